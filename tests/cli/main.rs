@@ -1,0 +1,15 @@
+//! The `amsa` binary, end to end, on captures whose truth is known from their script.
+//!
+//! These are modules of one test binary because each binary costs a link.
+
+mod awkward_launches;
+mod containers;
+mod explanations;
+mod folders;
+mod main_thread;
+mod output;
+mod perfetto_agreement;
+mod perfetto_forms;
+mod start_types;
+mod support;
+mod systrace_forms;

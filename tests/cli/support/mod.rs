@@ -1,0 +1,12 @@
+//! What the tests share.
+
+mod analysis;
+mod perfetto_query;
+mod prerequisites;
+mod run;
+mod scripts;
+
+pub use analysis::Analysis;
+pub use perfetto_query::PerfettoQuery;
+pub use run::{Run, Scratch, amsa, analyze, analyze_recording};
+pub use scripts::{MAPS, NOTES, busy_cold_start, every_start_type};
