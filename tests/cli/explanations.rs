@@ -45,7 +45,10 @@ fn recording_began_too_late() {
 
 #[test]
 fn nothing_was_launched() {
-    assert_explained(&Device::new(34).record(), "no_launch");
+    let idle = Device::new(34).record();
+    let with = |categories| analyze(Perfetto { categories, ..Perfetto::default() }.write(&idle));
+    with(&["am", "view"]).assert_note("no_launch");
+    with(&["gfx", "view"]).assert_note("no_am_category");
 }
 
 #[test]

@@ -6,7 +6,6 @@ mod awkward_launches;
 mod containers;
 mod explanations;
 mod folders;
-mod main_thread;
 mod output;
 mod perfetto_agreement;
 mod perfetto_forms;

@@ -1,0 +1,80 @@
+//! Zip archives, read in memory.
+
+use std::io::{Cursor, Read};
+
+use super::{Budget, Layer, Unwrapped, Visitor};
+use crate::{Error, limits};
+
+const WRAPPER: &str = "zip archive";
+
+/// Visits the captures among the members. Members of other kinds are passed over.
+pub(super) fn each_member(
+    outer: &Layer<'_>,
+    budget: &mut Budget,
+    visit: &mut Visitor<'_>,
+) -> Result<(), Error> {
+    let mut visited = false;
+    let mut visit_captures = |member: &str, capture: Result<_, Error>| {
+        if !matches!(capture, Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. })) {
+            visited = true;
+            visit(member, capture);
+        }
+    };
+    let mut open = |name: &str, content: &mut dyn Read| {
+        let member = match outer.member {
+            "" => name.to_owned(),
+            parent => format!("{parent}/{name}"),
+        };
+        match budget.read(content, WRAPPER) {
+            Ok(Unwrapped { bytes, cut_short }) => {
+                let layer = Layer { bytes, member: &member, depth: outer.depth + 1, cut_short };
+                layer.peel(budget, &mut visit_captures);
+            }
+            Err(error) => visit_captures(&member, Err(error)),
+        }
+        !budget.is_spent()
+    };
+
+    let damage = match zip::ZipArchive::new(Cursor::new(&outer.bytes[..])) {
+        Ok(archive) if archive.len() > limits::ARCHIVE_MEMBERS => {
+            return Err(Error::TooManyMembers);
+        }
+        Ok(mut archive) => {
+            let mut damage = None;
+            for index in 0..archive.len() {
+                match archive.by_index(index) {
+                    Ok(mut file) => {
+                        let name = file.name().to_owned();
+                        if !open(&name, &mut file) {
+                            break;
+                        }
+                    }
+                    Err(cause) => damage = Some(cause),
+                }
+            }
+            damage
+        }
+        // The directory is at the end, so an archive that was cut short is read from the front.
+        Err(cause) => {
+            let mut rest = &outer.bytes[..];
+            for _ in 0..limits::ARCHIVE_MEMBERS {
+                let Ok(Some(mut file)) = zip::read::read_zipfile_from_stream(&mut rest) else {
+                    break;
+                };
+                let name = file.name().to_owned();
+                if !open(&name, &mut file) {
+                    break;
+                }
+            }
+            Some(cause)
+        }
+    };
+    match damage {
+        _ if visited => Ok(()),
+        Some(cause) => Err(Error::Damaged { wrapper: WRAPPER, cause: cause.to_string() }),
+        None => Err(Error::NearMiss {
+            found: "a zip archive with no capture in it",
+            advice: "give the trace, log or bugreport itself",
+        }),
+    }
+}

@@ -1,0 +1,99 @@
+//! Finds out what a file is from its content, and takes off its wrappers.
+
+mod archive;
+mod bytes;
+mod decompress;
+mod detect;
+mod encoding;
+
+pub use bytes::Bytes;
+pub use detect::Kind;
+
+pub(crate) use decompress::Budget;
+
+use crate::{Error, limits, systrace};
+use detect::{Content, Wrapper};
+
+/// One capture, out of its wrappers.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Capture {
+    /// What it is.
+    pub kind: Kind,
+    /// Its content. Text is UTF-8, but for any invalid bytes that it came with.
+    pub bytes: Bytes,
+    /// A wrapper ended early, so only the first part of the content is here.
+    pub cut_short: bool,
+}
+
+/// Receives each capture in a file, or the reason why it cannot be read. The first argument is
+/// the member's name inside an archive, and empty otherwise.
+pub type Visitor<'a> = dyn FnMut(&str, Result<Capture, Error>) + 'a;
+
+/// Calls `visit` for each capture in `bytes`, and at least once.
+///
+/// Members of an archive are unpacked in memory, one at a time.
+pub fn unwrap(bytes: Bytes, visit: &mut Visitor<'_>) {
+    let mut budget = Budget::for_input(bytes.len());
+    Layer { bytes, member: "", depth: 0, cut_short: false }.peel(&mut budget, visit);
+}
+
+/// Some content, and what is known from the wrappers around it.
+struct Layer<'a> {
+    bytes: Bytes,
+    member: &'a str,
+    depth: usize,
+    cut_short: bool,
+}
+
+impl Layer<'_> {
+    fn peel(self, budget: &mut Budget, visit: &mut Visitor<'_>) {
+        let inner = match detect::content(&self.bytes) {
+            Err(error) => Err(error),
+            Ok(Content::Capture(kind)) => {
+                let capture = Capture { kind, bytes: self.bytes, cut_short: self.cut_short };
+                return visit(self.member, Ok(capture));
+            }
+            Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),
+            Ok(Content::Archive) => match archive::each_member(&self, budget, visit) {
+                Ok(()) => return,
+                Err(error) => Err(error),
+            },
+            Ok(Content::Wrapped(wrapper)) => self.open(wrapper, budget),
+        };
+        match inner {
+            Ok(Unwrapped { bytes, cut_short }) => {
+                let (member, cut_short) = (self.member, cut_short || self.cut_short);
+                let inner = Layer { bytes, member, depth: self.depth + 1, cut_short };
+                drop(self);
+                inner.peel(budget, visit);
+            }
+            Err(error) => visit(self.member, Err(error)),
+        }
+    }
+
+    fn open(&self, wrapper: Wrapper, budget: &mut Budget) -> Result<Unwrapped, Error> {
+        let bytes = &self.bytes;
+        match wrapper {
+            Wrapper::Gzip => budget.read(flate2::bufread::MultiGzDecoder::new(&bytes[..]), "gzip"),
+            Wrapper::Zstd => budget.read(zstd::Decoder::with_buffer(&bytes[..])?, "zstd file"),
+            Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding))),
+            Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
+            Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
+            Wrapper::Html => systrace::wrappers::from_html(bytes),
+            Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
+        }
+    }
+}
+
+/// What was inside a wrapper.
+pub(crate) struct Unwrapped {
+    pub bytes: Bytes,
+    pub cut_short: bool,
+}
+
+impl Unwrapped {
+    pub(crate) fn whole(bytes: impl Into<Bytes>) -> Self {
+        Self { bytes: bytes.into(), cut_short: false }
+    }
+}

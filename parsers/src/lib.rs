@@ -1,0 +1,36 @@
+//! Readers for what Android devices record: bytes in, typed records out.
+//!
+//! [`input::unwrap`] finds out what a file is from its content and takes off its wrappers.
+//! [`trace::Trace`] then reads a Perfetto or systrace capture in two steps: one cheap survey of
+//! the whole, and full decoding of just the spans of time that are asked for.
+//!
+//! ```
+//! use amsa_parsers::{Span, input, trace::{Detail, Trace}};
+//!
+//! let text = "# tracer: nop\n\
+//!     notes-71 (71) [000] .... 5.000000: tracing_mark_write: B|71|load\n\
+//!     notes-71 (71) [000] .... 5.002000: tracing_mark_write: E|71\n";
+//! input::unwrap(text.as_bytes().to_vec().into(), &mut |_member, capture| {
+//!     let trace = Trace::survey(&capture.unwrap(), &|_name| false).unwrap();
+//!     let window = trace.window(Span::ALL, Detail::Everything);
+//!     let slice = &window.slices()[0];
+//!     assert_eq!(window.name(slice.name), "load");
+//!     assert_eq!(slice.duration().unwrap().0, 2_000_000);
+//! });
+//! ```
+
+#![warn(missing_docs)]
+
+mod counters;
+mod error;
+pub mod input;
+pub mod limits;
+mod perfetto;
+mod systrace;
+mod text;
+mod time;
+pub mod trace;
+
+pub use counters::Counters;
+pub use error::Error;
+pub use time::{Span, Time};

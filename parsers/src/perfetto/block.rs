@@ -1,0 +1,139 @@
+//! The survey of one block of packets, which needs nothing from the blocks before it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::ftrace::Bundle;
+use super::wire::{fields, frame};
+use super::{packet, system};
+use crate::trace::index::Chunk;
+use crate::trace::survey::Survey;
+use crate::trace::{Loss, LossKind, NameFilter};
+use crate::{Span, Time, limits};
+
+/// What all blocks share.
+pub(super) struct Context<'a> {
+    bytes: &'a [u8],
+    landmark: &'a NameFilter<'a>,
+    raw_clock_offset: Time,
+    inflated_bytes: AtomicU64,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(bytes: &'a [u8], landmark: &'a NameFilter<'a>, raw_clock_offset: Time) -> Self {
+        Self { bytes, landmark, raw_clock_offset, inflated_bytes: AtomicU64::new(0) }
+    }
+
+    pub fn is_over_limit(&self) -> bool {
+        self.inflated_bytes.load(Ordering::Relaxed) > limits::expansion_of(self.bytes.len())
+    }
+}
+
+/// What must be looked at in file order.
+pub(super) enum Deferred<'a> {
+    Packet(Cow<'a, [u8]>),
+    Bundle { cpu: u32, span: Span, lost_events: bool, needs_raw_offset: bool },
+}
+
+#[derive(Default)]
+pub(super) struct BlockSurvey<'a> {
+    pub survey: Survey,
+    pub deferred: Vec<Deferred<'a>>,
+}
+
+impl<'a> BlockSurvey<'a> {
+    pub fn of(block: Range<usize>, context: &Context<'a>) -> Self {
+        let mut this = Self::default();
+        let mut at = block.start;
+        while at < block.end
+            && let Ok(range) = frame(context.bytes, at)
+        {
+            at = range.end;
+            let packet = &context.bytes[range.clone()];
+            let (mut span, is_ordered) = this.read_packet(packet, context);
+            if is_ordered {
+                this.deferred.push(Deferred::Packet(Cow::Borrowed(packet)));
+            }
+            if span.is_empty() {
+                span = this.read_compressed(packet, context);
+            }
+            this.survey.add_chunk(Chunk { range, span });
+        }
+        this
+    }
+
+    fn read_compressed(&mut self, packet: &[u8], context: &Context<'_>) -> Span {
+        let mut span = Span::EMPTY;
+        for (number, value) in fields(packet).take_while(|_| !context.is_over_limit()) {
+            let Some((packets, is_whole)) = packet::inflate(number, value) else { continue };
+            context.inflated_bytes.fetch_add(packets.len() as u64, Ordering::Relaxed);
+            if !is_whole {
+                self.note_damage("bad_compressed_packets");
+            }
+            for inner in fields(&packets).all(1) {
+                let (inner_span, is_ordered) = self.read_packet(inner.bytes(), context);
+                span = span.union(inner_span);
+                if is_ordered {
+                    self.deferred.push(Deferred::Packet(Cow::Owned(inner.bytes().to_vec())));
+                }
+            }
+        }
+        span
+    }
+
+    /// Returns the time that its ftrace events cover, and whether it must be read in order too.
+    fn read_packet(&mut self, packet: &[u8], context: &Context<'_>) -> (Span, bool) {
+        let (mut bundle, mut process_tree, mut time) = (None, None, Time::ZERO);
+        let mut is_ordered = false;
+        let mut packet = fields(packet);
+        for (number, value) in packet.by_ref() {
+            match number {
+                packet::FTRACE_EVENTS => bundle = Some(value.bytes()),
+                packet::PROCESS_TREE => process_tree = Some(value),
+                packet::TIMESTAMP => time = Time(value.number() as i64),
+                packet::PACKAGES_LIST => self.survey.info.packages.extend(system::packages(value)),
+                // Another machine's pids and clocks mean nothing beside the device's own.
+                packet::MACHINE_ID if value.number() != 0 => return (Span::EMPTY, false),
+                packet::CLOCK_SNAPSHOT
+                | packet::TRACK_EVENT
+                | packet::INTERNED_DATA
+                | packet::SEQUENCE_FLAGS
+                | packet::TRACE_CONFIG
+                | packet::FTRACE_STATS
+                | packet::TRACE_STATS
+                | packet::STATE_CLEARED
+                | packet::PREVIOUS_DROPPED
+                | packet::SYSTEM_INFO
+                | packet::CLOCK_ID
+                | packet::DEFAULTS
+                | packet::TRACK_DESCRIPTOR => is_ordered = true,
+                _ => {}
+            }
+        }
+        if !packet.is_exhausted() {
+            self.note_damage("bad_packets");
+        }
+        if let Some(tree) = process_tree {
+            system::read_process_tree(tree, time, &mut self.survey.processes);
+        }
+        let Some(bundle) = bundle else { return (Span::EMPTY, is_ordered) };
+        let bundle = Bundle::new(bundle, context.raw_clock_offset);
+        if bundle.is_damaged {
+            self.note_damage("bad_ftrace_bundles");
+        }
+        let span = bundle.survey(&mut self.survey, context.landmark);
+        let Bundle { cpu, lost_events, needs_raw_offset, .. } = bundle;
+        self.deferred.push(Deferred::Bundle { cpu, span, lost_events, needs_raw_offset });
+        (span, false)
+    }
+
+    fn note_damage(&mut self, counter: &'static str) {
+        let info = &mut self.survey.info;
+        info.unreadable.bump(counter);
+        let loss = Loss::sometime(LossKind::Damaged);
+        if info.losses.last() != Some(&loss) {
+            info.losses.push(loss);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Bundles of ftrace events: what one CPU wrote in some stretch of time.
+
+use super::compact_sched;
+use super::wire::{Value, fields};
+use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::trace::survey::Survey;
+use crate::trace::{NameFilter, ThreadState, WindowBuilder};
+use crate::{Span, Time};
+
+const EVENT: u32 = 2;
+const RAW_MONOTONIC_CLOCK: u64 = 4;
+
+const PRINT: u32 = 3;
+const SCHED_SWITCH: u32 = 4;
+const SCHED_WAKEUP: u32 = 17;
+const SCHED_BLOCKED_REASON: u32 = 18;
+const SCHED_WAKING: u32 = 20;
+const BINDER_TRANSACTION: u32 = 50;
+const BINDER_TRANSACTION_RECEIVED: u32 = 51;
+const SCHED_WAKEUP_NEW: u32 = 114;
+const TASK_NEWTASK: u32 = 235;
+const TASK_RENAME: u32 = 236;
+
+pub(super) struct Bundle<'a> {
+    pub cpu: u32,
+    pub lost_events: bool,
+    pub is_damaged: bool,
+    /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
+    pub needs_raw_offset: bool,
+    bytes: &'a [u8],
+    compact_sched: &'a [u8],
+    clock_offset: Time,
+}
+
+impl<'a> Bundle<'a> {
+    pub fn new(bytes: &'a [u8], raw_clock_offset: Time) -> Self {
+        let mut header = [Value::Number(0); 9];
+        let mut all = fields(bytes);
+        for (number, value) in all.by_ref().filter(|&(number, _)| number != EVENT) {
+            if let Some(slot) = header.get_mut(number as usize) {
+                *slot = value;
+            }
+        }
+        let [_, cpu, _, lost, compact_sched, clock, ftrace_now, boot_now, page_error] = header;
+        let needs_raw_offset = clock.number() == RAW_MONOTONIC_CLOCK && boot_now.number() == 0;
+        let clock_offset = match clock.number() {
+            _ if needs_raw_offset => raw_clock_offset,
+            0 => Time::ZERO,
+            _ => Time(boot_now.number() as i64) - Time(ftrace_now.number() as i64),
+        };
+        Self {
+            cpu: cpu.number() as u32,
+            lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
+            is_damaged: !all.is_exhausted(),
+            needs_raw_offset,
+            bytes,
+            compact_sched: compact_sched.bytes(),
+            clock_offset,
+        }
+    }
+
+    /// Notes what the survey wants, and returns the time that the bundle covers.
+    pub fn survey(&self, survey: &mut Survey, landmark: &NameFilter<'_>) -> Span {
+        let mut span = compact_sched::span(self.compact_sched, self.clock_offset);
+        survey.info.has_scheduler |= !span.is_empty();
+        for event in fields(self.bytes).all(EVENT) {
+            let (origin, number, body) = self.open(event);
+            span.include(origin.time);
+            match number {
+                SCHED_SWITCH => survey.info.has_scheduler = true,
+                BINDER_TRANSACTION => survey.info.has_binder = true,
+                PRINT | TASK_NEWTASK | TASK_RENAME => {
+                    if let Some(event) = decode_event(number, body) {
+                        survey.note(origin, event, landmark);
+                    }
+                }
+                _ => {}
+            }
+        }
+        span
+    }
+
+    pub fn decode(&self, window: &mut WindowBuilder) {
+        let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
+        for event in fields(self.bytes).all(EVENT) {
+            let (origin, number, body) = self.open(event);
+            let is_wanted = match number {
+                PRINT => span.contains(origin.time),
+                SCHED_SWITCH => wants_kernel_events && origin.time <= span.end,
+                _ => wants_kernel_events && span.contains(origin.time),
+            };
+            if is_wanted && let Some(event) = decode_event(number, body) {
+                window.add(origin, event);
+            }
+        }
+        if wants_kernel_events {
+            compact_sched::decode(self.compact_sched, self.cpu, self.clock_offset, window);
+        }
+    }
+
+    /// An event's origin, and the number and content of the field that says what it is.
+    #[inline(always)]
+    fn open(&self, event: Value<'a>) -> (Origin, u32, Value<'a>) {
+        let (mut time, mut tid, mut kind, mut body) = (0, 0, 0, Value::Number(0));
+        for (number, value) in event.fields() {
+            match (number, value) {
+                (1, _) => time = value.number() as i64,
+                (2, _) => tid = value.int32(),
+                (_, Value::Bytes(_)) => (kind, body) = (number, value),
+                _ => {}
+            }
+        }
+        (Origin { time: Time(time) + self.clock_offset, cpu: self.cpu, tid: Some(tid) }, kind, body)
+    }
+}
+
+#[inline]
+fn decode_event(number: u32, body: Value<'_>) -> Option<Event<'_>> {
+    Some(match number {
+        PRINT => Event::Marker(body.fields().get(2)?.bytes()),
+        SCHED_SWITCH => {
+            let [_, _, _, _, state, name, next] = body.fields().table();
+            let left_as = thread_state(state.number());
+            Event::Switch { left_as, next: next.int32(), next_name: name.bytes() }
+        }
+        SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => {
+            Event::Wake { woken: body.fields().get(2)?.int32(), late: number == SCHED_WAKEUP }
+        }
+        SCHED_BLOCKED_REASON => {
+            let [_, blocked, _, io_wait] = body.fields().table();
+            Event::BlockedReason { blocked: blocked.int32(), io_wait: io_wait.number() != 0 }
+        }
+        BINDER_TRANSACTION => {
+            let [_, id, _, to_pid, _, reply, code, flags] = body.fields().table();
+            Event::BinderSend {
+                id: id.int32(),
+                to_pid: to_pid.int32(),
+                code: code.number() as u32,
+                reply: reply.number() != 0,
+                one_way: flags.number() & BINDER_ONE_WAY != 0,
+            }
+        }
+        BINDER_TRANSACTION_RECEIVED => Event::BinderReceive { id: body.fields().get(1)?.int32() },
+        TASK_NEWTASK => {
+            let [_, tid, name, flags] = body.fields().table();
+            let is_thread = flags.number() & CLONE_THREAD != 0;
+            Event::NewTask { tid: tid.int32(), name: name.bytes(), is_thread }
+        }
+        TASK_RENAME => {
+            let [_, tid, _, name] = body.fields().table();
+            Event::Rename { tid: tid.int32(), name: name.bytes() }
+        }
+        _ => return None,
+    })
+}
+
+/// Kernels differ in which high bit means "preempted", but none sets a low bit with it.
+pub(super) fn thread_state(bits: u64) -> ThreadState {
+    const IDLE_BEFORE_4_14: u64 = 0x402;
+    const EXITED: u64 = 0x30;
+    match bits {
+        IDLE_BEFORE_4_14 => ThreadState::Sleeping,
+        _ if bits & 0xff == 0 => ThreadState::Runnable,
+        _ if bits & 2 != 0 => ThreadState::Uninterruptible,
+        _ if bits & EXITED != 0 => ThreadState::Dead,
+        _ => ThreadState::Sleeping,
+    }
+}

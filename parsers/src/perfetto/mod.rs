@@ -1,0 +1,168 @@
+//! Perfetto's protobuf traces.
+//!
+//! Ftrace bundles are most of a file and stand alone, so blocks of packets are surveyed in
+//! parallel. The few packets that depend on earlier ones are set aside and read in file order.
+
+mod block;
+mod clocks;
+mod compact_sched;
+mod ftrace;
+mod ordered;
+mod packet;
+mod stats;
+mod system;
+mod track_events;
+mod wire;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::input::Bytes;
+use crate::trace::survey::Survey;
+use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
+use crate::{Error, Time, limits};
+use block::{BlockSurvey, Context};
+use ordered::Ordered;
+use wire::{FrameError, fields, frame};
+
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// Bounds how much of a large file is in memory at once.
+const BLOCKS_PER_BATCH: usize = 64;
+
+/// The tracing service writes this between packets now and then, for readers that lose their place.
+const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_be_bytes();
+
+/// Whether `bytes` begins with well-formed packets. A text that starts with a blank line has the
+/// right first byte, so that alone proves nothing.
+pub(crate) fn is_trace(bytes: &[u8]) -> bool {
+    let (mut at, mut is_binary) = (0, false);
+    for _ in 0..4 {
+        match frame(bytes, at) {
+            Ok(body) => {
+                let mut packet = fields(&bytes[body.clone()]);
+                if packet.by_ref().any(|(number, _)| number == 0) || !packet.is_exhausted() {
+                    return false;
+                }
+                is_binary |= bytes[body.clone()].iter().any(|&byte| byte < b'\t');
+                at = body.end;
+            }
+            Err(error) => return is_binary && (error == FrameError::CutShort || at == bytes.len()),
+        }
+    }
+    is_binary || at > 8 && std::str::from_utf8(&bytes[..at]).is_err()
+}
+
+pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Result<Survey, Error> {
+    let (survey, wanted_offset) = survey_with_offset(bytes, landmark, Time::ZERO)?;
+    // The offset of a raw ftrace clock is known only once the snapshots are read. That is rare
+    // enough to read the file again.
+    match wanted_offset {
+        Some(offset) => Ok(survey_with_offset(bytes, landmark, offset)?.0),
+        None => Ok(survey),
+    }
+}
+
+fn survey_with_offset(
+    bytes: &Bytes,
+    landmark: &NameFilter<'_>,
+    raw_clock_offset: Time,
+) -> Result<(Survey, Option<Time>), Error> {
+    let context = Context::new(bytes, landmark, raw_clock_offset);
+    let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
+    let mut ordered = Ordered::default();
+    let mut batch = blocks.next_batch();
+    while let (Some(first), Some(last)) = (batch.first(), batch.last()) {
+        let (surveyed, next) = rayon::join(
+            || {
+                batch
+                    .par_iter()
+                    .map(|block| BlockSurvey::of(block.clone(), &context))
+                    .collect::<Vec<_>>()
+            },
+            || blocks.next_batch(),
+        );
+        if context.is_over_limit() {
+            return Err(Error::TooLarge(limits::expansion_of(bytes.len())));
+        }
+        surveyed.into_iter().for_each(|block| ordered.absorb(block));
+        bytes.release(first.start..last.end);
+        batch = next;
+    }
+    let wanted_offset = ordered.wanted_raw_clock_offset();
+    let mut survey = ordered.finish(landmark);
+    survey.info.raw_clock_offset = raw_clock_offset;
+    survey.info.cut_short = blocks.cut_short;
+    survey.info.unreadable.add("damaged_stretches", blocks.damaged);
+    if blocks.damaged > 0 {
+        survey.info.losses.push(Loss::sometime(LossKind::Damaged));
+    }
+    Ok((survey, wanted_offset))
+}
+
+/// Decodes the ftrace events of one packet into a window.
+pub(crate) fn decode(packet: &[u8], raw_clock_offset: Time, window: &mut WindowBuilder) {
+    for (number, value) in fields(packet) {
+        if number == packet::FTRACE_EVENTS {
+            ftrace::Bundle::new(value.bytes(), raw_clock_offset).decode(window);
+        } else if let Some((packets, _)) = packet::inflate(number, value) {
+            for bundle in
+                fields(&packets).filter_map(|(_, it)| it.fields().get(packet::FTRACE_EVENTS))
+            {
+                ftrace::Bundle::new(bundle.bytes(), raw_clock_offset).decode(window);
+            }
+        }
+    }
+}
+
+/// Cuts a file into runs of whole packets.
+struct Blocks<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    cut_short: bool,
+    damaged: u64,
+}
+
+impl Blocks<'_> {
+    fn next_batch(&mut self) -> Vec<Range<usize>> {
+        self.take(BLOCKS_PER_BATCH).collect()
+    }
+
+    fn find_place_again(&mut self, error: FrameError) {
+        match memchr::memmem::find(&self.bytes[self.at..], &SYNC_MARKER) {
+            Some(offset) => {
+                self.damaged += 1;
+                self.at += offset + SYNC_MARKER.len();
+            }
+            None => {
+                let is_padding = self.bytes[self.at..].trim_ascii().iter().all(|&byte| byte == 0);
+                match error {
+                    _ if is_padding => {}
+                    FrameError::CutShort => self.cut_short = true,
+                    FrameError::NotAPacket => self.damaged += 1,
+                }
+                self.at = self.bytes.len();
+            }
+        }
+    }
+}
+
+impl Iterator for Blocks<'_> {
+    type Item = Range<usize>;
+
+    fn next(&mut self) -> Option<Range<usize>> {
+        let start = self.at;
+        while self.at < self.bytes.len() && self.at - start < BLOCK_BYTES {
+            match frame(self.bytes, self.at) {
+                Ok(body) => self.at = body.end,
+                Err(error) => {
+                    let block = start..self.at;
+                    self.find_place_again(error);
+                    return Some(block);
+                }
+            }
+        }
+        (self.at > start).then_some(start..self.at)
+    }
+}

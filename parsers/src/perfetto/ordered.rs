@@ -1,0 +1,124 @@
+//! Reads the packets whose meaning depends on those before them.
+
+use foldhash::HashMap;
+
+use super::block::{BlockSurvey, Deferred};
+use super::clocks::{self, Clocks};
+use super::stats::Stats;
+use super::track_events::{SequenceState, TrackEvents};
+use super::wire::fields;
+use super::{packet, system};
+use crate::Time;
+use crate::trace::NameFilter;
+use crate::trace::survey::Survey;
+
+const STATE_CLEARED_FLAG: u64 = 1;
+
+#[derive(Default)]
+pub(super) struct Ordered {
+    survey: Survey,
+    clocks: Clocks,
+    stats: Stats,
+    sequences: HashMap<u32, Sequence>,
+    track_events: TrackEvents,
+    /// A reading of the raw monotonic clock, if ftrace used that.
+    raw_clock_reading: Option<Time>,
+}
+
+#[derive(Default)]
+struct Sequence {
+    state: SequenceState,
+    has_events: bool,
+    /// Packets were lost, so names and times cannot be trusted until the state is cleared.
+    is_broken: bool,
+}
+
+impl Ordered {
+    pub fn absorb(&mut self, block: BlockSurvey<'_>) {
+        self.survey.merge(block.survey);
+        for deferred in block.deferred {
+            match deferred {
+                Deferred::Packet(packet) => self.read_packet(&packet),
+                Deferred::Bundle { cpu, span, lost_events, needs_raw_offset } => {
+                    self.stats.note_bundle(cpu, span, lost_events);
+                    if needs_raw_offset && !span.is_empty() {
+                        self.raw_clock_reading.get_or_insert(span.begin);
+                    }
+                }
+            }
+        }
+    }
+
+    fn read_packet(&mut self, bytes: &[u8]) {
+        let (mut sequence_id, mut timestamp, mut clock) = (0, None, None);
+        let (mut is_cleared, mut follows_loss) = (false, false);
+        let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event] = [None; 5];
+        for (number, value) in fields(bytes) {
+            match number {
+                packet::SEQUENCE_ID => sequence_id = value.number() as u32,
+                packet::TIMESTAMP => timestamp = Some(value.number()),
+                packet::CLOCK_ID => clock = Some(value.number() as u32),
+                packet::SEQUENCE_FLAGS => is_cleared |= value.number() & STATE_CLEARED_FLAG != 0,
+                packet::STATE_CLEARED => is_cleared |= value.number() != 0,
+                packet::PREVIOUS_DROPPED => follows_loss = value.number() != 0,
+                packet::CLOCK_SNAPSHOT => snapshot = Some(value),
+                packet::INTERNED_DATA => interned = Some(value),
+                packet::DEFAULTS => defaults = Some(value),
+                packet::TRACK_DESCRIPTOR => descriptor = Some(value),
+                packet::TRACK_EVENT => event = Some(value),
+                packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
+                packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
+                packet::FTRACE_STATS => self.stats.read_ftrace_stats(value),
+                packet::TRACE_STATS => self.stats.read_trace_stats(value),
+                _ => {}
+            }
+        }
+
+        let sequence = self.sequences.entry(sequence_id).or_default();
+        if is_cleared {
+            *sequence = Sequence::default();
+        } else if follows_loss && sequence.has_events {
+            // The flag is also on a sequence's first packet, where nothing was lost.
+            sequence.is_broken = true;
+            self.stats.note_dropped_packets();
+        }
+        if let Some(defaults) = defaults {
+            sequence.state.read_defaults(defaults);
+        }
+        if let Some(interned) = interned {
+            self.track_events.read_interned(interned, &mut sequence.state);
+        }
+        if let Some(snapshot) = snapshot {
+            // This packet's own timestamp is no step on the clock that it sets.
+            return self.clocks.read_snapshot(sequence_id, snapshot);
+        }
+        let clock = clock.or(sequence.state.default_clock).unwrap_or(clocks::BOOT);
+        let time = timestamp.and_then(|stamp| self.clocks.advance(sequence_id, clock, stamp));
+        if let Some(descriptor) = descriptor {
+            let seen = time.unwrap_or(self.survey.info.span.end);
+            self.track_events.read_descriptor(descriptor, seen, &mut self.survey.processes);
+        }
+        if let Some(event) = event {
+            sequence.has_events = true;
+            match time {
+                _ if sequence.is_broken => {
+                    self.survey.info.unreadable.bump("track_events_after_loss")
+                }
+                Some(time) => self.track_events.read_event(event, time, &sequence.state),
+                None => self.survey.info.unreadable.bump("track_events_without_time"),
+            }
+        }
+    }
+
+    pub fn wanted_raw_clock_offset(&self) -> Option<Time> {
+        let reading = self.raw_clock_reading?;
+        Some(self.clocks.to_boot(0, clocks::RAW_MONOTONIC, reading)? - reading)
+    }
+
+    pub fn finish(mut self, landmark: &NameFilter<'_>) -> Survey {
+        self.track_events.finish(&mut self.survey, landmark);
+        self.survey.info.closed = self.stats.closed;
+        self.survey.info.losses.extend(self.stats.finish());
+        self.survey
+    }
+}

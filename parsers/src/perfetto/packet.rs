@@ -1,0 +1,41 @@
+//! The fields of a `TracePacket`.
+
+use std::io::Read;
+
+use super::wire::Value;
+use crate::limits;
+
+pub(super) const FTRACE_EVENTS: u32 = 1;
+pub(super) const PROCESS_TREE: u32 = 2;
+pub(super) const CLOCK_SNAPSHOT: u32 = 6;
+pub(super) const TIMESTAMP: u32 = 8;
+pub(super) const SEQUENCE_ID: u32 = 10;
+pub(super) const TRACK_EVENT: u32 = 11;
+pub(super) const INTERNED_DATA: u32 = 12;
+pub(super) const SEQUENCE_FLAGS: u32 = 13;
+pub(super) const TRACE_CONFIG: u32 = 33;
+pub(super) const FTRACE_STATS: u32 = 34;
+pub(super) const TRACE_STATS: u32 = 35;
+pub(super) const STATE_CLEARED: u32 = 41;
+pub(super) const PREVIOUS_DROPPED: u32 = 42;
+pub(super) const SYSTEM_INFO: u32 = 45;
+pub(super) const PACKAGES_LIST: u32 = 47;
+pub(super) const ZLIB_PACKETS: u32 = 50;
+pub(super) const CLOCK_ID: u32 = 58;
+pub(super) const DEFAULTS: u32 = 59;
+pub(super) const TRACK_DESCRIPTOR: u32 = 60;
+pub(super) const MACHINE_ID: u32 = 98;
+pub(super) const ZSTD_PACKETS: u32 = 133;
+
+/// The packets inside a compressed field, and whether all of them could be had.
+/// `None` for any other field.
+pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> {
+    let decoder: Box<dyn Read> = match number {
+        ZLIB_PACKETS => Box::new(flate2::bufread::ZlibDecoder::new(value.bytes())),
+        ZSTD_PACKETS => Box::new(zstd::Decoder::with_buffer(value.bytes()).ok()?),
+        _ => return None,
+    };
+    let mut packets = Vec::with_capacity(value.bytes().len() * 4);
+    let outcome = decoder.take(limits::PACKET_BYTES).read_to_end(&mut packets);
+    Some((packets, outcome.is_ok_and(|length| (length as u64) < limits::PACKET_BYTES)))
+}

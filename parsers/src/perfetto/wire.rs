@@ -1,0 +1,195 @@
+//! The protobuf wire format, read in place.
+
+use std::ops::Range;
+
+/// A field's value. Asking for the wrong type gives zero or nothing, as an absent field would.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Value<'a> {
+    Number(u64),
+    Bytes(&'a [u8]),
+}
+
+impl<'a> Value<'a> {
+    #[inline]
+    pub fn number(self) -> u64 {
+        match self {
+            Self::Number(number) => number,
+            Self::Bytes(_) => 0,
+        }
+    }
+
+    /// A negative `int32` arrives sign-extended to 64 bits.
+    #[inline]
+    pub fn int32(self) -> i32 {
+        self.number() as i32
+    }
+
+    #[inline]
+    pub fn bytes(self) -> &'a [u8] {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Number(_) => &[],
+        }
+    }
+
+    #[inline]
+    pub fn fields(self) -> Fields<'a> {
+        fields(self.bytes())
+    }
+
+    /// The elements that a repeated number field holds, whether it is packed or not.
+    pub fn numbers(self) -> impl Iterator<Item = u64> + 'a {
+        let single = if let Self::Number(number) = self { Some(number) } else { None };
+        let mut packed = self.bytes();
+        single.into_iter().chain(std::iter::from_fn(move || varint(&mut packed)))
+    }
+}
+
+/// Takes a varint off the front of `bytes`. Padded ones are accepted.
+#[inline(always)]
+pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let (&first, rest) = bytes.split_first()?;
+    if first < 0x80 {
+        *bytes = rest;
+        return Some(first.into());
+    }
+    // Timestamps and padded lengths are most of a trace, so up to 8 bytes are decoded at once.
+    if let Some(word) = bytes.first_chunk::<8>().copied().map(u64::from_le_bytes) {
+        let last_bytes = !word & 0x8080_8080_8080_8080;
+        if last_bytes != 0 {
+            *bytes = &bytes[last_bytes.trailing_zeros() as usize / 8 + 1..];
+            let word = word & (last_bytes ^ (last_bytes - 1));
+            let word = (word & 0x007f_007f_007f_007f) | (word & 0x7f00_7f00_7f00_7f00) >> 1;
+            let word = (word & 0x0000_3fff_0000_3fff) | (word & 0x3fff_0000_3fff_0000) >> 2;
+            return Some((word & 0x0fff_ffff) | (word & 0x0fff_ffff_0000_0000) >> 4);
+        }
+    }
+    let mut value = 0;
+    for (at, &byte) in bytes.iter().take(10).enumerate() {
+        value |= u64::from(byte & 0x7f) << (7 * at);
+        if byte < 0x80 {
+            *bytes = &bytes[at + 1..];
+            return Some(value);
+        }
+    }
+    None
+}
+
+/// The fields of a message. Iteration ends at the first one that is malformed.
+#[derive(Clone)]
+pub(super) struct Fields<'a> {
+    rest: &'a [u8],
+}
+
+#[inline]
+pub(super) fn fields(message: &[u8]) -> Fields<'_> {
+    Fields { rest: message }
+}
+
+impl<'a> Fields<'a> {
+    /// After the last field, whether all of the message was well formed.
+    pub fn is_exhausted(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    /// The first value of one field.
+    #[inline]
+    pub fn get(mut self, field: u32) -> Option<Value<'a>> {
+        self.find_map(|(number, value)| (number == field).then_some(value))
+    }
+
+    /// Every value of one field.
+    pub fn all(self, field: u32) -> impl Iterator<Item = Value<'a>> {
+        self.filter_map(move |(number, value)| (number == field).then_some(value))
+    }
+
+    /// The fields numbered below `N`, by number. Absent ones are zero.
+    #[inline]
+    pub fn table<const N: usize>(self) -> [Value<'a>; N] {
+        let mut table = [Value::Number(0); N];
+        for (number, value) in self {
+            if let Some(slot) = table.get_mut(number as usize) {
+                *slot = value;
+            }
+        }
+        table
+    }
+}
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = (u32, Value<'a>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut rest = self.rest;
+        let tag = varint(&mut rest)?;
+        let value = match tag & 7 {
+            0 => Value::Number(varint(&mut rest)?),
+            2 => {
+                let length = usize::try_from(varint(&mut rest)?).ok()?;
+                Value::Bytes(rest.split_off(..length)?)
+            }
+            1 => Value::Number(u64::from_le_bytes(*rest.split_off(..8)?.first_chunk()?)),
+            5 => Value::Number(u32::from_le_bytes(*rest.split_off(..4)?.first_chunk()?).into()),
+            _ => return None,
+        };
+        self.rest = rest;
+        Some(((tag >> 3) as u32, value))
+    }
+}
+
+/// Why no packet begins at some place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum FrameError {
+    CutShort,
+    NotAPacket,
+}
+
+/// Where the body lies of the packet that begins at `at`.
+#[inline]
+pub(super) fn frame(bytes: &[u8], at: usize) -> Result<Range<usize>, FrameError> {
+    let [0x0a, after_tag @ ..] = &bytes[at..] else { return Err(FrameError::NotAPacket) };
+    let mut rest = after_tag;
+    let length = varint(&mut rest).ok_or(FrameError::CutShort)?;
+    if length > rest.len() as u64 {
+        return Err(FrameError::CutShort);
+    }
+    let start = bytes.len() - rest.len();
+    Ok(start..start + length as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn varints_of_every_length_decode_with_and_without_room_after_them() {
+        for bits in 0..64 {
+            let value = (0x5a5a_a5a5_1234_9876_u64 | 1 << 63) >> bits;
+            let (mut encoded, mut rest) = (Vec::new(), value);
+            while rest > 0x7f {
+                encoded.push(rest as u8 | 0x80);
+                rest >>= 7;
+            }
+            encoded.push(rest as u8);
+            for room in [0, 9] {
+                let bytes = [&encoded[..], &vec![0xff; room]].concat();
+                let mut rest = &bytes[..];
+                assert_eq!((varint(&mut rest), rest.len()), (Some(value), room));
+            }
+        }
+    }
+
+    #[test]
+    fn padded_lengths_are_accepted() {
+        let message = [0x0a, 0x82, 0x80, 0x80, 0x00, b'o', b'k'];
+        assert_eq!(fields(&message).get(1), Some(Value::Bytes(b"ok")));
+    }
+
+    #[test]
+    fn a_length_past_the_end_stops_the_message() {
+        let mut message = fields(&[0x08, 0x01, 0x12, 0xff, 0xff, 0xff, 0xff, 0x0f]);
+        assert_eq!(message.by_ref().count(), 1);
+        assert!(!message.is_exhausted());
+    }
+}

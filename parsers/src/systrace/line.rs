@@ -1,0 +1,172 @@
+//! One line of ftrace text.
+
+use nom::Parser;
+use nom::bytes::complete::{tag, take_till1, take_while, take_while_m_n};
+use nom::character::complete::{char, u32 as unsigned};
+use nom::combinator::opt;
+use nom::sequence::{delimited, terminated};
+
+use crate::Time;
+use crate::text::{Parsed, number, rsplit_once, seconds, split_once};
+use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::trace::{Pid, ThreadState};
+
+/// `  example.notes-7311  ( 7311) [002] d..3  1655.500688: sched_wakeup: comm=...`
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Line<'a> {
+    /// The part before the CPU, left unread until it is needed.
+    task: &'a [u8],
+    cpu: u32,
+    pub time: Time,
+    pub event: &'a [u8],
+    pub arguments: &'a [u8],
+}
+
+/// Who wrote a line.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Writer<'a> {
+    pub name: &'a [u8],
+    pub tid: Pid,
+    pub pid: Option<Pid>,
+}
+
+fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
+    take_while(|byte| byte == b' ').parse(input)
+}
+
+fn from_cpu_on(input: &[u8]) -> Parsed<'_, (u32, Time, &[u8])> {
+    let flags = terminated(take_while_m_n(4, 5, |byte| byte != b' ' && byte != b':'), char(' '));
+    let cpu = terminated(delimited(char('['), unsigned, char(']')), spaces);
+    let time = delimited((opt(flags), spaces), seconds, tag(": "));
+    let event = terminated(take_till1(|byte| byte == b':'), (char(':'), opt(char(' '))));
+    (cpu, time, event).parse(input)
+}
+
+impl<'a> Line<'a> {
+    pub fn parse(line: &'a [u8]) -> Option<Self> {
+        // A thread's name can hold brackets too, so each one near the start is tried.
+        memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
+            let (arguments, (cpu, time, event)) = from_cpu_on(&line[at..]).ok()?;
+            Some(Self { task: &line[..at], cpu, time, event, arguments })
+        })
+    }
+
+    pub fn writer(&self) -> Option<Writer<'a>> {
+        let (mut task, mut pid) = (self.task.trim_ascii(), None);
+        if let Some(inner) = task.strip_suffix(b")") {
+            let (before, digits) = rsplit_once(inner, b'(')?;
+            (task, pid) = (before.trim_ascii_end(), number(digits));
+        }
+        let (name, tid) = rsplit_once(task, b'-')?;
+        Some(Writer { name, tid: number(tid)?, pid })
+    }
+
+    pub fn origin(&self, tid: Pid) -> Origin {
+        Origin { time: self.time, cpu: self.cpu, tid: Some(tid) }
+    }
+
+    pub fn is_marker(&self) -> bool {
+        matches!(self.event, b"tracing_mark_write" | b"print" | b"0")
+    }
+
+    pub fn decode(&self) -> Option<Event<'a>> {
+        let text = self.arguments;
+        let int = |key: &str| number::<i32>(word_after(text, key)?);
+        let hex = |key: &str| {
+            let digits = std::str::from_utf8(word_after(text, key)?).ok()?;
+            u64::from_str_radix(digits.trim_start_matches("0x"), 16).ok()
+        };
+        Some(match self.event {
+            _ if self.is_marker() => {
+                Event::Marker(text.strip_prefix(b"tracing_mark_write: ").unwrap_or(text))
+            }
+            b"sched_switch" => Event::Switch {
+                left_as: thread_state(word_after(text, " prev_state=")?),
+                next: int(" next_pid=")?,
+                next_name: between(text, " next_comm=", " next_pid=")?,
+            },
+            b"sched_waking" | b"sched_wakeup" | b"sched_wakeup_new" => {
+                Event::Wake { woken: int(" pid=")?, late: self.event == b"sched_wakeup" }
+            }
+            b"sched_blocked_reason" => {
+                Event::BlockedReason { blocked: int("pid=")?, io_wait: int("iowait=")? != 0 }
+            }
+            b"binder_transaction" => Event::BinderSend {
+                id: int("transaction=")?,
+                to_pid: int("dest_proc=")?,
+                code: hex("code=")? as u32,
+                reply: int("reply=")? != 0,
+                one_way: hex("flags=")? & BINDER_ONE_WAY != 0,
+            },
+            b"binder_transaction_received" => Event::BinderReceive { id: int("transaction=")? },
+            b"task_newtask" => Event::NewTask {
+                tid: int("pid=")?,
+                name: between(text, " comm=", " clone_flags=")?,
+                is_thread: hex(" clone_flags=")? & CLONE_THREAD != 0,
+            },
+            b"task_rename" => Event::Rename {
+                tid: int("pid=").or_else(|| Some(self.writer()?.tid))?,
+                name: between(text, " newcomm=", " oom_score_adj=")?,
+            },
+            _ => return None,
+        })
+    }
+}
+
+/// The arguments are short, so a search that needs no setting up wins.
+fn find(text: &[u8], needle: &str) -> Option<usize> {
+    let needle = needle.as_bytes();
+    let last = needle.len() - 1;
+    memchr::memchr_iter(needle[last], text)
+        .find(|&at| text[..=at].ends_with(needle))
+        .map(|at| at - last)
+}
+
+fn word_after<'a>(text: &'a [u8], key: &str) -> Option<&'a [u8]> {
+    let rest = &text[find(text, key)? + key.len()..];
+    Some(split_once(rest, b' ').map_or(rest, |(word, _)| word))
+}
+
+fn between<'a>(text: &'a [u8], before: &str, after: &str) -> Option<&'a [u8]> {
+    let rest = &text[find(text, before)? + before.len()..];
+    Some(&rest[..find(rest, after)?])
+}
+
+fn thread_state(letters: &[u8]) -> ThreadState {
+    match letters.first() {
+        Some(b'R') => ThreadState::Runnable,
+        Some(b'D') => ThreadState::Uninterruptible,
+        Some(b'X' | b'x' | b'Z') => ThreadState::Dead,
+        _ => ThreadState::Sleeping,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_layout_of_the_columns_is_read() {
+        for (text, pid) in [
+            ("  a [1] b-c-7311  (  900) [002] d..3  12.000005: print: B|900|x", Some(900)),
+            ("  a [1] b-c-7311  (-----) [002] d..3. 12.000005: tracing_mark_write: B|900|x", None),
+            ("a [1] b-c-7311 [002] 12.000005: 0: B|900|x", None),
+        ] {
+            let line = Line::parse(text.as_bytes()).unwrap();
+            assert_eq!((line.cpu, line.time), (2, Time(12_000_005_000)), "{text}");
+            assert_eq!(line.writer(), Some(Writer { name: b"a [1] b-c", tid: 7311, pid }));
+            assert_eq!(line.decode(), Some(Event::Marker(b"B|900|x")));
+        }
+    }
+
+    #[test]
+    fn thread_names_in_a_switch_may_hold_spaces() {
+        let text = b"a-1 [000] 1.0: sched_switch: prev_comm=a prev_pid=1 prev_prio=120 \
+            prev_state=D|K ==> next_comm=Jit thread pool next_pid=9 next_prio=120";
+        let (left_as, next_name) = (ThreadState::Uninterruptible, &b"Jit thread pool"[..]);
+        assert_eq!(
+            Line::parse(text).unwrap().decode(),
+            Some(Event::Switch { left_as, next: 9, next_name })
+        );
+    }
+}

@@ -1,0 +1,189 @@
+//! Ftrace text, as systrace and atrace write it.
+
+mod line;
+mod process_dump;
+pub(crate) mod wrappers;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::input::Bytes;
+use crate::text::{self, contains, number, split_once};
+use crate::trace::event::Event;
+use crate::trace::index::Chunk;
+use crate::trace::marker::{Action, Marker};
+use crate::trace::survey::Survey;
+use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
+use crate::{Span, Time, limits};
+use line::Line;
+
+const BLOCK_BYTES: usize = 256 << 10;
+const BLOCKS_PER_BATCH: usize = 32;
+
+/// The size of the parts that a window decodes whole.
+const CHUNK_BYTES: usize = 32 << 10;
+
+const STREAM_HEADER: &[u8] = b"# tracer:";
+
+/// Whether a text that begins with `head` is ftrace text.
+pub(crate) fn is_trace(head: &[u8]) -> bool {
+    text::lines(head).take(200).any(|line| {
+        line.trim_ascii_start().starts_with(STREAM_HEADER)
+            || line == process_dump::TITLE
+            || Line::parse(line).is_some_and(|line| line.writer().is_some())
+    })
+}
+
+pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
+    let mut survey = Survey::default();
+    let mut dump = process_dump::Reader::default();
+    let mut pending: Vec<(LossKind, Time)> = Vec::new();
+    let mut latest = Time::MIN;
+    let mut blocks = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES);
+    loop {
+        let batch: Vec<_> = blocks.by_ref().take(BLOCKS_PER_BATCH).collect();
+        let (Some(first), Some(last)) = (batch.first(), batch.last()) else { break };
+        let surveyed: Vec<_> =
+            batch.par_iter().map(|block| survey_block(bytes, block.clone(), landmark)).collect();
+        for (part, items) in surveyed {
+            survey.merge(part);
+            for item in items {
+                match item {
+                    Item::Events(span) => {
+                        for (kind, since) in pending.drain(..) {
+                            note_loss(&mut survey, kind, Span::new(since, span.begin));
+                        }
+                        latest = span.end;
+                    }
+                    Item::Other(line) => match loss_announced_by(line, latest) {
+                        Some(loss) => pending.push(loss),
+                        None if dump.read(line, &mut survey.processes) || is_framing(line) => {}
+                        None => survey.info.unreadable.bump("unknown_lines"),
+                    },
+                }
+            }
+        }
+        bytes.release(first.start..last.end);
+    }
+    // Text has no closing record, but it is in time order: a cut takes nothing from before it.
+    survey.info.closed = true;
+    survey
+}
+
+/// A block's lines in order, with each run of events as one item.
+enum Item<'a> {
+    Events(Span),
+    Other(&'a [u8]),
+}
+
+fn survey_block<'a>(
+    bytes: &'a [u8],
+    block: Range<usize>,
+    landmark: &NameFilter<'_>,
+) -> (Survey, Vec<Item<'a>>) {
+    let (mut survey, mut items) = (Survey::default(), Vec::new());
+    for range in text::blocks(bytes, block, CHUNK_BYTES) {
+        let mut span = Span::EMPTY;
+        for text in text::lines(&bytes[range.clone()]) {
+            if text.len() > limits::LINE_BYTES {
+                survey.info.unreadable.bump("overlong_lines");
+                continue;
+            }
+            let Some(line) = Line::parse(text) else {
+                items.push(Item::Other(text));
+                continue;
+            };
+            span.include(line.time);
+            match items.last_mut() {
+                Some(Item::Events(run)) => run.include(line.time),
+                _ => items.push(Item::Events(Span::new(line.time, line.time))),
+            }
+            survey_line(&line, &mut survey, landmark);
+        }
+        survey.add_chunk(Chunk { range, span });
+    }
+    (survey, items)
+}
+
+fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) {
+    match line.event {
+        b"sched_switch" => survey.info.has_scheduler = true,
+        b"binder_transaction" => survey.info.has_binder = true,
+        event if line.is_marker() || event.starts_with(b"task_") => {
+            // Few markers are kept, so the writer is read only for those.
+            if let Some(event) = line.decode()
+                && survey.note(line.origin(0), event, landmark)
+                && let Some(writer) = line.writer()
+                && let Some(kept) = survey.landmarks.markers.last_mut()
+            {
+                kept.tid = writer.tid;
+                survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
+            }
+        }
+        _ => {}
+    }
+}
+
+/// The loss that a line announces, and since when data is missing.
+fn loss_announced_by(line: &[u8], latest: Time) -> Option<(LossKind, Time)> {
+    let line = line.trim_ascii();
+    if line.starts_with(STREAM_HEADER) {
+        (latest != Time::MIN).then_some((LossKind::BetweenStreams, latest))
+    } else if line.starts_with(b"CPU:") && contains(line, b"[LOST ") {
+        Some((LossKind::KernelBuffer, latest))
+    } else if line.starts_with(b"##### CPU") {
+        // ##### CPU 3 buffer started ####: what that CPU wrote before was overwritten.
+        Some((LossKind::BeginningOverwritten, Time::MIN))
+    } else {
+        // # entries-in-buffer/entries-written: 17514/19000   #P:4
+        let counts = line.strip_prefix(b"# entries-in-buffer/entries-written: ")?;
+        let (kept, rest) = split_once(counts, b'/')?;
+        let written = rest.split(|&byte| byte == b' ').next()?;
+        let overwritten = number::<u64>(written)? > number(kept)?;
+        overwritten.then_some((LossKind::BeginningOverwritten, latest))
+    }
+}
+
+fn note_loss(survey: &mut Survey, kind: LossKind, span: Span) {
+    if span.is_empty() {
+        return;
+    }
+    survey.info.losses.push(Loss::during(kind, span));
+    if kind == LossKind::BetweenStreams {
+        let gap = Marker { action: Action::Gap, pid: 0, name: &b""[..] };
+        survey.retained.push(span.begin + Time(1), 0, gap);
+    }
+}
+
+/// Comments, and what atrace and systrace write around the events.
+fn is_framing(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    matches!(line.first(), None | Some(b'#' | b'<' | b'{'))
+        || line.ends_with(b"TRACE:")
+        || line.starts_with(b"capturing trace")
+}
+
+/// Decodes a run of lines into a window.
+pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
+    let span = window.span();
+    for line in text::lines(bytes).filter_map(Line::parse) {
+        let is_wanted = match line.event {
+            _ if line.is_marker() => span.contains(line.time),
+            b"sched_switch" => window.wants_kernel_events() && line.time <= span.end,
+            _ => window.wants_kernel_events() && span.contains(line.time),
+        };
+        if is_wanted
+            && let Some(event) = line.decode()
+            && let Some(writer) = line.writer()
+        {
+            if matches!(event, Event::Marker(_)) && writer.name != b"<...>" {
+                window.name_thread(writer.tid, line.time, writer.name);
+            }
+            if let Some(pid) = writer.pid {
+                window.place_thread(writer.tid, pid);
+            }
+            window.add(line.origin(writer.tid), event);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The output of `ps` that systrace stores beside the events.
+
+use crate::Time;
+use crate::text::number;
+use crate::trace::Processes;
+
+pub(super) const TITLE: &[u8] = b"PROCESS DUMP";
+
+/// Which table the lines are in.
+#[derive(Default)]
+pub(super) enum Reader {
+    #[default]
+    Outside,
+    /// `USER PID PPID VSZ RSS WCHAN PC S NAME COMM`
+    Processes,
+    /// `USER PID TID CMD`
+    Threads,
+}
+
+impl Reader {
+    /// Returns whether the line belongs to the dump.
+    pub fn read(&mut self, line: &[u8], processes: &mut Processes) -> bool {
+        // The dump is taken when tracing has ended, so it names the last holder of each pid.
+        let seen = Time::MAX;
+        let words: Vec<_> =
+            line.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).collect();
+        match (&*self, &words[..]) {
+            (_, [b"PROCESS", b"DUMP"]) => {}
+            (_, [b"USER", b"PID", b"PPID", ..]) => *self = Self::Processes,
+            (_, [b"USER", b"PID", b"TID", ..]) => *self = Self::Threads,
+            (Self::Processes, [_, pid, _, rest @ ..]) => {
+                // Which columns are blank varies, but the name always follows the state's letter.
+                let state =
+                    rest.iter().position(|word| matches!(word, [b'A'..=b'Z' | b't' | b'x']));
+                let (Some(pid), Some(name)) = (number(pid), state.and_then(|at| rest.get(at + 1)))
+                else {
+                    return false;
+                };
+                processes.add_command_line(pid, seen, name, None);
+            }
+            (Self::Threads, [_, pid, tid, name @ ..]) => {
+                let (Some(pid), Some(tid)) = (number(pid), number(tid)) else { return false };
+                processes.add_thread(tid, pid);
+                processes.add_kernel_name(tid, seen, &name.join(&b' '));
+            }
+            _ => return false,
+        }
+        true
+    }
+}

@@ -1,0 +1,127 @@
+//! Gets ftrace text out of what systrace and atrace wrap it in.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use memchr::memmem;
+
+use crate::Error;
+use crate::input::{Budget, Bytes, Unwrapped};
+use crate::text;
+
+const ATRACE_HEADER: &[u8] = b"TRACE:";
+
+/// Where the zlib stream begins that follows the first `TRACE:` line, and how many carriage
+/// returns end that line.
+fn compressed_stream(bytes: &[u8]) -> Option<(usize, usize)> {
+    memmem::find_iter(bytes, ATRACE_HEADER).find_map(|at| {
+        let after = at + ATRACE_HEADER.len();
+        let returns = bytes[after..].iter().take_while(|&&byte| byte == b'\r').count();
+        let [b'\n', 0x78, flags, ..] = bytes[after + returns..] else { return None };
+        u16::from_be_bytes([0x78, flags])
+            .is_multiple_of(31)
+            .then_some((after + returns + 1, returns))
+    })
+}
+
+pub(crate) fn is_compressed_atrace(head: &[u8]) -> bool {
+    compressed_stream(&head[..head.len().min(1024)]).is_some()
+}
+
+/// `atrace -z`, once or several times into one file.
+pub(crate) fn inflate_streams(bytes: &[u8], budget: &mut Budget) -> Result<Unwrapped, Error> {
+    // An old `adb shell` put carriage returns before every line feed, in binary data too.
+    let returns = compressed_stream(bytes).map_or(0, |(_, returns)| returns);
+    let bytes = without_added_returns(bytes, returns);
+    let (mut rest, mut text, mut cut_short) = (&bytes[..], Vec::new(), false);
+    while let Some((start, _)) = compressed_stream(rest) {
+        rest = &rest[start..];
+        let mut decoder = flate2::bufread::ZlibDecoder::new(&mut rest);
+        cut_short |= budget.append(decoder.by_ref(), "atrace -z stream", &mut text)?;
+        text.push(b'\n');
+    }
+    Ok(Unwrapped { bytes: text.into(), cut_short })
+}
+
+fn without_added_returns(bytes: &[u8], returns: usize) -> Cow<'_, [u8]> {
+    if returns == 0 {
+        return Cow::Borrowed(bytes);
+    }
+    let mut mended = Vec::with_capacity(bytes.len());
+    for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+        let Some(body) = piece.strip_suffix(b"\n") else {
+            mended.extend(piece);
+            continue;
+        };
+        let added = body.iter().rev().take(returns).take_while(|&&byte| byte == b'\r').count();
+        mended.extend(&body[..body.len() - added]);
+        mended.push(b'\n');
+    }
+    Cow::Owned(mended)
+}
+
+/// The rest of the page after the first line that begins with `opening`. The viewer's own script
+/// quotes these openings, but never at the start of a line.
+fn after_line_opening(page: &[u8], opening: &[u8]) -> Option<usize> {
+    let at = memmem::find_iter(page, opening).find(|&at| {
+        matches!(page[..at].iter().rfind(|byte| !b" \t".contains(byte)), None | Some(b'\n'))
+    })?;
+    Some(at + memchr::memchr(b'\n', &page[at..])? + 1)
+}
+
+pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
+    // The blocks run to the end of the page, and the text reader passes over the tags between
+    // them. So nothing is copied, and a slice named `</script>` ends nothing.
+    let mut at = 0;
+    while let Some(start) = after_line_opening(&page[at..], b"<script class=\"trace-data\"") {
+        at += start;
+        if super::is_trace(&page[at..page.len().min(at + 4096)]) {
+            let tail = &page[page.len().saturating_sub(4096).max(at)..];
+            let cut_short = !text::contains(tail, b"</script>");
+            return Ok(Unwrapped { bytes: page.slice(at..page.len()), cut_short });
+        }
+    }
+    let start = after_line_opening(page, b"var linuxPerfData = \"").ok_or(Error::NearMiss {
+        found: "a web page with no trace data in it",
+        advice: "give the file that systrace wrote, or download the raw file instead of its page",
+    })?;
+    Ok(from_script_string(&page[start..]))
+}
+
+/// The old layout: one JavaScript string, with each line ended by `\n\`.
+fn from_script_string(script: &[u8]) -> Unwrapped {
+    let (mut text, mut cut_short) = (Vec::with_capacity(script.len()), true);
+    for line in text::lines(script) {
+        let last = line.trim_ascii_end().strip_suffix(b"\";");
+        let line = last.or(line.strip_suffix(b"\\")).unwrap_or(line);
+        text.extend(line.strip_suffix(b"\\n").unwrap_or(line));
+        text.push(b'\n');
+        if last.is_some() {
+            cut_short = false;
+            break;
+        }
+    }
+    Unwrapped { bytes: text.into(), cut_short }
+}
+
+pub(crate) fn from_json(document: &[u8]) -> Result<Unwrapped, Error> {
+    #[derive(serde::Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Document {
+        system_trace_events: String,
+        #[serde(default)]
+        android_process_dump: String,
+    }
+    let parse = |json: &[u8]| serde_json::from_str::<Document>(&String::from_utf8_lossy(json));
+    let (parsed, cut_short) = match parse(document) {
+        // A document that was cut inside the string is closed after its last whole line.
+        Err(error) if error.is_eof() => {
+            let end = memmem::rfind(document, b"\\n").unwrap_or(0);
+            (parse(&[&document[..end], b"\"}"].concat()).map_err(|_| error), true)
+        }
+        parsed => (parsed, false),
+    };
+    let Document { system_trace_events: events, android_process_dump: dump } = parsed
+        .map_err(|cause| Error::Damaged { wrapper: "JSON trace", cause: cause.to_string() })?;
+    Ok(Unwrapped { bytes: (events + "\n" + &dump).into_bytes().into(), cut_short })
+}

@@ -1,0 +1,51 @@
+use std::ops::Range;
+
+use crate::{Span, Time};
+
+/// A part of the file that can be decoded on its own, and the time that it covers.
+#[derive(Debug, Clone)]
+pub(crate) struct Chunk {
+    pub range: Range<usize>,
+    pub span: Span,
+}
+
+/// Finds the chunks that cover a stretch of time.
+#[derive(Debug, Default)]
+pub(crate) struct Index {
+    by_begin: Vec<Chunk>,
+    /// The latest end among the chunks up to each one. It only grows, so it can be searched.
+    latest_end: Vec<Time>,
+}
+
+impl Index {
+    pub fn new(mut chunks: Vec<Chunk>) -> Self {
+        chunks.sort_unstable_by_key(|chunk| chunk.span.begin);
+        let latest_end = chunks.iter().scan(Time::MIN, |latest, chunk| {
+            *latest = chunk.span.end.max(*latest);
+            Some(*latest)
+        });
+        Self { latest_end: latest_end.collect(), by_begin: chunks }
+    }
+
+    pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Chunk> {
+        let first = self.latest_end.partition_point(|&end| end < span.begin);
+        self.by_begin[first..]
+            .iter()
+            .take_while(move |chunk| chunk.span.begin <= span.end)
+            .filter(move |chunk| chunk.span.end >= span.begin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_chunk_is_found_behind_later_short_ones() {
+        let chunk =
+            |at, begin, end| Chunk { range: at..at, span: Span::new(Time(begin), Time(end)) };
+        let index = Index::new(vec![chunk(2, 50, 60), chunk(0, 0, 100), chunk(1, 10, 20)]);
+        let found = index.overlapping(Span::new(Time(30), Time(55)));
+        assert_eq!(found.map(|chunk| chunk.range.start).collect::<Vec<_>>(), [0, 2]);
+    }
+}

@@ -1,0 +1,164 @@
+//! Atrace markers: the text that processes write into the kernel's trace.
+
+use super::{NameId, Names, Pid};
+use crate::text::{number, rsplit_once, split_once};
+use crate::{Span, Time};
+
+/// What a marker does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Action {
+    Begin,
+    End,
+    Instant,
+    /// Begins a slice that any thread may end. The key pairs it with its end within a process.
+    AsyncBegin(u64),
+    AsyncEnd(u64),
+    /// Recording stopped here, so no thread's open slices will see their ends.
+    Gap,
+}
+
+/// A marker, with a borrowed or an interned name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Marker<Name> {
+    pub action: Action,
+    /// Zero when the marker does not say, as a bare `E` does not.
+    pub pid: Pid,
+    pub name: Name,
+}
+
+/// Reads a marker. Counters and clock marks give `None`, as anything malformed does.
+pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
+    let mut text = text;
+    while let [rest @ .., b'\n' | b'\r' | 0] = text {
+        text = rest;
+    }
+    let (letter, (pid, rest)) = match text {
+        [b'E'] => (b'E', (0, &text[1..])),
+        [b'C', ..] => return None,
+        [letter, b'|', rest @ ..] => (*letter, leading_pid(rest)),
+        _ => return None,
+    };
+    let (action, name) = match letter {
+        // B|1510|bindApplication
+        b'B' => (Action::Begin, rest),
+        b'E' => (Action::End, &rest[..0]),
+        b'I' => (Action::Instant, rest),
+        // N|1510|track|name
+        b'N' => (Action::Instant, split_once(rest, b'|')?.1),
+        // S|1510|name|-7
+        b'S' | b'F' => {
+            let (name, cookie) = rsplit_once(rest, b'|')?;
+            let key = async_key(name, cookie)?;
+            (if letter == b'S' { Action::AsyncBegin(key) } else { Action::AsyncEnd(key) }, name)
+        }
+        // G|1510|track|name|7
+        b'G' => {
+            let (track, rest) = split_once(rest, b'|')?;
+            let (name, cookie) = rsplit_once(rest, b'|')?;
+            (Action::AsyncBegin(async_key(track, cookie)?), name)
+        }
+        // H|1510|track|7, with or without a name before the cookie
+        b'H' => {
+            let (track, cookie) = (split_once(rest, b'|')?.0, rsplit_once(rest, b'|')?.1);
+            (Action::AsyncEnd(async_key(track, cookie)?), track)
+        }
+        _ => return None,
+    };
+    Some(Marker { action, pid, name })
+}
+
+/// The digits at the start, and what follows the bar after them.
+fn leading_pid(text: &[u8]) -> (Pid, &[u8]) {
+    let mut pid: Pid = 0;
+    for (at, &byte) in text.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => pid = pid.wrapping_mul(10).wrapping_add(Pid::from(byte - b'0')),
+            b'|' => return (pid, &text[at + 1..]),
+            _ => return (0, &text[at..]),
+        }
+    }
+    (pid, &[])
+}
+
+fn async_key(name: &[u8], cookie: &[u8]) -> Option<u64> {
+    use std::hash::BuildHasher;
+    Some(foldhash::quality::FixedState::default().hash_one((name, number::<i64>(cookie)?)))
+}
+
+/// A marker, and when and by which thread it was written.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timed {
+    pub time: Time,
+    pub tid: Pid,
+    pub marker: Marker<NameId>,
+}
+
+/// Markers and their names.
+#[derive(Debug, Default)]
+pub(crate) struct MarkerList {
+    pub markers: Vec<Timed>,
+    pub names: Names,
+}
+
+impl MarkerList {
+    pub fn push(&mut self, time: Time, tid: Pid, marker: Marker<&[u8]>) {
+        let Marker { action, pid, name } = marker;
+        let name = self.names.intern(name);
+        self.markers.push(Timed { time, tid, marker: Marker { action, pid, name } });
+    }
+
+    /// Copies some markers of another list.
+    pub fn extend<'a>(&mut self, names: &Names, markers: impl IntoIterator<Item = &'a Timed>) {
+        for &Timed { time, tid, marker: Marker { action, pid, name } } in markers {
+            self.push(time, tid, Marker { action, pid, name: names.get(name).as_bytes() });
+        }
+    }
+
+    /// Stable, so that a thread's markers of one instant keep their order.
+    pub fn sort(&mut self) {
+        self.markers.sort_by_key(|timed| timed.time);
+    }
+
+    /// The markers in `span`, of a sorted list.
+    pub fn within(&self, span: Span) -> &[Timed] {
+        let from = &self.markers[self.markers.partition_point(|timed| timed.time < span.begin)..];
+        &from[..from.partition_point(|timed| timed.time <= span.end)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_may_hold_bars() {
+        let marker = parse(b"B|71|a|b\n\0").unwrap();
+        assert_eq!(marker, Marker { action: Action::Begin, pid: 71, name: &b"a|b"[..] });
+        assert_eq!(parse(b"S|71|a|b|-3").unwrap().name, b"a|b");
+    }
+
+    #[test]
+    fn every_spelling_of_an_end_ends() {
+        for text in ["E", "E\n", "E|71", "E|71|name", "E|"] {
+            assert_eq!(parse(text.as_bytes()).unwrap().action, Action::End, "{text}");
+        }
+    }
+
+    #[test]
+    fn async_ends_find_their_begins() {
+        let key = |text: &str| match parse(text.as_bytes()).unwrap().action {
+            Action::AsyncBegin(key) | Action::AsyncEnd(key) => key,
+            other => panic!("{other:?}"),
+        };
+        assert_eq!(key("S|1|load|-3"), key("F|1|load|-3"));
+        assert_ne!(key("S|1|load|-3"), key("F|1|load|3"));
+        assert_eq!(key("G|1|track|load|3"), key("H|1|track|3"));
+        assert_eq!(key("G|1|track|load|3"), key("H|1|track|load|3"));
+    }
+
+    #[test]
+    fn counters_and_clock_marks_are_not_slices() {
+        assert_eq!(parse(b"C|1|heap|7"), None);
+        assert_eq!(parse(b"trace_event_clock_sync: parent_ts=1.5"), None);
+    }
+}

@@ -1,0 +1,97 @@
+//! System traces, whatever their format.
+//!
+//! A trace covers minutes, and a question about it usually covers a few hundred milliseconds. So
+//! no database of events is built. [`Trace::survey`] makes one cheap pass that notes where each
+//! stretch of time lies in the file, and keeps only the slices that the caller names.
+//! [`Trace::window`] goes back and decodes one stretch in full.
+
+pub(crate) mod event;
+pub(crate) mod index;
+mod info;
+pub(crate) mod marker;
+mod names;
+mod processes;
+mod slices;
+pub(crate) mod survey;
+mod window;
+
+pub use event::ThreadState;
+pub use info::{Info, Loss, LossKind, Package};
+pub use names::{NameId, Names};
+pub use processes::{ProcessName, Processes};
+pub use slices::{Slice, SliceKind};
+pub use window::{Detail, KernelEvent, KernelEventKind, Window};
+
+pub(crate) use window::WindowBuilder;
+
+use crate::input::{Bytes, Capture, Kind};
+use crate::{Error, Span, perfetto, systrace};
+use index::Index;
+use marker::MarkerList;
+
+/// A process or thread id. Ids are reused, so one names a process only together with a time.
+pub type Pid = i32;
+
+/// Says whether a slice of this name is wanted from the survey.
+pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
+
+/// A surveyed trace.
+#[derive(Debug)]
+pub struct Trace {
+    kind: Kind,
+    bytes: Bytes,
+    index: Index,
+    /// Markers that cannot be decoded again on their own, in time order.
+    retained: MarkerList,
+    info: Info,
+    processes: Processes,
+    landmarks: Window,
+}
+
+impl Trace {
+    /// Reads through a trace once, keeping the slices whose names pass `landmark`.
+    pub fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Self, Error> {
+        let mut survey = match capture.kind {
+            Kind::Perfetto => perfetto::survey(&capture.bytes, landmark)?,
+            Kind::Systrace => systrace::survey(&capture.bytes, landmark),
+        };
+        survey.info.cut_short |= capture.cut_short;
+        Ok(survey.into_trace(capture))
+    }
+
+    /// What the trace says about itself and the device.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// The names of its processes and threads.
+    pub fn processes(&self) -> &Processes {
+        &self.processes
+    }
+
+    /// The slices that the survey was asked to keep. Those on a thread have no end here, because
+    /// an end marker has no name to be kept by.
+    pub fn landmarks(&self) -> &Window {
+        &self.landmarks
+    }
+
+    /// Decodes what happened in `span`. Only slices that begin in it are there, and those that
+    /// outlast it have no end.
+    pub fn window(&self, span: Span, detail: Detail) -> Window {
+        let mut builder = WindowBuilder::new(span, detail);
+        let mut chunks: Vec<_> = self.index.overlapping(span).collect();
+        chunks.sort_unstable_by_key(|chunk| chunk.range.start);
+        for chunk in &chunks {
+            let bytes = &self.bytes[chunk.range.clone()];
+            match self.kind {
+                Kind::Perfetto => perfetto::decode(bytes, self.info.raw_clock_offset, &mut builder),
+                Kind::Systrace => systrace::decode(bytes, &mut builder),
+            }
+        }
+        if let (Some(first), Some(last)) = (chunks.first(), chunks.last()) {
+            self.bytes.release(first.range.start..last.range.end);
+        }
+        builder.add_retained(&self.retained);
+        builder.finish()
+    }
+}

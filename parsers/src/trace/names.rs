@@ -1,0 +1,74 @@
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+
+/// Stands for a name in a [`Names`]. The default is the empty name.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NameId(u32);
+
+impl NameId {
+    /// Its position among the names, for tables that keep one value per name.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Holds each distinct name once.
+#[derive(Debug)]
+pub struct Names {
+    text: String,
+    ends: Vec<usize>,
+    ids: HashTable<(u64, NameId)>,
+    hasher: foldhash::fast::RandomState,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        let (ids, hasher) = Default::default();
+        Self { text: String::new(), ends: vec![0], ids, hasher }
+    }
+}
+
+impl Names {
+    pub(crate) fn intern(&mut self, name: &[u8]) -> NameId {
+        if name.is_empty() {
+            return NameId::default();
+        }
+        let hash = self.hasher.hash_one(name);
+        if let Some(&(_, id)) = self.ids.find(hash, |&(_, id)| self.get(id).as_bytes() == name) {
+            return id;
+        }
+        let Ok(name) = std::str::from_utf8(name) else {
+            return self.intern(String::from_utf8_lossy(name).as_bytes());
+        };
+        let id = NameId(self.ends.len() as u32);
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+        self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
+        id
+    }
+
+    /// The name that `id` stands for; empty for an id that is not from here.
+    pub fn get(&self, id: NameId) -> &str {
+        let Some(&end) = self.ends.get(id.index()) else { return "" };
+        &self.text[id.index().checked_sub(1).map_or(0, |before| self.ends[before])..end]
+    }
+
+    /// Every name, in the order of [`NameId::index`].
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.ends.len() as u32).map(|id| self.get(NameId(id)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_names_share_an_id_even_when_not_utf8() {
+        let mut names = Names::default();
+        let ids = [&b"load"[..], b"a\xff", b"load", b"a\xff"].map(|name| names.intern(name));
+        assert_eq!((ids[0], ids[1]), (ids[2], ids[3]));
+        assert_eq!(names.iter().collect::<Vec<_>>(), ["", "load", "a\u{fffd}"]);
+    }
+}

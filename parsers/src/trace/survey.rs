@@ -1,0 +1,90 @@
+//! What the cheap pass over a trace collects. Threads fill one each, and they are merged in order.
+
+use super::event::{Event, Origin};
+use super::index::{Chunk, Index};
+use super::marker::{self, MarkerList};
+use super::{Info, NameFilter, Processes, Trace, Window};
+use crate::input::Capture;
+
+#[derive(Debug, Default)]
+pub(crate) struct Survey {
+    pub info: Info,
+    pub chunks: Vec<Chunk>,
+    pub processes: Processes,
+    pub landmarks: MarkerList,
+    pub retained: MarkerList,
+}
+
+impl Survey {
+    /// Notes an event. Returns whether it was kept as a landmark.
+    #[inline]
+    pub fn note(&mut self, origin: Origin, event: Event<'_>, landmark: &NameFilter<'_>) -> bool {
+        match event {
+            Event::Marker(text) => {
+                self.info.markers += 1;
+                if matches!(text.first(), Some(b'E' | b'C')) {
+                    return false;
+                }
+                // The end of a slice on a named track need not repeat the slice's name.
+                let is_nameless_end = text.starts_with(b"H");
+                if let Some(marker) = marker::parse(text)
+                    && (is_nameless_end || landmark(marker.name))
+                {
+                    self.landmarks.push(origin.time, origin.tid.unwrap_or(0), marker);
+                    return true;
+                }
+            }
+            Event::NewTask { tid, name, is_thread } => {
+                self.processes.add_birth(tid, origin.time);
+                // Until it is renamed, a task bears its parent's name. That is wrong for a process.
+                if is_thread {
+                    self.processes.add_kernel_name(tid, origin.time, name);
+                }
+            }
+            Event::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
+            Event::Switch { .. } => self.info.has_scheduler = true,
+            Event::BinderSend { .. } => self.info.has_binder = true,
+            Event::Wake { .. } | Event::BlockedReason { .. } | Event::BinderReceive { .. } => {}
+        }
+        false
+    }
+
+    /// Takes in the survey of the next part of the file.
+    pub fn merge(&mut self, part: Self) {
+        self.info.span = self.info.span.union(part.info.span);
+        self.info.markers += part.info.markers;
+        self.info.has_scheduler |= part.info.has_scheduler;
+        self.info.has_binder |= part.info.has_binder;
+        self.info.losses.extend(part.info.losses);
+        self.info.unreadable.merge(&part.info.unreadable);
+        self.info.packages.extend(part.info.packages);
+        self.chunks.extend(part.chunks);
+        self.processes.merge(part.processes);
+        self.landmarks.extend(&part.landmarks.names, &part.landmarks.markers);
+    }
+
+    pub fn add_chunk(&mut self, chunk: Chunk) {
+        if !chunk.span.is_empty() {
+            self.info.span = self.info.span.union(chunk.span);
+            self.chunks.push(chunk);
+        }
+    }
+
+    pub(super) fn into_trace(mut self, capture: &Capture) -> Trace {
+        self.retained.sort();
+        self.processes.sort();
+        self.info.losses.sort_unstable();
+        self.info.losses.dedup();
+        self.info.packages.sort_by(|a, b| a.name.cmp(&b.name));
+        self.info.packages.dedup_by(|a, b| a.name == b.name);
+        Trace {
+            kind: capture.kind,
+            bytes: capture.bytes.clone(),
+            index: Index::new(self.chunks),
+            retained: self.retained,
+            info: self.info,
+            processes: self.processes,
+            landmarks: Window::of_landmarks(self.landmarks),
+        }
+    }
+}

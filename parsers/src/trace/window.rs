@@ -1,0 +1,251 @@
+//! One stretch of a trace, decoded in full.
+
+use foldhash::HashMap;
+
+use super::event::{Event, Origin, ThreadState};
+use super::marker::{self, MarkerList};
+use super::slices::{self, Nesting, Slice, SliceKind};
+use super::{NameId, Names, Pid};
+use crate::{Span, Time};
+
+/// How much of a window to decode.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// All slices, and the scheduler and binder events.
+    Everything,
+    /// Only the slices of this process.
+    SlicesOf(Pid),
+}
+
+/// A scheduler or binder event.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KernelEvent {
+    /// When it happened.
+    pub time: Time,
+    /// The CPU that it happened on.
+    pub cpu: u32,
+    /// The thread that held the CPU, when that is known.
+    pub tid: Option<Pid>,
+    /// What happened.
+    pub kind: KernelEventKind,
+}
+
+/// What a [`KernelEvent`] reports.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KernelEventKind {
+    /// The thread left the CPU to another.
+    Switch {
+        /// The state that it left in.
+        left_as: ThreadState,
+        /// Who got the CPU.
+        next: Pid,
+    },
+    /// A thread was woken.
+    Wake {
+        /// Who was woken.
+        woken: Pid,
+        /// The event may have been written after the fact, by another thread than the waker.
+        late: bool,
+    },
+    /// Why a thread was last in uninterruptible sleep.
+    BlockedReason {
+        /// Who was blocked.
+        blocked: Pid,
+        /// Whether it waited for I/O.
+        io_wait: bool,
+    },
+    /// The thread sent a binder call or reply.
+    BinderSend {
+        /// Pairs it with its [`KernelEventKind::BinderReceive`].
+        id: i32,
+        /// The receiving process.
+        to_pid: Pid,
+        /// The method's number in its interface.
+        code: u32,
+        /// Whether it answers a call.
+        reply: bool,
+        /// Whether the sender goes on without a reply.
+        one_way: bool,
+    },
+    /// The thread received a binder call or reply.
+    BinderReceive {
+        /// Pairs it with its [`KernelEventKind::BinderSend`].
+        id: i32,
+    },
+}
+
+/// The slices and kernel events of a stretch of time, each in time order.
+#[derive(Debug, Default)]
+pub struct Window {
+    names: Names,
+    slices: Vec<Slice>,
+    kernel_events: Vec<KernelEvent>,
+    thread_names: HashMap<Pid, NameId>,
+    owners: HashMap<Pid, Pid>,
+}
+
+impl Window {
+    pub(super) fn of_landmarks(mut list: MarkerList) -> Self {
+        list.sort();
+        let slices = slices::pair(&list.markers, Nesting::Unknown);
+        Self { names: list.names, slices, ..Self::default() }
+    }
+
+    /// The slices, in order of their begins.
+    pub fn slices(&self) -> &[Slice] {
+        &self.slices
+    }
+
+    /// The scheduler and binder events.
+    pub fn kernel_events(&self) -> &[KernelEvent] {
+        &self.kernel_events
+    }
+
+    /// The names of its slices.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The name that `id` stands for.
+    pub fn name(&self, id: NameId) -> &str {
+        self.names.get(id)
+    }
+
+    /// The kernel's latest name for a thread that ran in the window.
+    pub fn thread_name(&self, tid: Pid) -> Option<&str> {
+        self.thread_names.get(&tid).map(|&id| self.name(id)).filter(|name| !name.is_empty())
+    }
+
+    /// The process of a thread, where the window's own events tell it.
+    pub fn owner(&self, tid: Pid) -> Option<Pid> {
+        self.owners.get(&tid).copied()
+    }
+}
+
+/// Collects a window from the events of the chunks that overlap it.
+pub(crate) struct WindowBuilder {
+    span: Span,
+    detail: Detail,
+    list: MarkerList,
+    kernel_events: Vec<KernelEvent>,
+    thread_names: HashMap<Pid, (Time, NameId)>,
+    owners: HashMap<Pid, Pid>,
+    /// Per CPU, the last switch before the window: it tells who runs as the window opens.
+    earlier_switches: HashMap<u32, KernelEvent>,
+}
+
+impl WindowBuilder {
+    pub(super) fn new(span: Span, detail: Detail) -> Self {
+        let (list, kernel_events, thread_names, owners, earlier_switches) = Default::default();
+        Self { span, detail, list, kernel_events, thread_names, owners, earlier_switches }
+    }
+
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    pub fn wants_kernel_events(&self) -> bool {
+        self.detail == Detail::Everything
+    }
+
+    fn wants_process(&self, pid: Pid) -> bool {
+        !matches!(self.detail, Detail::SlicesOf(wanted) if pid != wanted && pid != 0)
+    }
+
+    #[inline]
+    pub fn add(&mut self, origin: Origin, event: Event<'_>) {
+        let Origin { time, cpu, tid } = origin;
+        if time < self.span.begin
+            && let Event::Switch { left_as, next, .. } = event
+        {
+            let switch =
+                KernelEvent { time, cpu, tid, kind: KernelEventKind::Switch { left_as, next } };
+            let latest = self.earlier_switches.entry(cpu).or_insert(switch);
+            if latest.time <= time {
+                *latest = switch;
+            }
+        }
+        if !self.span.contains(time) {
+            return;
+        }
+        let kind = match event {
+            Event::Marker(text) => {
+                if let Some(marker) = marker::parse(text).filter(|it| self.wants_process(it.pid)) {
+                    self.list.push(time, tid.unwrap_or(0), marker);
+                }
+                return;
+            }
+            _ if !self.wants_kernel_events() => return,
+            Event::Switch { left_as, next, next_name } => {
+                self.name_thread(next, time, next_name);
+                KernelEventKind::Switch { left_as, next }
+            }
+            Event::Wake { woken, late } => KernelEventKind::Wake { woken, late },
+            Event::BlockedReason { blocked, io_wait } => {
+                KernelEventKind::BlockedReason { blocked, io_wait }
+            }
+            Event::BinderSend { id, to_pid, code, reply, one_way } => {
+                KernelEventKind::BinderSend { id, to_pid, code, reply, one_way }
+            }
+            Event::BinderReceive { id } => KernelEventKind::BinderReceive { id },
+            Event::NewTask { tid: woken, .. } => KernelEventKind::Wake { woken, late: false },
+            Event::Rename { tid, name } => return self.name_thread(tid, time, name),
+        };
+        self.kernel_events.push(KernelEvent { time, cpu, tid, kind });
+    }
+
+    pub fn name_thread(&mut self, tid: Pid, time: Time, name: &[u8]) {
+        let (named, id) = self.thread_names.entry(tid).or_insert((Time::MIN, NameId::default()));
+        if *named <= time {
+            *named = time;
+            if self.list.names.get(*id).as_bytes() != name {
+                *id = self.list.names.intern(name);
+            }
+        }
+    }
+
+    pub fn place_thread(&mut self, tid: Pid, pid: Pid) {
+        self.owners.insert(tid, pid);
+    }
+
+    pub(super) fn add_retained(&mut self, retained: &MarkerList) {
+        let wanted =
+            retained.within(self.span).iter().filter(|it| self.wants_process(it.marker.pid));
+        self.list.extend(&retained.names, wanted.collect::<Vec<_>>());
+    }
+
+    pub(super) fn finish(mut self) -> Window {
+        self.list.sort();
+        let mut events = self.kernel_events;
+        let mut earlier: Vec<_> = self.earlier_switches.into_values().collect();
+        earlier.sort_unstable_by_key(|event| event.cpu);
+        events.extend(earlier);
+        events.sort_by_key(|event| event.time);
+        name_cpu_holders(&mut events);
+        let slices = slices::pair(&self.list.markers, Nesting::Known);
+        let outermost =
+            slices.iter().filter(|it| it.kind == SliceKind::Thread && it.parent.is_none());
+        self.owners.extend(outermost.map(|slice| (slice.tid, slice.pid)));
+        Window {
+            slices,
+            owners: self.owners,
+            names: self.list.names,
+            kernel_events: events,
+            thread_names: self.thread_names.into_iter().map(|(tid, (_, id))| (tid, id)).collect(),
+        }
+    }
+}
+
+/// Compact scheduler data leaves out who wrote each event: it is whoever was last switched to.
+fn name_cpu_holders(events: &mut [KernelEvent]) {
+    let mut holders = HashMap::<u32, Pid>::default();
+    for event in events {
+        event.tid = event.tid.or_else(|| holders.get(&event.cpu).copied());
+        if let KernelEventKind::Switch { next, .. } = event.kind {
+            holders.insert(event.cpu, next);
+        }
+    }
+}

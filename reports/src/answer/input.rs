@@ -1,0 +1,52 @@
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Nanos, words};
+
+words! {
+    InputKind {
+        Perfetto = "perfetto",
+        Systrace = "systrace",
+    }
+}
+
+/// One capture that was read, or could not be.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Input {
+    /// Its path as given, with `!member` after it when it came from an archive.
+    pub name: String,
+    pub kind: Option<InputKind>,
+    /// Why it could not be read.
+    pub error: Option<String>,
+    pub api_level: Option<u32>,
+    pub fingerprint: Option<String>,
+    /// The time that it covers.
+    pub length_ns: Option<Nanos>,
+    /// How many launches it holds, before any filter.
+    pub launches: usize,
+    /// Records that could not be read, by kind.
+    pub unreadable: BTreeMap<String, u64>,
+    pub notes: Vec<Note>,
+}
+
+/// Something that the reader should know about a result.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Note {
+    pub id: String,
+    pub message: String,
+    /// A command that would give a better capture.
+    #[serde(default)]
+    pub command: Option<String>,
+}
+
+impl Note {
+    pub fn new(id: &str, message: impl Into<String>) -> Self {
+        Self { id: id.to_owned(), message: message.into(), command: None }
+    }
+
+    pub fn with_command(self, command: impl Into<String>) -> Self {
+        Self { command: Some(command.into()), ..self }
+    }
+}

@@ -1,0 +1,200 @@
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Nanos, Note, words};
+
+words! {
+    /// Ordered by how much has to be made anew, the most first.
+    #[derive(Default)]
+    StartType {
+        Cold = "cold",
+        Relaunch = "relaunch",
+        Warm = "warm",
+        Hot = "hot",
+        #[default]
+        Unknown = "unknown",
+    }
+}
+
+words! {
+    #[derive(Default)]
+    Outcome {
+        Displayed = "displayed",
+        #[default]
+        Unfinished = "unfinished",
+        Aborted = "aborted",
+        Blocked = "blocked",
+        Crashed = "crashed",
+        Anr = "anr",
+    }
+}
+
+words! {
+    /// How a fact is known.
+    Trust {
+        /// The platform said so.
+        Stated = "stated",
+        /// It follows from what the platform said.
+        Derived = "derived",
+        /// It is the likeliest reading of the evidence.
+        Guessed = "guessed",
+        Unknown = "unknown",
+    }
+}
+
+words! {
+    /// Where a step of the call chain runs.
+    #[derive(Default)]
+    Actor {
+        Caller = "caller",
+        /// The app whose activity was in front. Most often it is the caller too.
+        PreviousApp = "previous_app",
+        #[default]
+        SystemServer = "system_server",
+        Zygote = "zygote",
+        App = "app",
+    }
+}
+
+/// One launch. docs/json.md describes each key.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Launch {
+    pub package: Option<String>,
+    pub component: Option<String>,
+    #[serde(rename = "type")]
+    pub start_type: StartType,
+    pub in_app: Option<bool>,
+    pub outcome: Outcome,
+    pub start_ns: Option<Nanos>,
+    pub duration_ns: Option<Nanos>,
+    pub ttid_ns: Option<Nanos>,
+    pub ttfd_ns: Option<Nanos>,
+    pub displayed_ms: Option<i64>,
+    pub fully_drawn_ms: Option<i64>,
+    pub phases: Vec<Phase>,
+    pub main_thread: Option<ThreadTimes>,
+    pub binder: Option<BinderTotals>,
+    pub findings: Vec<Finding>,
+    /// The name of the input that it was found in.
+    pub input: String,
+    /// When it began, in words that locate it in that input.
+    pub when: Option<String>,
+    pub pid: Option<i32>,
+    pub process: Option<String>,
+    /// What was started on the way and never drawn: components, or packages where only those are known.
+    pub trampolines: Vec<String>,
+    pub notes: Vec<Note>,
+    /// For each key above that is not read off directly, how it is known or why it is not.
+    pub basis: BTreeMap<String, Basis>,
+    pub evidence: Vec<Evidence>,
+}
+
+impl Launch {
+    pub fn explain(&mut self, key: &str, trust: Trust, reason: impl Into<String>) {
+        self.basis.insert(key.to_owned(), Basis { trust, reason: reason.into() });
+    }
+
+    /// The most exact name that is known for what was launched, in Android's short form.
+    pub fn label(&self) -> String {
+        match (&self.component, &self.package) {
+            (Some(component), _) => short_component(component),
+            (None, Some(package)) => package.clone(),
+            (None, None) => "unknown app".to_owned(),
+        }
+    }
+
+    pub fn cohort(&self) -> Cohort {
+        let in_app = self.in_app == Some(true);
+        Cohort { package: self.package.clone(), in_app, start_type: self.start_type }
+    }
+}
+
+/// `com.app/com.app.Main` as `com.app/.Main`.
+pub fn short_component(component: &str) -> String {
+    let short = component.split_once('/').and_then(|(package, class)| {
+        Some(format!("{package}/.{}", class.strip_prefix(package)?.strip_prefix('.')?))
+    });
+    short.unwrap_or_else(|| component.to_owned())
+}
+
+/// Launches that can be compared with one another.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Cohort {
+    pub package: Option<String>,
+    pub in_app: bool,
+    #[serde(rename = "type")]
+    pub start_type: StartType,
+}
+
+impl Cohort {
+    pub fn app(&self) -> &str {
+        self.package.as_deref().unwrap_or("unknown app")
+    }
+
+    /// Such as "cold start".
+    pub fn kind(&self) -> String {
+        match (self.in_app, self.start_type) {
+            (true, StartType::Unknown) => "in-app navigation".to_owned(),
+            (true, start_type) => format!("in-app navigation ({start_type})"),
+            (false, StartType::Unknown) => "start of unknown type".to_owned(),
+            (false, StartType::Relaunch) => "relaunch".to_owned(),
+            (false, start_type) => format!("{start_type} start"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Basis {
+    pub trust: Trust,
+    pub reason: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Phase {
+    pub name: String,
+    pub duration_ns: Nanos,
+    /// From the launch's start to the phase's.
+    pub offset_ns: Nanos,
+    pub title: String,
+    pub actor: Actor,
+}
+
+/// A step of the call chain, seen in an input.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Evidence {
+    pub step: String,
+    /// The slice's name, or the log's message.
+    pub text: String,
+    pub input: String,
+    /// On the input's own clock.
+    pub time_ns: Option<Nanos>,
+    pub duration_ns: Option<Nanos>,
+    pub line: Option<u64>,
+    pub pid: Option<i32>,
+    pub tid: Option<i32>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ThreadTimes {
+    pub running_ns: Nanos,
+    pub runnable_ns: Nanos,
+    pub sleeping_ns: Nanos,
+    pub uninterruptible_ns: Nanos,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BinderTotals {
+    pub calls: u64,
+    pub duration_ns: Nanos,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Finding {
+    pub id: String,
+    pub message: String,
+}

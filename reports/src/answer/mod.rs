@@ -1,0 +1,38 @@
+//! What each command answers. Field names are JSON keys, and so are promised to users' scripts.
+
+mod analysis;
+mod input;
+mod launch;
+mod nanos;
+
+pub use analysis::*;
+pub use input::*;
+pub use launch::*;
+pub use nanos::Nanos;
+
+/// Declares an enum that is written as the same lower-case word in JSON and in text.
+macro_rules! words {
+    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub enum $name {
+            $($(#[$variant_meta])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(self.as_str())
+            }
+        }
+    };
+}
+use words;

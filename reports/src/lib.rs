@@ -1,0 +1,11 @@
+//! The answers that amsa gives, and their renderings.
+//!
+//! This crate is a part of `amsa` and has no API of its own: its Rust items change freely between
+//! releases. What stays stable is the JSON that they serialise to. Use the `amsa` crate.
+
+#[doc(hidden)]
+pub mod answer;
+#[doc(hidden)]
+pub mod json;
+#[doc(hidden)]
+pub mod text;

@@ -1,0 +1,116 @@
+//! The text of `amsa analyze`.
+
+use std::collections::BTreeMap;
+
+use super::page::{FAINT, PLAIN, Page, STRONG, or_dash};
+use super::{counted, launch};
+use crate::answer::{Analysis, Cohort, CohortSummary, Input, Launch, Note};
+
+/// Past this many launches, each gets a line and only the typical ones are shown in full.
+const MOST_IN_FULL: usize = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verbosity {
+    Normal,
+    /// Every launch in full, however many there are.
+    All,
+}
+
+pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
+    let mut page = Page::default();
+    let launches = &analysis.launches;
+    if launches.len() > 1 {
+        summary(&mut page, analysis);
+    }
+    if launches.len() <= MOST_IN_FULL || verbosity == Verbosity::All {
+        launches.iter().for_each(|it| launch::write(&mut page, it));
+    } else {
+        list(&mut page, launches);
+        for (cohort, typical) in typical_launches(launches) {
+            page.line(FAINT, format_args!("The median {} of {}:", cohort.kind(), cohort.app()));
+            launch::write(&mut page, typical);
+        }
+        page.line(FAINT, "--all shows every launch in full; --package picks an app.").gap();
+    }
+    input_notes(&mut page, &analysis.inputs, analysis.skipped, &analysis.notes);
+    page.finish()
+}
+
+fn summary(page: &mut Page, analysis: &Analysis) {
+    let captures = analysis.inputs.iter().filter(|input| input.error.is_none()).count();
+    let launches = counted(analysis.launches.len(), "launch");
+    page.line(STRONG, format_args!("{launches} in {}", counted(captures, "capture"))).gap();
+    let any = |has: fn(&CohortSummary) -> bool| analysis.summary.iter().any(has);
+    type Cell = fn(&CohortSummary) -> String;
+    let columns: [(&str, bool, Cell); 9] = [
+        ("App", true, |row| row.cohort.app().to_owned()),
+        ("Type", true, |row| row.cohort.kind()),
+        (">Count", true, |row| row.count.to_string()),
+        (">Median", true, |row| or_dash(row.duration.map(|it| it.median_ns))),
+        (">p90", true, |row| or_dash(row.duration.map(|it| it.p90_ns))),
+        (">Spread", true, |row| {
+            let several = row.duration.filter(|it| it.count > 1);
+            or_dash(
+                several.map(|it| format!("{:.0}–{:.0} ms", it.min_ns.millis(), it.max_ns.millis())),
+            )
+        }),
+        (">TTID", any(|row| row.ttid.is_some()), |row| or_dash(row.ttid.map(|it| it.median_ns))),
+        (">TTFD", any(|row| row.ttfd.is_some()), |row| or_dash(row.ttfd.map(|it| it.median_ns))),
+        (">Not drawn", any(|row| row.not_displayed > 0), |row| row.not_displayed.to_string()),
+    ];
+    let shown = || columns.iter().filter(|(_, is_shown, _)| *is_shown);
+    let rows = analysis.summary.iter().map(|row| shown().map(|(.., cell)| cell(row)).collect());
+    page.table(&shown().map(|(heading, ..)| *heading).collect::<Vec<_>>(), rows);
+    let medians = if any(|row| row.ttid.is_some()) { " TTID and TTFD are medians." } else { "" };
+    page.line(FAINT, format_args!("  Median, p90 and spread are of the duration.{medians}")).gap();
+}
+
+fn list(page: &mut Page, launches: &[Launch]) {
+    let has_one_input = launches.iter().all(|launch| launch.input == launches[0].input);
+    let rows = launches.iter().map(|it| {
+        let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
+        let place = if has_one_input { or_dash(it.when.as_ref()) } else { file.to_owned() };
+        vec![launch::result(it), it.cohort().kind(), it.label(), place]
+    });
+    page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
+    page.gap();
+}
+
+/// The launch of median duration in each of the largest cohorts, start-ups before navigations.
+fn typical_launches(launches: &[Launch]) -> Vec<(Cohort, &Launch)> {
+    let mut cohorts = BTreeMap::<_, Vec<_>>::new();
+    for launch in launches.iter().filter(|launch| launch.duration_ns.is_some()) {
+        cohorts.entry(launch.cohort()).or_default().push(launch);
+    }
+    let mut cohorts: Vec<_> = cohorts.into_iter().collect();
+    cohorts.sort_by_key(|(cohort, all)| {
+        (cohort.in_app, std::cmp::Reverse(all.len()), cohort.start_type)
+    });
+    cohorts.truncate(3);
+    cohorts.iter_mut().for_each(|(_, all)| all.sort_by_key(|launch| launch.duration_ns));
+    cohorts.into_iter().map(|(cohort, all)| (cohort, all[(all.len() - 1) / 2])).collect()
+}
+
+/// What there is to say about the inputs. Those with the same notes are named together.
+pub(super) fn input_notes(page: &mut Page, inputs: &[Input], skipped: usize, notes: &[Note]) {
+    let mut groups: Vec<(&Input, usize)> = Vec::new();
+    for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
+        match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
+            Some((_, others)) => *others += 1,
+            None => groups.push((input, 0)),
+        }
+    }
+    for (input, others) in groups {
+        page.gap().put(STRONG, &input.name);
+        if others > 0 {
+            page.put(PLAIN, format_args!(" and {}", counted(others, "other capture")));
+        }
+        page.end_line();
+        input.notes.iter().for_each(|note| launch::note(page, note));
+    }
+    page.gap();
+    notes.iter().for_each(|note| launch::note(page, note));
+    if skipped > 0 {
+        page.line(FAINT, format_args!("Skipped {} of other kinds.", counted(skipped, "file")));
+    }
+}

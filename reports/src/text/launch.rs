@@ -1,0 +1,128 @@
+//! One launch: its headline and its waterfall.
+
+use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
+use crate::answer::{Launch, Nanos, Note, Outcome, Trust, short_component};
+
+const BAR_CELLS: usize = 40;
+
+pub(super) fn write(page: &mut Page, launch: &Launch) {
+    headline(page, launch);
+    times(page, launch);
+    if !launch.phases.is_empty() {
+        page.gap();
+        waterfall(page, launch);
+    }
+    page.gap();
+    if !launch.trampolines.is_empty() {
+        let names: Vec<_> = launch.trampolines.iter().map(|it| short_component(it)).collect();
+        let text = format!("{} came first and drew nothing.", names.join(", then "));
+        page.paragraph((WARNING, "  Trampoline: "), PLAIN, &text);
+    }
+    for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
+        page.paragraph((WARNING, "  Guess: "), PLAIN, &format!("{key}: {}.", basis.reason));
+    }
+    launch.notes.iter().for_each(|it| note(page, it));
+    page.gap();
+}
+
+pub(super) fn note(page: &mut Page, note: &Note) {
+    page.paragraph((WARNING, "  Note: "), PLAIN, &note.message);
+    if let Some(command) = &note.command {
+        for line in command.lines() {
+            page.put(PLAIN, "          ").line(ACCENT, line);
+        }
+    }
+}
+
+/// What became of a launch, in a few words.
+pub(super) fn result(launch: &Launch) -> String {
+    let outcome = match launch.outcome {
+        Outcome::Displayed => {
+            return launch.duration_ns.map_or("displayed".to_owned(), |it| it.to_string());
+        }
+        Outcome::Unfinished => "never finished",
+        Outcome::Aborted => "aborted",
+        Outcome::Blocked => "blocked",
+        Outcome::Crashed => "crashed",
+        Outcome::Anr => "stopped responding (ANR)",
+    };
+    outcome.to_owned()
+}
+
+fn headline(page: &mut Page, launch: &Launch) {
+    let style = if launch.outcome == Outcome::Displayed { STRONG } else { BAD };
+    page.put(STRONG, launch.label())
+        .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))
+        .line(style, result(launch));
+    let place = [
+        Some(launch.input.clone()),
+        launch.when.as_ref().map(|when| format!("at {when}")),
+        launch.pid.map(|pid| format!("pid {pid}")),
+        launch.process.clone().filter(|process| Some(process) != launch.package.as_ref()),
+    ];
+    page.line(
+        FAINT,
+        format_args!("  {}", place.into_iter().flatten().collect::<Vec<_>>().join(", ")),
+    );
+}
+
+fn times(page: &mut Page, launch: &Launch) {
+    if launch.outcome != Outcome::Displayed {
+        if let Some(basis) = launch.basis.get("outcome") {
+            page.paragraph((PLAIN, "  "), PLAIN, &sentence(&basis.reason));
+        }
+        return;
+    }
+    page.gap();
+    let system = |millis: Option<i64>| millis.map(Nanos::from_whole_millis);
+    let rows = [
+        ("Duration", "duration_ns", launch.duration_ns),
+        ("TTID", "ttid_ns", launch.ttid_ns),
+        ("TTFD", "ttfd_ns", launch.ttfd_ns),
+        ("Displayed", "displayed_ms", system(launch.displayed_ms)),
+        ("Fully drawn", "fully_drawn_ms", system(launch.fully_drawn_ms)),
+    ];
+    let is_from_trace = launch.evidence.iter().any(|evidence| evidence.line.is_none());
+    for (label, key, value) in rows {
+        let is_expected = key == "duration_ns" || is_from_trace && key.ends_with("_ns");
+        if value.is_none() && !is_expected {
+            continue;
+        }
+        let value = value.map_or("unknown".to_owned(), |value| value.to_string());
+        page.put(PLAIN, format_args!("  {label:<12}")).put(STRONG, format_args!("{value:>10}"));
+        let reason = launch.basis.get(key).map_or("", |basis| &basis.reason);
+        page.line(FAINT, format_args!("  {reason}"));
+    }
+}
+
+fn waterfall(page: &mut Page, launch: &Launch) {
+    let total = launch.phases.iter().map(|phase| phase.duration_ns).sum();
+    let longest = launch.phases.iter().map(|phase| phase.duration_ns).max();
+    let width = launch.phases.iter().map(|phase| phase.title.chars().count()).max().unwrap_or(0);
+    if launch.duration_ns.is_none() {
+        page.line(FAINT, "  Phases completed:");
+    }
+    for phase in &launch.phases {
+        let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
+        let (share, millis) = (phase.duration_ns.share_of(total), phase.duration_ns.millis());
+        page.put(
+            style,
+            format_args!("  {:<width$} {millis:>8.1} ms {:>3.0}%  ", phase.title, share * 100.0),
+        );
+        page.line(ACCENT, bar(phase.offset_ns.share_of(total), share));
+    }
+}
+
+/// A bar from `offset` on, both as parts of the full width. Even the shortest leaves a mark.
+fn bar(offset: f64, length: f64) -> String {
+    let cell = |part: f64| ((part * BAR_CELLS as f64).round() as usize).min(BAR_CELLS);
+    let (from, to) = (cell(offset), cell(offset + length));
+    " ".repeat(from) + &if to > from { "█".repeat(to - from) } else { "▏".to_owned() }
+}
+
+/// A reason as a sentence of its own.
+pub(super) fn sentence(reason: &str) -> String {
+    let mut letters = reason.chars();
+    let first = letters.next().map(|letter| letter.to_ascii_uppercase());
+    first.into_iter().chain(letters).chain(['.']).collect()
+}

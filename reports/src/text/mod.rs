@@ -1,0 +1,22 @@
+//! Answers as text for a terminal.
+//!
+//! The text holds ANSI styles. Whoever writes it out strips them where they are not wanted.
+
+mod analysis;
+mod launch;
+mod page;
+
+pub use analysis::{Verbosity, analysis};
+pub use page::printable;
+
+/// "1 launch", "2 launches".
+pub fn counted(count: usize, noun: &str) -> String {
+    match count {
+        1 => format!("1 {noun}"),
+        _ if noun.ends_with("ch") || noun.ends_with('s') => format!("{count} {noun}es"),
+        _ => match noun.strip_suffix('y') {
+            Some(stem) => format!("{count} {stem}ies"),
+            None => format!("{count} {noun}s"),
+        },
+    }
+}

@@ -1,0 +1,113 @@
+//! The one place where text for a terminal is put together, so that no name from a capture can
+//! carry an escape sequence into it.
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write};
+
+use anstyle::{AnsiColor, Style};
+use comfy_table::{CellAlignment, Table, presets};
+use unicode_width::UnicodeWidthStr;
+
+pub(super) const PLAIN: Style = Style::new();
+pub(super) const STRONG: Style = Style::new().bold();
+pub(super) const FAINT: Style = Style::new().dimmed();
+pub(super) const ACCENT: Style = AnsiColor::Cyan.on_default();
+pub(super) const WARNING: Style = AnsiColor::Yellow.on_default();
+pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
+
+/// Where prose is wrapped.
+const WIDTH: usize = 100;
+
+/// `text` with control characters, and those that reverse the direction of text, made visible.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if text.contains(is_unsafe) { text.replace(is_unsafe, "\u{fffd}").into() } else { text.into() }
+}
+
+#[derive(Default)]
+pub(super) struct Page(String);
+
+impl Page {
+    pub fn put(&mut self, style: Style, text: impl Display) -> &mut Self {
+        // Writing to a string cannot fail.
+        let _ = write!(self.0, "{style}{}{style:#}", printable(&text.to_string()));
+        self
+    }
+
+    pub fn end_line(&mut self) -> &mut Self {
+        self.0.truncate(self.0.trim_end_matches(' ').len());
+        self.0.push('\n');
+        self
+    }
+
+    pub fn line(&mut self, style: Style, text: impl Display) -> &mut Self {
+        self.put(style, text).end_line()
+    }
+
+    /// Leaves one blank line, however often it is called.
+    pub fn gap(&mut self) -> &mut Self {
+        if !self.0.is_empty() && !self.0.ends_with("\n\n") {
+            self.0.push('\n');
+        }
+        self
+    }
+
+    /// Prose after a label, wrapped under its own first word.
+    pub fn paragraph(&mut self, label: (Style, &str), style: Style, text: &str) -> &mut Self {
+        let indent = label.1.width();
+        self.put(label.0, label.1);
+        let mut line = String::new();
+        for word in text.split(' ') {
+            if !line.is_empty() && indent + line.width() + word.width() > WIDTH {
+                self.line(style, line.trim_end()).put(PLAIN, " ".repeat(indent));
+                line.clear();
+            }
+            line.extend([word, " "]);
+        }
+        self.line(style, line.trim_end())
+    }
+
+    /// A table. A heading that starts with `>` puts its column to the right.
+    pub fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+        let mut table = Table::new();
+        table.load_preset(presets::NOTHING);
+        table.set_header(headings.iter().map(|heading| heading.trim_start_matches('>')));
+        for row in rows {
+            table.add_row(row.iter().map(|cell| printable(cell)));
+        }
+        for (column, heading) in table.column_iter_mut().zip(headings) {
+            column.set_padding((2, 0));
+            if heading.starts_with('>') {
+                column.set_cell_alignment(CellAlignment::Right);
+            }
+        }
+        for (index, line) in table.lines().enumerate() {
+            self.line(if index == 0 { FAINT } else { PLAIN }, line.trim_end());
+        }
+    }
+
+    pub fn finish(self) -> String {
+        format!("{}\n", self.0.trim_end())
+    }
+}
+
+/// A value, or a dash where there is none.
+pub(super) fn or_dash(value: Option<impl Display>) -> String {
+    value.map_or_else(|| "-".to_owned(), |value| value.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_sequences_in_names_do_not_reach_the_terminal() {
+        let mut page = Page::default();
+        page.line(PLAIN, "a\x1b[2Jb\u{9b}c");
+        page.table(&["name"], [vec!["\x1b]0;x\x07".to_owned()]]);
+        let text = page.finish();
+        assert!(text.starts_with("a\u{fffd}[2Jb\u{fffd}c\n"), "{text:?}");
+        assert!(text.ends_with("\u{fffd}]0;x\u{fffd}\n"), "{text:?}");
+    }
+}

@@ -1,0 +1,56 @@
+//! The answer of `amsa analyze`, from what was read.
+
+use std::collections::BTreeSet;
+
+use amsa_reports::answer::{Analysis, Launch, Note};
+use regex::Regex;
+
+use crate::inputs::Readings;
+use crate::launch::summary;
+
+/// Picks apps by package name. `*` stands for any text.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct PackageFilter {
+    wanted: Vec<String>,
+    pattern: Option<Regex>,
+}
+
+impl PackageFilter {
+    pub fn new(wanted: &[String]) -> Result<Self, regex::Error> {
+        let choices: Vec<_> =
+            wanted.iter().map(|it| regex::escape(it).replace(r"\*", ".*")).collect();
+        let pattern =
+            (!wanted.is_empty()).then(|| Regex::new(&format!("^(?:{})$", choices.join("|"))));
+        Ok(Self { wanted: wanted.to_vec(), pattern: pattern.transpose()? })
+    }
+
+    pub fn passes(&self, package: Option<&str>) -> bool {
+        self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
+    }
+
+    /// Names the apps that are there, when none of them is wanted.
+    pub fn note_on_misses<'a>(&self, launches: impl Iterator<Item = &'a Launch>) -> Option<Note> {
+        let present: BTreeSet<_> =
+            launches.filter_map(|launch| launch.package.as_deref()).collect();
+        if present.is_empty() || present.iter().any(|package| self.passes(Some(package))) {
+            return None;
+        }
+        let (wanted, present) = (self.wanted.join(" or "), Vec::from_iter(present).join(", "));
+        Some(Note::new(
+            "package_not_found",
+            format!("No launch of {wanted}. There are launches of {present}."),
+        ))
+    }
+}
+
+pub(crate) fn analysis(readings: Readings<'_>, filter: &PackageFilter) -> Analysis {
+    let mut analysis = Analysis { skipped: readings.skipped, ..Analysis::default() };
+    for reading in readings.all {
+        analysis.inputs.push(reading.input);
+        analysis.launches.extend(reading.launches.into_iter().map(|launch| launch.answer));
+    }
+    analysis.notes.extend(filter.note_on_misses(analysis.launches.iter()));
+    analysis.launches.retain(|launch| filter.passes(launch.package.as_deref()));
+    analysis.summary = summary::by_cohort(&analysis.launches);
+    analysis
+}

@@ -1,0 +1,50 @@
+//! The command line. It is public only for the binary to call.
+
+mod analyze;
+mod output;
+mod reading;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use amsa_reports::text::printable;
+use clap::builder::styling::{AnsiColor, Style};
+use clap::{Parser, Subcommand};
+
+/// Rebuilds Android app launches from traces, and says where the time went.
+#[derive(Parser)]
+#[command(name = "amsa", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Analyze(analyze::Args),
+}
+
+/// How a command ended. The numbers are promised to users' scripts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    BadInput = 2,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Analyze(args) => analyze::run(&args),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        complain("error", AnsiColor::Red, &format!("{error:#}"));
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn complain(label: &str, color: AnsiColor, message: &str) {
+    let style = Style::new().bold().fg_color(Some(color.into()));
+    // With standard error gone, there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", printable(message));
+}

@@ -1,0 +1,137 @@
+//! Where a result goes, and in which format.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+}
+
+impl Format {
+    fn of_extension(extension: &str) -> Option<Self> {
+        match extension.to_ascii_lowercase().as_str() {
+            "txt" => Some(Self::Text),
+            other => Self::from_str(other, true).ok(),
+        }
+    }
+
+    fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct OutputArgs {
+    /// How to render the result [default: by the extension of --output, else text]
+    #[arg(short, long, value_name = "FORMAT")]
+    format: Option<Format>,
+    /// Write the result to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub(super) struct Output {
+    pub format: Format,
+    file: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    /// Checks the request before any work is done.
+    pub fn resolve(&self, offered: &[Format], inputs: &[PathBuf]) -> Result<Output> {
+        let file = self.output.clone().filter(|path| path != Path::new("-"));
+        let names = || offered.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ");
+        let extension = file.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy());
+        let format = match (self.format, extension) {
+            (Some(format), _) => format,
+            (None, None) => Format::Text,
+            (None, Some(extension)) => Format::of_extension(&extension).with_context(|| {
+                format!(
+                    "the extension .{extension} implies no format; add --format with one of {}",
+                    names()
+                )
+            })?,
+        };
+        if !offered.contains(&format) {
+            bail!("this command has no {} output; use one of {}", format.name(), names());
+        }
+        if let Some(file) = &file {
+            refuse_overwriting(file, inputs)?;
+        }
+        Ok(Output { format, file })
+    }
+}
+
+/// Refuses a file that is an input, or that is a capture in a folder that is one.
+fn refuse_overwriting(file: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Ok(existing) = file.canonicalize() else { return Ok(()) };
+    let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
+        existing == input || existing.starts_with(&input) && crate::inputs::is_capture(&existing)
+    });
+    if is_input {
+        bail!(
+            "{} is one of the inputs, and is left as it is; choose another file for the output",
+            file.display()
+        );
+    }
+    Ok(())
+}
+
+impl Output {
+    /// Whether a script is waiting for a document, which it gets even when no input could be read.
+    pub fn is_piped_data(&self) -> bool {
+        self.file.is_none() && self.format == Format::Json
+    }
+
+    pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
+        let (content, is_styled) = (content.as_ref(), self.format == Format::Text);
+        let Some(file) = &self.file else {
+            let mut stdout: Box<dyn Write> = if is_styled {
+                Box::new(anstream::stdout().lock())
+            } else {
+                Box::new(io::stdout().lock())
+            };
+            return match stdout.write_all(content).and_then(|()| stdout.flush()) {
+                // The reader has all that it wants, as `head` does.
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+                outcome => outcome.context("cannot write the result to standard output"),
+            };
+        };
+        if is_styled {
+            return write_whole(file, &anstream::adapter::strip_bytes(content).into_vec());
+        }
+        write_whole(file, content)
+    }
+}
+
+/// Writes beside the file and renames, so that a failure leaves what was there.
+pub(super) fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
+        let existing = file.metadata().ok();
+        // A device or a pipe cannot be replaced.
+        if existing.as_ref().is_some_and(|it| !it.is_file()) {
+            return std::fs::write(file, content);
+        }
+        let folder =
+            file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let create = |path: &Path| std::fs::File::create_new(path);
+        let mut draft = tempfile::Builder::new().prefix(".amsa").make_in(folder, create)?;
+        draft.write_all(content)?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        draft.persist(&file).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| {
+        let cause = error.kind();
+        anyhow::anyhow!(
+            "cannot write {}: {cause}; check that its folder exists, is writable and has room",
+            file.display()
+        )
+    })
+}

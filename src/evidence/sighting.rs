@@ -1,0 +1,88 @@
+use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{self, Actor};
+
+use crate::flow::{Facts, Field, Role, Row};
+use crate::units::ToNanos;
+
+/// One piece of evidence, found in a capture.
+#[derive(Debug, Clone)]
+pub(crate) struct Sighting<'m> {
+    pub row: Row<'m>,
+    pub facts: Facts,
+    pub text: String,
+    /// When the step began, if the evidence shows that.
+    pub begin: Option<Time>,
+    /// When it ended, if the evidence shows that.
+    pub end: Option<Time>,
+    /// The process and thread that wrote it.
+    pub pid: Option<Pid>,
+    pub tid: Option<Pid>,
+}
+
+impl Sighting<'_> {
+    /// The first moment that it shows.
+    pub fn time(&self) -> Time {
+        self.begin.or(self.end).unwrap_or_default()
+    }
+
+    pub fn step(&self) -> &str {
+        &self.row.step.id
+    }
+
+    pub fn actor(&self) -> Actor {
+        self.row.step.actor
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        self.row.evidence.role
+    }
+
+    pub fn is(&self, role: Role) -> bool {
+        self.role() == Some(role)
+    }
+
+    pub fn get(&self, field: Field) -> Option<&str> {
+        self.facts.get(field)
+    }
+
+    /// False only when both threads are known and differ.
+    pub fn may_share_thread(&self, other: &Self) -> bool {
+        self.tid.zip(other.tid).is_none_or(|(a, b)| a == b)
+    }
+
+    pub fn to_evidence(&self, input: &str) -> answer::Evidence {
+        answer::Evidence {
+            step: self.step().to_owned(),
+            text: self.text.clone(),
+            input: input.to_owned(),
+            time_ns: Some(self.time().nanos()),
+            duration_ns: self.begin.zip(self.end).map(|(begin, end)| (end - begin).nanos()),
+            line: None,
+            pid: self.pid,
+            tid: self.tid,
+        }
+    }
+}
+
+/// Queries on sightings that are in time order.
+pub(crate) trait Sightings<'m> {
+    fn during(&self, span: Span) -> &[Sighting<'m>];
+    fn with_role<'a>(&'a self, role: Role) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>>
+    where
+        'm: 'a;
+}
+
+impl<'m> Sightings<'m> for [Sighting<'m>] {
+    fn during(&self, span: Span) -> &[Sighting<'m>] {
+        let from = &self[self.partition_point(|it| it.time() < span.begin)..];
+        &from[..from.partition_point(|it| it.time() <= span.end)]
+    }
+
+    fn with_role<'a>(&'a self, role: Role) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>>
+    where
+        'm: 'a,
+    {
+        self.iter().filter(move |it| it.is(role))
+    }
+}

@@ -1,0 +1,77 @@
+use std::fmt;
+
+use serde::Deserialize;
+
+/// Some API levels, written `29`, `29-33`, `29+` or `-28`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct ApiRange {
+    pub min: u32,
+    pub max: u32,
+}
+
+impl ApiRange {
+    pub const ANY: Self = Self { min: 0, max: u32::MAX };
+
+    pub fn exactly(level: u32) -> Self {
+        Self { min: level, max: level }
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        let both = self.intersection(other);
+        both.min <= both.max
+    }
+}
+
+impl Default for ApiRange {
+    fn default() -> Self {
+        Self::ANY
+    }
+}
+
+impl TryFrom<String> for ApiRange {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let (min, max) = match text.split_once(['-', '+']) {
+            Some((min, max)) => (min, max),
+            None => (text.as_str(), text.as_str()),
+        };
+        let level = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
+        match (level(min, 0), level(max, u32::MAX)) {
+            (Some(min), Some(max)) if min <= max => Ok(Self { min, max }),
+            _ => Err(format!("`{text}` is no range of API levels; write 29, 29-33, 29+ or -28")),
+        }
+    }
+}
+
+impl fmt::Display for ApiRange {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.min, self.max) {
+            (0, u32::MAX) => write!(formatter, "any"),
+            (0, max) => write!(formatter, "to {max}"),
+            (min, u32::MAX) => write!(formatter, "{min}+"),
+            (min, max) if min == max => write!(formatter, "{min}"),
+            (min, max) => write!(formatter, "{min}-{max}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_may_be_open_at_either_end() {
+        let parse =
+            |text: &str| ApiRange::try_from(text.to_owned()).map(|it| (it.min, it.max)).ok();
+        assert_eq!(parse("29"), Some((29, 29)));
+        assert_eq!(parse("29+"), Some((29, u32::MAX)));
+        assert_eq!(parse("-28"), Some((0, 28)));
+        assert_eq!((parse("33-29"), parse("new")), (None, None));
+    }
+}

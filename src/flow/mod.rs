@@ -1,0 +1,14 @@
+//! The reference flow model: one table of the call chain's steps, the evidence of each, and the
+//! phases that they begin. No other module knows a marker's or a log line's spelling.
+
+mod api;
+mod facts;
+mod model;
+mod pattern;
+mod table;
+
+pub(crate) use api::ApiRange;
+pub(crate) use facts::{Facts, Field};
+pub(crate) use model::{Model, Row};
+pub(crate) use pattern::Pattern;
+pub(crate) use table::{Boundary, Evidence, Phase, Role, Source, Step};

@@ -1,0 +1,146 @@
+//! The patterns that recognise evidence.
+//!
+//! Compiling a regex takes longer than reading a small trace does. So plain names are matched by
+//! a template instead, and a regex is compiled only once some text has its literal beginning.
+
+use std::sync::OnceLock;
+
+use regex::Regex;
+use serde::Deserialize;
+
+use super::{Facts, Field};
+
+/// A regex if it starts with `^`. Otherwise a template for the whole text, in which `<field>`
+/// captures and `*` skips.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Pattern {
+    source: String,
+    prefix: String,
+    rest: Rest,
+}
+
+#[derive(Debug, Clone)]
+enum Rest {
+    /// Each hole, and the literal text after it.
+    Template(Vec<(Option<Field>, String)>),
+    Regex(OnceLock<Option<Regex>>),
+}
+
+impl TryFrom<String> for Pattern {
+    type Error = String;
+
+    fn try_from(source: String) -> Result<Self, String> {
+        if let Some(regex) = source.strip_prefix('^') {
+            let prefix = literal_prefix(regex).to_owned();
+            return Ok(Self { source, prefix, rest: Rest::Regex(OnceLock::new()) });
+        }
+        let literal_length = |text: &str| text.find(['<', '*']).unwrap_or(text.len());
+        let (prefix, mut rest) = source.split_at(literal_length(&source));
+        let mut holes = Vec::new();
+        while !rest.is_empty() {
+            let (field, after) = match rest.strip_prefix('<') {
+                Some(hole) => {
+                    let (name, after) = hole.split_once('>').ok_or("a `<` has no `>`")?;
+                    (Some(Field::named(name).map_err(|error| error.to_string())?), after)
+                }
+                None => (None, &rest[1..]),
+            };
+            let literal;
+            (literal, rest) = after.split_at(literal_length(after));
+            holes.push((field, literal.to_owned()));
+        }
+        Ok(Self { prefix: prefix.to_owned(), rest: Rest::Template(holes), source })
+    }
+}
+
+/// Text that every match of `regex` begins with.
+fn literal_prefix(regex: &str) -> &str {
+    let mut depth = 0;
+    let mut letters = regex.chars();
+    while let Some(letter) = letters.next() {
+        match letter {
+            '\\' => drop(letters.next()),
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            '|' if depth <= 0 => return "",
+            _ => {}
+        }
+    }
+    let end = regex.find(|letter| r"\.+*?()[]{}^$|".contains(letter)).unwrap_or(regex.len());
+    let is_last_optional = regex[end..].starts_with(['?', '*', '{']);
+    let last = regex[..end].chars().next_back().filter(|_| is_last_optional);
+    &regex[..end - last.map_or(0, char::len_utf8)]
+}
+
+impl Pattern {
+    /// Text that every match begins with.
+    pub fn prefix(&self) -> &str {
+        &self.prefix
+    }
+
+    /// What `text` says, if it matches.
+    pub fn read(&self, text: &str) -> Option<Facts> {
+        let mut rest = text.strip_prefix(&self.prefix)?;
+        let mut facts = Facts::default();
+        match &self.rest {
+            Rest::Regex(regex) => {
+                let regex = regex.get_or_init(|| Regex::new(&self.source).ok()).as_ref()?;
+                let captures = regex.captures(text)?;
+                for (name, value) in regex.capture_names().zip(captures.iter()) {
+                    if let (Some(Ok(field)), Some(value)) = (name.map(Field::named), value) {
+                        facts.set(field, value.as_str());
+                    }
+                }
+            }
+            Rest::Template(holes) => {
+                for (index, (field, literal)) in holes.iter().enumerate() {
+                    let value;
+                    (value, rest) = if index + 1 == holes.len() {
+                        (rest.strip_suffix(literal)?, "")
+                    } else {
+                        rest.split_once(literal)?
+                    };
+                    if let Some(field) = field {
+                        facts.set(*field, value);
+                    }
+                }
+                if !rest.is_empty() {
+                    return None;
+                }
+            }
+        }
+        Some(facts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(pattern: &str, text: &str) -> Option<Facts> {
+        Pattern::try_from(pattern.to_owned()).unwrap().read(text)
+    }
+
+    #[test]
+    fn a_template_matches_the_whole_text() {
+        assert!(read("activityPause", "activityPause").is_some());
+        assert!(read("activityPause", "activityPaused").is_none());
+        let facts = read("done#<id>:ok*:<package>", "done#7:ok-cold:com.example").unwrap();
+        assert_eq!(
+            (facts.get(Field::Id), facts.get(Field::Package)),
+            (Some("7"), Some("com.example"))
+        );
+    }
+
+    #[test]
+    fn a_regex_captures_by_name_and_components_are_expanded() {
+        let facts = read(r"^Shown (?<component>\S+)", "Shown com.example/.Main now").unwrap();
+        assert_eq!(facts.get(Field::Component), Some("com.example/com.example.Main"));
+    }
+
+    #[test]
+    fn the_prefix_of_a_regex_holds_only_what_every_match_has() {
+        assert_eq!(["abc?d", "ab(c|d)", "ab|cd"].map(literal_prefix), ["ab", "ab", ""]);
+    }
+}

@@ -1,0 +1,89 @@
+//! The files behind a path.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use amsa_parsers::input::Bytes;
+use walkdir::WalkDir;
+
+pub(super) struct Source {
+    pub name: String,
+    /// The user named this very file, so it is an error if it is no capture.
+    pub was_named: bool,
+    place: Place,
+}
+
+enum Place {
+    StandardInput,
+    File(PathBuf),
+    Unreachable(io::Error),
+}
+
+/// The path itself, or every file under it in the order that people number things.
+pub(super) fn of(path: &Path) -> Vec<Source> {
+    let file = |path: &Path, was_named, place| Source {
+        name: path.display().to_string(),
+        was_named,
+        place,
+    };
+    if path == Path::new("-") {
+        return vec![file(Path::new("standard input"), true, Place::StandardInput)];
+    }
+    if !path.is_dir() {
+        return vec![file(path, true, Place::File(path.to_owned()))];
+    }
+    let walk = WalkDir::new(path)
+        .follow_links(true)
+        .sort_by_key(|entry| natural_key(&entry.file_name().to_string_lossy()));
+    let is_visible = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let sources = walk.into_iter().filter_entry(is_visible).filter_map(|entry| match entry {
+        Ok(entry) => entry
+            .file_type()
+            .is_file()
+            .then(|| file(entry.path(), false, Place::File(entry.path().to_owned()))),
+        Err(error) => {
+            let at = error.path().unwrap_or(path).to_owned();
+            // A loop of links is no I/O error, and hides no file.
+            Some(file(&at, false, Place::Unreachable(error.into_io_error()?)))
+        }
+    });
+    sources.collect()
+}
+
+/// Orders `run2` before `run10`.
+fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let key = runs.map(|run| match run.iter().position(|&byte| byte != b'0') {
+        _ if !run[0].is_ascii_digit() => (usize::MAX, run.to_vec()),
+        first => (run.len() - first.unwrap_or(run.len()), run[first.unwrap_or(0)..].to_vec()),
+    });
+    key.collect()
+}
+
+impl Source {
+    pub fn open(self) -> io::Result<Bytes> {
+        match self.place {
+            Place::File(path) => Bytes::open(&path),
+            Place::Unreachable(error) => Err(error),
+            Place::StandardInput => {
+                let mut content = Vec::new();
+                io::stdin().lock().read_to_end(&mut content)?;
+                Ok(content.into())
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_in_names_sort_by_value() {
+        let mut names = ["run10", "run002", "base", "run1"];
+        names.sort_by_key(|name| natural_key(name));
+        assert_eq!(names, ["base", "run1", "run002", "run10"]);
+    }
+}

@@ -1,0 +1,58 @@
+//! What kind of launch the evidence shows.
+
+use amsa_reports::answer::{Launch, StartType, Trust};
+
+use crate::evidence::Sighting;
+
+pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting<'_>]) {
+    let stated = sightings.iter().find_map(|it| Some((it.row.evidence.states?, it)));
+    let shown = sightings.iter().filter_map(|it| Some((it.row.evidence.shows?, it)));
+    let (start_type, trust, reason) = match (stated, shown.min_by_key(|(shown, _)| *shown)) {
+        // The system counts a relaunch as hot, unless it is new enough to have a word for it.
+        (Some((StartType::Hot, _)), Some((StartType::Relaunch, by))) => {
+            (StartType::Relaunch, Trust::Derived, format!("a hot start with `{}`", by.text))
+        }
+        (Some((stated, by)), _) => (stated, Trust::Stated, format!("`{}`", by.text)),
+        (None, Some((shown, by))) => {
+            let absent = match shown {
+                StartType::Cold => "",
+                StartType::Hot => " and no new activity",
+                _ => " and no new process",
+            };
+            (shown, Trust::Derived, format!("the launch has `{}`{absent}", by.text))
+        }
+        (None, None) => {
+            let reason = "nothing shows whether a process or an activity was created";
+            (StartType::Unknown, Trust::Unknown, reason.to_owned())
+        }
+    };
+    launch.start_type = start_type;
+    launch.explain("type", trust, reason);
+}
+
+pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting<'_>]) {
+    match sightings.iter().rev().find(|it| it.row.evidence.in_app.is_some()) {
+        Some(by) => {
+            launch.in_app = by.row.evidence.in_app;
+            launch.explain("in_app", Trust::Stated, format!("`{}`", by.text));
+        }
+        None if launch.start_type == StartType::Cold => {
+            launch.in_app = Some(false);
+            launch.explain("in_app", Trust::Derived, "its process was not running");
+        }
+        None => launch.explain("in_app", Trust::Unknown, "nothing shows which app was in front"),
+    }
+}
+
+/// Settles `in_app` from who was paused for the launch, unless it is known already.
+pub(super) fn tell_in_app_by_pause(launch: &mut Launch, paused_itself: bool) {
+    if launch.in_app.is_none() {
+        launch.in_app = Some(paused_itself);
+        let whose = if paused_itself { "the same" } else { "another" };
+        launch.explain(
+            "in_app",
+            Trust::Derived,
+            format!("an activity of {whose} app paused for it"),
+        );
+    }
+}

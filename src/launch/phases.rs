@@ -1,0 +1,116 @@
+//! Cuts a launch into phases that add up to its duration exactly.
+//!
+//! Steps overlap: the previous activity may still be pausing while the new process starts. A
+//! launch is in one phase at a time, so the walk through its boundaries only moves forward along
+//! the chain, and a step that runs behind a later one is off the critical path. The exception is
+//! a trampoline or a restarted process, which takes the launch round again.
+
+use amsa_parsers::Time;
+use amsa_reports::answer::{self, StartType};
+
+use crate::evidence::Sighting;
+use crate::flow::{Boundary, Model, Phase};
+use crate::units::ToNanos;
+
+/// A moment at which a phase may begin.
+#[derive(Clone, Copy)]
+struct Mark {
+    time: Time,
+    phase: usize,
+    /// The position of the sighting whose edge it is.
+    sighting: Option<usize>,
+    is_end: bool,
+    again: bool,
+}
+
+pub(super) fn cut(
+    model: &Model,
+    sightings: &[Sighting<'_>],
+    start_type: StartType,
+    start: Time,
+    end: Option<Time>,
+) -> Vec<answer::Phase> {
+    let phases = model.phases();
+    let mut marks = marks(phases, sightings, start_type);
+    marks.retain(|mark| start <= mark.time && end.is_none_or(|end| mark.time < end));
+    let path = walk(phases, sightings, start, &marks);
+
+    let ends =
+        path.iter().skip(1).map(|next| (next.time, Some(next))).chain(end.map(|end| (end, None)));
+    let cut = path.iter().zip(ends).filter(|(mark, (end, _))| mark.time < *end).map(
+        |(mark, (end, next))| {
+            let first = &phases[mark.phase];
+            let is_one_slice = next.is_some_and(|next| next.sighting == mark.sighting);
+            let passed = phases.get(mark.phase + 1..next.map_or(phases.len(), |next| next.phase));
+            let unseen = passed.unwrap_or_default().iter().rev();
+            let last = unseen
+                .filter(|_| !is_one_slice)
+                .find(|it| !it.optional && it.types.allow(start_type));
+            // Where boundaries were not recorded, the name says all that the stretch covers.
+            let (name, title) = match last {
+                Some(last) => (
+                    format!("{}_to_{}", first.name, last.name),
+                    format!("{} … {}", first.title, last.title),
+                ),
+                None => (first.name.clone(), first.title.clone()),
+            };
+            let (offset_ns, duration_ns) = ((mark.time - start).nanos(), (end - mark.time).nanos());
+            answer::Phase { name, title, actor: first.actor, offset_ns, duration_ns }
+        },
+    );
+    cut.collect()
+}
+
+/// Every boundary that the sightings show, in time order.
+fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    for (index, sighting) in sightings.iter().enumerate() {
+        let applies = |boundary: &Boundary| {
+            let is_seen_later =
+                |step: &String| sightings[index..].iter().any(|it| it.step() == step);
+            boundary.types.allow(start_type) && boundary.before.as_ref().is_none_or(is_seen_later)
+        };
+        for (time, is_end) in [(sighting.begin, false), (sighting.end, true)] {
+            let is_this_edge = |boundary: &&Boundary| {
+                let step = if is_end { &boundary.end } else { &boundary.begin };
+                step.as_deref() == Some(sighting.step()) && applies(boundary)
+            };
+            let begun = phases
+                .iter()
+                .enumerate()
+                .find_map(|(phase, row)| Some((phase, row.from.iter().find(is_this_edge)?.again)));
+            if let (Some(time), Some((phase, again))) = (time, begun) {
+                marks.push(Mark { time, phase, sighting: Some(index), is_end, again });
+            }
+        }
+    }
+    marks.sort_by_key(|mark| mark.time);
+    marks
+}
+
+/// The marks that the launch passes through.
+fn walk(phases: &[Phase], sightings: &[Sighting<'_>], start: Time, marks: &[Mark]) -> Vec<Mark> {
+    let between_rounds = phases.iter().position(|phase| phase.between_rounds);
+    let mut current = Mark { time: start, phase: 0, sighting: None, is_end: false, again: false };
+    let mut path = Vec::new();
+    for &mark in marks {
+        // The end of a slice that another has overtaken says nothing of where the launch is.
+        let is_overtaken = mark.is_end
+            && mark.sighting != current.sighting
+            && mark.sighting.is_some_and(|index| {
+                marks.iter().any(|it| !it.is_end && it.sighting == Some(index))
+            });
+        let goes_round = mark.again && mark.phase < current.phase;
+        if is_overtaken || mark.phase <= current.phase && !goes_round {
+            continue;
+        }
+        let was_waiting =
+            current.is_end && current.sighting.is_some_and(|at| sightings[at].begin.is_some());
+        if goes_round && was_waiting {
+            current.phase = between_rounds.unwrap_or(current.phase);
+        }
+        path.push(std::mem::replace(&mut current, mark));
+    }
+    path.push(current);
+    path
+}

@@ -1,0 +1,217 @@
+//! Finds the processes that a launch ran in.
+//!
+//! The system's markers name a package, and the app's markers name only a pid. What joins them is
+//! a process's name, which may be missing, cut to its last 15 characters, or unlike the package's.
+
+use amsa_parsers::Time;
+use amsa_parsers::trace::Pid;
+use amsa_reports::answer::Actor;
+
+use super::Scene;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role};
+
+const KERNEL_NAME_LENGTH: usize = 15;
+const FIRST_APP_UID: u32 = 10_000;
+const UIDS_PER_USER: u32 = 100_000;
+
+/// A process that took some step of a launch while this one was open.
+#[derive(Debug, Clone)]
+pub(super) struct Process {
+    pub pid: Pid,
+    /// Its whole name, if that can be told.
+    pub name: Option<String>,
+    kernel_name: Option<String>,
+    package_by_uid: Option<String>,
+    classes: Vec<String>,
+    created: bool,
+    resumed: bool,
+    /// Its last step towards showing an activity.
+    last_step: Time,
+}
+
+impl Process {
+    fn new(scene: &Scene<'_, '_>, pid: Pid, sightings: &[Sighting<'_>]) -> Self {
+        let trace = scene.trace;
+        let own =
+            || sightings.iter().filter(move |it| it.pid == Some(pid) && it.actor() == Actor::App);
+        let steps = own().filter(|it| {
+            matches!(it.role(), None | Some(Role::Bind | Role::Create | Role::Resume))
+        });
+        let last_step = steps.map(Sighting::time).max().unwrap_or_default();
+        let known = trace.processes().name(pid, last_step);
+        let kernel_name = known.filter(|it| !it.complete).map(|it| it.name.clone());
+        let whole = match known {
+            Some(known) if known.complete || known.name.len() < KERNEL_NAME_LENGTH => {
+                Some(known.name.as_str())
+            }
+            _ => kernel_name.as_ref().and_then(|tail| {
+                let mut started = sightings.iter().filter_map(|it| it.get(Field::Process));
+                let mut others =
+                    scene.app_names.iter().copied().filter(|name| name.ends_with(tail));
+                let unique = || others.next().filter(|_| others.next().is_none());
+                started.find(|name| name.ends_with(tail)).or_else(unique)
+            }),
+        };
+        let app_id = known
+            .and_then(|it| it.uid)
+            .map(|uid| uid % UIDS_PER_USER)
+            .filter(|&id| id >= FIRST_APP_UID);
+        let mut owners = trace.info().packages.iter().filter(|package| Some(package.uid) == app_id);
+        Self {
+            pid,
+            name: whole.map(str::to_owned),
+            kernel_name,
+            package_by_uid: owners
+                .next()
+                .filter(|_| owners.next().is_none())
+                .map(|it| it.name.clone()),
+            classes: own().filter_map(|it| it.get(Field::Class)).map(str::to_owned).collect(),
+            created: own().any(|it| it.is(Role::Create)),
+            resumed: own().any(|it| it.is(Role::Resume)),
+            last_step,
+        }
+    }
+
+    /// The package that it runs, if its own name or uid says so.
+    pub fn package(&self) -> Option<&str> {
+        self.package_by_uid.as_deref().or(self.name.as_deref().map(package_of))
+    }
+
+    /// Its whole name, given that it runs `package`.
+    pub fn name_in(&self, package: &str) -> Option<String> {
+        self.name.clone().or_else(|| {
+            let tail = self.kernel_name.as_deref().filter(|_| self.runs(package))?;
+            Some(format!("{package}{}", &tail[package_of(tail).len()..]))
+        })
+    }
+
+    pub fn runs(&self, package: &str) -> bool {
+        match (&self.name, &self.kernel_name) {
+            _ if self.package_by_uid.as_deref() == Some(package) => true,
+            (Some(name), _) => package_of(name) == package,
+            (None, Some(tail)) => {
+                !package_of(tail).is_empty() && package.ends_with(package_of(tail))
+            }
+            (None, None) => self
+                .classes
+                .iter()
+                .any(|class| class.strip_prefix(package).is_some_and(|rest| rest.starts_with('.'))),
+        }
+    }
+
+    fn shows_activity(&self) -> bool {
+        self.created || self.resumed
+    }
+}
+
+/// `com.app` for `com.app:remote`.
+fn package_of(process: &str) -> &str {
+    process.split_once(':').map_or(process, |(package, _)| package)
+}
+
+/// The processes of one launch.
+#[derive(Debug, Default)]
+pub(super) struct App {
+    /// In the order they took part, so the last is the one that drew.
+    pub processes: Vec<Process>,
+    /// The last was picked for lack of any other, not by its name.
+    pub is_guess: bool,
+}
+
+impl App {
+    /// `packages` are those the launch went through, and `others` those of launches beside it.
+    pub fn find(
+        scene: &Scene<'_, '_>,
+        sightings: &[Sighting<'_>],
+        packages: &[&str],
+        others: &[&str],
+    ) -> Self {
+        let is_step = |it: &&Sighting<'_>| {
+            it.actor() == Actor::App
+                && !matches!(it.role(), Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn))
+        };
+        let mut pids: Vec<_> = sightings.iter().filter(is_step).filter_map(|it| it.pid).collect();
+        pids.sort_unstable();
+        pids.dedup();
+        let mut all: Vec<_> =
+            pids.into_iter().map(|pid| Process::new(scene, pid, sightings)).collect();
+        all.sort_by_key(|process| process.last_step);
+        let (mut own, mut strangers): (Vec<_>, Vec<_>) = all
+            .into_iter()
+            .partition(|process| packages.iter().any(|package| process.runs(package)));
+        strangers
+            .retain(|it| it.shows_activity() && !others.iter().any(|package| it.runs(package)));
+
+        // An app starts processes for its services too. One that showed no activity belongs to the
+        // launch only if it died and was started again, or if the launch got no further.
+        let first_forked = sightings
+            .iter()
+            .filter_map(|it| it.get(Field::Process))
+            .find(|it| packages.contains(&package_of(it)));
+        let shown: Vec<_> =
+            own.iter().filter(|it| it.shows_activity()).map(|it| it.name.clone()).collect();
+        own.retain(|process| match &shown[..] {
+            [] => process
+                .name
+                .as_deref()
+                .zip(first_forked)
+                .is_none_or(|(name, forked)| name == forked),
+            names => names.contains(&process.name),
+        });
+        own.sort_by_key(|process| (process.shows_activity(), process.last_step));
+
+        // On API 30 a trampoline keeps the launch under its own package's name. And a process can
+        // have any name that its manifest gives it.
+        let last_shown = own.last().filter(|it| it.shows_activity());
+        let takes_over = |stranger: &Process| match last_shown {
+            Some(last) => !last.resumed && stranger.resumed && stranger.last_step > last.last_step,
+            None => own.is_empty(),
+        };
+        match strangers.pop() {
+            Some(stranger) if strangers.is_empty() && takes_over(&stranger) => {
+                let is_guess = own.is_empty();
+                own.push(stranger);
+                Self { processes: own, is_guess }
+            }
+            _ => Self { processes: own, is_guess: false },
+        }
+    }
+
+    /// The process of a step, with no search.
+    pub fn of_step(scene: &Scene<'_, '_>, step: &Sighting<'_>, sightings: &[Sighting<'_>]) -> Self {
+        let process = step.pid.map(|pid| Process::new(scene, pid, sightings));
+        Self { processes: process.into_iter().collect(), is_guess: false }
+    }
+
+    pub fn main(&self) -> Option<&Process> {
+        self.processes.last()
+    }
+
+    /// The package that a trampoline passed the launch to, when the system does not name it.
+    pub fn taken_over_by(&self, packages: &[&str]) -> Option<&Process> {
+        self.main().filter(|it| !self.is_guess && !packages.iter().any(|package| it.runs(package)))
+    }
+
+    pub fn has(&self, pid: Option<Pid>) -> bool {
+        self.processes.iter().any(|process| Some(process.pid) == pid)
+    }
+
+    /// Whether a process name in one of the system's markers means one of these.
+    pub fn is_named(&self, name: &str, packages: &[&str], sightings: &[Sighting<'_>]) -> bool {
+        let is_own = |name: &&str| packages.contains(&package_of(name));
+        let names = self
+            .processes
+            .iter()
+            .filter_map(|process| packages.iter().find_map(|package| process.name_in(package)));
+        let mut names = names.peekable();
+        if names.peek().is_some() {
+            return names.any(|own| own == name);
+        }
+        sightings
+            .with_role(Role::Fork)
+            .filter_map(|it| it.get(Field::Process))
+            .find(is_own)
+            .map_or(is_own(&name), |first| first == name)
+    }
+}

@@ -1,0 +1,214 @@
+//! Finds where the system opened and closed each launch.
+//!
+//! What brackets a launch has changed twice. To API 28 it is the slice that names the package.
+//! From 29 the launch begins earlier, at the request. From 33 a numbered timer spans all of it.
+//! One walk over the roles serves all three, and never joins by position, so that overlapping
+//! and abandoned launches do not take the others with them.
+
+use amsa_parsers::{Span, Time};
+use foldhash::HashMap;
+
+use crate::evidence::Sighting;
+use crate::flow::{ApiRange, Field, Model, Role};
+
+/// Markers that the system writes back to back are no further apart than this, even when preempted.
+const BACK_TO_BACK: Time = Time::from_millis(250);
+
+/// The system gives a launch up well before this.
+const LONGEST_LAUNCH: Time = Time::from_secs(60);
+
+/// How many of the latest launches can still be open. It keeps the walk linear.
+const MOST_OPEN: usize = 32;
+
+/// The system's own account of one launch.
+#[derive(Debug, Default)]
+pub(super) struct Bracket<'a, 'm> {
+    pub start: Time,
+    /// The last moment that can belong to it. Set by [`bound`].
+    pub limit: Time,
+    pub timer: Option<&'a Sighting<'m>>,
+    pub request: Option<&'a Sighting<'m>>,
+    /// One for each package that the launch went through.
+    pub launchings: Vec<&'a Sighting<'m>>,
+    /// What the system said of the request and of the end.
+    pub remarks: Vec<&'a Sighting<'m>>,
+    /// For a launch that the system does not time, the app's step that shows it.
+    pub untimed: Option<&'a Sighting<'m>>,
+}
+
+#[derive(Default)]
+pub(super) struct Found<'a, 'm> {
+    pub brackets: Vec<Bracket<'a, 'm>>,
+    /// Requests that no launch followed.
+    pub idle_requests: Vec<Bracket<'a, 'm>>,
+    /// Evidence of launches whose beginnings are not in the trace.
+    pub headless: Vec<&'a Sighting<'m>>,
+}
+
+impl<'a, 'm> Bracket<'a, 'm> {
+    pub fn end(&self) -> Option<Time> {
+        self.timer.or(self.launchings.last().copied())?.end
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(self.start, self.limit)
+    }
+
+    /// The package that the launch ended in.
+    pub fn package(&self) -> Option<&'a str> {
+        let named = self.launchings.iter().chain(&self.remarks).rev();
+        named.copied().find_map(|sighting| sighting.get(Field::Package))
+    }
+
+    pub fn sightings(&self) -> impl Iterator<Item = &'a Sighting<'m>> {
+        let opening = self.timer.into_iter().chain(self.request);
+        opening.chain(self.launchings.iter().chain(&self.remarks).copied())
+    }
+
+    fn has(&self, role: Role) -> bool {
+        self.remarks.iter().any(|remark| remark.is(role))
+    }
+
+    fn opened_on_thread_of(&self, sighting: &Sighting<'_>) -> bool {
+        self.request.or(self.timer).is_some_and(|opening| opening.may_share_thread(sighting))
+    }
+
+    fn awaits_name(&self, launching: &Sighting<'_>) -> bool {
+        let now = launching.time();
+        self.launchings.is_empty()
+            && !self.has(Role::RequestResult)
+            && self.opened_on_thread_of(launching)
+            && now - self.start < LONGEST_LAUNCH
+            && self.timer.and_then(|timer| timer.end).is_none_or(|end| now <= end)
+    }
+
+    /// How long before `now` it closed, if that was a moment ago.
+    fn just_closed(&self, now: Time) -> Option<Time> {
+        let end = self.launchings.last()?.end?;
+        (end <= now && now - end < BACK_TO_BACK && !self.has(Role::Closing)).then(|| now - end)
+    }
+}
+
+pub(super) fn find<'a, 'm>(
+    model: &Model,
+    landmarks: &'a [Sighting<'m>],
+    api: ApiRange,
+) -> Found<'a, 'm> {
+    let mut walk = Walk {
+        all: Vec::new(),
+        headless: Vec::new(),
+        has_requests: writes(model, Role::Request, api),
+    };
+    landmarks.iter().for_each(|sighting| walk.take(sighting));
+    let (brackets, idle_requests) =
+        walk.all.into_iter().partition(|it| it.package().is_some() || !it.launchings.is_empty());
+    Found { brackets, idle_requests, headless: walk.headless }
+}
+
+/// Whether every level in `api` writes evidence with this role.
+pub(super) fn writes(model: &Model, role: Role, api: ApiRange) -> bool {
+    model.rows().any(|row| row.evidence.role == Some(role) && row.api().min <= api.min)
+}
+
+struct Walk<'a, 'm> {
+    all: Vec<Bracket<'a, 'm>>,
+    headless: Vec<&'a Sighting<'m>>,
+    has_requests: bool,
+}
+
+impl<'a, 'm> Walk<'a, 'm> {
+    fn recent(&mut self) -> impl Iterator<Item = &mut Bracket<'a, 'm>> {
+        self.all.iter_mut().rev().take(MOST_OPEN)
+    }
+
+    fn take(&mut self, sighting: &'a Sighting<'m>) {
+        let now = sighting.time();
+        let new = Bracket { start: now, ..Bracket::default() };
+        let remarked = match sighting.role() {
+            Some(Role::Timer) if sighting.begin.is_some() => {
+                return self.all.push(Bracket { timer: Some(sighting), ..new });
+            }
+            Some(Role::Request) => {
+                let timed = self.recent().find(|it| {
+                    it.request.is_none()
+                        && it.awaits_name(sighting)
+                        && now - it.start < BACK_TO_BACK
+                });
+                return match timed {
+                    Some(bracket) => bracket.request = Some(sighting),
+                    None => self.all.push(Bracket { request: Some(sighting), ..new }),
+                };
+            }
+            Some(Role::Launching) if sighting.begin.is_some() => return self.name(sighting, new),
+            Some(Role::Launching) => return self.close_under_another_name(sighting),
+            Some(Role::RequestResult) => self.recent().find(|it| {
+                let last = it.launchings.first().map_or(it.start, |launching| launching.time());
+                it.opened_on_thread_of(sighting)
+                    && (it.launchings.is_empty() || now - last < BACK_TO_BACK)
+            }),
+            Some(Role::Verdict) => {
+                let id = sighting.get(Field::Id);
+                self.recent().find(|it| it.timer.is_some_and(|timer| timer.get(Field::Id) == id))
+            }
+            Some(Role::Closing) => self
+                .recent()
+                .filter(|it| it.just_closed(now).is_some())
+                .min_by_key(|it| it.just_closed(now)),
+            _ => return,
+        };
+        match remarked {
+            Some(bracket) => bracket.remarks.push(sighting),
+            None if sighting.get(Field::Package).is_some() => self.headless.push(sighting),
+            None => {}
+        }
+    }
+
+    fn name(&mut self, launching: &'a Sighting<'m>, new: Bracket<'a, 'm>) {
+        let (now, has_requests) = (launching.time(), self.has_requests);
+        if let Some(requested) = self.recent().find(|it| it.awaits_name(launching)) {
+            return requested.launchings.push(launching);
+        }
+        // A trampoline into another package closes one name and opens the next, with no request.
+        let passed_on = self.recent().filter(|it| has_requests && it.just_closed(now).is_some());
+        match passed_on.min_by_key(|it| it.just_closed(now)) {
+            Some(bracket) => bracket.launchings.push(launching),
+            None if has_requests => self.headless.push(launching),
+            None => self.all.push(Bracket { launchings: vec![launching], ..new }),
+        }
+    }
+
+    /// To API 29, a trampoline's launch opens under one package's name and closes under another's.
+    fn close_under_another_name(&mut self, end: &'a Sighting<'m>) {
+        let open = self.recent().find(|it| {
+            let is_open = it.launchings.last().is_some_and(|launching| launching.end.is_none());
+            is_open && it.timer.is_none() && end.time() - it.start < LONGEST_LAUNCH
+        });
+        match open {
+            Some(bracket) => bracket.launchings.push(end),
+            None => self.headless.push(end),
+        }
+    }
+}
+
+/// Sorts the brackets and sets their limits. One that never closed stops mattering when its app
+/// is launched again.
+pub(super) fn bound(brackets: &mut [Bracket<'_, '_>], trace_end: Time) {
+    brackets.sort_by_key(|bracket| bracket.start);
+    let mut next_starts = HashMap::default();
+    for bracket in brackets.iter_mut().rev() {
+        let next_start = next_starts.insert(bracket.package(), bracket.start).unwrap_or(Time::MAX);
+        let abandoned = (next_start - Time(1)).min(bracket.start + LONGEST_LAUNCH).min(trace_end);
+        bracket.limit = bracket.end().unwrap_or(abandoned).max(bracket.start);
+    }
+}
+
+/// The other brackets that share time with the one at `index`.
+pub(super) fn overlapping<'b, 'a, 'm>(
+    brackets: &'b [Bracket<'a, 'm>],
+    index: usize,
+) -> impl Iterator<Item = &'b Bracket<'a, 'm>> {
+    let span = brackets[index].span();
+    let earlier = brackets[..index].iter().rev().take(MOST_OPEN);
+    let later = brackets[index + 1..].iter().take(MOST_OPEN);
+    earlier.chain(later).filter(move |other| other.span().overlaps(span))
+}

@@ -1,0 +1,105 @@
+//! Time to initial and to full display, by Macrobenchmark's rules.
+
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{Note, Outcome, Trust};
+
+use super::Scene;
+use super::app::App;
+use super::brackets::Bracket;
+use super::frames::{Frame, Frames, Wanted};
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role};
+use crate::launch::Launch;
+use crate::units::ToNanos;
+
+/// No app is still loading its first screen after this long.
+const LONGEST_LOAD: Time = Time::from_secs(120);
+
+/// The app's first report that it is fully drawn, unless it was started again before that.
+pub(super) fn fully_drawn_report<'a, 'm>(
+    scene: &Scene<'a, 'm>,
+    index: usize,
+    app: &App,
+) -> Option<&'a Sighting<'m>> {
+    let (bracket, pid) = (&scene.brackets[index], app.main()?.pid);
+    let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
+    // A start-up's report may come from a later screen, so navigating inside the app ends nothing.
+    let is_start_up =
+        |it: &Bracket<'_, '_>| !it.remarks.iter().any(|it| it.row.evidence.in_app == Some(true));
+    let mut later = scene.brackets[index + 1..].iter().take_while(|it| it.start < span.end);
+    let next = later.find(|it| {
+        let is_same_app =
+            it.untimed.map_or(it.package() == bracket.package(), |step| step.pid == Some(pid));
+        is_same_app && (is_start_up(it) || !is_start_up(bracket))
+    });
+    span.end = next.map_or(span.end, |next| next.start);
+    scene
+        .landmarks
+        .during(span)
+        .with_role(Role::FullyDrawn)
+        .find(|it| it.pid == Some(pid) && it.tid == it.pid)
+}
+
+pub(super) fn tell<'m>(
+    launch: &mut Launch<'m>,
+    bracket: &Bracket<'_, 'm>,
+    frames: Option<&Frames<'_, 'm>>,
+    report: Option<&Sighting<'m>>,
+) {
+    let Launch { answer, sightings } = launch;
+    let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
+        let reason = match answer.outcome {
+            Outcome::Displayed => "the app's process left no markers in the trace",
+            _ => "its windows were not drawn",
+        };
+        return ["ttid_ns", "ttfd_ns"]
+            .into_iter()
+            .for_each(|key| answer.explain(key, Trust::Unknown, reason));
+    };
+    let start = bracket.request.map_or(bracket.start, Sighting::time);
+    let named = bracket.launchings.iter().find(|it| it.get(Field::Package) == bracket.package());
+    let opened =
+        named.and_then(|it| it.begin).or(bracket.untimed.map(Sighting::time)).unwrap_or(start);
+    let mut tell_one = |key, frame: &Option<Frame<'_>>, definition, no_frame| {
+        let time = frame.as_ref().and_then(Frame::rendered).map(|end| (end - start).nanos());
+        match (time, frame) {
+            (Some(_), _) => answer.explain(key, Trust::Derived, definition),
+            (None, Some(_)) => {
+                answer.explain(key, Trust::Unknown, "no finished render follows (category `gfx`)")
+            }
+            (None, None) => answer.explain(key, Trust::Unknown, no_frame),
+        }
+        time
+    };
+
+    let first = frames.first(Wanted::BeginningAfter(opened));
+    let definition = "to the end of the app's first frame, as in Macrobenchmark";
+    let ttid = tell_one(
+        "ttid_ns",
+        &first,
+        definition,
+        "the trace holds no frame of the app (category `view`)",
+    );
+
+    let full = report.and_then(|report| frames.first(Wanted::EndingAfter(report.time())));
+    let no_frame = match report {
+        Some(_) => "no frame follows reportFullyDrawn()",
+        None => "the trace shows no call of reportFullyDrawn()",
+    };
+    let ttfd = tell_one(
+        "ttfd_ns",
+        &full,
+        "to the end of the frame of reportFullyDrawn(), as in Macrobenchmark",
+        no_frame,
+    );
+    (answer.ttid_ns, answer.ttfd_ns) = (ttid, ttfd);
+
+    let own_frame = sightings.with_role(Role::RenderFrame).next();
+    if ttid.is_some()
+        && own_frame.is_some_and(|own| own.end > first.and_then(|first| first.rendered()))
+    {
+        let message = "TTID ends on a frame that the app drew before this activity was up, \
+            so the duration is the better measure here.";
+        answer.notes.push(Note::new("ttid_of_earlier_frame", message));
+    }
+}

@@ -1,0 +1,85 @@
+//! Frames, paired as Macrobenchmark pairs them: a frame of the main thread ends when the first
+//! render that begins after it ends. Vsync ids are not used, so it works on every API level.
+
+use amsa_parsers::trace::{Detail, Pid};
+use amsa_parsers::{Span, Time};
+
+use super::Scene;
+use crate::evidence::{self, Sighting, Sightings};
+use crate::flow::Role;
+
+/// How far past a moment to look for the frame that follows it, nearest first: each look decodes
+/// more of the trace.
+const LOOK_AHEADS: [Time; 3] = [Time::from_millis(100), Time::from_secs(1), Time::from_secs(8)];
+
+/// The longest that a frame is taken to have been under way.
+const LONGEST_FRAME: Time = Time::from_secs(2);
+
+#[derive(Debug, Clone)]
+pub(super) struct Frame<'m> {
+    pub ui: Sighting<'m>,
+    /// Absent where there is no render thread, or its slices were not recorded.
+    pub render: Option<Sighting<'m>>,
+}
+
+impl Frame<'_> {
+    pub fn rendered(&self) -> Option<Time> {
+        self.render.as_ref()?.end
+    }
+}
+
+/// Which frame is wanted.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    BeginningAfter(Time),
+    EndingAfter(Time),
+}
+
+/// Finds one process's frames, in what is decoded already if it can.
+pub(super) struct Frames<'a, 'm> {
+    pub scene: &'a Scene<'a, 'm>,
+    pub pid: Pid,
+    pub decoded: &'a [Sighting<'m>],
+    pub decoded_span: Span,
+}
+
+impl<'m> Frames<'_, 'm> {
+    pub fn first(&self, wanted: Wanted) -> Option<Frame<'m>> {
+        let (from, moment) = match wanted {
+            Wanted::BeginningAfter(time) => (time, time),
+            Wanted::EndingAfter(time) => {
+                ((time - LONGEST_FRAME).max(self.decoded_span.begin), time)
+            }
+        };
+        let mut best = None;
+        if self.decoded_span.contains(moment) {
+            best = pick(self.decoded, self.pid, wanted);
+        }
+        let (scene, mut searched_until) = (self.scene, self.decoded_span.end);
+        for look_ahead in LOOK_AHEADS {
+            let is_whole = best.as_ref().is_some_and(|frame| frame.rendered().is_some());
+            if is_whole || searched_until >= scene.trace.info().span.end.max(moment) {
+                break;
+            }
+            searched_until = moment.max(self.decoded_span.end) + look_ahead;
+            let window =
+                scene.trace.window(Span::new(from, searched_until), Detail::SlicesOf(self.pid));
+            best = pick(&evidence::trace::sightings(scene.model, &window), self.pid, wanted);
+        }
+        best
+    }
+}
+
+fn pick<'m>(sightings: &[Sighting<'m>], pid: Pid, wanted: Wanted) -> Option<Frame<'m>> {
+    // A slice that is still open is picked too, so that a later frame cannot pass for it.
+    let is_own = |it: &&Sighting<'_>| it.pid == Some(pid) && it.end != it.begin;
+    let mut on_main =
+        sightings.with_role(Role::UiFrame).filter(is_own).filter(|it| it.tid == Some(pid));
+    let ui = on_main.find(|frame| match wanted {
+        Wanted::BeginningAfter(time) => frame.time() > time,
+        Wanted::EndingAfter(time) => frame.end.is_none_or(|end| end > time),
+    })?;
+    let render =
+        sightings.with_role(Role::RenderFrame).filter(is_own).find(|it| it.time() > ui.time());
+    Some(Frame { ui: ui.clone(), render: render.cloned() })
+}

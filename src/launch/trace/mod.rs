@@ -1,0 +1,81 @@
+//! Launches in a trace.
+
+mod app;
+mod brackets;
+mod display_times;
+mod frames;
+mod naming;
+mod notes;
+mod rebuild;
+mod untimed;
+
+use std::collections::BTreeSet;
+
+use amsa_parsers::input::Capture;
+use amsa_parsers::trace::Trace;
+use amsa_reports::answer::Input;
+use rayon::prelude::*;
+
+use super::Launch;
+use crate::evidence::{self, Sighting};
+use crate::flow::{ApiRange, Field, Model};
+use crate::units::ToNanos;
+use brackets::Bracket;
+
+/// A trace, and what its survey found.
+struct Scene<'a, 'm> {
+    model: &'m Model,
+    trace: &'a Trace,
+    input: &'a str,
+    api: ApiRange,
+    landmarks: &'a [Sighting<'m>],
+    /// Every package and process that the trace names in full.
+    app_names: BTreeSet<&'a str>,
+    /// In order of their starts.
+    brackets: &'a [Bracket<'a, 'm>],
+}
+
+/// The launches of a trace in time order. What there is to say about the trace goes into `input`.
+pub(crate) fn find<'m>(
+    model: &'m Model,
+    capture: &Capture,
+    input: &mut Input,
+) -> Result<Vec<Launch<'m>>, amsa_parsers::Error> {
+    let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
+    let info = trace.info();
+    let landmarks = evidence::trace::sightings(model, trace.landmarks());
+    let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
+    let mut found = brackets::find(model, &landmarks, api);
+    untimed::add(model, &mut found, &landmarks, api);
+    brackets::bound(&mut found.brackets, info.span.end);
+
+    let brackets = &found.brackets;
+    let named = landmarks.iter().filter_map(|it| it.get(Field::Package).or(it.get(Field::Process)));
+    let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
+    let scene = Scene {
+        model,
+        trace: &trace,
+        input: &input.name,
+        api,
+        landmarks: &landmarks,
+        app_names,
+        brackets,
+    };
+    let launches: Vec<_> =
+        (0..brackets.len()).into_par_iter().map(|index| rebuild::launch(&scene, index)).collect();
+
+    input.notes = notes::about(&scene, &found);
+    input.api_level = info.api_level;
+    input.fingerprint.clone_from(&info.fingerprint);
+    input.length_ns = Some(info.span.duration().nanos());
+    input.unreadable =
+        info.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
+    Ok(launches)
+}
+
+/// The levels that could have written all of these. Only lower bounds are trusted, since vendors
+/// keep old markers alive.
+fn api_shown_by(sightings: &[Sighting<'_>]) -> ApiRange {
+    let min = sightings.iter().map(|sighting| sighting.row.api().min).max();
+    ApiRange { min: min.unwrap_or(0), ..ApiRange::ANY }
+}

@@ -1,0 +1,72 @@
+//! Names what a launch showed, and the trampolines on its way.
+
+use amsa_parsers::Span;
+use amsa_parsers::trace::Pid;
+use amsa_reports::answer::{StartType, Trust};
+
+use super::app::App;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role};
+use crate::launch::Launch;
+
+pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
+    let Launch { answer, sightings } = launch;
+    let package = match app.taken_over_by(packages).or(app.main().filter(|_| packages.is_empty())) {
+        Some(process) => {
+            let (trust, reason) = match process.package() {
+                Some(_) => (Trust::Derived, "the name of the process that showed the activity"),
+                None => (
+                    Trust::Unknown,
+                    "the trace has no whole name for the process that showed the activity",
+                ),
+            };
+            answer.explain("package", trust, reason);
+            process.package()
+        }
+        None => packages.last().copied(),
+    };
+    answer.package = package.map(str::to_owned);
+    answer.pid = app.main().map(|process| process.pid);
+    answer.process = app.main().and_then(|it| it.name_in(package.unwrap_or_default()));
+    if app.is_guess {
+        answer.explain(
+            "pid",
+            Trust::Guessed,
+            "no process has the package's name, and only this one showed an activity",
+        );
+    }
+
+    let class = last_class(sightings, answer.pid);
+    answer.component = package.zip(class).map(|(package, class)| format!("{package}/{class}"));
+    if answer.component.is_none() {
+        let reason = "traces name the activity from API 30, with the `wm` category";
+        answer.explain("component", Trust::Unknown, reason);
+    }
+    answer.trampolines = activities_passed(sightings, app, packages);
+    if answer.trampolines.is_empty() {
+        let passed = packages.iter().filter(|it| Some(**it) != package);
+        answer.trampolines = passed.map(|it| (*it).to_owned()).collect();
+    }
+}
+
+fn last_class<'a>(sightings: &'a [Sighting<'_>], pid: Option<Pid>) -> Option<&'a str> {
+    let steps = sightings.iter().filter(|it| it.pid == pid && !it.is(Role::FullyDrawn));
+    steps.rev().find_map(|it| it.get(Field::Class))
+}
+
+/// The activities that were created and then left for another.
+fn activities_passed(sightings: &[Sighting<'_>], app: &App, packages: &[&str]) -> Vec<String> {
+    let is_new = |it: &&Sighting<'_>| it.row.evidence.shows == Some(StartType::Warm);
+    let mut passed: Vec<_> = sightings.with_role(Role::Create).filter(is_new).collect();
+    passed.pop_if(|last| last.pid == app.main().map(|process| process.pid));
+    let names = passed.into_iter().filter_map(|activity| {
+        let process = app.processes.iter().find(|it| Some(it.pid) == activity.pid)?;
+        let package = packages.iter().find(|package| process.runs(package)).or(packages.first())?;
+        let inside = sightings.during(Span::new(activity.time(), activity.end?));
+        Some(match last_class(inside, activity.pid) {
+            Some(class) => format!("{package}/{class}"),
+            None => (*package).to_owned(),
+        })
+    });
+    names.collect()
+}

@@ -1,0 +1,166 @@
+//! What a trace lacks, and how to record one that does not.
+
+use std::collections::BTreeSet;
+
+use amsa_parsers::Span;
+use amsa_parsers::trace::{Info, LossKind};
+use amsa_reports::answer::Note;
+use amsa_reports::text::counted;
+
+use super::Scene;
+use super::brackets::{Bracket, Found};
+use crate::flow::{Field, Role};
+use crate::units::ToNanos;
+
+/// The atrace category of the markers that bracket a launch.
+const LAUNCH_CATEGORY: &str = "am";
+
+const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pftrace -t 10s -b 64mb --app '*' \
+    sched freq am wm gfx view dalvik res binder_driver aidl\n\
+    adb pull /data/misc/perfetto-traces/launch.pftrace";
+
+/// For devices before Android 10, where Perfetto is absent or takes no categories.
+const RECORD_OLD: &str =
+    "adb shell atrace -t 10 -b 32768 sched freq am wm gfx view dalvik res > launch.systrace";
+
+pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
+    let info = scene.trace.info();
+    let mut notes = Vec::new();
+    let late: BTreeSet<_> = found.headless.iter().filter_map(|it| it.get(Field::Package)).collect();
+    if !late.is_empty() {
+        let packages = late.into_iter().collect::<Vec<_>>().join(", ");
+        let message = format!(
+            "A launch of {packages} is under way in the trace, but its beginning is not there, so \
+             it cannot be timed. Start the recording first, then the app."
+        );
+        notes.push(Note::new("began_too_late", message));
+    }
+    if found.brackets.is_empty() && notes.is_empty() {
+        notes.push(no_launch(scene, found));
+    }
+    if found.brackets.is_empty()
+        && let Some(why) = notes.last_mut()
+    {
+        why.message += " To record a launch, run this and start the app within 10 seconds:";
+        let is_old = scene.api.max < 29;
+        why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
+    }
+    notes.extend(loss(info));
+    if info.cut_short {
+        let message = "The file is cut short, so its end is missing. Let the recording finish before copying it.";
+        notes.push(Note::new("cut_short", message));
+    }
+    notes
+}
+
+fn no_launch(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Note {
+    let info = scene.trace.info();
+    let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
+    let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
+    let has_category = asked.map(|asked| asked.iter().any(|it| it == LAUNCH_CATEGORY || it == "*"));
+    let seen = scene
+        .landmarks
+        .iter()
+        .find(|it| it.row.evidence.category.as_deref() == Some(LAUNCH_CATEGORY));
+    let late_step = scene
+        .landmarks
+        .iter()
+        .find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
+    let (id, message) = match (has_category, seen, late_step) {
+        _ if info.markers == 0 => {
+            let held = if info.has_scheduler {
+                format!("{length} of scheduler data but")
+            } else {
+                "events of other kinds at most, and".to_owned()
+            };
+            (
+                "no_atrace",
+                format!("it holds {held} no atrace markers, which are how Android shows a launch."),
+            )
+        }
+        (Some(false), ..) => {
+            let asked = asked.unwrap_or_default().join(", ");
+            (
+                "no_am_category",
+                format!(
+                    "it was recorded without the `am` category, which shows launches. It has {asked}."
+                ),
+            )
+        }
+        (None, None, _) => (
+            "no_am_category",
+            format!(
+                "none of the {} markers in its {length} is a launch marker. Either the `am` category was \
+                 off, or no activity was started.",
+                info.markers
+            ),
+        ),
+        (.., Some(step)) if found.idle_requests.is_empty() => (
+            "began_too_late",
+            format!(
+                "its {length} hold `{}`, but no request to start an activity before that. The recording \
+                 began too late, or the app came back without a start, as it does after Back.",
+                step.text
+            ),
+        ),
+        _ if !found.idle_requests.is_empty() => (
+            "no_launch",
+            format!(
+                "the {} in its {length} led to none, as when the activity is on top already. Stop the \
+                 app first, with `adb shell am force-stop PACKAGE`.",
+                counted(found.idle_requests.len(), "start request")
+            ),
+        ),
+        _ => (
+            "no_launch",
+            format!("the `am` category was on, and no activity was started in its {length}."),
+        ),
+    };
+    Note::new(id, format!("No launch in this trace: {message}"))
+}
+
+fn loss(info: &Info) -> Option<Note> {
+    let kinds: BTreeSet<_> = info.losses.iter().map(|loss| loss.kind).collect();
+    let causes: Vec<_> = kinds.into_iter().map(cause).collect();
+    (!causes.is_empty())
+        .then(|| Note::new("data_lost", format!("Data was lost: {}.", causes.join("; "))))
+}
+
+fn cause(kind: LossKind) -> &'static str {
+    match kind {
+        LossKind::KernelBuffer => {
+            "a kernel buffer overflowed (raise buffer_size_kb, or record fewer categories)"
+        }
+        LossKind::BeginningOverwritten => {
+            "the buffer wrapped around and its beginning is gone (use a larger one)"
+        }
+        LossKind::EndDiscarded => "the recorder did not save all of the end (use a larger buffer)",
+        LossKind::PacketsDropped => "the recorder dropped some packets",
+        LossKind::BetweenStreams => "nothing was recorded in the pauses between the file's streams",
+        _ => "parts of the file are damaged (copy it again)",
+    }
+}
+
+/// Says so when a launch itself has holes.
+pub(super) fn loss_during(info: &Info, launch: Span) -> Option<Note> {
+    let holes =
+        info.losses.iter().filter_map(|loss| loss.span).filter(|span| span.overlaps(launch));
+    let covered = holes.fold(Span::EMPTY, |all, hole| all.union(hole.intersection(launch)));
+    let message = format!(
+        "Data was lost between {} and {} into this launch, so its phases may be off.",
+        (covered.begin - launch.begin).nanos(),
+        (covered.end - launch.begin).nanos(),
+    );
+    (!covered.is_empty()).then(|| Note::new("data_lost", message))
+}
+
+pub(super) fn why_unfinished(scene: &Scene<'_, '_>, bracket: &Bracket<'_, '_>) -> String {
+    let waited = bracket.span().duration().nanos();
+    match bracket.untimed {
+        Some(_) => "no frame of the app follows it in the trace".to_owned(),
+        None if bracket.limit >= scene.trace.info().span.end => {
+            format!("the trace ends {waited} into the launch")
+        }
+        None => format!("the system had not closed it after {waited}"),
+    }
+}

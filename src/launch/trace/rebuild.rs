@@ -1,0 +1,181 @@
+//! Rebuilds one launch from the window of the trace that holds it.
+
+use amsa_parsers::trace::Detail;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{self, Actor, Outcome, Trust};
+
+use super::app::App;
+use super::brackets::{self, Bracket};
+use super::frames::{Frame, Frames, Wanted};
+use super::{Scene, display_times, naming, notes};
+use crate::evidence::{self, Sighting, Sightings};
+use crate::flow::{Field, Role};
+use crate::launch::{Launch, identity};
+use crate::units::ToNanos;
+
+/// Decoded on either side of a launch, for the slices that straddle its limits.
+const MARGIN: Time = Time::from_millis(20);
+
+/// How far a launch that the system does not time is followed.
+const LONGEST_UNTIMED: Time = Time::from_secs(5);
+
+/// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
+const PAUSE_LEAD: Time = Time::from_secs(1);
+
+pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
+    let bracket = &scene.brackets[index];
+    let mut span = bracket.span();
+    if bracket.untimed.is_some() {
+        let next = scene.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
+        span.end = next.min(span.begin + LONGEST_UNTIMED);
+    }
+    let decoded_span = Span::new(span.begin - MARGIN, span.end + MARGIN);
+    let window = scene.trace.window(decoded_span, Detail::Everything);
+    let decoded = evidence::trace::sightings(scene.model, &window);
+
+    let mut packages: Vec<_> =
+        bracket.sightings().filter_map(|it| it.get(Field::Package)).collect();
+    packages.dedup();
+    let others: Vec<_> =
+        brackets::overlapping(scene.brackets, index).filter_map(Bracket::package).collect();
+    let app = match bracket.untimed {
+        Some(step) => App::of_step(scene, step, decoded.during(span)),
+        None => App::find(scene, decoded.during(span), &packages, &others),
+    };
+    let frames =
+        app.main().map(|it| Frames { scene, pid: it.pid, decoded: &decoded, decoded_span });
+    let frame =
+        frames.as_ref().and_then(|frames| activity_frame(frames, bracket, decoded.during(span)));
+
+    let end = match (bracket.untimed, &frame) {
+        (Some(_), Some(frame)) => frame.rendered().or(frame.ui.end).filter(|&end| end <= span.end),
+        _ => bracket.end(),
+    };
+    span.end = end.unwrap_or(span.end);
+    let mut sightings = own_sightings(bracket, &app, &packages, decoded.during(span));
+    let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
+    sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
+    let report = display_times::fully_drawn_report(scene, index, &app);
+    sightings.extend(report.cloned());
+
+    let mut launch = Launch::new(scene.input, sightings);
+    naming::tell(&mut launch, &app, &packages);
+    let end = tell_outcome(&mut launch.answer, scene, bracket, end);
+    launch.time(scene.model, span.begin, end);
+    display_times::tell(&mut launch, bracket, frames.as_ref(), report);
+    if let Some(pause) = previous_pause(scene, span).filter(|_| app.main().is_some()) {
+        identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
+    }
+    let offset = (span.begin - scene.trace.info().span.begin).0 as f64 / 1e9;
+    launch.answer.when = Some(format!("{offset:.3} s"));
+    launch.answer.notes.extend(notes::loss_during(scene.trace.info(), span));
+    launch
+}
+
+/// The first frame after the launched activity came up. An earlier one is another window's.
+fn activity_frame<'m>(
+    frames: &Frames<'_, 'm>,
+    bracket: &Bracket<'_, 'm>,
+    during: &[Sighting<'m>],
+) -> Option<Frame<'m>> {
+    let mut steps = during
+        .iter()
+        .filter(|it| it.pid == Some(frames.pid) && (it.is(Role::Create) || it.is(Role::Resume)));
+    let up = if bracket.untimed.is_some() { steps.next() } else { steps.next_back() }?;
+    frames.first(Wanted::BeginningAfter(up.time()))
+}
+
+/// Of everything seen while the launch was open, what belongs to it.
+fn own_sightings<'m>(
+    bracket: &Bracket<'_, 'm>,
+    app: &App,
+    packages: &[&str],
+    during: &[Sighting<'m>],
+) -> Vec<Sighting<'m>> {
+    let mut own: Vec<_> = bracket.sightings().cloned().collect();
+    let first_activity =
+        during.iter().find(|it| app.has(it.pid) && (it.is(Role::Create) || it.is(Role::Resume)));
+    for sighting in during {
+        let is_first = || !own.iter().any(|seen| seen.step() == sighting.step());
+        let belongs = match (sighting.role(), sighting.actor()) {
+            (Some(Role::Timer | Role::Verdict | Role::Request | Role::RequestResult), _)
+            | (Some(Role::Launching | Role::Closing), _)
+            | (Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn), _) => false,
+            (_, Actor::App) => app.has(sighting.pid),
+            // A trampoline's own pause is not the previous activity's.
+            (_, Actor::PreviousApp) => {
+                is_first()
+                    && !(app.has(sighting.pid)
+                        && first_activity.is_some_and(|it| it.time() < sighting.time()))
+            }
+            _ => match sighting.get(Field::Process) {
+                Some(name) => app.is_named(name, packages, during),
+                None => is_first(),
+            },
+        };
+        if belongs {
+            own.push(sighting.clone());
+        }
+    }
+    own
+}
+
+fn previous_pause<'a, 'm>(scene: &Scene<'a, 'm>, span: Span) -> Option<&'a Sighting<'m>> {
+    if brackets::writes(scene.model, Role::Request, scene.api) {
+        scene.landmarks.during(span).with_role(Role::Pause).next()
+    } else {
+        scene
+            .landmarks
+            .during(Span::new(span.begin - PAUSE_LEAD, span.begin))
+            .with_role(Role::Pause)
+            .next_back()
+    }
+}
+
+/// Returns when the windows were drawn, if they were.
+fn tell_outcome(
+    launch: &mut answer::Launch,
+    scene: &Scene<'_, '_>,
+    bracket: &Bracket<'_, '_>,
+    end: Option<Time>,
+) -> Option<Time> {
+    let stated = bracket.remarks.iter().find_map(|it| Some((it.row.evidence.outcome?, it)));
+    let (outcome, trust, reason) = match (stated, end) {
+        (Some((outcome, by)), _) => {
+            let after = (by.time() - bracket.start).nanos();
+            (
+                outcome,
+                Trust::Stated,
+                format!("the system gave it up after {after}, before it was drawn"),
+            )
+        }
+        (None, Some(_)) if bracket.untimed.is_some() => {
+            (Outcome::Displayed, Trust::Derived, "the app drew a frame".to_owned())
+        }
+        (None, Some(_)) => {
+            (Outcome::Displayed, Trust::Stated, "the system closed the launch".to_owned())
+        }
+        (None, None) => {
+            (Outcome::Unfinished, Trust::Derived, notes::why_unfinished(scene, bracket))
+        }
+    };
+    launch.outcome = outcome;
+    launch.explain("outcome", trust, reason);
+    let (trust, definition) = match (outcome, bracket.request.or(bracket.timer), bracket.untimed) {
+        (Outcome::Displayed, Some(_), None) => {
+            (Trust::Stated, "request to windows drawn, as in Perfetto's android_startups")
+        }
+        (Outcome::Displayed, None, None) => {
+            (Trust::Stated, "previous activity paused to windows drawn, as in Perfetto to API 28")
+        }
+        (Outcome::Displayed, Some(_), Some(_)) => {
+            (Trust::Derived, "request to the app's next frame; the system did not time it")
+        }
+        (Outcome::Displayed, None, Some(_)) => {
+            (Trust::Derived, "activityResume to the app's next frame; the system did not time it")
+        }
+        _ => (Trust::Unknown, "its windows were not drawn"),
+    };
+    launch.explain("duration_ns", trust, definition);
+    end.filter(|_| outcome == Outcome::Displayed)
+}

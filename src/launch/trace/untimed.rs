@@ -1,0 +1,88 @@
+//! Launches that the system does not time, found from the app's own steps: hot starts to API 28,
+//! and navigations inside an app on API 29.
+
+use amsa_parsers::{Span, Time};
+use foldhash::HashMap;
+
+use super::brackets::{self, Bracket, Found};
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{ApiRange, Model, Role};
+
+/// The one level that marks a request inside an app, and then drops it.
+const DROPS_NAVIGATIONS: u32 = 29;
+
+/// An app in front acts on a request within this time.
+const REACTION: Time = Time::from_secs(2);
+
+/// How long a launch that never closed is taken to explain what apps do after it.
+const LINGERING: Time = Time::from_secs(10);
+
+pub(super) fn add<'a, 'm>(
+    model: &Model,
+    found: &mut Found<'a, 'm>,
+    landmarks: &'a [Sighting<'m>],
+    api: ApiRange,
+) {
+    let timed = Coverage::of(&found.brackets);
+    if !brackets::writes(model, Role::Request, api) {
+        add_hot_starts(found, landmarks, &timed);
+    } else if api.overlaps(ApiRange::exactly(DROPS_NAVIGATIONS)) {
+        add_navigations(found, landmarks, &timed);
+    }
+}
+
+fn add_hot_starts<'a, 'm>(
+    found: &mut Found<'a, 'm>,
+    landmarks: &'a [Sighting<'m>],
+    timed: &Coverage,
+) {
+    let mut last_steps = HashMap::default();
+    for sighting in landmarks {
+        let Some(role @ (Role::Create | Role::Resume | Role::Pause)) = sighting.role() else {
+            continue;
+        };
+        let now = sighting.time();
+        let before = last_steps.insert(sighting.pid, (role, now));
+        let is_new =
+            before.is_some_and(|(role, time)| role == Role::Create && now - time < REACTION);
+        if role == Role::Resume && !is_new && !timed.contains(now) {
+            found.brackets.push(Bracket {
+                start: now,
+                untimed: Some(sighting),
+                ..Bracket::default()
+            });
+        }
+    }
+}
+
+fn add_navigations<'a, 'm>(
+    found: &mut Found<'a, 'm>,
+    landmarks: &'a [Sighting<'m>],
+    timed: &Coverage,
+) {
+    for mut request in std::mem::take(&mut found.idle_requests) {
+        let after = landmarks.during(Span::new(request.start + Time(1), request.start + REACTION));
+        let mut until_next = after.iter().take_while(|it| !it.is(Role::Request));
+        request.untimed = until_next.find(|it| it.is(Role::Create) && !timed.contains(it.time()));
+        let is_navigation = request.untimed.is_some() && !request.remarks.is_empty();
+        if is_navigation { &mut found.brackets } else { &mut found.idle_requests }.push(request);
+    }
+}
+
+/// The times at which some timed launch is under way: each start, with the latest end so far.
+struct Coverage(Vec<Span>);
+
+impl Coverage {
+    fn of(brackets: &[Bracket<'_, '_>]) -> Self {
+        let spans = brackets.iter().scan(Time::MIN, |latest, bracket| {
+            *latest = bracket.end().unwrap_or(bracket.start + LINGERING).max(*latest);
+            Some(Span::new(bracket.start, *latest))
+        });
+        Self(spans.collect())
+    }
+
+    fn contains(&self, time: Time) -> bool {
+        let begun = self.0.partition_point(|span| span.begin <= time);
+        self.0[..begun].last().is_some_and(|span| span.contains(time))
+    }
+}

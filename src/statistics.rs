@@ -1,0 +1,25 @@
+//! Statistics that know nothing of launches.
+
+/// The value below which `part` of the sorted values lie, interpolated between its neighbours
+/// (definition 7 of Hyndman and Fan, 1996, as in NumPy and Macrobenchmark).
+pub(crate) fn quantile(sorted: &[f64], part: f64) -> Option<f64> {
+    let position = part * sorted.len().checked_sub(1)? as f64;
+    let (below, above) =
+        (sorted.get(position.floor() as usize)?, sorted.get(position.ceil() as usize)?);
+    Some(below + (above - below) * position.fract())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_interpolate() {
+        let values = [10.0, 20.0, 30.0, 50.0];
+        assert_eq!(
+            [0.0, 0.5, 1.0].map(|part| quantile(&values, part).unwrap()),
+            [10.0, 25.0, 50.0]
+        );
+        assert_eq!(quantile(&[], 0.5), None);
+    }
+}
