@@ -43,11 +43,15 @@ impl PackageFilter {
     }
 }
 
-pub(crate) fn analysis(readings: Readings<'_>, filter: &PackageFilter) -> Analysis {
+pub(crate) fn analysis(
+    readings: Readings<Vec<crate::launch::Launch<'_>>>,
+    filter: &PackageFilter,
+) -> Analysis {
     let mut analysis = Analysis { skipped: readings.skipped, ..Analysis::default() };
+    analysis.notes.extend(readings.note_on_empty_files());
     for reading in readings.all {
         analysis.inputs.push(reading.input);
-        analysis.launches.extend(reading.launches.into_iter().map(|launch| launch.answer));
+        analysis.launches.extend(reading.content.into_iter().map(|launch| launch.answer));
     }
     analysis.notes.extend(filter.note_on_misses(analysis.launches.iter()));
     analysis.launches.retain(|launch| filter.passes(launch.package.as_deref()));

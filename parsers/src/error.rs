@@ -11,7 +11,9 @@ pub enum Error {
     #[error("is empty; the capture was probably not written, so record or copy it again")]
     Empty,
     /// It is of no kind that this crate knows.
-    #[error("is not a capture; give a Perfetto trace or a systrace file")]
+    #[error(
+        "is not a capture; give a Perfetto or systrace trace, a logcat, a dumpsys or a bugreport"
+    )]
     Unrecognised,
     /// It is close to a capture, and says what it is instead.
     #[error("is {found}; {advice}")]

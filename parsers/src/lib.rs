@@ -21,10 +21,13 @@
 
 #![warn(missing_docs)]
 
+mod bugreport;
 mod counters;
+pub mod dumpsys;
 mod error;
 pub mod input;
 pub mod limits;
+pub mod logcat;
 mod perfetto;
 mod systrace;
 mod text;

@@ -33,7 +33,9 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
     let filter = args.packages.filter()?;
-    let (readings, exit) = reading::read(Model::builtin(), &args.inputs);
+    let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
+        crate::launch::trace::find(Model::builtin(), capture, input)
+    });
     let analysis = crate::analyze::analysis(readings, &filter);
     let read_nothing = analysis.inputs.iter().all(|input| input.error.is_some());
     if read_nothing && !output.is_piped_data() {

@@ -28,6 +28,8 @@ enum Command {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Exit {
     Done = 0,
+    /// A violation, a mismatch, a regression or a budget exceeded.
+    Negative = 1,
     BadInput = 2,
 }
 

@@ -8,8 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Exit, complain};
 use crate::analyze::PackageFilter;
-use crate::flow::Model;
-use crate::inputs::{self, Readings};
+use crate::inputs::{self, Reader, Readings};
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {
@@ -25,14 +24,17 @@ impl PackageArgs {
 }
 
 /// Reads with a progress bar on a terminal, and names each input that could not be read.
-pub(super) fn read<'m>(model: &'m Model, paths: &[PathBuf]) -> (Readings<'m>, Exit) {
+pub(super) fn read<T: Default + Send>(
+    paths: &[PathBuf],
+    reader: &Reader<'_, T>,
+) -> (Readings<T>, Exit) {
     let bar = ProgressBar::no_length();
     if let Ok(style) =
         ProgressStyle::with_template("Reading {bar:30} {pos}/{len} files, {eta} left")
     {
         bar.set_style(style);
     }
-    let readings = inputs::read(model, paths, &|total| {
+    let readings = inputs::read(paths, reader, &|total| {
         if total > 1 {
             bar.set_length(total as u64);
             bar.inc(1);

@@ -7,38 +7,54 @@ use std::path::{Path, PathBuf};
 use amsa_parsers::Error;
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_reports::answer::{Input, InputKind, Note};
+use amsa_reports::text::counted;
 use rayon::prelude::*;
 
-use crate::flow::Model;
-use crate::launch::{self, Launch};
 use sources::Source;
 
 /// Called as each file is done, with the number of files in all.
 pub(crate) type Progress<'a> = dyn Fn(usize) + Sync + 'a;
 
-/// What one capture holds.
-#[derive(Default)]
-pub(crate) struct Reading<'m> {
+/// One input, and what was made of it. The content is the default when it could not be read.
+#[derive(Debug, Default)]
+pub(crate) struct Reading<T> {
     pub input: Input,
-    pub launches: Vec<Launch<'m>>,
+    pub content: T,
 }
 
-pub(crate) struct Readings<'m> {
+pub(crate) struct Readings<T> {
     /// In the order that the paths were given, whatever the number of threads.
-    pub all: Vec<Reading<'m>>,
+    pub all: Vec<Reading<T>>,
     /// Files in folders that are not captures.
     pub skipped: usize,
+    /// The names of those among them that hold nothing.
+    empty: Vec<String>,
 }
 
-pub(crate) fn read<'m>(
-    model: &'m Model,
+impl<T> Readings<T> {
+    /// A failed run leaves an empty file, and would otherwise drop out of the statistics unnoticed.
+    pub fn note_on_empty_files(&self) -> Option<Note> {
+        let names = self.empty.iter().take(5).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let message = format!(
+            "Skipped {}, which may be failed runs: {names}.",
+            counted(self.empty.len(), "empty file")
+        );
+        (!self.empty.is_empty()).then(|| Note::new("empty_files", message))
+    }
+}
+
+/// Makes something of one capture, and adds what it learns about it to the input.
+pub(crate) type Reader<'a, T> = dyn Fn(&Capture, &mut Input) -> Result<T, Error> + Sync + 'a;
+
+pub(crate) fn read<T: Default + Send>(
     paths: &[PathBuf],
+    reader: &Reader<'_, T>,
     progress: &Progress<'_>,
-) -> Readings<'m> {
+) -> Readings<T> {
     let sources: Vec<_> = paths.iter().map(|path| sources::of(path)).collect();
     let total = sources.iter().map(Vec::len).sum();
     let read_one = |source| {
-        let readings = read_source(model, source);
+        let readings = read_source(source, reader);
         progress(total);
         readings
     };
@@ -47,11 +63,15 @@ pub(crate) fn read<'m>(
         .map(|of_path| of_path.into_par_iter().map(read_one).collect())
         .collect();
 
-    let mut readings = Readings { all: Vec::new(), skipped: 0 };
+    let mut readings = Readings { all: Vec::new(), skipped: 0, empty: Vec::new() };
     for (path, files) in paths.iter().zip(by_path) {
-        let skipped = files.iter().filter(|file| file.is_empty()).count();
-        if skipped == files.len() {
-            let others = amsa_reports::text::counted(skipped, "file");
+        let is_skipped = |input: &Input| input.kind.is_none() && input.error.is_none();
+        let (empty, files): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|file| file.iter().all(|it| is_skipped(&it.input)));
+        let skipped = empty.len();
+        readings.empty.extend(empty.into_iter().flatten().map(|reading| reading.input.name));
+        if files.is_empty() {
+            let others = counted(skipped, "file");
             let error = format!(
                 "is a folder with no capture in it ({others} of other kinds); check the path"
             );
@@ -64,7 +84,7 @@ pub(crate) fn read<'m>(
 }
 
 /// Nothing, for a file of another kind that was only found in a folder.
-fn read_source<'m>(model: &'m Model, source: Source) -> Vec<Reading<'m>> {
+fn read_source<T: Default>(source: Source, reader: &Reader<'_, T>) -> Vec<Reading<T>> {
     let (name, was_named) = (source.name.clone(), source.was_named);
     let bytes = match source.open() {
         Ok(bytes) => bytes,
@@ -73,30 +93,34 @@ fn read_source<'m>(model: &'m Model, source: Source) -> Vec<Reading<'m>> {
     let mut readings = Vec::new();
     input::unwrap(bytes, &mut |member, capture| {
         let name = if member.is_empty() { name.clone() } else { format!("{name}!{member}") };
-        match capture.and_then(|capture| read_capture(model, name.clone(), &capture)) {
+        match capture.and_then(|capture| read_capture(name.clone(), &capture, reader)) {
             Ok(reading) => readings.push(reading),
-            Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. }) if !was_named => {}
+            Err(Error::Empty) if !was_named => readings
+                .push(Reading { input: Input { name, ..Input::default() }, ..Reading::default() }),
+            Err(Error::Unrecognised | Error::NearMiss { .. }) if !was_named => {}
             Err(error) => readings.push(Reading::failed(name, error)),
         }
     });
     readings
 }
 
-fn read_capture<'m>(
-    model: &'m Model,
+fn read_capture<T>(
     name: String,
     capture: &Capture,
-) -> Result<Reading<'m>, Error> {
+    reader: &Reader<'_, T>,
+) -> Result<Reading<T>, Error> {
     let kind = match capture.kind {
         Kind::Perfetto => InputKind::Perfetto,
         Kind::Systrace => InputKind::Systrace,
+        Kind::Logcat => InputKind::Logcat,
+        Kind::Dumpsys => InputKind::Dumpsys,
+        Kind::Bugreport => InputKind::Bugreport,
         _ => return Err(Error::Unrecognised),
     };
     let mut input = Input { name, kind: Some(kind), ..Input::default() };
-    let launches = launch::trace::find(model, capture, &mut input)?;
-    input.launches = launches.len();
+    let content = reader(capture, &mut input)?;
     input.notes.extend(unreadable_note(&input));
-    Ok(Reading { input, launches })
+    Ok(Reading { input, content })
 }
 
 fn unreadable_note(input: &Input) -> Option<Note> {
@@ -107,7 +131,7 @@ fn unreadable_note(input: &Input) -> Option<Note> {
     (!counts.is_empty()).then(|| Note::new("unreadable", message))
 }
 
-impl Reading<'_> {
+impl<T: Default> Reading<T> {
     fn failed(name: String, error: impl ToString) -> Self {
         Self {
             input: Input { name, error: Some(error.to_string()), ..Input::default() },

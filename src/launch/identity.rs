@@ -34,7 +34,12 @@ pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting<'_>]) {
     match sightings.iter().rev().find(|it| it.row.evidence.in_app.is_some()) {
         Some(by) => {
             launch.in_app = by.row.evidence.in_app;
-            launch.explain("in_app", Trust::Stated, format!("`{}`", by.text));
+            let whether = if launch.in_app == Some(true) { "no" } else { "a" };
+            launch.explain(
+                "in_app",
+                Trust::Stated,
+                format!("the system saw {whether} switch of process (`{}`)", by.text),
+            );
         }
         None if launch.start_type == StartType::Cold => {
             launch.in_app = Some(false);

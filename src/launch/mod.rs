@@ -8,8 +8,8 @@ mod phases;
 pub(crate) mod summary;
 pub(crate) mod trace;
 
-use amsa_parsers::Time;
-use amsa_reports::answer;
+use amsa_parsers::Span;
+use amsa_reports::answer::{self, Outcome};
 
 use crate::evidence::Sighting;
 use crate::flow::Model;
@@ -36,11 +36,13 @@ impl<'m> Launch<'m> {
         Self { answer, sightings }
     }
 
-    /// Sets the launch's limits, and cuts what lies between them into phases.
-    fn time(&mut self, model: &Model, start: Time, end: Option<Time>) {
-        self.answer.start_ns = Some(start.nanos());
-        self.answer.duration_ns = end.map(|end| (end - start).nanos());
+    /// Sets the launch's limits, and cuts what lies between them into phases. `span` ends where
+    /// its windows were drawn, or else where it was last seen.
+    fn time(&mut self, model: &Model, span: Span) {
+        let is_complete = self.answer.outcome == Outcome::Displayed;
+        self.answer.start_ns = Some(span.begin.nanos());
+        self.answer.duration_ns = is_complete.then(|| span.duration().nanos());
         self.answer.phases =
-            phases::cut(model, &self.sightings, self.answer.start_type, start, end);
+            phases::cut(model, &self.sightings, self.answer.start_type, span, is_complete);
     }
 }

@@ -5,7 +5,7 @@
 //! the chain, and a step that runs behind a later one is off the critical path. The exception is
 //! a trampoline or a restarted process, which takes the launch round again.
 
-use amsa_parsers::Time;
+use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, StartType};
 
 use crate::evidence::Sighting;
@@ -27,24 +27,24 @@ pub(super) fn cut(
     model: &Model,
     sightings: &[Sighting<'_>],
     start_type: StartType,
-    start: Time,
-    end: Option<Time>,
+    span: Span,
+    is_complete: bool,
 ) -> Vec<answer::Phase> {
-    let phases = model.phases();
+    let (phases, start) = (model.phases(), span.begin);
     let mut marks = marks(phases, sightings, start_type);
-    marks.retain(|mark| start <= mark.time && end.is_none_or(|end| mark.time < end));
+    marks.retain(|mark| start <= mark.time && mark.time < span.end);
     let path = walk(phases, sightings, start, &marks);
 
-    let ends =
-        path.iter().skip(1).map(|next| (next.time, Some(next))).chain(end.map(|end| (end, None)));
+    let ends = path.iter().skip(1).map(|next| (next.time, Some(next))).chain([(span.end, None)]);
     let cut = path.iter().zip(ends).filter(|(mark, (end, _))| mark.time < *end).map(
         |(mark, (end, next))| {
             let first = &phases[mark.phase];
+            let is_open = next.is_none() && !is_complete;
             let is_one_slice = next.is_some_and(|next| next.sighting == mark.sighting);
             let passed = phases.get(mark.phase + 1..next.map_or(phases.len(), |next| next.phase));
             let unseen = passed.unwrap_or_default().iter().rev();
             let last = unseen
-                .filter(|_| !is_one_slice)
+                .filter(|_| !is_one_slice && !is_open)
                 .find(|it| !it.optional && it.types.allow(start_type));
             // Where boundaries were not recorded, the name says all that the stretch covers.
             let (name, title) = match last {
@@ -55,7 +55,14 @@ pub(super) fn cut(
                 None => (first.name.clone(), first.title.clone()),
             };
             let (offset_ns, duration_ns) = ((mark.time - start).nanos(), (end - mark.time).nanos());
-            answer::Phase { name, title, actor: first.actor, offset_ns, duration_ns }
+            answer::Phase {
+                name,
+                title,
+                actor: first.actor,
+                offset_ns,
+                duration_ns,
+                unfinished: is_open,
+            }
         },
     );
     cut.collect()

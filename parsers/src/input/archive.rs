@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use super::{Budget, Layer, Unwrapped, Visitor};
+use super::{Budget, Capture, Kind, Layer, Unwrapped, Visitor};
 use crate::{Error, limits};
 
 const WRAPPER: &str = "zip archive";
@@ -14,8 +14,22 @@ pub(super) fn each_member(
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
     let mut visited = false;
-    let mut visit_captures = |member: &str, capture: Result<_, Error>| {
-        if !matches!(capture, Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. })) {
+    let directory = zip::ZipArchive::new(Cursor::new(&outer.bytes[..]));
+    let is_bugreport = directory.as_ref().is_ok_and(|archive| {
+        let has = |name: &str| archive.index_for_name(name).is_some();
+        has("main_entry.txt") || has("version.txt") && has("dumpstate_log.txt")
+    });
+    let mut visit_captures = |member: &str, capture: Result<Capture, Error>| {
+        let is_wanted = match &capture {
+            // A bugreport's other members are scraps of logs, most of them from earlier boots.
+            Ok(capture) => {
+                !is_bugreport || matches!(capture.kind, Kind::Bugreport | Kind::Perfetto)
+            }
+            Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. }) => false,
+            Err(Error::Damaged { .. }) => !is_bugreport,
+            Err(_) => true,
+        };
+        if is_wanted {
             visited = true;
             visit(member, capture);
         }
@@ -35,7 +49,7 @@ pub(super) fn each_member(
         !budget.is_spent()
     };
 
-    let damage = match zip::ZipArchive::new(Cursor::new(&outer.bytes[..])) {
+    let damage = match directory {
         Ok(archive) if archive.len() > limits::ARCHIVE_MEMBERS => {
             return Err(Error::TooManyMembers);
         }

@@ -3,11 +3,12 @@
 use encoding_rs::Encoding;
 
 use super::encoding;
-use crate::text::contains;
-use crate::{Error, perfetto, systrace};
+use crate::text::{self, contains};
+use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
 
 /// How much of a text is looked at to recognise it.
 const HEAD_BYTES: usize = 64 << 10;
+const LONG_HEAD_BYTES: usize = 4 << 20;
 
 /// The kinds of capture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,6 +18,12 @@ pub enum Kind {
     Perfetto,
     /// Ftrace text, as systrace and atrace write it.
     Systrace,
+    /// A log in any format of logcat or Android Studio, or the output of `am start -W`.
+    Logcat,
+    /// The output of `dumpsys activity activities`, alone or among other dumps.
+    Dumpsys,
+    /// The main text of a bugreport, which holds both logs and a dump.
+    Bugreport,
 }
 
 pub(super) enum Content {
@@ -31,6 +38,8 @@ pub(super) enum Wrapper {
     Zstd,
     Utf16(&'static Encoding),
     ByteOrderMark,
+    /// Lines that end in a carriage return alone.
+    CarriageReturns,
     CompressedAtrace,
     Html,
     TraceJson,
@@ -44,6 +53,11 @@ pub(super) fn content(bytes: &[u8]) -> Result<Content, Error> {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Archive,
         [0xef, 0xbb, 0xbf, ..] => Content::Wrapped(Wrapper::ByteOrderMark),
         _ if perfetto::is_trace(bytes) => Content::Capture(Kind::Perfetto),
+        [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {
+            let cause = "its line ends were converted on the way".to_owned();
+            return Err(Error::Damaged { wrapper: "Perfetto trace", cause });
+        }
+        _ if logcat::is_binary_log(bytes) => Content::Capture(Kind::Logcat),
         _ => match encoding::utf16_flavour(bytes) {
             Some(flavour) => Content::Wrapped(Wrapper::Utf16(flavour)),
             None => text_content(bytes)?,
@@ -59,11 +73,50 @@ fn text_content(bytes: &[u8]) -> Result<Content, Error> {
         Ok(Content::Wrapped(Wrapper::Html))
     } else if head.starts_with(b"{") && contains(bytes, b"\"systemTraceEvents\"") {
         Ok(Content::Wrapped(Wrapper::TraceJson))
-    } else if systrace::is_trace(head) {
-        Ok(Content::Capture(Kind::Systrace))
+    } else if logcat::is_studio_export(bytes) {
+        Ok(Content::Capture(Kind::Logcat))
+    } else if head.contains(&b'\r') && !head.trim_ascii_end().contains(&b'\n') && !head.contains(&0)
+    {
+        Ok(Content::Wrapped(Wrapper::CarriageReturns))
     } else {
-        Err(near_miss(head).unwrap_or(Error::Unrecognised))
+        text_kind(bytes, head).map(Content::Capture)
     }
+}
+
+fn text_kind(bytes: &[u8], head: &[u8]) -> Result<Kind, Error> {
+    // Notes and CI output can go on for a while before the log begins.
+    let long_head = &bytes[..bytes.len().min(LONG_HEAD_BYTES)];
+    if bugreport::is_bugreport(head) {
+        Ok(Kind::Bugreport)
+    } else if let Some(error) = near_miss(head) {
+        Err(error)
+    } else if systrace::is_trace(head) {
+        Ok(Kind::Systrace)
+    } else if is_json(head) || is_binary(head) {
+        Err(Error::Unrecognised)
+    } else if dumpsys::is_dump(head) {
+        Ok(Kind::Dumpsys)
+    } else if logcat::is_text_log(&head[..head.len().min(4096)]) {
+        Ok(Kind::Logcat)
+    } else if dumpsys::is_dump(bytes) {
+        Ok(Kind::Dumpsys)
+    } else if let Some(error) = dumpsys::near_miss(long_head) {
+        Err(error)
+    } else if logcat::is_text_log(long_head) {
+        Ok(Kind::Logcat)
+    } else {
+        Err(Error::Unrecognised)
+    }
+}
+
+/// A JSON document can quote a log's lines without being one.
+fn is_json(head: &[u8]) -> bool {
+    head.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
+/// A log can hold a few stray bytes, and runs of zeros where a write was interrupted.
+fn is_binary(head: &[u8]) -> bool {
+    head.iter().filter(|byte| (1..b'\t').contains(byte)).count() * 100 > head.len()
 }
 
 fn is_html(head: &[u8]) -> bool {
@@ -77,14 +130,21 @@ fn is_html(head: &[u8]) -> bool {
 fn near_miss(head: &[u8]) -> Option<Error> {
     let (found, advice) = if head.starts_with(b"version https://git-lfs") {
         ("a Git LFS pointer, not the file it stands for", "run `git lfs pull`")
+    } else if head.get(257..262) == Some(b"ustar") {
+        ("a tar archive", "unpack it and give the folder")
     } else if head.starts_with(b"SLOW") || head.starts_with(b"*version") {
         ("a method trace, which holds no launches", "record a system trace instead")
     } else if head.starts_with(b"{") && contains(head, b"\"traceEvents\"") {
         ("a Chrome JSON trace with no system events", "give the Perfetto trace it was made from")
-    } else if contains(head, b"data_sources") && contains(head, b"buffers") {
+    } else if is_perfetto_config(head) {
         ("a Perfetto config, not a trace", "record with it, and give the file that Perfetto writes")
     } else {
         return None;
     };
     Some(Error::NearMiss { found, advice })
+}
+
+fn is_perfetto_config(head: &[u8]) -> bool {
+    let opens = |block: &[u8]| text::lines(head).any(|line| line.starts_with(block));
+    opens(b"data_sources") && opens(b"buffers")
 }

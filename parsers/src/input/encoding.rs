@@ -1,4 +1,5 @@
-//! UTF-16, which is what a redirection writes in Windows PowerShell.
+//! Text that was saved in another way: in UTF-16, as a redirection in Windows PowerShell does, or
+//! with other line ends.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
@@ -20,4 +21,8 @@ pub(super) fn utf16_flavour(bytes: &[u8]) -> Option<&'static Encoding> {
 
 pub(super) fn decode(bytes: &[u8], encoding: &'static Encoding) -> Vec<u8> {
     encoding.decode_with_bom_removal(bytes).0.into_owned().into_bytes()
+}
+
+pub(super) fn with_line_feeds(text: &[u8]) -> Vec<u8> {
+    text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
 }

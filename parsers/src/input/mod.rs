@@ -79,6 +79,7 @@ impl Layer<'_> {
             Wrapper::Zstd => budget.read(zstd::Decoder::with_buffer(&bytes[..])?, "zstd file"),
             Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding))),
             Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
+            Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes))),
             Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
             Wrapper::Html => systrace::wrappers::from_html(bytes),
             Wrapper::TraceJson => systrace::wrappers::from_json(bytes),

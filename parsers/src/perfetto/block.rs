@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::ftrace::Bundle;
 use super::wire::{fields, frame};
-use super::{packet, system};
+use super::{android_log, packet, system};
 use crate::trace::index::Chunk;
 use crate::trace::survey::Survey;
 use crate::trace::{Loss, LossKind, NameFilter};
@@ -92,6 +92,7 @@ impl<'a> BlockSurvey<'a> {
                 packet::FTRACE_EVENTS => bundle = Some(value.bytes()),
                 packet::PROCESS_TREE => process_tree = Some(value),
                 packet::TIMESTAMP => time = Time(value.number() as i64),
+                packet::ANDROID_LOG => self.survey.log.extend(android_log::records(value)),
                 packet::PACKAGES_LIST => self.survey.info.packages.extend(system::packages(value)),
                 // Another machine's pids and clocks mean nothing beside the device's own.
                 packet::MACHINE_ID if value.number() != 0 => return (Span::EMPTY, false),
@@ -119,7 +120,7 @@ impl<'a> BlockSurvey<'a> {
         }
         let Some(bundle) = bundle else { return (Span::EMPTY, is_ordered) };
         let bundle = Bundle::new(bundle, context.raw_clock_offset);
-        if bundle.is_damaged {
+        if !bundle.is_whole() {
             self.note_damage("bad_ftrace_bundles");
         }
         let span = bundle.survey(&mut self.survey, context.landmark);

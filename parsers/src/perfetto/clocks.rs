@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::wire::Value;
 use crate::Time;
 
+const WALL: u32 = 1;
 pub(super) const RAW_MONOTONIC: u32 = 5;
 pub(super) const BOOT: u32 = 6;
 
@@ -67,6 +68,13 @@ impl Clocks {
             reading = reading.saturating_mul(clock.unit_ns);
         }
         self.to_boot(sequence, id, Time(reading))
+    }
+
+    /// From each snapshot's boot time on, what to add to get the wall clock.
+    pub fn wall_clock_offsets(&self) -> Vec<(Time, Time)> {
+        let links = self.clocks.get(&key(0, WALL)).into_iter().flat_map(|clock| &clock.links);
+        let to_boot = links.filter(|(_, (other, _))| *other == BOOT);
+        to_boot.map(|(&wall, &(_, offset))| (wall + offset, Time::ZERO - offset)).collect()
     }
 
     pub fn to_boot(&self, sequence: u32, mut id: u32, mut time: Time) -> Option<Time> {

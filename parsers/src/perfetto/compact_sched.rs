@@ -1,7 +1,7 @@
 //! Context switches and wake-ups, stored as parallel arrays.
 
 use super::ftrace::thread_state;
-use super::wire::fields;
+use super::wire::{Value, fields};
 use crate::trace::WindowBuilder;
 use crate::trace::event::{Event, Origin};
 use crate::{Span, Time};
@@ -33,6 +33,25 @@ pub(super) fn span(compact: &[u8], clock_offset: Time) -> Span {
         Some(Span::new(first, clock_offset + Time(total as i64)))
     };
     [SWITCH_TIMES, WAKING_TIMES].into_iter().filter_map(span_of).fold(Span::EMPTY, Span::union)
+}
+
+/// Whether the arrays of each kind of event are equally long.
+pub(super) fn is_whole(compact: &[u8]) -> bool {
+    let mut lengths = [0; WAKING_TIDS as usize + 1];
+    let mut all = fields(compact);
+    for (number, value) in all.by_ref() {
+        if let Some(length) = lengths.get_mut(number as usize).filter(|_| number != NAME_TABLE) {
+            *length += match value {
+                Value::Bytes(packed) => packed.iter().filter(|&&byte| byte < 0x80).count(),
+                Value::Number(_) => 1,
+            };
+        }
+    }
+    let agree = |a: u32, b: u32| lengths[a as usize] == lengths[b as usize];
+    all.is_exhausted()
+        && agree(SWITCH_TIMES, SWITCH_STATES)
+        && agree(SWITCH_TIMES, SWITCH_NEXT_TIDS)
+        && agree(WAKING_TIMES, WAKING_TIDS)
 }
 
 pub(super) fn decode(compact: &[u8], cpu: u32, clock_offset: Time, window: &mut WindowBuilder) {

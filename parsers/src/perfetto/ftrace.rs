@@ -24,9 +24,9 @@ const TASK_RENAME: u32 = 236;
 pub(super) struct Bundle<'a> {
     pub cpu: u32,
     pub lost_events: bool,
-    pub is_damaged: bool,
     /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
     pub needs_raw_offset: bool,
+    is_well_formed: bool,
     bytes: &'a [u8],
     compact_sched: &'a [u8],
     clock_offset: Time,
@@ -51,12 +51,16 @@ impl<'a> Bundle<'a> {
         Self {
             cpu: cpu.number() as u32,
             lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
-            is_damaged: !all.is_exhausted(),
+            is_well_formed: all.is_exhausted(),
             needs_raw_offset,
             bytes,
             compact_sched: compact_sched.bytes(),
             clock_offset,
         }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.is_well_formed && compact_sched::is_whole(self.compact_sched)
     }
 
     /// Notes what the survey wants, and returns the time that the bundle covers.

@@ -3,6 +3,7 @@
 //! Ftrace bundles are most of a file and stand alone, so blocks of packets are surveyed in
 //! parallel. The few packets that depend on earlier ones are set aside and read in file order.
 
+mod android_log;
 mod block;
 mod clocks;
 mod compact_sched;
@@ -38,6 +39,12 @@ const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_
 /// right first byte, so that alone proves nothing.
 pub(crate) fn is_trace(bytes: &[u8]) -> bool {
     let (mut at, mut is_binary) = (0, false);
+    // Other protobuf files also begin with a nested message. Most of a trace's packets tell.
+    let mut packets = fields(bytes).take(64);
+    if !packets.any(|(_, it)| it.fields().any(|(number, value)| packet::is_telling(number, value)))
+    {
+        return false;
+    }
     for _ in 0..4 {
         match frame(bytes, at) {
             Ok(body) => {

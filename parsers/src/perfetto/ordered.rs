@@ -117,6 +117,7 @@ impl Ordered {
 
     pub fn finish(mut self, landmark: &NameFilter<'_>) -> Survey {
         self.track_events.finish(&mut self.survey, landmark);
+        self.survey.info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
         self.survey.info.closed = self.stats.closed;
         self.survey.info.losses.extend(self.stats.finish());
         self.survey

@@ -16,6 +16,7 @@ pub(super) const SEQUENCE_FLAGS: u32 = 13;
 pub(super) const TRACE_CONFIG: u32 = 33;
 pub(super) const FTRACE_STATS: u32 = 34;
 pub(super) const TRACE_STATS: u32 = 35;
+pub(super) const ANDROID_LOG: u32 = 39;
 pub(super) const STATE_CLEARED: u32 = 41;
 pub(super) const PREVIOUS_DROPPED: u32 = 42;
 pub(super) const SYSTEM_INFO: u32 = 45;
@@ -38,4 +39,16 @@ pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> 
     let mut packets = Vec::with_capacity(value.bytes().len() * 4);
     let outcome = decoder.take(limits::PACKET_BYTES).read_to_end(&mut packets);
     Some((packets, outcome.is_ok_and(|length| (length as u64) < limits::PACKET_BYTES)))
+}
+
+/// Whether a field is one that a trace's packets have, with the type that it has there.
+pub(super) fn is_telling(number: u32, value: Value<'_>) -> bool {
+    match (number, value) {
+        (SEQUENCE_ID, Value::Number(_)) => true,
+        (FTRACE_EVENTS, Value::Bytes(_)) => {
+            matches!(value.fields().next(), Some((1, Value::Number(0..256))))
+        }
+        (TRACE_CONFIG | SYSTEM_INFO | ZLIB_PACKETS | ZSTD_PACKETS, Value::Bytes(_)) => true,
+        _ => false,
+    }
 }

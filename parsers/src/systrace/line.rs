@@ -47,7 +47,13 @@ impl<'a> Line<'a> {
         // A thread's name can hold brackets too, so each one near the start is tried.
         memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
             let (arguments, (cpu, time, event)) = from_cpu_on(&line[at..]).ok()?;
-            Some(Self { task: &line[..at], cpu, time, event, arguments })
+            Some(Self {
+                task: &line[..at],
+                cpu,
+                time,
+                event,
+                arguments: arguments.trim_ascii_end(),
+            })
         })
     }
 

@@ -83,7 +83,7 @@ pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
     }
     let start = after_line_opening(page, b"var linuxPerfData = \"").ok_or(Error::NearMiss {
         found: "a web page with no trace data in it",
-        advice: "give the file that systrace wrote, or download the raw file instead of its page",
+        advice: "if it is systrace's it was cut short, and if it was downloaded, get the raw file",
     })?;
     Ok(from_script_string(&page[start..]))
 }

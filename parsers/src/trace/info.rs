@@ -28,8 +28,18 @@ pub struct Info {
     pub losses: Vec<Loss>,
     /// Records that could not be read.
     pub unreadable: Counters,
+    /// From each of these times on, what to add to get the time since 1970 in UTC.
+    pub(crate) wall_clock_offsets: Vec<(Time, Time)>,
     /// What turns the raw monotonic clock into time since boot.
     pub(crate) raw_clock_offset: Time,
+}
+
+impl Info {
+    /// The time since 1970 in UTC at a time of the trace, if it recorded the wall clock.
+    pub fn wall_clock(&self, time: Time) -> Option<Time> {
+        let known = self.wall_clock_offsets.partition_point(|&(since, _)| since <= time);
+        self.wall_clock_offsets.get(known.saturating_sub(1)).map(|&(_, offset)| time + offset)
+    }
 }
 
 /// An installed package.

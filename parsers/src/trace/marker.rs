@@ -117,6 +117,12 @@ impl MarkerList {
     /// Stable, so that a thread's markers of one instant keep their order.
     pub fn sort(&mut self) {
         self.markers.sort_by_key(|timed| timed.time);
+        // Traces that overlap in time repeat markers when they are concatenated. A clock of whole
+        // microseconds can give two ends one time, so only exact times prove a repeat.
+        self.markers.dedup_by(|a, b| {
+            let is_exact = a.time.0 % 1000 != 0;
+            is_exact && (a.time, a.tid, a.marker) == (b.time, b.tid, b.marker)
+        });
     }
 
     /// The markers in `span`, of a sorted list.

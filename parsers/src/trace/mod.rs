@@ -25,6 +25,7 @@ pub use window::{Detail, KernelEvent, KernelEventKind, Window};
 pub(crate) use window::WindowBuilder;
 
 use crate::input::{Bytes, Capture, Kind};
+use crate::logcat::{Log, Record, Selection};
 use crate::{Error, Span, perfetto, systrace};
 use index::Index;
 use marker::MarkerList;
@@ -43,6 +44,7 @@ pub struct Trace {
     index: Index,
     /// Markers that cannot be decoded again on their own, in time order.
     retained: MarkerList,
+    log: Vec<Record>,
     info: Info,
     processes: Processes,
     landmarks: Window,
@@ -54,6 +56,12 @@ impl Trace {
         let mut survey = match capture.kind {
             Kind::Perfetto => perfetto::survey(&capture.bytes, landmark)?,
             Kind::Systrace => systrace::survey(&capture.bytes, landmark),
+            _ => {
+                return Err(Error::NearMiss {
+                    found: "no trace",
+                    advice: "give a Perfetto or systrace capture",
+                });
+            }
         };
         survey.info.cut_short |= capture.cut_short;
         Ok(survey.into_trace(capture))
@@ -75,6 +83,11 @@ impl Trace {
         &self.landmarks
     }
 
+    /// The log that was recorded into it, if any. Its times are in UTC: see [`Info::wall_clock`].
+    pub fn log(&self, selection: &Selection<'_>) -> Option<Log> {
+        (!self.log.is_empty()).then(|| Log::from_records(&self.log, selection))
+    }
+
     /// Decodes what happened in `span`. Only slices that begin in it are there, and those that
     /// outlast it have no end.
     pub fn window(&self, span: Span, detail: Detail) -> Window {
@@ -85,7 +98,7 @@ impl Trace {
             let bytes = &self.bytes[chunk.range.clone()];
             match self.kind {
                 Kind::Perfetto => perfetto::decode(bytes, self.info.raw_clock_offset, &mut builder),
-                Kind::Systrace => systrace::decode(bytes, &mut builder),
+                _ => systrace::decode(bytes, &mut builder),
             }
         }
         if let (Some(first), Some(last)) = (chunks.first(), chunks.last()) {

@@ -4,7 +4,12 @@ use super::event::{Event, Origin};
 use super::index::{Chunk, Index};
 use super::marker::{self, MarkerList};
 use super::{Info, NameFilter, Processes, Trace, Window};
+use crate::Time;
 use crate::input::Capture;
+use crate::logcat::Record;
+use crate::text::number;
+
+const WALL_CLOCK_MARK: &[u8] = b"trace_event_clock_sync: realtime_ts=";
 
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
@@ -13,6 +18,7 @@ pub(crate) struct Survey {
     pub processes: Processes,
     pub landmarks: MarkerList,
     pub retained: MarkerList,
+    pub log: Vec<Record>,
 }
 
 impl Survey {
@@ -24,6 +30,11 @@ impl Survey {
                 self.info.markers += 1;
                 if matches!(text.first(), Some(b'E' | b'C')) {
                     return false;
+                }
+                if let Some(millis) = text.strip_prefix(WALL_CLOCK_MARK).and_then(number) {
+                    self.info
+                        .wall_clock_offsets
+                        .push((origin.time, Time::from_millis(millis) - origin.time));
                 }
                 // The end of a slice on a named track need not repeat the slice's name.
                 let is_nameless_end = text.starts_with(b"H");
@@ -55,9 +66,11 @@ impl Survey {
         self.info.markers += part.info.markers;
         self.info.has_scheduler |= part.info.has_scheduler;
         self.info.has_binder |= part.info.has_binder;
+        self.info.wall_clock_offsets.extend(part.info.wall_clock_offsets);
         self.info.losses.extend(part.info.losses);
         self.info.unreadable.merge(&part.info.unreadable);
         self.info.packages.extend(part.info.packages);
+        self.log.extend(part.log);
         self.chunks.extend(part.chunks);
         self.processes.merge(part.processes);
         self.landmarks.extend(&part.landmarks.names, &part.landmarks.markers);
@@ -73,6 +86,7 @@ impl Survey {
     pub(super) fn into_trace(mut self, capture: &Capture) -> Trace {
         self.retained.sort();
         self.processes.sort();
+        self.info.wall_clock_offsets.sort_unstable();
         self.info.losses.sort_unstable();
         self.info.losses.dedup();
         self.info.packages.sort_by(|a, b| a.name.cmp(&b.name));
@@ -82,6 +96,7 @@ impl Survey {
             bytes: capture.bytes.clone(),
             index: Index::new(self.chunks),
             retained: self.retained,
+            log: self.log,
             info: self.info,
             processes: self.processes,
             landmarks: Window::of_landmarks(self.landmarks),

@@ -8,6 +8,9 @@ words! {
     InputKind {
         Perfetto = "perfetto",
         Systrace = "systrace",
+        Logcat = "logcat",
+        Dumpsys = "dumpsys",
+        Bugreport = "bugreport",
     }
 }
 

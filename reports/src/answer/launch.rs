@@ -107,7 +107,11 @@ impl Launch {
 
     pub fn cohort(&self) -> Cohort {
         let in_app = self.in_app == Some(true);
-        Cohort { package: self.package.clone(), in_app, start_type: self.start_type }
+        // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
+        // type is summarised with those.
+        let is_usual = in_app && self.start_type == StartType::Unknown;
+        let start_type = if is_usual { StartType::Warm } else { self.start_type };
+        Cohort { package: self.package.clone(), in_app, start_type }
     }
 }
 
@@ -136,7 +140,7 @@ impl Cohort {
     /// Such as "cold start".
     pub fn kind(&self) -> String {
         match (self.in_app, self.start_type) {
-            (true, StartType::Unknown) => "in-app navigation".to_owned(),
+            (true, StartType::Unknown | StartType::Warm) => "in-app navigation".to_owned(),
             (true, start_type) => format!("in-app navigation ({start_type})"),
             (false, StartType::Unknown) => "start of unknown type".to_owned(),
             (false, StartType::Relaunch) => "relaunch".to_owned(),
@@ -160,6 +164,8 @@ pub struct Phase {
     pub offset_ns: Nanos,
     pub title: String,
     pub actor: Actor,
+    /// The launch was last seen in it, so it took at least this long.
+    pub unfinished: bool,
 }
 
 /// A step of the call chain, seen in an input.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::page::{FAINT, PLAIN, Page, STRONG, or_dash};
+use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
 use super::{counted, launch};
-use crate::answer::{Analysis, Cohort, CohortSummary, Input, Launch, Note};
+use crate::answer::{Analysis, Cohort, CohortSummary, Input, Launch};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
@@ -19,6 +19,8 @@ pub enum Verbosity {
 pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
     let mut page = Page::default();
     let launches = &analysis.launches;
+    analysis.notes.iter().for_each(|note| launch::note(&mut page, note));
+    page.gap();
     if launches.len() > 1 {
         summary(&mut page, analysis);
     }
@@ -27,12 +29,15 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
     } else {
         list(&mut page, launches);
         for (cohort, typical) in typical_launches(launches) {
-            page.line(FAINT, format_args!("The median {} of {}:", cohort.kind(), cohort.app()));
+            page.line(
+                FAINT,
+                format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
+            );
             launch::write(&mut page, typical);
         }
         page.line(FAINT, "--all shows every launch in full; --package picks an app.").gap();
     }
-    input_notes(&mut page, &analysis.inputs, analysis.skipped, &analysis.notes);
+    input_notes(&mut page, &analysis.inputs, analysis.skipped);
     page.finish()
 }
 
@@ -43,7 +48,7 @@ fn summary(page: &mut Page, analysis: &Analysis) {
     let any = |has: fn(&CohortSummary) -> bool| analysis.summary.iter().any(has);
     type Cell = fn(&CohortSummary) -> String;
     let columns: [(&str, bool, Cell); 9] = [
-        ("App", true, |row| row.cohort.app().to_owned()),
+        ("App", true, |row| shortened(row.cohort.app(), 40)),
         ("Type", true, |row| row.cohort.kind()),
         (">Count", true, |row| row.count.to_string()),
         (">Median", true, |row| or_dash(row.duration.map(|it| it.median_ns))),
@@ -69,8 +74,8 @@ fn list(page: &mut Page, launches: &[Launch]) {
     let has_one_input = launches.iter().all(|launch| launch.input == launches[0].input);
     let rows = launches.iter().map(|it| {
         let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
-        let place = if has_one_input { or_dash(it.when.as_ref()) } else { file.to_owned() };
-        vec![launch::result(it), it.cohort().kind(), it.label(), place]
+        let place = if has_one_input { or_dash(it.when.as_ref()) } else { shortened(file, 36) };
+        vec![launch::result(it), it.cohort().kind(), shortened(&it.label(), 60), place]
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
     page.gap();
@@ -92,7 +97,7 @@ fn typical_launches(launches: &[Launch]) -> Vec<(Cohort, &Launch)> {
 }
 
 /// What there is to say about the inputs. Those with the same notes are named together.
-pub(super) fn input_notes(page: &mut Page, inputs: &[Input], skipped: usize, notes: &[Note]) {
+pub(super) fn input_notes(page: &mut Page, inputs: &[Input], skipped: usize) {
     let mut groups: Vec<(&Input, usize)> = Vec::new();
     for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
         match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
@@ -109,7 +114,6 @@ pub(super) fn input_notes(page: &mut Page, inputs: &[Input], skipped: usize, not
         input.notes.iter().for_each(|note| launch::note(page, note));
     }
     page.gap();
-    notes.iter().for_each(|note| launch::note(page, note));
     if skipped > 0 {
         page.line(FAINT, format_args!("Skipped {} of other kinds.", counted(skipped, "file")));
     }

@@ -40,7 +40,7 @@ pub(super) fn result(launch: &Launch) -> String {
         Outcome::Displayed => {
             return launch.duration_ns.map_or("displayed".to_owned(), |it| it.to_string());
         }
-        Outcome::Unfinished => "never finished",
+        Outcome::Unfinished => "unfinished",
         Outcome::Aborted => "aborted",
         Outcome::Blocked => "blocked",
         Outcome::Crashed => "crashed",
@@ -99,9 +99,6 @@ fn waterfall(page: &mut Page, launch: &Launch) {
     let total = launch.phases.iter().map(|phase| phase.duration_ns).sum();
     let longest = launch.phases.iter().map(|phase| phase.duration_ns).max();
     let width = launch.phases.iter().map(|phase| phase.title.chars().count()).max().unwrap_or(0);
-    if launch.duration_ns.is_none() {
-        page.line(FAINT, "  Phases completed:");
-    }
     for phase in &launch.phases {
         let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
         let (share, millis) = (phase.duration_ns.share_of(total), phase.duration_ns.millis());
@@ -109,15 +106,17 @@ fn waterfall(page: &mut Page, launch: &Launch) {
             style,
             format_args!("  {:<width$} {millis:>8.1} ms {:>3.0}%  ", phase.title, share * 100.0),
         );
-        page.line(ACCENT, bar(phase.offset_ns.share_of(total), share));
+        page.put(ACCENT, bar(phase.offset_ns.share_of(total), share));
+        page.line(WARNING, if phase.unfinished { " not finished" } else { "" });
     }
 }
 
 /// A bar from `offset` on, both as parts of the full width. Even the shortest leaves a mark.
 fn bar(offset: f64, length: f64) -> String {
-    let cell = |part: f64| ((part * BAR_CELLS as f64).round() as usize).min(BAR_CELLS);
-    let (from, to) = (cell(offset), cell(offset + length));
-    " ".repeat(from) + &if to > from { "█".repeat(to - from) } else { "▏".to_owned() }
+    const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let cells = |part: f64| part.clamp(0.0, 1.0) * BAR_CELLS as f64;
+    let eighths = ((cells(length) * 8.0).round() as usize).max(1);
+    " ".repeat(cells(offset) as usize) + &"█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
 }
 
 /// A reason as a sentence of its own.

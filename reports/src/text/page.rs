@@ -92,6 +92,20 @@ impl Page {
     }
 }
 
+/// At most `most` characters, cut in the middle: names differ most at their ends.
+pub(crate) fn shortened(name: &str, most: usize) -> String {
+    let length = name.chars().count();
+    if length <= most {
+        return name.to_owned();
+    }
+    let head = most * 2 / 5;
+    name.chars()
+        .take(head)
+        .chain(['…'])
+        .chain(name.chars().skip(length + head + 1 - most))
+        .collect()
+}
+
 /// A value, or a dash where there is none.
 pub(super) fn or_dash(value: Option<impl Display>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| value.to_string())

@@ -100,6 +100,10 @@ pub(super) fn find<'a, 'm>(
         has_requests: writes(model, Role::Request, api),
     };
     landmarks.iter().for_each(|sighting| walk.take(sighting));
+    // Where the system confirms each end, an end under another name counts only if it is confirmed.
+    for bracket in walk.all.iter_mut().filter(|it| it.request.is_some() && !it.has(Role::Closing)) {
+        bracket.launchings.pop_if(|last| last.begin.is_none());
+    }
     let (brackets, idle_requests) =
         walk.all.into_iter().partition(|it| it.package().is_some() || !it.launchings.is_empty());
     Found { brackets, idle_requests, headless: walk.headless }

@@ -45,6 +45,13 @@ pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
         let is_old = scene.api.max < 29;
         why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
     }
+    let repeats = |pair: &[Bracket<'_, '_>]| {
+        pair[0].start == pair[1].start && pair[0].package() == pair[1].package()
+    };
+    if found.brackets.windows(2).any(repeats) {
+        let message = "Parts of this file cover the same time, so launches are repeated and their phases may be off. Give the parts as separate files.";
+        notes.push(Note::new("parts_overlap", message));
+    }
     notes.extend(loss(info));
     if info.cut_short {
         let message = "The file is cut short, so its end is missing. Let the recording finish before copying it.";
@@ -69,13 +76,13 @@ fn no_launch(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Note {
     let (id, message) = match (has_category, seen, late_step) {
         _ if info.markers == 0 => {
             let held = if info.has_scheduler {
-                format!("{length} of scheduler data but")
+                format!("{length} of scheduler data but ")
             } else {
-                "events of other kinds at most, and".to_owned()
+                String::new()
             };
             (
                 "no_atrace",
-                format!("it holds {held} no atrace markers, which are how Android shows a launch."),
+                format!("it holds {held}no atrace markers, which are how Android shows a launch."),
             )
         }
         (Some(false), ..) => {

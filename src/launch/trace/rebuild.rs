@@ -60,8 +60,8 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
 
     let mut launch = Launch::new(scene.input, sightings);
     naming::tell(&mut launch, &app, &packages);
-    let end = tell_outcome(&mut launch.answer, scene, bracket, end);
-    launch.time(scene.model, span.begin, end);
+    tell_outcome(&mut launch.answer, scene, bracket, end);
+    launch.time(scene.model, span);
     display_times::tell(&mut launch, bracket, frames.as_ref(), report);
     if let Some(pause) = previous_pause(scene, span).filter(|_| app.main().is_some()) {
         identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
@@ -132,13 +132,12 @@ fn previous_pause<'a, 'm>(scene: &Scene<'a, 'm>, span: Span) -> Option<&'a Sight
     }
 }
 
-/// Returns when the windows were drawn, if they were.
 fn tell_outcome(
     launch: &mut answer::Launch,
     scene: &Scene<'_, '_>,
     bracket: &Bracket<'_, '_>,
     end: Option<Time>,
-) -> Option<Time> {
+) {
     let stated = bracket.remarks.iter().find_map(|it| Some((it.row.evidence.outcome?, it)));
     let (outcome, trust, reason) = match (stated, end) {
         (Some((outcome, by)), _) => {
@@ -177,5 +176,4 @@ fn tell_outcome(
         _ => (Trust::Unknown, "its windows were not drawn"),
     };
     launch.explain("duration_ns", trust, definition);
-    end.filter(|_| outcome == Outcome::Displayed)
 }

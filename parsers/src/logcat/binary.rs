@@ -1,0 +1,84 @@
+//! `logcat -B`: the log daemon's own records, back to back.
+
+use nom::Parser;
+use nom::multi::length_data;
+use nom::number::complete::{le_f32, le_i32, le_i64, le_u8, le_u16, le_u32};
+
+use super::{Found, Record, Selection, events};
+use crate::Time;
+use crate::text::{Parsed, lossy, split_once};
+
+const OLDEST_HEADER: usize = 20;
+const LONGEST_PAYLOAD: u16 = 5 << 10;
+const DEEPEST_LIST: usize = 8;
+
+struct Raw<'a> {
+    time: Time,
+    pid: i32,
+    tid: i32,
+    payload: &'a [u8],
+}
+
+fn raw(input: &[u8]) -> Parsed<'_, Raw<'_>> {
+    let (_, (length, header, pid, tid, secs, nanos)) =
+        (le_u16, le_u16, le_i32, le_i32, le_u32, le_u32).parse(input)?;
+    let header = if header == 0 { OLDEST_HEADER } else { usize::from(header) };
+    let is_sound = matches!(header, 20 | 24 | 28)
+        && (3..=LONGEST_PAYLOAD).contains(&length)
+        && nanos < 1_000_000_000;
+    let (record, rest) = input
+        .split_at_checked(header + usize::from(length))
+        .filter(|_| is_sound)
+        .ok_or(nom::Err::Error(()))?;
+    let time = Time::from_secs(secs.into()) + Time(nanos.into());
+    Ok((rest, Raw { time, pid, tid, payload: &record[header..] }))
+}
+
+pub(crate) fn is_log(bytes: &[u8]) -> bool {
+    let Ok((rest, first)) = raw(bytes) else { return false };
+    let is_readable = matches!(first.payload, [2..=7, .., 0] | [_, _, _, 0, 0..=4, ..]);
+    is_readable && (rest.len() < usize::from(LONGEST_PAYLOAD) || raw(rest).is_ok())
+}
+
+pub(super) fn read(mut bytes: &[u8], selection: &Selection<'_>) -> Found {
+    let mut found = Found::default();
+    found.log.is_utc = true;
+    while let Ok((rest, Raw { time, pid, tid, payload })) = raw(bytes) {
+        bytes = rest;
+        // The oldest headers do not name the buffer, so the payload has to tell.
+        let (tag, message) = event(payload).or_else(|| text(payload)).unwrap_or_default();
+        found.add(&Record { time, pid, tid, tag, message }, selection);
+    }
+    if bytes.len() > usize::from(LONGEST_PAYLOAD) {
+        found.log.unreadable.add("damaged_bytes", bytes.len() as u64);
+    }
+    found.log.cut_short = !bytes.is_empty();
+    found
+}
+
+/// A priority, then the tag and the message, each ended by a zero.
+fn text(payload: &[u8]) -> Option<(String, String)> {
+    let (tag, message) = split_once(payload.get(1..)?, 0)?;
+    Some((lossy(tag), lossy(message.strip_suffix(&[0]).unwrap_or(message))))
+}
+
+fn event(payload: &[u8]) -> Option<(String, String)> {
+    let (id, rest) = payload.split_first_chunk()?;
+    Some((events::tag_of(i32::from_le_bytes(*id))?, value(rest, 0).ok()?.1.replace('\n', " ")))
+}
+
+/// A typed value, as logcat would print it.
+fn value(input: &[u8], depth: usize) -> Parsed<'_, String> {
+    match le_u8(input)? {
+        (rest, 0) => le_i32.map(|number| number.to_string()).parse(rest),
+        (rest, 1) => le_i64.map(|number| number.to_string()).parse(rest),
+        (rest, 2) => length_data(le_u32).map(lossy).parse(rest),
+        (rest, 3) if depth < DEEPEST_LIST => {
+            nom::multi::length_count(le_u8, |input| value(input, depth + 1))
+                .map(|values| format!("[{}]", values.join(",")))
+                .parse(rest)
+        }
+        (rest, 4) => le_f32.map(|number| number.to_string()).parse(rest),
+        _ => Err(nom::Err::Error(())),
+    }
+}

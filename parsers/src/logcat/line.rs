@@ -1,0 +1,254 @@
+//! One line of a log, in any of the formats that logcat and Android Studio print.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_till1, take_while1};
+use nom::character::complete::{char, i32 as integer, one_of, space0, space1};
+use nom::combinator::{consumed, opt, rest};
+use nom::sequence::{delimited, preceded, terminated};
+
+use super::clock::{Stamp, stamp};
+use crate::text::{Parsed, number, rsplit_once};
+use crate::trace::Pid;
+
+/// How far into a line its own beginning is looked for, behind grep's or a CI server's prefix.
+const LONGEST_PREFIX: usize = 300;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Line<'a> {
+    /// The time, as printed and as read.
+    pub stamp: Option<(&'a [u8], Stamp)>,
+    pub pid: Option<Pid>,
+    pub tid: Option<Pid>,
+    pub tag: &'a [u8],
+    pub message: &'a [u8],
+}
+
+impl<'a> Line<'a> {
+    pub fn parse(text: &'a [u8]) -> Option<Self> {
+        let starts = (0..text.len().min(LONGEST_PREFIX)).filter(|&at| {
+            matches!(text[at], b'0'..=b'9' | b'V' | b'D' | b'I' | b'W' | b'E' | b'F' | b'A')
+                && (at == 0 || !text[at - 1].is_ascii_alphanumeric() && text[at - 1] != b'.')
+        });
+        // A prefix can hold a time of its own. Android Studio's format is loose enough to take
+        // that for the line's, so it is tried last.
+        let strict = starts.clone().find_map(|at| alt((timed, untimed)).parse(&text[at..]).ok());
+        let loose = || {
+            starts.filter_map(|at| studio(&text[at..]).ok()).min_by_key(|(_, it)| it.pid.is_none())
+        };
+        let is_studio =
+            |line: &Line<'_>| line.stamp.is_none() && studio(text.trim_ascii_start()).is_ok();
+        strict.filter(|(_, line)| !is_studio(line)).or_else(loose).map(|(_, line)| line)
+    }
+
+    /// `[ 03-25 23:53:32.984   555: 2344 I/Tag ]`, which the message follows on later lines.
+    pub fn parse_long_header(text: &'a [u8]) -> Option<Self> {
+        let text = text.trim_ascii().strip_suffix(b" ]")?;
+        let mut header =
+            (tag("[ "), space0, consumed(stamp), space1, ids, space1, level, char('/'), rest);
+        let (_, (_, _, stamp, _, (pid, tid), _, _, _, tag)) = header.parse(text).ok()?;
+        Some(Self { stamp: Some(stamp), pid, tid, tag: tag.trim_ascii(), message: b"" })
+    }
+}
+
+fn level(input: &[u8]) -> Parsed<'_, char> {
+    one_of("VDIWEFA").parse(input)
+}
+
+fn word(input: &[u8]) -> Parsed<'_, &[u8]> {
+    take_while1(|byte: u8| byte.is_ascii_alphanumeric() || byte == b'_').parse(input)
+}
+
+/// `[uid:]pid:tid`. Old releases print the tid in hex.
+fn ids(input: &[u8]) -> Parsed<'_, (Option<Pid>, Option<Pid>)> {
+    let next = || preceded((char(':'), space0), word);
+    let (rest, (first, second, third)) =
+        (preceded(space0, word), next(), opt(next())).parse(input)?;
+    let (pid, tid) = third.map_or((first, second), |third| (second, third));
+    Ok((rest, (number(pid), number(tid))))
+}
+
+/// `Tag     : message`
+fn tag_and_message(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let mut colons = memchr::memchr_iter(b':', input);
+    let end = colons
+        .find(|&at| matches!(input.get(at + 1), None | Some(b' ')))
+        .ok_or(nom::Err::Error(()))?;
+    Ok((
+        b"",
+        Line { tag: input[..end].trim_ascii(), message: &input[end + 1..], ..Line::default() },
+    ))
+}
+
+fn timed(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let (rest, (stamp, line)) = (
+        terminated(consumed(stamp), (opt(char(':')), space1)),
+        alt((threadtime, brief, old_studio)),
+    )
+        .parse(input)?;
+    Ok((rest, Line { stamp: Some(stamp), ..line }))
+}
+
+fn untimed(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    alt((brief, thread, process)).parse(input)
+}
+
+/// `[uid] 366   423 I Tag: message`
+fn threadtime(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let plain = || (terminated(integer, space1), terminated(integer, space1), level, char(' '));
+    let with_uid = preceded((word, opt(char(':')), space0), plain());
+    let (rest, ((pid, tid, ..), line)) =
+        (alt((plain(), with_uid)), tag_and_message).parse(input)?;
+    Ok((rest, Line { pid: Some(pid), tid: Some(tid), ..line }))
+}
+
+/// `I/Tag([uid:]  533): message`, or without the parentheses as `-v tag` prints it.
+fn brief(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let (after_level, _) = (level, char('/')).parse(input)?;
+    let with_pid = memchr::memchr_iter(b')', after_level).take(3).find_map(|at| {
+        let message = after_level[at + 1..].strip_prefix(b":")?;
+        let (tag, ids) = rsplit_once(&after_level[..at], b'(')?;
+        let pid = number(rsplit_once(ids, b':').map_or(ids, |(_, pid)| pid))?;
+        let line = Line { pid: Some(pid), tag: tag.trim_ascii(), message, ..Line::default() };
+        (!crate::text::contains(tag, b": ")).then_some(line)
+    });
+    with_pid.map_or_else(|| tag_and_message(after_level), |line| Ok((&b""[..], line)))
+}
+
+/// `I(  188:  190) message`. With a uid and no tid it looks the same, and a tag at the end tells.
+fn thread(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let (message, (pid, tid)) = delimited((level, char('(')), ids, tag(") ")).parse(input)?;
+    match trailing_tag(message) {
+        Some(_) => Err(nom::Err::Error(())),
+        None => Ok((b"", Line { pid, tid, message, ..Line::default() })),
+    }
+}
+
+/// `I([uid:]  188) message  (Tag)`
+fn process(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let uid = opt((space0, word, char(':')));
+    let (rest, pid) =
+        delimited((level, char('('), uid, space0), integer, tag(") ")).parse(input)?;
+    let (message, tag) = trailing_tag(rest).unwrap_or((rest, b""));
+    Ok((b"", Line { pid: Some(pid), tag, message, ..Line::default() }))
+}
+
+fn trailing_tag(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (message, tag) = rsplit_once(text.trim_ascii_end().strip_suffix(b")")?, b'(')?;
+    Some((message.strip_suffix(b"  ")?, tag))
+}
+
+fn pid_dash_tid(input: &[u8]) -> Parsed<'_, (Pid, Pid)> {
+    (terminated(integer, char('-')), integer).parse(input)
+}
+
+/// `573-589/system_process I/Tag: message`, or `system_process I/Tag: message`.
+fn old_studio(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let owner = (opt(pid_dash_tid), take_till(|byte| byte == b' '), space1);
+    let (rest, ((ids, ..), line)) = (owner, brief).parse(input)?;
+    let (pid, tid) = ids.unzip();
+    Ok((rest, Line { pid, tid, ..line }))
+}
+
+/// `2025-08-04 18:58:23.341  1415-1503  Tag   package   I  message`. Any column but the time can be off.
+fn studio(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let (mut rest, (stamp, _, ids)) =
+        (consumed(stamp), space1, opt(terminated(pid_dash_tid, space1))).parse(input)?;
+    let (pid, tid) = ids.unzip();
+    let mut first_column = None;
+    for _ in 0..6 {
+        if let Ok((message, _)) = (level, tag("  ")).parse(rest) {
+            // With the tag's column off or blank, the first one is a package.
+            let is_tag =
+                |column: &&[u8]| *column != b"system_server" && !column.starts_with(b"pid-");
+            let tag = first_column.filter(is_tag).unwrap_or_default();
+            return Ok((b"", Line { stamp: Some(stamp), pid, tid, tag, message }));
+        }
+        let column;
+        (rest, column) = terminated(take_till1(|byte| byte == b' '), space1).parse(rest)?;
+        first_column.get_or_insert(column);
+    }
+    Err(nom::Err::Error(()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_read(text: &str, stamp: &str, pid: Option<Pid>, tid: Option<Pid>, tag: &str) {
+        let line = Line::parse(text.as_bytes()).expect(text);
+        let printed = line.stamp.map_or(&b""[..], |(printed, _)| printed);
+        assert_eq!((printed, line.pid, line.tid), (stamp.as_bytes(), pid, tid), "{text}");
+        assert_eq!(
+            (line.tag, line.message.trim_ascii()),
+            (tag.as_bytes(), &b"said: it (7): so"[..]),
+            "{text}"
+        );
+    }
+
+    #[test]
+    fn every_format_with_every_time() {
+        for stamp in [
+            "03-01 12:35:27.609",
+            "2025-03-01 12:35:27.609123 -0800",
+            "1670594369.104005057",
+            "12.345",
+        ] {
+            for (columns, tid) in [
+                ("  366   423 I Tag     : ", Some(423)),
+                (" wifi   366   423 I Tag: ", Some(423)),
+                (" 1000   366   423 I Tag: ", Some(423)),
+                ("I/Tag     (  366): ", None),
+                ("I/Tag( 1000:  366): ", None),
+                ("366-423/? I/Tag: ", Some(423)),
+                (" 366-423  Tag     com.example.notes      I  ", Some(423)),
+            ] {
+                assert_read(
+                    &format!("{stamp} {columns}said: it (7): so"),
+                    stamp,
+                    Some(366),
+                    tid,
+                    "Tag",
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn formats_without_a_time() {
+        assert_read("I/Tag(  366): said: it (7): so", "", Some(366), None, "Tag");
+        assert_read("I/Tag     : said: it (7): so", "", None, None, "Tag");
+        assert_read("I(  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
+        assert_read("I( 1000:  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
+        assert_read("I(  366:  423) said: it (7): so", "", Some(366), Some(423), "");
+    }
+
+    #[test]
+    fn prefixes_are_passed_over() {
+        let stamp = "03-01 12:35:27.609";
+        for prefix in [
+            "> ",
+            "logs/run-2.txt:18:",
+            "1234-",
+            "2025-01-01T10:00:00.1234567Z ",
+            "[10:00:00] ",
+            "10:00:00  ",
+        ] {
+            assert_read(
+                &format!("{prefix}{stamp}   366   423 I Tag: said: it (7): so"),
+                stamp,
+                Some(366),
+                Some(423),
+                "Tag",
+            );
+        }
+    }
+
+    #[test]
+    fn a_long_header_has_no_message() {
+        let line = Line::parse_long_header(b"[ 03-25 23:53:32.984  1000:  555: 2344 I/Tag      ]")
+            .unwrap();
+        assert_eq!((line.pid, line.tid, line.tag), (Some(555), Some(2344), &b"Tag"[..]));
+    }
+}

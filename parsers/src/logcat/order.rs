@@ -1,0 +1,140 @@
+//! Puts a log's entries in the order they happened.
+//!
+//! Time can go backwards in a file for three reasons: another buffer begins, the year turns in a
+//! log that prints none, or the clock was set back. Only the first means that entries have to be
+//! interleaved. All buffers end when the log was taken, so times are mended from the end backwards.
+
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use foldhash::HashSet;
+
+use super::clock::{DAY, Stamp};
+use super::{Entry, Found, Item, Log};
+use crate::Time;
+
+/// Writers race for the log, so neighbours can be out of order by less than this.
+const JITTER: Time = Time::from_secs(1);
+
+/// Entries among which time does not go backwards.
+#[derive(Default)]
+struct Run {
+    entries: Vec<Entry>,
+    follows_divider: bool,
+}
+
+impl Run {
+    fn times(&self) -> impl DoubleEndedIterator<Item = Time> {
+        self.entries.iter().filter_map(|entry| entry.time)
+    }
+
+    /// Whether it can be another buffer than `earlier`, covering some of the same time.
+    fn is_another_buffer(&self, earlier: &Self) -> bool {
+        fn kinds(run: &Run) -> BTreeSet<(&str, &str)> {
+            let kinds = run.entries.iter().map(|entry| match entry.event() {
+                Some(_) => ("", ""),
+                None => (entry.tag.as_str(), entry.message.split(' ').next().unwrap_or_default()),
+            });
+            kinds.collect()
+        }
+        let has_events = |run: &Run| run.entries.iter().any(|entry| entry.event().is_some());
+        let overlaps = self.times().next_back() >= earlier.times().next();
+        let may_be = overlaps || has_events(self) != has_events(earlier);
+        self.follows_divider || may_be && kinds(self).is_disjoint(&kinds(earlier))
+    }
+}
+
+pub(super) fn arrange(found: Found) -> Log {
+    let Found { mut log, items } = found;
+    let stamps = || {
+        items.iter().filter_map(|item| if let Item::Entry(_, stamp) = item { *stamp } else { None })
+    };
+    let has_leap_day =
+        stamps().any(|it| matches!(it, Stamp::Civil { month_and_day: Some((2, 29)), .. }));
+    let cycle = match stamps().next() {
+        Some(Stamp::Civil { month_and_day: None, .. }) => Some(DAY),
+        Some(Stamp::Civil { year: None, .. }) => {
+            Some(Time(DAY.0 * (365 + i64::from(has_leap_day))))
+        }
+        _ => None,
+    };
+    log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
+
+    let mut runs = split(items, if has_leap_day { 1972 } else { 1971 });
+    let jumps: Vec<_> =
+        runs.windows(2).map(|pair| Jump::between(&pair[0], &pair[1], cycle)).collect();
+    let (mut shift, mut number) = (Time::ZERO, 0);
+    for (index, run) in runs.iter_mut().enumerate().rev() {
+        for entry in &mut run.entries {
+            (entry.time, entry.run) = (entry.time.map(|time| time - shift), number);
+        }
+        match index.checked_sub(1).map(|before| jumps[before]) {
+            Some(Jump::Turn(length)) => shift += length,
+            Some(Jump::Step(length)) => {
+                log.clock_steps.extend(run.times().next());
+                shift += length;
+            }
+            Some(Jump::Buffer) | None => (shift, number) = (Time::ZERO, number + 1),
+        }
+    }
+    log.clock_steps.sort_unstable();
+
+    // An entry with no time stays behind the one that it follows.
+    let mut latest = Time::MIN;
+    let entries = runs.into_iter().flat_map(|run| run.entries).map(|entry| {
+        latest = entry.time.unwrap_or(latest);
+        (latest, entry)
+    });
+    let mut entries: Vec<_> = entries.collect();
+    entries.sort_by_key(|(time, _)| *time);
+    log.entries = entries.into_iter().map(|(_, entry)| entry).collect();
+    log
+}
+
+/// Why time goes backwards between two runs.
+#[derive(Clone, Copy)]
+enum Jump {
+    Buffer,
+    /// A new year, or a new day in a log that prints no date.
+    Turn(Time),
+    Step(Time),
+}
+
+impl Jump {
+    fn between(earlier: &Run, later: &Run, cycle: Option<Time>) -> Self {
+        let length = earlier.times().next_back().unwrap_or_default()
+            - later.times().next().unwrap_or_default();
+        match cycle {
+            Some(cycle) if length.0 > cycle.0 / 12 * 11 => Self::Turn(cycle),
+            _ if later.is_another_buffer(earlier) => Self::Buffer,
+            _ => Self::Step(length + Time(1)),
+        }
+    }
+}
+
+fn split(items: Vec<Item>, default_year: i16) -> Vec<Run> {
+    let (mut runs, mut run) = (Vec::new(), Run::default());
+    let (mut latest, mut follows_divider) = (Time::MIN, false);
+    let mut seen = HashSet::default();
+    let hasher = foldhash::quality::FixedState::default();
+    for item in items {
+        let Item::Entry(mut entry, stamp) = item else {
+            follows_divider = true;
+            continue;
+        };
+        entry.time = stamp.and_then(|stamp| stamp.time(default_year));
+        if let Some(time) = entry.time {
+            // Bugreports and pasted notes repeat stretches of a log.
+            if !seen.insert(hasher.hash_one((time, entry.tid, &entry.tag, &entry.message))) {
+                continue;
+            }
+            if time + JITTER < latest || follows_divider && time < latest {
+                runs.push(std::mem::replace(&mut run, Run { follows_divider, ..Run::default() }));
+            }
+            (latest, follows_divider) = (time, false);
+        }
+        run.entries.push(entry);
+    }
+    runs.push(run);
+    runs
+}

@@ -1,0 +1,236 @@
+//! Goes through a text in parallel, and parses only the lines that hold a wanted word.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use aho_corasick::{AhoCorasick, MatchKind};
+use rayon::prelude::*;
+
+use super::line::Line;
+use super::{Entry, Found, Item, Selection, events};
+use crate::input::Bytes;
+use crate::limits;
+use crate::text::{self, contains, lossy};
+
+const BLOCK_BYTES: usize = 256 << 10;
+const BLOCKS_PER_BATCH: usize = 64;
+
+/// No message is longer, so a `-v long` header lies no further back.
+const LONGEST_MESSAGE: usize = 5 << 10;
+
+/// Whether a text that begins with `head` holds a log, or what `am start -W` prints.
+pub(crate) fn is_log(head: &[u8]) -> bool {
+    let mut untimed = 0;
+    text::lines(head).map(without_colours).any(|text| {
+        let line = Line::parse(&text).or_else(|| Line::parse_long_header(&text));
+        // Prose can look like the barest formats, but seldom twice.
+        untimed += u32::from(line.is_some());
+        let is_report = |word: &[u8], unit: &[u8]| contains(&text, word) && contains(&text, unit);
+        line.is_some_and(|line| line.stamp.is_some() || line.pid.is_some() || untimed > 1)
+            || is_divider(&text)
+            || is_report(b"Displayed ", b": +")
+            || is_report(b"START u", b"cmp=")
+            || contains(&text, b"Starting: Intent {")
+            || text.trim_ascii_start().starts_with(b"TotalTime: ")
+    })
+}
+
+pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
+    let words = selection.beginnings.iter().copied().chain(events::TAG_BEGINNINGS);
+    let finder =
+        AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(words.clone()).ok();
+    let finder = finder.filter(|_| words.clone().all(|word| !word.is_empty()));
+    let scanner = Scanner { bytes, selection, finder };
+    let mut found = Found::default();
+    let (mut lines_before, mut counted_until) = (0, 0);
+    for section in sections {
+        lines_before +=
+            memchr::memchr_iter(b'\n', &bytes[counted_until..section.start]).count() as u64;
+        counted_until = section.end;
+        found.items.push(Item::Divider);
+        let blocks: Vec<_> = text::blocks(bytes, section.clone(), BLOCK_BYTES).collect();
+        for batch in blocks.chunks(BLOCKS_PER_BATCH) {
+            let scanned: Vec<_> =
+                batch.par_iter().map(|block| scanner.block(block.clone())).collect();
+            for (block, (part, lines)) in batch.iter().zip(scanned) {
+                found.log.total += part.log.total;
+                found.log.unreadable.merge(&part.log.unreadable);
+                found.items.extend(part.items.into_iter().map(|item| match item {
+                    Item::Entry(entry, stamp) => {
+                        Item::Entry(Entry { line: entry.line + lines_before, ..entry }, stamp)
+                    }
+                    Item::Divider => Item::Divider,
+                }));
+                lines_before += lines;
+                bytes.release(block.clone());
+            }
+        }
+    }
+    found
+}
+
+struct Scanner<'a> {
+    bytes: &'a [u8],
+    selection: &'a Selection<'a>,
+    /// Absent when any line may be wanted.
+    finder: Option<AhoCorasick>,
+}
+
+impl Scanner<'_> {
+    /// What a block holds, and how many lines.
+    fn block(&self, range: Range<usize>) -> (Found, u64) {
+        let block = &self.bytes[range.clone()];
+        let next_word = |from: usize| match &self.finder {
+            Some(finder) => {
+                finder.find(&block[from..]).map_or(usize::MAX, |word| from + word.start())
+            }
+            None => from,
+        };
+        let (mut found, mut number, mut word_at) = (Found::default(), 0, next_word(0));
+        let mut long_header = self.long_header_before(range.start);
+        for text in text::lines(block) {
+            number += 1;
+            let end = text.as_ptr().addr() - block.as_ptr().addr() + text.len();
+            let has_word = word_at <= end;
+            if has_word {
+                word_at = next_word(end);
+            }
+            if !has_word && long_header.is_none() && is_plainly_an_entry(text) {
+                found.log.total += 1;
+            } else if text.len() > limits::LINE_BYTES {
+                found.log.unreadable.bump("overlong_lines");
+            } else {
+                self.line(&without_colours(text), number, &mut long_header, &mut found);
+            }
+        }
+        (found, number)
+    }
+
+    fn line(&self, text: &[u8], number: u64, long_header: &mut Option<Vec<u8>>, found: &mut Found) {
+        if Line::parse_long_header(text).is_some() {
+            found.log.total += 1;
+            *long_header = Some(text.to_vec());
+        } else if text.trim_ascii().is_empty() {
+            *long_header = None;
+        } else if is_divider(text) {
+            found.items.push(Item::Divider);
+        } else if let Some(header) = long_header.as_deref().and_then(Line::parse_long_header) {
+            self.keep(Line { message: text, ..header }, number, found);
+        } else if let Some(line) = Line::parse(text) {
+            found.log.total += 1;
+            self.keep(line, number, found);
+        } else if self.keep_bare(text, number, found) {
+            found.log.total += 1;
+        } else {
+            found.log.unreadable.bump("unknown_lines");
+        }
+    }
+
+    /// Keeps a message that has no header, or one that is not known.
+    fn keep_bare(&self, text: &[u8], number: u64, found: &mut Found) -> bool {
+        let Some(finder) = &self.finder else {
+            return self.keep(Line { message: text, ..Line::default() }, number, found);
+        };
+        let starts_a_word = |at: &usize| *at == 0 || !text[at - 1].is_ascii_alphanumeric();
+        let mut starts =
+            finder.find_iter(text).take(8).map(|word| word.start()).filter(starts_a_word);
+        starts.any(|at| {
+            let event = text::split_once(&text[at..], b':')
+                .filter(|(tag, _)| tag.contains(&b'_') && !tag.contains(&b' '));
+            let (tag, message) = event.unwrap_or((b"", &text[at..]));
+            self.keep(Line { tag, message, ..Line::default() }, number, found)
+        })
+    }
+
+    fn keep(&self, line: Line<'_>, number: u64, found: &mut Found) -> bool {
+        let (tag, message) =
+            (String::from_utf8_lossy(line.tag), String::from_utf8_lossy(line.message));
+        // Markdown closes an inline quotation, or a table's cell, at the end of the line.
+        let message = message.trim_start().trim_end_matches(['`', '|', ' ', '\t']);
+        let is_kept = self.selection.keeps(&tag, message);
+        if is_kept {
+            let (printed, stamp) = line.stamp.unzip();
+            let entry = Entry {
+                line: number,
+                stamp: printed.map(lossy).unwrap_or_default(),
+                pid: line.pid,
+                tid: line.tid,
+                tag: tag.into_owned(),
+                message: message.to_owned(),
+                ..Entry::default()
+            };
+            found.items.push(Item::Entry(entry, stamp));
+        }
+        is_kept
+    }
+
+    /// The header of the `-v long` entry that a block begins in the middle of.
+    fn long_header_before(&self, start: usize) -> Option<Vec<u8>> {
+        let before =
+            self.bytes[start.saturating_sub(LONGEST_MESSAGE)..start].strip_suffix(b"\n")?;
+        let mut lines =
+            before.rsplit(|&byte| byte == b'\n').take_while(|text| !text.trim_ascii().is_empty());
+        lines.find(|text| Line::parse_long_header(text).is_some()).map(<[u8]>::to_vec)
+    }
+}
+
+/// The usual beginnings of a line, checked at fixed places.
+fn is_plainly_an_entry(text: &[u8]) -> bool {
+    matches!(
+        text,
+        [_, _, b'-', _, _, b' ', _, _, b':', _, _, b':', _, _, b'.', _, _, _, _, _, _, _, ..]
+            | [
+                _,
+                _,
+                _,
+                _,
+                b'-',
+                _,
+                _,
+                b'-',
+                _,
+                _,
+                b' ',
+                _,
+                _,
+                b':',
+                _,
+                _,
+                b':',
+                _,
+                _,
+                b'.',
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                ..
+            ]
+            | [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..]
+    )
+}
+
+fn is_divider(text: &[u8]) -> bool {
+    let text = text.trim_ascii_start();
+    text.starts_with(b"--------- beginning of ")
+        || text.starts_with(b"--------- switch to ")
+        || text.starts_with(b"------ ") && contains(text, b" LOG (logcat")
+}
+
+/// `text` without the escape sequences of `-v color` or of a terminal's recording.
+fn without_colours(text: &[u8]) -> Cow<'_, [u8]> {
+    const ESCAPE: u8 = 0x1b;
+    if memchr::memchr(ESCAPE, text).is_none() {
+        return Cow::Borrowed(text);
+    }
+    let mut pieces = text.split(|&byte| byte == ESCAPE);
+    let mut plain = pieces.next().unwrap_or_default().to_vec();
+    for piece in pieces {
+        let sequence =
+            piece.iter().position(u8::is_ascii_alphabetic).filter(|_| piece.starts_with(b"["));
+        plain.extend(&piece[sequence.map_or(0, |last| last + 1)..]);
+    }
+    Cow::Owned(plain)
+}
