@@ -6,7 +6,7 @@ use amsa_reports::answer::{Analysis, Launch, Note};
 use regex::Regex;
 
 use crate::inputs::Readings;
-use crate::launch::summary;
+use crate::launch::{fusion, summary};
 
 /// Picks apps by package name. `*` stands for any text.
 #[derive(Debug, Clone, Default)]
@@ -44,11 +44,16 @@ impl PackageFilter {
 }
 
 pub(crate) fn analysis(
-    readings: Readings<Vec<crate::launch::Launch<'_>>>,
+    mut readings: Readings<Vec<crate::launch::Launch<'_>>>,
     filter: &PackageFilter,
 ) -> Analysis {
     let mut analysis = Analysis { skipped: readings.skipped, ..Analysis::default() };
     analysis.notes.extend(readings.note_on_empty_files());
+    let sources = readings.all.iter_mut().map(|it| fusion::Source {
+        launches: &mut it.content,
+        fingerprint: it.input.fingerprint.as_deref(),
+    });
+    analysis.notes.extend(fusion::tie(&mut sources.collect::<Vec<_>>()));
     for reading in readings.all {
         analysis.inputs.push(reading.input);
         analysis.launches.extend(reading.content.into_iter().map(|launch| launch.answer));

@@ -8,6 +8,7 @@ use super::Exit;
 use super::output::{Format, OutputArgs};
 use super::reading::{self, PackageArgs};
 use crate::flow::Model;
+use crate::launch;
 
 /// Which launches happened, how long each phase took, and why
 #[derive(clap::Args)]
@@ -34,7 +35,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
     let filter = args.packages.filter()?;
     let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
-        crate::launch::trace::find(Model::builtin(), capture, input)
+        launch::find(Model::builtin(), capture, input)
     });
     let analysis = crate::analyze::analysis(readings, &filter);
     let read_nothing = analysis.inputs.iter().all(|input| input.error.is_some());

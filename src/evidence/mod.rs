@@ -1,6 +1,7 @@
 //! Records become sightings: evidence, in one shape, that a step of the call chain happened.
 
+pub(crate) mod log;
 mod sighting;
 pub(crate) mod trace;
 
-pub(crate) use sighting::{Sighting, Sightings};
+pub(crate) use sighting::{LogPlace, Sighting, Sightings};

@@ -1,8 +1,8 @@
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{self, Actor};
+use amsa_reports::answer::{self, Actor, StartType};
 
-use crate::flow::{Facts, Field, Role, Row};
+use crate::flow::{Facts, Field, Role, Row, Source};
 use crate::units::ToNanos;
 
 /// One piece of evidence, found in a capture.
@@ -18,12 +18,36 @@ pub(crate) struct Sighting<'m> {
     /// The process and thread that wrote it.
     pub pid: Option<Pid>,
     pub tid: Option<Pid>,
+    /// Absent in a trace.
+    pub place: Option<LogPlace>,
+}
+
+/// Where a log holds a sighting.
+#[derive(Debug, Clone)]
+pub(crate) struct LogPlace {
+    pub line: u64,
+    /// Lines are in the order of events only within one run of a file.
+    pub run: u32,
+    /// Its position among the log's entries, in the order they happened.
+    pub position: usize,
+    pub stamp: String,
 }
 
 impl Sighting<'_> {
     /// The first moment that it shows.
     pub fn time(&self) -> Time {
-        self.begin.or(self.end).unwrap_or_default()
+        self.known_time().unwrap_or_default()
+    }
+
+    /// The same, but absent in a log that prints no times.
+    pub fn known_time(&self) -> Option<Time> {
+        self.begin.or(self.end)
+    }
+
+    /// The type of start that the platform states with it.
+    pub fn stated_type(&self) -> Option<StartType> {
+        let printed = || StartType::named(&self.get(Field::Type)?.to_lowercase());
+        self.row.evidence.states.or_else(printed)
     }
 
     pub fn step(&self) -> &str {
@@ -51,14 +75,29 @@ impl Sighting<'_> {
         self.tid.zip(other.tid).is_none_or(|(a, b)| a == b)
     }
 
+    /// Its text and where it is, short enough for a sentence.
+    pub fn quoted(&self) -> String {
+        const LONGEST: usize = 72;
+        let text = match self.row.evidence.source {
+            Source::Event => self.text.split(':').next().unwrap_or_default(),
+            _ => &self.text,
+        };
+        let cut = text.floor_char_boundary(LONGEST);
+        let quote = format!("`{}{}`", &text[..cut], if cut < text.len() { "…" } else { "" });
+        match &self.place {
+            Some(place) => format!("{quote} (line {})", place.line),
+            None => quote,
+        }
+    }
+
     pub fn to_evidence(&self, input: &str) -> answer::Evidence {
         answer::Evidence {
             step: self.step().to_owned(),
             text: self.text.clone(),
             input: input.to_owned(),
-            time_ns: Some(self.time().nanos()),
+            time_ns: self.known_time().map(ToNanos::nanos),
             duration_ns: self.begin.zip(self.end).map(|(begin, end)| (end - begin).nanos()),
-            line: None,
+            line: self.place.as_ref().map(|place| place.line),
             pid: self.pid,
             tid: self.tid,
         }

@@ -37,6 +37,7 @@ pub(crate) fn sightings<'m>(model: &'m Model, window: &Window) -> Vec<Sighting<'
             end: slice.end,
             pid: (slice.pid != 0).then_some(slice.pid),
             tid: (slice.tid != 0).then_some(slice.tid),
+            place: None,
         })
     });
     known.collect()

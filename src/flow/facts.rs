@@ -1,22 +1,62 @@
-use serde::Deserialize;
-use serde::de::IntoDeserializer;
-
-/// What a pattern can pick out of a piece of evidence.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+/// What a pattern or an event can tell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Field {
     Package,
     /// `package/class`, with the class in full or as `.Short`.
     Component,
     Class,
     Process,
+    /// The process that the evidence is about, which need not be the one that wrote it.
+    Pid,
     /// The number that the system gave the launch.
     Id,
+    /// The identity of an ActivityRecord.
+    Token,
+    Task,
+    /// An intent as the system prints it. It gives the component, the category and the flags.
+    Intent,
+    Category,
+    Flags,
+    Mode,
+    Result,
+    Type,
+    Millis,
+    Total,
+    Reason,
 }
 
+const NAMES: [(&str, Field); 17] = [
+    ("package", Field::Package),
+    ("component", Field::Component),
+    ("class", Field::Class),
+    ("process", Field::Process),
+    ("pid", Field::Pid),
+    ("id", Field::Id),
+    ("token", Field::Token),
+    ("task", Field::Task),
+    ("intent", Field::Intent),
+    ("category", Field::Category),
+    ("flags", Field::Flags),
+    ("mode", Field::Mode),
+    ("result", Field::Result),
+    ("type", Field::Type),
+    ("millis", Field::Millis),
+    ("total", Field::Total),
+    ("reason", Field::Reason),
+];
+
 impl Field {
-    pub fn named(name: &str) -> Result<Self, serde::de::value::Error> {
-        Self::deserialize(name.into_deserializer())
+    pub fn named(name: &str) -> Option<Self> {
+        NAMES.iter().find(|(known, _)| *known == name).map(|&(_, field)| field)
+    }
+}
+
+impl TryFrom<&str> for Field {
+    type Error = String;
+
+    fn try_from(name: &str) -> Result<Self, String> {
+        let known = || NAMES.map(|(name, _)| name).join(", ");
+        Self::named(name).ok_or_else(|| format!("`{name}` is no field; the fields are {}", known()))
     }
 }
 
@@ -25,20 +65,46 @@ impl Field {
 pub(crate) struct Facts(Vec<(Field, String)>);
 
 impl Facts {
-    /// Components are stored in full, and give the package and the class too.
+    /// A component is stored in full. It gives the package and the class, as those two give it.
     pub fn set(&mut self, field: Field, value: &str) {
-        if field != Field::Component {
-            return self.0.push((field, value.to_owned()));
-        }
-        if let Some((package, class)) = value.trim_matches(['{', '}']).split_once('/') {
-            let class =
-                if class.starts_with('.') { format!("{package}{class}") } else { class.into() };
-            self.0.push((Field::Component, format!("{package}/{class}")));
-            self.0.extend([(Field::Package, package.to_owned()), (Field::Class, class)]);
+        match field {
+            Field::Intent => {
+                let parts =
+                    [("cmp", Field::Component), ("cat", Field::Category), ("flg", Field::Flags)];
+                for (key, field) in parts {
+                    if let Some(value) = amsa_parsers::logcat::intent_part(value, key) {
+                        self.set(field, value);
+                    }
+                }
+            }
+            Field::Component => {
+                if let Some((package, class)) = value.trim_matches(['{', '}']).split_once('/') {
+                    self.0.push((Field::Package, package.to_owned()));
+                    self.set(Field::Class, class);
+                }
+            }
+            Field::Class if let Some(package) = self.get(Field::Package) => {
+                let class =
+                    if value.starts_with('.') { format!("{package}{value}") } else { value.into() };
+                self.0.extend([
+                    (Field::Component, format!("{package}/{class}")),
+                    (Field::Class, class),
+                ]);
+            }
+            _ => self.0.push((field, value.to_owned())),
         }
     }
 
     pub fn get(&self, field: Field) -> Option<&str> {
         self.0.iter().find(|(known, _)| *known == field).map(|(_, value)| value.as_str())
+    }
+
+    /// A number in decimal or hex, or a duration such as `+1s5ms` in milliseconds.
+    pub fn number(&self, field: Field) -> Option<i64> {
+        let text = self.get(field)?;
+        match text.strip_prefix("0x") {
+            Some(digits) => i64::from_str_radix(digits, 16).ok(),
+            None => text.parse().ok().or_else(|| amsa_parsers::logcat::duration_millis(text)),
+        }
     }
 }

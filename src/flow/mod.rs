@@ -11,4 +11,4 @@ pub(crate) use api::ApiRange;
 pub(crate) use facts::{Facts, Field};
 pub(crate) use model::{Model, Row};
 pub(crate) use pattern::Pattern;
-pub(crate) use table::{Boundary, Evidence, Phase, Role, Source, Step};
+pub(crate) use table::{Boundary, Edge, Evidence, Phase, Role, Source, StartResult, Step};

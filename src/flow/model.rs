@@ -1,7 +1,7 @@
 use std::sync::LazyLock;
 
 use super::table::Table;
-use super::{ApiRange, Evidence, Facts, Phase, Role, Source, Step};
+use super::{ApiRange, Evidence, Facts, Phase, Role, Source, StartResult, Step};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -11,6 +11,7 @@ pub(crate) struct Model {
     /// The chain in order, then the signals.
     steps: Vec<Step>,
     phases: Vec<Phase>,
+    results: Vec<StartResult>,
     /// For each first byte, the positions of the step and the evidence that can begin with it.
     by_first_byte: Vec<Vec<(usize, usize)>>,
 }
@@ -36,12 +37,12 @@ impl Model {
                 .expect("the built-in table is parsed by every test");
             debug_assert_eq!(table.version, FORMAT_VERSION);
             let signals = table.signal.into_iter().map(|step| Step { is_signal: true, ..step });
-            Model::new(table.step.into_iter().chain(signals).collect(), table.phase)
+            Model::new(table.step.into_iter().chain(signals).collect(), table.phase, table.result)
         });
         &BUILTIN
     }
 
-    fn new(steps: Vec<Step>, phases: Vec<Phase>) -> Self {
+    fn new(steps: Vec<Step>, phases: Vec<Phase>, results: Vec<StartResult>) -> Self {
         let mut by_first_byte = vec![Vec::new(); 256];
         for (step_index, step) in steps.iter().enumerate() {
             for (index, evidence) in step.evidence.iter().enumerate() {
@@ -51,11 +52,16 @@ impl Model {
                 }
             }
         }
-        Self { steps, phases, by_first_byte }
+        Self { steps, phases, results, by_first_byte }
     }
 
     pub fn phases(&self) -> &[Phase] {
         &self.phases
+    }
+
+    /// What a start's result code means, unless it leads to a launch.
+    pub fn result(&self, code: i64) -> Option<&StartResult> {
+        self.results.iter().find(|result| result.codes.contains(&code))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
@@ -86,6 +92,6 @@ impl Model {
     pub fn is_landmark(&self, name: &[u8]) -> bool {
         let is_frame =
             |row: Row<'_>| matches!(row.evidence.role, Some(Role::UiFrame | Role::RenderFrame));
-        self.candidates(name).any(|row| !is_frame(row))
+        self.candidates(name).any(|row| !row.evidence.source.is_log() && !is_frame(row))
     }
 }

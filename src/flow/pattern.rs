@@ -42,7 +42,7 @@ impl TryFrom<String> for Pattern {
             let (field, after) = match rest.strip_prefix('<') {
                 Some(hole) => {
                     let (name, after) = hole.split_once('>').ok_or("a `<` has no `>`")?;
-                    (Some(Field::named(name).map_err(|error| error.to_string())?), after)
+                    (Some(Field::try_from(name)?), after)
                 }
                 None => (None, &rest[1..]),
             };
@@ -79,6 +79,10 @@ impl Pattern {
         &self.prefix
     }
 
+    pub fn matches(&self, text: &str) -> bool {
+        self.read(text).is_some()
+    }
+
     /// What `text` says, if it matches.
     pub fn read(&self, text: &str) -> Option<Facts> {
         let mut rest = text.strip_prefix(&self.prefix)?;
@@ -88,7 +92,7 @@ impl Pattern {
                 let regex = regex.get_or_init(|| Regex::new(&self.source).ok()).as_ref()?;
                 let captures = regex.captures(text)?;
                 for (name, value) in regex.capture_names().zip(captures.iter()) {
-                    if let (Some(Ok(field)), Some(value)) = (name.map(Field::named), value) {
+                    if let (Some(field), Some(value)) = (name.and_then(Field::named), value) {
                         facts.set(field, value.as_str());
                     }
                 }

@@ -1,5 +1,7 @@
 //! The rows of a model file, as they are written.
 
+use std::collections::BTreeMap;
+
 use amsa_reports::answer::{Actor, Outcome, StartType};
 use serde::Deserialize;
 
@@ -15,6 +17,18 @@ pub(super) struct Table {
     pub signal: Vec<Step>,
     #[serde(default)]
     pub phase: Vec<Phase>,
+    #[serde(default)]
+    pub result: Vec<StartResult>,
+}
+
+/// Result codes with which a start leads to no launch.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StartResult {
+    pub codes: Vec<i64>,
+    pub meaning: String,
+    /// Absent when nothing went wrong.
+    pub outcome: Option<Outcome>,
 }
 
 /// A link of the call chain, or a signal about a launch that is no link of it.
@@ -61,6 +75,12 @@ pub(crate) struct Evidence {
     pub pattern: Pattern,
     /// The atrace category that records it.
     pub category: Option<String>,
+    /// The log buffer that holds it.
+    pub buffer: Option<String>,
+    pub tag: Option<Pattern>,
+    /// What an event's fields must be.
+    pub when: BTreeMap<String, Pattern>,
+    pub marks: Edge,
     pub api: ApiRange,
     pub role: Option<Role>,
     /// The type that the platform states with it.
@@ -76,6 +96,17 @@ pub(crate) enum Source {
     Slice,
     Async,
     Instant,
+    Log,
+    Event,
+}
+
+/// The moment of its step at which a log entry is written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Edge {
+    #[default]
+    Begin,
+    End,
 }
 
 /// The part that a piece of evidence plays in finding and timing launches.
@@ -102,6 +133,28 @@ pub(crate) enum Role {
     UiFrame,
     RenderFrame,
     FullyDrawn,
+    /// The log's line for a request.
+    Start,
+    /// Tells that a request was refused.
+    Refusal,
+    NewTask,
+    /// Names the activity's record, and its task.
+    Record,
+    PauseRequest,
+    /// The system tells the app to show the activity.
+    Send,
+    /// Gives the system's Displayed time.
+    Displayed,
+    /// Gives a launch's time by another way.
+    Report,
+    /// The activity or its process is gone.
+    Ending,
+    /// Shows that forks were being logged.
+    Witness,
+    /// The first, a middle and the last line of a shell's reply.
+    ReplyOpening,
+    Reply,
+    ReplyClosing,
 }
 
 #[derive(Deserialize)]
@@ -110,7 +163,15 @@ struct EvidenceRow {
     slice: Option<Pattern>,
     r#async: Option<Pattern>,
     instant: Option<Pattern>,
+    log: Option<Pattern>,
+    event: Option<Pattern>,
     category: Option<String>,
+    buffer: Option<String>,
+    tag: Option<Pattern>,
+    #[serde(default)]
+    when: BTreeMap<String, Pattern>,
+    #[serde(default)]
+    marks: Edge,
     #[serde(default)]
     api: ApiRange,
     role: Option<Role>,
@@ -124,20 +185,55 @@ impl TryFrom<EvidenceRow> for Evidence {
     type Error = &'static str;
 
     fn try_from(row: EvidenceRow) -> Result<Self, Self::Error> {
-        let EvidenceRow { category, api, role, states, shows, in_app, outcome, .. } = row;
+        let EvidenceRow {
+            category,
+            tag,
+            when,
+            marks,
+            api,
+            role,
+            states,
+            shows,
+            in_app,
+            outcome,
+            ..
+        } = row;
+        let buffer = row.buffer.or_else(|| row.event.as_ref().map(|_| "events".to_owned()));
         let sources = [
             (Source::Slice, row.slice),
             (Source::Async, row.r#async),
             (Source::Instant, row.instant),
+            (Source::Log, row.log),
+            (Source::Event, row.event),
         ];
         let mut given =
             sources.into_iter().filter_map(|(source, pattern)| Some((source, pattern?)));
-        match (given.next(), given.next()) {
-            (Some((source, pattern)), None) => {
-                Ok(Self { source, pattern, category, api, role, states, shows, in_app, outcome })
-            }
-            _ => Err("evidence needs exactly one of `slice`, `async` and `instant`"),
-        }
+        let (Some((source, pattern)), None) = (given.next(), given.next()) else {
+            return Err(
+                "evidence needs exactly one of `slice`, `async`, `instant`, `log` and `event`",
+            );
+        };
+        Ok(Self {
+            source,
+            pattern,
+            category,
+            buffer,
+            tag,
+            when,
+            marks,
+            api,
+            role,
+            states,
+            shows,
+            in_app,
+            outcome,
+        })
+    }
+}
+
+impl Source {
+    pub fn is_log(self) -> bool {
+        matches!(self, Self::Log | Self::Event)
     }
 }
 
@@ -169,6 +265,11 @@ pub(crate) struct Boundary {
     pub end: Option<String>,
     /// It counts only if this step is seen later.
     pub before: Option<String>,
+    /// It counts only if this step was seen earlier.
+    pub after: Option<String>,
+    /// A trace has a better boundary.
+    #[serde(default)]
+    pub logs_only: bool,
     /// It can take the launch back to an earlier phase, as a trampoline does.
     #[serde(default)]
     pub again: bool,

@@ -5,21 +5,21 @@ use amsa_reports::answer::{Launch, StartType, Trust};
 use crate::evidence::Sighting;
 
 pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting<'_>]) {
-    let stated = sightings.iter().find_map(|it| Some((it.row.evidence.states?, it)));
+    let stated = sightings.iter().find_map(|it| Some((it.stated_type()?, it)));
     let shown = sightings.iter().filter_map(|it| Some((it.row.evidence.shows?, it)));
     let (start_type, trust, reason) = match (stated, shown.min_by_key(|(shown, _)| *shown)) {
         // The system counts a relaunch as hot, unless it is new enough to have a word for it.
         (Some((StartType::Hot, _)), Some((StartType::Relaunch, by))) => {
-            (StartType::Relaunch, Trust::Derived, format!("a hot start with `{}`", by.text))
+            (StartType::Relaunch, Trust::Derived, format!("a hot start with {}", by.quoted()))
         }
-        (Some((stated, by)), _) => (stated, Trust::Stated, format!("`{}`", by.text)),
+        (Some((stated, by)), _) => (stated, Trust::Stated, by.quoted()),
         (None, Some((shown, by))) => {
             let absent = match shown {
                 StartType::Cold => "",
                 StartType::Hot => " and no new activity",
                 _ => " and no new process",
             };
-            (shown, Trust::Derived, format!("the launch has `{}`{absent}", by.text))
+            (shown, Trust::Derived, format!("the launch has {}{absent}", by.quoted()))
         }
         (None, None) => {
             let reason = "nothing shows whether a process or an activity was created";
@@ -38,7 +38,7 @@ pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting<'_>]) {
             launch.explain(
                 "in_app",
                 Trust::Stated,
-                format!("the system saw {whether} switch of process (`{}`)", by.text),
+                format!("the system saw {whether} switch of process ({})", by.quoted()),
             );
         }
         None if launch.start_type == StartType::Cold => {

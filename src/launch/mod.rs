@@ -3,15 +3,20 @@
 //! Captures differ in how a launch's limits are found: a trace brackets it, and a log reports it
 //! afterwards. Once a launch has its sightings, everything else is told from them alike.
 
+pub(crate) mod fusion;
 mod identity;
+mod log;
 mod phases;
 pub(crate) mod summary;
-pub(crate) mod trace;
+mod trace;
 
-use amsa_parsers::Span;
-use amsa_reports::answer::{self, Outcome};
+use amsa_parsers::input::{Capture, Kind};
+use amsa_parsers::logcat::Log;
+use amsa_parsers::trace::Trace;
+use amsa_parsers::{Error, Span, Time};
+use amsa_reports::answer::{self, Input, Note, Outcome};
 
-use crate::evidence::Sighting;
+use crate::evidence::{self, Sighting};
 use crate::flow::Model;
 use crate::units::ToNanos;
 
@@ -19,13 +24,72 @@ use crate::units::ToNanos;
 #[derive(Debug, Clone)]
 pub(crate) struct Launch<'m> {
     pub answer: answer::Launch,
-    /// In time order.
+    /// In time order within each input, as `answer.evidence` lists them.
     pub sightings: Vec<Sighting<'m>>,
+    /// Its start by a wall clock, whose zone and year may be unknown.
+    pub wall_clock: Option<Time>,
+}
+
+/// The launches of a capture in time order. What there is to say about it goes into `input`.
+pub(crate) fn find<'m>(
+    model: &'m Model,
+    capture: &Capture,
+    input: &mut Input,
+) -> Result<Vec<Launch<'m>>, Error> {
+    let launches = match capture.kind {
+        Kind::Perfetto | Kind::Systrace => {
+            let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
+            let launches = trace::find(model, &trace, input);
+            match evidence::log::with_selection(model, |selection| trace.log(selection)) {
+                Some(log) => with_recorded_log(model, launches, &log, input),
+                None => launches,
+            }
+        }
+        kind => {
+            let log =
+                evidence::log::with_selection(model, |selection| Log::read(capture, selection))?;
+            let launches = log::find(model, &log, input);
+            if kind == Kind::Dumpsys && launches.is_empty() {
+                let message = "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
+                input.notes = vec![
+                    Note::new("not_a_log", message)
+                        .with_command(format!("amsa tasks {}", input.name)),
+                ];
+                input.unreadable.clear();
+            }
+            launches
+        }
+    };
+    input.launches = launches.len();
+    Ok(launches)
+}
+
+/// Adds what the log inside a trace shows to the trace's own launches.
+fn with_recorded_log<'m>(
+    model: &'m Model,
+    traced: Vec<Launch<'m>>,
+    log: &Log,
+    input: &mut Input,
+) -> Vec<Launch<'m>> {
+    let logged = log::find(model, log, &mut Input { name: input.name.clone(), ..Input::default() });
+    let mut both = [traced, logged];
+    fusion::tie(
+        &mut both.each_mut().map(|launches| fusion::Source { launches, fingerprint: None }),
+    );
+    let mut launches: Vec<_> = both.into_iter().flatten().collect();
+    if launches.iter().all(|launch| launch.wall_clock.is_some()) {
+        launches.sort_by_key(|launch| launch.wall_clock);
+    }
+    launches
 }
 
 impl<'m> Launch<'m> {
+    pub fn is_traced(&self) -> bool {
+        self.sightings.iter().any(|sighting| sighting.place.is_none())
+    }
+
     fn new(input: &str, mut sightings: Vec<Sighting<'m>>) -> Self {
-        sightings.sort_by_key(Sighting::time);
+        sightings.sort_by_key(|it| (it.place.as_ref().map(|place| place.position), it.time()));
         let mut answer = answer::Launch {
             input: input.to_owned(),
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
@@ -33,7 +97,7 @@ impl<'m> Launch<'m> {
         };
         identity::tell_type(&mut answer, &sightings);
         identity::tell_in_app(&mut answer, &sightings);
-        Self { answer, sightings }
+        Self { answer, sightings, wall_clock: None }
     }
 
     /// Sets the launch's limits, and cuts what lies between them into phases. `span` ends where

@@ -33,7 +33,7 @@ pub(super) fn cut(
     let (phases, start) = (model.phases(), span.begin);
     let mut marks = marks(phases, sightings, start_type);
     marks.retain(|mark| start <= mark.time && mark.time < span.end);
-    let path = walk(phases, sightings, start, &marks);
+    let path = walk(phases, start, &marks);
 
     let ends = path.iter().skip(1).map(|next| (next.time, Some(next))).chain([(span.end, None)]);
     let cut = path.iter().zip(ends).filter(|(mark, (end, _))| mark.time < *end).map(
@@ -75,7 +75,11 @@ fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) ->
         let applies = |boundary: &Boundary| {
             let is_seen_later =
                 |step: &String| sightings[index..].iter().any(|it| it.step() == step);
-            boundary.types.allow(start_type) && boundary.before.as_ref().is_none_or(is_seen_later)
+            let was_seen = |step: &String| sightings[..index].iter().any(|it| it.step() == step);
+            (!boundary.logs_only || sighting.place.is_some())
+                && boundary.after.as_ref().is_none_or(was_seen)
+                && boundary.types.allow(start_type)
+                && boundary.before.as_ref().is_none_or(is_seen_later)
         };
         for (time, is_end) in [(sighting.begin, false), (sighting.end, true)] {
             let is_this_edge = |boundary: &&Boundary| {
@@ -96,7 +100,7 @@ fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) ->
 }
 
 /// The marks that the launch passes through.
-fn walk(phases: &[Phase], sightings: &[Sighting<'_>], start: Time, marks: &[Mark]) -> Vec<Mark> {
+fn walk(phases: &[Phase], start: Time, marks: &[Mark]) -> Vec<Mark> {
     let between_rounds = phases.iter().position(|phase| phase.between_rounds);
     let mut current = Mark { time: start, phase: 0, sighting: None, is_end: false, again: false };
     let mut path = Vec::new();
@@ -111,9 +115,7 @@ fn walk(phases: &[Phase], sightings: &[Sighting<'_>], start: Time, marks: &[Mark
         if is_overtaken || mark.phase <= current.phase && !goes_round {
             continue;
         }
-        let was_waiting =
-            current.is_end && current.sighting.is_some_and(|at| sightings[at].begin.is_some());
-        if goes_round && was_waiting {
+        if goes_round && current.is_end {
             current.phase = between_rounds.unwrap_or(current.phase);
         }
         path.push(std::mem::replace(&mut current, mark));

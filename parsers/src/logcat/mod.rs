@@ -10,8 +10,10 @@ mod line;
 mod order;
 mod scan;
 mod studio_json;
+mod values;
 
 pub use events::Event;
+pub use values::{duration_millis, intent_part};
 
 pub(crate) use binary::is_log as is_binary_log;
 pub(crate) use scan::is_log as is_text_log;

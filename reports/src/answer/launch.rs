@@ -83,6 +83,9 @@ pub struct Launch {
     pub when: Option<String>,
     pub pid: Option<i32>,
     pub process: Option<String>,
+    /// The id of the task that it landed in, and whether that was made for it.
+    pub task: Option<i64>,
+    pub new_task: Option<bool>,
     /// What was started on the way and never drawn: components, or packages where only those are known.
     pub trampolines: Vec<String>,
     pub notes: Vec<Note>,

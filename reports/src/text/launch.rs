@@ -58,6 +58,9 @@ fn headline(page: &mut Page, launch: &Launch) {
         Some(launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),
         launch.pid.map(|pid| format!("pid {pid}")),
+        launch.task.map(|task| {
+            format!("{}task {task}", if launch.new_task == Some(true) { "new " } else { "" })
+        }),
         launch.process.clone().filter(|process| Some(process) != launch.package.as_ref()),
     ];
     page.line(

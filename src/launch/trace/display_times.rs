@@ -46,7 +46,7 @@ pub(super) fn tell<'m>(
     frames: Option<&Frames<'_, 'm>>,
     report: Option<&Sighting<'m>>,
 ) {
-    let Launch { answer, sightings } = launch;
+    let Launch { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
             Outcome::Displayed => "the app's process left no markers in the trace",

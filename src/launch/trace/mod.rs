@@ -11,7 +11,6 @@ mod untimed;
 
 use std::collections::BTreeSet;
 
-use amsa_parsers::input::Capture;
 use amsa_parsers::trace::Trace;
 use amsa_reports::answer::Input;
 use rayon::prelude::*;
@@ -35,13 +34,7 @@ struct Scene<'a, 'm> {
     brackets: &'a [Bracket<'a, 'm>],
 }
 
-/// The launches of a trace in time order. What there is to say about the trace goes into `input`.
-pub(crate) fn find<'m>(
-    model: &'m Model,
-    capture: &Capture,
-    input: &mut Input,
-) -> Result<Vec<Launch<'m>>, amsa_parsers::Error> {
-    let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
+pub(super) fn find<'m>(model: &'m Model, trace: &Trace, input: &mut Input) -> Vec<Launch<'m>> {
     let info = trace.info();
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
@@ -52,15 +45,8 @@ pub(crate) fn find<'m>(
     let brackets = &found.brackets;
     let named = landmarks.iter().filter_map(|it| it.get(Field::Package).or(it.get(Field::Process)));
     let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
-    let scene = Scene {
-        model,
-        trace: &trace,
-        input: &input.name,
-        api,
-        landmarks: &landmarks,
-        app_names,
-        brackets,
-    };
+    let scene =
+        Scene { model, trace, input: &input.name, api, landmarks: &landmarks, app_names, brackets };
     let launches: Vec<_> =
         (0..brackets.len()).into_par_iter().map(|index| rebuild::launch(&scene, index)).collect();
 
@@ -70,7 +56,7 @@ pub(crate) fn find<'m>(
     input.length_ns = Some(info.span.duration().nanos());
     input.unreadable =
         info.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
-    Ok(launches)
+    launches
 }
 
 /// The levels that could have written all of these. Only lower bounds are trusted, since vendors

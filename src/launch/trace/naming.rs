@@ -10,7 +10,7 @@ use crate::flow::{Field, Role};
 use crate::launch::Launch;
 
 pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
-    let Launch { answer, sightings } = launch;
+    let Launch { answer, sightings, .. } = launch;
     let package = match app.taken_over_by(packages).or(app.main().filter(|_| packages.is_empty())) {
         Some(process) => {
             let (trust, reason) = match process.package() {

@@ -67,6 +67,7 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
     let offset = (span.begin - scene.trace.info().span.begin).0 as f64 / 1e9;
+    launch.wall_clock = scene.trace.info().wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
     launch.answer.notes.extend(notes::loss_during(scene.trace.info(), span));
     launch

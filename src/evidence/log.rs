@@ -1,0 +1,70 @@
+//! Sightings from a log's entries.
+
+use amsa_parsers::logcat::{Entry, Event, Log, Selection};
+use rayon::prelude::*;
+
+use super::{LogPlace, Sighting};
+use crate::flow::{Edge, Facts, Field, Model, Row, Source};
+
+/// Calls `read` with the selection of the entries that the model may know.
+pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
+    let rows = model.rows().filter(|row| row.evidence.source == Source::Log);
+    let mut beginnings: Vec<_> = rows.map(|row| row.evidence.pattern.prefix()).collect();
+    beginnings.sort_unstable();
+    beginnings.dedup();
+    read(&Selection::new(beginnings, &|tag, message| text_row(model, tag, message).is_some()))
+}
+
+/// The entries that the model knows, in the order they happened.
+pub(crate) fn sightings<'m>(model: &'m Model, log: &Log) -> Vec<Sighting<'m>> {
+    let entries = log.entries.par_iter().with_min_len(512).enumerate();
+    entries.filter_map(|(position, entry)| sighting(model, entry, position)).collect()
+}
+
+fn sighting<'m>(model: &'m Model, entry: &Entry, position: usize) -> Option<Sighting<'m>> {
+    let ((row, facts), text) = match entry.event() {
+        Some(event) => (event_row(model, &event)?, format!("{}: {}", entry.tag, entry.message)),
+        None => (text_row(model, &entry.tag, &entry.message)?, entry.message.clone()),
+    };
+    let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
+    let place = LogPlace { line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() };
+    let (begin, end) = (time_at(Edge::Begin), time_at(Edge::End));
+    Some(Sighting {
+        row,
+        facts,
+        text,
+        begin,
+        end,
+        pid: entry.pid,
+        tid: entry.tid,
+        place: Some(place),
+    })
+}
+
+fn text_row<'m>(model: &'m Model, tag: &str, message: &str) -> Option<(Row<'m>, Facts)> {
+    let has_tag = |row: &Row<'_>| {
+        tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|it| it.matches(tag))
+    };
+    let mut rows = model
+        .candidates(message.as_bytes())
+        .filter(|row| row.evidence.source == Source::Log)
+        .filter(has_tag);
+    rows.find_map(|row| Some((row, row.evidence.pattern.read(message)?)))
+}
+
+fn event_row<'m>(model: &'m Model, event: &Event<'_>) -> Option<(Row<'m>, Facts)> {
+    let row = model.candidates(event.name().as_bytes()).find(|row| {
+        let mut conditions = row.evidence.when.iter();
+        row.evidence.source == Source::Event
+            && row.evidence.pattern.matches(event.name())
+            && conditions
+                .all(|(field, wanted)| event.get(field).is_some_and(|value| wanted.matches(value)))
+    })?;
+    let mut facts = Facts::default();
+    for (name, value) in event.fields() {
+        if let Some(field) = Field::named(name) {
+            facts.set(field, value);
+        }
+    }
+    Some((row, facts))
+}

@@ -1,0 +1,263 @@
+//! Ties the sightings of one launch in several captures together.
+//!
+//! A trace counts from boot, and a log from a wall clock in an unknown zone. So no time is taken
+//! on trust. Two launches are one when nothing contradicts it and two independent things agree,
+//! and only when neither fits any other as well.
+
+use amsa_parsers::Time;
+use amsa_parsers::trace::Pid;
+use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
+use amsa_reports::text::counted;
+use foldhash::HashMap;
+
+use super::Launch;
+
+/// Every zone is a whole number of these from UTC.
+const ZONE_STEP: Time = Time::from_secs(15 * 60);
+
+/// A log's times are late by up to this much, since a background thread writes them.
+const LOG_DELAY: Time = Time::from_millis(750);
+
+/// A trace's launch stays open until the transition starts, which can be this long after Displayed.
+const LATE_TRANSITION_MILLIS: i64 = 1000;
+
+/// The launches of one capture.
+pub(crate) struct Source<'a, 'm> {
+    pub launches: &'a mut Vec<Launch<'m>>,
+    pub fingerprint: Option<&'a str>,
+}
+
+/// The positions of a source and of a launch in it.
+type Place = (usize, usize);
+
+/// What is compared, worked out once for each launch.
+struct Key<'a> {
+    place: Place,
+    launch: &'a answer::Launch,
+    is_traced: bool,
+    fingerprint: Option<&'a str>,
+    system_pid: Option<Pid>,
+    wall_clock: Option<Time>,
+}
+
+/// What two launches that do not contradict each other have in common.
+struct Likeness {
+    places: (Place, Place),
+    same_millis: bool,
+    same_pid: bool,
+    same_clock: Option<bool>,
+    /// From the first one's clock to the second's.
+    offset: Option<Time>,
+}
+
+/// Moves each logged launch into the traced or earlier logged launch that it is.
+/// Returns a warning if traces and logs were given together and do not tie.
+pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> Option<Note> {
+    let count = |sources: &[Source<'_, '_>], fits: fn(&Launch<'_>) -> bool| {
+        sources.iter().flat_map(|it| it.launches.iter()).filter(|it| fits(it)).count()
+    };
+    if count(sources, |launch| !launch.is_traced()) == 0 {
+        return None;
+    }
+    // A launch takes in one other at a time, and there can be a trace, two buffers and a shell's reply.
+    for _ in 0..3 {
+        let pairs = pairs(sources);
+        if pairs.is_empty() {
+            break;
+        }
+        merge_all(sources, pairs);
+    }
+    let alone = count(sources, |launch| launch.sightings.iter().all(|it| it.place.is_none()));
+    let message = format!(
+        "{} could not be tied to any in the logs by pid, duration and clock. If the logs are of the same \
+         run, some launches are listed twice.",
+        counted(alone, "traced launch")
+    );
+    (alone > 0).then(|| Note::new("not_tied", message))
+}
+
+fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
+    let mut by_package = HashMap::<_, Vec<_>>::default();
+    for (source_index, source) in sources.iter().enumerate() {
+        for (index, launch) in source.launches.iter().enumerate() {
+            let by_system = launch
+                .sightings
+                .iter()
+                .filter(|it| it.actor() == Actor::SystemServer && !it.row.step.is_signal);
+            by_package.entry(&launch.answer.package).or_default().push(Key {
+                place: (source_index, index),
+                launch: &launch.answer,
+                is_traced: launch.is_traced(),
+                fingerprint: source.fingerprint,
+                system_pid: by_system.filter_map(|it| it.pid).next(),
+                wall_clock: launch.wall_clock,
+            });
+        }
+    }
+    let mut alike = Vec::new();
+    for keys in by_package.values() {
+        let by_source: Vec<_> = keys.chunk_by(|a, b| a.place.0 == b.place.0).collect();
+        for (own, others) in
+            by_source.iter().flat_map(|own| by_source.iter().map(move |others| (own, others)))
+        {
+            if own[0].place.0 != others[0].place.0 {
+                alike
+                    .extend(own.iter().flat_map(|own| {
+                        others.iter().filter_map(move |other| compare(own, other))
+                    }));
+            }
+        }
+    }
+    decide(&alike)
+}
+
+fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
+    fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> Option<bool> {
+        Some(a? == b?)
+    }
+    let (a, b) = (own.launch, other.launch);
+    let goes_first = own.is_traced
+        || (own.wall_clock.is_none(), own.place) < (other.wall_clock.is_none(), other.place);
+    let same_pid = agree(a.pid, b.pid);
+    if other.is_traced
+        || !goes_first
+        || same_pid == Some(false)
+        || agree(own.system_pid, other.system_pid) == Some(false)
+    {
+        return None;
+    }
+    let millis = |launch: &answer::Launch| launch.duration_ns.map(|it| it.0 / 1_000_000);
+    let excess = millis(a).zip(millis(b)).map(|(a, b)| a - b);
+    let same_clock = own.wall_clock.zip(other.wall_clock).map(|(a, b)| match own.is_traced {
+        true => ((a - b) + LOG_DELAY).0.rem_euclid(ZONE_STEP.0) <= 2 * LOG_DELAY.0,
+        false => a.distance(b) <= LOG_DELAY,
+    });
+    let is_contradicted = agree(own.fingerprint, other.fingerprint) == Some(false)
+        || excess.is_some_and(|excess| !(-1..=LATE_TRANSITION_MILLIS).contains(&excess))
+        || !own.is_traced
+            && (own.wall_clock.is_none()
+                || same_clock == Some(false)
+                || agree(a.component.as_ref(), b.component.as_ref()) == Some(false));
+    let offset =
+        a.start_ns.zip(other.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
+    let same_millis = excess.is_some_and(|excess| excess.abs() <= i64::from(own.is_traced));
+    let is_worth_keeping = same_millis
+        || same_pid == Some(true) && same_clock != Some(false)
+        || same_clock == Some(true);
+    (!is_contradicted && is_worth_keeping).then_some(Likeness {
+        places: (own.place, other.place),
+        same_millis,
+        same_pid: same_pid == Some(true),
+        same_clock,
+        offset,
+    })
+}
+
+/// The pairs that are one launch, and why.
+fn decide(alike: &[Likeness]) -> Vec<(Place, Place, &'static str)> {
+    // Launches that agree to the millisecond at one and the same offset show how two clocks relate.
+    let mut offsets: Vec<_> = alike
+        .iter()
+        .filter(|it| it.same_millis)
+        .filter_map(|it| Some((it.places.1.0, it.offset?)))
+        .collect();
+    offsets.sort_unstable();
+    let support = |likeness: &Likeness| {
+        let (source, offset) = (likeness.places.1.0, likeness.offset?);
+        let before = |time| offsets.partition_point(|&it| it < (source, time));
+        Some(
+            before(offset + LOG_DELAY)
+                - before(offset - LOG_DELAY)
+                - usize::from(likeness.same_millis),
+        )
+    };
+    let graded = alike.iter().filter_map(|it| {
+        let (support, same_clock) = (support(it).unwrap_or(0), it.same_clock == Some(true));
+        let (grade, reason) = match (it.same_millis, it.same_pid) {
+            (true, _) if same_clock => (0, "their durations and clocks agree"),
+            (_, true) if same_clock => (1, "their pids and clocks agree"),
+            (true, true) => (2, "their pids and durations agree"),
+            _ if same_clock && support >= 1 || it.same_millis && support >= 2 => {
+                (3, "other launches show how their clocks relate")
+            }
+            (true, _) if it.same_clock.is_none() => {
+                (4, "their durations agree, and no other launch's does")
+            }
+            _ => return None,
+        };
+        Some((grade, it.places, reason))
+    });
+    let graded: Vec<_> = graded.collect();
+
+    // A launch is tied only to its one best match in each other source.
+    let mut best = HashMap::<(Place, Option<usize>), (u8, usize)>::default();
+    let keys = |(own, other): (Place, Place)| [(own, Some(other.0)), (other, None)];
+    for &(grade, places, _) in &graded {
+        for key in keys(places) {
+            let (best_grade, count) = best.entry(key).or_insert((grade, 0));
+            if grade < *best_grade {
+                (*best_grade, *count) = (grade, 0);
+            }
+            *count += usize::from(grade == *best_grade);
+        }
+    }
+    let unique = graded
+        .into_iter()
+        .filter(|&(grade, places, _)| keys(places).iter().all(|key| best[key] == (grade, 1)));
+    let mut pairs: Vec<_> = unique.map(|(_, (own, other), reason)| (own, other, reason)).collect();
+    pairs.sort_unstable();
+    pairs
+}
+
+fn merge_all(sources: &mut [Source<'_, '_>], pairs: Vec<(Place, Place, &'static str)>) {
+    let mut taken = foldhash::HashSet::default();
+    for (own, other, reason) in pairs {
+        if !taken.contains(&own) && taken.insert(other) {
+            let logged = sources[other.0].launches[other.1].clone();
+            merge(&mut sources[own.0].launches[own.1], logged, reason);
+        }
+    }
+    for (source_index, source) in sources.iter_mut().enumerate() {
+        let mut index = 0..;
+        source
+            .launches
+            .retain(|_| index.next().is_none_or(|index| !taken.contains(&(source_index, index))));
+    }
+}
+
+/// Fills what `own` lacks from `other`.
+fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {
+    let is_traced = own.is_traced();
+    let (into, mut from) = (&mut own.answer, other.answer);
+    macro_rules! fill {
+        ($($key:literal: $($field:ident),+ if $is_better:expr;)+) => {$(
+            if $is_better {
+                $(into.$field = std::mem::take(&mut from.$field);)+
+                into.basis.remove($key);
+                into.basis.extend(from.basis.remove_entry($key));
+            }
+        )+};
+    }
+    let knows_more = from.outcome > into.outcome && into.outcome != Outcome::Displayed
+        || !is_traced && from.outcome == Outcome::Displayed;
+    fill! {
+        "outcome": outcome if knows_more;
+        "duration_ns": duration_ns, start_ns, phases if !is_traced && (from.duration_ns.is_some(), from.phases.len()) > (into.duration_ns.is_some(), into.phases.len());
+        "component": component if into.component.is_none();
+        "type": start_type if into.start_type == StartType::Unknown;
+        "in_app": in_app if into.in_app.is_none();
+        "pid": pid, process if into.pid.is_none();
+        "task": task, new_task if into.task.is_none();
+        "trampolines": trampolines if from.trampolines.len() >= into.trampolines.len();
+        "displayed_ms": displayed_ms if into.displayed_ms.is_none();
+        "fully_drawn_ms": fully_drawn_ms if into.fully_drawn_ms.is_none();
+    }
+    into.explain(
+        "evidence",
+        Trust::Derived,
+        format!("tied to a launch in {}: {reason}", from.input),
+    );
+    into.evidence.extend(from.evidence);
+    into.notes.extend(from.notes.into_iter().filter(|note| note.id != "clock_step"));
+    own.sightings.extend(other.sightings);
+}

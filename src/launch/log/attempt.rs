@@ -1,0 +1,111 @@
+use amsa_parsers::Time;
+
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+
+/// A total this much longer than the last activity's time began with an earlier launch that the
+/// system never closed.
+const LONGEST_TRAMPOLINE_MILLIS: i64 = 5000;
+
+/// One activity's start, and the steps that followed it.
+#[derive(Debug, Default)]
+pub(super) struct Attempt<'a, 'm> {
+    /// In the order they happened.
+    pub steps: Vec<&'a Sighting<'m>>,
+    /// What the system and the shell said of how long it took.
+    pub reports: Vec<&'a Sighting<'m>>,
+    /// What befell the app soon after it was drawn.
+    pub aftermath: Vec<&'a Sighting<'m>>,
+}
+
+/// How long a launch took by the system's account.
+#[derive(Clone, Copy)]
+pub(super) struct Timing<'a, 'm> {
+    pub duration: Time,
+    pub by: &'a Sighting<'m>,
+}
+
+impl Timing<'_, '_> {
+    pub fn start(self) -> Option<Time> {
+        self.by.known_time().map(|end| end - self.duration)
+    }
+}
+
+impl<'a, 'm> Attempt<'a, 'm> {
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>> {
+        self.steps.iter().chain(&self.reports).copied()
+    }
+
+    pub fn first(&self, role: Role) -> Option<&'a Sighting<'m>> {
+        self.all().find(|it| it.is(role))
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.first(role).is_some()
+    }
+
+    /// The sightings that are about its own activity, the most telling first.
+    fn own(&self) -> impl Iterator<Item = &'a Sighting<'m>> {
+        use Role::*;
+        let roles = [
+            Displayed,
+            Report,
+            Reply,
+            FullyDrawn,
+            Send,
+            Record,
+            Start,
+            Fork,
+            Refusal,
+            ReplyOpening,
+        ];
+        roles.into_iter().flat_map(|role| self.all().filter(move |it| it.is(role)))
+    }
+
+    pub fn get(&self, field: Field) -> Option<&'a str> {
+        self.own().find_map(|it| it.get(field))
+    }
+
+    /// Whether any of its own sightings gives this value.
+    pub fn names(&self, field: Field, value: Option<&str>) -> bool {
+        let is_own = |it: &Sighting<'_>| it.role().is_some_and(|role| role != Role::PauseRequest);
+        value.is_some() && self.all().any(|it| it.get(field) == value && is_own(it))
+    }
+
+    pub fn began(&self) -> Option<Time> {
+        self.all().find_map(Sighting::known_time)
+    }
+
+    /// How long before `sighting` it began. Zero where the log has no times.
+    pub fn age_at(&self, sighting: &Sighting<'_>) -> Time {
+        sighting.known_time().zip(self.began()).map_or(Time::ZERO, |(now, began)| now - began)
+    }
+
+    /// How long before `sighting` it was last heard of. Zero where the log has no times.
+    pub fn silence_before(&self, sighting: &Sighting<'_>) -> Time {
+        let last = self.all().filter_map(Sighting::known_time).max();
+        sighting.known_time().zip(last).map_or(Time::ZERO, |(now, last)| now - last)
+    }
+
+    pub fn is_reported(&self) -> bool {
+        self.timing().is_some()
+    }
+
+    pub fn timing(&self) -> Option<Timing<'a, 'm>> {
+        [Role::Displayed, Role::Report, Role::ReplyClosing].into_iter().find_map(|role| {
+            let by = self.reports.iter().find(|it| it.is(role) && reported_millis(it).is_some())?;
+            Some(Timing { duration: Time::from_millis(reported_millis(by)?), by })
+        })
+    }
+}
+
+/// The time of the whole launch that a report gives.
+pub(super) fn reported_millis(report: &Sighting<'_>) -> Option<i64> {
+    let (last, total) = (report.facts.number(Field::Millis), report.facts.number(Field::Total));
+    let is_sound = |total: &i64| {
+        last.is_none_or(|last| {
+            (0..=LONGEST_TRAMPOLINE_MILLIS).contains(&total.saturating_sub(last))
+        })
+    };
+    total.filter(is_sound).or(last).filter(|&millis| millis >= 0)
+}

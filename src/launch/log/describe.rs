@@ -1,0 +1,190 @@
+//! Tells a launch's facts from its attempts.
+
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
+
+use super::{Attempt, Scene, outcome};
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+use crate::launch::{Launch, identity};
+use crate::units::ToNanos;
+
+const FLAG_NEW_TASK: i64 = 0x1000_0000;
+
+/// `rounds` are its attempts in order, and `previous` is the package that was launched before it.
+pub(super) fn launch<'m>(
+    scene: &Scene<'_, 'm>,
+    rounds: &[Attempt<'_, 'm>],
+    previous: Option<&str>,
+) -> Launch<'m> {
+    let mut launch =
+        Launch::new(scene.input, rounds.iter().flat_map(Attempt::all).cloned().collect());
+    let (Some(first), Some(last)) = (rounds.first(), rounds.last()) else { return launch };
+    tell_names(&mut launch.answer, rounds, last);
+    tell_task(&mut launch.answer, rounds, last);
+    mend_type(&mut launch.answer, scene, first, last);
+    tell_in_app(&mut launch.answer, first, previous);
+    outcome::tell(&mut launch.answer, scene, last);
+    tell_times(&mut launch, scene, first, last);
+    launch
+}
+
+fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Attempt<'_, '_>) {
+    launch.package = last.get(Field::Package).map(str::to_owned);
+    launch.component = last.get(Field::Component).map(str::to_owned);
+    let passed = rounds.iter().filter_map(|round| round.get(Field::Component));
+    launch.trampolines =
+        passed.filter(|it| Some(*it) != last.get(Field::Component)).map(str::to_owned).collect();
+
+    let own = rounds.iter().filter(|round| round.get(Field::Package) == last.get(Field::Package));
+    let fork = own.flat_map(Attempt::all).rfind(|it| it.is(Role::Fork));
+    let callback = last.steps.iter().rfind(|it| it.actor() == Actor::App);
+    let forked_pid = fork.and_then(|it| it.facts.number(Field::Pid)?.try_into().ok());
+    launch.pid = callback.and_then(|it| it.pid).or(forked_pid);
+    launch.process = fork
+        .filter(|_| launch.pid == forked_pid)
+        .and_then(|it| it.get(Field::Process))
+        .map(str::to_owned);
+}
+
+fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Attempt<'_, '_>) {
+    let Some(task) = last.get(Field::Task) else {
+        return launch.explain("task", Trust::Unknown, "only the events buffer names tasks");
+    };
+    let made = rounds
+        .iter()
+        .filter_map(|round| round.first(Role::NewTask))
+        .any(|it| it.get(Field::Task) == Some(task));
+    let saw_placing = last.has(Role::Record) || launch.start_type == StartType::Hot;
+    launch.task = task.parse().ok();
+    launch.new_task = (made || saw_placing).then_some(made);
+}
+
+/// A warm start is told by a fork's absence, which proves something only if forks were logged.
+fn mend_type(
+    launch: &mut answer::Launch,
+    scene: &Scene<'_, '_>,
+    first: &Attempt<'_, '_>,
+    last: &Attempt<'_, '_>,
+) {
+    let is_derived = launch.basis.get("type").is_some_and(|basis| basis.trust == Trust::Derived);
+    let opens_events = first.steps.first().zip(scene.first_event).is_some_and(|(step, event)| {
+        step.is(Role::Send)
+            && step.place.as_ref().map(|it| it.line) == event.place.as_ref().map(|it| it.line)
+    });
+    if launch.start_type == StartType::Warm && is_derived && opens_events {
+        launch.start_type = StartType::Unknown;
+        launch.explain(
+            "type",
+            Trust::Unknown,
+            "the log begins after a process would have been started",
+        );
+    } else if launch.start_type == StartType::Unknown
+        && scene.logs_forks
+        && first.has(Role::Start)
+        && last.has(Role::Displayed)
+    {
+        launch.start_type = StartType::Warm;
+        launch.explain(
+            "type",
+            Trust::Derived,
+            "it was started and Displayed, and the log's process starts have none for it",
+        );
+    }
+}
+
+fn tell_in_app(launch: &mut answer::Launch, first: &Attempt<'_, '_>, previous: Option<&str>) {
+    if let Some(pause) = first.first(Role::PauseRequest) {
+        return identity::tell_in_app_by_pause(
+            launch,
+            pause.get(Field::Package) == launch.package.as_deref(),
+        );
+    }
+    let Some(start) = first.first(Role::Start).filter(|_| launch.in_app.is_none()) else { return };
+    let has_new_task =
+        start.facts.number(Field::Flags).is_some_and(|flags| flags & FLAG_NEW_TASK != 0);
+    let is_entry =
+        start.get(Field::Category).is_some_and(|it| it.contains("LAUNCHER") || it.contains("HOME"));
+    let (in_app, reason) = match (has_new_task, is_entry) {
+        (true, true) => (false, "it was started as a launcher or the Home key starts an app"),
+        (false, _) if previous.is_some() && previous == launch.package.as_deref() => {
+            (true, "an activity started it into its own task, after a launch of the same app")
+        }
+        _ => return,
+    };
+    launch.in_app = Some(in_app);
+    launch.explain("in_app", Trust::Derived, reason);
+}
+
+fn tell_times(
+    launch: &mut Launch<'_>,
+    scene: &Scene<'_, '_>,
+    first: &Attempt<'_, '_>,
+    last: &Attempt<'_, '_>,
+) {
+    let timing = last.timing().filter(|_| launch.answer.outcome == Outcome::Displayed);
+    let start = timing.and_then(|timing| timing.start()).or(first.began());
+    let last_seen = last.steps.iter().filter_map(|step| step.known_time()).max();
+    let span = match timing {
+        Some(timing) => {
+            Some(Span::new(start.unwrap_or_default(), start.unwrap_or_default() + timing.duration))
+        }
+        None if launch.answer.outcome == Outcome::Displayed => None,
+        None => start.zip(last_seen).map(|(start, end)| Span::new(start, end)),
+    };
+    let is_stepped =
+        span.is_some_and(|span| scene.log.clock_steps.iter().any(|&step| span.contains(step)));
+    if let Some(span) = span {
+        // Where the clock was set, or is not printed, the steps cannot be placed.
+        let placed = if is_stepped { Vec::new() } else { launch.sightings.clone() };
+        let all = std::mem::replace(&mut launch.sightings, placed);
+        launch.time(scene.model, span);
+        launch.sightings = all;
+    }
+    launch.wall_clock = start;
+
+    let answer = &mut launch.answer;
+    answer.start_ns = start.map(Time::nanos);
+    answer.when =
+        first.all().find_map(|it| it.place.as_ref()).map(|place| match place.stamp.as_str() {
+            "" => format!("line {}", place.line),
+            stamp => format!("{stamp} (line {})", place.line),
+        });
+    if is_stepped {
+        answer.notes.push(Note::new(
+            "clock_step",
+            "The device's clock was set back during this launch, so it has no phases.",
+        ));
+    }
+    match timing {
+        Some(timing) => answer.explain("duration_ns", Trust::Stated, definition(timing.by)),
+        None => answer.explain("duration_ns", Trust::Unknown, "the log has no report of its time"),
+    }
+    for key in ["ttid_ns", "ttfd_ns"] {
+        answer.explain(key, Trust::Unknown, "only a trace shows frames");
+    }
+    answer.displayed_ms = last.first(Role::Displayed).and_then(|it| it.facts.number(Field::Millis));
+    answer.fully_drawn_ms =
+        last.first(Role::FullyDrawn).and_then(|it| it.facts.number(Field::Millis));
+    if answer.displayed_ms.is_some() {
+        answer.explain("displayed_ms", Trust::Stated, "the system's own figure, as logged");
+    }
+    if answer.fully_drawn_ms.is_some() {
+        answer.explain(
+            "fully_drawn_ms",
+            Trust::Stated,
+            "request to reportFullyDrawn(), as the system logged it",
+        );
+    }
+}
+
+fn definition(report: &Sighting<'_>) -> &'static str {
+    match report.role() {
+        Some(Role::Displayed) if report.get(Field::Total) > report.get(Field::Millis) => {
+            "the total of the system's Displayed time, to windows drawn"
+        }
+        Some(Role::Displayed) => "the system's Displayed time, to windows drawn",
+        Some(Role::Report) => "request to windows drawn, from the system's launch metrics",
+        _ => "the TotalTime of `am start -W`, to windows drawn",
+    }
+}

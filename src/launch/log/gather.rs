@@ -1,0 +1,304 @@
+//! Gives each sighting to the attempt that it is about.
+
+use amsa_parsers::Time;
+use amsa_reports::answer::{Actor, Outcome};
+
+use super::attempt::{Attempt, reported_millis};
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+
+/// The system logs all of one request within this time, in an order that varies by release.
+const SAME_REQUEST: Time = Time::from_millis(1500);
+
+/// What comes just before the line that opens an attempt is no further from it than this.
+const LEAD: Time = Time::from_millis(150);
+
+/// The reports of one launch come from different threads and processes within this time.
+const SAME_REPORT: Time = Time::from_secs(3);
+
+/// After this much silence an attempt is over, and later steps are another's.
+const PATIENCE: Time = Time::from_secs(15);
+
+/// An ANR is logged only after the system has waited, and has dumped every process's stacks.
+const ANR_PATIENCE: Time = Time::from_secs(60);
+
+/// A crash this soon after the first frame is still a failed start to the user.
+const AFTERMATH: Time = Time::from_secs(5);
+
+/// How many of the latest attempts can still be meant. It keeps the walk linear.
+const MOST_OPEN: usize = 64;
+
+/// No real attempt has this many sightings. It keeps the walk linear on a log with no times.
+const MOST_SIGHTINGS: usize = 64;
+
+pub(super) fn attempts<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Attempt<'a, 'm>> {
+    let mut walk = Walk::default();
+    sightings.iter().for_each(|sighting| walk.take(sighting));
+    walk.attempts
+}
+
+#[derive(Default)]
+struct Walk<'a, 'm> {
+    attempts: Vec<Attempt<'a, 'm>>,
+    /// Steps that may belong to an attempt whose first line is still to come.
+    leading: Vec<&'a Sighting<'m>>,
+    /// The lines so far of a shell's reply.
+    reply: Vec<&'a Sighting<'m>>,
+}
+
+impl<'a, 'm> Walk<'a, 'm> {
+    fn latest(&self, fits: impl Fn(&Attempt<'a, 'm>) -> bool) -> Option<usize> {
+        let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
+        let mut roomy = recent.filter(|(_, it)| {
+            it.steps.len() + it.reports.len() + it.aftermath.len() < MOST_SIGHTINGS
+        });
+        roomy.find_map(|(index, attempt)| fits(attempt).then_some(index))
+    }
+
+    /// The latest attempt that is still under way, and fits.
+    fn open(
+        &self,
+        sighting: &Sighting<'_>,
+        fits: impl Fn(&Attempt<'a, 'm>) -> bool,
+    ) -> Option<usize> {
+        let patience = if sighting.row.evidence.outcome == Some(Outcome::Anr) {
+            ANR_PATIENCE
+        } else {
+            PATIENCE
+        };
+        self.latest(|it| fits(it) && !it.is_reported() && it.silence_before(sighting) < patience)
+    }
+
+    fn begin(&mut self, sighting: &Sighting<'_>) -> usize {
+        let leads = |it: &&Sighting<'_>| match it.role() {
+            Some(Role::NewTask) => it.get(Field::Task) == sighting.get(Field::Task),
+            _ => {
+                it.may_share_thread(sighting)
+                    && it.known_time().is_some()
+                    && sighting.time() - it.time() < LEAD
+            }
+        };
+        let steps = std::mem::take(&mut self.leading).into_iter().filter(leads).collect();
+        self.attempts.push(Attempt { steps, ..Attempt::default() });
+        self.attempts.len() - 1
+    }
+
+    fn take(&mut self, sighting: &'a Sighting<'m>) {
+        let same = |attempt: &Attempt<'_, '_>, field| attempt.names(field, sighting.get(field));
+        let is_young = |attempt: &Attempt<'_, '_>| attempt.age_at(sighting) < SAME_REQUEST;
+        let found = match sighting.role() {
+            Some(Role::Displayed | Role::Report) => return self.report(&[sighting]),
+            Some(Role::FullyDrawn) => return self.fully_drawn(sighting),
+            Some(Role::ReplyOpening | Role::Reply | Role::ReplyClosing) => {
+                return self.reply_line(sighting);
+            }
+            Some(Role::Witness) => return,
+            Some(Role::NewTask) => return self.lead_with(sighting),
+            Some(Role::PauseRequest) => {
+                let is_for = |it: &Attempt<'_, '_>| {
+                    let is_same_thread =
+                        it.steps.first().is_some_and(|first| first.may_share_thread(sighting));
+                    is_young(it)
+                        && is_same_thread
+                        && !it.has(Role::PauseRequest)
+                        && !it.has(Role::Send)
+                };
+                match self.open(sighting, is_for) {
+                    None => return self.lead_with(sighting),
+                    found => found,
+                }
+            }
+            Some(Role::Refusal) if sighting.get(Field::Component).is_none() => {
+                self.open(sighting, |it| it.age_at(sighting) < LEAD && !it.has(Role::Send))
+            }
+            Some(role @ (Role::Start | Role::Record | Role::Refusal)) => {
+                if sighting.get(Field::Component).is_none() {
+                    return;
+                }
+                // A task that is brought to the front resumes its top activity, whichever was asked for.
+                let is_raised = |it: &Attempt<'_, '_>| {
+                    !it.has(Role::Record) && it.has(Role::Send) && it.age_at(sighting) < LEAD
+                };
+                let is_twin = |it: &Attempt<'_, '_>| {
+                    same(it, Field::Component)
+                        || role == Role::Start && is_raised(it) && same(it, Field::Package)
+                };
+                let twin = self.open(sighting, |it| {
+                    is_young(it) && is_twin(it) && !it.has(role) && !it.has(Role::Resume)
+                });
+                Some(twin.unwrap_or_else(|| self.begin(sighting)))
+            }
+            Some(role @ (Role::Fork | Role::Send)) => {
+                let is_waiting = |it: &Attempt<'_, '_>| {
+                    !it.has(Role::Resume) && it.get(Field::Token).is_none_or(|_| role == Role::Fork)
+                };
+                let own = self.open(sighting, |it| same(it, Field::Token) && !it.has(Role::Resume));
+                let named =
+                    || self.open(sighting, |it| same(it, Field::Component) && is_waiting(it));
+                let raised = || {
+                    self.open(sighting, |it| {
+                        same(it, Field::Package)
+                            && is_young(it)
+                            && !it.has(Role::Send)
+                            && is_waiting(it)
+                    })
+                };
+                Some(own.or_else(named).or_else(raised).unwrap_or_else(|| self.begin(sighting)))
+            }
+            _ => self.owner_of_step(sighting),
+        };
+        match found {
+            Some(index) => self.add_step(index, sighting),
+            None => self.note_aftermath(sighting),
+        }
+    }
+
+    fn lead_with(&mut self, sighting: &'a Sighting<'m>) {
+        self.leading.retain(|it| it.role() != sighting.role());
+        self.leading.push(sighting);
+    }
+
+    fn add_step(&mut self, index: usize, sighting: &'a Sighting<'m>) {
+        let steps = &mut self.attempts[index].steps;
+        if sighting.is(Role::Record) {
+            let task = sighting.get(Field::Task);
+            steps.extend(
+                self.leading
+                    .extract_if(.., |it| it.is(Role::NewTask) && it.get(Field::Task) == task),
+            );
+        }
+        steps.push(sighting);
+    }
+
+    /// For a step that opens nothing, the attempt whose activity or process it names.
+    fn owner_of_step(&self, sighting: &Sighting<'_>) -> Option<usize> {
+        if sighting.actor() == Actor::PreviousApp {
+            return self.open(sighting, |it| {
+                let is_paused =
+                    it.first(Role::PauseRequest).map_or(sighting.row.step.is_signal, |pause| {
+                        [Field::Token, Field::Class]
+                            .into_iter()
+                            .find_map(|key| Some(sighting.get(key)? == pause.get(key)?))
+                            == Some(true)
+                    });
+                is_paused
+                    && it.age_at(sighting) < SAME_REQUEST + SAME_REQUEST
+                    && it.all().all(|seen| seen.step() != sighting.step())
+            });
+        }
+        let index = self.open(sighting, |attempt| is_about(attempt, sighting))?;
+        // Its activity is up, so a second round of callbacks is the user's doing.
+        let attempt = &self.attempts[index];
+        let is_repeat =
+            attempt.has(Role::Resume) && attempt.all().any(|seen| seen.step() == sighting.step());
+        (!is_repeat).then_some(index)
+    }
+
+    fn note_aftermath(&mut self, sighting: &'a Sighting<'m>) {
+        let is_recent = |it: &Attempt<'_, '_>| {
+            it.silence_before(sighting) < AFTERMATH && sighting.known_time().is_some()
+        };
+        if sighting.row.evidence.outcome == Some(Outcome::Crashed)
+            && let Some(index) =
+                self.latest(|it| it.is_reported() && is_recent(it) && is_about(it, sighting))
+        {
+            self.attempts[index].aftermath.push(sighting);
+        }
+    }
+
+    fn reply_line(&mut self, line: &'a Sighting<'m>) {
+        let is_repeat =
+            self.reply.iter().any(|seen| std::ptr::eq(seen.row.evidence, line.row.evidence));
+        if line.is(Role::ReplyOpening) || is_repeat {
+            self.reply.clear();
+        }
+        self.reply.push(line);
+        if line.is(Role::ReplyClosing) {
+            let reply = std::mem::take(&mut self.reply);
+            // A total of zero means that the activity was on top already.
+            let says_something = reported_millis(line).is_some_and(|millis| millis > 0)
+                || reply.iter().any(|it| it.row.evidence.outcome.is_some());
+            if says_something {
+                self.report(&reply);
+            }
+        }
+    }
+
+    /// Takes a report of one or several lines, the last of which gives the time.
+    fn report(&mut self, lines: &[&'a Sighting<'m>]) {
+        let Some(&last) = lines.last() else { return };
+        let get = |field| lines.iter().rev().find_map(|line| line.get(field));
+        let millis = reported_millis(last);
+        let twin = self.latest(|it| {
+            let Some(timing) = it.timing() else { return false };
+            let is_equal = |seen: &&Sighting<'_>| {
+                [Field::Millis, Field::Total].iter().any(|&field| {
+                    seen.facts.number(field).is_some_and(|it| Some(it) == last.facts.number(field))
+                }) || reported_millis(seen) == millis
+            };
+            let is_same_kind = |seen: &&Sighting<'_>| {
+                seen.role() == last.role() && seen.row.evidence.source == last.row.evidence.source
+            };
+            // To API 28 the metrics' clock starts earlier than Displayed's, so their figures differ.
+            let is_metrics_twin = (last.is(Role::Report) || timing.by.is(Role::Report))
+                && last.known_time().is_none_or(|_| it.silence_before(last) < SAME_REQUEST)
+                && self.attempts.last().is_some_and(|latest| std::ptr::eq(latest, it));
+            get(Field::Component).is_none_or(|_| it.names(Field::Component, get(Field::Component)))
+                && it.silence_before(last) < SAME_REPORT
+                && !it.reports.iter().any(is_same_kind)
+                && (it.reports.iter().any(|seen| is_equal(&seen)) || is_metrics_twin)
+        });
+        let oldest = Time::from_millis(millis.unwrap_or(0)) + PATIENCE;
+        let waiting = |field| {
+            self.latest(|it| {
+                !it.is_reported() && it.names(field, get(field)) && it.age_at(last) < oldest
+            })
+        };
+        let raised = || {
+            waiting(Field::Package).filter(|&index| {
+                !self.attempts[index].has(Role::Record) && !self.attempts[index].has(Role::Fork)
+            })
+        };
+        let index =
+            twin.or_else(|| waiting(Field::Component)).or_else(raised).unwrap_or_else(|| {
+                self.attempts.push(Attempt::default());
+                self.attempts.len() - 1
+            });
+        self.attempts[index].reports.extend(lines);
+    }
+
+    fn fully_drawn(&mut self, report: &'a Sighting<'m>) {
+        let millis = report.facts.number(Field::Millis);
+        let oldest = Time::from_millis(millis.unwrap_or(0)) + PATIENCE;
+        let found = self.latest(|it| {
+            it.names(Field::Component, report.get(Field::Component)) && it.age_at(report) < oldest
+        });
+        let has_room = |&index: &usize| {
+            self.attempts[index].first(Role::FullyDrawn).is_none_or(|seen| {
+                seen.row.evidence.source != report.row.evidence.source
+                    && seen.facts.number(Field::Millis) == millis
+            })
+        };
+        match found.filter(has_room) {
+            Some(index) => self.attempts[index].reports.push(report),
+            None => self.attempts.push(Attempt { reports: vec![report], ..Attempt::default() }),
+        }
+    }
+}
+
+/// Whether a sighting names the attempt's activity or process, by the surest key that both have.
+fn is_about(attempt: &Attempt<'_, '_>, sighting: &Sighting<'_>) -> bool {
+    let by = |field| {
+        sighting
+            .get(field)
+            .filter(|_| attempt.get(field).is_some())
+            .map(|it| attempt.names(field, Some(it)))
+    };
+    let by_process = || {
+        let package =
+            sighting.get(Field::Process).map(|name| name.split(':').next().unwrap_or(name));
+        // An old process of the app may die or attach meanwhile. Only a failure counts by name.
+        sighting.row.evidence.outcome.is_some() && attempt.names(Field::Package, package)
+    };
+    [Field::Token, Field::Pid, Field::Class].into_iter().find_map(by).unwrap_or_else(by_process)
+}

@@ -1,0 +1,41 @@
+//! What a log lacks, and how to take one that does not.
+
+use amsa_reports::answer::Note;
+use amsa_reports::text::counted;
+
+use super::Scene;
+use crate::launch::Launch;
+
+const CAPTURE: &str = "adb logcat -b all -d > launch.log";
+
+pub(super) fn about(scene: &Scene<'_, '_>, launches: &[Launch<'_>]) -> Vec<Note> {
+    let log = scene.log;
+    let mut notes = Vec::new();
+    if launches.is_empty() {
+        let why = if scene.logs_forks || scene.first_event.is_some() {
+            "the system's lines are there, and no activity was started"
+        } else {
+            "none is a line of the activity manager, so it was filtered, or no activity was started"
+        };
+        let message = format!(
+            "No launch in this log: of its {}, {why}. Start the app, then take the log with no filter:",
+            counted(log.total as usize, "entry")
+        );
+        notes.push(Note::new("no_launch", message).with_command(CAPTURE));
+    } else if scene.first_event.is_none() {
+        let message = "The log has no events buffer. That would add hot starts, the type as the system \
+            saw it, the task, and the phases from attach to resume:";
+        notes.push(Note::new("no_events_buffer", message).with_command(CAPTURE));
+    }
+    if !log.clock_steps.is_empty() {
+        let message = format!(
+            "The device's clock was set back {}. Earlier times are moved back with it.",
+            counted(log.clock_steps.len(), "time")
+        );
+        notes.push(Note::new("clock_step", message));
+    }
+    if log.cut_short {
+        notes.push(Note::new("cut_short", "The file is cut short, so its end is missing."));
+    }
+    notes
+}

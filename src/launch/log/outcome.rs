@@ -1,0 +1,83 @@
+//! How a launch ended, by a log's account.
+
+use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
+
+use super::{Attempt, Scene};
+use crate::flow::{Field, Role};
+use crate::units::ToNanos;
+
+pub(super) fn tell(launch: &mut Launch, scene: &Scene<'_, '_>, attempt: &Attempt<'_, '_>) {
+    let (outcome, trust, reason) = judge(launch, scene, attempt);
+    launch.outcome = outcome;
+    launch.explain("outcome", trust, reason);
+    if let Some(crash) = attempt.aftermath.first() {
+        let after = attempt.silence_before(crash).nanos();
+        let message = format!("The app crashed {after} after it was drawn: {}.", crash.quoted());
+        launch.notes.push(Note::new("crashed_after_display", message));
+    }
+}
+
+fn judge(
+    launch: &Launch,
+    scene: &Scene<'_, '_>,
+    attempt: &Attempt<'_, '_>,
+) -> (Outcome, Trust, String) {
+    if let Some(report) = attempt.timing().map(|it| it.by).or(attempt.first(Role::FullyDrawn)) {
+        return (Outcome::Displayed, Trust::Stated, report.quoted());
+    }
+    let is_sent = attempt.has(Role::Send);
+    // A start that was refused can still go ahead, without coming to the front.
+    let stated = attempt.all().filter(|it| !(it.is(Role::Refusal) && is_sent));
+    let stated = stated.filter_map(|it| Some((it.row.evidence.outcome?, it)));
+    // The first failure is the cause, but a cancelled launch is only ever an effect.
+    if let Some((outcome, by)) = stated.min_by_key(|(outcome, _)| *outcome <= Outcome::Aborted) {
+        let what = if outcome == Outcome::Unfinished {
+            "`am start -W` gave up waiting"
+        } else {
+            &by.row.step.title
+        };
+        return (outcome, Trust::Stated, format!("{what}: {}", by.quoted()));
+    }
+    let code = attempt.first(Role::Start).and_then(|start| start.facts.number(Field::Result));
+    if let Some(code) = code
+        && let Some(result) = scene.model.result(code)
+        && let Some(outcome) = result.outcome
+    {
+        return (outcome, Trust::Stated, format!("result code {code}: {}", result.meaning));
+    }
+
+    let is_resumed = attempt.has(Role::Resume);
+    let last_turn = attempt.steps.iter().rfind(|it| it.is(Role::Ending) || it.is(Role::Fork));
+    let resumed_first = attempt
+        .steps
+        .iter()
+        .find(|it| it.is(Role::Ending) || it.is(Role::Resume))
+        .is_some_and(|it| it.is(Role::Resume));
+    match last_turn {
+        Some(ending) if ending.is(Role::Ending) && !resumed_first => (
+            Outcome::Aborted,
+            Trust::Derived,
+            format!("{} before it drew: {}", ending.row.step.title, ending.quoted()),
+        ),
+        _ if is_resumed && launch.start_type == StartType::Hot => {
+            let reason =
+                "an activity that had a window was resumed, and the system logged no time for it";
+            (Outcome::Displayed, Trust::Derived, reason.to_owned())
+        }
+        _ => {
+            let reason = match launch.start_type {
+                _ if !scene.logs_reports => {
+                    "this log holds no Displayed line at all, so it may well have been drawn"
+                }
+                StartType::Unknown | StartType::Hot => {
+                    "nothing reports it drawn; a hot start looks like this, as it has no Displayed line"
+                }
+                _ if launch.in_app == Some(true) => {
+                    "nothing reports it drawn; API 29 reports no navigation inside an app"
+                }
+                _ => "nothing reports it drawn",
+            };
+            (Outcome::Unfinished, Trust::Derived, reason.to_owned())
+        }
+    }
+}
