@@ -21,6 +21,8 @@ struct Mark {
     sighting: Option<usize>,
     is_end: bool,
     again: bool,
+    /// The phase that it is shown as, when that is not its own.
+    shown_as: Option<usize>,
 }
 
 pub(super) fn cut(
@@ -38,7 +40,7 @@ pub(super) fn cut(
     let ends = path.iter().skip(1).map(|next| (next.time, Some(next))).chain([(span.end, None)]);
     let cut = path.iter().zip(ends).filter(|(mark, (end, _))| mark.time < *end).map(
         |(mark, (end, next))| {
-            let first = &phases[mark.phase];
+            let first = &phases[mark.shown_as.unwrap_or(mark.phase)];
             let is_open = next.is_none() && !is_complete;
             let is_one_slice = next.is_some_and(|next| next.sighting == mark.sighting);
             let passed = phases.get(mark.phase + 1..next.map_or(phases.len(), |next| next.phase));
@@ -91,7 +93,14 @@ fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) ->
                 .enumerate()
                 .find_map(|(phase, row)| Some((phase, row.from.iter().find(is_this_edge)?.again)));
             if let (Some(time), Some((phase, again))) = (time, begun) {
-                marks.push(Mark { time, phase, sighting: Some(index), is_end, again });
+                marks.push(Mark {
+                    time,
+                    phase,
+                    sighting: Some(index),
+                    is_end,
+                    again,
+                    shown_as: None,
+                });
             }
         }
     }
@@ -102,7 +111,8 @@ fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) ->
 /// The marks that the launch passes through.
 fn walk(phases: &[Phase], start: Time, marks: &[Mark]) -> Vec<Mark> {
     let between_rounds = phases.iter().position(|phase| phase.between_rounds);
-    let mut current = Mark { time: start, phase: 0, sighting: None, is_end: false, again: false };
+    let mut current =
+        Mark { time: start, phase: 0, sighting: None, is_end: false, again: false, shown_as: None };
     let mut path = Vec::new();
     for &mark in marks {
         // The end of a slice that another has overtaken says nothing of where the launch is.
@@ -116,7 +126,7 @@ fn walk(phases: &[Phase], start: Time, marks: &[Mark]) -> Vec<Mark> {
             continue;
         }
         if goes_round && current.is_end {
-            current.phase = between_rounds.unwrap_or(current.phase);
+            current.shown_as = between_rounds;
         }
         path.push(std::mem::replace(&mut current, mark));
     }

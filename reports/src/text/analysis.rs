@@ -61,7 +61,7 @@ fn summary(page: &mut Page, analysis: &Analysis) {
         }),
         (">TTID", any(|row| row.ttid.is_some()), |row| or_dash(row.ttid.map(|it| it.median_ns))),
         (">TTFD", any(|row| row.ttfd.is_some()), |row| or_dash(row.ttfd.map(|it| it.median_ns))),
-        (">Not drawn", any(|row| row.not_displayed > 0), |row| row.not_displayed.to_string()),
+        (">Incomplete", any(|row| row.not_displayed > 0), |row| row.not_displayed.to_string()),
     ];
     let shown = || columns.iter().filter(|(_, is_shown, _)| *is_shown);
     let rows = analysis.summary.iter().map(|row| shown().map(|(.., cell)| cell(row)).collect());

@@ -15,7 +15,7 @@ pub(super) fn write(page: &mut Page, launch: &Launch) {
     page.gap();
     if !launch.trampolines.is_empty() {
         let names: Vec<_> = launch.trampolines.iter().map(|it| short_component(it)).collect();
-        let text = format!("{} came first and drew nothing.", names.join(", then "));
+        let text = format!("It went by way of {}.", names.join(", then "));
         page.paragraph((WARNING, "  Trampoline: "), PLAIN, &text);
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
@@ -88,7 +88,8 @@ fn times(page: &mut Page, launch: &Launch) {
     let is_from_trace = launch.evidence.iter().any(|evidence| evidence.line.is_none());
     for (label, key, value) in rows {
         let is_expected = key == "duration_ns" || is_from_trace && key.ends_with("_ns");
-        if value.is_none() && !is_expected {
+        let is_repeat = key == "displayed_ms" && !is_from_trace && value == launch.duration_ns;
+        if value.is_none() && !is_expected || is_repeat {
             continue;
         }
         let value = value.map_or("unknown".to_owned(), |value| value.to_string());

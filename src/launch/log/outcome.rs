@@ -73,7 +73,7 @@ fn judge(
                     "nothing reports it drawn; a hot start looks like this, as it has no Displayed line"
                 }
                 _ if launch.in_app == Some(true) => {
-                    "nothing reports it drawn; API 29 reports no navigation inside an app"
+                    "nothing reports it drawn, which on API 29 is so of every navigation inside an app"
                 }
                 _ => "nothing reports it drawn",
             };
