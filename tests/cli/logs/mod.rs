@@ -1,0 +1,18 @@
+//! Launches rebuilt from logs, alone and beside a trace.
+
+mod endings;
+mod expected;
+mod forms;
+mod fusion;
+mod missing_sources;
+mod pasted;
+mod start_types;
+
+use amsa_fixtures::{Device, Launch, Recording};
+
+/// One level for each way in which the system logs a launch.
+const GENERATIONS: [u32; 11] = [16, 19, 21, 23, 27, 28, 29, 30, 33, 34, 36];
+
+fn record(api: u32, script: &[Launch]) -> Recording {
+    script.iter().cloned().fold(Device::new(api), Device::launch).record()
+}
