@@ -4,6 +4,8 @@
 //! on trust. Two launches are one when nothing contradicts it and two independent things agree,
 //! and only when neither fits any other as well.
 
+use std::cmp::Reverse;
+
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
@@ -17,6 +19,9 @@ const ZONE_STEP: Time = Time::from_secs(15 * 60);
 
 /// A log's times are late by up to this much, since a background thread writes them.
 const LOG_DELAY: Time = Time::from_millis(750);
+
+/// With no duration to go by, times must agree this well.
+const CLOSE: Time = Time::from_millis(250);
 
 /// A trace's launch stays open until the transition starts, which can be this long after Displayed.
 const LATE_TRANSITION_MILLIS: i64 = 1000;
@@ -35,6 +40,7 @@ struct Key<'a> {
     place: Place,
     launch: &'a answer::Launch,
     is_traced: bool,
+    tied_inputs: &'a [String],
     fingerprint: Option<&'a str>,
     system_pid: Option<Pid>,
     wall_clock: Option<Time>,
@@ -45,7 +51,8 @@ struct Likeness {
     places: (Place, Place),
     same_millis: bool,
     same_pid: bool,
-    same_clock: Option<bool>,
+    /// How far their wall clocks are apart, a zone aside.
+    clock_gap: Option<Time>,
     /// From the first one's clock to the second's.
     offset: Option<Time>,
 }
@@ -88,6 +95,7 @@ fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
                 place: (source_index, index),
                 launch: &launch.answer,
                 is_traced: launch.is_traced(),
+                tied_inputs: &launch.tied_inputs,
                 fingerprint: source.fingerprint,
                 system_pid: by_system.filter_map(|it| it.pid).next(),
                 wall_clock: launch.wall_clock,
@@ -119,19 +127,27 @@ fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
     let goes_first = own.is_traced
         || (own.wall_clock.is_none(), own.place) < (other.wall_clock.is_none(), other.place);
     let same_pid = agree(a.pid, b.pid);
+    // One input never tells of a launch twice.
+    let is_taken = own.tied_inputs.contains(&b.input);
     if other.is_traced
+        || is_taken
         || !goes_first
         || same_pid == Some(false)
         || agree(own.system_pid, other.system_pid) == Some(false)
     {
         return None;
     }
-    let millis = |launch: &answer::Launch| launch.duration_ns.map(|it| it.0 / 1_000_000);
+    // Only what the system timed can be expected to agree.
+    let millis = |launch: &answer::Launch| {
+        let is_stated = launch.basis.get("duration_ns").is_some_and(|it| it.trust == Trust::Stated);
+        launch.duration_ns.filter(|_| is_stated).map(|it| it.0 / 1_000_000)
+    };
     let excess = millis(a).zip(millis(b)).map(|(a, b)| a - b);
-    let same_clock = own.wall_clock.zip(other.wall_clock).map(|(a, b)| match own.is_traced {
-        true => ((a - b) + LOG_DELAY).0.rem_euclid(ZONE_STEP.0) <= 2 * LOG_DELAY.0,
-        false => a.distance(b) <= LOG_DELAY,
+    let clock_gap = own.wall_clock.zip(other.wall_clock).map(|(a, b)| {
+        let past_zone = Time((a - b).0.rem_euclid(ZONE_STEP.0));
+        if own.is_traced { past_zone.min(ZONE_STEP - past_zone) } else { a.distance(b) }
     });
+    let same_clock = clock_gap.map(|gap| gap <= LOG_DELAY);
     let is_contradicted = agree(own.fingerprint, other.fingerprint) == Some(false)
         || excess.is_some_and(|excess| !(-1..=LATE_TRANSITION_MILLIS).contains(&excess))
         || !own.is_traced
@@ -148,7 +164,7 @@ fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
         places: (own.place, other.place),
         same_millis,
         same_pid: same_pid == Some(true),
-        same_clock,
+        clock_gap,
         offset,
     })
 }
@@ -165,32 +181,29 @@ fn decide(alike: &[Likeness]) -> Vec<(Place, Place, &'static str)> {
     let support = |likeness: &Likeness| {
         let (source, offset) = (likeness.places.1.0, likeness.offset?);
         let before = |time| offsets.partition_point(|&it| it < (source, time));
-        Some(
-            before(offset + LOG_DELAY)
-                - before(offset - LOG_DELAY)
-                - usize::from(likeness.same_millis),
-        )
+        (before(offset + CLOSE) - before(offset - CLOSE))
+            .checked_sub(usize::from(likeness.same_millis))
     };
     let graded = alike.iter().filter_map(|it| {
-        let (support, same_clock) = (support(it).unwrap_or(0), it.same_clock == Some(true));
-        let (grade, reason) = match (it.same_millis, it.same_pid) {
-            (true, _) if same_clock => (0, "their durations and clocks agree"),
-            (_, true) if same_clock => (1, "their pids and clocks agree"),
-            (true, true) => (2, "their pids and durations agree"),
-            _ if same_clock && support >= 1 || it.same_millis && support >= 2 => {
-                (3, "other launches show how their clocks relate")
-            }
-            (true, _) if it.same_clock.is_none() => {
+        let support = support(it).unwrap_or(0);
+        let gap = it.clock_gap.filter(|&gap| gap <= if it.same_millis { LOG_DELAY } else { CLOSE });
+        let (rank, reason) = match (it.same_millis, it.same_pid, gap.is_some()) {
+            (true, _, true) => (0, "their durations and clocks agree"),
+            (_, true, true) => (1, "their pids and clocks agree"),
+            (true, true, _) => (2, "their pids and durations agree"),
+            (_, _, true) if support >= 1 => (3, "their clocks agree, as other launches' do"),
+            (true, ..) if support >= 2 => (3, "other launches show how their clocks relate"),
+            (true, ..) if it.clock_gap.is_none() => {
                 (4, "their durations agree, and no other launch's does")
             }
             _ => return None,
         };
-        Some((grade, it.places, reason))
+        Some(((rank, gap, Reverse(support)), it.places, reason))
     });
     let graded: Vec<_> = graded.collect();
 
     // A launch is tied only to its one best match in each other source.
-    let mut best = HashMap::<(Place, Option<usize>), (u8, usize)>::default();
+    let mut best = HashMap::<_, (_, usize)>::default();
     let keys = |(own, other): (Place, Place)| [(own, Some(other.0)), (other, None)];
     for &(grade, places, _) in &graded {
         for key in keys(places) {
@@ -259,5 +272,7 @@ fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {
     );
     into.evidence.extend(from.evidence);
     into.notes.extend(from.notes.into_iter().filter(|note| note.id != "clock_step"));
+    own.tied_inputs.push(from.input);
+    own.tied_inputs.extend(other.tied_inputs);
     own.sightings.extend(other.sightings);
 }

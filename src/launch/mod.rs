@@ -28,6 +28,8 @@ pub(crate) struct Launch<'m> {
     pub sightings: Vec<Sighting<'m>>,
     /// Its start by a wall clock, whose zone and year may be unknown.
     pub wall_clock: Option<Time>,
+    /// The logs whose account of it has been taken in.
+    pub tied_inputs: Vec<String>,
 }
 
 /// The launches of a capture in time order. What there is to say about it goes into `input`.
@@ -97,7 +99,7 @@ impl<'m> Launch<'m> {
         };
         identity::tell_type(&mut answer, &sightings);
         identity::tell_in_app(&mut answer, &sightings);
-        Self { answer, sightings, wall_clock: None }
+        Self { answer, sightings, wall_clock: None, tied_inputs: Vec::new() }
     }
 
     /// Sets the launch's limits, and cuts what lies between them into phases. `span` ends where

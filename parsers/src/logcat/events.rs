@@ -6,7 +6,10 @@
 use super::Entry;
 
 /// What the tags of these entries begin with.
-pub(super) const TAG_BEGINNINGS: [&str; 3] = ["am_", "wm_", METRICS];
+pub(super) const TAG_BEGINNINGS: [&str; 4] = ["am_", "wm_", METRICS, UNPREFIXED];
+
+/// Before API 17 this tag had no `am_`.
+const UNPREFIXED: &str = "activity_launch_time";
 
 const METRICS: &str = "sysui_multi_action";
 const METRICS_ID: i32 = 524_292;
@@ -125,10 +128,14 @@ impl Entry {
         let plain = |value| if is_descriptive { without_description(value) } else { value };
         let numbers =
             list.split(',').take_while(|value| plain(value).parse::<i64>().is_ok()).count();
-        let &(_, name, _, layout) = layouts.find(|(_, _, fewest, _)| numbers >= *fewest)?;
+        let with_user = layouts.clone().find(|(_, _, fewest, _)| numbers >= *fewest);
+        // Before API 17 there were no users, and so one number fewer.
+        let &(_, name, _, layout) =
+            with_user.or(layouts.find(|(_, _, fewest, _)| numbers + 1 == *fewest))?;
+        let absent = if layout == CALLBACK { "token" } else { "user" };
 
         let (mut fields, mut rest) = (Vec::with_capacity(8), Some(list));
-        let mut names = layout.split(' ');
+        let mut names = layout.split(' ').filter(|name| with_user.is_some() || *name != absent);
         while let (Some(name), Some(text)) = (names.next(), rest) {
             let split = match (name.ends_with('*'), names.clone().next()) {
                 (false, _) => text.split_once(','),
@@ -149,8 +156,11 @@ impl Entry {
     }
 }
 
-fn layouts(tag: &str) -> impl Iterator<Item = &'static (i32, &'static str, usize, &'static str)> {
-    let name = tag.strip_prefix("am_").or(tag.strip_prefix("wm_"));
+fn layouts(
+    tag: &str,
+) -> impl Iterator<Item = &'static (i32, &'static str, usize, &'static str)> + Clone {
+    let name =
+        tag.strip_prefix("am_").or(tag.strip_prefix("wm_")).or((tag == UNPREFIXED).then_some(tag));
     // Android Studio shortens long tags in the middle.
     let shortened = name.and_then(|name| name.split_once("..."));
     let candidates = if name.is_some() { LAYOUTS } else { &[] };

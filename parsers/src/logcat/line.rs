@@ -42,13 +42,28 @@ impl<'a> Line<'a> {
     }
 
     /// `[ 03-25 23:53:32.984   555: 2344 I/Tag ]`, which the message follows on later lines.
-    pub fn parse_long_header(text: &'a [u8]) -> Option<Self> {
-        let text = text.trim_ascii().strip_suffix(b" ]")?;
+    /// Whatever stands before it comes first.
+    pub fn parse_long_header(text: &'a [u8]) -> Option<(&'a [u8], Self)> {
+        let text = text.trim_ascii_end().strip_suffix(b" ]")?;
         let mut header =
             (tag("[ "), space0, consumed(stamp), space1, ids, space1, level, char('/'), rest);
-        let (_, (_, _, stamp, _, (pid, tid), _, _, _, tag)) = header.parse(text).ok()?;
-        Some(Self { stamp: Some(stamp), pid, tid, tag: tag.trim_ascii(), message: b"" })
+        memchr::memchr_iter(b'[', &text[..text.len().min(LONGEST_PREFIX)]).find_map(|at| {
+            let (_, (_, _, stamp, _, (pid, tid), _, _, _, tag)) = header.parse(&text[at..]).ok()?;
+            Some((
+                &text[..at],
+                Self { stamp: Some(stamp), pid, tid, tag: tag.trim_ascii(), message: b"" },
+            ))
+        })
     }
+}
+
+/// `text` without a prefix of the same shape as `prefix`, in which numbers may have other lengths.
+pub(super) fn without_prefix_like<'a>(prefix: &[u8], text: &'a [u8]) -> &'a [u8] {
+    let pieces = prefix.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    pieces.fold(text, |text, piece| {
+        let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        text.get(if piece[0].is_ascii_digit() { digits } else { 1 }..).unwrap_or_default()
+    })
 }
 
 fn level(input: &[u8]) -> Parsed<'_, char> {
@@ -247,8 +262,9 @@ mod tests {
 
     #[test]
     fn a_long_header_has_no_message() {
-        let line = Line::parse_long_header(b"[ 03-25 23:53:32.984  1000:  555: 2344 I/Tag      ]")
-            .unwrap();
+        let (_, line) =
+            Line::parse_long_header(b"[ 03-25 23:53:32.984  1000:  555: 2344 I/Tag      ]")
+                .unwrap();
         assert_eq!((line.pid, line.tid, line.tag), (Some(555), Some(2344), &b"Tag"[..]));
     }
 }

@@ -28,6 +28,12 @@ impl Run {
         self.entries.iter().filter_map(|entry| entry.time)
     }
 
+    /// How far the clock was set back after `earlier`, unless this is another buffer.
+    fn step_after(&self, earlier: &Self) -> Option<Time> {
+        let length = earlier.times().next_back()? - self.times().next()?;
+        (!self.is_another_buffer(earlier)).then_some(length + Time(1))
+    }
+
     /// Whether it can be another buffer than `earlier`, covering some of the same time.
     fn is_another_buffer(&self, earlier: &Self) -> bool {
         fn kinds(run: &Run) -> BTreeSet<(&str, &str)> {
@@ -60,21 +66,23 @@ pub(super) fn arrange(found: Found) -> Log {
     };
     log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
 
-    let mut runs = split(items, if has_leap_day { 1972 } else { 1971 });
-    let jumps: Vec<_> =
-        runs.windows(2).map(|pair| Jump::between(&pair[0], &pair[1], cycle)).collect();
+    let year = if has_leap_day { 1972 } else { 1971 };
+    let turn = cycle.and_then(|cycle| Turn::among(stamps().filter_map(|it| it.time(year)), cycle));
+
+    let mut runs =
+        split(items, |stamp| stamp.time(year).map(|time| turn.map_or(time, |it| it.undo(time))));
+    let steps: Vec<_> = runs.windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
     for (index, run) in runs.iter_mut().enumerate().rev() {
         for entry in &mut run.entries {
             (entry.time, entry.run) = (entry.time.map(|time| time - shift), number);
         }
-        match index.checked_sub(1).map(|before| jumps[before]) {
-            Some(Jump::Turn(length)) => shift += length,
-            Some(Jump::Step(length)) => {
+        match index.checked_sub(1).and_then(|before| steps[before]) {
+            Some(length) => {
                 log.clock_steps.extend(run.times().next());
                 shift += length;
             }
-            Some(Jump::Buffer) | None => (shift, number) = (Time::ZERO, number + 1),
+            None => (shift, number) = (Time::ZERO, number + 1),
         }
     }
     log.clock_steps.sort_unstable();
@@ -91,28 +99,31 @@ pub(super) fn arrange(found: Found) -> Log {
     log
 }
 
-/// Why time goes backwards between two runs.
+/// A new year in a log that prints none, or a new day in one that prints no date.
 #[derive(Clone, Copy)]
-enum Jump {
-    Buffer,
-    /// A new year, or a new day in a log that prints no date.
-    Turn(Time),
-    Step(Time),
+struct Turn {
+    cycle: Time,
+    /// Later times than this are from before the turn.
+    middle: Time,
 }
 
-impl Jump {
-    fn between(earlier: &Run, later: &Run, cycle: Option<Time>) -> Self {
-        let length = earlier.times().next_back().unwrap_or_default()
-            - later.times().next().unwrap_or_default();
-        match cycle {
-            Some(cycle) if length.0 > cycle.0 / 12 * 11 => Self::Turn(cycle),
-            _ if later.is_another_buffer(earlier) => Self::Buffer,
-            _ => Self::Step(length + Time(1)),
-        }
+impl Turn {
+    fn among(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Self> {
+        let times: Vec<_> = times.collect();
+        // Forwards it takes more to be sure: a device boots on 1 January, and then learns the date.
+        let is_turn = |pair: &&[Time]| {
+            (pair[0] - pair[1]).0 > cycle.0 / 12 * 11 || (pair[1] - pair[0]).0 > cycle.0 / 100 * 99
+        };
+        let pair = times.windows(2).find(is_turn)?;
+        Some(Self { cycle, middle: Time(pair[0].0.midpoint(pair[1].0)) })
+    }
+
+    fn undo(self, time: Time) -> Time {
+        if time > self.middle { time - self.cycle } else { time }
     }
 }
 
-fn split(items: Vec<Item>, default_year: i16) -> Vec<Run> {
+fn split(items: Vec<Item>, time_of: impl Fn(Stamp) -> Option<Time>) -> Vec<Run> {
     let (mut runs, mut run) = (Vec::new(), Run::default());
     let (mut latest, mut follows_divider) = (Time::MIN, false);
     let mut seen = HashSet::default();
@@ -122,7 +133,7 @@ fn split(items: Vec<Item>, default_year: i16) -> Vec<Run> {
             follows_divider = true;
             continue;
         };
-        entry.time = stamp.and_then(|stamp| stamp.time(default_year));
+        entry.time = stamp.and_then(&time_of);
         if let Some(time) = entry.time {
             // Bugreports and pasted notes repeat stretches of a log.
             if !seen.insert(hasher.hash_one((time, entry.tid, &entry.tag, &entry.message))) {

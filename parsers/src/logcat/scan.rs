@@ -6,7 +6,7 @@ use std::ops::Range;
 use aho_corasick::{AhoCorasick, MatchKind};
 use rayon::prelude::*;
 
-use super::line::Line;
+use super::line::{Line, without_prefix_like};
 use super::{Entry, Found, Item, Selection, events};
 use crate::input::Bytes;
 use crate::limits;
@@ -22,7 +22,7 @@ const LONGEST_MESSAGE: usize = 5 << 10;
 pub(crate) fn is_log(head: &[u8]) -> bool {
     let mut untimed = 0;
     text::lines(head).map(without_colours).any(|text| {
-        let line = Line::parse(&text).or_else(|| Line::parse_long_header(&text));
+        let line = Line::parse(&text).or_else(|| Some(Line::parse_long_header(&text)?.1));
         // Prose can look like the barest formats, but seldom twice.
         untimed += u32::from(line.is_some());
         let is_report = |word: &[u8], unit: &[u8]| contains(&text, word) && contains(&text, unit);
@@ -110,18 +110,21 @@ impl Scanner<'_> {
         if Line::parse_long_header(text).is_some() {
             found.log.total += 1;
             *long_header = Some(text.to_vec());
-        } else if text.trim_ascii().is_empty() {
-            *long_header = None;
         } else if is_divider(text) {
             found.items.push(Item::Divider);
-        } else if let Some(header) = long_header.as_deref().and_then(Line::parse_long_header) {
-            self.keep(Line { message: text, ..header }, number, found);
+        } else if let Some((prefix, header)) =
+            long_header.as_deref().and_then(Line::parse_long_header)
+        {
+            match without_prefix_like(prefix, text).trim_ascii() {
+                [] => *long_header = None,
+                message => _ = self.keep(Line { message, ..header }, number, found),
+            }
         } else if let Some(line) = Line::parse(text) {
             found.log.total += 1;
             self.keep(line, number, found);
         } else if self.keep_bare(text, number, found) {
             found.log.total += 1;
-        } else {
+        } else if !text.trim_ascii().is_empty() {
             found.log.unreadable.bump("unknown_lines");
         }
     }
@@ -213,9 +216,8 @@ fn is_plainly_an_entry(text: &[u8]) -> bool {
 }
 
 fn is_divider(text: &[u8]) -> bool {
-    let text = text.trim_ascii_start();
-    text.starts_with(b"--------- beginning of ")
-        || text.starts_with(b"--------- switch to ")
+    contains(text, b"--------- beginning of ")
+        || contains(text, b"--------- switch to ")
         || text.starts_with(b"------ ") && contains(text, b" LOG (logcat")
 }
 

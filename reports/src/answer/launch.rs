@@ -9,8 +9,8 @@ words! {
     #[derive(Default)]
     StartType {
         Cold = "cold",
-        Relaunch = "relaunch",
         Warm = "warm",
+        Relaunch = "relaunch",
         Hot = "hot",
         #[default]
         Unknown = "unknown",

@@ -40,7 +40,8 @@ fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &At
     let fork = own.flat_map(Attempt::all).rfind(|it| it.is(Role::Fork));
     let callback = last.steps.iter().rfind(|it| it.actor() == Actor::App);
     let forked_pid = fork.and_then(|it| it.facts.number(Field::Pid)?.try_into().ok());
-    launch.pid = callback.and_then(|it| it.pid).or(forked_pid);
+    let failed_pid = last.steps.iter().find_map(|it| it.facts.number(Field::Pid)?.try_into().ok());
+    launch.pid = callback.and_then(|it| it.pid).or(forked_pid).or(failed_pid);
     launch.process = fork
         .filter(|_| launch.pid == forked_pid)
         .and_then(|it| it.get(Field::Process))
@@ -55,7 +56,8 @@ fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Att
         .iter()
         .filter_map(|round| round.first(Role::NewTask))
         .any(|it| it.get(Field::Task) == Some(task));
-    let saw_placing = last.has(Role::Record) || launch.start_type == StartType::Hot;
+    let saw_placing =
+        last.has(Role::Record) || matches!(launch.start_type, StartType::Hot | StartType::Relaunch);
     launch.task = task.parse().ok();
     launch.new_task = (made || saw_placing).then_some(made);
 }

@@ -55,6 +55,10 @@ impl<'a, 'm> Walk<'a, 'm> {
         roomy.find_map(|(index, attempt)| fits(attempt).then_some(index))
     }
 
+    fn is_last(&self, attempt: &Attempt<'_, '_>) -> bool {
+        self.attempts.last().is_some_and(|last| std::ptr::eq(last, attempt))
+    }
+
     /// The latest attempt that is still under way, and fits.
     fn open(
         &self,
@@ -66,7 +70,13 @@ impl<'a, 'm> Walk<'a, 'm> {
         } else {
             PATIENCE
         };
-        self.latest(|it| fits(it) && !it.is_reported() && it.silence_before(sighting) < patience)
+        // A clock that is set forward makes a silence too, so the very last attempt is waited for.
+        let goes_on = |it: &Attempt<'_, '_>| {
+            self.is_last(it) && !it.has(Role::Resume) && !sighting.row.step.is_signal
+        };
+        self.latest(|it| {
+            fits(it) && !it.is_reported() && (it.silence_before(sighting) < patience || goes_on(it))
+        })
     }
 
     fn begin(&mut self, sighting: &Sighting<'_>) -> usize {
@@ -123,8 +133,17 @@ impl<'a, 'm> Walk<'a, 'm> {
                     same(it, Field::Component)
                         || role == Role::Start && is_raised(it) && same(it, Field::Package)
                 };
+                // A line that gives the result is the last of its request, but for ties in time.
+                let is_answered = |it: &Attempt<'_, '_>| {
+                    it.get(Field::Result).is_some()
+                        && (it.silence_before(sighting) > Time::ZERO || it.has(Role::Refusal))
+                };
                 let twin = self.open(sighting, |it| {
-                    is_young(it) && is_twin(it) && !it.has(role) && !it.has(Role::Resume)
+                    !is_answered(it)
+                        && is_young(it)
+                        && is_twin(it)
+                        && !it.has(role)
+                        && !it.has(Role::Resume)
                 });
                 Some(twin.unwrap_or_else(|| self.begin(sighting)))
             }
@@ -241,8 +260,8 @@ impl<'a, 'm> Walk<'a, 'm> {
             };
             // To API 28 the metrics' clock starts earlier than Displayed's, so their figures differ.
             let is_metrics_twin = (last.is(Role::Report) || timing.by.is(Role::Report))
-                && last.known_time().is_none_or(|_| it.silence_before(last) < SAME_REQUEST)
-                && self.attempts.last().is_some_and(|latest| std::ptr::eq(latest, it));
+                && it.silence_before(last) < SAME_REQUEST
+                && (last.known_time().is_some() || self.is_last(it));
             get(Field::Component).is_none_or(|_| it.names(Field::Component, get(Field::Component)))
                 && it.silence_before(last) < SAME_REPORT
                 && !it.reports.iter().any(is_same_kind)
@@ -251,7 +270,9 @@ impl<'a, 'm> Walk<'a, 'm> {
         let oldest = Time::from_millis(millis.unwrap_or(0)) + PATIENCE;
         let waiting = |field| {
             self.latest(|it| {
-                !it.is_reported() && it.names(field, get(field)) && it.age_at(last) < oldest
+                !it.is_reported()
+                    && it.names(field, get(field))
+                    && (it.age_at(last) < oldest || self.is_last(it))
             })
         };
         let raised = || {

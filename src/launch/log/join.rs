@@ -71,23 +71,25 @@ fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> 
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
     let mut unclaimed = recent.filter(|(_, rounds)| is_unclaimed(rounds));
     let began = attempt.steps.first().and_then(|step| step.known_time());
-    match attempt.timing().map(|timing| (timing, timing.start())) {
-        Some((_, Some(start))) => {
-            let own = began.map_or(SLACK, |began| began.distance(start).min(SLACK));
+    let has_total = attempt.timing().is_some_and(|it| {
+        it.by.facts.number(Field::Millis).is_some_and(|last| last < it.duration.whole_millis())
+    });
+    match attempt.timing().and_then(|timing| timing.start()) {
+        Some(start) => {
+            let own = began
+                .filter(|_| !has_total)
+                .map_or(SLACK, |began| began.distance(start).min(SLACK));
             let distances = unclaimed
                 .filter_map(|(index, rounds)| Some((rounds[0].began()?.distance(start), index)));
             distances.min().filter(|(distance, _)| *distance < own).map(|(_, index)| index)
         }
-        timing => {
+        None => {
             let (index, rounds) =
                 unclaimed.next().filter(|(index, _)| index + 1 == launches.len())?;
             let (before, first) = (rounds.last()?, attempt.steps.first()?);
             let position = |it: &Sighting<'_>| it.place.as_ref().map(|place| place.position);
             let finished_after =
                 before.first(Role::Ending).is_some_and(|ending| position(ending) > position(first));
-            let has_total = timing.is_some_and(|(it, _)| {
-                it.by.facts.number(Field::Millis) < Some(it.duration.whole_millis())
-            });
             let hopped =
                 finished_after && !before.has(Role::Resume) && before.age_at(first) < LONGEST_HOP;
             (hopped || has_total).then_some(index)
