@@ -3,10 +3,13 @@
 use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Analysis, Launch, Note};
+use rayon::prelude::*;
 use regex::Regex;
 
+use crate::check::{self, Depth};
+use crate::flow::Model;
 use crate::inputs::Readings;
-use crate::launch::{fusion, summary};
+use crate::launch::{self, fusion, summary};
 
 /// Picks apps by package name. `*` stands for any text.
 #[derive(Debug, Clone, Default)]
@@ -43,10 +46,19 @@ impl PackageFilter {
     }
 }
 
-pub(crate) fn analysis(
-    mut readings: Readings<Vec<crate::launch::Launch<'_>>>,
-    filter: &PackageFilter,
+pub(crate) struct Options<'a> {
+    pub model: &'a Model,
+    pub filter: &'a PackageFilter,
+    /// Takes the place of what the captures say.
+    pub api_level: Option<u32>,
+    pub depth: Depth,
+}
+
+pub(crate) fn analysis<'m>(
+    mut readings: Readings<Vec<launch::Launch<'m>>>,
+    options: &Options<'m>,
 ) -> Analysis {
+    let Options { model, filter, api_level, depth } = *options;
     let mut analysis = Analysis { skipped: readings.skipped, ..Analysis::default() };
     analysis.notes.extend(readings.note_on_empty_files());
     let sources = readings.all.iter_mut().map(|it| fusion::Source {
@@ -56,7 +68,12 @@ pub(crate) fn analysis(
     analysis.notes.extend(fusion::tie(&mut sources.collect::<Vec<_>>()));
     for reading in readings.all {
         analysis.inputs.push(reading.input);
-        analysis.launches.extend(reading.content.into_iter().map(|launch| launch.answer));
+        analysis.launches.par_extend(reading.content.into_par_iter().with_min_len(16).map(
+            |launch| {
+                let conformance = Some(check::launch(model, &launch, api_level, depth));
+                Launch { conformance, ..launch.answer }
+            },
+        ));
     }
     analysis.notes.extend(filter.note_on_misses(analysis.launches.iter()));
     analysis.launches.retain(|launch| filter.passes(launch.package.as_deref()));

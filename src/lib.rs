@@ -1,11 +1,13 @@
 //! Rebuilds Android app launches from traces, and says where the time went.
 
 mod analyze;
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod evidence;
 mod flow;
 mod inputs;
 mod launch;
+mod settings;
 mod statistics;
 mod units;

@@ -8,4 +8,10 @@ pub mod answer;
 #[doc(hidden)]
 pub mod json;
 #[doc(hidden)]
+pub mod junit;
+#[doc(hidden)]
+pub mod markdown;
+#[doc(hidden)]
+pub mod mermaid;
+#[doc(hidden)]
 pub mod text;

@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
-use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::Result;
 
-use super::Exit;
 use super::output::{Format, OutputArgs};
-use super::reading::{self, PackageArgs};
-use crate::flow::Model;
+use super::reading::{self, ModelArgs, PackageArgs};
+use super::{Exit, verbosity};
+use crate::analyze::{self, Options};
+use crate::check::Depth;
 use crate::launch;
 
 /// Which launches happened, how long each phase took, and why
@@ -24,6 +24,8 @@ pub(super) struct Args {
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     packages: PackageArgs,
+    #[command(flatten)]
+    model: ModelArgs,
     /// Show every launch in full, however many there are
     #[arg(long)]
     all: bool,
@@ -33,18 +35,22 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
-    let filter = args.packages.filter()?;
-    let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
-        launch::find(Model::builtin(), capture, input)
-    });
-    let analysis = crate::analyze::analysis(readings, &filter);
-    let read_nothing = analysis.inputs.iter().all(|input| input.error.is_some());
-    if read_nothing && !output.is_piped_data() {
+    let (model, filter) = (args.model.load()?, args.packages.filter()?);
+    let (readings, exit) =
+        reading::read(&args.inputs, &|capture, input| launch::find(&model, capture, input));
+    let options = Options {
+        model: &model,
+        filter: &filter,
+        api_level: args.model.api,
+        depth: Depth::Verdict,
+    };
+    let analysis = analyze::analysis(readings, &options);
+    if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }
     output.write(match output.format {
         Format::Json => json::render(&analysis)?,
-        _ => text::analysis(&analysis, if args.all { Verbosity::All } else { Verbosity::Normal }),
+        _ => text::analysis(&analysis, verbosity(args.all)),
     })?;
     Ok(exit)
 }

@@ -1,13 +1,15 @@
 //! The command line. It is public only for the binary to call.
 
 mod analyze;
+mod check;
+mod model;
 mod output;
 mod reading;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use amsa_reports::text::printable;
+use amsa_reports::text::{Verbosity, printable};
 use clap::builder::styling::{AnsiColor, Style};
 use clap::{Parser, Subcommand};
 
@@ -22,6 +24,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Analyze(analyze::Args),
+    Check(check::Args),
+    Model(model::Args),
 }
 
 /// How a command ended. The numbers are promised to users' scripts.
@@ -37,12 +41,18 @@ enum Exit {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(args) => analyze::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Model(args) => model::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {
         complain("error", AnsiColor::Red, &format!("{error:#}"));
         Exit::BadInput
     });
     ExitCode::from(exit as u8)
+}
+
+fn verbosity(all: bool) -> Verbosity {
+    if all { Verbosity::All } else { Verbosity::Normal }
 }
 
 fn complain(label: &str, color: AnsiColor, message: &str) {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use amsa_reports::answer::Input;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 
@@ -10,12 +11,18 @@ use clap::ValueEnum;
 pub(super) enum Format {
     Text,
     Json,
+    Markdown,
+    Mermaid,
+    Junit,
 }
 
 impl Format {
     fn of_extension(extension: &str) -> Option<Self> {
         match extension.to_ascii_lowercase().as_str() {
             "txt" => Some(Self::Text),
+            "md" => Some(Self::Markdown),
+            "mmd" => Some(Self::Mermaid),
+            "xml" => Some(Self::Junit),
             other => Self::from_str(other, true).ok(),
         }
     }
@@ -85,6 +92,13 @@ impl Output {
     /// Whether a script is waiting for a document, which it gets even when no input could be read.
     pub fn is_piped_data(&self) -> bool {
         self.file.is_none() && self.format == Format::Json
+    }
+
+    /// False when no input could be read, so that an earlier result is not replaced by an empty one.
+    pub fn is_worth_writing(&self, inputs: &[Input]) -> bool {
+        self.is_piped_data()
+            || self.format == Format::Junit
+            || inputs.iter().any(|input| input.error.is_none())
     }
 
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Exit, complain};
 use crate::analyze::PackageFilter;
+use crate::flow::Model;
 use crate::inputs::{self, Reader, Readings};
 
 #[derive(clap::Args)]
@@ -20,6 +21,22 @@ pub(super) struct PackageArgs {
 impl PackageArgs {
     pub fn filter(&self) -> Result<PackageFilter> {
         Ok(PackageFilter::new(&self.package)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct ModelArgs {
+    /// Use the model's variant for this API level
+    #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u32).range(14..100))]
+    pub api: Option<u32>,
+    /// Add a vendor's or an app's own steps and orders to the model. Can be repeated
+    #[arg(long = "model", value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+impl ModelArgs {
+    pub fn load(&self) -> Result<Model> {
+        Ok(Model::extended(&self.files)?)
     }
 }
 

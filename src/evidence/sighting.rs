@@ -50,12 +50,23 @@ impl Sighting<'_> {
         self.row.evidence.states.or_else(printed)
     }
 
+    /// Its position among a log's entries.
+    pub fn position(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.position)
+    }
+
     pub fn step(&self) -> &str {
         &self.row.step.id
     }
 
     pub fn actor(&self) -> Actor {
         self.row.step.actor
+    }
+
+    /// Whether system_server wrote it.
+    pub fn is_by_system(&self) -> bool {
+        let is_signal = self.row.step.is_signal && !self.is(Role::Start);
+        self.actor() == Actor::SystemServer && !is_signal
     }
 
     pub fn role(&self) -> Option<Role> {

@@ -21,9 +21,16 @@ impl ApiRange {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }
     }
 
+    pub fn is_empty(self) -> bool {
+        self.max < self.min
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.min <= other.min && other.max <= self.max
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
-        let both = self.intersection(other);
-        both.min <= both.max
+        !self.intersection(other).is_empty()
     }
 }
 

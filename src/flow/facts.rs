@@ -18,6 +18,8 @@ pub(crate) enum Field {
     Category,
     Flags,
     Mode,
+    /// Whoever asked for the start.
+    Uid,
     Result,
     Type,
     Millis,
@@ -25,7 +27,7 @@ pub(crate) enum Field {
     Reason,
 }
 
-const NAMES: [(&str, Field); 17] = [
+const NAMES: [(&str, Field); 18] = [
     ("package", Field::Package),
     ("component", Field::Component),
     ("class", Field::Class),
@@ -38,6 +40,7 @@ const NAMES: [(&str, Field); 17] = [
     ("category", Field::Category),
     ("flags", Field::Flags),
     ("mode", Field::Mode),
+    ("uid", Field::Uid),
     ("result", Field::Result),
     ("type", Field::Type),
     ("millis", Field::Millis),
@@ -82,6 +85,10 @@ impl Facts {
                     self.0.push((Field::Package, package.to_owned()));
                     self.set(Field::Class, class);
                 }
+            }
+            // Releases and vendors put all sorts of things after it.
+            Field::Uid => {
+                self.0.push((field, value.split([' ', ',']).next().unwrap_or(value).to_owned()))
             }
             Field::Class if let Some(package) = self.get(Field::Package) => {
                 let class =

@@ -2,13 +2,17 @@
 //! phases that they begin. No other module knows a marker's or a log line's spelling.
 
 mod api;
+mod evidence;
 mod facts;
+mod load;
 mod model;
 mod pattern;
 mod table;
+pub(crate) mod view;
 
 pub(crate) use api::ApiRange;
+pub(crate) use evidence::{Edge, Evidence, Role, Source};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use model::{Model, Row};
 pub(crate) use pattern::Pattern;
-pub(crate) use table::{Boundary, Edge, Evidence, Phase, Role, Source, StartResult, Step};
+pub(crate) use table::{Boundary, Order, Phase, StartResult, Step};

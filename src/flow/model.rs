@@ -1,17 +1,15 @@
-use std::sync::LazyLock;
+use std::collections::BTreeMap;
+
+use amsa_reports::answer::Race;
 
 use super::table::Table;
-use super::{ApiRange, Evidence, Facts, Phase, Role, Source, StartResult, Step};
-
-const FORMAT_VERSION: u32 = 1;
+use super::{ApiRange, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
 
 /// The table, indexed for matching.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Model {
-    /// The chain in order, then the signals.
-    steps: Vec<Step>,
-    phases: Vec<Phase>,
-    results: Vec<StartResult>,
+    /// Its steps are the chain in order, then the signals.
+    table: Table,
     /// For each first byte, the positions of the step and the evidence that can begin with it.
     by_first_byte: Vec<Vec<(usize, usize)>>,
 }
@@ -31,20 +29,10 @@ impl Row<'_> {
 }
 
 impl Model {
-    pub fn builtin() -> &'static Self {
-        static BUILTIN: LazyLock<Model> = LazyLock::new(|| {
-            let table: Table = toml::from_str(include_str!("android.toml"))
-                .expect("the built-in table is parsed by every test");
-            debug_assert_eq!(table.version, FORMAT_VERSION);
-            let signals = table.signal.into_iter().map(|step| Step { is_signal: true, ..step });
-            Model::new(table.step.into_iter().chain(signals).collect(), table.phase, table.result)
-        });
-        &BUILTIN
-    }
-
-    fn new(steps: Vec<Step>, phases: Vec<Phase>, results: Vec<StartResult>) -> Self {
+    pub(super) fn new(mut table: Table) -> Self {
+        table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
-        for (step_index, step) in steps.iter().enumerate() {
+        for (step_index, step) in table.step.iter().enumerate() {
             for (index, evidence) in step.evidence.iter().enumerate() {
                 let first = evidence.pattern.prefix().bytes().next();
                 for byte in first.map_or(0..=255, |first| first..=first) {
@@ -52,20 +40,39 @@ impl Model {
                 }
             }
         }
-        Self { steps, phases, results, by_first_byte }
+        Self { table, by_first_byte }
+    }
+
+    /// The steps of the call chain, in order.
+    pub fn chain(&self) -> impl Iterator<Item = &Step> {
+        self.table.step.iter().filter(|step| !step.is_signal)
+    }
+
+    pub fn orders(&self) -> &[Order] {
+        &self.table.order
+    }
+
+    pub fn races(&self) -> &[Race] {
+        &self.table.race
+    }
+
+    /// For each callback's step, those that can follow it.
+    pub fn lifecycle(&self) -> &BTreeMap<String, Vec<String>> {
+        &self.table.lifecycle
     }
 
     pub fn phases(&self) -> &[Phase] {
-        &self.phases
+        &self.table.phase
     }
 
     /// What a start's result code means, unless it leads to a launch.
     pub fn result(&self, code: i64) -> Option<&StartResult> {
-        self.results.iter().find(|result| result.codes.contains(&code))
+        self.table.result.iter().find(|result| result.codes.contains(&code))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.steps
+        self.table
+            .step
             .iter()
             .flat_map(|step| step.evidence.iter().map(move |evidence| Row { step, evidence }))
     }
@@ -75,7 +82,7 @@ impl Model {
         let positions =
             text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
         positions.iter().filter_map(move |&(step, evidence)| {
-            let step = &self.steps[step];
+            let step = &self.table.step[step];
             let evidence = &step.evidence[evidence];
             text.starts_with(evidence.pattern.prefix().as_bytes()).then_some(Row { step, evidence })
         })
@@ -88,10 +95,13 @@ impl Model {
             .find_map(|row| Some((row, row.evidence.pattern.read(text)?)))
     }
 
-    /// Whether a slice of this name is worth keeping from a whole trace. Frames are too many.
+    /// Whether a slice of this name helps to find launches or to date the platform, and so is worth
+    /// keeping from a whole trace. Frames are too many.
     pub fn is_landmark(&self, name: &[u8]) -> bool {
-        let is_frame =
-            |row: Row<'_>| matches!(row.evidence.role, Some(Role::UiFrame | Role::RenderFrame));
-        self.candidates(name).any(|row| !row.evidence.source.is_log() && !is_frame(row))
+        self.candidates(name).any(|row| match row.evidence.role {
+            _ if row.evidence.source.is_log() => false,
+            Some(role) => !matches!(role, Role::UiFrame | Role::RenderFrame),
+            None => row.api().min > 0 && !row.evidence.pattern.prefix().is_empty(),
+        })
     }
 }

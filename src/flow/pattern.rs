@@ -74,6 +74,24 @@ fn literal_prefix(regex: &str) -> &str {
 }
 
 impl Pattern {
+    pub fn as_str(&self) -> &str {
+        &self.source
+    }
+
+    /// Compiles a regex now, to say what is wrong with it.
+    pub fn validate(&self) -> Result<(), String> {
+        if matches!(self.rest, Rest::Template(_)) {
+            return Ok(());
+        }
+        // The crate's message draws the pattern first, and ends with the cause.
+        let cause = |error: regex::Error| {
+            error.to_string().lines().last().unwrap_or_default().replace("error: ", "")
+        };
+        let regex =
+            Regex::new(&self.source).map_err(|error| format!("bad regex: {}", cause(error)))?;
+        regex.capture_names().flatten().try_for_each(|name| Field::try_from(name).map(drop))
+    }
+
     /// Text that every match begins with.
     pub fn prefix(&self) -> &str {
         &self.prefix

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use amsa_reports::answer::{Actor, Outcome, StartType};
+use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
+use toml::Spanned;
 
-use super::{ApiRange, Pattern};
+use super::{ApiRange, Edge, Evidence, Pattern};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Table {
-    pub version: u32,
+    pub version: Spanned<u32>,
     #[serde(default)]
     pub step: Vec<Step>,
     #[serde(default)]
@@ -19,6 +20,54 @@ pub(super) struct Table {
     pub phase: Vec<Phase>,
     #[serde(default)]
     pub result: Vec<StartResult>,
+    #[serde(default)]
+    pub order: Vec<Order>,
+    #[serde(default)]
+    pub race: Vec<Race>,
+    /// For each callback's step, those that can follow it.
+    #[serde(default)]
+    pub lifecycle: BTreeMap<String, Vec<String>>,
+}
+
+/// An order between two steps that the platform's code guarantees.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Order {
+    pub id: Spanned<String>,
+    first: Spanned<String>,
+    pub then: Spanned<String>,
+    pub because: String,
+    /// What usually makes a capture break it.
+    pub causes: Option<String>,
+    #[serde(default)]
+    pub types: Branches,
+    #[serde(default)]
+    pub api: ApiRange,
+    /// Other orders cover it when this step is seen.
+    pub unless_seen: Option<Spanned<String>>,
+}
+
+impl Order {
+    /// The earlier step, and which of its edges must come first.
+    pub fn first(&self) -> (&str, Edge) {
+        let step = self.first.get_ref();
+        step.strip_suffix(".end").map_or((step, Edge::Begin), |step| (step, Edge::End))
+    }
+
+    /// Each step that it names, and where the file names it.
+    pub(super) fn references(&self) -> impl Iterator<Item = (&str, usize)> {
+        let others = [Some(&self.then), self.unless_seen.as_ref()].into_iter().flatten();
+        let others = others.map(|step| (step.get_ref().as_str(), step.span().start));
+        [(self.first().0, self.first.span().start)].into_iter().chain(others)
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Call {
+    pub name: String,
+    #[serde(default)]
+    pub api: ApiRange,
 }
 
 /// Result codes with which a start leads to no launch.
@@ -36,7 +85,11 @@ pub(crate) struct StartResult {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Step {
     pub id: String,
+    #[serde(default)]
     pub title: String,
+    pub detail: Option<String>,
+    /// In a user's file, the step that it follows in the chain.
+    pub after: Option<Spanned<String>>,
     #[serde(default)]
     pub actor: Actor,
     #[serde(default)]
@@ -47,6 +100,25 @@ pub(crate) struct Step {
     pub api: ApiRange,
     #[serde(default)]
     pub evidence: Vec<Evidence>,
+    #[serde(default)]
+    pub calls: Vec<Call>,
+    /// How control gets to it, and from where.
+    pub crossing: Option<Crossing>,
+    pub from: Option<Actor>,
+    /// It is one of several ways to begin a launch.
+    #[serde(default)]
+    pub way_in: bool,
+    /// What the logged request says when it came this way.
+    #[serde(default)]
+    pub implied_by: BTreeMap<String, Pattern>,
+    /// A healthy launch on its branch may go without it.
+    #[serde(default)]
+    pub optional: bool,
+    /// Its evidence is written without fail, so its absence can be a violation.
+    #[serde(default)]
+    pub required: bool,
+    /// For a signal of a legal but costly turn, what to make of it.
+    pub detour: Option<String>,
     #[serde(skip)]
     pub is_signal: bool,
 }
@@ -61,179 +133,13 @@ impl Branches {
         self.0.is_empty() || self.0.contains(&start_type)
     }
 
+    pub fn named(&self) -> &[StartType] {
+        &self.0
+    }
+
     /// Whether it may apply: a start of unknown type could be on any branch.
     pub fn allow(&self, start_type: StartType) -> bool {
         start_type == StartType::Unknown || self.include(start_type)
-    }
-}
-
-/// One way in which a step shows, and what that tells about the launch.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(try_from = "EvidenceRow")]
-pub(crate) struct Evidence {
-    pub source: Source,
-    pub pattern: Pattern,
-    /// The atrace category that records it.
-    pub category: Option<String>,
-    /// The log buffer that holds it.
-    pub buffer: Option<String>,
-    pub tag: Option<Pattern>,
-    /// What an event's fields must be.
-    pub when: BTreeMap<String, Pattern>,
-    pub marks: Edge,
-    pub api: ApiRange,
-    pub role: Option<Role>,
-    /// The type that the platform states with it.
-    pub states: Option<StartType>,
-    /// The type that it shows, unless other evidence shows a costlier one.
-    pub shows: Option<StartType>,
-    pub in_app: Option<bool>,
-    pub outcome: Option<Outcome>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
-    Slice,
-    Async,
-    Instant,
-    Log,
-    Event,
-}
-
-/// The moment of its step at which a log entry is written.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Edge {
-    #[default]
-    Begin,
-    End,
-}
-
-/// The part that a piece of evidence plays in finding and timing launches.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Role {
-    /// Brackets a whole launch.
-    Timer,
-    /// Tells how the timer with the same id ended.
-    Verdict,
-    /// Marks that a start was asked for.
-    Request,
-    /// Follows a request on its thread, and tells what came of it.
-    RequestResult,
-    /// Names the package, and ends when its windows are drawn.
-    Launching,
-    /// Follows the end of a launch, and tells how it ended.
-    Closing,
-    Pause,
-    Fork,
-    Bind,
-    Create,
-    Resume,
-    UiFrame,
-    RenderFrame,
-    FullyDrawn,
-    /// The log's line for a request.
-    Start,
-    /// Tells that a request was refused.
-    Refusal,
-    NewTask,
-    /// Names the activity's record, and its task.
-    Record,
-    PauseRequest,
-    /// The system tells the app to show the activity.
-    Send,
-    /// Gives the system's Displayed time.
-    Displayed,
-    /// Gives a launch's time by another way.
-    Report,
-    /// The activity or its process is gone.
-    Ending,
-    /// Shows that forks were being logged.
-    Witness,
-    /// The first, a middle and the last line of a shell's reply.
-    ReplyOpening,
-    Reply,
-    ReplyClosing,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct EvidenceRow {
-    slice: Option<Pattern>,
-    r#async: Option<Pattern>,
-    instant: Option<Pattern>,
-    log: Option<Pattern>,
-    event: Option<Pattern>,
-    category: Option<String>,
-    buffer: Option<String>,
-    tag: Option<Pattern>,
-    #[serde(default)]
-    when: BTreeMap<String, Pattern>,
-    #[serde(default)]
-    marks: Edge,
-    #[serde(default)]
-    api: ApiRange,
-    role: Option<Role>,
-    states: Option<StartType>,
-    shows: Option<StartType>,
-    in_app: Option<bool>,
-    outcome: Option<Outcome>,
-}
-
-impl TryFrom<EvidenceRow> for Evidence {
-    type Error = &'static str;
-
-    fn try_from(row: EvidenceRow) -> Result<Self, Self::Error> {
-        let EvidenceRow {
-            category,
-            tag,
-            when,
-            marks,
-            api,
-            role,
-            states,
-            shows,
-            in_app,
-            outcome,
-            ..
-        } = row;
-        let buffer = row.buffer.or_else(|| row.event.as_ref().map(|_| "events".to_owned()));
-        let sources = [
-            (Source::Slice, row.slice),
-            (Source::Async, row.r#async),
-            (Source::Instant, row.instant),
-            (Source::Log, row.log),
-            (Source::Event, row.event),
-        ];
-        let mut given =
-            sources.into_iter().filter_map(|(source, pattern)| Some((source, pattern?)));
-        let (Some((source, pattern)), None) = (given.next(), given.next()) else {
-            return Err(
-                "evidence needs exactly one of `slice`, `async`, `instant`, `log` and `event`",
-            );
-        };
-        Ok(Self {
-            source,
-            pattern,
-            category,
-            buffer,
-            tag,
-            when,
-            marks,
-            api,
-            role,
-            states,
-            shows,
-            in_app,
-            outcome,
-        })
-    }
-}
-
-impl Source {
-    pub fn is_log(self) -> bool {
-        matches!(self, Self::Log | Self::Event)
     }
 }
 

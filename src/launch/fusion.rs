@@ -5,14 +5,15 @@
 //! and only when neither fits any other as well.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
+use amsa_reports::answer::{self, Note, Outcome, StartType, Trust};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
-use super::Launch;
+use super::{Coverage, Launch};
 
 /// Every zone is a whole number of these from UTC.
 const ZONE_STEP: Time = Time::from_secs(15 * 60);
@@ -87,10 +88,7 @@ fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
     let mut by_package = HashMap::<_, Vec<_>>::default();
     for (source_index, source) in sources.iter().enumerate() {
         for (index, launch) in source.launches.iter().enumerate() {
-            let by_system = launch
-                .sightings
-                .iter()
-                .filter(|it| it.actor() == Actor::SystemServer && !it.row.step.is_signal);
+            let by_system = launch.sightings.iter().filter(|it| it.is_by_system());
             by_package.entry(&launch.answer.package).or_default().push(Key {
                 place: (source_index, index),
                 launch: &launch.answer,
@@ -274,5 +272,10 @@ fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {
     into.notes.extend(from.notes.into_iter().filter(|note| note.id != "clock_step"));
     own.tied_inputs.push(from.input);
     own.tied_inputs.extend(other.tied_inputs);
+    let moved =
+        |range: Range<usize>| range.start + own.sightings.len()..range.end + own.sightings.len();
+    own.coverage.extend(
+        other.coverage.into_iter().map(|it| Coverage { sightings: moved(it.sightings), ..it }),
+    );
     own.sightings.extend(other.sightings);
 }

@@ -10,6 +10,10 @@ mod phases;
 pub(crate) mod summary;
 mod trace;
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::Trace;
@@ -30,6 +34,29 @@ pub(crate) struct Launch<'m> {
     pub wall_clock: Option<Time>,
     /// The logs whose account of it has been taken in.
     pub tied_inputs: Vec<String>,
+    /// What each of its captures was recording meanwhile.
+    pub coverage: Vec<Coverage<'m>>,
+}
+
+/// How far one capture's account of a launch can be relied on.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Coverage<'m> {
+    /// The positions of its sightings among the launch's.
+    pub sightings: Range<usize>,
+    /// The API level, where the capture states it.
+    pub api_level: Option<u32>,
+    /// Data was lost, or the clock was set, while the launch was under way.
+    pub is_disturbed: bool,
+    /// The file may lack some of what was recorded meanwhile.
+    pub may_be_cut: bool,
+    /// The capture ended before the launch did.
+    pub ends_early: bool,
+    /// Another launch was under way, and a step that names no app could be either's.
+    pub is_crowded: bool,
+    /// Every callback of the activity while it was being launched.
+    pub callbacks: Vec<Sighting<'m>>,
+    /// The steps of which the capture shows any evidence at all.
+    pub steps_seen: Arc<BTreeSet<&'m str>>,
 }
 
 /// The launches of a capture in time order. What there is to say about it goes into `input`.
@@ -91,7 +118,7 @@ impl<'m> Launch<'m> {
     }
 
     fn new(input: &str, mut sightings: Vec<Sighting<'m>>) -> Self {
-        sightings.sort_by_key(|it| (it.place.as_ref().map(|place| place.position), it.time()));
+        sightings.sort_by_key(|it| (it.position(), it.time()));
         let mut answer = answer::Launch {
             input: input.to_owned(),
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
@@ -99,7 +126,7 @@ impl<'m> Launch<'m> {
         };
         identity::tell_type(&mut answer, &sightings);
         identity::tell_in_app(&mut answer, &sightings);
-        Self { answer, sightings, wall_clock: None, tied_inputs: Vec::new() }
+        Self { answer, sightings, wall_clock: None, tied_inputs: Vec::new(), coverage: Vec::new() }
     }
 
     /// Sets the launch's limits, and cuts what lies between them into phases. `span` ends where

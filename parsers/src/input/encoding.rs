@@ -26,3 +26,9 @@ pub(super) fn decode(bytes: &[u8], encoding: &'static Encoding) -> Vec<u8> {
 pub(super) fn with_line_feeds(text: &[u8]) -> Vec<u8> {
     text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
 }
+
+/// A small text as a string with plain line ends, whether it was saved in UTF-8 or UTF-16.
+pub fn decode_text(bytes: &[u8]) -> String {
+    let encoding = utf16_flavour(bytes).unwrap_or(encoding_rs::UTF_8);
+    encoding.decode_with_bom_removal(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+}

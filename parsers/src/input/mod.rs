@@ -8,6 +8,7 @@ mod encoding;
 
 pub use bytes::Bytes;
 pub use detect::Kind;
+pub use encoding::decode_text;
 
 pub(crate) use decompress::Budget;
 

@@ -21,7 +21,7 @@ const LONGEST_MESSAGE: usize = 5 << 10;
 /// Whether a text that begins with `head` holds a log, or what `am start -W` prints.
 pub(crate) fn is_log(head: &[u8]) -> bool {
     let mut untimed = 0;
-    text::lines(head).map(without_colours).any(|text| {
+    text::lines(head).map(plain).any(|text| {
         let line = Line::parse(&text).or_else(|| Some(Line::parse_long_header(&text)?.1));
         // Prose can look like the barest formats, but seldom twice.
         untimed += u32::from(line.is_some());
@@ -100,7 +100,7 @@ impl Scanner<'_> {
             } else if text.len() > limits::LINE_BYTES {
                 found.log.unreadable.bump("overlong_lines");
             } else {
-                self.line(&without_colours(text), number, &mut long_header, &mut found);
+                self.line(&plain(text), number, &mut long_header, &mut found);
             }
         }
         (found, number)
@@ -221,10 +221,12 @@ fn is_divider(text: &[u8]) -> bool {
         || text.starts_with(b"------ ") && contains(text, b" LOG (logcat")
 }
 
-/// `text` without the escape sequences of `-v color` or of a terminal's recording.
-fn without_colours(text: &[u8]) -> Cow<'_, [u8]> {
+/// `text` without the escape sequences of `-v color` or of a terminal's recording, and without the
+/// no-break spaces that a web page puts into what is copied from it.
+fn plain(text: &[u8]) -> Cow<'_, [u8]> {
     const ESCAPE: u8 = 0x1b;
-    if memchr::memchr(ESCAPE, text).is_none() {
+    const NO_BREAK_SPACE_LEAD: u8 = 0xc2;
+    if memchr::memchr2(ESCAPE, NO_BREAK_SPACE_LEAD, text).is_none() {
         return Cow::Borrowed(text);
     }
     let mut pieces = text.split(|&byte| byte == ESCAPE);
@@ -234,5 +236,5 @@ fn without_colours(text: &[u8]) -> Cow<'_, [u8]> {
             piece.iter().position(u8::is_ascii_alphabetic).filter(|_| piece.starts_with(b"["));
         plain.extend(&piece[sequence.map_or(0, |last| last + 1)..]);
     }
-    Cow::Owned(plain)
+    Cow::Owned(String::from_utf8_lossy(&plain).replace('\u{a0}', " ").into_bytes())
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Nanos, Note, words};
+use super::{Conformance, Nanos, Note, words};
 
 words! {
     /// Ordered by how much has to be made anew, the most first.
@@ -88,6 +88,7 @@ pub struct Launch {
     pub new_task: Option<bool>,
     /// What was started on the way and never drawn: components, or packages where only those are known.
     pub trampolines: Vec<String>,
+    pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
     /// For each key above that is not read off directly, how it is known or why it is not.
     pub basis: BTreeMap<String, Basis>,

@@ -1,13 +1,17 @@
 //! What each command answers. Field names are JSON keys, and so are promised to users' scripts.
 
 mod analysis;
+mod check;
 mod input;
 mod launch;
+mod model;
 mod nanos;
 
 pub use analysis::*;
+pub use check::*;
 pub use input::*;
 pub use launch::*;
+pub use model::*;
 pub use nanos::Nanos;
 
 /// Declares an enum that is written as the same lower-case word in JSON and in text.

@@ -1,7 +1,7 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use crate::answer::{Launch, Nanos, Note, Outcome, Trust, short_component};
+use crate::answer::{Launch, Nanos, Note, Outcome, Trust};
 
 const BAR_CELLS: usize = 40;
 
@@ -13,10 +13,8 @@ pub(super) fn write(page: &mut Page, launch: &Launch) {
         waterfall(page, launch);
     }
     page.gap();
-    if !launch.trampolines.is_empty() {
-        let names: Vec<_> = launch.trampolines.iter().map(|it| short_component(it)).collect();
-        let text = format!("It went by way of {}.", names.join(", then "));
-        page.paragraph((WARNING, "  Trampoline: "), PLAIN, &text);
+    if let Some(conformance) = &launch.conformance {
+        super::check::verdict(page, conformance);
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
         page.paragraph((WARNING, "  Guess: "), PLAIN, &format!("{key}: {}.", basis.reason));
@@ -49,7 +47,7 @@ pub(super) fn result(launch: &Launch) -> String {
     outcome.to_owned()
 }
 
-fn headline(page: &mut Page, launch: &Launch) {
+pub(super) fn headline(page: &mut Page, launch: &Launch) {
     let style = if launch.outcome == Outcome::Displayed { STRONG } else { BAD };
     page.put(STRONG, launch.label())
         .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))

@@ -3,10 +3,14 @@
 //! The text holds ANSI styles. Whoever writes it out strips them where they are not wanted.
 
 mod analysis;
+mod check;
 mod launch;
+mod model;
 mod page;
 
 pub use analysis::{Verbosity, analysis};
+pub use check::check;
+pub use model::model;
 pub use page::printable;
 
 /// "1 launch", "2 launches".

@@ -1,12 +1,14 @@
 //! Tells a launch's facts from its attempts.
 
+use std::sync::Arc;
+
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
 use super::{Attempt, Scene, outcome};
 use crate::evidence::Sighting;
 use crate::flow::{Field, Role};
-use crate::launch::{Launch, identity};
+use crate::launch::{Coverage, Launch, identity};
 use crate::units::ToNanos;
 
 const FLAG_NEW_TASK: i64 = 0x1000_0000;
@@ -26,7 +28,36 @@ pub(super) fn launch<'m>(
     tell_in_app(&mut launch.answer, first, previous);
     outcome::tell(&mut launch.answer, scene, last);
     tell_times(&mut launch, scene, first, last);
+    launch.coverage.push(coverage(scene, &launch.sightings, last));
     launch
+}
+
+fn coverage<'m>(
+    scene: &Scene<'_, 'm>,
+    sightings: &[Sighting<'m>],
+    last: &Attempt<'_, 'm>,
+) -> Coverage<'m> {
+    let mut span = Span::EMPTY;
+    sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
+    let next_disturbance =
+        scene.disturbances.get(scene.disturbances.partition_point(|&time| time < span.begin));
+    let (from, to) =
+        (sightings.first().map(Sighting::position), sightings.last().map(Sighting::position));
+    let callbacks = last
+        .get(Field::Token)
+        .and_then(|token| scene.callbacks.get(token))
+        .map_or(&[][..], Vec::as_slice);
+    let during = callbacks[callbacks.partition_point(|it| Some(it.position()) < from)..]
+        .iter()
+        .take_while(|it| Some(it.position()) <= to);
+    Coverage {
+        sightings: 0..sightings.len(),
+        api_level: scene.log.api_level,
+        is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
+        callbacks: during.map(|&callback| callback.clone()).collect(),
+        steps_seen: Arc::clone(&scene.steps_seen),
+        ..Coverage::default()
+    }
 }
 
 fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Attempt<'_, '_>) {

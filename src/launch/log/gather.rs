@@ -5,7 +5,7 @@ use amsa_reports::answer::{Actor, Outcome};
 
 use super::attempt::{Attempt, reported_millis};
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
+use crate::flow::{Field, Role, Source};
 
 /// The system logs all of one request within this time, in an order that varies by release.
 const SAME_REQUEST: Time = Time::from_millis(1500);
@@ -102,7 +102,7 @@ impl<'a, 'm> Walk<'a, 'm> {
             Some(Role::ReplyOpening | Role::Reply | Role::ReplyClosing) => {
                 return self.reply_line(sighting);
             }
-            Some(Role::Witness) => return,
+            Some(Role::Witness | Role::Lifecycle | Role::Loss) => return,
             Some(Role::NewTask) => return self.lead_with(sighting),
             Some(Role::PauseRequest) => {
                 let is_for = |it: &Attempt<'_, '_>| {
@@ -205,7 +205,17 @@ impl<'a, 'm> Walk<'a, 'm> {
                     && it.all().all(|seen| seen.step() != sighting.step())
             });
         }
-        let index = self.open(sighting, |attempt| is_about(attempt, sighting))?;
+        // No callback of a new activity can follow its report. One that does is kept, to be seen as wrong.
+        let is_overdue = |it: &Attempt<'_, '_>| {
+            sighting.actor() == Actor::App
+                && it.names(Field::Token, sighting.get(Field::Token))
+                && it.has(Role::Send)
+                && it.silence_before(sighting) < SAME_REQUEST
+                && it.all().all(|seen| seen.step() != sighting.step() && !seen.is(Role::Resume))
+        };
+        let index = self
+            .open(sighting, |attempt| is_about(attempt, sighting))
+            .or_else(|| self.latest(is_overdue))?;
         // Its activity is up, so a second round of callbacks is the user's doing.
         let attempt = &self.attempts[index];
         let is_repeat =
@@ -315,11 +325,23 @@ fn is_about(attempt: &Attempt<'_, '_>, sighting: &Sighting<'_>) -> bool {
             .filter(|_| attempt.get(field).is_some())
             .map(|it| attempt.names(field, Some(it)))
     };
-    let by_process = || {
-        let package =
-            sighting.get(Field::Process).map(|name| name.split(':').next().unwrap_or(name));
-        // An old process of the app may die or attach meanwhile. Only a failure counts by name.
-        sighting.row.evidence.outcome.is_some() && attempt.names(Field::Package, package)
+    let by_name = || match sighting.get(Field::Process) {
+        // An old process of the app may die meanwhile, and one for a service may come or go.
+        Some(_) if sighting.is(Role::Ending) => false,
+        Some(name) if sighting.row.step.is_signal => {
+            attempt.names(Field::Package, name.split(':').next())
+        }
+        Some(name) => attempt.names(Field::Package, Some(name)),
+        None if sighting.get(Field::Package).is_some() => {
+            attempt.names(Field::Package, sighting.get(Field::Package))
+        }
+        // A line that names nothing is about the launch under way, unless another app wrote it.
+        None => {
+            let writer =
+                sighting.pid.filter(|_| sighting.actor() == Actor::App && attempt.has(Role::Fork));
+            sighting.row.evidence.source == Source::Log
+                && writer.is_none_or(|pid| attempt.names(Field::Pid, Some(&pid.to_string())))
+        }
     };
-    [Field::Token, Field::Pid, Field::Class].into_iter().find_map(by).unwrap_or_else(by_process)
+    [Field::Token, Field::Pid, Field::Class].into_iter().find_map(by).unwrap_or_else(by_name)
 }

@@ -4,7 +4,6 @@ use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
 use super::Attempt;
-use crate::evidence::Sighting;
 use crate::flow::{Field, Model, Role};
 
 /// A report is logged late, and to API 28 its clock starts after the pause. So the first attempt
@@ -87,9 +86,9 @@ fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> 
             let (index, rounds) =
                 unclaimed.next().filter(|(index, _)| index + 1 == launches.len())?;
             let (before, first) = (rounds.last()?, attempt.steps.first()?);
-            let position = |it: &Sighting<'_>| it.place.as_ref().map(|place| place.position);
-            let finished_after =
-                before.first(Role::Ending).is_some_and(|ending| position(ending) > position(first));
+            let finished_after = before
+                .first(Role::Ending)
+                .is_some_and(|ending| ending.position() > first.position());
             let hopped =
                 finished_after && !before.has(Role::Resume) && before.age_at(first) < LONGEST_HOP;
             (hopped || has_total).then_some(index)

@@ -12,12 +12,17 @@ mod join;
 mod notes;
 mod outcome;
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use amsa_parsers::Time;
 use amsa_parsers::logcat::Log;
 use amsa_reports::answer::Input;
+use foldhash::HashMap;
 
 use super::Launch;
-use crate::evidence::{self, Sighting};
-use crate::flow::{Model, Role, Source};
+use crate::evidence::{self, Sighting, Sightings};
+use crate::flow::{Field, Model, Role, Source};
 use attempt::Attempt;
 
 /// A log, and what it shows was being recorded.
@@ -30,6 +35,11 @@ struct Scene<'a, 'm> {
     logs_forks: bool,
     /// Displayed times were logged, in text or as events.
     logs_reports: bool,
+    /// The callbacks of each ActivityRecord, by its token.
+    callbacks: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
+    /// When lines were dropped or the clock was set, in order.
+    disturbances: Vec<Time>,
+    steps_seen: Arc<BTreeSet<&'m str>>,
 }
 
 pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Vec<Launch<'m>> {
@@ -37,7 +47,23 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Vec<La
     let is_text_fork = |it: &Sighting<'_>| {
         it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
     };
+    let mut callbacks = HashMap::<_, Vec<_>>::default();
+    for callback in sightings.iter().filter(|it| model.lifecycle().contains_key(it.step())) {
+        callback
+            .get(Field::Token)
+            .into_iter()
+            .for_each(|token| callbacks.entry(token).or_default().push(callback));
+    }
+    let mut disturbances: Vec<_> = sightings
+        .with_role(Role::Loss)
+        .filter_map(Sighting::known_time)
+        .chain(log.clock_steps.iter().copied())
+        .collect();
+    disturbances.sort_unstable();
     let scene = Scene {
+        callbacks,
+        disturbances,
+        steps_seen: Arc::new(sightings.iter().map(|it| it.row.step.id.as_str()).collect()),
         model,
         log,
         input: &input.name,

@@ -89,16 +89,9 @@ impl<'a, 'm> Bracket<'a, 'm> {
     }
 }
 
-pub(super) fn find<'a, 'm>(
-    model: &Model,
-    landmarks: &'a [Sighting<'m>],
-    api: ApiRange,
-) -> Found<'a, 'm> {
-    let mut walk = Walk {
-        all: Vec::new(),
-        headless: Vec::new(),
-        has_requests: writes(model, Role::Request, api),
-    };
+/// `has_requests` says that the system marks each request, so a launch without one began earlier.
+pub(super) fn find<'a, 'm>(landmarks: &'a [Sighting<'m>], has_requests: bool) -> Found<'a, 'm> {
+    let mut walk = Walk { all: Vec::new(), headless: Vec::new(), has_requests };
     landmarks.iter().for_each(|sighting| walk.take(sighting));
     // Where the system confirms each end, an end under another name counts only if it is confirmed.
     for bracket in walk.all.iter_mut().filter(|it| it.request.is_some() && !it.has(Role::Closing)) {

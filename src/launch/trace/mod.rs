@@ -1,6 +1,7 @@
 //! Launches in a trace.
 
 mod app;
+mod binder;
 mod brackets;
 mod display_times;
 mod frames;
@@ -17,7 +18,7 @@ use rayon::prelude::*;
 
 use super::Launch;
 use crate::evidence::{self, Sighting};
-use crate::flow::{ApiRange, Field, Model};
+use crate::flow::{ApiRange, Field, Model, Role};
 use crate::units::ToNanos;
 use brackets::Bracket;
 
@@ -38,7 +39,12 @@ pub(super) fn find<'m>(model: &'m Model, trace: &Trace, input: &mut Input) -> Ve
     let info = trace.info();
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
-    let mut found = brackets::find(model, &landmarks, api);
+    // A level that is only inferred could come from a vendor's backport, and must not cost launches.
+    let has_requests = info.api_level.is_some() && brackets::writes(model, Role::Request, api)
+        || landmarks.iter().any(|it| {
+            matches!(it.role(), Some(Role::Request | Role::RequestResult | Role::Closing))
+        });
+    let mut found = brackets::find(&landmarks, has_requests);
     untimed::add(model, &mut found, &landmarks, api);
     brackets::bound(&mut found.brackets, info.span.end);
 

@@ -7,10 +7,10 @@ use amsa_reports::answer::{self, Actor, Outcome, Trust};
 use super::app::App;
 use super::brackets::{self, Bracket};
 use super::frames::{Frame, Frames, Wanted};
-use super::{Scene, display_times, naming, notes};
+use super::{Scene, binder, display_times, naming, notes};
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Role};
-use crate::launch::{Launch, identity};
+use crate::launch::{Coverage, Launch, identity};
 use crate::units::ToNanos;
 
 /// Decoded on either side of a launch, for the slices that straddle its limits.
@@ -18,6 +18,9 @@ const MARGIN: Time = Time::from_millis(20);
 
 /// How far a launch that the system does not time is followed.
 const LONGEST_UNTIMED: Time = Time::from_secs(5);
+
+/// Steps recur when a launch goes round again, but not without end.
+const MOST_OF_A_STEP: usize = 8;
 
 /// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
 const PAUSE_LEAD: Time = Time::from_secs(1);
@@ -58,6 +61,8 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     let report = display_times::fully_drawn_report(scene, index, &app);
     sightings.extend(report.cloned());
 
+    sightings.extend(binder::steps(scene, &window, &sightings, app.main().map(|it| it.pid)));
+
     let mut launch = Launch::new(scene.input, sightings);
     naming::tell(&mut launch, &app, &packages);
     tell_outcome(&mut launch.answer, scene, bracket, end);
@@ -66,10 +71,23 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     if let Some(pause) = previous_pause(scene, span).filter(|_| app.main().is_some()) {
         identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
-    let offset = (span.begin - scene.trace.info().span.begin).0 as f64 / 1e9;
-    launch.wall_clock = scene.trace.info().wall_clock(span.begin);
+    let info = scene.trace.info();
+    let offset = (span.begin - info.span.begin).0 as f64 / 1e9;
+    launch.coverage.push(Coverage {
+        sightings: 0..launch.sightings.len(),
+        api_level: info.api_level,
+        is_disturbed: info
+            .losses
+            .iter()
+            .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(decoded_span))),
+        may_be_cut: info.cut_short || !info.closed,
+        ends_early: end.is_none() && span.end >= info.span.end,
+        is_crowded: !others.is_empty(),
+        ..Coverage::default()
+    });
+    launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
-    launch.answer.notes.extend(notes::loss_during(scene.trace.info(), span));
+    launch.answer.notes.extend(notes::loss_during(info, span));
     launch
 }
 
@@ -94,10 +112,14 @@ fn own_sightings<'m>(
     during: &[Sighting<'m>],
 ) -> Vec<Sighting<'m>> {
     let mut own: Vec<_> = bracket.sightings().cloned().collect();
+    let system_pid = own.first().and_then(|it| it.pid);
     let first_activity =
         during.iter().find(|it| app.has(it.pid) && (it.is(Role::Create) || it.is(Role::Resume)));
     for sighting in during {
-        let is_first = || !own.iter().any(|seen| seen.step() == sighting.step());
+        let seen_so_far = own.iter().filter(|seen| seen.step() == sighting.step()).count();
+        if seen_so_far >= MOST_OF_A_STEP {
+            continue;
+        }
         let belongs = match (sighting.role(), sighting.actor()) {
             (Some(Role::Timer | Role::Verdict | Role::Request | Role::RequestResult), _)
             | (Some(Role::Launching | Role::Closing), _)
@@ -105,13 +127,13 @@ fn own_sightings<'m>(
             (_, Actor::App) => app.has(sighting.pid),
             // A trampoline's own pause is not the previous activity's.
             (_, Actor::PreviousApp) => {
-                is_first()
+                seen_so_far == 0
                     && !(app.has(sighting.pid)
                         && first_activity.is_some_and(|it| it.time() < sighting.time()))
             }
             _ => match sighting.get(Field::Process) {
                 Some(name) => app.is_named(name, packages, during),
-                None => is_first(),
+                None => sighting.pid == system_pid,
             },
         };
         if belongs {

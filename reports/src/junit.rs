@@ -1,0 +1,125 @@
+//! Verdicts as JUnit XML, which CI servers show as test results.
+
+use std::io;
+
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
+
+use crate::answer::{Check, Input, Verdict, Violation};
+use crate::text::printable;
+
+struct Case {
+    class: String,
+    name: String,
+    status: Status,
+    /// One line, and then the rest.
+    message: String,
+    details: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Passed,
+    Failed,
+    Skipped,
+    Error,
+}
+
+pub fn check(check: &Check) -> io::Result<Vec<u8>> {
+    let messages =
+        |violations: &[Violation]| violations.iter().map(|it| it.message.clone()).collect();
+    let launches = check.launches.iter().map(|checked| Case {
+        class: checked.launch.cohort().app().to_owned(),
+        name: format!(
+            "{} in {} at {}",
+            checked.launch.cohort().kind(),
+            checked.input,
+            checked.when.as_deref().unwrap_or("an unknown time")
+        ),
+        status: match checked.conformance.verdict {
+            Verdict::Conforms => Status::Passed,
+            Verdict::Violates => Status::Failed,
+            Verdict::Unverifiable => Status::Skipped,
+        },
+        message: checked.conformance.summary.clone(),
+        details: messages(&checked.conformance.violations),
+    });
+    let hierarchies = check.hierarchy.iter().map(|hierarchy| Case {
+        class: "task hierarchy".to_owned(),
+        name: hierarchy.input.clone(),
+        status: if hierarchy.violations.is_empty() { Status::Passed } else { Status::Failed },
+        message: hierarchy
+            .violations
+            .iter()
+            .map(|it| it.rule.as_str())
+            .collect::<Vec<_>>()
+            .join(", "),
+        details: messages(&hierarchy.violations),
+    });
+    suite(
+        "amsa check",
+        &launches.chain(hierarchies).chain(unread(&check.inputs)).collect::<Vec<_>>(),
+    )
+}
+
+fn unread(inputs: &[Input]) -> impl Iterator<Item = Case> {
+    inputs.iter().filter_map(|input| {
+        let message = format!("{} {}", input.name, input.error.as_ref()?);
+        Some(Case {
+            class: "input".to_owned(),
+            name: input.name.clone(),
+            status: Status::Error,
+            message,
+            details: Vec::new(),
+        })
+    })
+}
+
+/// XML cannot hold control characters or the two non-characters, even escaped.
+fn legal(text: &str) -> String {
+    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
+fn suite(name: &str, cases: &[Case]) -> io::Result<Vec<u8>> {
+    let count = |status| cases.iter().filter(|case| case.status == status).count().to_string();
+    let (tests, failures, skipped, errors) = (
+        cases.len().to_string(),
+        count(Status::Failed),
+        count(Status::Skipped),
+        count(Status::Error),
+    );
+    let totals = [
+        ("name", name),
+        ("tests", &tests),
+        ("failures", &failures),
+        ("skipped", &skipped),
+        ("errors", &errors),
+    ];
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    xml.create_element("testsuites").with_attributes(totals).write_inner_content(|xml| {
+        let suite = xml.create_element("testsuite").with_attributes(totals);
+        suite
+            .write_inner_content(|xml| cases.iter().try_for_each(|case| write_case(xml, case)))
+            .map(drop)
+    })?;
+    Ok([xml.into_inner(), b"\n".to_vec()].concat())
+}
+
+fn write_case(xml: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
+    let (class, name, message) = (legal(&case.class), legal(&case.name), legal(&case.message));
+    let text: Vec<_> =
+        [&case.message].into_iter().chain(&case.details).map(|line| legal(line)).collect();
+    let element =
+        xml.create_element("testcase").with_attributes([("classname", &*class), ("name", &*name)]);
+    let written = element.write_inner_content(|xml| {
+        let inner = match case.status {
+            Status::Passed => xml.create_element("system-out"),
+            Status::Failed => xml.create_element("failure").with_attribute(("message", &*message)),
+            Status::Skipped => xml.create_element("skipped").with_attribute(("message", &*message)),
+            Status::Error => xml.create_element("error").with_attribute(("message", &*message)),
+        };
+        inner.write_text_content(BytesText::new(&text.join("\n"))).map(drop)
+    });
+    written.map(drop)
+}

@@ -1,0 +1,71 @@
+//! The model as a Mermaid sequence diagram.
+
+use crate::answer::{Actor, Crossing, ModelView, StepView, api_suffix};
+use crate::text::printable;
+
+const PARTICIPANTS: [(Actor, &str); 5] = [
+    (Actor::Caller, "Caller"),
+    (Actor::PreviousApp, "Previous app"),
+    (Actor::SystemServer, "system_server"),
+    (Actor::Zygote, "Zygote"),
+    (Actor::App, "App"),
+];
+
+pub fn model(model: &ModelView) -> String {
+    let mut lines = vec!["sequenceDiagram".to_owned()];
+    let present = PARTICIPANTS
+        .iter()
+        .filter(|(actor, _)| model.steps.iter().any(|step| step.actor == *actor));
+    lines.extend(present.map(|(actor, name)| format!("    participant {actor} as {name}")));
+    // With one type of start chosen, its steps need no box.
+    let branch = |step: &StepView| {
+        (step.way_in, if model.start_type.is_some() { Vec::new() } else { step.types.clone() })
+    };
+    for group in model.steps.chunk_by(|a, b| branch(a) == branch(b)) {
+        let (is_way_in, types) = branch(&group[0]);
+        if !types.is_empty() {
+            lines.push(format!(
+                "    opt {}",
+                types.iter().map(|it| it.as_str()).collect::<Vec<_>>().join(" or ")
+            ));
+        }
+        for (index, step) in group.iter().enumerate() {
+            if is_way_in {
+                lines.push(format!(
+                    "    {} {}",
+                    if index == 0 { "alt" } else { "else" },
+                    escaped(&step.title)
+                ));
+            }
+            lines.push(message(step, model.api.is_none()));
+        }
+        if is_way_in || !types.is_empty() {
+            lines.push("    end".to_owned());
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn message(step: &StepView, with_levels: bool) -> String {
+    let arrow = if step.crossing == Some(Crossing::BinderCallback) { "-)" } else { "->>" };
+    let crossing = step.crossing.map(|crossing| format!("[{}]", crossing.title()));
+    let calls = step.calls.iter().map(|call| {
+        call.name.clone() + &if with_levels { api_suffix(&call.api) } else { String::new() }
+    });
+    let title = step.calls.is_empty().then(|| step.title.clone());
+    let text: Vec<_> =
+        crossing.into_iter().chain(title).chain(calls).map(|line| escaped(&line)).collect();
+    format!("    {}{arrow}{}: {}", step.from.unwrap_or(step.actor), step.actor, text.join("<br/>"))
+}
+
+/// Mermaid ends a statement at `;`, and starts an entity at `#`.
+fn escaped(text: &str) -> String {
+    let escape = |c| {
+        if matches!(c, ';' | '#' | '<' | '>' | '`') {
+            format!("#{};", c as u32)
+        } else {
+            c.to_string()
+        }
+    };
+    printable(text).chars().map(escape).collect()
+}

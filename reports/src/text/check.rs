@@ -1,0 +1,110 @@
+//! The text of `amsa check`.
+
+use anstyle::Style;
+
+use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING, shortened};
+use super::{Verbosity, analysis, counted, launch};
+use crate::answer::{Check, Conformance, StepCheck, StepStatus, Verdict};
+
+/// Past this many launches, only those that violate the model are walked.
+const MOST_WALKED: usize = 2;
+
+pub fn check(check: &Check, verbosity: Verbosity) -> String {
+    let mut page = Page::default();
+    check.notes.iter().for_each(|note| launch::note(&mut page, note));
+    if check.launches.len() > 1 {
+        let count =
+            |verdict| check.launches.iter().filter(|it| it.conformance.verdict == verdict).count();
+        let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
+        let launches = counted(check.launches.len(), "launch");
+        page.gap().line(
+            STRONG,
+            format_args!(
+                "{launches}: {} with a violation, {} conforming, {} unverifiable",
+                counts[0], counts[1], counts[2]
+            ),
+        );
+    }
+    let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
+    for checked in &check.launches {
+        page.gap();
+        launch::headline(&mut page, &checked.launch);
+        verdict(&mut page, &checked.conformance);
+        if !is_brief || checked.conformance.verdict == Verdict::Violates {
+            walk(page.gap(), &checked.conformance.steps, verbosity);
+        }
+    }
+    for hierarchy in &check.hierarchy {
+        page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
+        let what = format!(
+            "{} and {} checked",
+            counted(hierarchy.records, "record"),
+            counted(hierarchy.placements, "placement")
+        );
+        match hierarchy.violations.len() {
+            0 => page.put(GOOD, "  No violation").line(PLAIN, format_args!(": {what}")),
+            count => page
+                .put(BAD, format_args!("  {}", counted(count, "violation")))
+                .line(PLAIN, format_args!(": {what}")),
+        };
+        hierarchy
+            .violations
+            .iter()
+            .for_each(|it| _ = page.paragraph((BAD, "  Violation: "), PLAIN, &it.message));
+    }
+    if verbosity == Verbosity::Normal && !check.launches.is_empty() {
+        page.gap().line(FAINT, "--all walks every launch, with the steps that were skipped.");
+    }
+    analysis::input_notes(&mut page, &check.inputs, check.skipped);
+    page.finish()
+}
+
+/// The verdict in one line, and whatever was odd.
+pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
+    let style = match conformance.verdict {
+        Verdict::Conforms => GOOD,
+        Verdict::Violates => BAD,
+        Verdict::Unverifiable => WARNING,
+    };
+    let api = conformance.api.as_ref().map(|api| format!(" (API {api})")).unwrap_or_default();
+    page.put(PLAIN, format_args!("  Call chain{api}: ")).put(style, conformance.verdict);
+    page.line(PLAIN, format_args!(", {}", conformance.summary));
+    for violation in &conformance.violations {
+        page.paragraph((BAD, "  Violation: "), PLAIN, &violation.message);
+    }
+    if let Some(stopped) = &conformance.stopped {
+        page.paragraph((WARNING, "  Stopped: "), PLAIN, &stopped.message);
+    }
+    for detour in &conformance.detours {
+        let cost = detour.cost_ns.map(|cost| format!(" ({cost})")).unwrap_or_default();
+        page.paragraph((WARNING, &format!("  Detour{cost}: ")), PLAIN, &detour.message);
+    }
+}
+
+fn walk(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
+    let is_telling = |step: &&StepCheck| {
+        step.status != StepStatus::Skipped && !step.id.starts_with("from_")
+            || step.status == StepStatus::Inferred
+    };
+    let width = steps.iter().map(|step| step.id.len()).max().unwrap_or(0);
+    for step in steps.iter().filter(|step| verbosity == Verbosity::All || is_telling(step)) {
+        let offset = step.offset_ns.map(|it| format!("{:+.1} ms", it.millis())).unwrap_or_default();
+        let style: Style = match step.status {
+            StepStatus::Observed => PLAIN,
+            StepStatus::Missing => WARNING,
+            _ => FAINT,
+        };
+        let detail = match &step.evidence {
+            Some(evidence) => {
+                let pid = evidence.pid.map(|pid| format!(", pid {pid}")).unwrap_or_default();
+                let line = evidence.line.map(|line| format!(", line {line}")).unwrap_or_default();
+                format!("{} ({}{pid}{line})", shortened(&evidence.text, 44), step.actor)
+            }
+            None => step.reason.clone().unwrap_or_default(),
+        };
+        page.line(
+            style,
+            format_args!("  {offset:>10}  {:<width$}  {:<12}  {detail}", step.id, step.status),
+        );
+    }
+}

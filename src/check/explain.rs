@@ -1,0 +1,139 @@
+//! What made a launch odd.
+
+use amsa_parsers::Time;
+use amsa_reports::answer::{
+    Detour, Nanos, Outcome, StartType, StepStatus, Stopped, short_component,
+};
+
+use super::Case;
+use super::walk::{self, Stop};
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role, Source, Step};
+use crate::units::ToNanos;
+
+/// How long the system waits for the previous activity to pause.
+const PAUSE_TIMEOUT: Time = Time::from_millis(500);
+
+pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Option<Stopped> {
+    let launch = case.launch;
+    if matches!(launch.answer.outcome, Outcome::Displayed | Outcome::Blocked) {
+        return None;
+    }
+    let name = |step: &Step| format!("`{}` ({})", step.id, lower_first(&step.title));
+    let is_open = |it: &&Sighting<'_>| {
+        it.row.evidence.source == Source::Slice && it.end.is_none() && it.row.step.main_thread
+    };
+    let open = launch.sightings.iter().find(is_open);
+    let before_open = open
+        .and_then(|open| walk.iter().position(|stop| stop.step.id == open.step()))
+        .unwrap_or(walk.len());
+    let last = walk[..before_open]
+        .iter()
+        .rposition(|stop| stop.sighting.is_some() && !stop.step.way_in)?;
+    let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
+    let (next, rest) = match open {
+        Some(open) if ended_early => {
+            (open.row.step, format!("`{}` had not returned when the capture ended", open.text))
+        }
+        Some(open) => (open.row.step, format!("`{}` never returned", open.text)),
+        None => {
+            let is_log = walk[last].sighting.is_some_and(|(_, it)| it.place.is_some());
+            let could_show = |step| {
+                walk::rows(case, step)
+                    .find(|row| row.source.is_log() == is_log && row.source != Source::Binder)
+            };
+            let ahead = walk[last + 1..]
+                .iter()
+                .filter(|it| !it.step.optional && it.step.types.include(launch.answer.start_type));
+            let (next, row) = ahead
+                .filter_map(|it| Some((it, could_show(it.step)?)))
+                .min_by_key(|(it, _)| it.status != StepStatus::Missing)?;
+            let how = match next.status {
+                StepStatus::Missing => "never came".to_owned(),
+                _ if ended_early => "had not come when the capture ended".to_owned(),
+                _ => format!("was not seen, and would need {}", row.needs()),
+            };
+            (next.step, format!("{} {how}", name(next.step)))
+        }
+    };
+    let message = format!("It reached {}, but {rest}.", name(walk[last].step));
+    Some(Stopped { last_step: walk[last].step.id.clone(), next_step: next.id.clone(), message })
+}
+
+fn lower_first(title: &str) -> String {
+    match title.split_once(' ') {
+        Some((first @ ("The" | "A" | "An" | "Permissions" | "Launch"), rest)) => {
+            format!("{} {rest}", first.to_lowercase())
+        }
+        _ => title.to_owned(),
+    }
+}
+
+/// The turns that are legal, and cost time.
+pub(super) fn detours(case: &Case<'_, '_>) -> Vec<Detour> {
+    let (answer, sightings) = (&case.launch.answer, &case.launch.sightings[..]);
+    let mut detours = Vec::new();
+    let mut add = |id: &str, cost_ns: Option<Nanos>, message: String| {
+        if detours.iter().all(|known: &Detour| known.id != id) {
+            detours.push(Detour { id: id.to_owned(), message, cost_ns });
+        }
+    };
+    let own = case.accounts().next().map_or(&[][..], |(_, own)| own);
+    let first_to_last = |times: Vec<Time>| {
+        Some((*times.last()? - *times.first()?).nanos()).filter(|cost| cost.0 > 0)
+    };
+
+    if !answer.trampolines.is_empty() {
+        let names: Vec<_> = answer.trampolines.iter().map(|it| short_component(it)).collect();
+        let cost = first_to_last(own.with_role(Role::Create).map(Sighting::time).collect());
+        add(
+            "trampoline",
+            cost,
+            format!(
+                "It went by way of {}. Starting the final activity directly would save a round trip through the system.",
+                names.join(", then ")
+            ),
+        );
+    }
+    for signal in sightings.iter().filter(|it| it.row.step.is_signal) {
+        if let Some(advice) = &signal.row.step.detour {
+            add(
+                signal.step(),
+                None,
+                format!("{}: {}. {advice}", signal.row.step.title, signal.quoted()),
+            );
+        }
+    }
+    let pause = own.with_role(Role::Pause).next().and_then(|it| Some(it.end? - it.begin?));
+    if let Some(pause) = pause.filter(|&pause| pause > PAUSE_TIMEOUT) {
+        let message = format!(
+            "The previous activity took {} to pause, so the launch waited out the timeout. Look at that app's onPause.",
+            pause.nanos()
+        );
+        add("pause_timeout", Some(PAUSE_TIMEOUT.nanos()), message);
+    }
+    if let Some(by) = sightings.iter().find(|it| it.row.evidence.shows == Some(StartType::Relaunch))
+    {
+        let message = format!(
+            "The activity was destroyed and made again for a change of configuration: {}. Handling that change in the activity would avoid it.",
+            by.quoted()
+        );
+        add("relaunch", by.begin.zip(by.end).map(|(begin, end)| (end - begin).nanos()), message);
+    }
+    // One fork can be logged twice, as a line and as an event, so only one kind of evidence is counted.
+    if let Some(last) = own.with_role(Role::Fork).next_back() {
+        let is_same = |it: &&Sighting<'_>| {
+            std::ptr::eq(it.row.evidence, last.row.evidence)
+                && it.get(Field::Process) == last.get(Field::Process)
+        };
+        let forks: Vec<_> = own.iter().filter(is_same).map(Sighting::time).collect();
+        if forks.len() > 1 {
+            let message = format!(
+                "The process was started {} times, so it died or was killed on the way. The log's crash buffer and `am_kill` say why.",
+                forks.len()
+            );
+            add("process_started_twice", first_to_last(forks), message);
+        }
+    }
+    detours
+}

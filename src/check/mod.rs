@@ -1,0 +1,106 @@
+//! Whether a launch followed the model, and the explanation of one that was odd.
+//!
+//! A false alarm costs more than a missed one: people stop reading the check. So a rule is
+//! applied only where the capture rules out every innocent cause, and the verdict says
+//! `unverifiable` where it cannot.
+
+mod explain;
+mod rules;
+mod walk;
+
+use amsa_reports::answer::{Conformance, StepStatus, Verdict};
+use amsa_reports::text::counted;
+
+use crate::evidence::Sighting;
+use crate::flow::{ApiRange, Model};
+use crate::launch::{Coverage, Launch};
+
+/// With fewer orders seen to hold than this, a launch could be anything.
+const FEWEST_ORDERS: usize = 2;
+
+/// How much of the result is wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Depth {
+    Verdict,
+    EveryStep,
+}
+
+/// A launch, and the variant of the model that it is held against.
+struct Case<'a, 'm> {
+    model: &'m Model,
+    launch: &'a Launch<'m>,
+    api: ApiRange,
+}
+
+impl<'a, 'm> Case<'a, 'm> {
+    /// Each capture's sightings. Times and lines can be compared only within one.
+    fn accounts(&self) -> impl Iterator<Item = (&'a Coverage<'m>, &'a [Sighting<'m>])> {
+        let launch = self.launch;
+        launch
+            .coverage
+            .iter()
+            .map(|coverage| (coverage, &launch.sightings[coverage.sightings.clone()]))
+    }
+}
+
+pub(crate) fn launch<'m>(
+    model: &'m Model,
+    launch: &Launch<'m>,
+    api_level: Option<u32>,
+    depth: Depth,
+) -> Conformance {
+    let stated =
+        api_level.or_else(|| launch.coverage.iter().find_map(|coverage| coverage.api_level));
+    let case = Case {
+        model,
+        launch,
+        api: stated.map_or_else(|| api_shown_by(&launch.sightings), ApiRange::exactly),
+    };
+    let walk = walk::along(&case);
+    let findings = rules::apply(&case, &walk);
+    let observed = walk.iter().filter(|step| step.status == StepStatus::Observed).count();
+
+    let (verdict, summary) = match &findings.violations[..] {
+        [first, more @ ..] => {
+            let more =
+                if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+            (Verdict::Violates, format!("breaks the rule `{}`{more}", first.rule))
+        }
+        [] if findings.excused > 0 => (
+            Verdict::Unverifiable,
+            "it looks out of order, but data was lost or the clock was set meanwhile".to_owned(),
+        ),
+        [] if findings.orders_held < FEWEST_ORDERS => (
+            Verdict::Unverifiable,
+            format!("too little evidence, with {} observed", counted(observed, "step")),
+        ),
+        [] => (
+            Verdict::Conforms,
+            format!(
+                "{} observed, and {} hold",
+                counted(observed, "step"),
+                counted(findings.orders_held, "order")
+            ),
+        ),
+    };
+    Conformance {
+        verdict,
+        summary,
+        api: (case.api != ApiRange::ANY).then(|| case.api.to_string()),
+        stopped: explain::where_it_stopped(&case, &walk),
+        detours: explain::detours(&case),
+        violations: findings.violations,
+        steps: if depth == Depth::EveryStep {
+            walk.iter().map(|step| step.to_answer(&case)).collect()
+        } else {
+            Vec::new()
+        },
+    }
+}
+
+/// The levels that could have written all of these. Where vendors have mixed old markers with new
+/// ones, the new ones count.
+fn api_shown_by(sightings: &[Sighting<'_>]) -> ApiRange {
+    let range = sightings.iter().map(|it| it.row.api()).fold(ApiRange::ANY, ApiRange::intersection);
+    if range.is_empty() { ApiRange { max: u32::MAX, ..range } } else { range }
+}

@@ -1,0 +1,165 @@
+//! Walks a launch along the chain, and says of each step what the evidence shows.
+
+use amsa_reports::answer::{Outcome, StepCheck, StepStatus};
+
+use super::Case;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Evidence, Field, Role, Source, Step};
+use crate::units::ToNanos;
+
+pub(super) struct Stop<'a, 'm> {
+    pub step: &'m Step,
+    pub status: StepStatus,
+    why: Why,
+    /// Its first sighting, and that one's position among the launch's.
+    pub sighting: Option<(usize, &'a Sighting<'m>)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Why {
+    Seen,
+    OtherBranch,
+    OtherWay,
+    Implied,
+    WayUnknown,
+    NoMarker,
+    NotRecorded,
+    NotNeeded,
+    CaptureEnded,
+    NotReached,
+    Absent,
+}
+
+pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
+    let launch = case.launch;
+    let stops = case.model.chain().filter_map(|step| {
+        let sighting =
+            launch.sightings.iter().enumerate().find(|(_, it)| std::ptr::eq(it.row.step, step));
+        let stop = Stop { step, status: StepStatus::Observed, why: Why::Seen, sighting };
+        (sighting.is_some() || step.api.overlaps(case.api)).then_some(stop)
+    });
+    let mut stops: Vec<_> = stops.collect();
+    let reached = match launch.answer.outcome {
+        Outcome::Displayed => stops.len(),
+        _ => stops.iter().rposition(|stop| stop.sighting.is_some()).unwrap_or(0),
+    };
+    let is_implied = |step: &Step| {
+        !step.implied_by.is_empty()
+            && launch.sightings.with_role(Role::Start).next().is_some_and(|start| {
+                step.implied_by.iter().all(|(field, wanted)| {
+                    Field::named(field)
+                        .and_then(|it| start.get(it))
+                        .is_some_and(|it| wanted.matches(it))
+                })
+            })
+    };
+    let is_way_known = stops
+        .iter()
+        .any(|stop| stop.step.way_in && (stop.sighting.is_some() || is_implied(stop.step)));
+
+    for (index, stop) in stops.iter_mut().enumerate().filter(|(_, stop)| stop.sighting.is_none()) {
+        let step = stop.step;
+        let is_recorded = || rows(case, step).any(|row| is_recorded(case, step, row));
+        stop.why = match () {
+            () if !step.types.allow(launch.answer.start_type) => Why::OtherBranch,
+            () if step.way_in && is_implied(step) => Why::Implied,
+            () if step.way_in && is_way_known => Why::OtherWay,
+            () if step.way_in => Why::WayUnknown,
+            () if index > reached && launch.coverage.iter().all(|it| it.ends_early) => {
+                Why::CaptureEnded
+            }
+            () if rows(case, step).next().is_none()
+                && index < reached
+                && !step.optional
+                && step.types.include(launch.answer.start_type) =>
+            {
+                Why::NoMarker
+            }
+            () if !step.types.include(launch.answer.start_type) || !is_recorded() => {
+                Why::NotRecorded
+            }
+            () if step.optional => Why::NotNeeded,
+            () if index > reached => Why::NotReached,
+            () => Why::Absent,
+        };
+        stop.status = match stop.why {
+            Why::Seen => StepStatus::Observed,
+            Why::OtherBranch | Why::OtherWay | Why::NotNeeded => StepStatus::Skipped,
+            Why::Implied | Why::NoMarker => StepStatus::Inferred,
+            Why::WayUnknown | Why::NotRecorded | Why::CaptureEnded => StepStatus::Unobservable,
+            Why::NotReached | Why::Absent => StepStatus::Missing,
+        };
+    }
+    stops
+}
+
+/// The step's evidence on the API levels that the launch may be from.
+pub(super) fn rows<'m>(case: &Case<'_, 'm>, step: &'m Step) -> impl Iterator<Item = &'m Evidence> {
+    step.evidence.iter().filter(|row| row.api.overlaps(case.api))
+}
+
+/// Whether this evidence would surely have been in the capture: its API level writes it, and
+/// other evidence of the launch came from the same process by the same route.
+fn is_recorded(case: &Case<'_, '_>, step: &Step, row: &Evidence) -> bool {
+    let is_sure = step.api.intersection(row.api).covers(case.api) && row.source != Source::Binder;
+    is_sure
+        && case.accounts().any(|(coverage, sightings)| {
+            !coverage.is_disturbed && sightings.iter().any(|it| shares_route(it, step, row))
+        })
+}
+
+pub(super) fn shares_route(sighting: &Sighting<'_>, step: &Step, row: &Evidence) -> bool {
+    let seen = sighting.row.evidence;
+    (&seen.category, &seen.buffer, seen.source.is_log())
+        == (&row.category, &row.buffer, row.source.is_log())
+        && (sighting.actor() == step.actor || row.category.is_none() && row.buffer.is_none())
+}
+
+impl Stop<'_, '_> {
+    /// Its source was being recorded, the launch went past it, and it is not there.
+    pub fn is_absent(&self) -> bool {
+        self.why == Why::Absent
+    }
+
+    pub fn to_answer(&self, case: &Case<'_, '_>) -> StepCheck {
+        let mut needs: Vec<_> = rows(case, self.step).map(Evidence::needs).collect();
+        needs.sort_unstable();
+        needs.dedup();
+        let reason = match self.why {
+            Why::Seen => None,
+            Why::OtherBranch => {
+                Some(format!("not part of a {} start", case.launch.answer.start_type))
+            }
+            Why::OtherWay => Some("the launch came another way".to_owned()),
+            Why::Implied => Some("the logged request shows it".to_owned()),
+            Why::WayUnknown => Some("nothing tells which way the launch came".to_owned()),
+            Why::NoMarker => Some("it leaves no marker, and later steps happened".to_owned()),
+            Why::NotRecorded if needs.is_empty() => Some("it leaves no marker".to_owned()),
+            Why::NotRecorded => Some(format!("would show with {}", needs.join(" or "))),
+            Why::NotNeeded => Some("this launch went without it".to_owned()),
+            Why::CaptureEnded => Some("the capture ends before it".to_owned()),
+            Why::NotReached => Some("the launch did not get this far".to_owned()),
+            Why::Absent => Some("its source was being recorded, and it is not there".to_owned()),
+        };
+        // A launch's start is on the clock of its first capture.
+        let own_clock = case.launch.coverage.first().map(|coverage| &coverage.sightings);
+        let time = self
+            .sighting
+            .filter(|(index, _)| own_clock.is_some_and(|it| it.contains(index)))
+            .and_then(|(_, it)| it.known_time());
+        StepCheck {
+            id: self.step.id.clone(),
+            status: self.status,
+            title: self.step.title.clone(),
+            actor: self.step.actor,
+            reason,
+            offset_ns: time
+                .zip(case.launch.answer.start_ns)
+                .map(|(time, start)| (time - amsa_parsers::Time(start.0)).nanos()),
+            evidence: self
+                .sighting
+                .and_then(|(index, _)| case.launch.answer.evidence.get(index))
+                .cloned(),
+        }
+    }
+}

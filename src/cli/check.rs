@@ -1,0 +1,66 @@
+use std::path::PathBuf;
+
+use amsa_reports::answer::Check;
+use amsa_reports::{json, junit, text};
+use anyhow::Result;
+
+use super::output::{Format, OutputArgs};
+use super::reading::{self, ModelArgs, PackageArgs};
+use super::{Exit, verbosity};
+use crate::analyze::{self, Options};
+use crate::check::Depth;
+use crate::launch;
+
+/// Whether each launch followed the reference model of the call chain
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exits with 1 on a violation.
+
+Examples:
+  amsa check launch.pftrace launch.log
+  amsa check bugreport.zip --all
+  amsa check captures/ --model app.toml -o check.xml")]
+pub(super) struct Args {
+    /// Captures, folders of them, or `-` for standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    packages: PackageArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Walk every launch, and show the steps that were skipped too
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let output = args.output.resolve(&[Format::Text, Format::Json, Format::Junit], &args.inputs)?;
+    let (model, filter) = (args.model.load()?, args.packages.filter()?);
+    let (readings, exit) =
+        reading::read(&args.inputs, &|capture, input| launch::find(&model, capture, input));
+    let options = Options {
+        model: &model,
+        filter: &filter,
+        api_level: args.model.api,
+        depth: Depth::EveryStep,
+    };
+    let analysis = analyze::analysis(readings, &options);
+    if !output.is_worth_writing(&analysis.inputs) {
+        return Ok(exit);
+    }
+    let check = Check {
+        inputs: analysis.inputs,
+        skipped: analysis.skipped,
+        notes: analysis.notes,
+        launches: analysis.launches.into_iter().map(Into::into).collect(),
+        hierarchy: Vec::new(),
+    };
+    output.write(match output.format {
+        Format::Json => json::render(&check)?.into_bytes(),
+        Format::Junit => junit::check(&check)?,
+        _ => text::check(&check, verbosity(args.all)).into_bytes(),
+    })?;
+    Ok(if exit == Exit::Done && check.has_violation() { Exit::Negative } else { exit })
+}

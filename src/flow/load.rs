@@ -1,0 +1,141 @@
+//! Reads the built-in table, and a user's additions to it.
+
+use std::path::{Path, PathBuf};
+
+use super::table::Table;
+use super::{Model, Step};
+use crate::settings;
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {message}; docs/model-format.md describes the format", place(file, *line))]
+pub(crate) struct ModelError {
+    file: PathBuf,
+    line: Option<usize>,
+    message: String,
+}
+
+fn place(file: &Path, line: Option<usize>) -> String {
+    line.map_or_else(
+        || file.display().to_string(),
+        |line| format!("{}, line {line}", file.display()),
+    )
+}
+
+/// What is wrong, and at which byte of the file.
+type Fault = (Option<usize>, String);
+
+fn builtin_table() -> Table {
+    toml::from_str(include_str!("android.toml")).expect("the built-in table is checked by a test")
+}
+
+impl Model {
+    /// The built-in model with the rows of these files added.
+    pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
+        let mut table = builtin_table();
+        for file in files {
+            let error = |line, message| ModelError { file: file.clone(), line, message };
+            let text = settings::read_text(file)
+                .map_err(|cause| error(None, format!("cannot be read: {cause}")))?;
+            add(&mut table, &text).map_err(|(offset, message)| {
+                error(offset.map(|at| settings::line_of(&text, at)), message)
+            })?;
+        }
+        Ok(Self::new(table))
+    }
+}
+
+fn add(table: &mut Table, text: &str) -> Result<(), Fault> {
+    let more: Table = toml::from_str(text)
+        .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
+    if *more.version.get_ref() != FORMAT_VERSION {
+        let message = format!(
+            "this amsa reads version {FORMAT_VERSION} of the format, so update it or the file"
+        );
+        return Err((Some(more.version.span().start), message));
+    }
+    if !(more.phase.is_empty() && more.result.is_empty() && more.lifecycle.is_empty()) {
+        let at =
+            ["[phase]", "[result]", "[lifecycle]"].iter().find_map(|heading| text.find(heading));
+        return Err((at, "a model file can add only steps, signals, orders and races".to_owned()));
+    }
+    validate_patterns(&more)?;
+    for step in more.step {
+        add_step(&mut table.step, step, text)?;
+    }
+    for signal in more.signal {
+        match table.signal.iter_mut().find(|known| known.id == signal.id) {
+            Some(known) => known.evidence.extend(signal.evidence),
+            None => table.signal.push(signal),
+        }
+    }
+    for order in more.order {
+        if table.order.iter().any(|known| known.id == order.id) {
+            return Err((
+                Some(order.id.span().start),
+                format!("there is an order `{}` already", order.id),
+            ));
+        }
+        table.order.push(order);
+    }
+    table.race.extend(more.race);
+    validate_orders(table)
+}
+
+/// A known id adds evidence to that step. A new one needs its place in the chain.
+fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fault> {
+    if let Some(known) = chain.iter_mut().find(|known| known.id == step.id) {
+        known.evidence.extend(step.evidence);
+        return Ok(());
+    }
+    let Some(after) = &step.after else {
+        let message =
+            format!("the new step `{}` needs `after`, the id of the step that it follows", step.id);
+        return Err((text.find(&format!("\"{}\"", step.id)), message));
+    };
+    let position = chain.iter().position(|known| known.id == *after.get_ref());
+    let position = position.ok_or_else(|| unknown_step(after.get_ref(), after.span().start))?;
+    if step.title.is_empty() {
+        step.title.clone_from(&step.id);
+    }
+    chain.insert(position + 1, step);
+    Ok(())
+}
+
+fn validate_patterns(table: &Table) -> Result<(), Fault> {
+    let mut evidence = table.step.iter().chain(&table.signal).flat_map(|step| &step.evidence);
+    evidence.try_for_each(|row| {
+        let mut patterns = [&row.pattern].into_iter().chain(&row.tag).chain(row.when.values());
+        patterns
+            .try_for_each(|pattern| pattern.validate())
+            .map_err(|cause| (Some(row.offset), cause))
+    })
+}
+
+fn validate_orders(table: &Table) -> Result<(), Fault> {
+    let mut references = table.order.iter().flat_map(|order| order.references());
+    let unknown = references.find(|(id, _)| table.step.iter().all(|step| step.id != *id));
+    unknown.map_or(Ok(()), |(id, offset)| Err(unknown_step(id, offset)))
+}
+
+fn unknown_step(id: &str, offset: usize) -> Fault {
+    (Some(offset), format!("there is no step `{id}` (`amsa model` lists them)"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_builtin_table_names_only_steps_that_it_has() {
+        let table = builtin_table();
+        assert_eq!(*table.version.get_ref(), FORMAT_VERSION);
+        assert_eq!((validate_patterns(&table), validate_orders(&table)), (Ok(()), Ok(())));
+        let boundaries = table.phase.iter().flat_map(|phase| &phase.from);
+        let named = boundaries.flat_map(|it| [&it.begin, &it.end, &it.before, &it.after]).flatten();
+        for id in named.chain(table.lifecycle.keys()).chain(table.lifecycle.values().flatten()) {
+            assert!(table.step.iter().chain(&table.signal).any(|step| step.id == *id), "{id}");
+        }
+    }
+}

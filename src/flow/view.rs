@@ -1,0 +1,85 @@
+//! The model as `amsa model` prints it.
+
+use amsa_reports::answer::{
+    CallView, EvidenceView, ModelView, OrderView, PhaseView, StartType, StepView,
+};
+
+use super::{ApiRange, Edge, Model, Step};
+
+/// The variant for one API level and one type of start, or all of them.
+pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType>) -> ModelView {
+    let api = level.map_or(ApiRange::ANY, ApiRange::exactly);
+    let branch = start_type.unwrap_or_default();
+    let applies = |step: &&Step| step.api.overlaps(api) && step.types.allow(branch);
+    let steps: Vec<_> =
+        model.chain().filter(applies).map(|step| step_view(model, step, api)).collect();
+    let has = |id: &str| steps.iter().any(|step| step.id == id);
+    let orders = model.orders().iter().filter(|order| {
+        order.api.overlaps(api)
+            && order.types.allow(branch)
+            && has(order.first().0)
+            && has(order.then.get_ref())
+    });
+    let orders = orders.map(|order| OrderView {
+        id: order.id.get_ref().clone(),
+        first: order.first().0.to_owned(),
+        first_must_end: order.first().1 == Edge::End,
+        then: order.then.get_ref().clone(),
+        because: order.because.clone(),
+        types: order.types.named().to_vec(),
+        api: levels(order.api),
+        unless_seen: order.unless_seen.as_ref().map(|step| step.get_ref().clone()),
+    });
+    let phases = model.phases().iter().filter(|phase| phase.types.allow(branch));
+    let phases =
+        phases.map(|phase| PhaseView { name: phase.name.clone(), title: phase.title.clone() });
+    ModelView {
+        api: level,
+        start_type,
+        orders: orders.collect(),
+        steps,
+        races: model.races().to_vec(),
+        lifecycle: model.lifecycle().clone(),
+        phases: phases.collect(),
+    }
+}
+
+fn step_view(model: &Model, step: &Step, api: ApiRange) -> StepView {
+    let calls = step.calls.iter().filter(|call| call.api.overlaps(api));
+    let evidence =
+        step.evidence.iter().filter(|row| row.api.overlaps(api)).map(|row| EvidenceView {
+            source: row.source.as_str().to_owned(),
+            pattern: row.pattern.as_str().to_owned(),
+            needs: row.needs(),
+            api: levels(row.api),
+        });
+    let mut evidence: Vec<_> = evidence.collect();
+    evidence.dedup();
+    let begun = model
+        .phases()
+        .iter()
+        .find(|phase| phase.from.iter().any(|it| it.begin.as_ref() == Some(&step.id)));
+    StepView {
+        id: step.id.clone(),
+        title: step.title.clone(),
+        detail: step.detail.clone(),
+        actor: step.actor,
+        main_thread: step.main_thread,
+        crossing: step.crossing,
+        from: step.from,
+        way_in: step.way_in,
+        optional: step.optional,
+        required: step.required,
+        types: step.types.named().to_vec(),
+        api: levels(step.api),
+        begins_phase: begun.map(|phase| phase.name.clone()),
+        calls: calls
+            .map(|call| CallView { name: call.name.clone(), api: levels(call.api) })
+            .collect(),
+        evidence,
+    }
+}
+
+fn levels(api: ApiRange) -> Option<String> {
+    (api != ApiRange::ANY).then(|| api.to_string())
+}

@@ -1,0 +1,133 @@
+//! Ties the binder transactions of a launch to its steps.
+//!
+//! The kernel records who called whom and when, but not which method. So each call is told by
+//! where it falls among the markers, and its text says by which rule.
+
+use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid, Window};
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::Actor;
+
+use super::Scene;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Role, Source};
+
+/// A call, from its sending to its arrival.
+#[derive(Clone, Copy)]
+struct Call {
+    sent: Time,
+    sender: Pid,
+    to_pid: Pid,
+    one_way: bool,
+    arrived: Time,
+    receiver: Pid,
+}
+
+pub(super) fn steps<'m>(
+    scene: &Scene<'_, 'm>,
+    window: &Window,
+    own: &[Sighting<'m>],
+    app: Option<Pid>,
+) -> Vec<Sighting<'m>> {
+    let Some(system) = own.iter().find(|it| it.is_by_system()).and_then(|it| it.pid) else {
+        return Vec::new();
+    };
+    let calls = calls(window.kernel_events(), |to_pid| to_pid == system || Some(to_pid) == app);
+    let owner = |tid| window.owner(tid).or_else(|| scene.trace.processes().owner(tid));
+    let first =
+        |role| own.iter().filter(|it| it.is(role) && it.pid == app).map(Sighting::time).min();
+    let to_app = |span: Span| {
+        calls
+            .iter()
+            .filter(move |it| it.one_way && Some(it.to_pid) == app && span.contains(it.arrived))
+    };
+
+    let request = own.with_role(Role::Request).next().and_then(|request| {
+        let taken = calls
+            .iter()
+            .filter(|it| Some(it.receiver) == request.tid && it.arrived <= request.time());
+        taken.max_by_key(|it| it.arrived).filter(|it| !it.one_way)
+    });
+    let bound = first(Role::Bind);
+    let bind = bound.and_then(|bound| {
+        // The system answers the attach by binding, from the thread that took the call.
+        to_app(Span::new(Time::MIN, bound)).find_map(|bind| {
+            let from_app = calls
+                .iter()
+                .filter(|it| Some(it.sender) == app && !it.one_way && it.arrived <= bind.sent);
+            Some((
+                from_app
+                    .max_by_key(|it| it.arrived)
+                    .filter(|attach| attach.receiver == bind.sender)?,
+                bind,
+            ))
+        })
+    });
+    let activity = first(Role::Create).or(first(Role::Resume));
+    let since = bind
+        .map_or(own.first().map_or(Time::MIN, Sighting::time), |(_, bind)| bind.arrived + Time(1));
+    let launch = activity.and_then(|activity| {
+        to_app(Span::new(since, activity))
+            .rfind(|it| owner(it.sender).is_none_or(|pid| pid == system))
+    });
+
+    let caller =
+        request.and_then(|call| scene.trace.processes().name(owner(call.sender)?, call.sent));
+    let caller = caller.map_or("an unknown process", |it| &it.name);
+    let tied = [
+        (
+            "request",
+            request,
+            format!("binder call from {caller}, on the thread that takes the request"),
+        ),
+        (
+            "attach",
+            bind.map(|it| it.0),
+            "binder call from the app's main thread, which the system answers by binding"
+                .to_owned(),
+        ),
+        (
+            "bind",
+            bind.map(|it| it.1),
+            "one-way binder call to the app, from inside its attach call".to_owned(),
+        ),
+        (
+            "launch",
+            launch,
+            "one-way binder call to the app, the system's last before the activity runs".to_owned(),
+        ),
+    ];
+    let sightings = tied.into_iter().filter_map(|(name, call, text)| {
+        let (call, (row, facts)) = (call?, scene.model.recognise(Source::Binder, name)?);
+        let pid = Some(if row.step.actor == Actor::App { call.to_pid } else { system });
+        Some(Sighting {
+            row,
+            facts,
+            text,
+            begin: Some(call.arrived),
+            end: None,
+            pid,
+            tid: Some(call.receiver),
+            place: None,
+        })
+    });
+    sightings.collect()
+}
+
+/// The calls to some processes that were seen to arrive, in that order.
+fn calls(events: &[KernelEvent], is_wanted: impl Fn(Pid) -> bool) -> Vec<Call> {
+    let mut under_way = foldhash::HashMap::default();
+    let arrivals = events.iter().filter_map(|event| match event.kind {
+        KernelEventKind::BinderSend { id, to_pid, one_way, reply: false, .. }
+            if is_wanted(to_pid) =>
+        {
+            under_way.insert(id, (event.time, event.tid?, to_pid, one_way));
+            None
+        }
+        KernelEventKind::BinderReceive { id } => {
+            let (sent, sender, to_pid, one_way) = under_way.remove(&id)?;
+            Some(Call { sent, sender, to_pid, one_way, arrived: event.time, receiver: event.tid? })
+        }
+        _ => None,
+    });
+    arrivals.collect()
+}

@@ -1,0 +1,14 @@
+//! Reading the small text files that people write by hand.
+
+use std::io;
+use std::path::Path;
+
+/// The text of a file, in whichever Unicode encoding an editor saved it.
+pub(crate) fn read_text(file: &Path) -> io::Result<String> {
+    Ok(amsa_parsers::input::decode_text(&std::fs::read(file)?))
+}
+
+/// The number of the line that holds a byte. The first is 1.
+pub(crate) fn line_of(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
