@@ -6,6 +6,7 @@ mod check;
 pub mod cli;
 mod evidence;
 mod flow;
+mod hierarchy;
 mod inputs;
 mod launch;
 mod settings;

@@ -25,6 +25,9 @@ pub const LINE_BYTES: usize = 64 << 10;
 /// Slices open at once on one thread. Deeper ones are passed over.
 pub const SLICE_DEPTH: usize = 512;
 
+/// Displays, stacks, tasks and fragments inside one another. Deeper ones become siblings.
+pub const CONTAINER_DEPTH: usize = 16;
+
 /// The most that `compressed_bytes` of compressed data may expand to.
 pub(crate) fn expansion_of(compressed_bytes: usize) -> u64 {
     (compressed_bytes as u64)

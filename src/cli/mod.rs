@@ -5,6 +5,8 @@ mod check;
 mod model;
 mod output;
 mod reading;
+mod replay;
+mod tasks;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -26,6 +28,8 @@ enum Command {
     Analyze(analyze::Args),
     Check(check::Args),
     Model(model::Args),
+    Tasks(tasks::Args),
+    Replay(replay::Args),
 }
 
 /// How a command ended. The numbers are promised to users' scripts.
@@ -43,6 +47,8 @@ pub fn main() -> ExitCode {
         Command::Analyze(args) => analyze::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Model(args) => model::run(&args),
+        Command::Tasks(args) => tasks::run(&args),
+        Command::Replay(args) => replay::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {
         complain("error", AnsiColor::Red, &format!("{error:#}"));

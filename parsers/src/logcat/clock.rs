@@ -73,6 +73,20 @@ impl Stamp {
         matches!(self, Self::Utc(_) | Self::Civil { year: Some(_), zone: Some(_), .. })
     }
 
+    /// Gives a stamp with no year the one before or after that of `other`, if that is nearer.
+    fn across_new_year_from(self, other: Self) -> Self {
+        match (self, other) {
+            (
+                Self::Civil { year: None, month_and_day: day @ Some((month, _)), of_day, zone },
+                Self::Civil { year: Some(year), month_and_day: Some((its_month, _)), .. },
+            ) => {
+                let year = Some(year + i16::from((its_month - month) / 11));
+                Self::Civil { year, month_and_day: day, of_day, zone }
+            }
+            _ => self,
+        }
+    }
+
     pub fn time(self, default_year: i16) -> Option<Time> {
         match self {
             Self::Utc(time) | Self::Monotonic(time) => Some(time),
@@ -97,6 +111,8 @@ pub(super) fn locate(moment: &str, entries: &[Entry]) -> Option<Time> {
     const LEAP_YEAR: i16 = 1972;
     let distances = entries.iter().rev().filter_map(|entry| {
         let printed = stamp(entry.stamp.as_bytes()).ok()?.1;
+        let wanted = wanted.across_new_year_from(printed);
+        let printed = printed.across_new_year_from(wanted);
         // What one of the two leaves out is taken from the other.
         let (wanted, printed) = match (wanted, printed) {
             (

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod check;
+mod hierarchy;
 mod input;
 mod launch;
 mod model;
@@ -9,6 +10,7 @@ mod nanos;
 
 pub use analysis::*;
 pub use check::*;
+pub use hierarchy::*;
 pub use input::*;
 pub use launch::*;
 pub use model::*;

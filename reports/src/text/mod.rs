@@ -7,11 +7,15 @@ mod check;
 mod launch;
 mod model;
 mod page;
+mod replay;
+mod tasks;
 
 pub use analysis::{Verbosity, analysis};
 pub use check::check;
 pub use model::model;
 pub use page::printable;
+pub use replay::replay;
+pub use tasks::tasks;
 
 /// "1 launch", "2 launches".
 pub fn counted(count: usize, noun: &str) -> String {

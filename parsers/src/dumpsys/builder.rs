@@ -1,0 +1,241 @@
+//! Puts a dump's lines together into a tree.
+//!
+//! Indentation alone is no guide: properties sit at any depth, and a paste can lose it all. So the
+//! kind of a line decides where it goes, and indentation only settles what nests in a task.
+
+use foldhash::{HashMap, HashSet};
+
+use super::line::Line;
+use super::section::Section;
+use super::{Activity, Container, ContainerKind, Dump, Node, details};
+use crate::limits;
+
+/// The short form prints this many spaces where the long one begins with `* `.
+const SHORT_FORM_PADDING: usize = 4;
+
+/// A container that can still get children.
+struct Open {
+    container: Container,
+    indent: usize,
+}
+
+#[derive(Default)]
+struct Builder {
+    dump: Dump,
+    /// Outermost first.
+    open: Vec<Open>,
+    /// The last line that gave shape was an activity, so properties are its own.
+    is_in_activity: bool,
+    /// Under a heading such as `Running activities`.
+    is_in_list: bool,
+    /// A task line with no star, which is part of the tree only if a `Hist` line follows.
+    unstarred: Option<Open>,
+    /// How deep each task was first printed, or named as the root of another.
+    task_indents: HashMap<i64, usize>,
+    resumed: HashSet<String>,
+}
+
+pub(super) fn read(text: &[u8], section: &Section) -> Dump {
+    let mut builder = Builder::default();
+    builder.dump.line = section.first_line;
+    builder.dump.has_title = section.title_column.is_some();
+    for (number, text) in section.lines(text) {
+        if text.len() > limits::LINE_BYTES {
+            builder.dump.unreadable.bump("overlong_lines");
+        } else if !builder.add(number, &text) {
+            builder.dump.has_end = true;
+            break;
+        }
+    }
+    builder.close_while(|_| true);
+    for display in &mut builder.dump.displays {
+        mark_resumed(display, &builder.resumed);
+    }
+    builder.dump
+}
+
+impl Builder {
+    /// Returns whether the tree goes on.
+    fn add(&mut self, number: u64, text: &[u8]) -> bool {
+        let indent = text.len() - text.trim_ascii_start().len();
+        let text = text.trim_ascii();
+        let parsed = Line::parse(text);
+        self.is_in_activity &= matches!(parsed, Line::Other);
+        let here =
+            |container| Open { container: Container { line: Some(number), ..container }, indent };
+        let numbered = |kind, id| here(Container { kind, id: Some(id), ..Container::default() });
+        match parsed {
+            Line::Display(id) => {
+                self.close_while(|_| true);
+                self.enter(numbered(ContainerKind::Display, id));
+            }
+            Line::Root(root) => {
+                self.dump.has_root_tasks |= root.kind == ContainerKind::Task;
+                self.close_while(|open| open.container.kind != ContainerKind::Display);
+                self.enter(here(root));
+            }
+            Line::TaskId(id) => self.enter_task(numbered(ContainerKind::Task, id)),
+            Line::Task { task, starred, is_record } => {
+                return self.task(here(task), starred, is_record);
+            }
+            Line::Fragment(fragment) => {
+                self.close_while(|open| {
+                    open.container.kind == ContainerKind::Fragment && open.indent >= indent
+                });
+                self.enter(here(fragment));
+            }
+            Line::Activity(activity) => {
+                let padding = if text.starts_with(b"*") { 0 } else { SHORT_FORM_PADDING };
+                self.activity(
+                    Activity { line: number, ..*activity },
+                    indent.saturating_sub(padding),
+                );
+            }
+            Line::Resumed(hash) => _ = self.resumed.insert(hash),
+            Line::List => self.is_in_list = true,
+            Line::Summary => self.dump.has_end = true,
+            // An untitled dump can begin with the tail of another section.
+            Line::End => return !self.dump.has_title && self.open.is_empty(),
+            Line::Damaged => self.dump.unreadable.bump("damaged_records"),
+            Line::Other => self.other(text),
+        }
+        true
+    }
+
+    fn other(&mut self, text: &[u8]) {
+        // Releases and vendors add properties freely, so only what is no property is unknown.
+        let is_property = text.iter().any(|byte| b"=:{}[]".contains(byte));
+        if !is_property && text.contains(&b' ') && !self.open.is_empty() {
+            self.dump.unreadable.bump("unknown_lines");
+        }
+        let last = self.open.last_mut().and_then(|open| open.container.children.last_mut());
+        if let (true, Some(Node::Activity(activity))) = (self.is_in_activity, last) {
+            details::add(activity, text);
+        }
+    }
+
+    /// Returns whether the tree goes on.
+    fn task(&mut self, task: Open, starred: bool, is_record: bool) -> bool {
+        let Container { id, root, .. } = task.container;
+        self.dump.has_root_tasks |= !is_record;
+        // A task is announced by `Task id #6` up to Android 10, and as a root on 11 and 12.
+        let announced = self.open.last_mut().map(|open| &mut open.container).filter(|it| {
+            let is_a_task =
+                it.kind == ContainerKind::Task || it.kind == ContainerKind::Stack && !is_record;
+            is_a_task && it.id == id && it.hash.is_none() && it.children.is_empty()
+        });
+        if let Some(announced) = announced {
+            *announced = task.container;
+        } else if !starred || is_record && self.is_in_list {
+            self.unstarred = Some(task);
+            return true;
+        } else if id
+            .and_then(|id| self.task_indents.get(&id))
+            .is_some_and(|&first| first < task.indent)
+        {
+            // The supervisor prints the tree again, deeper, and a filter can drop its heading.
+            return false;
+        } else {
+            self.enter_task(task);
+        }
+        if let (false, Some(open)) = (is_record, self.open.last()) {
+            for id in id.into_iter().chain(root) {
+                self.task_indents.entry(id).or_insert(open.indent);
+            }
+        }
+        true
+    }
+
+    fn enter_task(&mut self, task: Open) {
+        let has_root_tasks = self.dump.has_root_tasks;
+        self.close_while(|open| {
+            let Container { kind, id, line, .. } = open.container;
+            let is_its_root = id.is_some() && id == task.container.root;
+            let holds_it =
+                has_root_tasks && line.is_some() && (open.indent < task.indent || is_its_root);
+            kind == ContainerKind::Fragment || kind == ContainerKind::Task && !holds_it
+        });
+        self.enter(task);
+    }
+
+    fn activity(&mut self, activity: Activity, indent: usize) {
+        if let Some(task) = self.unstarred.take() {
+            self.enter_task(task);
+        }
+        // It can follow a fragment, or a nested task, as their sibling.
+        while let [.., outer, inner] = &self.open[..] {
+            let is_sibling = outer.container.kind == ContainerKind::Task
+                && outer.indent < inner.indent
+                && indent <= inner.indent
+                && (inner.container.id.is_none() || inner.container.id != activity.task);
+            if !is_sibling {
+                break;
+            }
+            self.close();
+        }
+        let task = self
+            .open
+            .iter()
+            .rev()
+            .map(|open| &open.container)
+            .find(|it| it.kind == ContainerKind::Task);
+        // A filter took the task's own line, or left only its root's.
+        let lacks_its_task =
+            task.is_none_or(|task| task.hash.is_none() && task.id != activity.task);
+        if lacks_its_task && let Some(id) = activity.task.filter(|&id| id >= 0) {
+            self.enter_task(Open {
+                container: Container { id: Some(id), ..Container::default() },
+                indent,
+            });
+        }
+        self.ensure_display();
+        if let Some(open) = self.open.last_mut() {
+            open.container.children.push(Node::Activity(activity));
+        }
+        self.is_in_activity = true;
+    }
+
+    fn enter(&mut self, open: Open) {
+        if open.container.kind != ContainerKind::Display {
+            self.ensure_display();
+        }
+        if self.open.len() >= limits::CONTAINER_DEPTH {
+            self.dump.unreadable.bump("too_deeply_nested");
+            self.close();
+        }
+        (self.is_in_list, self.unstarred, self.dump.has_end) = (false, None, false);
+        self.open.push(open);
+    }
+
+    fn ensure_display(&mut self) {
+        if self.open.is_empty() {
+            let container = Container { kind: ContainerKind::Display, ..Container::default() };
+            self.open.push(Open { container, indent: 0 });
+        }
+    }
+
+    fn close_while(&mut self, is_done: impl Fn(&Open) -> bool) {
+        while self.open.last().is_some_and(&is_done) {
+            self.close();
+        }
+    }
+
+    fn close(&mut self) {
+        let Some(Open { container, .. }) = self.open.pop() else { return };
+        match self.open.last_mut() {
+            Some(parent) => parent.container.children.push(Node::Container(container)),
+            None => self.dump.displays.push(container),
+        }
+    }
+}
+
+fn mark_resumed(container: &mut Container, resumed: &HashSet<String>) {
+    for child in &mut container.children {
+        match child {
+            Node::Container(inner) => mark_resumed(inner, resumed),
+            Node::Activity(activity) => {
+                activity.is_named_resumed = resumed.contains(&activity.hash)
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The lines that give a dump its shape.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till};
+use nom::character::complete::{char, hex_digit1, i64 as integer, space0, space1};
+use nom::combinator::{opt, rest};
+use nom::sequence::{preceded, terminated};
+
+use super::{Activity, Container, ContainerKind, details};
+use crate::text::{Parsed, lossy, number};
+
+/// What follows the tree. Some of it prints the tree again.
+const ENDS: [&[u8]; 10] = [
+    b"ActivityStackSupervisor state:",
+    b"ActivityTaskSupervisor state:",
+    b"Task display areas in top down",
+    b"Application tokens in top down",
+    b"ACTIVITY MANAGER ",
+    b"DUMP OF SERVICE ",
+    b"SERVICE ",
+    b"mCurTaskId",
+    b"mCurTask:",
+    b"Recent tasks:",
+];
+
+/// The summary that follows the last display. Its word on what is resumed cannot be trusted.
+const SUMMARIES: [&[u8]; 3] = [b"mFocusedActivity:", b"mFocusedStack=", b"ResumedActivity:"];
+
+/// Headings of lists that name tasks and records again.
+const LISTS: [&[u8]; 3] = [b"Running activities", b"Activities waiting", b"Empty Task id"];
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Line {
+    Display(i64),
+    /// `Stack #1:` or `RootTask #1:`
+    Root(Container),
+    /// `Task id #6`, which announces the `TaskRecord` that follows.
+    TaskId(i64),
+    Task {
+        task: Container,
+        starred: bool,
+        is_record: bool,
+    },
+    Fragment(Container),
+    Activity(Box<Activity>),
+    /// The hash of a record that is resumed.
+    Resumed(String),
+    List,
+    Summary,
+    End,
+    /// It begins like a task or an activity, and does not go on like one.
+    Damaged,
+    Other,
+}
+
+impl Line {
+    pub fn parse(text: &[u8]) -> Self {
+        let text = text.trim_ascii();
+        let begins = |words: &[&[u8]]| words.iter().any(|word| text.starts_with(word));
+        match alt((display, root, task_id, task, fragment, activity, resumed)).parse(text) {
+            Ok((_, line)) => line,
+            Err(_) if begins(&ENDS) => Self::End,
+            Err(_) if begins(&SUMMARIES) => Self::Summary,
+            Err(_) if begins(&LISTS) => Self::List,
+            Err(_) if begins_a_record(text) => Self::Damaged,
+            Err(_) => Self::Other,
+        }
+    }
+
+    /// Whether it stops inside a task's or an activity's record.
+    pub fn is_unfinished(text: &[u8]) -> bool {
+        let text = text.trim_ascii();
+        begins_a_record(text) && !text.ends_with(b"}")
+    }
+}
+
+fn begins_a_record(text: &[u8]) -> bool {
+    let word = alt((hist.map(drop), alt((tag("Task{"), tag("TaskRecord{"))).map(drop)));
+    (star, word).parse(text).is_ok()
+}
+
+fn star(input: &[u8]) -> Parsed<'_, bool> {
+    opt((char('*'), space1)).map(|star| star.is_some()).parse(input)
+}
+
+fn hash(input: &[u8]) -> Parsed<'_, String> {
+    hex_digit1.map(lossy).parse(input)
+}
+
+/// `Display #0 (activities from top to bottom):`
+fn display(input: &[u8]) -> Parsed<'_, Line> {
+    let id = preceded(tag("Display #"), integer);
+    terminated(id, alt((tag(" (activities"), tag(":")))).map(Line::Display).parse(input)
+}
+
+/// `Stack #5: type=standard mode=fullscreen`
+fn root(input: &[u8]) -> Parsed<'_, Line> {
+    let stack = tag("Stack #").map(|_| ContainerKind::Stack);
+    let kind = alt((stack, tag("RootTask #").map(|_| ContainerKind::Task)));
+    let (fields, (kind, id)) = (kind, integer).parse(input)?;
+    Ok((b"", Line::Root(details::container(kind, Some(id), None, fields))))
+}
+
+fn task_id(input: &[u8]) -> Parsed<'_, Line> {
+    preceded(tag("Task id #"), integer).map(Line::TaskId).parse(input)
+}
+
+/// `* Task{5a1c0de #12 type=standard A=10090:com.example U=0 mode=fullscreen sz=1}`
+fn task(input: &[u8]) -> Parsed<'_, Line> {
+    let is_record = alt((tag("TaskRecord{").map(|_| true), tag("Task{").map(|_| false)));
+    let id = terminated(preceded((space1, char('#')), integer), alt((space1, tag("}"))));
+    let (fields, (starred, is_record, hash, id)) = (star, is_record, hash, id).parse(input)?;
+    let task = details::container(ContainerKind::Task, Some(id), Some(hash), fields);
+    Ok((b"", Line::Task { task, starred, is_record }))
+}
+
+/// `* TaskFragment{5a1c0de mode=multi-window}`, or `* com.android.server.wm.TaskFragment@5a1c0de`
+fn fragment(input: &[u8]) -> Parsed<'_, Line> {
+    let name = alt((tag("TaskFragment{"), tag("com.android.server.wm.TaskFragment@")));
+    let (fields, hash) = preceded((char('*'), space1, name), hash).parse(input)?;
+    Ok((b"", Line::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields))))
+}
+
+fn hist(input: &[u8]) -> Parsed<'_, i64> {
+    preceded((tag("Hist"), space1, char('#'), space0), integer).parse(input)
+}
+
+fn record_hash(input: &[u8]) -> Parsed<'_, String> {
+    preceded((space0, alt((tag("ActivityRecord{"), tag("HistoryRecord{")))), hash).parse(input)
+}
+
+/// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`. Its braces need not balance, and
+/// vendors add words, so each word is told by its shape.
+fn activity(input: &[u8]) -> Parsed<'_, Line> {
+    let closed = rest.map_opt(|words: &[u8]| words.contains(&b'}').then_some(words));
+    let (_, (_, index, _, hash, words)) =
+        (star, hist, char(':'), record_hash, closed).parse(input)?;
+    let mut activity = Activity { index, hash, ..Activity::default() };
+    for word in words.split(|byte| b" }".contains(byte)) {
+        match word {
+            _ if word.contains(&b'/') && activity.component.is_empty() => {
+                activity.component = lossy(word);
+            }
+            [b'u', id @ ..] => activity.user = activity.user.or(number(id)),
+            [b't', id @ ..] => activity.task = activity.task.or(number(id)),
+            b"f" => activity.is_finishing = true,
+            _ => {}
+        }
+    }
+    if activity.component.is_empty() {
+        return Err(nom::Err::Error(()));
+    }
+    Ok((b"", Line::Activity(Box::new(activity))))
+}
+
+/// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
+fn resumed(input: &[u8]) -> Parsed<'_, Line> {
+    let label = alt((tag("mResumedActivity"), tag("topResumedActivity")));
+    let separator = take_till(|byte: u8| byte.is_ascii_alphabetic());
+    preceded((label, separator), record_hash).map(Line::Resumed).parse(input)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_a_record_gives_the_same_parts() {
+        for (record, user, task, is_finishing) in [
+            ("HistoryRecord{ab12 com.example/.A$B}", None, None, false),
+            ("ActivityRecord{ab12 u10 com.example/.A$B t7}", Some(10), Some(7), false),
+            ("ActivityRecord{ab12 u0 com.example/.A$B} t7}", Some(0), Some(7), false),
+            ("ActivityRecord{ab12 u0 com.example/.A$B d0 s0 t7}", Some(0), Some(7), false),
+            ("ActivityRecord{ab12 u0 com.example/.A$B t7 f} isExiting}", Some(0), Some(7), true),
+            ("ActivityRecord{ab12 u0 com.example/.A$B t-1 f}}", Some(0), Some(-1), true),
+        ] {
+            let (hash, component) = ("ab12".to_owned(), "com.example/.A$B".to_owned());
+            let expected = Activity {
+                index: 3,
+                hash,
+                user,
+                component,
+                task,
+                is_finishing,
+                ..Activity::default()
+            };
+            let line = Line::parse(format!("  * Hist  #3: {record}").as_bytes());
+            assert_eq!(line, Line::Activity(Box::new(expected)), "{record}");
+        }
+    }
+
+    #[test]
+    fn other_mentions_of_tasks_and_records_give_no_shape() {
+        for text in [
+            "Run #0: ActivityRecord{ab12 u0 com.example/.A t7}",
+            "* ActivityRecord{ab12 u0 com.example/.A t7}",
+            "* Recent #0: Task{cd34 #7 type=standard}",
+            "(fullscreen) Task{cd34 #7 type=standard}",
+            "Resumed: ActivityRecord{ab12 u0 com.example/.A t7}",
+            "Display: mDisplayId=0",
+        ] {
+            assert_eq!(Line::parse(text.as_bytes()), Line::Other, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_record_that_was_cut_is_not_read_as_a_shorter_name() {
+        assert_eq!(
+            Line::parse(b"* Hist #0: ActivityRecord{ab12 u0 com.example/.Ma"),
+            Line::Damaged
+        );
+    }
+}

@@ -1,0 +1,48 @@
+//! When a bugreport took its dump. That is seconds or minutes from when it took its logs.
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+use memchr::memmem;
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::sequence::preceded;
+
+use crate::Time;
+use crate::text::{self, Parsed, seconds};
+
+/// The times are printed without their fractions.
+const REST_OF_A_SECOND: SignedDuration = SignedDuration::from_millis(999);
+
+/// The earliest and the latest time for the dump that begins at `start`.
+pub(super) fn bounds(report: &[u8], start: usize) -> (Option<String>, Option<String>) {
+    let rest = &report[start..];
+    let stated = after(rest, b"\n--------- ").and_then(|line| duration_and_end(line).ok());
+    let (earliest, latest) = match stated {
+        Some((_, (duration, end))) => {
+            (end.checked_sub(SignedDuration::from_nanos(duration.0)).ok(), Some(end))
+        }
+        // Up to Android 8 only the report's beginning is dated, and the alarm service, which is next.
+        None => {
+            let alarm = after(rest, b"nowRTC=").and_then(|it| Some(text::split_once(it, b'=')?.1));
+            let read = |text: Option<&[u8]>| Some(date_time(text?).ok()?.1);
+            (read(after(report, b"== dumpstate: ")), read(alarm))
+        }
+    };
+    let print = |time: DateTime| time.strftime("%Y-%m-%d %H:%M:%S%.3f").to_string();
+    (earliest.map(print), latest.map(|time| print(time.saturating_add(REST_OF_A_SECOND))))
+}
+
+fn after<'a>(text: &'a [u8], mark: &[u8]) -> Option<&'a [u8]> {
+    text::lines(&text[memmem::find(text, mark)? + mark.len()..]).next()
+}
+
+/// `0.152s was the duration of dumpsys activity, ending at: 2025-03-01 12:35:27`
+fn duration_and_end(input: &[u8]) -> Parsed<'_, (Time, DateTime)> {
+    let words = tag("s was the duration of dumpsys activity, ending at: ");
+    (seconds, preceded(words, date_time)).parse(input)
+}
+
+fn date_time(input: &[u8]) -> Parsed<'_, DateTime> {
+    let printed = take("2025-03-01 12:35:27".len());
+    printed.map_res(|text| DateTime::strptime("%Y-%m-%d %H:%M:%S", text)).parse(input)
+}

@@ -1,0 +1,316 @@
+use serde::Serialize;
+
+use super::{Input, Nanos, Note, Trust, words};
+
+/// The answer of `amsa tasks`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Tasks {
+    pub inputs: Vec<Input>,
+    /// Files in folders that hold no dump.
+    pub skipped: usize,
+    /// The last dump that was given.
+    #[serde(flatten)]
+    pub last: Snapshot,
+    pub earlier: Vec<Snapshot>,
+}
+
+/// One dump.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Snapshot {
+    pub input: Option<String>,
+    pub line: Option<u64>,
+    /// When it was taken, at the latest, where a bugreport says.
+    pub taken: Option<String>,
+    #[serde(flatten)]
+    pub tree: Tree,
+    /// Since the dump before it, if there is one.
+    pub changes: Option<Vec<TreeChange>>,
+    pub notes: Vec<Note>,
+}
+
+/// Top first, at every level.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Tree {
+    pub displays: Vec<Container>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum Node {
+    Activity(Activity),
+    #[serde(untagged)]
+    Container(Container),
+}
+
+words! {
+    #[derive(Default)]
+    ContainerKind {
+        Display = "display",
+        Stack = "stack",
+        #[default]
+        Task = "task",
+        Fragment = "fragment",
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Container {
+    pub kind: ContainerKind,
+    pub id: Option<i64>,
+    /// Nothing states it: it is there to hold its children.
+    pub implied: bool,
+    pub line: Option<u64>,
+    pub hash: Option<String>,
+    pub name: Option<String>,
+    pub user: Option<i64>,
+    pub affinity: Option<String>,
+    pub activity_type: Option<String>,
+    pub windowing_mode: Option<String>,
+    pub children: Vec<Node>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Activity {
+    pub component: String,
+    /// What runs, when `component` is an alias.
+    pub alias_of: Option<String>,
+    pub state: Option<String>,
+    pub finishing: bool,
+    /// What the event log calls it.
+    pub token: Option<u32>,
+    /// What a dump calls it.
+    pub hash: Option<String>,
+    pub line: Option<u64>,
+    pub user: Option<i64>,
+    pub affinity: Option<String>,
+    pub launch_mode: Option<String>,
+    pub intent_flags: Option<u32>,
+    pub launched_from: Option<String>,
+    pub process: Option<String>,
+    pub pid: Option<i32>,
+}
+
+impl Activity {
+    pub const RESUMED: &str = "resumed";
+
+    pub fn is_resumed(&self) -> bool {
+        self.state.as_deref() == Some(Self::RESUMED)
+    }
+
+    pub fn package(&self) -> &str {
+        self.component.split('/').next().unwrap_or_default()
+    }
+}
+
+/// A node, and where it is.
+#[derive(Debug, Clone, Copy)]
+pub struct Located<'a, T> {
+    pub node: &'a T,
+    pub display: &'a Container,
+    pub parent: &'a Container,
+    /// The nearest task around it.
+    pub task: Option<&'a Container>,
+}
+
+impl<T> Located<'_, T> {
+    pub fn task_id(&self) -> Option<i64> {
+        self.task?.id
+    }
+}
+
+impl Tree {
+    /// Top first.
+    pub fn activities(&self) -> Vec<Located<'_, Activity>> {
+        self.pick(|node| if let Node::Activity(activity) = node { Some(activity) } else { None })
+    }
+
+    /// Top first, each before the tasks inside it.
+    pub fn tasks(&self) -> Vec<Located<'_, Container>> {
+        self.pick(|node| match node {
+            Node::Container(task) if task.kind == ContainerKind::Task => Some(task),
+            _ => None,
+        })
+    }
+
+    fn pick<T>(&self, wanted: fn(&Node) -> Option<&T>) -> Vec<Located<'_, T>> {
+        let mut found = Vec::new();
+        for display in &self.displays {
+            let mut path = vec![(display, None, display.children.iter())];
+            while let Some((parent, task, children)) = path.last_mut() {
+                let (parent, task) = (*parent, *task);
+                let Some(child) = children.next() else {
+                    path.pop();
+                    continue;
+                };
+                found.extend(wanted(child).map(|node| Located { node, display, parent, task }));
+                if let Node::Container(inner) = child {
+                    let task = if inner.kind == ContainerKind::Task { Some(inner) } else { task };
+                    path.push((inner, task, inner.children.iter()));
+                }
+            }
+        }
+        found
+    }
+}
+
+impl Container {
+    pub fn holds_activities(&self) -> bool {
+        self.children.iter().any(|child| match child {
+            Node::Activity(_) => true,
+            Node::Container(inner) => inner.holds_activities(),
+        })
+    }
+}
+
+words! {
+    TreeChangeKind {
+        Added = "added",
+        Removed = "removed",
+        /// It passed others on its way up.
+        Raised = "raised",
+        /// To another task, stack or display.
+        Moved = "moved",
+        State = "state",
+        Process = "process",
+        WindowingMode = "windowing_mode",
+    }
+}
+
+/// A difference between two trees, in an activity or, with no component, in a task.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct TreeChange {
+    pub change: TreeChangeKind,
+    pub task: Option<i64>,
+    pub component: Option<String>,
+    pub token: Option<u32>,
+    pub from: Option<String>,
+    pub to: Option<String>,
+}
+
+/// The answer of `amsa replay`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Replay {
+    pub inputs: Vec<Input>,
+    /// Files in folders that hold neither a log nor a dump.
+    pub skipped: usize,
+    pub notes: Vec<Note>,
+    pub runs: Vec<ReplayRun>,
+    pub steps: Vec<ReplayStep>,
+    /// The moment that was asked for.
+    pub at: Option<String>,
+    pub state: Tree,
+    /// The index of the run that `state` is of.
+    pub state_run: Option<usize>,
+    /// All verifications together.
+    pub verification: Option<Verification>,
+}
+
+/// A log without gaps, and its dumps.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct ReplayRun {
+    pub logs: Vec<String>,
+    pub dumps: Vec<PlacedDump>,
+}
+
+words! {
+    /// When a dump was taken, seen from the log.
+    DumpPosition {
+        Before = "before",
+        Inside = "inside",
+        After = "after",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PlacedDump {
+    pub input: String,
+    pub line: u64,
+    pub position: DumpPosition,
+    /// The time and the line of the last event before it.
+    pub after_time: Option<String>,
+    pub after_line: Option<u64>,
+    pub trust: Trust,
+    pub reason: String,
+    /// Absent for the dump that the replay starts from.
+    pub verification: Option<Verification>,
+    pub notes: Vec<Note>,
+}
+
+words! {
+    ReplayAction {
+        TaskCreated = "task_created",
+        Raised = "raised",
+        Lowered = "lowered",
+        TaskRemoved = "task_removed",
+        Pushed = "pushed",
+        /// The first sign of a record that is older than the log.
+        Found = "found",
+        Moved = "moved",
+        Reordered = "reordered",
+        NewIntent = "new_intent",
+        Resumed = "resumed",
+        Paused = "paused",
+        Stopped = "stopped",
+        Relaunched = "relaunched",
+        /// The instance is gone, and the record stays.
+        Destroyed = "destroyed",
+        Finished = "finished",
+        Killed = "killed",
+        SystemRestarted = "system_restarted",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct ReplayStep {
+    pub run: usize,
+    pub input: String,
+    pub line: u64,
+    /// As the log printed it.
+    pub when: Option<String>,
+    /// Since the run's first event.
+    pub offset_ns: Option<Nanos>,
+    pub action: ReplayAction,
+    pub task: Option<i64>,
+    pub component: Option<String>,
+    pub token: Option<u32>,
+    pub reason: Option<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Verification {
+    pub matched: usize,
+    /// In the dump, and the log should have shown them.
+    pub missing: Vec<Discrepancy>,
+    /// In the replay, and not in the dump.
+    pub unexpected: Vec<Discrepancy>,
+    /// In the dump, and older than the log.
+    pub older: Vec<Discrepancy>,
+    /// In the replay, and below where the dump was cut.
+    pub unchecked: Vec<Discrepancy>,
+    /// Matched, but unlike in a way that the log does not always record.
+    pub differences: Vec<Discrepancy>,
+}
+
+impl Verification {
+    pub fn mismatches(&self) -> usize {
+        self.missing.len() + self.unexpected.len()
+    }
+
+    pub fn merged(mut self, other: Self) -> Self {
+        self.matched += other.matched;
+        self.missing.extend(other.missing);
+        self.unexpected.extend(other.unexpected);
+        self.older.extend(other.older);
+        self.unchecked.extend(other.unchecked);
+        self.differences.extend(other.differences);
+        self
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Discrepancy {
+    pub component: String,
+    pub task: Option<i64>,
+    pub token: Option<u32>,
+    pub reason: String,
+}

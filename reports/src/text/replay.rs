@@ -1,0 +1,128 @@
+//! The text of `amsa replay`.
+
+use super::analysis::input_notes;
+use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
+use super::tasks::{census, short, tree};
+use super::{Verbosity, counted, launch};
+use crate::answer::{
+    Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Verification,
+};
+
+/// Without `--all`, only so many of the latest steps are listed.
+const MOST_STEPS: usize = 40;
+
+pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
+    let mut page = Page::default();
+    let mut remaining = &replay.steps[..];
+    for (index, run) in replay.runs.iter().enumerate() {
+        let own;
+        (own, remaining) = remaining.split_at(remaining.partition_point(|step| step.run <= index));
+        let has_state = replay.state_run == Some(index);
+        page.gap().put(STRONG, run.logs.join(", "));
+        page.line(PLAIN, format_args!(": {}", counted(own.len(), "step")));
+        let (starts, checks): (Vec<_>, Vec<_>) =
+            run.dumps.iter().partition(|it| it.verification.is_none());
+        starts.into_iter().for_each(|it| dump(&mut page, it));
+        if replay.runs.len() == 1 || verbosity == Verbosity::All {
+            steps(page.gap(), own, verbosity);
+        }
+        if has_state {
+            let moment = replay.at.as_deref().unwrap_or("the end of the log");
+            page.gap().put(STRONG, format_args!("The tree at {moment}"));
+            page.line(PLAIN, format_args!(": {}", census(&replay.state))).gap();
+            tree(&mut page, &replay.state, verbosity);
+        }
+        checks.into_iter().for_each(|it| dump(&mut page, it));
+    }
+    if let (Some(all), 2..) = (&replay.verification, replay.runs.len()) {
+        page.gap().put(STRONG, format_args!("All {}: ", counted(replay.runs.len(), "run")));
+        verdict(&mut page, all);
+    }
+    if replay.runs.len() > 1 && verbosity == Verbosity::Normal {
+        page.gap().line(FAINT, "--all lists the steps of every run.");
+    }
+    page.gap();
+    replay.notes.iter().for_each(|note| launch::note(&mut page, note));
+    input_notes(&mut page, &replay.inputs, replay.skipped);
+    page.finish()
+}
+
+fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
+    let shows_all = verbosity == Verbosity::All;
+    let is_minor =
+        |step: &ReplayStep| matches!(step.action, ReplayAction::Paused | ReplayAction::Stopped);
+    let listed: Vec<_> = steps.iter().filter(|step| shows_all || !is_minor(step)).collect();
+    let earlier = if shows_all { 0 } else { listed.len().saturating_sub(MOST_STEPS) };
+    let rows = listed[earlier..].iter().map(|step| {
+        vec![
+            step.line.to_string(),
+            or_dash(step.when.as_ref()),
+            or_dash(step.task),
+            step.action.as_str().replace('_', " "),
+            step.component.as_deref().map(short).unwrap_or_default()
+                + &step
+                    .reason
+                    .as_ref()
+                    .map(|it| format!("  ({})", shortened(it, 60)))
+                    .unwrap_or_default(),
+        ]
+    });
+    if !listed.is_empty() {
+        page.table(&[">Line", "Time", ">Task", "Step", "Activity"], rows);
+    }
+    let minor = steps.len() - listed.len();
+    let hidden = [
+        (earlier > 0).then(|| counted(earlier, "earlier step")),
+        (minor > 0).then(|| format!("{minor} that only pause or stop an activity")),
+    ];
+    let hidden: Vec<_> = hidden.into_iter().flatten().collect();
+    if !hidden.is_empty() {
+        page.gap().line(FAINT, format_args!("Not shown without --all: {}.", hidden.join(", and ")));
+    }
+}
+
+fn dump(page: &mut Page, dump: &PlacedDump) {
+    let when = match (dump.position, &dump.after_time) {
+        (DumpPosition::Before, _) => "from before the log".to_owned(),
+        (DumpPosition::After, _) => "as of the end of the log".to_owned(),
+        (DumpPosition::Inside, Some(time)) => format!("as of {time}, inside the log"),
+        (DumpPosition::Inside, None) => {
+            format!("as of line {} of the log", or_dash(dump.after_line))
+        }
+    };
+    let role = if dump.verification.is_some() { "Verified against" } else { "Starts from" };
+    let place = if dump.line > 1 { format!(":{}", dump.line) } else { String::new() };
+    page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
+    page.paragraph((PLAIN, "  "), FAINT, &format!("The dump is taken {when}: {}.", dump.reason));
+    if let Some(verification) = &dump.verification {
+        verdict(page.put(PLAIN, "  "), verification);
+        for (style, label, found) in [
+            (BAD, "missing", &verification.missing),
+            (BAD, "unexpected", &verification.unexpected),
+            (WARNING, "differs", &verification.differences),
+            (FAINT, "unchecked", &verification.unchecked),
+            (FAINT, "older", &verification.older),
+        ] {
+            for Discrepancy { component, task, reason, .. } in found {
+                let task = task.map(|id| format!(" in task {id}")).unwrap_or_default();
+                page.put(style, format_args!("    {label:<12}"));
+                page.put(PLAIN, format_args!("{}{task}", short(component)));
+                page.line(FAINT, format_args!(": {reason}"));
+            }
+        }
+    }
+    dump.notes.iter().for_each(|note| launch::note(page, note));
+}
+
+fn verdict(page: &mut Page, verification: &Verification) {
+    match verification.mismatches() {
+        0 if verification.matched == 0 => page.put(WARNING, "Nothing to compare"),
+        0 => page.put(ACCENT.bold(), "The replay agrees"),
+        count => page.put(BAD, counted(count, "mismatch")),
+    };
+    page.put(PLAIN, format_args!(": {} matched", counted(verification.matched, "activity")));
+    if !verification.older.is_empty() {
+        page.put(PLAIN, format_args!(", {} older than the log", verification.older.len()));
+    }
+    page.line(PLAIN, ".");
+}

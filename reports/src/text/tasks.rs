@@ -1,0 +1,176 @@
+//! The text of `amsa tasks`.
+
+use super::analysis::input_notes;
+use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, or_dash};
+use super::{Verbosity, counted, launch};
+use crate::answer::{
+    Activity, Container, ContainerKind, Node, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
+};
+
+pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
+    let mut page = Page::default();
+    let mut previous: Option<&Snapshot> = None;
+    for snapshot in tasks.earlier.iter().chain([&tasks.last]) {
+        let is_last = std::ptr::eq(snapshot, &tasks.last);
+        let is_shown = is_last || verbosity == Verbosity::All;
+        if let (Some(previous), Some(found)) = (previous, &snapshot.changes) {
+            changes(&mut page, previous, snapshot, found);
+        }
+        if is_shown {
+            page.gap().put(STRONG, or_dash(snapshot.input.as_ref()));
+            page.line(PLAIN, format_args!(": {}", census(&snapshot.tree)));
+            if let Some(taken) = &snapshot.taken {
+                page.line(
+                    FAINT,
+                    format_args!("The dump at line {}, taken by {taken}.", or_dash(snapshot.line)),
+                );
+            }
+            tree(page.gap(), &snapshot.tree, verbosity);
+        } else if !snapshot.notes.is_empty() {
+            page.gap().line(STRONG, or_dash(snapshot.input.as_ref()));
+        }
+        snapshot.notes.iter().for_each(|note| launch::note(&mut page, note));
+        previous = Some(snapshot);
+    }
+    input_notes(&mut page, &tasks.inputs, tasks.skipped);
+    page.finish()
+}
+
+fn changes(page: &mut Page, earlier: &Snapshot, later: &Snapshot, changes: &[TreeChange]) {
+    let name = |it: &Snapshot| match or_dash(it.input.as_ref()) {
+        name if earlier.input == later.input => format!("{name}:{}", or_dash(it.line)),
+        name => name,
+    };
+    let count =
+        if changes.is_empty() { "No change".into() } else { counted(changes.len(), "change") };
+    page.gap()
+        .line(STRONG, format_args!("{count} from {} to {}", name(earlier), name(later)))
+        .gap();
+    let rows = changes.iter().map(|it| {
+        let how = match (&it.from, &it.to) {
+            (Some(from), Some(to)) => format!("{from} → {to}"),
+            (from, to) => from.clone().or(to.clone()).unwrap_or_default(),
+        };
+        let change = match it.change {
+            TreeChangeKind::WindowingMode => "mode",
+            other => other.as_str(),
+        };
+        let what = it.component.as_deref().map_or("the task".to_owned(), short);
+        vec![or_dash(it.task), change.to_owned(), what, how]
+    });
+    if !changes.is_empty() {
+        page.table(&[">Task", "Change", "Of", ""], rows);
+    }
+}
+
+/// "3 activities in 2 tasks, top first"
+pub(super) fn census(tree: &Tree) -> String {
+    let activities = tree.activities();
+    let mut tasks: Vec<_> = activities.iter().filter_map(|it| it.task_id()).collect();
+    tasks.dedup();
+    match (counted(activities.len(), "activity"), tasks.len()) {
+        _ if activities.is_empty() => "no activity".to_owned(),
+        (activities, 0) => activities,
+        (activities, tasks) => format!("{activities} in {}, top first", counted(tasks, "task")),
+    }
+}
+
+/// `package/.Class`, as Android prints it.
+pub(super) fn short(component: &str) -> String {
+    let parts = component.split_once('/');
+    let parts = parts.and_then(|(package, class)| Some((package, class.strip_prefix(package)?)));
+    match parts {
+        Some((package, class)) if class.starts_with('.') => format!("{package}/{class}"),
+        _ => component.to_owned(),
+    }
+}
+
+pub(super) fn tree(page: &mut Page, tree: &Tree, verbosity: Verbosity) {
+    // The system keeps empty tasks ready for split screen and the like. They are only clutter,
+    // unless a filter left nothing else.
+    let shows_empty = verbosity == Verbosity::All || tree.activities().is_empty();
+    let mut drawing = Drawing { page, shows_empty, hidden: 0 };
+    tree.displays.iter().for_each(|display| drawing.container(display, ""));
+    let hidden = drawing.hidden;
+    if hidden > 0 {
+        let hidden = counted(hidden, "empty container");
+        page.gap().line(FAINT, format_args!("Not shown without --all: {hidden}."));
+    }
+    page.gap();
+}
+
+struct Drawing<'a> {
+    page: &'a mut Page,
+    shows_empty: bool,
+    hidden: usize,
+}
+
+impl Drawing<'_> {
+    /// Ends the line that the branch was drawn on, and draws the children behind `margin`.
+    fn container(&mut self, container: &Container, margin: &str) {
+        let name = match (container.kind, container.id) {
+            (ContainerKind::Display, Some(id)) => format!("Display {id}"),
+            (ContainerKind::Stack, Some(id)) => format!("Stack {id}"),
+            (ContainerKind::Task, Some(id)) => format!("Task {id}"),
+            _ => "Fragment".to_owned(),
+        };
+        self.page.put(STRONG, name).line(FAINT, container_details(container));
+        let (shown, hidden): (Vec<_>, Vec<_>) =
+            container.children.iter().partition(|child| match child {
+                Node::Container(inner) => self.shows_empty || inner.holds_activities(),
+                Node::Activity(_) => true,
+            });
+        self.hidden += hidden.len();
+        for (index, child) in shown.iter().enumerate() {
+            let (branch, trunk) =
+                if index + 1 == shown.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            self.page.put(FAINT, format_args!("{margin}{branch}"));
+            match child {
+                Node::Container(inner) => self.container(inner, &format!("{margin}{trunk}")),
+                Node::Activity(activity) => self.activity(activity, container),
+            }
+        }
+    }
+
+    fn activity(&mut self, activity: &Activity, parent: &Container) {
+        let style = if activity.is_resumed() { ACCENT.bold() } else { PLAIN };
+        self.page.put(style, short(&activity.component));
+        if let Some(state) = &activity.state {
+            self.page.put(style, format_args!("  {state}"));
+        }
+        let own_process = activity.process.as_ref().filter(|name| *name != activity.package());
+        let own_affinity = activity.affinity.as_ref().filter(|it| {
+            parent.kind == ContainerKind::Task
+                && parent.affinity.as_ref().is_some_and(|task| task != *it)
+        });
+        let own_user = activity.user.filter(|&user| user != parent.user.unwrap_or(0));
+        let details = [
+            activity.finishing.then(|| "finishing".to_owned()),
+            (parent.kind == ContainerKind::Display).then(|| "task unknown".to_owned()),
+            activity.launch_mode.as_ref().map(|mode| format!("launchMode {mode}")),
+            own_user.map(|user| format!("user {user}")),
+            own_affinity.map(|affinity| format!("affinity {affinity}")),
+            own_process.map(|name| format!("process {name}")),
+            activity.pid.map(|pid| format!("pid {pid}")),
+            activity.alias_of.as_deref().map(|target| format!("alias of {}", short(target))),
+        ];
+        self.page.line(FAINT, listed(details));
+    }
+}
+
+fn container_details(container: &Container) -> String {
+    let is_ordinary = |kind: &String| matches!(kind.as_str(), "standard" | "undefined");
+    listed([
+        container.name.clone(),
+        container.activity_type.clone().filter(|kind| !is_ordinary(kind)),
+        container.windowing_mode.clone(),
+        container.user.map(|user| format!("user {user}")),
+        container.affinity.as_ref().map(|affinity| format!("affinity {affinity}")),
+        container.children.is_empty().then(|| "empty".to_owned()),
+    ])
+}
+
+fn listed(details: impl IntoIterator<Item = Option<String>>) -> String {
+    let details: Vec<_> = details.into_iter().flatten().collect();
+    if details.is_empty() { String::new() } else { format!("  ({})", details.join(", ")) }
+}

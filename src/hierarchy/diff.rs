@@ -1,0 +1,155 @@
+//! What changed from one tree to another. A task is known by its id, an activity by its hash.
+
+use std::hash::Hash;
+
+use amsa_reports::answer::{Activity, Container, Located, Node, Tree, TreeChange, TreeChangeKind};
+use foldhash::HashMap;
+
+/// Grouped by task, top first, with the tasks that are gone last.
+pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
+    let (old_tasks, new_tasks) = (earlier.tasks(), later.tasks());
+    let mut changes = task_changes(&old_tasks, &new_tasks);
+    changes.extend(activity_changes(&earlier.activities(), &later.activities()));
+    let mut ranks = HashMap::default();
+    for (rank, task) in new_tasks.iter().chain(&old_tasks).enumerate() {
+        ranks.entry(task.node.id).or_insert(rank);
+    }
+    changes.sort_by_key(|change| ranks.get(&change.task).copied());
+    changes
+}
+
+/// Two lists side by side.
+struct Pairing<'l, 'a, T> {
+    /// Each of the later list, with its earlier place and self.
+    later: Vec<(&'l Located<'a, T>, Option<(usize, &'l Located<'a, T>)>)>,
+    removed: Vec<&'l Located<'a, T>>,
+}
+
+fn pair<'l, 'a, T, K: Hash + Eq>(
+    earlier: &'l [Located<'a, T>],
+    later: &'l [Located<'a, T>],
+    key: impl Fn(&'a T) -> K,
+) -> Pairing<'l, 'a, T> {
+    let mut old: HashMap<_, _> =
+        earlier.iter().enumerate().map(|it| (key(it.1.node), it)).collect();
+    let later = later.iter().map(|new| (new, old.remove(&key(new.node)))).collect();
+    Pairing {
+        later,
+        removed: earlier.iter().filter(|it| old.contains_key(&key(it.node))).collect(),
+    }
+}
+
+/// Fed from the bottom up, it tells which items lie above one that they used to lie below.
+#[derive(Default)]
+struct Overtaking {
+    highest_below: Option<usize>,
+}
+
+impl Overtaking {
+    fn passed_another(&mut self, old_place: usize) -> bool {
+        let highest = self.highest_below.map_or(old_place, |it| it.min(old_place));
+        self.highest_below = Some(highest);
+        highest < old_place
+    }
+}
+
+/// Both values, if both are known and they differ.
+fn differing(from: Option<String>, to: Option<String>) -> Option<(Option<String>, Option<String>)> {
+    (from.is_some() && to.is_some() && from != to).then_some((from, to))
+}
+
+fn task_changes(
+    earlier: &[Located<'_, Container>],
+    later: &[Located<'_, Container>],
+) -> Vec<TreeChange> {
+    let change = |task: &Located<'_, Container>, change, (from, to)| TreeChange {
+        change,
+        task: task.node.id,
+        component: None,
+        token: None,
+        from,
+        to,
+    };
+    let mode = |task: &Located<'_, Container>| task.node.windowing_mode.clone();
+    let place = |task: &Located<'_, Container>| {
+        let around = if task.parent.implied { task.display } else { task.parent };
+        Some(format!("{} {}", around.kind, around.id?)).filter(|_| !task.node.implied)
+    };
+    // A root moves with its tasks, so only those are worth naming.
+    let is_leaf = |task: &Container| {
+        let is_task = |child: &Node| matches!(child, Node::Container(it) if it.id.is_some());
+        task.holds_activities() && !task.children.iter().any(is_task)
+    };
+    let pairing = pair(earlier, later, |task| task.id);
+    let mut changes = Vec::new();
+    let mut orders = HashMap::<_, Overtaking>::default();
+    for (new, old) in pairing.later.into_iter().rev() {
+        let Some((old_place, old)) = old else {
+            changes.push(change(new, TreeChangeKind::Added, (None, mode(new))));
+            continue;
+        };
+        if is_leaf(new.node) && orders.entry(new.display.id).or_default().passed_another(old_place)
+        {
+            changes.push(change(new, TreeChangeKind::Raised, (None, None)));
+        }
+        changes.extend(
+            differing(place(old), place(new)).map(|it| change(new, TreeChangeKind::Moved, it)),
+        );
+        changes.extend(
+            differing(mode(old), mode(new))
+                .map(|it| change(new, TreeChangeKind::WindowingMode, it)),
+        );
+    }
+    changes.extend(
+        pairing.removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))),
+    );
+    changes
+}
+
+fn activity_changes(
+    earlier: &[Located<'_, Activity>],
+    later: &[Located<'_, Activity>],
+) -> Vec<TreeChange> {
+    let change = |activity: &Located<'_, Activity>, change, (from, to)| TreeChange {
+        change,
+        task: activity.task_id(),
+        component: Some(activity.node.component.clone()),
+        token: activity.node.token,
+        from,
+        to,
+    };
+    type Property = fn(&Located<'_, Activity>) -> Option<String>;
+    let state: Property =
+        |it| it.node.finishing.then(|| "finishing".to_owned()).or(it.node.state.clone());
+    let properties: [(_, Property); 3] = [
+        (TreeChangeKind::Moved, |it| Some(format!("task {}", it.task_id()?))),
+        (TreeChangeKind::State, state),
+        (TreeChangeKind::Process, |it| match it.node.pid {
+            Some(pid) => Some(format!("pid {pid}")),
+            None => it.node.process.as_ref().map(|_| "no process".to_owned()),
+        }),
+    ];
+    let pairing = pair(earlier, later, |activity| (&activity.hash, &activity.component));
+    let mut changes = Vec::new();
+    let mut orders = HashMap::<_, Overtaking>::default();
+    for (new, old) in pairing.later.into_iter().rev() {
+        let Some((old_place, old)) = old else {
+            changes.push(change(new, TreeChangeKind::Added, (None, state(new))));
+            continue;
+        };
+        for (kind, property) in properties.iter().rev() {
+            changes
+                .extend(differing(property(old), property(new)).map(|it| change(new, *kind, it)));
+        }
+        if old.task_id() == new.task_id()
+            && orders.entry(new.task_id()).or_default().passed_another(old_place)
+        {
+            changes.push(change(new, TreeChangeKind::Raised, (None, None)));
+        }
+    }
+    changes.reverse();
+    changes.extend(
+        pairing.removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))),
+    );
+    changes
+}

@@ -1,0 +1,102 @@
+//! Events about processes. A death names no activity, so each record is tied to its process first.
+
+use amsa_parsers::logcat::Event;
+use amsa_parsers::trace::Pid;
+use amsa_reports::answer::ReplayAction;
+use foldhash::HashMap;
+
+use super::records::{DESTROYED, INITIALIZING};
+use super::{Machine, Token, token_in};
+use crate::hierarchy::full_component;
+
+/// A process as far as it is known.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Host {
+    Pid(Pid),
+    /// A user and a process name.
+    Named(i64, String),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Processes {
+    /// The pid that each user's process of each name last started with.
+    started: HashMap<(i64, String), Pid>,
+    /// The latest record of each component, which a process may be started for.
+    expected: HashMap<String, Token>,
+    hosts: HashMap<Token, Host>,
+    /// The reverse of `hosts`, with entries that it has since replaced.
+    guests: HashMap<Host, Vec<Token>>,
+}
+
+impl Processes {
+    pub fn expect(&mut self, component: &str, token: Token) {
+        self.expected.insert(component.to_owned(), token);
+    }
+}
+
+impl Machine {
+    pub(super) fn process_event(&mut self, event: &Event<'_>, writer: Option<Pid>) -> Option<()> {
+        // An app writes its own callbacks, with the token from Android 11.
+        if matches!(event.name(), "on_create_called" | "on_resume_called") {
+            let token = token_in(event)?;
+            self.records.get_mut(&token)?.activity.pid = Some(writer?);
+            return self.watch_process(token);
+        }
+        let (user, name) = (event.number("user")?, event.get("process")?);
+        let pid = Pid::try_from(event.number("pid")?).ok()?;
+        match event.name() {
+            "proc_start" => {
+                self.processes.started.insert((user, name.to_owned()), pid);
+                let token =
+                    self.processes.expected.get(&full_component(event.get("component")?))?;
+                let activity = &mut self.records.get_mut(token)?.activity;
+                (activity.process, activity.pid) = (Some(name.to_owned()), Some(pid));
+            }
+            "kill" | "proc_died" => {
+                let reason = format!("pid {pid}: {}", event.get("reason").unwrap_or("died"));
+                for host in [Host::Pid(pid), Host::Named(user, name.to_owned())] {
+                    for token in self.processes.guests.remove(&host).unwrap_or_default() {
+                        self.lose_process(token, &host, &reason);
+                    }
+                }
+                self.processes.forget(user, name, pid);
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// Ties a record to its pid, or else to the process that is named after its app.
+    pub(super) fn watch_process(&mut self, token: Token) -> Option<()> {
+        let activity = &self.records.get(&token)?.activity;
+        let name = activity.process.as_deref().unwrap_or(activity.package());
+        let key = (activity.user.unwrap_or(0), name.to_owned());
+        let pid = activity.pid.or(self.processes.started.get(&key).copied());
+        let host = pid.map_or(Host::Named(key.0, key.1), Host::Pid);
+        self.processes.hosts.insert(token, host.clone());
+        self.processes.guests.entry(host).or_default().push(token);
+        Some(())
+    }
+
+    /// The record stays. If it has no saved state, the system finishes it in an event of its own.
+    fn lose_process(&mut self, token: Token, host: &Host, reason: &str) -> Option<()> {
+        let is_there = self.processes.hosts.get(&token) == Some(host);
+        let record = self.records.get_mut(&token).filter(|it| is_there && it.ended_on.is_none())?;
+        record.activity.pid = None;
+        if !matches!(record.activity.state.as_deref(), Some(INITIALIZING | DESTROYED)) {
+            record.activity.state = Some(DESTROYED.to_owned());
+            self.note(ReplayAction::Killed, None, Some(token), Some(reason));
+        }
+        Some(())
+    }
+}
+
+impl Processes {
+    /// A death can be written after the start of the process that takes its place.
+    fn forget(&mut self, user: i64, name: &str, pid: Pid) {
+        let key = (user, name.to_owned());
+        if self.started.get(&key) == Some(&pid) {
+            self.started.remove(&key);
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Events about activities.
+
+use amsa_parsers::logcat::Event;
+use amsa_reports::answer::{Activity, ReplayAction};
+
+use super::{Machine, Origin, Rank, Record, TaskId, Token, task_in, token_in};
+use crate::hierarchy::full_component;
+
+/// The states that no step is named after.
+pub(super) const INITIALIZING: &str = "initializing";
+pub(super) const DESTROYED: &str = "destroyed";
+
+impl Machine {
+    pub(super) fn top_of(&self, task: TaskId) -> Option<Token> {
+        self.tasks.get(&task)?.records.values().next_back().copied()
+    }
+
+    pub(super) fn insert(&mut self, token: Token, record: Record) {
+        self.unlink(token);
+        let (task, rank) = (record.task, record.rank);
+        self.records.insert(token, record);
+        self.link(token, task, rank);
+    }
+
+    fn link(&mut self, token: Token, task: Option<TaskId>, rank: Rank) {
+        if let Some(record) = self.records.get_mut(&token) {
+            (record.task, record.rank) = (task, rank);
+        }
+        if let Some(task) = task {
+            self.task_mut(task).records.insert(rank, token);
+        }
+    }
+
+    fn unlink(&mut self, token: Token) -> Option<Token> {
+        let record = self.records.get(&token)?;
+        self.tasks.get_mut(&record.task?)?.records.remove(&record.rank)
+    }
+
+    fn add(&mut self, event: &Event<'_>, origin: Origin, rank: Rank) -> Option<Token> {
+        let (token, component) = (token_in(event)?, full_component(event.get("component")?));
+        let user = event.number("user");
+        let activity = Activity { component, token: Some(token), user, ..Activity::default() };
+        self.insert(token, Record { activity, task: task_in(event), origin, ended_on: None, rank });
+        Some(token)
+    }
+
+    /// The record that an event is about, unless it has left the back stack.
+    pub(super) fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
+        let (token, task) = (token_in(event)?, task_in(event));
+        let Some(record) = self.records.get(&token) else {
+            // It is older than the log, and so lies below all that the log has pushed.
+            let rank = self.bottom_rank();
+            self.add(event, Origin::Found(self.line), rank)?;
+            self.watch_process(token);
+            self.note(ReplayAction::Found, None, Some(token), Some("older than the log"));
+            return Some(token);
+        };
+        if record.ended_on.is_some() {
+            return None;
+        }
+        match record.task {
+            None => self.link(token, task, record.rank),
+            // No event tells of the move itself.
+            Some(old) if task.is_some_and(|task| task != old) => {
+                self.put_on_top(token, task);
+                self.note(
+                    ReplayAction::Moved,
+                    None,
+                    Some(token),
+                    Some(&format!("from task {old}")),
+                );
+            }
+            Some(_) => {}
+        }
+        Some(token)
+    }
+
+    fn put_on_top(&mut self, token: Token, task: Option<TaskId>) {
+        let rank = self.top_rank();
+        self.unlink(token);
+        self.link(token, task, rank);
+    }
+
+    fn enter(&mut self, token: Token, action: ReplayAction, reason: Option<&str>) -> Option<()> {
+        let state = Some(action.as_str().to_owned());
+        if std::mem::replace(&mut self.records.get_mut(&token)?.activity.state, state.clone())
+            != state
+        {
+            self.note(action, None, Some(token), reason);
+        }
+        Some(())
+    }
+
+    pub(super) fn push(&mut self, event: &Event<'_>) -> Option<()> {
+        let rank = self.top_rank();
+        let token = self.add(event, Origin::Pushed(self.line), rank)?;
+        let activity = &mut self.records.get_mut(&token)?.activity;
+        activity.state = Some(INITIALIZING.to_owned());
+        activity.intent_flags = event.number("flags").map(|flags| flags as u32);
+        self.processes.expect(&activity.component, token);
+        self.note(ReplayAction::Pushed, None, Some(token), None);
+        Some(())
+    }
+
+    pub(super) fn resume(&mut self, event: &Event<'_>) -> Option<()> {
+        self.revive_if_moved(event);
+        let token = self.mentioned(event)?;
+        let is_new_instance = event.name() == "restart_activity";
+        if is_new_instance {
+            self.watch_process(token);
+        }
+        let task = self.records.get(&token)?.task;
+        let cover = task.and_then(|task| self.top_of(task)).filter(|&top| top != token);
+        let cover_state =
+            cover.and_then(|top| self.records.get(&top)).map(|it| it.activity.state.as_deref());
+        match cover_state {
+            // It shows through the activity above it.
+            Some(Some(Activity::RESUMED | INITIALIZING)) if is_new_instance => {
+                return self.enter(
+                    token,
+                    ReplayAction::Paused,
+                    Some("started under another activity"),
+                );
+            }
+            // Fragments of a task are resumed side by side.
+            None | Some(Some(Activity::RESUMED | INITIALIZING)) => {}
+            // No event tells of FLAG_ACTIVITY_REORDER_TO_FRONT either.
+            Some(_) => {
+                self.put_on_top(token, task);
+                self.note(ReplayAction::Reordered, None, Some(token), None);
+            }
+        }
+        // With one window in use, what is resumed is in front, whichever events the release omits.
+        if let Some(task) = task.filter(|_| !self.is_front_in_use()) {
+            self.raise(task);
+        }
+        self.enter(token, ReplayAction::Resumed, None)
+    }
+
+    fn is_front_in_use(&self) -> bool {
+        let top = self.front.and_then(|front| self.records.get(&self.top_of(front)?));
+        top.is_some_and(|it| {
+            matches!(it.activity.state.as_deref(), Some(Activity::RESUMED | INITIALIZING))
+        })
+    }
+
+    /// Leaving picture-in-picture moves an activity out of its task, and only the task's removal is
+    /// logged.
+    fn revive_if_moved(&mut self, event: &Event<'_>) -> Option<()> {
+        let record = self.records.get_mut(&token_in(event)?)?;
+        if !record.activity.finishing && record.task != task_in(event) {
+            record.ended_on = None;
+        }
+        Some(())
+    }
+
+    pub(super) fn relaunch(&mut self, event: &Event<'_>) -> Option<()> {
+        let token = self.mentioned(event)?;
+        self.note(ReplayAction::Relaunched, None, Some(token), None);
+        let resumes = event.name() == "relaunch_resume_activity";
+        resumes.then(|| self.enter(token, ReplayAction::Resumed, None))?
+    }
+
+    pub(super) fn new_intent(&mut self, event: &Event<'_>) -> Option<()> {
+        // Up to Android 10 the token can be that of a record which is thrown away.
+        if self.has_root_tasks || self.records.contains_key(&token_in(event)?) {
+            let token = self.mentioned(event)?;
+            self.note(ReplayAction::NewIntent, None, Some(token), None);
+        } else {
+            self.note(ReplayAction::NewIntent, task_in(event), None, None);
+            self.steps.last_mut()?.component = event.get("component").map(full_component);
+        }
+        Some(())
+    }
+
+    pub(super) fn pause(&mut self, event: &Event<'_>) -> Option<()> {
+        let token = self.mentioned(event)?;
+        self.enter(token, ReplayAction::Paused, event.get("reason"))
+    }
+
+    pub(super) fn stop(&mut self, event: &Event<'_>) -> Option<()> {
+        let token = self.mentioned(event)?;
+        self.enter(token, ReplayAction::Stopped, None)
+    }
+
+    pub(super) fn finish(&mut self, event: &Event<'_>) -> Option<()> {
+        let token = self.mentioned(event)?;
+        self.records.get_mut(&token)?.activity.finishing = true;
+        self.end(token, event.get("reason"))
+    }
+
+    pub(super) fn destroy(&mut self, event: &Event<'_>) -> Option<()> {
+        let reason = event.get("reason");
+        // The finish itself can be older than the log.
+        if reason.is_some_and(|reason| reason.starts_with("finish")) {
+            return self.finish(event);
+        }
+        let token = self.mentioned(event)?;
+        self.records.get_mut(&token)?.activity.pid = None;
+        self.enter(token, ReplayAction::Destroyed, reason)
+    }
+
+    /// Takes a record off the back stack.
+    pub(super) fn end(&mut self, token: Token, reason: Option<&str>) -> Option<()> {
+        self.unlink(token);
+        self.records.get_mut(&token)?.ended_on = Some(self.line);
+        self.note(ReplayAction::Finished, None, Some(token), reason);
+        Some(())
+    }
+}

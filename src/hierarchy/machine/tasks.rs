@@ -1,0 +1,157 @@
+//! Events about tasks.
+
+use amsa_parsers::limits::CONTAINER_DEPTH;
+use amsa_parsers::logcat::Event;
+use amsa_reports::answer::ReplayAction;
+
+use super::{Machine, Task, TaskId, task_in};
+
+/// Each user's task ids have a range of this size.
+const IDS_PER_USER: i64 = 100_000;
+
+/// `task_removed` with such a reason only takes a task out of its parent.
+const MOVE_REASONS: [&str; 2] = ["reParentTask", "moveTask"];
+
+impl Machine {
+    /// Whether a task must have been made after the log began, going by its id alone.
+    pub fn has_a_new_id(&self, task: TaskId) -> bool {
+        self.first_new_ids.get(&(task / IDS_PER_USER)).is_some_and(|&first| task > first)
+    }
+
+    /// Whether the log made a task, but for no launch.
+    pub fn was_made_empty(&self, task: TaskId) -> bool {
+        self.tasks.get(&task).is_some_and(|it| it.was_created) && self.creation_of(task).is_none()
+    }
+
+    /// One that is first heard of lies below all that the log has put on top.
+    pub(super) fn task_mut(&mut self, id: TaskId) -> &mut Task {
+        let rank = self.bottom_rank();
+        self.tasks.entry(id).or_insert_with(|| Task { rank, ..Task::default() })
+    }
+
+    fn parent_mut(&mut self, id: i64) -> &mut Task {
+        if self.has_root_tasks { self.task_mut(id) } else { self.stacks.entry(id).or_default() }
+    }
+
+    /// The task that an event is about, with what the event says of its place.
+    fn placed(&mut self, event: &Event<'_>) -> Option<TaskId> {
+        let id = task_in(event)?;
+        let display = event.number("display").filter(|&display| display >= 0);
+        let task = self.task_mut(id);
+        task.display = display.or(task.display);
+        task.details.user = event.number("user").or(task.details.user);
+        let root = event.number("root_task").filter(|&root| root >= 0);
+        if let Some(root) = root.filter(|&root| Some(root) != self.root_of(id)) {
+            let parent = Some(root).filter(|_| !self.has_root_tasks || root != id);
+            self.reparent(id, parent);
+            let root = self.parent_mut(root);
+            (root.parent, root.display) = (None, display.or(root.display));
+        }
+        Some(id)
+    }
+
+    fn reparent(&mut self, id: TaskId, parent: Option<i64>) {
+        let task = self.task_mut(id);
+        // The mode comes with the parent, and no event tells it.
+        (task.parent, task.details.windowing_mode) = (parent, None);
+    }
+
+    /// The stack or the tasks around a task, innermost first.
+    pub(super) fn ancestors(&self, id: TaskId) -> impl Iterator<Item = i64> {
+        let parent = |id: &i64| self.tasks.get(id)?.parent;
+        let depth = if self.has_root_tasks { CONTAINER_DEPTH } else { 1 };
+        std::iter::successors(parent(&id), parent).take(depth)
+    }
+
+    fn root_of(&self, id: TaskId) -> Option<i64> {
+        self.ancestors(id).last().or(self.has_root_tasks.then_some(id))
+    }
+
+    pub(super) fn task_created(&mut self, event: &Event<'_>) -> Option<()> {
+        let (id, rank) = (self.placed(event)?, self.top_rank());
+        let task = self.task_mut(id);
+        (task.rank, task.was_created) = (rank, true);
+        self.notice_new_id(id);
+        Some(())
+    }
+
+    pub(super) fn create_task(&mut self, event: &Event<'_>) -> Option<()> {
+        let id = self.placed(event)?;
+        self.new_tasks.insert(id, self.line);
+        self.notice_new_id(id);
+        self.lift(id);
+        self.front = Some(id);
+        self.note(ReplayAction::TaskCreated, Some(id), None, None);
+        Some(())
+    }
+
+    /// Either event alone can be about an old task: one that is restored, or cleared and reused.
+    fn notice_new_id(&mut self, id: TaskId) {
+        if self.task_mut(id).was_created && self.new_tasks.contains_key(&id) {
+            self.first_new_ids.entry(id / IDS_PER_USER).or_insert(id);
+        }
+    }
+
+    pub(super) fn task_to_front(&mut self, event: &Event<'_>) -> Option<()> {
+        self.placed(event).map(|id| self.raise(id))
+    }
+
+    pub(super) fn task_moved(&mut self, event: &Event<'_>) -> Option<()> {
+        let (id, index) = (self.placed(event)?, event.number("index")?);
+        // Android 9 tells a move to the top only by the index.
+        if event.number("to_top") == Some(1) || index == i64::from(i32::MAX) {
+            self.task_mut(id).rank = self.top_rank();
+            if self.ancestors(id).next().is_none() {
+                self.announce_front(id);
+            }
+        } else if index <= 0 {
+            self.task_mut(id).rank = self.bottom_rank();
+            self.front = self.front.filter(|&front| front != id);
+            let top = self.top_of(id)?;
+            self.note(ReplayAction::Lowered, Some(id), Some(top), None);
+        }
+        Some(())
+    }
+
+    pub(super) fn root_focused(&mut self, event: &Event<'_>) -> Option<()> {
+        let root = event.number("root_task").filter(|&root| root >= 0)?;
+        self.parent_mut(root).rank = self.top_rank();
+        Some(())
+    }
+
+    pub(super) fn task_removed(&mut self, event: &Event<'_>) -> Option<()> {
+        let (id, reason) = (task_in(event)?, event.get("reason"));
+        if reason.is_some_and(|reason| MOVE_REASONS.iter().any(|it| reason.starts_with(it))) {
+            self.reparent(id, None);
+            return Some(());
+        }
+        // One removal is written up to three times.
+        for token in self.tasks.remove(&id)?.records.into_values().rev() {
+            self.end(token, Some("its task was removed"));
+        }
+        self.note(ReplayAction::TaskRemoved, Some(id), None, None);
+        Some(())
+    }
+
+    /// Puts a task above all others, with everything around it.
+    fn lift(&mut self, id: TaskId) {
+        let rank = self.top_rank();
+        self.task_mut(id).rank = rank;
+        for ancestor in Vec::from_iter(self.ancestors(id)) {
+            self.parent_mut(ancestor).rank = rank;
+        }
+    }
+
+    pub(super) fn raise(&mut self, id: TaskId) {
+        self.lift(id);
+        self.announce_front(id);
+    }
+
+    /// One move is written several times, and also when nothing moves.
+    fn announce_front(&mut self, id: TaskId) {
+        let top = self.top_of(id);
+        if top.is_some() && self.front.replace(id) != Some(id) {
+            self.note(ReplayAction::Raised, Some(id), top, None);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The answer of `amsa replay`, from what was read.
+
+mod fit;
+mod placement;
+mod runs;
+mod verify;
+
+use std::path::PathBuf;
+
+use amsa_reports::answer::{
+    DumpPosition, Note, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
+};
+
+use super::DUMP_COMMAND;
+use super::machine::{Machine, Step};
+use super::source::{Source, notes_on};
+use crate::inputs::Readings;
+use crate::units::ToNanos;
+use placement::Placement;
+use runs::Run;
+
+const LOG_COMMAND: &str = "adb logcat -b events -d > events.txt";
+
+/// A moment of a log, as the user names it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Moment {
+    /// As logcat would print it.
+    Time(String),
+    Line(u64),
+}
+
+impl From<&str> for Moment {
+    fn from(text: &str) -> Self {
+        let line = text.strip_prefix("line:").and_then(|number| number.parse().ok());
+        line.map_or_else(|| Self::Time(text.to_owned()), Self::Line)
+    }
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Time(time) => formatter.write_str(time),
+            Self::Line(line) => write!(formatter, "line {line}"),
+        }
+    }
+}
+
+/// What the user says of when dumps were taken.
+#[derive(Debug, Default)]
+pub(crate) struct Overrides {
+    pub before: Option<PathBuf>,
+    pub after: Option<PathBuf>,
+    /// The moment of every other dump.
+    pub others: Option<Moment>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(
+        "`{moment}` is no moment of {log}; give a time as the log prints it (the date may be left \
+         out), or a line as in line:120. Its first event is at {example}"
+    )]
+    UnknownMoment { moment: String, log: String, example: String },
+    #[error("{0} holds no dump; capture one with `{DUMP_COMMAND}`")]
+    NoDump(String),
+}
+
+pub(crate) fn replay(
+    readings: Readings<Source>,
+    at: Option<&Moment>,
+    overrides: &Overrides,
+) -> Result<Replay, Error> {
+    overrides.check(&readings.all)?;
+    let (runs, mut notes) = runs::group(&readings.all);
+    let mut answer = Replay { at: at.map(Moment::to_string), ..Replay::default() };
+    let cuts: Vec<_> = runs
+        .iter()
+        .map(|run| at.map_or(Ok(run.entries.len()), |at| run.cut_at(at)))
+        .collect::<Result<_, _>>()?;
+    // The last run that has begun by then.
+    answer.state_run = cuts.iter().rposition(|&cut| cut > 0).or((!runs.is_empty()).then_some(0));
+    for (index, (run, &cut)) in runs.iter().zip(&cuts).enumerate() {
+        let state = play(run, index, cut, &placement::place_all(run, overrides)?, &mut answer);
+        if answer.state_run == Some(index) {
+            answer.state = state;
+            notes.extend(at.and_then(|at| note_on_moment(run, at, cut)));
+        }
+    }
+    let dumps = || answer.runs.iter().flat_map(|run| &run.dumps);
+    notes.extend(note_on_what_is_lacking(runs.len(), dumps()));
+    answer.verification =
+        dumps().filter_map(|it| it.verification.clone()).reduce(Verification::merged);
+    answer.notes = notes;
+    answer.skipped = readings.skipped;
+    answer.inputs = readings.all.into_iter().map(|reading| reading.input).collect();
+    Ok(answer)
+}
+
+/// Adds a run and its steps up to `cut` to the answer, and returns the tree at `cut`. The dumps are
+/// verified wherever they lie.
+fn play(
+    run: &Run<'_>,
+    index: usize,
+    cut: usize,
+    placements: &[Placement<'_>],
+    answer: &mut Replay,
+) -> Tree {
+    let start = placements.iter().find(|it| it.is_start);
+    let mut machine = start.map_or_else(Machine::default, |it| {
+        Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
+    });
+    let knows_all = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
+    let began = run.entries.iter().find_map(|it| it.entry.time);
+    let (mut state, mut dumps) = (Tree::default(), Vec::new());
+    let mut placements = placements.iter().peekable();
+    for applied in 0..=run.entries.len() {
+        while let Some(placement) = placements.next_if(|it| it.cut == applied) {
+            let verify =
+                || verify::verify(&machine, knows_all, &placement.tree, placement.file.dump);
+            dumps.push(placed_dump(run, placement, (!placement.is_start).then(verify)));
+        }
+        if applied == cut {
+            state = machine.tree();
+        }
+        let Some(runs::Line { input, entry }) = run.entries.get(applied) else { break };
+        let steps = machine.apply(entry).into_iter().filter(|_| applied < cut);
+        answer.steps.extend(steps.map(|Step { action, task, token, component, reason }| {
+            ReplayStep {
+                run: index,
+                input: (*input).to_owned(),
+                line: entry.line,
+                when: run.stamp(applied),
+                offset_ns: entry.time.zip(began).map(|(time, began)| (time - began).nanos()),
+                action,
+                task,
+                component,
+                token,
+                reason,
+            }
+        }));
+    }
+    answer
+        .runs
+        .push(ReplayRun { logs: run.logs.iter().map(|log| log.input.to_owned()).collect(), dumps });
+    state
+}
+
+fn placed_dump(
+    run: &Run<'_>,
+    placement: &Placement<'_>,
+    verification: Option<Verification>,
+) -> PlacedDump {
+    let mut notes = notes_on(placement.file.dump);
+    if verification.as_ref().is_some_and(|it| it.mismatches() > 0) {
+        notes.push(placement.doubt());
+    }
+    let last = placement.cut.checked_sub(1).filter(|_| placement.position != DumpPosition::Before);
+    PlacedDump {
+        input: placement.file.input.to_owned(),
+        line: placement.file.dump.line,
+        position: placement.position,
+        after_time: last.and_then(|last| run.stamp(last)),
+        after_line: last.map(|last| run.entries[last].entry.line),
+        trust: placement.trust,
+        reason: placement.reason.clone(),
+        verification,
+        notes,
+    }
+}
+
+fn note_on_moment(run: &Run<'_>, at: &Moment, cut: usize) -> Option<Note> {
+    let (side, edge) = match cut {
+        0 => ("before the first", 0),
+        _ if cut == run.entries.len() => ("at or after the last", cut - 1),
+        _ => return None,
+    };
+    let message = format!("{at} is {side} event of the log, which is at {}.", run.describe(edge));
+    Some(Note::new("outside_log", message))
+}
+
+fn note_on_what_is_lacking<'a>(
+    runs: usize,
+    mut dumps: impl Iterator<Item = &'a PlacedDump> + Clone,
+) -> Option<Note> {
+    let (id, message, command) = if runs == 0 {
+        let message = "There is nothing to replay: no input has events about tasks or activities, which are in the events buffer. `amsa tasks` shows a dump alone. To capture the events:";
+        ("no_events", message, LOG_COMMAND)
+    } else if dumps.clone().next().is_none() {
+        let message = "The tree holds only what the log mentions. Give a dump too: one from before the log completes the tree, and a later one verifies it.";
+        ("not_verified", message, DUMP_COMMAND)
+    } else if dumps.all(|dump| dump.verification.is_none()) {
+        (
+            "not_verified",
+            "The replay is not verified. For that, give a dump from after the log too.",
+            DUMP_COMMAND,
+        )
+    } else {
+        return None;
+    };
+    Some(Note::new(id, message).with_command(command))
+}

@@ -1,0 +1,214 @@
+//! Tells when each dump was taken: by the user's word, by a bugreport's, or by what is in it.
+//!
+//! Any dump can be made to look better by moving it, which would hide true mismatches. So one is
+//! taken to be from after the log unless another moment fits it clearly better.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use amsa_parsers::Time;
+use amsa_reports::answer::{DumpPosition, Note, Tree, Trust};
+
+use super::fit::{Fit, Lives};
+use super::runs::{DumpFile, Run};
+use super::{Error, Overrides};
+use crate::hierarchy::source::{Source, named_position};
+use crate::hierarchy::tree;
+use crate::inputs::Reading;
+
+/// Events as close as this are mostly written under one lock, which a dump has to wait for.
+const ONE_BURST: Time = Time::from_millis(50);
+
+pub(super) struct Placement<'a> {
+    pub file: DumpFile<'a>,
+    pub tree: Tree,
+    pub cut: usize,
+    pub position: DumpPosition,
+    pub trust: Trust,
+    pub reason: String,
+    /// The replay starts from it.
+    pub is_start: bool,
+    /// How badly it fits the beginning of the log.
+    misfit_as_start: usize,
+    shares_a_record: bool,
+}
+
+/// A cut, and why.
+struct Choice(usize, Trust, String);
+
+/// In the order they were taken, beginning with the one to start from, if there is one.
+pub(super) fn place_all<'a>(
+    run: &Run<'a>,
+    overrides: &Overrides,
+) -> Result<Vec<Placement<'a>>, Error> {
+    if run.dumps.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (lives, end) = (Lives::of(run), run.entries.len());
+    let mut placements = Vec::<Placement<'_>>::new();
+    for &file in &run.dumps {
+        let tree = tree::of_dump(file.dump, &|token| lives.mentions(token));
+        let fit = lives.fit(&tree);
+        let lacks_a_start = overrides.before.is_none() && placements.iter().all(|it| it.cut > 0);
+        let leaning = leaning(run, file, lacks_a_start);
+        let Choice(cut, trust, reason) = match overrides.choice(run, file)? {
+            Some(choice) => choice,
+            None => {
+                by_stated_time(run, file, &fit).unwrap_or_else(|| by_content(run, &fit, leaning))
+            }
+        };
+        placements.push(Placement {
+            file,
+            tree,
+            cut,
+            position: match cut {
+                0 => DumpPosition::Before,
+                _ if cut == end => DumpPosition::After,
+                _ => DumpPosition::Inside,
+            },
+            trust,
+            reason,
+            is_start: false,
+            misfit_as_start: fit.misfits[0],
+            shares_a_record: fit.shares_a_record,
+        });
+    }
+    placements.sort_by_key(|it| (it.cut, it.trust, it.misfit_as_start));
+    if let Some(first) = placements.first_mut() {
+        first.is_start = first.cut == 0;
+    }
+    Ok(placements)
+}
+
+/// Why a dump that fits both ends of the log equally is from before it, if anything says so.
+fn leaning(run: &Run<'_>, file: DumpFile<'_>, lacks_a_start: bool) -> Option<&'static str> {
+    let first = &run.entries[0];
+    let others = || run.dumps.iter().filter(|it| !std::ptr::eq(it.dump, file.dump));
+    let is_named = |input, position| named_position(input) == Some(position);
+    if first.input == file.input {
+        (file.dump.line < first.entry.line).then_some("it comes first in the file")
+    } else if is_named(file.input, DumpPosition::Before) {
+        Some("its name says so")
+    } else {
+        let is_the_earlier = lacks_a_start
+            && !is_named(file.input, DumpPosition::After)
+            && others().all(|it| !is_named(it.input, DumpPosition::Before))
+            && others().next().is_some();
+        is_the_earlier.then_some("there is another dump for the end")
+    }
+}
+
+fn by_stated_time(run: &Run<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<Choice> {
+    let (earliest, latest) = (file.dump.not_before.as_deref()?, file.dump.not_after.as_deref());
+    let first = run.cut_at_time(run.time_of(earliest)? - Time(1));
+    let last =
+        latest.and_then(|it| run.time_of(it)).map_or(run.entries.len(), |it| run.cut_at_time(it));
+    let reason = match latest {
+        Some(latest) => format!("the bugreport dates it between {earliest} and {latest}"),
+        None => format!("the bugreport dates it after {earliest}"),
+    };
+    Some(Choice(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason))
+}
+
+fn by_content(run: &Run<'_>, fit: &Fit, leaning: Option<&str>) -> Choice {
+    let end = run.entries.len();
+    let (at_start, at_end) = (fit.misfits[0], fit.misfits[end]);
+    let derived = |cut, reason: &str| Choice(cut, Trust::Derived, reason.to_owned());
+    let guessed = |cut, reason: &str| Choice(cut, Trust::Guessed, reason.to_owned());
+    if !fit.holds_something_new {
+        if at_start == 0 && at_end > 0 {
+            return derived(
+                0,
+                "it holds nothing that the log creates, and fits the log's beginning",
+            );
+        }
+        if let Some(why) =
+            leaning.filter(|_| at_start <= at_end || fit.shares_a_record && at_end > 0)
+        {
+            return guessed(0, &format!("it holds nothing that the log creates, and {why}"));
+        }
+        if at_start == 0 {
+            return guessed(end, "it fits both ends of the log (--before makes it the start)");
+        }
+    }
+    let (cut, misfit) = best_cut(run, fit, 1..=end);
+    if at_end == 0 {
+        derived(end, "its records and tasks fit that moment")
+    } else if !fit.shares_a_record {
+        guessed(end, "nothing in it tells when it was taken")
+    } else if fit.misfits[cut] == 0 && misfit < at_end {
+        derived(cut, "its records and tasks fit that moment, and not the end")
+    } else if fit.holds_something_new && misfit * 2 < at_end {
+        guessed(cut, "no moment fits it fully, and this one fits best")
+    } else {
+        guessed(end, "no other moment fits it clearly better")
+    }
+}
+
+/// The latest of the cuts that fit best, and its misfit. Splitting a burst counts against a cut.
+fn best_cut(run: &Run<'_>, fit: &Fit, cuts: RangeInclusive<usize>) -> (usize, usize) {
+    let time = |index: Option<usize>| run.entries.get(index?)?.entry.time;
+    let splits_a_burst = |cut: usize| {
+        time(cut.checked_sub(1))
+            .zip(time(Some(cut)))
+            .is_some_and(|(before, after)| after - before < ONE_BURST)
+    };
+    let last = *cuts.end();
+    let misfits = cuts.rev().map(|cut| (cut, fit.misfits[cut] + usize::from(splits_a_burst(cut))));
+    misfits
+        .min_by_key(|&(cut, misfit)| (misfit, fit.misfits[cut]))
+        .unwrap_or((last, fit.misfits[last]))
+}
+
+impl Placement<'_> {
+    /// What else could explain a mismatch.
+    pub fn doubt(&self) -> Note {
+        if !self.shares_a_record {
+            let message = "The dump shares no activity with the log, so the two may be of different boots or devices.";
+            return Note::new("unrelated_dump", message);
+        }
+        let message = match (self.position, self.trust) {
+            (DumpPosition::After, Trust::Stated) => {
+                "Whatever happened between the end of the log and the dump shows as a mismatch, as do events that the log dropped."
+            }
+            (_, Trust::Stated) => "Events that the log dropped show as mismatches.",
+            _ => {
+                "If the dump was taken at another moment, say so with --before, --after or --dump-at. Events that the log dropped, or that came after its end, also show as mismatches."
+            }
+        };
+        Note::new("mismatch_causes", message)
+    }
+}
+
+impl Overrides {
+    /// A file that is named as a dump has to be one.
+    pub(super) fn check(&self, readings: &[Reading<Source>]) -> Result<(), Error> {
+        for path in self.before.iter().chain(&self.after) {
+            let mut named = readings.iter().filter(|it| is_from(&it.input.name, path));
+            if named.all(|it| it.content.dumps.is_empty() && it.input.error.is_none()) {
+                return Err(Error::NoDump(path.display().to_string()));
+            }
+        }
+        Ok(())
+    }
+
+    fn choice(&self, run: &Run<'_>, file: DumpFile<'_>) -> Result<Option<Choice>, Error> {
+        let names =
+            |path: &Option<_>| path.as_deref().is_some_and(|path| is_from(file.input, path));
+        let (cut, flag) = match &self.others {
+            _ if names(&self.before) => (0, "--before"),
+            _ if names(&self.after) => (run.entries.len(), "--after"),
+            Some(moment) => (run.cut_at(moment)?, "--dump-at"),
+            None => return Ok(None),
+        };
+        Ok(Some(Choice(cut, Trust::Stated, format!("{flag} says so"))))
+    }
+}
+
+/// Whether an input is that file, or inside that archive or folder.
+fn is_from(input: &str, path: &Path) -> bool {
+    let is_a_member = input.match_indices('!').any(|(at, _)| Path::new(&input[..at]) == path);
+    Path::new(input).starts_with(path)
+        || is_a_member
+        || path == Path::new("-") && input == "standard input"
+}

@@ -1,0 +1,147 @@
+//! Holds the replayed tree against a real one.
+
+use amsa_parsers::dumpsys::Dump;
+use amsa_reports::answer::{Activity, Discrepancy, Located, Tree, Verification};
+use foldhash::{HashMap, HashSet};
+
+use crate::hierarchy::machine::{Machine, Origin, Record};
+use crate::hierarchy::tree::PINNED;
+use crate::hierarchy::{TaskId, Token};
+
+type Dumped<'a> = Located<'a, Activity>;
+
+/// `knows_all` says that the replay started from a whole dump, so that no record can be older.
+pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dump) -> Verification {
+    let mut verification = Verification::default();
+    let mut matched = HashSet::default();
+    let mut above_a_new_record = HashSet::default();
+    let real = real.activities();
+    // From the bottom up, since what lies on a new record is new too.
+    for dumped in real.iter().rev() {
+        let record = dumped.node.token.and_then(|token| machine.record(token));
+        let record = record.filter(|it| it.activity.component == dumped.node.component);
+        let about = |reason: String| discrepancy(dumped, reason);
+        match record {
+            // It has left the back stack, and only waits to be destroyed.
+            Some(Record { ended_on: Some(_), .. }) | None if dumped.node.finishing => {}
+            Some(Record { ended_on: Some(line), .. }) => {
+                verification.missing.push(about(format!("the log finished it on line {line}")));
+            }
+            Some(record) if !may_be_in(machine, record, dumped) => {
+                verification.missing.push(about("the log has it in another task".to_owned()));
+            }
+            Some(record) => {
+                matched.insert(dumped.node.token);
+                if matches!(record.origin, Origin::Pushed(_)) {
+                    above_a_new_record.insert(dumped.task_id());
+                }
+                verification.differences.extend(difference(record, dumped).map(about));
+            }
+            None => {
+                let lies_on_a_new_one = above_a_new_record.contains(&dumped.task_id());
+                match why_it_is_new(machine, knows_all, lies_on_a_new_one, dumped) {
+                    Some(why) => verification
+                        .missing
+                        .push(about(format!("the log never creates it, but {why}"))),
+                    None => verification.older.push(about("the log never mentions it".to_owned())),
+                }
+            }
+        }
+    }
+    verification.matched = matched.len();
+    for list in [&mut verification.missing, &mut verification.older, &mut verification.differences]
+    {
+        list.reverse();
+    }
+
+    let replayed = machine.tree();
+    let replayed = replayed.activities();
+    let is_matched = |it: &Dumped<'_>| matched.contains(&it.node.token);
+    // A dump that was cut says nothing of what lay beyond the cut.
+    let was_cut = dump.has_title && !dump.has_end;
+    let checked = if was_cut {
+        replayed.iter().rposition(is_matched).map_or(0, |last| last + 1)
+    } else {
+        replayed.len()
+    };
+    for (index, held) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
+        if index < checked {
+            verification.unexpected.push(discrepancy(held, why_it_is_held(machine, held)));
+        } else {
+            verification.unchecked.push(discrepancy(held, "the dump ends above it".to_owned()));
+        }
+    }
+    verification.differences.extend(out_of_order(&real, &replayed));
+    verification
+}
+
+fn discrepancy(activity: &Dumped<'_>, reason: String) -> Discrepancy {
+    let Activity { component, token, .. } = activity.node;
+    Discrepancy { component: component.clone(), task: activity.task_id(), token: *token, reason }
+}
+
+fn is_pinned(dumped: &Dumped<'_>) -> bool {
+    dumped.task.is_some_and(|task| task.windowing_mode.as_deref() == Some(PINNED))
+}
+
+/// Picture-in-picture takes an activity to a task of its own, and no event says so. Without modes
+/// in the dump, such a task is known as a new one that was made for no launch.
+fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
+    let Some((logged, real)) = record.task.zip(dumped.task_id()) else { return true };
+    let has_no_mode = dumped.task.is_some_and(|task| task.windowing_mode.is_none());
+    logged == real || is_pinned(dumped) || has_no_mode && machine.was_made_empty(real)
+}
+
+fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
+    let (logged, real) = (&record.activity, dumped.node);
+    if let Some(task) = record.task.filter(|&task| dumped.task_id().is_some_and(|it| it != task)) {
+        Some(format!("it left task {task} for picture-in-picture, which the log does not record"))
+    } else if real.finishing {
+        Some("finishing in the dump, and not yet in the log".to_owned())
+    } else {
+        let (logged_state, real_state) = logged.state.as_ref().zip(real.state.as_ref())?;
+        (logged.is_resumed() != real.is_resumed())
+            .then(|| format!("{real_state} in the dump, {logged_state} in the log"))
+    }
+}
+
+fn why_it_is_new(
+    machine: &Machine,
+    knows_all: bool,
+    lies_on_a_new_one: bool,
+    dumped: &Dumped<'_>,
+) -> Option<String> {
+    let task = dumped.task_id().filter(|&task| !is_pinned(dumped) && !machine.was_made_empty(task));
+    if let Some(line) = task.and_then(|task| machine.creation_of(task)) {
+        Some(format!("its task was made on line {line}"))
+    } else if lies_on_a_new_one {
+        Some("it lies on an activity that the log creates".to_owned())
+    } else if task.is_some_and(|task| machine.has_a_new_id(task)) {
+        Some("its task is newer than one that the log makes".to_owned())
+    } else {
+        knows_all.then(|| "it is not in the dump from before the log".to_owned())
+    }
+}
+
+fn why_it_is_held(machine: &Machine, held: &Dumped<'_>) -> String {
+    let origin = match held.node.token.and_then(|token| machine.record(token)).map(|it| it.origin) {
+        Some(Origin::Pushed(line)) => format!("pushed on line {line}"),
+        Some(Origin::Found(line)) => format!("mentioned on line {line}"),
+        Some(Origin::Dump) | None => "in the dump from before the log".to_owned(),
+    };
+    format!("{origin} and never finished, but the dump does not have it there")
+}
+
+/// Those that lie below an activity of their task which the replay has under them.
+fn out_of_order(real: &[Dumped<'_>], replayed: &[Dumped<'_>]) -> Vec<Discrepancy> {
+    let key = |it: &Dumped<'_>| -> Option<(TaskId, Token)> { it.task_id().zip(it.node.token) };
+    let depths: HashMap<_, _> =
+        replayed.iter().enumerate().filter_map(|(depth, it)| Some((key(it)?, depth))).collect();
+    let known: Vec<_> = real.iter().filter_map(|it| Some((it, *depths.get(&key(it)?)?))).collect();
+    let swapped = known
+        .windows(2)
+        .filter(|pair| pair[0].0.task_id() == pair[1].0.task_id() && pair[0].1 > pair[1].1);
+    swapped
+        .map(|pair| discrepancy(pair[1].0, "lower in its task than the log has it".to_owned()))
+        .collect()
+}
