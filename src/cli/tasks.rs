@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::output::{Format, OutputArgs};
 use super::{Exit, reading};
@@ -30,6 +30,9 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
     let (readings, exit) = reading::read(&args.inputs, &hierarchy::read_dumps);
     let tasks = hierarchy::tasks(readings, &args.inputs);
+    if let (None, Exit::Done, Some(input)) = (&tasks.last.input, exit, args.inputs.first()) {
+        bail!(hierarchy::Error::NoDump(input.display().to_string()));
+    }
     if tasks.last.input.is_some() || output.is_piped_data() {
         output.write(match output.format {
             Format::Json => json::render(&tasks)?,

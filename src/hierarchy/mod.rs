@@ -7,7 +7,7 @@ mod source;
 mod tasks;
 mod tree;
 
-pub(crate) use replay::{Moment, Overrides, replay};
+pub(crate) use replay::{Error, Moment, Overrides, replay};
 pub(crate) use source::{read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;
 

@@ -24,6 +24,8 @@ pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<Vec<Dum
     let found = match capture.kind {
         _ if !dumps.is_empty() => return Ok(dumps),
         Kind::Bugreport => "a bugreport without the activities section",
+        // What else an archive holds was not asked for.
+        _ if input.name.contains('!') => return Ok(dumps),
         Kind::Logcat => "a log, not a dump",
         _ => "a trace, not a dump",
     };

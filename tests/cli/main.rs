@@ -6,6 +6,7 @@ mod awkward_launches;
 mod containers;
 mod explanations;
 mod folders;
+mod hierarchy;
 mod logs;
 mod output;
 mod perfetto_agreement;

@@ -5,7 +5,7 @@ use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING, or_dash, sho
 use super::tasks::{census, short, tree};
 use super::{Verbosity, counted, launch};
 use crate::answer::{
-    Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Verification,
+    Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Trust, Verification,
 };
 
 /// Without `--all`, only so many of the latest steps are listed.
@@ -49,8 +49,12 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
 
 fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
     let shows_all = verbosity == Verbosity::All;
-    let is_minor =
-        |step: &ReplayStep| matches!(step.action, ReplayAction::Paused | ReplayAction::Stopped);
+    let mut resumed = None;
+    let mut is_minor = |step: &ReplayStep| match step.action {
+        ReplayAction::Paused | ReplayAction::Stopped => true,
+        ReplayAction::Resumed => std::mem::replace(&mut resumed, step.token) == step.token,
+        _ => false,
+    };
     let listed: Vec<_> = steps.iter().filter(|step| shows_all || !is_minor(step)).collect();
     let earlier = if shows_all { 0 } else { listed.len().saturating_sub(MOST_STEPS) };
     let rows = listed[earlier..].iter().map(|step| {
@@ -73,7 +77,7 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
     let minor = steps.len() - listed.len();
     let hidden = [
         (earlier > 0).then(|| counted(earlier, "earlier step")),
-        (minor > 0).then(|| format!("{minor} that only pause or stop an activity")),
+        (minor > 0).then(|| format!("{minor} minor (pause, stop, resume again)")),
     ];
     let hidden: Vec<_> = hidden.into_iter().flatten().collect();
     if !hidden.is_empty() {
@@ -82,18 +86,16 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
 }
 
 fn dump(page: &mut Page, dump: &PlacedDump) {
-    let when = match (dump.position, &dump.after_time) {
-        (DumpPosition::Before, _) => "from before the log".to_owned(),
-        (DumpPosition::After, _) => "as of the end of the log".to_owned(),
-        (DumpPosition::Inside, Some(time)) => format!("as of {time}, inside the log"),
-        (DumpPosition::Inside, None) => {
-            format!("as of line {} of the log", or_dash(dump.after_line))
-        }
+    let when = match dump.position {
+        DumpPosition::Before => "before the log".to_owned(),
+        DumpPosition::After => "after the log".to_owned(),
+        DumpPosition::Inside => format!("during the log (--at line:{})", or_dash(dump.after_line)),
     };
+    let certainty = if dump.trust == Trust::Guessed { "Assumed to be from" } else { "It is from" };
     let role = if dump.verification.is_some() { "Verified against" } else { "Starts from" };
     let place = if dump.line > 1 { format!(":{}", dump.line) } else { String::new() };
     page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
-    page.paragraph((PLAIN, "  "), FAINT, &format!("The dump is taken {when}: {}.", dump.reason));
+    page.paragraph((PLAIN, "  "), FAINT, &format!("{certainty} {when}: {}.", dump.reason));
     if let Some(verification) = &dump.verification {
         verdict(page.put(PLAIN, "  "), verification);
         for (style, label, found) in [

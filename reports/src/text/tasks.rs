@@ -22,7 +22,10 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
             if let Some(taken) = &snapshot.taken {
                 page.line(
                     FAINT,
-                    format_args!("The dump at line {}, taken by {taken}.", or_dash(snapshot.line)),
+                    format_args!(
+                        "The dump at line {}, taken no later than {taken}.",
+                        or_dash(snapshot.line)
+                    ),
                 );
             }
             tree(page.gap(), &snapshot.tree, verbosity);
@@ -90,7 +93,7 @@ pub(super) fn tree(page: &mut Page, tree: &Tree, verbosity: Verbosity) {
     // unless a filter left nothing else.
     let shows_empty = verbosity == Verbosity::All || tree.activities().is_empty();
     let mut drawing = Drawing { page, shows_empty, hidden: 0 };
-    tree.displays.iter().for_each(|display| drawing.container(display, ""));
+    tree.displays.iter().for_each(|display| drawing.container(display, String::new(), ""));
     let hidden = drawing.hidden;
     if hidden > 0 {
         let hidden = counted(hidden, "empty container");
@@ -107,26 +110,33 @@ struct Drawing<'a> {
 
 impl Drawing<'_> {
     /// Ends the line that the branch was drawn on, and draws the children behind `margin`.
-    fn container(&mut self, container: &Container, margin: &str) {
+    fn container(&mut self, container: &Container, details: String, margin: &str) {
         let name = match (container.kind, container.id) {
             (ContainerKind::Display, Some(id)) => format!("Display {id}"),
             (ContainerKind::Stack, Some(id)) => format!("Stack {id}"),
             (ContainerKind::Task, Some(id)) => format!("Task {id}"),
             _ => "Fragment".to_owned(),
         };
-        self.page.put(STRONG, name).line(FAINT, container_details(container));
+        self.page.put(STRONG, name).line(FAINT, details);
         let (shown, hidden): (Vec<_>, Vec<_>) =
             container.children.iter().partition(|child| match child {
                 Node::Container(inner) => self.shows_empty || inner.holds_activities(),
                 Node::Activity(_) => true,
             });
         self.hidden += hidden.len();
+        let has_stacks = shown
+            .iter()
+            .any(|it| matches!(it, Node::Container(it) if it.kind == ContainerKind::Stack));
         for (index, child) in shown.iter().enumerate() {
             let (branch, trunk) =
                 if index + 1 == shown.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             self.page.put(FAINT, format_args!("{margin}{branch}"));
             match child {
-                Node::Container(inner) => self.container(inner, &format!("{margin}{trunk}")),
+                Node::Container(inner) => self.container(
+                    inner,
+                    container_details(inner, container, has_stacks),
+                    &format!("{margin}{trunk}"),
+                ),
                 Node::Activity(activity) => self.activity(activity, container),
             }
         }
@@ -158,14 +168,20 @@ impl Drawing<'_> {
     }
 }
 
-fn container_details(container: &Container) -> String {
+/// What its parent has already said is left out.
+fn container_details(container: &Container, parent: &Container, is_among_stacks: bool) -> String {
+    let is_replayed_task = container.kind == ContainerKind::Task && container.line.is_none();
     let is_ordinary = |kind: &String| matches!(kind.as_str(), "standard" | "undefined");
+    let own = |field: fn(&Container) -> &Option<String>| {
+        field(container).clone().filter(|_| field(container) != field(parent))
+    };
     listed([
         container.name.clone(),
-        container.activity_type.clone().filter(|kind| !is_ordinary(kind)),
-        container.windowing_mode.clone(),
+        own(|it| &it.activity_type).filter(|kind| !is_ordinary(kind)),
+        own(|it| &it.windowing_mode),
         container.user.map(|user| format!("user {user}")),
         container.affinity.as_ref().map(|affinity| format!("affinity {affinity}")),
+        (is_among_stacks && is_replayed_task).then(|| "stack unknown".to_owned()),
         container.children.is_empty().then(|| "empty".to_owned()),
     ])
 }

@@ -17,6 +17,7 @@ use foldhash::HashMap;
 
 use super::{TaskId, Token};
 use processes::Processes;
+pub(crate) use records::INITIALIZING;
 
 /// One thing that an event did.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -79,6 +80,7 @@ pub(crate) struct Machine {
     first_new_ids: HashMap<i64, TaskId>,
     /// The last task with activities that came to the top.
     front: Option<TaskId>,
+    focused_root: Option<i64>,
     processes: Processes,
     system_pid: Option<Pid>,
     last_rank: Rank,
@@ -129,6 +131,11 @@ impl Machine {
             self.process_event(&event, entry.pid);
         }
         std::mem::take(&mut self.steps)
+    }
+
+    /// Whether the log is of Android 11 or later.
+    pub fn has_root_tasks(&self) -> bool {
+        self.has_root_tasks
     }
 
     pub fn record(&self, token: Token) -> Option<&Record> {

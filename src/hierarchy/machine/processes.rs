@@ -32,6 +32,14 @@ impl Processes {
     pub fn expect(&mut self, component: &str, token: Token) {
         self.expected.insert(component.to_owned(), token);
     }
+
+    /// A death can be written after the start of the process that takes its place.
+    fn forget(&mut self, user: i64, name: &str, pid: Pid) {
+        let key = (user, name.to_owned());
+        if self.started.get(&key) == Some(&pid) {
+            self.started.remove(&key);
+        }
+    }
 }
 
 impl Machine {
@@ -88,15 +96,5 @@ impl Machine {
             self.note(ReplayAction::Killed, None, Some(token), Some(reason));
         }
         Some(())
-    }
-}
-
-impl Processes {
-    /// A death can be written after the start of the process that takes its place.
-    fn forget(&mut self, user: i64, name: &str, pid: Pid) {
-        let key = (user, name.to_owned());
-        if self.started.get(&key) == Some(&pid) {
-            self.started.remove(&key);
-        }
     }
 }

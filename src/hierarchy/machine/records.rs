@@ -7,7 +7,7 @@ use super::{Machine, Origin, Rank, Record, TaskId, Token, task_in, token_in};
 use crate::hierarchy::full_component;
 
 /// The states that no step is named after.
-pub(super) const INITIALIZING: &str = "initializing";
+pub(crate) const INITIALIZING: &str = "initializing";
 pub(super) const DESTROYED: &str = "destroyed";
 
 impl Machine {
@@ -130,9 +130,9 @@ impl Machine {
                 self.note(ReplayAction::Reordered, None, Some(token), None);
             }
         }
-        // With one window in use, what is resumed is in front, whichever events the release omits.
-        if let Some(task) = task.filter(|_| !self.is_front_in_use()) {
-            self.raise(task);
+        if let Some(task) = task.filter(|&task| self.front == Some(task) || !self.is_front_in_use())
+        {
+            self.raise_resumed(task);
         }
         self.enter(token, ReplayAction::Resumed, None)
     }

@@ -116,6 +116,7 @@ impl Machine {
     pub(super) fn root_focused(&mut self, event: &Event<'_>) -> Option<()> {
         let root = event.number("root_task").filter(|&root| root >= 0)?;
         self.parent_mut(root).rank = self.top_rank();
+        self.focused_root = Some(root);
         Some(())
     }
 
@@ -142,7 +143,16 @@ impl Machine {
         }
     }
 
-    pub(super) fn raise(&mut self, id: TaskId) {
+    /// With one window in use, what is resumed is in front, whichever events a release omits. Up
+    /// to Android 10 it is also in the focused stack.
+    pub(super) fn raise_resumed(&mut self, id: TaskId) {
+        let stack = self.focused_root.filter(|_| !self.has_root_tasks);
+        let task = self.task_mut(id);
+        task.parent = task.parent.or(stack);
+        self.raise(id);
+    }
+
+    fn raise(&mut self, id: TaskId) {
         self.lift(id);
         self.announce_front(id);
     }

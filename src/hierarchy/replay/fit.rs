@@ -8,7 +8,7 @@ use amsa_reports::answer::{ReplayAction, Tree};
 use foldhash::{HashMap, HashSet};
 
 use super::runs::Run;
-use crate::hierarchy::machine::Machine;
+use crate::hierarchy::machine::{INITIALIZING, Machine};
 use crate::hierarchy::{TaskId, Token};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +16,8 @@ enum Status {
     Absent,
     /// Whether it is resumed is not known.
     Present,
+    /// Pushed, and with no instance yet.
+    Starting,
     Resumed,
     NotResumed,
 }
@@ -86,6 +88,7 @@ impl Lives {
             let status = match it.node {
                 activity if activity.finishing => Status::Absent,
                 activity if activity.is_resumed() => Status::Resumed,
+                activity if activity.state.as_deref() == Some(INITIALIZING) => Status::Starting,
                 _ if states_are_known => Status::NotResumed,
                 _ => Status::Present,
             };
@@ -122,7 +125,9 @@ impl Lives {
 
 /// Adds a step to a record's life.
 fn extend(life: &mut Life, cut: usize, action: ReplayAction) {
-    use ReplayAction::{Destroyed, Finished, Found, Killed, Paused, Pushed, Resumed, Stopped};
+    use ReplayAction::{
+        Destroyed, Finished, Found, Killed, Paused, Pushed, Relaunched, Resumed, Stopped,
+    };
     // The first step of a record that is older than the log tells what it was until then.
     match (&mut life[..], action) {
         ([], Pushed) => life.push((0, Status::Absent)),
@@ -133,7 +138,9 @@ fn extend(life: &mut Life, cut: usize, action: ReplayAction) {
     }
     match action {
         Resumed => life.push((cut, Status::Resumed)),
-        Pushed | Paused | Stopped | Destroyed | Killed => life.push((cut, Status::NotResumed)),
+        Pushed => life.push((cut, Status::Starting)),
+        Relaunched if life.len() == 1 => life.push((cut, Status::Present)),
+        Paused | Stopped | Destroyed | Killed => life.push((cut, Status::NotResumed)),
         Finished => life.push((cut, Status::Absent)),
         _ => {}
     }

@@ -53,7 +53,9 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
         folders.resize_with(folders.len().max(place + 1), Vec::new);
         folders[place].push(reading);
     }
-    let mut runs: Vec<_> = folders.iter().flat_map(|folder| logs_in(folder)).map(Run::of).collect();
+    let has_bugreport = readings.iter().any(|it| it.input.kind == Some(InputKind::Bugreport));
+    let mut runs: Vec<_> =
+        folders.iter().flat_map(|folder| logs_in(folder, has_bugreport)).map(Run::of).collect();
 
     // A dump goes with the log in its own file, else with the one whose path is most like its own.
     let mut logs: Vec<_> = runs
@@ -87,10 +89,11 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
 }
 
 /// The logs of each run in one folder.
-fn logs_in<'a>(folder: &[&'a Reading<Source>]) -> Vec<Vec<LogFile<'a>>> {
+fn logs_in<'a>(folder: &[&'a Reading<Source>], has_bugreport: bool) -> Vec<Vec<LogFile<'a>>> {
     let is_trace = |it: &Reading<Source>| it.input.kind == Some(InputKind::Perfetto);
-    // A trace beside a logcat repeats a part of it, on another clock.
-    let has_logcat = folder.iter().any(|it| it.content.log.is_some() && !is_trace(it));
+    // A trace beside a logcat, or in a bugreport, repeats a part of the log on another clock.
+    let has_logcat =
+        has_bugreport || folder.iter().any(|it| it.content.log.is_some() && !is_trace(it));
     let wanted = folder.iter().filter(|it| !has_logcat || !is_trace(it));
     let logs: Vec<_> = wanted
         .filter_map(|it| Some(LogFile { input: &it.input.name, log: it.content.log.as_ref()? }))

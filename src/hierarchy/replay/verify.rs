@@ -80,16 +80,18 @@ fn discrepancy(activity: &Dumped<'_>, reason: String) -> Discrepancy {
     Discrepancy { component: component.clone(), task: activity.task_id(), token: *token, reason }
 }
 
-fn is_pinned(dumped: &Dumped<'_>) -> bool {
-    dumped.task.is_some_and(|task| task.windowing_mode.as_deref() == Some(PINNED))
+/// Picture-in-picture takes an activity to a task of its own, and no event says so. Where the dump
+/// has no modes, such a task is known as a new one that was made for no launch.
+fn may_be_pinned(machine: &Machine, dumped: &Dumped<'_>) -> bool {
+    dumped.task.is_some_and(|task| match &task.windowing_mode {
+        Some(mode) => mode == PINNED,
+        None => task.id.is_some_and(|id| machine.was_made_empty(id)),
+    })
 }
 
-/// Picture-in-picture takes an activity to a task of its own, and no event says so. Without modes
-/// in the dump, such a task is known as a new one that was made for no launch.
 fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
-    let Some((logged, real)) = record.task.zip(dumped.task_id()) else { return true };
-    let has_no_mode = dumped.task.is_some_and(|task| task.windowing_mode.is_none());
-    logged == real || is_pinned(dumped) || has_no_mode && machine.was_made_empty(real)
+    let tasks = record.task.zip(dumped.task_id());
+    tasks.is_none_or(|(logged, real)| logged == real) || may_be_pinned(machine, dumped)
 }
 
 fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
@@ -111,9 +113,12 @@ fn why_it_is_new(
     lies_on_a_new_one: bool,
     dumped: &Dumped<'_>,
 ) -> Option<String> {
-    let task = dumped.task_id().filter(|&task| !is_pinned(dumped) && !machine.was_made_empty(task));
+    let task = dumped.task_id().filter(|_| !may_be_pinned(machine, dumped));
     if let Some(line) = task.and_then(|task| machine.creation_of(task)) {
         Some(format!("its task was made on line {line}"))
+    } else if task.is_some_and(|task| machine.has_root_tasks() && machine.was_made_empty(task)) {
+        // Older releases also make a task anew when it moves to another stack.
+        Some("its task is made in the log".to_owned())
     } else if lies_on_a_new_one {
         Some("it lies on an activity that the log creates".to_owned())
     } else if task.is_some_and(|task| machine.has_a_new_id(task)) {
