@@ -18,10 +18,13 @@ pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
     changes
 }
 
+/// An item and its index in its list.
+type Placed<'l, 'a, T> = (usize, &'l Located<'a, T>);
+
 /// Two lists side by side.
 struct Pairing<'l, 'a, T> {
     /// Each of the later list, with its earlier place and self.
-    later: Vec<(&'l Located<'a, T>, Option<(usize, &'l Located<'a, T>)>)>,
+    later: Vec<(&'l Located<'a, T>, Option<Placed<'l, 'a, T>>)>,
     removed: Vec<&'l Located<'a, T>>,
 }
 

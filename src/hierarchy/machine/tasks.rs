@@ -93,7 +93,14 @@ impl Machine {
     }
 
     pub(super) fn task_to_front(&mut self, event: &Event<'_>) -> Option<()> {
-        self.placed(event).map(|id| self.raise(id))
+        let id = self.placed(event)?;
+        // A task that is older than the log holds activities, although none may be known yet.
+        let is_old = !self.task_mut(id).was_created && self.top_of(id).is_none();
+        if is_old && self.front.replace(id) != Some(id) {
+            self.note(ReplayAction::Raised, Some(id), None, None);
+        }
+        self.raise(id);
+        Some(())
     }
 
     pub(super) fn task_moved(&mut self, event: &Event<'_>) -> Option<()> {
