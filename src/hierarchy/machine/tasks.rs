@@ -30,7 +30,12 @@ impl Machine {
     }
 
     fn parent_mut(&mut self, id: i64) -> &mut Task {
-        if self.has_root_tasks { self.task_mut(id) } else { self.stacks.entry(id).or_default() }
+        if self.has_root_tasks {
+            return self.task_mut(id);
+        }
+        // A stack is first heard of when it comes into use.
+        let rank = self.top_rank();
+        self.stacks.entry(id).or_insert_with(|| Task { rank, ..Task::default() })
     }
 
     /// The task that an event is about, with what the event says of its place.

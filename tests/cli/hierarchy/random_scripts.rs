@@ -49,6 +49,12 @@ fn assert_is_tree_of(tree: &Value, phone: &Phone) {
     assert_eq!(found, Vec::from_iter(expected), "{}", phone.event_log());
 }
 
+#[test]
+fn a_docked_stack_lies_above_home_although_it_never_had_the_focus() {
+    let phone = phone(25, &[Action::Launch(MAPS), Action::Launch(NOTES), Action::SplitWith(MAPS)]);
+    assert_is_tree_of(&json("replay log", &[("log", &phone.event_log())], 0)["state"], &phone);
+}
+
 proptest! {
     #![proptest_config(Config {
         cases: 100,
