@@ -275,7 +275,7 @@ impl<'a, 'm> Walk<'a, 'm> {
             get(Field::Component).is_none_or(|_| it.names(Field::Component, get(Field::Component)))
                 && it.silence_before(last) < SAME_REPORT
                 && !it.reports.iter().any(is_same_kind)
-                && (it.reports.iter().any(|seen| is_equal(&seen)) || is_metrics_twin)
+                && (it.reports.iter().any(|seen| is_equal(seen)) || is_metrics_twin)
         });
         let oldest = Time::from_millis(millis.unwrap_or(0)) + PATIENCE;
         let waiting = |field| {
