@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use regex::Regex;
 
 use crate::check::{self, Depth};
+use crate::diagnose;
 use crate::flow::Model;
 use crate::inputs::Readings;
 use crate::launch::{self, fusion, summary};
@@ -71,7 +72,9 @@ pub(crate) fn analysis<'m>(
         analysis.launches.par_extend(reading.content.into_par_iter().with_min_len(16).map(
             |launch| {
                 let conformance = Some(check::launch(model, &launch, api_level, depth));
-                Launch { conformance, ..launch.answer }
+                let mut answer = Launch { conformance, ..launch.answer };
+                diagnose::conclude(&mut answer);
+                answer
             },
         ));
     }

@@ -4,6 +4,7 @@ mod analyze;
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod diagnose;
 mod evidence;
 mod flow;
 mod hierarchy;

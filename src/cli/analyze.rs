@@ -26,7 +26,7 @@ pub(super) struct Args {
     packages: PackageArgs,
     #[command(flatten)]
     model: ModelArgs,
-    /// Show every launch in full, however many there are
+    /// Show every launch, with all its findings and each phase's breakdown
     #[arg(long)]
     all: bool,
     #[command(flatten)]

@@ -32,7 +32,7 @@ impl TryFrom<String> for Pattern {
 
     fn try_from(source: String) -> Result<Self, String> {
         if let Some(regex) = source.strip_prefix('^') {
-            let prefix = literal_prefix(regex).to_owned();
+            let prefix = literal_prefix(regex);
             return Ok(Self { source, prefix, rest: Rest::Regex(OnceLock::new()) });
         }
         let literal_length = |text: &str| text.find(['<', '*']).unwrap_or(text.len());
@@ -55,7 +55,7 @@ impl TryFrom<String> for Pattern {
 }
 
 /// Text that every match of `regex` begins with.
-fn literal_prefix(regex: &str) -> &str {
+fn literal_prefix(regex: &str) -> String {
     let mut depth = 0;
     let mut letters = regex.chars();
     while let Some(letter) = letters.next() {
@@ -63,14 +63,22 @@ fn literal_prefix(regex: &str) -> &str {
             '\\' => drop(letters.next()),
             '(' => depth += 1,
             ')' => depth -= 1,
-            '|' if depth <= 0 => return "",
+            '|' if depth <= 0 => return String::new(),
             _ => {}
         }
     }
-    let end = regex.find(|letter| r"\.+*?()[]{}^$|".contains(letter)).unwrap_or(regex.len());
-    let is_last_optional = regex[end..].starts_with(['?', '*', '{']);
-    let last = regex[..end].chars().next_back().filter(|_| is_last_optional);
-    &regex[..end - last.map_or(0, char::len_utf8)]
+    let (mut prefix, mut letters) = (String::new(), regex.chars().peekable());
+    while let Some(letter) = letters.next() {
+        match letter {
+            '\\' if let Some(escaped) = letters.next_if(|it| r"\.+*?()[]{}^$|".contains(*it)) => {
+                prefix.push(escaped)
+            }
+            '?' | '*' | '{' => return prefix.pop().map_or_else(String::new, |_| prefix),
+            '\\' | '.' | '+' | '(' | '[' | '^' | '$' => break,
+            letter => prefix.push(letter),
+        }
+    }
+    prefix
 }
 
 impl Pattern {
@@ -163,6 +171,9 @@ mod tests {
 
     #[test]
     fn the_prefix_of_a_regex_holds_only_what_every_match_has() {
-        assert_eq!(["abc?d", "ab(c|d)", "ab|cd"].map(literal_prefix), ["ab", "ab", ""]);
+        assert_eq!(
+            ["abc?d", "ab(c|d)", "ab|cd", r"\[a\]\d"].map(literal_prefix),
+            ["ab", "ab", "", "[a]"]
+        );
     }
 }

@@ -124,8 +124,11 @@ fn read_capture<T>(
 }
 
 fn unreadable_note(input: &Input) -> Option<Note> {
-    let counts: Vec<_> =
-        input.unreadable.iter().map(|(name, count)| format!("{name} {count}")).collect();
+    let counts: Vec<_> = input
+        .unreadable
+        .iter()
+        .map(|(name, count)| format!("{} ({count})", name.replace('_', " ")))
+        .collect();
     let message =
         format!("Some records could not be read and were passed over: {}.", counts.join(", "));
     (!counts.is_empty()).then(|| Note::new("unreadable", message))

@@ -8,6 +8,7 @@ mod explanations;
 mod folders;
 mod hierarchy;
 mod logs;
+mod main_thread;
 mod output;
 mod perfetto_agreement;
 mod perfetto_forms;

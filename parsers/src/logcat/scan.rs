@@ -29,6 +29,8 @@ pub(crate) fn is_log(head: &[u8]) -> bool {
         line.is_some_and(|line| line.stamp.is_some() || line.pid.is_some() || untimed > 1)
             || is_divider(&text)
             || is_report(b"Displayed ", b": +")
+            || is_report(b"Fully drawn ", b": +")
+            || is_report(b"activity_launch_time", b": [")
             || is_report(b"START u", b"cmp=")
             || contains(&text, b"Starting: Intent {")
             || text.trim_ascii_start().starts_with(b"TotalTime: ")

@@ -1,9 +1,9 @@
 //! Context switches and wake-ups, stored as parallel arrays.
 
-use super::ftrace::thread_state;
+use super::ftrace::{thread_state, waker};
 use super::wire::{Value, fields};
-use crate::trace::WindowBuilder;
 use crate::trace::event::{Event, Origin};
+use crate::trace::{KernelEventKind, WindowBuilder};
 use crate::{Span, Time};
 
 const SWITCH_TIMES: u32 = 1;
@@ -13,6 +13,7 @@ const NAME_TABLE: u32 = 5;
 const SWITCH_NEXT_NAMES: u32 = 6;
 const WAKING_TIMES: u32 = 7;
 const WAKING_TIDS: u32 = 8;
+const WAKING_FLAGS: u32 = 12;
 
 fn column(compact: &[u8], field: u32) -> impl Iterator<Item = u64> {
     fields(compact).all(field).flat_map(|value| value.numbers())
@@ -66,8 +67,10 @@ pub(super) fn decode(compact: &[u8], cpu: u32, clock_offset: Time, window: &mut 
         let switch = Event::Switch { left_as, next: next as i32, next_name };
         window.add(Origin { time, cpu, tid: None }, switch);
     }
+    let mut flags = column(compact, WAKING_FLAGS);
     for (time, woken) in times(WAKING_TIMES).zip(column(compact, WAKING_TIDS)) {
-        let wake = Event::Wake { woken: woken as i32, late: false };
+        let wake =
+            Event::Plain(KernelEventKind::Wake { woken: woken as i32, by: waker(flags.next()) });
         window.add(Origin { time, cpu, tid: None }, wake);
     }
 }

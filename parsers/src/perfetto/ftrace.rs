@@ -4,7 +4,7 @@ use super::compact_sched;
 use super::wire::{Value, fields};
 use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
 use crate::trace::survey::Survey;
-use crate::trace::{NameFilter, ThreadState, WindowBuilder};
+use crate::trace::{KernelEventKind, NameFilter, ThreadState, Waker, WindowBuilder};
 use crate::{Span, Time};
 
 const EVENT: u32 = 2;
@@ -74,7 +74,7 @@ impl<'a> Bundle<'a> {
                 SCHED_SWITCH => survey.info.has_scheduler = true,
                 BINDER_TRANSACTION => survey.info.has_binder = true,
                 PRINT | TASK_NEWTASK | TASK_RENAME => {
-                    if let Some(event) = decode_event(number, body) {
+                    if let Some(event) = decode_event(event, number, body) {
                         survey.note(origin, event, landmark);
                     }
                 }
@@ -93,7 +93,7 @@ impl<'a> Bundle<'a> {
                 SCHED_SWITCH => wants_kernel_events && origin.time <= span.end,
                 _ => wants_kernel_events && span.contains(origin.time),
             };
-            if is_wanted && let Some(event) = decode_event(number, body) {
+            if is_wanted && let Some(event) = decode_event(event, number, body) {
                 window.add(origin, event);
             }
         }
@@ -119,7 +119,7 @@ impl<'a> Bundle<'a> {
 }
 
 #[inline]
-fn decode_event(number: u32, body: Value<'_>) -> Option<Event<'_>> {
+fn decode_event<'a>(event: Value<'a>, number: u32, body: Value<'a>) -> Option<Event<'a>> {
     Some(match number {
         PRINT => Event::Marker(body.fields().get(2)?.bytes()),
         SCHED_SWITCH => {
@@ -127,24 +127,34 @@ fn decode_event(number: u32, body: Value<'_>) -> Option<Event<'_>> {
             let left_as = thread_state(state.number());
             Event::Switch { left_as, next: next.int32(), next_name: name.bytes() }
         }
-        SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => {
-            Event::Wake { woken: body.fields().get(2)?.int32(), late: number == SCHED_WAKEUP }
-        }
+        SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => Event::Plain(KernelEventKind::Wake {
+            woken: body.fields().get(2)?.int32(),
+            by: if number == SCHED_WAKING {
+                waker(event.fields().get(5).map(Value::number))
+            } else {
+                Waker::Unknown
+            },
+        }),
         SCHED_BLOCKED_REASON => {
             let [_, blocked, _, io_wait] = body.fields().table();
-            Event::BlockedReason { blocked: blocked.int32(), io_wait: io_wait.number() != 0 }
+            Event::Plain(KernelEventKind::BlockedReason {
+                blocked: blocked.int32(),
+                io_wait: io_wait.number() != 0,
+            })
         }
         BINDER_TRANSACTION => {
             let [_, id, _, to_pid, _, reply, code, flags] = body.fields().table();
-            Event::BinderSend {
+            Event::Plain(KernelEventKind::BinderSend {
                 id: id.int32(),
                 to_pid: to_pid.int32(),
                 code: code.number() as u32,
                 reply: reply.number() != 0,
                 one_way: flags.number() & BINDER_ONE_WAY != 0,
-            }
+            })
         }
-        BINDER_TRANSACTION_RECEIVED => Event::BinderReceive { id: body.fields().get(1)?.int32() },
+        BINDER_TRANSACTION_RECEIVED => {
+            Event::Plain(KernelEventKind::BinderReceive { id: body.fields().get(1)?.int32() })
+        }
         TASK_NEWTASK => {
             let [_, tid, name, flags] = body.fields().table();
             let is_thread = flags.number() & CLONE_THREAD != 0;
@@ -169,4 +179,9 @@ pub(super) fn thread_state(bits: u64) -> ThreadState {
         _ if bits & EXITED != 0 => ThreadState::Dead,
         _ => ThreadState::Sleeping,
     }
+}
+
+pub(super) fn waker(common_flags: Option<u64>) -> Waker {
+    const IN_HARD_OR_SOFT_INTERRUPT: u64 = 0x18;
+    Waker::of(common_flags.map(|flags| flags & IN_HARD_OR_SOFT_INTERRUPT != 0))
 }

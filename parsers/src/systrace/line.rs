@@ -9,7 +9,7 @@ use nom::sequence::{delimited, terminated};
 use crate::Time;
 use crate::text::{Parsed, number, rsplit_once, seconds, split_once};
 use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
-use crate::trace::{Pid, ThreadState};
+use crate::trace::{KernelEventKind, Pid, ThreadState, Waker};
 
 /// `  example.notes-7311  ( 7311) [002] d..3  1655.500688: sched_wakeup: comm=...`
 #[derive(Debug, PartialEq, Eq)]
@@ -17,6 +17,7 @@ pub(super) struct Line<'a> {
     /// The part before the CPU, left unread until it is needed.
     task: &'a [u8],
     cpu: u32,
+    flags: Option<&'a [u8]>,
     pub time: Time,
     pub event: &'a [u8],
     pub arguments: &'a [u8],
@@ -34,27 +35,20 @@ fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
     take_while(|byte| byte == b' ').parse(input)
 }
 
-fn from_cpu_on(input: &[u8]) -> Parsed<'_, (u32, Time, &[u8])> {
+fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
     let flags = terminated(take_while_m_n(4, 5, |byte| byte != b' ' && byte != b':'), char(' '));
     let cpu = terminated(delimited(char('['), unsigned, char(']')), spaces);
-    let time = delimited((opt(flags), spaces), seconds, tag(": "));
+    let time = delimited(spaces, seconds, tag(": "));
     let event = terminated(take_till1(|byte| byte == b':'), (char(':'), opt(char(' '))));
-    (cpu, time, event).parse(input)
+    let (arguments, (cpu, flags, time, event)) = (cpu, opt(flags), time, event).parse(input)?;
+    Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii_end() }))
 }
 
 impl<'a> Line<'a> {
     pub fn parse(line: &'a [u8]) -> Option<Self> {
         // A thread's name can hold brackets too, so each one near the start is tried.
-        memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
-            let (arguments, (cpu, time, event)) = from_cpu_on(&line[at..]).ok()?;
-            Some(Self {
-                task: &line[..at],
-                cpu,
-                time,
-                event,
-                arguments: arguments.trim_ascii_end(),
-            })
-        })
+        memchr::memchr_iter(b'[', &line[..line.len().min(96)])
+            .find_map(|at| Some(Self { task: &line[..at], ..from_cpu_on(&line[at..]).ok()?.1 }))
     }
 
     pub fn writer(&self) -> Option<Writer<'a>> {
@@ -75,6 +69,15 @@ impl<'a> Line<'a> {
         matches!(self.event, b"tracing_mark_write" | b"print" | b"0")
     }
 
+    fn waker(&self) -> Waker {
+        match self.event {
+            b"sched_waking" => {
+                Waker::of(self.flags.map(|flags| matches!(flags[2], b'h' | b'H' | b's')))
+            }
+            _ => Waker::Unknown,
+        }
+    }
+
     pub fn decode(&self) -> Option<Event<'a>> {
         let text = self.arguments;
         let int = |key: &str| number::<i32>(word_after(text, key)?);
@@ -92,19 +95,22 @@ impl<'a> Line<'a> {
                 next_name: between(text, " next_comm=", " next_pid=")?,
             },
             b"sched_waking" | b"sched_wakeup" | b"sched_wakeup_new" => {
-                Event::Wake { woken: int(" pid=")?, late: self.event == b"sched_wakeup" }
+                Event::Plain(KernelEventKind::Wake { woken: int(" pid=")?, by: self.waker() })
             }
-            b"sched_blocked_reason" => {
-                Event::BlockedReason { blocked: int("pid=")?, io_wait: int("iowait=")? != 0 }
-            }
-            b"binder_transaction" => Event::BinderSend {
+            b"sched_blocked_reason" => Event::Plain(KernelEventKind::BlockedReason {
+                blocked: int("pid=")?,
+                io_wait: int("iowait=")? != 0,
+            }),
+            b"binder_transaction" => Event::Plain(KernelEventKind::BinderSend {
                 id: int("transaction=")?,
                 to_pid: int("dest_proc=")?,
                 code: hex("code=")? as u32,
                 reply: int("reply=")? != 0,
                 one_way: hex("flags=")? & BINDER_ONE_WAY != 0,
-            },
-            b"binder_transaction_received" => Event::BinderReceive { id: int("transaction=")? },
+            }),
+            b"binder_transaction_received" => {
+                Event::Plain(KernelEventKind::BinderReceive { id: int("transaction=")? })
+            }
             b"task_newtask" => Event::NewTask {
                 tid: int("pid=")?,
                 name: between(text, " comm=", " clone_flags=")?,

@@ -28,6 +28,95 @@ pub(crate) struct Origin {
     pub tid: Option<Pid>,
 }
 
+/// A scheduler or binder event.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KernelEvent {
+    /// When it happened.
+    pub time: Time,
+    /// The CPU that it happened on.
+    pub cpu: u32,
+    /// The thread that held the CPU, when that is known.
+    pub tid: Option<Pid>,
+    /// What happened.
+    pub kind: KernelEventKind,
+}
+
+/// What a [`KernelEvent`] reports.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KernelEventKind {
+    /// The thread left the CPU to another.
+    Switch {
+        /// The state that it left in.
+        left_as: ThreadState,
+        /// Who got the CPU.
+        next: Pid,
+    },
+    /// A thread was woken.
+    Wake {
+        /// Who was woken.
+        woken: Pid,
+        /// What woke it.
+        by: Waker,
+    },
+    /// A thread was made.
+    Birth {
+        /// The new thread.
+        born: Pid,
+    },
+    /// Why a thread was last in uninterruptible sleep.
+    BlockedReason {
+        /// Who was blocked.
+        blocked: Pid,
+        /// Whether it waited for I/O.
+        io_wait: bool,
+    },
+    /// The thread sent a binder call or reply.
+    BinderSend {
+        /// Pairs it with its [`KernelEventKind::BinderReceive`].
+        id: i32,
+        /// The receiving process.
+        to_pid: Pid,
+        /// The method's number in its interface.
+        code: u32,
+        /// Whether it answers a call.
+        reply: bool,
+        /// Whether the sender goes on without a reply.
+        one_way: bool,
+    },
+    /// The thread received a binder call or reply.
+    BinderReceive {
+        /// Pairs it with its [`KernelEventKind::BinderSend`].
+        id: i32,
+    },
+}
+
+/// What woke a thread.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Waker {
+    /// The thread that held the CPU.
+    Thread,
+    /// A timer or a device.
+    Interrupt,
+    /// That thread, or an interrupt of it: the trace does not say.
+    ThreadOrInterrupt,
+    /// The event may have been written afterwards, on another CPU.
+    Unknown,
+}
+
+impl Waker {
+    /// From the flags of a `sched_waking` event, if they were recorded.
+    pub(crate) fn of(in_interrupt: Option<bool>) -> Self {
+        match in_interrupt {
+            Some(true) => Self::Interrupt,
+            Some(false) => Self::Thread,
+            None => Self::ThreadOrInterrupt,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Event<'a> {
     Marker(&'a [u8]),
@@ -35,25 +124,6 @@ pub(crate) enum Event<'a> {
         left_as: ThreadState,
         next: Pid,
         next_name: &'a [u8],
-    },
-    /// `late` is for `sched_wakeup`, which can be written on the woken thread's CPU.
-    Wake {
-        woken: Pid,
-        late: bool,
-    },
-    BlockedReason {
-        blocked: Pid,
-        io_wait: bool,
-    },
-    BinderSend {
-        id: i32,
-        to_pid: Pid,
-        code: u32,
-        reply: bool,
-        one_way: bool,
-    },
-    BinderReceive {
-        id: i32,
     },
     NewTask {
         tid: Pid,
@@ -64,6 +134,8 @@ pub(crate) enum Event<'a> {
         tid: Pid,
         name: &'a [u8],
     },
+    /// One that holds no text, and so is kept as it is.
+    Plain(KernelEventKind),
 }
 
 /// The bit of `clone_flags` that makes a thread instead of a process.

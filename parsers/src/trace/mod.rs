@@ -15,12 +15,12 @@ mod slices;
 pub(crate) mod survey;
 mod window;
 
-pub use event::ThreadState;
+pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
 pub use info::{Info, Loss, LossKind, Package};
 pub use names::{NameId, Names};
 pub use processes::{ProcessName, Processes};
 pub use slices::{Slice, SliceKind};
-pub use window::{Detail, KernelEvent, KernelEventKind, Window};
+pub use window::{Detail, Window};
 
 pub(crate) use window::WindowBuilder;
 

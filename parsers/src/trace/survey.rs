@@ -53,9 +53,7 @@ impl Survey {
                 }
             }
             Event::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
-            Event::Switch { .. } => self.info.has_scheduler = true,
-            Event::BinderSend { .. } => self.info.has_binder = true,
-            Event::Wake { .. } | Event::BlockedReason { .. } | Event::BinderReceive { .. } => {}
+            Event::Switch { .. } | Event::Plain(_) => {}
         }
         false
     }

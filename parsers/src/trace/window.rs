@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::event::{Event, Origin, ThreadState};
+use super::event::{Event, KernelEvent, KernelEventKind, Origin};
 use super::marker::{self, MarkerList};
 use super::slices::{self, Nesting, Slice, SliceKind};
 use super::{NameId, Names, Pid};
@@ -16,65 +16,6 @@ pub enum Detail {
     Everything,
     /// Only the slices of this process.
     SlicesOf(Pid),
-}
-
-/// A scheduler or binder event.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct KernelEvent {
-    /// When it happened.
-    pub time: Time,
-    /// The CPU that it happened on.
-    pub cpu: u32,
-    /// The thread that held the CPU, when that is known.
-    pub tid: Option<Pid>,
-    /// What happened.
-    pub kind: KernelEventKind,
-}
-
-/// What a [`KernelEvent`] reports.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KernelEventKind {
-    /// The thread left the CPU to another.
-    Switch {
-        /// The state that it left in.
-        left_as: ThreadState,
-        /// Who got the CPU.
-        next: Pid,
-    },
-    /// A thread was woken.
-    Wake {
-        /// Who was woken.
-        woken: Pid,
-        /// The event may have been written after the fact, by another thread than the waker.
-        late: bool,
-    },
-    /// Why a thread was last in uninterruptible sleep.
-    BlockedReason {
-        /// Who was blocked.
-        blocked: Pid,
-        /// Whether it waited for I/O.
-        io_wait: bool,
-    },
-    /// The thread sent a binder call or reply.
-    BinderSend {
-        /// Pairs it with its [`KernelEventKind::BinderReceive`].
-        id: i32,
-        /// The receiving process.
-        to_pid: Pid,
-        /// The method's number in its interface.
-        code: u32,
-        /// Whether it answers a call.
-        reply: bool,
-        /// Whether the sender goes on without a reply.
-        one_way: bool,
-    },
-    /// The thread received a binder call or reply.
-    BinderReceive {
-        /// Pairs it with its [`KernelEventKind::BinderSend`].
-        id: i32,
-    },
 }
 
 /// The slices and kernel events of a stretch of time, each in time order.
@@ -183,15 +124,8 @@ impl WindowBuilder {
                 self.name_thread(next, time, next_name);
                 KernelEventKind::Switch { left_as, next }
             }
-            Event::Wake { woken, late } => KernelEventKind::Wake { woken, late },
-            Event::BlockedReason { blocked, io_wait } => {
-                KernelEventKind::BlockedReason { blocked, io_wait }
-            }
-            Event::BinderSend { id, to_pid, code, reply, one_way } => {
-                KernelEventKind::BinderSend { id, to_pid, code, reply, one_way }
-            }
-            Event::BinderReceive { id } => KernelEventKind::BinderReceive { id },
-            Event::NewTask { tid: woken, .. } => KernelEventKind::Wake { woken, late: false },
+            Event::Plain(kind) => kind,
+            Event::NewTask { tid: born, .. } => KernelEventKind::Birth { born },
             Event::Rename { tid, name } => return self.name_thread(tid, time, name),
         };
         self.kernel_events.push(KernelEvent { time, cpu, tid, kind });

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conformance, Nanos, Note, words};
+use super::{BinderTotals, Breakdown, Conformance, Finding, Nanos, Note, ThreadTimes, words};
 
 words! {
     /// Ordered by how much has to be made anew, the most first.
@@ -88,6 +88,10 @@ pub struct Launch {
     pub new_task: Option<bool>,
     /// What was started on the way and never drawn: components, or packages where only those are known.
     pub trampolines: Vec<String>,
+    /// Whether the app is a debuggable build, and its version code.
+    pub debuggable: Option<bool>,
+    pub version_code: Option<i64>,
+    pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
     /// For each key above that is not read off directly, how it is known or why it is not.
@@ -170,6 +174,7 @@ pub struct Phase {
     pub actor: Actor,
     /// The launch was last seen in it, so it took at least this long.
     pub unfinished: bool,
+    pub breakdown: Option<Breakdown>,
 }
 
 /// A step of the call chain, seen in an input.
@@ -186,25 +191,4 @@ pub struct Evidence {
     pub line: Option<u64>,
     pub pid: Option<i32>,
     pub tid: Option<i32>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ThreadTimes {
-    pub running_ns: Nanos,
-    pub runnable_ns: Nanos,
-    pub sleeping_ns: Nanos,
-    pub uninterruptible_ns: Nanos,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct BinderTotals {
-    pub calls: u64,
-    pub duration_ns: Nanos,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Finding {
-    pub id: String,
-    pub message: String,
 }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod check;
+mod diagnosis;
 mod hierarchy;
 mod input;
 mod launch;
@@ -10,6 +11,7 @@ mod nanos;
 
 pub use analysis::*;
 pub use check::*;
+pub use diagnosis::*;
 pub use hierarchy::*;
 pub use input::*;
 pub use launch::*;

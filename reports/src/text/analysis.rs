@@ -12,7 +12,7 @@ const MOST_IN_FULL: usize = 6;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verbosity {
     Normal,
-    /// Every launch in full, however many there are.
+    /// Every launch, and all that is known of each.
     All,
 }
 
@@ -25,7 +25,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
         summary(&mut page, analysis);
     }
     if launches.len() <= MOST_IN_FULL || verbosity == Verbosity::All {
-        launches.iter().for_each(|it| launch::write(&mut page, it));
+        launches.iter().for_each(|it| launch::write(&mut page, it, verbosity));
     } else {
         list(&mut page, launches);
         for (cohort, typical) in typical_launches(launches) {
@@ -33,7 +33,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
                 FAINT,
                 format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
             );
-            launch::write(&mut page, typical);
+            launch::write(&mut page, typical, verbosity);
         }
         page.line(FAINT, "--all shows every launch in full; --package picks an app.").gap();
     }
@@ -61,7 +61,7 @@ fn summary(page: &mut Page, analysis: &Analysis) {
         }),
         (">TTID", any(|row| row.ttid.is_some()), |row| or_dash(row.ttid.map(|it| it.median_ns))),
         (">TTFD", any(|row| row.ttfd.is_some()), |row| or_dash(row.ttfd.map(|it| it.median_ns))),
-        (">Incomplete", any(|row| row.not_displayed > 0), |row| row.not_displayed.to_string()),
+        (">Not seen drawn", any(|row| row.not_displayed > 0), |row| row.not_displayed.to_string()),
     ];
     let shown = || columns.iter().filter(|(_, is_shown, _)| *is_shown);
     let rows = analysis.summary.iter().map(|row| shown().map(|(.., cell)| cell(row)).collect());

@@ -1,17 +1,20 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use crate::answer::{Launch, Nanos, Note, Outcome, Trust};
+use super::{Verbosity, diagnosis};
+use crate::answer::{Launch, Nanos, Note, Outcome, StartType, Trust};
 
 const BAR_CELLS: usize = 40;
 
-pub(super) fn write(page: &mut Page, launch: &Launch) {
+pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     headline(page, launch);
     times(page, launch);
+    diagnosis::findings(page, launch, verbosity);
     if !launch.phases.is_empty() {
         page.gap();
         waterfall(page, launch);
     }
+    diagnosis::breakdown(page, launch, verbosity);
     page.gap();
     if let Some(conformance) = &launch.conformance {
         super::check::verdict(page, conformance);
@@ -38,6 +41,8 @@ pub(super) fn result(launch: &Launch) -> String {
         Outcome::Displayed => {
             return launch.duration_ns.map_or("displayed".to_owned(), |it| it.to_string());
         }
+        // It may be a hot start, which is drawn without a word in the log.
+        Outcome::Unfinished if launch.start_type == StartType::Unknown => "not reported",
         Outcome::Unfinished => "unfinished",
         Outcome::Aborted => "aborted",
         Outcome::Blocked => "blocked",

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod check;
+mod diagnosis;
 mod launch;
 mod model;
 mod page;

@@ -108,7 +108,7 @@ pub(crate) fn shortened(name: &str, most: usize) -> String {
 }
 
 /// A value, or a dash where there is none.
-pub(super) fn or_dash(value: Option<impl Display>) -> String {
+pub(super) fn or_dash<T: Display>(value: Option<T>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| value.to_string())
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
+use super::attempt::Timing;
 use super::{Attempt, Scene, outcome};
 use crate::evidence::Sighting;
 use crate::flow::{Field, Role};
@@ -156,6 +157,8 @@ fn tell_times(
     last: &Attempt<'_, '_>,
 ) {
     let timing = last.timing().filter(|_| launch.answer.outcome == Outcome::Displayed);
+    let stale = timing.and_then(|timing| Some((timing, timed_from_request(timing, first)?)));
+    let timing = stale.map(|(timing, duration)| Timing { duration, ..timing }).or(timing);
     let start = timing.and_then(|timing| timing.start()).or(first.began());
     let last_seen = last.steps.iter().filter_map(|step| step.known_time()).max();
     let span = match timing {
@@ -189,7 +192,17 @@ fn tell_times(
             "The device's clock was set back during this launch, so it has no phases.",
         ));
     }
+    if let Some((Timing { duration, .. }, _)) = stale {
+        let message = format!(
+            "The system reports {}, counting from an earlier request that it never closed.",
+            duration.nanos()
+        );
+        answer.notes.push(Note::new("stale_report", message));
+    }
     match timing {
+        Some(_) if stale.is_some() => {
+            answer.explain("duration_ns", Trust::Derived, "the logged request to the logged report")
+        }
         Some(timing) => answer.explain("duration_ns", Trust::Stated, definition(timing.by)),
         None => answer.explain("duration_ns", Trust::Unknown, "the log has no report of its time"),
     }
@@ -209,6 +222,14 @@ fn tell_times(
             "request to reportFullyDrawn(), as the system logged it",
         );
     }
+}
+
+/// The time from the logged request, if the launch metrics' own figure began long before that.
+fn timed_from_request(timing: Timing<'_, '_>, first: &Attempt<'_, '_>) -> Option<Time> {
+    const LONGEST_LEAD: Time = Time::from_secs(5);
+    let request = first.first(Role::Start).or(first.first(Role::Record))?.known_time()?;
+    let elapsed = timing.by.known_time()? - request;
+    (timing.by.is(Role::Report) && timing.duration > elapsed + LONGEST_LEAD).then_some(elapsed)
 }
 
 fn definition(report: &Sighting<'_>) -> &'static str {

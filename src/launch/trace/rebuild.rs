@@ -8,6 +8,7 @@ use super::app::App;
 use super::brackets::{self, Bracket};
 use super::frames::{Frame, Frames, Wanted};
 use super::{Scene, binder, display_times, naming, notes};
+use crate::diagnose;
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Role};
 use crate::launch::{Coverage, Launch, identity};
@@ -85,6 +86,16 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         is_crowded: !others.is_empty(),
         ..Coverage::default()
     });
+    let beside = brackets::overlapping(scene.brackets, index)
+        .map(|other| other.span().intersection(span).duration());
+    let subject = diagnose::Subject {
+        model: scene.model,
+        trace: scene.trace,
+        window: &window,
+        span,
+        beside_another: beside.max(),
+    };
+    diagnose::traced(&mut launch.answer, &subject);
     launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
     launch.answer.notes.extend(notes::loss_during(info, span));

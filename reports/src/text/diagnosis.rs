@@ -1,0 +1,170 @@
+//! Why a launch is slow, and what its main thread did.
+
+use super::page::{FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
+use super::{Verbosity, counted};
+use crate::answer::{Breakdown, Launch, Nanos};
+
+const MOST_FINDINGS: usize = 4;
+const MOST_SECTIONS: usize = 6;
+
+pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
+    let shown = if verbosity == Verbosity::All { usize::MAX } else { MOST_FINDINGS };
+    if !launch.findings.is_empty() {
+        page.gap().line(STRONG, "  Why it is slow, the costliest first");
+    }
+    for finding in launch.findings.iter().take(shown) {
+        page.paragraph(
+            (WARNING, &format!("  {:>10}  ", or_dash(finding.cost_ns))),
+            PLAIN,
+            &finding.message,
+        );
+        page.paragraph(
+            (PLAIN, &" ".repeat(14)),
+            FAINT,
+            &format!("{} [{}]", finding.advice, finding.id),
+        );
+    }
+    if let Some(rest) = launch.findings.get(shown..).filter(|rest| !rest.is_empty()) {
+        let ids: Vec<_> = rest.iter().map(|finding| finding.id.as_str()).collect();
+        page.paragraph(
+            (PLAIN, &" ".repeat(14)),
+            FAINT,
+            &format!("--all shows the others: {}.", ids.join(", ")),
+        );
+    }
+}
+
+pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
+    let Some(breakdown) = &launch.breakdown else { return };
+    totals(page.gap(), breakdown);
+    let is_full = verbosity == Verbosity::All;
+    let mut sections: Vec<_> = breakdown.sections.iter().collect();
+    if !is_full {
+        sections.sort_by_key(|section| std::cmp::Reverse(section.self_ns));
+        sections.truncate(MOST_SECTIONS);
+    }
+    let rows = sections.iter().map(|it| {
+        let count = if it.count > 1 { format!(" ×{}", it.count) } else { String::new() };
+        vec![
+            it.self_ns.to_string(),
+            it.total_ns.to_string(),
+            or_dash(it.blocked_ns),
+            or_dash(it.phase.as_ref()),
+            shortened(&it.name, 56) + &count,
+        ]
+    });
+    if !sections.is_empty() {
+        page.gap()
+            .table(&[">Self", ">Total", ">Blocked", "Phase", "Section of the main thread"], rows);
+    }
+    if is_full {
+        details(page, breakdown);
+        by_phase(page, launch);
+    }
+}
+
+fn totals(page: &mut Page, breakdown: &Breakdown) {
+    if let Some(times) = breakdown.main_thread {
+        let io = breakdown
+            .io_wait_ns
+            .filter(|io| io.0 > 0)
+            .map(|io| format!(" ({io} of it for I/O)"))
+            .unwrap_or_default();
+        let text = format!(
+            "running {}, waiting for a CPU {}, asleep {}, blocked in the kernel {}{io}",
+            times.running_ns, times.runnable_ns, times.sleeping_ns, times.uninterruptible_ns
+        );
+        page.paragraph((PLAIN, "  Main thread: "), PLAIN, &text);
+    }
+    if let Some(binder) = breakdown.binder {
+        let longest = breakdown
+            .binder_targets
+            .first()
+            .map(|it| format!("; most to {} ({})", it.label(), it.duration_ns));
+        let text = format!(
+            "{} in {}{}",
+            binder.duration_ns,
+            counted(binder.calls as usize, "call"),
+            longest.unwrap_or_default()
+        );
+        page.paragraph((PLAIN, "  Binder:      "), PLAIN, &text);
+    }
+    if let Some(work) = runtime_work(breakdown) {
+        page.paragraph((PLAIN, "  Runtime:     "), PLAIN, &work);
+    }
+}
+
+fn runtime_work(breakdown: &Breakdown) -> Option<String> {
+    let work = breakdown
+        .work
+        .titled()
+        .into_iter()
+        .filter_map(|(title, time)| Some((title, time.filter(|it| it.millis() >= 0.05)?)));
+    let work: Vec<_> = work.map(|(title, time)| format!("{title} {time}")).collect();
+    (!work.is_empty()).then(|| work.join(", "))
+}
+
+fn details(page: &mut Page, breakdown: &Breakdown) {
+    if !breakdown.binder_targets.is_empty() {
+        let rows = breakdown.binder_targets.iter().map(|it| {
+            vec![it.duration_ns.to_string(), it.calls.to_string(), shortened(&it.label(), 80)]
+        });
+        page.gap().table(&[">Time", ">Calls", "Binder calls to"], rows);
+    }
+    if !breakdown.locks.is_empty() {
+        let rows = breakdown.locks.iter().map(|it| {
+            vec![
+                it.duration_ns.to_string(),
+                it.count.to_string(),
+                it.holder.clone().unwrap_or("unknown".to_owned()),
+                shortened(&it.lock, 60),
+            ]
+        });
+        page.gap().table(&[">Time", ">Waits", "Holder", "Lock"], rows);
+    }
+    if !breakdown.waits.is_empty() {
+        let rows = breakdown.waits.iter().map(|it| {
+            let section = or_dash(it.section.as_deref().map(|name| shortened(name, 36)));
+            vec![
+                it.duration_ns.to_string(),
+                it.offset_ns.to_string(),
+                section,
+                it.ended_by.clone().unwrap_or("unknown".to_owned()),
+            ]
+        });
+        page.gap().table(&[">Long wait", ">At", "In", "Ended by"], rows);
+    }
+}
+
+fn by_phase(page: &mut Page, launch: &Launch) {
+    let phases =
+        || launch.phases.iter().filter_map(|phase| Some((phase, phase.breakdown.as_ref()?)));
+    let rows = phases().map(|(phase, breakdown)| {
+        let times = breakdown
+            .main_thread
+            .map(|it| [it.running_ns, it.runnable_ns, it.sleeping_ns, it.uninterruptible_ns]);
+        let times = times
+            .map_or([None; 4], |times| times.map(Some))
+            .into_iter()
+            .chain([breakdown.binder.map(|it| it.duration_ns)]);
+        let longest = breakdown
+            .sections
+            .iter()
+            .max_by_key(|section| section.self_ns)
+            .map(|it| shortened(&it.name, 28));
+        [phase.name.clone()]
+            .into_iter()
+            .chain(times.map(or_dash::<Nanos>))
+            .chain([or_dash(longest)])
+            .collect()
+    });
+    page.gap().table(
+        &["Phase", ">Running", ">Runnable", ">Asleep", ">Kernel", ">Binder", "Most self time"],
+        rows,
+    );
+    for (phase, work) in
+        phases().filter_map(|(phase, breakdown)| Some((phase, runtime_work(breakdown)?)))
+    {
+        page.paragraph((FAINT, &format!("  {}: ", phase.name)), FAINT, &work);
+    }
+}

@@ -1,0 +1,74 @@
+//! The binder calls that a thread waits for.
+
+use amsa_parsers::trace::{KernelEventKind, Pid, SliceKind};
+use amsa_parsers::{Span, Time};
+
+use super::{Subject, markers};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Call<'a> {
+    /// From the call to its reply. It has no length if no reply was seen.
+    pub span: Span,
+    pub to_pid: Pid,
+    pub interface: Option<&'a str>,
+    id: i32,
+    /// The thread that took it, and when.
+    served: Option<(Pid, Time)>,
+}
+
+/// The two-way calls that `tid` begins, in order.
+pub(super) fn calls<'a>(subject: &Subject<'a>, tid: Pid) -> Vec<Call<'a>> {
+    let mut calls: Vec<Call<'a>> = Vec::new();
+    // A thread that waits for a reply can be called back, and call out again from there.
+    let (mut open, mut calls_back) = (Vec::new(), Vec::new());
+    for event in subject.window.kernel_events() {
+        let is_own = event.tid == Some(tid);
+        let waiting = open.last().and_then(|&index: &usize| calls.get_mut(index));
+        match (event.kind, waiting) {
+            (KernelEventKind::BinderSend { id, to_pid, reply: false, one_way: false, .. }, _)
+                if is_own =>
+            {
+                open.push(calls.len());
+                calls.push(Call {
+                    span: Span::new(event.time, event.time),
+                    to_pid,
+                    interface: None,
+                    id,
+                    served: None,
+                });
+            }
+            (KernelEventKind::BinderSend { id, reply: false, .. }, Some(call))
+                if call.served.map(|it| it.0) == event.tid =>
+            {
+                calls_back.push(id)
+            }
+            (KernelEventKind::BinderReceive { id }, Some(call)) if id == call.id => {
+                call.served = event.tid.zip(Some(event.time))
+            }
+            (KernelEventKind::BinderReceive { id }, Some(call))
+                if is_own && !calls_back.contains(&id) =>
+            {
+                call.span.end = event.time;
+                open.pop();
+                calls_back.clear();
+            }
+            _ => {}
+        }
+    }
+    calls.iter_mut().for_each(|call| call.interface = interface(subject, call));
+    calls
+}
+
+/// What the callee's first slice says of the call.
+fn interface<'a>(subject: &Subject<'a>, call: &Call<'_>) -> Option<&'a str> {
+    let (server, since) = call.served?;
+    let slices = subject.window.slices();
+    let mut during = slices[slices.partition_point(|it| it.begin < since)..]
+        .iter()
+        .take_while(|it| it.begin <= call.span.end);
+    let name = subject
+        .window
+        .name(during.find(|it| it.tid == server && it.kind == SliceKind::Thread)?.name);
+    markers::interface(name)
+        .or_else(|| markers::work(name).is_none().then(|| markers::section_name(name)))
+}
