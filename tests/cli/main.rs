@@ -5,6 +5,7 @@
 mod awkward_launches;
 mod containers;
 mod explanations;
+mod findings;
 mod folders;
 mod hierarchy;
 mod logs;

@@ -140,7 +140,7 @@ fn activity(input: &[u8]) -> Parsed<'_, Line> {
     for word in words.split(|byte| b" }".contains(byte)) {
         match word {
             _ if word.contains(&b'/') && activity.component.is_empty() => {
-                activity.component = lossy(word);
+                activity.component = lossy(word.strip_suffix(b",").unwrap_or(word));
             }
             [b'u', id @ ..] => activity.user = activity.user.or(number(id)),
             [b't', id @ ..] => activity.task = activity.task.or(number(id)),

@@ -2,10 +2,11 @@
 
 use super::analysis::input_notes;
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
-use super::tasks::{census, short, tree};
+use super::tasks::{census, tree};
 use super::{Verbosity, counted, launch};
 use crate::answer::{
     Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Trust, Verification,
+    short_component,
 };
 
 /// Without `--all`, only so many of the latest steps are listed.
@@ -63,7 +64,7 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
             or_dash(step.when.as_ref()),
             or_dash(step.task),
             step.action.as_str().replace('_', " "),
-            step.component.as_deref().map(short).unwrap_or_default()
+            step.component.as_deref().map(short_component).unwrap_or_default()
                 + &step
                     .reason
                     .as_ref()
@@ -108,7 +109,7 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
             for Discrepancy { component, task, reason, .. } in found {
                 let task = task.map(|id| format!(" in task {id}")).unwrap_or_default();
                 page.put(style, format_args!("    {label:<12}"));
-                page.put(PLAIN, format_args!("{}{task}", short(component)));
+                page.put(PLAIN, format_args!("{}{task}", short_component(component)));
                 page.line(FAINT, format_args!(": {reason}"));
             }
         }
@@ -122,7 +123,11 @@ fn verdict(page: &mut Page, verification: &Verification) {
         0 => page.put(ACCENT.bold(), "The replay agrees"),
         count => page.put(BAD, counted(count, "mismatch")),
     };
-    page.put(PLAIN, format_args!(": {} matched", counted(verification.matched, "activity")));
+    let separator = if verification.mismatches() == 0 { ":" } else { ", and" };
+    page.put(
+        PLAIN,
+        format_args!("{separator} {} matched", counted(verification.matched, "activity")),
+    );
     if !verification.older.is_empty() {
         page.put(PLAIN, format_args!(", {} older than the log", verification.older.len()));
     }

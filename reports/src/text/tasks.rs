@@ -5,6 +5,7 @@ use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, or_dash};
 use super::{Verbosity, counted, launch};
 use crate::answer::{
     Activity, Container, ContainerKind, Node, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
+    short_component,
 };
 
 pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
@@ -58,7 +59,7 @@ fn changes(page: &mut Page, earlier: &Snapshot, later: &Snapshot, changes: &[Tre
             TreeChangeKind::WindowingMode => "mode",
             other => other.as_str(),
         };
-        let what = it.component.as_deref().map_or("the task".to_owned(), short);
+        let what = it.component.as_deref().map_or("the task".to_owned(), short_component);
         vec![or_dash(it.task), change.to_owned(), what, how]
     });
     if !changes.is_empty() {
@@ -75,16 +76,6 @@ pub(super) fn census(tree: &Tree) -> String {
         _ if activities.is_empty() => "no activity".to_owned(),
         (activities, 0) => activities,
         (activities, tasks) => format!("{activities} in {}, top first", counted(tasks, "task")),
-    }
-}
-
-/// `package/.Class`, as Android prints it.
-pub(super) fn short(component: &str) -> String {
-    let parts = component.split_once('/');
-    let parts = parts.and_then(|(package, class)| Some((package, class.strip_prefix(package)?)));
-    match parts {
-        Some((package, class)) if class.starts_with('.') => format!("{package}/{class}"),
-        _ => component.to_owned(),
     }
 }
 
@@ -144,7 +135,7 @@ impl Drawing<'_> {
 
     fn activity(&mut self, activity: &Activity, parent: &Container) {
         let style = if activity.is_resumed() { ACCENT.bold() } else { PLAIN };
-        self.page.put(style, short(&activity.component));
+        self.page.put(style, short_component(&activity.component));
         if let Some(state) = &activity.state {
             self.page.put(style, format_args!("  {state}"));
         }
@@ -162,7 +153,10 @@ impl Drawing<'_> {
             own_affinity.map(|affinity| format!("affinity {affinity}")),
             own_process.map(|name| format!("process {name}")),
             activity.pid.map(|pid| format!("pid {pid}")),
-            activity.alias_of.as_deref().map(|target| format!("alias of {}", short(target))),
+            activity
+                .alias_of
+                .as_deref()
+                .map(|target| format!("alias of {}", short_component(target))),
         ];
         self.page.line(FAINT, listed(details));
     }
