@@ -78,7 +78,7 @@ pub(super) fn detours(case: &Case<'_, '_>) -> Vec<Detour> {
             detours.push(Detour { id: id.to_owned(), message, cost_ns });
         }
     };
-    let own = case.accounts().next().map_or(&[][..], |(_, own)| own);
+    let own = case.accounts().next().map_or(&[][..], |own| own.sightings);
     let first_to_last = |times: Vec<Time>| {
         Some((*times.last()? - *times.first()?).nanos()).filter(|cost| cost.0 > 0)
     };

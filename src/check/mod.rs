@@ -32,14 +32,20 @@ struct Case<'a, 'm> {
     api: ApiRange,
 }
 
+/// What one capture shows of a launch. Times and lines can be compared only within one.
+#[derive(Clone, Copy)]
+struct Account<'a, 'm> {
+    coverage: &'a Coverage<'m>,
+    sightings: &'a [Sighting<'m>],
+}
+
 impl<'a, 'm> Case<'a, 'm> {
-    /// Each capture's sightings. Times and lines can be compared only within one.
-    fn accounts(&self) -> impl Iterator<Item = (&'a Coverage<'m>, &'a [Sighting<'m>])> {
+    fn accounts(&self) -> impl Iterator<Item = Account<'a, 'm>> {
         let launch = self.launch;
-        launch
-            .coverage
-            .iter()
-            .map(|coverage| (coverage, &launch.sightings[coverage.sightings.clone()]))
+        launch.coverage.iter().map(|coverage| Account {
+            coverage,
+            sightings: &launch.sightings[coverage.sightings.clone()],
+        })
     }
 }
 

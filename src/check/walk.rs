@@ -2,7 +2,7 @@
 
 use amsa_reports::answer::{Outcome, StepCheck, StepStatus};
 
-use super::Case;
+use super::{Account, Case};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Field, Role, Source, Step};
 use crate::units::ToNanos;
@@ -103,7 +103,7 @@ pub(super) fn rows<'m>(case: &Case<'_, 'm>, step: &'m Step) -> impl Iterator<Ite
 fn is_recorded(case: &Case<'_, '_>, step: &Step, row: &Evidence) -> bool {
     let is_sure = step.api.intersection(row.api).covers(case.api) && row.source != Source::Binder;
     is_sure
-        && case.accounts().any(|(coverage, sightings)| {
+        && case.accounts().any(|Account { coverage, sightings }| {
             !coverage.is_disturbed && sightings.iter().any(|it| shares_route(it, step, row))
         })
 }

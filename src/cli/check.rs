@@ -11,7 +11,7 @@ use crate::analyze::{self, Options};
 use crate::check::Depth;
 use crate::launch;
 
-/// Whether each launch followed the reference model of the call chain
+/// Whether each launch followed the model of the call chain, and the task hierarchy is sound
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits with 1 on a violation.
@@ -19,6 +19,7 @@ Exits with 1 on a violation.
 Examples:
   amsa check launch.pftrace launch.log
   amsa check bugreport.zip --all
+  adb shell dumpsys activity activities | amsa check -
   amsa check captures/ --model app.toml -o check.xml")]
 pub(super) struct Args {
     /// Captures, folders of them, or `-` for standard input
@@ -38,8 +39,16 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&[Format::Text, Format::Json, Format::Junit], &args.inputs)?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
-    let (readings, exit) =
-        reading::read(&args.inputs, &|capture, input| launch::find(&model, capture, input));
+    let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
+        let mut found = launch::read(&model, capture, input)?;
+        found.hierarchy.add_dumps(capture, input);
+        Ok(found)
+    });
+    let mut hierarchy = Vec::new();
+    let readings = readings.map(|input, found| {
+        hierarchy.extend(found.hierarchy.into_answer(&input.name, |it| filter.passes(Some(it))));
+        found.launches
+    });
     let options = Options {
         model: &model,
         filter: &filter,
@@ -55,7 +64,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         skipped: analysis.skipped,
         notes: analysis.notes,
         launches: analysis.launches.into_iter().map(Into::into).collect(),
-        hierarchy: Vec::new(),
+        hierarchy,
     };
     output.write(match output.format {
         Format::Json => json::render(&check)?.into_bytes(),

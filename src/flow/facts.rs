@@ -20,6 +20,8 @@ pub(crate) enum Field {
     Mode,
     /// Whoever asked for the start.
     Uid,
+    /// The token of the activity that asked, where it awaits no result.
+    Source,
     Result,
     Type,
     Millis,
@@ -27,7 +29,7 @@ pub(crate) enum Field {
     Reason,
 }
 
-const NAMES: [(&str, Field); 18] = [
+const NAMES: [(&str, Field); 19] = [
     ("package", Field::Package),
     ("component", Field::Component),
     ("class", Field::Class),
@@ -41,6 +43,7 @@ const NAMES: [(&str, Field); 18] = [
     ("flags", Field::Flags),
     ("mode", Field::Mode),
     ("uid", Field::Uid),
+    ("source", Field::Source),
     ("result", Field::Result),
     ("type", Field::Type),
     ("millis", Field::Millis),

@@ -1,5 +1,6 @@
 //! The tree of displays, tasks and activities: as a dump prints it, and as a log changes it.
 
+pub(crate) mod check;
 mod diff;
 mod machine;
 mod replay;

@@ -59,7 +59,7 @@ pub(crate) fn read_log_and_dumps(capture: &Capture, input: &mut Input) -> Result
     Ok(Source { log, dumps })
 }
 
-fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {
+pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {
     let dumps = Dump::read_all(capture);
     for dump in &dumps {
         count(&dump.unreadable, input);

@@ -120,7 +120,7 @@ fn activity(printed: &dumpsys::Activity, radix: u32) -> Activity {
     }
 }
 
-fn launch_mode(printed: &str) -> String {
+pub(super) fn launch_mode(printed: &str) -> String {
     let by_number = printed.parse().ok().and_then(|number: usize| LAUNCH_MODES.get(number));
     let known = by_number.or(LAUNCH_MODES.iter().find(|(_, constant)| *constant == printed));
     known.map_or(printed, |(name, _)| name).to_owned()

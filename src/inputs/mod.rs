@@ -32,6 +32,14 @@ pub(crate) struct Readings<T> {
 }
 
 impl<T> Readings<T> {
+    pub fn map<U>(self, mut convert: impl FnMut(&Input, T) -> U) -> Readings<U> {
+        let all = self
+            .all
+            .into_iter()
+            .map(|Reading { input, content }| Reading { content: convert(&input, content), input });
+        Readings { all: all.collect(), skipped: self.skipped, empty: self.empty }
+    }
+
     /// A failed run leaves an empty file, and would otherwise drop out of the statistics unnoticed.
     pub fn note_on_empty_files(&self) -> Option<Note> {
         let names = self.empty.iter().take(5).map(String::as_str).collect::<Vec<_>>().join(", ");

@@ -18,10 +18,11 @@ use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::Trace;
 use amsa_parsers::{Error, Span, Time};
-use amsa_reports::answer::{self, Input, Note, Outcome};
+use amsa_reports::answer::{self, Input, Note, Outcome, Violation};
 
 use crate::evidence::{self, Sighting};
 use crate::flow::Model;
+use crate::hierarchy;
 use crate::units::ToNanos;
 
 /// A launch, with the evidence that it was rebuilt from.
@@ -57,6 +58,17 @@ pub(crate) struct Coverage<'m> {
     pub callbacks: Vec<Sighting<'m>>,
     /// The steps of which the capture shows any evidence at all.
     pub steps_seen: Arc<BTreeSet<&'m str>>,
+    /// How its activities were placed against their launch modes and flags.
+    pub misplacements: Vec<Violation>,
+}
+
+/// What one reading of a capture shows.
+#[derive(Debug, Default)]
+pub(crate) struct Found<'m> {
+    /// In time order.
+    pub launches: Vec<Launch<'m>>,
+    /// Where its log shows activities to be placed.
+    pub hierarchy: hierarchy::check::Findings,
 }
 
 /// The launches of a capture in time order. What there is to say about it goes into `input`.
@@ -65,32 +77,45 @@ pub(crate) fn find<'m>(
     capture: &Capture,
     input: &mut Input,
 ) -> Result<Vec<Launch<'m>>, Error> {
-    let launches = match capture.kind {
+    let launches = read(model, capture, input)?.launches;
+    if capture.kind == Kind::Dumpsys && launches.is_empty() {
+        let message =
+            "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
+        let command = format!("amsa tasks {}", input.name);
+        input.notes.push(Note::new("not_a_log", message).with_command(command));
+    }
+    Ok(launches)
+}
+
+/// As [`find`], for a caller that also looks at the hierarchy.
+pub(crate) fn read<'m>(
+    model: &'m Model,
+    capture: &Capture,
+    input: &mut Input,
+) -> Result<Found<'m>, Error> {
+    let found = match capture.kind {
         Kind::Perfetto | Kind::Systrace => {
             let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
             let launches = trace::find(model, &trace, input);
             match evidence::log::with_selection(model, |selection| trace.log(selection)) {
                 Some(log) => with_recorded_log(model, launches, &log, input),
-                None => launches,
+                None => Found { launches, ..Found::default() },
             }
         }
         kind => {
             let log =
                 evidence::log::with_selection(model, |selection| Log::read(capture, selection))?;
-            let launches = log::find(model, &log, input);
-            if kind == Kind::Dumpsys && launches.is_empty() {
-                let message = "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
-                input.notes = vec![
-                    Note::new("not_a_log", message)
-                        .with_command(format!("amsa tasks {}", input.name)),
-                ];
+            let found = log::find(model, &log, input);
+            // To the log's reader, every line of a dump is unknown.
+            if kind == Kind::Dumpsys && found.launches.is_empty() {
+                input.notes.clear();
                 input.unreadable.clear();
             }
-            launches
+            found
         }
     };
-    input.launches = launches.len();
-    Ok(launches)
+    input.launches = found.launches.len();
+    Ok(found)
 }
 
 /// Adds what the log inside a trace shows to the trace's own launches.
@@ -99,8 +124,9 @@ fn with_recorded_log<'m>(
     traced: Vec<Launch<'m>>,
     log: &Log,
     input: &mut Input,
-) -> Vec<Launch<'m>> {
-    let logged = log::find(model, log, &mut Input { name: input.name.clone(), ..Input::default() });
+) -> Found<'m> {
+    let Found { launches: logged, hierarchy } =
+        log::find(model, log, &mut Input { name: input.name.clone(), ..Input::default() });
     let mut both = [traced, logged];
     fusion::tie(
         &mut both.each_mut().map(|launches| fusion::Source { launches, fingerprint: None }),
@@ -109,7 +135,7 @@ fn with_recorded_log<'m>(
     if launches.iter().all(|launch| launch.wall_clock.is_some()) {
         launches.sort_by_key(|launch| launch.wall_clock);
     }
-    launches
+    Found { launches, hierarchy }
 }
 
 impl<'m> Launch<'m> {

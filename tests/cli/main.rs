@@ -3,6 +3,7 @@
 //! These are modules of one test binary because each binary costs a link.
 
 mod awkward_launches;
+mod check;
 mod containers;
 mod explanations;
 mod findings;

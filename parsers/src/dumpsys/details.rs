@@ -68,6 +68,10 @@ pub(super) fn add(activity: &mut Activity, line: &[u8]) {
                     activity.is_finishing |= value == b"true";
                     continue;
                 }
+                b"resultTo" => {
+                    activity.owes_result = true;
+                    continue;
+                }
                 _ => continue,
             };
             field.get_or_insert_with(|| lossy(value));

@@ -128,6 +128,8 @@ pub struct Activity {
     pub affinity: Option<String>,
     /// `launchMode=`
     pub launch_mode: Option<String>,
+    /// Whether it has `resultTo=`: it was started for a result.
+    pub owes_result: bool,
     /// The flags of the intent that started it.
     pub intent_flags: Option<u32>,
     /// `launchedFromPackage=`

@@ -56,6 +56,14 @@ pub struct Violation {
     pub message: String,
 }
 
+impl Violation {
+    /// `what` cites the evidence.
+    pub fn new(rule: &str, what: &str, usual_causes: &str) -> Self {
+        let message = format!("Rule `{rule}`: {what}. Usual causes: {usual_causes}.");
+        Self { rule: rule.to_owned(), message }
+    }
+}
+
 /// How far a launch got that was not drawn.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stopped {
@@ -79,7 +87,7 @@ pub struct Check {
     pub skipped: usize,
     pub notes: Vec<Note>,
     pub launches: Vec<CheckedLaunch>,
-    /// One for each input that shows anything of the task hierarchy.
+    /// One for each input in which anything of the task hierarchy could be checked.
     pub hierarchy: Vec<HierarchyCheck>,
 }
 
@@ -125,7 +133,7 @@ pub struct HierarchyCheck {
     pub input: String,
     /// How many records of a dump were checked.
     pub records: usize,
-    /// How many starts could be held against their launch mode and flags.
+    /// How many starts and records could be held against their launch mode and flags.
     pub placements: usize,
     pub violations: Vec<Violation>,
 }

@@ -76,6 +76,8 @@ pub(crate) struct Machine {
     has_root_tasks: bool,
     /// The line on which the log made each task for an activity.
     new_tasks: HashMap<TaskId, u64>,
+    /// The tasks that the log made for no launch so far, each with its line, in that order.
+    bare_tasks: Vec<(TaskId, u64)>,
     /// By user. Ids only grow, so any higher one is newer than the beginning of the log.
     first_new_ids: HashMap<i64, TaskId>,
     /// The last task with activities that came to the top.

@@ -15,6 +15,12 @@ impl Machine {
         self.tasks.get(&task)?.records.values().next_back().copied()
     }
 
+    /// Top first.
+    pub fn back_stack(&self, task: TaskId) -> impl Iterator<Item = &Record> {
+        let tokens = self.tasks.get(&task).into_iter().flat_map(|it| it.records.values().rev());
+        tokens.filter_map(|token| self.records.get(token))
+    }
+
     pub(super) fn insert(&mut self, token: Token, record: Record) {
         self.unlink(token);
         let (task, rank) = (record.task, record.rank);

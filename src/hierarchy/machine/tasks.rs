@@ -23,6 +23,11 @@ impl Machine {
         self.tasks.get(&task).is_some_and(|it| it.was_created) && self.creation_of(task).is_none()
     }
 
+    /// The line on which the log last made such a task.
+    pub fn last_bare_task(&self) -> Option<u64> {
+        self.bare_tasks.last().map(|&(_, line)| line)
+    }
+
     /// One that is first heard of lies below all that the log has put on top.
     pub(super) fn task_mut(&mut self, id: TaskId) -> &mut Task {
         let rank = self.bottom_rank();
@@ -76,6 +81,7 @@ impl Machine {
         let (id, rank) = (self.placed(event)?, self.top_rank());
         let task = self.task_mut(id);
         (task.rank, task.was_created) = (rank, true);
+        self.bare_tasks.push((id, self.line));
         self.notice_new_id(id);
         Some(())
     }
@@ -83,6 +89,7 @@ impl Machine {
     pub(super) fn create_task(&mut self, event: &Event<'_>) -> Option<()> {
         let id = self.placed(event)?;
         self.new_tasks.insert(id, self.line);
+        self.bare_tasks.pop_if(|(bare, _)| *bare == id);
         self.notice_new_id(id);
         self.lift(id);
         self.front = Some(id);

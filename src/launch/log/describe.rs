@@ -51,12 +51,15 @@ fn coverage<'m>(
     let during = callbacks[callbacks.partition_point(|it| Some(it.position()) < from)..]
         .iter()
         .take_while(|it| Some(it.position()) <= to);
+    let misplacements =
+        sightings.iter().filter_map(|it| scene.hierarchy.misplacement_at(it.position()?));
     Coverage {
         sightings: 0..sightings.len(),
         api_level: scene.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
         callbacks: during.map(|&callback| callback.clone()).collect(),
         steps_seen: Arc::clone(&scene.steps_seen),
+        misplacements: misplacements.cloned().collect(),
         ..Coverage::default()
     }
 }

@@ -20,9 +20,10 @@ use amsa_parsers::logcat::Log;
 use amsa_reports::answer::Input;
 use foldhash::HashMap;
 
-use super::Launch;
+use super::{Found, Launch};
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Model, Role, Source};
+use crate::hierarchy;
 use attempt::Attempt;
 
 /// A log, and what it shows was being recorded.
@@ -40,9 +41,10 @@ struct Scene<'a, 'm> {
     /// When lines were dropped or the clock was set, in order.
     disturbances: Vec<Time>,
     steps_seen: Arc<BTreeSet<&'m str>>,
+    hierarchy: hierarchy::check::Findings,
 }
 
-pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Vec<Launch<'m>> {
+pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<'m> {
     let sightings = evidence::log::sightings(model, log);
     let is_text_fork = |it: &Sighting<'_>| {
         it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
@@ -63,6 +65,7 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Vec<La
     let scene = Scene {
         callbacks,
         disturbances,
+        hierarchy: hierarchy::check::in_log(log, &sightings),
         steps_seen: Arc::new(sightings.iter().map(|it| it.row.step.id.as_str()).collect()),
         model,
         log,
@@ -81,5 +84,5 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Vec<La
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
-    launches
+    Found { launches, hierarchy: scene.hierarchy }
 }

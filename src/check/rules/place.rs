@@ -1,0 +1,68 @@
+//! Steps on the wrong thread, or in the wrong process.
+
+use amsa_reports::answer::{Actor, Violation};
+
+use super::{Account, Case, cite};
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role};
+
+pub(super) fn wrong_thread(account: Account<'_, '_>) -> Option<Violation> {
+    let steps =
+        || account.sightings.iter().filter(|it| it.row.step.main_thread && it.pid.is_some());
+    steps().find_map(|stray| {
+        let thread = stray.tid.filter(|_| stray.tid != stray.pid)?;
+        // In a container, markers and threads are numbered differently, so one step must show
+        // that they agree.
+        let witness = steps().find(|it| it.pid == stray.pid && it.tid == it.pid)?;
+        let what = format!(
+            "{} runs on thread {thread}, but belongs on the main thread, where {} runs",
+            cite(stray),
+            cite(witness)
+        );
+        let causes =
+            "code that calls a lifecycle method itself, as tests and plug-in frameworks do";
+        Some(Violation::new("main_thread", &what, causes))
+    })
+}
+
+pub(super) fn wrong_process(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
+    stray_of_system(account).or_else(|| stray_callback(case, account))
+}
+
+/// system_server is the process that wrote most of the system's steps.
+fn stray_of_system(account: Account<'_, '_>) -> Option<Violation> {
+    let steps = || account.sightings.iter().filter(|it| it.is_by_system() && it.pid.is_some());
+    let witness = steps().max_by_key(|it| steps().filter(|other| other.pid == it.pid).count())?;
+    stray_among(steps(), witness.pid?.into(), witness)
+}
+
+/// The app's process is known for certain only if one was forked for this very activity, and lived.
+fn stray_callback(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
+    let (answer, sightings) = (&case.launch.answer, account.sightings);
+    let mut forks =
+        sightings.with_role(Role::Fork).filter_map(|it| Some((it, it.facts.number(Field::Pid)?)));
+    let (fork, pid) = forks.next()?;
+    let is_certain = forks.all(|(_, other)| other == pid)
+        && fork.get(Field::Component) == answer.component.as_deref()
+        && answer.trampolines.is_empty()
+        && !sightings.iter().any(|it| it.is(Role::Ending));
+    let callbacks =
+        sightings.iter().filter(|it| it.actor() == Actor::App && it.get(Field::Token).is_some());
+    is_certain.then(|| stray_among(callbacks, pid, fork))?
+}
+
+fn stray_among<'a, 'm: 'a>(
+    mut steps: impl Iterator<Item = &'a Sighting<'m>>,
+    right: i64,
+    witness: &Sighting<'_>,
+) -> Option<Violation> {
+    let (stray, pid) =
+        steps.find_map(|it| Some((it, it.pid.filter(|&pid| i64::from(pid) != right)?)))?;
+    let what = format!(
+        "{} runs in pid {pid}, but belongs in pid {right}, as {} shows",
+        cite(stray),
+        cite(witness)
+    );
+    let causes = "captures of several boots or devices in one file, or a restart of the system";
+    Some(Violation::new("right_process", &what, causes))
+}

@@ -1,0 +1,96 @@
+//! A required step that is absent, although its source was provably being recorded.
+
+use amsa_reports::answer::{Actor, Outcome, Violation};
+
+use super::{Account, Case, Stop, cite};
+use crate::check::walk;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Evidence, Role, Source, Step};
+
+/// A log that was filtered by tag has a few kinds of event. One that has this many was not.
+const FEWEST_EVENTS_IF_UNFILTERED: usize = 6;
+
+pub(super) fn absent_step(
+    case: &Case<'_, '_>,
+    account: Account<'_, '_>,
+    walk: &[Stop<'_, '_>],
+) -> Option<Violation> {
+    // A launch that went by way of a trampoline has steps that are not its own.
+    let answer = &case.launch.answer;
+    let is_whole = answer.outcome == Outcome::Displayed
+        && answer.trampolines.is_empty()
+        && !account.coverage.may_be_cut;
+    let gap = Gap::only_one_in(walk).filter(|_| is_whole)?;
+    let mut rows = walk::rows(case, gap.step).filter(|row| would_show(case, account, row));
+    rows.find_map(|row| {
+        let what = format!(
+            "`{}` is not there, though {} before it and {} after it were recorded",
+            row.pattern.as_str(),
+            cite(gap.witness_before(account.sightings, row)?),
+            cite(gap.witness_after(account.sightings, row)?)
+        );
+        let causes = "a capture that was filtered or edited, or a modified framework";
+        Some(Violation::new(&format!("requires_{}", gap.step.id), &what, causes))
+    })
+}
+
+fn would_show(case: &Case<'_, '_>, account: Account<'_, '_>, row: &Evidence) -> bool {
+    let events = account.sightings.iter().filter(|it| it.row.evidence.source == Source::Event);
+    row.api.covers(case.api)
+        && match row.source {
+            Source::Binder => false,
+            Source::Event => events.count() >= FEWEST_EVENTS_IF_UNFILTERED,
+            _ => true,
+        }
+}
+
+/// An absent step, and the chain on either side of it.
+struct Gap<'a, 'm> {
+    earlier: &'a [Stop<'a, 'm>],
+    step: &'m Step,
+    later: &'a [Stop<'a, 'm>],
+}
+
+impl<'a, 'm> Gap<'a, 'm> {
+    /// Several steps that are absent at once are the work of a filter.
+    fn only_one_in(walk: &'a [Stop<'a, 'm>]) -> Option<Self> {
+        let mut absent =
+            (0..walk.len()).filter(|&at| walk[at].step.required && walk[at].is_absent());
+        let at = absent.next().filter(|_| absent.next().is_none())?;
+        Some(Self { earlier: &walk[..at], step: walk[at].step, later: &walk[at + 1..] })
+    }
+
+    /// Shows that recording had begun. A step that other types of start have too does not: the
+    /// process can have been started earlier, for something else.
+    fn witness_before<'s>(
+        &self,
+        sightings: &'s [Sighting<'m>],
+        row: &Evidence,
+    ) -> Option<&'s Sighting<'m>> {
+        let branch = self.step.types.named();
+        let is_on_branch = |it: &Sighting<'_>| {
+            branch.is_empty() || (1..=branch.len()).contains(&it.row.step.types.named().len())
+        };
+        let is_witness = |it: &&Sighting<'_>| {
+            self.vouches(it, self.earlier, row) && (is_on_branch(it) || it.is(Role::Record))
+        };
+        // The first callback has no earlier one, but its cause is in the same buffer.
+        let is_callback = row.source == Source::Event && self.step.actor == Actor::App;
+        let cause = || sightings.with_role(Role::Send).next_back().filter(|_| is_callback);
+        sightings.iter().rfind(is_witness).or_else(cause)
+    }
+
+    fn witness_after<'s>(
+        &self,
+        sightings: &'s [Sighting<'m>],
+        row: &Evidence,
+    ) -> Option<&'s Sighting<'m>> {
+        sightings.iter().find(|it| self.vouches(it, self.later, row))
+    }
+
+    /// Whether a sighting is of one of `stops`, and came the way that `row` would have.
+    fn vouches(&self, sighting: &Sighting<'_>, stops: &[Stop<'_, '_>], row: &Evidence) -> bool {
+        walk::shares_route(sighting, self.step, row)
+            && stops.iter().any(|stop| stop.step.id == sighting.step())
+    }
+}

@@ -1,0 +1,199 @@
+//! Holds each start in a log against its launch mode and flags.
+//!
+//! Every rule comes down to a record that should have been reused or finished, and was not. That
+//! the log shows no finish proves nothing, as it may have lost the line. So such a record is only a
+//! suspect, until a later event shows that it lived on in the same task.
+
+use amsa_parsers::logcat::{Entry, Log};
+use amsa_reports::answer::{Activity, ReplayAction, Violation, short_component};
+use foldhash::{HashMap, HashSet};
+
+use super::request::{self, Request, Rule};
+use super::{Fault, Findings};
+use crate::evidence::Sighting;
+use crate::flow::Field;
+use crate::hierarchy::machine::{Machine, Origin, Record, Step};
+use crate::hierarchy::{TaskId, Token};
+
+const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
+    logs that were merged or edited";
+
+/// How far down a back stack is looked. It keeps the walk linear.
+const DEEPEST: usize = 64;
+
+pub(crate) fn in_log(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
+    let requests = request::all(sightings);
+    if requests.is_empty() {
+        return Findings::default();
+    }
+    let mut watch = Watch::default();
+    let mut requests = requests.iter().peekable();
+    for (position, entry) in log.entries.iter().enumerate() {
+        let steps = watch.machine.apply(entry);
+        if let Some(request) = requests.next_if(|it| it.placing.position() == Some(position)) {
+            watch.judge(request, entry);
+        }
+        for step in &steps {
+            watch.follow(step, entry);
+        }
+    }
+    watch.findings.faults.sort_by_key(|fault| fault.placed_by);
+    watch.findings
+}
+
+/// A record that a request should have reused or finished.
+struct Suspect<'a, 'm> {
+    request: &'a Request<'a, 'm>,
+    entry: &'a Entry,
+    rule: Rule,
+    task: Option<TaskId>,
+}
+
+#[derive(Default)]
+struct Watch<'a, 'm> {
+    machine: Machine,
+    suspects: HashMap<Token, Suspect<'a, 'm>>,
+    /// The task in front, and its record if that has been resumed there ever since.
+    front: Option<TaskId>,
+    in_focus: Option<Token>,
+    /// The latest record of each user's component.
+    latest: HashMap<(Option<i64>, String), Token>,
+    /// What each task has lost since it last got a record.
+    finished: HashMap<TaskId, HashSet<String>>,
+    findings: Findings,
+}
+
+impl<'a, 'm> Watch<'a, 'm> {
+    /// Called when the machine has taken the request's event in, and before its steps are followed.
+    fn judge(&mut self, request: &'a Request<'a, 'm>, entry: &'a Entry) -> Option<()> {
+        let placed = self.machine.record(request.placing.facts.number(Field::Token)? as Token)?;
+        let found = request.rules.iter().find_map(|&rule| {
+            let obstacle = match request.makes_record {
+                true => self.obstacle_to_new_record(rule, placed),
+                false => self.obstacle_to_reuse(rule, placed),
+            };
+            Some((rule, obstacle?))
+        });
+        match found {
+            None => self.findings.placements += 1,
+            Some((rule, record)) if !self.may_have_left(record) => {
+                let suspect = Suspect { request, entry, rule, task: record.task };
+                self.suspects.entry(record.activity.token?).or_insert(suspect);
+            }
+            Some(_) => {}
+        }
+        Some(())
+    }
+
+    fn obstacle_to_new_record(&self, rule: Rule, placed: &Record) -> Option<&Record> {
+        let (new, task) = (&placed.activity, placed.task?);
+        let mut below = self.machine.back_stack(task).skip(1).take(DEEPEST);
+        let is_twin = |it: &&Record| it.activity.component == new.component;
+        match rule {
+            // The system's overlays are spared, and they are other packages'.
+            Rule::ClearTask => below.find(|it| it.activity.package() == new.package()),
+            Rule::SingleInstance => below.next().or_else(|| {
+                let twin = self.latest.get(&(new.user, new.component.clone()))?;
+                self.machine.record(*twin).filter(|it| it.ended_on.is_none())
+            }),
+            Rule::SingleTask => below.find(is_twin),
+            // Only the topmost instance is replaced, and one older than the log may lie under another.
+            Rule::ClearTop => {
+                let was_replaced =
+                    self.finished.get(&task).is_some_and(|it| it.contains(&new.component));
+                below
+                    .find(is_twin)
+                    .filter(|it| !was_replaced && matches!(it.origin, Origin::Pushed(_)))
+            }
+            Rule::SingleTop => below.next().filter(|it| is_twin(it) && self.is_in_focus(it)),
+        }
+    }
+
+    /// No event tells of reordering, so only the resumed record is known to lie above the reused one.
+    fn obstacle_to_reuse(&self, rule: Rule, reused: &Record) -> Option<&Record> {
+        let top = self.machine.back_stack(reused.task?).next()?;
+        let is_in_the_way = matches!(rule, Rule::SingleTask | Rule::ClearTop)
+            && self.is_in_focus(top)
+            && top.activity.component != reused.activity.component
+            && top.activity.package() == reused.activity.package();
+        is_in_the_way.then_some(top)
+    }
+
+    fn is_in_focus(&self, record: &Record) -> bool {
+        record.activity.is_resumed() && record.activity.token == self.in_focus
+    }
+
+    /// Picture-in-picture takes a record out of its task and back, with no event but the making of
+    /// a task for it. Meanwhile it is paused, or stopped if the screen is off.
+    fn may_have_left(&self, record: &Record) -> bool {
+        let known_since = match record.origin {
+            Origin::Pushed(line) | Origin::Found(line) => line,
+            Origin::Dump => 0,
+        };
+        match record.activity.state.as_deref() {
+            Some(Activity::RESUMED) => false,
+            Some(state) if state == ReplayAction::Paused.as_str() => true,
+            _ => self.machine.last_bare_task().is_some_and(|line| line > known_since),
+        }
+    }
+
+    fn follow(&mut self, step: &Step, entry: &Entry) -> Option<()> {
+        match step.action {
+            ReplayAction::SystemRestarted => self.suspects.clear(),
+            ReplayAction::Raised | ReplayAction::TaskCreated => {
+                (self.front, self.in_focus) = (step.task, None);
+            }
+            ReplayAction::Pushed => {
+                let (token, task) = (step.token?, step.task?);
+                let activity = &self.machine.record(token)?.activity;
+                self.latest.insert((activity.user, activity.component.clone()), token);
+                self.finished.remove(&task);
+            }
+            ReplayAction::Resumed => {
+                self.in_focus = step.token.filter(|_| step.task == self.front);
+                self.convict(step, entry);
+            }
+            ReplayAction::Stopped => _ = self.convict(step, entry),
+            ReplayAction::Finished => {
+                // A record is finished once. Its destruction and its task's removal follow any finish.
+                if entry.event().is_some_and(|event| event.name() == "finish_activity") {
+                    self.convict(step, entry);
+                }
+                self.suspects.remove(&step.token?);
+                self.finished.entry(step.task?).or_default().insert(step.component.clone()?);
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// `step` shows that its record was alive.
+    fn convict(&mut self, step: &Step, proof: &Entry) -> Option<()> {
+        let Suspect { request, entry, rule, task } = self.suspects.remove(&step.token?)?;
+        // A clock that was set back a little reverses times, but not lines.
+        if step.task != task || proof.run != entry.run || proof.line < entry.line {
+            return None;
+        }
+        let placing = request.placing;
+        let asked = request.start.and_then(|start| start.place.as_ref());
+        let what = format!(
+            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {}",
+            placing.quoted(),
+            if request.makes_record { "adds" } else { "reuses" },
+            short_component(placing.get(Field::Component)?),
+            asked.map(|place| format!(", asked for on line {},", place.line)).unwrap_or_default(),
+            short_component(step.component.as_deref()?),
+            task?,
+            proof.tag,
+            proof.line,
+            rule.demand()
+        );
+        self.findings.placements += 1;
+        self.findings.faults.push(Fault {
+            violation: Violation::new(rule.id(), &what, USUAL_CAUSES),
+            package: placing.get(Field::Package)?.to_owned(),
+            placed_by: placing.position(),
+        });
+        Some(())
+    }
+}

@@ -1,0 +1,136 @@
+//! What a start's launch mode and flags demand of its placement.
+
+use amsa_parsers::Time;
+use amsa_reports::answer::StartType;
+
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role};
+use crate::hierarchy::tree::launch_mode;
+
+const SINGLE_TOP: u32 = 0x2000_0000;
+const NEW_TASK: u32 = 0x1000_0000;
+const MULTIPLE_TASK: u32 = 0x0800_0000;
+const CLEAR_TOP: u32 = 0x0400_0000;
+pub(super) const FORWARD_RESULT: u32 = 0x0200_0000;
+const LAUNCHED_FROM_HISTORY: u32 = 0x0010_0000;
+const NEW_DOCUMENT: u32 = 0x0008_0000;
+const CLEAR_TASK: u32 = 0x0000_8000;
+const LAUNCH_ADJACENT: u32 = 0x0000_1000;
+
+/// With one of these, the task is picked by what no log shows.
+const OVERRIDING: u32 = MULTIPLE_TASK | LAUNCHED_FROM_HISTORY | NEW_DOCUMENT | LAUNCH_ADJACENT;
+
+/// One thread writes a request's START line and its events, within this time.
+const SAME_REQUEST: Time = Time::from_millis(500);
+
+/// With more START lines than this so close together, none is looked for.
+const MOST_NEARBY: usize = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    ClearTask,
+    SingleInstance,
+    SingleTask,
+    ClearTop,
+    SingleTop,
+}
+
+impl Rule {
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::ClearTask => "clear_task",
+            Self::SingleInstance => "single_instance",
+            Self::SingleTask => "single_task",
+            Self::ClearTop => "clear_top",
+            Self::SingleTop => "single_top",
+        }
+    }
+
+    pub fn demand(self) -> &'static str {
+        match self {
+            Self::ClearTask => "CLEAR_TASK empties the task first",
+            Self::SingleInstance => {
+                "a singleInstance activity has one record, in a task of its own"
+            }
+            Self::SingleTask => {
+                "singleTask reuses the task's instance, and finishes what is above it"
+            }
+            Self::ClearTop => {
+                "CLEAR_TOP reuses or replaces the task's instance, and finishes what is above it"
+            }
+            Self::SingleTop => "singleTop delivers the intent to the instance on top",
+        }
+    }
+}
+
+/// A start that demands something.
+pub(super) struct Request<'a, 'm> {
+    /// The event that made a record, or gave the intent to an existing one.
+    pub placing: &'a Sighting<'m>,
+    pub start: Option<&'a Sighting<'m>>,
+    pub makes_record: bool,
+    /// The one that prevails comes first.
+    pub rules: Vec<Rule>,
+}
+
+pub(super) fn all<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Request<'a, 'm>> {
+    let starts = sightings.with_role(Role::Start).filter(|it| it.known_time().is_some());
+    let starts: Vec<_> = starts.collect();
+    let requests = sightings.with_role(Role::Record).map(|placing| {
+        let makes_record = !placing.row.step.types.include(StartType::Hot);
+        let start = start_line(&starts, placing);
+        // An event for an existing record has the flags of the intent that first made it.
+        let flags = if makes_record { Some(placing) } else { start }.map_or(0, flags_of);
+        Request { placing, start, makes_record, rules: rules(flags, start) }
+    });
+    requests.filter(|request| !request.rules.is_empty()).collect()
+}
+
+/// The START line of the request that wrote an event, unless another could be it too.
+fn start_line<'a, 'm>(
+    starts: &[&'a Sighting<'m>],
+    placing: &Sighting<'_>,
+) -> Option<&'a Sighting<'m>> {
+    let time = placing.known_time()?;
+    let before = |limit| starts.partition_point(|start| start.time() < limit);
+    let nearby = starts.get(before(time - SAME_REQUEST)..before(time + SAME_REQUEST));
+    let mut fitting = nearby.filter(|it| it.len() <= MOST_NEARBY)?.iter().filter(|start| {
+        start.get(Field::Component) == placing.get(Field::Component)
+            && start.may_share_thread(placing)
+    });
+    fitting.next().filter(|_| fitting.next().is_none()).copied()
+}
+
+fn flags_of(sighting: &Sighting<'_>) -> u32 {
+    sighting.facts.number(Field::Flags).map_or(0, |flags| flags as u32)
+}
+
+fn rules(flags: u32, start: Option<&Sighting<'_>>) -> Vec<Rule> {
+    if flags & OVERRIDING != 0 {
+        return Vec::new();
+    }
+    let has = |wanted| flags & wanted == wanted;
+    // An activity that owes a result joins its caller's task as a new instance, whatever its mode.
+    // And each display can have a Home of its own.
+    let plain = start.filter(|start| owes_no_result(start) && !is_home(start));
+    let mode = plain.and_then(|start| start.get(Field::Mode)).map(launch_mode);
+    let is = |wanted| mode.as_deref() == Some(wanted);
+    let rules = [
+        (Rule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
+        (Rule::SingleInstance, is("singleInstance")),
+        (Rule::SingleTask, is("singleTask")),
+        (Rule::ClearTop, has(CLEAR_TOP)),
+        (Rule::SingleTop, is("singleTop") || plain.is_some() && has(SINGLE_TOP)),
+    ];
+    rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect()
+}
+
+/// A caller's own NEW_TASK cancels the result. The one that the system adds does not.
+fn owes_no_result(start: &Sighting<'_>) -> bool {
+    let flags = flags_of(start);
+    flags & NEW_TASK != 0 || flags & FORWARD_RESULT == 0 && start.get(Field::Source).is_some()
+}
+
+fn is_home(start: &Sighting<'_>) -> bool {
+    start.get(Field::Category).is_some_and(|categories| categories.contains("HOME"))
+}
