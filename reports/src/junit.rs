@@ -6,7 +6,7 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use crate::answer::{Check, Input, Verdict, Violation};
-use crate::text::printable;
+use crate::text::{hierarchy_summary, printable};
 
 struct Case {
     class: String,
@@ -48,12 +48,7 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
         class: "task hierarchy".to_owned(),
         name: hierarchy.input.clone(),
         status: if hierarchy.violations.is_empty() { Status::Passed } else { Status::Failed },
-        message: hierarchy
-            .violations
-            .iter()
-            .map(|it| it.rule.as_str())
-            .collect::<Vec<_>>()
-            .join(", "),
+        message: hierarchy_summary(hierarchy),
         details: messages(&hierarchy.violations),
     });
     suite(

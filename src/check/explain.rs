@@ -104,10 +104,14 @@ pub(super) fn detours(case: &Case<'_, '_>) -> Vec<Detour> {
             );
         }
     }
-    let pause = own.with_role(Role::Pause).next().and_then(|it| Some(it.end? - it.begin?));
+    // A pause can outlast the launch, and then its end is not seen.
+    let is_intact = case.accounts().next().is_some_and(|own| !own.coverage.is_disturbed);
+    let last_seen = own.last().and_then(Sighting::known_time).filter(|_| is_intact);
+    let pause =
+        own.with_role(Role::Pause).next().and_then(|it| Some(it.end.or(last_seen)? - it.begin?));
     if let Some(pause) = pause.filter(|&pause| pause > PAUSE_TIMEOUT) {
         let message = format!(
-            "The previous activity took {} to pause, so the launch waited out the timeout. Look at that app's onPause.",
+            "The previous activity took at least {} to pause, so the launch waited out the timeout. Look at that app's onPause.",
             pause.nanos()
         );
         add("pause_timeout", Some(PAUSE_TIMEOUT.nanos()), message);

@@ -45,6 +45,9 @@ pub(crate) struct Order {
     pub api: ApiRange,
     /// Other orders cover it when this step is seen.
     pub unless_seen: Option<Spanned<String>>,
+    /// An earlier `then` is not of this launch, so the order can hold but is never broken.
+    #[serde(default)]
+    pub selects: bool,
 }
 
 impl Order {

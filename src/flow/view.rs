@@ -29,6 +29,7 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
         types: order.types.named().to_vec(),
         api: levels(order.api),
         unless_seen: order.unless_seen.as_ref().map(|step| step.get_ref().clone()),
+        selects: order.selects,
     });
     let phases = model.phases().iter().filter(|phase| phase.types.allow(branch));
     let phases =

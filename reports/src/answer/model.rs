@@ -116,6 +116,8 @@ pub struct OrderView {
     pub types: Vec<StartType>,
     pub api: Option<String>,
     pub unless_seen: Option<String>,
+    /// An earlier `then` is not of this launch, so the order can hold but is never broken.
+    pub selects: bool,
 }
 
 impl OrderView {

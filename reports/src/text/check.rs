@@ -4,7 +4,7 @@ use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING, shortened};
 use super::{Verbosity, analysis, counted, launch};
-use crate::answer::{Check, Conformance, StepCheck, StepStatus, Verdict};
+use crate::answer::{Check, Conformance, HierarchyCheck, StepCheck, StepStatus, Verdict};
 
 /// Past this many launches, only those that violate the model are walked.
 const MOST_WALKED: usize = 2;
@@ -36,17 +36,8 @@ pub fn check(check: &Check, verbosity: Verbosity) -> String {
     }
     for hierarchy in &check.hierarchy {
         page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
-        let what = format!(
-            "{} and {} checked",
-            counted(hierarchy.records, "record"),
-            counted(hierarchy.placements, "placement")
-        );
-        match hierarchy.violations.len() {
-            0 => page.put(GOOD, "  No violation").line(PLAIN, format_args!(": {what}")),
-            count => page
-                .put(BAD, format_args!("  {}", counted(count, "violation")))
-                .line(PLAIN, format_args!(": {what}")),
-        };
+        let style = if hierarchy.violations.is_empty() { GOOD } else { BAD };
+        page.line(style, format_args!("  {}", hierarchy_summary(hierarchy)));
         hierarchy
             .violations
             .iter()
@@ -57,6 +48,15 @@ pub fn check(check: &Check, verbosity: Verbosity) -> String {
     }
     analysis::input_notes(&mut page, &check.inputs, check.skipped);
     page.finish()
+}
+
+pub(crate) fn hierarchy_summary(hierarchy: &HierarchyCheck) -> String {
+    format!(
+        "{} and {} checked, {}",
+        counted(hierarchy.records, "record"),
+        counted(hierarchy.placements, "placement"),
+        counted(hierarchy.violations.len(), "violation")
+    )
 }
 
 /// The verdict in one line, and whatever was odd.

@@ -13,6 +13,7 @@ mod tasks;
 
 pub use analysis::{Verbosity, analysis};
 pub use check::check;
+pub(crate) use check::hierarchy_summary;
 pub use model::model;
 pub use page::printable;
 pub use replay::replay;

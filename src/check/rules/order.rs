@@ -50,7 +50,10 @@ pub(super) fn judge(case: &Case<'_, '_>, account: Account<'_, '_>, order: &Order
             if then.known_time().is_some() || first.position() < then.position() {
                 standing = Standing::Holds;
             }
-        } else if !may_be_of_another_round && let Some(lead) = lead(first, edge, then) {
+        } else if !order.selects
+            && !may_be_of_another_round
+            && let Some(lead) = lead(first, edge, then)
+        {
             return Standing::Broken(violation(order, first, edge, then, lead));
         }
     }

@@ -46,8 +46,10 @@ fn stray_callback(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Viola
         && fork.get(Field::Component) == answer.component.as_deref()
         && answer.trampolines.is_empty()
         && !sightings.iter().any(|it| it.is(Role::Ending));
-    let callbacks =
-        sightings.iter().filter(|it| it.actor() == Actor::App && it.get(Field::Token).is_some());
+    // The system logs some of the app's other steps for it.
+    let callbacks = sightings.iter().filter(|it| {
+        it.actor() == Actor::App && it.row.step.main_thread && it.get(Field::Token).is_some()
+    });
     is_certain.then(|| stray_among(callbacks, pid, fork))?
 }
 

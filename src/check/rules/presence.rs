@@ -19,7 +19,9 @@ pub(super) fn absent_step(
     let answer = &case.launch.answer;
     let is_whole = answer.outcome == Outcome::Displayed
         && answer.trampolines.is_empty()
-        && !account.coverage.may_be_cut;
+        && !account.coverage.may_be_cut
+        // With no times, a step can have been given to another launch.
+        && account.sightings.iter().any(|it| it.known_time().is_some());
     let gap = Gap::only_one_in(walk).filter(|_| is_whole)?;
     let mut rows = walk::rows(case, gap.step).filter(|row| would_show(case, account, row));
     rows.find_map(|row| {

@@ -28,6 +28,8 @@ pub(super) fn check(dump: &Dump, findings: &mut Findings) {
         return;
     }
     findings.records += tasks.iter().map(|task| task.records.len()).sum::<usize>();
+    // Where a nested task's line is lost, its records fall to a root that looks whole.
+    let is_rival = |id| !dump.has_root_tasks || ids.contains(&id);
     let mut seen = HashMap::default();
     let mut instances = Instances::default();
     for task in &tasks {
@@ -38,7 +40,7 @@ pub(super) fn check(dump: &Dump, findings: &mut Findings) {
                 seen.insert((&record.hash, &record.component, record.user), (task.id, record));
             let mut violation = match twin {
                 Some(twin) if dump.has_title => Some(listed_twice(twin, (task.id, record))),
-                _ if is_whole => names_another_task(task, record),
+                _ if is_whole => names_another_task(task, record, is_rival),
                 _ => None,
             };
             if twin.is_none()
@@ -118,8 +120,12 @@ fn listed_twice((one, first): (i64, &Activity), (other, second): (i64, &Activity
 }
 
 /// A record that is on its way out names no task.
-fn names_another_task(task: &Task<'_>, record: &Activity) -> Option<Violation> {
-    let named = record.task.filter(|&named| named >= 0 && named != task.id)?;
+fn names_another_task(
+    task: &Task<'_>,
+    record: &Activity,
+    is_rival: impl Fn(i64) -> bool,
+) -> Option<Violation> {
+    let named = record.task.filter(|&named| named >= 0 && named != task.id && is_rival(named))?;
     let what = format!(
         "{} says that it is in task {named}, but is listed under task {} (line {})",
         cite(record),

@@ -31,6 +31,8 @@ const MOST_OPEN: usize = 64;
 /// No real attempt has this many sightings. It keeps the walk linear on a log with no times.
 const MOST_SIGHTINGS: usize = 64;
 
+const START_SUCCESS: &str = "0";
+
 pub(super) fn attempts<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Attempt<'a, 'm>> {
     let mut walk = Walk::default();
     sightings.iter().for_each(|sighting| walk.take(sighting));
@@ -80,15 +82,19 @@ impl<'a, 'm> Walk<'a, 'm> {
     }
 
     fn begin(&mut self, sighting: &Sighting<'_>) -> usize {
-        let leads = |it: &&Sighting<'_>| match it.role() {
-            Some(Role::NewTask) => it.get(Field::Task) == sighting.get(Field::Task),
-            _ => {
-                it.may_share_thread(sighting)
-                    && it.known_time().is_some()
-                    && sighting.time() - it.time() < LEAD
-            }
+        let is_just_before = |it: &Sighting<'_>| {
+            it.may_share_thread(sighting)
+                && it.known_time().is_some()
+                && sighting.time() - it.time() < LEAD
         };
-        let steps = std::mem::take(&mut self.leading).into_iter().filter(leads).collect();
+        let leads = |it: &mut &Sighting<'_>| match it.role() {
+            Some(Role::NewTask) => it.get(Field::Task) == sighting.get(Field::Task),
+            _ => is_just_before(it),
+        };
+        let steps = self.leading.extract_if(.., leads).collect();
+        // START names no task, so a new one waits for the record that does.
+        self.leading
+            .retain(|it| it.is(Role::NewTask) && sighting.is(Role::Start) && is_just_before(it));
         self.attempts.push(Attempt { steps, ..Attempt::default() });
         self.attempts.len() - 1
     }
@@ -103,7 +109,22 @@ impl<'a, 'm> Walk<'a, 'm> {
                 return self.reply_line(sighting);
             }
             Some(Role::Witness | Role::Lifecycle | Role::Loss) => return,
-            Some(Role::NewTask) => return self.lead_with(sighting),
+            Some(Role::NewTask) => {
+                // A task cannot follow its first record. One that does is kept, to be seen as wrong.
+                let is_late_for = |it: &Attempt<'_, '_>| {
+                    let record = it.first(Role::Record).filter(|it| it.known_time().is_some());
+                    record.is_some_and(|record| record.may_share_thread(sighting))
+                        && same(it, Field::Task)
+                        && it.age_at(sighting) < LEAD
+                        && ![Role::NewTask, Role::Send, Role::Ending]
+                            .iter()
+                            .any(|&role| it.has(role))
+                };
+                match self.open(sighting, is_late_for) {
+                    None => return self.lead_with(sighting),
+                    found => found,
+                }
+            }
             Some(Role::PauseRequest) => {
                 let is_for = |it: &Attempt<'_, '_>| {
                     let is_same_thread =
@@ -138,8 +159,15 @@ impl<'a, 'm> Walk<'a, 'm> {
                     it.get(Field::Result).is_some()
                         && (it.silence_before(sighting) > Time::ZERO || it.has(Role::Refusal))
                 };
+                // Success means that a record was made. One that follows is kept, to be seen as wrong.
+                let is_overdue = |it: &Attempt<'_, '_>| {
+                    let start = it.first(Role::Start).filter(|it| it.may_share_thread(sighting));
+                    start.is_some_and(|start| start.get(Field::Result) == Some(START_SUCCESS))
+                        && !it.has(Role::Refusal)
+                        && it.age_at(sighting) < LEAD
+                };
                 let twin = self.open(sighting, |it| {
-                    !is_answered(it)
+                    (!is_answered(it) || role == Role::Record && is_overdue(it))
                         && is_young(it)
                         && is_twin(it)
                         && !it.has(role)
@@ -206,9 +234,10 @@ impl<'a, 'm> Walk<'a, 'm> {
             });
         }
         // No callback of a new activity can follow its report. One that does is kept, to be seen as wrong.
+        let key = if sighting.get(Field::Token).is_some() { Field::Token } else { Field::Class };
         let is_overdue = |it: &Attempt<'_, '_>| {
             sighting.actor() == Actor::App
-                && it.names(Field::Token, sighting.get(Field::Token))
+                && it.names(key, sighting.get(key))
                 && it.has(Role::Send)
                 && it.silence_before(sighting) < SAME_REQUEST
                 && it.all().all(|seen| seen.step() != sighting.step() && !seen.is(Role::Resume))

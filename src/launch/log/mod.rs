@@ -38,7 +38,7 @@ struct Scene<'a, 'm> {
     logs_reports: bool,
     /// The callbacks of each ActivityRecord, by its token.
     callbacks: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
-    /// When lines were dropped or the clock was set, in order.
+    /// When lines were dropped or the clock was set or may have been, in order.
     disturbances: Vec<Time>,
     steps_seen: Arc<BTreeSet<&'m str>>,
     hierarchy: hierarchy::check::Findings,
@@ -60,6 +60,7 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<
         .with_role(Role::Loss)
         .filter_map(Sighting::known_time)
         .chain(log.clock_steps.iter().copied())
+        .chain(overtaken(log))
         .collect();
     disturbances.sort_unstable();
     let scene = Scene {
@@ -85,4 +86,15 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
     Found { launches, hierarchy: scene.hierarchy }
+}
+
+/// The times of entries that a later line has overtaken. A clock that is set back by under a second
+/// leaves no other sign, and the steps around it may have gone to the wrong attempt.
+fn overtaken(log: &Log) -> impl Iterator<Item = Time> {
+    let mut last_lines = HashMap::default();
+    log.entries.iter().filter_map(move |entry| {
+        let last = last_lines.entry(entry.run).or_insert(entry.line);
+        *last = entry.line.max(*last);
+        entry.time.filter(|_| entry.line < *last)
+    })
 }

@@ -24,7 +24,9 @@ fn assert_innocent(capture: impl AsRef<[u8]>, case: &str) {
 #[track_caller]
 fn assert_innocent_in_both_forms(recording: &Recording, case: &str) {
     assert_innocent(trace(recording), &format!("trace of API {}, {case}", recording.api));
-    assert_innocent(log(recording), &format!("log of API {}, {case}", recording.api));
+    if !recording.log.is_empty() {
+        assert_innocent(log(recording), &format!("log of API {}, {case}", recording.api));
+    }
 }
 
 fn awkward_day(api: u32) -> Recording {

@@ -7,7 +7,7 @@ use amsa_fixtures::{Launch, Nanos, Recording, StartType};
 use serde_json::Value;
 
 use super::edit::{move_marker, remove_slice, spread_log};
-use super::{check, json, list, log, record, rules, text, trace, violations};
+use super::{assert_says, check, json, list, log, record, rules, step, text, trace, violations};
 use crate::support::{NOTES, analyze};
 
 /// One level for each dialect of markers and log lines.
@@ -108,8 +108,12 @@ fn each_order_fires_alone_wherever_both_its_steps_show() {
                 let Some(capture) = specimen.breaking(order, orders) else { continue };
                 let (id, check) = (text(&order["id"]), check(capture));
                 untested.retain(|it| it["id"] != id);
-                if rules(&check) == [id] {
-                    super::assert_says(
+                if order["selects"] == true {
+                    let then = step(&check, text(&order["then"]));
+                    assert_ne!(then["status"], "observed", "{id} in {}", specimen.name);
+                    assert!(rules(&check).is_empty(), "{id} in {}", specimen.name);
+                } else if rules(&check) == [id] {
+                    assert_says(
                         &violations(&check)[0]["message"],
                         &[id, text(&order["because"]), "Usual causes"],
                     );

@@ -36,6 +36,9 @@ fn the_exit_code_tells_a_violation_from_bad_input() {
 }
 
 #[test]
-fn the_text_walks_the_chain() {
-    insta::assert_snapshot!(run("check log", &[("log", &log(&resumed_before_created(34)))]).stdout);
+fn the_text_walks_the_chain_and_sums_up_the_hierarchy() {
+    let (log, dump) = (log(&resumed_before_created(34)), Phone::boot(34).dump());
+    insta::assert_snapshot!(
+        run("check log dump", &[("log", &log), ("dump", dump.as_bytes())]).stdout
+    );
 }

@@ -75,10 +75,7 @@ impl Log {
     }
 
     fn cover(self, (token, _, class): Record) -> Self {
-        let record = format!("0,{token},{NOTES}/.{class}");
-        let log = self
-            .line("wm_pause_activity", &format!("[{record},userLeaving=true,resumeTopActivity]"));
-        log.line("wm_stop_activity", &format!("[{record}]"))
+        self.line("wm_stop_activity", &format!("[0,{token},{NOTES}/.{class}]"))
     }
 
     fn finish(self, record: Record) -> Self {
