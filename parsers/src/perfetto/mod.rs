@@ -49,7 +49,9 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
         match frame(bytes, at) {
             Ok(body) => {
                 let mut packet = fields(&bytes[body.clone()]);
-                if packet.by_ref().any(|(number, _)| number == 0) || !packet.is_exhausted() {
+                if packet.by_ref().any(|(number, value)| packet::is_foreign(number, value))
+                    || !packet.is_exhausted()
+                {
                     return false;
                 }
                 is_binary |= bytes[body.clone()].iter().any(|&byte| byte < b'\t');

@@ -52,3 +52,8 @@ pub(super) fn is_telling(number: u32, value: Value<'_>) -> bool {
         _ => false,
     }
 }
+
+/// Whether a field is one that no trace's packet can have.
+pub(super) fn is_foreign(number: u32, value: Value<'_>) -> bool {
+    matches!((number, value), (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
+}
