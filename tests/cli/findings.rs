@@ -17,7 +17,7 @@ fn launch_of(recording: &Recording) -> Value {
 }
 
 fn finding<'a>(launch: &'a Value, id: &str) -> Option<&'a Value> {
-    launch["findings"].as_array().unwrap().iter().find(|finding| finding["id"] == id)
+    launch["findings"].as_array().expect("a list").iter().find(|finding| finding["id"] == id)
 }
 
 fn whole_millis(value: &Value) -> u64 {
