@@ -27,9 +27,7 @@ pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Op
     let before_open = open
         .and_then(|open| walk.iter().position(|stop| stop.step.id == open.step()))
         .unwrap_or(walk.len());
-    let last = walk[..before_open]
-        .iter()
-        .rposition(|stop| stop.sighting.is_some() && !stop.step.way_in)?;
+    let last = walk::last_reached(&walk[..before_open])?;
     let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
     let (next, rest) = match open {
         Some(open) if ended_early => {
@@ -56,7 +54,13 @@ pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Op
             (next.step, format!("{} {how}", name(next.step)))
         }
     };
-    let message = format!("It reached {}, but {rest}.", name(walk[last].step));
+    let hint = next
+        .if_stuck
+        .as_ref()
+        .filter(|_| !ended_early)
+        .map(|hint| format!(" {hint}"))
+        .unwrap_or_default();
+    let message = format!("It reached {}, but {rest}.{hint}", name(walk[last].step));
     Some(Stopped { last_step: walk[last].step.id.clone(), next_step: next.id.clone(), message })
 }
 

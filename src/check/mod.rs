@@ -89,6 +89,14 @@ pub(crate) fn launch<'m>(
             ),
         ),
     };
+    let absent: Vec<_> =
+        walk.iter().filter(|it| it.is_absent()).map(|it| format!("`{}`", it.step.id)).collect();
+    let summary = match verdict {
+        Verdict::Conforms if !absent.is_empty() => {
+            format!("{summary}; no sign of {}", absent.join(", "))
+        }
+        _ => summary,
+    };
     Conformance {
         verdict,
         summary,

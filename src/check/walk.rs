@@ -1,6 +1,6 @@
 //! Walks a launch along the chain, and says of each step what the evidence shows.
 
-use amsa_reports::answer::{Outcome, StepCheck, StepStatus};
+use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
 use super::{Account, Case};
 use crate::evidence::{Sighting, Sightings};
@@ -41,7 +41,7 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
     let mut stops: Vec<_> = stops.collect();
     let reached = match launch.answer.outcome {
         Outcome::Displayed => stops.len(),
-        _ => stops.iter().rposition(|stop| stop.sighting.is_some()).unwrap_or(0),
+        _ => last_reached(&stops).unwrap_or(0),
     };
     let is_implied = |step: &Step| {
         !step.implied_by.is_empty()
@@ -93,6 +93,12 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
     stops
 }
 
+/// The app's optional steps do not count, since its previous activity can leave them too.
+pub(super) fn last_reached(stops: &[Stop<'_, '_>]) -> Option<usize> {
+    let is_telling = |stop: &Stop<'_, '_>| !stop.step.optional || stop.step.actor != Actor::App;
+    stops.iter().rposition(|stop| stop.sighting.is_some() && !stop.step.way_in && is_telling(stop))
+}
+
 /// The step's evidence on the API levels that the launch may be from.
 pub(super) fn rows<'m>(case: &Case<'_, 'm>, step: &'m Step) -> impl Iterator<Item = &'m Evidence> {
     step.evidence.iter().filter(|row| row.api.overlaps(case.api))
@@ -104,7 +110,15 @@ fn is_recorded(case: &Case<'_, '_>, step: &Step, row: &Evidence) -> bool {
     let is_sure = step.api.intersection(row.api).covers(case.api) && row.source != Source::Binder;
     is_sure
         && case.accounts().any(|Account { coverage, sightings }| {
-            !coverage.is_disturbed && sightings.iter().any(|it| shares_route(it, step, row))
+            // A log that has one app's callbacks has every app's.
+            let is_callback = |it: &Sighting<'_>| {
+                it.actor() == Actor::PreviousApp
+                    && step.actor == Actor::App
+                    && row.source == Source::Event
+                    && it.row.evidence.source == Source::Event
+            };
+            !coverage.is_disturbed
+                && sightings.iter().any(|it| shares_route(it, step, row) || is_callback(it))
         })
 }
 
@@ -122,7 +136,12 @@ impl Stop<'_, '_> {
     }
 
     pub fn to_answer(&self, case: &Case<'_, '_>) -> StepCheck {
-        let mut needs: Vec<_> = rows(case, self.step).map(Evidence::needs).collect();
+        let mut needs: Vec<_> = rows(case, self.step)
+            .map(|row| match row.api.min <= case.api.min {
+                true => row.needs(),
+                false => format!("{} from API {}", row.needs(), row.api.min),
+            })
+            .collect();
         needs.sort_unstable();
         needs.dedup();
         let reason = match self.why {

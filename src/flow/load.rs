@@ -70,7 +70,10 @@ fn add(table: &mut Table, text: &str) -> Result<(), Fault> {
             None => table.signal.push(signal),
         }
     }
-    for order in more.order {
+    for mut order in more.order {
+        order.causes.get_or_insert_with(|| {
+            "code that has changed since the model file was written".to_owned()
+        });
         if table.order.iter().any(|known| known.id == order.id) {
             return Err((
                 Some(order.id.span().start),

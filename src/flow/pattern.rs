@@ -89,7 +89,12 @@ impl Pattern {
     /// Compiles a regex now, to say what is wrong with it.
     pub fn validate(&self) -> Result<(), String> {
         if matches!(self.rest, Rest::Template(_)) {
-            return Ok(());
+            let looks_like_regex = self.source.contains('\\') || self.source.contains("(?");
+            return if looks_like_regex {
+                Err("a regex must start with `^`".to_owned())
+            } else {
+                Ok(())
+            };
         }
         // The crate's message draws the pattern first, and ends with the cause.
         let cause = |error: regex::Error| {

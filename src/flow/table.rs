@@ -71,6 +71,8 @@ pub(crate) struct Call {
     pub name: String,
     #[serde(default)]
     pub api: ApiRange,
+    #[serde(default)]
+    pub types: Branches,
 }
 
 /// Result codes with which a start leads to no launch.
@@ -91,6 +93,8 @@ pub(crate) struct Step {
     #[serde(default)]
     pub title: String,
     pub detail: Option<String>,
+    /// Where to look when a launch stops at it.
+    pub if_stuck: Option<String>,
     /// In a user's file, the step that it follows in the chain.
     pub after: Option<Spanned<String>>,
     #[serde(default)]

@@ -12,7 +12,7 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
     let branch = start_type.unwrap_or_default();
     let applies = |step: &&Step| step.api.overlaps(api) && step.types.allow(branch);
     let steps: Vec<_> =
-        model.chain().filter(applies).map(|step| step_view(model, step, api)).collect();
+        model.chain().filter(applies).map(|step| step_view(model, step, api, branch)).collect();
     let has = |id: &str| steps.iter().any(|step| step.id == id);
     let orders = model.orders().iter().filter(|order| {
         order.api.overlaps(api)
@@ -45,8 +45,8 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
     }
 }
 
-fn step_view(model: &Model, step: &Step, api: ApiRange) -> StepView {
-    let calls = step.calls.iter().filter(|call| call.api.overlaps(api));
+fn step_view(model: &Model, step: &Step, api: ApiRange, branch: StartType) -> StepView {
+    let calls = step.calls.iter().filter(|call| call.api.overlaps(api) && call.types.allow(branch));
     let evidence =
         step.evidence.iter().filter(|row| row.api.overlaps(api)).map(|row| EvidenceView {
             source: row.source.as_str().to_owned(),

@@ -43,7 +43,7 @@ fn each_rule_fires_past_its_threshold_and_not_before() {
     let rules: [(&str, u64, u64, Cause); 14] = [
         ("main_thread_waits", 20, 60, |time| vec![Work::section("Sdk.init", [Sleep(ms(time))])]),
         ("long_section", 20, 90, |time| busy("Sdk.init", time)),
-        ("main_thread_sleeping", 2800, 3000, |time| vec![Sleep(ms(time))]),
+        ("main_thread_sleeping", 2800, 3000, |time| vec![BinderCall(ms(time))]),
         ("main_thread_runnable", 10, 60, |time| vec![Preempted(ms(time))]),
         ("main_thread_io", 440, 460, |time| vec![WaitForIo(ms(time))]),
         ("slow_binder_calls", 15, 25, |time| vec![BinderCall(ms(time))]),

@@ -89,6 +89,13 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
         );
         page.paragraph((PLAIN, "  Binder:      "), PLAIN, &text);
     }
+    if breakdown.binder.is_none() {
+        page.paragraph(
+            (PLAIN, "  Binder:      "),
+            FAINT,
+            "unknown without the `binder_driver` category",
+        );
+    }
     if let Some(work) = runtime_work(breakdown) {
         page.paragraph((PLAIN, "  Runtime:     "), PLAIN, &work);
     }

@@ -26,7 +26,9 @@ pub(super) fn wrong_thread(account: Account<'_, '_>) -> Option<Violation> {
 }
 
 pub(super) fn wrong_process(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
-    stray_of_system(account).or_else(|| stray_callback(case, account))
+    stray_of_system(account)
+        .or_else(|| stray_callback(case, account))
+        .or_else(|| stray_slice(case, account))
 }
 
 /// system_server is the process that wrote most of the system's steps.
@@ -51,6 +53,18 @@ fn stray_callback(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Viola
         it.actor() == Actor::App && it.row.step.main_thread && it.get(Field::Token).is_some()
     });
     is_certain.then(|| stray_among(callbacks, pid, fork))?
+}
+
+/// With no trampoline and one fork at most, the activity is created where it is resumed.
+fn stray_slice(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
+    let traced = |role| account.sightings.with_role(role).filter(|it| it.place.is_none());
+    let resumed = traced(Role::Resume).next_back()?;
+    let is_certain = case.launch.answer.trampolines.is_empty()
+        && !account.coverage.is_crowded
+        && !account.coverage.may_be_cut
+        && traced(Role::Fork).count() <= 1
+        && traced(Role::Create).all(|it| it.pid != resumed.pid);
+    is_certain.then(|| stray_among(traced(Role::Create), resumed.pid?.into(), resumed))?
 }
 
 fn stray_among<'a, 'm: 'a>(

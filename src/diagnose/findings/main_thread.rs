@@ -71,6 +71,7 @@ fn waits_in_sections(inquiry: &mut Inquiry<'_>, phase: &Phase) {
         }
     };
     inquiry.add("main_thread_waits", Some(cost), message, advice);
+    inquiry.named_waits.push((phase.name.clone(), cost));
 }
 
 fn states(inquiry: &mut Inquiry<'_>) {
@@ -88,14 +89,15 @@ fn states(inquiry: &mut Inquiry<'_>) {
         );
     }
     if times.sleeping_ns > ms(2900) {
+        let (cost, rest) = inquiry.beyond_named_waits(times.sleeping_ns, None);
         let message = format!(
-            "The main thread slept for {} in all, {:.0}% of the launch.",
+            "The main thread slept for {} in all, {:.0}% of the launch.{rest}",
             times.sleeping_ns,
             inquiry.percent(times.sleeping_ns)
         );
         inquiry.add(
             "main_thread_sleeping",
-            Some(times.sleeping_ns),
+            Some(cost),
             message,
             "Take the waits off the main thread, the longest first.",
         );

@@ -21,6 +21,8 @@ struct Inquiry<'a> {
     /// How long each thread of the device ran.
     cpu_times: Vec<(Pid, Time)>,
     findings: Vec<Finding>,
+    /// The sleep that has been put down to named sections, by phase.
+    named_waits: Vec<(String, Nanos)>,
 }
 
 impl Inquiry<'_> {
@@ -31,6 +33,22 @@ impl Inquiry<'_> {
             advice: advice.to_owned(),
             cost_ns: cost,
         });
+    }
+
+    /// What is left of a total once the named waits in it are taken out, and a sentence that says
+    /// so. That lets the finding that names the cause come before the one that only adds it up.
+    fn beyond_named_waits(&self, total: Nanos, phase: Option<&str>) -> (Nanos, String) {
+        let named =
+            self.named_waits.iter().filter(|(name, _)| phase.is_none_or(|phase| phase == name));
+        let rest = Nanos((total.0 - named.map(|(_, time)| time.0).sum::<i64>()).max(0));
+        (
+            rest,
+            if rest == total {
+                String::new()
+            } else {
+                format!(" The waits that are named apart leave {rest}.")
+            },
+        )
     }
 
     /// What percentage of the launch some time is.
@@ -52,7 +70,15 @@ pub(super) fn in_trace(launch: &Launch, activity: &Activity<'_>) -> Vec<Finding>
     let Some(whole) = &launch.breakdown else { return Vec::new() };
     let span = activity.subject.span;
     let cpu_times = schedule::cpu_times(activity.subject.window.kernel_events(), span);
-    let mut inquiry = Inquiry { launch, whole, activity, span, cpu_times, findings: Vec::new() };
+    let mut inquiry = Inquiry {
+        launch,
+        whole,
+        activity,
+        span,
+        cpu_times,
+        findings: Vec::new(),
+        named_waits: Vec::new(),
+    };
     main_thread::inquire(&mut inquiry);
     runtime::inquire(&mut inquiry);
     device::inquire(&mut inquiry);

@@ -15,6 +15,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_>) {
     build(inquiry);
     compiler(inquiry);
     loading(inquiry);
+    binding(inquiry);
 }
 
 fn build(inquiry: &mut Inquiry<'_>) {
@@ -71,7 +72,8 @@ fn compiler(inquiry: &mut Inquiry<'_>) {
     if running > ms(100) {
         inquiry.add(
             "jit_activity",
-            Some(running),
+            // Interpreting can have cost no more than the time that the main thread ran.
+            inquiry.whole.main_thread.map(|main| main.running_ns.min(running)),
             format!("The JIT compiler ran for {running} on its own thread, so start-up code is being interpreted."),
             USE_A_PROFILE,
         );
@@ -107,19 +109,6 @@ fn loading(inquiry: &mut Inquiry<'_>) {
     let (dex, verifying) =
         (inquiry.whole.work.dex_loading_ns.unwrap_or_default(), in_app(Work::Verification));
     let (inflating, resources) = (in_app(Work::Inflation), in_app(Work::Resources));
-    let is_bind = |name: &str| {
-        activity
-            .subject
-            .model
-            .candidates(name.as_bytes())
-            .any(|row| row.evidence.role == Some(Role::Bind))
-    };
-    let binding = inquiry
-        .whole
-        .sections
-        .iter()
-        .find(|it| is_bind(&it.name))
-        .map_or(Nanos(0), |it| it.total_ns);
     let rules = [
         (
             "dex_loading",
@@ -149,13 +138,6 @@ fn loading(inquiry: &mut Inquiry<'_>) {
             "Setting up resources",
             "Shrink unused resources, and make fewer contexts during start-up.",
         ),
-        (
-            "slow_bind_application",
-            binding,
-            binding > ms(1250),
-            "bindApplication, which runs content providers and Application.onCreate,",
-            "Initialise libraries when they are first used, or after the first frame.",
-        ),
     ];
     for (id, time, _, what, advice) in rules.into_iter().filter(|rule| rule.2) {
         inquiry.add(
@@ -165,4 +147,28 @@ fn loading(inquiry: &mut Inquiry<'_>) {
             advice,
         );
     }
+}
+
+fn binding(inquiry: &mut Inquiry<'_>) {
+    let model = inquiry.activity.subject.model;
+    let is_bind = |name: &str| {
+        model.candidates(name.as_bytes()).any(|row| row.evidence.role == Some(Role::Bind))
+    };
+    let Some(bind) =
+        inquiry.whole.sections.iter().find(|it| is_bind(&it.name) && it.total_ns > ms(1250))
+    else {
+        return;
+    };
+    let (cost, rest) = inquiry.beyond_named_waits(bind.total_ns, bind.phase.as_deref());
+    let message = format!(
+        "bindApplication, which runs content providers and Application.onCreate, took {}, {:.0}% of the launch.{rest}",
+        bind.total_ns,
+        inquiry.percent(bind.total_ns)
+    );
+    inquiry.add(
+        "slow_bind_application",
+        Some(cost),
+        message,
+        "Initialise libraries when they are first used, or after the first frame.",
+    );
 }

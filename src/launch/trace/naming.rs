@@ -43,6 +43,7 @@ pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
         answer.explain("component", Trust::Unknown, reason);
     }
     answer.trampolines = activities_passed(sightings, app, packages);
+    answer.trampolines.retain(|passed| Some(passed) != answer.component.as_ref());
     if answer.trampolines.is_empty() {
         let passed = packages.iter().filter(|it| Some(**it) != package);
         answer.trampolines = passed.map(|it| (*it).to_owned()).collect();

@@ -232,7 +232,7 @@ impl<'a, 'm> Walk<'a, 'm> {
                     && it.all().all(|seen| seen.step() != sighting.step())
             });
         }
-        // No callback of a new activity can follow its report. One that does is kept, to be seen as wrong.
+        // A callback is logged when it returns, which can be just after its window was drawn.
         let key = if sighting.get(Field::Token).is_some() { Field::Token } else { Field::Class };
         let is_overdue = |it: &Attempt<'_, '_>| {
             sighting.actor() == Actor::App
