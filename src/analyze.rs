@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Analysis, Launch, Note};
+use amsa_reports::answer::{Analysis, Input, Launch, Note};
 use rayon::prelude::*;
 use regex::Regex;
 
 use crate::check::{self, Depth};
 use crate::diagnose;
 use crate::flow::Model;
-use crate::inputs::Readings;
+use crate::inputs::{Reading, Readings};
 use crate::launch::{self, fusion, summary};
+use crate::results::{Content, Stored, file_name, repeats};
 
 /// Picks apps by package name. `*` stands for any text.
 #[derive(Debug, Clone, Default)]
@@ -55,31 +56,106 @@ pub(crate) struct Options<'a> {
     pub depth: Depth,
 }
 
+/// One input, with its launches as answers.
+pub(crate) struct Part {
+    pub input: Input,
+    pub launches: Vec<Launch>,
+    /// What else a file of results holds.
+    pub stored: Option<Stored>,
+}
+
+impl Part {
+    /// A saved analysis, less the launches that were moved out of it.
+    pub fn saved(&self) -> Option<&Analysis> {
+        match &self.stored {
+            Some(Stored::Analysis(saved)) => Some(saved),
+            _ => None,
+        }
+    }
+}
+
+/// Of captures alone.
 pub(crate) fn analysis<'m>(
-    mut readings: Readings<Vec<launch::Launch<'m>>>,
+    readings: Readings<Vec<launch::Launch<'m>>>,
     options: &Options<'m>,
 ) -> Analysis {
-    let Options { model, filter, api_level, depth } = *options;
-    let mut analysis = Analysis { skipped: readings.skipped, ..Analysis::default() };
-    analysis.notes.extend(readings.note_on_empty_files());
+    merged(readings.map(|_, launches| Content { launches, stored: None }), options)
+}
+
+/// Of captures and saved results together.
+pub(crate) fn merged<'m>(readings: Readings<Content<'m>>, options: &Options<'m>) -> Analysis {
+    let skipped = readings.skipped;
+    let (mut parts, mut notes) = parts(readings, options);
+    if parts.iter().all(|part| part.launches.is_empty()) {
+        parts.iter_mut().for_each(explain_times_only);
+    }
+    let inputs = inputs(&parts);
+    let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
+    notes.extend(options.filter.note_on_misses(launches.iter()));
+    launches.retain(|launch| options.filter.passes(launch.package.as_deref()));
+    Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches), launches }
+}
+
+/// Every launch once, under the input that tells most of it, and what there is to say of the whole.
+pub(crate) fn parts<'m>(
+    mut readings: Readings<Content<'m>>,
+    options: &Options<'m>,
+) -> (Vec<Part>, Vec<Note>) {
+    let Options { model, api_level, depth, .. } = *options;
+    let mut notes = Vec::from_iter(readings.note_on_empty_files());
     let sources = readings.all.iter_mut().map(|it| fusion::Source {
-        launches: &mut it.content,
+        launches: &mut it.content.launches,
         fingerprint: it.input.fingerprint.as_deref(),
     });
-    analysis.notes.extend(fusion::tie(&mut sources.collect::<Vec<_>>()));
-    for reading in readings.all {
-        analysis.inputs.push(reading.input);
-        analysis.launches.par_extend(reading.content.into_par_iter().with_min_len(16).map(
-            |launch| {
-                let conformance = Some(check::launch(model, &launch, api_level, depth));
-                let mut answer = Launch { conformance, ..launch.answer };
-                diagnose::conclude(&mut answer);
-                answer
-            },
-        ));
+    notes.extend(fusion::tie(&mut sources.collect::<Vec<_>>()));
+    let mut parts = Vec::new();
+    for Reading { mut input, content: Content { launches, mut stored } } in readings.all {
+        let answers = launches.into_par_iter().with_min_len(16).map(|launch| {
+            let conformance = Some(check::launch(model, &launch, api_level, depth));
+            let mut answer = Launch { conformance, ..launch.answer };
+            diagnose::conclude(&mut answer);
+            answer
+        });
+        let mut launches: Vec<_> = answers.collect();
+        if let Some(Stored::Analysis(saved)) = &mut stored {
+            launches = std::mem::take(&mut saved.launches);
+            input.launches = launches.len();
+            notes.extend(saved.notes.drain(..).filter(|note| note.id != "repeated"));
+        }
+        parts.push(Part { input, launches, stored });
     }
-    analysis.notes.extend(filter.note_on_misses(analysis.launches.iter()));
-    analysis.launches.retain(|launch| filter.passes(launch.package.as_deref()));
-    analysis.summary = summary::by_cohort(&analysis.launches);
-    analysis
+    notes.extend(repeats::remove(&mut parts));
+    let mut said = BTreeSet::new();
+    notes.retain(|note| said.insert(note.message.clone()));
+    (parts, notes)
+}
+
+/// Each input, and after a saved result those that it was made from, unless they are there already.
+pub(crate) fn inputs(parts: &[Part]) -> Vec<Input> {
+    let key = |it: &Input| (file_name(&it.name).to_owned(), it.length_ns, it.launches);
+    let mut listed: BTreeSet<_> = parts.iter().map(|part| key(&part.input)).collect();
+    let mut inputs = Vec::new();
+    for part in parts {
+        inputs.push(part.input.clone());
+        let used: BTreeSet<_> = part.launches.iter().map(|launch| &launch.input).collect();
+        let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
+        inputs
+            .extend(inner.filter(|it| listed.insert(key(it)) || used.contains(&it.name)).cloned());
+    }
+    inputs
+}
+
+fn explain_times_only(part: &mut Part) {
+    let what = match part.stored {
+        Some(Stored::Benchmarks(_)) => {
+            "Macrobenchmark's JSON holds only times. The launches are in the traces beside it, so give their folder"
+        }
+        Some(Stored::Baseline(_)) => {
+            "A baseline holds only times. The launches are in the captures that it was made from"
+        }
+        _ => return,
+    };
+    let note = Note::new("times_only", format!("{what}. To compare these times with others, run:"));
+    let command = format!("amsa compare --baseline {} --candidate PATH", part.input.name);
+    part.input.notes.push(note.with_command(command));
 }

@@ -12,3 +12,11 @@ pub(crate) fn read_text(file: &Path) -> io::Result<String> {
 pub(crate) fn line_of(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }
+
+/// Where a fault is, for a message.
+pub(crate) fn place(file: &Path, line: Option<usize>) -> String {
+    line.map_or_else(
+        || file.display().to_string(),
+        |line| format!("{}, line {line}", file.display()),
+    )
+}

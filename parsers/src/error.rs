@@ -31,6 +31,16 @@ pub enum Error {
         /// What its decoder said.
         cause: String,
     },
+    /// It is of a known kind, and its content is not what that kind holds.
+    #[error("is {found} that cannot be used ({cause}); {advice}")]
+    Unusable {
+        /// What the file is.
+        found: &'static str,
+        /// What is wrong with it, and where.
+        cause: String,
+        /// How to get one that can be used.
+        advice: &'static str,
+    },
     /// Decompressing it would pass the limit.
     #[error("expands to more than {} MiB, the limit for its size; if it is genuine, unpack it first", .0 >> 20)]
     TooLarge(u64),

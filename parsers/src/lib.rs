@@ -28,6 +28,7 @@ mod error;
 pub mod input;
 pub mod limits;
 pub mod logcat;
+pub mod macrobenchmark;
 mod perfetto;
 mod systrace;
 mod text;

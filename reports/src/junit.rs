@@ -1,12 +1,14 @@
 //! Verdicts as JUnit XML, which CI servers show as test results.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::answer::{Check, Input, Verdict, Violation};
+use crate::answer::{Check, Gate, Input, Judgement, Verdict, Violation};
 use crate::text::{hierarchy_summary, printable};
+use crate::wording;
 
 struct Case {
     class: String,
@@ -55,6 +57,28 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
         "amsa check",
         &launches.chain(hierarchies).chain(unread(&check.inputs)).collect::<Vec<_>>(),
     )
+}
+
+pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
+    let compare = &gate.compare;
+    let mut warnings = BTreeMap::<_, Vec<_>>::new();
+    for comparison in &compare.comparisons {
+        let messages = comparison.warnings.iter().map(|it| format!("Warning: {}", it.message));
+        warnings.entry(wording::check_name(comparison)).or_default().extend(messages);
+    }
+    let checks = gate.checks.iter().map(|check| Case {
+        class: check.id.clone(),
+        name: check.name.clone(),
+        status: match check.verdict {
+            Judgement::Pass => Status::Passed,
+            Judgement::Inconclusive if !gate.strict => Status::Skipped,
+            Judgement::Inconclusive | Judgement::Regression => Status::Failed,
+        },
+        message: check.message.clone(),
+        details: warnings.remove(&check.name).unwrap_or_default(),
+    });
+    let unread = unread(&compare.baseline_inputs).chain(unread(&compare.candidate_inputs));
+    suite("amsa gate", &checks.chain(unread).collect::<Vec<_>>())
 }
 
 fn unread(inputs: &[Input]) -> impl Iterator<Item = Case> {

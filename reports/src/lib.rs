@@ -15,3 +15,5 @@ pub mod markdown;
 pub mod mermaid;
 #[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
+pub mod wording;

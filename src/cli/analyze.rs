@@ -8,7 +8,7 @@ use super::reading::{self, ModelArgs, PackageArgs};
 use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
-use crate::launch;
+use crate::results;
 
 /// Which launches happened, how long each phase took, and why
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ Examples:
   amsa analyze traces/ -o launches.json
   adb exec-out cat /data/misc/perfetto-traces/launch.pftrace | amsa analyze -")]
 pub(super) struct Args {
-    /// Captures, folders of them, or `-` for standard input
+    /// Captures, saved results, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -34,17 +34,20 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
+    let output = args.output.resolve_renewing(
+        &[Format::Text, Format::Json],
+        &args.inputs,
+        &results::is_analysis_of,
+    )?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
-    let (readings, exit) =
-        reading::read(&args.inputs, &|capture, input| launch::find(&model, capture, input));
+    let (readings, exit) = reading::read_with_results(&args.inputs, &model, &output);
     let options = Options {
         model: &model,
         filter: &filter,
         api_level: args.model.api,
         depth: Depth::Verdict,
     };
-    let analysis = analyze::analysis(readings, &options);
+    let analysis = analyze::merged(readings, &options);
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }

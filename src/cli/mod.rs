@@ -1,11 +1,15 @@
 //! The command line. It is public only for the binary to call.
 
 mod analyze;
+mod baseline;
 mod check;
+mod compare;
+mod gate;
 mod model;
 mod output;
 mod reading;
 mod replay;
+mod sides;
 mod tasks;
 
 use std::io::Write;
@@ -26,6 +30,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Analyze(analyze::Args),
+    Compare(compare::Args),
+    Gate(gate::Args),
+    Baseline(baseline::Args),
     Check(check::Args),
     Model(model::Args),
     Tasks(tasks::Args),
@@ -39,12 +46,17 @@ enum Exit {
     /// A violation, a mismatch, a regression or a budget exceeded.
     Negative = 1,
     BadInput = 2,
+    /// A strict gate could not decide.
+    Inconclusive = 3,
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Analyze(args) => analyze::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Gate(args) => gate::run(&args),
+        Command::Baseline(args) => baseline::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Model(args) => model::run(&args),
         Command::Tasks(args) => tasks::run(&args),

@@ -47,9 +47,23 @@ pub(super) struct Output {
     file: Option<PathBuf>,
 }
 
+/// Takes a file, and the folder that it is in.
+pub(super) type IsEarlier<'a> = dyn Fn(&Path, &Path) -> bool + 'a;
+
 impl OutputArgs {
     /// Checks the request before any work is done.
     pub fn resolve(&self, offered: &[Format], inputs: &[PathBuf]) -> Result<Output> {
+        self.resolve_renewing(offered, inputs, &|_, _| false)
+    }
+
+    /// For a command whose result is an input too. `is_earlier` tells whether a file in an input
+    /// folder is the command's own earlier result, which is replaced and not read.
+    pub fn resolve_renewing(
+        &self,
+        offered: &[Format],
+        inputs: &[PathBuf],
+        is_earlier: &IsEarlier<'_>,
+    ) -> Result<Output> {
         let file = self.output.clone().filter(|path| path != Path::new("-"));
         let names = || offered.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ");
         let extension = file.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy());
@@ -67,17 +81,20 @@ impl OutputArgs {
             bail!("this command has no {} output; use one of {}", format.name(), names());
         }
         if let Some(file) = &file {
-            refuse_overwriting(file, inputs)?;
+            refuse_overwriting(file, inputs, is_earlier)?;
         }
         Ok(Output { format, file })
     }
 }
 
 /// Refuses a file that is an input, or that is a capture in a folder that is one.
-fn refuse_overwriting(file: &Path, inputs: &[PathBuf]) -> Result<()> {
+fn refuse_overwriting(file: &Path, inputs: &[PathBuf], is_earlier: &IsEarlier<'_>) -> Result<()> {
     let Ok(existing) = file.canonicalize() else { return Ok(()) };
     let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
-        existing == input || existing.starts_with(&input) && crate::inputs::is_capture(&existing)
+        existing == input
+            || existing.starts_with(&input)
+                && crate::inputs::is_capture(&existing)
+                && !is_earlier(&existing, &input)
     });
     if is_input {
         bail!(
@@ -89,6 +106,12 @@ fn refuse_overwriting(file: &Path, inputs: &[PathBuf]) -> Result<()> {
 }
 
 impl Output {
+    /// Whether the result will take the place of this file.
+    pub fn replaces(&self, other: &Path) -> bool {
+        let own = self.file.as_ref().and_then(|file| file.canonicalize().ok());
+        own.is_some() && own == other.canonicalize().ok()
+    }
+
     /// Whether a script is waiting for a document, which it gets even when no input could be read.
     pub fn is_piped_data(&self) -> bool {
         self.file.is_none() && self.format == Format::Json

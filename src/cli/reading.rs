@@ -1,15 +1,18 @@
 //! What all commands that read captures share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use amsa_parsers::Error;
 use anyhow::Result;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::output::Output;
 use super::{Exit, complain};
 use crate::analyze::PackageFilter;
 use crate::flow::Model;
 use crate::inputs::{self, Reader, Readings};
+use crate::results::{self, Content};
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {
@@ -40,11 +43,32 @@ impl ModelArgs {
     }
 }
 
-/// Reads with a progress bar on a terminal, and names each input that could not be read.
+/// Reads captures, and passes over files of results.
 pub(super) fn read<T: Default + Send>(
     paths: &[PathBuf],
     reader: &Reader<'_, T>,
 ) -> (Readings<T>, Exit) {
+    read_all(paths, &|capture, input| {
+        results::refuse(capture).and_then(|()| reader(capture, input))
+    })
+}
+
+/// Reads captures and files of results, but not the one that `output` is about to replace.
+pub(super) fn read_with_results<'m>(
+    paths: &[PathBuf],
+    model: &'m Model,
+    output: &Output,
+) -> (Readings<Content<'m>>, Exit) {
+    read_all(paths, &|capture, input| {
+        if output.replaces(Path::new(&input.name)) {
+            return Err(Error::Unrecognised);
+        }
+        results::read(model, capture, input)
+    })
+}
+
+/// Reads with a progress bar on a terminal, and names each input that could not be read.
+fn read_all<T: Default + Send>(paths: &[PathBuf], reader: &Reader<'_, T>) -> (Readings<T>, Exit) {
     let bar = ProgressBar::no_length();
     if let Ok(style) =
         ProgressStyle::with_template("Reading {bar:30} {pos}/{len} files, {eta} left")

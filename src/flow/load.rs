@@ -1,6 +1,6 @@
 //! Reads the built-in table, and a user's additions to it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::table::Table;
 use super::{Model, Step};
@@ -9,18 +9,11 @@ use crate::settings;
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {message}; docs/model-format.md describes the format", place(file, *line))]
+#[error("{}: {message}; docs/model-format.md describes the format", settings::place(file, *line))]
 pub(crate) struct ModelError {
     file: PathBuf,
     line: Option<usize>,
     message: String,
-}
-
-fn place(file: &Path, line: Option<usize>) -> String {
-    line.map_or_else(
-        || file.display().to_string(),
-        |line| format!("{}, line {line}", file.display()),
-    )
 }
 
 /// What is wrong, and at which byte of the file.

@@ -106,6 +106,8 @@ fn read_source<T: Default>(source: Source, reader: &Reader<'_, T>) -> Vec<Readin
             Err(Error::Empty) if !was_named => readings
                 .push(Reading { input: Input { name, ..Input::default() }, ..Reading::default() }),
             Err(Error::Unrecognised | Error::NearMiss { .. }) if !was_named => {}
+            // An archive, like a folder, can hold what this command has no use for.
+            Err(Error::NearMiss { .. }) if !member.is_empty() => {}
             Err(error) => readings.push(Reading::failed(name, error)),
         }
     });
@@ -123,6 +125,9 @@ fn read_capture<T>(
         Kind::Logcat => InputKind::Logcat,
         Kind::Dumpsys => InputKind::Dumpsys,
         Kind::Bugreport => InputKind::Bugreport,
+        Kind::Macrobenchmark => InputKind::Macrobenchmark,
+        Kind::SavedAnalysis => InputKind::Analysis,
+        Kind::SavedBaseline => InputKind::Baseline,
         _ => return Err(Error::Unrecognised),
     };
     let mut input = Input { name, kind: Some(kind), ..Input::default() };

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::encoding;
+use super::{encoding, results};
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
 
@@ -24,6 +24,12 @@ pub enum Kind {
     Dumpsys,
     /// The main text of a bugreport, which holds both logs and a dump.
     Bugreport,
+    /// The JSON results of Jetpack Macrobenchmark.
+    Macrobenchmark,
+    /// The JSON that `amsa analyze` writes. This crate only recognises it.
+    SavedAnalysis,
+    /// The JSON that `amsa baseline` writes. This crate only recognises it.
+    SavedBaseline,
 }
 
 pub(super) enum Content {
@@ -75,6 +81,8 @@ fn text_content(bytes: &[u8]) -> Result<Content, Error> {
         Ok(Content::Wrapped(Wrapper::TraceJson))
     } else if logcat::is_studio_export(bytes) {
         Ok(Content::Capture(Kind::Logcat))
+    } else if let Some(kind) = is_json(head).then(|| results::kind(bytes)).flatten() {
+        kind.map(Content::Capture)
     } else if head.contains(&b'\r') && !head.trim_ascii_end().contains(&b'\n') && !head.contains(&0)
     {
         Ok(Content::Wrapped(Wrapper::CarriageReturns))

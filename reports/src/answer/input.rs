@@ -11,6 +11,16 @@ words! {
         Logcat = "logcat",
         Dumpsys = "dumpsys",
         Bugreport = "bugreport",
+        Macrobenchmark = "macrobenchmark",
+        Analysis = "analysis",
+        Baseline = "baseline",
+    }
+}
+
+impl InputKind {
+    /// Whether it holds what a tool made of captures, and is none itself.
+    pub fn is_result(self) -> bool {
+        matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline)
     }
 }
 

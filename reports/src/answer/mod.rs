@@ -2,21 +2,25 @@
 
 mod analysis;
 mod check;
+mod comparison;
 mod diagnosis;
 mod hierarchy;
 mod input;
 mod launch;
 mod model;
 mod nanos;
+mod run;
 
 pub use analysis::*;
 pub use check::*;
+pub use comparison::*;
 pub use diagnosis::*;
 pub use hierarchy::*;
 pub use input::*;
 pub use launch::*;
 pub use model::*;
 pub use nanos::Nanos;
+pub use run::*;
 
 /// Declares an enum that is written as the same lower-case word in JSON and in text.
 macro_rules! words {

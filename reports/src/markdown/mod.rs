@@ -1,7 +1,9 @@
 //! Answers as Markdown.
 
+mod comparison;
 mod model;
 
+pub use comparison::{compare, gate};
 pub use model::model;
 
 use crate::text::printable;

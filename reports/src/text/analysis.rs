@@ -42,7 +42,8 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
 }
 
 fn summary(page: &mut Page, analysis: &Analysis) {
-    let captures = analysis.inputs.iter().filter(|input| input.error.is_none()).count();
+    let kinds = analysis.inputs.iter().filter_map(|input| input.kind);
+    let captures = kinds.filter(|kind| !kind.is_result()).count();
     let launches = counted(analysis.launches.len(), "launch");
     page.line(STRONG, format_args!("{launches} in {}", counted(captures, "capture"))).gap();
     let any = |has: fn(&CohortSummary) -> bool| analysis.summary.iter().any(has);

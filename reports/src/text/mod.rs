@@ -4,6 +4,7 @@
 
 mod analysis;
 mod check;
+mod comparison;
 mod diagnosis;
 mod launch;
 mod model;
@@ -14,8 +15,10 @@ mod tasks;
 pub use analysis::{Verbosity, analysis};
 pub use check::check;
 pub(crate) use check::hierarchy_summary;
+pub use comparison::{compare, gate};
 pub use model::model;
 pub use page::printable;
+pub(crate) use page::shortened;
 pub use replay::replay;
 pub use tasks::tasks;
 

@@ -1,5 +1,20 @@
 //! Statistics that know nothing of launches.
 
+pub(crate) mod shape;
+mod shift;
+
+pub(crate) use shift::{Block, normal_quantile, shift};
+
+pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted
+}
+
+pub(crate) fn median(values: &[f64]) -> Option<f64> {
+    quantile(&sorted(values), 0.5)
+}
+
 /// The value below which `part` of the sorted values lie, interpolated between its neighbours
 /// (definition 7 of Hyndman and Fan, 1996, as in NumPy and Macrobenchmark).
 pub(crate) fn quantile(sorted: &[f64], part: f64) -> Option<f64> {

@@ -1,0 +1,54 @@
+//! Tells JSON files of results apart by their outermost keys.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
+
+use super::Kind;
+use crate::Error;
+use crate::text::contains;
+
+/// Nothing, for JSON of any other kind.
+pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
+    let telltales: [&[u8]; 3] = [b"\"benchmarks\"", b"\"schema\"", b"\"amsa_baseline\""];
+    if !telltales.iter().any(|key| contains(json, key)) {
+        return None;
+    }
+    let mut keys = BTreeSet::new();
+    // The keys before a fault still tell the kind, and its reader then names the fault.
+    let outcome = serde_json::Deserializer::from_slice(json).deserialize_map(Keys(&mut keys));
+    let has = |key| keys.contains(key);
+    Some(if has("amsa_baseline") {
+        Ok(Kind::SavedBaseline)
+    } else if has("benchmarks") && (has("context") || contains(json, b"\"runs\"")) {
+        Ok(Kind::Macrobenchmark)
+    } else if has("schema") && (has("comparisons") || has("hierarchy") || has("steps")) {
+        Err(Error::NearMiss {
+            found: "an answer of amsa that cannot be read back",
+            advice: "give the captures, or what `amsa analyze -o FILE.json` saves",
+        })
+    } else if has("schema") && (has("launches") || has("inputs") && outcome.is_err()) {
+        Ok(Kind::SavedAnalysis)
+    } else {
+        return None;
+    })
+}
+
+struct Keys<'a>(&'a mut BTreeSet<String>);
+
+impl<'de> Visitor<'de> for Keys<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(key) = map.next_key()? {
+            self.0.insert(key);
+            map.next_value::<IgnoredAny>()?;
+        }
+        Ok(())
+    }
+}

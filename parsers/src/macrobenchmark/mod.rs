@@ -1,0 +1,139 @@
+//! The `*-benchmarkData.json` files that Jetpack Macrobenchmark writes.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::input::Capture;
+use crate::{Error, Time};
+
+/// The names of each start-up metric, now and in the library's first releases.
+const INITIAL_DISPLAY: [&str; 2] = ["timeToInitialDisplayMs", "startupMs"];
+const FULL_DISPLAY: [&str; 2] = ["timeToFullDisplayMs", "fullyDrawnMs"];
+
+/// An hour. A longer start-up is a wrong unit or a damaged number.
+const LONGEST_MILLIS: f64 = 3.6e6;
+
+/// One file of results.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Results {
+    /// The device's build fingerprint.
+    pub fingerprint: Option<String>,
+    /// The device's API level.
+    pub api_level: Option<u32>,
+    /// In the file's order, whether they measure start-up or not.
+    pub benchmarks: Vec<Benchmark>,
+}
+
+/// One test method, with one set of parameters. Each list of times is in run order.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Benchmark {
+    /// The method's name, with its parameters in brackets.
+    pub name: String,
+    /// The test's class, with its package.
+    pub class: Option<String>,
+    /// The parameters of a parameterised test.
+    pub parameters: BTreeMap<String, String>,
+    /// Times to initial display.
+    pub initial_display: Vec<Time>,
+    /// Times to full display.
+    pub full_display: Vec<Time>,
+    /// The other metrics whose names end in `Ms`, such as those of trace sections.
+    pub other_times: BTreeMap<String, Vec<Time>>,
+    /// How many iterations were run.
+    pub iterations: Option<u64>,
+    /// Whether the library paused to let the device cool down.
+    pub was_throttled: bool,
+    /// The names of its trace files, in run order. Older releases list none.
+    pub traces: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct File {
+    #[serde(default)]
+    context: Value,
+    benchmarks: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Entry {
+    name: String,
+    class_name: Option<String>,
+    params: Option<BTreeMap<String, Value>>,
+    metrics: Option<BTreeMap<String, Metric>>,
+    repeat_iterations: Option<f64>,
+    thermal_throttle_sleep_seconds: Option<f64>,
+    profiler_outputs: Option<Vec<ProfilerOutput>>,
+}
+
+#[derive(Deserialize)]
+struct Metric {
+    runs: Vec<f64>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(default)]
+struct ProfilerOutput {
+    r#type: String,
+    filename: String,
+}
+
+impl Results {
+    /// Reads a capture of the kind [`Macrobenchmark`](crate::input::Kind::Macrobenchmark).
+    pub fn read(capture: &Capture) -> Result<Self, Error> {
+        let file: File =
+            serde_json::from_str(&String::from_utf8_lossy(&capture.bytes)).map_err(unusable)?;
+        let build = &file.context["build"];
+        Ok(Self {
+            fingerprint: build["fingerprint"].as_str().map(str::to_owned),
+            api_level: build["version"]["sdk"].as_u64().and_then(|it| it.try_into().ok()),
+            benchmarks: file.benchmarks.into_iter().map(benchmark).collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
+    let mut metrics = entry.metrics.unwrap_or_default();
+    let mut take = |names: [&str; 2]| {
+        let runs = names.iter().find_map(|&name| metrics.remove(name)).map(|it| it.runs);
+        let runs = runs.unwrap_or_default();
+        match runs.iter().find(|&&millis| millis <= 0.0 || millis > LONGEST_MILLIS) {
+            Some(millis) => Err(unusable(format!("{} has a run of {millis:?} ms", entry.name))),
+            None => Ok(times(&runs)),
+        }
+    };
+    let (initial_display, full_display) = (take(INITIAL_DISPLAY)?, take(FULL_DISPLAY)?);
+    let others = metrics.into_iter().filter(|(name, _)| name.ends_with("Ms"));
+    let parameters = entry.params.into_iter().flatten().map(|(key, value)| match value {
+        Value::String(text) => (key, text),
+        other => (key, other.to_string()),
+    });
+    let outputs = entry.profiler_outputs.into_iter().flatten();
+    Ok(Benchmark {
+        name: entry.name,
+        class: entry.class_name,
+        parameters: parameters.collect(),
+        initial_display,
+        full_display,
+        other_times: others.map(|(name, metric)| (name, times(&metric.runs))).collect(),
+        iterations: entry.repeat_iterations.map(|count| count as u64),
+        was_throttled: entry.thermal_throttle_sleep_seconds.is_some_and(|it| it > 0.0),
+        traces: outputs.filter(|it| it.r#type == "PerfettoTrace").map(|it| it.filename).collect(),
+    })
+}
+
+fn times(millis: &[f64]) -> Vec<Time> {
+    millis.iter().map(|millis| Time((millis * 1e6).round() as i64)).collect()
+}
+
+fn unusable(cause: impl ToString) -> Error {
+    Error::Unusable {
+        found: "a Macrobenchmark result",
+        cause: cause.to_string(),
+        advice: "give the whole file, as the library wrote it",
+    }
+}

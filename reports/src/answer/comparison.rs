@@ -1,0 +1,177 @@
+use serde::Serialize;
+
+use super::{Cohort, Input, Note, words};
+
+words! {
+    /// Ordered from the best to the worst.
+    #[derive(Default)]
+    Judgement {
+        Pass = "pass",
+        #[default]
+        Inconclusive = "inconclusive",
+        Regression = "regression",
+    }
+}
+
+/// The answer of `amsa compare`. docs/json.md describes each key.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Compare {
+    /// Those of one subject are together, the deciding metric first.
+    pub comparisons: Vec<Comparison>,
+    pub notes: Vec<Note>,
+    /// The settings file that was read.
+    pub config: Option<String>,
+    pub baseline_inputs: Vec<Input>,
+    pub candidate_inputs: Vec<Input>,
+}
+
+impl Compare {
+    /// The comparisons of each subject.
+    pub fn subjects(&self) -> impl Iterator<Item = &[Comparison]> {
+        self.comparisons.chunk_by(|a, b| a.subject == b.subject)
+    }
+}
+
+/// What a series of like runs measures.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Subject {
+    #[serde(flatten)]
+    pub cohort: Cohort,
+    /// Where an in-app navigation leads.
+    pub component: Option<String>,
+    pub benchmark: Option<String>,
+}
+
+impl Subject {
+    pub fn label(&self) -> String {
+        let app = self.component.as_deref().map(super::short_component);
+        let app = app.or_else(|| self.cohort.package.clone());
+        let is_typed = self.cohort.start_type != super::StartType::Unknown;
+        let kind = (is_typed || self.benchmark.is_none()).then(|| self.cohort.kind());
+        [self.benchmark.clone(), app, kind].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// One metric of one subject, on both sides.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Comparison {
+    #[serde(flatten)]
+    pub subject: Subject,
+    /// The baseline's benchmark, where it is not the candidate's.
+    pub baseline_benchmark: Option<String>,
+    pub metric: String,
+    /// Whether its verdict counts in a gate.
+    pub decides: bool,
+    pub verdict: Judgement,
+    pub baseline: Sample,
+    pub candidate: Sample,
+    #[serde(flatten)]
+    pub change: Change,
+    /// Of the baseline's median.
+    pub change_percent: Option<f64>,
+    pub interval_percent: Option<[f64; 2]>,
+    /// Of the interval, from 0 to 1.
+    pub confidence: f64,
+    pub tolerance_ms: f64,
+    /// In how many blocks the runs were paired.
+    pub blocks: Option<usize>,
+    /// About how many more runs a side would settle an inconclusive verdict.
+    pub more_runs: Option<usize>,
+    /// These three are filled for a subject's first comparison. The largest change is first.
+    pub phases: Vec<PhaseChange>,
+    pub sections: Vec<SectionChange>,
+    pub warnings: Vec<Note>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Sample {
+    pub median_ms: f64,
+    /// In run order.
+    pub values_ms: Vec<f64>,
+}
+
+/// How much slower the candidate is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub struct Change {
+    pub change_ms: f64,
+    /// Absent when there are too few runs.
+    pub interval_ms: Option<[f64; 2]>,
+}
+
+impl Change {
+    /// Whether the interval leaves out zero.
+    pub fn is_clear(self) -> bool {
+        self.interval_ms.is_some_and(|[low, high]| low > 0.0 || high < 0.0)
+    }
+}
+
+words! {
+    Presence {
+        Both = "both",
+        New = "new",
+        Vanished = "vanished",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PhaseChange {
+    pub name: String,
+    pub title: String,
+    pub presence: Presence,
+    /// Medians.
+    pub baseline_ms: f64,
+    pub candidate_ms: f64,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+/// Times are self times, so that a change is not counted again in each enclosing section.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct SectionChange {
+    pub name: String,
+    pub presence: Presence,
+    /// Medians. Absent where most runs do not list the section.
+    pub baseline_ms: Option<f64>,
+    pub candidate_ms: Option<f64>,
+    #[serde(flatten)]
+    pub change: Change,
+    /// With the sections inside it.
+    pub total_change_ms: f64,
+}
+
+/// The answer of `amsa gate`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Gate {
+    /// The worst of its checks.
+    pub verdict: Judgement,
+    /// Whether an inconclusive verdict fails.
+    pub strict: bool,
+    /// The worst first.
+    pub checks: Vec<GateCheck>,
+    pub budgets: Vec<BudgetUse>,
+    #[serde(flatten)]
+    pub compare: Compare,
+}
+
+/// One ground for a gate's verdict.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct GateCheck {
+    pub id: String,
+    /// What was checked. It stays the same from one build to the next.
+    pub name: String,
+    pub verdict: Judgement,
+    pub message: String,
+}
+
+/// A budget, held against one subject of the candidate.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct BudgetUse {
+    #[serde(flatten)]
+    pub subject: Subject,
+    pub metric: String,
+    pub percentile: f64,
+    pub max_ms: f64,
+    pub value_ms: f64,
+    pub runs: usize,
+    pub exceeded: bool,
+}

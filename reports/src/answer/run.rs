@@ -1,0 +1,74 @@
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cohort, Nanos, words};
+
+words! {
+    /// What became of a run, as far as a comparison cares.
+    #[derive(Default)]
+    Ending {
+        #[default]
+        Displayed = "displayed",
+        /// It crashed or stopped responding, before or just after it was drawn.
+        Crashed = "crashed",
+        /// It was aborted or blocked, or was never drawn.
+        Failed = "failed",
+        /// The log has no word of it, as is usual for its kind.
+        NotReported = "not_reported",
+        /// The capture ended first.
+        CutOff = "cut_off",
+    }
+}
+
+/// One launch or one iteration of a benchmark, with only what comparisons need.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Run {
+    #[serde(flatten)]
+    pub cohort: Cohort,
+    pub component: Option<String>,
+    pub benchmark: Option<BenchmarkName>,
+    pub ending: Ending,
+    pub input: String,
+    pub start_ns: Option<Nanos>,
+    pub fingerprint: Option<String>,
+    pub api_level: Option<u32>,
+    pub version_code: Option<i64>,
+    pub debuggable: Option<bool>,
+    pub data_lost: bool,
+    /// By the name of the metric.
+    pub times_ns: BTreeMap<String, Nanos>,
+    pub phases_ns: BTreeMap<String, Nanos>,
+    /// The total and the self time of the main thread's longest sections.
+    pub sections_ns: BTreeMap<String, (Nanos, Nanos)>,
+    /// A section that is not listed took no longer than this. Absent without a trace.
+    pub sections_floor_ns: Option<Nanos>,
+    /// Runs of both sides that were recorded back to back share a block. It means nothing outside
+    /// their own recording, so it is not saved.
+    #[serde(skip)]
+    pub block: Option<u32>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct BenchmarkName {
+    /// Without its package.
+    pub class: Option<String>,
+    pub name: String,
+}
+
+impl BenchmarkName {
+    pub fn qualified(&self) -> String {
+        self.class.as_ref().map_or(self.name.clone(), |class| format!("{class}.{}", self.name))
+    }
+}
+
+/// Runs that are kept to compare later ones with.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+pub struct Baseline {
+    pub runs: Vec<Run>,
+}
+
+impl Baseline {
+    /// The version of the file's format, under the key `amsa_baseline`.
+    pub const VERSION: u32 = 1;
+}

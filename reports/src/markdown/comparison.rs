@@ -1,0 +1,70 @@
+//! A comparison or a gate as a comment on a pull request.
+
+use super::{code, plain, table};
+use crate::answer::{Compare, Comparison, Gate, Judgement};
+use crate::text::Verbosity;
+use crate::wording::{self, Table};
+
+pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
+    let mut blocks = vec!["## App start-up\n".to_owned()];
+    blocks.extend(details(compare, verbosity, true));
+    blocks.join("\n")
+}
+
+pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
+    let heading = wording::gate_heading(gate).to_lowercase();
+    let checks = gate.checks.iter().map(|it| {
+        vec![format!("{} {}", mark(it.verdict), it.verdict), plain(&it.name), plain(&it.message)]
+    });
+    let mut blocks = vec![
+        format!("## {} App start-up: {heading}\n", mark(gate.verdict)),
+        table(&["Verdict", "Check", "Because"], checks),
+    ];
+    blocks.extend(details(&gate.compare, verbosity, false));
+    blocks.join("\n")
+}
+
+fn mark(verdict: Judgement) -> &'static str {
+    match verdict {
+        Judgement::Pass => "✅",
+        Judgement::Inconclusive => "❔",
+        Judgement::Regression => "❌",
+    }
+}
+
+fn details(compare: &Compare, verbosity: Verbosity, concludes: bool) -> Vec<String> {
+    let mut blocks: Vec<_> =
+        compare.subjects().flat_map(|it| subject(it, verbosity, concludes)).collect();
+    blocks.extend(compare.notes.iter().map(|it| format!("> **Note:** {}\n", plain(&it.message))));
+    if compare.comparisons.iter().any(|it| it.change.interval_ms.is_some()) {
+        blocks.push(format!("<sub>{}</sub>\n", wording::LEGEND));
+    }
+    blocks
+}
+
+fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) -> Vec<String> {
+    let first = &comparisons[0];
+    let mut blocks = vec![format!("### {}\n", plain(&wording::heading(first)))];
+    let concluded = comparisons.iter().filter(|it| concludes && (it.decides || *it == first));
+    blocks.extend(concluded.map(|it| plain(&wording::conclusion(it)) + "\n"));
+    blocks
+        .extend(first.warnings.iter().map(|it| format!("> **Warning:** {}\n", plain(&it.message))));
+    let mut tables = wording::tables(comparisons, verbosity).into_iter().map(named_rows);
+    blocks.extend(tables.next());
+    let parts = tables.collect::<Vec<_>>().join("\n");
+    if !parts.is_empty() {
+        let open = if first.verdict == Judgement::Regression { " open" } else { "" };
+        blocks.push(format!(
+            "<details{open}><summary>What changed</summary>\n\n{parts}\n</details>\n"
+        ));
+    }
+    blocks
+}
+
+/// Only a row's first cell can come from a capture.
+fn named_rows(source: Table) -> String {
+    let rows = source.rows.iter().map(|row| {
+        row.iter().enumerate().map(|(at, it)| if at == 0 { code(it) } else { it.clone() }).collect()
+    });
+    table(&source.headings(), rows)
+}

@@ -1,0 +1,115 @@
+//! Phrases and tables that read the same in every rendering.
+
+mod tables;
+
+pub(crate) use tables::{Table, tables};
+
+use crate::answer::{BudgetUse, Comparison, Gate, Judgement};
+use crate::text::counted;
+
+/// A metric's name as it stands in a sentence.
+pub fn metric_title(metric: &str) -> String {
+    match metric {
+        "ttid" | "ttfd" => metric.to_uppercase(),
+        "displayed" => "Displayed".to_owned(),
+        "fully_drawn" => "Fully drawn".to_owned(),
+        other => other.replacen(':', " ", 1),
+    }
+}
+
+/// Such as "median TTID" or "p90 phase first_frame".
+pub fn statistic_title(percentile: f64, metric: &str) -> String {
+    let statistic = if percentile == 50.0 { "median".to_owned() } else { format!("p{percentile}") };
+    format!("{statistic} {}", metric_title(metric))
+}
+
+/// What changed, and how sure that is.
+fn finding(comparison: &Comparison) -> String {
+    let Comparison { change, tolerance_ms, .. } = comparison;
+    let metric = metric_title(&comparison.metric);
+    let percent = comparison.change_percent.map(|it| format!(" ({:.1}%)", it.abs()));
+    let size = format!(
+        "{:.1} ms{} {}",
+        change.change_ms.abs(),
+        percent.unwrap_or_default(),
+        if change.change_ms < 0.0 { "faster" } else { "slower" }
+    );
+    let tolerance = format!("the tolerance of {tolerance_ms:.1} ms");
+    let Some([_, high]) = change.interval_ms else {
+        let (before, after) = (&comparison.baseline.values_ms, &comparison.candidate.values_ms);
+        return format!(
+            "The candidate's {metric} was {size}, but {} against {} cannot tell a change from noise.",
+            counted(after.len(), "run"),
+            before.len()
+        );
+    };
+    match (comparison.verdict, change.is_clear()) {
+        (Judgement::Regression, _) => {
+            format!("The candidate's {metric} is {size}, beyond {tolerance}.")
+        }
+        (_, true) if high < 0.0 => format!("The candidate's {metric} is {size}."),
+        (Judgement::Pass, true) => {
+            format!("The candidate's {metric} is {size}, within {tolerance}.")
+        }
+        (Judgement::Pass, false) => {
+            format!("No clear change in {metric}, and any slowdown is within {tolerance}.")
+        }
+        (Judgement::Inconclusive, true) => format!(
+            "The candidate's {metric} is {size}, and maybe up to {high:.1} ms, which is beyond {tolerance}."
+        ),
+        (Judgement::Inconclusive, false) => format!(
+            "No clear change in {metric}, but it may be up to {high:.1} ms slower, which is beyond {tolerance}."
+        ),
+    }
+}
+
+/// The finding, and what would settle it if it is not settled.
+pub fn conclusion(comparison: &Comparison) -> String {
+    let advice = match comparison.more_runs {
+        _ if comparison.verdict != Judgement::Inconclusive => String::new(),
+        Some(runs) if comparison.change.interval_ms.is_none() => {
+            format!(" Record about {} a side.", counted(runs, "more run"))
+        }
+        Some(runs) => format!(" About {} a side should settle it.", counted(runs, "more run")),
+        None => " No practical number of runs would settle it: steady the device, or raise the \
+            tolerance."
+            .to_owned(),
+    };
+    finding(comparison) + &advice
+}
+
+pub fn budget_conclusion(budget: &BudgetUse) -> String {
+    format!(
+        "The {} of {} is {:.1} ms, {:.1} ms {} the budget of {} ms.",
+        statistic_title(budget.percentile, &budget.metric),
+        counted(budget.runs, "run"),
+        budget.value_ms,
+        (budget.value_ms - budget.max_ms).abs(),
+        if budget.exceeded { "over" } else { "under" },
+        budget.max_ms
+    )
+}
+
+pub fn check_name(comparison: &Comparison) -> String {
+    format!("{}: {}", comparison.subject.label(), metric_title(&comparison.metric))
+}
+
+pub(crate) fn heading(comparison: &Comparison) -> String {
+    let label = comparison.subject.label();
+    match &comparison.baseline_benchmark {
+        Some(baseline) => format!("{baseline} → {label}"),
+        None => label,
+    }
+}
+
+pub(crate) fn gate_heading(gate: &Gate) -> &'static str {
+    match gate.verdict {
+        Judgement::Pass => "Pass",
+        Judgement::Regression => "Regression",
+        Judgement::Inconclusive if gate.strict => "Inconclusive, which fails a strict gate",
+        Judgement::Inconclusive => "Inconclusive",
+    }
+}
+
+pub(crate) const LEGEND: &str = "Baseline and candidate are medians. A change is the median of the \
+    differences between their runs, so it need not be the difference of the two, nor the sum of its parts.";

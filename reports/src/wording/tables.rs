@@ -1,0 +1,96 @@
+//! The tables of a comparison.
+
+use super::metric_title;
+use crate::answer::{Change, Comparison, Presence, Sample, SectionChange};
+use crate::text::{Verbosity, shortened};
+
+const MOST_SECTIONS: usize = 8;
+
+pub(crate) struct Table {
+    /// One that starts with `>` puts its column to the right.
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn headings(&self) -> Vec<&str> {
+        self.headings.iter().map(String::as_str).collect()
+    }
+
+    /// Leaves out the columns that are empty in every row.
+    fn new(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> Self {
+        let interval = format!(">{}% interval", (confidence * 1e4).round() / 1e2);
+        let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ""];
+        let rows: Vec<_> = rows.collect();
+        let used: Vec<_> =
+            (0..6).filter(|&at| rows.iter().any(|row| !row[at].is_empty())).collect();
+        Self {
+            headings: used.iter().map(|&at| headings[at].to_owned()).collect(),
+            rows: rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect(),
+        }
+    }
+}
+
+/// The metrics of one subject, then its phases and sections where it has any.
+pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Table> {
+    let Some(first) = comparisons.first() else { return Vec::new() };
+    let metrics = comparisons.iter().map(|it| {
+        let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
+        let percent = it.change_percent.map(|percent| format!(" ({}%)", signed(percent)));
+        [
+            metric_title(&it.metric),
+            side(&it.baseline),
+            side(&it.candidate),
+            format!("{} ms{}", signed(it.change.change_ms), percent.unwrap_or_default()),
+            interval(it.change),
+            if it.decides && comparisons.len() > 1 { "decides" } else { "" }.to_owned(),
+        ]
+    });
+    let phases = first.phases.iter().map(|it| {
+        let medians = [it.baseline_ms, it.candidate_ms].map(Some);
+        part(it.title.clone(), medians, it.change, it.presence)
+    });
+    let is_telling = |it: &&SectionChange| {
+        verbosity == Verbosity::All || it.change.is_clear() || it.change.interval_ms.is_none()
+    };
+    let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_SECTIONS };
+    let sections = first.sections.iter().filter(is_telling).take(most).map(|it| {
+        part(shortened(&it.name, 40), [it.baseline_ms, it.candidate_ms], it.change, it.presence)
+    });
+    let tables = [
+        Table::new("Metric", first.confidence, metrics),
+        Table::new("Phase", first.confidence, phases),
+        Table::new("Section (self time)", first.confidence, sections),
+    ];
+    tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+}
+
+fn part(
+    name: String,
+    medians: [Option<f64>; 2],
+    change: Change,
+    presence: Presence,
+) -> [String; 6] {
+    let [baseline, candidate] = medians.map(|it| it.map_or("-".to_owned(), millis));
+    let remark = match presence {
+        Presence::New | Presence::Vanished => presence.as_str(),
+        Presence::Both if !change.is_clear() => "",
+        Presence::Both if change.change_ms > 0.0 => "slower",
+        Presence::Both => "faster",
+    };
+    let size = format!("{} ms", signed(change.change_ms));
+    [name, baseline, candidate, size, interval(change), remark.to_owned()]
+}
+
+fn millis(value: f64) -> String {
+    format!("{value:.1} ms")
+}
+
+fn signed(value: f64) -> String {
+    if value.abs() < 0.05 { "0.0".to_owned() } else { format!("{value:+.1}") }
+}
+
+fn interval(change: Change) -> String {
+    let ends = change.interval_ms.map(|ends| ends.map(signed));
+    ends.map(|[low, high]| format!("{low} to {high} ms")).unwrap_or_default()
+}

@@ -1,0 +1,56 @@
+use std::path::PathBuf;
+
+use amsa_reports::answer::{Baseline, Ending};
+use amsa_reports::json;
+use anyhow::{Result, bail};
+use clap::builder::styling::AnsiColor;
+
+use super::output::{Format, OutputArgs};
+use super::sides::{Context, SelectionArgs};
+use super::{Exit, complain};
+use crate::compare::series::listed;
+use crate::flow::Model;
+use crate::results;
+
+/// Saves runs as a small JSON file, to commit and to give to --baseline later
+#[derive(clap::Args)]
+#[command(mut_arg("format", |format| format.default_value("json").hide(true)))]
+#[command(after_help = "\
+Examples:
+  amsa baseline runs/ --package com.example.notes -o baseline.json
+  amsa gate --baseline baseline.json --candidate new-runs/")]
+pub(super) struct Args {
+    /// Captures, Macrobenchmark's folder or JSON, or saved results
+    #[arg(required = true, value_name = "PATH")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    selection: SelectionArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let is_earlier = |file: &_, _: &_| results::is_baseline(file);
+    let output = &args.output.resolve_renewing(&[Format::Json], &args.inputs, &is_earlier)?;
+    let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
+    let (side, exit) =
+        args.selection.side(&args.inputs, None, &Context { config, model, output })?;
+    side.notes.iter().for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
+    if exit != Exit::Done {
+        bail!("no baseline was saved, as it would lack the runs of what could not be read");
+    }
+    if side.selected.iter().all(|series| series.timed().next().is_none()) {
+        bail!(
+            "no baseline was saved, as no launch has a time; the inputs have {}",
+            side.contents()
+        );
+    }
+    let summary = listed(&side.selected);
+    let runs: Vec<_> = side.selected.into_iter().flat_map(|series| series.runs).collect();
+    if runs.iter().any(|run| run.ending == Ending::Crashed) {
+        complain("warning", AnsiColor::Yellow, "some of these launches crashed");
+    }
+    output.write(json::baseline(&Baseline { runs })?)?;
+    complain("saved", AnsiColor::Green, &summary);
+    Ok(Exit::Done)
+}

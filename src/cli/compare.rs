@@ -1,0 +1,40 @@
+use amsa_reports::{json, markdown, text};
+use anyhow::Result;
+
+use super::output::{Format, OutputArgs};
+use super::sides::{ComparisonArgs, Context};
+use super::{Exit, verbosity};
+use crate::flow::Model;
+
+/// What changed between two sets of runs, and in which phases and sections
+#[derive(clap::Args)]
+#[command(mut_arg("baseline", |baseline| baseline.required(true)))]
+#[command(after_help = "\
+Examples:
+  amsa compare --baseline before/ --candidate after/
+  amsa compare --baseline before.pftrace --candidate after.pftrace
+  amsa compare --baseline results.json --baseline-benchmark startupNoProfile \\
+               --candidate results.json --candidate-benchmark startupWithProfile")]
+pub(super) struct Args {
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    sides: ComparisonArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let formats = [Format::Text, Format::Json, Format::Markdown];
+    let output = &args.output.resolve(&formats, &args.sides.paths())?;
+    let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
+    let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
+    let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));
+    let sides = [&answer.baseline_inputs, &answer.candidate_inputs];
+    if sides.iter().all(|inputs| output.is_worth_writing(inputs)) {
+        output.write(match output.format {
+            Format::Json => json::render(answer)?,
+            Format::Markdown => markdown::compare(answer, verbosity),
+            _ => text::compare(answer, verbosity),
+        })?;
+    }
+    Ok(exit)
+}

@@ -1,0 +1,65 @@
+use amsa_reports::answer::{Gate, Judgement};
+use amsa_reports::{json, junit, markdown, text};
+use anyhow::{Result, bail};
+
+use super::output::{Format, OutputArgs};
+use super::sides::{ComparisonArgs, Context};
+use super::{Exit, verbosity};
+use crate::compare::gate::{self, budget::Budget};
+use crate::flow::Model;
+
+/// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exits with 1 on a regression, a crash or a budget exceeded, with 2 when there is nothing to
+compare, and with 3 when --strict is inconclusive.
+
+Examples:
+  amsa gate --baseline baseline.json --candidate runs/
+  amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms
+  amsa gate --baseline main/ --candidate branch/ --strict -o comment.md")]
+pub(super) struct Args {
+    /// A limit for the candidate, as [pNN:][METRIC=]TIME, on the median unless a percentile is
+    /// given. Can be repeated
+    #[arg(long, value_name = "BUDGET")]
+    budget: Vec<Budget>,
+    /// Exit with 3 when the verdict is inconclusive
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    sides: ComparisonArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Junit];
+    let output = &args.output.resolve(&formats, &args.sides.paths())?;
+    let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
+    let budgets = [&config.budgets[..], &args.budget].concat();
+    if budgets.is_empty() && args.sides.baseline.is_empty() {
+        bail!(
+            "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
+        );
+    }
+    let (compared, candidate, exit) = args.sides.compare(&Context { config, model, output })?;
+    let strict = args.strict || config.gate.strict;
+    let answer = Gate { strict, ..gate::gate(compared, &candidate, &budgets, model) };
+    // It is written whatever happened, so that CI never publishes an earlier build's verdict.
+    output.write(match output.format {
+        Format::Json => json::render(&answer)?.into_bytes(),
+        Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
+        Format::Junit => junit::gate(&answer)?,
+        _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
+    })?;
+    Ok(match answer.verdict {
+        _ if exit != Exit::Done => exit,
+        _ if !gate::has_grounds(&answer) => {
+            let why = answer.checks.first().map_or("", |check| &check.message);
+            bail!("there is nothing to compare. {why}")
+        }
+        Judgement::Regression => Exit::Negative,
+        Judgement::Inconclusive if strict => Exit::Inconclusive,
+        Judgement::Inconclusive | Judgement::Pass => Exit::Done,
+    })
+}

@@ -1,0 +1,131 @@
+//! What the commands that work on runs share.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::output::Output;
+use super::{Exit, reading};
+use crate::analyze::PackageFilter;
+use crate::compare::config::{Confidence, Config};
+use crate::compare::series::{LaunchKind, Selection};
+use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
+use crate::flow::Model;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Which runs")]
+pub(super) struct SelectionArgs {
+    /// Only launches of this app; `*` stands for any text. Can be repeated
+    #[arg(short, long, value_name = "NAME")]
+    package: Vec<String>,
+    /// Only cold, warm, hot, relaunch, unknown or in-app launches
+    #[arg(long = "type", value_name = "TYPE")]
+    kind: Option<LaunchKind>,
+    /// Only this Macrobenchmark test, as `method` or `Class.method`; `*` stands for any text. Can
+    /// be repeated
+    #[arg(long, value_name = "NAME")]
+    benchmark: Vec<String>,
+    /// The settings file [default: amsa.toml, if the working directory has one]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl SelectionArgs {
+    pub fn config(&self) -> Result<Config> {
+        Ok(Config::load(self.config.as_deref())?)
+    }
+
+    /// Reads one build's runs. `benchmark` takes the place of the names that both sides share.
+    pub fn side(
+        &self,
+        paths: &[PathBuf],
+        benchmark: Option<&String>,
+        context: &Context<'_>,
+    ) -> Result<(Side, Exit)> {
+        let Context { config: Config { gate: standing, .. }, model, output } = context;
+        let shared = given_or(&self.benchmark, &standing.benchmark.0);
+        let selection = Selection {
+            packages: PackageFilter::new(given_or(&self.package, &standing.package.0))?,
+            kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
+            benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
+        };
+        let (readings, exit) = reading::read_with_results(paths, model, output);
+        Ok((Side::new(runs::load(readings, model), selection), exit))
+    }
+}
+
+pub(super) struct Context<'a> {
+    pub config: &'a Config,
+    pub model: &'a Model,
+    pub output: &'a Output,
+}
+
+fn given_or<'a, T>(flags: &'a [T], standing: &'a [T]) -> &'a [T] {
+    if flags.is_empty() { standing } else { flags }
+}
+
+#[derive(clap::Args)]
+pub(super) struct ComparisonArgs {
+    /// The runs before the change: captures, Macrobenchmark's folder or JSON, or saved results
+    #[arg(long, num_args = 1.., value_name = "PATH")]
+    pub baseline: Vec<PathBuf>,
+    /// The runs after the change, in any of the same forms
+    #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
+    candidate: Vec<PathBuf>,
+    /// What decides: ttid, ttfd, duration, displayed, fully_drawn, phase:NAME, section:NAME or a
+    /// Macrobenchmark metric. Can be repeated [default: ttid, else duration]
+    #[arg(long, value_name = "METRIC")]
+    metric: Vec<Metric>,
+    /// A slowdown that does not matter, such as 3% or 10ms [default: 2%]
+    #[arg(long, value_name = "AMOUNT")]
+    tolerance: Option<Tolerance>,
+    /// Of the intervals [default: 90%, for at most 5% false alarms]
+    #[arg(long, value_name = "PERCENT")]
+    confidence: Option<Confidence>,
+    /// Show every section that was compared
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub selection: SelectionArgs,
+    /// The baseline's benchmark, to compare two of different names
+    #[arg(long, value_name = "NAME", requires = "baseline")]
+    baseline_benchmark: Option<String>,
+    /// The candidate's benchmark
+    #[arg(long, value_name = "NAME")]
+    candidate_benchmark: Option<String>,
+}
+
+impl ComparisonArgs {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        [&self.baseline[..], &self.candidate].concat()
+    }
+
+    /// The comparison, and the candidate's runs.
+    pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Exit)> {
+        let side = |paths, name: &Option<_>| self.selection.side(paths, name.as_ref(), context);
+        let baseline =
+            (!self.baseline.is_empty()).then(|| side(&self.baseline, &self.baseline_benchmark));
+        let (baseline, first_exit) = baseline.transpose()?.unzip();
+        let (candidate, exit) = side(&self.candidate, &self.candidate_benchmark)?;
+        let rules = self.rules(context.config);
+        let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
+        compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());
+        Ok((compared, candidate, first_exit.filter(|&it| it != Exit::Done).unwrap_or(exit)))
+    }
+
+    fn rules(&self, config: &Config) -> Rules {
+        let (standing, mut rules) = (&config.gate, Rules::default());
+        for metric in given_or(&self.metric, &standing.metric.0) {
+            if !rules.metrics.contains(metric) {
+                rules.metrics.push(metric.clone());
+            }
+        }
+        let tolerance = self.tolerance.or(standing.tolerance.as_ref().map(|it| it.0));
+        let confidence = self.confidence.or(standing.confidence.as_ref().map(|it| it.0));
+        Rules {
+            tolerance: tolerance.unwrap_or(rules.tolerance),
+            confidence: confidence.map_or(rules.confidence, |it| it.0),
+            ..rules
+        }
+    }
+}

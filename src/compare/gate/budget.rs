@@ -1,0 +1,110 @@
+//! Limits that hold with no baseline.
+
+use std::str::FromStr;
+
+use amsa_reports::answer::BudgetUse;
+
+use crate::compare::Metric;
+use crate::compare::series::{LaunchKind, Selection, Series};
+use crate::flow::Model;
+use crate::statistics::{quantile, sorted};
+
+pub(crate) const MEDIAN: f64 = 50.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Budget {
+    pub scope: Selection,
+    /// With none, it is the first of [`Metric::WHOLE`] that a series has.
+    pub metric: Option<Metric>,
+    pub percentile: f64,
+    pub max_ms: f64,
+}
+
+impl Budget {
+    /// Navigations are covered only when the budget or the whole gate is about them.
+    pub(super) fn covers(&self, series: &Series, gate: &Selection) -> bool {
+        let is_meant = !series.subject.cohort.in_app
+            || series.benchmark.is_some()
+            || self.scope.kind.or(gate.kind) == Some(LaunchKind::InApp);
+        is_meant && self.scope.admits(series)
+    }
+
+    /// Nothing, if the series lacks the metric.
+    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<BudgetUse> {
+        let usual = || Metric::WHOLE.into_iter().find(|it| series.mostly_lists(it));
+        let metric = self.metric.clone().or_else(usual).filter(|it| series.lists(it))?;
+        let values: Vec<_> =
+            series.timed().filter_map(|run| Some(metric.of(run, model)?.millis())).collect();
+        let value_ms = quantile(&sorted(&values), self.percentile / 100.0)?;
+        Some(BudgetUse {
+            subject: series.subject.clone(),
+            metric: metric.to_string(),
+            percentile: self.percentile,
+            max_ms: self.max_ms,
+            value_ms,
+            runs: values.len(),
+            exceeded: value_ms > self.max_ms,
+        })
+    }
+}
+
+pub(crate) fn checked_percentile(value: f64) -> Result<f64, String> {
+    let is_valid = (0.0..=100.0).contains(&value) && !(0.0 < value && value < 1.0);
+    is_valid.then_some(value).ok_or(format!("{value} is no percentile; write it like 90"))
+}
+
+pub(crate) fn checked_limit(millis: f64) -> Result<f64, String> {
+    let is_valid = millis > 0.0 && millis.is_finite();
+    is_valid.then_some(millis).ok_or(format!("{millis} ms is no limit; it must be above zero"))
+}
+
+/// `[pNN:][METRIC=]LIMIT`, such as `500ms` or `p90:phase:bind_application=80ms`.
+impl FromStr for Budget {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let prefixed = text.split_once([':', '=']).and_then(|(word, rest)| match word {
+            "median" => Some((MEDIAN, rest)),
+            _ => Some((word.strip_prefix('p')?.parse().ok()?, rest)),
+        });
+        let (percentile, rest) = prefixed.unwrap_or((MEDIAN, text));
+        let (metric, limit) =
+            rest.rsplit_once('=').map_or((None, rest), |(it, limit)| (Some(it), limit));
+        let amount = |unit| limit.trim().strip_suffix(unit)?.trim().parse::<f64>().ok();
+        let max_ms = amount("ms").or_else(|| Some(amount("s")? * 1e3)).ok_or_else(|| {
+            format!("`{limit}` is no limit; write a budget like ttid=500ms or p90:ttfd=1.2s")
+        })?;
+        Ok(Self {
+            scope: Selection::default(),
+            metric: metric.map(str::parse).transpose()?,
+            percentile: checked_percentile(percentile)?,
+            max_ms: checked_limit(max_ms)?,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flag_has_a_statistic_a_metric_and_a_limit() {
+        let read =
+            |text: &str| text.parse::<Budget>().map(|it| (it.percentile, it.metric, it.max_ms));
+        assert_eq!(read("500ms"), Ok((50.0, None, 500.0)));
+        assert_eq!(read("p95=1.5s"), Ok((95.0, None, 1500.0)));
+        assert_eq!(read("median:ttfd=9 ms"), Ok((50.0, Some(Metric::Ttfd), 9.0)));
+        assert_eq!(
+            read("phase:request=8ms"),
+            Ok((50.0, Some(Metric::Phase("request".into())), 8.0))
+        );
+        assert_eq!(
+            read("p90:section:a=b=8ms"),
+            Ok((90.0, Some(Metric::Section("a=b".into())), 8.0))
+        );
+        for wrong in ["ttid=500", "p0.9:ttid=5ms", "p101=5ms", "ttid=-1ms", "tid=5ms", "nanms", ""]
+        {
+            assert!(read(wrong).is_err(), "{wrong}");
+        }
+    }
+}

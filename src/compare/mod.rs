@@ -1,0 +1,256 @@
+//! What changed between two sets of runs, and whether that may pass.
+//!
+//! Inputs become [`runs`], runs become [`series`] of like ones, and each series of the candidate is
+//! paired with the baseline's and measured.
+
+pub(crate) mod config;
+pub(crate) mod gate;
+mod measure;
+mod metric;
+mod pairing;
+mod parts;
+pub(crate) mod runs;
+pub(crate) mod series;
+mod warnings;
+
+use std::collections::BTreeSet;
+
+use amsa_reports::answer::{Compare, Comparison, Input, Note, Run, Subject};
+use amsa_reports::wording::metric_title;
+
+use crate::flow::Model;
+pub(crate) use measure::Tolerance;
+use measure::Values;
+pub(crate) use metric::Metric;
+use pairing::{Pair, Pairing};
+use runs::Runs;
+use series::{Selection, Series, listed};
+
+/// With fewer runs a side, no interval is given.
+const FEWEST_RUNS: usize = 3;
+
+const SIDES: [&str; 2] = ["baseline", "candidate"];
+
+/// How a change is judged.
+#[derive(Debug, Clone)]
+pub(crate) struct Rules {
+    /// Those that decide. With none, it is the first of [`Metric::WHOLE`] that both sides have.
+    pub metrics: Vec<Metric>,
+    pub tolerance: Tolerance,
+    /// Two-sided, for all deciding comparisons together.
+    pub confidence: f64,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self { metrics: Vec::new(), tolerance: Tolerance::Percent(2.0), confidence: 0.9 }
+    }
+}
+
+/// One build's runs.
+#[derive(Debug, Default)]
+pub(crate) struct Side {
+    pub selected: Vec<Series>,
+    pub others: Vec<Series>,
+    pub selection: Selection,
+    pub inputs: Vec<Input>,
+    pub notes: Vec<Note>,
+}
+
+impl Side {
+    pub fn new(Runs { runs, inputs, notes }: Runs, selection: Selection) -> Self {
+        let (selected, others) =
+            series::split(runs).into_iter().partition(|it| selection.admits(it));
+        Self { selected, others, selection, inputs, notes }
+    }
+
+    /// What there is to choose from, as the end of a sentence.
+    pub fn contents(&self) -> String {
+        if self.selected.is_empty() && !self.others.is_empty() {
+            format!("nothing that was asked for, only {}", listed(&self.others))
+        } else {
+            listed(&self.selected)
+        }
+    }
+
+    fn labelled_notes(&self, side: &str) -> impl Iterator<Item = Note> {
+        let label = move |it: &Note| Note {
+            message: format!("In the {side}: {}", it.message),
+            ..it.clone()
+        };
+        self.notes.iter().map(label)
+    }
+}
+
+/// A comparison, and what it should have covered and could not.
+#[derive(Default)]
+pub(crate) struct Compared {
+    pub answer: Compare,
+    gaps: Vec<(String, Note)>,
+}
+
+/// Without a baseline, there are only the candidate's inputs and notes.
+pub(crate) fn compare(
+    baseline: Option<&Side>,
+    candidate: &Side,
+    rules: &Rules,
+    model: &Model,
+) -> Compared {
+    let mut compared = Compared::default();
+    if let Some(baseline) = baseline {
+        let pairing = pairing::pair(&baseline.selected, &candidate.selected);
+        compared.measure(&pairing.pairs, rules, model);
+        compared.account_for(&pairing, baseline, candidate);
+        compared.answer.notes.extend(baseline.labelled_notes(SIDES[0]));
+        compared.answer.baseline_inputs.clone_from(&baseline.inputs);
+    }
+    compared.answer.notes.extend(candidate.labelled_notes(SIDES[1]));
+    compared.answer.candidate_inputs.clone_from(&candidate.inputs);
+    compared
+}
+
+impl Compared {
+    fn measure(&mut self, pairs: &[Pair<'_>], rules: &Rules, model: &Model) {
+        let has_deliberate = pairs.iter().any(|pair| pair.is_deliberate());
+        let is_anywhere = |metric: &&Metric| pairs.iter().any(|it| it.candidate.lists(metric));
+        let found: Vec<_> = rules.metrics.iter().filter(is_anywhere).collect();
+        let mut plans = Vec::new();
+        for &pair in pairs {
+            let (chosen, counts) = (deciding(pair, rules), pair.is_deliberate() || !has_deliberate);
+            let mut plan = Vec::new();
+            for metric in chosen.iter().chain(shown(pair).iter().filter(|it| !chosen.contains(it)))
+            {
+                let is_listed = pair.sides().iter().any(|side| side.lists(metric));
+                let decides = counts && chosen.contains(metric);
+                match Values::of(pair, |run| metric.of(run, model)).filter(|_| is_listed) {
+                    Some(values) => plan.push((metric.clone(), values, decides)),
+                    // A hot start has no bindApplication, and that is no gap.
+                    None if decides && (is_listed || !found.contains(&metric)) => {
+                        self.lacks(pair, metric)
+                    }
+                    None => {}
+                }
+            }
+            plans.push(plan);
+        }
+
+        // Bonferroni's correction: each test gets an equal share of the false alarms.
+        let tests = plans
+            .iter()
+            .flatten()
+            .filter(|(_, values, decides)| *decides && values.fewest() >= FEWEST_RUNS);
+        let confidence = match tests.count() {
+            0 | 1 => rules.confidence,
+            tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
+        };
+        for (&pair, plan) in pairs.iter().zip(plans) {
+            for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
+                let mut comparison = Comparison {
+                    subject: subject(pair),
+                    baseline_benchmark: renamed(pair),
+                    metric: metric.to_string(),
+                    decides,
+                    ..values.judge(confidence, rules.tolerance)
+                };
+                if at == 0 {
+                    explain(&mut comparison, pair, model);
+                }
+                self.answer.comparisons.push(comparison);
+            }
+        }
+    }
+
+    fn lacks(&mut self, pair: Pair<'_>, metric: &Metric) {
+        let (label, title) = (subject(pair).label(), metric_title(&metric.to_string()));
+        let [baseline, candidate] = pair.sides().map(|side| {
+            let phases = |run: &Run| -> Vec<_> {
+                let names = run.phases_ns.keys().filter(|_| matches!(metric, Metric::Phase(_)));
+                names.map(|name| Metric::Phase(name.clone()).to_string()).collect()
+            };
+            let names =
+                side.timed().flat_map(|run| run.times_ns.keys().cloned().chain(phases(run)));
+            Vec::from_iter(names.collect::<BTreeSet<_>>()).join(", ")
+        });
+        let has = if baseline == candidate {
+            format!("Both have {baseline}")
+        } else {
+            format!("The baseline has {baseline}, and the candidate has {candidate}")
+        };
+        let note = Note::new(
+            "no_common_metric",
+            format!("{title} is not on both sides of {label}. {has}."),
+        );
+        self.answer.notes.push(note.clone());
+        self.gaps.push((format!("{label}: {title}"), note));
+    }
+
+    fn account_for(&mut self, pairing: &Pairing<'_>, baseline: &Side, candidate: &Side) {
+        if pairing.pairs.is_empty() {
+            let has_benchmarks =
+                |side: &Side| side.selected.iter().any(|it| it.benchmark.is_some());
+            let advice = if has_benchmarks(baseline) || has_benchmarks(candidate) {
+                " --baseline-benchmark and --candidate-benchmark pick one a side."
+            } else {
+                ""
+            };
+            let message = format!(
+                "The sides have no runs of one app and type in common. The baseline has {}. The \
+                 candidate has {}.{advice}",
+                baseline.contents(),
+                candidate.contents()
+            );
+            let note = Note::new("nothing_to_compare", message);
+            self.answer.notes.push(note.clone());
+            return self.gaps.push(("Comparison".to_owned(), note));
+        }
+        for (side, alone) in SIDES.iter().zip(&pairing.alone).filter(|(_, it)| !it.is_empty()) {
+            let message =
+                format!("Only in the {side}, so not compared: {}.", listed(alone.iter().copied()));
+            self.answer.notes.push(Note::new("unmatched", message));
+        }
+        for lost in pairing.alone[0].iter().filter(|series| series.is_deliberate()) {
+            let message = "The baseline has these runs, and the candidate has none like them.";
+            self.gaps.push((lost.subject.label(), Note::new("unmatched", message)));
+        }
+    }
+}
+
+fn deciding(pair: Pair<'_>, rules: &Rules) -> Vec<Metric> {
+    if !rules.metrics.is_empty() {
+        return rules.metrics.clone();
+    }
+    let is_usual = |metric: &Metric| pair.sides().iter().all(|side| side.mostly_lists(metric));
+    vec![Metric::WHOLE.into_iter().find(is_usual).unwrap_or(Metric::Ttid)]
+}
+
+/// The metrics that are shown without being asked for.
+fn shown(pair: Pair<'_>) -> Vec<Metric> {
+    // Displayed is the duration over again, cut to whole milliseconds.
+    let whole = Metric::WHOLE.into_iter().filter(|it| *it != Metric::Displayed);
+    let names = pair.candidate.timed().take(1).flat_map(|run| run.times_ns.keys());
+    let others = names.filter_map(|name| name.parse().ok());
+    whole.chain(others.filter(|it| matches!(it, Metric::Benchmark(_)))).collect()
+}
+
+/// The candidate's, and a benchmark's name even where only the baseline has one.
+fn subject(pair: Pair<'_>) -> Subject {
+    let own = pair.candidate.subject.clone();
+    Subject { benchmark: own.benchmark.or(pair.baseline.subject.benchmark.clone()), ..own }
+}
+
+fn renamed(pair: Pair<'_>) -> Option<String> {
+    let (before, after) = (pair.baseline.benchmark.as_ref()?, pair.candidate.benchmark.as_ref()?);
+    (before.name != after.name).then(|| before.name.clone())
+}
+
+fn explain(comparison: &mut Comparison, pair: Pair<'_>, model: &Model) {
+    let (phases, is_cut_differently) = parts::phases(pair, model, comparison.confidence);
+    comparison.phases = phases;
+    comparison.sections = parts::sections(pair, comparison.confidence);
+    comparison.warnings = warnings::about(pair, comparison);
+    if is_cut_differently {
+        let message =
+            "The sides were captured in different ways, so some phases cannot be compared.";
+        comparison.warnings.push(Note::new("different_phases", message));
+    }
+}

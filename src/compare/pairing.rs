@@ -1,0 +1,105 @@
+//! Which series of the candidate is compared with which of the baseline.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use amsa_reports::answer::{Cohort, StartType};
+
+use super::series::Series;
+
+#[derive(Clone, Copy)]
+pub(super) struct Pair<'a> {
+    pub baseline: &'a Series,
+    pub candidate: &'a Series,
+}
+
+impl<'a> Pair<'a> {
+    pub fn sides(self) -> [&'a Series; 2] {
+        [self.baseline, self.candidate]
+    }
+
+    pub fn is_deliberate(self) -> bool {
+        self.sides().into_iter().any(Series::is_deliberate)
+    }
+}
+
+pub(super) struct Pairing<'a> {
+    /// In the candidate's order.
+    pub pairs: Vec<Pair<'a>>,
+    /// What is left of the baseline, and of the candidate.
+    pub alone: [Vec<&'a Series>; 2],
+}
+
+pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairing<'a> {
+    // From the candidate's position to the baseline's.
+    let mut links = BTreeMap::new();
+    link(&mut links, baseline, candidate, |it| it.benchmark.as_ref());
+    link(&mut links, baseline, candidate, |it| it.benchmark.as_ref().map(|it| &it.name));
+    link(&mut links, baseline, candidate, |it| it.benchmark.is_none().then_some(&it.subject));
+    if !links.keys().any(|&at| candidate[at].is_deliberate())
+        && let (Some(before), Some(after)) = (sole(baseline), sole(candidate))
+        && (baseline[before].benchmark.is_some() || candidate[after].benchmark.is_some())
+        && is_like(&baseline[before], &candidate[after])
+    {
+        links.insert(after, before);
+    }
+    let rest = |side: &'a [Series], taken: BTreeSet<&usize>| {
+        side.iter().enumerate().filter(|(at, _)| !taken.contains(at)).map(|(_, it)| it).collect()
+    };
+    let pairs = links.iter().map(|(&after, &before)| Pair {
+        baseline: &baseline[before],
+        candidate: &candidate[after],
+    });
+    Pairing {
+        pairs: pairs.collect(),
+        alone: [rest(baseline, links.values().collect()), rest(candidate, links.keys().collect())],
+    }
+}
+
+/// Links the series that are alone on their side in having a key.
+fn link<'a, K: Ord>(
+    links: &mut BTreeMap<usize, usize>,
+    baseline: &'a [Series],
+    candidate: &'a [Series],
+    key: impl Fn(&'a Series) -> Option<K>,
+) {
+    let index = |side: &'a [Series]| {
+        let mut index = BTreeMap::new();
+        for (key, at) in side.iter().zip(0..).filter_map(|(it, at)| Some((key(it)?, at))) {
+            index.entry(key).and_modify(|only| *only = None).or_insert(Some(at));
+        }
+        index
+    };
+    let before = index(baseline);
+    for (key, after) in index(candidate) {
+        if let (Some(&Some(before)), Some(after)) = (before.get(&key), after)
+            && is_like(&baseline[before], &candidate[after])
+        {
+            links.insert(after, before);
+        }
+    }
+}
+
+/// A side's one benchmark, or else its one series of start-ups, odd launches aside.
+fn sole(side: &[Series]) -> Option<usize> {
+    let tests: [fn(&Series) -> bool; 3] =
+        [|it| it.benchmark.is_some(), Series::is_deliberate, |it| it.timed().next().is_some()];
+    let fitting = |test: fn(&Series) -> bool| -> Vec<_> {
+        let is_fit =
+            |it: &Series| test(it) && (it.benchmark.is_some() || !it.subject.cohort.in_app);
+        (0..side.len()).filter(|&at| is_fit(&side[at])).collect()
+    };
+    match tests.into_iter().map(fitting).find(|found| !found.is_empty())?[..] {
+        [only] => Some(only),
+        _ => None,
+    }
+}
+
+/// Both have times, and nothing that is known of them differs.
+fn is_like(baseline: &Series, candidate: &Series) -> bool {
+    let (a, b) = (&baseline.subject.cohort, &candidate.subject.cohort);
+    let start_type = |it: &Cohort| Some(it.start_type).filter(|&it| it != StartType::Unknown);
+    [baseline, candidate].iter().all(|series| series.timed().next().is_some())
+        && a.in_app == b.in_app
+        && a.package.as_ref().zip(b.package.as_ref()).is_none_or(|(a, b)| a == b)
+        && start_type(a).zip(start_type(b)).is_none_or(|(a, b)| a == b)
+}

@@ -1,0 +1,96 @@
+//! The phases and sections that account for a change.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use amsa_reports::answer::{Nanos, PhaseChange, Presence, Run, SectionChange};
+
+use super::measure::Values;
+use super::metric::{Metric, phase_title, section_times};
+use super::pairing::Pair;
+use crate::flow::Model;
+
+const MOST_SECTIONS: usize = 30;
+
+/// A section that one side does not list is new or vanished only if it is this many times longer
+/// than that side's floor. Any nearer, and it may just have crossed it.
+const CLEAR_OF_FLOOR: f64 = 3.0;
+
+/// The phases that can be compared, and whether the sides cut some stretch in different ways.
+pub(super) fn phases(pair: Pair<'_>, model: &Model, confidence: f64) -> (Vec<PhaseChange>, bool) {
+    let (mut changes, mut is_cut_differently) = (Vec::new(), false);
+    for name in usual_names(pair, |run| run.phases_ns.keys()) {
+        let metric = Metric::Phase(name.clone());
+        let Some(values) = Values::of(pair, |run| metric.of(run, model)) else {
+            is_cut_differently = true;
+            continue;
+        };
+        let [baseline, candidate] = values.samples();
+        changes.push(PhaseChange {
+            name: name.clone(),
+            title: phase_title(name, model),
+            presence: presence(pair, &metric),
+            baseline_ms: baseline.median_ms,
+            candidate_ms: candidate.median_ms,
+            change: values.change(confidence),
+        });
+    }
+    changes.sort_by(|a, b| b.change.change_ms.abs().total_cmp(&a.change.change_ms.abs()));
+    (changes, is_cut_differently)
+}
+
+pub(super) fn sections(pair: Pair<'_>, confidence: f64) -> Vec<SectionChange> {
+    let names = usual_names(pair, |run| run.sections_ns.keys());
+    let mut changes: Vec<_> =
+        names.into_iter().filter_map(|it| section(pair, it, confidence)).collect();
+    changes.sort_by(|a, b| b.change.change_ms.abs().total_cmp(&a.change.change_ms.abs()));
+    let mut ranks = 0..;
+    changes.retain(|it| ranks.next() < Some(MOST_SECTIONS) || it.presence != Presence::Both);
+    changes
+}
+
+fn section(pair: Pair<'_>, name: &str, confidence: f64) -> Option<SectionChange> {
+    let own = Values::of(pair, |run| Some(section_times(run, name)?.1))?;
+    let total = Values::of(pair, |run| Some(section_times(run, name)?.0))?;
+    let (change, total_change_ms) = (own.change(confidence), total.change(confidence).change_ms);
+    let unlisting = pair.sides().into_iter().flat_map(|side| side.timed());
+    let unlisting = unlisting.filter(|run| !run.sections_ns.contains_key(name));
+    let floor = unlisting.filter_map(|run| run.sections_floor_ns).max().map_or(0.0, Nanos::millis);
+    let presence = match presence(pair, &Metric::Section(name.to_owned())) {
+        one_sided if total_change_ms.abs() > CLEAR_OF_FLOOR * floor => one_sided,
+        _ => Presence::Both,
+    };
+    let (medians, totals) = (own.samples(), total.samples());
+    let median = |side: usize| (totals[side].median_ms > 0.0).then_some(medians[side].median_ms);
+    // Unlisted times count as zero, which could by itself make a change as large as the floor.
+    (presence != Presence::Both || change.change_ms.abs() > floor).then(|| SectionChange {
+        name: name.to_owned(),
+        presence,
+        baseline_ms: median(0),
+        candidate_ms: median(1),
+        change,
+        total_change_ms,
+    })
+}
+
+fn presence(pair: Pair<'_>, metric: &Metric) -> Presence {
+    match pair.sides().map(|side| side.lists(metric)) {
+        [false, _] => Presence::New,
+        [_, false] => Presence::Vanished,
+        _ => Presence::Both,
+    }
+}
+
+/// The names that at least half of one side's runs have, of those that have any. A rarer one
+/// cannot move a median.
+fn usual_names<'a, I: ExactSizeIterator<Item = &'a String>>(
+    pair: Pair<'a>,
+    names: impl Fn(&'a Run) -> I,
+) -> BTreeSet<&'a String> {
+    let usual = pair.sides().into_iter().flat_map(|side| {
+        let runs = side.timed().filter(|run| names(run).len() > 0).count();
+        let mut counts = BTreeMap::<_, usize>::new();
+        side.timed().flat_map(&names).for_each(|name| *counts.entry(name).or_default() += 1);
+        counts.into_iter().filter(move |&(_, count)| 2 * count >= runs).map(|(name, _)| name)
+    });
+    usual.collect()
+}

@@ -1,0 +1,198 @@
+//! Macrobenchmark's iterations as runs, each joined with its trace where that was given too.
+//!
+//! amsa's TTID is Macrobenchmark's to the nanosecond, so a trace is known by its content whatever
+//! it is called. Names serve for the rest, such as the traces of a scrolling benchmark, whose
+//! launches are no measurements.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use amsa_parsers::macrobenchmark::{Benchmark, Results};
+use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Input, Nanos, Note, Run, StartType};
+use amsa_reports::text::counted;
+
+use crate::compare::metric::Metric;
+use crate::results::file_name;
+use crate::units::ToNanos;
+
+/// The position of a file, and of a run in it.
+type Place = (usize, usize);
+
+#[derive(Default)]
+pub(super) struct Benchmarks {
+    files: Vec<Vec<Run>>,
+    by_ttid: BTreeMap<Nanos, Place>,
+    /// By a trace's name, or its beginning. There is no place for one that measured no start-up.
+    by_trace: BTreeMap<String, Option<Place>>,
+    /// `Class_method` of each benchmark, with the place and the number of its runs.
+    by_stem: BTreeMap<String, (Place, usize)>,
+    joined: BTreeSet<Place>,
+    /// How many traces show another type than their benchmark's parameters state.
+    belied: usize,
+}
+
+impl Benchmarks {
+    pub fn add(&mut self, results: &Results, input: &Input) -> Vec<Note> {
+        let (file, mut runs, mut notes) = (self.files.len(), Vec::new(), Vec::new());
+        for benchmark in &results.benchmarks {
+            let (first, name) = (runs.len(), name(benchmark));
+            runs.extend(iterations(benchmark, input));
+            let count = runs.len() - first;
+            for (at, ttid) in benchmark.initial_display.iter().enumerate() {
+                self.by_ttid.entry(ttid.nanos()).or_insert((file, first + at));
+            }
+            for (at, trace) in benchmark.traces.iter().enumerate() {
+                let place = (count == benchmark.traces.len()).then_some((file, first + at));
+                self.by_trace.insert(file_name(trace).to_owned(), place);
+            }
+            let stem = format!("{}_{}", name.class.unwrap_or_default(), name.name);
+            self.by_stem.insert(letters(&stem), ((file, first), count));
+            notes.extend(remarks(benchmark).filter(|_| count > 0));
+        }
+        if runs.is_empty() {
+            let message = format!(
+                "{} has no start-up times. Add StartupTimingMetric to a benchmark.",
+                input.name
+            );
+            notes.push(Note::new("no_startup_metric", message));
+        }
+        self.files.push(runs);
+        notes
+    }
+
+    /// Takes in the launches of the benchmarks' traces, and returns the others as they came.
+    pub fn absorb(&mut self, mut parts: Vec<Vec<Run>>) -> Vec<Vec<Run>> {
+        // Content first, so that a stale trace of the same name cannot take an iteration's place.
+        for find in [Self::by_content, Self::by_name] {
+            for runs in &mut parts {
+                let mut rest = Vec::new();
+                for trace in runs.chunk_by(|a, b| a.input == b.input) {
+                    let Some(found) = find(self, trace) else {
+                        rest.extend_from_slice(trace);
+                        continue;
+                    };
+                    if let Some((place, launch)) = found {
+                        self.join(place, launch);
+                    }
+                    // The other launches only set the stage, but a crash counts wherever it is.
+                    rest.extend(trace.iter().filter(|it| it.ending == Ending::Crashed).cloned());
+                }
+                *runs = rest;
+            }
+        }
+        parts
+    }
+
+    /// `None` for a capture that is no benchmark's, and `Some(None)` for one that adds nothing.
+    fn by_content<'a>(&self, trace: &'a [Run]) -> Option<Option<(Place, &'a Run)>> {
+        let mut matches = trace.iter().filter_map(|run| {
+            let ttid = *run.times_ns.get(&Metric::Ttid.to_string())?;
+            let (_, &place) = self.by_ttid.range(ttid + Nanos(-1)..=ttid + Nanos(1)).next()?;
+            Some((place, run))
+        });
+        matches.next().map(Some)
+    }
+
+    fn by_name<'a>(&self, trace: &'a [Run]) -> Option<Option<(Place, &'a Run)>> {
+        let name = file_name(&trace.first()?.input);
+        let place = self.by_trace.get(name).copied().or_else(|| {
+            let (stem, rest) = name.rsplit_once("_iter")?;
+            let iteration: usize = rest.split(['_', '.']).next()?.parse().ok()?;
+            let &((file, first), count) = self.by_stem.get(&letters(stem))?;
+            Some((iteration < count).then(|| (file, first + iteration)))
+        })?;
+        // Among several launches, only the time could tell which one was measured.
+        Some(place.zip(trace.first()).filter(|_| trace.len() == 1))
+    }
+
+    fn join(&mut self, (file, at): Place, launch: &Run) {
+        if !self.joined.insert((file, at)) {
+            return;
+        }
+        let (own, mut traced) = (&mut self.files[file][at], launch.clone());
+        let stated = own.cohort.start_type;
+        match traced.cohort.start_type {
+            StartType::Unknown => traced.cohort.start_type = stated,
+            seen => self.belied += usize::from(stated != StartType::Unknown && stated != seen),
+        }
+        traced.times_ns.append(&mut own.times_ns);
+        *own = Run {
+            benchmark: own.benchmark.take(),
+            ending: own.ending,
+            input: std::mem::take(&mut own.input),
+            fingerprint: own.fingerprint.take().or(traced.fingerprint),
+            api_level: own.api_level.or(traced.api_level),
+            ..traced
+        };
+    }
+
+    pub fn note_on_types(&self) -> Option<Note> {
+        let message = format!(
+            "In {}, the start is not of the type that the benchmark states. The trace's type is used.",
+            counted(self.belied, "trace")
+        );
+        (self.belied > 0).then(|| Note::new("mixed_types", message))
+    }
+
+    /// The runs of each file, in the order that they were added.
+    pub fn into_files(self) -> impl Iterator<Item = Vec<Run>> {
+        self.files.into_iter()
+    }
+}
+
+/// A file's name cannot hold every character of a benchmark's.
+fn letters(name: &str) -> String {
+    name.chars().filter(|it| it.is_alphanumeric()).collect()
+}
+
+fn name(benchmark: &Benchmark) -> BenchmarkName {
+    let class = benchmark.class.as_deref().and_then(|it| it.rsplit('.').next());
+    BenchmarkName { class: class.map(str::to_owned), name: benchmark.name.clone() }
+}
+
+/// Only a parameter such as `startup=COLD` states it. A method's name is no evidence.
+fn stated_type(benchmark: &Benchmark) -> StartType {
+    let mut stated = benchmark.parameters.iter().filter_map(|(key, value)| {
+        let key = key.to_lowercase();
+        StartType::named(&value.to_lowercase()).filter(|_| key.contains("start") || key == "mode")
+    });
+    stated.next().unwrap_or_default()
+}
+
+/// None for a benchmark that does not measure start-up.
+fn iterations(benchmark: &Benchmark, input: &Input) -> Vec<Run> {
+    let blank = Run {
+        cohort: Cohort { start_type: stated_type(benchmark), ..Cohort::default() },
+        benchmark: Some(name(benchmark)),
+        input: input.name.clone(),
+        fingerprint: input.fingerprint.clone(),
+        api_level: input.api_level,
+        ..Run::default()
+    };
+    let mut runs = vec![blank; benchmark.initial_display.len().max(benchmark.full_display.len())];
+    let startup = [
+        (Metric::Ttid.to_string(), &benchmark.initial_display),
+        (Metric::Ttfd.to_string(), &benchmark.full_display),
+    ];
+    let others = benchmark.other_times.iter().map(|(name, times)| (name.clone(), times));
+    for (metric, times) in startup.into_iter().chain(others) {
+        for (run, time) in runs.iter_mut().zip(times) {
+            run.times_ns.insert(metric.clone(), time.nanos());
+        }
+    }
+    runs
+}
+
+fn remarks(benchmark: &Benchmark) -> impl Iterator<Item = Note> {
+    let (name, timed) = (&benchmark.name, benchmark.initial_display.len());
+    let missing = benchmark.iterations.filter(|&all| all > timed as u64).map(|all| {
+        Note::new(
+            "missing_iterations",
+            format!("{name} has a TTID for {timed} of {all} iterations."),
+        )
+    });
+    let throttled = benchmark.was_throttled.then(|| {
+        let message = format!("{name} paused for the device to cool down, so it ran throttled.");
+        Note::new("throttled", message)
+    });
+    missing.into_iter().chain(throttled)
+}

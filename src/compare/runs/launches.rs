@@ -1,0 +1,82 @@
+//! A launch as a run.
+
+use std::collections::BTreeMap;
+
+use amsa_reports::answer::{Ending, Input, Launch, Nanos, Outcome, Run, StartType, Trust};
+
+use crate::analyze::Part;
+use crate::compare::metric::Metric;
+
+pub(super) fn runs(part: &Part) -> Vec<Run> {
+    let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
+    let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
+    let mut runs = Vec::new();
+    for launches in part.launches.chunk_by(|a, b| a.input == b.input) {
+        let input = inputs.get(&launches[0].input).copied();
+        let reports_times = launches.iter().any(|it| it.outcome == Outcome::Displayed);
+        runs.extend(launches.iter().zip(1..).map(|(launch, count)| {
+            run(launch, input, ending(launch, count == launches.len(), reports_times))
+        }));
+    }
+    runs
+}
+
+/// A launch that was not seen drawn is held against the app only when the capture would have
+/// shown it.
+fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
+    let is_stated = launch.basis.get("outcome").is_some_and(|it| it.trust == Trust::Stated);
+    let is_logged_only = launch.evidence.iter().all(|evidence| evidence.line.is_some());
+    let is_silent_kind = matches!(launch.start_type, StartType::Unknown | StartType::Hot)
+        || launch.in_app == Some(true);
+    match launch.outcome {
+        _ if has_note(launch, "crashed_after_display") => Ending::Crashed,
+        Outcome::Displayed => Ending::Displayed,
+        Outcome::Crashed | Outcome::Anr => Ending::Crashed,
+        Outcome::Aborted | Outcome::Blocked => Ending::Failed,
+        Outcome::Unfinished if is_stated => Ending::Failed,
+        Outcome::Unfinished if is_logged_only && (is_silent_kind || !reports_times) => {
+            Ending::NotReported
+        }
+        Outcome::Unfinished if is_last => Ending::CutOff,
+        Outcome::Unfinished => Ending::Failed,
+    }
+}
+
+fn has_note(launch: &Launch, id: &str) -> bool {
+    launch.notes.iter().any(|note| note.id == id)
+}
+
+fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
+    let times = [
+        (Metric::Ttid, launch.ttid_ns),
+        (Metric::Ttfd, launch.ttfd_ns),
+        (Metric::Duration, launch.duration_ns),
+        (Metric::Displayed, launch.displayed_ms.map(Nanos::from_whole_millis)),
+        (Metric::FullyDrawn, launch.fully_drawn_ms.map(Nanos::from_whole_millis)),
+    ];
+    let mut phases_ns = BTreeMap::<_, Nanos>::new();
+    for phase in &launch.phases {
+        *phases_ns.entry(phase.name.clone()).or_default() += phase.duration_ns;
+    }
+    // A thread with no section at all was not being traced.
+    let breakdown = launch.breakdown.as_ref().filter(|it| !it.sections.is_empty());
+    let sections = breakdown.into_iter().flat_map(|it| &it.sections);
+    Run {
+        cohort: launch.cohort(),
+        component: launch.component.clone(),
+        benchmark: None,
+        ending,
+        input: launch.input.clone(),
+        start_ns: launch.start_ns,
+        fingerprint: input.and_then(|it| it.fingerprint.clone()),
+        api_level: input.and_then(|it| it.api_level),
+        version_code: launch.version_code,
+        debuggable: launch.debuggable,
+        data_lost: has_note(launch, "data_lost"),
+        times_ns: times.into_iter().filter_map(|(key, it)| Some((key.to_string(), it?))).collect(),
+        phases_ns,
+        sections_ns: sections.map(|it| (it.name.clone(), (it.total_ns, it.self_ns))).collect(),
+        sections_floor_ns: breakdown.map(|it| it.sections_floor_ns),
+        block: None,
+    }
+}

@@ -1,0 +1,106 @@
+//! Turns inputs of any kind into runs, in run order.
+
+mod benchmarks;
+mod launches;
+
+use std::collections::BTreeMap;
+
+use amsa_reports::answer::{Input, Note, Run};
+use amsa_reports::text::counted;
+
+use super::metric::Metric;
+use crate::analyze::{self, Options, PackageFilter, Part};
+use crate::check::Depth;
+use crate::flow::Model;
+use crate::inputs::Readings;
+use crate::results::{Content, Stored, file_name, repeats};
+use benchmarks::Benchmarks;
+
+/// The runs of one build.
+#[derive(Debug, Default)]
+pub(crate) struct Runs {
+    pub runs: Vec<Run>,
+    pub inputs: Vec<Input>,
+    pub notes: Vec<Note>,
+}
+
+pub(crate) fn load<'m>(readings: Readings<Content<'m>>, model: &'m Model) -> Runs {
+    let filter = &PackageFilter::default();
+    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
+    let (parts, mut notes) = analyze::parts(readings, &options);
+    let inputs = analyze::inputs(&parts);
+    notes.extend(note_on_barren(&inputs));
+
+    let mut benchmarks = Benchmarks::default();
+    for part in &parts {
+        if let Some(Stored::Benchmarks(results)) = &part.stored {
+            notes.extend(benchmarks.add(results, &part.input));
+        }
+    }
+    let untied = benchmarks.absorb(parts.iter().map(launches::runs).collect());
+    notes.extend(benchmarks.note_on_types());
+    let mut measured = benchmarks.into_files();
+    let by_part = parts.into_iter().zip(untied).map(|(Part { stored, .. }, runs)| match stored {
+        Some(Stored::Benchmarks(_)) => (true, measured.next().unwrap_or_default()),
+        Some(Stored::Baseline(baseline)) => (true, baseline.runs),
+        saved => (saved.is_some(), runs),
+    });
+    let (runs, repeated) = once_each(by_part.collect());
+    notes.extend(repeats::note(repeated));
+    Runs { runs, inputs, notes }
+}
+
+/// A capture with no launch may be a run that failed, and would drop out unnoticed.
+fn note_on_barren(inputs: &[Input]) -> Option<Note> {
+    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| !kind.is_result());
+    let barren = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
+    let barren: Vec<_> = barren.filter_map(|input| Some((input, why_barren(input)?))).collect();
+    let (first, why) = barren.first()?;
+    let message = format!(
+        "{} held no launch. {}: {}",
+        counted(barren.len(), "capture"),
+        first.name,
+        why.message
+    );
+    Some(Note { id: "no_launch".to_owned(), message, command: why.command.clone() })
+}
+
+/// Nothing for a dump, which is not meant to hold any.
+fn why_barren(input: &Input) -> Option<&Note> {
+    input.notes.first().filter(|note| note.id != "not_a_log")
+}
+
+/// Drops the runs that a file of results repeats, or a capture that was named twice. Takes each
+/// file's runs, with whether it is one of results.
+fn once_each(files: Vec<(bool, Vec<Run>)>) -> (Vec<Run>, usize) {
+    let (mut seen, mut kept, mut repeated) = (BTreeMap::new(), Vec::<Run>::new(), 0);
+    for (file, (is_result, runs)) in files.into_iter().enumerate() {
+        let mut counts = BTreeMap::<_, usize>::new();
+        for run in runs {
+            let place = counts.entry((run.input.clone(), run.benchmark.clone())).or_default();
+            *place += 1;
+            let time = |metric: Metric| run.times_ns.get(&metric.to_string()).copied();
+            let by_start = run
+                .start_ns
+                .map(|start| (run.cohort.app().to_owned(), start.0, time(Metric::Duration)));
+            let by_place = match &run.benchmark {
+                Some(name) => Some((name.qualified(), time(Metric::Ttid))),
+                None if by_start.is_some() => None,
+                None => Some((file_name(&run.input).to_owned(), time(Metric::Duration))),
+            };
+            let by_place = by_place.map(|(name, time)| (name, *place as i64, time));
+            let keys =
+                [by_start, by_place].into_iter().enumerate().filter(|(_, key)| key.is_some());
+            let is_repeat = |&(first_file, was_result, at): &(usize, bool, usize)| {
+                first_file != file && (is_result || was_result || kept[at].input == run.input)
+            };
+            if keys.clone().any(|key| seen.get(&key).is_some_and(is_repeat)) {
+                repeated += 1;
+            } else {
+                seen.extend(keys.map(|key| (key, (file, is_result, kept.len()))));
+                kept.push(run);
+            }
+        }
+    }
+    (kept, repeated)
+}

@@ -1,0 +1,184 @@
+//! Sorts one side's runs into series of like runs, and picks those that the user asked for.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Run, StartType, Subject};
+use amsa_reports::text::counted;
+
+use super::FEWEST_RUNS;
+use super::metric::Metric;
+use crate::analyze::PackageFilter;
+
+/// A start-up of one type, or a navigation inside an app.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LaunchKind {
+    Start(StartType),
+    InApp,
+}
+
+impl FromStr for LaunchKind {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().to_lowercase().as_str() {
+            "in-app" | "in_app" => Ok(Self::InApp),
+            word => StartType::named(word).map(Self::Start).ok_or_else(|| {
+                format!("`{text}` is no type; use cold, warm, hot, relaunch, unknown or in-app")
+            }),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Selection {
+    pub packages: PackageFilter,
+    pub kind: Option<LaunchKind>,
+    pub benchmarks: PackageFilter,
+}
+
+impl Selection {
+    pub fn admits(&self, series: &Series) -> bool {
+        let cohort = &series.subject.cohort;
+        let kind =
+            if cohort.in_app { LaunchKind::InApp } else { LaunchKind::Start(cohort.start_type) };
+        let name = series.benchmark.as_ref();
+        let is_named = self.benchmarks.passes(name.map(|it| it.name.as_str()))
+            || self.benchmarks.passes(name.map(BenchmarkName::qualified).as_deref());
+        self.admits_app(series) && self.kind.is_none_or(|it| it == kind) && is_named
+    }
+
+    /// A Macrobenchmark result does not name its app, and is taken to be of the one asked for.
+    pub fn admits_app(&self, series: &Series) -> bool {
+        let package = series.subject.cohort.package.as_deref();
+        package.is_none() && series.benchmark.is_some() || self.packages.passes(package)
+    }
+}
+
+/// Runs that can be compared with one another, in run order.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Series {
+    pub subject: Subject,
+    pub benchmark: Option<BenchmarkName>,
+    pub runs: Vec<Run>,
+    /// How many starts of each other type were recorded among them, and are left out.
+    pub strays: BTreeMap<StartType, usize>,
+}
+
+impl Series {
+    pub fn timed(&self) -> impl Iterator<Item = &Run> + Clone {
+        self.runs.iter().filter(|run| run.ending == Ending::Displayed && !run.times_ns.is_empty())
+    }
+
+    pub fn count(&self, ending: Ending) -> usize {
+        self.runs.iter().filter(|run| run.ending == ending).count()
+    }
+
+    pub fn lists(&self, metric: &Metric) -> bool {
+        self.timed().any(|run| metric.is_listed_in(run))
+    }
+
+    pub fn mostly_lists(&self, metric: &Metric) -> bool {
+        2 * self.timed().filter(|run| metric.is_listed_in(run)).count() >= self.timed().count()
+    }
+
+    /// False for the odd launch that a capture holds besides those it was made for.
+    pub fn is_deliberate(&self) -> bool {
+        self.benchmark.is_some() || self.timed().count() >= FEWEST_RUNS
+    }
+
+    pub fn describe(&self) -> String {
+        let timed = self.timed().count();
+        let untimed = match self.runs.len() - timed {
+            0 => String::new(),
+            count => format!(", and {count} with no time"),
+        };
+        format!("{} ({}{untimed})", self.subject.label(), counted(timed, "run"))
+    }
+}
+
+/// The first few, in a sentence.
+pub(crate) fn listed<'a>(series: impl IntoIterator<Item = &'a Series>) -> String {
+    const MOST: usize = 6;
+    let mut series = series.into_iter();
+    let mut names: Vec<_> = series.by_ref().take(MOST).map(Series::describe).collect();
+    names.extend(Some(series.count()).filter(|&rest| rest > 0).map(|it| format!("and {it} more")));
+    if names.is_empty() { "no launches".to_owned() } else { names.join("; ") }
+}
+
+/// Start-ups come first, and among them the longest series.
+pub(crate) fn split(runs: Vec<Run>) -> Vec<Series> {
+    let (mut benchmarks, mut subjects) =
+        (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
+    for run in runs {
+        match run.benchmark.clone() {
+            Some(name) => benchmarks.entry(name).or_default().push(run),
+            None => {
+                let component = run.component.clone().filter(|_| run.cohort.in_app);
+                let subject = Subject { cohort: run.cohort.clone(), component, benchmark: None };
+                subjects.entry(subject).or_default().push(run);
+            }
+        }
+    }
+    let mut all = of_benchmarks(benchmarks);
+    let plain =
+        subjects.into_iter().map(|(subject, runs)| Series { subject, runs, ..Series::default() });
+    let mut plain: Vec<_> = plain.collect();
+    plain.chunk_by_mut(is_same_app).filter(|it| !it[0].subject.cohort.in_app).for_each(relate);
+    all.extend(plain.into_iter().filter(|series| !series.runs.is_empty()));
+    all.sort_by_cached_key(|it| (it.subject.cohort.in_app, Reverse(it.timed().count())));
+    all
+}
+
+fn is_same_app(a: &Series, b: &Series) -> bool {
+    let (a, b) = (&a.subject.cohort, &b.subject.cohort);
+    (&a.package, a.in_app) == (&b.package, b.in_app)
+}
+
+fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
+    let mut namesakes = BTreeMap::<_, usize>::new();
+    benchmarks.keys().for_each(|it| *namesakes.entry(it.name.clone()).or_default() += 1);
+    let series = benchmarks.into_iter().map(|(name, mut runs)| {
+        let cohort = usual_cohort(&runs);
+        let mut strays = BTreeMap::new();
+        let is_stray = |run: &mut Run| {
+            ![StartType::Unknown, cohort.start_type].contains(&run.cohort.start_type)
+        };
+        for stray in runs.extract_if(.., is_stray) {
+            *strays.entry(stray.cohort.start_type).or_default() += 1;
+        }
+        let shown = if namesakes[&name.name] > 1 { name.qualified() } else { name.name.clone() };
+        let subject = Subject { cohort, component: None, benchmark: Some(shown) };
+        Series { subject, benchmark: Some(name), runs, strays }
+    });
+    series.collect()
+}
+
+/// That of most runs, among those of which the most is known.
+fn usual_cohort(runs: &[Run]) -> Cohort {
+    let mut counts = BTreeMap::<_, usize>::new();
+    runs.iter().for_each(|run| *counts.entry(&run.cohort).or_default() += 1);
+    let usual = counts.into_iter().min_by_key(|&(cohort, count)| {
+        (cohort.start_type == StartType::Unknown, Reverse(count), cohort.package.is_none())
+    });
+    usual.map(|(cohort, _)| cohort.clone()).unwrap_or_default()
+}
+
+/// Tells an app's longest series of the starts that were probably meant to be in it: a few of
+/// another type, and those that failed before their type showed.
+fn relate(of_app: &mut [Series]) {
+    let lengths: Vec<_> = of_app.iter().map(|series| series.timed().count()).collect();
+    let Some(main) = (0..lengths.len()).min_by_key(|&at| Reverse(lengths[at])) else { return };
+    for other in (0..lengths.len()).filter(|&at| at != main) {
+        let start_type = of_app[other].subject.cohort.start_type;
+        if (1..=lengths[main] / 2).contains(&lengths[other]) {
+            of_app[main].strays.insert(start_type, lengths[other]);
+        }
+        if start_type == StartType::Unknown {
+            let is_failure = |run: &mut Run| matches!(run.ending, Ending::Crashed | Ending::Failed);
+            let failures: Vec<_> = of_app[other].runs.extract_if(.., is_failure).collect();
+            of_app[main].runs.extend(failures);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! What makes a comparison unsound.
+
+use std::collections::BTreeSet;
+
+use amsa_reports::answer::{Comparison, Ending, Note, Run, Sample, StartType};
+use amsa_reports::text::counted;
+use amsa_reports::wording::metric_title;
+
+use super::SIDES;
+use super::pairing::Pair;
+use super::series::Series;
+use crate::statistics::shape;
+
+pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
+    let mut notes = Vec::from_iter(unlike_devices(pair));
+    notes.extend(unlike_sides(pair, comparison));
+    let (metric, samples) =
+        (metric_title(&comparison.metric), [&comparison.baseline, &comparison.candidate]);
+    for ((side, series), sample) in SIDES.into_iter().zip(pair.sides()).zip(samples) {
+        notes.extend(left_out(side, series));
+        notes.extend(conditions(side, series));
+        let timed = series.timed().count();
+        if sample.values_ms.len() < timed {
+            let known = sample.values_ms.len();
+            let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
+            notes.push(Note::new("metric_missing", message));
+        }
+        notes.extend(unsteady(side, sample));
+    }
+    notes
+}
+
+fn distinct<'a>(
+    runs: impl Iterator<Item = &'a Run>,
+    fact: impl Fn(&Run) -> Option<String>,
+) -> Vec<String> {
+    Vec::from_iter(runs.filter_map(fact).collect::<BTreeSet<_>>())
+}
+
+/// Names the coarsest way in which the runs' systems differ.
+fn unlike_devices(pair: Pair<'_>) -> Option<Note> {
+    type Fact = fn(&Run) -> Option<String>;
+    // A fingerprint reads `brand/product/device:release/build/...`.
+    let facts: [(&str, &str, Fact); 3] = [
+        ("different_devices", "devices", |it| {
+            Some(it.fingerprint.as_ref()?.split(':').next()?.to_owned())
+        }),
+        ("different_builds", "builds of Android", |it| {
+            Some(it.fingerprint.as_ref()?.split_once(':')?.1.to_owned())
+        }),
+        ("different_builds", "API levels", |it| Some(it.api_level?.to_string())),
+    ];
+    facts.into_iter().find_map(|(id, what, fact)| {
+        let all = distinct(pair.sides().into_iter().flat_map(Series::timed), fact);
+        let [baseline, candidate] = pair.sides().map(|side| match distinct(side.timed(), fact) {
+            found if found.is_empty() => "unknown".to_owned(),
+            found if found.len() > 3 => format!("{} different ones", found.len()),
+            found => found.join(" and "),
+        });
+        let message = format!(
+            "The runs are from different {what}, which alone can change the times. Baseline: \
+             {baseline}. Candidate: {candidate}."
+        );
+        (all.len() > 1).then(|| Note::new(id, message))
+    })
+}
+
+fn unlike_sides(pair: Pair<'_>, comparison: &Comparison) -> impl Iterator<Item = Note> {
+    let types = pair.sides().map(|side| side.subject.cohort.start_type);
+    let untyped =
+        types.iter().position(|&it| it == StartType::Unknown).filter(|_| types[0] != types[1]);
+    let untyped = untyped.map(|at| {
+        let message = format!(
+            "The {} does not state its start type. Make sure that it is {}, like the other side's.",
+            SIDES[at],
+            types[1 - at]
+        );
+        Note::new("type_unknown", message)
+    });
+    let same = (comparison.baseline == comparison.candidate)
+        .then(|| Note::new("same_runs", "Both sides have the very same times. Check the paths."));
+    untyped.into_iter().chain(same)
+}
+
+fn left_out(side: &str, series: &Series) -> impl Iterator<Item = Note> {
+    let endings = [
+        (Ending::Crashed, "crashed or stopped responding"),
+        (Ending::Failed, "never drew"),
+        (Ending::CutOff, "outlasted the capture"),
+        (Ending::NotReported, "had no time in the log"),
+    ];
+    let counts = endings.into_iter().filter(|&(ending, _)| series.count(ending) > 0);
+    let endings = counts.map(move |(ending, what)| {
+        let is_failure = matches!(ending, Ending::Crashed | Ending::Failed);
+        let message = format!(
+            "{} of the {side}'s {} {what}. The times are of the others.",
+            series.count(ending),
+            counted(series.runs.len(), "launch"),
+        );
+        Note::new(if is_failure { "failed_launches" } else { ending.as_str() }, message)
+    });
+    let strays = series.strays.iter().map(move |(start_type, &count)| {
+        let message = format!(
+            "Left out {} of the {side} whose type was {start_type}, not {}. Put the app in the same \
+             state before each run.",
+            counted(count, "start"),
+            series.subject.cohort.start_type
+        );
+        Note::new("mixed_types", message)
+    });
+    endings.chain(strays)
+}
+
+fn conditions(side: &str, series: &Series) -> impl Iterator<Item = Note> {
+    let debuggable = series.timed().any(|run| run.debuggable == Some(true)).then(|| {
+        let message = format!(
+            "The {side}'s app is debuggable, so it does not run as users' does. Measure a release build."
+        );
+        Note::new("debuggable", message)
+    });
+    let versions = distinct(series.timed(), |run| Some(run.version_code?.to_string())).len();
+    let versions = (versions > 1).then(|| {
+        let message =
+            format!("The {side} mixes {versions} versions of the app. Give it one build's runs.");
+        Note::new("mixed_versions", message)
+    });
+    let lossy = series.timed().filter(|run| run.data_lost).count();
+    let lossy = (lossy > 0).then(|| {
+        let runs = counted(lossy, "run");
+        Note::new(
+            "data_lost",
+            format!("Trace data was lost in {runs} of the {side}, whose phases may be off."),
+        )
+    });
+    [debuggable, versions, lossy].into_iter().flatten()
+}
+
+/// Only the likeliest reading: a drift also looks like two peaks, and a small peak like outliers.
+fn unsteady(side: &str, sample: &Sample) -> Option<Note> {
+    let values = &sample.values_ms;
+    if let Some([early, late]) = shape::drift(values) {
+        let advice = if late > early {
+            "The device may be heating up: let it rest between runs."
+        } else {
+            "The app or the device may still be warming up: launch it a few times first."
+        };
+        let message = format!(
+            "The {side} drifts from {early:.0} ms in its first runs to {late:.0} ms in its last. {advice}"
+        );
+        return Some(Note::new("drift", message));
+    }
+    if let Some([low, high]) = shape::two_peaks(values) {
+        let message = format!(
+            "The {side} has two peaks: {} runs near {:.0} ms and {} near {:.0} ms. Something differs \
+             between them, and their mix moves the result.",
+            low.count, low.mean, high.count, high.mean
+        );
+        return Some(Note::new("two_peaks", message));
+    }
+    let outliers = shape::outliers(values);
+    let named =
+        outliers.iter().take(4).map(|&at| format!("run {} at {:.0} ms", at + 1, values[at]));
+    let hint = if outliers.iter().any(|&at| values[at] < sample.median_ms / 2.0) {
+        "So fast a run may have been a warmer start than the others."
+    } else {
+        "Outliers are kept, and weigh little in the result."
+    };
+    let message = format!(
+        "The {side} has {}, far from its median of {:.0} ms: {}. {hint}",
+        counted(outliers.len(), "outlier"),
+        sample.median_ms,
+        named.collect::<Vec<_>>().join(", "),
+    );
+    (!outliers.is_empty()).then(|| Note::new("outliers", message))
+}

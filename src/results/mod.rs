@@ -1,0 +1,123 @@
+//! Inputs that hold results instead of a capture: Macrobenchmark's, and those that amsa saved.
+
+pub(crate) mod repeats;
+
+use std::path::Path;
+
+use amsa_parsers::input::{self, Capture, Kind};
+use amsa_parsers::{Error, macrobenchmark};
+use amsa_reports::answer::{Analysis, Baseline, Input};
+use amsa_reports::json::SCHEMA;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::flow::Model;
+use crate::launch::{self, Launch};
+
+/// What an input of any kind holds.
+#[derive(Default)]
+pub(crate) struct Content<'m> {
+    /// Those of a capture.
+    pub launches: Vec<Launch<'m>>,
+    pub stored: Option<Stored>,
+}
+
+pub(crate) enum Stored {
+    Benchmarks(macrobenchmark::Results),
+    Analysis(Analysis),
+    Baseline(Baseline),
+}
+
+pub(crate) fn read<'m>(
+    model: &'m Model,
+    capture: &Capture,
+    input: &mut Input,
+) -> Result<Content<'m>, Error> {
+    let stored = match capture.kind {
+        Kind::Macrobenchmark => {
+            let results = macrobenchmark::Results::read(capture)?;
+            input.fingerprint.clone_from(&results.fingerprint);
+            input.api_level = results.api_level;
+            Stored::Benchmarks(results)
+        }
+        Kind::SavedAnalysis => Stored::Analysis(analysis(capture)?),
+        Kind::SavedBaseline => {
+            Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
+        }
+        _ => return Ok(Content { launches: launch::find(model, capture, input)?, stored: None }),
+    };
+    Ok(Content { launches: Vec::new(), stored: Some(stored) })
+}
+
+fn analysis(capture: &Capture) -> Result<Analysis, Error> {
+    saved(capture, "a saved result", SCHEMA)
+}
+
+fn saved<T: DeserializeOwned>(
+    capture: &Capture,
+    found: &'static str,
+    known: u32,
+) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Header {
+        #[serde(rename = "schema", alias = "amsa_baseline")]
+        version: u32,
+    }
+    let damaged = |cause: serde_json::Error| Error::Unusable {
+        found,
+        cause: cause.to_string(),
+        advice: "save it again from its captures",
+    };
+    // The version comes first, since a newer layout would only give a puzzling fault.
+    let Header { version } = serde_json::from_slice(&capture.bytes).map_err(damaged)?;
+    if version != known {
+        let cause = format!("its format has version {version}, and this amsa reads {known}");
+        return Err(Error::Unusable { found, cause, advice: "update amsa, or save it again" });
+    }
+    serde_json::from_slice(&capture.bytes).map_err(damaged)
+}
+
+/// Turns results away, for the commands that need what the device itself recorded.
+pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
+    let found = match capture.kind {
+        Kind::Macrobenchmark => "a Macrobenchmark result, which holds only times",
+        Kind::SavedAnalysis | Kind::SavedBaseline => "a result that amsa saved",
+        _ => return Ok(()),
+    };
+    Err(Error::NearMiss { found, advice: "this command needs the captures that it was made from" })
+}
+
+/// Whether `file` is an analysis of files in `folder`, and so can be made again from them. One
+/// that came from elsewhere is an input like any other.
+pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
+    let is_here = |input: &Input| {
+        let path = Path::new(&input.name);
+        let parent = path.parent().and_then(|it| Path::new(".").join(it).canonicalize().ok());
+        path.file_name().is_some_and(|name| file.with_file_name(name).exists())
+            || parent.is_some_and(|it| it.starts_with(folder))
+    };
+    holds(file, |capture| {
+        capture.kind == Kind::SavedAnalysis
+            && analysis(capture).is_ok_and(|saved| saved.inputs.iter().any(is_here))
+    })
+}
+
+pub(crate) fn is_baseline(file: &Path) -> bool {
+    holds(file, |capture| capture.kind == Kind::SavedBaseline)
+}
+
+/// Whether the file itself, and not a member of it, passes `test`.
+fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
+    let mut passes = false;
+    if let Ok(bytes) = input::Bytes::open(file) {
+        input::unwrap(bytes, &mut |member, capture| {
+            passes = member.is_empty() && capture.is_ok_and(|it| test(&it));
+        });
+    }
+    passes
+}
+
+/// The last part of an input's name.
+pub(crate) fn file_name(input: &str) -> &str {
+    input.rsplit(['/', '\\', '!']).next().unwrap_or(input)
+}

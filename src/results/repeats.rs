@@ -1,0 +1,81 @@
+//! Counts a launch once when a saved result repeats a capture, or another saved result.
+//!
+//! Files get moved and renamed, so a launch is known by its evidence: the same step of the same
+//! process at the same time.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use amsa_reports::answer::{Launch, Nanos, Note};
+use amsa_reports::text::counted;
+
+use super::file_name;
+use crate::analyze::Part;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Mark<'a> {
+    package: Option<&'a str>,
+    text: &'a str,
+    time: Option<Nanos>,
+    duration: Option<Nanos>,
+    pid: Option<i32>,
+    /// Only where there is no time to go by.
+    place: Option<(&'a str, Option<u64>)>,
+}
+
+/// One for each input that showed the launch.
+fn marks(launch: &Launch) -> Vec<Mark<'_>> {
+    let package = launch.package.as_deref();
+    let firsts = launch.evidence.chunk_by(|a, b| a.input == b.input).map(|of_input| &of_input[0]);
+    let seen = firsts.map(|it| Mark {
+        package,
+        text: &it.text,
+        time: it.time_ns,
+        duration: it.duration_ns.or(launch.duration_ns.filter(|_| it.time_ns.is_none())),
+        pid: it.pid,
+        place: it.time_ns.is_none().then(|| (file_name(&it.input), it.line)),
+    });
+    // A script may have stripped the evidence from a saved result.
+    let whole = launch.start_ns.map(|start| Mark {
+        package,
+        text: "",
+        time: Some(start),
+        duration: launch.duration_ns,
+        pid: launch.pid,
+        place: None,
+    });
+    seen.chain(whole).collect()
+}
+
+/// Keeps the account with the most evidence, and of equals the capture's own.
+pub(crate) fn remove(parts: &mut [Part]) -> Option<Note> {
+    if !parts.iter().any(|part| part.saved().is_some()) {
+        return None;
+    }
+    let mut all = Vec::new();
+    for (at, part) in parts.iter().enumerate() {
+        // Captures have been tied to one another already, so together they are one origin.
+        let origin = part.saved().map(|_| at);
+        all.extend(part.launches.iter().enumerate().map(|(index, it)| (it, origin, (at, index))));
+    }
+    all.sort_by_key(|&(launch, origin, _)| (Reverse(launch.evidence.len()), origin));
+    let (mut seen, mut repeats) = (BTreeMap::new(), BTreeSet::new());
+    for (launch, origin, place) in all {
+        let marks = marks(launch);
+        if marks.iter().any(|mark| seen.get(mark).is_some_and(|&first| first != origin)) {
+            repeats.insert(place);
+        } else {
+            seen.extend(marks.into_iter().map(|mark| (mark, origin)));
+        }
+    }
+    for (at, part) in parts.iter_mut().enumerate() {
+        let mut places = (0..).map(|index| (at, index));
+        part.launches.retain(|_| places.next().is_none_or(|place| !repeats.contains(&place)));
+    }
+    note(repeats.len())
+}
+
+pub(crate) fn note(count: usize) -> Option<Note> {
+    let message = format!("Left out {} given a second time.", counted(count, "launch"));
+    (count > 0).then(|| Note::new("repeated", message))
+}
