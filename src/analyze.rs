@@ -125,6 +125,7 @@ pub(crate) fn parts<'m>(
         parts.push(Part { input, launches, stored });
     }
     notes.extend(repeats::remove(&mut parts));
+    notes.extend(repeats::note_on_stale(&parts));
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));
     (parts, notes)

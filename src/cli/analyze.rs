@@ -40,7 +40,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         &results::is_analysis_of,
     )?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
-    let (readings, exit) = reading::read_with_results(&args.inputs, &model, &output);
+    let (readings, exit) = reading::read_with_results(&args.inputs, &model, &output, &[]);
     let options = Options {
         model: &model,
         filter: &filter,

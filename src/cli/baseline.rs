@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve_renewing(&[Format::Json], &args.inputs, &is_earlier)?;
     let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
     let (side, exit) =
-        args.selection.side(&args.inputs, None, &Context { config, model, output })?;
+        args.selection.side(&args.inputs, &[], None, &Context { config, model, output })?;
     side.notes.iter().for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
     if exit != Exit::Done {
         bail!("no baseline was saved, as it would lack the runs of what could not be read");

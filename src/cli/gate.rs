@@ -1,10 +1,11 @@
 use amsa_reports::answer::{Gate, Judgement};
 use amsa_reports::{json, junit, markdown, text};
 use anyhow::{Result, bail};
+use clap::builder::styling::AnsiColor;
 
 use super::output::{Format, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
-use super::{Exit, verbosity};
+use super::{Exit, complain, verbosity};
 use crate::compare::gate::{self, budget::Budget};
 use crate::flow::Model;
 
@@ -52,12 +53,19 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Format::Junit => junit::gate(&answer)?,
         _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
     })?;
+    if !output.is_shown() {
+        for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
+            let color = if check.verdict == Judgement::Regression {
+                AnsiColor::Red
+            } else {
+                AnsiColor::Yellow
+            };
+            complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
+        }
+    }
     Ok(match answer.verdict {
         _ if exit != Exit::Done => exit,
-        _ if !gate::has_grounds(&answer) => {
-            let why = answer.checks.first().map_or("", |check| &check.message);
-            bail!("there is nothing to compare. {why}")
-        }
+        _ if !gate::has_grounds(&answer) => bail!("there is nothing to compare"),
         Judgement::Regression => Exit::Negative,
         Judgement::Inconclusive if strict => Exit::Inconclusive,
         Judgement::Inconclusive | Judgement::Pass => Exit::Done,

@@ -106,6 +106,11 @@ fn refuse_overwriting(file: &Path, inputs: &[PathBuf], is_earlier: &IsEarlier<'_
 }
 
 impl Output {
+    /// Whether a person sees the result without opening anything.
+    pub fn is_shown(&self) -> bool {
+        self.file.is_none() && self.format == Format::Text
+    }
+
     /// Whether the result will take the place of this file.
     pub fn replaces(&self, other: &Path) -> bool {
         let own = self.file.as_ref().and_then(|file| file.canonicalize().ok());

@@ -1,8 +1,10 @@
 //! What all commands that read captures share.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use amsa_parsers::Error;
+use amsa_parsers::input::Kind;
 use anyhow::Result;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -53,14 +55,27 @@ pub(super) fn read<T: Default + Send>(
     })
 }
 
-/// Reads captures and files of results, but not the one that `output` is about to replace.
+/// Reads captures and files of results, but not the one that `output` is about to replace, nor
+/// what lies under `others`: the paths of another set of runs, inside the folders of this one.
 pub(super) fn read_with_results<'m>(
     paths: &[PathBuf],
     model: &'m Model,
     output: &Output,
+    others: &[PathBuf],
 ) -> (Readings<Content<'m>>, Exit) {
+    let whole = |paths: &[PathBuf]| -> BTreeSet<_> {
+        paths.iter().filter_map(|path| path.canonicalize().ok()).collect()
+    };
+    let (own, others) = (whole(paths), whole(others));
+    let is_of_others = |file: &Path| {
+        let Ok(file) = file.canonicalize() else { return false };
+        let nearest = file.ancestors().find(|it| own.contains(*it) || others.contains(*it));
+        nearest.is_some_and(|it| !own.contains(it))
+    };
     read_all(paths, &|capture, input| {
-        if output.replaces(Path::new(&input.name)) {
+        let file = Path::new(&input.name);
+        // One file of Macrobenchmark's can hold the benchmarks of both sides.
+        if output.replaces(file) || capture.kind != Kind::Macrobenchmark && is_of_others(file) {
             return Err(Error::Unrecognised);
         }
         results::read(model, capture, input)

@@ -35,10 +35,12 @@ impl SelectionArgs {
         Ok(Config::load(self.config.as_deref())?)
     }
 
-    /// Reads one build's runs. `benchmark` takes the place of the names that both sides share.
+    /// Reads one build's runs. `others` are the other build's paths, and `benchmark` takes the
+    /// place of the names that both share.
     pub fn side(
         &self,
         paths: &[PathBuf],
+        others: &[PathBuf],
         benchmark: Option<&String>,
         context: &Context<'_>,
     ) -> Result<(Side, Exit)> {
@@ -49,7 +51,7 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let (readings, exit) = reading::read_with_results(paths, model, output);
+        let (readings, exit) = reading::read_with_results(paths, model, output, others);
         Ok((Side::new(runs::load(readings, model), selection), exit))
     }
 }
@@ -102,11 +104,13 @@ impl ComparisonArgs {
 
     /// The comparison, and the candidate's runs.
     pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Exit)> {
-        let side = |paths, name: &Option<_>| self.selection.side(paths, name.as_ref(), context);
-        let baseline =
-            (!self.baseline.is_empty()).then(|| side(&self.baseline, &self.baseline_benchmark));
+        let side = |paths, others, name: &Option<_>| {
+            self.selection.side(paths, others, name.as_ref(), context)
+        };
+        let baseline = (!self.baseline.is_empty())
+            .then(|| side(&self.baseline, &self.candidate, &self.baseline_benchmark));
         let (baseline, first_exit) = baseline.transpose()?.unzip();
-        let (candidate, exit) = side(&self.candidate, &self.candidate_benchmark)?;
+        let (candidate, exit) = side(&self.candidate, &self.baseline, &self.candidate_benchmark)?;
         let rules = self.rules(context.config);
         let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
         compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());

@@ -4,6 +4,8 @@
 //! paired with the baseline's and measured.
 
 pub(crate) mod config;
+#[cfg(test)]
+mod error_rates;
 pub(crate) mod gate;
 mod measure;
 mod metric;

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use amsa_reports::answer::{Launch, Nanos, Note};
 use amsa_reports::text::counted;
@@ -73,6 +74,22 @@ pub(crate) fn remove(parts: &mut [Part]) -> Option<Note> {
         part.launches.retain(|_| places.next().is_none_or(|place| !repeats.contains(&place)));
     }
     note(repeats.len())
+}
+
+/// A result whose captures have been recorded again beside it would mix old runs with the new.
+pub(crate) fn note_on_stale(parts: &[Part]) -> Option<Note> {
+    let captures = parts.iter().filter(|part| part.stored.is_none());
+    let captures: BTreeSet<_> = captures.map(|part| Path::new(&part.input.name)).collect();
+    let stale = parts.iter().filter(|part| part.saved().is_some()).find(|part| {
+        let beside = |it: &Launch| Path::new(&part.input.name).with_file_name(file_name(&it.input));
+        part.launches.iter().any(|launch| captures.contains(beside(launch).as_path()))
+    })?;
+    let message = format!(
+        "{} holds launches that the captures of the same names beside it do not, and both are \
+         counted. If it is from an earlier recording, move it away.",
+        stale.input.name
+    );
+    Some(Note::new("stale_result", message))
 }
 
 pub(crate) fn note(count: usize) -> Option<Note> {

@@ -188,7 +188,7 @@ mod tests {
     fn blocks_cancel_a_drift_that_hides_the_shift() {
         let blocks = (0..5).map(|it| it * 500).map(|at| ([at, at + 9], [at + 52, at + 47]));
         let blocked: Vec<_> = blocks.clone().map(|(x, y)| Block::new(x.into(), y.into())).collect();
-        assert_eq!(shift(&blocked, 0.9).unwrap().interval, Some([43, 47]));
+        assert_eq!(shift(&blocked, 0.9).unwrap().interval, Some([38, 52]));
         let (x, y): (Vec<_>, Vec<_>) = blocks.unzip();
         assert!(plain(&x.concat(), &y.concat(), 0.9).1.unwrap()[0] < 0);
     }

@@ -4,6 +4,7 @@
 
 mod awkward_launches;
 mod check;
+mod compare;
 mod containers;
 mod explanations;
 mod findings;

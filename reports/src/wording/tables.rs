@@ -6,6 +6,9 @@ use crate::text::{Verbosity, shortened};
 
 const MOST_SECTIONS: usize = 8;
 
+/// In milliseconds. Anything less rounds to zero.
+const SMALLEST_SHOWN: f64 = 0.05;
+
 pub(crate) struct Table {
     /// One that starts with `>` puts its column to the right.
     pub headings: Vec<String>,
@@ -48,14 +51,21 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
     });
     let phases = first.phases.iter().map(|it| {
         let medians = [it.baseline_ms, it.candidate_ms].map(Some);
-        part(it.title.clone(), medians, it.change, it.presence)
+        // A phase also comes and goes by running alongside another, so it is not called new.
+        let one_sided = ["not in baseline", "not in candidate"];
+        part(it.title.clone(), medians, it.change, remark(it.presence, it.change, one_sided))
     });
     let is_telling = |it: &&SectionChange| {
         verbosity == Verbosity::All || it.change.is_clear() || it.change.interval_ms.is_none()
     };
     let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_SECTIONS };
     let sections = first.sections.iter().filter(is_telling).take(most).map(|it| {
-        part(shortened(&it.name, 40), [it.baseline_ms, it.candidate_ms], it.change, it.presence)
+        part(
+            shortened(&it.name, 40),
+            [it.baseline_ms, it.candidate_ms],
+            it.change,
+            remark(it.presence, it.change, ["new", "vanished"]),
+        )
     });
     let tables = [
         Table::new("Metric", first.confidence, metrics),
@@ -65,21 +75,20 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
     tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
 }
 
-fn part(
-    name: String,
-    medians: [Option<f64>; 2],
-    change: Change,
-    presence: Presence,
-) -> [String; 6] {
+fn part(name: String, medians: [Option<f64>; 2], change: Change, remark: &str) -> [String; 6] {
     let [baseline, candidate] = medians.map(|it| it.map_or("-".to_owned(), millis));
-    let remark = match presence {
-        Presence::New | Presence::Vanished => presence.as_str(),
-        Presence::Both if !change.is_clear() => "",
-        Presence::Both if change.change_ms > 0.0 => "slower",
-        Presence::Both => "faster",
-    };
     let size = format!("{} ms", signed(change.change_ms));
     [name, baseline, candidate, size, interval(change), remark.to_owned()]
+}
+
+fn remark(presence: Presence, change: Change, [new, vanished]: [&'static str; 2]) -> &'static str {
+    match presence {
+        Presence::New => new,
+        Presence::Vanished => vanished,
+        Presence::Both if !change.is_clear() || change.change_ms.abs() < SMALLEST_SHOWN => "",
+        Presence::Both if change.change_ms > 0.0 => "slower",
+        Presence::Both => "faster",
+    }
 }
 
 fn millis(value: f64) -> String {
@@ -87,7 +96,7 @@ fn millis(value: f64) -> String {
 }
 
 fn signed(value: f64) -> String {
-    if value.abs() < 0.05 { "0.0".to_owned() } else { format!("{value:+.1}") }
+    if value.abs() < SMALLEST_SHOWN { "0.0".to_owned() } else { format!("{value:+.1}") }
 }
 
 fn interval(change: Change) -> String {

@@ -1,8 +1,10 @@
 //! A launch as a run.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use amsa_reports::answer::{Ending, Input, Launch, Nanos, Outcome, Run, StartType, Trust};
+use regex::{Captures, Regex};
 
 use crate::analyze::Part;
 use crate::compare::metric::Metric;
@@ -60,7 +62,12 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
     }
     // A thread with no section at all was not being traced.
     let breakdown = launch.breakdown.as_ref().filter(|it| !it.sections.is_empty());
-    let sections = breakdown.into_iter().flat_map(|it| &it.sections);
+    let mut sections_ns = BTreeMap::<_, (Nanos, Nanos)>::new();
+    for section in breakdown.into_iter().flat_map(|it| &it.sections) {
+        let (total, own) = sections_ns.entry(lasting_name(&section.name)).or_default();
+        *total += section.total_ns;
+        *own += section.self_ns;
+    }
     Run {
         cohort: launch.cohort(),
         component: launch.component.clone(),
@@ -75,8 +82,31 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         data_lost: has_note(launch, "data_lost"),
         times_ns: times.into_iter().filter_map(|(key, it)| Some((key.to_string(), it?))).collect(),
         phases_ns,
-        sections_ns: sections.map(|it| (it.name.clone(), (it.total_ns, it.self_ns))).collect(),
+        sections_ns,
         sections_floor_ns: breakdown.map(|it| it.sections_floor_ns),
         block: None,
+    }
+}
+
+/// A section's name without what changes at every installation: the random folder that the app is
+/// installed in, and the sizes of its files.
+fn lasting_name(name: &str) -> String {
+    static FLEETING: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(/data/app/)(?:~~[^/\s]+/)?[^/\s]+/|\ssize=\d+").expect("it is a constant")
+    });
+    let lasting = |found: &Captures<'_>| if found.get(1).is_some() { "/data/app/…/" } else { "" };
+    FLEETING.replace_all(name, lasting).into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_installation_makes_no_new_sections() {
+        for folder in ["~~Ab-1==/com.example.notes-Cd_2==", "com.example.notes-2"] {
+            let name = format!("madvising /data/app/{folder}/oat/base.odex size=4096");
+            assert_eq!(lasting_name(&name), "madvising /data/app/…/oat/base.odex");
+        }
     }
 }

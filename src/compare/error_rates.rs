@@ -1,0 +1,103 @@
+//! Measures the figures in docs/gate.md:
+//!
+//! ```sh
+//! cargo test --package amsa --lib error_rates -- --ignored --nocapture
+//! ```
+//!
+//! Both sides are drawn from one real series, so their true difference is the slowdown applied.
+
+use std::path::Path;
+
+use amsa_reports::answer::{BenchmarkName, Gate, Judgement, Nanos, Run};
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::gate::gate;
+use super::runs::Runs;
+use super::series::Selection;
+use super::{Metric, Rules, Side, compare};
+use crate::flow::Model;
+
+const TRIALS_PER_SERIES: usize = 500;
+
+/// The TTIDs of each Pixel 4a result in the corpus.
+fn real_series() -> Vec<Vec<f64>> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus/benchmarks");
+    let entries = folder.read_dir().expect("the corpus is beside the repository");
+    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| file.to_string_lossy().contains("pixel4a"));
+    files.sort();
+    let series = files.iter().map(|file| {
+        let json: Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
+        let runs = &json["benchmarks"][0]["metrics"]["timeToInitialDisplayMs"]["runs"];
+        serde_json::from_value(runs.clone()).unwrap()
+    });
+    series.collect()
+}
+
+/// Shuffles with a linear congruential generator, so that the figures never change.
+fn shuffled(values: &[f64], state: &mut u64) -> Vec<f64> {
+    let mut values = values.to_vec();
+    values.sort_by_cached_key(|_| {
+        *state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        *state
+    });
+    values
+}
+
+#[derive(Clone, Copy)]
+struct Setup {
+    runs: usize,
+    benchmarks: usize,
+}
+
+impl Setup {
+    /// Only the first benchmark is slowed down.
+    fn trial(self, series: &[f64], slowdown: f64, state: &mut u64, model: &Model) -> Gate {
+        let mut sides = [Runs::default(), Runs::default()];
+        for benchmark in 0..self.benchmarks {
+            for (at, millis) in shuffled(series, state)[..2 * self.runs].iter().enumerate() {
+                let side = at / self.runs;
+                let factor = if (benchmark, side) == (0, 1) { 1.0 + slowdown } else { 1.0 };
+                sides[side].runs.push(Run {
+                    benchmark: Some(BenchmarkName { class: None, name: benchmark.to_string() }),
+                    times_ns: [(Metric::Ttid.to_string(), Nanos::from_millis(millis * factor))]
+                        .into(),
+                    ..Run::default()
+                });
+            }
+        }
+        let [baseline, candidate] = sides.map(|runs| Side::new(runs, Selection::default()));
+        gate(compare(Some(&baseline), &candidate, &Rules::default(), model), &candidate, &[], model)
+    }
+
+    /// The percentages of regressions and of passes.
+    fn rates(self, all: &[Vec<f64>], slowdown: f64, model: &Model) -> [f64; 2] {
+        let verdicts = all.par_iter().enumerate().flat_map_iter(|(seed, series)| {
+            let mut state = seed as u64;
+            (0..TRIALS_PER_SERIES)
+                .map(move |_| self.trial(series, slowdown, &mut state, model).verdict)
+        });
+        let verdicts: Vec<_> = verdicts.collect();
+        [Judgement::Regression, Judgement::Pass].map(|verdict| {
+            100.0 * verdicts.iter().filter(|&&it| it == verdict).count() as f64
+                / verdicts.len() as f64
+        })
+    }
+}
+
+#[test]
+#[ignore = "a measurement, which needs the corpus and takes a minute"]
+fn on_real_noise() {
+    let (all, model) = (real_series(), Model::extended(&[]).unwrap());
+    println!("{} series, {} trials a cell", all.len(), all.len() * TRIALS_PER_SERIES);
+    println!("| Runs a side | Benchmarks | No change | 3% slower | 5% slower | 10% slower |");
+    for (runs, benchmarks) in [(5, 1), (10, 1), (15, 1), (10, 4)] {
+        let rates =
+            [0.0, 0.03, 0.05, 0.1].map(|it| Setup { runs, benchmarks }.rates(&all, it, &model));
+        let cells = rates.map(|[regression, pass]| format!("{regression:.1}% / {pass:.1}%"));
+        println!("| {runs} | {benchmarks} | {} |", cells.join(" | "));
+        assert!(rates[0][0] <= 5.0, "too many false alarms");
+        assert!(runs < 10 || benchmarks > 1 || rates[2][0] >= 80.0, "too little power");
+    }
+}
