@@ -155,14 +155,20 @@ fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
     series.collect()
 }
 
-/// That of most runs, among those of which the most is known.
+/// The type of most runs whose type is known, and the app if any of them names it.
 fn usual_cohort(runs: &[Run]) -> Cohort {
     let mut counts = BTreeMap::<_, usize>::new();
-    runs.iter().for_each(|run| *counts.entry(&run.cohort).or_default() += 1);
-    let usual = counts.into_iter().min_by_key(|&(cohort, count)| {
-        (cohort.start_type == StartType::Unknown, Reverse(count), cohort.package.is_none())
+    runs.iter().for_each(|run| *counts.entry(run.cohort.start_type).or_default() += 1);
+    let usual = runs.iter().map(|run| &run.cohort).min_by_key(|cohort| {
+        let start_type = cohort.start_type;
+        (
+            start_type == StartType::Unknown,
+            Reverse(counts[&start_type]),
+            start_type,
+            cohort.package.is_none(),
+        )
     });
-    usual.map(|(cohort, _)| cohort.clone()).unwrap_or_default()
+    usual.cloned().unwrap_or_default()
 }
 
 /// Tells an app's longest series of the starts that were probably meant to be in it: a few of

@@ -56,7 +56,10 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
         part(it.title.clone(), medians, it.change, remark(it.presence, it.change, one_sided))
     });
     let is_telling = |it: &&SectionChange| {
-        verbosity == Verbosity::All || it.change.is_clear() || it.change.interval_ms.is_none()
+        let is_visible =
+            it.change.change_ms.abs() >= SMALLEST_SHOWN || it.presence != Presence::Both;
+        verbosity == Verbosity::All
+            || is_visible && (it.change.is_clear() || it.change.interval_ms.is_none())
     };
     let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_SECTIONS };
     let sections = first.sections.iter().filter(is_telling).take(most).map(|it| {
