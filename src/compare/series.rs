@@ -178,13 +178,14 @@ fn relate(of_app: &mut [Series]) {
     let Some(main) = (0..lengths.len()).min_by_key(|&at| Reverse(lengths[at])) else { return };
     for other in (0..lengths.len()).filter(|&at| at != main) {
         let start_type = of_app[other].subject.cohort.start_type;
-        if (1..=lengths[main] / 2).contains(&lengths[other]) {
-            of_app[main].strays.insert(start_type, lengths[other]);
-        }
         if start_type == StartType::Unknown {
             let is_failure = |run: &mut Run| matches!(run.ending, Ending::Crashed | Ending::Failed);
             let failures: Vec<_> = of_app[other].runs.extract_if(.., is_failure).collect();
             of_app[main].runs.extend(failures);
+        } else if (1..=lengths[main] / 2).contains(&lengths[other])
+            && of_app[main].subject.cohort.start_type != StartType::Unknown
+        {
+            of_app[main].strays.insert(start_type, lengths[other]);
         }
     }
 }

@@ -95,7 +95,8 @@ pub fn check_name(comparison: &Comparison) -> String {
 }
 
 pub(crate) fn heading(comparison: &Comparison) -> String {
-    let label = comparison.subject.label();
+    let aside = if comparison.decides { "" } else { " (does not decide)" };
+    let label = comparison.subject.label() + aside;
     match &comparison.baseline_benchmark {
         Some(baseline) => format!("{baseline} → {label}"),
         None => label,

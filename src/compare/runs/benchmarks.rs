@@ -153,7 +153,8 @@ fn name(benchmark: &Benchmark) -> BenchmarkName {
 fn stated_type(benchmark: &Benchmark) -> StartType {
     let mut stated = benchmark.parameters.iter().filter_map(|(key, value)| {
         let key = key.to_lowercase();
-        StartType::named(&value.to_lowercase()).filter(|_| key.contains("start") || key == "mode")
+        StartType::named(&value.trim().to_lowercase())
+            .filter(|_| key.contains("start") || key == "mode")
     });
     stated.next().unwrap_or_default()
 }

@@ -12,8 +12,9 @@ use crate::support::NOTES;
 fn output_folder(project: &Project, folder: &str, launches: Vec<Launch>) {
     project.traces(folder, launches);
     let analysis = project.json(&format!("analyze {folder}"), 0);
-    let launches = analysis["launches"].as_array().unwrap().iter();
-    let ttids = launches.map(|launch| launch["ttid_ns"].as_f64().unwrap() / 1e6).collect();
+    let launches = analysis["launches"].as_array().expect("it is a list").iter();
+    let ttids =
+        launches.map(|launch| launch["ttid_ns"].as_f64().expect("it is known") / 1e6).collect();
     project.benchmarks(
         &format!("{folder}/app-benchmarkData.json"),
         &[("startup", ttids), ("scroll", vec![])],

@@ -32,7 +32,7 @@ impl Project {
     fn json(&self, arguments: &str, code: i32) -> Value {
         let run = self.run(&format!("{arguments} --format json"));
         assert_eq!(run.code, Some(code), "{run:?}");
-        serde_json::from_str(&run.stdout).unwrap()
+        serde_json::from_str(&run.stdout).expect("it is JSON")
     }
 
     /// The first comparison of the inputs `old` and `new`.
@@ -99,16 +99,23 @@ fn benchmark_json(benchmarks: &[(&str, Vec<f64>)]) -> Value {
 
 /// The text under `key` of each item of a list.
 fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
-    list.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap()).collect()
+    list.as_array()
+        .expect("it is a list")
+        .iter()
+        .map(|item| item[key].as_str().expect("it is text"))
+        .collect()
 }
 
 fn count(sample: &Value) -> usize {
-    sample["values_ms"].as_array().unwrap().len()
+    sample["values_ms"].as_array().expect("it is a list").len()
 }
 
 #[track_caller]
 fn assert_near(value: &Value, expected: f64) {
-    assert!((value.as_f64().unwrap() - expected).abs() < 0.5, "{value}, expected {expected}");
+    assert!(
+        (value.as_f64().expect("it is a number") - expected).abs() < 0.5,
+        "{value}, expected {expected}"
+    );
 }
 
 #[track_caller]

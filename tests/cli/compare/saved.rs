@@ -8,7 +8,7 @@ use crate::support::{MAPS, busy_cold_start};
 
 fn launches(project: &Project, inputs: &str) -> Vec<Value> {
     serde_json::from_value(project.json(&format!("analyze {inputs}"), 0)["launches"].take())
-        .unwrap()
+        .expect("it is a list")
 }
 
 #[test]
