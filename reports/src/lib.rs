@@ -6,6 +6,10 @@
 #[doc(hidden)]
 pub mod answer;
 #[doc(hidden)]
+pub mod chart;
+#[doc(hidden)]
+pub mod html;
+#[doc(hidden)]
 pub mod json;
 #[doc(hidden)]
 pub mod junit;
@@ -13,6 +17,8 @@ pub mod junit;
 pub mod markdown;
 #[doc(hidden)]
 pub mod mermaid;
+#[doc(hidden)]
+pub mod table;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]

@@ -11,6 +11,7 @@ mod reading;
 mod replay;
 mod sides;
 mod tasks;
+mod visuals;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! Where a result goes, and in which format.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Input;
@@ -14,12 +14,16 @@ pub(super) enum Format {
     Markdown,
     Mermaid,
     Junit,
+    Html,
+    Csv,
+    Parquet,
 }
 
 impl Format {
     fn of_extension(extension: &str) -> Option<Self> {
         match extension.to_ascii_lowercase().as_str() {
             "txt" => Some(Self::Text),
+            "htm" => Some(Self::Html),
             "md" => Some(Self::Markdown),
             "mmd" => Some(Self::Mermaid),
             "xml" => Some(Self::Junit),
@@ -80,6 +84,9 @@ impl OutputArgs {
         if !offered.contains(&format) {
             bail!("this command has no {} output; use one of {}", format.name(), names());
         }
+        if format == Format::Parquet && file.is_none() && io::stdout().is_terminal() {
+            bail!("Parquet is binary; add -o FILE.parquet");
+        }
         if let Some(file) = &file {
             refuse_overwriting(file, inputs, is_earlier)?;
         }
@@ -88,7 +95,7 @@ impl OutputArgs {
 }
 
 /// Refuses a file that is an input, or that is a capture in a folder that is one.
-fn refuse_overwriting(file: &Path, inputs: &[PathBuf], is_earlier: &IsEarlier<'_>) -> Result<()> {
+pub(super) fn refuse_overwriting(file: &Path, inputs: &[PathBuf], is_earlier: &IsEarlier<'_>) -> Result<()> {
     let Ok(existing) = file.canonicalize() else { return Ok(()) };
     let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
         existing == input

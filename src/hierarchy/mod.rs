@@ -3,11 +3,13 @@
 pub(crate) mod check;
 mod diff;
 mod machine;
+mod outline;
 mod replay;
 mod source;
 mod tasks;
 mod tree;
 
+pub(crate) use outline::Outline;
 pub(crate) use replay::{Error, Moment, Overrides, replay};
 pub(crate) use source::{read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;

@@ -31,6 +31,12 @@ pub(crate) struct Readings<T> {
     empty: Vec<String>,
 }
 
+impl<T> FromIterator<Reading<T>> for Readings<T> {
+    fn from_iter<I: IntoIterator<Item = Reading<T>>>(readings: I) -> Self {
+        Self { all: readings.into_iter().collect(), skipped: 0, empty: Vec::new() }
+    }
+}
+
 impl<T> Readings<T> {
     pub fn map<U>(self, mut convert: impl FnMut(&Input, T) -> U) -> Readings<U> {
         let all = self

@@ -1,3 +1,6 @@
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Cohort, Input, Launch, Nanos, Note};
@@ -32,4 +35,18 @@ pub struct Distribution {
     pub median_ns: Nanos,
     pub p90_ns: Nanos,
     pub max_ns: Nanos,
+}
+
+impl Analysis {
+    /// The launches that have a duration, by cohort: start-ups before navigations, and then the
+    /// largest cohort first.
+    pub fn timed_cohorts(&self) -> Vec<(Cohort, Vec<&Launch>)> {
+        let mut cohorts = BTreeMap::<_, Vec<_>>::new();
+        for launch in self.launches.iter().filter(|launch| launch.duration_ns.is_some()) {
+            cohorts.entry(launch.cohort()).or_default().push(launch);
+        }
+        let mut cohorts: Vec<_> = cohorts.into_iter().collect();
+        cohorts.sort_by_key(|(cohort, all)| (cohort.in_app, Reverse(all.len()), cohort.start_type));
+        cohorts
+    }
 }

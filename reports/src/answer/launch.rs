@@ -113,6 +113,27 @@ impl Launch {
         }
     }
 
+    /// The one with the median duration, or the faster of the two beside it.
+    pub fn nearest_median<'a>(launches: &[&'a Self]) -> Option<&'a Self> {
+        let mut sorted = launches.to_vec();
+        sorted.sort_by_key(|launch| launch.duration_ns);
+        sorted.get(sorted.len().checked_sub(1)? / 2).copied()
+    }
+
+    /// What became of it, in a few words.
+    pub fn result(&self) -> String {
+        let outcome = match self.outcome {
+            Outcome::Displayed if let Some(duration) = self.duration_ns => {
+                return duration.to_string();
+            }
+            // It may be a hot start, which is drawn without a word in the log.
+            Outcome::Unfinished if self.start_type == StartType::Unknown => "not reported",
+            Outcome::Anr => "stopped responding (ANR)",
+            other => other.as_str(),
+        };
+        outcome.to_owned()
+    }
+
     pub fn cohort(&self) -> Cohort {
         let in_app = self.in_app == Some(true);
         // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
@@ -143,6 +164,13 @@ pub struct Cohort {
 impl Cohort {
     pub fn app(&self) -> &str {
         self.package.as_deref().unwrap_or("unknown app")
+    }
+
+    /// Such as "Cold start".
+    pub fn title(&self) -> String {
+        let mut title = self.kind();
+        title[..1].make_ascii_uppercase();
+        title
     }
 
     /// Such as "cold start".

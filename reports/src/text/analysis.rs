@@ -1,13 +1,12 @@
 //! The text of `amsa analyze`.
 
-use std::collections::BTreeMap;
-
 use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
 use super::{counted, launch};
-use crate::answer::{Analysis, Cohort, CohortSummary, Input, Launch};
+use crate::answer::{Analysis, CohortSummary, Input, Launch};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
+const MOST_TYPICAL: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verbosity {
@@ -28,7 +27,8 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
         launches.iter().for_each(|it| launch::write(&mut page, it, verbosity));
     } else {
         list(&mut page, launches);
-        for (cohort, typical) in typical_launches(launches) {
+        for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
+            let Some(typical) = Launch::nearest_median(&all) else { continue };
             page.line(
                 FAINT,
                 format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
@@ -76,25 +76,10 @@ fn list(page: &mut Page, launches: &[Launch]) {
     let rows = launches.iter().map(|it| {
         let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
         let place = if has_one_input { or_dash(it.when.as_ref()) } else { shortened(file, 36) };
-        vec![launch::result(it), it.cohort().kind(), shortened(&it.label(), 60), place]
+        vec![it.result(), it.cohort().kind(), shortened(&it.label(), 60), place]
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
     page.gap();
-}
-
-/// The launch of median duration in each of the largest cohorts, start-ups before navigations.
-fn typical_launches(launches: &[Launch]) -> Vec<(Cohort, &Launch)> {
-    let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for launch in launches.iter().filter(|launch| launch.duration_ns.is_some()) {
-        cohorts.entry(launch.cohort()).or_default().push(launch);
-    }
-    let mut cohorts: Vec<_> = cohorts.into_iter().collect();
-    cohorts.sort_by_key(|(cohort, all)| {
-        (cohort.in_app, std::cmp::Reverse(all.len()), cohort.start_type)
-    });
-    cohorts.truncate(3);
-    cohorts.iter_mut().for_each(|(_, all)| all.sort_by_key(|launch| launch.duration_ns));
-    cohorts.into_iter().map(|(cohort, all)| (cohort, all[(all.len() - 1) / 2])).collect()
 }
 
 /// What there is to say about the inputs. Those with the same notes are named together.

@@ -2,7 +2,7 @@
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, diagnosis};
-use crate::answer::{Launch, Nanos, Note, Outcome, StartType, Trust};
+use crate::answer::{Launch, Nanos, Note, Outcome, Trust};
 
 const BAR_CELLS: usize = 40;
 
@@ -35,28 +35,11 @@ pub(super) fn note(page: &mut Page, note: &Note) {
     }
 }
 
-/// What became of a launch, in a few words.
-pub(super) fn result(launch: &Launch) -> String {
-    let outcome = match launch.outcome {
-        Outcome::Displayed => {
-            return launch.duration_ns.map_or("displayed".to_owned(), |it| it.to_string());
-        }
-        // It may be a hot start, which is drawn without a word in the log.
-        Outcome::Unfinished if launch.start_type == StartType::Unknown => "not reported",
-        Outcome::Unfinished => "unfinished",
-        Outcome::Aborted => "aborted",
-        Outcome::Blocked => "blocked",
-        Outcome::Crashed => "crashed",
-        Outcome::Anr => "stopped responding (ANR)",
-    };
-    outcome.to_owned()
-}
-
 pub(super) fn headline(page: &mut Page, launch: &Launch) {
     let style = if launch.outcome == Outcome::Displayed { STRONG } else { BAD };
     page.put(STRONG, launch.label())
         .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))
-        .line(style, result(launch));
+        .line(style, launch.result());
     let place = [
         Some(launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),

@@ -18,7 +18,8 @@ pub(crate) use check::hierarchy_summary;
 pub use comparison::{compare, gate};
 pub use model::model;
 pub use page::printable;
-pub(crate) use page::shortened;
+
+pub(crate) use page::{or_dash, shortened};
 pub use replay::replay;
 pub use tasks::tasks;
 

@@ -100,15 +100,13 @@ pub(crate) fn shortened(name: &str, most: usize) -> String {
         return name.to_owned();
     }
     let head = most * 2 / 5;
-    name.chars()
-        .take(head)
-        .chain(['…'])
-        .chain(name.chars().skip(length + head + 1 - most))
-        .collect()
+    let tail: String = name.chars().skip(length + head + 1 - most).collect();
+    let head: String = name.chars().take(head).collect();
+    format!("{}…{}", head.trim_end_matches('.'), tail.trim_start_matches('.'))
 }
 
 /// A value, or a dash where there is none.
-pub(super) fn or_dash<T: Display>(value: Option<T>) -> String {
+pub(crate) fn or_dash<T: Display>(value: Option<T>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| value.to_string())
 }
 

@@ -1,0 +1,137 @@
+//! Each run as a point, over the shape of its sample.
+
+use plotters::style::{Color, RGBColor};
+
+use super::Chart;
+use super::axis::{self, Axis};
+use super::canvas::{Canvas, MARGIN};
+use super::palette::{BAND, INK, SERIES};
+use super::pen::{LABEL, NOTE, STRONG};
+use crate::answer::{Cohort, Launch, Nanos};
+use crate::text::counted;
+
+const MOST_ROWS: usize = 24;
+
+/// With fewer runs than this, a curve would show a shape that is not there.
+const FEWEST_FOR_CURVE: usize = 5;
+
+pub(super) struct Sample {
+    pub name: String,
+    pub detail: String,
+    pub millis: Vec<f64>,
+    pub color: RGBColor,
+}
+
+pub(super) fn of_cohorts<'a>(cohorts: &[(Cohort, Vec<&Launch>)]) -> Chart<'a> {
+    let samples = cohorts.iter().take(MOST_ROWS).map(|(cohort, launches)| Sample {
+        name: cohort.app().to_owned(),
+        detail: format!("{}, {}", cohort.kind(), counted(launches.len(), "run")),
+        millis: launches
+            .iter()
+            .filter_map(|launch| launch.duration_ns)
+            .map(Nanos::millis)
+            .collect(),
+        color: SERIES,
+    });
+    let samples: Vec<_> = samples.collect();
+    let cut = if cohorts.len() > MOST_ROWS {
+        format!(" These are the {MOST_ROWS} largest of {} groups.", cohorts.len())
+    } else {
+        String::new()
+    };
+    let subtitle = format!("Each point is a run, and the upright line is the median.{cut}");
+    Chart::new("distribution", "Launch time by app and type".to_owned(), subtitle, move |canvas| {
+        draw(canvas, &samples, "Duration (ms)")
+    })
+}
+
+pub(super) fn median(values: &[f64]) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let middle = |index: usize| sorted.get(index).copied().unwrap_or_default();
+    middle(sorted.len().saturating_sub(1) / 2).midpoint(middle(sorted.len() / 2))
+}
+
+pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
+    let median_of = |sample: &Sample| Nanos::from_millis(median(&sample.millis)).to_string();
+    let widest = |width: &dyn Fn(&Sample) -> f64| samples.iter().map(width).fold(0.0, f64::max);
+    let median_width = widest(&|it| STRONG.width(&median_of(it)));
+    let label_width = widest(&|it| LABEL.width(&it.name).max(NOTE.width(&it.detail)));
+    // On a narrow page the labels stand above the points, and not beside them.
+    let (label_room, label_height) = match canvas.is_narrow() {
+        true => (canvas.right() - MARGIN - median_width - 28.0, 40.0),
+        false => (label_width.min(canvas.width * 0.38), 0.0),
+    };
+    let medians_until = MARGIN + 20.0 + label_room + median_width;
+    let left = if canvas.is_narrow() { MARGIN } else { medians_until + 14.0 };
+    let axis = Axis {
+        values: axis::around(samples.iter().flat_map(|it| it.millis.iter().copied()), 0.16),
+        places: left..canvas.right(),
+    };
+    let plot_height = |sample: &Sample| match sample.millis.len() {
+        ..FEWEST_FOR_CURVE if canvas.is_narrow() => 28.0,
+        ..FEWEST_FOR_CURVE => 44.0,
+        _ => 88.0,
+    };
+    let heights: Vec<_> = samples.iter().map(plot_height).collect();
+
+    let (top, mut y) = (canvas.bottom, canvas.bottom);
+    for height in &heights {
+        canvas.block((MARGIN, y), (canvas.right(), y + label_height + height), BAND);
+        y += label_height + height + 5.0;
+    }
+    axis.draw_across(canvas, top, y, axis_title);
+
+    let mut y = top;
+    for (sample, height) in samples.iter().zip(heights) {
+        let text_at = y + if label_height > 0.0 { label_height + 4.0 } else { height } / 2.0;
+        canvas.block((MARGIN, y), (canvas.right(), y + label_height), BAND);
+        canvas.text((MARGIN + 8.0, text_at - 9.0), &LABEL.fit(&sample.name, label_room), LABEL);
+        canvas.text((MARGIN + 8.0, text_at + 9.0), &NOTE.fit(&sample.detail, label_room), NOTE);
+        canvas.text((medians_until, text_at), &median_of(sample), STRONG.right());
+        draw_sample(canvas, &axis, sample, y + label_height + height / 2.0, height / 2.0 - 6.0);
+        y += label_height + height + 5.0;
+    }
+}
+
+fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &Sample, middle: f64, reach: f64) {
+    let places: Vec<_> = sample.millis.iter().map(|&value| axis.place(value)).collect();
+    let centre = median(&places);
+    // Narrower than Silverman's rule, so that two peaks show, and on a spread that outliers do not inflate.
+    let spread =
+        1.48 * median(&places.iter().map(|place| (place - centre).abs()).collect::<Vec<_>>());
+    let bandwidth = (0.6 * spread * (places.len() as f64).powf(-0.2)).max(3.0);
+    let density = |x: f64| {
+        places.iter().map(|place| (-0.5 * ((x - place) / bandwidth).powi(2)).exp()).sum::<f64>()
+    };
+    let across = std::iter::successors(Some(axis.places.start), |x| Some(x + 2.0))
+        .take_while(|&x| x <= axis.places.end);
+    let curve: Vec<_> = across.map(|x| (x, density(x))).collect();
+    let peak = curve.iter().map(|(_, density)| *density).fold(1.0, f64::max);
+    if places.len() >= FEWEST_FOR_CURVE {
+        for hill in
+            curve.split(|(_, density)| density / peak * reach < 0.3).filter(|hill| hill.len() > 1)
+        {
+            let side = |sign: f64| {
+                hill.iter().map(move |(x, density)| (*x, middle + sign * reach * density / peak))
+            };
+            canvas.area(side(-1.0).chain(side(1.0).rev()).collect(), sample.color.mix(0.18));
+        }
+    }
+    let (radius, opacity) = if places.len() > 200 { (1.5, 0.55) } else { (3.5, 0.85) };
+    for (index, &x) in places.iter().enumerate() {
+        // Steps of the golden ratio spread points evenly, and alike every time.
+        let offset = (0.5 + index as f64 * 0.618_034).fract() * 2.0 - 1.0;
+        let local = curve
+            .get(((x - axis.places.start) / 2.0) as usize)
+            .map_or(1.0, |(_, density)| *density);
+        canvas.dot(
+            (x, middle + offset * (reach - radius) * 0.8 * local / peak),
+            radius,
+            sample.color.mix(opacity),
+        );
+    }
+    if places.len() > 1 {
+        canvas.line([(centre, middle - reach), (centre, middle + reach)], INK, 1.5);
+    }
+}

@@ -1,0 +1,127 @@
+//! Charts, as SVG and PNG. The font is built in, so they need nothing from the system.
+//!
+//! Each chart measures its labels first and then takes the height that it needs, so that nothing
+//! overlaps at any width, with any names and any number of launches.
+
+mod axis;
+mod canvas;
+mod distribution;
+mod palette;
+mod pen;
+mod runs;
+mod waterfall;
+
+use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
+
+use crate::answer::{Analysis, Launch};
+use canvas::{Canvas, Lettering, SCALE};
+
+pub(crate) use palette::{css_color, phase_color};
+
+/// The width of a chart in a file, in points.
+pub const WIDTH: f64 = 960.0;
+
+/// More cohorts than this do not each get charts of their own.
+const MOST_COHORTS: usize = 4;
+
+#[derive(Debug, thiserror::Error)]
+#[error("a chart cannot be drawn: {0}")]
+pub struct Error(String);
+
+impl Error {
+    fn of(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+/// One picture.
+pub struct Chart<'a> {
+    /// A file name without its extension. It never holds anything from a capture.
+    pub name: String,
+    pub title: String,
+    subtitle: String,
+    body: Box<dyn Fn(&mut Canvas) + Sync + 'a>,
+}
+
+impl<'a> Chart<'a> {
+    fn new(
+        name: &str,
+        title: String,
+        subtitle: String,
+        body: impl Fn(&mut Canvas) + Sync + 'a,
+    ) -> Self {
+        Self { name: name.to_owned(), title, subtitle, body: Box::new(body) }
+    }
+
+    fn lay_out(&self, width: f64) -> Canvas {
+        let mut canvas = Canvas::new(width);
+        canvas.heading(&self.title, &self.subtitle);
+        (self.body)(&mut canvas);
+        canvas
+    }
+
+    pub fn svg(&self, width: f64) -> Result<String, Error> {
+        let (canvas, mut svg) = (self.lay_out(width), String::new());
+        let (across, down) = canvas.pixels();
+        canvas.paint(
+            &SVGBackend::with_string(&mut svg, (across, down)).into_drawing_area(),
+            Lettering::Text,
+        )?;
+        // Its coordinates are finer than its size, as a picture's for a dense screen are.
+        let size =
+            |divisor| format!("width=\"{}\" height=\"{}\"", across / divisor, down / divisor);
+        Ok(svg.replacen(&size(1), &size(SCALE), 1))
+    }
+
+    pub fn png(&self, width: f64) -> Result<Vec<u8>, Error> {
+        let canvas = self.lay_out(width);
+        let (across, down) = canvas.pixels();
+        let mut pixels = vec![0; across as usize * down as usize * 3];
+        canvas.paint(
+            &BitMapBackend::with_buffer(&mut pixels, (across, down)).into_drawing_area(),
+            Lettering::Pixels,
+        )?;
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, across, down);
+        encoder.set_color(png::ColorType::Rgb);
+        let mut writer = encoder.write_header().map_err(Error::of)?;
+        writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(Error::of)?;
+        Ok(file)
+    }
+}
+
+/// The charts that fit an analysis.
+pub fn of_analysis(analysis: &Analysis) -> Vec<Chart<'_>> {
+    let mut cohorts = analysis.timed_cohorts();
+    let mut charts = Vec::new();
+    if cohorts.iter().map(|(_, launches)| launches.len()).sum::<usize>() > 1 {
+        charts.push(distribution::of_cohorts(&cohorts));
+    }
+    cohorts.truncate(MOST_COHORTS);
+    let is_only = cohorts.len() == 1;
+    for (index, (cohort, launches)) in cohorts.iter().enumerate() {
+        let typical = Launch::nearest_median(launches).filter(|launch| !launch.phases.is_empty());
+        let has_runs = launches.iter().filter(|launch| launch.phases.len() > 1).count() > 1;
+        let own = [
+            has_runs.then(|| runs::of(cohort, launches.clone())),
+            typical.map(|it| waterfall::of(it, launches.len())),
+        ];
+        let number = if is_only { String::new() } else { format!("-{}", index + 1) };
+        charts.extend(
+            own.into_iter()
+                .flatten()
+                .map(|chart| Chart { name: format!("{}{number}", chart.name), ..chart }),
+        );
+    }
+    // A launch that was never drawn still shows how far it got.
+    if charts.is_empty() {
+        charts.extend(
+            analysis
+                .launches
+                .iter()
+                .find(|it| !it.phases.is_empty())
+                .map(|it| waterfall::of(it, 1)),
+        );
+    }
+    charts
+}

@@ -1,0 +1,100 @@
+//! Text styles, and measuring and drawing text with the built-in font.
+
+use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont};
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, TextStyle};
+
+use super::canvas::SCALE;
+use super::palette::{INK, MUTED};
+use crate::text::{printable, shortened};
+
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub size: f64,
+    pub is_bold: bool,
+    pub color: RGBColor,
+    pub align: HPos,
+}
+
+pub(super) const LABEL: Pen = Pen { size: 15.0, is_bold: false, color: INK, align: HPos::Left };
+pub(super) const NOTE: Pen = Pen { size: 14.0, color: MUTED, ..LABEL };
+pub(super) const STRONG: Pen = Pen { is_bold: true, ..LABEL };
+pub(super) const TITLE: Pen = Pen { size: 21.0, ..STRONG };
+
+impl Pen {
+    pub fn right(self) -> Self {
+        Self { align: HPos::Right, ..self }
+    }
+
+    pub fn centred(self) -> Self {
+        Self { align: HPos::Center, ..self }
+    }
+
+    pub fn line_height(self) -> f64 {
+        self.size * 1.2
+    }
+
+    fn font(self) -> Option<PxScaleFont<&'static FontRef<'static>>> {
+        static FONTS: LazyLock<[Option<FontRef<'_>>; 2]> = LazyLock::new(|| {
+            [dejavu::sans::regular(), dejavu::sans::bold()]
+                .map(|file| FontRef::try_from_slice(file).ok())
+        });
+        Some(FONTS[usize::from(self.is_bold)].as_ref()?.as_scaled(self.size as f32 * SCALE as f32))
+    }
+
+    /// An SVG's viewer picks its own font. The built-in one is about as wide as any.
+    pub fn width(self, text: &str) -> f64 {
+        let pixels = self.font().map(|font| {
+            printable(text).chars().map(|it| font.h_advance(font.glyph_id(it))).sum::<f32>()
+        });
+        f64::from(pixels.unwrap_or_default()) / f64::from(SCALE)
+    }
+
+    /// How far the text begins before the point that it is put at.
+    pub fn lead(self, text: &str) -> f64 {
+        match self.align {
+            HPos::Left => 0.0,
+            HPos::Center => self.width(text) / 2.0,
+            HPos::Right => self.width(text),
+        }
+    }
+
+    /// For a backend that writes text as text.
+    pub fn style(self) -> TextStyle<'static> {
+        let weight = if self.is_bold { FontStyle::Bold } else { FontStyle::Normal };
+        // Plotters takes a line to be 1.24 em high, and the built-in font's is 1.164.
+        let size = self.size * f64::from(SCALE) * 1.24 / 1.164;
+        let font = FontDesc::new(FontFamily::SansSerif, size, weight);
+        font.color(&self.color).pos(Pos::new(self.align, VPos::Center))
+    }
+
+    /// Calls `cover` with each pixel of the text, and how much of it is inked. Plotters can do
+    /// this, but ignores the glyphs' bearings, which spaces letters unevenly.
+    pub fn rasterise(self, text: &str, (x, y): (i32, i32), mut cover: impl FnMut((i32, i32), f64)) {
+        let Some(font) = self.font() else { return };
+        let mut left = x as f32 - self.lead(text) as f32 * SCALE as f32;
+        let baseline = (y as f32 + font.ascent().midpoint(font.descent())).round();
+        for letter in text.chars() {
+            let glyph = font.glyph_id(letter).with_scale_and_position(font.scale, (left, baseline));
+            left += font.h_advance(glyph.id);
+            if let Some(outline) = font.outline_glyph(glyph) {
+                let corner = outline.px_bounds().min;
+                outline.draw(|x, y, ink| {
+                    cover(
+                        (corner.x as i32 + x as i32, corner.y as i32 + y as i32),
+                        ink.min(1.0).into(),
+                    )
+                });
+            }
+        }
+    }
+
+    /// `text`, cut in the middle if it is wider than `room`.
+    pub fn fit(self, text: &str, room: f64) -> String {
+        let longest = text.chars().count().min(room as usize / 3 + 3);
+        let mut cuts = (3..=longest).rev().map(|most| shortened(text, most));
+        cuts.find(|cut| self.width(cut) <= room).unwrap_or_else(|| shortened(text, 3))
+    }
+}

@@ -1,0 +1,97 @@
+//! The task tree and its replay in a report.
+
+use super::{Block, Cell, Tone};
+use crate::answer::{Container, Node, Replay, Tasks, Tree, short_component};
+use crate::text::{counted, or_dash, printable};
+
+const MOST_STEPS: usize = 2000;
+
+pub(super) fn tasks(tasks: &Tasks) -> Vec<Block> {
+    let Some(input) = &tasks.last.input else { return Vec::new() };
+    vec![
+        Block::text(Tone::Faint, &format!("From the dump in {input}, top first.")),
+        tree(&tasks.last.tree),
+    ]
+}
+
+pub(super) fn replay(replay: &Replay) -> Vec<Block> {
+    if replay.steps.is_empty() {
+        return Vec::new();
+    }
+    let mut blocks = Vec::new();
+    if let Some(it) = &replay.verification {
+        let matched = counted(it.matched, "activity");
+        blocks.push(match it.mismatches() {
+            0 if it.matched == 0 => {
+                Block::text(Tone::Faint, "The log and the dump have no activity to compare.")
+            }
+            0 => Block::text(
+                Tone::Good,
+                &format!("The replay agrees with the dump: {matched} matched."),
+            ),
+            count => Block::text(
+                Tone::Bad,
+                &format!("{}, and {matched} matched.", counted(count, "mismatch")),
+            ),
+        });
+        let mismatches = it.missing.iter().chain(&it.unexpected);
+        blocks.extend(mismatches.map(|it| {
+            Block::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
+        }));
+    }
+    let shown = &replay.steps[replay.steps.len().saturating_sub(MOST_STEPS)..];
+    let rows = shown.iter().map(|step| {
+        vec![
+            Cell::count(step.line as usize),
+            Cell::maybe(step.when.as_ref()),
+            Cell { number: step.task.map(|task| task as f64), ..Cell::maybe(step.task) },
+            Cell::text(step.action.as_str().replace('_', " ")),
+            Cell::maybe(step.component.as_deref().map(short_component)),
+            Cell::maybe(step.reason.as_ref()),
+        ]
+    });
+    let aside = if shown.len() < replay.steps.len() {
+        format!("the last {}", shown.len())
+    } else {
+        String::new()
+    };
+    blocks.push(Block::folded(
+        &counted(replay.steps.len(), "step"),
+        aside,
+        vec![Block::table(&[">Line", "Time", ">Task", "Step", "Activity", "Reason"], rows)],
+    ));
+    blocks.push(Block::folded(
+        "The tree at the end of the log",
+        String::new(),
+        vec![tree(&replay.state)],
+    ));
+    blocks
+}
+
+fn tree(tree: &Tree) -> Block {
+    let mut lines = Vec::new();
+    tree.displays.iter().for_each(|display| container(display, 0, &mut lines));
+    Block::Tree(lines)
+}
+
+fn container(it: &Container, depth: usize, lines: &mut Vec<(usize, String, String)>) {
+    let line = |depth, name: &str, details: &[&Option<String>]| {
+        let details: Vec<_> = details.iter().filter_map(|detail| detail.as_deref()).collect();
+        (depth, printable(name).into_owned(), printable(&details.join(", ")).into_owned())
+    };
+    let name = format!("{} {}", it.kind, or_dash(it.id));
+    lines.push(line(depth, name.trim_end_matches(" -"), &[&it.activity_type, &it.windowing_mode]));
+    for child in &it.children {
+        match child {
+            Node::Activity(activity) => lines.push(line(
+                depth + 1,
+                &short_component(&activity.component),
+                &[&activity.state, &activity.launch_mode],
+            )),
+            Node::Container(inner) if inner.holds_activities() => {
+                container(inner, depth + 1, lines)
+            }
+            Node::Container(_) => {}
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Launches, their phases and their summaries as tables. Nothing else in the project uses polars.
+//!
+//! docs/tables.md is the schema. Within a version, columns are only ever added.
+
+mod columns;
+mod summary;
+
+use std::io::Cursor;
+
+use polars::prelude::*;
+
+use crate::answer::{Analysis, Input, Launch};
+use crate::text::printable;
+
+/// The value of every table's `schema` column.
+pub const SCHEMA: i32 = 1;
+
+/// The columns that hold a whole launch and its input as JSON, so that a Parquet file loses nothing.
+const LAUNCH_JSON: &str = "launch_json";
+const INPUT_JSON: &str = "input_json";
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Polars(#[from] PolarsError),
+    #[error("{0}")]
+    Json(#[from] serde_json::Error),
+    #[error("it is not amsa's table of launches")]
+    NotLaunches,
+    #[error("it has schema {0}, and this amsa reads {SCHEMA}; update amsa")]
+    Newer(i32),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Table {
+    Launches,
+    Phases,
+    Summary,
+}
+
+impl Table {
+    pub const ALL: [Self; 3] = [Self::Launches, Self::Phases, Self::Summary];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Launches => "launches",
+            Self::Phases => "phases",
+            Self::Summary => "summary",
+        }
+    }
+
+    fn frame(self, analysis: &Analysis) -> PolarsResult<DataFrame> {
+        match self {
+            Self::Launches => columns::launches(analysis),
+            Self::Phases => columns::phases(analysis),
+            Self::Summary => summary::of(analysis),
+        }
+    }
+
+    pub fn csv(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
+        let frame = self.frame(analysis)?;
+        let columns = frame.columns().iter().map(|column| match column.str() {
+            Ok(texts) => Column::new(
+                column.name().clone(),
+                texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
+            ),
+            Err(_) => column.clone(),
+        });
+        let mut file = Vec::new();
+        CsvWriter::new(&mut file)
+            .finish(&mut DataFrame::new(frame.height(), columns.collect())?)?;
+        Ok(file)
+    }
+
+    pub fn parquet(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
+        let mut frame = self.frame(analysis)?;
+        if self == Self::Launches {
+            let launches = analysis.launches.iter().map(serde_json::to_string);
+            let inputs = columns::inputs_of(analysis)
+                .into_iter()
+                .map(|input| input.map(serde_json::to_string).transpose());
+            frame.with_column(Column::new(
+                LAUNCH_JSON.into(),
+                launches.collect::<Result<Vec<_>, _>>()?,
+            ))?;
+            frame.with_column(Column::new(
+                INPUT_JSON.into(),
+                inputs.collect::<Result<Vec<_>, _>>()?,
+            ))?;
+        }
+        let mut file = Vec::new();
+        ParquetWriter::new(&mut file).finish(&mut frame)?;
+        Ok(file)
+    }
+}
+
+/// Text that a spreadsheet will not take for a formula, nor a terminal for a command.
+fn inert(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    format!("{}{}", if is_formula { "'" } else { "" }, printable(text))
+}
+
+/// The launches of a Parquet file that [`Table::Launches`] wrote, and the inputs that they came from.
+pub fn read(file: &[u8]) -> Result<Analysis, Error> {
+    let mut reader = ParquetReader::new(Cursor::new(file));
+    let wanted = ["schema", LAUNCH_JSON, INPUT_JSON];
+    let present = reader.schema()?;
+    if !wanted.iter().all(|name| present.contains(name)) {
+        return Err(Error::NotLaunches);
+    }
+    let frame = reader.with_columns(Some(wanted.map(str::to_owned).into())).finish()?;
+    if let Some(newer) =
+        frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
+    {
+        return Err(Error::Newer(newer));
+    }
+    let mut analysis = Analysis::default();
+    let mut seen = std::collections::BTreeSet::new();
+    for (launch, input) in
+        frame.column(LAUNCH_JSON)?.str()?.iter().zip(frame.column(INPUT_JSON)?.str()?.iter())
+    {
+        analysis.launches.push(serde_json::from_str::<Launch>(launch.ok_or(Error::NotLaunches)?)?);
+        if let Some(input) = input.filter(|input| seen.insert(*input)) {
+            analysis.inputs.push(serde_json::from_str::<Input>(input)?);
+        }
+    }
+    Ok(analysis)
+}

@@ -1,0 +1,30 @@
+//! The text of `amsa trend`.
+
+use super::launch;
+use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
+use crate::answer::Trend;
+use crate::wording::trend as wording;
+
+pub fn trend(trend: &Trend) -> String {
+    let mut page = Page::default();
+    if trend.series.is_empty() {
+        page.line(STRONG, "No app and type has runs in two of these builds.");
+    }
+    for series in &trend.series {
+        page.gap().line(STRONG, series.subject.label());
+        page.paragraph((PLAIN, "  "), PLAIN, &format!("{}.", wording::headline(series)));
+        for step in &series.steps {
+            let label = if step.change_ms > 0.0 { (BAD, "  ▲ ") } else { (GOOD, "  ▼ ") };
+            page.paragraph(label, PLAIN, &wording::step(step));
+        }
+        for warning in &series.warnings {
+            page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
+        }
+        let table = wording::builds(series);
+        page.gap().table(&table.headings(), table.rows.iter().cloned());
+        page.paragraph((PLAIN, "  "), FAINT, &wording::noise(series));
+    }
+    page.gap();
+    trend.notes.iter().for_each(|note| launch::note(&mut page, note));
+    page.finish()
+}

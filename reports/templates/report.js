@@ -1,0 +1,37 @@
+"use strict";
+
+/**
+ * Sorts a table by a column. Rows with no value stay at the end, in either direction.
+ * @param {HTMLTableCellElement} heading
+ */
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0];
+  const sign = heading.ariaSort === "ascending" ? -1 : 1;
+  for (const other of heading.parentElement.cells) other.ariaSort = null;
+  heading.ariaSort = sign > 0 ? "ascending" : "descending";
+
+  const isNumber = heading.classList.contains("number");
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const rows = Array.from(body.rows, (row) => {
+    const cell = row.cells[heading.cellIndex];
+    return { row, text: cell.textContent, number: parseFloat(cell.dataset.number ?? cell.textContent) };
+  });
+  rows.sort((a, b) => {
+    if (!isNumber) return sign * collator.compare(a.text, b.text);
+    return isNaN(a.number) - isNaN(b.number) || sign * (a.number - b.number) || 0;
+  });
+  for (const { row } of rows) body.append(row);
+}
+
+/** Unfolds the launch that the address points to. */
+function unfoldTarget() {
+  const target = document.getElementById(location.hash.slice(1));
+  if (target instanceof HTMLDetailsElement) target.open = true;
+}
+
+document.addEventListener("click", (event) => {
+  const heading = event.target.closest("th");
+  if (heading) sortBy(heading);
+});
+addEventListener("hashchange", unfoldTarget);
+unfoldTarget();

@@ -1,0 +1,36 @@
+//! The hierarchy as a sidelight on a report about launches.
+
+use std::path::PathBuf;
+
+use amsa_parsers::input::Capture;
+use amsa_reports::answer::{Input, Replay, Tasks};
+
+use super::source::{Source, read_log_and_dumps};
+use super::{Overrides, replay, tasks};
+use crate::inputs::Reading;
+
+/// What one capture shows of the hierarchy, if anything.
+#[derive(Default)]
+pub(crate) struct Outline(Option<Reading<Source>>);
+
+impl Outline {
+    /// Whatever is wrong with the capture is left for the launches' reader to say.
+    pub fn read(capture: &Capture, input: &Input) -> Self {
+        let mut input = input.clone();
+        let source = read_log_and_dumps(capture, &mut input).ok();
+        let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
+        Self(source.map(|content| Reading { input, content }))
+    }
+
+    pub fn answers(outlines: Vec<Self>, paths: &[PathBuf]) -> (Option<Tasks>, Option<Replay>) {
+        let sources: Vec<_> = outlines.into_iter().filter_map(|outline| outline.0).collect();
+        if sources.is_empty() {
+            return (None, None);
+        }
+        let dumps = sources
+            .iter()
+            .map(|it| Reading { input: it.input.clone(), content: it.content.dumps.clone() });
+        let tasks = tasks(dumps.collect(), paths);
+        (Some(tasks), replay(sources.into_iter().collect(), None, &Overrides::default()).ok())
+    }
+}
