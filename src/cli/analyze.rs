@@ -1,13 +1,15 @@
 use std::path::PathBuf;
 
-use amsa_reports::{json, text};
+use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
+use super::visuals::{ChartArgs, TableArgs};
 use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
+use crate::hierarchy::Outline;
 use crate::results;
 
 /// Which launches happened, how long each phase took, and why
@@ -16,6 +18,7 @@ use crate::results;
 Examples:
   amsa analyze launch.pftrace
   amsa analyze traces/ --package com.example.notes
+  amsa analyze traces/ -o report.html --charts charts/
   amsa analyze traces/ -o launches.json
   adb exec-out cat /data/misc/perfetto-traces/launch.pftrace | amsa analyze -")]
 pub(super) struct Args {
@@ -31,29 +34,44 @@ pub(super) struct Args {
     all: bool,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    charts: ChartArgs,
+    #[command(flatten)]
+    tables: TableArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve_renewing(
-        &[Format::Text, Format::Json],
-        &args.inputs,
-        &results::is_analysis_of,
-    )?;
+    let offered = [Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
+    let output = args.output.resolve_renewing(&offered, &args.inputs, &results::is_analysis_of)?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
-    let (readings, exit) = reading::read_with_results(&args.inputs, &model, &output, &[]);
-    let options = Options {
-        model: &model,
-        filter: &filter,
-        api_level: args.model.api,
-        depth: Depth::Verdict,
-    };
+    let is_page = output.format == Format::Html;
+    let (readings, exit) =
+        reading::read_with_results(&args.inputs, &output, &[], &|capture, input| {
+            let outline = if is_page { Outline::read(capture, input) } else { Outline::default() };
+            Ok((results::read(&model, capture, input)?, outline))
+        });
+    let mut outlines = Vec::new();
+    let readings = readings.map(|_, (content, outline)| {
+        outlines.push(outline);
+        content
+    });
+    let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
+    let options = Options { model: &model, filter: &filter, api_level: args.model.api, depth };
     let analysis = analyze::merged(readings, &options);
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }
     output.write(match output.format {
-        Format::Json => json::render(&analysis)?,
-        _ => text::analysis(&analysis, verbosity(args.all)),
+        Format::Json => json::render(&analysis)?.into_bytes(),
+        Format::Csv => args.tables.table.csv(&analysis)?,
+        Format::Parquet => args.tables.table.parquet(&analysis)?,
+        Format::Html => {
+            let (tasks, replay) = Outline::answers(outlines, &args.inputs);
+            html::analysis(&analysis, tasks.as_ref(), replay.as_ref())?.into_bytes()
+        }
+        _ => text::analysis(&analysis, verbosity(args.all)).into_bytes(),
     })?;
+    args.charts.write(|| chart::of_analysis(&analysis), &args.inputs)?;
+    args.tables.write(&analysis, &args.inputs)?;
     Ok(exit)
 }

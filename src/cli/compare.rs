@@ -1,8 +1,9 @@
-use amsa_reports::{json, markdown, text};
+use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
+use super::visuals::ChartArgs;
 use super::{Exit, verbosity};
 use crate::flow::Model;
 
@@ -19,11 +20,13 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    charts: ChartArgs,
+    #[command(flatten)]
     sides: ComparisonArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let formats = [Format::Text, Format::Json, Format::Markdown];
+    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Html];
     let output = &args.output.resolve(&formats, &args.sides.paths())?;
     let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
     let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
@@ -33,8 +36,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         output.write(match output.format {
             Format::Json => json::render(answer)?,
             Format::Markdown => markdown::compare(answer, verbosity),
+            Format::Html => html::compare(answer, verbosity)?,
             _ => text::compare(answer, verbosity),
         })?;
+        args.charts.write(|| chart::of_compare(answer), &args.sides.paths())?;
     }
     Ok(exit)
 }

@@ -1,10 +1,11 @@
 use amsa_reports::answer::{Gate, Judgement};
-use amsa_reports::{json, junit, markdown, text};
+use amsa_reports::{chart, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
 use super::output::{Format, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
+use super::visuals::ChartArgs;
 use super::{Exit, complain, verbosity};
 use crate::compare::gate::{self, budget::Budget};
 use crate::flow::Model;
@@ -30,11 +31,13 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    charts: ChartArgs,
+    #[command(flatten)]
     sides: ComparisonArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Junit];
+    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
     let output = &args.output.resolve(&formats, &args.sides.paths())?;
     let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
     let budgets = [&config.budgets[..], &args.budget].concat();
@@ -51,8 +54,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Format::Json => json::render(&answer)?.into_bytes(),
         Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
         Format::Junit => junit::gate(&answer)?,
+        Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
         _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
     })?;
+    args.charts.write(|| chart::of_compare(&answer.compare), &args.sides.paths())?;
     if !output.is_shown() {
         for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
             let color = if check.verdict == Judgement::Regression {

@@ -11,6 +11,7 @@ mod reading;
 mod replay;
 mod sides;
 mod tasks;
+mod trend;
 mod visuals;
 
 use std::io::Write;
@@ -33,6 +34,7 @@ enum Command {
     Analyze(analyze::Args),
     Compare(compare::Args),
     Gate(gate::Args),
+    Trend(trend::Args),
     Baseline(baseline::Args),
     Check(check::Args),
     Model(model::Args),
@@ -57,6 +59,7 @@ pub fn main() -> ExitCode {
         Command::Analyze(args) => analyze::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Gate(args) => gate::run(&args),
+        Command::Trend(args) => trend::run(&args),
         Command::Baseline(args) => baseline::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Model(args) => model::run(&args),

@@ -95,7 +95,11 @@ impl OutputArgs {
 }
 
 /// Refuses a file that is an input, or that is a capture in a folder that is one.
-pub(super) fn refuse_overwriting(file: &Path, inputs: &[PathBuf], is_earlier: &IsEarlier<'_>) -> Result<()> {
+pub(super) fn refuse_overwriting(
+    file: &Path,
+    inputs: &[PathBuf],
+    is_earlier: &IsEarlier<'_>,
+) -> Result<()> {
     let Ok(existing) = file.canonicalize() else { return Ok(()) };
     let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
         existing == input

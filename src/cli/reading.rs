@@ -14,7 +14,7 @@ use super::{Exit, complain};
 use crate::analyze::PackageFilter;
 use crate::flow::Model;
 use crate::inputs::{self, Reader, Readings};
-use crate::results::{self, Content};
+use crate::results;
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {
@@ -57,12 +57,12 @@ pub(super) fn read<T: Default + Send>(
 
 /// Reads captures and files of results, but not the one that `output` is about to replace, nor
 /// what lies under `others`: the paths of another set of runs, inside the folders of this one.
-pub(super) fn read_with_results<'m>(
+pub(super) fn read_with_results<T: Default + Send>(
     paths: &[PathBuf],
-    model: &'m Model,
     output: &Output,
     others: &[PathBuf],
-) -> (Readings<Content<'m>>, Exit) {
+    reader: &Reader<'_, T>,
+) -> (Readings<T>, Exit) {
     let whole = |paths: &[PathBuf]| -> BTreeSet<_> {
         paths.iter().filter_map(|path| path.canonicalize().ok()).collect()
     };
@@ -78,7 +78,7 @@ pub(super) fn read_with_results<'m>(
         if output.replaces(file) || capture.kind != Kind::Macrobenchmark && is_of_others(file) {
             return Err(Error::Unrecognised);
         }
-        results::read(model, capture, input)
+        reader(capture, input)
     })
 }
 

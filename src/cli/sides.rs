@@ -11,6 +11,7 @@ use crate::compare::config::{Confidence, Config};
 use crate::compare::series::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::flow::Model;
+use crate::results;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Which runs")]
@@ -51,7 +52,10 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let (readings, exit) = reading::read_with_results(paths, model, output, others);
+        let (readings, exit) =
+            reading::read_with_results(paths, output, others, &|capture, input| {
+                results::read(model, capture, input)
+            });
         Ok((Side::new(runs::load(readings, model), selection), exit))
     }
 }

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::complain;
 use super::output::{refuse_overwriting, write_whole};
+use crate::results;
 
 #[derive(clap::Args)]
 pub(super) struct ChartArgs {
@@ -73,7 +74,9 @@ impl TableArgs {
 }
 
 fn write_folder(folder: &Path, files: &[(String, Vec<u8>)], inputs: &[PathBuf]) -> Result<()> {
-    files.iter().try_for_each(|(name, _)| refuse_overwriting(&folder.join(name), inputs))?;
+    files.iter().try_for_each(|(name, _)| {
+        refuse_overwriting(&folder.join(name), inputs, &results::is_analysis_of)
+    })?;
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot make the folder {}; choose another", folder.display()))?;
     files.iter().try_for_each(|(name, content)| write_whole(&folder.join(name), content))

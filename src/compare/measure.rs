@@ -24,6 +24,15 @@ pub(crate) enum Tolerance {
     Millis(f64),
 }
 
+impl Tolerance {
+    pub fn millis(self, baseline_ms: f64) -> f64 {
+        match self {
+            Self::Percent(percent) => baseline_ms * percent / 100.0,
+            Self::Millis(millis) => millis,
+        }
+    }
+}
+
 impl FromStr for Tolerance {
     type Err = String;
 
@@ -93,10 +102,7 @@ impl Values {
         let ([baseline, candidate], change) = (self.samples(), self.change(confidence));
         let base = baseline.median_ms;
         let percent = |millis: f64| millis / base * 100.0;
-        let tolerance_ms = match tolerance {
-            Tolerance::Percent(percent) => base.abs() * percent / 100.0,
-            Tolerance::Millis(millis) => millis,
-        };
+        let tolerance_ms = tolerance.millis(base.abs());
         let verdict = match change.interval_ms {
             Some([low, _]) if low > 0.0 && change.change_ms > tolerance_ms => Judgement::Regression,
             Some([_, high]) if high <= tolerance_ms => Judgement::Pass,

@@ -13,6 +13,7 @@ mod pairing;
 mod parts;
 pub(crate) mod runs;
 pub(crate) mod series;
+pub(crate) mod trend;
 mod warnings;
 
 use std::collections::BTreeSet;

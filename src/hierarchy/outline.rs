@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use amsa_parsers::input::Capture;
-use amsa_reports::answer::{Input, Replay, Tasks};
+use amsa_reports::answer::{Input, InputKind, Replay, Tasks};
 
 use super::source::{Source, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
@@ -16,6 +16,9 @@ pub(crate) struct Outline(Option<Reading<Source>>);
 impl Outline {
     /// Whatever is wrong with the capture is left for the launches' reader to say.
     pub fn read(capture: &Capture, input: &Input) -> Self {
+        if input.kind.is_some_and(InputKind::is_result) {
+            return Self(None);
+        }
         let mut input = input.clone();
         let source = read_log_and_dumps(capture, &mut input).ok();
         let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());

@@ -132,7 +132,7 @@ fn read_capture<T>(
         Kind::Dumpsys => InputKind::Dumpsys,
         Kind::Bugreport => InputKind::Bugreport,
         Kind::Macrobenchmark => InputKind::Macrobenchmark,
-        Kind::SavedAnalysis => InputKind::Analysis,
+        Kind::SavedAnalysis | Kind::Parquet => InputKind::Analysis,
         Kind::SavedBaseline => InputKind::Baseline,
         _ => return Err(Error::Unrecognised),
     };

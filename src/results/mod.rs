@@ -8,6 +8,7 @@ use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, macrobenchmark};
 use amsa_reports::answer::{Analysis, Baseline, Input};
 use amsa_reports::json::SCHEMA;
+use amsa_reports::table;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -40,7 +41,7 @@ pub(crate) fn read<'m>(
             input.api_level = results.api_level;
             Stored::Benchmarks(results)
         }
-        Kind::SavedAnalysis => Stored::Analysis(analysis(capture)?),
+        Kind::SavedAnalysis | Kind::Parquet => Stored::Analysis(analysis(capture)?),
         Kind::SavedBaseline => {
             Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
         }
@@ -50,7 +51,20 @@ pub(crate) fn read<'m>(
 }
 
 fn analysis(capture: &Capture) -> Result<Analysis, Error> {
-    saved(capture, "a saved result", SCHEMA)
+    if capture.kind != Kind::Parquet {
+        return saved(capture, "a saved result", SCHEMA);
+    }
+    table::read(&capture.bytes).map_err(|error| match error {
+        table::Error::NotLaunches => Error::NearMiss {
+            found: "a Parquet file, but not amsa's table of launches",
+            advice: "only that one can be read back: `amsa analyze -o FILE.parquet` saves it",
+        },
+        cause => Error::Unusable {
+            found: "a Parquet file",
+            cause: cause.to_string(),
+            advice: "update amsa, or save it again",
+        },
+    })
 }
 
 fn saved<T: DeserializeOwned>(
@@ -81,7 +95,7 @@ fn saved<T: DeserializeOwned>(
 pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
     let found = match capture.kind {
         Kind::Macrobenchmark => "a Macrobenchmark result, which holds only times",
-        Kind::SavedAnalysis | Kind::SavedBaseline => "a result that amsa saved",
+        Kind::SavedAnalysis | Kind::SavedBaseline | Kind::Parquet => "a result that amsa saved",
         _ => return Ok(()),
     };
     Err(Error::NearMiss { found, advice: "this command needs the captures that it was made from" })
@@ -97,7 +111,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
             || parent.is_some_and(|it| it.starts_with(folder))
     };
     holds(file, |capture| {
-        capture.kind == Kind::SavedAnalysis
+        matches!(capture.kind, Kind::SavedAnalysis | Kind::Parquet)
             && analysis(capture).is_ok_and(|saved| saved.inputs.iter().any(is_here))
     })
 }

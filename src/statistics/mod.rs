@@ -2,6 +2,7 @@
 
 pub(crate) mod shape;
 mod shift;
+pub(crate) mod steps;
 
 pub(crate) use shift::{Block, normal_quantile, shift};
 

@@ -24,6 +24,8 @@ pub enum Kind {
     Dumpsys,
     /// The main text of a bugreport, which holds both logs and a dump.
     Bugreport,
+    /// A Parquet file, which may be a table that amsa saved.
+    Parquet,
     /// The JSON results of Jetpack Macrobenchmark.
     Macrobenchmark,
     /// The JSON that `amsa analyze` writes. This crate only recognises it.
@@ -57,6 +59,7 @@ pub(super) fn content(bytes: &[u8]) -> Result<Content, Error> {
         [0x1f, 0x8b, ..] => Content::Wrapped(Wrapper::Gzip),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => Content::Wrapped(Wrapper::Zstd),
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Archive,
+        [b'P', b'A', b'R', b'1', ..] => Content::Capture(Kind::Parquet),
         [0xef, 0xbb, 0xbf, ..] => Content::Wrapped(Wrapper::ByteOrderMark),
         _ if perfetto::is_trace(bytes) => Content::Capture(Kind::Perfetto),
         [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {

@@ -10,6 +10,7 @@ mod launch;
 mod model;
 mod nanos;
 mod run;
+mod trend;
 
 pub use analysis::*;
 pub use check::*;
@@ -21,6 +22,7 @@ pub use launch::*;
 pub use model::*;
 pub use nanos::Nanos;
 pub use run::*;
+pub use trend::*;
 
 /// Declares an enum that is written as the same lower-case word in JSON and in text.
 macro_rules! words {

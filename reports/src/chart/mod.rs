@@ -5,15 +5,19 @@
 
 mod axis;
 mod canvas;
+mod comparison;
 mod distribution;
 mod palette;
 mod pen;
 mod runs;
+mod trend;
 mod waterfall;
+
+use std::cmp::Reverse;
 
 use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
 
-use crate::answer::{Analysis, Launch};
+use crate::answer::{Analysis, Compare, Launch, Trend};
 use canvas::{Canvas, Lettering, SCALE};
 
 pub(crate) use palette::{css_color, phase_color};
@@ -23,6 +27,7 @@ pub const WIDTH: f64 = 960.0;
 
 /// More cohorts than this do not each get charts of their own.
 const MOST_COHORTS: usize = 4;
+const MOST_SUBJECTS: usize = 12;
 
 #[derive(Debug, thiserror::Error)]
 #[error("a chart cannot be drawn: {0}")]
@@ -98,21 +103,12 @@ pub fn of_analysis(analysis: &Analysis) -> Vec<Chart<'_>> {
         charts.push(distribution::of_cohorts(&cohorts));
     }
     cohorts.truncate(MOST_COHORTS);
-    let is_only = cohorts.len() == 1;
-    for (index, (cohort, launches)) in cohorts.iter().enumerate() {
-        let typical = Launch::nearest_median(launches).filter(|launch| !launch.phases.is_empty());
+    charts.extend(numbered(cohorts.iter().map(|(cohort, launches)| {
+        let typical = Launch::nearest_median(launches).filter(|it| !it.phases.is_empty());
         let has_runs = launches.iter().filter(|launch| launch.phases.len() > 1).count() > 1;
-        let own = [
-            has_runs.then(|| runs::of(cohort, launches.clone())),
-            typical.map(|it| waterfall::of(it, launches.len())),
-        ];
-        let number = if is_only { String::new() } else { format!("-{}", index + 1) };
-        charts.extend(
-            own.into_iter()
-                .flatten()
-                .map(|chart| Chart { name: format!("{}{number}", chart.name), ..chart }),
-        );
-    }
+        let runs = has_runs.then(|| runs::of(cohort, launches.clone()));
+        runs.into_iter().chain(typical.map(|it| waterfall::of(it, launches.len()))).collect()
+    })));
     // A launch that was never drawn still shows how far it got.
     if charts.is_empty() {
         charts.extend(
@@ -124,4 +120,31 @@ pub fn of_analysis(analysis: &Analysis) -> Vec<Chart<'_>> {
         );
     }
     charts
+}
+
+pub fn of_compare(compare: &Compare) -> Vec<Chart<'_>> {
+    let mut subjects: Vec<_> = compare.subjects().filter_map(<[_]>::first).collect();
+    subjects.sort_by_key(|comparison| Reverse(comparison.verdict));
+    numbered(subjects.into_iter().take(MOST_SUBJECTS).map(comparison::of))
+}
+
+pub fn of_trend(trend: &Trend) -> Vec<Chart<'_>> {
+    numbered(trend.series.iter().take(MOST_SUBJECTS).map(|series| vec![trend::of(trend, series)]))
+}
+
+/// The charts of several groups, with each group's number in their names.
+fn numbered<'a>(groups: impl ExactSizeIterator<Item = Vec<Chart<'a>>>) -> Vec<Chart<'a>> {
+    let is_only = groups.len() == 1;
+    let charts = (1..)
+        .zip(groups)
+        .flat_map(|(number, charts)| charts.into_iter().map(move |chart| (number, chart)));
+    charts
+        .map(|(number, chart)| {
+            if is_only {
+                chart
+            } else {
+                Chart { name: format!("{}-{number}", chart.name), ..chart }
+            }
+        })
+        .collect()
 }

@@ -10,9 +10,13 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, Error>
     let mut answer = Vec::new();
     let subjects: Vec<_> = compare.subjects().collect();
     for comparisons in &subjects {
-        answer.extend((subjects.len() > 1).then(|| Block::Heading(wording::heading(&comparisons[0]))));
+        answer.extend(
+            (subjects.len() > 1).then(|| Block::Heading(wording::heading(&comparisons[0]))),
+        );
         let concluded = comparisons.iter().enumerate().filter(|(at, it)| *at == 0 || it.decides);
-        answer.extend(concluded.map(|(_, it)| Block::text(tone_of(it.verdict), &wording::conclusion(it))));
+        answer.extend(
+            concluded.map(|(_, it)| Block::text(tone_of(it.verdict), &wording::conclusion(it))),
+        );
     }
     let (title, subtitle) = match subjects[..] {
         [] => ("Nothing to compare".to_owned(), "The sides have no runs in common".to_owned()),
@@ -23,13 +27,35 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, Error>
 }
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, Error> {
-    let checks = gate.checks.iter().map(|it| Block::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
+    let checks = gate
+        .checks
+        .iter()
+        .map(|it| Block::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
     let subtitle = format!("App start-up, {}", counted(gate.checks.len(), "check"));
-    report(wording::gate_heading(gate).to_owned(), subtitle, checks.collect(), &gate.compare, verbosity)
+    report(
+        wording::gate_heading(gate).to_owned(),
+        subtitle,
+        checks.collect(),
+        &gate.compare,
+        verbosity,
+    )
 }
 
-fn report(title: String, subtitle: String, mut answer: Vec<Block>, compare: &Compare, verbosity: Verbosity) -> Result<String, Error> {
-    answer.extend(compare.comparisons.iter().flat_map(|it| &it.warnings).chain(&compare.notes).flat_map(Block::note));
+fn report(
+    title: String,
+    subtitle: String,
+    mut answer: Vec<Block>,
+    compare: &Compare,
+    verbosity: Verbosity,
+) -> Result<String, Error> {
+    answer.extend(
+        compare
+            .comparisons
+            .iter()
+            .flat_map(|it| &it.warnings)
+            .chain(&compare.notes)
+            .flat_map(Block::note),
+    );
     let mut numbers = Vec::new();
     for comparisons in compare.subjects() {
         numbers.push(Block::Heading(wording::heading(&comparisons[0])));
@@ -37,8 +63,16 @@ fn report(title: String, subtitle: String, mut answer: Vec<Block>, compare: &Com
     }
     numbers.extend((!numbers.is_empty()).then(|| Block::text(Tone::Faint, wording::LEGEND)));
     let inputs = [("Baseline", &compare.baseline_inputs), ("Candidate", &compare.candidate_inputs)];
-    let inputs = inputs.into_iter().filter(|(_, it)| !it.is_empty()).flat_map(|(side, it)| [Block::Heading(side.to_owned()), Block::inputs(it)]);
-    let sections = [("", answer), ("Charts", Block::charts(&chart::of_compare(compare))?), ("Numbers", numbers), ("Inputs", inputs.collect())];
+    let inputs = inputs
+        .into_iter()
+        .filter(|(_, it)| !it.is_empty())
+        .flat_map(|(side, it)| [Block::Heading(side.to_owned()), Block::inputs(it)]);
+    let sections = [
+        ("", answer),
+        ("Charts", Block::charts(&chart::of_compare(compare))?),
+        ("Numbers", numbers),
+        ("Inputs", inputs.collect()),
+    ];
     page(title, subtitle, sections)
 }
 
@@ -46,25 +80,45 @@ pub fn trend(trend: &Trend) -> Result<String, Error> {
     let (mut answer, mut numbers) = (Vec::new(), Vec::new());
     for series in &trend.series {
         if trend.series.len() > 1 {
-            answer.push(Block::Heading(format!("{}: {}", series.subject.label(), wording::trend::headline(series))));
+            answer.push(Block::Heading(format!(
+                "{}: {}",
+                series.subject.label(),
+                wording::trend::headline(series)
+            )));
         }
         let tone = |change| if change > 0.0 { Tone::Bad } else { Tone::Good };
-        answer.extend(series.steps.iter().map(|step| Block::text(tone(step.change_ms), &wording::trend::step(step))));
+        answer.extend(
+            series
+                .steps
+                .iter()
+                .map(|step| Block::text(tone(step.change_ms), &wording::trend::step(step))),
+        );
         answer.extend(series.warnings.iter().flat_map(Block::note));
         answer.push(Block::text(Tone::Faint, &wording::trend::noise(series)));
-        numbers.extend([Block::Heading(series.subject.label()), table(&wording::trend::builds(series))]);
+        numbers.extend([
+            Block::Heading(series.subject.label()),
+            table(&wording::trend::builds(series)),
+        ]);
     }
     answer.extend(trend.notes.iter().flat_map(Block::note));
     let (title, subtitle) = match &trend.series[..] {
         [only] => (wording::trend::headline(only), only.subject.label()),
         _ => ("Start-up across builds".to_owned(), counted(trend.builds.len(), "build")),
     };
-    let sections = [("", answer), ("Charts", Block::charts(&chart::of_trend(trend))?), ("Builds", numbers), ("Inputs", vec![Block::inputs(&trend.inputs)])];
+    let sections = [
+        ("", answer),
+        ("Charts", Block::charts(&chart::of_trend(trend))?),
+        ("Builds", numbers),
+        ("Inputs", vec![Block::inputs(&trend.inputs)]),
+    ];
     page(title, subtitle, sections)
 }
 
 fn table(table: &wording::Table) -> Block {
-    Block::table(&table.headings(), table.rows.iter().map(|row| row.iter().map(Cell::text).collect()))
+    Block::table(
+        &table.headings(),
+        table.rows.iter().map(|row| row.iter().map(Cell::text).collect()),
+    )
 }
 
 fn tone_of(verdict: Judgement) -> Tone {

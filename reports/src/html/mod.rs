@@ -4,12 +4,14 @@
 //! name from a capture cannot become markup; only our own charts go in as they are.
 
 mod analysis;
+mod comparison;
 mod hierarchy;
 mod launch;
 
 use askama::Template;
 
 pub use analysis::analysis;
+pub use comparison::{compare, gate, trend};
 
 use crate::answer::{Input, Nanos, Note};
 use crate::chart::{self, Chart};
@@ -122,7 +124,7 @@ struct Bar {
 
 struct Table {
     /// Each heading, and whether its column holds numbers.
-    columns: Vec<(&'static str, bool)>,
+    columns: Vec<(String, bool)>,
     rows: Vec<Vec<Cell>>,
 }
 
@@ -163,10 +165,12 @@ impl Block {
     }
 
     /// A heading that starts with `>` is of a column of numbers. A column with no value is left out.
-    fn table(headings: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         let mut rows: Vec<_> = rows.into_iter().collect();
-        let mut columns: Vec<_> =
-            headings.iter().map(|it| (it.trim_start_matches('>'), it.starts_with('>'))).collect();
+        let mut columns: Vec<_> = headings
+            .iter()
+            .map(|it| (it.trim_start_matches('>').to_owned(), it.starts_with('>')))
+            .collect();
         for index in (0..columns.len()).rev() {
             if rows.iter().all(|row| row[index].text == "-") {
                 columns.remove(index);

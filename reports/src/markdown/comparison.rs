@@ -62,7 +62,7 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
 }
 
 /// Only a row's first cell can come from a capture.
-fn named_rows(source: Table) -> String {
+pub(super) fn named_rows(source: Table) -> String {
     let rows = source.rows.iter().map(|row| {
         row.iter().enumerate().map(|(at, it)| if at == 0 { code(it) } else { it.clone() }).collect()
     });

@@ -2,9 +2,11 @@
 
 mod comparison;
 mod model;
+mod trend;
 
 pub use comparison::{compare, gate};
 pub use model::model;
+pub use trend::trend;
 
 use crate::text::printable;
 

@@ -5,7 +5,10 @@
 mod columns;
 mod summary;
 
+use std::collections::BTreeSet;
 use std::io::Cursor;
+use std::panic;
+use std::sync::Mutex;
 
 use polars::prelude::*;
 
@@ -27,8 +30,10 @@ pub enum Error {
     Json(#[from] serde_json::Error),
     #[error("it is not amsa's table of launches")]
     NotLaunches,
-    #[error("it has schema {0}, and this amsa reads {SCHEMA}; update amsa")]
+    #[error("it has schema {0}, and this amsa reads {SCHEMA}")]
     Newer(i32),
+    #[error("its data is damaged")]
+    Damaged,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -102,6 +107,18 @@ fn inert(text: &str) -> String {
 
 /// The launches of a Parquet file that [`Table::Launches`] wrote, and the inputs that they came from.
 pub fn read(file: &[u8]) -> Result<Analysis, Error> {
+    // Polars panics on some damaged files, on its own threads too, and would print each panic.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    // A thread of its own keeps the caller's pool from running another read while this one waits.
+    let outcome = std::thread::scope(|scope| scope.spawn(|| read_launches(file)).join());
+    panic::set_hook(hook);
+    outcome.unwrap_or(Err(Error::Damaged))
+}
+
+fn read_launches(file: &[u8]) -> Result<Analysis, Error> {
     let mut reader = ParquetReader::new(Cursor::new(file));
     let wanted = ["schema", LAUNCH_JSON, INPUT_JSON];
     let present = reader.schema()?;
@@ -115,7 +132,7 @@ pub fn read(file: &[u8]) -> Result<Analysis, Error> {
         return Err(Error::Newer(newer));
     }
     let mut analysis = Analysis::default();
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     for (launch, input) in
         frame.column(LAUNCH_JSON)?.str()?.iter().zip(frame.column(INPUT_JSON)?.str()?.iter())
     {

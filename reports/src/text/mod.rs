@@ -11,6 +11,7 @@ mod model;
 mod page;
 mod replay;
 mod tasks;
+mod trend;
 
 pub use analysis::{Verbosity, analysis};
 pub use check::check;
@@ -22,6 +23,7 @@ pub use page::printable;
 pub(crate) use page::{or_dash, shortened};
 pub use replay::replay;
 pub use tasks::tasks;
+pub use trend::trend;
 
 /// "1 launch", "2 launches".
 pub fn counted(count: usize, noun: &str) -> String {

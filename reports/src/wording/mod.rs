@@ -1,8 +1,9 @@
 //! Phrases and tables that read the same in every rendering.
 
 mod tables;
+pub(crate) mod trend;
 
-pub(crate) use tables::{Table, tables};
+pub(crate) use tables::{Table, signed, tables};
 
 use crate::answer::{BudgetUse, Comparison, Gate, Judgement};
 use crate::text::counted;
@@ -92,6 +93,17 @@ pub fn budget_conclusion(budget: &BudgetUse) -> String {
 
 pub fn check_name(comparison: &Comparison) -> String {
     format!("{}: {}", comparison.subject.label(), metric_title(&comparison.metric))
+}
+
+/// Such as "Change in TTID: +12.5 ms (+7.3%)".
+pub(crate) fn change_title(comparison: &Comparison) -> String {
+    let percent =
+        comparison.change_percent.map(|it| format!(" ({}%)", signed(it))).unwrap_or_default();
+    format!(
+        "Change in {}: {} ms{percent}",
+        metric_title(&comparison.metric),
+        signed(comparison.change.change_ms)
+    )
 }
 
 pub(crate) fn heading(comparison: &Comparison) -> String {

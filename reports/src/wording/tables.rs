@@ -98,7 +98,7 @@ fn millis(value: f64) -> String {
     format!("{value:.1} ms")
 }
 
-fn signed(value: f64) -> String {
+pub(crate) fn signed(value: f64) -> String {
     if value.abs() < SMALLEST_SHOWN { "0.0".to_owned() } else { format!("{value:+.1}") }
 }
 

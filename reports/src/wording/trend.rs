@@ -7,7 +7,9 @@ use crate::text::counted;
 pub(crate) fn headline(series: &TrendSeries) -> String {
     let (metric, builds) = (metric_title(&series.metric), counted(series.points.len(), "build"));
     match (series.steps.len(), series.noise_percent) {
-        (_, None) => format!("Too few builds to tell a step in {metric} from their usual variation"),
+        (_, None) => {
+            format!("Too few builds to tell a step in {metric} from their usual variation")
+        }
         (0, _) => format!("No step in {metric} across {builds}"),
         (steps, _) => format!("{} in {metric} across {builds}", counted(steps, "step")),
     }
@@ -15,20 +17,32 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
 
 pub(crate) fn noise(series: &TrendSeries) -> String {
     match series.noise_percent {
-        Some(noise) => format!("Builds vary by about {noise:.1}% around their level, and a step has to stand out from that."),
-        None => "It takes three builds. `amsa compare` compares two, by their runs alone.".to_owned(),
+        Some(noise) => format!(
+            "Builds vary by about {noise:.1}% around their level, and a step has to stand out from that."
+        ),
+        None => {
+            "It takes three builds. `amsa compare` compares two, by their runs alone.".to_owned()
+        }
     }
 }
 
 pub(crate) fn step(step: &TrendStep) -> String {
     let direction = if step.change_ms > 0.0 { "slower" } else { "faster" };
     let [low, high] = step.interval_ms;
-    let confidence = if step.confidence > 0.999 { "over 99.9".to_owned() } else { format!("{:.1}", 100.0 * step.confidence) };
+    let confidence = if step.confidence > 0.999 {
+        "over 99.9".to_owned()
+    } else {
+        format!("{:.1}", 100.0 * step.confidence)
+    };
     let phase = match &step.phase {
         Some(phase) => format!("{} moved most, by {:+.1} ms.", phase.title, phase.change_ms),
         None => "The runs have no phases to explain it.".to_owned(),
     };
-    let caution = if step.lasts == 1 { " Only one build is at the new level, so measure that one again." } else { "" };
+    let caution = if step.lasts == 1 {
+        " Only one build is at the new level, so measure that one again."
+    } else {
+        ""
+    };
     format!(
         "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {phase}{caution}",
         step.build,
@@ -47,8 +61,12 @@ pub(crate) fn builds(series: &TrendSeries) -> Table {
             format!("{:.1} ms", point.median_ms),
             point.values_ms.len().to_string(),
             format!("{:.1} ms", point.level_ms),
-            step.map(|step| format!("{:+.1} ms ({:+.1}%)", step.change_ms, step.change_percent)).unwrap_or_default(),
+            step.map(|step| format!("{:+.1} ms ({:+.1}%)", step.change_ms, step.change_percent))
+                .unwrap_or_default(),
         ]
     });
-    Table { headings: ["Build", ">Median", ">Runs", ">Level", ">Step"].map(str::to_owned).into(), rows: rows.collect() }
+    Table {
+        headings: ["Build", ">Median", ">Runs", ">Level", ">Step"].map(str::to_owned).into(),
+        rows: rows.collect(),
+    }
 }

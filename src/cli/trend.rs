@@ -1,0 +1,93 @@
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use amsa_reports::{chart, html, json, markdown, text};
+use anyhow::{Result, bail};
+
+use super::Exit;
+use super::output::{Format, OutputArgs};
+use super::sides::{Context, SelectionArgs};
+use super::visuals::ChartArgs;
+use crate::compare::config::Confidence;
+use crate::compare::trend::{self, Rules};
+use crate::compare::{Metric, Tolerance};
+use crate::flow::Model;
+
+/// Start-up time across builds, and where it stepped
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  amsa trend builds/1.4 builds/1.5 builds/1.6 builds/1.7
+  amsa trend nightly/*.json --charts charts/
+  amsa trend nightly/*.parquet --type cold -o trend.html")]
+pub(super) struct Args {
+    /// One folder or saved result per build, the oldest first
+    #[arg(required = true, value_name = "PATH")]
+    builds: Vec<PathBuf>,
+    /// What to follow, as for `amsa compare` [default: ttid, else duration]
+    #[arg(long, value_name = "METRIC")]
+    metric: Option<Metric>,
+    /// A step too small to report, such as 3% or 10ms
+    #[arg(long, value_name = "AMOUNT", default_value = "2%")]
+    tolerance: Tolerance,
+    /// How sure a step must be
+    #[arg(long, value_name = "PERCENT", default_value = "95%")]
+    confidence: Confidence,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    charts: ChartArgs,
+    #[command(flatten)]
+    selection: SelectionArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    if let [only] = &args.builds[..] {
+        bail!(
+            "a trend needs several builds, and each path is one; for those in a folder, give {}",
+            only.join("*").display()
+        );
+    }
+    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Html];
+    let output = &args.output.resolve(&formats, &args.builds)?;
+    let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
+    let context = Context { config, model, output };
+    let read = args
+        .builds
+        .iter()
+        .map(|build| args.selection.side(std::slice::from_ref(build), &[], None, &context));
+    let (sides, exits): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+    let rules = Rules {
+        metric: args.metric.clone(),
+        tolerance: args.tolerance,
+        confidence: args.confidence.0,
+    };
+    let trend = trend::trend(labels(&args.builds), &sides, &rules, model);
+    if output.is_worth_writing(&trend.inputs) {
+        output.write(match output.format {
+            Format::Json => json::render(&trend)?,
+            Format::Markdown => markdown::trend(&trend),
+            Format::Html => html::trend(&trend)?,
+            _ => text::trend(&trend),
+        })?;
+        args.charts.write(|| chart::of_trend(&trend), &args.builds)?;
+    }
+    Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
+}
+
+/// The shortest names that tell the builds apart: their own, their folders', or their paths.
+fn labels(builds: &[PathBuf]) -> Vec<String> {
+    let forms: [fn(&Path) -> Option<&OsStr>; 2] = [
+        |path| if path.is_dir() { path.file_name() } else { path.file_stem() },
+        |path| path.parent()?.file_name(),
+    ];
+    let named = forms.into_iter().filter_map(|form| {
+        builds.iter().map(|path| Some(form(path)?.to_string_lossy().into_owned())).collect()
+    });
+    let mut distinct =
+        named.filter(|labels: &Vec<String>| BTreeSet::from_iter(labels).len() == labels.len());
+    distinct
+        .next()
+        .unwrap_or_else(|| builds.iter().map(|path| path.display().to_string()).collect())
+}
