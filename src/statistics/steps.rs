@@ -151,9 +151,9 @@ mod tests {
     #[test]
     fn one_step_is_students_test_with_bonferronis_correction() {
         let (found, _) = steps(&[10.0, 10.2, 9.6, 10.3, 14.0, 14.1, 14.7, 13.5], RULE).unwrap();
-        // Neighbours' distances put the noise at 0.55 / 0.953873, and 7 places are tried both ways.
+        // Neighbours' distances put the noise at 0.6 / 0.953873, and 7 places are tried both ways.
         let expected = 14.0
-            * StudentsT::new(0.0, 1.0, 6.0).unwrap().sf(4.05 / (0.55 / 0.953_873 * 0.5_f64.sqrt()));
+            * StudentsT::new(0.0, 1.0, 6.0).unwrap().sf(4.05 / (0.6 / 0.953_873 * 0.5_f64.sqrt()));
         assert_eq!(found.len(), 1);
         assert!(
             (found[0].size - 4.05).abs() < 1e-9 && (found[0].chance - expected).abs() < 1e-9,
