@@ -29,6 +29,10 @@ impl PackageFilter {
         Ok(Self { wanted: wanted.to_vec(), pattern: pattern.transpose()? })
     }
 
+    pub fn wanted(&self) -> &[String] {
+        &self.wanted
+    }
+
     pub fn passes(&self, package: Option<&str>) -> bool {
         self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
     }

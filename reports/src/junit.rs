@@ -6,7 +6,7 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::answer::{Check, Gate, Input, Judgement, Verdict, Violation};
+use crate::answer::{Check, Gate, Input, Judgement, Note, Verdict, Violation};
 use crate::text::{hierarchy_summary, printable};
 use crate::wording;
 
@@ -56,6 +56,7 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
     suite(
         "amsa check",
         &launches.chain(hierarchies).chain(unread(&check.inputs)).collect::<Vec<_>>(),
+        &[],
     )
 }
 
@@ -63,7 +64,7 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
     let compare = &gate.compare;
     let mut warnings = BTreeMap::<_, Vec<_>>::new();
     for comparison in &compare.comparisons {
-        let messages = comparison.warnings.iter().map(|it| format!("Warning: {}", it.message));
+        let messages = comparison.warnings.iter().map(warning);
         warnings.entry(wording::check_name(comparison)).or_default().extend(messages);
     }
     let checks = gate.checks.iter().map(|check| Case {
@@ -78,7 +79,20 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
         details: warnings.remove(&check.name).unwrap_or_default(),
     });
     let unread = unread(&compare.baseline_inputs).chain(unread(&compare.candidate_inputs));
-    suite("amsa gate", &checks.chain(unread).collect::<Vec<_>>())
+    let error = gate.error.is_some().then(|| Case {
+        class: "gate".to_owned(),
+        name: "Gate".to_owned(),
+        status: Status::Error,
+        message: wording::gate_heading(gate) + ".",
+        details: Vec::new(),
+    });
+    let notes = compare.notes.iter().map(|it| format!("Note: {}", it.message));
+    let remarks: Vec<_> = gate.warnings.iter().map(warning).chain(notes).collect();
+    suite("amsa gate", &error.into_iter().chain(checks).chain(unread).collect::<Vec<_>>(), &remarks)
+}
+
+fn warning(note: &Note) -> String {
+    format!("Warning: {}", note.message)
 }
 
 fn unread(inputs: &[Input]) -> impl Iterator<Item = Case> {
@@ -99,7 +113,13 @@ fn legal(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
-fn suite(name: &str, cases: &[Case]) -> io::Result<Vec<u8>> {
+fn lines<'a>(lines: impl IntoIterator<Item = &'a String>) -> BytesText<'static> {
+    let lines: Vec<_> = lines.into_iter().map(|line| legal(line)).collect();
+    BytesText::new(&lines.join("\n")).into_owned()
+}
+
+/// `remarks` belong to no one case.
+fn suite(name: &str, cases: &[Case], remarks: &[String]) -> io::Result<Vec<u8>> {
     let count = |status| cases.iter().filter(|case| case.status == status).count().to_string();
     let (tests, failures, skipped, errors) = (
         cases.len().to_string(),
@@ -119,7 +139,13 @@ fn suite(name: &str, cases: &[Case]) -> io::Result<Vec<u8>> {
     xml.create_element("testsuites").with_attributes(totals).write_inner_content(|xml| {
         let suite = xml.create_element("testsuite").with_attributes(totals);
         suite
-            .write_inner_content(|xml| cases.iter().try_for_each(|case| write_case(xml, case)))
+            .write_inner_content(|xml| {
+                cases.iter().try_for_each(|case| write_case(xml, case))?;
+                if !remarks.is_empty() {
+                    xml.create_element("system-out").write_text_content(lines(remarks))?;
+                }
+                Ok(())
+            })
             .map(drop)
     })?;
     Ok([xml.into_inner(), b"\n".to_vec()].concat())
@@ -127,8 +153,6 @@ fn suite(name: &str, cases: &[Case]) -> io::Result<Vec<u8>> {
 
 fn write_case(xml: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
     let (class, name, message) = (legal(&case.class), legal(&case.name), legal(&case.message));
-    let text: Vec<_> =
-        [&case.message].into_iter().chain(&case.details).map(|line| legal(line)).collect();
     let element =
         xml.create_element("testcase").with_attributes([("classname", &*class), ("name", &*name)]);
     let written = element.write_inner_content(|xml| {
@@ -138,7 +162,7 @@ fn write_case(xml: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
             Status::Skipped => xml.create_element("skipped").with_attribute(("message", &*message)),
             Status::Error => xml.create_element("error").with_attribute(("message", &*message)),
         };
-        inner.write_text_content(BytesText::new(&text.join("\n"))).map(drop)
+        inner.write_text_content(lines([&case.message].into_iter().chain(&case.details))).map(drop)
     });
     written.map(drop)
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use super::{Exit, verbosity};
@@ -33,16 +33,20 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
     tables: TableArgs,
 }
 
+impl Offers for Args {
+    const FORMATS: &[Format] =
+        &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let offered = [Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
-    let output = args.output.resolve_renewing(&offered, &args.inputs, &results::is_analysis_of)?;
+    let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
     let is_page = output.format == Format::Html;
     let (readings, exit) =

@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Baseline, Ending};
+use amsa_reports::answer::Baseline;
 use amsa_reports::json;
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::sides::{Context, SelectionArgs};
 use super::{Exit, complain};
+use crate::compare::coverage;
 use crate::compare::series::listed;
 use crate::flow::Model;
 use crate::results;
@@ -24,18 +25,26 @@ pub(super) struct Args {
     #[arg(required = true, value_name = "PATH")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
     #[command(flatten)]
     selection: SelectionArgs,
 }
 
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Json];
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
-    let output = &args.output.resolve_renewing(&[Format::Json], &args.inputs, &is_earlier)?;
+    let output = &args.output.resolve_renewing(&args.inputs, &is_earlier)?;
     let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
     let (side, exit) =
         args.selection.side(&args.inputs, &[], None, &Context { config, model, output })?;
-    side.notes.iter().for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
+    let unfound = coverage::unfound_names(&[&side]);
+    side.notes
+        .iter()
+        .chain(&unfound)
+        .for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
     if exit != Exit::Done {
         bail!("no baseline was saved, as it would lack the runs of what could not be read");
     }
@@ -47,8 +56,12 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     }
     let summary = listed(&side.selected);
     let runs: Vec<_> = side.selected.into_iter().flat_map(|series| series.runs).collect();
-    if runs.iter().any(|run| run.ending == Ending::Crashed) {
-        complain("warning", AnsiColor::Yellow, "some of these launches crashed");
+    if runs.iter().any(|run| run.ending.is_fatal()) {
+        complain(
+            "warning",
+            AnsiColor::Yellow,
+            "some of these launches crashed or stopped responding",
+        );
     }
     output.write(json::baseline(&Baseline { runs })?)?;
     complain("saved", AnsiColor::Green, &summary);

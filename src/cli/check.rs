@@ -4,7 +4,7 @@ use amsa_reports::answer::Check;
 use amsa_reports::{json, junit, text};
 use anyhow::Result;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
@@ -33,11 +33,15 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
+}
+
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Junit];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&[Format::Text, Format::Json, Format::Junit], &args.inputs)?;
+    let output = args.output.resolve(&args.inputs)?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
     let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
         let mut found = launch::read(&model, capture, input)?;

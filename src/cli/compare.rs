@@ -1,7 +1,7 @@
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::Result;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 use super::{Exit, verbosity};
@@ -18,16 +18,19 @@ Examples:
                --candidate results.json --candidate-benchmark startupWithProfile")]
 pub(super) struct Args {
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
     sides: ComparisonArgs,
 }
 
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Html];
-    let output = &args.output.resolve(&formats, &args.sides.paths())?;
+    let output = &args.output.resolve(&args.sides.paths())?;
     let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
     let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
     let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));

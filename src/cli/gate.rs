@@ -3,7 +3,7 @@ use amsa_reports::{chart, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 use super::{Exit, complain, verbosity};
@@ -14,7 +14,7 @@ use crate::flow::Model;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits with 1 on a regression, a crash or a budget exceeded, with 2 when there is nothing to
-compare, and with 3 when --strict is inconclusive.
+compare or a name matches nothing, and with 3 when --strict is inconclusive.
 
 Examples:
   amsa gate --baseline baseline.json --candidate runs/
@@ -29,24 +29,30 @@ pub(super) struct Args {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
     sides: ComparisonArgs,
 }
 
+impl Offers for Args {
+    const FORMATS: &[Format] =
+        &[Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
-    let output = &args.output.resolve(&formats, &args.sides.paths())?;
+    let output = &args.output.resolve(&args.sides.paths())?;
     let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
-    let budgets = [&config.budgets[..], &args.budget].concat();
+    let deciding = args.sides.rules(config).metrics;
+    let budgets: Vec<_> =
+        config.budgets.iter().chain(&args.budget).map(|it| it.following(&deciding)).collect();
     if budgets.is_empty() && args.sides.baseline.is_empty() {
         bail!(
             "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
         );
     }
-    let (compared, candidate, exit) = args.sides.compare(&Context { config, model, output })?;
+    let (compared, candidate, _) = args.sides.compare(&Context { config, model, output })?;
     let strict = args.strict || config.gate.strict;
     let answer = Gate { strict, ..gate::gate(compared, &candidate, &budgets, model) };
     // It is written whatever happened, so that CI never publishes an earlier build's verdict.
@@ -68,9 +74,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
         }
     }
+    if let Some(error) = answer.error {
+        bail!(error);
+    }
     Ok(match answer.verdict {
-        _ if exit != Exit::Done => exit,
-        _ if !gate::has_grounds(&answer) => bail!("there is nothing to compare"),
         Judgement::Regression => Exit::Negative,
         Judgement::Inconclusive if strict => Exit::Inconclusive,
         Judgement::Inconclusive | Judgement::Pass => Exit::Done,

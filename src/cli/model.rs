@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::reading::ModelArgs;
 use crate::flow::view;
 
@@ -22,7 +22,7 @@ pub(super) struct Args {
     #[command(flatten)]
     model: ModelArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
 }
 
 pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
@@ -30,9 +30,12 @@ pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
         .map(|word| StartType::named(&word).unwrap_or_default())
 }
 
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let offered = [Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
-    let output = args.output.resolve(&offered, &args.model.files)?;
+    let output = args.output.resolve(&args.model.files)?;
     let model = view::of(&args.model.load()?, args.model.api, args.start_type);
     output.write(match output.format {
         Format::Json => json::render(&model)?,

@@ -1,11 +1,13 @@
 //! Where a result goes, and in which format.
 
 use std::io::{self, IsTerminal, Write};
+use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Input;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -36,14 +38,26 @@ impl Format {
     }
 }
 
+/// A command that writes a result. Its help and its checks both read this list.
+pub(super) trait Offers {
+    const FORMATS: &[Format];
+}
+
+fn one_of(formats: &[Format]) -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(formats.iter().filter_map(Format::to_possible_value))
+        .try_map(|name| Format::from_str(&name, false))
+}
+
 #[derive(clap::Args)]
-pub(super) struct OutputArgs {
+pub(super) struct OutputArgs<Command: Offers> {
     /// How to render the result [default: by the extension of --output, else text]
-    #[arg(short, long, value_name = "FORMAT")]
+    #[arg(short, long, value_name = "FORMAT", value_parser = one_of(Command::FORMATS))]
     format: Option<Format>,
     /// Write the result to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[arg(skip)]
+    command: PhantomData<Command>,
 }
 
 pub(super) struct Output {
@@ -54,20 +68,20 @@ pub(super) struct Output {
 /// Takes a file, and the folder that it is in.
 pub(super) type IsEarlier<'a> = dyn Fn(&Path, &Path) -> bool + 'a;
 
-impl OutputArgs {
+impl<Command: Offers> OutputArgs<Command> {
     /// Checks the request before any work is done.
-    pub fn resolve(&self, offered: &[Format], inputs: &[PathBuf]) -> Result<Output> {
-        self.resolve_renewing(offered, inputs, &|_, _| false)
+    pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Output> {
+        self.resolve_renewing(inputs, &|_, _| false)
     }
 
     /// For a command whose result is an input too. `is_earlier` tells whether a file in an input
     /// folder is the command's own earlier result, which is replaced and not read.
     pub fn resolve_renewing(
         &self,
-        offered: &[Format],
         inputs: &[PathBuf],
         is_earlier: &IsEarlier<'_>,
     ) -> Result<Output> {
+        let offered = Command::FORMATS;
         let file = self.output.clone().filter(|path| path != Path::new("-"));
         let names = || offered.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ");
         let extension = file.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy());

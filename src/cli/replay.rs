@@ -4,7 +4,7 @@ use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::Result;
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::{Exit, reading};
 use crate::hierarchy::{self, Moment, Overrides};
 
@@ -39,13 +39,17 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
+}
+
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let dumps = args.before.iter().chain(&args.after).filter(|dump| !args.inputs.contains(dump));
     let paths: Vec<_> = args.inputs.iter().chain(dumps).cloned().collect();
-    let output = args.output.resolve(&[Format::Text, Format::Json], &paths)?;
+    let output = args.output.resolve(&paths)?;
     let (readings, exit) = reading::read(&paths, &hierarchy::read_log_and_dumps);
     let overrides = Overrides {
         before: args.before.clone(),

@@ -8,7 +8,7 @@ use super::output::Output;
 use super::{Exit, reading};
 use crate::analyze::PackageFilter;
 use crate::compare::config::{Confidence, Config};
-use crate::compare::series::{LaunchKind, Selection};
+use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::flow::Model;
 use crate::results;
@@ -22,8 +22,8 @@ pub(super) struct SelectionArgs {
     /// Only cold, warm, hot, relaunch, unknown or in-app launches
     #[arg(long = "type", value_name = "TYPE")]
     kind: Option<LaunchKind>,
-    /// Only this Macrobenchmark test, as `method` or `Class.method`; `*` stands for any text. Can
-    /// be repeated
+    /// Only this Macrobenchmark test, as `method`, `Class.method` or `package.Class.method`; `*`
+    /// stands for any text. Can be repeated
     #[arg(long, value_name = "NAME")]
     benchmark: Vec<String>,
     /// The settings file [default: amsa.toml, if the working directory has one]
@@ -121,7 +121,7 @@ impl ComparisonArgs {
         Ok((compared, candidate, first_exit.filter(|&it| it != Exit::Done).unwrap_or(exit)))
     }
 
-    fn rules(&self, config: &Config) -> Rules {
+    pub fn rules(&self, config: &Config) -> Rules {
         let (standing, mut rules) = (&config.gate, Rules::default());
         for metric in given_or(&self.metric, &standing.metric.0) {
             if !rules.metrics.contains(metric) {
@@ -133,6 +133,8 @@ impl ComparisonArgs {
         Rules {
             tolerance: tolerance.unwrap_or(rules.tolerance),
             confidence: confidence.map_or(rules.confidence, |it| it.0),
+            is_paired_by_hand: self.baseline_benchmark.is_some()
+                || self.candidate_benchmark.is_some(),
             ..rules
         }
     }

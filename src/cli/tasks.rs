@@ -4,7 +4,7 @@ use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::{Result, bail};
 
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::{Exit, reading};
 use crate::hierarchy;
 
@@ -23,11 +23,15 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
+}
+
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&[Format::Text, Format::Json], &args.inputs)?;
+    let output = args.output.resolve(&args.inputs)?;
     let (readings, exit) = reading::read(&args.inputs, &hierarchy::read_dumps);
     let tasks = hierarchy::tasks(readings, &args.inputs);
     if let (None, Exit::Done, Some(input)) = (&tasks.last.input, exit, args.inputs.first()) {

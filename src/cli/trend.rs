@@ -6,12 +6,12 @@ use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::{Result, bail};
 
 use super::Exit;
-use super::output::{Format, OutputArgs};
+use super::output::{Format, Offers, OutputArgs};
 use super::sides::{Context, SelectionArgs};
 use super::visuals::ChartArgs;
 use crate::compare::config::Confidence;
 use crate::compare::trend::{self, Rules};
-use crate::compare::{Metric, Tolerance};
+use crate::compare::{Metric, Tolerance, coverage};
 use crate::flow::Model;
 
 /// Start-up time across builds, and where it stepped
@@ -35,11 +35,15 @@ pub(super) struct Args {
     #[arg(long, value_name = "PERCENT", default_value = "95%")]
     confidence: Confidence,
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Self>,
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
     selection: SelectionArgs,
+}
+
+impl Offers for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
@@ -49,8 +53,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             only.join("*").display()
         );
     }
-    let formats = [Format::Text, Format::Json, Format::Markdown, Format::Html];
-    let output = &args.output.resolve(&formats, &args.builds)?;
+    let output = &args.output.resolve(&args.builds)?;
     let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
     let context = Context { config, model, output };
     let read = args
@@ -63,7 +66,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         tolerance: args.tolerance,
         confidence: args.confidence.0,
     };
-    let trend = trend::trend(labels(&args.builds), &sides, &rules, model);
+    let mut trend = trend::trend(labels(&args.builds), &sides, &rules, model);
+    trend.notes.extend(coverage::unfound_names(&Vec::from_iter(&sides)));
     if output.is_worth_writing(&trend.inputs) {
         output.write(match output.format {
             Format::Json => json::render(&trend)?,

@@ -9,7 +9,7 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use toml::Spanned;
 
 use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
-use super::series::{LaunchKind, Selection};
+use super::selection::{LaunchKind, Selection};
 use super::{Metric, Tolerance};
 use crate::analyze::PackageFilter;
 use crate::settings;

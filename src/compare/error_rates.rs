@@ -14,7 +14,7 @@ use serde_json::Value;
 
 use super::gate::gate;
 use super::runs::Runs;
-use super::series::Selection;
+use super::selection::Selection;
 use super::{Metric, Rules, Side, Tolerance, compare, trend};
 use crate::flow::Model;
 use crate::statistics::normal_quantile;

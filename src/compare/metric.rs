@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use amsa_reports::answer::{Nanos, Run};
 
-use crate::flow::Model;
+use crate::flow::{self, Model};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Metric {
@@ -65,6 +65,29 @@ fn covered(name: &str, model: &Model) -> Option<RangeInclusive<usize>> {
     Some(position(first)?..=position(last)?)
 }
 
+/// The name of a phase or of a stretch of them, from its name or its title. Case and punctuation
+/// do not matter.
+fn phase_named(text: &str) -> Result<String, String> {
+    let letters = |it: &str| it.replace(|it: char| !it.is_alphanumeric(), "").to_lowercase();
+    let phases = flow::phases();
+    let single = phases.iter().map(|it| (it.name.clone(), it.title.clone()));
+    let stretches = phases.iter().enumerate().flat_map(|(at, first)| {
+        // The wait after a trampoline can lead into any phase of the next round.
+        let later = if first.between_rounds { phases } else { &phases[at + 1..] };
+        later.iter().map(move |last| {
+            (format!("{}_to_{}", first.name, last.name), format!("{}{}", first.title, last.title))
+        })
+    });
+    let wanted = letters(text);
+    let found = single
+        .chain(stretches)
+        .find(|(name, title)| [name, title].map(|it| letters(it)).contains(&wanted));
+    found.map(|(name, _)| name).ok_or_else(|| {
+        let names: Vec<_> = phases.iter().map(|it| it.name.as_str()).collect();
+        format!("`{text}` is no phase; use {}, or FIRST_to_LAST for a stretch", names.join(", "))
+    })
+}
+
 pub(super) fn phase_title(name: &str, model: &Model) -> String {
     let title = |at: &usize| &model.phases()[*at].title;
     match covered(name, model) {
@@ -102,10 +125,10 @@ impl FromStr for Metric {
         let whole = Self::WHOLE.into_iter().find(|it| it.to_string().eq_ignore_ascii_case(text));
         Ok(match (whole, text.split_once(':')) {
             (Some(metric), _) => metric,
-            (_, Some(("phase", name))) if !name.is_empty() => Self::Phase(name.to_owned()),
+            (_, Some(("phase", name))) => Self::Phase(phase_named(name)?),
             (_, Some(("section", name))) if !name.is_empty() => Self::Section(name.to_owned()),
-            _ if text == "timeToInitialDisplayMs" => Self::Ttid,
-            _ if text == "timeToFullDisplayMs" => Self::Ttfd,
+            _ if matches!(text, "timeToInitialDisplayMs" | "startupMs") => Self::Ttid,
+            _ if matches!(text, "timeToFullDisplayMs" | "fullyDrawnMs") => Self::Ttfd,
             _ if text.ends_with("Ms") => Self::Benchmark(text.to_owned()),
             _ => {
                 return Err(format!(

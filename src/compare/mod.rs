@@ -4,6 +4,7 @@
 //! paired with the baseline's and measured.
 
 pub(crate) mod config;
+pub(crate) mod coverage;
 #[cfg(test)]
 mod error_rates;
 pub(crate) mod gate;
@@ -12,6 +13,7 @@ mod metric;
 mod pairing;
 mod parts;
 pub(crate) mod runs;
+pub(crate) mod selection;
 pub(crate) mod series;
 pub(crate) mod trend;
 mod warnings;
@@ -25,9 +27,10 @@ use crate::flow::Model;
 pub(crate) use measure::Tolerance;
 use measure::Values;
 pub(crate) use metric::Metric;
-use pairing::{Pair, Pairing};
+use pairing::Pair;
 use runs::Runs;
-use series::{Selection, Series, listed};
+use selection::{Selection, UNTYPED};
+use series::{Series, listed};
 
 /// With fewer runs a side, no interval is given.
 const FEWEST_RUNS: usize = 3;
@@ -42,11 +45,18 @@ pub(crate) struct Rules {
     pub tolerance: Tolerance,
     /// Two-sided, for all deciding comparisons together.
     pub confidence: f64,
+    /// Whether the user picked a benchmark for one side, and so means the names to differ.
+    pub is_paired_by_hand: bool,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { metrics: Vec::new(), tolerance: Tolerance::Percent(2.0), confidence: 0.9 }
+        Self {
+            metrics: Vec::new(),
+            tolerance: Tolerance::Percent(2.0),
+            confidence: 0.9,
+            is_paired_by_hand: false,
+        }
     }
 }
 
@@ -61,19 +71,27 @@ pub(crate) struct Side {
 }
 
 impl Side {
-    pub fn new(Runs { runs, inputs, notes }: Runs, selection: Selection) -> Self {
-        let (selected, others) =
+    pub fn new(Runs { runs, inputs, mut notes }: Runs, selection: Selection) -> Self {
+        let (selected, others): (Vec<_>, _) =
             series::split(runs).into_iter().partition(|it| selection.admits(it));
+        notes.extend(selection.note_on_unnamed(selected.iter()));
         Self { selected, others, selection, inputs, notes }
     }
 
     /// What there is to choose from, as the end of a sentence.
     pub fn contents(&self) -> String {
         if self.selected.is_empty() && !self.others.is_empty() {
-            format!("nothing that was asked for, only {}", listed(&self.others))
+            let advice =
+                self.selection.misses_untyped(&self.others).then(|| format!("; {UNTYPED}"));
+            let others = listed(&self.others);
+            format!("nothing that was asked for, only {others}{}", advice.unwrap_or_default())
         } else {
             listed(&self.selected)
         }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.selected.is_empty() && self.others.is_empty()
     }
 
     fn labelled_notes(&self, side: &str) -> impl Iterator<Item = Note> {
@@ -90,6 +108,10 @@ impl Side {
 pub(crate) struct Compared {
     pub answer: Compare,
     gaps: Vec<(String, Note)>,
+    /// Why no gate can stand on it.
+    error: Option<String>,
+    /// The candidate's series that have a comparison.
+    subjects: BTreeSet<Subject>,
 }
 
 /// Without a baseline, there are only the candidate's inputs and notes.
@@ -103,10 +125,13 @@ pub(crate) fn compare(
     if let Some(baseline) = baseline {
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);
-        compared.account_for(&pairing, baseline, candidate);
+        if !baseline.is_empty() && !candidate.is_empty() {
+            compared.account_for(&pairing, baseline, candidate);
+        }
         compared.answer.notes.extend(baseline.labelled_notes(SIDES[0]));
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
+    compared.account_for_absent(baseline, candidate);
     compared.answer.notes.extend(candidate.labelled_notes(SIDES[1]));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
     compared
@@ -150,13 +175,14 @@ impl Compared {
             for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
                 let mut comparison = Comparison {
                     subject: subject(pair),
-                    baseline_benchmark: renamed(pair),
+                    baseline_benchmark: pair.different_names().map(|(before, _)| before),
                     metric: metric.to_string(),
                     decides,
                     ..values.judge(confidence, rules.tolerance)
                 };
                 if at == 0 {
-                    explain(&mut comparison, pair, model);
+                    explain(&mut comparison, pair, rules, model);
+                    self.subjects.insert(pair.candidate.subject.clone());
                 }
                 self.answer.comparisons.push(comparison);
             }
@@ -183,38 +209,7 @@ impl Compared {
             "no_common_metric",
             format!("{title} is not on both sides of {label}. {has}."),
         );
-        self.answer.notes.push(note.clone());
-        self.gaps.push((format!("{label}: {title}"), note));
-    }
-
-    fn account_for(&mut self, pairing: &Pairing<'_>, baseline: &Side, candidate: &Side) {
-        if pairing.pairs.is_empty() {
-            let has_benchmarks =
-                |side: &Side| side.selected.iter().any(|it| it.benchmark.is_some());
-            let advice = if has_benchmarks(baseline) || has_benchmarks(candidate) {
-                " --baseline-benchmark and --candidate-benchmark pick one a side."
-            } else {
-                ""
-            };
-            let message = format!(
-                "The sides have no runs of one app and type in common. The baseline has {}. The \
-                 candidate has {}.{advice}",
-                baseline.contents(),
-                candidate.contents()
-            );
-            let note = Note::new("nothing_to_compare", message);
-            self.answer.notes.push(note.clone());
-            return self.gaps.push(("Comparison".to_owned(), note));
-        }
-        for (side, alone) in SIDES.iter().zip(&pairing.alone).filter(|(_, it)| !it.is_empty()) {
-            let message =
-                format!("Only in the {side}, so not compared: {}.", listed(alone.iter().copied()));
-            self.answer.notes.push(Note::new("unmatched", message));
-        }
-        for lost in pairing.alone[0].iter().filter(|series| series.is_deliberate()) {
-            let message = "The baseline has these runs, and the candidate has none like them.";
-            self.gaps.push((lost.subject.label(), Note::new("unmatched", message)));
-        }
+        self.report_gap(format!("{label}: {title}"), note);
     }
 }
 
@@ -241,16 +236,12 @@ fn subject(pair: Pair<'_>) -> Subject {
     Subject { benchmark: own.benchmark.or(pair.baseline.subject.benchmark.clone()), ..own }
 }
 
-fn renamed(pair: Pair<'_>) -> Option<String> {
-    let (before, after) = (pair.baseline.benchmark.as_ref()?, pair.candidate.benchmark.as_ref()?);
-    (before.name != after.name).then(|| before.name.clone())
-}
-
-fn explain(comparison: &mut Comparison, pair: Pair<'_>, model: &Model) {
+fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &Model) {
     let (phases, is_cut_differently) = parts::phases(pair, model, comparison.confidence);
     comparison.phases = phases;
     comparison.sections = parts::sections(pair, comparison.confidence);
-    comparison.warnings = warnings::about(pair, comparison);
+    let unlike = warnings::unlike_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
+    comparison.warnings = unlike.into_iter().chain(warnings::about(pair, comparison)).collect();
     if is_cut_differently {
         let message =
             "The sides were captured in different ways, so some phases cannot be compared.";

@@ -17,6 +17,12 @@ impl<'a> Pair<'a> {
         [self.baseline, self.candidate]
     }
 
+    /// The shortest spellings that tell the two benchmarks apart, if their names differ.
+    pub fn different_names(self) -> Option<(String, String)> {
+        let [before, after] = self.sides().map(|side| side.benchmark.as_ref());
+        before?.spellings().into_iter().zip(after?.spellings()).find(|(a, b)| a != b)
+    }
+
     pub fn is_deliberate(self) -> bool {
         self.sides().into_iter().any(Series::is_deliberate)
     }
@@ -33,6 +39,9 @@ pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairi
     // From the candidate's position to the baseline's.
     let mut links = BTreeMap::new();
     link(&mut links, baseline, candidate, |it| it.benchmark.as_ref());
+    link(&mut links, baseline, candidate, |it| {
+        it.benchmark.as_ref().map(|it| (it.simple_class(), &it.name))
+    });
     link(&mut links, baseline, candidate, |it| it.benchmark.as_ref().map(|it| &it.name));
     link(&mut links, baseline, candidate, |it| it.benchmark.is_none().then_some(&it.subject));
     if !links.keys().any(|&at| candidate[at].is_deliberate())

@@ -1,60 +1,13 @@
-//! Sorts one side's runs into series of like runs, and picks those that the user asked for.
+//! Sorts one side's runs into series of like runs.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
-use std::str::FromStr;
+use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Run, StartType, Subject};
 use amsa_reports::text::counted;
 
 use super::FEWEST_RUNS;
 use super::metric::Metric;
-use crate::analyze::PackageFilter;
-
-/// A start-up of one type, or a navigation inside an app.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum LaunchKind {
-    Start(StartType),
-    InApp,
-}
-
-impl FromStr for LaunchKind {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().to_lowercase().as_str() {
-            "in-app" | "in_app" => Ok(Self::InApp),
-            word => StartType::named(word).map(Self::Start).ok_or_else(|| {
-                format!("`{text}` is no type; use cold, warm, hot, relaunch, unknown or in-app")
-            }),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Selection {
-    pub packages: PackageFilter,
-    pub kind: Option<LaunchKind>,
-    pub benchmarks: PackageFilter,
-}
-
-impl Selection {
-    pub fn admits(&self, series: &Series) -> bool {
-        let cohort = &series.subject.cohort;
-        let kind =
-            if cohort.in_app { LaunchKind::InApp } else { LaunchKind::Start(cohort.start_type) };
-        let name = series.benchmark.as_ref();
-        let is_named = self.benchmarks.passes(name.map(|it| it.name.as_str()))
-            || self.benchmarks.passes(name.map(BenchmarkName::qualified).as_deref());
-        self.admits_app(series) && self.kind.is_none_or(|it| it == kind) && is_named
-    }
-
-    /// A Macrobenchmark result does not name its app, and is taken to be of the one asked for.
-    pub fn admits_app(&self, series: &Series) -> bool {
-        let package = series.subject.cohort.package.as_deref();
-        package.is_none() && series.benchmark.is_some() || self.packages.passes(package)
-    }
-}
 
 /// Runs that can be compared with one another, in run order.
 #[derive(Debug, Clone, Default)]
@@ -86,6 +39,11 @@ impl Series {
     /// False for the odd launch that a capture holds besides those it was made for.
     pub fn is_deliberate(&self) -> bool {
         self.benchmark.is_some() || self.timed().count() >= FEWEST_RUNS
+    }
+
+    /// Macrobenchmark's JSON does not say which app it measured.
+    pub fn is_of_unnamed_app(&self) -> bool {
+        self.benchmark.is_some() && self.subject.cohort.package.is_none()
     }
 
     pub fn describe(&self) -> String {
@@ -138,7 +96,9 @@ fn is_same_app(a: &Series, b: &Series) -> bool {
 
 fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
     let mut namesakes = BTreeMap::<_, usize>::new();
-    benchmarks.keys().for_each(|it| *namesakes.entry(it.name.clone()).or_default() += 1);
+    for spelling in benchmarks.keys().flat_map(|it| BTreeSet::from(it.spellings())) {
+        *namesakes.entry(spelling).or_default() += 1;
+    }
     let series = benchmarks.into_iter().map(|(name, mut runs)| {
         let cohort = usual_cohort(&runs);
         let mut strays = BTreeMap::new();
@@ -148,7 +108,8 @@ fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
         for stray in runs.extract_if(.., is_stray) {
             *strays.entry(stray.cohort.start_type).or_default() += 1;
         }
-        let shown = if namesakes[&name.name] > 1 { name.qualified() } else { name.name.clone() };
+        let shown = name.spellings().into_iter().find(|it| namesakes[it] == 1);
+        let shown = shown.unwrap_or_else(|| name.qualified());
         let subject = Subject { cohort, component: None, benchmark: Some(shown) };
         Series { subject, benchmark: Some(name), runs, strays }
     });
@@ -179,7 +140,7 @@ fn relate(of_app: &mut [Series]) {
     for other in (0..lengths.len()).filter(|&at| at != main) {
         let start_type = of_app[other].subject.cohort.start_type;
         if start_type == StartType::Unknown {
-            let is_failure = |run: &mut Run| matches!(run.ending, Ending::Crashed | Ending::Failed);
+            let is_failure = |run: &mut Run| run.ending.is_failure();
             let failures: Vec<_> = of_app[other].runs.extract_if(.., is_failure).collect();
             of_app[main].runs.extend(failures);
         } else if (1..=lengths[main] / 2).contains(&lengths[other])

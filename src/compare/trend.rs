@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    Ending, Nanos, Note, Run, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
+    Nanos, Note, Run, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
 };
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
@@ -233,7 +233,7 @@ impl Follower<'_> {
         });
         let failed = builds
             .iter()
-            .map(|it| it.series.count(Ending::Crashed) + it.series.count(Ending::Failed))
+            .map(|it| it.series.runs.iter().filter(|run| run.ending.is_failure()).count())
             .sum();
         if failed > 0 {
             warnings.push(Note::new(

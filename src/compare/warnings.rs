@@ -1,4 +1,4 @@
-//! What makes a comparison unsound.
+//! What makes a comparison or a budget unsound.
 
 use std::collections::BTreeSet;
 
@@ -12,22 +12,52 @@ use super::series::Series;
 use crate::statistics::shape;
 
 pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
-    let mut notes = Vec::from_iter(unlike_devices(pair));
+    let sides = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
+    let mut notes = Vec::from_iter(unlike_devices(&sides));
     notes.extend(unlike_sides(pair, comparison));
-    let (metric, samples) =
-        (metric_title(&comparison.metric), [&comparison.baseline, &comparison.candidate]);
-    for ((side, series), sample) in SIDES.into_iter().zip(pair.sides()).zip(samples) {
-        notes.extend(left_out(side, series));
-        notes.extend(conditions(side, series));
-        let timed = series.timed().count();
-        if sample.values_ms.len() < timed {
-            let known = sample.values_ms.len();
-            let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
-            notes.push(Note::new("metric_missing", message));
-        }
-        notes.extend(unsteady(side, sample));
+    for ((side, series), sample) in
+        sides.into_iter().zip([&comparison.baseline, &comparison.candidate])
+    {
+        notes.extend(left_out(side, series).chain(conditions(side, series)));
+        notes.extend(of_sample(side, series, &comparison.metric, sample));
     }
     notes
+}
+
+/// For a series of the candidate that has no counterpart, with what was measured of it.
+pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
+    let side = SIDES[1];
+    let mut notes = Vec::from_iter(unlike_devices(&[(side, series)]));
+    notes.extend(left_out(side, series).chain(conditions(side, series)));
+    if let Some((metric, sample)) = measured {
+        notes.extend(of_sample(side, series, metric, sample));
+    }
+    notes
+}
+
+pub(super) fn unlike_benchmarks(pair: Pair<'_>) -> Option<Note> {
+    let (before, after) = pair.different_names()?;
+    let message = format!(
+        "The baseline's {before} is compared with the candidate's {after}, which may measure \
+         something else. If that is meant, name them with --baseline-benchmark and \
+         --candidate-benchmark."
+    );
+    Some(Note::new("different_benchmarks", message))
+}
+
+fn of_sample(
+    side: &str,
+    series: &Series,
+    metric: &str,
+    sample: &Sample,
+) -> impl Iterator<Item = Note> {
+    let (known, timed) = (sample.values_ms.len(), series.timed().count());
+    let missing = (known < timed).then(|| {
+        let metric = metric_title(metric);
+        let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
+        Note::new("metric_missing", message)
+    });
+    missing.into_iter().chain(unsteady(side, sample))
 }
 
 fn distinct<'a>(
@@ -38,7 +68,7 @@ fn distinct<'a>(
 }
 
 /// Names the coarsest way in which the runs' systems differ.
-fn unlike_devices(pair: Pair<'_>) -> Option<Note> {
+fn unlike_devices(sides: &[(&str, &Series)]) -> Option<Note> {
     type Fact = fn(&Run) -> Option<String>;
     // A fingerprint reads `brand/product/device:release/build/...`.
     let facts: [(&str, &str, Fact); 3] = [
@@ -51,15 +81,18 @@ fn unlike_devices(pair: Pair<'_>) -> Option<Note> {
         ("different_builds", "API levels", |it| Some(it.api_level?.to_string())),
     ];
     facts.into_iter().find_map(|(id, what, fact)| {
-        let all = distinct(pair.sides().into_iter().flat_map(Series::timed), fact);
-        let [baseline, candidate] = pair.sides().map(|side| match distinct(side.timed(), fact) {
-            found if found.is_empty() => "unknown".to_owned(),
-            found if found.len() > 3 => format!("{} different ones", found.len()),
-            found => found.join(" and "),
+        let all = distinct(sides.iter().flat_map(|(_, series)| series.timed()), fact);
+        let each = sides.iter().map(|(side, series)| {
+            let found = match distinct(series.timed(), fact) {
+                found if found.is_empty() => "unknown".to_owned(),
+                found if found.len() > 3 => format!("{} different ones", found.len()),
+                found => found.join(" and "),
+            };
+            format!("In the {side}: {found}.")
         });
         let message = format!(
-            "The runs are from different {what}, which alone can change the times. Baseline: \
-             {baseline}. Candidate: {candidate}."
+            "The runs are from different {what}, which alone can change the times. {}",
+            each.collect::<Vec<_>>().join(" ")
         );
         (all.len() > 1).then(|| Note::new(id, message))
     })
@@ -83,21 +116,17 @@ fn unlike_sides(pair: Pair<'_>, comparison: &Comparison) -> impl Iterator<Item =
 }
 
 fn left_out(side: &str, series: &Series) -> impl Iterator<Item = Note> {
-    let endings = [
-        (Ending::Crashed, "crashed or stopped responding"),
-        (Ending::Failed, "never drew"),
-        (Ending::CutOff, "outlasted the capture"),
-        (Ending::NotReported, "had no time in the log"),
-    ];
-    let counts = endings.into_iter().filter(|&(ending, _)| series.count(ending) > 0);
-    let endings = counts.map(move |(ending, what)| {
-        let is_failure = matches!(ending, Ending::Crashed | Ending::Failed);
+    let endings =
+        [Ending::Crashed, Ending::Anr, Ending::Failed, Ending::CutOff, Ending::NotReported];
+    let rest = if series.timed().next().is_some() { " The times are of the others." } else { "" };
+    let endings = endings.into_iter().filter(|&it| series.count(it) > 0).map(move |ending| {
         let message = format!(
-            "{} of the {side}'s {} {what}. The times are of the others.",
+            "{} of the {side}'s {} {}.{rest}",
             series.count(ending),
             counted(series.runs.len(), "launch"),
+            ending.predicate()
         );
-        Note::new(if is_failure { "failed_launches" } else { ending.as_str() }, message)
+        Note::new(if ending.is_failure() { "failed_launches" } else { ending.as_str() }, message)
     });
     let strays = series.strays.iter().map(move |(start_type, &count)| {
         let message = format!(

@@ -1,9 +1,10 @@
 //! Reads the built-in table, and a user's additions to it.
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use super::table::Table;
-use super::{Model, Step};
+use super::{Model, Phase, Step};
 use crate::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -21,6 +22,12 @@ type Fault = (Option<usize>, String);
 
 fn builtin_table() -> Table {
     toml::from_str(include_str!("android.toml")).expect("the built-in table is checked by a test")
+}
+
+/// The phases of every model, since a user's file cannot add any.
+pub(crate) fn phases() -> &'static [Phase] {
+    static PHASES: LazyLock<Vec<Phase>> = LazyLock::new(|| builtin_table().phase);
+    &PHASES
 }
 
 impl Model {

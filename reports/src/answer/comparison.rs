@@ -75,7 +75,7 @@ pub struct Comparison {
     pub tolerance_ms: f64,
     /// In how many blocks the runs were paired.
     pub blocks: Option<usize>,
-    /// About how many more runs a side would settle an inconclusive verdict.
+    /// About how many more runs on the shorter side would settle an inconclusive verdict.
     pub more_runs: Option<usize>,
     /// These three are filled for a subject's first comparison. The largest change is first.
     pub phases: Vec<PhaseChange>,
@@ -146,9 +146,13 @@ pub struct Gate {
     pub verdict: Judgement,
     /// Whether an inconclusive verdict fails.
     pub strict: bool,
+    /// Why the gate could not do its job, which fails it whatever the verdict.
+    pub error: Option<String>,
     /// The worst first.
     pub checks: Vec<GateCheck>,
     pub budgets: Vec<BudgetUse>,
+    /// About the runs that only budgets cover. The others' are in their comparisons.
+    pub warnings: Vec<Note>,
     #[serde(flatten)]
     pub compare: Compare,
 }
@@ -172,6 +176,8 @@ pub struct BudgetUse {
     pub percentile: f64,
     pub max_ms: f64,
     pub value_ms: f64,
+    /// Set for a section that no run lists. Its value of zero stands for anything up to this.
+    pub floor_ms: Option<f64>,
     pub runs: usize,
     pub exceeded: bool,
 }

@@ -10,14 +10,40 @@ words! {
     Ending {
         #[default]
         Displayed = "displayed",
-        /// It crashed or stopped responding, before or just after it was drawn.
+        /// It crashed, before or just after it was drawn.
         Crashed = "crashed",
+        /// It stopped responding.
+        Anr = "anr",
         /// It was aborted or blocked, or was never drawn.
         Failed = "failed",
         /// The log has no word of it, as is usual for its kind.
         NotReported = "not_reported",
         /// The capture ended first.
         CutOff = "cut_off",
+    }
+}
+
+impl Ending {
+    /// Whether it is held against the app.
+    pub fn is_failure(self) -> bool {
+        self.is_fatal() || self == Self::Failed
+    }
+
+    /// Whether one is enough to fail a gate.
+    pub fn is_fatal(self) -> bool {
+        matches!(self, Self::Crashed | Self::Anr)
+    }
+
+    /// What the launch did, as the end of a sentence.
+    pub fn predicate(self) -> &'static str {
+        match self {
+            Self::Displayed => "drew",
+            Self::Crashed => "crashed",
+            Self::Anr => "stopped responding (ANR)",
+            Self::Failed => "never drew",
+            Self::NotReported => "had no time in the log",
+            Self::CutOff => "outlasted the capture",
+        }
     }
 }
 
@@ -51,14 +77,28 @@ pub struct Run {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct BenchmarkName {
-    /// Without its package.
+    /// With its Java package.
     pub class: Option<String>,
     pub name: String,
 }
 
 impl BenchmarkName {
+    pub fn simple_class(&self) -> Option<&str> {
+        self.class.as_deref()?.rsplit('.').next()
+    }
+
+    /// `package.Class.method`.
     pub fn qualified(&self) -> String {
-        self.class.as_ref().map_or(self.name.clone(), |class| format!("{class}.{}", self.name))
+        self.within(self.class.as_deref())
+    }
+
+    /// `method`, `Class.method` and `package.Class.method`.
+    pub fn spellings(&self) -> [String; 3] {
+        [self.name.clone(), self.within(self.simple_class()), self.qualified()]
+    }
+
+    fn within(&self, class: Option<&str>) -> String {
+        class.map_or(self.name.clone(), |class| format!("{class}.{}", self.name))
     }
 }
 

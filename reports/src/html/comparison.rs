@@ -33,9 +33,9 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, Error> {
         .map(|it| Block::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
     let subtitle = format!("App start-up, {}", counted(gate.checks.len(), "check"));
     report(
-        wording::gate_heading(gate).to_owned(),
+        wording::gate_heading(gate),
         subtitle,
-        checks.collect(),
+        checks.chain(gate.warnings.iter().flat_map(Block::note)).collect(),
         &gate.compare,
         verbosity,
     )

@@ -1,7 +1,7 @@
 //! A comparison or a gate as a comment on a pull request.
 
 use super::{code, plain, table};
-use crate::answer::{Compare, Comparison, Gate, Judgement};
+use crate::answer::{Compare, Comparison, Gate, Judgement, Note};
 use crate::text::Verbosity;
 use crate::wording::{self, Table};
 
@@ -16,10 +16,12 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
     let checks = gate.checks.iter().map(|it| {
         vec![format!("{} {}", mark(it.verdict), it.verdict), plain(&it.name), plain(&it.message)]
     });
-    let mut blocks = vec![
-        format!("## {} App start-up: {heading}\n", mark(gate.verdict)),
-        table(&["Verdict", "Check", "Because"], checks),
-    ];
+    let mut blocks =
+        vec![format!("## {} App start-up: {heading}\n", mark(wording::gate_tone(gate)))];
+    if !gate.checks.is_empty() {
+        blocks.push(table(&["Verdict", "Check", "Because"], checks));
+    }
+    blocks.extend(gate.warnings.iter().map(warning));
     blocks.extend(details(&gate.compare, verbosity, false));
     blocks.join("\n")
 }
@@ -30,6 +32,10 @@ fn mark(verdict: Judgement) -> &'static str {
         Judgement::Inconclusive => "❔",
         Judgement::Regression => "❌",
     }
+}
+
+fn warning(note: &Note) -> String {
+    format!("> **Warning:** {}\n", plain(&note.message))
 }
 
 fn details(compare: &Compare, verbosity: Verbosity, concludes: bool) -> Vec<String> {
@@ -47,8 +53,7 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
     let mut blocks = vec![format!("### {}\n", plain(&wording::heading(first)))];
     let concluded = comparisons.iter().filter(|it| concludes && (it.decides || *it == first));
     blocks.extend(concluded.map(|it| plain(&wording::conclusion(it)) + "\n"));
-    blocks
-        .extend(first.warnings.iter().map(|it| format!("> **Warning:** {}\n", plain(&it.message))));
+    blocks.extend(first.warnings.iter().map(warning));
     let mut tables = wording::tables(comparisons, verbosity).into_iter().map(named_rows);
     blocks.extend(tables.next());
     let parts = tables.collect::<Vec<_>>().join("\n");

@@ -4,7 +4,7 @@ use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, launch};
-use crate::answer::{Compare, Gate, Judgement};
+use crate::answer::{Compare, Gate, Judgement, Note};
 use crate::wording;
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
@@ -15,12 +15,13 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
     let mut page = Page::default();
-    page.line(style(gate.verdict).bold(), wording::gate_heading(gate)).gap();
+    page.line(style(wording::gate_tone(gate)).bold(), wording::gate_heading(gate)).gap();
     for check in &gate.checks {
         let label = format!("  {:<14}", check.verdict);
         page.paragraph((style(check.verdict), &label), STRONG, &check.name);
         page.paragraph((PLAIN, &" ".repeat(label.len())), PLAIN, &check.message);
     }
+    warnings(page.gap(), &gate.warnings);
     details(page.gap(), &gate.compare, verbosity, false);
     page.finish()
 }
@@ -33,6 +34,12 @@ fn style(verdict: Judgement) -> Style {
     }
 }
 
+fn warnings(page: &mut Page, warnings: &[Note]) {
+    for warning in warnings {
+        page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
+    }
+}
+
 fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: bool) {
     for comparisons in compare.subjects() {
         let first = &comparisons[0];
@@ -40,9 +47,7 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         for it in comparisons.iter().filter(|it| concludes && (it.decides || *it == first)) {
             page.paragraph((PLAIN, "  "), style(it.verdict), &wording::conclusion(it));
         }
-        for warning in &first.warnings {
-            page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
-        }
+        warnings(page, &first.warnings);
         for table in wording::tables(comparisons, verbosity) {
             page.gap().table(&table.headings(), table.rows.iter().cloned());
         }

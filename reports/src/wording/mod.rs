@@ -69,9 +69,9 @@ pub fn conclusion(comparison: &Comparison) -> String {
     let advice = match comparison.more_runs {
         _ if comparison.verdict != Judgement::Inconclusive => String::new(),
         Some(runs) if comparison.change.interval_ms.is_none() => {
-            format!(" Record about {} a side.", counted(runs, "more run"))
+            format!(" Record about {}.", more_runs(comparison, runs))
         }
-        Some(runs) => format!(" About {} a side should settle it.", counted(runs, "more run")),
+        Some(runs) => format!(" About {} should settle it.", more_runs(comparison, runs)),
         None => " No practical number of runs would settle it: steady the device, or raise the \
             tolerance."
             .to_owned(),
@@ -79,7 +79,28 @@ pub fn conclusion(comparison: &Comparison) -> String {
     finding(comparison) + &advice
 }
 
+/// What each side lacks of the shorter one's runs and `more`.
+fn more_runs(comparison: &Comparison, more: usize) -> String {
+    let had = [&comparison.baseline, &comparison.candidate].map(|side| side.values_ms.len());
+    let needed = had[0].min(had[1]) + more;
+    let runs = |count| counted(count, "more run");
+    match had.map(|count| needed.saturating_sub(count)) {
+        [before, after] if before == after => format!("{} a side", runs(after)),
+        [0, after] => format!("{} of the candidate", runs(after)),
+        [before, 0] => format!("{} of the baseline", runs(before)),
+        [before, after] => format!("{} of the candidate and {before} of the baseline", runs(after)),
+    }
+}
+
 pub fn budget_conclusion(budget: &BudgetUse) -> String {
+    if let Some(floor_ms) = budget.floor_ms {
+        return format!(
+            "The {} of {} is below the floor of {floor_ms:.1} ms, so within the budget of {} ms.",
+            statistic_title(budget.percentile, &budget.metric),
+            counted(budget.runs, "run"),
+            budget.max_ms
+        );
+    }
     format!(
         "The {} of {} is {:.1} ms, {:.1} ms {} the budget of {} ms.",
         statistic_title(budget.percentile, &budget.metric),
@@ -115,13 +136,20 @@ pub(crate) fn heading(comparison: &Comparison) -> String {
     }
 }
 
-pub(crate) fn gate_heading(gate: &Gate) -> &'static str {
-    match gate.verdict {
-        Judgement::Pass => "Pass",
-        Judgement::Regression => "Regression",
-        Judgement::Inconclusive if gate.strict => "Inconclusive, which fails a strict gate",
-        Judgement::Inconclusive => "Inconclusive",
+pub(crate) fn gate_heading(gate: &Gate) -> String {
+    match (gate.verdict, &gate.error) {
+        (Judgement::Regression, Some(error)) => format!("Regression, and {error}"),
+        (_, Some(error)) => format!("Failed, as {error}"),
+        (Judgement::Pass, _) => "Pass".to_owned(),
+        (Judgement::Regression, _) => "Regression".to_owned(),
+        _ if gate.strict => "Inconclusive, which fails a strict gate".to_owned(),
+        _ => "Inconclusive".to_owned(),
     }
+}
+
+/// The verdict whose colour or mark the heading takes.
+pub(crate) fn gate_tone(gate: &Gate) -> Judgement {
+    if gate.error.is_some() { Judgement::Regression } else { gate.verdict }
 }
 
 pub(crate) const LEGEND: &str = "Baseline and candidate are medians. A change is the median of the \

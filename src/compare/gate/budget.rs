@@ -2,12 +2,13 @@
 
 use std::str::FromStr;
 
-use amsa_reports::answer::BudgetUse;
+use amsa_reports::answer::{BudgetUse, Nanos, Run, Sample};
 
 use crate::compare::Metric;
-use crate::compare::series::{LaunchKind, Selection, Series};
+use crate::compare::selection::{LaunchKind, Selection};
+use crate::compare::series::Series;
 use crate::flow::Model;
-use crate::statistics::{quantile, sorted};
+use crate::statistics::{median, quantile, sorted};
 
 pub(crate) const MEDIAN: f64 = 50.0;
 
@@ -20,7 +21,19 @@ pub(crate) struct Budget {
     pub max_ms: f64,
 }
 
+/// A budget's use, and the runs behind it.
+pub(super) struct Held {
+    pub budget: BudgetUse,
+    pub sample: Sample,
+}
+
 impl Budget {
+    /// Without a metric of its own, it takes the one that decides, if only one was chosen.
+    pub fn following(&self, deciding: &[Metric]) -> Self {
+        let sole = deciding.first().filter(|_| deciding.len() == 1);
+        Self { metric: self.metric.as_ref().or(sole).cloned(), ..self.clone() }
+    }
+
     /// Navigations are covered only when the budget or the whole gate is about them.
     pub(super) fn covers(&self, series: &Series, gate: &Selection) -> bool {
         let is_meant = !series.subject.cohort.in_app
@@ -30,22 +43,50 @@ impl Budget {
     }
 
     /// Nothing, if the series lacks the metric.
-    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<BudgetUse> {
+    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<Held> {
         let usual = || Metric::WHOLE.into_iter().find(|it| series.mostly_lists(it));
         let metric = self.metric.clone().or_else(usual).filter(|it| series.lists(it))?;
-        let values: Vec<_> =
-            series.timed().filter_map(|run| Some(metric.of(run, model)?.millis())).collect();
-        let value_ms = quantile(&sorted(&values), self.percentile / 100.0)?;
-        Some(BudgetUse {
+        self.hold(series, &metric, model)
+    }
+
+    /// For a section that no run lists. It took no longer than their floor, so nothing is known
+    /// if that is above the limit.
+    pub(super) fn hold_unseen(&self, series: &Series, model: &Model) -> Option<Held> {
+        let floor_ms = self.floor_ms(series).filter(|&it| it <= self.max_ms)?;
+        let mut held = self.hold(series, self.metric.as_ref()?, model)?;
+        held.budget.floor_ms = Some(floor_ms);
+        Some(held)
+    }
+
+    /// Nothing, unless the budget is for a section and the series was traced.
+    pub(super) fn floor_ms(&self, series: &Series) -> Option<f64> {
+        let Some(Metric::Section(_)) = self.metric else { return None };
+        self.statistic(&millis(series, |run| run.sections_floor_ns))
+    }
+
+    fn statistic(&self, values: &[f64]) -> Option<f64> {
+        quantile(&sorted(values), self.percentile / 100.0)
+    }
+
+    fn hold(&self, series: &Series, metric: &Metric, model: &Model) -> Option<Held> {
+        let values_ms = millis(series, |run| metric.of(run, model));
+        let value_ms = self.statistic(&values_ms)?;
+        let budget = BudgetUse {
             subject: series.subject.clone(),
             metric: metric.to_string(),
             percentile: self.percentile,
             max_ms: self.max_ms,
             value_ms,
-            runs: values.len(),
+            floor_ms: None,
+            runs: values_ms.len(),
             exceeded: value_ms > self.max_ms,
-        })
+        };
+        Some(Held { budget, sample: Sample { median_ms: median(&values_ms)?, values_ms } })
     }
+}
+
+fn millis(series: &Series, time: impl Fn(&Run) -> Option<Nanos>) -> Vec<f64> {
+    series.timed().filter_map(time).map(Nanos::millis).collect()
 }
 
 pub(crate) fn checked_percentile(value: f64) -> Result<f64, String> {

@@ -1,8 +1,10 @@
 //! A comparison and budgets as one verdict: the worst of a list of checks.
 
+mod audit;
 pub(crate) mod budget;
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Compare, Ending, Gate, GateCheck, Judgement};
 use amsa_reports::text::counted;
@@ -11,6 +13,7 @@ use amsa_reports::wording;
 use super::series::Series;
 use super::{Compared, Side};
 use crate::flow::Model;
+use audit::Audit;
 use budget::Budget;
 
 pub(crate) fn gate(
@@ -19,44 +22,39 @@ pub(crate) fn gate(
     budgets: &[Budget],
     model: &Model,
 ) -> Gate {
-    let Compared { answer: mut compare, gaps } = compared;
+    let Compared { answer: mut compare, gaps, error, subjects } = compared;
     let deciding = compare.comparisons.iter().filter(|it| it.decides);
     let mut checks: Vec<_> = deciding
         .map(|it| check("comparison", wording::check_name(it), it.verdict, wording::conclusion(it)))
         .collect();
-    compare.notes.retain(|note| !matches!(&*note.id, "nothing_to_compare" | "no_common_metric"));
+    let said: BTreeSet<_> = gaps.iter().map(|(_, note)| &note.message).collect();
+    compare.notes.retain(|note| !said.contains(&note.message));
     let gaps = gaps.into_iter();
     checks.extend(gaps.map(|(name, it)| check(&it.id, name, Judgement::Inconclusive, it.message)));
 
-    let mut uses = Vec::new();
-    for budget in budgets {
-        let held = |series: &[Series]| -> Vec<_> {
-            let covered = series.iter().filter(|it| budget.covers(it, &candidate.selection));
-            covered.filter_map(|series| budget.hold_against(series, model)).collect()
-        };
-        let found = held(&candidate.selected);
-        // A budget for runs that the user left out is not theirs to meet.
-        if found.is_empty() && (candidate.selected.is_empty() || held(&candidate.others).is_empty())
-        {
-            checks.push(unmeasured(budget, candidate));
-        }
-        uses.extend(found);
+    let mut audit = Audit::default();
+    if !candidate.is_empty() {
+        budgets.iter().for_each(|budget| audit.add(budget, candidate, model));
     }
-    checks.extend(uses.iter().map(|it| {
-        let title = wording::statistic_title(it.percentile, &it.metric);
-        let verdict = if it.exceeded { Judgement::Regression } else { Judgement::Pass };
-        let name = format!("{}: budget for the {title}", it.subject.label());
-        check("budget", name, verdict, wording::budget_conclusion(it))
-    }));
+    let warnings = audit.warnings(&subjects);
+    checks.extend(audit.checks);
+    compare.notes.extend(audit.notes);
     checks.extend(failures(candidate));
-    checks.extend(unread(&compare));
+    let unread = unread(&compare);
+    let error = error.or(unread.as_ref().map(|_| "an input could not be read".to_owned()));
+    checks.extend(unread);
     checks.sort_by_key(|check| Reverse(check.verdict));
     let verdict = checks.first().map_or(Judgement::Inconclusive, |worst| worst.verdict);
-    Gate { verdict, strict: false, checks, budgets: uses, compare }
+    let budgets = audit.held.into_iter().map(|it| it.budget).collect();
+    let mut gate = Gate { verdict, strict: false, error, checks, budgets, warnings, compare };
+    if gate.error.is_none() && !has_grounds(&gate) {
+        gate.error = Some("there is nothing to compare".to_owned());
+    }
+    gate
 }
 
 /// False when no time was held against anything, and nothing crashed.
-pub(crate) fn has_grounds(gate: &Gate) -> bool {
+fn has_grounds(gate: &Gate) -> bool {
     gate.verdict == Judgement::Regression
         || !gate.budgets.is_empty()
         || gate.compare.comparisons.iter().any(|it| it.decides)
@@ -66,48 +64,33 @@ fn check(id: &str, name: String, verdict: Judgement, message: String) -> GateChe
     GateCheck { id: id.to_owned(), name, verdict, message }
 }
 
-fn unmeasured(budget: &Budget, candidate: &Side) -> GateCheck {
-    let metric = budget.metric.as_ref().map_or("time".to_owned(), ToString::to_string);
-    let title = wording::statistic_title(budget.percentile, &metric);
-    let message = format!(
-        "No run in its scope has that metric, so check its names. The candidate has {}.",
-        candidate.contents()
-    );
-    let name = format!("Budget of {} ms for the {title}", budget.max_ms);
-    check("budget_unmeasured", name, Judgement::Inconclusive, message)
-}
-
-/// A crash counts in any launch of a selected app. A launch that never drew may have been the
+/// A crash or an ANR counts in any launch of a selected app. A launch that never drew may have been the
 /// slowest, so the times of the others cannot pass.
 fn failures(candidate: &Side) -> Vec<GateCheck> {
     let of_apps = candidate.others.iter().filter(|it| candidate.selection.admits_app(it));
-    let crashes = candidate.selected.iter().chain(of_apps).filter_map(|series| {
-        let what = "crashed or stopped responding";
-        failure(series, Ending::Crashed, Judgement::Regression, what)
+    let fatal = candidate.selected.iter().chain(of_apps).flat_map(|series| {
+        [(Ending::Crashed, "crashed launches"), (Ending::Anr, "ANRs")]
+            .map(|(ending, name)| failure(series, ending, name))
     });
     let has_deliberate = candidate.selected.iter().any(Series::is_deliberate);
     let counts =
         |it: &&Series| !has_deliberate || it.is_deliberate() || it.runs.len() >= super::FEWEST_RUNS;
-    let undrawn = candidate.selected.iter().filter(counts).filter_map(|series| {
-        failure(series, Ending::Failed, Judgement::Inconclusive, "never drew")
-    });
-    crashes.chain(undrawn).collect()
+    let undrawn = candidate.selected.iter().filter(counts);
+    let undrawn = undrawn.map(|series| failure(series, Ending::Failed, "failed launches"));
+    fatal.chain(undrawn).flatten().collect()
 }
 
-fn failure(series: &Series, ending: Ending, verdict: Judgement, what: &str) -> Option<GateCheck> {
+fn failure(series: &Series, ending: Ending, name: &str) -> Option<GateCheck> {
+    let verdict = if ending.is_fatal() { Judgement::Regression } else { Judgement::Inconclusive };
     let first = series.runs.iter().find(|run| run.ending == ending)?;
     let message = format!(
-        "{} of the candidate's {} {what}. `amsa analyze {}` says more.",
+        "{} of the candidate's {} {}. `amsa analyze {}` says more.",
         series.count(ending),
         counted(series.runs.len(), "launch"),
+        ending.predicate(),
         first.input
     );
-    Some(check(
-        ending.as_str(),
-        format!("{}: {ending} launches", series.subject.label()),
-        verdict,
-        message,
-    ))
+    Some(check(ending.as_str(), format!("{}: {name}", series.subject.label()), verdict, message))
 }
 
 fn unread(compare: &Compare) -> Option<GateCheck> {

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::{Benchmark, Results};
-use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Input, Nanos, Note, Run, StartType};
+use amsa_reports::answer::{BenchmarkName, Cohort, Input, Nanos, Note, Run, StartType};
 use amsa_reports::text::counted;
 
 use crate::compare::metric::Metric;
@@ -23,8 +23,9 @@ pub(super) struct Benchmarks {
     by_ttid: BTreeMap<Nanos, Place>,
     /// By a trace's name, or its beginning. There is no place for one that measured no start-up.
     by_trace: BTreeMap<String, Option<Place>>,
-    /// `Class_method` of each benchmark, with the place and the number of its runs.
-    by_stem: BTreeMap<String, (Place, usize)>,
+    /// `Class_method` of each benchmark, with the place and the number of its runs. Classes of
+    /// different packages can share one.
+    by_stem: BTreeMap<String, BTreeMap<BenchmarkName, (Place, usize)>>,
     joined: BTreeSet<Place>,
     /// How many traces show another type than their benchmark's parameters state.
     belied: usize,
@@ -44,8 +45,8 @@ impl Benchmarks {
                 let place = (count == benchmark.traces.len()).then_some((file, first + at));
                 self.by_trace.insert(file_name(trace).to_owned(), place);
             }
-            let stem = format!("{}_{}", name.class.unwrap_or_default(), name.name);
-            self.by_stem.insert(letters(&stem), ((file, first), count));
+            let stem = format!("{}_{}", name.simple_class().unwrap_or_default(), name.name);
+            self.by_stem.entry(letters(&stem)).or_default().insert(name, ((file, first), count));
             notes.extend(remarks(benchmark).filter(|_| count > 0));
         }
         if runs.is_empty() {
@@ -74,7 +75,7 @@ impl Benchmarks {
                         self.join(place, launch);
                     }
                     // The other launches only set the stage, but a crash counts wherever it is.
-                    rest.extend(trace.iter().filter(|it| it.ending == Ending::Crashed).cloned());
+                    rest.extend(trace.iter().filter(|it| it.ending.is_fatal()).cloned());
                 }
                 *runs = rest;
             }
@@ -97,8 +98,9 @@ impl Benchmarks {
         let place = self.by_trace.get(name).copied().or_else(|| {
             let (stem, rest) = name.rsplit_once("_iter")?;
             let iteration: usize = rest.split(['_', '.']).next()?.parse().ok()?;
-            let &((file, first), count) = self.by_stem.get(&letters(stem))?;
-            Some((iteration < count).then(|| (file, first + iteration)))
+            let namesakes = self.by_stem.get(&letters(stem))?;
+            let &((file, first), count) = namesakes.values().next()?;
+            Some((namesakes.len() == 1 && iteration < count).then(|| (file, first + iteration)))
         })?;
         // Among several launches, only the time could tell which one was measured.
         Some(place.zip(trace.first()).filter(|_| trace.len() == 1))
@@ -145,8 +147,7 @@ fn letters(name: &str) -> String {
 }
 
 fn name(benchmark: &Benchmark) -> BenchmarkName {
-    let class = benchmark.class.as_deref().and_then(|it| it.rsplit('.').next());
-    BenchmarkName { class: class.map(str::to_owned), name: benchmark.name.clone() }
+    BenchmarkName { class: benchmark.class.clone(), name: benchmark.name.clone() }
 }
 
 /// Only a parameter such as `startup=COLD` states it. A method's name is no evidence.

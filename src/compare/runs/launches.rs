@@ -33,7 +33,8 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     match launch.outcome {
         _ if has_note(launch, "crashed_after_display") => Ending::Crashed,
         Outcome::Displayed => Ending::Displayed,
-        Outcome::Crashed | Outcome::Anr => Ending::Crashed,
+        Outcome::Crashed => Ending::Crashed,
+        Outcome::Anr => Ending::Anr,
         Outcome::Aborted | Outcome::Blocked => Ending::Failed,
         Outcome::Unfinished if is_stated => Ending::Failed,
         Outcome::Unfinished if is_logged_only && (is_silent_kind || !reports_times) => {

@@ -1,6 +1,6 @@
 //! Budgets, and `amsa.toml`.
 
-use amsa_fixtures::{Launch, Work, ms};
+use amsa_fixtures::{Ending, Launch, Work, ms};
 
 use super::{Project, assert_near, assert_refused, cold_starts, each, times};
 use crate::support::NOTES;
@@ -64,4 +64,68 @@ fn a_fault_in_the_settings_is_named_with_its_line() {
         assert_refused(project.run("gate --candidate new"), &["amsa.toml", place, cause]);
     }
     assert_refused(project.run("gate --candidate new --config absent.toml"), &["absent.toml"]);
+}
+
+#[test]
+fn a_budget_alone_still_warns_of_the_candidates_runs() {
+    let project = Project::new();
+    let mut launches = cold_starts(6, &[]);
+    launches.extend(cold_starts(1, &[Work::Sleep(ms(900))]));
+    launches.push(Launch::cold(NOTES).ending(Ending::NeverFinishes));
+    project.traces("new", launches);
+    let gate = "gate --candidate new --budget 50s";
+    assert_eq!(each(&project.json(gate, 0)["warnings"], "id"), ["cut_off", "outliers"]);
+    for format in ["text", "markdown", "junit", "html"] {
+        assert!(
+            project.run(&format!("{gate} -f {format}")).text().contains("outlasted"),
+            "{format}"
+        );
+    }
+    let compared = project.json(&format!("{gate} --baseline new"), 0);
+    assert!(each(&compared["warnings"], "id").is_empty(), "{compared}");
+}
+
+#[test]
+fn a_section_that_is_gone_meets_its_budget_where_it_would_have_shown() {
+    let project = Project::new();
+    project.traces("traced", cold_starts(3, &[]));
+    project.log("logged", cold_starts(3, &[]));
+    let gate = |runs, limit, code| {
+        project.json(&format!("gate --candidate {runs} --budget section:Gone.init={limit}"), code)
+    };
+    let gone = gate("traced", "10ms", 0);
+    assert_eq!(gone["verdict"], "pass");
+    assert_eq!(each(&gone["notes"], "id"), ["section_not_seen"]);
+    for unknown in [gate("logged", "10ms", 2), gate("traced", "0.0001ms", 2)] {
+        assert_eq!(each(&unknown["checks"], "id"), ["budget_unmeasured"]);
+    }
+}
+
+#[test]
+fn a_scope_that_the_runs_do_not_state_is_explained() {
+    let project = Project::new();
+    project.benchmarks("new", &[("startup", times(400.0, 1.0))]);
+    let gate = |scope: &str, code| {
+        project.0.file("amsa.toml", format!("version = 1\n[[budget]]\n{scope}\nmax_ms = 500"));
+        project.json("gate --candidate new", code)
+    };
+    let checks = &gate("type = 'cold'", 2)["checks"];
+    assert_eq!(each(checks, "name"), ["Budget of 500 ms for the median time (type cold)"]);
+    assert!(each(checks, "message")[0].contains("state no start type"), "{checks}");
+    assert_eq!(each(&gate("package = 'com.example.other'", 0)["notes"], "id"), ["app_unknown"]);
+
+    assert!(each(&gate("", 0)["notes"], "id").is_empty());
+    assert_refused(project.run("gate --candidate new --type cold -f json"), &["no start type"]);
+    let named = project.json("gate --candidate new --package com.example.other", 0);
+    assert_eq!(each(&named["notes"], "id"), ["app_unknown"]);
+}
+
+#[test]
+fn a_budget_with_no_metric_follows_the_one_that_was_chosen() {
+    let project = Project::new();
+    project.traces("new", cold_starts(3, &[]).into_iter().map(|it| it.fully_drawn_after(ms(50))));
+    let gate = "gate --candidate new --budget 9s --budget duration=9s --metric ttfd";
+    assert_eq!(each(&project.json(gate, 0)["budgets"], "metric"), ["ttfd", "duration"]);
+    let several = project.json(&format!("{gate} --metric duration"), 0);
+    assert_eq!(each(&several["budgets"], "metric"), ["ttid", "duration"]);
 }

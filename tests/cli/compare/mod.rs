@@ -3,6 +3,7 @@
 mod budgets;
 mod changes;
 mod macrobenchmark;
+mod names;
 mod renderings;
 mod saved;
 mod verdicts;

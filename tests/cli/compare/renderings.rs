@@ -2,7 +2,7 @@
 
 use amsa_fixtures::{Work, ms};
 
-use super::{Project, cold_starts, times};
+use super::{Project, assert_refused, cold_starts, each, times};
 
 #[test]
 fn each_rendering_has_the_verdict_first_and_then_its_causes() {
@@ -28,4 +28,68 @@ fn a_name_stays_text() {
     assert!(render("text").contains("<b>@team|\u{fffd}[2J"));
     assert!(render("markdown").contains("&#60;b&#62;@&#8203;team\\|\u{fffd}"));
     assert!(render("junit").contains("&lt;b&gt;@team|\u{fffd}"));
+}
+
+#[test]
+fn a_gate_that_exits_with_2_reads_as_a_failure() {
+    let project = Project::new();
+    project.benchmarks("old", &[("startup", times(400.0, 1.0))]);
+    project.benchmarks("none", &[("startup", vec![])]);
+    let causes = [
+        ("--baseline old --candidate none", "the candidate has no launches"),
+        ("--budget 1s --candidate absent", "the candidate has no launches"),
+        ("--baseline none --candidate old", "the baseline has no launches"),
+        ("--budget ttfd=1s --candidate old", "there is nothing to compare"),
+        ("--budget 1s --candidate old absent", "an input could not be read"),
+    ];
+    for (flags, cause) in causes {
+        let expected = [
+            ("junit", format!("<error message=\"Failed, as {cause}.\"")),
+            ("markdown", format!("## ❌ App start-up: failed, as {cause}\n")),
+        ];
+        for (format, words) in expected {
+            let run = project.run(&format!("gate {flags} -f {format}"));
+            assert!(run.stdout.contains(&words) && !run.stdout.contains("in common"), "{run:?}");
+            assert_refused(run, &[cause]);
+        }
+    }
+}
+
+#[test]
+fn more_runs_are_asked_of_the_side_that_lacks_them() {
+    let project = Project::new();
+    let advice = [
+        (10, 2, "8 more runs of the candidate."),
+        (2, 10, "8 more runs of the baseline."),
+        (5, 2, "8 more runs of the candidate and 5 of the baseline."),
+        (2, 2, "8 more runs a side."),
+    ];
+    for (before, after, words) in advice {
+        project.benchmarks("old", &[("startup", times(400.0, 1.0)[..before].to_vec())]);
+        project.benchmarks("new", &[("startup", times(401.0, 1.0)[..after].to_vec())]);
+        let gate = project.gate(0);
+        assert!(each(&gate["checks"], "message")[0].ends_with(words), "{gate}");
+    }
+}
+
+#[test]
+fn each_commands_help_lists_the_formats_that_it_offers() {
+    let project = Project::new();
+    let offers = [
+        ("analyze", "text, json, html, csv, parquet"),
+        ("check", "text, json, junit"),
+        ("compare", "text, json, markdown, html"),
+        ("gate", "text, json, markdown, junit, html"),
+        ("model", "text, json, mermaid, markdown"),
+        ("replay", "text, json"),
+        ("tasks", "text, json"),
+        ("trend", "text, json, markdown, html"),
+    ];
+    for (command, formats) in offers {
+        let help = project.run(&format!("{command} --help")).text();
+        let help = help.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(help.contains(&format!("[possible values: {formats}]")), "{help}");
+    }
+    assert_refused(project.run("tasks dump -f csv"), &["text, json"]);
+    assert_refused(project.run("tasks dump -o tree.csv"), &["text, json"]);
 }

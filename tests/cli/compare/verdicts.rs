@@ -49,7 +49,7 @@ fn one_metric_decides_unless_others_are_chosen() {
     let chosen = project.json("gate --baseline old --candidate new --metric ttfd", 1);
     assert_eq!(each(&chosen["comparisons"], "metric"), ["ttfd", "ttid", "duration"]);
     let typo = project.run("gate --baseline old --candidate new --metric phase:bind -f json");
-    assert_refused(typo, &["nothing to compare", "phase:bind_application"]);
+    assert_refused(typo, &["`bind` is no phase", "bind_application"]);
 }
 
 #[test]
@@ -68,16 +68,17 @@ fn a_candidate_that_fails_never_passes() {
     let project = Project::new();
     project.log("old", cold_starts(6, &[]));
     let endings = [
-        (Ending::Crashes, "regression", 1),
-        (Ending::Hangs, "regression", 1),
-        (Ending::NeverFinishes, "inconclusive", 0),
+        (Ending::Crashes, "crashed", "regression", 1),
+        (Ending::Hangs, "anr", "regression", 1),
+        (Ending::NeverFinishes, "failed", "inconclusive", 0),
     ];
-    for (ending, verdict, code) in endings {
+    for (ending, id, verdict, code) in endings {
         let mut launches = cold_starts(6, &[]);
         launches.insert(2, Launch::cold(NOTES).ending(ending));
         project.log("new", launches);
         let gate = project.gate(code);
         assert_eq!(gate["verdict"], verdict, "{ending:?}");
+        assert_eq!(gate["checks"][0]["id"], id);
         assert!(each(&gate["comparisons"][0]["warnings"], "id").contains(&"failed_launches"));
     }
     project.log("new", [Launch::cold(NOTES).ending(Ending::Crashes)]);
