@@ -1,6 +1,20 @@
-//! Rebuilds Android app launches from traces, and says where the time went.
+//! Rebuilds Android app launches from traces and logs, and says where the time went.
+//!
+//! This is the library behind the `amsa` command. To read captures without interpreting them, see
+//! the `amsa-parsers` crate.
+//!
+//! ```
+//! let analysis = amsa::analyze(["fixtures/samples/cold-start.perfetto-trace"]);
+//! let launch = analysis.launches().next().unwrap();
+//! assert_eq!(launch.package(), Some("com.example.notes"));
+//! assert_eq!(launch.start_type(), Some(amsa::StartType::Cold));
+//! assert_eq!(Some(launch.phases().map(|(_, time)| time).sum()), launch.duration());
+//! ```
+
+#![warn(missing_docs)]
 
 mod analyze;
+mod api;
 mod check;
 #[doc(hidden)]
 pub mod cli;
@@ -15,3 +29,5 @@ mod results;
 mod settings;
 mod statistics;
 mod units;
+
+pub use api::{Analysis, Launch, StartType, analyze};

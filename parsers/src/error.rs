@@ -44,6 +44,11 @@ pub enum Error {
     /// Decompressing it would pass the limit.
     #[error("expands to more than {} MiB, the limit for its size; if it is genuine, unpack it first", .0 >> 20)]
     TooLarge(u64),
+    /// What it expands to does not fit in memory.
+    #[error(
+        "does not fit in memory once it is decompressed; unpack it first, so that it can be read in place"
+    )]
+    OutOfMemory,
     /// It has more wrappers than [`limits::NESTING`].
     #[error("has more than {} wrappers inside one another; unpack it first", limits::NESTING)]
     TooDeep,

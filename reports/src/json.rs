@@ -1,5 +1,7 @@
 //! Answers as JSON documents.
 
+use std::io::{self, Write};
+
 use serde::Serialize;
 
 use crate::answer::Baseline;
@@ -7,14 +9,21 @@ use crate::answer::Baseline;
 /// The version of every JSON document. Keys may be added within a version, never changed.
 pub const SCHEMA: u32 = 1;
 
+#[derive(Serialize)]
+struct Document<'a, T> {
+    schema: u32,
+    #[serde(flatten)]
+    answer: &'a T,
+}
+
 pub fn render(answer: &impl Serialize) -> serde_json::Result<String> {
-    #[derive(Serialize)]
-    struct Document<'a, T> {
-        schema: u32,
-        #[serde(flatten)]
-        answer: &'a T,
-    }
     Ok(serde_json::to_string_pretty(&Document { schema: SCHEMA, answer })? + "\n")
+}
+
+/// Writes what [`render`] returns, without holding it.
+pub fn write(answer: &impl Serialize, mut out: impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut out, &Document { schema: SCHEMA, answer })?;
+    out.write_all(b"\n")
 }
 
 /// One run a line, which keeps the file small and its history readable.

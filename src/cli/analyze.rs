@@ -65,16 +65,16 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }
-    output.write(match output.format {
-        Format::Json => json::render(&analysis)?.into_bytes(),
-        Format::Csv => args.tables.table.csv(&analysis)?,
-        Format::Parquet => args.tables.table.parquet(&analysis)?,
+    match output.format {
+        Format::Json => output.stream(&|out| json::write(&analysis, out)),
+        Format::Csv => output.write(args.tables.table.csv(&analysis)?),
+        Format::Parquet => output.write(args.tables.table.parquet(&analysis)?),
         Format::Html => {
             let (tasks, replay) = Outline::answers(outlines, &args.inputs);
-            html::analysis(&analysis, tasks.as_ref(), replay.as_ref())?.into_bytes()
+            output.write(html::analysis(&analysis, tasks.as_ref(), replay.as_ref())?)
         }
-        _ => text::analysis(&analysis, verbosity(args.all)).into_bytes(),
-    })?;
+        _ => output.write(text::analysis(&analysis, verbosity(args.all))),
+    }?;
     args.charts.write(|| chart::of_analysis(&analysis), &args.inputs)?;
     args.tables.write(&analysis, &args.inputs)?;
     Ok(exit)

@@ -37,7 +37,7 @@ impl Offers for Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
     let output = &args.output.resolve_renewing(&args.inputs, &is_earlier)?;
-    let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
+    let (config, model) = (&args.selection.config()?, &Model::builtin());
     let (side, exit) =
         args.selection.side(&args.inputs, &[], None, &Context { config, model, output })?;
     let unfound = coverage::unfound_names(&[&side]);

@@ -31,7 +31,7 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve(&args.sides.paths())?;
-    let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
+    let (config, model) = (&args.sides.selection.config()?, &Model::builtin());
     let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
     let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));
     let sides = [&answer.baseline_inputs, &answer.candidate_inputs];

@@ -43,7 +43,7 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve(&args.sides.paths())?;
-    let (config, model) = (&args.sides.selection.config()?, &Model::extended(&[])?);
+    let (config, model) = (&args.sides.selection.config()?, &Model::builtin());
     let deciding = args.sides.rules(config).metrics;
     let budgets: Vec<_> =
         config.budgets.iter().chain(&args.budget).map(|it| it.following(&deciding)).collect();

@@ -5,6 +5,7 @@ mod baseline;
 mod check;
 mod compare;
 mod gate;
+mod generate;
 mod model;
 mod output;
 mod reading;
@@ -21,9 +22,24 @@ use amsa_reports::text::{Verbosity, printable};
 use clap::builder::styling::{AnsiColor, Style};
 use clap::{Parser, Subcommand};
 
-/// Rebuilds Android app launches from traces, and says where the time went.
+/// Rebuilds Android app launches from traces and logs, and says where the time went.
 #[derive(Parser)]
-#[command(name = "amsa", version, max_term_width = 100)]
+#[command(
+    name = "amsa",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  amsa analyze launch.pftrace
+  adb logcat -d -b all | amsa analyze -
+  amsa gate --baseline main/ --candidate branch/
+
+Exit codes:
+  0  done
+  1  a violation, a mismatch, a regression or a budget exceeded
+  2  bad usage, or an input that could not be read
+  3  a strict gate could not decide"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +56,8 @@ enum Command {
     Model(model::Args),
     Tasks(tasks::Args),
     Replay(replay::Args),
+    Completions(generate::CompletionsArgs),
+    Man(generate::ManArgs),
 }
 
 /// How a command ended. The numbers are promised to users' scripts.
@@ -65,6 +83,8 @@ pub fn main() -> ExitCode {
         Command::Model(args) => model::run(&args),
         Command::Tasks(args) => tasks::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Completions(args) => generate::completions(&args),
+        Command::Man(_) => generate::man(),
     };
     let exit = outcome.unwrap_or_else(|error| {
         complain("error", AnsiColor::Red, &format!("{error:#}"));

@@ -1,6 +1,6 @@
 //! Where a result goes, and in which format.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
@@ -155,40 +155,66 @@ impl Output {
     }
 
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
-        let (content, is_styled) = (content.as_ref(), self.format == Format::Text);
-        let Some(file) = &self.file else {
-            let mut stdout: Box<dyn Write> = if is_styled {
-                Box::new(anstream::stdout().lock())
-            } else {
-                Box::new(io::stdout().lock())
-            };
-            return match stdout.write_all(content).and_then(|()| stdout.flush()) {
-                // The reader has all that it wants, as `head` does.
-                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-                outcome => outcome.context("cannot write the result to standard output"),
-            };
-        };
-        if is_styled {
-            return write_whole(file, &anstream::adapter::strip_bytes(content).into_vec());
+        let content = content.as_ref();
+        match (&self.file, self.format) {
+            (None, Format::Text) => show(anstream::stdout().lock(), &|out| out.write_all(content)),
+            (None, _) => print(content),
+            (Some(file), Format::Text) => {
+                write_whole(file, &anstream::adapter::strip_bytes(content).into_vec())
+            }
+            (Some(file), _) => write_whole(file, content),
         }
-        write_whole(file, content)
+    }
+
+    /// For a result too large to hold twice.
+    pub fn stream(&self, produce: &Produce<'_>) -> Result<()> {
+        match &self.file {
+            Some(file) => stream_whole(file, produce),
+            None => show(io::stdout().lock(), produce),
+        }
     }
 }
 
-/// Writes beside the file and renames, so that a failure leaves what was there.
+type Produce<'a> = dyn Fn(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a;
+
+fn pour(out: &mut dyn Write, produce: &Produce<'_>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    produce(&mut out).and_then(|()| out.flush())
+}
+
+pub(super) fn print(content: &[u8]) -> Result<()> {
+    show(io::stdout().lock(), &|out| out.write_all(content))
+}
+
+fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> {
+    match pour(&mut stdout, produce) {
+        // The reader has all that it wants, as `head` does.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.map_err(|error| {
+            let cause = error.kind();
+            anyhow::anyhow!("cannot write to standard output: {cause}; check where it leads")
+        }),
+    }
+}
+
 pub(super) fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
+    stream_whole(file, &|out| out.write_all(content))
+}
+
+/// Writes beside the file and renames, so that a failure leaves what was there.
+fn stream_whole(file: &Path, produce: &Produce<'_>) -> Result<()> {
     let write = || -> io::Result<()> {
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
         let existing = file.metadata().ok();
         // A device or a pipe cannot be replaced.
         if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return std::fs::write(file, content);
+            return pour(&mut std::fs::File::create(file)?, produce);
         }
         let folder =
             file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let create = |path: &Path| std::fs::File::create_new(path);
         let mut draft = tempfile::Builder::new().prefix(".amsa").make_in(folder, create)?;
-        draft.write_all(content)?;
+        pour(&mut draft, produce)?;
         if let Some(existing) = existing {
             draft.as_file().set_permissions(existing.permissions())?;
         }

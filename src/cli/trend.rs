@@ -54,7 +54,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         );
     }
     let output = &args.output.resolve(&args.builds)?;
-    let (config, model) = (&args.selection.config()?, &Model::extended(&[])?);
+    let (config, model) = (&args.selection.config()?, &Model::builtin());
     let context = Context { config, model, output };
     let read = args
         .builds

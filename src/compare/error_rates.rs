@@ -90,7 +90,7 @@ impl Setup {
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn on_real_noise() {
-    let (all, model) = (real_series(), Model::extended(&[]).unwrap());
+    let (all, model) = (real_series(), Model::builtin());
     println!("{} series, {} trials a cell", all.len(), all.len() * TRIALS_PER_SERIES);
     println!("| Runs a side | Benchmarks | No change | 3% slower | 5% slower | 10% slower |");
     for (runs, benchmarks) in [(5, 1), (10, 1), (15, 1), (10, 4)] {
@@ -132,7 +132,7 @@ fn trend_steps(
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn of_trends() {
-    let (all, model) = (real_series(), Model::extended(&[]).unwrap());
+    let (all, model) = (real_series(), Model::builtin());
     let trials = all.len() * TRIALS_PER_SERIES;
     println!("{} series, {trials} trials a cell", all.len());
     println!("| Builds | Added scatter | No step | 10% step | 20% step |");

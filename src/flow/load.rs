@@ -31,6 +31,10 @@ pub(crate) fn phases() -> &'static [Phase] {
 }
 
 impl Model {
+    pub fn builtin() -> Self {
+        Self::new(builtin_table())
+    }
+
     /// The built-in model with the rows of these files added.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
         let mut table = builtin_table();

@@ -1,6 +1,7 @@
 //! Zip archives, read in memory.
 
-use std::io::{Cursor, Read};
+use std::cell::Cell;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use super::{Budget, Capture, Kind, Layer, Unwrapped, Visitor};
 use crate::{Error, limits};
@@ -14,7 +15,9 @@ pub(super) fn each_member(
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
     let mut visited = false;
-    let directory = zip::ZipArchive::new(Cursor::new(&outer.bytes[..]));
+    let taken = Cell::new(0);
+    let from_start = || Counted { bytes: Cursor::new(&outer.bytes[..]), taken: &taken };
+    let directory = zip::ZipArchive::new(from_start());
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {
         let has = |name: &str| archive.index_for_name(name).is_some();
         has("main_entry.txt") || has("version.txt") && has("dumpstate_log.txt")
@@ -34,12 +37,12 @@ pub(super) fn each_member(
             visit(member, capture);
         }
     };
-    let mut open = |name: &str, content: &mut dyn Read| {
+    let mut open = |name: &str, content: &mut dyn Read, consumed: &dyn Fn() -> usize| {
         let member = match outer.member {
             "" => name.to_owned(),
             parent => format!("{parent}/{name}"),
         };
-        match budget.read(content, WRAPPER) {
+        match budget.read(content, |_| consumed(), WRAPPER) {
             Ok(Unwrapped { bytes, cut_short }) => {
                 let layer = Layer { bytes, member: &member, depth: outer.depth + 1, cut_short };
                 layer.peel(budget, &mut visit_captures);
@@ -58,8 +61,8 @@ pub(super) fn each_member(
             for index in 0..archive.len() {
                 match archive.by_index(index) {
                     Ok(mut file) => {
-                        let name = file.name().to_owned();
-                        if !open(&name, &mut file) {
+                        let (name, start) = (file.name().to_owned(), taken.get());
+                        if !open(&name, &mut file, &|| taken.get() - start) {
                             break;
                         }
                     }
@@ -70,13 +73,13 @@ pub(super) fn each_member(
         }
         // The directory is at the end, so an archive that was cut short is read from the front.
         Err(cause) => {
-            let mut rest = &outer.bytes[..];
+            let mut rest = from_start();
             for _ in 0..limits::ARCHIVE_MEMBERS {
                 let Ok(Some(mut file)) = zip::read::read_zipfile_from_stream(&mut rest) else {
                     break;
                 };
-                let name = file.name().to_owned();
-                if !open(&name, &mut file) {
+                let (name, start) = (file.name().to_owned(), taken.get());
+                if !open(&name, &mut file, &|| taken.get() - start) {
                     break;
                 }
             }
@@ -90,5 +93,25 @@ pub(super) fn each_member(
             found: "a zip archive with no capture in it",
             advice: "give the trace, log or bugreport itself",
         }),
+    }
+}
+
+/// The archive's bytes, and a count of how many have been read.
+struct Counted<'a> {
+    bytes: Cursor<&'a [u8]>,
+    taken: &'a Cell<usize>,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.taken.update(|taken| taken + count);
+        Ok(count)
+    }
+}
+
+impl Seek for Counted<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(to)
     }
 }

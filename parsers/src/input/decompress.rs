@@ -1,7 +1,9 @@
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 
 use super::Unwrapped;
 use crate::{Error, limits};
+
+const STEP_BYTES: u64 = 4 << 20;
 
 /// How much more one file may expand. All its wrappers draw on the same budget, so that nesting
 /// them multiplies nothing.
@@ -15,33 +17,49 @@ impl Budget {
         Self { limit: limits::expansion_of(compressed_bytes), used: 0 }
     }
 
-    /// Reads a decoder to its end. A stream that breaks off keeps what came before the break.
-    pub(crate) fn read(
+    /// Reads a decoder to its end. `consumed` tells how much compressed data it has taken so far.
+    /// A stream that breaks off keeps what came before the break.
+    pub(crate) fn read<D: Read>(
         &mut self,
-        decoder: impl Read,
+        mut decoder: D,
+        consumed: impl Fn(&D) -> usize,
         wrapper: &'static str,
     ) -> Result<Unwrapped, Error> {
         let mut content = Vec::new();
-        let cut_short = self.append(decoder, wrapper, &mut content)?;
+        let cut_short = self.append(&mut decoder, consumed, wrapper, &mut content)?;
         Ok(Unwrapped { bytes: content.into(), cut_short })
     }
 
     /// As [`Budget::read`], onto the end of `content`. Returns whether the stream broke off.
-    pub(crate) fn append(
+    pub(crate) fn append<D: Read>(
         &mut self,
-        decoder: impl Read,
+        decoder: &mut D,
+        consumed: impl Fn(&D) -> usize,
         wrapper: &'static str,
         content: &mut Vec<u8>,
     ) -> Result<bool, Error> {
-        let before = content.len();
-        let outcome = decoder.take((self.limit + 1).saturating_sub(self.used)).read_to_end(content);
-        self.used += (content.len() - before) as u64;
-        match outcome {
-            _ if self.is_spent() => Err(Error::TooLarge(self.limit)),
-            Err(cause) if content.is_empty() => {
-                Err(Error::Damaged { wrapper, cause: cause.to_string() })
+        let start = content.len();
+        loop {
+            let before = content.len();
+            let outcome = decoder.take(STEP_BYTES).read_to_end(content);
+            self.used += (content.len() - before) as u64;
+            // The ratio is watched on the way, so a large bomb is refused as soon as a small one.
+            let own_limit = limits::expansion_of(consumed(decoder));
+            if (content.len() - start) as u64 > own_limit {
+                self.limit = own_limit;
             }
-            outcome => Ok(outcome.is_err()),
+            match outcome {
+                _ if self.is_spent() => return Err(Error::TooLarge(self.limit)),
+                Ok(0) => return Ok(false),
+                Ok(_) => {}
+                Err(cause) if cause.kind() == ErrorKind::OutOfMemory => {
+                    return Err(Error::OutOfMemory);
+                }
+                Err(cause) if content.is_empty() => {
+                    return Err(Error::Damaged { wrapper, cause: cause.to_string() });
+                }
+                Err(_) => return Ok(true),
+            }
         }
     }
 

@@ -77,8 +77,16 @@ impl Layer<'_> {
     fn open(&self, wrapper: Wrapper, budget: &mut Budget) -> Result<Unwrapped, Error> {
         let bytes = &self.bytes;
         match wrapper {
-            Wrapper::Gzip => budget.read(flate2::bufread::MultiGzDecoder::new(&bytes[..]), "gzip"),
-            Wrapper::Zstd => budget.read(zstd::Decoder::with_buffer(&bytes[..])?, "zstd file"),
+            Wrapper::Gzip => budget.read(
+                flate2::bufread::MultiGzDecoder::new(&bytes[..]),
+                |it| bytes.len() - it.get_ref().len(),
+                "gzip",
+            ),
+            Wrapper::Zstd => budget.read(
+                zstd::Decoder::with_buffer(&bytes[..])?,
+                |it| bytes.len() - it.get_ref().len(),
+                "zstd file",
+            ),
             Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding))),
             Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
             Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes))),

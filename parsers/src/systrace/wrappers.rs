@@ -1,7 +1,6 @@
 //! Gets ftrace text out of what systrace and atrace wrap it in.
 
 use std::borrow::Cow;
-use std::io::Read;
 
 use memchr::memmem;
 
@@ -37,7 +36,12 @@ pub(crate) fn inflate_streams(bytes: &[u8], budget: &mut Budget) -> Result<Unwra
     while let Some((start, _)) = compressed_stream(rest) {
         rest = &rest[start..];
         let mut decoder = flate2::bufread::ZlibDecoder::new(&mut rest);
-        cut_short |= budget.append(decoder.by_ref(), "atrace -z stream", &mut text)?;
+        cut_short |= budget.append(
+            &mut decoder,
+            |it| it.total_in() as usize,
+            "atrace -z stream",
+            &mut text,
+        )?;
         text.push(b'\n');
     }
     Ok(Unwrapped { bytes: text.into(), cut_short })

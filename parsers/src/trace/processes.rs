@@ -82,6 +82,14 @@ impl Processes {
         for task in self.tasks.values_mut() {
             task.births.sort_unstable();
             task.names.sort_by_key(|name| name.seen);
+            // A long trace repeats a name without end, and every query would go through them all.
+            let life =
+                |name: &ProcessName| task.births.partition_point(|&birth| birth <= name.seen);
+            task.names.dedup_by(|next, kept| {
+                life(next) == life(kept)
+                    && (next.name == kept.name && (kept.complete || !next.complete)
+                        || kept.complete && !next.complete && kept.name.ends_with(&next.name))
+            });
         }
     }
 

@@ -18,7 +18,7 @@ const BACK_TO_BACK: Time = Time::from_millis(250);
 const LONGEST_LAUNCH: Time = Time::from_secs(60);
 
 /// How many of the latest launches can still be open. It keeps the walk linear.
-const MOST_OPEN: usize = 32;
+pub(super) const MOST_OPEN: usize = 32;
 
 /// The system's own account of one launch.
 #[derive(Debug, Default)]

@@ -17,6 +17,9 @@ use crate::units::ToNanos;
 /// Decoded on either side of a launch, for the slices that straddle its limits.
 const MARGIN: Time = Time::from_millis(20);
 
+/// No launch's steps go on for longer, whatever the system took to close it.
+const LONGEST_DECODED: Time = Time::from_secs(120);
+
 /// How far a launch that the system does not time is followed.
 const LONGEST_UNTIMED: Time = Time::from_secs(5);
 
@@ -33,7 +36,11 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         let next = scene.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
         span.end = next.min(span.begin + LONGEST_UNTIMED);
     }
-    let decoded_span = Span::new(span.begin - MARGIN, span.end + MARGIN);
+    // However a file nests or stretches its launches, each part of it is decoded only a few times.
+    let crowded_from =
+        scene.brackets.get(index + brackets::MOST_OPEN).map_or(Time::MAX, |it| it.start);
+    let decoded_until = span.end.min(span.begin + LONGEST_DECODED).min(crowded_from);
+    let decoded_span = Span::new(span.begin - MARGIN, decoded_until + MARGIN);
     let window = scene.trace.window(decoded_span, Detail::Everything);
     let decoded = evidence::trace::sightings(scene.model, &window);
 
@@ -77,10 +84,11 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     launch.coverage.push(Coverage {
         sightings: 0..launch.sightings.len(),
         api_level: info.api_level,
-        is_disturbed: info
-            .losses
-            .iter()
-            .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(decoded_span))),
+        is_disturbed: decoded_until < span.end
+            || info
+                .losses
+                .iter()
+                .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(decoded_span))),
         may_be_cut: info.cut_short || !info.closed,
         ends_early: end.is_none() && span.end >= info.span.end,
         is_crowded: !others.is_empty(),

@@ -1,0 +1,130 @@
+//! The library's whole public face. It only lends views of the answers, so that those can grow.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use amsa_reports::answer::{self, Nanos};
+
+use crate::analyze::{self, Options, PackageFilter};
+use crate::check::Depth;
+use crate::flow::Model;
+use crate::{inputs, results};
+
+/// Rebuilds the launches in some files or folders, as `amsa analyze` does.
+///
+/// An input that cannot be read does not stop the others: see [`Analysis::errors`].
+pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
+    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+    let (model, filter) = (&Model::builtin(), &PackageFilter::default());
+    let readings =
+        inputs::read(&paths, &|capture, input| results::read(model, capture, input), &|_| ());
+    Analysis(analyze::merged(
+        readings,
+        &Options { model, filter, api_level: None, depth: Depth::Verdict },
+    ))
+}
+
+/// What [`analyze()`] found.
+#[derive(Debug, Clone)]
+pub struct Analysis(answer::Analysis);
+
+impl Analysis {
+    /// The launches, input by input and in time order within each.
+    pub fn launches(&self) -> impl ExactSizeIterator<Item = Launch<'_>> {
+        self.0.launches.iter().map(Launch)
+    }
+
+    /// For each input that could not be read, a sentence with its name, the cause and the next step.
+    pub fn errors(&self) -> impl Iterator<Item = String> {
+        self.0
+            .inputs
+            .iter()
+            .filter_map(|input| Some(format!("{} {}", input.name, input.error.as_ref()?)))
+    }
+
+    /// Everything that is known, as the document of `amsa analyze --format json`.
+    pub fn to_json(&self) -> String {
+        // These types hold nothing that JSON cannot.
+        amsa_reports::json::render(&self.0).unwrap_or_default()
+    }
+}
+
+/// One launch. What the evidence does not tell is `None`.
+#[derive(Debug, Clone, Copy)]
+pub struct Launch<'a>(&'a answer::Launch);
+
+/// How much had to be made anew.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StartType {
+    /// A process was started.
+    Cold,
+    /// The process ran, and the activity was created.
+    Warm,
+    /// The activity existed.
+    Hot,
+    /// The activity existed, and was created again for a new configuration.
+    Relaunch,
+}
+
+impl<'a> Launch<'a> {
+    /// The app that was launched.
+    pub fn package(self) -> Option<&'a str> {
+        self.0.package.as_deref()
+    }
+
+    /// The activity, as `package/fully.qualified.Class`.
+    pub fn component(self) -> Option<&'a str> {
+        self.0.component.as_deref()
+    }
+
+    /// Cold, warm, hot or a relaunch.
+    pub fn start_type(self) -> Option<StartType> {
+        match self.0.start_type {
+            answer::StartType::Cold => Some(StartType::Cold),
+            answer::StartType::Warm => Some(StartType::Warm),
+            answer::StartType::Hot => Some(StartType::Hot),
+            answer::StartType::Relaunch => Some(StartType::Relaunch),
+            answer::StartType::Unknown => None,
+        }
+    }
+
+    /// Whether the app was in front already, which makes it a navigation and no start-up.
+    pub fn is_in_app(self) -> Option<bool> {
+        self.0.in_app
+    }
+
+    /// Whether its windows were drawn.
+    pub fn is_displayed(self) -> bool {
+        self.0.outcome == answer::Outcome::Displayed
+    }
+
+    /// From the request to windows drawn.
+    pub fn duration(self) -> Option<Duration> {
+        self.0.duration_ns.map(duration)
+    }
+
+    /// Time to initial display, as Macrobenchmark defines it.
+    pub fn ttid(self) -> Option<Duration> {
+        self.0.ttid_ns.map(duration)
+    }
+
+    /// Time to full display, as Macrobenchmark defines it.
+    pub fn ttfd(self) -> Option<Duration> {
+        self.0.ttfd_ns.map(duration)
+    }
+
+    /// Each phase's name and length, in order. They add up to the duration.
+    pub fn phases(self) -> impl Iterator<Item = (&'a str, Duration)> {
+        self.0.phases.iter().map(|phase| (phase.name.as_str(), duration(phase.duration_ns)))
+    }
+
+    /// Each finding's id and message, the costliest first.
+    pub fn findings(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.0.findings.iter().map(|finding| (finding.id.as_str(), finding.message.as_str()))
+    }
+}
+
+fn duration(time: Nanos) -> Duration {
+    Duration::from_nanos(time.0.try_into().unwrap_or_default())
+}
