@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use aho_corasick::{AhoCorasick, MatchKind};
+use memchr::memmem::Finder;
 use rayon::prelude::*;
 
 use super::line::{Line, without_prefix_like};
@@ -181,46 +183,23 @@ impl Scanner<'_> {
 
 /// The usual beginnings of a line, checked at fixed places.
 fn is_plainly_an_entry(text: &[u8]) -> bool {
-    matches!(
-        text,
-        [_, _, b'-', _, _, b' ', _, _, b':', _, _, b':', _, _, b'.', _, _, _, _, _, _, _, ..]
-            | [
-                _,
-                _,
-                _,
-                _,
-                b'-',
-                _,
-                _,
-                b'-',
-                _,
-                _,
-                b' ',
-                _,
-                _,
-                b':',
-                _,
-                _,
-                b':',
-                _,
-                _,
-                b'.',
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                ..
-            ]
-            | [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..]
-    )
+    let is_dated = |from: usize| {
+        matches!(
+            text.get(from..from + 22),
+            Some([_, _, b'-', _, _, b' ', _, _, b':', _, _, b':', _, _, b'.', ..])
+        )
+    };
+    is_dated(0)
+        || text.get(4) == Some(&b'-') && is_dated(5)
+        || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
 }
 
 fn is_divider(text: &[u8]) -> bool {
-    contains(text, b"--------- beginning of ")
-        || contains(text, b"--------- switch to ")
-        || text.starts_with(b"------ ") && contains(text, b" LOG (logcat")
+    static DASHES: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(b"------ "));
+    DASHES.find(text).is_some()
+        && (contains(text, b"--------- beginning of ")
+            || contains(text, b"--------- switch to ")
+            || text.starts_with(b"------ ") && contains(text, b" LOG (logcat"))
 }
 
 /// `text` without the escape sequences of `-v color` or of a terminal's recording, and without the

@@ -27,17 +27,21 @@ pub(super) struct Bundle<'a> {
     /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
     pub needs_raw_offset: bool,
     is_well_formed: bool,
-    bytes: &'a [u8],
+    events: Vec<&'a [u8]>,
     compact_sched: &'a [u8],
     clock_offset: Time,
 }
 
 impl<'a> Bundle<'a> {
     pub fn new(bytes: &'a [u8], raw_clock_offset: Time) -> Self {
+        prefetch(bytes);
         let mut header = [Value::Number(0); 9];
+        let mut events = Vec::with_capacity((bytes.len() / 32).min(4096));
         let mut all = fields(bytes);
-        for (number, value) in all.by_ref().filter(|&(number, _)| number != EVENT) {
-            if let Some(slot) = header.get_mut(number as usize) {
+        for (number, value) in all.by_ref() {
+            if number == EVENT {
+                events.push(value.bytes());
+            } else if let Some(slot) = header.get_mut(number as usize) {
                 *slot = value;
             }
         }
@@ -53,7 +57,7 @@ impl<'a> Bundle<'a> {
             lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
             is_well_formed: all.is_exhausted(),
             needs_raw_offset,
-            bytes,
+            events,
             compact_sched: compact_sched.bytes(),
             clock_offset,
         }
@@ -67,7 +71,7 @@ impl<'a> Bundle<'a> {
     pub fn survey(&self, survey: &mut Survey, landmark: &NameFilter<'_>) -> Span {
         let mut span = compact_sched::span(self.compact_sched, self.clock_offset);
         survey.info.has_scheduler |= !span.is_empty();
-        for event in fields(self.bytes).all(EVENT) {
+        for event in self.events.iter().copied().map(Value::Bytes) {
             let (origin, number, body) = self.open(event);
             span.include(origin.time);
             match number {
@@ -86,7 +90,7 @@ impl<'a> Bundle<'a> {
 
     pub fn decode(&self, window: &mut WindowBuilder) {
         let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
-        for event in fields(self.bytes).all(EVENT) {
+        for event in self.events.iter().copied().map(Value::Bytes) {
             let (origin, number, body) = self.open(event);
             let is_wanted = match number {
                 PRINT => span.contains(origin.time),
@@ -116,6 +120,11 @@ impl<'a> Bundle<'a> {
         }
         (Origin { time: Time(time) + self.clock_offset, cpu: self.cpu, tid: Some(tid) }, kind, body)
     }
+}
+
+/// Walking from field to field waits for each cache line in turn. These loads wait together.
+fn prefetch(bytes: &[u8]) {
+    std::hint::black_box(bytes.iter().step_by(64).fold(0, |sum, byte| sum ^ byte));
 }
 
 #[inline]

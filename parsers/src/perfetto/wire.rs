@@ -75,6 +75,29 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
     None
 }
 
+/// Takes a length off the front of `bytes`.
+#[inline(always)]
+fn length(bytes: &mut &[u8]) -> Option<usize> {
+    // The next field cannot be read before this is known, and most lengths are short and padded.
+    if let Some((&padded, rest)) = bytes.split_first_chunk::<4>()
+        && u32::from_le_bytes(padded) & !0x7f == 0x0080_8080
+    {
+        *bytes = rest;
+        return Some(usize::from(padded[0] & 0x7f));
+    }
+    usize::try_from(varint(bytes)?).ok()
+}
+
+/// Rare, and kept apart so that the usual types are told by a branch and not by a jump table.
+#[cold]
+fn fixed_width(wire_type: u64, bytes: &[u8]) -> Option<(u64, &[u8])> {
+    match wire_type {
+        1 => bytes.split_first_chunk().map(|(&it, rest)| (u64::from_le_bytes(it), rest)),
+        5 => bytes.split_first_chunk().map(|(&it, rest)| (u32::from_le_bytes(it).into(), rest)),
+        _ => None,
+    }
+}
+
 /// The fields of a message. Iteration ends at the first one that is malformed.
 #[derive(Clone)]
 pub(super) struct Fields<'a> {
@@ -126,12 +149,14 @@ impl<'a> Iterator for Fields<'a> {
         let value = match tag & 7 {
             0 => Value::Number(varint(&mut rest)?),
             2 => {
-                let length = usize::try_from(varint(&mut rest)?).ok()?;
+                let length = length(&mut rest)?;
                 Value::Bytes(rest.split_off(..length)?)
             }
-            1 => Value::Number(u64::from_le_bytes(*rest.split_off(..8)?.first_chunk()?)),
-            5 => Value::Number(u32::from_le_bytes(*rest.split_off(..4)?.first_chunk()?).into()),
-            _ => return None,
+            other => {
+                let (number, after) = fixed_width(other, rest)?;
+                rest = after;
+                Value::Number(number)
+            }
         };
         self.rest = rest;
         Some(((tag >> 3) as u32, value))
