@@ -15,7 +15,7 @@ use crate::results;
 
 /// Saves runs as a small JSON file, to commit and to give to --baseline later
 #[derive(clap::Args)]
-#[command(mut_arg("format", |format| format.default_value("json").hide(true)))]
+#[command(mut_arg("format", |format| format.hide(true)))]
 #[command(after_help = "\
 Examples:
   amsa baseline runs/ --package com.example.notes -o baseline.json

@@ -40,6 +40,7 @@ impl Format {
 
 /// A command that writes a result. Its help and its checks both read this list.
 pub(super) trait Offers {
+    /// The first is the default.
     const FORMATS: &[Format];
 }
 
@@ -87,7 +88,7 @@ impl<Command: Offers> OutputArgs<Command> {
         let extension = file.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy());
         let format = match (self.format, extension) {
             (Some(format), _) => format,
-            (None, None) => Format::Text,
+            (None, None) => offered.first().copied().unwrap_or(Format::Text),
             (None, Some(extension)) => Format::of_extension(&extension).with_context(|| {
                 format!(
                     "the extension .{extension} implies no format; add --format with one of {}",
@@ -102,10 +103,22 @@ impl<Command: Offers> OutputArgs<Command> {
             bail!("Parquet is binary; add -o FILE.parquet");
         }
         if let Some(file) = &file {
+            let folder = folder_of(file);
+            if !folder.is_dir() {
+                bail!(
+                    "cannot write {}: {} is no folder; make it first",
+                    file.display(),
+                    folder.display()
+                );
+            }
             refuse_overwriting(file, inputs, is_earlier)?;
         }
         Ok(Output { format, file })
     }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Refuses a file that is an input, or that is a capture in a folder that is one.
@@ -210,8 +223,7 @@ fn stream_whole(file: &Path, produce: &Produce<'_>) -> Result<()> {
         if existing.as_ref().is_some_and(|it| !it.is_file()) {
             return pour(&mut std::fs::File::create(file)?, produce);
         }
-        let folder =
-            file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(&file);
         let create = |path: &Path| std::fs::File::create_new(path);
         let mut draft = tempfile::Builder::new().prefix(".amsa").make_in(folder, create)?;
         pour(&mut draft, produce)?;

@@ -1,5 +1,5 @@
 //! The reference flow model: one table of the call chain's steps, the evidence of each, and the
-//! phases that they begin. No other module knows a marker's or a log line's spelling.
+//! phases that they begin. No other module knows how a step's marker or log line is spelt.
 
 mod api;
 mod evidence;

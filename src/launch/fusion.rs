@@ -77,8 +77,8 @@ pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> Option<Note> {
     }
     let alone = count(sources, |launch| launch.sightings.iter().all(|it| it.place.is_none()));
     let message = format!(
-        "{} could not be tied to any in the logs by pid, duration and clock. If the logs are of the same \
-         run, some launches are listed twice.",
+        "{} could not be tied to any in the logs by pid, duration and clock. Two traces are \
+         never tied. If these are captures of one run, some launches are listed twice.",
         counted(alone, "traced launch")
     );
     (alone > 0).then(|| Note::new("not_tied", message))

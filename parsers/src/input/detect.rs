@@ -147,6 +147,8 @@ fn near_miss(head: &[u8]) -> Option<Error> {
         ("a method trace, which holds no launches", "record a system trace instead")
     } else if head.starts_with(b"{") && contains(head, b"\"traceEvents\"") {
         ("a Chrome JSON trace with no system events", "give the Perfetto trace it was made from")
+    } else if head.starts_with(b"schema,input,launch,") {
+        ("a CSV table of amsa, which is not read back", "give its JSON or launches.parquet instead")
     } else if is_perfetto_config(head) {
         ("a Perfetto config, not a trace", "record with it, and give the file that Perfetto writes")
     } else {

@@ -59,12 +59,14 @@ impl Page {
         let indent = label.1.width();
         self.put(label.0, label.1);
         let mut line = String::new();
-        for word in text.split(' ') {
+        let words: Vec<_> = text.split(' ').collect();
+        let is_unit = |word: &str| word.trim_end_matches([')', ',', '.', ';', ':']) == "ms";
+        for word in words.chunk_by(|_, next| is_unit(next)).map(|words| words.join(" ")) {
             if !line.is_empty() && indent + line.width() + word.width() > WIDTH {
                 self.line(style, line.trim_end()).put(PLAIN, " ".repeat(indent));
                 line.clear();
             }
-            line.extend([word, " "]);
+            line.extend([&word, " "]);
         }
         self.line(style, line.trim_end())
     }
