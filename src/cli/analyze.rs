@@ -47,10 +47,11 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
+    let earlier_tables = args.tables.resolve(&args.inputs)?;
     let (model, filter) = (args.model.load()?, args.packages.filter()?);
     let is_page = output.format == Format::Html;
     let (readings, exit) =
-        reading::read_with_results(&args.inputs, &output, &[], &|capture, input| {
+        reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
             let outline = if is_page { Outline::read(capture, input) } else { Outline::default() };
             Ok((results::read(&model, capture, input)?, outline))
         });
@@ -76,6 +77,6 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         _ => output.write(text::analysis(&analysis, verbosity(args.all))),
     }?;
     args.charts.write(|| chart::of_analysis(&analysis), &args.inputs)?;
-    args.tables.write(&analysis, &args.inputs)?;
+    args.tables.write(&analysis)?;
     Ok(exit)
 }

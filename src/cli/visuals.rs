@@ -29,7 +29,7 @@ impl ChartArgs {
     ) -> Result<()> {
         let Some(folder) = &self.charts else { return Ok(()) };
         let draw = |chart: &Chart<'_>| {
-            let name = |extension| format!("{}.{extension}", chart.name);
+            let name = |extension| folder.join(&chart.name).with_extension(extension);
             Ok([
                 (name("svg"), chart.svg(chart::WIDTH)?.into_bytes()),
                 (name("png"), chart.png(chart::WIDTH)?),
@@ -37,10 +37,18 @@ impl ChartArgs {
         };
         let files: Vec<_> = charts().par_iter().map(draw).collect::<Result<_>>()?;
         if files.is_empty() {
-            complain("warning", AnsiColor::Yellow, "no chart was written, as no launch has a time");
+            complain(
+                "warning",
+                AnsiColor::Yellow,
+                "no chart was written, as there are no times to draw",
+            );
             return Ok(());
         }
-        write_folder(folder, &files.concat(), inputs)
+        let files = files.concat();
+        for (file, _) in &files {
+            refuse_overwriting(file, inputs, &|_, _| false)?;
+        }
+        write_folder(folder, &files)
     }
 }
 
@@ -62,22 +70,36 @@ fn table() -> impl TypedValueParser<Value = Table> {
 }
 
 impl TableArgs {
-    pub fn write(&self, analysis: &Analysis, inputs: &[PathBuf]) -> Result<()> {
+    /// Each table with its CSV file and its Parquet file.
+    fn files(&self) -> impl Iterator<Item = (Table, [PathBuf; 2])> {
+        self.tables.iter().flat_map(|folder| {
+            let file = |table: Table, kind| folder.join(table.name()).with_extension(kind);
+            Table::ALL.map(|table| (table, [file(table, "csv"), file(table, "parquet")]))
+        })
+    }
+
+    /// Checks the request before any work is done. Returns the earlier tables that will be replaced,
+    /// which are not to be read: they may be of captures that have since been recorded again.
+    pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let files: Vec<_> = self.files().flat_map(|(_, files)| files).collect();
+        for file in &files {
+            refuse_overwriting(file, inputs, &results::is_analysis_of)?;
+        }
+        Ok(files)
+    }
+
+    pub fn write(&self, analysis: &Analysis) -> Result<()> {
         let Some(folder) = &self.tables else { return Ok(()) };
         let mut files = Vec::new();
-        for table in Table::ALL {
-            files.push((format!("{}.csv", table.name()), table.csv(analysis)?));
-            files.push((format!("{}.parquet", table.name()), table.parquet(analysis)?));
+        for (table, [csv, parquet]) in self.files() {
+            files.extend([(csv, table.csv(analysis)?), (parquet, table.parquet(analysis)?)]);
         }
-        write_folder(folder, &files, inputs)
+        write_folder(folder, &files)
     }
 }
 
-fn write_folder(folder: &Path, files: &[(String, Vec<u8>)], inputs: &[PathBuf]) -> Result<()> {
-    files.iter().try_for_each(|(name, _)| {
-        refuse_overwriting(&folder.join(name), inputs, &results::is_analysis_of)
-    })?;
+fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot make the folder {}; choose another", folder.display()))?;
-    files.iter().try_for_each(|(name, content)| write_whole(&folder.join(name), content))
+    files.iter().try_for_each(|(file, content)| write_whole(file, content))
 }

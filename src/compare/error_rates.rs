@@ -136,7 +136,9 @@ fn of_trends() {
     let trials = all.len() * TRIALS_PER_SERIES;
     println!("{} series, {trials} trials a cell", all.len());
     println!("| Builds | Added scatter | No step | 10% step | 20% step |");
-    for (builds, scatter) in [(4, 0.02), (8, 0.02), (20, 0.0), (20, 0.02), (20, 0.05), (50, 0.02)] {
+    for (builds, scatter) in
+        [(4, 0.02), (8, 0.02), (20, 0.0), (20, 0.02), (20, 0.05), (50, 0.02), (100, 0.02)]
+    {
         let rates = [0.0, 0.1, 0.2].map(|step| {
             let hits = all.par_iter().enumerate().map(|(seed, series)| {
                 let mut state = seed as u64;

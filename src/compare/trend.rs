@@ -41,7 +41,8 @@ struct Build<'a> {
 
 pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &Model) -> Trend {
     let mut subjects = BTreeMap::<_, Vec<_>>::new();
-    let mut trend = Trend { builds: labels, ..Trend::default() };
+    let notes = note_on_order(&labels).into_iter().collect();
+    let mut trend = Trend { builds: labels, notes, ..Trend::default() };
     for (index, side) in sides.iter().enumerate() {
         let timed: Vec<_> = side.selected.iter().filter(|it| it.timed().next().is_some()).collect();
         if timed.is_empty() {
@@ -83,6 +84,22 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
         (it.steps.is_empty(), it.subject.cohort.in_app, Reverse(it.points.len()))
     });
     trend
+}
+
+/// A shell's `*` puts 1.10 before 1.2, which makes steps where there are none.
+fn note_on_order(labels: &[String]) -> Option<Note> {
+    // Of two runs of digits, the longer is the larger number.
+    fn by_number(label: &str) -> Vec<(usize, &[u8])> {
+        let runs = label.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        runs.map(|run| (run.len(), run)).collect()
+    }
+    let pair = labels.windows(2).find(|pair| by_number(&pair[0]) > by_number(&pair[1]))?;
+    let message = format!(
+        "{} was given before {}, as in an alphabetical list. Builds are taken in the order given, so \
+         if that is wrong, list them with `ls -dv`.",
+        pair[0], pair[1]
+    );
+    labels.is_sorted().then(|| Note::new("alphabetical_order", message))
 }
 
 struct Follower<'a> {

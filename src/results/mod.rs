@@ -55,7 +55,7 @@ fn analysis(capture: &Capture) -> Result<Analysis, Error> {
         return saved(capture, "a saved result", SCHEMA);
     }
     table::read(&capture.bytes).map_err(|error| match error {
-        table::Error::NotLaunches => Error::NearMiss {
+        table::Error::NotLaunches | table::Error::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
             advice: "only that one can be read back: `amsa analyze -o FILE.parquet` saves it",
         },
@@ -111,8 +111,14 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
             || parent.is_some_and(|it| it.starts_with(folder))
     };
     holds(file, |capture| {
-        matches!(capture.kind, Kind::SavedAnalysis | Kind::Parquet)
-            && analysis(capture).is_ok_and(|saved| saved.inputs.iter().any(is_here))
+        let is_from_here = |saved: Analysis| saved.inputs.iter().any(is_here);
+        match capture.kind {
+            Kind::SavedAnalysis => analysis(capture).is_ok_and(is_from_here),
+            // A table of phases or of summaries is never an input.
+            Kind::Parquet => table::read(&capture.bytes)
+                .map_or_else(|error| matches!(error, table::Error::Derived), is_from_here),
+            _ => false,
+        }
     })
 }
 

@@ -12,7 +12,10 @@ use super::median;
 /// With fewer values, a step cannot be told from the variation between them.
 pub(crate) const FEWEST_VALUES: usize = 3;
 
-const MOST_STEPS: usize = 16;
+/// A series is first cut at every second value up to the one number of cuts, and at every third up
+/// to the other.
+const DENSE_CUTS: usize = 16;
+const MOST_CUTS: usize = 200;
 
 /// The median distance between two normal values, in standard deviations.
 const MEDIAN_DISTANCE: f64 = 0.953_873;
@@ -41,7 +44,7 @@ pub(crate) struct Rule {
 pub(crate) fn steps(values: &[f64], rule: Rule) -> Option<(Vec<Step>, f64)> {
     let series = Series::new(values, rule).filter(|_| values.len() >= FEWEST_VALUES)?;
     let mut edges = vec![0, values.len()];
-    for _ in 0..(values.len() / 2).min(MOST_STEPS) {
+    for _ in 0..(values.len() / 2).min(DENSE_CUTS).max(values.len() / 3).min(MOST_CUTS) {
         let cuts = edges.windows(2).filter_map(|level| series.best_cut(level[0], level[1]));
         edges.extend(cuts.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at));
         edges.sort_unstable();
@@ -165,6 +168,13 @@ mod tests {
     fn steps_that_hide_one_another_are_all_found() {
         let values = [10.0, 10.1, 9.9, 10.0, 20.1, 20.0, 19.9, 20.0, 10.0, 10.1, 9.9, 10.0];
         assert_eq!(places(&values, RULE), [4, 8]);
+    }
+
+    #[test]
+    fn a_long_series_may_have_many_steps() {
+        let value = |at: usize| (at / 5 % 2 * 10) as f64 + [0.0, 0.2, -0.1][at % 3];
+        let values: Vec<_> = (0..150).map(value).collect();
+        assert_eq!(places(&values, RULE), Vec::from_iter((5..150).step_by(5)));
     }
 
     #[test]

@@ -18,3 +18,4 @@ mod perfetto_forms;
 mod start_types;
 mod support;
 mod systrace_forms;
+mod visuals;

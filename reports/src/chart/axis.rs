@@ -47,7 +47,7 @@ impl Axis {
 
     /// Grid lines from `top` to `bottom`, and the labels and the title below them.
     pub fn draw_across(&self, canvas: &mut Canvas, top: f64, bottom: f64, title: &str) {
-        let mut taken_until = f64::MIN;
+        let mut taken_until = 0.0;
         for (x, label) in self.ticks(NOTE.width(&format!("{:.0}", self.values.end)) + 36.0) {
             canvas.line([(x, top), (x, bottom)], GRID, 1.0);
             let half = NOTE.width(&label) / 2.0;

@@ -133,6 +133,17 @@ impl Canvas {
         self.bottom += LINE;
     }
 
+    /// Each text, with its top left and bottom right corners.
+    #[cfg(test)]
+    pub fn texts(&self) -> Vec<(&str, Point, Point)> {
+        let texts = self.shapes.iter().filter_map(|shape| {
+            let Shape::Text((x, y), text, pen) = shape else { return None };
+            let (left, half) = (x - pen.lead(text), pen.size / 2.0);
+            Some((text.as_str(), (left, y - half), (left + pen.width(text), y + half)))
+        });
+        texts.collect()
+    }
+
     pub fn pixels(&self) -> (u32, u32) {
         (self.width as u32 * SCALE, (self.bottom + MARGIN - 4.0) as u32 * SCALE)
     }

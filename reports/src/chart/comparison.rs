@@ -28,8 +28,8 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
         format!("{} (ms)", wording::metric_title(&comparison.metric)),
     );
     let percent = (comparison.confidence * 1e3).round() / 10.0;
-    let interval = match comparison.change.interval_ms {
-        Some([low, high]) => format!("The {percent}% interval is {low:+.1} to {high:+.1} ms."),
+    let interval = match comparison.change.interval_ms.map(|ends| ends.map(wording::signed)) {
+        Some([low, high]) => format!("The {percent}% interval is {low} to {high} ms."),
         None => "There are too few runs for an interval.".to_owned(),
     };
     let draw_samples = move |canvas: &mut Canvas| distribution::draw(canvas, &samples, &axis_title);
@@ -41,7 +41,9 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
     )];
     if !comparison.phases.is_empty() {
         let lines = match comparison.change.interval_ms {
-            Some(_) => format!("Lines are {percent}% intervals, and a pale bar's includes zero."),
+            Some(_) => format!(
+                "Lines are {percent}% intervals, and a bar is pale if its line crosses zero."
+            ),
             None => interval,
         };
         charts.push(Chart::new(

@@ -118,13 +118,15 @@ fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &Sample, middle: f64, r
             canvas.area(side(-1.0).chain(side(1.0).rev()).collect(), sample.color.mix(0.18));
         }
     }
-    let (radius, opacity) = if places.len() > 200 { (1.5, 0.55) } else { (3.5, 0.85) };
     for (index, &x) in places.iter().enumerate() {
         // Steps of the golden ratio spread points evenly, and alike every time.
         let offset = (0.5 + index as f64 * 0.618_034).fract() * 2.0 - 1.0;
         let local = curve
             .get(((x - axis.places.start) / 2.0) as usize)
             .map_or(1.0, |(_, density)| *density);
+        // A crowd needs small points, but an outlier beside it must still be seen.
+        let is_in_crowd = places.len() > 200 && local > 2.0;
+        let (radius, opacity) = if is_in_crowd { (1.5, 0.55) } else { (3.5, 0.85) };
         canvas.dot(
             (x, middle + offset * (reach - radius) * 0.8 * local / peak),
             radius,

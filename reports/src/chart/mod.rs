@@ -10,6 +10,8 @@ mod distribution;
 mod palette;
 mod pen;
 mod runs;
+#[cfg(test)]
+mod tests;
 mod trend;
 mod waterfall;
 
@@ -24,6 +26,9 @@ pub(crate) use palette::{css_color, phase_color};
 
 /// The width of a chart in a file, in points.
 pub const WIDTH: f64 = 960.0;
+
+/// The width of a chart's second form in a report, for phones.
+pub(crate) const NARROW: f64 = 380.0;
 
 /// More cohorts than this do not each get charts of their own.
 const MOST_COHORTS: usize = 4;
@@ -102,10 +107,13 @@ pub fn of_analysis(analysis: &Analysis) -> Vec<Chart<'_>> {
     if cohorts.iter().map(|(_, launches)| launches.len()).sum::<usize>() > 1 {
         charts.push(distribution::of_cohorts(&cohorts));
     }
+    // A launch that is one undivided stretch has nothing to add to its time.
+    let is_divided = |launch: &&Launch| launch.phases.len() > 1;
+    cohorts.retain(|(_, launches)| launches.iter().any(is_divided));
     cohorts.truncate(MOST_COHORTS);
     charts.extend(numbered(cohorts.iter().map(|(cohort, launches)| {
-        let typical = Launch::nearest_median(launches).filter(|it| !it.phases.is_empty());
-        let has_runs = launches.iter().filter(|launch| launch.phases.len() > 1).count() > 1;
+        let typical = Launch::nearest_median(launches).filter(is_divided);
+        let has_runs = launches.iter().copied().filter(is_divided).count() > 1;
         let runs = has_runs.then(|| runs::of(cohort, launches.clone()));
         runs.into_iter().chain(typical.map(|it| waterfall::of(it, launches.len()))).collect()
     })));

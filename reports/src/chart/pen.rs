@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont};
+use ab_glyph::{Font, FontRef, GlyphId, PxScaleFont, ScaleFont};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, TextStyle};
 
@@ -22,6 +22,14 @@ pub(super) const LABEL: Pen = Pen { size: 15.0, is_bold: false, color: INK, alig
 pub(super) const NOTE: Pen = Pen { size: 14.0, color: MUTED, ..LABEL };
 pub(super) const STRONG: Pen = Pen { is_bold: true, ..LABEL };
 pub(super) const TITLE: Pen = Pen { size: 21.0, ..STRONG };
+
+/// A letter that the font lacks gets a whole square, which is what a viewer's font gives an ideograph.
+fn advance(font: PxScaleFont<&FontRef<'_>>, letter: char) -> f32 {
+    match font.glyph_id(letter) {
+        GlyphId(0) => font.height(),
+        glyph => font.h_advance(glyph),
+    }
+}
 
 impl Pen {
     pub fn right(self) -> Self {
@@ -46,9 +54,9 @@ impl Pen {
 
     /// An SVG's viewer picks its own font. The built-in one is about as wide as any.
     pub fn width(self, text: &str) -> f64 {
-        let pixels = self.font().map(|font| {
-            printable(text).chars().map(|it| font.h_advance(font.glyph_id(it))).sum::<f32>()
-        });
+        let pixels = self
+            .font()
+            .map(|font| printable(text).chars().map(|it| advance(font, it)).sum::<f32>());
         f64::from(pixels.unwrap_or_default()) / f64::from(SCALE)
     }
 
@@ -78,7 +86,7 @@ impl Pen {
         let baseline = (y as f32 + font.ascent().midpoint(font.descent())).round();
         for letter in text.chars() {
             let glyph = font.glyph_id(letter).with_scale_and_position(font.scale, (left, baseline));
-            left += font.h_advance(glyph.id);
+            left += advance(font, letter);
             if let Some(outline) = font.outline_glyph(glyph) {
                 let corner = outline.px_bounds().min;
                 outline.draw(|x, y, ink| {
@@ -94,7 +102,8 @@ impl Pen {
     /// `text`, cut in the middle if it is wider than `room`.
     pub fn fit(self, text: &str, room: f64) -> String {
         let longest = text.chars().count().min(room as usize / 3 + 3);
-        let mut cuts = (3..=longest).rev().map(|most| shortened(text, most));
-        cuts.find(|cut| self.width(cut) <= room).unwrap_or_else(|| shortened(text, 3))
+        let lengths: Vec<_> = (4..=longest).collect();
+        let fitting = lengths.partition_point(|&most| self.width(&shortened(text, most)) <= room);
+        shortened(text, 3 + fitting)
     }
 }

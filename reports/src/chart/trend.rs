@@ -59,21 +59,25 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
         );
     }
 
-    // Steps are numbered in the plot and told below it, so that no two labels can collide.
+    // Steps are numbered in the plot where there is room, and told below it.
     let mut taken_until = f64::MIN;
     for (number, step) in (1..).zip(&series.steps) {
-        let x = across(step.index) - pitch / 2.0;
+        let (x, label) = (across(step.index) - pitch / 2.0, number.to_string());
         canvas.dashed_upright(x, top + 4.0, bottom, INK);
-        let label_at = x.max(taken_until).min(canvas.right());
-        canvas.text((label_at, top - 5.0), &format!("{number}"), STRONG.centred());
-        taken_until = label_at + STRONG.width("00");
+        let half = STRONG.width(&label) / 2.0;
+        if x - half > taken_until + 4.0 {
+            canvas.text((x, top - 5.0), &label, STRONG.centred());
+            taken_until = x + half;
+        }
     }
 
-    let room =
-        builds.iter().map(|name| NOTE.width(name)).fold(0.0, f64::max).min(canvas.width / 5.0);
-    for (index, name) in
-        builds.iter().enumerate().step_by(((room + 12.0) / pitch).ceil().max(1.0) as usize)
-    {
+    let widest = |names: &[String]| names.iter().map(|it| NOTE.width(it)).fold(0.0, f64::max);
+    let most = canvas.width / 5.0;
+    let names =
+        if widest(builds) > most.min(pitch) { differences(builds) } else { builds.to_vec() };
+    let room = widest(&names).min(most);
+    let every = ((room + 12.0) / pitch).ceil().max(1.0) as usize;
+    for (index, name) in names.iter().enumerate().step_by(every) {
         let name = NOTE.fit(name, room);
         let half = NOTE.width(&name) / 2.0;
         if across(index) - half > 2.0 && across(index) + half < canvas.width - 2.0 {
@@ -102,4 +106,20 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
             STRONG,
         );
     }
+}
+
+/// The names less the words that all begin or end with. Cut in the middle, they could all read alike.
+fn differences(names: &[String]) -> Vec<String> {
+    let words: Vec<Vec<_>> =
+        names.iter().map(|name| name.split_inclusive(['-', '_', '/', ' ']).collect()).collect();
+    let spare = words.iter().map(Vec::len).min().unwrap_or_default().saturating_sub(1);
+    let agree = |place: &dyn Fn(&[&str]) -> usize| {
+        words.windows(2).all(|pair| pair[0][place(&pair[0])] == pair[1][place(&pair[1])])
+    };
+    let head = (0..spare).take_while(|&at| agree(&|_| at)).count();
+    let tail = (0..spare - head).take_while(|&at| agree(&|it| it.len() - 1 - at)).count();
+    let dots = |cut: usize| if cut > 0 { "…" } else { "" };
+    let rest = words.iter().map(|it| it[head..it.len() - tail].concat());
+    rest.map(|it| [dots(head), it.trim_end_matches(['-', '_', '/', ' ']), dots(tail)].concat())
+        .collect()
 }

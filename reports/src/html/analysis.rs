@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 
 use super::{Block, Cell, Error, Figure, Tone, hierarchy, launch, page};
 use crate::answer::{
-    Analysis, CohortSummary, Distribution, Launch, Outcome, Replay, Tasks, Verdict,
+    Analysis, CohortSummary, Distribution, Input, InputKind, Launch, Outcome, Replay, Tasks,
+    Verdict,
 };
 use crate::chart;
 use crate::text::counted;
@@ -22,8 +23,10 @@ pub fn analysis(
     replay: Option<&Replay>,
 ) -> Result<String, Error> {
     let launches = &analysis.launches;
-    let captures =
-        counted(analysis.inputs.iter().filter(|input| input.error.is_none()).count(), "capture");
+    // A saved result is listed beside the captures that it was made from.
+    let is_capture =
+        |input: &&Input| input.error.is_none() && input.kind != Some(InputKind::Analysis);
+    let captures = counted(analysis.inputs.iter().filter(is_capture).count(), "capture");
     let (title, subtitle) = match (&launches[..], &analysis.summary[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([only], _) => (format!("{}: {}", only.cohort().title(), only.result()), only.label()),
@@ -137,7 +140,9 @@ fn figures(only: &CohortSummary) -> Block {
 }
 
 fn summary(analysis: &Analysis) -> Block {
-    let rows = analysis.summary.iter().map(|row| {
+    let mut cohorts: Vec<_> = analysis.summary.iter().collect();
+    cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
+    let rows = cohorts.into_iter().map(|row| {
         vec![
             Cell { class: "long", ..Cell::text(row.cohort.app()) },
             Cell::time(row.duration.map(|it| it.median_ns)),

@@ -17,9 +17,6 @@ use crate::answer::{Input, Nanos, Note};
 use crate::chart::{self, Chart};
 use crate::text::{counted, or_dash, printable};
 
-/// The width of a chart's second form, for phones.
-const NARROW: f64 = 380.0;
-
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -103,8 +100,10 @@ impl Prose {
 fn breakable(text: &str) -> Vec<String> {
     let text = printable(text).replace(" ms", "\u{a0}ms");
     let letters: Vec<_> = text.chars().collect();
-    let pieces = letters
-        .chunk_by(|before, after| !matches!(before, '.' | '/' | '_') || !after.is_alphabetic());
+    let pieces = letters.chunk_by(|before, after| {
+        !(matches!(before, '.' | '/' | '_') && after.is_alphabetic()
+            || (*before, *after) == ('/', '.'))
+    });
     pieces.map(String::from_iter).collect()
 }
 
@@ -201,7 +200,7 @@ impl Block {
             Ok(Self::Chart {
                 title: chart.title.clone(),
                 wide: chart.svg(chart::WIDTH)?,
-                narrow: chart.svg(NARROW)?,
+                narrow: chart.svg(chart::NARROW)?,
             })
         };
         charts.iter().map(block).collect()

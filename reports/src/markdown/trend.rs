@@ -21,6 +21,6 @@ pub fn trend(trend: &Trend) -> String {
         );
         blocks.push(named_rows(wording::builds(series)));
     }
-    blocks.extend(trend.notes.iter().map(|it| format!("> **Note:** {}\n", plain(&it.message))));
+    blocks.extend(trend.notes.iter().map(|it| format!("> **Note:** {}\n", prose(&it.message))));
     blocks.join("\n")
 }

@@ -3,6 +3,7 @@
 //! docs/tables.md is the schema. Within a version, columns are only ever added.
 
 mod columns;
+mod seal;
 mod summary;
 
 use std::collections::BTreeSet;
@@ -12,8 +13,9 @@ use std::sync::Mutex;
 
 use polars::prelude::*;
 
-use crate::answer::{Analysis, Input, Launch};
+use crate::answer::Analysis;
 use crate::text::printable;
+use seal::Seal;
 
 /// The value of every table's `schema` column.
 pub const SCHEMA: i32 = 1;
@@ -21,6 +23,10 @@ pub const SCHEMA: i32 = 1;
 /// The columns that hold a whole launch and its input as JSON, so that a Parquet file loses nothing.
 const LAUNCH_JSON: &str = "launch_json";
 const INPUT_JSON: &str = "input_json";
+
+/// The key in the file's metadata of the analysis less its launches. No row could hold an input that
+/// has no launch.
+const REST_JSON: &str = "amsa.analysis";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -30,6 +36,8 @@ pub enum Error {
     Json(#[from] serde_json::Error),
     #[error("it is not amsa's table of launches")]
     NotLaunches,
+    #[error("it is amsa's table of phases or of summaries")]
+    Derived,
     #[error("it has schema {0}, and this amsa reads {SCHEMA}")]
     Newer(i32),
     #[error("its data is damaged")]
@@ -79,7 +87,12 @@ impl Table {
 
     pub fn parquet(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
         let mut frame = self.frame(analysis)?;
+        let mut metadata = None;
         if self == Self::Launches {
+            let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
+            let rest = Analysis { inputs, notes, skipped: analysis.skipped, ..Analysis::default() };
+            let pair = (REST_JSON.to_owned(), serde_json::to_string(&rest)?);
+            metadata = Some(KeyValueMetadata::from_static(vec![pair]));
             let launches = analysis.launches.iter().map(serde_json::to_string);
             let inputs = columns::inputs_of(analysis)
                 .into_iter()
@@ -94,7 +107,8 @@ impl Table {
             ))?;
         }
         let mut file = Vec::new();
-        ParquetWriter::new(&mut file).finish(&mut frame)?;
+        ParquetWriter::new(&mut file).with_key_value_metadata(metadata).finish(&mut frame)?;
+        seal::add(&mut file);
         Ok(file)
     }
 }
@@ -107,39 +121,47 @@ fn inert(text: &str) -> String {
 
 /// The launches of a Parquet file that [`Table::Launches`] wrote, and the inputs that they came from.
 pub fn read(file: &[u8]) -> Result<Analysis, Error> {
+    let is_as_written = match seal::check(file) {
+        Seal::Broken => return Err(Error::Damaged),
+        seal => seal == Seal::Intact,
+    };
     // Polars panics on some damaged files, on its own threads too, and would print each panic.
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock();
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     // A thread of its own keeps the caller's pool from running another read while this one waits.
-    let outcome = std::thread::scope(|scope| scope.spawn(|| read_launches(file)).join());
+    let outcome =
+        std::thread::scope(|scope| scope.spawn(|| read_launches(file, is_as_written)).join());
     panic::set_hook(hook);
     outcome.unwrap_or(Err(Error::Damaged))
 }
 
-fn read_launches(file: &[u8]) -> Result<Analysis, Error> {
+fn read_launches(file: &[u8], is_as_written: bool) -> Result<Analysis, Error> {
     let mut reader = ParquetReader::new(Cursor::new(file));
     let wanted = ["schema", LAUNCH_JSON, INPUT_JSON];
     let present = reader.schema()?;
     if !wanted.iter().all(|name| present.contains(name)) {
-        return Err(Error::NotLaunches);
+        return Err(if is_as_written { Error::Derived } else { Error::NotLaunches });
     }
+    // A tool that filtered or merged the rows may have copied metadata that no longer fits them.
+    let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
+    let rest = pairs.find(|pair| is_as_written && pair.key == REST_JSON);
+    let rest = rest.and_then(|pair| pair.value.as_deref()).map(serde_json::from_str).transpose()?;
     let frame = reader.with_columns(Some(wanted.map(str::to_owned).into())).finish()?;
     if let Some(newer) =
         frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
     {
         return Err(Error::Newer(newer));
     }
-    let mut analysis = Analysis::default();
-    let mut seen = BTreeSet::new();
-    for (launch, input) in
-        frame.column(LAUNCH_JSON)?.str()?.iter().zip(frame.column(INPUT_JSON)?.str()?.iter())
-    {
-        analysis.launches.push(serde_json::from_str::<Launch>(launch.ok_or(Error::NotLaunches)?)?);
-        if let Some(input) = input.filter(|input| seen.insert(*input)) {
-            analysis.inputs.push(serde_json::from_str::<Input>(input)?);
-        }
+    let launches = frame.column(LAUNCH_JSON)?.str()?.iter();
+    let launches = launches.map(|it| Ok(serde_json::from_str(it.ok_or(Error::NotLaunches)?)?));
+    let launches = launches.collect::<Result<_, Error>>()?;
+    if let Some(rest) = rest {
+        return Ok(Analysis { launches, ..rest });
     }
-    Ok(analysis)
+    let mut seen = BTreeSet::new();
+    let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
+    let inputs = inputs.map(serde_json::from_str).collect::<Result<_, _>>()?;
+    Ok(Analysis { inputs, launches, ..Analysis::default() })
 }

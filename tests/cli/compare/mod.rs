@@ -17,20 +17,20 @@ use crate::support::{NOTES, Run, Scratch, amsa};
 const NOISE: [u64; 10] = [1400, 200, 2100, 900, 2900, 1200, 500, 1800, 2500, 10];
 
 /// A folder in which amsa is run, so that paths are short and no stray settings are read.
-struct Project(Scratch);
+pub struct Project(pub Scratch);
 
 impl Project {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self(Scratch::new())
     }
 
     /// The arguments are split at spaces.
-    fn run(&self, arguments: &str) -> Run {
+    pub fn run(&self, arguments: &str) -> Run {
         Run::of(amsa().current_dir(self.0.path()).args(arguments.split(' ')))
     }
 
     #[track_caller]
-    fn json(&self, arguments: &str, code: i32) -> Value {
+    pub fn json(&self, arguments: &str, code: i32) -> Value {
         let run = self.run(&format!("{arguments} --format json"));
         assert_eq!(run.code, Some(code), "{run:?}");
         serde_json::from_str(&run.stdout).expect("it is JSON")
@@ -48,7 +48,11 @@ impl Project {
     }
 
     /// One trace for each launch.
-    fn traces(&self, folder: &str, launches: impl IntoIterator<Item = Launch>) -> Vec<Recording> {
+    pub fn traces(
+        &self,
+        folder: &str,
+        launches: impl IntoIterator<Item = Launch>,
+    ) -> Vec<Recording> {
         let recordings = launches.into_iter().zip(1..).map(|(launch, run)| {
             let recording = Device::new(34).uptime(seconds(100 * run)).launch(launch).record();
             self.0
@@ -59,18 +63,18 @@ impl Project {
     }
 
     /// One log of all the launches.
-    fn log(&self, name: &str, launches: impl IntoIterator<Item = Launch>) {
+    pub fn log(&self, name: &str, launches: impl IntoIterator<Item = Launch>) {
         let recording = launches.into_iter().fold(Device::new(34), Device::launch).record();
         self.0.file(name, Logcat::default().write(&recording));
     }
 
-    fn benchmarks(&self, name: &str, benchmarks: &[(&str, Vec<f64>)]) {
+    pub fn benchmarks(&self, name: &str, benchmarks: &[(&str, Vec<f64>)]) {
         self.0.file(name, benchmark_json(benchmarks).to_string());
     }
 }
 
 /// Cold starts that do `work` in `Application.onCreate`.
-fn cold_starts(count: usize, work: &[Work]) -> Vec<Launch> {
+pub fn cold_starts(count: usize, work: &[Work]) -> Vec<Launch> {
     let launches = NOISE[..count].iter().map(|&noise| {
         let noise = [Work::Run(us(noise as _))];
         Launch::cold(NOTES).on_application_create(work).on_activity_create(noise)
@@ -79,7 +83,7 @@ fn cold_starts(count: usize, work: &[Work]) -> Vec<Launch> {
 }
 
 /// Ten times in milliseconds, over a range of 2.9 times `spread` from `least` up.
-fn times(least: f64, spread: f64) -> Vec<f64> {
+pub fn times(least: f64, spread: f64) -> Vec<f64> {
     NOISE.iter().map(|&noise| least + noise as f64 / 1e3 * spread).collect()
 }
 
@@ -99,7 +103,7 @@ fn benchmark_json(benchmarks: &[(&str, Vec<f64>)]) -> Value {
 }
 
 /// The text under `key` of each item of a list.
-fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
+pub fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
     list.as_array()
         .expect("it is a list")
         .iter()
@@ -120,7 +124,7 @@ fn assert_near(value: &Value, expected: f64) {
 }
 
 #[track_caller]
-fn assert_refused(run: Run, words: &[&str]) {
+pub fn assert_refused(run: Run, words: &[&str]) {
     assert_eq!(run.code, Some(2), "{run:?}");
     assert!(words.iter().all(|word| run.stderr.contains(word)), "{words:?} in {run:?}");
 }

@@ -131,3 +131,11 @@ fn the_first_version_of_each_stored_format_opens_whole() {
         "{gate}"
     );
 }
+
+#[test]
+fn the_first_version_of_the_parquet_table_opens_whole() {
+    let project = Project::new();
+    project.0.file("table", include_bytes!("frozen/launches-v1.parquet"));
+    let then: Value = serde_json::from_str(include_str!("frozen/analysis-v1.json")).unwrap();
+    assert!(keeps(&project.json("analyze table", 0)["launches"], &then["launches"]));
+}

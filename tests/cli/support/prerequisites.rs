@@ -20,6 +20,12 @@ pub fn has_program(name: &str) -> bool {
     require(output.is_ok_and(|output| output.status.success()), name)
 }
 
+/// Whether the `python3` on the path has a package of `.ci/requirements.txt`.
+pub fn has_python_package(name: &str) -> bool {
+    let output = Command::new("python3").args(["-c", &format!("import {name}")]).output();
+    require(output.is_ok_and(|output| output.status.success()), &format!("Python's {name}"))
+}
+
 fn require(present: bool, what: &str) -> bool {
     if !present {
         assert!(env::var_os("CI").is_none(), "{what} is missing, and CI is set");

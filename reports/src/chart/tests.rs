@@ -1,0 +1,189 @@
+//! The geometry of every chart, on the inputs that strain it.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::answer::{
+    Actor, Change, Cohort, Comparison, Nanos, Outcome, Phase, PhaseChange, Presence, Sample,
+    Subject, TrendPoint, TrendSeries, TrendStep,
+};
+
+const PHASES: [(&str, Actor); 4] = [
+    ("request", Actor::SystemServer),
+    ("process_start", Actor::Zygote),
+    ("bind_application", Actor::App),
+    ("first_frame", Actor::App),
+];
+
+/// Calls `test` with each pairing of a name and a series of times in milliseconds.
+fn for_each_case(test: impl Fn(&str, &[f64])) {
+    let names = ["a".to_owned(), "com.example.WWWW".repeat(20), "漢字 名".repeat(40)];
+    let drift = |count: u32| (0..count).map(|run| 300.0 + f64::from(run * 7 % 50)).collect();
+    let series: [Vec<f64>; 7] = [
+        vec![250.0],
+        vec![0.0; 3],
+        vec![250.0; 10],
+        vec![0.2, 0.3, 0.25],
+        vec![1.0, 86_400_000.0],
+        drift(100),
+        [drift(999), vec![9000.0]].concat(),
+    ];
+    names.iter().for_each(|name| series.iter().for_each(|millis| test(name, millis)));
+}
+
+#[track_caller]
+fn assert_legible(charts: &[Chart<'_>]) {
+    assert!(!charts.is_empty());
+    for (chart, width) in charts.iter().flat_map(|chart| [(chart, WIDTH), (chart, NARROW)]) {
+        let canvas = chart.lay_out(width);
+        let height = f64::from(canvas.pixels().1 / SCALE);
+        let (texts, place) = (canvas.texts(), format!("{} at {width}", chart.name));
+        for (index, (text, from, to)) in texts.iter().enumerate() {
+            let is_inside = from.0 >= 0.0 && from.1 >= 0.0 && to.0 <= width && to.1 <= height;
+            assert!(is_inside, "{place}: {text:?} leaves the canvas: {from:?} to {to:?}");
+            for (other, start, end) in &texts[..index] {
+                let overlaps = from.0 < end.0 && start.0 < to.0 && from.1 < end.1 && start.1 < to.1;
+                assert!(!overlaps, "{place}: {text:?} overlaps {other:?}");
+            }
+        }
+    }
+}
+
+fn launch(name: &str, millis: f64) -> Launch {
+    let phases = PHASES.iter().zip(0..).map(|(&(phase, actor), index)| Phase {
+        name: phase.to_owned(),
+        title: format!("{phase} {name}"),
+        actor,
+        offset_ns: Nanos::from_millis(millis / 4.0 * f64::from(index)),
+        duration_ns: Nanos::from_millis(millis / 4.0),
+        ..Phase::default()
+    });
+    Launch {
+        package: Some(name.to_owned()),
+        outcome: Outcome::Displayed,
+        duration_ns: Some(Nanos::from_millis(millis)),
+        phases: phases.collect(),
+        ..Launch::default()
+    }
+}
+
+fn analysis(launches: impl IntoIterator<Item = Launch>) -> Analysis {
+    Analysis { launches: launches.into_iter().collect(), ..Analysis::default() }
+}
+
+fn subject(name: &str) -> Subject {
+    let cohort = Cohort { package: Some(name.to_owned()), ..Cohort::default() };
+    Subject { cohort, ..Subject::default() }
+}
+
+/// It steps at every second build.
+fn trend(name: &str, millis: &[f64]) -> Trend {
+    let builds: Vec<_> = (0..millis.len()).map(|index| format!("{name}-{index}-{name}")).collect();
+    let points = millis.iter().enumerate().map(|(index, &time)| TrendPoint {
+        build: builds[index].clone(),
+        index,
+        median_ms: time,
+        level_ms: time,
+        values_ms: vec![time; 3],
+    });
+    let steps = (1..millis.len().min(100)).step_by(2).map(|index| TrendStep {
+        build: builds[index].clone(),
+        index,
+        before_ms: millis[index - 1],
+        after_ms: millis[index],
+        change_ms: millis[index] - millis[index - 1],
+        change_percent: 10.0,
+        interval_ms: [1.0, 2.0],
+        confidence: 0.99,
+        lasts: 2,
+        phase: None,
+    });
+    let series = TrendSeries {
+        subject: subject(name),
+        metric: format!("section:{name}"),
+        points: points.collect(),
+        steps: steps.collect(),
+        noise_percent: Some(1.0),
+        warnings: Vec::new(),
+    };
+    Trend { builds, series: vec![series], ..Trend::default() }
+}
+
+#[test]
+fn the_charts_of_an_analysis_are_legible() {
+    for_each_case(|name, millis| {
+        assert_legible(&of_analysis(&analysis(millis.iter().map(|&time| launch(name, time)))));
+        let apps =
+            millis.iter().zip(0..40).map(|(&time, app)| launch(&format!("{name}{app}"), time));
+        assert_legible(&of_analysis(&analysis(apps)));
+    });
+}
+
+#[test]
+fn a_waterfall_is_legible_wherever_its_marks_fall() {
+    let times = [0.0, 1.0, 99.0, 100.0, 199.0, 1e7].map(|it| Some(Nanos::from_millis(it)));
+    for (ttid_ns, ttfd_ns) in times.into_iter().flat_map(|it| times.map(|other| (it, other))) {
+        assert_legible(&of_analysis(&analysis([Launch {
+            ttid_ns,
+            ttfd_ns,
+            ..launch("a", 100.0)
+        }])));
+    }
+    let mut unfinished = Launch { outcome: Outcome::Anr, duration_ns: None, ..launch("a", 2e4) };
+    unfinished.phases[3].unfinished = true;
+    assert_legible(&of_analysis(&analysis([unfinished])));
+}
+
+#[test]
+fn the_charts_of_a_comparison_are_legible() {
+    for_each_case(|name, millis| {
+        let size = millis[millis.len() - 1] - millis[0];
+        let change = Change { change_ms: size, interval_ms: Some([-size, 2.0 * size]) };
+        let phases = PHASES.map(|(phase, _)| PhaseChange {
+            name: phase.to_owned(),
+            title: format!("{phase} {name}"),
+            presence: Presence::Both,
+            baseline_ms: 1.0,
+            candidate_ms: 1.0,
+            change,
+        });
+        let sample = Sample { median_ms: millis[0], values_ms: millis.to_vec() };
+        let comparison = Comparison {
+            subject: subject(name),
+            metric: format!("section:{name}"),
+            baseline: sample.clone(),
+            candidate: sample,
+            change,
+            phases: phases.into(),
+            ..Comparison::default()
+        };
+        assert_legible(&of_compare(&Compare {
+            comparisons: vec![comparison],
+            ..Compare::default()
+        }));
+    });
+}
+
+#[test]
+fn the_chart_of_a_trend_is_legible() {
+    for_each_case(|name, millis| assert_legible(&of_trend(&trend(name, millis))));
+}
+
+/// The texts of the chart of this name.
+fn texts(charts: &[Chart<'_>], name: &str) -> BTreeSet<String> {
+    let canvas = charts.iter().find(|chart| chart.name == name).unwrap().lay_out(WIDTH);
+    canvas.texts().iter().map(|(text, ..)| text.to_string()).collect()
+}
+
+#[test]
+fn long_labels_of_builds_keep_what_tells_them_apart() {
+    let texts = texts(&of_trend(&trend(&"nightly-".repeat(9), &[1.0; 3])), "trend");
+    assert!(["…0…", "…1…", "…2…"].iter().all(|label| texts.contains(*label)), "{texts:?}");
+}
+
+#[test]
+fn an_outlier_does_not_flatten_the_other_runs() {
+    let runs = analysis([100.0; 30].into_iter().chain([9000.0]).map(|time| launch("a", time)));
+    let texts = texts(&of_analysis(&runs), "runs");
+    assert!(texts.contains("100") && texts.contains("▲ goes beyond the scale, up to 9000 ms."));
+}

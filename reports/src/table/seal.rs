@@ -1,0 +1,54 @@
+//! A checksum over a whole Parquet file.
+//!
+//! Polars believes a damaged file: it allocates whatever a length claims, which aborts the process,
+//! and it reads a changed value as good. So damage has to be found before polars sees the file.
+//!
+//! The seal lies between the last page and the footer, where nothing points. Other readers never see
+//! it, and a tool that rewrites the table drops it, where it would copy a key of the metadata.
+
+/// Not UTF-8, so no text in the footer can look like it.
+const MARK: &[u8] = b"\xffamsa crc32\xff";
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Seal {
+    Intact,
+    Broken,
+    Absent,
+}
+
+pub(super) fn add(file: &mut Vec<u8>) {
+    // A file ends with its footer, the footer's length, and "PAR1".
+    let Some((body, &[a, b, c, d, ..])) = file.split_last_chunk::<8>() else { return };
+    let footer = body.len().saturating_sub(u32::from_le_bytes([a, b, c, d]) as usize);
+    let seal = [MARK, &crc32fast::hash(file).to_le_bytes()].concat();
+    file.splice(footer..footer, seal);
+}
+
+pub(super) fn check(file: &[u8]) -> Seal {
+    let Some(at) = memchr::memmem::rfind(file, MARK) else { return Seal::Absent };
+    let Some((stated, after)) = file[at + MARK.len()..].split_first_chunk() else {
+        return Seal::Broken;
+    };
+    let mut sum = crc32fast::Hasher::new();
+    sum.update(&file[..at]);
+    sum.update(after);
+    if sum.finalize() == u32::from_le_bytes(*stated) { Seal::Intact } else { Seal::Broken }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_to_any_byte_shows() {
+        let mut file = b"PAR1pagesfooter\x06\0\0\0PAR1".to_vec();
+        add(&mut file);
+        assert_eq!(check(&file), Seal::Intact);
+        for at in 0..file.len() {
+            let mut damaged = file.clone();
+            damaged[at] ^= 1;
+            let is_in_mark = (9..9 + MARK.len()).contains(&at);
+            assert_eq!(check(&damaged), if is_in_mark { Seal::Absent } else { Seal::Broken });
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Files are written whole or not at all, and never over an input.
+
+use std::path::Path;
+
+use amsa_fixtures::{Launch, samples};
+
+use crate::compare::{Project, assert_refused, cold_starts};
+use crate::support::{MAPS, Run, amsa};
+
+#[test]
+fn the_chart_in_the_manual_is_current() {
+    let project = Project::new();
+    let sample = samples::directory().join("cold-start.perfetto-trace");
+    Run::of(amsa().arg("analyze").arg(sample).arg("--charts").arg(project.0.path())).text();
+    assert_eq!(project.list("."), ["waterfall.png", "waterfall.svg"]);
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/waterfall.svg");
+    assert!(
+        std::fs::read_to_string(kept).unwrap() == project.read("waterfall.svg"),
+        "draw it again: cargo run -- analyze fixtures/samples/cold-start.perfetto-trace \
+         --charts target/charts && cp target/charts/waterfall.svg docs/"
+    );
+}
+
+#[test]
+fn no_output_takes_the_place_of_a_capture() {
+    let outputs = [
+        ("report.html", "-o in/report.html"),
+        ("launches.parquet", "-o in/launches.parquet"),
+        ("waterfall.svg", "--charts in"),
+        ("waterfall.png", "--charts in/../in"),
+        ("phases.csv", "--tables in"),
+    ];
+    for (name, option) in outputs {
+        let (project, file) = (Project::new(), format!("in/{name}"));
+        project.log(&file, cold_starts(1, &[]));
+        let capture = project.bytes(&file);
+        for input in [&file, "in"] {
+            assert_refused(
+                project.run(&format!("analyze {input} {option}")),
+                &["one of the inputs"],
+            );
+            assert_eq!(
+                (project.list("in"), &project.bytes(&file)),
+                (vec![name.to_owned()], &capture)
+            );
+        }
+    }
+}
+
+#[test]
+fn tables_do_not_take_the_place_of_a_shard_from_elsewhere() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(1, &[]));
+    project.run("analyze runs --tables shards").text();
+    assert_refused(project.run("analyze shards --tables shards"), &["one of the inputs"]);
+}
+
+#[test]
+fn outputs_inside_the_input_folder_are_renewed_and_not_read() {
+    let project = Project::new();
+    let command = "analyze runs -o runs/report.html --tables runs/out --charts runs/out";
+    project.traces("runs", cold_starts(1, &[]));
+    project.run(command).text();
+    project.traces("runs", [Launch::cold(MAPS)]);
+    project.run(command).text();
+    let launches = project.read("runs/out/launches.csv");
+    assert!(launches.lines().count() == 2 && launches.contains(MAPS), "{launches}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_halfway_leaves_what_was_there() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(1, &[]));
+    let outputs = [
+        ("-o a/report.html", "a", "report.html"),
+        ("--charts b", "b", "waterfall.svg"),
+        ("--tables c", "c", "launches.parquet"),
+    ];
+    for (option, folder, name) in outputs {
+        project.0.file(&format!("{folder}/{name}"), "earlier");
+        // No file may grow past four blocks, as if the disk were full.
+        let script = format!("trap '' XFSZ; ulimit -f 4; exec \"$0\" analyze runs {option}");
+        let mut shell = assert_cmd::Command::new("sh");
+        shell.current_dir(project.0.path()).args(["-c", &script, env!("CARGO_BIN_EXE_amsa")]);
+        assert_refused(Run::of(&mut shell), &["cannot write", name]);
+        assert_eq!(project.read(&format!("{folder}/{name}")), "earlier");
+        assert!(!project.list(folder).iter().any(|it| it.starts_with('.')), "a draft is left");
+    }
+}
