@@ -101,6 +101,9 @@ impl Pen {
 
     /// `text`, cut in the middle if it is wider than `room`.
     pub fn fit(self, text: &str, room: f64) -> String {
+        if self.width(text) <= room {
+            return text.to_owned();
+        }
         let longest = text.chars().count().min(room as usize / 3 + 3);
         let lengths: Vec<_> = (4..=longest).collect();
         let fitting = lengths.partition_point(|&most| self.width(&shortened(text, most)) <= room);

@@ -6,7 +6,7 @@ use super::Chart;
 use super::axis::{self, Axis};
 use super::canvas::Canvas;
 use super::palette::{INK, OTHER_SERIES, SERIES};
-use super::pen::{NOTE, STRONG};
+use super::pen::{LABEL, NOTE, STRONG};
 use crate::answer::{Trend, TrendSeries};
 use crate::wording;
 
@@ -103,7 +103,7 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
                 "{number}. At {}: {:+.1} ms ({:+.1}%){phase}",
                 step.build, step.change_ms, step.change_percent
             ),
-            STRONG,
+            LABEL,
         );
     }
 }

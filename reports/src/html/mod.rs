@@ -99,12 +99,18 @@ impl Prose {
 /// `text` cut where a long name may break: after its dots and slashes.
 fn breakable(text: &str) -> Vec<String> {
     let text = printable(text).replace(" ms", "\u{a0}ms");
-    let letters: Vec<_> = text.chars().collect();
-    let pieces = letters.chunk_by(|before, after| {
-        !(matches!(before, '.' | '/' | '_') && after.is_alphabetic()
-            || (*before, *after) == ('/', '.'))
-    });
-    pieces.map(String::from_iter).collect()
+    let (mut pieces, mut from) = (Vec::new(), 0);
+    for (at, letter) in text.char_indices() {
+        let piece = &text[from..at];
+        // In `package/.Class`, the dot goes with the class.
+        let is_end = piece.len() > 1 && piece.ends_with(['.', '/', '_']);
+        if is_end && (letter.is_alphabetic() || letter == '.' && piece.ends_with('/')) {
+            pieces.push(piece.to_owned());
+            from = at;
+        }
+    }
+    pieces.push(text[from..].to_owned());
+    pieces
 }
 
 struct Figure {

@@ -13,7 +13,7 @@ use crate::support::{MAPS, NOTES, busy_cold_start, has_python_package};
 fn record(
     project: &Project,
     folder: &str,
-    uptime: i64,
+    uptime: u64,
     launches: impl IntoIterator<Item = Launch>,
 ) {
     for (launch, run) in launches.into_iter().zip(1..) {
