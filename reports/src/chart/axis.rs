@@ -57,6 +57,7 @@ impl Axis {
             }
         }
         canvas.line([(self.places.start, bottom), (self.places.end, bottom)], MUTED, 1.0);
+        let title = &NOTE.fit(title, canvas.right() - MARGIN);
         let half = NOTE.width(title) / 2.0;
         let middle = self.places.start.midpoint(self.places.end).min(canvas.right() - half);
         canvas.text((middle, bottom + 33.0), title, NOTE.centred());
