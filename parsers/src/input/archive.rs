@@ -74,10 +74,13 @@ pub(super) fn each_member(
         // The directory is at the end, so an archive that was cut short is read from the front.
         Err(cause) => {
             let mut rest = from_start();
-            for _ in 0..limits::ARCHIVE_MEMBERS {
+            for index in 0.. {
                 let Ok(Some(mut file)) = zip::read::read_zipfile_from_stream(&mut rest) else {
                     break;
                 };
+                if index == limits::ARCHIVE_MEMBERS {
+                    return Err(Error::TooManyMembers);
+                }
                 let (name, start) = (file.name().to_owned(), taken.get());
                 if !open(&name, &mut file, &|| taken.get() - start) {
                     break;

@@ -41,6 +41,10 @@ impl Budget {
         let start = content.len();
         loop {
             let before = content.len();
+            // `read_to_end` aborts when it finds a full buffer that cannot grow, so room comes first.
+            if before as u64 >= STEP_BYTES {
+                content.try_reserve(STEP_BYTES as usize + 1).map_err(|_| Error::OutOfMemory)?;
+            }
             let outcome = decoder.take(STEP_BYTES).read_to_end(content);
             self.used += (content.len() - before) as u64;
             // The ratio is watched on the way, so a large bomb is refused as soon as a small one.

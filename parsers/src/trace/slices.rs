@@ -61,8 +61,10 @@ pub(super) enum Nesting {
     Unknown,
 }
 
-/// Makes slices, in order of their begins, from markers in time order.
-pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Vec<Slice> {
+/// Makes slices, in order of their begins, from markers in time order. Also counts those that
+/// were too deep to keep.
+pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
+    let mut too_deep = 0;
     let mut slices: Vec<Slice> = Vec::with_capacity(markers.len() / 2);
     let mut stacks = HashMap::<Pid, Stack>::default();
     let mut open_async = HashMap::<(Pid, u64), Vec<usize>>::default();
@@ -77,6 +79,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Vec<Slice> {
                 let stack = stacks.entry(tid).or_default();
                 if stack.open.len() >= limits::SLICE_DEPTH {
                     stack.passed_over += 1;
+                    too_deep += 1;
                     continue;
                 }
                 let parent = stack.open.last().copied();
@@ -105,7 +108,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Vec<Slice> {
             Action::Gap => stacks = HashMap::default(),
         }
     }
-    slices
+    (slices, too_deep)
 }
 
 #[cfg(test)]
@@ -118,7 +121,11 @@ mod tests {
         for (time, (tid, text)) in markers.iter().enumerate() {
             list.push(Time(time as i64), *tid, marker::parse(text.as_bytes()).unwrap());
         }
-        pair(&list.markers, Nesting::Known).iter().map(|slice| slice.end.map(|end| end.0)).collect()
+        pair(&list.markers, Nesting::Known)
+            .0
+            .iter()
+            .map(|slice| slice.end.map(|end| end.0))
+            .collect()
     }
 
     #[test]

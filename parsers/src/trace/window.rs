@@ -23,6 +23,7 @@ pub enum Detail {
 pub struct Window {
     names: Names,
     slices: Vec<Slice>,
+    too_deep: usize,
     kernel_events: Vec<KernelEvent>,
     thread_names: HashMap<Pid, NameId>,
     owners: HashMap<Pid, Pid>,
@@ -31,13 +32,18 @@ pub struct Window {
 impl Window {
     pub(super) fn of_landmarks(mut list: MarkerList) -> Self {
         list.sort();
-        let slices = slices::pair(&list.markers, Nesting::Unknown);
+        let (slices, _) = slices::pair(&list.markers, Nesting::Unknown);
         Self { names: list.names, slices, ..Self::default() }
     }
 
     /// The slices, in order of their begins.
     pub fn slices(&self) -> &[Slice] {
         &self.slices
+    }
+
+    /// How many slices are left out for lying deeper than [`SLICE_DEPTH`](crate::limits::SLICE_DEPTH).
+    pub fn slices_too_deep(&self) -> usize {
+        self.too_deep
     }
 
     /// The scheduler and binder events.
@@ -159,12 +165,13 @@ impl WindowBuilder {
         events.extend(earlier);
         events.sort_by_key(|event| event.time);
         name_cpu_holders(&mut events);
-        let slices = slices::pair(&self.list.markers, Nesting::Known);
+        let (slices, too_deep) = slices::pair(&self.list.markers, Nesting::Known);
         let outermost =
             slices.iter().filter(|it| it.kind == SliceKind::Thread && it.parent.is_none());
         self.owners.extend(outermost.map(|slice| (slice.tid, slice.pid)));
         Window {
             slices,
+            too_deep,
             owners: self.owners,
             names: self.list.names,
             kernel_events: events,

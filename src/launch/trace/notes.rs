@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use amsa_parsers::Span;
-use amsa_parsers::trace::{Info, LossKind};
+use amsa_parsers::trace::{Info, LossKind, Window};
+use amsa_parsers::{Span, limits};
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
@@ -159,6 +159,19 @@ pub(super) fn loss_during(info: &Info, launch: Span) -> Option<Note> {
         (covered.end - launch.begin).nanos(),
     );
     (!covered.is_empty()).then(|| Note::new("data_lost", message))
+}
+
+pub(super) fn too_deep(window: &Window) -> Option<Note> {
+    let count = window.slices_too_deep();
+    (count > 0).then(|| {
+        let message = format!(
+            "Passed over {} nested more than {} deep, so steps and sections may be missing. Look \
+             for a section that is begun and never ended.",
+            counted(count, "slice"),
+            limits::SLICE_DEPTH
+        );
+        Note::new("slices_too_deep", message)
+    })
 }
 
 pub(super) fn why_unfinished(scene: &Scene<'_, '_>, bracket: &Bracket<'_, '_>) -> String {

@@ -85,6 +85,7 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         sightings: 0..launch.sightings.len(),
         api_level: info.api_level,
         is_disturbed: decoded_until < span.end
+            || window.slices_too_deep() > 0
             || info
                 .losses
                 .iter()
@@ -107,6 +108,7 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
     launch.answer.notes.extend(notes::loss_during(info, span));
+    launch.answer.notes.extend(notes::too_deep(&window));
     launch
 }
 
