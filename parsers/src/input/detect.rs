@@ -1,5 +1,7 @@
 //! Tells the kinds of file apart by their content.
 
+use std::ops::Range;
+
 use encoding_rs::Encoding;
 
 use super::{encoding, results};
@@ -40,7 +42,6 @@ pub(super) enum Content {
     Wrapped(Wrapper),
 }
 
-#[derive(Clone, Copy)]
 pub(super) enum Wrapper {
     Gzip,
     Zstd,
@@ -51,6 +52,8 @@ pub(super) enum Wrapper {
     CompressedAtrace,
     Html,
     TraceJson,
+    /// A title, a comment or a code fence around the JSON in this range.
+    TextAround(Range<usize>),
 }
 
 pub(super) fn content(bytes: &[u8]) -> Result<Content, Error> {
@@ -89,6 +92,8 @@ fn text_content(bytes: &[u8]) -> Result<Content, Error> {
     } else if head.contains(&b'\r') && !head.trim_ascii_end().contains(&b'\n') && !head.contains(&0)
     {
         Ok(Content::Wrapped(Wrapper::CarriageReturns))
+    } else if let Some(json) = json_among_text(bytes) {
+        Ok(Content::Wrapped(Wrapper::TextAround(json)))
     } else {
         text_kind(bytes, head).map(Content::Capture)
     }
@@ -123,6 +128,24 @@ fn text_kind(bytes: &[u8], head: &[u8]) -> Result<Kind, Error> {
 /// A JSON document can quote a log's lines without being one.
 fn is_json(head: &[u8]) -> bool {
     head.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
+/// Where JSON of a known kind lies, below text that is no capture itself. Left in that text, a
+/// saved result would pass for the log whose lines it quotes.
+fn json_among_text(bytes: &[u8]) -> Option<Range<usize>> {
+    let is_capture = |text: &[u8]| {
+        let head = &text[..text.len().min(HEAD_BYTES)];
+        text_kind(text, head).is_ok()
+    };
+    let start = memchr::memmem::find(&bytes[..bytes.len().min(HEAD_BYTES)], b"\n{")? + 1;
+    let (before, json) = bytes.split_at(start);
+    if before.trim_ascii().is_empty() || !is_json(json) || is_capture(before) {
+        return None;
+    }
+    let end = start + results::length(json);
+    let json = &bytes[start..end];
+    let is_known = logcat::is_studio_export(json) || results::kind(json).is_some();
+    (is_known && !is_capture(&bytes[end..])).then_some(start..end)
 }
 
 /// A log can hold a few stray bytes, and runs of zeros where a write was interrupted.

@@ -1,6 +1,8 @@
 //! Text that was saved in another way: in UTF-16, as a redirection in Windows PowerShell does, or
 //! with other line ends.
 
+use std::ops::Range;
+
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// The UTF-16 flavour of `bytes`, from its byte-order mark or from where its zero bytes fall.
@@ -25,6 +27,12 @@ pub(super) fn decode(bytes: &[u8], encoding: &'static Encoding) -> Vec<u8> {
 
 pub(super) fn with_line_feeds(text: &[u8]) -> Vec<u8> {
     text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
+}
+
+/// A part of a text, with the lines above it left blank so that its own keep their numbers.
+pub(super) fn only(part: Range<usize>, text: &[u8]) -> Vec<u8> {
+    let above = text[..part.start].iter().filter(|&&byte| byte == b'\n');
+    above.chain(&text[part]).copied().collect()
 }
 
 /// A small text as a string with plain line ends, whether it was saved in UTF-8 or UTF-16.

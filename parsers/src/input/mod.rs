@@ -93,6 +93,7 @@ impl Layer<'_> {
             Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
             Wrapper::Html => systrace::wrappers::from_html(bytes),
             Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
+            Wrapper::TextAround(json) => Ok(Unwrapped::whole(encoding::only(json, bytes))),
         }
     }
 }

@@ -35,6 +35,15 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
     })
 }
 
+/// The length of the value that `json` begins with. A faulty one runs to the end.
+pub(super) fn length(json: &[u8]) -> usize {
+    let mut values = serde_json::Deserializer::from_slice(json).into_iter::<IgnoredAny>();
+    match values.next() {
+        Some(Ok(_)) => values.byte_offset(),
+        _ => json.len(),
+    }
+}
+
 struct Keys<'a>(&'a mut BTreeSet<String>);
 
 impl<'de> Visitor<'de> for Keys<'_> {

@@ -85,12 +85,11 @@ struct ProfilerOutput {
 impl Results {
     /// Reads a capture of the kind [`Macrobenchmark`](crate::input::Kind::Macrobenchmark).
     pub fn read(capture: &Capture) -> Result<Self, Error> {
-        let file: File =
-            serde_json::from_str(&String::from_utf8_lossy(&capture.bytes)).map_err(unusable)?;
+        let file: File = serde_json::from_slice(&capture.bytes).map_err(unusable)?;
         let build = &file.context["build"];
         Ok(Self {
             fingerprint: build["fingerprint"].as_str().map(str::to_owned),
-            api_level: build["version"]["sdk"].as_u64().and_then(|it| it.try_into().ok()),
+            api_level: build["version"]["sdk"].as_f64().map(|level| level as u32),
             benchmarks: file.benchmarks.into_iter().map(benchmark).collect::<Result<_, _>>()?,
         })
     }
