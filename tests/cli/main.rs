@@ -2,6 +2,7 @@
 //!
 //! These are modules of one test binary because each binary costs a link.
 
+mod any_file;
 mod awkward_launches;
 mod check;
 mod compare;
@@ -9,6 +10,7 @@ mod containers;
 mod explanations;
 mod findings;
 mod folders;
+mod help;
 mod hierarchy;
 mod logs;
 mod main_thread;

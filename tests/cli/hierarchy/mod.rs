@@ -2,7 +2,7 @@
 
 mod dumps;
 mod placing;
-mod random_scripts;
+pub mod random_scripts;
 mod replays;
 
 use amsa_fixtures::hierarchy::{Action, Phone};
@@ -13,7 +13,7 @@ use crate::support::{Run, Scratch, amsa};
 /// A task's id and a component.
 type Entry = (u64, String);
 
-fn phone(api: u32, actions: &[Action]) -> Phone {
+pub fn phone(api: u32, actions: &[Action]) -> Phone {
     let mut phone = Phone::boot(api);
     phone.play(actions.iter().copied());
     phone

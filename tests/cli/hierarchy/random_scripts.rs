@@ -3,13 +3,12 @@
 use amsa_fixtures::hierarchy::{Action, Phone, State, Window};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
 use super::{activities, entries, json, list, phone, tasks, true_entries};
-use crate::support::{MAPS, NOTES};
+use crate::support::{MAPS, NOTES, seeded};
 
-fn script() -> impl Strategy<Value = Vec<Action>> {
+pub fn script() -> impl Strategy<Value = Vec<Action>> {
     let app = || select(vec![NOTES, MAPS, "com.example.video"]);
     let action = prop_oneof![
         5 => app().prop_map(Action::Launch),
@@ -56,12 +55,7 @@ fn a_docked_stack_lies_above_home_although_it_never_had_the_focus() {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 100,
-        rng_seed: RngSeed::Fixed(2025),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn a_log_replays_to_its_dump(api in select(&Phone::API_LEVELS[..]), script in script()) {

@@ -26,13 +26,26 @@ pub fn has_python_package(name: &str) -> bool {
     require(output.is_ok_and(|output| output.status.success()), &format!("Python's {name}"))
 }
 
+/// Whether this is Linux. Elsewhere a test is skipped under CI too, as nothing could be installed.
+pub fn is_linux() -> bool {
+    let is_linux = cfg!(target_os = "linux");
+    if !is_linux {
+        give_notice("Linux");
+    }
+    is_linux
+}
+
 fn require(present: bool, what: &str) -> bool {
     if !present {
         assert!(env::var_os("CI").is_none(), "{what} is missing, and CI is set");
-        let thread = thread::current();
-        // The harness would swallow `eprintln!` from a test that passes.
-        writeln!(io::stderr(), "skipped {}: {what} is missing", thread.name().unwrap_or("a test"))
-            .expect("standard error is open");
+        give_notice(what);
     }
     present
+}
+
+fn give_notice(what: &str) {
+    let thread = thread::current();
+    // The harness would swallow `eprintln!` from a test that passes.
+    writeln!(io::stderr(), "skipped {}: {what} is missing", thread.name().unwrap_or("a test"))
+        .expect("standard error is open");
 }

@@ -2,9 +2,15 @@
 
 use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep, WaitForIo};
 use amsa_fixtures::{Device, Launch, Work, ms};
+use proptest::test_runner::{Config, RngSeed};
 
 pub const NOTES: &str = "com.example.notes";
 pub const MAPS: &str = "com.example.maps";
+
+/// For properties over random scripts, which are the same ones in every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2025), failure_persistence: None, ..Config::default() }
+}
 
 /// A cold start whose main thread passes through every state, and which reports fully drawn.
 pub fn busy_cold_start(package: &str) -> Launch {
