@@ -88,6 +88,13 @@ impl<'a> Bundle<'a> {
         span
     }
 
+    /// The time that it covers.
+    pub fn span(&self) -> Span {
+        let mut span = compact_sched::span(self.compact_sched, self.clock_offset);
+        self.events.iter().for_each(|&event| span.include(self.open(Value::Bytes(event)).0.time));
+        span
+    }
+
     pub fn decode(&self, window: &mut WindowBuilder) {
         let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
         for event in self.events.iter().copied().map(Value::Bytes) {

@@ -119,7 +119,11 @@ pub(crate) fn decode(packet: &[u8], raw_clock_offset: Time, window: &mut WindowB
             for bundle in
                 fields(&packets).filter_map(|(_, it)| it.fields().get(packet::FTRACE_EVENTS))
             {
-                ftrace::Bundle::new(bundle.bytes(), raw_clock_offset).decode(window);
+                // Which other bundles were compressed with those of the window must not matter.
+                let bundle = ftrace::Bundle::new(bundle.bytes(), raw_clock_offset);
+                if bundle.span().overlaps(window.span()) {
+                    bundle.decode(window);
+                }
             }
         }
     }

@@ -105,6 +105,6 @@ impl Trace {
             self.bytes.release(first.range.start..last.range.end);
         }
         builder.add_retained(&self.retained);
-        builder.finish()
+        builder.finish(self.kind)
     }
 }

@@ -6,6 +6,7 @@ use super::event::{Event, KernelEvent, KernelEventKind, Origin};
 use super::marker::{self, MarkerList};
 use super::slices::{self, Nesting, Slice, SliceKind};
 use super::{NameId, Names, Pid};
+use crate::input::Kind;
 use crate::{Span, Time};
 
 /// How much of a window to decode.
@@ -157,13 +158,15 @@ impl WindowBuilder {
         self.list.extend(&retained.names, wanted.collect::<Vec<_>>());
     }
 
-    pub(super) fn finish(mut self) -> Window {
+    pub(super) fn finish(mut self, kind: Kind) -> Window {
         self.list.sort();
         let mut events = self.kernel_events;
         let mut earlier: Vec<_> = self.earlier_switches.into_values().collect();
         earlier.sort_unstable_by_key(|event| event.cpu);
         events.extend(earlier);
-        events.sort_by_key(|event| event.time);
+        // Text lists simultaneous events in their true order. That of bundles is an accident.
+        let is_bundled = kind == Kind::Perfetto;
+        events.sort_by_key(|event| (event.time, if is_bundled { event.cpu } else { 0 }));
         name_cpu_holders(&mut events);
         let (slices, too_deep) = slices::pair(&self.list.markers, Nesting::Known);
         let outermost =

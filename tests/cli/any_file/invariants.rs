@@ -1,12 +1,12 @@
 //! What holds for the analysis of any healthy capture.
 
-use amsa_fixtures::{FtraceText, Logcat, Perfetto, ms, us};
+use amsa_fixtures::{Event, EventKind, FtraceText, Logcat, Perfetto, ms, us};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use serde_json::Value;
 
 use super::{random, run};
-use crate::support::{Run, Scratch, amsa, seeded};
+use crate::support::{Run, Scratch, amsa, every_start_type, seeded};
 
 const ANALYZE: &str = "analyze --format json";
 
@@ -28,15 +28,29 @@ fn assert_same_at_any_thread_count(folder: &Scratch, input: &str) {
     assert!(one == two && one == seven, "the threads change the analysis of {input}");
 }
 
+#[test]
+fn simultaneous_events_on_two_cpus_are_read_alike_in_either_order() {
+    // A coarse clock gives many wake-ups the time of a switch on another CPU.
+    let mut recording = every_start_type(34).record();
+    let of_kernel = |event: &&mut Event| !matches!(event.kind, EventKind::Marker(..));
+    recording.events.iter_mut().filter(of_kernel).for_each(|it| it.time -= it.time % ms(1));
+    recording.sort();
+    let [rising, falling] = [[0, 1, 2, 3, 4, 5, 6, 7], [7, 6, 5, 4, 3, 2, 1, 0]].map(|order| {
+        let trace = Perfetto { cpu_delays: order.map(ms), ..Perfetto::default() }.write(&recording);
+        run(ANALYZE, trace).text()
+    });
+    assert_eq!(rising, falling);
+}
+
 proptest! {
     #![proptest_config(seeded(30))]
 
     #[test]
-    fn the_order_of_bundles_across_cpus_changes_nothing(
+    fn the_order_of_bundles_across_cpus_and_their_compression_change_nothing(
         script in random::script(), reordered in random::perfetto(),
     ) {
         let recording = script.record();
-        let in_order = Perfetto { cpu_delays: [0; 8], ..reordered }.write(&recording);
+        let in_order = Perfetto { cpu_delays: [0; 8], compression: None, ..reordered }.write(&recording);
         let reordered = reordered.write(&recording);
         prop_assume!(in_order != reordered);
         prop_assert_eq!(run(ANALYZE, in_order).text(), run(ANALYZE, reordered).text());
