@@ -11,7 +11,7 @@ use crate::diagnose;
 use crate::flow::Model;
 use crate::inputs::{Reading, Readings};
 use crate::launch::{self, fusion, summary};
-use crate::results::{Content, Stored, file_name, repeats};
+use crate::results::{Content, Stored, file_name, folder_name, repeats};
 
 /// Picks apps by package name. `*` stands for any text.
 #[derive(Debug, Clone, Default)]
@@ -93,6 +93,11 @@ pub(crate) fn merged<'m>(readings: Readings<Content<'m>>, options: &Options<'m>)
     if parts.iter().all(|part| part.launches.is_empty()) {
         parts.iter_mut().for_each(explain_times_only);
     }
+    notes.extend(parts.iter().find_map(note_on_two_builds));
+    // In a recording, nobody took a dump for a log.
+    if parts.iter().any(|part| matches!(part.stored, Some(Stored::Recording(_)))) {
+        parts.iter_mut().for_each(|part| part.input.notes.retain(|note| note.id != "not_a_log"));
+    }
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(launches.iter()));
@@ -107,11 +112,7 @@ pub(crate) fn parts<'m>(
 ) -> (Vec<Part>, Vec<Note>) {
     let Options { model, api_level, depth, .. } = *options;
     let mut notes = Vec::from_iter(readings.note_on_empty_files());
-    let sources = readings.all.iter_mut().map(|it| fusion::Source {
-        launches: &mut it.content.launches,
-        fingerprint: it.input.fingerprint.as_deref(),
-    });
-    notes.extend(fusion::tie(&mut sources.collect::<Vec<_>>()));
+    notes.extend(tie(&mut readings.all));
     let mut parts = Vec::new();
     for Reading { mut input, content: Content { launches, mut stored } } in readings.all {
         let answers = launches.into_par_iter().with_min_len(16).map(|launch| {
@@ -126,6 +127,9 @@ pub(crate) fn parts<'m>(
             input.launches = launches.len();
             notes.extend(saved.notes.drain(..).filter(|note| note.id != "repeated"));
         }
+        if let Some(Stored::Recording(manifest)) = &stored {
+            notes.extend(manifest.caveats());
+        }
         parts.push(Part { input, launches, stored });
     }
     notes.extend(repeats::remove(&mut parts));
@@ -133,6 +137,25 @@ pub(crate) fn parts<'m>(
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));
     (parts, notes)
+}
+
+/// Each folder goes first by itself: without a clock, the warm starts of one process can be told
+/// apart only by the run's folder that they lie in.
+fn tie(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
+    let among = |readings: &mut [Reading<Content<'_>>]| {
+        let sources = readings.iter_mut().map(|it| fusion::Source {
+            launches: &mut it.content.launches,
+            fingerprint: it.input.fingerprint.as_deref(),
+        });
+        fusion::tie(&mut sources.collect::<Vec<_>>())
+    };
+    let total = readings.len();
+    let folders =
+        readings.chunk_by_mut(|a, b| folder_name(&a.input.name) == folder_name(&b.input.name));
+    for folder in folders.filter(|folder| folder.len() < total) {
+        among(folder);
+    }
+    among(readings)
 }
 
 /// Each input, and after a saved result those that it was made from, unless they are there already.
@@ -150,6 +173,13 @@ pub(crate) fn inputs(parts: &[Part]) -> Vec<Input> {
     inputs
 }
 
+fn note_on_two_builds(part: &Part) -> Option<Note> {
+    let Some(Stored::Recording(manifest)) = &part.stored else { return None };
+    let message = "This recording is of two builds, and their launches are summed up together. \
+        Give its `baseline` or `candidate` folder, or use `amsa compare`.";
+    manifest.holds_two_builds().then(|| Note::new("two_builds", message))
+}
+
 fn explain_times_only(part: &mut Part) {
     let what = match part.stored {
         Some(Stored::Benchmarks(_)) => {
@@ -157,6 +187,10 @@ fn explain_times_only(part: &mut Part) {
         }
         Some(Stored::Baseline(_)) => {
             "A baseline holds only times. The launches are in the captures that it was made from"
+        }
+        Some(Stored::Recording(_)) => {
+            let message = "A manifest holds no launches. They are in the folder that it lies in.";
+            return part.input.notes.push(Note::new("manifest_only", message));
         }
         _ => return,
     };

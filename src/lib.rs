@@ -25,6 +25,7 @@ mod flow;
 mod hierarchy;
 mod inputs;
 mod launch;
+mod record;
 mod results;
 mod settings;
 mod statistics;

@@ -1,14 +1,15 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, Offers, Output, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use super::{Exit, verbosity};
-use crate::analyze::{self, Options};
+use crate::analyze::{self, Options, PackageFilter};
 use crate::check::Depth;
+use crate::flow::Model;
 use crate::hierarchy::Outline;
 use crate::results;
 
@@ -43,6 +44,20 @@ pub(super) struct Args {
 impl Offers for Args {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
+}
+
+/// Prints what `amsa analyze FOLDER` does.
+pub(super) fn show(folder: &Path) -> Result<Exit> {
+    let (model, filter) = (&Model::extended(&[])?, &PackageFilter::default());
+    let (readings, exit) = reading::read_with_results(
+        &[folder.to_owned()],
+        &Output::SCREEN,
+        &[],
+        &|capture, input| results::read(model, capture, input),
+    );
+    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
+    Output::SCREEN.write(text::analysis(&analyze::merged(readings, &options), verbosity(false)))?;
+    Ok(exit)
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {

@@ -47,7 +47,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let deciding = args.sides.rules(config).metrics;
     let budgets: Vec<_> =
         config.budgets.iter().chain(&args.budget).map(|it| it.following(&deciding)).collect();
-    if budgets.is_empty() && args.sides.baseline.is_empty() {
+    if budgets.is_empty() && args.sides.baseline().is_empty() {
         bail!(
             "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
         );

@@ -9,6 +9,7 @@ mod generate;
 mod model;
 mod output;
 mod reading;
+mod record;
 mod replay;
 mod sides;
 mod tasks;
@@ -56,6 +57,7 @@ enum Command {
     Model(model::Args),
     Tasks(tasks::Args),
     Replay(replay::Args),
+    Record(record::Args),
     Completions(generate::CompletionsArgs),
     Man(generate::ManArgs),
 }
@@ -69,6 +71,8 @@ enum Exit {
     BadInput = 2,
     /// A strict gate could not decide.
     Inconclusive = 3,
+    /// Ctrl-C ended a recording. Shells give a process that it kills the same number.
+    Interrupted = 130,
 }
 
 /// Runs the command that the process was started with.
@@ -83,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Model(args) => model::run(&args),
         Command::Tasks(args) => tasks::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Record(args) => record::run(&args),
         Command::Completions(args) => generate::completions(&args),
         Command::Man(_) => generate::man(),
     };

@@ -144,6 +144,8 @@ pub(super) fn refuse_overwriting(
 }
 
 impl Output {
+    pub const SCREEN: Self = Self { format: Format::Text, file: None };
+
     /// Whether a person sees the result without opening anything.
     pub fn is_shown(&self) -> bool {
         self.file.is_none() && self.format == Format::Text

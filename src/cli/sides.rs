@@ -12,6 +12,7 @@ use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::flow::Model;
 use crate::results;
+use crate::results::manifest::Side as Role;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Which runs")]
@@ -45,6 +46,18 @@ impl SelectionArgs {
         benchmark: Option<&String>,
         context: &Context<'_>,
     ) -> Result<(Side, Exit)> {
+        self.side_as(Role::Candidate, paths, others, benchmark, context)
+    }
+
+    /// `role` picks the build from a recording of two.
+    fn side_as(
+        &self,
+        role: Role,
+        paths: &[PathBuf],
+        others: &[PathBuf],
+        benchmark: Option<&String>,
+        context: &Context<'_>,
+    ) -> Result<(Side, Exit)> {
         let Context { config: Config { gate: standing, .. }, model, output } = context;
         let shared = given_or(&self.benchmark, &standing.benchmark.0);
         let selection = Selection {
@@ -56,7 +69,7 @@ impl SelectionArgs {
             reading::read_with_results(paths, output, others, &|capture, input| {
                 results::read(model, capture, input)
             });
-        Ok((Side::new(runs::load(readings, model), selection), exit))
+        Ok((Side::new(runs::load(readings, model, role), selection), exit))
     }
 }
 
@@ -74,7 +87,7 @@ fn given_or<'a, T>(flags: &'a [T], standing: &'a [T]) -> &'a [T] {
 pub(super) struct ComparisonArgs {
     /// The runs before the change: captures, Macrobenchmark's folder or JSON, or saved results
     #[arg(long, num_args = 1.., value_name = "PATH")]
-    pub baseline: Vec<PathBuf>,
+    baseline: Vec<PathBuf>,
     /// The runs after the change, in any of the same forms
     #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
     candidate: Vec<PathBuf>,
@@ -106,15 +119,24 @@ impl ComparisonArgs {
         [&self.baseline[..], &self.candidate].concat()
     }
 
+    /// A recording of two builds is its own baseline, unless another is given.
+    pub fn baseline(&self) -> &[PathBuf] {
+        let is_own = self.baseline.is_empty()
+            && self.candidate.iter().all(|path| results::holds_two_builds(path));
+        if is_own { &self.candidate } else { &self.baseline }
+    }
+
     /// The comparison, and the candidate's runs.
     pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Exit)> {
-        let side = |paths, others, name: &Option<_>| {
-            self.selection.side(paths, others, name.as_ref(), context)
+        let side = |role, paths, others, name: &Option<_>| {
+            self.selection.side_as(role, paths, others, name.as_ref(), context)
         };
-        let baseline = (!self.baseline.is_empty())
-            .then(|| side(&self.baseline, &self.candidate, &self.baseline_benchmark));
+        let baseline = (!self.baseline().is_empty()).then(|| {
+            side(Role::Baseline, self.baseline(), &self.candidate, &self.baseline_benchmark)
+        });
         let (baseline, first_exit) = baseline.transpose()?.unzip();
-        let (candidate, exit) = side(&self.candidate, &self.baseline, &self.candidate_benchmark)?;
+        let (candidate, exit) =
+            side(Role::Candidate, &self.candidate, &self.baseline, &self.candidate_benchmark)?;
         let rules = self.rules(context.config);
         let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
         compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());

@@ -134,6 +134,7 @@ fn read_capture<T>(
         Kind::Macrobenchmark => InputKind::Macrobenchmark,
         Kind::SavedAnalysis | Kind::Parquet => InputKind::Analysis,
         Kind::SavedBaseline => InputKind::Baseline,
+        Kind::Recording => InputKind::Recording,
         _ => return Err(Error::Unrecognised),
     };
     let mut input = Input { name, kind: Some(kind), ..Input::default() };

@@ -1,5 +1,6 @@
 //! Inputs that hold results instead of a capture: Macrobenchmark's, and those that amsa saved.
 
+pub(crate) mod manifest;
 pub(crate) mod repeats;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use serde::de::DeserializeOwned;
 
 use crate::flow::Model;
 use crate::launch::{self, Launch};
+use manifest::Manifest;
 
 /// What an input of any kind holds.
 #[derive(Default)]
@@ -27,6 +29,7 @@ pub(crate) enum Stored {
     Benchmarks(macrobenchmark::Results),
     Analysis(Analysis),
     Baseline(Baseline),
+    Recording(Box<Manifest>),
 }
 
 pub(crate) fn read<'m>(
@@ -45,9 +48,19 @@ pub(crate) fn read<'m>(
         Kind::SavedBaseline => {
             Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
         }
+        Kind::Recording => Stored::Recording(Box::new(manifest(capture)?)),
         _ => return Ok(Content { launches: launch::find(model, capture, input)?, stored: None }),
     };
     Ok(Content { launches: Vec::new(), stored: Some(stored) })
+}
+
+fn manifest(capture: &Capture) -> Result<Manifest, Error> {
+    saved(capture, "a recording's manifest", Manifest::VERSION).map_err(|error| match error {
+        Error::Unusable { found, cause, .. } => {
+            Error::Unusable { found, cause, advice: "update amsa, or give the `runs` folder alone" }
+        }
+        other => other,
+    })
 }
 
 fn analysis(capture: &Capture) -> Result<Analysis, Error> {
@@ -74,7 +87,7 @@ fn saved<T: DeserializeOwned>(
 ) -> Result<T, Error> {
     #[derive(Deserialize)]
     struct Header {
-        #[serde(rename = "schema", alias = "amsa_baseline")]
+        #[serde(rename = "schema", alias = "amsa_baseline", alias = "amsa_recording")]
         version: u32,
     }
     let damaged = |cause: serde_json::Error| Error::Unusable {
@@ -96,6 +109,7 @@ pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
     let found = match capture.kind {
         Kind::Macrobenchmark => "a Macrobenchmark result, which holds only times",
         Kind::SavedAnalysis | Kind::SavedBaseline | Kind::Parquet => "a result that amsa saved",
+        Kind::Recording => "a recording's manifest",
         _ => return Ok(()),
     };
     Err(Error::NearMiss { found, advice: "this command needs the captures that it was made from" })
@@ -126,6 +140,13 @@ pub(crate) fn is_baseline(file: &Path) -> bool {
     holds(file, |capture| capture.kind == Kind::SavedBaseline)
 }
 
+/// Whether this folder is a recording of two APKs.
+pub(crate) fn holds_two_builds(folder: &Path) -> bool {
+    holds(&folder.join(Manifest::FILE_NAME), |capture| {
+        capture.kind == Kind::Recording && manifest(capture).is_ok_and(|it| it.holds_two_builds())
+    })
+}
+
 /// Whether the file itself, and not a member of it, passes `test`.
 fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
     let mut passes = false;
@@ -140,4 +161,9 @@ fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
 /// The last part of an input's name.
 pub(crate) fn file_name(input: &str) -> &str {
     input.rsplit(['/', '\\', '!']).next().unwrap_or(input)
+}
+
+/// All that comes before that, with its separator.
+pub(crate) fn folder_name(input: &str) -> &str {
+    &input[..input.len() - file_name(input).len()]
 }

@@ -17,6 +17,7 @@ mod main_thread;
 mod output;
 mod perfetto_agreement;
 mod perfetto_forms;
+mod record;
 mod start_types;
 mod support;
 mod systrace_forms;

@@ -34,6 +34,8 @@ pub enum Kind {
     SavedAnalysis,
     /// The JSON that `amsa baseline` writes. This crate only recognises it.
     SavedBaseline,
+    /// The manifest that `amsa record` writes. This crate only recognises it.
+    Recording,
 }
 
 pub(super) enum Content {

@@ -11,7 +11,8 @@ use crate::text::contains;
 
 /// Nothing, for JSON of any other kind.
 pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
-    let telltales: [&[u8]; 3] = [b"\"benchmarks\"", b"\"schema\"", b"\"amsa_baseline\""];
+    let telltales: [&[u8]; 4] =
+        [b"\"benchmarks\"", b"\"schema\"", b"\"amsa_baseline\"", b"\"amsa_recording\""];
     if !telltales.iter().any(|key| contains(json, key)) {
         return None;
     }
@@ -21,6 +22,8 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
     let has = |key| keys.contains(key);
     Some(if has("amsa_baseline") {
         Ok(Kind::SavedBaseline)
+    } else if has("amsa_recording") {
+        Ok(Kind::Recording)
     } else if has("benchmarks") && (has("context") || contains(json, b"\"runs\"")) {
         Ok(Kind::Macrobenchmark)
     } else if has("schema") && (has("comparisons") || has("hierarchy") || has("steps")) {

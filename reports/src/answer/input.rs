@@ -14,13 +14,14 @@ words! {
         Macrobenchmark = "macrobenchmark",
         Analysis = "analysis",
         Baseline = "baseline",
+        Recording = "recording",
     }
 }
 
 impl InputKind {
     /// Whether it holds what a tool made of captures, and is none itself.
     pub fn is_result(self) -> bool {
-        matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline)
+        matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline | Self::Recording)
     }
 }
 

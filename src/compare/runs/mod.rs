@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod launches;
+mod recordings;
 
 use std::collections::BTreeMap;
 
@@ -13,8 +14,10 @@ use crate::analyze::{self, Options, PackageFilter, Part};
 use crate::check::Depth;
 use crate::flow::Model;
 use crate::inputs::Readings;
+use crate::results::manifest::Side;
 use crate::results::{Content, Stored, file_name, repeats};
 use benchmarks::Benchmarks;
+use recordings::Recordings;
 
 /// The runs of one build.
 #[derive(Debug, Default)]
@@ -24,7 +27,9 @@ pub(crate) struct Runs {
     pub notes: Vec<Note>,
 }
 
-pub(crate) fn load<'m>(readings: Readings<Content<'m>>, model: &'m Model) -> Runs {
+/// `side` is the build to take from a recording of two.
+pub(crate) fn load<'m>(mut readings: Readings<Content<'m>>, model: &'m Model, side: Side) -> Runs {
+    let recordings = Recordings::take(&mut readings, side);
     let filter = &PackageFilter::default();
     let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
     let (parts, mut notes) = analyze::parts(readings, &options);
@@ -47,6 +52,8 @@ pub(crate) fn load<'m>(readings: Readings<Content<'m>>, model: &'m Model) -> Run
     });
     let (runs, repeated) = once_each(by_part.collect());
     notes.extend(repeats::note(repeated));
+    let (runs, left_out) = recordings.apply(runs);
+    notes.extend(left_out);
     Runs { runs, inputs, notes }
 }
 

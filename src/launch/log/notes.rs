@@ -18,7 +18,7 @@ pub(super) fn about(scene: &Scene<'_, '_>, launches: &[Launch<'_>]) -> Vec<Note>
             "none is a line of the activity manager, so it was filtered, or no activity was started"
         };
         let message = format!(
-            "No launch in this log: of its {}, {why}. Start the app, then take the log with no filter:",
+            "No launch in this log: of its {}, {why}. Use `amsa record PACKAGE`, or start the app, then take the log with no filter:",
             counted(log.total as usize, "entry")
         );
         notes.push(Note::new("no_launch", message).with_command(CAPTURE));

@@ -41,7 +41,7 @@ pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
     if found.brackets.is_empty()
         && let Some(why) = notes.last_mut()
     {
-        why.message += " To record a launch, run this and start the app within 10 seconds:";
+        why.message += " To record a launch, use `amsa record PACKAGE`, or run this and start the app within 10 seconds:";
         let is_old = scene.api.max < 29;
         why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
     }

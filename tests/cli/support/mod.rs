@@ -2,7 +2,7 @@
 
 mod analysis;
 mod perfetto_query;
-mod prerequisites;
+pub mod prerequisites;
 mod run;
 mod scripts;
 

@@ -1,0 +1,97 @@
+//! What a recording's manifest says of the runs in its folders.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+
+use amsa_reports::answer::{Ending, Note, Run, StartType};
+use amsa_reports::text::counted;
+
+use crate::compare::metric::Metric;
+use crate::inputs::Readings;
+use crate::results::manifest::{Manifest, Side};
+use crate::results::{Content, Stored, folder_name};
+
+#[derive(Default)]
+pub(super) struct Recordings {
+    /// Each run's manifest and its position there, by the run's folder.
+    by_folder: BTreeMap<String, (Rc<Manifest>, usize)>,
+}
+
+/// The same whichever way the system writes them.
+fn folder_of(input: &str) -> String {
+    folder_name(input).replace('\\', "/")
+}
+
+impl Recordings {
+    /// Reads the manifests. Of a recording of two builds, only `side` stays among the readings.
+    pub fn take(readings: &mut Readings<Content<'_>>, side: Side) -> Self {
+        let (mut recordings, mut unwanted) = (Self::default(), Vec::new());
+        for reading in &readings.all {
+            let Some(Stored::Recording(manifest)) = &reading.content.stored else { continue };
+            let (root, manifest) = (folder_of(&reading.input.name), Rc::new(*manifest.clone()));
+            let others =
+                Side::BOTH.into_iter().filter(|&it| it != side && manifest.holds_two_builds());
+            unwanted.extend(others.map(|other| format!("{root}{}/", other.name())));
+            for (at, run) in manifest.runs.iter().enumerate() {
+                recordings
+                    .by_folder
+                    .insert(format!("{root}{}/", run.folder), (manifest.clone(), at));
+            }
+        }
+        readings.all.retain(|reading| {
+            let folder = folder_of(&reading.input.name);
+            !unwanted.iter().any(|other| folder.starts_with(other))
+        });
+        recordings
+    }
+
+    /// Keeps the one launch that each run was made for, and adds what its captures do not tell.
+    pub fn apply(&self, runs: Vec<Run>) -> (Vec<Run>, Vec<Note>) {
+        let (mut kept, mut strays) = (Vec::new(), BTreeMap::<_, usize>::new());
+        for of_folder in runs.chunk_by(|a, b| folder_of(&a.input) == folder_of(&b.input)) {
+            let Some((manifest, at)) = self.by_folder.get(&folder_of(&of_folder[0].input)) else {
+                kept.extend_from_slice(of_folder);
+                continue;
+            };
+            let recorded = &manifest.runs[*at];
+            let Some(mut run) = intended(of_folder, &recorded.package).cloned() else { continue };
+            if recorded.strays_from(manifest.mode) && run.ending != Ending::Crashed {
+                *strays.entry((recorded.start_type, manifest.mode)).or_default() += 1;
+                continue;
+            }
+            if run.cohort.start_type == StartType::Unknown {
+                run.cohort.start_type = manifest.mode;
+            }
+            kept.push(Run {
+                fingerprint: run.fingerprint.take().or_else(|| manifest.device.fingerprint.clone()),
+                api_level: Some(manifest.device.api_level),
+                version_code: recorded.app.version_code.or(run.version_code),
+                debuggable: recorded.app.debuggable.or(run.debuggable),
+                block: recorded.block.map(|block| unique(&manifest.id, block)),
+                ..run
+            });
+        }
+        let notes = strays.into_iter().map(|((seen, asked), count)| {
+            let runs = counted(count, "recorded run");
+            Note::new("mixed_types", format!("Left out {runs} whose type was {seen}, not {asked}."))
+        });
+        (kept, notes.collect())
+    }
+}
+
+/// The app's first start, as the trace tells it. A crash is never passed over.
+fn intended<'a>(launches: &'a [Run], package: &str) -> Option<&'a Run> {
+    let ttid = Metric::Ttid.to_string();
+    let own = launches.iter().filter(|run| run.cohort.package.as_deref() == Some(package));
+    own.min_by_key(|run| {
+        (run.ending != Ending::Crashed, run.cohort.in_app, !run.times_ns.contains_key(&ttid))
+    })
+}
+
+/// A number that no block of another recording has, so that their runs are not paired.
+fn unique(recording: &str, block: u32) -> u32 {
+    let mut hasher = DefaultHasher::new();
+    recording.hash(&mut hasher);
+    (hasher.finish() as u32).wrapping_add(block)
+}

@@ -1,0 +1,102 @@
+//! Finding adb, and running it once.
+
+use std::env;
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::record::interrupt::TICK;
+
+pub(super) fn find() -> Option<PathBuf> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let sdks = ["ANDROID_HOME", "ANDROID_SDK_ROOT"].into_iter().filter_map(env::var_os);
+    let sdks = sdks.filter(|sdk| !sdk.is_empty()).map(|sdk| Path::new(&sdk).join("platform-tools"));
+    let folders = env::split_paths(&path).filter(|it| !it.as_os_str().is_empty()).chain(sdks);
+    let name = format!("adb{}", env::consts::EXE_SUFFIX);
+    folders.map(|folder| folder.join(&name)).find(|file| file.is_file())
+}
+
+/// What a call printed, with the line ends that old devices and Windows add taken out.
+pub(crate) struct Reply {
+    /// Before Android 7 a shell command always seems to succeed.
+    pub succeeded: bool,
+    pub output: String,
+    /// Before Android 7 this is in `output`.
+    pub errors: String,
+}
+
+impl Reply {
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.output.lines().chain(self.errors.lines()).map(str::trim).filter(|it| !it.is_empty())
+    }
+
+    /// Enough of it for a message.
+    pub fn gist(&self) -> String {
+        let lines: Vec<_> = self.lines().take(4).collect();
+        if lines.is_empty() {
+            "no reply".to_owned()
+        } else {
+            lines.join(" ").chars().take(400).collect()
+        }
+    }
+}
+
+/// Nothing if it was ended, because its time was up or because `gives_up` said so.
+///
+/// Its streams are files. With pipes, the server that adb may start could inherit one and keep it
+/// open for good.
+pub(super) fn run(
+    mut command: Command,
+    input: &str,
+    limit: Duration,
+    gives_up: impl Fn() -> bool,
+) -> io::Result<Option<Reply>> {
+    let (mut stdin, stdout, stderr) =
+        (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    stdin.write_all(input.as_bytes())?;
+    stdin.rewind()?;
+    command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    shield_from_ctrl_c(&mut command);
+    let (mut child, start) = (Running(command.spawn()?), Instant::now());
+    while start.elapsed() < limit && !gives_up() {
+        if let Some(status) = child.0.try_wait()? {
+            let (output, errors) = (text(stdout)?, text(stderr)?);
+            return Ok(Some(Reply { succeeded: status.success(), output, errors }));
+        }
+        thread::sleep(TICK);
+    }
+    Ok(None)
+}
+
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // One that has ended needs nothing, and one that cannot be killed must not be waited for.
+        if self.0.kill().is_ok() {
+            let _ = self.0.wait();
+        }
+    }
+}
+
+fn text(mut file: File) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    bytes.retain(|&byte| byte != b'\r');
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// A terminal sends Ctrl-C to a whole group, and would end the very calls that clean up.
+fn shield_from_ctrl_c(command: &mut Command) {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    #[cfg(windows)]
+    {
+        const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+        std::os::windows::process::CommandExt::creation_flags(command, CREATE_NEW_PROCESS_GROUP);
+    }
+}

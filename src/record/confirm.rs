@@ -1,0 +1,39 @@
+//! What a run turned out to be, by the system's reply and by the run's own captures.
+
+use std::path::Path;
+
+use amsa_reports::answer::{Launch, Outcome, StartType};
+
+use super::Package;
+use crate::analyze::{self, Options, PackageFilter};
+use crate::check::Depth;
+use crate::flow::Model;
+use crate::{inputs, launch};
+
+/// The app's start in a run's folder, as `analyze` will find it.
+pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
+    let paths = [folder.to_owned()];
+    let readings = inputs::read(&paths, &|it, input| launch::find(model, it, input), &|_| ());
+    let filter = &PackageFilter::default();
+    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
+    let launches = analyze::analysis(readings, &options).launches.into_iter();
+    let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
+    let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
+    own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !is_traced(it)))
+}
+
+pub(super) fn has_crashed(launch: &Launch) -> bool {
+    matches!(launch.outcome, Outcome::Crashed | Outcome::Anr)
+}
+
+pub(super) fn is_traced(launch: &Launch) -> bool {
+    launch.evidence.iter().any(|evidence| evidence.line.is_none())
+}
+
+/// It is the type that was asked for only if no source says otherwise.
+pub(super) fn start_type(asked: StartType, reply: &str, launch: Option<&Launch>) -> StartType {
+    let stated = reply.lines().find_map(|line| line.strip_prefix("LaunchState:"));
+    let stated = stated.and_then(|word| StartType::named(&word.trim().to_lowercase()));
+    let seen = launch.map(|it| it.start_type).filter(|&it| it != StartType::Unknown);
+    stated.into_iter().chain(seen).min_by_key(|&it| it == asked).unwrap_or_default()
+}

@@ -1,0 +1,79 @@
+//! What the device is, and its screen.
+
+use std::time::Duration;
+
+use super::adb::Adb;
+use super::error::{Error, Result};
+use crate::results::manifest::Device;
+
+/// Earlier releases can neither cut the log at a time nor show when a frame is drawn.
+const OLDEST_LEVEL: u32 = 21;
+const TIME_TO_WAKE: Duration = Duration::from_secs(2);
+
+/// Releases and vendors name it differently. The first that a device prints decides.
+const LOCK_KEYS: [&str; 6] = [
+    "isKeyguardShowing",
+    "mKeyguardShowing",
+    "mIsShowing",
+    "mShowingLockscreen",
+    "mDreamingLockscreen",
+    "showing",
+];
+
+pub(super) fn describe(adb: &Adb) -> Result<Device> {
+    let level = |text: &str| text.trim().parse::<u32>().ok();
+    let stated =
+        adb.require(&["getprop", "ro.build.version.sdk"], |it| level(&it.output).is_some())?;
+    let api_level = level(&stated).unwrap_or_default();
+    if api_level < OLDEST_LEVEL {
+        return Err(Error::TooOld(api_level));
+    }
+    Ok(Device {
+        serial: adb.serial.clone(),
+        manufacturer: adb.property("ro.product.manufacturer")?,
+        model: adb.property("ro.product.model")?,
+        release: adb.property("ro.build.version.release")?,
+        api_level,
+        fingerprint: adb.property("ro.build.fingerprint")?,
+        build_type: adb.property("ro.build.type")?,
+    })
+}
+
+/// The first `key=value` of a dump that is a word of its own.
+pub(super) fn value_of<'a>(dump: &'a str, key: &str) -> Option<&'a str> {
+    let mut words = dump.split(|it: char| it.is_whitespace() || "[],".contains(it));
+    words.find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
+}
+
+/// Wakes the screen. A device that does not tell its state is taken to be ready.
+pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
+    let is_awake = || {
+        let power = adb.ask(&["dumpsys", "power"])?.unwrap_or_default();
+        Ok(!matches!(value_of(&power, "mWakefulness"), Some("Asleep" | "Dozing" | "Dreaming")))
+    };
+    if !is_awake()? {
+        adb.shell(&["input", "keyevent", "KEYCODE_WAKEUP"])?;
+        if !adb.within(TIME_TO_WAKE).wait_until(is_awake)? {
+            return Err(Error::ScreenOff);
+        }
+    }
+    let windows = adb.ask(&["dumpsys", "window"])?.unwrap_or_default();
+    match LOCK_KEYS.iter().find_map(|key| value_of(&windows, key)) {
+        Some("true") => Err(Error::Locked),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn go_home(adb: &Adb) -> Result<()> {
+    let pressed = adb.shell(&["input", "keyevent", "KEYCODE_HOME"])?;
+    // Some vendors do not let the shell press keys.
+    if !pressed.succeeded || pressed.lines().any(|line| line.contains("Exception")) {
+        let home = ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.HOME"];
+        adb.require(&[&["am", "start"], &home[..]].concat(), |_| true)?;
+    }
+    Ok(())
+}
+
+pub(super) fn dump_activities(adb: &Adb) -> Result<String> {
+    adb.require(&["dumpsys", "activity", "activities"], |_| true)
+}

@@ -1,0 +1,110 @@
+//! Why a recording cannot begin or go on. Each message ends with what to do.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub(super) type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(
+        "adb is neither on the PATH nor in ANDROID_HOME; install Android's platform tools, and \
+         add their folder to the PATH or set ANDROID_HOME to the SDK"
+    )]
+    NoAdb,
+    #[error("cannot run {}: {cause}; check the installation of adb", program.display())]
+    BrokenAdb { program: PathBuf, cause: io::Error },
+    #[error(
+        "no device is connected; plug one in and turn on USB debugging, or start an emulator, \
+         until `adb devices` lists it"
+    )]
+    NoDevice,
+    #[error("several devices are connected ({0}); choose one with --serial or ANDROID_SERIAL")]
+    SeveralDevices(String),
+    #[error(
+        "device {serial} is not connected (adb lists {listed}); connect it, or correct --serial \
+         or ANDROID_SERIAL"
+    )]
+    UnknownDevice { serial: String, listed: String },
+    #[error(
+        "device {0} is unauthorized; unlock it and accept the \"Allow USB debugging?\" prompt, \
+         which comes again when the cable is plugged in anew"
+    )]
+    Unauthorized(String),
+    #[error("device {0} is offline; plug it in again or run `adb reconnect`, and let it boot")]
+    Offline(String),
+    #[error(
+        "this user has no permissions for device {0}; add a udev rule for it, join the plugdev \
+         group, and plug it in again"
+    )]
+    NoPermissions(String),
+    #[error("device {serial} is in the state `{state}`; let it boot into Android, and try again")]
+    NotBooted { serial: String, state: String },
+    #[error("device {0} was disconnected; check its cable or network, and record again")]
+    Disconnected(String),
+    #[error(
+        "`{command}` timed out after {limit:?}; check that the device responds, or raise --timeout"
+    )]
+    TimedOut { command: String, limit: Duration },
+    #[error("`{command}` failed: {reply}; run it by hand to see what the device needs")]
+    Refused { command: String, reply: String },
+    #[error("the device has API level {0}; use one with Android 5 (API 21) or later")]
+    TooOld(u32),
+    #[error(
+        "the screen is locked; unlock the device, and turn on \"Stay awake\" in Developer options"
+    )]
+    Locked,
+    #[error("the screen is off and does not wake; turn it on and unlock the device")]
+    ScreenOff,
+    #[error(
+        "{0} is not installed; install it, or look up its name with `adb shell pm list packages`"
+    )]
+    NotInstalled(String),
+    #[error("{0} has no launcher activity; name the one to start with --activity")]
+    NoLauncher(String),
+    #[error("{package} has several launcher activities ({found}); choose one with --activity")]
+    SeveralLaunchers { package: String, found: String },
+    #[error("`{text}` is no {kind}; write it like {example}")]
+    BadName { text: String, kind: &'static str, example: &'static str },
+    #[error("{activity} is not an activity of {package}; correct --activity")]
+    ForeignActivity { activity: String, package: String },
+    #[error("cannot start {activity}: {reply}; give --activity one that exists and is exported")]
+    CannotStart { activity: String, reply: String },
+    #[error(
+        "{package} crashed or hung on launch ({cause}); `adb logcat -d -b crash,system` has the \
+         details. Fix that, and record again"
+    )]
+    Crashed { package: String, cause: String },
+    #[error("{} is no APK file; check the path", .0.display())]
+    NoApk(PathBuf),
+    #[error("cannot install {}: {reply}; {advice}", apk.display())]
+    CannotInstall { apk: PathBuf, reply: String, advice: &'static str },
+    #[error("before Android 7 every app is compiled in full; leave out --compile, or use `speed`")]
+    CannotCompile,
+    #[error(
+        "{package} did not install a baseline profile ({reply}); build it with one and with \
+         androidx.profileinstaller, or choose another --compile"
+    )]
+    NoProfile { package: String, reply: String },
+    #[error(
+        "another trace is being recorded, and atrace would destroy it; wait for its end, or stop \
+         it with `adb shell atrace --async_stop`"
+    )]
+    TracerBusy,
+    #[error("amsa uses Perfetto from Android 10; leave out --tracer")]
+    NoPerfetto,
+    #[error("Perfetto {0}; stop any other trace or reboot the device, or use --tracer atrace")]
+    Perfetto(String),
+    #[error("{} already exists and is left as it is; give -o a new or empty folder", .0.display())]
+    Occupied(PathBuf),
+    #[error("cannot write {}: {cause}; check that it is writable and has room", path.display())]
+    Unwritable { path: PathBuf, cause: io::Error },
+    #[error(
+        "no run was a {0} start; see what else starts or ends the app between runs, or choose \
+         another --mode"
+    )]
+    NoneAsAsked(amsa_reports::answer::StartType),
+    #[error("interrupted")]
+    Interrupted,
+}

@@ -1,0 +1,86 @@
+//! The recording on disk. A run and a manifest appear whole, or not at all.
+
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::error::{Error, Result};
+use crate::results::manifest::{Manifest, Side};
+
+/// Hidden, so that no command reads it. Whoever made it owns the folder.
+const DRAFTS: &str = ".recording";
+
+pub(super) struct Folder {
+    root: PathBuf,
+    is_new: bool,
+}
+
+pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::Unwritable { path: path.to_owned(), cause }
+}
+
+impl Folder {
+    /// Takes a folder that is new or empty.
+    pub fn claim(root: &Path) -> Result<Self> {
+        let is_new = !root.exists();
+        if !is_new && !fs::read_dir(root).is_ok_and(|mut entries| entries.next().is_none()) {
+            return Err(Error::Occupied(root.to_owned()));
+        }
+        fs::create_dir_all(root).map_err(unwritable(root))?;
+        match fs::create_dir(root.join(DRAFTS)) {
+            Ok(()) => Ok(Self { root: root.to_owned(), is_new }),
+            Err(it) if it.kind() == ErrorKind::AlreadyExists => {
+                Err(Error::Occupied(root.to_owned()))
+            }
+            Err(cause) => Err(unwritable(root)(cause)),
+        }
+    }
+
+    /// An empty folder for the next run's captures.
+    pub fn draft_run(&self) -> Result<PathBuf> {
+        let draft = self.root.join(DRAFTS).join("run");
+        fs::create_dir(&draft).map_err(unwritable(&draft))?;
+        Ok(draft)
+    }
+
+    /// Returns its place, relative to the manifest.
+    pub fn keep_run(&self, draft: &Path, side: Option<Side>, order: u32) -> Result<String> {
+        let runs = side.map_or_else(|| "runs".to_owned(), |side| format!("{}/runs", side.name()));
+        let place = format!("{runs}/{order:03}");
+        fs::create_dir_all(self.root.join(runs))
+            .and_then(|()| fs::rename(draft, self.root.join(&place)))
+            .map_err(unwritable(&self.root))?;
+        Ok(place)
+    }
+
+    pub fn save(&self, manifest: &Manifest) -> Result<()> {
+        for side in Side::BOTH {
+            let own = manifest.of_side(side);
+            if !own.runs.is_empty() {
+                self.replace(&self.root.join(side.name()), &own)?;
+            }
+        }
+        self.replace(&self.root, manifest)
+    }
+
+    fn replace(&self, folder: &Path, manifest: &Manifest) -> Result<()> {
+        let draft = self.root.join(DRAFTS).join(Manifest::FILE_NAME);
+        let file = folder.join(Manifest::FILE_NAME);
+        let write = || -> io::Result<()> {
+            fs::write(&draft, serde_json::to_string_pretty(manifest)? + "\n")?;
+            fs::rename(&draft, &file)
+        };
+        write().map_err(unwritable(&file))
+    }
+}
+
+impl Drop for Folder {
+    /// A recording that failed before its first run leaves nothing in the way of the next.
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(self.root.join(DRAFTS));
+        if self.is_new {
+            // This fails, as it should, when there are runs in it.
+            let _ = fs::remove_dir(&self.root);
+        }
+    }
+}

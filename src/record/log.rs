@@ -1,0 +1,114 @@
+//! One span of the device's log, taken without clearing anything.
+//!
+//! The span begins after the newest line that the log held. That needs no clock, whose zone and
+//! precision differ by release.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::Package;
+use super::adb::Adb;
+use super::error::Result;
+
+const DUMP: [&str; 12] = [
+    "logcat",
+    "-d",
+    "-v",
+    "threadtime",
+    "-b",
+    "main",
+    "-b",
+    "system",
+    "-b",
+    "events",
+    "-b",
+    "crash",
+];
+
+pub(super) struct Bookmark {
+    /// Absent if the log was empty.
+    last_line: Option<String>,
+}
+
+fn stamp(line: &str) -> Option<&str> {
+    static STAMP: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"^\d\d-\d\d \d\d:\d\d:\d\d\.\d+").expect("it is a constant"));
+    STAMP.find(line).map(|found| found.as_str())
+}
+
+impl Bookmark {
+    pub fn place(adb: &Adb) -> Result<Self> {
+        let tail = match adb.ask(&[&DUMP[..], &["-t", "1"]].concat())? {
+            Some(tail) if tail.lines().any(|line| stamp(line).is_some()) => tail,
+            _ => adb.require(&DUMP, |_| true)?,
+        };
+        let last_line = tail.lines().rfind(|line| stamp(line).is_some());
+        Ok(Self { last_line: last_line.map(|line| line.trim_end().to_owned()) })
+    }
+
+    pub fn read_on(&self, adb: &Adb) -> Result<String> {
+        let recent = match self.last_line.as_deref().and_then(stamp) {
+            Some(time) => adb.ask(&[&DUMP[..], &["-T", time]].concat())?,
+            None => None,
+        };
+        // A stamp has no year, so -T finds nothing as one ends.
+        let log = match recent.filter(|log| log.lines().any(|line| stamp(line).is_some())) {
+            Some(log) => log,
+            None => adb.require(&DUMP, |_| true)?,
+        };
+        Ok(self.cut(&log))
+    }
+
+    fn cut(&self, log: &str) -> String {
+        let lines: Vec<_> = log.lines().collect();
+        let mark = lines.iter().rposition(|it| Some(it.trim_end()) == self.last_line.as_deref());
+        lines[mark.map_or(0, |at| at + 1)..].iter().flat_map(|line| [line, "\n"]).collect()
+    }
+}
+
+/// What the log gives as the cause, if the app crashed or stopped responding in it.
+pub(super) fn crash_of(package: &Package, log: &str) -> Option<String> {
+    let (java, native) = (format!("Process: {package}, PID"), format!(">>> {package} <<<"));
+    let hang = format!("ANR in {package} ");
+    let messages: Vec<_> = log.lines().filter_map(|line| Some(line.split_once(": ")?.1)).collect();
+    messages.iter().enumerate().find_map(|(at, message)| {
+        let mut following = messages[at + 1..].iter().take(4).map(|it| it.trim());
+        let cause = if message.starts_with(&java) {
+            following.next()
+        } else if message.contains(&native) {
+            following.find(|it| it.starts_with("signal"))
+        } else if format!("{message} ").starts_with(&hang) {
+            None
+        } else {
+            return None;
+        };
+        Some(cause.unwrap_or(message).chars().take(300).collect())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_begins_after_its_bookmark_even_within_a_millisecond() {
+        let bookmark = Bookmark { last_line: Some("03-01 10:00:00.000 b".to_owned()) };
+        let log = "03-01 10:00:00.000 a\n03-01 10:00:00.000 b \n03-01 10:00:00.000 c";
+        assert_eq!(bookmark.cut(log), "03-01 10:00:00.000 c\n");
+    }
+
+    #[test]
+    fn only_the_apps_own_crash_counts() {
+        let crash = |log: &str| crash_of(&"com.example".parse().unwrap(), log);
+        let native =
+            "F DEBUG   : pid: 7  >>> com.example <<<\nF DEBUG   : uid: 1\nF DEBUG   : signal 11";
+        assert_eq!(crash(native).as_deref(), Some("signal 11"));
+        assert_eq!(
+            crash("E ActivityManager: ANR in com.example").as_deref(),
+            Some("ANR in com.example")
+        );
+        assert_eq!(crash("E AndroidRuntime: Process: com.example.other, PID: 7"), None);
+        assert_eq!(crash("E ActivityManager: ANR in com.example.other"), None);
+    }
+}

@@ -1,0 +1,173 @@
+//! Records an app's launches on a device, through the user's adb.
+//!
+//! It is a guest there. All that it changes for its own sake belongs to the tracer, which is told
+//! to leave however the recording ends.
+
+mod adb;
+mod app;
+mod confirm;
+mod device;
+mod error;
+mod folder;
+mod install;
+pub(crate) mod interrupt;
+mod log;
+mod names;
+mod plan;
+mod session;
+mod tracer;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use amsa_reports::answer::{Launch, StartType};
+use clap::ValueEnum;
+
+pub(crate) use error::Error;
+pub(crate) use install::Compile;
+pub(crate) use names::{Activity, Package};
+pub(crate) use tracer::{TracerKind, trace_config};
+
+use crate::flow::Model;
+use crate::results::manifest::{Apks, Manifest, RecordedRun, Side};
+use adb::Adb;
+use app::App;
+use error::Result;
+use folder::Folder;
+use session::Session;
+use tracer::{Atrace, Perfetto, Tracer};
+
+/// For the calls between a trace's start and the launch.
+const TRACE_MARGIN: Duration = Duration::from_secs(10);
+
+pub(crate) struct Request {
+    pub package: Package,
+    pub activity: Option<Activity>,
+    pub mode: StartType,
+    /// Of each build.
+    pub iterations: u32,
+    /// After each installation.
+    pub warmups: u32,
+    /// The baseline and the candidate.
+    pub apks: Option<[PathBuf; 2]>,
+    pub compile: Option<Compile>,
+    pub tracer: Option<TracerKind>,
+    pub serial: Option<String>,
+    pub folder: PathBuf,
+    pub settle: Duration,
+    pub linger: Duration,
+    pub timeout: Duration,
+}
+
+/// What the user is told as it happens.
+pub(crate) enum Event<'a> {
+    Connected(&'a Manifest),
+    Step(&'a str),
+    Run(&'a RecordedRun, Option<&'a Launch>),
+    Warning(&'a str),
+}
+
+/// How a recording ended. The folder holds its finished runs either way.
+pub(crate) struct Recording {
+    pub finished_runs: usize,
+    pub failure: Option<Error>,
+}
+
+impl Request {
+    fn apk(&self, side: Side) -> Option<&Path> {
+        self.apks.as_ref().map(|apks| apks[side as usize].as_path())
+    }
+
+    fn blank_manifest(&self) -> Manifest {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let apks =
+            self.apks.as_ref().map(|both| both.each_ref().map(|it| it.display().to_string()));
+        let compile = self.compile.and_then(|it| it.to_possible_value());
+        Manifest {
+            version: Manifest::VERSION,
+            id: format!("{:x}-{:x}", now.as_millis(), std::process::id()),
+            amsa_version: env!("CARGO_PKG_VERSION").to_owned(),
+            started_unix_ms: now.as_millis() as u64,
+            package: self.package.to_string(),
+            mode: self.mode,
+            iterations: self.iterations,
+            warmups: self.warmups,
+            compile: compile.map(|it| it.get_name().to_owned()),
+            apks: apks.map(|[baseline, candidate]| Apks { baseline, candidate }),
+            ..Manifest::default()
+        }
+    }
+}
+
+pub(crate) fn record(request: &Request, model: &Model, tell: &dyn Fn(Event<'_>)) -> Recording {
+    let mut manifest = request.blank_manifest();
+    let failure = record_into(&mut manifest, request, model, tell).err();
+    Recording { finished_runs: manifest.runs.len(), failure }
+}
+
+fn record_into(
+    manifest: &mut Manifest,
+    request: &Request,
+    model: &Model,
+    tell: &dyn Fn(Event<'_>),
+) -> Result<()> {
+    if let Some(missing) = request.apks.iter().flatten().find(|apk| !apk.is_file()) {
+        return Err(Error::NoApk(missing.clone()));
+    }
+    let folder = &Folder::claim(&request.folder)?;
+    let adb = &Adb::connect(request.serial.as_deref(), request.timeout)?;
+    let mut tracer = greet(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
+    tell(Event::Connected(manifest));
+
+    let app = App { adb, package: &request.package, api_level: manifest.device.api_level };
+    let mut session = Session { request, app, tracer: &mut *tracer, folder, manifest, model, tell };
+    let plan = if request.apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
+    let played = plan(request.iterations).into_iter().try_for_each(|stint| session.play(stint));
+    let played = played.map_err(|error| root_cause(adb, error));
+
+    tell(Event::Step("Cleaning up"));
+    for command in tracer.leave(&adb.leaving()) {
+        let serial = &adb.serial;
+        tell(Event::Warning(&format!(
+            "Could not clean up. When the device allows, run: adb -s {serial} shell \"{command}\""
+        )));
+    }
+    manifest.complete = played.is_ok();
+    manifest.stopped = played.as_ref().err().map(Error::to_string);
+    let saved = if manifest.runs.is_empty() { Ok(()) } else { folder.save(manifest) };
+    played.and(saved)?;
+    if manifest.runs.iter().all(|run| run.strays_from(request.mode)) {
+        return Err(Error::NoneAsAsked(request.mode));
+    }
+    Ok(())
+}
+
+/// Learns what the device is and how it can trace, and changes nothing on it.
+fn greet(adb: &Adb, request: &Request, manifest: &mut Manifest) -> Result<Box<dyn Tracer>> {
+    manifest.device = device::describe(adb)?;
+    let (api_level, package) = (manifest.device.api_level, &request.package);
+    if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
+        return Err(Error::CannotCompile);
+    }
+    let tracer: Box<dyn Tracer> = match request.tracer.unwrap_or(TracerKind::for_level(api_level)) {
+        TracerKind::Atrace => Box::new(Atrace::new(adb, api_level, package)?),
+        kind if kind != TracerKind::for_level(api_level) => return Err(Error::NoPerfetto),
+        TracerKind::Perfetto => {
+            let longest = request.timeout + request.linger + TRACE_MARGIN;
+            Box::new(Perfetto::new(api_level, package, &manifest.id, longest))
+        }
+    };
+    tracer.name().clone_into(&mut manifest.tracer);
+    Ok(tracer)
+}
+
+/// When the device has gone, that is why the last call failed, however it did.
+fn root_cause(adb: &Adb, error: Error) -> Error {
+    if matches!(error, Error::Interrupted) {
+        return error;
+    }
+    match adb.leaving().check_connection() {
+        Err(gone @ Error::Disconnected(_)) => gone,
+        _ => error,
+    }
+}

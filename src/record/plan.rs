@@ -1,0 +1,54 @@
+//! The order of the runs.
+
+use crate::results::manifest::Side;
+
+/// With fewer runs a side, blocks would leave too few pairs for an interval.
+const FEWEST_TO_BLOCK: u32 = 4;
+
+/// The runs that follow one installation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Stint {
+    pub side: Option<Side>,
+    pub block: Option<u32>,
+    pub runs: u32,
+}
+
+pub(super) fn of_one_build(runs: u32) -> Vec<Stint> {
+    vec![Stint { side: None, block: None, runs }]
+}
+
+/// A B, B A, A B, B A: each pair is a block. Their number is even, and the larger ones come in
+/// twos, so that a steady drift weighs on both builds alike.
+pub(super) fn of_two_builds(runs: u32) -> Vec<Stint> {
+    let blocks = (2 * (runs / 5).max(1)).min(runs);
+    let stints = (0..blocks).flat_map(|at| {
+        let mut sides = Side::BOTH;
+        sides.rotate_left(at as usize % 2);
+        sides.map(|side| Stint {
+            side: Some(side),
+            block: Some(if runs < FEWEST_TO_BLOCK { 1 } else { at + 1 }),
+            runs: runs / blocks + u32::from(at < runs % blocks),
+        })
+    });
+    stints.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_builds_get_their_runs_equally_early() {
+        for runs in 1..100 {
+            let order: Vec<_> =
+                of_two_builds(runs).iter().flat_map(|it| vec![it.side; it.runs as usize]).collect();
+            let [a, b] = Side::BOTH.map(|side| {
+                (0..order.len()).filter(|&at| order[at] == Some(side)).collect::<Vec<_>>()
+            });
+            assert_eq!([a.len(), b.len()], [runs as usize; 2]);
+            if runs % 2 == 0 {
+                assert_eq!(a.iter().sum::<usize>(), b.iter().sum::<usize>(), "{runs} runs");
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! atrace, which has the kernel's one buffer to itself and so cannot run beside another trace.
+
+use std::fs;
+use std::path::Path;
+
+use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
+use super::{Tracer, kernel_switch};
+use crate::record::Package;
+use crate::record::adb::{Adb, Reply};
+use crate::record::error::{Error, Result};
+use crate::record::folder::unwritable;
+use crate::record::names::command_line;
+
+/// Every release since Android 5 has these.
+const SAFE_CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "sched"];
+
+pub(crate) struct Atrace {
+    options: Vec<String>,
+    api_level: u32,
+    is_running: bool,
+}
+
+impl Atrace {
+    pub fn new(adb: &Adb, api_level: u32, package: &Package) -> Result<Self> {
+        // One category that the device lacks fails the whole command.
+        let listing = adb.ask(&["atrace", "--list_categories"])?.unwrap_or_default();
+        let mut offered: Vec<_> =
+            listing.lines().filter_map(|line| line.split_whitespace().next()).collect();
+        if !offered.contains(&"am") {
+            offered = SAFE_CATEGORIES.to_vec();
+        }
+        let wanted = CATEGORIES.into_iter().chain(KERNEL_CATEGORIES);
+        let size = KERNEL_BUFFER_KB.to_string();
+        let options = ["-b", &size, "-a", package.as_str()]
+            .into_iter()
+            .chain(wanted.filter(|it| offered.contains(it)).map(|it| -> &str { it }));
+        Ok(Self { options: options.map(str::to_owned).collect(), api_level, is_running: false })
+    }
+
+    /// Stopping takes the options too: old releases apply them again first, and without them would
+    /// shrink the buffer that holds the trace.
+    fn command<'a>(&'a self, action: &'a str) -> Vec<&'a str> {
+        ["atrace", action].into_iter().chain(self.options.iter().map(String::as_str)).collect()
+    }
+}
+
+/// Some devices boot with tracing on and no event chosen, so that switch alone tells nothing.
+fn is_busy(adb: &Adb) -> Result<bool> {
+    if kernel_switch(adb, "tracing_on")? == Some(false) {
+        return Ok(false);
+    }
+    let tags = adb.property("debug.atrace.tags.enableflags")?.unwrap_or_default();
+    let has_tags = u64::from_str_radix(tags.trim_start_matches("0x"), 16).is_ok_and(|it| it != 0);
+    Ok(has_tags || kernel_switch(adb, "events/sched/sched_switch/enable")? == Some(true))
+}
+
+impl Tracer for Atrace {
+    fn name(&self) -> &'static str {
+        "atrace"
+    }
+
+    fn start(&mut self, adb: &Adb) -> Result<()> {
+        if is_busy(adb)? {
+            return Err(Error::TracerBusy);
+        }
+        self.is_running = true;
+        let has_started = |reply: &Reply| {
+            !reply
+                .lines()
+                .any(|it| it.contains("unable to start") || it.starts_with("error enabling"))
+        };
+        adb.uninterrupted().require(&self.command("--async_start"), has_started).map(drop)
+    }
+
+    fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
+        let has_trace = |reply: &Reply| reply.output.contains("TRACE:");
+        let mut trace = adb.patient().require(&self.command("--async_stop"), has_trace)?;
+        self.is_running = false;
+        // The kernel keeps 15 letters of a name, and in a hot start nothing else names the app.
+        // So the processes follow, as systrace stores them.
+        let list: &[_] = if self.api_level >= 26 { &["ps", "-A"] } else { &["ps"] };
+        if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with("USER")) {
+            trace += &format!("\nPROCESS DUMP\n{processes}\n");
+        }
+        let file = folder.join("trace.txt");
+        fs::write(&file, trace).map_err(unwritable(&file))
+    }
+
+    fn leave(&mut self, adb: &Adb) -> Vec<String> {
+        let stop = self.command("--async_stop");
+        let is_left = self.is_running && adb.require(&stop, |_| true).is_err();
+        Vec::from_iter(is_left.then(|| command_line(&stop) + " > /dev/null"))
+    }
+}

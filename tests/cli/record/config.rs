@@ -1,0 +1,38 @@
+//! The trace config, as Perfetto's own schema reads it.
+
+use assert_cmd::Command;
+use serde_json::{Value, json};
+
+use crate::support::{NOTES, Run, amsa, prerequisites};
+
+const PARSE: &str = "
+import sys
+from google.protobuf import json_format, text_format
+from perfetto.protos.perfetto.trace.perfetto_trace_pb2 import TraceConfig
+config = text_format.Parse(sys.stdin.read(), TraceConfig())
+print(json_format.MessageToJson(config, preserving_proto_field_name=True))
+";
+
+#[test]
+fn perfetto_parses_the_printed_config() {
+    if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
+        return;
+    }
+    for (package, apps) in [(None, "*"), (Some(NOTES), NOTES)] {
+        // It needs no adb.
+        let text = Run::of(amsa().env("PATH", "").args(["record", "--print-config"]).args(package));
+        let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(text.text()));
+        let config: Value = serde_json::from_str(&parsed.text()).unwrap();
+        let sources = json!(super::column(&config["data_sources"], "config"));
+        let names = ["linux.ftrace", "linux.process_stats", "android.packages_list"];
+        assert_eq!(super::column(&sources, "name"), names);
+        let ftrace = &sources[0]["ftrace_config"];
+        assert_eq!(ftrace["atrace_apps"], json!([apps]));
+        assert_eq!(
+            ftrace["atrace_categories"],
+            json!(["am", "wm", "view", "gfx", "dalvik", "res", "aidl"])
+        );
+        assert!(ftrace["ftrace_events"].as_array().unwrap().contains(&json!("sched/sched_waking")));
+        assert_eq!(config["duration_ms"], 10_000);
+    }
+}

@@ -1,0 +1,108 @@
+//! `amsa record`, through the real adb client, against a scripted server.
+
+mod config;
+mod faults;
+mod guest;
+mod manifests;
+mod modes;
+mod two_builds;
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use amsa_fixtures::adb::{Build, Handset, Server};
+use serde_json::Value;
+
+use crate::support::{NOTES, Run, Scratch, amsa, prerequisites};
+
+const FOLDER: &str = "recording";
+
+fn handset(api: u32) -> Handset {
+    Handset::new(api, Build::of(NOTES))
+}
+
+/// A handset on its own server, and a working directory.
+struct Bench {
+    server: Server,
+    scratch: Scratch,
+}
+
+impl Bench {
+    /// `None` if the test is to be skipped.
+    fn with(handset: Handset) -> Option<Self> {
+        prerequisites::has_program("adb").then(|| Self {
+            server: Server::start(handset).expect("a port is free"),
+            scratch: Scratch::new(),
+        })
+    }
+
+    /// `amsa record`, which can reach no server but this one, and takes no rests.
+    fn bare_command(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_amsa"));
+        command.current_dir(self.scratch.path()).env("ADB_SERVER_SOCKET", self.server.socket());
+        for name in ["ANDROID_SERIAL", "ANDROID_HOME", "ANDROID_SDK_ROOT", "CLICOLOR_FORCE"] {
+            command.env_remove(name);
+        }
+        command.args(["record", "--settle", "0", "--linger", "0"]);
+        command
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = self.bare_command();
+        command.args([NOTES, "-o", FOLDER]).args(arguments.split_whitespace());
+        command
+    }
+
+    fn record(&self, arguments: &str) -> Run {
+        run(self.command(arguments))
+    }
+
+    /// Another command, in the working directory.
+    fn amsa(&self, arguments: &str) -> Run {
+        Run::of(amsa().current_dir(self.scratch.path()).args(arguments.split_whitespace()))
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str, code: i32) -> Value {
+        let run = self.amsa(&format!("{arguments} --format json"));
+        assert_eq!(run.code, Some(code), "{arguments}: {}{}", run.stderr, run.stdout);
+        serde_json::from_str(&run.stdout).expect("it is JSON")
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.scratch.path().join(FOLDER)
+    }
+
+    fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.folder().join(file)).expect("it was written")
+    }
+
+    fn manifest(&self) -> Value {
+        serde_json::from_str(&self.read("manifest.json")).expect("it is JSON")
+    }
+
+    /// Nothing stays on the device, and it was sent nothing that it does not know. That includes
+    /// every command that clears or uninstalls.
+    #[track_caller]
+    fn assert_clean(&self) {
+        let handset = self.server.handset();
+        assert_eq!(handset.leftovers(), [""; 0], "API {}", handset.api);
+        assert_eq!(handset.unknown, [""; 0], "API {}", handset.api);
+    }
+}
+
+fn run(command: Command) -> Run {
+    Run::of(&mut command.into())
+}
+
+#[track_caller]
+fn assert_fails(run: &Run, words: &[&str]) {
+    assert_eq!(run.code, Some(2), "{}", run.stderr);
+    assert!(words.iter().all(|it| run.stderr.contains(it)), "{words:?} in {}", run.stderr);
+}
+
+/// One key of each element of an array.
+fn column(array: &Value, key: &str) -> Vec<Value> {
+    array.as_array().expect("it is an array").iter().map(|it| it[key].clone()).collect()
+}

@@ -1,0 +1,96 @@
+//! Two APKs, from the device to a verdict.
+
+use amsa_fixtures::adb::{Build, Handset};
+use amsa_fixtures::ms;
+use serde_json::{Value, json};
+
+use super::{Bench, assert_fails, column, handset};
+use crate::support::{MAPS, NOTES};
+
+const APKS: &str = "--baseline-apk a.apk --candidate-apk b.apk";
+
+fn candidate() -> Build {
+    Build { version_name: "2.0", ..Build::of(NOTES) }
+}
+
+fn with_apks(mut device: Handset, candidate: Build) -> Option<Bench> {
+    let apks = [("a.apk", Build::of(NOTES).apk()), ("b.apk", candidate.apk())];
+    device.builds = vec![Build::of(NOTES), candidate];
+    let bench = Bench::with(device)?;
+    apks.into_iter().for_each(|(name, content)| _ = bench.scratch.file(name, content));
+    Some(bench)
+}
+
+#[test]
+fn a_slowdown_planted_in_one_phase_is_found_and_named() {
+    let mut device = handset(34);
+    device.installed = None;
+    device.drift = ms(3);
+    let Some(bench) = with_apks(device, Build { database_open: ms(40), ..candidate() }) else {
+        return;
+    };
+    let summary = bench.record(&format!("{APKS} --compile speed")).text();
+    assert!(summary.contains("The baseline:") && summary.contains("The candidate:"), "{summary}");
+    bench.assert_clean();
+    assert_eq!(bench.server.handset().installations, ["1.0", "2.0", "2.0", "1.0"].repeat(2));
+    assert_eq!(bench.server.handset().count("cmd package compile"), 8);
+
+    assert_eq!(column(&bench.json("check recording", 0)["launches"], "verdict"), ["conforms"; 20]);
+    assert_eq!(bench.json("replay recording", 0)["verification"]["matched"], 40);
+    let gate = bench.json("gate --baseline recording/baseline --candidate recording/candidate", 1);
+    let decided = &gate["comparisons"][0];
+    assert_eq!((&gate["verdict"], &decided["blocks"]), (&json!("regression"), &json!(4)));
+    let phase = &decided["phases"][0];
+    assert_eq!(phase["name"], "bind_application");
+    assert!((phase["change_ms"].as_f64().unwrap() - 30.0).abs() < 0.5, "{phase}");
+    assert_eq!(decided["sections"][0]["name"], "Database.open");
+
+    for sides in ["--baseline recording --candidate recording", "--candidate recording"] {
+        assert_eq!(bench.json(&format!("gate {sides}"), 1)["comparisons"], gate["comparisons"]);
+    }
+    assert_eq!(column(&bench.json("analyze recording", 0)["notes"], "id"), ["two_builds"]);
+    assert!(bench.amsa("trend recording/baseline recording/candidate").text().contains(NOTES));
+}
+
+#[test]
+fn drift_alone_is_no_regression_and_two_recordings_are_not_paired() {
+    let mut device = handset(23);
+    device.drift = ms(4);
+    let Some(bench) = with_apks(device, candidate()) else { return };
+    bench.record(&format!("{APKS} -n 4")).text();
+    bench.assert_clean();
+    let decided = bench.json("gate --candidate recording", 0)["comparisons"][0].clone();
+    assert!(decided["change_ms"].as_f64().unwrap().abs() < 3.0, "{decided}");
+    assert_eq!(decided["blocks"], 2);
+
+    std::fs::rename(bench.folder(), bench.scratch.path().join("earlier")).unwrap();
+    bench.record(&format!("{APKS} -n 4")).text();
+    let across = bench.json("compare --baseline earlier --candidate recording", 0);
+    assert_eq!(across["comparisons"][0]["blocks"], Value::Null);
+}
+
+#[test]
+fn a_downgrade_is_explained_and_nothing_is_uninstalled() {
+    let Some(bench) = with_apks(handset(34), Build { version_code: 2, ..candidate() }) else {
+        return;
+    };
+    let recorded = bench.record(&format!("{APKS} -n 2"));
+    assert_fails(&recorded, &["cannot install a.apk", "one versionCode", "Kept 3"]);
+    bench.assert_clean();
+}
+
+#[test]
+fn a_refused_apk_is_noticed_without_an_exit_code() {
+    let Some(bench) = with_apks(handset(23), candidate()) else { return };
+    bench.scratch.file("a.apk", "damaged");
+    assert_fails(&bench.record(APKS), &["cannot install a.apk", "NOT_APK"]);
+    bench.assert_clean();
+}
+
+#[test]
+fn the_apk_of_another_app_is_noticed_and_the_gate_says_so() {
+    let Some(bench) = with_apks(handset(34), Build::of(MAPS)) else { return };
+    let warning = "Installing b.apk did not seem to replace com.example.notes";
+    assert!(bench.record(&format!("{APKS} -n 1")).stderr.contains(warning));
+    assert!(bench.json("gate --candidate recording", 0).to_string().contains(warning));
+}
