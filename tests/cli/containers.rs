@@ -3,7 +3,7 @@
 use amsa_fixtures::{Compression, FtraceText, Outcome, Perfetto, Recording, Truth};
 use amsa_fixtures::{gzip, ms, seconds, systrace, zip};
 
-use crate::support::{Run, amsa, analyze, analyze_recording, every_start_type};
+use crate::support::{NOTES, Run, Scratch, amsa, analyze, analyze_recording, every_start_type};
 
 /// One recording, as protobuf and as text.
 fn captures() -> (Recording, [Vec<u8>; 2]) {
@@ -28,6 +28,17 @@ fn zipped_beside_another_file() {
         let archive = zip(&[("README", b"Recorded on Tuesday.\n"), ("runs/first", &capture)]);
         analyze(archive).assert_launches(&recording.launches);
     }
+}
+
+#[test]
+fn a_member_that_cannot_be_opened_is_named_and_the_others_are_read() {
+    let (_, [trace, text]) = captures();
+    let mut archive = zip(&[("first", &trace), ("second", &text)]);
+    let header = archive.windows(4).rposition(|bytes| bytes == b"PK\x03\x04").unwrap();
+    archive[header] = 0;
+    let run = Run::analyze(&Scratch::new().file("runs.zip", archive), &[]);
+    assert_eq!(run.code, Some(2));
+    assert!(run.stderr.contains("runs.zip!second") && run.stdout.contains(NOTES), "{run:?}");
 }
 
 #[test]

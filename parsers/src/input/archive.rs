@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
+use zip::result::{ZipError, ZipResult};
+
 use super::{Budget, Capture, Kind, Layer, Unwrapped, Visitor};
 use crate::{Error, limits};
 
@@ -37,12 +39,14 @@ pub(super) fn each_member(
             visit(member, capture);
         }
     };
-    let mut open = |name: &str, content: &mut dyn Read, consumed: &dyn Fn() -> usize| {
+    let mut open = |name: &str, content: ZipResult<&mut dyn Read>| {
         let member = match outer.member {
             "" => name.to_owned(),
             parent => format!("{parent}/{name}"),
         };
-        match budget.read(content, |_| consumed(), WRAPPER) {
+        let start = taken.get();
+        let content = content.map_err(damaged);
+        match content.and_then(|content| budget.read(content, |_| taken.get() - start, WRAPPER)) {
             Ok(Unwrapped { bytes, cut_short }) => {
                 let layer = Layer { bytes, member: &member, depth: outer.depth + 1, cut_short };
                 layer.peel(budget, &mut visit_captures);
@@ -57,19 +61,17 @@ pub(super) fn each_member(
             return Err(Error::TooManyMembers);
         }
         Ok(mut archive) => {
-            let mut damage = None;
             for index in 0..archive.len() {
-                match archive.by_index(index) {
-                    Ok(mut file) => {
-                        let (name, start) = (file.name().to_owned(), taken.get());
-                        if !open(&name, &mut file, &|| taken.get() - start) {
-                            break;
-                        }
-                    }
-                    Err(cause) => damage = Some(cause),
+                let name = archive.name_for_index(index).unwrap_or_default().to_owned();
+                let goes_on = match archive.by_index(index) {
+                    Ok(mut file) => open(&name, Ok(&mut file)),
+                    Err(cause) => open(&name, Err(cause)),
+                };
+                if !goes_on {
+                    break;
                 }
             }
-            damage
+            None
         }
         // The directory is at the end, so an archive that was cut short is read from the front.
         Err(cause) => {
@@ -81,8 +83,8 @@ pub(super) fn each_member(
                 if index == limits::ARCHIVE_MEMBERS {
                     return Err(Error::TooManyMembers);
                 }
-                let (name, start) = (file.name().to_owned(), taken.get());
-                if !open(&name, &mut file, &|| taken.get() - start) {
+                let name = file.name().to_owned();
+                if !open(&name, Ok(&mut file)) {
                     break;
                 }
             }
@@ -91,12 +93,16 @@ pub(super) fn each_member(
     };
     match damage {
         _ if visited => Ok(()),
-        Some(cause) => Err(Error::Damaged { wrapper: WRAPPER, cause: cause.to_string() }),
+        Some(cause) => Err(damaged(cause)),
         None => Err(Error::NearMiss {
             found: "a zip archive with no capture in it",
             advice: "give the trace, log or bugreport itself",
         }),
     }
+}
+
+fn damaged(cause: ZipError) -> Error {
+    Error::Damaged { wrapper: WRAPPER, cause: cause.to_string() }
 }
 
 /// The archive's bytes, and a count of how many have been read.
