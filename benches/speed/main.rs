@@ -16,6 +16,8 @@ use std::{env, fs, io};
 use inputs::Input;
 use measure::{Measurement, measure};
 
+const PREPARE: &str = "--prepare";
+
 /// What a user of Perfetto runs to get the same answers.
 const QUERIES: &str = "
 INCLUDE PERFETTO MODULE android.startup.startups;
@@ -33,13 +35,20 @@ fn main() -> io::Result<()> {
     let word = env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed");
     fs::create_dir_all(&scratch)?;
+    let chosen = || inputs::ALL.iter().filter(|input| input.name.contains(&word));
+    // A child's peak memory starts from its parent's, so another process makes the inputs.
+    if env::args().any(|argument| argument == PREPARE) {
+        chosen().for_each(|input| drop((input.prepare)(&scratch)));
+        return Ok(());
+    }
+    Command::new(env::current_exe()?).args([PREPARE, &word]).status()?;
     let queries = scratch.join("queries.sql");
     fs::write(&queries, QUERIES)?;
     let peer = env::var_os("TRACE_PROCESSOR").map(PathBuf::from);
 
     println!("| Input | Size | amsa | Throughput | Cores | Peer | Peer / amsa | amsa / md5sum |");
     println!("|---|---:|---:|---:|---:|---:|---:|---:|");
-    for input in inputs::ALL.iter().filter(|input| input.name.contains(&word)) {
+    for input in chosen() {
         match (input.prepare)(&scratch) {
             Ok(path) => report(input, &path, peer.as_deref(), &queries)?,
             Err(cause) => eprintln!("skipped {}: {cause}", input.name),

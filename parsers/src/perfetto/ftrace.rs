@@ -1,7 +1,7 @@
 //! Bundles of ftrace events: what one CPU wrote in some stretch of time.
 
 use super::compact_sched;
-use super::wire::{Value, fields};
+use super::wire::{Value, fields, length, varint};
 use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
 use crate::trace::survey::Survey;
 use crate::trace::{KernelEventKind, NameFilter, ThreadState, Waker, WindowBuilder};
@@ -77,10 +77,9 @@ impl<'a> Bundle<'a> {
             match number {
                 SCHED_SWITCH => survey.info.has_scheduler = true,
                 BINDER_TRANSACTION => survey.info.has_binder = true,
-                PRINT | TASK_NEWTASK | TASK_RENAME => {
-                    if let Some(event) = decode_event(event, number, body) {
-                        survey.note(origin, event, landmark);
-                    }
+                PRINT => _ = marker(body).map(|it| survey.note(origin, it, landmark)),
+                TASK_NEWTASK | TASK_RENAME => {
+                    decode_event(event, number, body).map(|it| survey.note(origin, it, landmark));
                 }
                 _ => {}
             }
@@ -97,7 +96,14 @@ impl<'a> Bundle<'a> {
 
     pub fn decode(&self, window: &mut WindowBuilder) {
         let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
+        // An earlier switch tells who runs as the window opens.
+        let reach = Span::new(if wants_kernel_events { Time::MIN } else { span.begin }, span.end);
         for event in self.events.iter().copied().map(Value::Bytes) {
+            if leading_time(&mut event.bytes())
+                .is_some_and(|it| !reach.contains(it + self.clock_offset))
+            {
+                continue;
+            }
             let (origin, number, body) = self.open(event);
             let is_wanted = match number {
                 PRINT => span.contains(origin.time),
@@ -116,17 +122,58 @@ impl<'a> Bundle<'a> {
     /// An event's origin, and the number and content of the field that says what it is.
     #[inline(always)]
     fn open(&self, event: Value<'a>) -> (Origin, u32, Value<'a>) {
-        let (mut time, mut tid, mut kind, mut body) = (0, 0, 0, Value::Number(0));
+        let Opened { time, tid, kind, body } =
+            Opened::usual(event.bytes()).unwrap_or_else(|| Opened::any(event));
+        let origin = Origin { time: time + self.clock_offset, cpu: self.cpu, tid: Some(tid) };
+        (origin, kind, Value::Bytes(body))
+    }
+}
+
+#[derive(Default)]
+struct Opened<'a> {
+    time: Time,
+    tid: i32,
+    kind: u32,
+    body: &'a [u8],
+}
+
+impl<'a> Opened<'a> {
+    /// Nearly every event is a time, a thread and a body, which are read without a loop.
+    #[inline(always)]
+    fn usual(mut event: &'a [u8]) -> Option<Self> {
+        let time = leading_time(&mut event)?;
+        let mut rest = event.strip_prefix(&[0x10])?;
+        let (tid, tag) = (varint(&mut rest)? as i32, varint(&mut rest)?);
+        let (kind, is_nested) = ((tag >> 3) as u32, tag & 7 == 2);
+        (is_nested && length(&mut rest)? == rest.len()).then_some(Self {
+            time,
+            tid,
+            kind,
+            body: rest,
+        })
+    }
+
+    #[inline(never)]
+    fn any(event: Value<'a>) -> Self {
+        let mut this = Self::default();
         for (number, value) in event.fields() {
             match (number, value) {
-                (1, _) => time = value.number() as i64,
-                (2, _) => tid = value.int32(),
-                (_, Value::Bytes(_)) => (kind, body) = (number, value),
+                (1, _) => this.time = Time(value.number() as i64),
+                (2, _) => this.tid = value.int32(),
+                (_, Value::Bytes(body)) => (this.kind, this.body) = (number, body),
                 _ => {}
             }
         }
-        (Origin { time: Time(time) + self.clock_offset, cpu: self.cpu, tid: Some(tid) }, kind, body)
+        this
     }
+}
+
+/// Takes the time off the front of an event, where writers put it.
+#[inline(always)]
+fn leading_time(event: &mut &[u8]) -> Option<Time> {
+    let [0x08, after_tag @ ..] = *event else { return None };
+    *event = after_tag;
+    Some(Time(varint(event)? as i64))
 }
 
 /// Walking from field to field waits for each cache line in turn. These loads wait together.
@@ -134,10 +181,15 @@ fn prefetch(bytes: &[u8]) {
     std::hint::black_box(bytes.iter().step_by(64).fold(0, |sum, byte| sum ^ byte));
 }
 
-#[inline]
+#[inline(always)]
+fn marker(print: Value<'_>) -> Option<Event<'_>> {
+    Some(Event::Marker(print.fields().get(2)?.bytes()))
+}
+
+#[inline(always)]
 fn decode_event<'a>(event: Value<'a>, number: u32, body: Value<'a>) -> Option<Event<'a>> {
     Some(match number {
-        PRINT => Event::Marker(body.fields().get(2)?.bytes()),
+        PRINT => marker(body)?,
         SCHED_SWITCH => {
             let [_, _, _, _, state, name, next] = body.fields().table();
             let left_as = thread_state(state.number());

@@ -30,7 +30,7 @@ use wire::{FrameError, fields, frame};
 const BLOCK_BYTES: usize = 128 << 10;
 
 /// Bounds how much of a large file is in memory at once.
-const BLOCKS_PER_BATCH: usize = 64;
+const BLOCKS_PER_BATCH: usize = 32;
 
 /// The tracing service writes this between packets now and then, for readers that lose their place.
 const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_be_bytes();
@@ -81,24 +81,26 @@ fn survey_with_offset(
     let context = Context::new(bytes, landmark, raw_clock_offset);
     let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
     let mut ordered = Ordered::default();
-    let mut batch = blocks.next_batch();
-    while let (Some(first), Some(last)) = (batch.first(), batch.last()) {
-        let (surveyed, next) = rayon::join(
+    let mut absorbed_until = 0;
+    let mut absorb = |surveyed: Vec<BlockSurvey<'_>>, until| {
+        surveyed.into_iter().for_each(|block| ordered.absorb(block));
+        bytes.release(std::mem::replace(&mut absorbed_until, until)..until);
+    };
+    let (mut batch, mut surveyed) = (blocks.next_batch(), Vec::new());
+    while let Some(first) = batch.first() {
+        // The work that is in file order, for the batches before and after, runs beside this one.
+        (batch, surveyed) = rayon::join(
             || {
-                batch
-                    .par_iter()
-                    .map(|block| BlockSurvey::of(block.clone(), &context))
-                    .collect::<Vec<_>>()
+                absorb(surveyed, first.start);
+                blocks.next_batch()
             },
-            || blocks.next_batch(),
+            || batch.par_iter().map(|block| BlockSurvey::of(block.clone(), &context)).collect(),
         );
         if context.is_over_limit() {
             return Err(Error::TooLarge(limits::expansion_of(bytes.len())));
         }
-        surveyed.into_iter().for_each(|block| ordered.absorb(block));
-        bytes.release(first.start..last.end);
-        batch = next;
     }
+    absorb(surveyed, bytes.len());
     let wanted_offset = ordered.wanted_raw_clock_offset();
     let mut survey = ordered.finish(landmark);
     survey.info.raw_clock_offset = raw_clock_offset;

@@ -53,7 +53,11 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
         *bytes = rest;
         return Some(first.into());
     }
-    // Timestamps and padded lengths are most of a trace, so up to 8 bytes are decoded at once.
+    if let [second @ ..0x80, rest @ ..] = rest {
+        *bytes = rest;
+        return Some(u64::from(first & 0x7f) | u64::from(*second) << 7);
+    }
+    // Timestamps are much of a trace, so up to 8 bytes are decoded at once.
     if let Some(word) = bytes.first_chunk::<8>().copied().map(u64::from_le_bytes) {
         let last_bytes = !word & 0x8080_8080_8080_8080;
         if last_bytes != 0 {
@@ -64,12 +68,18 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
             return Some((word & 0x0fff_ffff) | (word & 0x0fff_ffff_0000_0000) >> 4);
         }
     }
+    let (value, rest) = long_varint(bytes)?;
+    *bytes = rest;
+    Some(value)
+}
+
+/// One that is negative, or that ends near the end of its message.
+fn long_varint(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let mut value = 0;
     for (at, &byte) in bytes.iter().take(10).enumerate() {
         value |= u64::from(byte & 0x7f) << (7 * at);
         if byte < 0x80 {
-            *bytes = &bytes[at + 1..];
-            return Some(value);
+            return Some((value, &bytes[at + 1..]));
         }
     }
     None
@@ -77,7 +87,7 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
 
 /// Takes a length off the front of `bytes`.
 #[inline(always)]
-fn length(bytes: &mut &[u8]) -> Option<usize> {
+pub(super) fn length(bytes: &mut &[u8]) -> Option<usize> {
     // The next field cannot be read before this is known, and most lengths are short and padded.
     if let Some((&padded, rest)) = bytes.split_first_chunk::<4>()
         && u32::from_le_bytes(padded) & !0x7f == 0x0080_8080
@@ -116,9 +126,15 @@ impl<'a> Fields<'a> {
     }
 
     /// The first value of one field.
-    #[inline]
+    #[inline(always)]
     pub fn get(mut self, field: u32) -> Option<Value<'a>> {
-        self.find_map(|(number, value)| (number == field).then_some(value))
+        // An adapter would not be inlined, and this runs for every marker.
+        loop {
+            let (number, value) = self.next()?;
+            if number == field {
+                return Some(value);
+            }
+        }
     }
 
     /// Every value of one field.

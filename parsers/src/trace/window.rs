@@ -103,7 +103,7 @@ impl WindowBuilder {
         !matches!(self.detail, Detail::SlicesOf(wanted) if pid != wanted && pid != 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, origin: Origin, event: Event<'_>) {
         let Origin { time, cpu, tid } = origin;
         if time < self.span.begin

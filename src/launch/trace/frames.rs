@@ -51,10 +51,11 @@ impl<'m> Frames<'_, 'm> {
                 ((time - LONGEST_FRAME).max(self.decoded_span.begin), time)
             }
         };
-        let mut best = None;
-        if self.decoded_span.contains(moment) {
-            best = pick(self.decoded, self.pid, wanted);
-        }
+        let known = pick(self.decoded, self.pid, wanted);
+        // What is decoded already rules out every frame before its own best.
+        let ruled_out_until = known.as_ref().map_or(self.decoded_span.end, |it| it.ui.time());
+        let from = if from < self.decoded_span.begin { from } else { from.max(ruled_out_until) };
+        let mut best = known.filter(|_| self.decoded_span.contains(moment));
         let (scene, mut searched_until) = (self.scene, self.decoded_span.end);
         for look_ahead in LOOK_AHEADS {
             let is_whole = best.as_ref().is_some_and(|frame| frame.rendered().is_some());
