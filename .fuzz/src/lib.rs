@@ -1,11 +1,11 @@
 //! What the fuzz targets share.
 
+use amsa_parsers::Span;
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::logcat::{self, Log, Selection};
 use amsa_parsers::macrobenchmark::Results;
 use amsa_parsers::trace::{Detail, Trace};
-use amsa_parsers::Span;
 
 /// Reads `data` in full. `opening` goes before it, so that it is always taken for one format.
 pub fn read(opening: &[u8], data: &[u8]) {
@@ -19,13 +19,15 @@ pub fn read(opening: &[u8], data: &[u8]) {
 fn read_capture(capture: &Capture) {
     let selection = Selection::new(vec!["START ", "Displayed ", "TotalTime"], &|_, _| true);
     let log = match capture.kind {
-        Kind::Perfetto | Kind::Systrace => Trace::survey(capture, &|_| true).ok().and_then(|trace| {
-            for slice in trace.window(Span::ALL, Detail::Everything).slices() {
-                trace.processes().name(slice.pid, slice.begin);
-                trace.info().wall_clock(slice.begin);
-            }
-            trace.log(&selection)
-        }),
+        Kind::Perfetto | Kind::Systrace => {
+            Trace::survey(capture, &|_| true).ok().and_then(|trace| {
+                for slice in trace.window(Span::ALL, Detail::Everything).slices() {
+                    trace.processes().name(slice.pid, slice.begin);
+                    trace.info().wall_clock(slice.begin);
+                }
+                trace.log(&selection)
+            })
+        }
         Kind::Macrobenchmark => return drop(Results::read(capture)),
         _ => {
             Dump::read_all(capture);

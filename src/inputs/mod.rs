@@ -104,7 +104,7 @@ fn read_source<T: Default>(source: Source, reader: &Reader<'_, T>) -> Vec<Readin
         Ok(bytes) => bytes,
         Err(error) => return vec![Reading::failed(name, Error::from(error))],
     };
-    let mut readings = Vec::new();
+    let mut readings = Vec::with_capacity(1);
     input::unwrap(bytes, &mut |member, capture| {
         let name = if member.is_empty() { name.clone() } else { format!("{name}!{member}") };
         match capture.and_then(|capture| read_capture(name.clone(), &capture, reader)) {

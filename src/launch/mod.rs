@@ -93,7 +93,7 @@ pub(crate) fn read<'m>(
     capture: &Capture,
     input: &mut Input,
 ) -> Result<Found<'m>, Error> {
-    let found = match capture.kind {
+    let mut found = match capture.kind {
         Kind::Perfetto | Kind::Systrace => {
             let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
             let launches = trace::find(model, &trace, input);
@@ -114,6 +114,7 @@ pub(crate) fn read<'m>(
             found
         }
     };
+    found.launches.shrink_to_fit();
     input.launches = found.launches.len();
     Ok(found)
 }
@@ -145,6 +146,8 @@ impl<'m> Launch<'m> {
 
     fn new(input: &str, mut sightings: Vec<Sighting<'m>>) -> Self {
         sightings.sort_by_key(|it| (it.position(), it.time()));
+        // Launches are kept until the end, and there can be thousands.
+        sightings.shrink_to_fit();
         let mut answer = answer::Launch {
             input: input.to_owned(),
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
@@ -163,5 +166,6 @@ impl<'m> Launch<'m> {
         self.answer.duration_ns = is_complete.then(|| span.duration().nanos());
         self.answer.phases =
             phases::cut(model, &self.sightings, self.answer.start_type, span, is_complete);
+        self.answer.phases.shrink_to_fit();
     }
 }
