@@ -7,6 +7,7 @@ use amsa_reports::answer::Note;
 use super::pairing::Pairing;
 use super::series::listed;
 use super::{Compared, SIDES, Side};
+use crate::results::manifest::Manifest;
 
 impl Compared {
     /// A note in a comparison, and a check in a gate.
@@ -29,6 +30,12 @@ impl Compared {
             let note = Note::new("no_launches", format!("The {name} has no launches."));
             self.report_gap(format!("Launches of the {name}"), note);
         }
+    }
+
+    /// The runs that a recording lacks could have told otherwise than those it has.
+    pub(super) fn account_for_recordings(&mut self) {
+        let lacking = self.answer.notes.iter().filter(|note| note.id == Manifest::INCOMPLETE);
+        self.gaps.extend(lacking.map(|note| ("Recording".to_owned(), note.clone())));
     }
 
     pub(super) fn account_for(&mut self, pairing: &Pairing<'_>, baseline: &Side, candidate: &Side) {

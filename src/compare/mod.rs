@@ -133,6 +133,7 @@ pub(crate) fn compare(
     }
     compared.account_for_absent(baseline, candidate);
     compared.answer.notes.extend(candidate.labelled_notes(SIDES[1]));
+    compared.account_for_recordings();
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
     compared
 }

@@ -106,6 +106,8 @@ impl RecordedRun {
 impl Manifest {
     pub const VERSION: u32 = 1;
     pub const FILE_NAME: &str = "manifest.json";
+    /// The id of a note that runs are lacking, on which no gate passes.
+    pub const INCOMPLETE: &str = "incomplete_recording";
 
     pub fn holds_two_builds(&self) -> bool {
         self.apks.is_some() && self.side.is_none()
@@ -125,7 +127,7 @@ impl Manifest {
     pub fn caveats(&self) -> impl Iterator<Item = Note> {
         let incomplete = (!self.complete).then(|| {
             let why = self.stopped.as_deref().unwrap_or("amsa was ended, or is still at work");
-            Note::new("incomplete_recording", format!("The recording stopped early: {why}."))
+            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}."))
         });
         incomplete.into_iter().chain(self.notes.iter().cloned())
     }

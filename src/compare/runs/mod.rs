@@ -44,6 +44,7 @@ pub(crate) fn load<'m>(mut readings: Readings<Content<'m>>, model: &'m Model, si
     }
     let untied = benchmarks.absorb(parts.iter().map(launches::runs).collect());
     notes.extend(benchmarks.note_on_types());
+    notes.extend(recordings.note_on_untimed(untied.iter().flatten()));
     let mut measured = benchmarks.into_files();
     let by_part = parts.into_iter().zip(untied).map(|(Part { stored, .. }, runs)| match stored {
         Some(Stored::Benchmarks(_)) => (true, measured.next().unwrap_or_default()),

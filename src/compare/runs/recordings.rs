@@ -39,10 +39,9 @@ impl Recordings {
                     .insert(format!("{root}{}/", run.folder), (manifest.clone(), at));
             }
         }
-        readings.all.retain(|reading| {
-            let folder = folder_of(&reading.input.name);
-            !unwanted.iter().any(|other| folder.starts_with(other))
-        });
+        let is_wanted = |folder: &str| !unwanted.iter().any(|other| folder.starts_with(other));
+        readings.all.retain(|reading| is_wanted(&folder_of(&reading.input.name)));
+        recordings.by_folder.retain(|folder, _| is_wanted(folder));
         recordings
     }
 
@@ -78,12 +77,31 @@ impl Recordings {
         });
         (kept, notes.collect())
     }
+
+    /// A run that is gone, or whose captures end before it drew, may have been the slowest.
+    pub fn note_on_untimed<'a>(&self, runs: impl Iterator<Item = &'a Run>) -> Option<Note> {
+        let mut found = BTreeMap::<_, Vec<_>>::new();
+        runs.for_each(|run| found.entry(folder_of(&run.input)).or_default().push(run));
+        let mut untimed = self.by_folder.iter().filter(|&(folder, (manifest, at))| {
+            let (recorded, launches) = (&manifest.runs[*at], found.get(folder));
+            let run = intended(launches.into_iter().flatten().copied(), &recorded.package);
+            !recorded.strays_from(manifest.mode)
+                && run.is_none_or(|it| matches!(it.ending, Ending::CutOff | Ending::NotReported))
+        });
+        let (first, _) = untimed.next()?;
+        let message = format!(
+            "No finished launch was found for {}, the first in {first}. Restore what is missing, \
+             or record again.",
+            counted(1 + untimed.count(), "recorded run")
+        );
+        Some(Note::new(Manifest::INCOMPLETE, message))
+    }
 }
 
 /// The app's first start, as the trace tells it. A crash is never passed over.
-fn intended<'a>(launches: &'a [Run], package: &str) -> Option<&'a Run> {
+fn intended<'a>(launches: impl IntoIterator<Item = &'a Run>, package: &str) -> Option<&'a Run> {
     let ttid = Metric::Ttid.to_string();
-    let own = launches.iter().filter(|run| run.cohort.package.as_deref() == Some(package));
+    let own = launches.into_iter().filter(|run| run.cohort.package.as_deref() == Some(package));
     own.min_by_key(|run| {
         (run.ending != Ending::Crashed, run.cohort.in_app, !run.times_ns.contains_key(&ttid))
     })
