@@ -154,7 +154,9 @@ fn summarise(request: &Request) -> Result<Exit> {
             exits.push(analyze::show(&folder.join(side.name()))?);
             Output::SCREEN.write("\n")?;
         }
-        let next = format!("amsa compare --baseline {shown} --candidate {shown}");
+        let quote = if shown.to_string().contains(' ') { "\"" } else { "" };
+        let both = format!("{quote}{shown}{quote}");
+        let next = format!("amsa compare --baseline {both} --candidate {both}");
         Output::SCREEN.write(format!("To see what changed, run:\n  {next}\n"))?;
     }
     Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))

@@ -10,6 +10,9 @@ use crate::results::manifest::Device;
 const OLDEST_LEVEL: u32 = 21;
 const TIME_TO_WAKE: Duration = Duration::from_secs(2);
 
+/// Samsung's Android 11 prints the second.
+const WAKE_KEYS: [&str; 2] = ["mWakefulness", "getWakefulnessLocked()"];
+
 /// Releases and vendors name it differently. The first that a device prints decides.
 const LOCK_KEYS: [&str; 6] = [
     "isKeyguardShowing",
@@ -49,7 +52,8 @@ pub(super) fn value_of<'a>(dump: &'a str, key: &str) -> Option<&'a str> {
 pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
     let is_awake = || {
         let power = adb.ask(&["dumpsys", "power"])?.unwrap_or_default();
-        Ok(!matches!(value_of(&power, "mWakefulness"), Some("Asleep" | "Dozing" | "Dreaming")))
+        let state = WAKE_KEYS.iter().find_map(|key| value_of(&power, key));
+        Ok(!matches!(state, Some("Asleep" | "Dozing" | "Dreaming")))
     };
     if !is_awake()? {
         adb.shell(&["input", "keyevent", "KEYCODE_WAKEUP"])?;

@@ -4,6 +4,8 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::Package;
+
 pub(super) type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
@@ -78,6 +80,17 @@ pub(crate) enum Error {
     Crashed { package: String, cause: String },
     #[error("{} is no APK file; check the path", .0.display())]
     NoApk(PathBuf),
+    #[error(
+        "{} is an APK of {owner}, not of {package}; correct the path or the package's name",
+        apk.display()
+    )]
+    ForeignApk { apk: PathBuf, owner: Package, package: Package },
+    #[error(
+        "{} was installed and did not become {package}, so it is another app's; correct the path \
+         or the package's name, and uninstall that app if you do not want it",
+        apk.display()
+    )]
+    NotReplaced { apk: PathBuf, package: Package },
     #[error("cannot install {}: {reply}; {advice}", apk.display())]
     CannotInstall { apk: PathBuf, reply: String, advice: &'static str },
     #[error("before Android 7 every app is compiled in full; leave out --compile, or use `speed`")]

@@ -4,6 +4,7 @@
 //! to leave however the recording ends.
 
 mod adb;
+mod apk;
 mod app;
 mod confirm;
 mod device;
@@ -111,9 +112,7 @@ fn record_into(
     model: &Model,
     tell: &dyn Fn(Event<'_>),
 ) -> Result<()> {
-    if let Some(missing) = request.apks.iter().flatten().find(|apk| !apk.is_file()) {
-        return Err(Error::NoApk(missing.clone()));
-    }
+    request.apks.iter().flatten().try_for_each(|it| apk::require_of(&request.package, it))?;
     let folder = &Folder::claim(&request.folder)?;
     let adb = &Adb::connect(request.serial.as_deref(), request.timeout)?;
     let mut tracer = greet(adb, request, manifest).map_err(|error| root_cause(adb, error))?;

@@ -48,23 +48,17 @@ impl Session<'_> {
         (0..stint.runs).try_for_each(|_| self.measure(&intent, stint))
     }
 
-    fn put_in_place(&mut self, stint: Stint) -> Result<()> {
-        let package = self.app.package;
-        let mut location = self.app.location()?;
-        if let Some(apk) = stint.side.and_then(|side| self.request.apk(side)) {
-            (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
-            install::install(self.app.adb, apk)?;
-            let earlier = std::mem::replace(&mut location, self.app.location()?);
-            if earlier.is_some() && earlier == location {
-                let message = format!(
-                    "Installing {} did not seem to replace {package}. If it is another app's APK, \
-                     its runs are of the wrong build.",
-                    apk.display()
-                );
-                self.note(Note::new("not_replaced", message));
-            }
+    fn put_in_place(&self, stint: Stint) -> Result<()> {
+        let (package, earlier) = (self.app.package, self.app.location()?);
+        let Some(apk) = stint.side.and_then(|side| self.request.apk(side)) else {
+            return earlier.map(drop).ok_or_else(|| Error::NotInstalled(package.to_string()));
+        };
+        (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
+        install::install(self.app.adb, apk)?;
+        if self.app.location()? == earlier {
+            return Err(Error::NotReplaced { apk: apk.to_owned(), package: package.clone() });
         }
-        location.map(drop).ok_or_else(|| Error::NotInstalled(package.to_string()))
+        Ok(())
     }
 
     /// Warns once, and keeps it for those who use the recording later.

@@ -80,7 +80,9 @@ impl Adb {
         if !self.serial.is_empty() {
             command.args(["-s", &self.serial]);
         }
-        command.args(arguments);
+        // Given an `.idsig` beside an APK, adb would have the app run while its pages still come
+        // over the cable. Unlike the flag, the variable does no harm to an adb that lacks it.
+        command.args(arguments).env("ADB_INSTALL_DEFAULT_INCREMENTAL", "0");
         let reply = process::run(command, input, self.timeout, || self.check_ctrl_c().is_err())
             .map_err(|cause| Error::BrokenAdb { program: self.program.clone(), cause })?;
         self.check_ctrl_c()?;

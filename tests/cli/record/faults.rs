@@ -67,7 +67,7 @@ fn adb_is_missing_until_the_sdk_is_named() {
 
 #[test]
 fn a_locked_screen() {
-    for api in [23, 34] {
+    for api in [23, 28, 34] {
         let mut device = handset(api);
         device.screen = Screen::Locked;
         refuses(device, "", &["locked", "unlock"]);

@@ -151,10 +151,18 @@ fn a_perfetto_that_refuses_to_wait_is_waited_for() {
 }
 
 #[test]
-fn a_sleeping_screen_is_woken_and_the_folder_gets_a_free_name() {
-    let mut device = handset(34);
-    device.screen = Screen::Asleep;
-    let Some(bench) = Bench::with(device) else { return };
+fn a_sleeping_screen_is_woken() {
+    for api in [30, 34] {
+        let mut device = handset(api);
+        device.screen = Screen::Asleep;
+        let Some(bench) = Bench::with(device) else { return };
+        assert!(bench.record("-n 1").text().contains("TTID"));
+    }
+}
+
+#[test]
+fn the_folder_gets_a_free_name() {
+    let Some(bench) = Bench::with(handset(34)) else { return };
     bench.scratch.file("com.example.notes-cold-1/earlier", "");
     let mut command = bench.bare_command();
     command.args([NOTES, "-n", "1"]);

@@ -70,6 +70,14 @@ fn drift_alone_is_no_regression_and_two_recordings_are_not_paired() {
 }
 
 #[test]
+fn the_command_to_run_next_keeps_a_name_with_a_space_whole() {
+    let Some(bench) = with_apks(handset(34), candidate()) else { return };
+    let mut command = bench.bare_command();
+    command.args([NOTES, "-n", "1", "-o", "a b"]).args(APKS.split(' '));
+    assert!(super::run(command).text().ends_with("--baseline \"a b\" --candidate \"a b\"\n"));
+}
+
+#[test]
 fn a_downgrade_is_explained_and_nothing_is_uninstalled() {
     let Some(bench) = with_apks(handset(34), Build { version_code: 2, ..candidate() }) else {
         return;
@@ -88,9 +96,31 @@ fn a_refused_apk_is_noticed_without_an_exit_code() {
 }
 
 #[test]
-fn the_apk_of_another_app_is_noticed_and_the_gate_says_so() {
+fn the_apk_of_another_app_never_reaches_the_device() {
     let Some(bench) = with_apks(handset(34), Build::of(MAPS)) else { return };
-    let warning = "Installing b.apk did not seem to replace com.example.notes";
-    assert!(bench.record(&format!("{APKS} -n 1")).stderr.contains(warning));
-    assert!(bench.json("gate --candidate recording", 0).to_string().contains(warning));
+    assert_fails(&bench.record(APKS), &[&format!("b.apk is an APK of {MAPS}, not of {NOTES}")]);
+    assert_eq!(bench.server.handset().commands, [""; 0]);
+    assert!(!bench.folder().exists());
+}
+
+#[test]
+fn an_apk_that_only_the_device_can_read_is_judged_by_what_it_replaces() {
+    let unread = |package| Build { has_readable_manifest: false, ..Build::of(package) };
+    let Some(bench) = with_apks(handset(34), unread(NOTES)) else { return };
+    bench.record(&format!("{APKS} -n 1")).text();
+
+    let Some(bench) = with_apks(handset(34), unread(MAPS)) else { return };
+    assert_fails(&bench.record(&format!("{APKS} -n 1")), &["b.apk", "another app's", "Kept 1"]);
+    assert_eq!(column(&bench.manifest()["runs"], "side"), ["baseline"]);
+}
+
+#[test]
+fn a_gate_does_not_pass_a_candidate_that_crashed_in_a_warm_up() {
+    // A B B A with four runs and a warm-up each, so the candidate's second turn begins at 11.
+    let crashing = Build { crashes_from: Some(11), ..candidate() };
+    let Some(bench) = with_apks(handset(34), crashing) else { return };
+    assert_fails(&bench.record(&format!("{APKS} -n 8")), &["crashed", "Kept 8"]);
+    let gate = bench.json("gate --candidate recording --tolerance 50% --strict", 3);
+    assert_eq!(gate["comparisons"][0]["verdict"], "pass");
+    assert_eq!(gate["checks"][0]["id"], "incomplete_recording");
 }
