@@ -5,6 +5,7 @@ mod launches;
 mod recordings;
 
 use std::collections::BTreeMap;
+use std::path::absolute;
 
 use amsa_reports::answer::{Input, Note, Run};
 use amsa_reports::text::counted;
@@ -78,6 +79,11 @@ fn why_barren(input: &Input) -> Option<&Note> {
     input.notes.first().filter(|note| note.id != "not_a_log")
 }
 
+/// `runs/1` is also `./runs/1`, and its full path.
+fn is_same_path(one: &str, other: &str) -> bool {
+    one == other || absolute(one).is_ok_and(|one| absolute(other).is_ok_and(|other| one == other))
+}
+
 /// Drops the runs that a file of results repeats, or a capture that was named twice. Takes each
 /// file's runs, with whether it is one of results.
 fn once_each(files: Vec<(bool, Vec<Run>)>) -> (Vec<Run>, usize) {
@@ -100,7 +106,8 @@ fn once_each(files: Vec<(bool, Vec<Run>)>) -> (Vec<Run>, usize) {
             let keys =
                 [by_start, by_place].into_iter().enumerate().filter(|(_, key)| key.is_some());
             let is_repeat = |&(first_file, was_result, at): &(usize, bool, usize)| {
-                first_file != file && (is_result || was_result || kept[at].input == run.input)
+                first_file != file
+                    && (is_result || was_result || is_same_path(&kept[at].input, &run.input))
             };
             if keys.clone().any(|key| seen.get(&key).is_some_and(is_repeat)) {
                 repeated += 1;

@@ -139,3 +139,25 @@ fn the_first_version_of_the_parquet_table_opens_whole() {
     let then: Value = serde_json::from_str(include_str!("frozen/analysis-v1.json")).unwrap();
     assert!(keeps(&project.json("analyze table", 0)["launches"], &then["launches"]));
 }
+
+#[test]
+fn a_folder_named_in_two_ways_counts_once() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(3, &[]));
+    assert_eq!(project.json("baseline runs ./runs", 0)["runs"].as_array().map(Vec::len), Some(3));
+}
+
+#[test]
+fn what_cannot_be_saved_or_read_back_is_refused_with_the_next_step() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(1, &[]));
+    project.run("analyze runs -o launches.csv").text();
+    for (command, advice) in [
+        ("analyze launches.csv", "launches.parquet"),
+        ("baseline runs -o baseline.csv", "use one of json"),
+        ("analyze runs -o absent/launches.json", "make it first"),
+    ] {
+        let run = project.run(command);
+        assert!(run.code == Some(2) && run.stderr.contains(advice), "{command}: {run:?}");
+    }
+}
