@@ -1,7 +1,7 @@
 //! Links the binary at a fixed address on Linux.
 //!
 //! Polars brings 200,000 pointers, which the loader of a position-independent binary would patch at
-//! every start. That takes a third as long as analysing a trace: see docs/performance.md.
+//! every start. That is a large part of the time for one trace: see docs/performance.md.
 
 use std::env;
 
