@@ -9,6 +9,8 @@
 //! assert_eq!(launch.package(), Some("com.example.notes"));
 //! assert_eq!(launch.start_type(), Some(amsa::StartType::Cold));
 //! assert_eq!(Some(launch.phases().map(|(_, time)| time).sum()), launch.duration());
+//! assert!(launch.is_displayed() && launch.is_in_app() == Some(false));
+//! assert!(analysis.to_json().contains(r#""type": "cold""#));
 //! ```
 
 #![warn(missing_docs)]

@@ -24,7 +24,9 @@ pub enum Error {
         advice: &'static str,
     },
     /// A wrapper is broken, and nothing could be saved from it.
-    #[error("is a damaged {wrapper} ({cause}); copy it again in binary mode, with `adb pull`")]
+    #[error(
+        "is a damaged {wrapper}, or one cut short ({cause}); copy all of it again, as `adb pull` does"
+    )]
     Damaged {
         /// The kind of wrapper.
         wrapper: &'static str,

@@ -36,10 +36,11 @@ Examples:
   amsa gate --baseline main/ --candidate branch/
 
 Exit codes:
-  0  done
-  1  a violation, a mismatch, a regression or a budget exceeded
-  2  bad usage, or an input that could not be read
-  3  a strict gate could not decide"
+    0  done
+    1  a violation, a mismatch, a regression or a budget exceeded
+    2  wrong usage, a file that cannot be read or written, a failed recording, or nothing to gate
+    3  a strict gate could not decide
+  130  a recording was stopped with Ctrl-C"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -77,7 +78,21 @@ enum Exit {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => run(cli.command),
+        Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        // Left to itself, clap would not tell of a full disk.
+        Err(help) => output::shown(help.print()).map(|()| Exit::Done),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        complain("error", AnsiColor::Red, &format!("{error:#}"));
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> anyhow::Result<Exit> {
+    match command {
         Command::Analyze(args) => analyze::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Gate(args) => gate::run(&args),
@@ -90,12 +105,7 @@ pub fn main() -> ExitCode {
         Command::Record(args) => record::run(&args),
         Command::Completions(args) => generate::completions(&args),
         Command::Man(_) => generate::man(),
-    };
-    let exit = outcome.unwrap_or_else(|error| {
-        complain("error", AnsiColor::Red, &format!("{error:#}"));
-        Exit::BadInput
-    });
-    ExitCode::from(exit as u8)
+    }
 }
 
 fn verbosity(all: bool) -> Verbosity {

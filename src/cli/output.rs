@@ -202,7 +202,12 @@ pub(super) fn print(content: &[u8]) -> Result<()> {
 }
 
 fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> {
-    match pour(&mut stdout, produce) {
+    shown(pour(&mut stdout, produce))
+}
+
+/// What came of writing to standard output.
+pub(super) fn shown(outcome: io::Result<()>) -> Result<()> {
+    match outcome {
         // The reader has all that it wants, as `head` does.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome.map_err(|error| {

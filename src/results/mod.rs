@@ -75,7 +75,7 @@ fn analysis(capture: &Capture) -> Result<Analysis, Error> {
         cause => Error::Unusable {
             found: "a Parquet file",
             cause: cause.to_string(),
-            advice: "update amsa, or save it again",
+            advice: "save it again, or update amsa if a newer one wrote it",
         },
     })
 }

@@ -168,6 +168,11 @@ fn near_miss(head: &[u8]) -> Option<Error> {
         ("a Git LFS pointer, not the file it stands for", "run `git lfs pull`")
     } else if head.get(257..262) == Some(b"ustar") {
         ("a tar archive", "unpack it and give the folder")
+    } else if [&b"\xfd7zXZ"[..], b"7z\xbc\xaf", b"BZh9", b"Rar!"]
+        .iter()
+        .any(|it| head.starts_with(it))
+    {
+        ("compressed with xz, 7-Zip, bzip2 or RAR", "unpack it first")
     } else if head.starts_with(b"SLOW") || head.starts_with(b"*version") {
         ("a method trace, which holds no launches", "record a system trace instead")
     } else if head.starts_with(b"{") && contains(head, b"\"traceEvents\"") {

@@ -52,6 +52,7 @@ fn a_full_disk_is_an_error() {
         assert_refused(&run(amsa_after("exec >/dev/full"), &[]), &["standard output", "space"]);
         assert_refused(&run(amsa(), &["-o", "/dev/full"]), &["/dev/full", "space"]);
     }
+    assert_refused(&Run::of(amsa_after("exec >/dev/full").arg("--help")), &["space"]);
 }
 
 #[test]
