@@ -53,16 +53,15 @@ impl Bytes {
     #[allow(unsafe_code)]
     pub(crate) fn release(&self, range: Range<usize>) {
         let Storage::Mapped(map) = &*self.storage else { return };
-        if map.len() < SMALLEST_RELEASED || range.is_empty() || range.end > self.len() {
-            return;
-        }
-        #[cfg(unix)]
-        {
-            let (advice, start) =
-                (memmap2::UncheckedAdvice::DontNeed, self.range.start + range.start);
-            // SAFETY: the mapping is read-only and backed by the file, so dropped pages come back
-            // with the same content. A refusal costs only memory.
-            let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
+        if map.len() >= SMALLEST_RELEASED && !range.is_empty() && range.end <= self.len() {
+            #[cfg(unix)]
+            {
+                let (advice, start) =
+                    (memmap2::UncheckedAdvice::DontNeed, self.range.start + range.start);
+                // SAFETY: the mapping is read-only and backed by the file, so dropped pages come back
+                // with the same content. A refusal costs only memory.
+                let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
+            }
         }
     }
 }
