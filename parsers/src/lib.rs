@@ -21,6 +21,8 @@
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod apk;
 mod bugreport;
 mod counters;
 pub mod dumpsys;

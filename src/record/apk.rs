@@ -1,26 +1,18 @@
 //! Whose an APK is, learnt before it is installed: another app's would stay on the device.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::Package;
 use super::error::{Error, Result};
-
-const LARGEST_MANIFEST: u64 = 16 << 20;
-
-// Of the binary XML that Android's `ResourceTypes.h` defines.
-const STRING_POOL: usize = 0x001;
-const START_OF_ELEMENT: usize = 0x102;
-const UTF_8_FLAG: usize = 0x100;
-const NO_NAMESPACE: usize = 0xffff_ffff;
 
 /// An APK that cannot be read here is left for the device to judge.
 pub(super) fn require_of(package: &Package, apk: &Path) -> Result<()> {
     if !apk.is_file() {
         return Err(Error::NoApk(apk.to_owned()));
     }
-    match manifest_in(apk).and_then(|xml| package_in(&xml)) {
+    let declared = File::open(apk).ok().and_then(amsa_parsers::apk::package);
+    match declared.and_then(|name| name.parse().ok()) {
         Some(owner) if owner != *package => {
             Err(Error::ForeignApk { apk: apk.to_owned(), owner, package: package.clone() })
         }
@@ -28,78 +20,24 @@ pub(super) fn require_of(package: &Package, apk: &Path) -> Result<()> {
     }
 }
 
-fn manifest_in(apk: &Path) -> Option<Vec<u8>> {
-    let mut archive = zip::ZipArchive::new(File::open(apk).ok()?).ok()?;
-    let (member, mut xml) = (archive.by_name("AndroidManifest.xml").ok()?, Vec::new());
-    member.take(LARGEST_MANIFEST).read_to_end(&mut xml).ok()?;
-    Some(xml)
-}
-
-/// The `package` attribute of the root element.
-fn package_in(xml: &[u8]) -> Option<Package> {
-    let (pool, root) = (first_chunk(xml, STRING_POOL)?, body(first_chunk(xml, START_OF_ELEMENT)?)?);
-    let (start, size, count) = (u16_at(root, 8)?, u16_at(root, 10)?, u16_at(root, 12)?);
-    let text = |attribute, at| string(pool, u32_at(attribute, at)?);
-    let attributes = (0..count).map_while(|index| root.get(start + index * size..));
-    let mut plain = attributes.filter(|it| u32_at(it, 0) == Some(NO_NAMESPACE));
-    let named = plain.find(|it| text(it, 4).as_deref() == Some("package"))?;
-    text(named, 8)?.parse().ok()
-}
-
-/// A chunk begins with its type, the size of its header, and its whole size.
-fn first_chunk(xml: &[u8], kind: usize) -> Option<&[u8]> {
-    let mut rest = body(xml)?;
-    loop {
-        let (chunk, after) = rest.split_at_checked(u32_at(rest, 4)?)?;
-        if u16_at(chunk, 0)? == kind {
-            return Some(chunk);
-        }
-        rest = after;
-    }
-}
-
-fn body(chunk: &[u8]) -> Option<&[u8]> {
-    chunk.get(u16_at(chunk, 2)?..)
-}
-
-/// Only a string of under 128 letters, whose length takes one unit.
-fn string(pool: &[u8], index: usize) -> Option<String> {
-    let offset = u32_at(body(pool)?, index.checked_mul(4)?)?;
-    let entry = pool.get(u32_at(pool, 20)?..)?.get(offset..)?;
-    if u32_at(pool, 16)? & UTF_8_FLAG != 0 {
-        let &[..0x80, bytes @ ..0x80, ref text @ ..] = entry else { return None };
-        return String::from_utf8(text.get(..bytes.into())?.to_vec()).ok();
-    }
-    let length = u16_at(entry, 0).filter(|&it| it < 0x80)?;
-    (1..=length).map(|at| char::from_u32(u16_at(entry, 2 * at)? as u32)).collect()
-}
-
-fn u16_at(bytes: &[u8], at: usize) -> Option<usize> {
-    Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?).into())
-}
-
-fn u32_at(bytes: &[u8], at: usize) -> Option<usize> {
-    u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?).try_into().ok()
-}
-
 #[cfg(test)]
 mod tests {
     use amsa_fixtures::adb::{Encoding, binary_manifest};
+    use amsa_parsers::apk::package_in_manifest;
 
-    use super::*;
 
     #[test]
     fn the_package_is_read_in_either_encoding_and_damage_never_panics() {
         for encoding in [Encoding::Utf8, Encoding::Utf16] {
             let xml = binary_manifest("com.example.notes", encoding);
-            assert_eq!(package_in(&xml), "com.example.notes".parse().ok());
+            assert_eq!(package_in_manifest(&xml).as_deref(), Some("com.example.notes"));
             for at in 0..xml.len() {
-                assert_eq!(package_in(&xml[..at]), None);
+                assert_eq!(package_in_manifest(&xml[..at]), None);
                 for byte in [0, 0xff] {
                     let mut damaged = xml.clone();
                     damaged[at] = byte;
                     // Damage can point at another string, so any answer will do.
-                    package_in(&damaged);
+                    package_in_manifest(&damaged);
                 }
             }
         }
