@@ -1,16 +1,15 @@
 //! The answer of `amsa analyze`, from what was read.
 
 use std::collections::BTreeSet;
+use std::io;
 
-use amsa_reports::answer::{Analysis, Input, Launch, Note};
-use rayon::prelude::*;
+use amsa_reports::answer::{Analysis, Input, Launch, Listed, Note, WholeAnalysis};
 use regex::Regex;
 
 use crate::check::{self, Depth};
 use crate::diagnose;
-use crate::flow::Model;
 use crate::inputs::{Reading, Readings};
-use crate::launch::{self, fusion, summary};
+use crate::launch::{Filed, fusion, summary};
 use crate::results::{Content, Stored, file_name, folder_name, repeats};
 
 /// Picks apps by package name. `*` stands for any text.
@@ -38,9 +37,9 @@ impl PackageFilter {
     }
 
     /// Names the apps that are there, when none of them is wanted.
-    pub fn note_on_misses<'a>(&self, launches: impl Iterator<Item = &'a Launch>) -> Option<Note> {
+    pub fn note_on_misses(&self, launches: &[Listed<'_>]) -> Option<Note> {
         let present: BTreeSet<_> =
-            launches.filter_map(|launch| launch.package.as_deref()).collect();
+            launches.iter().filter_map(|it| it.brief.cohort.package.as_deref()).collect();
         if present.is_empty() || present.iter().any(|package| self.passes(Some(package))) {
             return None;
         }
@@ -52,25 +51,25 @@ impl PackageFilter {
     }
 }
 
-pub(crate) struct Options<'a> {
-    pub model: &'a Model,
-    pub filter: &'a PackageFilter,
+#[derive(Default)]
+pub(crate) struct Options {
+    pub filter: PackageFilter,
     /// Takes the place of what the captures say.
     pub api_level: Option<u32>,
     pub depth: Depth,
 }
 
 /// One input, with its launches as answers.
-pub(crate) struct Part {
+pub(crate) struct Part<'m> {
     pub input: Input,
-    pub launches: Vec<Launch>,
+    pub launches: Vec<Listed<'m>>,
     /// What else a file of results holds.
     pub stored: Option<Stored>,
 }
 
-impl Part {
+impl Part<'_> {
     /// A saved analysis, less the launches that were moved out of it.
-    pub fn saved(&self) -> Option<&Analysis> {
+    pub fn saved(&self) -> Option<&WholeAnalysis> {
         match &self.stored {
             Some(Stored::Analysis(saved)) => Some(saved),
             _ => None,
@@ -80,16 +79,19 @@ impl Part {
 
 /// Of captures alone.
 pub(crate) fn analysis<'m>(
-    readings: Readings<Vec<launch::Launch<'m>>>,
-    options: &Options<'m>,
-) -> Analysis {
-    merged(readings.map(|_, launches| Content { launches, stored: None }), options)
+    readings: Readings<Vec<Filed<'m>>>,
+    options: &Options,
+) -> io::Result<Analysis<'m>> {
+    merged(readings.map(|_, launches| Content { launches, ..Content::default() }), options)
 }
 
 /// Of captures and saved results together.
-pub(crate) fn merged<'m>(readings: Readings<Content<'m>>, options: &Options<'m>) -> Analysis {
+pub(crate) fn merged<'m>(
+    readings: Readings<Content<'m>>,
+    options: &Options,
+) -> io::Result<Analysis<'m>> {
     let skipped = readings.skipped;
-    let (mut parts, mut notes) = parts(readings, options);
+    let (mut parts, mut notes) = parts(readings, options)?;
     if parts.iter().all(|part| part.launches.is_empty()) {
         parts.iter_mut().for_each(explain_times_only);
     }
@@ -100,31 +102,24 @@ pub(crate) fn merged<'m>(readings: Readings<Content<'m>>, options: &Options<'m>)
     }
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
-    notes.extend(options.filter.note_on_misses(launches.iter()));
-    launches.retain(|launch| options.filter.passes(launch.package.as_deref()));
-    Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches), launches }
+    notes.extend(options.filter.note_on_misses(&launches));
+    launches.retain(|launch| options.filter.passes(launch.brief.cohort.package.as_deref()));
+    Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches), launches })
 }
 
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.
 pub(crate) fn parts<'m>(
     mut readings: Readings<Content<'m>>,
-    options: &Options<'m>,
-) -> (Vec<Part>, Vec<Note>) {
-    let Options { model, api_level, depth, .. } = *options;
+    options: &Options,
+) -> io::Result<(Vec<Part<'m>>, Vec<Note>)> {
     let mut notes = Vec::from_iter(readings.note_on_empty_files());
-    notes.extend(tie(&mut readings.all));
-    let mut parts = Vec::new();
-    for Reading { mut input, content: Content { launches, mut stored } } in readings.all {
-        let answers = launches.into_par_iter().with_min_len(16).map(|launch| {
-            let conformance = Some(check::launch(model, &launch, api_level, depth));
-            let mut answer = Launch { conformance, ..launch.answer };
-            diagnose::conclude(&mut answer);
-            answer
-        });
-        let mut launches: Vec<_> = answers.collect();
+    notes.extend(tie(&mut readings.all)?);
+    let mut parts = Vec::with_capacity(readings.all.len());
+    for Reading { input, content: Content { launches, saved_launches, mut stored } } in readings.all
+    {
+        let captured = launches.into_iter().map(|launch| listed(launch, options));
+        let launches = captured.chain(saved_launches).collect();
         if let Some(Stored::Analysis(saved)) = &mut stored {
-            launches = std::mem::take(&mut saved.launches);
-            input.launches = launches.len();
             notes.extend(saved.notes.drain(..).filter(|note| note.id != "repeated"));
         }
         if let Some(Stored::Recording(manifest)) = &stored {
@@ -132,16 +127,28 @@ pub(crate) fn parts<'m>(
         }
         parts.push(Part { input, launches, stored });
     }
-    notes.extend(repeats::remove(&mut parts));
+    notes.extend(repeats::remove(&mut parts)?);
     notes.extend(repeats::note_on_stale(&parts));
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));
-    (parts, notes)
+    Ok((parts, notes))
+}
+
+/// A launch is checked and concluded as it is fetched, since by then it has taken in every log.
+fn listed<'m>(Filed { brief, body, .. }: Filed<'m>, options: &Options) -> Listed<'m> {
+    let Options { api_level, depth, .. } = *options;
+    Listed::new(brief, move || {
+        let launch = body.get()?;
+        let conformance = Some(check::launch(body.cabinet.model, &launch, api_level, depth));
+        let mut answer = Launch { conformance, ..launch.answer };
+        diagnose::conclude(&mut answer);
+        Ok(answer)
+    })
 }
 
 /// Each folder goes first by itself: without a clock, the warm starts of one process can be told
 /// apart only by the run's folder that they lie in.
-fn tie(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
+fn tie(readings: &mut [Reading<Content<'_>>]) -> io::Result<Option<Note>> {
     let among = |readings: &mut [Reading<Content<'_>>]| {
         let sources = readings.iter_mut().map(|it| fusion::Source {
             launches: &mut it.content.launches,
@@ -153,19 +160,19 @@ fn tie(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
     let folders =
         readings.chunk_by_mut(|a, b| folder_name(&a.input.name) == folder_name(&b.input.name));
     for folder in folders.filter(|folder| folder.len() < total) {
-        among(folder);
+        among(folder)?;
     }
     among(readings)
 }
 
 /// Each input, and after a saved result those that it was made from, unless they are there already.
-pub(crate) fn inputs(parts: &[Part]) -> Vec<Input> {
+pub(crate) fn inputs(parts: &[Part<'_>]) -> Vec<Input> {
     let key = |it: &Input| (file_name(&it.name).to_owned(), it.length_ns, it.launches);
     let mut listed: BTreeSet<_> = parts.iter().map(|part| key(&part.input)).collect();
     let mut inputs = Vec::new();
     for part in parts {
         inputs.push(part.input.clone());
-        let used: BTreeSet<_> = part.launches.iter().map(|launch| &launch.input).collect();
+        let used: BTreeSet<_> = part.launches.iter().map(|launch| &launch.brief.input).collect();
         let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
         inputs
             .extend(inner.filter(|it| listed.insert(key(it)) || used.contains(&it.name)).cloned());
@@ -173,14 +180,14 @@ pub(crate) fn inputs(parts: &[Part]) -> Vec<Input> {
     inputs
 }
 
-fn note_on_two_builds(part: &Part) -> Option<Note> {
+fn note_on_two_builds(part: &Part<'_>) -> Option<Note> {
     let Some(Stored::Recording(manifest)) = &part.stored else { return None };
     let message = "This recording is of two builds, and their launches are summed up together. \
         Give its `baseline` or `candidate` folder, or use `amsa compare`.";
     manifest.holds_two_builds().then(|| Note::new("two_builds", message))
 }
 
-fn explain_times_only(part: &mut Part) {
+fn explain_times_only(part: &mut Part<'_>) {
     let what = match part.stored {
         Some(Stored::Benchmarks(_)) => {
             "Macrobenchmark's JSON holds only times. The launches are in the traces beside it, so give their folder"

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use amsa_reports::answer::{self, Nanos};
+use amsa_reports::answer::{self, Listed, Nanos, WholeAnalysis};
+use rayon::prelude::*;
 
-use crate::analyze::{self, Options, PackageFilter};
-use crate::check::Depth;
+use crate::analyze::{self, Options};
 use crate::flow::Model;
+use crate::launch::Cabinet;
+use crate::shelf::Shelf;
 use crate::{inputs, results};
 
 /// Rebuilds the launches in some files or folders, as `amsa analyze` does.
@@ -15,18 +17,19 @@ use crate::{inputs, results};
 /// An input that cannot be read does not stop the others: see [`Analysis::errors`].
 pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    let (model, filter) = (&Model::builtin(), &PackageFilter::default());
+    let cabinet = Cabinet { model: &Model::builtin(), shelf: &Shelf::in_memory() };
     let readings =
-        inputs::read(&paths, &|capture, input| results::read(model, capture, input), &|_| ());
-    Analysis(analyze::merged(
-        readings,
-        &Options { model, filter, api_level: None, depth: Depth::Verdict },
-    ))
+        inputs::read(&paths, &|capture, input| results::read(cabinet, capture, input), &|_| ());
+    let whole = analyze::merged(readings, &Options::default()).and_then(|listed| {
+        let launches = listed.launches.par_iter().map(Listed::whole).collect::<Result<_, _>>()?;
+        Ok(listed.with_launches(launches))
+    });
+    Analysis(whole.expect("a shelf in memory cannot fail"))
 }
 
 /// What [`analyze()`] found.
 #[derive(Debug, Clone)]
-pub struct Analysis(answer::Analysis);
+pub struct Analysis(WholeAnalysis);
 
 impl Analysis {
     /// The launches, input by input and in time order within each.

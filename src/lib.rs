@@ -30,6 +30,7 @@ mod launch;
 mod record;
 mod results;
 mod settings;
+mod shelf;
 mod statistics;
 mod units;
 

@@ -16,11 +16,12 @@ struct Document<'a, T> {
     answer: &'a T,
 }
 
-pub fn render(answer: &impl Serialize) -> serde_json::Result<String> {
-    Ok(serde_json::to_string_pretty(&Document { schema: SCHEMA, answer })? + "\n")
+pub fn render(answer: &impl Serialize) -> io::Result<String> {
+    let mut document = Vec::new();
+    write(answer, &mut document)?;
+    String::from_utf8(document).map_err(io::Error::other)
 }
 
-/// Writes what [`render`] returns, without holding it.
 pub fn write(answer: &impl Serialize, mut out: impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut out, &Document { schema: SCHEMA, answer })?;
     out.write_all(b"\n")

@@ -27,24 +27,27 @@ enum Status {
     Error,
 }
 
-pub fn check(check: &Check) -> io::Result<Vec<u8>> {
+pub fn check(check: &Check<'_>) -> io::Result<Vec<u8>> {
     let messages =
         |violations: &[Violation]| violations.iter().map(|it| it.message.clone()).collect();
-    let launches = check.launches.iter().map(|checked| Case {
-        class: checked.launch.cohort().app().to_owned(),
-        name: format!(
-            "{} in {} at {}",
-            checked.launch.cohort().kind(),
-            checked.input,
-            checked.when.as_deref().unwrap_or("an unknown time")
-        ),
-        status: match checked.conformance.verdict {
-            Verdict::Conforms => Status::Passed,
-            Verdict::Violates => Status::Failed,
-            Verdict::Unverifiable => Status::Skipped,
-        },
-        message: checked.conformance.summary.clone(),
-        details: messages(&checked.conformance.violations),
+    let launches = check.launches.iter().map(|checked| {
+        let (launch, conformance) = checked.whole()?;
+        Ok(Case {
+            class: launch.cohort().app().to_owned(),
+            name: format!(
+                "{} in {} at {}",
+                launch.cohort().kind(),
+                launch.input,
+                launch.when.as_deref().unwrap_or("an unknown time")
+            ),
+            status: match conformance.verdict {
+                Verdict::Conforms => Status::Passed,
+                Verdict::Violates => Status::Failed,
+                Verdict::Unverifiable => Status::Skipped,
+            },
+            details: messages(&conformance.violations),
+            message: conformance.summary,
+        })
     });
     let hierarchies = check.hierarchy.iter().map(|hierarchy| Case {
         class: "task hierarchy".to_owned(),
@@ -53,11 +56,8 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
         message: hierarchy_summary(hierarchy),
         details: messages(&hierarchy.violations),
     });
-    suite(
-        "amsa check",
-        &launches.chain(hierarchies).chain(unread(&check.inputs)).collect::<Vec<_>>(),
-        &[],
-    )
+    let cases = launches.chain(hierarchies.chain(unread(&check.inputs)).map(Ok));
+    suite("amsa check", &cases.collect::<io::Result<Vec<_>>>()?, &[])
 }
 
 pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {

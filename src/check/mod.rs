@@ -19,8 +19,9 @@ use crate::launch::{Coverage, Launch};
 const FEWEST_ORDERS: usize = 2;
 
 /// How much of the result is wanted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Depth {
+    #[default]
     Verdict,
     EveryStep,
 }

@@ -7,11 +7,13 @@ use super::output::{Format, Offers, Output, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use super::{Exit, verbosity};
-use crate::analyze::{self, Options, PackageFilter};
+use crate::analyze::{self, Options};
 use crate::check::Depth;
 use crate::flow::Model;
 use crate::hierarchy::Outline;
+use crate::launch::Cabinet;
 use crate::results;
+use crate::shelf::Shelf;
 
 /// Which launches happened, how long each phase took, and why
 #[derive(clap::Args)]
@@ -48,27 +50,28 @@ impl Offers for Args {
 
 /// Prints what `amsa analyze FOLDER` does.
 pub(super) fn show(folder: &Path) -> Result<Exit> {
-    let (model, filter) = (&Model::extended(&[])?, &PackageFilter::default());
+    let cabinet = Cabinet { model: &Model::builtin(), shelf: &Shelf::default() };
     let (readings, exit) = reading::read_with_results(
         &[folder.to_owned()],
         &Output::SCREEN,
         &[],
-        &|capture, input| results::read(model, capture, input),
+        &|capture, input| results::read(cabinet, capture, input),
     );
-    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
-    Output::SCREEN.write(text::analysis(&analyze::merged(readings, &options), verbosity(false)))?;
+    let analysis = analyze::merged(readings, &Options::default())?;
+    Output::SCREEN.stream(&|out| text::analysis(&analysis, verbosity(false), out))?;
     Ok(exit)
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
-    let (model, filter) = (args.model.load()?, args.packages.filter()?);
+    let cabinet = Cabinet { model: &args.model.load()?, shelf: &Shelf::default() };
+    let filter = args.packages.filter()?;
     let is_page = output.format == Format::Html;
     let (readings, exit) =
         reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
             let outline = if is_page { Outline::read(capture, input) } else { Outline::default() };
-            Ok((results::read(&model, capture, input)?, outline))
+            Ok((results::read(cabinet, capture, input)?, outline))
         });
     let mut outlines = Vec::new();
     let readings = readings.map(|_, (content, outline)| {
@@ -76,8 +79,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         content
     });
     let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
-    let options = Options { model: &model, filter: &filter, api_level: args.model.api, depth };
-    let analysis = analyze::merged(readings, &options);
+    let analysis =
+        analyze::merged(readings, &Options { filter, api_level: args.model.api, depth })?;
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }
@@ -89,7 +92,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             let (tasks, replay) = Outline::answers(outlines, &args.inputs);
             output.write(html::analysis(&analysis, tasks.as_ref(), replay.as_ref())?)
         }
-        _ => output.write(text::analysis(&analysis, verbosity(args.all))),
+        _ => output.stream(&|out| text::analysis(&analysis, verbosity(args.all), out)),
     }?;
     args.charts.write(|| chart::of_analysis(&analysis), &args.inputs)?;
     args.tables.write(&analysis)?;

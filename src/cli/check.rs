@@ -1,15 +1,18 @@
+use std::io::Write;
 use std::path::PathBuf;
 
-use amsa_reports::answer::Check;
+use amsa_reports::answer::{Check, CheckedLaunch};
 use amsa_reports::{json, junit, text};
 use anyhow::Result;
+use rayon::prelude::*;
 
 use super::output::{Format, Offers, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
-use crate::launch;
+use crate::launch::{self, Cabinet};
+use crate::shelf::Shelf;
 
 /// Whether each launch followed the model of the call chain, and the task hierarchy is sound
 #[derive(clap::Args)]
@@ -42,9 +45,10 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.inputs)?;
-    let (model, filter) = (args.model.load()?, args.packages.filter()?);
+    let cabinet = Cabinet { model: &args.model.load()?, shelf: &Shelf::default() };
+    let filter = args.packages.filter()?;
     let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
-        let mut found = launch::read(&model, capture, input)?;
+        let mut found = launch::read(cabinet, capture, input)?;
         found.hierarchy.add_dumps(capture, input);
         Ok(found)
     });
@@ -53,13 +57,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         hierarchy.extend(found.hierarchy.into_answer(&input.name, |it| filter.passes(Some(it))));
         found.launches
     });
-    let options = Options {
-        model: &model,
-        filter: &filter,
-        api_level: args.model.api,
-        depth: Depth::EveryStep,
-    };
-    let analysis = analyze::analysis(readings, &options);
+    let options = Options { filter, api_level: args.model.api, depth: Depth::EveryStep };
+    let analysis = analyze::analysis(readings, &options)?;
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }
@@ -67,13 +66,17 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         inputs: analysis.inputs,
         skipped: analysis.skipped,
         notes: analysis.notes,
-        launches: analysis.launches.into_iter().map(Into::into).collect(),
+        launches: analysis
+            .launches
+            .into_par_iter()
+            .map(CheckedLaunch::new)
+            .collect::<Result<_, _>>()?,
         hierarchy,
     };
-    output.write(match output.format {
-        Format::Json => json::render(&check)?.into_bytes(),
-        Format::Junit => junit::check(&check)?,
-        _ => text::check(&check, verbosity(args.all)).into_bytes(),
+    output.stream(&|out| match output.format {
+        Format::Json => json::write(&check, out),
+        Format::Junit => out.write_all(&junit::check(&check)?),
+        _ => text::check(&check, verbosity(args.all), out),
     })?;
     Ok(if exit == Exit::Done && check.has_violation() { Exit::Negative } else { exit })
 }

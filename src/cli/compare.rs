@@ -42,7 +42,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Html => html::compare(answer, verbosity)?,
             _ => text::compare(answer, verbosity),
         })?;
-        args.charts.write(|| chart::of_compare(answer), &args.sides.paths())?;
+        args.charts.write(|| Ok(chart::of_compare(answer)), &args.sides.paths())?;
     }
     Ok(exit)
 }

@@ -63,7 +63,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
         _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
     })?;
-    args.charts.write(|| chart::of_compare(&answer.compare), &args.sides.paths())?;
+    args.charts.write(|| Ok(chart::of_compare(&answer.compare)), &args.sides.paths())?;
     if !output.is_shown() {
         for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
             let color = if check.verdict == Judgement::Regression {

@@ -1,11 +1,14 @@
 //! Where a result goes, and in which format.
 
+use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Input;
-use anyhow::{Context, Result, bail};
+use anstream::StripStream;
+use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -170,22 +173,18 @@ impl Output {
     }
 
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
-        let content = content.as_ref();
-        match (&self.file, self.format) {
-            (None, Format::Text) => show(anstream::stdout().lock(), &|out| out.write_all(content)),
-            (None, _) => print(content),
-            (Some(file), Format::Text) => {
-                write_whole(file, &anstream::adapter::strip_bytes(content).into_vec())
-            }
-            (Some(file), _) => write_whole(file, content),
-        }
+        self.stream(&|out| out.write_all(content.as_ref()))
     }
 
-    /// For a result too large to hold twice.
+    /// For a result that is too large to hold. Text keeps its styles only on a terminal.
     pub fn stream(&self, produce: &Produce<'_>) -> Result<()> {
-        match &self.file {
-            Some(file) => stream_whole(file, produce),
-            None => show(io::stdout().lock(), produce),
+        match (&self.file, self.format) {
+            (None, Format::Text) => show(anstream::stdout().lock(), produce),
+            (None, _) => show(io::stdout().lock(), produce),
+            (Some(file), Format::Text) => {
+                replace(file, &|draft| pour(&mut StripStream::new(draft), produce))
+            }
+            (Some(file), _) => replace(file, &|draft| pour(draft, produce)),
         }
     }
 }
@@ -210,40 +209,40 @@ pub(super) fn shown(outcome: io::Result<()>) -> Result<()> {
     match outcome {
         // The reader has all that it wants, as `head` does.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.map_err(|error| {
-            let cause = error.kind();
-            anyhow::anyhow!("cannot write to standard output: {cause}; check where it leads")
-        }),
+        outcome => outcome.map_err(|error| failure(error, "to standard output", "where it leads")),
+    }
+}
+
+fn failure(error: io::Error, target: impl Display, to_check: &str) -> anyhow::Error {
+    match error.get_ref() {
+        // It arose in making the content, and has its own advice.
+        Some(cause) => anyhow!("cannot write {target}: {cause}"),
+        None => anyhow!("cannot write {target}: {}; check {to_check}", error.kind()),
     }
 }
 
 pub(super) fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
-    stream_whole(file, &|out| out.write_all(content))
+    replace(file, &|draft| draft.write_all(content))
 }
 
 /// Writes beside the file and renames, so that a failure leaves what was there.
-fn stream_whole(file: &Path, produce: &Produce<'_>) -> Result<()> {
+fn replace(file: &Path, fill: &dyn Fn(&mut File) -> io::Result<()>) -> Result<()> {
     let write = || -> io::Result<()> {
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
         let existing = file.metadata().ok();
         // A device or a pipe cannot be replaced.
         if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return pour(&mut std::fs::File::create(file)?, produce);
+            return fill(&mut File::create(file)?);
         }
         let folder = folder_of(&file);
-        let create = |path: &Path| std::fs::File::create_new(path);
+        let create = |path: &Path| File::create_new(path);
         let mut draft = tempfile::Builder::new().prefix(".amsa").make_in(folder, create)?;
-        pour(&mut draft, produce)?;
+        fill(draft.as_file_mut())?;
         if let Some(existing) = existing {
             draft.as_file().set_permissions(existing.permissions())?;
         }
         draft.persist(&file).map(drop).map_err(|failure| failure.error)
     };
-    write().map_err(|error| {
-        let cause = error.kind();
-        anyhow::anyhow!(
-            "cannot write {}: {cause}; check that its folder exists, is writable and has room",
-            file.display()
-        )
-    })
+    let to_check = "that its folder exists, is writable and has room";
+    write().map_err(|error| failure(error, file.display(), to_check))
 }

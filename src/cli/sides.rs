@@ -11,8 +11,10 @@ use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::flow::Model;
+use crate::launch::Cabinet;
 use crate::results;
 use crate::results::manifest::Side as Role;
+use crate::shelf::Shelf;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Which runs")]
@@ -65,11 +67,12 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
+        let cabinet = Cabinet { model, shelf: &Shelf::default() };
         let (readings, exit) =
             reading::read_with_results(paths, output, others, &|capture, input| {
-                results::read(model, capture, input)
+                results::read(cabinet, capture, input)
             });
-        Ok((Side::new(runs::load(readings, model, role), selection), exit))
+        Ok((Side::new(runs::load(readings, role)?, selection), exit))
     }
 }
 

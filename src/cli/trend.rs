@@ -75,7 +75,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Html => html::trend(&trend)?,
             _ => text::trend(&trend),
         })?;
-        args.charts.write(|| chart::of_trend(&trend), &args.builds)?;
+        args.charts.write(|| Ok(chart::of_trend(&trend)), &args.builds)?;
     }
     Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
 }

@@ -1,5 +1,6 @@
 //! Charts and tables, written into a folder beside the main result.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Analysis;
@@ -24,7 +25,7 @@ pub(super) struct ChartArgs {
 impl ChartArgs {
     pub fn write<'a>(
         &self,
-        charts: impl FnOnce() -> Vec<Chart<'a>>,
+        charts: impl FnOnce() -> io::Result<Vec<Chart<'a>>>,
         inputs: &[PathBuf],
     ) -> Result<()> {
         let Some(folder) = &self.charts else { return Ok(()) };
@@ -35,7 +36,7 @@ impl ChartArgs {
                 (name("png"), chart.png(chart::WIDTH)?),
             ])
         };
-        let files: Vec<_> = charts().par_iter().map(draw).collect::<Result<_>>()?;
+        let files: Vec<_> = charts()?.par_iter().map(draw).collect::<Result<_>>()?;
         if files.is_empty() {
             complain(
                 "warning",
@@ -88,7 +89,7 @@ impl TableArgs {
         Ok(files)
     }
 
-    pub fn write(&self, analysis: &Analysis) -> Result<()> {
+    pub fn write(&self, analysis: &Analysis<'_>) -> Result<()> {
         let Some(folder) = &self.tables else { return Ok(()) };
         let mut files = Vec::new();
         for (table, [csv, parquet]) in self.files() {

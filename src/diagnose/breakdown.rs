@@ -122,11 +122,6 @@ impl<'a> Activity<'a> {
         };
         breakdown.binder_targets.truncate(limits.others);
         breakdown.locks.truncate(limits.others);
-        // Each list still has room for all that it was chosen from.
-        breakdown.binder_targets.shrink_to_fit();
-        breakdown.locks.shrink_to_fit();
-        breakdown.sections.shrink_to_fit();
-        breakdown.waits.shrink_to_fit();
         breakdown
     }
 

@@ -1,6 +1,7 @@
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, StartType};
+use serde::{Deserialize, Serialize};
 
 use crate::flow::{Facts, Field, Role, Row, Source};
 use crate::units::ToNanos;
@@ -23,7 +24,7 @@ pub(crate) struct Sighting<'m> {
 }
 
 /// Where a log holds a sighting.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct LogPlace {
     pub line: u64,
     /// Lines are in the order of events only within one run of a file.

@@ -1,5 +1,7 @@
+use serde::{Deserialize, Serialize};
+
 /// What a pattern or an event can tell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Field {
     Package,
     /// `package/class`, with the class in full or as `.Short`.
@@ -67,7 +69,7 @@ impl TryFrom<&str> for Field {
 }
 
 /// What one piece of evidence says.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Facts(Vec<(Field, String)>);
 
 impl Facts {

@@ -14,6 +14,6 @@ pub(crate) use api::ApiRange;
 pub(crate) use evidence::{Edge, Evidence, Role, Source};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use load::phases;
-pub(crate) use model::{Model, Row};
+pub(crate) use model::{Model, Row, RowId};
 pub(crate) use pattern::Pattern;
 pub(crate) use table::{Boundary, Order, Phase, StartResult, Step};

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use amsa_reports::answer::Race;
+use serde::{Deserialize, Serialize};
 
 use super::table::Table;
 use super::{ApiRange, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
@@ -10,8 +11,8 @@ use super::{ApiRange, Evidence, Facts, Order, Phase, Role, Source, StartResult, 
 pub(crate) struct Model {
     /// Its steps are the chain in order, then the signals.
     table: Table,
-    /// For each first byte, the positions of the step and the evidence that can begin with it.
-    by_first_byte: Vec<Vec<(usize, usize)>>,
+    /// For each first byte, the rows that can begin with it.
+    by_first_byte: Vec<Vec<RowId>>,
 }
 
 /// A piece of evidence in the table, with its step.
@@ -20,6 +21,10 @@ pub(crate) struct Row<'m> {
     pub step: &'m Step,
     pub evidence: &'m Evidence,
 }
+
+/// The position of a row's step in the table, and of its evidence in the step.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct RowId(usize, usize);
 
 impl Row<'_> {
     /// The API levels that write this evidence.
@@ -36,7 +41,7 @@ impl Model {
             for (index, evidence) in step.evidence.iter().enumerate() {
                 let first = evidence.pattern.prefix().bytes().next();
                 for byte in first.map_or(0..=255, |first| first..=first) {
-                    by_first_byte[usize::from(byte)].push((step_index, index));
+                    by_first_byte[usize::from(byte)].push(RowId(step_index, index));
                 }
             }
         }
@@ -77,15 +82,26 @@ impl Model {
             .flat_map(|step| step.evidence.iter().map(move |evidence| Row { step, evidence }))
     }
 
+    pub fn row(&self, RowId(step, evidence): RowId) -> Row<'_> {
+        let step = &self.table.step[step];
+        Row { step, evidence: &step.evidence[evidence] }
+    }
+
+    pub fn id_of(&self, Row { step, evidence }: Row<'_>) -> RowId {
+        let id = || {
+            Some(RowId(
+                self.table.step.element_offset(step)?,
+                step.evidence.element_offset(evidence)?,
+            ))
+        };
+        id().expect("a command has one model, and every row is from it")
+    }
+
     /// The rows whose literal beginning `text` has, in the table's order.
     pub fn candidates(&self, text: &[u8]) -> impl Iterator<Item = Row<'_>> {
-        let positions =
-            text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
-        positions.iter().filter_map(move |&(step, evidence)| {
-            let step = &self.table.step[step];
-            let evidence = &step.evidence[evidence];
-            text.starts_with(evidence.pattern.prefix().as_bytes()).then_some(Row { step, evidence })
-        })
+        let ids = text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
+        let rows = ids.iter().map(|&id| self.row(id));
+        rows.filter(move |row| text.starts_with(row.evidence.pattern.prefix().as_bytes()))
     }
 
     /// The first row that `text` from `source` matches, and what it says.

@@ -5,15 +5,16 @@
 //! and only when neither fits any other as well.
 
 use std::cmp::Reverse;
-use std::ops::Range;
+use std::io;
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{self, Note, Outcome, StartType, Trust};
+use amsa_reports::answer::{Nanos, Note, Trust};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
-use super::{Coverage, Launch};
+use super::merge::merge;
+use super::{Filed, Launch};
 
 /// Every zone is a whole number of these from UTC.
 const ZONE_STEP: Time = Time::from_secs(15 * 60);
@@ -29,22 +30,52 @@ const LATE_TRANSITION_MILLIS: i64 = 1000;
 
 /// The launches of one capture.
 pub(crate) struct Source<'a, 'm> {
-    pub launches: &'a mut Vec<Launch<'m>>,
+    pub launches: &'a mut Vec<Filed<'m>>,
     pub fingerprint: Option<&'a str>,
 }
 
 /// The positions of a source and of a launch in it.
 type Place = (usize, usize);
 
-/// What is compared, worked out once for each launch.
+/// What is compared of a launch, beside its brief.
+#[derive(Debug)]
+pub(super) struct Clues {
+    pub wall_clock: Option<Time>,
+    start: Option<Nanos>,
+    /// Only what the system timed can be expected to agree.
+    stated_millis: Option<i64>,
+    component: Option<String>,
+    pid: Option<Pid>,
+    system_pid: Option<Pid>,
+    is_traced: bool,
+    is_logged: bool,
+    tied_inputs: Vec<String>,
+}
+
+impl Clues {
+    pub fn of(launch: &Launch<'_>) -> Self {
+        let Launch { answer, sightings, .. } = launch;
+        let is_stated = answer.basis.get("duration_ns").is_some_and(|it| it.trust == Trust::Stated);
+        Self {
+            wall_clock: launch.wall_clock,
+            start: answer.start_ns,
+            stated_millis: answer.duration_ns.filter(|_| is_stated).map(|it| it.0 / 1_000_000),
+            component: answer.component.clone(),
+            pid: answer.pid,
+            system_pid: sightings.iter().filter(|it| it.is_by_system()).find_map(|it| it.pid),
+            is_traced: launch.is_traced(),
+            is_logged: sightings.iter().any(|it| it.place.is_some()),
+            tied_inputs: launch.tied_inputs.clone(),
+        }
+    }
+}
+
+/// A launch among those of all sources.
 struct Key<'a> {
     place: Place,
-    launch: &'a answer::Launch,
-    is_traced: bool,
-    tied_inputs: &'a [String],
+    input: &'a String,
     fingerprint: Option<&'a str>,
-    system_pid: Option<Pid>,
-    wall_clock: Option<Time>,
+    clues: &'a Clues,
 }
 
 /// What two launches that do not contradict each other have in common.
@@ -60,12 +91,12 @@ struct Likeness {
 
 /// Moves each logged launch into the traced or earlier logged launch that it is.
 /// Returns a warning if traces and logs were given together and do not tie.
-pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> Option<Note> {
-    let count = |sources: &[Source<'_, '_>], fits: fn(&Launch<'_>) -> bool| {
-        sources.iter().flat_map(|it| it.launches.iter()).filter(|it| fits(it)).count()
+pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> io::Result<Option<Note>> {
+    let count = |sources: &[Source<'_, '_>], fits: fn(&Clues) -> bool| {
+        sources.iter().flat_map(|it| it.launches.iter()).filter(|it| fits(&it.clues)).count()
     };
-    if count(sources, |launch| !launch.is_traced()) == 0 {
-        return None;
+    if count(sources, |launch| !launch.is_traced) == 0 {
+        return Ok(None);
     }
     // A launch takes in one other at a time, and there can be a trace, two buffers and a shell's reply.
     for _ in 0..3 {
@@ -73,30 +104,26 @@ pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> Option<Note> {
         if pairs.is_empty() {
             break;
         }
-        merge_all(sources, pairs);
+        merge_all(sources, pairs)?;
     }
-    let alone = count(sources, |launch| launch.sightings.iter().all(|it| it.place.is_none()));
+    let alone = count(sources, |launch| !launch.is_logged);
     let message = format!(
         "{} could not be tied to any in the logs by pid, duration and clock. Two traces are \
          never tied. If these are captures of one run, some launches are listed twice.",
         counted(alone, "traced launch")
     );
-    (alone > 0).then(|| Note::new("not_tied", message))
+    Ok((alone > 0).then(|| Note::new("not_tied", message)))
 }
 
 fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
     let mut by_package = HashMap::<_, Vec<_>>::default();
     for (source_index, source) in sources.iter().enumerate() {
-        for (index, launch) in source.launches.iter().enumerate() {
-            let by_system = launch.sightings.iter().filter(|it| it.is_by_system());
-            by_package.entry(&launch.answer.package).or_default().push(Key {
+        for (index, Filed { brief, clues, .. }) in source.launches.iter().enumerate() {
+            by_package.entry(&brief.cohort.package).or_default().push(Key {
                 place: (source_index, index),
-                launch: &launch.answer,
-                is_traced: launch.is_traced(),
-                tied_inputs: &launch.tied_inputs,
+                input: &brief.input,
                 fingerprint: source.fingerprint,
-                system_pid: by_system.filter_map(|it| it.pid).next(),
-                wall_clock: launch.wall_clock,
+                clues,
             });
         }
     }
@@ -121,40 +148,34 @@ fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
     fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> Option<bool> {
         Some(a? == b?)
     }
-    let (a, b) = (own.launch, other.launch);
-    let goes_first = own.is_traced
-        || (own.wall_clock.is_none(), own.place) < (other.wall_clock.is_none(), other.place);
+    let (a, b) = (own.clues, other.clues);
+    let goes_first =
+        a.is_traced || (a.wall_clock.is_none(), own.place) < (b.wall_clock.is_none(), other.place);
     let same_pid = agree(a.pid, b.pid);
     // One input never tells of a launch twice.
-    let is_taken = own.tied_inputs.contains(&b.input);
-    if other.is_traced
+    let is_taken = a.tied_inputs.contains(other.input);
+    if b.is_traced
         || is_taken
         || !goes_first
         || same_pid == Some(false)
-        || agree(own.system_pid, other.system_pid) == Some(false)
+        || agree(a.system_pid, b.system_pid) == Some(false)
     {
         return None;
     }
-    // Only what the system timed can be expected to agree.
-    let millis = |launch: &answer::Launch| {
-        let is_stated = launch.basis.get("duration_ns").is_some_and(|it| it.trust == Trust::Stated);
-        launch.duration_ns.filter(|_| is_stated).map(|it| it.0 / 1_000_000)
-    };
-    let excess = millis(a).zip(millis(b)).map(|(a, b)| a - b);
-    let clock_gap = own.wall_clock.zip(other.wall_clock).map(|(a, b)| {
-        let past_zone = Time((a - b).0.rem_euclid(ZONE_STEP.0));
-        if own.is_traced { past_zone.min(ZONE_STEP - past_zone) } else { a.distance(b) }
+    let excess = a.stated_millis.zip(b.stated_millis).map(|(a, b)| a - b);
+    let clock_gap = a.wall_clock.zip(b.wall_clock).map(|(first, second)| {
+        let past_zone = Time((first - second).0.rem_euclid(ZONE_STEP.0));
+        if a.is_traced { past_zone.min(ZONE_STEP - past_zone) } else { first.distance(second) }
     });
     let same_clock = clock_gap.map(|gap| gap <= LOG_DELAY);
     let is_contradicted = agree(own.fingerprint, other.fingerprint) == Some(false)
         || excess.is_some_and(|excess| !(-1..=LATE_TRANSITION_MILLIS).contains(&excess))
-        || !own.is_traced
-            && (own.wall_clock.is_none()
+        || !a.is_traced
+            && (a.wall_clock.is_none()
                 || same_clock == Some(false)
                 || agree(a.component.as_ref(), b.component.as_ref()) == Some(false));
-    let offset =
-        a.start_ns.zip(other.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
-    let same_millis = excess.is_some_and(|excess| excess.abs() <= i64::from(own.is_traced));
+    let offset = a.start.zip(b.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
+    let same_millis = excess.is_some_and(|excess| excess.abs() <= i64::from(a.is_traced));
     let is_worth_keeping = same_millis
         || same_pid == Some(true) && same_clock != Some(false)
         || same_clock == Some(true);
@@ -220,12 +241,18 @@ fn decide(alike: &[Likeness]) -> Vec<(Place, Place, &'static str)> {
     pairs
 }
 
-fn merge_all(sources: &mut [Source<'_, '_>], pairs: Vec<(Place, Place, &'static str)>) {
+fn merge_all(
+    sources: &mut [Source<'_, '_>],
+    pairs: Vec<(Place, Place, &'static str)>,
+) -> io::Result<()> {
     let mut taken = foldhash::HashSet::default();
     for (own, other, reason) in pairs {
         if !taken.contains(&own) && taken.insert(other) {
-            let logged = sources[other.0].launches[other.1].clone();
-            merge(&mut sources[own.0].launches[own.1], logged, reason);
+            let logged = sources[other.0].launches[other.1].body.get()?;
+            let filed = &mut sources[own.0].launches[own.1];
+            let mut launch = filed.body.get()?;
+            merge(&mut launch, logged, reason);
+            *filed = filed.body.cabinet.file(launch);
         }
     }
     for (source_index, source) in sources.iter_mut().enumerate() {
@@ -234,48 +261,5 @@ fn merge_all(sources: &mut [Source<'_, '_>], pairs: Vec<(Place, Place, &'static 
             .launches
             .retain(|_| index.next().is_none_or(|index| !taken.contains(&(source_index, index))));
     }
-}
-
-/// Fills what `own` lacks from `other`.
-fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {
-    let is_traced = own.is_traced();
-    let (into, mut from) = (&mut own.answer, other.answer);
-    macro_rules! fill {
-        ($($key:literal: $($field:ident),+ if $is_better:expr;)+) => {$(
-            if $is_better {
-                $(into.$field = std::mem::take(&mut from.$field);)+
-                into.basis.remove($key);
-                into.basis.extend(from.basis.remove_entry($key));
-            }
-        )+};
-    }
-    let knows_more = from.outcome > into.outcome && into.outcome != Outcome::Displayed
-        || !is_traced && from.outcome == Outcome::Displayed;
-    fill! {
-        "outcome": outcome if knows_more;
-        "duration_ns": duration_ns, start_ns, phases if !is_traced && (from.duration_ns.is_some(), from.phases.len()) > (into.duration_ns.is_some(), into.phases.len());
-        "component": component if into.component.is_none();
-        "type": start_type if into.start_type == StartType::Unknown;
-        "in_app": in_app if into.in_app.is_none();
-        "pid": pid, process if into.pid.is_none();
-        "task": task, new_task if into.task.is_none();
-        "trampolines": trampolines if from.trampolines.len() >= into.trampolines.len();
-        "displayed_ms": displayed_ms if into.displayed_ms.is_none();
-        "fully_drawn_ms": fully_drawn_ms if into.fully_drawn_ms.is_none();
-    }
-    into.explain(
-        "evidence",
-        Trust::Derived,
-        format!("tied to a launch in {}: {reason}", from.input),
-    );
-    into.evidence.extend(from.evidence);
-    into.notes.extend(from.notes.into_iter().filter(|note| note.id != "clock_step"));
-    own.tied_inputs.push(from.input);
-    own.tied_inputs.extend(other.tied_inputs);
-    let moved =
-        |range: Range<usize>| range.start + own.sightings.len()..range.end + own.sightings.len();
-    own.coverage.extend(
-        other.coverage.into_iter().map(|it| Coverage { sightings: moved(it.sightings), ..it }),
-    );
-    own.sightings.extend(other.sightings);
+    Ok(())
 }

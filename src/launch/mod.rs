@@ -3,14 +3,17 @@
 //! Captures differ in how a launch's limits are found: a trace brackets it, and a log reports it
 //! afterwards. Once a launch has its sightings, everything else is told from them alike.
 
+mod filed;
 pub(crate) mod fusion;
 mod identity;
 mod log;
+mod merge;
 mod phases;
 pub(crate) mod summary;
 mod trace;
 
 use std::collections::BTreeSet;
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,14 +22,16 @@ use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::Trace;
 use amsa_parsers::{Error, Span, Time};
 use amsa_reports::answer::{self, Input, Note, Outcome, Violation};
+use serde::{Deserialize, Serialize};
 
 use crate::evidence::{self, Sighting};
 use crate::flow::Model;
 use crate::hierarchy;
 use crate::units::ToNanos;
+pub(crate) use filed::{Cabinet, Filed};
 
 /// A launch, with the evidence that it was rebuilt from.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Launch<'m> {
     pub answer: answer::Launch,
     /// In time order within each input, as `answer.evidence` lists them.
@@ -40,7 +45,7 @@ pub(crate) struct Launch<'m> {
 }
 
 /// How far one capture's account of a launch can be relied on.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Coverage<'m> {
     /// The positions of its sightings among the launch's.
     pub sightings: Range<usize>,
@@ -55,9 +60,10 @@ pub(crate) struct Coverage<'m> {
     /// Another launch was under way, and a step that names no app could be either's.
     pub is_crowded: bool,
     /// Every callback of the activity while it was being launched.
+    #[serde(skip)]
     pub callbacks: Vec<Sighting<'m>>,
     /// The steps of which the capture shows any evidence at all.
-    pub steps_seen: Arc<BTreeSet<&'m str>>,
+    pub steps_seen: Arc<BTreeSet<String>>,
     /// How its activities were placed against their launch modes and flags.
     pub misplacements: Vec<Violation>,
 }
@@ -66,18 +72,18 @@ pub(crate) struct Coverage<'m> {
 #[derive(Debug, Default)]
 pub(crate) struct Found<'m> {
     /// In time order.
-    pub launches: Vec<Launch<'m>>,
+    pub launches: Vec<Filed<'m>>,
     /// Where its log shows activities to be placed.
     pub hierarchy: hierarchy::check::Findings,
 }
 
 /// The launches of a capture in time order. What there is to say about it goes into `input`.
 pub(crate) fn find<'m>(
-    model: &'m Model,
+    cabinet: Cabinet<'m>,
     capture: &Capture,
     input: &mut Input,
-) -> Result<Vec<Launch<'m>>, Error> {
-    let launches = read(model, capture, input)?.launches;
+) -> Result<Vec<Filed<'m>>, Error> {
+    let launches = read(cabinet, capture, input)?.launches;
     if capture.kind == Kind::Dumpsys && launches.is_empty() {
         let message =
             "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
@@ -89,23 +95,24 @@ pub(crate) fn find<'m>(
 
 /// As [`find`], for a caller that also looks at the hierarchy.
 pub(crate) fn read<'m>(
-    model: &'m Model,
+    cabinet: Cabinet<'m>,
     capture: &Capture,
     input: &mut Input,
 ) -> Result<Found<'m>, Error> {
+    let model = cabinet.model;
     let mut found = match capture.kind {
         Kind::Perfetto | Kind::Systrace => {
             let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
-            let launches = trace::find(model, &trace, input);
+            let launches = trace::find(cabinet, &trace, input);
             match evidence::log::with_selection(model, |selection| trace.log(selection)) {
-                Some(log) => with_recorded_log(model, launches, &log, input),
+                Some(log) => with_recorded_log(cabinet, launches, &log, input)?,
                 None => Found { launches, ..Found::default() },
             }
         }
         kind => {
             let log =
                 evidence::log::with_selection(model, |selection| Log::read(capture, selection))?;
-            let found = log::find(model, &log, input);
+            let found = log::find(cabinet, &log, input);
             // To the log's reader, every line of a dump is unknown.
             if kind == Kind::Dumpsys && found.launches.is_empty() {
                 input.notes.clear();
@@ -121,22 +128,22 @@ pub(crate) fn read<'m>(
 
 /// Adds what the log inside a trace shows to the trace's own launches.
 fn with_recorded_log<'m>(
-    model: &'m Model,
-    traced: Vec<Launch<'m>>,
+    cabinet: Cabinet<'m>,
+    traced: Vec<Filed<'m>>,
     log: &Log,
     input: &mut Input,
-) -> Found<'m> {
+) -> io::Result<Found<'m>> {
     let Found { launches: logged, hierarchy } =
-        log::find(model, log, &mut Input { name: input.name.clone(), ..Input::default() });
+        log::find(cabinet, log, &mut Input { name: input.name.clone(), ..Input::default() });
     let mut both = [traced, logged];
     fusion::tie(
         &mut both.each_mut().map(|launches| fusion::Source { launches, fingerprint: None }),
-    );
+    )?;
     let mut launches: Vec<_> = both.into_iter().flatten().collect();
-    if launches.iter().all(|launch| launch.wall_clock.is_some()) {
-        launches.sort_by_key(|launch| launch.wall_clock);
+    if launches.iter().all(|launch| launch.clues.wall_clock.is_some()) {
+        launches.sort_by_key(|launch| launch.clues.wall_clock);
     }
-    Found { launches, hierarchy }
+    Ok(Found { launches, hierarchy })
 }
 
 impl<'m> Launch<'m> {
@@ -146,8 +153,6 @@ impl<'m> Launch<'m> {
 
     fn new(input: &str, mut sightings: Vec<Sighting<'m>>) -> Self {
         sightings.sort_by_key(|it| (it.position(), it.time()));
-        // Launches are kept until the end, and there can be thousands.
-        sightings.shrink_to_fit();
         let mut answer = answer::Launch {
             input: input.to_owned(),
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
@@ -166,6 +171,5 @@ impl<'m> Launch<'m> {
         self.answer.duration_ns = is_complete.then(|| span.duration().nanos());
         self.answer.phases =
             phases::cut(model, &self.sightings, self.answer.start_type, span, is_complete);
-        self.answer.phases.shrink_to_fit();
     }
 }

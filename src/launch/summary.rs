@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use amsa_reports::answer::{CohortSummary, Distribution, Launch, Nanos, Outcome};
+use amsa_reports::answer::{Brief, CohortSummary, Distribution, Listed, Nanos, Outcome};
 
 use crate::statistics::quantile;
 
-pub(crate) fn by_cohort(launches: &[Launch]) -> Vec<CohortSummary> {
+pub(crate) fn by_cohort(launches: &[Listed<'_>]) -> Vec<CohortSummary> {
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for launch in launches {
-        cohorts.entry(launch.cohort()).or_default().push(launch);
+    for Listed { brief, .. } in launches {
+        cohorts.entry(&brief.cohort).or_default().push(brief);
     }
     let summaries = cohorts.into_iter().map(|(cohort, launches)| {
-        let of = |time: fn(&Launch) -> Option<Nanos>| {
+        let of = |time: fn(&Brief) -> Option<Nanos>| {
             distribution(launches.iter().filter_map(|it| time(it)))
         };
         CohortSummary {
-            cohort,
+            cohort: cohort.clone(),
             count: launches.len(),
             not_displayed: launches.iter().filter(|it| it.outcome != Outcome::Displayed).count(),
             duration: of(|launch| launch.duration_ns),

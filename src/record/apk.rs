@@ -25,7 +25,6 @@ mod tests {
     use amsa_fixtures::adb::{Encoding, binary_manifest};
     use amsa_parsers::apk::package_in_manifest;
 
-
     #[test]
     fn the_package_is_read_in_either_encoding_and_damage_never_panics() {
         for encoding in [Encoding::Utf8, Encoding::Utf16] {

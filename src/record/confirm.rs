@@ -5,18 +5,19 @@ use std::path::Path;
 use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::Package;
-use crate::analyze::{self, Options, PackageFilter};
-use crate::check::Depth;
+use crate::analyze::{self, Options};
 use crate::flow::Model;
+use crate::launch::Cabinet;
+use crate::shelf::Shelf;
 use crate::{inputs, launch};
 
 /// The app's start in a run's folder, as `analyze` will find it.
 pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
-    let readings = inputs::read(&paths, &|it, input| launch::find(model, it, input), &|_| ());
-    let filter = &PackageFilter::default();
-    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
-    let launches = analyze::analysis(readings, &options).launches.into_iter();
+    let cabinet = Cabinet { model, shelf: &Shelf::in_memory() };
+    let readings = inputs::read(&paths, &|it, input| launch::find(cabinet, it, input), &|_| ());
+    let listed = analyze::analysis(readings, &Options::default()).ok()?.launches;
+    let launches = listed.iter().filter_map(|launch| launch.whole().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
     own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !is_traced(it)))

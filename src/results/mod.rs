@@ -7,51 +7,61 @@ use std::path::Path;
 
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, macrobenchmark};
-use amsa_reports::answer::{Analysis, Baseline, Input};
+use amsa_reports::answer::{Baseline, Brief, Input, Listed, WholeAnalysis};
 use amsa_reports::json::SCHEMA;
 use amsa_reports::table;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::flow::Model;
-use crate::launch::{self, Launch};
+use crate::launch::{self, Cabinet, Filed};
 use manifest::Manifest;
 
 /// What an input of any kind holds.
 #[derive(Default)]
 pub(crate) struct Content<'m> {
     /// Those of a capture.
-    pub launches: Vec<Launch<'m>>,
+    pub launches: Vec<Filed<'m>>,
+    /// Those of a saved analysis, which are moved out of it.
+    pub saved_launches: Vec<Listed<'m>>,
     pub stored: Option<Stored>,
 }
 
 pub(crate) enum Stored {
     Benchmarks(macrobenchmark::Results),
-    Analysis(Analysis),
+    Analysis(WholeAnalysis),
     Baseline(Baseline),
     Recording(Box<Manifest>),
 }
 
 pub(crate) fn read<'m>(
-    model: &'m Model,
+    cabinet: Cabinet<'m>,
     capture: &Capture,
     input: &mut Input,
 ) -> Result<Content<'m>, Error> {
-    let stored = match capture.kind {
+    let mut content = Content::default();
+    content.stored = Some(match capture.kind {
         Kind::Macrobenchmark => {
             let results = macrobenchmark::Results::read(capture)?;
             input.fingerprint.clone_from(&results.fingerprint);
             input.api_level = results.api_level;
             Stored::Benchmarks(results)
         }
-        Kind::SavedAnalysis | Kind::Parquet => Stored::Analysis(analysis(capture)?),
+        Kind::SavedAnalysis | Kind::Parquet => {
+            let mut saved = analysis(capture)?;
+            for launch in std::mem::take(&mut saved.launches) {
+                let shelved = cabinet.shelf.put(&launch);
+                content.saved_launches.push(Listed::new(Brief::of(&launch), move || shelved.get()));
+            }
+            input.launches = content.saved_launches.len();
+            Stored::Analysis(saved)
+        }
         Kind::SavedBaseline => {
             Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
         }
         Kind::Recording => Stored::Recording(Box::new(manifest(capture)?)),
-        _ => return Ok(Content { launches: launch::find(model, capture, input)?, stored: None }),
-    };
-    Ok(Content { launches: Vec::new(), stored: Some(stored) })
+        _ => return Ok(Content { launches: launch::find(cabinet, capture, input)?, ..content }),
+    });
+    Ok(content)
 }
 
 fn manifest(capture: &Capture) -> Result<Manifest, Error> {
@@ -63,7 +73,7 @@ fn manifest(capture: &Capture) -> Result<Manifest, Error> {
     })
 }
 
-fn analysis(capture: &Capture) -> Result<Analysis, Error> {
+fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
     if capture.kind != Kind::Parquet {
         return saved(capture, "a saved result", SCHEMA);
     }
@@ -125,7 +135,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
             || parent.is_some_and(|it| it.starts_with(folder))
     };
     holds(file, |capture| {
-        let is_from_here = |saved: Analysis| saved.inputs.iter().any(is_here);
+        let is_from_here = |saved: WholeAnalysis| saved.inputs.iter().any(is_here);
         match capture.kind {
             Kind::SavedAnalysis => analysis(capture).is_ok_and(is_from_here),
             // A table of phases or of summaries is never an input.

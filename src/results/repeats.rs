@@ -5,41 +5,41 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::io;
 use std::path::Path;
 
-use amsa_reports::answer::{Launch, Nanos, Note};
+use amsa_reports::answer::{Launch, Listed, Nanos, Note};
 use amsa_reports::text::counted;
 
 use super::file_name;
 use crate::analyze::Part;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Mark<'a> {
-    package: Option<&'a str>,
-    text: &'a str,
+struct Mark {
+    package: Option<String>,
+    text: String,
     time: Option<Nanos>,
     duration: Option<Nanos>,
     pid: Option<i32>,
     /// Only where there is no time to go by.
-    place: Option<(&'a str, Option<u64>)>,
+    place: Option<(String, Option<u64>)>,
 }
 
 /// One for each input that showed the launch.
-fn marks(launch: &Launch) -> Vec<Mark<'_>> {
-    let package = launch.package.as_deref();
+fn marks(launch: &Launch) -> Vec<Mark> {
     let firsts = launch.evidence.chunk_by(|a, b| a.input == b.input).map(|of_input| &of_input[0]);
     let seen = firsts.map(|it| Mark {
-        package,
-        text: &it.text,
+        package: launch.package.clone(),
+        text: it.text.clone(),
         time: it.time_ns,
         duration: it.duration_ns.or(launch.duration_ns.filter(|_| it.time_ns.is_none())),
         pid: it.pid,
-        place: it.time_ns.is_none().then(|| (file_name(&it.input), it.line)),
+        place: it.time_ns.is_none().then(|| (file_name(&it.input).to_owned(), it.line)),
     });
     // A script may have stripped the evidence from a saved result.
     let whole = launch.start_ns.map(|start| Mark {
-        package,
-        text: "",
+        package: launch.package.clone(),
+        text: String::new(),
         time: Some(start),
         duration: launch.duration_ns,
         pid: launch.pid,
@@ -49,20 +49,22 @@ fn marks(launch: &Launch) -> Vec<Mark<'_>> {
 }
 
 /// Keeps the account with the most evidence, and of equals the capture's own.
-pub(crate) fn remove(parts: &mut [Part]) -> Option<Note> {
+pub(crate) fn remove(parts: &mut [Part<'_>]) -> io::Result<Option<Note>> {
     if !parts.iter().any(|part| part.saved().is_some()) {
-        return None;
+        return Ok(None);
     }
     let mut all = Vec::new();
     for (at, part) in parts.iter().enumerate() {
         // Captures have been tied to one another already, so together they are one origin.
         let origin = part.saved().map(|_| at);
-        all.extend(part.launches.iter().enumerate().map(|(index, it)| (it, origin, (at, index))));
+        for (index, listed) in part.launches.iter().enumerate() {
+            let launch = listed.whole()?;
+            all.push((launch.evidence.len(), origin, (at, index), marks(&launch)));
+        }
     }
-    all.sort_by_key(|&(launch, origin, _)| (Reverse(launch.evidence.len()), origin));
+    all.sort_by_key(|&(evidence, origin, ..)| (Reverse(evidence), origin));
     let (mut seen, mut repeats) = (BTreeMap::new(), BTreeSet::new());
-    for (launch, origin, place) in all {
-        let marks = marks(launch);
+    for (_, origin, place, marks) in all {
         if marks.iter().any(|mark| seen.get(mark).is_some_and(|&first| first != origin)) {
             repeats.insert(place);
         } else {
@@ -73,15 +75,17 @@ pub(crate) fn remove(parts: &mut [Part]) -> Option<Note> {
         let mut places = (0..).map(|index| (at, index));
         part.launches.retain(|_| places.next().is_none_or(|place| !repeats.contains(&place)));
     }
-    note(repeats.len())
+    Ok(note(repeats.len()))
 }
 
 /// A result whose captures have been recorded again beside it would mix old runs with the new.
-pub(crate) fn note_on_stale(parts: &[Part]) -> Option<Note> {
+pub(crate) fn note_on_stale(parts: &[Part<'_>]) -> Option<Note> {
     let captures = parts.iter().filter(|part| part.stored.is_none());
     let captures: BTreeSet<_> = captures.map(|part| Path::new(&part.input.name)).collect();
     let stale = parts.iter().filter(|part| part.saved().is_some()).find(|part| {
-        let beside = |it: &Launch| Path::new(&part.input.name).with_file_name(file_name(&it.input));
+        let beside = |it: &Listed<'_>| {
+            Path::new(&part.input.name).with_file_name(file_name(&it.brief.input))
+        };
         part.launches.iter().any(|launch| captures.contains(beside(launch).as_path()))
     })?;
     let message = format!(

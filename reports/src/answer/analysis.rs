@@ -3,19 +3,29 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, Nanos, Note};
+use super::{Cohort, Input, Launch, Listed, Nanos, Note};
 
-/// The answer of `amsa analyze`.
+/// The answer of `amsa analyze`, with its launches in either form.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Analysis {
+pub struct AnalysisOf<L> {
+    #[serde(default)]
     pub inputs: Vec<Input>,
     /// Files in folders that are not captures.
+    #[serde(default)]
     pub skipped: usize,
+    #[serde(default)]
     pub notes: Vec<Note>,
+    #[serde(default)]
     pub summary: Vec<CohortSummary>,
-    pub launches: Vec<Launch>,
+    #[serde(default = "Vec::new")]
+    pub launches: Vec<L>,
 }
+
+/// As it is rendered.
+pub type Analysis<'a> = AnalysisOf<Listed<'a>>;
+
+/// As it is read back from a file.
+pub type WholeAnalysis = AnalysisOf<Launch>;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CohortSummary {
@@ -37,13 +47,25 @@ pub struct Distribution {
     pub max_ns: Nanos,
 }
 
-impl Analysis {
+impl<L> AnalysisOf<L> {
+    pub fn with_launches<M>(self, launches: Vec<M>) -> AnalysisOf<M> {
+        let Self { inputs, skipped, notes, summary, .. } = self;
+        AnalysisOf { inputs, skipped, notes, summary, launches }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// Whether a list of the launches is better served by their times than by their input's name.
+    pub fn has_one_input(&self) -> bool {
+        self.launches.array_windows().all(|[a, b]| a.brief.input == b.brief.input)
+    }
+
     /// The launches that have a duration, by cohort: start-ups before navigations, and then the
     /// largest cohort first.
-    pub fn timed_cohorts(&self) -> Vec<(Cohort, Vec<&Launch>)> {
+    pub fn timed_cohorts(&self) -> Vec<(&Cohort, Vec<&Listed<'a>>)> {
         let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-        for launch in self.launches.iter().filter(|launch| launch.duration_ns.is_some()) {
-            cohorts.entry(launch.cohort()).or_default().push(launch);
+        for launch in self.launches.iter().filter(|launch| launch.brief.duration_ns.is_some()) {
+            cohorts.entry(&launch.brief.cohort).or_default().push(launch);
         }
         let mut cohorts: Vec<_> = cohorts.into_iter().collect();
         cohorts.sort_by_key(|(cohort, all)| (cohort.in_app, Reverse(all.len()), cohort.start_type));

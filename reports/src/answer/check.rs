@@ -1,6 +1,9 @@
-use serde::{Deserialize, Serialize};
+use std::io;
 
-use super::{Actor, Evidence, Input, Launch, Nanos, Note, Outcome, StartType, words};
+use serde::ser::Error;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::{Actor, Evidence, Input, Launch, Listed, Nanos, Note, Outcome, StartType, words};
 
 words! {
     #[derive(Default)]
@@ -81,50 +84,58 @@ pub struct Detour {
 }
 
 /// The answer of `amsa check`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct Check {
+#[derive(Serialize)]
+pub struct Check<'a> {
     pub inputs: Vec<Input>,
     pub skipped: usize,
     pub notes: Vec<Note>,
-    pub launches: Vec<CheckedLaunch>,
+    pub launches: Vec<CheckedLaunch<'a>>,
     /// One for each input in which anything of the task hierarchy could be checked.
     pub hierarchy: Vec<HierarchyCheck>,
 }
 
-impl Check {
+impl Check<'_> {
     pub fn has_violation(&self) -> bool {
-        self.launches.iter().any(|launch| launch.conformance.verdict == Verdict::Violates)
+        self.launches.iter().any(|launch| launch.verdict == Verdict::Violates)
             || self.hierarchy.iter().any(|input| !input.violations.is_empty())
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct CheckedLaunch {
-    pub package: Option<String>,
-    pub component: Option<String>,
-    #[serde(rename = "type")]
-    pub start_type: StartType,
-    pub outcome: Outcome,
-    pub input: String,
-    pub when: Option<String>,
-    #[serde(flatten)]
-    pub conformance: Conformance,
-    #[serde(skip)]
-    pub launch: Launch,
+pub struct CheckedLaunch<'a> {
+    pub verdict: Verdict,
+    pub launch: Listed<'a>,
 }
 
-impl From<Launch> for CheckedLaunch {
-    fn from(mut launch: Launch) -> Self {
-        Self {
-            package: launch.package.clone(),
-            component: launch.component.clone(),
-            start_type: launch.start_type,
-            outcome: launch.outcome,
-            input: launch.input.clone(),
-            when: launch.when.clone(),
-            conformance: launch.conformance.take().unwrap_or_default(),
-            launch,
+impl<'a> CheckedLaunch<'a> {
+    pub fn new(launch: Listed<'a>) -> io::Result<Self> {
+        Ok(Self { verdict: launch.whole()?.conformance.unwrap_or_default().verdict, launch })
+    }
+
+    pub fn whole(&self) -> io::Result<(Launch, Conformance)> {
+        let mut launch = self.launch.whole()?;
+        let conformance = launch.conformance.take().unwrap_or_default();
+        Ok((launch, conformance))
+    }
+}
+
+impl Serialize for CheckedLaunch<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Keys {
+            package: Option<String>,
+            component: Option<String>,
+            #[serde(rename = "type")]
+            start_type: StartType,
+            outcome: Outcome,
+            input: String,
+            when: Option<String>,
+            #[serde(flatten)]
+            conformance: Conformance,
         }
+        let (Launch { package, component, start_type, outcome, input, when, .. }, conformance) =
+            self.whole().map_err(S::Error::custom)?;
+        Keys { package, component, start_type, outcome, input, when, conformance }
+            .serialize(serializer)
     }
 }
 

@@ -113,13 +113,6 @@ impl Launch {
         }
     }
 
-    /// The one with the median duration, or the faster of the two beside it.
-    pub fn nearest_median<'a>(launches: &[&'a Self]) -> Option<&'a Self> {
-        let mut sorted = launches.to_vec();
-        sorted.sort_by_key(|launch| launch.duration_ns);
-        sorted.get(sorted.len().checked_sub(1)? / 2).copied()
-    }
-
     /// What became of it, in a few words.
     pub fn result(&self) -> String {
         let outcome = match self.outcome {

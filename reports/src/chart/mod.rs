@@ -16,10 +16,11 @@ mod trend;
 mod waterfall;
 
 use std::cmp::Reverse;
+use std::io;
 
 use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
 
-use crate::answer::{Analysis, Compare, Launch, Trend};
+use crate::answer::{Analysis, Compare, Listed, Trend};
 use canvas::{Canvas, Lettering, SCALE};
 
 pub(crate) use palette::{css_color, phase_color};
@@ -101,33 +102,34 @@ impl<'a> Chart<'a> {
 }
 
 /// The charts that fit an analysis.
-pub fn of_analysis(analysis: &Analysis) -> Vec<Chart<'_>> {
+pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
     let mut cohorts = analysis.timed_cohorts();
     let mut charts = Vec::new();
     if cohorts.iter().map(|(_, launches)| launches.len()).sum::<usize>() > 1 {
         charts.push(distribution::of_cohorts(&cohorts));
     }
     // A launch that is one undivided stretch has nothing to add to its time.
-    let is_divided = |launch: &&Launch| launch.phases.len() > 1;
+    let is_divided = |launch: &&Listed<'_>| launch.brief.phase_count > 1;
     cohorts.retain(|(_, launches)| launches.iter().any(is_divided));
-    cohorts.truncate(MOST_COHORTS);
-    charts.extend(numbered(cohorts.iter().map(|(cohort, launches)| {
-        let typical = Launch::nearest_median(launches).filter(is_divided);
-        let has_runs = launches.iter().copied().filter(is_divided).count() > 1;
-        let runs = has_runs.then(|| runs::of(cohort, launches.clone()));
-        runs.into_iter().chain(typical.map(|it| waterfall::of(it, launches.len()))).collect()
-    })));
-    // A launch that was never drawn still shows how far it got.
-    if charts.is_empty() {
-        charts.extend(
-            analysis
-                .launches
-                .iter()
-                .find(|it| !it.phases.is_empty())
-                .map(|it| waterfall::of(it, 1)),
-        );
+    let mut groups = Vec::new();
+    for (cohort, launches) in cohorts.iter().take(MOST_COHORTS) {
+        let mut group = Vec::new();
+        if launches.iter().copied().filter(is_divided).count() > 1 {
+            group.push(runs::of(cohort, launches)?);
+        }
+        if let Some(typical) = Listed::nearest_median(launches).filter(is_divided) {
+            group.push(waterfall::of(typical.whole()?, launches.len()));
+        }
+        groups.push(group);
     }
-    charts
+    charts.extend(numbered(groups.into_iter()));
+    // A launch that was never drawn still shows how far it got.
+    if charts.is_empty()
+        && let Some(begun) = analysis.launches.iter().find(|it| it.brief.phase_count > 0)
+    {
+        charts.push(waterfall::of(begun.whole()?, 1));
+    }
+    Ok(charts)
 }
 
 pub fn of_compare(compare: &Compare) -> Vec<Chart<'_>> {

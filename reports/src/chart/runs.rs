@@ -1,11 +1,17 @@
 //! Many launches of one kind: their phases stacked, in run order, so that drift and outliers show.
 
+use std::collections::BTreeMap;
+use std::io;
+use std::ops::Range;
+
+use plotters::style::RGBColor;
+
 use super::Chart;
 use super::axis::Axis;
 use super::canvas::Canvas;
 use super::palette::{INK, phase_color, phase_rank};
 use super::pen::NOTE;
-use crate::answer::{Cohort, Launch, Nanos};
+use crate::answer::{Cohort, Listed, Nanos};
 use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
@@ -16,51 +22,83 @@ const MOST_BARS: usize = 1000;
 /// The scale ends at this many times the 90th percentile, so that an outlier does not flatten a drift.
 const TALLEST: f64 = 2.0;
 
-pub(super) fn of<'a>(cohort: &Cohort, launches: Vec<&'a Launch>) -> Chart<'a> {
-    let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
-    let grouped =
-        if per_bar > 1 { format!(". A bar is the slowest of {per_bar}") } else { String::new() };
-    let subtitle = format!("{}, {}{grouped}", cohort.app(), counted(launches.len(), "run"));
-    Chart::new("runs", format!("{}: phases run by run", cohort.title()), subtitle, move |canvas| {
-        draw(canvas, &launches, per_bar)
-    })
+/// All that is drawn of the launches.
+struct Runs {
+    count: usize,
+    per_bar: usize,
+    /// The duration of each, in ascending order.
+    millis: Vec<f64>,
+    bars: Vec<Bar>,
+    /// The title of each phase that a bar has, by its rank and name.
+    titles: BTreeMap<(usize, String), String>,
 }
 
-fn draw(canvas: &mut Canvas, launches: &[&Launch], per_bar: usize) {
-    let mut millis: Vec<_> =
-        launches.iter().filter_map(|launch| launch.duration_ns).map(Nanos::millis).collect();
-    millis.sort_by(f64::total_cmp);
+struct Bar {
+    duration: Option<Nanos>,
+    /// In milliseconds.
+    phases: Vec<(Range<f64>, RGBColor)>,
+}
+
+pub(super) fn of(cohort: &Cohort, launches: &[&Listed<'_>]) -> io::Result<Chart<'static>> {
+    let runs = Runs::of(launches)?;
+    let grouped = match runs.per_bar {
+        1 => String::new(),
+        per_bar => format!(". A bar is the slowest of {per_bar}"),
+    };
+    let title = format!("{}: phases run by run", cohort.title());
+    let subtitle = format!("{}, {}{grouped}", cohort.app(), counted(runs.count, "run"));
+    Ok(Chart::new("runs", title, subtitle, move |canvas| draw(canvas, &runs)))
+}
+
+impl Runs {
+    fn of(launches: &[&Listed<'_>]) -> io::Result<Self> {
+        let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
+        let mut millis: Vec<_> =
+            launches.iter().filter_map(|it| it.brief.duration_ns).map(Nanos::millis).collect();
+        millis.sort_by(f64::total_cmp);
+        let (mut bars, mut titles) = (Vec::new(), BTreeMap::new());
+        for group in launches.chunks(per_bar) {
+            let Some(slowest) = group.iter().max_by_key(|it| it.brief.duration_ns) else {
+                continue;
+            };
+            let mut phases = Vec::new();
+            for phase in slowest.whole()?.phases {
+                let end = phase.offset_ns + phase.duration_ns;
+                phases.push((phase.offset_ns.millis()..end.millis(), phase_color(&phase.name)));
+                titles.entry((phase_rank(&phase.name), phase.name)).or_insert(phase.title);
+            }
+            bars.push(Bar { duration: slowest.brief.duration_ns, phases });
+        }
+        Ok(Self { count: launches.len(), per_bar, millis, bars, titles })
+    }
+}
+
+fn draw(canvas: &mut Canvas, &Runs { count, per_bar, ref millis, ref bars, ref titles }: &Runs) {
     let at = |index: usize| millis.get(index).copied().unwrap_or_default().max(0.1);
     let longest = at(millis.len().saturating_sub(1));
     let top = longest.min(TALLEST * at(millis.len() * 9 / 10)) * 1.04;
     let height = if canvas.is_narrow() { 220.0 } else { 300.0 };
     let (axis, left) = Axis::draw_upright(canvas, 0.0..top, height, "Duration (ms)");
-    let pitch = (canvas.right() - left) / launches.len() as f64;
+    let pitch = (canvas.right() - left) / count as f64;
     let slot = pitch * per_bar as f64;
     let half = if slot < 4.0 { slot / 2.0 } else { (slot * 0.78).min(WIDEST_BAR) / 2.0 };
-    for (index, group) in launches.chunks(per_bar).enumerate() {
+    for (index, bar) in bars.iter().enumerate() {
         let x = left + slot * (index as f64 + 0.5);
-        let Some(slowest) = group.iter().max_by_key(|launch| launch.duration_ns) else { continue };
-        if slowest.duration_ns.is_some_and(|it| it.millis() > top) {
+        if bar.duration.is_some_and(|it| it.millis() > top) {
             let y = axis.places.end - 2.0;
             canvas.area(vec![(x - 4.5, y), (x, y - 8.0), (x + 4.5, y)], INK);
         }
-        for phase in &slowest.phases {
-            let (from, to) =
-                (phase.offset_ns.millis(), (phase.offset_ns + phase.duration_ns).millis());
-            canvas.block(
-                (x - half, axis.place(to)),
-                (x + half, axis.place(from)),
-                phase_color(&phase.name),
-            );
+        for (millis, color) in &bar.phases {
+            let (top, bottom) = (axis.place(millis.end), axis.place(millis.start));
+            canvas.block((x - half, top), (x + half, bottom), *color);
         }
     }
 
-    let room = NOTE.width(&launches.len().to_string()) + 14.0;
+    let room = NOTE.width(&count.to_string()) + 14.0;
     let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
     let step = steps.find(|&step| step as f64 * pitch >= room).unwrap_or(usize::MAX);
     let baseline = canvas.bottom;
-    for number in (step..=launches.len()).step_by(step) {
+    for number in (step..=count).step_by(step) {
         canvas.text(
             (left + pitch * (number as f64 - 0.5), baseline + 13.0),
             &number.to_string(),
@@ -70,10 +108,7 @@ fn draw(canvas: &mut Canvas, launches: &[&Launch], per_bar: usize) {
     canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run, in order", NOTE.centred());
     canvas.bottom += 50.0;
 
-    let mut phases: Vec<_> = launches.iter().flat_map(|launch| &launch.phases).collect();
-    phases.sort_by_key(|phase| (phase_rank(&phase.name), &phase.name));
-    phases.dedup_by_key(|phase| &phase.name);
-    canvas.legend(phases.iter().map(|phase| (phase.title.as_str(), phase_color(&phase.name))));
+    canvas.legend(titles.iter().map(|((_, name), title)| (title.as_str(), phase_color(name))));
     if longest > top {
         canvas.paragraph(&format!("▲ goes beyond the scale, up to {longest:.0} ms."), NOTE);
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::answer::{
-    Actor, Change, Cohort, Comparison, Nanos, Outcome, Phase, PhaseChange, Presence, Sample,
-    Subject, TrendPoint, TrendSeries, TrendStep,
+    Actor, Brief, Change, Cohort, Comparison, Launch, Nanos, Outcome, Phase, PhaseChange, Presence,
+    Sample, Subject, TrendPoint, TrendSeries, TrendStep, WholeAnalysis,
 };
 
 const PHASES: [(&str, Actor); 4] = [
@@ -67,8 +67,9 @@ fn launch(name: &str, millis: f64) -> Launch {
     }
 }
 
-fn analysis(launches: impl IntoIterator<Item = Launch>) -> Analysis {
-    Analysis { launches: launches.into_iter().collect(), ..Analysis::default() }
+fn charts_of(launches: impl IntoIterator<Item = Launch>) -> Vec<Chart<'static>> {
+    let listed = launches.into_iter().map(|it| Listed::new(Brief::of(&it), move || Ok(it.clone())));
+    of_analysis(&WholeAnalysis::default().with_launches(listed.collect())).unwrap()
 }
 
 fn subject(name: &str) -> Subject {
@@ -112,10 +113,10 @@ fn trend(name: &str, millis: &[f64]) -> Trend {
 #[test]
 fn the_charts_of_an_analysis_are_legible() {
     for_each_case(|name, millis| {
-        assert_legible(&of_analysis(&analysis(millis.iter().map(|&time| launch(name, time)))));
+        assert_legible(&charts_of(millis.iter().map(|&time| launch(name, time))));
         let apps =
             millis.iter().zip(0..40).map(|(&time, app)| launch(&format!("{name}{app}"), time));
-        assert_legible(&of_analysis(&analysis(apps)));
+        assert_legible(&charts_of(apps));
     });
 }
 
@@ -123,15 +124,11 @@ fn the_charts_of_an_analysis_are_legible() {
 fn a_waterfall_is_legible_wherever_its_marks_fall() {
     let times = [0.0, 1.0, 99.0, 100.0, 199.0, 1e7].map(|it| Some(Nanos::from_millis(it)));
     for (ttid_ns, ttfd_ns) in times.into_iter().flat_map(|it| times.map(|other| (it, other))) {
-        assert_legible(&of_analysis(&analysis([Launch {
-            ttid_ns,
-            ttfd_ns,
-            ..launch("a", 100.0)
-        }])));
+        assert_legible(&charts_of([Launch { ttid_ns, ttfd_ns, ..launch("a", 100.0) }]));
     }
     let mut unfinished = Launch { outcome: Outcome::Anr, duration_ns: None, ..launch("a", 2e4) };
     unfinished.phases[3].unfinished = true;
-    assert_legible(&of_analysis(&analysis([unfinished])));
+    assert_legible(&charts_of([unfinished]));
 }
 
 #[test]
@@ -183,7 +180,7 @@ fn long_labels_of_builds_keep_what_tells_them_apart() {
 
 #[test]
 fn an_outlier_does_not_flatten_the_other_runs() {
-    let runs = analysis([100.0; 30].into_iter().chain([9000.0]).map(|time| launch("a", time)));
-    let texts = texts(&of_analysis(&runs), "runs");
+    let charts = charts_of([100.0; 30].into_iter().chain([9000.0]).map(|time| launch("a", time)));
+    let texts = texts(&charts, "runs");
     assert!(texts.contains("100") && texts.contains("▲ goes beyond the scale, up to 9000 ms."));
 }

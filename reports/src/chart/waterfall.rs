@@ -21,12 +21,12 @@ const LANE_GAP: f64 = 5.0;
 const FURTHEST_MARK: f64 = 2.0;
 
 /// `among` is how many launches this one stands for.
-pub(super) fn of(launch: &Launch, among: usize) -> Chart<'_> {
+pub(super) fn of(launch: Launch, among: usize) -> Chart<'static> {
     let typical =
         if among > 1 { format!(", the run nearest the median of {among}") } else { String::new() };
     let title = format!("{}: {}", launch.cohort().title(), launch.result());
     Chart::new("waterfall", title, format!("{}{typical}", launch.label()), move |canvas| {
-        draw(canvas, launch)
+        draw(canvas, &launch)
     })
 }
 

@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::io;
 
 use super::{Block, Cell, Error, Figure, Tone, hierarchy, launch, page};
 use crate::answer::{
-    Analysis, CohortSummary, Distribution, Input, InputKind, Launch, Outcome, Replay, Tasks,
+    Analysis, Brief, CohortSummary, Distribution, Input, InputKind, Listed, Outcome, Replay, Tasks,
     Verdict,
 };
 use crate::chart;
@@ -18,7 +19,7 @@ const MOST_TYPICAL: usize = 2;
 
 /// `tasks` and `replay` are what the same inputs show of the task hierarchy.
 pub fn analysis(
-    analysis: &Analysis,
+    analysis: &Analysis<'_>,
     tasks: Option<&Tasks>,
     replay: Option<&Replay>,
 ) -> Result<String, Error> {
@@ -29,18 +30,21 @@ pub fn analysis(
     let captures = counted(analysis.inputs.iter().filter(is_capture).count(), "capture");
     let (title, subtitle) = match (&launches[..], &analysis.summary[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
-        ([only], _) => (format!("{}: {}", only.cohort().title(), only.result()), only.label()),
+        ([Listed { brief: only, .. }], _) => {
+            (format!("{}: {}", only.cohort.title(), only.result), only.label.clone())
+        }
         (_, [only]) if let Some(duration) = only.duration => (
             format!("{}: median {}", only.cohort.title(), duration.median_ns),
             format!("{}, {} in {captures}", only.cohort.app(), counted(launches.len(), "launch")),
         ),
         _ => (counted(launches.len(), "launch"), format!("in {captures}")),
     };
-    let detailed = detailed(launches);
-    let mut details: Vec<_> = detailed
-        .iter()
-        .map(|&index| launch::details(&launches[index], index, launches.len() == 1))
-        .collect();
+    let rows = launches.iter().map(Row::of).collect::<io::Result<Vec<_>>>()?;
+    let detailed = detailed(&rows);
+    let mut details = Vec::new();
+    for &index in &detailed {
+        details.push(launch::details(&launches[index].whole()?, index, launches.len() == 1));
+    }
     if detailed.len() < launches.len() {
         let note = format!(
             "These are the {} slowest or failed launches. `--package` narrows the report.",
@@ -49,9 +53,15 @@ pub fn analysis(
         details.insert(0, Block::text(Tone::Faint, &note));
     }
     let sections = [
-        ("", answer(analysis)),
-        ("Charts", Block::charts(&chart::of_analysis(analysis))?),
-        ("Launches", (launches.len() > 1).then(|| list(launches, &detailed)).into_iter().collect()),
+        ("", answer(analysis, &rows)?),
+        ("Charts", Block::charts(&chart::of_analysis(analysis)?)?),
+        (
+            "Launches",
+            (launches.len() > 1)
+                .then(|| list(&rows, &detailed, analysis.has_one_input()))
+                .into_iter()
+                .collect(),
+        ),
         ("Details", details),
         ("Task tree", tasks.map(hierarchy::tasks).unwrap_or_default()),
         ("Replay", replay.map(hierarchy::replay).unwrap_or_default()),
@@ -60,29 +70,37 @@ pub fn analysis(
     page(title, subtitle, sections)
 }
 
-fn violates(launch: &Launch) -> bool {
-    launch.conformance.as_ref().is_some_and(|it| it.verdict == Verdict::Violates)
+/// A launch in the list.
+struct Row<'a> {
+    brief: &'a Brief,
+    verdict: Option<Verdict>,
 }
 
-fn has_failed(launch: &Launch) -> bool {
-    !matches!(launch.outcome, Outcome::Displayed | Outcome::Unfinished)
+impl<'a> Row<'a> {
+    fn of(launch: &'a Listed<'_>) -> io::Result<Self> {
+        Ok(Self { brief: &launch.brief, verdict: launch.whole()?.conformance.map(|it| it.verdict) })
+    }
+}
+
+fn violates(row: &Row<'_>) -> bool {
+    row.verdict == Some(Verdict::Violates)
+}
+
+fn has_failed(row: &Row<'_>) -> bool {
+    !matches!(row.brief.outcome, Outcome::Displayed | Outcome::Unfinished)
 }
 
 /// The positions of the launches whose details are shown.
-fn detailed(launches: &[Launch]) -> BTreeSet<usize> {
-    let mut positions: Vec<_> = (0..launches.len()).collect();
-    positions.sort_by_key(|&index| {
-        Reverse((
-            violates(&launches[index]) || has_failed(&launches[index]),
-            launches[index].duration_ns,
-        ))
-    });
-    positions.into_iter().take(MOST_DETAILED).collect()
+fn detailed(rows: &[Row<'_>]) -> BTreeSet<usize> {
+    let mut numbered: Vec<_> = rows.iter().enumerate().collect();
+    numbered
+        .sort_by_key(|(_, row)| Reverse((violates(row) || has_failed(row), row.brief.duration_ns)));
+    numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
 }
 
-fn answer(analysis: &Analysis) -> Vec<Block> {
+fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Block::note).collect();
-    let count = |fits: fn(&Launch) -> bool| analysis.launches.iter().filter(|it| fits(it)).count();
+    let count = |fits: fn(&Row<'_>) -> bool| rows.iter().filter(|it| fits(it)).count();
     for (count, what) in [
         (count(has_failed), "failed: a crash, an ANR, or a start that was blocked or aborted"),
         (count(violates), "broke the call chain's rules"),
@@ -98,7 +116,7 @@ fn answer(analysis: &Analysis) -> Vec<Block> {
         [] => blocks.extend(
             analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Block::note),
         ),
-        [only] => blocks.extend(launch::answer(only)),
+        [only] => blocks.extend(launch::answer(&only.whole()?)),
         _ => {
             blocks.push(if let [only] = &analysis.summary[..] {
                 figures(only)
@@ -106,9 +124,8 @@ fn answer(analysis: &Analysis) -> Vec<Block> {
                 summary(analysis)
             });
             for (cohort, launches) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
-                if let Some(typical) =
-                    Launch::nearest_median(&launches).filter(|it| !it.findings.is_empty())
-                {
+                let typical = Listed::nearest_median(&launches).map(Listed::whole).transpose()?;
+                if let Some(typical) = typical.filter(|it| !it.findings.is_empty()) {
                     blocks.push(Block::Heading(format!(
                         "Why a typical {} of {} takes {}",
                         cohort.kind(),
@@ -121,7 +138,7 @@ fn answer(analysis: &Analysis) -> Vec<Block> {
             }
         }
     }
-    blocks
+    Ok(blocks)
 }
 
 fn figures(only: &CohortSummary) -> Block {
@@ -139,7 +156,7 @@ fn figures(only: &CohortSummary) -> Block {
     Block::Figures(figures.collect())
 }
 
-fn summary(analysis: &Analysis) -> Block {
+fn summary(analysis: &Analysis<'_>) -> Block {
     let mut cohorts: Vec<_> = analysis.summary.iter().collect();
     cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
     let rows = cohorts.into_iter().map(|row| {
@@ -169,23 +186,21 @@ fn summary(analysis: &Analysis) -> Block {
     )
 }
 
-fn list(launches: &[Launch], detailed: &BTreeSet<usize>) -> Block {
-    let has_one_input = launches.iter().all(|launch| launch.input == launches[0].input);
-    let rows = launches.iter().enumerate().map(|(index, it)| {
+fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Block {
+    let rows = rows.iter().enumerate().map(|(index, &Row { brief: it, verdict })| {
         let tone = match it.outcome {
             Outcome::Displayed => Tone::Plain,
             Outcome::Unfinished => Tone::Faint,
             _ => Tone::Bad,
         };
-        let verdict = it.conformance.as_ref().map(|conformance| conformance.verdict);
         vec![
             Cell {
                 link: detailed.contains(&index).then(|| launch::anchor(index)),
                 ..Cell::count(index + 1)
             },
-            Cell { text: it.result(), ..Cell::time(it.duration_ns) }.toned(tone),
-            Cell::text(it.cohort().kind()),
-            Cell::text(it.label()),
+            Cell { text: it.result.clone(), ..Cell::time(it.duration_ns) }.toned(tone),
+            Cell::text(it.cohort.kind()),
+            Cell::text(&it.label),
             Cell::time(it.ttid_ns),
             Cell::time(it.ttfd_ns),
             Cell::maybe(verdict).toned(verdict.map_or(Tone::Plain, launch::tone_of)),

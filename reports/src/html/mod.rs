@@ -23,6 +23,8 @@ pub enum Error {
     Chart(#[from] chart::Error),
     #[error("the report cannot be written: {0}")]
     Template(#[from] askama::Error),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
 }
 
 #[derive(Template)]

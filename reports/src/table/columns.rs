@@ -1,11 +1,10 @@
 //! The columns of the tables of launches and of phases.
 
-use std::collections::HashMap;
-
 use polars::prelude::*;
 
 use super::SCHEMA;
-use crate::answer::{Analysis, Breakdown, Input, Launch, Nanos, Phase};
+use super::rows::Row as LaunchRow;
+use crate::answer::{Breakdown, Nanos, Phase};
 
 /// Builds a frame column by column. A column's type never depends on its values, so every shard
 /// has the same schema.
@@ -46,13 +45,13 @@ impl<Row: Copy> Columns<Row> {
     }
 
     /// What ties a phase to its launch, and what launches are grouped by.
-    fn keys<'a>(self, launch: impl Fn(Row) -> (usize, &'a Launch) + Copy) -> Self {
-        self.text("input", |row| Some(&launch(row).1.input))
-            .number("launch", |row| Some(launch(row).0 as i64))
-            .text("package", |row| launch(row).1.package.as_ref())
-            .text("type", |row| Some(launch(row).1.start_type))
-            .flag("in_app", |row| launch(row).1.in_app)
-            .text("outcome", |row| Some(launch(row).1.outcome))
+    fn keys<'a>(self, of: impl Fn(Row) -> &'a LaunchRow<'a> + Copy) -> Self {
+        self.text("input", |row| Some(&of(row).launch.input))
+            .number("launch", |row| Some(of(row).number))
+            .text("package", |row| of(row).launch.package.as_ref())
+            .text("type", |row| Some(of(row).launch.start_type))
+            .flag("in_app", |row| of(row).launch.in_app)
+            .text("outcome", |row| Some(of(row).launch.outcome))
     }
 
     fn breakdown<'a>(self, of: impl Fn(Row) -> Option<&'a Breakdown> + Copy) -> Self {
@@ -69,49 +68,34 @@ impl<Row: Copy> Columns<Row> {
     }
 }
 
-/// For each launch, the input that it was found in.
-pub(super) fn inputs_of(analysis: &Analysis) -> Vec<Option<&Input>> {
-    let by_name: HashMap<_, _> = analysis.inputs.iter().map(|input| (&input.name, input)).collect();
-    analysis.launches.iter().map(|launch| by_name.get(&launch.input).copied()).collect()
+pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
+    Columns::of(rows.iter().map(|row| (&row.launch, row)))
+        .keys(|(_, row)| row)
+        .text("component", |(it, _)| it.component.as_ref())
+        .time("start_ns", |(it, _)| it.start_ns)
+        .time("duration_ns", |(it, _)| it.duration_ns)
+        .time("ttid_ns", |(it, _)| it.ttid_ns)
+        .time("ttfd_ns", |(it, _)| it.ttfd_ns)
+        .number("displayed_ms", |(it, _)| it.displayed_ms)
+        .number("fully_drawn_ms", |(it, _)| it.fully_drawn_ms)
+        .breakdown(|(it, _)| it.breakdown.as_ref())
+        .text("top_finding", |(it, _)| it.findings.first().map(|finding| &finding.id))
+        .text("verdict", |(it, _)| Some(it.conformance.as_ref()?.verdict))
+        .number("pid", |(it, _)| it.pid.map(i64::from))
+        .number("task", |(it, _)| it.task)
+        .flag("debuggable", |(it, _)| it.debuggable)
+        .number("version_code", |(it, _)| it.version_code)
+        .number("api_level", |(_, row)| row.input?.api_level.map(i64::from))
+        .text("fingerprint", |(_, row)| row.input?.fingerprint.as_ref())
+        .finish()
 }
 
-/// Each launch with its number in its input, which stays the same however inputs are sharded.
-fn numbered(analysis: &Analysis) -> impl Iterator<Item = (usize, &Launch)> {
-    analysis.launches.chunk_by(|a, b| a.input == b.input).flat_map(|of_input| (1..).zip(of_input))
-}
-
-pub(super) fn launches(analysis: &Analysis) -> PolarsResult<DataFrame> {
-    Columns::of(
-        numbered(analysis)
-            .zip(inputs_of(analysis))
-            .map(|((number, launch), input)| (launch, number, input)),
-    )
-    .keys(|(launch, number, _)| (number, launch))
-    .text("component", |(it, ..)| it.component.as_ref())
-    .time("start_ns", |(it, ..)| it.start_ns)
-    .time("duration_ns", |(it, ..)| it.duration_ns)
-    .time("ttid_ns", |(it, ..)| it.ttid_ns)
-    .time("ttfd_ns", |(it, ..)| it.ttfd_ns)
-    .number("displayed_ms", |(it, ..)| it.displayed_ms)
-    .number("fully_drawn_ms", |(it, ..)| it.fully_drawn_ms)
-    .breakdown(|(it, ..)| it.breakdown.as_ref())
-    .text("top_finding", |(it, ..)| it.findings.first().map(|finding| &finding.id))
-    .text("verdict", |(it, ..)| Some(it.conformance.as_ref()?.verdict))
-    .number("pid", |(it, ..)| it.pid.map(i64::from))
-    .number("task", |(it, ..)| it.task)
-    .flag("debuggable", |(it, ..)| it.debuggable)
-    .number("version_code", |(it, ..)| it.version_code)
-    .number("api_level", |(.., input)| input?.api_level.map(i64::from))
-    .text("fingerprint", |(.., input)| input?.fingerprint.as_ref())
-    .finish()
-}
-
-pub(super) fn phases(analysis: &Analysis) -> PolarsResult<DataFrame> {
-    let rows = numbered(analysis).flat_map(|launch| {
-        (1..).zip(&launch.1.phases).map(move |(position, phase)| (phase, position, launch))
+pub(super) fn phases(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
+    let rows = rows.iter().flat_map(|row| {
+        (1..).zip(&row.launch.phases).map(move |(position, phase)| (phase, position, row))
     });
     Columns::<(&Phase, i64, _)>::of(rows)
-        .keys(|(.., launch)| launch)
+        .keys(|(.., row)| row)
         .number("position", |(_, position, _)| Some(position))
         .text("phase", |(it, ..)| Some(&it.name))
         .text("actor", |(it, ..)| Some(it.actor))

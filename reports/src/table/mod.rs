@@ -3,18 +3,20 @@
 //! docs/tables.md is the schema. Within a version, columns are only ever added.
 
 mod columns;
+mod rows;
 mod seal;
 mod summary;
 
 use std::collections::BTreeSet;
-use std::io::Cursor;
+use std::io::{self, Cursor};
 use std::panic;
 use std::sync::Mutex;
 
 use polars::prelude::*;
 
-use crate::answer::Analysis;
+use crate::answer::{Analysis, WholeAnalysis};
 use crate::text::printable;
+use rows::Row;
 use seal::Seal;
 
 /// The value of every table's `schema` column.
@@ -34,6 +36,8 @@ pub enum Error {
     Polars(#[from] PolarsError),
     #[error("{0}")]
     Json(#[from] serde_json::Error),
+    #[error("{0}")]
+    Io(#[from] io::Error),
     #[error("it is not amsa's table of launches")]
     NotLaunches,
     #[error("it is amsa's table of phases or of summaries")]
@@ -62,55 +66,75 @@ impl Table {
         }
     }
 
-    fn frame(self, analysis: &Analysis) -> PolarsResult<DataFrame> {
-        match self {
-            Self::Launches => columns::launches(analysis),
-            Self::Phases => columns::phases(analysis),
-            Self::Summary => summary::of(analysis),
+    /// Hands the table over in parts, each with the launches that it was made from.
+    fn in_parts(
+        self,
+        analysis: &Analysis<'_>,
+        mut take: impl FnMut(DataFrame, &[Row<'_>]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut values = summary::values(&[])?;
+        for rows in rows::batches(analysis) {
+            let rows = &rows?;
+            match self {
+                Self::Launches => take(columns::launches(rows)?, rows)?,
+                Self::Phases => take(columns::phases(rows)?, rows)?,
+                Self::Summary => _ = values.vstack_mut_owned(summary::values(rows)?)?,
+            }
         }
+        if self == Self::Summary { take(summary::of(values)?, &[]) } else { Ok(()) }
     }
 
-    pub fn csv(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
-        let frame = self.frame(analysis)?;
-        let columns = frame.columns().iter().map(|column| match column.str() {
-            Ok(texts) => Column::new(
-                column.name().clone(),
-                texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
-            ),
-            Err(_) => column.clone(),
-        });
+    pub fn csv(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
         let mut file = Vec::new();
-        CsvWriter::new(&mut file)
-            .finish(&mut DataFrame::new(frame.height(), columns.collect())?)?;
+        self.in_parts(analysis, |frame, _| {
+            let columns = frame.columns().iter().map(|column| match column.str() {
+                Ok(texts) => Column::new(
+                    column.name().clone(),
+                    texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
+                ),
+                Err(_) => column.clone(),
+            });
+            let mut frame = DataFrame::new(frame.height(), columns.collect())?;
+            let is_first = file.is_empty();
+            Ok(CsvWriter::new(&mut file).include_header(is_first).finish(&mut frame)?)
+        })?;
         Ok(file)
     }
 
-    pub fn parquet(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
-        let mut frame = self.frame(analysis)?;
-        let mut metadata = None;
-        if self == Self::Launches {
-            let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
-            let rest = Analysis { inputs, notes, skipped: analysis.skipped, ..Analysis::default() };
-            let pair = (REST_JSON.to_owned(), serde_json::to_string(&rest)?);
-            metadata = Some(KeyValueMetadata::from_static(vec![pair]));
-            let launches = analysis.launches.iter().map(serde_json::to_string);
-            let inputs = columns::inputs_of(analysis)
-                .into_iter()
-                .map(|input| input.map(serde_json::to_string).transpose());
-            frame.with_column(Column::new(
-                LAUNCH_JSON.into(),
-                launches.collect::<Result<Vec<_>, _>>()?,
-            ))?;
-            frame.with_column(Column::new(
-                INPUT_JSON.into(),
-                inputs.collect::<Result<Vec<_>, _>>()?,
-            ))?;
-        }
+    pub fn parquet(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
+        let metadata = (self == Self::Launches).then(|| rest_of(analysis)).transpose()?;
         let mut file = Vec::new();
-        ParquetWriter::new(&mut file).with_key_value_metadata(metadata).finish(&mut frame)?;
+        // The columns are known only with the first part.
+        let mut unopened = Some(ParquetWriter::new(&mut file).with_key_value_metadata(metadata));
+        let mut writer = None;
+        self.in_parts(analysis, |mut frame, rows| {
+            if self == Self::Launches {
+                add_json(&mut frame, rows)?;
+            }
+            if let Some(unopened) = unopened.take() {
+                writer = Some(unopened.batched(frame.schema())?);
+            }
+            Ok(writer.iter_mut().try_for_each(|it| it.write_batch(frame.rechunk_mut()))?)
+        })?;
+        writer.map(|writer| writer.finish()).transpose()?;
+        drop(unopened);
         seal::add(&mut file);
         Ok(file)
     }
+}
+
+fn rest_of(analysis: &Analysis<'_>) -> Result<KeyValueMetadata, Error> {
+    let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
+    let rest = WholeAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
+    Ok(KeyValueMetadata::from_static(vec![(REST_JSON.to_owned(), serde_json::to_string(&rest)?)]))
+}
+
+fn add_json(frame: &mut DataFrame, rows: &[Row<'_>]) -> Result<(), Error> {
+    let launches = rows.iter().map(|row| serde_json::to_string(&row.launch));
+    let inputs = rows.iter().map(|row| row.input.map(serde_json::to_string).transpose());
+    frame.with_column(Column::new(LAUNCH_JSON.into(), launches.collect::<Result<Vec<_>, _>>()?))?;
+    frame.with_column(Column::new(INPUT_JSON.into(), inputs.collect::<Result<Vec<_>, _>>()?))?;
+    Ok(())
 }
 
 /// Text that a spreadsheet will not take for a formula, nor a terminal for a command.
@@ -120,7 +144,7 @@ fn inert(text: &str) -> String {
 }
 
 /// The launches of a Parquet file that [`Table::Launches`] wrote, and the inputs that they came from.
-pub fn read(file: &[u8]) -> Result<Analysis, Error> {
+pub fn read(file: &[u8]) -> Result<WholeAnalysis, Error> {
     let is_as_written = match seal::check(file) {
         Seal::Broken => return Err(Error::Damaged),
         seal => seal == Seal::Intact,
@@ -137,7 +161,7 @@ pub fn read(file: &[u8]) -> Result<Analysis, Error> {
     outcome.unwrap_or(Err(Error::Damaged))
 }
 
-fn read_launches(file: &[u8], is_as_written: bool) -> Result<Analysis, Error> {
+fn read_launches(file: &[u8], is_as_written: bool) -> Result<WholeAnalysis, Error> {
     let mut reader = ParquetReader::new(Cursor::new(file));
     let wanted = ["schema", LAUNCH_JSON, INPUT_JSON];
     let present = reader.schema()?;
@@ -158,10 +182,10 @@ fn read_launches(file: &[u8], is_as_written: bool) -> Result<Analysis, Error> {
     let launches = launches.map(|it| Ok(serde_json::from_str(it.ok_or(Error::NotLaunches)?)?));
     let launches = launches.collect::<Result<_, Error>>()?;
     if let Some(rest) = rest {
-        return Ok(Analysis { launches, ..rest });
+        return Ok(WholeAnalysis { launches, ..rest });
     }
     let mut seen = BTreeSet::new();
     let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
     let inputs = inputs.map(serde_json::from_str).collect::<Result<_, _>>()?;
-    Ok(Analysis { inputs, launches, ..Analysis::default() })
+    Ok(WholeAnalysis { inputs, launches, ..Default::default() })
 }

@@ -3,7 +3,8 @@
 use polars::prelude::*;
 
 use super::columns::Columns;
-use crate::answer::{Analysis, Launch, Nanos};
+use super::rows::Row;
+use crate::answer::{Launch, Nanos};
 
 const KEYS: [&str; 5] = ["schema", "package", "type", "in_app", "metric"];
 
@@ -22,18 +23,19 @@ fn metrics(launch: &Launch) -> Vec<(&str, Nanos)> {
     metrics
 }
 
-pub(super) fn of(analysis: &Analysis) -> PolarsResult<DataFrame> {
-    let rows = analysis
-        .launches
-        .iter()
-        .flat_map(|launch| metrics(launch).into_iter().map(move |metric| (launch, metric)));
-    let values = Columns::of(rows)
+/// A row for each time of each launch.
+pub(super) fn values(rows: &[Row<'_>]) -> PolarsResult<DataFrame> {
+    let launches = rows.iter().map(|row| &row.launch);
+    Columns::of(launches.flat_map(|it| metrics(it).into_iter().map(move |metric| (it, metric))))
         .text("package", |(launch, _)| launch.package.as_ref())
         .text("type", |(launch, _)| Some(launch.cohort().start_type))
         .flag("in_app", |(launch, _)| Some(launch.cohort().in_app))
         .text("metric", |(_, (name, _))| Some(name))
         .time("value", |(_, (_, time))| Some(time))
-        .finish()?;
+        .finish()
+}
+
+pub(super) fn of(values: DataFrame) -> PolarsResult<DataFrame> {
     if values.height() == 0 {
         return summarise(values).map(|row| row.clear());
     }

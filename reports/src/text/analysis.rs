@@ -1,8 +1,10 @@
 //! The text of `amsa analyze`.
 
+use std::io::{self, Write};
+
 use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
 use super::{counted, launch};
-use crate::answer::{Analysis, CohortSummary, Input, Launch};
+use crate::answer::{Analysis, CohortSummary, Input, Listed};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
@@ -15,7 +17,11 @@ pub enum Verbosity {
     All,
 }
 
-pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
+pub fn analysis(
+    analysis: &Analysis<'_>,
+    verbosity: Verbosity,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut page = Page::default();
     let launches = &analysis.launches;
     analysis.notes.iter().for_each(|note| launch::note(&mut page, note));
@@ -24,24 +30,27 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity) -> String {
         summary(&mut page, analysis);
     }
     if launches.len() <= MOST_IN_FULL || verbosity == Verbosity::All {
-        launches.iter().for_each(|it| launch::write(&mut page, it, verbosity));
+        for listed in launches {
+            launch::write(&mut page, &listed.whole()?, verbosity);
+            page.flush(out)?;
+        }
     } else {
-        list(&mut page, launches);
+        list(&mut page, analysis);
         for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
-            let Some(typical) = Launch::nearest_median(&all) else { continue };
+            let Some(typical) = Listed::nearest_median(&all) else { continue };
             page.line(
                 FAINT,
                 format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
             );
-            launch::write(&mut page, typical, verbosity);
+            launch::write(&mut page, &typical.whole()?, verbosity);
         }
         page.line(FAINT, "--all shows every launch in full; --package picks an app.").gap();
     }
     input_notes(&mut page, &analysis.inputs, analysis.skipped);
-    page.finish()
+    out.write_all(page.finish().as_bytes())
 }
 
-fn summary(page: &mut Page, analysis: &Analysis) {
+fn summary(page: &mut Page, analysis: &Analysis<'_>) {
     let kinds = analysis.inputs.iter().filter_map(|input| input.kind);
     let captures = kinds.filter(|kind| !kind.is_result()).count();
     let launches = counted(analysis.launches.len(), "launch");
@@ -71,12 +80,12 @@ fn summary(page: &mut Page, analysis: &Analysis) {
     page.line(FAINT, format_args!("  Median, p90 and spread are of the duration.{medians}")).gap();
 }
 
-fn list(page: &mut Page, launches: &[Launch]) {
-    let has_one_input = launches.iter().all(|launch| launch.input == launches[0].input);
-    let rows = launches.iter().map(|it| {
+fn list(page: &mut Page, analysis: &Analysis<'_>) {
+    let has_one_input = analysis.has_one_input();
+    let rows = analysis.launches.iter().map(|Listed { brief: it, .. }| {
         let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
         let place = if has_one_input { or_dash(it.when.as_ref()) } else { shortened(file, 36) };
-        vec![it.result(), it.cohort().kind(), shortened(&it.label(), 60), place]
+        vec![it.result.clone(), it.cohort.kind(), shortened(&it.label, 60), place]
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
     page.gap();

@@ -1,5 +1,7 @@
 //! The text of `amsa check`.
 
+use std::io::{self, Write};
+
 use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING, shortened};
@@ -9,12 +11,11 @@ use crate::answer::{Check, Conformance, HierarchyCheck, StepCheck, StepStatus, V
 /// Past this many launches, only those that violate the model are walked.
 const MOST_WALKED: usize = 2;
 
-pub fn check(check: &Check, verbosity: Verbosity) -> String {
+pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
     check.notes.iter().for_each(|note| launch::note(&mut page, note));
     if check.launches.len() > 1 {
-        let count =
-            |verdict| check.launches.iter().filter(|it| it.conformance.verdict == verdict).count();
+        let count = |verdict| check.launches.iter().filter(|it| it.verdict == verdict).count();
         let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
         let launches = counted(check.launches.len(), "launch");
         page.gap().line(
@@ -27,12 +28,14 @@ pub fn check(check: &Check, verbosity: Verbosity) -> String {
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
     for checked in &check.launches {
+        let (launch, conformance) = checked.whole()?;
         page.gap();
-        launch::headline(&mut page, &checked.launch);
-        verdict(&mut page, &checked.conformance);
-        if !is_brief || checked.conformance.verdict == Verdict::Violates {
-            walk(page.gap(), &checked.conformance.steps, verbosity);
+        launch::headline(&mut page, &launch);
+        verdict(&mut page, &conformance);
+        if !is_brief || conformance.verdict == Verdict::Violates {
+            walk(page.gap(), &conformance.steps, verbosity);
         }
+        page.flush(out)?;
     }
     for hierarchy in &check.hierarchy {
         page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
@@ -47,7 +50,7 @@ pub fn check(check: &Check, verbosity: Verbosity) -> String {
         page.gap().line(FAINT, "--all walks every launch, with the steps that were skipped.");
     }
     analysis::input_notes(&mut page, &check.inputs, check.skipped);
-    page.finish()
+    out.write_all(page.finish().as_bytes())
 }
 
 pub(crate) fn hierarchy_summary(hierarchy: &HierarchyCheck) -> String {

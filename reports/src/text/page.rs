@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
+use std::io;
 
 use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, Table, presets};
@@ -88,6 +89,12 @@ impl Page {
         for (index, line) in table.lines().enumerate() {
             self.line(if index == 0 { FAINT } else { PLAIN }, line.trim_end());
         }
+    }
+
+    /// Writes out what no later call can change, so that a long page is never held whole.
+    pub fn flush(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
+        let last_line = self.0.trim_end().rfind('\n').map_or(0, |at| at + 1);
+        out.write_all(self.0.drain(..last_line).as_str().as_bytes())
     }
 
     pub fn finish(self) -> String {

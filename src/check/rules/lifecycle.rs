@@ -19,7 +19,7 @@ pub(super) fn illegal_transition(
         let left_out = callbacks_between(case.model, from.step(), to.step())?;
         // The log must show that it would have recorded what has to lie between.
         let is_proven = !left_out.is_empty()
-            && left_out.iter().all(|step| coverage.steps_seen.contains(step))
+            && left_out.iter().all(|&step| coverage.steps_seen.contains(step))
             && lead(to, Edge::Begin, from).is_some();
         is_proven.then(|| {
             let left_out = left_out.join(" and ");

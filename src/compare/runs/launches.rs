@@ -1,6 +1,7 @@
 //! A launch as a run.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::sync::LazyLock;
 
 use amsa_reports::answer::{Ending, Input, Launch, Nanos, Outcome, Run, StartType, Trust};
@@ -9,18 +10,19 @@ use regex::{Captures, Regex};
 use crate::analyze::Part;
 use crate::compare::metric::Metric;
 
-pub(super) fn runs(part: &Part) -> Vec<Run> {
+pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
     let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
     let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
     let mut runs = Vec::new();
-    for launches in part.launches.chunk_by(|a, b| a.input == b.input) {
-        let input = inputs.get(&launches[0].input).copied();
-        let reports_times = launches.iter().any(|it| it.outcome == Outcome::Displayed);
-        runs.extend(launches.iter().zip(1..).map(|(launch, count)| {
-            run(launch, input, ending(launch, count == launches.len(), reports_times))
-        }));
+    for launches in part.launches.chunk_by(|a, b| a.brief.input == b.brief.input) {
+        let input = inputs.get(&launches[0].brief.input).copied();
+        let reports_times = launches.iter().any(|it| it.brief.outcome == Outcome::Displayed);
+        for (listed, count) in launches.iter().zip(1..) {
+            let launch = &listed.whole()?;
+            runs.push(run(launch, input, ending(launch, count == launches.len(), reports_times)));
+        }
     }
-    runs
+    Ok(runs)
 }
 
 /// A launch that was not seen drawn is held against the app only when the capture would have

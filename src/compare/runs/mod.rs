@@ -5,15 +5,15 @@ mod launches;
 mod recordings;
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::absolute;
 
 use amsa_reports::answer::{Input, Note, Run};
 use amsa_reports::text::counted;
+use rayon::prelude::*;
 
 use super::metric::Metric;
-use crate::analyze::{self, Options, PackageFilter, Part};
-use crate::check::Depth;
-use crate::flow::Model;
+use crate::analyze::{self, Options, Part};
 use crate::inputs::Readings;
 use crate::results::manifest::Side;
 use crate::results::{Content, Stored, file_name, repeats};
@@ -29,11 +29,9 @@ pub(crate) struct Runs {
 }
 
 /// `side` is the build to take from a recording of two.
-pub(crate) fn load<'m>(mut readings: Readings<Content<'m>>, model: &'m Model, side: Side) -> Runs {
+pub(crate) fn load(mut readings: Readings<Content<'_>>, side: Side) -> io::Result<Runs> {
     let recordings = Recordings::take(&mut readings, side);
-    let filter = &PackageFilter::default();
-    let options = Options { model, filter, api_level: None, depth: Depth::Verdict };
-    let (parts, mut notes) = analyze::parts(readings, &options);
+    let (parts, mut notes) = analyze::parts(readings, &Options::default())?;
     let inputs = analyze::inputs(&parts);
     notes.extend(note_on_barren(&inputs));
 
@@ -43,7 +41,8 @@ pub(crate) fn load<'m>(mut readings: Readings<Content<'m>>, model: &'m Model, si
             notes.extend(benchmarks.add(results, &part.input));
         }
     }
-    let untied = benchmarks.absorb(parts.iter().map(launches::runs).collect());
+    let untied =
+        benchmarks.absorb(parts.par_iter().map(launches::runs).collect::<io::Result<_>>()?);
     notes.extend(benchmarks.note_on_types());
     notes.extend(recordings.note_on_untimed(untied.iter().flatten()));
     let mut measured = benchmarks.into_files();
@@ -56,7 +55,7 @@ pub(crate) fn load<'m>(mut readings: Readings<Content<'m>>, model: &'m Model, si
     notes.extend(repeats::note(repeated));
     let (runs, left_out) = recordings.apply(runs);
     notes.extend(left_out);
-    Runs { runs, inputs, notes }
+    Ok(Runs { runs, inputs, notes })
 }
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.

@@ -19,8 +19,9 @@ use amsa_parsers::Time;
 use amsa_parsers::logcat::Log;
 use amsa_reports::answer::Input;
 use foldhash::HashMap;
+use rayon::prelude::*;
 
-use super::{Found, Launch};
+use super::{Cabinet, Found, Launch};
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Model, Role, Source};
 use crate::hierarchy;
@@ -40,11 +41,12 @@ struct Scene<'a, 'm> {
     callbacks: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
     /// When lines were dropped or the clock was set or may have been, in order.
     disturbances: Vec<Time>,
-    steps_seen: Arc<BTreeSet<&'m str>>,
+    steps_seen: Arc<BTreeSet<String>>,
     hierarchy: hierarchy::check::Findings,
 }
 
-pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<'m> {
+pub(super) fn find<'m>(cabinet: Cabinet<'m>, log: &Log, input: &mut Input) -> Found<'m> {
+    let model = cabinet.model;
     let sightings = evidence::log::sightings(model, log);
     let is_text_fork = |it: &Sighting<'_>| {
         it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
@@ -63,11 +65,12 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<
         .chain(overtaken(log))
         .collect();
     disturbances.sort_unstable();
+    let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
     let scene = Scene {
         callbacks,
         disturbances,
         hierarchy: hierarchy::check::in_log(log, &sightings),
-        steps_seen: Arc::new(sightings.iter().map(|it| it.row.step.id.as_str()).collect()),
+        steps_seen: Arc::new(steps_seen.into_iter().map(str::to_owned).collect()),
         model,
         log,
         input: &input.name,
@@ -85,6 +88,7 @@ pub(super) fn find<'m>(model: &'m Model, log: &Log, input: &mut Input) -> Found<
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
+    let launches = launches.into_par_iter().map(|launch| cabinet.file(launch)).collect();
     Found { launches, hierarchy: scene.hierarchy }
 }
 

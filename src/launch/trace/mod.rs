@@ -16,7 +16,7 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::Input;
 use rayon::prelude::*;
 
-use super::Launch;
+use super::{Cabinet, Filed};
 use crate::evidence::{self, Sighting};
 use crate::flow::{ApiRange, Field, Model, Role};
 use crate::units::ToNanos;
@@ -35,8 +35,8 @@ struct Scene<'a, 'm> {
     brackets: &'a [Bracket<'a, 'm>],
 }
 
-pub(super) fn find<'m>(model: &'m Model, trace: &Trace, input: &mut Input) -> Vec<Launch<'m>> {
-    let info = trace.info();
+pub(super) fn find<'m>(cabinet: Cabinet<'m>, trace: &Trace, input: &mut Input) -> Vec<Filed<'m>> {
+    let (model, info) = (cabinet.model, trace.info());
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
     // A level that is only inferred could come from a vendor's backport, and must not cost launches.
@@ -53,8 +53,10 @@ pub(super) fn find<'m>(model: &'m Model, trace: &Trace, input: &mut Input) -> Ve
     let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
     let scene =
         Scene { model, trace, input: &input.name, api, landmarks: &landmarks, app_names, brackets };
-    let launches: Vec<_> =
-        (0..brackets.len()).into_par_iter().map(|index| rebuild::launch(&scene, index)).collect();
+    let launches: Vec<_> = (0..brackets.len())
+        .into_par_iter()
+        .map(|index| cabinet.file(rebuild::launch(&scene, index)))
+        .collect();
 
     input.notes = notes::about(&scene, &found);
     input.api_level = info.api_level;

@@ -1,5 +1,6 @@
 //! Whatever a file holds, and wherever the result goes, amsa answers or says why not.
 
+mod crowds;
 mod damage;
 mod destinations;
 mod invariants;

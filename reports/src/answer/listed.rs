@@ -1,0 +1,69 @@
+//! Launches that are too many to hold at once.
+
+use std::io;
+
+use serde::ser::Error;
+use serde::{Serialize, Serializer};
+
+use super::{Cohort, Launch, Nanos, Outcome};
+
+/// What a list or a summary shows of a launch.
+#[derive(Debug, Clone)]
+pub struct Brief {
+    pub cohort: Cohort,
+    pub label: String,
+    pub outcome: Outcome,
+    pub result: String,
+    pub duration_ns: Option<Nanos>,
+    pub ttid_ns: Option<Nanos>,
+    pub ttfd_ns: Option<Nanos>,
+    pub phase_count: usize,
+    pub input: String,
+    pub when: Option<String>,
+}
+
+impl Brief {
+    pub fn of(launch: &Launch) -> Self {
+        Self {
+            cohort: launch.cohort(),
+            label: launch.label(),
+            outcome: launch.outcome,
+            result: launch.result(),
+            duration_ns: launch.duration_ns,
+            ttid_ns: launch.ttid_ns,
+            ttfd_ns: launch.ttfd_ns,
+            phase_count: launch.phases.len(),
+            input: launch.input.clone(),
+            when: launch.when.clone(),
+        }
+    }
+}
+
+/// A launch whose brief is at hand, and whose rest is fetched each time that it is needed.
+pub struct Listed<'a> {
+    pub brief: Brief,
+    fetch: Box<dyn Fn() -> io::Result<Launch> + Send + Sync + 'a>,
+}
+
+impl<'a> Listed<'a> {
+    pub fn new(brief: Brief, fetch: impl Fn() -> io::Result<Launch> + Send + Sync + 'a) -> Self {
+        Self { brief, fetch: Box::new(fetch) }
+    }
+
+    pub fn whole(&self) -> io::Result<Launch> {
+        (self.fetch)()
+    }
+
+    /// The one with the median duration, or the faster of the two beside it.
+    pub fn nearest_median<'b>(launches: &[&'b Self]) -> Option<&'b Self> {
+        let mut sorted = launches.to_vec();
+        sorted.sort_by_key(|launch| launch.brief.duration_ns);
+        sorted.get(sorted.len().checked_sub(1)? / 2).copied()
+    }
+}
+
+impl Serialize for Listed<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.whole().map_err(S::Error::custom)?.serialize(serializer)
+    }
+}
