@@ -32,6 +32,7 @@ pub mod limits;
 pub mod logcat;
 pub mod macrobenchmark;
 mod perfetto;
+mod read_ahead;
 mod systrace;
 mod text;
 mod time;

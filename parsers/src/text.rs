@@ -6,7 +6,7 @@ use memchr::{memchr, memchr_iter};
 use nom::character::complete::{char, digit1, i64 as integer};
 use nom::{IResult, Parser};
 
-use crate::Time;
+use crate::{Time, read_ahead};
 
 /// A nom result that keeps no error detail: a line either fits a grammar or it does not.
 pub(crate) type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
@@ -17,6 +17,7 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut start = 0;
     memchr_iter(b'\n', text).chain(unterminated).map(move |end| {
         let mut line = &text[start..end];
+        read_ahead::step::<3>(line);
         start = end + 1;
         while let [rest @ .., b'\r'] = line {
             line = rest;

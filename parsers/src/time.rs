@@ -30,6 +30,7 @@ impl Time {
     }
 
     /// The distance to another reading, in either direction.
+    #[inline]
     pub fn distance(self, other: Self) -> Self {
         Self((self - other).0.saturating_abs())
     }
@@ -87,31 +88,37 @@ impl Span {
     }
 
     /// Its length; zero when it is empty.
+    #[inline]
     pub fn duration(self) -> Time {
         (self.end - self.begin).max(Time::ZERO)
     }
 
     /// Whether `time` lies in it.
+    #[inline]
     pub fn contains(self, time: Time) -> bool {
         self.begin <= time && time <= self.end
     }
 
     /// Whether the two share a moment.
+    #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         !self.intersection(other).is_empty()
     }
 
     /// The moments that lie in both.
+    #[inline]
     pub fn intersection(self, other: Self) -> Self {
         Self::new(self.begin.max(other.begin), self.end.min(other.end))
     }
 
     /// The shortest span that covers both.
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self::new(self.begin.min(other.begin), self.end.max(other.end))
     }
 
     /// Grows to cover `time`.
+    #[inline]
     pub fn include(&mut self, time: Time) {
         *self = self.union(Self::new(time, time));
     }

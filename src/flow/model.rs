@@ -13,6 +13,8 @@ pub(crate) struct Model {
     table: Table,
     /// For each first byte, the rows that can begin with it.
     by_first_byte: Vec<Vec<RowId>>,
+    /// For each first byte, how the names of landmarks begin.
+    landmark_prefixes: Vec<Vec<String>>,
 }
 
 /// A piece of evidence in the table, with its step.
@@ -31,21 +33,34 @@ impl Row<'_> {
     pub fn api(self) -> ApiRange {
         self.step.api.intersection(self.evidence.api)
     }
+
+    /// Whether it helps to find launches or to date the platform. Frames are too many.
+    fn is_landmark(self) -> bool {
+        match self.evidence.role {
+            _ if self.evidence.source.is_log() => false,
+            Some(role) => !matches!(role, Role::UiFrame | Role::RenderFrame),
+            None => self.api().min > 0 && !self.evidence.pattern.prefix().is_empty(),
+        }
+    }
 }
 
 impl Model {
     pub(super) fn new(mut table: Table) -> Self {
         table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
+        let mut landmark_prefixes = vec![Vec::new(); 256];
         for (step_index, step) in table.step.iter().enumerate() {
             for (index, evidence) in step.evidence.iter().enumerate() {
-                let first = evidence.pattern.prefix().bytes().next();
-                for byte in first.map_or(0..=255, |first| first..=first) {
+                let prefix = evidence.pattern.prefix();
+                for byte in prefix.bytes().next().map_or(0..=255, |first| first..=first) {
                     by_first_byte[usize::from(byte)].push(RowId(step_index, index));
+                    if (Row { step, evidence }).is_landmark() {
+                        landmark_prefixes[usize::from(byte)].push(prefix.to_owned());
+                    }
                 }
             }
         }
-        Self { table, by_first_byte }
+        Self { table, by_first_byte, landmark_prefixes }
     }
 
     /// The steps of the call chain, in order.
@@ -111,13 +126,14 @@ impl Model {
             .find_map(|row| Some((row, row.evidence.pattern.read(text)?)))
     }
 
-    /// Whether a slice of this name helps to find launches or to date the platform, and so is worth
-    /// keeping from a whole trace. Frames are too many.
+    /// Whether a slice of this name is worth keeping from a whole trace.
     pub fn is_landmark(&self, name: &[u8]) -> bool {
-        self.candidates(name).any(|row| match row.evidence.role {
-            _ if row.evidence.source.is_log() => false,
-            Some(role) => !matches!(role, Role::UiFrame | Role::RenderFrame),
-            None => row.api().min > 0 && !row.evidence.pattern.prefix().is_empty(),
+        // Nearly all names differ within a few bytes, sooner than a call of `memcmp` would begin.
+        let begins_with = |prefix: &String| {
+            name.len() >= prefix.len() && prefix.bytes().zip(name).all(|(own, &its)| own == its)
+        };
+        name.first().is_some_and(|&first| {
+            self.landmark_prefixes[usize::from(first)].iter().any(begins_with)
         })
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::ftrace::Bundle;
+use super::bundle::{self, Summary};
 use super::wire::{fields, frame};
 use super::{android_log, packet, system};
 use crate::trace::index::Chunk;
@@ -33,7 +33,7 @@ impl<'a> Context<'a> {
 /// What must be looked at in file order.
 pub(super) enum Deferred<'a> {
     Packet(Cow<'a, [u8]>),
-    Bundle { cpu: u32, span: Span, lost_events: bool, needs_raw_offset: bool },
+    Bundle(Summary),
 }
 
 #[derive(Default)]
@@ -51,14 +51,15 @@ impl<'a> BlockSurvey<'a> {
         {
             at = range.end;
             let packet = &context.bytes[range.clone()];
-            let (mut span, is_ordered) = this.read_packet(packet, context);
+            let (bundle, is_ordered) = this.read_packet(packet, context);
             if is_ordered {
                 this.deferred.push(Deferred::Packet(Cow::Borrowed(packet)));
             }
-            if span.is_empty() {
-                span = this.read_compressed(packet, context);
-            }
-            this.survey.add_chunk(Chunk { range, span });
+            let (span, lane) = match bundle {
+                Some(bundle) => (bundle.span, Some(bundle.lane)),
+                None => (this.read_compressed(packet, context), None),
+            };
+            this.survey.add_chunk(Chunk { range, span, lane });
         }
         this
     }
@@ -72,8 +73,8 @@ impl<'a> BlockSurvey<'a> {
                 self.note_damage("bad_compressed_packets");
             }
             for inner in fields(&packets).all(1) {
-                let (inner_span, is_ordered) = self.read_packet(inner.bytes(), context);
-                span = span.union(inner_span);
+                let (bundle, is_ordered) = self.read_packet(inner.bytes(), context);
+                span = span.union(bundle.map_or(Span::EMPTY, |it| it.span));
                 if is_ordered {
                     self.deferred.push(Deferred::Packet(Cow::Owned(inner.bytes().to_vec())));
                 }
@@ -82,21 +83,19 @@ impl<'a> BlockSurvey<'a> {
         span
     }
 
-    /// Returns the time that its ftrace events cover, and whether it must be read in order too.
-    fn read_packet(&mut self, packet: &[u8], context: &Context<'_>) -> (Span, bool) {
-        let (mut bundle, mut process_tree, mut time) = (None, None, Time::ZERO);
-        let mut is_ordered = false;
+    /// Returns its bundle of ftrace events, and whether it must be read in order too.
+    fn read_packet(&mut self, packet: &[u8], context: &Context<'_>) -> (Option<Summary>, bool) {
+        let (mut bundle, mut is_ordered) = (None, false);
         let mut packet = fields(packet);
         for (number, value) in packet.by_ref() {
             match number {
                 packet::FTRACE_EVENTS => bundle = Some(value.bytes()),
-                packet::PROCESS_TREE => process_tree = Some(value),
-                packet::TIMESTAMP => time = Time(value.number() as i64),
                 packet::ANDROID_LOG => self.survey.log.extend(android_log::records(value)),
                 packet::PACKAGES_LIST => self.survey.info.packages.extend(system::packages(value)),
                 // Another machine's pids and clocks mean nothing beside the device's own.
-                packet::MACHINE_ID if value.number() != 0 => return (Span::EMPTY, false),
+                packet::MACHINE_ID if value.number() != 0 => return (None, false),
                 packet::CLOCK_SNAPSHOT
+                | packet::PROCESS_TREE
                 | packet::TRACK_EVENT
                 | packet::INTERNED_DATA
                 | packet::SEQUENCE_FLAGS
@@ -115,18 +114,14 @@ impl<'a> BlockSurvey<'a> {
         if !packet.is_exhausted() {
             self.note_damage("bad_packets");
         }
-        if let Some(tree) = process_tree {
-            system::read_process_tree(tree, time, &mut self.survey.processes);
-        }
-        let Some(bundle) = bundle else { return (Span::EMPTY, is_ordered) };
-        let bundle = Bundle::new(bundle, context.raw_clock_offset);
-        if !bundle.is_whole() {
+        let Some(bundle) = bundle else { return (None, is_ordered) };
+        let summary =
+            bundle::survey(bundle, context.raw_clock_offset, &mut self.survey, context.landmark);
+        if !summary.is_whole {
             self.note_damage("bad_ftrace_bundles");
         }
-        let span = bundle.survey(&mut self.survey, context.landmark);
-        let Bundle { cpu, lost_events, needs_raw_offset, .. } = bundle;
-        self.deferred.push(Deferred::Bundle { cpu, span, lost_events, needs_raw_offset });
-        (span, false)
+        self.deferred.push(Deferred::Bundle(summary));
+        (Some(summary), false)
     }
 
     fn note_damage(&mut self, counter: &'static str) {

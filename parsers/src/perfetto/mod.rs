@@ -5,6 +5,7 @@
 
 mod android_log;
 mod block;
+mod bundle;
 mod clocks;
 mod compact_sched;
 mod ftrace;
@@ -20,6 +21,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::input::Bytes;
+use crate::trace::index::Lane;
 use crate::trace::survey::Survey;
 use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Error, Time, limits};
@@ -113,18 +115,23 @@ fn survey_with_offset(
 }
 
 /// Decodes the ftrace events of one packet into a window.
-pub(crate) fn decode(packet: &[u8], raw_clock_offset: Time, window: &mut WindowBuilder) {
+pub(crate) fn decode(
+    packet: &[u8],
+    lane: Option<Lane>,
+    raw_clock_offset: Time,
+    window: &mut WindowBuilder,
+) {
     for (number, value) in fields(packet) {
-        if number == packet::FTRACE_EVENTS {
-            ftrace::Bundle::new(value.bytes(), raw_clock_offset).decode(window);
+        if let (packet::FTRACE_EVENTS, Some(lane)) = (number, lane) {
+            bundle::decode(value.bytes(), lane, window);
         } else if let Some((packets, _)) = packet::inflate(number, value) {
             for bundle in
                 fields(&packets).filter_map(|(_, it)| it.fields().get(packet::FTRACE_EVENTS))
             {
                 // Which other bundles were compressed with those of the window must not matter.
-                let bundle = ftrace::Bundle::new(bundle.bytes(), raw_clock_offset);
-                if bundle.span().overlaps(window.span()) {
-                    bundle.decode(window);
+                let summary = bundle::summarise(bundle.bytes(), raw_clock_offset, |_| {});
+                if summary.span.overlaps(window.span()) {
+                    bundle::decode(bundle.bytes(), summary.lane, window);
                 }
             }
         }

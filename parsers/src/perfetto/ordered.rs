@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::block::{BlockSurvey, Deferred};
+use super::bundle::Summary;
 use super::clocks::{self, Clocks};
 use super::stats::Stats;
 use super::track_events::{SequenceState, TrackEvents};
@@ -39,8 +40,8 @@ impl Ordered {
         for deferred in block.deferred {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
-                Deferred::Bundle { cpu, span, lost_events, needs_raw_offset } => {
-                    self.stats.note_bundle(cpu, span, lost_events);
+                Deferred::Bundle(Summary { lane, span, lost_events, needs_raw_offset, .. }) => {
+                    self.stats.note_bundle(lane.cpu, span, lost_events);
                     if needs_raw_offset && !span.is_empty() {
                         self.raw_clock_reading.get_or_insert(span.begin);
                     }
@@ -52,7 +53,8 @@ impl Ordered {
     fn read_packet(&mut self, bytes: &[u8]) {
         let (mut sequence_id, mut timestamp, mut clock) = (0, None, None);
         let (mut is_cleared, mut follows_loss) = (false, false);
-        let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event] = [None; 5];
+        let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event, mut tree] =
+            [None; 6];
         for (number, value) in fields(bytes) {
             match number {
                 packet::SEQUENCE_ID => sequence_id = value.number() as u32,
@@ -66,12 +68,17 @@ impl Ordered {
                 packet::DEFAULTS => defaults = Some(value),
                 packet::TRACK_DESCRIPTOR => descriptor = Some(value),
                 packet::TRACK_EVENT => event = Some(value),
+                packet::PROCESS_TREE => tree = Some(value),
                 packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
                 packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
                 packet::FTRACE_STATS => self.stats.read_ftrace_stats(value),
                 packet::TRACE_STATS => self.stats.read_trace_stats(value),
                 _ => {}
             }
+        }
+        if let Some(tree) = tree {
+            let time = Time(timestamp.unwrap_or(0) as i64);
+            system::read_process_tree(tree, time, &mut self.survey.processes);
         }
 
         let sequence = self.sequences.entry(sequence_id).or_default();

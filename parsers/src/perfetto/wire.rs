@@ -36,13 +36,6 @@ impl<'a> Value<'a> {
     pub fn fields(self) -> Fields<'a> {
         fields(self.bytes())
     }
-
-    /// The elements that a repeated number field holds, whether it is packed or not.
-    pub fn numbers(self) -> impl Iterator<Item = u64> + 'a {
-        let single = if let Self::Number(number) = self { Some(number) } else { None };
-        let mut packed = self.bytes();
-        single.into_iter().chain(std::iter::from_fn(move || varint(&mut packed)))
-    }
 }
 
 /// Takes a varint off the front of `bytes`. Padded ones are accepted.
@@ -57,7 +50,12 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
         *bytes = rest;
         return Some(u64::from(first & 0x7f) | u64::from(*second) << 7);
     }
-    // Timestamps are much of a trace, so up to 8 bytes are decoded at once.
+    any_varint(bytes)
+}
+
+/// Up to 8 bytes are decoded at once, with no branch on their number.
+#[inline(always)]
+fn any_varint(bytes: &mut &[u8]) -> Option<u64> {
     if let Some(word) = bytes.first_chunk::<8>().copied().map(u64::from_le_bytes) {
         let last_bytes = !word & 0x8080_8080_8080_8080;
         if last_bytes != 0 {
@@ -83,6 +81,39 @@ fn long_varint(bytes: &[u8]) -> Option<(u64, &[u8])> {
         }
     }
     None
+}
+
+pub(super) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
+    while value > 0x7f {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+}
+
+/// The numbers of a packed array.
+#[inline(always)]
+pub(super) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
+    std::iter::from_fn(
+        #[inline(always)]
+        move || any_varint(&mut array),
+    )
+}
+
+/// How many numbers a packed array holds. Counting in bytes lets the compiler take many at once.
+pub(super) fn packed_count(array: &[u8]) -> usize {
+    let ends = |part: &[u8]| part.iter().map(|&byte| u8::from(byte < 0x80)).sum::<u8>();
+    array.chunks(128).map(|part| usize::from(ends(part))).sum()
+}
+
+/// What a packed array adds up to. Each byte adds its part, so no branch waits on a length.
+pub(super) fn packed_sum(array: &[u8]) -> u64 {
+    let (mut sum, mut shift) = (0_u64, 0_u32);
+    for &byte in array {
+        sum = sum.wrapping_add(u64::from(byte & 0x7f).wrapping_shl(shift));
+        shift = std::hint::select_unpredictable(byte < 0x80, 0, shift.wrapping_add(7));
+    }
+    sum
 }
 
 /// Takes a length off the front of `bytes`.
@@ -123,6 +154,19 @@ impl<'a> Fields<'a> {
     /// After the last field, whether all of the message was well formed.
     pub fn is_exhausted(&self) -> bool {
         self.rest.is_empty()
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    /// The next field by a shortcut, which takes nothing unless the field has the shape it knows.
+    #[inline(always)]
+    pub fn take_usual<T>(&mut self, read: impl FnOnce(&mut &'a [u8]) -> Option<T>) -> Option<T> {
+        let mut rest = self.rest;
+        let field = read(&mut rest)?;
+        self.rest = rest;
+        Some(field)
     }
 
     /// The first value of one field.
@@ -207,18 +251,24 @@ mod tests {
     fn varints_of_every_length_decode_with_and_without_room_after_them() {
         for bits in 0..64 {
             let value = (0x5a5a_a5a5_1234_9876_u64 | 1 << 63) >> bits;
-            let (mut encoded, mut rest) = (Vec::new(), value);
-            while rest > 0x7f {
-                encoded.push(rest as u8 | 0x80);
-                rest >>= 7;
-            }
-            encoded.push(rest as u8);
+            let mut encoded = Vec::new();
+            push_varint(&mut encoded, value);
             for room in [0, 9] {
                 let bytes = [&encoded[..], &vec![0xff; room]].concat();
                 let mut rest = &bytes[..];
                 assert_eq!((varint(&mut rest), rest.len()), (Some(value), room));
             }
         }
+    }
+
+    #[test]
+    fn a_packed_array_is_counted_and_added_up_as_it_is_read() {
+        assert!(packed(&[0x05, 0xac, 0x02]).eq([5, 300]));
+        let numbers: Vec<_> = (0..500_u64).map(|index| index << (index % 50)).collect();
+        let mut array = Vec::new();
+        numbers.iter().for_each(|&number| push_varint(&mut array, number));
+        assert_eq!(packed(&array).collect::<Vec<_>>(), numbers);
+        assert_eq!((packed_count(&array), packed_sum(&array)), (500, numbers.iter().sum()));
     }
 
     #[test]

@@ -44,11 +44,36 @@ fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
     Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii_end() }))
 }
 
+/// What [`from_cpu_on`] gives for the columns as kernels print them, in a third of the time.
+#[inline(always)]
+fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
+    let decimal = |digits: &[u8]| {
+        let add = |value: u32, digit: &u8| {
+            digit.is_ascii_digit().then(|| value * 10 + u32::from(digit - b'0'))
+        };
+        digits.iter().try_fold(0, add)
+    };
+    let ([b'[', cpu @ .., b']', b' '], rest) = input.split_first_chunk::<6>()? else { return None };
+    let (flags, rest) = rest.split_at_checked(if rest.get(4) == Some(&b' ') { 4 } else { 5 })?;
+    let rest = rest.strip_prefix(b" ").filter(|_| flags.iter().all(|it| !b" :".contains(it)))?;
+    let (whole, rest) = split_once(&rest[rest.iter().position(|&it| it != b' ')?..], b'.')?;
+    let ([micros @ .., b':', b' '], rest) = rest.split_first_chunk::<8>()? else { return None };
+    let whole = decimal(Some(whole).filter(|it| (1..=9).contains(&it.len()))?)?;
+    let time = Time(i64::from(whole) * 1_000_000_000 + i64::from(decimal(micros)?) * 1000);
+    let (event, rest) = rest.split_at(memchr::memchr(b':', rest).filter(|&at| at > 0)?);
+    let arguments = rest.strip_prefix(b": ")?.trim_ascii_end();
+    Some(Line { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
+}
+
 impl<'a> Line<'a> {
+    #[inline]
     pub fn parse(line: &'a [u8]) -> Option<Self> {
         // A thread's name can hold brackets too, so each one near the start is tried.
-        memchr::memchr_iter(b'[', &line[..line.len().min(96)])
-            .find_map(|at| Some(Self { task: &line[..at], ..from_cpu_on(&line[at..]).ok()?.1 }))
+        memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
+            let (task, rest) = line.split_at(at);
+            let read = usual_from_cpu_on(rest).or_else(|| Some(from_cpu_on(rest).ok()?.1))?;
+            Some(Self { task, ..read })
+        })
     }
 
     pub fn writer(&self) -> Option<Writer<'a>> {
@@ -65,8 +90,10 @@ impl<'a> Line<'a> {
         Origin { time: self.time, cpu: self.cpu, tid: Some(tid) }
     }
 
-    pub fn is_marker(&self) -> bool {
+    /// The text of a marker, if that is what it is.
+    pub fn marker(&self) -> Option<&'a [u8]> {
         matches!(self.event, b"tracing_mark_write" | b"print" | b"0")
+            .then(|| self.arguments.strip_prefix(b"tracing_mark_write: ").unwrap_or(self.arguments))
     }
 
     fn waker(&self) -> Waker {
@@ -86,9 +113,7 @@ impl<'a> Line<'a> {
             u64::from_str_radix(digits.trim_start_matches("0x"), 16).ok()
         };
         Some(match self.event {
-            _ if self.is_marker() => {
-                Event::Marker(text.strip_prefix(b"tracing_mark_write: ").unwrap_or(text))
-            }
+            _ if let Some(text) = self.marker() => Event::Marker(text),
             b"sched_switch" => Event::Switch {
                 left_as: thread_state(word_after(text, " prev_state=")?),
                 next: int(" next_pid=")?,
@@ -168,6 +193,22 @@ mod tests {
             assert_eq!((line.cpu, line.time), (2, Time(12_000_005_000)), "{text}");
             assert_eq!(line.writer(), Some(Writer { name: b"a [1] b-c", tid: 7311, pid }));
             assert_eq!(line.decode(), Some(Event::Marker(b"B|900|x")));
+        }
+    }
+
+    #[test]
+    fn the_shortcut_never_differs_from_the_grammar() {
+        for usual in ["[002] d..3  1655.500688: print: B|9|x ", "[012] d..3. 7.000005: e: a"] {
+            assert!(usual_from_cpu_on(usual.as_bytes()).is_some(), "{usual}");
+            for (at, byte) in (0..usual.len()).flat_map(|at| b" \t:.[]-7x".map(|it| (at, it))) {
+                let (mut replaced, mut inserted) = (Vec::from(usual), Vec::from(usual));
+                replaced[at] = byte;
+                inserted.insert(at, byte);
+                for text in [&replaced[..], &inserted, &replaced[..at]] {
+                    let Some(line) = usual_from_cpu_on(text) else { continue };
+                    assert_eq!(Some(line), from_cpu_on(text).ok().map(|it| it.1));
+                }
+            }
         }
     }
 

@@ -101,7 +101,7 @@ fn survey_block<'a>(
             }
             survey_line(&line, &mut survey, landmark);
         }
-        survey.add_chunk(Chunk { range, span });
+        survey.add_chunk(Chunk { range, span, lane: None });
     }
     (survey, items)
 }
@@ -110,16 +110,19 @@ fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) 
     match line.event {
         b"sched_switch" => survey.info.has_scheduler = true,
         b"binder_transaction" => survey.info.has_binder = true,
-        event if line.is_marker() || event.starts_with(b"task_") => {
-            // Few markers are kept, so the writer is read only for those.
-            if let Some(event) = line.decode()
-                && survey.note(line.origin(0), event, landmark)
-                && let Some(writer) = line.writer()
-                && let Some(kept) = survey.landmarks.markers.last_mut()
-            {
-                kept.tid = writer.tid;
-                survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
+        // Few markers are kept, so the writer is read only for those.
+        _ if let Some(text) = line.marker() => {
+            if survey.sift(text, landmark) {
+                let writer = line.writer();
+                survey
+                    .note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Event::Marker(text));
+                if let Some(writer) = writer {
+                    survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
+                }
             }
+        }
+        b"task_newtask" | b"task_rename" if let Some(event) = line.decode() => {
+            survey.note(line.origin(0), event)
         }
         _ => {}
     }
@@ -169,7 +172,7 @@ pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
     let span = window.span();
     for line in text::lines(bytes).filter_map(Line::parse) {
         let is_wanted = match line.event {
-            _ if line.is_marker() => span.contains(line.time),
+            _ if line.marker().is_some() => span.contains(line.time),
             b"sched_switch" => window.wants_kernel_events() && line.time <= span.end,
             _ => window.wants_kernel_events() && span.contains(line.time),
         };

@@ -7,6 +7,15 @@ use crate::{Span, Time};
 pub(crate) struct Chunk {
     pub range: Range<usize>,
     pub span: Span,
+    /// Absent if its events are of several CPUs.
+    pub lane: Option<Lane>,
+}
+
+/// The CPU that wrote some events, and what puts their times on the trace's clock.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lane {
+    pub cpu: u32,
+    pub clock_offset: Time,
 }
 
 /// Finds the chunks that cover a stretch of time.
@@ -42,8 +51,11 @@ mod tests {
 
     #[test]
     fn a_long_chunk_is_found_behind_later_short_ones() {
-        let chunk =
-            |at, begin, end| Chunk { range: at..at, span: Span::new(Time(begin), Time(end)) };
+        let chunk = |at, begin, end| Chunk {
+            range: at..at,
+            span: Span::new(Time(begin), Time(end)),
+            lane: None,
+        };
         let index = Index::new(vec![chunk(2, 50, 60), chunk(0, 0, 100), chunk(1, 10, 20)]);
         let found = index.overlapping(Span::new(Time(30), Time(55)));
         assert_eq!(found.map(|chunk| chunk.range.start).collect::<Vec<_>>(), [0, 2]);

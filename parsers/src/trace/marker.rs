@@ -27,6 +27,7 @@ pub(crate) struct Marker<Name> {
 }
 
 /// Reads a marker. Counters and clock marks give `None`, as anything malformed does.
+#[inline(always)]
 pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
     let mut text = text;
     while let [rest @ .., b'\n' | b'\r' | 0] = text {
@@ -42,6 +43,13 @@ pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
         // B|1510|bindApplication
         b'B' => (Action::Begin, rest),
         b'E' => (Action::End, &rest[..0]),
+        _ => rare(letter, rest)?,
+    };
+    Some(Marker { action, pid, name })
+}
+
+fn rare(letter: u8, rest: &[u8]) -> Option<(Action, &[u8])> {
+    Some(match letter {
         b'I' => (Action::Instant, rest),
         // N|1510|track|name
         b'N' => (Action::Instant, split_once(rest, b'|')?.1),
@@ -63,11 +71,11 @@ pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
             (Action::AsyncEnd(async_key(track, cookie)?), track)
         }
         _ => return None,
-    };
-    Some(Marker { action, pid, name })
+    })
 }
 
 /// The digits at the start, and what follows the bar after them.
+#[inline(always)]
 fn leading_pid(text: &[u8]) -> (Pid, &[u8]) {
     let mut pid: Pid = 0;
     for (at, &byte) in text.iter().enumerate() {
@@ -101,6 +109,7 @@ pub(crate) struct MarkerList {
 }
 
 impl MarkerList {
+    #[inline(always)]
     pub fn push(&mut self, time: Time, tid: Pid, marker: Marker<&[u8]>) {
         let Marker { action, pid, name } = marker;
         let name = self.names.intern(name);

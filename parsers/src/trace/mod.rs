@@ -93,16 +93,20 @@ impl Trace {
     pub fn window(&self, span: Span, detail: Detail) -> Window {
         let mut builder = WindowBuilder::new(span, detail);
         let mut chunks: Vec<_> = self.index.overlapping(span).collect();
-        chunks.sort_unstable_by_key(|chunk| chunk.range.start);
+        // One CPU's events are in order already, which leaves a sort only a few runs to merge.
+        chunks.sort_unstable_by_key(|chunk| (chunk.lane.map(|it| it.cpu), chunk.range.start));
         for chunk in &chunks {
             let bytes = &self.bytes[chunk.range.clone()];
             match self.kind {
-                Kind::Perfetto => perfetto::decode(bytes, self.info.raw_clock_offset, &mut builder),
+                Kind::Perfetto => {
+                    perfetto::decode(bytes, chunk.lane, self.info.raw_clock_offset, &mut builder)
+                }
                 _ => systrace::decode(bytes, &mut builder),
             }
         }
-        if let (Some(first), Some(last)) = (chunks.first(), chunks.last()) {
-            self.bytes.release(first.range.start..last.range.end);
+        let covered = chunks.iter().map(|chunk| chunk.range.clone());
+        if let Some(covered) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
+            self.bytes.release(covered);
         }
         builder.add_retained(&self.retained);
         builder.finish(self.kind)

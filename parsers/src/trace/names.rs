@@ -30,10 +30,12 @@ impl Default for Names {
 }
 
 impl Names {
+    #[inline]
     pub(crate) fn intern(&mut self, name: &[u8]) -> NameId {
-        if name.is_empty() {
-            return NameId::default();
-        }
+        if name.is_empty() { NameId::default() } else { self.find_or_add(name) }
+    }
+
+    fn find_or_add(&mut self, name: &[u8]) -> NameId {
         let hash = self.hasher.hash_one(name);
         if let Some(&(_, id)) = self.ids.find(hash, |&(_, id)| self.get(id).as_bytes() == name) {
             return id;
@@ -49,6 +51,7 @@ impl Names {
     }
 
     /// The name that `id` stands for; empty for an id that is not from here.
+    #[inline]
     pub fn get(&self, id: NameId) -> &str {
         let Some(&end) = self.ends.get(id.index()) else { return "" };
         &self.text[id.index().checked_sub(1).map_or(0, |before| self.ends[before])..end]

@@ -22,27 +22,29 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    /// Notes an event. Returns whether it was kept as a landmark.
-    #[inline]
-    pub fn note(&mut self, origin: Origin, event: Event<'_>, landmark: &NameFilter<'_>) -> bool {
+    /// Counts a marker, and says whether it is worth noting.
+    #[inline(always)]
+    pub fn sift(&mut self, text: &[u8], landmark: &NameFilter<'_>) -> bool {
+        self.info.markers += 1;
+        match text.first() {
+            Some(b'E' | b'C') => false,
+            // The end of a slice on a named track need not repeat the slice's name.
+            Some(b'H') => marker::parse(text).is_some(),
+            Some(b't') => text.starts_with(WALL_CLOCK_MARK),
+            _ => marker::parse(text).is_some_and(|marker| landmark(marker.name)),
+        }
+    }
+
+    /// Notes an event. A marker must have been sifted.
+    pub fn note(&mut self, origin: Origin, event: Event<'_>) {
         match event {
             Event::Marker(text) => {
-                self.info.markers += 1;
-                if matches!(text.first(), Some(b'E' | b'C')) {
-                    return false;
-                }
                 if let Some(millis) = text.strip_prefix(WALL_CLOCK_MARK).and_then(number) {
                     self.info
                         .wall_clock_offsets
                         .push((origin.time, Time::from_millis(millis) - origin.time));
-                }
-                // The end of a slice on a named track need not repeat the slice's name.
-                let is_nameless_end = text.starts_with(b"H");
-                if let Some(marker) = marker::parse(text)
-                    && (is_nameless_end || landmark(marker.name))
-                {
+                } else if let Some(marker) = marker::parse(text) {
                     self.landmarks.push(origin.time, origin.tid.unwrap_or(0), marker);
-                    return true;
                 }
             }
             Event::NewTask { tid, name, is_thread } => {
@@ -55,7 +57,6 @@ impl Survey {
             Event::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
             Event::Switch { .. } | Event::Plain(_) => {}
         }
-        false
     }
 
     /// Takes in the survey of the next part of the file.

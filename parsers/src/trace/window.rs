@@ -78,7 +78,8 @@ pub(crate) struct WindowBuilder {
     span: Span,
     detail: Detail,
     list: MarkerList,
-    kernel_events: Vec<KernelEvent>,
+    /// Whole events, compact switches and compact wake-ups. Apart, each has a CPU's in time order.
+    kernel_events: [Vec<KernelEvent>; 3],
     thread_names: HashMap<Pid, (Time, NameId)>,
     owners: HashMap<Pid, Pid>,
     /// Per CPU, the last switch before the window: it tells who runs as the window opens.
@@ -135,7 +136,12 @@ impl WindowBuilder {
             Event::NewTask { tid: born, .. } => KernelEventKind::Birth { born },
             Event::Rename { tid, name } => return self.name_thread(tid, time, name),
         };
-        self.kernel_events.push(KernelEvent { time, cpu, tid, kind });
+        let list = match (tid, kind) {
+            (Some(_), _) => 0,
+            (None, KernelEventKind::Switch { .. }) => 1,
+            (None, _) => 2,
+        };
+        self.kernel_events[list].push(KernelEvent { time, cpu, tid, kind });
     }
 
     pub fn name_thread(&mut self, tid: Pid, time: Time, name: &[u8]) {
@@ -160,13 +166,14 @@ impl WindowBuilder {
 
     pub(super) fn finish(mut self, kind: Kind) -> Window {
         self.list.sort();
-        let mut events = self.kernel_events;
+        let [whole, switches, wakes] = self.kernel_events;
         let mut earlier: Vec<_> = self.earlier_switches.into_values().collect();
         earlier.sort_unstable_by_key(|event| event.cpu);
-        events.extend(earlier);
+        let mut events = [earlier, whole, switches, wakes].concat();
         // Text lists simultaneous events in their true order. That of bundles is an accident.
-        let is_bundled = kind == Kind::Perfetto;
-        events.sort_by_key(|event| (event.time, if is_bundled { event.cpu } else { 0 }));
+        let cpu_mask = if kind == Kind::Perfetto { u32::MAX } else { 0 };
+        // One number compares without a branch, where a pair does not.
+        events.sort_by_key(|it| i128::from(it.time.0) << 32 | i128::from(it.cpu & cpu_mask));
         name_cpu_holders(&mut events);
         let (slices, too_deep) = slices::pair(&self.list.markers, Nesting::Known);
         let outermost =

@@ -1,0 +1,140 @@
+//! Bundles of ftrace events: what one CPU wrote in some stretch of time.
+//!
+//! They are most of a file, so each use walks a bundle only once. Its CPU and its clock may be
+//! stated after its events: the survey puts off the few events that need them, and leaves them in
+//! the index for decoding.
+
+use super::compact_sched::CompactSched;
+use super::ftrace::{self, RawEvent};
+use super::wire::{Value, fields};
+use crate::trace::index::Lane;
+use crate::trace::survey::Survey;
+use crate::trace::{NameFilter, WindowBuilder};
+use crate::{Span, Time, read_ahead};
+
+const EVENT: u32 = 2;
+const COMPACT_SCHED: usize = 4;
+const RAW_MONOTONIC_CLOCK: u64 = 4;
+
+/// What a bundle says of itself.
+#[derive(Clone, Copy)]
+pub(super) struct Summary {
+    pub lane: Lane,
+    pub span: Span,
+    pub lost_events: bool,
+    /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
+    pub needs_raw_offset: bool,
+    pub is_whole: bool,
+    has_compact_sched: bool,
+}
+
+/// Notes what the survey wants.
+pub(super) fn survey(
+    bundle: &[u8],
+    raw_clock_offset: Time,
+    survey: &mut Survey,
+    landmark: &NameFilter<'_>,
+) -> Summary {
+    let mut notable = Vec::new();
+    let summary = summarise(bundle, raw_clock_offset, |event| match event.kind {
+        ftrace::SCHED_SWITCH => survey.info.has_scheduler = true,
+        ftrace::BINDER_TRANSACTION => survey.info.has_binder = true,
+        ftrace::PRINT if event.text().is_some_and(|text| survey.sift(text, landmark)) => {
+            notable.push(event);
+        }
+        ftrace::TASK_NEWTASK | ftrace::TASK_RENAME => notable.push(event),
+        _ => {}
+    });
+    for raw in notable {
+        if let Some(event) = raw.decode() {
+            survey.note(raw.origin(summary.lane), event);
+        }
+    }
+    survey.info.has_scheduler |= summary.has_compact_sched;
+    summary
+}
+
+#[inline(always)]
+pub(super) fn summarise<'a>(
+    bundle: &'a [u8],
+    raw_clock_offset: Time,
+    mut visit: impl FnMut(RawEvent<'a>),
+) -> Summary {
+    let mut span = Span::EMPTY;
+    let (header, is_well_formed) = walk(
+        bundle,
+        #[inline(always)]
+        |event| {
+            span.include(event.time);
+            visit(event);
+        },
+    );
+    let [_, cpu, _, lost, compact, clock, ftrace_now, boot_now, page_error] = header;
+    let needs_raw_offset = clock.number() == RAW_MONOTONIC_CLOCK && boot_now.number() == 0;
+    let clock_offset = match clock.number() {
+        _ if needs_raw_offset => raw_clock_offset,
+        0 => Time::ZERO,
+        _ => Time(boot_now.number() as i64) - Time(ftrace_now.number() as i64),
+    };
+    if !span.is_empty() {
+        span = Span::new(span.begin + clock_offset, span.end + clock_offset);
+    }
+    let compact = CompactSched::new(compact.bytes());
+    let compact_span = compact.span(clock_offset);
+    Summary {
+        lane: Lane { cpu: cpu.number() as u32, clock_offset },
+        span: span.union(compact_span),
+        lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
+        needs_raw_offset,
+        is_whole: is_well_formed && compact.is_whole(),
+        has_compact_sched: !compact_span.is_empty(),
+    }
+}
+
+pub(super) fn decode(bundle: &[u8], lane: Lane, window: &mut WindowBuilder) {
+    let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
+    let (header, _) = walk(
+        bundle,
+        #[inline(always)]
+        |raw| {
+            let origin = raw.origin(lane);
+            let is_wanted = match raw.kind {
+                ftrace::PRINT => span.contains(origin.time),
+                // An earlier switch tells who runs as the window opens.
+                ftrace::SCHED_SWITCH => wants_kernel_events && origin.time <= span.end,
+                _ => wants_kernel_events && span.contains(origin.time),
+            };
+            if is_wanted && let Some(event) = raw.decode() {
+                window.add(origin, event);
+            }
+        },
+    );
+    if wants_kernel_events {
+        CompactSched::new(header[COMPACT_SCHED].bytes()).decode(lane, window);
+    }
+}
+
+/// Visits each event. Returns the other fields by number, and whether all were well formed.
+#[inline(always)]
+fn walk<'a>(bundle: &'a [u8], mut visit: impl FnMut(RawEvent<'a>)) -> ([Value<'a>; 9], bool) {
+    let mut header = [Value::Number(0); 9];
+    let mut all = fields(bundle);
+    read_ahead::begin(bundle);
+    loop {
+        read_ahead::step::<2>(all.rest());
+        let event = match all.take_usual(RawEvent::usual) {
+            Some(event) => event,
+            None => match all.next() {
+                Some((EVENT, event)) => RawEvent::any(event.bytes()),
+                Some((number, value)) => {
+                    if let Some(slot) = header.get_mut(number as usize) {
+                        *slot = value;
+                    }
+                    continue;
+                }
+                None => return (header, all.is_exhausted()),
+            },
+        };
+        visit(event);
+    }
+}
