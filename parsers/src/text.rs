@@ -1,6 +1,7 @@
 //! Small pieces that the text formats share.
 
 use std::ops::Range;
+use std::str::FromStr;
 
 use memchr::{memchr, memchr_iter};
 use nom::character::complete::{char, digit1, i64 as integer};
@@ -26,20 +27,45 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Cuts `range` of `text` into runs of whole lines of about `size` bytes, for threads to share.
+/// `range` of `text` as runs of whole lines of about `size` bytes, for threads to share.
 pub(crate) fn blocks(
     text: &[u8],
-    mut range: Range<usize>,
+    range: Range<usize>,
     size: usize,
-) -> impl Iterator<Item = Range<usize>> {
-    std::iter::from_fn(move || {
-        if range.is_empty() {
-            return None;
-        }
-        let least = (range.start + size).min(range.end);
-        let end = memchr(b'\n', &text[least..range.end]).map_or(range.end, |at| least + at + 1);
-        Some(std::mem::replace(&mut range.start, end)..end)
+) -> impl Iterator<Item = Block<'_>> {
+    let (text, first) = (&text[..range.end], range.start);
+    range.step_by(size).map(move |start| Block {
+        text,
+        share: start..text.len().min(start + size),
+        is_first: start == first,
     })
+}
+
+/// The lines that begin in one share of a text.
+pub(crate) struct Block<'a> {
+    text: &'a [u8],
+    share: Range<usize>,
+    is_first: bool,
+}
+
+impl Block<'_> {
+    /// Finding this brings pages in, so it is left to the thread that reads them.
+    pub fn range(&self) -> Range<usize> {
+        let Self { text, share: Range { start, end }, is_first } = *self;
+        let line_start = |from: usize, until| Some(from + memchr(b'\n', &text[from - 1..until])?);
+        match if is_first { Some(start) } else { line_start(start, end - 1) } {
+            Some(start) => start..line_start(end, text.len()).unwrap_or(text.len()),
+            None => end..end,
+        }
+    }
+}
+
+/// About where some neighbouring blocks lie.
+pub(crate) fn extent(blocks: &[Block<'_>]) -> Range<usize> {
+    blocks
+        .first()
+        .zip(blocks.last())
+        .map_or(0..0, |(first, last)| first.share.start..last.share.end)
 }
 
 /// `1655.500688`, read as two integers so that no nanosecond is lost to rounding.
@@ -56,8 +82,20 @@ pub(crate) fn fraction(digits: &[u8]) -> Time {
 }
 
 /// `digits` as a number, if that is all it holds.
-pub(crate) fn number<T: std::str::FromStr>(digits: &[u8]) -> Option<T> {
-    std::str::from_utf8(digits).ok()?.trim().parse().ok()
+pub(crate) fn number<T: FromStr + TryFrom<u32>>(digits: &[u8]) -> Option<T> {
+    match decimal(digits.trim_ascii_start()) {
+        Some(plain) => plain.try_into().ok(),
+        None => std::str::from_utf8(digits).ok()?.trim().parse().ok(),
+    }
+}
+
+/// One to nine digits and nothing else, which is nearly every number.
+#[inline(always)]
+pub(crate) fn decimal(digits: &[u8]) -> Option<u32> {
+    let add = |value: u32, digit: &u8| {
+        digit.is_ascii_digit().then(|| value * 10 + u32::from(digit - b'0'))
+    };
+    (1..=9).contains(&digits.len()).then(|| digits.iter().try_fold(0, add))?
 }
 
 /// The parts before and after the first `separator`.
@@ -92,7 +130,13 @@ mod tests {
 
     #[test]
     fn blocks_end_on_line_ends_and_cover_everything() {
-        assert_eq!(blocks(b"abc\nde\nf", 0..8, 2).collect::<Vec<_>>(), [0..4, 4..7, 7..8]);
+        let text = b"-\nabcdef\n\nde\nf";
+        for size in 1..text.len() {
+            let parts: Vec<_> =
+                blocks(text, 2..text.len(), size).map(|it| &text[it.range()]).collect();
+            assert_eq!(parts.concat(), text[2..], "{size}");
+            assert_eq!(parts.into_iter().flat_map(lines).count(), 4, "{size}");
+        }
     }
 
     #[test]

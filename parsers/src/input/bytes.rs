@@ -4,13 +4,10 @@ use std::ops::{Deref, Range};
 use std::path::Path;
 use std::sync::Arc;
 
-use memmap2::Mmap;
+use super::mapping::Mapping;
 
 /// Files below this size are read: a mapping costs more to set up than it saves.
 const SMALLEST_MAPPED: u64 = 128 << 10;
-
-/// Mappings below this size stay resident, since faulting pages in again costs time.
-const SMALLEST_RELEASED: usize = 40 << 20;
 
 /// The content of a file, or a part of it. Cloning and slicing copy nothing.
 #[derive(Clone)]
@@ -21,22 +18,19 @@ pub struct Bytes {
 
 enum Storage {
     Owned(Vec<u8>),
-    Mapped(Mmap),
+    Mapped(Mapping),
 }
 
 impl Bytes {
     /// Maps the file, or reads it when it is small or is not a regular file.
-    #[allow(unsafe_code)]
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        if metadata.is_file() && metadata.len() >= SMALLEST_MAPPED {
-            // SAFETY: the mapping is only read. As with any tool that maps its input, the file
-            // must not be rewritten meanwhile. Mapping lets a trace larger than memory be read
-            // in place; docs/performance.md has the measurement.
-            if let Ok(map) = unsafe { Mmap::map(&file) } {
-                return Ok(Self { range: 0..map.len(), storage: Arc::new(Storage::Mapped(map)) });
-            }
+        if metadata.is_file()
+            && metadata.len() >= SMALLEST_MAPPED
+            && let Ok(map) = Mapping::new(&file)
+        {
+            return Ok(Self { range: 0..map.len(), storage: Arc::new(Storage::Mapped(map)) });
         }
         let mut content = Vec::new();
         file.read_to_end(&mut content)?;
@@ -50,18 +44,12 @@ impl Bytes {
 
     /// Lets the system take back the pages of `range`, which keeps memory flat on large files.
     /// They are read again when next used.
-    #[allow(unsafe_code)]
     pub(crate) fn release(&self, range: Range<usize>) {
-        let Storage::Mapped(map) = &*self.storage else { return };
-        if map.len() >= SMALLEST_RELEASED && !range.is_empty() && range.end <= self.len() {
-            #[cfg(unix)]
-            {
-                let (advice, start) =
-                    (memmap2::UncheckedAdvice::DontNeed, self.range.start + range.start);
-                // SAFETY: the mapping is read-only and backed by the file, so dropped pages come back
-                // with the same content. A refusal costs only memory.
-                let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
-            }
+        if let Storage::Mapped(map) = &*self.storage
+            && !range.is_empty()
+            && range.end <= self.len()
+        {
+            map.release(self.range.start + range.start..self.range.start + range.end);
         }
     }
 }

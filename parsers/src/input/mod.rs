@@ -5,6 +5,7 @@ mod bytes;
 mod decompress;
 mod detect;
 mod encoding;
+mod mapping;
 mod results;
 
 pub use bytes::Bytes;

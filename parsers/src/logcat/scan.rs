@@ -55,8 +55,8 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
         let blocks: Vec<_> = text::blocks(bytes, section.clone(), BLOCK_BYTES).collect();
         for batch in blocks.chunks(BLOCKS_PER_BATCH) {
             let scanned: Vec<_> =
-                batch.par_iter().map(|block| scanner.block(block.clone())).collect();
-            for (block, (part, lines)) in batch.iter().zip(scanned) {
+                batch.par_iter().map(|block| scanner.block(block.range())).collect();
+            for (part, lines) in scanned {
                 found.log.total += part.log.total;
                 found.log.unreadable.merge(&part.log.unreadable);
                 found.items.extend(part.items.into_iter().map(|item| match item {
@@ -66,8 +66,8 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
                     Item::Divider => Item::Divider,
                 }));
                 lines_before += lines;
-                bytes.release(block.clone());
             }
+            bytes.release(text::extent(batch));
         }
     }
     found

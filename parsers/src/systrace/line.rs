@@ -7,7 +7,7 @@ use nom::combinator::opt;
 use nom::sequence::{delimited, terminated};
 
 use crate::Time;
-use crate::text::{Parsed, number, rsplit_once, seconds, split_once};
+use crate::text::{Parsed, decimal, number, rsplit_once, seconds, split_once};
 use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
 use crate::trace::{KernelEventKind, Pid, ThreadState, Waker};
 
@@ -47,26 +47,20 @@ fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
 /// What [`from_cpu_on`] gives for the columns as kernels print them, in a third of the time.
 #[inline(always)]
 fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
-    let decimal = |digits: &[u8]| {
-        let add = |value: u32, digit: &u8| {
-            digit.is_ascii_digit().then(|| value * 10 + u32::from(digit - b'0'))
-        };
-        digits.iter().try_fold(0, add)
-    };
     let ([b'[', cpu @ .., b']', b' '], rest) = input.split_first_chunk::<6>()? else { return None };
     let (flags, rest) = rest.split_at_checked(if rest.get(4) == Some(&b' ') { 4 } else { 5 })?;
     let rest = rest.strip_prefix(b" ").filter(|_| flags.iter().all(|it| !b" :".contains(it)))?;
     let (whole, rest) = split_once(&rest[rest.iter().position(|&it| it != b' ')?..], b'.')?;
     let ([micros @ .., b':', b' '], rest) = rest.split_first_chunk::<8>()? else { return None };
-    let whole = decimal(Some(whole).filter(|it| (1..=9).contains(&it.len()))?)?;
-    let time = Time(i64::from(whole) * 1_000_000_000 + i64::from(decimal(micros)?) * 1000);
+    let time =
+        Time(i64::from(decimal(whole)?) * 1_000_000_000 + i64::from(decimal(micros)?) * 1000);
     let (event, rest) = rest.split_at(memchr::memchr(b':', rest).filter(|&at| at > 0)?);
     let arguments = rest.strip_prefix(b": ")?.trim_ascii_end();
     Some(Line { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
 }
 
 impl<'a> Line<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn parse(line: &'a [u8]) -> Option<Self> {
         // A thread's name can hold brackets too, so each one near the start is tried.
         memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
@@ -91,6 +85,7 @@ impl<'a> Line<'a> {
     }
 
     /// The text of a marker, if that is what it is.
+    #[inline]
     pub fn marker(&self) -> Option<&'a [u8]> {
         matches!(self.event, b"tracing_mark_write" | b"print" | b"0")
             .then(|| self.arguments.strip_prefix(b"tracing_mark_write: ").unwrap_or(self.arguments))
@@ -151,6 +146,7 @@ impl<'a> Line<'a> {
 }
 
 /// The arguments are short, so a search that needs no setting up wins.
+#[inline(always)]
 fn find(text: &[u8], needle: &str) -> Option<usize> {
     let needle = needle.as_bytes();
     let last = needle.len() - 1;
@@ -159,6 +155,7 @@ fn find(text: &[u8], needle: &str) -> Option<usize> {
         .map(|at| at - last)
 }
 
+#[inline(always)]
 fn word_after<'a>(text: &'a [u8], key: &str) -> Option<&'a [u8]> {
     let rest = &text[find(text, key)? + key.len()..];
     Some(split_once(rest, b' ').map_or(rest, |(word, _)| word))

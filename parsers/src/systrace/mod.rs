@@ -43,9 +43,11 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
     let mut blocks = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES);
     loop {
         let batch: Vec<_> = blocks.by_ref().take(BLOCKS_PER_BATCH).collect();
-        let (Some(first), Some(last)) = (batch.first(), batch.last()) else { break };
+        if batch.is_empty() {
+            break;
+        }
         let surveyed: Vec<_> =
-            batch.par_iter().map(|block| survey_block(bytes, block.clone(), landmark)).collect();
+            batch.par_iter().map(|block| survey_block(bytes, block.range(), landmark)).collect();
         for (part, items) in surveyed {
             survey.merge(part);
             for item in items {
@@ -64,7 +66,7 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
                 }
             }
         }
-        bytes.release(first.start..last.end);
+        bytes.release(text::extent(&batch));
     }
     // Text has no closing record, but it is in time order: a cut takes nothing from before it.
     survey.info.closed = true;
@@ -83,7 +85,7 @@ fn survey_block<'a>(
     landmark: &NameFilter<'_>,
 ) -> (Survey, Vec<Item<'a>>) {
     let (mut survey, mut items) = (Survey::default(), Vec::new());
-    for range in text::blocks(bytes, block, CHUNK_BYTES) {
+    for range in text::blocks(bytes, block, CHUNK_BYTES).map(|chunk| chunk.range()) {
         let mut span = Span::EMPTY;
         for text in text::lines(&bytes[range.clone()]) {
             if text.len() > limits::LINE_BYTES {

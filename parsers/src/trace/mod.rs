@@ -27,7 +27,7 @@ pub(crate) use window::WindowBuilder;
 use crate::input::{Bytes, Capture, Kind};
 use crate::logcat::{Log, Record, Selection};
 use crate::{Error, Span, perfetto, systrace};
-use index::Index;
+use index::{Chunk, Index};
 use marker::MarkerList;
 
 /// A process or thread id. Ids are reused, so one names a process only together with a time.
@@ -35,6 +35,9 @@ pub type Pid = i32;
 
 /// Says whether a slice of this name is wanted from the survey.
 pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
+
+/// A window of fewer bytes is decoded sooner than another thread wakes.
+const SMALLEST_SHARED: usize = 64 << 10;
 
 /// A surveyed trace.
 #[derive(Debug)]
@@ -91,24 +94,51 @@ impl Trace {
     /// Decodes what happened in `span`. Only slices that begin in it are there, and those that
     /// outlast it have no end.
     pub fn window(&self, span: Span, detail: Detail) -> Window {
-        let mut builder = WindowBuilder::new(span, detail);
         let mut chunks: Vec<_> = self.index.overlapping(span).collect();
         // One CPU's events are in order already, which leaves a sort only a few runs to merge.
         chunks.sort_unstable_by_key(|chunk| (chunk.lane.map(|it| it.cpu), chunk.range.start));
-        for chunk in &chunks {
-            let bytes = &self.bytes[chunk.range.clone()];
-            match self.kind {
-                Kind::Perfetto => {
-                    perfetto::decode(bytes, chunk.lane, self.info.raw_clock_offset, &mut builder)
-                }
-                _ => systrace::decode(bytes, &mut builder),
-            }
-        }
+        let mut builder = self.decode(&chunks, span, detail);
         let covered = chunks.iter().map(|chunk| chunk.range.clone());
         if let Some(covered) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
             self.bytes.release(covered);
         }
         builder.add_retained(&self.retained);
         builder.finish(self.kind)
+    }
+
+    /// The second half is offered to another thread, and needs merging only if one took it.
+    fn decode(&self, chunks: &[&Chunk], span: Span, detail: Detail) -> WindowBuilder {
+        let add = |chunks: &[&Chunk], builder: &mut WindowBuilder| {
+            for chunk in chunks {
+                let bytes = &self.bytes[chunk.range.clone()];
+                match self.kind {
+                    Kind::Perfetto => {
+                        perfetto::decode(bytes, chunk.lane, self.info.raw_clock_offset, builder)
+                    }
+                    _ => systrace::decode(bytes, builder),
+                }
+            }
+        };
+        let mut builder = WindowBuilder::new(span, detail);
+        if chunks.iter().map(|chunk| chunk.range.len()).sum::<usize>() < SMALLEST_SHARED {
+            add(chunks, &mut builder);
+            return builder;
+        }
+        let (first, second) = chunks.split_at(chunks.len() / 2);
+        let ((), taken) = rayon::join_context(
+            |_| add(first, &mut builder),
+            |context| {
+                context.migrated().then(|| {
+                    let mut builder = WindowBuilder::new(span, detail);
+                    add(second, &mut builder);
+                    builder
+                })
+            },
+        );
+        match taken {
+            Some(later) => builder.append(later),
+            None => add(second, &mut builder),
+        }
+        builder
     }
 }

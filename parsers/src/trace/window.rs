@@ -110,12 +110,8 @@ impl WindowBuilder {
         if time < self.span.begin
             && let Event::Switch { left_as, next, .. } = event
         {
-            let switch =
-                KernelEvent { time, cpu, tid, kind: KernelEventKind::Switch { left_as, next } };
-            let latest = self.earlier_switches.entry(cpu).or_insert(switch);
-            if latest.time <= time {
-                *latest = switch;
-            }
+            let kind = KernelEventKind::Switch { left_as, next };
+            self.add_earlier_switch(KernelEvent { time, cpu, tid, kind });
         }
         if !self.span.contains(time) {
             return;
@@ -144,6 +140,14 @@ impl WindowBuilder {
         self.kernel_events[list].push(KernelEvent { time, cpu, tid, kind });
     }
 
+    #[inline]
+    fn add_earlier_switch(&mut self, switch: KernelEvent) {
+        let latest = self.earlier_switches.entry(switch.cpu).or_insert(switch);
+        if latest.time <= switch.time {
+            *latest = switch;
+        }
+    }
+
     pub fn name_thread(&mut self, tid: Pid, time: Time, name: &[u8]) {
         let (named, id) = self.thread_names.entry(tid).or_insert((Time::MIN, NameId::default()));
         if *named <= time {
@@ -158,6 +162,22 @@ impl WindowBuilder {
         self.owners.insert(tid, pid);
     }
 
+    /// Takes in what was collected from the chunks after its own, as if it had read them itself.
+    pub(super) fn append(&mut self, later: Self) {
+        let ids = self.list.append(later.list);
+        for (own, more) in self.kernel_events.iter_mut().zip(later.kernel_events) {
+            own.extend(more);
+        }
+        for (tid, (time, id)) in later.thread_names {
+            let latest = self.thread_names.entry(tid).or_insert((Time::MIN, NameId::default()));
+            if latest.0 <= time {
+                *latest = (time, ids[id.index()]);
+            }
+        }
+        self.owners.extend(later.owners);
+        later.earlier_switches.into_values().for_each(|switch| self.add_earlier_switch(switch));
+    }
+
     pub(super) fn add_retained(&mut self, retained: &MarkerList) {
         let wanted =
             retained.within(self.span).iter().filter(|it| self.wants_process(it.marker.pid));
@@ -165,17 +185,13 @@ impl WindowBuilder {
     }
 
     pub(super) fn finish(mut self, kind: Kind) -> Window {
-        self.list.sort();
-        let [whole, switches, wakes] = self.kernel_events;
-        let mut earlier: Vec<_> = self.earlier_switches.into_values().collect();
-        earlier.sort_unstable_by_key(|event| event.cpu);
-        let mut events = [earlier, whole, switches, wakes].concat();
-        // Text lists simultaneous events in their true order. That of bundles is an accident.
-        let cpu_mask = if kind == Kind::Perfetto { u32::MAX } else { 0 };
-        // One number compares without a branch, where a pair does not.
-        events.sort_by_key(|it| i128::from(it.time.0) << 32 | i128::from(it.cpu & cpu_mask));
-        name_cpu_holders(&mut events);
-        let (slices, too_deep) = slices::pair(&self.list.markers, Nesting::Known);
+        let ((slices, too_deep), kernel_events) = rayon::join(
+            || {
+                self.list.sort();
+                slices::pair(&self.list.markers, Nesting::Known)
+            },
+            || in_time_order(self.kernel_events, self.earlier_switches, kind),
+        );
         let outermost =
             slices.iter().filter(|it| it.kind == SliceKind::Thread && it.parent.is_none());
         self.owners.extend(outermost.map(|slice| (slice.tid, slice.pid)));
@@ -184,19 +200,36 @@ impl WindowBuilder {
             too_deep,
             owners: self.owners,
             names: self.list.names,
-            kernel_events: events,
+            kernel_events,
             thread_names: self.thread_names.into_iter().map(|(tid, (_, id))| (tid, id)).collect(),
         }
     }
 }
 
+fn in_time_order(
+    [whole, switches, wakes]: [Vec<KernelEvent>; 3],
+    earlier_switches: HashMap<u32, KernelEvent>,
+    kind: Kind,
+) -> Vec<KernelEvent> {
+    let mut earlier: Vec<_> = earlier_switches.into_values().collect();
+    earlier.sort_unstable_by_key(|event| event.cpu);
+    let mut events = [earlier, whole, switches, wakes].concat();
+    // Text lists simultaneous events in their true order. That of bundles is an accident.
+    let cpu_mask = if kind == Kind::Perfetto { u32::MAX } else { 0 };
+    // One number compares without a branch, where a pair does not.
+    events.sort_by_key(|it| i128::from(it.time.0) << 32 | i128::from(it.cpu & cpu_mask));
+    name_cpu_holders(&mut events);
+    events
+}
+
 /// Compact scheduler data leaves out who wrote each event: it is whoever was last switched to.
 fn name_cpu_holders(events: &mut [KernelEvent]) {
-    let mut holders = HashMap::<u32, Pid>::default();
+    let mut holders = HashMap::<u32, Option<Pid>>::default();
     for event in events {
-        event.tid = event.tid.or_else(|| holders.get(&event.cpu).copied());
+        let holder = holders.entry(event.cpu).or_default();
+        event.tid = event.tid.or(*holder);
         if let KernelEventKind::Switch { next, .. } = event.kind {
-            holders.insert(event.cpu, next);
+            *holder = Some(next);
         }
     }
 }
