@@ -7,8 +7,15 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::output::print;
+use super::destination::print;
 use super::{Cli, Exit};
+
+const ENVIRONMENT: &str = "\
+ANDROID_SERIAL     the device that `record` uses, unless --serial is given
+ANDROID_HOME       where adb is looked for after PATH; so is ANDROID_SDK_ROOT
+NO_COLOR           turns colour off; CLICOLOR_FORCE turns it on in a pipe
+RAYON_NUM_THREADS  the number of threads, which never changes an answer
+TMPDIR             where launches wait when they are many";
 
 /// Prints the script that completes amsa's commands in a shell
 #[derive(clap::Args)]
@@ -63,6 +70,8 @@ pub(super) fn man() -> Result<Exit> {
     }
     writeln!(page, ".SH \"EXAMPLES AND EXIT STATUS\"")?;
     write_verbatim(&mut page, &after_help(&cli))?;
+    writeln!(page, ".SH ENVIRONMENT")?;
+    write_verbatim(&mut page, ENVIRONMENT)?;
     top.render_version_section(&mut page)?;
     print(&page).map(|()| Exit::Done)
 }

@@ -4,6 +4,7 @@ mod analyze;
 mod baseline;
 mod check;
 mod compare;
+mod destination;
 mod gate;
 mod generate;
 mod model;
@@ -82,7 +83,7 @@ pub fn main() -> ExitCode {
         Ok(cli) => run(cli.command),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         // Left to itself, clap would not tell of a full disk.
-        Err(help) => output::shown(help.print()).map(|()| Exit::Done),
+        Err(help) => destination::shown(help.print()).map(|()| Exit::Done),
     };
     let exit = outcome.unwrap_or_else(|error| {
         complain("error", AnsiColor::Red, &format!("{error:#}"));

@@ -1,16 +1,16 @@
 //! Where a result goes, and in which format.
 
-use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Input;
-use anstream::StripStream;
-use anyhow::{Context, Result, anyhow, bail};
+use anstream::{AutoStream, ColorChoice};
+use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::destination::{Produce, Unstyled, folder_of, pour, replace, show};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -120,10 +120,6 @@ impl<Command: Offers> OutputArgs<Command> {
     }
 }
 
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 /// Refuses a file that is an input, or that is a capture in a folder that is one.
 pub(super) fn refuse_overwriting(
     file: &Path,
@@ -179,70 +175,15 @@ impl Output {
     /// For a result that is too large to hold. Text keeps its styles only on a terminal.
     pub fn stream(&self, produce: &Produce<'_>) -> Result<()> {
         match (&self.file, self.format) {
-            (None, Format::Text) => show(anstream::stdout().lock(), produce),
+            (None, Format::Text) => match AutoStream::choice(&io::stdout()) {
+                ColorChoice::Never => show(Unstyled::new(io::stdout().lock()), produce),
+                _ => show(anstream::stdout().lock(), produce),
+            },
             (None, _) => show(io::stdout().lock(), produce),
             (Some(file), Format::Text) => {
-                replace(file, &|draft| pour(&mut StripStream::new(draft), produce))
+                replace(file, &|draft| pour(&mut Unstyled::new(draft), produce))
             }
             (Some(file), _) => replace(file, &|draft| pour(draft, produce)),
         }
     }
-}
-
-type Produce<'a> = dyn Fn(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a;
-
-fn pour(out: &mut dyn Write, produce: &Produce<'_>) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    produce(&mut out).and_then(|()| out.flush())
-}
-
-pub(super) fn print(content: &[u8]) -> Result<()> {
-    show(io::stdout().lock(), &|out| out.write_all(content))
-}
-
-fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> {
-    shown(pour(&mut stdout, produce))
-}
-
-/// What came of writing to standard output.
-pub(super) fn shown(outcome: io::Result<()>) -> Result<()> {
-    match outcome {
-        // The reader has all that it wants, as `head` does.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.map_err(|error| failure(error, "to standard output", "where it leads")),
-    }
-}
-
-fn failure(error: io::Error, target: impl Display, to_check: &str) -> anyhow::Error {
-    match error.get_ref() {
-        // It arose in making the content, and has its own advice.
-        Some(cause) => anyhow!("cannot write {target}: {cause}"),
-        None => anyhow!("cannot write {target}: {}; check {to_check}", error.kind()),
-    }
-}
-
-pub(super) fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
-    replace(file, &|draft| draft.write_all(content))
-}
-
-/// Writes beside the file and renames, so that a failure leaves what was there.
-fn replace(file: &Path, fill: &dyn Fn(&mut File) -> io::Result<()>) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-        let existing = file.metadata().ok();
-        // A device or a pipe cannot be replaced.
-        if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return fill(&mut File::create(file)?);
-        }
-        let folder = folder_of(&file);
-        let create = |path: &Path| File::create_new(path);
-        let mut draft = tempfile::Builder::new().prefix(".amsa").make_in(folder, create)?;
-        fill(draft.as_file_mut())?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        draft.persist(&file).map(drop).map_err(|failure| failure.error)
-    };
-    let to_check = "that its folder exists, is writable and has room";
-    write().map_err(|error| failure(error, file.display(), to_check))
 }

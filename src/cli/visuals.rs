@@ -12,7 +12,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 
 use super::complain;
-use super::output::{refuse_overwriting, write_whole};
+use super::destination::write_whole;
+use super::output::refuse_overwriting;
 use crate::results;
 
 #[derive(clap::Args)]

@@ -113,14 +113,11 @@ fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) 
         b"sched_switch" => survey.info.has_scheduler = true,
         b"binder_transaction" => survey.info.has_binder = true,
         // Few markers are kept, so the writer is read only for those.
-        _ if let Some(text) = line.marker() => {
-            if survey.sift(text, landmark) {
-                let writer = line.writer();
-                survey
-                    .note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Event::Marker(text));
-                if let Some(writer) = writer {
-                    survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
-                }
+        _ if let Some(text) = line.marker().filter(|text| survey.sift(text, landmark)) => {
+            let writer = line.writer();
+            survey.note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Event::Marker(text));
+            if let Some(writer) = writer {
+                survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
             }
         }
         b"task_newtask" | b"task_rename" if let Some(event) = line.decode() => {
