@@ -93,6 +93,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<Exit> {
+    keep_freed_memory();
     match command {
         Command::Analyze(args) => analyze::run(&args),
         Command::Compare(args) => compare::run(&args),
@@ -107,6 +108,12 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Completions(args) => generate::completions(&args),
         Command::Man(_) => generate::man(),
     }
+}
+
+/// Glibc's allocator hands free memory back to the system above twice the largest block that it has
+/// seen freed. Each launch would fault in again what the one before it gave up.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
 fn verbosity(all: bool) -> Verbosity {

@@ -63,6 +63,7 @@ pub(super) fn summarise<'a>(
     let mut span = Span::EMPTY;
     let (header, is_well_formed) = walk(
         bundle,
+        |_| true,
         #[inline(always)]
         |event| {
             span.include(event.time);
@@ -93,15 +94,18 @@ pub(super) fn summarise<'a>(
 
 pub(super) fn decode(bundle: &[u8], lane: Lane, window: &mut WindowBuilder) {
     let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
+    // An earlier switch tells who runs as the window opens.
+    let reach = Span::new(if wants_kernel_events { Time::MIN } else { span.begin }, span.end);
+    let is_in_reach = |time| reach.contains(time + lane.clock_offset);
     let (header, _) = walk(
         bundle,
+        is_in_reach,
         #[inline(always)]
         |raw| {
             let origin = raw.origin(lane);
             let is_wanted = match raw.kind {
                 ftrace::PRINT => span.contains(origin.time),
-                // An earlier switch tells who runs as the window opens.
-                ftrace::SCHED_SWITCH => wants_kernel_events && origin.time <= span.end,
+                ftrace::SCHED_SWITCH => wants_kernel_events && reach.contains(origin.time),
                 _ => wants_kernel_events && span.contains(origin.time),
             };
             if is_wanted && let Some(event) = raw.decode() {
@@ -116,13 +120,20 @@ pub(super) fn decode(bundle: &[u8], lane: Lane, window: &mut WindowBuilder) {
 
 /// Visits each event. Returns the other fields by number, and whether all were well formed.
 #[inline(always)]
-fn walk<'a>(bundle: &'a [u8], mut visit: impl FnMut(RawEvent<'a>)) -> ([Value<'a>; 9], bool) {
+fn walk<'a>(
+    bundle: &'a [u8],
+    is_wanted: impl Fn(Time) -> bool,
+    mut visit: impl FnMut(RawEvent<'a>),
+) -> ([Value<'a>; 9], bool) {
     let mut header = [Value::Number(0); 9];
     let mut all = fields(bundle);
     read_ahead::begin(bundle);
     loop {
         read_ahead::step::<2>(all.rest());
-        let event = match all.take_usual(RawEvent::usual) {
+        let event = match all.take_usual(
+            #[inline(always)]
+            |rest| RawEvent::usual(rest, &is_wanted),
+        ) {
             Some(event) => event,
             None => match all.next() {
                 Some((EVENT, event)) => RawEvent::any(event.bytes()),

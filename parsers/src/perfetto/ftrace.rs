@@ -31,13 +31,16 @@ pub(super) struct RawEvent<'a> {
 
 impl<'a> RawEvent<'a> {
     /// Takes a bundle's next field if it is an event as Perfetto writes it: a time, a thread and a
-    /// body, which need no loop.
+    /// body, which need no loop. One whose time is not wanted is left without a kind.
     #[inline(always)]
-    pub fn usual(bundle: &mut &'a [u8]) -> Option<Self> {
+    pub fn usual(bundle: &mut &'a [u8], is_wanted: impl Fn(Time) -> bool) -> Option<Self> {
         *bundle = bundle.strip_prefix(&[0x12])?;
         let size = length(bundle)?;
         let mut rest = bundle.split_off(..size)?.strip_prefix(&[0x08])?;
         let time = Time(varint(&mut rest)? as i64);
+        if !is_wanted(time) {
+            return Some(Self { time, ..Self::default() });
+        }
         rest = rest.strip_prefix(&[0x10])?;
         let (tid, tag) = (varint(&mut rest)? as Pid, varint(&mut rest)?);
         let (kind, is_nested) = ((tag >> 3) as u32, tag & 7 == 2);
