@@ -76,9 +76,9 @@ impl Shelf {
 impl<T: DeserializeOwned> Shelved<'_, T> {
     pub fn get(&self) -> io::Result<T> {
         self.unpack().map_err(|cause| {
-            let folder = std::env::temp_dir();
+            let (folder, setting) = (std::env::temp_dir(), if cfg!(windows) { "TMP" } else { "TMPDIR" });
             io::Error::other(format!(
-                "a temporary file in {} cannot be read back ({cause}); set TMPDIR to another folder",
+                "a temporary file in {} cannot be read back ({cause}); set {setting} to another folder",
                 folder.display()
             ))
         })
@@ -137,6 +137,6 @@ mod tests {
         let shelf = Shelf::holding(0);
         let shelved = shelf.put(&words());
         locked(shelf.overflow.get().unwrap().as_ref().unwrap()).set_len(3).unwrap();
-        assert!(shelved.get().unwrap_err().to_string().contains("set TMPDIR"));
+        assert!(shelved.get().unwrap_err().to_string().contains("set TMP"));
     }
 }
