@@ -1,77 +1,14 @@
-//! One stretch of a trace, decoded in full.
+//! Makes a window of events that arrive in file order.
 
 use foldhash::HashMap;
 
-use super::event::{Event, KernelEvent, KernelEventKind, Origin};
-use super::marker::{self, MarkerList};
-use super::slices::{self, Nesting, Slice, SliceKind};
-use super::{NameId, Names, Pid};
+use super::{Detail, Window};
 use crate::input::Kind;
+use crate::trace::event::{Event, KernelEvent, KernelEventKind, Origin};
+use crate::trace::marker::{self, MarkerList};
+use crate::trace::slices::{self, Nesting, SliceKind};
+use crate::trace::{NameId, Pid};
 use crate::{Span, Time};
-
-/// How much of a window to decode.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Detail {
-    /// All slices, and the scheduler and binder events.
-    Everything,
-    /// Only the slices of this process.
-    SlicesOf(Pid),
-}
-
-/// The slices and kernel events of a stretch of time, each in time order.
-#[derive(Debug, Default)]
-pub struct Window {
-    names: Names,
-    slices: Vec<Slice>,
-    too_deep: usize,
-    kernel_events: Vec<KernelEvent>,
-    thread_names: HashMap<Pid, NameId>,
-    owners: HashMap<Pid, Pid>,
-}
-
-impl Window {
-    pub(super) fn of_landmarks(mut list: MarkerList) -> Self {
-        list.sort();
-        let (slices, _) = slices::pair(&list.markers, Nesting::Unknown);
-        Self { names: list.names, slices, ..Self::default() }
-    }
-
-    /// The slices, in order of their begins.
-    pub fn slices(&self) -> &[Slice] {
-        &self.slices
-    }
-
-    /// How many slices are left out for lying deeper than [`SLICE_DEPTH`](crate::limits::SLICE_DEPTH).
-    pub fn slices_too_deep(&self) -> usize {
-        self.too_deep
-    }
-
-    /// The scheduler and binder events.
-    pub fn kernel_events(&self) -> &[KernelEvent] {
-        &self.kernel_events
-    }
-
-    /// The names of its slices.
-    pub fn names(&self) -> &Names {
-        &self.names
-    }
-
-    /// The name that `id` stands for.
-    pub fn name(&self, id: NameId) -> &str {
-        self.names.get(id)
-    }
-
-    /// The kernel's latest name for a thread that ran in the window.
-    pub fn thread_name(&self, tid: Pid) -> Option<&str> {
-        self.thread_names.get(&tid).map(|&id| self.name(id)).filter(|name| !name.is_empty())
-    }
-
-    /// The process of a thread, where the window's own events tell it.
-    pub fn owner(&self, tid: Pid) -> Option<Pid> {
-        self.owners.get(&tid).copied()
-    }
-}
 
 /// Collects a window from the events of the chunks that overlap it.
 pub(crate) struct WindowBuilder {
@@ -87,7 +24,7 @@ pub(crate) struct WindowBuilder {
 }
 
 impl WindowBuilder {
-    pub(super) fn new(span: Span, detail: Detail) -> Self {
+    pub fn new(span: Span, detail: Detail) -> Self {
         let (list, kernel_events, thread_names, owners, earlier_switches) = Default::default();
         Self { span, detail, list, kernel_events, thread_names, owners, earlier_switches }
     }
@@ -163,7 +100,7 @@ impl WindowBuilder {
     }
 
     /// Takes in what was collected from the chunks after its own, as if it had read them itself.
-    pub(super) fn append(&mut self, later: Self) {
+    pub fn append(&mut self, later: Self) {
         let ids = self.list.append(later.list);
         for (own, more) in self.kernel_events.iter_mut().zip(later.kernel_events) {
             own.extend(more);
@@ -178,13 +115,13 @@ impl WindowBuilder {
         later.earlier_switches.into_values().for_each(|switch| self.add_earlier_switch(switch));
     }
 
-    pub(super) fn add_retained(&mut self, retained: &MarkerList) {
+    pub fn add_retained(&mut self, retained: &MarkerList) {
         let wanted =
             retained.within(self.span).iter().filter(|it| self.wants_process(it.marker.pid));
         self.list.extend(&retained.names, wanted.collect::<Vec<_>>());
     }
 
-    pub(super) fn finish(mut self, kind: Kind) -> Window {
+    pub fn finish(mut self, kind: Kind) -> Window {
         let ((slices, too_deep), kernel_events) = rayon::join(
             || {
                 self.list.sort();
@@ -230,6 +167,50 @@ fn name_cpu_holders(events: &mut [KernelEvent]) {
         event.tid = event.tid.or(*holder);
         if let KernelEventKind::Switch { next, .. } = event.kind {
             *holder = Some(next);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::systrace;
+
+    const LINES: [&str; 8] = [
+        "a-1 (1) [000] 1.0: sched_switch: prev_pid=0 prev_state=S ==> next_comm=b next_pid=2\n",
+        "b-2 (1) [000] 1.5: sched_switch: prev_pid=0 prev_state=R ==> next_comm=c next_pid=3\n",
+        "c-3 (3) [000] 2.1: print: B|3|load\n",
+        "d-4 (3) [001] 2.2: print: B|3|draw\n",
+        "c-3 (3) [000] 2.3: sched_waking: comm=a pid=1\n",
+        "renamed-4 (4) [001] 2.4: print: B|3|load\n",
+        "c-3 (3) [000] 2.5: print: E|3\n",
+        "c-3 (3) [000] 2.6: sched_switch: prev_pid=0 prev_state=D ==> next_comm=a next_pid=1\n",
+    ];
+
+    fn decoded(lines: &[&str]) -> WindowBuilder {
+        let span = Span::new(Time::from_secs(2), Time::from_secs(3));
+        let mut builder = WindowBuilder::new(span, Detail::Everything);
+        systrace::decode(lines.concat().as_bytes(), &mut builder);
+        builder
+    }
+
+    #[test]
+    fn a_window_is_the_same_wherever_two_threads_divide_it() {
+        let whole = decoded(&LINES).finish(Kind::Systrace);
+        assert_eq!((whole.slices.len(), whole.kernel_events.len()), (3, 3));
+        let threads = |window: &Window| {
+            [1, 2, 3, 4].map(|tid| (window.thread_name(tid).map(str::to_owned), window.owner(tid)))
+        };
+        for at in 0..=LINES.len() {
+            let mut first = decoded(&LINES[..at]);
+            first.append(decoded(&LINES[at..]));
+            let shared = first.finish(Kind::Systrace);
+            assert!(shared.names.iter().eq(whole.names.iter()), "{at}");
+            assert_eq!(
+                (&shared.slices, &shared.kernel_events),
+                (&whole.slices, &whole.kernel_events)
+            );
+            assert_eq!(threads(&shared), threads(&whole), "{at}");
         }
     }
 }

@@ -1,0 +1,75 @@
+//! One stretch of a trace, decoded in full.
+
+mod builder;
+
+use foldhash::HashMap;
+
+use super::event::KernelEvent;
+use super::marker::MarkerList;
+use super::slices::{self, Nesting, Slice};
+use super::{NameId, Names, Pid};
+pub(crate) use builder::WindowBuilder;
+
+/// How much of a window to decode.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// All slices, and the scheduler and binder events.
+    Everything,
+    /// Only the slices of this process.
+    SlicesOf(Pid),
+}
+
+/// The slices and kernel events of a stretch of time, each in time order.
+#[derive(Debug, Default)]
+pub struct Window {
+    names: Names,
+    slices: Vec<Slice>,
+    too_deep: usize,
+    kernel_events: Vec<KernelEvent>,
+    thread_names: HashMap<Pid, NameId>,
+    owners: HashMap<Pid, Pid>,
+}
+
+impl Window {
+    pub(super) fn of_landmarks(mut list: MarkerList) -> Self {
+        list.sort();
+        let (slices, _) = slices::pair(&list.markers, Nesting::Unknown);
+        Self { names: list.names, slices, ..Self::default() }
+    }
+
+    /// The slices, in order of their begins.
+    pub fn slices(&self) -> &[Slice] {
+        &self.slices
+    }
+
+    /// How many slices are left out for lying deeper than [`SLICE_DEPTH`](crate::limits::SLICE_DEPTH).
+    pub fn slices_too_deep(&self) -> usize {
+        self.too_deep
+    }
+
+    /// The scheduler and binder events.
+    pub fn kernel_events(&self) -> &[KernelEvent] {
+        &self.kernel_events
+    }
+
+    /// The names of its slices.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The name that `id` stands for.
+    pub fn name(&self, id: NameId) -> &str {
+        self.names.get(id)
+    }
+
+    /// The kernel's latest name for a thread that ran in the window.
+    pub fn thread_name(&self, tid: Pid) -> Option<&str> {
+        self.thread_names.get(&tid).map(|&id| self.name(id)).filter(|name| !name.is_empty())
+    }
+
+    /// The process of a thread, where the window's own events tell it.
+    pub fn owner(&self, tid: Pid) -> Option<Pid> {
+        self.owners.get(&tid).copied()
+    }
+}
