@@ -60,17 +60,19 @@ pub(super) fn titled(text: &[u8]) -> impl Iterator<Item = Section> {
     let titles = title.into_iter().flat_map(|title| memmem::find_iter(text, title));
     let mut titles = titles.filter_map(|at| Some((line_around(text, at)?.0, at))).peekable();
     let (mut first_line, mut counted_until) = (1, 0);
-    std::iter::from_fn(move || {
+    let sections = std::iter::from_fn(move || {
         let (start, at) = titles.next()?;
         first_line += memchr_iter(b'\n', &text[counted_until..start]).count() as u64;
         counted_until = start;
         let end = titles.peek().map_or(text.len(), |&(next, _)| next);
         Some(Section { range: start..end, first_line, title_column: Some(at - start) })
-    })
+    });
+    // Of several titles on one line, only the last has anything after it.
+    sections.filter(|section| !section.range.is_empty())
 }
 
 pub(super) fn all(text: &[u8]) -> Vec<Section> {
-    let mut sections: Vec<_> = titled(text).filter(|it| !it.range.is_empty()).collect();
+    let mut sections: Vec<_> = titled(text).collect();
     if sections.is_empty() && is_untitled_dump(text) {
         sections.push(Section { range: 0..text.len(), first_line: 1, title_column: None });
     }

@@ -39,6 +39,16 @@ fn inflict(harm: Harm, place: Index, file: &mut Vec<u8>) {
     file.splice(range, bytes);
 }
 
+#[test]
+fn a_bugreport_with_two_titles_on_a_line_still_gives_its_tree() {
+    let report = "== dumpstate: 2024-05-01 10:00:00\n\
+        cut ACTIVITY MANAGER ACTIVITIES ACTIVITY MANAGER ACTIVITIES (dumpsys activity activities)\n\
+        Display #0 (activities from top to bottom):\n  \
+        * Task{1a2b3c #7 type=standard A=10100:com.example.notes U=0 visible=true sz=1}\n    \
+        * Hist  #0: ActivityRecord{4d5e6f u0 com.example.notes/.Main t7}\n";
+    assert!(run("tasks", report).text().contains("com.example.notes/.Main"));
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 
