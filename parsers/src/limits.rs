@@ -29,7 +29,7 @@ pub const SLICE_DEPTH: usize = 512;
 pub const CONTAINER_DEPTH: usize = 16;
 
 /// The most that `compressed_bytes` of compressed data may expand to.
-pub(crate) fn expansion_of(compressed_bytes: usize) -> u64 {
+pub fn expansion_of(compressed_bytes: usize) -> u64 {
     (compressed_bytes as u64)
         .saturating_mul(EXPANSION_RATIO)
         .clamp(EXPANSION_FLOOR_BYTES, DECOMPRESSED_BYTES)

@@ -6,7 +6,7 @@ pub(crate) mod repeats;
 use std::path::Path;
 
 use amsa_parsers::input::{self, Capture, Kind};
-use amsa_parsers::{Error, macrobenchmark};
+use amsa_parsers::{Error, limits, macrobenchmark};
 use amsa_reports::answer::{Baseline, Brief, Input, Listed, WholeAnalysis};
 use amsa_reports::json::SCHEMA;
 use amsa_reports::table;
@@ -77,10 +77,15 @@ fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
     if capture.kind != Kind::Parquet {
         return saved(capture, "a saved result", SCHEMA);
     }
-    table::read(&capture.bytes).map_err(|error| match error {
+    launches_table(capture).map_err(|error| match error {
         table::Error::NotLaunches | table::Error::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
             advice: "only that one can be read back: `amsa analyze -o FILE.parquet` saves it",
+        },
+        cause @ table::Error::TooLarge(_) => Error::Unusable {
+            found: "a Parquet file",
+            cause: cause.to_string(),
+            advice: "it is damaged, or else save its rows as several files",
         },
         cause => Error::Unusable {
             found: "a Parquet file",
@@ -88,6 +93,10 @@ fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
             advice: "save it again, or update amsa if a newer one wrote it",
         },
     })
+}
+
+fn launches_table(capture: &Capture) -> Result<WholeAnalysis, table::Error> {
+    table::read(&capture.bytes, limits::expansion_of(capture.bytes.len()))
 }
 
 fn saved<T: DeserializeOwned>(
@@ -139,7 +148,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
         match capture.kind {
             Kind::SavedAnalysis => analysis(capture).is_ok_and(is_from_here),
             // A table of phases or of summaries is never an input.
-            Kind::Parquet => table::read(&capture.bytes)
+            Kind::Parquet => launches_table(capture)
                 .map_or_else(|error| matches!(error, table::Error::Derived), is_from_here),
             _ => false,
         }

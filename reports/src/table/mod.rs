@@ -2,22 +2,21 @@
 //!
 //! docs/tables.md is the schema. Within a version, columns are only ever added.
 
+mod claims;
 mod columns;
+mod read;
 mod rows;
 mod seal;
 mod summary;
 
-use std::collections::BTreeSet;
-use std::io::{self, Cursor};
-use std::panic;
-use std::sync::Mutex;
+use std::io;
 
 use polars::prelude::*;
 
 use crate::answer::{Analysis, WholeAnalysis};
 use crate::text::printable;
+pub use read::read;
 use rows::Row;
-use seal::Seal;
 
 /// The value of every table's `schema` column.
 pub const SCHEMA: i32 = 1;
@@ -46,6 +45,8 @@ pub enum Error {
     Newer(i32),
     #[error("its data is damaged")]
     Damaged,
+    #[error("it expands to more than {} MiB, the limit for its size", .0 >> 20)]
+    TooLarge(u64),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,51 +142,4 @@ fn add_json(frame: &mut DataFrame, rows: &[Row<'_>]) -> Result<(), Error> {
 fn inert(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
     format!("{}{}", if is_formula { "'" } else { "" }, printable(text))
-}
-
-/// The launches of a Parquet file that [`Table::Launches`] wrote, and the inputs that they came from.
-pub fn read(file: &[u8]) -> Result<WholeAnalysis, Error> {
-    let is_as_written = match seal::check(file) {
-        Seal::Broken => return Err(Error::Damaged),
-        seal => seal == Seal::Intact,
-    };
-    // Polars panics on some damaged files, on its own threads too, and would print each panic.
-    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-    let _turn = ONE_AT_A_TIME.lock();
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    // A thread of its own keeps the caller's pool from running another read while this one waits.
-    let outcome =
-        std::thread::scope(|scope| scope.spawn(|| read_launches(file, is_as_written)).join());
-    panic::set_hook(hook);
-    outcome.unwrap_or(Err(Error::Damaged))
-}
-
-fn read_launches(file: &[u8], is_as_written: bool) -> Result<WholeAnalysis, Error> {
-    let mut reader = ParquetReader::new(Cursor::new(file));
-    let wanted = ["schema", LAUNCH_JSON, INPUT_JSON];
-    let present = reader.schema()?;
-    if !wanted.iter().all(|name| present.contains(name)) {
-        return Err(if is_as_written { Error::Derived } else { Error::NotLaunches });
-    }
-    // A tool that filtered or merged the rows may have copied metadata that no longer fits them.
-    let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
-    let rest = pairs.find(|pair| is_as_written && pair.key == REST_JSON);
-    let rest = rest.and_then(|pair| pair.value.as_deref()).map(serde_json::from_str).transpose()?;
-    let frame = reader.with_columns(Some(wanted.map(str::to_owned).into())).finish()?;
-    if let Some(newer) =
-        frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
-    {
-        return Err(Error::Newer(newer));
-    }
-    let launches = frame.column(LAUNCH_JSON)?.str()?.iter();
-    let launches = launches.map(|it| Ok(serde_json::from_str(it.ok_or(Error::NotLaunches)?)?));
-    let launches = launches.collect::<Result<_, Error>>()?;
-    if let Some(rest) = rest {
-        return Ok(WholeAnalysis { launches, ..rest });
-    }
-    let mut seen = BTreeSet::new();
-    let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
-    let inputs = inputs.map(serde_json::from_str).collect::<Result<_, _>>()?;
-    Ok(WholeAnalysis { inputs, launches, ..Default::default() })
 }

@@ -7,9 +7,10 @@ use amsa_fixtures::{
     samples, zip,
 };
 use amsa_parsers::limits;
+use assert_cmd::Command;
 
 use super::{FILE, amsa_after, assert_refused, run_as};
-use crate::support::{NOTES, Run, Scratch, is_linux};
+use crate::support::{NOTES, Run, Scratch, amsa, is_linux};
 
 const CAP_MEBIBYTES: usize = 250;
 const CAP_SECONDS: u32 = 30;
@@ -17,12 +18,16 @@ const CAP_SECONDS: u32 = 30;
 /// What a bomb expands to: eight times the cap.
 const BOMB_MEBIBYTES: usize = 8 * CAP_MEBIBYTES;
 
-fn capped(command_line: &str, content: impl AsRef<[u8]>) -> Run {
+fn under_caps() -> Command {
     let mut amsa =
         amsa_after(&format!("ulimit -d {} && ulimit -t {CAP_SECONDS}", CAP_MEBIBYTES << 10));
     // Each thread's stack counts against the cap.
-    amsa.env("RAYON_NUM_THREADS", "2");
-    run_as(amsa, command_line, content)
+    amsa.env("RAYON_NUM_THREADS", "2").env("POLARS_MAX_THREADS", "2");
+    amsa
+}
+
+fn capped(command_line: &str, content: impl AsRef<[u8]>) -> Run {
+    run_as(under_caps(), command_line, content)
 }
 
 fn trace(recording: &Recording) -> Vec<u8> {
@@ -199,4 +204,45 @@ fn an_archive_is_read_without_writing_to_disk() {
     for folder in [scratch.path(), &scratch.path().join("folder")] {
         assert_eq!(fs::read_dir(folder).unwrap().count(), 1);
     }
+}
+
+/// A table of one launch with its checksum taken out, as when another engine has written it.
+fn unsealed_table() -> Vec<u8> {
+    const MARK: &[u8] = b"\xffamsa crc32\xff";
+    let scratch = Scratch::new();
+    let capture = scratch.file("trace", trace(&samples::cold_start()));
+    let mut table = amsa()
+        .arg("analyze")
+        .arg(capture)
+        .args(["-f", "parquet"])
+        .output()
+        .expect("amsa starts")
+        .stdout;
+    let at = table.windows(MARK.len()).rposition(|it| it == MARK).expect("it is sealed");
+    table.drain(at..at + MARK.len() + 4);
+    table
+}
+
+#[test]
+fn no_number_in_a_parquet_file_is_allocated() {
+    if !is_linux() {
+        return;
+    }
+    // In Thrift these begin a number or a list, and the five bytes spell a thousand million.
+    let (openings, huge) = ([0x15, 0x16, 0xfc], [0xfe, 0xff, 0xff, 0xff, 0x07]);
+    let (table, scratch) = (unsealed_table(), Scratch::new());
+    let (body, tail) = table.split_last_chunk::<8>().unwrap();
+    let footer_length = u32::from_le_bytes(*tail.first_chunk().unwrap()) as usize;
+    let footer = body.len() - footer_length;
+    let mut files = Vec::new();
+    for start in (1..body.len()).filter(|&at| openings.contains(&body[at - 1])) {
+        let Some(last) = body[start..].iter().position(|&byte| byte < 0x80) else { continue };
+        let swollen = [&body[..start], &huge, &body[start + last + 1..]].concat();
+        let length = if start > footer { swollen.len() - footer } else { footer_length };
+        let file = [&swollen[..], &(length as u32).to_le_bytes(), b"PAR1"].concat();
+        files.push(scratch.file(&start.to_string(), file));
+    }
+    let run = Run::of(under_caps().arg("analyze").args(files));
+    assert_refused(&run, &["its data is damaged"]);
+    assert!(capped("analyze", table).text().contains(NOTES));
 }

@@ -1,0 +1,93 @@
+//! Reads the table of launches back.
+
+use std::collections::BTreeSet;
+use std::io::Cursor;
+use std::panic;
+use std::sync::Mutex;
+
+use polars::prelude::*;
+
+use super::seal::{self, Seal};
+use super::{Error, INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA, claims};
+use crate::answer::WholeAnalysis;
+
+const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
+
+/// The launches of a Parquet file that [`Table::Launches`](super::Table) wrote, and the inputs that
+/// they came from. One that another engine has rewritten may expand to `most_bytes`.
+pub fn read(file: &[u8], most_bytes: u64) -> Result<WholeAnalysis, Error> {
+    let is_as_written = match seal::check(file) {
+        Seal::Broken => return Err(Error::Damaged),
+        seal => seal == Seal::Intact,
+    };
+    let most_bytes = if is_as_written { u64::MAX } else { most_bytes };
+    if !is_as_written && claims::expanded_size(file, &WANTED).ok_or(Error::Damaged)? > most_bytes {
+        return Err(Error::TooLarge(most_bytes));
+    }
+    // Polars panics on some damaged files, on its own threads too, and would print each panic.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    // A thread of its own keeps the caller's pool from running another read while this one waits.
+    let outcome = std::thread::scope(|scope| {
+        scope.spawn(|| read_launches(file, is_as_written, most_bytes)).join()
+    });
+    panic::set_hook(hook);
+    outcome.unwrap_or(Err(Error::Damaged))
+}
+
+fn read_launches(
+    file: &[u8],
+    is_as_written: bool,
+    most_bytes: u64,
+) -> Result<WholeAnalysis, Error> {
+    let mut reader = ParquetReader::new(Cursor::new(file));
+    let present = reader.schema()?;
+    if !WANTED.iter().all(|name| present.contains(name)) {
+        return Err(if is_as_written { Error::Derived } else { Error::NotLaunches });
+    }
+    // A tool that filtered or merged the rows may have copied metadata that no longer fits them.
+    let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
+    let rest = pairs.find(|pair| is_as_written && pair.key == REST_JSON);
+    let rest = rest.and_then(|pair| pair.value.as_deref()).map(serde_json::from_str).transpose()?;
+    let frame = reader.with_columns(Some(WANTED.map(str::to_owned).into())).finish()?;
+    if let Some(newer) =
+        frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
+    {
+        return Err(Error::Newer(newer));
+    }
+    let texts = frame.column(LAUNCH_JSON)?.str()?;
+    // A dictionary lets any number of rows share one text.
+    if texts.iter().flatten().map(|it| it.len() as u64).sum::<u64>() > most_bytes {
+        return Err(Error::TooLarge(most_bytes));
+    }
+    let launches = texts.iter().map(|it| Ok(serde_json::from_str(it.ok_or(Error::NotLaunches)?)?));
+    let launches = launches.collect::<Result<_, Error>>()?;
+    if let Some(rest) = rest {
+        return Ok(WholeAnalysis { launches, ..rest });
+    }
+    let mut seen = BTreeSet::new();
+    let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
+    let inputs = inputs.map(serde_json::from_str).collect::<Result<_, _>>()?;
+    Ok(WholeAnalysis { inputs, launches, ..Default::default() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_engines_table_is_held_to_the_limit_by_its_pages_and_by_its_rows() {
+        let launch = format!(r#"{{"input": "{}"}}"#, "x".repeat(10_000));
+        let columns = df!("schema" => [SCHEMA; 50], LAUNCH_JSON => [launch.as_str(); 50], INPUT_JSON => ["{}"; 50]);
+        let mut file = Vec::new();
+        ParquetWriter::new(&mut file).finish(&mut columns.unwrap()).unwrap();
+        // The text is in a dictionary, so the pages hold it once.
+        assert!((10_000..100_000).contains(&claims::expanded_size(&file, &WANTED).unwrap()));
+        for too_few in [5_000, 100_000] {
+            assert!(matches!(read(&file, too_few), Err(Error::TooLarge(_))), "{too_few}");
+        }
+        assert_eq!(read(&file, 1_000_000).unwrap().launches.len(), 50);
+    }
+}
