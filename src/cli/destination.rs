@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anstream::adapter::StripBytes;
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 
 pub(super) type Produce<'a> = dyn Fn(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a;
 
@@ -25,18 +25,17 @@ pub(super) fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> 
 
 /// What came of writing to standard output.
 pub(super) fn shown(outcome: io::Result<()>) -> Result<()> {
-    match outcome {
-        // The reader has all that it wants, as `head` does.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.map_err(|error| failure(error, "to standard output", "where it leads")),
-    }
+    explained(outcome, "to standard output", "where it leads")
 }
 
-fn failure(error: io::Error, target: impl Display, to_check: &str) -> anyhow::Error {
-    match error.get_ref() {
+fn explained(outcome: io::Result<()>, target: impl Display, to_check: &str) -> Result<()> {
+    let Err(error) = outcome else { return Ok(()) };
+    match (error.kind(), error.get_ref()) {
+        // The reader has all that it wants, as `head` does.
+        (io::ErrorKind::BrokenPipe, _) => Ok(()),
         // It arose in making the content, and has its own advice.
-        Some(cause) => anyhow!("cannot write {target}: {cause}"),
-        None => anyhow!("cannot write {target}: {}; check {to_check}", error.kind()),
+        (_, Some(cause)) => bail!("cannot write {target}: {cause}"),
+        (kind, None) => bail!("cannot write {target}: {kind}; check {to_check}"),
     }
 }
 
@@ -63,7 +62,7 @@ pub(super) fn replace(file: &Path, fill: &dyn Fn(&mut File) -> io::Result<()>) -
         draft.persist(&file).map(drop).map_err(|failure| failure.error)
     };
     let to_check = "that its folder exists, is writable and has room";
-    write().map_err(|error| failure(error, file.display(), to_check))
+    explained(write(), file.display(), to_check)
 }
 
 pub(super) fn folder_of(file: &Path) -> &Path {

@@ -9,6 +9,7 @@ mod gate;
 mod generate;
 mod model;
 mod output;
+mod process;
 mod reading;
 mod record;
 mod replay;
@@ -79,6 +80,7 @@ enum Exit {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    process::prepare();
     let outcome = match Cli::try_parse() {
         Ok(cli) => run(cli.command),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
@@ -93,7 +95,6 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<Exit> {
-    keep_freed_memory();
     match command {
         Command::Analyze(args) => analyze::run(&args),
         Command::Compare(args) => compare::run(&args),
@@ -108,12 +109,6 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Completions(args) => generate::completions(&args),
         Command::Man(_) => generate::man(),
     }
-}
-
-/// Glibc's allocator hands free memory back to the system above twice the largest block that it has
-/// seen freed. Each launch would fault in again what the one before it gave up.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
 fn verbosity(all: bool) -> Verbosity {

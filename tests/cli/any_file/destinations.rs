@@ -26,7 +26,8 @@ fn in_each_format() -> impl Iterator<Item = (Vec<&'static str>, i32)> {
 
 #[test]
 fn a_closed_pipe_is_no_error_and_hides_no_verdict() {
-    for (arguments, code) in in_each_format().chain([(vec!["man"], 0)]) {
+    let by_name = cfg!(unix).then(|| (vec!["analyze", TRACE, "-o", "/dev/stdout"], 0));
+    for (arguments, code) in in_each_format().chain([(vec!["man"], 0)]).chain(by_name) {
         let (_, writer) = io::pipe().unwrap();
         let output = Command::new(env!("CARGO_BIN_EXE_amsa"))
             .current_dir(samples::directory())
@@ -63,8 +64,8 @@ fn a_write_that_fails_midway_leaves_the_earlier_file_and_no_other() {
     for name in ["result.txt", "result.json"] {
         let scratch = Scratch::new();
         let file = scratch.file(name, "earlier");
-        // With the signal ignored, a write past one block fails as it would on a full disk.
-        let mut amsa = amsa_after("trap '' XFSZ && ulimit -f 1");
+        // A write past one block fails as it would on a full disk.
+        let mut amsa = amsa_after("ulimit -f 1");
         amsa.args(["analyze", "--all"]).arg(samples::directory().join(TRACE)).arg("-o").arg(&file);
         assert_refused(&Run::of(&mut amsa), &["cannot write", name]);
         assert_eq!(fs::read_to_string(file).unwrap(), "earlier");

@@ -80,7 +80,7 @@ fn a_write_that_fails_halfway_leaves_what_was_there() {
     for (option, folder, name) in outputs {
         project.0.file(&format!("{folder}/{name}"), "earlier");
         // No file may grow past four blocks, as if the disk were full.
-        let script = format!("trap '' XFSZ; ulimit -f 4; exec \"$0\" analyze runs {option}");
+        let script = format!("ulimit -f 4; exec \"$0\" analyze runs {option}");
         let mut shell = assert_cmd::Command::new("sh");
         shell.current_dir(project.0.path()).args(["-c", &script, env!("CARGO_BIN_EXE_amsa")]);
         assert_refused(Run::of(&mut shell), &["cannot write", name]);
