@@ -7,7 +7,6 @@ mod filed;
 pub(crate) mod fusion;
 mod identity;
 mod log;
-mod merge;
 mod phases;
 pub(crate) mod summary;
 mod trace;

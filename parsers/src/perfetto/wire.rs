@@ -108,10 +108,15 @@ pub(super) fn packed_count(array: &[u8]) -> usize {
 
 /// What a packed array adds up to. Each byte adds its part, so no branch waits on a length.
 pub(super) fn packed_sum(array: &[u8]) -> u64 {
-    let (mut sum, mut shift) = (0_u64, 0_u32);
-    for &byte in array {
-        sum = sum.wrapping_add(u64::from(byte & 0x7f).wrapping_shl(shift));
-        shift = std::hint::select_unpredictable(byte < 0x80, 0, shift.wrapping_add(7));
+    let ended = array.iter().rposition(|&byte| byte < 0x80).map_or(0, |last| last + 1);
+    let (mut sum, mut shift) = (0_u64, 0);
+    for &byte in &array[..ended] {
+        if shift >= u64::BITS {
+            // No number is this long, and the array ends before it.
+            return packed(array).fold(0, u64::wrapping_add);
+        }
+        sum = sum.wrapping_add(u64::from(byte & 0x7f) << shift);
+        shift = std::hint::select_unpredictable(byte < 0x80, 0, shift + 7);
     }
     sum
 }
@@ -269,6 +274,9 @@ mod tests {
         numbers.iter().for_each(|&number| push_varint(&mut array, number));
         assert_eq!(packed(&array).collect::<Vec<_>>(), numbers);
         assert_eq!((packed_count(&array), packed_sum(&array)), (500, numbers.iter().sum()));
+        for damage in [&[0xff; 3][..], &[&[0xff; 10][..], &[1, 2]].concat()] {
+            assert_eq!(packed_sum(&[&[5], damage].concat()), 5);
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use amsa_reports::answer::{Outcome, StartType, Trust};
 
-use super::{Coverage, Launch};
+use crate::launch::{Coverage, Launch};
 
 /// Fills what `own` lacks from `other`.
 pub(super) fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {

@@ -21,11 +21,14 @@ use amsa_reports::answer::Input;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::{Cabinet, Found, Launch};
+use super::{Cabinet, Found};
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Model, Role, Source};
 use crate::hierarchy;
 use attempt::Attempt;
+
+/// Launches are described in order, and held whole only this many at once.
+const BATCH: usize = 100;
 
 /// A log, and what it shows was being recorded.
 struct Scene<'a, 'm> {
@@ -78,17 +81,20 @@ pub(super) fn find<'m>(cabinet: Cabinet<'m>, log: &Log, input: &mut Input) -> Fo
         logs_forks: sightings.iter().any(is_text_fork),
         logs_reports: sightings.iter().any(|it| it.is(Role::Displayed) || it.is(Role::Report)),
     };
-    let mut launches: Vec<Launch<'m>> = Vec::new();
-    for rounds in join::launches(model, gather::attempts(&sightings)) {
-        let previous = launches.last().and_then(|launch| launch.answer.package.as_deref());
-        launches.push(describe::launch(&scene, &rounds, previous));
+    let (mut launches, mut previous) = (Vec::new(), None);
+    for batch in join::launches(model, gather::attempts(&sightings)).chunks(BATCH) {
+        let described = batch.iter().map(|rounds| {
+            let launch = describe::launch(&scene, rounds, previous.as_deref());
+            previous = launch.answer.package.clone();
+            launch
+        });
+        launches.par_extend(Vec::from_iter(described).into_par_iter().map(|it| cabinet.file(it)));
     }
-    input.notes = notes::about(&scene, &launches);
+    input.notes = notes::about(&scene, launches.len());
     input.api_level = log.api_level;
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
-    let launches = launches.into_par_iter().map(|launch| cabinet.file(launch)).collect();
     Found { launches, hierarchy: scene.hierarchy }
 }
 

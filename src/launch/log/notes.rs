@@ -4,14 +4,13 @@ use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
 use super::Scene;
-use crate::launch::Launch;
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 
-pub(super) fn about(scene: &Scene<'_, '_>, launches: &[Launch<'_>]) -> Vec<Note> {
+pub(super) fn about(scene: &Scene<'_, '_>, launch_count: usize) -> Vec<Note> {
     let log = scene.log;
     let mut notes = Vec::new();
-    if launches.is_empty() {
+    if launch_count == 0 {
         let why = if scene.logs_forks || scene.first_event.is_some() {
             "the system's lines are there, and no activity was started"
         } else {

@@ -67,3 +67,26 @@ fn memory_does_not_follow_the_number_of_runs() {
         assert!(Run::of(&mut amsa).text().matches(NOTES).count() >= 800, "{arguments:?}");
     }
 }
+
+#[test]
+fn a_limit_on_the_size_of_files_costs_only_memory() {
+    if !is_linux() {
+        return;
+    }
+    let folder = runs(150);
+    let limited = Run::of(amsa_after("ulimit -f 100").arg("analyze").arg(folder.path()));
+    assert_eq!(limited.text(), Run::analyze(folder.path(), &[]).text());
+}
+
+#[test]
+fn copies_of_one_log_do_not_take_memory_for_each_pair() {
+    if !is_linux() {
+        return;
+    }
+    let log = Logcat::default().write(&Device::new(34).launch(Launch::cold(NOTES)).record());
+    let folder = Scratch::new();
+    (0..2500).for_each(|copy| _ = folder.file(&copy.to_string(), &log));
+    let mut amsa = amsa_after("ulimit -d 102400");
+    amsa.env("RAYON_NUM_THREADS", "2").arg("analyze").arg(folder.path());
+    assert!(Run::of(&mut amsa).text().contains("2500 launches in 2500 captures"));
+}
