@@ -1,7 +1,7 @@
 //! Has the processor load what a walk through a file will come to next.
 //!
 //! A walk learns where each record begins only from the one before. Left alone it waits for memory
-//! at every page, which is a third of the time that a trace takes.
+//! at every page, which is a third of the time that the walk takes.
 
 use prefetch_index::prefetch_index;
 

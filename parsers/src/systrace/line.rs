@@ -44,7 +44,7 @@ fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
     Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii_end() }))
 }
 
-/// What [`from_cpu_on`] gives for the columns as kernels print them, in a third of the time.
+/// What [`from_cpu_on`] gives for the columns as kernels print them, only sooner.
 #[inline(always)]
 fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
     let ([b'[', cpu @ .., b']', b' '], rest) = input.split_first_chunk::<6>()? else { return None };
