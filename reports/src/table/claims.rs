@@ -6,17 +6,21 @@
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};
 
+use super::footer;
+
 /// Thrift's reader charges several bytes for each field and element, and a file needs only one.
 const CHARGE_PER_BYTE: usize = 16;
 
 /// The bytes that the pages of these columns expand to, unless a claim cannot be true.
 pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
-    let (body, &[a, b, c, d, ..]) = file.split_last_chunk::<8>()?;
-    let footer = &body[body.len().checked_sub(u32::from_le_bytes([a, b, c, d]) as usize)?..];
-    let mut thrift =
-        TCompactInputProtocol::new(footer, footer.len().saturating_mul(CHARGE_PER_BYTE));
+    let footer = footer::range(file)?;
+    let body = &file[..footer.end];
     let FileMetaData { row_groups, num_rows, schema, .. } =
-        FileMetaData::read_from_in_protocol(&mut thrift).ok()?;
+        FileMetaData::read_from_in_protocol(&mut thrift(&mut &file[footer])).ok()?;
+    // Another table's rows are never read.
+    if columns.iter().any(|&name| schema.iter().all(|it| it.name != name)) {
+        return Some(0);
+    }
     let chunks =
         row_groups.iter().flat_map(|it| &it.columns).filter_map(|it| it.meta_data.as_ref());
     // Chunks are matched with the schema's leaves by position, whatever names they give.
@@ -24,10 +28,6 @@ pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
     let wanted =
         chunks.zip(leaves.cycle()).filter(|(_, leaf)| columns.contains(&leaf.name.as_str()));
     let wanted: Vec<_> = wanted.map(|(chunk, _)| chunk).collect();
-    // Another table's rows are never read.
-    if columns.iter().any(|&name| schema.iter().all(|it| it.name != name)) {
-        return Some(0);
-    }
     // No two launches are alike, so each takes more than a byte.
     let is_count = |count: i64| usize::try_from(count).is_ok_and(|count| count <= file.len());
     let rows =
@@ -37,6 +37,12 @@ pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
         .try_fold(0_i64, |sum, it| sum.checked_add(it.total_compressed_size.checked_abs()?))?;
     [num_rows, rows, stored].into_iter().all(is_count).then_some(())?;
     wanted.into_iter().map(|chunk| expanded_pages(body, chunk, is_count)).sum()
+}
+
+/// A reader that believes no length beyond what `bytes` could hold.
+fn thrift<'a, 'b>(bytes: &'a mut &'b [u8]) -> TCompactInputProtocol<&'a mut &'b [u8]> {
+    let budget = bytes.len().saturating_mul(CHARGE_PER_BYTE);
+    TCompactInputProtocol::new(bytes, budget)
 }
 
 fn expanded_pages(
@@ -49,9 +55,7 @@ fn expanded_pages(
         file.get(start.try_into().ok()?..)?.get(..chunk.total_compressed_size.try_into().ok()?)?;
     let mut expanded = 0;
     while !pages.is_empty() {
-        let budget = pages.len().saturating_mul(CHARGE_PER_BYTE);
-        let mut thrift = TCompactInputProtocol::new(&mut pages, budget);
-        let header = PageHeader::read_from_in_protocol(&mut thrift).ok()?;
+        let header = PageHeader::read_from_in_protocol(&mut thrift(&mut pages)).ok()?;
         let counts = [
             header.dictionary_page_header.map(|it| it.num_values),
             header.data_page_header.map(|it| it.num_values),

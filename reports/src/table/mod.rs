@@ -4,6 +4,7 @@
 
 mod claims;
 mod columns;
+mod footer;
 mod read;
 mod rows;
 mod seal;

@@ -6,6 +6,8 @@
 //! The seal lies between the last page and the footer, where nothing points. Other readers never see
 //! it, and a tool that rewrites the table drops it, where it would copy a key of the metadata.
 
+use super::footer;
+
 /// Not UTF-8, so no text in the footer can look like it.
 const MARK: &[u8] = b"\xffamsa crc32\xff";
 
@@ -17,11 +19,9 @@ pub(super) enum Seal {
 }
 
 pub(super) fn add(file: &mut Vec<u8>) {
-    // A file ends with its footer, the footer's length, and "PAR1".
-    let Some((body, &[a, b, c, d, ..])) = file.split_last_chunk::<8>() else { return };
-    let footer = body.len().saturating_sub(u32::from_le_bytes([a, b, c, d]) as usize);
+    let Some(footer) = footer::range(file) else { return };
     let seal = [MARK, &crc32fast::hash(file).to_le_bytes()].concat();
-    file.splice(footer..footer, seal);
+    file.splice(footer.start..footer.start, seal);
 }
 
 pub(super) fn check(file: &[u8]) -> Seal {
