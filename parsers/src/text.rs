@@ -130,6 +130,8 @@ mod tests {
 
     #[test]
     fn blocks_end_on_line_ends_and_cover_everything() {
+        let ranges = blocks(b"abc\nde\nf", 0..8, 2).map(|block| block.range());
+        assert_eq!(ranges.collect::<Vec<_>>(), [0..4, 4..4, 4..7, 7..8]);
         let text = b"-\nabcdef\n\nde\nf";
         for size in 1..text.len() {
             let parts: Vec<_> =

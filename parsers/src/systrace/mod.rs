@@ -40,12 +40,8 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
     let mut dump = process_dump::Reader::default();
     let mut pending: Vec<(LossKind, Time)> = Vec::new();
     let mut latest = Time::MIN;
-    let mut blocks = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES);
-    loop {
-        let batch: Vec<_> = blocks.by_ref().take(BLOCKS_PER_BATCH).collect();
-        if batch.is_empty() {
-            break;
-        }
+    let blocks: Vec<_> = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES).collect();
+    for batch in blocks.chunks(BLOCKS_PER_BATCH) {
         let surveyed: Vec<_> =
             batch.par_iter().map(|block| survey_block(bytes, block.range(), landmark)).collect();
         for (part, items) in surveyed {
@@ -66,7 +62,7 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
                 }
             }
         }
-        bytes.release(text::extent(&batch));
+        bytes.release(text::extent(batch));
     }
     // Text has no closing record, but it is in time order: a cut takes nothing from before it.
     survey.info.closed = true;

@@ -123,15 +123,14 @@ impl MarkerList {
         }
     }
 
-    /// Takes in all of another list. Returns what each of its names is here.
-    pub fn append(&mut self, other: Self) -> Vec<NameId> {
+    /// Takes in all of another list.
+    pub fn append(&mut self, other: &Self) {
         let ids: Vec<_> =
             other.names.iter().map(|name| self.names.intern(name.as_bytes())).collect();
-        self.markers.extend(other.markers.into_iter().map(|mut timed| {
+        self.markers.extend(other.markers.iter().copied().map(|mut timed| {
             timed.marker.name = ids[timed.marker.name.index()];
             timed
         }));
-        ids
     }
 
     /// Stable, so that a thread's markers of one instant keep their order.

@@ -72,7 +72,7 @@ impl Survey {
         self.log.extend(part.log);
         self.chunks.extend(part.chunks);
         self.processes.merge(part.processes);
-        self.landmarks.append(part.landmarks);
+        self.landmarks.append(&part.landmarks);
     }
 
     pub fn add_chunk(&mut self, chunk: Chunk) {

@@ -1,4 +1,4 @@
-//! Makes a window of events that arrive in file order.
+//! Makes a window of events that arrive out of time order.
 
 use foldhash::HashMap;
 
@@ -101,15 +101,12 @@ impl WindowBuilder {
 
     /// Takes in what was collected from the chunks after its own, as if it had read them itself.
     pub fn append(&mut self, later: Self) {
-        let ids = self.list.append(later.list);
+        self.list.append(&later.list);
         for (own, more) in self.kernel_events.iter_mut().zip(later.kernel_events) {
             own.extend(more);
         }
         for (tid, (time, id)) in later.thread_names {
-            let latest = self.thread_names.entry(tid).or_insert((Time::MIN, NameId::default()));
-            if latest.0 <= time {
-                *latest = (time, ids[id.index()]);
-            }
+            self.name_thread(tid, time, later.list.names.get(id).as_bytes());
         }
         self.owners.extend(later.owners);
         later.earlier_switches.into_values().for_each(|switch| self.add_earlier_switch(switch));
