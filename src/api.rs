@@ -39,10 +39,7 @@ impl Analysis {
 
     /// For each input that could not be read, a sentence with its name, the cause and the next step.
     pub fn errors(&self) -> impl Iterator<Item = String> {
-        self.0
-            .inputs
-            .iter()
-            .filter_map(|input| Some(format!("{} {}", input.name, input.error.as_ref()?)))
+        self.0.inputs.iter().filter_map(answer::Input::failure)
     }
 
     /// Everything that is known, as the document of `amsa analyze --format json`.

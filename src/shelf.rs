@@ -12,7 +12,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Room for some fifty traced launches, so that most commands never touch the disk.
+/// Room for dozens of traced launches, so that most commands never touch the disk.
 const MOST_BYTES_HELD: usize = 1 << 20;
 
 #[derive(Debug)]

@@ -97,7 +97,7 @@ fn warning(note: &Note) -> String {
 
 fn unread(inputs: &[Input]) -> impl Iterator<Item = Case> {
     inputs.iter().filter_map(|input| {
-        let message = format!("{} {}", input.name, input.error.as_ref()?);
+        let message = input.failure()?;
         Some(Case {
             class: "input".to_owned(),
             name: input.name.clone(),

@@ -98,11 +98,9 @@ fn read_all<T: Default + Send>(paths: &[PathBuf], reader: &Reader<'_, T>) -> (Re
     });
     bar.finish_and_clear();
     let mut exit = Exit::Done;
-    for input in readings.all.iter().map(|reading| &reading.input) {
-        if let Some(error) = &input.error {
-            complain("error", AnsiColor::Red, &format!("{} {error}", input.name));
-            exit = Exit::BadInput;
-        }
+    for failure in readings.all.iter().filter_map(|reading| reading.input.failure()) {
+        complain("error", AnsiColor::Red, &failure);
+        exit = Exit::BadInput;
     }
     (readings, exit)
 }

@@ -124,7 +124,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Output::SCREEN.write(record::trace_config(args.package.as_ref(), PRINTED_LENGTH))?;
         return Ok(Exit::Done);
     };
-    let (request, model) = (args.request(package)?, Model::extended(&[])?);
+    let (request, model) = (args.request(package)?, Model::builtin());
     record::interrupt::catch()
         .context("cannot catch Ctrl-C, and so could not clean up after it")?;
     let builds = if request.apks.is_some() { 2 } else { 1 };

@@ -20,15 +20,11 @@ pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Opti
     let launches = listed.iter().filter_map(|launch| launch.whole().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
-    own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !is_traced(it)))
+    own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !it.is_traced()))
 }
 
 pub(super) fn has_crashed(launch: &Launch) -> bool {
     matches!(launch.outcome, Outcome::Crashed | Outcome::Anr)
-}
-
-pub(super) fn is_traced(launch: &Launch) -> bool {
-    launch.evidence.iter().any(|evidence| evidence.line.is_none())
 }
 
 /// It is the type that was asked for only if no source says otherwise.

@@ -161,7 +161,7 @@ impl Session<'_> {
         } else if run.start_type == StartType::Unknown {
             warn(format!("could not be confirmed as a {mode} start"));
         }
-        if !launch.is_some_and(confirm::is_traced) {
+        if !launch.is_some_and(Launch::is_traced) {
             warn("is missing from its trace. Check that no other tool is tracing".to_owned());
         } else if run.outcome != Some(Outcome::Displayed) {
             warn("was not seen drawn. If the app is only slow, raise --linger".to_owned());

@@ -45,6 +45,13 @@ pub struct Input {
     pub notes: Vec<Note>,
 }
 
+impl Input {
+    /// Its name and why it could not be read, as one sentence.
+    pub fn failure(&self) -> Option<String> {
+        Some(format!("{} {}", self.name, self.error.as_ref()?))
+    }
+}
+
 /// Something that the reader should know about a result.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {

@@ -113,6 +113,11 @@ impl Launch {
         }
     }
 
+    /// Whether any of its evidence is from a trace.
+    pub fn is_traced(&self) -> bool {
+        self.evidence.iter().any(|evidence| evidence.line.is_none())
+    }
+
     /// What became of it, in a few words.
     pub fn result(&self) -> String {
         let outcome = match self.outcome {

@@ -71,7 +71,7 @@ fn times(page: &mut Page, launch: &Launch) {
         ("Displayed", "displayed_ms", system(launch.displayed_ms)),
         ("Fully drawn", "fully_drawn_ms", system(launch.fully_drawn_ms)),
     ];
-    let is_from_trace = launch.evidence.iter().any(|evidence| evidence.line.is_none());
+    let is_from_trace = launch.is_traced();
     for (label, key, value) in rows {
         let is_expected = key == "duration_ns" || is_from_trace && key.ends_with("_ns");
         let is_repeat = key == "displayed_ms" && !is_from_trace && value == launch.duration_ns;

@@ -29,7 +29,7 @@ pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
 /// shown it.
 fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     let is_stated = launch.basis.get("outcome").is_some_and(|it| it.trust == Trust::Stated);
-    let is_logged_only = launch.evidence.iter().all(|evidence| evidence.line.is_some());
+    let is_logged_only = !launch.is_traced();
     let is_silent_kind = matches!(launch.start_type, StartType::Unknown | StartType::Hot)
         || launch.in_app == Some(true);
     match launch.outcome {
