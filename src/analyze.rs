@@ -8,6 +8,7 @@ use regex::Regex;
 
 use crate::check::{self, Depth};
 use crate::diagnose;
+use crate::flow::Model;
 use crate::inputs::{Reading, Readings};
 use crate::launch::{Filed, fusion, summary};
 use crate::results::{Content, Stored, file_name, folder_name, repeats};
@@ -79,14 +80,16 @@ impl Part<'_> {
 
 /// Of captures alone.
 pub(crate) fn analysis<'m>(
+    model: &Model,
     readings: Readings<Vec<Filed<'m>>>,
     options: &Options,
 ) -> io::Result<Analysis<'m>> {
-    merged(readings.map(|_, launches| Content { launches, ..Content::default() }), options)
+    merged(model, readings.map(|_, launches| Content { launches, ..Content::default() }), options)
 }
 
 /// Of captures and saved results together.
 pub(crate) fn merged<'m>(
+    model: &Model,
     readings: Readings<Content<'m>>,
     options: &Options,
 ) -> io::Result<Analysis<'m>> {
@@ -104,7 +107,7 @@ pub(crate) fn merged<'m>(
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(&launches));
     launches.retain(|launch| options.filter.passes(launch.brief.cohort.package.as_deref()));
-    Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches), launches })
+    Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches })
 }
 
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.

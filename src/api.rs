@@ -20,7 +20,7 @@ pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let cabinet = Cabinet { model: &Model::builtin(), shelf: &Shelf::in_memory() };
     let readings =
         inputs::read(&paths, &|capture, input| results::read(cabinet, capture, input), &|_| ());
-    let whole = analyze::merged(readings, &Options::default()).and_then(|listed| {
+    let whole = analyze::merged(cabinet.model, readings, &Options::default()).and_then(|listed| {
         let launches = listed.launches.par_iter().map(Listed::whole).collect::<Result<_, _>>()?;
         Ok(listed.with_launches(launches))
     });
@@ -119,9 +119,66 @@ impl<'a> Launch<'a> {
         self.0.phases.iter().map(|phase| (phase.name.as_str(), duration(phase.duration_ns)))
     }
 
+    /// What it was waiting for over its duration, the costliest cause first. It takes a trace.
+    pub fn critical_path(self) -> Option<impl ExactSizeIterator<Item = Cause<'a>>> {
+        Some(self.0.critical_path.as_ref()?.causes.iter().map(Cause))
+    }
+
+    /// The same from its first frame to the fully drawn one.
+    pub fn to_fully_drawn(self) -> Option<impl ExactSizeIterator<Item = Cause<'a>>> {
+        Some(self.0.to_fully_drawn.as_ref()?.causes.iter().map(Cause))
+    }
+
     /// Each finding's id and message, the costliest first.
     pub fn findings(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.0.findings.iter().map(|finding| (finding.id.as_str(), finding.message.as_str()))
+    }
+}
+
+/// A kind of work or wait on a launch's critical path. A path's causes add up to its span.
+#[derive(Debug, Clone, Copy)]
+pub struct Cause<'a>(&'a answer::Cause);
+
+/// Who can shorten a cause.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Owner {
+    /// The app's developers.
+    App,
+    /// Android itself.
+    Platform,
+    /// The hardware, or what else runs on it.
+    Device,
+}
+
+impl<'a> Cause<'a> {
+    /// Its stable name, such as `inflation`. It is `unknown` where the capture cannot tell.
+    pub fn id(self) -> &'a str {
+        &self.0.id
+    }
+
+    /// Who can shorten it. Nobody can be named for the unknown.
+    pub fn owner(self) -> Option<Owner> {
+        self.0.owner.map(|owner| match owner {
+            answer::Owner::App => Owner::App,
+            answer::Owner::Platform => Owner::Platform,
+            answer::Owner::Device => Owner::Device,
+        })
+    }
+
+    /// How long it held the launch up.
+    pub fn duration(self) -> Duration {
+        duration(self.0.duration_ns)
+    }
+
+    /// What to do about it, in one line.
+    pub fn advice(self) -> &'a str {
+        &self.0.advice
+    }
+
+    /// The name and the time of its costliest trace sections.
+    pub fn sections(self) -> impl Iterator<Item = (&'a str, Duration)> {
+        self.0.sections.iter().map(|section| (section.name.as_str(), duration(section.duration_ns)))
     }
 }
 

@@ -9,6 +9,7 @@
 //! assert_eq!(launch.package(), Some("com.example.notes"));
 //! assert_eq!(launch.start_type(), Some(amsa::StartType::Cold));
 //! assert_eq!(Some(launch.phases().map(|(_, time)| time).sum()), launch.duration());
+//! assert_eq!(launch.critical_path().map(|path| path.map(|it| it.duration()).sum()), launch.duration());
 //! assert!(launch.is_displayed() && launch.is_in_app() == Some(false));
 //! assert!(analysis.to_json().contains(r#""type": "cold""#));
 //! ```
@@ -34,4 +35,4 @@ mod shelf;
 mod statistics;
 mod units;
 
-pub use api::{Analysis, Launch, StartType, analyze};
+pub use api::{Analysis, Cause, Launch, Owner, StartType, analyze};

@@ -57,7 +57,7 @@ pub(super) fn show(folder: &Path) -> Result<Exit> {
         &[],
         &|capture, input| results::read(cabinet, capture, input),
     );
-    let analysis = analyze::merged(readings, &Options::default())?;
+    let analysis = analyze::merged(cabinet.model, readings, &Options::default())?;
     Output::SCREEN.stream(&|out| text::analysis(&analysis, verbosity(false), out))?;
     Ok(exit)
 }
@@ -79,8 +79,11 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         content
     });
     let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
-    let analysis =
-        analyze::merged(readings, &Options { filter, api_level: args.model.api, depth })?;
+    let analysis = analyze::merged(
+        cabinet.model,
+        readings,
+        &Options { filter, api_level: args.model.api, depth },
+    )?;
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }

@@ -10,7 +10,6 @@ use super::sides::{Context, SelectionArgs};
 use super::{Exit, complain};
 use crate::compare::coverage;
 use crate::compare::series::listed;
-use crate::flow::Model;
 use crate::results;
 
 /// Saves runs as a small JSON file, to commit and to give to --baseline later
@@ -37,7 +36,7 @@ impl Offers for Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
     let output = &args.output.resolve_renewing(&args.inputs, &is_earlier)?;
-    let (config, model) = (&args.selection.config()?, &Model::builtin());
+    let (config, model) = (&args.selection.config()?, &args.selection.model()?);
     let (side, exit) =
         args.selection.side(&args.inputs, &[], None, &Context { config, model, output })?;
     let unfound = coverage::unfound_names(&[&side]);

@@ -58,7 +58,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         found.launches
     });
     let options = Options { filter, api_level: args.model.api, depth: Depth::EveryStep };
-    let analysis = analyze::analysis(readings, &options)?;
+    let analysis = analyze::analysis(cabinet.model, readings, &options)?;
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }

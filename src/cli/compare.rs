@@ -5,7 +5,6 @@ use super::output::{Format, Offers, OutputArgs};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 use super::{Exit, verbosity};
-use crate::flow::Model;
 
 /// What changed between two sets of runs, and in which phases and sections
 #[derive(clap::Args)]
@@ -31,7 +30,7 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve(&args.sides.paths())?;
-    let (config, model) = (&args.sides.selection.config()?, &Model::builtin());
+    let (config, model) = (&args.sides.selection.config()?, &args.sides.selection.model()?);
     let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
     let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));
     let sides = [&answer.baseline_inputs, &answer.candidate_inputs];

@@ -8,7 +8,6 @@ use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 use super::{Exit, complain, verbosity};
 use crate::compare::gate::{self, budget::Budget};
-use crate::flow::Model;
 
 /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
 #[derive(clap::Args)]
@@ -43,7 +42,7 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve(&args.sides.paths())?;
-    let (config, model) = (&args.sides.selection.config()?, &Model::builtin());
+    let (config, model) = (&args.sides.selection.config()?, &args.sides.selection.model()?);
     let deciding = args.sides.rules(config).metrics;
     let budgets: Vec<_> =
         config.budgets.iter().chain(&args.budget).map(|it| it.following(&deciding)).collect();
@@ -53,6 +52,9 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         );
     }
     let (compared, candidate, _) = args.sides.compare(&Context { config, model, output })?;
+    for metric in budgets.iter().filter_map(|budget| budget.metric.as_ref()) {
+        metric.check_cause(model, candidate.runs())?;
+    }
     let strict = args.strict || config.gate.strict;
     let answer = Gate { strict, ..gate::gate(compared, &candidate, &budgets, model) };
     // It is written whatever happened, so that CI never publishes an earlier build's verdict.

@@ -32,11 +32,18 @@ pub(super) struct SelectionArgs {
     /// The settings file [default: amsa.toml, if the working directory has one]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Add your own causes, or a vendor's markers, to the model. Can be repeated
+    #[arg(long = "model", value_name = "FILE")]
+    model_files: Vec<PathBuf>,
 }
 
 impl SelectionArgs {
     pub fn config(&self) -> Result<Config> {
         Ok(Config::load(self.config.as_deref())?)
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        Ok(Model::extended(&self.model_files)?)
     }
 
     /// Reads one build's runs. `others` are the other build's paths, and `benchmark` takes the
@@ -94,8 +101,8 @@ pub(super) struct ComparisonArgs {
     /// The runs after the change, in any of the same forms
     #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
     candidate: Vec<PathBuf>,
-    /// What decides: ttid, ttfd, duration, displayed, fully_drawn, phase:NAME, section:NAME or a
-    /// Macrobenchmark metric. Can be repeated [default: ttid, else duration]
+    /// What decides: ttid, ttfd, duration, displayed, fully_drawn, phase:NAME, section:NAME,
+    /// cause:ID or a Macrobenchmark metric. Can be repeated [default: ttid, else duration]
     #[arg(long, value_name = "METRIC")]
     metric: Vec<Metric>,
     /// A slowdown that does not matter, such as 3% or 10ms [default: 2%]
@@ -141,6 +148,12 @@ impl ComparisonArgs {
         let (candidate, exit) =
             side(Role::Candidate, &self.candidate, &self.baseline, &self.candidate_benchmark)?;
         let rules = self.rules(context.config);
+        for metric in &rules.metrics {
+            metric.check_cause(
+                context.model,
+                baseline.iter().chain([&candidate]).flat_map(Side::runs),
+            )?;
+        }
         let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
         compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());
         Ok((compared, candidate, first_exit.filter(|&it| it != Exit::Done).unwrap_or(exit)))

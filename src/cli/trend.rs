@@ -12,7 +12,6 @@ use super::visuals::ChartArgs;
 use crate::compare::config::Confidence;
 use crate::compare::trend::{self, Rules};
 use crate::compare::{Metric, Tolerance, coverage};
-use crate::flow::Model;
 
 /// Start-up time across builds, and where it stepped
 #[derive(clap::Args)]
@@ -54,13 +53,16 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         );
     }
     let output = &args.output.resolve(&args.builds)?;
-    let (config, model) = (&args.selection.config()?, &Model::builtin());
+    let (config, model) = (&args.selection.config()?, &args.selection.model()?);
     let context = Context { config, model, output };
     let read = args
         .builds
         .iter()
         .map(|build| args.selection.side(std::slice::from_ref(build), &[], None, &context));
     let (sides, exits): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+    if let Some(metric) = &args.metric {
+        metric.check_cause(model, sides.iter().flat_map(|side| side.runs()))?;
+    }
     let rules = Rules {
         metric: args.metric.clone(),
         tolerance: args.tolerance,

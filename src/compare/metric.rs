@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use amsa_reports::answer::{Nanos, Run};
+use amsa_reports::answer::{CauseTimes, Nanos, Run};
 
 use crate::flow::{self, Model};
 
@@ -18,8 +18,17 @@ pub(crate) enum Metric {
     Phase(String),
     /// Its total time on the main thread.
     Section(String),
+    /// A cause's time on the critical path, over the span of another metric.
+    Cause(String, Box<Self>),
     /// Another time that Macrobenchmark measured, by its name there.
     Benchmark(String),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("`{id}` is no cause; use one of {known}, or give the file that adds it with --model")]
+pub(crate) struct UnknownCause {
+    id: String,
+    known: String,
 }
 
 impl Metric {
@@ -32,6 +41,7 @@ impl Metric {
         match self {
             Self::Phase(name) => run.phases_ns.contains_key(name),
             Self::Section(name) => run.sections_ns.contains_key(name),
+            Self::Cause(_, span) => span.causes(run).is_some(),
             _ => run.times_ns.contains_key(&self.to_string()),
         }
     }
@@ -40,7 +50,45 @@ impl Metric {
         match self {
             Self::Phase(name) => phase_time(run, name, model),
             Self::Section(name) => section_times(run, name).map(|(total, _)| total),
+            Self::Cause(id, span) => Some(span.causes(run)?.get(id).copied().unwrap_or_default()),
             _ => run.times_ns.get(&self.to_string()).copied(),
+        }
+    }
+
+    /// Whether it is a span of the launch, which its causes add up to.
+    pub fn is_span(&self) -> bool {
+        !matches!(self, Self::Section(_) | Self::Cause(..) | Self::Benchmark(_))
+    }
+
+    /// The run's causes over its span. The system's own figures take the trace's nearest span.
+    pub fn causes<'r>(&self, run: &'r Run) -> Option<&'r CauseTimes> {
+        static NONE: CauseTimes = CauseTimes::new();
+        match self {
+            Self::Displayed => Self::Duration.causes(run),
+            Self::FullyDrawn => Self::Ttfd.causes(run),
+            Self::Phase(name) if !run.phases_ns.contains_key(name) => {
+                (!run.causes_ns.is_empty()).then_some(&NONE)
+            }
+            _ => run.causes_ns.get(&self.to_string()),
+        }
+    }
+
+    /// Says what is wrong if it names a cause that neither the model nor a run has. A mistyped one
+    /// would otherwise take no time, and pass every budget.
+    pub fn check_cause<'r>(
+        &self,
+        model: &Model,
+        mut runs: impl Iterator<Item = &'r Run>,
+    ) -> Result<(), UnknownCause> {
+        match self {
+            Self::Cause(id, _)
+                if model.causes().named(id).is_none()
+                    && !runs.any(|run| run.causes_ns.values().any(|it| it.contains_key(id))) =>
+            {
+                let known: Vec<_> = model.causes().all().iter().map(|it| it.id.as_str()).collect();
+                Err(UnknownCause { id: id.clone(), known: known.join(", ") })
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -112,6 +160,8 @@ impl fmt::Display for Metric {
             Self::FullyDrawn => formatter.write_str("fully_drawn"),
             Self::Phase(name) => write!(formatter, "phase:{name}"),
             Self::Section(name) => write!(formatter, "section:{name}"),
+            Self::Cause(id, span) if **span == Self::Duration => write!(formatter, "cause:{id}"),
+            Self::Cause(id, span) => write!(formatter, "cause:{id}:{span}"),
             Self::Benchmark(name) => formatter.write_str(name),
         }
     }
@@ -127,13 +177,19 @@ impl FromStr for Metric {
             (Some(metric), _) => metric,
             (_, Some(("phase", name))) => Self::Phase(phase_named(name)?),
             (_, Some(("section", name))) if !name.is_empty() => Self::Section(name.to_owned()),
+            (_, Some(("cause", rest))) if !rest.is_empty() => {
+                let (id, span) = rest.split_once(':').unwrap_or((rest, "duration"));
+                let span = Some(span.parse()?).filter(Self::is_span);
+                let span = span.ok_or("a cause is taken over ttid, ttfd, duration or a phase")?;
+                Self::Cause(id.to_owned(), Box::new(span))
+            }
             _ if matches!(text, "timeToInitialDisplayMs" | "startupMs") => Self::Ttid,
             _ if matches!(text, "timeToFullDisplayMs" | "fullyDrawnMs") => Self::Ttfd,
             _ if text.ends_with("Ms") => Self::Benchmark(text.to_owned()),
             _ => {
                 return Err(format!(
                     "`{text}` is no metric; use ttid, ttfd, duration, displayed, fully_drawn, \
-                     phase:NAME, section:NAME, or a Macrobenchmark metric that ends in Ms"
+                     phase:NAME, section:NAME, cause:ID, or a Macrobenchmark metric that ends in Ms"
                 ));
             }
         })

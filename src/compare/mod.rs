@@ -90,6 +90,10 @@ impl Side {
         }
     }
 
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.selected.iter().chain(&self.others).flat_map(|series| &series.runs)
+    }
+
     fn is_empty(&self) -> bool {
         self.selected.is_empty() && self.others.is_empty()
     }
@@ -179,6 +183,7 @@ impl Compared {
                     baseline_benchmark: pair.different_names().map(|(before, _)| before),
                     metric: metric.to_string(),
                     decides,
+                    causes: parts::causes(pair, &metric, model, confidence),
                     ..values.judge(confidence, rules.tolerance)
                 };
                 if at == 0 {
@@ -206,9 +211,11 @@ impl Compared {
         } else {
             format!("The baseline has {baseline}, and the candidate has {candidate}")
         };
+        let why = warnings::about_causes(pair).filter(|_| matches!(metric, Metric::Cause(..)));
+        let why = why.map_or(format!("{has}."), |note| note.message);
         let note = Note::new(
             "no_common_metric",
-            format!("{title} is not on both sides of {label}. {has}."),
+            format!("{title} is not on both sides of {label}. {why}"),
         );
         self.report_gap(format!("{label}: {title}"), note);
     }
@@ -243,6 +250,7 @@ fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &M
     comparison.sections = parts::sections(pair, comparison.confidence);
     let unlike = warnings::unlike_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
     comparison.warnings = unlike.into_iter().chain(warnings::about(pair, comparison)).collect();
+    comparison.warnings.extend(warnings::about_causes(pair));
     if is_cut_differently {
         let message =
             "The sides were captured in different ways, so some phases cannot be compared.";

@@ -1,8 +1,8 @@
-//! The phases and sections that account for a change.
+//! The causes, phases and sections that account for a change.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{Nanos, PhaseChange, Presence, Run, SectionChange};
+use amsa_reports::answer::{CauseChange, Nanos, PhaseChange, Presence, Run, SectionChange};
 
 use super::measure::Values;
 use super::metric::{Metric, phase_title, section_times};
@@ -14,6 +14,38 @@ const MOST_SECTIONS: usize = 30;
 /// A section that one side does not list is new or vanished only if it is this many times longer
 /// than that side's floor. Any nearer, and it may just have crossed it.
 const CLEAR_OF_FLOOR: f64 = 3.0;
+
+/// Absent unless the metric is a span and both sides have its causes.
+pub(super) fn causes(
+    pair: Pair<'_>,
+    metric: &Metric,
+    model: &Model,
+    confidence: f64,
+) -> Option<Vec<CauseChange>> {
+    let times = |run| metric.of(run, model).and(metric.causes(run));
+    let [baseline, candidate] =
+        pair.sides().map(|side| Vec::from_iter(side.timed().filter_map(times)));
+    if !metric.is_span() || baseline.is_empty() || candidate.is_empty() {
+        return None;
+    }
+    let ids: BTreeSet<_> = baseline.into_iter().chain(candidate).flat_map(BTreeMap::keys).collect();
+    let changes = ids.into_iter().filter_map(|id| {
+        let cause = Metric::Cause(id.clone(), Box::new(metric.clone()));
+        let values = Values::of(pair, |run| metric.of(run, model).and(cause.of(run, model)))?;
+        let [baseline, candidate] = values.samples();
+        Some(CauseChange {
+            id: id.clone(),
+            title: model.causes().title_of(id).to_owned(),
+            owner: model.causes().named(id).and_then(|it| it.owner),
+            baseline_ms: baseline.median_ms,
+            candidate_ms: candidate.median_ms,
+            change: values.change(confidence),
+        })
+    });
+    let mut changes: Vec<_> = changes.collect();
+    changes.sort_by(|a, b| b.change.change_ms.abs().total_cmp(&a.change.change_ms.abs()));
+    Some(changes)
+}
 
 /// The phases that can be compared, and whether the sides cut some stretch in different ways.
 pub(super) fn phases(pair: Pair<'_>, model: &Model, confidence: f64) -> (Vec<PhaseChange>, bool) {

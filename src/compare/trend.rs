@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    Nanos, Note, Run, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
+    Nanos, Note, Run, StepCause, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
 };
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
@@ -169,14 +169,20 @@ impl Follower<'_> {
             steps: steps
                 .iter()
                 .zip(levels.windows(2))
-                .map(|(step, around)| self.describe(step, around[0], around[1]))
+                .map(|(step, around)| self.describe(step, &metric, around[0], around[1]))
                 .collect(),
             noise_percent: noise.map(|noise| 100.0 * noise),
             warnings: self.warnings(&builds),
         })
     }
 
-    fn describe(&self, step: &Step, before: &[Build<'_>], after: &[Build<'_>]) -> TrendStep {
+    fn describe(
+        &self,
+        step: &Step,
+        metric: &Metric,
+        before: &[Build<'_>],
+        after: &[Build<'_>],
+    ) -> TrendStep {
         let before_ms = level(before);
         let in_millis = |size: f64| before_ms * size.exp_m1();
         TrendStep {
@@ -190,7 +196,40 @@ impl Follower<'_> {
             confidence: 1.0 - step.chance,
             lasts: after.len(),
             phase: self.responsible(before, after, step.size.signum()),
+            causes: self.causes(metric, before, after),
         }
+    }
+
+    /// The change in the median of the builds' medians.
+    fn change(&self, metric: &Metric, before: &[Build<'_>], after: &[Build<'_>]) -> Option<f64> {
+        let typical = |builds: &[Build<'_>]| {
+            let medians = builds.iter().filter_map(|it| median(&self.values(it.series, metric)));
+            median(&Vec::from_iter(medians))
+        };
+        Some(typical(after)? - typical(before)?)
+    }
+
+    fn causes(
+        &self,
+        metric: &Metric,
+        before: &[Build<'_>],
+        after: &[Build<'_>],
+    ) -> Option<Vec<StepCause>> {
+        let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
+        let ids: BTreeSet<_> =
+            runs.filter_map(|run| metric.causes(run)).flat_map(BTreeMap::keys).collect();
+        let changes = ids.into_iter().map(|id| {
+            let cause = Metric::Cause(id.clone(), Box::new(metric.clone()));
+            let title = self.model.causes().title_of(id).to_owned();
+            Some(StepCause {
+                id: id.clone(),
+                title,
+                change_ms: self.change(&cause, before, after)?,
+            })
+        });
+        let mut changes: Vec<_> = changes.collect::<Option<_>>()?;
+        changes.sort_by(|a, b| b.change_ms.abs().total_cmp(&a.change_ms.abs()));
+        (!changes.is_empty()).then_some(changes)
     }
 
     fn responsible(
@@ -202,19 +241,10 @@ impl Follower<'_> {
         let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
         let names: BTreeSet<_> = runs.flat_map(|run| run.phases_ns.keys()).collect();
         let changes = names.into_iter().filter_map(|name| {
-            let metric = Metric::Phase(name.clone());
-            let typical = |builds: &[Build<'_>]| {
-                median(
-                    &builds
-                        .iter()
-                        .filter_map(|it| median(&self.values(it.series, &metric)))
-                        .collect::<Vec<_>>(),
-                )
-            };
             Some(StepPhase {
                 name: name.clone(),
                 title: phase_title(name, self.model),
-                change_ms: typical(after)? - typical(before)?,
+                change_ms: self.change(&Metric::Phase(name.clone()), before, after)?,
             })
         });
         let along = |phase: &StepPhase| phase.change_ms * direction;

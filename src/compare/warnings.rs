@@ -24,6 +24,26 @@ pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     notes
 }
 
+/// Says so where traces would be expected to explain the change by cause, and cannot.
+pub(super) fn about_causes(pair: Pair<'_>) -> Option<Note> {
+    let has_causes = pair.sides().map(|side| side.timed().any(|run| !run.causes_ns.is_empty()));
+    let was_traced =
+        pair.sides().map(|side| side.timed().any(|run| run.sections_floor_ns.is_some()));
+    let (subject, is_saved) = match has_causes {
+        [true, true] => return None,
+        [false, true] => ("The baseline has", was_traced[0]),
+        [true, false] => ("The candidate has", was_traced[1]),
+        [false, false] if was_traced.contains(&true) => ("Both sides have", true),
+        [false, false] => return None,
+    };
+    let why = if is_saved {
+        "they are not in what an earlier amsa saved. Save it again from its traces"
+    } else {
+        "they take traces"
+    };
+    Some(Note::new("no_causes", format!("{subject} no causes to explain the change with: {why}.")))
+}
+
 /// For a series of the candidate that has no counterpart, with what was measured of it.
 pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
     let side = SIDES[1];

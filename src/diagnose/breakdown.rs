@@ -1,19 +1,18 @@
 //! What the app did in some stretch of a launch.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
-use amsa_parsers::trace::{Pid, Slice, SliceKind, Waker};
+use amsa_parsers::trace::{Pid, Slice, Waker};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{
     BinderTarget, BinderTotals, Breakdown, LockWait, Phase, RuntimeWork, Section, Wait,
 };
 
-use super::Subject;
-use super::binder::{self, Call};
-use super::markers::{self, Holder, Work};
-use super::schedule::{Stretch, Timeline};
-use super::sections::Sections;
+use super::section_names::{self, Holder};
+use super::tally::tally;
+use super::threads::binder::{self, Call};
+use super::threads::{NamedSections, Stretch, Threads, Timeline};
+use crate::flow::Work;
 use crate::units::ToNanos;
 
 /// A wait shorter than a frame is not worth naming.
@@ -35,55 +34,38 @@ impl Limits {
 }
 
 /// An app's process in a launch's window, ready for questions about any stretch of it.
-pub(super) struct Activity<'a> {
-    pub subject: &'a Subject<'a>,
+pub(super) struct Activity<'t, 'a> {
+    pub threads: &'t Threads<'a>,
     pub pid: Pid,
     pub timeline: Option<Timeline>,
-    pub calls: Option<Vec<Call<'a>>>,
-    pub sections: Sections<'a>,
-    /// The slices of any process that show known work, but for those inside one of the same kind.
-    work: Vec<(Work, &'a Slice)>,
+    calls: Option<Vec<Call<'a>>>,
+    sections: NamedSections<'t>,
 }
 
-impl<'a> Activity<'a> {
-    pub fn of(subject: &'a Subject<'a>, pid: Pid, existed: bool) -> Self {
-        let (info, window) = (subject.trace.info(), subject.window);
-        let kinds: Vec<_> = window.names().iter().map(markers::work).collect();
-        let slices = window.slices();
-        let work = slices.iter().filter(|it| it.kind == SliceKind::Thread).filter_map(|slice| {
-            let kind = kinds[slice.name.index()]?;
-            let mut ancestors =
-                std::iter::successors(slice.parent, |&at| slices[at as usize].parent);
-            ancestors
-                .all(|at| kinds[slices[at as usize].name.index()] != Some(kind))
-                .then_some((kind, slice))
-        });
+impl<'t, 'a> Activity<'t, 'a> {
+    pub fn of(threads: &'t Threads<'a>, pid: Pid, existed: bool) -> Self {
+        let info = threads.subject.trace.info();
         Self {
-            subject,
+            threads,
             pid,
-            timeline: info
-                .has_scheduler
-                .then(|| Timeline::of(window.kernel_events(), pid, existed)),
-            calls: info.has_binder.then(|| binder::calls(subject, pid)),
-            sections: Sections::of(window, pid, subject.span.end),
-            work: work.collect(),
+            timeline: info.has_scheduler.then(|| threads.timeline(pid).while_alive(existed)),
+            calls: info.has_binder.then(|| binder::calls(threads, pid)),
+            sections: threads.sections(pid).by_name(|slice| threads.section_name(slice)),
         }
     }
 
-    /// The slices of one kind of work that touch `span`, each with its time in it.
-    pub fn work(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Time)> {
-        self.work.iter().filter(move |(work, _)| *work == kind).filter_map(move |&(_, slice)| {
-            let part = Span::new(slice.begin, slice.end.unwrap_or(span.end)).intersection(span);
-            (!part.is_empty()).then(|| (slice, part.duration()))
-        })
+    /// The app's slices of one kind of work that touch `span`, each with its part of it.
+    pub fn work(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Span)> {
+        self.threads.work_during(kind, span).filter(|(slice, _)| slice.pid == self.pid)
     }
 
-    pub fn time_on_main(&self, kind: Work, span: Span) -> Time {
-        self.work(kind, span).filter(|(slice, _)| slice.tid == self.pid).map(|(_, time)| time).sum()
+    fn time_on_main(&self, kind: Work, span: Span) -> Time {
+        let on_main = self.work(kind, span).filter(|(slice, _)| slice.tid == self.pid);
+        on_main.map(|(_, part)| part.duration()).sum()
     }
 
-    pub fn time_in_app(&self, kind: Work, span: Span) -> Time {
-        self.work(kind, span).filter(|(slice, _)| slice.pid == self.pid).map(|(_, time)| time).sum()
+    fn time_in_app(&self, kind: Work, span: Span) -> Time {
+        self.work(kind, span).map(|(_, part)| part.duration()).sum()
     }
 
     pub fn calls(&self, span: Span) -> impl Iterator<Item = &Call<'a>> {
@@ -93,7 +75,7 @@ impl<'a> Activity<'a> {
             .filter(move |call| span.begin <= call.span.begin && call.span.begin < span.end)
     }
 
-    pub fn blocked(&self, span: Span) -> Time {
+    fn blocked(&self, span: Span) -> Time {
         self.timeline
             .as_ref()
             .map_or(Time::ZERO, |timeline| timeline.time(span, Stretch::is_blocked))
@@ -113,7 +95,8 @@ impl<'a> Activity<'a> {
                 .and_then(|timeline| timeline.io_wait(span))
                 .map(Time::nanos),
             binder,
-            binder_targets: self.binder_targets(span),
+            binder_targets: self.binder_targets(span, |call| call.interface),
+            binder_processes: self.binder_targets(span, |_| None),
             sections,
             sections_floor_ns: floor.nanos(),
             locks: self.locks(span),
@@ -121,17 +104,14 @@ impl<'a> Activity<'a> {
             work: self.runtime_work(span),
         };
         breakdown.binder_targets.truncate(limits.others);
+        breakdown.binder_processes.truncate(limits.others);
         breakdown.locks.truncate(limits.others);
         breakdown
     }
 
     fn runtime_work(&self, span: Span) -> RuntimeWork {
-        let asked = self.subject.trace.info().atrace_categories.as_deref().unwrap_or_default();
         let time = |kind: Work, time: fn(&Self, Work, Span) -> Time| {
-            let is_asked = asked.iter().any(|it| Some(it.as_str()) == kind.category());
-            let is_recorded =
-                is_asked || self.work.iter().any(|(seen, _)| seen.category() == kind.category());
-            is_recorded.then(|| time(self, kind, span).nanos())
+            self.threads.is_recorded(kind).then(|| time(self, kind, span).nanos())
         };
         RuntimeWork {
             gc_ns: time(Work::Collection, Self::time_in_app),
@@ -152,7 +132,7 @@ impl<'a> Activity<'a> {
         let rest: Vec<_> =
             totals.extract_if(most.min(totals.len()).., |it| it.own <= least_own).collect();
         let sections = totals.into_iter().map(|it| {
-            let offset = (it.longest.begin - self.subject.span.begin).nanos();
+            let offset = (it.longest.begin - self.threads.subject.span.begin).nanos();
             Section {
                 name: it.name.to_owned(),
                 count: it.count,
@@ -168,12 +148,17 @@ impl<'a> Activity<'a> {
         (sections.collect(), rest.first().map_or(SHORTEST_SECTION, |it| it.total))
     }
 
-    fn binder_targets(&self, span: Span) -> Vec<BinderTarget> {
+    /// By process, and within that by what `interface` gives.
+    fn binder_targets(
+        &self,
+        span: Span,
+        interface: fn(&Call<'a>) -> Option<&'a str>,
+    ) -> Vec<BinderTarget> {
         let calls =
-            self.calls(span).map(|call| ((call.to_pid, call.interface), call.span.duration()));
+            self.calls(span).map(|call| ((call.to_pid, interface(call)), call.span.duration()));
         let targets =
             tally(calls).into_iter().map(|((pid, interface), calls, time)| BinderTarget {
-                process: self.subject.process_name(pid).map(str::to_owned),
+                process: self.threads.subject.process_name(pid).map(str::to_owned),
                 interface: interface.map(str::to_owned),
                 calls,
                 duration_ns: time.nanos(),
@@ -183,15 +168,18 @@ impl<'a> Activity<'a> {
 
     fn locks(&self, span: Span) -> Vec<LockWait> {
         let waits = self.work(Work::MonitorWait, span).chain(self.work(Work::LockWait, span));
-        let waits = waits.filter(|(slice, _)| slice.tid == self.pid).map(|(slice, time)| {
-            let (lock, holder) = markers::contention(self.subject.window.name(slice.name));
+        let waits = waits.filter(|(slice, _)| slice.tid == self.pid).map(|(slice, part)| {
+            let (lock, holder) =
+                section_names::contention(self.threads.subject.window.name(slice.name));
             let holder = holder.map(|holder| match holder {
                 Holder::Named(name) => name.to_owned(),
-                Holder::Thread(tid) => {
-                    self.subject.thread_name(tid).map_or(format!("thread {tid}"), str::to_owned)
-                }
+                Holder::Thread(tid) => self
+                    .threads
+                    .subject
+                    .thread_name(tid)
+                    .map_or(format!("thread {tid}"), str::to_owned),
             });
-            ((lock, holder), time)
+            ((lock, holder), part.duration())
         });
         let locks = tally(waits).into_iter();
         locks
@@ -210,16 +198,20 @@ impl<'a> Activity<'a> {
             stretches.filter(|it| it.is_blocked() && it.span.duration() >= LONG_WAIT).collect();
         waits.sort_by_key(|it| Reverse(it.span.duration()));
         let waits = waits.iter().take(most).map(|wait| Wait {
-            offset_ns: (wait.span.begin - self.subject.span.begin).nanos(),
+            offset_ns: (wait.span.begin - self.threads.subject.span.begin).nanos(),
             duration_ns: wait.span.duration().nanos(),
-            section: self.sections.innermost_at(wait.span.begin).map(str::to_owned),
+            section: self
+                .threads
+                .sections(self.pid)
+                .innermost_at(wait.span.begin)
+                .map(|it| self.threads.section_name(it).to_owned()),
             ended_by: self.waker(wait),
         });
         waits.collect()
     }
 
-    pub fn waker(&self, wait: &Stretch) -> Option<String> {
-        let (how, tid) = wait.woken_by?;
+    fn waker(&self, wait: &Stretch) -> Option<String> {
+        let (how, tid) = wait.wake.map(|wake| (wake.by, wake.tid))?;
         // The idle thread wakes nobody, except from an interrupt.
         let tid = match (how, tid) {
             (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
@@ -228,26 +220,14 @@ impl<'a> Activity<'a> {
             (Waker::Thread | Waker::ThreadOrInterrupt, tid) => tid?,
             _ => return None,
         };
-        let thread = self.subject.thread_name(tid).map_or(format!("thread {tid}"), str::to_owned);
+        let thread =
+            self.threads.subject.thread_name(tid).map_or(format!("thread {tid}"), str::to_owned);
         let other_process =
-            self.subject.process_of(tid).filter(|&pid| pid != self.pid && pid != tid);
+            self.threads.process_of(tid).filter(|&pid| pid != self.pid && pid != tid);
         let process = other_process
-            .and_then(|pid| self.subject.process_name(pid))
+            .and_then(|pid| self.threads.subject.process_name(pid))
             .map(|name| format!(" of {name}"));
         let doubt = if how == Waker::Thread { "" } else { ", or an interrupt while that ran" };
         Some(format!("{thread}{}{doubt}", process.unwrap_or_default()))
     }
-}
-
-/// For each key, how often it occurs and its time in all. The longest comes first.
-pub(super) fn tally<K: Ord>(items: impl Iterator<Item = (K, Time)>) -> Vec<(K, u64, Time)> {
-    let mut sums = BTreeMap::<K, (u64, Time)>::new();
-    for (key, time) in items {
-        let sum = sums.entry(key).or_default();
-        *sum = (sum.0 + 1, sum.1 + time);
-    }
-    let mut sums: Vec<_> =
-        sums.into_iter().map(|(key, (count, time))| (key, count, time)).collect();
-    sums.sort_by_key(|&(_, _, time)| Reverse(time));
-    sums
 }

@@ -1,87 +1,134 @@
-//! Why a launch is slow: what its main thread did, and the findings that follow from that.
+//! Why a launch is slow: its critical path, what its main thread did, and the findings from both.
 
-mod binder;
 mod breakdown;
+mod compilation;
 mod findings;
-mod markers;
-mod schedule;
-mod sections;
+mod path;
+mod section_names;
+mod subject;
+mod tally;
+mod threads;
 
 use std::cmp::Reverse;
 
-use amsa_parsers::trace::{Pid, Trace, Window};
+use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Launch, Note, StartType, Trust};
+use amsa_reports::answer::{Launch, Note, Phase, StartType, Trust};
 
-use crate::flow::Model;
 use breakdown::{Activity, Limits};
+use findings::Inquiry;
+use path::Paths;
+pub(crate) use subject::{DisplayTimes, Render, Subject};
+use threads::Threads;
 
-/// A launch's window of a trace.
-pub(crate) struct Subject<'a> {
-    pub model: &'a Model,
-    pub trace: &'a Trace,
-    pub window: &'a Window,
-    pub span: Span,
-    /// For how long another launch was under way too.
-    pub beside_another: Option<Time>,
-}
-
-impl Subject<'_> {
-    fn process_of(&self, tid: Pid) -> Option<Pid> {
-        self.window.owner(tid).or_else(|| self.trace.processes().owner(tid))
-    }
-
-    fn process_name(&self, pid: Pid) -> Option<&str> {
-        let known = self.trace.processes().name(pid, self.span.end).map(|it| it.name.as_str());
-        known.or_else(|| self.window.thread_name(pid))
-    }
-
-    fn thread_name(&self, tid: Pid) -> Option<&str> {
-        self.window.thread_name(tid).or_else(|| self.process_name(tid))
-    }
-}
-
-/// Adds what a trace shows of the launch's process.
+/// Adds what a trace shows of the launch.
 pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
-    let info = subject.trace.info();
     let package =
-        info.packages.iter().find(|package| Some(&package.name) == launch.package.as_ref());
+        subject.trace.info().packages.iter().find(|it| Some(&it.name) == launch.package.as_ref());
     launch.debuggable = package.map(|package| package.debuggable);
     launch.version_code = package.map(|package| package.version_code).filter(|&code| code != 0);
-    let Some(pid) = launch.pid else { return };
 
-    let activity = Activity::of(subject, pid, launch.start_type != StartType::Cold);
-    let whole = activity.breakdown(subject.span, &launch.phases, Limits::LAUNCH);
+    let threads = Threads::of(subject, launch.package.clone());
+    let existed = launch.start_type != StartType::Cold;
+    let activity = launch.pid.map(|pid| Activity::of(&threads, pid, existed));
+    if let Some(activity) = &activity {
+        add_breakdowns(launch, activity);
+        add_compilation(launch, activity);
+    }
+    let paths = path::find(&threads, launch.pid, launch.compiled);
+    let summary = path::summarise(&threads, &paths.launch);
+    add_paths(launch, &threads, &paths);
+    let inquiry = Inquiry::new(launch, &threads, &paths.launch, &summary);
+    launch.findings = findings::in_trace(inquiry, activity.as_ref());
+    // A launch that never ended has findings, but no span for its causes to add up to.
+    launch.critical_path = launch.duration_ns.map(|_| summary);
+    launch.notes.extend(note_on_lacks(subject, launch.pid));
+}
+
+fn span_of(phase: &Phase, launch: Span) -> Span {
+    let begin = launch.begin + Time(phase.offset_ns.0);
+    Span::new(begin, begin + Time(phase.duration_ns.0))
+}
+
+fn add_breakdowns(launch: &mut Launch, activity: &Activity<'_, '_>) {
+    let span = activity.threads.subject.span;
+    let whole = activity.breakdown(span, &launch.phases, Limits::LAUNCH);
     for phase in &mut launch.phases {
-        let begin = subject.span.begin + Time(phase.offset_ns.0);
-        phase.breakdown = Some(activity.breakdown(
-            Span::new(begin, begin + Time(phase.duration_ns.0)),
-            &[],
-            Limits::PHASE,
-        ));
+        phase.breakdown = Some(activity.breakdown(span_of(phase, span), &[], Limits::PHASE));
     }
     (launch.main_thread, launch.binder) = (whole.main_thread, whole.binder);
     launch.breakdown = Some(whole);
-    launch.findings = findings::in_trace(launch, &activity);
-    if !info.has_scheduler {
-        let message = "The trace has no scheduler data (category `sched`), so it cannot tell running from waiting.";
-        launch.notes.push(Note::new("no_scheduler_data", message));
+}
+
+fn add_compilation(launch: &mut Launch, activity: &Activity<'_, '_>) {
+    match launch.package.as_deref().and_then(|package| compilation::of(activity, package)) {
+        Some(known) => {
+            launch.compiled = Some(known.is_compiled);
+            launch.compiler_filter = known.filter.map(str::to_owned);
+            launch.explain("compiled", known.trust, known.reason);
+        }
+        None => {
+            let reason = "only some releases show it, in a cold start with the `dalvik` category";
+            launch.explain("compiled", Trust::Unknown, reason);
+        }
     }
+}
+
+fn add_paths<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths<'a>) {
+    for phase in &mut launch.phases {
+        let parts = path::during(&paths.launch, span_of(phase, threads.subject.span));
+        phase.causes_ns = Some(path::cause_times(threads, parts));
+    }
+    launch.ttid_causes_ns =
+        paths.to_first_frame.as_ref().map(|it| path::cause_times(threads, it.iter().copied()));
+    launch.to_fully_drawn = paths.to_fully_drawn.as_ref().map(|it| path::summarise(threads, it));
+}
+
+/// What the trace lacks for the path to be followed.
+fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
+    let mut events = subject.window.kernel_events().iter();
+    let (id, message) = if pid.is_none() {
+        (
+            "no_app_markers",
+            "The app's process left no markers in the trace, so there is no thread to follow. Record with the `am` and `view` categories, and `--app`.",
+        )
+    } else if !subject.trace.info().has_scheduler {
+        (
+            "no_scheduler_data",
+            "The trace has no scheduler data (category `sched`), so it cannot tell running from waiting. Causes are by sections alone, and each holds the waits inside it.",
+        )
+    } else if !events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. })) {
+        (
+            "no_wakeups",
+            "The trace has no wake-ups (`sched_waking`), so it cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown.",
+        )
+    } else {
+        return None;
+    };
+    Some(Note::new(id, message))
 }
 
 /// Adds the findings that need no trace, says what is unknown, and puts the costliest first.
 pub(crate) fn conclude(launch: &mut Launch) {
     launch.findings.extend(findings::against_vitals(launch));
     launch.findings.sort_by_key(|finding| Reverse(finding.cost_ns));
+    let in_trace =
+        |category| format!("it takes a trace of the app's process with the `{category}` category");
     let unknown = [
-        ("main_thread", "sched", launch.main_thread.is_none()),
-        ("binder", "binder_driver", launch.binder.is_none()),
+        ("main_thread", launch.main_thread.is_none(), in_trace("sched")),
+        ("binder", launch.binder.is_none(), in_trace("binder_driver")),
+        (
+            "critical_path",
+            launch.critical_path.is_none(),
+            "it takes a trace of the launch until it is drawn".to_owned(),
+        ),
+        (
+            "to_fully_drawn",
+            launch.to_fully_drawn.is_none(),
+            "it takes a TTID, and a TTFD that is no earlier".to_owned(),
+        ),
     ];
-    for (key, category, _) in unknown.into_iter().filter(|(.., is_unknown)| *is_unknown) {
-        launch.explain(
-            key,
-            Trust::Unknown,
-            format!("it takes a trace of the app's process with the `{category}` category"),
-        );
+    for (key, _, reason) in unknown.into_iter().filter(|(_, is_unknown, _)| *is_unknown) {
+        launch.explain(key, Trust::Unknown, reason);
     }
 }

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use super::causes::CauseRows;
 use super::table::Table;
-use super::{Model, Phase, Step};
+use super::{Causes, Model, Phase, Step};
 use crate::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -32,25 +33,25 @@ pub(crate) fn phases() -> &'static [Phase] {
 
 impl Model {
     pub fn builtin() -> Self {
-        Self::new(builtin_table())
+        Self::new(builtin_table(), None)
     }
 
     /// The built-in model with the rows of these files added.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
-        let mut table = builtin_table();
+        let (mut table, mut causes) = (builtin_table(), None);
         for file in files {
             let error = |line, message| ModelError { file: file.clone(), line, message };
             let text = settings::read_text(file)
                 .map_err(|cause| error(None, format!("cannot be read: {cause}")))?;
-            add(&mut table, &text).map_err(|(offset, message)| {
-                error(offset.map(|at| settings::line_of(&text, at)), message)
-            })?;
+            add(&mut table, causes.get_or_insert_with(CauseRows::builtin), &text).map_err(
+                |(offset, message)| error(offset.map(|at| settings::line_of(&text, at)), message),
+            )?;
         }
-        Ok(Self::new(table))
+        Ok(Self::new(table, causes.map(Causes::new)))
     }
 }
 
-fn add(table: &mut Table, text: &str) -> Result<(), Fault> {
+fn add(table: &mut Table, causes: &mut CauseRows, text: &str) -> Result<(), Fault> {
     let more: Table = toml::from_str(text)
         .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
     if *more.version.get_ref() != FORMAT_VERSION {
@@ -62,7 +63,7 @@ fn add(table: &mut Table, text: &str) -> Result<(), Fault> {
     if !(more.phase.is_empty() && more.result.is_empty() && more.lifecycle.is_empty()) {
         let at =
             ["[phase]", "[result]", "[lifecycle]"].iter().find_map(|heading| text.find(heading));
-        return Err((at, "a model file can add only steps, signals, orders and races".to_owned()));
+        return Err((at, "a model file cannot add phases, results or the lifecycle".to_owned()));
     }
     validate_patterns(&more)?;
     for step in more.step {
@@ -87,6 +88,10 @@ fn add(table: &mut Table, text: &str) -> Result<(), Fault> {
         table.order.push(order);
     }
     table.race.extend(more.race);
+    let Table { cause, sign, work, thread, compiler_filters, .. } = more;
+    causes
+        .add(CauseRows { cause, sign, work, thread, compiler_filters })
+        .map_err(|(at, fault)| (Some(at), fault))?;
     validate_orders(table)
 }
 

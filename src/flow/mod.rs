@@ -2,18 +2,22 @@
 //! phases that they begin. No other module knows how a step's marker or log line is spelt.
 
 mod api;
+mod causes;
 mod evidence;
 mod facts;
 mod load;
 mod model;
+mod names;
 mod pattern;
 mod table;
 pub(crate) mod view;
 
 pub(crate) use api::ApiRange;
+pub(crate) use causes::{Causes, SignSet, Situation, Stage, State, ThreadRole};
 pub(crate) use evidence::{Edge, Evidence, Role, Source};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use load::phases;
 pub(crate) use model::{Model, Row, RowId};
+pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
 pub(crate) use table::{Boundary, Order, Phase, StartResult, Step};

@@ -1,10 +1,12 @@
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use amsa_reports::answer::Race;
 use serde::{Deserialize, Serialize};
 
+use super::causes::CauseRows;
 use super::table::Table;
-use super::{ApiRange, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
+use super::{ApiRange, Causes, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
 
 /// The table, indexed for matching.
 #[derive(Debug)]
@@ -15,6 +17,8 @@ pub(crate) struct Model {
     by_first_byte: Vec<Vec<RowId>>,
     /// For each first byte, how the names of landmarks begin.
     landmark_prefixes: Vec<Vec<String>>,
+    /// Only traces need these, so the built-in ones are read when the first does.
+    causes: OnceLock<Causes>,
 }
 
 /// A piece of evidence in the table, with its step.
@@ -45,7 +49,7 @@ impl Row<'_> {
 }
 
 impl Model {
-    pub(super) fn new(mut table: Table) -> Self {
+    pub(super) fn new(mut table: Table, causes: Option<Causes>) -> Self {
         table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
         let mut landmark_prefixes = vec![Vec::new(); 256];
@@ -60,7 +64,16 @@ impl Model {
                 }
             }
         }
-        Self { table, by_first_byte, landmark_prefixes }
+        Self {
+            table,
+            by_first_byte,
+            landmark_prefixes,
+            causes: causes.map_or_else(OnceLock::new, OnceLock::from),
+        }
+    }
+
+    pub fn causes(&self) -> &Causes {
+        self.causes.get_or_init(|| Causes::new(CauseRows::builtin()))
     }
 
     /// The steps of the call chain, in order.

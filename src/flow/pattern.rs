@@ -149,6 +149,36 @@ impl Pattern {
     }
 }
 
+/// Many patterns, each with a value, indexed so that a text is held against only a few.
+#[derive(Debug)]
+pub(crate) struct PatternMap<T> {
+    entries: Vec<(Pattern, T)>,
+    /// For each first byte, the entries that can begin with it.
+    by_first_byte: Vec<Vec<usize>>,
+}
+
+impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
+    fn from_iter<I: IntoIterator<Item = (Pattern, T)>>(entries: I) -> Self {
+        let entries: Vec<_> = entries.into_iter().collect();
+        let mut by_first_byte = vec![Vec::new(); 256];
+        for (index, (pattern, _)) in entries.iter().enumerate() {
+            for byte in pattern.prefix.bytes().next().map_or(0..=255, |first| first..=first) {
+                by_first_byte[usize::from(byte)].push(index);
+            }
+        }
+        Self { entries, by_first_byte }
+    }
+}
+
+impl<T> PatternMap<T> {
+    /// The values of the patterns that `text` matches, in the order that they were given.
+    pub fn matching(&self, text: &str) -> impl Iterator<Item = &T> {
+        let first = text.bytes().next().unwrap_or_default();
+        let candidates = self.by_first_byte[usize::from(first)].iter().map(|&at| &self.entries[at]);
+        candidates.filter(move |(pattern, _)| pattern.matches(text)).map(|(_, value)| value)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

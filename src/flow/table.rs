@@ -6,6 +6,8 @@ use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::causes::{Cause, Sign};
+use super::names::{ThreadRow, WorkRow};
 use super::{ApiRange, Edge, Evidence, Pattern};
 
 #[derive(Debug, Deserialize)]
@@ -27,6 +29,16 @@ pub(super) struct Table {
     /// For each callback's step, those that can follow it.
     #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
+    #[serde(default)]
+    pub cause: Vec<Spanned<Cause>>,
+    #[serde(default)]
+    pub sign: Vec<Spanned<Sign>>,
+    #[serde(default)]
+    pub work: Vec<Spanned<WorkRow>>,
+    #[serde(default)]
+    pub thread: Vec<Spanned<ThreadRow>>,
+    #[serde(default)]
+    pub compiler_filters: BTreeMap<String, bool>,
 }
 
 /// An order between two steps that the platform's code guarantees.

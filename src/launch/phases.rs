@@ -64,6 +64,7 @@ pub(super) fn cut(
                 offset_ns,
                 duration_ns,
                 unfinished: is_open,
+                causes_ns: None,
                 breakdown: None,
             }
         },

@@ -1,12 +1,20 @@
 //! Many launches at a glance.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use amsa_reports::answer::{Brief, CohortSummary, Distribution, Listed, Nanos, Outcome};
+use amsa_reports::answer::{
+    Brief, CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, Listed, Nanos,
+    Outcome, SlowRuns,
+};
 
-use crate::statistics::quantile;
+use crate::flow::Model;
+use crate::statistics::{median, quantile};
 
-pub(crate) fn by_cohort(launches: &[Listed<'_>]) -> Vec<CohortSummary> {
+/// Among fewer runs, the slowest tells nothing of what is usual.
+const FEWEST_FOR_SLOW_RUNS: usize = 3;
+
+pub(crate) fn by_cohort(launches: &[Listed<'_>], model: &Model) -> Vec<CohortSummary> {
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
     for Listed { brief, .. } in launches {
         cohorts.entry(&brief.cohort).or_default().push(brief);
@@ -15,6 +23,7 @@ pub(crate) fn by_cohort(launches: &[Listed<'_>]) -> Vec<CohortSummary> {
         let of = |time: fn(&Brief) -> Option<Nanos>| {
             distribution(launches.iter().filter_map(|it| time(it)))
         };
+        let traced: Vec<_> = launches.iter().copied().filter(|it| !it.causes.is_empty()).collect();
         CohortSummary {
             cohort: cohort.clone(),
             count: launches.len(),
@@ -22,6 +31,9 @@ pub(crate) fn by_cohort(launches: &[Listed<'_>]) -> Vec<CohortSummary> {
             duration: of(|launch| launch.duration_ns),
             ttid: of(|launch| launch.ttid_ns),
             ttfd: of(|launch| launch.ttfd_ns),
+            runs_with_causes: traced.len(),
+            causes: cause_medians(&traced, model),
+            slow_runs: slow_runs(&traced, model),
         }
     });
     summaries.collect()
@@ -37,5 +49,67 @@ fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {
         median_ns: at(0.5)?,
         p90_ns: at(0.9)?,
         max_ns: at(1.0)?,
+    })
+}
+
+/// Every cause that any run has, each with one run's record of it.
+fn kinds<'a>(runs: &[&'a Brief]) -> impl Iterator<Item = &'a CauseTime> {
+    let all = runs.iter().flat_map(|run| &run.causes);
+    all.map(|it| (&it.id, it)).collect::<BTreeMap<_, _>>().into_values()
+}
+
+/// A run that does not list a cause spent no time on it.
+fn millis(runs: &[&Brief], id: &str, time: impl Fn(&CauseTime) -> Nanos) -> Vec<f64> {
+    let of = |run: &&Brief| {
+        run.causes.iter().find(|it| &*it.id == id).map_or(0.0, |it| time(it).millis())
+    };
+    runs.iter().map(of).collect()
+}
+
+fn cause_medians(runs: &[&Brief], model: &Model) -> Vec<CauseMedian> {
+    let reporting: Vec<_> = runs.iter().copied().filter(|run| run.ttfd_ns.is_some()).collect();
+    let medians = kinds(runs).map(|CauseTime { id, owner, .. }| {
+        let of = |runs, time: fn(&CauseTime) -> Nanos| {
+            median(&millis(runs, id, time)).map(Nanos::from_millis)
+        };
+        CauseMedian {
+            id: id.to_string(),
+            title: model.causes().title_of(id).to_owned(),
+            owner: *owner,
+            median_ns: of(runs, |it| it.until_drawn).unwrap_or_default(),
+            to_fully_drawn_ns: of(&reporting, |it| it.to_fully_drawn),
+        }
+    });
+    let mut medians: Vec<_> = medians.collect();
+    medians.sort_by_key(|cause| Reverse(cause.total()));
+    medians
+}
+
+/// The slowest quarter against the rest. Means are used since they add up, as medians do not.
+fn slow_runs(runs: &[&Brief], model: &Model) -> Option<SlowRuns> {
+    let is_to_ttfd = runs.iter().all(|run| run.ttfd_ns.is_some());
+    let time =
+        |run: &Brief| if is_to_ttfd { run.ttfd_ns } else { run.duration_ns }.unwrap_or_default();
+    let mut sorted = Some(runs.to_vec()).filter(|it| it.len() >= FEWEST_FOR_SLOW_RUNS)?;
+    sorted.sort_by_key(|run| Reverse(time(run)));
+    let count = (runs.len() / 4).max(1);
+    let excess = |millis: Vec<f64>| {
+        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+        Nanos::from_millis(mean(&millis[..count]) - mean(&millis[count..]))
+    };
+    let spent =
+        |it: &CauseTime| it.until_drawn + if is_to_ttfd { it.to_fully_drawn } else { Nanos(0) };
+    let causes = kinds(runs).map(|CauseTime { id, .. }| CauseExcess {
+        id: id.to_string(),
+        title: model.causes().title_of(id).to_owned(),
+        excess_ns: excess(millis(&sorted, id, spent)),
+    });
+    let mut causes: Vec<_> = causes.collect();
+    causes.sort_by_key(|cause| Reverse(cause.excess_ns));
+    Some(SlowRuns {
+        metric: if is_to_ttfd { "ttfd" } else { "duration" }.to_owned(),
+        count,
+        excess_ns: excess(sorted.iter().map(|run| time(run).millis()).collect()),
+        causes,
     })
 }

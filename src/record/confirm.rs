@@ -16,7 +16,7 @@ pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Opti
     let paths = [folder.to_owned()];
     let cabinet = Cabinet { model, shelf: &Shelf::in_memory() };
     let readings = inputs::read(&paths, &|it, input| launch::find(cabinet, it, input), &|_| ());
-    let listed = analyze::analysis(readings, &Options::default()).ok()?.launches;
+    let listed = analyze::analysis(cabinet.model, readings, &Options::default()).ok()?.launches;
     let launches = listed.iter().filter_map(|launch| launch.whole().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));

@@ -6,7 +6,7 @@ use amsa_fixtures::{
 };
 use serde_json::Value;
 
-use crate::support::{MAPS, NOTES, Run as Process, Scratch, analyze, analyze_recording};
+use crate::support::{MAPS, NOTES, Run as Process, Scratch, analyze, analyze_recording, list};
 
 fn recording(work: impl Into<Vec<Work>>) -> Recording {
     Device::new(34).launch(Launch::cold(NOTES).on_application_create(work)).record()
@@ -33,19 +33,21 @@ fn repeated(name: &str, count: usize) -> Vec<Work> {
 }
 
 #[test]
-fn a_quick_launch_has_no_findings() {
-    assert_eq!(launch_of(&recording([]))["findings"], serde_json::json!([]));
+fn a_quick_launch_has_only_its_large_causes_as_findings() {
+    let launch = launch_of(&recording([]));
+    let ids: Vec<_> = list(&launch["findings"]).iter().map(|it| &it["id"]).collect();
+    assert_eq!(ids, ["app_code", "frame_work", "process_start"]);
 }
 
 #[test]
 fn each_rule_fires_past_its_threshold_and_not_before() {
     type Cause = fn(u64) -> Vec<Work>;
     let rules: [(&str, u64, u64, Cause); 14] = [
-        ("main_thread_waits", 20, 60, |time| vec![Work::section("Sdk.init", [Sleep(ms(time))])]),
+        ("main_thread_waits", 10, 60, |time| vec![Work::section("Sdk.init", [Sleep(ms(time))])]),
         ("long_section", 20, 90, |time| busy("Sdk.init", time)),
         ("main_thread_sleeping", 2800, 3000, |time| vec![BinderCall(ms(time))]),
         ("main_thread_runnable", 10, 60, |time| vec![Preempted(ms(time))]),
-        ("main_thread_io", 440, 460, |time| vec![WaitForIo(ms(time))]),
+        ("main_thread_io", 10, 60, |time| vec![WaitForIo(ms(time))]),
         ("slow_binder_calls", 15, 25, |time| vec![BinderCall(ms(time))]),
         ("monitor_contention", 10, 60, |time| {
             busy("Lock contention on a monitor lock (owner tid: 1)", time)
@@ -55,8 +57,8 @@ fn each_rule_fires_past_its_threshold_and_not_before() {
         }),
         ("dex_loading", 10, 80, |time| busy("OpenDexFilesFromOat(/data/app/base.apk)", time)),
         ("class_verification", 10, 60, |time| busy("VerifyClass com.example.A", time)),
-        ("view_inflation", 440, 460, |time| busy("inflate", time)),
-        ("resource_loading", 120, 140, |time| busy("ResourcesManager#getResources", time)),
+        ("view_inflation", 10, 60, |time| busy("inflate", time)),
+        ("resource_loading", 10, 60, |time| busy("ResourcesManager#getResources", time)),
         ("slow_bind_application", 1100, 1300, |time| vec![Run(ms(time))]),
         ("gc_activity", 0, 12, |time| {
             if time == 0 { vec![] } else { busy("Background concurrent mark compact GC", time) }
@@ -70,6 +72,14 @@ fn each_rule_fires_past_its_threshold_and_not_before() {
         // The launch's own steps add a little to some of these.
         assert!((above..above + 60).contains(&whole_millis(&found["cost_ns"])), "{found}");
         assert_ne!(found["advice"], "");
+    }
+}
+
+#[test]
+fn a_cause_past_its_own_limit_is_a_finding_whatever_its_share() {
+    for (time, is_found) in [(120, false), (140, true)] {
+        let work = [vec![Run(ms(4000))], busy("ResourcesManager#getResources", time)].concat();
+        assert_eq!(finding(&launch_of(&recording(work)), "resource_loading").is_some(), is_found);
     }
 }
 
@@ -187,22 +197,8 @@ fn sections_have_total_and_self_time_in_the_launch_and_in_their_phase() {
 fn calls_locks_and_waits_name_the_other_party() {
     let contention =
         "monitor contention with owner Loader-1 (41) at void a.B.c()(B.java:7) waiters=0";
-    let mut recording = recording([BinderCall(ms(30)), Work::section(contention, [Sleep(ms(9))])]);
-    // The scripted device wakes threads from an idle CPU. Here a reply wakes its caller.
-    let mut replier = None;
-    for event in &mut recording.events {
-        match event.kind {
-            EventKind::BinderTransaction { reply: true, to, .. } => {
-                replier = Some((to, event.thread))
-            }
-            EventKind::Waking(woken) if let Some((_, by)) = replier.take_if(|it| it.0 == woken) => {
-                event.thread = by
-            }
-            _ => {}
-        }
-    }
-    let trace = Perfetto { compact_sched: false, ..Perfetto::default() }.write(&recording);
-    let launch = analyze(trace).launches()[0].clone();
+    let launch =
+        launch_of(&recording([BinderCall(ms(30)), Work::section(contention, [Sleep(ms(9))])]));
     let breakdown = &launch["breakdown"];
     assert_eq!(breakdown["binder_targets"][0]["process"], "system_server");
     assert_eq!(breakdown["locks"][0]["holder"], "Loader-1");
@@ -220,7 +216,7 @@ fn without_scheduler_data_the_rest_is_given() {
         (&launch["main_thread"], &launch["notes"][0]["id"]),
         (&Value::Null, &"no_scheduler_data".into())
     );
-    assert_eq!(launch["findings"][0]["id"], "long_section");
+    assert!(finding(&launch, "long_section").is_some());
 }
 
 #[test]
@@ -234,5 +230,5 @@ fn the_first_screen_names_the_costliest_finding() {
         findings.as_array().unwrap().iter().map(|it| it["cost_ns"].as_u64()).collect();
     assert!(costs.len() > 1 && costs.is_sorted_by(|a, b| a >= b), "{findings}");
     let screen: String = Process::analyze(&trace, &[]).text().lines().take(24).collect();
-    assert!(screen.contains(findings[0]["id"].as_str().unwrap()), "{screen}");
+    assert!(screen.contains(findings[0]["advice"].as_str().unwrap()), "{screen}");
 }

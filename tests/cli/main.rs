@@ -15,6 +15,7 @@ mod hierarchy;
 mod logs;
 mod main_thread;
 mod output;
+mod path;
 mod perfetto_agreement;
 mod perfetto_forms;
 mod record;

@@ -9,6 +9,7 @@ use super::wire::{fields, frame};
 use super::{android_log, packet, system};
 use crate::trace::index::Chunk;
 use crate::trace::survey::Survey;
+use crate::trace::symbols::PacketPosition;
 use crate::trace::{Loss, LossKind, NameFilter};
 use crate::{Span, Time, limits};
 
@@ -51,20 +52,20 @@ impl<'a> BlockSurvey<'a> {
         {
             at = range.end;
             let packet = &context.bytes[range.clone()];
-            let (bundle, is_ordered) = this.read_packet(packet, context);
+            let (bundle, is_ordered) = this.read_packet(packet, (range.start, 0), context);
             if is_ordered {
                 this.deferred.push(Deferred::Packet(Cow::Borrowed(packet)));
             }
             let (span, lane) = match bundle {
                 Some(bundle) => (bundle.span, Some(bundle.lane)),
-                None => (this.read_compressed(packet, context), None),
+                None => (this.read_compressed(packet, range.start, context), None),
             };
             this.survey.add_chunk(Chunk { range, span, lane });
         }
         this
     }
 
-    fn read_compressed(&mut self, packet: &[u8], context: &Context<'_>) -> Span {
+    fn read_compressed(&mut self, packet: &[u8], offset: usize, context: &Context<'_>) -> Span {
         let mut span = Span::EMPTY;
         for (number, value) in fields(packet).take_while(|_| !context.is_over_limit()) {
             let Some((packets, is_whole)) = packet::inflate(number, value) else { continue };
@@ -72,8 +73,9 @@ impl<'a> BlockSurvey<'a> {
             if !is_whole {
                 self.note_damage("bad_compressed_packets");
             }
-            for inner in fields(&packets).all(1) {
-                let (bundle, is_ordered) = self.read_packet(inner.bytes(), context);
+            for (position, inner) in fields(&packets).all(1).enumerate() {
+                let (bundle, is_ordered) =
+                    self.read_packet(inner.bytes(), (offset, position), context);
                 span = span.union(bundle.map_or(Span::EMPTY, |it| it.span));
                 if is_ordered {
                     self.deferred.push(Deferred::Packet(Cow::Owned(inner.bytes().to_vec())));
@@ -84,7 +86,12 @@ impl<'a> BlockSurvey<'a> {
     }
 
     /// Returns its bundle of ftrace events, and whether it must be read in order too.
-    fn read_packet(&mut self, packet: &[u8], context: &Context<'_>) -> (Option<Summary>, bool) {
+    fn read_packet(
+        &mut self,
+        packet: &[u8],
+        position: PacketPosition,
+        context: &Context<'_>,
+    ) -> (Option<Summary>, bool) {
         let (mut bundle, mut is_ordered) = (None, false);
         let mut packet = fields(packet);
         for (number, value) in packet.by_ref() {
@@ -94,10 +101,17 @@ impl<'a> BlockSurvey<'a> {
                 packet::PACKAGES_LIST => self.survey.info.packages.extend(system::packages(value)),
                 // Another machine's pids and clocks mean nothing beside the device's own.
                 packet::MACHINE_ID if value.number() != 0 => return (None, false),
+                packet::INTERNED_DATA => {
+                    for (number, name) in system::kernel_symbols(value) {
+                        self.survey.kernel_symbols.add(number, position, name);
+                    }
+                    is_ordered = true;
+                }
                 packet::CLOCK_SNAPSHOT
+                | packet::SYS_STATS
+                | packet::CPU_INFO
                 | packet::PROCESS_TREE
                 | packet::TRACK_EVENT
-                | packet::INTERNED_DATA
                 | packet::SEQUENCE_FLAGS
                 | packet::TRACE_CONFIG
                 | packet::FTRACE_STATS

@@ -42,12 +42,13 @@ pub(super) fn survey(
         ftrace::PRINT if event.text().is_some_and(|text| survey.sift(text, landmark)) => {
             notable.push(event);
         }
-        ftrace::TASK_NEWTASK | ftrace::TASK_RENAME => notable.push(event),
+        ftrace::TASK_NEWTASK | ftrace::TASK_RENAME | ftrace::CPU_FREQUENCY => notable.push(event),
         _ => {}
     });
     for raw in notable {
-        if let Some(event) = raw.decode() {
-            survey.note(raw.origin(summary.lane), event);
+        let origin = raw.origin(summary.lane);
+        if let Some(event) = raw.decode(origin, |_| None) {
+            survey.note(origin, event);
         }
     }
     survey.info.has_scheduler |= summary.has_compact_sched;
@@ -92,7 +93,12 @@ pub(super) fn summarise<'a>(
     }
 }
 
-pub(super) fn decode(bundle: &[u8], lane: Lane, window: &mut WindowBuilder) {
+pub(super) fn decode<'a>(
+    bundle: &'a [u8],
+    lane: Lane,
+    symbol: impl Fn(u64) -> Option<&'a [u8]>,
+    window: &mut WindowBuilder,
+) {
     let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
     // An earlier switch tells who runs as the window opens.
     let reach = Span::new(if wants_kernel_events { Time::MIN } else { span.begin }, span.end);
@@ -108,7 +114,7 @@ pub(super) fn decode(bundle: &[u8], lane: Lane, window: &mut WindowBuilder) {
                 ftrace::SCHED_SWITCH => wants_kernel_events && reach.contains(origin.time),
                 _ => wants_kernel_events && span.contains(origin.time),
             };
-            if is_wanted && let Some(event) = raw.decode() {
+            if is_wanted && let Some(event) = raw.decode(origin, &symbol) {
                 window.add(origin, event);
             }
         },

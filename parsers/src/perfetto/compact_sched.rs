@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::ftrace::{thread_state, waker};
+use super::ftrace::{is_in_interrupt, thread_state};
 use super::wire::{self, Value, fields};
 use crate::trace::event::{Event, Origin};
 use crate::trace::index::Lane;
-use crate::trace::{KernelEventKind, WindowBuilder};
+use crate::trace::{KernelEventKind, Waker, WindowBuilder};
 use crate::{Span, Time};
 
 const SWITCH_TIMES: usize = 1;
@@ -84,7 +84,8 @@ impl<'a> CompactSched<'a> {
         }
         let mut flags = self.column(WAKING_FLAGS);
         for (time, woken) in times(WAKING_TIMES).zip(self.column(WAKING_TIDS)) {
-            let wake = KernelEventKind::Wake { woken: woken as i32, by: waker(flags.next()) };
+            let by = Waker::of(flags.next().map(is_in_interrupt));
+            let wake = KernelEventKind::Wake { woken: woken as i32, by };
             window.add(Origin { time, cpu, tid: None }, Event::Plain(wake));
         }
     }

@@ -8,11 +8,13 @@ use crate::trace::{KernelEventKind, Pid, ThreadState, Waker};
 
 pub(super) const PRINT: u32 = 3;
 pub(super) const SCHED_SWITCH: u32 = 4;
+pub(super) const CPU_FREQUENCY: u32 = 11;
 const SCHED_WAKEUP: u32 = 17;
 const SCHED_BLOCKED_REASON: u32 = 18;
 const SCHED_WAKING: u32 = 20;
 pub(super) const BINDER_TRANSACTION: u32 = 50;
 const BINDER_TRANSACTION_RECEIVED: u32 = 51;
+const CGROUP_ATTACH_TASK: u32 = 67;
 const SCHED_WAKEUP_NEW: u32 = 114;
 pub(super) const TASK_NEWTASK: u32 = 235;
 pub(super) const TASK_RENAME: u32 = 236;
@@ -77,8 +79,14 @@ impl<'a> RawEvent<'a> {
         }
     }
 
+    /// `symbol` names the kernel function of a number, if it can.
     #[inline(always)]
-    pub fn decode(&self) -> Option<Event<'a>> {
+    pub fn decode(
+        &self,
+        origin: Origin,
+        symbol: impl Fn(u64) -> Option<&'a [u8]>,
+    ) -> Option<Event<'a>> {
+        let in_interrupt = self.flags.map(|flags| is_in_interrupt(flags.into()));
         Some(match self.kind {
             PRINT => Event::Marker(self.text()?),
             SCHED_SWITCH => {
@@ -86,21 +94,25 @@ impl<'a> RawEvent<'a> {
                 let left_as = thread_state(state.number());
                 Event::Switch { left_as, next: next.int32(), next_name: name.bytes() }
             }
-            SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => Event::Plain(KernelEventKind::Wake {
-                woken: fields(self.body).get(2)?.int32(),
-                by: if self.kind == SCHED_WAKING {
-                    waker(self.flags.map(u64::from))
-                } else {
-                    Waker::Unknown
-                },
-            }),
-            SCHED_BLOCKED_REASON => {
-                let [_, blocked, _, io_wait] = fields(self.body).table();
-                Event::Plain(KernelEventKind::BlockedReason {
-                    blocked: blocked.int32(),
-                    io_wait: io_wait.number() != 0,
-                })
+            SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => {
+                let [_, _, woken, _, _, target_cpu] = fields(self.body).table();
+                let by = match self.kind {
+                    SCHED_WAKING => Waker::of(in_interrupt),
+                    SCHED_WAKEUP_NEW => Waker::Thread,
+                    _ => Waker::of_wakeup(in_interrupt, origin, target_cpu.number() as u32),
+                };
+                Event::Plain(KernelEventKind::Wake { woken: woken.int32(), by })
             }
+            SCHED_BLOCKED_REASON => {
+                let [_, tid, caller, io_wait] = fields(self.body).table();
+                let function = symbol(caller.number()).unwrap_or_default();
+                Event::Blocked { tid: tid.int32(), io_wait: io_wait.number() != 0, function }
+            }
+            CPU_FREQUENCY => {
+                let [_, khz, cpu] = fields(self.body).table();
+                Event::Frequency { cpu: cpu.number() as u32, khz: khz.number() as u32 }
+            }
+            CGROUP_ATTACH_TASK => Event::Plain(KernelEventKind::ControlGroupMove),
             BINDER_TRANSACTION => {
                 let [_, id, _, to_pid, _, reply, code, flags] = fields(self.body).table();
                 Event::Plain(KernelEventKind::BinderSend {
@@ -141,7 +153,7 @@ pub(super) fn thread_state(bits: u64) -> ThreadState {
     }
 }
 
-pub(super) fn waker(common_flags: Option<u64>) -> Waker {
-    const IN_HARD_OR_SOFT_INTERRUPT: u64 = 0x18;
-    Waker::of(common_flags.map(|flags| flags & IN_HARD_OR_SOFT_INTERRUPT != 0))
+pub(super) fn is_in_interrupt(common_flags: u64) -> bool {
+    const HARD_OR_SOFT_INTERRUPT: u64 = 0x18;
+    common_flags & HARD_OR_SOFT_INTERRUPT != 0
 }

@@ -21,8 +21,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::input::Bytes;
-use crate::trace::index::Lane;
+use crate::trace::index::Chunk;
 use crate::trace::survey::Survey;
+use crate::trace::symbols::KernelSymbols;
 use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Error, Time, limits};
 use block::{BlockSurvey, Context};
@@ -117,21 +118,22 @@ fn survey_with_offset(
 /// Decodes the ftrace events of one packet into a window.
 pub(crate) fn decode(
     packet: &[u8],
-    lane: Option<Lane>,
+    chunk: &Chunk,
     raw_clock_offset: Time,
+    symbols: &KernelSymbols,
     window: &mut WindowBuilder,
 ) {
+    let symbol = |number, inner| symbols.name(number, (chunk.range.start, inner));
     for (number, value) in fields(packet) {
-        if let (packet::FTRACE_EVENTS, Some(lane)) = (number, lane) {
-            bundle::decode(value.bytes(), lane, window);
+        if let (packet::FTRACE_EVENTS, Some(lane)) = (number, chunk.lane) {
+            bundle::decode(value.bytes(), lane, |it| symbol(it, 0), window);
         } else if let Some((packets, _)) = packet::inflate(number, value) {
-            for bundle in
-                fields(&packets).filter_map(|(_, it)| it.fields().get(packet::FTRACE_EVENTS))
-            {
+            for (inner, packet) in fields(&packets).all(1).enumerate() {
+                let Some(bundle) = packet.fields().get(packet::FTRACE_EVENTS) else { continue };
                 // Which other bundles were compressed with those of the window must not matter.
                 let summary = bundle::summarise(bundle.bytes(), raw_clock_offset, |_| {});
                 if summary.span.overlaps(window.span()) {
-                    bundle::decode(bundle.bytes(), summary.lane, window);
+                    bundle::decode(bundle.bytes(), summary.lane, |it| symbol(it, inner), window);
                 }
             }
         }

@@ -55,6 +55,7 @@ impl Ordered {
         let (mut is_cleared, mut follows_loss) = (false, false);
         let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event, mut tree] =
             [None; 6];
+        let mut polled = None;
         for (number, value) in fields(bytes) {
             match number {
                 packet::SEQUENCE_ID => sequence_id = value.number() as u32,
@@ -69,6 +70,8 @@ impl Ordered {
                 packet::TRACK_DESCRIPTOR => descriptor = Some(value),
                 packet::TRACK_EVENT => event = Some(value),
                 packet::PROCESS_TREE => tree = Some(value),
+                packet::SYS_STATS => polled = Some(value),
+                packet::CPU_INFO => system::read_cpu_info(value, &mut self.survey.info.cpus),
                 packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
                 packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
                 packet::FTRACE_STATS => self.stats.read_ftrace_stats(value),
@@ -101,6 +104,9 @@ impl Ordered {
         }
         let clock = clock.or(sequence.state.default_clock).unwrap_or(clocks::BOOT);
         let time = timestamp.and_then(|stamp| self.clocks.advance(sequence_id, clock, stamp));
+        if let Some((polled, time)) = polled.zip(time) {
+            system::read_polled_frequencies(polled, time, &mut self.survey.info.cpus);
+        }
         if let Some(descriptor) = descriptor {
             let seen = time.unwrap_or(self.survey.info.span.end);
             self.track_events.read_descriptor(descriptor, seen, &mut self.survey.processes);

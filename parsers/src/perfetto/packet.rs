@@ -8,6 +8,7 @@ use crate::limits;
 pub(super) const FTRACE_EVENTS: u32 = 1;
 pub(super) const PROCESS_TREE: u32 = 2;
 pub(super) const CLOCK_SNAPSHOT: u32 = 6;
+pub(super) const SYS_STATS: u32 = 7;
 pub(super) const TIMESTAMP: u32 = 8;
 pub(super) const SEQUENCE_ID: u32 = 10;
 pub(super) const TRACK_EVENT: u32 = 11;
@@ -25,6 +26,7 @@ pub(super) const ZLIB_PACKETS: u32 = 50;
 pub(super) const CLOCK_ID: u32 = 58;
 pub(super) const DEFAULTS: u32 = 59;
 pub(super) const TRACK_DESCRIPTOR: u32 = 60;
+pub(super) const CPU_INFO: u32 = 67;
 pub(super) const MACHINE_ID: u32 = 98;
 pub(super) const ZSTD_PACKETS: u32 = 133;
 

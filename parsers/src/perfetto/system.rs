@@ -1,9 +1,9 @@
-//! Packets that describe the device: its processes, packages and build, and what was recorded.
+//! Packets that describe the device: its processes, packages, CPUs and build, and what was recorded.
 
-use super::wire::Value;
+use super::wire::{self, Value};
 use crate::Time;
 use crate::text::lossy;
-use crate::trace::{Info, Package, Processes};
+use crate::trace::{Cpus, Info, Package, Processes};
 
 pub(super) fn read_process_tree(tree: Value<'_>, time: Time, processes: &mut Processes) {
     for (number, entry) in tree.fields() {
@@ -48,6 +48,36 @@ pub(super) fn read_system_info(system: Value<'_>, info: &mut Info) {
     if api_level.number() != 0 {
         info.api_level = Some(api_level.number() as u32);
     }
+}
+
+pub(super) fn read_cpu_info(info: Value<'_>, cpus: &mut Cpus) {
+    for (number, cpu) in (0..).zip(info.fields().all(1)) {
+        let top_khz = numbers(cpu, 2).max().filter(|&khz| khz > 0);
+        cpus.describe(number, top_khz, numbers(cpu, 3).find(|&capacity| capacity > 0));
+    }
+}
+
+pub(super) fn read_polled_frequencies(sys_stats: Value<'_>, time: Time, cpus: &mut Cpus) {
+    for (number, khz) in (0..).zip(numbers(sys_stats, 11)) {
+        cpus.add_frequency(number, time, khz);
+    }
+}
+
+/// A repeated field, packed or not.
+fn numbers(message: Value<'_>, field: u32) -> impl Iterator<Item = u32> {
+    let all = message.fields().all(field).flat_map(|value| {
+        let lone = matches!(value, Value::Number(_)).then(|| value.number());
+        lone.into_iter().chain(wire::packed(value.bytes()))
+    });
+    all.map(|number| number as u32)
+}
+
+/// The number and the name of each kernel function in a packet's interned data.
+pub(super) fn kernel_symbols(interned: Value<'_>) -> impl Iterator<Item = (u64, &[u8])> {
+    interned.fields().all(26).map(|symbol| {
+        let [_, number, name] = symbol.fields().table();
+        (number.number(), name.bytes())
+    })
 }
 
 /// Notes the categories asked for, whether through atrace or as track events.

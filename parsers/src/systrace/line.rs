@@ -92,11 +92,15 @@ impl<'a> Line<'a> {
     }
 
     fn waker(&self) -> Waker {
+        let in_interrupt = self.flags.map(|flags| matches!(flags[2], b'h' | b'H' | b's'));
         match self.event {
-            b"sched_waking" => {
-                Waker::of(self.flags.map(|flags| matches!(flags[2], b'h' | b'H' | b's')))
+            b"sched_waking" => Waker::of(in_interrupt),
+            b"sched_wakeup_new" => Waker::Thread,
+            _ => {
+                let target_cpu = word_after(self.arguments, " target_cpu=").and_then(number);
+                let origin = self.origin(self.writer().map_or(0, |writer| writer.tid));
+                Waker::of_wakeup(in_interrupt, origin, target_cpu.unwrap_or(self.cpu))
             }
-            _ => Waker::Unknown,
         }
     }
 
@@ -117,10 +121,16 @@ impl<'a> Line<'a> {
             b"sched_waking" | b"sched_wakeup" | b"sched_wakeup_new" => {
                 Event::Plain(KernelEventKind::Wake { woken: int(" pid=")?, by: self.waker() })
             }
-            b"sched_blocked_reason" => Event::Plain(KernelEventKind::BlockedReason {
-                blocked: int("pid=")?,
+            b"sched_blocked_reason" => Event::Blocked {
+                tid: int("pid=")?,
                 io_wait: int("iowait=")? != 0,
-            }),
+                function: word_after(text, "caller=").map_or(&[], function_name),
+            },
+            b"cpu_frequency" => Event::Frequency {
+                cpu: number(word_after(text, "cpu_id=")?)?,
+                khz: number(word_after(text, "state=")?)?,
+            },
+            b"cgroup_attach_task" => Event::Plain(KernelEventKind::ControlGroupMove),
             b"binder_transaction" => Event::Plain(KernelEventKind::BinderSend {
                 id: int("transaction=")?,
                 to_pid: int("dest_proc=")?,
@@ -164,6 +174,15 @@ fn word_after<'a>(text: &'a [u8], key: &str) -> Option<&'a [u8]> {
 fn between<'a>(text: &'a [u8], before: &str, after: &str) -> Option<&'a [u8]> {
     let rest = &text[find(text, before)? + before.len()..];
     Some(&rest[..find(rest, after)?])
+}
+
+/// `do_page_fault` from `do_page_fault+0x7c/0x10c`, and nothing from a bare address.
+fn function_name(caller: &[u8]) -> &[u8] {
+    match split_once(caller, b'+') {
+        Some((name, _offset)) => name,
+        None if caller.iter().all(|&it| it.is_ascii_hexdigit() || it == b'x') => &[],
+        None => caller,
+    }
 }
 
 fn thread_state(letters: &[u8]) -> ThreadState {

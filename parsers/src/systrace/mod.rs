@@ -116,7 +116,7 @@ fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) 
                 survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
             }
         }
-        b"task_newtask" | b"task_rename" if let Some(event) = line.decode() => {
+        b"task_newtask" | b"task_rename" | b"cpu_frequency" if let Some(event) = line.decode() => {
             survey.note(line.origin(0), event)
         }
         _ => {}

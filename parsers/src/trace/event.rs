@@ -1,6 +1,6 @@
 //! The kernel events that matter, as every format decodes them.
 
-use super::Pid;
+use super::{NameId, Pid};
 use crate::Time;
 
 /// What a thread is doing, as the scheduler sees it.
@@ -72,6 +72,15 @@ pub enum KernelEventKind {
         /// Whether it waited for I/O.
         io_wait: bool,
     },
+    /// Follows a [`KernelEventKind::BlockedReason`] where the trace names kernel functions.
+    BlockedIn {
+        /// Who was blocked.
+        blocked: Pid,
+        /// The function, among the window's names.
+        function: NameId,
+    },
+    /// The thread finished moving a task to another control group.
+    ControlGroupMove,
     /// The thread sent a binder call or reply.
     BinderSend {
         /// Pairs it with its [`KernelEventKind::BinderReceive`].
@@ -115,6 +124,17 @@ impl Waker {
             None => Self::ThreadOrInterrupt,
         }
     }
+
+    /// Of a `sched_wakeup` event. The waker writes it, unless it leaves the wake-up to the target's
+    /// CPU, which then writes it in an interrupt or on its way out of idle.
+    pub(crate) fn of_wakeup(in_interrupt: Option<bool>, origin: Origin, target_cpu: u32) -> Self {
+        let is_by_thread = in_interrupt == Some(false) && origin.tid != Some(0);
+        if is_by_thread || origin.cpu != target_cpu {
+            Self::of(in_interrupt)
+        } else {
+            Self::Unknown
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -133,6 +153,16 @@ pub(crate) enum Event<'a> {
     Rename {
         tid: Pid,
         name: &'a [u8],
+    },
+    Blocked {
+        tid: Pid,
+        io_wait: bool,
+        /// Empty where the trace does not name it.
+        function: &'a [u8],
+    },
+    Frequency {
+        cpu: u32,
+        khz: u32,
     },
     /// One that holds no text, and so is kept as it is.
     Plain(KernelEventKind),

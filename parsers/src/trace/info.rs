@@ -1,3 +1,4 @@
+use super::Cpus;
 use crate::{Counters, Span, Time};
 
 /// What a trace says about itself and the device.
@@ -14,6 +15,8 @@ pub struct Info {
     pub atrace_categories: Option<Vec<String>>,
     /// The installed packages.
     pub packages: Vec<Package>,
+    /// The CPUs' frequencies.
+    pub cpus: Cpus,
     /// How many atrace markers and track events it holds.
     pub markers: u64,
     /// Whether it holds context switches.

@@ -123,14 +123,15 @@ impl MarkerList {
         }
     }
 
-    /// Takes in all of another list.
-    pub fn append(&mut self, other: &Self) {
+    /// Takes in all of another list. Returns the id here of each of its names.
+    pub fn append(&mut self, other: &Self) -> Vec<NameId> {
         let ids: Vec<_> =
             other.names.iter().map(|name| self.names.intern(name.as_bytes())).collect();
         self.markers.extend(other.markers.iter().copied().map(|mut timed| {
             timed.marker.name = ids[timed.marker.name.index()];
             timed
         }));
+        ids
     }
 
     /// Stable, so that a thread's markers of one instant keep their order.

@@ -5,6 +5,7 @@
 //! stretch of time lies in the file, and keeps only the slices that the caller names.
 //! [`Trace::window`] goes back and decodes one stretch in full.
 
+mod cpus;
 pub(crate) mod event;
 pub(crate) mod index;
 mod info;
@@ -13,8 +14,10 @@ mod names;
 mod processes;
 mod slices;
 pub(crate) mod survey;
+pub(crate) mod symbols;
 mod window;
 
+pub use cpus::{Cpu, Cpus};
 pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
 pub use info::{Info, Loss, LossKind, Package};
 pub use names::{NameId, Names};
@@ -29,6 +32,7 @@ use crate::logcat::{Log, Record, Selection};
 use crate::{Error, Span, perfetto, systrace};
 use index::{Chunk, Index};
 use marker::MarkerList;
+use symbols::KernelSymbols;
 
 /// A process or thread id. Ids are reused, so one names a process only together with a time.
 pub type Pid = i32;
@@ -47,6 +51,7 @@ pub struct Trace {
     index: Index,
     /// Markers that cannot be decoded again on their own, in time order.
     retained: MarkerList,
+    kernel_symbols: KernelSymbols,
     log: Vec<Record>,
     info: Info,
     processes: Processes,
@@ -113,7 +118,8 @@ impl Trace {
                 let bytes = &self.bytes[chunk.range.clone()];
                 match self.kind {
                     Kind::Perfetto => {
-                        perfetto::decode(bytes, chunk.lane, self.info.raw_clock_offset, builder)
+                        let offset = self.info.raw_clock_offset;
+                        perfetto::decode(bytes, chunk, offset, &self.kernel_symbols, builder)
                     }
                     _ => systrace::decode(bytes, builder),
                 }

@@ -22,6 +22,8 @@ pub struct Slice {
     pub begin: Time,
     /// When it ended, if that was seen.
     pub end: Option<Time>,
+    /// The thread that ended it, or zero. Only for an async slice can it be another than `tid`.
+    pub end_tid: Pid,
     /// The position, among the same slices, of the one that encloses it on its thread.
     pub parent: Option<u32>,
 }
@@ -70,7 +72,11 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
     let mut open_async = HashMap::<(Pid, u64), Vec<usize>>::default();
     for &Timed { time, tid, marker } in markers {
         let (name, pid) = (marker.name, marker.pid);
-        let new = |kind, end, parent| Slice { name, kind, pid, tid, begin: time, end, parent };
+        let new = |kind, end: Option<Time>, parent| {
+            let end_tid = end.map_or(0, |_| tid);
+            Slice { name, kind, pid, tid, begin: time, end, end_tid, parent }
+        };
+        let close = |slice: &mut Slice| (slice.end, slice.end_tid) = (Some(time), tid);
         match marker.action {
             Action::Begin if nesting == Nesting::Unknown => {
                 slices.push(new(SliceKind::Thread, None, None));
@@ -90,7 +96,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
                 Some(stack) if stack.passed_over > 0 => stack.passed_over -= 1,
                 Some(stack) => {
                     if let Some(open) = stack.open.pop() {
-                        slices[open as usize].end = Some(time);
+                        close(&mut slices[open as usize]);
                     }
                 }
                 None => {}
@@ -102,7 +108,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
             }
             // The latest begin takes the end: an earlier one with the same key was abandoned.
             Action::AsyncEnd(key) => match open_async.get_mut(&(pid, key)).and_then(Vec::pop) {
-                Some(open) => slices[open].end = Some(time),
+                Some(open) => close(&mut slices[open]),
                 None => slices.push(new(SliceKind::LoneEnd, Some(time), None)),
             },
             Action::Gap => stacks = HashMap::default(),

@@ -3,6 +3,7 @@
 use super::event::{Event, Origin};
 use super::index::{Chunk, Index};
 use super::marker::{self, MarkerList};
+use super::symbols::KernelSymbols;
 use super::{Info, NameFilter, Processes, Trace, Window};
 use crate::Time;
 use crate::input::Capture;
@@ -18,6 +19,7 @@ pub(crate) struct Survey {
     pub processes: Processes,
     pub landmarks: MarkerList,
     pub retained: MarkerList,
+    pub kernel_symbols: KernelSymbols,
     pub log: Vec<Record>,
 }
 
@@ -55,7 +57,8 @@ impl Survey {
                 }
             }
             Event::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
-            Event::Switch { .. } | Event::Plain(_) => {}
+            Event::Frequency { cpu, khz } => self.info.cpus.add_frequency(cpu, origin.time, khz),
+            Event::Switch { .. } | Event::Blocked { .. } | Event::Plain(_) => {}
         }
     }
 
@@ -69,6 +72,8 @@ impl Survey {
         self.info.losses.extend(part.info.losses);
         self.info.unreadable.merge(&part.info.unreadable);
         self.info.packages.extend(part.info.packages);
+        self.info.cpus.merge(part.info.cpus);
+        self.kernel_symbols.merge(part.kernel_symbols);
         self.log.extend(part.log);
         self.chunks.extend(part.chunks);
         self.processes.merge(part.processes);
@@ -85,6 +90,8 @@ impl Survey {
     pub(super) fn into_trace(mut self, capture: &Capture) -> Trace {
         self.retained.sort();
         self.processes.sort();
+        self.kernel_symbols.sort();
+        self.info.cpus.sort();
         self.info.wall_clock_offsets.sort_unstable();
         self.info.losses.sort_unstable();
         self.info.losses.dedup();
@@ -95,6 +102,7 @@ impl Survey {
             bytes: capture.bytes.clone(),
             index: Index::new(self.chunks),
             retained: self.retained,
+            kernel_symbols: self.kernel_symbols,
             log: self.log,
             info: self.info,
             processes: self.processes,

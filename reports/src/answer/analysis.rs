@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, Listed, Nanos, Note};
+use super::{Cohort, Input, Launch, Listed, Nanos, Note, Owner};
 
 /// The answer of `amsa analyze`, with its launches in either form.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -36,6 +36,46 @@ pub struct CohortSummary {
     pub duration: Option<Distribution>,
     pub ttid: Option<Distribution>,
     pub ttfd: Option<Distribution>,
+    #[serde(default)]
+    pub runs_with_causes: usize,
+    /// The largest first.
+    #[serde(default)]
+    pub causes: Vec<CauseMedian>,
+    pub slow_runs: Option<SlowRuns>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CauseMedian {
+    pub id: String,
+    pub title: String,
+    pub owner: Option<Owner>,
+    /// Over `duration_ns`.
+    pub median_ns: Nanos,
+    /// Among the runs that have a TTFD.
+    pub to_fully_drawn_ns: Option<Nanos>,
+}
+
+impl CauseMedian {
+    pub fn total(&self) -> Nanos {
+        self.median_ns + self.to_fully_drawn_ns.unwrap_or_default()
+    }
+}
+
+/// How the mean of the slowest runs differs from that of the others.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SlowRuns {
+    pub metric: String,
+    pub count: usize,
+    pub excess_ns: Nanos,
+    /// The largest excess first.
+    pub causes: Vec<CauseExcess>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CauseExcess {
+    pub id: String,
+    pub title: String,
+    pub excess_ns: Nanos,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Cohort, Input, Note, words};
+use super::{Cohort, Input, Note, Owner, words};
 
 words! {
     /// Ordered from the best to the worst.
@@ -77,6 +77,8 @@ pub struct Comparison {
     pub blocks: Option<usize>,
     /// About how many more runs on the shorter side would settle an inconclusive verdict.
     pub more_runs: Option<usize>,
+    /// Over the metric's whole span, the largest change first. Absent unless both sides have them.
+    pub causes: Option<Vec<CauseChange>>,
     /// These three are filled for a subject's first comparison. The largest change is first.
     pub phases: Vec<PhaseChange>,
     pub sections: Vec<SectionChange>,
@@ -118,6 +120,18 @@ pub struct PhaseChange {
     pub name: String,
     pub title: String,
     pub presence: Presence,
+    /// Medians.
+    pub baseline_ms: f64,
+    pub candidate_ms: f64,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct CauseChange {
+    pub id: String,
+    pub title: String,
+    pub owner: Option<Owner>,
     /// Medians.
     pub baseline_ms: f64,
     pub candidate_ms: f64,

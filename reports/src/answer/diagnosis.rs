@@ -13,6 +13,8 @@ pub struct Breakdown {
     pub binder: Option<BinderTotals>,
     /// Each list has the longest first.
     pub binder_targets: Vec<BinderTarget>,
+    /// The same calls by process alone.
+    pub binder_processes: Vec<BinderTarget>,
     pub sections: Vec<Section>,
     /// A section that is not listed took no longer than this.
     pub sections_floor_ns: Nanos,
@@ -126,4 +128,6 @@ pub struct Finding {
     /// What to do.
     pub advice: String,
     pub cost_ns: Option<Nanos>,
+    /// The cause on the critical path that it is about, if it is about one.
+    pub cause: Option<String>,
 }

@@ -2,7 +2,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BinderTotals, Breakdown, Conformance, Finding, Nanos, Note, ThreadTimes, words};
+use super::{
+    BinderTotals, Breakdown, CauseTimes, Conformance, Finding, Nanos, Note, Path, ThreadTimes,
+    words,
+};
 
 words! {
     /// Ordered by how much has to be made anew, the most first.
@@ -77,6 +80,12 @@ pub struct Launch {
     pub main_thread: Option<ThreadTimes>,
     pub binder: Option<BinderTotals>,
     pub findings: Vec<Finding>,
+    /// What it was waiting for, over `duration_ns`.
+    pub critical_path: Option<Path>,
+    /// The same from the first frame to the fully drawn one.
+    pub to_fully_drawn: Option<Path>,
+    /// The causes over `ttid_ns`, which begins and ends a little apart from `duration_ns`.
+    pub ttid_causes_ns: Option<CauseTimes>,
     /// The name of the input that it was found in.
     pub input: String,
     /// When it began, in words that locate it in that input.
@@ -91,6 +100,9 @@ pub struct Launch {
     /// Whether the app is a debuggable build, and its version code.
     pub debuggable: Option<bool>,
     pub version_code: Option<i64>,
+    /// Whether its code is compiled ahead of time, and with which filter.
+    pub compiled: Option<bool>,
+    pub compiler_filter: Option<String>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
@@ -116,6 +128,15 @@ impl Launch {
     /// Whether any of its evidence is from a trace.
     pub fn is_traced(&self) -> bool {
         self.evidence.iter().any(|evidence| evidence.line.is_none())
+    }
+
+    /// The causes over `ttfd_ns`.
+    pub fn ttfd_causes(&self) -> Option<CauseTimes> {
+        let mut times = self.ttid_causes_ns.clone()?;
+        for cause in &self.to_fully_drawn.as_ref()?.causes {
+            *times.entry(cause.id.clone()).or_default() += cause.duration_ns;
+        }
+        Some(times)
     }
 
     /// What became of it, in a few words.
@@ -200,6 +221,7 @@ pub struct Phase {
     pub actor: Actor,
     /// The launch was last seen in it, so it took at least this long.
     pub unfinished: bool,
+    pub causes_ns: Option<CauseTimes>,
     pub breakdown: Option<Breakdown>,
 }
 

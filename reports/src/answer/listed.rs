@@ -5,7 +5,7 @@ use std::io;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use super::{Cohort, Launch, Nanos, Outcome};
+use super::{Cohort, Launch, Nanos, Outcome, Owner};
 
 /// What a list or a summary shows of a launch.
 #[derive(Debug, Clone)]
@@ -18,8 +18,33 @@ pub struct Brief {
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
     pub phase_count: usize,
+    /// Empty without a critical path.
+    pub causes: Box<[CauseTime]>,
     pub input: String,
     pub when: Option<String>,
+}
+
+/// One cause's time on both of a launch's paths.
+#[derive(Debug, Clone)]
+pub struct CauseTime {
+    pub id: Box<str>,
+    pub owner: Option<Owner>,
+    pub until_drawn: Nanos,
+    pub to_fully_drawn: Nanos,
+}
+
+fn cause_times(launch: &Launch) -> Box<[CauseTime]> {
+    let Some(first) = &launch.critical_path else { return Box::default() };
+    let later = launch.to_fully_drawn.as_ref();
+    let only_later =
+        later.iter().flat_map(|it| &it.causes).filter(|it| first.time_of(&it.id).0 == 0);
+    let all = first.causes.iter().chain(only_later).map(|cause| CauseTime {
+        id: cause.id.as_str().into(),
+        owner: cause.owner,
+        until_drawn: first.time_of(&cause.id),
+        to_fully_drawn: later.map_or(Nanos(0), |path| path.time_of(&cause.id)),
+    });
+    all.collect()
 }
 
 impl Brief {
@@ -33,6 +58,7 @@ impl Brief {
             ttid_ns: launch.ttid_ns,
             ttfd_ns: launch.ttfd_ns,
             phase_count: launch.phases.len(),
+            causes: cause_times(launch),
             input: launch.input.clone(),
             when: launch.when.clone(),
         }

@@ -10,6 +10,7 @@ mod launch;
 mod listed;
 mod model;
 mod nanos;
+mod path;
 mod run;
 mod trend;
 
@@ -23,6 +24,7 @@ pub use launch::*;
 pub use listed::*;
 pub use model::*;
 pub use nanos::Nanos;
+pub use path::*;
 pub use run::*;
 pub use trend::*;
 

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Nanos, words};
+use super::{CauseTimes, Cohort, Nanos, words};
 
 words! {
     /// What became of a run, as far as a comparison cares.
@@ -69,6 +69,9 @@ pub struct Run {
     pub sections_ns: BTreeMap<String, (Nanos, Nanos)>,
     /// A section that is not listed took no longer than this. Absent without a trace.
     pub sections_floor_ns: Option<Nanos>,
+    /// By the metric whose span they cover: `ttid`, `ttfd`, `duration` or `phase:NAME`.
+    #[serde(default)]
+    pub causes_ns: BTreeMap<String, CauseTimes>,
     /// Runs of both sides that were recorded back to back share a block. It means nothing outside
     /// their own recording, so it is not saved.
     #[serde(skip)]

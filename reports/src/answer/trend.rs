@@ -53,6 +53,15 @@ pub struct TrendStep {
     pub lasts: usize,
     /// The phase that moved most in the step's direction. Absent where the runs have no phases.
     pub phase: Option<StepPhase>,
+    /// Over the metric's whole span, the largest change first. Absent unless both levels have them.
+    pub causes: Option<Vec<StepCause>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct StepCause {
+    pub id: String,
+    pub title: String,
+    pub change_ms: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -98,6 +98,7 @@ fn trend(name: &str, millis: &[f64]) -> Trend {
         confidence: 0.99,
         lasts: 2,
         phase: None,
+        causes: None,
     });
     let series = TrendSeries {
         subject: subject(name),

@@ -11,11 +11,13 @@ use crate::answer::{
 };
 use crate::chart;
 use crate::text::counted;
+use crate::wording::causes;
 
 /// A page with every detail of more launches than this is too heavy to open.
 const MOST_DETAILED: usize = 120;
 
 const MOST_TYPICAL: usize = 2;
+const MOST_MEDIANS: usize = 8;
 
 /// `tasks` and `replay` are what the same inputs show of the task hierarchy.
 pub fn analysis(
@@ -98,6 +100,15 @@ fn detailed(rows: &[Row<'_>]) -> BTreeSet<usize> {
     numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
 }
 
+fn medians(summary: &CohortSummary) -> Vec<Block> {
+    let Some(table) = causes::medians(summary, MOST_MEDIANS) else { return Vec::new() };
+    let slow = causes::slow_runs(summary).map(|it| Block::text(Tone::Plain, &it));
+    [Block::Heading(causes::medians_heading(summary)), Block::worded(&table)]
+        .into_iter()
+        .chain(slow)
+        .collect()
+}
+
 fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Block::note).collect();
     let count = |fits: fn(&Row<'_>) -> bool| rows.iter().filter(|it| fits(it)).count();
@@ -124,6 +135,9 @@ fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
                 summary(analysis)
             });
             for (cohort, launches) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
+                blocks.extend(
+                    analysis.summary.iter().filter(|it| it.cohort == *cohort).flat_map(medians),
+                );
                 let typical = Listed::nearest_median(&launches).map(Listed::whole).transpose()?;
                 if let Some(typical) = typical.filter(|it| !it.findings.is_empty()) {
                     blocks.push(Block::Heading(format!(
@@ -132,8 +146,7 @@ fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
                         cohort.app(),
                         typical.result()
                     )));
-                    blocks
-                        .push(launch::findings(&typical.findings[..typical.findings.len().min(3)]));
+                    blocks.extend(launch::why(&typical, 3));
                 }
             }
         }

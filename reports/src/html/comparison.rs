@@ -1,6 +1,6 @@
 //! The reports of `amsa compare`, `amsa gate` and `amsa trend`.
 
-use super::{Block, Cell, Error, Tone, page};
+use super::{Block, Error, Tone, page};
 use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::chart;
 use crate::text::{Verbosity, counted};
@@ -59,7 +59,7 @@ fn report(
     let mut numbers = Vec::new();
     for comparisons in compare.subjects() {
         numbers.push(Block::Heading(wording::heading(&comparisons[0])));
-        numbers.extend(wording::tables(comparisons, verbosity).iter().map(table));
+        numbers.extend(wording::tables(comparisons, verbosity).iter().map(Block::worded));
     }
     numbers.extend((!numbers.is_empty()).then(|| Block::text(Tone::Faint, wording::LEGEND)));
     let inputs = [("Baseline", &compare.baseline_inputs), ("Candidate", &compare.candidate_inputs)];
@@ -97,7 +97,7 @@ pub fn trend(trend: &Trend) -> Result<String, Error> {
         answer.push(Block::text(Tone::Faint, &wording::trend::noise(series)));
         numbers.extend([
             Block::Heading(series.subject.label()),
-            table(&wording::trend::builds(series)),
+            Block::worded(&wording::trend::builds(series)),
         ]);
     }
     answer.extend(trend.notes.iter().flat_map(Block::note));
@@ -112,13 +112,6 @@ pub fn trend(trend: &Trend) -> Result<String, Error> {
         ("Inputs", vec![Block::inputs(&trend.inputs)]),
     ];
     page(title, subtitle, sections)
-}
-
-fn table(table: &wording::Table) -> Block {
-    Block::table(
-        &table.headings(),
-        table.rows.iter().map(|row| row.iter().map(Cell::text).collect()),
-    )
 }
 
 fn tone_of(verdict: Judgement) -> Tone {

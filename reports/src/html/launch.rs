@@ -4,6 +4,7 @@ use super::{Bar, Block, Cell, Figure, Prose, Tone};
 use crate::answer::{Breakdown, Conformance, Finding, Launch, Nanos, Outcome, StepStatus, Verdict};
 use crate::chart::{css_color, phase_color};
 use crate::text::{counted, or_dash, printable};
+use crate::wording::causes;
 
 const MOST_SECTIONS: usize = 12;
 
@@ -40,19 +41,52 @@ pub(super) fn answer(launch: &Launch) -> Vec<Block> {
         )],
     };
     blocks.extend(launch.notes.iter().flat_map(Block::note));
-    if !launch.findings.is_empty() {
-        blocks.extend([Block::Heading("Why it is slow".to_owned()), findings(&launch.findings)]);
+    blocks.extend(why(launch, usize::MAX));
+    blocks
+}
+
+/// Its largest causes, and the `most` costliest findings that those do not tell.
+pub(super) fn why(launch: &Launch, most: usize) -> Vec<Block> {
+    let (mut blocks, mut shown) = (Vec::new(), Vec::new());
+    for (heading, path, largest) in causes::paths(launch) {
+        let rows = largest.iter().map(|it| {
+            let share = 100.0 * it.duration_ns.share_of(path.duration());
+            let places = causes::places(it, 200).map(|it| format!(": {it}")).unwrap_or_default();
+            let message = format!("{} ({}, {share:.0}%){places}", it.title, causes::owner(it));
+            (it.duration_ns.to_string(), Prose::of(&message), Prose::of(&it.advice))
+        });
+        blocks.extend([Block::Heading(heading), Block::Findings(rows.collect())]);
+        shown.extend(largest.into_iter().map(|cause| &cause.id));
+    }
+    let is_told = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
+    let others = launch.findings.iter().filter(|it| !is_told(it)).take(most);
+    let others: Vec<_> = others
+        .map(|it| (or_dash(it.cost_ns), Prose::of(&it.message), Prose::of(&it.advice)))
+        .collect();
+    if !others.is_empty() {
+        let heading = if shown.is_empty() { "Why it is slow" } else { "Other findings" };
+        blocks.extend([Block::Heading(heading.to_owned()), Block::Findings(others)]);
     }
     blocks
 }
 
-pub(super) fn findings(findings: &[Finding]) -> Block {
-    Block::Findings(
-        findings
-            .iter()
-            .map(|it| (or_dash(it.cost_ns), Prose::of(&it.message), Prose::of(&it.advice)))
-            .collect(),
-    )
+fn every_cause(launch: &Launch) -> Vec<Block> {
+    let (first, later) = (&launch.critical_path, &launch.to_fully_drawn);
+    let paths = [("Every cause, until it is drawn", first), ("Every cause, to fully drawn", later)];
+    let tables = paths.into_iter().filter_map(|(title, path)| {
+        let rows = causes::apps_first(path.as_ref()?).into_iter().map(|it| {
+            let places = causes::places(it, 120).map(|it| it.replace('`', ""));
+            vec![
+                Cell::text(&it.title),
+                Cell::text(causes::owner(it)),
+                Cell::time(Some(it.duration_ns)),
+                Cell::maybe(places),
+            ]
+        });
+        let table = Block::table(&["Cause", "Owner", ">Time", "Where"], rows);
+        Some(Block::folded(title, String::new(), vec![table]))
+    });
+    tables.collect()
 }
 
 /// The only launch of a report has its answer and its waterfall above already.
@@ -71,6 +105,7 @@ pub(super) fn details(launch: &Launch, index: usize, is_only: bool) -> Block {
             blocks.extend([Block::Heading("Phases".to_owned()), phases(launch)]);
         }
     }
+    blocks.extend(every_cause(launch));
     blocks.extend(launch.breakdown.iter().flat_map(main_thread));
     blocks
         .extend(launch.conformance.iter().flat_map(|conformance| call_chain(launch, conformance)));

@@ -187,6 +187,13 @@ impl Block {
         Self::Table(Table { columns, rows })
     }
 
+    fn worded(table: &crate::wording::Table) -> Self {
+        Self::table(
+            &table.headings(),
+            table.rows.iter().map(|row| row.iter().map(Cell::text).collect()),
+        )
+    }
+
     fn folded(title: &str, aside: String, blocks: Vec<Self>) -> Self {
         Self::Folded {
             id: String::new(),

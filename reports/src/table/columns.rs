@@ -1,10 +1,10 @@
-//! The columns of the tables of launches and of phases.
+//! The columns of the tables of launches, phases and causes.
 
 use polars::prelude::*;
 
 use super::SCHEMA;
 use super::rows::Row as LaunchRow;
-use crate::answer::{Breakdown, Nanos, Phase};
+use crate::answer::{Breakdown, Cause, Nanos, Phase};
 
 /// Builds a frame column by column. A column's type never depends on its values, so every shard
 /// has the same schema.
@@ -87,6 +87,9 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .number("version_code", |(it, _)| it.version_code)
         .number("api_level", |(_, row)| row.input?.api_level.map(i64::from))
         .text("fingerprint", |(_, row)| row.input?.fingerprint.as_ref())
+        .text("top_cause", |(it, _)| Some(&it.critical_path.as_ref()?.causes.first()?.id))
+        .time("app_ns", |(it, _)| Some(it.critical_path.as_ref()?.app_time()))
+        .flag("compiled", |(it, _)| it.compiled)
         .finish()
 }
 
@@ -103,5 +106,26 @@ pub(super) fn phases(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .time("duration_ns", |(it, ..)| Some(it.duration_ns))
         .flag("unfinished", |(it, ..)| Some(it.unfinished))
         .breakdown(|(it, ..)| it.breakdown.as_ref())
+        .finish()
+}
+
+pub(super) fn causes(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
+    let rows = rows.iter().flat_map(|row| {
+        let paths = [
+            ("critical_path", &row.launch.critical_path),
+            ("to_fully_drawn", &row.launch.to_fully_drawn),
+        ];
+        paths.into_iter().flat_map(move |(name, path)| {
+            path.iter().flat_map(|path| &path.causes).map(move |cause| (cause, name, row))
+        })
+    });
+    Columns::<(&Cause, &str, _)>::of(rows)
+        .keys(|(.., row)| row)
+        .text("path", |(_, name, _)| Some(name))
+        .text("cause", |(it, ..)| Some(&it.id))
+        .text("owner", |(it, ..)| it.owner)
+        .time("duration_ns", |(it, ..)| Some(it.duration_ns))
+        .text("top_section", |(it, ..)| Some(&it.sections.first()?.name))
+        .text("top_thread", |(it, ..)| it.threads.first()?.name.as_ref())
         .finish()
 }

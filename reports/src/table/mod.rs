@@ -1,4 +1,4 @@
-//! Launches, their phases and their summaries as tables. Nothing else in the project uses polars.
+//! Launches, their phases, their causes and their summaries as tables. Nothing else in the project uses polars.
 //!
 //! docs/tables.md is the schema. Within a version, columns are only ever added.
 
@@ -40,7 +40,7 @@ pub enum Error {
     Io(#[from] io::Error),
     #[error("it is not amsa's table of launches")]
     NotLaunches,
-    #[error("it is amsa's table of phases or of summaries")]
+    #[error("it is amsa's table of phases, causes or summaries")]
     Derived,
     #[error("it has schema {0}, and this amsa reads {SCHEMA}")]
     Newer(i32),
@@ -55,15 +55,17 @@ pub enum Table {
     Launches,
     Phases,
     Summary,
+    Causes,
 }
 
 impl Table {
-    pub const ALL: [Self; 3] = [Self::Launches, Self::Phases, Self::Summary];
+    pub const ALL: [Self; 4] = [Self::Launches, Self::Phases, Self::Causes, Self::Summary];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Launches => "launches",
             Self::Phases => "phases",
+            Self::Causes => "causes",
             Self::Summary => "summary",
         }
     }
@@ -80,6 +82,7 @@ impl Table {
             match self {
                 Self::Launches => take(columns::launches(rows)?, rows)?,
                 Self::Phases => take(columns::phases(rows)?, rows)?,
+                Self::Causes => take(columns::causes(rows)?, rows)?,
                 Self::Summary => _ = values.vstack_mut_owned(summary::values(rows)?)?,
             }
         }

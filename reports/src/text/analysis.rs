@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
-use super::{counted, launch};
+use super::{causes, counted, launch};
 use crate::answer::{Analysis, CohortSummary, Input, Listed};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
@@ -28,6 +28,10 @@ pub fn analysis(
     page.gap();
     if launches.len() > 1 {
         summary(&mut page, analysis);
+        let mut largest: Vec<_> = analysis.summary.iter().collect();
+        largest.sort_by_key(|it| std::cmp::Reverse(it.runs_with_causes));
+        let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_TYPICAL };
+        largest.iter().take(most).for_each(|it| causes::of_cohort(&mut page, it, verbosity));
     }
     if launches.len() <= MOST_IN_FULL || verbosity == Verbosity::All {
         for listed in launches {
@@ -35,7 +39,10 @@ pub fn analysis(
             page.flush(out)?;
         }
     } else {
-        list(&mut page, analysis);
+        // Runs of one benchmark are told by their medians and their slow ones.
+        if !matches!(&analysis.summary[..], [only] if only.runs_with_causes == only.count) {
+            list(&mut page, analysis);
+        }
         for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
             let Some(typical) = Listed::nearest_median(&all) else { continue };
             page.line(

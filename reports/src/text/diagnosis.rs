@@ -2,7 +2,7 @@
 
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
 use super::{Verbosity, counted};
-use crate::answer::{Breakdown, Launch, Nanos};
+use crate::answer::{Breakdown, Finding, Launch, Nanos};
 
 const MOST_FINDINGS: usize = 4;
 const MOST_SECTIONS: usize = 6;
@@ -12,18 +12,7 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     if !launch.findings.is_empty() {
         page.gap().line(STRONG, "  Why it is slow, the costliest first");
     }
-    for finding in launch.findings.iter().take(shown) {
-        page.paragraph(
-            (WARNING, &format!("  {:>10}  ", or_dash(finding.cost_ns))),
-            PLAIN,
-            &finding.message,
-        );
-        page.paragraph(
-            (PLAIN, &" ".repeat(14)),
-            FAINT,
-            &format!("{} [{}]", finding.advice, finding.id),
-        );
-    }
+    launch.findings.iter().take(shown).for_each(|it| finding(page, it));
     if let Some(rest) = launch.findings.get(shown..).filter(|rest| !rest.is_empty()) {
         let ids: Vec<_> = rest.iter().map(|finding| finding.id.as_str()).collect();
         page.paragraph(
@@ -32,6 +21,36 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
             &format!("--all shows the others: {}.", ids.join(", ")),
         );
     }
+}
+
+/// Those that the causes `shown` do not tell, and that cost the launch something or may.
+pub(super) fn other_findings(page: &mut Page, launch: &Launch, shown: &[&str]) {
+    const MOST: usize = 2;
+    let least = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
+    let others = launch.findings.iter().filter(|it| {
+        it.cause.as_deref().is_none_or(|cause| !shown.contains(&cause))
+            && it.cost_ns.is_none_or(least)
+    });
+    let mut others: Vec<_> = others.collect();
+    // How the app was built has no measured cost, and yet comes before all else.
+    others.sort_by_key(|it| it.cost_ns.is_some());
+    page.gap();
+    others.iter().take(MOST).for_each(|it| finding(page, it));
+    let ids: Vec<_> = others.iter().skip(MOST).map(|it| it.id.as_str()).collect();
+    if !ids.is_empty() {
+        page.paragraph(
+            (PLAIN, &" ".repeat(14)),
+            FAINT,
+            &format!("--all shows the others: {}.", ids.join(", ")),
+        );
+    }
+}
+
+fn finding(page: &mut Page, finding: &Finding) {
+    let cost = format!("  {:>10}  ", or_dash(finding.cost_ns));
+    page.paragraph((WARNING, &cost), PLAIN, &finding.message);
+    let advice = format!("{} [{}]", finding.advice, finding.id);
+    page.paragraph((PLAIN, &" ".repeat(14)), FAINT, &advice);
 }
 
 pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
@@ -78,7 +97,7 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
     }
     if let Some(binder) = breakdown.binder {
         let longest = breakdown
-            .binder_targets
+            .binder_processes
             .first()
             .map(|it| format!("; most to {} ({})", it.label(), it.duration_ns));
         let text = format!(

@@ -1,20 +1,31 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, diagnosis};
+use super::{Verbosity, causes, diagnosis};
 use crate::answer::{Launch, Nanos, Note, Outcome, Trust};
 
 const BAR_CELLS: usize = 40;
 
 pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     headline(page, launch);
-    times(page, launch);
-    diagnosis::findings(page, launch, verbosity);
-    if !launch.phases.is_empty() {
-        page.gap();
-        waterfall(page, launch);
+    let is_short = verbosity == Verbosity::Normal && launch.critical_path.is_some();
+    if is_short {
+        times_in_a_line(page, launch)
+    } else {
+        times(page, launch)
     }
-    diagnosis::breakdown(page, launch, verbosity);
+    let shown = causes::of_launch(page, launch, verbosity);
+    if is_short {
+        diagnosis::other_findings(page, launch, &shown);
+    } else {
+        diagnosis::findings(page, launch, verbosity);
+    }
+    if !launch.phases.is_empty() {
+        waterfall(page.gap(), launch, is_short);
+    }
+    if !is_short {
+        diagnosis::breakdown(page, launch, verbosity);
+    }
     page.gap();
     if let Some(conformance) = &launch.conformance {
         super::check::verdict(page, conformance);
@@ -55,6 +66,19 @@ pub(super) fn headline(page: &mut Page, launch: &Launch) {
     );
 }
 
+fn times_in_a_line(page: &mut Page, launch: &Launch) {
+    let time = |time: Option<Nanos>| time.map_or("unknown".to_owned(), |time| time.to_string());
+    let stated = [("Displayed", launch.displayed_ms), ("Fully drawn", launch.fully_drawn_ms)];
+    let stated = stated.into_iter().filter_map(|(label, it)| Some(format!(", {label} {} ms", it?)));
+    let (ttid, ttfd) = (time(launch.ttid_ns), time(launch.ttfd_ns));
+    page.put(PLAIN, format_args!("  TTID {ttid}, TTFD {ttfd}{}", String::from_iter(stated)));
+    let unknown = [("ttid_ns", launch.ttid_ns), ("ttfd_ns", launch.ttfd_ns)]
+        .into_iter()
+        .find(|it| it.1.is_none());
+    let reason = unknown.and_then(|(key, _)| launch.basis.get(key));
+    page.line(FAINT, reason.map(|it| format!(": {}", it.reason)).unwrap_or_default());
+}
+
 fn times(page: &mut Page, launch: &Launch) {
     if launch.outcome != Outcome::Displayed {
         if let Some(basis) = launch.basis.get("outcome") {
@@ -85,19 +109,32 @@ fn times(page: &mut Page, launch: &Launch) {
     }
 }
 
-fn waterfall(page: &mut Page, launch: &Launch) {
-    let total = launch.phases.iter().map(|phase| phase.duration_ns).sum();
+/// `is_short` leaves out the phases of under a hundredth of the launch.
+fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
+    const LAST_TITLE: &str = "First frame to fully drawn";
+    let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
+    let last = launch.ttid_ns.zip(launch.ttfd_ns).filter(|(ttid, ttfd)| ttid < ttfd);
+    let full = last.map_or(total, |(_, ttfd)| ttfd.max(total));
     let longest = launch.phases.iter().map(|phase| phase.duration_ns).max();
-    let width = launch.phases.iter().map(|phase| phase.title.chars().count()).max().unwrap_or(0);
+    let titles =
+        launch.phases.iter().map(|phase| phase.title.as_str()).chain(last.map(|_| LAST_TITLE));
+    let width = titles.map(|title| title.chars().count()).max().unwrap_or(0);
+    let row = |page: &mut Page, style, title: &str, offset: Nanos, time: Nanos, share: String| {
+        page.put(style, format_args!("  {title:<width$} {:>8.1} ms {share:>4}  ", time.millis()));
+        page.put(ACCENT, bar(offset.share_of(full), time.share_of(full)));
+    };
     for phase in &launch.phases {
-        let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
-        let (share, millis) = (phase.duration_ns.share_of(total), phase.duration_ns.millis());
-        page.put(
-            style,
-            format_args!("  {:<width$} {millis:>8.1} ms {:>3.0}%  ", phase.title, share * 100.0),
-        );
-        page.put(ACCENT, bar(phase.offset_ns.share_of(total), share));
-        page.line(WARNING, if phase.unfinished { " not finished" } else { "" });
+        let share = phase.duration_ns.share_of(total);
+        if !is_short || share >= 0.01 {
+            let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
+            let share = format!("{:.0}%", share * 100.0);
+            row(page, style, &phase.title, phase.offset_ns, phase.duration_ns, share);
+            page.line(WARNING, if phase.unfinished { " not finished" } else { "" });
+        }
+    }
+    if let Some((ttid, ttfd)) = last {
+        row(page, PLAIN, LAST_TITLE, ttid, Nanos(ttfd.0.saturating_sub(ttid.0)), String::new());
+        page.end_line();
     }
 }
 

@@ -3,6 +3,7 @@
 //! The text holds ANSI styles. Whoever writes it out strips them where they are not wanted.
 
 mod analysis;
+mod causes;
 mod check;
 mod comparison;
 mod diagnosis;
@@ -18,9 +19,9 @@ pub use check::check;
 pub(crate) use check::hierarchy_summary;
 pub use comparison::{compare, gate};
 pub use model::model;
-pub use page::printable;
+pub use page::{printable, shortened};
 
-pub(crate) use page::{or_dash, shortened};
+pub(crate) use page::or_dash;
 pub use replay::replay;
 pub use tasks::tasks;
 pub use trend::trend;

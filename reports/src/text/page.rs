@@ -103,7 +103,7 @@ impl Page {
 }
 
 /// At most `most` characters, cut in the middle: names differ most at their ends.
-pub(crate) fn shortened(name: &str, most: usize) -> String {
+pub fn shortened(name: &str, most: usize) -> String {
     let length = name.chars().count();
     if length <= most {
         return name.to_owned();

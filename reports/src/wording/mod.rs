@@ -1,5 +1,6 @@
 //! Phrases and tables that read the same in every rendering.
 
+pub mod causes;
 mod tables;
 pub(crate) mod trend;
 

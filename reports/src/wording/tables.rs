@@ -1,9 +1,10 @@
 //! The tables of a comparison.
 
 use super::metric_title;
-use crate::answer::{Change, Comparison, Presence, Sample, SectionChange};
+use crate::answer::{CauseChange, Change, Comparison, Presence, Sample, SectionChange};
 use crate::text::{Verbosity, shortened};
 
+const MOST_CAUSES: usize = 6;
 const MOST_SECTIONS: usize = 8;
 
 /// In milliseconds. Anything less rounds to zero.
@@ -34,7 +35,7 @@ impl Table {
     }
 }
 
-/// The metrics of one subject, then its phases and sections where it has any.
+/// The metrics of one subject, then its causes, phases and sections where it has any.
 pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Table> {
     let Some(first) = comparisons.first() else { return Vec::new() };
     let metrics = comparisons.iter().map(|it| {
@@ -70,12 +71,32 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
             remark(it.presence, it.change, ["new", "vanished"]),
         )
     });
-    let tables = [
-        Table::new("Metric", first.confidence, metrics),
-        Table::new("Phase", first.confidence, phases),
-        Table::new("Section (self time)", first.confidence, sections),
-    ];
-    tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+    let explained = comparisons.iter().filter(|it| it.decides || *it == first);
+    let mut tables = vec![Table::new("Metric", first.confidence, metrics)];
+    tables.extend(explained.map(|it| causes(it, verbosity)));
+    tables.push(Table::new("Phase", first.confidence, phases));
+    tables.push(Table::new("Section (self time)", first.confidence, sections));
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+/// The largest changes, and the rest as one row, so that all of the change is accounted for.
+fn causes(comparison: &Comparison, verbosity: Verbosity) -> Table {
+    let all = comparison.causes.as_deref().unwrap_or_default();
+    let moved = all.partition_point(|it| it.change.change_ms.abs() >= SMALLEST_SHOWN);
+    let (shown, rest) =
+        all.split_at(if verbosity == Verbosity::All { all.len() } else { moved.min(MOST_CAUSES) });
+    let row = |it: &CauseChange| {
+        let name = format!("{} ({})", it.title, super::causes::owner_of(&it.id, it.owner));
+        let medians = [it.baseline_ms, it.candidate_ms].map(Some);
+        part(name, medians, it.change, remark(Presence::Both, it.change, ["", ""]))
+    };
+    let others =
+        Change { change_ms: rest.iter().map(|it| it.change.change_ms).sum(), interval_ms: None };
+    let others = (moved > shown.len())
+        .then(|| part(format!("{} others", rest.len()), [None; 2], others, ""));
+    let heading = format!("Cause, over {}", metric_title(&comparison.metric));
+    Table::new(&heading, comparison.confidence, shown.iter().map(row).chain(others))
 }
 
 fn part(name: String, medians: [Option<f64>; 2], change: Change, remark: &str) -> [String; 6] {

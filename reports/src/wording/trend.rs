@@ -1,7 +1,7 @@
 //! The phrases and the table of a trend.
 
 use super::{Table, metric_title};
-use crate::answer::{TrendSeries, TrendStep};
+use crate::answer::{StepCause, TrendSeries, TrendStep};
 use crate::text::counted;
 
 pub(crate) fn headline(series: &TrendSeries) -> String {
@@ -38,13 +38,22 @@ pub(crate) fn step(step: &TrendStep) -> String {
         Some(phase) => format!("{} moved most, by {:+.1} ms.", phase.title, phase.change_ms),
         None => "The runs have no phases to explain it.".to_owned(),
     };
+    let is_along = |it: &&StepCause| it.change_ms / step.change_ms >= 0.1;
+    let causes = step.causes.iter().flatten().filter(is_along).take(3);
+    let causes: Vec<_> =
+        causes.map(|it| format!("{} ({:+.1} ms)", it.title, it.change_ms)).collect();
+    let causes = match &step.causes {
+        None if step.phase.is_some() => " The runs on one side of it have no causes.".to_owned(),
+        _ if causes.is_empty() => String::new(),
+        _ => format!(" By cause: {}.", causes.join("; ")),
+    };
     let caution = if step.lasts == 1 {
         " Only one build is at the new level, so measure that one again."
     } else {
         ""
     };
     format!(
-        "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {phase}{caution}",
+        "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {phase}{causes}{caution}",
         step.build,
         step.change_ms.abs(),
         step.change_percent.abs(),

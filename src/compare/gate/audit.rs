@@ -9,7 +9,7 @@ use super::budget::{Budget, Held};
 use super::check;
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
-use crate::compare::{Side, warnings};
+use crate::compare::{Metric, Side, warnings};
 use crate::flow::Model;
 
 #[derive(Default)]
@@ -103,6 +103,8 @@ fn unmeasured(budget: &Budget, candidate: &Side, reason: &str) -> GateCheck {
 fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &Side) -> String {
     if let Some(floor_ms) = covered.iter().find_map(|it| budget.floor_ms(it)) {
         format!("No run lists that section, but it could take up to {floor_ms:.1} ms unlisted")
+    } else if matches!(budget.metric, Some(Metric::Cause(..))) && !covered.is_empty() {
+        "No run in its scope has causes over that span: they take traces, and are not in what an earlier amsa saved".to_owned()
     } else if covered.iter().any(|it| it.timed().next().is_some()) {
         "No run in its scope has that metric".to_owned()
     } else if !covered.is_empty() {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::LazyLock;
 
-use amsa_reports::answer::{Ending, Input, Launch, Nanos, Outcome, Run, StartType, Trust};
+use amsa_reports::answer::{
+    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, StartType, Trust,
+};
 use regex::{Captures, Regex};
 
 use crate::analyze::Part;
@@ -71,6 +73,20 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         *total += section.total_ns;
         *own += section.self_ns;
     }
+    let mut causes_ns = BTreeMap::<_, CauseTimes>::new();
+    let whole = [
+        (Metric::Ttid, launch.ttid_causes_ns.clone()),
+        (Metric::Ttfd, launch.ttfd_causes()),
+        (Metric::Duration, launch.critical_path.as_ref().map(Path::times)),
+    ];
+    let phases =
+        launch.phases.iter().map(|it| (Metric::Phase(it.name.clone()), it.causes_ns.clone()));
+    for (metric, times) in
+        whole.into_iter().chain(phases).filter_map(|(it, times)| Some((it, times?)))
+    {
+        let sums = causes_ns.entry(metric.to_string()).or_default();
+        times.into_iter().for_each(|(id, time)| *sums.entry(id).or_default() += time);
+    }
     Run {
         cohort: launch.cohort(),
         component: launch.component.clone(),
@@ -87,6 +103,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         phases_ns,
         sections_ns,
         sections_floor_ns: breakdown.map(|it| it.sections_floor_ns),
+        causes_ns,
         block: None,
     }
 }

@@ -1,29 +1,37 @@
 //! Findings about what else the device was doing.
 //!
 //! Such work slows a launch mostly by taking its CPU. So it is charged with no more than the time
-//! that the main thread waited for one.
+//! that the path waited for one.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
 
-use super::{Inquiry, ms};
-use crate::diagnose::breakdown::tally;
-use crate::diagnose::markers::Work;
+use super::inquiry::{Inquiry, ms};
+use crate::diagnose::tally::tally;
+use crate::flow::{State, ThreadRole, Work};
 use crate::units::ToNanos;
 
 const MEASURE_AGAIN: &str = "Measure again once the device is idle.";
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_>) {
-    let (activity, subject, span) = (inquiry.activity, inquiry.activity.subject, inquiry.span);
-    let runnable = inquiry.whole.main_thread.map(|times| times.runnable_ns);
-    let charged = |time: Nanos| Some(runnable.map_or(time, |runnable| runnable.min(time)));
+pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
+    let (threads, subject, span) = (inquiry.threads, inquiry.threads.subject, inquiry.span);
+    let is_known = subject.trace.info().has_scheduler && inquiry.launch.pid.is_some();
+    let waits = inquiry.parts.iter().filter(|part| part.state == State::Runnable);
+    let runnable = is_known.then(|| waits.map(|part| part.span.duration().nanos()).sum::<Nanos>());
+    let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
+    let process_of = |tid| threads.process_of(tid).unwrap_or(tid);
+
+    let by_process = inquiry.cpu_times(|_| true).map(|(tid, time)| (process_of(tid), time));
+    let by_process = tally(by_process.filter(|&(_, time)| time > Time::ZERO));
+    let named = by_process
+        .iter()
+        .filter_map(|&(pid, _, time)| Some((pid, subject.process_name(pid)?, time.nanos())));
+    let named: Vec<_> = named.collect();
 
     for (id, program) in [("dex2oat_running", "dex2oat"), ("installd_running", "installd")] {
         let is_program =
             |path: &str| path.rsplit('/').next().is_some_and(|name| name.starts_with(program));
-        let time = inquiry.cpu_time(|tid| {
-            subject.process_name(subject.process_of(tid).unwrap_or(tid)).is_some_and(is_program)
-        });
+        let time: Nanos = named.iter().filter(|it| is_program(it.1)).map(|it| it.2).sum();
         if time > Nanos(0) {
             inquiry.add(
                 id,
@@ -34,26 +42,19 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_>) {
         }
     }
 
-    if let Some(runnable) = runnable.filter(|&runnable| runnable > ms(100)) {
-        let by_process = inquiry
-            .cpu_times
-            .iter()
-            .map(|&(tid, time)| (subject.process_of(tid).unwrap_or(tid), time));
-        let others = tally(by_process.filter(|&(pid, _)| pid != activity.pid));
-        if let Some((name, time)) = others
-            .first()
-            .and_then(|&(pid, _, time)| Some((subject.process_name(pid)?, time.nanos())))
-        {
-            let message = format!(
-                "The main thread waited {runnable} for a CPU, and the busiest other process was {name}, with {time}."
-            );
-            inquiry.add(
-                "cpu_contention",
-                charged(time),
-                message,
-                "If that process does not serve this launch, measure again without it.",
-            );
-        }
+    if let Some(runnable) = runnable.filter(|&runnable| runnable > ms(100))
+        && let Some(&(_, name, time)) =
+            named.iter().find(|it| threads.identity(it.0).role == ThreadRole::System)
+    {
+        let message = format!(
+            "The launch waited {runnable} for a CPU, and the busiest other process was {name}, with {time}."
+        );
+        inquiry.add(
+            "cpu_contention",
+            charged(time),
+            message,
+            "If that process does not serve this launch, measure again without it.",
+        );
     }
 
     let counted = [
@@ -80,9 +81,9 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_>) {
         ),
     ];
     for (id, kind, most, what, advice) in counted {
-        let (count, time) = activity
-            .work(kind, span)
-            .fold((0, Time::ZERO), |(count, sum), (_, time)| (count + 1, sum + time));
+        let parts = threads.work_during(kind, span).map(|(_, part)| part.duration());
+        let (count, time) =
+            parts.fold((0, Time::ZERO), |(count, sum), time| (count + 1, sum + time));
         if count > most {
             let what = if count == 1 {
                 "The screen was unlocked".to_owned()

@@ -1,190 +1,128 @@
-//! Findings about what the main thread waited for, and what kept it busy.
+//! Findings about single calls, locks and sections of the main thread.
 
 use std::cmp::Reverse;
 
 use amsa_parsers::trace::ThreadState;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Nanos, Phase};
+use amsa_reports::answer::{Breakdown, Nanos};
 use amsa_reports::text::counted;
 
-use super::{Inquiry, ms};
-use crate::diagnose::breakdown::tally;
-use crate::diagnose::markers::{self, Work};
-use crate::flow::Source;
+use super::inquiry::{Inquiry, ms, time_of};
+use crate::diagnose::breakdown::Activity;
+use crate::diagnose::path::Part;
+use crate::diagnose::tally::tally;
+use crate::flow::{Role, Source, State, Work};
 use crate::units::ToNanos;
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_>) {
-    inquiry.launch.phases.iter().for_each(|phase| waits_in_sections(inquiry, phase));
-    states(inquiry);
-    locks(inquiry);
-    binder(inquiry);
-    busy_section(inquiry);
+pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    sleeping(inquiry, main, whole);
+    monitors(inquiry, main, whole);
+    slow_calls(inquiry, main);
+    busy_section(inquiry, main);
+    binding(inquiry, main, whole);
 }
 
-/// Sleep in named sections that no binder call and no lock accounts for.
-fn waits_in_sections(inquiry: &mut Inquiry<'_>, phase: &Phase) {
-    let activity = inquiry.activity;
-    let Some(timeline) = &activity.timeline else { return };
-    let begin = inquiry.span.begin + Time(phase.offset_ns.0);
-    let is_call = |time| activity.calls(inquiry.span).any(|call| call.span.contains(time));
-    let stretches = timeline.during(Span::new(begin, begin + Time(phase.duration_ns.0)));
-    let sleeps = stretches.filter(|it| {
-        it.state == ThreadState::Sleeping
-            && it.span.duration() >= Time::from_millis(1)
-            && !is_call(it.span.begin)
-    });
-    let named = sleeps.filter_map(|it| Some((activity.sections.innermost_at(it.span.begin)?, it)));
-    let sleeps: Vec<_> = named
-        .filter(|(name, _)| {
-            !matches!(markers::work(name), Some(Work::MonitorWait | Work::LockWait))
-        })
-        .collect();
-    let mut sections = tally(sleeps.iter().map(|(name, it)| (*name, it.span.duration())));
-    let longest = sections.first().map_or(Time::ZERO, |it| it.2);
-    sections.retain(|it| it.2.0 >= longest.0 / 10);
-    sections.truncate(4);
-    let cost = sections.iter().map(|it| it.2).sum::<Time>().nanos();
-    if cost < ms(30) || inquiry.percent(cost) <= 5.0 {
+/// Adds a finding that is only a total. Its cost leaves out the waits that another finding names, so
+/// that the one that names them comes first.
+fn add_total(inquiry: &mut Inquiry<'_, '_>, id: &str, parts: &[Part<'_>], mut message: String) {
+    let named = inquiry.findings.iter().filter(|it| it.id == "main_thread_waits");
+    let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
+    let rest =
+        parts.iter().filter(|it| !named.contains(&&inquiry.threads.causes.cause_of(it.sign).id));
+    let rest: Nanos = rest.map(|part| part.span.duration().nanos()).sum();
+    if rest < time_of(parts) {
+        message += &format!(" The waits that are named apart leave {rest}.");
+    }
+    if let Some(finding) = inquiry.add_about(id, parts, message) {
+        finding.cost_ns = Some(rest);
+    }
+}
+
+fn sleeping(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    let Some(asleep) = whole.main_thread.map(|it| it.sleeping_ns).filter(|&it| it > ms(2900))
+    else {
         return;
-    }
-    let listed = sleeps.iter().filter(|(name, _)| sections.iter().any(|it| it.0 == *name));
-    let wakers = tally(listed.map(|(_, it)| (activity.waker(it), it.span.duration())));
-    let waker = wakers
-        .first()
-        .filter(|it| it.2.nanos().share_of(cost) > 0.5)
-        .and_then(|it| it.0.as_deref());
-    let places: Vec<_> =
-        sections.iter().map(|(name, _, time)| format!("`{name}` ({})", time.nanos())).collect();
-    let message = format!(
-        "Inside {}, the main thread sleeps in {}: {}.{}",
-        phase.title,
-        counted(places.len(), "section"),
-        places.join(", "),
-        waker.map(|waker| format!(" It is woken by {waker}.")).unwrap_or_default(),
-    );
-    let advice = match waker {
-        Some(waker) if waker.starts_with("RenderThread") => {
-            "It waits for the render thread: simplify the first screen, and its shaders and bitmaps."
-        }
-        _ => {
-            "Remove the sleep or the wait, or move that work to another thread or after the first frame."
-        }
     };
-    inquiry.add("main_thread_waits", Some(cost), message, advice);
-    inquiry.named_waits.push((phase.name.clone(), cost));
+    let stretches = main.timeline.iter().flat_map(|it| it.during(inquiry.span));
+    let sleeps = stretches.filter(|it| it.state == ThreadState::Sleeping).map(|it| it.span);
+    let parts = inquiry.held_by(main.pid, sleeps);
+    let message = format!(
+        "The main thread waited for {asleep} in all, {:.0}% of the launch.",
+        inquiry.percent(asleep)
+    );
+    add_total(inquiry, "main_thread_sleeping", &parts, message);
 }
 
-fn states(inquiry: &mut Inquiry<'_>) {
-    let Some(times) = inquiry.whole.main_thread else { return };
-    if inquiry.percent(times.runnable_ns) > 15.0 {
+fn monitors(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    let waits =
+        main.work(Work::MonitorWait, inquiry.span).filter(|(slice, _)| slice.tid == main.pid);
+    let parts = inquiry.held_by(main.pid, waits.map(|(_, span)| span));
+    let time = time_of(&parts);
+    if inquiry.percent(time) > 15.0 {
+        let worst = whole.locks.first().map(|it| {
+            let holder = it.holder.as_deref().unwrap_or("an unknown thread");
+            format!(" Longest: {}, held by {holder} ({}).", it.lock, it.duration_ns)
+        });
         let message = format!(
-            "The main thread was ready but had no CPU for {:.0}% of the launch.",
-            inquiry.percent(times.runnable_ns)
+            "The main thread waited {time} for `synchronized` code.{}",
+            worst.unwrap_or_default()
         );
-        inquiry.add(
-            "main_thread_runnable",
-            Some(times.runnable_ns),
-            message,
-            "Start fewer threads during start-up, and measure on an idle, cool device.",
-        );
-    }
-    if times.sleeping_ns > ms(2900) {
-        let (cost, rest) = inquiry.beyond_named_waits(times.sleeping_ns, None);
-        let message = format!(
-            "The main thread slept for {} in all, {:.0}% of the launch.{rest}",
-            times.sleeping_ns,
-            inquiry.percent(times.sleeping_ns)
-        );
-        inquiry.add(
-            "main_thread_sleeping",
-            Some(cost),
-            message,
-            "Take the waits off the main thread, the longest first.",
-        );
-    }
-    if let Some(io) = inquiry.whole.io_wait_ns.filter(|&io| io > ms(450)) {
-        let message = format!("The main thread was blocked on I/O for {io}.");
-        inquiry.add("main_thread_io", Some(io), message, "Read files on another thread, and use a start-up profile so that less code is paged in.");
+        inquiry.add_about("monitor_contention", &parts, message);
     }
 }
 
-fn locks(inquiry: &mut Inquiry<'_>) {
-    let time = |kind| inquiry.activity.time_on_main(kind, inquiry.span).nanos();
-    let (monitors, all) = (time(Work::MonitorWait), time(Work::MonitorWait) + time(Work::LockWait));
-    let worst = inquiry.whole.locks.first().map(|it| {
-        format!(
-            " Longest: {}, held by {} ({}).",
-            it.lock,
-            it.holder.as_deref().unwrap_or("an unknown thread"),
-            it.duration_ns
-        )
-    });
-    let worst = worst.unwrap_or_default();
-    if inquiry.percent(monitors) > 15.0 {
-        let message = format!("The main thread waited {monitors} for `synchronized` code.{worst}");
-        inquiry.add(
-            "monitor_contention",
-            Some(monitors),
-            message,
-            "Hold that lock for less time, or keep the main thread from needing it.",
-        );
-    }
-    if inquiry.percent(all) > 20.0 {
-        let message = format!("The main thread waited {all} for locks of all kinds.{worst}");
-        inquiry.add(
-            "lock_contention",
-            Some(all),
-            message,
-            "Start the holder's work later, so that it does not compete with start-up.",
-        );
-    }
-}
-
-fn binder(inquiry: &mut Inquiry<'_>) {
-    let activity = inquiry.activity;
+fn slow_calls(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
     let mut slow: Vec<_> =
-        activity.calls(inquiry.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
+        main.calls(inquiry.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
     slow.sort_by_key(|call| Reverse(call.span.duration()));
     let Some(longest) = slow.first() else { return };
-    let process = activity.subject.process_name(longest.to_pid).unwrap_or("an unknown process");
+    let process = main.threads.subject.process_name(longest.to_pid).unwrap_or("an unknown process");
     let interface = longest.interface.map(|name| format!(" (`{name}`)")).unwrap_or_default();
     let message = format!(
         "{} took over 20 ms. The longest, to {process}{interface}, blocked the main thread for {}.",
         counted(slow.len(), "binder call"),
         longest.span.duration().nanos(),
     );
-    let cost: Nanos = slow.iter().map(|call| call.span.duration().nanos()).sum();
-    inquiry.add(
-        "slow_binder_calls",
-        Some(cost),
-        message,
-        "Cache the answer, or make the call on another thread.",
-    );
+    let parts = inquiry.held_by(main.pid, slow.iter().map(|call| call.span));
+    inquiry.add_about("slow_binder_calls", &parts, message);
 }
 
 /// The one section, other than a step of the launch or known work, that has most time to itself.
-fn busy_section(inquiry: &mut Inquiry<'_>) {
-    let is_explained = |name: &str| {
-        markers::work(name).is_some()
-            || inquiry.activity.subject.model.recognise(Source::Slice, name).is_some()
+fn busy_section(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
+    let threads = inquiry.threads;
+    let section = |part: &Part<'_>| {
+        let is_busy = matches!(part.state, State::Running | State::NoScheduler);
+        let section = part.section.filter(|_| is_busy && part.tid == Some(main.pid))?;
+        threads.work(threads.slice(section).name).is_none().then(|| threads.section_name(section))
     };
-    let sections = inquiry.whole.sections.iter().filter(|it| !is_explained(&it.name));
     let busy =
-        sections.map(|it| (Nanos(it.self_ns.0 - it.blocked_ns.map_or(0, |blocked| blocked.0)), it));
-    if let Some((time, section)) = busy.max_by_key(|(time, _)| *time)
-        && time > ms(30)
-        && inquiry.percent(time) > 10.0
-    {
-        let verb = if section.blocked_ns.is_some() { "is busy for" } else { "spends" };
-        let message = format!(
-            "The main thread {verb} {time} in `{}`, outside any section within it.",
-            section.name
-        );
-        inquiry.add(
-            "long_section",
-            Some(time),
-            message,
-            "Defer or shorten that work; sections inside it would show which part.",
-        );
-    }
+        tally(inquiry.parts.iter().filter_map(|it| Some((section(it)?, it.span.duration()))));
+    let is_step = |name| threads.subject.model.recognise(Source::Slice, name).is_some();
+    let is_long = |time: Nanos| time > ms(30) && inquiry.percent(time) > 10.0;
+    let mut long = busy.into_iter().take_while(|it| is_long(it.2.nanos()));
+    let Some((name, _, time)) = long.find(|it| !is_step(it.0)) else { return };
+    let verb = if main.timeline.is_some() { "is busy for" } else { "spends" };
+    let message = format!(
+        "The main thread {verb} {} in `{name}`, outside any section within it.",
+        time.nanos()
+    );
+    let parts: Vec<_> =
+        inquiry.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
+    inquiry.add_about("long_section", &parts, message);
+}
+
+fn binding(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    let subject = inquiry.threads.subject;
+    let is_bind = |name: &str| {
+        subject.model.candidates(name.as_bytes()).any(|row| row.evidence.role == Some(Role::Bind))
+    };
+    let bind = whole.sections.iter().find(|it| is_bind(&it.name) && it.total_ns > ms(1250));
+    let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.bound) else { return };
+    let span = Span::new(begin, begin + Time(time.0));
+    let parts = inquiry.held_by(main.pid, [span].into_iter());
+    let message = format!(
+        "bindApplication, which runs content providers and Application.onCreate, took {time}, {:.0}% of the launch.",
+        inquiry.percent(time)
+    );
+    add_total(inquiry, "slow_bind_application", &parts, message);
 }

@@ -1,12 +1,13 @@
 //! Time to initial and to full display, by Macrobenchmark's rules.
 
+use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Note, Outcome, Trust};
 
 use super::Scene;
-use super::app::App;
 use super::brackets::Bracket;
 use super::frames::{Frame, Frames, Wanted};
+use crate::diagnose::DisplayTimes;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 use crate::launch::Launch;
@@ -15,13 +16,20 @@ use crate::units::ToNanos;
 /// No app is still loading its first screen after this long.
 const LONGEST_LOAD: Time = Time::from_secs(120);
 
+/// Where the report of being fully drawn is likely to be, before the launch's process is known.
+pub(super) fn likely_report(scene: &Scene<'_, '_>, index: usize) -> Option<Time> {
+    let steps = scene.landmarks.during(scene.brackets[index].span());
+    let pid = steps.iter().rfind(|it| it.is(Role::Create) || it.is(Role::Resume))?.pid?;
+    fully_drawn_report(scene, index, pid).map(Sighting::time)
+}
+
 /// The app's first report that it is fully drawn, unless it was started again before that.
 pub(super) fn fully_drawn_report<'a, 'm>(
     scene: &Scene<'a, 'm>,
     index: usize,
-    app: &App,
+    pid: Pid,
 ) -> Option<&'a Sighting<'m>> {
-    let (bracket, pid) = (&scene.brackets[index], app.main()?.pid);
+    let bracket = &scene.brackets[index];
     let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
     // A start-up's report may come from a later screen, so navigating inside the app ends nothing.
     let is_start_up =
@@ -40,21 +48,23 @@ pub(super) fn fully_drawn_report<'a, 'm>(
         .find(|it| it.pid == Some(pid) && it.tid == it.pid)
 }
 
+/// Also returns where the times begin and end.
 pub(super) fn tell<'m>(
     launch: &mut Launch<'m>,
     bracket: &Bracket<'_, 'm>,
     frames: Option<&Frames<'_, 'm>>,
     report: Option<&Sighting<'m>>,
-) {
+) -> Option<DisplayTimes> {
     let Launch { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
             Outcome::Displayed => "the app's process left no markers in the trace",
             _ => "its windows were not drawn",
         };
-        return ["ttid_ns", "ttfd_ns"]
-            .into_iter()
-            .for_each(|key| answer.explain(key, Trust::Unknown, reason));
+        for key in ["ttid_ns", "ttfd_ns"] {
+            answer.explain(key, Trust::Unknown, reason);
+        }
+        return None;
     };
     let start = bracket.request.map_or(bracket.start, Sighting::time);
     let named = bracket.launchings.iter().find(|it| it.get(Field::Package) == bracket.package());
@@ -96,10 +106,15 @@ pub(super) fn tell<'m>(
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();
     if ttid.is_some()
-        && own_frame.is_some_and(|own| own.end > first.and_then(|first| first.rendered()))
+        && own_frame.is_some_and(|own| own.end > first.as_ref().and_then(Frame::rendered))
     {
         let message = "TTID ends on a frame that the app drew before this activity was up, \
             so the duration is the better measure here.";
         answer.notes.push(Note::new("ttid_of_earlier_frame", message));
     }
+    Some(DisplayTimes {
+        start,
+        first: first?.render_part()?,
+        full: full.and_then(|it| it.render_part()),
+    })
 }

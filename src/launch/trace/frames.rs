@@ -5,6 +5,7 @@ use amsa_parsers::trace::{Detail, Pid};
 use amsa_parsers::{Span, Time};
 
 use super::Scene;
+use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::Role;
 
@@ -25,6 +26,11 @@ pub(super) struct Frame<'m> {
 impl Frame<'_> {
     pub fn rendered(&self) -> Option<Time> {
         self.render.as_ref()?.end
+    }
+
+    pub fn render_part(&self) -> Option<Render> {
+        let render = self.render.as_ref()?;
+        Some(Render { tid: render.tid?, span: Span::new(render.begin?, render.end?) })
     }
 }
 

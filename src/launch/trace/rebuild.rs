@@ -17,6 +17,9 @@ use crate::units::ToNanos;
 /// Decoded on either side of a launch, for the slices that straddle its limits.
 const MARGIN: Time = Time::from_millis(20);
 
+/// Decoded after a report of being fully drawn, for the frame that follows it.
+const REPORT_TO_FRAME: Time = Time::from_millis(60);
+
 /// No launch's steps go on for longer, whatever the system took to close it.
 const LONGEST_DECODED: Time = Time::from_secs(120);
 
@@ -39,9 +42,12 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     // However a file nests or stretches its launches, each part of it is decoded only a few times.
     let crowded_from =
         scene.brackets.get(index + brackets::MOST_OPEN).map_or(Time::MAX, |it| it.start);
-    let decoded_until = span.end.min(span.begin + LONGEST_DECODED).min(crowded_from);
-    let decoded_span = Span::new(span.begin - MARGIN, decoded_until + MARGIN);
-    let window = scene.trace.window(decoded_span, Detail::Everything);
+    let furthest = crowded_from.min(span.begin + LONGEST_DECODED);
+    let start = span.begin;
+    let reaching = |time: Time| Span::new(start - MARGIN, time.min(furthest) + MARGIN);
+    let report = display_times::likely_report(scene, index).map(|time| time + REPORT_TO_FRAME);
+    let mut decoded_span = reaching(span.end.max(report.unwrap_or(span.end)));
+    let mut window = scene.trace.window(decoded_span, Detail::Everything);
     let decoded = evidence::trace::sightings(scene.model, &window);
 
     let mut packages: Vec<_> =
@@ -64,9 +70,10 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     };
     span.end = end.unwrap_or(span.end);
     let mut sightings = own_sightings(bracket, &app, &packages, decoded.during(span));
+    let render = frame.as_ref().and_then(Frame::render_part);
     let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
     sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
-    let report = display_times::fully_drawn_report(scene, index, &app);
+    let report = app.main().and_then(|it| display_times::fully_drawn_report(scene, index, it.pid));
     sightings.extend(report.cloned());
 
     sightings.extend(binder::steps(scene, &window, &sightings, app.main().map(|it| it.pid)));
@@ -75,7 +82,14 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     naming::tell(&mut launch, &app, &packages);
     tell_outcome(&mut launch.answer, scene, bracket, end);
     launch.time(scene.model, span);
-    display_times::tell(&mut launch, bracket, frames.as_ref(), report);
+    let display_times = display_times::tell(&mut launch, bracket, frames.as_ref(), report);
+    let renders = display_times.iter().flat_map(|it| [Some(it.first), it.full]).flatten();
+    if let Some(needed) = renders.map(|render| render.span.end).max()
+        && needed.min(furthest) > decoded_span.end
+    {
+        decoded_span = reaching(needed);
+        window = scene.trace.window(decoded_span, Detail::Everything);
+    }
     if let Some(pause) = previous_pause(scene, span).filter(|_| app.main().is_some()) {
         identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
@@ -84,12 +98,12 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     launch.coverage.push(Coverage {
         sightings: 0..launch.sightings.len(),
         api_level: info.api_level,
-        is_disturbed: decoded_until < span.end
+        is_disturbed: furthest < span.end
             || window.slices_too_deep() > 0
             || info
                 .losses
                 .iter()
-                .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(decoded_span))),
+                .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(reaching(span.end)))),
         may_be_cut: info.cut_short || !info.closed,
         ends_early: end.is_none() && span.end >= info.span.end,
         is_crowded: !others.is_empty(),
@@ -101,7 +115,16 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         model: scene.model,
         trace: scene.trace,
         window: &window,
+        decoded: decoded_span,
         span,
+        app_pids: app.processes.iter().map(|process| process.pid).collect(),
+        bound: launch
+            .sightings
+            .with_role(Role::Bind)
+            .rfind(|it| it.pid == launch.answer.pid)
+            .map(Sighting::time),
+        render,
+        display_times,
         beside_another: beside.max(),
     };
     diagnose::traced(&mut launch.answer, &subject);

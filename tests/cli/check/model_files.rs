@@ -98,7 +98,7 @@ fn a_bad_file_is_an_error_with_its_line() {
         ("\"config_before_start\"", "\"main_before_bind\"", 12, "already"),
         ("\"load_config.end\"", "\"config.end\"", 13, "no step `config`"),
         ("\"on_create\"", "\"create\"", 14, "no step `create`"),
-        ("causes = \"a lazy initialiser\"", "[lifecycle]\na = []", 16, "can add only"),
+        ("causes = \"a lazy initialiser\"", "[lifecycle]\na = []", 16, "cannot add phases"),
     ];
     for (good, bad, line, cause) in cases {
         let model = OWN_STEP.replacen(good, bad, 1);

@@ -1,6 +1,7 @@
 //! `amsa compare`, `amsa gate`, and the saved forms that they read.
 
 mod budgets;
+mod causes;
 mod changes;
 mod macrobenchmark;
 mod names;

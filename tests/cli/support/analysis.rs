@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 /// Scripts may rely on each of these being present, if only as `null`.
 const LAUNCH_KEYS: &str = "package component type in_app outcome start_ns duration_ns ttid_ns \
-    ttfd_ns displayed_ms fully_drawn_ms phases main_thread binder findings pid process trampolines";
+    ttfd_ns displayed_ms fully_drawn_ms phases main_thread binder findings critical_path to_fully_drawn pid process trampolines";
 
 pub struct Analysis {
     pub json: Value,
@@ -117,6 +117,6 @@ fn time_in_phases(launch: &Value, counts: impl Fn(&Value) -> bool) -> u64 {
 }
 
 #[track_caller]
-fn list(value: &Value) -> &[Value] {
+pub fn list(value: &Value) -> &[Value] {
     value.as_array().expect("the value is a list")
 }

@@ -1,12 +1,13 @@
 //! What the tests share.
 
 mod analysis;
+pub mod path;
 mod perfetto_query;
 pub mod prerequisites;
 mod run;
 mod scripts;
 
-pub use analysis::Analysis;
+pub use analysis::{Analysis, list};
 pub use perfetto_query::PerfettoQuery;
 pub use prerequisites::{has_program, has_python_package, is_linux};
 pub use run::{Run, Scratch, amsa, analyze, analyze_recording};

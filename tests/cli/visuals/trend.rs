@@ -35,6 +35,7 @@ fn a_planted_step_is_found_with_its_size_and_its_phase() {
     let command = "trend v1 v2 v3 v4 v5 v6 v7 v8";
     let steps = project.json(command, 0)["series"][0]["steps"].take();
     assert_eq!(each(&steps, "build"), ["v6"]);
+    assert_eq!(steps[0]["causes"][0]["id"], "app_code");
     let number = |pointer| steps[0].pointer(pointer).and_then(Value::as_f64).unwrap();
     assert!(number("/interval_ms/0") < 40.0 && 40.0 < number("/interval_ms/1"), "{steps}");
     assert!((number("/change_ms") - 40.0).abs() < 1.0 && number("/confidence") > 0.99, "{steps}");

@@ -68,6 +68,19 @@ impl WindowBuilder {
             Event::Plain(kind) => kind,
             Event::NewTask { tid: born, .. } => KernelEventKind::Birth { born },
             Event::Rename { tid, name } => return self.name_thread(tid, time, name),
+            Event::Blocked { tid: blocked, io_wait, function } => {
+                let reason = KernelEventKind::BlockedReason { blocked, io_wait };
+                if function.is_empty() {
+                    reason
+                } else {
+                    self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind: reason });
+                    KernelEventKind::BlockedIn {
+                        blocked,
+                        function: self.list.names.intern(function),
+                    }
+                }
+            }
+            Event::Frequency { .. } => return,
         };
         let list = match (tid, kind) {
             (Some(_), _) => 0,
@@ -100,8 +113,13 @@ impl WindowBuilder {
     }
 
     /// Takes in what was collected from the chunks after its own, as if it had read them itself.
-    pub fn append(&mut self, later: Self) {
-        self.list.append(&later.list);
+    pub fn append(&mut self, mut later: Self) {
+        let ids = self.list.append(&later.list);
+        for event in &mut later.kernel_events[0] {
+            if let KernelEventKind::BlockedIn { function, .. } = &mut event.kind {
+                *function = ids[function.index()];
+            }
+        }
         for (own, more) in self.kernel_events.iter_mut().zip(later.kernel_events) {
             own.extend(more);
         }

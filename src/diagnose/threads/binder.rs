@@ -1,12 +1,13 @@
 //! The binder calls that a thread waits for.
 
-use amsa_parsers::trace::{KernelEventKind, Pid, SliceKind};
+use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
 
-use super::{Subject, markers};
+use super::directory::Threads;
+use crate::diagnose::section_names;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Call<'a> {
+pub(crate) struct Call<'a> {
     /// From the call to its reply. It has no length if no reply was seen.
     pub span: Span,
     pub to_pid: Pid,
@@ -17,11 +18,11 @@ pub(super) struct Call<'a> {
 }
 
 /// The two-way calls that `tid` begins, in order.
-pub(super) fn calls<'a>(subject: &Subject<'a>, tid: Pid) -> Vec<Call<'a>> {
+pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid) -> Vec<Call<'a>> {
     let mut calls: Vec<Call<'a>> = Vec::new();
     // A thread that waits for a reply can be called back, and call out again from there.
     let (mut open, mut calls_back) = (Vec::new(), Vec::new());
-    for event in subject.window.kernel_events() {
+    for event in threads.subject.window.kernel_events() {
         let is_own = event.tid == Some(tid);
         let waiting = open.last().and_then(|&index: &usize| calls.get_mut(index));
         match (event.kind, waiting) {
@@ -55,20 +56,16 @@ pub(super) fn calls<'a>(subject: &Subject<'a>, tid: Pid) -> Vec<Call<'a>> {
             _ => {}
         }
     }
-    calls.iter_mut().for_each(|call| call.interface = interface(subject, call));
+    calls.iter_mut().for_each(|call| call.interface = interface(threads, call));
     calls
 }
 
 /// What the callee's first slice says of the call.
-fn interface<'a>(subject: &Subject<'a>, call: &Call<'_>) -> Option<&'a str> {
+fn interface<'a>(threads: &Threads<'a>, call: &Call<'_>) -> Option<&'a str> {
     let (server, since) = call.served?;
-    let slices = subject.window.slices();
-    let mut during = slices[slices.partition_point(|it| it.begin < since)..]
-        .iter()
-        .take_while(|it| it.begin <= call.span.end);
-    let name = subject
-        .window
-        .name(during.find(|it| it.tid == server && it.kind == SliceKind::Thread)?.name);
-    markers::interface(name)
-        .or_else(|| markers::work(name).is_none().then(|| markers::section_name(name)))
+    let slices = threads.slices(server);
+    let first = *slices.get(slices.partition_point(|&it| threads.slice(it).begin < since))?;
+    let name = Some(threads.slice(first)).filter(|it| it.begin <= call.span.end)?.name;
+    section_names::interface(threads.subject.window.name(name))
+        .or_else(|| threads.work(name).is_none().then(|| threads.section_name(first)))
 }

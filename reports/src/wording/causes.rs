@@ -1,0 +1,122 @@
+//! The phrases about a launch's causes.
+
+use super::{Table, metric_title};
+use crate::answer::{
+    Cause, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, UNKNOWN_CAUSE,
+};
+use crate::text::counted;
+
+/// The costliest places of a cause, as many as fit into about `width` characters. One that has all
+/// the time goes without its figure.
+pub fn places(cause: &Cause, width: usize) -> Option<String> {
+    let first = cause.places.first()?;
+    if first.duration_ns.share_of(cause.duration_ns) > 0.95 {
+        return Some(first.name.clone());
+    }
+    let timed = |place: &Place| format!("{} ({})", place.name, place.duration_ns);
+    let mut text = timed(first);
+    let others =
+        cause.places[1..].iter().filter(|it| it.duration_ns.share_of(cause.duration_ns) > 0.1);
+    for next in others.map(timed) {
+        if text.chars().count() + next.chars().count() + 2 > width {
+            break;
+        }
+        text = format!("{text}, {next}");
+    }
+    Some(text)
+}
+
+pub(crate) fn owner(cause: &Cause) -> &'static str {
+    owner_of(&cause.id, cause.owner)
+}
+
+pub(super) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
+    if id == IDLE_CAUSE { "nobody" } else { owner.map_or("-", Owner::as_str) }
+}
+
+/// A launch's paths, each with its heading and the few causes that answer for most of it.
+pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path, Vec<&Cause>)> {
+    let spans = [
+        ("Until it is drawn", &launch.critical_path, 3),
+        ("From the first frame to fully drawn", &launch.to_fully_drawn, 2),
+    ];
+    spans.into_iter().filter_map(|(title, path, fewest)| {
+        let path = path.as_ref().filter(|path| !path.causes.is_empty())?;
+        Some((heading(title, path), path, largest(path, fewest)))
+    })
+}
+
+fn heading(title: &str, path: &Path) -> String {
+    let (whole, apps) = (path.duration(), path.app_time());
+    let unknown = path.time_of(UNKNOWN_CAUSE).share_of(whole);
+    let doubt = if unknown > 0.05 {
+        format!(", and {:.0}% is unknown", 100.0 * unknown)
+    } else {
+        String::new()
+    };
+    format!(
+        "{title}: {whole}. The app can change {apps} of that ({:.0}%){doubt}.",
+        100.0 * apps.share_of(whole)
+    )
+}
+
+pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {
+    let mut causes: Vec<_> =
+        path.causes.iter().filter(|it| it.duration_ns.millis() >= 0.05).collect();
+    causes.sort_by_key(|cause| !cause.is_apps());
+    causes
+}
+
+/// The `fewest` largest, the app's own largest, and any other of a tenth of the time.
+fn largest(path: &Path, fewest: usize) -> Vec<&Cause> {
+    const MOST: usize = 5;
+    let share = |cause: &Cause| cause.duration_ns.share_of(path.duration());
+    let apps: Vec<_> = path.causes.iter().filter(|it| it.is_apps()).take(fewest - 1).collect();
+    let ranked = path.causes.iter().enumerate().filter(|&(rank, cause)| {
+        share(cause) >= 0.02
+            && (rank < fewest || apps.contains(&cause) || rank < MOST && share(cause) >= 0.1)
+    });
+    let mut causes: Vec<_> = ranked.map(|(_, cause)| cause).collect();
+    causes.sort_by_key(|cause| !cause.is_apps());
+    causes
+}
+
+pub(crate) fn medians_heading(summary: &CohortSummary) -> String {
+    let (kind, app) = (summary.cohort.kind(), summary.cohort.app());
+    format!("Medians by cause, over {} of {app}", counted(summary.runs_with_causes, &kind))
+}
+
+/// The `most` largest, the app's own first.
+pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<Table> {
+    let mut causes: Vec<_> =
+        summary.causes.iter().filter(|it| it.total().millis() >= 0.05).take(most).collect();
+    causes.sort_by_key(|it| owner_of(&it.id, it.owner) != Owner::App.as_str());
+    let has_later = causes.iter().any(|it| it.to_fully_drawn_ns.is_some());
+    let time = |time: Nanos| format!("{:.1} ms", time.millis());
+    let rows = causes.iter().map(|it| {
+        let names = [it.title.clone(), owner_of(&it.id, it.owner).to_owned(), time(it.median_ns)];
+        names.into_iter().chain(it.to_fully_drawn_ns.map(time)).collect()
+    });
+    let headings = ["Cause", "Owner", ">Until drawn", ">To fully drawn"].map(str::to_owned);
+    let table =
+        Table { headings: headings[..3 + usize::from(has_later)].to_vec(), rows: rows.collect() };
+    (summary.runs_with_causes > 1 && !table.rows.is_empty()).then_some(table)
+}
+
+pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {
+    let slow = summary.slow_runs.as_ref()?;
+    let causes =
+        slow.causes.iter().take(3).filter(|it| it.excess_ns.share_of(slow.excess_ns) >= 0.1);
+    let causes: Vec<_> =
+        causes.map(|it| format!("{} (+{:.1} ms)", it.title, it.excess_ns.millis())).collect();
+    let runs =
+        if slow.count == 1 { "run has".to_owned() } else { format!("{} runs have", slow.count) };
+    (!causes.is_empty() && slow.excess_ns.millis() >= 0.05).then(|| {
+        format!(
+            "The slowest {runs} a {} {:.1} ms above the others' mean, most of it from: {}.",
+            metric_title(&slow.metric),
+            slow.excess_ns.millis(),
+            causes.join("; ")
+        )
+    })
+}

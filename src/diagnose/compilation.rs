@@ -1,0 +1,69 @@
+//! Whether the app's code is compiled ahead of time, which the runtime shows as it loads that code.
+
+use amsa_parsers::Span;
+use amsa_reports::answer::Trust;
+
+use super::breakdown::Activity;
+use super::section_names;
+use crate::flow::Work;
+
+/// Compiled code of less than this part of the bytecode's size is only a header and stubs.
+const LEAST_COMPILED_SHARE: f64 = 0.05;
+
+pub(super) struct Compilation<'a> {
+    pub is_compiled: bool,
+    pub filter: Option<&'a str>,
+    pub trust: Trust,
+    /// How it is known, as the end of a sentence.
+    pub reason: String,
+}
+
+/// The names of the app's slices of one kind.
+pub(super) fn names<'a>(activity: &Activity<'_, 'a>, kind: Work) -> Vec<&'a str> {
+    activity
+        .work(kind, Span::ALL)
+        .map(|(slice, _)| activity.threads.subject.window.name(slice.name))
+        .collect()
+}
+
+pub(super) fn of<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    stated(activity, package).or_else(|| by_file_sizes(activity, package))
+}
+
+fn stated<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    names(activity, Work::DexStatus).into_iter().find_map(|status| {
+        let value = |key| section_names::value(status, key);
+        value("location").filter(|it| it.contains(package))?;
+        let filter = value("filter")?;
+        Some(Compilation {
+            is_compiled: activity.threads.causes.is_compiled_by(filter)?,
+            filter: Some(filter),
+            trust: Trust::Stated,
+            reason: format!("its compiler filter is `{filter}`"),
+        })
+    })
+}
+
+fn by_file_sizes<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    let files = names(activity, Work::CodeFile);
+    let size = |file: &str| {
+        let mut own = files.iter().filter(|it| it.contains(package) && it.contains(file));
+        own.find_map(|it| section_names::value(it, "size")?.parse::<u64>().ok())
+    };
+    let (compiled, bytecode) = (size("/base.odex ")?, size("/base.vdex ")?);
+    // An app image is made only from a profile. And where the bytecode stays in the APK, base.vdex
+    // is so small that the sizes tell nothing.
+    let has_image = size("/base.art ").is_some();
+    let is_empty = (compiled as f64) < LEAST_COMPILED_SHARE * bytecode as f64;
+    (has_image || is_empty).then(|| Compilation {
+        is_compiled: has_image,
+        filter: None,
+        trust: Trust::Derived,
+        reason: format!(
+            "its base.odex has {} KiB beside {} KiB of bytecode, and it has {} app image",
+            compiled >> 10,
+            bytecode >> 10,
+            if has_image { "an" } else { "no" }
+        ),
+    })
+}

@@ -1,0 +1,86 @@
+//! Findings about how fast the CPUs ran the path. Their costs assume work that scales with the
+//! CPU's speed, so each is the most that could be won.
+
+use amsa_parsers::trace::Cpu;
+use amsa_reports::answer::Nanos;
+
+use super::inquiry::Inquiry;
+use crate::flow::{State, ThreadRole};
+
+/// A CPU is slow below this part of the speed that could be had.
+const SLOW: f64 = 0.7;
+
+/// Less of the launch than this is not worth a finding.
+const LEAST_PERCENT: f64 = 5.0;
+
+pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
+    low_frequency(inquiry);
+    small_cores(inquiry);
+}
+
+fn top_khz(cpu: &Cpu) -> Option<u32> {
+    cpu.top_khz.max(cpu.highest_seen_khz)
+}
+
+fn low_frequency(inquiry: &mut Inquiry<'_, '_>) {
+    let cpus = &inquiry.threads.subject.trace.info().cpus;
+    let (mut millis, mut cycles, mut lost, mut is_top_stated) = (0.0, 0.0, 0.0, true);
+    for part in inquiry.parts.iter().filter(|part| part.state == State::Running) {
+        let Some((cpu, top)) = cpus.get(part.cpu).and_then(|it| Some((it, top_khz(it)?))) else {
+            continue;
+        };
+        is_top_stated &= cpu.top_khz.is_some();
+        for (span, khz) in cpu.frequencies(part.span) {
+            let length = Nanos(span.duration().0).millis();
+            millis += length;
+            cycles += length * f64::from(khz);
+            lost += length * (1.0 - f64::from(khz) / f64::from(top));
+        }
+    }
+    let cost = Nanos::from_millis(lost);
+    if lost <= (1.0 - SLOW) * millis || inquiry.percent(cost) < LEAST_PERCENT {
+        return;
+    }
+    let message = format!(
+        "For {} the path ran at {:.0} MHz on average, {:.0}% of its CPUs' {}. Full speed would save at most {cost}.",
+        Nanos::from_millis(millis),
+        cycles / millis / 1e3,
+        100.0 * (1.0 - lost / millis),
+        if is_top_stated { "highest frequency" } else { "highest frequency in this trace" },
+    );
+    let advice =
+        "Let the device cool and turn battery saver off, or lock its clocks, before measuring.";
+    inquiry.add("low_cpu_frequency", Some(cost), message, advice);
+}
+
+fn small_cores(inquiry: &mut Inquiry<'_, '_>) {
+    let threads = inquiry.threads;
+    let cpus = &threads.subject.trace.info().cpus;
+    // The highest frequency that a trace happens to show does not tell a core's kind.
+    let has_capacities = cpus.iter().all(|(_, cpu)| cpu.capacity.is_some());
+    let speed = |cpu: &Cpu| if has_capacities { cpu.capacity } else { cpu.top_khz };
+    let speeds = || cpus.iter().filter_map(|(_, cpu)| speed(cpu));
+    let Some((least, most)) = speeds().min().zip(speeds().max()) else { return };
+    let ratio = f64::from(least) / f64::from(most);
+
+    let is_apps = |tid| threads.identity(tid).role != ThreadRole::System;
+    let running =
+        inquiry.parts.iter().filter(|it| it.state == State::Running && it.tid.is_some_and(is_apps));
+    let (mut all, mut small) = (Nanos(0), Nanos(0));
+    for part in running {
+        let time = Nanos(part.span.duration().0);
+        all += time;
+        small += if cpus.get(part.cpu).and_then(speed) == Some(least) { time } else { Nanos(0) };
+    }
+    let cost = Nanos::from_millis(small.millis() * (1.0 - ratio));
+    if ratio > 0.9 || small.share_of(all) < 0.5 || inquiry.percent(cost) < LEAST_PERCENT {
+        return;
+    }
+    let message = format!(
+        "Of the {all} that the app's threads ran on the path, {small} were on the small cores, which have {:.0}% of the largest's {}.",
+        100.0 * ratio,
+        if has_capacities { "capacity" } else { "frequency" },
+    );
+    let advice = "Turn battery saver off, start the app with the screen on, and do not lower the priority of threads that start-up waits for.";
+    inquiry.add("small_cores", Some(cost), message, advice);
+}

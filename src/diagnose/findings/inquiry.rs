@@ -1,0 +1,97 @@
+//! What the rules look at, and what they have found.
+
+use amsa_parsers::trace::{Pid, ThreadState};
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{Finding, Launch, Nanos, Path};
+
+use crate::diagnose::path::{self, Part};
+use crate::diagnose::tally::tally;
+use crate::diagnose::threads::Threads;
+use crate::units::ToNanos;
+
+pub(crate) struct Inquiry<'i, 'a> {
+    pub(super) launch: &'i Launch,
+    pub(super) threads: &'i Threads<'a>,
+    pub(super) span: Span,
+    /// The critical path, as it is and added up.
+    pub(super) parts: &'i [Part<'a>],
+    pub(super) path: &'i Path,
+    pub(super) findings: Vec<Finding>,
+}
+
+pub(super) const fn ms(millis: i64) -> Nanos {
+    Nanos::from_whole_millis(millis)
+}
+
+impl<'i, 'a> Inquiry<'i, 'a> {
+    pub fn new(
+        launch: &'i Launch,
+        threads: &'i Threads<'a>,
+        parts: &'i [Part<'a>],
+        path: &'i Path,
+    ) -> Self {
+        Self { launch, threads, span: threads.subject.span, parts, path, findings: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
+        let (id, advice) = (id.to_owned(), advice.to_owned());
+        self.findings.push(Finding { id, message, advice, cost_ns: cost, cause: None });
+    }
+
+    /// A finding about some of the path, whose time is its cost and whose largest cause has the advice.
+    pub(super) fn add_about(
+        &mut self,
+        id: &str,
+        parts: &[Part<'_>],
+        message: String,
+    ) -> Option<&mut Finding> {
+        let causes = self.threads.causes;
+        let signs = tally(parts.iter().map(|part| (part.sign, part.span.duration())));
+        let by_cause =
+            tally(signs.iter().map(|&(sign, _, time)| (&causes.cause_of(sign).id, time)));
+        let &(cause, ..) = by_cause.first()?;
+        let sign = signs.iter().map(|it| it.0).find(|&sign| causes.cause_of(sign).id == *cause);
+        self.findings.push(Finding {
+            id: id.to_owned(),
+            message,
+            advice: sign.map_or("", |sign| causes.advice_of(sign)).to_owned(),
+            cost_ns: Some(time_of(parts)),
+            cause: Some(cause.clone()),
+        });
+        self.findings.last_mut()
+    }
+
+    pub(super) fn has(&self, id: &str) -> bool {
+        self.findings.iter().any(|finding| finding.id == id)
+    }
+
+    /// The parts of the path in some spans for which `tid` is the app's thread at work or waiting.
+    pub(super) fn held_by(&self, tid: Pid, spans: impl Iterator<Item = Span>) -> Vec<Part<'a>> {
+        let before_render = self.threads.subject.render.filter(|it| it.tid != tid);
+        let leading = Span::new(Time::MIN, before_render.map_or(Time::MAX, |it| it.span.begin));
+        let spans = spans.map(|span| span.intersection(leading)).filter(|span| !span.is_empty());
+        spans.flat_map(|span| path::during(self.parts, span)).collect()
+    }
+
+    /// What percentage of the launch some time is.
+    pub(super) fn percent(&self, time: Nanos) -> f64 {
+        100.0 * time.share_of(self.span.duration().nanos())
+    }
+
+    /// How long each thread of the device ran during the launch, on the path or beside it.
+    pub(super) fn cpu_times(
+        &self,
+        counts: impl Fn(Pid) -> bool,
+    ) -> impl Iterator<Item = (Pid, Time)> {
+        let threads = self.threads.timelines().filter(move |&(tid, _)| counts(tid));
+        threads.map(|(tid, it)| (tid, it.time(self.span, |it| it.state == ThreadState::Running)))
+    }
+
+    pub(super) fn cpu_time(&self, counts: impl Fn(Pid) -> bool) -> Nanos {
+        self.cpu_times(counts).map(|(_, time)| time.nanos()).sum()
+    }
+}
+
+pub(super) fn time_of(parts: &[Part<'_>]) -> Nanos {
+    parts.iter().map(|part| part.span.duration().nanos()).sum()
+}

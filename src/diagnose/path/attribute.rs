@@ -1,0 +1,183 @@
+//! Gives each part of the path its cause.
+//!
+//! The innermost section alone misleads: a system's thread may be serving the app's call, or the
+//! render thread setting up the surface that the main thread waits for. So the sections that are
+//! open on every waiting thread count too.
+
+use amsa_parsers::Span;
+use amsa_parsers::trace::Pid;
+use foldhash::HashMap;
+
+use super::walk::{Block, Walked};
+use crate::diagnose::section_names;
+use crate::diagnose::threads::Threads;
+use crate::flow::{SignSet, Situation, State, ThreadRole};
+
+/// A stretch of the path with one thread, one section and one cause.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Part<'a> {
+    pub span: Span,
+    pub tid: Option<Pid>,
+    pub state: State,
+    /// Where it ran, if it did.
+    pub cpu: u32,
+    /// The position of the innermost slice that is open on its thread.
+    pub section: Option<usize>,
+    /// The position of the sign that names its cause.
+    pub sign: usize,
+    pub setting: Setting<'a>,
+}
+
+/// What the threads that wait for a part, and its own, tell of it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Setting<'a> {
+    /// The last of them that is the app's, and its innermost slice.
+    pub app: Option<(Pid, Option<usize>)>,
+    pub in_call: bool,
+    pub in_kernel: bool,
+    /// The kernel function that the app's thread is blocked in.
+    pub function: Option<&'a str>,
+    /// The method that the app called.
+    pub interface: Option<&'a str>,
+}
+
+/// The setting, and the signs that the names in it allow.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    setting: Setting<'a>,
+    sections: SignSet,
+    system_sections: SignSet,
+    functions: SignSet,
+}
+
+pub(super) struct Attributor<'t, 'a> {
+    threads: &'t Threads<'a>,
+    compiled: Option<bool>,
+    /// By the position of a name, and whether it is the app's.
+    signs_by_name: HashMap<(usize, bool), SignSet>,
+    /// With those of the slices around it.
+    signs_by_slice: HashMap<usize, SignSet>,
+    signs_by_thread: HashMap<Option<Pid>, SignSet>,
+}
+
+impl<'t, 'a> Attributor<'t, 'a> {
+    pub fn new(threads: &'t Threads<'a>, compiled: Option<bool>) -> Self {
+        let (signs_by_name, signs_by_slice, signs_by_thread) = Default::default();
+        Self { threads, compiled, signs_by_name, signs_by_slice, signs_by_thread }
+    }
+
+    pub fn parts(&mut self, walked: &Walked) -> Vec<Part<'a>> {
+        let (threads, causes) = (self.threads, self.threads.causes);
+        let root = Context {
+            setting: Setting::default(),
+            sections: causes.section.unset,
+            system_sections: causes.system_section.unset,
+            functions: causes.function.unset,
+        };
+        let mut contexts: Vec<Context<'a>> = Vec::with_capacity(walked.waits.len());
+        for wait in &walked.waits {
+            let outer = wait.outer.map_or(root, |at| contexts[at]);
+            let section = threads.sections(wait.tid).innermost_at(wait.at);
+            contexts.push(self.enter(outer, wait.tid, section, wait.block));
+        }
+
+        let mut parts = Vec::with_capacity(2 * walked.segments.len());
+        for segment in &walked.segments {
+            let outer = segment.wait.map_or(root, |at| contexts[at]);
+            let role = segment.tid.map_or(ThreadRole::System, |tid| threads.identity(tid).role);
+            let of_thread = self.signs_of_thread(segment.tid);
+            let mut add = |span: Span, section| {
+                let Context { setting, sections, system_sections, functions } =
+                    segment.tid.map_or(outer, |tid| self.enter(outer, tid, section, segment.block));
+                let situation = Situation {
+                    state: segment.state,
+                    role,
+                    stage: walked.stage_at(threads, span.begin),
+                    in_call: setting.in_call,
+                    in_kernel: setting.in_kernel,
+                    compiled: self.compiled,
+                };
+                let allowed = sections & system_sections & functions & of_thread;
+                let sign = causes.first_sign(allowed, situation);
+                let (tid, state, cpu) = (segment.tid, segment.state, segment.cpu);
+                parts.push(Part { span, tid, state, cpu, section, sign, setting });
+            };
+            match segment.tid {
+                Some(tid) => threads.sections(tid).cut(segment.span, add),
+                None => add(segment.span, None),
+            }
+        }
+        parts
+    }
+
+    /// Adds one more thread to the chain of those that wait.
+    fn enter(
+        &mut self,
+        mut context: Context<'a>,
+        tid: Pid,
+        section: Option<usize>,
+        block: Block,
+    ) -> Context<'a> {
+        let threads = self.threads;
+        let is_app = threads.identity(tid).role != ThreadRole::System;
+        let signs = section.map_or(SignSet::ZERO, |section| self.signs_of_slice(section, is_app));
+        let setting = &mut context.setting;
+        if !is_app {
+            context.system_sections |= signs;
+            if setting.in_call && setting.interface.is_none() {
+                let parent = |&at: &usize| threads.slice(at).parent.map(|it| it as usize);
+                let outermost = std::iter::successors(section, parent).last();
+                let name = outermost.map(|it| threads.subject.window.name(threads.slice(it).name));
+                setting.interface = name.and_then(section_names::interface);
+            }
+            return context;
+        }
+        context.sections |= signs;
+        setting.in_call |= block.in_call;
+        // The thread that keeps another in the kernel is beside the point of where the app was.
+        if !setting.in_kernel {
+            setting.app = Some((tid, section));
+        }
+        setting.in_kernel |= block.in_kernel;
+        if let Some(function) = block.function.map(|it| threads.function_name(it)) {
+            setting.function.get_or_insert(function);
+            context.functions |= threads.causes.function.allowed_by(function);
+        }
+        context
+    }
+
+    /// Recurses no deeper than the trace's reader lets slices nest.
+    fn signs_of_slice(&mut self, position: usize, is_app: bool) -> SignSet {
+        if let Some(&signs) = self.signs_by_slice.get(&position) {
+            return signs;
+        }
+        let (threads, slice) = (self.threads, self.threads.slice(position));
+        let condition =
+            if is_app { &threads.causes.section } else { &threads.causes.system_section };
+        let own = *self
+            .signs_by_name
+            .entry((slice.name.index(), is_app))
+            .or_insert_with(|| condition.allowed_by(threads.subject.window.name(slice.name)));
+        let signs = slice.parent.map_or(own, |it| own | self.signs_of_slice(it as usize, is_app));
+        self.signs_by_slice.insert(position, signs);
+        signs
+    }
+
+    fn signs_of_thread(&mut self, tid: Option<Pid>) -> SignSet {
+        let (threads, causes) = (self.threads, self.threads.causes);
+        *self.signs_by_thread.entry(tid).or_insert_with(|| {
+            let identity = tid.map(|tid| threads.identity(tid));
+            let (name, process) =
+                (identity.and_then(|it| it.name), identity.and_then(|it| it.process));
+            name.map_or(causes.thread.unset, |it| causes.thread.allowed_by(it))
+                & process.map_or(causes.process.unset, |it| causes.process.allowed_by(it))
+        })
+    }
+}
+
+/// The parts of a path that lie in `span`, cut to it.
+pub(crate) fn during<'a>(path: &[Part<'a>], span: Span) -> impl Iterator<Item = Part<'a>> {
+    let from = &path[path.partition_point(|part| part.span.end <= span.begin)..];
+    let parts = from.iter().take_while(move |part| part.span.begin < span.end);
+    parts.map(move |part| Part { span: part.span.intersection(span), ..*part })
+}

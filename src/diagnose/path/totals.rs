@@ -1,0 +1,159 @@
+//! Adds a path up, by cause and by thread.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use amsa_parsers::Time;
+use amsa_reports::answer::{Cause, CauseTimes, Path, PathSection, PathThread, Place};
+use amsa_reports::text::shortened;
+
+use super::attribute::Part;
+use crate::diagnose::tally::tally;
+use crate::diagnose::threads::Threads;
+use crate::flow::{State, ThreadRole};
+use crate::units::ToNanos;
+
+const MOST_SECTIONS: usize = 20;
+const MOST_PLACES: usize = 5;
+const MOST_THREADS_OF_A_CAUSE: usize = 5;
+
+pub(crate) fn cause_times<'a>(
+    threads: &Threads<'_>,
+    parts: impl Iterator<Item = Part<'a>>,
+) -> CauseTimes {
+    let mut times = CauseTimes::new();
+    for (sign, _, time) in tally(parts.map(|part| (part.sign, part.span.duration()))) {
+        *times.entry(threads.causes.cause_of(sign).id.clone()).or_default() += time.nanos();
+    }
+    times
+}
+
+pub(crate) fn summarise<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Path {
+    let mut by_cause = BTreeMap::<_, Vec<_>>::new();
+    for part in parts {
+        by_cause.entry(threads.causes.cause_of(part.sign).id.as_str()).or_default().push(part);
+    }
+    let mut causes: Vec<_> = by_cause.values().map(|parts| cause(threads, parts)).collect();
+    causes.sort_by_key(|cause| Reverse(cause.duration_ns));
+    Path { causes, threads: by_thread(threads, &Vec::from_iter(parts), usize::MAX) }
+}
+
+/// Of some parts, at least one, that share a cause.
+fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
+    let timed = || parts.iter().map(|&part| (part, part.span.duration()));
+    let (sign, ..) = tally(timed().map(|(part, time)| (part.sign, time)))[0];
+    let kind = threads.causes.cause_of(sign);
+    let sections = tally(timed().filter_map(|(part, time)| {
+        Some(((threads.section_name(part.section?), threads.identity(part.tid?).name), time))
+    }));
+    let sections =
+        sections.into_iter().take(MOST_SECTIONS).map(|((name, thread), _, time)| PathSection {
+            name: name.to_owned(),
+            thread: thread.map(str::to_owned),
+            duration_ns: time.nanos(),
+        });
+    let places =
+        tally(timed().filter_map(|(part, time)| Some((Whereabouts::of(threads, part)?, time))));
+    let places = places.into_iter().take(MOST_PLACES);
+    Cause {
+        id: kind.id.clone(),
+        title: kind.title.clone(),
+        owner: kind.owner,
+        duration_ns: timed().map(|(_, time)| time).sum::<Time>().nanos(),
+        advice: threads.causes.advice_of(sign).to_owned(),
+        places: places
+            .map(|(it, _, time)| Place { name: it.in_words(), duration_ns: time.nanos() })
+            .collect(),
+        sections: sections.collect(),
+        threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),
+    }
+}
+
+fn by_thread(threads: &Threads<'_>, parts: &[&Part<'_>], most: usize) -> Vec<PathThread> {
+    let times = |counts: fn(&Part<'_>) -> bool| {
+        tally(parts.iter().filter(|it| counts(it)).map(|it| (it.tid, it.span.duration())))
+            .into_iter()
+    };
+    let running: BTreeMap<_, _> =
+        times(|part| part.state == State::Running).map(|(tid, _, time)| (tid, time)).collect();
+    let has_scheduler = threads.subject.trace.info().has_scheduler;
+    let all = times(|_| true).take(most).map(|(tid, _, time)| {
+        let identity = tid.map(|tid| threads.identity(tid));
+        PathThread {
+            tid,
+            name: identity.and_then(|it| it.name).map(str::to_owned),
+            process: identity.and_then(|it| it.process).map(str::to_owned),
+            duration_ns: time.nanos(),
+            running_ns: has_scheduler
+                .then(|| running.get(&tid).copied().unwrap_or_default().nanos()),
+        }
+    });
+    all.collect()
+}
+
+/// Where the app was, and whom it waited for there.
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Whereabouts<'a> {
+    section: Option<&'a str>,
+    /// Absent for the main thread inside a section.
+    thread: Option<&'a str>,
+    function: Option<&'a str>,
+    /// A method or a thread.
+    other: Option<&'a str>,
+    other_process: Option<&'a str>,
+}
+
+impl<'a> Whereabouts<'a> {
+    fn of(threads: &Threads<'a>, part: &Part<'a>) -> Option<Self> {
+        if matches!(part.state, State::Idle | State::Vsync) {
+            return None;
+        }
+        let (own, setting) = (threads.identity(part.tid?), part.setting);
+        let is_outside = own.role == ThreadRole::System;
+        let mut this = Self { function: setting.function, ..Self::default() };
+        // The app's binder threads only pass the system's messages on.
+        let is_at_work = |&(tid, section): &(_, Option<_>)| {
+            !is_outside
+                || setting.in_call
+                || setting.in_kernel
+                || section.is_some() && threads.identity(tid).role != ThreadRole::Binder
+        };
+        if let Some((tid, section)) = setting.app.filter(is_at_work) {
+            let app = threads.identity(tid);
+            this.section = section.map(|it| threads.section_name(it));
+            this.thread = match app.role {
+                ThreadRole::Main => section.is_none().then_some("outside any section"),
+                _ => Some(app.name.unwrap_or("an unnamed thread")),
+            };
+            if setting.in_kernel && part.tid != Some(tid) {
+                this.other = own.name;
+            }
+        }
+        if is_outside {
+            this.other = this.other.or(setting.interface);
+            this.other_process = Some(own.process.or(own.name).unwrap_or("an unknown process"));
+        }
+        Some(this)
+    }
+
+    fn in_words(&self) -> String {
+        let quoted = |name| format!("`{}`", shortened(name, 40));
+        let app = match (self.section.map(quoted), self.thread) {
+            (Some(section), Some(thread)) => Some(format!("{section} on {thread}")),
+            (section, thread) => section.or(thread.map(str::to_owned)),
+        };
+        let process = self.other_process.map(|it| it.strip_prefix('/').map_or(it, file_name));
+        let other = match (self.other, process) {
+            (Some(other), Some(process)) if other != process => {
+                Some(format!("{other} in {process}"))
+            }
+            (other, process) => other.or(process).map(str::to_owned),
+        };
+        let links: Vec<_> = [app, self.function.map(quoted), other].into_iter().flatten().collect();
+        links.join(" → ")
+    }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}

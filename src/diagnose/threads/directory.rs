@@ -1,0 +1,202 @@
+//! Every thread of a launch's window: who it is, what it traced, and how it was scheduled.
+
+use std::cell::OnceCell;
+
+use amsa_parsers::Span;
+use amsa_parsers::trace::{KernelEventKind, NameId, Pid, Slice, SliceKind};
+use foldhash::HashMap;
+
+use super::schedule::{self, KernelFunction, Timeline};
+use super::sections::Sections;
+use crate::diagnose::section_names;
+use crate::diagnose::subject::Subject;
+use crate::flow::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
+
+/// A launch touches few of them, so all but the timelines are worked out when first asked for.
+pub(crate) struct Threads<'a> {
+    pub subject: &'a Subject<'a>,
+    pub causes: &'a Causes,
+    package: Option<String>,
+    all: HashMap<Pid, Thread<'a>>,
+    /// Stands for a thread of which the window holds nothing.
+    unseen: Thread<'a>,
+    /// By the position of a name.
+    work: Vec<Option<&'a WorkRow>>,
+    /// The slices of any process that show known work, but for those inside one of the same kind.
+    known_work: Vec<(Work, &'a Slice)>,
+    zygote: Option<Pid>,
+}
+
+#[derive(Default)]
+struct Thread<'a> {
+    timeline: Timeline,
+    /// Positions among the window's slices.
+    slices: Vec<usize>,
+    /// The process of the app's thread that made it.
+    inherited_pid: Option<Pid>,
+    sections: OnceCell<Sections>,
+    identity: OnceCell<Identity<'a>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Identity<'a> {
+    pub name: Option<&'a str>,
+    pub process: Option<&'a str>,
+    pub kind: Option<ThreadKind>,
+    pub role: ThreadRole,
+}
+
+impl<'a> Threads<'a> {
+    pub fn of(subject: &'a Subject<'a>, package: Option<String>) -> Self {
+        let (window, causes) = (subject.window, subject.model.causes());
+        let timelines = schedule::timelines(window.kernel_events()).into_iter();
+        let mut all: HashMap<_, _> = timelines
+            .map(|(tid, timeline)| (tid, Thread { timeline, ..Thread::default() }))
+            .collect();
+        for (position, slice) in window.slices().iter().enumerate() {
+            if slice.kind == SliceKind::Thread {
+                all.entry(slice.tid).or_default().slices.push(position);
+            }
+        }
+        let work = window.names().iter().map(|name| causes.work(name)).collect();
+        let zygote = subject.app_pids.last().and_then(|pid| all.get(pid)?.timeline.creator);
+        let mut this = Self {
+            subject,
+            causes,
+            package,
+            all,
+            unseen: Thread::default(),
+            work,
+            known_work: Vec::new(),
+            zygote,
+        };
+        this.known_work = this.find_known_work();
+        this.inherit_processes();
+        this
+    }
+
+    fn find_known_work(&self) -> Vec<(Work, &'a Slice)> {
+        let slices = self.subject.window.slices();
+        let known = slices.iter().filter(|it| it.kind == SliceKind::Thread).filter_map(|slice| {
+            let kind = self.work(slice.name)?;
+            let mut ancestors =
+                std::iter::successors(slice.parent, |&at| slices[at as usize].parent);
+            ancestors
+                .all(|at| self.work(slices[at as usize].name) != Some(kind))
+                .then_some((kind, slice))
+        });
+        known.collect()
+    }
+
+    /// The slices of one kind of work that touch `span`, each with its part of it.
+    pub fn work_during(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Span)> {
+        let of_kind = self.known_work.iter().filter(move |(work, _)| *work == kind);
+        of_kind.filter_map(move |&(_, slice)| {
+            let part = Span::new(slice.begin, slice.end.unwrap_or(span.end)).intersection(span);
+            (!part.is_empty()).then_some((slice, part))
+        })
+    }
+
+    /// Whether the atrace category that shows a kind of work was recorded.
+    pub fn is_recorded(&self, kind: Work) -> bool {
+        let category = |kind| self.causes.category_of(kind);
+        let asked = self.subject.trace.info().atrace_categories.as_deref().unwrap_or_default();
+        let wanted = category(kind);
+        asked.iter().any(|it| Some(it.as_str()) == wanted)
+            || self.known_work.iter().any(|&(seen, _)| category(seen) == wanted)
+    }
+
+    /// A short-lived thread may be gone before the recorder asks for its process.
+    fn inherit_processes(&mut self) {
+        for event in self.subject.window.kernel_events() {
+            if let KernelEventKind::Birth { born } = event.kind
+                && let Some(pid) = event.tid.and_then(|tid| self.process_of(tid))
+                && self.subject.app_pids.contains(&pid)
+                && let Some(thread) = self.all.get_mut(&born)
+            {
+                thread.inherited_pid = Some(pid);
+            }
+        }
+    }
+
+    fn thread(&self, tid: Pid) -> &Thread<'a> {
+        self.all.get(&tid).unwrap_or(&self.unseen)
+    }
+
+    pub fn timelines(&self) -> impl Iterator<Item = (Pid, &Timeline)> {
+        self.all.iter().map(|(&tid, thread)| (tid, &thread.timeline))
+    }
+
+    pub fn timeline(&self, tid: Pid) -> &Timeline {
+        &self.thread(tid).timeline
+    }
+
+    pub fn sections(&self, tid: Pid) -> &Sections {
+        let (thread, Subject { window, decoded, .. }) = (self.thread(tid), self.subject);
+        thread.sections.get_or_init(|| Sections::of(window.slices(), &thread.slices, decoded.end))
+    }
+
+    /// The slices that a thread began, in order.
+    pub fn slices(&self, tid: Pid) -> &[usize] {
+        &self.thread(tid).slices
+    }
+
+    pub fn process_of(&self, tid: Pid) -> Option<Pid> {
+        let Subject { window, trace, app_pids, .. } = self.subject;
+        let stated = window.owner(tid).or_else(|| trace.processes().owner(tid));
+        stated.or(app_pids.contains(&tid).then_some(tid)).or(self.thread(tid).inherited_pid)
+    }
+
+    pub fn identity(&self, tid: Pid) -> Identity<'a> {
+        match self.all.get(&tid) {
+            Some(thread) => *thread.identity.get_or_init(|| self.identify(tid)),
+            None => self.identify(tid),
+        }
+    }
+
+    fn identify(&self, tid: Pid) -> Identity<'a> {
+        let (subject, pid) = (self.subject, self.process_of(tid));
+        // A new process bears Zygote's name at first, so the trace's reader keeps it for nobody.
+        let is_zygote = self.zygote == Some(pid.unwrap_or(tid));
+        let process =
+            if is_zygote { Some("zygote") } else { pid.and_then(|it| subject.process_name(it)) };
+        let name = subject.thread_name(tid);
+        let kind = name.and_then(|name| self.causes.thread_kind(name, process));
+        let is_of_package = |name: &str| name.split(':').next() == self.package.as_deref();
+        let is_in_app = pid.is_some_and(|pid| subject.app_pids.contains(&pid))
+            || process.is_some_and(is_of_package);
+        let role = match (kind, subject.render) {
+            _ if !is_in_app => ThreadRole::System,
+            _ if subject.app_pids.contains(&tid) => ThreadRole::Main,
+            (_, Some(render)) if render.tid == tid => ThreadRole::Render,
+            // A driver's threads bear the name of the render thread that made them.
+            (Some(ThreadKind::Render), None) => ThreadRole::Render,
+            (Some(ThreadKind::Binder), _) => ThreadRole::Binder,
+            (Some(ThreadKind::Jit | ThreadKind::Runtime), _) => ThreadRole::Runtime,
+            _ => ThreadRole::Worker,
+        };
+        Identity { name, process, kind, role }
+    }
+
+    pub fn slice(&self, position: usize) -> &'a Slice {
+        &self.subject.window.slices()[position]
+    }
+
+    pub fn work(&self, name: NameId) -> Option<Work> {
+        self.work[name.index()].map(|row| row.kind)
+    }
+
+    /// A slice's name without what differs from one run to the next, so that it can be added up.
+    pub fn section_name(&self, position: usize) -> &'a str {
+        let name = self.slice(position).name;
+        let renamed = self.work[name.index()].and_then(|row| row.rename.as_deref());
+        renamed.unwrap_or_else(|| section_names::stem(self.subject.window.name(name)))
+    }
+
+    pub fn function_name(&self, function: KernelFunction) -> &'a str {
+        match function {
+            KernelFunction::Named(name) => self.subject.window.name(name),
+            KernelFunction::ControlGroupMove => "cgroup_attach_task",
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! What the scheduler did with each thread, and who woke it.
+
+use amsa_parsers::trace::{KernelEvent, KernelEventKind, NameId, Pid, ThreadState, Waker};
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::ThreadTimes;
+use foldhash::HashMap;
+
+use crate::units::ToNanos;
+
+/// How many stretches back an event can still be about a sleep.
+const RECENT: usize = 6;
+
+/// A stretch that a thread spent in one state.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stretch {
+    pub span: Span,
+    pub state: ThreadState,
+    /// The CPU of the event that began it.
+    pub cpu: u32,
+    /// Whether it waited for I/O, if the kernel said.
+    pub io_wait: Option<bool>,
+    pub function: Option<KernelFunction>,
+    /// It awaits the reply to a binder call.
+    pub in_call: bool,
+    pub wake: Option<Wake>,
+}
+
+/// Where in the kernel a thread was blocked.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum KernelFunction {
+    Named(NameId),
+    /// The trace names none, but the thread's next act was to finish such a move.
+    ControlGroupMove,
+}
+
+/// What ended a sleep.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Wake {
+    /// Earlier than the sleep's end where the trace lacks the wake-up itself.
+    pub time: Time,
+    /// Its position among the events, which orders those of one microsecond.
+    pub order: usize,
+    pub by: Waker,
+    /// The thread that held that CPU.
+    pub tid: Option<Pid>,
+    /// That thread sent a binder transaction, which the sleeper then received.
+    pub is_binder: bool,
+}
+
+impl Stretch {
+    fn new(begin: Time, state: ThreadState, cpu: u32) -> Self {
+        let span = Span::new(begin, Time::MAX);
+        Self { span, state, cpu, io_wait: None, function: None, in_call: false, wake: None }
+    }
+
+    pub fn is_blocked(&self) -> bool {
+        matches!(self.state, ThreadState::Sleeping | ThreadState::Uninterruptible)
+    }
+
+    /// Whether it is all the time before the thread's first event.
+    pub fn is_first(&self) -> bool {
+        self.span.begin == Time::MIN
+    }
+}
+
+/// One thread's states, in order and without gaps. Until its first event it counts as asleep.
+#[derive(Debug, Clone)]
+pub(crate) struct Timeline {
+    stretches: Vec<Stretch>,
+    /// The thread that made it, if that was seen. It then ends the first stretch.
+    pub creator: Option<Pid>,
+    is_born: bool,
+    has_sent_call: bool,
+    /// A wake-up can come while its target is still on the way to sleep.
+    early_wake: Option<Wake>,
+}
+
+impl Default for Timeline {
+    fn default() -> Self {
+        Self {
+            stretches: vec![Stretch::new(Time::MIN, ThreadState::Sleeping, 0)],
+            creator: None,
+            is_born: false,
+            has_sent_call: false,
+            early_wake: None,
+        }
+    }
+}
+
+/// The timelines of all threads but the idle one.
+pub(super) fn timelines(events: &[KernelEvent]) -> HashMap<Pid, Timeline> {
+    let mut all = HashMap::<Pid, Timeline>::default();
+    let mut transactions = HashMap::default();
+    for (order, event) in events.iter().enumerate() {
+        let KernelEvent { time, cpu, tid, .. } = *event;
+        let wake = |by| Wake { time, order, by, tid, is_binder: false };
+        let mut with = |tid: Option<Pid>, change: &mut dyn FnMut(&mut Timeline)| {
+            if let Some(tid) = tid.filter(|&tid| tid != 0) {
+                change(all.entry(tid).or_default());
+            }
+        };
+        match event.kind {
+            KernelEventKind::Switch { left_as, next } => {
+                with(tid, &mut |it| it.leave_cpu(Stretch::new(time, left_as, cpu)));
+                with(Some(next), &mut |it| it.get_cpu(time, cpu));
+            }
+            KernelEventKind::Wake { woken, by } => with(Some(woken), &mut |it| it.wake(wake(by))),
+            KernelEventKind::Birth { born } => with(Some(born), &mut |it| {
+                *it = Timeline { creator: tid, is_born: true, ..Timeline::default() };
+                it.wake(wake(Waker::Thread));
+            }),
+            KernelEventKind::BlockedReason { blocked, io_wait } => with(Some(blocked), &mut |it| {
+                it.amend(Stretch::is_blocked, |block| block.io_wait = Some(io_wait));
+            }),
+            KernelEventKind::BlockedIn { blocked, function } => with(Some(blocked), &mut |it| {
+                let function = Some(KernelFunction::Named(function));
+                it.amend(Stretch::is_blocked, |block| block.function = function);
+            }),
+            KernelEventKind::ControlGroupMove => with(tid, &mut |it| it.move_control_group(time)),
+            KernelEventKind::BinderSend { id, reply, one_way, .. } => {
+                transactions.insert(id, (Wake { is_binder: true, ..wake(Waker::Thread) }, reply));
+                with(tid, &mut |it| it.has_sent_call |= !reply && !one_way);
+            }
+            KernelEventKind::BinderReceive { id } => {
+                let sent = transactions.remove(&id);
+                with(tid, &mut |it| it.receive(sent));
+            }
+            _ => {}
+        }
+    }
+    all
+}
+
+impl Timeline {
+    fn current(&mut self) -> &mut Stretch {
+        self.stretches.last_mut().expect("a timeline begins with one stretch")
+    }
+
+    fn begin(&mut self, stretch: Stretch) {
+        self.current().span.end = stretch.span.begin;
+        self.stretches.push(stretch);
+    }
+
+    /// Changes the latest stretch that passes a test, if it was a moment ago.
+    fn amend(&mut self, test: impl Fn(&Stretch) -> bool, change: impl FnOnce(&mut Stretch)) {
+        if let Some(latest) = self.stretches.iter_mut().rev().take(RECENT).find(|it| test(it)) {
+            change(latest);
+        }
+    }
+
+    fn leave_cpu(&mut self, mut stretch: Stretch) {
+        if let [only] = &mut self.stretches[..] {
+            (only.state, only.cpu) = (ThreadState::Running, stretch.cpu);
+        }
+        stretch.in_call =
+            stretch.state == ThreadState::Sleeping && std::mem::take(&mut self.has_sent_call);
+        self.begin(stretch);
+    }
+
+    fn get_cpu(&mut self, time: Time, cpu: u32) {
+        let (early, current) = (self.early_wake.take(), self.current());
+        if current.is_blocked() {
+            current.wake = early;
+        }
+        self.begin(Stretch::new(time, ThreadState::Running, cpu));
+    }
+
+    fn wake(&mut self, wake: Wake) {
+        let early = self.early_wake.take();
+        match self.current() {
+            current if current.is_blocked() => {
+                // `sched_wakeup` only confirms the `sched_waking` before it.
+                let told = early.filter(|_| wake.by == Waker::Unknown).unwrap_or(wake);
+                current.wake = Some(Wake { time: wake.time, ..told });
+                let cpu = current.cpu;
+                self.begin(Stretch::new(wake.time, ThreadState::Runnable, cpu));
+            }
+            current if current.state == ThreadState::Running => self.early_wake = Some(wake),
+            _ => {}
+        }
+    }
+
+    fn move_control_group(&mut self, time: Time) {
+        const AT_ONCE: Time = Time::from_millis(2);
+        self.amend(Stretch::is_blocked, |block| {
+            if block.state == ThreadState::Uninterruptible && time - block.span.end < AT_ONCE {
+                block.function.get_or_insert(KernelFunction::ControlGroupMove);
+            }
+        });
+    }
+
+    /// A transaction tells who ended a sleep where the wake-up does not.
+    fn receive(&mut self, sent: Option<(Wake, bool)>) {
+        self.has_sent_call = false;
+        let Some((sent, is_reply)) = sent else { return };
+        let awaited_it = |it: &Stretch| {
+            it.state == ThreadState::Sleeping && it.span.contains(sent.time) && sent.tid.is_some()
+        };
+        self.amend(awaited_it, |sleep| {
+            sleep.in_call |= is_reply;
+            sleep.wake = Some(match sleep.wake {
+                Some(seen) if seen.tid == sent.tid || seen.by != Waker::Thread => {
+                    Wake { time: seen.time, ..sent }
+                }
+                seen => seen.unwrap_or(sent),
+            });
+        });
+    }
+
+    /// Without the time before its first event, unless it is known to have `existed` then.
+    pub fn while_alive(&self, existed: bool) -> Self {
+        let unborn = usize::from(self.is_born || !existed);
+        Self { stretches: self.stretches[unborn..].to_vec(), ..*self }
+    }
+
+    /// The stretches that share time with `span`, whole.
+    pub fn overlapping(&self, span: Span) -> &[Stretch] {
+        let from =
+            &self.stretches[self.stretches.partition_point(|it| it.span.end <= span.begin)..];
+        &from[..from.partition_point(|it| it.span.begin < span.end)]
+    }
+
+    /// The stretches in `span`, cut to it.
+    pub fn during(&self, span: Span) -> impl Iterator<Item = Stretch> {
+        self.overlapping(span)
+            .iter()
+            .map(move |it| Stretch { span: it.span.intersection(span), ..*it })
+    }
+
+    pub fn time(&self, span: Span, counts: impl Fn(&Stretch) -> bool) -> Time {
+        self.during(span).filter(counts).map(|it| it.span.duration()).sum()
+    }
+
+    pub fn times(&self, span: Span) -> ThreadTimes {
+        let time_in = |state| self.time(span, |it| it.state == state).nanos();
+        ThreadTimes {
+            running_ns: time_in(ThreadState::Running),
+            runnable_ns: time_in(ThreadState::Runnable),
+            sleeping_ns: time_in(ThreadState::Sleeping),
+            uninterruptible_ns: time_in(ThreadState::Uninterruptible),
+        }
+    }
+
+    /// Unknown if the thread was blocked in the kernel and the reasons were not recorded.
+    pub fn io_wait(&self, span: Span) -> Option<Time> {
+        let mut in_kernel =
+            self.stretches.iter().filter(|it| it.state == ThreadState::Uninterruptible).peekable();
+        let is_known = in_kernel.peek().is_none() || in_kernel.any(|it| it.io_wait.is_some());
+        is_known.then(|| self.time(span, |it| it.io_wait == Some(true)))
+    }
+}

@@ -1,0 +1,357 @@
+//! The table of causes, and of the signs by which each is told.
+//!
+//! A sign is a row of conditions, and the first sign whose conditions all hold names the cause.
+//! Sections are many and conditions few, so each condition is turned round: a name, a state or a
+//! role gives the set of signs that it allows, and the sets are intersected.
+
+use std::collections::BTreeMap;
+
+use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
+use bitvec::BitArr;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
+use super::pattern::{Pattern, PatternMap};
+
+const MOST_SIGNS: usize = 256;
+
+/// Signs, by their positions in the table.
+pub(crate) type SignSet = BitArr!(for MOST_SIGNS, in u64);
+
+/// What is wrong, and at which byte of its file.
+type Fault = (usize, String);
+
+/// What the thread that holds up the launch is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum State {
+    Running,
+    Runnable,
+    /// Blocked in the kernel, for I/O.
+    Io,
+    /// Blocked in the kernel for anything else, and not until a known thread lets it go on.
+    Kernel,
+    /// Asleep until an interrupt.
+    Timer,
+    /// Asleep until something outside its process that was no binder call, or may be an interrupt.
+    Outside,
+    /// The main thread, asleep outside any section until the next frame.
+    Vsync,
+    /// The main thread, asleep outside any section with nothing to wait for.
+    Idle,
+    /// Off its CPU, and the trace does not say what ended that.
+    NoWakeup,
+    /// The trace has no scheduler data.
+    NoScheduler,
+    /// The launch has not reached the app, and the trace does not say where it is.
+    NotStarted,
+    /// The app's process is not known.
+    NoApp,
+    /// Nothing was recorded.
+    Gap,
+}
+
+/// What a thread is to the app.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ThreadRole {
+    Main,
+    Render,
+    Binder,
+    Runtime,
+    Worker,
+    /// It is of another process.
+    System,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Stage {
+    /// Until `bindApplication` of a cold start.
+    BeforeBind,
+    Launching,
+    AfterFirstFrame,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cause {
+    pub id: String,
+    pub title: String,
+    pub owner: Option<Owner>,
+    pub advice: String,
+    /// The id of its finding, where that is not its own.
+    pub finding: Option<String>,
+    /// Past this it is a finding whatever its share.
+    pub finding_over_ms: Option<u32>,
+}
+
+/// An empty list and an absent value set no condition.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Sign {
+    cause: String,
+    /// Takes the place of the cause's own.
+    advice: Option<String>,
+    state: Vec<State>,
+    role: Vec<ThreadRole>,
+    stage: Vec<Stage>,
+    section: Vec<Pattern>,
+    system_section: Vec<Pattern>,
+    function: Vec<Pattern>,
+    thread: Vec<Pattern>,
+    process: Vec<Pattern>,
+    in_call: Option<bool>,
+    in_kernel: Option<bool>,
+    compiled: Option<bool>,
+}
+
+/// The rows as they are written.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct CauseRows {
+    pub cause: Vec<Spanned<Cause>>,
+    pub sign: Vec<Spanned<Sign>>,
+    pub work: Vec<Spanned<WorkRow>>,
+    pub thread: Vec<Spanned<ThreadRow>>,
+    pub compiler_filters: BTreeMap<String, bool>,
+}
+
+impl CauseRows {
+    pub fn builtin() -> Self {
+        toml::from_str(include_str!("causes.toml"))
+            .expect("the built-in table is checked by a test")
+    }
+
+    /// A user's rows go first, so that they can take over a part of what a built-in row covers.
+    pub fn add(&mut self, more: Self) -> Result<(), Fault> {
+        more.validate_patterns()?;
+        for row in more.cause {
+            let (at, cause) = (row.span().start, row.get_ref());
+            let is_word = |id: &str| id.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+            if cause.id.is_empty() || !is_word(&cause.id) {
+                return Err((at, "a cause's id has only letters, digits and `_`".to_owned()));
+            } else if self.position(&cause.id).is_some() {
+                let message =
+                    format!("there is a cause `{}` already; a sign can name it", cause.id);
+                return Err((at, message));
+            } else if cause.owner.is_none() {
+                return Err((at, "a cause needs an `owner`: app, platform or device".to_owned()));
+            }
+            self.cause.push(row);
+        }
+        for (count, row) in (self.sign.len() + 1..).zip(&more.sign) {
+            let (at, id) = (row.span().start, &row.get_ref().cause);
+            if self.position(id).is_none() {
+                let known: Vec<_> = self.cause.iter().map(|it| it.get_ref().id.as_str()).collect();
+                return Err((at, format!("`{id}` is no cause; there are {}", known.join(", "))));
+            } else if count > MOST_SIGNS {
+                let message = format!("there can be {MOST_SIGNS} signs in all, so merge some");
+                return Err((at, message));
+            }
+        }
+        self.sign.splice(..0, more.sign);
+        self.work.splice(..0, more.work);
+        self.thread.splice(..0, more.thread);
+        self.compiler_filters.extend(more.compiler_filters);
+        Ok(())
+    }
+
+    fn position(&self, id: &str) -> Option<usize> {
+        self.cause.iter().position(|cause| cause.get_ref().id == id)
+    }
+
+    fn validate_patterns(&self) -> Result<(), Fault> {
+        fn check<'a>(at: usize, all: impl IntoIterator<Item = &'a Pattern>) -> Result<(), Fault> {
+            all.into_iter().try_for_each(Pattern::validate).map_err(|fault| (at, fault))
+        }
+        for row in &self.sign {
+            let Sign { section, system_section, function, thread, process, .. } = row.get_ref();
+            let lists = [section, system_section, function, thread, process];
+            check(row.span().start, lists.into_iter().flatten())?;
+        }
+        for row in &self.thread {
+            check(row.span().start, row.get_ref().name.iter().chain(&row.get_ref().process))?;
+        }
+        self.work.iter().try_for_each(|row| check(row.span().start, &row.get_ref().section))
+    }
+}
+
+/// One kind of condition on a name.
+#[derive(Debug)]
+pub(crate) struct NameCondition {
+    patterns: PatternMap<usize>,
+    /// The signs that do not set it.
+    pub unset: SignSet,
+}
+
+impl NameCondition {
+    fn of(signs: &[Sign], patterns: fn(&Sign) -> &[Pattern]) -> Self {
+        let numbered = signs.iter().enumerate();
+        let each =
+            numbered.flat_map(|(at, it)| patterns(it).iter().map(move |it| (it.clone(), at)));
+        Self { patterns: each.collect(), unset: set_of(signs, |sign| patterns(sign).is_empty()) }
+    }
+
+    /// The signs that this name allows.
+    pub fn allowed_by(&self, name: &str) -> SignSet {
+        let mut allowed = self.unset;
+        self.patterns.matching(name).for_each(|&sign| allowed.set(sign, true));
+        allowed
+    }
+}
+
+fn set_of(signs: &[Sign], holds: impl Fn(&Sign) -> bool) -> SignSet {
+    let mut set = SignSet::ZERO;
+    signs.iter().enumerate().filter(|(_, it)| holds(it)).for_each(|(at, _)| set.set(at, true));
+    set
+}
+
+/// What is known of a moment of the path, besides names.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Situation {
+    pub state: State,
+    pub role: ThreadRole,
+    pub stage: Stage,
+    /// A thread of the app awaits the reply to a binder call.
+    pub in_call: bool,
+    /// A thread of the app is blocked in the kernel.
+    pub in_kernel: bool,
+    pub compiled: Option<bool>,
+}
+
+/// The table, indexed for matching.
+#[derive(Debug)]
+pub(crate) struct Causes {
+    causes: Vec<Cause>,
+    /// Each with the position of its cause.
+    signs: Vec<(Sign, usize)>,
+    pub section: NameCondition,
+    pub system_section: NameCondition,
+    pub function: NameCondition,
+    pub thread: NameCondition,
+    pub process: NameCondition,
+    work: Vec<WorkRow>,
+    work_by_section: PatternMap<usize>,
+    threads: PatternMap<(ThreadKind, Option<Pattern>)>,
+    compiler_filters: BTreeMap<String, bool>,
+}
+
+impl Causes {
+    pub(super) fn new(rows: CauseRows) -> Self {
+        let cause_of = |sign: &Spanned<Sign>| rows.position(&sign.get_ref().cause).unwrap_or(0);
+        let positions: Vec<_> = rows.sign.iter().map(cause_of).collect();
+        let signs: Vec<_> = rows.sign.into_iter().map(Spanned::into_inner).collect();
+        let mut work: Vec<_> = rows.work.into_iter().map(Spanned::into_inner).collect();
+        let sections = work.iter_mut().map(|row| std::mem::take(&mut row.section)).enumerate();
+        let threads = rows.thread.into_iter().map(Spanned::into_inner).flat_map(|row| {
+            row.name.into_iter().map(move |name| (name, (row.kind, row.process.clone())))
+        });
+        Self {
+            causes: rows.cause.into_iter().map(Spanned::into_inner).collect(),
+            section: NameCondition::of(&signs, |sign| &sign.section),
+            system_section: NameCondition::of(&signs, |sign| &sign.system_section),
+            function: NameCondition::of(&signs, |sign| &sign.function),
+            thread: NameCondition::of(&signs, |sign| &sign.thread),
+            process: NameCondition::of(&signs, |sign| &sign.process),
+            signs: signs.into_iter().zip(positions).collect(),
+            work_by_section: sections
+                .flat_map(|(at, all)| all.into_iter().map(move |it| (it, at)))
+                .collect(),
+            work,
+            threads: threads.collect(),
+            compiler_filters: rows.compiler_filters,
+        }
+    }
+
+    pub fn all(&self) -> &[Cause] {
+        &self.causes
+    }
+
+    pub fn named(&self, id: &str) -> Option<&Cause> {
+        self.causes.iter().find(|cause| cause.id == id)
+    }
+
+    /// A saved result may hold a cause of a model file that is not given now.
+    pub fn title_of<'a>(&'a self, id: &'a str) -> &'a str {
+        self.named(id).map_or(id, |cause| &cause.title)
+    }
+
+    /// The position of the first sign among `allowed` whose other conditions hold too. The table's
+    /// last sign sets none.
+    pub fn first_sign(&self, allowed: SignSet, situation: Situation) -> usize {
+        fn admits<T: PartialEq>(list: &[T], value: T) -> bool {
+            list.is_empty() || list.contains(&value)
+        }
+        let holds = |&at: &usize| {
+            let (sign, _) = &self.signs[at];
+            admits(&sign.state, situation.state)
+                && admits(&sign.role, situation.role)
+                && admits(&sign.stage, situation.stage)
+                && sign.in_call.is_none_or(|it| it == situation.in_call)
+                && sign.in_kernel.is_none_or(|it| it == situation.in_kernel)
+                && sign.compiled.is_none_or(|it| Some(it) == situation.compiled)
+        };
+        allowed.iter_ones().find(holds).unwrap_or(self.signs.len() - 1)
+    }
+
+    /// The cause that a sign names.
+    pub fn cause_of(&self, sign: usize) -> &Cause {
+        &self.causes[self.signs[sign].1]
+    }
+
+    pub fn advice_of(&self, sign: usize) -> &str {
+        self.signs[sign].0.advice.as_ref().unwrap_or(&self.cause_of(sign).advice)
+    }
+
+    pub fn work(&self, section: &str) -> Option<&WorkRow> {
+        self.work_by_section.matching(section).next().map(|&at| &self.work[at])
+    }
+
+    /// The atrace category that records a kind of work.
+    pub fn category_of(&self, kind: Work) -> Option<&str> {
+        self.work.iter().filter(|row| row.kind == kind).find_map(|row| row.category.as_deref())
+    }
+
+    /// Whether a compiler filter leaves compiled code, if it is a known one.
+    pub fn is_compiled_by(&self, filter: &str) -> Option<bool> {
+        self.compiler_filters.get(filter).copied()
+    }
+
+    pub fn thread_kind(&self, name: &str, process: Option<&str>) -> Option<ThreadKind> {
+        let is_of = |wanted: &Pattern| process.is_none_or(|process| wanted.matches(process));
+        let mut rows = self.threads.matching(name);
+        rows.find(|(_, wanted)| wanted.as_ref().is_none_or(is_of)).map(|&(kind, _)| kind)
+    }
+}
+
+impl Cause {
+    pub fn is_unknown(&self) -> bool {
+        self.id == UNKNOWN_CAUSE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_builtin_rows_pass_what_a_users_must() {
+        let mut rows = CauseRows::builtin();
+        let unknown = rows.cause.extract_if(.., |it| it.get_ref().is_unknown()).collect();
+        let mut empty = CauseRows { cause: unknown, ..CauseRows::default() };
+        assert_eq!(empty.add(rows), Ok(()));
+    }
+
+    #[test]
+    fn every_cause_has_a_sign_and_a_row_in_the_manual() {
+        let (causes, manual) =
+            (Causes::new(CauseRows::builtin()), include_str!("../../docs/causes.md"));
+        for (at, cause) in causes.all().iter().enumerate() {
+            assert!(causes.signs.iter().any(|&(_, named)| named == at), "{}", cause.id);
+            let owner = cause.owner.map_or("", Owner::as_str);
+            assert!(manual.contains(&format!("| `{}` | {owner}", cause.id)), "{}", cause.id);
+        }
+    }
+}

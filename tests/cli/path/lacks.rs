@@ -1,0 +1,143 @@
+//! Traces that lack some of what the path is followed by.
+
+use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep};
+use amsa_fixtures::{
+    Device, EventKind, FtraceText, Launch, Logcat, Perfetto, Recording, ThreadId, Work, ms,
+};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
+use serde_json::Value;
+
+use crate::support::path::{assert_paths_add_up, cause, cause_ms, cold_start_with, time_of};
+use crate::support::{NOTES, analyze, analyze_recording, busy_cold_start, list, seeded};
+
+fn waiting() -> Recording {
+    cold_start_with([
+        Work::section(
+            "Sdk.init",
+            [Sleep(ms(60)), Run(ms(1)), Preempted(ms(20)), BinderCall(ms(40))],
+        ),
+        Work::section("inflate", [Run(ms(30))]),
+    ])
+}
+
+#[track_caller]
+fn path_with_note(recording: &Recording, note: &str) -> Value {
+    let launch = analyze_recording(recording).launches()[0].clone();
+    assert_paths_add_up(&launch);
+    assert!(list(&launch["notes"]).iter().any(|it| it["id"] == note), "{}", launch["notes"]);
+    assert!(list(&launch["findings"]).iter().all(|it| it["id"] != "main_thread_waits"));
+    launch["critical_path"].clone()
+}
+
+#[test]
+fn without_wakeups_a_wait_is_unknown_unless_binder_tells() {
+    let path = path_with_note(&waiting().without_wakeups(), "no_wakeups");
+    let unknown = &cause(&path, "unknown").unwrap()["sections"][0];
+    assert_eq!((&unknown["name"], time_of(unknown) / ms(1)), (&"Sdk.init".into(), 60));
+    assert_eq!(["sleep", "binder", "inflation"].map(|id| cause_ms(&path, id)), [0, 40, 30]);
+}
+
+#[test]
+fn without_scheduler_data_causes_are_by_sections_alone() {
+    let path = path_with_note(&waiting().without_kernel_events(), "no_scheduler_data");
+    assert_eq!(["sleep", "cpu", "inflation"].map(|id| cause_ms(&path, id)), [0, 0, 30]);
+    assert!(cause_ms(&path, "app_code") >= 120 && cause_ms(&path, "rendering") >= 12, "{path}");
+    assert!(list(&path["threads"]).iter().all(|it| it["running_ns"].is_null()));
+}
+
+#[test]
+fn without_binder_events_a_call_shows_by_who_answers_it() {
+    let is_binder = |kind: &EventKind| {
+        matches!(kind, EventKind::BinderTransaction { .. } | EventKind::BinderReceived { .. })
+    };
+    let analysis = analyze_recording(&waiting().without(|event| is_binder(&event.kind)));
+    let path = &analysis.launches()[0]["critical_path"];
+    assert_eq!(["sleep", "binder", "unknown"].map(|id| cause_ms(path, id)), [60, 40, 0]);
+}
+
+#[test]
+fn time_that_was_not_recorded_has_no_thread() {
+    let recording = cold_start_with([Work::section("Sdk.init", [Run(ms(200))])]);
+    let (begin, end) = recording.find_slice("Sdk.init").unwrap();
+    let [begin, end] = [begin, end].map(|at| recording.events[at].time);
+    let streams = [recording.clone().ending_at(begin + 1), recording.starting_at(end)];
+    let analysis = analyze(streams.map(|it| FtraceText::default().write(&it)).concat());
+    let path = &analysis.launches()[0]["critical_path"];
+    assert_paths_add_up(&analysis.launches()[0]);
+    assert!(path["threads"][0]["tid"].is_null(), "{path}");
+    assert!((195..=200).contains(&cause_ms(path, "unknown")), "{path}");
+}
+
+#[test]
+fn a_log_has_no_path() {
+    let recording = Device::new(34).launch(Launch::cold(NOTES).fully_drawn_after(ms(9))).record();
+    let launch = analyze(Logcat::default().write(&recording)).launches()[0].clone();
+    for key in ["critical_path", "to_fully_drawn"] {
+        assert_eq!(
+            (launch.get(key), &launch["basis"][key]["trust"]),
+            (Some(&Value::Null), &"unknown".into())
+        );
+    }
+}
+
+/// What can happen to one event.
+#[derive(Clone, Debug)]
+enum Harm {
+    Lost,
+    /// With the events after it.
+    RunLost(usize),
+    Moved(i64),
+    /// It takes the time of another.
+    Simultaneous(Index),
+    WrittenBy(Index),
+    Wakes(Index),
+}
+
+fn harm() -> impl Strategy<Value = Harm> {
+    prop_oneof![
+        Just(Harm::Lost),
+        (1..40_usize).prop_map(Harm::RunLost),
+        (-30_000..30_000_i64).prop_map(Harm::Moved),
+        any::<Index>().prop_map(Harm::Simultaneous),
+        any::<Index>().prop_map(Harm::WrittenBy),
+        any::<Index>().prop_map(Harm::Wakes),
+    ]
+}
+
+fn inflict(harm: Harm, place: Index, recording: &mut Recording) {
+    let (events, threads) = (&mut recording.events, recording.threads.len());
+    let at = place.index(events.len());
+    match harm {
+        Harm::Lost => drop(events.remove(at)),
+        Harm::RunLost(count) => drop(events.drain(at..(at + count).min(events.len() - 1))),
+        Harm::Moved(micros) => {
+            events[at].time = events[at].time.saturating_add_signed(micros * 1000)
+        }
+        Harm::Simultaneous(other) => events[at].time = events[other.index(events.len())].time,
+        Harm::WrittenBy(thread) => events[at].thread = ThreadId(thread.index(threads)),
+        Harm::Wakes(thread) => events[at].kind = EventKind::Waking(ThreadId(thread.index(threads))),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn the_sums_hold_on_a_damaged_trace(harms in vec((harm(), any::<Index>()), 1..25), is_text: bool) {
+        let nested = Work::on_worker("loader", [Work::wait_for_monitor("holder", [BinderCall(ms(2))])]);
+        let launch = busy_cold_start(NOTES).on_first_frame([nested]);
+        let mut recording = Device::new(34).launch(launch).launch(Launch::warm(NOTES)).record();
+        harms.into_iter().for_each(|(harm, place)| inflict(harm, place, &mut recording));
+        recording.sort();
+        let capture = match is_text {
+            true => FtraceText::default().write(&recording).into_bytes(),
+            false => Perfetto::default().write(&recording),
+        };
+        for launch in analyze(capture).launches() {
+            prop_assert_eq!(launch["critical_path"].is_null(), launch["duration_ns"].is_null());
+            assert_paths_add_up(launch);
+        }
+    }
+}
