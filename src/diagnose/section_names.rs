@@ -5,10 +5,10 @@ pub(super) fn stem(name: &str) -> &str {
     let is_number = |text: &str| {
         text.len() > 2 && text.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit())
     };
-    match (name.split_once(" (owner tid"), name.rsplit_once([' ', '#'])) {
-        (Some((lock, _)), _) => lock,
-        (_, Some((stem, number))) if is_number(number) => stem,
-        _ => name,
+    match name.rsplit_once([' ', '#']) {
+        Some((stem, number)) if is_number(number) => stem,
+        Some((stem, _)) => stem.strip_suffix(" (owner tid:").unwrap_or(name),
+        None => name,
     }
 }
 

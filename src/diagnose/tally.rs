@@ -4,11 +4,12 @@ use std::cmp::Reverse;
 use std::hash::Hash;
 
 use amsa_parsers::Time;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 /// For each key, how often it occurs and its time in all. The longest comes first.
 pub(super) fn tally<K: Ord + Hash>(items: impl Iterator<Item = (K, Time)>) -> Vec<(K, u64, Time)> {
-    let mut sums = HashMap::<K, (u64, Time)>::default();
+    let mut sums =
+        HashMap::<K, (u64, Time)>::with_capacity(items.size_hint().1.unwrap_or(0).min(64));
     for (key, time) in items {
         let sum = sums.entry(key).or_default();
         *sum = (sum.0 + 1, sum.1 + time);

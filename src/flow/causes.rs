@@ -7,17 +7,12 @@
 use std::collections::BTreeMap;
 
 use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
-use bitvec::BitArr;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
 use super::pattern::{Pattern, PatternMap};
-
-const MOST_SIGNS: usize = 256;
-
-/// Signs, by their positions in the table.
-pub(crate) type SignSet = BitArr!(for MOST_SIGNS, in u64);
+use super::sign_set::SignSet;
 
 /// What is wrong, and at which byte of its file.
 type Fault = (usize, String);
@@ -146,8 +141,9 @@ impl CauseRows {
             if self.position(id).is_none() {
                 let known: Vec<_> = self.cause.iter().map(|it| it.get_ref().id.as_str()).collect();
                 return Err((at, format!("`{id}` is no cause; there are {}", known.join(", "))));
-            } else if count > MOST_SIGNS {
-                let message = format!("there can be {MOST_SIGNS} signs in all, so merge some");
+            } else if count > SignSet::CAPACITY {
+                let message =
+                    format!("there can be {} signs in all, so merge some", SignSet::CAPACITY);
                 return Err((at, message));
             }
         }
@@ -197,14 +193,42 @@ impl NameCondition {
     /// The signs that this name allows.
     pub fn allowed_by(&self, name: &str) -> SignSet {
         let mut allowed = self.unset;
-        self.patterns.matching(name).for_each(|&sign| allowed.set(sign, true));
+        self.patterns.matching(name).for_each(|&sign| allowed.insert(sign));
         allowed
     }
 }
 
+/// One kind of condition on a value of which there are only a few.
+#[derive(Debug)]
+struct ValueCondition<T> {
+    allowed: Vec<(T, SignSet)>,
+    unset: SignSet,
+}
+
+impl<T: Copy + PartialEq> ValueCondition<T> {
+    fn of(signs: &[Sign], values: fn(&Sign) -> &[T]) -> Self {
+        let mut this =
+            Self { allowed: Vec::new(), unset: set_of(signs, |it| values(it).is_empty()) };
+        for &value in signs.iter().flat_map(values) {
+            if this.allowed.iter().all(|&(known, _)| known != value) {
+                let naming = set_of(signs, |sign| values(sign).contains(&value));
+                this.allowed.push((value, this.unset | naming));
+            }
+        }
+        this
+    }
+
+    fn allowed_by(&self, value: T) -> SignSet {
+        self.allowed
+            .iter()
+            .find(|(known, _)| *known == value)
+            .map_or(self.unset, |&(_, signs)| signs)
+    }
+}
+
 fn set_of(signs: &[Sign], holds: impl Fn(&Sign) -> bool) -> SignSet {
-    let mut set = SignSet::ZERO;
-    signs.iter().enumerate().filter(|(_, it)| holds(it)).for_each(|(at, _)| set.set(at, true));
+    let mut set = SignSet::default();
+    signs.iter().enumerate().filter(|(_, it)| holds(it)).for_each(|(at, _)| set.insert(at));
     set
 }
 
@@ -232,6 +256,12 @@ pub(crate) struct Causes {
     pub function: NameCondition,
     pub thread: NameCondition,
     pub process: NameCondition,
+    state: ValueCondition<State>,
+    role: ValueCondition<ThreadRole>,
+    stage: ValueCondition<Stage>,
+    in_call: ValueCondition<bool>,
+    in_kernel: ValueCondition<bool>,
+    compiled: ValueCondition<bool>,
     work: Vec<WorkRow>,
     work_by_section: PatternMap<usize>,
     threads: PatternMap<(ThreadKind, Option<Pattern>)>,
@@ -255,6 +285,12 @@ impl Causes {
             function: NameCondition::of(&signs, |sign| &sign.function),
             thread: NameCondition::of(&signs, |sign| &sign.thread),
             process: NameCondition::of(&signs, |sign| &sign.process),
+            state: ValueCondition::of(&signs, |sign| &sign.state),
+            role: ValueCondition::of(&signs, |sign| &sign.role),
+            stage: ValueCondition::of(&signs, |sign| &sign.stage),
+            in_call: ValueCondition::of(&signs, |sign| sign.in_call.as_slice()),
+            in_kernel: ValueCondition::of(&signs, |sign| sign.in_kernel.as_slice()),
+            compiled: ValueCondition::of(&signs, |sign| sign.compiled.as_slice()),
             signs: signs.into_iter().zip(positions).collect(),
             work_by_section: sections
                 .flat_map(|(at, all)| all.into_iter().map(move |it| (it, at)))
@@ -281,19 +317,15 @@ impl Causes {
     /// The position of the first sign among `allowed` whose other conditions hold too. The table's
     /// last sign sets none.
     pub fn first_sign(&self, allowed: SignSet, situation: Situation) -> usize {
-        fn admits<T: PartialEq>(list: &[T], value: T) -> bool {
-            list.is_empty() || list.contains(&value)
-        }
-        let holds = |&at: &usize| {
-            let (sign, _) = &self.signs[at];
-            admits(&sign.state, situation.state)
-                && admits(&sign.role, situation.role)
-                && admits(&sign.stage, situation.stage)
-                && sign.in_call.is_none_or(|it| it == situation.in_call)
-                && sign.in_kernel.is_none_or(|it| it == situation.in_kernel)
-                && sign.compiled.is_none_or(|it| Some(it) == situation.compiled)
-        };
-        allowed.iter_ones().find(holds).unwrap_or(self.signs.len() - 1)
+        let Situation { state, role, stage, in_call, in_kernel, compiled } = situation;
+        let holding = allowed
+            & self.state.allowed_by(state)
+            & self.role.allowed_by(role)
+            & self.stage.allowed_by(stage)
+            & self.in_call.allowed_by(in_call)
+            & self.in_kernel.allowed_by(in_kernel)
+            & compiled.map_or(self.compiled.unset, |it| self.compiled.allowed_by(it));
+        holding.first().unwrap_or(self.signs.len() - 1)
     }
 
     /// The cause that a sign names.

@@ -9,15 +9,17 @@ mod load;
 mod model;
 mod names;
 mod pattern;
+mod sign_set;
 mod table;
 pub(crate) mod view;
 
 pub(crate) use api::ApiRange;
-pub(crate) use causes::{Causes, SignSet, Situation, Stage, State, ThreadRole};
+pub(crate) use causes::{Causes, Situation, Stage, State, ThreadRole};
 pub(crate) use evidence::{Edge, Evidence, Role, Source};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use load::phases;
 pub(crate) use model::{Model, Row, RowId};
 pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
+pub(crate) use sign_set::SignSet;
 pub(crate) use table::{Boundary, Order, Phase, StartResult, Step};

@@ -5,6 +5,7 @@ use amsa_reports::answer::Race;
 use serde::{Deserialize, Serialize};
 
 use super::causes::CauseRows;
+use super::pattern::begins_with;
 use super::table::Table;
 use super::{ApiRange, Causes, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
 
@@ -129,7 +130,7 @@ impl Model {
     pub fn candidates(&self, text: &[u8]) -> impl Iterator<Item = Row<'_>> {
         let ids = text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
         let rows = ids.iter().map(|&id| self.row(id));
-        rows.filter(move |row| text.starts_with(row.evidence.pattern.prefix().as_bytes()))
+        rows.filter(move |row| begins_with(text, row.evidence.pattern.prefix()))
     }
 
     /// The first row that `text` from `source` matches, and what it says.
@@ -141,12 +142,10 @@ impl Model {
 
     /// Whether a slice of this name is worth keeping from a whole trace.
     pub fn is_landmark(&self, name: &[u8]) -> bool {
-        // Nearly all names differ within a few bytes, sooner than a call of `memcmp` would begin.
-        let begins_with = |prefix: &String| {
-            name.len() >= prefix.len() && prefix.bytes().zip(name).all(|(own, &its)| own == its)
-        };
         name.first().is_some_and(|&first| {
-            self.landmark_prefixes[usize::from(first)].iter().any(begins_with)
+            self.landmark_prefixes[usize::from(first)]
+                .iter()
+                .any(|prefix| begins_with(name, prefix))
         })
     }
 }

@@ -110,13 +110,20 @@ impl Pattern {
         &self.prefix
     }
 
+    /// The byte that every match ends in, if there is one.
+    fn last_byte(&self) -> Option<u8> {
+        let Rest::Template(holes) = &self.rest else { return None };
+        holes.last().map_or(&self.prefix, |(_, literal)| literal).bytes().next_back()
+    }
+
     pub fn matches(&self, text: &str) -> bool {
         self.read(text).is_some()
     }
 
     /// What `text` says, if it matches.
     pub fn read(&self, text: &str) -> Option<Facts> {
-        let mut rest = text.strip_prefix(&self.prefix)?;
+        let mut rest =
+            text.get(self.prefix.len()..).filter(|_| begins_with(text.as_bytes(), &self.prefix))?;
         let mut facts = Facts::default();
         match &self.rest {
             Rest::Regex(regex) => {
@@ -132,9 +139,10 @@ impl Pattern {
                 for (index, (field, literal)) in holes.iter().enumerate() {
                     let value;
                     (value, rest) = if index + 1 == holes.len() {
-                        (rest.strip_suffix(literal)?, "")
+                        (without_suffix(rest, literal)?, "")
                     } else {
-                        rest.split_once(literal)?
+                        // Most texts lack it, which `contains` tells with no search to set up.
+                        rest.contains(literal).then(|| rest.split_once(literal))??
                     };
                     if let Some(field) = field {
                         facts.set(*field, value);
@@ -149,12 +157,22 @@ impl Pattern {
     }
 }
 
+/// Nearly all texts differ within a few bytes, sooner than a call of `memcmp` would begin.
+pub(super) fn begins_with(text: &[u8], prefix: &str) -> bool {
+    text.len() >= prefix.len() && prefix.bytes().zip(text).all(|(own, &its)| own == its)
+}
+
+fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
+    let (rest, end) = text.split_at_checked(text.len().checked_sub(suffix.len())?)?;
+    begins_with(end.as_bytes(), suffix).then_some(rest)
+}
+
 /// Many patterns, each with a value, indexed so that a text is held against only a few.
 #[derive(Debug)]
 pub(crate) struct PatternMap<T> {
     entries: Vec<(Pattern, T)>,
-    /// For each first byte, the entries that can begin with it.
-    by_first_byte: Vec<Vec<usize>>,
+    /// For each first byte, the entries that can begin with it, and the byte that they must end in.
+    by_first_byte: Vec<Vec<(usize, Option<u8>)>>,
 }
 
 impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
@@ -163,7 +181,7 @@ impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
         let mut by_first_byte = vec![Vec::new(); 256];
         for (index, (pattern, _)) in entries.iter().enumerate() {
             for byte in pattern.prefix.bytes().next().map_or(0..=255, |first| first..=first) {
-                by_first_byte[usize::from(byte)].push(index);
+                by_first_byte[usize::from(byte)].push((index, pattern.last_byte()));
             }
         }
         Self { entries, by_first_byte }
@@ -174,7 +192,9 @@ impl<T> PatternMap<T> {
     /// The values of the patterns that `text` matches, in the order that they were given.
     pub fn matching(&self, text: &str) -> impl Iterator<Item = &T> {
         let first = text.bytes().next().unwrap_or_default();
-        let candidates = self.by_first_byte[usize::from(first)].iter().map(|&at| &self.entries[at]);
+        let candidates = self.by_first_byte[usize::from(first)].iter();
+        let may_end = move |last: Option<u8>| last.is_none() || last == text.bytes().next_back();
+        let candidates = candidates.filter(move |it| may_end(it.1)).map(|it| &self.entries[it.0]);
         candidates.filter(move |(pattern, _)| pattern.matches(text)).map(|(_, value)| value)
     }
 }

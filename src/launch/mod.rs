@@ -101,7 +101,9 @@ pub(crate) fn read<'m>(
     let model = cabinet.model;
     let mut found = match capture.kind {
         Kind::Perfetto | Kind::Systrace => {
-            let trace = Trace::survey(capture, &|name| model.is_landmark(name))?;
+            let survey = || Trace::survey(capture, &|name| model.is_landmark(name));
+            // The first trace has the table of causes read beside its survey, and not after it.
+            let trace = rayon::join(survey, || model.causes()).0?;
             let launches = trace::find(cabinet, &trace, input);
             match evidence::log::with_selection(model, |selection| trace.log(selection)) {
                 Some(log) => with_recorded_log(cabinet, launches, &log, input)?,

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use super::ftrace::{is_in_interrupt, thread_state};
 use super::wire::{self, Value, fields};
-use crate::trace::event::{Event, Origin};
 use crate::trace::index::Lane;
-use crate::trace::{KernelEventKind, Waker, WindowBuilder};
+use crate::trace::{KernelEventKind, Pid, Waker, WindowBuilder};
 use crate::{Span, Time};
 
 const SWITCH_TIMES: usize = 1;
@@ -71,22 +70,41 @@ impl<'a> CompactSched<'a> {
     }
 
     pub fn decode(&self, Lane { cpu, clock_offset }: Lane, window: &mut WindowBuilder) {
-        let end = window.span().end;
+        let Span { begin, end } = window.span();
         let times = |field| self.times(field, clock_offset).take_while(move |&time| time <= end);
         let names: Vec<_> = fields(self.message).all(NAME_TABLE).map(Value::bytes).collect();
         let mut name_indices = self.column(SWITCH_NEXT_NAMES);
         let switches = self.column(SWITCH_STATES).zip(self.column(SWITCH_NEXT_TIDS));
+        let mut add = |time, state, next: u64| {
+            let kind = KernelEventKind::Switch { left_as: thread_state(state), next: next as Pid };
+            window.add_compact(time, cpu, kind);
+        };
+        // Of the switches before the window, only the last tells anything. And only a thread's
+        // latest name is kept, so each name is given once for as long as one thread bears it.
+        let (mut earlier, mut bearers, mut named) = (None, vec![None; names.len()], Vec::new());
         for (time, (state, next)) in times(SWITCH_TIMES).zip(switches) {
-            let name = name_indices.next().and_then(|index| names.get(index as usize).copied());
-            let (left_as, next_name) = (thread_state(state), name.unwrap_or_default());
-            let switch = Event::Switch { left_as, next: next as i32, next_name };
-            window.add(Origin { time, cpu, tid: None }, switch);
+            let name = name_indices.next().map_or(usize::MAX, |index| index as usize);
+            if time < begin {
+                earlier = Some((time, state, next));
+                continue;
+            }
+            add(time, state, next);
+            if let Some(bearer) = bearers.get_mut(name) {
+                named.extend(bearer.replace((next, time, name)).filter(|it| it.0 != next));
+            }
+        }
+        earlier.into_iter().for_each(|(time, state, next)| add(time, state, next));
+        for (tid, time, name) in named.into_iter().chain(bearers.into_iter().flatten()) {
+            window.name_thread(tid as Pid, time, names[name]);
         }
         let mut flags = self.column(WAKING_FLAGS);
         for (time, woken) in times(WAKING_TIMES).zip(self.column(WAKING_TIDS)) {
-            let by = Waker::of(flags.next().map(is_in_interrupt));
-            let wake = KernelEventKind::Wake { woken: woken as i32, by };
-            window.add(Origin { time, cpu, tid: None }, Event::Plain(wake));
+            let flags = flags.next();
+            if time >= begin {
+                let by = Waker::of(flags.map(is_in_interrupt));
+                let wake = KernelEventKind::Wake { woken: woken as i32, by };
+                window.add_compact(time, cpu, wake);
+            }
         }
     }
 }

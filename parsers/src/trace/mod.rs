@@ -126,7 +126,9 @@ impl Trace {
             }
         };
         let mut builder = WindowBuilder::new(span, detail);
-        if chunks.iter().map(|chunk| chunk.range.len()).sum::<usize>() < SMALLEST_SHARED {
+        let bytes = chunks.iter().map(|chunk| chunk.range.len()).sum();
+        builder.reserve(bytes);
+        if bytes < SMALLEST_SHARED {
             add(chunks, &mut builder);
             return builder;
         }

@@ -21,8 +21,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
     let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
     let process_of = |tid| threads.process_of(tid).unwrap_or(tid);
 
-    let by_process = inquiry.cpu_times(|_| true).map(|(tid, time)| (process_of(tid), time));
-    let by_process = tally(by_process.filter(|&(_, time)| time > Time::ZERO));
+    let by_process = tally(inquiry.cpu_times.iter().map(|(&tid, &time)| (process_of(tid), time)));
     let named = by_process
         .iter()
         .filter_map(|&(pid, _, time)| Some((pid, subject.process_name(pid)?, time.nanos())));

@@ -1,12 +1,13 @@
 //! What the rules look at, and what they have found.
 
-use amsa_parsers::trace::{Pid, ThreadState};
+use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Finding, Launch, Nanos, Path};
+use foldhash::HashMap;
 
 use crate::diagnose::path::{self, Part};
 use crate::diagnose::tally::tally;
-use crate::diagnose::threads::Threads;
+use crate::diagnose::threads::{Threads, cpu_times};
 use crate::units::ToNanos;
 
 pub(crate) struct Inquiry<'i, 'a> {
@@ -16,6 +17,8 @@ pub(crate) struct Inquiry<'i, 'a> {
     /// The critical path, as it is and added up.
     pub(super) parts: &'i [Part<'a>],
     pub(super) path: &'i Path,
+    /// How long each thread of the device ran, on the path or beside it.
+    pub(super) cpu_times: HashMap<Pid, Time>,
     pub(super) findings: Vec<Finding>,
 }
 
@@ -30,7 +33,9 @@ impl<'i, 'a> Inquiry<'i, 'a> {
         parts: &'i [Part<'a>],
         path: &'i Path,
     ) -> Self {
-        Self { launch, threads, span: threads.subject.span, parts, path, findings: Vec::new() }
+        let span = threads.subject.span;
+        let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
+        Self { launch, threads, span, parts, path, cpu_times, findings: Vec::new() }
     }
 
     pub(super) fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
@@ -78,17 +83,9 @@ impl<'i, 'a> Inquiry<'i, 'a> {
         100.0 * time.share_of(self.span.duration().nanos())
     }
 
-    /// How long each thread of the device ran during the launch, on the path or beside it.
-    pub(super) fn cpu_times(
-        &self,
-        counts: impl Fn(Pid) -> bool,
-    ) -> impl Iterator<Item = (Pid, Time)> {
-        let threads = self.threads.timelines().filter(move |&(tid, _)| counts(tid));
-        threads.map(|(tid, it)| (tid, it.time(self.span, |it| it.state == ThreadState::Running)))
-    }
-
+    /// How long the threads ran that pass a test.
     pub(super) fn cpu_time(&self, counts: impl Fn(Pid) -> bool) -> Nanos {
-        self.cpu_times(counts).map(|(_, time)| time.nanos()).sum()
+        self.cpu_times.iter().filter(|&(&tid, _)| counts(tid)).map(|(_, time)| time.nanos()).sum()
     }
 }
 

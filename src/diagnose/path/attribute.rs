@@ -120,7 +120,8 @@ impl<'t, 'a> Attributor<'t, 'a> {
     ) -> Context<'a> {
         let threads = self.threads;
         let is_app = threads.identity(tid).role != ThreadRole::System;
-        let signs = section.map_or(SignSet::ZERO, |section| self.signs_of_slice(section, is_app));
+        let signs =
+            section.map_or(SignSet::default(), |section| self.signs_of_slice(section, is_app));
         let setting = &mut context.setting;
         if !is_app {
             context.system_sections |= signs;

@@ -6,16 +6,20 @@ use std::collections::BTreeMap;
 use amsa_parsers::Time;
 use amsa_reports::answer::{Cause, CauseTimes, Path, PathSection, PathThread, Place};
 use amsa_reports::text::shortened;
+use foldhash::{HashMap, HashMapExt};
 
-use super::attribute::Part;
+use super::attribute::{Part, Setting};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::Threads;
 use crate::flow::{State, ThreadRole};
 use crate::units::ToNanos;
 
 const MOST_SECTIONS: usize = 20;
-const MOST_PLACES: usize = 5;
+const MOST_PLACES: usize = 3;
 const MOST_THREADS_OF_A_CAUSE: usize = 5;
+
+/// A section or a place with less of its cause's time is left out.
+const LEAST_SHARE: f64 = 0.005;
 
 pub(crate) fn cause_times<'a>(
     threads: &Threads<'_>,
@@ -29,6 +33,7 @@ pub(crate) fn cause_times<'a>(
 }
 
 pub(crate) fn summarise<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Path {
+    let parts = &merged(threads, parts);
     let mut by_cause = BTreeMap::<_, Vec<_>>::new();
     for part in parts {
         by_cause.entry(threads.causes.cause_of(part.sign).id.as_str()).or_default().push(part);
@@ -38,28 +43,50 @@ pub(crate) fn summarise<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Path {
     Path { causes, threads: by_thread(threads, &Vec::from_iter(parts), usize::MAX) }
 }
 
+/// Joins the parts that differ only in when they were, so that names are compared far less often.
+/// Only the lengths of the spans mean anything afterwards.
+fn merged<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Vec<Part<'a>> {
+    let name = |section: Option<usize>| section.map_or(0, |it| threads.slice(it).name.index() + 1);
+    // The window holds each name once, so its address stands for it.
+    let address = |name: Option<&str>| name.map_or(0, |it| it.as_ptr().addr());
+    let mut alike = HashMap::<_, Part<'a>>::with_capacity(parts.len() / 4);
+    for part in parts {
+        let Setting { app, in_call, in_kernel, function, interface } = part.setting;
+        let (app_tid, app_section) = app.unwrap_or_default();
+        let kind = (part.sign as u8, part.state as u8, in_call, in_kernel);
+        let threads = (part.tid.unwrap_or(-1), app_tid);
+        let names = (name(part.section), name(app_section), address(function), address(interface));
+        let entry = alike.entry((kind, threads, names));
+        entry.and_modify(|sum| sum.span.end += part.span.duration()).or_insert(*part);
+    }
+    alike.into_values().collect()
+}
+
 /// Of some parts, at least one, that share a cause.
 fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
     let timed = || parts.iter().map(|&part| (part, part.span.duration()));
     let (sign, ..) = tally(timed().map(|(part, time)| (part.sign, time)))[0];
     let kind = threads.causes.cause_of(sign);
+    let duration_ns = timed().map(|(_, time)| time).sum::<Time>().nanos();
+    let is_telling = |time: Time| time.nanos().share_of(duration_ns) >= LEAST_SHARE;
     let sections = tally(timed().filter_map(|(part, time)| {
         Some(((threads.section_name(part.section?), threads.identity(part.tid?).name), time))
     }));
-    let sections =
-        sections.into_iter().take(MOST_SECTIONS).map(|((name, thread), _, time)| PathSection {
+    let sections = sections.into_iter().take_while(|it| is_telling(it.2)).take(MOST_SECTIONS).map(
+        |((name, thread), _, time)| PathSection {
             name: name.to_owned(),
             thread: thread.map(str::to_owned),
             duration_ns: time.nanos(),
-        });
+        },
+    );
     let places =
         tally(timed().filter_map(|(part, time)| Some((Whereabouts::of(threads, part)?, time))));
-    let places = places.into_iter().take(MOST_PLACES);
+    let places = places.into_iter().take_while(|it| is_telling(it.2)).take(MOST_PLACES);
     Cause {
         id: kind.id.clone(),
         title: kind.title.clone(),
         owner: kind.owner,
-        duration_ns: timed().map(|(_, time)| time).sum::<Time>().nanos(),
+        duration_ns,
         advice: threads.causes.advice_of(sign).to_owned(),
         places: places
             .map(|(it, _, time)| Place { name: it.in_words(), duration_ns: time.nanos() })

@@ -17,12 +17,15 @@ pub(crate) struct Call<'a> {
     served: Option<(Pid, Time)>,
 }
 
-/// The two-way calls that `tid` begins, in order.
+/// The two-way calls that `tid` begins until the launch ends, in order.
 pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid) -> Vec<Call<'a>> {
     let mut calls: Vec<Call<'a>> = Vec::new();
     // A thread that waits for a reply can be called back, and call out again from there.
     let (mut open, mut calls_back) = (Vec::new(), Vec::new());
     for event in threads.subject.window.kernel_events() {
+        if open.is_empty() && event.time > threads.subject.span.end {
+            break;
+        }
         let is_own = event.tid == Some(tid);
         let waiting = open.last().and_then(|&index: &usize| calls.get_mut(index));
         match (event.kind, waiting) {

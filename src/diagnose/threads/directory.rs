@@ -3,25 +3,27 @@
 use std::cell::OnceCell;
 
 use amsa_parsers::Span;
-use amsa_parsers::trace::{KernelEventKind, NameId, Pid, Slice, SliceKind};
+use amsa_parsers::trace::{NameId, Pid, Slice, SliceKind};
 use foldhash::HashMap;
 
-use super::schedule::{self, KernelFunction, Timeline};
+use super::schedule::{KernelFunction, Schedule, Timeline};
 use super::sections::Sections;
 use crate::diagnose::section_names;
 use crate::diagnose::subject::Subject;
 use crate::flow::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
 
-/// A launch touches few of them, so all but the timelines are worked out when first asked for.
+/// A launch touches few of them, so each is worked out when first asked for.
 pub(crate) struct Threads<'a> {
     pub subject: &'a Subject<'a>,
     pub causes: &'a Causes,
     package: Option<String>,
+    schedule: Schedule<'a>,
     all: HashMap<Pid, Thread<'a>>,
     /// Stands for a thread of which the window holds nothing.
     unseen: Thread<'a>,
     /// By the position of a name.
     work: Vec<Option<&'a WorkRow>>,
+    section_names: Vec<OnceCell<&'a str>>,
     /// The slices of any process that show known work, but for those inside one of the same kind.
     known_work: Vec<(Work, &'a Slice)>,
     zygote: Option<Pid>,
@@ -29,7 +31,7 @@ pub(crate) struct Threads<'a> {
 
 #[derive(Default)]
 struct Thread<'a> {
-    timeline: Timeline,
+    timeline: OnceCell<Timeline>,
     /// Positions among the window's slices.
     slices: Vec<usize>,
     /// The process of the app's thread that made it.
@@ -49,24 +51,25 @@ pub(crate) struct Identity<'a> {
 impl<'a> Threads<'a> {
     pub fn of(subject: &'a Subject<'a>, package: Option<String>) -> Self {
         let (window, causes) = (subject.window, subject.model.causes());
-        let timelines = schedule::timelines(window.kernel_events()).into_iter();
-        let mut all: HashMap<_, _> = timelines
-            .map(|(tid, timeline)| (tid, Thread { timeline, ..Thread::default() }))
-            .collect();
-        for (position, slice) in window.slices().iter().enumerate() {
-            if slice.kind == SliceKind::Thread {
-                all.entry(slice.tid).or_default().slices.push(position);
-            }
+        let schedule = Schedule::of(window.kernel_events());
+        let mut all: HashMap<_, _> = schedule.tids().map(|tid| (tid, Thread::default())).collect();
+        let mut positions = 0..;
+        for run in window.slices().chunk_by(|a, b| a.tid == b.tid) {
+            let own = run.iter().zip(&mut positions).filter(|(it, _)| it.kind == SliceKind::Thread);
+            all.entry(run[0].tid).or_default().slices.extend(own.map(|(_, position)| position));
         }
         let work = window.names().iter().map(|name| causes.work(name)).collect();
-        let zygote = subject.app_pids.last().and_then(|pid| all.get(pid)?.timeline.creator);
+        let zygote =
+            schedule.births.iter().find(|it| subject.app_pids.contains(&it.0)).map(|it| it.1);
         let mut this = Self {
             subject,
             causes,
             package,
+            schedule,
             all,
             unseen: Thread::default(),
             work,
+            section_names: vec![OnceCell::new(); window.names().iter().len()],
             known_work: Vec::new(),
             zygote,
         };
@@ -108,9 +111,8 @@ impl<'a> Threads<'a> {
 
     /// A short-lived thread may be gone before the recorder asks for its process.
     fn inherit_processes(&mut self) {
-        for event in self.subject.window.kernel_events() {
-            if let KernelEventKind::Birth { born } = event.kind
-                && let Some(pid) = event.tid.and_then(|tid| self.process_of(tid))
+        for &(born, creator) in &self.schedule.births {
+            if let Some(pid) = self.process_of(creator)
                 && self.subject.app_pids.contains(&pid)
                 && let Some(thread) = self.all.get_mut(&born)
             {
@@ -123,12 +125,8 @@ impl<'a> Threads<'a> {
         self.all.get(&tid).unwrap_or(&self.unseen)
     }
 
-    pub fn timelines(&self) -> impl Iterator<Item = (Pid, &Timeline)> {
-        self.all.iter().map(|(&tid, thread)| (tid, &thread.timeline))
-    }
-
     pub fn timeline(&self, tid: Pid) -> &Timeline {
-        &self.thread(tid).timeline
+        self.thread(tid).timeline.get_or_init(|| self.schedule.timeline(tid))
     }
 
     pub fn sections(&self, tid: Pid) -> &Sections {
@@ -190,7 +188,8 @@ impl<'a> Threads<'a> {
     pub fn section_name(&self, position: usize) -> &'a str {
         let name = self.slice(position).name;
         let renamed = self.work[name.index()].and_then(|row| row.rename.as_deref());
-        renamed.unwrap_or_else(|| section_names::stem(self.subject.window.name(name)))
+        let stem = || section_names::stem(self.subject.window.name(name));
+        self.section_names[name.index()].get_or_init(|| renamed.unwrap_or_else(stem))
     }
 
     pub fn function_name(&self, function: KernelFunction) -> &'a str {

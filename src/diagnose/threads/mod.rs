@@ -6,5 +6,5 @@ mod schedule;
 mod sections;
 
 pub(super) use directory::{Identity, Threads};
-pub(super) use schedule::{KernelFunction, Stretch, Timeline, Wake};
+pub(super) use schedule::{KernelFunction, Stretch, Timeline, Wake, cpu_times};
 pub(super) use sections::NamedSections;

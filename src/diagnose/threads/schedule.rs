@@ -67,8 +67,7 @@ impl Stretch {
 #[derive(Debug, Clone)]
 pub(crate) struct Timeline {
     stretches: Vec<Stretch>,
-    /// The thread that made it, if that was seen. It then ends the first stretch.
-    pub creator: Option<Pid>,
+    /// Its making was seen, which then ends the first stretch.
     is_born: bool,
     has_sent_call: bool,
     /// A wake-up can come while its target is still on the way to sleep.
@@ -79,7 +78,6 @@ impl Default for Timeline {
     fn default() -> Self {
         Self {
             stretches: vec![Stretch::new(Time::MIN, ThreadState::Sleeping, 0)],
-            creator: None,
             is_born: false,
             has_sent_call: false,
             early_wake: None,
@@ -87,48 +85,117 @@ impl Default for Timeline {
     }
 }
 
-/// The timelines of all threads but the idle one.
-pub(super) fn timelines(events: &[KernelEvent]) -> HashMap<Pid, Timeline> {
-    let mut all = HashMap::<Pid, Timeline>::default();
-    let mut transactions = HashMap::default();
-    for (order, event) in events.iter().enumerate() {
-        let KernelEvent { time, cpu, tid, .. } = *event;
-        let wake = |by| Wake { time, order, by, tid, is_binder: false };
-        let mut with = |tid: Option<Pid>, change: &mut dyn FnMut(&mut Timeline)| {
-            if let Some(tid) = tid.filter(|&tid| tid != 0) {
-                change(all.entry(tid).or_default());
+/// The events of a window, sorted by the threads that they are about.
+pub(super) struct Schedule<'a> {
+    events: &'a [KernelEvent],
+    /// Positions among the events. The idle thread has none.
+    by_thread: HashMap<Pid, Vec<u32>>,
+    /// Where each binder transaction was sent.
+    sends: HashMap<i32, usize>,
+    /// Each new thread and its creator, in order.
+    pub births: Vec<(Pid, Pid)>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn of(events: &'a [KernelEvent]) -> Self {
+        let (mut by_thread, mut sends) = (HashMap::<_, Vec<_>>::default(), HashMap::default());
+        let mut births = Vec::new();
+        for (position, event) in (0..).zip(events) {
+            let about = match event.kind {
+                KernelEventKind::Switch { next, .. } => {
+                    [event.tid.filter(|&it| it != next), Some(next)]
+                }
+                KernelEventKind::Birth { born } => {
+                    births.extend(event.tid.map(|creator| (born, creator)));
+                    [Some(born), None]
+                }
+                KernelEventKind::Wake { woken: tid, .. }
+                | KernelEventKind::BlockedReason { blocked: tid, .. }
+                | KernelEventKind::BlockedIn { blocked: tid, .. } => [Some(tid), None],
+                KernelEventKind::BinderSend { id, .. } => {
+                    sends.insert(id, position as usize);
+                    [event.tid, None]
+                }
+                _ => [event.tid, None],
+            };
+            for tid in about.into_iter().flatten().filter(|&tid| tid != 0) {
+                by_thread.entry(tid).or_insert_with(|| Vec::with_capacity(64)).push(position);
             }
-        };
-        match event.kind {
-            KernelEventKind::Switch { left_as, next } => {
-                with(tid, &mut |it| it.leave_cpu(Stretch::new(time, left_as, cpu)));
-                with(Some(next), &mut |it| it.get_cpu(time, cpu));
+        }
+        Self { events, by_thread, sends, births }
+    }
+
+    pub fn tids(&self) -> impl Iterator<Item = Pid> {
+        self.by_thread.keys().copied()
+    }
+
+    pub fn timeline(&self, tid: Pid) -> Timeline {
+        let positions = self.by_thread.get(&tid).map_or(&[][..], Vec::as_slice);
+        let mut timeline = Timeline::default();
+        timeline.stretches.reserve(positions.len());
+        positions.iter().for_each(|&position| self.apply(position as usize, tid, &mut timeline));
+        timeline
+    }
+
+    fn wake(&self, order: usize, by: Waker) -> Wake {
+        let KernelEvent { time, tid, .. } = self.events[order];
+        Wake { time, order, by, tid, is_binder: false }
+    }
+
+    fn apply(&self, position: usize, tid: Pid, timeline: &mut Timeline) {
+        let KernelEvent { time, cpu, kind, .. } = self.events[position];
+        match kind {
+            KernelEventKind::Switch { next, .. } if next == tid => timeline.get_cpu(time, cpu),
+            KernelEventKind::Switch { left_as, .. } => {
+                timeline.leave_cpu(Stretch::new(time, left_as, cpu));
             }
-            KernelEventKind::Wake { woken, by } => with(Some(woken), &mut |it| it.wake(wake(by))),
-            KernelEventKind::Birth { born } => with(Some(born), &mut |it| {
-                *it = Timeline { creator: tid, is_born: true, ..Timeline::default() };
-                it.wake(wake(Waker::Thread));
-            }),
-            KernelEventKind::BlockedReason { blocked, io_wait } => with(Some(blocked), &mut |it| {
-                it.amend(Stretch::is_blocked, |block| block.io_wait = Some(io_wait));
-            }),
-            KernelEventKind::BlockedIn { blocked, function } => with(Some(blocked), &mut |it| {
+            KernelEventKind::Wake { by, .. } => timeline.wake(self.wake(position, by)),
+            KernelEventKind::Birth { .. } => {
+                *timeline = Timeline { is_born: true, ..Timeline::default() };
+                timeline.wake(self.wake(position, Waker::Thread));
+            }
+            KernelEventKind::BlockedReason { io_wait, .. } => {
+                timeline.amend(Stretch::is_blocked, |block| block.io_wait = Some(io_wait));
+            }
+            KernelEventKind::BlockedIn { function, .. } => {
                 let function = Some(KernelFunction::Named(function));
-                it.amend(Stretch::is_blocked, |block| block.function = function);
-            }),
-            KernelEventKind::ControlGroupMove => with(tid, &mut |it| it.move_control_group(time)),
-            KernelEventKind::BinderSend { id, reply, one_way, .. } => {
-                transactions.insert(id, (Wake { is_binder: true, ..wake(Waker::Thread) }, reply));
-                with(tid, &mut |it| it.has_sent_call |= !reply && !one_way);
+                timeline.amend(Stretch::is_blocked, |block| block.function = function);
+            }
+            KernelEventKind::ControlGroupMove => timeline.move_control_group(time),
+            KernelEventKind::BinderSend { reply, one_way, .. } => {
+                timeline.has_sent_call |= !reply && !one_way;
             }
             KernelEventKind::BinderReceive { id } => {
-                let sent = transactions.remove(&id);
-                with(tid, &mut |it| it.receive(sent));
+                timeline.receive(self.sends.get(&id).map(|&sent| {
+                    let kind = self.events[sent].kind;
+                    let is_reply = matches!(kind, KernelEventKind::BinderSend { reply: true, .. });
+                    (Wake { is_binder: true, ..self.wake(sent, Waker::Thread) }, is_reply)
+                }));
             }
             _ => {}
         }
     }
-    all
+}
+
+/// How long each thread ran in `span`. The idle thread is left out.
+pub(crate) fn cpu_times(events: &[KernelEvent], span: Span) -> HashMap<Pid, Time> {
+    let mut holders = HashMap::<u32, (Pid, Time)>::default();
+    let mut times = HashMap::<Pid, Time>::default();
+    let mut credit = |(tid, since), until| {
+        let time = Span::new(since, until).intersection(span).duration();
+        if tid != 0 && time > Time::ZERO {
+            *times.entry(tid).or_default() += time;
+        }
+    };
+    for event in events.iter().take_while(|event| event.time < span.end) {
+        if let KernelEventKind::Switch { next, .. } = event.kind
+            && let Some(holder) = holders.insert(event.cpu, (next, event.time))
+        {
+            credit(holder, event.time);
+        }
+    }
+    holders.into_values().for_each(|holder| credit(holder, span.end));
+    times
 }
 
 impl Timeline {
@@ -228,7 +295,8 @@ impl Timeline {
     }
 
     pub fn time(&self, span: Span, counts: impl Fn(&Stretch) -> bool) -> Time {
-        self.during(span).filter(counts).map(|it| it.span.duration()).sum()
+        let counted = self.overlapping(span).iter().filter(|it| counts(it));
+        counted.map(|it| it.span.intersection(span).duration()).sum()
     }
 
     pub fn times(&self, span: Span) -> ThreadTimes {

@@ -5,7 +5,6 @@ use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
 /// One thread's slices, and its time cut into what each has to itself.
-#[derive(Default)]
 pub(crate) struct Sections {
     nodes: Vec<Node>,
     /// In order, each with the node of the innermost slice that was open.
@@ -33,7 +32,9 @@ pub(crate) struct Total<'a> {
 impl Sections {
     /// Of the slices at `positions`. One that never ends is taken to last until `horizon`.
     pub(super) fn of(slices: &[Slice], positions: &[usize], horizon: Time) -> Self {
-        let mut this = Self::default();
+        let (nodes, pieces) =
+            (Vec::with_capacity(positions.len()), Vec::with_capacity(2 * positions.len()));
+        let mut this = Self { nodes, pieces };
         let (mut open, mut since) = (Vec::<usize>::new(), Time::MIN);
         for &position in positions {
             let slice = &slices[position];

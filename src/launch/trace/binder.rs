@@ -31,7 +31,10 @@ pub(super) fn steps<'m>(
     let Some(system) = own.iter().find(|it| it.is_by_system()).and_then(|it| it.pid) else {
         return Vec::new();
     };
-    let calls = calls(window.kernel_events(), |to_pid| to_pid == system || Some(to_pid) == app);
+    let events = window.kernel_events();
+    let last_step = own.iter().filter(|it| !it.is(Role::FullyDrawn)).map(Sighting::time).max();
+    let events = &events[..events.partition_point(|it| Some(it.time) <= last_step)];
+    let calls = calls(events, |to_pid| to_pid == system || Some(to_pid) == app);
     let owner = |tid| window.owner(tid).or_else(|| scene.trace.processes().owner(tid));
     let first =
         |role| own.iter().filter(|it| it.is(role) && it.pid == app).map(Sighting::time).min();

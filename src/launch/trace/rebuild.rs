@@ -18,7 +18,7 @@ use crate::units::ToNanos;
 const MARGIN: Time = Time::from_millis(20);
 
 /// Decoded after a report of being fully drawn, for the frame that follows it.
-const REPORT_TO_FRAME: Time = Time::from_millis(60);
+const REPORT_TO_FRAME: Time = Time::from_millis(35);
 
 /// No launch's steps go on for longer, whatever the system took to close it.
 const LONGEST_DECODED: Time = Time::from_secs(120);
@@ -45,7 +45,8 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     let furthest = crowded_from.min(span.begin + LONGEST_DECODED);
     let start = span.begin;
     let reaching = |time: Time| Span::new(start - MARGIN, time.min(furthest) + MARGIN);
-    let report = display_times::likely_report(scene, index).map(|time| time + REPORT_TO_FRAME);
+    let report =
+        display_times::likely_report(scene, index).map(|time| time + REPORT_TO_FRAME - MARGIN);
     let mut decoded_span = reaching(span.end.max(report.unwrap_or(span.end)));
     let mut window = scene.trace.window(decoded_span, Detail::Everything);
     let decoded = evidence::trace::sightings(scene.model, &window);

@@ -6,7 +6,7 @@ use amsa_fixtures::{Launch, Work, ms, us};
 use serde_json::Value;
 
 use super::{Project, assert_near, assert_refused, cold_starts, each};
-use crate::support::NOTES;
+use crate::support::{NOTES, list};
 
 /// The candidate inflates for 20 ms more, and then waits 50 ms more for a worker.
 fn project() -> Project {
@@ -26,9 +26,10 @@ fn project() -> Project {
 }
 
 fn moved(comparison: &Value) -> Vec<&str> {
-    let changes = comparison["causes"].as_array().unwrap().iter();
-    let moved = changes.filter(|it| it["change_ms"].as_f64().unwrap().abs() > 1.0);
-    moved.map(|it| it["id"].as_str().unwrap()).collect()
+    let changes = list(&comparison["causes"]).iter();
+    let moved =
+        changes.filter(|it| it["change_ms"].as_f64().is_none_or(|change| change.abs() > 1.0));
+    moved.filter_map(|it| it["id"].as_str()).collect()
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn blocked(function: &str, by: Option<&str>) -> Work {
 fn assert_planted(path: &Value, id: &str, owner: &str) {
     let usual = cause_ms(&launch_of(&cold_start_with([]))["critical_path"], id);
     assert!((99..=102).contains(&(cause_ms(path, id) - usual)), "{id} in {}", path["causes"]);
-    assert_eq!(cause(path, id).unwrap()["owner"], owner, "{id}");
+    assert_eq!(cause(path, id).expect("it has time")["owner"], owner, "{id}");
     assert_eq!(cause(path, "unknown"), None, "{id}");
 }
 
@@ -173,7 +173,8 @@ fn the_sizes_of_the_code_files_tell_whether_the_app_is_compiled() {
 fn a_cpu_that_is_held_slow() {
     let held_at = |khz| cold_start_with([]).with_cpus(&[Cpu { top_khz: 2_000_000, khz }]);
     let polled = Perfetto { polled_frequencies: true, ..Perfetto::default() };
-    let writers: [&dyn Fn(&Recording) -> Vec<u8>; 3] =
+    type Writer<'a> = &'a dyn Fn(&Recording) -> Vec<u8>;
+    let writers: [Writer<'_>; 3] =
         [&|it| Perfetto::default().write(it), &|it| polled.write(it), &|it| {
             FtraceText::default().write(it).into()
         }];

@@ -58,7 +58,8 @@ fn assert_true_paths(recording: &Recording) {
         for (launch, truth) in analysis.launches().iter().zip(&recording.launches) {
             let case = format!("{form}, API {}, {}", recording.api, launch["type"]);
             assert_paths_add_up(launch);
-            assert_threads(&launch["critical_path"], truth.critical_path.as_ref().unwrap(), &case);
+            let path = truth.critical_path.as_ref().expect("it was drawn");
+            assert_threads(&launch["critical_path"], path, &case);
             match &truth.to_fully_drawn {
                 Some(later) => assert_threads(&launch["to_fully_drawn"], later, &case),
                 None => assert!(launch["to_fully_drawn"].is_null(), "{case}"),

@@ -10,6 +10,9 @@ use crate::trace::slices::{self, Nesting, SliceKind};
 use crate::trace::{NameId, Pid};
 use crate::{Span, Time};
 
+/// Far more than a device has.
+const MOST_CPUS: usize = 256;
+
 /// Collects a window from the events of the chunks that overlap it.
 pub(crate) struct WindowBuilder {
     span: Span,
@@ -27,6 +30,16 @@ impl WindowBuilder {
     pub fn new(span: Span, detail: Detail) -> Self {
         let (list, kernel_events, thread_names, owners, earlier_switches) = Default::default();
         Self { span, detail, list, kernel_events, thread_names, owners, earlier_switches }
+    }
+
+    /// Makes room for what so many bytes of a trace usually hold, which saves copying it as it grows.
+    pub fn reserve(&mut self, bytes: usize) {
+        const MOST_BYTES: usize = 2 << 20;
+        if self.wants_kernel_events() {
+            let bytes = bytes.min(MOST_BYTES);
+            self.list.markers.reserve(bytes / 64);
+            self.kernel_events.iter_mut().for_each(|events| events.reserve(bytes / 96));
+        }
     }
 
     pub fn span(&self) -> Span {
@@ -82,12 +95,20 @@ impl WindowBuilder {
             }
             Event::Frequency { .. } => return,
         };
-        let list = match (tid, kind) {
-            (Some(_), _) => 0,
-            (None, KernelEventKind::Switch { .. }) => 1,
-            (None, _) => 2,
-        };
-        self.kernel_events[list].push(KernelEvent { time, cpu, tid, kind });
+        self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind });
+    }
+
+    /// A switch or a wake-up of compact scheduler data, no later than the window's end.
+    #[inline(always)]
+    pub fn add_compact(&mut self, time: Time, cpu: u32, kind: KernelEventKind) {
+        let event = KernelEvent { time, cpu, tid: None, kind };
+        match kind {
+            KernelEventKind::Switch { .. } if time < self.span.begin => {
+                self.add_earlier_switch(event)
+            }
+            KernelEventKind::Switch { .. } => self.kernel_events[1].push(event),
+            _ => self.kernel_events[2].push(event),
+        }
     }
 
     #[inline]
@@ -165,20 +186,28 @@ fn in_time_order(
 ) -> Vec<KernelEvent> {
     let mut earlier: Vec<_> = earlier_switches.into_values().collect();
     earlier.sort_unstable_by_key(|event| event.cpu);
-    let mut events = [earlier, whole, switches, wakes].concat();
+    let lists = [earlier, whole, switches, wakes];
     // Text lists simultaneous events in their true order. That of bundles is an accident.
-    let cpu_mask = if kind == Kind::Perfetto { u32::MAX } else { 0 };
-    // One number compares without a branch, where a pair does not.
-    events.sort_by_key(|it| i128::from(it.time.0) << 32 | i128::from(it.cpu & cpu_mask));
+    let cpu_mask = if kind == Kind::Perfetto { 0xffff } else { 0 };
+    // An event's time, CPU and place, as one number that compares without a branch and moves sooner.
+    let mut keys = Vec::with_capacity(lists.iter().map(Vec::len).sum());
+    for (list, events) in (0..).zip(&lists) {
+        keys.extend((0..).zip(events).map(|(index, it): (i128, _)| {
+            i128::from(it.time.0) << 64 | i128::from(it.cpu & cpu_mask) << 48 | list << 46 | index
+        }));
+    }
+    keys.sort();
+    let event = |key: i128| lists[(key >> 46 & 3) as usize][(key & ((1 << 46) - 1)) as usize];
+    let mut events: Vec<_> = keys.into_iter().map(event).collect();
     name_cpu_holders(&mut events);
     events
 }
 
 /// Compact scheduler data leaves out who wrote each event: it is whoever was last switched to.
 fn name_cpu_holders(events: &mut [KernelEvent]) {
-    let mut holders = HashMap::<u32, Option<Pid>>::default();
+    let mut holders = [None; MOST_CPUS];
     for event in events {
-        let holder = holders.entry(event.cpu).or_default();
+        let Some(holder) = holders.get_mut(event.cpu as usize) else { continue };
         event.tid = event.tid.or(*holder);
         if let KernelEventKind::Switch { next, .. } = event.kind {
             *holder = Some(next);
