@@ -3,28 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use amsa_reports::answer::{self, Listed, Nanos, WholeAnalysis};
+use amsa_reports::answer::{self, LazyLaunch, Nanos, WholeAnalysis};
 use rayon::prelude::*;
 
-use crate::analyze::{self, Options};
+use crate::analyze::{self, Content, Options};
 use crate::flow::Model;
-use crate::launch::Cabinet;
-use crate::shelf::Shelf;
-use crate::{inputs, results};
+use crate::input;
+use crate::launch::LaunchStore;
+use crate::launch::Spill;
 
 /// Rebuilds the launches in some files or folders, as `amsa analyze` does.
 ///
 /// An input that cannot be read does not stop the others: see [`Analysis::errors`].
 pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    let cabinet = Cabinet { model: &Model::builtin(), shelf: &Shelf::in_memory() };
+    let store = LaunchStore { model: &Model::builtin(), spill: &Spill::in_memory() };
     let readings =
-        inputs::read(&paths, &|capture, input| results::read(cabinet, capture, input), &|_| ());
-    let whole = analyze::merged(cabinet.model, readings, &Options::default()).and_then(|listed| {
-        let launches = listed.launches.par_iter().map(Listed::whole).collect::<Result<_, _>>()?;
+        input::read(&paths, &|capture, input| Content::read(store, capture, input), &|_| ());
+    let whole = analyze::merged(store.model, readings, &Options::default()).and_then(|listed| {
+        let launches =
+            listed.launches.par_iter().map(LazyLaunch::whole).collect::<Result<_, _>>()?;
         Ok(listed.with_launches(launches))
     });
-    Analysis(whole.expect("a shelf in memory cannot fail"))
+    Analysis(whole.expect("a store in memory cannot fail"))
 }
 
 /// What [`analyze()`] found.

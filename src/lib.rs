@@ -26,13 +26,9 @@ mod diagnose;
 mod evidence;
 mod flow;
 mod hierarchy;
-mod inputs;
+mod input;
 mod launch;
 mod record;
-mod results;
-mod settings;
-mod shelf;
 mod statistics;
-mod units;
 
 pub use api::{Analysis, Cause, Launch, Owner, StartType, analyze};

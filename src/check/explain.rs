@@ -7,9 +7,9 @@ use amsa_reports::answer::{
 
 use super::Case;
 use super::walk::{self, Stop};
+use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role, Source, Step};
-use crate::units::ToNanos;
 
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);

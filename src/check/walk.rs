@@ -3,9 +3,9 @@
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
 use super::{Account, Case};
+use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Field, Role, Source, Step};
-use crate::units::ToNanos;
 
 pub(super) struct Stop<'a, 'm> {
     pub step: &'m Step,

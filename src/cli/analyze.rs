@@ -7,13 +7,13 @@ use super::output::{Format, Offers, Output, OutputArgs};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use super::{Exit, verbosity};
-use crate::analyze::{self, Options};
+use crate::analyze::{self, Content, Options};
 use crate::check::Depth;
 use crate::flow::Model;
 use crate::hierarchy::Outline;
-use crate::launch::Cabinet;
-use crate::results;
-use crate::shelf::Shelf;
+use crate::input::results;
+use crate::launch::LaunchStore;
+use crate::launch::Spill;
 
 /// Which launches happened, how long each phase took, and why
 #[derive(clap::Args)]
@@ -50,14 +50,14 @@ impl Offers for Args {
 
 /// Prints what `amsa analyze FOLDER` does.
 pub(super) fn show(folder: &Path) -> Result<Exit> {
-    let cabinet = Cabinet { model: &Model::builtin(), shelf: &Shelf::default() };
+    let store = LaunchStore { model: &Model::builtin(), spill: &Spill::default() };
     let (readings, exit) = reading::read_with_results(
         &[folder.to_owned()],
         &Output::SCREEN,
         &[],
-        &|capture, input| results::read(cabinet, capture, input),
+        &|capture, input| Content::read(store, capture, input),
     );
-    let analysis = analyze::merged(cabinet.model, readings, &Options::default())?;
+    let analysis = analyze::merged(store.model, readings, &Options::default())?;
     Output::SCREEN.stream(&|out| text::analysis(&analysis, verbosity(false), out))?;
     Ok(exit)
 }
@@ -65,13 +65,13 @@ pub(super) fn show(folder: &Path) -> Result<Exit> {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
-    let cabinet = Cabinet { model: &args.model.load()?, shelf: &Shelf::default() };
+    let store = LaunchStore { model: &args.model.load()?, spill: &Spill::default() };
     let filter = args.packages.filter()?;
     let is_page = output.format == Format::Html;
     let (readings, exit) =
         reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
             let outline = if is_page { Outline::read(capture, input) } else { Outline::default() };
-            Ok((results::read(cabinet, capture, input)?, outline))
+            Ok((Content::read(store, capture, input)?, outline))
         });
     let mut outlines = Vec::new();
     let readings = readings.map(|_, (content, outline)| {
@@ -80,7 +80,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     });
     let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
     let analysis = analyze::merged(
-        cabinet.model,
+        store.model,
         readings,
         &Options { filter, api_level: args.model.api, depth },
     )?;

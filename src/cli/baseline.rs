@@ -10,7 +10,7 @@ use super::sides::{Context, SelectionArgs};
 use super::{Exit, complain};
 use crate::compare::coverage;
 use crate::compare::series::listed;
-use crate::results;
+use crate::input::results;
 
 /// Saves runs as a small JSON file, to commit and to give to --baseline later
 #[derive(clap::Args)]

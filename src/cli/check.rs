@@ -11,8 +11,8 @@ use super::reading::{self, ModelArgs, PackageArgs};
 use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
-use crate::launch::{self, Cabinet};
-use crate::shelf::Shelf;
+use crate::launch::Spill;
+use crate::launch::{self, LaunchStore};
 
 /// Whether each launch followed the model of the call chain, and the task hierarchy is sound
 #[derive(clap::Args)]
@@ -45,10 +45,10 @@ impl Offers for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.inputs)?;
-    let cabinet = Cabinet { model: &args.model.load()?, shelf: &Shelf::default() };
+    let store = LaunchStore { model: &args.model.load()?, spill: &Spill::default() };
     let filter = args.packages.filter()?;
     let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
-        let mut found = launch::read(cabinet, capture, input)?;
+        let mut found = launch::read(store, capture, input)?;
         found.hierarchy.add_dumps(capture, input);
         Ok(found)
     });
@@ -58,7 +58,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         found.launches
     });
     let options = Options { filter, api_level: args.model.api, depth: Depth::EveryStep };
-    let analysis = analyze::analysis(cabinet.model, readings, &options)?;
+    let analysis = analyze::analysis(store.model, readings, &options)?;
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }

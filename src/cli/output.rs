@@ -130,7 +130,7 @@ pub(super) fn refuse_overwriting(
     let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
         existing == input
             || existing.starts_with(&input)
-                && crate::inputs::is_capture(&existing)
+                && crate::input::is_capture(&existing)
                 && !is_earlier(&existing, &input)
     });
     if is_input {

@@ -13,8 +13,8 @@ use super::output::Output;
 use super::{Exit, complain};
 use crate::analyze::PackageFilter;
 use crate::flow::Model;
-use crate::inputs::{self, Reader, Readings};
-use crate::results;
+use crate::input::results;
+use crate::input::{self, Reader, Readings};
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {
@@ -90,7 +90,7 @@ fn read_all<T: Default + Send>(paths: &[PathBuf], reader: &Reader<'_, T>) -> (Re
     {
         bar.set_style(style);
     }
-    let readings = inputs::read(paths, reader, &|total| {
+    let readings = input::read(paths, reader, &|total| {
         if total > 1 {
             bar.set_length(total as u64);
             bar.inc(1);

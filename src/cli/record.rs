@@ -11,8 +11,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::output::Output;
 use super::{Exit, analyze, complain};
 use crate::flow::Model;
+use crate::input::manifest::{Manifest, RecordedRun, Side};
 use crate::record::{self, Activity, Compile, Error, Event, Package, Request, TracerKind};
-use crate::results::manifest::{Manifest, RecordedRun, Side};
 
 /// How long a trace made with the printed config lasts.
 const PRINTED_LENGTH: Duration = Duration::from_secs(10);

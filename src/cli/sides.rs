@@ -6,15 +6,15 @@ use anyhow::Result;
 
 use super::output::Output;
 use super::{Exit, reading};
-use crate::analyze::PackageFilter;
+use crate::analyze::{Content, PackageFilter};
 use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::flow::Model;
-use crate::launch::Cabinet;
-use crate::results;
-use crate::results::manifest::Side as Role;
-use crate::shelf::Shelf;
+use crate::input::manifest::Side as Role;
+use crate::input::results;
+use crate::launch::LaunchStore;
+use crate::launch::Spill;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Which runs")]
@@ -74,10 +74,10 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let cabinet = Cabinet { model, shelf: &Shelf::default() };
+        let store = LaunchStore { model, spill: &Spill::default() };
         let (readings, exit) =
             reading::read_with_results(paths, output, others, &|capture, input| {
-                results::read(cabinet, capture, input)
+                Content::read(store, capture, input)
             });
         Ok((Side::new(runs::load(readings, role)?, selection), exit))
     }

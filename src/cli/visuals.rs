@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::complain;
 use super::destination::write_whole;
 use super::output::refuse_overwriting;
-use crate::results;
+use crate::input::results;
 
 #[derive(clap::Args)]
 pub(super) struct ChartArgs {

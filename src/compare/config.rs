@@ -12,7 +12,7 @@ use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
 use super::selection::{LaunchKind, Selection};
 use super::{Metric, Tolerance};
 use crate::analyze::PackageFilter;
-use crate::settings;
+use crate::input::settings;
 
 const FILE_NAME: &str = "amsa.toml";
 const FORMAT_VERSION: u32 = 1;

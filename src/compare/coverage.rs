@@ -7,7 +7,7 @@ use amsa_reports::answer::Note;
 use super::pairing::Pairing;
 use super::series::listed;
 use super::{Compared, SIDES, Side};
-use crate::results::manifest::Manifest;
+use crate::input::manifest::Manifest;
 
 impl Compared {
     /// A note in a comparison, and a check in a gate.

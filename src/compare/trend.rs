@@ -67,13 +67,13 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
         trend.notes.push(Note::new("unmatched", message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
-    let follower = Follower {
+    let finder = StepFinder {
         labels: &trend.builds,
         rules,
         model,
         false_alarms: (1.0 - rules.confidence) / tested as f64,
     };
-    let followed: Vec<_> = recurring.iter().map(|builds| follower.follow(builds)).collect();
+    let followed: Vec<_> = recurring.iter().map(|builds| finder.follow(builds)).collect();
     for series in followed {
         match series {
             Ok(series) => trend.series.push(series),
@@ -102,14 +102,14 @@ fn note_on_order(labels: &[String]) -> Option<Note> {
     labels.is_sorted().then(|| Note::new("alphabetical_order", message))
 }
 
-struct Follower<'a> {
+struct StepFinder<'a> {
     labels: &'a [String],
     rules: &'a Rules,
     model: &'a Model,
     false_alarms: f64,
 }
 
-impl Follower<'_> {
+impl StepFinder<'_> {
     fn values(&self, series: &Series, metric: &Metric) -> Vec<f64> {
         series.timed().filter_map(|run| metric.of(run, self.model)).map(Nanos::millis).collect()
     }

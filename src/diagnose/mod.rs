@@ -16,7 +16,7 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, Note, Phase, StartType, Trust};
 
 use breakdown::{Activity, Limits};
-use findings::Inquiry;
+use findings::Findings;
 use path::Paths;
 pub(crate) use subject::{DisplayTimes, Render, Subject};
 use threads::Threads;
@@ -38,8 +38,8 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
     let paths = path::find(&threads, launch.pid, launch.compiled);
     let summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
-    let inquiry = Inquiry::new(launch, &threads, &paths.launch, &summary);
-    launch.findings = findings::in_trace(inquiry, activity.as_ref());
+    let collector = Findings::new(launch, &threads, &paths.launch, &summary);
+    launch.findings = findings::in_trace(collector, activity.as_ref());
     // A launch that never ended has findings, but no span for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     launch.notes.extend(note_on_lacks(subject, launch.pid));

@@ -3,5 +3,7 @@
 pub(crate) mod log;
 mod sighting;
 pub(crate) mod trace;
+mod units;
 
 pub(crate) use sighting::{LogPlace, Sighting, Sightings};
+pub(crate) use units::ToNanos;

@@ -3,8 +3,8 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, StartType};
 use serde::{Deserialize, Serialize};
 
+use crate::evidence::ToNanos;
 use crate::flow::{Facts, Field, Role, Row, Source};
-use crate::units::ToNanos;
 
 /// One piece of evidence, found in a capture.
 #[derive(Debug, Clone)]

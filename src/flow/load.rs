@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::causes::CauseRows;
 use super::table::Table;
 use super::{Causes, Model, Phase, Step};
-use crate::settings;
+use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
 

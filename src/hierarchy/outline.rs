@@ -7,7 +7,7 @@ use amsa_reports::answer::{Input, InputKind, Replay, Tasks};
 
 use super::source::{Source, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
-use crate::inputs::Reading;
+use crate::input::Reading;
 
 /// What one capture shows of the hierarchy, if anything.
 #[derive(Default)]

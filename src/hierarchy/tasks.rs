@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::source::{folder_of, named_position, notes_on};
 use super::{DUMP_COMMAND, diff, tree};
-use crate::inputs::Readings;
+use crate::input::Readings;
 
 /// Dumps are compared in the order of `paths`.
 pub(crate) fn tasks(mut readings: Readings<Vec<Dump>>, paths: &[PathBuf]) -> Tasks {

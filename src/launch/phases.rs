@@ -9,8 +9,8 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, StartType};
 
 use crate::evidence::Sighting;
+use crate::evidence::ToNanos;
 use crate::flow::{Boundary, Model, Phase};
-use crate::units::ToNanos;
 
 /// A moment at which a phase may begin.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use super::adb::Adb;
 use super::device::value_of;
 use super::error::{Error, Result};
 use super::{Activity, Package};
-use crate::results::manifest::AppState;
+use crate::input::manifest::AppState;
 
 const MAIN: &str = "android.intent.action.MAIN";
 

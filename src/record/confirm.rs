@@ -7,16 +7,16 @@ use amsa_reports::answer::{Launch, Outcome, StartType};
 use super::Package;
 use crate::analyze::{self, Options};
 use crate::flow::Model;
-use crate::launch::Cabinet;
-use crate::shelf::Shelf;
-use crate::{inputs, launch};
+use crate::launch::LaunchStore;
+use crate::launch::Spill;
+use crate::{input, launch};
 
 /// The app's start in a run's folder, as `analyze` will find it.
 pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
-    let cabinet = Cabinet { model, shelf: &Shelf::in_memory() };
-    let readings = inputs::read(&paths, &|it, input| launch::find(cabinet, it, input), &|_| ());
-    let listed = analyze::analysis(cabinet.model, readings, &Options::default()).ok()?.launches;
+    let store = LaunchStore { model, spill: &Spill::in_memory() };
+    let readings = input::read(&paths, &|it, input| launch::find(store, it, input), &|_| ());
+    let listed = analyze::analysis(store.model, readings, &Options::default()).ok()?.launches;
     let launches = listed.iter().filter_map(|launch| launch.whole().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::adb::Adb;
 use super::error::{Error, Result};
-use crate::results::manifest::Device;
+use crate::input::manifest::Device;
 
 /// Earlier releases can neither cut the log at a time nor show when a frame is drawn.
 const OLDEST_LEVEL: u32 = 21;

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use crate::results::manifest::{Manifest, Side};
+use crate::input::manifest::{Manifest, Side};
 
 /// Hidden, so that no command reads it. Whoever made it owns the folder.
 const DRAFTS: &str = ".recording";

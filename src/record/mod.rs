@@ -30,7 +30,7 @@ pub(crate) use names::{Activity, Package};
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::flow::Model;
-use crate::results::manifest::{Apks, Manifest, RecordedRun, Side};
+use crate::input::manifest::{Apks, Manifest, RecordedRun, Side};
 use adb::Adb;
 use app::App;
 use error::Result;

@@ -1,6 +1,6 @@
 //! The order of the runs.
 
-use crate::results::manifest::Side;
+use crate::input::manifest::Side;
 
 /// With fewer runs a side, blocks would leave too few pairs for an interval.
 const FEWEST_TO_BLOCK: u32 = 4;

@@ -13,7 +13,7 @@ use super::plan::Stint;
 use super::tracer::Tracer;
 use super::{Event, Request, confirm, device, install, interrupt};
 use crate::flow::Model;
-use crate::results::manifest::{Manifest, RecordedRun};
+use crate::input::manifest::{Manifest, RecordedRun};
 
 pub(super) struct Session<'a> {
     pub request: &'a Request,

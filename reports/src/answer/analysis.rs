@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, Listed, Nanos, Note, Owner};
+use super::{Cohort, Input, Launch, LazyLaunch, Nanos, Note, Owner};
 
 /// The answer of `amsa analyze`, with its launches in either form.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,7 +22,7 @@ pub struct AnalysisOf<L> {
 }
 
 /// As it is rendered.
-pub type Analysis<'a> = AnalysisOf<Listed<'a>>;
+pub type Analysis<'a> = AnalysisOf<LazyLaunch<'a>>;
 
 /// As it is read back from a file.
 pub type WholeAnalysis = AnalysisOf<Launch>;
@@ -97,15 +97,15 @@ impl<L> AnalysisOf<L> {
 impl<'a> Analysis<'a> {
     /// Whether a list of the launches is better served by their times than by their input's name.
     pub fn has_one_input(&self) -> bool {
-        self.launches.array_windows().all(|[a, b]| a.brief.input == b.brief.input)
+        self.launches.array_windows().all(|[a, b]| a.summary.input == b.summary.input)
     }
 
     /// The launches that have a duration, by cohort: start-ups before navigations, and then the
     /// largest cohort first.
-    pub fn timed_cohorts(&self) -> Vec<(&Cohort, Vec<&Listed<'a>>)> {
+    pub fn timed_cohorts(&self) -> Vec<(&Cohort, Vec<&LazyLaunch<'a>>)> {
         let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-        for launch in self.launches.iter().filter(|launch| launch.brief.duration_ns.is_some()) {
-            cohorts.entry(&launch.brief.cohort).or_default().push(launch);
+        for launch in self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some()) {
+            cohorts.entry(&launch.summary.cohort).or_default().push(launch);
         }
         let mut cohorts: Vec<_> = cohorts.into_iter().collect();
         cohorts.sort_by_key(|(cohort, all)| (cohort.in_app, Reverse(all.len()), cohort.start_type));

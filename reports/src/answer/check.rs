@@ -3,7 +3,7 @@ use std::io;
 use serde::ser::Error;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Actor, Evidence, Input, Launch, Listed, Nanos, Note, Outcome, StartType, words};
+use super::{Actor, Evidence, Input, Launch, LazyLaunch, Nanos, Note, Outcome, StartType, words};
 
 words! {
     #[derive(Default)]
@@ -103,11 +103,11 @@ impl Check<'_> {
 
 pub struct CheckedLaunch<'a> {
     pub verdict: Verdict,
-    pub launch: Listed<'a>,
+    pub launch: LazyLaunch<'a>,
 }
 
 impl<'a> CheckedLaunch<'a> {
-    pub fn new(launch: Listed<'a>) -> io::Result<Self> {
+    pub fn new(launch: LazyLaunch<'a>) -> io::Result<Self> {
         Ok(Self { verdict: launch.whole()?.conformance.unwrap_or_default().verdict, launch })
     }
 

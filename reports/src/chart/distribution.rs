@@ -7,7 +7,7 @@ use super::axis::{self, Axis};
 use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
-use crate::answer::{Cohort, Listed, Nanos};
+use crate::answer::{Cohort, LazyLaunch, Nanos};
 use crate::text::counted;
 
 const MOST_ROWS: usize = 24;
@@ -22,13 +22,13 @@ pub(super) struct Sample {
     pub color: RGBColor,
 }
 
-pub(super) fn of_cohorts(cohorts: &[(&Cohort, Vec<&Listed<'_>>)]) -> Chart<'static> {
+pub(super) fn of_cohorts(cohorts: &[(&Cohort, Vec<&LazyLaunch<'_>>)]) -> Chart<'static> {
     let samples = cohorts.iter().take(MOST_ROWS).map(|(cohort, launches)| Sample {
         name: cohort.app().to_owned(),
         detail: format!("{}, {}", cohort.kind(), counted(launches.len(), "run")),
         millis: launches
             .iter()
-            .filter_map(|launch| launch.brief.duration_ns)
+            .filter_map(|launch| launch.summary.duration_ns)
             .map(Nanos::millis)
             .collect(),
         color: SERIES,

@@ -20,7 +20,7 @@ use std::io;
 
 use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
 
-use crate::answer::{Analysis, Compare, Listed, Trend};
+use crate::answer::{Analysis, Compare, LazyLaunch, Trend};
 use canvas::{Canvas, Lettering, SCALE};
 
 pub(crate) use palette::{css_color, phase_color};
@@ -109,7 +109,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
         charts.push(distribution::of_cohorts(&cohorts));
     }
     // A launch that is one undivided stretch has nothing to add to its time.
-    let is_divided = |launch: &&Listed<'_>| launch.brief.phase_count > 1;
+    let is_divided = |launch: &&LazyLaunch<'_>| launch.summary.phase_count > 1;
     cohorts.retain(|(_, launches)| launches.iter().any(is_divided));
     let mut groups = Vec::new();
     for (cohort, launches) in cohorts.iter().take(MOST_COHORTS) {
@@ -117,7 +117,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
         if launches.iter().copied().filter(is_divided).count() > 1 {
             group.push(runs::of(cohort, launches)?);
         }
-        if let Some(typical) = Listed::nearest_median(launches).filter(is_divided) {
+        if let Some(typical) = LazyLaunch::nearest_median(launches).filter(is_divided) {
             group.push(waterfall::of(typical.whole()?, launches.len()));
         }
         groups.push(group);
@@ -125,7 +125,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
     charts.extend(numbered(groups.into_iter()));
     // A launch that was never drawn still shows how far it got.
     if charts.is_empty()
-        && let Some(begun) = analysis.launches.iter().find(|it| it.brief.phase_count > 0)
+        && let Some(begun) = analysis.launches.iter().find(|it| it.summary.phase_count > 0)
     {
         charts.push(waterfall::of(begun.whole()?, 1));
     }

@@ -11,7 +11,7 @@ use super::axis::Axis;
 use super::canvas::Canvas;
 use super::palette::{INK, phase_color, phase_rank};
 use super::pen::NOTE;
-use crate::answer::{Cohort, Listed, Nanos};
+use crate::answer::{Cohort, LazyLaunch, Nanos};
 use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
@@ -39,7 +39,7 @@ struct Bar {
     phases: Vec<(Range<f64>, RGBColor)>,
 }
 
-pub(super) fn of(cohort: &Cohort, launches: &[&Listed<'_>]) -> io::Result<Chart<'static>> {
+pub(super) fn of(cohort: &Cohort, launches: &[&LazyLaunch<'_>]) -> io::Result<Chart<'static>> {
     let runs = Runs::of(launches)?;
     let grouped = match runs.per_bar {
         1 => String::new(),
@@ -51,14 +51,14 @@ pub(super) fn of(cohort: &Cohort, launches: &[&Listed<'_>]) -> io::Result<Chart<
 }
 
 impl Runs {
-    fn of(launches: &[&Listed<'_>]) -> io::Result<Self> {
+    fn of(launches: &[&LazyLaunch<'_>]) -> io::Result<Self> {
         let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
         let mut millis: Vec<_> =
-            launches.iter().filter_map(|it| it.brief.duration_ns).map(Nanos::millis).collect();
+            launches.iter().filter_map(|it| it.summary.duration_ns).map(Nanos::millis).collect();
         millis.sort_by(f64::total_cmp);
         let (mut bars, mut titles) = (Vec::new(), BTreeMap::new());
         for group in launches.chunks(per_bar) {
-            let Some(slowest) = group.iter().max_by_key(|it| it.brief.duration_ns) else {
+            let Some(slowest) = group.iter().max_by_key(|it| it.summary.duration_ns) else {
                 continue;
             };
             let mut phases = Vec::new();
@@ -67,7 +67,7 @@ impl Runs {
                 phases.push((phase.offset_ns.millis()..end.millis(), phase_color(&phase.name)));
                 titles.entry((phase_rank(&phase.name), phase.name)).or_insert(phase.title);
             }
-            bars.push(Bar { duration: slowest.brief.duration_ns, phases });
+            bars.push(Bar { duration: slowest.summary.duration_ns, phases });
         }
         Ok(Self { count: launches.len(), per_bar, millis, bars, titles })
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::answer::{
-    Actor, Brief, Change, Cohort, Comparison, Launch, Nanos, Outcome, Phase, PhaseChange, Presence,
-    Sample, Subject, TrendPoint, TrendSeries, TrendStep, WholeAnalysis,
+    Actor, Change, Cohort, Comparison, Launch, LaunchSummary, Nanos, Outcome, Phase, PhaseChange,
+    Presence, Sample, Subject, TrendPoint, TrendSeries, TrendStep, WholeAnalysis,
 };
 
 const PHASES: [(&str, Actor); 4] = [
@@ -68,7 +68,9 @@ fn launch(name: &str, millis: f64) -> Launch {
 }
 
 fn charts_of(launches: impl IntoIterator<Item = Launch>) -> Vec<Chart<'static>> {
-    let listed = launches.into_iter().map(|it| Listed::new(Brief::of(&it), move || Ok(it.clone())));
+    let listed = launches
+        .into_iter()
+        .map(|it| LazyLaunch::new(LaunchSummary::of(&it), move || Ok(it.clone())));
     of_analysis(&WholeAnalysis::default().with_launches(listed.collect())).unwrap()
 }
 

@@ -6,8 +6,8 @@ use std::io;
 
 use super::{Block, Cell, Error, Figure, Tone, hierarchy, launch, page};
 use crate::answer::{
-    Analysis, Brief, CohortSummary, Distribution, Input, InputKind, Listed, Outcome, Replay, Tasks,
-    Verdict,
+    Analysis, CohortSummary, Distribution, Input, InputKind, LaunchSummary, LazyLaunch, Outcome,
+    Replay, Tasks, Verdict,
 };
 use crate::chart;
 use crate::text::counted;
@@ -32,7 +32,7 @@ pub fn analysis(
     let captures = counted(analysis.inputs.iter().filter(is_capture).count(), "capture");
     let (title, subtitle) = match (&launches[..], &analysis.summary[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
-        ([Listed { brief: only, .. }], _) => {
+        ([LazyLaunch { summary: only, .. }], _) => {
             (format!("{}: {}", only.cohort.title(), only.result), only.label.clone())
         }
         (_, [only]) if let Some(duration) = only.duration => (
@@ -74,13 +74,16 @@ pub fn analysis(
 
 /// A launch in the list.
 struct Row<'a> {
-    brief: &'a Brief,
+    summary: &'a LaunchSummary,
     verdict: Option<Verdict>,
 }
 
 impl<'a> Row<'a> {
-    fn of(launch: &'a Listed<'_>) -> io::Result<Self> {
-        Ok(Self { brief: &launch.brief, verdict: launch.whole()?.conformance.map(|it| it.verdict) })
+    fn of(launch: &'a LazyLaunch<'_>) -> io::Result<Self> {
+        Ok(Self {
+            summary: &launch.summary,
+            verdict: launch.whole()?.conformance.map(|it| it.verdict),
+        })
     }
 }
 
@@ -89,14 +92,15 @@ fn violates(row: &Row<'_>) -> bool {
 }
 
 fn has_failed(row: &Row<'_>) -> bool {
-    !matches!(row.brief.outcome, Outcome::Displayed | Outcome::Unfinished)
+    !matches!(row.summary.outcome, Outcome::Displayed | Outcome::Unfinished)
 }
 
 /// The positions of the launches whose details are shown.
 fn detailed(rows: &[Row<'_>]) -> BTreeSet<usize> {
     let mut numbered: Vec<_> = rows.iter().enumerate().collect();
-    numbered
-        .sort_by_key(|(_, row)| Reverse((violates(row) || has_failed(row), row.brief.duration_ns)));
+    numbered.sort_by_key(|(_, row)| {
+        Reverse((violates(row) || has_failed(row), row.summary.duration_ns))
+    });
     numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
 }
 
@@ -138,7 +142,8 @@ fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
                 blocks.extend(
                     analysis.summary.iter().filter(|it| it.cohort == *cohort).flat_map(medians),
                 );
-                let typical = Listed::nearest_median(&launches).map(Listed::whole).transpose()?;
+                let typical =
+                    LazyLaunch::nearest_median(&launches).map(LazyLaunch::whole).transpose()?;
                 if let Some(typical) = typical.filter(|it| !it.findings.is_empty()) {
                     blocks.push(Block::Heading(format!(
                         "Why a typical {} of {} takes {}",
@@ -200,7 +205,7 @@ fn summary(analysis: &Analysis<'_>) -> Block {
 }
 
 fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Block {
-    let rows = rows.iter().enumerate().map(|(index, &Row { brief: it, verdict })| {
+    let rows = rows.iter().enumerate().map(|(index, &Row { summary: it, verdict })| {
         let tone = match it.outcome {
             Outcome::Displayed => Tone::Plain,
             Outcome::Unfinished => Tone::Faint,

@@ -20,13 +20,13 @@ pub(super) fn batches<'a>(
     analysis: &'a Analysis<'_>,
 ) -> impl Iterator<Item = io::Result<Vec<Row<'a>>>> {
     let inputs: HashMap<_, _> = analysis.inputs.iter().map(|input| (&input.name, input)).collect();
-    let by_input = analysis.launches.chunk_by(|a, b| a.brief.input == b.brief.input);
+    let by_input = analysis.launches.chunk_by(|a, b| a.summary.input == b.summary.input);
     let mut rows =
         by_input.flat_map(|launches| (1..).zip(launches)).map(move |(number, listed)| {
             Ok(Row {
                 launch: listed.whole()?,
                 number,
-                input: inputs.get(&listed.brief.input).copied(),
+                input: inputs.get(&listed.summary.input).copied(),
             })
         });
     let count = analysis.launches.len().div_ceil(BATCH).max(1);

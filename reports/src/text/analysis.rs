@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
 use super::{causes, counted, launch};
-use crate::answer::{Analysis, CohortSummary, Input, Listed};
+use crate::answer::{Analysis, CohortSummary, Input, LazyLaunch};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
@@ -44,7 +44,7 @@ pub fn analysis(
             list(&mut page, analysis);
         }
         for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
-            let Some(typical) = Listed::nearest_median(&all) else { continue };
+            let Some(typical) = LazyLaunch::nearest_median(&all) else { continue };
             page.line(
                 FAINT,
                 format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
@@ -89,7 +89,7 @@ fn summary(page: &mut Page, analysis: &Analysis<'_>) {
 
 fn list(page: &mut Page, analysis: &Analysis<'_>) {
     let has_one_input = analysis.has_one_input();
-    let rows = analysis.launches.iter().map(|Listed { brief: it, .. }| {
+    let rows = analysis.launches.iter().map(|LazyLaunch { summary: it, .. }| {
         let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
         let place = if has_one_input { or_dash(it.when.as_ref()) } else { shortened(file, 36) };
         vec![it.result.clone(), it.cohort.kind(), shortened(&it.label, 60), place]

@@ -5,8 +5,8 @@ use amsa_reports::answer::{Actor, StartType, Violation};
 
 use super::{Account, Case, cite};
 use crate::evidence::Sighting;
+use crate::evidence::ToNanos;
 use crate::flow::{Edge, Field, Order, Role, Source};
-use crate::units::ToNanos;
 
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
     hooking library, or an app's own marker of the same name";

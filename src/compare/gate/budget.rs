@@ -22,7 +22,7 @@ pub(crate) struct Budget {
 }
 
 /// A budget's use, and the runs behind it.
-pub(super) struct Held {
+pub(super) struct MeasuredBudget {
     pub budget: BudgetUse,
     pub sample: Sample,
 }
@@ -43,7 +43,7 @@ impl Budget {
     }
 
     /// Nothing, if the series lacks the metric.
-    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<Held> {
+    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
         let usual = || Metric::WHOLE.into_iter().find(|it| series.mostly_lists(it));
         let metric = self.metric.clone().or_else(usual).filter(|it| series.lists(it))?;
         self.hold(series, &metric, model)
@@ -51,7 +51,7 @@ impl Budget {
 
     /// For a section that no run lists. It took no longer than their floor, so nothing is known
     /// if that is above the limit.
-    pub(super) fn hold_unseen(&self, series: &Series, model: &Model) -> Option<Held> {
+    pub(super) fn hold_unseen(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
         let floor_ms = self.floor_ms(series).filter(|&it| it <= self.max_ms)?;
         let mut held = self.hold(series, self.metric.as_ref()?, model)?;
         held.budget.floor_ms = Some(floor_ms);
@@ -68,7 +68,7 @@ impl Budget {
         quantile(&sorted(values), self.percentile / 100.0)
     }
 
-    fn hold(&self, series: &Series, metric: &Metric, model: &Model) -> Option<Held> {
+    fn hold(&self, series: &Series, metric: &Metric, model: &Model) -> Option<MeasuredBudget> {
         let values_ms = millis(series, |run| metric.of(run, model));
         let value_ms = self.statistic(&values_ms)?;
         let budget = BudgetUse {
@@ -81,7 +81,10 @@ impl Budget {
             runs: values_ms.len(),
             exceeded: value_ms > self.max_ms,
         };
-        Some(Held { budget, sample: Sample { median_ms: median(&values_ms)?, values_ms } })
+        Some(MeasuredBudget {
+            budget,
+            sample: Sample { median_ms: median(&values_ms)?, values_ms },
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! A comparison and budgets as one verdict: the worst of a list of checks.
 
-mod audit;
 pub(crate) mod budget;
+mod budget_checks;
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -13,8 +13,8 @@ use amsa_reports::wording;
 use super::series::Series;
 use super::{Compared, Side};
 use crate::flow::Model;
-use audit::Audit;
 use budget::Budget;
+use budget_checks::BudgetChecks;
 
 pub(crate) fn gate(
     compared: Compared,
@@ -32,20 +32,20 @@ pub(crate) fn gate(
     let gaps = gaps.into_iter();
     checks.extend(gaps.map(|(name, it)| check(&it.id, name, Judgement::Inconclusive, it.message)));
 
-    let mut audit = Audit::default();
+    let mut budget_checks = BudgetChecks::default();
     if !candidate.is_empty() {
-        budgets.iter().for_each(|budget| audit.add(budget, candidate, model));
+        budgets.iter().for_each(|budget| budget_checks.add(budget, candidate, model));
     }
-    let warnings = audit.warnings(&subjects);
-    checks.extend(audit.checks);
-    compare.notes.extend(audit.notes);
+    let warnings = budget_checks.warnings(&subjects);
+    checks.extend(budget_checks.checks);
+    compare.notes.extend(budget_checks.notes);
     checks.extend(failures(candidate));
     let unread = unread(&compare);
     let error = error.or(unread.as_ref().map(|_| "an input could not be read".to_owned()));
     checks.extend(unread);
     checks.sort_by_key(|check| Reverse(check.verdict));
     let verdict = checks.first().map_or(Judgement::Inconclusive, |worst| worst.verdict);
-    let budgets = audit.held.into_iter().map(|it| it.budget).collect();
+    let budgets = budget_checks.held.into_iter().map(|it| it.budget).collect();
     let mut gate = Gate { verdict, strict: false, error, checks, budgets, warnings, compare };
     if gate.error.is_none() && !has_grounds(&gate) {
         gate.error = Some("there is nothing to compare".to_owned());

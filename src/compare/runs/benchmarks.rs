@@ -11,8 +11,8 @@ use amsa_reports::answer::{BenchmarkName, Cohort, Input, Nanos, Note, Run, Start
 use amsa_reports::text::counted;
 
 use crate::compare::metric::Metric;
-use crate::results::file_name;
-use crate::units::ToNanos;
+use crate::evidence::ToNanos;
+use crate::input::results::file_name;
 
 /// The position of a file, and of a run in it.
 type Place = (usize, usize);

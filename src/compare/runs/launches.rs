@@ -16,9 +16,9 @@ pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
     let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
     let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
     let mut runs = Vec::new();
-    for launches in part.launches.chunk_by(|a, b| a.brief.input == b.brief.input) {
-        let input = inputs.get(&launches[0].brief.input).copied();
-        let reports_times = launches.iter().any(|it| it.brief.outcome == Outcome::Displayed);
+    for launches in part.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
+        let input = inputs.get(&launches[0].summary.input).copied();
+        let reports_times = launches.iter().any(|it| it.summary.outcome == Outcome::Displayed);
         for (listed, count) in launches.iter().zip(1..) {
             let launch = &listed.whole()?;
             runs.push(run(launch, input, ending(launch, count == launches.len(), reports_times)));

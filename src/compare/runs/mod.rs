@@ -13,10 +13,10 @@ use amsa_reports::text::counted;
 use rayon::prelude::*;
 
 use super::metric::Metric;
-use crate::analyze::{self, Options, Part};
-use crate::inputs::Readings;
-use crate::results::manifest::Side;
-use crate::results::{Content, Stored, file_name, repeats};
+use crate::analyze::{self, Content, Options, Part, repeats};
+use crate::input::Readings;
+use crate::input::manifest::Side;
+use crate::input::results::{Stored, file_name};
 use benchmarks::Benchmarks;
 use recordings::Recordings;
 
@@ -33,7 +33,7 @@ pub(crate) fn load(mut readings: Readings<Content<'_>>, side: Side) -> io::Resul
     let recordings = Recordings::take(&mut readings, side);
     let (parts, mut notes) = analyze::parts(readings, &Options::default())?;
     let inputs = analyze::inputs(&parts);
-    notes.extend(note_on_barren(&inputs));
+    notes.extend(note_on_launchless(&inputs));
 
     let mut benchmarks = Benchmarks::default();
     for part in &parts {
@@ -59,14 +59,15 @@ pub(crate) fn load(mut readings: Readings<Content<'_>>, side: Side) -> io::Resul
 }
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.
-fn note_on_barren(inputs: &[Input]) -> Option<Note> {
+fn note_on_launchless(inputs: &[Input]) -> Option<Note> {
     let is_capture = |input: &&Input| input.kind.is_some_and(|kind| !kind.is_result());
-    let barren = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
-    let barren: Vec<_> = barren.filter_map(|input| Some((input, why_barren(input)?))).collect();
-    let (first, why) = barren.first()?;
+    let launchless = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
+    let launchless: Vec<_> =
+        launchless.filter_map(|input| Some((input, why_launchless(input)?))).collect();
+    let (first, why) = launchless.first()?;
     let message = format!(
         "{} held no launch. {}: {}",
-        counted(barren.len(), "capture"),
+        counted(launchless.len(), "capture"),
         first.name,
         why.message
     );
@@ -74,7 +75,7 @@ fn note_on_barren(inputs: &[Input]) -> Option<Note> {
 }
 
 /// Nothing for a dump, which is not meant to hold any.
-fn why_barren(input: &Input) -> Option<&Note> {
+fn why_launchless(input: &Input) -> Option<&Note> {
     input.notes.first().filter(|note| note.id != "not_a_log")
 }
 

@@ -7,10 +7,11 @@ use std::rc::Rc;
 use amsa_reports::answer::{Ending, Note, Run, StartType};
 use amsa_reports::text::counted;
 
+use crate::analyze::Content;
 use crate::compare::metric::Metric;
-use crate::inputs::Readings;
-use crate::results::manifest::{Manifest, Side};
-use crate::results::{Content, Stored, folder_name};
+use crate::input::Readings;
+use crate::input::manifest::{Manifest, Side};
+use crate::input::results::{Stored, folder_name};
 
 #[derive(Default)]
 pub(super) struct Recordings {

@@ -3,9 +3,9 @@
 use amsa_reports::answer::{Cause, Finding, IDLE_CAUSE, Nanos, Path};
 use amsa_reports::wording::causes::places;
 
-use super::inquiry::{Inquiry, ms, time_of};
+use super::collector::{Findings, ms, time_of};
 use crate::diagnose::tally::tally;
-use crate::units::ToNanos;
+use crate::evidence::ToNanos;
 
 /// Less is not worth anyone's time.
 const SHORTEST: Nanos = ms(5);
@@ -16,14 +16,14 @@ const LARGE: [(f64, Nanos); 2] = [(0.1, SHORTEST), (0.05, ms(30))];
 /// The cause of the waits for locks in other processes.
 const SYSTEM_LOCK: &str = "system_lock";
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
+pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
     let spans = [
-        (Some(inquiry.path), "the launch"),
-        (inquiry.launch.to_fully_drawn.as_ref(), "the time from the first frame to fully drawn"),
+        (Some(findings.path), "the launch"),
+        (findings.launch.to_fully_drawn.as_ref(), "the time from the first frame to fully drawn"),
     ];
     // A share of the first moments of a launch that never ended says little.
-    let large = if inquiry.launch.duration_ns.is_some() { &LARGE[..] } else { &LARGE[1..] };
-    for kind in inquiry.threads.causes.all() {
+    let large = if findings.launch.duration_ns.is_some() { &LARGE[..] } else { &LARGE[1..] };
+    for kind in findings.threads.causes.all() {
         if kind.is_unknown() || kind.id == IDLE_CAUSE {
             continue;
         }
@@ -42,7 +42,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
             format!("{}, {:.0}% of {title}", cause.duration_ns, 100.0 * share(cause, path))
         });
         let seen = places(largest, 200).map(|it| format!(" Where: {it}.")).unwrap_or_default();
-        inquiry.findings.push(Finding {
+        findings.all.push(Finding {
             id: kind.finding.as_ref().unwrap_or(&kind.id).clone(),
             message: format!("{}: {}.{seen}", kind.title, Vec::from_iter(times).join(", and ")),
             advice: largest.advice.clone(),
@@ -50,7 +50,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
             cause: Some(kind.id.clone()),
         });
     }
-    server_contention(inquiry);
+    server_contention(findings);
 }
 
 fn share(cause: &Cause, path: &Path) -> f64 {
@@ -58,13 +58,13 @@ fn share(cause: &Cause, path: &Path) -> f64 {
 }
 
 /// Calls that are slow because the service is busy, and not because of what was asked.
-fn server_contention(inquiry: &mut Inquiry<'_, '_>) {
-    let threads = inquiry.threads;
-    let in_calls: Vec<_> = inquiry.parts.iter().filter(|it| it.setting.in_call).copied().collect();
+fn server_contention(findings: &mut Findings<'_, '_>) {
+    let threads = findings.threads;
+    let in_calls: Vec<_> = findings.parts.iter().filter(|it| it.setting.in_call).copied().collect();
     let mut contended = in_calls.clone();
     contended.retain(|part| threads.causes.cause_of(part.sign).id == SYSTEM_LOCK);
     let (time, all) = (time_of(&contended), time_of(&in_calls));
-    if time < SHORTEST || time.share_of(all) < 0.2 && inquiry.percent(time) < 5.0 {
+    if time < SHORTEST || time.share_of(all) < 0.2 && findings.percent(time) < 5.0 {
         return;
     }
     let holders = tally(contended.iter().filter_map(|it| Some((it.tid?, it.span.duration()))));
@@ -81,5 +81,5 @@ fn server_contention(inquiry: &mut Inquiry<'_, '_>) {
         "Of {all} that the app waits in binder calls, the server waits {time} for its own locks.{}",
         holder.unwrap_or_default()
     );
-    inquiry.add_about("binder_server_contention", &contended, message);
+    findings.add_about("binder_server_contention", &contended, message);
 }

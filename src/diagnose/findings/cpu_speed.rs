@@ -4,7 +4,7 @@
 use amsa_parsers::trace::Cpu;
 use amsa_reports::answer::Nanos;
 
-use super::inquiry::Inquiry;
+use super::collector::Findings;
 use crate::flow::{State, ThreadRole};
 
 /// A CPU is slow below this part of the speed that could be had.
@@ -13,19 +13,19 @@ const SLOW: f64 = 0.7;
 /// Less of the launch than this is not worth a finding.
 const LEAST_PERCENT: f64 = 5.0;
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
-    low_frequency(inquiry);
-    small_cores(inquiry);
+pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
+    low_frequency(findings);
+    small_cores(findings);
 }
 
 fn top_khz(cpu: &Cpu) -> Option<u32> {
     cpu.top_khz.max(cpu.highest_seen_khz)
 }
 
-fn low_frequency(inquiry: &mut Inquiry<'_, '_>) {
-    let cpus = &inquiry.threads.subject.trace.info().cpus;
+fn low_frequency(findings: &mut Findings<'_, '_>) {
+    let cpus = &findings.threads.subject.trace.info().cpus;
     let (mut millis, mut cycles, mut lost, mut is_top_stated) = (0.0, 0.0, 0.0, true);
-    for part in inquiry.parts.iter().filter(|part| part.state == State::Running) {
+    for part in findings.parts.iter().filter(|part| part.state == State::Running) {
         let Some((cpu, top)) = cpus.get(part.cpu).and_then(|it| Some((it, top_khz(it)?))) else {
             continue;
         };
@@ -38,7 +38,7 @@ fn low_frequency(inquiry: &mut Inquiry<'_, '_>) {
         }
     }
     let cost = Nanos::from_millis(lost);
-    if lost <= (1.0 - SLOW) * millis || inquiry.percent(cost) < LEAST_PERCENT {
+    if lost <= (1.0 - SLOW) * millis || findings.percent(cost) < LEAST_PERCENT {
         return;
     }
     let message = format!(
@@ -50,11 +50,11 @@ fn low_frequency(inquiry: &mut Inquiry<'_, '_>) {
     );
     let advice =
         "Let the device cool and turn battery saver off, or lock its clocks, before measuring.";
-    inquiry.add("low_cpu_frequency", Some(cost), message, advice);
+    findings.add("low_cpu_frequency", Some(cost), message, advice);
 }
 
-fn small_cores(inquiry: &mut Inquiry<'_, '_>) {
-    let threads = inquiry.threads;
+fn small_cores(findings: &mut Findings<'_, '_>) {
+    let threads = findings.threads;
     let cpus = &threads.subject.trace.info().cpus;
     // The highest frequency that a trace happens to show does not tell a core's kind.
     let has_capacities = cpus.iter().all(|(_, cpu)| cpu.capacity.is_some());
@@ -64,8 +64,10 @@ fn small_cores(inquiry: &mut Inquiry<'_, '_>) {
     let ratio = f64::from(least) / f64::from(most);
 
     let is_apps = |tid| threads.identity(tid).role != ThreadRole::System;
-    let running =
-        inquiry.parts.iter().filter(|it| it.state == State::Running && it.tid.is_some_and(is_apps));
+    let running = findings
+        .parts
+        .iter()
+        .filter(|it| it.state == State::Running && it.tid.is_some_and(is_apps));
     let (mut all, mut small) = (Nanos(0), Nanos(0));
     for part in running {
         let time = Nanos(part.span.duration().0);
@@ -73,7 +75,7 @@ fn small_cores(inquiry: &mut Inquiry<'_, '_>) {
         small += if cpus.get(part.cpu).and_then(speed) == Some(least) { time } else { Nanos(0) };
     }
     let cost = Nanos::from_millis(small.millis() * (1.0 - ratio));
-    if ratio > 0.9 || small.share_of(all) < 0.5 || inquiry.percent(cost) < LEAST_PERCENT {
+    if ratio > 0.9 || small.share_of(all) < 0.5 || findings.percent(cost) < LEAST_PERCENT {
         return;
     }
     let message = format!(
@@ -82,5 +84,5 @@ fn small_cores(inquiry: &mut Inquiry<'_, '_>) {
         if has_capacities { "capacity" } else { "frequency" },
     );
     let advice = "Turn battery saver off, start the app with the screen on, and do not lower the priority of threads that start-up waits for.";
-    inquiry.add("small_cores", Some(cost), message, advice);
+    findings.add("small_cores", Some(cost), message, advice);
 }

@@ -6,22 +6,22 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
 
-use super::inquiry::{Inquiry, ms};
+use super::collector::{Findings, ms};
 use crate::diagnose::tally::tally;
+use crate::evidence::ToNanos;
 use crate::flow::{State, ThreadRole, Work};
-use crate::units::ToNanos;
 
 const MEASURE_AGAIN: &str = "Measure again once the device is idle.";
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
-    let (threads, subject, span) = (inquiry.threads, inquiry.threads.subject, inquiry.span);
-    let is_known = subject.trace.info().has_scheduler && inquiry.launch.pid.is_some();
-    let waits = inquiry.parts.iter().filter(|part| part.state == State::Runnable);
+pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
+    let (threads, subject, span) = (findings.threads, findings.threads.subject, findings.span);
+    let is_known = subject.trace.info().has_scheduler && findings.launch.pid.is_some();
+    let waits = findings.parts.iter().filter(|part| part.state == State::Runnable);
     let runnable = is_known.then(|| waits.map(|part| part.span.duration().nanos()).sum::<Nanos>());
     let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
     let process_of = |tid| threads.process_of(tid).unwrap_or(tid);
 
-    let by_process = tally(inquiry.cpu_times.iter().map(|(&tid, &time)| (process_of(tid), time)));
+    let by_process = tally(findings.cpu_times.iter().map(|(&tid, &time)| (process_of(tid), time)));
     let named = by_process
         .iter()
         .filter_map(|&(pid, _, time)| Some((pid, subject.process_name(pid)?, time.nanos())));
@@ -32,7 +32,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
             |path: &str| path.rsplit('/').next().is_some_and(|name| name.starts_with(program));
         let time: Nanos = named.iter().filter(|it| is_program(it.1)).map(|it| it.2).sum();
         if time > Nanos(0) {
-            inquiry.add(
+            findings.add(
                 id,
                 charged(time),
                 format!("`{program}` ran for {time} during the launch."),
@@ -48,7 +48,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
         let message = format!(
             "The launch waited {runnable} for a CPU, and the busiest other process was {name}, with {time}."
         );
-        inquiry.add(
+        findings.add(
             "cpu_contention",
             charged(time),
             message,
@@ -89,7 +89,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
             } else {
                 format!("{count} {what}")
             };
-            inquiry.add(
+            findings.add(
                 id,
                 charged(time.nanos()),
                 format!("{what} during the launch, taking {}.", time.nanos()),
@@ -99,7 +99,7 @@ pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>) {
     }
 
     if let Some(time) = subject.beside_another.map(Time::nanos).filter(|time| time.0 > 0) {
-        inquiry.add(
+        findings.add(
             "concurrent_launch",
             charged(time),
             format!("Another launch was under way for {time} of this one."),

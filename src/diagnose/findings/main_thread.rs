@@ -7,58 +7,58 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Breakdown, Nanos};
 use amsa_reports::text::counted;
 
-use super::inquiry::{Inquiry, ms, time_of};
+use super::collector::{Findings, ms, time_of};
 use crate::diagnose::breakdown::Activity;
 use crate::diagnose::path::Part;
 use crate::diagnose::tally::tally;
+use crate::evidence::ToNanos;
 use crate::flow::{Role, Source, State, Work};
-use crate::units::ToNanos;
 
-pub(super) fn inquire(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
-    sleeping(inquiry, main, whole);
-    monitors(inquiry, main, whole);
-    slow_calls(inquiry, main);
-    busy_section(inquiry, main);
-    binding(inquiry, main, whole);
+pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    sleeping(findings, main, whole);
+    monitors(findings, main, whole);
+    slow_calls(findings, main);
+    busy_section(findings, main);
+    binding(findings, main, whole);
 }
 
 /// Adds a finding that is only a total. Its cost leaves out the waits that another finding names, so
 /// that the one that names them comes first.
-fn add_total(inquiry: &mut Inquiry<'_, '_>, id: &str, parts: &[Part<'_>], mut message: String) {
-    let named = inquiry.findings.iter().filter(|it| it.id == "main_thread_waits");
+fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[Part<'_>], mut message: String) {
+    let named = findings.all.iter().filter(|it| it.id == "main_thread_waits");
     let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
     let rest =
-        parts.iter().filter(|it| !named.contains(&&inquiry.threads.causes.cause_of(it.sign).id));
+        parts.iter().filter(|it| !named.contains(&&findings.threads.causes.cause_of(it.sign).id));
     let rest: Nanos = rest.map(|part| part.span.duration().nanos()).sum();
     if rest < time_of(parts) {
         message += &format!(" The waits that are named apart leave {rest}.");
     }
-    if let Some(finding) = inquiry.add_about(id, parts, message) {
+    if let Some(finding) = findings.add_about(id, parts, message) {
         finding.cost_ns = Some(rest);
     }
 }
 
-fn sleeping(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+fn sleeping(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
     let Some(asleep) = whole.main_thread.map(|it| it.sleeping_ns).filter(|&it| it > ms(2900))
     else {
         return;
     };
-    let stretches = main.timeline.iter().flat_map(|it| it.during(inquiry.span));
+    let stretches = main.timeline.iter().flat_map(|it| it.during(findings.span));
     let sleeps = stretches.filter(|it| it.state == ThreadState::Sleeping).map(|it| it.span);
-    let parts = inquiry.held_by(main.pid, sleeps);
+    let parts = findings.held_by(main.pid, sleeps);
     let message = format!(
         "The main thread waited for {asleep} in all, {:.0}% of the launch.",
-        inquiry.percent(asleep)
+        findings.percent(asleep)
     );
-    add_total(inquiry, "main_thread_sleeping", &parts, message);
+    add_total(findings, "main_thread_sleeping", &parts, message);
 }
 
-fn monitors(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+fn monitors(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
     let waits =
-        main.work(Work::MonitorWait, inquiry.span).filter(|(slice, _)| slice.tid == main.pid);
-    let parts = inquiry.held_by(main.pid, waits.map(|(_, span)| span));
+        main.work(Work::MonitorWait, findings.span).filter(|(slice, _)| slice.tid == main.pid);
+    let parts = findings.held_by(main.pid, waits.map(|(_, span)| span));
     let time = time_of(&parts);
-    if inquiry.percent(time) > 15.0 {
+    if findings.percent(time) > 15.0 {
         let worst = whole.locks.first().map(|it| {
             let holder = it.holder.as_deref().unwrap_or("an unknown thread");
             format!(" Longest: {}, held by {holder} ({}).", it.lock, it.duration_ns)
@@ -67,13 +67,13 @@ fn monitors(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Brea
             "The main thread waited {time} for `synchronized` code.{}",
             worst.unwrap_or_default()
         );
-        inquiry.add_about("monitor_contention", &parts, message);
+        findings.add_about("monitor_contention", &parts, message);
     }
 }
 
-fn slow_calls(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
+fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let mut slow: Vec<_> =
-        main.calls(inquiry.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
+        main.calls(findings.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
     slow.sort_by_key(|call| Reverse(call.span.duration()));
     let Some(longest) = slow.first() else { return };
     let process = main.threads.subject.process_name(longest.to_pid).unwrap_or("an unknown process");
@@ -83,22 +83,22 @@ fn slow_calls(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
         counted(slow.len(), "binder call"),
         longest.span.duration().nanos(),
     );
-    let parts = inquiry.held_by(main.pid, slow.iter().map(|call| call.span));
-    inquiry.add_about("slow_binder_calls", &parts, message);
+    let parts = findings.held_by(main.pid, slow.iter().map(|call| call.span));
+    findings.add_about("slow_binder_calls", &parts, message);
 }
 
 /// The one section, other than a step of the launch or known work, that has most time to itself.
-fn busy_section(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
-    let threads = inquiry.threads;
+fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+    let threads = findings.threads;
     let section = |part: &Part<'_>| {
         let is_busy = matches!(part.state, State::Running | State::NoScheduler);
         let section = part.section.filter(|_| is_busy && part.tid == Some(main.pid))?;
         threads.work(threads.slice(section).name).is_none().then(|| threads.section_name(section))
     };
     let busy =
-        tally(inquiry.parts.iter().filter_map(|it| Some((section(it)?, it.span.duration()))));
+        tally(findings.parts.iter().filter_map(|it| Some((section(it)?, it.span.duration()))));
     let is_step = |name| threads.subject.model.recognise(Source::Slice, name).is_some();
-    let is_long = |time: Nanos| time > ms(30) && inquiry.percent(time) > 10.0;
+    let is_long = |time: Nanos| time > ms(30) && findings.percent(time) > 10.0;
     let mut long = busy.into_iter().take_while(|it| is_long(it.2.nanos()));
     let Some((name, _, time)) = long.find(|it| !is_step(it.0)) else { return };
     let verb = if main.timeline.is_some() { "is busy for" } else { "spends" };
@@ -107,22 +107,22 @@ fn busy_section(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>) {
         time.nanos()
     );
     let parts: Vec<_> =
-        inquiry.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
-    inquiry.add_about("long_section", &parts, message);
+        findings.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
+    findings.add_about("long_section", &parts, message);
 }
 
-fn binding(inquiry: &mut Inquiry<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
-    let subject = inquiry.threads.subject;
+fn binding(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+    let subject = findings.threads.subject;
     let is_bind = |name: &str| {
         subject.model.candidates(name.as_bytes()).any(|row| row.evidence.role == Some(Role::Bind))
     };
     let bind = whole.sections.iter().find(|it| is_bind(&it.name) && it.total_ns > ms(1250));
     let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.bound) else { return };
     let span = Span::new(begin, begin + Time(time.0));
-    let parts = inquiry.held_by(main.pid, [span].into_iter());
+    let parts = findings.held_by(main.pid, [span].into_iter());
     let message = format!(
         "bindApplication, which runs content providers and Application.onCreate, took {time}, {:.0}% of the launch.",
-        inquiry.percent(time)
+        findings.percent(time)
     );
-    add_total(inquiry, "slow_bind_application", &parts, message);
+    add_total(findings, "slow_bind_application", &parts, message);
 }

@@ -1,31 +1,31 @@
 //! The rules that turn measurements into findings. docs/findings.md lists their thresholds.
 
 mod causes;
+mod collector;
 mod cpu_speed;
 mod device;
-mod inquiry;
 mod main_thread;
 mod runtime;
 
 use amsa_reports::answer::{Finding, Launch, Nanos, StartType};
 
 use super::breakdown::Activity;
-pub(super) use inquiry::Inquiry;
-use inquiry::ms;
+pub(super) use collector::Findings;
+use collector::ms;
 
 /// `main` is absent where the app's process is not known.
 pub(super) fn in_trace(
-    mut inquiry: Inquiry<'_, '_>,
+    mut findings: Findings<'_, '_>,
     main: Option<&Activity<'_, '_>>,
 ) -> Vec<Finding> {
-    causes::inquire(&mut inquiry);
-    if let Some((main, whole)) = main.zip(inquiry.launch.breakdown.as_ref()) {
-        main_thread::inquire(&mut inquiry, main, whole);
-        runtime::inquire(&mut inquiry, main, whole);
+    causes::add_all(&mut findings);
+    if let Some((main, whole)) = main.zip(findings.launch.breakdown.as_ref()) {
+        main_thread::add_all(&mut findings, main, whole);
+        runtime::add_all(&mut findings, main, whole);
     }
-    device::inquire(&mut inquiry);
-    cpu_speed::inquire(&mut inquiry);
-    inquiry.findings
+    device::add_all(&mut findings);
+    cpu_speed::add_all(&mut findings);
+    findings.all
 }
 
 pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {

@@ -11,8 +11,8 @@ use foldhash::{HashMap, HashMapExt};
 use super::attribute::{Part, Setting};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::Threads;
+use crate::evidence::ToNanos;
 use crate::flow::{State, ThreadRole};
-use crate::units::ToNanos;
 
 const MOST_SECTIONS: usize = 20;
 const MOST_PLACES: usize = 3;
@@ -80,7 +80,7 @@ fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
         },
     );
     let places =
-        tally(timed().filter_map(|(part, time)| Some((Whereabouts::of(threads, part)?, time))));
+        tally(timed().filter_map(|(part, time)| Some((PlaceKey::of(threads, part)?, time))));
     let places = places.into_iter().take_while(|it| is_telling(it.2)).take(MOST_PLACES);
     Cause {
         id: kind.id.clone(),
@@ -120,7 +120,7 @@ fn by_thread(threads: &Threads<'_>, parts: &[&Part<'_>], most: usize) -> Vec<Pat
 
 /// Where the app was, and whom it waited for there.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Whereabouts<'a> {
+struct PlaceKey<'a> {
     section: Option<&'a str>,
     /// Absent for the main thread inside a section.
     thread: Option<&'a str>,
@@ -130,7 +130,7 @@ struct Whereabouts<'a> {
     other_process: Option<&'a str>,
 }
 
-impl<'a> Whereabouts<'a> {
+impl<'a> PlaceKey<'a> {
     fn of(threads: &Threads<'a>, part: &Part<'a>) -> Option<Self> {
         if matches!(part.state, State::Idle | State::Vsync) {
             return None;

@@ -25,7 +25,7 @@ pub(super) enum Verdict {
 }
 
 #[derive(Clone, Copy)]
-enum Ender<'a> {
+enum WakeSource<'a> {
     Thread(Pid, Wake, Identity<'a>),
     Interrupt,
     Unknown,
@@ -62,11 +62,11 @@ impl<'t, 'a> Sleep<'t, 'a> {
     }
 
     pub fn verdict(&self) -> Verdict {
-        let ender = self.ender();
+        let source = self.source();
         let is_new_process = self.role == ThreadRole::Main && self.stage == Stage::BeforeBind;
-        match ender {
+        match source {
             _ if self.stretch.io_wait == Some(true) => Verdict::Stay(State::Io),
-            Ender::Thread(waker, wake, identity) => {
+            WakeSource::Thread(waker, wake, identity) => {
                 let is_call = self.is_call(identity);
                 let is_needed =
                     is_call || is_new_process || self.stretch.state == ThreadState::Uninterruptible;
@@ -76,12 +76,12 @@ impl<'t, 'a> Sleep<'t, 'a> {
                 }
             }
             _ if self.stretch.state == ThreadState::Uninterruptible => Verdict::Stay(State::Kernel),
-            Ender::Interrupt if self.is_between_messages() && !is_new_process => {
+            WakeSource::Interrupt if self.is_between_messages() && !is_new_process => {
                 Verdict::Stay(State::Idle)
             }
-            Ender::Interrupt => Verdict::Stay(State::Timer),
-            Ender::Unknown if self.is_before_first_event() => Verdict::Stay(State::NotStarted),
-            Ender::Unknown => Verdict::Stay(State::NoWakeup),
+            WakeSource::Interrupt => Verdict::Stay(State::Timer),
+            WakeSource::Unknown if self.is_before_first_event() => Verdict::Stay(State::NotStarted),
+            WakeSource::Unknown => Verdict::Stay(State::NoWakeup),
         }
     }
 
@@ -91,20 +91,20 @@ impl<'t, 'a> Sleep<'t, 'a> {
             && self.stage != Stage::AfterFirstFrame
     }
 
-    fn ender(&self) -> Ender<'a> {
-        let Some(wake) = self.stretch.wake else { return Ender::Unknown };
+    fn source(&self) -> WakeSource<'a> {
+        let Some(wake) = self.stretch.wake else { return WakeSource::Unknown };
         match (wake.by, wake.tid) {
             // The idle thread wakes nobody, except from an interrupt.
             (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
-                Ender::Interrupt
+                WakeSource::Interrupt
             }
             (Waker::Thread | Waker::ThreadOrInterrupt, Some(tid)) => {
                 match self.threads.identity(tid) {
-                    Identity { kind: Some(ThreadKind::Interrupt), .. } => Ender::Interrupt,
-                    identity => Ender::Thread(tid, wake, identity),
+                    Identity { kind: Some(ThreadKind::Interrupt), .. } => WakeSource::Interrupt,
+                    identity => WakeSource::Thread(tid, wake, identity),
                 }
             }
-            _ => Ender::Unknown,
+            _ => WakeSource::Unknown,
         }
     }
 

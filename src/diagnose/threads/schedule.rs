@@ -5,7 +5,7 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::ThreadTimes;
 use foldhash::HashMap;
 
-use crate::units::ToNanos;
+use crate::evidence::ToNanos;
 
 /// How many stretches back an event can still be about a sleep.
 const RECENT: usize = 6;

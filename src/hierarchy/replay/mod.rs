@@ -14,8 +14,8 @@ use amsa_reports::answer::{
 use super::DUMP_COMMAND;
 use super::machine::{Machine, Step};
 use super::source::{Source, notes_on};
-use crate::inputs::Readings;
-use crate::units::ToNanos;
+use crate::evidence::ToNanos;
+use crate::input::Readings;
 use placement::Placement;
 use runs::Run;
 

@@ -14,7 +14,7 @@ use super::runs::{DumpFile, Run};
 use super::{Error, Overrides};
 use crate::hierarchy::source::{Source, named_position};
 use crate::hierarchy::tree;
-use crate::inputs::Reading;
+use crate::input::Reading;
 
 /// Events as close as this are mostly written under one lock, which a dump has to wait for.
 const ONE_BURST: Time = Time::from_millis(50);

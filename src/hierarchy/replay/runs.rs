@@ -13,7 +13,7 @@ use foldhash::{HashMap, HashSet};
 use super::{Error, Moment};
 use crate::hierarchy::machine::is_about_hierarchy;
 use crate::hierarchy::source::{Source, folder_of};
-use crate::inputs::Reading;
+use crate::input::Reading;
 
 /// Placing a dump takes a pass over the log, so there is a limit.
 const MOST_DUMPS: usize = 200;
@@ -67,13 +67,13 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
     let mut unused = 0;
     for reading in readings {
         let input = reading.input.name.as_str();
-        let likeness = |other: &str| {
+        let similarity = |other: &str| {
             let common = input.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count();
             (folder_of(input) == folder_of(other), common)
         };
         let next = logs.partition_point(|(name, _)| *name < input);
         let neighbours = &logs[next.saturating_sub(1)..logs.len().min(next + 1)];
-        let Some(&(_, nearest)) = neighbours.iter().max_by_key(|(name, _)| likeness(name)) else {
+        let Some(&(_, nearest)) = neighbours.iter().max_by_key(|(name, _)| similarity(name)) else {
             break;
         };
         let dumps = &mut runs[nearest].dumps;

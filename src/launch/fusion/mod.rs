@@ -4,9 +4,9 @@
 //! on trust. Two launches are one when nothing contradicts it and two independent things agree,
 //! and only when neither fits any other as well.
 
-mod likeness;
 mod merge;
 mod search;
+mod similarity;
 
 use std::cmp::Reverse;
 use std::io;
@@ -16,28 +16,25 @@ use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
-use super::Filed;
-pub(super) use likeness::Clues;
-use likeness::{Key, LOG_DELAY, Likeness};
+use super::StoredLaunch;
+use super::match_key::MatchKey;
 use merge::merge;
+use similarity::{Candidate, LOG_DELAY, Place, Similarity};
 
 /// With no duration to go by, times must agree this well.
 const CLOSE: Time = Time::from_millis(250);
 
 /// The launches of one capture.
 pub(crate) struct Source<'a, 'm> {
-    pub launches: &'a mut Vec<Filed<'m>>,
+    pub launches: &'a mut Vec<StoredLaunch<'m>>,
     pub fingerprint: Option<&'a str>,
 }
-
-/// The positions of a source and of a launch in it.
-type Place = (usize, usize);
 
 /// Moves each logged launch into the traced or earlier logged launch that it is.
 /// Returns a warning if traces and logs were given together and do not tie.
 pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> io::Result<Option<Note>> {
-    let count = |sources: &[Source<'_, '_>], fits: fn(&Clues) -> bool| {
-        sources.iter().flat_map(|it| it.launches.iter()).filter(|it| fits(&it.clues)).count()
+    let count = |sources: &[Source<'_, '_>], fits: fn(&MatchKey) -> bool| {
+        sources.iter().flat_map(|it| it.launches.iter()).filter(|it| fits(&it.match_key)).count()
     };
     if count(sources, |launch| !launch.is_traced) == 0 {
         return Ok(None);
@@ -62,12 +59,12 @@ pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> io::Result<Option<Note>> {
 fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
     let mut by_package = HashMap::<_, Vec<_>>::default();
     for (source_index, source) in sources.iter().enumerate() {
-        for (index, Filed { brief, clues, .. }) in source.launches.iter().enumerate() {
-            by_package.entry(&brief.cohort.package).or_default().push(Key {
+        for (index, StoredLaunch { summary, match_key, .. }) in source.launches.iter().enumerate() {
+            by_package.entry(&summary.cohort.package).or_default().push(Candidate {
                 place: (source_index, index),
-                input: &brief.input,
+                input: &summary.input,
                 fingerprint: source.fingerprint,
-                clues,
+                match_key,
             });
         }
     }
@@ -76,7 +73,7 @@ fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {
 }
 
 /// The pairs that are one launch, and why.
-fn decide(alike: &[Likeness]) -> Vec<(Place, Place, &'static str)> {
+fn decide(alike: &[Similarity]) -> Vec<(Place, Place, &'static str)> {
     // Launches that agree to the millisecond at one and the same offset show how two clocks relate.
     let mut offsets: Vec<_> = alike
         .iter()
@@ -84,11 +81,11 @@ fn decide(alike: &[Likeness]) -> Vec<(Place, Place, &'static str)> {
         .filter_map(|it| Some((it.places.1.0, it.offset?)))
         .collect();
     offsets.sort_unstable();
-    let support = |likeness: &Likeness| {
-        let (source, offset) = (likeness.places.1.0, likeness.offset?);
+    let support = |similarity: &Similarity| {
+        let (source, offset) = (similarity.places.1.0, similarity.offset?);
         let before = |time| offsets.partition_point(|&it| it < (source, time));
         (before(offset + CLOSE) - before(offset - CLOSE))
-            .checked_sub(usize::from(likeness.same_millis))
+            .checked_sub(usize::from(similarity.same_millis))
     };
     let graded = alike.iter().filter_map(|it| {
         let support = support(it).unwrap_or(0);
@@ -135,11 +132,11 @@ fn merge_all(
     let mut taken = foldhash::HashSet::default();
     for (own, other, reason) in pairs {
         if !taken.contains(&own) && taken.insert(other) {
-            let logged = sources[other.0].launches[other.1].body.get()?;
-            let filed = &mut sources[own.0].launches[own.1];
-            let mut launch = filed.body.get()?;
+            let logged = sources[other.0].launches[other.1].packed.get()?;
+            let stored = &mut sources[own.0].launches[own.1];
+            let mut launch = stored.packed.get()?;
             merge(&mut launch, logged, reason);
-            *filed = filed.body.cabinet.file(launch);
+            *stored = stored.packed.store.put(launch);
         }
     }
     for (source_index, source) in sources.iter_mut().enumerate() {

@@ -6,59 +6,59 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
 use super::attempt::Timing;
-use super::{Attempt, Scene, outcome};
+use super::{Attempt, SurveyedTrace, outcome};
 use crate::evidence::Sighting;
+use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
 use crate::launch::{Coverage, Launch, identity};
-use crate::units::ToNanos;
 
 const FLAG_NEW_TASK: i64 = 0x1000_0000;
 
 /// `rounds` are its attempts in order, and `previous` is the package that was launched before it.
 pub(super) fn launch<'m>(
-    scene: &Scene<'_, 'm>,
+    surveyed: &SurveyedTrace<'_, 'm>,
     rounds: &[Attempt<'_, 'm>],
     previous: Option<&str>,
 ) -> Launch<'m> {
     let mut launch =
-        Launch::new(scene.input, rounds.iter().flat_map(Attempt::all).cloned().collect());
+        Launch::new(surveyed.input, rounds.iter().flat_map(Attempt::all).cloned().collect());
     let (Some(first), Some(last)) = (rounds.first(), rounds.last()) else { return launch };
     tell_names(&mut launch.answer, rounds, last);
     tell_task(&mut launch.answer, rounds, last);
-    mend_type(&mut launch.answer, scene, first, last);
+    mend_type(&mut launch.answer, surveyed, first, last);
     tell_in_app(&mut launch.answer, first, previous);
-    outcome::tell(&mut launch.answer, scene, last);
-    tell_times(&mut launch, scene, first, last);
-    launch.coverage.push(coverage(scene, &launch.sightings, last));
+    outcome::tell(&mut launch.answer, surveyed, last);
+    tell_times(&mut launch, surveyed, first, last);
+    launch.coverage.push(coverage(surveyed, &launch.sightings, last));
     launch
 }
 
 fn coverage<'m>(
-    scene: &Scene<'_, 'm>,
+    surveyed: &SurveyedTrace<'_, 'm>,
     sightings: &[Sighting<'m>],
     last: &Attempt<'_, 'm>,
 ) -> Coverage<'m> {
     let mut span = Span::EMPTY;
     sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
     let next_disturbance =
-        scene.disturbances.get(scene.disturbances.partition_point(|&time| time < span.begin));
+        surveyed.disturbances.get(surveyed.disturbances.partition_point(|&time| time < span.begin));
     let (from, to) =
         (sightings.first().map(Sighting::position), sightings.last().map(Sighting::position));
     let callbacks = last
         .get(Field::Token)
-        .and_then(|token| scene.callbacks.get(token))
+        .and_then(|token| surveyed.callbacks.get(token))
         .map_or(&[][..], Vec::as_slice);
     let during = callbacks[callbacks.partition_point(|it| Some(it.position()) < from)..]
         .iter()
         .take_while(|it| Some(it.position()) <= to);
     let misplacements =
-        sightings.iter().filter_map(|it| scene.hierarchy.misplacement_at(it.position()?));
+        sightings.iter().filter_map(|it| surveyed.hierarchy.misplacement_at(it.position()?));
     Coverage {
         sightings: 0..sightings.len(),
-        api_level: scene.log.api_level,
+        api_level: surveyed.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
         callbacks: during.map(|&callback| callback.clone()).collect(),
-        steps_seen: Arc::clone(&scene.steps_seen),
+        steps_seen: Arc::clone(&surveyed.steps_seen),
         misplacements: misplacements.cloned().collect(),
         ..Coverage::default()
     }
@@ -100,15 +100,16 @@ fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Att
 /// A warm start is told by a fork's absence, which proves something only if forks were logged.
 fn mend_type(
     launch: &mut answer::Launch,
-    scene: &Scene<'_, '_>,
+    surveyed: &SurveyedTrace<'_, '_>,
     first: &Attempt<'_, '_>,
     last: &Attempt<'_, '_>,
 ) {
     let is_derived = launch.basis.get("type").is_some_and(|basis| basis.trust == Trust::Derived);
-    let opens_events = first.steps.first().zip(scene.first_event).is_some_and(|(step, event)| {
-        step.is(Role::Send)
-            && step.place.as_ref().map(|it| it.line) == event.place.as_ref().map(|it| it.line)
-    });
+    let opens_events =
+        first.steps.first().zip(surveyed.first_event).is_some_and(|(step, event)| {
+            step.is(Role::Send)
+                && step.place.as_ref().map(|it| it.line) == event.place.as_ref().map(|it| it.line)
+        });
     if launch.start_type == StartType::Warm && is_derived && opens_events {
         launch.start_type = StartType::Unknown;
         launch.explain(
@@ -117,7 +118,7 @@ fn mend_type(
             "the log begins after a process would have been started",
         );
     } else if launch.start_type == StartType::Unknown
-        && scene.logs_forks
+        && surveyed.logs_forks
         && first.has(Role::Start)
         && last.has(Role::Displayed)
     {
@@ -155,7 +156,7 @@ fn tell_in_app(launch: &mut answer::Launch, first: &Attempt<'_, '_>, previous: O
 
 fn tell_times(
     launch: &mut Launch<'_>,
-    scene: &Scene<'_, '_>,
+    surveyed: &SurveyedTrace<'_, '_>,
     first: &Attempt<'_, '_>,
     last: &Attempt<'_, '_>,
 ) {
@@ -172,12 +173,12 @@ fn tell_times(
         None => start.zip(last_seen).map(|(start, end)| Span::new(start, end)),
     };
     let is_stepped =
-        span.is_some_and(|span| scene.log.clock_steps.iter().any(|&step| span.contains(step)));
+        span.is_some_and(|span| surveyed.log.clock_steps.iter().any(|&step| span.contains(step)));
     if let Some(span) = span {
         // Where the clock was set, or is not printed, the steps cannot be placed.
         let placed = if is_stepped { Vec::new() } else { launch.sightings.clone() };
         let all = std::mem::replace(&mut launch.sightings, placed);
-        launch.time(scene.model, span);
+        launch.time(surveyed.model, span);
         launch.sightings = all;
     }
     launch.wall_clock = start;

@@ -21,17 +21,26 @@ use amsa_reports::answer::Input;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::{Cabinet, Found};
+use super::{LaunchStore, StoredLaunch};
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Model, Role, Source};
 use crate::hierarchy;
 use attempt::Attempt;
 
+/// What one reading of a capture shows.
+#[derive(Debug, Default)]
+pub(crate) struct Found<'m> {
+    /// In time order.
+    pub launches: Vec<StoredLaunch<'m>>,
+    /// Where its log shows activities to be placed.
+    pub hierarchy: hierarchy::check::Findings,
+}
+
 /// Launches are described in order, and held whole only this many at once.
 const BATCH: usize = 100;
 
 /// A log, and what it shows was being recorded.
-struct Scene<'a, 'm> {
+struct SurveyedTrace<'a, 'm> {
     model: &'m Model,
     log: &'a Log,
     input: &'a str,
@@ -48,8 +57,8 @@ struct Scene<'a, 'm> {
     hierarchy: hierarchy::check::Findings,
 }
 
-pub(super) fn find<'m>(cabinet: Cabinet<'m>, log: &Log, input: &mut Input) -> Found<'m> {
-    let model = cabinet.model;
+pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> Found<'m> {
+    let model = store.model;
     let sightings = evidence::log::sightings(model, log);
     let is_text_fork = |it: &Sighting<'_>| {
         it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
@@ -69,7 +78,7 @@ pub(super) fn find<'m>(cabinet: Cabinet<'m>, log: &Log, input: &mut Input) -> Fo
         .collect();
     disturbances.sort_unstable();
     let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
-    let scene = Scene {
+    let surveyed = SurveyedTrace {
         callbacks,
         disturbances,
         hierarchy: hierarchy::check::in_log(log, &sightings),
@@ -84,18 +93,18 @@ pub(super) fn find<'m>(cabinet: Cabinet<'m>, log: &Log, input: &mut Input) -> Fo
     let (mut launches, mut previous) = (Vec::new(), None);
     for batch in join::launches(model, gather::attempts(&sightings)).chunks(BATCH) {
         let described = batch.iter().map(|rounds| {
-            let launch = describe::launch(&scene, rounds, previous.as_deref());
+            let launch = describe::launch(&surveyed, rounds, previous.as_deref());
             previous = launch.answer.package.clone();
             launch
         });
-        launches.par_extend(Vec::from_iter(described).into_par_iter().map(|it| cabinet.file(it)));
+        launches.par_extend(Vec::from_iter(described).into_par_iter().map(|it| store.put(it)));
     }
-    input.notes = notes::about(&scene, launches.len());
+    input.notes = notes::about(&surveyed, launches.len());
     input.api_level = log.api_level;
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
-    Found { launches, hierarchy: scene.hierarchy }
+    Found { launches, hierarchy: surveyed.hierarchy }
 }
 
 /// The times of entries that a later line has overtaken. A clock that is set back by under a second

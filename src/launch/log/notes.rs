@@ -3,15 +3,15 @@
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
-use super::Scene;
+use super::SurveyedTrace;
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 
-pub(super) fn about(scene: &Scene<'_, '_>, launch_count: usize) -> Vec<Note> {
-    let log = scene.log;
+pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, launch_count: usize) -> Vec<Note> {
+    let log = surveyed.log;
     let mut notes = Vec::new();
     if launch_count == 0 {
-        let why = if scene.logs_forks || scene.first_event.is_some() {
+        let why = if surveyed.logs_forks || surveyed.first_event.is_some() {
             "the system's lines are there, and no activity was started"
         } else {
             "none is a line of the activity manager, so it was filtered, or no activity was started"
@@ -21,7 +21,7 @@ pub(super) fn about(scene: &Scene<'_, '_>, launch_count: usize) -> Vec<Note> {
             counted(log.total as usize, "entry")
         );
         notes.push(Note::new("no_launch", message).with_command(CAPTURE));
-    } else if scene.first_event.is_none() {
+    } else if surveyed.first_event.is_none() {
         let message = "The log has no events buffer. That would add hot starts, the type as the system \
             saw it, the task, and the phases from attach to resume:";
         notes.push(Note::new("no_events_buffer", message).with_command(CAPTURE));

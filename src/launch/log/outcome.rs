@@ -2,12 +2,16 @@
 
 use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
 
-use super::{Attempt, Scene};
+use super::{Attempt, SurveyedTrace};
+use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
-use crate::units::ToNanos;
 
-pub(super) fn tell(launch: &mut Launch, scene: &Scene<'_, '_>, attempt: &Attempt<'_, '_>) {
-    let (outcome, trust, reason) = judge(launch, scene, attempt);
+pub(super) fn tell(
+    launch: &mut Launch,
+    surveyed: &SurveyedTrace<'_, '_>,
+    attempt: &Attempt<'_, '_>,
+) {
+    let (outcome, trust, reason) = judge(launch, surveyed, attempt);
     launch.outcome = outcome;
     launch.explain("outcome", trust, reason);
     if let Some(crash) = attempt.aftermath.first() {
@@ -19,7 +23,7 @@ pub(super) fn tell(launch: &mut Launch, scene: &Scene<'_, '_>, attempt: &Attempt
 
 fn judge(
     launch: &Launch,
-    scene: &Scene<'_, '_>,
+    surveyed: &SurveyedTrace<'_, '_>,
     attempt: &Attempt<'_, '_>,
 ) -> (Outcome, Trust, String) {
     if let Some(report) = attempt.timing().map(|it| it.by).or(attempt.first(Role::FullyDrawn)) {
@@ -40,7 +44,7 @@ fn judge(
     }
     let code = attempt.first(Role::Start).and_then(|start| start.facts.number(Field::Result));
     if let Some(code) = code
-        && let Some(result) = scene.model.result(code)
+        && let Some(result) = surveyed.model.result(code)
         && let Some(outcome) = result.outcome
     {
         return (outcome, Trust::Stated, format!("result code {code}: {}", result.meaning));
@@ -66,7 +70,7 @@ fn judge(
         }
         _ => {
             let reason = match launch.start_type {
-                _ if !scene.logs_reports => {
+                _ if !surveyed.logs_reports => {
                     "this log holds no Displayed line at all, so it may well have been drawn"
                 }
                 StartType::Unknown | StartType::Hot => {

@@ -7,7 +7,7 @@ use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Actor;
 
-use super::Scene;
+use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 
@@ -31,8 +31,8 @@ pub(super) struct Process {
 }
 
 impl Process {
-    fn new(scene: &Scene<'_, '_>, pid: Pid, sightings: &[Sighting<'_>]) -> Self {
-        let trace = scene.trace;
+    fn new(surveyed: &SurveyedTrace<'_, '_>, pid: Pid, sightings: &[Sighting<'_>]) -> Self {
+        let trace = surveyed.trace;
         let own =
             || sightings.iter().filter(move |it| it.pid == Some(pid) && it.actor() == Actor::App);
         let steps = own().filter(|it| {
@@ -48,7 +48,7 @@ impl Process {
             _ => kernel_name.as_ref().and_then(|tail| {
                 let mut started = sightings.iter().filter_map(|it| it.get(Field::Process));
                 let mut others =
-                    scene.app_names.iter().copied().filter(|name| name.ends_with(tail));
+                    surveyed.app_names.iter().copied().filter(|name| name.ends_with(tail));
                 let unique = || others.next().filter(|_| others.next().is_none());
                 started.find(|name| name.ends_with(tail)).or_else(unique)
             }),
@@ -122,7 +122,7 @@ pub(super) struct App {
 impl App {
     /// `packages` are those the launch went through, and `others` those of launches beside it.
     pub fn find(
-        scene: &Scene<'_, '_>,
+        surveyed: &SurveyedTrace<'_, '_>,
         sightings: &[Sighting<'_>],
         packages: &[&str],
         others: &[&str],
@@ -135,7 +135,7 @@ impl App {
         pids.sort_unstable();
         pids.dedup();
         let mut all: Vec<_> =
-            pids.into_iter().map(|pid| Process::new(scene, pid, sightings)).collect();
+            pids.into_iter().map(|pid| Process::new(surveyed, pid, sightings)).collect();
         all.sort_by_key(|process| process.last_step);
         let (mut own, mut strangers): (Vec<_>, Vec<_>) = all
             .into_iter()
@@ -179,8 +179,12 @@ impl App {
     }
 
     /// The process of a step, with no search.
-    pub fn of_step(scene: &Scene<'_, '_>, step: &Sighting<'_>, sightings: &[Sighting<'_>]) -> Self {
-        let process = step.pid.map(|pid| Process::new(scene, pid, sightings));
+    pub fn of_step(
+        surveyed: &SurveyedTrace<'_, '_>,
+        step: &Sighting<'_>,
+        sightings: &[Sighting<'_>],
+    ) -> Self {
+        let process = step.pid.map(|pid| Process::new(surveyed, pid, sightings));
         Self { processes: process.into_iter().collect(), is_guess: false }
     }
 

@@ -7,7 +7,7 @@ use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid, Window};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::Actor;
 
-use super::Scene;
+use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Role, Source};
 
@@ -23,7 +23,7 @@ struct Call {
 }
 
 pub(super) fn steps<'m>(
-    scene: &Scene<'_, 'm>,
+    surveyed: &SurveyedTrace<'_, 'm>,
     window: &Window,
     own: &[Sighting<'m>],
     app: Option<Pid>,
@@ -35,7 +35,7 @@ pub(super) fn steps<'m>(
     let last_step = own.iter().filter(|it| !it.is(Role::FullyDrawn)).map(Sighting::time).max();
     let events = &events[..events.partition_point(|it| Some(it.time) <= last_step)];
     let calls = calls(events, |to_pid| to_pid == system || Some(to_pid) == app);
-    let owner = |tid| window.owner(tid).or_else(|| scene.trace.processes().owner(tid));
+    let owner = |tid| window.owner(tid).or_else(|| surveyed.trace.processes().owner(tid));
     let first =
         |role| own.iter().filter(|it| it.is(role) && it.pid == app).map(Sighting::time).min();
     let to_app = |span: Span| {
@@ -74,7 +74,7 @@ pub(super) fn steps<'m>(
     });
 
     let caller =
-        request.and_then(|call| scene.trace.processes().name(owner(call.sender)?, call.sent));
+        request.and_then(|call| surveyed.trace.processes().name(owner(call.sender)?, call.sent));
     let caller = caller.map_or("an unknown process", |it| &it.name);
     let tied = [
         (
@@ -100,7 +100,7 @@ pub(super) fn steps<'m>(
         ),
     ];
     let sightings = tied.into_iter().filter_map(|(name, call, text)| {
-        let (call, (row, facts)) = (call?, scene.model.recognise(Source::Binder, name)?);
+        let (call, (row, facts)) = (call?, surveyed.model.recognise(Source::Binder, name)?);
         let pid = Some(if row.step.actor == Actor::App { call.to_pid } else { system });
         Some(Sighting {
             row,

@@ -4,44 +4,44 @@ use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Note, Outcome, Trust};
 
-use super::Scene;
 use super::brackets::Bracket;
 use super::frames::{Frame, Frames, Wanted};
+use super::surveyed::SurveyedTrace;
 use crate::diagnose::DisplayTimes;
+use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 use crate::launch::Launch;
-use crate::units::ToNanos;
 
 /// No app is still loading its first screen after this long.
 const LONGEST_LOAD: Time = Time::from_secs(120);
 
 /// Where the report of being fully drawn is likely to be, before the launch's process is known.
-pub(super) fn likely_report(scene: &Scene<'_, '_>, index: usize) -> Option<Time> {
-    let steps = scene.landmarks.during(scene.brackets[index].span());
+pub(super) fn likely_report(surveyed: &SurveyedTrace<'_, '_>, index: usize) -> Option<Time> {
+    let steps = surveyed.landmarks.during(surveyed.brackets[index].span());
     let pid = steps.iter().rfind(|it| it.is(Role::Create) || it.is(Role::Resume))?.pid?;
-    fully_drawn_report(scene, index, pid).map(Sighting::time)
+    fully_drawn_report(surveyed, index, pid).map(Sighting::time)
 }
 
 /// The app's first report that it is fully drawn, unless it was started again before that.
 pub(super) fn fully_drawn_report<'a, 'm>(
-    scene: &Scene<'a, 'm>,
+    surveyed: &SurveyedTrace<'a, 'm>,
     index: usize,
     pid: Pid,
 ) -> Option<&'a Sighting<'m>> {
-    let bracket = &scene.brackets[index];
+    let bracket = &surveyed.brackets[index];
     let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
     // A start-up's report may come from a later screen, so navigating inside the app ends nothing.
     let is_start_up =
         |it: &Bracket<'_, '_>| !it.remarks.iter().any(|it| it.row.evidence.in_app == Some(true));
-    let mut later = scene.brackets[index + 1..].iter().take_while(|it| it.start < span.end);
+    let mut later = surveyed.brackets[index + 1..].iter().take_while(|it| it.start < span.end);
     let next = later.find(|it| {
         let is_same_app =
             it.untimed.map_or(it.package() == bracket.package(), |step| step.pid == Some(pid));
         is_same_app && (is_start_up(it) || !is_start_up(bracket))
     });
     span.end = next.map_or(span.end, |next| next.start);
-    scene
+    surveyed
         .landmarks
         .during(span)
         .with_role(Role::FullyDrawn)

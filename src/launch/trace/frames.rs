@@ -4,7 +4,7 @@
 use amsa_parsers::trace::{Detail, Pid};
 use amsa_parsers::{Span, Time};
 
-use super::Scene;
+use super::surveyed::SurveyedTrace;
 use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::Role;
@@ -43,7 +43,7 @@ pub(super) enum Wanted {
 
 /// Finds one process's frames, in what is decoded already if it can.
 pub(super) struct Frames<'a, 'm> {
-    pub scene: &'a Scene<'a, 'm>,
+    pub surveyed: &'a SurveyedTrace<'a, 'm>,
     pub pid: Pid,
     pub decoded: &'a [Sighting<'m>],
     pub decoded_span: Span,
@@ -62,16 +62,16 @@ impl<'m> Frames<'_, 'm> {
         let ruled_out_until = known.as_ref().map_or(self.decoded_span.end, |it| it.ui.time());
         let from = if from < self.decoded_span.begin { from } else { from.max(ruled_out_until) };
         let mut best = known.filter(|_| self.decoded_span.contains(moment));
-        let (scene, mut searched_until) = (self.scene, self.decoded_span.end);
+        let (surveyed, mut searched_until) = (self.surveyed, self.decoded_span.end);
         for look_ahead in LOOK_AHEADS {
             let is_whole = best.as_ref().is_some_and(|frame| frame.rendered().is_some());
-            if is_whole || searched_until >= scene.trace.info().span.end.max(moment) {
+            if is_whole || searched_until >= surveyed.trace.info().span.end.max(moment) {
                 break;
             }
             searched_until = moment.max(self.decoded_span.end) + look_ahead;
             let window =
-                scene.trace.window(Span::new(from, searched_until), Detail::SlicesOf(self.pid));
-            best = pick(&evidence::trace::sightings(scene.model, &window), self.pid, wanted);
+                surveyed.trace.window(Span::new(from, searched_until), Detail::SlicesOf(self.pid));
+            best = pick(&evidence::trace::sightings(surveyed.model, &window), self.pid, wanted);
         }
         best
     }

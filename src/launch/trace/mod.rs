@@ -8,35 +8,25 @@ mod frames;
 mod naming;
 mod notes;
 mod rebuild;
+mod surveyed;
 mod untimed;
-
-use std::collections::BTreeSet;
 
 use amsa_parsers::trace::Trace;
 use amsa_reports::answer::Input;
 use rayon::prelude::*;
 
-use super::{Cabinet, Filed};
+use super::{LaunchStore, StoredLaunch};
+use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting};
-use crate::flow::{ApiRange, Field, Model, Role};
-use crate::units::ToNanos;
-use brackets::Bracket;
+use crate::flow::{ApiRange, Field, Role};
+use surveyed::SurveyedTrace;
 
-/// A trace, and what its survey found.
-struct Scene<'a, 'm> {
-    model: &'m Model,
-    trace: &'a Trace,
-    input: &'a str,
-    api: ApiRange,
-    landmarks: &'a [Sighting<'m>],
-    /// Every package and process that the trace names in full.
-    app_names: BTreeSet<&'a str>,
-    /// In order of their starts.
-    brackets: &'a [Bracket<'a, 'm>],
-}
-
-pub(super) fn find<'m>(cabinet: Cabinet<'m>, trace: &Trace, input: &mut Input) -> Vec<Filed<'m>> {
-    let (model, info) = (cabinet.model, trace.info());
+pub(super) fn find<'m>(
+    store: LaunchStore<'m>,
+    trace: &Trace,
+    input: &mut Input,
+) -> Vec<StoredLaunch<'m>> {
+    let (model, info) = (store.model, trace.info());
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
     // A level that is only inferred could come from a vendor's backport, and must not cost launches.
@@ -51,14 +41,21 @@ pub(super) fn find<'m>(cabinet: Cabinet<'m>, trace: &Trace, input: &mut Input) -
     let brackets = &found.brackets;
     let named = landmarks.iter().filter_map(|it| it.get(Field::Package).or(it.get(Field::Process)));
     let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
-    let scene =
-        Scene { model, trace, input: &input.name, api, landmarks: &landmarks, app_names, brackets };
+    let surveyed = SurveyedTrace {
+        model,
+        trace,
+        input: &input.name,
+        api,
+        landmarks: &landmarks,
+        app_names,
+        brackets,
+    };
     let launches: Vec<_> = (0..brackets.len())
         .into_par_iter()
-        .map(|index| cabinet.file(rebuild::launch(&scene, index)))
+        .map(|index| store.put(rebuild::launch(&surveyed, index)))
         .collect();
 
-    input.notes = notes::about(&scene, &found);
+    input.notes = notes::about(&surveyed, &found);
     input.api_level = info.api_level;
     input.fingerprint.clone_from(&info.fingerprint);
     input.length_ns = Some(info.span.duration().nanos());

@@ -7,10 +7,10 @@ use amsa_parsers::{Span, limits};
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
-use super::Scene;
 use super::brackets::{Bracket, Found};
+use super::surveyed::SurveyedTrace;
+use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
-use crate::units::ToNanos;
 
 /// The atrace category of the markers that bracket a launch.
 const LAUNCH_CATEGORY: &str = "am";
@@ -23,8 +23,8 @@ const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pf
 const RECORD_OLD: &str =
     "adb shell atrace -t 10 -b 32768 sched freq am wm gfx view dalvik res > launch.systrace";
 
-pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
-    let info = scene.trace.info();
+pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
+    let info = surveyed.trace.info();
     let mut notes = Vec::new();
     let late: BTreeSet<_> = found.headless.iter().filter_map(|it| it.get(Field::Package)).collect();
     if !late.is_empty() {
@@ -36,13 +36,13 @@ pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
         notes.push(Note::new("began_too_late", message));
     }
     if found.brackets.is_empty() && notes.is_empty() {
-        notes.push(no_launch(scene, found));
+        notes.push(no_launch(surveyed, found));
     }
     if found.brackets.is_empty()
         && let Some(why) = notes.last_mut()
     {
         why.message += " To record a launch, use `amsa record PACKAGE`, or run this and start the app within 10 seconds:";
-        let is_old = scene.api.max < 29;
+        let is_old = surveyed.api.max < 29;
         why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
     }
     let repeats = |pair: &[Bracket<'_, '_>]| {
@@ -60,16 +60,16 @@ pub(super) fn about(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
     notes
 }
 
-fn no_launch(scene: &Scene<'_, '_>, found: &Found<'_, '_>) -> Note {
-    let info = scene.trace.info();
+fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
+    let info = surveyed.trace.info();
     let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
     let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
     let has_category = asked.map(|asked| asked.iter().any(|it| it == LAUNCH_CATEGORY || it == "*"));
-    let seen = scene
+    let seen = surveyed
         .landmarks
         .iter()
         .find(|it| it.row.evidence.category.as_deref() == Some(LAUNCH_CATEGORY));
-    let late_step = scene
+    let late_step = surveyed
         .landmarks
         .iter()
         .find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
@@ -174,11 +174,14 @@ pub(super) fn too_deep(window: &Window) -> Option<Note> {
     })
 }
 
-pub(super) fn why_unfinished(scene: &Scene<'_, '_>, bracket: &Bracket<'_, '_>) -> String {
+pub(super) fn why_unfinished(
+    surveyed: &SurveyedTrace<'_, '_>,
+    bracket: &Bracket<'_, '_>,
+) -> String {
     let waited = bracket.span().duration().nanos();
     match bracket.untimed {
         Some(_) => "no frame of the app follows it in the trace".to_owned(),
-        None if bracket.limit >= scene.trace.info().span.end => {
+        None if bracket.limit >= surveyed.trace.info().span.end => {
             format!("the trace ends {waited} into the launch")
         }
         None => format!("the system had not closed it after {waited}"),

@@ -7,12 +7,13 @@ use amsa_reports::answer::{self, Actor, Outcome, Trust};
 use super::app::App;
 use super::brackets::{self, Bracket};
 use super::frames::{Frame, Frames, Wanted};
-use super::{Scene, binder, display_times, naming, notes};
+use super::surveyed::SurveyedTrace;
+use super::{binder, display_times, naming, notes};
 use crate::diagnose;
+use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting, Sightings};
 use crate::flow::{Field, Role};
 use crate::launch::{Coverage, Launch, identity};
-use crate::units::ToNanos;
 
 /// Decoded on either side of a launch, for the slices that straddle its limits.
 const MARGIN: Time = Time::from_millis(20);
@@ -32,36 +33,36 @@ const MOST_OF_A_STEP: usize = 8;
 /// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
 const PAUSE_LEAD: Time = Time::from_secs(1);
 
-pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
-    let bracket = &scene.brackets[index];
+pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Launch<'m> {
+    let bracket = &surveyed.brackets[index];
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
-        let next = scene.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
+        let next = surveyed.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
         span.end = next.min(span.begin + LONGEST_UNTIMED);
     }
     // However a file nests or stretches its launches, each part of it is decoded only a few times.
     let crowded_from =
-        scene.brackets.get(index + brackets::MOST_OPEN).map_or(Time::MAX, |it| it.start);
+        surveyed.brackets.get(index + brackets::MOST_OPEN).map_or(Time::MAX, |it| it.start);
     let furthest = crowded_from.min(span.begin + LONGEST_DECODED);
     let start = span.begin;
     let reaching = |time: Time| Span::new(start - MARGIN, time.min(furthest) + MARGIN);
     let report =
-        display_times::likely_report(scene, index).map(|time| time + REPORT_TO_FRAME - MARGIN);
+        display_times::likely_report(surveyed, index).map(|time| time + REPORT_TO_FRAME - MARGIN);
     let mut decoded_span = reaching(span.end.max(report.unwrap_or(span.end)));
-    let mut window = scene.trace.window(decoded_span, Detail::Everything);
-    let decoded = evidence::trace::sightings(scene.model, &window);
+    let mut window = surveyed.trace.window(decoded_span, Detail::Everything);
+    let decoded = evidence::trace::sightings(surveyed.model, &window);
 
     let mut packages: Vec<_> =
         bracket.sightings().filter_map(|it| it.get(Field::Package)).collect();
     packages.dedup();
     let others: Vec<_> =
-        brackets::overlapping(scene.brackets, index).filter_map(Bracket::package).collect();
+        brackets::overlapping(surveyed.brackets, index).filter_map(Bracket::package).collect();
     let app = match bracket.untimed {
-        Some(step) => App::of_step(scene, step, decoded.during(span)),
-        None => App::find(scene, decoded.during(span), &packages, &others),
+        Some(step) => App::of_step(surveyed, step, decoded.during(span)),
+        None => App::find(surveyed, decoded.during(span), &packages, &others),
     };
     let frames =
-        app.main().map(|it| Frames { scene, pid: it.pid, decoded: &decoded, decoded_span });
+        app.main().map(|it| Frames { surveyed, pid: it.pid, decoded: &decoded, decoded_span });
     let frame =
         frames.as_ref().and_then(|frames| activity_frame(frames, bracket, decoded.during(span)));
 
@@ -74,27 +75,28 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
     let render = frame.as_ref().and_then(Frame::render_part);
     let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
     sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
-    let report = app.main().and_then(|it| display_times::fully_drawn_report(scene, index, it.pid));
+    let report =
+        app.main().and_then(|it| display_times::fully_drawn_report(surveyed, index, it.pid));
     sightings.extend(report.cloned());
 
-    sightings.extend(binder::steps(scene, &window, &sightings, app.main().map(|it| it.pid)));
+    sightings.extend(binder::steps(surveyed, &window, &sightings, app.main().map(|it| it.pid)));
 
-    let mut launch = Launch::new(scene.input, sightings);
+    let mut launch = Launch::new(surveyed.input, sightings);
     naming::tell(&mut launch, &app, &packages);
-    tell_outcome(&mut launch.answer, scene, bracket, end);
-    launch.time(scene.model, span);
+    tell_outcome(&mut launch.answer, surveyed, bracket, end);
+    launch.time(surveyed.model, span);
     let display_times = display_times::tell(&mut launch, bracket, frames.as_ref(), report);
     let renders = display_times.iter().flat_map(|it| [Some(it.first), it.full]).flatten();
     if let Some(needed) = renders.map(|render| render.span.end).max()
         && needed.min(furthest) > decoded_span.end
     {
         decoded_span = reaching(needed);
-        window = scene.trace.window(decoded_span, Detail::Everything);
+        window = surveyed.trace.window(decoded_span, Detail::Everything);
     }
-    if let Some(pause) = previous_pause(scene, span).filter(|_| app.main().is_some()) {
+    if let Some(pause) = previous_pause(surveyed, span).filter(|_| app.main().is_some()) {
         identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
-    let info = scene.trace.info();
+    let info = surveyed.trace.info();
     let offset = (span.begin - info.span.begin).0 as f64 / 1e9;
     launch.coverage.push(Coverage {
         sightings: 0..launch.sightings.len(),
@@ -110,11 +112,11 @@ pub(super) fn launch<'m>(scene: &Scene<'_, 'm>, index: usize) -> Launch<'m> {
         is_crowded: !others.is_empty(),
         ..Coverage::default()
     });
-    let beside = brackets::overlapping(scene.brackets, index)
+    let beside = brackets::overlapping(surveyed.brackets, index)
         .map(|other| other.span().intersection(span).duration());
     let subject = diagnose::Subject {
-        model: scene.model,
-        trace: scene.trace,
+        model: surveyed.model,
+        trace: surveyed.trace,
         window: &window,
         decoded: decoded_span,
         span,
@@ -188,11 +190,14 @@ fn own_sightings<'m>(
     own
 }
 
-fn previous_pause<'a, 'm>(scene: &Scene<'a, 'm>, span: Span) -> Option<&'a Sighting<'m>> {
-    if brackets::writes(scene.model, Role::Request, scene.api) {
-        scene.landmarks.during(span).with_role(Role::Pause).next()
+fn previous_pause<'a, 'm>(
+    surveyed: &SurveyedTrace<'a, 'm>,
+    span: Span,
+) -> Option<&'a Sighting<'m>> {
+    if brackets::writes(surveyed.model, Role::Request, surveyed.api) {
+        surveyed.landmarks.during(span).with_role(Role::Pause).next()
     } else {
-        scene
+        surveyed
             .landmarks
             .during(Span::new(span.begin - PAUSE_LEAD, span.begin))
             .with_role(Role::Pause)
@@ -202,7 +207,7 @@ fn previous_pause<'a, 'm>(scene: &Scene<'a, 'm>, span: Span) -> Option<&'a Sight
 
 fn tell_outcome(
     launch: &mut answer::Launch,
-    scene: &Scene<'_, '_>,
+    surveyed: &SurveyedTrace<'_, '_>,
     bracket: &Bracket<'_, '_>,
     end: Option<Time>,
 ) {
@@ -223,7 +228,7 @@ fn tell_outcome(
             (Outcome::Displayed, Trust::Stated, "the system closed the launch".to_owned())
         }
         (None, None) => {
-            (Outcome::Unfinished, Trust::Derived, notes::why_unfinished(scene, bracket))
+            (Outcome::Unfinished, Trust::Derived, notes::why_unfinished(surveyed, bracket))
         }
     };
     launch.outcome = outcome;

@@ -65,8 +65,8 @@ impl Perfetto {
         self.service_was.get_or_insert(switch);
         adb.require(&["setprop", SERVICE_SWITCH, "1"], |_| true)?;
         // A device that tells no state is left to Perfetto's own complaint.
-        let brief = adb.within(BLIND_WAIT);
-        brief.wait_until(|| Ok(state("traced_probes")?.as_deref() == Some("running"))).map(drop)
+        let summary = adb.within(BLIND_WAIT);
+        summary.wait_until(|| Ok(state("traced_probes")?.as_deref() == Some("running"))).map(drop)
     }
 
     fn await_events(&self, adb: &Adb, pid: u32, was_on: Option<bool>) -> Result<()> {

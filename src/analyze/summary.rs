@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use amsa_reports::answer::{
-    Brief, CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, Listed, Nanos,
-    Outcome, SlowRuns,
+    CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, LaunchSummary, LazyLaunch,
+    Nanos, Outcome, SlowRuns,
 };
 
 use crate::flow::Model;
@@ -14,13 +14,13 @@ use crate::statistics::{median, quantile};
 /// Among fewer runs, the slowest tells nothing of what is usual.
 const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
-pub(crate) fn by_cohort(launches: &[Listed<'_>], model: &Model) -> Vec<CohortSummary> {
+pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<CohortSummary> {
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for Listed { brief, .. } in launches {
-        cohorts.entry(&brief.cohort).or_default().push(brief);
+    for LazyLaunch { summary, .. } in launches {
+        cohorts.entry(&summary.cohort).or_default().push(summary);
     }
     let summaries = cohorts.into_iter().map(|(cohort, launches)| {
-        let of = |time: fn(&Brief) -> Option<Nanos>| {
+        let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
             distribution(launches.iter().filter_map(|it| time(it)))
         };
         let traced: Vec<_> = launches.iter().copied().filter(|it| !it.causes.is_empty()).collect();
@@ -53,20 +53,20 @@ fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {
 }
 
 /// Every cause that any run has, each with one run's record of it.
-fn kinds<'a>(runs: &[&'a Brief]) -> impl Iterator<Item = &'a CauseTime> {
+fn kinds<'a>(runs: &[&'a LaunchSummary]) -> impl Iterator<Item = &'a CauseTime> {
     let all = runs.iter().flat_map(|run| &run.causes);
     all.map(|it| (&it.id, it)).collect::<BTreeMap<_, _>>().into_values()
 }
 
 /// A run that does not list a cause spent no time on it.
-fn millis(runs: &[&Brief], id: &str, time: impl Fn(&CauseTime) -> Nanos) -> Vec<f64> {
-    let of = |run: &&Brief| {
+fn millis(runs: &[&LaunchSummary], id: &str, time: impl Fn(&CauseTime) -> Nanos) -> Vec<f64> {
+    let of = |run: &&LaunchSummary| {
         run.causes.iter().find(|it| &*it.id == id).map_or(0.0, |it| time(it).millis())
     };
     runs.iter().map(of).collect()
 }
 
-fn cause_medians(runs: &[&Brief], model: &Model) -> Vec<CauseMedian> {
+fn cause_medians(runs: &[&LaunchSummary], model: &Model) -> Vec<CauseMedian> {
     let reporting: Vec<_> = runs.iter().copied().filter(|run| run.ttfd_ns.is_some()).collect();
     let medians = kinds(runs).map(|CauseTime { id, owner, .. }| {
         let of = |runs, time: fn(&CauseTime) -> Nanos| {
@@ -86,10 +86,11 @@ fn cause_medians(runs: &[&Brief], model: &Model) -> Vec<CauseMedian> {
 }
 
 /// The slowest quarter against the rest. Means are used since they add up, as medians do not.
-fn slow_runs(runs: &[&Brief], model: &Model) -> Option<SlowRuns> {
+fn slow_runs(runs: &[&LaunchSummary], model: &Model) -> Option<SlowRuns> {
     let is_to_ttfd = runs.iter().all(|run| run.ttfd_ns.is_some());
-    let time =
-        |run: &Brief| if is_to_ttfd { run.ttfd_ns } else { run.duration_ns }.unwrap_or_default();
+    let time = |run: &LaunchSummary| {
+        if is_to_ttfd { run.ttfd_ns } else { run.duration_ns }.unwrap_or_default()
+    };
     let mut sorted = Some(runs.to_vec()).filter(|it| it.len() >= FEWEST_FOR_SLOW_RUNS)?;
     sorted.sort_by_key(|run| Reverse(time(run)));
     let count = (runs.len() / 4).max(1);

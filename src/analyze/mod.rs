@@ -1,56 +1,23 @@
 //! The answer of `amsa analyze`, from what was read.
 
+mod content;
+mod filter;
+pub(crate) mod repeats;
+mod summary;
+
 use std::collections::BTreeSet;
 use std::io;
 
-use amsa_reports::answer::{Analysis, Input, Launch, Listed, Note, WholeAnalysis};
-use regex::Regex;
+use amsa_reports::answer::{Analysis, Input, Launch, LazyLaunch, Note};
 
 use crate::check::{self, Depth};
 use crate::diagnose;
 use crate::flow::Model;
-use crate::inputs::{Reading, Readings};
-use crate::launch::{Filed, fusion, summary};
-use crate::results::{Content, Stored, file_name, folder_name, repeats};
-
-/// Picks apps by package name. `*` stands for any text.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct PackageFilter {
-    wanted: Vec<String>,
-    pattern: Option<Regex>,
-}
-
-impl PackageFilter {
-    pub fn new(wanted: &[String]) -> Result<Self, regex::Error> {
-        let choices: Vec<_> =
-            wanted.iter().map(|it| regex::escape(it).replace(r"\*", ".*")).collect();
-        let pattern =
-            (!wanted.is_empty()).then(|| Regex::new(&format!("^(?:{})$", choices.join("|"))));
-        Ok(Self { wanted: wanted.to_vec(), pattern: pattern.transpose()? })
-    }
-
-    pub fn wanted(&self) -> &[String] {
-        &self.wanted
-    }
-
-    pub fn passes(&self, package: Option<&str>) -> bool {
-        self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
-    }
-
-    /// Names the apps that are there, when none of them is wanted.
-    pub fn note_on_misses(&self, launches: &[Listed<'_>]) -> Option<Note> {
-        let present: BTreeSet<_> =
-            launches.iter().filter_map(|it| it.brief.cohort.package.as_deref()).collect();
-        if present.is_empty() || present.iter().any(|package| self.passes(Some(package))) {
-            return None;
-        }
-        let (wanted, present) = (self.wanted.join(" or "), Vec::from_iter(present).join(", "));
-        Some(Note::new(
-            "package_not_found",
-            format!("No launch of {wanted}. There are launches of {present}."),
-        ))
-    }
-}
+use crate::input::results::{Stored, file_name, folder_name};
+use crate::input::{Reading, Readings};
+use crate::launch::{StoredLaunch, fusion};
+pub(crate) use content::{Content, Part};
+pub(crate) use filter::PackageFilter;
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -60,28 +27,10 @@ pub(crate) struct Options {
     pub depth: Depth,
 }
 
-/// One input, with its launches as answers.
-pub(crate) struct Part<'m> {
-    pub input: Input,
-    pub launches: Vec<Listed<'m>>,
-    /// What else a file of results holds.
-    pub stored: Option<Stored>,
-}
-
-impl Part<'_> {
-    /// A saved analysis, less the launches that were moved out of it.
-    pub fn saved(&self) -> Option<&WholeAnalysis> {
-        match &self.stored {
-            Some(Stored::Analysis(saved)) => Some(saved),
-            _ => None,
-        }
-    }
-}
-
 /// Of captures alone.
 pub(crate) fn analysis<'m>(
     model: &Model,
-    readings: Readings<Vec<Filed<'m>>>,
+    readings: Readings<Vec<StoredLaunch<'m>>>,
     options: &Options,
 ) -> io::Result<Analysis<'m>> {
     merged(model, readings.map(|_, launches| Content { launches, ..Content::default() }), options)
@@ -106,7 +55,7 @@ pub(crate) fn merged<'m>(
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(&launches));
-    launches.retain(|launch| options.filter.passes(launch.brief.cohort.package.as_deref()));
+    launches.retain(|launch| options.filter.passes(launch.summary.cohort.package.as_deref()));
     Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches })
 }
 
@@ -138,11 +87,14 @@ pub(crate) fn parts<'m>(
 }
 
 /// A launch is checked and concluded as it is fetched, since by then it has taken in every log.
-fn listed<'m>(Filed { brief, body, .. }: Filed<'m>, options: &Options) -> Listed<'m> {
+fn listed<'m>(
+    StoredLaunch { summary, packed, .. }: StoredLaunch<'m>,
+    options: &Options,
+) -> LazyLaunch<'m> {
     let Options { api_level, depth, .. } = *options;
-    Listed::new(brief, move || {
-        let launch = body.get()?;
-        let conformance = Some(check::launch(body.cabinet.model, &launch, api_level, depth));
+    LazyLaunch::new(summary, move || {
+        let launch = packed.get()?;
+        let conformance = Some(check::launch(packed.store.model, &launch, api_level, depth));
         let mut answer = Launch { conformance, ..launch.answer };
         diagnose::conclude(&mut answer);
         Ok(answer)
@@ -175,7 +127,7 @@ pub(crate) fn inputs(parts: &[Part<'_>]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for part in parts {
         inputs.push(part.input.clone());
-        let used: BTreeSet<_> = part.launches.iter().map(|launch| &launch.brief.input).collect();
+        let used: BTreeSet<_> = part.launches.iter().map(|launch| &launch.summary.input).collect();
         let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
         inputs
             .extend(inner.filter(|it| listed.insert(key(it)) || used.contains(&it.name)).cloned());

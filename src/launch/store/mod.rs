@@ -1,40 +1,43 @@
 //! A launch while it waits for the other inputs to be read.
 //!
 //! With its evidence and breakdowns a launch takes some 50 KiB, and there can be thousands. So it
-//! waits on a shelf, and memory holds only what lists it and what ties it to a log's account.
+//! waits packed, on disk if need be, and memory holds only what lists it and what ties it to a log's account.
+
+mod spill;
 
 use std::io;
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{self, Brief};
+use amsa_reports::answer::{self, LaunchSummary};
 use serde::{Deserialize, Serialize};
 
-use super::fusion::Clues;
+use super::match_key::MatchKey;
 use super::{Coverage, Launch};
 use crate::evidence::{LogPlace, Sighting};
 use crate::flow::{Facts, Model, RowId};
-use crate::shelf::{Shelf, Shelved};
+pub(crate) use spill::Spill;
+use spill::Spilled;
 
-/// Where launches are filed, with the model that their sightings point into.
+/// Where launches are stored, with the model that their sightings point into.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cabinet<'m> {
+pub(crate) struct LaunchStore<'m> {
     pub model: &'m Model,
-    pub shelf: &'m Shelf,
+    pub spill: &'m Spill,
 }
 
 #[derive(Debug)]
-pub(crate) struct Filed<'m> {
-    pub brief: Brief,
-    pub(super) clues: Clues,
-    pub body: Body<'m>,
+pub(crate) struct StoredLaunch<'m> {
+    pub summary: LaunchSummary,
+    pub(super) match_key: MatchKey,
+    pub packed: PackedLaunch<'m>,
 }
 
-/// All of a filed launch.
+/// All of a stored launch.
 #[derive(Debug)]
-pub(crate) struct Body<'m> {
-    pub cabinet: Cabinet<'m>,
-    packed: Shelved<'m, Packed<'m>>,
+pub(crate) struct PackedLaunch<'m> {
+    pub store: LaunchStore<'m>,
+    spilled: Spilled<'m, Packed<'m>>,
 }
 
 /// A [`Launch`] with no reference into the model.
@@ -59,22 +62,22 @@ struct PackedSighting {
     place: Option<LogPlace>,
 }
 
-impl<'m> Cabinet<'m> {
-    pub(super) fn file(self, launch: Launch<'m>) -> Filed<'m> {
-        let (brief, clues) = (Brief::of(&launch.answer), Clues::of(&launch));
+impl<'m> LaunchStore<'m> {
+    pub(super) fn put(self, launch: Launch<'m>) -> StoredLaunch<'m> {
+        let (summary, match_key) = (LaunchSummary::of(&launch.answer), MatchKey::of(&launch));
         let Launch { answer, sightings, wall_clock, tied_inputs, coverage } = launch;
         let coverage = coverage.into_iter().map(|mut coverage| {
             let callbacks = self.pack(std::mem::take(&mut coverage.callbacks));
             (coverage, callbacks)
         });
-        let packed = self.shelf.put(&Packed {
+        let spilled = self.spill.put(&Packed {
             answer,
             sightings: self.pack(sightings),
             wall_clock: wall_clock.map(|time| time.0),
             tied_inputs,
             coverage: coverage.collect(),
         });
-        Filed { brief, clues, body: Body { cabinet: self, packed } }
+        StoredLaunch { summary, match_key, packed: PackedLaunch { store: self, spilled } }
     }
 
     fn pack(self, sightings: Vec<Sighting<'m>>) -> Vec<PackedSighting> {
@@ -94,16 +97,16 @@ impl<'m> Cabinet<'m> {
     }
 }
 
-impl<'m> Body<'m> {
+impl<'m> PackedLaunch<'m> {
     pub fn get(&self) -> io::Result<Launch<'m>> {
-        let Packed { answer, sightings, wall_clock, tied_inputs, coverage } = self.packed.get()?;
+        let Packed { answer, sightings, wall_clock, tied_inputs, coverage } = self.spilled.get()?;
         let coverage = coverage.into_iter().map(|(coverage, callbacks)| Coverage {
-            callbacks: self.cabinet.unpack(callbacks),
+            callbacks: self.store.unpack(callbacks),
             ..coverage
         });
         Ok(Launch {
             answer,
-            sightings: self.cabinet.unpack(sightings),
+            sightings: self.store.unpack(sightings),
             wall_clock: wall_clock.map(Time),
             tied_inputs,
             coverage: coverage.collect(),

@@ -9,7 +9,7 @@ use super::{Cohort, Launch, Nanos, Outcome, Owner};
 
 /// What a list or a summary shows of a launch.
 #[derive(Debug, Clone)]
-pub struct Brief {
+pub struct LaunchSummary {
     pub cohort: Cohort,
     pub label: String,
     pub outcome: Outcome,
@@ -47,7 +47,7 @@ fn cause_times(launch: &Launch) -> Box<[CauseTime]> {
     all.collect()
 }
 
-impl Brief {
+impl LaunchSummary {
     pub fn of(launch: &Launch) -> Self {
         Self {
             cohort: launch.cohort(),
@@ -65,15 +65,18 @@ impl Brief {
     }
 }
 
-/// A launch whose brief is at hand, and whose rest is fetched each time that it is needed.
-pub struct Listed<'a> {
-    pub brief: Brief,
+/// A launch whose summary is at hand, and whose rest is fetched each time that it is needed.
+pub struct LazyLaunch<'a> {
+    pub summary: LaunchSummary,
     fetch: Box<dyn Fn() -> io::Result<Launch> + Send + Sync + 'a>,
 }
 
-impl<'a> Listed<'a> {
-    pub fn new(brief: Brief, fetch: impl Fn() -> io::Result<Launch> + Send + Sync + 'a) -> Self {
-        Self { brief, fetch: Box::new(fetch) }
+impl<'a> LazyLaunch<'a> {
+    pub fn new(
+        summary: LaunchSummary,
+        fetch: impl Fn() -> io::Result<Launch> + Send + Sync + 'a,
+    ) -> Self {
+        Self { summary, fetch: Box::new(fetch) }
     }
 
     pub fn whole(&self) -> io::Result<Launch> {
@@ -83,12 +86,12 @@ impl<'a> Listed<'a> {
     /// The one with the median duration, or the faster of the two beside it.
     pub fn nearest_median<'b>(launches: &[&'b Self]) -> Option<&'b Self> {
         let mut sorted = launches.to_vec();
-        sorted.sort_by_key(|launch| launch.brief.duration_ns);
+        sorted.sort_by_key(|launch| launch.summary.duration_ns);
         sorted.get(sorted.len().checked_sub(1)? / 2).copied()
     }
 }
 
-impl Serialize for Listed<'_> {
+impl Serialize for LazyLaunch<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.whole().map_err(S::Error::custom)?.serialize(serializer)
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use amsa_reports::answer::{GateCheck, Judgement, Note, Subject};
 use amsa_reports::wording;
 
-use super::budget::{Budget, Held};
+use super::budget::{Budget, MeasuredBudget};
 use super::check;
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
@@ -13,15 +13,15 @@ use crate::compare::{Metric, Side, warnings};
 use crate::flow::Model;
 
 #[derive(Default)]
-pub(super) struct Audit<'a> {
-    pub held: Vec<Held>,
+pub(super) struct BudgetChecks<'a> {
+    pub held: Vec<MeasuredBudget>,
     pub checks: Vec<GateCheck>,
     pub notes: Vec<Note>,
     /// The series in any budget's scope, measured or not.
     covered: BTreeMap<&'a Subject, &'a Series>,
 }
 
-impl<'a> Audit<'a> {
+impl<'a> BudgetChecks<'a> {
     pub fn add(&mut self, budget: &Budget, candidate: &'a Side, model: &Model) {
         let covers = |series: &&Series| budget.covers(series, &candidate.selection);
         let covered: Vec<_> = candidate.selected.iter().filter(covers).collect();
@@ -79,13 +79,13 @@ fn title(budget: &Budget, metric: &str) -> String {
     format!("the {}{scope}", wording::statistic_title(budget.percentile, metric))
 }
 
-fn measured(budget: &Budget, Held { budget: used, .. }: &Held) -> GateCheck {
+fn measured(budget: &Budget, MeasuredBudget { budget: used, .. }: &MeasuredBudget) -> GateCheck {
     let verdict = if used.exceeded { Judgement::Regression } else { Judgement::Pass };
     let name = format!("{}: budget for {}", used.subject.label(), title(budget, &used.metric));
     check("budget", name, verdict, wording::budget_conclusion(used))
 }
 
-fn unseen(held: &Held) -> Note {
+fn unseen(held: &MeasuredBudget) -> Note {
     let message = format!(
         "The {} was not seen in the candidate. If the app still has it, check the name.",
         wording::metric_title(&held.budget.metric)

@@ -1,30 +1,16 @@
 //! Inputs that hold results instead of a capture: Macrobenchmark's, and those that amsa saved.
 
-pub(crate) mod manifest;
-pub(crate) mod repeats;
-
 use std::path::Path;
 
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, limits, macrobenchmark};
-use amsa_reports::answer::{Baseline, Brief, Input, Listed, WholeAnalysis};
+use amsa_reports::answer::{Baseline, Input, WholeAnalysis};
 use amsa_reports::json::SCHEMA;
 use amsa_reports::table;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::launch::{self, Cabinet, Filed};
-use manifest::Manifest;
-
-/// What an input of any kind holds.
-#[derive(Default)]
-pub(crate) struct Content<'m> {
-    /// Those of a capture.
-    pub launches: Vec<Filed<'m>>,
-    /// Those of a saved analysis, which are moved out of it.
-    pub saved_launches: Vec<Listed<'m>>,
-    pub stored: Option<Stored>,
-}
+use super::manifest::Manifest;
 
 pub(crate) enum Stored {
     Benchmarks(macrobenchmark::Results),
@@ -33,13 +19,9 @@ pub(crate) enum Stored {
     Recording(Box<Manifest>),
 }
 
-pub(crate) fn read<'m>(
-    cabinet: Cabinet<'m>,
-    capture: &Capture,
-    input: &mut Input,
-) -> Result<Content<'m>, Error> {
-    let mut content = Content::default();
-    content.stored = Some(match capture.kind {
+/// Nothing, for a capture.
+pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<Stored>, Error> {
+    Ok(Some(match capture.kind {
         Kind::Macrobenchmark => {
             let results = macrobenchmark::Results::read(capture)?;
             input.fingerprint.clone_from(&results.fingerprint);
@@ -47,21 +29,16 @@ pub(crate) fn read<'m>(
             Stored::Benchmarks(results)
         }
         Kind::SavedAnalysis | Kind::Parquet => {
-            let mut saved = analysis(capture)?;
-            for launch in std::mem::take(&mut saved.launches) {
-                let shelved = cabinet.shelf.put(&launch);
-                content.saved_launches.push(Listed::new(Brief::of(&launch), move || shelved.get()));
-            }
-            input.launches = content.saved_launches.len();
+            let saved = analysis(capture)?;
+            input.launches = saved.launches.len();
             Stored::Analysis(saved)
         }
         Kind::SavedBaseline => {
             Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
         }
         Kind::Recording => Stored::Recording(Box::new(manifest(capture)?)),
-        _ => return Ok(Content { launches: launch::find(cabinet, capture, input)?, ..content }),
-    });
-    Ok(content)
+        _ => return Ok(None),
+    }))
 }
 
 fn manifest(capture: &Capture) -> Result<Manifest, Error> {

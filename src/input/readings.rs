@@ -1,7 +1,5 @@
 //! Reads what the user named: files, folders and standard input, in parallel.
 
-mod sources;
-
 use std::path::{Path, PathBuf};
 
 use amsa_parsers::Error;
@@ -10,7 +8,7 @@ use amsa_reports::answer::{Input, InputKind, Note};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
-use sources::Source;
+use super::sources::{self, Source};
 
 /// Called as each file is done, with the number of files in all.
 pub(crate) type Progress<'a> = dyn Fn(usize) + Sync + 'a;

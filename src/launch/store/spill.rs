@@ -16,15 +16,15 @@ use serde::de::DeserializeOwned;
 const MOST_BYTES_HELD: usize = 1 << 20;
 
 #[derive(Debug)]
-pub(crate) struct Shelf {
+pub(crate) struct Spill {
     bytes_free: AtomicUsize,
     /// Made when it is first needed, and absent if it cannot be.
     overflow: OnceLock<Option<Mutex<File>>>,
 }
 
-/// A value on a shelf.
+/// A value that was put aside.
 #[derive(Debug)]
-pub(crate) struct Shelved<'s, T> {
+pub(crate) struct Spilled<'s, T> {
     place: Place<'s>,
     value: PhantomData<fn() -> T>,
 }
@@ -35,13 +35,13 @@ enum Place<'s> {
     File { file: &'s Mutex<File>, offset: u64, length: usize },
 }
 
-impl Default for Shelf {
+impl Default for Spill {
     fn default() -> Self {
         Self::holding(MOST_BYTES_HELD)
     }
 }
 
-impl Shelf {
+impl Spill {
     /// One that never touches the disk, and so never fails.
     pub fn in_memory() -> Self {
         Self::holding(usize::MAX)
@@ -52,12 +52,12 @@ impl Shelf {
     }
 
     /// A disk that is full or read-only costs only memory.
-    pub fn put<T: Serialize>(&self, value: &T) -> Shelved<'_, T> {
+    pub fn put<T: Serialize>(&self, value: &T) -> Spilled<'_, T> {
         let packed = postcard::to_allocvec(value).expect("every sequence knows its length");
         let claim = |free: usize| free.checked_sub(packed.len());
         let fits = self.bytes_free.try_update(Ordering::Relaxed, Ordering::Relaxed, claim).is_ok();
         let spilled = if fits { None } else { self.spill(&packed) };
-        Shelved {
+        Spilled {
             place: spilled.unwrap_or_else(|| Place::Memory(packed.into())),
             value: PhantomData,
         }
@@ -73,7 +73,7 @@ impl Shelf {
     }
 }
 
-impl<T: DeserializeOwned> Shelved<'_, T> {
+impl<T: DeserializeOwned> Spilled<'_, T> {
     pub fn get(&self) -> io::Result<T> {
         self.unpack().map_err(|cause| {
             let (folder, setting) = (std::env::temp_dir(), if cfg!(windows) { "TMP" } else { "TMPDIR" });
@@ -115,28 +115,28 @@ mod tests {
 
     #[test]
     fn values_past_the_budget_go_to_disk_and_come_back_in_any_order() {
-        let shelf = Shelf::holding(8);
-        let shelved = words().map(|word| shelf.put(&word));
-        let is_held = shelved.each_ref().map(|it| matches!(it.place, Place::Memory(_)));
+        let spill = Spill::holding(8);
+        let spilled = words().map(|word| spill.put(&word));
+        let is_held = spilled.each_ref().map(|it| matches!(it.place, Place::Memory(_)));
         assert_eq!(is_held, [true, false, false, false]);
         for at in [2, 0, 3, 1, 2] {
-            assert_eq!(shelved[at].get().unwrap(), words()[at]);
+            assert_eq!(spilled[at].get().unwrap(), words()[at]);
         }
     }
 
     #[test]
     fn a_file_that_takes_no_writes_costs_no_value() {
-        let shelf = Shelf::holding(0);
+        let spill = Spill::holding(0);
         let named = tempfile::NamedTempFile::new().unwrap();
-        shelf.overflow.set(Some(Mutex::new(File::open(named.path()).unwrap()))).unwrap();
-        assert_eq!(words().map(|word| shelf.put(&word)).map(|it| it.get().unwrap()), words());
+        spill.overflow.set(Some(Mutex::new(File::open(named.path()).unwrap()))).unwrap();
+        assert_eq!(words().map(|word| spill.put(&word)).map(|it| it.get().unwrap()), words());
     }
 
     #[test]
     fn a_file_that_lost_its_content_is_an_error_with_advice() {
-        let shelf = Shelf::holding(0);
-        let shelved = shelf.put(&words());
-        locked(shelf.overflow.get().unwrap().as_ref().unwrap()).set_len(3).unwrap();
-        assert!(shelved.get().unwrap_err().to_string().contains("set TMP"));
+        let spill = Spill::holding(0);
+        let spilled = spill.put(&words());
+        locked(spill.overflow.get().unwrap().as_ref().unwrap()).set_len(3).unwrap();
+        assert!(spilled.get().unwrap_err().to_string().contains("set TMP"));
     }
 }

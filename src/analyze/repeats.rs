@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
 
-use amsa_reports::answer::{Launch, Listed, Nanos, Note};
+use amsa_reports::answer::{Launch, LazyLaunch, Nanos, Note};
 use amsa_reports::text::counted;
 
-use super::file_name;
-use crate::analyze::Part;
+use super::content::Part;
+use crate::input::results::file_name;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Mark {
@@ -83,8 +83,8 @@ pub(crate) fn note_on_stale(parts: &[Part<'_>]) -> Option<Note> {
     let captures = parts.iter().filter(|part| part.stored.is_none());
     let captures: BTreeSet<_> = captures.map(|part| Path::new(&part.input.name)).collect();
     let stale = parts.iter().filter(|part| part.saved().is_some()).find(|part| {
-        let beside = |it: &Listed<'_>| {
-            Path::new(&part.input.name).with_file_name(file_name(&it.brief.input))
+        let beside = |it: &LazyLaunch<'_>| {
+            Path::new(&part.input.name).with_file_name(file_name(&it.summary.input))
         };
         part.launches.iter().any(|launch| captures.contains(beside(launch).as_path()))
     })?;

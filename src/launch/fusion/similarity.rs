@@ -1,11 +1,11 @@
 //! What two launches have in common, and what rules out that they are one.
 
 use amsa_parsers::Time;
-use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{Nanos, Trust};
 
-use super::Place;
-use crate::launch::Launch;
+use crate::launch::match_key::MatchKey;
+
+/// The positions of a source and of a launch in it.
+pub(super) type Place = (usize, usize);
 
 /// Every zone is a whole number of these from UTC.
 pub(super) const ZONE_STEP: Time = Time::from_secs(15 * 60);
@@ -16,49 +16,16 @@ pub(super) const LOG_DELAY: Time = Time::from_millis(750);
 /// A trace's launch stays open until the transition starts, which can be this long after Displayed.
 const LATE_TRANSITION_MILLIS: i64 = 1000;
 
-/// What is compared of a launch, beside its brief.
-#[derive(Debug)]
-pub(in crate::launch) struct Clues {
-    pub wall_clock: Option<Time>,
-    start: Option<Nanos>,
-    /// Only what the system timed can be expected to agree.
-    pub stated_millis: Option<i64>,
-    component: Option<String>,
-    pub pid: Option<Pid>,
-    system_pid: Option<Pid>,
-    pub is_traced: bool,
-    pub is_logged: bool,
-    tied_inputs: Vec<String>,
-}
-
-impl Clues {
-    pub fn of(launch: &Launch<'_>) -> Self {
-        let Launch { answer, sightings, .. } = launch;
-        let is_stated = answer.basis.get("duration_ns").is_some_and(|it| it.trust == Trust::Stated);
-        Self {
-            wall_clock: launch.wall_clock,
-            start: answer.start_ns,
-            stated_millis: answer.duration_ns.filter(|_| is_stated).map(|it| it.0 / 1_000_000),
-            component: answer.component.clone(),
-            pid: answer.pid,
-            system_pid: sightings.iter().filter(|it| it.is_by_system()).find_map(|it| it.pid),
-            is_traced: launch.is_traced(),
-            is_logged: sightings.iter().any(|it| it.place.is_some()),
-            tied_inputs: launch.tied_inputs.clone(),
-        }
-    }
-}
-
 /// A launch among those of all sources.
-pub(super) struct Key<'a> {
+pub(super) struct Candidate<'a> {
     pub place: Place,
     pub input: &'a String,
     pub fingerprint: Option<&'a str>,
-    pub clues: &'a Clues,
+    pub match_key: &'a MatchKey,
 }
 
 /// What two launches that do not contradict each other have in common.
-pub(super) struct Likeness {
+pub(super) struct Similarity {
     pub places: (Place, Place),
     pub same_millis: bool,
     pub same_pid: bool,
@@ -68,18 +35,18 @@ pub(super) struct Likeness {
     pub offset: Option<Time>,
 }
 
-impl Likeness {
+impl Similarity {
     pub fn same_clock(&self) -> bool {
         self.clock_gap.is_some_and(|gap| gap <= LOG_DELAY)
     }
 }
 
 /// Whether `own` could take in `other`.
-pub(super) fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
+pub(super) fn compare(own: &Candidate<'_>, other: &Candidate<'_>) -> Option<Similarity> {
     fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> Option<bool> {
         Some(a? == b?)
     }
-    let (a, b) = (own.clues, other.clues);
+    let (a, b) = (own.match_key, other.match_key);
     let goes_first =
         a.is_traced || (a.wall_clock.is_none(), own.place) < (b.wall_clock.is_none(), other.place);
     let same_pid = agree(a.pid, b.pid);
@@ -108,7 +75,7 @@ pub(super) fn compare(own: &Key<'_>, other: &Key<'_>) -> Option<Likeness> {
                 || agree(a.component.as_ref(), b.component.as_ref()) == Some(false));
     let offset = a.start.zip(b.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
     let same_millis = excess.is_some_and(|excess| excess.abs() <= i64::from(a.is_traced));
-    (!is_contradicted).then_some(Likeness {
+    (!is_contradicted).then_some(Similarity {
         places: (own.place, other.place),
         same_millis,
         same_pid: same_pid == Some(true),

@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use crate::diagnose::path::{self, Part};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::{Threads, cpu_times};
-use crate::units::ToNanos;
+use crate::evidence::ToNanos;
 
-pub(crate) struct Inquiry<'i, 'a> {
+pub(crate) struct Findings<'i, 'a> {
     pub(super) launch: &'i Launch,
     pub(super) threads: &'i Threads<'a>,
     pub(super) span: Span,
@@ -19,14 +19,14 @@ pub(crate) struct Inquiry<'i, 'a> {
     pub(super) path: &'i Path,
     /// How long each thread of the device ran, on the path or beside it.
     pub(super) cpu_times: HashMap<Pid, Time>,
-    pub(super) findings: Vec<Finding>,
+    pub(super) all: Vec<Finding>,
 }
 
 pub(super) const fn ms(millis: i64) -> Nanos {
     Nanos::from_whole_millis(millis)
 }
 
-impl<'i, 'a> Inquiry<'i, 'a> {
+impl<'i, 'a> Findings<'i, 'a> {
     pub fn new(
         launch: &'i Launch,
         threads: &'i Threads<'a>,
@@ -35,12 +35,12 @@ impl<'i, 'a> Inquiry<'i, 'a> {
     ) -> Self {
         let span = threads.subject.span;
         let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
-        Self { launch, threads, span, parts, path, cpu_times, findings: Vec::new() }
+        Self { launch, threads, span, parts, path, cpu_times, all: Vec::new() }
     }
 
     pub(super) fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
         let (id, advice) = (id.to_owned(), advice.to_owned());
-        self.findings.push(Finding { id, message, advice, cost_ns: cost, cause: None });
+        self.all.push(Finding { id, message, advice, cost_ns: cost, cause: None });
     }
 
     /// A finding about some of the path, whose time is its cost and whose largest cause has the advice.
@@ -56,18 +56,18 @@ impl<'i, 'a> Inquiry<'i, 'a> {
             tally(signs.iter().map(|&(sign, _, time)| (&causes.cause_of(sign).id, time)));
         let &(cause, ..) = by_cause.first()?;
         let sign = signs.iter().map(|it| it.0).find(|&sign| causes.cause_of(sign).id == *cause);
-        self.findings.push(Finding {
+        self.all.push(Finding {
             id: id.to_owned(),
             message,
             advice: sign.map_or("", |sign| causes.advice_of(sign)).to_owned(),
             cost_ns: Some(time_of(parts)),
             cause: Some(cause.clone()),
         });
-        self.findings.last_mut()
+        self.all.last_mut()
     }
 
     pub(super) fn has(&self, id: &str) -> bool {
-        self.findings.iter().any(|finding| finding.id == id)
+        self.all.iter().any(|finding| finding.id == id)
     }
 
     /// The parts of the path in some spans for which `tid` is the app's thread at work or waiting.

@@ -1,0 +1,58 @@
+//! What an input holds, as it is read and once its launches are answers.
+
+use amsa_parsers::Error;
+use amsa_parsers::input::Capture;
+use amsa_reports::answer::{Input, LaunchSummary, LazyLaunch, WholeAnalysis};
+
+use crate::input::results::{self, Stored};
+use crate::launch::{self, LaunchStore, StoredLaunch};
+
+/// What an input of any kind holds.
+#[derive(Default)]
+pub(crate) struct Content<'m> {
+    /// Those of a capture.
+    pub launches: Vec<StoredLaunch<'m>>,
+    /// Those of a saved analysis, which are moved out of it.
+    pub saved_launches: Vec<LazyLaunch<'m>>,
+    pub stored: Option<Stored>,
+}
+
+impl<'m> Content<'m> {
+    pub fn read(
+        store: LaunchStore<'m>,
+        capture: &Capture,
+        input: &mut Input,
+    ) -> Result<Self, Error> {
+        let mut content = Self { stored: results::read(capture, input)?, ..Self::default() };
+        match &mut content.stored {
+            None => content.launches = launch::find(store, capture, input)?,
+            Some(Stored::Analysis(saved)) => {
+                let lazy = std::mem::take(&mut saved.launches).into_iter().map(|launch| {
+                    let spilled = store.spill.put(&launch);
+                    LazyLaunch::new(LaunchSummary::of(&launch), move || spilled.get())
+                });
+                content.saved_launches = lazy.collect();
+            }
+            Some(_) => {}
+        }
+        Ok(content)
+    }
+}
+
+/// One input, with its launches as answers.
+pub(crate) struct Part<'m> {
+    pub input: Input,
+    pub launches: Vec<LazyLaunch<'m>>,
+    /// What else a file of results holds.
+    pub stored: Option<Stored>,
+}
+
+impl Part<'_> {
+    /// A saved analysis, less the launches that were moved out of it.
+    pub fn saved(&self) -> Option<&WholeAnalysis> {
+        match &self.stored {
+            Some(Stored::Analysis(saved)) => Some(saved),
+            _ => None,
+        }
+    }
+}

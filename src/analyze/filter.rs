@@ -1,0 +1,45 @@
+//! Picks apps by name.
+
+use std::collections::BTreeSet;
+
+use amsa_reports::answer::{LazyLaunch, Note};
+use regex::Regex;
+
+/// Picks apps by package name. `*` stands for any text.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct PackageFilter {
+    wanted: Vec<String>,
+    pattern: Option<Regex>,
+}
+
+impl PackageFilter {
+    pub fn new(wanted: &[String]) -> Result<Self, regex::Error> {
+        let choices: Vec<_> =
+            wanted.iter().map(|it| regex::escape(it).replace(r"\*", ".*")).collect();
+        let pattern =
+            (!wanted.is_empty()).then(|| Regex::new(&format!("^(?:{})$", choices.join("|"))));
+        Ok(Self { wanted: wanted.to_vec(), pattern: pattern.transpose()? })
+    }
+
+    pub fn wanted(&self) -> &[String] {
+        &self.wanted
+    }
+
+    pub fn passes(&self, package: Option<&str>) -> bool {
+        self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
+    }
+
+    /// Names the apps that are there, when none of them is wanted.
+    pub fn note_on_misses(&self, launches: &[LazyLaunch<'_>]) -> Option<Note> {
+        let present: BTreeSet<_> =
+            launches.iter().filter_map(|it| it.summary.cohort.package.as_deref()).collect();
+        if present.is_empty() || present.iter().any(|package| self.passes(Some(package))) {
+            return None;
+        }
+        let (wanted, present) = (self.wanted.join(" or "), Vec::from_iter(present).join(", "));
+        Some(Note::new(
+            "package_not_found",
+            format!("No launch of {wanted}. There are launches of {present}."),
+        ))
+    }
+}

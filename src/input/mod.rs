@@ -1,0 +1,9 @@
+//! What the user gives: files, folders and standard input, be they captures, results or settings.
+
+pub(crate) mod manifest;
+mod readings;
+pub(crate) mod results;
+pub(crate) mod settings;
+mod sources;
+
+pub(crate) use readings::{Reader, Reading, Readings, is_capture, read};
