@@ -31,6 +31,8 @@ pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<Cohor
             duration: of(|launch| launch.duration_ns),
             ttid: of(|launch| launch.ttid_ns),
             ttfd: of(|launch| launch.ttfd_ns),
+            compiled: launches.iter().filter(|it| it.compiled == Some(true)).count(),
+            not_compiled: launches.iter().filter(|it| it.compiled == Some(false)).count(),
             runs_with_causes: traced.len(),
             causes: cause_medians(&traced, model),
             slow_runs: slow_runs(&traced, model),

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use amsa_reports::answer::Note;
 
-use super::pairing::Pairing;
+use super::pairing::{Pairing, SIDES};
 use super::series::listed;
-use super::{Compared, SIDES, Side};
+use super::{Compared, Side};
 use crate::input::manifest::Manifest;
 
 impl Compared {

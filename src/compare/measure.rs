@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use amsa_reports::answer::{Change, Comparison, Judgement, Nanos, Run, Sample};
 
-use super::FEWEST_RUNS;
 use super::pairing::Pair;
+use super::series::FEWEST_RUNS;
 use crate::statistics::{self, Block, normal_quantile};
 
 /// What to record when there are too few runs to know the noise.

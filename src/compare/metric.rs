@@ -41,7 +41,7 @@ impl Metric {
         match self {
             Self::Phase(name) => run.phases_ns.contains_key(name),
             Self::Section(name) => run.sections_ns.contains_key(name),
-            Self::Cause(_, span) => span.causes(run).is_some(),
+            Self::Cause(_, span) => span.causes(run).is_some() && !run.causes_are_partial,
             _ => run.times_ns.contains_key(&self.to_string()),
         }
     }
@@ -50,7 +50,12 @@ impl Metric {
         match self {
             Self::Phase(name) => phase_time(run, name, model),
             Self::Section(name) => section_times(run, name).map(|(total, _)| total),
-            Self::Cause(id, span) => Some(span.causes(run)?.get(id).copied().unwrap_or_default()),
+            Self::Cause(id, span) => {
+                // Zero would say that there was none, where it was never looked for.
+                let was_told =
+                    !model.causes().extended.contains(id) || run.extended_causes.contains(id);
+                span.cause_time(run, id).filter(|_| was_told && !run.causes_are_partial)
+            }
             _ => run.times_ns.get(&self.to_string()).copied(),
         }
     }
@@ -58,6 +63,11 @@ impl Metric {
     /// Whether it is a span of the launch, which its causes add up to.
     pub fn is_span(&self) -> bool {
         !matches!(self, Self::Section(_) | Self::Cause(..) | Self::Benchmark(_))
+    }
+
+    /// What the run puts down to a cause over its span.
+    pub fn cause_time(&self, run: &Run, id: &str) -> Option<Nanos> {
+        Some(self.causes(run)?.get(id).copied().unwrap_or_default())
     }
 
     /// The run's causes over its span. The system's own figures take the trace's nearest span.

@@ -3,6 +3,7 @@
 //! Inputs become [`runs`], runs become [`series`] of like ones, and each series of the candidate is
 //! paired with the baseline's and measured.
 
+mod compared;
 pub(crate) mod config;
 pub(crate) mod coverage;
 #[cfg(test)]
@@ -15,27 +16,23 @@ mod parts;
 pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
+mod side;
 pub(crate) mod trend;
 mod warnings;
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Compare, Comparison, Input, Note, Run, Subject};
+use amsa_reports::answer::{Comparison, Note, Run, Subject};
 use amsa_reports::wording::metric_title;
 
 use crate::flow::Model;
+pub(crate) use compared::Compared;
 pub(crate) use measure::Tolerance;
 use measure::Values;
 pub(crate) use metric::Metric;
-use pairing::Pair;
-use runs::Runs;
-use selection::{Selection, UNTYPED};
-use series::{Series, listed};
-
-/// With fewer runs a side, no interval is given.
-const FEWEST_RUNS: usize = 3;
-
-const SIDES: [&str; 2] = ["baseline", "candidate"];
+use pairing::{Pair, SIDES};
+use series::FEWEST_RUNS;
+pub(crate) use side::Side;
 
 /// How a change is judged.
 #[derive(Debug, Clone)]
@@ -58,64 +55,6 @@ impl Default for Rules {
             is_paired_by_hand: false,
         }
     }
-}
-
-/// One build's runs.
-#[derive(Debug, Default)]
-pub(crate) struct Side {
-    pub selected: Vec<Series>,
-    pub others: Vec<Series>,
-    pub selection: Selection,
-    pub inputs: Vec<Input>,
-    pub notes: Vec<Note>,
-}
-
-impl Side {
-    pub fn new(Runs { runs, inputs, mut notes }: Runs, selection: Selection) -> Self {
-        let (selected, others): (Vec<_>, _) =
-            series::split(runs).into_iter().partition(|it| selection.admits(it));
-        notes.extend(selection.note_on_unnamed(selected.iter()));
-        Self { selected, others, selection, inputs, notes }
-    }
-
-    /// What there is to choose from, as the end of a sentence.
-    pub fn contents(&self) -> String {
-        if self.selected.is_empty() && !self.others.is_empty() {
-            let advice =
-                self.selection.misses_untyped(&self.others).then(|| format!("; {UNTYPED}"));
-            let others = listed(&self.others);
-            format!("nothing that was asked for, only {others}{}", advice.unwrap_or_default())
-        } else {
-            listed(&self.selected)
-        }
-    }
-
-    pub fn runs(&self) -> impl Iterator<Item = &Run> {
-        self.selected.iter().chain(&self.others).flat_map(|series| &series.runs)
-    }
-
-    fn is_empty(&self) -> bool {
-        self.selected.is_empty() && self.others.is_empty()
-    }
-
-    fn labelled_notes(&self, side: &str) -> impl Iterator<Item = Note> {
-        let label = move |it: &Note| Note {
-            message: format!("In the {side}: {}", it.message),
-            ..it.clone()
-        };
-        self.notes.iter().map(label)
-    }
-}
-
-/// A comparison, and what it should have covered and could not.
-#[derive(Default)]
-pub(crate) struct Compared {
-    pub answer: Compare,
-    gaps: Vec<(String, Note)>,
-    /// Why no gate can stand on it.
-    error: Option<String>,
-    /// The candidate's series that have a comparison.
-    subjects: BTreeSet<Subject>,
 }
 
 /// Without a baseline, there are only the candidate's inputs and notes.

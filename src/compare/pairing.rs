@@ -6,6 +6,8 @@ use amsa_reports::answer::{Cohort, StartType};
 
 use super::series::Series;
 
+pub(super) const SIDES: [&str; 2] = ["baseline", "candidate"];
+
 #[derive(Clone, Copy)]
 pub(super) struct Pair<'a> {
     pub baseline: &'a Series,

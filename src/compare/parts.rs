@@ -30,8 +30,7 @@ pub(super) fn causes(
     }
     let ids: BTreeSet<_> = baseline.into_iter().chain(candidate).flat_map(BTreeMap::keys).collect();
     let changes = ids.into_iter().filter_map(|id| {
-        let cause = Metric::Cause(id.clone(), Box::new(metric.clone()));
-        let values = Values::of(pair, |run| metric.of(run, model).and(cause.of(run, model)))?;
+        let values = Values::of(pair, |run| metric.of(run, model).and(metric.cause_time(run, id)))?;
         let [baseline, candidate] = values.samples();
         Some(CauseChange {
             id: id.clone(),

@@ -6,8 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Run, StartType, Subject};
 use amsa_reports::text::counted;
 
-use super::FEWEST_RUNS;
 use super::metric::Metric;
+
+/// With fewer runs a side, no interval is given.
+pub(super) const FEWEST_RUNS: usize = 3;
 
 /// Runs that can be compared with one another, in run order.
 #[derive(Debug, Clone, Default)]

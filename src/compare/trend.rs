@@ -201,11 +201,16 @@ impl StepFinder<'_> {
     }
 
     /// The change in the median of the builds' medians.
-    fn change(&self, metric: &Metric, before: &[Build<'_>], after: &[Build<'_>]) -> Option<f64> {
-        let typical = |builds: &[Build<'_>]| {
-            let medians = builds.iter().filter_map(|it| median(&self.values(it.series, metric)));
-            median(&Vec::from_iter(medians))
+    fn change(
+        before: &[Build<'_>],
+        after: &[Build<'_>],
+        time: impl Fn(&Run) -> Option<Nanos>,
+    ) -> Option<f64> {
+        let of_build = |it: &Build<'_>| {
+            median(&Vec::from_iter(it.series.timed().filter_map(&time).map(Nanos::millis)))
         };
+        let typical =
+            |builds: &[Build<'_>]| median(&Vec::from_iter(builds.iter().filter_map(of_build)));
         Some(typical(after)? - typical(before)?)
     }
 
@@ -219,12 +224,11 @@ impl StepFinder<'_> {
         let ids: BTreeSet<_> =
             runs.filter_map(|run| metric.causes(run)).flat_map(BTreeMap::keys).collect();
         let changes = ids.into_iter().map(|id| {
-            let cause = Metric::Cause(id.clone(), Box::new(metric.clone()));
             let title = self.model.causes().title_of(id).to_owned();
             Some(StepCause {
                 id: id.clone(),
                 title,
-                change_ms: self.change(&cause, before, after)?,
+                change_ms: Self::change(before, after, |run| metric.cause_time(run, id))?,
             })
         });
         let mut changes: Vec<_> = changes.collect::<Option<_>>()?;
@@ -244,7 +248,9 @@ impl StepFinder<'_> {
             Some(StepPhase {
                 name: name.clone(),
                 title: phase_title(name, self.model),
-                change_ms: self.change(&Metric::Phase(name.clone()), before, after)?,
+                change_ms: Self::change(before, after, |run| {
+                    Metric::Phase(name.clone()).of(run, self.model)
+                })?,
             })
         });
         let along = |phase: &StepPhase| phase.change_ms * direction;
@@ -278,6 +284,19 @@ impl StepFinder<'_> {
         changes("debuggable", "Whether the app is debuggable", |run| {
             run.debuggable.map(|it| it.to_string())
         });
+        changes("different_compilation", "Whether the app is compiled ahead of time", |run| {
+            run.compiled.map(|it| it.to_string())
+        });
+        let is_traced =
+            |it: &&Build<'_>| it.series.timed().any(|run| run.sections_floor_ns.is_some());
+        let has_none = |it: &&Build<'_>| it.series.timed().all(|run| run.causes_ns.is_empty());
+        let causeless = builds.iter().filter(is_traced).filter(has_none).count();
+        if causeless > 0 {
+            let builds = counted(causeless, "build");
+            let message =
+                format!("An earlier amsa saved {builds} with no causes, so a step there has none.");
+            warnings.push(Note::new("no_causes", message));
+        }
         let failed = builds
             .iter()
             .map(|it| it.series.runs.iter().filter(|run| run.ending.is_failure()).count())

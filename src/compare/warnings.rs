@@ -6,14 +6,14 @@ use amsa_reports::answer::{Comparison, Ending, Note, Run, Sample, StartType};
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
 
-use super::SIDES;
-use super::pairing::Pair;
+use super::pairing::{Pair, SIDES};
 use super::series::Series;
 use crate::statistics::shape;
 
 pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     let sides = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
     let mut notes = Vec::from_iter(unlike_devices(&sides));
+    notes.extend(unlike_compilation(pair));
     notes.extend(unlike_sides(pair, comparison));
     for ((side, series), sample) in
         sides.into_iter().zip([&comparison.baseline, &comparison.candidate])
@@ -30,7 +30,7 @@ pub(super) fn about_causes(pair: Pair<'_>) -> Option<Note> {
     let was_traced =
         pair.sides().map(|side| side.timed().any(|run| run.sections_floor_ns.is_some()));
     let (subject, is_saved) = match has_causes {
-        [true, true] => return None,
+        [true, true] => return unlike_causes(pair),
         [false, true] => ("The baseline has", was_traced[0]),
         [true, false] => ("The candidate has", was_traced[1]),
         [false, false] if was_traced.contains(&true) => ("Both sides have", true),
@@ -42,6 +42,44 @@ pub(super) fn about_causes(pair: Pair<'_>) -> Option<Note> {
         "they take traces"
     };
     Some(Note::new("no_causes", format!("{subject} no causes to explain the change with: {why}.")))
+}
+
+/// Time moves between causes when they are told in different ways, with no change in the launch.
+fn unlike_causes(pair: Pair<'_>) -> Option<Note> {
+    let runs = || {
+        pair.baseline.timed().chain(pair.candidate.timed()).filter(|it| !it.causes_ns.is_empty())
+    };
+    let partial = runs().filter(|run| run.causes_are_partial).count();
+    let message = if partial > 0 {
+        format!(
+            "The traces of {} lack scheduler data, wake-ups or some of their time, so their causes are coarser.",
+            counted(partial, "run")
+        )
+    } else if distinct(runs(), |run| Some(run.extended_causes.join(" "))).len() > 1 {
+        "The runs were analysed with different model files, which alone moves time between causes. \
+         Save each side again with the same --model."
+            .to_owned()
+    } else {
+        return None;
+    };
+    Some(Note::new("different_causes", message))
+}
+
+fn unlike_compilation(pair: Pair<'_>) -> Option<Note> {
+    let state =
+        |run: &Run| Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned());
+    let [baseline, candidate] = pair.sides().map(|side| distinct(side.timed(), state));
+    let is_alike = baseline.iter().chain(&candidate).collect::<BTreeSet<_>>().len() < 2;
+    let [baseline, candidate] = [baseline, candidate].map(|states| match &states[..] {
+        [] => "unknown".to_owned(),
+        [only] => only.clone(),
+        _ => "compiled in some runs only".to_owned(),
+    });
+    let message = format!(
+        "The app differs in whether it is compiled ahead of time, which alone changes the times. \
+         In the baseline: {baseline}. In the candidate: {candidate}."
+    );
+    (!is_alike).then(|| Note::new("different_compilation", message))
 }
 
 /// For a series of the candidate that has no counterpart, with what was measured of it.

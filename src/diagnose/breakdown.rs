@@ -49,7 +49,7 @@ impl<'t, 'a> Activity<'t, 'a> {
             threads,
             pid,
             timeline: info.has_scheduler.then(|| threads.timeline(pid).while_alive(existed)),
-            calls: info.has_binder.then(|| binder::calls(threads, pid)),
+            calls: info.has_binder.then(|| binder::calls(threads, pid, threads.subject.span.end)),
             sections: threads.sections(pid).by_name(|slice| threads.section_name(slice)),
         }
     }

@@ -38,7 +38,7 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
     let paths = path::find(&threads, launch.pid, launch.compiled);
     let summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
-    let collector = Findings::new(launch, &threads, &paths.launch, &summary);
+    let collector = Findings::new(launch, &threads, &paths, &summary);
     launch.findings = findings::in_trace(collector, activity.as_ref());
     // A launch that never ended has findings, but no span for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
@@ -79,6 +79,7 @@ fn add_paths<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths<'a>) 
         let parts = path::during(&paths.launch, span_of(phase, threads.subject.span));
         phase.causes_ns = Some(path::cause_times(threads, parts));
     }
+    launch.extended_causes = threads.causes.extended.iter().cloned().collect();
     launch.ttid_causes_ns =
         paths.to_first_frame.as_ref().map(|it| path::cause_times(threads, it.iter().copied()));
     launch.to_fully_drawn = paths.to_fully_drawn.as_ref().map(|it| path::summarise(threads, it));

@@ -4,7 +4,7 @@
 //! Sections are many and conditions few, so each condition is turned round: a name, a state or a
 //! role gives the set of signs that it allows, and the sets are intersected.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
 use serde::Deserialize;
@@ -111,6 +111,8 @@ pub(super) struct CauseRows {
     pub work: Vec<Spanned<WorkRow>>,
     pub thread: Vec<Spanned<ThreadRow>>,
     pub compiler_filters: BTreeMap<String, bool>,
+    #[serde(skip)]
+    pub extended: BTreeSet<String>,
 }
 
 impl CauseRows {
@@ -147,6 +149,7 @@ impl CauseRows {
                 return Err((at, message));
             }
         }
+        self.extended.extend(more.sign.iter().map(|row| row.get_ref().cause.clone()));
         self.sign.splice(..0, more.sign);
         self.work.splice(..0, more.work);
         self.thread.splice(..0, more.thread);
@@ -266,6 +269,8 @@ pub(crate) struct Causes {
     work_by_section: PatternMap<usize>,
     threads: PatternMap<(ThreadKind, Option<Pattern>)>,
     compiler_filters: BTreeMap<String, bool>,
+    /// The ids of the causes that model files have signs for.
+    pub extended: BTreeSet<String>,
 }
 
 impl Causes {
@@ -298,6 +303,7 @@ impl Causes {
             work,
             threads: threads.collect(),
             compiler_filters: rows.compiler_filters,
+            extended: rows.extended,
         }
     }
 

@@ -90,7 +90,7 @@ fn add(table: &mut Table, causes: &mut CauseRows, text: &str) -> Result<(), Faul
     table.race.extend(more.race);
     let Table { cause, sign, work, thread, compiler_filters, .. } = more;
     causes
-        .add(CauseRows { cause, sign, work, thread, compiler_filters })
+        .add(CauseRows { cause, sign, work, thread, compiler_filters, ..CauseRows::default() })
         .map_err(|(at, fault)| (Some(at), fault))?;
     validate_orders(table)
 }

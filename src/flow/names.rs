@@ -16,6 +16,8 @@ pub(crate) enum Work {
     Resources,
     MonitorWait,
     LockWait,
+    /// The main thread hands its frame to the render thread, and waits until that takes it.
+    RenderWait,
     /// How one dex file was compiled.
     DexStatus,
     /// The size of a file of code that is being mapped.

@@ -36,6 +36,11 @@ pub struct CohortSummary {
     pub duration: Option<Distribution>,
     pub ttid: Option<Distribution>,
     pub ttfd: Option<Distribution>,
+    /// How many are known to be compiled ahead of time, and how many known not to be.
+    #[serde(default)]
+    pub compiled: usize,
+    #[serde(default)]
+    pub not_compiled: usize,
     #[serde(default)]
     pub runs_with_causes: usize,
     /// The largest first.

@@ -86,6 +86,8 @@ pub struct Launch {
     pub to_fully_drawn: Option<Path>,
     /// The causes over `ttid_ns`, which begins and ends a little apart from `duration_ns`.
     pub ttid_causes_ns: Option<CauseTimes>,
+    /// The causes that model files had signs for, as it was analysed.
+    pub extended_causes: Vec<String>,
     /// The name of the input that it was found in.
     pub input: String,
     /// When it began, in words that locate it in that input.

@@ -18,6 +18,7 @@ pub struct LaunchSummary {
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
     pub phase_count: usize,
+    pub compiled: Option<bool>,
     /// Empty without a critical path.
     pub causes: Box<[CauseTime]>,
     pub input: String,
@@ -58,6 +59,7 @@ impl LaunchSummary {
             ttid_ns: launch.ttid_ns,
             ttfd_ns: launch.ttfd_ns,
             phase_count: launch.phases.len(),
+            compiled: launch.compiled,
             causes: cause_times(launch),
             input: launch.input.clone(),
             when: launch.when.clone(),

@@ -72,6 +72,13 @@ pub struct Run {
     /// By the metric whose span they cover: `ttid`, `ttfd`, `duration` or `phase:NAME`.
     #[serde(default)]
     pub causes_ns: BTreeMap<String, CauseTimes>,
+    /// Its trace lacks what it takes to tell some causes from others.
+    #[serde(default)]
+    pub causes_are_partial: bool,
+    /// The causes that model files had signs for, as it was analysed.
+    #[serde(default)]
+    pub extended_causes: Vec<String>,
+    pub compiled: Option<bool>,
     /// Runs of both sides that were recorded back to back share a block. It means nothing outside
     /// their own recording, so it is not saved.
     #[serde(skip)]

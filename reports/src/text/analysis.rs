@@ -2,20 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::page::{FAINT, PLAIN, Page, STRONG, or_dash, shortened};
-use super::{causes, counted, launch};
-use crate::answer::{Analysis, CohortSummary, Input, LazyLaunch};
+use super::page::{FAINT, Page, STRONG};
+use super::{Verbosity, causes, counted, launch, notes};
+use crate::answer::{Analysis, CohortSummary, LazyLaunch};
+use crate::wording::{or_dash, shortened};
 
 /// Past this many launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
 const MOST_TYPICAL: usize = 3;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verbosity {
-    Normal,
-    /// Every launch, and all that is known of each.
-    All,
-}
 
 pub fn analysis(
     analysis: &Analysis<'_>,
@@ -24,7 +18,7 @@ pub fn analysis(
 ) -> io::Result<()> {
     let mut page = Page::default();
     let launches = &analysis.launches;
-    analysis.notes.iter().for_each(|note| launch::note(&mut page, note));
+    analysis.notes.iter().for_each(|note| notes::note(&mut page, note));
     page.gap();
     if launches.len() > 1 {
         summary(&mut page, analysis);
@@ -45,15 +39,12 @@ pub fn analysis(
         }
         for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
             let Some(typical) = LazyLaunch::nearest_median(&all) else { continue };
-            page.line(
-                FAINT,
-                format_args!("The {} of {} nearest the median:", cohort.kind(), cohort.app()),
-            );
+            page.line(FAINT, format_args!("The {} nearest the median:", cohort.kind()));
             launch::write(&mut page, &typical.whole()?, verbosity);
         }
         page.line(FAINT, "--all shows every launch in full; --package picks an app.").gap();
     }
-    input_notes(&mut page, &analysis.inputs, analysis.skipped);
+    notes::of_inputs(&mut page, &analysis.inputs, analysis.skipped);
     out.write_all(page.finish().as_bytes())
 }
 
@@ -96,27 +87,4 @@ fn list(page: &mut Page, analysis: &Analysis<'_>) {
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
     page.gap();
-}
-
-/// What there is to say about the inputs. Those with the same notes are named together.
-pub(super) fn input_notes(page: &mut Page, inputs: &[Input], skipped: usize) {
-    let mut groups: Vec<(&Input, usize)> = Vec::new();
-    for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
-        match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
-            Some((_, others)) => *others += 1,
-            None => groups.push((input, 0)),
-        }
-    }
-    for (input, others) in groups {
-        page.gap().put(STRONG, &input.name);
-        if others > 0 {
-            page.put(PLAIN, format_args!(" and {}", counted(others, "other capture")));
-        }
-        page.end_line();
-        input.notes.iter().for_each(|note| launch::note(page, note));
-    }
-    page.gap();
-    if skipped > 0 {
-        page.line(FAINT, format_args!("Skipped {} of other kinds.", counted(skipped, "file")));
-    }
 }

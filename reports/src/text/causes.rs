@@ -1,18 +1,20 @@
 //! What a launch was waiting for, who can shorten it, and how.
 
 use super::Verbosity;
-use super::page::{FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
+use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use crate::answer::{Cause, CohortSummary, Launch, Path};
 use crate::wording::causes as wording;
+use crate::wording::{or_dash, shortened};
 
-/// Where a cause's title and advice begin.
-const INDENT: usize = 28;
+/// Where a cause's advice begins.
+const INDENT: &str = "             ";
 
-/// What is left of a line after that.
-const ROOM: usize = 120 - INDENT;
+/// What is left of a line beside a cause's figures, and below them.
+const ROOM_BESIDE: usize = 72;
+const ROOM_BELOW: usize = 87;
 
 const MOST_THREADS: usize = 8;
-const MOST_MEDIANS: usize = 8;
+const MOST_MEDIANS: usize = 6;
 
 /// Returns the ids of the causes that it shows.
 pub(super) fn of_launch<'a>(
@@ -24,13 +26,18 @@ pub(super) fn of_launch<'a>(
     for (heading, path, usual) in wording::paths(launch) {
         page.gap().line(STRONG, format_args!("  {heading}"));
         let shown = if verbosity == Verbosity::All { wording::apps_first(path) } else { usual };
+        let largest = path.causes.first().map(|cause| &cause.id);
         for cause in shown {
-            write(
-                page,
-                cause,
-                path,
-                ids.contains(&cause.id.as_str()) && has_same_advice(launch, cause),
-            );
+            // Of the others' causes, there is little to say but of the largest.
+            let matters = verbosity == Verbosity::All
+                || cause.is_apps()
+                || largest == Some(&cause.id)
+                || cause.owner.is_none();
+            let is_repeat = ids.contains(&cause.id.as_str()) && has_same_advice(launch, cause);
+            write(page, cause, path);
+            if matters && !is_repeat {
+                page.paragraph((PLAIN, INDENT), FAINT, &cause.advice);
+            }
             ids.push(cause.id.as_str());
         }
         if verbosity == Verbosity::All {
@@ -45,7 +52,7 @@ fn has_same_advice(launch: &Launch, cause: &Cause) -> bool {
     earlier.any(|it| it.id == cause.id && it.advice == cause.advice)
 }
 
-fn write(page: &mut Page, cause: &Cause, path: &Path, is_advised: bool) {
+fn write(page: &mut Page, cause: &Cause, path: &Path) {
     let share = 100.0 * cause.duration_ns.share_of(path.duration());
     let figures = format!(
         "  {:>7.1} ms {share:>3.0}%  {:<9}",
@@ -53,19 +60,16 @@ fn write(page: &mut Page, cause: &Cause, path: &Path, is_advised: bool) {
         wording::owner(cause)
     );
     page.put(if cause.is_apps() { WARNING } else { PLAIN }, figures).put(STRONG, &cause.title);
-    let beside = wording::places(cause, ROOM.saturating_sub(cause.title.len() + 2));
-    let below = wording::places(cause, ROOM);
-    let fits = |places: &str| cause.title.len() + 2 + places.chars().count() <= ROOM;
-    match beside.zip(below) {
-        Some((beside, below)) if !fits(&beside) || share >= 30.0 && beside != below => {
-            page.line(PLAIN, ":").put(PLAIN, " ".repeat(INDENT)).line(PLAIN, below)
+    let room = ROOM_BESIDE.saturating_sub(cause.title.len() + 2);
+    match wording::places(cause, room).zip(wording::places(cause, ROOM_BELOW)) {
+        Some((beside, below))
+            if beside.chars().count() > room || share >= 30.0 && beside != below =>
+        {
+            page.line(PLAIN, ":").paragraph((PLAIN, INDENT), PLAIN, &below)
         }
         Some((beside, _)) => page.line(PLAIN, format_args!(": {beside}")),
         None => page.end_line(),
     };
-    if !is_advised {
-        page.put(PLAIN, " ".repeat(INDENT)).line(FAINT, &cause.advice);
-    }
 }
 
 fn threads(page: &mut Page, path: &Path) {
@@ -88,6 +92,9 @@ pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Ver
     let Some(table) = wording::medians(summary, most) else { return };
     page.gap().line(STRONG, wording::medians_heading(summary)).gap();
     page.table(&table.headings(), table.rows.iter().cloned());
+    if let Some(mixed) = wording::mixed_compilation(summary) {
+        page.gap().paragraph((WARNING, "  Note: "), PLAIN, &mixed);
+    }
     if let Some(slow) = wording::slow_runs(summary) {
         page.gap().paragraph((PLAIN, "  "), PLAIN, &slow);
     }

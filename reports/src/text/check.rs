@@ -4,16 +4,18 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 
-use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING, shortened};
-use super::{Verbosity, analysis, counted, launch};
-use crate::answer::{Check, Conformance, HierarchyCheck, StepCheck, StepStatus, Verdict};
+use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
+use super::verdict::verdict;
+use super::{Verbosity, counted, launch, notes};
+use crate::answer::{Check, HierarchyCheck, StepCheck, StepStatus, Verdict};
+use crate::wording::shortened;
 
 /// Past this many launches, only those that violate the model are walked.
 const MOST_WALKED: usize = 2;
 
 pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
-    check.notes.iter().for_each(|note| launch::note(&mut page, note));
+    check.notes.iter().for_each(|note| notes::note(&mut page, note));
     if check.launches.len() > 1 {
         let count = |verdict| check.launches.iter().filter(|it| it.verdict == verdict).count();
         let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
@@ -49,7 +51,7 @@ pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io
     if verbosity == Verbosity::Normal && !check.launches.is_empty() {
         page.gap().line(FAINT, "--all walks every launch, with the steps that were skipped.");
     }
-    analysis::input_notes(&mut page, &check.inputs, check.skipped);
+    notes::of_inputs(&mut page, &check.inputs, check.skipped);
     out.write_all(page.finish().as_bytes())
 }
 
@@ -60,28 +62,6 @@ pub(crate) fn hierarchy_summary(hierarchy: &HierarchyCheck) -> String {
         counted(hierarchy.placements, "placement"),
         counted(hierarchy.violations.len(), "violation")
     )
-}
-
-/// The verdict in one line, and whatever was odd.
-pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
-    let style = match conformance.verdict {
-        Verdict::Conforms => GOOD,
-        Verdict::Violates => BAD,
-        Verdict::Unverifiable => WARNING,
-    };
-    let api = conformance.api.as_ref().map(|api| format!(" (API {api})")).unwrap_or_default();
-    page.put(PLAIN, format_args!("  Call chain{api}: ")).put(style, conformance.verdict);
-    page.line(PLAIN, format_args!(", {}", conformance.summary));
-    for violation in &conformance.violations {
-        page.paragraph((BAD, "  Violation: "), PLAIN, &violation.message);
-    }
-    if let Some(stopped) = &conformance.stopped {
-        page.paragraph((WARNING, "  Stopped: "), PLAIN, &stopped.message);
-    }
-    for detour in &conformance.detours {
-        let cost = detour.cost_ns.map(|cost| format!(" ({cost})")).unwrap_or_default();
-        page.paragraph((WARNING, &format!("  Detour{cost}: ")), PLAIN, &detour.message);
-    }
 }
 
 fn walk(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {

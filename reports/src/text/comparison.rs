@@ -3,7 +3,7 @@
 use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, launch};
+use super::{Verbosity, notes};
 use crate::answer::{Compare, Gate, Judgement, Note};
 use crate::wording;
 
@@ -53,7 +53,7 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         }
         page.gap();
     }
-    compare.notes.iter().for_each(|note| launch::note(page, note));
+    compare.notes.iter().for_each(|note| notes::note(page, note));
     page.gap();
     if compare.comparisons.iter().any(|it| it.change.interval_ms.is_some()) {
         page.paragraph((PLAIN, ""), FAINT, wording::LEGEND);

@@ -1,8 +1,9 @@
 //! Why a launch is slow, and what its main thread did.
 
-use super::page::{FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
+use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, counted};
 use crate::answer::{Breakdown, Finding, Launch, Nanos};
+use crate::wording::{or_dash, shortened};
 
 const MOST_FINDINGS: usize = 4;
 const MOST_SECTIONS: usize = 6;
@@ -23,26 +24,23 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     }
 }
 
-/// Those that the causes `shown` do not tell, and that cost the launch something or may.
+/// The findings that are no cause, and the names of the app's large causes beyond those `shown`.
 pub(super) fn other_findings(page: &mut Page, launch: &Launch, shown: &[&str]) {
     const MOST: usize = 2;
-    let least = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
-    let others = launch.findings.iter().filter(|it| {
-        it.cause.as_deref().is_none_or(|cause| !shown.contains(&cause))
-            && it.cost_ns.is_none_or(least)
-    });
-    let mut others: Vec<_> = others.collect();
+    let is_large = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
+    let large = launch.findings.iter().filter(|it| it.cost_ns.is_none_or(is_large));
+    let (mut others, of_causes): (Vec<_>, Vec<_>) = large.partition(|it| it.cause.is_none());
     // How the app was built has no measured cost, and yet comes before all else.
     others.sort_by_key(|it| it.cost_ns.is_some());
     page.gap();
     others.iter().take(MOST).for_each(|it| finding(page, it));
-    let ids: Vec<_> = others.iter().skip(MOST).map(|it| it.id.as_str()).collect();
-    if !ids.is_empty() {
-        page.paragraph(
-            (PLAIN, &" ".repeat(14)),
-            FAINT,
-            &format!("--all shows the others: {}.", ids.join(", ")),
-        );
+    let unshown = of_causes
+        .into_iter()
+        .filter(|it| it.cause.as_deref().is_some_and(|id| !shown.contains(&id)));
+    let named = |it: &Finding| format!("{} ({})", it.id, or_dash(it.cost_ns));
+    let rest: Vec<_> = others.into_iter().skip(MOST).chain(unshown).take(4).map(named).collect();
+    if !rest.is_empty() {
+        page.paragraph((FAINT, "  More with --all: "), FAINT, &format!("{}.", rest.join(", ")));
     }
 }
 
@@ -56,6 +54,10 @@ fn finding(page: &mut Page, finding: &Finding) {
 pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     let Some(breakdown) = &launch.breakdown else { return };
     totals(page.gap(), breakdown);
+    if let Some((is_compiled, basis)) = launch.compiled.zip(launch.basis.get("compiled")) {
+        let state = if is_compiled { "ahead of time" } else { "not ahead of time" };
+        page.paragraph((PLAIN, "  Compiled:    "), PLAIN, &format!("{state}: {}", basis.reason));
+    }
     let is_full = verbosity == Verbosity::All;
     let mut sections: Vec<_> = breakdown.sections.iter().collect();
     if !is_full {

@@ -1,8 +1,8 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis};
-use crate::answer::{Launch, Nanos, Note, Outcome, Trust};
+use super::{Verbosity, causes, diagnosis, notes};
+use crate::answer::{Conformance, Launch, Nanos, Outcome, Trust, Verdict};
 
 const BAR_CELLS: usize = 40;
 
@@ -23,27 +23,20 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     if !launch.phases.is_empty() {
         waterfall(page.gap(), launch, is_short);
     }
-    if !is_short {
+    // A result that was saved without causes has only its breakdown to show.
+    if verbosity == Verbosity::All || launch.phases.iter().all(|it| it.causes_ns.is_none()) {
         diagnosis::breakdown(page, launch, verbosity);
     }
     page.gap();
-    if let Some(conformance) = &launch.conformance {
-        super::check::verdict(page, conformance);
+    let is_usual = |it: &&Conformance| it.verdict == Verdict::Conforms && it.detours.is_empty();
+    if let Some(conformance) = launch.conformance.as_ref().filter(|it| !is_short || !is_usual(it)) {
+        super::verdict::verdict(page, conformance);
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
         page.paragraph((WARNING, "  Guess: "), PLAIN, &format!("{key}: {}.", basis.reason));
     }
-    launch.notes.iter().for_each(|it| note(page, it));
+    launch.notes.iter().for_each(|it| notes::note(page, it));
     page.gap();
-}
-
-pub(super) fn note(page: &mut Page, note: &Note) {
-    page.paragraph((WARNING, "  Note: "), PLAIN, &note.message);
-    if let Some(command) = &note.command {
-        for line in command.lines() {
-            page.put(PLAIN, "          ").line(ACCENT, line);
-        }
-    }
 }
 
 pub(super) fn headline(page: &mut Page, launch: &Launch) {
@@ -109,7 +102,7 @@ fn times(page: &mut Page, launch: &Launch) {
     }
 }
 
-/// `is_short` leaves out the phases of under a hundredth of the launch.
+/// `is_short` leaves out the phases of under a fiftieth of the launch.
 fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
     const LAST_TITLE: &str = "First frame to fully drawn";
     let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
@@ -125,7 +118,7 @@ fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
     };
     for phase in &launch.phases {
         let share = phase.duration_ns.share_of(total);
-        if !is_short || share >= 0.01 {
+        if !is_short || share >= 0.02 {
             let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
             let share = format!("{:.0}%", share * 100.0);
             row(page, style, &phase.title, phase.offset_ns, phase.duration_ns, share);

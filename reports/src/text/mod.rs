@@ -9,31 +9,21 @@ mod comparison;
 mod diagnosis;
 mod launch;
 mod model;
+mod notes;
 mod page;
 mod replay;
 mod tasks;
 mod trend;
+mod verdict;
 
-pub use analysis::{Verbosity, analysis};
+pub use crate::wording::{Verbosity, counted, printable, shortened};
+pub use analysis::analysis;
 pub use check::check;
 pub(crate) use check::hierarchy_summary;
 pub use comparison::{compare, gate};
 pub use model::model;
-pub use page::{printable, shortened};
 
-pub(crate) use page::or_dash;
+pub(crate) use crate::wording::or_dash;
 pub use replay::replay;
 pub use tasks::tasks;
 pub use trend::trend;
-
-/// "1 launch", "2 launches".
-pub fn counted(count: usize, noun: &str) -> String {
-    match count {
-        1 => format!("1 {noun}"),
-        _ if noun.ends_with("ch") || noun.ends_with('s') => format!("{count} {noun}es"),
-        _ => match noun.strip_suffix('y') {
-            Some(stem) => format!("{count} {stem}ies"),
-            None => format!("{count} {noun}s"),
-        },
-    }
-}

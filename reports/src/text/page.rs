@@ -1,13 +1,14 @@
 //! The one place where text for a terminal is put together, so that no name from a capture can
 //! carry an escape sequence into it.
 
-use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::io;
 
 use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, Table, presets};
 use unicode_width::UnicodeWidthStr;
+
+use crate::wording::printable;
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
@@ -19,13 +20,6 @@ pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 
 /// Where prose is wrapped.
 const WIDTH: usize = 100;
-
-/// `text` with control characters, and those that reverse the direction of text, made visible.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_unsafe =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if text.contains(is_unsafe) { text.replace(is_unsafe, "\u{fffd}").into() } else { text.into() }
-}
 
 #[derive(Default)]
 pub(super) struct Page(String);
@@ -100,23 +94,6 @@ impl Page {
     pub fn finish(self) -> String {
         format!("{}\n", self.0.trim_end())
     }
-}
-
-/// At most `most` characters, cut in the middle: names differ most at their ends.
-pub fn shortened(name: &str, most: usize) -> String {
-    let length = name.chars().count();
-    if length <= most {
-        return name.to_owned();
-    }
-    let head = most * 2 / 5;
-    let tail: String = name.chars().skip(length + head + 1 - most).collect();
-    let head: String = name.chars().take(head).collect();
-    format!("{}…{}", head.trim_end_matches('.'), tail.trim_start_matches('.'))
-}
-
-/// A value, or a dash where there is none.
-pub(crate) fn or_dash<T: Display>(value: Option<T>) -> String {
-    value.map_or_else(|| "-".to_owned(), |value| value.to_string())
 }
 
 #[cfg(test)]

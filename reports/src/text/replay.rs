@@ -1,13 +1,13 @@
 //! The text of `amsa replay`.
 
-use super::analysis::input_notes;
-use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING, or_dash, shortened};
+use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
 use super::tasks::{census, tree};
-use super::{Verbosity, counted, launch};
+use super::{Verbosity, counted, notes};
 use crate::answer::{
     Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Trust, Verification,
     short_component,
 };
+use crate::wording::{or_dash, shortened};
 
 /// Without `--all`, only so many of the latest steps are listed.
 const MOST_STEPS: usize = 40;
@@ -43,8 +43,8 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
         page.gap().line(FAINT, "--all lists the steps of every run.");
     }
     page.gap();
-    replay.notes.iter().for_each(|note| launch::note(&mut page, note));
-    input_notes(&mut page, &replay.inputs, replay.skipped);
+    replay.notes.iter().for_each(|note| notes::note(&mut page, note));
+    notes::of_inputs(&mut page, &replay.inputs, replay.skipped);
     page.finish()
 }
 
@@ -114,7 +114,7 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
             }
         }
     }
-    dump.notes.iter().for_each(|note| launch::note(page, note));
+    dump.notes.iter().for_each(|note| notes::note(page, note));
 }
 
 fn verdict(page: &mut Page, verification: &Verification) {

@@ -1,12 +1,12 @@
 //! The text of `amsa tasks`.
 
-use super::analysis::input_notes;
-use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, or_dash};
-use super::{Verbosity, counted, launch};
+use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
+use super::{Verbosity, counted, notes};
 use crate::answer::{
     Activity, Container, ContainerKind, Node, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
     short_component,
 };
+use crate::wording::or_dash;
 
 pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
     let mut page = Page::default();
@@ -33,10 +33,10 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
         } else if !snapshot.notes.is_empty() {
             page.gap().line(STRONG, or_dash(snapshot.input.as_ref()));
         }
-        snapshot.notes.iter().for_each(|note| launch::note(&mut page, note));
+        snapshot.notes.iter().for_each(|note| notes::note(&mut page, note));
         previous = Some(snapshot);
     }
-    input_notes(&mut page, &tasks.inputs, tasks.skipped);
+    notes::of_inputs(&mut page, &tasks.inputs, tasks.skipped);
     page.finish()
 }
 

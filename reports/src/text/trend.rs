@@ -1,6 +1,6 @@
 //! The text of `amsa trend`.
 
-use super::launch;
+use super::notes;
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use crate::answer::Trend;
 use crate::wording::trend as wording;
@@ -25,6 +25,6 @@ pub fn trend(trend: &Trend) -> String {
         page.paragraph((PLAIN, "  "), FAINT, &wording::noise(series));
     }
     page.gap();
-    trend.notes.iter().for_each(|note| launch::note(&mut page, note));
+    trend.notes.iter().for_each(|note| notes::note(&mut page, note));
     page.finish()
 }

@@ -1,10 +1,9 @@
 //! The phrases about a launch's causes.
 
-use super::{Table, metric_title};
+use super::{Table, counted, metric_title};
 use crate::answer::{
     Cause, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, UNKNOWN_CAUSE,
 };
-use crate::text::counted;
 
 /// The costliest places of a cause, as many as fit into about `width` characters. One that has all
 /// the time goes without its figure.
@@ -37,12 +36,12 @@ pub(super) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
 /// A launch's paths, each with its heading and the few causes that answer for most of it.
 pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path, Vec<&Cause>)> {
     let spans = [
-        ("Until it is drawn", &launch.critical_path, 3),
-        ("From the first frame to fully drawn", &launch.to_fully_drawn, 2),
+        ("Until it is drawn", &launch.critical_path, true),
+        ("From the first frame to fully drawn", &launch.to_fully_drawn, false),
     ];
-    spans.into_iter().filter_map(|(title, path, fewest)| {
+    spans.into_iter().filter_map(|(title, path, is_first)| {
         let path = path.as_ref().filter(|path| !path.causes.is_empty())?;
-        Some((heading(title, path), path, largest(path, fewest)))
+        Some((heading(title, path), path, largest(path, is_first)))
     })
 }
 
@@ -67,13 +66,14 @@ pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {
     causes
 }
 
-/// The `fewest` largest, the app's own largest, and any other of a tenth of the time.
-fn largest(path: &Path, fewest: usize) -> Vec<&Cause> {
+/// The few largest, the app's own largest, and any other of a tenth of the time.
+fn largest(path: &Path, is_first: bool) -> Vec<&Cause> {
+    let fewest = if is_first { 3 } else { 2 };
     const MOST: usize = 5;
     let share = |cause: &Cause| cause.duration_ns.share_of(path.duration());
     let apps: Vec<_> = path.causes.iter().filter(|it| it.is_apps()).take(fewest - 1).collect();
     let ranked = path.causes.iter().enumerate().filter(|&(rank, cause)| {
-        share(cause) >= 0.02
+        share(cause) >= if is_first { 0.02 } else { 0.05 }
             && (rank < fewest || apps.contains(&cause) || rank < MOST && share(cause) >= 0.1)
     });
     let mut causes: Vec<_> = ranked.map(|(_, cause)| cause).collect();
@@ -103,6 +103,13 @@ pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<Table> {
     (summary.runs_with_causes > 1 && !table.rows.is_empty()).then_some(table)
 }
 
+pub(crate) fn mixed_compilation(summary: &CohortSummary) -> Option<String> {
+    let CohortSummary { compiled, not_compiled, .. } = *summary;
+    (compiled > 0 && not_compiled > 0).then(|| {
+        format!("{compiled} of these are compiled ahead of time and {not_compiled} are not. `amsa compare` sets them apart.")
+    })
+}
+
 pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {
     let slow = summary.slow_runs.as_ref()?;
     let causes =
@@ -113,9 +120,9 @@ pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {
         if slow.count == 1 { "run has".to_owned() } else { format!("{} runs have", slow.count) };
     (!causes.is_empty() && slow.excess_ns.millis() >= 0.05).then(|| {
         format!(
-            "The slowest {runs} a {} {:.1} ms above the others' mean, most of it from: {}.",
-            metric_title(&slow.metric),
+            "The slowest {runs} {:.1} ms more {} than the others, most of it from: {}.",
             slow.excess_ns.millis(),
+            metric_title(&slow.metric),
             causes.join("; ")
         )
     })

@@ -1,23 +1,17 @@
 //! Phrases and tables that read the same in every rendering.
 
 pub mod causes;
-mod tables;
+mod comparison_tables;
+mod table;
 pub(crate) mod trend;
+mod words;
 
-pub(crate) use tables::{Table, signed, tables};
+pub(crate) use comparison_tables::{signed, tables};
+pub(crate) use table::Table;
+pub(crate) use words::or_dash;
+pub use words::{Verbosity, counted, metric_title, printable, shortened};
 
 use crate::answer::{BudgetUse, Comparison, Gate, Judgement};
-use crate::text::counted;
-
-/// A metric's name as it stands in a sentence.
-pub fn metric_title(metric: &str) -> String {
-    match metric {
-        "ttid" | "ttfd" => metric.to_uppercase(),
-        "displayed" => "Displayed".to_owned(),
-        "fully_drawn" => "Fully drawn".to_owned(),
-        other => other.replacen(':', " ", 1),
-    }
-}
 
 /// Such as "median TTID" or "p90 phase first_frame".
 pub fn statistic_title(percentile: f64, metric: &str) -> String {

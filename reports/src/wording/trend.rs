@@ -1,8 +1,7 @@
 //! The phrases and the table of a trend.
 
-use super::{Table, metric_title};
+use super::{Table, counted, metric_title};
 use crate::answer::{StepCause, TrendSeries, TrendStep};
-use crate::text::counted;
 
 pub(crate) fn headline(series: &TrendSeries) -> String {
     let (metric, builds) = (metric_title(&series.metric), counted(series.points.len(), "build"));
@@ -35,17 +34,19 @@ pub(crate) fn step(step: &TrendStep) -> String {
         format!("{:.1}", 100.0 * step.confidence)
     };
     let phase = match &step.phase {
-        Some(phase) => format!("{} moved most, by {:+.1} ms.", phase.title, phase.change_ms),
+        Some(phase) => {
+            format!("Of the phases, {} moved most, by {:+.1} ms.", phase.title, phase.change_ms)
+        }
         None => "The runs have no phases to explain it.".to_owned(),
     };
     let is_along = |it: &&StepCause| it.change_ms / step.change_ms >= 0.1;
     let causes = step.causes.iter().flatten().filter(is_along).take(3);
     let causes: Vec<_> =
         causes.map(|it| format!("{} ({:+.1} ms)", it.title, it.change_ms)).collect();
-    let causes = match &step.causes {
-        None if step.phase.is_some() => " The runs on one side of it have no causes.".to_owned(),
-        _ if causes.is_empty() => String::new(),
-        _ => format!(" By cause: {}.", causes.join("; ")),
+    let causes = if causes.is_empty() {
+        String::new()
+    } else {
+        format!("By cause: {}. ", causes.join("; "))
     };
     let caution = if step.lasts == 1 {
         " Only one build is at the new level, so measure that one again."
@@ -53,7 +54,7 @@ pub(crate) fn step(step: &TrendStep) -> String {
         ""
     };
     format!(
-        "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {phase}{causes}{caution}",
+        "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {causes}{phase}{caution}",
         step.build,
         step.change_ms.abs(),
         step.change_percent.abs(),

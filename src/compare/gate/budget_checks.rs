@@ -6,7 +6,6 @@ use amsa_reports::answer::{GateCheck, Judgement, Note, Subject};
 use amsa_reports::wording;
 
 use super::budget::{Budget, MeasuredBudget};
-use super::check;
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
 use crate::compare::{Metric, Side, warnings};
@@ -73,6 +72,10 @@ impl<'a> BudgetChecks<'a> {
     }
 }
 
+pub(super) fn check(id: &str, name: String, verdict: Judgement, message: String) -> GateCheck {
+    GateCheck { id: id.to_owned(), name, verdict, message }
+}
+
 /// Such as "the median TTID (type cold)".
 fn title(budget: &Budget, metric: &str) -> String {
     let scope = budget.scope.describe().map(|scope| format!(" ({scope})")).unwrap_or_default();
@@ -104,7 +107,7 @@ fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &Side) -> Str
     if let Some(floor_ms) = covered.iter().find_map(|it| budget.floor_ms(it)) {
         format!("No run lists that section, but it could take up to {floor_ms:.1} ms unlisted")
     } else if matches!(budget.metric, Some(Metric::Cause(..))) && !covered.is_empty() {
-        "No run in its scope has causes over that span: they take traces, and are not in what an earlier amsa saved".to_owned()
+        "No run in its scope tells that cause: it takes whole traces with wake-ups, and a result that an earlier amsa saved, or one without the model file, has no such causes".to_owned()
     } else if covered.iter().any(|it| it.timed().next().is_some()) {
         "No run in its scope has that metric".to_owned()
     } else if !covered.is_empty() {

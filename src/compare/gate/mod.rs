@@ -10,11 +10,11 @@ use amsa_reports::answer::{Compare, Ending, Gate, GateCheck, Judgement};
 use amsa_reports::text::counted;
 use amsa_reports::wording;
 
-use super::series::Series;
+use super::series::{FEWEST_RUNS, Series};
 use super::{Compared, Side};
 use crate::flow::Model;
 use budget::Budget;
-use budget_checks::BudgetChecks;
+use budget_checks::{BudgetChecks, check};
 
 pub(crate) fn gate(
     compared: Compared,
@@ -60,10 +60,6 @@ fn has_grounds(gate: &Gate) -> bool {
         || gate.compare.comparisons.iter().any(|it| it.decides)
 }
 
-fn check(id: &str, name: String, verdict: Judgement, message: String) -> GateCheck {
-    GateCheck { id: id.to_owned(), name, verdict, message }
-}
-
 /// A crash or an ANR counts in any launch of a selected app. A launch that never drew may have been the
 /// slowest, so the times of the others cannot pass.
 fn failures(candidate: &Side) -> Vec<GateCheck> {
@@ -74,7 +70,7 @@ fn failures(candidate: &Side) -> Vec<GateCheck> {
     });
     let has_deliberate = candidate.selected.iter().any(Series::is_deliberate);
     let counts =
-        |it: &&Series| !has_deliberate || it.is_deliberate() || it.runs.len() >= super::FEWEST_RUNS;
+        |it: &&Series| !has_deliberate || it.is_deliberate() || it.runs.len() >= FEWEST_RUNS;
     let undrawn = candidate.selected.iter().filter(counts);
     let undrawn = undrawn.map(|series| failure(series, Ending::Failed, "failed launches"));
     fatal.chain(undrawn).flatten().collect()

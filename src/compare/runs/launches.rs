@@ -5,7 +5,7 @@ use std::io;
 use std::sync::LazyLock;
 
 use amsa_reports::answer::{
-    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, StartType, Trust,
+    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, StartType, Trust, UNKNOWN_CAUSE,
 };
 use regex::{Captures, Regex};
 
@@ -51,6 +51,13 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
 
 fn has_note(launch: &Launch, id: &str) -> bool {
     launch.notes.iter().any(|note| note.id == id)
+}
+
+fn has_partial_causes(launch: &Launch) -> bool {
+    const MOST_UNKNOWN: f64 = 0.05;
+    let mut paths = launch.critical_path.iter().chain(&launch.to_fully_drawn);
+    ["no_scheduler_data", "no_wakeups"].iter().any(|id| has_note(launch, id))
+        || paths.any(|path| path.time_of(UNKNOWN_CAUSE).share_of(path.duration()) > MOST_UNKNOWN)
 }
 
 fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
@@ -104,6 +111,9 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         sections_ns,
         sections_floor_ns: breakdown.map(|it| it.sections_floor_ns),
         causes_ns,
+        causes_are_partial: has_partial_causes(launch),
+        extended_causes: launch.extended_causes.clone(),
+        compiled: launch.compiled,
         block: None,
     }
 }

@@ -5,7 +5,7 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Finding, Launch, Nanos, Path};
 use foldhash::HashMap;
 
-use crate::diagnose::path::{self, Part};
+use crate::diagnose::path::{self, Part, Paths};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::{Threads, cpu_times};
 use crate::evidence::ToNanos;
@@ -17,6 +17,8 @@ pub(crate) struct Findings<'i, 'a> {
     /// The critical path, as it is and added up.
     pub(super) parts: &'i [Part<'a>],
     pub(super) path: &'i Path,
+    /// The path from the first frame to the fully drawn one.
+    pub(super) later_parts: &'i [Part<'a>],
     /// How long each thread of the device ran, on the path or beside it.
     pub(super) cpu_times: HashMap<Pid, Time>,
     pub(super) all: Vec<Finding>,
@@ -30,12 +32,14 @@ impl<'i, 'a> Findings<'i, 'a> {
     pub fn new(
         launch: &'i Launch,
         threads: &'i Threads<'a>,
-        parts: &'i [Part<'a>],
+        paths: &'i Paths<'a>,
         path: &'i Path,
     ) -> Self {
         let span = threads.subject.span;
         let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
-        Self { launch, threads, span, parts, path, cpu_times, all: Vec::new() }
+        let (parts, later_parts) =
+            (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
+        Self { launch, threads, span, parts, path, later_parts, cpu_times, all: Vec::new() }
     }
 
     pub(super) fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {

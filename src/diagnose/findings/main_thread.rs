@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::ThreadState;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Breakdown, Nanos};
+use amsa_reports::answer::{Breakdown, Nanos, Owner};
 use amsa_reports::text::counted;
 
 use super::collector::{Findings, ms, time_of};
@@ -20,6 +20,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, 
     slow_calls(findings, main);
     busy_section(findings, main);
     binding(findings, main, whole);
+    inflation(findings, main);
 }
 
 /// Adds a finding that is only a total. Its cost leaves out the waits that another finding names, so
@@ -68,6 +69,26 @@ fn monitors(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Br
             worst.unwrap_or_default()
         );
         findings.add_about("monitor_contention", &parts, message);
+    }
+}
+
+/// Much of inflating is loading resources and classes, which are causes of their own. A layout that
+/// is slow for all of these together is still the thing to mend.
+fn inflation(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+    let causes = findings.threads.causes;
+    let slices = main.work(Work::Inflation, findings.span).filter(|(it, _)| it.tid == main.pid);
+    let parts = findings.held_by(main.pid, slices.map(|(_, span)| span));
+    let apps = parts.iter().filter(|it| causes.cause_of(it.sign).owner == Some(Owner::App));
+    let (time, cost) = (time_of(&parts), apps.map(|it| it.span.duration().nanos()).sum());
+    if let Some(cause) = causes.named("inflation")
+        && !findings.has("view_inflation")
+        && (time > ms(450) || time >= ms(30) && findings.percent(time) >= 20.0 && cost >= ms(30))
+    {
+        let message = format!(
+            "Inflating views takes {time}, {:.0}% of the launch, with all that happens inside it.",
+            findings.percent(time)
+        );
+        findings.add("view_inflation", Some(cost), message, &cause.advice);
     }
 }
 

@@ -24,11 +24,12 @@ fn build(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let running = findings
         .parts
         .iter()
+        .chain(findings.later_parts)
         .filter(|it| it.state == State::Running && it.tid.is_some_and(runs_code));
     let running: Nanos = running.map(|part| part.span.duration().nanos()).sum();
     let at_stake = match running {
         Nanos(0) => String::new(),
-        time => format!(" That slows the {time} for which its code runs on the path."),
+        time => format!(" Its code runs for {time} of the path."),
     };
 
     let statuses = compilation::names(main, Work::DexStatus);
@@ -75,7 +76,7 @@ fn beside_the_path(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, who
         let message = format!(
             "The JIT compiler ran for {running}, so start-up code is being interpreted. The launch waited {held} for it."
         );
-        findings.add("jit_activity", Some(held), message, USE_A_PROFILE);
+        findings.add("jit_activity", None, message, USE_A_PROFILE);
     }
     let methods = main.work(Work::Compilation, findings.span).count();
     if methods > 65 {

@@ -5,6 +5,7 @@
 //! [`totals`] adds the parts up. Everything else that is said of a launch's causes is a view of them.
 
 mod attribute;
+mod handovers;
 mod totals;
 mod waits;
 mod walk;

@@ -6,6 +6,7 @@
 use amsa_parsers::Time;
 use amsa_parsers::trace::{Pid, ThreadState, Waker};
 
+use super::handovers::awaited_renderer;
 use crate::diagnose::threads::{Identity, Stretch, Threads, Wake};
 use crate::flow::{Stage, State, ThreadKind, ThreadRole, Work};
 
@@ -81,8 +82,18 @@ impl<'t, 'a> Sleep<'t, 'a> {
             }
             WakeSource::Interrupt => Verdict::Stay(State::Timer),
             WakeSource::Unknown if self.is_before_first_event() => Verdict::Stay(State::NotStarted),
-            WakeSource::Unknown => Verdict::Stay(State::NoWakeup),
+            WakeSource::Unknown => self.render_wait().unwrap_or(Verdict::Stay(State::NoWakeup)),
         }
+    }
+
+    /// The section alone can tell that the main thread waits for the render thread.
+    fn render_wait(&self) -> Option<Verdict> {
+        let waker = awaited_renderer(self.threads, self.section)
+            .filter(|_| self.role == ThreadRole::Main)?;
+        let (time, events) = (self.stretch.span.end, self.threads.subject.window.kernel_events());
+        let order = events.partition_point(|event| event.time < time);
+        let wake = Wake { time, order, by: Waker::Unknown, tid: Some(waker), is_binder: false };
+        Some(Verdict::Follow { waker, wake, is_call: false })
     }
 
     fn is_before_first_event(&self) -> bool {

@@ -10,6 +10,7 @@
 use amsa_parsers::trace::{LossKind, Pid, ThreadState};
 use amsa_parsers::{Span, Time};
 
+use super::handovers::{self, Handover};
 use super::waits::{Sleep, Verdict};
 use crate::diagnose::threads::{KernelFunction, Stretch, Threads, Wake};
 use crate::flow::{Stage, State, ThreadRole};
@@ -93,6 +94,12 @@ pub(super) fn walk(threads: &Threads<'_>, legs: &[Leg], stage: Stage) -> Walked 
     walked
 }
 
+impl Segment {
+    fn bare(span: Span, tid: Option<Pid>, state: State) -> Self {
+        Self { span, tid, state, cpu: 0, block: Block::default(), wait: None }
+    }
+}
+
 impl Walked {
     pub fn stage_at(&self, threads: &Threads<'_>, time: Time) -> Stage {
         let is_unbound = threads.subject.bound.is_some_and(|bound| time < bound);
@@ -127,7 +134,20 @@ impl Walker<'_, '_> {
         let first_open = self.threads.sections(tid).first_open(span).filter(|_| is_first);
         let started = first_open.unwrap_or(span.begin);
         self.add_bare(Span::new(span.begin, started), None, State::NotStarted);
-        self.add_bare(Span::new(started, span.end), Some(tid), State::NoScheduler);
+        let mut since = started;
+        for Handover { span: held, to, is_call } in handovers::of(self.threads, tid, span) {
+            let held = Span::new(held.begin.max(since), held.end.max(since));
+            self.add_bare(Span::new(since, held.begin), Some(tid), State::NoScheduler);
+            let (block, wait) =
+                (Block { in_call: is_call, ..Block::default() }, self.walked.waits.len());
+            self.walked.waits.push(Wait { tid, at: held.begin, block, outer: None });
+            self.add(Segment {
+                wait: Some(wait),
+                ..Segment::bare(held, Some(to), State::NoScheduler)
+            });
+            since = held.end;
+        }
+        self.add_bare(Span::new(since, span.end), Some(tid), State::NoScheduler);
     }
 
     fn stretch(&mut self, task: Task, stretch: &Stretch, awaited: Option<&mut Option<Awaited>>) {
@@ -225,7 +245,7 @@ impl Walker<'_, '_> {
     }
 
     fn add_bare(&mut self, span: Span, tid: Option<Pid>, state: State) {
-        self.add(Segment { span, tid, state, cpu: 0, block: Block::default(), wait: None });
+        self.add(Segment::bare(span, tid, state));
     }
 
     fn add(&mut self, segment: Segment) {

@@ -17,13 +17,19 @@ pub(crate) struct Call<'a> {
     served: Option<(Pid, Time)>,
 }
 
-/// The two-way calls that `tid` begins until the launch ends, in order.
-pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid) -> Vec<Call<'a>> {
+impl Call<'_> {
+    pub fn server(&self) -> Option<Pid> {
+        self.served.map(|(tid, _)| tid)
+    }
+}
+
+/// The two-way calls that `tid` begins before `until`, in order.
+pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid, until: Time) -> Vec<Call<'a>> {
     let mut calls: Vec<Call<'a>> = Vec::new();
     // A thread that waits for a reply can be called back, and call out again from there.
     let (mut open, mut calls_back) = (Vec::new(), Vec::new());
     for event in threads.subject.window.kernel_events() {
-        if open.is_empty() && event.time > threads.subject.span.end {
+        if open.is_empty() && event.time > until {
             break;
         }
         let is_own = event.tid == Some(tid);

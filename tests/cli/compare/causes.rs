@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use amsa_fixtures::{Launch, Work, ms, us};
+use amsa_fixtures::{Launch, Perfetto, Work, ms, us};
 use serde_json::Value;
 
 use super::{Project, assert_near, assert_refused, cold_starts, each};
+use crate::support::path::cold_start_with;
 use crate::support::{NOTES, list};
 
 /// The candidate inflates for 20 ms more, and then waits 50 ms more for a worker.
@@ -68,6 +69,28 @@ fn a_budget_holds_a_cause() {
         project.run("compare --baseline old --candidate new --metric cause:x"),
         &["`x`"],
     );
+}
+
+#[test]
+fn a_trace_that_cannot_tell_a_cause_passes_no_budget_on_it() {
+    let project = Project::new();
+    let recording = cold_start_with([Work::section("Sdk.init", [Work::Sleep(ms(5))])]);
+    project.0.file("new", Perfetto::default().write(&recording.without_wakeups()));
+    let gate = project.json("gate --candidate new --budget cause:sleep=1ms", 2);
+    assert_eq!(each(&gate["checks"], "id"), ["budget_unmeasured"]);
+}
+
+#[test]
+fn builds_that_differ_in_being_compiled_say_so() {
+    let project = Project::new();
+    for (folder, filter) in [("old", "verify"), ("new", "speed-profile")] {
+        let status = format!(
+            "location=/data/app/{NOTES}/base.odex status=up-to-date filter={filter} reason=install"
+        );
+        project.traces(folder, cold_starts(3, &[Work::section(&status, [Work::Run(us(9))])]));
+    }
+    assert!(each(&project.comparison()["warnings"], "id").contains(&"different_compilation"));
+    assert!(project.run("analyze old new").text().contains("3 of these are compiled"));
 }
 
 #[test]

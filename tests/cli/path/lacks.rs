@@ -2,7 +2,8 @@
 
 use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep};
 use amsa_fixtures::{
-    Device, EventKind, FtraceText, Launch, Logcat, Perfetto, Recording, ThreadId, Work, ms,
+    Category, Device, Event, EventKind, FtraceText, Launch, Logcat, Marker, Perfetto, Recording,
+    ThreadId, Work, ms,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -45,6 +46,34 @@ fn without_scheduler_data_causes_are_by_sections_alone() {
     assert_eq!(["sleep", "cpu", "inflation"].map(|id| cause_ms(&path, id)), [0, 0, 30]);
     assert!(cause_ms(&path, "app_code") >= 120 && cause_ms(&path, "rendering") >= 12, "{path}");
     assert!(list(&path["threads"]).iter().all(|it| it["running_ns"].is_null()));
+}
+
+#[test]
+fn sections_and_binder_events_alone_tell_whom_the_main_thread_waits_for() {
+    let surface = Work::section("setSurface", [Run(ms(50))]);
+    let launch =
+        Launch::cold(NOTES).on_application_create([BinderCall(ms(40))]).before_render([surface]);
+    let mut recording = Device::new(34).launch(launch).record();
+    // The scripted main thread waits in its frame's own section, where a real one is in `draw`.
+    let (surface, _) = recording.find_slice("setSurface").unwrap();
+    let is_end = |it: &&Event| matches!(it.kind, EventKind::Marker(_, Marker::End));
+    let main = recording.events[recording.find_slice("bindApplication").unwrap().0].thread;
+    let traversed = recording.events[..surface].iter().filter(is_end).rfind(|it| it.thread == main);
+    let drawn = recording.events[surface..].iter().filter(is_end).find(|it| it.thread == main);
+    let kind = EventKind::Marker(Category::View, Marker::Begin("draw".to_owned()));
+    let draw = [Event { kind, ..traversed.unwrap().clone() }, drawn.unwrap().clone()];
+    recording.events.extend(draw.map(|it| Event { time: it.time + 1, ..it }));
+    recording.sort();
+
+    let is_switch = |it: &Event| matches!(it.kind, EventKind::Switch { .. });
+    let without_wakeups = recording.without_wakeups();
+    let without_scheduler = without_wakeups.clone().without(is_switch);
+    for (lacking, note) in
+        [(without_wakeups, "no_wakeups"), (without_scheduler, "no_scheduler_data")]
+    {
+        let path = path_with_note(&lacking, note);
+        assert_eq!(["surface_setup", "binder"].map(|id| cause_ms(&path, id)), [50, 40], "{note}");
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use amsa_fixtures::{Work, ms};
 
-use crate::compare::{Project, assert_refused, cold_starts};
+use crate::compare::{Project, assert_refused, cold_starts, each};
 use crate::support::path::{cause, cause_ms};
 
 const MODEL: &str = r#"version = 1
@@ -42,6 +42,18 @@ fn a_users_sign_comes_before_the_builtin_ones() {
         project.run("gate --candidate runs --budget cause:ads=40ms"),
         &["`ads` is no cause", "--model"],
     );
+}
+
+#[test]
+fn a_result_from_before_a_cause_was_added_is_not_taken_to_have_none_of_it() {
+    let project = project();
+    project.run("baseline runs -o saved.json").text();
+    let gate =
+        project.json("gate --candidate saved.json --model model.toml --budget cause:ads=40ms", 2);
+    assert_eq!(gate["checks"][0]["id"], "budget_unmeasured");
+    let compared =
+        project.json("compare --baseline saved.json --candidate runs --model model.toml", 0);
+    assert!(each(&compared["comparisons"][0]["warnings"], "id").contains(&"different_causes"));
 }
 
 #[test]

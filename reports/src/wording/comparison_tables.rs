@@ -1,8 +1,8 @@
 //! The tables of a comparison.
 
-use super::metric_title;
+use super::table::Table;
+use super::words::{Verbosity, metric_title, shortened};
 use crate::answer::{CauseChange, Change, Comparison, Presence, Sample, SectionChange};
-use crate::text::{Verbosity, shortened};
 
 const MOST_CAUSES: usize = 6;
 const MOST_SECTIONS: usize = 8;
@@ -10,28 +10,15 @@ const MOST_SECTIONS: usize = 8;
 /// In milliseconds. Anything less rounds to zero.
 const SMALLEST_SHOWN: f64 = 0.05;
 
-pub(crate) struct Table {
-    /// One that starts with `>` puts its column to the right.
-    pub headings: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-}
-
-impl Table {
-    pub fn headings(&self) -> Vec<&str> {
-        self.headings.iter().map(String::as_str).collect()
-    }
-
-    /// Leaves out the columns that are empty in every row.
-    fn new(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> Self {
-        let interval = format!(">{}% interval", (confidence * 1e4).round() / 1e2);
-        let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ""];
-        let rows: Vec<_> = rows.collect();
-        let used: Vec<_> =
-            (0..6).filter(|&at| rows.iter().any(|row| !row[at].is_empty())).collect();
-        Self {
-            headings: used.iter().map(|&at| headings[at].to_owned()).collect(),
-            rows: rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect(),
-        }
+/// Leaves out the columns that are empty in every row.
+fn table(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> Table {
+    let interval = format!(">{}% interval", (confidence * 1e4).round() / 1e2);
+    let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ""];
+    let rows: Vec<_> = rows.collect();
+    let used: Vec<_> = (0..6).filter(|&at| rows.iter().any(|row| !row[at].is_empty())).collect();
+    Table {
+        headings: used.iter().map(|&at| headings[at].to_owned()).collect(),
+        rows: rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect(),
     }
 }
 
@@ -72,10 +59,10 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
         )
     });
     let explained = comparisons.iter().filter(|it| it.decides || *it == first);
-    let mut tables = vec![Table::new("Metric", first.confidence, metrics)];
+    let mut tables = vec![table("Metric", first.confidence, metrics)];
     tables.extend(explained.map(|it| causes(it, verbosity)));
-    tables.push(Table::new("Phase", first.confidence, phases));
-    tables.push(Table::new("Section (self time)", first.confidence, sections));
+    tables.push(table("Phase", first.confidence, phases));
+    tables.push(table("Section (self time)", first.confidence, sections));
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
@@ -96,7 +83,7 @@ fn causes(comparison: &Comparison, verbosity: Verbosity) -> Table {
     let others = (moved > shown.len())
         .then(|| part(format!("{} others", rest.len()), [None; 2], others, ""));
     let heading = format!("Cause, over {}", metric_title(&comparison.metric));
-    Table::new(&heading, comparison.confidence, shown.iter().map(row).chain(others))
+    table(&heading, comparison.confidence, shown.iter().map(row).chain(others))
 }
 
 fn part(name: String, medians: [Option<f64>; 2], change: Change, remark: &str) -> [String; 6] {

@@ -1,0 +1,37 @@
+//! Notes about a launch, and about the inputs.
+
+use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, WARNING};
+use crate::answer::{Input, Note};
+use crate::wording::counted;
+
+pub(super) fn note(page: &mut Page, note: &Note) {
+    page.paragraph((WARNING, "  Note: "), PLAIN, &note.message);
+    if let Some(command) = &note.command {
+        for line in command.lines() {
+            page.put(PLAIN, "          ").line(ACCENT, line);
+        }
+    }
+}
+
+/// What there is to say about the inputs. Those with the same notes are named together.
+pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize) {
+    let mut groups: Vec<(&Input, usize)> = Vec::new();
+    for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
+        match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
+            Some((_, others)) => *others += 1,
+            None => groups.push((input, 0)),
+        }
+    }
+    for (input, others) in groups {
+        page.gap().put(STRONG, &input.name);
+        if others > 0 {
+            page.put(PLAIN, format_args!(" and {}", counted(others, "other capture")));
+        }
+        page.end_line();
+        input.notes.iter().for_each(|note| self::note(page, note));
+    }
+    page.gap();
+    if skipped > 0 {
+        page.line(FAINT, format_args!("Skipped {} of other kinds.", counted(skipped, "file")));
+    }
+}

@@ -1,0 +1,53 @@
+//! One build's runs, sorted into series.
+
+use amsa_reports::answer::{Input, Note, Run};
+
+use super::runs::Runs;
+use super::selection::{Selection, UNTYPED};
+use super::series::{self, Series, listed};
+
+#[derive(Debug, Default)]
+pub(crate) struct Side {
+    pub selected: Vec<Series>,
+    pub others: Vec<Series>,
+    pub selection: Selection,
+    pub inputs: Vec<Input>,
+    pub notes: Vec<Note>,
+}
+
+impl Side {
+    pub fn new(Runs { runs, inputs, mut notes }: Runs, selection: Selection) -> Self {
+        let (selected, others): (Vec<_>, _) =
+            series::split(runs).into_iter().partition(|it| selection.admits(it));
+        notes.extend(selection.note_on_unnamed(selected.iter()));
+        Self { selected, others, selection, inputs, notes }
+    }
+
+    /// What there is to choose from, as the end of a sentence.
+    pub fn contents(&self) -> String {
+        if self.selected.is_empty() && !self.others.is_empty() {
+            let advice =
+                self.selection.misses_untyped(&self.others).then(|| format!("; {UNTYPED}"));
+            let others = listed(&self.others);
+            format!("nothing that was asked for, only {others}{}", advice.unwrap_or_default())
+        } else {
+            listed(&self.selected)
+        }
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.selected.iter().chain(&self.others).flat_map(|series| &series.runs)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.selected.is_empty() && self.others.is_empty()
+    }
+
+    pub(super) fn labelled_notes(&self, side: &str) -> impl Iterator<Item = Note> {
+        let label = move |it: &Note| Note {
+            message: format!("In the {side}: {}", it.message),
+            ..it.clone()
+        };
+        self.notes.iter().map(label)
+    }
+}
