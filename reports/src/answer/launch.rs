@@ -3,8 +3,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BinderTotals, Breakdown, CauseTimes, Conformance, Finding, Nanos, Note, Path, ThreadTimes,
-    words,
+    Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Finding, Nanos, Note, Path,
+    ThreadTimes, words,
 };
 
 words! {
@@ -43,20 +43,6 @@ words! {
         /// It is the likeliest reading of the evidence.
         Guessed = "guessed",
         Unknown = "unknown",
-    }
-}
-
-words! {
-    /// Where a step of the call chain runs.
-    #[derive(Default)]
-    Actor {
-        Caller = "caller",
-        /// The app whose activity was in front. Most often it is the caller too.
-        PreviousApp = "previous_app",
-        #[default]
-        SystemServer = "system_server",
-        Zygote = "zygote",
-        App = "app",
     }
 }
 
@@ -225,20 +211,4 @@ pub struct Phase {
     pub unfinished: bool,
     pub causes_ns: Option<CauseTimes>,
     pub breakdown: Option<Breakdown>,
-}
-
-/// A step of the call chain, seen in an input.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Evidence {
-    pub step: String,
-    /// The slice's name, or the log's message.
-    pub text: String,
-    pub input: String,
-    /// On the input's own clock.
-    pub time_ns: Option<Nanos>,
-    pub duration_ns: Option<Nanos>,
-    pub line: Option<u64>,
-    pub pid: Option<i32>,
-    pub tid: Option<i32>,
 }

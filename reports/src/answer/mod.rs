@@ -1,9 +1,12 @@
 //! What each command answers. Field names are JSON keys, and so are promised to users' scripts.
 
+mod actor;
 mod analysis;
 mod check;
 mod comparison;
+mod conformance;
 mod diagnosis;
+mod evidence;
 mod hierarchy;
 mod input;
 mod launch;
@@ -14,10 +17,13 @@ mod path;
 mod run;
 mod trend;
 
+pub use actor::*;
 pub use analysis::*;
 pub use check::*;
 pub use comparison::*;
+pub use conformance::*;
 pub use diagnosis::*;
+pub use evidence::*;
 pub use hierarchy::*;
 pub use input::*;
 pub use launch::*;

@@ -3,13 +3,11 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::Error;
+use super::error::Error;
 use super::palette::{INK, PAPER};
 use super::pen::{NOTE, Pen, TITLE};
+use super::units::{Point, SCALE};
 use crate::text::printable;
-
-/// Pixels per point.
-pub(super) const SCALE: u32 = 2;
 
 pub(super) const MARGIN: f64 = 20.0;
 
@@ -19,9 +17,6 @@ pub(super) enum Lettering {
     Text,
     Pixels,
 }
-
-/// A place in points, from the top left corner.
-pub(super) type Point = (f64, f64);
 
 enum Shape {
     Area(Vec<Point>, RGBAColor),

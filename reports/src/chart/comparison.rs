@@ -2,12 +2,12 @@
 
 use plotters::style::Color;
 
-use super::Chart;
 use super::axis::{self, Axis};
 use super::canvas::{Canvas, MARGIN};
 use super::distribution::{self, Sample};
 use super::palette::{BAND, INK, MUTED, OTHER_SERIES, SERIES, phase_color, phase_rank};
 use super::pen::{LABEL, STRONG};
+use super::render::Chart;
 use crate::answer::{Comparison, PhaseChange};
 use crate::text::counted;
 use crate::wording;

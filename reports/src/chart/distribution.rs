@@ -2,11 +2,11 @@
 
 use plotters::style::{Color, RGBColor};
 
-use super::Chart;
 use super::axis::{self, Axis};
 use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
+use super::render::Chart;
 use crate::answer::{Cohort, LazyLaunch, Nanos};
 use crate::text::counted;
 

@@ -6,8 +6,8 @@ use ab_glyph::{Font, FontRef, GlyphId, PxScaleFont, ScaleFont};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, TextStyle};
 
-use super::canvas::SCALE;
 use super::palette::{INK, MUTED};
+use super::units::SCALE;
 use crate::text::{printable, shortened};
 
 #[derive(Clone, Copy)]

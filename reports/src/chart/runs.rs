@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use plotters::style::RGBColor;
 
-use super::Chart;
 use super::axis::Axis;
 use super::canvas::Canvas;
 use super::palette::{INK, phase_color, phase_rank};
 use super::pen::NOTE;
+use super::render::Chart;
 use crate::answer::{Cohort, LazyLaunch, Nanos};
 use crate::text::counted;
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::units::SCALE;
 use super::*;
 use crate::answer::{
     Actor, Change, Cohort, Comparison, Launch, LaunchSummary, Nanos, Outcome, Phase, PhaseChange,

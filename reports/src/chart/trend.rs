@@ -2,11 +2,11 @@
 
 use plotters::style::Color;
 
-use super::Chart;
 use super::axis::{self, Axis};
 use super::canvas::Canvas;
 use super::palette::{INK, OTHER_SERIES, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
+use super::render::Chart;
 use crate::answer::{Trend, TrendSeries};
 use crate::wording;
 

@@ -1,10 +1,11 @@
 //! One launch: its phases in the lanes of the processes that run them.
 
-use super::Chart;
 use super::axis::Axis;
-use super::canvas::{Canvas, MARGIN, Point};
+use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, phase_color};
 use super::pen::{LABEL, NOTE, Pen, STRONG};
+use super::render::Chart;
+use super::units::Point;
 use crate::answer::{Actor, Launch, Nanos, Phase};
 
 const LANES: [(&str, &[Actor]); 4] = [

@@ -4,7 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::io;
 
-use super::{Block, Cell, Error, Figure, Tone, hierarchy, launch, page};
+use super::block::{Block, Cell, Figure, Tone};
+use super::error::Error;
+use super::page::page;
+use super::{hierarchy, launch};
 use crate::answer::{
     Analysis, CohortSummary, Distribution, Input, InputKind, LaunchSummary, LazyLaunch, Outcome,
     Replay, Tasks, Verdict,

@@ -1,6 +1,8 @@
 //! The reports of `amsa compare`, `amsa gate` and `amsa trend`.
 
-use super::{Block, Error, Tone, page};
+use super::block::{Block, Tone};
+use super::error::Error;
+use super::page::page;
 use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::chart;
 use crate::text::{Verbosity, counted};

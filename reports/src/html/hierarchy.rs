@@ -1,6 +1,6 @@
 //! The task tree and its replay in a report.
 
-use super::{Block, Cell, Tone};
+use super::block::{Block, Cell, Tone};
 use crate::answer::{Container, Node, Replay, Tasks, Tree, short_component};
 use crate::text::{counted, or_dash, printable};
 

@@ -1,6 +1,6 @@
 //! One launch in a report.
 
-use super::{Bar, Block, Cell, Figure, Prose, Tone};
+use super::block::{Bar, Block, Cell, Figure, Prose, Tone};
 use crate::answer::{Breakdown, Conformance, Finding, Launch, Nanos, Outcome, StepStatus, Verdict};
 use crate::chart::{css_color, phase_color};
 use crate::text::{counted, or_dash, printable};

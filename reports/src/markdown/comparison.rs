@@ -1,6 +1,6 @@
 //! A comparison or a gate as a comment on a pull request.
 
-use super::{code, plain, table};
+use super::syntax::{code, plain, table};
 use crate::answer::{Compare, Comparison, Gate, Judgement, Note};
 use crate::text::Verbosity;
 use crate::wording::{self, Table};

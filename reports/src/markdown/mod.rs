@@ -2,44 +2,9 @@
 
 mod comparison;
 mod model;
+mod syntax;
 mod trend;
 
 pub use comparison::{compare, gate};
 pub use model::model;
 pub use trend::trend;
-
-use crate::text::printable;
-
-/// Text that stays text: no markup, no HTML, and no mention or link in a pull request.
-fn plain(text: &str) -> String {
-    let escape = |c| match c {
-        '\\' | '*' | '_' | '[' | ']' | '|' | '~' | '`' | '$' | '!' => format!("\\{c}"),
-        '<' | '>' | '&' => format!("&#{};", c as u32),
-        // A zero-width space keeps these from being linked.
-        '@' | '#' => format!("{c}&#8203;"),
-        c => c.to_string(),
-    };
-    printable(text).chars().map(escape).collect::<String>().replace("://", ":&#8203;//")
-}
-
-/// A code span that is safe in a table's cell.
-fn code(text: &str) -> String {
-    format!("`{}`", printable(text).replace('`', "'").replace('|', "\\|"))
-}
-
-/// Our own prose, in which backticks mark code.
-fn prose(text: &str) -> String {
-    let parts = text.split('`').enumerate();
-    parts.map(|(index, part)| if index % 2 == 0 { plain(part) } else { code(part) }).collect()
-}
-
-/// A heading that starts with `>` puts its column to the right.
-fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let titles = headings.iter().map(|it| it.trim_start_matches('>').to_owned()).collect();
-    let rules = headings
-        .iter()
-        .map(|it| if it.starts_with('>') { "---:" } else { "---" }.to_owned())
-        .collect();
-    [titles, rules].into_iter().chain(rows).map(row).collect()
-}

@@ -1,6 +1,6 @@
 //! The model as a page of the manual.
 
-use super::{code, prose, table};
+use super::syntax::{code, prose, table};
 use crate::answer::{ModelView, api_suffix};
 use crate::mermaid;
 

@@ -1,7 +1,7 @@
 //! A trend as Markdown.
 
 use super::comparison::named_rows;
-use super::{plain, prose};
+use super::syntax::{plain, prose};
 use crate::answer::Trend;
 use crate::wording::trend as wording;
 

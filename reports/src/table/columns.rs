@@ -2,8 +2,8 @@
 
 use polars::prelude::*;
 
-use super::SCHEMA;
 use super::rows::Row as LaunchRow;
+use super::schema::SCHEMA;
 use crate::answer::{Breakdown, Cause, Nanos, Phase};
 
 /// Builds a frame column by column. A column's type never depends on its values, so every shard

@@ -4,146 +4,16 @@
 
 mod claims;
 mod columns;
+mod error;
 mod footer;
 mod read;
 mod rows;
+mod schema;
 mod seal;
 mod summary;
+mod write;
 
-use std::io;
-
-use polars::prelude::*;
-
-use crate::answer::{Analysis, WholeAnalysis};
-use crate::text::printable;
+pub use error::Error;
 pub use read::read;
-use rows::Row;
-
-/// The value of every table's `schema` column.
-pub const SCHEMA: i32 = 1;
-
-/// The columns that hold a whole launch and its input as JSON, so that a Parquet file loses nothing.
-const LAUNCH_JSON: &str = "launch_json";
-const INPUT_JSON: &str = "input_json";
-
-/// The key in the file's metadata of the analysis less its launches. No row could hold an input that
-/// has no launch.
-const REST_JSON: &str = "amsa.analysis";
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("{0}")]
-    Polars(#[from] PolarsError),
-    #[error("{0}")]
-    Json(#[from] serde_json::Error),
-    #[error("{0}")]
-    Io(#[from] io::Error),
-    #[error("it is not amsa's table of launches")]
-    NotLaunches,
-    #[error("it is amsa's table of phases, causes or summaries")]
-    Derived,
-    #[error("it has schema {0}, and this amsa reads {SCHEMA}")]
-    Newer(i32),
-    #[error("its data is damaged")]
-    Damaged,
-    #[error("it expands to more than {} MiB, the limit for its size", .0 >> 20)]
-    TooLarge(u64),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Table {
-    Launches,
-    Phases,
-    Summary,
-    Causes,
-}
-
-impl Table {
-    pub const ALL: [Self; 4] = [Self::Launches, Self::Phases, Self::Causes, Self::Summary];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Launches => "launches",
-            Self::Phases => "phases",
-            Self::Causes => "causes",
-            Self::Summary => "summary",
-        }
-    }
-
-    /// Hands the table over in parts, each with the launches that it was made from.
-    fn in_parts(
-        self,
-        analysis: &Analysis<'_>,
-        mut take: impl FnMut(DataFrame, &[Row<'_>]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let mut values = summary::values(&[])?;
-        for rows in rows::batches(analysis) {
-            let rows = &rows?;
-            match self {
-                Self::Launches => take(columns::launches(rows)?, rows)?,
-                Self::Phases => take(columns::phases(rows)?, rows)?,
-                Self::Causes => take(columns::causes(rows)?, rows)?,
-                Self::Summary => _ = values.vstack_mut_owned(summary::values(rows)?)?,
-            }
-        }
-        if self == Self::Summary { take(summary::of(values)?, &[]) } else { Ok(()) }
-    }
-
-    pub fn csv(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
-        let mut file = Vec::new();
-        self.in_parts(analysis, |frame, _| {
-            let columns = frame.columns().iter().map(|column| match column.str() {
-                Ok(texts) => Column::new(
-                    column.name().clone(),
-                    texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
-                ),
-                Err(_) => column.clone(),
-            });
-            let mut frame = DataFrame::new(frame.height(), columns.collect())?;
-            let is_first = file.is_empty();
-            Ok(CsvWriter::new(&mut file).include_header(is_first).finish(&mut frame)?)
-        })?;
-        Ok(file)
-    }
-
-    pub fn parquet(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
-        let metadata = (self == Self::Launches).then(|| rest_of(analysis)).transpose()?;
-        let mut file = Vec::new();
-        // The columns are known only with the first part.
-        let mut unopened = Some(ParquetWriter::new(&mut file).with_key_value_metadata(metadata));
-        let mut writer = None;
-        self.in_parts(analysis, |mut frame, rows| {
-            if self == Self::Launches {
-                add_json(&mut frame, rows)?;
-            }
-            if let Some(unopened) = unopened.take() {
-                writer = Some(unopened.batched(frame.schema())?);
-            }
-            Ok(writer.iter_mut().try_for_each(|it| it.write_batch(frame.rechunk_mut()))?)
-        })?;
-        writer.map(|writer| writer.finish()).transpose()?;
-        drop(unopened);
-        seal::add(&mut file);
-        Ok(file)
-    }
-}
-
-fn rest_of(analysis: &Analysis<'_>) -> Result<KeyValueMetadata, Error> {
-    let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
-    let rest = WholeAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
-    Ok(KeyValueMetadata::from_static(vec![(REST_JSON.to_owned(), serde_json::to_string(&rest)?)]))
-}
-
-fn add_json(frame: &mut DataFrame, rows: &[Row<'_>]) -> Result<(), Error> {
-    let launches = rows.iter().map(|row| serde_json::to_string(&row.launch));
-    let inputs = rows.iter().map(|row| row.input.map(serde_json::to_string).transpose());
-    frame.with_column(Column::new(LAUNCH_JSON.into(), launches.collect::<Result<Vec<_>, _>>()?))?;
-    frame.with_column(Column::new(INPUT_JSON.into(), inputs.collect::<Result<Vec<_>, _>>()?))?;
-    Ok(())
-}
-
-/// Text that a spreadsheet will not take for a formula, nor a terminal for a command.
-fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    format!("{}{}", if is_formula { "'" } else { "" }, printable(text))
-}
+pub use schema::SCHEMA;
+pub use write::Table;

@@ -7,8 +7,10 @@ use std::sync::Mutex;
 
 use polars::prelude::*;
 
+use super::claims;
+use super::error::Error;
+use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA};
 use super::seal::{self, Seal};
-use super::{Error, INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA, claims};
 use crate::answer::WholeAnalysis;
 
 const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];

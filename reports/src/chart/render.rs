@@ -1,0 +1,63 @@
+//! One chart, and its rendering as SVG or PNG.
+
+use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
+
+use super::canvas::{Canvas, Lettering};
+use super::error::Error;
+use super::units::SCALE;
+
+/// One picture.
+pub struct Chart<'a> {
+    /// A file name without its extension. It never holds anything from a capture.
+    pub name: String,
+    pub title: String,
+    subtitle: String,
+    body: Box<dyn Fn(&mut Canvas) + Sync + 'a>,
+}
+
+impl<'a> Chart<'a> {
+    pub(super) fn new(
+        name: &str,
+        title: String,
+        subtitle: String,
+        body: impl Fn(&mut Canvas) + Sync + 'a,
+    ) -> Self {
+        Self { name: name.to_owned(), title, subtitle, body: Box::new(body) }
+    }
+
+    pub(super) fn lay_out(&self, width: f64) -> Canvas {
+        let mut canvas = Canvas::new(width);
+        canvas.heading(&self.title, &self.subtitle);
+        (self.body)(&mut canvas);
+        canvas
+    }
+
+    pub fn svg(&self, width: f64) -> Result<String, Error> {
+        let (canvas, mut svg) = (self.lay_out(width), String::new());
+        let (across, down) = canvas.pixels();
+        canvas.paint(
+            &SVGBackend::with_string(&mut svg, (across, down)).into_drawing_area(),
+            Lettering::Text,
+        )?;
+        // Its coordinates are finer than its size, as a picture's for a dense screen are.
+        let size =
+            |divisor| format!("width=\"{}\" height=\"{}\"", across / divisor, down / divisor);
+        Ok(svg.replacen(&size(1), &size(SCALE), 1))
+    }
+
+    pub fn png(&self, width: f64) -> Result<Vec<u8>, Error> {
+        let canvas = self.lay_out(width);
+        let (across, down) = canvas.pixels();
+        let mut pixels = vec![0; across as usize * down as usize * 3];
+        canvas.paint(
+            &BitMapBackend::with_buffer(&mut pixels, (across, down)).into_drawing_area(),
+            Lettering::Pixels,
+        )?;
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, across, down);
+        encoder.set_color(png::ColorType::Rgb);
+        let mut writer = encoder.write_header().map_err(Error::of)?;
+        writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(Error::of)?;
+        Ok(file)
+    }
+}
