@@ -5,7 +5,7 @@ use amsa_reports::answer::{
     Detour, Nanos, Outcome, StartType, StepStatus, Stopped, short_component,
 };
 
-use super::Case;
+use super::subject::Case;
 use super::walk::{self, Stop};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};

@@ -6,6 +6,7 @@
 
 mod explain;
 mod rules;
+mod subject;
 mod walk;
 
 use amsa_reports::answer::{Conformance, StepStatus, Verdict};
@@ -13,7 +14,8 @@ use amsa_reports::text::counted;
 
 use crate::evidence::Sighting;
 use crate::flow::{ApiRange, Model};
-use crate::launch::{Coverage, Launch};
+use crate::launch::Launch;
+use subject::Case;
 
 /// With fewer orders seen to hold than this, a launch could be anything.
 const FEWEST_ORDERS: usize = 2;
@@ -24,30 +26,6 @@ pub(crate) enum Depth {
     #[default]
     Verdict,
     EveryStep,
-}
-
-/// A launch, and the variant of the model that it is held against.
-struct Case<'a, 'm> {
-    model: &'m Model,
-    launch: &'a Launch<'m>,
-    api: ApiRange,
-}
-
-/// What one capture shows of a launch. Times and lines can be compared only within one.
-#[derive(Clone, Copy)]
-struct Account<'a, 'm> {
-    coverage: &'a Coverage<'m>,
-    sightings: &'a [Sighting<'m>],
-}
-
-impl<'a, 'm> Case<'a, 'm> {
-    fn accounts(&self) -> impl Iterator<Item = Account<'a, 'm>> {
-        let launch = self.launch;
-        launch.coverage.iter().map(|coverage| Account {
-            coverage,
-            sightings: &launch.sightings[coverage.sightings.clone()],
-        })
-    }
 }
 
 pub(crate) fn launch<'m>(

@@ -2,7 +2,7 @@
 
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
-use super::{Account, Case};
+use super::subject::{Account, Case};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Field, Role, Source, Step};

@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
-use super::output::{Format, Offers, Output, OutputArgs};
+use super::exit::Exit;
+use super::output::{Format, Offers, Output, OutputArgs, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
-use super::{Exit, verbosity};
 use crate::analyze::{self, Content, Options};
 use crate::check::Depth;
 use crate::flow::Model;

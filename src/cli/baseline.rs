@@ -5,9 +5,10 @@ use amsa_reports::json;
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
+use super::complain::complain;
+use super::exit::Exit;
 use super::output::{Format, Offers, OutputArgs};
 use super::sides::{Context, SelectionArgs};
-use super::{Exit, complain};
 use crate::compare::coverage;
 use crate::compare::series::listed;
 use crate::input::results;

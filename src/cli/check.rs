@@ -6,9 +6,9 @@ use amsa_reports::{json, junit, text};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::output::{Format, Offers, OutputArgs};
+use super::exit::Exit;
+use super::output::{Format, Offers, OutputArgs, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
-use super::{Exit, verbosity};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
 use crate::launch::Spill;

@@ -1,10 +1,10 @@
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::Result;
 
-use super::output::{Format, Offers, OutputArgs};
+use super::exit::Exit;
+use super::output::{Format, Offers, OutputArgs, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
-use super::{Exit, verbosity};
 
 /// What changed between two sets of runs, and in which phases and sections
 #[derive(clap::Args)]

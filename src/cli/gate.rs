@@ -3,10 +3,11 @@ use amsa_reports::{chart, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
-use super::output::{Format, Offers, OutputArgs};
+use super::complain::complain;
+use super::exit::Exit;
+use super::output::{Format, Offers, OutputArgs, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
-use super::{Exit, complain, verbosity};
 use crate::compare::gate::{self, budget::Budget};
 
 /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive

@@ -3,12 +3,11 @@
 use std::io::Write;
 
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::destination::print;
-use super::{Cli, Exit};
+use super::exit::Exit;
 
 const ENVIRONMENT: &str = "\
 ANDROID_SERIAL     the device that `record` uses, unless --serial is given
@@ -37,15 +36,15 @@ Examples:
   amsa man > ~/.local/share/man/man1/amsa.1")]
 pub(super) struct ManArgs {}
 
-pub(super) fn completions(args: &CompletionsArgs) -> Result<Exit> {
+pub(super) fn completions(args: &CompletionsArgs, mut cli: clap::Command) -> Result<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "amsa", &mut script);
+    clap_complete::generate(args.shell, &mut cli, "amsa", &mut script);
     print(&script).map(|()| Exit::Done)
 }
 
 /// One page holds every command, so that there is one file to install.
-pub(super) fn man() -> Result<Exit> {
-    let mut cli = Cli::command().disable_help_subcommand(true);
+pub(super) fn man(cli: clap::Command) -> Result<Exit> {
+    let mut cli = cli.disable_help_subcommand(true);
     cli.build();
     let (top, mut page) = (Man::new(cli.clone()), Vec::new());
     top.render_title(&mut page)?;
@@ -97,7 +96,10 @@ fn write_verbatim(page: &mut Vec<u8>, text: &str) -> std::io::Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
+    use crate::cli::Cli;
 
     /// The words of each call of amsa in a command's examples, without pipes and redirections.
     fn examples(command: &clap::Command) -> Vec<Vec<String>> {

@@ -4,7 +4,9 @@ mod analyze;
 mod baseline;
 mod check;
 mod compare;
+mod complain;
 mod destination;
+mod exit;
 mod gate;
 mod generate;
 mod model;
@@ -18,12 +20,13 @@ mod tasks;
 mod trend;
 mod visuals;
 
-use std::io::Write;
 use std::process::ExitCode;
 
-use amsa_reports::text::{Verbosity, printable};
-use clap::builder::styling::{AnsiColor, Style};
-use clap::{Parser, Subcommand};
+use clap::builder::styling::AnsiColor;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use complain::complain;
+use exit::Exit;
 
 /// Rebuilds Android app launches from traces and logs, and says where the time went.
 #[derive(Parser)]
@@ -65,19 +68,6 @@ enum Command {
     Man(generate::ManArgs),
 }
 
-/// How a command ended. The numbers are promised to users' scripts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Done = 0,
-    /// A violation, a mismatch, a regression or a budget exceeded.
-    Negative = 1,
-    BadInput = 2,
-    /// A strict gate could not decide.
-    Inconclusive = 3,
-    /// Ctrl-C ended a recording. Shells give a process that it kills the same number.
-    Interrupted = 130,
-}
-
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     process::prepare();
@@ -106,17 +96,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Tasks(args) => tasks::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Record(args) => record::run(&args),
-        Command::Completions(args) => generate::completions(&args),
-        Command::Man(_) => generate::man(),
+        Command::Completions(args) => generate::completions(&args, Cli::command()),
+        Command::Man(_) => generate::man(Cli::command()),
     }
-}
-
-fn verbosity(all: bool) -> Verbosity {
-    if all { Verbosity::All } else { Verbosity::Normal }
-}
-
-fn complain(label: &str, color: AnsiColor, message: &str) {
-    let style = Style::new().bold().fg_color(Some(color.into()));
-    // With standard error gone, there is nobody left to tell.
-    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", printable(message));
 }

@@ -3,7 +3,7 @@ use amsa_reports::{json, markdown, mermaid, text};
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::{Format, Offers, OutputArgs};
 use super::reading::ModelArgs;
 use crate::flow::view;

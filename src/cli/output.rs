@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Input;
+use amsa_reports::text::Verbosity;
 use anstream::{AutoStream, ColorChoice};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
@@ -45,6 +46,10 @@ impl Format {
 pub(super) trait Offers {
     /// The first is the default.
     const FORMATS: &[Format];
+}
+
+pub(super) fn verbosity(all: bool) -> Verbosity {
+    if all { Verbosity::All } else { Verbosity::Normal }
 }
 
 fn one_of(formats: &[Format]) -> impl TypedValueParser<Value = Format> {

@@ -9,8 +9,9 @@ use anyhow::Result;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::complain::complain;
+use super::exit::Exit;
 use super::output::Output;
-use super::{Exit, complain};
 use crate::analyze::PackageFilter;
 use crate::flow::Model;
 use crate::input::results;

@@ -8,8 +8,10 @@ use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::analyze;
+use super::complain::complain;
+use super::exit::Exit;
 use super::output::Output;
-use super::{Exit, analyze, complain};
 use crate::flow::Model;
 use crate::input::manifest::{Manifest, RecordedRun, Side};
 use crate::record::{self, Activity, Compile, Error, Event, Package, Request, TracerKind};

@@ -4,8 +4,9 @@ use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::output::{Format, Offers, OutputArgs};
-use super::{Exit, reading};
+use super::reading;
 use crate::hierarchy::{self, Moment, Overrides};
 
 /// How the event log changes the task tree, verified against a dump when one is given

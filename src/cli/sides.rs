@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::output::Output;
-use super::{Exit, reading};
+use super::reading;
 use crate::analyze::{Content, PackageFilter};
 use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};

@@ -4,8 +4,9 @@ use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::{Result, bail};
 
+use super::exit::Exit;
 use super::output::{Format, Offers, OutputArgs};
-use super::{Exit, reading};
+use super::reading;
 use crate::hierarchy;
 
 /// The tree of displays, tasks and activities in a dump, or what changed between dumps

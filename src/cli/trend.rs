@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::{Result, bail};
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::{Format, Offers, OutputArgs};
 use super::sides::{Context, SelectionArgs};
 use super::visuals::ChartArgs;

@@ -11,7 +11,7 @@ use clap::builder::styling::AnsiColor;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 
-use super::complain;
+use super::complain::complain;
 use super::destination::write_whole;
 use super::output::refuse_overwriting;
 use crate::input::results;

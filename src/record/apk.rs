@@ -12,9 +12,10 @@ pub(super) fn require_of(package: &Package, apk: &Path) -> Result<()> {
         return Err(Error::NoApk(apk.to_owned()));
     }
     let declared = File::open(apk).ok().and_then(amsa_parsers::apk::package);
-    match declared.and_then(|name| name.parse().ok()) {
+    match declared.and_then(|name| name.parse::<Package>().ok()) {
         Some(owner) if owner != *package => {
-            Err(Error::ForeignApk { apk: apk.to_owned(), owner, package: package.clone() })
+            let (owner, package) = (owner.to_string(), package.to_string());
+            Err(Error::ForeignApk { apk: apk.to_owned(), owner, package })
         }
         _ => Ok(()),
     }

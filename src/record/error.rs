@@ -4,8 +4,6 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::Package;
-
 pub(super) type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
@@ -84,13 +82,13 @@ pub(crate) enum Error {
         "{} is an APK of {owner}, not of {package}; correct the path or the package's name",
         apk.display()
     )]
-    ForeignApk { apk: PathBuf, owner: Package, package: Package },
+    ForeignApk { apk: PathBuf, owner: String, package: String },
     #[error(
         "{} was installed and did not become {package}, so it is another app's; correct the path \
          or the package's name, and uninstall that app if you do not want it",
         apk.display()
     )]
-    NotReplaced { apk: PathBuf, package: Package },
+    NotReplaced { apk: PathBuf, package: String },
     #[error("cannot install {}: {reply}; {advice}", apk.display())]
     CannotInstall { apk: PathBuf, reply: String, advice: &'static str },
     #[error("before Android 7 every app is compiled in full; leave out --compile, or use `speed`")]

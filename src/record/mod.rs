@@ -9,28 +9,28 @@ mod app;
 mod confirm;
 mod device;
 mod error;
+mod event;
 mod folder;
 mod install;
 pub(crate) mod interrupt;
 mod log;
 mod names;
 mod plan;
+mod request;
 mod session;
 mod tracer;
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
-
-use amsa_reports::answer::{Launch, StartType};
-use clap::ValueEnum;
+use std::time::Duration;
 
 pub(crate) use error::Error;
+pub(crate) use event::Event;
 pub(crate) use install::Compile;
 pub(crate) use names::{Activity, Package};
+pub(crate) use request::Request;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::flow::Model;
-use crate::input::manifest::{Apks, Manifest, RecordedRun, Side};
+use crate::input::manifest::Manifest;
 use adb::Adb;
 use app::App;
 use error::Result;
@@ -41,63 +41,10 @@ use tracer::{Atrace, Perfetto, Tracer};
 /// For the calls between a trace's start and the launch.
 const TRACE_MARGIN: Duration = Duration::from_secs(10);
 
-pub(crate) struct Request {
-    pub package: Package,
-    pub activity: Option<Activity>,
-    pub mode: StartType,
-    /// Of each build.
-    pub iterations: u32,
-    /// After each installation.
-    pub warmups: u32,
-    /// The baseline and the candidate.
-    pub apks: Option<[PathBuf; 2]>,
-    pub compile: Option<Compile>,
-    pub tracer: Option<TracerKind>,
-    pub serial: Option<String>,
-    pub folder: PathBuf,
-    pub settle: Duration,
-    pub linger: Duration,
-    pub timeout: Duration,
-}
-
-/// What the user is told as it happens.
-pub(crate) enum Event<'a> {
-    Connected(&'a Manifest),
-    Step(&'a str),
-    Run(&'a RecordedRun, Option<&'a Launch>),
-    Warning(&'a str),
-}
-
 /// How a recording ended. The folder holds its finished runs either way.
 pub(crate) struct Recording {
     pub finished_runs: usize,
     pub failure: Option<Error>,
-}
-
-impl Request {
-    fn apk(&self, side: Side) -> Option<&Path> {
-        self.apks.as_ref().map(|apks| apks[side as usize].as_path())
-    }
-
-    fn blank_manifest(&self) -> Manifest {
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let apks =
-            self.apks.as_ref().map(|both| both.each_ref().map(|it| it.display().to_string()));
-        let compile = self.compile.and_then(|it| it.to_possible_value());
-        Manifest {
-            version: Manifest::VERSION,
-            id: format!("{:x}-{:x}", now.as_millis(), std::process::id()),
-            amsa_version: env!("CARGO_PKG_VERSION").to_owned(),
-            started_unix_ms: now.as_millis() as u64,
-            package: self.package.to_string(),
-            mode: self.mode,
-            iterations: self.iterations,
-            warmups: self.warmups,
-            compile: compile.map(|it| it.get_name().to_owned()),
-            apks: apks.map(|[baseline, candidate]| Apks { baseline, candidate }),
-            ..Manifest::default()
-        }
-    }
 }
 
 pub(crate) fn record(request: &Request, model: &Model, tell: &dyn Fn(Event<'_>)) -> Recording {

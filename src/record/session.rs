@@ -7,11 +7,13 @@ use amsa_reports::answer::{Launch, Note, Outcome, StartType};
 
 use super::app::{App, Intent};
 use super::error::{Error, Result};
+use super::event::Event;
 use super::folder::{Folder, unwritable};
 use super::log::{self, Bookmark};
 use super::plan::Stint;
+use super::request::Request;
 use super::tracer::Tracer;
-use super::{Event, Request, confirm, device, install, interrupt};
+use super::{confirm, device, install, interrupt};
 use crate::flow::Model;
 use crate::input::manifest::{Manifest, RecordedRun};
 
@@ -56,7 +58,7 @@ impl Session<'_> {
         (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
         install::install(self.app.adb, apk)?;
         if self.app.location()? == earlier {
-            return Err(Error::NotReplaced { apk: apk.to_owned(), package: package.clone() });
+            return Err(Error::NotReplaced { apk: apk.to_owned(), package: package.to_string() });
         }
         Ok(())
     }

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use amsa_reports::answer::Violation;
 
+use super::cite::cite;
 use super::order::lead;
-use super::{Account, Case, cite};
+use crate::check::subject::{Account, Case};
 use crate::flow::{Edge, Model};
 
 pub(super) fn illegal_transition(

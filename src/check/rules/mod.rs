@@ -1,5 +1,6 @@
 //! The rules that a launch is held against, a kind to a file.
 
+mod cite;
 mod lifecycle;
 mod order;
 mod place;
@@ -7,9 +8,8 @@ mod presence;
 
 use amsa_reports::answer::Violation;
 
+use super::subject::{Account, Case};
 use super::walk::Stop;
-use super::{Account, Case};
-use crate::evidence::Sighting;
 
 #[derive(Default)]
 pub(super) struct Findings {
@@ -70,12 +70,4 @@ pub(super) fn apply(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Findings {
     let misplacements = case.accounts().flat_map(|account| &account.coverage.misplacements);
     misplacements.for_each(|violation| findings.add_proven(violation.clone()));
     findings
-}
-
-/// A sighting, and where to find it.
-fn cite(sighting: &Sighting<'_>) -> String {
-    match sighting.place {
-        Some(_) => sighting.quoted(),
-        None => format!("{} (at {:.6} s)", sighting.quoted(), sighting.time().0 as f64 / 1e9),
-    }
 }

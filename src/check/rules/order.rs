@@ -3,7 +3,8 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
-use super::{Account, Case, cite};
+use super::cite::cite;
+use crate::check::subject::{Account, Case};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::flow::{Edge, Field, Order, Role, Source};

@@ -2,7 +2,8 @@
 
 use amsa_reports::answer::{Actor, Violation};
 
-use super::{Account, Case, cite};
+use super::cite::cite;
+use crate::check::subject::{Account, Case};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 

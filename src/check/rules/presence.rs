@@ -2,8 +2,9 @@
 
 use amsa_reports::answer::{Actor, Outcome, Violation};
 
-use super::{Account, Case, Stop, cite};
-use crate::check::walk;
+use super::cite::cite;
+use crate::check::subject::{Account, Case};
+use crate::check::walk::{self, Stop};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Role, Source, Step};
 

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
-use super::{Tracer, kernel_switch};
+use super::interface::Tracer;
+use super::kernel::kernel_switch;
 use crate::record::Package;
 use crate::record::adb::{Adb, Reply};
 use crate::record::error::{Error, Result};

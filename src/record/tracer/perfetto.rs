@@ -5,7 +5,9 @@ use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
-use super::{Tracer, kernel_switch, trace_config};
+use super::config::trace_config;
+use super::interface::Tracer;
+use super::kernel::kernel_switch;
 use crate::record::adb::Adb;
 use crate::record::error::{Error, Result};
 use crate::record::names::command_line;

@@ -1,0 +1,20 @@
+//! What a recording needs of any tracer.
+
+use std::path::Path;
+
+use crate::record::adb::Adb;
+use crate::record::error::Result;
+
+pub(crate) trait Tracer {
+    fn name(&self) -> &'static str;
+
+    /// Returns once events are being recorded.
+    fn start(&mut self, adb: &Adb) -> Result<()>;
+
+    /// Stops, and saves the trace in `folder`.
+    fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()>;
+
+    /// Undoes all that it still has on the device. Returns the shell commands that would do what
+    /// it could not.
+    fn leave(&mut self, adb: &Adb) -> Vec<String>;
+}
