@@ -5,8 +5,8 @@ use amsa_reports::answer::{
     Detour, Nanos, Outcome, StartType, StepStatus, Stopped, short_component,
 };
 
-use super::subject::Case;
-use super::walk::{self, Stop};
+use super::subject::Subject;
+use super::walk::{self, StepState};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role, Source, Step};
@@ -14,8 +14,11 @@ use crate::flow::{Field, Role, Source, Step};
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);
 
-pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Option<Stopped> {
-    let launch = case.launch;
+pub(super) fn where_it_stopped(
+    subject: &Subject<'_, '_>,
+    walk: &[StepState<'_, '_>],
+) -> Option<Stopped> {
+    let launch = subject.launch;
     if matches!(launch.answer.outcome, Outcome::Displayed | Outcome::Blocked) {
         return None;
     }
@@ -25,7 +28,7 @@ pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Op
     };
     let open = launch.sightings.iter().find(is_open);
     let before_open = open
-        .and_then(|open| walk.iter().position(|stop| stop.step.id == open.step()))
+        .and_then(|open| walk.iter().position(|state| state.step.id == open.step()))
         .unwrap_or(walk.len());
     let last = walk::last_reached(&walk[..before_open])?;
     let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
@@ -37,7 +40,7 @@ pub(super) fn where_it_stopped(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Op
         None => {
             let is_log = walk[last].sighting.is_some_and(|(_, it)| it.place.is_some());
             let could_show = |step| {
-                walk::rows(case, step)
+                walk::rows(subject, step)
                     .find(|row| row.source.is_log() == is_log && row.source != Source::Binder)
             };
             let ahead = walk[last + 1..]
@@ -74,15 +77,15 @@ fn lower_first(title: &str) -> String {
 }
 
 /// The turns that are legal, and cost time.
-pub(super) fn detours(case: &Case<'_, '_>) -> Vec<Detour> {
-    let (answer, sightings) = (&case.launch.answer, &case.launch.sightings[..]);
+pub(super) fn detours(subject: &Subject<'_, '_>) -> Vec<Detour> {
+    let (answer, sightings) = (&subject.launch.answer, &subject.launch.sightings[..]);
     let mut detours = Vec::new();
     let mut add = |id: &str, cost_ns: Option<Nanos>, message: String| {
         if detours.iter().all(|known: &Detour| known.id != id) {
             detours.push(Detour { id: id.to_owned(), message, cost_ns });
         }
     };
-    let own = case.accounts().next().map_or(&[][..], |own| own.sightings);
+    let own = subject.captures().next().map_or(&[][..], |own| own.sightings);
     let first_to_last = |times: Vec<Time>| {
         Some((*times.last()? - *times.first()?).nanos()).filter(|cost| cost.0 > 0)
     };
@@ -109,7 +112,7 @@ pub(super) fn detours(case: &Case<'_, '_>) -> Vec<Detour> {
         }
     }
     // A pause can outlast the launch, and then its end is not seen.
-    let is_intact = case.accounts().next().is_some_and(|own| !own.coverage.is_disturbed);
+    let is_intact = subject.captures().next().is_some_and(|own| !own.coverage.is_disturbed);
     let last_seen = own.last().and_then(Sighting::known_time).filter(|_| is_intact);
     let pause =
         own.with_role(Role::Pause).next().and_then(|it| Some(it.end.or(last_seen)? - it.begin?));

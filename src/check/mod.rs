@@ -15,7 +15,7 @@ use amsa_reports::text::counted;
 use crate::evidence::Sighting;
 use crate::flow::{ApiRange, Model};
 use crate::launch::Launch;
-use subject::Case;
+use subject::Subject;
 
 /// With fewer orders seen to hold than this, a launch could be anything.
 const FEWEST_ORDERS: usize = 2;
@@ -36,13 +36,13 @@ pub(crate) fn launch<'m>(
 ) -> Conformance {
     let stated =
         api_level.or_else(|| launch.coverage.iter().find_map(|coverage| coverage.api_level));
-    let case = Case {
+    let subject = Subject {
         model,
         launch,
         api: stated.map_or_else(|| api_shown_by(&launch.sightings), ApiRange::exactly),
     };
-    let walk = walk::along(&case);
-    let findings = rules::apply(&case, &walk);
+    let walk = walk::along(&subject);
+    let findings = rules::apply(&subject, &walk);
     let observed = walk.iter().filter(|step| step.status == StepStatus::Observed).count();
 
     let (verdict, summary) = match &findings.violations[..] {
@@ -79,12 +79,12 @@ pub(crate) fn launch<'m>(
     Conformance {
         verdict,
         summary,
-        api: (case.api != ApiRange::ANY).then(|| case.api.to_string()),
-        stopped: explain::where_it_stopped(&case, &walk),
-        detours: explain::detours(&case),
+        api: (subject.api != ApiRange::ANY).then(|| subject.api.to_string()),
+        stopped: explain::where_it_stopped(&subject, &walk),
+        detours: explain::detours(&subject),
         violations: findings.violations,
         steps: if depth == Depth::EveryStep {
-            walk.iter().map(|step| step.to_answer(&case)).collect()
+            walk.iter().map(|step| step.to_answer(&subject)).collect()
         } else {
             Vec::new()
         },

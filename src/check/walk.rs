@@ -2,12 +2,13 @@
 
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
-use super::subject::{Account, Case};
+use super::subject::{CaptureView, Subject};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Field, Role, Source, Step};
 
-pub(super) struct Stop<'a, 'm> {
+/// A step of the chain, and what the evidence shows of it.
+pub(super) struct StepState<'a, 'm> {
     pub step: &'m Step,
     pub status: StepStatus,
     why: Why,
@@ -30,18 +31,18 @@ enum Why {
     Absent,
 }
 
-pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
-    let launch = case.launch;
-    let stops = case.model.chain().filter_map(|step| {
+pub(super) fn along<'a, 'm>(subject: &Subject<'a, 'm>) -> Vec<StepState<'a, 'm>> {
+    let launch = subject.launch;
+    let states = subject.model.chain().filter_map(|step| {
         let sighting =
             launch.sightings.iter().enumerate().find(|(_, it)| std::ptr::eq(it.row.step, step));
-        let stop = Stop { step, status: StepStatus::Observed, why: Why::Seen, sighting };
-        (sighting.is_some() || step.api.overlaps(case.api)).then_some(stop)
+        let state = StepState { step, status: StepStatus::Observed, why: Why::Seen, sighting };
+        (sighting.is_some() || step.api.overlaps(subject.api)).then_some(state)
     });
-    let mut stops: Vec<_> = stops.collect();
+    let mut states: Vec<_> = states.collect();
     let reached = match launch.answer.outcome {
-        Outcome::Displayed => stops.len(),
-        _ => last_reached(&stops).unwrap_or(0),
+        Outcome::Displayed => states.len(),
+        _ => last_reached(&states).unwrap_or(0),
     };
     let is_implied = |step: &Step| {
         !step.implied_by.is_empty()
@@ -53,14 +54,16 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
                 })
             })
     };
-    let is_way_known = stops
+    let is_way_known = states
         .iter()
-        .any(|stop| stop.step.way_in && (stop.sighting.is_some() || is_implied(stop.step)));
+        .any(|state| state.step.way_in && (state.sighting.is_some() || is_implied(state.step)));
 
-    for (index, stop) in stops.iter_mut().enumerate().filter(|(_, stop)| stop.sighting.is_none()) {
-        let step = stop.step;
-        let is_recorded = || rows(case, step).any(|row| is_recorded(case, step, row));
-        stop.why = match () {
+    for (index, state) in
+        states.iter_mut().enumerate().filter(|(_, state)| state.sighting.is_none())
+    {
+        let step = state.step;
+        let is_recorded = || rows(subject, step).any(|row| is_recorded(subject, step, row));
+        state.why = match () {
             () if !step.types.allow(launch.answer.start_type) => Why::OtherBranch,
             () if step.way_in && is_implied(step) => Why::Implied,
             () if step.way_in && is_way_known => Why::OtherWay,
@@ -68,7 +71,7 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
             () if index > reached && launch.coverage.iter().all(|it| it.ends_early) => {
                 Why::CaptureEnded
             }
-            () if rows(case, step).next().is_none()
+            () if rows(subject, step).next().is_none()
                 && index < reached
                 && !step.optional
                 && step.types.include(launch.answer.start_type) =>
@@ -82,7 +85,7 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
             () if index > reached => Why::NotReached,
             () => Why::Absent,
         };
-        stop.status = match stop.why {
+        state.status = match state.why {
             Why::Seen => StepStatus::Observed,
             Why::OtherBranch | Why::OtherWay | Why::NotNeeded => StepStatus::Skipped,
             Why::Implied | Why::NoMarker => StepStatus::Inferred,
@@ -90,26 +93,33 @@ pub(super) fn along<'a, 'm>(case: &Case<'a, 'm>) -> Vec<Stop<'a, 'm>> {
             Why::NotReached | Why::Absent => StepStatus::Missing,
         };
     }
-    stops
+    states
 }
 
 /// The app's optional steps do not count, since its previous activity can leave them too.
-pub(super) fn last_reached(stops: &[Stop<'_, '_>]) -> Option<usize> {
-    let is_telling = |stop: &Stop<'_, '_>| !stop.step.optional || stop.step.actor != Actor::App;
-    stops.iter().rposition(|stop| stop.sighting.is_some() && !stop.step.way_in && is_telling(stop))
+pub(super) fn last_reached(states: &[StepState<'_, '_>]) -> Option<usize> {
+    let is_telling =
+        |state: &StepState<'_, '_>| !state.step.optional || state.step.actor != Actor::App;
+    states
+        .iter()
+        .rposition(|state| state.sighting.is_some() && !state.step.way_in && is_telling(state))
 }
 
 /// The step's evidence on the API levels that the launch may be from.
-pub(super) fn rows<'m>(case: &Case<'_, 'm>, step: &'m Step) -> impl Iterator<Item = &'m Evidence> {
-    step.evidence.iter().filter(|row| row.api.overlaps(case.api))
+pub(super) fn rows<'m>(
+    subject: &Subject<'_, 'm>,
+    step: &'m Step,
+) -> impl Iterator<Item = &'m Evidence> {
+    step.evidence.iter().filter(|row| row.api.overlaps(subject.api))
 }
 
 /// Whether this evidence would surely have been in the capture: its API level writes it, and
 /// other evidence of the launch came from the same process by the same route.
-fn is_recorded(case: &Case<'_, '_>, step: &Step, row: &Evidence) -> bool {
-    let is_sure = step.api.intersection(row.api).covers(case.api) && row.source != Source::Binder;
+fn is_recorded(subject: &Subject<'_, '_>, step: &Step, row: &Evidence) -> bool {
+    let is_sure =
+        step.api.intersection(row.api).covers(subject.api) && row.source != Source::Binder;
     is_sure
-        && case.accounts().any(|Account { coverage, sightings }| {
+        && subject.captures().any(|CaptureView { coverage, sightings }| {
             // A log that has one app's callbacks has every app's.
             let is_callback = |it: &Sighting<'_>| {
                 it.actor() == Actor::PreviousApp
@@ -129,15 +139,15 @@ pub(super) fn shares_route(sighting: &Sighting<'_>, step: &Step, row: &Evidence)
         && (sighting.actor() == step.actor || row.category.is_none() && row.buffer.is_none())
 }
 
-impl Stop<'_, '_> {
+impl StepState<'_, '_> {
     /// Its source was being recorded, the launch went past it, and it is not there.
     pub fn is_absent(&self) -> bool {
         self.why == Why::Absent
     }
 
-    pub fn to_answer(&self, case: &Case<'_, '_>) -> StepCheck {
-        let mut needs: Vec<_> = rows(case, self.step)
-            .map(|row| match row.api.min <= case.api.min {
+    pub fn to_answer(&self, subject: &Subject<'_, '_>) -> StepCheck {
+        let mut needs: Vec<_> = rows(subject, self.step)
+            .map(|row| match row.api.min <= subject.api.min {
                 true => row.needs(),
                 false => format!("{} from API {}", row.needs(), row.api.min),
             })
@@ -147,7 +157,7 @@ impl Stop<'_, '_> {
         let reason = match self.why {
             Why::Seen => None,
             Why::OtherBranch => {
-                Some(format!("not part of a {} start", case.launch.answer.start_type))
+                Some(format!("not part of a {} start", subject.launch.answer.start_type))
             }
             Why::OtherWay => Some("the launch came another way".to_owned()),
             Why::Implied => Some("the logged request shows it".to_owned()),
@@ -161,7 +171,7 @@ impl Stop<'_, '_> {
             Why::Absent => Some("its source was being recorded, and it is not there".to_owned()),
         };
         // A launch's start is on the clock of its first capture.
-        let own_clock = case.launch.coverage.first().map(|coverage| &coverage.sightings);
+        let own_clock = subject.launch.coverage.first().map(|coverage| &coverage.sightings);
         let time = self
             .sighting
             .filter(|(index, _)| own_clock.is_some_and(|it| it.contains(index)))
@@ -173,11 +183,11 @@ impl Stop<'_, '_> {
             actor: self.step.actor,
             reason,
             offset_ns: time
-                .zip(case.launch.answer.start_ns)
+                .zip(subject.launch.answer.start_ns)
                 .map(|(time, start)| (time - amsa_parsers::Time(start.0)).nanos()),
             evidence: self
                 .sighting
-                .and_then(|(index, _)| case.launch.answer.evidence.get(index))
+                .and_then(|(index, _)| subject.launch.answer.evidence.get(index))
                 .cloned(),
         }
     }

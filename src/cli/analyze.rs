@@ -1,10 +1,12 @@
+//! The arguments of `amsa analyze`, and running it.
+
 use std::path::{Path, PathBuf};
 
 use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
 use super::exit::Exit;
-use super::output::{Format, Offers, Output, OutputArgs, verbosity};
+use super::output::{Format, Output, OutputArgs, OutputFormats, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use crate::analyze::{self, Content, Options};
@@ -43,7 +45,7 @@ pub(super) struct Args {
     tables: TableArgs,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
 }

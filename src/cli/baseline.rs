@@ -1,3 +1,5 @@
+//! The arguments of `amsa baseline`, and running it.
+
 use std::path::PathBuf;
 
 use amsa_reports::answer::Baseline;
@@ -7,7 +9,7 @@ use clap::builder::styling::AnsiColor;
 
 use super::complain::complain;
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, OutputArgs, OutputFormats};
 use super::sides::{Context, SelectionArgs};
 use crate::compare::coverage;
 use crate::compare::series::listed;
@@ -30,7 +32,7 @@ pub(super) struct Args {
     selection: SelectionArgs,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Json];
 }
 

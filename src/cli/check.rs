@@ -1,3 +1,5 @@
+//! The arguments of `amsa check`, and running it.
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -7,7 +9,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs, verbosity};
+use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
@@ -39,7 +41,7 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Junit];
 }
 

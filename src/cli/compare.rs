@@ -1,8 +1,10 @@
+//! The arguments of `amsa compare`, and running it.
+
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::Result;
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs, verbosity};
+use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 
@@ -24,7 +26,7 @@ pub(super) struct Args {
     sides: ComparisonArgs,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 

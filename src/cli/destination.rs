@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 
 pub(super) type Produce<'a> = dyn Fn(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a;
 
-pub(super) fn pour(out: &mut dyn Write, produce: &Produce<'_>) -> io::Result<()> {
+pub(super) fn write_buffered(out: &mut dyn Write, produce: &Produce<'_>) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     produce(&mut out).and_then(|()| out.flush())
 }
@@ -20,7 +20,7 @@ pub(super) fn print(content: &[u8]) -> Result<()> {
 }
 
 pub(super) fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> {
-    shown(pour(&mut stdout, produce))
+    shown(write_buffered(&mut stdout, produce))
 }
 
 /// What came of writing to standard output.

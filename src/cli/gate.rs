@@ -1,3 +1,5 @@
+//! The arguments of `amsa gate`, and running it.
+
 use amsa_reports::answer::{Gate, Judgement};
 use amsa_reports::{chart, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
@@ -5,7 +7,7 @@ use clap::builder::styling::AnsiColor;
 
 use super::complain::complain;
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs, verbosity};
+use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
 use crate::compare::gate::{self, budget::Budget};
@@ -36,7 +38,7 @@ pub(super) struct Args {
     sides: ComparisonArgs,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
 }

@@ -1,10 +1,12 @@
+//! The arguments of `amsa model`, and running it.
+
 use amsa_reports::answer::StartType;
 use amsa_reports::{json, markdown, mermaid, text};
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
 use crate::flow::view;
 
@@ -30,7 +32,7 @@ pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
         .map(|word| StartType::named(&word).unwrap_or_default())
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
 }
 

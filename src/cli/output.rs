@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::destination::{Produce, Unstyled, folder_of, pour, replace, show};
+use super::destination::{Produce, Unstyled, folder_of, replace, show, write_buffered};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -43,7 +43,7 @@ impl Format {
 }
 
 /// A command that writes a result. Its help and its checks both read this list.
-pub(super) trait Offers {
+pub(super) trait OutputFormats {
     /// The first is the default.
     const FORMATS: &[Format];
 }
@@ -58,7 +58,7 @@ fn one_of(formats: &[Format]) -> impl TypedValueParser<Value = Format> {
 }
 
 #[derive(clap::Args)]
-pub(super) struct OutputArgs<Command: Offers> {
+pub(super) struct OutputArgs<Command: OutputFormats> {
     /// How to render the result [default: by the extension of --output, else text]
     #[arg(short, long, value_name = "FORMAT", value_parser = one_of(Command::FORMATS))]
     format: Option<Format>,
@@ -77,7 +77,7 @@ pub(super) struct Output {
 /// Takes a file, and the folder that it is in.
 pub(super) type IsEarlier<'a> = dyn Fn(&Path, &Path) -> bool + 'a;
 
-impl<Command: Offers> OutputArgs<Command> {
+impl<Command: OutputFormats> OutputArgs<Command> {
     /// Checks the request before any work is done.
     pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Output> {
         self.resolve_renewing(inputs, &|_, _| false)
@@ -186,9 +186,9 @@ impl Output {
             },
             (None, _) => show(io::stdout().lock(), produce),
             (Some(file), Format::Text) => {
-                replace(file, &|draft| pour(&mut Unstyled::new(draft), produce))
+                replace(file, &|draft| write_buffered(&mut Unstyled::new(draft), produce))
             }
-            (Some(file), _) => replace(file, &|draft| pour(draft, produce)),
+            (Some(file), _) => replace(file, &|draft| write_buffered(draft, produce)),
         }
     }
 }

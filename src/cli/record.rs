@@ -1,3 +1,5 @@
+//! The arguments of `amsa record`, and running it.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;

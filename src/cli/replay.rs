@@ -1,3 +1,5 @@
+//! The arguments of `amsa replay`, and running it.
+
 use std::path::PathBuf;
 
 use amsa_reports::text::Verbosity;
@@ -5,7 +7,7 @@ use amsa_reports::{json, text};
 use anyhow::Result;
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading;
 use crate::hierarchy::{self, Moment, Overrides};
 
@@ -43,7 +45,7 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 

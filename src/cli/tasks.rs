@@ -1,3 +1,5 @@
+//! The arguments of `amsa tasks`, and running it.
+
 use std::path::PathBuf;
 
 use amsa_reports::text::Verbosity;
@@ -5,7 +7,7 @@ use amsa_reports::{json, text};
 use anyhow::{Result, bail};
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading;
 use crate::hierarchy;
 
@@ -27,7 +29,7 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 

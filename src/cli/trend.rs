@@ -1,3 +1,5 @@
+//! The arguments of `amsa trend`, and running it.
+
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,7 +8,7 @@ use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::{Result, bail};
 
 use super::exit::Exit;
-use super::output::{Format, Offers, OutputArgs};
+use super::output::{Format, OutputArgs, OutputFormats};
 use super::sides::{Context, SelectionArgs};
 use super::visuals::ChartArgs;
 use crate::compare::config::Confidence;
@@ -41,7 +43,7 @@ pub(super) struct Args {
     selection: SelectionArgs,
 }
 
-impl Offers for Args {
+impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 

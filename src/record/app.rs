@@ -94,7 +94,7 @@ impl App<'_> {
         let reply = self.adb.shell(&words)?;
         let is_refusal = |line: &&str| line.starts_with("Error:") || line.contains("Exception:");
         let refusal = reply.lines().find(is_refusal).map(str::to_owned);
-        match refusal.or_else(|| (!reply.succeeded).then(|| reply.gist())) {
+        match refusal.or_else(|| (!reply.succeeded).then(|| reply.excerpt())) {
             Some(reply) => {
                 Err(Error::CannotStart { activity: intent.activity.as_str().into(), reply })
             }

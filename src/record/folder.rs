@@ -21,7 +21,7 @@ pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
 
 impl Folder {
     /// Takes a folder that is new or empty.
-    pub fn claim(root: &Path) -> Result<Self> {
+    pub fn create(root: &Path) -> Result<Self> {
         let is_new = !root.exists();
         if !is_new && !fs::read_dir(root).is_ok_and(|mut entries| entries.next().is_none()) {
             return Err(Error::Occupied(root.to_owned()));
@@ -46,11 +46,11 @@ impl Folder {
     /// Returns its place, relative to the manifest.
     pub fn keep_run(&self, draft: &Path, side: Option<Side>, order: u32) -> Result<String> {
         let runs = side.map_or_else(|| "runs".to_owned(), |side| format!("{}/runs", side.name()));
-        let place = format!("{runs}/{order:03}");
+        let at_end = format!("{runs}/{order:03}");
         fs::create_dir_all(self.root.join(runs))
-            .and_then(|()| fs::rename(draft, self.root.join(&place)))
+            .and_then(|()| fs::rename(draft, self.root.join(&at_end)))
             .map_err(unwritable(&self.root))?;
-        Ok(place)
+        Ok(at_end)
     }
 
     pub fn save(&self, manifest: &Manifest) -> Result<()> {

@@ -55,13 +55,15 @@ pub(super) fn install(adb: &Adb, apk: &Path) -> Result<()> {
     // Relative to `.`, no file's name can pass for an option.
     let file = Path::new(".").join(apk);
     // On old devices adb copies the APK first, and only it knows to remove that copy.
-    let reply =
-        adb.patient().uninterrupted().run(&[&options[..], &[file.as_ref()]].concat(), "")?;
+    let reply = adb
+        .with_long_timeout()
+        .uninterrupted()
+        .run(&[&options[..], &[file.as_ref()]].concat(), "")?;
     let failure = reply.lines().find_map(|line| line.find("Failure").map(|at| &line[at..]));
     if reply.succeeded && failure.is_none() {
         return Ok(());
     }
-    let reply = failure.map_or_else(|| reply.gist(), str::to_owned);
+    let reply = failure.map_or_else(|| reply.excerpt(), str::to_owned);
     let known = ADVICE.iter().find(|(code, _)| reply.contains(code));
     let advice = known.map_or("check that `adb install -r` takes it", |(_, advice)| advice);
     Err(Error::CannotInstall { apk: apk.to_owned(), reply, advice })
@@ -74,7 +76,7 @@ pub(super) fn compile(app: &App<'_>, mode: Compile) -> Result<()> {
     }
     let words = ["cmd", "package", "compile", "-f", "-m", filter, app.package.as_str()];
     let has_compiled = |reply: &Reply| !reply.lines().any(|line| line.starts_with("Failure"));
-    app.adb.patient().require(&words, has_compiled).map(drop)
+    app.adb.with_long_timeout().require(&words, has_compiled).map(drop)
 }
 
 /// adb installs no profile, so the app's ProfileInstaller is asked to.
@@ -86,7 +88,7 @@ fn install_profile(app: &App<'_>) -> Result<()> {
         Some("1") => app.force_stop(),
         code => Err(Error::NoProfile {
             package: app.package.to_string(),
-            reply: code.map_or_else(|| reply.gist(), |code| format!("result {code}")),
+            reply: code.map_or_else(|| reply.excerpt(), |code| format!("result {code}")),
         }),
     }
 }

@@ -26,7 +26,8 @@ const DUMP: [&str; 12] = [
     "crash",
 ];
 
-pub(super) struct Bookmark {
+/// A position in the log.
+pub(super) struct LogCursor {
     /// Absent if the log was empty.
     last_line: Option<String>,
 }
@@ -37,8 +38,8 @@ fn stamp(line: &str) -> Option<&str> {
     STAMP.find(line).map(|found| found.as_str())
 }
 
-impl Bookmark {
-    pub fn place(adb: &Adb) -> Result<Self> {
+impl LogCursor {
+    pub fn at_end(adb: &Adb) -> Result<Self> {
         let tail = match adb.ask(&[&DUMP[..], &["-t", "1"]].concat())? {
             Some(tail) if tail.lines().any(|line| stamp(line).is_some()) => tail,
             _ => adb.require(&DUMP, |_| true)?,
@@ -47,7 +48,7 @@ impl Bookmark {
         Ok(Self { last_line: last_line.map(|line| line.trim_end().to_owned()) })
     }
 
-    pub fn read_on(&self, adb: &Adb) -> Result<String> {
+    pub fn read_after(&self, adb: &Adb) -> Result<String> {
         let recent = match self.last_line.as_deref().and_then(stamp) {
             Some(time) => adb.ask(&[&DUMP[..], &["-T", time]].concat())?,
             None => None,
@@ -92,10 +93,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_span_begins_after_its_bookmark_even_within_a_millisecond() {
-        let bookmark = Bookmark { last_line: Some("03-01 10:00:00.000 b".to_owned()) };
+    fn a_span_begins_after_its_cursor_even_within_a_millisecond() {
+        let cursor = LogCursor { last_line: Some("03-01 10:00:00.000 b".to_owned()) };
         let log = "03-01 10:00:00.000 a\n03-01 10:00:00.000 b \n03-01 10:00:00.000 c";
-        assert_eq!(bookmark.cut(log), "03-01 10:00:00.000 c\n");
+        assert_eq!(cursor.cut(log), "03-01 10:00:00.000 c\n");
     }
 
     #[test]

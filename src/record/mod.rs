@@ -1,7 +1,7 @@
 //! Records an app's launches on a device, through the user's adb.
 //!
-//! It is a guest there. All that it changes for its own sake belongs to the tracer, which is told
-//! to leave however the recording ends.
+//! All that it changes there for its own sake belongs to the tracer, which is told to clean up
+//! however the recording ends.
 
 mod adb;
 mod apk;
@@ -60,28 +60,30 @@ fn record_into(
     tell: &dyn Fn(Event<'_>),
 ) -> Result<()> {
     request.apks.iter().flatten().try_for_each(|it| apk::require_of(&request.package, it))?;
-    let folder = &Folder::claim(&request.folder)?;
+    let folder = &Folder::create(&request.folder)?;
     let adb = &Adb::connect(request.serial.as_deref(), request.timeout)?;
-    let mut tracer = greet(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
+    let mut tracer =
+        probe_device(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
     tell(Event::Connected(manifest));
 
     let app = App { adb, package: &request.package, api_level: manifest.device.api_level };
     let mut session = Session { request, app, tracer: &mut *tracer, folder, manifest, model, tell };
     let plan = if request.apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
-    let played = plan(request.iterations).into_iter().try_for_each(|stint| session.play(stint));
-    let played = played.map_err(|error| root_cause(adb, error));
+    let outcome =
+        plan(request.iterations).into_iter().try_for_each(|batch| session.run_batch(batch));
+    let outcome = outcome.map_err(|error| root_cause(adb, error));
 
     tell(Event::Step("Cleaning up"));
-    for command in tracer.leave(&adb.leaving()) {
+    for command in tracer.clean_up(&adb.for_cleanup()) {
         let serial = &adb.serial;
         tell(Event::Warning(&format!(
             "Could not clean up. When the device allows, run: adb -s {serial} shell \"{command}\""
         )));
     }
-    manifest.complete = played.is_ok();
-    manifest.stopped = played.as_ref().err().map(Error::to_string);
+    manifest.complete = outcome.is_ok();
+    manifest.stopped = outcome.as_ref().err().map(Error::to_string);
     let saved = if manifest.runs.is_empty() { Ok(()) } else { folder.save(manifest) };
-    played.and(saved)?;
+    outcome.and(saved)?;
     if manifest.runs.iter().all(|run| run.strays_from(request.mode)) {
         return Err(Error::NoneAsAsked(request.mode));
     }
@@ -89,7 +91,7 @@ fn record_into(
 }
 
 /// Learns what the device is and how it can trace, and changes nothing on it.
-fn greet(adb: &Adb, request: &Request, manifest: &mut Manifest) -> Result<Box<dyn Tracer>> {
+fn probe_device(adb: &Adb, request: &Request, manifest: &mut Manifest) -> Result<Box<dyn Tracer>> {
     manifest.device = device::describe(adb)?;
     let (api_level, package) = (manifest.device.api_level, &request.package);
     if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
@@ -112,7 +114,7 @@ fn root_cause(adb: &Adb, error: Error) -> Error {
     if matches!(error, Error::Interrupted) {
         return error;
     }
-    match adb.leaving().check_connection() {
+    match adb.for_cleanup().check_connection() {
         Err(gone @ Error::Disconnected(_)) => gone,
         _ => error,
     }

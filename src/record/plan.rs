@@ -7,30 +7,30 @@ const FEWEST_TO_BLOCK: u32 = 4;
 
 /// The runs that follow one installation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Stint {
+pub(super) struct Batch {
     pub side: Option<Side>,
     pub block: Option<u32>,
     pub runs: u32,
 }
 
-pub(super) fn of_one_build(runs: u32) -> Vec<Stint> {
-    vec![Stint { side: None, block: None, runs }]
+pub(super) fn of_one_build(runs: u32) -> Vec<Batch> {
+    vec![Batch { side: None, block: None, runs }]
 }
 
 /// A B, B A, A B, B A: each pair is a block. Their number is even, and the larger ones come in
 /// twos, so that a steady drift weighs on both builds alike.
-pub(super) fn of_two_builds(runs: u32) -> Vec<Stint> {
+pub(super) fn of_two_builds(runs: u32) -> Vec<Batch> {
     let blocks = (2 * (runs / 5).max(1)).min(runs);
-    let stints = (0..blocks).flat_map(|at| {
+    let batches = (0..blocks).flat_map(|at| {
         let mut sides = Side::BOTH;
         sides.rotate_left(at as usize % 2);
-        sides.map(|side| Stint {
+        sides.map(|side| Batch {
             side: Some(side),
             block: Some(if runs < FEWEST_TO_BLOCK { 1 } else { at + 1 }),
             runs: runs / blocks + u32::from(at < runs % blocks),
         })
     });
-    stints.collect()
+    batches.collect()
 }
 
 #[cfg(test)]

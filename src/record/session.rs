@@ -9,8 +9,8 @@ use super::app::{App, Intent};
 use super::error::{Error, Result};
 use super::event::Event;
 use super::folder::{Folder, unwritable};
-use super::log::{self, Bookmark};
-use super::plan::Stint;
+use super::log::{self, LogCursor};
+use super::plan::Batch;
 use super::request::Request;
 use super::tracer::Tracer;
 use super::{confirm, device, install, interrupt};
@@ -28,10 +28,10 @@ pub(super) struct Session<'a> {
 }
 
 impl Session<'_> {
-    pub fn play(&mut self, stint: Stint) -> Result<()> {
+    pub fn run_batch(&mut self, batch: Batch) -> Result<()> {
         let Request { activity, compile, mode, warmups, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
-        self.put_in_place(stint)?;
+        self.ensure_installed(batch)?;
         let intent = match activity.clone() {
             Some(activity) => Intent { activity, category: None },
             None => self.app.launcher_intent()?,
@@ -47,12 +47,12 @@ impl Session<'_> {
             (self.tell)(Event::Step("Warming up"));
             self.warm_up(&intent)?;
         }
-        (0..stint.runs).try_for_each(|_| self.measure(&intent, stint))
+        (0..batch.runs).try_for_each(|_| self.measure(&intent, batch))
     }
 
-    fn put_in_place(&self, stint: Stint) -> Result<()> {
+    fn ensure_installed(&self, batch: Batch) -> Result<()> {
         let (package, earlier) = (self.app.package, self.app.location()?);
-        let Some(apk) = stint.side.and_then(|side| self.request.apk(side)) else {
+        let Some(apk) = batch.side.and_then(|side| self.request.apk(side)) else {
             return earlier.map(drop).ok_or_else(|| Error::NotInstalled(package.to_string()));
         };
         (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
@@ -81,39 +81,39 @@ impl Session<'_> {
         interrupt::sleep(self.request.settle)
     }
 
-    fn launch(&self, intent: &Intent, bookmark: &Bookmark) -> Result<String> {
+    fn launch(&self, intent: &Intent, cursor: &LogCursor) -> Result<String> {
         let reply = self.app.start(intent, self.request.mode);
         // Old releases wait for good for an activity that has died.
         if let Err(Error::TimedOut { .. }) = reply
-            && let Ok(log) = bookmark.read_on(self.app.adb)
+            && let Ok(log) = cursor.read_after(self.app.adb)
         {
-            self.survives(log::crash_of(self.app.package, &log))?;
+            self.require_no_crash(log::crash_of(self.app.package, &log))?;
         }
         reply.and_then(|reply| interrupt::sleep(self.request.linger).map(|()| reply))
     }
 
-    fn survives(&self, crash: Option<String>) -> Result<()> {
+    fn require_no_crash(&self, crash: Option<String>) -> Result<()> {
         let package = self.app.package.to_string();
         crash.map_or(Ok(()), |cause| Err(Error::Crashed { package, cause }))
     }
 
     fn warm_up(&self, intent: &Intent) -> Result<()> {
         self.prepare()?;
-        let bookmark = Bookmark::place(self.app.adb)?;
-        self.launch(intent, &bookmark)?;
-        self.survives(log::crash_of(self.app.package, &bookmark.read_on(self.app.adb)?))
+        let cursor = LogCursor::at_end(self.app.adb)?;
+        self.launch(intent, &cursor)?;
+        self.require_no_crash(log::crash_of(self.app.package, &cursor.read_after(self.app.adb)?))
     }
 
     /// Returns the reply of `am start -W`, and the log.
     fn capture(&mut self, intent: &Intent, folder: &Path) -> Result<(String, String)> {
         let adb = self.app.adb;
-        let bookmark = Bookmark::place(adb)?;
+        let cursor = LogCursor::at_end(adb)?;
         let before = device::dump_activities(adb)?;
         self.tracer.start(adb)?;
-        let reply = self.launch(intent, &bookmark)?;
+        let reply = self.launch(intent, &cursor)?;
         self.tracer.finish(adb, folder)?;
         let after = device::dump_activities(adb)?;
-        let log = bookmark.read_on(adb)?;
+        let log = cursor.read_after(adb)?;
         adb.check_connection()?;
         for (name, text) in [("before.txt", &before), ("log.txt", &log), ("after.txt", &after)] {
             fs::write(folder.join(name), text).map_err(unwritable(folder))?;
@@ -121,7 +121,7 @@ impl Session<'_> {
         Ok((reply, log))
     }
 
-    fn measure(&mut self, intent: &Intent, stint: Stint) -> Result<()> {
+    fn measure(&mut self, intent: &Intent, batch: Batch) -> Result<()> {
         (self.tell)(Event::Step("Recording"));
         // The system may compile the app anew at any time, so each run has its own state.
         let (package, state) = (self.app.package, self.app.state()?);
@@ -132,9 +132,9 @@ impl Session<'_> {
         let order = self.manifest.runs.len() as u32 + 1;
         let run = RecordedRun {
             order,
-            folder: self.folder.keep_run(&draft, stint.side, order)?,
-            side: stint.side,
-            block: stint.block,
+            folder: self.folder.keep_run(&draft, batch.side, order)?,
+            side: batch.side,
+            block: batch.block,
             activity: intent.activity.as_str().to_owned(),
             package: launch.iter().find_map(|it| it.package.clone()).unwrap_or(package.to_string()),
             app: state,
@@ -151,7 +151,7 @@ impl Session<'_> {
         }
         self.manifest.runs.push(run);
         self.folder.save(self.manifest)?;
-        self.survives(crash)
+        self.require_no_crash(crash)
     }
 
     fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>) {

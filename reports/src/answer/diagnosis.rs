@@ -1,3 +1,5 @@
+//! The main thread's breakdown, and findings.
+
 use serde::{Deserialize, Serialize};
 
 use super::Nanos;

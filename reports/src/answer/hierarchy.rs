@@ -1,3 +1,5 @@
+//! The answers of `amsa tasks` and `amsa replay`.
+
 use serde::Serialize;
 
 use super::{Input, Nanos, Note, Trust, words};

@@ -1,3 +1,5 @@
+//! What was read, and the notes about it.
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};

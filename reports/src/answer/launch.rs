@@ -1,3 +1,5 @@
+//! One launch, and its phases.
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};

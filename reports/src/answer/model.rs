@@ -1,3 +1,5 @@
+//! The answer of `amsa model`.
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};

@@ -1,3 +1,5 @@
+//! Time in an answer.
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};

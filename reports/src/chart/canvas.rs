@@ -13,7 +13,7 @@ pub(super) const MARGIN: f64 = 20.0;
 
 /// How a backend takes text.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lettering {
+pub(super) enum TextMode {
     Text,
     Pixels,
 }
@@ -146,7 +146,7 @@ impl Canvas {
     pub fn paint<Backend: DrawingBackend>(
         &self,
         area: &DrawingArea<Backend, Shift>,
-        lettering: Lettering,
+        text_mode: TextMode,
     ) -> Result<(), Error> {
         let scaled = |length: f64| (length * f64::from(SCALE)).round().clamp(-1e5, 1e5) as i32;
         let pixel = |&(x, y): &Point| (scaled(x), scaled(y));
@@ -167,7 +167,7 @@ impl Canvas {
                 Shape::Dot(centre, radius, color) => {
                     area.draw(&Circle::new(pixel(centre), scaled(*radius), color.filled()))
                 }
-                Shape::Text(at, text, pen) if lettering == Lettering::Text => {
+                Shape::Text(at, text, pen) if text_mode == TextMode::Text => {
                     area.draw_text(text, &pen.style(), pixel(at))
                 }
                 Shape::Text(at, text, pen) => {

@@ -2,7 +2,7 @@
 
 use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
 
-use super::canvas::{Canvas, Lettering};
+use super::canvas::{Canvas, TextMode};
 use super::error::Error;
 use super::units::SCALE;
 
@@ -37,7 +37,7 @@ impl<'a> Chart<'a> {
         let (across, down) = canvas.pixels();
         canvas.paint(
             &SVGBackend::with_string(&mut svg, (across, down)).into_drawing_area(),
-            Lettering::Text,
+            TextMode::Text,
         )?;
         // Its coordinates are finer than its size, as a picture's for a dense screen are.
         let size =
@@ -51,7 +51,7 @@ impl<'a> Chart<'a> {
         let mut pixels = vec![0; across as usize * down as usize * 3];
         canvas.paint(
             &BitMapBackend::with_buffer(&mut pixels, (across, down)).into_drawing_area(),
-            Lettering::Pixels,
+            TextMode::Pixels,
         )?;
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, across, down);

@@ -1,3 +1,5 @@
+//! Finds a Parquet file's footer.
+
 use std::ops::Range;
 
 /// Where a Parquet file's footer lies. After it come its length and "PAR1".

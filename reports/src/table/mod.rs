@@ -2,14 +2,14 @@
 //!
 //! docs/tables.md is the schema. Within a version, columns are only ever added.
 
-mod claims;
+mod checksum;
 mod columns;
 mod error;
 mod footer;
 mod read;
 mod rows;
 mod schema;
-mod seal;
+mod size_limits;
 mod summary;
 mod write;
 

@@ -7,10 +7,10 @@ use std::sync::Mutex;
 
 use polars::prelude::*;
 
-use super::claims;
+use super::checksum::{self, Checksum};
 use super::error::Error;
 use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA};
-use super::seal::{self, Seal};
+use super::size_limits;
 use crate::answer::WholeAnalysis;
 
 const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
@@ -18,12 +18,14 @@ const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
 /// The launches of a Parquet file that [`Table::Launches`](super::Table) wrote, and the inputs that
 /// they came from. One that another engine has rewritten may expand to `most_bytes`.
 pub fn read(file: &[u8], most_bytes: u64) -> Result<WholeAnalysis, Error> {
-    let is_as_written = match seal::check(file) {
-        Seal::Broken => return Err(Error::Damaged),
-        seal => seal == Seal::Intact,
+    let is_as_written = match checksum::check(file) {
+        Checksum::Broken => return Err(Error::Damaged),
+        checksum => checksum == Checksum::Intact,
     };
     let most_bytes = if is_as_written { u64::MAX } else { most_bytes };
-    if !is_as_written && claims::expanded_size(file, &WANTED).ok_or(Error::Damaged)? > most_bytes {
+    if !is_as_written
+        && size_limits::expanded_size(file, &WANTED).ok_or(Error::Damaged)? > most_bytes
+    {
         return Err(Error::TooLarge(most_bytes));
     }
     // Polars panics on some damaged files, on its own threads too, and would print each panic.
@@ -86,7 +88,7 @@ mod tests {
         let mut file = Vec::new();
         ParquetWriter::new(&mut file).finish(&mut columns.unwrap()).unwrap();
         // The text is in a dictionary, so the pages hold it once.
-        assert!((10_000..100_000).contains(&claims::expanded_size(&file, &WANTED).unwrap()));
+        assert!((10_000..100_000).contains(&size_limits::expanded_size(&file, &WANTED).unwrap()));
         for too_few in [5_000, 100_000] {
             assert!(matches!(read(&file, too_few), Err(Error::TooLarge(_))), "{too_few}");
         }

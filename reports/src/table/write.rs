@@ -5,7 +5,7 @@ use polars::prelude::*;
 use super::error::Error;
 use super::rows::{self, Row};
 use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON};
-use super::{columns, seal, summary};
+use super::{checksum, columns, summary};
 use crate::answer::{Analysis, WholeAnalysis};
 use crate::text::printable;
 
@@ -82,7 +82,7 @@ impl Table {
         })?;
         writer.map(|writer| writer.finish()).transpose()?;
         drop(unopened);
-        seal::add(&mut file);
+        checksum::add(&mut file);
         Ok(file)
     }
 }

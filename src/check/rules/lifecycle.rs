@@ -6,18 +6,18 @@ use amsa_reports::answer::Violation;
 
 use super::cite::cite;
 use super::order::lead;
-use crate::check::subject::{Account, Case};
+use crate::check::subject::{CaptureView, Subject};
 use crate::flow::{Edge, Model};
 
 pub(super) fn illegal_transition(
-    case: &Case<'_, '_>,
-    account: Account<'_, '_>,
+    subject: &Subject<'_, '_>,
+    capture: CaptureView<'_, '_>,
 ) -> Option<Violation> {
-    let coverage = account.coverage;
+    let coverage = capture.coverage;
     let mut transitions =
         coverage.callbacks.array_windows().filter(|[from, to]| from.pid == to.pid);
     transitions.find_map(|[from, to]| {
-        let left_out = callbacks_between(case.model, from.step(), to.step())?;
+        let left_out = callbacks_between(subject.model, from.step(), to.step())?;
         // The log must show that it would have recorded what has to lie between.
         let is_proven = !left_out.is_empty()
             && left_out.iter().all(|&step| coverage.steps_seen.contains(step))

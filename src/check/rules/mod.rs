@@ -8,8 +8,8 @@ mod presence;
 
 use amsa_reports::answer::Violation;
 
-use super::subject::{Account, Case};
-use super::walk::Stop;
+use super::subject::{CaptureView, Subject};
+use super::walk::StepState;
 
 #[derive(Default)]
 pub(super) struct Findings {
@@ -21,9 +21,9 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    fn add(&mut self, account: Account<'_, '_>, found: impl IntoIterator<Item = Violation>) {
+    fn add(&mut self, capture: CaptureView<'_, '_>, found: impl IntoIterator<Item = Violation>) {
         for violation in found {
-            if account.coverage.is_disturbed {
+            if capture.coverage.is_disturbed {
                 self.excused += 1;
             } else {
                 self.add_proven(violation);
@@ -38,36 +38,36 @@ impl Findings {
     }
 }
 
-pub(super) fn apply(case: &Case<'_, '_>, walk: &[Stop<'_, '_>]) -> Findings {
+pub(super) fn apply(subject: &Subject<'_, '_>, walk: &[StepState<'_, '_>]) -> Findings {
     let mut findings = Findings::default();
-    let start_type = case.launch.answer.start_type;
-    let orders = case.model.orders().iter();
-    for rule in orders.filter(|it| it.api.covers(case.api) && it.types.include(start_type)) {
+    let start_type = subject.launch.answer.start_type;
+    let orders = subject.model.orders().iter();
+    for rule in orders.filter(|it| it.api.covers(subject.api) && it.types.include(start_type)) {
         let mut holds = false;
-        for account in case.accounts() {
-            match order::judge(case, account, rule) {
-                order::Standing::Unseen => {}
-                order::Standing::Holds => holds = true,
-                order::Standing::Broken(violation) => findings.add(account, [violation]),
+        for capture in subject.captures() {
+            match order::judge(subject, capture, rule) {
+                order::OrderStatus::Unseen => {}
+                order::OrderStatus::Holds => holds = true,
+                order::OrderStatus::Broken(violation) => findings.add(capture, [violation]),
             }
         }
         findings.orders_held += usize::from(holds);
     }
-    for account in case.accounts() {
-        findings.add(account, place::wrong_thread(account));
-        findings.add(account, place::wrong_process(case, account));
+    for capture in subject.captures() {
+        findings.add(capture, place::wrong_thread(capture));
+        findings.add(capture, place::wrong_process(subject, capture));
     }
     // One fault shows in several ways, and the first is the one to tell.
-    for account in case.accounts() {
+    for capture in subject.captures() {
         if findings.violations.is_empty() {
-            findings.add(account, presence::absent_step(case, account, walk));
+            findings.add(capture, presence::absent_step(subject, capture, walk));
         }
         if findings.violations.is_empty() {
-            findings.add(account, lifecycle::illegal_transition(case, account));
+            findings.add(capture, lifecycle::illegal_transition(subject, capture));
         }
     }
     // These rest on what the log shows later, so no lost line can explain them.
-    let misplacements = case.accounts().flat_map(|account| &account.coverage.misplacements);
+    let misplacements = subject.captures().flat_map(|capture| &capture.coverage.misplacements);
     misplacements.for_each(|violation| findings.add_proven(violation.clone()));
     findings
 }

@@ -4,7 +4,7 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{Account, Case};
+use crate::check::subject::{CaptureView, Subject};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::flow::{Edge, Field, Order, Role, Source};
@@ -12,29 +12,33 @@ use crate::flow::{Edge, Field, Order, Role, Source};
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
     hooking library, or an app's own marker of the same name";
 
-pub(super) enum Standing {
+pub(super) enum OrderStatus {
     Unseen,
     Holds,
     Broken(Violation),
 }
 
-pub(super) fn judge(case: &Case<'_, '_>, account: Account<'_, '_>, order: &Order) -> Standing {
+pub(super) fn judge(
+    subject: &Subject<'_, '_>,
+    capture: CaptureView<'_, '_>,
+    order: &Order,
+) -> OrderStatus {
     // Binder calls are told by their place in the order, so they prove nothing about it.
     let sightings_of = |step: &str| -> Vec<_> {
-        let all = account.sightings.iter();
+        let all = capture.sightings.iter();
         all.filter(|it| it.step() == step && it.row.evidence.source != Source::Binder).collect()
     };
     if order.unless_seen.as_ref().is_some_and(|step| !sightings_of(step.get_ref()).is_empty()) {
-        return Standing::Unseen;
+        return OrderStatus::Unseen;
     }
     let (first_step, edge) = order.first();
     // An end marker that is not in the file leaves its slice to take a later one's.
-    let edge = if account.coverage.may_be_cut { Edge::Begin } else { edge };
+    let edge = if capture.coverage.may_be_cut { Edge::Begin } else { edge };
     let (firsts, thens) = (sightings_of(first_step), sightings_of(order.then.get_ref()));
-    let went_round = went_round(case, account);
-    let is_unambiguous = !went_round && !account.coverage.is_crowded;
+    let repeats_steps = repeats_steps(subject, capture);
+    let is_unambiguous = !repeats_steps && !capture.coverage.is_crowded;
 
-    let mut standing = Standing::Unseen;
+    let mut standing = OrderStatus::Unseen;
     for &then in &thens {
         let is_related =
             |first: &&Sighting<'_>| same_subject(first, then).unwrap_or(is_unambiguous);
@@ -46,16 +50,16 @@ pub(super) fn judge(case: &Case<'_, '_>, account: Account<'_, '_>, order: &Order
         let is_kept =
             related.iter().any(|first| recurrences().any(|then| lead(first, edge, then).is_none()));
         let may_be_of_another_round =
-            went_round && related.iter().any(|first| first.get(Field::Token).is_none());
+            repeats_steps && related.iter().any(|first| first.get(Field::Token).is_none());
         if is_kept {
             if then.known_time().is_some() || first.position() < then.position() {
-                standing = Standing::Holds;
+                standing = OrderStatus::Holds;
             }
         } else if !order.selects
             && !may_be_of_another_round
             && let Some(lead) = lead(first, edge, then)
         {
-            return Standing::Broken(violation(order, first, edge, then, lead));
+            return OrderStatus::Broken(violation(order, first, edge, then, lead));
         }
     }
     standing
@@ -75,11 +79,11 @@ fn violation(
 }
 
 /// Whether the launch took some steps twice: for a trampoline, a new process or a relaunch.
-fn went_round(case: &Case<'_, '_>, account: Account<'_, '_>) -> bool {
+fn repeats_steps(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> bool {
     let is_a_turn = |it: &Sighting<'_>| {
         it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch)
     };
-    !case.launch.answer.trampolines.is_empty() || account.sightings.iter().any(is_a_turn)
+    !subject.launch.answer.trampolines.is_empty() || capture.sightings.iter().any(is_a_turn)
 }
 
 /// Whether two sightings are about the same record or process, if they say.

@@ -3,13 +3,13 @@
 use amsa_reports::answer::{Actor, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{Account, Case};
+use crate::check::subject::{CaptureView, Subject};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 
-pub(super) fn wrong_thread(account: Account<'_, '_>) -> Option<Violation> {
+pub(super) fn wrong_thread(capture: CaptureView<'_, '_>) -> Option<Violation> {
     let steps =
-        || account.sightings.iter().filter(|it| it.row.step.main_thread && it.pid.is_some());
+        || capture.sightings.iter().filter(|it| it.row.step.main_thread && it.pid.is_some());
     steps().find_map(|stray| {
         let thread = stray.tid.filter(|_| stray.tid != stray.pid)?;
         // In a container, markers and threads are numbered differently, so one step must show
@@ -26,22 +26,25 @@ pub(super) fn wrong_thread(account: Account<'_, '_>) -> Option<Violation> {
     })
 }
 
-pub(super) fn wrong_process(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
-    stray_of_system(account)
-        .or_else(|| stray_callback(case, account))
-        .or_else(|| stray_slice(case, account))
+pub(super) fn wrong_process(
+    subject: &Subject<'_, '_>,
+    capture: CaptureView<'_, '_>,
+) -> Option<Violation> {
+    stray_of_system(capture)
+        .or_else(|| stray_callback(subject, capture))
+        .or_else(|| stray_slice(subject, capture))
 }
 
 /// system_server is the process that wrote most of the system's steps.
-fn stray_of_system(account: Account<'_, '_>) -> Option<Violation> {
-    let steps = || account.sightings.iter().filter(|it| it.is_by_system() && it.pid.is_some());
+fn stray_of_system(capture: CaptureView<'_, '_>) -> Option<Violation> {
+    let steps = || capture.sightings.iter().filter(|it| it.is_by_system() && it.pid.is_some());
     let witness = steps().max_by_key(|it| steps().filter(|other| other.pid == it.pid).count())?;
     stray_among(steps(), witness.pid?.into(), witness)
 }
 
 /// The app's process is known for certain only if one was forked for this very activity, and lived.
-fn stray_callback(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
-    let (answer, sightings) = (&case.launch.answer, account.sightings);
+fn stray_callback(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Option<Violation> {
+    let (answer, sightings) = (&subject.launch.answer, capture.sightings);
     let mut forks =
         sightings.with_role(Role::Fork).filter_map(|it| Some((it, it.facts.number(Field::Pid)?)));
     let (fork, pid) = forks.next()?;
@@ -57,12 +60,12 @@ fn stray_callback(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Viola
 }
 
 /// With no trampoline and one fork at most, the activity is created where it is resumed.
-fn stray_slice(case: &Case<'_, '_>, account: Account<'_, '_>) -> Option<Violation> {
-    let traced = |role| account.sightings.with_role(role).filter(|it| it.place.is_none());
+fn stray_slice(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Option<Violation> {
+    let traced = |role| capture.sightings.with_role(role).filter(|it| it.place.is_none());
     let resumed = traced(Role::Resume).next_back()?;
-    let is_certain = case.launch.answer.trampolines.is_empty()
-        && !account.coverage.is_crowded
-        && !account.coverage.may_be_cut
+    let is_certain = subject.launch.answer.trampolines.is_empty()
+        && !capture.coverage.is_crowded
+        && !capture.coverage.may_be_cut
         && traced(Role::Fork).count() <= 1
         && traced(Role::Create).all(|it| it.pid != resumed.pid);
     is_certain.then(|| stray_among(traced(Role::Create), resumed.pid?.into(), resumed))?

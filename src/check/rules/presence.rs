@@ -3,8 +3,8 @@
 use amsa_reports::answer::{Actor, Outcome, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{Account, Case};
-use crate::check::walk::{self, Stop};
+use crate::check::subject::{CaptureView, Subject};
+use crate::check::walk::{self, StepState};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Evidence, Role, Source, Step};
 
@@ -12,34 +12,34 @@ use crate::flow::{Evidence, Role, Source, Step};
 const FEWEST_EVENTS_IF_UNFILTERED: usize = 6;
 
 pub(super) fn absent_step(
-    case: &Case<'_, '_>,
-    account: Account<'_, '_>,
-    walk: &[Stop<'_, '_>],
+    subject: &Subject<'_, '_>,
+    capture: CaptureView<'_, '_>,
+    walk: &[StepState<'_, '_>],
 ) -> Option<Violation> {
     // A launch that went by way of a trampoline has steps that are not its own.
-    let answer = &case.launch.answer;
+    let answer = &subject.launch.answer;
     let is_whole = answer.outcome == Outcome::Displayed
         && answer.trampolines.is_empty()
-        && !account.coverage.may_be_cut
+        && !capture.coverage.may_be_cut
         // With no times, a step can have been given to another launch.
-        && account.sightings.iter().any(|it| it.known_time().is_some());
+        && capture.sightings.iter().any(|it| it.known_time().is_some());
     let gap = Gap::only_one_in(walk).filter(|_| is_whole)?;
-    let mut rows = walk::rows(case, gap.step).filter(|row| would_show(case, account, row));
+    let mut rows = walk::rows(subject, gap.step).filter(|row| would_show(subject, capture, row));
     rows.find_map(|row| {
         let what = format!(
             "`{}` is not there, though {} before it and {} after it were recorded",
             row.pattern.as_str(),
-            cite(gap.witness_before(account.sightings, row)?),
-            cite(gap.witness_after(account.sightings, row)?)
+            cite(gap.witness_before(capture.sightings, row)?),
+            cite(gap.witness_after(capture.sightings, row)?)
         );
         let causes = "a capture that was filtered or edited, or a modified framework";
         Some(Violation::new(&format!("requires_{}", gap.step.id), &what, causes))
     })
 }
 
-fn would_show(case: &Case<'_, '_>, account: Account<'_, '_>, row: &Evidence) -> bool {
-    let events = account.sightings.iter().filter(|it| it.row.evidence.source == Source::Event);
-    row.api.covers(case.api)
+fn would_show(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>, row: &Evidence) -> bool {
+    let events = capture.sightings.iter().filter(|it| it.row.evidence.source == Source::Event);
+    row.api.covers(subject.api)
         && match row.source {
             Source::Binder => false,
             Source::Event => events.count() >= FEWEST_EVENTS_IF_UNFILTERED,
@@ -49,14 +49,14 @@ fn would_show(case: &Case<'_, '_>, account: Account<'_, '_>, row: &Evidence) -> 
 
 /// An absent step, and the chain on either side of it.
 struct Gap<'a, 'm> {
-    earlier: &'a [Stop<'a, 'm>],
+    earlier: &'a [StepState<'a, 'm>],
     step: &'m Step,
-    later: &'a [Stop<'a, 'm>],
+    later: &'a [StepState<'a, 'm>],
 }
 
 impl<'a, 'm> Gap<'a, 'm> {
     /// Several steps that are absent at once are the work of a filter.
-    fn only_one_in(walk: &'a [Stop<'a, 'm>]) -> Option<Self> {
+    fn only_one_in(walk: &'a [StepState<'a, 'm>]) -> Option<Self> {
         let mut absent =
             (0..walk.len()).filter(|&at| walk[at].step.required && walk[at].is_absent());
         let at = absent.next().filter(|_| absent.next().is_none())?;
@@ -75,7 +75,8 @@ impl<'a, 'm> Gap<'a, 'm> {
             branch.is_empty() || (1..=branch.len()).contains(&it.row.step.types.named().len())
         };
         let is_witness = |it: &&Sighting<'_>| {
-            self.vouches(it, self.earlier, row) && (is_on_branch(it) || it.is(Role::Record))
+            self.is_witness_among(it, self.earlier, row)
+                && (is_on_branch(it) || it.is(Role::Record))
         };
         // The first callback has no earlier one, but its cause is in the same buffer.
         let is_callback = row.source == Source::Event && self.step.actor == Actor::App;
@@ -88,12 +89,17 @@ impl<'a, 'm> Gap<'a, 'm> {
         sightings: &'s [Sighting<'m>],
         row: &Evidence,
     ) -> Option<&'s Sighting<'m>> {
-        sightings.iter().find(|it| self.vouches(it, self.later, row))
+        sightings.iter().find(|it| self.is_witness_among(it, self.later, row))
     }
 
-    /// Whether a sighting is of one of `stops`, and came the way that `row` would have.
-    fn vouches(&self, sighting: &Sighting<'_>, stops: &[Stop<'_, '_>], row: &Evidence) -> bool {
+    /// Whether a sighting is of one of `states`, and came the way that `row` would have.
+    fn is_witness_among(
+        &self,
+        sighting: &Sighting<'_>,
+        states: &[StepState<'_, '_>],
+        row: &Evidence,
+    ) -> bool {
         walk::shares_route(sighting, self.step, row)
-            && stops.iter().any(|stop| stop.step.id == sighting.step())
+            && states.iter().any(|state| state.step.id == sighting.step())
     }
 }

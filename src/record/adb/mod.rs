@@ -16,8 +16,8 @@ use super::interrupt;
 use super::names::command_line;
 
 /// How many times longer installing, compiling and fetching a trace may take.
-const PATIENCE: u32 = 10;
-const LONGEST_WHEN_LEAVING: Duration = Duration::from_secs(10);
+const LONG_TIMEOUT_FACTOR: u32 = 10;
+const CLEANUP_TIMEOUT: Duration = Duration::from_secs(10);
 const POLLING_PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone)]
@@ -39,7 +39,10 @@ impl Adb {
     fn listing(&self) -> Result<String> {
         let reply = Self { serial: String::new(), ..self.clone() }.run(&["devices"], "")?;
         if !reply.succeeded {
-            return Err(Error::Refused { command: "adb devices".to_owned(), reply: reply.gist() });
+            return Err(Error::Refused {
+                command: "adb devices".to_owned(),
+                reply: reply.excerpt(),
+            });
         }
         Ok(reply.output)
     }
@@ -52,8 +55,8 @@ impl Adb {
         }
     }
 
-    pub fn patient(&self) -> Self {
-        Self { timeout: self.timeout * PATIENCE, ..self.clone() }
+    pub fn with_long_timeout(&self) -> Self {
+        Self { timeout: self.timeout * LONG_TIMEOUT_FACTOR, ..self.clone() }
     }
 
     pub fn within(&self, limit: Duration) -> Self {
@@ -66,8 +69,8 @@ impl Adb {
     }
 
     /// For cleaning up, which must happen after Ctrl-C too, and must not take long.
-    pub fn leaving(&self) -> Self {
-        self.uninterrupted().within(LONGEST_WHEN_LEAVING)
+    pub fn for_cleanup(&self) -> Self {
+        self.uninterrupted().within(CLEANUP_TIMEOUT)
     }
 
     fn check_ctrl_c(&self) -> Result<()> {
@@ -108,7 +111,7 @@ impl Adb {
             return Ok(reply.output);
         }
         let command = format!("adb shell {}", command_line(words));
-        Err(Error::Refused { command, reply: reply.gist() })
+        Err(Error::Refused { command, reply: reply.excerpt() })
     }
 
     /// The output of a command that can be done without.

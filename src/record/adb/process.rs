@@ -34,7 +34,7 @@ impl Reply {
     }
 
     /// Enough of it for a message.
-    pub fn gist(&self) -> String {
+    pub fn excerpt(&self) -> String {
         let lines: Vec<_> = self.lines().take(4).collect();
         if lines.is_empty() {
             "no reply".to_owned()

@@ -75,7 +75,8 @@ impl Tracer for Atrace {
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
         let has_trace = |reply: &Reply| reply.output.contains("TRACE:");
-        let mut trace = adb.patient().require(&self.command("--async_stop"), has_trace)?;
+        let mut trace =
+            adb.with_long_timeout().require(&self.command("--async_stop"), has_trace)?;
         self.is_running = false;
         // The kernel keeps 15 letters of a name, and in a hot start nothing else names the app.
         // So the processes follow, as systrace stores them.
@@ -87,7 +88,7 @@ impl Tracer for Atrace {
         fs::write(&file, trace).map_err(unwritable(&file))
     }
 
-    fn leave(&mut self, adb: &Adb) -> Vec<String> {
+    fn clean_up(&mut self, adb: &Adb) -> Vec<String> {
         let stop = self.command("--async_stop");
         let is_left = self.is_running && adb.require(&stop, |_| true).is_err();
         Vec::from_iter(is_left.then(|| command_line(&stop) + " > /dev/null"))

@@ -16,5 +16,5 @@ pub(crate) trait Tracer {
 
     /// Undoes all that it still has on the device. Returns the shell commands that would do what
     /// it could not.
-    fn leave(&mut self, adb: &Adb) -> Vec<String>;
+    fn clean_up(&mut self, adb: &Adb) -> Vec<String>;
 }

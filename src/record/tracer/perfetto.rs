@@ -19,7 +19,7 @@ const SERVICE_SWITCH: &str = "persist.traced.enable";
 const FIRST_LEVEL_THAT_WAITS: u32 = 33;
 
 /// What tracing is given to begin or end, where nothing tells that it has.
-const BLIND_WAIT: Duration = Duration::from_secs(2);
+const FALLBACK_WAIT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Perfetto {
     api_level: u32,
@@ -67,13 +67,14 @@ impl Perfetto {
         self.service_was.get_or_insert(switch);
         adb.require(&["setprop", SERVICE_SWITCH, "1"], |_| true)?;
         // A device that tells no state is left to Perfetto's own complaint.
-        let summary = adb.within(BLIND_WAIT);
-        summary.wait_until(|| Ok(state("traced_probes")?.as_deref() == Some("running"))).map(drop)
+        adb.within(FALLBACK_WAIT)
+            .wait_until(|| Ok(state("traced_probes")?.as_deref() == Some("running")))
+            .map(drop)
     }
 
     fn await_events(&self, adb: &Adb, pid: u32, was_on: Option<bool>) -> Result<()> {
         if was_on != Some(false) {
-            return interrupt::sleep(BLIND_WAIT);
+            return interrupt::sleep(FALLBACK_WAIT);
         }
         let is_on = || Ok(kernel_switch(adb, "tracing_on")? == Some(true));
         adb.wait_until(|| Ok(is_on()? || is_alive(adb, pid)? == Some(false)))?;
@@ -105,7 +106,7 @@ impl Perfetto {
         for pid in ours {
             adb.shell(&["kill", "-TERM", &pid.to_string()])?;
             match is_alive(adb, pid)? {
-                None => thread::sleep(BLIND_WAIT),
+                None => thread::sleep(FALLBACK_WAIT),
                 Some(_) if adb.wait_until(|| Ok(is_alive(adb, pid)? != Some(true)))? => {}
                 Some(_) => return Err(Error::Perfetto("did not stop when asked".to_owned())),
             }
@@ -147,7 +148,7 @@ impl Tracer for Perfetto {
                 self.waits = false;
                 self.start(adb)
             }
-            None => Err(Error::Perfetto(format!("did not start: {}", reply.gist()))),
+            None => Err(Error::Perfetto(format!("did not start: {}", reply.excerpt()))),
             Some(_) if waits => Ok(()),
             Some(pid) => self.await_events(adb, pid, was_on),
         }
@@ -157,14 +158,14 @@ impl Tracer for Perfetto {
         self.stop(adb)?;
         let local = folder.join("trace.perfetto-trace");
         let arguments = [OsStr::new("pull"), self.file.as_ref(), local.as_ref()];
-        let reply = adb.patient().run(&arguments, "")?;
+        let reply = adb.with_long_timeout().run(&arguments, "")?;
         if !reply.succeeded || !local.metadata().is_ok_and(|it| it.len() > 0) {
-            return Err(Error::Perfetto(format!("left no trace to fetch: {}", reply.gist())));
+            return Err(Error::Perfetto(format!("left no trace to fetch: {}", reply.excerpt())));
         }
         self.remove_file(adb)
     }
 
-    fn leave(&mut self, adb: &Adb) -> Vec<String> {
+    fn clean_up(&mut self, adb: &Adb) -> Vec<String> {
         let mut undone = Vec::new();
         if let (Err(_), Session::Running(pid)) = (self.stop(adb), self.session) {
             undone.push(format!("kill {pid}"));

@@ -218,7 +218,7 @@ fn unsealed_table() -> Vec<u8> {
         .output()
         .expect("amsa starts")
         .stdout;
-    let at = table.windows(MARK.len()).rposition(|it| it == MARK).expect("it is sealed");
+    let at = table.windows(MARK.len()).rposition(|it| it == MARK).expect("it has a checksum");
     table.drain(at..at + MARK.len() + 4);
     table
 }

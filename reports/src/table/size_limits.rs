@@ -1,7 +1,7 @@
 //! Holds the lengths and counts in a Parquet file to the file's own size.
 //!
 //! Polars allocates whatever they claim, and an allocation that fails aborts the process. A file
-//! that another engine wrote has no seal to show damage, so its claims are looked at first.
+//! that another engine wrote has no checksum to show damage, so they are checked first.
 
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};

@@ -3,7 +3,7 @@
 //! Polars believes a damaged file: it allocates whatever a length claims, which aborts the process,
 //! and it reads a changed value as good. So damage has to be found before polars sees the file.
 //!
-//! The seal lies between the last page and the footer, where nothing points. Other readers never see
+//! The checksum lies between the last page and the footer, where nothing points. Other readers never see
 //! it, and a tool that rewrites the table drops it, where it would copy a key of the metadata.
 
 use super::footer;
@@ -12,7 +12,7 @@ use super::footer;
 const MARK: &[u8] = b"\xffamsa crc32\xff";
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Seal {
+pub(super) enum Checksum {
     Intact,
     Broken,
     Absent,
@@ -20,19 +20,19 @@ pub(super) enum Seal {
 
 pub(super) fn add(file: &mut Vec<u8>) {
     let Some(footer) = footer::range(file) else { return };
-    let seal = [MARK, &crc32fast::hash(file).to_le_bytes()].concat();
-    file.splice(footer.start..footer.start, seal);
+    let checksum = [MARK, &crc32fast::hash(file).to_le_bytes()].concat();
+    file.splice(footer.start..footer.start, checksum);
 }
 
-pub(super) fn check(file: &[u8]) -> Seal {
-    let Some(at) = memchr::memmem::rfind(file, MARK) else { return Seal::Absent };
+pub(super) fn check(file: &[u8]) -> Checksum {
+    let Some(at) = memchr::memmem::rfind(file, MARK) else { return Checksum::Absent };
     let Some((stated, after)) = file[at + MARK.len()..].split_first_chunk() else {
-        return Seal::Broken;
+        return Checksum::Broken;
     };
     let mut sum = crc32fast::Hasher::new();
     sum.update(&file[..at]);
     sum.update(after);
-    if sum.finalize() == u32::from_le_bytes(*stated) { Seal::Intact } else { Seal::Broken }
+    if sum.finalize() == u32::from_le_bytes(*stated) { Checksum::Intact } else { Checksum::Broken }
 }
 
 #[cfg(test)]
@@ -43,12 +43,15 @@ mod tests {
     fn a_change_to_any_byte_shows() {
         let mut file = b"PAR1pagesfooter\x06\0\0\0PAR1".to_vec();
         add(&mut file);
-        assert_eq!(check(&file), Seal::Intact);
+        assert_eq!(check(&file), Checksum::Intact);
         for at in 0..file.len() {
             let mut damaged = file.clone();
             damaged[at] ^= 1;
             let is_in_mark = (9..9 + MARK.len()).contains(&at);
-            assert_eq!(check(&damaged), if is_in_mark { Seal::Absent } else { Seal::Broken });
+            assert_eq!(
+                check(&damaged),
+                if is_in_mark { Checksum::Absent } else { Checksum::Broken }
+            );
         }
     }
 }
