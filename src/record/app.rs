@@ -16,6 +16,22 @@ const MAIN: &str = "android.intent.action.MAIN";
 const LAUNCHERS: [&str; 2] =
     ["android.intent.category.LAUNCHER", "android.intent.category.LEANBACK_LAUNCHER"];
 
+// What `pm path` and `am start` print.
+const PATH_PREFIX: &str = "package:";
+const START_ERROR: &str = "Error:";
+const START_EXCEPTION: &str = "Exception:";
+
+// What `dumpsys package` prints. Of several keys, the first that it has decides.
+const VERSION_CODE_KEY: &str = "versionCode";
+const VERSION_NAME_PREFIX: &str = "versionName=";
+const FLAGS_PREFIXES: [&str; 2] = ["pkgFlags=[", "flags=["];
+const DEBUGGABLE_FLAG: &str = "DEBUGGABLE";
+const DEXOPT_HEADING: &str = "Dexopt state:";
+const COMPILER_FILTER_KEYS: [&str; 2] = ["compilation_filter", "status"];
+const COMPILE_REASON_KEY: &str = "reason";
+const RESOLVER_HEADING: &str = "Activity Resolver Table";
+const CATEGORY_LABEL: &str = "Category:";
+
 #[derive(Clone, Copy)]
 pub(super) struct App<'a> {
     pub adb: &'a Adb,
@@ -33,7 +49,7 @@ impl App<'_> {
     /// Where it is installed, which changes with every installation.
     pub fn location(&self) -> Result<Option<String>> {
         let reply = self.adb.shell(&["pm", "path", self.package.as_str()])?;
-        Ok(reply.lines().find_map(|line| line.strip_prefix("package:")).map(str::to_owned))
+        Ok(reply.lines().find_map(|line| line.strip_prefix(PATH_PREFIX)).map(str::to_owned))
     }
 
     fn dump(&self) -> Result<String> {
@@ -92,7 +108,8 @@ impl App<'_> {
         words.extend(intent.category.into_iter().flat_map(|it| ["-a", MAIN, "-c", it]));
         words.extend(["-n", intent.activity.as_str()]);
         let reply = self.adb.shell(&words)?;
-        let is_refusal = |line: &&str| line.starts_with("Error:") || line.contains("Exception:");
+        let is_refusal =
+            |line: &&str| line.starts_with(START_ERROR) || line.contains(START_EXCEPTION);
         let refusal = reply.lines().find(is_refusal).map(str::to_owned);
         match refusal.or_else(|| (!reply.succeeded).then(|| reply.excerpt())) {
             Some(reply) => {
@@ -106,25 +123,28 @@ impl App<'_> {
 /// An updated system app is listed twice, and the version in use comes first.
 fn state_in(dump: &str) -> AppState {
     let line = |key| dump.lines().find_map(|line| line.trim().strip_prefix(key));
-    let dexopt = dump.split_once("Dexopt state:").map_or("", |(_, section)| section);
+    let dexopt = dump.split_once(DEXOPT_HEADING).map_or("", |(_, section)| section);
     let compiled = |key| value_of(dexopt, key).map(str::to_owned);
     AppState {
-        version_code: value_of(dump, "versionCode").and_then(|it| it.parse().ok()),
-        version_name: line("versionName=").filter(|&it| it != "null").map(str::to_owned),
-        debuggable: line("pkgFlags=[").or(line("flags=[")).map(|it| it.contains("DEBUGGABLE")),
-        compiler_filter: compiled("compilation_filter").or_else(|| compiled("status")),
-        compile_reason: compiled("reason"),
+        version_code: value_of(dump, VERSION_CODE_KEY).and_then(|it| it.parse().ok()),
+        version_name: line(VERSION_NAME_PREFIX).filter(|&it| it != "null").map(str::to_owned),
+        debuggable: FLAGS_PREFIXES
+            .into_iter()
+            .find_map(line)
+            .map(|it| it.contains(DEBUGGABLE_FLAG)),
+        compiler_filter: COMPILER_FILTER_KEYS.into_iter().find_map(compiled),
+        compile_reason: compiled(COMPILE_REASON_KEY),
     }
 }
 
 /// From the resolver table, where an entry is `HASH COMPONENT filter HASH` and its filter follows.
 fn activities_with(category: &str, package: &Package, dump: &str) -> BTreeSet<Activity> {
-    let table = dump.lines().skip_while(|line| !line.starts_with("Activity Resolver Table"));
+    let table = dump.lines().skip_while(|line| !line.starts_with(RESOLVER_HEADING));
     let rows = table.skip(1).take_while(|line| line.is_empty() || line.starts_with(' '));
     let (mut found, mut current) = (BTreeSet::new(), None);
     for row in rows {
         match row.split_whitespace().collect::<Vec<_>>()[..] {
-            ["Category:", name] if name.trim_matches('"') == category => {
+            [CATEGORY_LABEL, name] if name.trim_matches('"') == category => {
                 found.extend(current.take())
             }
             [hash, component, ..] if !hash.ends_with(':') && component.contains('/') => {

@@ -11,6 +11,9 @@ use crate::launch::LaunchStore;
 use crate::launch::Spill;
 use crate::{input, launch};
 
+/// The line of `am start -W` that states the type of start.
+const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
+
 /// The app's start in a run's folder, as `analyze` will find it.
 pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
@@ -29,7 +32,7 @@ pub(super) fn has_crashed(launch: &Launch) -> bool {
 
 /// It is the type that was asked for only if no source says otherwise.
 pub(super) fn start_type(asked: StartType, reply: &str, launch: Option<&Launch>) -> StartType {
-    let stated = reply.lines().find_map(|line| line.strip_prefix("LaunchState:"));
+    let stated = reply.lines().find_map(|line| line.strip_prefix(LAUNCH_STATE_PREFIX));
     let stated = stated.and_then(|word| StartType::named(&word.trim().to_lowercase()));
     let seen = launch.map(|it| it.start_type).filter(|&it| it != StartType::Unknown);
     stated.into_iter().chain(seen).min_by_key(|&it| it == asked).unwrap_or_default()

@@ -10,8 +10,21 @@ use crate::input::manifest::Device;
 const OLDEST_LEVEL: u32 = 21;
 const TIME_TO_WAKE: Duration = Duration::from_secs(2);
 
+const API_LEVEL_PROPERTY: &str = "ro.build.version.sdk";
+const MANUFACTURER_PROPERTY: &str = "ro.product.manufacturer";
+const MODEL_PROPERTY: &str = "ro.product.model";
+const RELEASE_PROPERTY: &str = "ro.build.version.release";
+const FINGERPRINT_PROPERTY: &str = "ro.build.fingerprint";
+const BUILD_TYPE_PROPERTY: &str = "ro.build.type";
+
+const HOME_INTENT: [&str; 4] =
+    ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.HOME"];
+/// What `input` prints when it may not press a key.
+const KEY_REFUSED: &str = "Exception";
+
 /// Samsung's Android 11 prints the second.
 const WAKE_KEYS: [&str; 2] = ["mWakefulness", "getWakefulnessLocked()"];
+const ASLEEP_STATES: [&str; 3] = ["Asleep", "Dozing", "Dreaming"];
 
 /// Releases and vendors name it differently. The first that a device prints decides.
 const LOCK_KEYS: [&str; 6] = [
@@ -25,20 +38,19 @@ const LOCK_KEYS: [&str; 6] = [
 
 pub(super) fn describe(adb: &Adb) -> Result<Device> {
     let level = |text: &str| text.trim().parse::<u32>().ok();
-    let stated =
-        adb.require(&["getprop", "ro.build.version.sdk"], |it| level(&it.output).is_some())?;
+    let stated = adb.require(&["getprop", API_LEVEL_PROPERTY], |it| level(&it.output).is_some())?;
     let api_level = level(&stated).unwrap_or_default();
     if api_level < OLDEST_LEVEL {
         return Err(Error::TooOld(api_level));
     }
     Ok(Device {
         serial: adb.serial.clone(),
-        manufacturer: adb.property("ro.product.manufacturer")?,
-        model: adb.property("ro.product.model")?,
-        release: adb.property("ro.build.version.release")?,
+        manufacturer: adb.property(MANUFACTURER_PROPERTY)?,
+        model: adb.property(MODEL_PROPERTY)?,
+        release: adb.property(RELEASE_PROPERTY)?,
         api_level,
-        fingerprint: adb.property("ro.build.fingerprint")?,
-        build_type: adb.property("ro.build.type")?,
+        fingerprint: adb.property(FINGERPRINT_PROPERTY)?,
+        build_type: adb.property(BUILD_TYPE_PROPERTY)?,
     })
 }
 
@@ -53,7 +65,7 @@ pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
     let is_awake = || {
         let power = adb.ask(&["dumpsys", "power"])?.unwrap_or_default();
         let state = WAKE_KEYS.iter().find_map(|key| value_of(&power, key));
-        Ok(!matches!(state, Some("Asleep" | "Dozing" | "Dreaming")))
+        Ok(!state.is_some_and(|it| ASLEEP_STATES.contains(&it)))
     };
     if !is_awake()? {
         adb.shell(&["input", "keyevent", "KEYCODE_WAKEUP"])?;
@@ -71,9 +83,8 @@ pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
 pub(super) fn go_home(adb: &Adb) -> Result<()> {
     let pressed = adb.shell(&["input", "keyevent", "KEYCODE_HOME"])?;
     // Some vendors do not let the shell press keys.
-    if !pressed.succeeded || pressed.lines().any(|line| line.contains("Exception")) {
-        let home = ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.HOME"];
-        adb.require(&[&["am", "start"], &home[..]].concat(), |_| true)?;
+    if !pressed.succeeded || pressed.lines().any(|line| line.contains(KEY_REFUSED)) {
+        adb.require(&[&["am", "start"], &HOME_INTENT[..]].concat(), |_| true)?;
     }
     Ok(())
 }

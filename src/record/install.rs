@@ -7,6 +7,14 @@ use super::adb::{Adb, Reply};
 use super::app::App;
 use super::error::{Error, Result};
 
+/// How the package manager begins to say that it could not install or compile.
+const FAILURE: &str = "Failure";
+
+const PROFILE_RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
+const PROFILE_ACTION: &str = "androidx.profileinstaller.action.INSTALL_PROFILE";
+const BROADCAST_RESULT_KEY: &str = "result";
+const PROFILE_INSTALLED: &str = "1";
+
 /// How ART compiles the app before it is measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Compile {
@@ -59,7 +67,7 @@ pub(super) fn install(adb: &Adb, apk: &Path) -> Result<()> {
         .with_long_timeout()
         .uninterrupted()
         .run(&[&options[..], &[file.as_ref()]].concat(), "")?;
-    let failure = reply.lines().find_map(|line| line.find("Failure").map(|at| &line[at..]));
+    let failure = reply.lines().find_map(|line| line.find(FAILURE).map(|at| &line[at..]));
     if reply.succeeded && failure.is_none() {
         return Ok(());
     }
@@ -75,17 +83,16 @@ pub(super) fn compile(app: &App<'_>, mode: Compile) -> Result<()> {
         install_profile(app)?;
     }
     let words = ["cmd", "package", "compile", "-f", "-m", filter, app.package.as_str()];
-    let has_compiled = |reply: &Reply| !reply.lines().any(|line| line.starts_with("Failure"));
+    let has_compiled = |reply: &Reply| !reply.lines().any(|line| line.starts_with(FAILURE));
     app.adb.with_long_timeout().require(&words, has_compiled).map(drop)
 }
 
 /// adb installs no profile, so the app's ProfileInstaller is asked to.
 fn install_profile(app: &App<'_>) -> Result<()> {
-    let receiver = format!("{}/androidx.profileinstaller.ProfileInstallReceiver", app.package);
-    let action = "androidx.profileinstaller.action.INSTALL_PROFILE";
-    let reply = app.adb.shell(&["am", "broadcast", "-a", action, "-n", &receiver])?;
-    match super::device::value_of(&reply.output, "result") {
-        Some("1") => app.force_stop(),
+    let receiver = format!("{}/{PROFILE_RECEIVER}", app.package);
+    let reply = app.adb.shell(&["am", "broadcast", "-a", PROFILE_ACTION, "-n", &receiver])?;
+    match super::device::value_of(&reply.output, BROADCAST_RESULT_KEY) {
+        Some(PROFILE_INSTALLED) => app.force_stop(),
         code => Err(Error::NoProfile {
             package: app.package.to_string(),
             reply: code.map_or_else(|| reply.excerpt(), |code| format!("result {code}")),

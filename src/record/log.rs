@@ -26,6 +26,12 @@ const DUMP: [&str; 12] = [
     "crash",
 ];
 
+// How the log tells of an app's end. `{}` stands for its package.
+const JAVA_CRASH: &str = "Process: {}, PID";
+const NATIVE_CRASH: &str = ">>> {} <<<";
+const NATIVE_CAUSE: &str = "signal";
+const ANR: &str = "ANR in {} ";
+
 /// A position in the log.
 pub(super) struct LogCursor {
     /// Absent if the log was empty.
@@ -70,15 +76,15 @@ impl LogCursor {
 
 /// What the log gives as the cause, if the app crashed or stopped responding in it.
 pub(super) fn crash_of(package: &Package, log: &str) -> Option<String> {
-    let (java, native) = (format!("Process: {package}, PID"), format!(">>> {package} <<<"));
-    let hang = format!("ANR in {package} ");
+    let [java, native, hang] =
+        [JAVA_CRASH, NATIVE_CRASH, ANR].map(|it| it.replace("{}", package.as_str()));
     let messages: Vec<_> = log.lines().filter_map(|line| Some(line.split_once(": ")?.1)).collect();
     messages.iter().enumerate().find_map(|(at, message)| {
         let mut following = messages[at + 1..].iter().take(4).map(|it| it.trim());
         let cause = if message.starts_with(&java) {
             following.next()
         } else if message.contains(&native) {
-            following.find(|it| it.starts_with("signal"))
+            following.find(|it| it.starts_with(NATIVE_CAUSE))
         } else if format!("{message} ").starts_with(&hang) {
             None
         } else {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
 use super::interface::Tracer;
-use super::kernel::kernel_switch;
+use super::kernel::{SCHED_SWITCH_ON, TRACING_ON, kernel_switch};
 use crate::record::Package;
 use crate::record::adb::{Adb, Reply};
 use crate::record::error::{Error, Result};
@@ -14,6 +14,14 @@ use crate::record::names::command_line;
 
 /// Every release since Android 5 has these.
 const SAFE_CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "sched"];
+
+const TAGS_PROPERTY: &str = "debug.atrace.tags.enableflags";
+
+// What atrace and `ps` print.
+const CANNOT_START: &str = "unable to start";
+const CANNOT_ENABLE: &str = "error enabling";
+const TRACE_HEADING: &str = "TRACE:";
+const PS_HEADING: &str = "USER";
 
 pub(crate) struct Atrace {
     options: Vec<String>,
@@ -47,12 +55,12 @@ impl Atrace {
 
 /// Some devices boot with tracing on and no event chosen, so that switch alone tells nothing.
 fn is_busy(adb: &Adb) -> Result<bool> {
-    if kernel_switch(adb, "tracing_on")? == Some(false) {
+    if kernel_switch(adb, TRACING_ON)? == Some(false) {
         return Ok(false);
     }
-    let tags = adb.property("debug.atrace.tags.enableflags")?.unwrap_or_default();
+    let tags = adb.property(TAGS_PROPERTY)?.unwrap_or_default();
     let has_tags = u64::from_str_radix(tags.trim_start_matches("0x"), 16).is_ok_and(|it| it != 0);
-    Ok(has_tags || kernel_switch(adb, "events/sched/sched_switch/enable")? == Some(true))
+    Ok(has_tags || kernel_switch(adb, SCHED_SWITCH_ON)? == Some(true))
 }
 
 impl Tracer for Atrace {
@@ -66,22 +74,20 @@ impl Tracer for Atrace {
         }
         self.is_running = true;
         let has_started = |reply: &Reply| {
-            !reply
-                .lines()
-                .any(|it| it.contains("unable to start") || it.starts_with("error enabling"))
+            !reply.lines().any(|it| it.contains(CANNOT_START) || it.starts_with(CANNOT_ENABLE))
         };
         adb.uninterrupted().require(&self.command("--async_start"), has_started).map(drop)
     }
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
-        let has_trace = |reply: &Reply| reply.output.contains("TRACE:");
+        let has_trace = |reply: &Reply| reply.output.contains(TRACE_HEADING);
         let mut trace =
             adb.with_long_timeout().require(&self.command("--async_stop"), has_trace)?;
         self.is_running = false;
         // The kernel keeps 15 letters of a name, and in a hot start nothing else names the app.
         // So the processes follow, as systrace stores them.
         let list: &[_] = if self.api_level >= 26 { &["ps", "-A"] } else { &["ps"] };
-        if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with("USER")) {
+        if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with(PS_HEADING)) {
             trace += &format!("\nPROCESS DUMP\n{processes}\n");
         }
         let file = folder.join("trace.txt");

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::config::trace_config;
 use super::interface::Tracer;
-use super::kernel::kernel_switch;
+use super::kernel::{TRACING_ON, kernel_switch};
 use crate::record::adb::Adb;
 use crate::record::error::{Error, Result};
 use crate::record::names::command_line;
@@ -16,6 +16,9 @@ use crate::record::{Package, interrupt};
 /// The one folder that SELinux lets Perfetto write to.
 const FOLDER: &str = "/data/misc/perfetto-traces";
 const SERVICE_SWITCH: &str = "persist.traced.enable";
+const SERVICE_STATE: &str = "init.svc.traced";
+const PROBES_STATE: &str = "init.svc.traced_probes";
+const RUNNING: &str = "running";
 const FIRST_LEVEL_THAT_WAITS: u32 = 33;
 
 /// What tracing is given to begin or end, where nothing tells that it has.
@@ -59,24 +62,22 @@ impl Perfetto {
 
     fn turn_on_service(&mut self, adb: &Adb) -> Result<()> {
         let switch = adb.property(SERVICE_SWITCH)?.unwrap_or_default();
-        let state = |service| adb.property(&format!("init.svc.{service}"));
+        let is_running = |service| Ok(adb.property(service)?.as_deref() == Some(RUNNING));
         let is_off = switch == "0" || switch.is_empty() && self.api_level < 30;
-        if !is_off || state("traced")?.as_deref() == Some("running") {
+        if !is_off || is_running(SERVICE_STATE)? {
             return Ok(());
         }
         self.service_was.get_or_insert(switch);
         adb.require(&["setprop", SERVICE_SWITCH, "1"], |_| true)?;
         // A device that tells no state is left to Perfetto's own complaint.
-        adb.within(FALLBACK_WAIT)
-            .wait_until(|| Ok(state("traced_probes")?.as_deref() == Some("running")))
-            .map(drop)
+        adb.within(FALLBACK_WAIT).wait_until(|| is_running(PROBES_STATE)).map(drop)
     }
 
     fn await_events(&self, adb: &Adb, pid: u32, was_on: Option<bool>) -> Result<()> {
         if was_on != Some(false) {
             return interrupt::sleep(FALLBACK_WAIT);
         }
-        let is_on = || Ok(kernel_switch(adb, "tracing_on")? == Some(true));
+        let is_on = || Ok(kernel_switch(adb, TRACING_ON)? == Some(true));
         adb.wait_until(|| Ok(is_on()? || is_alive(adb, pid)? == Some(false)))?;
         if is_on()? { Ok(()) } else { Err(Error::Perfetto("did not begin to trace".to_owned())) }
     }
@@ -135,7 +136,7 @@ impl Tracer for Perfetto {
     fn start(&mut self, adb: &Adb) -> Result<()> {
         self.turn_on_service(adb)?;
         let waits = self.waits;
-        let was_on = if waits { None } else { kernel_switch(adb, "tracing_on")? };
+        let was_on = if waits { None } else { kernel_switch(adb, TRACING_ON)? };
         let background = if waits { "--background-wait" } else { "--background" };
         (self.session, self.has_file) = (Session::Unknown, true);
         let words = ["perfetto", background, "--txt", "-c", "-", "-o", &self.file];
