@@ -5,8 +5,9 @@ use std::sync::Arc;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
-use super::attempt::Timing;
-use super::{Attempt, SurveyedTrace, outcome};
+use super::attempt::{Attempt, Timing};
+use super::outcome;
+use super::survey::SurveyedTrace;
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};

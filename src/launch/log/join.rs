@@ -3,7 +3,7 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
-use super::Attempt;
+use super::attempt::Attempt;
 use crate::flow::{Field, Model, Role};
 
 /// A report is logged late, and to API 28 its clock starts after the pause. So the first attempt

@@ -3,7 +3,7 @@
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
-use super::SurveyedTrace;
+use super::survey::SurveyedTrace;
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 

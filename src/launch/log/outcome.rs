@@ -2,7 +2,8 @@
 
 use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
 
-use super::{Attempt, SurveyedTrace};
+use super::attempt::Attempt;
+use super::survey::SurveyedTrace;
 use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
 

@@ -1,0 +1,81 @@
+//! What holds for a whole log, against which each of its launches is read.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use amsa_parsers::Time;
+use amsa_parsers::logcat::Log;
+use foldhash::HashMap;
+
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Model, Role, Source};
+use crate::hierarchy;
+
+/// A log, and what it shows was being recorded.
+pub(super) struct SurveyedTrace<'a, 'm> {
+    pub model: &'m Model,
+    pub log: &'a Log,
+    pub input: &'a str,
+    pub first_event: Option<&'a Sighting<'m>>,
+    /// Process starts were logged as text, so a launch that has none had none.
+    pub logs_forks: bool,
+    /// Displayed times were logged, in text or as events.
+    pub logs_reports: bool,
+    /// The callbacks of each ActivityRecord, by its token.
+    pub callbacks: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
+    /// When lines were dropped or the clock was set or may have been, in order.
+    pub disturbances: Vec<Time>,
+    pub steps_seen: Arc<BTreeSet<String>>,
+    pub hierarchy: hierarchy::check::Findings,
+}
+
+impl<'a, 'm> SurveyedTrace<'a, 'm> {
+    pub fn new(
+        model: &'m Model,
+        log: &'a Log,
+        input: &'a str,
+        sightings: &'a [Sighting<'m>],
+    ) -> Self {
+        let is_text_fork = |it: &Sighting<'_>| {
+            it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
+        };
+        let mut callbacks = HashMap::<_, Vec<_>>::default();
+        for callback in sightings.iter().filter(|it| model.lifecycle().contains_key(it.step())) {
+            callback
+                .get(Field::Token)
+                .into_iter()
+                .for_each(|token| callbacks.entry(token).or_default().push(callback));
+        }
+        let mut disturbances: Vec<_> = sightings
+            .with_role(Role::Loss)
+            .filter_map(Sighting::known_time)
+            .chain(log.clock_steps.iter().copied())
+            .chain(overtaken(log))
+            .collect();
+        disturbances.sort_unstable();
+        let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
+        Self {
+            callbacks,
+            disturbances,
+            hierarchy: hierarchy::check::in_log(log, sightings),
+            steps_seen: Arc::new(steps_seen.into_iter().map(str::to_owned).collect()),
+            model,
+            log,
+            input,
+            first_event: sightings.iter().find(|it| it.row.evidence.source == Source::Event),
+            logs_forks: sightings.iter().any(is_text_fork),
+            logs_reports: sightings.iter().any(|it| it.is(Role::Displayed) || it.is(Role::Report)),
+        }
+    }
+}
+
+/// The times of entries that a later line has overtaken. A clock that is set back by under a second
+/// leaves no other sign, and the steps around it may have gone to the wrong attempt.
+fn overtaken(log: &Log) -> impl Iterator<Item = Time> {
+    let mut last_lines = HashMap::default();
+    log.entries.iter().filter_map(move |entry| {
+        let last = last_lines.entry(entry.run).or_insert(entry.line);
+        *last = entry.line.max(*last);
+        entry.time.filter(|_| entry.line < *last)
+    })
+}
