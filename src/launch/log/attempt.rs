@@ -14,8 +14,8 @@ pub(super) struct Attempt<'a, 'm> {
     pub steps: Vec<&'a Sighting<'m>>,
     /// What the system and the shell said of how long it took.
     pub reports: Vec<&'a Sighting<'m>>,
-    /// What befell the app soon after it was drawn.
-    pub aftermath: Vec<&'a Sighting<'m>>,
+    /// The app's crashes soon after it was drawn.
+    pub later_crashes: Vec<&'a Sighting<'m>>,
 }
 
 /// How long a launch took by the system's account.

@@ -7,7 +7,7 @@ use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
 use super::attempt::{Attempt, Timing};
 use super::outcome;
-use super::survey::SurveyedTrace;
+use super::survey::SurveyedLog;
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
@@ -17,7 +17,7 @@ const FLAG_NEW_TASK: i64 = 0x1000_0000;
 
 /// `rounds` are its attempts in order, and `previous` is the package that was launched before it.
 pub(super) fn launch<'m>(
-    surveyed: &SurveyedTrace<'_, 'm>,
+    surveyed: &SurveyedLog<'_, 'm>,
     rounds: &[Attempt<'_, 'm>],
     previous: Option<&str>,
 ) -> Launch<'m> {
@@ -26,7 +26,7 @@ pub(super) fn launch<'m>(
     let (Some(first), Some(last)) = (rounds.first(), rounds.last()) else { return launch };
     tell_names(&mut launch.answer, rounds, last);
     tell_task(&mut launch.answer, rounds, last);
-    mend_type(&mut launch.answer, surveyed, first, last);
+    correct_type(&mut launch.answer, surveyed, first, last);
     tell_in_app(&mut launch.answer, first, previous);
     outcome::tell(&mut launch.answer, surveyed, last);
     tell_times(&mut launch, surveyed, first, last);
@@ -35,7 +35,7 @@ pub(super) fn launch<'m>(
 }
 
 fn coverage<'m>(
-    surveyed: &SurveyedTrace<'_, 'm>,
+    surveyed: &SurveyedLog<'_, 'm>,
     sightings: &[Sighting<'m>],
     last: &Attempt<'_, 'm>,
 ) -> Coverage<'m> {
@@ -99,9 +99,9 @@ fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Att
 }
 
 /// A warm start is told by a fork's absence, which proves something only if forks were logged.
-fn mend_type(
+fn correct_type(
     launch: &mut answer::Launch,
-    surveyed: &SurveyedTrace<'_, '_>,
+    surveyed: &SurveyedLog<'_, '_>,
     first: &Attempt<'_, '_>,
     last: &Attempt<'_, '_>,
 ) {
@@ -157,7 +157,7 @@ fn tell_in_app(launch: &mut answer::Launch, first: &Attempt<'_, '_>, previous: O
 
 fn tell_times(
     launch: &mut Launch<'_>,
-    surveyed: &SurveyedTrace<'_, '_>,
+    surveyed: &SurveyedLog<'_, '_>,
     first: &Attempt<'_, '_>,
     last: &Attempt<'_, '_>,
 ) {
@@ -231,10 +231,10 @@ fn tell_times(
 
 /// The time from the logged request, if the launch metrics' own figure began long before that.
 fn timed_from_request(timing: Timing<'_, '_>, first: &Attempt<'_, '_>) -> Option<Time> {
-    const LONGEST_LEAD: Time = Time::from_secs(5);
+    const LONGEST_EXCESS: Time = Time::from_secs(5);
     let request = first.first(Role::Start).or(first.first(Role::Record))?.known_time()?;
     let elapsed = timing.by.known_time()? - request;
-    (timing.by.is(Role::Report) && timing.duration > elapsed + LONGEST_LEAD).then_some(elapsed)
+    (timing.by.is(Role::Report) && timing.duration > elapsed + LONGEST_EXCESS).then_some(elapsed)
 }
 
 fn definition(report: &Sighting<'_>) -> &'static str {

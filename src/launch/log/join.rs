@@ -8,10 +8,10 @@ use crate::flow::{Field, Model, Role};
 
 /// A report is logged late, and to API 28 its clock starts after the pause. So the first attempt
 /// can lie this far from the start that the report implies.
-const SLACK: Time = Time::from_millis(700);
+const START_TOLERANCE: Time = Time::from_millis(700);
 
 /// A trampoline starts its target within this time of being started.
-const LONGEST_HOP: Time = Time::from_secs(5);
+const LONGEST_TRAMPOLINE: Time = Time::from_secs(5);
 
 /// How many attempts can lie between a trampoline and its target.
 const MOST_BETWEEN: usize = 8;
@@ -25,7 +25,8 @@ pub(super) fn launches<'a, 'm>(
     for attempt in attempts.into_iter().filter(|it| is_launch(model, it)) {
         let mut rounds = Vec::new();
         if let Some(first) = first_round(&launches, &attempt) {
-            rounds.extend(launches.extract_if(first.., |it| is_unclaimed(it)).flatten());
+            rounds
+                .extend(launches.extract_if(first.., |it| has_no_report_or_refusal(it)).flatten());
         }
         rounds.push(attempt);
         launches.push(rounds);
@@ -61,14 +62,14 @@ fn is_launch(model: &Model, attempt: &Attempt<'_, '_>) -> bool {
     }
 }
 
-fn is_unclaimed(rounds: &[Attempt<'_, '_>]) -> bool {
+fn has_no_report_or_refusal(rounds: &[Attempt<'_, '_>]) -> bool {
     rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal))
 }
 
 /// The position of the earlier launch that `attempt` carries on.
 fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> Option<usize> {
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
-    let mut unclaimed = recent.filter(|(_, rounds)| is_unclaimed(rounds));
+    let mut candidates = recent.filter(|(_, rounds)| has_no_report_or_refusal(rounds));
     let began = attempt.steps.first().and_then(|step| step.known_time());
     let has_total = attempt.timing().is_some_and(|it| {
         it.by.facts.number(Field::Millis).is_some_and(|last| last < it.duration.whole_millis())
@@ -77,21 +78,22 @@ fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> 
         Some(start) => {
             let own = began
                 .filter(|_| !has_total)
-                .map_or(SLACK, |began| began.distance(start).min(SLACK));
-            let distances = unclaimed
+                .map_or(START_TOLERANCE, |began| began.distance(start).min(START_TOLERANCE));
+            let distances = candidates
                 .filter_map(|(index, rounds)| Some((rounds[0].began()?.distance(start), index)));
             distances.min().filter(|(distance, _)| *distance < own).map(|(_, index)| index)
         }
         None => {
             let (index, rounds) =
-                unclaimed.next().filter(|(index, _)| index + 1 == launches.len())?;
+                candidates.next().filter(|(index, _)| index + 1 == launches.len())?;
             let (before, first) = (rounds.last()?, attempt.steps.first()?);
             let finished_after = before
                 .first(Role::Ending)
                 .is_some_and(|ending| ending.position() > first.position());
-            let hopped =
-                finished_after && !before.has(Role::Resume) && before.age_at(first) < LONGEST_HOP;
-            (hopped || has_total).then_some(index)
+            let is_trampoline = finished_after
+                && !before.has(Role::Resume)
+                && before.age_at(first) < LONGEST_TRAMPOLINE;
+            (is_trampoline || has_total).then_some(index)
         }
     }
 }

@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use super::{LaunchStore, StoredLaunch};
 use crate::evidence;
 use crate::hierarchy;
-use survey::SurveyedTrace;
+use survey::SurveyedLog;
 
 /// What one reading of a capture shows.
 #[derive(Debug, Default)]
@@ -37,7 +37,7 @@ const BATCH: usize = 100;
 pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> Found<'m> {
     let model = store.model;
     let sightings = evidence::log::sightings(model, log);
-    let surveyed = SurveyedTrace::new(model, log, &input.name, &sightings);
+    let surveyed = SurveyedLog::new(model, log, &input.name, &sightings);
     let (mut launches, mut previous) = (Vec::new(), None);
     for batch in join::launches(model, gather::attempts(&sightings)).chunks(BATCH) {
         let described = batch.iter().map(|rounds| {

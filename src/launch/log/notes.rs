@@ -3,11 +3,11 @@
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
-use super::survey::SurveyedTrace;
+use super::survey::SurveyedLog;
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 
-pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, launch_count: usize) -> Vec<Note> {
+pub(super) fn about(surveyed: &SurveyedLog<'_, '_>, launch_count: usize) -> Vec<Note> {
     let log = surveyed.log;
     let mut notes = Vec::new();
     if launch_count == 0 {

@@ -3,28 +3,24 @@
 use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
 
 use super::attempt::Attempt;
-use super::survey::SurveyedTrace;
+use super::survey::SurveyedLog;
 use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
 
-pub(super) fn tell(
-    launch: &mut Launch,
-    surveyed: &SurveyedTrace<'_, '_>,
-    attempt: &Attempt<'_, '_>,
-) {
-    let (outcome, trust, reason) = judge(launch, surveyed, attempt);
+pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_, '_>, attempt: &Attempt<'_, '_>) {
+    let (outcome, trust, reason) = decide(launch, surveyed, attempt);
     launch.outcome = outcome;
     launch.explain("outcome", trust, reason);
-    if let Some(crash) = attempt.aftermath.first() {
+    if let Some(crash) = attempt.later_crashes.first() {
         let after = attempt.silence_before(crash).nanos();
         let message = format!("The app crashed {after} after it was drawn: {}.", crash.quoted());
         launch.notes.push(Note::new("crashed_after_display", message));
     }
 }
 
-fn judge(
+fn decide(
     launch: &Launch,
-    surveyed: &SurveyedTrace<'_, '_>,
+    surveyed: &SurveyedLog<'_, '_>,
     attempt: &Attempt<'_, '_>,
 ) -> (Outcome, Trust, String) {
     if let Some(report) = attempt.timing().map(|it| it.by).or(attempt.first(Role::FullyDrawn)) {
@@ -52,13 +48,14 @@ fn judge(
     }
 
     let is_resumed = attempt.has(Role::Resume);
-    let last_turn = attempt.steps.iter().rfind(|it| it.is(Role::Ending) || it.is(Role::Fork));
+    let last_fork_or_ending =
+        attempt.steps.iter().rfind(|it| it.is(Role::Ending) || it.is(Role::Fork));
     let resumed_first = attempt
         .steps
         .iter()
         .find(|it| it.is(Role::Ending) || it.is(Role::Resume))
         .is_some_and(|it| it.is(Role::Resume));
-    match last_turn {
+    match last_fork_or_ending {
         Some(ending) if ending.is(Role::Ending) && !resumed_first => (
             Outcome::Aborted,
             Trust::Derived,

@@ -12,7 +12,7 @@ use crate::flow::{Field, Model, Role, Source};
 use crate::hierarchy;
 
 /// A log, and what it shows was being recorded.
-pub(super) struct SurveyedTrace<'a, 'm> {
+pub(super) struct SurveyedLog<'a, 'm> {
     pub model: &'m Model,
     pub log: &'a Log,
     pub input: &'a str,
@@ -29,7 +29,7 @@ pub(super) struct SurveyedTrace<'a, 'm> {
     pub hierarchy: hierarchy::check::Findings,
 }
 
-impl<'a, 'm> SurveyedTrace<'a, 'm> {
+impl<'a, 'm> SurveyedLog<'a, 'm> {
     pub fn new(
         model: &'m Model,
         log: &'a Log,
@@ -50,7 +50,7 @@ impl<'a, 'm> SurveyedTrace<'a, 'm> {
             .with_role(Role::Loss)
             .filter_map(Sighting::known_time)
             .chain(log.clock_steps.iter().copied())
-            .chain(overtaken(log))
+            .chain(out_of_order_times(log))
             .collect();
         disturbances.sort_unstable();
         let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
@@ -69,9 +69,9 @@ impl<'a, 'm> SurveyedTrace<'a, 'm> {
     }
 }
 
-/// The times of entries that a later line has overtaken. A clock that is set back by under a second
+/// The times of entries that sort after a later line. A clock that is set back by under a second
 /// leaves no other sign, and the steps around it may have gone to the wrong attempt.
-fn overtaken(log: &Log) -> impl Iterator<Item = Time> {
+fn out_of_order_times(log: &Log) -> impl Iterator<Item = Time> {
     let mut last_lines = HashMap::default();
     log.entries.iter().filter_map(move |entry| {
         let last = last_lines.entry(entry.run).or_insert(entry.line);

@@ -51,7 +51,7 @@ impl<'a, 'm> Walk<'a, 'm> {
     fn latest(&self, fits: impl Fn(&Attempt<'a, 'm>) -> bool) -> Option<usize> {
         let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
         let mut roomy = recent.filter(|(_, it)| {
-            it.steps.len() + it.reports.len() + it.aftermath.len() < MOST_SIGHTINGS
+            it.steps.len() + it.reports.len() + it.later_crashes.len() < MOST_SIGHTINGS
         });
         roomy.find_map(|(index, attempt)| fits(attempt).then_some(index))
     }
@@ -259,7 +259,7 @@ impl<'a, 'm> Walk<'a, 'm> {
             && let Some(index) =
                 self.latest(|it| it.is_reported() && is_recent(it) && is_about(it, sighting))
         {
-            self.attempts[index].aftermath.push(sighting);
+            self.attempts[index].later_crashes.push(sighting);
         }
     }
 }
