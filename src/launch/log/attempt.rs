@@ -72,6 +72,11 @@ impl<'a, 'm> Attempt<'a, 'm> {
         value.is_some() && self.all().any(|it| it.get(field) == value && is_own(it))
     }
 
+    /// Whether it names what `sighting` gives for this field.
+    pub fn shares(&self, field: Field, sighting: &Sighting<'_>) -> bool {
+        self.names(field, sighting.get(field))
+    }
+
     pub fn began(&self) -> Option<Time> {
         self.all().find_map(Sighting::known_time)
     }

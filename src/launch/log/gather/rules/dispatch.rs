@@ -1,0 +1,81 @@
+//! Rules for the lines in which the system starts a process, or sends an activity to one.
+
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+use crate::launch::log::attempt::Attempt;
+use crate::launch::log::gather::decision::Decision;
+use crate::launch::log::gather::state::{SAME_REQUEST, State};
+
+/// A token names one record, so it is the surest key.
+///
+/// `wm_restart_activity: [0,111,57,com.example.app/.Main]`, after the record 111
+pub(super) fn same_token(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    state
+        .latest_open(line, |it| it.shares(Field::Token, line) && !it.has(Role::Resume))
+        .map(Decision::Step)
+}
+
+/// A process start has no token, nor has an attempt that is only a START.
+///
+/// `Start proc 6021:com.example.app/u0a234 for top-activity {com.example.app/com.example.app.Main}`
+pub(super) fn same_component(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    state
+        .latest_open(line, |it| it.shares(Field::Component, line) && is_waiting_for(it, line))
+        .map(Decision::Step)
+}
+
+/// A task that is brought to the front shows its top activity, whichever was asked for.
+///
+/// `wm_resume_activity: [0,111,57,com.example.app/.Main]`, after a START of `.Other`
+pub(super) fn same_package(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    let fits = |it: &Attempt<'_, '_>| {
+        it.shares(Field::Package, line)
+            && it.age_at(line) < SAME_REQUEST
+            && !it.has(Role::Send)
+            && is_waiting_for(it, line)
+    };
+    state.latest_open(line, fits).map(Decision::Step)
+}
+
+/// Recents and Back log no request, and from API 34 START can come later.
+///
+/// `wm_resume_activity: [0,111,57,com.example.app/.Main]`
+pub(super) fn request_not_logged(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+    Some(Decision::NewAttempt)
+}
+
+/// An attempt that has a token is sent only by that token.
+fn is_waiting_for(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+    !attempt.has(Role::Resume) && (line.is(Role::Fork) || attempt.get(Field::Token).is_none())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::*;
+    use super::Decision::*;
+    use super::*;
+
+    #[test]
+    fn a_token_outranks_a_later_start_of_the_component() {
+        assert_decides(same_token, &[(0, RECORD), (2000, START), (2005, SEND)], Step(0));
+        assert_passes(same_token, &[(0, RECORD), (5, ON_RESUME), (10, RESUME)]);
+    }
+
+    #[test]
+    fn a_component_is_the_key_unless_tokens_differ() {
+        let other = "wm_restart_activity: [0,333,57,com.example.app/.Main]";
+        assert_decides(same_component, &[(0, RECORD), (5, START_OTHER), (9, FORK)], Step(0));
+        assert_passes(same_component, &[(0, RECORD), (5, other)]);
+    }
+
+    #[test]
+    fn a_start_can_resume_another_activity_of_its_package() {
+        assert_decides(same_package, &[(0, START_OTHER), (5, RESUME)], Step(0));
+        assert_passes(same_package, &[(0, START_OTHER), (1500, RESUME)]);
+    }
+
+    #[test]
+    fn a_resume_that_nothing_asked_for_begins_an_attempt() {
+        assert_decides(request_not_logged, &[(0, RESUME)], NewAttempt);
+    }
+}

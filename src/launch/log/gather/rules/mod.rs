@@ -1,0 +1,64 @@
+//! The rules for each kind of line, in the order in which they are asked.
+
+mod dispatch;
+mod placing;
+mod reply;
+mod report;
+mod request;
+mod step;
+#[cfg(test)]
+mod tests;
+
+use amsa_reports::answer::Actor;
+
+use super::decision::Decision;
+use super::state::State;
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+
+/// Decides what becomes of a line, or passes it to the next rule.
+type Rule = fn(&State<'_, '_>, &Sighting<'_>) -> Option<Decision>;
+
+pub(super) fn decide(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    rules_for(line).iter().find_map(|rule| rule(state, line))
+}
+
+fn rules_for(line: &Sighting<'_>) -> &'static [Rule] {
+    match line.role() {
+        Some(Role::Refusal) if line.get(Field::Component).is_none() => {
+            &[request::refusal_of_latest_request, step::crash_after_display]
+        }
+        Some(Role::Start | Role::Record | Role::Refusal) => {
+            &[request::names_no_activity, request::same_request, request::new_request]
+        }
+        Some(Role::NewTask) => &[placing::task_after_its_record, placing::before_its_request],
+        Some(Role::PauseRequest) => &[placing::pause_for_request, placing::before_its_request],
+        Some(Role::Fork | Role::Send) => &[
+            dispatch::same_token,
+            dispatch::same_component,
+            dispatch::same_package,
+            dispatch::request_not_logged,
+        ],
+        Some(Role::Displayed | Role::Report) => &[
+            report::same_launch_again,
+            report::of_component,
+            report::of_task_brought_to_front,
+            report::steps_not_logged,
+        ],
+        Some(Role::FullyDrawn) => &[report::fully_drawn, report::steps_not_logged],
+        Some(Role::ReplyOpening | Role::Reply) => &[reply::first_line, reply::next_line],
+        Some(Role::ReplyClosing) => &[
+            reply::tells_of_no_launch,
+            report::same_launch_again,
+            report::of_component,
+            report::of_task_brought_to_front,
+            report::steps_not_logged,
+        ],
+        // These tell of the log as a whole, and the survey reads them.
+        Some(Role::Witness | Role::Lifecycle | Role::Loss) => &[],
+        _ if line.actor() == Actor::PreviousApp => {
+            &[step::of_paused_activity, step::crash_after_display]
+        }
+        _ => &[step::of_activity_or_process, step::late_callback, step::crash_after_display],
+    }
+}

@@ -1,0 +1,73 @@
+//! Rules for a new task and the request to pause, which do not name the activity that is started.
+
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+use crate::launch::log::attempt::Attempt;
+use crate::launch::log::gather::decision::Decision;
+use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
+
+/// A task cannot follow its first record. One that does is kept, to be seen as wrong.
+///
+/// `wm_create_task: [0,57]`, after a record in task 57
+pub(super) fn task_after_its_record(
+    state: &State<'_, '_>,
+    line: &Sighting<'_>,
+) -> Option<Decision> {
+    let fits = |it: &Attempt<'_, '_>| {
+        let record = it.first(Role::Record).filter(|it| it.known_time().is_some());
+        record.is_some_and(|record| record.may_share_thread(line))
+            && it.shares(Field::Task, line)
+            && it.age_at(line) < SAME_CALL
+            && ![Role::NewTask, Role::Send, Role::Ending].iter().any(|&role| it.has(role))
+    };
+    state.latest_open(line, fits).map(Decision::Step)
+}
+
+/// The thread that took a request pauses the previous activity, before it sends the new one.
+///
+/// `wm_pause_activity: [0,222,com.example.home/.Home,userLeaving=true]`, after a START
+pub(super) fn pause_for_request(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    let fits = |it: &Attempt<'_, '_>| {
+        it.age_at(line) < SAME_REQUEST
+            && it.steps.first().is_some_and(|first| first.may_share_thread(line))
+            && !it.has(Role::PauseRequest)
+            && !it.has(Role::Send)
+    };
+    state.latest_open(line, fits).map(Decision::Step)
+}
+
+/// Either can come before any line that names the activity.
+///
+/// `wm_create_task: [0,57]`
+pub(super) fn before_its_request(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+    Some(Decision::Pending)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::*;
+    use super::Decision::*;
+    use super::*;
+
+    const TASK: &str = "wm_create_task: [0,57]";
+
+    #[test]
+    fn a_task_just_after_its_record_is_kept() {
+        assert_decides(task_after_its_record, &[(0, RECORD), (5, TASK)], Step(0));
+        assert_passes(task_after_its_record, &[(0, RECORD), (5, "wm_create_task: [0,58]")]);
+    }
+
+    #[test]
+    fn a_pause_is_for_a_request_that_is_not_yet_sent() {
+        assert_decides(pause_for_request, &[(0, START), (5, PAUSE)], Step(0));
+        assert_passes(pause_for_request, &[(0, START), (3, SEND), (5, PAUSE)]);
+    }
+
+    #[test]
+    fn an_early_task_or_pause_waits_for_its_request() {
+        assert_decides(before_its_request, &[(0, TASK)], Pending);
+        assert_decides(before_its_request, &[(0, PAUSE)], Pending);
+        assert_eq!(sizes(&[(0, TASK), (1, PAUSE), (2, START), (3, RECORD)]), [4]);
+        assert_eq!(sizes(&[(0, PAUSE), (150, START)]), [1]);
+    }
+}

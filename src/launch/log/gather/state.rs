@@ -1,0 +1,152 @@
+//! What has been gathered so far: how rules search it, and how a decision changes it.
+
+use amsa_parsers::Time;
+use amsa_reports::answer::Outcome;
+
+use super::decision::Decision;
+use crate::evidence::Sighting;
+use crate::flow::{Field, Role};
+use crate::launch::log::attempt::Attempt;
+
+/// The system logs all of one request within this time, in an order that varies by release.
+pub(super) const SAME_REQUEST: Time = Time::from_millis(1500);
+
+/// Lines that one call of the system writes in a row are no further apart than this.
+pub(super) const SAME_CALL: Time = Time::from_millis(150);
+
+/// After this much silence an attempt is over, and later steps are another's.
+pub(super) const LONGEST_SILENCE: Time = Time::from_secs(15);
+
+/// An ANR is logged only after the system has waited, and has dumped every process's stacks.
+const LONGEST_SILENCE_BEFORE_ANR: Time = Time::from_secs(60);
+
+/// How many of the latest attempts can still be meant. It keeps the pass linear.
+const MOST_OPEN: usize = 64;
+
+/// No real attempt has this many sightings. It keeps the pass linear on a log with no times.
+const MOST_SIGHTINGS: usize = 64;
+
+#[derive(Default)]
+pub(super) struct State<'a, 'm> {
+    attempts: Vec<Attempt<'a, 'm>>,
+    /// Steps that may belong to an attempt whose first line is still to come, one of each role.
+    pending: Vec<&'a Sighting<'m>>,
+    /// The lines so far of a shell's reply.
+    reply: Vec<&'a Sighting<'m>>,
+}
+
+impl<'a, 'm> State<'a, 'm> {
+    /// The latest attempt that fits, be it over or not.
+    pub fn latest(&self, fits: impl Fn(&Attempt<'a, 'm>) -> bool) -> Option<usize> {
+        let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
+        let mut not_full = recent.filter(|(_, it)| {
+            it.steps.len() + it.reports.len() + it.later_crashes.len() < MOST_SIGHTINGS
+        });
+        not_full.find_map(|(index, attempt)| fits(attempt).then_some(index))
+    }
+
+    /// The latest attempt that fits, and is still under way at `line`.
+    pub fn latest_open(
+        &self,
+        line: &Sighting<'_>,
+        fits: impl Fn(&Attempt<'a, 'm>) -> bool,
+    ) -> Option<usize> {
+        self.latest(|it| fits(it) && self.is_open(it, line))
+    }
+
+    fn is_open(&self, attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+        let longest = match line.row.evidence.outcome {
+            Some(Outcome::Anr) => LONGEST_SILENCE_BEFORE_ANR,
+            _ => LONGEST_SILENCE,
+        };
+        // A clock that is set forward makes a silence too, so the very last attempt is waited for.
+        let is_waited_for =
+            || self.is_last(attempt) && !attempt.has(Role::Resume) && !line.row.step.is_signal;
+        !attempt.is_reported() && (attempt.silence_before(line) < longest || is_waited_for())
+    }
+
+    pub fn is_last(&self, attempt: &Attempt<'_, '_>) -> bool {
+        self.attempts.last().is_some_and(|last| std::ptr::eq(last, attempt))
+    }
+
+    /// The attempt that a search found.
+    pub fn attempt(&self, index: usize) -> &Attempt<'a, 'm> {
+        &self.attempts[index]
+    }
+
+    pub fn reply(&self) -> &[&'a Sighting<'m>] {
+        &self.reply
+    }
+
+    pub fn into_attempts(self) -> Vec<Attempt<'a, 'm>> {
+        self.attempts
+    }
+
+    pub fn apply(&mut self, decision: Decision, line: &'a Sighting<'m>) {
+        match decision {
+            Decision::Step(index) => self.add_step(index, line),
+            Decision::NewAttempt => {
+                let steps = self.take_pending_before(line);
+                let index = self.push(Attempt { steps, ..Attempt::default() });
+                self.add_step(index, line);
+            }
+            Decision::Pending => {
+                self.pending.retain(|it| it.role() != line.role());
+                self.pending.push(line);
+            }
+            Decision::Report(index) => self.add_report(index, line),
+            Decision::LoneReport => {
+                let index = self.push(Attempt::default());
+                self.add_report(index, line);
+            }
+            Decision::LaterCrash(index) => self.attempts[index].later_crashes.push(line),
+            Decision::BeginReply => self.reply = vec![line],
+            Decision::ContinueReply => self.reply.push(line),
+            Decision::DiscardReply => self.reply.clear(),
+            Decision::Ignore => {}
+        }
+    }
+
+    fn push(&mut self, attempt: Attempt<'a, 'm>) -> usize {
+        self.attempts.push(attempt);
+        self.attempts.len() - 1
+    }
+
+    /// The pending steps of the attempt that `first` begins.
+    fn take_pending_before(&mut self, first: &Sighting<'_>) -> Vec<&'a Sighting<'m>> {
+        let is_just_before = |it: &Sighting<'_>| {
+            it.may_share_thread(first)
+                && it.known_time().is_some()
+                && first.time() - it.time() < SAME_CALL
+        };
+        let belongs = |it: &mut &Sighting<'_>| match it.role() {
+            Some(Role::NewTask) => it.get(Field::Task) == first.get(Field::Task),
+            _ => is_just_before(it),
+        };
+        let steps = self.pending.extract_if(.., belongs).collect();
+        // START names no task, so a new one waits for the record that does.
+        self.pending
+            .retain(|it| it.is(Role::NewTask) && first.is(Role::Start) && is_just_before(it));
+        steps
+    }
+
+    fn add_step(&mut self, index: usize, line: &'a Sighting<'m>) {
+        let steps = &mut self.attempts[index].steps;
+        if line.is(Role::Record) {
+            let task = line.get(Field::Task);
+            steps.extend(
+                self.pending
+                    .extract_if(.., |it| it.is(Role::NewTask) && it.get(Field::Task) == task),
+            );
+        }
+        steps.push(line);
+    }
+
+    fn add_report(&mut self, index: usize, line: &'a Sighting<'m>) {
+        let reports = &mut self.attempts[index].reports;
+        if line.is(Role::ReplyClosing) {
+            reports.append(&mut self.reply);
+        }
+        reports.push(line);
+    }
+}
