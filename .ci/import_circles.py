@@ -26,7 +26,7 @@ USE = re.compile(r"^\s*(pub(?:\([^)]*\))? )?use ([^;]+);", re.MULTILINE)
 VISIBILITY = re.compile(r"pub\(in [^)]*\)")
 PATH = re.compile(r"(?<![\w:])\w+(?:::\w+)+")
 DEFINITION = re.compile(
-    r"\b(?:struct|enum|trait|type|fn|const|static) (\w+)|(\w+) \{$", re.M
+    r"\b(?:struct|enum|trait|type|fn|const|static) (\w+)|(\w+) \{$", re.MULTILINE
 )
 
 
