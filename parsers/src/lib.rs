@@ -24,6 +24,7 @@
 #[doc(hidden)]
 pub mod apk;
 mod bugreport;
+mod capture;
 mod counters;
 pub mod dumpsys;
 mod error;
@@ -33,6 +34,7 @@ pub mod logcat;
 pub mod macrobenchmark;
 mod perfetto;
 mod read_ahead;
+mod records;
 mod systrace;
 mod text;
 mod time;

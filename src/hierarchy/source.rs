@@ -9,7 +9,9 @@ use amsa_parsers::trace::Trace;
 use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note};
 
-use super::{DUMP_COMMAND, machine};
+use super::machine;
+
+pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
 /// One file can hold both.
 #[derive(Debug, Default)]

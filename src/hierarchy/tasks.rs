@@ -6,8 +6,8 @@ use amsa_parsers::dumpsys::Dump;
 use amsa_reports::answer::{DumpPosition, Note, Snapshot, Tasks, Tree};
 use foldhash::HashSet;
 
-use super::source::{folder_of, named_position, notes_on};
-use super::{DUMP_COMMAND, diff, tree};
+use super::source::{DUMP_COMMAND, folder_of, named_position, notes_on};
+use super::{diff, tree};
 use crate::input::Readings;
 
 /// Dumps are compared in the order of `paths`.

@@ -3,7 +3,7 @@
 use amsa_parsers::dumpsys::{self, Dump};
 use amsa_reports::answer::{Activity, Container, ContainerKind, Node, Tree};
 
-use super::{Token, full_component};
+use super::identity::{Token, full_component};
 
 /// By their number in a dump: the name in a manifest, and the name of the constant.
 const LAUNCH_MODES: [(&str, &str); 5] = [

@@ -7,8 +7,8 @@ use nom::combinator::opt;
 use nom::sequence::preceded;
 
 use super::{Activity, Container, ContainerKind};
+use crate::records::Pid;
 use crate::text::{self, Parsed, lossy, number};
-use crate::trace::Pid;
 
 fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|byte| b" \t}".contains(byte)).filter(|word| !word.is_empty())

@@ -5,20 +5,22 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use zip::result::{ZipError, ZipResult};
 
-use super::{Budget, Capture, Kind, Layer, Unwrapped, Visitor};
+use crate::capture::{Budget, Capture, Kind, Unwrapped, Visitor};
 use crate::{Error, limits};
 
 const WRAPPER: &str = "zip archive";
 
-/// Visits the captures among the members. Members of other kinds are passed over.
+/// Visits the captures that `unwrap` finds in the members. Members of other kinds are passed over.
 pub(super) fn each_member(
-    outer: &Layer<'_>,
+    bytes: &[u8],
+    own_name: &str,
+    unwrap: impl Fn(&str, Unwrapped, &mut Budget, &mut Visitor<'_>),
     budget: &mut Budget,
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
     let mut visited = false;
     let taken = Cell::new(0);
-    let from_start = || Counted { bytes: Cursor::new(&outer.bytes[..]), taken: &taken };
+    let from_start = || Counted { bytes: Cursor::new(bytes), taken: &taken };
     let directory = zip::ZipArchive::new(from_start());
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {
         let has = |name: &str| archive.index_for_name(name).is_some();
@@ -40,17 +42,14 @@ pub(super) fn each_member(
         }
     };
     let mut open = |name: &str, content: ZipResult<&mut dyn Read>| {
-        let member = match outer.member {
+        let member = match own_name {
             "" => name.to_owned(),
             parent => format!("{parent}/{name}"),
         };
         let start = taken.get();
         let content = content.map_err(damaged);
         match content.and_then(|content| budget.read(content, |_| taken.get() - start, WRAPPER)) {
-            Ok(Unwrapped { bytes, cut_short }) => {
-                let layer = Layer { bytes, member: &member, depth: outer.depth + 1, cut_short };
-                layer.peel(budget, &mut visit_captures);
-            }
+            Ok(content) => unwrap(&member, content, budget, &mut visit_captures),
             Err(error) => visit_captures(&member, Err(error)),
         }
         !budget.is_spent()

@@ -5,38 +5,13 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 
 use super::{encoding, results};
+use crate::capture::Kind;
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
 
 /// How much of a text is looked at to recognise it.
 const HEAD_BYTES: usize = 64 << 10;
 const LONG_HEAD_BYTES: usize = 4 << 20;
-
-/// The kinds of capture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// A Perfetto trace, in protobuf.
-    Perfetto,
-    /// Ftrace text, as systrace and atrace write it.
-    Systrace,
-    /// A log in any format of logcat or Android Studio, or the output of `am start -W`.
-    Logcat,
-    /// The output of `dumpsys activity activities`, alone or among other dumps.
-    Dumpsys,
-    /// The main text of a bugreport, which holds both logs and a dump.
-    Bugreport,
-    /// A Parquet file, which may be a table that amsa saved.
-    Parquet,
-    /// The JSON results of Jetpack Macrobenchmark.
-    Macrobenchmark,
-    /// The JSON that `amsa analyze` writes. This crate only recognises it.
-    SavedAnalysis,
-    /// The JSON that `amsa baseline` writes. This crate only recognises it.
-    SavedBaseline,
-    /// The manifest that `amsa record` writes. This crate only recognises it.
-    Recording,
-}
 
 pub(super) enum Content {
     Capture(Kind),

@@ -1,37 +1,16 @@
 //! Finds out what a file is from its content, and takes off its wrappers.
 
 mod archive;
-mod bytes;
-mod decompress;
 mod detect;
 mod encoding;
-mod mapping;
 mod results;
 
-pub use bytes::Bytes;
-pub use detect::Kind;
+pub use crate::capture::{Bytes, Capture, Kind, Visitor};
 pub use encoding::decode_text;
 
-pub(crate) use decompress::Budget;
-
+use crate::capture::{Budget, Unwrapped};
 use crate::{Error, limits, systrace};
 use detect::{Content, Wrapper};
-
-/// One capture, out of its wrappers.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Capture {
-    /// What it is.
-    pub kind: Kind,
-    /// Its content. Text is UTF-8, but for any invalid bytes that it came with.
-    pub bytes: Bytes,
-    /// A wrapper ended early, so only the first part of the content is here.
-    pub cut_short: bool,
-}
-
-/// Receives each capture in a file, or the reason why it cannot be read. The first argument is
-/// the member's name inside an archive, and empty otherwise.
-pub type Visitor<'a> = dyn FnMut(&str, Result<Capture, Error>) + 'a;
 
 /// Calls `visit` for each capture in `bytes`, and at least once.
 ///
@@ -58,7 +37,7 @@ impl Layer<'_> {
                 return visit(self.member, Ok(capture));
             }
             Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),
-            Ok(Content::Archive) => match archive::each_member(&self, budget, visit) {
+            Ok(Content::Archive) => match self.each_member(budget, visit) {
                 Ok(()) => return,
                 Err(error) => Err(error),
             },
@@ -73,6 +52,14 @@ impl Layer<'_> {
             }
             Err(error) => visit(self.member, Err(error)),
         }
+    }
+
+    fn each_member(&self, budget: &mut Budget, visit: &mut Visitor<'_>) -> Result<(), Error> {
+        let unwrap = |member: &str, content, budget: &mut Budget, visit: &mut Visitor<'_>| {
+            let Unwrapped { bytes, cut_short } = content;
+            Layer { bytes, member, depth: self.depth + 1, cut_short }.peel(budget, visit);
+        };
+        archive::each_member(&self.bytes, self.member, unwrap, budget, visit)
     }
 
     fn open(&self, wrapper: Wrapper, budget: &mut Budget) -> Result<Unwrapped, Error> {
@@ -96,17 +83,5 @@ impl Layer<'_> {
             Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
             Wrapper::TextAround(json) => Ok(Unwrapped::whole(encoding::only(json, bytes))),
         }
-    }
-}
-
-/// What was inside a wrapper.
-pub(crate) struct Unwrapped {
-    pub bytes: Bytes,
-    pub cut_short: bool,
-}
-
-impl Unwrapped {
-    pub(crate) fn whole(bytes: impl Into<Bytes>) -> Self {
-        Self { bytes: bytes.into(), cut_short: false }
     }
 }

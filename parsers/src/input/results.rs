@@ -5,8 +5,8 @@ use std::fmt;
 
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 
-use super::Kind;
 use crate::Error;
+use crate::capture::Kind;
 use crate::text::contains;
 
 /// Nothing, for JSON of any other kind.

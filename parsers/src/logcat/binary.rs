@@ -4,8 +4,10 @@ use nom::Parser;
 use nom::multi::length_data;
 use nom::number::complete::{le_f32, le_i32, le_i64, le_u8, le_u16, le_u32};
 
-use super::{Found, Record, Selection, events};
+use super::found::Found;
+use super::{Selection, events};
 use crate::Time;
+use crate::records::LogRecord;
 use crate::text::{Parsed, lossy, split_once};
 
 const OLDEST_HEADER: usize = 20;
@@ -47,7 +49,7 @@ pub(super) fn read(mut bytes: &[u8], selection: &Selection<'_>) -> Found {
         bytes = rest;
         // The oldest headers do not name the buffer, so the payload has to tell.
         let (tag, message) = event(payload).or_else(|| text(payload)).unwrap_or_default();
-        found.add(&Record { time, pid, tid, tag, message }, selection);
+        found.add(&LogRecord { time, pid, tid, tag, message }, selection);
     }
     if bytes.len() > usize::from(LONGEST_PAYLOAD) {
         found.log.unreadable.add("damaged_bytes", bytes.len() as u64);

@@ -8,8 +8,8 @@ use nom::combinator::{consumed, opt, rest};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::clock::{Stamp, stamp};
+use crate::records::Pid;
 use crate::text::{Parsed, number, rsplit_once};
-use crate::trace::Pid;
 
 /// How far into a line its own beginning is looked for, behind grep's or a CI server's prefix.
 const LONGEST_PREFIX: usize = 300;

@@ -10,7 +10,8 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 
 use super::clock::{DAY, Stamp};
-use super::{Entry, Found, Item, Log};
+use super::found::{Found, Item};
+use super::{Entry, Log};
 use crate::Time;
 
 /// Writers race for the log, so neighbours can be out of order by less than this.

@@ -8,9 +8,10 @@ use aho_corasick::{AhoCorasick, MatchKind};
 use memchr::memmem::Finder;
 use rayon::prelude::*;
 
+use super::found::{Found, Item};
 use super::line::{Line, without_prefix_like};
-use super::{Entry, Found, Item, Selection, events};
-use crate::input::Bytes;
+use super::{Entry, Selection, events};
+use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, contains, lossy};
 

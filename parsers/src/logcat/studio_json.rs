@@ -3,7 +3,9 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Found, Record, Selection};
+use super::Selection;
+use super::found::Found;
+use crate::records::LogRecord;
 use crate::text::contains;
 use crate::{Error, Time};
 
@@ -70,7 +72,7 @@ pub(super) fn read(bytes: &[u8], selection: &Selection<'_>) -> Result<Found, Err
     for Message { header, message } in export.logcat_messages {
         let Header { pid, tid, tag, timestamp } = header;
         let time = Time::from_secs(timestamp.seconds) + Time(timestamp.nanos);
-        found.add(&Record { time, pid, tid, tag, message }, selection);
+        found.add(&LogRecord { time, pid, tid, tag, message }, selection);
     }
     Ok(found)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::input::Capture;
+use crate::capture::Capture;
 use crate::{Error, Time};
 
 /// The names of each start-up metric, now and in the library's first releases.

@@ -2,10 +2,10 @@
 
 use super::wire::Value;
 use crate::Time;
-use crate::logcat::Record;
+use crate::records::LogRecord;
 use crate::text::lossy;
 
-pub(super) fn records(packet: Value<'_>) -> impl Iterator<Item = Record> {
+pub(super) fn records(packet: Value<'_>) -> impl Iterator<Item = LogRecord> {
     packet.fields().all(1).map(|entry| {
         let [_, _, pid, tid, _, time, tag, _, message] = entry.fields().table();
         // An event has values instead of a message. Their names can be wrong, so only their order counts.
@@ -16,7 +16,7 @@ pub(super) fn records(packet: Value<'_>) -> impl Iterator<Item = Record> {
             format!("[{}]", values.join(","))
         };
         let time = Time(time.number() as i64);
-        Record { time, pid: pid.int32(), tid: tid.int32(), tag: lossy(tag.bytes()), message }
+        LogRecord { time, pid: pid.int32(), tid: tid.int32(), tag: lossy(tag.bytes()), message }
     })
 }
 

@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::bundle::{self, Summary};
 use super::wire::{fields, frame};
 use super::{android_log, packet, system};
-use crate::trace::index::Chunk;
-use crate::trace::survey::Survey;
-use crate::trace::symbols::PacketPosition;
-use crate::trace::{Loss, LossKind, NameFilter};
+use crate::records::index::Chunk;
+use crate::records::survey::Survey;
+use crate::records::symbols::PacketPosition;
+use crate::records::{Loss, LossKind, NameFilter};
 use crate::{Span, Time, limits};
 
 /// What all blocks share.

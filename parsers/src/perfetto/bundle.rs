@@ -7,9 +7,9 @@
 use super::compact_sched::CompactSched;
 use super::ftrace::{self, RawEvent};
 use super::wire::{Value, fields};
-use crate::trace::index::Lane;
-use crate::trace::survey::Survey;
-use crate::trace::{NameFilter, WindowBuilder};
+use crate::records::index::Lane;
+use crate::records::survey::Survey;
+use crate::records::{NameFilter, WindowBuilder};
 use crate::{Span, Time, read_ahead};
 
 const EVENT: u32 = 2;

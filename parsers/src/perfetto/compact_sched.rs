@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::ftrace::{is_in_interrupt, thread_state};
 use super::wire::{self, Value, fields};
-use crate::trace::index::Lane;
-use crate::trace::{KernelEventKind, Pid, Waker, WindowBuilder};
+use crate::records::index::Lane;
+use crate::records::{KernelEventKind, Pid, Waker, WindowBuilder};
 use crate::{Span, Time};
 
 const SWITCH_TIMES: usize = 1;

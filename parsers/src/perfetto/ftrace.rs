@@ -2,9 +2,9 @@
 
 use super::wire::{Value, fields, length, varint};
 use crate::Time;
-use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
-use crate::trace::index::Lane;
-use crate::trace::{KernelEventKind, Pid, ThreadState, Waker};
+use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::records::index::Lane;
+use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
 
 pub(super) const PRINT: u32 = 3;
 pub(super) const SCHED_SWITCH: u32 = 4;

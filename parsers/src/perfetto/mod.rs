@@ -20,11 +20,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::input::Bytes;
-use crate::trace::index::Chunk;
-use crate::trace::survey::Survey;
-use crate::trace::symbols::KernelSymbols;
-use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
+use crate::capture::Bytes;
+use crate::records::index::Chunk;
+use crate::records::survey::Survey;
+use crate::records::symbols::KernelSymbols;
+use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Error, Time, limits};
 use block::{BlockSurvey, Context};
 use ordered::Ordered;

@@ -10,8 +10,8 @@ use super::track_events::{SequenceState, TrackEvents};
 use super::wire::fields;
 use super::{packet, system};
 use crate::Time;
-use crate::trace::NameFilter;
-use crate::trace::survey::Survey;
+use crate::records::NameFilter;
+use crate::records::survey::Survey;
 
 const STATE_CLEARED_FLAG: u64 = 1;
 

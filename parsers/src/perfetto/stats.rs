@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::wire::Value;
-use crate::trace::{Loss, LossKind};
+use crate::records::{Loss, LossKind};
 use crate::{Span, Time};
 
 /// Collects the signs of loss, and dates each as well as the trace allows.

@@ -2,8 +2,8 @@
 
 use super::wire::{self, Value};
 use crate::Time;
+use crate::records::{Cpus, Info, Package, Processes};
 use crate::text::lossy;
-use crate::trace::{Cpus, Info, Package, Processes};
 
 pub(super) fn read_process_tree(tree: Value<'_>, time: Time, processes: &mut Processes) {
     for (number, entry) in tree.fields() {

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::wire::Value;
 use crate::Time;
-use crate::trace::marker::{Action, Marker, Timed};
-use crate::trace::survey::Survey;
-use crate::trace::{NameFilter, NameId, Names, Pid, Processes};
+use crate::records::marker::{Action, Marker, Timed};
+use crate::records::survey::Survey;
+use crate::records::{NameFilter, NameId, Names, Pid, Processes};
 
 const SLICE_BEGIN: u64 = 1;
 const SLICE_END: u64 = 2;

@@ -7,9 +7,9 @@ use nom::combinator::opt;
 use nom::sequence::{delimited, terminated};
 
 use crate::Time;
+use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
 use crate::text::{Parsed, decimal, number, rsplit_once, seconds, split_once};
-use crate::trace::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
-use crate::trace::{KernelEventKind, Pid, ThreadState, Waker};
 
 /// `  example.notes-7311  ( 7311) [002] d..3  1655.500688: sched_wakeup: comm=...`
 #[derive(Debug, PartialEq, Eq)]

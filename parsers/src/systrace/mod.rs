@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::input::Bytes;
+use crate::capture::Bytes;
+use crate::records::event::Event;
+use crate::records::index::Chunk;
+use crate::records::marker::{Action, Marker};
+use crate::records::survey::Survey;
+use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::text::{self, contains, number, split_once};
-use crate::trace::event::Event;
-use crate::trace::index::Chunk;
-use crate::trace::marker::{Action, Marker};
-use crate::trace::survey::Survey;
-use crate::trace::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Span, Time, limits};
 use line::Line;
 

@@ -1,8 +1,8 @@
 //! The output of `ps` that systrace stores beside the events.
 
 use crate::Time;
+use crate::records::Processes;
 use crate::text::number;
-use crate::trace::Processes;
 
 pub(super) const TITLE: &[u8] = b"PROCESS DUMP";
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use memchr::memmem;
 
 use crate::Error;
-use crate::input::{Budget, Bytes, Unwrapped};
+use crate::capture::{Budget, Bytes, Unwrapped};
 use crate::text;
 
 const ATRACE_HEADER: &[u8] = b"TRACE:";

@@ -4,8 +4,8 @@ use amsa_parsers::dumpsys::{Activity, Container, ContainerKind, Dump, Node};
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
+use super::findings::{Fault, Findings};
 use super::request::{FORWARD_RESULT, Rule};
-use super::{Fault, Findings};
 use crate::hierarchy::tree::launch_mode;
 
 const CAUSES_OF_DISORDER: &str = "a dump that was edited, or a fault in a modified framework";

@@ -8,12 +8,12 @@ use amsa_parsers::logcat::{Entry, Log};
 use amsa_reports::answer::{Activity, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
+use super::findings::{Fault, Findings};
 use super::request::{self, Request, Rule};
-use super::{Fault, Findings};
 use crate::evidence::Sighting;
 use crate::flow::Field;
+use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{Machine, Origin, Record, Step};
-use crate::hierarchy::{TaskId, Token};
 
 const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
     logs that were merged or edited";

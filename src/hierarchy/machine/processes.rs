@@ -3,44 +3,11 @@
 use amsa_parsers::logcat::Event;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::ReplayAction;
-use foldhash::HashMap;
 
+use super::process_table::Host;
 use super::records::{DESTROYED, INITIALIZING};
-use super::{Machine, Token, token_in};
-use crate::hierarchy::full_component;
-
-/// A process as far as it is known.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum Host {
-    Pid(Pid),
-    /// A user and a process name.
-    Named(i64, String),
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Processes {
-    /// The pid that each user's process of each name last started with.
-    started: HashMap<(i64, String), Pid>,
-    /// The latest record of each component, which a process may be started for.
-    expected: HashMap<String, Token>,
-    hosts: HashMap<Token, Host>,
-    /// The reverse of `hosts`, with entries that it has since replaced.
-    guests: HashMap<Host, Vec<Token>>,
-}
-
-impl Processes {
-    pub fn expect(&mut self, component: &str, token: Token) {
-        self.expected.insert(component.to_owned(), token);
-    }
-
-    /// A death can be written after the start of the process that takes its place.
-    fn forget(&mut self, user: i64, name: &str, pid: Pid) {
-        let key = (user, name.to_owned());
-        if self.started.get(&key) == Some(&pid) {
-            self.started.remove(&key);
-        }
-    }
-}
+use super::state::{Machine, token_in};
+use crate::hierarchy::identity::{Token, full_component};
 
 impl Machine {
     pub(super) fn process_event(&mut self, event: &Event<'_>, writer: Option<Pid>) -> Option<()> {

@@ -7,7 +7,7 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_reports::answer::{Activity, Container, ContainerKind, Node, Tree};
 use foldhash::HashMap;
 
-use super::{Machine, Origin, Rank, Record, Task};
+use super::state::{Machine, Origin, Rank, Record, Task};
 use crate::hierarchy::tree::DEFAULT_DISPLAY;
 
 /// What a task hangs under.

@@ -4,7 +4,8 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::ReplayAction;
 
-use super::{Machine, Task, TaskId, task_in};
+use super::state::{Machine, Task, task_in};
+use crate::hierarchy::identity::TaskId;
 
 /// Each user's task ids have a range of this size.
 const IDS_PER_USER: i64 = 100_000;

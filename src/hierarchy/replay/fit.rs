@@ -8,8 +8,8 @@ use amsa_reports::answer::{ReplayAction, Tree};
 use foldhash::{HashMap, HashSet};
 
 use super::runs::Run;
+use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{INITIALIZING, Machine};
-use crate::hierarchy::{TaskId, Token};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {

@@ -10,8 +10,8 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{DumpPosition, Note, Tree, Trust};
 
 use super::fit::{Fit, Lives};
+use super::options::{Error, Overrides};
 use super::runs::{DumpFile, Run};
-use super::{Error, Overrides};
 use crate::hierarchy::source::{Source, named_position};
 use crate::hierarchy::tree;
 use crate::input::Reading;

@@ -10,7 +10,7 @@ use amsa_reports::answer::{InputKind, Note};
 use amsa_reports::text::counted;
 use foldhash::{HashMap, HashSet};
 
-use super::{Error, Moment};
+use super::options::{Error, Moment};
 use crate::hierarchy::machine::is_about_hierarchy;
 use crate::hierarchy::source::{Source, folder_of};
 use crate::input::Reading;

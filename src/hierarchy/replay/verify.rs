@@ -4,9 +4,9 @@ use amsa_parsers::dumpsys::Dump;
 use amsa_reports::answer::{Activity, Discrepancy, Located, Tree, Verification};
 use foldhash::{HashMap, HashSet};
 
+use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{Machine, Origin, Record};
 use crate::hierarchy::tree::PINNED;
-use crate::hierarchy::{TaskId, Token};
 
 type Dumped<'a> = Located<'a, Activity>;
 

@@ -1,9 +1,21 @@
 use std::io::{ErrorKind, Read};
 
-use super::Unwrapped;
+use super::Bytes;
 use crate::{Error, limits};
 
 const STEP_BYTES: u64 = 4 << 20;
+
+/// What was inside a wrapper.
+pub(crate) struct Unwrapped {
+    pub bytes: Bytes,
+    pub cut_short: bool,
+}
+
+impl Unwrapped {
+    pub(crate) fn whole(bytes: impl Into<Bytes>) -> Self {
+        Self { bytes: bytes.into(), cut_short: false }
+    }
+}
 
 /// How much more one file may expand. All its wrappers draw on the same budget, so that nesting
 /// them multiplies nothing.

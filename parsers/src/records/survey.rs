@@ -1,14 +1,15 @@
 //! What the cheap pass over a trace collects. Threads fill one each, and they are merged in order.
 
 use super::event::{Event, Origin};
-use super::index::{Chunk, Index};
+use super::index::Chunk;
 use super::marker::{self, MarkerList};
 use super::symbols::KernelSymbols;
-use super::{Info, NameFilter, Processes, Trace, Window};
+use super::{Info, LogRecord, Processes};
 use crate::Time;
-use crate::input::Capture;
-use crate::logcat::Record;
 use crate::text::number;
+
+/// Says whether a slice of this name is wanted from the survey.
+pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
 
 const WALL_CLOCK_MARK: &[u8] = b"trace_event_clock_sync: realtime_ts=";
 
@@ -20,7 +21,7 @@ pub(crate) struct Survey {
     pub landmarks: MarkerList,
     pub retained: MarkerList,
     pub kernel_symbols: KernelSymbols,
-    pub log: Vec<Record>,
+    pub log: Vec<LogRecord>,
 }
 
 impl Survey {
@@ -87,7 +88,8 @@ impl Survey {
         }
     }
 
-    pub(super) fn into_trace(mut self, capture: &Capture) -> Trace {
+    /// Puts in order what was collected in parts.
+    pub fn sort(&mut self) {
         self.retained.sort();
         self.processes.sort();
         self.kernel_symbols.sort();
@@ -97,16 +99,5 @@ impl Survey {
         self.info.losses.dedup();
         self.info.packages.sort_by(|a, b| a.name.cmp(&b.name));
         self.info.packages.dedup_by(|a, b| a.name == b.name);
-        Trace {
-            kind: capture.kind,
-            bytes: capture.bytes.clone(),
-            index: Index::new(self.chunks),
-            retained: self.retained,
-            kernel_symbols: self.kernel_symbols,
-            log: self.log,
-            info: self.info,
-            processes: self.processes,
-            landmarks: Window::of_landmarks(self.landmarks),
-        }
     }
 }

@@ -120,7 +120,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::trace::marker::{self, MarkerList};
+    use crate::records::marker::{self, MarkerList};
 
     fn ends(markers: &[(Pid, &str)]) -> Vec<Option<i64>> {
         let mut list = MarkerList::default();

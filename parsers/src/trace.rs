@@ -5,40 +5,19 @@
 //! stretch of time lies in the file, and keeps only the slices that the caller names.
 //! [`Trace::window`] goes back and decodes one stretch in full.
 
-mod cpus;
-pub(crate) mod event;
-pub(crate) mod index;
-mod info;
-pub(crate) mod marker;
-mod names;
-mod processes;
-mod slices;
-pub(crate) mod survey;
-pub(crate) mod symbols;
-mod window;
+pub use crate::records::{
+    Cpu, Cpus, Detail, Info, KernelEvent, KernelEventKind, Loss, LossKind, NameFilter, NameId,
+    Names, Package, Pid, ProcessName, Processes, Slice, SliceKind, ThreadState, Waker, Window,
+};
 
-pub use cpus::{Cpu, Cpus};
-pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
-pub use info::{Info, Loss, LossKind, Package};
-pub use names::{NameId, Names};
-pub use processes::{ProcessName, Processes};
-pub use slices::{Slice, SliceKind};
-pub use window::{Detail, Window};
-
-pub(crate) use window::WindowBuilder;
-
-use crate::input::{Bytes, Capture, Kind};
-use crate::logcat::{Log, Record, Selection};
+use crate::capture::{Bytes, Capture, Kind};
+use crate::logcat::{Log, Selection};
+use crate::records::index::{Chunk, Index};
+use crate::records::marker::MarkerList;
+use crate::records::survey::Survey;
+use crate::records::symbols::KernelSymbols;
+use crate::records::{LogRecord, WindowBuilder};
 use crate::{Error, Span, perfetto, systrace};
-use index::{Chunk, Index};
-use marker::MarkerList;
-use symbols::KernelSymbols;
-
-/// A process or thread id. Ids are reused, so one names a process only together with a time.
-pub type Pid = i32;
-
-/// Says whether a slice of this name is wanted from the survey.
-pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
 
 /// A window of fewer bytes is decoded sooner than another thread wakes.
 const SMALLEST_SHARED: usize = 64 << 10;
@@ -52,7 +31,7 @@ pub struct Trace {
     /// Markers that cannot be decoded again on their own, in time order.
     retained: MarkerList,
     kernel_symbols: KernelSymbols,
-    log: Vec<Record>,
+    log: Vec<LogRecord>,
     info: Info,
     processes: Processes,
     landmarks: Window,
@@ -72,7 +51,22 @@ impl Trace {
             }
         };
         survey.info.cut_short |= capture.cut_short;
-        Ok(survey.into_trace(capture))
+        Ok(Self::new(survey, capture))
+    }
+
+    fn new(mut survey: Survey, capture: &Capture) -> Self {
+        survey.sort();
+        Self {
+            kind: capture.kind,
+            bytes: capture.bytes.clone(),
+            index: Index::new(survey.chunks),
+            retained: survey.retained,
+            kernel_symbols: survey.kernel_symbols,
+            log: survey.log,
+            info: survey.info,
+            processes: survey.processes,
+            landmarks: Window::of_landmarks(survey.landmarks),
+        }
     }
 
     /// What the trace says about itself and the device.

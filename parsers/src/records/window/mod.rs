@@ -32,7 +32,7 @@ pub struct Window {
 }
 
 impl Window {
-    pub(super) fn of_landmarks(mut list: MarkerList) -> Self {
+    pub(crate) fn of_landmarks(mut list: MarkerList) -> Self {
         list.sort();
         let (slices, _) = slices::pair(&list.markers, Nesting::Unknown);
         Self { names: list.names, slices, ..Self::default() }

@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 
 use super::{Detail, Window};
-use crate::input::Kind;
-use crate::trace::event::{Event, KernelEvent, KernelEventKind, Origin};
-use crate::trace::marker::{self, MarkerList};
-use crate::trace::slices::{self, Nesting, SliceKind};
-use crate::trace::{NameId, Pid};
+use crate::capture::Kind;
+use crate::records::event::{Event, KernelEvent, KernelEventKind, Origin};
+use crate::records::marker::{self, MarkerList};
+use crate::records::slices::{self, Nesting, SliceKind};
+use crate::records::{NameId, Pid};
 use crate::{Span, Time};
 
 /// Far more than a device has.

@@ -1,0 +1,128 @@
+//! What a dump is read into.
+
+use crate::Counters;
+use crate::records::Pid;
+
+/// One printing of the hierarchy.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dump {
+    /// The line of the file on which it begins. The first is 1.
+    pub line: u64,
+    /// Containers of the kind [`ContainerKind::Display`].
+    pub displays: Vec<Container>,
+    /// Whether stacks are tasks too, and share their ids, as they do from Android 11.
+    pub has_root_tasks: bool,
+    /// Whether it has its title. If not, it was filtered or lost its beginning.
+    pub has_title: bool,
+    /// Whether the summary that follows the tree is there. If not, it was filtered or lost its end.
+    pub has_end: bool,
+    /// The earliest it can have been taken, by a bugreport's word, as `2025-03-01 12:35:27.609`
+    /// in the device's zone.
+    pub not_before: Option<String>,
+    /// The latest it can have been taken, in the same form.
+    pub not_after: Option<String>,
+    /// The device's API level, where the file states it.
+    pub api_level: Option<u32>,
+    /// The device's build fingerprint, where the file states it.
+    pub fingerprint: Option<String>,
+    /// Lines that could not be read.
+    pub unreadable: Counters,
+}
+
+/// A part of the tree.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Node {
+    /// A stack, a task or a fragment.
+    Container(Container),
+    /// A `Hist` line.
+    Activity(Activity),
+}
+
+/// The kinds of container.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ContainerKind {
+    /// `Display #0`
+    Display,
+    /// `Stack #1`, up to Android 11.
+    Stack,
+    /// `TaskRecord{}`, `Task{}` or `RootTask #1`.
+    #[default]
+    Task,
+    /// `TaskFragment`
+    Fragment,
+}
+
+/// Something that holds activities.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Container {
+    /// What it is.
+    pub kind: ContainerKind,
+    /// The number after `#`. A fragment has none.
+    pub id: Option<i64>,
+    /// Absent when no line announces it, and it is there only to hold what is in it.
+    pub line: Option<u64>,
+    /// The identity hash of the object.
+    pub hash: Option<String>,
+    /// `name=`
+    pub name: Option<String>,
+    /// `U=`
+    pub user: Option<i64>,
+    /// `A=`, which from Android 11 begins with a uid and a colon.
+    pub affinity: Option<String>,
+    /// `I=`: the component that stands for a task with no affinity.
+    pub component: Option<String>,
+    /// `type=`
+    pub activity_type: Option<String>,
+    /// `mode=`
+    pub windowing_mode: Option<String>,
+    /// `StackId=` or `rootTaskId=`
+    pub root: Option<i64>,
+    /// `sz=`, which counts children and not activities.
+    pub size: Option<i64>,
+    /// Top first.
+    pub children: Vec<Node>,
+}
+
+/// An `ActivityRecord`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Activity {
+    /// The line of its `Hist`.
+    pub line: u64,
+    /// The number after `Hist #`, which is not always its position in the task.
+    pub index: i64,
+    /// The event log's token: in hexadecimal, or from Android 16 in decimal.
+    pub hash: String,
+    /// `u0`
+    pub user: Option<i64>,
+    /// `package/.Class` or `package/other.Class`. It can be an alias.
+    pub component: String,
+    /// `t12`: the task that the record itself names.
+    pub task: Option<i64>,
+    /// Whether it is marked `f`, or has `finishing=true`.
+    pub is_finishing: bool,
+    /// Whether a `mResumedActivity` or `topResumedActivity` line names it.
+    pub is_named_resumed: bool,
+    /// `state=`, which the short form of the dump leaves out.
+    pub state: Option<String>,
+    /// The component that runs, which differs from `component` for an alias.
+    pub target: Option<String>,
+    /// `taskAffinity=`
+    pub affinity: Option<String>,
+    /// `launchMode=`
+    pub launch_mode: Option<String>,
+    /// Whether it has `resultTo=`: it was started for a result.
+    pub owes_result: bool,
+    /// The flags of the intent that started it.
+    pub intent_flags: Option<u32>,
+    /// `launchedFromPackage=`
+    pub launched_from: Option<String>,
+    /// The name of the process that it runs in, or would.
+    pub process: Option<String>,
+    /// Absent when it has no process now.
+    pub pid: Option<Pid>,
+}

@@ -1,0 +1,38 @@
+//! What the readers of each form of log collect, before it is put in order.
+
+use super::{Entry, Log, Selection, clock};
+use crate::records::LogRecord;
+
+/// Entries in the order of the file.
+#[derive(Default)]
+pub(super) struct Found {
+    pub log: Log,
+    pub items: Vec<Item>,
+}
+
+pub(super) enum Item {
+    Entry(Entry, Option<clock::Stamp>),
+    /// Another buffer or section may begin here.
+    Divider,
+}
+
+impl Found {
+    pub fn add(&mut self, record: &LogRecord, selection: &Selection<'_>) {
+        self.log.total += 1;
+        // The text formats print each line of a message as an entry.
+        for message in record.message.lines().map(str::trim) {
+            if selection.keeps(&record.tag, message) {
+                let entry = Entry {
+                    line: self.log.total,
+                    stamp: clock::print_utc(record.time),
+                    pid: Some(record.pid),
+                    tid: Some(record.tid),
+                    tag: record.tag.clone(),
+                    message: message.to_owned(),
+                    ..Entry::default()
+                };
+                self.items.push(Item::Entry(entry, Some(clock::Stamp::Utc(record.time))));
+            }
+        }
+    }
+}
