@@ -12,7 +12,12 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
     let mut beginnings: Vec<_> = rows.map(|row| row.evidence.pattern.prefix()).collect();
     beginnings.sort_unstable();
     beginnings.dedup();
-    read(&Selection::new(beginnings, &|tag, message| text_row(model, tag, message).is_some()))
+    let is_wanted = |tag: &str, message: &str| text_row(model, tag, message).is_some();
+    let selection = Selection::new(beginnings, &is_wanted);
+    read(&match model.event_layouts() {
+        Some(layouts) => selection.with_layouts(layouts),
+        None => selection,
+    })
 }
 
 /// The entries that the model knows, in the order they happened.

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use amsa_parsers::logcat::EventLayouts;
+
 use super::causes::CauseRows;
 use super::table::Table;
-use super::{Causes, Model, Phase, Step};
+use super::{Causes, Model, Phase, Step, events};
 use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -33,25 +35,33 @@ pub(crate) fn phases() -> &'static [Phase] {
 
 impl Model {
     pub fn builtin() -> Self {
-        Self::new(builtin_table(), None)
+        Self::new(builtin_table(), None, None)
     }
 
     /// The built-in model with the rows of these files added.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
-        let (mut table, mut causes) = (builtin_table(), None);
+        let (mut table, mut causes, mut layouts) = (builtin_table(), None, None);
         for file in files {
             let error = |line, message| ModelError { file: file.clone(), line, message };
             let text = settings::read_text(file)
                 .map_err(|cause| error(None, format!("cannot be read: {cause}")))?;
-            add(&mut table, causes.get_or_insert_with(CauseRows::builtin), &text).map_err(
-                |(offset, message)| error(offset.map(|at| settings::line_of(&text, at)), message),
-            )?;
+            add(&mut table, causes.get_or_insert_with(CauseRows::builtin), &mut layouts, &text)
+                .map_err(|(offset, message)| {
+                    error(offset.map(|at| settings::line_of(&text, at)), message)
+                })?;
         }
-        Ok(Self::new(table, causes.map(Causes::new)))
+        // Events borrow their names from the layouts, and a command loads one model.
+        let layouts = layouts.map(|layouts| &*Box::leak(Box::new(layouts)));
+        Ok(Self::new(table, causes.map(Causes::new), layouts))
     }
 }
 
-fn add(table: &mut Table, causes: &mut CauseRows, text: &str) -> Result<(), Fault> {
+fn add(
+    table: &mut Table,
+    causes: &mut CauseRows,
+    layouts: &mut Option<EventLayouts>,
+    text: &str,
+) -> Result<(), Fault> {
     let more: Table = toml::from_str(text)
         .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
     if *more.version.get_ref() != FORMAT_VERSION {
@@ -66,6 +76,12 @@ fn add(table: &mut Table, causes: &mut CauseRows, text: &str) -> Result<(), Faul
         return Err((at, "a model file cannot add phases, results or the lifecycle".to_owned()));
     }
     validate_patterns(&more)?;
+    for row in more.event {
+        let at = row.span().start;
+        let layouts = layouts.get_or_insert_with(|| EventLayouts::builtin().clone());
+        events::add(layouts, row.into_inner()).map_err(|fault| (Some(at), fault))?;
+    }
+    let event_rows = events::rows_of(more.step.iter().chain(&more.signal));
     for step in more.step {
         add_step(&mut table.step, step, text)?;
     }
@@ -74,6 +90,10 @@ fn add(table: &mut Table, causes: &mut CauseRows, text: &str) -> Result<(), Faul
             Some(known) => known.evidence.extend(signal.evidence),
             None => table.signal.push(signal),
         }
+    }
+    for (step, row) in &event_rows {
+        let layouts = layouts.as_ref().unwrap_or_else(|| EventLayouts::builtin());
+        events::validate(row, step, table, layouts).map_err(|fault| (Some(row.offset), fault))?;
     }
     for mut order in more.order {
         order.causes.get_or_insert_with(|| {
@@ -138,6 +158,17 @@ fn unknown_step(id: &str, offset: usize) -> Fault {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_builtin_row_for_an_event_can_match() {
+        let (table, layouts) = (builtin_table(), EventLayouts::builtin());
+        for (step, row) in events::rows_of(table.step.iter().chain(&table.signal)) {
+            assert_eq!(events::validate(&row, &step, &table, layouts), Ok(()));
+        }
+        for api in layouts.iter().filter_map(|layout| layout.api()) {
+            assert!(crate::flow::ApiRange::try_from(api.to_owned()).is_ok(), "{api}");
+        }
+    }
 
     #[test]
     fn the_builtin_table_names_only_steps_that_it_has() {

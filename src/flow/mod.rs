@@ -3,6 +3,7 @@
 
 mod api;
 mod causes;
+mod events;
 mod evidence;
 mod facts;
 mod load;

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use amsa_parsers::logcat::EventLayouts;
 use amsa_reports::answer::Race;
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,8 @@ pub(crate) struct Model {
     landmark_prefixes: Vec<Vec<String>>,
     /// Only traces need these, so the built-in ones are read when the first does.
     causes: OnceLock<Causes>,
+    /// Absent unless a user's file adds to the built-in ones.
+    event_layouts: Option<&'static EventLayouts>,
 }
 
 /// A piece of evidence in the table, with its step.
@@ -50,7 +53,11 @@ impl Row<'_> {
 }
 
 impl Model {
-    pub(super) fn new(mut table: Table, causes: Option<Causes>) -> Self {
+    pub(super) fn new(
+        mut table: Table,
+        causes: Option<Causes>,
+        event_layouts: Option<&'static EventLayouts>,
+    ) -> Self {
         table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
         let mut landmark_prefixes = vec![Vec::new(); 256];
@@ -70,7 +77,12 @@ impl Model {
             by_first_byte,
             landmark_prefixes,
             causes: causes.map_or_else(OnceLock::new, OnceLock::from),
+            event_layouts,
         }
+    }
+
+    pub fn event_layouts(&self) -> Option<&'static EventLayouts> {
+        self.event_layouts
     }
 
     pub fn causes(&self) -> &Causes {

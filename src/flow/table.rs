@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use amsa_parsers::logcat::EventLayout;
 use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
 use toml::Spanned;
@@ -18,6 +19,8 @@ pub(super) struct Table {
     pub step: Vec<Step>,
     #[serde(default)]
     pub signal: Vec<Step>,
+    #[serde(default)]
+    pub event: Vec<Spanned<EventLayout>>,
     #[serde(default)]
     pub phase: Vec<Phase>,
     #[serde(default)]

@@ -5,7 +5,7 @@ use nom::multi::length_data;
 use nom::number::complete::{le_f32, le_i32, le_i64, le_u8, le_u16, le_u32};
 
 use super::found::Found;
-use super::{Selection, events};
+use super::{EventLayouts, Selection};
 use crate::Time;
 use crate::records::LogRecord;
 use crate::text::{Parsed, lossy, split_once};
@@ -48,7 +48,8 @@ pub(super) fn read(mut bytes: &[u8], selection: &Selection<'_>) -> Found {
     while let Ok((rest, Raw { time, pid, tid, payload })) = raw(bytes) {
         bytes = rest;
         // The oldest headers do not name the buffer, so the payload has to tell.
-        let (tag, message) = event(payload).or_else(|| text(payload)).unwrap_or_default();
+        let (tag, message) =
+            event(payload, selection.layouts.get()).or_else(|| text(payload)).unwrap_or_default();
         found.add(&LogRecord { time, pid, tid, tag, message }, selection);
     }
     if bytes.len() > usize::from(LONGEST_PAYLOAD) {
@@ -64,9 +65,9 @@ fn text(payload: &[u8]) -> Option<(String, String)> {
     Some((lossy(tag), lossy(message.strip_suffix(&[0]).unwrap_or(message))))
 }
 
-fn event(payload: &[u8]) -> Option<(String, String)> {
+fn event(payload: &[u8], layouts: &EventLayouts) -> Option<(String, String)> {
     let (id, rest) = payload.split_first_chunk()?;
-    Some((events::tag_of(i32::from_le_bytes(*id))?, value(rest, 0).ok()?.1.replace('\n', " ")))
+    Some((layouts.tag_of(i32::from_le_bytes(*id))?, value(rest, 0).ok()?.1.replace('\n', " ")))
 }
 
 /// A typed value, as logcat would print it.

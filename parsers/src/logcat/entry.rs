@@ -1,5 +1,6 @@
 //! What a log is read into.
 
+use super::events::{Event, LayoutsInUse};
 use crate::records::Pid;
 use crate::{Counters, Time};
 
@@ -23,6 +24,15 @@ pub struct Entry {
     pub message: String,
     /// Which run of the file it is in. Only within one run is the order of lines that of events.
     pub run: u32,
+    pub(super) layouts: LayoutsInUse,
+}
+
+impl Entry {
+    /// The event that it holds, if it is one about activities, tasks or processes, or has a layout
+    /// that was given to [`Selection::with_layouts`](super::Selection::with_layouts).
+    pub fn event(&self) -> Option<Event<'_>> {
+        self.layouts.get().read(&self.tag, &self.message)
+    }
 }
 
 /// What was wanted of a log.

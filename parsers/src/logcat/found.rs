@@ -29,6 +29,7 @@ impl Found {
                     tid: Some(record.tid),
                     tag: record.tag.clone(),
                     message: message.to_owned(),
+                    layouts: selection.layouts,
                     ..Entry::default()
                 };
                 self.items.push(Item::Entry(entry, Some(clock::Stamp::Utc(record.time))));

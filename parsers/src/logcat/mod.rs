@@ -16,7 +16,7 @@ mod studio_json;
 mod values;
 
 pub use entry::{Entry, Log};
-pub use events::Event;
+pub use events::{Event, EventLayout, EventLayouts, LayoutError};
 pub use selection::Selection;
 pub use values::{duration_millis, intent_part};
 

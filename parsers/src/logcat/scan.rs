@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::found::{Found, Item};
 use super::line::{Line, without_prefix_like};
-use super::{Entry, Selection, events};
+use super::{Entry, Selection};
 use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, contains, lossy};
@@ -41,7 +41,8 @@ pub(crate) fn is_log(head: &[u8]) -> bool {
 }
 
 pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
-    let words = selection.beginnings.iter().copied().chain(events::TAG_BEGINNINGS);
+    let words =
+        selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
     let finder =
         AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(words.clone()).ok();
     let finder = finder.filter(|_| words.clone().all(|word| !word.is_empty()));
@@ -165,6 +166,7 @@ impl Scanner<'_> {
                 tid: line.tid,
                 tag: tag.into_owned(),
                 message: message.to_owned(),
+                layouts: self.selection.layouts,
                 ..Entry::default()
             };
             found.items.push(Item::Entry(entry, stamp));

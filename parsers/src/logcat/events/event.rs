@@ -1,0 +1,28 @@
+/// An entry of the event log, with its fields named.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Event<'a> {
+    pub(super) name: &'static str,
+    pub(super) fields: Vec<(&'static str, &'a str)>,
+}
+
+impl<'a> Event<'a> {
+    /// Its tag without `am_` or `wm_`, such as `create_activity`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Its fields, such as `user`, `token`, `task`, `component`, `pid`, `process` and `reason`.
+    pub fn fields(&self) -> impl Iterator<Item = (&'static str, &'a str)> + '_ {
+        self.fields.iter().copied()
+    }
+
+    /// One field, unless it is absent or null.
+    pub fn get(&self, field: &str) -> Option<&'a str> {
+        self.fields().find_map(|(name, value)| (name == field).then_some(value))
+    }
+
+    /// One field as a number.
+    pub fn number(&self, field: &str) -> Option<i64> {
+        self.get(field)?.parse().ok()
+    }
+}

@@ -1,0 +1,76 @@
+//! The entries of the event log that are about activities, tasks and processes.
+//!
+//! They are lists with no quoting and no names, and the same tag has had several layouts. A layout
+//! is told by how many numbers the list starts with, not by a version, since vendors add fields and
+//! few logs state their release. `layouts.toml` has the layouts.
+
+mod event;
+mod layout;
+mod table;
+
+pub use event::Event;
+pub use layout::{EventLayout, LayoutError};
+pub use table::EventLayouts;
+
+pub(super) use table::LayoutsInUse;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fields(tag: &str, message: &str) -> String {
+        let event = EventLayouts::builtin().read(tag, message).unwrap();
+        event.fields().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn each_builtin_layout_is_sound_and_comes_before_those_that_ask_for_less() {
+        let all: Vec<_> = EventLayouts::builtin().iter().collect();
+        for (index, layout) in all.iter().enumerate() {
+            assert_eq!(layout.validate(), Ok(()), "{layout:?}");
+            let mut earlier = all[..index].iter().filter(|it| it.has_tag_of(layout));
+            assert!(earlier.all(|it| it.strictness() > layout.strictness()), "{layout:?}");
+        }
+    }
+
+    #[test]
+    fn free_text_takes_the_commas_that_the_other_fields_leave() {
+        assert_eq!(
+            fields("wm_create_activity", "[0,4711,9,com.example/.A,NULL,NULL,geo:1,2,16]"),
+            "user=0 token=4711 task=9 component=com.example/.A uri=geo:1,2 flags=16"
+        );
+    }
+
+    #[test]
+    fn layouts_are_told_by_their_shape() {
+        assert_eq!(fields("wm_task_removed", "[4,gone, at last]"), "task=4 reason=gone, at last");
+        assert_eq!(
+            fields("wm_task_removed", "[4,3,0,gone]"),
+            "task=4 root_task=3 display=0 reason=gone"
+        );
+        assert_eq!(fields("wm_task_created", "12"), "task=12");
+        assert_eq!(
+            fields("am_on_resume_called", "[0,com.example.A]"),
+            "user=0 class=com.example.A"
+        );
+    }
+
+    #[test]
+    fn descriptions_and_units_are_dropped() {
+        assert_eq!(
+            fields(
+                "wm_on_resume_called",
+                "[Token=4711,Component Name=com.example.A,Reason=R,time=3ms]"
+            ),
+            "token=4711 class=com.example.A reason=R millis=3"
+        );
+    }
+
+    #[test]
+    fn metrics_are_keys_and_values() {
+        assert_eq!(
+            fields("sysui_multi_action", "[319,757,322,73,757,761,758,9]"),
+            "millis=73 category=761 kind=9"
+        );
+    }
+}

@@ -1,0 +1,149 @@
+//! All the layouts, and which of them an entry has.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use super::layout::List;
+use super::{Event, EventLayout, LayoutError};
+
+/// The events that are read from a log.
+#[derive(Debug, Clone)]
+pub struct EventLayouts {
+    prefixes: Vec<Prefix>,
+    layouts: Vec<EventLayout>,
+    /// The prefixes and the other tags. Most entries begin with none, and are done with at once.
+    tag_beginnings: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Rows {
+    prefixes: Vec<Prefix>,
+    event: Vec<EventLayout>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Prefix {
+    text: String,
+    from_id: i32,
+}
+
+impl EventLayouts {
+    /// Those that this crate knows. They are parsed on first use, so a trace with no log never waits
+    /// for them.
+    pub fn builtin() -> &'static Self {
+        static BUILTIN: LazyLock<EventLayouts> = LazyLock::new(|| {
+            let Rows { prefixes, event: layouts } = toml::from_str(include_str!("layouts.toml"))
+                .expect("the built-in table is checked by a test");
+            let tags = layouts.iter().filter_map(|layout| layout.tag.clone());
+            let tag_beginnings = prefixes.iter().map(|it| it.text.clone()).chain(tags).collect();
+            EventLayouts { prefixes, layouts, tag_beginnings }
+        });
+        &BUILTIN
+    }
+
+    /// Adds a layout. It is tried before those of its tag that ask no more of an entry.
+    pub fn add(&mut self, mut layout: EventLayout) -> Result<(), LayoutError> {
+        layout.validate()?;
+        if self.iter().any(|known| known.is_added && known.has_shape_of(&layout)) {
+            return Err(LayoutError::SameShape(layout.name().to_owned()));
+        }
+        layout.is_added = true;
+        let shares_entries = |known: &EventLayout| match (&known.tag, &layout.tag) {
+            (_, Some(tag)) => self.has_tag(known, tag),
+            (Some(tag), None) => self.has_tag(&layout, tag),
+            (None, None) => known.has_tag_of(&layout),
+        };
+        let yields = |known| shares_entries(known) && known.strictness() <= layout.strictness();
+        let position = self.iter().position(yields).unwrap_or(self.layouts.len());
+        self.tag_beginnings.extend(layout.tag.clone());
+        self.layouts.insert(position, layout);
+        Ok(())
+    }
+
+    /// Each layout, in the order that they are tried.
+    pub fn iter(&self) -> impl Iterator<Item = &EventLayout> + Clone {
+        self.layouts.iter()
+    }
+
+    pub(crate) fn tag_beginnings(&self) -> impl Iterator<Item = &str> + Clone {
+        self.tag_beginnings.iter().map(String::as_str)
+    }
+
+    pub(crate) fn keeps(&self, tag: &str, message: &str) -> bool {
+        self.with_tag(tag).any(|layout| layout.keeps(message))
+    }
+
+    pub(crate) fn read<'a>(&'static self, tag: &str, message: &'a str) -> Option<Event<'a>> {
+        let mut layouts = self.with_tag(tag).peekable();
+        layouts.peek()?;
+        let list = List::new(message);
+        let numbers = list.leading_numbers();
+        if let Some(layout) = layouts.clone().find(|it| it.fits(&list, numbers)) {
+            return Some(layout.read(&list, true));
+        }
+        // Before API 17 there were no users, and so one number fewer.
+        let lacks_user = |it: &EventLayout| !it.is_added && numbers + 1 == it.numbers;
+        Some(layouts.find(|it| lacks_user(it) || it.has_keys())?.read(&list, false))
+    }
+
+    /// The tag for an id in a binary log. Releases reuse ids, so an added layout has the last word.
+    pub(crate) fn tag_of(&self, id: i32) -> Option<String> {
+        let layout = self.iter().filter(|it| it.id == Some(id)).min_by_key(|it| !it.is_added)?;
+        layout.tag.clone().or_else(|| {
+            let prefix = self.prefixes.iter().rfind(|prefix| prefix.from_id <= id)?;
+            Some(format!("{}{}", prefix.text, layout.name()))
+        })
+    }
+
+    fn has_tag(&self, layout: &EventLayout, tag: &str) -> bool {
+        self.tag_test(tag)(layout)
+    }
+
+    fn with_tag<'s>(&'s self, tag: &str) -> impl Iterator<Item = &'s EventLayout> + Clone {
+        let may_be_event = self.tag_beginnings().any(|it| tag.starts_with(it));
+        let layouts = if may_be_event { &self.layouts[..] } else { &[] };
+        let has_tag = self.tag_test(tag);
+        layouts.iter().filter(move |layout| has_tag(layout))
+    }
+
+    fn tag_test(&self, tag: &str) -> impl Fn(&EventLayout) -> bool + Clone {
+        let name = self.prefixes.iter().find_map(|prefix| tag.strip_prefix(&prefix.text));
+        // Android Studio shortens long tags in the middle.
+        let shortened = name.and_then(|name| name.split_once("..."));
+        move |layout| match (&layout.tag, shortened) {
+            (Some(own), _) => own == tag,
+            (None, Some((head, tail))) => {
+                layout.name().starts_with(head) && layout.name().ends_with(tail)
+            }
+            (None, None) => Some(layout.name()) == name,
+        }
+    }
+}
+
+/// The layouts that a log is read with: the built-in ones, unless others are given.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LayoutsInUse(pub Option<&'static EventLayouts>);
+
+impl LayoutsInUse {
+    pub fn get(self) -> &'static EventLayouts {
+        self.0.unwrap_or_else(EventLayouts::builtin)
+    }
+}
+
+impl PartialEq for LayoutsInUse {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.get(), other.get())
+    }
+}
+
+impl Eq for LayoutsInUse {}
+
+impl fmt::Debug for LayoutsInUse {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(if self.0.is_some() { "given" } else { "built-in" })
+    }
+}
