@@ -6,6 +6,7 @@ use nom::character::complete::{char, hex_digit1, i32 as pid, space1};
 use nom::combinator::opt;
 use nom::sequence::preceded;
 
+use super::dialects::{ACTIVITY_KEYS, ActivityKey, CONTAINER_KEYS, ContainerKey};
 use super::{Activity, Container, ContainerKind};
 use crate::records::Pid;
 use crate::text::{self, Parsed, lossy, number};
@@ -19,6 +20,10 @@ fn pairs(text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     pairs.filter(|(_, value)| !matches!(*value, b"" | b"null"))
 }
 
+fn meaning<T: Copy>(keys: &[(&[u8], T)], key: &[u8]) -> Option<T> {
+    keys.iter().find(|(known, _)| *known == key).map(|&(_, meaning)| meaning)
+}
+
 pub(super) fn container(
     kind: ContainerKind,
     id: Option<i64>,
@@ -29,16 +34,16 @@ pub(super) fn container(
     // Up to Android 4.3 a space stands for the equals sign: `A com.example U 0`.
     let spaced = words(fields).zip(words(fields).skip(1));
     for (key, value) in pairs(fields).chain(spaced.filter(|(key, _)| key.len() == 1)) {
+        let Some(key) = meaning(CONTAINER_KEYS, key) else { continue };
         match key {
-            b"A" => container.affinity = Some(lossy(value)),
-            b"I" | b"aI" => container.component = Some(lossy(value)),
-            b"U" => container.user = number(value),
-            b"name" => container.name = Some(lossy(value)),
-            b"type" => container.activity_type = Some(lossy(value)),
-            b"mode" => container.windowing_mode = Some(lossy(value)),
-            b"StackId" | b"rootTaskId" => container.root = number(value),
-            b"sz" => container.size = number(value),
-            _ => {}
+            ContainerKey::Affinity => container.affinity = Some(lossy(value)),
+            ContainerKey::Component => container.component = Some(lossy(value)),
+            ContainerKey::User => container.user = number(value),
+            ContainerKey::Name => container.name = Some(lossy(value)),
+            ContainerKey::ActivityType => container.activity_type = Some(lossy(value)),
+            ContainerKey::WindowingMode => container.windowing_mode = Some(lossy(value)),
+            ContainerKey::Root => container.root = number(value),
+            ContainerKey::Size => container.size = number(value),
         }
     }
     container
@@ -57,22 +62,23 @@ pub(super) fn add(activity: &mut Activity, line: &[u8]) {
         activity.intent_flags = activity.intent_flags.or(flags);
     } else if words(line).next().is_some_and(|first| first.contains(&b'=')) {
         for (position, (key, value)) in pairs(line).enumerate() {
+            let Some(key) = meaning(ACTIVITY_KEYS, key) else { continue };
             let field = match key {
-                b"state" | b"mState" if position == 0 => &mut activity.state,
-                b"realActivity" | b"mActivityComponent" => &mut activity.target,
-                b"taskAffinity" => &mut activity.affinity,
-                b"launchMode" => &mut activity.launch_mode,
-                b"launchedFromPackage" => &mut activity.launched_from,
-                b"processName" => &mut activity.process,
-                b"finishing" => {
+                ActivityKey::State if position == 0 => &mut activity.state,
+                ActivityKey::Target => &mut activity.target,
+                ActivityKey::Affinity => &mut activity.affinity,
+                ActivityKey::LaunchMode => &mut activity.launch_mode,
+                ActivityKey::LaunchedFrom => &mut activity.launched_from,
+                ActivityKey::Process => &mut activity.process,
+                ActivityKey::Finishing => {
                     activity.is_finishing |= value == b"true";
                     continue;
                 }
-                b"resultTo" => {
+                ActivityKey::ResultTo => {
                     activity.owes_result = true;
                     continue;
                 }
-                _ => continue,
+                ActivityKey::State => continue,
             };
             field.get_or_insert_with(|| lossy(value));
         }

@@ -7,28 +7,9 @@ use nom::character::complete::{char, hex_digit1, i64 as integer, space0, space1}
 use nom::combinator::{opt, rest};
 use nom::sequence::{preceded, terminated};
 
+use super::dialects::{ACTIVITIES, ENDS, FRAGMENTS, LISTS, RESUMED, ROOTS, SUMMARIES, TASKS};
 use super::{Activity, Container, ContainerKind, details};
 use crate::text::{Parsed, lossy, number};
-
-/// What follows the tree. Some of it prints the tree again.
-const ENDS: [&[u8]; 10] = [
-    b"ActivityStackSupervisor state:",
-    b"ActivityTaskSupervisor state:",
-    b"Task display areas in top down",
-    b"Application tokens in top down",
-    b"ACTIVITY MANAGER ",
-    b"DUMP OF SERVICE ",
-    b"SERVICE ",
-    b"mCurTaskId",
-    b"mCurTask:",
-    b"Recent tasks:",
-];
-
-/// The summary that follows the last display. Its word on what is resumed cannot be trusted.
-const SUMMARIES: [&[u8]; 3] = [b"mFocusedActivity:", b"mFocusedStack=", b"ResumedActivity:"];
-
-/// Headings of lists that name tasks and records again.
-const LISTS: [&[u8]; 3] = [b"Running activities", b"Activities waiting", b"Empty Task id"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Line {
@@ -60,9 +41,9 @@ impl Line {
         let begins = |words: &[&[u8]]| words.iter().any(|word| text.starts_with(word));
         match alt((display, root, task_id, task, fragment, activity, resumed)).parse(text) {
             Ok((_, line)) => line,
-            Err(_) if begins(&ENDS) => Self::End,
-            Err(_) if begins(&SUMMARIES) => Self::Summary,
-            Err(_) if begins(&LISTS) => Self::List,
+            Err(_) if begins(ENDS) => Self::End,
+            Err(_) if begins(SUMMARIES) => Self::Summary,
+            Err(_) if begins(LISTS) => Self::List,
             Err(_) if begins_a_record(text) => Self::Damaged,
             Err(_) => Self::Other,
         }
@@ -76,8 +57,24 @@ impl Line {
 }
 
 fn begins_a_record(text: &[u8]) -> bool {
-    let word = alt((hist.map(drop), alt((tag("Task{"), tag("TaskRecord{"))).map(drop)));
+    let word = alt((hist.map(drop), spelling(TASKS).map(drop)));
     (star, word).parse(text).is_ok()
+}
+
+fn any_of(words: &'static [&[u8]]) -> impl Fn(&[u8]) -> Parsed<'_, ()> {
+    move |input| {
+        let rest = words.iter().find_map(|word| input.strip_prefix(*word));
+        rest.map(|rest| (rest, ())).ok_or(nom::Err::Error(()))
+    }
+}
+
+/// The meaning of the first word that fits.
+fn spelling<T: Copy>(words: &'static [(&[u8], T)]) -> impl Fn(&[u8]) -> Parsed<'_, T> {
+    move |input| {
+        let mut words = words.iter();
+        let found = words.find_map(|&(word, meaning)| Some((input.strip_prefix(word)?, meaning)));
+        found.ok_or(nom::Err::Error(()))
+    }
 }
 
 fn star(input: &[u8]) -> Parsed<'_, bool> {
@@ -96,9 +93,7 @@ fn display(input: &[u8]) -> Parsed<'_, Line> {
 
 /// `Stack #5: type=standard mode=fullscreen`
 fn root(input: &[u8]) -> Parsed<'_, Line> {
-    let stack = tag("Stack #").map(|_| ContainerKind::Stack);
-    let kind = alt((stack, tag("RootTask #").map(|_| ContainerKind::Task)));
-    let (fields, (kind, id)) = (kind, integer).parse(input)?;
+    let (fields, (kind, id)) = (spelling(ROOTS), integer).parse(input)?;
     Ok((b"", Line::Root(details::container(kind, Some(id), None, fields))))
 }
 
@@ -108,7 +103,7 @@ fn task_id(input: &[u8]) -> Parsed<'_, Line> {
 
 /// `* Task{5a1c0de #12 type=standard A=10090:com.example U=0 mode=fullscreen sz=1}`
 fn task(input: &[u8]) -> Parsed<'_, Line> {
-    let is_record = alt((tag("TaskRecord{").map(|_| true), tag("Task{").map(|_| false)));
+    let is_record = spelling(TASKS);
     let id = terminated(preceded((space1, char('#')), integer), alt((space1, tag("}"))));
     let (fields, (starred, is_record, hash, id)) = (star, is_record, hash, id).parse(input)?;
     let task = details::container(ContainerKind::Task, Some(id), Some(hash), fields);
@@ -117,7 +112,7 @@ fn task(input: &[u8]) -> Parsed<'_, Line> {
 
 /// `* TaskFragment{5a1c0de mode=multi-window}`, or `* com.android.server.wm.TaskFragment@5a1c0de`
 fn fragment(input: &[u8]) -> Parsed<'_, Line> {
-    let name = alt((tag("TaskFragment{"), tag("com.android.server.wm.TaskFragment@")));
+    let name = any_of(FRAGMENTS);
     let (fields, hash) = preceded((char('*'), space1, name), hash).parse(input)?;
     Ok((b"", Line::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields))))
 }
@@ -127,7 +122,7 @@ fn hist(input: &[u8]) -> Parsed<'_, i64> {
 }
 
 fn record_hash(input: &[u8]) -> Parsed<'_, String> {
-    preceded((space0, alt((tag("ActivityRecord{"), tag("HistoryRecord{")))), hash).parse(input)
+    preceded((space0, any_of(ACTIVITIES)), hash).parse(input)
 }
 
 /// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`. Its braces need not balance, and
@@ -156,7 +151,7 @@ fn activity(input: &[u8]) -> Parsed<'_, Line> {
 
 /// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
 fn resumed(input: &[u8]) -> Parsed<'_, Line> {
-    let label = alt((tag("mResumedActivity"), tag("topResumedActivity")));
+    let label = any_of(RESUMED);
     let separator = take_till(|byte: u8| byte.is_ascii_alphabetic());
     preceded((label, separator), record_hash).map(Line::Resumed).parse(input)
 }

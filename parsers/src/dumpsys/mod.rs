@@ -4,6 +4,7 @@
 
 mod builder;
 mod details;
+mod dialects;
 mod line;
 mod moment;
 mod near_miss;

@@ -5,13 +5,10 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memmem, memrchr};
 
+use super::dialects::TITLES;
 use super::line::Line;
 use crate::limits;
 use crate::text::{self, contains};
-
-/// The second is that of Android 2.
-const TITLES: [&[u8]; 2] =
-    [b"ACTIVITY MANAGER ACTIVITIES", b"Activities in Current Activity Manager State:"];
 
 /// No title lies further into its line, behind a log's or a CI job's prefix.
 const LONGEST_PREFIX: usize = 200;
@@ -56,7 +53,7 @@ fn line_around(text: &[u8], at: usize) -> Option<(usize, &[u8])> {
 }
 
 pub(super) fn titled(text: &[u8]) -> impl Iterator<Item = Section> {
-    let title = TITLES.into_iter().find(|title| contains(text, title));
+    let title = TITLES.iter().copied().find(|title| contains(text, title));
     let titles = title.into_iter().flat_map(|title| memmem::find_iter(text, title));
     let mut titles = titles.filter_map(|at| Some((line_around(text, at)?.0, at))).peekable();
     let (mut first_line, mut counted_until) = (1, 0);

@@ -21,6 +21,15 @@ const BLOCKS_PER_BATCH: usize = 64;
 /// No message is longer, so a `-v long` header lies no further back.
 const LONGEST_MESSAGE: usize = 5 << 10;
 
+/// A line with all the words of a row is from a log, even with no header.
+const BARE_MESSAGES: &[&[&[u8]]] = &[
+    &[b"Displayed ", b": +"],
+    &[b"Fully drawn ", b": +"],
+    &[b"activity_launch_time", b": ["],
+    &[b"START u", b"cmp="],
+    &[b"Starting: Intent {"],
+];
+
 /// Whether a text that begins with `head` holds a log, or what `am start -W` prints.
 pub(crate) fn is_log(head: &[u8]) -> bool {
     let mut untimed = 0;
@@ -28,14 +37,9 @@ pub(crate) fn is_log(head: &[u8]) -> bool {
         let line = Line::parse(&text).or_else(|| Some(Line::parse_long_header(&text)?.1));
         // Prose can look like the barest formats, but seldom twice.
         untimed += u32::from(line.is_some());
-        let is_report = |word: &[u8], unit: &[u8]| contains(&text, word) && contains(&text, unit);
         line.is_some_and(|line| line.stamp.is_some() || line.pid.is_some() || untimed > 1)
             || is_divider(&text)
-            || is_report(b"Displayed ", b": +")
-            || is_report(b"Fully drawn ", b": +")
-            || is_report(b"activity_launch_time", b": [")
-            || is_report(b"START u", b"cmp=")
-            || contains(&text, b"Starting: Intent {")
+            || BARE_MESSAGES.iter().any(|words| words.iter().all(|word| contains(&text, word)))
             || text.trim_ascii_start().starts_with(b"TotalTime: ")
     })
 }

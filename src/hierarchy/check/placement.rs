@@ -13,7 +13,7 @@ use super::request::{self, Request, Rule};
 use crate::evidence::Sighting;
 use crate::flow::Field;
 use crate::hierarchy::identity::{TaskId, Token};
-use crate::hierarchy::machine::{Machine, Origin, Record, Step};
+use crate::hierarchy::machine::{Machine, Origin, Record, Step, is_finish};
 
 const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
     logs that were merged or edited";
@@ -156,7 +156,7 @@ impl<'a, 'm> Watch<'a, 'm> {
             ReplayAction::Stopped => _ = self.convict(step, entry),
             ReplayAction::Finished => {
                 // A record is finished once. Its destruction and its task's removal follow any finish.
-                if entry.event().is_some_and(|event| event.name() == "finish_activity") {
+                if is_finish(entry) {
                     self.convict(step, entry);
                 }
                 self.suspects.remove(&step.token?);

@@ -10,34 +10,31 @@ use super::state::{Machine, token_in};
 use crate::hierarchy::identity::{Token, full_component};
 
 impl Machine {
-    pub(super) fn process_event(&mut self, event: &Event<'_>, writer: Option<Pid>) -> Option<()> {
-        // An app writes its own callbacks, with the token from Android 11.
-        if matches!(event.name(), "on_create_called" | "on_resume_called") {
-            let token = token_in(event)?;
-            self.records.get_mut(&token)?.activity.pid = Some(writer?);
-            return self.watch_process(token);
-        }
-        let (user, name) = (event.number("user")?, event.get("process")?);
-        let pid = Pid::try_from(event.number("pid")?).ok()?;
-        match event.name() {
-            "proc_start" => {
-                self.processes.started.insert((user, name.to_owned()), pid);
-                let token =
-                    self.processes.expected.get(&full_component(event.get("component")?))?;
-                let activity = &mut self.records.get_mut(token)?.activity;
-                (activity.process, activity.pid) = (Some(name.to_owned()), Some(pid));
+    /// An app's callbacks have the token from Android 11.
+    pub(super) fn runs_in(&mut self, event: &Event<'_>, writer: Pid) -> Option<()> {
+        let token = token_in(event)?;
+        self.records.get_mut(&token)?.activity.pid = Some(writer);
+        self.watch_process(token)
+    }
+
+    pub(super) fn process_started(&mut self, event: &Event<'_>) -> Option<()> {
+        let (user, name, pid) = process_in(event)?;
+        self.processes.started.insert((user, name.to_owned()), pid);
+        let token = self.processes.expected.get(&full_component(event.get("component")?))?;
+        let activity = &mut self.records.get_mut(token)?.activity;
+        (activity.process, activity.pid) = (Some(name.to_owned()), Some(pid));
+        Some(())
+    }
+
+    pub(super) fn process_died(&mut self, event: &Event<'_>) -> Option<()> {
+        let (user, name, pid) = process_in(event)?;
+        let reason = format!("pid {pid}: {}", event.get("reason").unwrap_or("died"));
+        for host in [Host::Pid(pid), Host::Named(user, name.to_owned())] {
+            for token in self.processes.guests.remove(&host).unwrap_or_default() {
+                self.lose_process(token, &host, &reason);
             }
-            "kill" | "proc_died" => {
-                let reason = format!("pid {pid}: {}", event.get("reason").unwrap_or("died"));
-                for host in [Host::Pid(pid), Host::Named(user, name.to_owned())] {
-                    for token in self.processes.guests.remove(&host).unwrap_or_default() {
-                        self.lose_process(token, &host, &reason);
-                    }
-                }
-                self.processes.forget(user, name, pid);
-            }
-            _ => {}
         }
+        self.processes.forget(user, name, pid);
         Some(())
     }
 
@@ -64,4 +61,9 @@ impl Machine {
         }
         Some(())
     }
+}
+
+/// The user, the name and the pid.
+fn process_in<'a>(event: &Event<'a>) -> Option<(i64, &'a str, Pid)> {
+    Some((event.number("user")?, event.get("process")?, Pid::try_from(event.number("pid")?).ok()?))
 }

@@ -10,6 +10,9 @@ use crate::hierarchy::identity::{TaskId, Token, full_component};
 pub(crate) const INITIALIZING: &str = "initializing";
 pub(super) const DESTROYED: &str = "destroyed";
 
+/// How the reason for a destruction begins when the record goes too.
+const FINISH_REASON: &str = "finish";
+
 impl Machine {
     pub(super) fn top_of(&self, task: TaskId) -> Option<Token> {
         self.tasks.get(&task)?.records.values().next_back().copied()
@@ -51,7 +54,7 @@ impl Machine {
     }
 
     /// The record that an event is about, unless it has left the back stack.
-    pub(super) fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
+    fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
         let (token, task) = (token_in(event)?, task_in(event));
         let Some(record) = self.records.get(&token) else {
             // It is older than the log, and so lies below all that the log has pushed.
@@ -108,10 +111,21 @@ impl Machine {
         Some(())
     }
 
-    pub(super) fn resume(&mut self, event: &Event<'_>) -> Option<()> {
+    pub(super) fn mention(&mut self, event: &Event<'_>) -> Option<()> {
+        self.mentioned(event).map(drop)
+    }
+
+    pub(super) fn resume_new_instance(&mut self, event: &Event<'_>) -> Option<()> {
+        self.resume(event, true)
+    }
+
+    pub(super) fn resume_instance(&mut self, event: &Event<'_>) -> Option<()> {
+        self.resume(event, false)
+    }
+
+    fn resume(&mut self, event: &Event<'_>, is_new_instance: bool) -> Option<()> {
         self.revive_if_moved(event);
         let token = self.mentioned(event)?;
-        let is_new_instance = event.name() == "restart_activity";
         if is_new_instance {
             self.watch_process(token);
         }
@@ -163,8 +177,12 @@ impl Machine {
     pub(super) fn relaunch(&mut self, event: &Event<'_>) -> Option<()> {
         let token = self.mentioned(event)?;
         self.note(ReplayAction::Relaunched, None, Some(token), None);
-        let resumes = event.name() == "relaunch_resume_activity";
-        resumes.then(|| self.enter(token, ReplayAction::Resumed, None))?
+        Some(())
+    }
+
+    pub(super) fn relaunch_and_resume(&mut self, event: &Event<'_>) -> Option<()> {
+        self.relaunch(event)?;
+        self.enter(token_in(event)?, ReplayAction::Resumed, None)
     }
 
     pub(super) fn new_intent(&mut self, event: &Event<'_>) -> Option<()> {
@@ -198,7 +216,7 @@ impl Machine {
     pub(super) fn destroy(&mut self, event: &Event<'_>) -> Option<()> {
         let reason = event.get("reason");
         // The finish itself can be older than the log.
-        if reason.is_some_and(|reason| reason.starts_with("finish")) {
+        if reason.is_some_and(|reason| reason.starts_with(FINISH_REASON)) {
             return self.finish(event);
         }
         let token = self.mentioned(event)?;
