@@ -95,7 +95,7 @@ impl Trace {
     pub fn window(&self, span: Span, detail: Detail) -> Window {
         let mut chunks: Vec<_> = self.index.overlapping(span).collect();
         // One CPU's events are in order already, which leaves a sort only a few runs to merge.
-        chunks.sort_unstable_by_key(|chunk| (chunk.lane.map(|it| it.cpu), chunk.range.start));
+        chunks.sort_unstable_by_key(|chunk| (chunk.cpu_clock.map(|it| it.cpu), chunk.range.start));
         let mut builder = self.decode(&chunks, span, detail);
         let covered = chunks.iter().map(|chunk| chunk.range.clone());
         if let Some(covered) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {

@@ -44,12 +44,12 @@ fn pair<'l, 'a, T, K: Hash + Eq>(
 
 /// Fed from the bottom up, it tells which items lie above one that they used to lie below.
 #[derive(Default)]
-struct Overtaking {
+struct Reordering {
     highest_below: Option<usize>,
 }
 
-impl Overtaking {
-    fn passed_another(&mut self, old_place: usize) -> bool {
+impl Reordering {
+    fn moved_above_another(&mut self, old_place: usize) -> bool {
         let highest = self.highest_below.map_or(old_place, |it| it.min(old_place));
         self.highest_below = Some(highest);
         highest < old_place
@@ -85,13 +85,14 @@ fn task_changes(
     };
     let pairing = pair(earlier, later, |task| task.id);
     let mut changes = Vec::new();
-    let mut orders = HashMap::<_, Overtaking>::default();
+    let mut orders = HashMap::<_, Reordering>::default();
     for (new, old) in pairing.later.into_iter().rev() {
         let Some((old_place, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, mode(new))));
             continue;
         };
-        if is_leaf(new.node) && orders.entry(new.display.id).or_default().passed_another(old_place)
+        if is_leaf(new.node)
+            && orders.entry(new.display.id).or_default().moved_above_another(old_place)
         {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }
@@ -134,7 +135,7 @@ fn activity_changes(
     ];
     let pairing = pair(earlier, later, |activity| (&activity.hash, &activity.component));
     let mut changes = Vec::new();
-    let mut orders = HashMap::<_, Overtaking>::default();
+    let mut orders = HashMap::<_, Reordering>::default();
     for (new, old) in pairing.later.into_iter().rev() {
         let Some((old_place, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, state(new))));
@@ -145,7 +146,7 @@ fn activity_changes(
                 .extend(differing(property(old), property(new)).map(|it| change(new, *kind, it)));
         }
         if old.task_id() == new.task_id()
-            && orders.entry(new.task_id()).or_default().passed_another(old_place)
+            && orders.entry(new.task_id()).or_default().moved_above_another(old_place)
         {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }

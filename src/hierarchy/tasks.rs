@@ -50,7 +50,7 @@ fn snapshot(input: &str, dump: &Dump, previous: Option<&Tree>) -> Snapshot {
         let message = "This is the short form of the dump, which has no launch modes and no state but resumed. For the long form:";
         notes.push(Note::new("short_form", message).with_command(DUMP_COMMAND));
     }
-    if previous.is_some_and(|previous| are_strangers(previous, &tree)) {
+    if previous.is_some_and(|previous| share_no_activity(previous, &tree)) {
         let message = "It shares no activity with the dump before it, so the two may be of different boots or devices, where equal task ids mean nothing.";
         notes.push(Note::new("unrelated_dump", message));
     }
@@ -64,7 +64,7 @@ fn snapshot(input: &str, dump: &Dump, previous: Option<&Tree>) -> Snapshot {
     }
 }
 
-fn are_strangers(one: &Tree, other: &Tree) -> bool {
+fn share_no_activity(one: &Tree, other: &Tree) -> bool {
     let hashes: HashSet<_> = one.activities().iter().map(|it| &it.node.hash).collect();
     !other.activities().iter().any(|it| hashes.contains(&it.node.hash))
 }

@@ -36,13 +36,13 @@ impl Mapping {
     pub fn release(&self, range: Range<usize>) {
         if self.map.len() >= SMALLEST_RELEASED {
             let due = self.waiting.lock().map(|mut waiting| add_waiting(&mut waiting, range));
-            due.into_iter().flatten().for_each(|stretch| self.give_back(stretch));
+            due.into_iter().flatten().for_each(|stretch| self.release_pages(stretch));
         }
     }
 
     #[cfg(unix)]
     #[allow(unsafe_code)]
-    fn give_back(&self, Range { start, end }: Range<usize>) {
+    fn release_pages(&self, Range { start, end }: Range<usize>) {
         let (start, end) = (start.saturating_sub(NEIGHBOURHOOD), self.map.len().min(end));
         let advice = memmap2::UncheckedAdvice::DontNeed;
         // SAFETY: the stretch lies in the mapping, which is read-only and backed by the file, so
@@ -51,7 +51,7 @@ impl Mapping {
     }
 
     #[cfg(not(unix))]
-    fn give_back(&self, _: Range<usize>) {}
+    fn release_pages(&self, _: Range<usize>) {}
 }
 
 /// Returns the stretches to give back now.

@@ -17,7 +17,7 @@ use detect::{Content, Wrapper};
 /// Members of an archive are unpacked in memory, one at a time.
 pub fn unwrap(bytes: Bytes, visit: &mut Visitor<'_>) {
     let mut budget = Budget::for_input(bytes.len());
-    Layer { bytes, member: "", depth: 0, cut_short: false }.peel(&mut budget, visit);
+    Layer { bytes, member: "", depth: 0, cut_short: false }.unwrap_all(&mut budget, visit);
 }
 
 /// Some content, and what is known from the wrappers around it.
@@ -29,7 +29,7 @@ struct Layer<'a> {
 }
 
 impl Layer<'_> {
-    fn peel(self, budget: &mut Budget, visit: &mut Visitor<'_>) {
+    fn unwrap_all(self, budget: &mut Budget, visit: &mut Visitor<'_>) {
         let inner = match detect::content(&self.bytes) {
             Err(error) => Err(error),
             Ok(Content::Capture(kind)) => {
@@ -48,7 +48,7 @@ impl Layer<'_> {
                 let (member, cut_short) = (self.member, cut_short || self.cut_short);
                 let inner = Layer { bytes, member, depth: self.depth + 1, cut_short };
                 drop(self);
-                inner.peel(budget, visit);
+                inner.unwrap_all(budget, visit);
             }
             Err(error) => visit(self.member, Err(error)),
         }
@@ -57,7 +57,7 @@ impl Layer<'_> {
     fn each_member(&self, budget: &mut Budget, visit: &mut Visitor<'_>) -> Result<(), Error> {
         let unwrap = |member: &str, content, budget: &mut Budget, visit: &mut Visitor<'_>| {
             let Unwrapped { bytes, cut_short } = content;
-            Layer { bytes, member, depth: self.depth + 1, cut_short }.peel(budget, visit);
+            Layer { bytes, member, depth: self.depth + 1, cut_short }.unwrap_all(budget, visit);
         };
         archive::each_member(&self.bytes, self.member, unwrap, budget, visit)
     }

@@ -68,10 +68,12 @@ pub(super) fn arrange(found: Found) -> Log {
     log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
 
     let year = if has_leap_day { 1972 } else { 1971 };
-    let turn = cycle.and_then(|cycle| Turn::among(stamps().filter_map(|it| it.time(year)), cycle));
+    let rollover =
+        cycle.and_then(|cycle| Rollover::among(stamps().filter_map(|it| it.time(year)), cycle));
 
-    let mut runs =
-        split(items, |stamp| stamp.time(year).map(|time| turn.map_or(time, |it| it.undo(time))));
+    let mut runs = split(items, |stamp| {
+        stamp.time(year).map(|time| rollover.map_or(time, |it| it.undo(time)))
+    });
     let steps: Vec<_> = runs.windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
     for (index, run) in runs.iter_mut().enumerate().rev() {
@@ -102,13 +104,13 @@ pub(super) fn arrange(found: Found) -> Log {
 
 /// A new year in a log that prints none, or a new day in one that prints no date.
 #[derive(Clone, Copy)]
-struct Turn {
+struct Rollover {
     cycle: Time,
-    /// Later times than this are from before the turn.
+    /// Later times than this are from before the rollover.
     middle: Time,
 }
 
-impl Turn {
+impl Rollover {
     fn among(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Self> {
         let times: Vec<_> = times.collect();
         // Forwards it takes more to be sure: a device boots on 1 January, and then learns the date.

@@ -56,11 +56,11 @@ impl<'a> BlockSurvey<'a> {
             if is_ordered {
                 this.deferred.push(Deferred::Packet(Cow::Borrowed(packet)));
             }
-            let (span, lane) = match bundle {
-                Some(bundle) => (bundle.span, Some(bundle.lane)),
+            let (span, cpu_clock) = match bundle {
+                Some(bundle) => (bundle.span, Some(bundle.cpu_clock)),
                 None => (this.read_compressed(packet, range.start, context), None),
             };
-            this.survey.add_chunk(Chunk { range, span, lane });
+            this.survey.add_chunk(Chunk { range, span, cpu_clock });
         }
         this
     }
@@ -141,7 +141,7 @@ impl<'a> BlockSurvey<'a> {
     fn note_damage(&mut self, counter: &'static str) {
         let info = &mut self.survey.info;
         info.unreadable.bump(counter);
-        let loss = Loss::sometime(LossKind::Damaged);
+        let loss = Loss::at_unknown_time(LossKind::Damaged);
         if info.losses.last() != Some(&loss) {
             info.losses.push(loss);
         }

@@ -7,7 +7,7 @@
 use super::compact_sched::CompactSched;
 use super::ftrace::{self, RawEvent};
 use super::wire::{Value, fields};
-use crate::records::index::Lane;
+use crate::records::index::CpuClock;
 use crate::records::survey::Survey;
 use crate::records::{NameFilter, WindowBuilder};
 use crate::{Span, Time, read_ahead};
@@ -19,7 +19,7 @@ const RAW_MONOTONIC_CLOCK: u64 = 4;
 /// What a bundle says of itself.
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
-    pub lane: Lane,
+    pub cpu_clock: CpuClock,
     pub span: Span,
     pub lost_events: bool,
     /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
@@ -39,14 +39,14 @@ pub(super) fn survey(
     let summary = summarise(bundle, raw_clock_offset, |event| match event.kind {
         ftrace::SCHED_SWITCH => survey.info.has_scheduler = true,
         ftrace::BINDER_TRANSACTION => survey.info.has_binder = true,
-        ftrace::PRINT if event.text().is_some_and(|text| survey.sift(text, landmark)) => {
+        ftrace::PRINT if event.text().is_some_and(|text| survey.count_marker(text, landmark)) => {
             notable.push(event);
         }
         ftrace::TASK_NEWTASK | ftrace::TASK_RENAME | ftrace::CPU_FREQUENCY => notable.push(event),
         _ => {}
     });
     for raw in notable {
-        let origin = raw.origin(summary.lane);
+        let origin = raw.origin(summary.cpu_clock);
         if let Some(event) = raw.decode(origin, |_| None) {
             survey.note(origin, event);
         }
@@ -84,7 +84,7 @@ pub(super) fn summarise<'a>(
     let compact = CompactSched::new(compact.bytes());
     let compact_span = compact.span(clock_offset);
     Summary {
-        lane: Lane { cpu: cpu.number() as u32, clock_offset },
+        cpu_clock: CpuClock { cpu: cpu.number() as u32, clock_offset },
         span: span.union(compact_span),
         lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
         needs_raw_offset,
@@ -95,20 +95,20 @@ pub(super) fn summarise<'a>(
 
 pub(super) fn decode<'a>(
     bundle: &'a [u8],
-    lane: Lane,
+    cpu_clock: CpuClock,
     symbol: impl Fn(u64) -> Option<&'a [u8]>,
     window: &mut WindowBuilder,
 ) {
     let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
     // An earlier switch tells who runs as the window opens.
     let reach = Span::new(if wants_kernel_events { Time::MIN } else { span.begin }, span.end);
-    let is_in_reach = |time| reach.contains(time + lane.clock_offset);
+    let is_in_reach = |time| reach.contains(time + cpu_clock.clock_offset);
     let (header, _) = walk(
         bundle,
         is_in_reach,
         #[inline(always)]
         |raw| {
-            let origin = raw.origin(lane);
+            let origin = raw.origin(cpu_clock);
             let is_wanted = match raw.kind {
                 ftrace::PRINT => span.contains(origin.time),
                 ftrace::SCHED_SWITCH => wants_kernel_events && reach.contains(origin.time),
@@ -120,7 +120,7 @@ pub(super) fn decode<'a>(
         },
     );
     if wants_kernel_events {
-        CompactSched::new(header[COMPACT_SCHED].bytes()).decode(lane, window);
+        CompactSched::new(header[COMPACT_SCHED].bytes()).decode(cpu_clock, window);
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::ftrace::{is_in_interrupt, thread_state};
 use super::wire::{self, Value, fields};
-use crate::records::index::Lane;
+use crate::records::index::CpuClock;
 use crate::records::{KernelEventKind, Pid, Waker, WindowBuilder};
 use crate::{Span, Time};
 
@@ -69,7 +69,7 @@ impl<'a> CompactSched<'a> {
             && length(WAKING_TIDS) == length(WAKING_TIMES)
     }
 
-    pub fn decode(&self, Lane { cpu, clock_offset }: Lane, window: &mut WindowBuilder) {
+    pub fn decode(&self, CpuClock { cpu, clock_offset }: CpuClock, window: &mut WindowBuilder) {
         let Span { begin, end } = window.span();
         let times = |field| self.times(field, clock_offset).take_while(move |&time| time <= end);
         let names: Vec<_> = fields(self.message).all(NAME_TABLE).map(Value::bytes).collect();

@@ -3,7 +3,7 @@
 use super::wire::{Value, fields, length, varint};
 use crate::Time;
 use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
-use crate::records::index::Lane;
+use crate::records::index::CpuClock;
 use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
 
 pub(super) const PRINT: u32 = 3;
@@ -66,8 +66,8 @@ impl<'a> RawEvent<'a> {
     }
 
     #[inline(always)]
-    pub fn origin(&self, lane: Lane) -> Origin {
-        Origin { time: self.time + lane.clock_offset, cpu: lane.cpu, tid: Some(self.tid) }
+    pub fn origin(&self, cpu_clock: CpuClock) -> Origin {
+        Origin { time: self.time + cpu_clock.clock_offset, cpu: cpu_clock.cpu, tid: Some(self.tid) }
     }
 
     /// What a `print` event holds.

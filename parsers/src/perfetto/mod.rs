@@ -44,7 +44,8 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
     let (mut at, mut is_binary) = (0, false);
     // Other protobuf files also begin with a nested message. Most of a trace's packets tell.
     let mut packets = fields(bytes).take(64);
-    if !packets.any(|(_, it)| it.fields().any(|(number, value)| packet::is_telling(number, value)))
+    if !packets
+        .any(|(_, it)| it.fields().any(|(number, value)| packet::is_trace_field(number, value)))
     {
         return false;
     }
@@ -52,7 +53,7 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
         match frame(bytes, at) {
             Ok(body) => {
                 let mut packet = fields(&bytes[body.clone()]);
-                if packet.by_ref().any(|(number, value)| packet::is_foreign(number, value))
+                if packet.by_ref().any(|(number, value)| packet::is_impossible_field(number, value))
                     || !packet.is_exhausted()
                 {
                     return false;
@@ -85,8 +86,8 @@ fn survey_with_offset(
     let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
     let mut ordered = Ordered::default();
     let mut absorbed_until = 0;
-    let mut absorb = |surveyed: Vec<BlockSurvey<'_>>, until| {
-        surveyed.into_iter().for_each(|block| ordered.absorb(block));
+    let mut add_block = |surveyed: Vec<BlockSurvey<'_>>, until| {
+        surveyed.into_iter().for_each(|block| ordered.add_block(block));
         bytes.release(std::mem::replace(&mut absorbed_until, until)..until);
     };
     let (mut batch, mut surveyed) = (blocks.next_batch(), Vec::new());
@@ -94,7 +95,7 @@ fn survey_with_offset(
         // The work that is in file order, for the batches before and after, runs beside this one.
         (batch, surveyed) = rayon::join(
             || {
-                absorb(surveyed, first.start);
+                add_block(surveyed, first.start);
                 blocks.next_batch()
             },
             || batch.par_iter().map(|block| BlockSurvey::of(block.clone(), &context)).collect(),
@@ -103,14 +104,14 @@ fn survey_with_offset(
             return Err(Error::TooLarge(limits::expansion_of(bytes.len())));
         }
     }
-    absorb(surveyed, bytes.len());
+    add_block(surveyed, bytes.len());
     let wanted_offset = ordered.wanted_raw_clock_offset();
     let mut survey = ordered.finish(landmark);
     survey.info.raw_clock_offset = raw_clock_offset;
     survey.info.cut_short = blocks.cut_short;
     survey.info.unreadable.add("damaged_stretches", blocks.damaged);
     if blocks.damaged > 0 {
-        survey.info.losses.push(Loss::sometime(LossKind::Damaged));
+        survey.info.losses.push(Loss::at_unknown_time(LossKind::Damaged));
     }
     Ok((survey, wanted_offset))
 }
@@ -125,15 +126,20 @@ pub(crate) fn decode(
 ) {
     let symbol = |number, inner| symbols.name(number, (chunk.range.start, inner));
     for (number, value) in fields(packet) {
-        if let (packet::FTRACE_EVENTS, Some(lane)) = (number, chunk.lane) {
-            bundle::decode(value.bytes(), lane, |it| symbol(it, 0), window);
+        if let (packet::FTRACE_EVENTS, Some(cpu_clock)) = (number, chunk.cpu_clock) {
+            bundle::decode(value.bytes(), cpu_clock, |it| symbol(it, 0), window);
         } else if let Some((packets, _)) = packet::inflate(number, value) {
             for (inner, packet) in fields(&packets).all(1).enumerate() {
                 let Some(bundle) = packet.fields().get(packet::FTRACE_EVENTS) else { continue };
                 // Which other bundles were compressed with those of the window must not matter.
                 let summary = bundle::summarise(bundle.bytes(), raw_clock_offset, |_| {});
                 if summary.span.overlaps(window.span()) {
-                    bundle::decode(bundle.bytes(), summary.lane, |it| symbol(it, inner), window);
+                    bundle::decode(
+                        bundle.bytes(),
+                        summary.cpu_clock,
+                        |it| symbol(it, inner),
+                        window,
+                    );
                 }
             }
         }

@@ -35,13 +35,19 @@ struct Sequence {
 }
 
 impl Ordered {
-    pub fn absorb(&mut self, block: BlockSurvey<'_>) {
+    pub fn add_block(&mut self, block: BlockSurvey<'_>) {
         self.survey.merge(block.survey);
         for deferred in block.deferred {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
-                Deferred::Bundle(Summary { lane, span, lost_events, needs_raw_offset, .. }) => {
-                    self.stats.note_bundle(lane.cpu, span, lost_events);
+                Deferred::Bundle(Summary {
+                    cpu_clock,
+                    span,
+                    lost_events,
+                    needs_raw_offset,
+                    ..
+                }) => {
+                    self.stats.note_bundle(cpu_clock.cpu, span, lost_events);
                     if needs_raw_offset && !span.is_empty() {
                         self.raw_clock_reading.get_or_insert(span.begin);
                     }

@@ -44,7 +44,7 @@ pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> 
 }
 
 /// Whether a field is one that a trace's packets have, with the type that it has there.
-pub(super) fn is_telling(number: u32, value: Value<'_>) -> bool {
+pub(super) fn is_trace_field(number: u32, value: Value<'_>) -> bool {
     match (number, value) {
         (SEQUENCE_ID, Value::Number(_)) => true,
         (FTRACE_EVENTS, Value::Bytes(_)) => {
@@ -56,6 +56,6 @@ pub(super) fn is_telling(number: u32, value: Value<'_>) -> bool {
 }
 
 /// Whether a field is one that no trace's packet can have.
-pub(super) fn is_foreign(number: u32, value: Value<'_>) -> bool {
+pub(super) fn is_impossible_field(number: u32, value: Value<'_>) -> bool {
     matches!((number, value), (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
 }

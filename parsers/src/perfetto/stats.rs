@@ -35,7 +35,7 @@ impl Stats {
     }
 
     pub fn note_dropped_packets(&mut self) {
-        let loss = Loss::sometime(LossKind::PacketsDropped);
+        let loss = Loss::at_unknown_time(LossKind::PacketsDropped);
         if self.losses.last() != Some(&loss) {
             self.losses.push(loss);
         }
@@ -90,7 +90,7 @@ impl Stats {
         }
         let is_dated = self.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);
         if self.kernel_lost_events && !is_dated {
-            self.losses.push(Loss::sometime(LossKind::KernelBuffer));
+            self.losses.push(Loss::at_unknown_time(LossKind::KernelBuffer));
         }
         self.losses
     }

@@ -8,12 +8,12 @@ pub(crate) struct Chunk {
     pub range: Range<usize>,
     pub span: Span,
     /// Absent if its events are of several CPUs.
-    pub lane: Option<Lane>,
+    pub cpu_clock: Option<CpuClock>,
 }
 
 /// The CPU that wrote some events, and what puts their times on the trace's clock.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Lane {
+pub(crate) struct CpuClock {
     pub cpu: u32,
     pub clock_offset: Time,
 }
@@ -54,7 +54,7 @@ mod tests {
         let chunk = |at, begin, end| Chunk {
             range: at..at,
             span: Span::new(Time(begin), Time(end)),
-            lane: None,
+            cpu_clock: None,
         };
         let index = Index::new(vec![chunk(2, 50, 60), chunk(0, 0, 100), chunk(1, 10, 20)]);
         let found = index.overlapping(Span::new(Time(30), Time(55)));

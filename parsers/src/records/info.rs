@@ -92,7 +92,7 @@ impl Loss {
         Self { kind, span: Some(span) }
     }
 
-    pub(crate) fn sometime(kind: LossKind) -> Self {
+    pub(crate) fn at_unknown_time(kind: LossKind) -> Self {
         Self { kind, span: None }
     }
 }

@@ -43,12 +43,12 @@ pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
         // B|1510|bindApplication
         b'B' => (Action::Begin, rest),
         b'E' => (Action::End, &rest[..0]),
-        _ => rare(letter, rest)?,
+        _ => parse_uncommon(letter, rest)?,
     };
     Some(Marker { action, pid, name })
 }
 
-fn rare(letter: u8, rest: &[u8]) -> Option<(Action, &[u8])> {
+fn parse_uncommon(letter: u8, rest: &[u8]) -> Option<(Action, &[u8])> {
     Some(match letter {
         b'I' => (Action::Instant, rest),
         // N|1510|track|name

@@ -27,7 +27,7 @@ pub(crate) struct Survey {
 impl Survey {
     /// Counts a marker, and says whether it is worth noting.
     #[inline(always)]
-    pub fn sift(&mut self, text: &[u8], landmark: &NameFilter<'_>) -> bool {
+    pub fn count_marker(&mut self, text: &[u8], landmark: &NameFilter<'_>) -> bool {
         self.info.markers += 1;
         match text.first() {
             Some(b'E' | b'C') => false,
@@ -38,7 +38,7 @@ impl Survey {
         }
     }
 
-    /// Notes an event. A marker must have been sifted.
+    /// Notes an event. A marker must have passed `count_marker`.
     pub fn note(&mut self, origin: Origin, event: Event<'_>) {
         match event {
             Event::Marker(text) => {

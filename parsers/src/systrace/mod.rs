@@ -99,7 +99,7 @@ fn survey_block<'a>(
             }
             survey_line(&line, &mut survey, landmark);
         }
-        survey.add_chunk(Chunk { range, span, lane: None });
+        survey.add_chunk(Chunk { range, span, cpu_clock: None });
     }
     (survey, items)
 }
@@ -109,7 +109,7 @@ fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) 
         b"sched_switch" => survey.info.has_scheduler = true,
         b"binder_transaction" => survey.info.has_binder = true,
         // Few markers are kept, so the writer is read only for those.
-        _ if let Some(text) = line.marker().filter(|text| survey.sift(text, landmark)) => {
+        _ if let Some(text) = line.marker().filter(|text| survey.count_marker(text, landmark)) => {
             let writer = line.writer();
             survey.note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Event::Marker(text));
             if let Some(writer) = writer {

@@ -178,7 +178,7 @@ impl<'a> Instances<'a> {
             Some(twin) => format!("{} is a second instance of {}", cite(twin), cite(record)),
             None => format!("{} lies on {} in task {}", cite(record), cite(below?), task.id),
         };
-        let what = format!("{what}, but {}", rule.demand());
+        let what = format!("{what}, but {}", rule.requirement());
         Some(Violation::new(rule.id(), &what, CAUSES_OF_MISPLACEMENT))
     }
 }

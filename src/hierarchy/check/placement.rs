@@ -26,23 +26,23 @@ pub(crate) fn in_log(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
     if requests.is_empty() {
         return Findings::default();
     }
-    let mut watch = Watch::default();
+    let mut check = PlacementCheck::default();
     let mut requests = requests.iter().peekable();
     for (position, entry) in log.entries.iter().enumerate() {
-        let steps = watch.machine.apply(entry);
+        let steps = check.machine.apply(entry);
         if let Some(request) = requests.next_if(|it| it.placing.position() == Some(position)) {
-            watch.judge(request, entry);
+            check.check_request(request, entry);
         }
         for step in &steps {
-            watch.follow(step, entry);
+            check.follow(step, entry);
         }
     }
-    watch.findings.faults.sort_by_key(|fault| fault.placed_by);
-    watch.findings
+    check.findings.faults.sort_by_key(|fault| fault.placed_by);
+    check.findings
 }
 
 /// A record that a request should have reused or finished.
-struct Suspect<'a, 'm> {
+struct PendingViolation<'a, 'm> {
     request: &'a Request<'a, 'm>,
     entry: &'a Entry,
     rule: Rule,
@@ -50,9 +50,9 @@ struct Suspect<'a, 'm> {
 }
 
 #[derive(Default)]
-struct Watch<'a, 'm> {
+struct PlacementCheck<'a, 'm> {
     machine: Machine,
-    suspects: HashMap<Token, Suspect<'a, 'm>>,
+    pending: HashMap<Token, PendingViolation<'a, 'm>>,
     /// The task in front, and its record if that has been resumed there ever since.
     front: Option<TaskId>,
     in_focus: Option<Token>,
@@ -63,9 +63,9 @@ struct Watch<'a, 'm> {
     findings: Findings,
 }
 
-impl<'a, 'm> Watch<'a, 'm> {
+impl<'a, 'm> PlacementCheck<'a, 'm> {
     /// Called when the machine has taken the request's event in, and before its steps are followed.
-    fn judge(&mut self, request: &'a Request<'a, 'm>, entry: &'a Entry) -> Option<()> {
+    fn check_request(&mut self, request: &'a Request<'a, 'm>, entry: &'a Entry) -> Option<()> {
         let placed = self.machine.record(request.placing.facts.number(Field::Token)? as Token)?;
         let found = request.rules.iter().find_map(|&rule| {
             let obstacle = match request.makes_record {
@@ -77,8 +77,8 @@ impl<'a, 'm> Watch<'a, 'm> {
         match found {
             None => self.findings.placements += 1,
             Some((rule, record)) if !self.may_have_left(record) => {
-                let suspect = Suspect { request, entry, rule, task: record.task };
-                self.suspects.entry(record.activity.token?).or_insert(suspect);
+                let violation = PendingViolation { request, entry, rule, task: record.task };
+                self.pending.entry(record.activity.token?).or_insert(violation);
             }
             Some(_) => {}
         }
@@ -88,7 +88,7 @@ impl<'a, 'm> Watch<'a, 'm> {
     fn obstacle_to_new_record(&self, rule: Rule, placed: &Record) -> Option<&Record> {
         let (new, task) = (&placed.activity, placed.task?);
         let mut below = self.machine.back_stack(task).skip(1).take(DEEPEST);
-        let is_twin = |it: &&Record| it.activity.component == new.component;
+        let is_same_component = |it: &&Record| it.activity.component == new.component;
         match rule {
             // The system's overlays are spared, and they are other packages'.
             Rule::ClearTask => below.find(|it| it.activity.package() == new.package()),
@@ -96,16 +96,18 @@ impl<'a, 'm> Watch<'a, 'm> {
                 let twin = self.latest.get(&(new.user, new.component.clone()))?;
                 self.machine.record(*twin).filter(|it| it.ended_on.is_none())
             }),
-            Rule::SingleTask => below.find(is_twin),
+            Rule::SingleTask => below.find(is_same_component),
             // Only the topmost instance is replaced, and one older than the log may lie under another.
             Rule::ClearTop => {
                 let was_replaced =
                     self.finished.get(&task).is_some_and(|it| it.contains(&new.component));
                 below
-                    .find(is_twin)
+                    .find(is_same_component)
                     .filter(|it| !was_replaced && matches!(it.origin, Origin::Pushed(_)))
             }
-            Rule::SingleTop => below.next().filter(|it| is_twin(it) && self.is_in_focus(it)),
+            Rule::SingleTop => {
+                below.next().filter(|it| is_same_component(it) && self.is_in_focus(it))
+            }
         }
     }
 
@@ -139,7 +141,7 @@ impl<'a, 'm> Watch<'a, 'm> {
 
     fn follow(&mut self, step: &Step, entry: &Entry) -> Option<()> {
         match step.action {
-            ReplayAction::SystemRestarted => self.suspects.clear(),
+            ReplayAction::SystemRestarted => self.pending.clear(),
             ReplayAction::Raised | ReplayAction::TaskCreated => {
                 (self.front, self.in_focus) = (step.task, None);
             }
@@ -151,15 +153,15 @@ impl<'a, 'm> Watch<'a, 'm> {
             }
             ReplayAction::Resumed => {
                 self.in_focus = step.token.filter(|_| step.task == self.front);
-                self.convict(step, entry);
+                self.confirm_violation(step, entry);
             }
-            ReplayAction::Stopped => _ = self.convict(step, entry),
+            ReplayAction::Stopped => _ = self.confirm_violation(step, entry),
             ReplayAction::Finished => {
                 // A record is finished once. Its destruction and its task's removal follow any finish.
                 if is_finish(entry) {
-                    self.convict(step, entry);
+                    self.confirm_violation(step, entry);
                 }
-                self.suspects.remove(&step.token?);
+                self.pending.remove(&step.token?);
                 self.finished.entry(step.task?).or_default().insert(step.component.clone()?);
             }
             _ => {}
@@ -168,8 +170,8 @@ impl<'a, 'm> Watch<'a, 'm> {
     }
 
     /// `step` shows that its record was alive.
-    fn convict(&mut self, step: &Step, proof: &Entry) -> Option<()> {
-        let Suspect { request, entry, rule, task } = self.suspects.remove(&step.token?)?;
+    fn confirm_violation(&mut self, step: &Step, proof: &Entry) -> Option<()> {
+        let PendingViolation { request, entry, rule, task } = self.pending.remove(&step.token?)?;
         // A clock that was set back a little reverses times, but not lines.
         if step.task != task || proof.run != entry.run || proof.line < entry.line {
             return None;
@@ -186,7 +188,7 @@ impl<'a, 'm> Watch<'a, 'm> {
             task?,
             proof.tag,
             proof.line,
-            rule.demand()
+            rule.requirement()
         );
         self.findings.placements += 1;
         self.findings.faults.push(Fault {

@@ -46,7 +46,7 @@ impl Rule {
         }
     }
 
-    pub fn demand(self) -> &'static str {
+    pub fn requirement(self) -> &'static str {
         match self {
             Self::ClearTask => "CLEAR_TASK empties the task first",
             Self::SingleInstance => {

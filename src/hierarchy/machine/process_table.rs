@@ -7,7 +7,7 @@ use crate::hierarchy::identity::Token;
 
 /// A process as far as it is known.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) enum Host {
+pub(super) enum ProcessKey {
     Pid(Pid),
     /// A user and a process name.
     Named(i64, String),
@@ -19,9 +19,9 @@ pub(super) struct Processes {
     pub started: HashMap<(i64, String), Pid>,
     /// The latest record of each component, which a process may be started for.
     pub expected: HashMap<String, Token>,
-    pub hosts: HashMap<Token, Host>,
-    /// The reverse of `hosts`, with entries that it has since replaced.
-    pub guests: HashMap<Host, Vec<Token>>,
+    pub process_of: HashMap<Token, ProcessKey>,
+    /// The reverse of `process_of`, with entries that it has since replaced.
+    pub records_in: HashMap<ProcessKey, Vec<Token>>,
 }
 
 impl Processes {

@@ -4,7 +4,7 @@ use amsa_parsers::logcat::Event;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::ReplayAction;
 
-use super::process_table::Host;
+use super::process_table::ProcessKey;
 use super::records::{DESTROYED, INITIALIZING};
 use super::state::{Machine, token_in};
 use crate::hierarchy::identity::{Token, full_component};
@@ -14,7 +14,7 @@ impl Machine {
     pub(super) fn runs_in(&mut self, event: &Event<'_>, writer: Pid) -> Option<()> {
         let token = token_in(event)?;
         self.records.get_mut(&token)?.activity.pid = Some(writer);
-        self.watch_process(token)
+        self.link_to_process(token)
     }
 
     pub(super) fn process_started(&mut self, event: &Event<'_>) -> Option<()> {
@@ -29,9 +29,9 @@ impl Machine {
     pub(super) fn process_died(&mut self, event: &Event<'_>) -> Option<()> {
         let (user, name, pid) = process_in(event)?;
         let reason = format!("pid {pid}: {}", event.get("reason").unwrap_or("died"));
-        for host in [Host::Pid(pid), Host::Named(user, name.to_owned())] {
-            for token in self.processes.guests.remove(&host).unwrap_or_default() {
-                self.lose_process(token, &host, &reason);
+        for process in [ProcessKey::Pid(pid), ProcessKey::Named(user, name.to_owned())] {
+            for token in self.processes.records_in.remove(&process).unwrap_or_default() {
+                self.lose_process(token, &process, &reason);
             }
         }
         self.processes.forget(user, name, pid);
@@ -39,20 +39,20 @@ impl Machine {
     }
 
     /// Ties a record to its pid, or else to the process that is named after its app.
-    pub(super) fn watch_process(&mut self, token: Token) -> Option<()> {
+    pub(super) fn link_to_process(&mut self, token: Token) -> Option<()> {
         let activity = &self.records.get(&token)?.activity;
         let name = activity.process.as_deref().unwrap_or(activity.package());
         let key = (activity.user.unwrap_or(0), name.to_owned());
         let pid = activity.pid.or(self.processes.started.get(&key).copied());
-        let host = pid.map_or(Host::Named(key.0, key.1), Host::Pid);
-        self.processes.hosts.insert(token, host.clone());
-        self.processes.guests.entry(host).or_default().push(token);
+        let process = pid.map_or(ProcessKey::Named(key.0, key.1), ProcessKey::Pid);
+        self.processes.process_of.insert(token, process.clone());
+        self.processes.records_in.entry(process).or_default().push(token);
         Some(())
     }
 
     /// The record stays. If it has no saved state, the system finishes it in an event of its own.
-    fn lose_process(&mut self, token: Token, host: &Host, reason: &str) -> Option<()> {
-        let is_there = self.processes.hosts.get(&token) == Some(host);
+    fn lose_process(&mut self, token: Token, process: &ProcessKey, reason: &str) -> Option<()> {
+        let is_there = self.processes.process_of.get(&token) == Some(process);
         let record = self.records.get_mut(&token).filter(|it| is_there && it.ended_on.is_none())?;
         record.activity.pid = None;
         if !matches!(record.activity.state.as_deref(), Some(INITIALIZING | DESTROYED)) {

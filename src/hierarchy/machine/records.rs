@@ -60,7 +60,7 @@ impl Machine {
             // It is older than the log, and so lies below all that the log has pushed.
             let rank = self.bottom_rank();
             self.add(event, Origin::Found(self.line), rank)?;
-            self.watch_process(token);
+            self.link_to_process(token);
             self.note(ReplayAction::Found, None, Some(token), Some("older than the log"));
             return Some(token);
         };
@@ -127,7 +127,7 @@ impl Machine {
         self.revive_if_moved(event);
         let token = self.mentioned(event)?;
         if is_new_instance {
-            self.watch_process(token);
+            self.link_to_process(token);
         }
         let task = self.records.get(&token)?.task;
         let cover = task.and_then(|task| self.top_of(task)).filter(|&top| top != token);

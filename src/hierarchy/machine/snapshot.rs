@@ -44,7 +44,7 @@ impl Machine {
                         token,
                         Record { activity, task, origin: Origin::Dump, ended_on, rank },
                     );
-                    self.watch_process(token);
+                    self.link_to_process(token);
                 }
                 Node::Container(inner) => {
                     if let Some(id) = inner.id {

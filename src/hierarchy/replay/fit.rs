@@ -23,13 +23,13 @@ enum Status {
 }
 
 /// From each cut on, in order. The first is at cut 0.
-type Life = Vec<(usize, Status)>;
+type Lifetime = Vec<(usize, Status)>;
 
 /// What a log says of each record and task, when replayed from nothing.
 #[derive(Default)]
-pub(super) struct Lives {
-    records: HashMap<Token, Life>,
-    tasks: HashMap<TaskId, Life>,
+pub(super) struct Lifetimes {
+    records: HashMap<Token, Lifetime>,
+    tasks: HashMap<TaskId, Lifetime>,
     cuts: usize,
 }
 
@@ -42,9 +42,9 @@ pub(super) struct Fit {
     pub holds_something_new: bool,
 }
 
-impl Lives {
+impl Lifetimes {
     pub fn of(run: &Run<'_>) -> Self {
-        let mut lives = Self { cuts: run.entries.len() + 1, ..Self::default() };
+        let mut lifetimes = Self { cuts: run.entries.len() + 1, ..Self::default() };
         let mut machine = Machine::default();
         let mut since_boot = HashSet::default();
         for (cut, line) in (1..).zip(&run.entries) {
@@ -52,19 +52,19 @@ impl Lives {
                 let (all, key, status) = match (step.action, step.task, step.token) {
                     (ReplayAction::SystemRestarted, ..) => {
                         for token in since_boot.drain() {
-                            lives.records.entry(token).or_default().push((cut, Status::Absent));
+                            lifetimes.records.entry(token).or_default().push((cut, Status::Absent));
                         }
                         continue;
                     }
                     (ReplayAction::TaskCreated, Some(task), _) => {
-                        (&mut lives.tasks, task, Status::Present)
+                        (&mut lifetimes.tasks, task, Status::Present)
                     }
                     (ReplayAction::TaskRemoved, Some(task), _) => {
-                        (&mut lives.tasks, task, Status::Absent)
+                        (&mut lifetimes.tasks, task, Status::Absent)
                     }
                     (action, _, Some(token)) => {
                         since_boot.insert(token);
-                        extend(lives.records.entry(token).or_default(), cut, action);
+                        extend(lifetimes.records.entry(token).or_default(), cut, action);
                         continue;
                     }
                     _ => continue,
@@ -74,7 +74,7 @@ impl Lives {
                 all.entry(key).or_insert_with(|| vec![(0, before)]).push((cut, status));
             }
         }
-        lives
+        lifetimes
     }
 
     pub fn mentions(&self, token: Token) -> bool {
@@ -114,7 +114,7 @@ impl Lives {
             *sum += change;
             Some(sum.unsigned_abs())
         });
-        let is_made_in_the_log = |life: &Life| life.first() == Some(&(0, Status::Absent));
+        let is_made_in_the_log = |life: &Lifetime| life.first() == Some(&(0, Status::Absent));
         Fit {
             misfits: sums.collect(),
             shares_a_record: shared_records().next().is_some(),
@@ -124,7 +124,7 @@ impl Lives {
 }
 
 /// Adds a step to a record's life.
-fn extend(life: &mut Life, cut: usize, action: ReplayAction) {
+fn extend(life: &mut Lifetime, cut: usize, action: ReplayAction) {
     use ReplayAction::{
         Destroyed, Finished, Found, Killed, Paused, Pushed, Relaunched, Resumed, Stopped,
     };

@@ -9,7 +9,7 @@ use std::path::Path;
 use amsa_parsers::Time;
 use amsa_reports::answer::{DumpPosition, Note, Tree, Trust};
 
-use super::fit::{Fit, Lives};
+use super::fit::{Fit, Lifetimes};
 use super::options::{Error, Overrides};
 use super::runs::{DumpFile, Run};
 use crate::hierarchy::source::{Source, named_position};
@@ -44,18 +44,17 @@ pub(super) fn place_all<'a>(
     if run.dumps.is_empty() {
         return Ok(Vec::new());
     }
-    let (lives, end) = (Lives::of(run), run.entries.len());
+    let (lifetimes, end) = (Lifetimes::of(run), run.entries.len());
     let mut placements = Vec::<Placement<'_>>::new();
     for &file in &run.dumps {
-        let tree = tree::of_dump(file.dump, &|token| lives.mentions(token));
-        let fit = lives.fit(&tree);
+        let tree = tree::of_dump(file.dump, &|token| lifetimes.mentions(token));
+        let fit = lifetimes.fit(&tree);
         let lacks_a_start = overrides.before.is_none() && placements.iter().all(|it| it.cut > 0);
-        let leaning = leaning(run, file, lacks_a_start);
+        let reason_to_place_before = reason_to_place_before(run, file, lacks_a_start);
         let Choice(cut, trust, reason) = match overrides.choice(run, file)? {
             Some(choice) => choice,
-            None => {
-                by_stated_time(run, file, &fit).unwrap_or_else(|| by_content(run, &fit, leaning))
-            }
+            None => by_stated_time(run, file, &fit)
+                .unwrap_or_else(|| by_content(run, &fit, reason_to_place_before)),
         };
         placements.push(Placement {
             file,
@@ -81,7 +80,11 @@ pub(super) fn place_all<'a>(
 }
 
 /// Why a dump that fits both ends of the log equally is from before it, if anything says so.
-fn leaning(run: &Run<'_>, file: DumpFile<'_>, lacks_a_start: bool) -> Option<&'static str> {
+fn reason_to_place_before(
+    run: &Run<'_>,
+    file: DumpFile<'_>,
+    lacks_a_start: bool,
+) -> Option<&'static str> {
     let first = &run.entries[0];
     let others = || run.dumps.iter().filter(|it| !std::ptr::eq(it.dump, file.dump));
     let is_named = |input, position| named_position(input) == Some(position);
@@ -110,7 +113,7 @@ fn by_stated_time(run: &Run<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<Choice
     Some(Choice(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason))
 }
 
-fn by_content(run: &Run<'_>, fit: &Fit, leaning: Option<&str>) -> Choice {
+fn by_content(run: &Run<'_>, fit: &Fit, reason_to_place_before: Option<&str>) -> Choice {
     let end = run.entries.len();
     let (at_start, at_end) = (fit.misfits[0], fit.misfits[end]);
     let derived = |cut, reason: &str| Choice(cut, Trust::Derived, reason.to_owned());
@@ -122,8 +125,8 @@ fn by_content(run: &Run<'_>, fit: &Fit, leaning: Option<&str>) -> Choice {
                 "it holds nothing that the log creates, and fits the log's beginning",
             );
         }
-        if let Some(why) =
-            leaning.filter(|_| at_start <= at_end || fit.shares_a_record && at_end > 0)
+        if let Some(why) = reason_to_place_before
+            .filter(|_| at_start <= at_end || fit.shares_a_record && at_end > 0)
         {
             return guessed(0, &format!("it holds nothing that the log creates, and {why}"));
         }
