@@ -14,6 +14,7 @@ mod help;
 mod hierarchy;
 mod logs;
 mod main_thread;
+mod new_release;
 mod output;
 mod path;
 mod perfetto_agreement;
