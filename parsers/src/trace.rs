@@ -112,8 +112,7 @@ impl Trace {
                 let bytes = &self.bytes[chunk.range.clone()];
                 match self.kind {
                     Kind::Perfetto => {
-                        let offset = self.info.raw_clock_offset;
-                        perfetto::decode(bytes, chunk, offset, &self.kernel_symbols, builder)
+                        perfetto::decode(bytes, chunk, &self.info, &self.kernel_symbols, builder)
                     }
                     _ => systrace::decode(bytes, builder),
                 }

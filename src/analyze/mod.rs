@@ -2,6 +2,7 @@
 
 mod content;
 mod filter;
+mod profiled;
 pub(crate) mod repeats;
 mod summary;
 
@@ -65,6 +66,8 @@ pub(crate) fn parts<'m>(
     options: &Options,
 ) -> io::Result<(Vec<Part<'m>>, Vec<Note>)> {
     let mut notes = Vec::from_iter(readings.note_on_empty_files());
+    notes.extend(profiled::remove(&mut readings.all));
+    let copies = repeats::remove_copies(&mut readings.all);
     notes.extend(tie(&mut readings.all)?);
     let mut parts = Vec::with_capacity(readings.all.len());
     for Reading { input, content: Content { launches, saved_launches, mut stored } } in readings.all
@@ -79,7 +82,7 @@ pub(crate) fn parts<'m>(
         }
         parts.push(Part { input, launches, stored });
     }
-    notes.extend(repeats::remove(&mut parts)?);
+    notes.extend(repeats::note(copies + repeats::remove_saved(&mut parts)?));
     notes.extend(repeats::note_on_stale(&parts));
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));

@@ -1,4 +1,5 @@
-//! Counts a launch once when a saved result repeats a capture, or another saved result.
+//! Counts a launch once when a trace has a copy, or a saved result repeats a capture or another
+//! saved result.
 //!
 //! Files get moved and renamed, so a launch is known by its evidence: the same step of the same
 //! process at the same time.
@@ -10,8 +11,10 @@ use std::path::Path;
 
 use amsa_reports::answer::{Launch, LazyLaunch, Nanos, Note};
 use amsa_reports::text::counted;
+use foldhash::HashMap;
 
-use super::content::Part;
+use super::content::{Content, Part};
+use crate::input::Reading;
 use crate::input::results::file_name;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -48,10 +51,24 @@ fn marks(launch: &Launch) -> Vec<Mark> {
     seen.chain(whole).collect()
 }
 
-/// Keeps the account with the most evidence, and of equals the capture's own.
-pub(crate) fn remove(parts: &mut [Part<'_>]) -> io::Result<Option<Note>> {
+/// Drops the traced launches that an earlier trace holds too, and counts them.
+pub(super) fn remove_copies(readings: &mut [Reading<Content<'_>>]) -> usize {
+    let (mut first_holders, mut copies) = (HashMap::default(), 0);
+    for (at, Reading { content, .. }) in readings.iter_mut().enumerate() {
+        let before = content.launches.len();
+        content.launches.retain(|launch| {
+            launch.trace_digest().is_none_or(|it| *first_holders.entry(it).or_insert(at) == at)
+        });
+        copies += before - content.launches.len();
+    }
+    copies
+}
+
+/// Drops what saved results repeat, and counts it. Keeps the account with the most evidence, and of
+/// equals the capture's own.
+pub(super) fn remove_saved(parts: &mut [Part<'_>]) -> io::Result<usize> {
     if !parts.iter().any(|part| part.saved().is_some()) {
-        return Ok(None);
+        return Ok(0);
     }
     let mut all = Vec::new();
     for (at, part) in parts.iter().enumerate() {
@@ -75,7 +92,7 @@ pub(crate) fn remove(parts: &mut [Part<'_>]) -> io::Result<Option<Note>> {
         let mut places = (0..).map(|index| (at, index));
         part.launches.retain(|_| places.next().is_none_or(|place| !repeats.contains(&place)));
     }
-    Ok(note(repeats.len()))
+    Ok(repeats.len())
 }
 
 /// A result whose captures have been recorded again beside it would mix old runs with the new.

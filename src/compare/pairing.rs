@@ -46,6 +46,11 @@ pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairi
     });
     link(&mut links, baseline, candidate, |it| it.benchmark.as_ref().map(|it| &it.name));
     link(&mut links, baseline, candidate, |it| it.benchmark.is_none().then_some(&it.subject));
+    // Results that were saved earlier may not give the process of an app that has no package.
+    link(&mut links, baseline, candidate, |it| {
+        let Cohort { package, in_app, start_type, .. } = &it.subject.cohort;
+        (it.benchmark.is_none() && package.is_none()).then_some((in_app, start_type))
+    });
     if !links.keys().any(|&at| candidate[at].is_deliberate())
         && let (Some(before), Some(after)) = (sole(baseline), sole(candidate))
         && (baseline[before].benchmark.is_some() || candidate[after].benchmark.is_some())
@@ -112,5 +117,6 @@ fn is_like(baseline: &Series, candidate: &Series) -> bool {
     [baseline, candidate].iter().all(|series| series.timed().next().is_some())
         && a.in_app == b.in_app
         && a.package.as_ref().zip(b.package.as_ref()).is_none_or(|(a, b)| a == b)
+        && a.process.as_ref().zip(b.process.as_ref()).is_none_or(|(a, b)| a == b)
         && start_type(a).zip(start_type(b)).is_none_or(|(a, b)| a == b)
 }

@@ -93,7 +93,7 @@ pub(crate) fn split(runs: Vec<Run>) -> Vec<Series> {
 
 fn is_same_app(a: &Series, b: &Series) -> bool {
     let (a, b) = (&a.subject.cohort, &b.subject.cohort);
-    (&a.package, a.in_app) == (&b.package, b.in_app)
+    (a.app(), a.in_app) == (b.app(), b.in_app)
 }
 
 fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {

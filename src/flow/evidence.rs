@@ -78,6 +78,8 @@ pub(crate) enum Role {
     UiFrame,
     RenderFrame,
     FullyDrawn,
+    /// Names a package in full, and is no step of a launch.
+    Naming,
     /// The log's line for a request.
     Start,
     /// Tells that a request was refused.

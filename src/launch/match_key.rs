@@ -1,5 +1,7 @@
 //! What is kept of a launch in memory, to tie it to another capture's account of it.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{Nanos, Trust};
@@ -18,6 +20,8 @@ pub(super) struct MatchKey {
     pub is_traced: bool,
     pub is_logged: bool,
     pub tied_inputs: Vec<String>,
+    /// Of all that was seen and measured, wherever its file lies.
+    pub digest: u64,
 }
 
 impl MatchKey {
@@ -34,6 +38,19 @@ impl MatchKey {
             is_traced: launch.is_traced(),
             is_logged: sightings.iter().any(|it| it.place.is_some()),
             tied_inputs: launch.tied_inputs.clone(),
+            digest: digest(launch),
         }
     }
+}
+
+fn digest(Launch { answer, sightings, .. }: &Launch<'_>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for it in sightings {
+        (&it.text, it.begin, it.end, it.pid, it.tid).hash(&mut hasher);
+    }
+    for cause in answer.critical_path.iter().flat_map(|path| &path.causes) {
+        (&cause.id, cause.duration_ns.0).hash(&mut hasher);
+    }
+    (answer.compiled, answer.debuggable, answer.version_code).hash(&mut hasher);
+    hasher.finish()
 }

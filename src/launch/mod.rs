@@ -85,6 +85,9 @@ fn with_recorded_log<'m>(
 ) -> io::Result<Found<'m>> {
     let Found { launches: logged, hierarchy } =
         log::find(store, log, &mut Input { name: input.name.clone(), ..Input::default() });
+    if !logged.is_empty() {
+        trace::reword_for_logged_launches(&mut input.notes);
+    }
     let mut both = [traced, logged];
     fusion::tie(
         &mut both.each_mut().map(|launches| fusion::Source { launches, fingerprint: None }),

@@ -15,6 +15,7 @@ mod hierarchy;
 mod logs;
 mod main_thread;
 mod new_release;
+mod odd_traces;
 mod output;
 mod path;
 mod perfetto_agreement;

@@ -47,8 +47,10 @@ pub struct Benchmark {
     pub iterations: Option<u64>,
     /// Whether the library paused to let the device cool down.
     pub was_throttled: bool,
-    /// The names of its trace files, in run order. Older releases list none.
+    /// The names of its iterations' trace files, in run order. Older releases list none.
     pub traces: Vec<String>,
+    /// Those of the runs that followed under a profiler, and were not measured.
+    pub profiled_traces: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -112,6 +114,13 @@ fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
         other => (key, other.to_string()),
     });
     let outputs = entry.profiler_outputs.into_iter().flatten();
+    let mut traces: Vec<_> =
+        outputs.filter(|it| it.r#type == "PerfettoTrace").map(|it| it.filename).collect();
+    let measured = entry.repeat_iterations.map_or(initial_display.len(), |count| count as usize);
+    let profiled_traces = match measured {
+        0 => Vec::new(),
+        _ => traces.split_off(measured.min(traces.len())),
+    };
     Ok(Benchmark {
         name: entry.name,
         class: entry.class_name,
@@ -121,8 +130,21 @@ fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
         other_times: others.map(|(name, metric)| (name, times(&metric.runs))).collect(),
         iterations: entry.repeat_iterations.map(|count| count as u64),
         was_throttled: entry.thermal_throttle_sleep_seconds.is_some_and(|it| it > 0.0),
-        traces: outputs.filter(|it| it.r#type == "PerfettoTrace").map(|it| it.filename).collect(),
+        traces,
+        profiled_traces,
     })
+}
+
+/// `Class_method_iter000`, from the name of that iteration's trace.
+pub fn stem_of_first_iteration(file_name: &str) -> Option<&str> {
+    const FIRST: &str = "_iter000";
+    file_name.rfind(FIRST).map(|at| &file_name[..at + FIRST.len()])
+}
+
+/// Whether a profiler wrote this file during the iteration with that stem.
+pub fn is_profile_of(stem: &str, file_name: &str) -> bool {
+    let rest = file_name.strip_prefix(stem).unwrap_or_default();
+    ["-methodTracing", "-stackSampling"].iter().any(|profiler| rest.starts_with(profiler))
 }
 
 fn times(millis: &[f64]) -> Vec<Time> {

@@ -1,11 +1,12 @@
 //! The survey of one block of packets, which needs nothing from the blocks before it.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::bundle::{self, Summary};
-use super::wire::{fields, frame};
+use super::wire::{Value, fields, frame};
 use super::{android_log, packet, system};
 use crate::records::index::Chunk;
 use crate::records::survey::Survey;
@@ -18,12 +19,18 @@ pub(super) struct Context<'a> {
     bytes: &'a [u8],
     landmark: &'a NameFilter<'a>,
     raw_clock_offset: Time,
+    machine: u32,
     inflated_bytes: AtomicU64,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(bytes: &'a [u8], landmark: &'a NameFilter<'a>, raw_clock_offset: Time) -> Self {
-        Self { bytes, landmark, raw_clock_offset, inflated_bytes: AtomicU64::new(0) }
+    pub fn new(
+        bytes: &'a [u8],
+        landmark: &'a NameFilter<'a>,
+        raw_clock_offset: Time,
+        machine: u32,
+    ) -> Self {
+        Self { bytes, landmark, raw_clock_offset, machine, inflated_bytes: AtomicU64::new(0) }
     }
 
     pub fn is_over_limit(&self) -> bool {
@@ -41,6 +48,8 @@ pub(super) enum Deferred<'a> {
 pub(super) struct BlockSurvey<'a> {
     pub survey: Survey,
     pub deferred: Vec<Deferred<'a>>,
+    /// How many packets of each were passed over.
+    pub other_machines: BTreeMap<u32, u64>,
 }
 
 impl<'a> BlockSurvey<'a> {
@@ -92,30 +101,27 @@ impl<'a> BlockSurvey<'a> {
         position: PacketPosition,
         context: &Context<'_>,
     ) -> (Option<Summary>, bool) {
-        let (mut bundle, mut is_ordered) = (None, false);
+        let [mut bundle, mut log, mut packages, mut interned] = [None; 4];
+        let (mut machine, mut is_ordered, mut is_shared) = (packet::HOST, false, false);
         let mut packet = fields(packet);
         for (number, value) in packet.by_ref() {
             match number {
-                packet::FTRACE_EVENTS => bundle = Some(value.bytes()),
-                packet::ANDROID_LOG => self.survey.log.extend(android_log::records(value)),
-                packet::PACKAGES_LIST => self.survey.info.packages.extend(system::packages(value)),
-                // Another machine's pids and clocks mean nothing beside the device's own.
-                packet::MACHINE_ID if value.number() != 0 => return (None, false),
-                packet::INTERNED_DATA => {
-                    for (number, name) in system::kernel_symbols(value) {
-                        self.survey.kernel_symbols.add(number, position, name);
-                    }
-                    is_ordered = true;
+                packet::FTRACE_EVENTS => bundle = Some(value),
+                packet::ANDROID_LOG => log = Some(value),
+                packet::PACKAGES_LIST => packages = Some(value),
+                packet::MACHINE_ID => machine = value.number() as u32,
+                packet::INTERNED_DATA => (interned, is_ordered) = (Some(value), true),
+                packet::TRACE_CONFIG | packet::TRACE_STATS => {
+                    (is_shared, is_ordered) = (true, true)
                 }
+                packet::ZLIB_PACKETS | packet::ZSTD_PACKETS => is_shared = true,
                 packet::CLOCK_SNAPSHOT
                 | packet::SYS_STATS
                 | packet::CPU_INFO
                 | packet::PROCESS_TREE
                 | packet::TRACK_EVENT
                 | packet::SEQUENCE_FLAGS
-                | packet::TRACE_CONFIG
                 | packet::FTRACE_STATS
-                | packet::TRACE_STATS
                 | packet::STATE_CLEARED
                 | packet::PREVIOUS_DROPPED
                 | packet::SYSTEM_INFO
@@ -128,7 +134,17 @@ impl<'a> BlockSurvey<'a> {
         if !packet.is_exhausted() {
             self.note_damage("bad_packets");
         }
-        let Some(bundle) = bundle else { return (None, is_ordered) };
+        // Another machine's pids, packages and clocks mean nothing beside the device's own.
+        if machine != context.machine && !(is_shared && machine == packet::HOST) {
+            *self.other_machines.entry(machine).or_default() += 1;
+            return (None, false);
+        }
+        self.survey.log.extend(log.into_iter().flat_map(android_log::records));
+        self.survey.info.packages.extend(packages.into_iter().flat_map(system::packages));
+        for (number, name) in interned.into_iter().flat_map(system::kernel_symbols) {
+            self.survey.kernel_symbols.add(number, position, name);
+        }
+        let Some(bundle) = bundle.map(Value::bytes) else { return (None, is_ordered) };
         let summary =
             bundle::survey(bundle, context.raw_clock_offset, &mut self.survey, context.landmark);
         if !summary.is_whole {

@@ -90,9 +90,14 @@ impl<'a> RawEvent<'a> {
         Some(match self.kind {
             PRINT => Event::Marker(self.text()?),
             SCHED_SWITCH => {
-                let [_, _, _, _, state, name, next] = fields(self.body).table();
+                let [_, _, previous, _, state, name, next] = fields(self.body).table();
                 let left_as = thread_state(state.number());
-                Event::Switch { left_as, next: next.int32(), next_name: name.bytes() }
+                Event::Switch {
+                    previous: previous.int32(),
+                    left_as,
+                    next: next.int32(),
+                    next_name: name.bytes(),
+                }
             }
             SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => {
                 let [_, _, woken, _, _, target_cpu] = fields(self.body).table();

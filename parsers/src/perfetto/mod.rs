@@ -24,7 +24,7 @@ use crate::capture::Bytes;
 use crate::records::index::Chunk;
 use crate::records::survey::Survey;
 use crate::records::symbols::KernelSymbols;
-use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
+use crate::records::{Info, Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Error, Time, limits};
 use block::{BlockSurvey, Context};
 use ordered::Ordered;
@@ -67,13 +67,35 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
     is_binary || at > 8 && std::str::from_utf8(&bytes[..at]).is_err()
 }
 
+/// Reads the host, unless Android runs in a guest machine.
 pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Result<Survey, Error> {
-    let (survey, wanted_offset) = survey_with_offset(bytes, landmark, Time::ZERO)?;
+    let host = survey_machine(bytes, landmark, packet::HOST)?;
+    if let Some(machine) =
+        host.largest_other_machine.filter(|_| host.survey.landmarks.markers.is_empty())
+    {
+        let mut guest = survey_machine(bytes, landmark, machine)?.survey;
+        if !guest.landmarks.markers.is_empty() {
+            guest.info.guest_machine = Some(machine);
+            return Ok(guest);
+        }
+    }
+    Ok(host.survey)
+}
+
+/// One reading of the file, and what it showed that another might need.
+struct Pass {
+    survey: Survey,
+    wanted_offset: Option<Time>,
+    largest_other_machine: Option<u32>,
+}
+
+fn survey_machine(bytes: &Bytes, landmark: &NameFilter<'_>, machine: u32) -> Result<Pass, Error> {
+    let pass = survey_with_offset(bytes, landmark, Time::ZERO, machine)?;
     // The offset of a raw ftrace clock is known only once the snapshots are read. That is rare
     // enough to read the file again.
-    match wanted_offset {
-        Some(offset) => Ok(survey_with_offset(bytes, landmark, offset)?.0),
-        None => Ok(survey),
+    match pass.wanted_offset {
+        Some(offset) => survey_with_offset(bytes, landmark, offset, machine),
+        None => Ok(pass),
     }
 }
 
@@ -81,8 +103,9 @@ fn survey_with_offset(
     bytes: &Bytes,
     landmark: &NameFilter<'_>,
     raw_clock_offset: Time,
-) -> Result<(Survey, Option<Time>), Error> {
-    let context = Context::new(bytes, landmark, raw_clock_offset);
+    machine: u32,
+) -> Result<Pass, Error> {
+    let context = Context::new(bytes, landmark, raw_clock_offset, machine);
     let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
     let mut ordered = Ordered::default();
     let mut absorbed_until = 0;
@@ -106,6 +129,7 @@ fn survey_with_offset(
     }
     add_block(surveyed, bytes.len());
     let wanted_offset = ordered.wanted_raw_clock_offset();
+    let largest_other_machine = ordered.largest_other_machine();
     let mut survey = ordered.finish(landmark);
     survey.info.raw_clock_offset = raw_clock_offset;
     survey.info.cut_short = blocks.cut_short;
@@ -113,14 +137,14 @@ fn survey_with_offset(
     if blocks.damaged > 0 {
         survey.info.losses.push(Loss::at_unknown_time(LossKind::Damaged));
     }
-    Ok((survey, wanted_offset))
+    Ok(Pass { survey, wanted_offset, largest_other_machine })
 }
 
 /// Decodes the ftrace events of one packet into a window.
 pub(crate) fn decode(
     packet: &[u8],
     chunk: &Chunk,
-    raw_clock_offset: Time,
+    info: &Info,
     symbols: &KernelSymbols,
     window: &mut WindowBuilder,
 ) {
@@ -131,8 +155,12 @@ pub(crate) fn decode(
         } else if let Some((packets, _)) = packet::inflate(number, value) {
             for (inner, packet) in fields(&packets).all(1).enumerate() {
                 let Some(bundle) = packet.fields().get(packet::FTRACE_EVENTS) else { continue };
+                let machine = packet.fields().get(packet::MACHINE_ID).map(|id| id.number() as u32);
+                if machine.filter(|&id| id != packet::HOST) != info.guest_machine {
+                    continue;
+                }
                 // Which other bundles were compressed with those of the window must not matter.
-                let summary = bundle::summarise(bundle.bytes(), raw_clock_offset, |_| {});
+                let summary = bundle::summarise(bundle.bytes(), info.raw_clock_offset, |_| {});
                 if summary.span.overlaps(window.span()) {
                     bundle::decode(
                         bundle.bytes(),

@@ -1,5 +1,7 @@
 //! Reads the packets whose meaning depends on those before them.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::block::{BlockSurvey, Deferred};
@@ -14,6 +16,7 @@ use crate::records::NameFilter;
 use crate::records::survey::Survey;
 
 const STATE_CLEARED_FLAG: u64 = 1;
+const NEEDS_STATE_FLAG: u64 = 2;
 
 #[derive(Default)]
 pub(super) struct Ordered {
@@ -24,12 +27,15 @@ pub(super) struct Ordered {
     track_events: TrackEvents,
     /// A reading of the raw monotonic clock, if ftrace used that.
     raw_clock_reading: Option<Time>,
+    other_machines: BTreeMap<u32, u64>,
 }
 
 #[derive(Default)]
 struct Sequence {
     state: SequenceState,
     has_events: bool,
+    /// The packet that last cleared the state was seen, and none has been lost since.
+    has_state: bool,
     /// Packets were lost, so names and times cannot be trusted until the state is cleared.
     is_broken: bool,
 }
@@ -37,6 +43,10 @@ struct Sequence {
 impl Ordered {
     pub fn add_block(&mut self, block: BlockSurvey<'_>) {
         self.survey.merge(block.survey);
+        for (machine, packets) in block.other_machines {
+            *self.other_machines.entry(machine).or_default() += packets;
+            self.survey.info.unreadable.add("packets_of_another_machine", packets);
+        }
         for deferred in block.deferred {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
@@ -58,7 +68,7 @@ impl Ordered {
 
     fn read_packet(&mut self, bytes: &[u8]) {
         let (mut sequence_id, mut timestamp, mut clock) = (0, None, None);
-        let (mut is_cleared, mut follows_loss) = (false, false);
+        let (mut is_cleared, mut needs_state, mut follows_loss) = (false, false, false);
         let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event, mut tree] =
             [None; 6];
         let mut polled = None;
@@ -67,7 +77,10 @@ impl Ordered {
                 packet::SEQUENCE_ID => sequence_id = value.number() as u32,
                 packet::TIMESTAMP => timestamp = Some(value.number()),
                 packet::CLOCK_ID => clock = Some(value.number() as u32),
-                packet::SEQUENCE_FLAGS => is_cleared |= value.number() & STATE_CLEARED_FLAG != 0,
+                packet::SEQUENCE_FLAGS => {
+                    is_cleared |= value.number() & STATE_CLEARED_FLAG != 0;
+                    needs_state = value.number() & NEEDS_STATE_FLAG != 0;
+                }
                 packet::STATE_CLEARED => is_cleared |= value.number() != 0,
                 packet::PREVIOUS_DROPPED => follows_loss = value.number() != 0,
                 packet::CLOCK_SNAPSHOT => snapshot = Some(value),
@@ -85,18 +98,20 @@ impl Ordered {
                 _ => {}
             }
         }
-        if let Some(tree) = tree {
-            let time = Time(timestamp.unwrap_or(0) as i64);
-            system::read_process_tree(tree, time, &mut self.survey.processes);
-        }
-
         let sequence = self.sequences.entry(sequence_id).or_default();
         if is_cleared {
-            *sequence = Sequence::default();
+            *sequence = Sequence { has_state: true, ..Sequence::default() };
         } else if follows_loss && sequence.has_events {
             // The flag is also on a sequence's first packet, where nothing was lost.
             sequence.is_broken = true;
             self.stats.note_dropped_packets();
+        }
+        sequence.has_state &= is_cleared || !follows_loss;
+        if needs_state && !sequence.has_state && !(sequence.is_broken && event.is_some()) {
+            return self.survey.info.unreadable.bump("packets_whose_state_was_lost");
+        }
+        if let Some(tree) = tree {
+            system::read_process_tree(tree, Time(timestamp.unwrap_or(0) as i64), &mut self.survey);
         }
         if let Some(defaults) = defaults {
             sequence.state.read_defaults(defaults);
@@ -132,6 +147,11 @@ impl Ordered {
     pub fn wanted_raw_clock_offset(&self) -> Option<Time> {
         let reading = self.raw_clock_reading?;
         Some(self.clocks.to_boot(0, clocks::RAW_MONOTONIC, reading)? - reading)
+    }
+
+    /// Of the machines that were passed over, the one with the most packets.
+    pub fn largest_other_machine(&self) -> Option<u32> {
+        self.other_machines.iter().max_by_key(|(_, packets)| **packets).map(|(machine, _)| *machine)
     }
 
     pub fn finish(mut self, landmark: &NameFilter<'_>) -> Survey {

@@ -30,6 +30,9 @@ pub(super) const CPU_INFO: u32 = 67;
 pub(super) const MACHINE_ID: u32 = 98;
 pub(super) const ZSTD_PACKETS: u32 = 133;
 
+/// The machine that records. Its packets bear no id.
+pub(super) const HOST: u32 = 0;
+
 /// The packets inside a compressed field, and whether all of them could be had.
 /// `None` for any other field.
 pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> {

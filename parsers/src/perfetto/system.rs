@@ -2,16 +2,22 @@
 
 use super::wire::{self, Value};
 use crate::Time;
-use crate::records::{Cpus, Info, Package, Processes};
+use crate::records::survey::Survey;
+use crate::records::{Cpus, Info, Package};
 use crate::text::lossy;
 
-pub(super) fn read_process_tree(tree: Value<'_>, time: Time, processes: &mut Processes) {
+/// The made-up process into which redaction merges all but the app's.
+const REDACTED_PROCESSES: &[u8] = b"Other-Processes";
+
+pub(super) fn read_process_tree(tree: Value<'_>, time: Time, survey: &mut Survey) {
+    let Survey { processes, info, .. } = survey;
     for (number, entry) in tree.fields() {
         match number {
             1 => {
                 let [_, pid, _, _, _, _, _, _, _, is_kernel_name] = entry.fields().table();
                 let command = entry.fields().get(3).map_or(&[][..], Value::bytes);
                 let uid = entry.fields().get(5).map(|uid| uid.number() as u32);
+                info.is_redacted |= command == REDACTED_PROCESSES;
                 if is_kernel_name.number() == 0 {
                     processes.add_command_line(pid.int32(), time, command, uid);
                 } else {
@@ -42,7 +48,8 @@ pub(super) fn packages(list: Value<'_>) -> impl Iterator<Item = Package> {
 
 pub(super) fn read_system_info(system: Value<'_>, info: &mut Info) {
     let [_, _, fingerprint, _, _, api_level] = system.fields().table();
-    if !fingerprint.bytes().is_empty() {
+    // For a property of over 91 bytes, Android gives the recorder an error's text instead.
+    if fingerprint.bytes().contains(&b'/') {
         info.fingerprint = Some(lossy(fingerprint.bytes()));
     }
     if api_level.number() != 0 {

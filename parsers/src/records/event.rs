@@ -141,6 +141,8 @@ impl Waker {
 pub(crate) enum Event<'a> {
     Marker(&'a [u8]),
     Switch {
+        /// Who left the CPU. The event's own thread says the same only where the kernel wrote it.
+        previous: Pid,
         left_as: ThreadState,
         next: Pid,
         next_name: &'a [u8],

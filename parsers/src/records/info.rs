@@ -23,6 +23,10 @@ pub struct Info {
     pub has_scheduler: bool,
     /// Whether it holds binder transactions.
     pub has_binder: bool,
+    /// Whether it was redacted to one app, as ProfilingManager does.
+    pub is_redacted: bool,
+    /// In a trace of several machines, the guest that was read in place of the host.
+    pub guest_machine: Option<u32>,
     /// Whether the file stops in the middle of a record.
     pub cut_short: bool,
     /// Whether the recorder's closing records are there, so that nothing is missing at the end.

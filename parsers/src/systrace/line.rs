@@ -36,12 +36,12 @@ fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
 }
 
 fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
-    let flags = terminated(take_while_m_n(4, 5, |byte| byte != b' ' && byte != b':'), char(' '));
+    let flags = terminated(take_while_m_n(4, 8, |byte| byte != b' ' && byte != b':'), char(' '));
     let cpu = terminated(delimited(char('['), unsigned, char(']')), spaces);
     let time = delimited(spaces, seconds, tag(": "));
-    let event = terminated(take_till1(|byte| byte == b':'), (char(':'), opt(char(' '))));
+    let event = terminated(take_till1(|byte| byte == b':'), char(':'));
     let (arguments, (cpu, flags, time, event)) = (cpu, opt(flags), time, event).parse(input)?;
-    Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii_end() }))
+    Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii() }))
 }
 
 /// What [`from_cpu_on`] gives for the columns as kernels print them, only sooner.
@@ -55,7 +55,7 @@ fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
     let time =
         Time(i64::from(decimal(whole)?) * 1_000_000_000 + i64::from(decimal(micros)?) * 1000);
     let (event, rest) = rest.split_at(memchr::memchr(b':', rest).filter(|&at| at > 0)?);
-    let arguments = rest.strip_prefix(b": ")?.trim_ascii_end();
+    let arguments = rest.strip_prefix(b": ")?.trim_ascii();
     Some(Line { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
 }
 
@@ -92,12 +92,16 @@ impl<'a> Line<'a> {
     }
 
     fn waker(&self) -> Waker {
-        let in_interrupt = self.flags.map(|flags| matches!(flags[2], b'h' | b'H' | b's'));
+        // Real-time kernels have one more flag before this one.
+        let is_interrupt = |flag: &u8| matches!(flag, b'h' | b'H' | b's');
+        let in_interrupt = self.flags.map(|flags| flags[2..4].iter().any(is_interrupt));
         match self.event {
             b"sched_waking" => Waker::of(in_interrupt),
             b"sched_wakeup_new" => Waker::Thread,
             _ => {
-                let target_cpu = word_after(self.arguments, " target_cpu=").and_then(number);
+                let target_cpu = word_after(self.arguments, " target_cpu=")
+                    .or_else(|| word_after(self.arguments, " CPU:"))
+                    .and_then(number);
                 let origin = self.origin(self.writer().map_or(0, |writer| writer.tid));
                 Waker::of_wakeup(in_interrupt, origin, target_cpu.unwrap_or(self.cpu))
             }
@@ -113,13 +117,16 @@ impl<'a> Line<'a> {
         };
         Some(match self.event {
             _ if let Some(text) = self.marker() => Event::Marker(text),
+            b"sched_switch" if !text.starts_with(b"prev_") => short_switch(text)?,
             b"sched_switch" => Event::Switch {
+                previous: int("prev_pid=")?,
                 left_as: thread_state(word_after(text, " prev_state=")?),
                 next: int(" next_pid=")?,
                 next_name: between(text, " next_comm=", " next_pid=")?,
             },
             b"sched_waking" | b"sched_wakeup" | b"sched_wakeup_new" => {
-                Event::Plain(KernelEventKind::Wake { woken: int(" pid=")?, by: self.waker() })
+                let woken = int(" pid=").or_else(|| Some(short_thread(text)?.1))?;
+                Event::Plain(KernelEventKind::Wake { woken, by: self.waker() })
             }
             b"sched_blocked_reason" => Event::Blocked {
                 tid: int("pid=")?,
@@ -153,6 +160,22 @@ impl<'a> Line<'a> {
             _ => return None,
         })
     }
+}
+
+/// `trace-cmd`'s form: `RenderThread:7340 [110] S ==> swapper/2:0 [120]`.
+fn short_switch(text: &[u8]) -> Option<Event<'_>> {
+    const ARROW: &str = " ==> ";
+    let (before, after) = text.split_at(find(text, ARROW)?);
+    let ((_, previous, state), (next_name, next, _)) =
+        (short_thread(before)?, short_thread(&after[ARROW.len()..])?);
+    Some(Event::Switch { previous, left_as: thread_state(state), next, next_name })
+}
+
+/// The name, the id and the rest of `binder:900_2:951 [120] rest`.
+fn short_thread(text: &[u8]) -> Option<(&[u8], Pid, &[u8])> {
+    let (thread, rest) = rsplit_once(text, b'[')?;
+    let (name, tid) = rsplit_once(thread.trim_ascii_end(), b':')?;
+    Some((name, number(tid)?, split_once(rest, b']')?.1.trim_ascii_start()))
 }
 
 /// The arguments are short, so a search that needs no setting up wins.
@@ -203,6 +226,8 @@ mod tests {
         for (text, pid) in [
             ("  a [1] b-c-7311  (  900) [002] d..3  12.000005: print: B|900|x", Some(900)),
             ("  a [1] b-c-7311  (-----) [002] d..3. 12.000005: tracing_mark_write: B|900|x", None),
+            ("a [1] b-c-7311 [002] d...2.. 12.000005: print: B|900|x", None),
+            ("a [1] b-c-7311 [002]   12.000005: print:        tracing_mark_write: B|900|x", None),
             ("a [1] b-c-7311 [002] 12.000005: 0: B|900|x", None),
         ] {
             let line = Line::parse(text.as_bytes()).unwrap();
@@ -229,13 +254,31 @@ mod tests {
     }
 
     #[test]
+    fn the_scheduler_events_of_trace_cmd_are_read() {
+        let decoded = |text: &'static str| Line::parse(text.as_bytes())?.decode();
+        assert_eq!(
+            decoded("a-1 [000] 1.0: sched_switch:    binder:9_2:51 [120] D ==> Jit pool:9 [129]"),
+            Some(Event::Switch {
+                previous: 51,
+                left_as: ThreadState::Uninterruptible,
+                next: 9,
+                next_name: b"Jit pool"
+            })
+        );
+        assert_eq!(
+            decoded("a-1 [000] d..h2.. 1.0: sched_wakeup:    binder:9_2:51 [120] CPU:003"),
+            Some(Event::Plain(KernelEventKind::Wake { woken: 51, by: Waker::Interrupt }))
+        );
+    }
+
+    #[test]
     fn thread_names_in_a_switch_may_hold_spaces() {
         let text = b"a-1 [000] 1.0: sched_switch: prev_comm=a prev_pid=1 prev_prio=120 \
             prev_state=D|K ==> next_comm=Jit thread pool next_pid=9 next_prio=120";
         let (left_as, next_name) = (ThreadState::Uninterruptible, &b"Jit thread pool"[..]);
         assert_eq!(
             Line::parse(text).unwrap().decode(),
-            Some(Event::Switch { left_as, next: 9, next_name })
+            Some(Event::Switch { previous: 1, left_as, next: 9, next_name })
         );
     }
 }

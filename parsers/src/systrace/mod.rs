@@ -128,7 +128,9 @@ fn loss_announced_by(line: &[u8], latest: Time) -> Option<(LossKind, Time)> {
     let line = line.trim_ascii();
     if line.starts_with(STREAM_HEADER) {
         (latest != Time::MIN).then_some((LossKind::BetweenStreams, latest))
-    } else if line.starts_with(b"CPU:") && contains(line, b"[LOST ") {
+    } else if line.starts_with(b"CPU:")
+        && (contains(line, b"[LOST ") || line.ends_with(b"DROPPED]"))
+    {
         Some((LossKind::KernelBuffer, latest))
     } else if line.starts_with(b"##### CPU") {
         // ##### CPU 3 buffer started ####: what that CPU wrote before was overwritten.
@@ -154,12 +156,15 @@ fn note_loss(survey: &mut Survey, kind: LossKind, span: Span) {
     }
 }
 
-/// Comments, and what atrace and systrace write around the events.
+/// Comments, and what atrace, systrace and trace-cmd write around the events.
 fn is_framing(line: &[u8]) -> bool {
     let line = line.trim_ascii();
     matches!(line.first(), None | Some(b'#' | b'<' | b'{'))
         || line.ends_with(b"TRACE:")
         || line.starts_with(b"capturing trace")
+        || line.starts_with(b"cpus=")
+        || line.starts_with(b"version = ")
+        || line.starts_with(b"CPU ") && line.ends_with(b" is empty")
 }
 
 /// Decodes a run of lines into a window.

@@ -45,7 +45,7 @@ pub struct Subject {
 impl Subject {
     pub fn label(&self) -> String {
         let app = self.component.as_deref().map(super::short_component);
-        let app = app.or_else(|| self.cohort.package.clone());
+        let app = app.or_else(|| self.cohort.package.clone().or(self.cohort.process.clone()));
         let is_typed = self.cohort.start_type != super::StartType::Unknown;
         let kind = (is_typed || self.benchmark.is_none()).then(|| self.cohort.kind());
         [self.benchmark.clone(), app, kind].into_iter().flatten().collect::<Vec<_>>().join(", ")

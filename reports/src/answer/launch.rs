@@ -149,7 +149,8 @@ impl Launch {
         // type is summarised with those.
         let is_usual = in_app && self.start_type == StartType::Unknown;
         let start_type = if is_usual { StartType::Warm } else { self.start_type };
-        Cohort { package: self.package.clone(), in_app, start_type }
+        let process = self.process.clone().filter(|_| self.package.is_none());
+        Cohort { package: self.package.clone(), process, in_app, start_type }
     }
 }
 
@@ -165,6 +166,9 @@ pub fn short_component(component: &str) -> String {
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Cohort {
     pub package: Option<String>,
+    /// Tells apps apart whose package is not known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub process: Option<String>,
     pub in_app: bool,
     #[serde(rename = "type")]
     pub start_type: StartType,
@@ -172,7 +176,7 @@ pub struct Cohort {
 
 impl Cohort {
     pub fn app(&self) -> &str {
-        self.package.as_deref().unwrap_or("unknown app")
+        self.package.as_deref().or(self.process.as_deref()).unwrap_or("unknown app")
     }
 
     /// Such as "Cold start".

@@ -19,9 +19,13 @@ pub(super) fn in_trace(
     main: Option<&Activity<'_, '_>>,
 ) -> Vec<Finding> {
     causes::add_all(&mut findings);
-    if let Some((main, whole)) = main.zip(findings.launch.breakdown.as_ref()) {
+    let measured = main.zip(findings.launch.breakdown.as_ref());
+    if let Some((main, whole)) = measured {
         main_thread::add_all(&mut findings, main, whole);
-        runtime::add_all(&mut findings, main, whole);
+    }
+    runtime::build(&mut findings, main);
+    if let Some((main, whole)) = measured {
+        runtime::beside_the_path(&mut findings, main, whole);
     }
     device::add_all(&mut findings);
     cpu_speed::add_all(&mut findings);

@@ -11,13 +11,8 @@ use crate::flow::{State, ThreadKind, ThreadRole, Work};
 const USE_A_PROFILE: &str =
     "Ship a baseline profile that covers start-up, and measure a build that is compiled with it.";
 
-pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
-    build(findings, main);
-    beside_the_path(findings, main, whole);
-}
-
 /// Slower code leaves no section, so these have no cost: only a comparison measures it.
-fn build(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, '_>>) {
     let (launch, threads) = (findings.launch, findings.threads);
     let runs_code =
         |tid| matches!(threads.identity(tid).role, ThreadRole::Main | ThreadRole::Worker);
@@ -32,7 +27,7 @@ fn build(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
         time => format!(" Its code runs for {time} of the path."),
     };
 
-    let statuses = compilation::names(main, Work::DexStatus);
+    let statuses = main.map(|main| compilation::names(main, Work::DexStatus)).unwrap_or_default();
     let mut filters = statuses.iter().filter_map(|status| section_names::value(status, "filter"));
     let runs_from_apk = |filter: &str| filter.contains("run-from-apk");
     if filters.any(runs_from_apk) {
@@ -60,7 +55,11 @@ fn build(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
 }
 
 /// The runtime works on threads of its own, which cost the launch only what it waited for them.
-fn beside_the_path(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+pub(super) fn beside_the_path(
+    findings: &mut Findings<'_, '_>,
+    main: &Activity<'_, '_>,
+    whole: &Breakdown,
+) {
     let threads = findings.threads;
     let is_jit = |tid| {
         threads.process_of(tid) == Some(main.pid)

@@ -33,6 +33,13 @@ pub(crate) struct StoredLaunch<'m> {
     pub packed: PackedLaunch<'m>,
 }
 
+impl StoredLaunch<'_> {
+    /// What only the same launch in a copy of its trace has too. Nothing for a log's launch.
+    pub fn trace_digest(&self) -> Option<u64> {
+        self.match_key.is_traced.then_some(self.match_key.digest)
+    }
+}
+
 /// All of a stored launch.
 #[derive(Debug)]
 pub(crate) struct PackedLaunch<'m> {

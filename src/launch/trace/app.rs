@@ -86,6 +86,11 @@ impl Process {
         })
     }
 
+    /// The end of its name, which is all that the kernel keeps.
+    pub fn kernel_name(&self) -> Option<&str> {
+        self.kernel_name.as_deref()
+    }
+
     pub fn runs(&self, package: &str) -> bool {
         match (&self.name, &self.kernel_name) {
             _ if self.package_by_uid.as_deref() == Some(package) => true,
@@ -129,7 +134,10 @@ impl App {
     ) -> Self {
         let is_step = |it: &&Sighting<'_>| {
             it.actor() == Actor::App
-                && !matches!(it.role(), Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn))
+                && !matches!(
+                    it.role(),
+                    Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn | Role::Naming)
+                )
         };
         let mut pids: Vec<_> = sightings.iter().filter(is_step).filter_map(|it| it.pid).collect();
         pids.sort_unstable();

@@ -34,6 +34,8 @@ pub(super) struct Bracket<'a, 'm> {
     pub remarks: Vec<&'a Sighting<'m>>,
     /// For a launch that the system does not time, the app's step that shows it.
     pub untimed: Option<&'a Sighting<'m>>,
+    /// Where such a launch has several steps, the end of the last.
+    pub last_step_end: Option<Time>,
 }
 
 #[derive(Default)]

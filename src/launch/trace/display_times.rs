@@ -70,10 +70,18 @@ pub(super) fn tell<'m>(
     let named = bracket.launchings.iter().find(|it| it.get(Field::Package) == bracket.package());
     let opened =
         named.and_then(|it| it.begin).or(bracket.untimed.map(Sighting::time)).unwrap_or(start);
-    let mut tell_one = |key, frame: &Option<Frame<'_>>, definition, no_frame| {
+    let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
+    let mut tell_one = |key, frame: &Option<Frame<'_>>, until: &str, no_frame| {
+        let definition = match unrequested {
+            Some(step) => format!("from {} {until}", step.text),
+            None => format!("{until}, as in Macrobenchmark"),
+        };
         let time = frame.as_ref().and_then(Frame::rendered).map(|end| (end - start).nanos());
         match (time, frame) {
             (Some(_), _) => answer.explain(key, Trust::Derived, definition),
+            (None, Some(frame)) if frame.predates_render_thread(frames.surveyed.model) => {
+                answer.explain(key, Trust::Unknown, "this release has no render thread to end it")
+            }
             (None, Some(_)) => {
                 answer.explain(key, Trust::Unknown, "no finished render follows (category `gfx`)")
             }
@@ -83,7 +91,7 @@ pub(super) fn tell<'m>(
     };
 
     let first = frames.first(Wanted::BeginningAfter(opened));
-    let definition = "to the end of the app's first frame, as in Macrobenchmark";
+    let definition = "to the end of the app's first frame";
     let ttid = tell_one(
         "ttid_ns",
         &first,
@@ -96,12 +104,8 @@ pub(super) fn tell<'m>(
         Some(_) => "no frame follows reportFullyDrawn()",
         None => "the trace shows no call of reportFullyDrawn()",
     };
-    let ttfd = tell_one(
-        "ttfd_ns",
-        &full,
-        "to the end of the frame of reportFullyDrawn(), as in Macrobenchmark",
-        no_frame,
-    );
+    let ttfd =
+        tell_one("ttfd_ns", &full, "to the end of the frame of reportFullyDrawn()", no_frame);
     (answer.ttid_ns, answer.ttfd_ns) = (ttid, ttfd);
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();

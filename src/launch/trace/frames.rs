@@ -7,7 +7,7 @@ use amsa_parsers::{Span, Time};
 use super::surveyed::SurveyedTrace;
 use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
-use crate::flow::Role;
+use crate::flow::{Model, Role};
 
 /// How far past a moment to look for the frame that follows it, nearest first: each look decodes
 /// more of the trace.
@@ -26,6 +26,11 @@ pub(super) struct Frame<'m> {
 impl Frame<'_> {
     pub fn rendered(&self) -> Option<Time> {
         self.render.as_ref()?.end
+    }
+
+    pub fn predates_render_thread(&self, model: &Model) -> bool {
+        let mut renders = model.rows().filter(|row| row.evidence.role == Some(Role::RenderFrame));
+        renders.all(|row| !row.api().overlaps(self.ui.row.api()))
     }
 
     pub fn render_part(&self) -> Option<Render> {

@@ -8,6 +8,7 @@ mod frames;
 mod naming;
 mod notes;
 mod rebuild;
+mod redacted;
 mod surveyed;
 mod untimed;
 
@@ -19,6 +20,7 @@ use super::{LaunchStore, StoredLaunch};
 use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting};
 use crate::flow::{ApiRange, Field, Role};
+pub(super) use notes::reword_for_logged_launches;
 use surveyed::SurveyedTrace;
 
 pub(super) fn find<'m>(
@@ -34,8 +36,14 @@ pub(super) fn find<'m>(
         || landmarks.iter().any(|it| {
             matches!(it.role(), Some(Role::Request | Role::RequestResult | Role::Closing))
         });
+    let app_steps;
     let mut found = brackets::find(&landmarks, has_requests);
-    untimed::add(model, &mut found, &landmarks, api);
+    if info.is_redacted && found.brackets.is_empty() {
+        app_steps = redacted::steps(model, trace, &landmarks);
+        found.brackets = redacted::brackets(&app_steps);
+    } else {
+        untimed::add(model, &mut found, &landmarks, api);
+    }
     brackets::bound(&mut found.brackets, info.span.end);
 
     let brackets = &found.brackets;

@@ -4,7 +4,7 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{StartType, Trust};
 
-use super::app::App;
+use super::app::{App, Process};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 use crate::launch::Launch;
@@ -28,12 +28,19 @@ pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
     answer.package = package.map(str::to_owned);
     answer.pid = app.main().map(|process| process.pid);
     answer.process = app.main().and_then(|it| it.name_in(package.unwrap_or_default()));
+    if package.is_none()
+        && let Some(tail) = app.main().and_then(Process::kernel_name)
+    {
+        answer.process = Some(tail.to_owned());
+        let reason = "only the last 15 characters of its name, which is what the kernel keeps";
+        answer.explain("process", Trust::Stated, reason);
+    }
     if app.is_guess {
-        answer.explain(
-            "pid",
-            Trust::Guessed,
-            "no process has the package's name, and only this one showed an activity",
-        );
+        let reason = match packages {
+            [] => "the system names no app, and only this process showed an activity",
+            _ => "no process has the package's name, and only this one showed an activity",
+        };
+        answer.explain("pid", Trust::Guessed, reason);
     }
 
     let class = last_class(sightings, answer.pid);

@@ -23,6 +23,9 @@ const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pf
 const RECORD_OLD: &str =
     "adb shell atrace -t 10 -b 32768 sched freq am wm gfx view dalvik res > launch.systrace";
 
+/// How a note begins that explains why the markers show no launch.
+const NO_LAUNCH: &str = "No launch in this trace:";
+
 pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
     let info = surveyed.trace.info();
     let mut notes = Vec::new();
@@ -51,6 +54,13 @@ pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> 
     if found.brackets.windows(2).any(repeats) {
         let message = "Parts of this file cover the same time, so launches are repeated and their phases may be off. Give the parts as separate files.";
         notes.push(Note::new("parts_overlap", message));
+    }
+    if let Some(machine) = info.guest_machine {
+        let message = format!(
+            "Android ran in guest machine {machine}, so that was read. What its host was doing \
+             meanwhile is not among the causes."
+        );
+        notes.push(Note::new("guest_machine", message));
     }
     notes.extend(loss(info));
     if info.cut_short {
@@ -85,6 +95,13 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
                 format!("it holds {held}no atrace markers, which are how Android shows a launch."),
             )
         }
+        _ if info.is_redacted => (
+            "no_launch",
+            format!(
+                "it was redacted to one app's own sections, and in its {length} the app brought no \
+                 activity up. A process that starts for a service or a broadcast shows none."
+            ),
+        ),
         (Some(false), ..) => {
             let asked = asked.unwrap_or_default().join(", ");
             (
@@ -123,7 +140,17 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
             format!("the `am` category was on, and no activity was started in its {length}."),
         ),
     };
-    Note::new(id, format!("No launch in this trace: {message}"))
+    Note::new(id, format!("{NO_LAUNCH} {message}"))
+}
+
+/// Where the trace's own log shows launches, the lack of markers only costs their detail.
+pub(crate) fn reword_for_logged_launches(notes: &mut [Note]) {
+    for note in notes {
+        if let Some(why) = note.message.strip_prefix(NO_LAUNCH) {
+            note.message =
+                format!("These launches are from the trace's log, and have no causes:{why}");
+        }
+    }
 }
 
 fn loss(info: &Info) -> Option<Note> {
@@ -146,6 +173,16 @@ fn cause(kind: LossKind) -> &'static str {
         LossKind::BetweenStreams => "nothing was recorded in the pauses between the file's streams",
         _ => "parts of the file are damaged (copy it again)",
     }
+}
+
+pub(super) fn redacted(info: &Info, bracket: &Bracket<'_, '_>) -> Option<Note> {
+    let first = bracket.untimed.filter(|_| info.is_redacted)?;
+    let message = format!(
+        "The trace was redacted to the app's own sections, as ProfilingManager does. Times begin \
+         at {}, so they are shorter than the user's wait and than those of a whole trace.",
+        first.text
+    );
+    Some(Note::new("redacted", message))
 }
 
 /// Says so when a launch itself has holes.

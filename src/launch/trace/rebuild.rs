@@ -38,7 +38,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
         let next = surveyed.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
-        span.end = next.min(span.begin + LONGEST_UNTIMED);
+        span.end = next.min(bracket.last_step_end.unwrap_or(span.begin) + LONGEST_UNTIMED);
     }
     // However a file nests or stretches its launches, each part of it is decoded only a few times.
     let crowded_from =
@@ -68,13 +68,24 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
 
     let end = match (bracket.untimed, &frame) {
         (Some(_), Some(frame)) => frame.rendered().or(frame.ui.end).filter(|&end| end <= span.end),
-        _ => bracket.end(),
+        // With `view` off, the render thread alone shows the frame.
+        (Some(_), None) => {
+            let mut own = decoded.during(span).iter().filter(|it| app.has(it.pid));
+            own.find(|it| it.is(Role::Resume))
+                .and_then(|_| own.find(|it| it.is(Role::RenderFrame))?.end)
+        }
+        (None, _) => bracket.end(),
     };
     span.end = end.unwrap_or(span.end);
     let mut sightings = own_sightings(bracket, &app, &packages, decoded.during(span));
     let render = frame.as_ref().and_then(Frame::render_part);
     let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
     sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
+    if bracket.untimed.is_some() && end.is_none() {
+        // Nothing says that the launch went on after the app's last step.
+        let steps = sightings.iter().filter(|it| it.actor() == Actor::App);
+        span.end = steps.map(|it| it.end.unwrap_or(span.end)).fold(start, Time::max).min(span.end);
+    }
     let report =
         app.main().and_then(|it| display_times::fully_drawn_report(surveyed, index, it.pid));
     sightings.extend(report.cloned());
@@ -133,6 +144,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
     diagnose::traced(&mut launch.answer, &subject);
     launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
+    launch.answer.notes.extend(notes::redacted(info, bracket));
     launch.answer.notes.extend(notes::loss_during(info, span));
     launch.answer.notes.extend(notes::too_deep(&window));
     launch
@@ -170,7 +182,8 @@ fn own_sightings<'m>(
         let belongs = match (sighting.role(), sighting.actor()) {
             (Some(Role::Timer | Role::Verdict | Role::Request | Role::RequestResult), _)
             | (Some(Role::Launching | Role::Closing), _)
-            | (Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn), _) => false,
+            | (Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn), _)
+            | (Some(Role::Naming), _) => false,
             (_, Actor::App) => app.has(sighting.pid),
             // A trampoline's own pause is not the previous activity's.
             (_, Actor::PreviousApp) => {
@@ -194,7 +207,9 @@ fn previous_pause<'a, 'm>(
     surveyed: &SurveyedTrace<'a, 'm>,
     span: Span,
 ) -> Option<&'a Sighting<'m>> {
-    if brackets::writes(surveyed.model, Role::Request, surveyed.api) {
+    if brackets::writes(surveyed.model, Role::Request, surveyed.api)
+        && !surveyed.trace.info().is_redacted
+    {
         surveyed.landmarks.during(span).with_role(Role::Pause).next()
     } else {
         surveyed
@@ -243,8 +258,14 @@ fn tell_outcome(
         (Outcome::Displayed, Some(_), Some(_)) => {
             (Trust::Derived, "request to the app's next frame; the system did not time it")
         }
-        (Outcome::Displayed, None, Some(_)) => {
-            (Trust::Derived, "activityResume to the app's next frame; the system did not time it")
+        (Outcome::Displayed, None, Some(step)) => {
+            let why = if surveyed.trace.info().is_redacted {
+                "the system's part was redacted"
+            } else {
+                "the system did not time it"
+            };
+            let definition = format!("{} to the app's next frame; {why}", step.text);
+            return launch.explain("duration_ns", Trust::Derived, definition);
         }
         _ => (Trust::Unknown, "its windows were not drawn"),
     };

@@ -56,7 +56,10 @@ impl WindowBuilder {
 
     #[inline(always)]
     pub fn add(&mut self, origin: Origin, event: Event<'_>) {
-        let Origin { time, cpu, tid } = origin;
+        let Origin { time, cpu, mut tid } = origin;
+        if let Event::Switch { previous, .. } = event {
+            tid = Some(previous);
+        }
         if time < self.span.begin
             && let Event::Switch { left_as, next, .. } = event
         {
@@ -74,7 +77,7 @@ impl WindowBuilder {
                 return;
             }
             _ if !self.wants_kernel_events() => return,
-            Event::Switch { left_as, next, next_name } => {
+            Event::Switch { left_as, next, next_name, .. } => {
                 self.name_thread(next, time, next_name);
                 KernelEventKind::Switch { left_as, next }
             }

@@ -1,0 +1,61 @@
+//! Leaves out Macrobenchmark's profiled run.
+//!
+//! After the iterations that it measures, the library can run one more under a profiler. That run
+//! is several times slower, and its trace is named like the first iteration's, with a later date.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
+
+use amsa_parsers::macrobenchmark;
+use amsa_reports::answer::Note;
+
+use super::content::Content;
+use crate::input::Reading;
+use crate::input::results::{Stored, file_name, folder_name};
+
+pub(super) fn remove(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
+    let mut profiled = listed_in_results(readings);
+    profiled.extend(beside_profiles(readings));
+    let mut left_out = Vec::new();
+    for Reading { input, content } in readings {
+        if profiled.contains(file_name(&input.name)) && !content.launches.is_empty() {
+            content.launches.clear();
+            left_out.push(file_name(&input.name));
+        }
+    }
+    let message = format!(
+        "Left out Macrobenchmark's profiled run, which is slower than those it measures: {}. Give \
+         that file alone to see it.",
+        left_out.join(", ")
+    );
+    (!left_out.is_empty()).then(|| Note::new("profiled_run", message))
+}
+
+fn listed_in_results(readings: &[Reading<Content<'_>>]) -> BTreeSet<String> {
+    let benchmarks = readings.iter().filter_map(|reading| match &reading.content.stored {
+        Some(Stored::Benchmarks(results)) => Some(&results.benchmarks),
+        _ => None,
+    });
+    let traces = benchmarks.flatten().flat_map(|benchmark| &benchmark.profiled_traces);
+    traces.map(|trace| file_name(trace).to_owned()).collect()
+}
+
+/// Without the results: the later of two first iterations, where the profiler's file lies beside them.
+fn beside_profiles(readings: &[Reading<Content<'_>>]) -> Vec<String> {
+    let mut first_iterations = BTreeMap::<_, BTreeSet<_>>::new();
+    for Reading { input, .. } in readings {
+        let name = file_name(&input.name);
+        if let Some(stem) = macrobenchmark::stem_of_first_iteration(name) {
+            first_iterations.entry((folder_name(&input.name), stem)).or_default().insert(name);
+        }
+    }
+    let has_profile = |folder: &str, stem: &str| {
+        let mut files = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+        files.any(|file| macrobenchmark::is_profile_of(stem, &file.file_name().to_string_lossy()))
+    };
+    let pairs = first_iterations
+        .into_iter()
+        .filter(|((folder, stem), names)| names.len() == 2 && has_profile(folder, stem));
+    pairs.filter_map(|(_, names)| Some((*names.last()?).to_owned())).collect()
+}

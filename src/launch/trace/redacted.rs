@@ -1,0 +1,64 @@
+//! Launches in a trace that was redacted to one app, and so has none of the system's markers.
+
+use std::collections::BTreeSet;
+
+use amsa_parsers::Time;
+use amsa_parsers::trace::{Detail, Trace};
+use foldhash::HashMap;
+
+use super::brackets::Bracket;
+use crate::evidence::{self, Sighting};
+use crate::flow::{Model, Role};
+
+/// The trace is decoded whole for each of this many of the app's processes.
+const MOST_PROCESSES: usize = 16;
+
+/// The steps of a launch are queued behind one another, with only what the app posted between them.
+const LONGEST_GAP: Time = Time::from_secs(1);
+
+/// The app's steps with their ends, and its frames. The survey keeps neither.
+pub(super) fn steps<'m>(
+    model: &'m Model,
+    trace: &Trace,
+    landmarks: &[Sighting<'_>],
+) -> Vec<Sighting<'m>> {
+    let shown = landmarks.iter().filter(|it| it.is(Role::Create) || it.is(Role::Resume));
+    let pids: BTreeSet<_> = shown.filter_map(|it| it.pid).collect();
+    let of_process = |pid| {
+        evidence::trace::sightings(model, &trace.window(trace.info().span, Detail::SlicesOf(pid)))
+    };
+    pids.into_iter().take(MOST_PROCESSES).flat_map(of_process).collect()
+}
+
+/// Each run of steps that brings an activity up, to the frame that shows it. A process that shows
+/// none at once was started for something else.
+pub(super) fn brackets<'a, 'm>(steps: &'a [Sighting<'m>]) -> Vec<Bracket<'a, 'm>> {
+    let mut brackets = Vec::<Bracket<'_, '_>>::new();
+    // For each process, its last step and the position of the launch that this belongs to.
+    let mut latest = HashMap::<_, (&Sighting<'_>, Option<usize>)>::default();
+    for step in steps {
+        let before = latest.get(&step.pid).copied().filter(|(last, _)| {
+            !step.is(Role::Bind) && last.end.is_some_and(|end| step.time() - end < LONGEST_GAP)
+        });
+        let mut launch = before.and_then(|(_, launch)| launch);
+        match step.role() {
+            Some(Role::Create | Role::Resume) if launch.is_none() => {
+                let bind = before.map(|(last, _)| last).filter(|it| it.is(Role::Bind));
+                let first = bind.unwrap_or(step);
+                launch = Some(brackets.len());
+                let start = first.time();
+                brackets.push(Bracket { start, untimed: Some(first), ..Bracket::default() });
+            }
+            Some(Role::Bind | Role::Create | Role::Resume | Role::Pause) => {}
+            Some(Role::UiFrame) if before.is_some_and(|(last, _)| last.is(Role::Resume)) => {
+                launch = None;
+            }
+            _ => continue,
+        }
+        if let Some(launch) = launch {
+            brackets[launch].last_step_end = step.end;
+        }
+        latest.insert(step.pid, (step, launch));
+    }
+    brackets
+}

@@ -1,0 +1,202 @@
+//! Traces that are redacted, old, copied, damaged, or of several machines.
+
+use amsa_fixtures::{Category, Compression, Device, Launch, Perfetto, Recording, gzip, seconds};
+use serde_json::{Value, json};
+
+use crate::support::{NOTES, Run, Scratch, analyze, busy_cold_start, every_start_type, list};
+
+fn cold_start(uptime_seconds: u64) -> Recording {
+    Device::new(34).uptime(seconds(uptime_seconds)).launch(busy_cold_start(NOTES)).record()
+}
+
+fn column(launches: &[Value], key: &str) -> Value {
+    launches.iter().map(|launch| launch[key].clone()).collect()
+}
+
+/// Ftrace text from rows of a time in milliseconds, a pid, its name and its marker.
+fn markers(rows: &[(u32, u32, &str, &str)]) -> String {
+    let lines = rows.iter().map(|(millis, pid, name, marker)| {
+        let time = 500.0 + f64::from(*millis) / 1e3;
+        let marker = marker.replacen('|', &format!("|{pid}|"), 1);
+        format!("{name}-{pid} [001] ...1 {time:.6}: tracing_mark_write: {marker}\n")
+    });
+    lines.fold("# tracer: nop\n".to_owned(), |text, line| text + &line)
+}
+
+/// A cold start of 200 ms as Android 4.4 marks it.
+fn old_cold_start(at: u32, pid: u32, name: &str, apk: &str) -> String {
+    let opened = format!("B|{apk}");
+    markers(&[
+        (at, 700, "Binder_1", "S|launching|0"),
+        (at + 30, pid, name, "B|bindApplication"),
+        (at + 31, pid, name, &opened),
+        (at + 35, pid, name, "E"),
+        (at + 90, pid, name, "E"),
+        (at + 91, pid, name, "B|activityStart"),
+        (at + 150, pid, name, "E"),
+        (at + 200, 700, "WindowManager", "F|launching|0"),
+    ])
+    .replace("# tracer: nop\n", "")
+}
+
+#[test]
+fn a_redacted_trace_gives_each_launch_from_the_apps_first_step() {
+    let recording = every_start_type(35).record();
+    let whole = analyze(Perfetto::default().write(&recording));
+    let redacted = analyze(Perfetto::default().write(&recording.redacted_to(NOTES)));
+    for key in ["package", "type"] {
+        assert_eq!(column(redacted.launches(), key), column(whole.launches(), key));
+    }
+    assert_eq!(redacted.launches()[3]["in_app"], true);
+
+    let (cold, whole_cold) = (&redacted.launches()[0], &whole.launches()[0]);
+    let end =
+        |launch: &Value| launch["start_ns"].as_i64().unwrap() + launch["ttid_ns"].as_i64().unwrap();
+    let bind =
+        list(&whole_cold["phases"]).iter().find(|it| it["name"] == "bind_application").unwrap();
+    assert_eq!(cold["phases"][0]["duration_ns"], bind["duration_ns"]);
+    assert!(end(cold).abs_diff(end(whole_cold)) < 1_000_000);
+    assert_eq!(cold["basis"]["duration_ns"]["trust"], "derived");
+    assert!(list(&cold["notes"]).iter().any(|note| note["id"] == "redacted"));
+}
+
+#[test]
+fn a_redacted_process_that_shows_no_activity_is_no_launch() {
+    let recording = cold_start(100).redacted_to(NOTES);
+    let (created, _) = recording.find_slice("activityStart").unwrap();
+    let time = recording.events[created].time;
+    let analysis = analyze(Perfetto::default().write(&recording.ending_at(time)));
+    assert!(analysis.assert_note("no_launch").launches().is_empty());
+}
+
+#[test]
+fn an_old_trace_names_an_app_by_its_apk_and_keeps_unnamed_ones_apart() {
+    let analysis = analyze(
+        [
+            old_cold_start(0, 901, "mple.fieldnotes", "/data/app/com.example.fieldnotes-2.apk"),
+            old_cold_start(3000, 902, "xample.alarmset", "/system/app/Alarms.apk"),
+            old_cold_start(6000, 903, "xample.contacts", "/data/app/com.example.plugin-1.apk"),
+        ]
+        .concat(),
+    );
+    assert_eq!(
+        column(analysis.launches(), "package"),
+        json!(["com.example.fieldnotes", null, null])
+    );
+    let summary = list(&analysis.json["summary"]);
+    assert_eq!(column(summary, "process"), json!(["xample.alarmset", "xample.contacts", null]));
+    assert_eq!(column(summary, "count"), json!([1, 1, 1]));
+}
+
+#[test]
+fn an_untimed_hot_start_ends_at_any_sign_of_a_frame_or_else_at_its_last_step() {
+    let resumed = [(0, 800, "home", "B|activityResume"), (12, 800, "home", "E")];
+    let swapped = [(40, 800, "home", "B|eglSwapBuffers"), (44, 800, "home", "E")];
+    let later = [(9000, 700, "system_server", "C|iq|0")];
+    let drawn = analyze(markers(&[&resumed[..], &swapped, &later].concat()));
+    assert_eq!(drawn.launches()[0]["duration_ns"], 44_000_000);
+    let unseen = analyze(markers(&[&resumed[..], &later].concat()));
+    assert_eq!(column(list(&unseen.launches()[0]["phases"]), "duration_ns"), json!([12_000_000]));
+
+    let recording = Device::new(26).launch(Launch::cold(NOTES)).launch(Launch::hot(NOTES)).record();
+    let duration = |recording| {
+        analyze(Perfetto::default().write(recording)).launches()[1]["duration_ns"].as_i64().unwrap()
+    };
+    assert_eq!(duration(&recording.clone().without_category(Category::View)), duration(&recording));
+}
+
+#[test]
+fn a_switch_is_of_its_previous_pid() {
+    let recording = cold_start(100);
+    let main_thread = |anonymous_switches| {
+        let form = Perfetto { compact_sched: false, anonymous_switches, ..Perfetto::default() };
+        analyze(form.write(&recording)).launches()[0]["main_thread"].clone()
+    };
+    assert!(main_thread(false)["running_ns"].as_i64() > Some(0));
+    assert_eq!(main_thread(true), main_thread(false));
+}
+
+#[test]
+fn a_guest_machine_is_read_only_if_the_host_is_not_android() {
+    let (host, guest) = (cold_start(100), cold_start(900));
+    for compression in [None, Some(Compression::Zlib)] {
+        let form = Perfetto { compression, ..Perfetto::default() };
+        let in_guest = Perfetto { machine: 3, debuggable: true, ..form }.write(&guest);
+        let both = analyze([in_guest.clone(), form.write(&host)].concat());
+        both.assert_launches(&host.launches);
+        assert_eq!(both.launches()[0]["debuggable"], false);
+        assert!(both.inputs()[0]["unreadable"]["packets_of_another_machine"].as_u64() > Some(0));
+
+        let alone = analyze([form.write(&host.clone().without_atrace()), in_guest].concat());
+        alone.assert_launches(&guest.launches).assert_note("guest_machine");
+    }
+}
+
+#[test]
+fn packets_that_need_a_lost_state_are_counted_and_not_used() {
+    let nested = |tag: &[u8], body: &[u8]| [tag, &[body.len() as u8], body].concat();
+    // A track's descriptor, and an instant on it at 2^42 ns whose sequence was never cleared.
+    let track = nested(b"\xe2\x03", b"\x08\x05");
+    let event =
+        nested(b"\x40\x80\x80\x80\x80\x80\x80\x01\x50\x63\x68\x02\x5a", b"\x48\x03\x58\x05");
+    let trace = Perfetto::default().write(&cold_start(100));
+    let damaged =
+        analyze([&trace[..], &nested(b"\x0a", &track), &nested(b"\x0a", &event)].concat());
+    assert_eq!(damaged.inputs()[0]["length_ns"], analyze(&trace).inputs()[0]["length_ns"]);
+    assert_eq!(damaged.inputs()[0]["unreadable"], json!({"packets_whose_state_was_lost": 1}));
+}
+
+#[test]
+fn an_error_is_no_fingerprint() {
+    let form =
+        Perfetto { fingerprint: Some("Must use another call to read"), ..Perfetto::default() };
+    assert_eq!(analyze(form.write(&cold_start(100))).inputs()[0]["fingerprint"], Value::Null);
+}
+
+#[test]
+fn a_trace_whose_log_has_launches_is_not_said_to_have_none() {
+    let form = Perfetto { android_log: true, ..Perfetto::default() };
+    let analysis = analyze(form.write(&cold_start(100).without_atrace()));
+    assert_eq!(analysis.assert_note("no_atrace").launches().len(), 1);
+    assert!(!analysis.json.to_string().contains("No launch in"));
+}
+
+#[test]
+fn a_copy_is_no_second_run_but_another_run_from_the_same_snapshot_is() {
+    let (folder, trace) = (Scratch::new(), Perfetto::default().write(&cold_start(100)));
+    let quicker = Device::new(34).uptime(seconds(100)).launch(Launch::cold(NOTES)).record();
+    folder.file("a", &trace);
+    folder.file("b.gz", gzip(&trace));
+    folder.file("c", Perfetto::default().write(&quicker));
+    let analysis = Run::analyze(folder.path(), &["--format", "json"]).analysis();
+    assert_eq!(analysis.json["notes"][0]["id"], "repeated");
+    assert_eq!(analysis.json["summary"][0]["count"], 2);
+}
+
+#[test]
+fn the_profiled_run_of_a_benchmark_is_left_out() {
+    let names =
+        ["Startup_cold_iter000_10-00", "Startup_cold_iter001_10-05", "Startup_cold_iter000_10-09"];
+    let outputs = names.map(|name| json!({"type": "PerfettoTrace", "filename": name}));
+    let results = json!({"context": {}, "benchmarks": [{
+        "name": "cold",
+        "metrics": {"timeToInitialDisplayMs": {"runs": [300.0, 301.0]}},
+        "repeatIterations": 2,
+        "profilerOutputs": outputs,
+    }]});
+    for (beside, content, expected) in [
+        ("app-benchmarkData.json", results.to_string(), &names[..2]),
+        ("Startup_cold_iter000-methodTracing-10-09.trace", "*version".to_owned(), &names[..2]),
+        ("notes.txt", "Recorded twice.".to_owned(), &names[..]),
+    ] {
+        let folder = Scratch::new();
+        folder.file(beside, content);
+        for (name, run) in names.iter().zip(1..) {
+            folder.file(name, Perfetto::default().write(&cold_start(100 * run)));
+        }
+        let analysis = Run::analyze(folder.path(), &["--format", "json"]).analysis();
+        let inputs = column(analysis.launches(), "input").to_string();
+        let kept: Vec<_> = names.into_iter().filter(|name| inputs.contains(name)).collect();
+        assert_eq!(kept, expected, "{beside}");
+    }
+}
