@@ -94,4 +94,35 @@ mod tests {
         }
         assert_eq!(read(&file, 1_000_000).unwrap().launches.len(), 50);
     }
+
+    fn identical_rows(count: usize) -> Vec<u8> {
+        let texts = vec!["{}"; count];
+        let columns =
+            df!("schema" => vec![SCHEMA; count], LAUNCH_JSON => &texts, INPUT_JSON => &texts);
+        let mut file = Vec::new();
+        ParquetWriter::new(&mut file).finish(&mut columns.unwrap()).unwrap();
+        file
+    }
+
+    #[test]
+    fn a_table_can_have_more_rows_than_bytes() {
+        let file = identical_rows(20_000);
+        assert!(file.len() < 20_000);
+        assert_eq!(read(&file, 64 << 20).unwrap().launches.len(), 20_000);
+        assert!(matches!(read(&file, 1 << 20), Err(Error::TooLarge(_))));
+    }
+
+    #[test]
+    fn a_count_that_the_others_contradict_is_damage() {
+        let file = identical_rows(20_000);
+        // 20,000, as Thrift writes it.
+        let places: Vec<_> = memchr::memmem::find_iter(&file, &[0xc0, 0xb8, 0x02]).collect();
+        assert!(places.len() >= 8, "{places:?}");
+        for at in places {
+            let mut damaged = file.clone();
+            damaged[at + 2] = 0x7f;
+            let rows = read(&damaged, 64 << 20).map(|it| it.launches.len());
+            assert!(matches!(rows, Err(Error::Damaged) | Ok(20_000)), "{at}: {rows:?}");
+        }
+    }
 }

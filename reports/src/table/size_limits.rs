@@ -1,4 +1,4 @@
-//! Holds the lengths and counts in a Parquet file to the file's own size.
+//! Holds the lengths in a Parquet file to the file's own size, and its counts to one another.
 //!
 //! Polars allocates whatever they claim, and an allocation that fails aborts the process. A file
 //! that another engine wrote has no checksum to show damage, so they are checked first.
@@ -7,11 +7,15 @@ use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};
 
 use super::footer;
+use crate::answer::Launch;
 
 /// Thrift's reader charges several bytes for each field and element, and a file needs only one.
 const CHARGE_PER_BYTE: usize = 16;
 
-/// The bytes that the pages of these columns expand to, unless a claim cannot be true.
+/// What a row takes in memory, however few bytes a run of equal rows takes in the file.
+const BYTES_PER_ROW: u64 = size_of::<Launch>() as u64;
+
+/// The bytes that these columns expand to, by their pages or by their rows, unless a claim cannot be true.
 pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
     let footer = footer::range(file)?;
     let body = &file[..footer.end];
@@ -21,22 +25,21 @@ pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
     if columns.iter().any(|&name| schema.iter().all(|it| it.name != name)) {
         return Some(0);
     }
-    let chunks =
-        row_groups.iter().flat_map(|it| &it.columns).filter_map(|it| it.meta_data.as_ref());
     // Chunks are matched with the schema's leaves by position, whatever names they give.
     let leaves = schema.iter().skip(1).filter(|it| it.num_children.unwrap_or(0) == 0);
-    let wanted =
-        chunks.zip(leaves.cycle()).filter(|(_, leaf)| columns.contains(&leaf.name.as_str()));
-    let wanted: Vec<_> = wanted.map(|(chunk, _)| chunk).collect();
-    // No two launches are alike, so each takes more than a byte.
-    let is_count = |count: i64| usize::try_from(count).is_ok_and(|count| count <= file.len());
-    let rows =
-        row_groups.iter().try_fold(0_i64, |sum, it| sum.checked_add(it.num_rows.checked_abs()?))?;
-    let stored = wanted
-        .iter()
-        .try_fold(0_i64, |sum, it| sum.checked_add(it.total_compressed_size.checked_abs()?))?;
-    [num_rows, rows, stored].into_iter().all(is_count).then_some(())?;
-    wanted.into_iter().map(|chunk| expanded_pages(body, chunk, is_count)).sum()
+    let is_wanted: Vec<_> = leaves.map(|leaf| columns.contains(&leaf.name.as_str())).collect();
+    let (mut rows, mut stored, mut expanded) = (0_u64, 0_u64, 0_u64);
+    for group in &row_groups {
+        rows = rows.checked_add(group.num_rows.try_into().ok()?)?;
+        (group.columns.len() == is_wanted.len()).then_some(())?;
+        for (chunk, _) in group.columns.iter().zip(&is_wanted).filter(|(_, it)| **it) {
+            let chunk = chunk.meta_data.as_ref().filter(|it| it.num_values == group.num_rows)?;
+            stored = stored.checked_add(chunk.total_compressed_size.try_into().ok()?)?;
+            (stored <= file.len() as u64).then_some(())?;
+            expanded = expanded.checked_add(expanded_pages(body, chunk)?)?;
+        }
+    }
+    (u64::try_from(num_rows) == Ok(rows)).then(|| expanded.max(rows.saturating_mul(BYTES_PER_ROW)))
 }
 
 /// A reader that believes no length beyond what `bytes` could hold.
@@ -45,25 +48,26 @@ fn thrift<'a, 'b>(bytes: &'a mut &'b [u8]) -> TCompactInputProtocol<&'a mut &'b 
     TCompactInputProtocol::new(bytes, budget)
 }
 
-fn expanded_pages(
-    file: &[u8],
-    chunk: &ColumnMetaData,
-    is_count: impl Fn(i64) -> bool,
-) -> Option<u64> {
+fn expanded_pages(file: &[u8], chunk: &ColumnMetaData) -> Option<u64> {
     let start = chunk.dictionary_page_offset.unwrap_or(chunk.data_page_offset);
     let mut pages =
         file.get(start.try_into().ok()?..)?.get(..chunk.total_compressed_size.try_into().ok()?)?;
-    let mut expanded = 0;
+    let (mut expanded, mut values) = (0, 0);
     while !pages.is_empty() {
         let header = PageHeader::read_from_in_protocol(&mut thrift(&mut pages)).ok()?;
+        let size = header.uncompressed_page_size;
+        // Each entry of a dictionary takes at least a byte.
+        let entries = header.dictionary_page_header.map_or(0, |it| it.num_values);
+        (0..=size).contains(&entries).then_some(())?;
         let counts = [
-            header.dictionary_page_header.map(|it| it.num_values),
             header.data_page_header.map(|it| it.num_values),
             header.data_page_header_v2.map(|it| it.num_values),
         ];
-        counts.into_iter().flatten().all(|count| is_count(count.into())).then_some(())?;
+        for count in counts.into_iter().flatten() {
+            values += u64::try_from(count).ok()?;
+        }
         pages = pages.get(header.compressed_page_size.try_into().ok()?..)?;
-        expanded += u64::try_from(header.uncompressed_page_size).ok()?;
+        expanded += u64::try_from(size).ok()?;
     }
-    is_count(chunk.num_values).then_some(expanded)
+    (u64::try_from(chunk.num_values) == Ok(values)).then_some(expanded)
 }
