@@ -17,6 +17,7 @@ use super::metric::phase_title;
 use super::series::{Series, listed};
 use super::{Metric, Side, Tolerance};
 use crate::flow::Model;
+use crate::input::order::natural_key;
 use crate::statistics::median;
 use crate::statistics::steps::{self, FEWEST_VALUES, Rule, Step};
 
@@ -88,12 +89,7 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
 
 /// A shell's `*` puts 1.10 before 1.2, which makes steps where there are none.
 fn note_on_order(labels: &[String]) -> Option<Note> {
-    // Of two runs of digits, the longer is the larger number.
-    fn by_number(label: &str) -> Vec<(usize, &[u8])> {
-        let runs = label.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-        runs.map(|run| (run.len(), run)).collect()
-    }
-    let pair = labels.windows(2).find(|pair| by_number(&pair[0]) > by_number(&pair[1]))?;
+    let pair = labels.windows(2).find(|pair| natural_key(&pair[0]) > natural_key(&pair[1]))?;
     let message = format!(
         "{} was given before {}, as in an alphabetical list. Builds are taken in the order given, so \
          if that is wrong, list them with `ls -dv`.",

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use amsa_parsers::input::Bytes;
 use walkdir::WalkDir;
 
+use super::order::natural_key;
+
 pub(super) struct Source {
     pub name: String,
     /// The user named this very file, so it is an error if it is no capture.
@@ -52,16 +54,6 @@ pub(super) fn of(path: &Path) -> Vec<Source> {
     sources.collect()
 }
 
-/// Orders `run2` before `run10`.
-fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let key = runs.map(|run| match run.iter().position(|&byte| byte != b'0') {
-        _ if !run[0].is_ascii_digit() => (usize::MAX, run.to_vec()),
-        first => (run.len() - first.unwrap_or(run.len()), run[first.unwrap_or(0)..].to_vec()),
-    });
-    key.collect()
-}
-
 impl Source {
     pub fn open(self) -> io::Result<Bytes> {
         match self.place {
@@ -73,17 +65,5 @@ impl Source {
                 Ok(content.into())
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_in_names_sort_by_value() {
-        let mut names = ["run10", "run002", "base", "run1"];
-        names.sort_by_key(|name| natural_key(name));
-        assert_eq!(names, ["base", "run1", "run002", "run10"]);
     }
 }

@@ -84,3 +84,15 @@ fn the_order_of_a_wildcard_is_pointed_out() {
     let answer = trend(["1.1.json", "1.10.json", "1.2.json"].map(|path| (path, 300.0)));
     assert_eq!(each(&answer["notes"], "id"), ["alphabetical_order"]);
 }
+
+#[test]
+fn builds_are_in_order_when_a_folder_would_list_them_so() {
+    for paths in [["b001", "b02", "b3"], ["1.0", "1.09", "1.a"], ["10-x", "11-x", "rc-x"]] {
+        let answer = trend(
+            paths.map(|path| format!("{path}.json")).each_ref().map(|it| (it.as_str(), 300.0)),
+        );
+        assert_eq!(answer["notes"], json!([]), "{paths:?}");
+    }
+    let answer = trend(["b010.json", "b011.json", "b9.json"].map(|path| (path, 300.0)));
+    assert_eq!(each(&answer["notes"], "id"), ["alphabetical_order"]);
+}
