@@ -9,7 +9,7 @@ use super::subject::Subject;
 use super::walk::{self, StepState};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role, Source, Step};
+use crate::flow::{ApiRange, Field, Role, Source, Step};
 
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);
@@ -49,6 +49,9 @@ pub(super) fn where_it_stopped(
             let (next, row) = ahead
                 .filter_map(|it| Some((it, could_show(it.step)?)))
                 .min_by_key(|(it, _)| it.status != StepStatus::Missing)?;
+            if is_log && !ended_early && !is_missed_by_log(subject, next) {
+                return None;
+            }
             let how = match next.status {
                 StepStatus::Missing => "never came".to_owned(),
                 _ if ended_early => "had not come when the capture ended".to_owned(),
@@ -65,6 +68,17 @@ pub(super) fn where_it_stopped(
         .unwrap_or_default();
     let message = format!("It reached {}, but {rest}.{hint}", name(walk[last].step));
     Some(Stopped { last_step: walk[last].step.id.clone(), next_step: next.id.clone(), message })
+}
+
+/// Whether a log that lacks this step shows that it did not happen.
+fn is_missed_by_log(subject: &Subject<'_, '_>, next: &StepState<'_, '_>) -> bool {
+    let answer = &subject.launch.answer;
+    // No time is logged for a hot start, nor on API 29 for a navigation.
+    let may_draw_unreported = matches!(answer.start_type, StartType::Hot | StartType::Unknown)
+        || answer.in_app == Some(true) && subject.api.overlaps(ApiRange::exactly(29));
+    let is_report = next.step.evidence.iter().any(|row| row.role == Some(Role::Displayed));
+    next.status == StepStatus::Missing
+        && !(is_report && may_draw_unreported && answer.outcome == Outcome::Unfinished)
 }
 
 fn lower_first(title: &str) -> String {
