@@ -111,7 +111,7 @@ impl Launch {
         match (&self.component, &self.package) {
             (Some(component), _) => short_component(component),
             (None, Some(package)) => package.clone(),
-            (None, None) => "unknown app".to_owned(),
+            (None, None) => self.process.clone().unwrap_or_else(|| "unknown app".to_owned()),
         }
     }
 

@@ -9,12 +9,12 @@ use super::error::Error;
 use super::page::page;
 use super::{hierarchy, launch};
 use crate::answer::{
-    Analysis, CohortSummary, Distribution, Input, InputKind, LaunchSummary, LazyLaunch, Outcome,
-    Replay, Tasks, Verdict,
+    Analysis, CohortSummary, Distribution, LaunchSummary, LazyLaunch, Outcome, Replay, Tasks,
+    Verdict,
 };
 use crate::chart;
 use crate::text::counted;
-use crate::wording::causes;
+use crate::wording::{captures, causes};
 
 /// A page with every detail of more launches than this is too heavy to open.
 const MOST_DETAILED: usize = 120;
@@ -29,10 +29,7 @@ pub fn analysis(
     replay: Option<&Replay>,
 ) -> Result<String, Error> {
     let launches = &analysis.launches;
-    // A saved result is listed beside the captures that it was made from.
-    let is_capture =
-        |input: &&Input| input.error.is_none() && input.kind != Some(InputKind::Analysis);
-    let captures = counted(analysis.inputs.iter().filter(is_capture).count(), "capture");
+    let captures = captures(&analysis.inputs);
     let (title, subtitle) = match (&launches[..], &analysis.summary[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([LazyLaunch { summary: only, .. }], _) => {

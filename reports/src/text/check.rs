@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 
+use super::entry::is_untimed;
+use super::launch::{self, Place};
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::verdict::verdict;
-use super::{Verbosity, counted, launch, notes};
+use super::{Verbosity, counted, logged, notes};
 use crate::answer::{Check, HierarchyCheck, StepCheck, StepStatus, Verdict};
 use crate::wording::shortened;
 
@@ -16,10 +18,15 @@ const MOST_WALKED: usize = 2;
 pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
     check.notes.iter().for_each(|note| notes::note(&mut page, note));
+    let lone = match &check.inputs[..] {
+        [only] if check.launches.len() > 1 => Some(only.name.as_str()),
+        _ => None,
+    };
     if check.launches.len() > 1 {
         let count = |verdict| check.launches.iter().filter(|it| it.verdict == verdict).count();
         let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
-        let launches = counted(check.launches.len(), "launch");
+        let source = lone.map(|name| format!(" in {name}")).unwrap_or_default();
+        let launches = counted(check.launches.len(), "launch") + &source;
         page.gap().line(
             STRONG,
             format_args!(
@@ -29,16 +36,24 @@ pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io
         );
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
+    let place = if lone.is_some() { Place::Alone } else { Place::WithInput };
+    let mut untimed = 0;
     for checked in &check.launches {
         let (launch, conformance) = checked.whole()?;
+        let is_plain = conformance.verdict != Verdict::Violates && conformance.stopped.is_none();
+        if is_brief && is_plain && is_untimed(&launch) {
+            untimed += 1;
+            continue;
+        }
         page.gap();
-        launch::headline(&mut page, &launch);
+        launch::headline(&mut page, &launch, place);
         verdict(&mut page, &conformance);
         if !is_brief || conformance.verdict == Verdict::Violates {
             walk(page.gap(), &conformance.steps, verbosity);
         }
         page.flush(out)?;
     }
+    logged::count_untimed(&mut page, untimed);
     for hierarchy in &check.hierarchy {
         page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
         let style = if hierarchy.violations.is_empty() { GOOD } else { BAD };
@@ -51,7 +66,7 @@ pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io
     if verbosity == Verbosity::Normal && !check.launches.is_empty() {
         page.gap().line(FAINT, "--all walks every launch, with the steps that were skipped.");
     }
-    notes::of_inputs(&mut page, &check.inputs, check.skipped);
+    notes::of_inputs_after(&mut page, &check.inputs, check.skipped, lone);
     out.write_all(page.finish().as_bytes())
 }
 

@@ -1,13 +1,21 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis, notes};
+use super::{Verbosity, causes, diagnosis, notes, verdict};
 use crate::answer::{Conformance, Launch, Nanos, Outcome, Trust, Verdict};
 
 const BAR_CELLS: usize = 40;
 
-pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
-    headline(page, launch);
+/// How a headline says where its launch is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    WithInput,
+    /// The page has named the only input.
+    Alone,
+}
+
+pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, place: Place) {
+    headline(page, launch, place);
     let is_short = verbosity == Verbosity::Normal && launch.critical_path.is_some();
     if is_short {
         times_in_a_line(page, launch)
@@ -20,17 +28,24 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     } else {
         diagnosis::findings(page, launch, verbosity);
     }
-    if !launch.phases.is_empty() {
+    if has_telling_phases(launch) {
         waterfall(page.gap(), launch, is_short);
     }
     // A result that was saved without causes has only its breakdown to show.
     if verbosity == Verbosity::All || launch.phases.iter().all(|it| it.causes_ns.is_none()) {
         diagnosis::breakdown(page, launch, verbosity);
     }
-    page.gap();
-    let is_usual = |it: &&Conformance| it.verdict == Verdict::Conforms && it.detours.is_empty();
-    if let Some(conformance) = launch.conformance.as_ref().filter(|it| !is_short || !is_usual(it)) {
-        super::verdict::verdict(page, conformance);
+    let is_brief_log = verbosity == Verbosity::Normal && !launch.is_traced();
+    // Of a log's launch that has only its headline, the notes follow that directly.
+    if !is_brief_log || launch.outcome == Outcome::Displayed || has_telling_phases(launch) {
+        page.gap();
+    }
+    let is_usual = |it: &Conformance| it.verdict == Verdict::Conforms && it.detours.is_empty();
+    match &launch.conformance {
+        // That a log shows few steps says nothing about the launch.
+        Some(it) if is_brief_log && it.verdict != Verdict::Violates => verdict::oddities(page, it),
+        Some(it) if !is_short || !is_usual(it) => verdict::verdict(page, it),
+        _ => {}
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
         page.paragraph((WARNING, "  Guess: "), PLAIN, &format!("{key}: {}.", basis.reason));
@@ -39,19 +54,42 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     page.gap();
 }
 
-pub(super) fn headline(page: &mut Page, launch: &Launch) {
+/// The headline, why it failed if it did, and its notes.
+pub(super) fn write_notes(page: &mut Page, launch: &Launch) {
+    headline(page, launch, Place::WithInput);
+    failure(page, launch);
+    launch.notes.iter().for_each(|it| notes::note(page, it));
+    page.gap();
+}
+
+/// One bar that fills the width says no more than the duration does.
+fn has_telling_phases(launch: &Launch) -> bool {
+    let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
+    match &launch.phases[..] {
+        [] => false,
+        _ if launch.is_traced() => true,
+        [_] => false,
+        [first, second] => first.duration_ns.min(second.duration_ns).share_of(total) > 0.005,
+        _ => true,
+    }
+}
+
+pub(super) fn headline(page: &mut Page, launch: &Launch, place: Place) {
     let style = if launch.outcome == Outcome::Displayed { STRONG } else { BAD };
     page.put(STRONG, launch.label())
         .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))
         .line(style, launch.result());
     let place = [
-        Some(launch.input.clone()),
+        (place == Place::WithInput).then(|| launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),
         launch.pid.map(|pid| format!("pid {pid}")),
         launch.task.map(|task| {
             format!("{}task {task}", if launch.new_task == Some(true) { "new " } else { "" })
         }),
-        launch.process.clone().filter(|process| Some(process) != launch.package.as_ref()),
+        launch
+            .process
+            .clone()
+            .filter(|it| Some(it) != launch.package.as_ref() && *it != launch.label()),
     ];
     page.line(
         FAINT,
@@ -72,12 +110,16 @@ fn times_in_a_line(page: &mut Page, launch: &Launch) {
     page.line(FAINT, reason.map(|it| format!(": {}", it.reason)).unwrap_or_default());
 }
 
+fn failure(page: &mut Page, launch: &Launch) {
+    let basis = launch.basis.get("outcome").filter(|_| launch.outcome != Outcome::Displayed);
+    if let Some(basis) = basis {
+        page.paragraph((PLAIN, "  "), PLAIN, &sentence(&basis.reason));
+    }
+}
+
 fn times(page: &mut Page, launch: &Launch) {
     if launch.outcome != Outcome::Displayed {
-        if let Some(basis) = launch.basis.get("outcome") {
-            page.paragraph((PLAIN, "  "), PLAIN, &sentence(&basis.reason));
-        }
-        return;
+        return failure(page, launch);
     }
     page.gap();
     let system = |millis: Option<i64>| millis.map(Nanos::from_whole_millis);

@@ -15,6 +15,16 @@ pub(super) fn note(page: &mut Page, note: &Note) {
 
 /// What there is to say about the inputs. Those with the same notes are named together.
 pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize) {
+    of_inputs_after(page, inputs, skipped, None);
+}
+
+/// The same on a page that may have `named` its only input already.
+pub(super) fn of_inputs_after(
+    page: &mut Page,
+    inputs: &[Input],
+    skipped: usize,
+    named: Option<&str>,
+) {
     let mut groups: Vec<(&Input, usize)> = Vec::new();
     for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
         match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
@@ -23,7 +33,8 @@ pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize) {
         }
     }
     for (input, others) in groups {
-        page.gap().put(STRONG, &input.name);
+        let is_named = inputs.len() == 1 && named == Some(&input.name);
+        page.gap().put(STRONG, if is_named { "About this capture" } else { &input.name });
         if others > 0 {
             page.put(PLAIN, format_args!(" and {}", counted(others, "other capture")));
         }

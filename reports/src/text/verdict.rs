@@ -13,6 +13,10 @@ pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
     let api = conformance.api.as_ref().map(|api| format!(" (API {api})")).unwrap_or_default();
     page.put(PLAIN, format_args!("  Call chain{api}: ")).put(style, conformance.verdict);
     page.line(PLAIN, format_args!(", {}", conformance.summary));
+    oddities(page, conformance);
+}
+
+pub(super) fn oddities(page: &mut Page, conformance: &Conformance) {
     for violation in &conformance.violations {
         page.paragraph((BAD, "  Violation: "), PLAIN, &violation.message);
     }

@@ -11,7 +11,13 @@ pub(crate) use table::Table;
 pub(crate) use words::or_dash;
 pub use words::{Verbosity, counted, metric_title, printable, shortened};
 
-use crate::answer::{BudgetUse, Comparison, Gate, Judgement};
+use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement};
+
+/// Such as "3 captures". A saved result is none: it is listed beside those that it was made from.
+pub(crate) fn captures(inputs: &[Input]) -> String {
+    let kinds = inputs.iter().filter(|it| it.error.is_none()).filter_map(|it| it.kind);
+    counted(kinds.filter(|kind| !kind.is_result()).count(), "capture")
+}
 
 /// Such as "median TTID" or "p90 phase first_frame".
 pub fn statistic_title(percentile: f64, metric: &str) -> String {

@@ -7,6 +7,7 @@ mod fusion;
 mod missing_sources;
 mod pasted;
 mod start_types;
+mod text;
 
 use amsa_fixtures::{Device, Launch, Recording};
 
