@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, text};
 use anyhow::Result;
 
@@ -99,7 +100,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         }
         _ => output.stream(&|out| text::analysis(&analysis, verbosity(args.all), out)),
     }?;
-    args.charts.write(|| chart::of_analysis(&analysis), &args.inputs)?;
+    args.charts.write(Set::Analysis, || chart::of_analysis(&analysis), &args.inputs)?;
     args.tables.write(&analysis)?;
     Ok(exit)
 }

@@ -1,5 +1,6 @@
 //! The arguments of `amsa compare`, and running it.
 
+use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::Result;
 
@@ -43,7 +44,11 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Html => html::compare(answer, verbosity)?,
             _ => text::compare(answer, verbosity),
         })?;
-        args.charts.write(|| Ok(chart::of_compare(answer)), &args.sides.paths())?;
+        args.charts.write(
+            Set::Comparison,
+            || Ok(chart::of_compare(answer)),
+            &args.sides.paths(),
+        )?;
     }
     Ok(exit)
 }

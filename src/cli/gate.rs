@@ -1,6 +1,7 @@
 //! The arguments of `amsa gate`, and running it.
 
 use amsa_reports::answer::{Gate, Judgement};
+use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
@@ -68,7 +69,11 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
         _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
     })?;
-    args.charts.write(|| Ok(chart::of_compare(&answer.compare)), &args.sides.paths())?;
+    args.charts.write(
+        Set::Comparison,
+        || Ok(chart::of_compare(&answer.compare)),
+        &args.sides.paths(),
+    )?;
     if !output.is_shown() {
         for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
             let color = if check.verdict == Judgement::Regression {

@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod complain;
 mod destination;
+mod earlier_charts;
 mod exit;
 mod gate;
 mod generate;

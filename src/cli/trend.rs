@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::{Result, bail};
 
@@ -79,7 +80,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Html => html::trend(&trend)?,
             _ => text::trend(&trend),
         })?;
-        args.charts.write(|| Ok(chart::of_trend(&trend)), &args.builds)?;
+        args.charts.write(Set::Trend, || Ok(chart::of_trend(&trend)), &args.builds)?;
     }
     Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
 }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use amsa_reports::answer::Analysis;
-use amsa_reports::chart::{self, Chart};
+use amsa_reports::chart::{self, Chart, seal::Set};
 use amsa_reports::table::Table;
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
@@ -13,12 +13,13 @@ use rayon::prelude::*;
 
 use super::complain::complain;
 use super::destination::write_whole;
+use super::earlier_charts;
 use super::output::refuse_overwriting;
 use crate::input::results;
 
 #[derive(clap::Args)]
 pub(super) struct ChartArgs {
-    /// Also write the charts that fit into this folder, as SVG and PNG
+    /// Also write the charts that fit into this folder, as SVG and PNG, in place of an earlier run's
     #[arg(long, value_name = "DIR")]
     charts: Option<PathBuf>,
 }
@@ -26,15 +27,19 @@ pub(super) struct ChartArgs {
 impl ChartArgs {
     pub fn write<'a>(
         &self,
+        set: Set,
         charts: impl FnOnce() -> io::Result<Vec<Chart<'a>>>,
         inputs: &[PathBuf],
     ) -> Result<()> {
         let Some(folder) = &self.charts else { return Ok(()) };
         let draw = |chart: &Chart<'_>| {
-            let name = |extension| folder.join(&chart.name).with_extension(extension);
+            let file = |extension, content: &[u8]| {
+                let name = format!("{}.{extension}", chart.name);
+                (folder.join(&name), set.seal(&name, content))
+            };
             Ok([
-                (name("svg"), chart.svg(chart::WIDTH)?.into_bytes()),
-                (name("png"), chart.png(chart::WIDTH)?),
+                file("svg", chart.svg(chart::WIDTH)?.as_bytes()),
+                file("png", &chart.png(chart::WIDTH)?),
             ])
         };
         let files: Vec<_> = charts()?.par_iter().map(draw).collect::<Result<_>>()?;
@@ -44,13 +49,15 @@ impl ChartArgs {
                 AnsiColor::Yellow,
                 "no chart was written, as there are no times to draw",
             );
-            return Ok(());
+            return earlier_charts::remove(folder, set, &[]);
         }
         let files = files.concat();
         for (file, _) in &files {
             refuse_overwriting(file, inputs, &|_, _| false)?;
         }
-        write_folder(folder, &files)
+        write_folder(folder, &files)?;
+        let current: Vec<_> = files.iter().map(|(file, _)| file.as_path()).collect();
+        earlier_charts::remove(folder, set, &current)
     }
 }
 

@@ -12,6 +12,7 @@ mod palette;
 mod pen;
 mod render;
 mod runs;
+pub mod seal;
 #[cfg(test)]
 mod tests;
 mod trend;

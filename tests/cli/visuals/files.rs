@@ -88,3 +88,38 @@ fn a_write_that_fails_halfway_leaves_what_was_there() {
         assert!(!project.list(folder).iter().any(|it| it.starts_with('.')), "a draft is left");
     }
 }
+
+#[test]
+fn an_earlier_runs_charts_go_and_nothing_of_the_users_does() {
+    let project = Project::new();
+    project.traces("many", cold_starts(3, &[]));
+    project.traces("one", cold_starts(1, &[]));
+    project.run("analyze many --charts out").text();
+    project.0.file("out/kept.png", project.bytes("out/runs.png"));
+    project.0.file("out/runs.svg", project.read("out/runs.svg").replacen("<svg", "<svg id='a'", 1));
+    project.0.file("out/waterfall-2.svg", "<svg/>");
+    project.run("compare --baseline many --candidate many --charts out").text();
+    let before = project.list("out");
+    let without = |gone: &[&str]| -> Vec<_> {
+        assert!(gone.iter().all(|it| before.iter().any(|name| name == it)), "{before:?}");
+        before.iter().filter(|it| !gone.contains(&it.as_str())).cloned().collect()
+    };
+    let stale =
+        ["distribution.png", "distribution.svg", "runs.png", "waterfall.png", "waterfall.svg"];
+    project.run("analyze one --charts out").text();
+    assert_eq!(project.list("out"), without(&stale[..3]));
+    project.run("analyze one --package absent --charts out").text();
+    assert_eq!(project.list("out"), without(&stale));
+}
+
+#[test]
+fn a_saved_result_is_not_counted_as_a_capture() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(2, &[]));
+    project.benchmarks("runs/benchmarks.json", &[("startup", vec![400.0, 401.0])]);
+    project.run("baseline runs -o saved.json").text();
+    for format in ["text", "html"] {
+        let page = project.run(&format!("analyze runs saved.json -f {format}")).text();
+        assert!(page.contains("2 launches in 2 captures"), "{format}");
+    }
+}

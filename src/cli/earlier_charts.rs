@@ -1,0 +1,38 @@
+//! Clears a folder of the charts that an earlier run left, so that none is taken for this run's.
+
+use std::fs::{self, DirEntry, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use amsa_reports::chart::seal::{self, Set};
+use anyhow::{Context, Result};
+
+/// No chart comes near this size.
+const MOST_BYTES: u64 = 64 << 20;
+
+/// Removes the files that bear the set's seal, but not those that are `current`.
+pub(super) fn remove(folder: &Path, set: Set, current: &[&Path]) -> Result<()> {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let file = entry.path();
+        if !current.contains(&file.as_path()) && is_sealed(&entry, set).unwrap_or(false) {
+            fs::remove_file(&file).with_context(|| {
+                format!("cannot remove the earlier chart {}; remove it by hand", file.display())
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn is_sealed(entry: &DirEntry, set: Set) -> io::Result<bool> {
+    let name = entry.file_name().to_string_lossy().into_owned();
+    // A link is not followed here: amsa makes none.
+    let metadata = entry.metadata()?;
+    let is_picture = name.ends_with(".svg") || name.ends_with(".png");
+    if !is_picture || !metadata.is_file() || metadata.len() > MOST_BYTES {
+        return Ok(false);
+    }
+    let (mut file, mut tail) = (File::open(entry.path())?, [0; seal::TAIL]);
+    file.seek(SeekFrom::End(-(seal::TAIL as i64)))?;
+    file.read_exact(&mut tail)?;
+    Ok(seal::may_be_sealed(&tail) && set.has_sealed(&name, &fs::read(entry.path())?))
+}
