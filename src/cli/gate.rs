@@ -19,6 +19,21 @@ use crate::compare::gate::{self, budget::Budget};
 Exits with 1 on a regression, a crash or a budget exceeded, with 2 when there is nothing to
 compare or a name matches nothing, and with 3 when --strict is inconclusive.
 
+Settings, in amsa.toml or the file of --config. Only version and a budget's max_ms are required:
+  version = 1
+  [gate]                   # each key is written as its flag is
+  package = 'com.example.notes'
+  type = 'cold'
+  benchmark = 'Startup.*'
+  metric = ['ttid']        # package, benchmark and metric take one value or a list
+  tolerance = '2%'         # or '10ms'
+  confidence = '90%'
+  strict = false
+  [[budget]]               # one for each limit; package, type and benchmark narrow its scope
+  metric = 'phase:bind_application'
+  percentile = 90
+  max_ms = 120
+
 Examples:
   amsa gate --baseline baseline.json --candidate runs/
   amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms

@@ -13,6 +13,33 @@ use crate::flow::view;
 /// The reference model of the call chain
 #[derive(clap::Args)]
 #[command(after_help = "\
+A file for --model adds rows to the model. A pattern that starts with ^ is a regex; in any other,
+<field> captures and * skips. The text of `amsa model` has the ids of the built-in steps.
+  version = 1
+  [[step]]                  # or [[signal]]; a known id adds evidence to that step
+  id = 'load_config'
+  title = 'The configuration is loaded'
+  after = 'bind_application'
+  actor = 'app'             # or caller, previous_app, system_server, zygote
+  main_thread = true
+  types = ['cold']
+  api = '29+'               # or '29-33', '-28'
+  evidence = [{ slice = 'Config.load*' }]  # or async, instant, log, event, binder
+  [[order]]
+  id = 'config_before_activity'
+  first = 'load_config.end'
+  then = 'launch_activity'
+  because = 'the first screen reads the configuration'
+  [[cause]]
+  id = 'ads'
+  title = 'The ads library'
+  owner = 'app'             # or platform, device
+  advice = 'Start it after the first frame.'
+  [[sign]]                  # names a cause where all its conditions hold
+  cause = 'ads'
+  section = ['Ads.*']       # others are thread, process, function, role, stage
+  state = ['running', 'timer']
+
 Examples:
   amsa model --api 34 --type cold
   amsa model --api 30 --format mermaid

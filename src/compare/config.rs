@@ -18,7 +18,7 @@ const FILE_NAME: &str = "amsa.toml";
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {message}; docs/gate.md describes the format", settings::place(file, *line))]
+#[error("{}: {message}; `amsa gate --help` shows the format", settings::place(file, *line))]
 pub(crate) struct ConfigError {
     file: PathBuf,
     line: Option<usize>,

@@ -13,7 +13,7 @@ use crate::input::settings;
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {message}; docs/model-format.md describes the format", settings::place(file, *line))]
+#[error("{}: {message}; `amsa model --help` shows the format", settings::place(file, *line))]
 pub(crate) struct ModelError {
     file: PathBuf,
     line: Option<usize>,
