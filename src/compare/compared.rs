@@ -13,4 +13,6 @@ pub(crate) struct Compared {
     pub(super) error: Option<String>,
     /// The candidate's series that have a comparison.
     pub(super) subjects: BTreeSet<Subject>,
+    /// The sections that any run of either side lists.
+    pub(super) sections: BTreeSet<String>,
 }

@@ -77,6 +77,8 @@ pub(crate) fn compare(
     compared.account_for_absent(baseline, candidate);
     compared.answer.notes.extend(candidate.labelled_notes(SIDES[1]));
     compared.account_for_recordings();
+    let runs = baseline.into_iter().chain([candidate]).flat_map(Side::runs);
+    compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
     compared
 }

@@ -21,15 +21,25 @@ pub(super) struct BudgetChecks<'a> {
 }
 
 impl<'a> BudgetChecks<'a> {
-    pub fn add(&mut self, budget: &Budget, candidate: &'a Side, model: &Model) {
+    /// `sections` are those that any run of either side lists.
+    pub fn add(
+        &mut self,
+        budget: &Budget,
+        candidate: &'a Side,
+        sections: &BTreeSet<String>,
+        model: &Model,
+    ) {
         let covers = |series: &&Series| budget.covers(series, &candidate.selection);
         let covered: Vec<_> = candidate.selected.iter().filter(covers).collect();
         self.covered.extend(covered.iter().map(|&series| (&series.subject, series)));
         let mut held: Vec<_> =
             covered.iter().filter_map(|it| budget.hold_against(it, model)).collect();
+        // A section that is gone and one that is misspelt look alike, unless some run has the name.
+        let is_unknown =
+            matches!(&budget.metric, Some(Metric::Section(it)) if !sections.contains(it));
         if held.is_empty() {
             held.extend(covered.iter().filter_map(|it| budget.hold_unseen(it, model)));
-            self.note(held.first().map(unseen));
+            self.note(held.first().filter(|_| !is_unknown).map(unseen));
         }
         if held.is_empty() {
             // A budget for runs that the user left out is not theirs to meet.
@@ -48,7 +58,12 @@ impl<'a> BudgetChecks<'a> {
             self.checks.push(unmeasured(budget, candidate, &reason));
         }
         self.note(budget.scope.note_on_unnamed(covered.into_iter()));
-        self.checks.extend(held.iter().map(|it| measured(budget, it)));
+        if is_unknown {
+            let reason = "No run lists that section, so check its name, or drop the budget if the section is gone";
+            self.checks.push(unmeasured(budget, candidate, reason));
+        } else {
+            self.checks.extend(held.iter().map(|it| measured(budget, it)));
+        }
         self.held.extend(held);
     }
 
@@ -90,7 +105,7 @@ fn measured(budget: &Budget, MeasuredBudget { budget: used, .. }: &MeasuredBudge
 
 fn unseen(held: &MeasuredBudget) -> Note {
     let message = format!(
-        "The {} was not seen in the candidate. If the app still has it, check the name.",
+        "The {} was not seen in the runs that its budget covers, though other runs have it.",
         wording::metric_title(&held.budget.metric)
     );
     Note::new("section_not_seen", message)

@@ -22,7 +22,7 @@ pub(crate) fn gate(
     budgets: &[Budget],
     model: &Model,
 ) -> Gate {
-    let Compared { answer: mut compare, gaps, error, subjects } = compared;
+    let Compared { answer: mut compare, gaps, error, subjects, sections } = compared;
     let deciding = compare.comparisons.iter().filter(|it| it.decides);
     let mut checks: Vec<_> = deciding
         .map(|it| check("comparison", wording::check_name(it), it.verdict, wording::conclusion(it)))
@@ -34,7 +34,7 @@ pub(crate) fn gate(
 
     let mut budget_checks = BudgetChecks::default();
     if !candidate.is_empty() {
-        budgets.iter().for_each(|budget| budget_checks.add(budget, candidate, model));
+        budgets.iter().for_each(|budget| budget_checks.add(budget, candidate, &sections, model));
     }
     let warnings = budget_checks.warnings(&subjects);
     checks.extend(budget_checks.checks);

@@ -93,11 +93,41 @@ fn a_section_that_is_gone_meets_its_budget_where_it_would_have_shown() {
     let gate = |runs, limit, code| {
         project.json(&format!("gate --candidate {runs} --budget section:Gone.init={limit}"), code)
     };
-    let gone = gate("traced", "10ms", 0);
+    project.traces("old", cold_starts(3, &[Work::section("Gone.init", [Work::Run(ms(70))])]));
+    let gone = gate("traced --baseline old", "10ms", 0);
     assert_eq!(gone["verdict"], "pass");
     assert_eq!(each(&gone["notes"], "id"), ["section_not_seen"]);
     for unknown in [gate("logged", "10ms", 2), gate("traced", "0.0001ms", 2)] {
         assert_eq!(each(&unknown["checks"], "id"), ["budget_unmeasured"]);
+    }
+}
+
+#[test]
+fn a_budget_on_a_section_that_no_run_holds_is_inconclusive() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(3, &[Work::section("Db.open", [Work::Run(ms(70))])]));
+    let gate = "gate --candidate runs --budget section:Db.opne=10ms";
+    for (more, code) in [("", 0), (" --baseline runs", 0), (" --budget 9s", 0), (" --strict", 3)] {
+        let answer = project.json(&format!("{gate}{more}"), code);
+        assert_eq!(answer["verdict"], "inconclusive");
+        assert!(each(&answer["checks"], "id").contains(&"budget_unmeasured"), "{answer}");
+    }
+}
+
+#[test]
+fn a_faulty_file_points_to_a_help_whose_example_is_valid() {
+    let project = Project::new();
+    project.traces("runs", cold_starts(1, &[]));
+    for (command, using) in [("gate", "gate --candidate runs --config"), ("model", "model --model")]
+    {
+        project.0.file("file.toml", "version = 1\nnonsense = 1");
+        let using = format!("{using} file.toml");
+        assert_refused(project.run(&using), &[&format!("`amsa {command} --help`")]);
+        let help = project.run(&format!("{command} --help")).text();
+        let example = &help[help.find("  version = 1").unwrap()..help.find("Examples:").unwrap()];
+        project.0.file("file.toml", example);
+        let run = project.run(&using);
+        assert!(!run.stderr.contains("file.toml") && !run.stdout.is_empty(), "{run:?}");
     }
 }
 
