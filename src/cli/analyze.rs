@@ -73,7 +73,11 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_page = output.format == Format::Html;
     let (readings, exit) =
         reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
-            let outline = if is_page { Outline::read(capture, input) } else { Outline::default() };
+            let outline = if is_page {
+                Outline::read(store.model, capture, input)
+            } else {
+                Outline::default()
+            };
             Ok((Content::read(store, capture, input)?, outline))
         });
     let mut outlines = Vec::new();

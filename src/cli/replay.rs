@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading;
+use crate::flow::Model;
 use crate::hierarchy::{self, Moment, Overrides};
 
 /// How the event log changes the task tree, verified against a dump when one is given
@@ -38,6 +39,9 @@ pub(super) struct Args {
     /// When the dump among the inputs was taken, in the forms of --at
     #[arg(long, value_name = "TIME")]
     dump_at: Option<Moment>,
+    /// Read events by the layouts in this model file too. Can be repeated
+    #[arg(long = "model", value_name = "FILE")]
+    models: Vec<PathBuf>,
     /// List every step of every run
     #[arg(long)]
     all: bool,
@@ -53,7 +57,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let dumps = args.before.iter().chain(&args.after).filter(|dump| !args.inputs.contains(dump));
     let paths: Vec<_> = args.inputs.iter().chain(dumps).cloned().collect();
     let output = args.output.resolve(&paths)?;
-    let (readings, exit) = reading::read(&paths, &hierarchy::read_log_and_dumps);
+    let model = Model::extended(&args.models)?;
+    let (readings, exit) = reading::read(&paths, &|capture, input| {
+        hierarchy::read_log_and_dumps(&model, capture, input)
+    });
     let overrides = Overrides {
         before: args.before.clone(),
         after: args.after.clone(),

@@ -3,7 +3,7 @@
 use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
-use super::{LogPlace, Sighting};
+use super::{LogPlace, Sighting, unread};
 use crate::flow::{Edge, Facts, Field, Model, Row, Source};
 
 /// Calls `read` with the selection of the entries that the model may know.
@@ -12,12 +12,18 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
     let mut beginnings: Vec<_> = rows.map(|row| row.evidence.pattern.prefix()).collect();
     beginnings.sort_unstable();
     beginnings.dedup();
-    let is_wanted = |tag: &str, message: &str| text_row(model, tag, message).is_some();
-    let selection = Selection::new(beginnings, &is_wanted);
-    read(&match model.event_layouts() {
+    let is_wanted = |tag: &str, message: &str| {
+        text_row(model, tag, message).is_some() || unread::resembles_a_row(model, tag, message)
+    };
+    read(&with_layouts_of(model, Selection::new(beginnings, &is_wanted)))
+}
+
+/// `selection`, reading events by the layouts that the model's files add too.
+pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Selection<'a> {
+    match model.event_layouts() {
         Some(layouts) => selection.with_layouts(layouts),
         None => selection,
-    })
+    }
 }
 
 /// The entries that the model knows, in the order they happened.

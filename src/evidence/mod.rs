@@ -4,6 +4,7 @@ pub(crate) mod log;
 mod sighting;
 pub(crate) mod trace;
 mod units;
+pub(crate) mod unread;
 
 pub(crate) use sighting::{LogPlace, Sighting, Sightings};
 pub(crate) use units::ToNanos;

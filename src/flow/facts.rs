@@ -86,6 +86,7 @@ impl Facts {
                 }
             }
             Field::Component => {
+                let value = value.trim_start_matches("ComponentInfo{");
                 if let Some((package, class)) = value.trim_matches(['{', '}']).split_once('/') {
                     self.0.push((Field::Package, package.to_owned()));
                     self.set(Field::Class, class);

@@ -7,6 +7,7 @@ use amsa_reports::answer::{Input, InputKind, Replay, Tasks};
 
 use super::source::{Source, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
+use crate::flow::Model;
 use crate::input::Reading;
 
 /// What one capture shows of the hierarchy, if anything.
@@ -15,12 +16,12 @@ pub(crate) struct Outline(Option<Reading<Source>>);
 
 impl Outline {
     /// Whatever is wrong with the capture is left for the launches' reader to say.
-    pub fn read(capture: &Capture, input: &Input) -> Self {
+    pub fn read(model: &Model, capture: &Capture, input: &Input) -> Self {
         if input.kind.is_some_and(InputKind::is_result) {
             return Self(None);
         }
         let mut input = input.clone();
-        let source = read_log_and_dumps(capture, &mut input).ok();
+        let source = read_log_and_dumps(model, capture, &mut input).ok();
         let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
         Self(source.map(|content| Reading { input, content }))
     }

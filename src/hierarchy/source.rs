@@ -10,6 +10,8 @@ use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note};
 
 use super::machine;
+use crate::evidence::{self, unread};
+use crate::flow::Model;
 
 pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
@@ -36,14 +38,20 @@ pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<Vec<Dum
     Err(Error::NearMiss { found, advice })
 }
 
-pub(crate) fn read_log_and_dumps(capture: &Capture, input: &mut Input) -> Result<Source, Error> {
+pub(crate) fn read_log_and_dumps(
+    model: &Model,
+    capture: &Capture,
+    input: &mut Input,
+) -> Result<Source, Error> {
     let dumps = dumps_in(capture, input);
+    let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
     let log = match capture.kind {
-        Kind::Perfetto | Kind::Systrace => {
-            Trace::survey(capture, &|_| false)?.log(&Selection::EVENTS)
-        }
-        _ => Some(Log::read(capture, &Selection::EVENTS)?),
+        Kind::Perfetto | Kind::Systrace => Trace::survey(capture, &|_| false)?.log(&events),
+        _ => Some(Log::read(capture, &events)?),
     };
+    if let Some(log) = &log {
+        unread::report_entries(log, &[], input);
+    }
     let log = log.filter(|log| log.entries.iter().any(machine::is_about_hierarchy));
     if let Some(log) = &log {
         // To the log's reader, every line of a dump is unknown.
@@ -65,6 +73,9 @@ pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {
     let dumps = Dump::read_all(capture);
     for dump in &dumps {
         count(&dump.unreadable, input);
+        if let Some((line, text)) = &dump.first_damaged {
+            unread::show(*line, text, input);
+        }
         input.api_level = dump.api_level;
         input.fingerprint.clone_from(&dump.fingerprint);
     }

@@ -137,18 +137,24 @@ fn read_capture<T>(
     };
     let mut input = Input { name, kind: Some(kind), ..Input::default() };
     let content = reader(capture, &mut input)?;
-    input.notes.extend(unreadable_note(&input));
+    let example =
+        input.notes.extract_if(.., |note| note.id == "unreadable").reduce(|first, _| first);
+    input.notes.extend(unreadable_note(&input, example));
     Ok(Reading { input, content })
 }
 
-fn unreadable_note(input: &Input) -> Option<Note> {
+/// `example` is what the reader had to show of them.
+fn unreadable_note(input: &Input, example: Option<Note>) -> Option<Note> {
     let counts: Vec<_> = input
         .unreadable
         .iter()
         .map(|(name, count)| format!("{} ({count})", name.replace('_', " ")))
         .collect();
-    let message =
-        format!("Some records could not be read and were passed over: {}.", counts.join(", "));
+    let example = example.map(|note| format!(" {}", note.message)).unwrap_or_default();
+    let message = format!(
+        "Some records could not be read and were passed over: {}.{example}",
+        counts.join(", ")
+    );
     (!counts.is_empty()).then(|| Note::new("unreadable", message))
 }
 

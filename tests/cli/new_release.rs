@@ -11,8 +11,8 @@ const MODEL: &str = r#"version = 1
 
 [[event]]
 name = "on_create_called"
-numbers = 2
-fields = "display token class reason millis"
+numbers = 3
+fields = "user display token class reason millis"
 api = "99+"
 
 [[event]]
@@ -37,11 +37,11 @@ id = "bind_application"
 evidence = [{ slice = "attachApp", api = "99+" }]
 "#;
 
-/// A field comes before the token, one event has another tag and order, and one is new.
+/// Two fields come before the token, one event has another tag and order, and one is new.
 fn new_log() -> String {
     let splash = "03-01 00:20:00.516  1340  4212 I wm_splash_shown: \
         [16560462,com.example.notes/.MainActivity,icon]\n03-01 00:20:00.518";
-    LOG.replace("wm_on_create_called: [", "wm_on_create_called: [0,")
+    LOG.replace("wm_on_create_called: [", "wm_on_create_called: [0,0,")
         .replace(
             "am_proc_bound: [0,4215,com.example.notes]",
             "process_attached: [com.example.notes,4215]",
@@ -110,9 +110,9 @@ fn a_row_that_can_never_match_is_an_error_that_names_its_line() {
         ("fields = \"process pid\"", "", 9, "`fields` and `keys`"),
         ("process pid", "process, pid", 9, "`process,` is no name"),
         ("token component style", "token* component style", 15, "last but one"),
-        ("numbers = 2", "numbers = 2\nvalues = 1", 3, "no less than `numbers`"),
+        ("numbers = 3", "numbers = 3\nvalues = 1", 3, "no less than `numbers`"),
         ("99+", "new", 3, "no range of API levels"),
-        (second, "name = \"on_create_called\"\nnumbers = 2", 9, "this shape already"),
+        (second, "name = \"on_create_called\"\nnumbers = 3", 9, "this shape already"),
     ] {
         let Run { code, stderr, .. } = run(LOG, &MODEL.replacen(from, to, 1));
         assert_eq!(code, Some(2), "{to}");

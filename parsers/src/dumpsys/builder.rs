@@ -7,8 +7,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::line::Line;
 use super::section::Section;
-use super::{Activity, Container, ContainerKind, Dump, Node, details};
+use super::{Activity, Container, ContainerKind, Dump, Node, details, hash_suffix};
 use crate::limits;
+use crate::text::lossy;
 
 /// The short form prints this many spaces where the long one begins with `* `.
 const SHORT_FORM_PADDING: usize = 4;
@@ -33,10 +34,28 @@ struct Builder {
     /// How deep each task was first printed, or named as the root of another.
     task_indents: HashMap<i64, usize>,
     resumed: HashSet<String>,
+    has_hist_lines: bool,
+    /// The hashes on `Run` lines.
+    running: HashSet<String>,
+    /// Whether `Run` lines stand in for the `Hist` lines that an extract lacks.
+    takes_running: bool,
 }
 
 pub(super) fn read(text: &[u8], section: &Section) -> Dump {
-    let mut builder = Builder::default();
+    let mut builder = build(text, section, false);
+    if !builder.has_hist_lines && !builder.running.is_empty() {
+        builder = build(text, section, true);
+        builder.dump.displays.iter_mut().for_each(merge_repeated_tasks);
+    }
+    for display in &mut builder.dump.displays {
+        mark_resumed(display, &builder.resumed);
+    }
+    hash_suffix::remove(&mut builder.dump.displays);
+    builder.dump
+}
+
+fn build(text: &[u8], section: &Section, takes_running: bool) -> Builder {
+    let mut builder = Builder { takes_running, ..Builder::default() };
     builder.dump.line = section.first_line;
     builder.dump.has_title = section.title_column.is_some();
     for (number, text) in section.lines(text) {
@@ -48,10 +67,7 @@ pub(super) fn read(text: &[u8], section: &Section) -> Dump {
         }
     }
     builder.close_while(|_| true);
-    for display in &mut builder.dump.displays {
-        mark_resumed(display, &builder.resumed);
-    }
-    builder.dump
+    builder
 }
 
 impl Builder {
@@ -85,18 +101,30 @@ impl Builder {
                 self.enter(here(fragment));
             }
             Line::Activity(activity) => {
+                self.has_hist_lines = true;
                 let padding = if text.starts_with(b"*") { 0 } else { SHORT_FORM_PADDING };
                 self.activity(
                     Activity { line: number, ..*activity },
                     indent.saturating_sub(padding),
                 );
             }
+            Line::Running(activity) => {
+                // A finished record stays on the list after it has left its task.
+                let is_new =
+                    activity.task != Some(-1) && self.running.insert(activity.hash.clone());
+                if is_new && self.takes_running {
+                    self.activity(Activity { line: number, ..*activity }, indent);
+                }
+            }
             Line::Resumed(hash) => _ = self.resumed.insert(hash),
             Line::List => self.is_in_list = true,
             Line::Summary => self.dump.has_end = true,
             // An untitled dump can begin with the tail of another section.
             Line::End => return !self.dump.has_title && self.open.is_empty(),
-            Line::Damaged => self.dump.unreadable.bump("damaged_records"),
+            Line::Damaged => {
+                self.dump.unreadable.bump("damaged_records");
+                self.dump.first_damaged.get_or_insert_with(|| (number, lossy(text)));
+            }
             Line::Other => self.other(text),
         }
         true
@@ -180,8 +208,9 @@ impl Builder {
             .map(|open| &open.container)
             .find(|it| it.kind == ContainerKind::Task);
         // A filter took the task's own line, or left only its root's.
-        let lacks_its_task =
-            task.is_none_or(|task| task.hash.is_none() && task.id != activity.task);
+        let lacks_its_task = task.is_none_or(|task| {
+            (task.hash.is_none() || self.takes_running) && task.id != activity.task
+        });
         if lacks_its_task && let Some(id) = activity.task.filter(|&id| id >= 0) {
             self.enter_task(Open {
                 container: Container { id: Some(id), ..Container::default() },
@@ -226,6 +255,24 @@ impl Builder {
             Some(parent) => parent.container.children.push(Node::Container(container)),
             None => self.dump.displays.push(container),
         }
+    }
+}
+
+/// `Run` lines are in the order of use, so one task's can lie on both sides of another's.
+fn merge_repeated_tasks(container: &mut Container) {
+    let mut positions = HashMap::default();
+    for mut child in std::mem::take(&mut container.children) {
+        if let Node::Container(inner) = &mut child {
+            merge_repeated_tasks(inner);
+            if inner.kind == ContainerKind::Task {
+                let first = *positions.entry(inner.id).or_insert(container.children.len());
+                if let Some(Node::Container(first)) = container.children.get_mut(first) {
+                    first.children.append(&mut inner.children);
+                    continue;
+                }
+            }
+        }
+        container.children.push(child);
     }
 }
 

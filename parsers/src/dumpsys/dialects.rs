@@ -43,6 +43,21 @@ pub(super) const FRAGMENTS: &[&[u8]] = &[b"TaskFragment{", b"com.android.server.
 /// What stands before an activity's hash.
 pub(super) const ACTIVITIES: &[&[u8]] = &[b"ActivityRecord{", b"HistoryRecord{"];
 
+/// What a vendor prints after every hash. Samsung does so on Android 7 and 8.
+pub(super) const HASH_SUFFIXES: &[&str] = &["d0"];
+
+/// How the lines begin that give shape, other than those of tasks and activities.
+pub(super) const HEADINGS: &[&[u8]] =
+    &[b"Display #", b"Stack #", b"RootTask #", b"Task id #", b"* TaskFragment{"];
+
+/// What stands before each of the times by which a bugreport dates its dump.
+pub(super) mod dates {
+    pub const REPORT_BEGAN: &[u8] = b"== dumpstate: ";
+    pub const ALARM_CLOCK: &[u8] = b"nowRTC=";
+    pub const DUMP_DURATION: &[u8] = b"\n--------- ";
+    pub const DUMP_ENDED: &[u8] = b"s was the duration of dumpsys activity, ending at: ";
+}
+
 /// The labels of the record that is resumed.
 pub(super) const RESUMED: &[&[u8]] = &[b"mResumedActivity", b"topResumedActivity"];
 

@@ -4,10 +4,12 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till};
 use nom::character::complete::{char, hex_digit1, i64 as integer, space0, space1};
-use nom::combinator::{opt, rest};
+use nom::combinator::{opt, peek, rest, value};
 use nom::sequence::{preceded, terminated};
 
-use super::dialects::{ACTIVITIES, ENDS, FRAGMENTS, LISTS, RESUMED, ROOTS, SUMMARIES, TASKS};
+use super::dialects::{
+    ACTIVITIES, ENDS, FRAGMENTS, HEADINGS, LISTS, RESUMED, ROOTS, SUMMARIES, TASKS,
+};
 use super::{Activity, Container, ContainerKind, details};
 use crate::text::{Parsed, lossy, number};
 
@@ -25,12 +27,14 @@ pub(super) enum Line {
     },
     Fragment(Container),
     Activity(Box<Activity>),
+    /// A `Run #0:` line, which names an activity again.
+    Running(Box<Activity>),
     /// The hash of a record that is resumed.
     Resumed(String),
     List,
     Summary,
     End,
-    /// It begins like a task or an activity, and does not go on like one.
+    /// It begins like a line that gives shape, and does not go on like one.
     Damaged,
     Other,
 }
@@ -44,7 +48,7 @@ impl Line {
             Err(_) if begins(ENDS) => Self::End,
             Err(_) if begins(SUMMARIES) => Self::Summary,
             Err(_) if begins(LISTS) => Self::List,
-            Err(_) if begins_a_record(text) => Self::Damaged,
+            Err(_) if begins_a_record(text) || begins(HEADINGS) => Self::Damaged,
             Err(_) => Self::Other,
         }
     }
@@ -57,7 +61,11 @@ impl Line {
 }
 
 fn begins_a_record(text: &[u8]) -> bool {
-    let word = alt((hist.map(drop), spelling(TASKS).map(drop)));
+    // A script can number its own runs so.
+    let listed =
+        (label, take_till(|byte| byte == b':'), char(':'), space0, peek(any_of(ACTIVITIES)));
+    let hist = label.map_opt(|is_hist| is_hist.then_some(()));
+    let word = alt((hist, listed.map(drop), spelling(TASKS).map(drop)));
     (star, word).parse(text).is_ok()
 }
 
@@ -117,8 +125,10 @@ fn fragment(input: &[u8]) -> Parsed<'_, Line> {
     Ok((b"", Line::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields))))
 }
 
-fn hist(input: &[u8]) -> Parsed<'_, i64> {
-    preceded((tag("Hist"), space1, char('#'), space0), integer).parse(input)
+/// `Hist #` or `Run #`, and whether it is the first.
+fn label(input: &[u8]) -> Parsed<'_, bool> {
+    let word = alt((value(true, tag("Hist")), value(false, tag("Run"))));
+    terminated(word, (space1, char('#'), space0)).parse(input)
 }
 
 fn record_hash(input: &[u8]) -> Parsed<'_, String> {
@@ -129,8 +139,8 @@ fn record_hash(input: &[u8]) -> Parsed<'_, String> {
 /// vendors add words, so each word is told by its shape.
 fn activity(input: &[u8]) -> Parsed<'_, Line> {
     let closed = rest.map_opt(|words: &[u8]| words.contains(&b'}').then_some(words));
-    let (_, (_, index, _, hash, words)) =
-        (star, hist, char(':'), record_hash, closed).parse(input)?;
+    let (_, (_, is_hist, index, _, hash, words)) =
+        (star, label, integer, char(':'), record_hash, closed).parse(input)?;
     let mut activity = Activity { index, hash, ..Activity::default() };
     for word in words.split(|byte| b" }".contains(byte)) {
         match word {
@@ -146,7 +156,7 @@ fn activity(input: &[u8]) -> Parsed<'_, Line> {
     if activity.component.is_empty() {
         return Err(nom::Err::Error(()));
     }
-    Ok((b"", Line::Activity(Box::new(activity))))
+    Ok((b"", if is_hist { Line::Activity } else { Line::Running }(Box::new(activity))))
 }
 
 /// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
@@ -188,7 +198,7 @@ mod tests {
     #[test]
     fn other_mentions_of_tasks_and_records_give_no_shape() {
         for text in [
-            "Run #0: ActivityRecord{ab12 u0 com.example/.A t7}",
+            "Run #2: 812 ms",
             "* ActivityRecord{ab12 u0 com.example/.A t7}",
             "* Recent #0: Task{cd34 #7 type=standard}",
             "(fullscreen) Task{cd34 #7 type=standard}",

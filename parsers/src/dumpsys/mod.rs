@@ -5,6 +5,7 @@
 mod builder;
 mod details;
 mod dialects;
+mod hash_suffix;
 mod line;
 mod moment;
 mod near_miss;
@@ -14,7 +15,7 @@ mod tree;
 pub use tree::{Activity, Container, ContainerKind, Dump, Node};
 
 pub(crate) use near_miss::near_miss;
-pub(crate) use section::is_dump;
+pub(crate) use section::{begins_line, is_dump};
 
 use crate::bugreport;
 use crate::capture::{Capture, Kind};

@@ -7,6 +7,7 @@ use nom::Parser;
 use nom::bytes::complete::{tag, take};
 use nom::sequence::preceded;
 
+use super::dialects::dates;
 use crate::Time;
 use crate::text::{self, Parsed, seconds};
 
@@ -16,16 +17,17 @@ const REST_OF_A_SECOND: SignedDuration = SignedDuration::from_millis(999);
 /// The earliest and the latest time for the dump that begins at `start`.
 pub(super) fn bounds(report: &[u8], start: usize) -> (Option<String>, Option<String>) {
     let rest = &report[start..];
-    let stated = after(rest, b"\n--------- ").and_then(|line| duration_and_end(line).ok());
+    let stated = after(rest, dates::DUMP_DURATION).and_then(|line| duration_and_end(line).ok());
     let (earliest, latest) = match stated {
         Some((_, (duration, end))) => {
             (end.checked_sub(SignedDuration::from_nanos(duration.0)).ok(), Some(end))
         }
         // Up to Android 8 only the report's beginning is dated, and the alarm service, which is next.
         None => {
-            let alarm = after(rest, b"nowRTC=").and_then(|it| Some(text::split_once(it, b'=')?.1));
+            let alarm =
+                after(rest, dates::ALARM_CLOCK).and_then(|it| Some(text::split_once(it, b'=')?.1));
             let read = |text: Option<&[u8]>| Some(date_time(text?).ok()?.1);
-            (read(after(report, b"== dumpstate: ")), read(alarm))
+            (read(after(report, dates::REPORT_BEGAN)), read(alarm))
         }
     };
     let print = |time: DateTime| time.strftime("%Y-%m-%d %H:%M:%S%.3f").to_string();
@@ -38,7 +40,7 @@ fn after<'a>(text: &'a [u8], mark: &[u8]) -> Option<&'a [u8]> {
 
 /// `0.152s was the duration of dumpsys activity, ending at: 2025-03-01 12:35:27`
 fn duration_and_end(input: &[u8]) -> Parsed<'_, (Time, DateTime)> {
-    let words = tag("s was the duration of dumpsys activity, ending at: ");
+    let words = tag(dates::DUMP_ENDED);
     (seconds, preceded(words, date_time)).parse(input)
 }
 

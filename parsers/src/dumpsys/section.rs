@@ -29,13 +29,22 @@ pub(crate) fn is_dump(text: &[u8]) -> bool {
     titled(text).next().is_some() || is_untitled_dump(text)
 }
 
+/// Whether `text` begins a line that dumps print, and so is not the rest of another.
+pub(crate) fn begins_line(text: &[u8]) -> bool {
+    // `Task{` also stands in the middle of lines.
+    !matches!(Line::parse(text), Line::Other | Line::Damaged | Line::Task { starred: false, .. })
+}
+
 fn is_untitled_dump(text: &[u8]) -> bool {
     let has_line_with = |word: &[u8]| {
         let mut lines = memmem::find_iter(text, word).filter_map(|at| line_around(text, at));
-        lines.any(|(_, line)| matches!(Line::parse(line), Line::Activity(_) | Line::Display(_)))
+        lines.any(|(_, line)| {
+            matches!(Line::parse(line), Line::Activity(_) | Line::Running(_) | Line::Display(_))
+        })
     };
     let first = text::lines(text).find(|line| !line.trim_ascii().is_empty());
     has_line_with(b"Hist ")
+        || has_line_with(b"Run #")
         || has_line_with(b"(activities from top to bottom)")
         || first.is_some_and(|line| matches!(Line::parse(line), Line::Task { starred: true, .. }))
 }

@@ -28,6 +28,8 @@ pub struct Dump {
     pub fingerprint: Option<String>,
     /// Lines that could not be read.
     pub unreadable: Counters,
+    /// The number and the text of the first line that is of a known kind and could not be read.
+    pub first_damaged: Option<(u64, String)>,
 }
 
 /// A part of the tree.
@@ -36,7 +38,7 @@ pub struct Dump {
 pub enum Node {
     /// A stack, a task or a fragment.
     Container(Container),
-    /// A `Hist` line.
+    /// A `Hist` line, or a `Run` line of an extract that has none.
     Activity(Activity),
 }
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use encoding_rs::Encoding;
 
-use super::{encoding, results};
+use super::console::Console;
+use super::{encoding, results, webdriver};
 use crate::capture::Kind;
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
@@ -15,6 +16,8 @@ const LONG_HEAD_BYTES: usize = 4 << 20;
 
 pub(super) enum Content {
     Capture(Kind),
+    /// A capture whose lines a console had cut, and its text with whole lines.
+    Joined(Kind, Vec<u8>),
     Archive,
     Wrapped(Wrapper),
 }
@@ -29,6 +32,7 @@ pub(super) enum Wrapper {
     CompressedAtrace,
     Html,
     TraceJson,
+    WebDriverLog,
     /// A title, a comment or a code fence around the JSON in this range.
     TextAround(Range<usize>),
 }
@@ -69,11 +73,22 @@ fn text_content(bytes: &[u8]) -> Result<Content, Error> {
     } else if head.contains(&b'\r') && !head.trim_ascii_end().contains(&b'\n') && !head.contains(&0)
     {
         Ok(Content::Wrapped(Wrapper::CarriageReturns))
+    } else if webdriver::is_log(bytes) {
+        Ok(Content::Wrapped(Wrapper::WebDriverLog))
     } else if let Some(json) = json_among_text(bytes) {
         Ok(Content::Wrapped(Wrapper::TextAround(json)))
     } else {
-        text_kind(bytes, head).map(Content::Capture)
+        match text_kind(bytes, head) {
+            Ok(Kind::Systrace) => Ok(Content::Capture(Kind::Systrace)),
+            kind => joined(bytes).map_or(kind.map(Content::Capture), Ok),
+        }
     }
+}
+
+fn joined(bytes: &[u8]) -> Option<Content> {
+    let text = Console::of(bytes)?.join(bytes);
+    let kind = text_kind(&text, text[..text.len().min(HEAD_BYTES)].trim_ascii_start()).ok()?;
+    Some(Content::Joined(kind, text))
 }
 
 fn text_kind(bytes: &[u8], head: &[u8]) -> Result<Kind, Error> {
@@ -114,14 +129,17 @@ fn json_among_text(bytes: &[u8]) -> Option<Range<usize>> {
         let head = &text[..text.len().min(HEAD_BYTES)];
         text_kind(text, head).is_ok()
     };
-    let start = memchr::memmem::find(&bytes[..bytes.len().min(HEAD_BYTES)], b"\n{")? + 1;
+    let opening = |mark: &[u8]| memchr::memmem::find(&bytes[..bytes.len().min(HEAD_BYTES)], mark);
+    let list = opening(b"\n[").filter(|&at| webdriver::is_log(&bytes[at..]));
+    let start = list.or_else(|| opening(b"\n{"))? + 1;
     let (before, json) = bytes.split_at(start);
-    if before.trim_ascii().is_empty() || !is_json(json) || is_capture(before) {
+    if before.trim_ascii().is_empty() || !is_json(json) && list.is_none() || is_capture(before) {
         return None;
     }
     let end = start + results::length(json);
     let json = &bytes[start..end];
-    let is_known = logcat::is_studio_export(json) || results::kind(json).is_some();
+    let is_known =
+        logcat::is_studio_export(json) || results::kind(json).is_some() || webdriver::is_log(json);
     (is_known && !is_capture(&bytes[end..])).then_some(start..end)
 }
 

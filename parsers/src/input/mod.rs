@@ -1,9 +1,11 @@
 //! Finds out what a file is from its content, and takes off its wrappers.
 
 mod archive;
+mod console;
 mod detect;
 mod encoding;
 mod results;
+mod webdriver;
 
 pub use crate::capture::{Bytes, Capture, Kind, Visitor};
 pub use encoding::decode_text;
@@ -34,6 +36,10 @@ impl Layer<'_> {
             Err(error) => Err(error),
             Ok(Content::Capture(kind)) => {
                 let capture = Capture { kind, bytes: self.bytes, cut_short: self.cut_short };
+                return visit(self.member, Ok(capture));
+            }
+            Ok(Content::Joined(kind, text)) => {
+                let capture = Capture { kind, bytes: text.into(), cut_short: self.cut_short };
                 return visit(self.member, Ok(capture));
             }
             Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),
@@ -81,6 +87,7 @@ impl Layer<'_> {
             Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
             Wrapper::Html => systrace::wrappers::from_html(bytes),
             Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
+            Wrapper::WebDriverLog => webdriver::lines(bytes),
             Wrapper::TextAround(json) => Ok(Unwrapped::whole(encoding::only(json, bytes))),
         }
     }

@@ -33,12 +33,14 @@ fn digits<'a>(count: usize) -> impl Parser<&'a [u8], Output = i16, Error = ()> {
     })
 }
 
-/// `[[2025-]03-01 ]12:35:27[.609][ +0100]`
+/// `[[2025-]03-01 ]12:35:27[.609][ +0100]`. Unity writes the date with slashes.
 fn civil(input: &[u8]) -> Parsed<'_, Stamp> {
-    let year = terminated(digits(4), char('-'))
+    let year = terminated(digits(4), one_of("-/"))
         .map_opt(|year| (1970..2200).contains(&year).then_some(year));
-    let day = (digits(2), char('-'), digits(2), one_of(" T"))
-        .map(|(month, _, day, _)| (month as i8, day as i8));
+    let day =
+        (digits(2), one_of("-/"), digits(2), one_of(" T")).map_opt(|(month, mark, day, _)| {
+            (mark == '-' || month <= 12).then_some((month as i8, day as i8))
+        });
     let clock = (
         digits(2),
         char(':'),

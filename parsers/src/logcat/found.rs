@@ -8,6 +8,8 @@ use crate::records::LogRecord;
 pub(super) struct Found {
     pub log: Log,
     pub items: Vec<Item>,
+    /// They are from a window that can list the newest entry first.
+    pub is_sortable: bool,
 }
 
 pub(super) enum Item {

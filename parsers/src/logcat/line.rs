@@ -1,10 +1,10 @@
-//! One line of a log, in any of the formats that logcat and Android Studio print.
+//! One line of a log, in any of the formats that logcat and the tools around it print.
 
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_while1};
-use nom::character::complete::{char, i32 as integer, one_of, space0, space1};
-use nom::combinator::{consumed, opt, rest};
+use nom::character::complete::{alpha1, char, i32 as integer, one_of, space0, space1};
+use nom::combinator::{consumed, opt, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::clock::{Stamp, stamp};
@@ -14,6 +14,15 @@ use crate::text::{Parsed, number, rsplit_once};
 /// How far into a line its own beginning is looked for, behind grep's or a CI server's prefix.
 const LONGEST_PREFIX: usize = 300;
 
+/// What ends a tag. Android Studio once printed the small colon, and some viewers the full-width one.
+const COLONS: [&str; 3] = [":", "\u{fe55}", "\u{ff1a}"];
+
+/// The levels as Visual Studio and Unity spell them.
+const LEVEL_WORDS: &[&str] =
+    &["Verbose", "Debug", "Info", "Information", "Warn", "Warning", "Error", "Fatal", "Assert"];
+
+const DEVICE_LOG_HEADING: &str = "Time Device Name Type PID Tag Message";
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Line<'a> {
     /// The time, as printed and as read.
@@ -22,6 +31,8 @@ pub(super) struct Line<'a> {
     pub tid: Option<Pid>,
     pub tag: &'a [u8],
     pub message: &'a [u8],
+    /// It is from a window that can list the newest entry first.
+    pub is_sortable: bool,
 }
 
 impl<'a> Line<'a> {
@@ -42,19 +53,36 @@ impl<'a> Line<'a> {
     }
 
     /// `[ 03-25 23:53:32.984   555: 2344 I/Tag ]`, which the message follows on later lines.
+    /// Logcat Reader prints it without the padding, and can begin the message on the same line.
     /// Whatever stands before it comes first.
     pub fn parse_long_header(text: &'a [u8]) -> Option<(&'a [u8], Self)> {
-        let text = text.trim_ascii_end().strip_suffix(b" ]")?;
+        let text = text.trim_ascii_end();
         let mut header =
-            (tag("[ "), space0, consumed(stamp), space1, ids, space1, level, char('/'), rest);
+            (char('['), space0, consumed(stamp), space1, ids, space1, level, char('/'));
         memchr::memchr_iter(b'[', &text[..text.len().min(LONGEST_PREFIX)]).find_map(|at| {
-            let (_, (_, _, stamp, _, (pid, tid), _, _, _, tag)) = header.parse(&text[at..]).ok()?;
-            Some((
-                &text[..at],
-                Self { stamp: Some(stamp), pid, tid, tag: tag.trim_ascii(), message: b"" },
-            ))
+            let (rest, (_, padding, stamp, _, (pid, tid), ..)) = header.parse(&text[at..]).ok()?;
+            // A tag can hold brackets of its own.
+            let (tag, message) = match rest.strip_suffix(b" ]").filter(|_| !padding.is_empty()) {
+                Some(tag) => (tag, &b""[..]),
+                None => {
+                    let ends_the_tag =
+                        |&at: &usize| matches!(rest.get(at + 1), None | Some(b' ' | b':' | b'\t'));
+                    let end = memchr::memchr_iter(b']', rest).find(ends_the_tag)?;
+                    (&rest[..end], after_colon(&rest[end + 1..]).unwrap_or(&rest[end + 1..]))
+                }
+            };
+            let tag = split_at_colon(tag).map_or(tag, |(tag, _)| tag).trim_ascii();
+            let line = Self { stamp: Some(stamp), pid, tid, tag, message, ..Self::default() };
+            // An entry can quote such a header.
+            Self::parse(&text[..at]).is_none().then_some((&text[..at], line))
         })
     }
+}
+
+/// Whether it is the heading of Visual Studio's Device Log.
+pub(super) fn is_heading(text: &[u8]) -> bool {
+    let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.eq(DEVICE_LOG_HEADING.split(' ').map(str::as_bytes))
 }
 
 /// `text` without a prefix of the same shape as `prefix`, in which numbers may have other lengths.
@@ -70,6 +98,12 @@ fn level(input: &[u8]) -> Parsed<'_, char> {
     one_of("VDIWEFA").parse(input)
 }
 
+fn level_word(input: &[u8]) -> Parsed<'_, &[u8]> {
+    let is_level =
+        |word: &[u8]| LEVEL_WORDS.iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()));
+    verify(alpha1, is_level).parse(input)
+}
+
 fn word(input: &[u8]) -> Parsed<'_, &[u8]> {
     take_while1(|byte: u8| byte.is_ascii_alphanumeric() || byte == b'_').parse(input)
 }
@@ -77,28 +111,37 @@ fn word(input: &[u8]) -> Parsed<'_, &[u8]> {
 /// `[uid:]pid:tid`. Old releases print the tid in hex.
 fn ids(input: &[u8]) -> Parsed<'_, (Option<Pid>, Option<Pid>)> {
     let next = || preceded((char(':'), space0), word);
+    // Logcat Reader can name the uid by its package.
+    let owner = take_while1(|byte: u8| byte.is_ascii_alphanumeric() || b"_.".contains(&byte));
     let (rest, (first, second, third)) =
-        (preceded(space0, word), next(), opt(next())).parse(input)?;
+        (preceded(space0, owner), next(), opt(next())).parse(input)?;
     let (pid, tid) = third.map_or((first, second), |third| (second, third));
     Ok((rest, (number(pid), number(tid))))
 }
 
+fn after_colon(text: &[u8]) -> Option<&[u8]> {
+    COLONS.iter().find_map(|colon| text.strip_prefix(colon.as_bytes()))
+}
+
+/// The parts around the colon that ends a tag. A plain one must have a space after it.
+pub(super) fn split_at_colon(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    const WIDE_COLON_LEAD: u8 = 0xef;
+    memchr::memchr2_iter(b':', WIDE_COLON_LEAD, text).find_map(|at| {
+        let after = after_colon(&text[at..])?;
+        (text[at] != b':' || matches!(after, [] | [b' ', ..])).then_some((&text[..at], after))
+    })
+}
+
 /// `Tag     : message`
 fn tag_and_message(input: &[u8]) -> Parsed<'_, Line<'_>> {
-    let mut colons = memchr::memchr_iter(b':', input);
-    let end = colons
-        .find(|&at| matches!(input.get(at + 1), None | Some(b' ')))
-        .ok_or(nom::Err::Error(()))?;
-    Ok((
-        b"",
-        Line { tag: input[..end].trim_ascii(), message: &input[end + 1..], ..Line::default() },
-    ))
+    let (tag, message) = split_at_colon(input).ok_or(nom::Err::Error(()))?;
+    Ok((b"", Line { tag: tag.trim_ascii(), message, ..Line::default() }))
 }
 
 fn timed(input: &[u8]) -> Parsed<'_, Line<'_>> {
     let (rest, (stamp, line)) = (
         terminated(consumed(stamp), (opt(char(':')), space1)),
-        alt((threadtime, brief, old_studio)),
+        alt((threadtime, brief, unity, visual_studio, old_studio)),
     )
         .parse(input)?;
     Ok((rest, Line { stamp: Some(stamp), ..line }))
@@ -121,11 +164,11 @@ fn threadtime(input: &[u8]) -> Parsed<'_, Line<'_>> {
 fn brief(input: &[u8]) -> Parsed<'_, Line<'_>> {
     let (after_level, _) = (level, char('/')).parse(input)?;
     let with_pid = memchr::memchr_iter(b')', after_level).take(3).find_map(|at| {
-        let message = after_level[at + 1..].strip_prefix(b":")?;
+        let message = after_colon(&after_level[at + 1..])?;
         let (tag, ids) = rsplit_once(&after_level[..at], b'(')?;
         let pid = number(rsplit_once(ids, b':').map_or(ids, |(_, pid)| pid))?;
         let line = Line { pid: Some(pid), tag: tag.trim_ascii(), message, ..Line::default() };
-        (!crate::text::contains(tag, b": ")).then_some(line)
+        split_at_colon(tag).is_none_or(|(_, after)| after.is_empty()).then_some(line)
     });
     with_pid.map_or_else(|| tag_and_message(after_level), |line| Ok((&b""[..], line)))
 }
@@ -153,6 +196,38 @@ fn trailing_tag(text: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((message.strip_suffix(b"  ")?, tag))
 }
 
+/// `1180 1911 Info Tag message`. The tid's column can be off, and some releases add a colon.
+fn unity(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let id = || terminated(integer, space1);
+    let (rest, (pid, tid, ..)) = (id(), opt(id()), level_word, one_of(" \t")).parse(input)?;
+    let (message, tag) = take_till(|byte: u8| byte.is_ascii_whitespace()).parse(rest)?;
+    let tag = split_at_colon(tag).map_or(tag, |(tag, _)| tag);
+    Ok((b"", Line { pid: Some(pid), tid, tag, message, ..Line::default() }))
+}
+
+/// A cell of a table, and the tab after it or the spaces that a paste made of that.
+fn cell(input: &[u8]) -> Parsed<'_, &[u8]> {
+    let end = memchr::memchr(b'\t', input).or_else(|| memchr::memmem::find(input, b"  "));
+    let (cell, rest) = input.split_at(end.unwrap_or(input.len()));
+    Ok((rest.strip_prefix(b"\t").unwrap_or(rest.trim_ascii_start()), cell.trim_ascii()))
+}
+
+/// `Device name⇥Info⇥1180⇥Tag⇥message`. The device's cell can be blank.
+fn visual_studio(input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let columns = || (level_word, space1, integer, one_of(" \t"), cell);
+    let (message, (_, _, pid, _, tag)) =
+        alt((columns(), preceded(cell, columns()))).parse(input)?;
+    let (message, tag) =
+        if tag.is_empty() && !input.contains(&b'\t') { cell(message)? } else { (message, tag) };
+    let tag = split_at_colon(tag).map_or(tag, |(tag, _)| tag);
+    let line = Line { pid: Some(pid), tag, message, is_sortable: true, ..Line::default() };
+    if message.is_empty() && !input.contains(&b'\t') {
+        Err(nom::Err::Error(()))
+    } else {
+        Ok((b"", line))
+    }
+}
+
 fn pid_dash_tid(input: &[u8]) -> Parsed<'_, (Pid, Pid)> {
     (terminated(integer, char('-')), integer).parse(input)
 }
@@ -177,7 +252,10 @@ fn studio(input: &[u8]) -> Parsed<'_, Line<'_>> {
             let is_tag =
                 |column: &&[u8]| *column != b"system_server" && !column.starts_with(b"pid-");
             let tag = first_column.filter(is_tag).unwrap_or_default();
-            return Ok((b"", Line { stamp: Some(stamp), pid, tid, tag, message }));
+            return Ok((
+                b"",
+                Line { stamp: Some(stamp), pid, tid, tag, message, ..Line::default() },
+            ));
         }
         let column;
         (rest, column) = terminated(take_till1(|byte| byte == b' '), space1).parse(rest)?;
@@ -209,6 +287,7 @@ mod tests {
             "2025-03-01 12:35:27.609123 -0800",
             "1670594369.104005057",
             "12.345",
+            "2025/03/01 12:35:27.609",
         ] {
             for (columns, tid) in [
                 ("  366   423 I Tag     : ", Some(423)),
@@ -217,6 +296,14 @@ mod tests {
                 ("I/Tag     (  366): ", None),
                 ("I/Tag( 1000:  366): ", None),
                 ("366-423/? I/Tag: ", Some(423)),
+                ("366-423/? I/Tag\u{fe55} ", Some(423)),
+                ("  366   423 I Tag\u{ff1a}", Some(423)),
+                ("I/Tag(  366)\u{fe55} ", None),
+                ("366 423 Info Tag ", Some(423)),
+                ("366 423 Warn Tag: ", Some(423)),
+                ("\tPhone 7\tWarning\t366\tTag\t", None),
+                ("\t\tInfo\t366\tTag\t", None),
+                ("   Phone 7    Info    366    Tag    ", None),
                 (" 366-423  Tag     com.example.notes      I  ", Some(423)),
             ] {
                 assert_read(

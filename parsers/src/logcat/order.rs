@@ -52,7 +52,10 @@ impl Run {
 }
 
 pub(super) fn arrange(found: Found) -> Log {
-    let Found { mut log, items } = found;
+    let Found { mut log, mut items, is_sortable } = found;
+    if is_sortable && is_newest_first(&items) {
+        items.reverse();
+    }
     let stamps = || {
         items.iter().filter_map(|item| if let Item::Entry(_, stamp) = item { *stamp } else { None })
     };
@@ -100,6 +103,17 @@ pub(super) fn arrange(found: Found) -> Log {
     entries.sort_by_key(|(time, _)| *time);
     log.entries = entries.into_iter().map(|(_, entry)| entry).collect();
     log
+}
+
+/// By most of its steps, since the clock can be set and the year can turn in either order.
+fn is_newest_first(items: &[Item]) -> bool {
+    const LEAP_YEAR: i16 = 1972;
+    let times = items.iter().filter_map(|item| match item {
+        Item::Entry(_, stamp) => stamp.and_then(|it| it.time(LEAP_YEAR)),
+        Item::Divider => None,
+    });
+    let steps = times.clone().zip(times.skip(1));
+    steps.map(|(above, below)| above.cmp(&below) as i64).sum::<i64>() >= 0
 }
 
 /// A new year in a log that prints none, or a new day in one that prints no date.

@@ -9,7 +9,7 @@ use memchr::memmem::Finder;
 use rayon::prelude::*;
 
 use super::found::{Found, Item};
-use super::line::{Line, without_prefix_like};
+use super::line::{Line, is_heading, split_at_colon, without_prefix_like};
 use super::{Entry, Selection};
 use crate::capture::Bytes;
 use crate::limits;
@@ -44,6 +44,24 @@ pub(crate) fn is_log(head: &[u8]) -> bool {
     })
 }
 
+/// Whether `text` begins an entry or a buffer, in a log that has a line which begins with `other`.
+/// The rest of its header may be cut off.
+pub(crate) fn begins_entry(text: &[u8], other: &[u8]) -> bool {
+    let has_level =
+        |text: &[u8]| matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', ..]);
+    let text = &*plain(text);
+    let bare = text.strip_prefix(b"[").or(text.strip_prefix(b">")).unwrap_or(text);
+    is_dated(bare.trim_ascii_start())
+        || has_level(text) && has_level(other)
+        || text.starts_with(b"------")
+        || Line::parse(text).is_some_and(|line| line.stamp.is_some() || line.pid.is_some())
+        || is_long_header(text)
+}
+
+pub(crate) fn is_long_header(text: &[u8]) -> bool {
+    Line::parse_long_header(text).is_some()
+}
+
 pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
     let words =
         selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
@@ -64,6 +82,7 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
                 batch.par_iter().map(|block| scanner.block(block.range())).collect();
             for (part, lines) in scanned {
                 found.log.total += part.log.total;
+                found.is_sortable |= part.is_sortable;
                 found.log.unreadable.merge(&part.log.unreadable);
                 found.items.extend(part.items.into_iter().map(|item| match item {
                     Item::Entry(entry, stamp) => {
@@ -117,8 +136,11 @@ impl Scanner<'_> {
     }
 
     fn line(&self, text: &[u8], number: u64, long_header: &mut Option<Vec<u8>>, found: &mut Found) {
-        if Line::parse_long_header(text).is_some() {
+        if let Some((_, line)) = Line::parse_long_header(text) {
             found.log.total += 1;
+            if !line.message.is_empty() {
+                self.keep(line, number, found);
+            }
             *long_header = Some(text.to_vec());
         } else if is_divider(text) {
             found.items.push(Item::Divider);
@@ -131,10 +153,11 @@ impl Scanner<'_> {
             }
         } else if let Some(line) = Line::parse(text) {
             found.log.total += 1;
+            found.is_sortable |= line.is_sortable;
             self.keep(line, number, found);
         } else if self.keep_bare(text, number, found) {
             found.log.total += 1;
-        } else if !text.trim_ascii().is_empty() {
+        } else if !text.trim_ascii().is_empty() && !is_heading(text) {
             found.log.unreadable.bump("unknown_lines");
         }
     }
@@ -148,7 +171,8 @@ impl Scanner<'_> {
         let mut starts =
             finder.find_iter(text).take(8).map(|word| word.start()).filter(starts_a_word);
         starts.any(|at| {
-            let event = text::split_once(&text[at..], b':')
+            let event = split_at_colon(&text[at..])
+                .or_else(|| text::split_once(&text[at..], b':'))
                 .filter(|(tag, _)| tag.contains(&b'_') && !tag.contains(&b' '));
             let (tag, message) = event.unwrap_or((b"", &text[at..]));
             self.keep(Line { tag, message, ..Line::default() }, number, found)
@@ -184,21 +208,23 @@ impl Scanner<'_> {
             self.bytes[start.saturating_sub(LONGEST_MESSAGE)..start].strip_suffix(b"\n")?;
         let mut lines =
             before.rsplit(|&byte| byte == b'\n').take_while(|text| !text.trim_ascii().is_empty());
-        lines.find(|text| Line::parse_long_header(text).is_some()).map(<[u8]>::to_vec)
+        lines.find(|text| is_long_header(text)).map(<[u8]>::to_vec)
     }
 }
 
 /// The usual beginnings of a line, checked at fixed places.
 fn is_plainly_an_entry(text: &[u8]) -> bool {
-    let is_dated = |from: usize| {
+    is_dated(text) || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
+}
+
+fn is_dated(text: &[u8]) -> bool {
+    let has_day_at = |from: usize| {
         matches!(
             text.get(from..from + 22),
-            Some([_, _, b'-', _, _, b' ', _, _, b':', _, _, b':', _, _, b'.', ..])
+            Some([b'0' | b'1', _, b'-' | b'/', _, _, b' ', _, _, b':', _, _, b':', _, _, b'.', ..])
         )
     };
-    is_dated(0)
-        || text.get(4) == Some(&b'-') && is_dated(5)
-        || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
+    has_day_at(0) || matches!(text.get(4), Some(b'-' | b'/')) && has_day_at(5)
 }
 
 fn is_divider(text: &[u8]) -> bool {

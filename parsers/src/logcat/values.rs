@@ -31,7 +31,10 @@ pub fn intent_part<'a>(intent: &'a str, key: &str) -> Option<&'a str> {
     let own = [" clip={", " sel="]
         .iter()
         .fold(intent, |own, nested| own.split(nested).next().unwrap_or(own));
-    let value = own.split([' ', '{']).find_map(|part| part.strip_prefix(key)?.strip_prefix('='))?;
+    let mut parts = own.split([' ', '{']);
+    let value = parts.find_map(|part| part.strip_prefix(key)?.strip_prefix('='))?;
+    // Samsung prints `cmp=ComponentInfo{com.example/com.example.Main}`.
+    let value = if value == "ComponentInfo" { parts.next()? } else { value };
     Some(value.trim_end_matches('}').trim_matches(['[', ']']))
 }
 

@@ -146,11 +146,11 @@ fn rule_for(dump: &Dump, task: &Task<'_>, depth: usize) -> Option<Rule> {
     let flags_above = depth.checked_sub(1).and_then(|above| task.records[above].intent_flags);
     let may_owe_result =
         record.owes_result || flags_above.is_some_and(|it| it & FORWARD_RESULT != 0);
-    match launch_mode(record.launch_mode.as_deref()?).as_str() {
+    match Rule::of_mode(&launch_mode(record.launch_mode.as_deref()?))? {
         _ if record.is_finishing || may_owe_result || !is_unfiltered => None,
-        "singleInstance" => Some(Rule::SingleInstance),
+        Rule::SingleInstance => Some(Rule::SingleInstance),
         // On later releases one that leaves picture-in-picture can come back beside another.
-        "singleTask" if !dump.has_root_tasks => Some(Rule::SingleTask),
+        Rule::SingleTask if !dump.has_root_tasks => Some(Rule::SingleTask),
         _ => None,
     }
 }

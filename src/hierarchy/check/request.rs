@@ -35,7 +35,18 @@ pub(super) enum Rule {
     SingleTop,
 }
 
+/// The launch modes that demand something, by their names in a manifest.
+const MODE_RULES: [(&str, Rule); 3] = [
+    ("singleInstance", Rule::SingleInstance),
+    ("singleTask", Rule::SingleTask),
+    ("singleTop", Rule::SingleTop),
+];
+
 impl Rule {
+    pub fn of_mode(mode: &str) -> Option<Self> {
+        MODE_RULES.iter().find(|(name, _)| *name == mode).map(|&(_, rule)| rule)
+    }
+
     pub fn id(self) -> &'static str {
         match self {
             Self::ClearTask => "clear_task",
@@ -114,13 +125,13 @@ fn rules(flags: u32, start: Option<&Sighting<'_>>) -> Vec<Rule> {
     // And each display can have a Home of its own.
     let plain = start.filter(|start| owes_no_result(start) && !is_home(start));
     let mode = plain.and_then(|start| start.get(Field::Mode)).map(launch_mode);
-    let is = |wanted| mode.as_deref() == Some(wanted);
+    let is = |wanted| mode.as_deref().and_then(Rule::of_mode) == Some(wanted);
     let rules = [
         (Rule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
-        (Rule::SingleInstance, is("singleInstance")),
-        (Rule::SingleTask, is("singleTask")),
+        (Rule::SingleInstance, is(Rule::SingleInstance)),
+        (Rule::SingleTask, is(Rule::SingleTask)),
         (Rule::ClearTop, has(CLEAR_TOP)),
-        (Rule::SingleTop, is("singleTop") || plain.is_some() && has(SINGLE_TOP)),
+        (Rule::SingleTop, is(Rule::SingleTop) || plain.is_some() && has(SINGLE_TOP)),
     ];
     rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect()
 }

@@ -52,5 +52,7 @@ pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> 
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
-    Found { launches, hierarchy: surveyed.hierarchy }
+    let found = Found { launches, hierarchy: surveyed.hierarchy };
+    evidence::unread::report_entries(log, &sightings, input);
+    found
 }

@@ -4,6 +4,7 @@ mod dumps;
 mod placing;
 pub mod random_scripts;
 mod replays;
+mod variety;
 
 use amsa_fixtures::hierarchy::{Action, Phone};
 use serde_json::Value;

@@ -8,6 +8,7 @@ mod missing_sources;
 mod pasted;
 mod start_types;
 mod text;
+mod viewers;
 
 use amsa_fixtures::{Device, Launch, Recording};
 

@@ -10,6 +10,10 @@ use super::Event;
 const TOKEN_OR_USER: &str = "token|user";
 const LARGEST_USER: i64 = 999;
 
+/// A number in one of these, or a word in one of those, shows a list to have an unknown layout.
+const NAMES: &[&str] = &["component", "class", "process"];
+const NUMBERS: &[&str] = &["token", "task", "pid"];
+
 /// Ends the name of a field of free text, which takes what the others leave.
 const FREE_TEXT: char = '*';
 
@@ -159,10 +163,14 @@ impl EventLayout {
         !self.keys.is_empty()
     }
 
-    pub(super) fn read<'a>(&'static self, list: &List<'a>, has_user: bool) -> Event<'a> {
+    pub(super) fn read<'a>(&'static self, list: &List<'a>, has_user: bool) -> Option<Event<'a>> {
         let fields =
             if self.has_keys() { self.by_key(list.text) } else { self.by_position(list, has_user) };
-        Event { name: &self.name, fields }
+        let is_misplaced = |(name, value): &(&str, &str)| {
+            if value.parse::<i64>().is_ok() { NAMES } else { NUMBERS }.contains(name)
+        };
+        let is_sound = self.is_added || !fields.iter().any(is_misplaced);
+        is_sound.then_some(Event { name: &self.name, fields })
     }
 
     fn by_position<'a>(

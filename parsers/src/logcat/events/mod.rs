@@ -56,6 +56,28 @@ mod tests {
     }
 
     #[test]
+    fn a_callback_can_have_the_user_before_its_token() {
+        for name in ["create", "start", "restart", "resume", "paused", "stop", "destroy"] {
+            assert_eq!(
+                fields(&format!("wm_on_{name}_called"), "[10,4711,com.example.A,why,3]"),
+                "user=10 token=4711 class=com.example.A reason=why millis=3"
+            );
+        }
+    }
+
+    #[test]
+    fn an_unknown_layout_is_not_read_as_a_known_one() {
+        for (tag, message) in [
+            ("wm_on_create_called", "[0,0,4711,com.example.A,why,3]"),
+            ("wm_activity_launch_time", "[0,4711,9,com.example/.A,300]"),
+            ("wm_restart_activity", "[4711,9,com.example/.A]"),
+            ("wm_task_created", "[none]"),
+        ] {
+            assert_eq!(EventLayouts::builtin().read(tag, message), None, "{tag}");
+        }
+    }
+
+    #[test]
     fn descriptions_and_units_are_dropped() {
         assert_eq!(
             fields(

@@ -83,11 +83,12 @@ impl EventLayouts {
         let list = List::new(message);
         let numbers = list.leading_numbers();
         if let Some(layout) = layouts.clone().find(|it| it.fits(&list, numbers)) {
-            return Some(layout.read(&list, true));
+            return layout.read(&list, true);
         }
         // Before API 17 there were no users, and so one number fewer.
-        let lacks_user = |it: &EventLayout| !it.is_added && numbers + 1 == it.numbers;
-        Some(layouts.find(|it| lacks_user(it) || it.has_keys())?.read(&list, false))
+        let is_later = self.prefixes.iter().skip(1).any(|it| tag.starts_with(&it.text));
+        let lacks_user = |it: &EventLayout| !is_later && !it.is_added && numbers + 1 == it.numbers;
+        layouts.find(|it| lacks_user(it) || it.has_keys())?.read(&list, false)
     }
 
     /// The tag for an id in a binary log. Releases reuse ids, so an added layout has the last word.

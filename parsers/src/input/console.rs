@@ -1,0 +1,149 @@
+//! Logs and dumps whose lines a console cut at a fixed width, as Windows' does.
+//!
+//! Every file has a longest line, so length alone proves nothing. A width is believed only when
+//! hardly a line is longer, and what follows the lines that fill it is plainly their rest.
+
+use std::ops::RangeInclusive;
+
+use crate::{dumpsys, logcat, text};
+
+const WIDTHS: RangeInclusive<usize> = 30..=1000;
+
+/// A title or a note that was added later can be longer than the console was wide.
+const MOST_LONGER_LINES: usize = 3;
+
+/// A text that shows no cuts within this much is not looked at further.
+const SAMPLE_BYTES: usize = 64 << 10;
+
+/// What a line ends with when it is whole, or at least when it can be.
+const ENDINGS: &[&[u8]] = &[b"ms", b"ms)", b"}", b"]"];
+
+#[derive(Clone, Copy)]
+pub(super) struct Console {
+    width: usize,
+    /// A cut that fell after a space left the line one short.
+    drops_spaces: bool,
+}
+
+impl Console {
+    /// The console that cut the lines of `text`, if one did.
+    pub fn of(text: &[u8]) -> Option<Self> {
+        let console = Self::shown_by(&text[..text.len().min(SAMPLE_BYTES)])?;
+        if text.len() <= SAMPLE_BYTES { Some(console) } else { Self::shown_by(text) }
+    }
+
+    fn shown_by(text: &[u8]) -> Option<Self> {
+        let mut longest = [0; MOST_LONGER_LINES + 1];
+        for line in text::lines(text) {
+            if line.len() > longest[0] {
+                longest[0] = longest[0].max(characters(line));
+                longest.sort_unstable();
+            }
+        }
+        let mut widths = longest.into_iter().enumerate().rev();
+        widths.find_map(|(rank, width)| {
+            let is_new = longest.get(rank + 1) != Some(&width);
+            let mut console = Self { width, drops_spaces: false };
+            (is_new && WIDTHS.contains(&width) && console.is_proved_by(text)).then(|| {
+                console.drops_spaces =
+                    !text::lines(text).any(|line| console.fills(line) && line.ends_with(b" "));
+                console
+            })
+        })
+    }
+
+    /// It takes one line that is broken without its rest, or two unlike ones that have a rest.
+    fn is_proved_by(self, text: &[u8]) -> bool {
+        let mut first_shape = None;
+        let mut lines = text::lines(text).peekable();
+        while let Some(head) = lines.next() {
+            if !self.fills(head) || lines.peek().is_some_and(|next| next.starts_with(b"  ")) {
+                continue;
+            }
+            let whole = self.completed(head, &mut lines).0;
+            if whole.len() == head.len() {
+                continue;
+            }
+            let has_ending = |line: &[u8]| ENDINGS.iter().any(|it| line.ends_with(it));
+            let is_record = logcat::begins_entry(head, head) || head.starts_with(b"  ");
+            let gains_duration = text::contains(&whole, b": +") && has_ending(&whole);
+            if open_brackets(head) > 0 && open_brackets(&whole) <= 0
+                || !has_ending(head) && gains_duration && !text::contains(head, b"ms ")
+            {
+                return true;
+            }
+            if is_record && !has_ending(head) {
+                let shape: Vec<_> = head.iter().filter(|it| !it.is_ascii_digit()).collect();
+                if *first_shape.get_or_insert_with(|| shape.clone()) != shape {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// `text` with whole lines. Blank ones stand for the rests, so that lines keep their numbers.
+    pub fn join(self, text: &[u8]) -> Vec<u8> {
+        let (mut joined, mut owed) = (Vec::with_capacity(text.len() + 1), 0);
+        let mut lines = text::lines(text).peekable();
+        let mut is_in_long_entry = false;
+        while let Some(head) = lines.next() {
+            let (whole, rests) = self.completed(head, &mut lines);
+            // A blank line would end the message of a `-v long` entry, so there they wait.
+            let is_long_header = logcat::is_long_header(&whole);
+            if !is_in_long_entry || is_long_header || whole.is_empty() {
+                joined.resize(joined.len() + std::mem::take(&mut owed), b'\n');
+                is_in_long_entry = is_long_header;
+            }
+            joined.extend(whole);
+            joined.push(b'\n');
+            owed += rests;
+        }
+        joined
+    }
+
+    /// The line that begins with `head`, and how many more it took from `lines`.
+    fn completed<'a>(
+        self,
+        head: &'a [u8],
+        lines: &mut std::iter::Peekable<impl Iterator<Item = &'a [u8]>>,
+    ) -> (Vec<u8>, usize) {
+        let (mut whole, mut last, mut rests) = (head.to_vec(), head, 0);
+        loop {
+            let lost_a_space = self.drops_spaces && characters(last) + 1 == self.width;
+            let is_cut = self.fills(last) || lost_a_space;
+            let Some(rest) = lines.next_if(|next| is_cut && can_continue(head, last, next)) else {
+                return (whole, rests);
+            };
+            whole.extend(lost_a_space.then_some(b' '));
+            whole.extend(rest);
+            (last, rests) = (rest, rests + 1);
+        }
+    }
+
+    /// Programs count a line in characters, in bytes, or in cells, of which a CJK letter takes two.
+    fn fills(self, line: &[u8]) -> bool {
+        let wide = || line.iter().filter(|lead| (0xe3..=0xed).contains(*lead)).count();
+        line.len() == self.width
+            || line.len() > self.width
+                && [0, wide()].contains(&self.width.wrapping_sub(characters(line)))
+    }
+}
+
+/// Whether `next` can be the rest of a line that begins with `head` and has got as far as `last`.
+fn can_continue(head: &[u8], last: &[u8], next: &[u8]) -> bool {
+    // Outside an entry's columns, spaces are a console's padding or the next line's indentation.
+    let is_spaced = last.ends_with(b"  ") || next.starts_with(b"  ");
+    !next.is_empty()
+        && !logcat::begins_entry(next, head)
+        && !dumpsys::begins_line(next)
+        && (!is_spaced || logcat::begins_entry(head, head))
+}
+
+fn characters(line: &[u8]) -> usize {
+    line.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
+}
+
+fn open_brackets(line: &[u8]) -> isize {
+    line.iter().map(|it| isize::from(b"{[".contains(it)) - isize::from(b"}]".contains(it))).sum()
+}
