@@ -23,6 +23,8 @@ pub(super) struct Console {
     width: usize,
     /// A cut that fell after a space left the line one short.
     drops_spaces: bool,
+    /// How many spaces were put after every line later, as some editors and mailers do.
+    margin: usize,
 }
 
 impl Console {
@@ -33,8 +35,12 @@ impl Console {
     }
 
     fn shown_by(text: &[u8]) -> Option<Self> {
+        // The last line of a sample is cut short.
+        let whole_lines = &text[..memchr::memrchr(b'\n', text)?];
+        let filled = text::lines(whole_lines).filter(|line| !line.is_empty());
+        let margin = filled.map(|line| line.len() - line.trim_ascii_end().len()).min()?;
         let mut longest = [0; MOST_LONGER_LINES + 1];
-        for line in text::lines(text) {
+        for line in lines(text, margin) {
             if line.len() > longest[0] {
                 longest[0] = longest[0].max(characters(line));
                 longest.sort_unstable();
@@ -43,10 +49,10 @@ impl Console {
         let mut widths = longest.into_iter().enumerate().rev();
         widths.find_map(|(rank, width)| {
             let is_new = longest.get(rank + 1) != Some(&width);
-            let mut console = Self { width, drops_spaces: false };
+            let mut console = Self { width, drops_spaces: false, margin };
             (is_new && WIDTHS.contains(&width) && console.is_proved_by(text)).then(|| {
                 console.drops_spaces =
-                    !text::lines(text).any(|line| console.fills(line) && line.ends_with(b" "));
+                    !lines(text, margin).any(|line| console.fills(line) && line.ends_with(b" "));
                 console
             })
         })
@@ -55,7 +61,7 @@ impl Console {
     /// It takes one line that is broken without its rest, or two unlike ones that have a rest.
     fn is_proved_by(self, text: &[u8]) -> bool {
         let mut first_shape = None;
-        let mut lines = text::lines(text).peekable();
+        let mut lines = lines(text, self.margin).peekable();
         while let Some(head) = lines.next() {
             if !self.fills(head) || lines.peek().is_some_and(|next| next.starts_with(b"  ")) {
                 continue;
@@ -66,7 +72,10 @@ impl Console {
             }
             let has_ending = |line: &[u8]| ENDINGS.iter().any(|it| line.ends_with(it));
             let is_record = logcat::begins_entry(head, head) || head.starts_with(b"  ");
-            let gains_duration = text::contains(&whole, b": +") && has_ending(&whole);
+            // In `-v raw` a whole `Displayed` message can follow the longest line.
+            let gains_duration = text::contains(&whole, b": +")
+                && has_ending(&whole)
+                && !logcat::is_text_log(&whole[head.len()..]);
             if open_brackets(head) > 0 && open_brackets(&whole) <= 0
                 || !has_ending(head) && gains_duration && !text::contains(head, b"ms ")
             {
@@ -85,7 +94,7 @@ impl Console {
     /// `text` with whole lines. Blank ones stand for the rests, so that lines keep their numbers.
     pub fn join(self, text: &[u8]) -> Vec<u8> {
         let (mut joined, mut owed) = (Vec::with_capacity(text.len() + 1), 0);
-        let mut lines = text::lines(text).peekable();
+        let mut lines = lines(text, self.margin).peekable();
         let mut is_in_long_entry = false;
         while let Some(head) = lines.next() {
             let (whole, rests) = self.completed(head, &mut lines);
@@ -138,6 +147,12 @@ fn can_continue(head: &[u8], last: &[u8], next: &[u8]) -> bool {
         && !logcat::begins_entry(next, head)
         && !dumpsys::begins_line(next)
         && (!is_spaced || logcat::begins_entry(head, head))
+}
+
+fn lines(text: &[u8], margin: usize) -> impl Iterator<Item = &[u8]> {
+    text::lines(text).map(move |line| {
+        &line[..line.len().saturating_sub(margin).max(line.trim_ascii_end().len())]
+    })
 }
 
 fn characters(line: &[u8]) -> usize {

@@ -15,7 +15,9 @@ use crate::text::{Parsed, number, rsplit_once};
 const LONGEST_PREFIX: usize = 300;
 
 /// What ends a tag. Android Studio once printed the small colon, and some viewers the full-width one.
-const COLONS: [&str; 3] = [":", "\u{fe55}", "\u{ff1a}"];
+/// The last two are those in GBK, in which a Chinese Windows saves text.
+const COLONS: [&[u8]; 5] =
+    [b":", "\u{fe55}".as_bytes(), "\u{ff1a}".as_bytes(), b"\xa9\x73", b"\xa3\xba"];
 
 /// The levels as Visual Studio and Unity spell them.
 const LEVEL_WORDS: &[&str] =
@@ -120,13 +122,12 @@ fn ids(input: &[u8]) -> Parsed<'_, (Option<Pid>, Option<Pid>)> {
 }
 
 fn after_colon(text: &[u8]) -> Option<&[u8]> {
-    COLONS.iter().find_map(|colon| text.strip_prefix(colon.as_bytes()))
+    COLONS.iter().find_map(|colon| text.strip_prefix(*colon))
 }
 
 /// The parts around the colon that ends a tag. A plain one must have a space after it.
 pub(super) fn split_at_colon(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    const WIDE_COLON_LEAD: u8 = 0xef;
-    memchr::memchr2_iter(b':', WIDE_COLON_LEAD, text).find_map(|at| {
+    (0..text.len()).filter(|&at| text[at] == b':' || !text[at].is_ascii()).find_map(|at| {
         let after = after_colon(&text[at..])?;
         (text[at] != b':' || matches!(after, [] | [b' ', ..])).then_some((&text[..at], after))
     })
@@ -324,6 +325,12 @@ mod tests {
         assert_read("I(  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
         assert_read("I( 1000:  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
         assert_read("I(  366:  423) said: it (7): so", "", Some(366), Some(423), "");
+    }
+
+    #[test]
+    fn a_wide_colon_in_gbk_ends_a_tag() {
+        let line = Line::parse(b"I/Tag\xa9\x73 said: it").unwrap();
+        assert_eq!((line.tag, line.message), (&b"Tag"[..], &b" said: it"[..]));
     }
 
     #[test]

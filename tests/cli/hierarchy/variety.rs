@@ -68,10 +68,10 @@ fn replay_and_the_page_read_the_layouts_of_a_model_file() {
     let model = "version = 1\n[[event]]\nname = \"create_activity\"\nnumbers = 4\n\
         fields = \"display user token task component action mime uri* flags\"";
     let changed = EVENTS.replace("_create_activity: [", "_create_activity: [0,");
-    let files = [("known", EVENTS), ("changed", &changed), ("model.toml", model)];
-    let aided = json("replay changed --model model.toml", &files, 0);
-    assert_eq!(aided["steps"], json("replay known", &files, 0)["steps"]);
-    let unaided = json("replay changed", &files, 0);
+    let files = [("log", &*changed), ("model.toml", model)];
+    let aided = json("replay log --model model.toml", &files, 0);
+    assert_eq!(aided["steps"], json("replay log", &[("log", EVENTS)], 0)["steps"]);
+    let unaided = json("replay log", &files, 0);
     assert!(unaided["inputs"][0]["unreadable"]["unknown_messages"].as_u64() > Some(0));
 
     let page = |log: &str, options: &str| {

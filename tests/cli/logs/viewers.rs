@@ -94,7 +94,8 @@ fn lines_that_a_console_cut_are_joined() {
                 starts.map(move |at| &line[at..line.len().min(at + width)])
             });
             let pieces = pieces.map(|piece| if trims { piece.trim_end() } else { piece });
-            assert_read(&pieces.flat_map(|piece| [piece, "\r\n"]).collect::<String>());
+            let end = if width % 3 == 0 { " \r\n" } else { "\r\n" };
+            assert_read(&pieces.flat_map(|piece| [piece, end]).collect::<String>());
         }
     }
 }
@@ -109,6 +110,12 @@ fn whole_lines_of_one_length_are_not_joined_to_a_scripts_output() {
     let analysis = analyze((1..4).map(run).collect::<String>());
     let times: Vec<_> = analysis.launches().iter().map(|it| &it["displayed_ms"]).collect();
     assert_eq!(times, [811, 812, 813]);
+}
+
+#[test]
+fn a_bare_message_is_not_the_rest_of_the_longest_line() {
+    let analysis = analyze(format!("{START}\nDisplayed org.example.maps/.Map: +300ms\n"));
+    assert_eq!(analysis.launches()[0]["displayed_ms"], 300);
 }
 
 #[test]
