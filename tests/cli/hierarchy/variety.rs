@@ -74,11 +74,13 @@ fn replay_and_the_page_read_the_layouts_of_a_model_file() {
     let unaided = json("replay log", &files, 0);
     assert!(unaided["inputs"][0]["unreadable"]["unknown_messages"].as_u64() > Some(0));
 
-    let page = |log: &str, options: &str| {
+    let tree_on_page = |log: &str, options: &str| {
         let files = [("log", log), ("model.toml", model)];
-        run(&format!("analyze log --format html{options}"), &files).text()
+        let page = run(&format!("analyze log --format html{options}"), &files).text();
+        let (_, section) = page.split_once("<h2 id=\"Replay\"").expect("the page has the replay");
+        section.split("</section>").next().map(str::to_owned)
     };
-    let without_layout =
-        |page: String| page.replace("_create_activity: [0,0,", "_create_activity: [0,");
-    assert_eq!(without_layout(page(&changed, " --model model.toml")), page(EVENTS, ""));
+    let known = tree_on_page(EVENTS, "");
+    assert_eq!(tree_on_page(&changed, " --model model.toml"), known);
+    assert_ne!(tree_on_page(&changed, ""), known);
 }
