@@ -49,6 +49,10 @@ pub(crate) fn merged<'m>(
         parts.iter_mut().for_each(explain_times_only);
     }
     notes.extend(parts.iter().find_map(note_on_two_builds));
+    // A log whose launches all went to traces gives no launch its start.
+    for part in parts.iter_mut().filter(|part| part.launches.is_empty()) {
+        part.input.notes.retain(|note| note.id != "no_year");
+    }
     // In a recording, nobody took a dump for a log.
     if parts.iter().any(|part| matches!(part.stored, Some(Stored::Recording(_)))) {
         parts.iter_mut().for_each(|part| part.input.notes.retain(|note| note.id != "not_a_log"));

@@ -3,13 +3,13 @@
 use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
-use super::{LogPlace, Sighting, unread};
+use super::{LogPlace, Sighting, messages, unread};
 use crate::flow::{Edge, Facts, Field, Model, Row, Source};
 
 /// Calls `read` with the selection of the entries that the model may know.
 pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
     let rows = model.rows().filter(|row| row.evidence.source == Source::Log);
-    let mut beginnings: Vec<_> = rows.map(|row| row.evidence.pattern.prefix()).collect();
+    let mut beginnings: Vec<_> = rows.map(word_to_find).collect();
     beginnings.sort_unstable();
     beginnings.dedup();
     let is_wanted = |tag: &str, message: &str| {
@@ -26,10 +26,19 @@ pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Se
     }
 }
 
+/// Text that every line of a row holds: how its message begins, or else how its tag does.
+fn word_to_find(row: Row<'_>) -> &str {
+    match (row.evidence.pattern.prefix(), &row.evidence.tag) {
+        ("", Some(tag)) => tag.prefix(),
+        (beginning, _) => beginning,
+    }
+}
+
 /// The entries that the model knows, in the order they happened.
 pub(crate) fn sightings<'m>(model: &'m Model, log: &Log) -> Vec<Sighting<'m>> {
     let entries = log.entries.par_iter().with_min_len(512).enumerate();
-    entries.filter_map(|(position, entry)| sighting(model, entry, position)).collect()
+    let lines = entries.filter_map(|(position, entry)| sighting(model, entry, position));
+    messages::join(lines.collect())
 }
 
 fn sighting<'m>(model: &'m Model, entry: &Entry, position: usize) -> Option<Sighting<'m>> {

@@ -1,6 +1,7 @@
 //! Records become sightings: evidence, in one shape, that a step of the call chain happened.
 
 pub(crate) mod log;
+mod messages;
 mod sighting;
 pub(crate) mod trace;
 mod units;

@@ -32,6 +32,8 @@ pub(crate) struct Evidence {
     pub shows: Option<StartType>,
     pub in_app: Option<bool>,
     pub outcome: Option<Outcome>,
+    /// It is about the process that wrote it.
+    pub about_writer: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -96,6 +98,12 @@ pub(crate) enum Role {
     Report,
     /// The activity or its process is gone.
     Ending,
+    /// The whole app was stopped, as for a new installation.
+    Stop,
+    /// A later line of a message, whose fields are added to the first line's.
+    Sequel,
+    /// Tells why a request led to no launch.
+    Excuse,
     /// Shows that forks were being logged.
     Witness,
     /// A callback that is no step of a launch, and is kept to check the lifecycle.
@@ -131,6 +139,8 @@ struct EvidenceRow {
     shows: Option<StartType>,
     in_app: Option<bool>,
     outcome: Option<Outcome>,
+    #[serde(default)]
+    about_writer: bool,
 }
 
 impl TryFrom<EvidenceRow> for Evidence {
@@ -181,6 +191,7 @@ impl TryFrom<EvidenceRow> for Evidence {
             shows,
             in_app,
             outcome,
+            about_writer: row.about_writer,
         })
     }
 }

@@ -15,7 +15,7 @@ pub(crate) enum Field {
     /// The identity of an ActivityRecord.
     Token,
     Task,
-    /// An intent as the system prints it. It gives the component, the category and the flags.
+    /// An intent as the system prints it. It gives the action, the component, the category and the flags.
     Intent,
     Category,
     Flags,
@@ -29,9 +29,14 @@ pub(crate) enum Field {
     Millis,
     Total,
     Reason,
+    /// More about the reason, such as an exception's message.
+    Detail,
+    Action,
+    /// The package that asked for the start, or on old releases its pid.
+    Caller,
 }
 
-const NAMES: [(&str, Field); 19] = [
+const NAMES: [(&str, Field); 22] = [
     ("package", Field::Package),
     ("component", Field::Component),
     ("class", Field::Class),
@@ -51,6 +56,9 @@ const NAMES: [(&str, Field); 19] = [
     ("millis", Field::Millis),
     ("total", Field::Total),
     ("reason", Field::Reason),
+    ("detail", Field::Detail),
+    ("action", Field::Action),
+    ("caller", Field::Caller),
 ];
 
 impl Field {
@@ -77,8 +85,12 @@ impl Facts {
     pub fn set(&mut self, field: Field, value: &str) {
         match field {
             Field::Intent => {
-                let parts =
-                    [("cmp", Field::Component), ("cat", Field::Category), ("flg", Field::Flags)];
+                let parts = [
+                    ("act", Field::Action),
+                    ("cmp", Field::Component),
+                    ("cat", Field::Category),
+                    ("flg", Field::Flags),
+                ];
                 for (key, field) in parts {
                     if let Some(value) = amsa_parsers::logcat::intent_part(value, key) {
                         self.set(field, value);
@@ -93,8 +105,9 @@ impl Facts {
                 }
             }
             // Releases and vendors put all sorts of things after it.
-            Field::Uid => {
-                self.0.push((field, value.split([' ', ',']).next().unwrap_or(value).to_owned()))
+            Field::Uid | Field::Caller => {
+                let first = value.split([' ', ',', '(', ')']).find(|it| !it.is_empty());
+                self.0.extend(first.map(|it| (field, it.to_owned())));
             }
             Field::Class if let Some(package) = self.get(Field::Package) => {
                 let class =
@@ -105,6 +118,15 @@ impl Facts {
                 ]);
             }
             _ => self.0.push((field, value.to_owned())),
+        }
+    }
+
+    /// Takes from `other` the fields that it lacks.
+    pub fn fill(&mut self, other: Self) {
+        for (field, value) in other.0 {
+            if self.get(field).is_none() {
+                self.0.push((field, value));
+            }
         }
     }
 

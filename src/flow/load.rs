@@ -75,6 +75,9 @@ fn add(
             ["[phase]", "[result]", "[lifecycle]"].iter().find_map(|heading| text.find(heading));
         return Err((at, "a model file cannot add phases, results or the lifecycle".to_owned()));
     }
+    if more.request.is_some() {
+        return Err((text.find("[request]"), "a model file cannot change `request`".to_owned()));
+    }
     validate_patterns(&more)?;
     for row in more.event {
         let at = row.span().start;
@@ -174,6 +177,7 @@ mod tests {
     fn the_builtin_table_names_only_steps_that_it_has() {
         let table = builtin_table();
         assert_eq!(*table.version.get_ref(), FORMAT_VERSION);
+        assert!(table.request.is_some());
         assert_eq!((validate_patterns(&table), validate_orders(&table)), (Ok(()), Ok(())));
         let boundaries = table.phase.iter().flat_map(|phase| &phase.from);
         let named = boundaries.flat_map(|it| [&it.begin, &it.end, &it.before, &it.after]).flatten();

@@ -23,4 +23,4 @@ pub(crate) use model::{Model, Row, RowId};
 pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
 pub(crate) use sign_set::SignSet;
-pub(crate) use table::{Boundary, Order, Phase, StartResult, Step};
+pub(crate) use table::{Boundary, Order, Phase, RequestValues, StartResult, Step};

@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::causes::CauseRows;
 use super::pattern::begins_with;
 use super::table::Table;
-use super::{ApiRange, Causes, Evidence, Facts, Order, Phase, Role, Source, StartResult, Step};
+use super::{
+    ApiRange, Causes, Evidence, Facts, Order, Phase, RequestValues, Role, Source, StartResult, Step,
+};
 
 /// The table, indexed for matching.
 #[derive(Debug)]
@@ -114,6 +116,10 @@ impl Model {
     /// What a start's result code means, unless it leads to a launch.
     pub fn result(&self, code: i64) -> Option<&StartResult> {
         self.table.result.iter().find(|result| result.codes.contains(&code))
+    }
+
+    pub fn request(&self) -> &RequestValues {
+        self.table.request.as_ref().expect("the built-in table has it, as a test checks")
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {

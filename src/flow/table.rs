@@ -25,6 +25,7 @@ pub(super) struct Table {
     pub phase: Vec<Phase>,
     #[serde(default)]
     pub result: Vec<StartResult>,
+    pub request: Option<RequestValues>,
     #[serde(default)]
     pub order: Vec<Order>,
     #[serde(default)]
@@ -88,6 +89,22 @@ pub(crate) struct Call {
     pub api: ApiRange,
     #[serde(default)]
     pub types: Branches,
+}
+
+/// What the values in a logged request mean.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RequestValues {
+    /// The result code of a start that made a new record.
+    pub success: i64,
+    pub new_task_flag: i64,
+    pub home_category: String,
+    pub launcher_category: String,
+    /// A uid below this, within its user's range, is shared by parts of the system.
+    pub first_app_uid: u32,
+    /// The actions and the classes of the system's permission dialog.
+    pub dialog_actions: Vec<Pattern>,
+    pub dialog_classes: Vec<Pattern>,
 }
 
 /// Result codes with which a start leads to no launch.

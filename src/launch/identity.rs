@@ -30,6 +30,17 @@ pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting<'_>]) {
     launch.explain("type", trust, reason);
 }
 
+/// Only a cold start can be restored, and only a log tells whether it was.
+pub(super) fn tell_restored_by_type(launch: &mut Launch) {
+    if matches!(launch.start_type, StartType::Cold | StartType::Unknown) {
+        launch.restored = None;
+        launch.explain("restored", Trust::Unknown, "only a log's events buffer shows this");
+    } else {
+        launch.restored = Some(false);
+        launch.explain("restored", Trust::Derived, "its process was running");
+    }
+}
+
 pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting<'_>]) {
     match sightings.iter().rev().find(|it| it.row.evidence.in_app.is_some()) {
         Some(by) => {

@@ -62,6 +62,7 @@ impl<'m> Launch<'m> {
             ..Default::default()
         };
         identity::tell_type(&mut answer, &sightings);
+        identity::tell_restored_by_type(&mut answer);
         identity::tell_in_app(&mut answer, &sightings);
         Self { answer, sightings, wall_clock: None, tied_inputs: Vec::new(), coverage: Vec::new() }
     }

@@ -35,6 +35,18 @@ impl Entry {
     }
 }
 
+/// A line such as `--------- beginning of main`. A buffer's earlier entries have been overwritten.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BufferStart {
+    /// The buffer's name.
+    pub buffer: String,
+    /// Its line in the text.
+    pub line: u64,
+    /// The time of the entry after it, as in [`Entry::time`]. Absent if the clock was set back.
+    pub time: Option<Time>,
+}
+
 /// What was wanted of a log.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -49,6 +61,12 @@ pub struct Log {
     pub total: u64,
     /// Whether its times are in UTC, with a year.
     pub is_utc: bool,
+    /// Whether its times have no year, so that the one in [`Entry::time`] is made up.
+    pub lacks_year: bool,
+    /// Where it says that each buffer begins.
+    pub buffer_starts: Vec<BufferStart>,
+    /// The process that wrote all of its entries, wanted or not, if one did.
+    pub sole_pid: Option<Pid>,
     /// The device's API level, where the file states it.
     pub api_level: Option<u32>,
     /// The device's build fingerprint, where the file states it.

@@ -1,7 +1,7 @@
 //! What the readers of each form of log collect, before it is put in order.
 
-use super::{Entry, Log, Selection, clock};
-use crate::records::LogRecord;
+use super::{BufferStart, Entry, Log, Selection, clock};
+use crate::records::{LogRecord, Pid};
 
 /// Entries in the order of the file.
 #[derive(Default)]
@@ -10,6 +10,7 @@ pub(super) struct Found {
     pub items: Vec<Item>,
     /// They are from a window that can list the newest entry first.
     pub is_sortable: bool,
+    pub buffer_starts: Vec<(BufferStart, Option<clock::Stamp>)>,
 }
 
 pub(super) enum Item {
@@ -20,6 +21,8 @@ pub(super) enum Item {
 
 impl Found {
     pub fn add(&mut self, record: &LogRecord, selection: &Selection<'_>) {
+        let is_alone = |pid: &Pid| self.log.total == 0 || self.log.sole_pid == Some(*pid);
+        self.log.sole_pid = Some(record.pid).filter(is_alone);
         self.log.total += 1;
         // The text formats print each line of a message as an entry.
         for message in record.message.lines().map(str::trim) {

@@ -7,6 +7,7 @@ mod binary;
 mod clock;
 mod entry;
 mod events;
+mod extent;
 mod found;
 mod line;
 mod order;
@@ -15,10 +16,10 @@ mod selection;
 mod studio_json;
 mod values;
 
-pub use entry::{Entry, Log};
+pub use entry::{BufferStart, Entry, Log};
 pub use events::{Event, EventLayout, EventLayouts, LayoutError};
 pub use selection::Selection;
-pub use values::{duration_millis, intent_part};
+pub use values::{crash_message, duration_millis, intent_part, uid_number};
 
 pub(crate) use binary::is_log as is_binary_log;
 pub(crate) use scan::{begins_entry, is_log as is_text_log, is_long_header};

@@ -52,7 +52,7 @@ impl Run {
 }
 
 pub(super) fn arrange(found: Found) -> Log {
-    let Found { mut log, mut items, is_sortable } = found;
+    let Found { mut log, mut items, is_sortable, buffer_starts } = found;
     if is_sortable && is_newest_first(&items) {
         items.reverse();
     }
@@ -68,15 +68,16 @@ pub(super) fn arrange(found: Found) -> Log {
         }
         _ => None,
     };
+    log.lacks_year = cycle.is_some();
     log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
 
     let year = if has_leap_day { 1972 } else { 1971 };
     let rollover =
         cycle.and_then(|cycle| Rollover::among(stamps().filter_map(|it| it.time(year)), cycle));
 
-    let mut runs = split(items, |stamp| {
-        stamp.time(year).map(|time| rollover.map_or(time, |it| it.undo(time)))
-    });
+    let time_of =
+        |stamp: Stamp| stamp.time(year).map(|time| rollover.map_or(time, |it| it.undo(time)));
+    let mut runs = split(items, time_of);
     let steps: Vec<_> = runs.windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
     for (index, run) in runs.iter_mut().enumerate().rev() {
@@ -92,6 +93,10 @@ pub(super) fn arrange(found: Found) -> Log {
         }
     }
     log.clock_steps.sort_unstable();
+    for (mut start, stamp) in buffer_starts {
+        start.time = stamp.and_then(time_of).filter(|_| log.clock_steps.is_empty());
+        log.buffer_starts.push(start);
+    }
 
     // An entry with no time stays behind the one that it follows.
     let mut latest = Time::MIN;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::found::{Found, Item};
 use super::line::{Line, is_heading, split_at_colon, without_prefix_like};
-use super::{Entry, Selection};
+use super::{BufferStart, Entry, Selection, extent};
 use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, contains, lossy};
@@ -70,6 +70,9 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
     let finder = finder.filter(|_| words.clone().all(|word| !word.is_empty()));
     let scanner = Scanner { bytes, selection, finder };
     let mut found = Found::default();
+    if let [whole] = sections {
+        found.log.sole_pid = extent::sole_pid(&bytes[whole.clone()]);
+    }
     let (mut lines_before, mut counted_until) = (0, 0);
     for section in sections {
         lines_before +=
@@ -89,6 +92,9 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
                         Item::Entry(Entry { line: entry.line + lines_before, ..entry }, stamp)
                     }
                     Item::Divider => Item::Divider,
+                }));
+                found.buffer_starts.extend(part.buffer_starts.into_iter().map(|(start, stamp)| {
+                    (BufferStart { line: start.line + lines_before, ..start }, stamp)
                 }));
                 lines_before += lines;
             }
@@ -129,7 +135,12 @@ impl Scanner<'_> {
             } else if text.len() > limits::LINE_BYTES {
                 found.log.unreadable.bump("overlong_lines");
             } else {
-                self.line(&plain(text), number, &mut long_header, &mut found);
+                let text = plain(text);
+                if is_divider(&text) {
+                    let rest = &self.bytes[range.start + end..];
+                    found.buffer_starts.extend(extent::buffer_start(&text, number, rest));
+                }
+                self.line(&text, number, &mut long_header, &mut found);
             }
         }
         (found, number)
@@ -155,7 +166,7 @@ impl Scanner<'_> {
             found.log.total += 1;
             found.is_sortable |= line.is_sortable;
             self.keep(line, number, found);
-        } else if self.keep_bare(text, number, found) {
+        } else if self.keep_bare(text, number, found) || self.keep_sequel(text, number, found) {
             found.log.total += 1;
         } else if !text.trim_ascii().is_empty() && !is_heading(text) {
             found.log.unreadable.bump("unknown_lines");
@@ -177,6 +188,12 @@ impl Scanner<'_> {
             let (tag, message) = event.unwrap_or((b"", &text[at..]));
             self.keep(Line { tag, message, ..Line::default() }, number, found)
         })
+    }
+
+    /// Keeps the next line of a kept message, which Android Studio and `-v raw` give no header.
+    fn keep_sequel(&self, text: &[u8], number: u64, found: &mut Found) -> bool {
+        matches!(found.items.last(), Some(Item::Entry(last, _)) if last.line + 1 == number)
+            && self.keep(Line { message: text, ..Line::default() }, number, found)
     }
 
     fn keep(&self, line: Line<'_>, number: u64, found: &mut Found) -> bool {

@@ -38,6 +38,32 @@ pub fn intent_part<'a>(intent: &'a str, key: &str) -> Option<&'a str> {
     Some(value.trim_end_matches('}').trim_matches(['[', ']']))
 }
 
+/// A uid, printed as a number or as `u0a234`, which is app 234 of user 0.
+pub fn uid_number(text: &str) -> Option<u32> {
+    const PER_USER: u32 = 100_000;
+    const FIRST_APP: u32 = 10_000;
+    let of_app = || {
+        let (user, app) = text.strip_prefix('u')?.split_once('a')?;
+        let first = user.parse::<u32>().ok()?.checked_mul(PER_USER)?.checked_add(FIRST_APP)?;
+        first.checked_add(app.parse().ok()?)
+    };
+    text.parse().ok().or_else(of_app)
+}
+
+/// The message in the `detail` of a `crash` event, which goes on with the file, the line and, from
+/// API 34, whether the crash is recoverable.
+pub fn crash_message(detail: &str) -> Option<&str> {
+    fn without_number(text: &str) -> Option<&str> {
+        text.rsplit_once(',').filter(|(_, last)| last.parse::<i64>().is_ok()).map(|(rest, _)| rest)
+    }
+    // A message of several lines is cut before the rest.
+    let message = without_number(detail).map_or(detail, |rest| {
+        let rest = without_number(rest).unwrap_or(rest);
+        rest.rsplit_once(',').map_or("", |(message, _file)| message)
+    });
+    Some(message).filter(|it| !matches!(*it, "" | "NULL"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -46,6 +72,18 @@ mod tests {
     fn parts_of_a_duration_are_not_padded() {
         let read = ["+1s5ms", "+3m59s754ms", "+98ms", "+5", "soon"].map(duration_millis);
         assert_eq!(read, [Some(1005), Some(239_754), Some(98), None, None]);
+    }
+
+    #[test]
+    fn an_apps_uid_counts_from_its_users() {
+        let read = ["u0a234", "u10a5", "1000", "u0i3", "u99999999a1"].map(uid_number);
+        assert_eq!(read, [Some(10_234), Some(1_010_005), Some(1000), None, None]);
+    }
+
+    #[test]
+    fn a_crashs_message_keeps_its_commas() {
+        let read = ["a, b,A.kt,4", "a,7,A.kt,4,0", "NULL,A.kt,-2", "cut"].map(crash_message);
+        assert_eq!(read, [Some("a, b"), Some("a,7"), None, Some("cut")]);
     }
 
     #[test]

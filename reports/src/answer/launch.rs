@@ -57,6 +57,8 @@ pub struct Launch {
     #[serde(rename = "type")]
     pub start_type: StartType,
     pub in_app: Option<bool>,
+    /// Whether a new process recreated a saved activity.
+    pub restored: Option<bool>,
     pub outcome: Outcome,
     pub start_ns: Option<Nanos>,
     pub duration_ns: Option<Nanos>,

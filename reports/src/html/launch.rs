@@ -94,6 +94,7 @@ pub(super) fn details(launch: &Launch, index: usize, is_only: bool) -> Block {
     let place = [
         Some(launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),
+        (launch.restored == Some(true)).then(|| "restored from saved state".to_owned()),
         launch.pid.map(|pid| format!("pid {pid}")),
         launch.task.map(|task| format!("task {task}")),
     ];

@@ -90,6 +90,7 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .text("top_cause", |(it, _)| Some(&it.critical_path.as_ref()?.causes.first()?.id))
         .time("app_ns", |(it, _)| Some(it.critical_path.as_ref()?.app_time()))
         .flag("compiled", |(it, _)| it.compiled)
+        .flag("restored", |(it, _)| it.restored)
         .finish()
 }
 

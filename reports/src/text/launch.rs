@@ -82,6 +82,7 @@ pub(super) fn headline(page: &mut Page, launch: &Launch, place: Place) {
     let place = [
         (place == Place::WithInput).then(|| launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),
+        (launch.restored == Some(true)).then(|| "restored from saved state".to_owned()),
         launch.pid.map(|pid| format!("pid {pid}")),
         launch.task.map(|task| {
             format!("{}task {task}", if launch.new_task == Some(true) { "new " } else { "" })

@@ -78,12 +78,16 @@ fn violation(
     Violation::new(order.id.get_ref(), &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
 }
 
-/// Whether the launch took some steps twice: for a trampoline, a new process or a relaunch.
+/// Whether the launch took some steps twice: for a trampoline, a new process, a relaunch or a
+/// request that was made again.
 fn repeats_steps(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> bool {
     let is_a_turn = |it: &Sighting<'_>| {
         it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch)
     };
-    !subject.launch.answer.trampolines.is_empty() || capture.sightings.iter().any(is_a_turn)
+    let requests = capture.sightings.iter().filter(|it| it.is(Role::Start));
+    requests.count() > 1
+        || !subject.launch.answer.trampolines.is_empty()
+        || capture.sightings.iter().any(is_a_turn)
 }
 
 /// Whether two sightings are about the same record or process, if they say.

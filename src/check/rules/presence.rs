@@ -16,10 +16,12 @@ pub(super) fn absent_step(
     capture: CaptureView<'_, '_>,
     walk: &[StepState<'_, '_>],
 ) -> Option<Violation> {
-    // A launch that went by way of a trampoline has steps that are not its own.
+    // A launch that went by way of a trampoline has steps that are not its own, and one that a
+    // dialog ended may not have got through its own.
     let answer = &subject.launch.answer;
     let is_whole = answer.outcome == Outcome::Displayed
         && answer.trampolines.is_empty()
+        && answer.notes.iter().all(|note| note.id != "permission_dialog")
         && !capture.coverage.may_be_cut
         // With no times, a step can have been given to another launch.
         && capture.sightings.iter().any(|it| it.known_time().is_some());

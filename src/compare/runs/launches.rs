@@ -34,13 +34,16 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     let is_logged_only = !launch.is_traced();
     let is_silent_kind = matches!(launch.start_type, StartType::Unknown | StartType::Hot)
         || launch.in_app == Some(true);
+    let has_any = |ids: [&str; 2]| ids.iter().any(|id| has_note(launch, id));
     match launch.outcome {
-        _ if has_note(launch, "crashed_after_display") => Ending::Crashed,
-        Outcome::Displayed => Ending::Displayed,
         Outcome::Crashed => Ending::Crashed,
         Outcome::Anr => Ending::Anr,
+        _ if has_any(["crashed_before_display", "crashed_after_display"]) => Ending::Crashed,
+        _ if has_any(["anr_before_display", "anr_after_display"]) => Ending::Anr,
+        Outcome::Displayed => Ending::Displayed,
         Outcome::Aborted | Outcome::Blocked => Ending::Failed,
         Outcome::Unfinished if is_stated => Ending::Failed,
+        Outcome::Unfinished if has_note(launch, "before_main_buffer") => Ending::NotReported,
         Outcome::Unfinished if is_logged_only && (is_silent_kind || !reports_times) => {
             Ending::NotReported
         }

@@ -27,6 +27,7 @@ pub(super) fn merge<'m>(own: &mut Launch<'m>, other: Launch<'m>, reason: &str) {
         "component": component if into.component.is_none();
         "type": start_type if into.start_type == StartType::Unknown;
         "in_app": in_app if into.in_app.is_none();
+        "restored": restored if into.restored.is_none() && from.restored.is_some();
         "pid": pid, process if into.pid.is_none();
         "task": task, new_task if into.task.is_none();
         "trampolines": trampolines if from.trampolines.len() >= into.trampolines.len();

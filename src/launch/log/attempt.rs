@@ -1,7 +1,8 @@
 use amsa_parsers::Time;
+use amsa_reports::answer::StartType;
 
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
+use crate::flow::{Field, Model, Pattern, Role};
 
 /// A total this much longer than the last activity's time began with an earlier launch that the
 /// system never closed.
@@ -14,8 +15,10 @@ pub(super) struct Attempt<'a, 'm> {
     pub steps: Vec<&'a Sighting<'m>>,
     /// What the system and the shell said of how long it took.
     pub reports: Vec<&'a Sighting<'m>>,
-    /// The app's crashes soon after it was drawn.
-    pub later_crashes: Vec<&'a Sighting<'m>>,
+    /// The force-stop that ended it undrawn.
+    pub stop: Option<&'a Sighting<'m>>,
+    /// Its reported total counts from an attempt that was force-stopped.
+    pub has_stale_total: bool,
 }
 
 /// How long a launch took by the system's account.
@@ -77,6 +80,24 @@ impl<'a, 'm> Attempt<'a, 'm> {
         self.names(field, sighting.get(field))
     }
 
+    /// The result code of its request.
+    pub fn result(&self) -> Option<i64> {
+        self.first(Role::Start)?.facts.number(Field::Result)
+    }
+
+    /// The line that shows an ActivityRecord being made for it.
+    pub fn new_record(&self) -> Option<&'a Sighting<'m>> {
+        self.first(Role::Record).filter(|it| !it.row.step.types.include(StartType::Hot))
+    }
+
+    pub fn is_permission_dialog(&self, model: &Model) -> bool {
+        let has = |field, patterns: &[Pattern]| {
+            self.get(field).is_some_and(|value| patterns.iter().any(|it| it.matches(value)))
+        };
+        let request = model.request();
+        has(Field::Action, &request.dialog_actions) || has(Field::Class, &request.dialog_classes)
+    }
+
     pub fn began(&self) -> Option<Time> {
         self.all().find_map(Sighting::known_time)
     }
@@ -99,7 +120,8 @@ impl<'a, 'm> Attempt<'a, 'm> {
     pub fn timing(&self) -> Option<Timing<'a, 'm>> {
         [Role::Displayed, Role::Report, Role::ReplyClosing].into_iter().find_map(|role| {
             let by = self.reports.iter().find(|it| it.is(role) && reported_millis(it).is_some())?;
-            Some(Timing { duration: Time::from_millis(reported_millis(by)?), by })
+            let own = by.facts.number(Field::Millis).filter(|_| self.has_stale_total);
+            Some(Timing { duration: Time::from_millis(own.or(reported_millis(by))?), by })
         })
     }
 }

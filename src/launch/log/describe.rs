@@ -6,31 +6,44 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
 use super::attempt::{Attempt, Timing};
-use super::outcome;
+use super::failure::Failure;
 use super::survey::SurveyedLog;
+use super::{failure_notes, navigation, outcome, restored};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::flow::{Field, Role};
-use crate::launch::{Coverage, Launch, identity};
+use crate::launch::{Coverage, Launch};
 
-const FLAG_NEW_TASK: i64 = 0x1000_0000;
-
-/// `rounds` are its attempts in order, and `previous` is the package that was launched before it.
+/// `rounds` are its attempts in order, and `front` is the package that was in front before it.
 pub(super) fn launch<'m>(
     surveyed: &SurveyedLog<'_, 'm>,
     rounds: &[Attempt<'_, 'm>],
-    previous: Option<&str>,
+    front: Option<&str>,
+    failures: &[&Failure<'_, 'm>],
 ) -> Launch<'m> {
-    let mut launch =
-        Launch::new(surveyed.input, rounds.iter().flat_map(Attempt::all).cloned().collect());
-    let (Some(first), Some(last)) = (rounds.first(), rounds.last()) else { return launch };
-    tell_names(&mut launch.answer, rounds, last);
-    tell_task(&mut launch.answer, rounds, last);
+    // A permission dialog can end a launch, which is still that of the app beneath it.
+    let shown = rounds.iter().rposition(|it| !it.is_permission_dialog(surveyed.model));
+    let (own, dialogs) = rounds.split_at(shown.map_or(rounds.len(), |index| index + 1));
+    let reports = dialogs.iter().flat_map(|it| it.reports.iter().copied());
+    let sightings = own.iter().flat_map(Attempt::all).chain(reports);
+    let mut launch = Launch::new(surveyed.input, sightings.cloned().collect());
+    let (Some(first), Some(shown), Some(last)) = (own.first(), own.last(), rounds.last()) else {
+        return launch;
+    };
+    if !dialogs.is_empty() {
+        let message = "A permission dialog opened before the app had drawn, so the system timed \
+            the launch to the dialog's first frame.";
+        launch.answer.notes.push(Note::new("permission_dialog", message));
+    }
+    tell_names(&mut launch.answer, own, shown);
+    tell_task(&mut launch.answer, own, shown);
     correct_type(&mut launch.answer, surveyed, first, last);
-    tell_in_app(&mut launch.answer, first, previous);
+    restored::tell(&mut launch.answer, surveyed, own);
+    navigation::tell(&mut launch.answer, surveyed, first, front);
     outcome::tell(&mut launch.answer, surveyed, last);
-    tell_times(&mut launch, surveyed, first, last);
-    launch.coverage.push(coverage(surveyed, &launch.sightings, last));
+    failure_notes::tell(&mut launch.answer, surveyed, rounds, failures);
+    tell_times(&mut launch, surveyed, first, shown, last);
+    launch.coverage.push(coverage(surveyed, &launch.sightings, shown));
     launch
 }
 
@@ -132,33 +145,11 @@ fn correct_type(
     }
 }
 
-fn tell_in_app(launch: &mut answer::Launch, first: &Attempt<'_, '_>, previous: Option<&str>) {
-    if let Some(pause) = first.first(Role::PauseRequest) {
-        return identity::tell_in_app_by_pause(
-            launch,
-            pause.get(Field::Package) == launch.package.as_deref(),
-        );
-    }
-    let Some(start) = first.first(Role::Start).filter(|_| launch.in_app.is_none()) else { return };
-    let has_new_task =
-        start.facts.number(Field::Flags).is_some_and(|flags| flags & FLAG_NEW_TASK != 0);
-    let is_entry =
-        start.get(Field::Category).is_some_and(|it| it.contains("LAUNCHER") || it.contains("HOME"));
-    let (in_app, reason) = match (has_new_task, is_entry) {
-        (true, true) => (false, "it was started as a launcher or the Home key starts an app"),
-        (false, _) if previous.is_some() && previous == launch.package.as_deref() => {
-            (true, "an activity started it into its own task, after a launch of the same app")
-        }
-        _ => return,
-    };
-    launch.in_app = Some(in_app);
-    launch.explain("in_app", Trust::Derived, reason);
-}
-
 fn tell_times(
     launch: &mut Launch<'_>,
     surveyed: &SurveyedLog<'_, '_>,
     first: &Attempt<'_, '_>,
+    shown: &Attempt<'_, '_>,
     last: &Attempt<'_, '_>,
 ) {
     let timing = last.timing().filter(|_| launch.answer.outcome == Outcome::Displayed);
@@ -186,6 +177,13 @@ fn tell_times(
 
     let answer = &mut launch.answer;
     answer.start_ns = start.map(Time::nanos);
+    if start.is_some() && surveyed.log.lacks_year {
+        answer.explain(
+            "start_ns",
+            Trust::Derived,
+            "the log prints no year, so this one is made up",
+        );
+    }
     answer.when =
         first.all().find_map(|it| it.place.as_ref()).map(|place| match place.stamp.as_str() {
             "" => format!("line {}", place.line),
@@ -208,7 +206,7 @@ fn tell_times(
         Some(_) if stale.is_some() => {
             answer.explain("duration_ns", Trust::Derived, "the logged request to the logged report")
         }
-        Some(timing) => answer.explain("duration_ns", Trust::Stated, definition(timing.by)),
+        Some(timing) => answer.explain("duration_ns", Trust::Stated, definition(timing)),
         None => answer.explain("duration_ns", Trust::Unknown, "the log has no report of its time"),
     }
     for key in ["ttid_ns", "ttfd_ns"] {
@@ -216,7 +214,7 @@ fn tell_times(
     }
     answer.displayed_ms = last.first(Role::Displayed).and_then(|it| it.facts.number(Field::Millis));
     answer.fully_drawn_ms =
-        last.first(Role::FullyDrawn).and_then(|it| it.facts.number(Field::Millis));
+        shown.first(Role::FullyDrawn).and_then(|it| it.facts.number(Field::Millis));
     if answer.displayed_ms.is_some() {
         answer.explain("displayed_ms", Trust::Stated, "the system's own figure, as logged");
     }
@@ -237,9 +235,11 @@ fn timed_from_request(timing: Timing<'_, '_>, first: &Attempt<'_, '_>) -> Option
     (timing.by.is(Role::Report) && timing.duration > elapsed + LONGEST_EXCESS).then_some(elapsed)
 }
 
-fn definition(report: &Sighting<'_>) -> &'static str {
+fn definition(Timing { duration, by: report }: Timing<'_, '_>) -> &'static str {
     match report.role() {
-        Some(Role::Displayed) if report.get(Field::Total) > report.get(Field::Millis) => {
+        Some(Role::Displayed)
+            if report.facts.number(Field::Millis) != Some(duration.whole_millis()) =>
+        {
             "the total of the system's Displayed time, to windows drawn"
         }
         Some(Role::Displayed) => "the system's Displayed time, to windows drawn",

@@ -1,7 +1,6 @@
 //! Joins the attempts of one launch: its trampolines, and the activity that they lead to.
 
 use amsa_parsers::Time;
-use amsa_reports::answer::StartType;
 
 use super::attempt::Attempt;
 use crate::flow::{Field, Model, Role};
@@ -13,6 +12,9 @@ const START_TOLERANCE: Time = Time::from_millis(700);
 /// A trampoline starts its target within this time of being started.
 const LONGEST_TRAMPOLINE: Time = Time::from_secs(5);
 
+/// A start is issued again within this time.
+const LONGEST_REISSUE: Time = Time::from_secs(2);
+
 /// How many attempts can lie between a trampoline and its target.
 const MOST_BETWEEN: usize = 8;
 
@@ -22,11 +24,16 @@ pub(super) fn launches<'a, 'm>(
     attempts: Vec<Attempt<'a, 'm>>,
 ) -> Vec<Vec<Attempt<'a, 'm>>> {
     let mut launches: Vec<Vec<Attempt<'a, 'm>>> = Vec::new();
-    for attempt in attempts.into_iter().filter(|it| is_launch(model, it)) {
+    for mut attempt in attempts.into_iter().filter(|it| is_launch(model, it)) {
         let mut rounds = Vec::new();
-        if let Some(first) = first_round(&launches, &attempt) {
-            rounds
-                .extend(launches.extract_if(first.., |it| has_no_report_or_refusal(it)).flatten());
+        attempt.has_stale_total = counts_from_stopped_launch(&launches, &attempt);
+        if is_dialog_over_last(model, &launches, &attempt) {
+            rounds.extend(launches.pop().into_iter().flatten());
+        } else if let Some(first) = first_round(&launches, &attempt) {
+            rounds.extend(launches.extract_if(first.., |it| can_go_on(it)).flatten());
+        }
+        if let Some(idle) = reissued(model, &launches, rounds.first().unwrap_or(&attempt)) {
+            rounds.splice(..0, launches.remove(idle));
         }
         rounds.push(attempt);
         launches.push(rounds);
@@ -41,12 +48,9 @@ pub(super) fn launches<'a, 'm>(
 }
 
 fn is_launch(model: &Model, attempt: &Attempt<'_, '_>) -> bool {
-    let result = attempt
-        .first(Role::Start)
-        .and_then(|start| model.result(start.facts.number(Field::Result)?));
+    let result = attempt.result().and_then(|code| model.result(code));
     let is_sent = attempt.has(Role::Send);
-    let is_new_record =
-        attempt.first(Role::Record).is_some_and(|it| !it.row.step.types.include(StartType::Hot));
+    let is_new_record = attempt.new_record().is_some();
     match result {
         _ if !attempt.reports.is_empty()
             || attempt.has(Role::Fork)
@@ -62,14 +66,76 @@ fn is_launch(model: &Model, attempt: &Attempt<'_, '_>) -> bool {
     }
 }
 
-fn has_no_report_or_refusal(rounds: &[Attempt<'_, '_>]) -> bool {
-    rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal))
+fn can_go_on(rounds: &[Attempt<'_, '_>]) -> bool {
+    rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal) && it.stop.is_none())
+}
+
+/// Old releases keep a launch's clock running when its app is stopped, as for a new installation.
+fn counts_from_stopped_launch(
+    launches: &[Vec<Attempt<'_, '_>>],
+    attempt: &Attempt<'_, '_>,
+) -> bool {
+    let mut recent = launches.iter().rev().take(MOST_BETWEEN).filter_map(|rounds| rounds.last());
+    let own = recent.find(|it| it.names(Field::Package, attempt.get(Field::Package)));
+    attempt.has(Role::Fork) && own.is_some_and(|it| it.stop.is_some() && !it.is_reported())
+}
+
+/// Whether `attempt` is a permission dialog whose time the system counted from the last launch.
+fn is_dialog_over_last(
+    model: &Model,
+    launches: &[Vec<Attempt<'_, '_>>],
+    attempt: &Attempt<'_, '_>,
+) -> bool {
+    let (Some(rounds), Some(timing)) = (launches.last(), attempt.timing()) else { return false };
+    let is_undrawn =
+        |it: &Attempt<'_, '_>| !it.is_reported() && !it.has(Role::Refusal) && it.stop.is_none();
+    let counts_from_it = || match timing.start().zip(rounds[0].began()) {
+        Some((start, began)) => {
+            let own = attempt.steps.first().and_then(|step| step.known_time());
+            began.distance(start) < own.map_or(START_TOLERANCE, |own| own.distance(start))
+        }
+        // With no times: a new process has a Displayed line of its own, unless the dialog took it.
+        None => rounds.iter().any(|it| it.has(Role::Fork)),
+    };
+    attempt.is_permission_dialog(model) && rounds.iter().all(is_undrawn) && counts_from_it()
+}
+
+/// The position of a request that led to nothing, and that `attempt` makes again. A headset's shell
+/// does that with every start.
+fn reissued(
+    model: &Model,
+    launches: &[Vec<Attempt<'_, '_>>],
+    attempt: &Attempt<'_, '_>,
+) -> Option<usize> {
+    let start = attempt.first(Role::Start)?;
+    // A hot start can look as idle, but then the next one would need no new process.
+    let reach = if attempt.has(Role::Fork) { MOST_BETWEEN } else { 1 };
+    let is_idle = |it: &Attempt<'_, '_>| {
+        it.shares(Field::Component, start)
+            && it.has(Role::Start)
+            && !it.has(Role::Fork)
+            && !it.has(Role::Send)
+            && it.result().and_then(|code| model.result(code)).is_none()
+    };
+    let is_timely = |it: &Attempt<'_, '_>| match start.known_time() {
+        Some(_) => it.age_at(start) <= LONGEST_REISSUE,
+        None => attempt.has(Role::Fork),
+    };
+    let mut recent = launches.iter().enumerate().rev().take(reach);
+    let (index, _) = recent.find(|(index, rounds)| {
+        can_go_on(rounds)
+            && rounds.iter().all(is_idle)
+            && rounds.len() < MOST_BETWEEN
+            && rounds.last().is_some_and(is_timely)
+            && (start.known_time().is_some() || index + 1 == launches.len())
+    })?;
+    (!attempt.has(Role::Refusal)).then_some(index)
 }
 
 /// The position of the earlier launch that `attempt` carries on.
 fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> Option<usize> {
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
-    let mut candidates = recent.filter(|(_, rounds)| has_no_report_or_refusal(rounds));
+    let mut candidates = recent.filter(|(_, rounds)| can_go_on(rounds));
     let began = attempt.steps.first().and_then(|step| step.known_time());
     let has_total = attempt.timing().is_some_and(|it| {
         it.by.facts.number(Field::Millis).is_some_and(|last| last < it.duration.whole_millis())

@@ -6,11 +6,18 @@
 //! covers.
 
 mod attempt;
+mod blame;
 mod describe;
+mod failure;
+mod failure_notes;
 mod gather;
 mod join;
+mod navigation;
+mod no_launch;
 mod notes;
 mod outcome;
+mod processes;
+mod restored;
 mod survey;
 
 use amsa_parsers::logcat::Log;
@@ -38,16 +45,23 @@ pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> 
     let model = store.model;
     let sightings = evidence::log::sightings(model, log);
     let surveyed = SurveyedLog::new(model, log, &input.name, &sightings);
-    let (mut launches, mut previous) = (Vec::new(), None);
-    for batch in join::launches(model, gather::attempts(&sightings)).chunks(BATCH) {
-        let described = batch.iter().map(|rounds| {
-            let launch = describe::launch(&surveyed, rounds, previous.as_deref());
-            previous = launch.answer.package.clone();
+    let joined = join::launches(model, gather::attempts(model, &sightings));
+    let failures = failure::all(&sightings, &surveyed.processes);
+    let blame = blame::assign(&failures, &joined);
+    let (mut launches, mut front) = (Vec::new(), None);
+    for batch in joined.chunks(BATCH) {
+        let described = batch.iter().zip(launches.len()..).map(|(rounds, index)| {
+            let failures = blame.of_launch.get(&index).map_or(&[][..], Vec::as_slice);
+            let launch = describe::launch(&surveyed, rounds, front.as_deref(), failures);
+            if navigation::comes_to_front(model, &launch.answer, rounds) {
+                front = launch.answer.package.clone();
+            }
             launch
         });
         launches.par_extend(Vec::from_iter(described).into_par_iter().map(|it| store.put(it)));
     }
     input.notes = notes::about(&surveyed, launches.len());
+    input.notes.extend(blame.unplaced.into_iter().filter_map(failure_notes::unplaced));
     input.api_level = log.api_level;
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =

@@ -3,6 +3,7 @@
 use amsa_reports::answer::Note;
 use amsa_reports::text::counted;
 
+use super::no_launch;
 use super::survey::SurveyedLog;
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
@@ -11,16 +12,7 @@ pub(super) fn about(surveyed: &SurveyedLog<'_, '_>, launch_count: usize) -> Vec<
     let log = surveyed.log;
     let mut notes = Vec::new();
     if launch_count == 0 {
-        let why = if surveyed.logs_forks || surveyed.first_event.is_some() {
-            "the system's lines are there, and no activity was started"
-        } else {
-            "none is a line of the activity manager, so it was filtered, or no activity was started"
-        };
-        let message = format!(
-            "No launch in this log: of its {}, {why}. Use `amsa record PACKAGE`, or start the app, then take the log with no filter:",
-            counted(log.total as usize, "entry")
-        );
-        notes.push(Note::new("no_launch", message).with_command(CAPTURE));
+        notes.push(no_launch::note(surveyed, CAPTURE));
     } else if surveyed.first_event.is_none() {
         let message = "The log has no events buffer. That would add hot starts, the type as the system \
             saw it, the task, and the phases from attach to resume:";
@@ -32,6 +24,10 @@ pub(super) fn about(surveyed: &SurveyedLog<'_, '_>, launch_count: usize) -> Vec<
             counted(log.clock_steps.len(), "time")
         );
         notes.push(Note::new("clock_step", message));
+    }
+    if log.lacks_year && launch_count > 0 {
+        let message = "The log prints no year, so times in JSON and tables have a made-up one. `logcat -v year` prints it.";
+        notes.push(Note::new("no_year", message));
     }
     if log.cut_short {
         notes.push(Note::new("cut_short", "The file is cut short, so its end is missing."));

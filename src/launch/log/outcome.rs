@@ -1,20 +1,21 @@
 //! How a launch ended, by a log's account.
 
+use amsa_parsers::Time;
 use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
 
 use super::attempt::Attempt;
 use super::survey::SurveyedLog;
-use crate::evidence::ToNanos;
+use crate::evidence::Sighting;
 use crate::flow::{Field, Role};
 
 pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_, '_>, attempt: &Attempt<'_, '_>) {
     let (outcome, trust, reason) = decide(launch, surveyed, attempt);
     launch.outcome = outcome;
     launch.explain("outcome", trust, reason);
-    if let Some(crash) = attempt.later_crashes.first() {
-        let after = attempt.silence_before(crash).nanos();
-        let message = format!("The app crashed {after} after it was drawn: {}.", crash.quoted());
-        launch.notes.push(Note::new("crashed_after_display", message));
+    if outcome == Outcome::Unfinished && surveyed.begins_after(attempt) {
+        let message =
+            "The log's main buffer begins after this launch, so its Displayed line is lost.";
+        launch.notes.push(Note::new("before_main_buffer", message));
     }
 }
 
@@ -37,9 +38,11 @@ fn decide(
         } else {
             &by.row.step.title
         };
-        return (outcome, Trust::Stated, format!("{what}: {}", by.quoted()));
+        let why = by.get(Field::Reason).filter(|_| by.is(Role::Refusal));
+        let why = why.map(|why| format!(" ({why})")).unwrap_or_default();
+        return (outcome, Trust::Stated, format!("{what}{why}: {}", by.quoted()));
     }
-    let code = attempt.first(Role::Start).and_then(|start| start.facts.number(Field::Result));
+    let code = attempt.result();
     if let Some(code) = code
         && let Some(result) = surveyed.model.result(code)
         && let Some(outcome) = result.outcome
@@ -56,18 +59,29 @@ fn decide(
         .find(|it| it.is(Role::Ending) || it.is(Role::Resume))
         .is_some_and(|it| it.is(Role::Resume));
     match last_fork_or_ending {
-        Some(ending) if ending.is(Role::Ending) && !resumed_first => (
-            Outcome::Aborted,
-            Trust::Derived,
-            format!("{} before it drew: {}", ending.row.step.title, ending.quoted()),
-        ),
+        Some(ending)
+            if ending.is(Role::Ending)
+                && !resumed_first
+                && proves_undrawn(surveyed, attempt, ending) =>
+        {
+            (
+                Outcome::Aborted,
+                Trust::Derived,
+                format!("{} before it drew: {}", ending.row.step.title, ending.quoted()),
+            )
+        }
         _ if is_resumed && launch.start_type == StartType::Hot => {
             let reason =
                 "an activity that had a window was resumed, and the system logged no time for it";
             (Outcome::Displayed, Trust::Derived, reason.to_owned())
         }
+        _ if let Some(stop) = attempt.stop.filter(|_| surveyed.covers(attempt)) => {
+            let reason = format!("nothing reports it drawn before {}", stop.quoted());
+            (Outcome::Unfinished, Trust::Derived, reason)
+        }
         _ => {
             let reason = match launch.start_type {
+                _ if surveyed.begins_after(attempt) => "it may well have been drawn",
                 _ if !surveyed.logs_reports => {
                     "this log holds no Displayed line at all, so it may well have been drawn"
                 }
@@ -82,4 +96,15 @@ fn decide(
             (Outcome::Unfinished, Trust::Derived, reason.to_owned())
         }
     }
+}
+
+/// An ending shows that a launch never drew only if its report would be in the log, or if there
+/// was hardly time to draw.
+fn proves_undrawn(
+    surveyed: &SurveyedLog<'_, '_>,
+    attempt: &Attempt<'_, '_>,
+    ending: &Sighting<'_>,
+) -> bool {
+    const AT_ONCE: Time = Time::from_secs(2);
+    surveyed.covers(attempt) || !surveyed.begins_after(attempt) && attempt.age_at(ending) < AT_ONCE
 }

@@ -7,6 +7,8 @@ use amsa_parsers::Time;
 use amsa_parsers::logcat::Log;
 use foldhash::HashMap;
 
+use super::attempt::Attempt;
+use super::processes::Processes;
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Model, Role, Source};
 use crate::hierarchy;
@@ -16,6 +18,11 @@ pub(super) struct SurveyedLog<'a, 'm> {
     pub model: &'m Model,
     pub log: &'a Log,
     pub input: &'a str,
+    pub sightings: &'a [Sighting<'m>],
+    pub processes: Processes<'a, 'm>,
+    /// The position of the first entry of the events buffer, be it a step or not.
+    pub events_begin: Option<usize>,
+    first_report: Option<&'a Sighting<'m>>,
     pub first_event: Option<&'a Sighting<'m>>,
     /// Process starts were logged as text, so a launch that has none had none.
     pub logs_forks: bool,
@@ -54,7 +61,13 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
             .collect();
         disturbances.sort_unstable();
         let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
+        let first_report =
+            sightings.iter().find(|it| it.is(Role::Displayed) || it.is(Role::Report));
         Self {
+            sightings,
+            processes: Processes::new(sightings),
+            events_begin: log.entries.iter().position(|entry| entry.event().is_some()),
+            first_report,
             callbacks,
             disturbances,
             hierarchy: hierarchy::check::in_log(log, sightings),
@@ -64,7 +77,41 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
             input,
             first_event: sightings.iter().find(|it| it.row.evidence.source == Source::Event),
             logs_forks: sightings.iter().any(is_text_fork),
-            logs_reports: sightings.iter().any(|it| it.is(Role::Displayed) || it.is(Role::Report)),
+            logs_reports: first_report.is_some(),
+        }
+    }
+
+    /// Whether a buffer that reports launches is known to have been recorded when `attempt` began.
+    pub fn covers(&self, attempt: &Attempt<'_, '_>) -> bool {
+        let has_events = attempt.all().any(|it| it.row.evidence.source == Source::Event);
+        let began = attempt.all().next().and_then(Sighting::position);
+        has_events
+            || self.first_report.is_some_and(|it| it.position() < began)
+            || self.main_begins_after(attempt) == Some(false)
+    }
+
+    /// Whether the buffers that report launches are known to begin too late for `attempt`.
+    pub fn begins_after(&self, attempt: &Attempt<'_, '_>) -> bool {
+        !self.covers(attempt) && self.main_begins_after(attempt) == Some(true)
+    }
+
+    /// Unknown in a log that does not say where its buffers begin.
+    fn main_begins_after(&self, attempt: &Attempt<'_, '_>) -> Option<bool> {
+        // A log that was cleared just before has its first main line when the new process speaks.
+        const SOONEST_DISPLAY: Time = Time::from_millis(300);
+        let mut reporting = self.model.rows().filter(|row| {
+            row.evidence.role == Some(Role::Displayed) && row.evidence.source == Source::Log
+        });
+        let main = reporting.find_map(|row| row.evidence.buffer.as_ref())?;
+        let starts = &self.log.buffer_starts;
+        let Some(start) = starts.iter().find(|it| it.buffer == *main) else {
+            // A paste that begins in the middle has the dividers of rare buffers only.
+            return None;
+        };
+        let line = attempt.first(Role::Fork).or(attempt.all().next())?;
+        match start.time.zip(line.known_time()) {
+            Some((start, time)) => Some(start > time + SOONEST_DISPLAY),
+            None => Some(start.line > attempt.all().next_back()?.place.as_ref()?.line),
         }
     }
 }

@@ -80,7 +80,7 @@ fn a_log_without_the_events_buffer_says_so() {
     let recording = cold_then_warm(34);
     let plain = Logcat { buffers: Buffer::DEFAULT, ..Logcat::default() };
     analyze(plain.write(&recording)).assert_note("no_events_buffer");
-    assert_eq!(analyze(Logcat::default().write(&recording)).notes(), [""; 0]);
+    assert_eq!(analyze(Logcat::default().write(&recording)).notes(), ["no_year"]);
 }
 
 #[test]

@@ -2,13 +2,17 @@
 
 mod endings;
 mod expected;
+mod failures;
 mod forms;
 mod fusion;
 mod missing_sources;
+mod no_launch;
 mod pasted;
+mod requests;
 mod start_types;
 mod text;
 mod viewers;
+mod written;
 
 use amsa_fixtures::{Device, Launch, Recording};
 

@@ -11,8 +11,8 @@ pub(super) enum Decision {
     Report(usize),
     /// It reports on an attempt of which nothing else was logged.
     LoneReport,
-    /// It is a crash soon after this attempt was drawn.
-    LaterCrash(usize),
+    /// It ends this attempt, and is no step of it.
+    Stop(usize),
     /// It begins a shell's reply, in place of any that is unfinished.
     BeginReply,
     ContinueReply,

@@ -19,10 +19,14 @@ mod state;
 
 use super::attempt::Attempt;
 use crate::evidence::Sighting;
+use crate::flow::Model;
 use state::State;
 
-pub(super) fn attempts<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Attempt<'a, 'm>> {
-    let mut state = State::default();
+pub(super) fn attempts<'a, 'm>(
+    model: &'m Model,
+    sightings: &'a [Sighting<'m>],
+) -> Vec<Attempt<'a, 'm>> {
+    let mut state = State::new(model);
     for line in sightings {
         if let Some(decision) = rules::decide(&state, line) {
             state.apply(decision, line);

@@ -5,7 +5,7 @@ use amsa_reports::answer::Outcome;
 
 use super::decision::Decision;
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
+use crate::flow::{Field, Model, Role};
 use crate::launch::log::attempt::Attempt;
 
 /// The system logs all of one request within this time, in an order that varies by release.
@@ -26,8 +26,8 @@ const MOST_OPEN: usize = 64;
 /// No real attempt has this many sightings. It keeps the pass linear on a log with no times.
 const MOST_SIGHTINGS: usize = 64;
 
-#[derive(Default)]
 pub(super) struct State<'a, 'm> {
+    pub model: &'m Model,
     attempts: Vec<Attempt<'a, 'm>>,
     /// Steps that may belong to an attempt whose first line is still to come, one of each role.
     pending: Vec<&'a Sighting<'m>>,
@@ -36,12 +36,15 @@ pub(super) struct State<'a, 'm> {
 }
 
 impl<'a, 'm> State<'a, 'm> {
+    pub fn new(model: &'m Model) -> Self {
+        Self { model, attempts: Vec::new(), pending: Vec::new(), reply: Vec::new() }
+    }
+
     /// The latest attempt that fits, be it over or not.
     pub fn latest(&self, fits: impl Fn(&Attempt<'a, 'm>) -> bool) -> Option<usize> {
         let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
-        let mut not_full = recent.filter(|(_, it)| {
-            it.steps.len() + it.reports.len() + it.later_crashes.len() < MOST_SIGHTINGS
-        });
+        let mut not_full =
+            recent.filter(|(_, it)| it.steps.len() + it.reports.len() < MOST_SIGHTINGS);
         not_full.find_map(|(index, attempt)| fits(attempt).then_some(index))
     }
 
@@ -62,7 +65,9 @@ impl<'a, 'm> State<'a, 'm> {
         // A clock that is set forward makes a silence too, so the very last attempt is waited for.
         let is_waited_for =
             || self.is_last(attempt) && !attempt.has(Role::Resume) && !line.row.step.is_signal;
-        !attempt.is_reported() && (attempt.silence_before(line) < longest || is_waited_for())
+        !attempt.is_reported()
+            && attempt.stop.is_none()
+            && (attempt.silence_before(line) < longest || is_waited_for())
     }
 
     pub fn is_last(&self, attempt: &Attempt<'_, '_>) -> bool {
@@ -99,7 +104,7 @@ impl<'a, 'm> State<'a, 'm> {
                 let index = self.push(Attempt::default());
                 self.add_report(index, line);
             }
-            Decision::LaterCrash(index) => self.attempts[index].later_crashes.push(line),
+            Decision::Stop(index) => self.attempts[index].stop = Some(line),
             Decision::BeginReply => self.reply = vec![line],
             Decision::ContinueReply => self.reply.push(line),
             Decision::DiscardReply => self.reply.clear(),

@@ -26,9 +26,16 @@ pub(super) fn decide(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decis
 fn rules_for(line: &Sighting<'_>) -> &'static [Rule] {
     match line.role() {
         Some(Role::Refusal) if line.get(Field::Component).is_none() => {
-            &[request::refusal_of_latest_request, step::crash_after_display]
+            &[request::refusal_of_latest_request]
         }
-        Some(Role::Start | Role::Record | Role::Refusal) => {
+        Some(Role::Refusal) => &[
+            request::same_request,
+            request::denial_after_result,
+            request::same_refusal_again,
+            request::new_request,
+        ],
+        Some(Role::Stop) => &[step::stop_of_new_process],
+        Some(Role::Start | Role::Record) => {
             &[request::names_no_activity, request::same_request, request::new_request]
         }
         Some(Role::NewTask) => &[placing::task_after_its_record, placing::before_its_request],
@@ -55,10 +62,8 @@ fn rules_for(line: &Sighting<'_>) -> &'static [Rule] {
             report::steps_not_logged,
         ],
         // These tell of the log as a whole, and the survey reads them.
-        Some(Role::Witness | Role::Lifecycle | Role::Loss) => &[],
-        _ if line.actor() == Actor::PreviousApp => {
-            &[step::of_paused_activity, step::crash_after_display]
-        }
-        _ => &[step::of_activity_or_process, step::late_callback, step::crash_after_display],
+        Some(Role::Witness | Role::Lifecycle | Role::Loss | Role::Excuse) => &[],
+        _ if line.actor() == Actor::PreviousApp => &[step::of_paused_activity],
+        _ => &[step::of_activity_or_process, step::late_callback],
     }
 }

@@ -8,8 +8,6 @@ use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
 
-const START_SUCCESS: &str = "0";
-
 /// A refusal that names no activity is of the request just made.
 ///
 /// `Abort background activity starts from 10234`
@@ -37,11 +35,34 @@ pub(super) fn same_request(state: &State<'_, '_>, line: &Sighting<'_>) -> Option
     let fits = |it: &Attempt<'_, '_>| {
         it.age_at(line) < SAME_REQUEST
             && (it.shares(Field::Component, line) || is_start_of_resumed_task(it, line))
-            && (!has_ended_with_result(it, line) || is_record_after_success(it, line))
+            && (!has_ended_with_result(it, line) || is_record_after_success(state, it, line))
             && !it.has(role)
             && !it.has(Role::Resume)
     };
     state.latest_open(line, fits).map(Decision::Step)
+}
+
+/// A request that ends in an exception is logged as a success, which the denial can follow.
+///
+/// `Permission Denial: starting Intent { cmp=com.example.app/.Main } from …`, after `result code=0`
+pub(super) fn denial_after_result(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    let fits = |it: &Attempt<'_, '_>| {
+        it.shares(Field::Component, line)
+            && it.age_at(line) < SAME_CALL
+            && it.result() == Some(state.model.request().success)
+            && it.steps.iter().all(|step| step.is(Role::Start))
+    };
+    state.latest_open(line, fits).map(Decision::Step)
+}
+
+/// The caller prints the denial again, in the exception that it gets.
+///
+/// `java.lang.SecurityException: Permission Denial: starting Intent { cmp=com.example.app/.Main }`
+pub(super) fn same_refusal_again(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    let is_echo = |it: &Attempt<'_, '_>| {
+        line.pid.is_none() && it.first(Role::Refusal).is_some_and(|first| first.text == line.text)
+    };
+    state.latest_open(line, is_echo).map(|_| Decision::Ignore)
 }
 
 /// Any other line of a request begins an attempt.
@@ -67,10 +88,15 @@ fn has_ended_with_result(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool
 }
 
 /// Success means that a record was made. One that follows is kept, to be seen as wrong.
-fn is_record_after_success(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+fn is_record_after_success(
+    state: &State<'_, '_>,
+    attempt: &Attempt<'_, '_>,
+    line: &Sighting<'_>,
+) -> bool {
     let start = attempt.first(Role::Start).filter(|it| it.may_share_thread(line));
     line.is(Role::Record)
-        && start.is_some_and(|start| start.get(Field::Result) == Some(START_SUCCESS))
+        && start.is_some()
+        && attempt.result() == Some(state.model.request().success)
         && !attempt.has(Role::Refusal)
         && attempt.age_at(line) < SAME_CALL
 }

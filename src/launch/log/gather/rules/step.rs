@@ -1,16 +1,12 @@
 //! Rules for the lines that never begin an attempt: callbacks, endings, crashes and the like.
 
-use amsa_parsers::Time;
-use amsa_reports::answer::{Actor, Outcome};
+use amsa_reports::answer::Actor;
 
 use crate::evidence::Sighting;
 use crate::flow::{Field, Role, Source};
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::{SAME_REQUEST, State};
-
-/// A crash this soon after the first frame is still a failed start to the user.
-const SOON_AFTER_DISPLAY: Time = Time::from_secs(5);
 
 /// What the previous activity does belongs to the attempt that asked it to pause.
 ///
@@ -59,17 +55,12 @@ pub(super) fn late_callback(state: &State<'_, '_>, line: &Sighting<'_>) -> Optio
     open_attempt_named(state, line).is_none().then_some(Decision::Step(index))
 }
 
-/// A crash soon after the first frame is noted, and leaves the launch's time alone.
+/// A force-stop ends a launch whose process is still starting.
 ///
-/// `Process: com.example.app, PID: 6021`, after Displayed
-pub(super) fn crash_after_display(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
-    if line.row.evidence.outcome != Some(Outcome::Crashed) || line.known_time().is_none() {
-        return None;
-    }
-    let fits = |it: &Attempt<'_, '_>| {
-        it.is_reported() && it.silence_before(line) < SOON_AFTER_DISPLAY && is_about(it, line)
-    };
-    state.latest(fits).map(Decision::LaterCrash)
+/// `Force stopping com.example.app appid=10234 user=0: installPackageLI`
+pub(super) fn stop_of_new_process(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+    let fits = |it: &Attempt<'_, '_>| it.shares(Field::Package, line) && it.has(Role::Fork);
+    state.latest_open(line, fits).map(Decision::Stop)
 }
 
 fn open_attempt_named(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<usize> {
@@ -98,6 +89,8 @@ fn is_about_by_name(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
         }
         Some(name) => attempt.names(Field::Package, Some(name)),
         None if line.get(Field::Package).is_some() => attempt.shares(Field::Package, line),
+        // Any process may have crashed.
+        None if line.row.evidence.about_writer => false,
         // A line that names nothing is about the launch under way, unless another app wrote it.
         None => {
             let writer = line.pid.filter(|_| line.actor() == Actor::App && attempt.has(Role::Fork));
@@ -144,12 +137,9 @@ mod tests {
     }
 
     #[test]
-    fn a_crash_soon_after_the_display_is_noted() {
-        assert_decides(
-            crash_after_display,
-            &[(0, FORK), (500, DISPLAYED), (900, CRASH)],
-            LaterCrash(0),
-        );
-        assert_passes(crash_after_display, &[(0, FORK), (500, DISPLAYED), (5500, CRASH)]);
+    fn a_force_stop_ends_a_cold_start_that_has_not_drawn() {
+        let stop = "ActivityManager: Force stopping com.example.app appid=10234 user=0: from pid 7";
+        assert_decides(stop_of_new_process, &[(0, FORK), (900, stop)], Stop(0));
+        assert_passes(stop_of_new_process, &[(0, FORK), (500, DISPLAYED), (900, stop)]);
     }
 }

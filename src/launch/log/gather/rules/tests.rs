@@ -37,13 +37,15 @@ pub fn assert_passes(rule: Rule, lines: &Lines<'_>) {
 
 /// How many of the lines each attempt gets.
 pub fn sizes(lines: &Lines<'_>) -> Vec<usize> {
-    with_sightings(lines, |all| attempts(all).iter().map(|it| it.all().count()).collect())
+    with_sightings(lines, |model, all| {
+        attempts(model, all).iter().map(|it| it.all().count()).collect()
+    })
 }
 
 fn ask(rule: Rule, lines: &Lines<'_>) -> Option<Decision> {
-    with_sightings(lines, |all| {
+    with_sightings(lines, |model, all| {
         let (last, earlier) = all.split_last().expect("a line to ask about");
-        let mut state = State::default();
+        let mut state = State::new(model);
         for line in earlier {
             if let Some(decision) = decide(&state, line) {
                 state.apply(decision, line);
@@ -53,7 +55,7 @@ fn ask(rule: Rule, lines: &Lines<'_>) -> Option<Decision> {
     })
 }
 
-fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&[Sighting<'_>]) -> T) -> T {
+fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&Model, &[Sighting<'_>]) -> T) -> T {
     let print = |(millis, line): &(u32, &str)| {
         format!("03-14 09:00:{:02}.{:03}  1180  1911 I {line}\n", millis / 1000, millis % 1000)
     };
@@ -65,5 +67,5 @@ fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&[Sighting<'_>]) -> T)
     let log = evidence::log::with_selection(&model, |selection| Log::read(&capture, selection));
     let sightings = evidence::log::sightings(&model, &log.expect("a log"));
     assert_eq!(sightings.len(), lines.len(), "the model knows each of {lines:?}");
-    read(&sightings)
+    read(&model, &sightings)
 }

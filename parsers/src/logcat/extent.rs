@@ -1,0 +1,35 @@
+//! What a text log covers, which the entries that are wanted of it do not show.
+
+use memchr::memmem;
+
+use super::BufferStart;
+use super::clock::Stamp;
+use super::line::Line;
+use crate::records::Pid;
+use crate::text::{self, lossy};
+
+/// The start that the divider on this line announces. `rest` is the text after the line.
+pub(super) fn buffer_start(
+    divider: &[u8],
+    line: u64,
+    rest: &[u8],
+) -> Option<(BufferStart, Option<Stamp>)> {
+    const BEGINNING: &[u8] = b"beginning of ";
+    let name = divider[memmem::find(divider, BEGINNING)? + BEGINNING.len()..].trim_ascii();
+    // Old releases print the device's path, such as `/dev/log/main`.
+    let buffer = lossy(name.rsplit(|&byte| byte == b'/').next()?);
+    let next = text::lines(rest).take(4).find_map(header);
+    Some((BufferStart { buffer, line, time: None }, next.and_then(|it| Some(it.stamp?.1))))
+}
+
+/// The process that wrote every entry of `text`. Most logs show a second within a few lines.
+pub(super) fn sole_pid(text: &[u8]) -> Option<Pid> {
+    const MOST_WITHOUT_PID: usize = 100;
+    let mut pids = text::lines(text).map(|text| header(text)?.pid);
+    let first = pids.by_ref().take(MOST_WITHOUT_PID).flatten().next()?;
+    pids.flatten().all(|pid| pid == first).then_some(first)
+}
+
+fn header(text: &[u8]) -> Option<Line<'_>> {
+    Line::parse_long_header(text).map(|(_, line)| line).or_else(|| Line::parse(text))
+}

@@ -1,0 +1,75 @@
+//! Gives each crash and ANR to the launch of its app that it follows.
+
+use foldhash::HashMap;
+
+use super::attempt::Attempt;
+use super::failure::{Failure, is_name_of};
+use crate::flow::{Field, Role};
+
+/// How many launches back a failure's process, or its cut name, is looked for.
+const MOST_BACK: usize = 16;
+
+#[derive(Default)]
+pub(super) struct Blame<'f, 'a, 'm> {
+    /// By the position of the launch.
+    pub of_launch: HashMap<usize, Vec<&'f Failure<'a, 'm>>>,
+    /// Those that precede their app's first launch, or all if the log has no launch.
+    pub unplaced: Vec<&'f Failure<'a, 'm>>,
+}
+
+pub(super) fn assign<'f, 'a, 'm>(
+    failures: &'f [Failure<'a, 'm>],
+    launches: &[Vec<Attempt<'a, 'm>>],
+) -> Blame<'f, 'a, 'm> {
+    let mut blame = Blame::default();
+    if failures.is_empty() {
+        return blame;
+    }
+    let mut by_package = HashMap::<&str, Vec<usize>>::default();
+    let started = |(_, rounds): &(usize, &Vec<Attempt<'_, '_>>)| {
+        rounds.iter().any(|it| !it.has(Role::Refusal) || it.has(Role::Send) || it.is_reported())
+    };
+    let started: Vec<_> = launches.iter().enumerate().filter(started).collect();
+    for &(index, rounds) in &started {
+        for package in rounds.iter().filter_map(|it| it.get(Field::Package)) {
+            by_package.entry(package).or_default().push(index);
+        }
+    }
+    for failure in failures {
+        let by_cut_name = || {
+            let printed = failure.package()?;
+            let before = &started[..started.partition_point(|(_, it)| precedes(it, failure))];
+            let recent = before.iter().rev().take(MOST_BACK).flat_map(|(_, rounds)| *rounds);
+            let mut packages = recent.filter_map(|it| it.get(Field::Package));
+            by_package.get(packages.find(|whole| is_name_of(whole, printed))?)
+        };
+        let own = failure.package().and_then(|it| by_package.get(it)).or_else(by_cut_name);
+        let own = own.map_or(&[][..], Vec::as_slice);
+        let before = &own[..own.partition_point(|&it| precedes(&launches[it], failure))];
+        // An old process can fail while a new one is being started.
+        let forked = |index: &usize| launches[*index].iter().any(|it| has_forked(it, failure));
+        let is_replaced = before.last().is_some_and(|&last| {
+            launches[last].iter().any(|it| it.has(Role::Fork)) && !forked(&last)
+        });
+        let by_pid = before.iter().rev().take(MOST_BACK).find(|it| is_replaced && forked(it));
+        match by_pid.or(before.last()) {
+            Some(&index) => blame.of_launch.entry(index).or_default().push(failure),
+            None if !own.is_empty() || launches.is_empty() => blame.unplaced.push(failure),
+            None => {}
+        }
+    }
+    blame
+}
+
+fn has_forked(attempt: &Attempt<'_, '_>, failure: &Failure<'_, '_>) -> bool {
+    let mut forks = attempt.all().filter(|it| it.is(Role::Fork));
+    failure.pid().is_some() && forks.any(|it| it.get(Field::Pid) == failure.pid())
+}
+
+fn precedes(rounds: &[Attempt<'_, '_>], failure: &Failure<'_, '_>) -> bool {
+    let line = failure.first();
+    // A launch whose steps were not logged began before its first line.
+    let start = rounds.last().filter(|it| it.steps.is_empty()).and_then(|it| it.timing()?.start());
+    start.zip(line.known_time()).is_some_and(|(start, now)| start < now)
+        || rounds.iter().flat_map(Attempt::all).any(|it| it.position() <= line.position())
+}

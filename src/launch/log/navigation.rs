@@ -1,0 +1,68 @@
+//! Whether a launch is a navigation inside the app that was in front.
+
+use amsa_parsers::logcat::uid_number;
+use amsa_reports::answer::{Launch, Outcome, Trust};
+
+use super::attempt::Attempt;
+use super::processes::package_of;
+use super::survey::SurveyedLog;
+use crate::evidence::Sighting;
+use crate::flow::{Field, Model, Role};
+use crate::launch::identity;
+
+/// Each user has a range of this many uids.
+const UIDS_PER_USER: u32 = 100_000;
+
+/// Whether a launch changes which app is in front. A dialog gives way to the app that asked for it.
+pub(super) fn comes_to_front(model: &Model, launch: &Launch, rounds: &[Attempt<'_, '_>]) -> bool {
+    launch.outcome != Outcome::Blocked && !rounds.iter().all(|it| it.is_permission_dialog(model))
+}
+
+/// `front` is the package that was last brought to the front.
+pub(super) fn tell(
+    launch: &mut Launch,
+    surveyed: &SurveyedLog<'_, '_>,
+    first: &Attempt<'_, '_>,
+    front: Option<&str>,
+) {
+    let package = launch.package.as_deref();
+    if let Some(pause) = first.first(Role::PauseRequest) {
+        let paused_itself = pause.get(Field::Package) == package;
+        return identity::tell_in_app_by_pause(launch, paused_itself);
+    }
+    let Some(start) = first.first(Role::Start).filter(|_| launch.in_app.is_none()) else { return };
+    let request = surveyed.model.request();
+    let has_new_task =
+        start.facts.number(Field::Flags).is_some_and(|flags| flags & request.new_task_flag != 0);
+    let has_category =
+        |category: &str| start.get(Field::Category).is_some_and(|it| it.contains(category));
+    let is_home = has_category(&request.home_category);
+    let is_entry = is_home || has_category(&request.launcher_category);
+    let was_in_front = front.is_some() && front == package;
+    let asked_itself = !is_home && package.is_some_and(|it| is_caller(surveyed, it, start));
+    // A notification starts an app under its own uid too, so that alone proves nothing.
+    let (in_app, reason) = if asked_itself && was_in_front {
+        (true, "the app was in front, and asked for the start itself")
+    } else if has_new_task && is_entry {
+        (false, "it was started as a launcher or the Home key starts an app")
+    } else if !has_new_task && was_in_front {
+        (true, "an activity started it into its own task, after a launch of the same app")
+    } else if !has_new_task && asked_itself && front.is_none() {
+        (true, "an activity of the app started it into its own task")
+    } else {
+        return;
+    };
+    launch.in_app = Some(in_app);
+    launch.explain("in_app", Trust::Derived, reason);
+}
+
+/// Whether `package` made this request, by the caller's package, pid or uid.
+fn is_caller(surveyed: &SurveyedLog<'_, '_>, package: &str, start: &Sighting<'_>) -> bool {
+    let caller = start.get(Field::Caller);
+    let process = caller.and_then(|pid| surveyed.processes.start_of(pid, start));
+    let uid = start.get(Field::Uid).and_then(uid_number);
+    let uid = uid.filter(|uid| uid % UIDS_PER_USER >= surveyed.model.request().first_app_uid);
+    caller == Some(package)
+        || process.and_then(package_of) == Some(package)
+        || uid.is_some() && uid == surveyed.processes.uid_of(package, start)
+}

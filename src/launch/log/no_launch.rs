@@ -1,0 +1,94 @@
+//! Why a log shows no launch.
+
+use amsa_reports::answer::{Actor, Note, Outcome, short_component};
+use amsa_reports::text::counted;
+
+use super::survey::SurveyedLog;
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Field, Role, Source};
+
+/// The surest cause first. Each is in whole sentences.
+const CAUSES: [fn(&SurveyedLog<'_, '_>) -> Option<String>; 4] =
+    [shell_timed_out, shell_excuse, request_started_nothing, reply_without_time];
+
+/// `capture` is the command that takes a whole log.
+pub(super) fn note(surveyed: &SurveyedLog<'_, '_>, capture: &str) -> Note {
+    if let Some(cause) = CAUSES.iter().find_map(|cause| cause(surveyed)) {
+        return Note::new("no_launch", format!("No launch in this log. {cause}"));
+    }
+    let why = match surveyed.log.sole_pid {
+        _ if surveyed.sightings.iter().any(is_by_activity_manager) => {
+            "the system's lines are there, and no activity was started".to_owned()
+        }
+        Some(pid) if surveyed.log.total > 1 => format!(
+            "all are from one process, {pid}, as after `logcat --pid`, so the activity manager's lines are missing"
+        ),
+        _ => {
+            "none is a line of the activity manager, so it was filtered, or no activity was started"
+                .to_owned()
+        }
+    };
+    let message = format!(
+        "No launch in this log: of its {}, {why}. Use `amsa record PACKAGE`, or start the app, then take the log with no filter:",
+        counted(surveyed.log.total as usize, "entry")
+    );
+    Note::new("no_launch", message).with_command(capture)
+}
+
+fn is_by_activity_manager(line: &Sighting<'_>) -> bool {
+    match line.row.evidence.source {
+        Source::Event => line.actor() == Actor::SystemServer,
+        _ => matches!(line.role(), Some(Role::Start | Role::Witness | Role::Ending | Role::Stop)),
+    }
+}
+
+fn shell_timed_out(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+    let mut lines = surveyed.sightings.with_role(Role::Reply);
+    let status = lines.find(|it| it.row.evidence.outcome == Some(Outcome::Unfinished))?;
+    Some(format!("`am start -W` timed out before the activity was drawn: {}.", status.quoted()))
+}
+
+fn shell_excuse(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+    let line = surveyed.sightings.with_role(Role::Excuse).next()?;
+    let step = line.row.step;
+    let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
+    Some(format!("{}: `{}` (line {}).{advice}", step.title, line.text, line.place.as_ref()?.line))
+}
+
+fn request_started_nothing(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+    let mut requests =
+        surveyed.sightings.iter().filter(|it| it.is(Role::Start) || it.is(Role::Record));
+    requests.find_map(|line| {
+        let at = line.place.as_ref()?.line;
+        let Some(component) = line.get(Field::Component).map(short_component) else {
+            return Some(format!("A request resolved to no activity: {}.", line.quoted()));
+        };
+        if line.is(Role::Record) {
+            return Some(format!(
+                "{component} was on top already, and only got a new intent (line {at})."
+            ));
+        }
+        let code = line.facts.number(Field::Result)?;
+        let meaning = &surveyed.model.result(code)?.meaning;
+        Some(format!("The start of {component} (line {at}) has result code {code}: {meaning}."))
+    })
+}
+
+fn reply_without_time(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+    let lines = surveyed.sightings;
+    let opening = lines.with_role(Role::ReplyOpening).next();
+    let total =
+        lines.with_role(Role::ReplyClosing).find(|it| it.facts.number(Field::Total) == Some(0));
+    let cause = match (total, lines.with_role(Role::Reply).next()) {
+        (Some(_), _) => {
+            "`am start -W` gives a TotalTime of 0, as when the activity was on top already"
+        }
+        (None, Some(_)) => {
+            "The reply of `am start -W` has no TotalTime, so the system timed no launch"
+        }
+        (None, None) => {
+            opening.map(|_| "The reply of `am start` has no TotalTime, which takes `-W`")?
+        }
+    };
+    Some(format!("{cause}. Wake and unlock the device, and use `am start -S -W`."))
+}
