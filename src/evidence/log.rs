@@ -61,6 +61,11 @@ fn sighting<'m>(model: &'m Model, entry: &Entry, position: usize) -> Option<Sigh
     })
 }
 
+/// Whether a row reads it, though it may have been joined to an earlier line's sighting.
+pub(crate) fn is_known(model: &Model, entry: &Entry) -> bool {
+    text_row(model, &entry.tag, &entry.message).is_some()
+}
+
 fn text_row<'m>(model: &'m Model, tag: &str, message: &str) -> Option<(Row<'m>, Facts)> {
     let has_tag = |row: &Row<'_>| {
         tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|it| it.matches(tag))

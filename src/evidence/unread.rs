@@ -47,8 +47,13 @@ fn lacks_its_point(sighting: &Sighting<'_>) -> bool {
         }
 }
 
-/// Reports the entries that were selected and are neither an event nor one of `sightings`.
-pub(crate) fn report_entries(log: &Log, sightings: &[Sighting<'_>], input: &mut Input) {
+/// Reports the entries that were selected and are neither an event, one of `sightings` nor known.
+pub(crate) fn report_entries(
+    log: &Log,
+    sightings: &[Sighting<'_>],
+    is_known: impl Fn(&Entry) -> bool,
+    input: &mut Input,
+) {
     let mut seen = vec![None; log.entries.len()];
     for sighting in sightings {
         if let Some(slot) = sighting.place.as_ref().and_then(|it| seen.get_mut(it.position)) {
@@ -57,7 +62,11 @@ pub(crate) fn report_entries(log: &Log, sightings: &[Sighting<'_>], input: &mut 
     }
     let is_unread = |&(position, entry): &(usize, &Entry)| match seen[position] {
         Some(sighting) => lacks_its_point(sighting),
-        None => entry.event().is_none() && !continues_an_event(&log.entries[..position], entry),
+        None => {
+            entry.event().is_none()
+                && !is_known(entry)
+                && !continues_an_event(&log.entries[..position], entry)
+        }
     };
     let unread: Vec<_> = log.entries.iter().enumerate().filter(is_unread).map(|it| it.1).collect();
     if let Some(first) = unread.iter().min_by_key(|entry| entry.line) {

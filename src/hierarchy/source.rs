@@ -50,7 +50,7 @@ pub(crate) fn read_log_and_dumps(
         _ => Some(Log::read(capture, &events)?),
     };
     if let Some(log) = &log {
-        unread::report_entries(log, &[], input);
+        unread::report_entries(log, &[], |_| false, input);
     }
     let log = log.filter(|log| log.entries.iter().any(machine::is_about_hierarchy));
     if let Some(log) = &log {

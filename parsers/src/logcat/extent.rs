@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::BufferStart;
 use super::clock::Stamp;
-use super::line::Line;
+use super::line::{Line, is_divider};
 use crate::records::Pid;
 use crate::text::{self, lossy};
 
@@ -31,5 +31,7 @@ pub(super) fn sole_pid(text: &[u8]) -> Option<Pid> {
 }
 
 fn header(text: &[u8]) -> Option<Line<'_>> {
-    Line::parse_long_header(text).map(|(_, line)| line).or_else(|| Line::parse(text))
+    let line = Line::parse_long_header(text).map(|(_, line)| line).or_else(|| Line::parse(text));
+    // Unity gives a divider a made-up time and pid.
+    line.filter(|_| !is_divider(text))
 }

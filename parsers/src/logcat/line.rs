@@ -1,5 +1,8 @@
 //! One line of a log, in any of the formats that logcat and the tools around it print.
 
+use std::sync::LazyLock;
+
+use memchr::memmem::Finder;
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_while1};
@@ -9,7 +12,7 @@ use nom::sequence::{delimited, preceded, terminated};
 
 use super::clock::{Stamp, stamp};
 use crate::records::Pid;
-use crate::text::{Parsed, number, rsplit_once};
+use crate::text::{Parsed, contains, number, rsplit_once};
 
 /// How far into a line its own beginning is looked for, behind grep's or a CI server's prefix.
 const LONGEST_PREFIX: usize = 300;
@@ -81,8 +84,31 @@ impl<'a> Line<'a> {
     }
 }
 
+/// Whether another buffer, or a log of a bugreport, begins here.
+pub(super) fn is_divider(text: &[u8]) -> bool {
+    static DASHES: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(b"------ "));
+    DASHES.find(text).is_some()
+        && (contains(text, b"--------- beginning of ")
+            || contains(text, b"--------- switch to ")
+            || text.starts_with(b"------ ") && contains(text, b" LOG (logcat"))
+}
+
+/// Whether it is what a tool is known to print around entries, so that nothing is lost with it.
+pub(super) fn is_tools_own(text: &[u8]) -> bool {
+    // Android Studio indents the later lines of a message by the width of its header.
+    const NARROWEST_HEADER: usize = 24;
+    let bare = text.trim_ascii();
+    let is_banner = bare.starts_with(b"------") && bare.ends_with(b"------");
+    let of_am_start = [&b"Stopping: "[..], b"Error type "].iter().any(|it| bare.starts_with(it));
+    is_banner
+        || of_am_start
+        || bare == b"EventLog"
+        || text.starts_with(&[b' '; NARROWEST_HEADER])
+        || is_heading(text)
+}
+
 /// Whether it is the heading of Visual Studio's Device Log.
-pub(super) fn is_heading(text: &[u8]) -> bool {
+fn is_heading(text: &[u8]) -> bool {
     let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     words.eq(DEVICE_LOG_HEADING.split(' ').map(str::as_bytes))
 }

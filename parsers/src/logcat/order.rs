@@ -52,9 +52,11 @@ impl Run {
 }
 
 pub(super) fn arrange(found: Found) -> Log {
-    let Found { mut log, mut items, is_sortable, buffer_starts } = found;
+    let Found { mut log, mut items, is_sortable, mut buffer_starts } = found;
     if is_sortable && is_newest_first(&items) {
         items.reverse();
+        // The entry under a divider is then not the first of its buffer.
+        buffer_starts.clear();
     }
     let stamps = || {
         items.iter().filter_map(|item| if let Item::Entry(_, stamp) = item { *stamp } else { None })

@@ -2,14 +2,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use aho_corasick::{AhoCorasick, MatchKind};
-use memchr::memmem::Finder;
 use rayon::prelude::*;
 
 use super::found::{Found, Item};
-use super::line::{Line, is_heading, split_at_colon, without_prefix_like};
+use super::line::{Line, is_divider, is_tools_own, split_at_colon, without_prefix_like};
 use super::{BufferStart, Entry, Selection, extent};
 use crate::capture::Bytes;
 use crate::limits;
@@ -168,7 +166,7 @@ impl Scanner<'_> {
             self.keep(line, number, found);
         } else if self.keep_bare(text, number, found) || self.keep_sequel(text, number, found) {
             found.log.total += 1;
-        } else if !text.trim_ascii().is_empty() && !is_heading(text) {
+        } else if !text.trim_ascii().is_empty() && !is_tools_own(text) {
             found.log.unreadable.bump("unknown_lines");
         }
     }
@@ -231,7 +229,9 @@ impl Scanner<'_> {
 
 /// The usual beginnings of a line, checked at fixed places.
 fn is_plainly_an_entry(text: &[u8]) -> bool {
-    is_dated(text) || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
+    // Unity dates its dividers in the year 1.
+    is_dated(text) && !text.starts_with(b"0001")
+        || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
 }
 
 fn is_dated(text: &[u8]) -> bool {
@@ -242,14 +242,6 @@ fn is_dated(text: &[u8]) -> bool {
         )
     };
     has_day_at(0) || matches!(text.get(4), Some(b'-' | b'/')) && has_day_at(5)
-}
-
-fn is_divider(text: &[u8]) -> bool {
-    static DASHES: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(b"------ "));
-    DASHES.find(text).is_some()
-        && (contains(text, b"--------- beginning of ")
-            || contains(text, b"--------- switch to ")
-            || text.starts_with(b"------ ") && contains(text, b" LOG (logcat"))
 }
 
 /// `text` without the escape sequences of `-v color` or of a terminal's recording, and without the

@@ -25,6 +25,7 @@ pub fn analysis(
     let entries = analysis.launches.iter().map(Entry::of).collect::<io::Result<Vec<_>>>()?;
     // Where nothing else happened, the untimed starts are the answer.
     let lists_all = verbosity == Verbosity::All || entries.iter().all(|it| it.is_untimed);
+    let early = entries.iter().filter(|it| it.precedes_main_buffer).count();
     let listed: Vec<_> = entries.into_iter().filter(|it| lists_all || !it.is_untimed).collect();
     let (count, untimed) = (listed.len(), analysis.launches.len() - listed.len());
     let (traced, of_logs): (Vec<_>, Vec<_>) = listed.into_iter().partition(|it| it.is_traced);
@@ -58,6 +59,10 @@ pub fn analysis(
         }
         if !of_logs.is_empty() {
             logged::write(&mut page, analysis, &of_logs, place, out)?;
+        }
+        // A lone launch is told with its own notes.
+        if !matches!(&of_logs[..], [only] if only.precedes_main_buffer && early == 1) {
+            logged::count_before_main_buffer(&mut page, early);
         }
         logged::count_untimed(&mut page, untimed);
         if traced.len() > MOST_IN_FULL || of_logs.len() > 1 || untimed > 0 {

@@ -2,7 +2,17 @@
 
 use std::io;
 
-use crate::answer::{Launch, LazyLaunch, Outcome, StartType, Trust, Verdict};
+use crate::answer::{Launch, LazyLaunch, Note, Outcome, StartType, Trust, Verdict};
+
+/// What is added to a launch's result for each note on a crash or an ANR, the gravest first.
+const MISHAPS: [(&str, &str); 6] = [
+    ("crashed_before_display", "crashed on the way"),
+    ("anr_before_display", "ANR on the way"),
+    ("crashed_after_display", "then crashed"),
+    ("anr_after_display", "then ANR"),
+    ("crashed_outside_launch", "a crash later"),
+    ("anr_outside_launch", "an ANR later"),
+];
 
 /// What decides how much is said of a launch, so that the launch itself need not be held.
 pub(super) struct Entry<'a> {
@@ -11,6 +21,9 @@ pub(super) struct Entry<'a> {
     pub is_untimed: bool,
     /// It failed or broke a rule.
     pub went_wrong: bool,
+    pub mishap: Option<&'static str>,
+    pub precedes_main_buffer: bool,
+    /// It has a note that is its own, and not one that holds for a whole stretch of the log.
     pub has_notes: bool,
     pub has_findings: bool,
     pub fully_drawn_ms: Option<i64>,
@@ -24,7 +37,9 @@ impl<'a> Entry<'a> {
             is_traced: whole.is_traced() || whole.critical_path.is_some(),
             is_untimed: is_untimed(&whole),
             went_wrong: went_wrong(&whole),
-            has_notes: !whole.notes.is_empty(),
+            mishap: mishap(&whole),
+            precedes_main_buffer: whole.notes.iter().any(is_about_main_buffer),
+            has_notes: !whole.notes.iter().all(is_about_main_buffer),
             has_findings: !whole.findings.is_empty(),
             fully_drawn_ms: whole.fully_drawn_ms,
         })
@@ -35,8 +50,21 @@ impl<'a> Entry<'a> {
 pub(super) fn is_untimed(launch: &Launch) -> bool {
     (launch.outcome, launch.start_type) == (Outcome::Unfinished, StartType::Unknown)
         && !launch.is_traced()
-        && launch.notes.is_empty()
+        && launch.notes.iter().all(is_about_main_buffer)
         && !went_wrong(launch)
+}
+
+/// A crash or an ANR that the launch's outcome does not show.
+pub(super) fn mishap(launch: &Launch) -> Option<&'static str> {
+    if matches!(launch.outcome, Outcome::Crashed | Outcome::Anr) {
+        return None;
+    }
+    let is_noted = |id: &str| launch.notes.iter().any(|note| note.id == id);
+    MISHAPS.into_iter().find_map(|(id, words)| is_noted(id).then_some(words))
+}
+
+fn is_about_main_buffer(note: &Note) -> bool {
+    note.id == "before_main_buffer"
 }
 
 fn went_wrong(launch: &Launch) -> bool {
@@ -50,5 +78,7 @@ fn went_wrong(launch: &Launch) -> bool {
         }
         _ => true,
     };
-    has_failed || conformance.is_some_and(|it| it.verdict == Verdict::Violates)
+    has_failed
+        || mishap(launch).is_some()
+        || conformance.is_some_and(|it| it.verdict == Verdict::Violates)
 }

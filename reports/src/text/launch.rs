@@ -1,7 +1,7 @@
 //! One launch: its headline and its waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis, notes, verdict};
+use super::{Verbosity, causes, diagnosis, entry, notes, verdict};
 use crate::answer::{Conformance, Launch, Nanos, Outcome, Trust, Verdict};
 
 const BAR_CELLS: usize = 40;
@@ -75,10 +75,11 @@ fn has_telling_phases(launch: &Launch) -> bool {
 }
 
 pub(super) fn headline(page: &mut Page, launch: &Launch, place: Place) {
-    let style = if launch.outcome == Outcome::Displayed { STRONG } else { BAD };
+    let mishap = entry::mishap(launch).map(|it| format!(", {it}"));
+    let style = if launch.outcome == Outcome::Displayed && mishap.is_none() { STRONG } else { BAD };
     page.put(STRONG, launch.label())
         .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))
-        .line(style, launch.result());
+        .line(style, launch.result() + &mishap.unwrap_or_default());
     let place = [
         (place == Place::WithInput).then(|| launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),

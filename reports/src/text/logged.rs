@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use super::entry::Entry;
 use super::launch::{self, Place};
-use super::page::{FAINT, Page};
+use super::page::{FAINT, PLAIN, Page, WARNING};
 use crate::answer::{Analysis, Nanos, Outcome};
 use crate::wording::{Verbosity, counted, or_dash, shortened};
 
@@ -54,6 +54,18 @@ pub(super) fn count_untimed(page: &mut Page, count: usize) {
     }
 }
 
+/// The one note that stands for that of each launch from before the main buffer begins.
+pub(super) fn count_before_main_buffer(page: &mut Page, count: usize) {
+    if count > 0 {
+        let text = format!(
+            "The log's main buffer begins after {}, so the Displayed lines up to there are lost.",
+            counted(count, "start")
+        );
+        page.gap().paragraph((WARNING, "  Note: "), PLAIN, &text);
+        page.gap();
+    }
+}
+
 /// The positions of the slow launches, the slowest first.
 fn slow(analysis: &Analysis<'_>, entries: &[Entry<'_>]) -> Vec<usize> {
     let medians = analysis.summary.iter().filter_map(|row| {
@@ -80,17 +92,19 @@ fn list(page: &mut Page, entries: &[Entry<'_>], slow: &BTreeSet<usize>, place: P
     let rows = entries.iter().enumerate().map(|(index, entry)| {
         let it = &entry.launch.summary;
         let remark = match () {
-            () if entry.has_notes => "  (see its note)",
-            () if slow.contains(&index) => "  (slow)",
-            () => "",
+            () if entry.mishap.is_some() => entry.mishap,
+            () if entry.has_notes && !entry.went_wrong => Some("see its note"),
+            () if slow.contains(&index) => Some("slow"),
+            () => None,
         };
+        let remark = remark.map(|it| format!("  ({it})")).unwrap_or_default();
         let cells = [
             shortened(&it.input, 36),
             or_dash(it.when.as_ref()),
             it.cohort.kind(),
             if it.outcome == Outcome::Anr { "ANR".to_owned() } else { it.result.clone() },
             or_dash(entry.fully_drawn_ms.map(Nanos::from_whole_millis)),
-            shortened(&it.label, 70) + remark,
+            shortened(&it.label, 70) + &remark,
         ];
         picked(cells, is_shown)
     });

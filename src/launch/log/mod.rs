@@ -67,6 +67,7 @@ pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> 
     input.unreadable =
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
     let found = Found { launches, hierarchy: surveyed.hierarchy };
-    evidence::unread::report_entries(log, &sightings, input);
+    let is_known = |entry: &_| evidence::log::is_known(model, entry);
+    evidence::unread::report_entries(log, &sightings, is_known, input);
     found
 }

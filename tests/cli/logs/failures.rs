@@ -34,6 +34,7 @@ fn assert_told(log: &str, outcome: &str, expected: &[(&str, &str)], code: i32) {
     assert_eq!(keys(&analysis, &["outcome"]), json!([[outcome]]), "{log}");
     let notes = notes(&analysis.launches()[0]);
     assert_eq!(notes.len(), expected.len(), "{notes:?}");
+    assert!(analysis.inputs()[0]["unreadable"]["unknown_messages"].is_null(), "{log}");
     let scratch = Scratch::new();
     let file = scratch.file("log", log);
     let text = Run::analyze(&file, &[]).text().split_whitespace().collect::<Vec<_>>().join(" ");

@@ -135,3 +135,11 @@ fn a_made_up_year_is_owned_up_to() {
     analyze(&log).assert_note("no_year");
     assert!(!analyze(log.replace("02-03 ", "2025-02-03 ")).notes().contains(&"no_year"));
 }
+
+#[test]
+fn a_cached_death_proves_nothing_in_a_log_that_reports_no_launch() {
+    let died = system(9000, "Process org.example.notes (pid 4100) has died: cch CRE");
+    let lines = threadtime(&[line(0, 77, "Clock: tick"), tap(100), fork(120, APP), died]);
+    let analysis = analyze(format!("--------- beginning of main\n{lines}"));
+    assert_eq!(keys(&analysis, &["outcome"]), json!([["unfinished"]]));
+}

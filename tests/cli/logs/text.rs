@@ -92,3 +92,26 @@ fn a_launch_with_no_package_goes_by_its_process() {
     let text = project.run("analyze saved.json").text();
     assert!(text.starts_with("m.example.notes  ") && text.matches("notes").count() == 1, "{text}");
 }
+
+#[test]
+fn a_crash_after_the_first_frame_marks_the_line_and_the_headline() {
+    let project = Project::new();
+    let crash = ["FATAL EXCEPTION: main", "Process: com.example.notes, PID: 4000", "a.b.Oops: no"];
+    let crash = crash.map(|it| format!("03-02 09:01:01.000  4000  4000 E AndroidRuntime: {it}\n"));
+    project.0.file("day.log", DAY.to_owned() + &crash.concat());
+    let text = project.run("analyze day.log").text();
+    assert_eq!(detailed(&text), ["com.example.notes/.Main  cold start  700 ms, then crashed"]);
+    assert!(text.contains("(then crashed)") && text.contains("a.b.Oops: no"), "{text}");
+    assert!(!text.contains("could not be read"), "{text}");
+}
+
+#[test]
+fn the_launches_before_the_main_buffer_share_one_note() {
+    let project = Project::new();
+    let system = DAY.lines().filter(|it| !it.contains("Displayed")).flat_map(|it| [it, "\n"]);
+    let main = "--------- beginning of main\n03-02 10:00:00.000 77 77 I Clock: tick\n";
+    project.0.file("day.log", String::from_iter(system) + main);
+    let text = project.run("analyze day.log").text();
+    assert!(text.contains("begins after 4 starts") && text.contains("Not listed: 3"), "{text}");
+    assert!(!text.contains("unknown type"), "{text}");
+}

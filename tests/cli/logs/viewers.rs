@@ -142,3 +142,42 @@ fn a_line_like_ours_that_cannot_be_read_is_counted_and_shown() {
         assert_eq!(with(line).inputs()[0]["unreadable"], json!({}), "{line}");
     }
 }
+
+#[test]
+fn what_tools_print_around_entries_is_not_unreadable() {
+    let indented = format!("{:60}and the rest of it", "");
+    let own = [
+        "---------------- PROCESS ENDED (700) for package org.example.maps ----------------",
+        "------ 0.1s was the duration of 'EVENT LOG' ------",
+        "Stopping: org.example.maps",
+        &indented,
+    ];
+    assert_read(&(written(THREADTIME).concat() + &own.join("\n")));
+}
+
+#[test]
+fn a_viewers_log_tells_its_year_its_buffers_and_its_only_process() {
+    const DIVIDER: &str = "--------- beginning of ";
+    let unity_divider = format!("0001/01/01 00:00:00.000 -1 -1 Info  {DIVIDER}");
+    let as_it_is: fn(String) -> String = |log| log;
+    let appium: fn(String) -> String = |log| {
+        let record = |line| json!({"timestamp": 1, "level": "ALL", "message": line});
+        Value::from_iter(log.lines().map(record)).to_string()
+    };
+    for (format, divider, wrap) in [
+        ("[05-06 TIME PID:PID I/TAG]\nMESSAGE\n\n", DIVIDER, as_it_is),
+        ("05-06 TIME\tPhone 2\tInfo\tPID\tTAG\tMESSAGE\n", DIVIDER, as_it_is),
+        ("2025/05/06 TIME PID PID Info TAG MESSAGE\n", &unity_divider, as_it_is),
+        (THREADTIME, DIVIDER, appium),
+    ] {
+        let lines = written(format);
+        let whole = analyze(wrap(lines.concat()));
+        assert_eq!(whole.notes().contains(&"no_year"), !format.starts_with("2025"), "{format}");
+        let own = analyze(wrap(format!("{divider}main\n{}", lines[2].repeat(3))));
+        assert!(own.inputs()[0]["notes"].to_string().contains("one process, 700"), "{format}");
+        let later = lines[2].replace("08:00", "09:00");
+        let late = format!("{}{divider}main\n{divider}crash\n{later}", lines[..2].concat());
+        let notes = analyze(wrap(late)).launches()[0]["notes"].to_string();
+        assert!(notes.contains("before_main_buffer"), "{format}");
+    }
+}

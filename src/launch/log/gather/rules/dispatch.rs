@@ -44,9 +44,13 @@ pub(super) fn request_not_logged(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<
     Some(Decision::NewAttempt)
 }
 
-/// An attempt that has a token is sent only by that token.
+/// An attempt that has a token is sent only by that token. But a new intent can go to a record
+/// beneath the one for which its task's process is started again.
 fn is_waiting_for(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
-    !attempt.has(Role::Resume) && (line.is(Role::Fork) || attempt.get(Field::Token).is_none())
+    let revives_task =
+        || attempt.has(Role::Fork) && attempt.new_record().is_none() && !attempt.has(Role::Send);
+    !attempt.has(Role::Resume)
+        && (line.is(Role::Fork) || attempt.get(Field::Token).is_none() || revives_task())
 }
 
 #[cfg(test)]
@@ -66,6 +70,12 @@ mod tests {
         let other = "wm_restart_activity: [0,333,57,com.example.app/.Main]";
         assert_decides(same_component, &[(0, RECORD), (5, START_OTHER), (9, FORK)], Step(0));
         assert_passes(same_component, &[(0, RECORD), (5, other)]);
+    }
+
+    #[test]
+    fn a_new_process_can_run_another_record_than_got_the_intent() {
+        let intent = "wm_new_intent: [0,333,57,com.example.app/.Main,NULL,NULL,NULL,0]";
+        assert_decides(same_component, &[(0, START), (5, intent), (9, FORK), (40, SEND)], Step(0));
     }
 
     #[test]
