@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::OnceLock;
 
 use amsa_parsers::logcat::EventLayouts;
@@ -109,13 +109,29 @@ impl Model {
         &self.table.lifecycle
     }
 
+    /// The callbacks on the shortest legal way from one to another.
+    pub fn callbacks_between(&self, from: &str, to: &str) -> Option<Vec<&str>> {
+        let mut ways = VecDeque::from([Vec::new()]);
+        while let Some(way) = ways.pop_front() {
+            for next in self.lifecycle().get(way.last().copied().unwrap_or(from))? {
+                if next == to {
+                    return Some(way);
+                }
+                if !way.contains(&next.as_str()) {
+                    ways.push_back([&way[..], &[next.as_str()]].concat());
+                }
+            }
+        }
+        None
+    }
+
     pub fn phases(&self) -> &[Phase] {
         &self.table.phase
     }
 
     /// What a start's result code means, unless it leads to a launch.
     pub fn result(&self, code: i64) -> Option<&StartResult> {
-        self.table.result.iter().find(|result| result.codes.contains(&code))
+        self.table.result.iter().find(|result| result.has(code))
     }
 
     pub fn request(&self) -> &RequestValues {

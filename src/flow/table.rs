@@ -111,10 +111,20 @@ pub(crate) struct RequestValues {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StartResult {
-    pub codes: Vec<i64>,
+    #[serde(default)]
+    codes: Vec<i64>,
+    /// The lowest and the highest of a run of codes.
+    range: Option<[i64; 2]>,
     pub meaning: String,
     /// Absent when nothing went wrong.
     pub outcome: Option<Outcome>,
+}
+
+impl StartResult {
+    pub fn has(&self, code: i64) -> bool {
+        self.codes.contains(&code)
+            || self.range.is_some_and(|[low, high]| (low..=high).contains(&code))
+    }
 }
 
 /// A link of the call chain, or a signal about a launch that is no link of it.
@@ -133,6 +143,9 @@ pub(crate) struct Step {
     pub actor: Actor,
     #[serde(default)]
     pub main_thread: bool,
+    /// It runs on the binder thread of the request, so one on another thread is another request's.
+    #[serde(default)]
+    pub request_thread: bool,
     #[serde(default)]
     pub types: Branches,
     #[serde(default)]

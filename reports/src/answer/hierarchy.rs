@@ -285,6 +285,8 @@ pub struct Verification {
     pub missing: Vec<Discrepancy>,
     /// In the replay, and not in the dump.
     pub unexpected: Vec<Discrepancy>,
+    /// Matched, but in a state or a place that the log rules out.
+    pub contradicted: Vec<Discrepancy>,
     /// In the dump, and older than the log.
     pub older: Vec<Discrepancy>,
     /// In the replay, and below where the dump was cut.
@@ -295,13 +297,14 @@ pub struct Verification {
 
 impl Verification {
     pub fn mismatches(&self) -> usize {
-        self.missing.len() + self.unexpected.len()
+        self.missing.len() + self.unexpected.len() + self.contradicted.len()
     }
 
     pub fn merged(mut self, other: Self) -> Self {
         self.matched += other.matched;
         self.missing.extend(other.missing);
         self.unexpected.extend(other.unexpected);
+        self.contradicted.extend(other.contradicted);
         self.older.extend(other.older);
         self.unchecked.extend(other.unchecked);
         self.differences.extend(other.differences);

@@ -34,7 +34,7 @@ pub(super) fn replay(replay: &Replay) -> Vec<Block> {
                 &format!("{}, and {matched} matched.", counted(count, "mismatch")),
             ),
         });
-        let mismatches = it.missing.iter().chain(&it.unexpected);
+        let mismatches = it.missing.iter().chain(&it.unexpected).chain(&it.contradicted);
         blocks.extend(mismatches.map(|it| {
             Block::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
         }));

@@ -102,6 +102,7 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
         for (style, label, found) in [
             (BAD, "missing", &verification.missing),
             (BAD, "unexpected", &verification.unexpected),
+            (BAD, "conflicts", &verification.contradicted),
             (WARNING, "differs", &verification.differences),
             (FAINT, "unchecked", &verification.unchecked),
             (FAINT, "older", &verification.older),

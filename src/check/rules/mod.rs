@@ -1,7 +1,6 @@
 //! The rules that a launch is held against, a kind to a file.
 
 mod cite;
-mod lifecycle;
 mod order;
 mod place;
 mod presence;
@@ -62,12 +61,11 @@ pub(super) fn apply(subject: &Subject<'_, '_>, walk: &[StepState<'_, '_>]) -> Fi
         if findings.violations.is_empty() {
             findings.add(capture, presence::absent_step(subject, capture, walk));
         }
-        if findings.violations.is_empty() {
-            findings.add(capture, lifecycle::illegal_transition(subject, capture));
-        }
     }
-    // These rest on what the log shows later, so no lost line can explain them.
+    // These were judged over the whole log, with its losses in view.
     let misplacements = subject.captures().flat_map(|capture| &capture.coverage.misplacements);
-    misplacements.for_each(|violation| findings.add_proven(violation.clone()));
+    if findings.violations.is_empty() {
+        misplacements.for_each(|violation| findings.add_proven(violation.clone()));
+    }
     findings
 }

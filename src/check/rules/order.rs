@@ -105,7 +105,7 @@ fn same_subject(a: &Sighting<'_>, b: &Sighting<'_>) -> Option<bool> {
 }
 
 /// How far `then` is ahead of `first`'s edge, if it is ahead beyond doubt.
-pub(super) fn lead(first: &Sighting<'_>, edge: Edge, then: &Sighting<'_>) -> Option<Time> {
+fn lead(first: &Sighting<'_>, edge: Edge, then: &Sighting<'_>) -> Option<Time> {
     let time = if edge == Edge::End { first.end.or(first.begin) } else { first.known_time() };
     let lead = time? - then.known_time()?;
     // A clock that was set back a little reverses times, but not lines.

@@ -17,7 +17,7 @@ pub(super) struct Fault {
 }
 
 impl Findings {
-    /// What is wrong with where a log's entry put an activity.
+    /// What is wrong with the record that a log's entry placed or sent.
     pub fn misplacement_at(&self, position: usize) -> Option<&Violation> {
         let found = self.faults.binary_search_by_key(&Some(position), |fault| fault.placed_by);
         found.ok().map(|index| &self.faults[index].violation)
@@ -29,8 +29,9 @@ impl Findings {
         input: &str,
         is_wanted: impl Fn(&str) -> bool,
     ) -> Option<HierarchyCheck> {
+        let has_faults = !self.faults.is_empty();
         let faults = self.faults.into_iter().filter(|fault| is_wanted(&fault.package));
-        (self.records + self.placements > 0).then(|| HierarchyCheck {
+        (self.records + self.placements > 0 || has_faults).then(|| HierarchyCheck {
             input: input.to_owned(),
             records: self.records,
             placements: self.placements,

@@ -2,15 +2,26 @@
 
 mod dump;
 mod findings;
+mod life_rules;
+mod lives;
 mod placement;
 mod request;
 
 use amsa_parsers::input::Capture;
+use amsa_parsers::logcat::Log;
 use amsa_reports::answer::{Input, Note};
 
 use super::source::{self, DUMP_COMMAND};
+use crate::evidence::Sighting;
+use crate::flow::Model;
 pub(crate) use findings::Findings;
-pub(crate) use placement::in_log;
+
+pub(crate) fn in_log(model: &Model, log: &Log, sightings: &[Sighting<'_>]) -> Findings {
+    let mut findings = placement::check(log, sightings);
+    lives::check(model, log, sightings, &mut findings);
+    findings.faults.sort_by_key(|fault| fault.placed_by);
+    findings
+}
 
 impl Findings {
     pub fn add_dumps(&mut self, capture: &Capture, input: &mut Input) {

@@ -21,7 +21,7 @@ const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a ho
 /// How far down a back stack is looked. It keeps the walk linear.
 const DEEPEST: usize = 64;
 
-pub(crate) fn in_log(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
+pub(super) fn check(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
     let requests = request::all(sightings);
     if requests.is_empty() {
         return Findings::default();
@@ -37,7 +37,6 @@ pub(crate) fn in_log(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
             check.follow(step, entry);
         }
     }
-    check.findings.faults.sort_by_key(|fault| fault.placed_by);
     check.findings
 }
 
@@ -88,7 +87,8 @@ impl<'a, 'm> PlacementCheck<'a, 'm> {
     fn obstacle_to_new_record(&self, rule: Rule, placed: &Record) -> Option<&Record> {
         let (new, task) = (&placed.activity, placed.task?);
         let mut below = self.machine.back_stack(task).skip(1).take(DEEPEST);
-        let is_same_component = |it: &&Record| it.activity.component == new.component;
+        let is_same_component =
+            |it: &&Record| (it.activity.user, &it.activity.component) == (new.user, &new.component);
         match rule {
             // The system's overlays are spared, and they are other packages'.
             Rule::ClearTask => below.find(|it| it.activity.package() == new.package()),

@@ -126,12 +126,15 @@ fn rules(flags: u32, start: Option<&Sighting<'_>>) -> Vec<Rule> {
     let plain = start.filter(|start| owes_no_result(start) && !is_home(start));
     let mode = plain.and_then(|start| start.get(Field::Mode)).map(launch_mode);
     let is = |wanted| mode.as_deref().and_then(Rule::of_mode) == Some(wanted);
+    // From API 31 the flag holds even for a result. A START line that has a mode is newer still.
+    let is_single_top_kept =
+        plain.or(start.filter(|it| it.get(Field::Mode).is_some() && !is_home(it)));
     let rules = [
         (Rule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
         (Rule::SingleInstance, is(Rule::SingleInstance)),
         (Rule::SingleTask, is(Rule::SingleTask)),
         (Rule::ClearTop, has(CLEAR_TOP)),
-        (Rule::SingleTop, is(Rule::SingleTop) || plain.is_some() && has(SINGLE_TOP)),
+        (Rule::SingleTop, is(Rule::SingleTop) || is_single_top_kept.is_some() && has(SINGLE_TOP)),
     ];
     rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect()
 }

@@ -17,10 +17,11 @@ enum Reaction {
     Callback(fn(&mut Machine, &Event<'_>, Pid) -> Option<()>),
 }
 
+const TASK_CREATED: &str = "task_created";
 const FINISH: &str = "finish_activity";
 
 const REACTIONS: &[(&str, Reaction)] = &[
-    ("task_created", Hierarchy(Machine::task_created)),
+    (TASK_CREATED, Hierarchy(Machine::task_created)),
     ("create_task", Hierarchy(Machine::create_task)),
     ("task_to_front", Hierarchy(Machine::task_to_front)),
     ("task_moved", Hierarchy(Machine::task_moved)),
@@ -36,6 +37,7 @@ const REACTIONS: &[(&str, Reaction)] = &[
     ("new_intent", Hierarchy(Machine::new_intent)),
     ("pause_activity", Hierarchy(Machine::pause)),
     ("add_to_stopping", Hierarchy(Machine::mention)),
+    ("enter_pip", Hierarchy(Machine::enter_pip)),
     ("stop_activity", Hierarchy(Machine::stop)),
     (FINISH, Hierarchy(Machine::finish)),
     ("destroy_activity", Hierarchy(Machine::destroy)),
@@ -68,6 +70,9 @@ impl Machine {
             Hierarchy(react) => {
                 self.notice_restart(entry.pid);
                 self.has_root_tasks |= shows_root_tasks(&entry.tag, &event);
+                if event.name() != TASK_CREATED {
+                    self.entering_pip = None;
+                }
                 react(self, &event)
             }
             Process(react) => react(self, &event),

@@ -13,6 +13,9 @@ pub(super) const DESTROYED: &str = "destroyed";
 /// How the reason for a destruction begins when the record goes too.
 const FINISH_REASON: &str = "finish";
 
+/// How far down a back stack an intent is taken to reach. It keeps the replay linear.
+const DEEPEST: usize = 64;
+
 impl Machine {
     pub(super) fn top_of(&self, task: TaskId) -> Option<Token> {
         self.tasks.get(&task)?.records.values().next_back().copied()
@@ -49,7 +52,7 @@ impl Machine {
         let (token, component) = (token_in(event)?, full_component(event.get("component")?));
         let user = event.number("user");
         let activity = Activity { component, token: Some(token), user, ..Activity::default() };
-        self.insert(token, Record { activity, task: task_in(event), origin, ended_on: None, rank });
+        self.insert(token, Record::new(activity, task_in(event), origin, rank));
         Some(token)
     }
 
@@ -129,7 +132,9 @@ impl Machine {
         if is_new_instance {
             self.link_to_process(token);
         }
-        let task = self.records.get(&token)?.task;
+        let record = self.records.get_mut(&token)?;
+        record.was_told_to_resume = !is_new_instance;
+        let task = record.task;
         let cover = task.and_then(|task| self.top_of(task)).filter(|&top| top != token);
         let cover_state =
             cover.and_then(|top| self.records.get(&top)).map(|it| it.activity.state.as_deref());
@@ -189,8 +194,13 @@ impl Machine {
         // Up to Android 10 the token can be that of a record which is thrown away.
         if self.has_root_tasks || self.records.contains_key(&token_in(event)?) {
             let token = self.mentioned(event)?;
+            self.records.get_mut(&token)?.intent_on = Some(self.line);
             self.note(ReplayAction::NewIntent, None, Some(token), None);
         } else {
+            let task = task_in(event).and_then(|task| self.tasks.get(&task));
+            for token in task.into_iter().flat_map(|it| it.records.values().rev().take(DEEPEST)) {
+                self.records.get_mut(token)?.intent_on = Some(self.line);
+            }
             self.note(ReplayAction::NewIntent, task_in(event), None, None);
             self.steps.last_mut()?.component = event.get("component").map(full_component);
         }
@@ -202,7 +212,22 @@ impl Machine {
         self.enter(token, ReplayAction::Paused, event.get("reason"))
     }
 
+    pub(super) fn enter_pip(&mut self, event: &Event<'_>) -> Option<()> {
+        self.entering_pip = self.mentioned(event);
+        Some(())
+    }
+
+    /// A task's only activity stays in it. Any other gets the task that is made next.
+    pub(super) fn move_into_pip(&mut self, token: Token, task: TaskId) -> Option<()> {
+        let old = self.records.get(&token)?.task?;
+        self.put_on_top(token, Some(task));
+        let reason = format!("from task {old}, for picture-in-picture");
+        self.note(ReplayAction::Moved, None, Some(token), Some(&reason));
+        Some(())
+    }
+
     pub(super) fn stop(&mut self, event: &Event<'_>) -> Option<()> {
+        self.logs_stops = true;
         let token = self.mentioned(event)?;
         self.enter(token, ReplayAction::Stopped, None)
     }

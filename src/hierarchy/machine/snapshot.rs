@@ -42,7 +42,7 @@ impl Machine {
                     self.processes.expect(&activity.component, token);
                     self.insert(
                         token,
-                        Record { activity, task, origin: Origin::Dump, ended_on, rank },
+                        Record { ended_on, ..Record::new(activity, task, Origin::Dump, rank) },
                     );
                     self.link_to_process(token);
                 }

@@ -38,7 +38,30 @@ pub(crate) struct Record {
     pub origin: Origin,
     /// The line that took it off the back stack. It is remembered, as later events still name it.
     pub ended_on: Option<u64>,
+    /// The last line that may have given it an intent, and so brought it to the top of its task.
+    pub intent_on: Option<u64>,
+    /// It was last told to resume. A new instance may be sent only to be paused.
+    pub was_told_to_resume: bool,
     pub(super) rank: Rank,
+}
+
+impl Record {
+    pub(super) fn new(
+        activity: Activity,
+        task: Option<TaskId>,
+        origin: Origin,
+        rank: Rank,
+    ) -> Self {
+        Self {
+            activity,
+            task,
+            origin,
+            ended_on: None,
+            intent_on: None,
+            was_told_to_resume: false,
+            rank,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -73,6 +96,10 @@ pub(crate) struct Machine {
     pub(super) first_new_ids: HashMap<i64, TaskId>,
     /// The last task with activities that came to the top.
     pub(super) front: Option<TaskId>,
+    /// The record that is entering picture-in-picture, until the next event shows how.
+    pub(super) entering_pip: Option<Token>,
+    /// Whether the log has any `stop_activity`, which old releases do not write.
+    pub(super) logs_stops: bool,
     pub(super) focused_root: Option<i64>,
     pub(super) processes: Processes,
     pub(super) system_pid: Option<Pid>,
@@ -86,6 +113,10 @@ impl Machine {
     /// Whether the log is of Android 11 or later.
     pub fn has_root_tasks(&self) -> bool {
         self.has_root_tasks
+    }
+
+    pub fn logs_stops(&self) -> bool {
+        self.logs_stops || self.has_root_tasks
     }
 
     pub fn record(&self, token: Token) -> Option<&Record> {

@@ -84,7 +84,7 @@ impl Machine {
         (task.rank, task.was_created) = (rank, true);
         self.bare_tasks.push((id, self.line));
         self.notice_new_id(id);
-        Some(())
+        self.entering_pip.take().and_then(|token| self.move_into_pip(token, id))
     }
 
     pub(super) fn create_task(&mut self, event: &Event<'_>) -> Option<()> {

@@ -1,7 +1,9 @@
 //! Holds the replayed tree against a real one.
 
 use amsa_parsers::dumpsys::Dump;
-use amsa_reports::answer::{Activity, Discrepancy, Located, Tree, Verification};
+use amsa_reports::answer::{
+    Activity, Discrepancy, Located, ReplayAction, Tree, Verification, short_component,
+};
 use foldhash::{HashMap, HashSet};
 
 use crate::hierarchy::identity::{TaskId, Token};
@@ -35,7 +37,10 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
                 if matches!(record.origin, Origin::Pushed(_)) {
                     above_a_new_record.insert(dumped.task_id());
                 }
-                verification.differences.extend(difference(record, dumped).map(about));
+                match contradiction(machine, record, dumped.node) {
+                    Some(reason) => verification.contradicted.push(about(reason)),
+                    None => verification.differences.extend(difference(record, dumped).map(about)),
+                }
             }
             None => {
                 let lies_on_a_new_one = above_a_new_record.contains(&dumped.task_id());
@@ -49,8 +54,12 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
         }
     }
     verification.matched = matched.len();
-    for list in [&mut verification.missing, &mut verification.older, &mut verification.differences]
-    {
+    for list in [
+        &mut verification.missing,
+        &mut verification.older,
+        &mut verification.contradicted,
+        &mut verification.differences,
+    ] {
         list.reverse();
     }
 
@@ -71,7 +80,15 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
             verification.unchecked.push(discrepancy(held, "the dump ends above it".to_owned()));
         }
     }
-    verification.differences.extend(out_of_order(&real, &replayed));
+    for (upper, lower) in out_of_order(&real, &replayed) {
+        match why_it_lies_above(machine, lower, upper) {
+            Some(reason) => verification.contradicted.push(discrepancy(lower, reason)),
+            None => {
+                let reason = "lower in its task than the log has it".to_owned();
+                verification.differences.push(discrepancy(lower, reason));
+            }
+        }
+    }
     verification
 }
 
@@ -92,6 +109,32 @@ fn may_be_pinned(machine: &Machine, dumped: &Dumped<'_>) -> bool {
 fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
     let tasks = record.task.zip(dumped.task_id());
     tasks.is_none_or(|(logged, real)| logged == real) || may_be_pinned(machine, dumped)
+}
+
+/// Every resume and pause is logged, so the two can differ on a step between, and not on these.
+fn contradiction(machine: &Machine, record: &Record, real: &Activity) -> Option<String> {
+    let (logged_state, real_state) = record.activity.state.as_deref().zip(real.state.as_deref())?;
+    let [paused, stopped] = [ReplayAction::Paused, ReplayAction::Stopped].map(ReplayAction::as_str);
+    let is_opposite = match record.activity.is_resumed() {
+        true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
+        false => {
+            real.is_resumed()
+                && (logged_state == stopped || logged_state == paused && record.was_told_to_resume)
+        }
+    };
+    (is_opposite && !real.finishing && record.origin != Origin::Dump)
+        .then(|| format!("{real_state} in the dump, but the log leaves it {logged_state}"))
+}
+
+/// A record that the log makes stays above the older ones, unless one of them gets an intent.
+fn why_it_lies_above(machine: &Machine, lower: &Dumped<'_>, upper: &Dumped<'_>) -> Option<String> {
+    let (new, old) = (machine.record(lower.node.token?)?, machine.record(upper.node.token?)?);
+    let Origin::Pushed(line) = new.origin else { return None };
+    let is_older = !matches!(old.origin, Origin::Pushed(other) if other > line);
+    (is_older && old.intent_on.is_none_or(|intent| intent < line)).then(|| {
+        let other = short_component(&upper.node.component);
+        format!("it lies under {other}, but line {line} put it on top, and nothing reordered them")
+    })
 }
 
 fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
@@ -137,8 +180,11 @@ fn why_it_is_held(machine: &Machine, held: &Dumped<'_>) -> String {
     format!("{origin} and never finished, but the dump does not have it there")
 }
 
-/// Those that lie below an activity of their task which the replay has under them.
-fn out_of_order(real: &[Dumped<'_>], replayed: &[Dumped<'_>]) -> Vec<Discrepancy> {
+/// The neighbours in a task, upper one first, that the replay has the other way round.
+fn out_of_order<'a, 'b>(
+    real: &'a [Dumped<'b>],
+    replayed: &[Dumped<'_>],
+) -> Vec<(&'a Dumped<'b>, &'a Dumped<'b>)> {
     let key = |it: &Dumped<'_>| -> Option<(TaskId, Token)> { it.task_id().zip(it.node.token) };
     let depths: HashMap<_, _> =
         replayed.iter().enumerate().filter_map(|(depth, it)| Some((key(it)?, depth))).collect();
@@ -146,7 +192,5 @@ fn out_of_order(real: &[Dumped<'_>], replayed: &[Dumped<'_>]) -> Vec<Discrepancy
     let swapped = known
         .windows(2)
         .filter(|pair| pair[0].0.task_id() == pair[1].0.task_id() && pair[0].1 > pair[1].1);
-    swapped
-        .map(|pair| discrepancy(pair[1].0, "lower in its task than the log has it".to_owned()))
-        .collect()
+    swapped.map(|pair| (pair[0].0, pair[1].0)).collect()
 }

@@ -70,7 +70,7 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
             first_report,
             callbacks,
             disturbances,
-            hierarchy: hierarchy::check::in_log(log, sightings),
+            hierarchy: hierarchy::check::in_log(model, log, sightings),
             steps_seen: Arc::new(steps_seen.into_iter().map(str::to_owned).collect()),
             model,
             log,

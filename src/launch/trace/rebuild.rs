@@ -184,6 +184,10 @@ fn own_sightings<'m>(
             | (Some(Role::Launching | Role::Closing), _)
             | (Some(Role::UiFrame | Role::RenderFrame | Role::FullyDrawn), _)
             | (Some(Role::Naming), _) => false,
+            _ if sighting.row.step.request_thread => {
+                bracket.request.or(bracket.timer).is_none_or(|it| it.may_share_thread(sighting))
+                    && sighting.pid == system_pid
+            }
             (_, Actor::App) => app.has(sighting.pid),
             // A trampoline's own pause is not the previous activity's.
             (_, Actor::PreviousApp) => {
@@ -230,10 +234,11 @@ fn tell_outcome(
     let (outcome, trust, reason) = match (stated, end) {
         (Some((outcome, by)), _) => {
             let after = (by.time() - bracket.start).nanos();
+            let cause = by.get(Field::Reason).map(|it| format!(": {it}")).unwrap_or_default();
             (
                 outcome,
                 Trust::Stated,
-                format!("the system gave it up after {after}, before it was drawn"),
+                format!("the system gave it up after {after}, before it was drawn{cause}"),
             )
         }
         (None, Some(_)) if bracket.untimed.is_some() => {

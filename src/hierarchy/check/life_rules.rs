@@ -1,0 +1,218 @@
+//! What is known of one record, and the rules that each further event about it must keep.
+
+use std::fmt;
+
+use amsa_parsers::Time;
+use amsa_parsers::logcat::Entry;
+use amsa_parsers::trace::Pid;
+use foldhash::HashSet;
+
+use crate::flow::Model;
+
+const EDITED: &str = "logs that were merged or edited, or a modified framework";
+const CALLED_BY_HAND: &str =
+    "code that calls a lifecycle method itself, or a log that dropped lines without saying so";
+
+/// The model's steps that the rules single out.
+const ON_CREATE: &str = "on_create";
+const ON_RESTART: &str = "on_restart";
+const ON_START: &str = "on_start";
+const ON_RESUME: &str = "on_resume";
+const ON_STOP: &str = "on_stop";
+
+/// The reason of an onResume that answers the system's request.
+const ASKED_TO_RESUME: &str = "RESUME_ACTIVITY";
+
+/// The callbacks of one transaction, and the request behind them, are no further apart.
+const SAME_TRANSACTION: Time = Time::from_secs(10);
+
+/// An entry of the log that has a time.
+#[derive(Clone, Copy)]
+pub(super) struct Seen<'a> {
+    pub entry: &'a Entry,
+    pub position: usize,
+    pub time: Time,
+}
+
+impl fmt::Display for Seen<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Entry { tag, message, line, .. } = self.entry;
+        write!(out, "`{tag}: {message}` (line {line})")
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Process<'a> {
+    pub started: Seen<'a>,
+    pub pid: Pid,
+    pub uid: i64,
+    pub name: &'a str,
+}
+
+#[derive(Default)]
+pub(super) struct Life<'a> {
+    pub user: i64,
+    pub component: String,
+    /// With the task that it was put in.
+    pub made: Option<(Seen<'a>, Option<i64>)>,
+    pub sent: Option<Seen<'a>>,
+    pub forked: Option<Process<'a>>,
+    /// The position of the event of its latest launch, to which a fault is charged.
+    pub anchor: Option<usize>,
+    /// With its step. Only of the instance that was last sent.
+    pub last_callback: Option<(Seen<'a>, &'a str)>,
+    /// Whether that was an onStart with no onCreate or onRestart before it.
+    started_alone: bool,
+    /// The system last told it to pause or to stop.
+    pub is_halted: bool,
+    /// Requests to resume that may still be queued in the app.
+    resumes_owed: usize,
+    pub resumed_unasked: Option<Seen<'a>>,
+    pub has_fault: bool,
+}
+
+impl<'a> Life<'a> {
+    pub fn package(&self) -> &str {
+        self.component.split_once('/').map_or(&self.component, |(package, _)| package)
+    }
+
+    pub fn expect_resume(&mut self) {
+        (self.is_halted, self.resumed_unasked) = (false, None);
+        self.resumes_owed += 1;
+    }
+
+    pub fn take_callback(&mut self, seen: Seen<'a>, step: &'a str, reason: Option<&str>) {
+        let last_step = self.last_callback.replace((seen, step)).map(|(_, step)| step);
+        self.started_alone = step == ON_START && !matches!(last_step, Some(ON_CREATE | ON_RESTART));
+        self.resumed_unasked = None;
+        if step == ON_STOP && self.is_halted {
+            self.resumes_owed = 0;
+        } else if step == ON_RESUME {
+            let is_unasked =
+                self.is_halted && self.resumes_owed == 0 && reason == Some(ASKED_TO_RESUME);
+            self.resumed_unasked = is_unasked.then_some(seen);
+            self.resumes_owed = self.resumes_owed.saturating_sub(1);
+        }
+    }
+
+    /// Its last callback, if that was one on the way to being resumed, and a moment ago.
+    fn coming_up(&self, now: Seen<'_>) -> Option<(Seen<'a>, &'a str)> {
+        self.last_callback.filter(|&(last, step)| {
+            matches!(step, ON_CREATE | ON_RESTART | ON_START)
+                && now.time - last.time < SAME_TRANSACTION
+        })
+    }
+}
+
+/// Two lines that cannot both be right.
+pub(super) struct Conflict {
+    pub rule: &'static str,
+    pub what: String,
+    pub causes: &'static str,
+}
+
+/// `ActivityStarter.startActivityInner` logs a record as it adds it, before anything can send it.
+pub(super) fn made_once(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
+    let earlier = life.made.map(|(made, _)| made).or(life.sent).filter(|it| it.time < now.time)?;
+    let what =
+        format!("{now} makes a record that exists since {earlier}, but each request makes its own");
+    Some(Conflict { rule: "record_made_once", what, causes: EDITED })
+}
+
+/// Only `ActivityRecord.reparent` moves a record, for a later request or for picture-in-picture.
+pub(super) fn stays_in_its_task(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    task: Option<i64>,
+    last_move: usize,
+) -> Option<Conflict> {
+    let (made, first_task) = life.made.filter(|_| life.sent.is_none())?;
+    (first_task? != task? && last_move == made.position).then(|| {
+        let what =
+            format!("{now} names another task than {made}, and nothing between moves the record");
+        Conflict { rule: "record_stays_in_its_task", what, causes: EDITED }
+    })
+}
+
+/// `resumeTopActivity` logs its request before it sends it.
+pub(super) fn resumed_when_asked(life: &Life<'_>, request: Seen<'_>) -> Option<Conflict> {
+    let resumed = life
+        .resumed_unasked
+        .filter(|it| it.time < request.time && request.time - it.time < SAME_TRANSACTION)?;
+    let what =
+        format!("{resumed} comes before {request}, but an activity resumes because it is asked to");
+    Some(Conflict { rule: "resumed_when_asked", what, causes: EDITED })
+}
+
+/// `realStartActivityLocked` sends an instance to one process, whose main thread runs its callbacks.
+pub(super) fn runs_in_one_process(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    forked: Option<Process<'_>>,
+    has_token: bool,
+) -> Option<Conflict> {
+    let by_callback = life.coming_up(now).filter(|_| has_token).map(|(it, _)| (it, it.entry.pid));
+    let by_fork = forked.map(|process| (process.started, Some(process.pid)));
+    let (witness, pid) = by_callback.or(by_fork)?;
+    let (pid, writer) = pid.zip(now.entry.pid).filter(|(pid, writer)| pid != writer)?;
+    let what = format!("{now} runs in pid {writer}, but belongs in pid {pid}, as {witness} shows");
+    let causes = "captures of several boots or devices in one file, or a restart of the system";
+    Some(Conflict { rule: "right_process", what, causes })
+}
+
+/// `startSpecificActivity` looks the process up by name and by the package's uid.
+pub(super) fn runs_under_its_uid(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    own: Process<'_>,
+    writer: Process<'_>,
+) -> Option<Conflict> {
+    // An app that is installed anew gets another uid.
+    (writer.uid != own.uid && !writer.name.starts_with(life.package())).then(|| {
+        let what = format!(
+            "{now} runs in the process of {}, but its app has uid {}, as {} shows",
+            writer.started, own.uid, own.started
+        );
+        Conflict {
+            rule: "right_uid",
+            what,
+            causes: "an app-cloning or plug-in framework, or logs that were merged",
+        }
+    })
+}
+
+/// `TransactionExecutor.cycleToPath` takes an instance through every state on its way.
+pub(super) fn follows_lifecycle(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    step: &str,
+    model: &Model,
+    logged_steps: &HashSet<&str>,
+) -> Option<Conflict> {
+    let (last, last_step) = life.last_callback.filter(|(it, _)| it.entry.pid == now.entry.pid)?;
+    let left_out = model.callbacks_between(last_step, step)?;
+    // The log must show that it would have recorded what has to lie between. Nothing is destroyed
+    // in some logs, but a second onCreate at once leaves no room for it either.
+    let is_created_twice =
+        (last_step, step) == (ON_CREATE, ON_CREATE) && logged_steps.contains(ON_START);
+    let is_proven = is_created_twice || left_out.iter().all(|it| logged_steps.contains(it));
+    (!left_out.is_empty() && is_proven && last.time < now.time).then(|| {
+        let what = format!("{now} follows {last} with no {} between", left_out.join(" and "));
+        Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
+    })
+}
+
+/// `Activity.performRestart` logs onRestart and then starts. This much holds even where callbacks
+/// name only their class, and so may be of several instances.
+pub(super) fn restarts_before_starting(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    step: &str,
+) -> Option<Conflict> {
+    let (started, _) = life.coming_up(now).filter(|_| step == ON_RESTART && life.started_alone)?;
+    (started.entry.pid == now.entry.pid && started.time < now.time).then(|| {
+        let what =
+            format!("{started} comes before {now}, but a stopped activity is restarted first");
+        Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
+    })
+}

@@ -1,0 +1,217 @@
+//! Follows each record through the whole log, by its identity.
+//!
+//! A launch's own rules see only the lines that were gathered for it, and a line with the wrong
+//! task or pid is just the kind that gathering leaves out. So these rules read every event. Each
+//! needs two lines that conflict, and nothing is concluded across a loss of lines, a change of the
+//! clock or a restart of the system.
+
+use amsa_parsers::logcat::{Entry, Event, Log};
+use amsa_parsers::trace::Pid;
+use amsa_reports::answer::Violation;
+use foldhash::{HashMap, HashSet};
+
+use super::findings::{Fault, Findings};
+use super::life_rules::{self, Conflict, Life, Process, Seen};
+use crate::evidence::{Sighting, Sightings};
+use crate::flow::{Model, Role};
+use crate::hierarchy::identity::{Token, full_component};
+
+type Reaction<'a, 'm> = fn(&mut Lives<'a, 'm>, &Event<'a>, Seen<'a>) -> Option<()>;
+
+pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting<'_>], findings: &mut Findings) {
+    let callbacks = sightings.iter().filter(|it| model.lifecycle().contains_key(it.step()));
+    let callbacks: HashMap<_, _> =
+        callbacks.filter_map(|it| Some((it.position()?, it.step()))).collect();
+    let losses: HashSet<_> =
+        sightings.with_role(Role::Loss).filter_map(|it| it.position()).collect();
+    let mut lives = Lives {
+        model,
+        logged_steps: callbacks.values().copied().collect(),
+        known: Known::default(),
+        faults: Vec::new(),
+    };
+    let mut clock_steps = log.clock_steps.iter().peekable();
+    for (position, entry) in log.entries.iter().enumerate() {
+        let is_stepped = clock_steps.next_if(|&&step| Some(step) <= entry.time).is_some();
+        if is_stepped || losses.contains(&position) {
+            lives.known = Known::default();
+        }
+        // With no times, buffers may follow one another and copies cannot be told from repeats.
+        let Some((event, time)) = entry.event().zip(entry.time) else { continue };
+        let seen = Seen { entry, position, time };
+        match callbacks.get(&position) {
+            Some(step) => lives.take_callback(&event, seen, step),
+            None => lives.take_system_event(&event, seen),
+        };
+    }
+    findings.faults.extend(lives.faults);
+}
+
+struct Lives<'a, 'm> {
+    model: &'m Model,
+    /// The callbacks that the log has at all, and so was not filtered of.
+    logged_steps: HashSet<&'a str>,
+    known: Known<'a>,
+    faults: Vec<Fault>,
+}
+
+/// What the events since the last disturbance tell.
+#[derive(Default)]
+struct Known<'a> {
+    last_entry: Option<&'a Entry>,
+    system_pid: Option<Pid>,
+    lives: HashMap<Token, Life<'a>>,
+    /// The record that the system last spoke of, by user and class. Callbacks to API 29 have no more.
+    by_class: HashMap<(i64, String), Token>,
+    processes: HashMap<Pid, Process<'a>>,
+    /// The latest process of each user and name.
+    by_name: HashMap<(i64, &'a str), Process<'a>>,
+    /// The position of the last event after which a record can be in another task.
+    last_move: usize,
+}
+
+impl<'a, 'm> Lives<'a, 'm> {
+    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 13] = [
+        ("create_activity", Self::made),
+        ("restart_activity", Self::sent),
+        ("resume_activity", Self::asked_to_resume),
+        ("relaunch_resume_activity", Self::relaunched),
+        ("relaunch_activity", Self::relaunched),
+        ("pause_activity", Self::halted),
+        ("stop_activity", Self::halted),
+        ("new_intent", Self::may_have_moved),
+        ("task_created", Self::may_have_moved),
+        ("enter_pip", Self::may_have_moved),
+        ("proc_start", Self::process_started),
+        ("proc_died", Self::process_died),
+        ("kill", Self::process_died),
+    ];
+
+    /// Whether an entry is no copy of the one before. One that is out of place ends what is known.
+    fn is_next(&mut self, entry: &'a Entry) -> bool {
+        let Some(last) = self.known.last_entry.replace(entry) else { return true };
+        if last.run != entry.run || last.line > entry.line {
+            self.known = Known { last_entry: Some(entry), ..Known::default() };
+        }
+        (last.time, &last.tag, &last.message) != (entry.time, &entry.tag, &entry.message)
+    }
+
+    fn take_system_event(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let (_, react) = Self::REACTIONS.iter().find(|(name, _)| *name == event.name())?;
+        if std::mem::replace(&mut self.known.system_pid, seen.entry.pid) != seen.entry.pid {
+            self.known = Known { system_pid: seen.entry.pid, ..Known::default() };
+        }
+        self.is_next(seen.entry).then(|| react(self, event, seen))?
+    }
+
+    /// The life of the record that one of the system's events names.
+    fn life(&mut self, event: &Event<'a>) -> Option<(Token, &mut Life<'a>)> {
+        let (token, user) = (event.number("token")? as Token, event.number("user")?);
+        let component = full_component(event.get("component")?);
+        self.known.by_class.insert((user, component.split_once('/')?.1.to_owned()), token);
+        let life = self.known.lives.entry(token).or_default();
+        // A token is a hash, which another record can have later.
+        if !life.component.is_empty() && life.component != component {
+            *life = Life::default();
+        }
+        (life.user, life.component) = (user, component);
+        Some((token, life))
+    }
+
+    fn made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.known.last_move = seen.position;
+        let (token, life) = self.life(event)?;
+        let conflict = life_rules::made_once(life, seen);
+        life.made = Some((seen, event.number("task")));
+        life.anchor.get_or_insert(seen.position);
+        self.report(token, conflict)
+    }
+
+    fn sent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let last_move = self.known.last_move;
+        let (token, life) = self.life(event)?;
+        let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move);
+        (life.sent, life.anchor, life.last_callback) = (Some(seen), Some(seen.position), None);
+        life.expect_resume();
+        self.report(token, conflict)
+    }
+
+    fn asked_to_resume(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let (token, life) = self.life(event)?;
+        let conflict = life_rules::resumed_when_asked(life, seen);
+        life.anchor = Some(seen.position);
+        life.expect_resume();
+        self.report(token, conflict)
+    }
+
+    fn relaunched(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.life(event).map(|(_, life)| life.expect_resume())
+    }
+
+    fn halted(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.life(event).map(|(_, life)| (life.is_halted, life.resumed_unasked) = (true, None))
+    }
+
+    fn may_have_moved(&mut self, _: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.known.last_move = seen.position;
+        Some(())
+    }
+
+    fn process_started(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let (user, name) = (event.number("user")?, event.get("process")?);
+        let pid = event.number("pid")?.try_into().ok()?;
+        let process = Process { started: seen, pid, uid: event.number("uid")?, name };
+        if let Some(replaced) = self.known.by_name.insert((user, name), process) {
+            self.known.processes.remove(&replaced.pid);
+        }
+        self.known.processes.insert(pid, process);
+        let component = full_component(event.get("component")?.trim_matches(['{', '}']));
+        let token = self.known.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
+        let life = self.known.lives.get_mut(token).filter(|it| it.component == component)?;
+        life.forked = Some(process);
+        Some(())
+    }
+
+    fn process_died(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.known.processes.remove(&event.number("pid")?.try_into().ok()?).map(drop)
+    }
+
+    fn take_callback(&mut self, event: &Event<'a>, seen: Seen<'a>, step: &'a str) -> Option<()> {
+        self.is_next(seen.entry).then_some(())?;
+        let Known { lives, by_class, processes, by_name, .. } = &mut self.known;
+        // Where a callback has no token, that field is the user.
+        let first = event.number("token").or(event.number("user"))?;
+        let named = by_class.get(&(first, event.get("class")?.to_owned())).copied();
+        let has_token = lives.contains_key(&(first as Token));
+        let token = if has_token { first as Token } else { named? };
+        let life = lives.get_mut(&token)?;
+
+        let writer = seen.entry.pid?;
+        let forked = life.forked.filter(|it| processes.contains_key(&it.pid));
+        let own = by_name.get(&(life.user, life.package())).copied();
+        let conflict = life_rules::runs_in_one_process(life, seen, forked, has_token)
+            .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, *processes.get(&writer)?))
+            .or_else(|| match has_token {
+                true => {
+                    life_rules::follows_lifecycle(life, seen, step, self.model, &self.logged_steps)
+                }
+                false => life_rules::restarts_before_starting(life, seen, step),
+            });
+        life.take_callback(seen, step, event.get("reason"));
+        self.report(token, conflict)
+    }
+
+    /// One fault shows in several ways, so only a record's first is told.
+    fn report(&mut self, token: Token, conflict: Option<Conflict>) -> Option<()> {
+        let (Conflict { rule, what, causes }, life) =
+            (conflict?, self.known.lives.get_mut(&token)?);
+        if !std::mem::replace(&mut life.has_fault, true) {
+            self.faults.push(Fault {
+                violation: Violation::new(rule, &what, causes),
+                package: life.package().to_owned(),
+                placed_by: life.anchor,
+            });
+        }
+        Some(())
+    }
+}
