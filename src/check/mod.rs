@@ -13,7 +13,7 @@ use amsa_reports::answer::{Conformance, StepStatus, Verdict};
 use amsa_reports::text::counted;
 
 use crate::evidence::Sighting;
-use crate::flow::{ApiRange, Model};
+use crate::flow::{ApiRange, Model, Source};
 use crate::launch::Launch;
 use subject::Subject;
 
@@ -53,11 +53,16 @@ pub(crate) fn launch<'m>(
         }
         [] if findings.excused > 0 => (
             Verdict::Unverifiable,
-            "it looks out of order, but data was lost or the clock was set meanwhile".to_owned(),
+            "it looks out of order, but data was lost or the clock was set meanwhile; record it again"
+                .to_owned(),
         ),
         [] if findings.orders_held < FEWEST_ORDERS => (
             Verdict::Unverifiable,
-            format!("too little evidence, with {} observed", counted(observed, "step")),
+            format!(
+                "too little evidence, with {} observed; {}",
+                counted(observed, "step"),
+                what_to_capture(&subject)
+            ),
         ),
         [] => (
             Verdict::Conforms,
@@ -88,6 +93,17 @@ pub(crate) fn launch<'m>(
         } else {
             Vec::new()
         },
+    }
+}
+
+/// What would show more of its steps.
+fn what_to_capture(subject: &Subject<'_, '_>) -> &'static str {
+    let has_events =
+        subject.launch.sightings.iter().any(|it| it.row.evidence.source == Source::Event);
+    match (subject.launch.is_traced(), has_events) {
+        (true, false) => "add the log of the same run (`adb logcat -b all -d`)",
+        (false, false) => "take the log with its events buffer (`adb logcat -b all -d`)",
+        (_, true) => "record all of it in a trace with the `am` and `wm` categories",
     }
 }
 

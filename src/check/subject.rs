@@ -14,7 +14,7 @@ pub(super) struct Subject<'a, 'm> {
 /// What one capture shows of a launch. Times and lines can be compared only within one.
 #[derive(Clone, Copy)]
 pub(super) struct CaptureView<'a, 'm> {
-    pub coverage: &'a Coverage<'m>,
+    pub coverage: &'a Coverage,
     pub sightings: &'a [Sighting<'m>],
 }
 

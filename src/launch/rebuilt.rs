@@ -1,8 +1,6 @@
 //! A launch, with the evidence that it was rebuilt from.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
 
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Outcome, Violation};
@@ -22,12 +20,12 @@ pub(crate) struct Launch<'m> {
     /// The logs whose account of it has been taken in.
     pub tied_inputs: Vec<String>,
     /// What each of its captures was recording meanwhile.
-    pub coverage: Vec<Coverage<'m>>,
+    pub coverage: Vec<Coverage>,
 }
 
 /// How far one capture's account of a launch can be relied on.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Coverage<'m> {
+pub(crate) struct Coverage {
     /// The positions of its sightings among the launch's.
     pub sightings: Range<usize>,
     /// The API level, where the capture states it.
@@ -40,13 +38,8 @@ pub(crate) struct Coverage<'m> {
     pub ends_early: bool,
     /// Another launch was under way, and a step that names no app could be either's.
     pub is_crowded: bool,
-    /// Every callback of the activity while it was being launched.
-    #[serde(skip)]
-    pub callbacks: Vec<Sighting<'m>>,
-    /// The steps of which the capture shows any evidence at all.
-    pub steps_seen: Arc<BTreeSet<String>>,
-    /// How its activities were placed against their launch modes and flags.
-    pub misplacements: Vec<Violation>,
+    /// What the whole log shows to be wrong with its records.
+    pub record_faults: Vec<Violation>,
 }
 
 impl<'m> Launch<'m> {

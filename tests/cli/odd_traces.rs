@@ -200,3 +200,16 @@ fn the_profiled_run_of_a_benchmark_is_left_out() {
         assert_eq!(kept, expected, "{beside}");
     }
 }
+
+#[test]
+fn a_cancelled_launch_gives_the_cause_that_the_system_states() {
+    let analysis = analyze(markers(&[
+        (0, 700, "binder", "S|launchingActivity#3|0"),
+        (1, 700, "binder", "S|launching: org.example.notes|9"),
+        (50, 700, "binder", "F|launchingActivity#3|0"),
+        (51, 700, "binder", "I|launchingActivity#3:canceled-display (0) asleep:org.example.notes"),
+    ]));
+    let launch = &analysis.launches()[0];
+    assert_eq!(launch["outcome"], "aborted");
+    assert!(launch["basis"]["outcome"]["reason"].as_str().unwrap().ends_with("display (0) asleep"));
+}

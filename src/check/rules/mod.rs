@@ -63,9 +63,9 @@ pub(super) fn apply(subject: &Subject<'_, '_>, walk: &[StepState<'_, '_>]) -> Fi
         }
     }
     // These were judged over the whole log, with its losses in view.
-    let misplacements = subject.captures().flat_map(|capture| &capture.coverage.misplacements);
+    let record_faults = subject.captures().flat_map(|capture| &capture.coverage.record_faults);
     if findings.violations.is_empty() {
-        misplacements.for_each(|violation| findings.add_proven(violation.clone()));
+        record_faults.for_each(|violation| findings.add_proven(violation.clone()));
     }
     findings
 }

@@ -4,7 +4,7 @@ use amsa_parsers::dumpsys::{Activity, Container, ContainerKind, Dump, Node};
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Fault, Findings};
+use super::findings::{Fault, Findings, Listing};
 use super::request::{FORWARD_RESULT, Rule};
 use crate::hierarchy::tree::launch_mode;
 
@@ -55,6 +55,7 @@ pub(super) fn check(dump: &Dump, findings: &mut Findings) {
                 violation,
                 package: package.to_owned(),
                 placed_by: None,
+                listing: Listing::Always.into(),
             }));
         }
     }

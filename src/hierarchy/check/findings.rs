@@ -1,3 +1,5 @@
+use std::cell::Cell;
+
 use amsa_reports::answer::{HierarchyCheck, Violation};
 
 /// What one input shows.
@@ -14,13 +16,29 @@ pub(super) struct Fault {
     pub(super) package: String,
     /// The position among a log's entries of the one that placed the activity.
     pub(super) placed_by: Option<usize>,
+    pub(super) listing: Cell<Listing>,
+}
+
+/// Whether the hierarchy lists a fault.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) enum Listing {
+    /// It is about the tree, even if its launch lists it too.
+    #[default]
+    Always,
+    UntilClaimed,
+    /// A launch lists it.
+    Claimed,
 }
 
 impl Findings {
-    /// What is wrong with the record that a log's entry placed or sent.
-    pub fn misplacement_at(&self, position: usize) -> Option<&Violation> {
+    /// What is wrong with the record that a log's entry placed or sent, for its launch to list.
+    pub fn claim_fault_at(&self, position: usize) -> Option<&Violation> {
         let found = self.faults.binary_search_by_key(&Some(position), |fault| fault.placed_by);
-        found.ok().map(|index| &self.faults[index].violation)
+        let fault = &self.faults[found.ok()?];
+        if fault.listing.get() == Listing::UntilClaimed {
+            fault.listing.set(Listing::Claimed);
+        }
+        Some(&fault.violation)
     }
 
     /// Nothing, if there was nothing to check.
@@ -29,13 +47,14 @@ impl Findings {
         input: &str,
         is_wanted: impl Fn(&str) -> bool,
     ) -> Option<HierarchyCheck> {
-        let has_faults = !self.faults.is_empty();
-        let faults = self.faults.into_iter().filter(|fault| is_wanted(&fault.package));
-        (self.records + self.placements > 0 || has_faults).then(|| HierarchyCheck {
+        let unclaimed = self.faults.into_iter().filter(|it| it.listing.get() != Listing::Claimed);
+        let violations: Vec<_> =
+            unclaimed.filter(|it| is_wanted(&it.package)).map(|it| it.violation).collect();
+        (self.records + self.placements > 0 || !violations.is_empty()).then(|| HierarchyCheck {
             input: input.to_owned(),
             records: self.records,
             placements: self.placements,
-            violations: faults.map(|fault| fault.violation).collect(),
+            violations,
         })
     }
 }

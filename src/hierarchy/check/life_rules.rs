@@ -36,8 +36,7 @@ pub(super) struct Seen<'a> {
 
 impl fmt::Display for Seen<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Entry { tag, message, line, .. } = self.entry;
-        write!(out, "`{tag}: {message}` (line {line})")
+        write!(out, "`{}` (line {})", self.entry.tag, self.entry.line)
     }
 }
 
@@ -64,10 +63,10 @@ pub(super) struct Life<'a> {
     /// Whether that was an onStart with no onCreate or onRestart before it.
     started_alone: bool,
     /// The system last told it to pause or to stop.
-    pub is_halted: bool,
+    is_halted: bool,
     /// Requests to resume that may still be queued in the app.
     resumes_owed: usize,
-    pub resumed_unasked: Option<Seen<'a>>,
+    resumed_unasked: Option<Seen<'a>>,
     pub has_fault: bool,
 }
 
@@ -79,6 +78,14 @@ impl<'a> Life<'a> {
     pub fn expect_resume(&mut self) {
         (self.is_halted, self.resumed_unasked) = (false, None);
         self.resumes_owed += 1;
+    }
+
+    pub fn halt(&mut self, is_pause: bool) {
+        // Where the system's own requests leave a gap or go unanswered, lines are missing.
+        if self.resumes_owed > 0 || is_pause && self.is_halted {
+            self.last_callback = None;
+        }
+        (self.is_halted, self.resumed_unasked) = (true, None);
     }
 
     pub fn take_callback(&mut self, seen: Seen<'a>, step: &'a str, reason: Option<&str>) {
@@ -114,8 +121,10 @@ pub(super) struct Conflict {
 /// `ActivityStarter.startActivityInner` logs a record as it adds it, before anything can send it.
 pub(super) fn made_once(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
     let earlier = life.made.map(|(made, _)| made).or(life.sent).filter(|it| it.time < now.time)?;
-    let what =
-        format!("{now} makes a record that exists since {earlier}, but each request makes its own");
+    let what = format!(
+        "{now} makes a record that exists since {earlier}, but each request makes its \
+             own (`startActivityInner`)"
+    );
     Some(Conflict { rule: "record_made_once", what, causes: EDITED })
 }
 
@@ -127,10 +136,43 @@ pub(super) fn stays_in_its_task(
     last_move: usize,
 ) -> Option<Conflict> {
     let (made, first_task) = life.made.filter(|_| life.sent.is_none())?;
-    (first_task? != task? && last_move == made.position).then(|| {
-        let what =
-            format!("{now} names another task than {made}, and nothing between moves the record");
+    let (first_task, task) = first_task.zip(task)?;
+    (first_task != task && last_move == made.position).then(|| {
+        let what = format!(
+            "{now} sends in task {task} what {made} put in task {first_task}, and nothing \
+             between moves it (`ActivityRecord.reparent`)"
+        );
         Conflict { rule: "record_stays_in_its_task", what, causes: EDITED }
+    })
+}
+
+/// `attachApplicationLocked` accepts only a pid that is recorded, and logs its start if need be.
+pub(super) fn started_before_attaching(
+    process: Process<'_>,
+    attach: Option<(Seen<'_>, &str)>,
+) -> Option<Conflict> {
+    let started = process.started;
+    let (attach, _) = attach.filter(|&(it, name)| {
+        name == process.name && it.time < started.time && started.time - it.time < SAME_TRANSACTION
+    })?;
+    let what = format!(
+        "{attach} comes before {started}, but the system records a pid before it \
+             accepts an attach from it (`attachApplicationLocked`)"
+    );
+    Some(Conflict { rule: "process_before_attach", what, causes: EDITED })
+}
+
+/// `realStartActivityLocked` logs the activity before it sends it, and a new process has no other.
+pub(super) fn sent_before_running(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
+    let (process, (callback, _)) = life.forked.zip(life.last_callback)?;
+    let is_first =
+        life.sent.is_none() && life.made.is_some_and(|(made, _)| made.time < process.started.time);
+    (is_first && callback.entry.pid == Some(process.pid) && callback.time < now.time).then(|| {
+        let what = format!(
+            "{callback} comes before {now}, but a new process has no activity until it is sent \
+             one (`realStartActivityLocked`)"
+        );
+        Conflict { rule: "send_before_resume", what, causes: EDITED }
     })
 }
 
@@ -139,8 +181,10 @@ pub(super) fn resumed_when_asked(life: &Life<'_>, request: Seen<'_>) -> Option<C
     let resumed = life
         .resumed_unasked
         .filter(|it| it.time < request.time && request.time - it.time < SAME_TRANSACTION)?;
-    let what =
-        format!("{resumed} comes before {request}, but an activity resumes because it is asked to");
+    let what = format!(
+        "{resumed} comes before {request}, but an activity resumes because it is asked \
+             to (`resumeTopActivity`)"
+    );
     Some(Conflict { rule: "resumed_when_asked", what, causes: EDITED })
 }
 
@@ -211,8 +255,10 @@ pub(super) fn restarts_before_starting(
 ) -> Option<Conflict> {
     let (started, _) = life.coming_up(now).filter(|_| step == ON_RESTART && life.started_alone)?;
     (started.entry.pid == now.entry.pid && started.time < now.time).then(|| {
-        let what =
-            format!("{started} comes before {now}, but a stopped activity is restarted first");
+        let what = format!(
+            "{started} comes before {now}, but a stopped activity is restarted first \
+             (`Activity.performRestart`)"
+        );
         Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
     })
 }

@@ -10,7 +10,7 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Fault, Findings};
+use super::findings::{Fault, Findings, Listing};
 use super::life_rules::{self, Conflict, Life, Process, Seen};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Model, Role};
@@ -61,28 +61,33 @@ struct Known<'a> {
     last_entry: Option<&'a Entry>,
     system_pid: Option<Pid>,
     lives: HashMap<Token, Life<'a>>,
-    /// The record that the system last spoke of, by user and class. Callbacks to API 29 have no more.
+    /// The record last spoken of, by user and class. Callbacks to API 29 give no more.
     by_class: HashMap<(i64, String), Token>,
     processes: HashMap<Pid, Process<'a>>,
     /// The latest process of each user and name.
     by_name: HashMap<(i64, &'a str), Process<'a>>,
     /// The position of the last event after which a record can be in another task.
     last_move: usize,
+    /// The task of the newest record. Old releases log its making after the record's.
+    newest_task: Option<i64>,
+    /// The attaches of processes whose start has not been seen, with their names.
+    attaches: HashMap<Pid, (Seen<'a>, &'a str)>,
 }
 
 impl<'a, 'm> Lives<'a, 'm> {
-    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 13] = [
+    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 14] = [
         ("create_activity", Self::made),
         ("restart_activity", Self::sent),
         ("resume_activity", Self::asked_to_resume),
         ("relaunch_resume_activity", Self::relaunched),
         ("relaunch_activity", Self::relaunched),
-        ("pause_activity", Self::halted),
-        ("stop_activity", Self::halted),
+        ("pause_activity", Self::paused),
+        ("stop_activity", Self::stopped),
         ("new_intent", Self::may_have_moved),
-        ("task_created", Self::may_have_moved),
+        ("task_created", Self::task_made),
         ("enter_pip", Self::may_have_moved),
         ("proc_start", Self::process_started),
+        ("proc_bound", Self::process_attached),
         ("proc_died", Self::process_died),
         ("kill", Self::process_died),
     ];
@@ -119,7 +124,7 @@ impl<'a, 'm> Lives<'a, 'm> {
     }
 
     fn made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        self.known.last_move = seen.position;
+        (self.known.last_move, self.known.newest_task) = (seen.position, event.number("task"));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::made_once(life, seen);
         life.made = Some((seen, event.number("task")));
@@ -130,7 +135,8 @@ impl<'a, 'm> Lives<'a, 'm> {
     fn sent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
         let last_move = self.known.last_move;
         let (token, life) = self.life(event)?;
-        let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move);
+        let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move)
+            .or_else(|| life_rules::sent_before_running(life, seen));
         (life.sent, life.anchor, life.last_callback) = (Some(seen), Some(seen.position), None);
         life.expect_resume();
         self.report(token, conflict)
@@ -148,8 +154,17 @@ impl<'a, 'm> Lives<'a, 'm> {
         self.life(event).map(|(_, life)| life.expect_resume())
     }
 
-    fn halted(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
-        self.life(event).map(|(_, life)| (life.is_halted, life.resumed_unasked) = (true, None))
+    fn paused(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.life(event).map(|(_, life)| life.halt(true))
+    }
+
+    fn stopped(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.life(event).map(|(_, life)| life.halt(false))
+    }
+
+    fn task_made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        (event.number("task") != self.known.newest_task)
+            .then(|| self.may_have_moved(event, seen))?
     }
 
     fn may_have_moved(&mut self, _: &Event<'a>, seen: Seen<'a>) -> Option<()> {
@@ -166,10 +181,21 @@ impl<'a, 'm> Lives<'a, 'm> {
         }
         self.known.processes.insert(pid, process);
         let component = full_component(event.get("component")?.trim_matches(['{', '}']));
-        let token = self.known.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
-        let life = self.known.lives.get_mut(token).filter(|it| it.component == component)?;
+        let token = *self.known.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
+        let life = self.known.lives.get_mut(&token).filter(|it| it.component == component)?;
         life.forked = Some(process);
-        Some(())
+        let conflict =
+            life_rules::started_before_attaching(process, self.known.attaches.remove(&pid));
+        self.report(token, conflict)
+    }
+
+    fn process_attached(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let pid = event
+            .number("pid")?
+            .try_into()
+            .ok()
+            .filter(|it| !self.known.processes.contains_key(it))?;
+        self.known.attaches.insert(pid, (seen, event.get("process")?)).map(drop)
     }
 
     fn process_died(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
@@ -210,6 +236,7 @@ impl<'a, 'm> Lives<'a, 'm> {
                 violation: Violation::new(rule, &what, causes),
                 package: life.package().to_owned(),
                 placed_by: life.anchor,
+                listing: Listing::UntilClaimed.into(),
             });
         }
         Some(())

@@ -8,7 +8,7 @@ use amsa_parsers::logcat::{Entry, Log};
 use amsa_reports::answer::{Activity, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Fault, Findings};
+use super::findings::{Fault, Findings, Listing};
 use super::request::{self, Request, Rule};
 use crate::evidence::Sighting;
 use crate::flow::Field;
@@ -195,6 +195,7 @@ impl<'a, 'm> PlacementCheck<'a, 'm> {
             violation: Violation::new(rule.id(), &what, USUAL_CAUSES),
             package: placing.get(Field::Package)?.to_owned(),
             placed_by: placing.position(),
+            listing: Listing::Always.into(),
         });
         Some(())
     }

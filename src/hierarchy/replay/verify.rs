@@ -18,6 +18,7 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
     let mut matched = HashSet::default();
     let mut above_a_new_record = HashSet::default();
     let real = real.activities();
+    let top = real.iter().map(|it| it.node).find(|it| it.is_resumed());
     // From the bottom up, since what lies on a new record is new too.
     for dumped in real.iter().rev() {
         let record = dumped.node.token.and_then(|token| machine.record(token));
@@ -37,7 +38,7 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
                 if matches!(record.origin, Origin::Pushed(_)) {
                     above_a_new_record.insert(dumped.task_id());
                 }
-                match contradiction(machine, record, dumped.node) {
+                match contradiction(machine, record, dumped.node, top) {
                     Some(reason) => verification.contradicted.push(about(reason)),
                     None => verification.differences.extend(difference(record, dumped).map(about)),
                 }
@@ -112,9 +113,22 @@ fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
 }
 
 /// Every resume and pause is logged, so the two can differ on a step between, and not on these.
-fn contradiction(machine: &Machine, record: &Record, real: &Activity) -> Option<String> {
+fn contradiction(
+    machine: &Machine,
+    record: &Record,
+    real: &Activity,
+    top: Option<&Activity>,
+) -> Option<String> {
     let (logged_state, real_state) = record.activity.state.as_deref().zip(real.state.as_deref())?;
     let [paused, stopped] = [ReplayAction::Paused, ReplayAction::Stopped].map(ReplayAction::as_str);
+    if record.activity.is_resumed()
+        && record.was_told_to_resume
+        && real_state == paused
+        && let Some(top) = top.filter(|_| !real.finishing)
+    {
+        let top = short_component(&top.component);
+        return Some(format!("the log leaves it on top, and the dump has {top} there"));
+    }
     let is_opposite = match record.activity.is_resumed() {
         true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
         false => {

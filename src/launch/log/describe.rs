@@ -1,7 +1,5 @@
 //! Tells a launch's facts from its attempts.
 
-use std::sync::Arc;
-
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
 
@@ -25,7 +23,9 @@ pub(super) fn launch<'m>(
     let shown = rounds.iter().rposition(|it| !it.is_permission_dialog(surveyed.model));
     let (own, dialogs) = rounds.split_at(shown.map_or(rounds.len(), |index| index + 1));
     let reports = dialogs.iter().flat_map(|it| it.reports.iter().copied());
-    let sightings = own.iter().flat_map(Attempt::all).chain(reports);
+    let lines = || own.iter().flat_map(Attempt::all);
+    let pids: Vec<_> = lines().filter_map(app_pid_shown_by).collect();
+    let sightings = lines().filter(|it| !is_of_a_namesake(it, &pids)).chain(reports);
     let mut launch = Launch::new(surveyed.input, sightings.cloned().collect());
     let (Some(first), Some(shown), Some(last)) = (own.first(), own.last(), rounds.last()) else {
         return launch;
@@ -43,37 +43,39 @@ pub(super) fn launch<'m>(
     outcome::tell(&mut launch.answer, surveyed, last);
     failure_notes::tell(&mut launch.answer, surveyed, rounds, failures);
     tell_times(&mut launch, surveyed, first, shown, last);
-    launch.coverage.push(coverage(surveyed, &launch.sightings, shown));
+    launch.coverage.push(coverage(surveyed, &launch.sightings));
     launch
 }
 
-fn coverage<'m>(
-    surveyed: &SurveyedLog<'_, 'm>,
-    sightings: &[Sighting<'m>],
-    last: &Attempt<'_, 'm>,
-) -> Coverage<'m> {
+fn app_pid_shown_by(line: &Sighting<'_>) -> Option<i64> {
+    match line.role() {
+        Some(Role::Fork) => line.facts.number(Field::Pid),
+        _ => line
+            .pid
+            .filter(|_| line.actor() == Actor::App && line.row.step.main_thread)
+            .map(i64::from),
+    }
+}
+
+/// A step that was gathered by its process's name, and turns out to be of none of the launch's
+/// `pids`: of another user's twin, or of a process that died.
+fn is_of_a_namesake(line: &Sighting<'_>, pids: &[i64]) -> bool {
+    let is_by_name = line.role().is_none() && !line.row.step.is_signal && !pids.is_empty();
+    is_by_name && line.facts.number(Field::Pid).is_some_and(|pid| !pids.contains(&pid))
+}
+
+fn coverage<'m>(surveyed: &SurveyedLog<'_, 'm>, sightings: &[Sighting<'m>]) -> Coverage {
     let mut span = Span::EMPTY;
     sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
     let next_disturbance =
         surveyed.disturbances.get(surveyed.disturbances.partition_point(|&time| time < span.begin));
-    let (from, to) =
-        (sightings.first().map(Sighting::position), sightings.last().map(Sighting::position));
-    let callbacks = last
-        .get(Field::Token)
-        .and_then(|token| surveyed.callbacks.get(token))
-        .map_or(&[][..], Vec::as_slice);
-    let during = callbacks[callbacks.partition_point(|it| Some(it.position()) < from)..]
-        .iter()
-        .take_while(|it| Some(it.position()) <= to);
-    let misplacements =
-        sightings.iter().filter_map(|it| surveyed.hierarchy.misplacement_at(it.position()?));
+    let record_faults =
+        sightings.iter().filter_map(|it| surveyed.hierarchy.claim_fault_at(it.position()?));
     Coverage {
         sightings: 0..sightings.len(),
         api_level: surveyed.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
-        callbacks: during.map(|&callback| callback.clone()).collect(),
-        steps_seen: Arc::clone(&surveyed.steps_seen),
-        misplacements: misplacements.cloned().collect(),
+        record_faults: record_faults.cloned().collect(),
         ..Coverage::default()
     }
 }

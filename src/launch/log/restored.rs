@@ -47,6 +47,7 @@ fn would_show_record(surveyed: &SurveyedLog<'_, '_>, attempt: &Attempt<'_, '_>) 
         None => (surveyed.log.entries.get(begin).and_then(|it| it.time).zip(attempt.began()))
             .is_some_and(|(events, began)| began - events > LONGEST_BEFORE_FORK),
     };
-    let mut seen = surveyed.model.rows().filter(|row| surveyed.steps_seen.contains(&row.step.id));
+    let mut seen =
+        surveyed.model.rows().filter(|row| surveyed.steps_seen.contains(row.step.id.as_str()));
     is_early && seen.any(|row| matches!(row.evidence.role, Some(Role::Record | Role::PauseRequest)))
 }

@@ -1,7 +1,6 @@
 //! What holds for a whole log, against which each of its launches is read.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use amsa_parsers::Time;
 use amsa_parsers::logcat::Log;
@@ -10,7 +9,7 @@ use foldhash::HashMap;
 use super::attempt::Attempt;
 use super::processes::Processes;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Model, Role, Source};
+use crate::flow::{Model, Role, Source};
 use crate::hierarchy;
 
 /// A log, and what it shows was being recorded.
@@ -28,11 +27,9 @@ pub(super) struct SurveyedLog<'a, 'm> {
     pub logs_forks: bool,
     /// Displayed times were logged, in text or as events.
     pub logs_reports: bool,
-    /// The callbacks of each ActivityRecord, by its token.
-    pub callbacks: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
     /// When lines were dropped or the clock was set or may have been, in order.
     pub disturbances: Vec<Time>,
-    pub steps_seen: Arc<BTreeSet<String>>,
+    pub steps_seen: BTreeSet<&'a str>,
     pub hierarchy: hierarchy::check::Findings,
 }
 
@@ -46,13 +43,6 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
         let is_text_fork = |it: &Sighting<'_>| {
             it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
         };
-        let mut callbacks = HashMap::<_, Vec<_>>::default();
-        for callback in sightings.iter().filter(|it| model.lifecycle().contains_key(it.step())) {
-            callback
-                .get(Field::Token)
-                .into_iter()
-                .for_each(|token| callbacks.entry(token).or_default().push(callback));
-        }
         let mut disturbances: Vec<_> = sightings
             .with_role(Role::Loss)
             .filter_map(Sighting::known_time)
@@ -60,7 +50,6 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
             .chain(out_of_order_times(log))
             .collect();
         disturbances.sort_unstable();
-        let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
         let first_report =
             sightings.iter().find(|it| it.is(Role::Displayed) || it.is(Role::Report));
         Self {
@@ -68,10 +57,9 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
             processes: Processes::new(sightings),
             events_begin: log.entries.iter().position(|entry| entry.event().is_some()),
             first_report,
-            callbacks,
             disturbances,
             hierarchy: hierarchy::check::in_log(model, log, sightings),
-            steps_seen: Arc::new(steps_seen.into_iter().map(str::to_owned).collect()),
+            steps_seen: sightings.iter().map(Sighting::step).collect(),
             model,
             log,
             input,

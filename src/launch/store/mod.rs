@@ -44,18 +44,17 @@ impl StoredLaunch<'_> {
 #[derive(Debug)]
 pub(crate) struct PackedLaunch<'m> {
     pub store: LaunchStore<'m>,
-    spilled: Spilled<'m, Packed<'m>>,
+    spilled: Spilled<'m, Packed>,
 }
 
 /// A [`Launch`] with no reference into the model.
 #[derive(Debug, Serialize, Deserialize)]
-struct Packed<'m> {
+struct Packed {
     answer: answer::Launch,
     sightings: Vec<PackedSighting>,
     wall_clock: Option<i64>,
     tied_inputs: Vec<String>,
-    /// Each with its callbacks.
-    coverage: Vec<(Coverage<'m>, Vec<PackedSighting>)>,
+    coverage: Vec<Coverage>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -73,16 +72,12 @@ impl<'m> LaunchStore<'m> {
     pub(super) fn put(self, launch: Launch<'m>) -> StoredLaunch<'m> {
         let (summary, match_key) = (LaunchSummary::of(&launch.answer), MatchKey::of(&launch));
         let Launch { answer, sightings, wall_clock, tied_inputs, coverage } = launch;
-        let coverage = coverage.into_iter().map(|mut coverage| {
-            let callbacks = self.pack(std::mem::take(&mut coverage.callbacks));
-            (coverage, callbacks)
-        });
         let spilled = self.spill.put(&Packed {
             answer,
             sightings: self.pack(sightings),
             wall_clock: wall_clock.map(|time| time.0),
             tied_inputs,
-            coverage: coverage.collect(),
+            coverage,
         });
         StoredLaunch { summary, match_key, packed: PackedLaunch { store: self, spilled } }
     }
@@ -107,16 +102,12 @@ impl<'m> LaunchStore<'m> {
 impl<'m> PackedLaunch<'m> {
     pub fn get(&self) -> io::Result<Launch<'m>> {
         let Packed { answer, sightings, wall_clock, tied_inputs, coverage } = self.spilled.get()?;
-        let coverage = coverage.into_iter().map(|(coverage, callbacks)| Coverage {
-            callbacks: self.store.unpack(callbacks),
-            ..coverage
-        });
         Ok(Launch {
             answer,
             sightings: self.store.unpack(sightings),
             wall_clock: wall_clock.map(Time),
             tied_inputs,
-            coverage: coverage.collect(),
+            coverage,
         })
     }
 }

@@ -9,6 +9,7 @@ mod mutations;
 mod odd_launches;
 mod output;
 mod placements;
+mod records;
 mod steps;
 mod violations;
 

@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::Value;
 
 use super::{json, list, run, text};
+use crate::support::prerequisites::shared;
 
 /// The calls of the documented chain, each with a level that has it.
 const CALLS: [(u32, &str); 5] = [
@@ -99,4 +100,27 @@ fn the_manual_is_current() {
     let page = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/call-chain.md"));
     let is_current = page.unwrap() == run("model --format markdown", &[]).text();
     assert!(is_current, "run `amsa model -o docs/call-chain.md`");
+}
+
+#[test]
+fn the_model_has_every_call_of_the_documented_chain() {
+    let Some(path) = shared("android/documented-chain.md") else { return };
+    let (document, model) =
+        (fs::read_to_string(path).unwrap(), run("model --format markdown", &[]).text());
+    let quoted = document.split('`').skip(1).step_by(2);
+    let calls = quoted
+        .map(|it| it.trim_end_matches("()"))
+        .filter(|it| !it.contains(' ') && !it.ends_with(".md"));
+    let lacking: Vec<_> = calls.filter(|call| !model.contains(call)).collect();
+    assert!(lacking.is_empty(), "the model lacks {lacking:?}");
+}
+
+#[test]
+fn every_order_cites_the_function_that_guarantees_it() {
+    let model = super::json("model", &[]);
+    let orders = super::list(&model["orders"]);
+    assert!(!orders.is_empty());
+    for order in orders {
+        assert!(super::text(&order["because"]).ends_with("`)"), "{order}");
+    }
 }

@@ -7,7 +7,7 @@ use amsa_fixtures::{Launch, Nanos, Recording, StartType};
 use serde_json::Value;
 
 use super::edit::{move_marker, remove_slice, spread_log};
-use super::{assert_says, check, json, list, log, record, rules, step, text, trace, violations};
+use super::{assert_says, check, json, list, log, record, rules, text, trace, violations};
 use crate::support::{NOTES, analyze};
 
 /// One level for each dialect of markers and log lines.
@@ -76,7 +76,8 @@ impl Specimen {
             }
         }
         // Steps that `then` overtakes on its way would break their own orders, so they go.
-        let rivals = orders.iter().filter(|it| it["then"] == order["then"] && *it != order);
+        let rivals =
+            orders.iter().filter(|it| it["then"] == order["then"] && it["first"] != order["first"]);
         let overtaken =
             rivals.map(|it| &it["first"]).filter(|step| self.time_of(step, true) > Some(limit));
         let unwanted: Vec<_> = overtaken.chain([&order["unless_seen"]]).collect();
@@ -109,9 +110,11 @@ fn each_order_fires_alone_wherever_both_its_steps_show() {
                 let (id, check) = (text(&order["id"]), check(capture));
                 untested.retain(|it| it["id"] != id);
                 if order["selects"] == true {
-                    let then = step(&check, text(&order["then"]));
-                    assert_ne!(then["status"], "observed", "{id} in {}", specimen.name);
-                    assert!(rules(&check).is_empty(), "{id} in {}", specimen.name);
+                    // A hot start's callbacks are judged over the whole log instead.
+                    let is_hot = order["types"] == serde_json::json!(["hot"]);
+                    let is_allowed =
+                        |rule| is_hot && ["lifecycle", "resumed_when_asked"].contains(&rule);
+                    assert!(rules(&check).into_iter().all(is_allowed), "{id} in {}", specimen.name);
                 } else if rules(&check) == [id] {
                     assert_says(
                         &violations(&check)[0]["message"],

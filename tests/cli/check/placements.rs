@@ -171,7 +171,8 @@ fn a_start_that_may_be_for_a_result_is_not_held_to_its_mode() {
     for (_, record, mode, flags) in FAULTS.into_iter().filter(|it| !it.0.starts_with("clear")) {
         for source in ["(rr=77)", "(com.example.notes)"] {
             let log = Log { source, ..Log::with_two_activities() };
-            log.adding(record, mode, flags).assert_innocent(0);
+            // The flag, unlike the modes, holds for a result too.
+            log.adding(record, mode, flags & !SINGLE_TOP).assert_innocent(0);
         }
     }
 }

@@ -123,3 +123,42 @@ fn the_text_has_the_steps_the_tree_and_the_verdict() {
     let files = [("events.txt", &*phone.event_log()), ("dump.txt", &phone.dump())];
     insta::assert_snapshot!(run("replay events.txt dump.txt", &files).text());
 }
+
+#[test]
+fn a_state_or_an_order_that_the_log_rules_out_is_a_mismatch() {
+    let phone = phone(34, &[Launch(NOTES), Open(".EditorActivity")]);
+    let (log, dump) = (phone.event_log(), phone.dump());
+    let stopped = verification(&log, &dump.replace("state=RESUMED", "state=STOPPED"), 1);
+    assert_eq!(each(&stopped["contradicted"], "component"), [EDITOR]);
+
+    // The log makes the editor first, where the dump has it on top.
+    let mut made: Vec<_> =
+        log.lines().filter(|it| it.contains("create_activity") && it.contains(NOTES)).collect();
+    made.reverse();
+    let swapped = made.iter().map(|line| format!("{}\n", &line[line.find("I wm_").unwrap()..]));
+    let swapped: String =
+        swapped.map(|line| format!("03-01 12:00:00.000  900  900 {line}")).collect();
+    let found = json("replay log --after dump", &[("log", &swapped), ("dump", &dump)], 1);
+    assert_eq!(list(&found["verification"]["contradicted"]).len(), 1);
+}
+
+#[test]
+fn picture_in_picture_takes_an_activity_to_the_task_that_is_made_next() {
+    let task_of_player = |between: &str| {
+        let events = [
+            "wm_create_activity: [0,71,12,org.example.notes/.Main,NULL,NULL,NULL,0]",
+            "wm_create_activity: [0,72,12,org.example.notes/.Player,NULL,NULL,NULL,0]",
+            "wm_enter_pip: [0,72,org.example.notes/.Player,false]",
+            between,
+            "wm_task_created: 13",
+        ];
+        let log = events.map(|event| format!("03-01 12:00:00.000  900  900 I {event}\n")).concat();
+        let replay = json("replay log", &[("log", &log)], 0);
+        list(&replay["steps"]).iter().rfind(|step| step["token"] == 72).unwrap()["task"].clone()
+    };
+    assert_eq!(task_of_player("wm_other: 1"), 13);
+    assert_eq!(
+        task_of_player("wm_pause_activity: [0,72,org.example.notes/.Player,userLeaving=false,x]"),
+        12
+    );
+}

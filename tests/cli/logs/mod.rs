@@ -12,7 +12,7 @@ mod requests;
 mod start_types;
 mod text;
 mod viewers;
-mod written;
+pub mod written;
 
 use amsa_fixtures::{Device, Launch, Recording};
 
