@@ -16,7 +16,7 @@ use crate::diagnose;
 use crate::flow::Model;
 use crate::input::results::{Stored, file_name, folder_name};
 use crate::input::{Reading, Readings};
-use crate::launch::{StoredLaunch, fusion};
+use crate::launch::{StoredLaunch, app_that_failed_unlaunched, fusion};
 pub(crate) use content::{Content, Part};
 pub(crate) use filter::PackageFilter;
 
@@ -74,8 +74,12 @@ pub(crate) fn parts<'m>(
     let copies = repeats::remove_copies(&mut readings.all);
     notes.extend(tie(&mut readings.all)?);
     let mut parts = Vec::with_capacity(readings.all.len());
-    for Reading { input, content: Content { launches, saved_launches, mut stored } } in readings.all
+    let is_asked_for =
+        |app: &str| !options.filter.wanted().is_empty() && options.filter.passes(Some(app));
+    for Reading { mut input, content: Content { launches, saved_launches, mut stored } } in
+        readings.all
     {
+        input.notes.retain(|note| app_that_failed_unlaunched(note).is_none_or(is_asked_for));
         let captured = launches.into_iter().map(|launch| listed(launch, options));
         let launches = captured.chain(saved_launches).collect();
         if let Some(Stored::Analysis(saved)) = &mut stored {

@@ -21,7 +21,7 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{Input, Note};
 
 use crate::evidence;
-pub(crate) use log::Found;
+pub(crate) use log::{Found, app_that_failed_unlaunched};
 pub(crate) use rebuilt::{Coverage, Launch};
 pub(crate) use store::{LaunchStore, Spill, StoredLaunch};
 

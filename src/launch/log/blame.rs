@@ -15,6 +15,8 @@ pub(super) struct Blame<'f, 'a, 'm> {
     pub of_launch: HashMap<usize, Vec<&'f Failure<'a, 'm>>>,
     /// Those that precede their app's first launch, or all if the log has no launch.
     pub unplaced: Vec<&'f Failure<'a, 'm>>,
+    /// Those of apps that have no launch in a log that has some.
+    pub of_other_apps: Vec<&'f Failure<'a, 'm>>,
 }
 
 pub(super) fn assign<'f, 'a, 'm>(
@@ -55,7 +57,7 @@ pub(super) fn assign<'f, 'a, 'm>(
         match by_pid.or(before.last()) {
             Some(&index) => blame.of_launch.entry(index).or_default().push(failure),
             None if !own.is_empty() || launches.is_empty() => blame.unplaced.push(failure),
-            None => {}
+            None => blame.of_other_apps.push(failure),
         }
     }
     blame

@@ -76,6 +76,18 @@ pub(super) fn unplaced(failure: &Failure<'_, '_>) -> Option<Note> {
     (!failure.is_only_implied()).then(|| note(failure, Moment::Outside, who, ""))
 }
 
+const UNLAUNCHED: &str = "failed_without_launch";
+
+/// The same for an app that has no launch. It is for those who ask for that app by name.
+pub(super) fn of_other_app(failure: &Failure<'_, '_>) -> Option<Note> {
+    Some(Note { id: UNLAUNCHED.to_owned(), ..unplaced(failure)? })
+}
+
+/// The package that such a note is about.
+pub(crate) fn app_that_failed_unlaunched(note: &Note) -> Option<&str> {
+    note.message.split([' ', ':']).next().filter(|_| note.id == UNLAUNCHED)
+}
+
 fn note(failure: &Failure<'_, '_>, moment: Moment, who: &str, when: &str) -> Note {
     let what = if failure.kind == Outcome::Anr { "stopped responding (ANR)" } else { "crashed" };
     let stage = match moment {

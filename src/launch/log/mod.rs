@@ -27,6 +27,7 @@ use rayon::prelude::*;
 use super::{LaunchStore, StoredLaunch};
 use crate::evidence;
 use crate::hierarchy;
+pub(crate) use failure_notes::app_that_failed_unlaunched;
 use survey::SurveyedLog;
 
 /// What one reading of a capture shows.
@@ -62,6 +63,7 @@ pub(super) fn find<'m>(store: LaunchStore<'m>, log: &Log, input: &mut Input) -> 
     }
     input.notes = notes::about(&surveyed, launches.len());
     input.notes.extend(blame.unplaced.into_iter().filter_map(failure_notes::unplaced));
+    input.notes.extend(blame.of_other_apps.into_iter().filter_map(failure_notes::of_other_app));
     input.api_level = log.api_level;
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =

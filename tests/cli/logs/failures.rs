@@ -118,3 +118,13 @@ fn a_crash_that_follows_no_launch_is_a_note_of_the_input() {
     let notes = notes(&read(&own_crash(0)).inputs()[0]);
     assert!(notes[1].contains("org.example.notes crashed") && notes[1].contains(EXCEPTION));
 }
+
+#[test]
+fn the_crash_of_an_app_with_no_launch_is_shown_to_those_who_ask_for_it() {
+    let crash = "am_crash: [4700,0,org.example.maps:sync,0,java.io.IOException,disk full,A.java,9]";
+    let lines = [cold_start(), vec![line(9000, SYSTEM, crash)]].concat();
+    let scratch = Scratch::new();
+    let log = scratch.file("log", threadtime(&lines));
+    assert!(!Run::analyze(&log, &[]).text().contains("IOException"));
+    assert!(Run::analyze(&log, &["-p", "org.example.maps"]).text().contains("IOException"));
+}
