@@ -138,9 +138,13 @@ def circles(graph: Graph) -> Iterator[list[Name]]:
 
 
 def main() -> int:
+    if not sys.argv[1:]:
+        sys.exit(__doc__)
     found: set[str] = set()
     for root in sys.argv[1:]:
         graph = imports(Path(root))
+        if not graph:
+            sys.exit(f"{root}: no Rust modules there")
         for circle in (*circles(graph), *circles(side_by_side(graph))):
             found.add(
                 f"{root}: " + " -> ".join("::".join(it) or "crate" for it in circle)

@@ -31,15 +31,21 @@ impl PackageFilter {
 
     /// Names the apps that are there, when none of them is wanted.
     pub fn note_on_misses(&self, launches: &[LazyLaunch<'_>]) -> Option<Note> {
-        let present: BTreeSet<_> =
-            launches.iter().filter_map(|it| it.summary.cohort.package.as_deref()).collect();
-        if present.is_empty() || present.iter().any(|package| self.passes(Some(package))) {
+        let cohorts = || launches.iter().map(|it| &it.summary.cohort);
+        if launches.is_empty() || cohorts().any(|cohort| self.passes(cohort.name())) {
             return None;
         }
+        let present: BTreeSet<_> =
+            cohorts().map(|cohort| cohort.name().unwrap_or("an app with no name")).collect();
+        let hint = if cohorts().any(|it| it.process.is_some()) {
+            " Where the package is unknown, give the process's name as it is shown here."
+        } else {
+            ""
+        };
         let (wanted, present) = (self.wanted.join(" or "), Vec::from_iter(present).join(", "));
         Some(Note::new(
             "package_not_found",
-            format!("No launch of {wanted}. There are launches of {present}."),
+            format!("No launch of {wanted}. There are launches of {present}.{hint}"),
         ))
     }
 }

@@ -60,7 +60,8 @@ pub(crate) fn merged<'m>(
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(&launches));
-    launches.retain(|launch| options.filter.passes(launch.summary.cohort.package.as_deref()));
+    launches.retain(|launch| options.filter.passes(launch.summary.cohort.name()));
+    notes.extend(summary::note_on_redaction(&launches));
     Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches })
 }
 
@@ -71,6 +72,7 @@ pub(crate) fn parts<'m>(
 ) -> io::Result<(Vec<Part<'m>>, Vec<Note>)> {
     let mut notes = Vec::from_iter(readings.note_on_empty_files());
     notes.extend(profiled::remove(&mut readings.all));
+    notes.extend(profiled::note_on_suspects(&readings.all));
     let copies = repeats::remove_copies(&mut readings.all);
     notes.extend(tie(&mut readings.all)?);
     let mut parts = Vec::with_capacity(readings.all.len());
@@ -83,7 +85,8 @@ pub(crate) fn parts<'m>(
         let captured = launches.into_iter().map(|launch| listed(launch, options));
         let launches = captured.chain(saved_launches).collect();
         if let Some(Stored::Analysis(saved)) = &mut stored {
-            notes.extend(saved.notes.drain(..).filter(|note| note.id != "repeated"));
+            let is_told_anew = |note: &Note| matches!(&*note.id, "repeated" | "mixed_redaction");
+            notes.extend(saved.notes.drain(..).filter(|note| !is_told_anew(note)));
         }
         if let Some(Stored::Recording(manifest)) = &stored {
             notes.extend(manifest.caveats());

@@ -59,3 +59,27 @@ fn beside_profiles(readings: &[Reading<Content<'_>>]) -> Vec<String> {
         .filter(|((folder, stem), names)| names.len() == 2 && has_profile(folder, stem));
     pairs.filter_map(|(_, names)| Some((*names.last()?).to_owned())).collect()
 }
+
+/// Where nothing says which run was profiled: two first iterations, and one of each other.
+pub(super) fn note_on_suspects(readings: &[Reading<Content<'_>>]) -> Option<Note> {
+    let mut benchmarks = BTreeMap::<_, BTreeMap<_, BTreeSet<_>>>::new();
+    for Reading { input, .. } in readings.iter().filter(|it| !it.content.launches.is_empty()) {
+        let name = file_name(&input.name);
+        let Some((benchmark, rest)) = name.rsplit_once("_iter") else { continue };
+        let Some(iteration) = rest.get(..3).and_then(|it| it.parse::<u32>().ok()) else { continue };
+        let iterations = benchmarks.entry((folder_name(&input.name), benchmark)).or_default();
+        iterations.entry(iteration).or_default().insert(name);
+    }
+    let suspects = benchmarks.into_values().filter_map(|mut iterations| {
+        let first = iterations.remove(&0).filter(|names| names.len() == 2)?;
+        let is_one_run = !iterations.is_empty() && iterations.values().all(|it| it.len() == 1);
+        first.last().copied().filter(|_| is_one_run)
+    });
+    let suspects: Vec<_> = suspects.collect();
+    let message = format!(
+        "Only the first iteration has two traces, so the later may be Macrobenchmark's profiled \
+         run, which is slower: {}. It is counted. Remove it, or give the benchmark's JSON too.",
+        suspects.join(", ")
+    );
+    (!suspects.is_empty()).then(|| Note::new("maybe_profiled_run", message))
+}

@@ -1,11 +1,11 @@
 //! Many launches at a glance.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
     CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, LaunchSummary, LazyLaunch,
-    Nanos, Outcome, SlowRuns,
+    Nanos, Note, Outcome, SlowRuns,
 };
 
 use crate::flow::Model;
@@ -16,10 +16,10 @@ const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
 pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<CohortSummary> {
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for LazyLaunch { summary, .. } in launches {
-        cohorts.entry(&summary.cohort).or_default().push(summary);
+    for (position, LazyLaunch { summary, .. }) in launches.iter().enumerate() {
+        cohorts.entry(summary.cohort.group(position)).or_default().push(summary);
     }
-    let summaries = cohorts.into_iter().map(|(cohort, launches)| {
+    let summaries = cohorts.into_iter().map(|((cohort, _), launches)| {
         let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
             distribution(launches.iter().filter_map(|it| time(it)))
         };
@@ -39,6 +39,23 @@ pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<Cohor
         }
     });
     summaries.collect()
+}
+
+/// Says so where one row sums up times that begin at different moments.
+pub(super) fn note_on_redaction(launches: &[LazyLaunch<'_>]) -> Option<Note> {
+    let cohorts = |is_redacted| -> BTreeSet<_> {
+        let all = launches.iter().map(|launch| &launch.summary);
+        let timed = all.filter(|it| it.is_redacted == is_redacted && it.duration_ns.is_some());
+        timed.map(|it| &it.cohort).collect()
+    };
+    let (redacted, whole) = (cohorts(true), cohorts(false));
+    let mixed: BTreeSet<_> = redacted.intersection(&whole).filter_map(|it| it.name()).collect();
+    let message = format!(
+        "The summary of {} mixes redacted traces with whole captures. A redacted trace's times \
+         begin at the app's first step and so are shorter. Give each kind by itself.",
+        Vec::from_iter(mixed.iter().copied()).join(", ")
+    );
+    (!mixed.is_empty()).then(|| Note::new("mixed_redaction", message))
 }
 
 fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {

@@ -22,7 +22,7 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Comparison, Note, Run, Subject};
+use amsa_reports::answer::{Comparison, Judgement, Note, Run, Subject};
 use amsa_reports::wording::metric_title;
 
 use crate::flow::Model;
@@ -127,6 +127,10 @@ impl Compared {
                     causes: parts::causes(pair, &metric, model, confidence),
                     ..values.judge(confidence, rules.tolerance)
                 };
+                if warnings::mixes_redacted(&pair.sides()) {
+                    comparison.mixes_redacted = true;
+                    (comparison.verdict, comparison.more_runs) = (Judgement::Inconclusive, None);
+                }
                 if at == 0 {
                     explain(&mut comparison, pair, rules, model);
                     self.subjects.insert(pair.candidate.subject.clone());

@@ -277,6 +277,9 @@ impl StepFinder<'_> {
             }
         };
         changes("different_devices", "The device or its system", |run| run.fingerprint.clone());
+        changes("mixed_redaction", "Whether the traces are redacted", |run| {
+            Some(run.redacted.to_string())
+        });
         changes("debuggable", "Whether the app is debuggable", |run| {
             run.debuggable.map(|it| it.to_string())
         });

@@ -13,6 +13,7 @@ use crate::statistics::shape;
 pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     let sides = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
     let mut notes = Vec::from_iter(unlike_devices(&sides));
+    notes.extend(unlike_redaction(&sides));
     notes.extend(unlike_compilation(pair));
     notes.extend(unlike_sides(pair, comparison));
     for ((side, series), sample) in
@@ -65,6 +66,26 @@ fn unlike_causes(pair: Pair<'_>) -> Option<Note> {
     Some(Note::new("different_causes", message))
 }
 
+/// Whether some runs are timed from the app's first step, and others from the request.
+pub(super) fn mixes_redacted(sides: &[&Series]) -> bool {
+    let runs = || sides.iter().flat_map(|side| side.timed());
+    runs().any(|run| run.redacted) && runs().any(|run| !run.redacted)
+}
+
+fn unlike_redaction(sides: &[(&str, &Series)]) -> Option<Note> {
+    let each = sides.iter().map(|(side, series)| {
+        let redacted = series.timed().filter(|run| run.redacted).count();
+        format!("{redacted} of the {side}'s {}", counted(series.timed().count(), "run"))
+    });
+    let message = format!(
+        "Only some runs are from redacted traces, whose times begin at the app's first step and so \
+         are shorter: {}.",
+        each.collect::<Vec<_>>().join(", and ")
+    );
+    let all: Vec<_> = sides.iter().map(|&(_, series)| series).collect();
+    mixes_redacted(&all).then(|| Note::new("mixed_redaction", message))
+}
+
 fn unlike_compilation(pair: Pair<'_>) -> Option<Note> {
     let state =
         |run: &Run| Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned());
@@ -86,6 +107,7 @@ fn unlike_compilation(pair: Pair<'_>) -> Option<Note> {
 pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
     let side = SIDES[1];
     let mut notes = Vec::from_iter(unlike_devices(&[(side, series)]));
+    notes.extend(unlike_redaction(&[(side, series)]));
     notes.extend(left_out(side, series).chain(conditions(side, series)));
     if let Some((metric, sample)) = measured {
         notes.extend(of_sample(side, series, metric, sample));

@@ -99,10 +99,12 @@ fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
             "The trace has no scheduler data (category `sched`), so it cannot tell running from waiting. Causes are by sections alone, and each holds the waits inside it.",
         )
     } else if !events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. })) {
-        (
-            "no_wakeups",
-            "The trace has no wake-ups (`sched_waking`), so it cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown.",
-        )
+        let message = if subject.trace.info().is_redacted {
+            "Redaction drops other processes' wake-ups, so the trace cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown."
+        } else {
+            "The trace has no wake-ups (`sched_waking`), so it cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown."
+        };
+        ("no_wakeups", message)
     } else {
         return None;
     };

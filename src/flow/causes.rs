@@ -339,7 +339,12 @@ impl Causes {
         &self.causes[self.signs[sign].1]
     }
 
-    pub fn advice_of(&self, sign: usize) -> &str {
+    pub fn advice_of(&self, sign: usize, is_redacted: bool) -> &str {
+        // No way of recording brings these back.
+        if is_redacted && matches!(self.signs[sign].0.state[..], [State::NoWakeup]) {
+            return "The thread was off its CPU, and the trace does not say until what: redaction \
+                drops other processes' wake-ups.";
+        }
         self.signs[sign].0.advice.as_ref().unwrap_or(&self.cause_of(sign).advice)
     }
 

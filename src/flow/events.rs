@@ -14,9 +14,11 @@ pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(),
     layouts.add(layout).map_err(|error| error.to_string())
 }
 
-/// The evidence that is an event, each with its step's id.
+/// The evidence that is an entry of a log, each with its step's id.
 pub(super) fn rows_of<'a>(steps: impl Iterator<Item = &'a Step>) -> Vec<(String, Evidence)> {
-    steps.flat_map(|step| events_of(step).map(|row| (step.id.clone(), row.clone()))).collect()
+    let rows = steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)));
+    let logged = rows.filter(|(_, row)| matches!(row.source, Source::Event | Source::Log));
+    logged.map(|(step, row)| (step.id.clone(), row.clone())).collect()
 }
 
 fn events_of(step: &Step) -> impl Iterator<Item = &Evidence> {
@@ -30,6 +32,12 @@ pub(super) fn validate(
     table: &Table,
     layouts: &EventLayouts,
 ) -> Result<(), String> {
+    if row.source == Source::Log {
+        let event = row.tag.as_ref().and_then(|tag| layouts.event_of(tag.as_str()));
+        return event.map_or(Ok(()), |event| {
+            Err(format!("entries with that tag are read as an event; write `event = \"{event}\"`"))
+        });
+    }
     let event = row.pattern.as_str();
     let mut left: Vec<_> = layouts.iter().filter(|it| row.pattern.matches(it.name())).collect();
     if left.is_empty() {
@@ -42,6 +50,15 @@ pub(super) fn validate(
         left.retain(|layout| layout.fields().any(|known| known == field));
         if left.is_empty() {
             return Err(format!("`{event}` has no field `{field}`; its fields are {fields}"));
+        }
+        left.retain(|layout| !layout.is_past_values(field));
+        if left.is_empty() {
+            return Err(format!("`{event}` has too few `values` to reach its field `{field}`"));
+        }
+        left.retain(|layout| !layout.is_number(field) || wanted.may_match_number());
+        if left.is_empty() {
+            let wanted = wanted.as_str();
+            return Err(format!("`{field}` of `{event}` is a number, and so never `{wanted}`"));
         }
         let kept = left.iter().filter_map(|layout| layout.kept_values(field)).flatten();
         let kept = listed(kept.map(String::as_str));

@@ -174,6 +174,29 @@ mod tests {
     }
 
     #[test]
+    fn a_row_that_can_never_match_is_an_error_at_its_line() {
+        let line_of_fault = |layout: &str, evidence: &str| {
+            let text = format!(
+                "version = 1\n[[event]]\nfields = 'user component how'\n{layout}\n\
+                 [[signal]]\nid = 'gone'\nevidence = [{{ {evidence} }}]"
+            );
+            let fault = add(&mut builtin_table(), &mut CauseRows::builtin(), &mut None, &text);
+            fault.err().map(|(at, _)| settings::line_of(&text, at.unwrap()))
+        };
+        let sound = "name = 'gone'\nnumbers = 1";
+        for (layout, evidence, line) in [
+            (sound, "event = 'gone', when = { user = '1*', how = 'fade' }", None),
+            ("name = 'wm_gone'", "event = 'wm_gone'", Some(2)),
+            ("name = 'gone'\nnumbers = 2", "event = 'gone'", Some(2)),
+            ("name = 'gone'\nvalues = 2", "event = 'gone', when = { how = 'fade' }", Some(8)),
+            (sound, "event = 'gone', when = { user = 'abc' }", Some(8)),
+            (sound, "log = '[*', tag = 'wm_gone'", Some(8)),
+        ] {
+            assert_eq!(line_of_fault(layout, evidence), line, "{layout} {evidence}");
+        }
+    }
+
+    #[test]
     fn the_builtin_table_names_only_steps_that_it_has() {
         let table = builtin_table();
         assert_eq!(*table.version.get_ref(), FORMAT_VERSION);

@@ -110,6 +110,16 @@ impl Pattern {
         &self.prefix
     }
 
+    /// False if it asks for text that no whole number has.
+    pub fn may_match_number(&self) -> bool {
+        let is_numeric = |text: &str| text.bytes().all(|it| it.is_ascii_digit() || it == b'-');
+        is_numeric(&self.prefix)
+            && match &self.rest {
+                Rest::Template(holes) => holes.iter().all(|(_, literal)| is_numeric(literal)),
+                Rest::Regex(_) => true,
+            }
+    }
+
     /// The byte that every match ends in, if there is one.
     fn last_byte(&self) -> Option<u8> {
         let Rest::Template(holes) = &self.rest else { return None };

@@ -101,7 +101,7 @@ fn older_releases_are_read_as_before() {
 fn a_row_that_can_never_match_is_an_error_that_names_its_line() {
     let row = r#"event = "splash_shown", when = { style = "icon" }"#;
     let metrics = r#"event = "sysui_multi_action", when = { category = "5" }"#;
-    let second = "name = \"proc_bound\"\ntag = \"process_attached\"";
+    let second = "name = \"proc_bound\"\ntag = \"process_attached\"\nfields = \"process pid\"";
     for (from, to, line, words) in [
         (row, r#"event = "wm_splash_shown""#, 24, "no event `wm_splash_shown`"),
         ("{ style", "{ colour", 24, "no field `colour`; its fields are component, style, token"),
@@ -112,7 +112,12 @@ fn a_row_that_can_never_match_is_an_error_that_names_its_line() {
         ("token component style", "token* component style", 15, "last but one"),
         ("numbers = 3", "numbers = 3\nvalues = 1", 3, "no less than `numbers`"),
         ("99+", "new", 3, "no range of API levels"),
-        (second, "name = \"on_create_called\"\nnumbers = 3", 9, "this shape already"),
+        (
+            second,
+            "name = \"on_create_called\"\nnumbers = 3\nfields = \"pid\"",
+            9,
+            "this shape already",
+        ),
     ] {
         let Run { code, stderr, .. } = run(LOG, &MODEL.replacen(from, to, 1));
         assert_eq!(code, Some(2), "{to}");

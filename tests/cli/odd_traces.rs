@@ -3,7 +3,7 @@
 use amsa_fixtures::{Category, Compression, Device, Launch, Perfetto, Recording, gzip, seconds};
 use serde_json::{Value, json};
 
-use crate::support::{NOTES, Run, Scratch, analyze, busy_cold_start, every_start_type, list};
+use crate::support::{NOTES, Run, Scratch, amsa, analyze, busy_cold_start, every_start_type, list};
 
 fn cold_start(uptime_seconds: u64) -> Recording {
     Device::new(34).uptime(seconds(uptime_seconds)).launch(busy_cold_start(NOTES)).record()
@@ -148,9 +148,10 @@ fn packets_that_need_a_lost_state_are_counted_and_not_used() {
 
 #[test]
 fn an_error_is_no_fingerprint() {
-    let form =
-        Perfetto { fingerprint: Some("Must use another call to read"), ..Perfetto::default() };
-    assert_eq!(analyze(form.write(&cold_start(100))).inputs()[0]["fingerprint"], Value::Null);
+    for error in ["Must use another call to read", "n/a", "/dev/properties: cannot read/open"] {
+        let form = Perfetto { fingerprint: Some(error), ..Perfetto::default() };
+        assert_eq!(analyze(form.write(&cold_start(100))).inputs()[0]["fingerprint"], Value::Null);
+    }
 }
 
 #[test]
@@ -198,6 +199,80 @@ fn the_profiled_run_of_a_benchmark_is_left_out() {
         let inputs = column(analysis.launches(), "input").to_string();
         let kept: Vec<_> = names.into_iter().filter(|name| inputs.contains(name)).collect();
         assert_eq!(kept, expected, "{beside}");
+        let is_doubted = analysis.json["notes"].to_string().contains("maybe_profiled_run");
+        assert_eq!(is_doubted, kept.len() == 3, "{beside}");
+    }
+}
+
+#[test]
+fn redacted_and_whole_traces_are_not_taken_to_be_alike() {
+    let (redacted, whole) = (Scratch::new(), Scratch::new());
+    for run in 1..=6 {
+        let write = |recording| Perfetto::default().write(&recording);
+        redacted.file(&format!("r{run}"), write(cold_start(100 * run).redacted_to(NOTES)));
+        whole.file(&format!("w{run}"), write(cold_start(1000 + 100 * run)));
+    }
+    for [baseline, candidate] in [[&redacted, &whole], [&whole, &redacted]] {
+        let mut gate = amsa();
+        gate.args(["gate", "--format", "json", "--baseline"]).arg(baseline.path());
+        let text = Run::of(gate.arg("--candidate").arg(candidate.path())).text();
+        assert_eq!(serde_json::from_str::<Value>(&text).unwrap()["verdict"], "inconclusive");
+        assert!(text.contains("mixed_redaction"));
+    }
+    let both = Run::analyze(redacted.path(), &[whole.path().to_str().unwrap(), "--format", "json"]);
+    assert_eq!(both.analysis().json["notes"][0]["id"], "mixed_redaction");
+    assert!(!Run::analyze(redacted.path(), &["--all"]).text().contains("sched_waking"));
+}
+
+#[test]
+fn an_untimed_launch_stops_at_the_end_of_the_trace() {
+    let rows = [(0, 800, "home", "B|activityResume"), (30, 700, "system_server", "C|iq|0")];
+    let analysis = analyze(markers(&rows));
+    assert_eq!(column(list(&analysis.launches()[0]["phases"]), "duration_ns"), json!([30_000_000]));
+}
+
+#[test]
+fn a_redacted_launch_that_may_have_begun_earlier_has_a_guessed_type() {
+    let basis = |recording: &Recording| {
+        analyze(Perfetto::default().write(recording)).launches()[0]["basis"]["type"].to_string()
+    };
+    let recording = cold_start(100).redacted_to(NOTES);
+    assert!(basis(&recording).contains("derived"));
+    let (created, _) = recording.find_slice("activityStart").unwrap();
+    let (mut late, mut cut) = (recording.clone(), recording);
+    late.events[created..].iter_mut().for_each(|event| event.time += seconds(3));
+    cut.events.drain(..created);
+    for (recording, reason) in [(late, "was bound"), (cut, "may not be recorded")] {
+        let basis = basis(&recording);
+        assert!(basis.contains("guessed") && basis.contains(reason), "{basis}");
+    }
+}
+
+#[test]
+fn launches_of_apps_with_no_name_share_no_median() {
+    for name in ["<...>", "re-initialized>", "zygote"] {
+        let starts = [(0, 901), (3000, 902)].map(|(at, pid)| old_cold_start(at, pid, name, "x"));
+        let analysis = analyze(starts.concat());
+        assert_eq!(column(list(&analysis.json["summary"]), "count"), json!([1, 1]), "{name}");
+    }
+}
+
+#[test]
+fn an_app_with_no_package_is_picked_by_its_process() {
+    let folder = Scratch::new();
+    let trace = folder.file("trace", old_cold_start(0, 902, "xample.alarmset", "x"));
+    let picked = |name| Run::analyze(&trace, &["--package", name, "--format", "json"]).analysis();
+    assert_eq!(picked("*.alarmset").launches().len(), 1);
+    let note = &picked("com.example.other").json["notes"][0];
+    assert!(note["message"].as_str().unwrap().contains("launches of xample.alarmset"));
+}
+
+#[test]
+fn an_old_page_that_closes_its_script_is_whole() {
+    let lines = old_cold_start(0, 902, "xample.alarmset", "x").replace('\n', "\\n\\\n");
+    for (end, is_cut) in [("  </script>\n</html>\n", false), ("", true)] {
+        let page = format!("<!DOCTYPE html>\n<script>\nvar linuxPerfData = \"\\\n{lines}{end}");
+        assert_eq!(analyze(page).json.to_string().contains("cut_short"), is_cut);
     }
 }
 

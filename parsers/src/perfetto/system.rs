@@ -49,12 +49,21 @@ pub(super) fn packages(list: Value<'_>) -> impl Iterator<Item = Package> {
 pub(super) fn read_system_info(system: Value<'_>, info: &mut Info) {
     let [_, _, fingerprint, _, _, api_level] = system.fields().table();
     // For a property of over 91 bytes, Android gives the recorder an error's text instead.
-    if fingerprint.bytes().contains(&b'/') {
+    if is_fingerprint(&lossy(fingerprint.bytes())) {
         info.fingerprint = Some(lossy(fingerprint.bytes()));
     }
     if api_level.number() != 0 {
         info.api_level = Some(api_level.number() as u32);
     }
+}
+
+/// Whether it reads `brand/product/device:release/...`.
+fn is_fingerprint(text: &str) -> bool {
+    text.split_once(':').is_some_and(|(device, build)| {
+        device.split('/').count() == 3
+            && device.split('/').all(|part| !part.is_empty())
+            && build.split_once('/').is_some_and(|(it, _)| !it.is_empty() && !it.contains(' '))
+    })
 }
 
 pub(super) fn read_cpu_info(info: Value<'_>, cpus: &mut Cpus) {

@@ -36,11 +36,15 @@ fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
 }
 
 fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
-    let flags = terminated(take_while_m_n(4, 8, |byte| byte != b' ' && byte != b':'), char(' '));
-    let cpu = terminated(delimited(char('['), unsigned, char(']')), spaces);
+    let (rest, cpu) = terminated(delimited(char('['), unsigned, char(']')), spaces).parse(input)?;
+    after_cpu(cpu, rest)
+}
+
+fn after_cpu(cpu: u32, input: &[u8]) -> Parsed<'_, Line<'_>> {
+    let flags = terminated(take_while_m_n(4, 10, |byte| byte != b' ' && byte != b':'), char(' '));
     let time = delimited(spaces, seconds, tag(": "));
     let event = terminated(take_till1(|byte| byte == b':'), char(':'));
-    let (arguments, (cpu, flags, time, event)) = (cpu, opt(flags), time, event).parse(input)?;
+    let (arguments, (flags, time, event)) = (opt(flags), time, event).parse(input)?;
     Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii() }))
 }
 
@@ -59,15 +63,47 @@ fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
     Some(Line { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
 }
 
+/// `trace-cmd report -l` joins the CPU to the flags: `example-7311  2d..3.  1655.500688: print: ...`
+#[cold]
+fn in_latency_layout(line: &[u8]) -> Option<Line<'_>> {
+    const CUT_NAME_LENGTH: usize = 8;
+    memchr::memchr_iter(b'-', &line[..line.len().min(32)]).find_map(|dash| {
+        let (tid, rest) = split_once(&line[dash + 1..], b' ')?;
+        decimal(tid)?;
+        let (rest, cpu) = unsigned::<_, ()>(rest.trim_ascii_start()).ok()?;
+        let read = after_cpu(cpu, rest).ok()?.1;
+        read.flags.filter(|flags| b".dDbX".contains(&flags[0]))?;
+        // This layout cuts names short, and a piece of one would pass for a package.
+        let is_cut = line[..dash].trim_ascii_start().len() == CUT_NAME_LENGTH;
+        Some(Line { task: &line[if is_cut { dash } else { 0 }..=dash + tid.len()], ..read })
+    })
+}
+
+/// `trace-cmd` puts the function that wrote a marker before it: a name, with or without an offset,
+/// or an address where it has no symbols.
+#[cold]
+fn without_function(text: &[u8]) -> &[u8] {
+    let is_function = |word: &[u8]| match word.strip_prefix(b"0x") {
+        Some(digits) => digits.iter().all(|it| it.is_ascii_hexdigit() || *it == b's'),
+        None => word.starts_with(b"tracing_mark_write") && !word.contains(&b' '),
+    };
+    match split_once(text, b':') {
+        Some((word, marker)) if is_function(word) => marker.trim_ascii_start(),
+        _ => text,
+    }
+}
+
 impl<'a> Line<'a> {
     #[inline(always)]
     pub fn parse(line: &'a [u8]) -> Option<Self> {
         // A thread's name can hold brackets too, so each one near the start is tried.
-        memchr::memchr_iter(b'[', &line[..line.len().min(96)]).find_map(|at| {
-            let (task, rest) = line.split_at(at);
-            let read = usual_from_cpu_on(rest).or_else(|| Some(from_cpu_on(rest).ok()?.1))?;
-            Some(Self { task, ..read })
-        })
+        memchr::memchr_iter(b'[', &line[..line.len().min(96)])
+            .find_map(|at| {
+                let (task, rest) = line.split_at(at);
+                let read = usual_from_cpu_on(rest).or_else(|| Some(from_cpu_on(rest).ok()?.1))?;
+                Some(Self { task, ..read })
+            })
+            .or_else(|| in_latency_layout(line))
     }
 
     pub fn writer(&self) -> Option<Writer<'a>> {
@@ -87,8 +123,12 @@ impl<'a> Line<'a> {
     /// The text of a marker, if that is what it is.
     #[inline]
     pub fn marker(&self) -> Option<&'a [u8]> {
-        matches!(self.event, b"tracing_mark_write" | b"print" | b"0")
-            .then(|| self.arguments.strip_prefix(b"tracing_mark_write: ").unwrap_or(self.arguments))
+        matches!(self.event, b"tracing_mark_write" | b"print" | b"0").then(|| {
+            match self.arguments {
+                [b't' | b'0', ..] => without_function(self.arguments),
+                marker => marker,
+            }
+        })
     }
 
     fn waker(&self) -> Waker {
@@ -228,6 +268,11 @@ mod tests {
             ("  a [1] b-c-7311  (-----) [002] d..3. 12.000005: tracing_mark_write: B|900|x", None),
             ("a [1] b-c-7311 [002] d...2.. 12.000005: print: B|900|x", None),
             ("a [1] b-c-7311 [002]   12.000005: print:        tracing_mark_write: B|900|x", None),
+            ("a [1] b-c-7311 [002] dNLh2.1.3. 12.000005: print: B|900|x", None),
+            ("a [1] b-c-7311 [002] 12.000005: print:   0xffffff8000001234: B|900|x", None),
+            ("a [1] b-c-7311 [002] 12.000005: print:   0xffffff8000001234s: B|900|x", None),
+            ("a [1] b-c-7311 [002] 12.000005: print:   tracing_mark_write+0x4c: B|900|x", None),
+            ("a [1] b-c-7311   2d..2.  12.000005: print:   tracing_mark_write: B|900|x", None),
             ("a [1] b-c-7311 [002] 12.000005: 0: B|900|x", None),
         ] {
             let line = Line::parse(text.as_bytes()).unwrap();

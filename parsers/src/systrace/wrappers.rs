@@ -96,7 +96,10 @@ pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
 fn from_script_string(script: &[u8]) -> Unwrapped {
     let (mut text, mut cut_short) = (Vec::with_capacity(script.len()), true);
     for line in text::lines(script) {
-        let last = line.trim_ascii_end().strip_suffix(b"\";");
+        // Some pages close the script and not the string. A line of the trace ends in `\`.
+        let trimmed = line.trim_ascii_end();
+        let closed = trimmed.strip_suffix(b"</script>").map(<[u8]>::trim_ascii_end);
+        let last = closed.unwrap_or(trimmed).strip_suffix(b"\";").or(closed);
         let line = last.or(line.strip_suffix(b"\\")).unwrap_or(line);
         text.extend(line.strip_suffix(b"\\n").unwrap_or(line));
         text.push(b'\n');

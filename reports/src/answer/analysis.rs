@@ -109,10 +109,11 @@ impl<'a> Analysis<'a> {
     /// largest cohort first.
     pub fn timed_cohorts(&self) -> Vec<(&Cohort, Vec<&LazyLaunch<'a>>)> {
         let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-        for launch in self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some()) {
-            cohorts.entry(&launch.summary.cohort).or_default().push(launch);
+        let timed = self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some());
+        for (position, launch) in timed.enumerate() {
+            cohorts.entry(launch.summary.cohort.group(position)).or_default().push(launch);
         }
-        let mut cohorts: Vec<_> = cohorts.into_iter().collect();
+        let mut cohorts: Vec<_> = cohorts.into_iter().map(|((it, _), all)| (it, all)).collect();
         cohorts.sort_by_key(|(cohort, all)| (cohort.in_app, Reverse(all.len()), cohort.start_type));
         cohorts
     }

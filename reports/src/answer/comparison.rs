@@ -63,6 +63,9 @@ pub struct Comparison {
     /// Whether its verdict counts in a gate.
     pub decides: bool,
     pub verdict: Judgement,
+    /// Only some runs are from redacted traces, so no number of them gives a verdict.
+    #[serde(skip)]
+    pub mixes_redacted: bool,
     pub baseline: Sample,
     pub candidate: Sample,
     #[serde(flatten)]

@@ -145,6 +145,11 @@ impl Launch {
         outcome.to_owned()
     }
 
+    /// Whether its times begin at the app's first step, since the trace has no others.
+    pub fn is_redacted(&self) -> bool {
+        self.notes.iter().any(|note| note.id == "redacted")
+    }
+
     pub fn cohort(&self) -> Cohort {
         let in_app = self.in_app == Some(true);
         // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
@@ -177,8 +182,18 @@ pub struct Cohort {
 }
 
 impl Cohort {
+    /// Without one, its launches may each be of another app.
+    pub fn name(&self) -> Option<&str> {
+        self.package.as_deref().or(self.process.as_deref())
+    }
+
+    /// What the launch at `position` is summed up under. One with no name stands alone.
+    pub fn group(&self, position: usize) -> (&Self, Option<usize>) {
+        (self, self.name().is_none().then_some(position))
+    }
+
     pub fn app(&self) -> &str {
-        self.package.as_deref().or(self.process.as_deref()).unwrap_or("unknown app")
+        self.name().unwrap_or("unknown app")
     }
 
     /// Such as "Cold start".

@@ -19,6 +19,7 @@ pub struct LaunchSummary {
     pub ttfd_ns: Option<Nanos>,
     pub phase_count: usize,
     pub compiled: Option<bool>,
+    pub is_redacted: bool,
     /// Empty without a critical path.
     pub causes: Box<[CauseTime]>,
     pub input: String,
@@ -60,6 +61,7 @@ impl LaunchSummary {
             ttfd_ns: launch.ttfd_ns,
             phase_count: launch.phases.len(),
             compiled: launch.compiled,
+            is_redacted: launch.is_redacted(),
             causes: cause_times(launch),
             input: launch.input.clone(),
             when: launch.when.clone(),

@@ -62,6 +62,9 @@ pub struct Run {
     pub version_code: Option<i64>,
     pub debuggable: Option<bool>,
     pub data_lost: bool,
+    /// Its trace was redacted, so its times begin at the app's first step.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub redacted: bool,
     /// By the name of the metric.
     pub times_ns: BTreeMap<String, Nanos>,
     pub phases_ns: BTreeMap<String, Nanos>,

@@ -8,6 +8,15 @@ use crate::answer::{Launch, Nanos};
 
 const KEYS: [&str; 5] = ["schema", "package", "type", "in_app", "metric"];
 
+/// Groups the rows too, and is not written.
+const APP: &str = "app";
+
+/// Tells apart the apps whose package is unknown. A launch with no name at all stands alone.
+fn app(launch: &Launch) -> String {
+    let alone = || format!("{} {:?} {:?}", launch.input, launch.start_ns, launch.when);
+    launch.cohort().name().map_or_else(alone, str::to_owned)
+}
+
 /// A launch's times, with the phases of one name added up.
 fn metrics(launch: &Launch) -> Vec<(&str, Nanos)> {
     let times =
@@ -30,6 +39,7 @@ pub(super) fn values(rows: &[Row<'_>]) -> PolarsResult<DataFrame> {
         .text("package", |(launch, _)| launch.package.as_ref())
         .text("type", |(launch, _)| Some(launch.cohort().start_type))
         .flag("in_app", |(launch, _)| Some(launch.cohort().in_app))
+        .text(APP, |(launch, _)| Some(app(launch)))
         .text("metric", |(_, (name, _))| Some(name))
         .time("value", |(_, (_, time))| Some(time))
         .finish()
@@ -39,7 +49,7 @@ pub(super) fn of(values: DataFrame) -> PolarsResult<DataFrame> {
     if values.height() == 0 {
         return summarise(values).map(|row| row.clear());
     }
-    values.group_by_stable(KEYS)?.apply(summarise)
+    values.group_by_stable(KEYS.into_iter().chain([APP]))?.apply(summarise)
 }
 
 fn summarise(group: DataFrame) -> PolarsResult<DataFrame> {

@@ -67,6 +67,12 @@ fn finding(comparison: &Comparison) -> String {
 
 /// The finding, and what would settle it if it is not settled.
 pub fn conclusion(comparison: &Comparison) -> String {
+    if comparison.mixes_redacted {
+        return format!(
+            "{} cannot be compared between redacted traces and whole ones. Record all runs in the same way.",
+            metric_title(&comparison.metric)
+        );
+    }
     let advice = match comparison.more_runs {
         _ if comparison.verdict != Judgement::Inconclusive => String::new(),
         Some(runs) if comparison.change.interval_ms.is_none() => {

@@ -109,6 +109,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         version_code: launch.version_code,
         debuggable: launch.debuggable,
         data_lost: has_note(launch, "data_lost"),
+        redacted: launch.is_redacted(),
         times_ns: times.into_iter().filter_map(|(key, it)| Some((key.to_string(), it?))).collect(),
         phases_ns,
         sections_ns,

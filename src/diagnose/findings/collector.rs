@@ -60,10 +60,11 @@ impl<'i, 'a> Findings<'i, 'a> {
             tally(signs.iter().map(|&(sign, _, time)| (&causes.cause_of(sign).id, time)));
         let &(cause, ..) = by_cause.first()?;
         let sign = signs.iter().map(|it| it.0).find(|&sign| causes.cause_of(sign).id == *cause);
+        let is_redacted = self.threads.subject.trace.info().is_redacted;
         self.all.push(Finding {
             id: id.to_owned(),
             message,
-            advice: sign.map_or("", |sign| causes.advice_of(sign)).to_owned(),
+            advice: sign.map_or("", |sign| causes.advice_of(sign, is_redacted)).to_owned(),
             cost_ns: Some(time_of(parts)),
             cause: Some(cause.clone()),
         });

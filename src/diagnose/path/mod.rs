@@ -19,7 +19,7 @@ use crate::flow::Stage;
 use attribute::Attributor;
 pub(super) use attribute::{Part, during};
 pub(super) use totals::{cause_times, summarise};
-use walk::Leg;
+use walk::Turn;
 
 /// Each is in time order, and covers its span exactly.
 pub(super) struct Paths<'a> {
@@ -35,11 +35,11 @@ pub(super) fn find<'a>(
 ) -> Paths<'a> {
     let subject = threads.subject;
     let mut attributor = Attributor::new(threads, compiled);
-    let mut path = |legs: &[Leg], stage| attributor.parts(&walk::walk(threads, legs, stage));
+    let mut path = |turns: &[Turn], stage| attributor.parts(&walk::walk(threads, turns, stage));
     let span = subject.span;
     let closer = closer(threads);
     let Some(main) = main else {
-        let launch = path(&[Leg { tid: None, span }], Stage::Launching);
+        let launch = path(&[Turn { tid: None, span }], Stage::Launching);
         return Paths { launch, to_first_frame: None, to_fully_drawn: None };
     };
 
@@ -49,7 +49,7 @@ pub(super) fn find<'a>(
         let [begin, end] =
             [rendering.begin, rendering.end].map(|it| it.max(span.begin).min(span.end));
         [(main, span.begin, begin), (tid, begin, end), (then.unwrap_or(main), end, span.end)]
-            .map(|(tid, begin, end)| Leg { tid: Some(tid), span: Span::new(begin, end) })
+            .map(|(tid, begin, end)| Turn { tid: Some(tid), span: Span::new(begin, end) })
     };
     let launch = path(&to_frame(span, subject.render, closer), Stage::Launching);
     let to_first_frame = subject.display_times.map(|DisplayTimes { start, first, .. }| {

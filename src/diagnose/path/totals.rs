@@ -87,7 +87,7 @@ fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
         title: kind.title.clone(),
         owner: kind.owner,
         duration_ns,
-        advice: threads.causes.advice_of(sign).to_owned(),
+        advice: threads.causes.advice_of(sign, threads.subject.trace.info().is_redacted).to_owned(),
         places: places
             .map(|(it, _, time)| Place { name: it.in_words(), duration_ns: time.nanos() })
             .collect(),

@@ -17,7 +17,7 @@ use crate::flow::{Stage, State, ThreadRole};
 
 /// A stretch of the launch, and the thread to begin with in it.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Leg {
+pub(super) struct Turn {
     pub tid: Option<Pid>,
     pub span: Span,
 }
@@ -83,11 +83,11 @@ struct Walker<'t, 'a> {
     spare_tasks: usize,
 }
 
-pub(super) fn walk(threads: &Threads<'_>, legs: &[Leg], stage: Stage) -> Walked {
+pub(super) fn walk(threads: &Threads<'_>, turns: &[Turn], stage: Stage) -> Walked {
     let walked = Walked { segments: Vec::new(), waits: Vec::new(), stage };
     let spare_tasks = 4 * threads.subject.window.kernel_events().len();
     let mut walker = Walker { threads, walked, tasks: Vec::new(), spare_tasks };
-    legs.iter().filter(|leg| leg.span.begin < leg.span.end).for_each(|&leg| walker.leg(leg));
+    turns.iter().filter(|turn| turn.span.begin < turn.span.end).for_each(|&turn| walker.turn(turn));
     let mut walked = walker.walked;
     walked.segments.sort_unstable_by_key(|segment| segment.span.begin);
     walked.segments = without_gaps(threads, walked.segments);
@@ -108,7 +108,7 @@ impl Walked {
 }
 
 impl Walker<'_, '_> {
-    fn leg(&mut self, Leg { tid, span }: Leg) {
+    fn turn(&mut self, Turn { tid, span }: Turn) {
         let threads = self.threads;
         let Some(tid) = tid else { return self.add_bare(span, None, State::NoApp) };
         if !threads.subject.trace.info().has_scheduler {

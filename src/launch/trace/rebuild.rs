@@ -8,7 +8,7 @@ use super::app::App;
 use super::brackets::{self, Bracket};
 use super::frames::{Frame, Frames, Wanted};
 use super::surveyed::SurveyedTrace;
-use super::{binder, display_times, naming, notes};
+use super::{binder, display_times, naming, notes, redacted};
 use crate::diagnose;
 use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting, Sightings};
@@ -38,7 +38,8 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
         let next = surveyed.brackets.get(index + 1).map_or(Time::MAX, |next| next.start);
-        span.end = next.min(bracket.last_step_end.unwrap_or(span.begin) + LONGEST_UNTIMED);
+        let followed = bracket.last_step_end.unwrap_or(span.begin) + LONGEST_UNTIMED;
+        span.end = next.min(followed).min(surveyed.trace.info().span.end.max(span.begin));
     }
     // However a file nests or stretches its launches, each part of it is decoded only a few times.
     let crowded_from =
@@ -142,6 +143,9 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
         beside_another: beside.max(),
     };
     diagnose::traced(&mut launch.answer, &subject);
+    if let Some(reason) = redacted::doubt_about_type(surveyed, bracket) {
+        launch.answer.explain("type", Trust::Guessed, reason);
+    }
     launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
     launch.answer.notes.extend(notes::redacted(info, bracket));

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use amsa_parsers::Time;
 use amsa_parsers::trace::{Detail, Trace};
+use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
 use super::brackets::Bracket;
-use crate::evidence::{self, Sighting};
+use super::surveyed::SurveyedTrace;
+use crate::evidence::{self, Sighting, Sightings, ToNanos};
 use crate::flow::{Model, Role};
 
 /// The trace is decoded whole for each of this many of the app's processes.
@@ -15,6 +16,9 @@ const MOST_PROCESSES: usize = 16;
 
 /// The steps of a launch are queued behind one another, with only what the app posted between them.
 const LONGEST_GAP: Time = Time::from_secs(1);
+
+/// A slow cold start can have begun this long before its activity comes up.
+const LONGEST_LEAD: Time = Time::from_secs(10);
 
 /// The app's steps with their ends, and its frames. The survey keeps neither.
 pub(super) fn steps<'m>(
@@ -61,4 +65,35 @@ pub(super) fn brackets<'a, 'm>(steps: &'a [Sighting<'m>]) -> Vec<Bracket<'a, 'm>
         latest.insert(step.pid, (step, launch));
     }
     brackets
+}
+
+/// Why a launch that does not begin with binding may be the rest of a cold start all the same.
+pub(super) fn doubt_about_type(
+    surveyed: &SurveyedTrace<'_, '_>,
+    bracket: &Bracket<'_, '_>,
+) -> Option<String> {
+    let info = surveyed.trace.info();
+    let first = bracket.untimed.filter(|it| info.is_redacted && !it.is(Role::Bind))?;
+    let lead = Span::new(first.time() - LONGEST_LEAD, first.time());
+    let before = surveyed.landmarks.during(lead).iter().rfind(|it| {
+        it.pid == first.pid
+            && it.time() < lead.end
+            && matches!(it.role(), Some(Role::Bind | Role::Create | Role::Resume | Role::Pause))
+    });
+    let why = match before {
+        Some(bind) if bind.is(Role::Bind) => {
+            let since = (lead.end - bind.time()).nanos();
+            format!("its process was bound {since} earlier, perhaps for this launch")
+        }
+        Some(_) => return None,
+        None if info.span.begin > lead.begin => {
+            let since = (lead.end - info.span.begin).nanos();
+            format!("the trace begins only {since} earlier, so its beginning may not be recorded")
+        }
+        None if info.losses.iter().filter_map(|it| it.span).any(|lost| lost.overlaps(lead)) => {
+            "data was lost just before it, so its beginning may not be recorded".to_owned()
+        }
+        None => return None,
+    };
+    Some(format!("it may be a cold start: {why}"))
 }

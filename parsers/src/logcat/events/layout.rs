@@ -64,6 +64,12 @@ pub enum LayoutError {
     /// `keep` names a field that no key stands for, or gives it no value.
     #[error("`keep` needs `{0}` to be one of the fields in `keys`, and a value for it")]
     BadKeep(String),
+    /// It has no `tag`, and its name has the prefix that is put before it.
+    #[error("the name is what follows `{0}` in the tag; drop that, or give the whole `tag`")]
+    PrefixedName(String),
+    /// `numbers` reaches a field that holds a name.
+    #[error("`numbers` takes in `{0}`, which is never a number")]
+    NameAmongNumbers(String),
     /// Another added layout takes the same entries.
     #[error("`{0}` has a layout of this shape already; tell them apart by `numbers` or `values`")]
     SameShape(String),
@@ -92,6 +98,21 @@ impl EventLayout {
         listed.chain(self.keys.values().map(String::as_str))
     }
 
+    /// Whether `field` lies past the end of a list of this layout's length.
+    pub fn is_past_values(&self, field: &str) -> bool {
+        self.position(field).zip(self.values).is_some_and(|(at, values)| at >= values)
+    }
+
+    /// Whether `field` is one of the numbers that the list starts with.
+    pub fn is_number(&self, field: &str) -> bool {
+        self.position(field).is_some_and(|at| at < self.numbers)
+    }
+
+    /// Absent for free text, which can be several values.
+    fn position(&self, field: &str) -> Option<usize> {
+        self.fields.split_ascii_whitespace().position(|it| it.split('|').any(|name| name == field))
+    }
+
     /// The values that `field` has in the entries that are kept, if it cannot have just any.
     pub fn kept_values(&self, field: &str) -> Option<&[String]> {
         self.keep.get(field).filter(|_| self.keep.len() == 1).map(Vec::as_slice)
@@ -117,6 +138,8 @@ impl EventLayout {
             Err(LayoutError::MisplacedFreeText)
         } else if self.values.is_some_and(|values| values < self.numbers.max(1)) {
             Err(LayoutError::TooFewValues)
+        } else if let Some(name) = NAMES.iter().chain(&["package"]).find(|it| self.is_number(it)) {
+            Err(LayoutError::NameAmongNumbers((*name).to_owned()))
         } else if let Some((field, _)) = self.keep.iter().find(is_bad_keep) {
             Err(LayoutError::BadKeep(field.clone()))
         } else {
@@ -157,6 +180,10 @@ impl EventLayout {
         numbers >= self.numbers
             && self.values.is_none_or(|values| list.text.split(',').count() == values)
             && self.keeps(list.message)
+    }
+
+    pub(super) fn keeps_all(&self) -> bool {
+        self.keep.is_empty()
     }
 
     pub(super) fn has_keys(&self) -> bool {

@@ -48,6 +48,10 @@ impl EventLayouts {
     /// Adds a layout. It is tried before those of its tag that ask no more of an entry.
     pub fn add(&mut self, mut layout: EventLayout) -> Result<(), LayoutError> {
         layout.validate()?;
+        let prefix = self.prefixes.iter().find(|it| layout.name().starts_with(&it.text));
+        if let Some(prefix) = prefix.filter(|_| layout.tag.is_none()) {
+            return Err(LayoutError::PrefixedName(prefix.text.clone()));
+        }
         if self.iter().any(|known| known.is_added && known.has_shape_of(&layout)) {
             return Err(LayoutError::SameShape(layout.name().to_owned()));
         }
@@ -67,6 +71,11 @@ impl EventLayouts {
     /// Each layout, in the order that they are tried.
     pub fn iter(&self) -> impl Iterator<Item = &EventLayout> + Clone {
         self.layouts.iter()
+    }
+
+    /// The event that entries with this tag are read as, whatever they say.
+    pub fn event_of(&self, tag: &str) -> Option<&str> {
+        self.with_tag(tag).find(|layout| layout.keeps_all()).map(EventLayout::name)
     }
 
     pub(crate) fn tag_beginnings(&self) -> impl Iterator<Item = &str> + Clone {
