@@ -38,6 +38,8 @@ pub(crate) struct Coverage {
     pub ends_early: bool,
     /// Another launch was under way, and a step that names no app could be either's.
     pub is_crowded: bool,
+    /// The required steps that a log of several launches never shows, and so was filtered of.
+    pub filtered_steps: Vec<String>,
     /// What the whole log shows to be wrong with its records.
     pub record_faults: Vec<Violation>,
 }

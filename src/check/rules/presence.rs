@@ -26,6 +26,9 @@ pub(super) fn absent_step(
         // With no times, a step can have been given to another launch.
         && capture.sightings.iter().any(|it| it.known_time().is_some());
     let gap = Gap::only_one_in(walk).filter(|_| is_whole)?;
+    if capture.coverage.filtered_steps.contains(&gap.step.id) || may_be_searched(subject, capture) {
+        return None;
+    }
     let mut rows = walk::rows(subject, gap.step).filter(|row| would_show(subject, capture, row));
     rows.find_map(|row| {
         let what = format!(
@@ -36,6 +39,14 @@ pub(super) fn absent_step(
         );
         let causes = "a capture that was filtered or edited, or a modified framework";
         Some(Violation::new(&format!("requires_{}", gap.step.id), &what, causes))
+    })
+}
+
+/// Whether all its lines name the activity, as those of a log that was searched for it do.
+fn may_be_searched(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> bool {
+    let component = subject.launch.answer.component.as_deref();
+    component.and_then(|it| it.rsplit(['.', '/']).next()).is_some_and(|name| {
+        capture.sightings.iter().all(|it| it.place.is_some() && it.text.contains(name))
     })
 }
 

@@ -66,6 +66,10 @@ pub(super) struct Life<'a> {
     is_halted: bool,
     /// Requests to resume that may still be queued in the app.
     resumes_owed: usize,
+    stops_owed: usize,
+    /// The last request was to stop.
+    is_stopping: bool,
+    pub finished: Option<Seen<'a>>,
     resumed_unasked: Option<Seen<'a>>,
     pub has_fault: bool,
 }
@@ -85,15 +89,30 @@ impl<'a> Life<'a> {
         if self.resumes_owed > 0 || is_pause && self.is_halted {
             self.last_callback = None;
         }
+        self.stops_owed += usize::from(!is_pause);
+        self.is_stopping = !is_pause;
         (self.is_halted, self.resumed_unasked) = (true, None);
+    }
+
+    /// An activity that has not stopped is paused and resumed again around a new intent.
+    pub fn expect_intent(&mut self) {
+        let is_in_view = self.last_callback.is_some_and(|(_, step)| step == ON_RESUME);
+        self.resumes_owed += usize::from(is_in_view);
     }
 
     pub fn take_callback(&mut self, seen: Seen<'a>, step: &'a str, reason: Option<&str>) {
         let last_step = self.last_callback.replace((seen, step)).map(|(_, step)| step);
         self.started_alone = step == ON_START && !matches!(last_step, Some(ON_CREATE | ON_RESTART));
         self.resumed_unasked = None;
-        if step == ON_STOP && self.is_halted {
-            self.resumes_owed = 0;
+        if step == ON_STOP {
+            // The app has caught up, and what was sent only to be paused is owed no longer.
+            if self.is_halted && self.is_stopping && self.stops_owed == 1 {
+                self.resumes_owed = 0;
+            }
+            self.stops_owed = self.stops_owed.saturating_sub(1);
+        } else if step == ON_CREATE {
+            // It may have recreated itself, and then resumes unasked.
+            self.resumes_owed = self.resumes_owed.max(1);
         } else if step == ON_RESUME {
             let is_unasked =
                 self.is_halted && self.resumes_owed == 0 && reason == Some(ASKED_TO_RESUME);
@@ -192,16 +211,55 @@ pub(super) fn resumed_when_asked(life: &Life<'_>, request: Seen<'_>) -> Option<C
 pub(super) fn runs_in_one_process(
     life: &Life<'_>,
     now: Seen<'_>,
+    step: &str,
     forked: Option<Process<'_>>,
     has_token: bool,
 ) -> Option<Conflict> {
-    let by_callback = life.coming_up(now).filter(|_| has_token).map(|(it, _)| (it, it.entry.pid));
+    // Where sends are logged, only another of them gives the record another process.
+    let of_instance = life.last_callback.filter(|_| life.sent.is_some() && step != ON_CREATE);
+    let by_callback =
+        life.coming_up(now).or(of_instance).filter(|_| has_token).map(|(it, _)| (it, it.entry.pid));
+    // A dying process can write its last lines late, and so can another instance of the class.
+    let is_own = has_token || matches!(step, ON_CREATE | ON_START | ON_RESUME);
+    let forked = forked
+        .filter(|it| is_own && life.sent.is_some_and(|sent| it.started.position < sent.position));
     let by_fork = forked.map(|process| (process.started, Some(process.pid)));
     let (witness, pid) = by_callback.or(by_fork)?;
     let (pid, writer) = pid.zip(now.entry.pid).filter(|(pid, writer)| pid != writer)?;
-    let what = format!("{now} runs in pid {writer}, but belongs in pid {pid}, as {witness} shows");
+    let what = format!(
+        "{now} runs in pid {writer}, but belongs in pid {pid}, as {witness} shows \
+         (`realStartActivityLocked`)"
+    );
     let causes = "captures of several boots or devices in one file, or a restart of the system";
     Some(Conflict { rule: "right_process", what, causes })
+}
+
+/// `appDiedLocked` logs a death once the process's binder has closed.
+pub(super) fn runs_while_alive(now: Seen<'_>, death: Seen<'_>) -> Option<Conflict> {
+    // Nearer than this, the clocks of two writers prove nothing. Later, the pid may be reused.
+    (Time::from_secs(1)..SAME_TRANSACTION).contains(&(now.time - death.time)).then(|| {
+        let what = format!("{now} runs in a process that is gone since {death} (`appDiedLocked`)");
+        Conflict { rule: "right_process", what, causes: EDITED }
+    })
+}
+
+/// `topRunningActivity` passes over finishing records, and a task that takes one in is logged first.
+pub(super) fn can_be_resumed(
+    life: &Life<'_>,
+    now: Seen<'_>,
+    unknown_task: Option<i64>,
+) -> Option<Conflict> {
+    if let Some(finished) = life.finished.filter(|it| it.time < now.time) {
+        let what = format!("{now} resumes what {finished} has finished (`topRunningActivity`)");
+        return Some(Conflict { rule: "lifecycle", what, causes: EDITED });
+    }
+    let ((made, first_task), task) = life.made.zip(unknown_task)?;
+    let what = format!(
+        "{now} resumes in task {task} what {made} put in task {}, and no event has that task \
+         (`ActivityRecord.reparent`)",
+        first_task?
+    );
+    Some(Conflict { rule: "record_stays_in_its_task", what, causes: EDITED })
 }
 
 /// `startSpecificActivity` looks the process up by name and by the package's uid.
@@ -214,7 +272,8 @@ pub(super) fn runs_under_its_uid(
     // An app that is installed anew gets another uid.
     (writer.uid != own.uid && !writer.name.starts_with(life.package())).then(|| {
         let what = format!(
-            "{now} runs in the process of {}, but its app has uid {}, as {} shows",
+            "{now} runs in the process of {}, but its app has uid {}, as {} shows \
+             (`startSpecificActivity`)",
             writer.started, own.uid, own.started
         );
         Conflict {
@@ -241,7 +300,10 @@ pub(super) fn follows_lifecycle(
         (last_step, step) == (ON_CREATE, ON_CREATE) && logged_steps.contains(ON_START);
     let is_proven = is_created_twice || left_out.iter().all(|it| logged_steps.contains(it));
     (!left_out.is_empty() && is_proven && last.time < now.time).then(|| {
-        let what = format!("{now} follows {last} with no {} between", left_out.join(" and "));
+        let what = format!(
+            "{now} follows {last} with no {} between (`cycleToPath`)",
+            left_out.join(" and ")
+        );
         Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
     })
 }

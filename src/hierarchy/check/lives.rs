@@ -70,12 +70,16 @@ struct Known<'a> {
     last_move: usize,
     /// The task of the newest record. Old releases log its making after the record's.
     newest_task: Option<i64>,
+    /// The tasks that were made, raised or given a record, and whether events of tasks are logged.
+    tasks: HashSet<i64>,
+    logs_tasks: bool,
+    deaths: HashMap<Pid, Seen<'a>>,
     /// The attaches of processes whose start has not been seen, with their names.
     attaches: HashMap<Pid, (Seen<'a>, &'a str)>,
 }
 
 impl<'a, 'm> Lives<'a, 'm> {
-    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 14] = [
+    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 17] = [
         ("create_activity", Self::made),
         ("restart_activity", Self::sent),
         ("resume_activity", Self::asked_to_resume),
@@ -83,13 +87,16 @@ impl<'a, 'm> Lives<'a, 'm> {
         ("relaunch_activity", Self::relaunched),
         ("pause_activity", Self::paused),
         ("stop_activity", Self::stopped),
-        ("new_intent", Self::may_have_moved),
+        ("finish_activity", Self::finished),
+        ("new_intent", Self::got_intent),
+        ("task_to_front", Self::task_named),
+        ("task_moved", Self::task_named),
         ("task_created", Self::task_made),
         ("enter_pip", Self::may_have_moved),
         ("proc_start", Self::process_started),
         ("proc_bound", Self::process_attached),
         ("proc_died", Self::process_died),
-        ("kill", Self::process_died),
+        ("kill", Self::process_killed),
     ];
 
     /// Whether an entry is no copy of the one before. One that is out of place ends what is known.
@@ -124,6 +131,7 @@ impl<'a, 'm> Lives<'a, 'm> {
     }
 
     fn made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.known.tasks.extend(event.number("task"));
         (self.known.last_move, self.known.newest_task) = (seen.position, event.number("task"));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::made_once(life, seen);
@@ -134,6 +142,7 @@ impl<'a, 'm> Lives<'a, 'm> {
 
     fn sent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
         let last_move = self.known.last_move;
+        self.known.tasks.extend(event.number("task"));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move)
             .or_else(|| life_rules::sent_before_running(life, seen));
@@ -143,8 +152,11 @@ impl<'a, 'm> Lives<'a, 'm> {
     }
 
     fn asked_to_resume(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        let Known { tasks, logs_tasks, .. } = &self.known;
+        let unknown_task = event.number("task").filter(|it| *logs_tasks && !tasks.contains(it));
         let (token, life) = self.life(event)?;
-        let conflict = life_rules::resumed_when_asked(life, seen);
+        let conflict = life_rules::resumed_when_asked(life, seen)
+            .or_else(|| life_rules::can_be_resumed(life, seen, unknown_task));
         life.anchor = Some(seen.position);
         life.expect_resume();
         self.report(token, conflict)
@@ -162,7 +174,24 @@ impl<'a, 'm> Lives<'a, 'm> {
         self.life(event).map(|(_, life)| life.halt(false))
     }
 
+    fn finished(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.life(event).map(|(_, life)| life.finished = Some(seen))
+    }
+
+    /// To Android 10 its token can be that of a record which is thrown away, so it makes no life.
+    fn got_intent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.may_have_moved(event, seen);
+        self.known.lives.get_mut(&(event.number("token")? as Token)).map(Life::expect_intent)
+    }
+
+    fn task_named(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+        self.known.logs_tasks = true;
+        self.known.tasks.extend(event.number("task"));
+        Some(())
+    }
+
     fn task_made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.task_named(event, seen);
         (event.number("task") != self.known.newest_task)
             .then(|| self.may_have_moved(event, seen))?
     }
@@ -180,6 +209,7 @@ impl<'a, 'm> Lives<'a, 'm> {
             self.known.processes.remove(&replaced.pid);
         }
         self.known.processes.insert(pid, process);
+        self.known.deaths.remove(&pid);
         let component = full_component(event.get("component")?.trim_matches(['{', '}']));
         let token = *self.known.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
         let life = self.known.lives.get_mut(&token).filter(|it| it.component == component)?;
@@ -198,13 +228,18 @@ impl<'a, 'm> Lives<'a, 'm> {
         self.known.attaches.insert(pid, (seen, event.get("process")?)).map(drop)
     }
 
-    fn process_died(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+    fn process_died(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+        self.known.deaths.insert(event.number("pid")?.try_into().ok()?, seen);
+        self.process_killed(event, seen)
+    }
+
+    fn process_killed(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
         self.known.processes.remove(&event.number("pid")?.try_into().ok()?).map(drop)
     }
 
     fn take_callback(&mut self, event: &Event<'a>, seen: Seen<'a>, step: &'a str) -> Option<()> {
         self.is_next(seen.entry).then_some(())?;
-        let Known { lives, by_class, processes, by_name, .. } = &mut self.known;
+        let Known { lives, by_class, processes, by_name, deaths, .. } = &mut self.known;
         // Where a callback has no token, that field is the user.
         let first = event.number("token").or(event.number("user"))?;
         let named = by_class.get(&(first, event.get("class")?.to_owned())).copied();
@@ -215,7 +250,8 @@ impl<'a, 'm> Lives<'a, 'm> {
         let writer = seen.entry.pid?;
         let forked = life.forked.filter(|it| processes.contains_key(&it.pid));
         let own = by_name.get(&(life.user, life.package())).copied();
-        let conflict = life_rules::runs_in_one_process(life, seen, forked, has_token)
+        let conflict = life_rules::runs_in_one_process(life, seen, step, forked, has_token)
+            .or_else(|| life_rules::runs_while_alive(seen, *deaths.get(&writer)?))
             .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, *processes.get(&writer)?))
             .or_else(|| match has_token {
                 true => {

@@ -179,7 +179,7 @@ impl<'a, 'm> PlacementCheck<'a, 'm> {
         let placing = request.placing;
         let asked = request.start.and_then(|start| start.place.as_ref());
         let what = format!(
-            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {}",
+            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {} (`ActivityStarter`)",
             placing.quoted(),
             if request.makes_record { "adds" } else { "reuses" },
             short_component(placing.get(Field::Component)?),

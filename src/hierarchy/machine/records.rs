@@ -123,6 +123,7 @@ impl Machine {
     }
 
     pub(super) fn resume_instance(&mut self, event: &Event<'_>) -> Option<()> {
+        self.logs_resumes = true;
         self.resume(event, false)
     }
 

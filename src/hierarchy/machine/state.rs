@@ -100,6 +100,7 @@ pub(crate) struct Machine {
     pub(super) entering_pip: Option<Token>,
     /// Whether the log has any `stop_activity`, which old releases do not write.
     pub(super) logs_stops: bool,
+    pub(super) logs_resumes: bool,
     pub(super) focused_root: Option<i64>,
     pub(super) processes: Processes,
     pub(super) system_pid: Option<Pid>,
@@ -113,6 +114,11 @@ impl Machine {
     /// Whether the log is of Android 11 or later.
     pub fn has_root_tasks(&self) -> bool {
         self.has_root_tasks
+    }
+
+    /// Whether the log has any `resume_activity`, and so was not filtered of them.
+    pub fn logs_resumes(&self) -> bool {
+        self.logs_resumes
     }
 
     pub fn logs_stops(&self) -> bool {

@@ -133,6 +133,7 @@ fn contradiction(
         true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
         false => {
             real.is_resumed()
+                && machine.logs_resumes()
                 && (logged_state == stopped || logged_state == paused && record.was_told_to_resume)
         }
     };

@@ -75,6 +75,7 @@ fn coverage<'m>(surveyed: &SurveyedLog<'_, 'm>, sightings: &[Sighting<'m>]) -> C
         sightings: 0..sightings.len(),
         api_level: surveyed.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
+        filtered_steps: surveyed.filtered_steps.clone(),
         record_faults: record_faults.cloned().collect(),
         ..Coverage::default()
     }

@@ -30,6 +30,7 @@ pub(super) struct SurveyedLog<'a, 'm> {
     /// When lines were dropped or the clock was set or may have been, in order.
     pub disturbances: Vec<Time>,
     pub steps_seen: BTreeSet<&'a str>,
+    pub filtered_steps: Vec<String>,
     pub hierarchy: hierarchy::check::Findings,
 }
 
@@ -52,14 +53,18 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
         disturbances.sort_unstable();
         let first_report =
             sightings.iter().find(|it| it.is(Role::Displayed) || it.is(Role::Report));
+        let steps_seen: BTreeSet<_> = sightings.iter().map(Sighting::step).collect();
+        let has_several = sightings.with_role(Role::Record).nth(1).is_some();
+        let unseen = model.chain().filter(|it| it.required && !steps_seen.contains(it.id.as_str()));
         Self {
+            filtered_steps: unseen.filter(|_| has_several).map(|it| it.id.clone()).collect(),
             sightings,
             processes: Processes::new(sightings),
             events_begin: log.entries.iter().position(|entry| entry.event().is_some()),
             first_report,
             disturbances,
             hierarchy: hierarchy::check::in_log(model, log, sightings),
-            steps_seen: sightings.iter().map(Sighting::step).collect(),
+            steps_seen,
             model,
             log,
             input,

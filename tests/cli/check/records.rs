@@ -152,3 +152,35 @@ fn an_unverifiable_launch_says_what_to_capture() {
     let check = check(threadtime(&crate::logs::written::cold_start()));
     assert_says(&check["launches"][0]["summary"], &["too little evidence", "logcat -b all"]);
 }
+
+#[test]
+fn a_record_is_not_resumed_elsewhere_once_finished_or_in_a_dead_process() {
+    let moved = |raised| {
+        let raise = format!("wm_task_to_front: [0,{raised},0]");
+        edited(&[9000], [event(8990, &raise), event(9000, "wm_resume_activity: [0,77,13,MAIN]")])
+    };
+    assert_breaks(&moved(12), "record_stays_in_its_task");
+    assert!(rules(&moved(13)).is_empty());
+    let finish = event(6000, "wm_finish_activity: [0,77,12,MAIN,app-request]");
+    assert_breaks(&edited(&[], [finish]), "lifecycle");
+    let death = event(6000, "am_proc_died: [0,4100,org.example.notes]");
+    assert_breaks(&edited(&[], [death]), "right_process");
+}
+
+#[test]
+fn an_app_that_lags_behind_the_systems_requests_breaks_no_rule() {
+    let requests = [
+        event(5002, "wm_stop_activity: [0,77,MAIN]"),
+        event(5004, "wm_resume_activity: [0,77,12,MAIN]"),
+        event(5006, "wm_pause_activity: [0,77,MAIN,userLeaving=true,pauseBackTasks]"),
+        event(9035, "wm_resume_activity: [0,77,12,MAIN]"),
+    ];
+    assert!(rules(&edited(&[9000], requests)).is_empty());
+}
+
+#[test]
+fn a_log_that_was_searched_for_the_activity_lacks_no_step() {
+    let log = threadtime(&healthy());
+    let found: String = log.split_inclusive('\n').filter(|line| line.contains("Main")).collect();
+    assert!(rules(&check(found)).is_empty());
+}
