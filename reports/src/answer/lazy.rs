@@ -18,6 +18,7 @@ pub struct LaunchSummary {
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
     pub phase_count: usize,
+    pub has_notes: bool,
     pub compiled: Option<bool>,
     pub is_redacted: bool,
     /// Empty without a critical path.
@@ -60,6 +61,7 @@ impl LaunchSummary {
             ttid_ns: launch.ttid_ns,
             ttfd_ns: launch.ttfd_ns,
             phase_count: launch.phases.len(),
+            has_notes: !launch.notes.is_empty(),
             compiled: launch.compiled,
             is_redacted: launch.is_redacted(),
             causes: cause_times(launch),

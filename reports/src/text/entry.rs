@@ -30,7 +30,26 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
+    /// A traced launch is told by its times and notes alone. Most have no notes, and are then not
+    /// fetched again, since that work would be on one thread.
     pub fn of(launch: &'a LazyLaunch<'a>) -> io::Result<Self> {
+        if launch.summary.has_notes || launch.summary.causes.is_empty() {
+            return Self::fetched(launch);
+        }
+        Ok(Self {
+            launch,
+            is_traced: true,
+            is_untimed: false,
+            went_wrong: false,
+            mishap: None,
+            precedes_main_buffer: false,
+            has_notes: false,
+            has_findings: false,
+            fully_drawn_ms: None,
+        })
+    }
+
+    fn fetched(launch: &'a LazyLaunch<'a>) -> io::Result<Self> {
         let whole = launch.whole()?;
         Ok(Self {
             launch,
