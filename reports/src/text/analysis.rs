@@ -22,8 +22,7 @@ pub fn analysis(
     let mut page = Page::default();
     analysis.notes.iter().for_each(|note| notes::note(&mut page, note));
     page.gap();
-    let entries =
-        analysis.launches.iter().map(Entry::of).collect::<io::Result<Vec<_>>>()?;
+    let entries = analysis.launches.iter().map(Entry::of).collect::<io::Result<Vec<_>>>()?;
     // Where nothing else happened, the untimed starts are the answer.
     let lists_all = verbosity == Verbosity::All || entries.iter().all(|it| it.is_untimed);
     let early = entries.iter().filter(|it| it.precedes_main_buffer).count();
