@@ -2,6 +2,7 @@
 
 pub(crate) mod log;
 mod messages;
+pub(crate) mod process_name;
 mod sighting;
 pub(crate) mod trace;
 mod units;

@@ -10,6 +10,7 @@ use super::schedule::{KernelFunction, Schedule, Timeline};
 use super::sections::Sections;
 use crate::diagnose::section_names;
 use crate::diagnose::subject::Subject;
+use crate::evidence::process_name;
 use crate::flow::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
 
 /// A launch touches few of them, so each is worked out when first asked for.
@@ -160,7 +161,8 @@ impl<'a> Threads<'a> {
             if is_zygote { Some("zygote") } else { pid.and_then(|it| subject.process_name(it)) };
         let name = subject.thread_name(tid);
         let kind = name.and_then(|name| self.causes.thread_kind(name, process));
-        let is_of_package = |name: &str| name.split(':').next() == self.package.as_deref();
+        let is_of_package =
+            |name: &str| Some(process_name::package_of(name)) == self.package.as_deref();
         let is_in_app = pid.is_some_and(|pid| subject.app_pids.contains(&pid))
             || process.is_some_and(is_of_package);
         let role = match (kind, subject.render) {

@@ -14,7 +14,7 @@ use super::findings::{Fault, Findings, Listing};
 use super::life_rules::{self, Conflict, Life, Process, Seen};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Model, Role};
-use crate::hierarchy::identity::{Token, full_component};
+use crate::hierarchy::identity::{Token, full_component, token_in};
 
 type Reaction<'a, 'm> = fn(&mut Lives<'a, 'm>, &Event<'a>, Seen<'a>) -> Option<()>;
 
@@ -118,7 +118,7 @@ impl<'a, 'm> Lives<'a, 'm> {
 
     /// The life of the record that one of the system's events names.
     fn life(&mut self, event: &Event<'a>) -> Option<(Token, &mut Life<'a>)> {
-        let (token, user) = (event.number("token")? as Token, event.number("user")?);
+        let (token, user) = (token_in(event)?, event.number("user")?);
         let component = full_component(event.get("component")?);
         self.known.by_class.insert((user, component.split_once('/')?.1.to_owned()), token);
         let life = self.known.lives.entry(token).or_default();
@@ -181,7 +181,7 @@ impl<'a, 'm> Lives<'a, 'm> {
     /// To Android 10 its token can be that of a record which is thrown away, so it makes no life.
     fn got_intent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
         self.may_have_moved(event, seen);
-        self.known.lives.get_mut(&(event.number("token")? as Token)).map(Life::expect_intent)
+        self.known.lives.get_mut(&token_in(event)?).map(Life::expect_intent)
     }
 
     fn task_named(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {

@@ -6,8 +6,8 @@ use amsa_reports::answer::ReplayAction;
 
 use super::process_table::ProcessKey;
 use super::records::{DESTROYED, INITIALIZING};
-use super::state::{Machine, token_in};
-use crate::hierarchy::identity::{Token, full_component};
+use super::state::Machine;
+use crate::hierarchy::identity::{Token, full_component, token_in};
 
 impl Machine {
     /// An app's callbacks have the token from Android 11.

@@ -3,8 +3,8 @@
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::{Activity, ReplayAction};
 
-use super::state::{Machine, Origin, Rank, Record, task_in, token_in};
-use crate::hierarchy::identity::{TaskId, Token, full_component};
+use super::state::{Machine, Origin, Rank, Record, task_in};
+use crate::hierarchy::identity::{TaskId, Token, full_component, token_in};
 
 /// The states that no step is named after.
 pub(crate) const INITIALIZING: &str = "initializing";

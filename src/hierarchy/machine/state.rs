@@ -175,11 +175,6 @@ impl Machine {
     }
 }
 
-/// Old releases print a hash with its top bit set as a negative number.
-pub(super) fn token_in(event: &Event<'_>) -> Option<Token> {
-    event.number("token").map(|number| number as Token)
-}
-
 pub(super) fn task_in(event: &Event<'_>) -> Option<TaskId> {
     event.number("task").filter(|&id| id >= 0)
 }

@@ -6,6 +6,7 @@ use amsa_reports::answer::Outcome;
 
 use super::processes::{Processes, package_of};
 use crate::evidence::Sighting;
+use crate::evidence::process_name::{self, KERNEL_NAME_LENGTH};
 use crate::flow::{Field, Source};
 
 /// The runtime, the system and the tombstone tell of one crash within this time.
@@ -16,9 +17,6 @@ const SAME_ANR: Time = Time::from_secs(60);
 
 /// How many of the latest failures a line can be about, and how many lines each can have.
 const MOST_OPEN: usize = 16;
-
-/// The kernel keeps only the last letters of a process's name.
-const KERNEL_NAME_LENGTH: usize = 15;
 
 #[derive(Debug)]
 pub(super) struct Failure<'a, 'm> {
@@ -80,7 +78,7 @@ impl<'a, 'm> Failure<'a, 'm> {
 
     pub fn package(&self) -> Option<&'a str> {
         let named = || self.lines.iter().find_map(|it| it.get(Field::Package));
-        let by_process = || self.process()?.split(':').next();
+        let by_process = || self.process().map(process_name::package_of);
         self.start.and_then(package_of).or_else(named).or_else(by_process)
     }
 

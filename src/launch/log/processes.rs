@@ -4,6 +4,7 @@ use amsa_parsers::logcat::uid_number;
 use foldhash::HashMap;
 
 use crate::evidence::Sighting;
+use crate::evidence::process_name;
 use crate::flow::{Field, Role};
 
 #[derive(Default)]
@@ -48,5 +49,5 @@ impl<'a, 'm> Processes<'a, 'm> {
 
 /// The package that a line names, or that its process is named after.
 pub(super) fn package_of<'a>(line: &'a Sighting<'_>) -> Option<&'a str> {
-    line.get(Field::Package).or_else(|| line.get(Field::Process)?.split(':').next())
+    line.get(Field::Package).or_else(|| line.get(Field::Process).map(process_name::package_of))
 }

@@ -8,10 +8,10 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Actor;
 
 use super::surveyed::SurveyedTrace;
+use crate::evidence::process_name::{KERNEL_NAME_LENGTH, package_of};
 use crate::evidence::{Sighting, Sightings};
 use crate::flow::{Field, Role};
 
-const KERNEL_NAME_LENGTH: usize = 15;
 const FIRST_APP_UID: u32 = 10_000;
 const UIDS_PER_USER: u32 = 100_000;
 
@@ -108,11 +108,6 @@ impl Process {
     fn shows_activity(&self) -> bool {
         self.created || self.resumed
     }
-}
-
-/// `com.app` for `com.app:remote`.
-fn package_of(process: &str) -> &str {
-    process.split_once(':').map_or(process, |(package, _)| package)
 }
 
 /// The processes of one launch.

@@ -3,6 +3,7 @@
 use amsa_reports::answer::Actor;
 
 use crate::evidence::Sighting;
+use crate::evidence::process_name;
 use crate::flow::{Field, Role, Source};
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
@@ -85,7 +86,7 @@ fn is_about_by_name(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
         // An old process of the app may die meanwhile, and one for a service may come or go.
         Some(_) if line.is(Role::Ending) => false,
         Some(name) if line.row.step.is_signal => {
-            attempt.names(Field::Package, name.split(':').next())
+            attempt.names(Field::Package, Some(process_name::package_of(name)))
         }
         Some(name) => attempt.names(Field::Package, Some(name)),
         None if line.get(Field::Package).is_some() => attempt.shares(Field::Package, line),
