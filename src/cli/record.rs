@@ -13,10 +13,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::analyze;
 use super::complain::complain;
 use super::exit::Exit;
+use super::intent::IntentArgs;
 use super::output::Output;
 use crate::flow::Model;
 use crate::input::manifest::{Manifest, RecordedRun, Side};
-use crate::record::{self, Activity, Compile, Error, Event, Package, Request, TracerKind};
+use crate::record::{self, Build, Compile, Error, Event, Package, Request, Step, TracerKind};
 
 /// How long a trace made with the printed config lasts.
 const PRINTED_LENGTH: Duration = Duration::from_secs(10);
@@ -29,6 +30,7 @@ Examples:
   amsa record com.example.notes
   amsa record com.example.notes --mode warm --iterations 20 --compile speed -o warm/
   amsa record com.example.notes --baseline-apk main.apk --candidate-apk branch.apk -o both/
+  amsa record com.example.notes --uri https://example.com/notes/7 --grant CAMERA
   amsa record --print-config > launch.pbtxt")]
 pub(super) struct Args {
     /// The app, such as com.example.notes
@@ -41,24 +43,30 @@ pub(super) struct Args {
     #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=1000))]
     iterations: u32,
-    /// The activity to start, such as .MainActivity [default: the launcher's]
-    #[arg(long, value_name = "NAME")]
-    activity: Option<String>,
-    /// The device, as `adb devices` lists it [default: ANDROID_SERIAL, else the only one]
+    /// The device, as `adb -s` takes it [default: ANDROID_SERIAL, else the only one]
     #[arg(short, long)]
     serial: Option<String>,
     /// A new or empty folder to record into [default: PACKAGE-MODE-N]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The build before a change. The two are installed by turns: A B B A
+    /// The build before a change. For split APKs, repeat it or give their folder
     #[arg(long, value_name = "APK", requires = "candidate_apk")]
-    baseline_apk: Option<PathBuf>,
-    /// The build after the change
+    baseline_apk: Vec<PathBuf>,
+    /// The build after the change. The two are installed by turns: A B B A
     #[arg(long, value_name = "APK", requires = "baseline_apk")]
-    candidate_apk: Option<PathBuf>,
+    candidate_apk: Vec<PathBuf>,
     /// Have ART compile the app first [default: leave it as it is]
     #[arg(long, value_name = "MODE")]
     compile: Option<Compile>,
+    /// Grant a permission until the recording ends, such as CAMERA, or `all`
+    #[arg(long, value_name = "PERMISSION", value_delimiter = ',', value_parser = record::permission)]
+    grant: Vec<String>,
+    /// Leave out steps that hold the device steady
+    #[arg(long, value_name = "STEP", value_delimiter = ',')]
+    skip: Vec<Step>,
+    /// The longest wait for a device that is throttled by heat
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
+    cool_down: Duration,
     /// Launches that are not recorded, at first and after each installation
     #[arg(long, value_name = "N", default_value_t = 1)]
     warmups: u32,
@@ -77,6 +85,8 @@ pub(super) struct Args {
     /// Print the Perfetto config, to record by other means, and do nothing else
     #[arg(long)]
     print_config: bool,
+    #[command(flatten)]
+    intent: IntentArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -105,13 +115,21 @@ impl Args {
         let mut names = (1_u64..).map(|number| PathBuf::from(format!("{package}-{mode}-{number}")));
         let folder = self.output.clone().or_else(|| names.find(|name| !name.exists()));
         let serial = self.serial.clone().or_else(|| std::env::var("ANDROID_SERIAL").ok());
+        let build = |paths| Build::new(package, paths);
+        let apks = match self.baseline_apk[..] {
+            [] => None,
+            _ => Some([build(&self.baseline_apk)?, build(&self.candidate_apk)?]),
+        };
         Ok(Request {
             package: package.clone(),
-            activity: self.activity.as_ref().map(|it| Activity::new(package, it)).transpose()?,
+            intent: self.intent.of(package)?,
             mode,
             iterations: self.iterations,
             warmups: self.warmups,
-            apks: self.baseline_apk.clone().zip(self.candidate_apk.clone()).map(Into::into),
+            apks,
+            grant: self.grant.clone(),
+            skip: self.skip.clone(),
+            cool_down: self.cool_down,
             compile: self.compile,
             tracer: self.tracer,
             serial: serial.filter(|it| !it.is_empty()),
@@ -125,7 +143,7 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let Some(package) = args.package.as_ref().filter(|_| !args.print_config) else {
-        Output::SCREEN.write(record::trace_config(args.package.as_ref(), PRINTED_LENGTH))?;
+        Output::SCREEN.write(record::trace_config(args.package.as_ref(), None, PRINTED_LENGTH))?;
         return Ok(Exit::Done);
     };
     let (request, model) = (args.request(package)?, Model::builtin());

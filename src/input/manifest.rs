@@ -1,5 +1,7 @@
 //! What `amsa record` writes beside its captures: how they were made, and in which order.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use amsa_reports::answer::{Note, Outcome, StartType};
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +20,9 @@ pub(crate) struct Manifest {
     pub iterations: u32,
     pub warmups: u32,
     pub compile: Option<String>,
+    /// Absent from recordings that are older than this key.
+    #[serde(default)]
+    pub options: Option<Options>,
     pub device: Device,
     pub tracer: String,
     pub apks: Option<Apks>,
@@ -30,6 +35,40 @@ pub(crate) struct Manifest {
     pub runs: Vec<RecordedRun>,
 }
 
+/// The rest of what was asked for.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Options {
+    pub intent: Intent,
+    /// Permissions, or `all`.
+    pub grant: Vec<String>,
+    /// Steps of the preparation, as `--skip` names them.
+    pub skip: Vec<String>,
+    pub settle_ms: u64,
+    pub linger_ms: u64,
+    pub timeout_ms: u64,
+    pub cool_down_ms: u64,
+}
+
+/// With no activity, action or URI, it is the home screen's.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Intent {
+    pub activity: Option<String>,
+    pub action: Option<String>,
+    pub uri: Option<String>,
+    pub categories: Vec<String>,
+    pub extras: BTreeMap<String, Extra>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Extra {
+    Text(String),
+    Int(i32),
+    Bool(bool),
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Device {
     pub serial: String,
@@ -39,12 +78,26 @@ pub(crate) struct Device {
     pub api_level: u32,
     pub fingerprint: Option<String>,
     pub build_type: Option<String>,
+    /// Who was in the foreground.
+    #[serde(default)]
+    pub user: Option<u32>,
+    /// The version of ART's module.
+    #[serde(default)]
+    pub art_module: Option<u64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Apks {
     pub baseline: String,
     pub candidate: String,
+    /// The files that were installed together with each.
+    #[serde(default)]
+    pub baseline_splits: Vec<String>,
+    #[serde(default)]
+    pub candidate_splits: Vec<String>,
+    /// The working folder, if a path is relative.
+    #[serde(default)]
+    pub relative_to: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,7 +115,7 @@ pub(crate) struct RecordedRun {
     pub folder: String,
     pub side: Option<Side>,
     pub block: Option<u32>,
-    /// The component that was asked for.
+    /// The component that was asked for, or that an intent without one became.
     pub activity: String,
     /// Whose launch it became: another app's, after a trampoline.
     pub package: String,
@@ -73,6 +126,23 @@ pub(crate) struct RecordedRun {
     pub outcome: Option<Outcome>,
     /// What `am start -W` printed. As a file, it would be one more account of the launch.
     pub am_start: String,
+    #[serde(default)]
+    pub conditions: Conditions,
+}
+
+/// How a run found the device.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Conditions {
+    /// What was done about each thing that moves the times, as `page_cache`: `dropped`.
+    pub preparation: BTreeMap<String, String>,
+    /// The permissions that the app held only for the recording.
+    pub granted: Vec<String>,
+    /// Above 0, the device was throttled.
+    pub thermal_status: Option<u32>,
+    /// How long it was left to cool.
+    pub cooled_ms: u64,
+    pub battery_percent: Option<u32>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -93,6 +163,22 @@ impl Side {
             Self::Baseline => "baseline",
             Self::Candidate => "candidate",
         }
+    }
+}
+
+impl Intent {
+    fn in_words(&self) -> String {
+        let named = [&self.action, &self.uri, &self.activity].into_iter().flatten();
+        let mut words: Vec<_> = named.chain(&self.categories).cloned().collect();
+        if words.is_empty() {
+            words.push("the launcher's".to_owned());
+        }
+        words.extend(self.extras.iter().map(|(key, value)| match value {
+            Extra::Text(text) => format!("{key}={text:?}"),
+            Extra::Int(number) => format!("{key}={number}"),
+            Extra::Bool(flag) => format!("{key}={flag}"),
+        }));
+        words.join(" ")
     }
 }
 
@@ -123,6 +209,19 @@ impl Manifest {
         Self { side: Some(side), runs: runs.collect(), ..self.clone() }
     }
 
+    /// How its runs were prepared and started, in plain words: `page cache` is `dropped`. Where
+    /// runs differ, it is `dropped or kept`. Empty for a recording that does not tell.
+    #[allow(dead_code, reason = "for comparisons to warn with")]
+    pub fn preparation(&self) -> BTreeMap<String, String> {
+        let Some(options) = &self.options else { return BTreeMap::new() };
+        let mut states = BTreeMap::<_, BTreeSet<_>>::new();
+        for (name, state) in self.runs.iter().flat_map(|run| &run.conditions.preparation) {
+            states.entry(name.replace('_', " ")).or_default().insert(state.as_str());
+        }
+        let joined = states.into_iter().map(|(name, all)| (name, Vec::from_iter(all).join(" or ")));
+        joined.chain([("intent".to_owned(), options.intent.in_words())]).collect()
+    }
+
     /// What anyone who uses its runs should know.
     pub fn caveats(&self) -> impl Iterator<Item = Note> {
         let incomplete = (!self.complete).then(|| {
@@ -130,5 +229,27 @@ impl Manifest {
             Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}."))
         });
         incomplete.into_iter().chain(self.notes.iter().cloned())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_preparation_is_told_for_each_side_and_not_for_an_old_recording() {
+        let frozen = include_str!("../../tests/cli/compare/frozen/manifest-v1.json");
+        let mut manifest: Manifest = serde_json::from_str(frozen).unwrap();
+        assert_eq!(manifest.preparation(), BTreeMap::new());
+
+        let intent = r#"{"intent": {"uri": "notes://1", "extras": {"id": 7, "tab": "7"}}}"#;
+        manifest.options = serde_json::from_str(intent).unwrap();
+        for run in &mut manifest.runs {
+            let state = if run.side == Some(Side::Baseline) { "kept" } else { "dropped" };
+            run.conditions.preparation.insert("page_cache".to_owned(), state.to_owned());
+        }
+        assert_eq!(manifest.preparation()["intent"], r#"notes://1 id=7 tab="7""#);
+        assert_eq!(manifest.preparation()["page cache"], "dropped or kept");
+        assert_eq!(manifest.of_side(Side::Baseline).preparation()["page cache"], "kept");
     }
 }

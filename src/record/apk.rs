@@ -1,13 +1,57 @@
-//! Whose an APK is, learnt before it is installed: another app's would stay on the device.
+//! The files of a build, and whose they are. That is learnt before they are installed, for another
+//! app's would stay on the device.
 
-use std::fs::File;
-use std::path::Path;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
 
 use super::Package;
 use super::error::{Error, Result};
 
+/// What `adb install-multiple` takes: APKs, and the profiles that go with them.
+const EXTENSIONS: [&str; 2] = ["apk", "dm"];
+const BASE_NAMES: [&str; 2] = ["base.apk", "base-master.apk"];
+
+/// The files that are installed together.
+pub(crate) struct Build {
+    pub base: PathBuf,
+    pub splits: Vec<PathBuf>,
+}
+
+impl Build {
+    /// A folder stands for the APKs in it.
+    pub fn new(package: &Package, paths: &[PathBuf]) -> Result<Self> {
+        let mut files = Vec::new();
+        for path in paths {
+            files.extend(if path.is_dir() { files_in(path)? } else { vec![path.clone()] });
+        }
+        files.iter().try_for_each(|file| require_of(package, file))?;
+        // Under any other name, adb would pass a file on as an option.
+        if let Some(odd) = files.iter().find(|it| files.len() > 1 && !is_installable(it)) {
+            return Err(Error::NoApk(odd.clone()));
+        }
+        let mut files = files.into_iter();
+        let base = files.next().ok_or_else(|| Error::NoApk(PathBuf::new()))?;
+        Ok(Self { base, splits: files.collect() })
+    }
+
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.base].into_iter().chain(&self.splits)
+    }
+}
+
+fn is_installable(file: &Path) -> bool {
+    file.extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known)))
+}
+
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut files: Vec<_> = entries.map(|it| it.path()).filter(|it| is_installable(it)).collect();
+    files.sort_by_key(|it| (!BASE_NAMES.iter().any(|name| it.ends_with(name)), it.clone()));
+    if files.is_empty() { Err(Error::NoApkIn(folder.to_owned())) } else { Ok(files) }
+}
+
 /// An APK that cannot be read here is left for the device to judge.
-pub(super) fn require_of(package: &Package, apk: &Path) -> Result<()> {
+fn require_of(package: &Package, apk: &Path) -> Result<()> {
     if !apk.is_file() {
         return Err(Error::NoApk(apk.to_owned()));
     }

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use amsa_parsers::input::{Bytes, unwrap};
+use amsa_parsers::trace::{self, Trace};
 use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::Package;
+use super::folder::PERFETTO_FILE;
 use crate::analyze::{self, Options};
 use crate::flow::Model;
 use crate::launch::LaunchStore;
@@ -24,6 +27,17 @@ pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Opti
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
     own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !it.is_traced()))
+}
+
+/// The app, as the list of packages in a run's Perfetto trace has it.
+pub(super) fn package_in(folder: &Path, package: &Package) -> Option<trace::Package> {
+    let mut found = None;
+    unwrap(Bytes::open(&folder.join(PERFETTO_FILE)).ok()?, &mut |_, capture| {
+        let trace = capture.ok().and_then(|it| Trace::survey(&it, &|_| false).ok());
+        let mut listed = trace.iter().flat_map(|it| &it.info().packages);
+        found = listed.find(|it| it.name == package.as_str()).cloned();
+    });
+    found
 }
 
 pub(super) fn has_crashed(launch: &Launch) -> bool {

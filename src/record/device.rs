@@ -17,6 +17,14 @@ const RELEASE_PROPERTY: &str = "ro.build.version.release";
 const FINGERPRINT_PROPERTY: &str = "ro.build.fingerprint";
 const BUILD_TYPE_PROPERTY: &str = "ro.build.type";
 
+const FIRST_LEVEL_THAT_TELLS_USER: u32 = 29;
+
+/// From then on ART is a module, which is updated apart from the system.
+pub(super) const FIRST_LEVEL_WITH_ART_MODULE: u32 = 31;
+const LIST_MODULES: [&str; 5] = ["pm", "list", "packages", "--apex-only", "--show-versioncode"];
+const ART_MODULE_PREFIXES: [&str; 2] =
+    ["package:com.google.android.art versionCode:", "package:com.android.art versionCode:"];
+
 const HOME_INTENT: [&str; 4] =
     ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.HOME"];
 /// What `input` prints when it may not press a key.
@@ -28,12 +36,12 @@ const ASLEEP_STATES: [&str; 3] = ["Asleep", "Dozing", "Dreaming"];
 
 /// Releases and vendors name it differently. The first that a device prints decides.
 const LOCK_KEYS: [&str; 6] = [
-    "isKeyguardShowing",
-    "mKeyguardShowing",
     "mIsShowing",
     "mShowingLockscreen",
-    "mDreamingLockscreen",
     "showing",
+    "isKeyguardShowing",
+    "mKeyguardShowing",
+    "mDreamingLockscreen",
 ];
 
 pub(super) fn describe(adb: &Adb) -> Result<Device> {
@@ -51,7 +59,19 @@ pub(super) fn describe(adb: &Adb) -> Result<Device> {
         api_level,
         fingerprint: adb.property(FINGERPRINT_PROPERTY)?,
         build_type: adb.property(BUILD_TYPE_PROPERTY)?,
+        user: if api_level >= FIRST_LEVEL_THAT_TELLS_USER { current_user(adb)? } else { None },
+        art_module: if api_level >= FIRST_LEVEL_WITH_ART_MODULE { art_module(adb)? } else { None },
     })
+}
+
+fn current_user(adb: &Adb) -> Result<Option<u32>> {
+    Ok(adb.ask(&["am", "get-current-user"])?.and_then(|it| it.parse().ok()))
+}
+
+fn art_module(adb: &Adb) -> Result<Option<u64>> {
+    let modules = adb.ask(&LIST_MODULES)?.unwrap_or_default();
+    let version = |prefix| modules.lines().find_map(|it| it.trim().strip_prefix(prefix));
+    Ok(ART_MODULE_PREFIXES.into_iter().find_map(version).and_then(|it| it.parse().ok()))
 }
 
 /// The first `key=value` of a dump that is a word of its own.
@@ -73,7 +93,8 @@ pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
             return Err(Error::ScreenOff);
         }
     }
-    let windows = adb.ask(&["dumpsys", "window"])?.unwrap_or_default();
+    // The whole dump begins with a copy of the state at the last ANR.
+    let windows = adb.ask(&["dumpsys", "window", "policy"])?.unwrap_or_default();
     match LOCK_KEYS.iter().find_map(|key| value_of(&windows, key)) {
         Some("true") => Err(Error::Locked),
         _ => Ok(()),

@@ -72,12 +72,37 @@ pub(crate) enum Error {
     #[error("cannot start {activity}: {reply}; give --activity one that exists and is exported")]
     CannotStart { activity: String, reply: String },
     #[error(
+        "cannot start `{intent}`: {reply}; give an --action, --uri and --category that an exported \
+         activity's intent filter takes"
+    )]
+    IntentRefused { intent: String, reply: String },
+    #[error("several activities take `{0}`, so the system asked which; choose one with --activity")]
+    IntentAmbiguous(String),
+    #[error(
+        "{package} asks for a permission as it starts ({lacks}), and the dialog would be measured \
+         with it; answer the dialog by hand, or add --grant PERMISSION or --grant all"
+    )]
+    PermissionDialog { package: String, lacks: String },
+    #[error(
+        "the device does not tell which permissions the app holds, so they could not be put back; \
+         grant them by hand, and leave out --grant"
+    )]
+    PermissionsUnknown,
+    #[error(
         "{package} crashed or hung on launch ({cause}); `adb logcat -d -b crash,system` has the \
          details. Fix that, and record again"
     )]
     Crashed { package: String, cause: String },
     #[error("{} is no APK file; check the path", .0.display())]
     NoApk(PathBuf),
+    #[error("{} holds no APK; give the folder that the build's APKs lie in", .0.display())]
+    NoApkIn(PathBuf),
+    #[error(
+        "installing {} timed out after {limit:?}; the device may be showing a verifier's question, \
+         so answer that, or raise --timeout",
+        apk.display()
+    )]
+    InstallTimedOut { apk: PathBuf, limit: Duration },
     #[error(
         "{} is an APK of {owner}, not of {package}; correct the path or the package's name",
         apk.display()
@@ -100,9 +125,9 @@ pub(crate) enum Error {
     NoProfile { package: String, reply: String },
     #[error(
         "another trace is being recorded, and atrace would destroy it; wait for its end, or stop \
-         it with `adb shell atrace --async_stop`"
+         it with `adb shell {0}`"
     )]
-    TracerBusy,
+    TracerBusy(String),
     #[error("amsa uses Perfetto from Android 10; leave out --tracer")]
     NoPerfetto,
     #[error("Perfetto {0}; stop any other trace or reboot the device, or use --tracer atrace")]

@@ -10,6 +10,8 @@ use crate::input::manifest::{Manifest, Side};
 /// Hidden, so that no command reads it. Whoever made it owns the folder.
 const DRAFTS: &str = ".recording";
 
+pub(super) const PERFETTO_FILE: &str = "trace.perfetto-trace";
+
 pub(super) struct Folder {
     root: PathBuf,
     is_new: bool,

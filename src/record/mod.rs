@@ -1,11 +1,13 @@
 //! Records an app's launches on a device, through the user's adb.
 //!
-//! All that it changes there for its own sake belongs to the tracer, which is told to clean up
-//! however the recording ends.
+//! All that it changes there for its own sake is known to the tracer or listed in `Changes`, and
+//! `Session::clean_up` puts both back however the recording ends.
 
 mod adb;
 mod apk;
 mod app;
+mod changes;
+mod compile;
 mod confirm;
 mod device;
 mod error;
@@ -15,27 +17,37 @@ mod install;
 pub(crate) mod interrupt;
 mod log;
 mod names;
+mod package_dump;
+mod permissions;
 mod plan;
+mod profile_installer;
 mod request;
 mod session;
+mod start;
+mod steady;
+mod step;
 mod tracer;
 
 use std::time::Duration;
 
+pub(crate) use apk::Build;
+pub(crate) use compile::Compile;
 pub(crate) use error::Error;
 pub(crate) use event::Event;
-pub(crate) use install::Compile;
 pub(crate) use names::{Activity, Package};
+pub(crate) use permissions::permission;
 pub(crate) use request::Request;
+pub(crate) use step::Step;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::flow::Model;
-use crate::input::manifest::Manifest;
+use crate::input::manifest::{Device, Manifest};
 use adb::Adb;
 use app::App;
 use error::Result;
 use folder::Folder;
 use session::Session;
+use steady::Stage;
 use tracer::{Atrace, Perfetto, Tracer};
 
 /// For the calls between a trace's start and the launch.
@@ -59,27 +71,23 @@ fn record_into(
     model: &Model,
     tell: &dyn Fn(Event<'_>),
 ) -> Result<()> {
-    request.apks.iter().flatten().try_for_each(|it| apk::require_of(&request.package, it))?;
     let folder = &Folder::create(&request.folder)?;
     let adb = &Adb::connect(request.serial.as_deref(), request.timeout)?;
     let mut tracer =
         probe_device(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
     tell(Event::Connected(manifest));
 
-    let app = App { adb, package: &request.package, api_level: manifest.device.api_level };
-    let mut session = Session { request, app, tracer: &mut *tracer, folder, manifest, model, tell };
+    let Device { api_level, user, .. } = manifest.device;
+    let app = App { adb, package: &request.package, api_level, user };
+    let stage = Stage::new(request, app, &manifest.device, tell);
+    let mut session =
+        Session { request, app, stage, tracer: &mut *tracer, folder, manifest, model, tell };
     let plan = if request.apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
     let outcome =
         plan(request.iterations).into_iter().try_for_each(|batch| session.run_batch(batch));
     let outcome = outcome.map_err(|error| root_cause(adb, error));
 
-    tell(Event::Step("Cleaning up"));
-    for command in tracer.clean_up(&adb.for_cleanup()) {
-        let serial = &adb.serial;
-        tell(Event::Warning(&format!(
-            "Could not clean up. When the device allows, run: adb -s {serial} shell \"{command}\""
-        )));
-    }
+    session.clean_up();
     manifest.complete = outcome.is_ok();
     manifest.stopped = outcome.as_ref().err().map(Error::to_string);
     let saved = if manifest.runs.is_empty() { Ok(()) } else { folder.save(manifest) };

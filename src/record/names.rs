@@ -65,6 +65,10 @@ impl fmt::Display for Package {
     }
 }
 
+pub(super) fn borrowed(words: &[String]) -> Vec<&str> {
+    words.iter().map(String::as_str).collect()
+}
+
 /// `adb shell` hands one line to the device's shell, which splits and expands it anew.
 pub(super) fn command_line(words: &[&str]) -> String {
     let quoted = words.iter().map(|&word| {

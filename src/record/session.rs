@@ -2,24 +2,28 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use amsa_reports::answer::{Launch, Note, Outcome, StartType};
 
-use super::app::{App, Intent};
+use super::app::App;
 use super::error::{Error, Result};
 use super::event::Event;
 use super::folder::{Folder, unwritable};
 use super::log::{self, LogCursor};
 use super::plan::Batch;
 use super::request::Request;
+use super::start::{self, Start};
+use super::steady::{self, Stage};
 use super::tracer::Tracer;
-use super::{confirm, device, install, interrupt};
+use super::{confirm, device, install, interrupt, permissions};
 use crate::flow::Model;
 use crate::input::manifest::{Manifest, RecordedRun};
 
 pub(super) struct Session<'a> {
     pub request: &'a Request,
     pub app: App<'a>,
+    pub stage: Stage<'a>,
     pub tracer: &'a mut dyn Tracer,
     pub folder: &'a Folder,
     pub manifest: &'a mut Manifest,
@@ -29,34 +33,40 @@ pub(super) struct Session<'a> {
 
 impl Session<'_> {
     pub fn run_batch(&mut self, batch: Batch) -> Result<()> {
-        let Request { activity, compile, mode, warmups, .. } = self.request;
+        let Request { intent, mode, warmups, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
         self.ensure_installed(batch)?;
-        let intent = match activity.clone() {
-            Some(activity) => Intent { activity, category: None },
-            None => self.app.launcher_intent()?,
-        };
-        if let Some(compile) = *compile {
-            (self.tell)(Event::Step("Compiling"));
-            install::compile(&self.app, compile)?;
-        }
-        // Whatever task the app has may not be one that this intent brings back.
-        self.app.force_stop()?;
-        // Only a cold start can do without an earlier one.
-        for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold)) {
+        let start = Start::new(&self.app, intent)?;
+        self.stage.set_up(batch.side)?;
+        self.pass_on_notes();
+        let mut life = self.stage.first_life();
+        // Only a cold start can do without an earlier one, and not if that leaves it something.
+        for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold || life.is_some())) {
             (self.tell)(Event::Step("Warming up"));
-            self.warm_up(&intent)?;
+            self.warm_up(&start, life.take().unwrap_or_default())?;
         }
-        (0..batch.runs).try_for_each(|_| self.measure(&intent, batch))
+        (0..batch.runs).try_for_each(|_| self.measure(&start, batch))
+    }
+
+    /// Puts back all that was changed on the device, however the recording ended.
+    pub fn clean_up(mut self) {
+        (self.tell)(Event::Step("Cleaning up"));
+        let adb = &self.app.adb.for_cleanup();
+        for command in [self.tracer.clean_up(adb), self.stage.changes.put_back(adb)].concat() {
+            let command = adb.typed(&command);
+            let warning = format!("Could not clean up. When the device allows, run: {command}");
+            (self.tell)(Event::Warning(&warning));
+        }
     }
 
     fn ensure_installed(&self, batch: Batch) -> Result<()> {
         let (package, earlier) = (self.app.package, self.app.location()?);
-        let Some(apk) = batch.side.and_then(|side| self.request.apk(side)) else {
+        let Some(build) = batch.side.and_then(|side| self.request.build(side)) else {
             return earlier.map(drop).ok_or_else(|| Error::NotInstalled(package.to_string()));
         };
+        let apk = &build.base;
         (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
-        install::install(self.app.adb, apk)?;
+        install::install(&self.app, build)?;
         if self.app.location()? == earlier {
             return Err(Error::NotReplaced { apk: apk.to_owned(), package: package.to_string() });
         }
@@ -71,18 +81,12 @@ impl Session<'_> {
         }
     }
 
-    /// Leaves the home screen in front, and the app as its next start is to find it.
-    fn prepare(&self) -> Result<()> {
-        device::require_unlocked(self.app.adb)?;
-        device::go_home(self.app.adb)?;
-        if self.request.mode == StartType::Cold {
-            self.app.force_stop()?;
-        }
-        interrupt::sleep(self.request.settle)
+    fn pass_on_notes(&mut self) {
+        std::mem::take(&mut self.stage.notes).into_iter().for_each(|note| self.note(note));
     }
 
-    fn launch(&self, intent: &Intent, cursor: &LogCursor) -> Result<String> {
-        let reply = self.app.start(intent, self.request.mode);
+    fn launch(&self, start: &Start, cursor: &LogCursor) -> Result<String> {
+        let reply = start.send(&self.app, self.request.mode);
         // Old releases wait for good for an activity that has died.
         if let Err(Error::TimedOut { .. }) = reply
             && let Ok(log) = cursor.read_after(self.app.adb)
@@ -97,20 +101,28 @@ impl Session<'_> {
         crash.map_or(Ok(()), |cause| Err(Error::Crashed { package, cause }))
     }
 
-    fn warm_up(&self, intent: &Intent) -> Result<()> {
-        self.prepare()?;
-        let cursor = LogCursor::at_end(self.app.adb)?;
-        self.launch(intent, &cursor)?;
-        self.require_no_crash(log::crash_of(self.app.package, &cursor.read_after(self.app.adb)?))
+    /// The process is left to live for at least `life`.
+    fn warm_up(&self, start: &Start, life: Duration) -> Result<()> {
+        let adb = self.app.adb;
+        self.stage.leave_app()?;
+        interrupt::sleep(self.request.settle)?;
+        let cursor = LogCursor::at_end(adb)?;
+        let reply = self.launch(start, &cursor)?;
+        if life > self.request.linger {
+            adb.sleep(life - self.request.linger)?;
+        }
+        let log = cursor.read_after(adb)?;
+        self.require_no_crash(log::crash_of(self.app.package, &log))?;
+        permissions::require_no_dialog(&self.app, &reply, &log)
     }
 
     /// Returns the reply of `am start -W`, and the log.
-    fn capture(&mut self, intent: &Intent, folder: &Path) -> Result<(String, String)> {
+    fn capture(&mut self, start: &Start, folder: &Path) -> Result<(String, String)> {
         let adb = self.app.adb;
         let cursor = LogCursor::at_end(adb)?;
         let before = device::dump_activities(adb)?;
         self.tracer.start(adb)?;
-        let reply = self.launch(intent, &cursor)?;
+        let reply = self.launch(start, &cursor)?;
         self.tracer.finish(adb, folder)?;
         let after = device::dump_activities(adb)?;
         let log = cursor.read_after(adb)?;
@@ -121,13 +133,22 @@ impl Session<'_> {
         Ok((reply, log))
     }
 
-    fn measure(&mut self, intent: &Intent, batch: Batch) -> Result<()> {
-        (self.tell)(Event::Step("Recording"));
+    fn measure(&mut self, start: &Start, batch: Batch) -> Result<()> {
         // The system may compile the app anew at any time, so each run has its own state.
         let (package, state) = (self.app.package, self.app.state()?);
-        self.prepare()?;
+        let conditions = self.stage.before_run()?;
+        self.pass_on_notes();
+        (self.tell)(Event::Step("Recording"));
+        interrupt::sleep(self.request.settle)?;
         let draft = self.folder.draft_run()?;
-        let (am_start, log) = self.capture(intent, &draft)?;
+        let (am_start, log) = self.capture(start, &draft)?;
+        permissions::require_no_dialog(&self.app, &am_start, &log)?;
+        if self.manifest.runs.iter().all(|run| run.side != batch.side) {
+            steady::not_profileable(&self.app, batch.side, &draft)
+                .into_iter()
+                .for_each(|it| self.note(it));
+        }
+        let activity = start.activity.as_deref().or(start::activity_in(&am_start));
         let launch = confirm::launch_in(&draft, package, self.model);
         let order = self.manifest.runs.len() as u32 + 1;
         let run = RecordedRun {
@@ -135,12 +156,13 @@ impl Session<'_> {
             folder: self.folder.keep_run(&draft, batch.side, order)?,
             side: batch.side,
             block: batch.block,
-            activity: intent.activity.as_str().to_owned(),
+            activity: activity.unwrap_or_default().to_owned(),
             package: launch.iter().find_map(|it| it.package.clone()).unwrap_or(package.to_string()),
             app: state,
             start_type: confirm::start_type(self.request.mode, &am_start, launch.as_ref()),
             outcome: launch.as_ref().map(|it| it.outcome),
             am_start,
+            conditions,
         };
         (self.tell)(Event::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));

@@ -52,6 +52,15 @@ fn nothing_was_launched() {
 }
 
 #[test]
+fn a_flush_that_failed_is_no_full_buffer() {
+    let trace = Perfetto { loss: Some(Loss::LastFlushFailed), ..Perfetto::default() };
+    let scratch = crate::support::Scratch::new();
+    let file = scratch.file("trace", trace.write(&cold_start(34)));
+    let text = crate::support::Run::analyze(&file, &[]).text();
+    assert!(text.contains("flush_timeout_ms") && !text.contains("larger"), "{text}");
+}
+
+#[test]
 fn data_loss_is_reported_with_or_without_a_launch() {
     for recording in [cold_start(34), Device::new(34).record()] {
         for loss in [Loss::LostEvents, Loss::FtraceOverrun, Loss::BufferOverwritten] {

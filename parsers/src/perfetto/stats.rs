@@ -16,6 +16,7 @@ pub(super) struct Stats {
     kernel_lost_events: bool,
     overwritten: bool,
     discarded: bool,
+    last_flush_failed: bool,
     losses: Vec<Loss>,
     /// No events have come since the last closing statistics.
     pub closed: bool,
@@ -63,7 +64,7 @@ impl Stats {
         };
         // The service's own counts of discarded chunks span all its sessions, so they are left out.
         let mut dropped = false;
-        self.discarded |= stats.fields().get(15).map(Value::number) == Some(FLUSH_FAILED);
+        self.last_flush_failed |= stats.fields().get(15).map(Value::number) == Some(FLUSH_FAILED);
         for buffer in stats.fields().all(1) {
             let buffer = buffer.fields().table::<20>();
             self.overwritten |= any(&buffer, &[3, 13]);
@@ -87,6 +88,10 @@ impl Stats {
         if self.discarded {
             let span = all_cpus_until.map(|time| Span::new(time, Time::MAX));
             self.losses.push(Loss { kind: LossKind::EndDiscarded, span });
+        }
+        if self.last_flush_failed {
+            let span = all_cpus_until.map(|time| Span::new(time, Time::MAX));
+            self.losses.push(Loss { kind: LossKind::LastFlushFailed, span });
         }
         let is_dated = self.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);
         if self.kernel_lost_events && !is_dated {

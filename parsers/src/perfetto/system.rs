@@ -36,11 +36,12 @@ pub(super) fn read_process_tree(tree: Value<'_>, time: Time, survey: &mut Survey
 
 pub(super) fn packages(list: Value<'_>) -> impl Iterator<Item = Package> {
     list.fields().all(1).map(|package| {
-        let [_, name, uid, debuggable, _, version_code] = package.fields().table();
+        let [_, name, uid, debuggable, profileable, version_code] = package.fields().table();
         Package {
             name: lossy(name.bytes()),
             uid: uid.number() as u32,
             debuggable: debuggable.number() != 0,
+            profileable: profileable.number() != 0,
             version_code: version_code.number() as i64,
         }
     })

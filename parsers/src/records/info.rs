@@ -59,6 +59,8 @@ pub struct Package {
     pub uid: u32,
     /// Whether it is a debuggable build.
     pub debuggable: bool,
+    /// Whether the shell may profile it.
+    pub profileable: bool,
     /// Its version code.
     pub version_code: i64,
 }
@@ -83,6 +85,8 @@ pub enum LossKind {
     BeginningOverwritten,
     /// The trace buffer filled up, so the end is gone.
     EndDiscarded,
+    /// A producer did not answer the last flush in time, so what it still held may be missing.
+    LastFlushFailed,
     /// A writer or the tracing service dropped packets.
     PacketsDropped,
     /// Nothing was recorded between two streams of one file.

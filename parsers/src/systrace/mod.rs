@@ -162,6 +162,7 @@ fn is_framing(line: &[u8]) -> bool {
     matches!(line.first(), None | Some(b'#' | b'<' | b'{'))
         || line.ends_with(b"TRACE:")
         || line.starts_with(b"capturing trace")
+        || line == b"done"
         || line.starts_with(b"cpus=")
         || line.starts_with(b"version = ")
         || line.starts_with(b"CPU ") && line.ends_with(b" is empty")

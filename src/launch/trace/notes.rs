@@ -169,6 +169,10 @@ fn cause(kind: LossKind) -> &'static str {
             "the buffer wrapped around and its beginning is gone (use a larger one)"
         }
         LossKind::EndDiscarded => "the recorder did not save all of the end (use a larger buffer)",
+        LossKind::LastFlushFailed => {
+            "the last flush was not answered in time, so the last moments may be missing (trace for \
+             longer after the launch, or raise flush_timeout_ms)"
+        }
         LossKind::PacketsDropped => "the recorder dropped some packets",
         LossKind::BetweenStreams => "nothing was recorded in the pauses between the file's streams",
         _ => "parts of the file are damaged (copy it again)",

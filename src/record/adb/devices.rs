@@ -2,6 +2,10 @@
 
 use crate::record::error::{Error, Result};
 
+pub(super) fn lists(listing: &str, serial: &str) -> bool {
+    listing.lines().filter_map(|row| row.split_once('\t')).any(|(listed, _)| listed == serial)
+}
+
 /// Its serial, if it is ready for use.
 pub(super) fn choose(listing: &str, wanted: Option<&str>) -> Result<String> {
     let devices: Vec<_> = listing.lines().filter_map(|row| row.split_once('\t')).collect();

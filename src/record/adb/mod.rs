@@ -33,7 +33,26 @@ impl Adb {
     pub fn connect(wanted: Option<&str>, timeout: Duration) -> Result<Self> {
         let program = process::find().ok_or(Error::NoAdb)?;
         let adb = Self { program, serial: String::new(), timeout, heeds_ctrl_c: true };
-        Ok(Self { serial: devices::choose(&adb.listing()?, wanted)?, ..adb })
+        let listing = adb.listing()?;
+        let listed = match wanted.filter(|it| !devices::lists(&listing, it)) {
+            Some(spelling) => adb.serial_of(spelling)?.filter(|it| devices::lists(&listing, it)),
+            None => None,
+        };
+        Ok(Self { serial: devices::choose(&listing, listed.as_deref().or(wanted))?, ..adb })
+    }
+
+    /// adb also knows a device by its host alone, its USB path, its model and more.
+    fn serial_of(&self, spelling: &str) -> Result<Option<String>> {
+        let adb = Self { serial: spelling.to_owned(), ..self.clone() };
+        let reply = adb.run(&["get-serialno"], "")?;
+        Ok(reply.succeeded.then(|| reply.output.trim().to_owned()))
+    }
+
+    /// A shell command as the user would type it. Double quotes do on every system.
+    pub fn typed(&self, command: &str) -> String {
+        let serial = &self.serial;
+        let quote = if command_line(&[serial]) == *serial { "" } else { "\"" };
+        format!("adb -s {quote}{serial}{quote} shell \"{command}\"")
     }
 
     fn listing(&self) -> Result<String> {
@@ -122,6 +141,18 @@ impl Adb {
 
     pub fn property(&self, name: &str) -> Result<Option<String>> {
         self.ask(&["getprop", name])
+    }
+
+    /// Lets time pass by the device's own clock, which its timers go by, and which on a loaded
+    /// emulator is not the host's.
+    pub fn sleep(&self, length: Duration) -> Result<()> {
+        let seconds = length.as_millis().div_ceil(1000).to_string();
+        let patient = Self { timeout: self.timeout + length, ..self.clone() };
+        if patient.shell(&["sleep", &seconds])?.succeeded {
+            return Ok(());
+        }
+        self.check_connection()?;
+        interrupt::sleep(length)
     }
 
     /// Whether `holds` came true in time.

@@ -15,6 +15,11 @@ use crate::record::names::command_line;
 /// Every release since Android 5 has these.
 const SAFE_CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "sched"];
 
+/// Before it, `--async_stop` clears the buffer and leaves tracing on.
+const FIRST_LEVEL_THAT_STOPS: u32 = 23;
+/// A trace of no length, which turns tracing off as it ends.
+const EMPTY_TRACE: [&str; 3] = ["atrace", "-t", "0"];
+
 const TAGS_PROPERTY: &str = "debug.atrace.tags.enableflags";
 
 // What atrace and `ps` print.
@@ -51,6 +56,14 @@ impl Atrace {
     fn command<'a>(&'a self, action: &'a str) -> Vec<&'a str> {
         ["atrace", action].into_iter().chain(self.options.iter().map(String::as_str)).collect()
     }
+
+    fn can_stop(&self) -> bool {
+        self.api_level >= FIRST_LEVEL_THAT_STOPS
+    }
+
+    fn stop_command(&self) -> Vec<&str> {
+        if self.can_stop() { self.command("--async_stop") } else { EMPTY_TRACE.to_vec() }
+    }
 }
 
 /// Some devices boot with tracing on and no event chosen, so that switch alone tells nothing.
@@ -70,7 +83,11 @@ impl Tracer for Atrace {
 
     fn start(&mut self, adb: &Adb) -> Result<()> {
         if is_busy(adb)? {
-            return Err(Error::TracerBusy);
+            return Err(Error::TracerBusy(if self.can_stop() {
+                "atrace --async_stop".to_owned()
+            } else {
+                command_line(&EMPTY_TRACE)
+            }));
         }
         self.is_running = true;
         let has_started = |reply: &Reply| {
@@ -81,8 +98,11 @@ impl Tracer for Atrace {
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
         let has_trace = |reply: &Reply| reply.output.contains(TRACE_HEADING);
-        let mut trace =
-            adb.with_long_timeout().require(&self.command("--async_stop"), has_trace)?;
+        let fetch = self.command(if self.can_stop() { "--async_stop" } else { "--async_dump" });
+        let mut trace = adb.with_long_timeout().require(&fetch, has_trace)?;
+        if !self.can_stop() {
+            adb.require(&self.stop_command(), |_| true)?;
+        }
         self.is_running = false;
         // The kernel keeps 15 letters of a name, and in a hot start nothing else names the app.
         // So the processes follow, as systrace stores them.
@@ -95,7 +115,7 @@ impl Tracer for Atrace {
     }
 
     fn clean_up(&mut self, adb: &Adb) -> Vec<String> {
-        let stop = self.command("--async_stop");
+        let stop = self.stop_command();
         let is_left = self.is_running && adb.require(&stop, |_| true).is_err();
         Vec::from_iter(is_left.then(|| command_line(&stop) + " > /dev/null"))
     }

@@ -1,4 +1,4 @@
-//! What a trace is to hold: all that the analysis reads, and nothing else.
+//! What a trace is to hold: all that the analysis reads, and the CPUs' idle states and limits.
 
 use std::time::Duration;
 
@@ -8,9 +8,9 @@ use crate::record::Package;
 pub(super) const CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "aidl"];
 
 /// atrace can turn on kernel events only in these groups, which hold more than is needed.
-pub(super) const KERNEL_CATEGORIES: [&str; 2] = ["sched", "binder_driver"];
+pub(super) const KERNEL_CATEGORIES: [&str; 4] = ["sched", "binder_driver", "freq", "idle"];
 
-const KERNEL_EVENTS: [&str; 8] = [
+const KERNEL_EVENTS: [&str; 12] = [
     "sched/sched_switch",
     "sched/sched_waking",
     "sched/sched_wakeup_new",
@@ -19,20 +19,48 @@ const KERNEL_EVENTS: [&str; 8] = [
     "task/task_rename",
     "binder/binder_transaction",
     "binder/binder_transaction_received",
+    "cgroup/cgroup_attach_task",
+    "power/cpu_frequency",
+    "power/cpu_frequency_limits",
+    "power/cpu_idle",
 ];
+
+/// It tells less than `sched_waking`, but is all that user builds allow before this level.
+const PLAIN_WAKEUP: &str = "sched/sched_wakeup";
+const FIRST_LEVEL_WITH_WAKING: u32 = 31;
+
+/// The kernel tells a frequency only when it changes, so a CPU that holds one has to be asked.
+const POLLED_FREQUENCIES: &str = r#"data_sources {
+  config {
+    name: "linux.sys_stats"
+    target_buffer: 1
+    sys_stats_config {
+      cpufreq_period_ms: 500
+    }
+  }
+}
+"#;
+const FIRST_LEVEL_THAT_POLLS: u32 = 34;
 
 /// For each CPU.
 pub(super) const KERNEL_BUFFER_KB: u32 = 8192;
 
 /// A Perfetto `TraceConfig` as text. Without a package, it takes the sections of every app.
 ///
-/// A device rejects a field that it does not know, so this has only those of Android 10. The build
-/// and the clocks need none: the tracing service writes them unasked.
-pub(crate) fn trace_config(package: Option<&Package>, longest: Duration) -> String {
+/// A device rejects a field that it does not know, so without a level this has only those of
+/// Android 10. The build and the clocks need none: the service writes them unasked.
+pub(crate) fn trace_config(
+    package: Option<&Package>,
+    api_level: Option<u32>,
+    longest: Duration,
+) -> String {
     let list = |field: &str, values: &[&str]| -> String {
         values.iter().map(|value| format!("      {field}: \"{value}\"\n")).collect()
     };
-    let events = list("ftrace_events", &KERNEL_EVENTS);
+    let is_from = |first| api_level.is_some_and(|level| level >= first);
+    let wakeup: &[_] = if is_from(FIRST_LEVEL_WITH_WAKING) { &[] } else { &[PLAIN_WAKEUP] };
+    let events = list("ftrace_events", &[&KERNEL_EVENTS, wakeup].concat());
+    let polled = if is_from(FIRST_LEVEL_THAT_POLLS) { POLLED_FREQUENCIES } else { "" };
     let categories = list("atrace_categories", &CATEGORIES);
     let apps = list("atrace_apps", &[package.map_or("*", Package::as_str)]);
     let millis = longest.as_millis().min(u32::MAX.into());
@@ -70,7 +98,13 @@ data_sources {{
     target_buffer: 1
   }}
 }}
-duration_ms: {millis}
+data_sources {{
+  config {{
+    name: "linux.system_info"
+    target_buffer: 1
+  }}
+}}
+{polled}duration_ms: {millis}
 "#
     )
 }

@@ -10,6 +10,7 @@ use super::interface::Tracer;
 use super::kernel::{TRACING_ON, kernel_switch};
 use crate::record::adb::Adb;
 use crate::record::error::{Error, Result};
+use crate::record::folder::PERFETTO_FILE;
 use crate::record::names::command_line;
 use crate::record::{Package, interrupt};
 
@@ -52,7 +53,7 @@ impl Perfetto {
         Self {
             api_level,
             waits: api_level >= FIRST_LEVEL_THAT_WAITS,
-            config: trace_config(Some(package), longest),
+            config: trace_config(Some(package), Some(api_level), longest),
             file: format!("{FOLDER}/{name}.perfetto-trace"),
             session: Session::None,
             has_file: false,
@@ -157,7 +158,7 @@ impl Tracer for Perfetto {
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
         self.stop(adb)?;
-        let local = folder.join("trace.perfetto-trace");
+        let local = folder.join(PERFETTO_FILE);
         let arguments = [OsStr::new("pull"), self.file.as_ref(), local.as_ref()];
         let reply = adb.with_long_timeout().run(&arguments, "")?;
         if !reply.succeeded || !local.metadata().is_ok_and(|it| it.len() > 0) {

@@ -24,7 +24,8 @@ fn perfetto_parses_the_printed_config() {
         let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(text.text()));
         let config: Value = serde_json::from_str(&parsed.text()).unwrap();
         let sources = json!(super::column(&config["data_sources"], "config"));
-        let names = ["linux.ftrace", "linux.process_stats", "android.packages_list"];
+        let names =
+            ["linux.ftrace", "linux.process_stats", "android.packages_list", "linux.system_info"];
         assert_eq!(super::column(&sources, "name"), names);
         let ftrace = &sources[0]["ftrace_config"];
         assert_eq!(ftrace["atrace_apps"], json!([apps]));
@@ -32,7 +33,28 @@ fn perfetto_parses_the_printed_config() {
             ftrace["atrace_categories"],
             json!(["am", "wm", "view", "gfx", "dalvik", "res", "aidl"])
         );
-        assert!(ftrace["ftrace_events"].as_array().unwrap().contains(&json!("sched/sched_waking")));
+        let events = ftrace["ftrace_events"].as_array().unwrap();
+        for event in [
+            "sched/sched_waking",
+            "sched/sched_wakeup",
+            "cgroup/cgroup_attach_task",
+            "power/cpu_frequency",
+            "power/cpu_frequency_limits",
+            "power/cpu_idle",
+        ] {
+            assert!(events.contains(&json!(event)), "{event}");
+        }
         assert_eq!(config["duration_ms"], 10_000);
     }
+}
+
+#[test]
+fn a_recent_device_is_asked_for_its_frequencies_and_for_each_wake_up_once() {
+    if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
+        return;
+    }
+    let Some(bench) = super::recorded(super::handset(34), "-n 1") else { return };
+    let sent = bench.server.handset().trace_config.clone();
+    let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(sent)).text();
+    assert!(parsed.contains("cpufreq_period_ms") && !parsed.contains("sched_wakeup\""), "{parsed}");
 }

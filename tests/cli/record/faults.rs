@@ -2,17 +2,8 @@
 
 use amsa_fixtures::adb::{Build, Handset, SERIAL, Screen};
 
-use super::{Bench, assert_fails, column, handset, run};
+use super::{Bench, assert_fails, column, handset, refuses, run};
 use crate::support::{MAPS, NOTES};
-
-/// It fails before its first run, and leaves nothing on either machine.
-#[track_caller]
-fn refuses(device: Handset, arguments: &str, words: &[&str]) {
-    let Some(bench) = Bench::with(device) else { return };
-    assert_fails(&bench.record(arguments), words);
-    assert!(!bench.folder().exists());
-    bench.assert_clean();
-}
 
 fn listing(listing: &[(&'static str, &'static str)]) -> Handset {
     let mut device = handset(34);

@@ -66,10 +66,38 @@ fn ctrl_c_stops_the_trace_and_keeps_what_is_finished() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn ctrl_c_amid_any_change_puts_it_back() {
+    use std::process::{Command, Stdio};
+
+    use amsa_fixtures::adb::{Build, Handset};
+
+    for command in ["pm grant", "am broadcast", "sleep", "setprop perf.drop_caches"] {
+        let permissions = &["android.permission.CAMERA"];
+        let mut device = Handset::new(34, Build { permissions, ..Build::of(super::NOTES) });
+        device.fault = Some((Fault::Hang, command, 1));
+        let Some(bench) = Bench::with(device) else { return };
+        let mut child =
+            bench.command("--compile verify --grant all").stderr(Stdio::null()).spawn().unwrap();
+        while !bench.server.handset().has_struck {
+            assert_eq!(child.try_wait().unwrap(), None, "{command}");
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        assert_ne!(bench.server.handset().leftovers(), [""; 0], "{command}");
+        let kill = format!("kill -INT {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(child.wait().unwrap().code(), Some(130), "{command}");
+        bench.assert_clean();
+    }
+}
+
 #[test]
 fn a_pulled_cable_is_named_with_what_is_left_to_do() {
     for (api, command, nth, advice) in [
         (34, "am start", 3, "rm -f /data/misc/perfetto-traces/amsa-"),
+        (34, "pull", 2, "setprop perf.drop_caches ''"),
+        (22, "am start", 3, "atrace -t 0 > /dev/null"),
         (29, "pull", 2, "setprop persist.traced.enable 0"),
         (23, "am start", 3, "atrace --async_stop"),
         // The old protocol reports no failure for this last call of a run.

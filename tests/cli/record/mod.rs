@@ -3,8 +3,12 @@
 mod config;
 mod faults;
 mod guest;
+mod intents;
 mod manifests;
 mod modes;
+mod permissions;
+mod releases;
+mod steady;
 mod two_builds;
 
 use std::fs;
@@ -82,6 +86,16 @@ impl Bench {
         serde_json::from_str(&self.read("manifest.json")).expect("it is JSON")
     }
 
+    /// The ids of the manifest's notes.
+    fn notes(&self) -> Vec<Value> {
+        column(&self.manifest()["notes"], "id")
+    }
+
+    /// One key of each run's conditions.
+    fn conditions(&self, key: &str) -> Vec<Value> {
+        column(&column(&self.manifest()["runs"], "conditions").into(), key)
+    }
+
     /// Nothing stays on the device, and it was sent nothing that it does not know. That includes
     /// every command that clears or uninstalls.
     #[track_caller]
@@ -90,6 +104,24 @@ impl Bench {
         assert_eq!(handset.leftovers(), [""; 0], "API {}", handset.api);
         assert_eq!(handset.unknown, [""; 0], "API {}", handset.api);
     }
+}
+
+/// A recording that succeeds, and leaves nothing behind.
+#[track_caller]
+fn recorded(handset: Handset, arguments: &str) -> Option<Bench> {
+    let bench = Bench::with(handset)?;
+    bench.record(arguments).text();
+    bench.assert_clean();
+    Some(bench)
+}
+
+/// It fails before its first run, and leaves nothing on either machine.
+#[track_caller]
+fn refuses(device: Handset, arguments: &str, words: &[&str]) {
+    let Some(bench) = Bench::with(device) else { return };
+    assert_fails(&bench.record(arguments), words);
+    assert!(!bench.folder().exists());
+    bench.assert_clean();
 }
 
 fn run(command: Command) -> Run {

@@ -1,6 +1,6 @@
 //! Two APKs, from the device to a verdict.
 
-use amsa_fixtures::adb::{Build, Handset};
+use amsa_fixtures::adb::{Build, Fault, Handset};
 use amsa_fixtures::ms;
 use serde_json::{Value, json};
 
@@ -123,4 +123,63 @@ fn a_gate_does_not_pass_a_candidate_that_crashed_in_a_warm_up() {
     let gate = bench.json("gate --candidate recording --tolerance 50% --strict", 3);
     assert_eq!(gate["comparisons"][0]["verdict"], "pass");
     assert_eq!(gate["checks"][0]["id"], "incomplete_recording");
+}
+
+#[test]
+fn split_apks_are_installed_together_from_a_list_or_a_folder() {
+    for api in [23, 34] {
+        let [a, b] = [Build::of(NOTES), candidate()].map(|it| Build { splits: &["en"], ..it });
+        let mut device = handset(api);
+        device.builds = vec![a.clone(), b.clone()];
+        let Some(bench) = Bench::with(device) else { return };
+        for (name, content) in [
+            ("a.apk", a.apk()),
+            ("a-en.apk", a.split("en")),
+            ("b/base.apk", b.apk()),
+            ("b/base-en.apk", b.split("en")),
+            ("b/toc.pb", Vec::new()),
+            ("none/toc.pb", Vec::new()),
+        ] {
+            bench.scratch.file(name, content);
+        }
+        let record = |more| bench.record(&format!("-n 1 --baseline-apk a.apk {more}"));
+        assert_fails(&record("--candidate-apk b"), &["MISSING_SPLIT", "all of the build's APKs"]);
+        assert_fails(&record("--candidate-apk none"), &["none holds no APK"]);
+        assert_fails(&record("--baseline-apk b/toc.pb --candidate-apk b"), &["toc.pb is no APK"]);
+        record("--baseline-apk a-en.apk --candidate-apk b").text();
+        bench.assert_clean();
+        assert_eq!(bench.server.handset().installations, ["1.0", "2.0"]);
+        let apks = &bench.manifest()["apks"];
+        assert_eq!(apks["baseline_splits"], json!(["a-en.apk"]));
+        let folder = std::path::Path::new(apks["relative_to"].as_str().unwrap());
+        assert_eq!(
+            std::fs::read(folder.join(apks["candidate"].as_str().unwrap())).unwrap(),
+            b.apk()
+        );
+    }
+}
+
+#[test]
+fn each_installation_is_prepared_anew_as_far_as_its_build_allows() {
+    let permissions = &["android.permission.CAMERA"];
+    let bare = Build { profile_installer: None, permissions, ..candidate() };
+    let Some(bench) = with_apks(handset(34), bare) else { return };
+    bench.record(&format!("{APKS} -n 2 --compile verify --grant all")).text();
+    bench.assert_clean();
+    let steps = json!(bench.conditions("preparation"));
+    assert_eq!(column(&steps, "shader_cache"), ["dropped", "kept", "kept", "dropped"]);
+    assert_eq!(bench.conditions("granted")[2..], [json!(permissions), json!([])]);
+    let device = bench.server.handset();
+    let images: Vec<_> = device.found.iter().map(|it| it.has_runtime_image).collect();
+    assert_eq!(images, [false, true].repeat(4));
+    assert_eq!(device.commands.iter().filter(|it| it.contains("--skip-verification")).count(), 4);
+}
+
+#[test]
+fn an_installation_that_hangs_may_be_waiting_for_an_answer() {
+    let mut device = handset(34);
+    device.fault = Some((Fault::Hang, "cmd package", 1));
+    let Some(bench) = with_apks(device, candidate()) else { return };
+    let recorded = bench.record(&format!("{APKS} --timeout 1"));
+    assert_fails(&recorded, &["installing a.apk timed out", "verifier"]);
 }

@@ -1,0 +1,122 @@
+//! What `dumpsys package` says of an app.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
+
+use super::device::value_of;
+use super::{Activity, Package};
+use crate::input::manifest::AppState;
+
+// Of several keys, the first that it has decides.
+const VERSION_CODE_KEY: &str = "versionCode";
+const VERSION_NAME_PREFIX: &str = "versionName=";
+const FLAGS_PREFIXES: [&str; 2] = ["pkgFlags=[", "flags=["];
+const DEBUGGABLE_FLAG: &str = "DEBUGGABLE";
+const DEXOPT_HEADING: &str = "Dexopt state:";
+const COMPILER_FILTER_KEY: &str = "compilation_filter";
+const STATUS_KEY: &str = "status";
+const COMPILE_REASON_KEY: &str = "reason";
+const RESOLVER_HEADING: &str = "Activity Resolver Table";
+const CATEGORY_LABEL: &str = "Category:";
+const USER_PREFIX: &str = "User ";
+const REQUESTED_HEADING: &str = "requested permissions:";
+const RUNTIME_HEADING: &str = "runtime permissions:";
+const GRANTED_KEY: &str = "granted";
+
+/// Until then `status` tells whether the code is up to date, and is no filter.
+const FIRST_LEVEL_WITH_FILTER_AS_STATUS: u32 = 28;
+/// These cut the lines under `Dexopt state:` in mid-word.
+const LEVELS_THAT_CUT: RangeInclusive<u32> = 26..=27;
+const CUT_COLUMN: usize = 120;
+/// Until then a permission that was never asked for may be missing under `runtime permissions:`.
+const FIRST_LEVEL_THAT_LISTS_ALL: u32 = 30;
+
+/// An updated system app is listed twice, and the version in use comes first.
+pub(super) fn state_in(dump: &str, api_level: u32) -> AppState {
+    let line = |key| dump.lines().find_map(|line| line.trim().strip_prefix(key));
+    let dexopt = dump.split_once(DEXOPT_HEADING).map_or("", |(_, section)| section);
+    let dexopt = if LEVELS_THAT_CUT.contains(&api_level) { &uncut(dexopt) } else { dexopt };
+    let status = (api_level >= FIRST_LEVEL_WITH_FILTER_AS_STATUS).then_some(STATUS_KEY);
+    let compiled = |key| value_of(dexopt, key).map(str::to_owned);
+    AppState {
+        version_code: value_of(dump, VERSION_CODE_KEY).and_then(|it| it.parse().ok()),
+        version_name: line(VERSION_NAME_PREFIX).filter(|&it| it != "null").map(str::to_owned),
+        debuggable: FLAGS_PREFIXES
+            .into_iter()
+            .find_map(line)
+            .map(|it| it.contains(DEBUGGABLE_FLAG)),
+        compiler_filter: [COMPILER_FILTER_KEY].into_iter().chain(status).find_map(compiled),
+        compile_reason: compiled(COMPILE_REASON_KEY),
+    }
+}
+
+fn uncut(section: &str) -> String {
+    let (mut whole, mut goes_on) = (String::new(), false);
+    for line in section.lines() {
+        whole += if goes_on { line.trim_start() } else { line };
+        goes_on = line.chars().count() == CUT_COLUMN;
+        whole.extend((!goes_on).then_some('\n'));
+    }
+    whole
+}
+
+/// The permissions that the app holds for this user, and those that it could be granted.
+pub(super) fn permissions_in(dump: &str, user: u32, api_level: u32) -> BTreeMap<String, bool> {
+    let (mut found, mut heading, mut is_for_user) = (BTreeMap::new(), ("", 0), true);
+    for row in dump.lines() {
+        let (text, indent) = (row.trim(), row.len() - row.trim_start().len());
+        let name = text.split([':', ',']).next().unwrap_or_default();
+        if indent <= heading.1 || heading.0.is_empty() {
+            heading = if text.ends_with("permissions:") { (text, indent) } else { ("", 0) };
+            match name.strip_prefix(USER_PREFIX).and_then(|it| it.parse::<u32>().ok()) {
+                Some(number) => is_for_user = number == user,
+                None => is_for_user |= indent == 0,
+            }
+        } else if is_for_user && value_of(text, GRANTED_KEY) == Some("true") {
+            found.insert(name.to_owned(), true);
+        } else if is_for_user && heading.0 == RUNTIME_HEADING
+            || heading.0 == REQUESTED_HEADING && api_level < FIRST_LEVEL_THAT_LISTS_ALL
+        {
+            found.entry(name.to_owned()).or_insert(false);
+        }
+    }
+    found
+}
+
+/// From the resolver table, where an entry is `HASH COMPONENT filter HASH` and its filter follows.
+pub(super) fn activities_with(category: &str, package: &Package, dump: &str) -> BTreeSet<Activity> {
+    let table = dump.lines().skip_while(|line| !line.starts_with(RESOLVER_HEADING));
+    let rows = table.skip(1).take_while(|line| line.is_empty() || line.starts_with(' '));
+    let (mut found, mut current) = (BTreeSet::new(), None);
+    for row in rows {
+        match row.split_whitespace().collect::<Vec<_>>()[..] {
+            [CATEGORY_LABEL, name] if name.trim_matches('"') == category => {
+                found.extend(current.take())
+            }
+            [hash, component, ..] if !hash.ends_with(':') && component.contains('/') => {
+                current = Activity::new(package, component).ok();
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_release_states_the_compiler_filter_in_its_own_way() {
+        for (api_level, line) in [
+            (24, "status: /data/app/base.odex [compilation_filter=speed, status=kOatUpToDate]"),
+            (26, "arm64: /data/app/base.odex[status=kOatUpToDate, compilation_filter=speed]"),
+            (34, "arm64: [status=speed] [reason=cmdline] [primary-abi]"),
+        ] {
+            let state = state_in(&format!("  status=3\nDexopt state:\n  {line}\n"), api_level);
+            assert_eq!(state.compiler_filter.as_deref(), Some("speed"), "{line}");
+        }
+        assert_eq!(state_in("Can't find service: package", 34), AppState::default());
+        assert_eq!(state_in("Dexopt state:\n [status=kOatUpToDate]", 27).compiler_filter, None);
+    }
+}

@@ -1,0 +1,72 @@
+//! What the app's own `androidx.profileinstaller` does on request.
+//!
+//! A request starts the app's process, so a force-stop must follow before a cold start.
+
+use super::adb::Reply;
+use super::app::App;
+use super::device::value_of;
+use super::error::Result;
+use super::names::borrowed;
+
+const RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
+const ACTION_PREFIX: &str = "androidx.profileinstaller.action.";
+const RESULT_KEY: &str = "result";
+/// No receiver took the request, or one that does not know the operation.
+const UNSUPPORTED: [&str; 2] = ["0", "16"];
+
+pub(super) struct Operation {
+    action: &'static str,
+    extra: Option<[&'static str; 2]>,
+    success: &'static str,
+}
+
+pub(super) const INSTALL_PROFILE: Operation =
+    Operation { action: "INSTALL_PROFILE", extra: None, success: "1" };
+pub(super) const WRITE_SKIP_FILE: Operation = Operation {
+    action: "SKIP_FILE",
+    extra: Some(["EXTRA_SKIP_FILE_OPERATION", "WRITE_SKIP_FILE"]),
+    success: "10",
+};
+pub(super) const DELETE_SKIP_FILE: Operation = Operation {
+    action: "SKIP_FILE",
+    extra: Some(["EXTRA_SKIP_FILE_OPERATION", "DELETE_SKIP_FILE"]),
+    success: "11",
+};
+pub(super) const DROP_SHADER_CACHE: Operation = Operation {
+    action: "BENCHMARK_OPERATION",
+    extra: Some(["EXTRA_BENCHMARK_OPERATION", "DROP_SHADER_CACHE"]),
+    success: "14",
+};
+
+/// With what the device replied, if it was not done.
+#[derive(PartialEq, Eq)]
+pub(super) enum Answer {
+    Done,
+    Unsupported(String),
+    Failed(String),
+}
+
+impl Operation {
+    pub fn command(&self, app: &App<'_>) -> Vec<String> {
+        let action = format!("{ACTION_PREFIX}{}", self.action);
+        let receiver = format!("{}/{RECEIVER}", app.package);
+        let extra = self.extra.into_iter().flat_map(|[key, value]| ["-e", key, value]);
+        let words = ["am", "broadcast", "-a", &action].into_iter().chain(extra);
+        words.chain(["-n", &receiver]).map(str::to_owned).collect()
+    }
+
+    pub fn answer_in(&self, reply: &Reply) -> Answer {
+        match value_of(&reply.output, RESULT_KEY) {
+            Some(code) if code == self.success => Answer::Done,
+            Some(code) if UNSUPPORTED.contains(&code) => {
+                Answer::Unsupported(format!("result {code}"))
+            }
+            Some(code) => Answer::Failed(format!("result {code}")),
+            None => Answer::Failed(reply.excerpt()),
+        }
+    }
+
+    pub fn send(&self, app: &App<'_>) -> Result<Answer> {
+        Ok(self.answer_in(&app.adb.shell(&borrowed(&self.command(app)))?))
+    }
+}

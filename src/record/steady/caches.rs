@@ -1,0 +1,61 @@
+//! The caches that would make a cold start warmer than a user's.
+
+use std::time::Duration;
+
+use crate::record::app::App;
+use crate::record::changes::{Changes, is_silent};
+use crate::record::error::Result;
+use crate::record::profile_installer::{Answer, DROP_SHADER_CACHE};
+use crate::record::step::{DROPPED, Done, KEPT, UNCONFIRMED};
+
+/// Before it, that takes root.
+const FIRST_LEVEL_THAT_DROPS_PAGES: u32 = 31;
+const DROP_PROPERTY: &str = "perf.drop_caches";
+const DROP_ALL: &str = "3";
+/// What init sets the property to when it is done.
+const HAS_DROPPED: &str = "0";
+const TIME_TO_DROP: Duration = Duration::from_millis(2500);
+
+pub(super) fn drop_pages(app: &App<'_>, changes: &mut Changes) -> Result<Done> {
+    if app.api_level < FIRST_LEVEL_THAT_DROPS_PAGES {
+        return Ok(Done::new(KEPT));
+    }
+    let adb = app.adb;
+    let is_first = !changes.any(|words| words.iter().any(|it| it == DROP_PROPERTY));
+    let earlier =
+        if is_first { Some(adb.property(DROP_PROPERTY)?.unwrap_or_default()) } else { None };
+    let undo = earlier.map(|value| ["setprop".to_owned(), DROP_PROPERTY.to_owned(), value]);
+    undo.iter().for_each(|words| changes.undo_with(words, is_silent));
+
+    let short = |state, why: String| {
+        let message = format!(
+            "{why}, so cold starts may find the app's files in memory and be faster than a user's. \
+             `--skip page-cache` does not try."
+        );
+        Ok(Done::short(state, "page_cache_kept", message))
+    };
+    let reply = adb.shell(&["setprop", DROP_PROPERTY, DROP_ALL])?;
+    if !is_silent(&reply) {
+        adb.check_connection()?;
+        undo.iter().for_each(|words| changes.forget(words));
+        return short(KEPT, format!("The page cache was not dropped ({})", reply.excerpt()));
+    }
+    let has_dropped = || Ok(adb.property(DROP_PROPERTY)?.as_deref() == Some(HAS_DROPPED));
+    if adb.within(TIME_TO_DROP).wait_until(has_dropped)? {
+        return Ok(Done::new(DROPPED));
+    }
+    short(UNCONFIRMED, "The device did not confirm that it dropped the page cache".to_owned())
+}
+
+pub(super) fn drop_shaders(app: &App<'_>) -> Result<Done> {
+    let (reply, advice) = match DROP_SHADER_CACHE.send(app)? {
+        Answer::Done => return Ok(Done::new(DROPPED)),
+        Answer::Unsupported(it) => (it, "Build it with androidx.profileinstaller 1.3 or later"),
+        Answer::Failed(it) => (it, "See `adb logcat -s ProfileInstaller` for why"),
+    };
+    let message = format!(
+        "The app did not delete its shader cache ({reply}), so runs may reuse the shaders of \
+         earlier ones. {advice}, or use `--skip shader-cache`."
+    );
+    Ok(Done::short(KEPT, "shader_cache_kept", message))
+}
