@@ -61,6 +61,10 @@ impl<'a> Stage<'a> {
         let is_skipped = self.request.skip.iter().any(|&it| it == step || it == Step::All);
         let done =
             if is_skipped { Done::new(otherwise) } else { act(&self.app, &mut self.changes)? };
+        if done.note.is_some() {
+            // A pulled cable is no fact about the runs, and must not stay as one.
+            self.app.adb.check_connection()?;
+        }
         self.states.insert(step, done.state);
         self.notes.extend(done.note);
         Ok(())

@@ -97,6 +97,7 @@ fn a_pulled_cable_is_named_with_what_is_left_to_do() {
     for (api, command, nth, advice) in [
         (34, "am start", 3, "rm -f /data/misc/perfetto-traces/amsa-"),
         (34, "pull", 2, "setprop perf.drop_caches ''"),
+        (34, "getprop perf.drop_caches", 4, "setprop perf.drop_caches ''"),
         (22, "am start", 3, "atrace -t 0 > /dev/null"),
         (29, "pull", 2, "setprop persist.traced.enable 0"),
         (23, "am start", 3, "atrace --async_stop"),
