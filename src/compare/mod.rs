@@ -17,7 +17,9 @@ pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
 mod side;
+mod tolerance;
 pub(crate) mod trend;
+mod verdict;
 mod warnings;
 
 use std::collections::BTreeSet;
@@ -27,12 +29,13 @@ use amsa_reports::wording::metric_title;
 
 use crate::flow::Model;
 pub(crate) use compared::Compared;
-pub(crate) use measure::Tolerance;
 use measure::Values;
 pub(crate) use metric::Metric;
 use pairing::{Pair, SIDES};
 use series::FEWEST_RUNS;
 pub(crate) use side::Side;
+pub(crate) use tolerance::Tolerance;
+use verdict::Test;
 
 /// How a change is judged.
 #[derive(Debug, Clone)]
@@ -44,6 +47,8 @@ pub(crate) struct Rules {
     pub confidence: f64,
     /// Whether the user picked a benchmark for one side, and so means the names to differ.
     pub is_paired_by_hand: bool,
+    /// Set when the runs are of a recording that could stop after any block, up to this many.
+    pub most_blocks: Option<u32>,
 }
 
 impl Default for Rules {
@@ -53,6 +58,7 @@ impl Default for Rules {
             tolerance: Tolerance::Percent(2.0),
             confidence: 0.9,
             is_paired_by_hand: false,
+            most_blocks: None,
         }
     }
 }
@@ -117,6 +123,7 @@ impl Compared {
             0 | 1 => rules.confidence,
             tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
         };
+        let test = Test::new(confidence, rules.most_blocks);
         for (&pair, plan) in pairs.iter().zip(plans) {
             for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
                 let mut comparison = Comparison {
@@ -125,8 +132,11 @@ impl Compared {
                     metric: metric.to_string(),
                     decides,
                     causes: parts::causes(pair, &metric, model, confidence),
-                    ..values.judge(confidence, rules.tolerance)
+                    ..test.judge(&values, rules.tolerance)
                 };
+                if let Some(slow_group) = &mut comparison.slow_group {
+                    parts::explain_slow_group(slow_group, pair, &metric, model);
+                }
                 if warnings::mixes_redacted(&pair.sides()) {
                     comparison.mixes_redacted = true;
                     (comparison.verdict, comparison.more_runs) = (Judgement::Inconclusive, None);

@@ -2,12 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{CauseChange, Nanos, PhaseChange, Presence, Run, SectionChange};
+use amsa_reports::answer::{
+    CauseChange, Change, Nanos, PhaseChange, Presence, Run, SectionChange, SlowGroup,
+};
 
 use super::measure::Values;
 use super::metric::{Metric, phase_title, section_times};
 use super::pairing::Pair;
 use crate::flow::Model;
+use crate::statistics::median;
 
 const MOST_SECTIONS: usize = 30;
 
@@ -31,19 +34,48 @@ pub(super) fn causes(
     let ids: BTreeSet<_> = baseline.into_iter().chain(candidate).flat_map(BTreeMap::keys).collect();
     let changes = ids.into_iter().filter_map(|id| {
         let values = Values::of(pair, |run| metric.of(run, model).and(metric.cause_time(run, id)))?;
-        let [baseline, candidate] = values.samples();
-        Some(CauseChange {
-            id: id.clone(),
-            title: model.causes().title_of(id).to_owned(),
-            owner: model.causes().named(id).and_then(|it| it.owner),
-            baseline_ms: baseline.median_ms,
-            candidate_ms: candidate.median_ms,
-            change: values.change(confidence),
-        })
+        let medians = values.samples().map(|it| it.median_ms);
+        Some(cause_change(id, medians, values.change(confidence), model))
     });
     let mut changes: Vec<_> = changes.collect();
     changes.sort_by(|a, b| b.change.change_ms.abs().total_cmp(&a.change.change_ms.abs()));
     Some(changes)
+}
+
+/// Adds where the candidate's slow runs are, and the cause in which they most differ from its others.
+pub(super) fn explain_slow_group(
+    found: &mut SlowGroup,
+    pair: Pair<'_>,
+    metric: &Metric,
+    model: &Model,
+) {
+    let timed = pair.candidate.timed().filter_map(|run| Some((run, metric.of(run, model)?)));
+    let (slow, usual): (Vec<_>, _) = timed.partition(|(_, time)| time.millis() > found.above_ms);
+    found.inputs = slow.iter().map(|(run, _)| run.input.clone()).collect();
+    found.inputs.dedup();
+    let typical = |runs: &[(&Run, Nanos)], id| {
+        let times = runs.iter().filter_map(|(run, _)| metric.cause_time(run, id));
+        median(&Vec::from_iter(times.map(Nanos::millis)))
+    };
+    let causes = slow.iter().filter(|_| metric.is_span()).filter_map(|(run, _)| metric.causes(run));
+    let ids: BTreeSet<_> = causes.flat_map(BTreeMap::keys).collect();
+    let changes = ids.into_iter().filter_map(|id| {
+        let (baseline_ms, candidate_ms) = (typical(&usual, id)?, typical(&slow, id)?);
+        let change = Change { change_ms: candidate_ms - baseline_ms, interval_ms: None };
+        Some(cause_change(id, [baseline_ms, candidate_ms], change, model))
+    });
+    found.cause = changes.max_by(|a, b| a.change.change_ms.total_cmp(&b.change.change_ms));
+}
+
+fn cause_change(id: &str, medians: [f64; 2], change: Change, model: &Model) -> CauseChange {
+    CauseChange {
+        id: id.to_owned(),
+        title: model.causes().title_of(id).to_owned(),
+        owner: model.causes().named(id).and_then(|it| it.owner),
+        baseline_ms: medians[0],
+        candidate_ms: medians[1],
+        change,
+    }
 }
 
 /// The phases that can be compared, and whether the sides cut some stretch in different ways.

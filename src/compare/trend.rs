@@ -255,37 +255,52 @@ impl StepFinder<'_> {
 
     fn warnings(&self, builds: &[Build<'_>]) -> Vec<Note> {
         let mut warnings = Vec::new();
-        let mut changes = |id, what: &str, fact: fn(&Run) -> Option<String>| {
-            let known: Vec<_> = builds
-                .iter()
-                .filter_map(|it| Some((it.index, it.series.timed().find_map(fact)?)))
-                .collect();
-            let at: Vec<_> = known
-                .windows(2)
-                .filter(|pair| pair[0].1 != pair[1].1)
-                .map(|pair| self.labels[pair[1].0].as_str())
-                .take(5)
-                .collect();
-            if !at.is_empty() {
-                warnings.push(Note::new(
-                    id,
-                    format!(
-                        "{what} changed at {}, so a step there need not be the code's.",
-                        at.join(", ")
-                    ),
-                ));
-            }
+        let changes = |id, what: &str, fact: &dyn Fn(&Run) -> Option<String>| {
+            let known = builds.iter().filter_map(|build| {
+                let values: BTreeSet<_> = build.series.timed().filter_map(fact).collect();
+                (!values.is_empty()).then_some((self.labels[build.index].as_str(), values))
+            });
+            let known: Vec<_> = known.collect();
+            let is_change =
+                |&at: &usize| known[at].1.len() > 1 || known[at].1 != known[at.max(1) - 1].1;
+            let at = (0..known.len()).filter(is_change).take(5).map(|at| {
+                let (label, values) = &known[at];
+                format!("{label} ({})", Vec::from_iter(values.iter().cloned()).join(" and "))
+            });
+            let at = Some(at.collect::<Vec<_>>().join(", ")).filter(|it| !it.is_empty())?;
+            Some(Note::new(
+                id,
+                format!("{what} changed at {at}, so a step there need not be the code's."),
+            ))
         };
-        changes("different_devices", "The device or its system", |run| run.fingerprint.clone());
-        changes("mixed_redaction", "Whether the traces are redacted", |run| {
-            Some(run.redacted.to_string())
+        let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" }.to_owned();
+        let filter = changes("different_compilation", "The compiler filter", &|run| {
+            run.compiler_filter.clone()
         });
-        changes("debuggable", "Whether the app is debuggable", |run| {
-            run.debuggable.map(|it| it.to_string())
-        });
-        changes("different_compilation", "Whether the app is compiled ahead of time", |run| {
-            run.compiled.map(|it| it.to_string())
-        });
+        warnings.extend(
+            [
+                changes("different_devices", "The device or its system", &|run| {
+                    run.fingerprint.clone()
+                }),
+                changes("mixed_redaction", "Whether the traces are redacted", &|run| {
+                    Some(yes_or_no(run.redacted))
+                }),
+                changes("debuggable", "Whether the app is debuggable", &|run| {
+                    run.debuggable.map(yes_or_no)
+                }),
+                filter.or_else(|| {
+                    let what = "Whether the app is compiled ahead of time";
+                    changes("different_compilation", what, &|run| run.compiled.map(yes_or_no))
+                }),
+            ]
+            .into_iter()
+            .flatten(),
+        );
+        let runs = builds.iter().flat_map(|build| build.series.timed());
+        for name in runs.flat_map(|run| run.preparation.keys()).collect::<BTreeSet<_>>() {
+            let state = |run: &Run| run.preparation.get(name).cloned();
+            warnings.extend(changes("different_preparation", &format!("The {name}"), &state));
+        }
         let is_traced =
             |it: &&Build<'_>| it.series.timed().any(|run| run.sections_floor_ns.is_some());
         let has_none = |it: &&Build<'_>| it.series.timed().all(|run| run.causes_ns.is_empty());

@@ -10,11 +10,14 @@ use super::pairing::{Pair, SIDES};
 use super::series::Series;
 use crate::statistics::shape;
 
+type Fact = fn(&Run) -> Option<String>;
+
 pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     let sides = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
     let mut notes = Vec::from_iter(unlike_devices(&sides));
     notes.extend(unlike_redaction(&sides));
-    notes.extend(unlike_compilation(pair));
+    notes.extend(unlike_compilation(&sides));
+    notes.extend(unlike_preparation(&sides));
     notes.extend(unlike_sides(pair, comparison));
     for ((side, series), sample) in
         sides.into_iter().zip([&comparison.baseline, &comparison.candidate])
@@ -86,21 +89,46 @@ fn unlike_redaction(sides: &[(&str, &Series)]) -> Option<Note> {
     mixes_redacted(&all).then(|| Note::new("mixed_redaction", message))
 }
 
-fn unlike_compilation(pair: Pair<'_>) -> Option<Note> {
-    let state =
-        |run: &Run| Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned());
-    let [baseline, candidate] = pair.sides().map(|side| distinct(side.timed(), state));
-    let is_alike = baseline.iter().chain(&candidate).collect::<BTreeSet<_>>().len() < 2;
-    let [baseline, candidate] = [baseline, candidate].map(|states| match &states[..] {
-        [] => "unknown".to_owned(),
-        [only] => only.clone(),
-        _ => "compiled in some runs only".to_owned(),
+/// By the compiler filter, or where that tells nothing, by whether there is compiled code.
+fn unlike_compilation(sides: &[(&str, &Series)]) -> Option<Note> {
+    let facts: [(&str, Fact); 2] = [
+        ("its compiler filter", |run| Some(format!("`{}`", run.compiler_filter.as_ref()?))),
+        ("whether it is compiled ahead of time", |run| {
+            Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned())
+        }),
+    ];
+    facts.into_iter().find_map(|(what, fact)| {
+        let each = differing(sides, fact)?;
+        let message = format!("The app differs in {what}, which alone changes the times. {each}");
+        Some(Note::new("different_compilation", message))
+    })
+}
+
+fn unlike_preparation(sides: &[(&str, &Series)]) -> Option<Note> {
+    let runs = sides.iter().flat_map(|(_, series)| series.timed());
+    let names: BTreeSet<_> = runs.flat_map(|run| run.preparation.keys()).collect();
+    let differences = names.into_iter().filter_map(|name| {
+        let each = differing(sides, |run| run.preparation.get(name).cloned())?;
+        Some(format!(" They differ in the {name}. {each}"))
     });
-    let message = format!(
-        "The app differs in whether it is compiled ahead of time, which alone changes the times. \
-         In the baseline: {baseline}. In the candidate: {candidate}."
-    );
-    (!is_alike).then(|| Note::new("different_compilation", message))
+    let differences = Some(differences.collect::<String>()).filter(|it| !it.is_empty())?;
+    let message =
+        format!("The runs were not recorded alike, which alone changes the times.{differences}");
+    Some(Note::new("different_preparation", message))
+}
+
+/// What each side has of a fact, unless all runs that have it agree.
+fn differing(sides: &[(&str, &Series)], fact: impl Fn(&Run) -> Option<String>) -> Option<String> {
+    let all = distinct(sides.iter().flat_map(|(_, series)| series.timed()), &fact);
+    let each = sides.iter().map(|(side, series)| {
+        let found = match distinct(series.timed(), &fact) {
+            found if found.is_empty() => "unknown".to_owned(),
+            found if found.len() > 3 => format!("{} different ones", found.len()),
+            found => found.join(" and "),
+        };
+        format!("In the {side}: {found}.")
+    });
+    (all.len() > 1).then(|| each.collect::<Vec<_>>().join(" "))
 }
 
 /// For a series of the candidate that has no counterpart, with what was measured of it.
@@ -108,6 +136,7 @@ pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) ->
     let side = SIDES[1];
     let mut notes = Vec::from_iter(unlike_devices(&[(side, series)]));
     notes.extend(unlike_redaction(&[(side, series)]));
+    notes.extend(unlike_compilation(&[(side, series)]));
     notes.extend(left_out(side, series).chain(conditions(side, series)));
     if let Some((metric, sample)) = measured {
         notes.extend(of_sample(side, series, metric, sample));
@@ -149,7 +178,6 @@ fn distinct<'a>(
 
 /// Names the coarsest way in which the runs' systems differ.
 fn unlike_devices(sides: &[(&str, &Series)]) -> Option<Note> {
-    type Fact = fn(&Run) -> Option<String>;
     // A fingerprint reads `brand/product/device:release/build/...`.
     let facts: [(&str, &str, Fact); 3] = [
         ("different_devices", "devices", |it| {
@@ -161,20 +189,10 @@ fn unlike_devices(sides: &[(&str, &Series)]) -> Option<Note> {
         ("different_builds", "API levels", |it| Some(it.api_level?.to_string())),
     ];
     facts.into_iter().find_map(|(id, what, fact)| {
-        let all = distinct(sides.iter().flat_map(|(_, series)| series.timed()), fact);
-        let each = sides.iter().map(|(side, series)| {
-            let found = match distinct(series.timed(), fact) {
-                found if found.is_empty() => "unknown".to_owned(),
-                found if found.len() > 3 => format!("{} different ones", found.len()),
-                found => found.join(" and "),
-            };
-            format!("In the {side}: {found}.")
-        });
-        let message = format!(
-            "The runs are from different {what}, which alone can change the times. {}",
-            each.collect::<Vec<_>>().join(" ")
-        );
-        (all.len() > 1).then(|| Note::new(id, message))
+        let each = differing(sides, fact)?;
+        let message =
+            format!("The runs are from different {what}, which alone can change the times. {each}");
+        Some(Note::new(id, message))
     })
 }
 

@@ -6,5 +6,6 @@ mod readings;
 pub(crate) mod results;
 pub(crate) mod settings;
 mod sources;
+pub(crate) mod stopping_rule;
 
 pub(crate) use readings::{Reader, Reading, Readings, is_capture, read};

@@ -1,7 +1,10 @@
 //! Statistics that know nothing of launches.
 
+pub(crate) mod drift;
+pub(crate) mod sequential;
 pub(crate) mod shape;
 mod shift;
+pub(crate) mod slow_group;
 pub(crate) mod steps;
 
 pub(crate) use shift::{Block, normal_quantile, shift};

@@ -9,13 +9,24 @@ use super::{median, sorted};
 /// With fewer values than this, neither a trend nor a second peak can be told from chance.
 const FEWEST_FOR_SHAPE: usize = 8;
 
-/// The positions of values whose modified z-score is above 3.5 (Iglewicz and Hoaglin, 1993), and
-/// which are a tenth of the median or more away from it.
-pub(crate) fn outliers(values: &[f64]) -> Vec<usize> {
-    let Some(centre) = median(values).filter(|_| values.len() >= 5) else { return Vec::new() };
+/// Outside it are the values whose modified z-score is above 3.5 (Iglewicz and Hoaglin, 1993), and
+/// which are a tenth of the median or more away from it. Nothing for fewer than five values.
+pub(crate) fn usual_range(values: &[f64]) -> Option<[f64; 2]> {
+    let centre = median(values).filter(|_| values.len() >= 5)?;
     let distances: Vec<_> = values.iter().map(|value| (value - centre).abs()).collect();
-    let limit = (3.5 / 0.6745 * median(&distances).unwrap_or(0.0)).max(centre.abs() / 10.0);
-    (0..values.len()).filter(|&at| distances[at] > limit).collect()
+    let limit = (3.5 / 0.6745 * median(&distances)?).max(centre.abs() / 10.0);
+    Some([centre - limit, centre + limit])
+}
+
+/// The positions of the values outside the usual range.
+pub(crate) fn outliers(values: &[f64]) -> Vec<usize> {
+    usual(values).iter().zip(0..).filter(|(value, _)| value.is_none()).map(|(_, at)| at).collect()
+}
+
+/// The values, with nothing in the place of each outlier.
+pub(crate) fn usual(values: &[f64]) -> Vec<Option<f64>> {
+    let [low, high] = usual_range(values).unwrap_or([f64::MIN, f64::MAX]);
+    values.iter().map(|&value| (low..=high).contains(&value).then_some(value)).collect()
 }
 
 /// The medians of the first and the last third, if they are 3% apart and the values follow their

@@ -78,6 +78,10 @@ pub struct Comparison {
     pub tolerance_ms: f64,
     /// In how many blocks the runs were paired.
     pub blocks: Option<usize>,
+    /// Whether the interval allows for a recording that stopped as soon as it was decided.
+    pub sequential: bool,
+    /// Set when they, and not the change, stand in the way of a pass.
+    pub slow_group: Option<SlowGroup>,
     /// About how many more runs on the shorter side would settle an inconclusive verdict.
     pub more_runs: Option<usize>,
     /// Over the metric's whole span, the largest change first. Absent unless both sides have them.
@@ -93,6 +97,22 @@ pub struct Sample {
     pub median_ms: f64,
     /// In run order.
     pub values_ms: Vec<f64>,
+}
+
+/// The runs that took far longer than the rest, where the candidate has more of them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct SlowGroup {
+    pub verdict: Judgement,
+    /// A run is slow above this.
+    pub above_ms: f64,
+    /// How many there are.
+    pub baseline: usize,
+    pub candidate: usize,
+    /// This and the rest are of the candidate's.
+    pub mean_ms: f64,
+    pub inputs: Vec<String>,
+    /// What most sets them apart. Its baseline is the candidate's other runs.
+    pub cause: Option<CauseChange>,
 }
 
 /// How much slower the candidate is.

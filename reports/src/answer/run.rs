@@ -82,6 +82,11 @@ pub struct Run {
     #[serde(default)]
     pub extended_causes: Vec<String>,
     pub compiled: Option<bool>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compiler_filter: Option<String>,
+    /// How `amsa record` readied the device and the app, such as "page cache": "dropped".
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub preparation: BTreeMap<String, String>,
     /// Runs of both sides that were recorded back to back share a block. It means nothing outside
     /// their own recording, so it is not saved.
     #[serde(skip)]

@@ -11,7 +11,7 @@ pub(crate) use table::Table;
 pub(crate) use words::or_dash;
 pub use words::{Verbosity, counted, metric_title, printable, shortened};
 
-use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement};
+use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement, SlowGroup};
 
 /// Such as "3 captures". A saved result is none: it is listed beside those that it was made from.
 pub(crate) fn captures(inputs: &[Input]) -> String {
@@ -75,15 +75,45 @@ pub fn conclusion(comparison: &Comparison) -> String {
     }
     let advice = match comparison.more_runs {
         _ if comparison.verdict != Judgement::Inconclusive => String::new(),
+        _ if comparison.sequential => {
+            " To settle it, record again with a higher --max-iterations or --tolerance.".to_owned()
+        }
         Some(runs) if comparison.change.interval_ms.is_none() => {
             format!(" Record about {}.", more_runs(comparison, runs))
         }
-        Some(runs) => format!(" About {} should settle it.", more_runs(comparison, runs)),
+        Some(runs) => {
+            format!(" About {} settle four such cases in five.", more_runs(comparison, runs))
+        }
         None => " No practical number of runs would settle it: steady the device, or raise the \
             tolerance."
             .to_owned(),
     };
-    finding(comparison) + &advice
+    let slow = comparison.slow_group.as_ref().map(|it| slow_group(comparison, it));
+    slow.unwrap_or_else(|| finding(comparison)) + &advice
+}
+
+fn slow_group(comparison: &Comparison, slow: &SlowGroup) -> String {
+    let claim = if slow.verdict == Judgement::Regression { "has" } else { "may have" };
+    let cause = slow.cause.as_ref().map(|it| {
+        let owner = causes::owner_of(&it.id, it.owner);
+        format!(" They differ most in: {} ({owner}), {} ms.", it.title, signed(it.change.change_ms))
+    });
+    let example =
+        slow.inputs.first().filter(|_| cause.is_some()).map(|it| format!(" One is {it}."));
+    format!(
+        "The candidate {claim} a new group of slow launches: {} of its {} have a {} near {:.0} ms, \
+         where its median is {:.0} ms. {} of the baseline's {} are above {:.0} ms.{}{}",
+        slow.candidate,
+        comparison.candidate.values_ms.len(),
+        metric_title(&comparison.metric),
+        slow.mean_ms,
+        comparison.candidate.median_ms,
+        if slow.baseline == 0 { "None".to_owned() } else { slow.baseline.to_string() },
+        comparison.baseline.values_ms.len(),
+        slow.above_ms,
+        cause.unwrap_or_default(),
+        example.unwrap_or_default()
+    )
 }
 
 /// What each side lacks of the shorter one's runs and `more`.
@@ -159,5 +189,5 @@ pub(crate) fn gate_tone(gate: &Gate) -> Judgement {
     if gate.error.is_some() { Judgement::Regression } else { gate.verdict }
 }
 
-pub(crate) const LEGEND: &str = "Baseline and candidate are medians. A change is the median of the \
+pub(crate) const LEGEND: &str = "Baseline and candidate are medians. A change is estimated from the \
     differences between their runs, so it need not be the difference of the two, nor the sum of its parts.";

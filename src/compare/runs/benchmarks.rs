@@ -47,7 +47,7 @@ impl Benchmarks {
             }
             let stem = format!("{}_{}", name.simple_class().unwrap_or_default(), name.name);
             self.by_stem.entry(letters(&stem)).or_default().insert(name, ((file, first), count));
-            notes.extend(remarks(benchmark).filter(|_| count > 0));
+            notes.extend(note_on_missing(benchmark).filter(|_| count > 0));
         }
         if runs.is_empty() {
             let message = format!(
@@ -184,17 +184,12 @@ fn iterations(benchmark: &Benchmark, input: &Input) -> Vec<Run> {
     runs
 }
 
-fn remarks(benchmark: &Benchmark) -> impl Iterator<Item = Note> {
+fn note_on_missing(benchmark: &Benchmark) -> Option<Note> {
     let (name, timed) = (&benchmark.name, benchmark.initial_display.len());
-    let missing = benchmark.iterations.filter(|&all| all > timed as u64).map(|all| {
+    benchmark.iterations.filter(|&all| all > timed as u64).map(|all| {
         Note::new(
             "missing_iterations",
             format!("{name} has a TTID for {timed} of {all} iterations."),
         )
-    });
-    let throttled = benchmark.was_throttled.then(|| {
-        let message = format!("{name} paused for the device to cool down, so it ran throttled.");
-        Note::new("throttled", message)
-    });
-    missing.into_iter().chain(throttled)
+    })
 }

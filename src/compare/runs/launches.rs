@@ -118,6 +118,8 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         causes_are_partial: has_partial_causes(launch),
         extended_causes: launch.extended_causes.clone(),
         compiled: launch.compiled,
+        compiler_filter: launch.compiler_filter.clone(),
+        preparation: BTreeMap::new(),
         block: None,
     }
 }

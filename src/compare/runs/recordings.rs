@@ -68,6 +68,11 @@ impl Recordings {
                 api_level: Some(manifest.device.api_level),
                 version_code: recorded.app.version_code.or(run.version_code),
                 debuggable: recorded.app.debuggable.or(run.debuggable),
+                compiler_filter: recorded
+                    .app
+                    .compiler_filter
+                    .clone()
+                    .or(run.compiler_filter.take()),
                 block: recorded.block.map(|block| unique(&manifest.id, block)),
                 ..run
             });

@@ -1,0 +1,11 @@
+//! Measures the figures in docs/error-rates.md and docs/trend.md:
+//!
+//! ```sh
+//! cargo test --package amsa --lib error_rates -- --ignored --nocapture --test-threads 1
+//! ```
+//!
+//! Both sides are drawn from one real series, so their true difference is the slowdown applied.
+
+mod gate;
+mod noise;
+mod trend;

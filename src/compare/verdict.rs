@@ -1,0 +1,220 @@
+//! The verdict on one quantity: whether its runs have shifted, or some have become much slower.
+
+use amsa_reports::answer::{Change, Comparison, Judgement, SlowGroup};
+
+use super::measure::Values;
+use super::series::FEWEST_RUNS;
+use super::tolerance::Tolerance;
+use crate::statistics::normal_quantile;
+use crate::statistics::sequential::Looks;
+use crate::statistics::slow_group::HighValues;
+
+/// What to record when there are too few runs to know the noise.
+const USUAL_RUNS: usize = 10;
+const MOST_RUNS: f64 = 1000.0;
+
+/// The chance of settling a verdict that the advice on more runs aims at.
+const AIMED_POWER: f64 = 0.8;
+
+/// The part of the false alarms that goes to the test for slow runs. At the default confidence,
+/// four new ones among thirty runs are then a regression.
+const SHARE_OF_SLOW_GROUP: f64 = 0.6;
+const SEQUENTIAL_SHARE_OF_SLOW_GROUP: f64 = 0.5;
+
+/// Slow runs that prove nothing still stand in the way of a pass if they are this unlikely by
+/// chance, as two new ones are, and if their share has risen by this much.
+const SUSPICIOUS_P_VALUE: f64 = 0.15;
+const SUSPICIOUS_RISE: f64 = 0.05;
+
+/// How the risk of a wrong verdict is held to the confidence.
+pub(super) struct Test {
+    pub confidence: f64,
+    /// For a recording that stopped when it was decided. Any other has its one look.
+    looks: Option<Looks>,
+}
+
+impl Test {
+    pub fn new(confidence: f64, most_blocks: Option<u32>) -> Self {
+        let risk = (1.0 - confidence) / 2.0;
+        let risks = [risk * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), risk];
+        Self { confidence, looks: most_blocks.map(|most| Looks::new(most as usize, risks)) }
+    }
+
+    /// Of a false alarm, and as much again of a false pass.
+    fn risk(&self) -> f64 {
+        (1.0 - self.confidence) / 2.0
+    }
+
+    /// The numbers of a comparison, without its names and its parts.
+    pub fn judge(&self, values: &Values, tolerance: Tolerance) -> Comparison {
+        let [baseline, candidate] = values.samples();
+        let base = baseline.median_ms;
+        let percent = |millis: f64| millis / base * 100.0;
+        let tolerance_ms = tolerance.millis(base.abs());
+        let high = HighValues::of([&baseline.values_ms, &candidate.values_ms], tolerance_ms)
+            .filter(|_| values.fewest() >= FEWEST_RUNS);
+        let (change, blocks) = self.change(values, high);
+        let of_shift = match change.interval_ms {
+            Some([low, _]) if low > 0.0 && change.change_ms > tolerance_ms => Judgement::Regression,
+            Some([_, high]) if high <= tolerance_ms => Judgement::Pass,
+            _ => Judgement::Inconclusive,
+        };
+        let slow_group = high.filter(|_| of_shift != Judgement::Regression).and_then(|high| {
+            let slow: Vec<_> = candidate.values_ms.iter().filter(|&&it| it > high.above).collect();
+            Some(SlowGroup {
+                verdict: self.judge_slow_group(&high)?,
+                above_ms: high.above,
+                baseline: high.counts[0],
+                candidate: high.counts[1],
+                mean_ms: slow.iter().copied().sum::<f64>() / slow.len() as f64,
+                ..SlowGroup::default()
+            })
+        });
+        let verdict = slow_group.as_ref().map_or(of_shift, |it| it.verdict.max(of_shift));
+        let more_runs = match (verdict, of_shift) {
+            _ if self.looks.is_some() => None,
+            // As many slow runs again would be proof.
+            (Judgement::Inconclusive, Judgement::Pass) => Some(values.fewest().next_multiple_of(5)),
+            (Judgement::Inconclusive, _) => self.more_runs(values, change, tolerance_ms),
+            _ => None,
+        };
+        Comparison {
+            verdict,
+            baseline,
+            candidate,
+            change,
+            change_percent: (base > 0.0).then(|| percent(change.change_ms)),
+            interval_percent: change.interval_ms.filter(|_| base > 0.0).map(|it| it.map(percent)),
+            confidence: self.confidence,
+            tolerance_ms,
+            blocks,
+            sequential: self.looks.is_some(),
+            slow_group,
+            more_runs,
+            ..Comparison::default()
+        }
+    }
+
+    /// With the number of blocks that it was taken over.
+    fn change(&self, values: &Values, high: Option<HighValues>) -> (Change, Option<usize>) {
+        if let Some(looks) = &self.looks {
+            let differences = values.differences_by_block();
+            let count = differences.len();
+            if count > 0 {
+                let change_ms = differences.iter().sum::<f64>() / count as f64;
+                return (
+                    Change { change_ms, interval_ms: looks.interval(&differences) },
+                    Some(count),
+                );
+            }
+            return (Change { interval_ms: None, ..values.change(self.confidence) }, None);
+        }
+        let mut change = values.change(self.confidence);
+        // Where too few runs are slow for their test ever to fail, it costs nothing (Tarone, 1990).
+        if high.is_some_and(|it| it.least_p_value() <= self.risk() * SHARE_OF_SLOW_GROUP) {
+            let wider = values.change(1.0 - 2.0 * self.risk() * (1.0 - SHARE_OF_SLOW_GROUP));
+            let ends = wider.interval_ms.zip(change.interval_ms);
+            change.interval_ms = ends.map(|([low, _], [_, high])| [low, high]);
+        }
+        (change, values.paired_blocks())
+    }
+
+    /// Nothing when they give no cause for doubt.
+    fn judge_slow_group(&self, high: &HighValues) -> Option<Judgement> {
+        let is_clear = match self.looks {
+            Some(_) => high.sequential_p_value() <= self.risk() * SEQUENTIAL_SHARE_OF_SLOW_GROUP,
+            None => high.p_value() <= self.risk() * SHARE_OF_SLOW_GROUP,
+        };
+        let is_suspicious =
+            high.p_value() <= SUSPICIOUS_P_VALUE && high.rise_in_share() >= SUSPICIOUS_RISE;
+        is_clear
+            .then_some(Judgement::Regression)
+            .or(is_suspicious.then_some(Judgement::Inconclusive))
+    }
+
+    /// An interval narrows with the root of the number of runs. It has to clear zero for a change
+    /// beyond the tolerance, and the tolerance for any other.
+    fn more_runs(&self, values: &Values, change: Change, tolerance_ms: f64) -> Option<usize> {
+        let Some([low, high]) = change.interval_ms else {
+            return Some(USUAL_RUNS.saturating_sub(values.fewest()).max(FEWEST_RUNS));
+        };
+        let seen = change.change_ms;
+        // An estimate just under the tolerance is as uncertain as any, and will move.
+        let room =
+            if seen > tolerance_ms { seen } else { (tolerance_ms - seen).max(tolerance_ms / 2.0) };
+        let margin = 1.0 + normal_quantile(AIMED_POWER) / normal_quantile(1.0 - self.risk());
+        let [n, m] = values.counts().map(|count| count as f64);
+        let needed = 2.0 * n * m / (n + m) * (margin * (high - low) / 2.0 / room).powi(2);
+        let more = needed - values.fewest() as f64;
+        (more <= MOST_RUNS).then(|| (more.ceil() as usize).max(1).next_multiple_of(5))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use amsa_reports::answer::Nanos;
+
+    use super::*;
+
+    /// `time` takes the side and the run, and gives milliseconds. A block has two runs a side.
+    fn judged(
+        runs: u32,
+        block: fn(u32) -> Option<u32>,
+        most_blocks: Option<u32>,
+        time: impl Fn(u32, u32) -> u32,
+    ) -> Comparison {
+        let sides = [0, 1].map(|side| {
+            let value = |run| Nanos::from_whole_millis(time(side, run).into());
+            (0..runs).map(|run| (block(run / 2), value(run))).collect()
+        });
+        Test::new(0.9, most_blocks).judge(&Values(sides), Tolerance::Percent(2.0))
+    }
+
+    fn noise(side: u32, run: u32) -> u32 {
+        400 + (run * 5 + side * 3) % 7
+    }
+
+    #[test]
+    fn blocks_are_used_when_every_run_has_one() {
+        let drifting =
+            |block| judged(8, block, None, |side, run| 400 + run / 2 * 100 + run % 2 + side * 20);
+        let paired = drifting(Some);
+        assert_eq!((paired.verdict, paired.blocks), (Judgement::Regression, Some(4)));
+        for unpaired in [drifting(|_| None), drifting(|it| Some(it).filter(|&it| it > 0))] {
+            assert_eq!((unpaired.verdict, unpaired.blocks), (Judgement::Inconclusive, None));
+        }
+    }
+
+    #[test]
+    fn the_same_times_prove_less_when_they_drift() {
+        let in_order = |place: fn(u32) -> u32| {
+            judged(20, |_| None, None, |side, run| 400 + 2 * place(run) + 12 * side).verdict
+        };
+        assert_eq!(in_order(|run| run * 9 % 20), Judgement::Regression);
+        assert_eq!(in_order(|run| run), Judgement::Inconclusive);
+    }
+
+    #[test]
+    fn new_slow_runs_fail_and_a_few_do_not_pass() {
+        use Judgement::{Inconclusive, Pass, Regression};
+        for (most_blocks, with_four) in [(None, Regression), (Some(30), Inconclusive)] {
+            let verdict = |slow: [u32; 2]| {
+                let is_slow = |side: u32, run| run % 5 == 0 && run / 5 < slow[side as usize];
+                let time = |side, run| noise(side, run) + 800 * u32::from(is_slow(side, run));
+                judged(30, Some, most_blocks, time).verdict
+            };
+            let found = [[0, 0], [0, 1], [0, 2], [0, 4], [0, 6], [5, 5], [6, 0]].map(verdict);
+            assert_eq!(found, [Pass, Pass, Inconclusive, with_four, Regression, Pass, Pass]);
+        }
+    }
+
+    #[test]
+    fn a_sequential_test_has_no_verdict_before_its_first_look() {
+        let after = |runs| judged(runs, Some, Some(30), |side, run| noise(side, run) + 40 * side);
+        assert_eq!(
+            (after(8).verdict, after(8).change.interval_ms),
+            (Judgement::Inconclusive, None)
+        );
+        assert_eq!((after(10).verdict, after(10).blocks), (Judgement::Regression, Some(5)));
+    }
+}

@@ -1,0 +1,99 @@
+//! Whether the second sample has more values far above the rest than the first has.
+//!
+//! What counts as far above is told from both samples together. So if nothing has changed, each
+//! such value is as likely to be any one of them, and the tests need no shape of distribution.
+
+use statrs::distribution::{Discrete, DiscreteCDF, Hypergeometric};
+
+use super::{median, shape};
+
+/// The share of the high values that the sequential test expects in the second sample if they are
+/// new there. It is under 1, so that one in the first sample does not end the test.
+const SHARE_IF_NEW: f64 = 0.95;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct HighValues {
+    pub above: f64,
+    pub counts: [usize; 2],
+    sizes: [usize; 2],
+}
+
+impl HighValues {
+    /// The outliers of both samples together that are also `least_excess` above their median.
+    pub fn of(samples: [&[f64]; 2], least_excess: f64) -> Option<Self> {
+        let all = samples.concat();
+        let above = shape::usual_range(&all)?[1].max(median(&all)? + least_excess);
+        let counts = samples.map(|sample| sample.iter().filter(|&&it| it > above).count());
+        Some(Self { above, counts, sizes: samples.map(<[f64]>::len) })
+    }
+
+    /// How much larger their share is in the second sample.
+    pub fn rise_in_share(&self) -> f64 {
+        let share = |side: usize| self.counts[side] as f64 / self.sizes[side] as f64;
+        share(1) - share(0)
+    }
+
+    /// The one-sided mid-p value of Fisher's exact test.
+    pub fn p_value(&self) -> f64 {
+        self.p_value_of(self.counts[1])
+    }
+
+    /// The least that so many high values could give, however they fell.
+    pub fn least_p_value(&self) -> f64 {
+        self.p_value_of((self.counts[0] + self.counts[1]).min(self.sizes[1]))
+    }
+
+    fn p_value_of(&self, in_second: usize) -> f64 {
+        let [high, all] = [self.counts, self.sizes].map(|[first, second]| (first + second) as u64);
+        let in_second = in_second as u64;
+        // The fewer the draws, the shorter the sum.
+        let Ok(chances) = Hypergeometric::new(all, self.sizes[1] as u64, high) else { return 1.0 };
+        chances.sf(in_second) + chances.ln_pmf(in_second).exp() / 2.0
+    }
+
+    /// A p-value that holds however often it is looked at, for samples that grow alike: one over the
+    /// likelihood ratio of Wald's sequential test.
+    pub fn sequential_p_value(&self) -> f64 {
+        let by_chance = self.sizes[1] as f64 / (self.sizes[0] + self.sizes[1]) as f64;
+        let odds = [(1.0 - by_chance) / (1.0 - SHARE_IF_NEW), by_chance / SHARE_IF_NEW];
+        (odds[0].ln() * self.counts[0] as f64 + odds[1].ln() * self.counts[1] as f64).exp().min(1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn thirty_with(slow: [usize; 2]) -> HighValues {
+        let sample = |slow| -> Vec<_> {
+            (0..30)
+                .map(|at| 400.0 + (at % 7) as f64 + if at < slow { 800.0 } else { 0.0 })
+                .collect()
+        };
+        HighValues::of([&sample(slow[0]), &sample(slow[1])], 8.0).unwrap()
+    }
+
+    /// `h = scipy.stats.hypergeom(60, first + second, 30); h.sf(second) + h.pmf(second) / 2`
+    #[test]
+    fn the_p_value_agrees_with_scipy() {
+        for (slow, expected) in
+            [([0, 6], 0.00593), ([0, 4], 0.0281), ([0, 2], 0.12288), ([5, 7], 0.27037)]
+        {
+            let found = thirty_with(slow);
+            assert_eq!(found.counts, slow);
+            assert!((found.p_value() - expected).abs() < 1e-5, "{slow:?}: {}", found.p_value());
+        }
+    }
+
+    #[test]
+    fn thousands_of_runs_have_a_p_value() {
+        let found = HighValues { above: 0.0, counts: [100, 200], sizes: [5000; 2] };
+        assert!(found.p_value() < 1e-6 && found.least_p_value() < 1e-6, "{}", found.p_value());
+    }
+
+    #[test]
+    fn the_sequential_test_needs_six_new_values_or_more_after_an_old_one() {
+        let is_clear = |slow| thirty_with(slow).sequential_p_value() <= 0.025;
+        assert_eq!([[0, 5], [0, 6], [1, 9], [1, 10]].map(is_clear), [false, true, false, true]);
+    }
+}
