@@ -1,5 +1,7 @@
 //! The arguments of `amsa gate`, and running it.
 
+use std::path::PathBuf;
+
 use amsa_reports::answer::{Gate, Judgement};
 use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, junit, markdown, text};
@@ -11,6 +13,7 @@ use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::ChartArgs;
+use crate::compare::UNLIKE_SIDES;
 use crate::compare::gate::{self, budget::Budget};
 
 /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
@@ -35,10 +38,15 @@ Settings, in amsa.toml or the file of --config. Only version and a budget's max_
   max_ms = 120
 
 Examples:
+  amsa gate both/
   amsa gate --baseline baseline.json --candidate runs/
   amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms
   amsa gate --baseline main/ --candidate branch/ --strict -o comment.md")]
+#[command(mut_arg("candidate", |it| it.required(false).required_unless_present("recording")))]
 pub(super) struct Args {
+    /// A folder of `amsa record` that holds both builds
+    #[arg(conflicts_with_all = ["baseline", "candidate"])]
+    recording: Option<PathBuf>,
     /// A limit for the candidate, as [pNN:][METRIC=]TIME, on the median unless a percentile is
     /// given. Can be repeated
     #[arg(long, value_name = "BUDGET")]
@@ -60,22 +68,10 @@ impl OutputFormats for Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = &args.output.resolve(&args.sides.paths())?;
-    let (config, model) = (&args.sides.selection.config()?, &args.sides.selection.model()?);
-    let deciding = args.sides.rules(config).metrics;
-    let budgets: Vec<_> =
-        config.budgets.iter().chain(&args.budget).map(|it| it.following(&deciding)).collect();
-    if budgets.is_empty() && args.sides.baseline().is_empty() {
-        bail!(
-            "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
-        );
-    }
-    let (compared, candidate, _) = args.sides.compare(&Context { config, model, output })?;
-    for metric in budgets.iter().filter_map(|budget| budget.metric.as_ref()) {
-        metric.check_cause(model, candidate.runs())?;
-    }
-    let strict = args.strict || config.gate.strict;
-    let answer = Gate { strict, ..gate::gate(compared, &candidate, &budgets, model) };
+    let sides = &args.sides.with_candidate(args.recording.as_ref());
+    let output = &args.output.resolve(&sides.paths())?;
+    let (config, model) = (&sides.selection.config()?, &sides.selection.model()?);
+    let answer = judge(sides, &args.budget, args.strict, &Context { config, model, output })?;
     // It is written whatever happened, so that CI never publishes an earlier build's verdict.
     output.write(match output.format {
         Format::Json => json::render(&answer)?.into_bytes(),
@@ -87,24 +83,55 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     args.charts.write(
         Set::Comparison,
         || Ok(chart::of_compare(&answer.compare)),
-        &args.sides.paths(),
+        &sides.paths(),
     )?;
     if !output.is_shown() {
-        for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
-            let color = if check.verdict == Judgement::Regression {
-                AnsiColor::Red
-            } else {
-                AnsiColor::Yellow
-            };
-            complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
-        }
+        tell_of_doubts(&answer);
     }
+    exit(answer)
+}
+
+/// `budgets` and `is_strict` add to the settings.
+pub(super) fn judge(
+    sides: &ComparisonArgs,
+    budgets: &[Budget],
+    is_strict: bool,
+    context: &Context<'_>,
+) -> Result<Gate> {
+    let budgets = [&context.config.budgets, budgets].concat();
+    if budgets.is_empty() && sides.baseline().is_empty() {
+        bail!(
+            "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
+        );
+    }
+    let (mut compared, candidate, _) = sides.compare(context)?;
+    for metric in budgets.iter().filter_map(|budget| budget.metric.as_ref()) {
+        metric.check_cause(context.model, candidate.runs())?;
+    }
+    compared.rules.is_strict |= is_strict;
+    Ok(gate::gate(compared, &candidate, &budgets, context.model))
+}
+
+/// For the job's log, when the answer goes to a file that nobody may open.
+fn tell_of_doubts(answer: &Gate) {
+    for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
+        let color =
+            if check.verdict == Judgement::Regression { AnsiColor::Red } else { AnsiColor::Yellow };
+        complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
+    }
+    let warnings = answer.compare.comparisons.iter().flat_map(|it| &it.warnings);
+    for warning in warnings.filter(|it| UNLIKE_SIDES.contains(&it.id.as_str())) {
+        complain("warning", AnsiColor::Yellow, &warning.message);
+    }
+}
+
+pub(super) fn exit(answer: Gate) -> Result<Exit> {
     if let Some(error) = answer.error {
         bail!(error);
     }
     Ok(match answer.verdict {
         Judgement::Regression => Exit::Negative,
-        Judgement::Inconclusive if strict => Exit::Inconclusive,
+        Judgement::Inconclusive if answer.strict => Exit::Inconclusive,
         Judgement::Inconclusive | Judgement::Pass => Exit::Done,
     })
 }

@@ -10,7 +10,6 @@ mod earlier_charts;
 mod exit;
 mod gate;
 mod generate;
-mod intent;
 mod model;
 mod output;
 mod process;

@@ -1,8 +1,8 @@
 //! What the commands that work on runs share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::exit::Exit;
 use super::output::Output;
@@ -17,7 +17,7 @@ use crate::input::results;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Which runs")]
 pub(super) struct SelectionArgs {
     /// Only launches of this app; `*` stands for any text. Can be repeated
@@ -94,14 +94,8 @@ fn given_or<'a, T>(flags: &'a [T], standing: &'a [T]) -> &'a [T] {
     if flags.is_empty() { standing } else { flags }
 }
 
-#[derive(clap::Args)]
-pub(super) struct ComparisonArgs {
-    /// The runs before the change: captures, Macrobenchmark's folder or JSON, or saved results
-    #[arg(long, num_args = 1.., value_name = "PATH")]
-    baseline: Vec<PathBuf>,
-    /// The runs after the change, in any of the same forms
-    #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
-    candidate: Vec<PathBuf>,
+#[derive(clap::Args, Clone, Default)]
+pub(super) struct RuleArgs {
     /// What decides: ttid, ttfd, duration, displayed, fully_drawn, phase:NAME, section:NAME,
     /// cause:ID or a Macrobenchmark metric. Can be repeated [default: ttid, else duration]
     #[arg(long, value_name = "METRIC")]
@@ -112,6 +106,39 @@ pub(super) struct ComparisonArgs {
     /// Of the intervals [default: 90%, for at most 5% false alarms]
     #[arg(long, value_name = "PERCENT")]
     confidence: Option<Confidence>,
+}
+
+impl RuleArgs {
+    pub fn is_given(&self) -> bool {
+        !self.metric.is_empty() || self.tolerance.is_some() || self.confidence.is_some()
+    }
+
+    pub fn over(&self, standing: Rules) -> Rules {
+        let mut metrics = Vec::new();
+        for metric in given_or(&self.metric, &standing.metrics) {
+            if !metrics.contains(metric) {
+                metrics.push(metric.clone());
+            }
+        }
+        Rules {
+            metrics,
+            tolerance: self.tolerance.unwrap_or(standing.tolerance),
+            confidence: self.confidence.map_or(standing.confidence, |it| it.0),
+            ..standing
+        }
+    }
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub(super) struct ComparisonArgs {
+    /// The runs before the change: captures, Macrobenchmark's folder or JSON, or saved results
+    #[arg(long, num_args = 1.., value_name = "PATH")]
+    baseline: Vec<PathBuf>,
+    /// The runs after the change, in any of the same forms
+    #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
+    candidate: Vec<PathBuf>,
+    #[command(flatten)]
+    rules: RuleArgs,
     /// Show every section that was compared
     #[arg(long)]
     pub all: bool,
@@ -126,6 +153,16 @@ pub(super) struct ComparisonArgs {
 }
 
 impl ComparisonArgs {
+    pub fn of_recording(folder: &Path) -> Self {
+        Self { candidate: vec![folder.to_owned()], ..Self::default() }
+    }
+
+    /// For a candidate that was named without its flag.
+    pub fn with_candidate(&self, path: Option<&PathBuf>) -> Self {
+        let candidate = path.map_or_else(|| self.candidate.clone(), |it| vec![it.clone()]);
+        Self { candidate, ..self.clone() }
+    }
+
     pub fn paths(&self) -> Vec<PathBuf> {
         [&self.baseline[..], &self.candidate].concat()
     }
@@ -133,7 +170,10 @@ impl ComparisonArgs {
     /// A recording of two builds is its own baseline, unless another is given.
     pub fn baseline(&self) -> &[PathBuf] {
         let is_own = self.baseline.is_empty()
-            && self.candidate.iter().all(|path| results::holds_two_builds(path));
+            && self
+                .candidate
+                .iter()
+                .all(|path| results::recording_in(path).is_some_and(|it| it.holds_two_builds()));
         if is_own { &self.candidate } else { &self.baseline }
     }
 
@@ -148,7 +188,17 @@ impl ComparisonArgs {
         let (baseline, first_exit) = baseline.transpose()?.unzip();
         let (candidate, exit) =
             side(Role::Candidate, &self.candidate, &self.baseline, &self.candidate_benchmark)?;
-        let rules = self.rules(context.config);
+        let standing = match baseline.as_ref().and_then(|it| it.stopping_rule_with(&candidate)) {
+            Some(rule) => Rules::try_from(rule).map_err(|why| {
+                anyhow!(
+                    "the recording's stopping rule cannot be used: {why}; restore its manifest.json"
+                )
+            })?,
+            None => context.config.rules(),
+        };
+        let is_paired_by_hand =
+            self.baseline_benchmark.is_some() || self.candidate_benchmark.is_some();
+        let rules = Rules { is_paired_by_hand, ..self.rules.over(standing) };
         for metric in &rules.metrics {
             metric.check_cause(
                 context.model,
@@ -158,23 +208,5 @@ impl ComparisonArgs {
         let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
         compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());
         Ok((compared, candidate, first_exit.filter(|&it| it != Exit::Done).unwrap_or(exit)))
-    }
-
-    pub fn rules(&self, config: &Config) -> Rules {
-        let (standing, mut rules) = (&config.gate, Rules::default());
-        for metric in given_or(&self.metric, &standing.metric.0) {
-            if !rules.metrics.contains(metric) {
-                rules.metrics.push(metric.clone());
-            }
-        }
-        let tolerance = self.tolerance.or(standing.tolerance.as_ref().map(|it| it.0));
-        let confidence = self.confidence.or(standing.confidence.as_ref().map(|it| it.0));
-        Rules {
-            tolerance: tolerance.unwrap_or(rules.tolerance),
-            confidence: confidence.map_or(rules.confidence, |it| it.0),
-            is_paired_by_hand: self.baseline_benchmark.is_some()
-                || self.candidate_benchmark.is_some(),
-            ..rules
-        }
     }
 }

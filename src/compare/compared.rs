@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Compare, Note, Subject};
 
+use super::rules::Rules;
+
 /// A comparison, and what it should have covered and could not.
 #[derive(Default)]
 pub(crate) struct Compared {
     pub answer: Compare,
+    pub rules: Rules,
     pub(super) gaps: Vec<(String, Note)>,
     /// Why no gate can stand on it.
     pub(super) error: Option<String>,

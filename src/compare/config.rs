@@ -10,7 +10,7 @@ use toml::Spanned;
 
 use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
 use super::selection::{LaunchKind, Selection};
-use super::{Metric, Tolerance};
+use super::{Metric, Rules, Tolerance};
 use crate::analyze::PackageFilter;
 use crate::input::settings;
 
@@ -88,6 +88,17 @@ struct BudgetTable {
 type Fault = (Option<usize>, String);
 
 impl Config {
+    pub fn rules(&self) -> Rules {
+        let (table, usual) = (&self.gate, Rules::default());
+        Rules {
+            metrics: table.metric.0.clone(),
+            tolerance: table.tolerance.as_ref().map_or(usual.tolerance, |it| it.0),
+            confidence: table.confidence.as_ref().map_or(usual.confidence, |it| it.0.0),
+            is_strict: table.strict,
+            ..usual
+        }
+    }
+
     /// The file that was named, or else the working directory's if it has one.
     pub fn load(named: Option<&Path>) -> Result<Self, ConfigError> {
         let usual = Some(Path::new(FILE_NAME)).filter(|it| it.symlink_metadata().is_ok());

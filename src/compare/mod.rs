@@ -13,6 +13,7 @@ mod measure;
 mod metric;
 mod pairing;
 mod parts;
+mod rules;
 pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
@@ -32,36 +33,12 @@ pub(crate) use compared::Compared;
 use measure::Values;
 pub(crate) use metric::Metric;
 use pairing::{Pair, SIDES};
+pub(crate) use rules::Rules;
 use series::FEWEST_RUNS;
 pub(crate) use side::Side;
 pub(crate) use tolerance::Tolerance;
 use verdict::Test;
-
-/// How a change is judged.
-#[derive(Debug, Clone)]
-pub(crate) struct Rules {
-    /// Those that decide. With none, it is the first of [`Metric::WHOLE`] that both sides have.
-    pub metrics: Vec<Metric>,
-    pub tolerance: Tolerance,
-    /// Two-sided, for all deciding comparisons together.
-    pub confidence: f64,
-    /// Whether the user picked a benchmark for one side, and so means the names to differ.
-    pub is_paired_by_hand: bool,
-    /// Set when the runs are of a recording that could stop after any block, up to this many.
-    pub most_blocks: Option<u32>,
-}
-
-impl Default for Rules {
-    fn default() -> Self {
-        Self {
-            metrics: Vec::new(),
-            tolerance: Tolerance::Percent(2.0),
-            confidence: 0.9,
-            is_paired_by_hand: false,
-            most_blocks: None,
-        }
-    }
-}
+pub(crate) use warnings::UNLIKE_SIDES;
 
 /// Without a baseline, there are only the candidate's inputs and notes.
 pub(crate) fn compare(
@@ -70,7 +47,7 @@ pub(crate) fn compare(
     rules: &Rules,
     model: &Model,
 ) -> Compared {
-    let mut compared = Compared::default();
+    let mut compared = Compared { rules: rules.clone(), ..Compared::default() };
     if let Some(baseline) = baseline {
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);

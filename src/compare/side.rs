@@ -5,6 +5,7 @@ use amsa_reports::answer::{Input, Note, Run};
 use super::runs::Runs;
 use super::selection::{Selection, UNTYPED};
 use super::series::{self, Series, listed};
+use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Debug, Default)]
 pub(crate) struct Side {
@@ -13,14 +14,26 @@ pub(crate) struct Side {
     pub selection: Selection,
     pub inputs: Vec<Input>,
     pub notes: Vec<Note>,
+    stopping_rule: Option<(String, StoppingRule)>,
 }
 
 impl Side {
-    pub fn new(Runs { runs, inputs, mut notes }: Runs, selection: Selection) -> Self {
+    pub fn new(
+        Runs { runs, inputs, mut notes, stopping_rule }: Runs,
+        selection: Selection,
+    ) -> Self {
         let (selected, others): (Vec<_>, _) =
             series::split(runs).into_iter().partition(|it| selection.admits(it));
         notes.extend(selection.note_on_unnamed(selected.iter()));
-        Self { selected, others, selection, inputs, notes }
+        Self { selected, others, selection, inputs, notes, stopping_rule }
+    }
+
+    /// That of the recording which both sides are from.
+    pub fn stopping_rule_with(&self, other: &Self) -> Option<&StoppingRule> {
+        self.stopping_rule
+            .as_ref()
+            .filter(|_| self.stopping_rule == other.stopping_rule)
+            .map(|it| &it.1)
     }
 
     /// What there is to choose from, as the end of a sentence.

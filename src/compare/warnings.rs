@@ -10,6 +10,10 @@ use super::pairing::{Pair, SIDES};
 use super::series::Series;
 use crate::statistics::shape;
 
+/// The ids of the warnings that the sides differ in more than their code.
+pub(crate) const UNLIKE_SIDES: [&str; 4] =
+    ["different_devices", "different_builds", "different_compilation", "different_preparation"];
+
 type Fact = fn(&Run) -> Option<String>;
 
 pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {

@@ -1,9 +1,11 @@
 //! What `amsa record` writes beside its captures: how they were made, and in which order.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use amsa_reports::answer::{Note, Outcome, StartType};
 use serde::{Deserialize, Serialize};
+
+use super::stopping_rule::StoppingRule;
 
 /// Field names are JSON keys that later versions must go on reading.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -23,6 +25,12 @@ pub(crate) struct Manifest {
     /// Absent from recordings that are older than this key.
     #[serde(default)]
     pub options: Option<Options>,
+    /// Set by `--until-decided`, which makes `iterations` the most.
+    #[serde(default)]
+    pub stopping_rule: Option<StoppingRule>,
+    /// With a stopping rule, only the runs of these blocks count.
+    #[serde(default)]
+    pub finished_blocks: Vec<u32>,
     pub device: Device,
     pub tracer: String,
     pub apks: Option<Apks>,
@@ -31,6 +39,9 @@ pub(crate) struct Manifest {
     pub complete: bool,
     /// Why it ended early, if amsa lived to say.
     pub stopped: Option<String>,
+    /// The shell commands that would put back what could not be.
+    #[serde(default)]
+    pub left_on_device: Vec<String>,
     pub notes: Vec<Note>,
     pub runs: Vec<RecordedRun>,
 }
@@ -98,6 +109,9 @@ pub(crate) struct Apks {
     /// The working folder, if a path is relative.
     #[serde(default)]
     pub relative_to: Option<String>,
+    /// The CRC-32 of each build's files.
+    #[serde(default)]
+    pub checksums: Option<[Option<u32>; 2]>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -209,24 +223,31 @@ impl Manifest {
         Self { side: Some(side), runs: runs.collect(), ..self.clone() }
     }
 
-    /// How its runs were prepared and started, in plain words: `page cache` is `dropped`. Where
-    /// runs differ, it is `dropped or kept`. Empty for a recording that does not tell.
-    #[allow(dead_code, reason = "for comparisons to warn with")]
-    pub fn preparation(&self) -> BTreeMap<String, String> {
-        let Some(options) = &self.options else { return BTreeMap::new() };
-        let mut states = BTreeMap::<_, BTreeSet<_>>::new();
-        for (name, state) in self.runs.iter().flat_map(|run| &run.conditions.preparation) {
-            states.entry(name.replace('_', " ")).or_default().insert(state.as_str());
-        }
-        let joined = states.into_iter().map(|(name, all)| (name, Vec::from_iter(all).join(" or ")));
-        joined.chain([("intent".to_owned(), options.intent.in_words())]).collect()
+    /// How a run was prepared and started, in plain words: `page cache` is `dropped`. Empty for a
+    /// recording that does not tell.
+    pub fn preparation(&self, run: &RecordedRun) -> BTreeMap<String, String> {
+        let steps = run.conditions.preparation.iter();
+        let intent = self.options.iter().map(|it| ("intent".to_owned(), it.intent.in_words()));
+        steps.map(|(name, state)| (name.replace('_', " "), state.clone())).chain(intent).collect()
+    }
+
+    /// Whether its block was cut short. The device has changed by the time a recording goes on, so
+    /// a new block takes that one's place.
+    pub fn has_abandoned(&self, run: &RecordedRun) -> bool {
+        self.stopping_rule.is_some()
+            && run.block.is_none_or(|it| !self.finished_blocks.contains(&it))
     }
 
     /// What anyone who uses its runs should know.
     pub fn caveats(&self) -> impl Iterator<Item = Note> {
         let incomplete = (!self.complete).then(|| {
             let why = self.stopped.as_deref().unwrap_or("amsa was ended, or is still at work");
-            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}."))
+            let next = if self.options.is_some() {
+                " `amsa record --resume` goes on with it."
+            } else {
+                ""
+            };
+            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}.{next}"))
         });
         incomplete.into_iter().chain(self.notes.iter().cloned())
     }
@@ -237,19 +258,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_preparation_is_told_for_each_side_and_not_for_an_old_recording() {
+    fn the_preparation_is_told_in_words_and_not_for_an_old_recording() {
         let frozen = include_str!("../../tests/cli/compare/frozen/manifest-v1.json");
         let mut manifest: Manifest = serde_json::from_str(frozen).unwrap();
-        assert_eq!(manifest.preparation(), BTreeMap::new());
+        let mut run = manifest.runs[0].clone();
+        assert_eq!(manifest.preparation(&run), BTreeMap::new());
 
         let intent = r#"{"intent": {"uri": "notes://1", "extras": {"id": 7, "tab": "7"}}}"#;
         manifest.options = serde_json::from_str(intent).unwrap();
-        for run in &mut manifest.runs {
-            let state = if run.side == Some(Side::Baseline) { "kept" } else { "dropped" };
-            run.conditions.preparation.insert("page_cache".to_owned(), state.to_owned());
-        }
-        assert_eq!(manifest.preparation()["intent"], r#"notes://1 id=7 tab="7""#);
-        assert_eq!(manifest.preparation()["page cache"], "dropped or kept");
-        assert_eq!(manifest.of_side(Side::Baseline).preparation()["page cache"], "kept");
+        run.conditions.preparation.insert("page_cache".to_owned(), "kept".to_owned());
+        assert_eq!(manifest.preparation(&run)["intent"], r#"notes://1 id=7 tab="7""#);
+        assert_eq!(manifest.preparation(&run)["page cache"], "kept");
     }
 }

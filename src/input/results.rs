@@ -136,22 +136,24 @@ pub(crate) fn is_baseline(file: &Path) -> bool {
     holds(file, |capture| capture.kind == Kind::SavedBaseline)
 }
 
-/// Whether this folder is a recording of two APKs.
-pub(crate) fn holds_two_builds(folder: &Path) -> bool {
-    holds(&folder.join(Manifest::FILE_NAME), |capture| {
-        capture.kind == Kind::Recording && manifest(capture).is_ok_and(|it| it.holds_two_builds())
+/// The manifest of this folder, if it is a recording.
+pub(crate) fn recording_in(folder: &Path) -> Option<Manifest> {
+    read_from(&folder.join(Manifest::FILE_NAME), |capture| {
+        manifest(capture).ok().filter(|_| capture.kind == Kind::Recording)
     })
 }
 
 /// Whether the file itself, and not a member of it, passes `test`.
 fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
-    let mut passes = false;
-    if let Ok(bytes) = input::Bytes::open(file) {
-        input::unwrap(bytes, &mut |member, capture| {
-            passes = member.is_empty() && capture.is_ok_and(|it| test(&it));
-        });
-    }
-    passes
+    read_from(file, |capture| test(capture).then_some(())).is_some()
+}
+
+fn read_from<T>(file: &Path, read: impl Fn(&Capture) -> Option<T>) -> Option<T> {
+    let mut found = None;
+    input::unwrap(input::Bytes::open(file).ok()?, &mut |member, capture| {
+        found = capture.ok().filter(|_| member.is_empty()).and_then(|it| read(&it));
+    });
+    found
 }
 
 /// The last part of an input's name.

@@ -31,6 +31,7 @@ pub(crate) enum SequentialMethod {
 impl StoppingRule {
     /// Of each build.
     pub const USUAL_MOST_RUNS: u32 = 60;
+    pub const MOST_RUNS: u32 = 1000;
     /// Shorter turns cancel drift better and decide sooner, but each costs an installation.
     pub const RUNS_PER_BLOCK: u32 = 2;
 }

@@ -2,7 +2,10 @@
 //! app's would stay on the device.
 
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
+
+use flate2::CrcWriter;
 
 use super::Package;
 use super::error::{Error, Result};
@@ -32,6 +35,15 @@ impl Build {
         let mut files = files.into_iter();
         let base = files.next().ok_or_else(|| Error::NoApk(PathBuf::new()))?;
         Ok(Self { base, splits: files.collect() })
+    }
+
+    /// Nothing if a file cannot be read, which its installation will tell.
+    pub(super) fn checksum(&self) -> Option<u32> {
+        let mut sum = CrcWriter::new(io::sink());
+        for file in self.files() {
+            io::copy(&mut File::open(file).ok()?, &mut sum).ok()?;
+        }
+        Some(sum.crc().sum())
     }
 
     pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {

@@ -41,7 +41,7 @@ pub(crate) enum Error {
     NoPermissions(String),
     #[error("device {serial} is in the state `{state}`; let it boot into Android, and try again")]
     NotBooted { serial: String, state: String },
-    #[error("device {0} was disconnected; check its cable or network, and record again")]
+    #[error("device {0} was disconnected; check its cable or network")]
     Disconnected(String),
     #[error(
         "`{command}` timed out after {limit:?}; check that the device responds, or raise --timeout"
@@ -141,6 +141,28 @@ pub(crate) enum Error {
          another --mode"
     )]
     NoneAsAsked(amsa_reports::answer::StartType),
+    #[error("cannot resume {}: {why}", folder.display())]
+    CannotResume { folder: PathBuf, why: String },
     #[error("interrupted")]
     Interrupted,
+}
+
+impl Error {
+    /// Whether the same recording could go on once this is over.
+    pub fn may_pass(&self) -> bool {
+        matches!(
+            self,
+            Self::Interrupted
+                | Self::Disconnected(_)
+                | Self::Offline(_)
+                | Self::TimedOut { .. }
+                | Self::InstallTimedOut { .. }
+                | Self::Locked
+                | Self::ScreenOff
+                | Self::TracerBusy(_)
+                | Self::Perfetto(_)
+                | Self::Refused { .. }
+                | Self::Unwritable { .. }
+        )
+    }
 }

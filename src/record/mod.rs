@@ -22,6 +22,7 @@ mod permissions;
 mod plan;
 mod profile_installer;
 mod request;
+mod resume;
 mod session;
 mod start;
 mod steady;
@@ -41,12 +42,12 @@ pub(crate) use step::Step;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::flow::Model;
-use crate::input::manifest::{Device, Manifest};
+use crate::input::manifest::{Device, Manifest, Side};
 use adb::Adb;
 use app::App;
 use error::Result;
 use folder::Folder;
-use session::Session;
+use session::{Look, Session};
 use steady::Stage;
 use tracer::{Atrace, Perfetto, Tracer};
 
@@ -56,13 +57,24 @@ const TRACE_MARGIN: Duration = Duration::from_secs(10);
 /// How a recording ended. The folder holds its finished runs either way.
 pub(crate) struct Recording {
     pub finished_runs: usize,
+    /// Of the last of them.
+    pub last_side: Option<Side>,
     pub failure: Option<Error>,
 }
 
-pub(crate) fn record(request: &Request, model: &Model, tell: &dyn Fn(Event<'_>)) -> Recording {
-    let mut manifest = request.blank_manifest();
-    let failure = record_into(&mut manifest, request, model, tell).err();
-    Recording { finished_runs: manifest.runs.len(), failure }
+pub(crate) fn record(
+    request: &Request,
+    model: &Model,
+    tell: &dyn Fn(Event<'_>),
+    look: Look<'_>,
+) -> Recording {
+    let mut manifest = request.earlier.clone().unwrap_or_else(|| request.blank_manifest());
+    let failure = record_into(&mut manifest, request, model, tell, look).err();
+    Recording {
+        finished_runs: manifest.runs.len(),
+        last_side: manifest.runs.last().and_then(|it| it.side),
+        failure,
+    }
 }
 
 fn record_into(
@@ -70,21 +82,24 @@ fn record_into(
     request: &Request,
     model: &Model,
     tell: &dyn Fn(Event<'_>),
+    look: Look<'_>,
 ) -> Result<()> {
-    let folder = &Folder::create(&request.folder)?;
+    let open = if request.earlier.is_some() { Folder::reopen } else { Folder::create };
+    let folder = &open(&request.folder)?;
     let adb = &Adb::connect(request.serial.as_deref(), request.timeout)?;
     let mut tracer =
         probe_device(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
     tell(Event::Connected(manifest));
+    if manifest.stopped.take().is_some() {
+        resume::clean_up_after(adb, manifest).map_err(|error| root_cause(adb, error))?;
+    }
 
     let Device { api_level, user, .. } = manifest.device;
     let app = App { adb, package: &request.package, api_level, user };
     let stage = Stage::new(request, app, &manifest.device, tell);
     let mut session =
         Session { request, app, stage, tracer: &mut *tracer, folder, manifest, model, tell };
-    let plan = if request.apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
-    let outcome =
-        plan(request.iterations).into_iter().try_for_each(|batch| session.run_batch(batch));
+    let outcome = session.run(look);
     let outcome = outcome.map_err(|error| root_cause(adb, error));
 
     session.clean_up();
@@ -101,6 +116,7 @@ fn record_into(
 /// Learns what the device is and how it can trace, and changes nothing on it.
 fn probe_device(adb: &Adb, request: &Request, manifest: &mut Manifest) -> Result<Box<dyn Tracer>> {
     manifest.device = device::describe(adb)?;
+    resume::require_same_device(request, &manifest.device)?;
     let (api_level, package) = (manifest.device.api_level, &request.package);
     if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
         return Err(Error::CannotCompile);

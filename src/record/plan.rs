@@ -22,15 +22,26 @@ pub(super) fn of_one_build(runs: u32) -> Vec<Batch> {
 pub(super) fn of_two_builds(runs: u32) -> Vec<Batch> {
     let blocks = (2 * (runs / 5).max(1)).min(runs);
     let batches = (0..blocks).flat_map(|at| {
-        let mut sides = Side::BOTH;
-        sides.rotate_left(at as usize % 2);
-        sides.map(|side| Batch {
-            side: Some(side),
-            block: Some(if runs < FEWEST_TO_BLOCK { 1 } else { at + 1 }),
-            runs: runs / blocks + u32::from(at < runs % blocks),
-        })
+        let number = if runs < FEWEST_TO_BLOCK { 1 } else { at + 1 };
+        block(number, at as usize, runs / blocks + u32::from(at < runs % blocks))
     });
     batches.collect()
+}
+
+/// A turn for each build. Which goes first changes with each block that came `before`.
+pub(super) fn block(number: u32, before: usize, runs: u32) -> [Batch; 2] {
+    let mut sides = Side::BOTH;
+    sides.rotate_left(before % 2);
+    sides.map(|side| Batch { side: Some(side), block: Some(number), runs })
+}
+
+/// What is left of a plan when so many runs are `done`.
+pub(super) fn rest(plan: Vec<Batch>, mut done: u32) -> impl Iterator<Item = Batch> {
+    plan.into_iter().filter_map(move |batch| {
+        let runs = batch.runs.saturating_sub(done);
+        done -= batch.runs - runs;
+        (runs > 0).then_some(Batch { runs, ..batch })
+    })
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ use super::names::Package;
 use super::step::Step;
 use super::tracer::TracerKind;
 use crate::input::manifest::{Apks, Intent, Manifest, Options, Side};
+use crate::input::stopping_rule::StoppingRule;
 
 pub(crate) struct Request {
     pub package: Package,
@@ -35,9 +36,15 @@ pub(crate) struct Request {
     pub timeout: Duration,
     /// The longest wait for a throttled device.
     pub cool_down: Duration,
+    /// With one, `iterations` is the most.
+    pub stopping_rule: Option<StoppingRule>,
+    /// The recording to go on with.
+    pub earlier: Option<Manifest>,
 }
 
 impl Request {
+    pub const MOST_ITERATIONS: u32 = StoppingRule::MOST_RUNS;
+
     pub(super) fn build(&self, side: Side) -> Option<&Build> {
         self.apks.as_ref().map(|builds| &builds[side as usize])
     }
@@ -69,6 +76,7 @@ impl Request {
             warmups: self.warmups,
             compile: compile.map(|it| it.get_name().to_owned()),
             options: Some(self.options()),
+            stopping_rule: self.stopping_rule.clone(),
             apks: self.apks.as_ref().map(paths_of),
             ..Manifest::default()
         }
@@ -84,5 +92,6 @@ fn paths_of([baseline, candidate]: &[Build; 2]) -> Apks {
         baseline_splits: baseline.splits.iter().map(text).collect(),
         candidate_splits: candidate.splits.iter().map(text).collect(),
         relative_to: std::env::current_dir().ok().filter(|_| has_relative).as_ref().map(text),
+        checksums: Some([baseline, candidate].map(Build::checksum)),
     }
 }

@@ -1,6 +1,7 @@
 //! The runs of one recording, one after another.
 
 use std::fs;
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Duration;
 
@@ -11,14 +12,18 @@ use super::error::{Error, Result};
 use super::event::Event;
 use super::folder::{Folder, unwritable};
 use super::log::{self, LogCursor};
-use super::plan::Batch;
+use super::plan::{self, Batch};
 use super::request::Request;
 use super::start::{self, Start};
 use super::steady::{self, Stage};
 use super::tracer::Tracer;
 use super::{confirm, device, install, interrupt, permissions};
 use crate::flow::Model;
-use crate::input::manifest::{Manifest, RecordedRun};
+use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
+use crate::input::stopping_rule::StoppingRule;
+
+/// Called with the number of finished blocks, once they are on disk. Breaks when they are enough.
+pub(crate) type Look<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
 
 pub(super) struct Session<'a> {
     pub request: &'a Request,
@@ -32,7 +37,35 @@ pub(super) struct Session<'a> {
 }
 
 impl Session<'_> {
-    pub fn run_batch(&mut self, batch: Batch) -> Result<()> {
+    /// Makes the runs that the manifest still lacks.
+    pub fn run(&mut self, look: Look<'_>) -> Result<()> {
+        let Request { stopping_rule, apks, iterations, .. } = self.request;
+        if let Some(rule) = stopping_rule {
+            return self.run_until_decided(rule, look);
+        }
+        let plan = if apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
+        plan::rest(plan(*iterations), self.manifest.runs.len() as u32)
+            .try_for_each(|it| self.run_batch(it))
+    }
+
+    fn run_until_decided(&mut self, rule: &StoppingRule, look: Look<'_>) -> Result<()> {
+        loop {
+            let finished = self.manifest.finished_blocks.len();
+            if finished > 0 && (look(finished).is_break() || finished >= rule.most_blocks as usize)
+            {
+                return Ok(());
+            }
+            let last = self.manifest.runs.last().and_then(|run| run.block);
+            let number = last.unwrap_or(0).saturating_add(1);
+            for batch in plan::block(number, finished, rule.runs_per_block) {
+                self.run_batch(batch)?;
+            }
+            self.manifest.finished_blocks.push(number);
+            self.folder.save(self.manifest)?;
+        }
+    }
+
+    fn run_batch(&mut self, batch: Batch) -> Result<()> {
         let Request { intent, mode, warmups, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
         self.ensure_installed(batch)?;
@@ -43,7 +76,15 @@ impl Session<'_> {
         // Only a cold start can do without an earlier one, and not if that leaves it something.
         for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold || life.is_some())) {
             (self.tell)(Event::Step("Warming up"));
-            self.warm_up(&start, life.take().unwrap_or_default())?;
+            self.stage.leave_app()?;
+            interrupt::sleep(self.request.settle)?;
+            let cursor = LogCursor::at_end(self.app.adb)?;
+            let outcome = self.warm_up(&start, &cursor, life.take().unwrap_or_default());
+            if matches!(outcome, Err(Error::Crashed { .. })) && self.request.stopping_rule.is_some()
+            {
+                self.keep_crash(&start, &cursor, batch)?;
+            }
+            outcome?;
         }
         (0..batch.runs).try_for_each(|_| self.measure(&start, batch))
     }
@@ -52,8 +93,10 @@ impl Session<'_> {
     pub fn clean_up(mut self) {
         (self.tell)(Event::Step("Cleaning up"));
         let adb = &self.app.adb.for_cleanup();
-        for command in [self.tracer.clean_up(adb), self.stage.changes.put_back(adb)].concat() {
-            let command = adb.typed(&command);
+        self.manifest.left_on_device =
+            [self.tracer.clean_up(adb), self.stage.changes.put_back(adb)].concat();
+        for command in &self.manifest.left_on_device {
+            let command = adb.typed(command);
             let warning = format!("Could not clean up. When the device allows, run: {command}");
             (self.tell)(Event::Warning(&warning));
         }
@@ -102,18 +145,53 @@ impl Session<'_> {
     }
 
     /// The process is left to live for at least `life`.
-    fn warm_up(&self, start: &Start, life: Duration) -> Result<()> {
+    fn warm_up(&self, start: &Start, cursor: &LogCursor, life: Duration) -> Result<()> {
         let adb = self.app.adb;
-        self.stage.leave_app()?;
-        interrupt::sleep(self.request.settle)?;
-        let cursor = LogCursor::at_end(adb)?;
-        let reply = self.launch(start, &cursor)?;
+        let reply = self.launch(start, cursor)?;
         if life > self.request.linger {
             adb.sleep(life - self.request.linger)?;
         }
         let log = cursor.read_after(adb)?;
         self.require_no_crash(log::crash_of(self.app.package, &log))?;
         permissions::require_no_dialog(&self.app, &reply, &log)
+    }
+
+    /// Keeps a warm-up's log as a run, for the gate to judge the crash by.
+    fn keep_crash(&mut self, start: &Start, cursor: &LogCursor, batch: Batch) -> Result<()> {
+        let draft = self.folder.draft_run()?;
+        let log = cursor.read_after(self.app.adb)?;
+        fs::write(draft.join("log.txt"), log).map_err(unwritable(&draft))?;
+        let (run, _) = self.keep(&draft, start, batch, String::new())?;
+        self.manifest.runs.push(run);
+        Ok(())
+    }
+
+    /// Moves a draft to its place, and describes it as far as its captures tell.
+    fn keep(
+        &self,
+        draft: &Path,
+        start: &Start,
+        batch: Batch,
+        am_start: String,
+    ) -> Result<(RecordedRun, Option<Launch>)> {
+        let package = self.app.package;
+        let activity = start.activity.as_deref().or(start::activity_in(&am_start));
+        let launch = confirm::launch_in(draft, package, self.model);
+        let order = self.manifest.runs.len() as u32 + 1;
+        let run = RecordedRun {
+            order,
+            folder: self.folder.keep_run(draft, batch.side, order)?,
+            side: batch.side,
+            block: batch.block,
+            activity: activity.unwrap_or_default().to_owned(),
+            package: launch.iter().find_map(|it| it.package.clone()).unwrap_or(package.to_string()),
+            app: AppState::default(),
+            start_type: confirm::start_type(self.request.mode, &am_start, launch.as_ref()),
+            outcome: launch.as_ref().map(|it| it.outcome),
+            am_start,
+            conditions: Conditions::default(),
+        };
+        Ok((run, launch))
     }
 
     /// Returns the reply of `am start -W`, and the log.
@@ -148,22 +226,8 @@ impl Session<'_> {
                 .into_iter()
                 .for_each(|it| self.note(it));
         }
-        let activity = start.activity.as_deref().or(start::activity_in(&am_start));
-        let launch = confirm::launch_in(&draft, package, self.model);
-        let order = self.manifest.runs.len() as u32 + 1;
-        let run = RecordedRun {
-            order,
-            folder: self.folder.keep_run(&draft, batch.side, order)?,
-            side: batch.side,
-            block: batch.block,
-            activity: activity.unwrap_or_default().to_owned(),
-            package: launch.iter().find_map(|it| it.package.clone()).unwrap_or(package.to_string()),
-            app: state,
-            start_type: confirm::start_type(self.request.mode, &am_start, launch.as_ref()),
-            outcome: launch.as_ref().map(|it| it.outcome),
-            am_start,
-            conditions,
-        };
+        let (run, launch) = self.keep(&draft, start, batch, am_start)?;
+        let run = RecordedRun { app: state, conditions, ..run };
         (self.tell)(Event::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
         let crash = log::crash_of(package, &log)

@@ -92,6 +92,29 @@ pub fn conclusion(comparison: &Comparison) -> String {
     slow.unwrap_or_else(|| finding(comparison)) + &advice
 }
 
+/// One line on how a comparison stands while its runs are still coming in.
+pub fn standing(comparison: &Comparison) -> String {
+    let interval =
+        comparison.change.interval_ms.map_or("too few runs for an interval".to_owned(), |ends| {
+            let [low, high] = ends.map(signed);
+            format!(
+                "within {low} to {high} ms, and a pass needs {} or less",
+                signed(comparison.tolerance_ms)
+            )
+        });
+    let slow = comparison
+        .slow_group
+        .as_ref()
+        .map(|it| format!("; {} far slower", counted(it.candidate, "run")));
+    format!(
+        "After {} a side: {} {} ms, {interval}{}",
+        counted(comparison.candidate.values_ms.len(), "run"),
+        metric_title(&comparison.metric),
+        signed(comparison.change.change_ms),
+        slow.unwrap_or_default()
+    )
+}
+
 fn slow_group(comparison: &Comparison, slow: &SlowGroup) -> String {
     let claim = if slow.verdict == Judgement::Regression { "has" } else { "may have" };
     let cause = slow.cause.as_ref().map(|it| {

@@ -22,7 +22,7 @@ pub(crate) fn gate(
     budgets: &[Budget],
     model: &Model,
 ) -> Gate {
-    let Compared { answer: mut compare, gaps, error, subjects, sections } = compared;
+    let Compared { answer: mut compare, rules, gaps, error, subjects, sections } = compared;
     let deciding = compare.comparisons.iter().filter(|it| it.decides);
     let mut checks: Vec<_> = deciding
         .map(|it| check("comparison", wording::check_name(it), it.verdict, wording::conclusion(it)))
@@ -34,7 +34,9 @@ pub(crate) fn gate(
 
     let mut budget_checks = BudgetChecks::default();
     if !candidate.is_empty() {
-        budgets.iter().for_each(|budget| budget_checks.add(budget, candidate, &sections, model));
+        budgets.iter().for_each(|budget| {
+            budget_checks.add(&budget.following(&rules.metrics), candidate, &sections, model)
+        });
     }
     let warnings = budget_checks.warnings(&subjects);
     checks.extend(budget_checks.checks);
@@ -46,7 +48,8 @@ pub(crate) fn gate(
     checks.sort_by_key(|check| Reverse(check.verdict));
     let verdict = checks.first().map_or(Judgement::Inconclusive, |worst| worst.verdict);
     let budgets = budget_checks.held.into_iter().map(|it| it.budget).collect();
-    let mut gate = Gate { verdict, strict: false, error, checks, budgets, warnings, compare };
+    let mut gate =
+        Gate { verdict, strict: rules.is_strict, error, checks, budgets, warnings, compare };
     if gate.error.is_none() && !has_grounds(&gate) {
         gate.error = Some("there is nothing to compare".to_owned());
     }

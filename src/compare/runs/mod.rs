@@ -17,6 +17,7 @@ use crate::analyze::{self, Content, Options, Part, repeats};
 use crate::input::Readings;
 use crate::input::manifest::Side;
 use crate::input::results::{Stored, file_name};
+use crate::input::stopping_rule::StoppingRule;
 use benchmarks::Benchmarks;
 use recordings::Recordings;
 
@@ -26,6 +27,8 @@ pub(crate) struct Runs {
     pub runs: Vec<Run>,
     pub inputs: Vec<Input>,
     pub notes: Vec<Note>,
+    /// The id and the rule of the recording that they are from, if it could stop early.
+    pub stopping_rule: Option<(String, StoppingRule)>,
 }
 
 /// `side` is the build to take from a recording of two.
@@ -55,7 +58,7 @@ pub(crate) fn load(mut readings: Readings<Content<'_>>, side: Side) -> io::Resul
     notes.extend(repeats::note(repeated));
     let (runs, left_out) = recordings.apply(runs);
     notes.extend(left_out);
-    Ok(Runs { runs, inputs, notes })
+    Ok(Runs { stopping_rule: recordings.stopping_rule(&runs), runs, inputs, notes })
 }
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.

@@ -12,6 +12,7 @@ use crate::compare::metric::Metric;
 use crate::input::Readings;
 use crate::input::manifest::{Manifest, Side};
 use crate::input::results::{Stored, folder_name};
+use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Default)]
 pub(super) struct Recordings {
@@ -56,6 +57,9 @@ impl Recordings {
             };
             let recorded = &manifest.runs[*at];
             let Some(mut run) = intended(of_folder, &recorded.package).cloned() else { continue };
+            if manifest.has_abandoned(recorded) && !run.ending.is_fatal() {
+                continue;
+            }
             if recorded.strays_from(manifest.mode) && run.ending != Ending::Crashed {
                 *strays.entry((recorded.start_type, manifest.mode)).or_default() += 1;
                 continue;
@@ -73,6 +77,7 @@ impl Recordings {
                     .compiler_filter
                     .clone()
                     .or(run.compiler_filter.take()),
+                preparation: manifest.preparation(recorded),
                 block: recorded.block.map(|block| unique(&manifest.id, block)),
                 ..run
             });
@@ -84,6 +89,15 @@ impl Recordings {
         (kept, notes.collect())
     }
 
+    /// With the recording's id, if that one recording made all of `runs`.
+    pub fn stopping_rule(&self, runs: &[Run]) -> Option<(String, StoppingRule)> {
+        let mut manifests = self.by_folder.values().map(|(manifest, _)| manifest);
+        let first = manifests.next()?;
+        let is_alone =
+            manifests.all(|it| it.id == first.id) && runs.iter().all(|it| it.block.is_some());
+        Some((first.id.clone(), first.stopping_rule.clone().filter(|_| is_alone)?))
+    }
+
     /// A run that is gone, or whose captures end before it drew, may have been the slowest.
     pub fn note_on_untimed<'a>(&self, runs: impl Iterator<Item = &'a Run>) -> Option<Note> {
         let mut found = BTreeMap::<_, Vec<_>>::new();
@@ -92,6 +106,7 @@ impl Recordings {
             let (recorded, launches) = (&manifest.runs[*at], found.get(folder));
             let run = intended(launches.into_iter().flatten().copied(), &recorded.package);
             !recorded.strays_from(manifest.mode)
+                && !manifest.has_abandoned(recorded)
                 && run.is_none_or(|it| matches!(it.ending, Ending::CutOff | Ending::NotReported))
         });
         let (first, _) = untimed.next()?;

@@ -10,6 +10,7 @@ mod permissions;
 mod releases;
 mod steady;
 mod two_builds;
+mod until_decided;
 
 use std::fs;
 use std::path::PathBuf;

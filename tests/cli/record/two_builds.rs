@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 use super::{Bench, assert_fails, column, handset};
 use crate::support::{MAPS, NOTES};
 
-const APKS: &str = "--baseline-apk a.apk --candidate-apk b.apk";
+pub const APKS: &str = "--baseline-apk a.apk --candidate-apk b.apk";
 
-fn candidate() -> Build {
+pub fn candidate() -> Build {
     Build { version_name: "2.0", ..Build::of(NOTES) }
 }
 
-fn with_apks(mut device: Handset, candidate: Build) -> Option<Bench> {
+pub fn with_apks(mut device: Handset, candidate: Build) -> Option<Bench> {
     let apks = [("a.apk", Build::of(NOTES).apk()), ("b.apk", candidate.apk())];
     device.builds = vec![Build::of(NOTES), candidate];
     let bench = Bench::with(device)?;

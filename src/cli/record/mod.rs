@@ -1,26 +1,63 @@
 //! The arguments of `amsa record`, and running it.
 
-use std::io::Write;
+mod decide;
+mod intent;
+mod progress;
+
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use amsa_reports::answer::{Launch, StartType};
-use amsa_reports::text::{counted, printable};
+use amsa_reports::answer::StartType;
+use amsa_reports::text::counted;
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::analyze;
 use super::complain::complain;
 use super::exit::Exit;
-use super::intent::IntentArgs;
 use super::output::Output;
 use crate::flow::Model;
-use crate::input::manifest::{Manifest, RecordedRun, Side};
-use crate::record::{self, Build, Compile, Error, Event, Package, Request, Step, TracerKind};
+use crate::input::manifest::Side;
+use crate::record::{self, Build, Compile, Error, Package, Request, Step, TracerKind};
+use decide::DecideArgs;
+use intent::IntentArgs;
+use progress::Progress;
 
 /// How long a trace made with the printed config lasts.
 const PRINTED_LENGTH: Duration = Duration::from_secs(10);
+/// The arguments that a resumed recording has from its manifest.
+const KEPT_IN_MANIFEST: [&str; 29] = [
+    "package",
+    "mode",
+    "iterations",
+    "output",
+    "baseline_apk",
+    "candidate_apk",
+    "compile",
+    "grant",
+    "skip",
+    "cool_down",
+    "warmups",
+    "settle",
+    "linger",
+    "timeout",
+    "tracer",
+    "print_config",
+    "activity",
+    "action",
+    "uri",
+    "category",
+    "extra",
+    "extra_int",
+    "extra_bool",
+    "until_decided",
+    "max_iterations",
+    "metric",
+    "tolerance",
+    "confidence",
+    "strict",
+];
 const MOST_SECONDS: f64 = 3600.0;
 
 /// Captures an app's launches from a device through adb, and analyses them
@@ -29,19 +66,20 @@ const MOST_SECONDS: f64 = 3600.0;
 Examples:
   amsa record com.example.notes
   amsa record com.example.notes --mode warm --iterations 20 --compile speed -o warm/
-  amsa record com.example.notes --baseline-apk main.apk --candidate-apk branch.apk -o both/
+  amsa record com.example.notes --baseline-apk main.apk --candidate-apk branch.apk --until-decided
+  amsa record --resume com.example.notes-cold-1
   amsa record com.example.notes --uri https://example.com/notes/7 --grant CAMERA
   amsa record --print-config > launch.pbtxt")]
 pub(super) struct Args {
     /// The app, such as com.example.notes
-    #[arg(required_unless_present = "print_config")]
+    #[arg(required_unless_present_any = ["print_config", "resume"])]
     package: Option<Package>,
     /// The type of start to measure
     #[arg(long, default_value = "cold")]
     mode: Mode,
     /// How many runs to record, of each build
     #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=1000))]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=Request::MOST_ITERATIONS.into()))]
     iterations: u32,
     /// The device, as `adb -s` takes it [default: ANDROID_SERIAL, else the only one]
     #[arg(short, long)]
@@ -82,11 +120,16 @@ pub(super) struct Args {
     /// What records the trace [default: perfetto from Android 10, else atrace]
     #[arg(long)]
     tracer: Option<TracerKind>,
+    /// Go on with a recording that stopped early, as it was first asked for
+    #[arg(long, value_name = "DIR", conflicts_with_all = KEPT_IN_MANIFEST)]
+    resume: Option<PathBuf>,
     /// Print the Perfetto config, to record by other means, and do nothing else
     #[arg(long)]
     print_config: bool,
     #[command(flatten)]
     intent: IntentArgs,
+    #[command(flatten)]
+    decide: DecideArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -106,7 +149,8 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Args {
-    fn request(&self, package: &Package) -> Result<Request> {
+    fn request(&self, package: &Package, model: &Model) -> Result<Request> {
+        let stopping_rule = self.decide.stopping_rule(model)?;
         let mode = match self.mode {
             Mode::Cold => StartType::Cold,
             Mode::Warm => StartType::Warm,
@@ -124,7 +168,9 @@ impl Args {
             package: package.clone(),
             intent: self.intent.of(package)?,
             mode,
-            iterations: self.iterations,
+            iterations: stopping_rule
+                .as_ref()
+                .map_or(self.iterations, |it| it.most_blocks * it.runs_per_block),
             warmups: self.warmups,
             apks,
             grant: self.grant.clone(),
@@ -137,30 +183,63 @@ impl Args {
             settle: self.settle,
             linger: self.linger,
             timeout: self.timeout,
+            stopping_rule,
+            earlier: None,
         })
     }
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
-    let Some(package) = args.package.as_ref().filter(|_| !args.print_config) else {
-        Output::SCREEN.write(record::trace_config(args.package.as_ref(), None, PRINTED_LENGTH))?;
-        return Ok(Exit::Done);
+    let model = Model::builtin();
+    let request = match (&args.resume, &args.package) {
+        (Some(folder), _) => Request::to_resume(folder, args.serial.clone())?,
+        (None, Some(package)) if !args.print_config => args.request(package, &model)?,
+        (None, package) => {
+            Output::SCREEN.write(record::trace_config(package.as_ref(), None, PRINTED_LENGTH))?;
+            return Ok(Exit::Done);
+        }
     };
-    let (request, model) = (args.request(package)?, Model::builtin());
+    let judge = request.stopping_rule.as_ref().map(|_| args.decide.judge(&request.folder, &model));
+    let judge = judge.transpose()?;
     record::interrupt::catch()
         .context("cannot catch Ctrl-C, and so could not clean up after it")?;
-    let builds = if request.apks.is_some() { 2 } else { 1 };
-    let progress = Progress::new(request.iterations * builds);
-    let recording = record::record(&request, &model, &|event| progress.show(&event));
-    progress.bar.finish_and_clear();
+    let progress = Progress::new(&request);
+    let look =
+        |blocks| judge.as_ref().map_or(ControlFlow::Continue(()), |it| it.look(blocks, &progress));
+    let recording = record::record(&request, &model, &|event| progress.show(&event), &look);
+    progress.finish();
 
-    let Some(failure) = recording.failure else { return summarise(&request) };
-    complain("error", AnsiColor::Red, &failure.to_string());
-    if recording.finished_runs > 0 {
-        let runs = counted(recording.finished_runs, "finished run");
-        progress.say(&format!("Kept {runs} in {}.", request.folder.display()));
+    let folder = request.folder.display();
+    if let Some(failure) = recording.failure {
+        complain("error", AnsiColor::Red, &failure.to_string());
+        let is_crash = matches!(failure, Error::Crashed { .. });
+        if !(is_crash && judge.is_some() && recording.last_side == Some(Side::Candidate)) {
+            if recording.finished_runs > 0 {
+                let runs = counted(recording.finished_runs, "finished run");
+                progress.say(&format!("Kept {runs} in {folder}."));
+            }
+            if recording.finished_runs > 0 && failure.may_pass() {
+                progress.say(&format!(
+                    "To go on, run: amsa record --resume {}",
+                    typed(&request.folder)
+                ));
+            }
+            return Ok(if matches!(failure, Error::Interrupted) {
+                Exit::Interrupted
+            } else {
+                Exit::BadInput
+            });
+        }
     }
-    Ok(if matches!(failure, Error::Interrupted) { Exit::Interrupted } else { Exit::BadInput })
+    let Some(judge) = judge else { return summarise(&request) };
+    progress.say(&format!("The recording is in {folder}."));
+    judge.give_verdict()
+}
+
+/// As an argument of a command.
+fn typed(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.contains(' ') { format!("\"{text}\"") } else { text }
 }
 
 /// Two builds are summed up apart, for their mean would say nothing.
@@ -176,59 +255,9 @@ fn summarise(request: &Request) -> Result<Exit> {
             exits.push(analyze::show(&folder.join(side.name()))?);
             Output::SCREEN.write("\n")?;
         }
-        let quote = if shown.to_string().contains(' ') { "\"" } else { "" };
-        let both = format!("{quote}{shown}{quote}");
+        let both = typed(folder);
         let next = format!("amsa compare --baseline {both} --candidate {both}");
         Output::SCREEN.write(format!("To see what changed, run:\n  {next}\n"))?;
     }
     Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
-}
-
-/// A line for each run, and on a terminal a bar below them.
-struct Progress {
-    bar: ProgressBar,
-    total: u32,
-}
-
-impl Progress {
-    fn new(total: u32) -> Self {
-        let bar = ProgressBar::new(total.into());
-        if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} runs  {wide_msg}") {
-            bar.set_style(style);
-        }
-        Self { bar, total }
-    }
-
-    fn say(&self, line: &str) {
-        // With standard error gone, the recording is still worth finishing.
-        let _ = self.bar.suspend(|| writeln!(anstream::stderr(), "{}", printable(line)));
-    }
-
-    fn show(&self, event: &Event<'_>) {
-        match *event {
-            Event::Connected(manifest) => self.say(&opening(manifest)),
-            Event::Step(step) => self.bar.set_message(printable(step).to_string()),
-            Event::Warning(text) => {
-                self.bar.suspend(|| complain("warning", AnsiColor::Yellow, text))
-            }
-            Event::Run(run, launch) => {
-                self.bar.inc(1);
-                self.say(&format!("Run {}/{}{}", run.order, self.total, result(run, launch)));
-            }
-        }
-    }
-}
-
-fn opening(Manifest { package, mode, device, tracer, .. }: &Manifest) -> String {
-    let name = device.model.as_ref().unwrap_or(&device.serial);
-    format!(
-        "Recording {mode} starts of {package} on {name} (API {}) with {tracer}",
-        device.api_level
-    )
-}
-
-fn result(run: &RecordedRun, launch: Option<&Launch>) -> String {
-    let side = run.side.map(|side| format!(", {}", side.name())).unwrap_or_default();
-    let time = launch.map_or_else(|| "no launch seen".to_owned(), Launch::result);
-    format!("{side}: {}, {time}", run.start_type)
 }

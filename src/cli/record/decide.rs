@@ -1,0 +1,108 @@
+//! `amsa record --until-decided`: its rule, its look after each block, and its verdict.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use amsa_reports::answer::{Comparison, Judgement};
+use amsa_reports::text::{self, Verbosity};
+use amsa_reports::wording;
+use anyhow::{Result, bail};
+
+use super::progress::Progress;
+use crate::cli::exit::Exit;
+use crate::cli::gate;
+use crate::cli::output::Output;
+use crate::cli::sides::{ComparisonArgs, Context, RuleArgs};
+use crate::compare::config::Config;
+use crate::flow::Model;
+use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
+use crate::record::Request;
+
+/// If this many blocks have given nothing to compare, more will not.
+const BLOCKS_TO_FIND_A_METRIC: usize = 3;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Recording until decided")]
+#[group(skip)]
+pub(super) struct DecideArgs {
+    /// Record the two builds by turns until the gate says pass or regression, and exit as it does
+    #[arg(long, requires = "baseline_apk", conflicts_with = "iterations")]
+    until_decided: bool,
+    /// The most runs of each build [default: 60]
+    #[arg(long, value_name = "N", requires = "until_decided")]
+    #[arg(value_parser = clap::value_parser!(u32).range(6..=Request::MOST_ITERATIONS.into()))]
+    max_iterations: Option<u32>,
+    #[command(flatten)]
+    rules: RuleArgs,
+    /// Exit with 3 when even the most runs are inconclusive
+    #[arg(long, requires = "until_decided")]
+    strict: bool,
+    /// The gate's settings and budgets [default: amsa.toml, if the working directory has one]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl DecideArgs {
+    pub fn stopping_rule(&self, model: &Model) -> Result<Option<StoppingRule>> {
+        if !self.until_decided {
+            if self.rules.is_given() || self.config.is_some() {
+                bail!(
+                    "the gate's settings count only with --until-decided; add that, or give them to `amsa gate`"
+                );
+            }
+            return Ok(None);
+        }
+        let config = Config::load(self.config.as_deref())?;
+        let rules = self.rules.over(config.rules());
+        rules.metrics.iter().try_for_each(|metric| metric.check_cause(model, [].into_iter()))?;
+        let most_runs = self.max_iterations.unwrap_or(StoppingRule::USUAL_MOST_RUNS);
+        Ok(Some(StoppingRule {
+            method: SequentialMethod::RepeatedConfidenceInterval,
+            most_blocks: most_runs / StoppingRule::RUNS_PER_BLOCK,
+            runs_per_block: StoppingRule::RUNS_PER_BLOCK,
+            metrics: rules.metrics.iter().map(ToString::to_string).collect(),
+            tolerance: rules.tolerance.to_string(),
+            confidence: rules.confidence,
+            strict: self.strict || config.gate.strict,
+        }))
+    }
+
+    pub fn judge<'a>(&self, folder: &Path, model: &'a Model) -> Result<Judge<'a>> {
+        let config = Config::load(self.config.as_deref())?;
+        Ok(Judge { sides: ComparisonArgs::of_recording(folder), config, model })
+    }
+}
+
+/// Reads the folder as `amsa gate` does, so that the two cannot disagree.
+pub(super) struct Judge<'a> {
+    sides: ComparisonArgs,
+    config: Config,
+    model: &'a Model,
+}
+
+impl Judge<'_> {
+    fn context(&self) -> Context<'_> {
+        Context { config: &self.config, model: self.model, output: &Output::SCREEN }
+    }
+
+    /// Breaks when more runs are needless. If the folder cannot be read, the verdict will say why.
+    pub fn look(&self, blocks: usize, progress: &Progress) -> ControlFlow<()> {
+        let Ok((compared, ..)) = progress.suspend(|| self.sides.compare(&self.context())) else {
+            return ControlFlow::Break(());
+        };
+        let deciding: Vec<&Comparison> =
+            compared.answer.comparisons.iter().filter(|it| it.decides).collect();
+        deciding.iter().for_each(|it| progress.say(&wording::standing(it)));
+        match deciding.iter().map(|it| it.verdict).max() {
+            Some(Judgement::Inconclusive) => ControlFlow::Continue(()),
+            None if blocks < BLOCKS_TO_FIND_A_METRIC => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        }
+    }
+
+    pub fn give_verdict(&self) -> Result<Exit> {
+        let answer = gate::judge(&self.sides, &[], false, &self.context())?;
+        Output::SCREEN.write(text::gate(&answer, Verbosity::Normal))?;
+        gate::exit(answer)
+    }
+}
