@@ -6,7 +6,7 @@
 use super::shape;
 
 /// Ten values cannot show their own correlation, so no less than this is assumed. It was chosen on
-/// the real series of docs/gate.md, and makes a 90% interval about as wide as a plain 95% one.
+/// the real series of docs/statistics.md, and makes a 90% interval about as wide as a plain 95% one.
 const LEAST_CORRELATION: f64 = 0.175;
 /// Beyond this the factor grows without bound, and hides changes far larger than the whole drift.
 const MOST_CORRELATION: f64 = 0.8;
