@@ -7,6 +7,7 @@ use amsa_reports::answer::{self, LazyLaunch, Nanos, WholeAnalysis};
 use rayon::prelude::*;
 
 use crate::analyze::{self, Content, Options};
+use crate::diagnose::Wanted;
 use crate::flow::Model;
 use crate::input;
 use crate::launch::LaunchStore;
@@ -17,7 +18,11 @@ use crate::launch::Spill;
 /// An input that cannot be read does not stop the others: see [`Analysis::errors`].
 pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    let store = LaunchStore { model: &Model::builtin(), spill: &Spill::in_memory() };
+    let store = LaunchStore {
+        model: &Model::builtin(),
+        wanted: &Wanted::default(),
+        spill: &Spill::in_memory(),
+    };
     let readings =
         input::read(&paths, &|capture, input| Content::read(store, capture, input), &|_| ());
     let whole = analyze::merged(store.model, readings, &Options::default()).and_then(|listed| {

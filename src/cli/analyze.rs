@@ -12,6 +12,7 @@ use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{ChartArgs, TableArgs};
 use crate::analyze::{self, Content, Options};
 use crate::check::Depth;
+use crate::diagnose::Wanted;
 use crate::flow::Model;
 use crate::hierarchy::Outline;
 use crate::input::results;
@@ -53,7 +54,11 @@ impl OutputFormats for Args {
 
 /// Prints what `amsa analyze FOLDER` does.
 pub(super) fn show(folder: &Path) -> Result<Exit> {
-    let store = LaunchStore { model: &Model::builtin(), spill: &Spill::default() };
+    let store = LaunchStore {
+        model: &Model::builtin(),
+        wanted: &Wanted::default(),
+        spill: &Spill::default(),
+    };
     let (readings, exit) = reading::read_with_results(
         &[folder.to_owned()],
         &Output::SCREEN,
@@ -68,9 +73,10 @@ pub(super) fn show(folder: &Path) -> Result<Exit> {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
-    let store = LaunchStore { model: &args.model.load()?, spill: &Spill::default() };
-    let filter = args.packages.filter()?;
     let is_page = output.format == Format::Html;
+    let wanted = &Wanted { timeline: is_page || args.charts.is_asked_for() };
+    let store = LaunchStore { model: &args.model.load()?, wanted, spill: &Spill::default() };
+    let filter = args.packages.filter()?;
     let (readings, exit) =
         reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
             let outline = if is_page {

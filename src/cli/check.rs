@@ -13,6 +13,7 @@ use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
 use crate::analyze::{self, Options};
 use crate::check::Depth;
+use crate::diagnose::Wanted;
 use crate::launch::Spill;
 use crate::launch::{self, LaunchStore};
 
@@ -47,7 +48,11 @@ impl OutputFormats for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.inputs)?;
-    let store = LaunchStore { model: &args.model.load()?, spill: &Spill::default() };
+    let store = LaunchStore {
+        model: &args.model.load()?,
+        wanted: &Wanted::default(),
+        spill: &Spill::default(),
+    };
     let filter = args.packages.filter()?;
     let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
         let mut found = launch::read(store, capture, input)?;

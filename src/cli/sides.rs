@@ -11,6 +11,7 @@ use crate::analyze::{Content, PackageFilter};
 use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
+use crate::diagnose::Wanted;
 use crate::flow::Model;
 use crate::input::manifest::Side as Role;
 use crate::input::results;
@@ -75,7 +76,7 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let store = LaunchStore { model, spill: &Spill::default() };
+        let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::default() };
         let (readings, exit) =
             reading::read_with_results(paths, output, others, &|capture, input| {
                 Content::read(store, capture, input)

@@ -25,6 +25,10 @@ pub(super) struct ChartArgs {
 }
 
 impl ChartArgs {
+    pub fn is_asked_for(&self) -> bool {
+        self.charts.is_some()
+    }
+
     pub fn write<'a>(
         &self,
         set: Set,

@@ -8,6 +8,7 @@ mod section_names;
 mod subject;
 mod tally;
 mod threads;
+mod timeline;
 
 use std::cmp::Reverse;
 
@@ -18,7 +19,7 @@ use amsa_reports::answer::{Launch, Note, Phase, StartType, Trust};
 use breakdown::{Activity, Limits};
 use findings::Findings;
 use path::Paths;
-pub(crate) use subject::{DisplayTimes, Render, Subject};
+pub(crate) use subject::{DisplayTimes, Render, Subject, Wanted};
 use threads::Threads;
 
 /// Adds what a trace shows of the launch.
@@ -42,6 +43,9 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
     launch.findings = findings::in_trace(collector, activity.as_ref());
     // A launch that never ended has findings, but no span for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
+    if subject.wanted.timeline && launch.critical_path.is_some() {
+        launch.timeline = Some(timeline::of(&threads, &paths, launch.pid));
+    }
     launch.notes.extend(note_on_lacks(subject, launch.pid));
 }
 

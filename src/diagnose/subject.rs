@@ -5,9 +5,16 @@ use amsa_parsers::{Span, Time};
 
 use crate::flow::Model;
 
+/// What is worked out only on request, for it takes time.
+#[derive(Debug, Default)]
+pub(crate) struct Wanted {
+    pub timeline: bool,
+}
+
 /// A launch's window of a trace.
 pub(crate) struct Subject<'a> {
     pub model: &'a Model,
+    pub wanted: &'a Wanted,
     pub trace: &'a Trace,
     pub window: &'a Window,
     /// What the window covers.

@@ -9,6 +9,7 @@ use amsa_reports::answer::{Launch, Outcome, StartType};
 use super::Package;
 use super::folder::PERFETTO_FILE;
 use crate::analyze::{self, Options};
+use crate::diagnose::Wanted;
 use crate::flow::Model;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
@@ -20,7 +21,7 @@ const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
 /// The app's start in a run's folder, as `analyze` will find it.
 pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
-    let store = LaunchStore { model, spill: &Spill::in_memory() };
+    let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::in_memory() };
     let readings = input::read(&paths, &|it, input| launch::find(store, it, input), &|_| ());
     let listed = analyze::analysis(store.model, readings, &Options::default()).ok()?.launches;
     let launches = listed.iter().filter_map(|launch| launch.whole().ok());

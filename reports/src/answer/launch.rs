@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Finding, Nanos, Note, Path,
-    ThreadTimes, words,
+    ThreadTimes, Timeline, words,
 };
 
 words! {
@@ -101,6 +101,9 @@ pub struct Launch {
     /// For each key above that is not read off directly, how it is known or why it is not.
     pub basis: BTreeMap<String, Basis>,
     pub evidence: Vec<Evidence>,
+    /// Only of a trace, and only where it is to be drawn.
+    #[serde(skip)]
+    pub timeline: Option<Timeline>,
 }
 
 impl Launch {

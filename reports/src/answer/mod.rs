@@ -15,6 +15,7 @@ mod model;
 mod nanos;
 mod path;
 mod run;
+mod timeline;
 mod trend;
 
 pub use actor::*;
@@ -32,6 +33,7 @@ pub use model::*;
 pub use nanos::Nanos;
 pub use path::*;
 pub use run::*;
+pub use timeline::*;
 pub use trend::*;
 
 /// Declares an enum that is written as the same lower-case word in JSON and in text.

@@ -92,6 +92,11 @@ impl Sections {
         }
     }
 
+    /// Each slice's position and span, and the position of the one around it.
+    pub fn nested(&self) -> impl Iterator<Item = (usize, Span, Option<usize>)> {
+        self.nodes.iter().map(|it| (it.slice, it.span, it.parent.map(|at| self.nodes[at].slice)))
+    }
+
     /// The position of the innermost slice that is open at `time`.
     pub fn innermost_at(&self, time: Time) -> Option<usize> {
         let (_, node) = self.pieces(Span::new(time, time + Time(1))).next()?;

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::match_key::MatchKey;
 use super::{Coverage, Launch};
+use crate::diagnose::Wanted;
 use crate::evidence::{LogPlace, Sighting};
 use crate::flow::{Facts, Model, RowId};
 pub(crate) use spill::Spill;
@@ -23,6 +24,7 @@ use spill::Spilled;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct LaunchStore<'m> {
     pub model: &'m Model,
+    pub wanted: &'m Wanted,
     pub spill: &'m Spill,
 }
 
@@ -51,6 +53,8 @@ pub(crate) struct PackedLaunch<'m> {
 #[derive(Debug, Serialize, Deserialize)]
 struct Packed {
     answer: answer::Launch,
+    /// The answer's own, which serde leaves out of it.
+    timeline: Option<answer::Timeline>,
     sightings: Vec<PackedSighting>,
     wall_clock: Option<i64>,
     tied_inputs: Vec<String>,
@@ -71,8 +75,9 @@ struct PackedSighting {
 impl<'m> LaunchStore<'m> {
     pub(super) fn put(self, launch: Launch<'m>) -> StoredLaunch<'m> {
         let (summary, match_key) = (LaunchSummary::of(&launch.answer), MatchKey::of(&launch));
-        let Launch { answer, sightings, wall_clock, tied_inputs, coverage } = launch;
+        let Launch { mut answer, sightings, wall_clock, tied_inputs, coverage } = launch;
         let spilled = self.spill.put(&Packed {
+            timeline: answer.timeline.take(),
             answer,
             sightings: self.pack(sightings),
             wall_clock: wall_clock.map(|time| time.0),
@@ -101,9 +106,10 @@ impl<'m> LaunchStore<'m> {
 
 impl<'m> PackedLaunch<'m> {
     pub fn get(&self) -> io::Result<Launch<'m>> {
-        let Packed { answer, sightings, wall_clock, tied_inputs, coverage } = self.spilled.get()?;
+        let Packed { answer, timeline, sightings, wall_clock, tied_inputs, coverage } =
+            self.spilled.get()?;
         Ok(Launch {
-            answer,
+            answer: answer::Launch { timeline, ..answer },
             sightings: self.store.unpack(sightings),
             wall_clock: wall_clock.map(Time),
             tied_inputs,

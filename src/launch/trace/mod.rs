@@ -51,6 +51,7 @@ pub(super) fn find<'m>(
     let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
     let surveyed = SurveyedTrace {
         model,
+        wanted: store.wanted,
         trace,
         input: &input.name,
         api,

@@ -128,6 +128,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
         .map(|other| other.span().intersection(span).duration());
     let subject = diagnose::Subject {
         model: surveyed.model,
+        wanted: surveyed.wanted,
         trace: surveyed.trace,
         window: &window,
         decoded: decoded_span,

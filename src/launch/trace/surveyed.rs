@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use amsa_parsers::trace::Trace;
 
 use super::brackets::Bracket;
+use crate::diagnose::Wanted;
 use crate::evidence::Sighting;
 use crate::flow::{ApiRange, Model};
 
 pub(super) struct SurveyedTrace<'a, 'm> {
     pub model: &'m Model,
+    pub wanted: &'m Wanted,
     pub trace: &'a Trace,
     pub input: &'a str,
     pub api: ApiRange,

@@ -1,0 +1,95 @@
+//! The critical path as it is drawn: every part in order, and the sections of its threads.
+
+use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{Segment, Site, Timeline, TimelineSection, TimelineThread};
+use foldhash::HashMap;
+
+use super::path::{Part, Paths};
+use super::threads::Threads;
+use crate::evidence::ToNanos;
+use crate::flow::{State, ThreadRole};
+
+pub(super) fn of(threads: &Threads<'_>, paths: &Paths<'_>, main: Option<Pid>) -> Timeline {
+    let (launch, times) = (threads.subject.span, threads.subject.display_times);
+    let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
+    let span =
+        Span::new(launch.begin, later.last().map_or(launch.end, |it| it.span.end.max(launch.end)));
+    let mut drawn = Drawn {
+        threads,
+        span,
+        all: Vec::new(),
+        by_tid: HashMap::default(),
+        by_slice: HashMap::default(),
+    };
+    if let Some(main) = main {
+        drawn.site(main, None);
+    }
+    Timeline {
+        until_drawn: drawn.segments(&paths.launch),
+        to_fully_drawn: drawn.segments(later),
+        first_frame_ns: times.map(|it| (it.first.span.end - span.begin).nanos()),
+        fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
+        threads: drawn.all,
+    }
+}
+
+/// The threads that the path has touched so far.
+struct Drawn<'t, 'a> {
+    threads: &'t Threads<'a>,
+    span: Span,
+    all: Vec<TimelineThread>,
+    by_tid: HashMap<Pid, u32>,
+    /// From a slice's position in the window to its position in its thread.
+    by_slice: HashMap<usize, u32>,
+}
+
+impl Drawn<'_, '_> {
+    fn segments(&mut self, parts: &[Part<'_>]) -> Vec<Segment> {
+        let parts = parts.iter().filter(|part| part.span.duration() > Time::ZERO);
+        let segments = parts.map(|part| {
+            let waiter = part.setting.app.filter(|&(tid, _)| Some(tid) != part.tid);
+            Segment {
+                offset_ns: (part.span.begin - self.span.begin).nanos(),
+                duration_ns: part.span.duration().nanos(),
+                cause: self.threads.causes.cause_of(part.sign).id.clone(),
+                is_running: part.state == State::Running,
+                site: part.tid.map(|tid| self.site(tid, part.section)),
+                awaited_at: waiter.map(|(tid, section)| self.site(tid, section)),
+            }
+        });
+        segments.collect()
+    }
+
+    fn site(&mut self, tid: Pid, slice: Option<usize>) -> Site {
+        let thread = self.by_tid.get(&tid).copied().unwrap_or_else(|| self.add_thread(tid));
+        Site { thread, section: slice.and_then(|it| self.by_slice.get(&it).copied()) }
+    }
+
+    fn add_thread(&mut self, tid: Pid) -> u32 {
+        let (threads, mut sections) = (self.threads, Vec::new());
+        for (slice, span, parent) in threads.sections(tid).nested() {
+            let span = span.intersection(self.span);
+            if span.duration() > Time::ZERO {
+                self.by_slice.insert(slice, sections.len() as u32);
+                sections.push(TimelineSection {
+                    name: threads.section_name(slice).to_owned(),
+                    offset_ns: (span.begin - self.span.begin).nanos(),
+                    duration_ns: span.duration().nanos(),
+                    parent: parent.and_then(|it| self.by_slice.get(&it).copied()),
+                });
+            }
+        }
+        let (identity, position) = (threads.identity(tid), self.all.len() as u32);
+        self.all.push(TimelineThread {
+            tid,
+            pid: threads.process_of(tid),
+            name: identity.name.map(str::to_owned),
+            process: identity.process.map(str::to_owned),
+            is_apps: identity.role != ThreadRole::System,
+            sections,
+        });
+        self.by_tid.insert(tid, position);
+        position
+    }
+}
