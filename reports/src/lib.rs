@@ -8,6 +8,8 @@ pub mod answer;
 #[doc(hidden)]
 pub mod chart;
 #[doc(hidden)]
+pub mod flame;
+#[doc(hidden)]
 pub mod html;
 #[doc(hidden)]
 pub mod json;

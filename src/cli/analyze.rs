@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use amsa_reports::chart::seal::Set;
-use amsa_reports::{chart, html, json, text};
+use amsa_reports::{chart, flame, html, json, text};
 use anyhow::Result;
 
 use super::exit::Exit;
 use super::output::{Format, Output, OutputArgs, OutputFormats, verbosity};
 use super::reading::{self, ModelArgs, PackageArgs};
-use super::visuals::{ChartArgs, TableArgs};
+use super::visuals::{self, ChartArgs, TableArgs};
 use crate::analyze::{self, Content, Options};
 use crate::check::Depth;
 use crate::diagnose::Wanted;
@@ -49,7 +49,7 @@ pub(super) struct Args {
 
 impl OutputFormats for Args {
     const FORMATS: &[Format] =
-        &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet];
+        &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet, Format::Folded];
 }
 
 /// Prints what `amsa analyze FOLDER` does.
@@ -74,7 +74,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
     let is_page = output.format == Format::Html;
-    let wanted = &Wanted { timeline: is_page || args.charts.is_asked_for() };
+    let wanted = &Wanted { timeline: args.charts.need_timelines(output.format) };
     let store = LaunchStore { model: &args.model.load()?, wanted, spill: &Spill::default() };
     let filter = args.packages.filter()?;
     let (readings, exit) =
@@ -104,13 +104,18 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         Format::Json => output.stream(&|out| json::write(&analysis, out)),
         Format::Csv => output.write(args.tables.table.csv(&analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(&analysis)?),
+        Format::Folded => {
+            output.write(visuals::folded(&flame::of_analysis(&analysis, usize::MAX)?))
+        }
         Format::Html => {
             let (tasks, replay) = Outline::answers(outlines, &args.inputs);
             output.write(html::analysis(&analysis, tasks.as_ref(), replay.as_ref())?)
         }
         _ => output.stream(&|out| text::analysis(&analysis, verbosity(args.all), out)),
     }?;
-    args.charts.write(Set::Analysis, || chart::of_analysis(&analysis), &args.inputs)?;
+    let charts =
+        || Ok((chart::of_analysis(&analysis)?, flame::of_analysis(&analysis, flame::MOST_DRAWN)?));
+    args.charts.write(Set::Analysis, charts, &args.inputs)?;
     args.tables.write(&analysis)?;
     Ok(exit)
 }

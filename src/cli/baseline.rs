@@ -40,8 +40,12 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
     let output = &args.output.resolve_renewing(&args.inputs, &is_earlier)?;
     let (config, model) = (&args.selection.config()?, &args.selection.model()?);
-    let (side, exit) =
-        args.selection.side(&args.inputs, &[], None, &Context { config, model, output })?;
+    let (side, exit) = args.selection.side(
+        &args.inputs,
+        &[],
+        None,
+        &Context { config, model, output, needs_timelines: false },
+    )?;
     let unfound = coverage::unfound_names(&[&side]);
     side.notes
         .iter()

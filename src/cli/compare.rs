@@ -1,13 +1,12 @@
 //! The arguments of `amsa compare`, and running it.
 
-use amsa_reports::chart::seal::Set;
-use amsa_reports::{chart, html, json, markdown, text};
+use amsa_reports::{flame, html, json, markdown, text};
 use anyhow::Result;
 
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
-use super::visuals::ChartArgs;
+use super::visuals::{self, ChartArgs};
 
 /// What changed between two sets of runs, and in which phases and sections
 #[derive(clap::Args)]
@@ -28,13 +27,16 @@ pub(super) struct Args {
 }
 
 impl OutputFormats for Args {
-    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
+    const FORMATS: &[Format] =
+        &[Format::Text, Format::Json, Format::Markdown, Format::Html, Format::Folded];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = &args.output.resolve(&args.sides.paths())?;
     let (config, model) = (&args.sides.selection.config()?, &args.sides.selection.model()?);
-    let (compared, _, exit) = args.sides.compare(&Context { config, model, output })?;
+    let needs_timelines = args.charts.need_timelines(output.format);
+    let (compared, _, exit) =
+        args.sides.compare(&Context { config, model, output, needs_timelines })?;
     let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));
     let sides = [&answer.baseline_inputs, &answer.candidate_inputs];
     if sides.iter().all(|inputs| output.is_worth_writing(inputs)) {
@@ -42,13 +44,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Json => json::render(answer)?,
             Format::Markdown => markdown::compare(answer, verbosity),
             Format::Html => html::compare(answer, verbosity)?,
+            Format::Folded => visuals::folded(&flame::of_compare(answer, usize::MAX)),
             _ => text::compare(answer, verbosity),
         })?;
-        args.charts.write(
-            Set::Comparison,
-            || Ok(chart::of_compare(answer)),
-            &args.sides.paths(),
-        )?;
+        args.charts.write_of_compare(answer, &args.sides.paths())?;
     }
     Ok(exit)
 }

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use amsa_reports::answer::{Gate, Judgement};
-use amsa_reports::chart::seal::Set;
-use amsa_reports::{chart, html, json, junit, markdown, text};
+use amsa_reports::{flame, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
@@ -12,9 +11,10 @@ use super::complain::complain;
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
-use super::visuals::ChartArgs;
+use super::visuals::{self, ChartArgs};
 use crate::compare::UNLIKE_SIDES;
 use crate::compare::gate::{self, budget::Budget};
+use crate::input::results;
 
 /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
 #[derive(clap::Args)]
@@ -63,28 +63,42 @@ pub(super) struct Args {
 }
 
 impl OutputFormats for Args {
-    const FORMATS: &[Format] =
-        &[Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
+    const FORMATS: &[Format] = &[
+        Format::Text,
+        Format::Json,
+        Format::Markdown,
+        Format::Junit,
+        Format::Html,
+        Format::Folded,
+    ];
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
+    if let Some(Err(why)) = args.recording.as_deref().map(results::recording_in) {
+        bail!("{why}. For runs that `amsa record` did not make, use --candidate");
+    }
     let sides = &args.sides.with_candidate(args.recording.as_ref());
     let output = &args.output.resolve(&sides.paths())?;
     let (config, model) = (&sides.selection.config()?, &sides.selection.model()?);
-    let answer = judge(sides, &args.budget, args.strict, &Context { config, model, output })?;
+    let context = Context {
+        config,
+        model,
+        output,
+        needs_timelines: args.charts.need_timelines(output.format),
+    };
+    let answer = judge(sides, &args.budget, args.strict, &context)?;
     // It is written whatever happened, so that CI never publishes an earlier build's verdict.
     output.write(match output.format {
         Format::Json => json::render(&answer)?.into_bytes(),
         Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
         Format::Junit => junit::gate(&answer)?,
         Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
+        Format::Folded => {
+            visuals::folded(&flame::of_compare(&answer.compare, usize::MAX)).into_bytes()
+        }
         _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
     })?;
-    args.charts.write(
-        Set::Comparison,
-        || Ok(chart::of_compare(&answer.compare)),
-        &sides.paths(),
-    )?;
+    args.charts.write_of_compare(&answer.compare, &sides.paths())?;
     if !output.is_shown() {
         tell_of_doubts(&answer);
     }

@@ -23,6 +23,7 @@ pub(super) enum Format {
     Html,
     Csv,
     Parquet,
+    Folded,
 }
 
 impl Format {

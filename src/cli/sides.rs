@@ -69,14 +69,19 @@ impl SelectionArgs {
         benchmark: Option<&String>,
         context: &Context<'_>,
     ) -> Result<(Side, Exit)> {
-        let Context { config: Config { gate: standing, .. }, model, output } = context;
+        let Context { config: Config { gate: standing, .. }, model, output, needs_timelines } =
+            context;
         let shared = given_or(&self.benchmark, &standing.benchmark.0);
         let selection = Selection {
             packages: PackageFilter::new(given_or(&self.package, &standing.package.0))?,
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::default() };
+        let store = LaunchStore {
+            model,
+            wanted: &Wanted { timeline: *needs_timelines },
+            spill: &Spill::default(),
+        };
         let (readings, exit) =
             reading::read_with_results(paths, output, others, &|capture, input| {
                 Content::read(store, capture, input)
@@ -89,6 +94,7 @@ pub(super) struct Context<'a> {
     pub config: &'a Config,
     pub model: &'a Model,
     pub output: &'a Output,
+    pub needs_timelines: bool,
 }
 
 fn given_or<'a, T>(flags: &'a [T], standing: &'a [T]) -> &'a [T] {
@@ -174,7 +180,7 @@ impl ComparisonArgs {
             && self
                 .candidate
                 .iter()
-                .all(|path| results::recording_in(path).is_some_and(|it| it.holds_two_builds()));
+                .all(|path| results::recording_in(path).is_ok_and(|it| it.holds_two_builds()));
         if is_own { &self.candidate } else { &self.baseline }
     }
 

@@ -57,7 +57,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     }
     let output = &args.output.resolve(&args.builds)?;
     let (config, model) = (&args.selection.config()?, &args.selection.model()?);
-    let context = Context { config, model, output };
+    let context = Context { config, model, output, needs_timelines: false };
     let read = args
         .builds
         .iter()
@@ -80,7 +80,11 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Format::Html => html::trend(&trend)?,
             _ => text::trend(&trend),
         })?;
-        args.charts.write(Set::Trend, || Ok(chart::of_trend(&trend)), &args.builds)?;
+        args.charts.write(
+            Set::Trend,
+            || Ok((chart::of_trend(&trend), Vec::new())),
+            &args.builds,
+        )?;
     }
     Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
 }

@@ -3,8 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use amsa_reports::answer::Analysis;
+use amsa_reports::answer::{Analysis, Compare};
 use amsa_reports::chart::{self, Chart, seal::Set};
+use amsa_reports::flame::{self, Flame};
 use amsa_reports::table::Table;
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
@@ -14,7 +15,7 @@ use rayon::prelude::*;
 use super::complain::complain;
 use super::destination::write_whole;
 use super::earlier_charts;
-use super::output::refuse_overwriting;
+use super::output::{Format, refuse_overwriting};
 use crate::input::results;
 
 #[derive(clap::Args)]
@@ -25,28 +26,39 @@ pub(super) struct ChartArgs {
 }
 
 impl ChartArgs {
-    pub fn is_asked_for(&self) -> bool {
-        self.charts.is_some()
+    /// Whether these or the main result draw on launches' timelines.
+    pub fn need_timelines(&self, format: Format) -> bool {
+        self.charts.is_some() || matches!(format, Format::Html | Format::Folded)
+    }
+
+    pub fn write_of_compare(&self, compare: &Compare, inputs: &[PathBuf]) -> Result<()> {
+        let charts =
+            || Ok((chart::of_compare(compare), flame::of_compare(compare, flame::MOST_DRAWN)));
+        self.write(Set::Comparison, charts, inputs)
     }
 
     pub fn write<'a>(
         &self,
         set: Set,
-        charts: impl FnOnce() -> io::Result<Vec<Chart<'a>>>,
+        charts: impl FnOnce() -> io::Result<(Vec<Chart<'a>>, Vec<Flame>)>,
         inputs: &[PathBuf],
     ) -> Result<()> {
         let Some(folder) = &self.charts else { return Ok(()) };
+        let file = |name: &str, extension, content: &[u8]| {
+            let name = format!("{name}.{extension}");
+            (folder.join(&name), set.seal(&name, content))
+        };
         let draw = |chart: &Chart<'_>| {
-            let file = |extension, content: &[u8]| {
-                let name = format!("{}.{extension}", chart.name);
-                (folder.join(&name), set.seal(&name, content))
-            };
             Ok([
-                file("svg", chart.svg(chart::WIDTH)?.as_bytes()),
-                file("png", &chart.png(chart::WIDTH)?),
+                file(&chart.name, "svg", chart.svg(chart::WIDTH)?.as_bytes()),
+                file(&chart.name, "png", &chart.png(chart::WIDTH)?),
             ])
         };
-        let files: Vec<_> = charts()?.par_iter().map(draw).collect::<Result<_>>()?;
+        let (charts, flames) = charts()?;
+        let mut files = charts.par_iter().map(draw).collect::<Result<Vec<_>>>()?.concat();
+        for flame in flames {
+            files.push(file(&flame.name, "svg", &flame.svg()?));
+        }
         if files.is_empty() {
             complain(
                 "warning",
@@ -55,7 +67,6 @@ impl ChartArgs {
             );
             return earlier_charts::remove(folder, set, &[]);
         }
-        let files = files.concat();
         for (file, _) in &files {
             refuse_overwriting(file, inputs, &|_, _| false)?;
         }
@@ -115,4 +126,16 @@ fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot make the folder {}; choose another", folder.display()))?;
     files.iter().try_for_each(|(file, content)| write_whole(file, content))
+}
+
+/// Warns if there is nothing to fold.
+pub(super) fn folded(flames: &[Flame]) -> String {
+    if flames.is_empty() {
+        complain(
+            "warning",
+            AnsiColor::Yellow,
+            "there are no stacks, as those take traces of finished launches",
+        );
+    }
+    flame::folded(flames)
 }

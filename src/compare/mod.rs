@@ -18,6 +18,7 @@ pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
 mod side;
+mod stacks;
 mod tolerance;
 pub(crate) mod trend;
 mod verdict;
@@ -32,7 +33,7 @@ use crate::flow::Model;
 pub(crate) use compared::Compared;
 use measure::Values;
 pub(crate) use metric::Metric;
-use pairing::{Pair, SIDES};
+use pairing::Pair;
 pub(crate) use rules::Rules;
 use series::FEWEST_RUNS;
 pub(crate) use side::Side;
@@ -54,11 +55,10 @@ pub(crate) fn compare(
         if !baseline.is_empty() && !candidate.is_empty() {
             compared.account_for(&pairing, baseline, candidate);
         }
-        compared.answer.notes.extend(baseline.labelled_notes(SIDES[0]));
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
     compared.account_for_absent(baseline, candidate);
-    compared.answer.notes.extend(candidate.labelled_notes(SIDES[1]));
+    compared.answer.notes.extend(side::labelled_notes(baseline, candidate));
     compared.account_for_recordings();
     let runs = baseline.into_iter().chain([candidate]).flat_map(Side::runs);
     compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
@@ -179,6 +179,7 @@ fn subject(pair: Pair<'_>) -> Subject {
 fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &Model) {
     let (phases, is_cut_differently) = parts::phases(pair, model, comparison.confidence);
     comparison.phases = phases;
+    comparison.stacks = stacks::of(pair, model);
     comparison.sections = parts::sections(pair, comparison.confidence);
     let unlike = warnings::unlike_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
     comparison.warnings = unlike.into_iter().chain(warnings::about(pair, comparison)).collect();

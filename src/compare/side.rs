@@ -55,12 +55,17 @@ impl Side {
     pub(super) fn is_empty(&self) -> bool {
         self.selected.is_empty() && self.others.is_empty()
     }
+}
 
-    pub(super) fn labelled_notes(&self, side: &str) -> impl Iterator<Item = Note> {
-        let label = move |it: &Note| Note {
-            message: format!("In the {side}: {}", it.message),
-            ..it.clone()
-        };
-        self.notes.iter().map(label)
-    }
+/// Each side's notes, and once those that both have.
+pub(super) fn labelled_notes(baseline: Option<&Side>, candidate: &Side) -> Vec<Note> {
+    let (before, after) = (baseline.map_or(&[][..], |it| &it.notes), &candidate.notes);
+    let label =
+        |place, it: &Note| Note { message: format!("{place}: {}", it.message), ..it.clone() };
+    let of_baseline =
+        before.iter().filter(|it| !after.contains(it)).map(|it| label("In the baseline", it));
+    let others = after.iter().map(|it| {
+        label(if before.contains(it) { "On both sides" } else { "In the candidate" }, it)
+    });
+    of_baseline.chain(others).collect()
 }

@@ -5,9 +5,9 @@ use amsa_reports::answer::{Change, Comparison, Judgement, SlowGroup};
 use super::measure::Values;
 use super::series::FEWEST_RUNS;
 use super::tolerance::Tolerance;
-use crate::statistics::normal_quantile;
 use crate::statistics::sequential::Looks;
 use crate::statistics::slow_group::HighValues;
+use crate::statistics::{median, normal_quantile};
 
 /// What to record when there are too few runs to know the noise.
 const USUAL_RUNS: usize = 10;
@@ -22,7 +22,7 @@ const SHARE_OF_SLOW_GROUP: f64 = 0.6;
 const SEQUENTIAL_SHARE_OF_SLOW_GROUP: f64 = 0.5;
 
 /// Slow runs that prove nothing still stand in the way of a pass if they are this unlikely by
-/// chance, as two new ones are, and if their share has risen by this much.
+/// chance, as two new ones are, and if they are three more or their share has risen by this much.
 const SUSPICIOUS_P_VALUE: f64 = 0.15;
 const SUSPICIOUS_RISE: f64 = 0.05;
 
@@ -60,23 +60,23 @@ impl Test {
             _ => Judgement::Inconclusive,
         };
         let slow_group = high.filter(|_| of_shift != Judgement::Regression).and_then(|high| {
-            let slow: Vec<_> = candidate.values_ms.iter().filter(|&&it| it > high.above).collect();
+            let slow: Vec<_> =
+                candidate.values_ms.iter().copied().filter(|&it| it > high.above).collect();
             Some(SlowGroup {
                 verdict: self.judge_slow_group(&high)?,
                 above_ms: high.above,
                 baseline: high.counts[0],
                 candidate: high.counts[1],
-                mean_ms: slow.iter().copied().sum::<f64>() / slow.len() as f64,
+                median_ms: median(&slow)?,
                 ..SlowGroup::default()
             })
         });
         let verdict = slow_group.as_ref().map_or(of_shift, |it| it.verdict.max(of_shift));
-        let more_runs = match (verdict, of_shift) {
-            _ if self.looks.is_some() => None,
-            // As many slow runs again would be proof.
-            (Judgement::Inconclusive, Judgement::Pass) => Some(values.fewest().next_multiple_of(5)),
-            (Judgement::Inconclusive, _) => self.more_runs(values, change, tolerance_ms),
-            _ => None,
+        let more_runs = match &slow_group {
+            _ if self.looks.is_some() || verdict != Judgement::Inconclusive => None,
+            // Twice the slow runs would be proof, if the baseline has enough to show that it has none.
+            Some(_) => values.counts().into_iter().max().map(|it| it.next_multiple_of(5)),
+            None => self.more_runs(values, change, tolerance_ms),
         };
         Comparison {
             verdict,
@@ -121,12 +121,15 @@ impl Test {
 
     /// Nothing when they give no cause for doubt.
     fn judge_slow_group(&self, high: &HighValues) -> Option<Judgement> {
+        if high.counts[1] < 2 {
+            return None;
+        }
         let is_clear = match self.looks {
             Some(_) => high.sequential_p_value() <= self.risk() * SEQUENTIAL_SHARE_OF_SLOW_GROUP,
             None => high.p_value() <= self.risk() * SHARE_OF_SLOW_GROUP,
         };
-        let is_suspicious =
-            high.p_value() <= SUSPICIOUS_P_VALUE && high.rise_in_share() >= SUSPICIOUS_RISE;
+        let is_suspicious = high.p_value() <= SUSPICIOUS_P_VALUE
+            && (high.rise_in_share() >= SUSPICIOUS_RISE || high.counts[1] >= high.counts[0] + 3);
         is_clear
             .then_some(Judgement::Regression)
             .or(is_suspicious.then_some(Judgement::Inconclusive))

@@ -29,6 +29,10 @@ pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
         notes.extend(left_out(side, series).chain(conditions(side, series)));
         notes.extend(of_sample(side, series, &comparison.metric, sample));
     }
+    if comparison.slow_group.is_some() {
+        // The verdict tells of these runs itself.
+        notes.retain(|note| !["outliers", "two_peaks"].contains(&note.id.as_str()));
+    }
     notes
 }
 

@@ -3,6 +3,7 @@
 mod breakdown;
 mod compilation;
 mod findings;
+mod lasting_name;
 mod path;
 mod section_names;
 mod subject;
@@ -18,6 +19,7 @@ use amsa_reports::answer::{Launch, Note, Phase, StartType, Trust};
 
 use breakdown::{Activity, Limits};
 use findings::Findings;
+pub(crate) use lasting_name::lasting_name;
 use path::Paths;
 pub(crate) use subject::{DisplayTimes, Render, Subject, Wanted};
 use threads::Threads;

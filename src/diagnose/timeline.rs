@@ -5,6 +5,7 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Segment, Site, Timeline, TimelineSection, TimelineThread};
 use foldhash::HashMap;
 
+use super::lasting_name::lasting_name;
 use super::path::{Part, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
@@ -73,7 +74,7 @@ impl Drawn<'_, '_> {
             if span.duration() > Time::ZERO {
                 self.by_slice.insert(slice, sections.len() as u32);
                 sections.push(TimelineSection {
-                    name: threads.section_name(slice).to_owned(),
+                    name: lasting_name(threads.section_name(slice)),
                     offset_ns: (span.begin - self.span.begin).nanos(),
                     duration_ns: span.duration().nanos(),
                     parent: parent.and_then(|it| self.by_slice.get(&it).copied()),

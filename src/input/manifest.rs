@@ -39,7 +39,7 @@ pub(crate) struct Manifest {
     pub complete: bool,
     /// Why it ended early, if amsa lived to say.
     pub stopped: Option<String>,
-    /// The shell commands that would put back what could not be.
+    /// The shell commands that would put back what is still changed.
     #[serde(default)]
     pub left_on_device: Vec<String>,
     pub notes: Vec<Note>,
@@ -234,20 +234,17 @@ impl Manifest {
     /// Whether its block was cut short. The device has changed by the time a recording goes on, so
     /// a new block takes that one's place.
     pub fn has_abandoned(&self, run: &RecordedRun) -> bool {
-        self.stopping_rule.is_some()
+        !self.finished_blocks.is_empty()
             && run.block.is_none_or(|it| !self.finished_blocks.contains(&it))
     }
 
     /// What anyone who uses its runs should know.
     pub fn caveats(&self) -> impl Iterator<Item = Note> {
         let incomplete = (!self.complete).then(|| {
-            let why = self.stopped.as_deref().unwrap_or("amsa was ended, or is still at work");
-            let next = if self.options.is_some() {
-                " `amsa record --resume` goes on with it."
-            } else {
-                ""
-            };
-            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}.{next}"))
+            let unknown =
+                "amsa is still at work, or was ended and can go on with `record --resume`";
+            let why = self.stopped.as_deref().unwrap_or(unknown);
+            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}."))
         });
         incomplete.into_iter().chain(self.notes.iter().cloned())
     }

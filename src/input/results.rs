@@ -136,24 +136,30 @@ pub(crate) fn is_baseline(file: &Path) -> bool {
     holds(file, |capture| capture.kind == Kind::SavedBaseline)
 }
 
-/// The manifest of this folder, if it is a recording.
-pub(crate) fn recording_in(folder: &Path) -> Option<Manifest> {
-    read_from(&folder.join(Manifest::FILE_NAME), |capture| {
-        manifest(capture).ok().filter(|_| capture.kind == Kind::Recording)
-    })
+/// The manifest of this folder, or why it has none.
+pub(crate) fn recording_in(folder: &Path) -> Result<Manifest, String> {
+    let file = folder.join(Manifest::FILE_NAME);
+    let mut read = Err("is no recording's manifest".to_owned());
+    match input::Bytes::open(&file) {
+        Ok(bytes) => input::unwrap(bytes, &mut |member, capture| {
+            if member.is_empty() {
+                read = capture.and_then(|it| manifest(&it)).map_err(|error| error.to_string());
+            }
+        }),
+        Err(cause) => read = Err(format!("cannot be read: {cause}")),
+    }
+    read.map_err(|why| format!("{} {why}", file.display()))
 }
 
 /// Whether the file itself, and not a member of it, passes `test`.
 fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
-    read_from(file, |capture| test(capture).then_some(())).is_some()
-}
-
-fn read_from<T>(file: &Path, read: impl Fn(&Capture) -> Option<T>) -> Option<T> {
-    let mut found = None;
-    input::unwrap(input::Bytes::open(file).ok()?, &mut |member, capture| {
-        found = capture.ok().filter(|_| member.is_empty()).and_then(|it| read(&it));
-    });
-    found
+    let mut passes = false;
+    if let Ok(bytes) = input::Bytes::open(file) {
+        input::unwrap(bytes, &mut |member, capture| {
+            passes = member.is_empty() && capture.is_ok_and(|it| test(&it));
+        });
+    }
+    passes
 }
 
 /// The last part of an input's name.

@@ -36,6 +36,11 @@ impl Changes {
         self.0.retain(|it| is_needed(&it.words));
     }
 
+    /// What `put_back` would run.
+    pub fn commands(&self) -> impl Iterator<Item = String> {
+        self.0.iter().rev().map(|it| command_line(&borrowed(&it.words)))
+    }
+
     /// Undoes the last first. Returns the shell commands that failed.
     pub fn put_back(&mut self, adb: &Adb) -> Vec<String> {
         let undos = self.0.drain(..).rev();

@@ -90,7 +90,8 @@ fn record_into(
     let mut tracer =
         probe_device(adb, request, manifest).map_err(|error| root_cause(adb, error))?;
     tell(Event::Connected(manifest));
-    if manifest.stopped.take().is_some() {
+    if request.earlier.is_some() {
+        manifest.stopped = None;
         resume::clean_up_after(adb, manifest).map_err(|error| root_cause(adb, error))?;
     }
 

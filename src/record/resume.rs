@@ -33,9 +33,7 @@ impl Request {
     /// What the recording in `folder` was asked for. `serial` takes the place of its device's.
     pub fn to_resume(folder: &Path, serial: Option<String>) -> Result<Self> {
         let refused = |why: &str| Error::CannotResume { folder: folder.into(), why: why.into() };
-        let manifest = results::recording_in(folder).ok_or_else(|| {
-            refused("it has no manifest that can be read; name a folder that `amsa record` wrote")
-        })?;
+        let manifest = results::recording_in(folder).map_err(|why| refused(&why))?;
         if manifest.side.is_some() {
             return Err(refused("it is one build of a recording; name the folder above it"));
         } else if manifest.complete {

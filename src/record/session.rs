@@ -57,11 +57,14 @@ impl Session<'_> {
             }
             let last = self.manifest.runs.last().and_then(|run| run.block);
             let number = last.unwrap_or(0).saturating_add(1);
-            for batch in plan::block(number, finished, rule.runs_per_block) {
-                self.run_batch(batch)?;
+            let turns = plan::block(number, finished, rule.runs_per_block);
+            let outcome = turns.into_iter().try_for_each(|batch| self.run_batch(batch));
+            // A crash is a result, and no interruption.
+            if matches!(outcome, Ok(()) | Err(Error::Crashed { .. })) {
+                self.manifest.finished_blocks.push(number);
             }
-            self.manifest.finished_blocks.push(number);
-            self.folder.save(self.manifest)?;
+            outcome?;
+            self.save()?;
         }
     }
 
@@ -71,6 +74,7 @@ impl Session<'_> {
         self.ensure_installed(batch)?;
         let start = Start::new(&self.app, intent)?;
         self.stage.set_up(batch.side)?;
+        self.save()?;
         self.pass_on_notes();
         let mut life = self.stage.first_life();
         // Only a cold start can do without an earlier one, and not if that leaves it something.
@@ -87,6 +91,13 @@ impl Session<'_> {
             outcome?;
         }
         (0..batch.runs).try_for_each(|_| self.measure(&start, batch))
+    }
+
+    /// With what would put the device back, for amsa may be killed before it can do that itself.
+    fn save(&mut self) -> Result<()> {
+        let changes = self.stage.changes.commands().chain(self.tracer.lasting_change());
+        self.manifest.left_on_device = changes.collect();
+        if self.manifest.runs.is_empty() { Ok(()) } else { self.folder.save(self.manifest) }
     }
 
     /// Puts back all that was changed on the device, however the recording ended.
@@ -236,7 +247,7 @@ impl Session<'_> {
             self.review(&run, launch.as_ref());
         }
         self.manifest.runs.push(run);
-        self.folder.save(self.manifest)?;
+        self.save()?;
         self.require_no_crash(crash)
     }
 

@@ -5,26 +5,40 @@
 
 use statrs::distribution::{Discrete, DiscreteCDF, Hypergeometric};
 
-use super::{median, shape};
+use super::{median, shape, sorted};
 
 /// The share of the high values that the sequential test expects in the second sample if they are
 /// new there. It is under 1, so that one in the first sample does not end the test.
 const SHARE_IF_NEW: f64 = 0.95;
+
+/// A ratio of neighbouring values.
+const WIDE_GAP: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct HighValues {
     pub above: f64,
     pub counts: [usize; 2],
     sizes: [usize; 2],
+    /// How many counts it was the clearest of, by which its p-values are multiplied.
+    tries: f64,
 }
 
 impl HighValues {
-    /// The outliers of both samples together that are also `least_excess` above their median.
+    /// The outliers of both samples together that are also `least_excess` above their median. If a
+    /// wide gap divides those, the ones above it are counted as well, and the clearer count is taken.
     pub fn of(samples: [&[f64]; 2], least_excess: f64) -> Option<Self> {
-        let all = samples.concat();
-        let above = shape::usual_range(&all)?[1].max(median(&all)? + least_excess);
-        let counts = samples.map(|sample| sample.iter().filter(|&&it| it > above).count());
-        Some(Self { above, counts, sizes: samples.map(<[f64]>::len) })
+        let all = sorted(&samples.concat());
+        let edge = shape::usual_range(&all)?[1].max(median(&all)? + least_excess);
+        let gaps = all[all.partition_point(|&it| it <= edge)..].windows(2);
+        let widest = gaps.max_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0])));
+        let gap = widest.filter(|it| it[1] >= WIDE_GAP * it[0]).map(|it| it[0]);
+        let counted = [Some(edge), gap].into_iter().flatten().map(|above| Self {
+            above,
+            counts: samples.map(|sample| sample.iter().filter(|&&it| it > above).count()),
+            sizes: samples.map(<[f64]>::len),
+            tries: if gap.is_some() { 2.0 } else { 1.0 },
+        });
+        counted.min_by(|a, b| a.p_value().total_cmp(&b.p_value()))
     }
 
     /// How much larger their share is in the second sample.
@@ -48,7 +62,7 @@ impl HighValues {
         let in_second = in_second as u64;
         // The fewer the draws, the shorter the sum.
         let Ok(chances) = Hypergeometric::new(all, self.sizes[1] as u64, high) else { return 1.0 };
-        chances.sf(in_second) + chances.ln_pmf(in_second).exp() / 2.0
+        self.tries * (chances.sf(in_second) + chances.ln_pmf(in_second).exp() / 2.0)
     }
 
     /// A p-value that holds however often it is looked at, for samples that grow alike: one over the
@@ -56,7 +70,8 @@ impl HighValues {
     pub fn sequential_p_value(&self) -> f64 {
         let by_chance = self.sizes[1] as f64 / (self.sizes[0] + self.sizes[1]) as f64;
         let odds = [(1.0 - by_chance) / (1.0 - SHARE_IF_NEW), by_chance / SHARE_IF_NEW];
-        (odds[0].ln() * self.counts[0] as f64 + odds[1].ln() * self.counts[1] as f64).exp().min(1.0)
+        self.tries
+            * (odds[0].ln() * self.counts[0] as f64 + odds[1].ln() * self.counts[1] as f64).exp()
     }
 }
 
@@ -86,8 +101,16 @@ mod tests {
     }
 
     #[test]
+    fn mild_outliers_in_the_first_sample_hide_no_far_ones_in_the_second() {
+        let sample =
+            |by| Vec::from_iter((0..30).map(|at| f64::from(400 + at % 7 + by * u32::from(at < 5))));
+        let found = HighValues::of([&sample(100), &sample(3000)], 8.0).unwrap();
+        assert!(found.counts == [0, 5] && found.p_value() < 0.03, "{found:?}");
+    }
+
+    #[test]
     fn thousands_of_runs_have_a_p_value() {
-        let found = HighValues { above: 0.0, counts: [100, 200], sizes: [5000; 2] };
+        let found = HighValues { above: 0.0, counts: [100, 200], sizes: [5000; 2], tries: 1.0 };
         assert!(found.p_value() < 1e-6 && found.least_p_value() < 1e-6, "{}", found.p_value());
     }
 

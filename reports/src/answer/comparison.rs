@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Cohort, Input, Note, Owner, words};
+use super::{Cohort, Input, Note, Owner, Stacks, words};
 
 words! {
     /// Ordered from the best to the worst.
@@ -90,6 +90,18 @@ pub struct Comparison {
     pub phases: Vec<PhaseChange>,
     pub sections: Vec<SectionChange>,
     pub warnings: Vec<Note>,
+    /// Likewise, where both sides have causes.
+    #[serde(skip)]
+    pub stacks: Option<StackChange>,
+}
+
+/// The typical launch of each side.
+#[derive(Debug, Clone, PartialEq)]
+pub struct StackChange {
+    pub baseline: Stacks,
+    pub candidate: Stacks,
+    /// They have phases in the place of threads and sections.
+    pub is_by_phase: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -109,7 +121,7 @@ pub struct SlowGroup {
     pub baseline: usize,
     pub candidate: usize,
     /// This and the rest are of the candidate's.
-    pub mean_ms: f64,
+    pub median_ms: f64,
     pub inputs: Vec<String>,
     /// What most sets them apart. Its baseline is the candidate's other runs.
     pub cause: Option<CauseChange>,

@@ -15,6 +15,7 @@ mod model;
 mod nanos;
 mod path;
 mod run;
+mod stacks;
 mod timeline;
 mod trend;
 
@@ -33,6 +34,7 @@ pub use model::*;
 pub use nanos::Nanos;
 pub use path::*;
 pub use run::*;
+pub use stacks::*;
 pub use timeline::*;
 pub use trend::*;
 

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CauseTimes, Cohort, Nanos, words};
+use super::{CauseTimes, Cohort, Nanos, Stacks, words};
 
 words! {
     /// What became of a run, as far as a comparison cares.
@@ -91,6 +92,9 @@ pub struct Run {
     /// their own recording, so it is not saved.
     #[serde(skip)]
     pub block: Option<u32>,
+    /// Only where a flame graph is to be drawn. They are too large to be saved.
+    #[serde(skip)]
+    pub stacks: Option<Arc<Stacks>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

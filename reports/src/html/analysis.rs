@@ -56,6 +56,10 @@ pub fn analysis(
     }
     let sections = [
         ("", answer(analysis, &rows)?),
+        (
+            "Flame graph",
+            super::flame::blocks(&crate::flame::of_analysis(analysis, crate::flame::MOST_DRAWN)?)?,
+        ),
         ("Charts", Block::charts(&chart::of_analysis(analysis)?)?),
         (
             "Launches",

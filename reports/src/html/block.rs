@@ -22,6 +22,8 @@ pub(super) enum Block {
         wide: String,
         narrow: String,
     },
+    /// As its own template has rendered it.
+    Flame(String),
     Table(Table),
     Bars(Vec<Bar>),
     /// Each line with its depth, its name and its details.

@@ -4,9 +4,9 @@ use super::block::{Block, Tone};
 use super::error::Error;
 use super::page::page;
 use crate::answer::{Compare, Gate, Judgement, Trend};
-use crate::chart;
 use crate::text::{Verbosity, counted};
 use crate::wording;
+use crate::{chart, flame};
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, Error> {
     let mut answer = Vec::new();
@@ -71,6 +71,7 @@ fn report(
         .flat_map(|(side, it)| [Block::Heading(side.to_owned()), Block::inputs(it)]);
     let sections = [
         ("", answer),
+        ("Flame graph", super::flame::blocks(&flame::of_compare(compare, flame::MOST_DRAWN))?),
         ("Charts", Block::charts(&chart::of_compare(compare))?),
         ("Numbers", numbers),
         ("Inputs", inputs.collect()),

@@ -7,6 +7,7 @@ mod analysis;
 mod block;
 mod comparison;
 mod error;
+mod flame;
 mod hierarchy;
 mod launch;
 mod line_breaks;

@@ -76,7 +76,8 @@ pub fn conclusion(comparison: &Comparison) -> String {
     let advice = match comparison.more_runs {
         _ if comparison.verdict != Judgement::Inconclusive => String::new(),
         _ if comparison.sequential => {
-            " To settle it, record again with a higher --max-iterations or --tolerance.".to_owned()
+            " To settle it, let the recording finish, or raise --max-iterations or --tolerance."
+                .to_owned()
         }
         Some(runs) if comparison.change.interval_ms.is_none() => {
             format!(" Record about {}.", more_runs(comparison, runs))
@@ -117,6 +118,8 @@ pub fn standing(comparison: &Comparison) -> String {
 
 fn slow_group(comparison: &Comparison, slow: &SlowGroup) -> String {
     let claim = if slow.verdict == Judgement::Regression { "has" } else { "may have" };
+    let what =
+        if slow.baseline == 0 { "a new group of slow launches" } else { "more slow launches" };
     let cause = slow.cause.as_ref().map(|it| {
         let owner = causes::owner_of(&it.id, it.owner);
         format!(" They differ most in: {} ({owner}), {} ms.", it.title, signed(it.change.change_ms))
@@ -124,12 +127,12 @@ fn slow_group(comparison: &Comparison, slow: &SlowGroup) -> String {
     let example =
         slow.inputs.first().filter(|_| cause.is_some()).map(|it| format!(" One is {it}."));
     format!(
-        "The candidate {claim} a new group of slow launches: {} of its {} have a {} near {:.0} ms, \
+        "The candidate {claim} {what}: {} of its {} have a {} near {:.0} ms, \
          where its median is {:.0} ms. {} of the baseline's {} are above {:.0} ms.{}{}",
         slow.candidate,
         comparison.candidate.values_ms.len(),
         metric_title(&comparison.metric),
-        slow.mean_ms,
+        slow.median_ms,
         comparison.candidate.median_ms,
         if slow.baseline == 0 { "None".to_owned() } else { slow.baseline.to_string() },
         comparison.baseline.values_ms.len(),

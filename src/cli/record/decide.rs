@@ -19,7 +19,7 @@ use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 use crate::record::Request;
 
 /// If this many blocks have given nothing to compare, more will not.
-const BLOCKS_TO_FIND_A_METRIC: usize = 3;
+const BLOCKS_TO_FIND_A_METRIC: usize = 2;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Recording until decided")]
@@ -82,7 +82,12 @@ pub(super) struct Judge<'a> {
 
 impl Judge<'_> {
     fn context(&self) -> Context<'_> {
-        Context { config: &self.config, model: self.model, output: &Output::SCREEN }
+        Context {
+            config: &self.config,
+            model: self.model,
+            output: &Output::SCREEN,
+            needs_timelines: false,
+        }
     }
 
     /// Breaks when more runs are needless. If the folder cannot be read, the verdict will say why.
@@ -93,6 +98,9 @@ impl Judge<'_> {
         let deciding: Vec<&Comparison> =
             compared.answer.comparisons.iter().filter(|it| it.decides).collect();
         deciding.iter().for_each(|it| progress.say(&wording::standing(it)));
+        if let Some(why) = compared.answer.notes.first().filter(|_| deciding.is_empty()) {
+            progress.say(&format!("Nothing to compare yet. {}", why.message));
+        }
         match deciding.iter().map(|it| it.verdict).max() {
             Some(Judgement::Inconclusive) => ControlFlow::Continue(()),
             None if blocks < BLOCKS_TO_FIND_A_METRIC => ControlFlow::Continue(()),

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::sync::LazyLock;
+use std::sync::Arc;
 
 use amsa_reports::answer::{
-    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, StartType, Trust, UNKNOWN_CAUSE,
+    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, Stacks, StartType, Trust,
+    UNKNOWN_CAUSE,
 };
-use regex::{Captures, Regex};
 
 use crate::analyze::Part;
 use crate::compare::metric::Metric;
+use crate::diagnose::lasting_name;
 
 pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
     let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
@@ -121,28 +122,6 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         compiler_filter: launch.compiler_filter.clone(),
         preparation: BTreeMap::new(),
         block: None,
-    }
-}
-
-/// A section's name without what changes at every installation: the random folder that the app is
-/// installed in, and the sizes of its files.
-fn lasting_name(name: &str) -> String {
-    static FLEETING: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(/data/app/)(?:~~[^/\s]+/)?[^/\s]+/|\ssize=\d+").expect("it is a constant")
-    });
-    let lasting = |found: &Captures<'_>| if found.get(1).is_some() { "/data/app/…/" } else { "" };
-    FLEETING.replace_all(name, lasting).into_owned()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_new_installation_makes_no_new_sections() {
-        for folder in ["~~Ab-1==/com.example.notes-Cd_2==", "com.example.notes-2"] {
-            let name = format!("madvising /data/app/{folder}/oat/base.odex size=4096");
-            assert_eq!(lasting_name(&name), "madvising /data/app/…/oat/base.odex");
-        }
+        stacks: Stacks::of(launch).map(Arc::new),
     }
 }

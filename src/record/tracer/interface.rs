@@ -17,4 +17,9 @@ pub(crate) trait Tracer {
     /// Undoes all that it still has on the device. Returns the shell commands that would do what
     /// it could not.
     fn clean_up(&mut self, adb: &Adb) -> Vec<String>;
+
+    /// The shell command that undoes what stays changed between runs.
+    fn lasting_change(&self) -> Option<String> {
+        None
+    }
 }

@@ -167,6 +167,10 @@ impl Tracer for Perfetto {
         self.remove_file(adb)
     }
 
+    fn lasting_change(&self) -> Option<String> {
+        self.service_was.as_ref().map(|_| command_line(&["setprop", SERVICE_SWITCH, "0"]))
+    }
+
     fn clean_up(&mut self, adb: &Adb) -> Vec<String> {
         let mut undone = Vec::new();
         if let (Err(_), Session::Running(pid)) = (self.stop(adb), self.session) {

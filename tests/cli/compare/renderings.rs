@@ -76,10 +76,10 @@ fn more_runs_are_asked_of_the_side_that_lacks_them() {
 fn each_commands_help_lists_the_formats_that_it_offers() {
     let project = Project::new();
     let offers = [
-        ("analyze", "text, json, html, csv, parquet"),
+        ("analyze", "text, json, html, csv, parquet, folded"),
         ("check", "text, json, junit"),
-        ("compare", "text, json, markdown, html"),
-        ("gate", "text, json, markdown, junit, html"),
+        ("compare", "text, json, markdown, html, folded"),
+        ("gate", "text, json, markdown, junit, html, folded"),
         ("model", "text, json, mermaid, markdown"),
         ("replay", "text, json"),
         ("tasks", "text, json"),

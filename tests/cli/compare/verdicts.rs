@@ -128,3 +128,21 @@ fn a_baseline_inside_the_candidates_folder_is_not_part_of_it() {
     let gate = project.json("gate --baseline runs/old --candidate runs", 1);
     assert_eq!(count(&gate["comparisons"][0]["candidate"]), 4);
 }
+
+#[test]
+fn a_new_group_of_slow_launches_fails_and_its_cause_is_named() {
+    let project = Project::new();
+    let usual = || [cold_starts(10, &[]), cold_starts(6, &[])].concat();
+    project.traces("old", usual().into_iter().chain(cold_starts(4, &[])));
+    project.traces("new", usual().into_iter().chain(cold_starts(4, &[Work::Sleep(ms(800))])));
+    let gate = project.gate(1);
+    let slow = &gate["comparisons"][0]["slow_group"];
+    assert_eq!((&slow["baseline"], &slow["candidate"]), (&json!(0), &json!(4)));
+    super::assert_near(&slow["cause"]["change_ms"], 800.0);
+    let message = gate["checks"][0]["message"].as_str().unwrap();
+    assert!(
+        message.contains("A sleep or a timeout (app)") && message.contains("run17"),
+        "{message}"
+    );
+    assert_eq!(each(&gate["comparisons"][0]["warnings"], "id"), [""; 0]);
+}

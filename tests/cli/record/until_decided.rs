@@ -1,6 +1,6 @@
 //! Recording until the gate has its answer, and going on after an interruption.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use amsa_fixtures::adb::{Build, Fault, Handset, SERIAL};
 use amsa_fixtures::{ms, us};
@@ -43,9 +43,9 @@ impl Bench {
         assert_eq!(recorded.code, Some(code), "{recorded:?}");
         let offline = self.amsa(&format!("gate {FOLDER}"));
         assert_eq!((offline.code, &offline.stdout), (Some(code), &recorded.stdout));
-        let mut gate = self.json(&format!("gate --candidate {FOLDER}"), code);
+        let gate = self.json(&format!("gate --candidate {FOLDER}"), code);
         assert_eq!(gate["verdict"], verdict);
-        gate["comparisons"][0].take()
+        gate["comparisons"][0].clone()
     }
 }
 
@@ -67,7 +67,7 @@ fn a_slow_build_is_caught_at_the_first_look() {
 #[test]
 fn an_unchanged_build_passes_as_its_interval_narrows() {
     let Some(bench) = with_apks(noisy(34), candidate()) else { return };
-    let recorded = bench.decide("--strict");
+    let recorded = bench.decide("--strict --tolerance 1.2ms");
     let blocks = bench.assert_verdict(&recorded, 0, "pass")["blocks"].as_u64().unwrap();
     assert!((6..30).contains(&blocks), "{blocks}");
     let upper_ends = recorded
@@ -141,6 +141,24 @@ fn a_recording_of_a_fixed_length_goes_on_with_the_same_builds_on_the_same_device
 }
 
 #[test]
+fn what_a_killed_recording_left_on_the_device_is_put_back() {
+    let mut device = handset(34);
+    device.fault = Some((Fault::Hang, "am start", 3));
+    let Some(bench) = Bench::with(device) else { return };
+    let mut child = bench.command("-n 2").stderr(Stdio::null()).spawn().unwrap();
+    while !bench.server.handset().has_struck {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert_fails(&bench.resume(), &["another amsa is recording"]);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    bench.resume().text();
+    assert_eq!(column(&bench.manifest()["runs"], "order"), [1, 2]);
+    assert_eq!(bench.server.handset().properties["perf.drop_caches"], "");
+}
+
+#[test]
 fn a_candidate_that_crashes_in_a_warm_up_is_a_regression() {
     let crashing = Build { crashes_from: Some(1), ..candidate() };
     let Some(bench) = with_apks(noisy(34), crashing) else { return };
@@ -153,10 +171,13 @@ fn a_candidate_that_crashes_in_a_warm_up_is_a_regression() {
 #[test]
 fn a_metric_that_the_app_lacks_ends_it_soon() {
     let Some(bench) = with_apks(noisy(34), candidate()) else { return };
-    assert_fails(&bench.decide("--metric loadSumMs"), &["nothing to compare"]);
-    assert_eq!(bench.manifest()["finished_blocks"], json!([1, 2, 3]));
+    assert_fails(
+        &bench.decide("--metric loadSumMs"),
+        &["Nothing to compare yet", "nothing to compare"],
+    );
+    assert_eq!(bench.manifest()["finished_blocks"], json!([1, 2]));
     assert_fails(&bench.record("--tolerance 5%"), &["--until-decided"]);
-    assert_fails(&bench.amsa("record --resume absent"), &["absent", "no manifest"]);
+    assert_fails(&bench.amsa("record --resume absent"), &["absent", "manifest.json"]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn the_chart_in_the_manual_is_current() {
     let project = Project::new();
     let sample = samples::directory().join("cold-start.perfetto-trace");
     Run::of(amsa().arg("analyze").arg(sample).arg("--charts").arg(project.0.path())).text();
-    assert_eq!(project.list("."), ["waterfall.png", "waterfall.svg"]);
+    assert_eq!(project.list("."), ["flame.svg", "waterfall.png", "waterfall.svg"]);
     let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/waterfall.svg");
     assert!(
         std::fs::read_to_string(kept).unwrap() == project.read("waterfall.svg"),
@@ -104,8 +104,14 @@ fn an_earlier_runs_charts_go_and_nothing_of_the_users_does() {
         assert!(gone.iter().all(|it| before.iter().any(|name| name == it)), "{before:?}");
         before.iter().filter(|it| !gone.contains(&it.as_str())).cloned().collect()
     };
-    let stale =
-        ["distribution.png", "distribution.svg", "runs.png", "waterfall.png", "waterfall.svg"];
+    let stale = [
+        "distribution.png",
+        "distribution.svg",
+        "runs.png",
+        "flame.svg",
+        "waterfall.png",
+        "waterfall.svg",
+    ];
     project.run("analyze one --charts out").text();
     assert_eq!(project.list("out"), without(&stale[..3]));
     project.run("analyze one --package absent --charts out").text();

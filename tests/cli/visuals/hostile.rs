@@ -91,7 +91,12 @@ fn charts_stay_well_formed_and_keep_their_own_file_names() {
     }
     let charts = ["comparison", "distribution", "phase-changes", "runs", "trend", "waterfall"];
     let files = charts.map(|chart| [format!("{chart}.png"), format!("{chart}.svg")]);
-    assert_eq!(project.list("out/in/charts"), files.concat());
+    let (flames, others): (Vec<_>, _) =
+        project.list("out/in/charts").into_iter().partition(|it| it.starts_with("flame"));
+    assert_eq!(
+        (flames, others),
+        (vec!["flame-changes.svg".into(), "flame.svg".into()], files.concat())
+    );
     assert_eq!([project.list("out"), project.list("out/in")], [["in"], ["charts"]]);
     for [png, svg] in files {
         assert!(project.bytes(&format!("out/in/charts/{png}")).starts_with(b"\x89PNG"));

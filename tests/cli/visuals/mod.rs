@@ -2,6 +2,7 @@
 
 mod browser;
 mod files;
+mod flames;
 mod hostile;
 mod tables;
 mod trend;

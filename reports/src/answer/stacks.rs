@@ -1,0 +1,175 @@
+use std::collections::BTreeMap;
+
+use super::{CauseTimes, Launch, Nanos, Owner, Segment, Site, Timeline, TimelineThread};
+
+/// Deeper stacks lose their middle, which keeps a flame graph within a page.
+const MOST_FRAMES: usize = 60;
+
+/// The critical path added up by where it lay. Each stack ends in its cause. It is in no JSON.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Stacks {
+    /// Over `duration_ns`.
+    pub until_drawn: StackTimes,
+    /// Over `ttfd_ns - ttid_ns`.
+    pub to_fully_drawn: StackTimes,
+}
+
+pub type StackTimes = BTreeMap<Vec<Frame>, Nanos>;
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Frame {
+    pub name: String,
+    pub kind: FrameKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FrameKind {
+    /// A part of the launch, a thread or a process.
+    Place,
+    Section,
+    /// From stack samples, so its time is an estimate.
+    Method,
+    Cause(Option<Owner>),
+}
+
+impl Frame {
+    pub fn new(name: impl Into<String>, kind: FrameKind) -> Self {
+        Self { name: name.into(), kind }
+    }
+
+    pub fn of_cause(id: &str, title: &str, owner: Option<Owner>) -> Self {
+        Self::new(title, FrameKind::Cause(owner.filter(|_| id != super::IDLE_CAUSE)))
+    }
+}
+
+impl Stacks {
+    /// By thread, section and method. Nothing for a launch with no timeline.
+    pub fn of(launch: &Launch) -> Option<Self> {
+        let (timeline, cause) = (launch.timeline.as_ref()?, causes_of(launch));
+        let add_up = |segments: &[Segment]| {
+            let mut times = StackTimes::new();
+            for segment in segments {
+                let mut stack = frames_at(timeline, segment);
+                stack.push(cause(&segment.cause));
+                add(&mut times, stack, segment.duration_ns);
+            }
+            times
+        };
+        Some(Self {
+            until_drawn: add_up(&timeline.until_drawn),
+            to_fully_drawn: add_up(&timeline.to_fully_drawn),
+        })
+    }
+
+    /// By phase alone, which is all that a saved result has.
+    pub fn of_phases(launch: &Launch) -> Option<Self> {
+        launch.critical_path.as_ref()?;
+        let phases =
+            launch.phases.iter().filter_map(|it| Some((it.title.clone(), it.causes_ns.as_ref()?)));
+        let later = launch.to_fully_drawn.as_ref().map(|it| it.times()).unwrap_or_default();
+        Some(Self::of_causes(phases, &later, causes_of(launch)))
+    }
+
+    /// `phases` have their titles, and `later` is what follows the first frame.
+    pub fn of_causes<'a>(
+        phases: impl Iterator<Item = (String, &'a CauseTimes)>,
+        later: &CauseTimes,
+        cause: impl Fn(&str) -> Frame,
+    ) -> Self {
+        let mut stacks = Self::default();
+        for (title, times) in phases {
+            for (id, &time) in times {
+                add(
+                    &mut stacks.until_drawn,
+                    vec![Frame::new(&title, FrameKind::Section), cause(id)],
+                    time,
+                );
+            }
+        }
+        later.iter().for_each(|(id, &time)| add(&mut stacks.to_fully_drawn, vec![cause(id)], time));
+        stacks
+    }
+
+    /// The mean of the middle half, by their length. Unlike medians, its parts add up to its whole.
+    pub fn typical(all: &[&Self]) -> Self {
+        let mean = |part: fn(&Self) -> &StackTimes| {
+            let mut having: Vec<_> =
+                all.iter().map(|it| part(it)).filter(|it| !it.is_empty()).collect();
+            having.sort_by_cached_key(|times| times.values().copied().sum::<Nanos>());
+            let outer = (having.len() + 1) / 4;
+            let middle = &having[outer..having.len() - outer];
+            let mut sums = StackTimes::new();
+            middle
+                .iter()
+                .copied()
+                .flatten()
+                .for_each(|(stack, &time)| add(&mut sums, stack.clone(), time));
+            sums.values_mut().for_each(|sum| sum.0 /= middle.len() as i64);
+            sums
+        };
+        Self {
+            until_drawn: mean(|it| &it.until_drawn),
+            to_fully_drawn: mean(|it| &it.to_fully_drawn),
+        }
+    }
+}
+
+fn add(times: &mut StackTimes, mut stack: Vec<Frame>, time: Nanos) {
+    if stack.len() > MOST_FRAMES {
+        let middle = MOST_FRAMES / 2..stack.len() - MOST_FRAMES / 2;
+        stack.splice(middle, [Frame::new("…", FrameKind::Place)]);
+    }
+    if time.0 > 0 {
+        *times.entry(stack).or_default() += time;
+    }
+}
+
+fn causes_of(launch: &Launch) -> impl Fn(&str) -> Frame {
+    |id| {
+        let paths = launch.critical_path.iter().chain(&launch.to_fully_drawn);
+        let known = paths.flat_map(|path| &path.causes).find(|it| it.id == id);
+        Frame::of_cause(id, known.map_or(id, |it| &it.title), known.and_then(|it| it.owner))
+    }
+}
+
+/// Where the app waited, and below that where the work was done.
+fn frames_at(timeline: &Timeline, segment: &Segment) -> Vec<Frame> {
+    let at = |site: Site| {
+        let thread =
+            timeline.thread_at(site).map(|it| Frame::new(lasting_name(it), FrameKind::Place));
+        let sections = timeline.sections_at(site).into_iter();
+        thread.into_iter().chain(sections.map(|it| Frame::new(&it.name, FrameKind::Section)))
+    };
+    segment.awaited_at.into_iter().chain(segment.site).flat_map(at).collect()
+}
+
+/// A name that is the same in the next launch, where another thread of a pool does the work.
+fn lasting_name(thread: &TimelineThread) -> String {
+    let name = match (thread.is_apps, thread.process.as_deref()) {
+        (true, _) if thread.pid == Some(thread.tid) => return "main thread".to_owned(),
+        (false, Some(process)) if process.starts_with('/') => process.rsplit('/').next(),
+        (false, Some(process)) if !process.starts_with("kworker") => return process.to_owned(),
+        _ => thread.name.as_deref(),
+    };
+    let name = name.unwrap_or("an unnamed thread");
+    let pool = name.split([':', '/']).next().unwrap_or(name);
+    let pool = pool.trim_end_matches(|it: char| it.is_ascii_digit() || "-_# ".contains(it));
+    if pool.is_empty() { name } else { pool }.to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_typical_launch_leaves_out_the_fastest_and_the_slowest() {
+        let all = [(1, 0), (10, 2), (12, 0), (14, 4), (900, 900)].map(|(code, disk)| {
+            let times = [("code".to_owned(), Nanos(code)), ("disk".to_owned(), Nanos(disk))].into();
+            let phases = [("phase".to_owned(), &times)].into_iter();
+            Stacks::of_causes(phases, &CauseTimes::new(), |id| Frame::of_cause(id, id, None))
+        });
+        let typical = Stacks::typical(&all.each_ref());
+        assert_eq!(Vec::from_iter(typical.until_drawn.into_values()), [Nanos(12), Nanos(2)]);
+        assert!(typical.to_fully_drawn.is_empty());
+    }
+}

@@ -1,0 +1,101 @@
+//! Flame graphs of the critical path: of the typical launch, and of what changed between two.
+
+mod folded;
+mod svg;
+mod tree;
+
+use std::cmp::Reverse;
+use std::io;
+
+use crate::answer::{Analysis, Compare, Comparison, LazyLaunch, Stacks};
+use crate::text::counted;
+use crate::wording;
+
+pub use folded::folded;
+pub(crate) use tree::{LEGEND, Node, Rgb};
+
+/// More groups than this do not each get a picture. The folded text has them all.
+pub const MOST_DRAWN: usize = 4;
+
+/// Of a larger group, this many launches are taken, evenly from the fastest to the slowest.
+const MOST_LAUNCHES: usize = 100;
+
+const BY_PHASE: &str = " A saved result has no sections, so this goes by phase.";
+
+pub struct Flame {
+    /// A file name without its extension. It never holds anything from a capture.
+    pub name: String,
+    /// What was launched.
+    pub subject: String,
+    pub(crate) title: &'static str,
+    /// How to read it.
+    pub(crate) caption: String,
+    pub(crate) root: Node,
+}
+
+/// One for each of the first `most` groups of like launches that have a critical path.
+pub fn of_analysis(analysis: &Analysis<'_>, most: usize) -> io::Result<Vec<Flame>> {
+    let mut flames = Vec::new();
+    for (cohort, mut launches) in analysis.timed_cohorts() {
+        launches.retain(|it| !it.summary.causes.is_empty());
+        if !launches.is_empty() && flames.len() < most {
+            flames.push(of_launches(format!("{}, {}", cohort.app(), cohort.kind()), launches)?);
+        }
+    }
+    Ok(numbered(flames))
+}
+
+fn of_launches(subject: String, mut launches: Vec<&LazyLaunch<'_>>) -> io::Result<Flame> {
+    launches.sort_by_key(|it| it.summary.duration_ns);
+    let (mut fine, mut coarse) = (Vec::new(), Vec::new());
+    for launch in launches.iter().step_by(launches.len().div_ceil(MOST_LAUNCHES)) {
+        let launch = launch.whole()?;
+        fine.push(Stacks::of(&launch));
+        coarse.extend(Stacks::of_phases(&launch));
+    }
+    let fine: Option<Vec<_>> = fine.into_iter().collect();
+    let typical = match launches.len() {
+        1 => String::new(),
+        count => format!(" The mean of the middle half of {}.", counted(count, "launch")),
+    };
+    Ok(Flame {
+        name: "flame".to_owned(),
+        subject,
+        title: "What the launch waited for",
+        caption: format!(
+            "Width is time on the critical path, and each stack ends in its cause.{typical}{}",
+            if fine.is_some() { "" } else { BY_PHASE }
+        ),
+        root: Node::of(None, &Stacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
+    })
+}
+
+/// One for each of the `most` worst subjects that have causes on both sides.
+pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
+    let mut subjects: Vec<_> = compare.subjects().filter_map(<[_]>::first).collect();
+    subjects.sort_by_key(|comparison| Reverse(comparison.verdict));
+    numbered(subjects.into_iter().filter_map(of_change).take(most).collect())
+}
+
+fn of_change(comparison: &Comparison) -> Option<Flame> {
+    let stacks = comparison.stacks.as_ref()?;
+    Some(Flame {
+        name: "flame-changes".to_owned(),
+        subject: wording::heading(comparison),
+        title: "What got slower",
+        caption: format!(
+            "Width is the typical candidate's time on the critical path. Red is slower than the \
+             baseline and blue faster; noise has colour too.{}",
+            if stacks.is_by_phase { BY_PHASE } else { "" }
+        ),
+        root: Node::of(Some(&stacks.baseline), &stacks.candidate),
+    })
+}
+
+fn numbered(mut flames: Vec<Flame>) -> Vec<Flame> {
+    flames.retain(|flame| flame.root.time.0 > 0);
+    if flames.len() > 1 {
+        flames.iter_mut().zip(1..).for_each(|(flame, number)| flame.name += &format!("-{number}"));
+    }
+    flames
+}

@@ -1,0 +1,74 @@
+//! A flame graph as nested boxes, which fit any width and zoom by hiding their neighbours.
+
+use askama::Template;
+
+use super::block::Block;
+use super::error::Error;
+use crate::flame::{Flame, LEGEND, Node, Rgb};
+use crate::text::printable;
+
+/// A frame with less of the whole is left out, and leaves its room empty.
+const LEAST_SHARE: f64 = 0.001;
+
+#[derive(Template)]
+#[template(path = "flame.html")]
+struct Figure<'a> {
+    title: &'a str,
+    subject: String,
+    caption: &'a str,
+    legend: Vec<(&'static str, String)>,
+    /// In the order of the page. Nothing closes the box that was opened last.
+    boxes: Vec<Option<Frame>>,
+}
+
+struct Frame {
+    label: String,
+    details: String,
+    color: String,
+    /// Of the frame around it.
+    percent: f64,
+}
+
+pub(super) fn blocks(flames: &[Flame]) -> Result<Vec<Block>, Error> {
+    let block = |flame: &Flame| {
+        let mut boxes = Vec::new();
+        let root = &flame.root;
+        // Each stretch of the launch has the whole width, for the sake of its labels.
+        root.children.iter().for_each(|it| add(&mut boxes, it, it, it, it.vivid_change_ms()));
+        let legend = LEGEND.iter().filter(|it| root.before.is_none() && root.has(it.1));
+        let figure = Figure {
+            title: flame.title,
+            subject: printable(&flame.subject).into_owned(),
+            caption: &flame.caption,
+            legend: legend.map(|&(name, _, color)| (name, css(color))).collect(),
+            boxes,
+        };
+        Ok(Block::Flame(figure.render()?))
+    };
+    flames.iter().map(block).collect()
+}
+
+fn add(boxes: &mut Vec<Option<Frame>>, node: &Node, parent: &Node, root: &Node, vivid_ms: f64) {
+    if node.time.share_of(root.time) < LEAST_SHARE {
+        return;
+    }
+    let details = match node.before {
+        Some(before) => format!("{}: {before} before, {} after", node.name(), node.time),
+        None => {
+            format!("{}: {}, {:.1}%", node.name(), node.time, 100.0 * node.time.share_of(root.time))
+        }
+    };
+    let percent = 100.0 * node.time.share_of(parent.time);
+    boxes.push(Some(Frame {
+        label: node.label(),
+        details,
+        color: css(node.color(vivid_ms)),
+        percent,
+    }));
+    node.children.iter().for_each(|child| add(boxes, child, node, root, vivid_ms));
+    boxes.push(None);
+}
+
+fn css([red, green, blue]: Rgb) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

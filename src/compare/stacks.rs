@@ -1,0 +1,43 @@
+//! The typical critical path of each side, for a flame graph of what changed.
+
+use amsa_reports::answer::{CauseTimes, Frame, Nanos, Run, StackChange, Stacks};
+
+use super::metric::{Metric, phase_title};
+use super::pairing::Pair;
+use crate::flow::Model;
+
+/// Nothing, unless both sides have causes. If some run has no more than that, all go by phase.
+pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
+    let sides =
+        pair.sides().map(|side| Vec::from_iter(side.timed().filter(|it| !it.causes_ns.is_empty())));
+    if sides.iter().any(Vec::is_empty) {
+        return None;
+    }
+    let is_by_phase = sides.iter().flatten().any(|run| run.stacks.is_none());
+    let [baseline, candidate] = sides.map(|runs| match is_by_phase {
+        true => Stacks::typical(&Vec::from_iter(&Vec::from_iter(
+            runs.iter().map(|run| by_phase(run, model)),
+        ))),
+        false => {
+            Stacks::typical(&Vec::from_iter(runs.iter().filter_map(|run| run.stacks.as_deref())))
+        }
+    });
+    Some(StackChange { baseline, candidate, is_by_phase })
+}
+
+fn by_phase(run: &Run, model: &Model) -> Stacks {
+    let phases = run.phases_ns.keys().filter_map(|name| {
+        Some((phase_title(name, model), Metric::Phase(name.clone()).causes(run)?))
+    });
+    let mut later = CauseTimes::new();
+    if let Some((first, whole)) = Metric::Ttid.causes(run).zip(Metric::Ttfd.causes(run)) {
+        let before = |id| first.get(id).map_or(0, |it: &Nanos| it.0);
+        later.extend(
+            whole.iter().map(|(id, time)| (id.clone(), Nanos(time.0.saturating_sub(before(id))))),
+        );
+    }
+    Stacks::of_causes(phases, &later, |id| {
+        let causes = model.causes();
+        Frame::of_cause(id, causes.title_of(id), causes.named(id).and_then(|it| it.owner))
+    })
+}
