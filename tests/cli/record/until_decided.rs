@@ -13,7 +13,7 @@ use crate::support::Run;
 /// A device whose launches scatter by 3 ms, and slow down as it goes.
 fn noisy(api: u32) -> Handset {
     let mut device = handset(api);
-    device.drift = us(100);
+    device.drift = us(700);
     device
 }
 
@@ -67,7 +67,7 @@ fn a_slow_build_is_caught_at_the_first_look() {
 #[test]
 fn an_unchanged_build_passes_as_its_interval_narrows() {
     let Some(bench) = with_apks(noisy(34), candidate()) else { return };
-    let recorded = bench.decide("--strict --tolerance 1.2ms");
+    let recorded = bench.decide("--strict");
     let blocks = bench.assert_verdict(&recorded, 0, "pass")["blocks"].as_u64().unwrap();
     assert!((6..30).contains(&blocks), "{blocks}");
     let upper_ends = recorded
