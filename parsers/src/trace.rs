@@ -16,6 +16,7 @@ use crate::records::index::{Chunk, Index};
 use crate::records::marker::MarkerList;
 use crate::records::survey::Survey;
 use crate::records::symbols::KernelSymbols;
+use crate::records::tracks::TrackEventStore;
 use crate::records::{LogRecord, WindowBuilder};
 use crate::{Error, Span, perfetto, systrace};
 
@@ -30,6 +31,7 @@ pub struct Trace {
     index: Index,
     /// Markers that cannot be decoded again on their own, in time order.
     retained: MarkerList,
+    track_events: Option<TrackEventStore>,
     kernel_symbols: KernelSymbols,
     log: Vec<LogRecord>,
     info: Info,
@@ -61,6 +63,7 @@ impl Trace {
             bytes: capture.bytes.clone(),
             index: Index::new(survey.chunks),
             retained: survey.retained,
+            track_events: survey.track_events,
             kernel_symbols: survey.kernel_symbols,
             log: survey.log,
             info: survey.info,
@@ -102,6 +105,9 @@ impl Trace {
             self.bytes.release(covered);
         }
         builder.add_retained(&self.retained);
+        for (time, tid, marker) in self.track_events.iter().flat_map(|it| it.within(span)) {
+            builder.add_marker(time, tid, marker);
+        }
         builder.finish(self.kind)
     }
 

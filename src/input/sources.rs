@@ -1,6 +1,6 @@
 //! The files behind a path.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use amsa_parsers::input::Bytes;
@@ -59,11 +59,7 @@ impl Source {
         match self.place {
             Place::File(path) => Bytes::open(&path),
             Place::Unreachable(error) => Err(error),
-            Place::StandardInput => {
-                let mut content = Vec::new();
-                io::stdin().lock().read_to_end(&mut content)?;
-                Ok(content.into())
-            }
+            Place::StandardInput => Bytes::read(io::stdin().lock()),
         }
     }
 }

@@ -1,13 +1,9 @@
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::ops::{Deref, Range};
-use std::path::Path;
 use std::sync::Arc;
 
 use super::mapping::Mapping;
-
-/// Files below this size are read: a mapping costs more to set up than it saves.
-const SMALLEST_MAPPED: u64 = 128 << 10;
 
 /// The content of a file, or a part of it. Cloning and slicing copy nothing.
 #[derive(Clone)]
@@ -22,19 +18,9 @@ enum Storage {
 }
 
 impl Bytes {
-    /// Maps the file, or reads it when it is small or is not a regular file.
-    pub fn open(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
-        let metadata = file.metadata()?;
-        if metadata.is_file()
-            && metadata.len() >= SMALLEST_MAPPED
-            && let Ok(map) = Mapping::new(&file)
-        {
-            return Ok(Self { range: 0..map.len(), storage: Arc::new(Storage::Mapped(map)) });
-        }
-        let mut content = Vec::new();
-        file.read_to_end(&mut content)?;
-        Ok(content.into())
+    pub(super) fn map(file: &File) -> io::Result<Self> {
+        let map = Mapping::new(file)?;
+        Ok(Self { range: 0..map.len(), storage: Arc::new(Storage::Mapped(map)) })
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {

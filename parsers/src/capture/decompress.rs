@@ -1,9 +1,8 @@
 use std::io::{ErrorKind, Read};
 
-use super::Bytes;
+use super::bytes::Bytes;
+use super::spool::Spool;
 use crate::{Error, limits};
-
-const STEP_BYTES: u64 = 4 << 20;
 
 /// What was inside a wrapper.
 pub(crate) struct Unwrapped {
@@ -37,9 +36,9 @@ impl Budget {
         consumed: impl Fn(&D) -> usize,
         wrapper: &'static str,
     ) -> Result<Unwrapped, Error> {
-        let mut content = Vec::new();
+        let mut content = Spool::default();
         let cut_short = self.append(&mut decoder, consumed, wrapper, &mut content)?;
-        Ok(Unwrapped { bytes: content.into(), cut_short })
+        Ok(Unwrapped { bytes: content.finish()?, cut_short })
     }
 
     /// As [`Budget::read`], onto the end of `content`. Returns whether the stream broke off.
@@ -48,20 +47,19 @@ impl Budget {
         decoder: &mut D,
         consumed: impl Fn(&D) -> usize,
         wrapper: &'static str,
-        content: &mut Vec<u8>,
+        content: &mut Spool,
     ) -> Result<bool, Error> {
         let start = content.len();
         loop {
             let before = content.len();
-            // `read_to_end` aborts when it finds a full buffer that cannot grow, so room comes first.
-            if before as u64 >= STEP_BYTES {
-                content.try_reserve(STEP_BYTES as usize + 1).map_err(|_| Error::OutOfMemory)?;
-            }
-            let outcome = decoder.take(STEP_BYTES).read_to_end(content);
-            self.used += (content.len() - before) as u64;
+            let outcome = content.read_step(decoder).map_err(|cause| match cause.kind() {
+                ErrorKind::OutOfMemory => Error::OutOfMemory,
+                _ => cause.into(),
+            })?;
+            self.used += content.len() - before;
             // The ratio is watched on the way, so a large bomb is refused as soon as a small one.
             let own_limit = limits::expansion_of(consumed(decoder));
-            if (content.len() - start) as u64 > own_limit {
+            if content.len() - start > own_limit {
                 self.limit = own_limit;
             }
             match outcome {
@@ -71,7 +69,7 @@ impl Budget {
                 Err(cause) if cause.kind() == ErrorKind::OutOfMemory => {
                     return Err(Error::OutOfMemory);
                 }
-                Err(cause) if content.is_empty() => {
+                Err(cause) if content.len() == 0 => {
                     return Err(Error::Damaged { wrapper, cause: cause.to_string() });
                 }
                 Err(_) => return Ok(true),

@@ -3,9 +3,11 @@
 mod bytes;
 mod decompress;
 mod mapping;
+mod spool;
 
 pub use bytes::Bytes;
 pub(crate) use decompress::{Budget, Unwrapped};
+pub(crate) use spool::{STEP_BYTES, Spool};
 
 use crate::Error;
 

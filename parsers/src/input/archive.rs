@@ -1,18 +1,18 @@
-//! Zip archives, read in memory.
+//! Zip archives.
 
 use std::cell::Cell;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use zip::result::{ZipError, ZipResult};
 
-use crate::capture::{Budget, Capture, Kind, Unwrapped, Visitor};
+use crate::capture::{Budget, Bytes, Capture, Kind, Unwrapped, Visitor};
 use crate::{Error, limits};
 
 const WRAPPER: &str = "zip archive";
 
 /// Visits the captures that `unwrap` finds in the members. Members of other kinds are passed over.
 pub(super) fn each_member(
-    bytes: &[u8],
+    bytes: &Bytes,
     own_name: &str,
     unwrap: impl Fn(&str, Unwrapped, &mut Budget, &mut Visitor<'_>),
     budget: &mut Budget,
@@ -20,7 +20,7 @@ pub(super) fn each_member(
 ) -> Result<(), Error> {
     let mut visited = false;
     let taken = Cell::new(0);
-    let from_start = || Counted { bytes: Cursor::new(bytes), taken: &taken };
+    let from_start = || Counted { bytes: Cursor::new(&bytes[..]), taken: &taken };
     let directory = zip::ZipArchive::new(from_start());
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {
         let has = |name: &str| archive.index_for_name(name).is_some();
@@ -47,8 +47,12 @@ pub(super) fn each_member(
             parent => format!("{parent}/{name}"),
         };
         let start = taken.get();
+        let consumed = |_: &_| {
+            bytes.release(0..bytes.len());
+            taken.get() - start
+        };
         let content = content.map_err(damaged);
-        match content.and_then(|content| budget.read(content, |_| taken.get() - start, WRAPPER)) {
+        match content.and_then(|content| budget.read(content, consumed, WRAPPER)) {
             Ok(content) => unwrap(&member, content, budget, &mut visit_captures),
             Err(error) => visit_captures(&member, Err(error)),
         }

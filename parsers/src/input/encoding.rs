@@ -1,9 +1,12 @@
 //! Text that was saved in another way: in UTF-16, as a redirection in Windows PowerShell does, or
 //! with other line ends.
 
+use std::io;
 use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::capture::{Bytes, STEP_BYTES, Spool};
 
 /// The UTF-16 flavour of `bytes`, from its byte-order mark or from where its zero bytes fall.
 pub(super) fn utf16_flavour(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -21,12 +24,32 @@ pub(super) fn utf16_flavour(bytes: &[u8]) -> Option<&'static Encoding> {
         .find_map(|(low, encoding)| mostly_ascii(low).then_some(encoding))
 }
 
-pub(super) fn decode(bytes: &[u8], encoding: &'static Encoding) -> Vec<u8> {
-    encoding.decode_with_bom_removal(bytes).0.into_owned().into_bytes()
+pub(super) fn decode(bytes: &Bytes, encoding: &'static Encoding) -> io::Result<Bytes> {
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    converted(bytes, |piece, is_last| {
+        let mut text =
+            String::with_capacity(decoder.max_utf8_buffer_length(piece.len()).unwrap_or(0));
+        // With that much room it takes all of the piece.
+        let _ = decoder.decode_to_string(piece, &mut text, is_last);
+        text.into_bytes()
+    })
 }
 
-pub(super) fn with_line_feeds(text: &[u8]) -> Vec<u8> {
-    text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
+pub(super) fn with_line_feeds(text: &Bytes) -> io::Result<Bytes> {
+    converted(text, |piece, _| {
+        piece.iter().map(|&it| if it == b'\r' { b'\n' } else { it }).collect()
+    })
+}
+
+/// `convert` takes each piece in turn, and whether it is the last.
+fn converted(bytes: &Bytes, mut convert: impl FnMut(&[u8], bool) -> Vec<u8>) -> io::Result<Bytes> {
+    let mut spool = Spool::default();
+    for start in (0..bytes.len()).step_by(STEP_BYTES) {
+        let end = bytes.len().min(start + STEP_BYTES);
+        spool.push(&convert(&bytes[start..end], end == bytes.len()))?;
+        bytes.release(start..end);
+    }
+    spool.finish()
 }
 
 /// A part of a text, with the lines above it left blank so that its own keep their numbers.

@@ -16,7 +16,7 @@ use detect::{Content, Wrapper};
 
 /// Calls `visit` for each capture in `bytes`, and at least once.
 ///
-/// Members of an archive are unpacked in memory, one at a time.
+/// Members of an archive are unpacked one at a time.
 pub fn unwrap(bytes: Bytes, visit: &mut Visitor<'_>) {
     let mut budget = Budget::for_input(bytes.len());
     Layer { bytes, member: "", depth: 0, cut_short: false }.unwrap_all(&mut budget, visit);
@@ -70,20 +70,25 @@ impl Layer<'_> {
 
     fn open(&self, wrapper: Wrapper, budget: &mut Budget) -> Result<Unwrapped, Error> {
         let bytes = &self.bytes;
+        let consumed = |rest: &[u8]| {
+            let count = bytes.len() - rest.len();
+            bytes.release(0..count);
+            count
+        };
         match wrapper {
             Wrapper::Gzip => budget.read(
                 flate2::bufread::MultiGzDecoder::new(&bytes[..]),
-                |it| bytes.len() - it.get_ref().len(),
+                |it| consumed(it.get_ref()),
                 "gzip",
             ),
             Wrapper::Zstd => budget.read(
                 zstd::Decoder::with_buffer(&bytes[..])?,
-                |it| bytes.len() - it.get_ref().len(),
+                |it| consumed(it.get_ref()),
                 "zstd file",
             ),
-            Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding))),
+            Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding)?)),
             Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
-            Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes))),
+            Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes)?)),
             Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
             Wrapper::Html => systrace::wrappers::from_html(bytes),
             Wrapper::TraceJson => systrace::wrappers::from_json(bytes),

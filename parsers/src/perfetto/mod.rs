@@ -130,7 +130,7 @@ fn survey_with_offset(
     add_block(surveyed, bytes.len());
     let wanted_offset = ordered.wanted_raw_clock_offset();
     let largest_other_machine = ordered.largest_other_machine();
-    let mut survey = ordered.finish(landmark);
+    let mut survey = ordered.finish(landmark)?;
     survey.info.raw_clock_offset = raw_clock_offset;
     survey.info.cut_short = blocks.cut_short;
     survey.info.unreadable.add("damaged_stretches", blocks.damaged);

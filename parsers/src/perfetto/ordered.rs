@@ -1,6 +1,7 @@
 //! Reads the packets whose meaning depends on those before them.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use foldhash::HashMap;
 
@@ -154,11 +155,11 @@ impl Ordered {
         self.other_machines.iter().max_by_key(|(_, packets)| **packets).map(|(machine, _)| *machine)
     }
 
-    pub fn finish(mut self, landmark: &NameFilter<'_>) -> Survey {
-        self.track_events.finish(&mut self.survey, landmark);
+    pub fn finish(mut self, landmark: &NameFilter<'_>) -> io::Result<Survey> {
+        self.track_events.finish(&mut self.survey, landmark)?;
         self.survey.info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
         self.survey.info.closed = self.stats.closed;
         self.survey.info.losses.extend(self.stats.finish());
-        self.survey
+        Ok(self.survey)
     }
 }

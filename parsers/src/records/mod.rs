@@ -12,6 +12,7 @@ mod processes;
 mod slices;
 pub(crate) mod survey;
 pub(crate) mod symbols;
+pub(crate) mod tracks;
 mod window;
 
 pub use cpus::{Cpu, Cpus};

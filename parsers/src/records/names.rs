@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 
 /// Stands for a name in a [`Names`]. The default is the empty name.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NameId(u32);
+pub struct NameId(pub(super) u32);
 
 impl NameId {
     /// Its position among the names, for tables that keep one value per name.

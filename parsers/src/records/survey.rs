@@ -4,6 +4,7 @@ use super::event::{Event, Origin};
 use super::index::Chunk;
 use super::marker::{self, MarkerList};
 use super::symbols::KernelSymbols;
+use super::tracks::TrackEventStore;
 use super::{Info, LogRecord, Processes};
 use crate::Time;
 use crate::text::number;
@@ -20,6 +21,7 @@ pub(crate) struct Survey {
     pub processes: Processes,
     pub landmarks: MarkerList,
     pub retained: MarkerList,
+    pub track_events: Option<TrackEventStore>,
     pub kernel_symbols: KernelSymbols,
     pub log: Vec<LogRecord>,
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use memchr::memmem;
 
 use crate::Error;
-use crate::capture::{Budget, Bytes, Unwrapped};
+use crate::capture::{Budget, Bytes, Spool, Unwrapped};
 use crate::text;
 
 const ATRACE_HEADER: &[u8] = b"TRACE:";
@@ -28,23 +28,26 @@ pub(crate) fn is_compressed_atrace(head: &[u8]) -> bool {
 }
 
 /// `atrace -z`, once or several times into one file.
-pub(crate) fn inflate_streams(bytes: &[u8], budget: &mut Budget) -> Result<Unwrapped, Error> {
+pub(crate) fn inflate_streams(source: &Bytes, budget: &mut Budget) -> Result<Unwrapped, Error> {
     // An old `adb shell` put carriage returns before every line feed, in binary data too.
-    let returns = compressed_stream(bytes).map_or(0, |(_, returns)| returns);
-    let bytes = without_added_returns(bytes, returns);
-    let (mut rest, mut text, mut cut_short) = (&bytes[..], Vec::new(), false);
+    let returns = compressed_stream(source).map_or(0, |(_, returns)| returns);
+    let bytes = without_added_returns(source, returns);
+    let (mut rest, mut text, mut cut_short) = (&bytes[..], Spool::default(), false);
     while let Some((start, _)) = compressed_stream(rest) {
         rest = &rest[start..];
         let mut decoder = flate2::bufread::ZlibDecoder::new(&mut rest);
         cut_short |= budget.append(
             &mut decoder,
-            |it| it.total_in() as usize,
+            |it| {
+                source.release(0..source.len());
+                it.total_in() as usize
+            },
             "atrace -z stream",
             &mut text,
         )?;
-        text.push(b'\n');
+        text.push(b"\n")?;
     }
-    Ok(Unwrapped { bytes: text.into(), cut_short })
+    Ok(Unwrapped { bytes: text.finish()?, cut_short })
 }
 
 fn without_added_returns(bytes: &[u8], returns: usize) -> Cow<'_, [u8]> {

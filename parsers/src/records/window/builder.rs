@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Detail, Window};
 use crate::capture::Kind;
 use crate::records::event::{Event, KernelEvent, KernelEventKind, Origin};
-use crate::records::marker::{self, MarkerList};
+use crate::records::marker::{self, Marker, MarkerList};
 use crate::records::slices::{self, Nesting, SliceKind};
 use crate::records::{NameId, Pid};
 use crate::{Span, Time};
@@ -71,8 +71,8 @@ impl WindowBuilder {
         }
         let kind = match event {
             Event::Marker(text) => {
-                if let Some(marker) = marker::parse(text).filter(|it| self.wants_process(it.pid)) {
-                    self.list.push(time, tid.unwrap_or(0), marker);
+                if let Some(marker) = marker::parse(text) {
+                    self.add_marker(time, tid.unwrap_or(0), marker);
                 }
                 return;
             }
@@ -99,6 +99,13 @@ impl WindowBuilder {
             Event::Frequency { .. } => return,
         };
         self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind });
+    }
+
+    #[inline(always)]
+    pub fn add_marker(&mut self, time: Time, tid: Pid, marker: Marker<&[u8]>) {
+        if self.wants_process(marker.pid) {
+            self.list.push(time, tid, marker);
+        }
     }
 
     /// A switch or a wake-up of compact scheduler data, no later than the window's end.

@@ -1,0 +1,139 @@
+//! Bytes that come as a stream, kept so that they can be read in any order.
+//!
+//! A small amount stays in memory. More goes to a temporary file that has no name, and is then read
+//! in place as any large file is. Where no such file can be written, it costs only memory.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::path::Path;
+
+use super::bytes::Bytes;
+
+const MOST_BYTES_HELD: usize = 16 << 20;
+
+/// How much is gathered for one write to the file, and read from a stream at once.
+pub(crate) const STEP_BYTES: usize = 1 << 20;
+
+#[derive(Debug, Default)]
+pub(crate) struct Spool {
+    /// All that comes before `held`.
+    file: Option<File>,
+    bytes_in_file: u64,
+    held: Vec<u8>,
+    has_no_disk: bool,
+}
+
+impl Spool {
+    pub fn len(&self) -> u64 {
+        self.bytes_in_file + self.held.len() as u64
+    }
+
+    /// Takes the next step of a stream. Returns the reader's outcome, inside any failure to keep it.
+    pub fn read_step(&mut self, reader: &mut impl Read) -> io::Result<io::Result<usize>> {
+        self.make_room()?;
+        Ok(reader.take(STEP_BYTES as u64).read_to_end(&mut self.held))
+    }
+
+    pub fn push(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.held.capacity() - self.held.len() < bytes.len() {
+            self.make_room()?;
+        }
+        self.held.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn make_room(&mut self) -> io::Result<()> {
+        let most = if self.file.is_some() { STEP_BYTES } else { MOST_BYTES_HELD };
+        if self.held.len() >= most && !self.has_no_disk {
+            self.move_to_file()?;
+        }
+        // A vector that cannot grow would abort.
+        if self.held.len() >= STEP_BYTES {
+            self.held.try_reserve(STEP_BYTES + 1).map_err(|_| ErrorKind::OutOfMemory)?;
+        }
+        Ok(())
+    }
+
+    fn move_to_file(&mut self) -> io::Result<()> {
+        self.file = self.file.take().or_else(|| tempfile::tempfile().ok());
+        if self.file.as_mut().is_some_and(|file| file.write_all(&self.held).is_ok()) {
+            self.bytes_in_file += self.held.len() as u64;
+            self.held.clear();
+            self.held.shrink_to(2 * STEP_BYTES + 1);
+            return Ok(());
+        }
+        self.has_no_disk = true;
+        let Some(mut file) = self.file.take() else { return Ok(()) };
+        let mut all = Vec::new();
+        all.try_reserve(self.len() as usize + 1).map_err(|_| ErrorKind::OutOfMemory)?;
+        file.rewind()?;
+        file.take(std::mem::take(&mut self.bytes_in_file)).read_to_end(&mut all)?;
+        all.append(&mut self.held);
+        self.held = all;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<Bytes> {
+        if self.file.is_some() {
+            self.move_to_file()?;
+        }
+        let Some(mut file) = self.file else { return Ok(self.held.into()) };
+        Bytes::map(&file).or_else(|_| {
+            let mut all = Vec::new();
+            file.rewind().and_then(|()| file.read_to_end(&mut all)).map(|_| all.into())
+        })
+    }
+}
+
+impl Bytes {
+    /// Maps the file, or reads it when it is small or is not a regular file.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        /// Files below this size are read: a mapping costs more to set up than it saves.
+        const SMALLEST_MAPPED: u64 = 128 << 10;
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let is_large = metadata.is_file() && metadata.len() >= SMALLEST_MAPPED;
+        is_large.then(|| Self::map(&file).ok()).flatten().map_or_else(|| Self::read(file), Ok)
+    }
+
+    /// Reads a stream to its end. Past 16 MiB it is kept in a temporary file, and not in memory.
+    pub fn read(mut stream: impl Read) -> io::Result<Self> {
+        let mut spool = Spool::default();
+        while spool.read_step(&mut stream)?? == STEP_BYTES {}
+        spool.finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn content(length: usize) -> Vec<u8> {
+        let mut content = Vec::from_iter(0..251).repeat(length / 251 + 1);
+        content.truncate(length);
+        content
+    }
+
+    #[test]
+    fn a_stream_of_any_length_comes_back_whole() {
+        for length in [0, 9, STEP_BYTES, MOST_BYTES_HELD, MOST_BYTES_HELD + 2 * STEP_BYTES + 9] {
+            let content = content(length);
+            assert!(Bytes::read(&content[..]).unwrap()[..] == content, "{length}");
+        }
+    }
+
+    #[test]
+    fn little_is_held_and_a_disk_that_fills_up_loses_nothing() {
+        let (content, mut spool) = (content(MOST_BYTES_HELD * 3), Spool::default());
+        let (first, rest) = content.split_at(MOST_BYTES_HELD * 5 / 2);
+        first.chunks(1000).for_each(|piece| spool.push(piece).unwrap());
+        assert!(spool.held.capacity() <= 3 * STEP_BYTES, "{}", spool.held.capacity());
+
+        let copy = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&copy, &first[..spool.bytes_in_file as usize]).unwrap();
+        let read_only = File::open(&copy).unwrap();
+        spool.file = Some(read_only);
+        rest.chunks(1000).for_each(|piece| spool.push(piece).unwrap());
+        assert!(spool.has_no_disk && spool.finish().unwrap()[..] == content);
+    }
+}
