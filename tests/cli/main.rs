@@ -2,6 +2,8 @@
 //!
 //! These are modules of one test binary because each binary costs a link.
 
+#[cfg(unix)]
+mod action;
 mod any_file;
 mod awkward_launches;
 mod check;

@@ -196,3 +196,25 @@ fn sides_that_were_compiled_or_prepared_differently_are_named() {
     let gate = bench.amsa("gate --baseline earlier --candidate recording -o gate.xml");
     assert!(gate.stderr.contains("In the baseline: `verify`"), "{gate:?}");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_github_action_records_two_apks() {
+    let Some(bench) = with_apks(noisy(34), slow()) else { return };
+    if !crate::support::prerequisites::has_program("python3") {
+        return;
+    }
+    let run = crate::action::run_action(
+        &bench.scratch,
+        &[
+            ("ADB_SERVER_SOCKET", &bench.server.socket()),
+            ("INPUT_PACKAGE", crate::support::NOTES),
+            ("INPUT_BASELINE", "a.apk"),
+            ("INPUT_CANDIDATE", "b.apk"),
+            ("INPUT_RECORD_ARGUMENTS", "--settle 0 --linger 0 --skip all --max-iterations 6"),
+        ],
+    );
+    assert_eq!(run.code, Some(1), "{run:?}");
+    let summary = std::fs::read_to_string(bench.scratch.path().join("summary")).unwrap();
+    assert!(summary.contains("Database.open"), "{summary}");
+}

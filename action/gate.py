@@ -1,0 +1,159 @@
+"""Runs the gate for action.yml, and publishes its verdict. It exits as the gate does.
+
+Inputs come in the environment, and go to programs as lists of arguments: no shell sees them.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+from urllib.parse import quote
+
+BAD_INPUT = 2
+# `record` ends with these when it has a verdict: pass or inconclusive, regression, and strict.
+RECORDED = (0, 1, 3)
+# GitHub refuses a comment of more than 65,536 characters.
+LONGEST_SUMMARY = 60_000
+WORKFLOW_ACCOUNT = "github-actions[bot]"
+
+
+class Failure(Exception):
+    """Why there is no verdict."""
+
+
+def given(name: str) -> str:
+    return os.environ.get(f"INPUT_{name}", "").strip()
+
+
+def arguments(name: str) -> list[str]:
+    try:
+        return shlex.split(given(name))
+    except ValueError as error:
+        raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
+
+
+def run(command: list[str]) -> int:
+    """Whatever it prints, as a name from a capture may be, is not taken for a workflow command."""
+    token = secrets.token_hex(16)
+    environment = {key: value for key, value in os.environ.items() if key != "GH_TOKEN"}
+    print(f"::stop-commands::{token}", flush=True)
+    try:
+        return subprocess.run(command, env=environment, stderr=subprocess.STDOUT).returncode
+    finally:
+        print(f"\n::{token}::", flush=True)
+
+
+def find_amsa(scratch: Path) -> str:
+    if not given("INSTALL") and (found := shutil.which("amsa")):
+        return found
+    wanted = given("INSTALL") or str(Path(__file__).resolve().parent.parent)
+    venv.create(scratch / "venv", with_pip=True)
+    programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
+    if run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted]) != 0:
+        raise Failure("amsa could not be installed; put it on the PATH, or correct `install`")
+    return str(programs / "amsa")
+
+
+def judge(scratch: Path, report: Path) -> tuple[int, str]:
+    """Writes the report, and returns the gate's exit code and verdict."""
+    baseline, candidate, package = given("BASELINE"), given("CANDIDATE"), given("PACKAGE")
+    if not baseline or not candidate:
+        raise Failure("give both `baseline` and `candidate`")
+    if not package and any(it.lower().endswith(".apk") for it in (baseline, candidate)):
+        raise Failure("give `package` too, so that the APKs can be recorded")
+    gate_arguments, record_arguments = arguments("GATE_ARGUMENTS"), arguments("RECORD_ARGUMENTS")
+    amsa = find_amsa(scratch)
+    sides = [f"--baseline={baseline}", f"--candidate={candidate}"]
+    if package:
+        recording = str(scratch / "recording")
+        apks = [f"--baseline-apk={baseline}", f"--candidate-apk={candidate}", "--until-decided"]
+        record = [amsa, "record", *apks, "-o", recording, *record_arguments, "--", package]
+        if run(record) not in RECORDED:
+            raise Failure("the recording failed; the job's log says why")
+        sides = [f"--candidate={recording}"]
+    for name in ("gate.json", "report.html", "summary.md"):
+        code = run([amsa, "gate", *sides, *gate_arguments, "-o", str(report / name)])
+        if not (report / name).exists():
+            raise Failure("the gate could not run; the job's log says why")
+    answer = json.loads((report / "gate.json").read_text(encoding="utf-8"))
+    return code, "error" if answer["error"] else answer["verdict"]
+
+
+def api(*words: str, body: str | None = None) -> str:
+    sent = None if body is None else json.dumps({"body": body})
+    command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
+    done = subprocess.run(command, input=sent, capture_output=True, encoding="utf-8", check=True)
+    return done.stdout
+
+
+def own_account() -> str:
+    try:
+        return str(json.loads(api("user"))["login"])
+    except subprocess.CalledProcessError:
+        # A workflow's own token is no user's.
+        return WORKFLOW_ACCOUNT
+
+
+def keep_comment(summary: str, pull_request: int) -> None:
+    marker = f"<!-- amsa gate: {quote(given('NAME'), safe='')} -->\n"
+    repository, account = os.environ["GITHUB_REPOSITORY"], own_account()
+    comments = f"repos/{repository}/issues/{pull_request}/comments"
+    pages = json.loads(api(comments, "--paginate", "--slurp"))
+    # Anyone can paste the marker, so the author counts too.
+    own = (
+        comment["id"]
+        for page in pages
+        for comment in page
+        if (comment["user"] or {}).get("login") == account and comment["body"].startswith(marker)
+    )
+    if len(summary) > LONGEST_SUMMARY:
+        summary = summary[:LONGEST_SUMMARY].rpartition("\n")[0] + "\n\nThe job's summary has the rest."
+    if (earlier := next(own, None)) is None:
+        api(comments, "--method", "POST", body=marker + summary)
+    else:
+        comment = f"repos/{repository}/issues/comments/{earlier}"
+        api(comment, "--method", "PATCH", body=marker + summary)
+
+
+def append(variable: str, text: str) -> None:
+    with open(os.environ[variable], "a", encoding="utf-8") as file:
+        file.write(text)
+
+
+def main() -> int:
+    scratch = Path(tempfile.mkdtemp(prefix="amsa-", dir=os.environ.get("RUNNER_TEMP")))
+    report = scratch / "report"
+    report.mkdir()
+    try:
+        code, verdict = judge(scratch, report)
+    except Failure as failure:
+        # An earlier push's verdict must not stand in the comment.
+        code, verdict = BAD_INPUT, "error"
+        print(f"::error::{failure}")
+        text = f"## App start-up: no verdict\n\nThe gate did not finish: {failure}.\n"
+        (report / "summary.md").write_text(text, encoding="utf-8")
+    summary = (report / "summary.md").read_text(encoding="utf-8")
+    append("GITHUB_STEP_SUMMARY", summary)
+    append("GITHUB_OUTPUT", f"verdict={verdict}\nreport={report}\n")
+    pull_request = os.environ.get("PULL_REQUEST", "")
+    if given("COMMENT").lower() == "true" and pull_request.isdigit():
+        try:
+            keep_comment(summary, int(pull_request))
+        except (OSError, subprocess.CalledProcessError):
+            print(
+                "::warning::The comment could not be written. That takes gh, and the permission "
+                "`pull-requests: write`, which a fork's pull request does not get."
+            )
+    return code
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,9 @@
+"""Rebuilds Android app launches from traces and logs, and says where the time went.
+
+This package runs the `amsa` command that is installed with it.
+"""
+
+from amsa._analysis import Analysis, analyze
+from amsa._command import Error, find_command
+
+__all__ = ["Analysis", "Error", "analyze", "find_command"]

@@ -1,0 +1,49 @@
+"""The package as it is installed."""
+
+import gzip
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import amsa
+import pandas
+import polars
+import pytest
+
+SAMPLES = Path(__file__).resolve().parents[2] / "fixtures" / "samples"
+TRACE, LOG = SAMPLES / "three-starts.perfetto-trace", SAMPLES / "cold-start.logcat.txt"
+
+
+def test_launches_are_those_of_the_command():
+    command = [sys.executable, "-m", "amsa", "analyze", str(TRACE), "--format", "json"]
+    printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert [it["type"] for it in printed["launches"]] == ["cold", "warm", "hot"]
+    for captures in (TRACE, str(TRACE), [TRACE], iter([TRACE])):
+        assert amsa.analyze(captures).launches == printed["launches"]
+
+
+def test_bytes_are_the_content_of_a_file():
+    expected = amsa.analyze(TRACE).table()["ttid_ns"]
+    for content in (gzip.compress(TRACE.read_bytes()), memoryview(TRACE.read_bytes())):
+        assert amsa.analyze(content).table()["ttid_ns"] == expected
+
+
+def test_polars_and_pandas_take_the_table():
+    traced = polars.DataFrame(amsa.analyze(TRACE).table())
+    causes = traced.select(polars.sum_horizontal(polars.col("^cause_.*$"))).to_series()
+    assert causes.to_list() == traced["duration_ns"].to_list()
+    assert pandas.DataFrame(amsa.analyze(TRACE).table()).shape == traced.shape
+    assert polars.DataFrame(amsa.analyze(LOG).table())["ttid_ns"].to_list() == [None]
+    assert polars.DataFrame(amsa.analyze(TRACE, package="absent").table()).height == 0
+
+
+def test_a_bad_input_raises_unless_it_is_to_be_kept(tmp_path):
+    bad = tmp_path / "--bad é.txt"
+    bad.write_text("no capture")
+    with pytest.raises(amsa.Error, match="bad é.txt is not a capture"):
+        amsa.analyze([TRACE, bad])
+    kept = amsa.analyze([TRACE, bad], errors="keep")
+    assert (len(kept.launches), [it["error"] is None for it in kept.inputs]) == (3, [True, False])
+    assert amsa.analyze(b"", errors="keep").inputs[0]["error"]
+    assert amsa.analyze([]).launches == []

@@ -1,0 +1,109 @@
+//! The GitHub Action's script, against a stand-in for `gh`.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use assert_cmd::Command;
+use serde_json::{Value, json};
+
+use crate::compare::{Project, times};
+use crate::support::{Run, Scratch, prerequisites};
+
+/// Keeps a pull request's comments in `comments.json`, one to a page. Without that it is refused.
+const GH: &str = r#"#!/usr/bin/env python3
+import json, sys
+_, _, path, *flags = sys.argv
+comments = json.load(open("comments.json"))
+if path == "user":
+    sys.exit("Resource not accessible by integration")
+elif flags[:2] == ["--method", "PATCH"]:
+    comments[int(path.removeprefix("repos/example/notes/issues/comments/"))].update(json.load(sys.stdin))
+elif path != "repos/example/notes/issues/7/comments":
+    sys.exit("Not Found")
+elif flags[:2] == ["--method", "POST"]:
+    comments.append({"id": len(comments), "user": {"login": "github-actions[bot]"}, **json.load(sys.stdin)})
+else:
+    assert flags == ["--paginate", "--slurp"]
+    print(json.dumps([[it] for it in comments]))
+json.dump(comments, open("comments.json", "w"))
+"#;
+
+/// Runs the script in `folder` as a job for pull request 7 does.
+pub fn run_action(folder: &Scratch, variables: &[(&str, &str)]) -> Run {
+    let gh = folder.file("bin/gh", GH);
+    fs::set_permissions(&gh, fs::Permissions::from_mode(0o755)).expect("it is ours");
+    let programs = [&gh, Path::new(env!("CARGO_BIN_EXE_amsa"))].map(|it| it.with_file_name(""));
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = std::env::join_paths(programs.into_iter().chain(std::env::split_paths(&path)));
+    let mut script = Command::new("python3");
+    script.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("action/gate.py"));
+    script.current_dir(folder.path()).env("PATH", path.expect("they are paths"));
+    script.env("RUNNER_TEMP", folder.path()).envs([
+        ("GITHUB_REPOSITORY", "example/notes"),
+        ("GITHUB_STEP_SUMMARY", "summary"),
+        ("GITHUB_OUTPUT", "output"),
+        ("PULL_REQUEST", "7"),
+        ("INPUT_NAME", "amsa"),
+        ("INPUT_COMMENT", "true"),
+    ]);
+    Run::of(script.envs(variables.iter().copied()))
+}
+
+fn read(project: &Project, file: &str) -> String {
+    fs::read_to_string(project.0.path().join(file)).unwrap_or_default()
+}
+
+fn with_results() -> Option<Project> {
+    let project = Project::new();
+    project.benchmarks("old", &[("startup", times(400.0, 1.0))]);
+    project.benchmarks("slow", &[("startup\n::error::forged", times(440.0, 1.0))]);
+    prerequisites::has_program("python3").then_some(project)
+}
+
+#[test]
+fn one_comment_follows_the_verdict_and_nobody_elses_is_touched() {
+    let Some(project) = with_results() else { return };
+    let pasted =
+        json!({"id": 0, "user": {"login": "reader"}, "body": "<!-- amsa gate: amsa -->\n"});
+    project.0.file("comments.json", json!([pasted]).to_string());
+    for (candidate, code, verdict, heading) in [
+        ("slow", 1, "regression", "regression"),
+        ("old", 0, "pass", "pass"),
+        ("new.apk", 2, "error", "no verdict"),
+    ] {
+        let run =
+            run_action(&project.0, &[("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", candidate)]);
+        assert_eq!(run.code, Some(code), "{run:?}");
+        let comments: Vec<Value> = serde_json::from_str(&read(&project, "comments.json")).unwrap();
+        assert_eq!((comments.len(), &comments[0]), (2, &pasted));
+        let heading = format!("App start-up: {heading}");
+        assert!(comments[1]["body"].as_str().unwrap().contains(&heading), "{comments:?}");
+        assert!(read(&project, "summary").contains(&heading));
+        let output = read(&project, "output");
+        let (_, report) = output.rsplit_once(&format!("verdict={verdict}\nreport=")).unwrap();
+        assert_eq!(Path::new(report.trim()).join("report.html").exists(), code < 2);
+    }
+}
+
+#[test]
+fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
+    let Some(project) = with_results() else { return };
+    let name = "--a $(touch run) `touch run`; touch run #\"'";
+    fs::rename(project.0.path().join("slow"), project.0.path().join(name)).unwrap();
+    let gate = |arguments| {
+        let inputs = [("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", name), ("INPUT_NAME", name)];
+        run_action(&project.0, &[&inputs[..], &[("INPUT_GATE_ARGUMENTS", arguments)]].concat())
+    };
+    let run = gate("--config /dev/null/$(touch\\ run)");
+    assert_eq!(run.code, Some(2), "{run:?}");
+    assert_eq!(gate("--tolerance '20 %'").code, Some(0));
+    assert!(gate("'").stdout.contains("::error::gate-arguments cannot be split"));
+    let run = gate("");
+    assert_eq!(run.code, Some(1), "{run:?}");
+    assert!(run.stdout.contains("::warning::The comment"), "{run:?}");
+    assert!(
+        !run.stdout.contains("\n::error::") && !project.0.path().join("run").exists(),
+        "{run:?}"
+    );
+}
