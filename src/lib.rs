@@ -28,6 +28,7 @@ mod flow;
 mod hierarchy;
 mod input;
 mod launch;
+mod open;
 mod record;
 mod statistics;
 

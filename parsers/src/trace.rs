@@ -5,6 +5,8 @@
 //! stretch of time lies in the file, and keeps only the slices that the caller names.
 //! [`Trace::window`] goes back and decodes one stretch in full.
 
+#[doc(hidden)]
+pub use crate::records::annotation::{Annotated, Annotation};
 pub use crate::records::{
     Cpu, Cpus, Detail, Info, KernelEvent, KernelEventKind, Loss, LossKind, NameFilter, NameId,
     Names, Package, Pid, ProcessName, Processes, Slice, SliceKind, ThreadState, Waker, Window,
@@ -91,6 +93,16 @@ impl Trace {
     /// The log that was recorded into it, if any. Its times are in UTC: see [`Info::wall_clock`].
     pub fn log(&self, selection: &Selection<'_>) -> Option<Log> {
         (!self.log.is_empty()).then(|| Log::from_records(&self.log, selection))
+    }
+
+    /// A copy with these slices on tracks of their own, in place of any that were added before.
+    /// The readers of this crate pass over them.
+    #[doc(hidden)]
+    pub fn annotated(&self, annotations: &[Annotation]) -> Annotated {
+        match self.kind {
+            Kind::Perfetto => perfetto::annotate(&self.bytes, &self.info, annotations),
+            _ => systrace::annotate(&self.bytes, annotations),
+        }
     }
 
     /// Decodes what happened in `span`. Only slices that begin in it are there, and those that

@@ -20,6 +20,8 @@ pub mod markdown;
 #[doc(hidden)]
 pub mod mermaid;
 #[doc(hidden)]
+pub mod perfetto;
+#[doc(hidden)]
 pub mod table;
 #[doc(hidden)]
 pub mod text;

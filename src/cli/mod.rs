@@ -11,6 +11,7 @@ mod exit;
 mod gate;
 mod generate;
 mod model;
+mod open;
 mod output;
 mod process;
 mod reading;
@@ -56,6 +57,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Analyze(analyze::Args),
+    Open(open::Args),
     Compare(compare::Args),
     Gate(gate::Args),
     Trend(trend::Args),
@@ -88,6 +90,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::Analyze(args) => analyze::run(&args),
+        Command::Open(args) => open::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Gate(args) => gate::run(&args),
         Command::Trend(args) => trend::run(&args),

@@ -61,6 +61,9 @@ impl<'a> BlockSurvey<'a> {
         {
             at = range.end;
             let packet = &context.bytes[range.clone()];
+            if packet.starts_with(&packet::ANNOTATION_OPENING) {
+                continue;
+            }
             let (bundle, is_ordered) = this.read_packet(packet, (range.start, 0), context);
             if is_ordered {
                 this.deferred.push(Deferred::Packet(Cow::Borrowed(packet)));

@@ -4,6 +4,7 @@
 //! parallel. The few packets that depend on earlier ones are set aside and read in file order.
 
 mod android_log;
+mod annotate;
 mod block;
 mod bundle;
 mod clocks;
@@ -21,6 +22,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::capture::Bytes;
+use crate::records::annotation::{Annotated, Annotation};
 use crate::records::index::Chunk;
 use crate::records::survey::Survey;
 use crate::records::symbols::KernelSymbols;
@@ -172,6 +174,11 @@ pub(crate) fn decode(
             }
         }
     }
+}
+
+pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -> Annotated {
+    let blocks: Vec<_> = Blocks { bytes, at: 0, cut_short: false, damaged: 0 }.collect();
+    annotate::annotate(bytes, &blocks, info.guest_machine, annotations)
 }
 
 /// Cuts a file into runs of whole packets.

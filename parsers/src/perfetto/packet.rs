@@ -33,6 +33,9 @@ pub(super) const ZSTD_PACKETS: u32 = 133;
 /// The machine that records. Its packets bear no id.
 pub(super) const HOST: u32 = 0;
 
+/// How each packet of an annotation begins: with a sequence id that spells "amsa".
+pub(super) const ANNOTATION_OPENING: [u8; 6] = [0x50, 0xe1, 0xe6, 0xb5, 0x8b, 0x06];
+
 /// The packets inside a compressed field, and whether all of them could be had.
 /// `None` for any other field.
 pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> {

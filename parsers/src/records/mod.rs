@@ -1,5 +1,6 @@
 //! The records that the formats are read into, and what collects them. No format is known here.
 
+pub(crate) mod annotation;
 mod cpus;
 pub(crate) mod event;
 pub(crate) mod index;

@@ -11,6 +11,9 @@ use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
 use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
 use crate::text::{Parsed, decimal, number, rsplit_once, seconds, split_once};
 
+/// How each line of an annotation begins. The kernel's pids end just below this one.
+pub(super) const ANNOTATION_OPENING: &[u8] = b"amsa-4194304 ";
+
 /// `  example.notes-7311  ( 7311) [002] d..3  1655.500688: sched_wakeup: comm=...`
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Line<'a> {

@@ -1,5 +1,6 @@
 //! Ftrace text, as systrace and atrace write it.
 
+mod annotate;
 mod line;
 mod process_dump;
 pub(crate) mod wrappers;
@@ -16,6 +17,7 @@ use crate::records::survey::Survey;
 use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::text::{self, contains, number, split_once};
 use crate::{Span, Time, limits};
+pub(crate) use annotate::annotate;
 use line::Line;
 
 const BLOCK_BYTES: usize = 256 << 10;
@@ -83,7 +85,7 @@ fn survey_block<'a>(
     let (mut survey, mut items) = (Survey::default(), Vec::new());
     for range in text::blocks(bytes, block, CHUNK_BYTES).map(|chunk| chunk.range()) {
         let mut span = Span::EMPTY;
-        for text in text::lines(&bytes[range.clone()]) {
+        for text in recorded_lines(&bytes[range.clone()]) {
             if text.len() > limits::LINE_BYTES {
                 survey.info.unreadable.bump("overlong_lines");
                 continue;
@@ -102,6 +104,11 @@ fn survey_block<'a>(
         survey.add_chunk(Chunk { range, span, cpu_clock: None });
     }
     (survey, items)
+}
+
+/// Those that the device wrote.
+fn recorded_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text::lines(bytes).filter(|line| !line.starts_with(line::ANNOTATION_OPENING))
 }
 
 fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) {
@@ -171,7 +178,7 @@ fn is_framing(line: &[u8]) -> bool {
 /// Decodes a run of lines into a window.
 pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
     let span = window.span();
-    for line in text::lines(bytes).filter_map(Line::parse) {
+    for line in recorded_lines(bytes).filter_map(Line::parse) {
         let is_wanted = match line.event {
             _ if line.marker().is_some() => span.contains(line.time),
             b"sched_switch" => window.wants_kernel_events() && line.time <= span.end,

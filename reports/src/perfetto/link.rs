@@ -1,0 +1,54 @@
+//! The link that opens a trace in Perfetto's UI.
+//!
+//! No name from the capture goes into it: tracks are found by our own names and by thread ids. So
+//! it is short enough for any system's command line, and there is nothing to escape in a pattern.
+
+use std::cmp::Reverse;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::json;
+
+use super::tracks::TRACKS;
+use crate::answer::{Launch, Nanos};
+
+/// More would leave no room on the screen.
+const MOST_THREADS: usize = 4;
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
+
+/// `ui` is the page's address and `trace` the file's. `visible` is on the clock that the UI shows.
+pub fn link(
+    ui: &str,
+    trace: &str,
+    launch: Option<&Launch>,
+    visible: Option<(Nanos, Nanos)>,
+) -> String {
+    let mut link = format!("{ui}#!/?url={}", utf8_percent_encode(trace, RESERVED));
+    if let Some(launch) = launch {
+        let tracks = TRACKS.iter().map(|name| format!("^{name}$"));
+        let threads = apps_threads(launch).into_iter().map(|tid| format!(" {tid}$"));
+        let pin = |pattern| json!({"id": "dev.perfetto.PinTracksByRegex", "args": [pattern]});
+        let commands = json!(tracks.chain(threads).map(pin).collect::<Vec<_>>()).to_string();
+        link += &format!("&startupCommands={}", utf8_percent_encode(&commands, RESERVED));
+    }
+    // The UI ignores a range that passes the trace's ends, and rounds the times of a text trace.
+    let inside = visible.map(|(begin, end)| (begin.0.saturating_add(1), end.0.saturating_sub(1)));
+    if let Some((begin, end)) = inside.filter(|(begin, end)| begin < end) {
+        link += &format!("&visStart={begin}&visEnd={end}");
+    }
+    link
+}
+
+/// The main thread, and then those that the path lies on longest.
+fn apps_threads(launch: &Launch) -> Vec<i32> {
+    let Some(timeline) = &launch.timeline else { return Vec::from_iter(launch.pid) };
+    let mut threads: Vec<_> = timeline.threads.iter().map(|it| (it, Nanos(0))).collect();
+    for segment in timeline.path() {
+        if let Some((_, time)) = segment.site.and_then(|it| threads.get_mut(it.thread as usize)) {
+            *time += segment.duration_ns;
+        }
+    }
+    threads.retain(|(thread, _)| thread.is_apps);
+    threads.sort_by_key(|&(thread, time)| (Some(thread.tid) != launch.pid, Reverse(time)));
+    threads.iter().take(MOST_THREADS).map(|(thread, _)| thread.tid).collect()
+}

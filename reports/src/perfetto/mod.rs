@@ -1,0 +1,7 @@
+//! A launch as Perfetto's UI is to show it: the tracks to add, and the link that opens them.
+
+mod link;
+mod tracks;
+
+pub use link::link;
+pub use tracks::{Slice, extent, slices};
