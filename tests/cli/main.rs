@@ -18,6 +18,7 @@ mod logs;
 mod main_thread;
 mod new_release;
 mod odd_traces;
+mod open;
 mod output;
 mod path;
 mod perfetto_agreement;

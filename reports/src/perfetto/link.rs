@@ -12,7 +12,10 @@ use super::tracks::TRACKS;
 use crate::answer::{Launch, Nanos};
 
 /// More would leave no room on the screen.
-const MOST_THREADS: usize = 4;
+const MOST_THREADS: usize = 3;
+
+/// A thread with less of the path is not worth its room.
+const LEAST_SHARE: f64 = 0.03;
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
@@ -26,9 +29,10 @@ pub fn link(
     let mut link = format!("{ui}#!/?url={}", utf8_percent_encode(trace, RESERVED));
     if let Some(launch) = launch {
         let tracks = TRACKS.iter().map(|name| format!("^{name}$"));
-        let threads = apps_threads(launch).into_iter().map(|tid| format!(" {tid}$"));
+        let threads = apps_threads(launch).into_iter().rev().map(|tid| format!(" {tid}$"));
         let pin = |pattern| json!({"id": "dev.perfetto.PinTracksByRegex", "args": [pattern]});
-        let commands = json!(tracks.chain(threads).map(pin).collect::<Vec<_>>()).to_string();
+        // The UI scrolls to what was pinned last, so ours come last, under the main thread.
+        let commands = json!(threads.chain(tracks).map(pin).collect::<Vec<_>>()).to_string();
         link += &format!("&startupCommands={}", utf8_percent_encode(&commands, RESERVED));
     }
     // The UI ignores a range that passes the trace's ends, and rounds the times of a text trace.
@@ -48,7 +52,10 @@ fn apps_threads(launch: &Launch) -> Vec<i32> {
             *time += segment.duration_ns;
         }
     }
-    threads.retain(|(thread, _)| thread.is_apps);
+    let whole = threads.iter().map(|&(_, time)| time).sum();
+    threads.retain(|(thread, time)| {
+        Some(thread.tid) == launch.pid || thread.is_apps && time.share_of(whole) >= LEAST_SHARE
+    });
     threads.sort_by_key(|&(thread, time)| (Some(thread.tid) != launch.pid, Reverse(time)));
     threads.iter().take(MOST_THREADS).map(|(thread, _)| thread.tid).collect()
 }

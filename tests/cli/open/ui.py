@@ -41,10 +41,15 @@ SHOWN = """(async () => {
         (slices[row.track] ??= []).push(row.name);
     }
     const {start, end} = trace.timeline.visibleWindow.toTimeSpan();
-    const titles = document.querySelectorAll('.pf-track__title');
+    const isOnScreen = (title) => {
+        const {x, y, width, height} = title.getBoundingClientRect();
+        const there = document.elementFromPoint(x + width / 2, y + height / 2);
+        return title.contains(there);
+    };
+    const titles = [...document.querySelectorAll('.pf-track__title')];
     return {
         pinned: names(),
-        drawn: [...titles].filter((it) => it.checkVisibility()).map((it) => it.textContent),
+        drawn: titles.filter(isOnScreen).map((it) => it.textContent),
         visible: [Number(start), Number(end)],
         errors: trace.traceInfo.importErrors,
         slices,
@@ -53,7 +58,7 @@ SHOWN = """(async () => {
 
 
 class Files(SimpleHTTPRequestHandler):
-    extensions_map = {".wasm": "application/wasm"}  # noqa: RUF012
+    extensions_map = {".wasm": "application/wasm"}
 
     def log_message(self, format: str, *args: object) -> None:
         pass
