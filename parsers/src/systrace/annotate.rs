@@ -25,8 +25,8 @@ pub(crate) fn annotate(bytes: &Bytes, annotations: &[Annotation]) -> Annotated {
     let is_page = !dump.is_empty();
     let keep = |copy: &mut Annotated, line: Range<usize>| {
         let (mut start, text) = (line.start, &bytes[line.clone()]);
-        // A name must not close the block that it stands in.
-        let tags = memchr::memchr_iter(b'<', if is_page { text } else { &[] }).filter(|&at| {
+        // Perfetto stops reading at this tag, even in a name and outside a page.
+        let tags = memchr::memchr_iter(b'<', text).filter(|&at| {
             text.get(at..at + 8).is_some_and(|it| it.eq_ignore_ascii_case(b"</script"))
         });
         for slash in tags.map(|at| line.start + at + 1) {

@@ -7,12 +7,15 @@ use crate::answer::{Launch, Nanos, Segment, Site, Timeline};
 use crate::wording::printable;
 
 const LAUNCH: &str = "amsa: launch";
+const TTID: &str = "amsa: TTID";
+const TTFD: &str = "amsa: TTFD";
 const PHASES: &str = "amsa: phases";
 const CAUSES: &str = "amsa: critical path";
 const SECTIONS: &str = "amsa: path sections";
 
 /// From the top down. The names hold nothing that a pattern would read as an operator.
-pub(super) const TRACKS: [&str; 4] = [LAUNCH, PHASES, CAUSES, SECTIONS];
+/// Each is one row high: a track that grows as it loads pushes those below it out of sight.
+pub(super) const TRACKS: [&str; 6] = [LAUNCH, TTID, TTFD, PHASES, CAUSES, SECTIONS];
 
 type Arguments = Vec<(&'static str, String)>;
 
@@ -73,11 +76,11 @@ fn whole(launch: &Launch) -> Slice {
 fn display_times(launch: &Launch) -> impl Iterator<Item = Slice> {
     let ends = launch.timeline.as_ref().map(|it| (it.first_frame_ns, it.fully_drawn_ns));
     let (first, full) = ends.unwrap_or_default();
-    let times = [("TTID", launch.ttid_ns, first), ("TTFD", launch.ttfd_ns, full)];
-    times.into_iter().filter_map(|(title, time, end)| {
+    let times = [(TTID, "TTID", launch.ttid_ns, first), (TTFD, "TTFD", launch.ttfd_ns, full)];
+    times.into_iter().filter_map(|(track, title, time, end)| {
         let (time, end) = (time?, end?);
         let (name, begin) = (format!("{title}: {time}"), Nanos(end.0.saturating_sub(time.0)));
-        Some(Slice { track: LAUNCH, name, begin, end, arguments: Vec::new() })
+        Some(Slice { track, name, begin, end, arguments: Vec::new() })
     })
 }
 

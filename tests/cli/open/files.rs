@@ -32,7 +32,8 @@ fn launches(trace: &[u8]) -> Vec<Value> {
 
 fn forms() -> Vec<(&'static str, Vec<u8>)> {
     let (recording, plain) = (three_launches(), trace());
-    let text = FtraceText::default().write(&recording);
+    // That tag is the one thing that annotating changes in a name.
+    let text = FtraceText::default().write(&recording).replace("</script>", "");
     let compressed = Perfetto { compression: Some(Compression::Zlib), ..Perfetto::default() };
     vec![
         ("gzip", gzip(&plain)),
@@ -40,7 +41,7 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
         ("cut short", plain[..plain.len() - 3].to_vec()),
         ("another clock", on_another_clock(&plain).0),
         ("atrace -z", systrace::atrace_z(&text)),
-        ("page", systrace::html(&recording, &text.replace("</script>", "")).into_bytes()),
+        ("page", systrace::html(&recording, &text).into_bytes()),
     ]
 }
 
@@ -61,7 +62,7 @@ fn annotating_changes_no_launch_and_doubles_no_track() {
 fn perfetto_reads_the_tracks_of_every_form_in_line_with_its_own_slices() {
     let Some(perfetto) = PerfettoQuery::find() else { return };
     let sql = "WITH ours AS (SELECT s.*, t.name AS track FROM slice s JOIN track t ON t.id = track_id)
-        SELECT (SELECT count(*) FROM ours WHERE track = 'amsa: launch') AS spans,
+        SELECT (SELECT count(*) FROM ours WHERE track = 'amsa: launch' OR track GLOB 'amsa: TT?D') AS spans,
           (SELECT round(sum(dur) / 1e4) FROM ours WHERE track = 'amsa: phases') AS phases,
           (SELECT count(*) FROM ours WHERE track GLOB 'amsa*' AND (dur <= 0 OR depth > 0)) AS broken,
           (SELECT count(*) FROM ours a JOIN ours b USING (name, ts, dur) WHERE a.track = 'amsa: phases'
@@ -98,12 +99,14 @@ fn the_paths_slices_add_up_to_its_causes_and_say_where_they_are() {
 }
 
 #[test]
-fn no_name_closes_a_block_of_the_page() {
+fn no_name_ends_perfettos_reading_of_a_text() {
     let recording = three_launches();
     let page = systrace::html(&recording, &FtraceText::default().write(&recording));
     assert!(page.contains(HOSTILE));
     let page = String::from_utf8(annotated(page.as_bytes(), &[])).unwrap();
     assert_eq!(page.matches("</script").count(), 2);
+    let text = annotated(FtraceText::default().write(&recording).as_bytes(), &[]);
+    assert!(!String::from_utf8(text).unwrap().contains("</script"));
 }
 
 #[test]

@@ -9,8 +9,14 @@ use amsa_fixtures::{Device, Launch, Perfetto, Recording, Work, ms};
 
 use crate::support::{MAPS, NOTES, busy_cold_start};
 
-const TRACKS: [&str; 4] =
-    ["amsa: launch", "amsa: phases", "amsa: critical path", "amsa: path sections"];
+const TRACKS: [&str; 6] = [
+    "amsa: launch",
+    "amsa: TTID",
+    "amsa: TTFD",
+    "amsa: phases",
+    "amsa: critical path",
+    "amsa: path sections",
+];
 
 const HOSTILE: &str = "'); DROP TABLE slice; -- (.*[ &url=#\"<img src=x></script>";
 

@@ -38,8 +38,14 @@ fn assert_shown(trace: &[u8], offset: i64) {
     let launch = &analysis.launches()[1];
     assert!(has(&seen["pinned"], &format!("example.maps {}", launch["pid"])), "{seen}");
     assert!(!has(&seen["pinned"], "notes"), "{seen}");
-    for (track, name) in TRACKS.into_iter().zip(["TTFD: ", "bindApplication", "code", "DROP TABLE"])
-    {
+    for (track, name) in TRACKS.into_iter().zip([
+        "cold start",
+        "TTID: ",
+        "TTFD: ",
+        "bindApplication",
+        "code",
+        "DROP TABLE",
+    ]) {
         assert!(has(&seen["slices"][track], name), "{name}: {seen}");
     }
     let number = |value: &Value| value.as_i64().expect("it is a time");
