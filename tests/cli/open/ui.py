@@ -58,7 +58,7 @@ SHOWN = """(async () => {
 
 
 class Files(SimpleHTTPRequestHandler):
-    extensions_map = {".wasm": "application/wasm"}
+    extensions_map = {".wasm": "application/wasm"}  # noqa: RUF012
 
     def log_message(self, format: str, *args: object) -> None:
         pass
