@@ -5,20 +5,30 @@
  * @param {HTMLTableCellElement} heading
  */
 function sortBy(heading) {
-  const body = heading.closest("table").tBodies[0];
+  const table = heading.closest("table");
+  if (!table) return;
+  const body = table.tBodies[0];
   const sign = heading.ariaSort === "ascending" ? -1 : 1;
-  for (const other of heading.parentElement.cells) other.ariaSort = null;
+  for (const other of table.rows[0].cells) other.ariaSort = null;
   heading.ariaSort = sign > 0 ? "ascending" : "descending";
 
   const isNumber = heading.classList.contains("number");
   const collator = new Intl.Collator(undefined, { numeric: true });
   const rows = Array.from(body.rows, (row) => {
     const cell = row.cells[heading.cellIndex];
-    return { row, text: cell.textContent, number: parseFloat(cell.dataset.number ?? cell.textContent) };
+    return {
+      row,
+      text: cell.textContent,
+      number: parseFloat(cell.dataset.number ?? cell.textContent),
+    };
   });
   rows.sort((a, b) => {
     if (!isNumber) return sign * collator.compare(a.text, b.text);
-    return isNaN(a.number) - isNaN(b.number) || sign * (a.number - b.number) || 0;
+    return (
+      Number(Number.isNaN(a.number)) - Number(Number.isNaN(b.number)) ||
+      sign * (a.number - b.number) ||
+      0
+    );
   });
   for (const { row } of rows) body.append(row);
 }
@@ -30,7 +40,7 @@ function unfoldTarget() {
 }
 
 document.addEventListener("click", (event) => {
-  const heading = event.target.closest("th");
+  const heading = event.target instanceof Element && event.target.closest("th");
   if (heading) sortBy(heading);
 });
 addEventListener("hashchange", unfoldTarget);

@@ -5,6 +5,7 @@ mod filter;
 mod profiled;
 pub(crate) mod repeats;
 mod summary;
+mod variants;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -57,12 +58,16 @@ pub(crate) fn merged<'m>(
     if parts.iter().any(|part| matches!(part.stored, Some(Stored::Recording(_)))) {
         parts.iter_mut().for_each(|part| part.input.notes.retain(|note| note.id != "not_a_log"));
     }
+    variants::mark_sides(&mut parts);
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(&launches));
     launches.retain(|launch| options.filter.passes(launch.summary.cohort.name()));
     notes.extend(summary::note_on_redaction(&launches));
-    Ok(Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches })
+    variants::name(&mut launches, &inputs);
+    let (summary, variants) =
+        (summary::by_cohort(&launches, model), summary::by_variant(&launches, model));
+    Ok(Analysis { inputs, skipped, notes, summary, variants, launches })
 }
 
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.
@@ -151,8 +156,8 @@ pub(crate) fn inputs(parts: &[Part<'_>]) -> Vec<Input> {
 
 fn note_on_two_builds(part: &Part<'_>) -> Option<Note> {
     let Some(Stored::Recording(manifest)) = &part.stored else { return None };
-    let message = "This recording is of two builds, and their launches are summed up together. \
-        Give its `baseline` or `candidate` folder, or use `amsa compare`.";
+    let message = "This recording is of two builds, which only a table's or JSON's `summary` sums up \
+        together. `amsa compare` tells what changed between them.";
     manifest.holds_two_builds().then(|| Note::new("two_builds", message))
 }
 

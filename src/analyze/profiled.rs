@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-use amsa_parsers::macrobenchmark;
+use amsa_parsers::macrobenchmark::{self, Iteration};
 use amsa_reports::answer::Note;
 
 use super::content::Content;
@@ -65,10 +65,9 @@ pub(super) fn note_on_suspects(readings: &[Reading<Content<'_>>]) -> Option<Note
     let mut benchmarks = BTreeMap::<_, BTreeMap<_, BTreeSet<_>>>::new();
     for Reading { input, .. } in readings.iter().filter(|it| !it.content.launches.is_empty()) {
         let name = file_name(&input.name);
-        let Some((benchmark, rest)) = name.rsplit_once("_iter") else { continue };
-        let Some(iteration) = rest.get(..3).and_then(|it| it.parse::<u32>().ok()) else { continue };
+        let Some(Iteration { benchmark, number }) = Iteration::of_trace(name) else { continue };
         let iterations = benchmarks.entry((folder_name(&input.name), benchmark)).or_default();
-        iterations.entry(iteration).or_default().insert(name);
+        iterations.entry(number).or_default().insert(name);
     }
     let suspects = benchmarks.into_values().filter_map(|mut iterations| {
         let first = iterations.remove(&0).filter(|names| names.len() == 2)?;

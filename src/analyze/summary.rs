@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, LaunchSummary, LazyLaunch,
-    Nanos, Note, Outcome, SlowRuns,
+    CauseExcess, CauseMedian, CauseTime, Cohort, CohortSummary, Distribution, LaunchSummary,
+    LazyLaunch, Nanos, Note, Outcome, SlowRuns,
 };
 
 use crate::flow::Model;
@@ -19,26 +19,43 @@ pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<Cohor
     for (position, LazyLaunch { summary, .. }) in launches.iter().enumerate() {
         cohorts.entry(summary.cohort.group(position)).or_default().push(summary);
     }
-    let summaries = cohorts.into_iter().map(|((cohort, _), launches)| {
-        let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
-            distribution(launches.iter().filter_map(|it| time(it)))
-        };
-        let traced: Vec<_> = launches.iter().copied().filter(|it| !it.causes.is_empty()).collect();
-        CohortSummary {
-            cohort: cohort.clone(),
-            count: launches.len(),
-            not_displayed: launches.iter().filter(|it| it.outcome != Outcome::Displayed).count(),
-            duration: of(|launch| launch.duration_ns),
-            ttid: of(|launch| launch.ttid_ns),
-            ttfd: of(|launch| launch.ttfd_ns),
-            compiled: launches.iter().filter(|it| it.compiled == Some(true)).count(),
-            not_compiled: launches.iter().filter(|it| it.compiled == Some(false)).count(),
-            runs_with_causes: traced.len(),
-            causes: cause_medians(&traced, model),
-            slow_runs: slow_runs(&traced, model),
-        }
-    });
-    summaries.collect()
+    cohorts.into_iter().map(|((cohort, _), launches)| row(cohort, None, &launches, model)).collect()
+}
+
+/// Only of the cohorts that hold several builds or benchmarks.
+pub(crate) fn by_variant(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<CohortSummary> {
+    let mut variants = BTreeMap::<_, Vec<_>>::new();
+    for summary in launches.iter().map(|it| &it.summary).filter(|it| it.variant.is_some()) {
+        variants.entry((&summary.cohort, &summary.variant)).or_default().push(summary);
+    }
+    let rows = variants.into_iter();
+    rows.map(|((cohort, variant), all)| row(cohort, variant.clone(), &all, model)).collect()
+}
+
+fn row(
+    cohort: &Cohort,
+    variant: Option<String>,
+    launches: &[&LaunchSummary],
+    model: &Model,
+) -> CohortSummary {
+    let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
+        distribution(launches.iter().filter_map(|it| time(it)))
+    };
+    let traced: Vec<_> = launches.iter().copied().filter(|it| !it.causes.is_empty()).collect();
+    CohortSummary {
+        cohort: cohort.clone(),
+        variant,
+        count: launches.len(),
+        not_displayed: launches.iter().filter(|it| it.outcome != Outcome::Displayed).count(),
+        duration: of(|launch| launch.duration_ns),
+        ttid: of(|launch| launch.ttid_ns),
+        ttfd: of(|launch| launch.ttfd_ns),
+        compiled: launches.iter().filter(|it| it.compiled == Some(true)).count(),
+        not_compiled: launches.iter().filter(|it| it.compiled == Some(false)).count(),
+        runs_with_causes: traced.len(),
+        causes: cause_medians(&traced, model),
+        slow_runs: slow_runs(&traced, model),
+    }
 }
 
 /// Says so where one row sums up times that begin at different moments.

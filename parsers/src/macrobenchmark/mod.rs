@@ -135,10 +135,28 @@ fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
     })
 }
 
+/// What the name of a trace tells: `Class_method_iter003_2025-01-31-09-30-00.perfetto-trace`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Iteration<'a> {
+    /// `Class_method`.
+    pub benchmark: &'a str,
+    /// From 0.
+    pub number: usize,
+}
+
+impl<'a> Iteration<'a> {
+    /// None for a name of another form.
+    pub fn of_trace(file_name: &'a str) -> Option<Self> {
+        let (benchmark, rest) = file_name.rsplit_once("_iter")?;
+        let digits = rest.split(|it: char| !it.is_ascii_digit()).next()?;
+        Some(Self { benchmark, number: digits.parse().ok()? })
+    }
+}
+
 /// `Class_method_iter000`, from the name of that iteration's trace.
 pub fn stem_of_first_iteration(file_name: &str) -> Option<&str> {
-    const FIRST: &str = "_iter000";
-    file_name.rfind(FIRST).map(|at| &file_name[..at + FIRST.len()])
+    let first = Iteration::of_trace(file_name).filter(|it| it.number == 0)?;
+    file_name.get(..first.benchmark.len() + "_iter000".len())
 }
 
 /// Whether a profiler wrote this file during the iteration with that stem.

@@ -1,6 +1,3 @@
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::{Cohort, Input, Launch, LazyLaunch, Nanos, Note, Owner};
@@ -17,6 +14,9 @@ pub struct AnalysisOf<L> {
     pub notes: Vec<Note>,
     #[serde(default)]
     pub summary: Vec<CohortSummary>,
+    /// The rows of `summary` that hold several builds or benchmarks, again for each of those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variants: Vec<CohortSummary>,
     #[serde(default = "Vec::new")]
     pub launches: Vec<L>,
 }
@@ -31,6 +31,8 @@ pub type WholeAnalysis = AnalysisOf<Launch>;
 pub struct CohortSummary {
     #[serde(flatten)]
     pub cohort: Cohort,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub variant: Option<String>,
     pub count: usize,
     pub not_displayed: usize,
     pub duration: Option<Distribution>,
@@ -94,8 +96,8 @@ pub struct Distribution {
 
 impl<L> AnalysisOf<L> {
     pub fn with_launches<M>(self, launches: Vec<M>) -> AnalysisOf<M> {
-        let Self { inputs, skipped, notes, summary, .. } = self;
-        AnalysisOf { inputs, skipped, notes, summary, launches }
+        let Self { inputs, skipped, notes, summary, variants, .. } = self;
+        AnalysisOf { inputs, skipped, notes, summary, variants, launches }
     }
 }
 
@@ -103,18 +105,5 @@ impl<'a> Analysis<'a> {
     /// Whether a list of the launches is better served by their times than by their input's name.
     pub fn has_one_input(&self) -> bool {
         self.launches.array_windows().all(|[a, b]| a.summary.input == b.summary.input)
-    }
-
-    /// The launches that have a duration, by cohort: start-ups before navigations, and then the
-    /// largest cohort first.
-    pub fn timed_cohorts(&self) -> Vec<(&Cohort, Vec<&LazyLaunch<'a>>)> {
-        let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-        let timed = self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some());
-        for (position, launch) in timed.enumerate() {
-            cohorts.entry(launch.summary.cohort.group(position)).or_default().push(launch);
-        }
-        let mut cohorts: Vec<_> = cohorts.into_iter().map(|((it, _), all)| (it, all)).collect();
-        cohorts.sort_by_key(|(cohort, all)| (cohort.in_app, Reverse(all.len()), cohort.start_type));
-        cohorts
     }
 }

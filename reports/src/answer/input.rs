@@ -38,6 +38,9 @@ pub struct Input {
     pub error: Option<String>,
     pub api_level: Option<u32>,
     pub fingerprint: Option<String>,
+    /// `baseline` or `candidate`, in a recording of two builds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub side: Option<String>,
     /// The time that it covers.
     pub length_ns: Option<Nanos>,
     /// How many launches it holds, before any filter.

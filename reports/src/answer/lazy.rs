@@ -11,6 +11,8 @@ use super::{Cohort, Launch, Nanos, Outcome, Owner};
 #[derive(Debug, Clone)]
 pub struct LaunchSummary {
     pub cohort: Cohort,
+    /// Its build or benchmark, where its cohort has several. The analysis fills it in.
+    pub variant: Option<String>,
     pub label: String,
     pub outcome: Outcome,
     pub result: String,
@@ -19,7 +21,9 @@ pub struct LaunchSummary {
     pub ttfd_ns: Option<Nanos>,
     pub phase_count: usize,
     pub has_notes: bool,
+    pub version_code: Option<i64>,
     pub compiled: Option<bool>,
+    pub compiler_filter: Option<String>,
     pub is_redacted: bool,
     /// Empty without a critical path.
     pub causes: Box<[CauseTime]>,
@@ -54,6 +58,7 @@ impl LaunchSummary {
     pub fn of(launch: &Launch) -> Self {
         Self {
             cohort: launch.cohort(),
+            variant: None,
             label: launch.label(),
             outcome: launch.outcome,
             result: launch.result(),
@@ -62,7 +67,9 @@ impl LaunchSummary {
             ttfd_ns: launch.ttfd_ns,
             phase_count: launch.phases.len(),
             has_notes: !launch.notes.is_empty(),
+            version_code: launch.version_code,
             compiled: launch.compiled,
+            compiler_filter: launch.compiler_filter.clone(),
             is_redacted: launch.is_redacted(),
             causes: cause_times(launch),
             input: launch.input.clone(),

@@ -7,7 +7,7 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
 use super::render::Chart;
-use crate::answer::{Cohort, LazyLaunch, Nanos};
+use crate::answer::{Group, Nanos};
 use crate::text::counted;
 
 const MOST_ROWS: usize = 24;
@@ -22,11 +22,12 @@ pub(super) struct Sample {
     pub color: RGBColor,
 }
 
-pub(super) fn of_cohorts(cohorts: &[(&Cohort, Vec<&LazyLaunch<'_>>)]) -> Chart<'static> {
-    let samples = cohorts.iter().take(MOST_ROWS).map(|(cohort, launches)| Sample {
-        name: cohort.app().to_owned(),
-        detail: format!("{}, {}", cohort.kind(), counted(launches.len(), "run")),
-        millis: launches
+pub(super) fn of_groups(groups: &[Group<'_, '_>]) -> Chart<'static> {
+    let samples = groups.iter().take(MOST_ROWS).map(|group| Sample {
+        name: group.cohort.app().to_owned(),
+        detail: format!("{}, {}", group.kind(), counted(group.launches.len(), "run")),
+        millis: group
+            .launches
             .iter()
             .filter_map(|launch| launch.summary.duration_ns)
             .map(Nanos::millis)
@@ -34,8 +35,8 @@ pub(super) fn of_cohorts(cohorts: &[(&Cohort, Vec<&LazyLaunch<'_>>)]) -> Chart<'
         color: SERIES,
     });
     let samples: Vec<_> = samples.collect();
-    let cut = if cohorts.len() > MOST_ROWS {
-        format!(" These are the {MOST_ROWS} largest of {} groups.", cohorts.len())
+    let cut = if groups.len() > MOST_ROWS {
+        format!(" These are the {MOST_ROWS} largest of {} groups.", groups.len())
     } else {
         String::new()
     };

@@ -5,6 +5,7 @@
 
 mod axis;
 mod canvas;
+mod causes;
 mod comparison;
 mod distribution;
 mod error;
@@ -40,22 +41,23 @@ const MOST_SUBJECTS: usize = 12;
 
 /// The charts that fit an analysis.
 pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
-    let mut cohorts = analysis.timed_cohorts();
+    let mut cohorts = analysis.groups();
     let mut charts = Vec::new();
-    if cohorts.iter().map(|(_, launches)| launches.len()).sum::<usize>() > 1 {
-        charts.push(distribution::of_cohorts(&cohorts));
+    if cohorts.iter().map(|it| it.launches.len()).sum::<usize>() > 1 {
+        charts.push(distribution::of_groups(&cohorts));
     }
     // A launch that is one undivided stretch has nothing to add to its time.
     let is_divided = |launch: &&LazyLaunch<'_>| launch.summary.phase_count > 1;
-    cohorts.retain(|(_, launches)| launches.iter().any(is_divided));
+    cohorts.retain(|it| it.launches.iter().any(is_divided));
     let mut groups = Vec::new();
-    for (cohort, launches) in cohorts.iter().take(MOST_COHORTS) {
+    for cohort in cohorts.iter().take(MOST_COHORTS) {
         let mut group = Vec::new();
-        if launches.iter().copied().filter(is_divided).count() > 1 {
-            group.push(runs::of(cohort, launches)?);
+        if cohort.launches.iter().copied().filter(is_divided).count() > 1 {
+            group.push(runs::of(cohort)?);
         }
-        if let Some(typical) = LazyLaunch::nearest_median(launches).filter(is_divided) {
-            group.push(waterfall::of(typical.whole()?, launches.len()));
+        group.extend(analysis.summary_of(cohort).and_then(|it| causes::of(cohort, it)));
+        if let Some(typical) = cohort.typical().filter(is_divided) {
+            group.push(waterfall::of(typical.whole()?, cohort.variant, cohort.launches.len()));
         }
         groups.push(group);
     }
@@ -64,7 +66,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
     if charts.is_empty()
         && let Some(begun) = analysis.launches.iter().find(|it| it.summary.phase_count > 0)
     {
-        charts.push(waterfall::of(begun.whole()?, 1));
+        charts.push(waterfall::of(begun.whole()?, None, 1));
     }
     Ok(charts)
 }

@@ -3,6 +3,8 @@
 
 use plotters::style::RGBColor;
 
+use crate::answer::{IDLE_CAUSE, Owner};
+
 const fn rgb(hex: u32) -> RGBColor {
     RGBColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
@@ -16,6 +18,19 @@ pub(super) const BAND: RGBColor = rgb(0xf4f6f8);
 
 pub(super) const SERIES: RGBColor = rgb(0x0077bb);
 pub(super) const OTHER_SERIES: RGBColor = rgb(0xee7733);
+
+/// From the first frame to the fully drawn one.
+pub(super) const LATER: RGBColor = rgb(0xf0b48a);
+
+/// The timeline's style sheet has the same colours.
+pub(super) fn owner_color(cause: &str, owner: Option<Owner>) -> RGBColor {
+    match owner.filter(|_| cause != IDLE_CAUSE) {
+        Some(Owner::App) => OTHER_SERIES,
+        Some(Owner::Platform) => SERIES,
+        Some(Owner::Device) => rgb(0x009988),
+        None => rgb(0xa0a7b0),
+    }
+}
 
 const PHASES: [(&str, RGBColor); 12] = [
     ("request", rgb(0x88ccee)),

@@ -8,10 +8,10 @@ use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::canvas::Canvas;
-use super::palette::{INK, phase_color, phase_rank};
+use super::palette::{INK, LATER, phase_color, phase_rank};
 use super::pen::NOTE;
 use super::render::Chart;
-use crate::answer::{Cohort, LazyLaunch, Nanos};
+use crate::answer::{Group, LazyLaunch, Nanos};
 use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
@@ -26,7 +26,7 @@ const TALLEST: f64 = 2.0;
 struct Runs {
     count: usize,
     per_bar: usize,
-    /// The duration of each, in ascending order.
+    /// The time of each until it is fully drawn, or else drawn, in ascending order.
     millis: Vec<f64>,
     bars: Vec<Bar>,
     /// The title of each phase that a bar has, by its rank and name.
@@ -39,26 +39,30 @@ struct Bar {
     phases: Vec<(Range<f64>, RGBColor)>,
 }
 
-pub(super) fn of(cohort: &Cohort, launches: &[&LazyLaunch<'_>]) -> io::Result<Chart<'static>> {
-    let runs = Runs::of(launches)?;
+pub(super) fn of(group: &Group<'_, '_>) -> io::Result<Chart<'static>> {
+    let runs = Runs::of(&group.launches)?;
     let grouped = match runs.per_bar {
         1 => String::new(),
         per_bar => format!(". A bar is the slowest of {per_bar}"),
     };
-    let title = format!("{}: phases run by run", cohort.title());
-    let subtitle = format!("{}, {}{grouped}", cohort.app(), counted(runs.count, "run"));
+    let title = format!("{}: phases run by run", group.title());
+    let subtitle = format!("{}, {}{grouped}", group.cohort.app(), counted(runs.count, "run"));
     Ok(Chart::new("runs", title, subtitle, move |canvas| draw(canvas, &runs)))
+}
+
+fn end_of(launch: &LazyLaunch<'_>) -> Option<Nanos> {
+    launch.summary.duration_ns.max(launch.summary.ttfd_ns)
 }
 
 impl Runs {
     fn of(launches: &[&LazyLaunch<'_>]) -> io::Result<Self> {
         let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
         let mut millis: Vec<_> =
-            launches.iter().filter_map(|it| it.summary.duration_ns).map(Nanos::millis).collect();
+            launches.iter().filter_map(|it| end_of(it)).map(Nanos::millis).collect();
         millis.sort_by(f64::total_cmp);
         let (mut bars, mut titles) = (Vec::new(), BTreeMap::new());
         for group in launches.chunks(per_bar) {
-            let Some(slowest) = group.iter().max_by_key(|it| it.summary.duration_ns) else {
+            let Some(slowest) = group.iter().max_by_key(|it| end_of(it)) else {
                 continue;
             };
             let mut phases = Vec::new();
@@ -67,7 +71,10 @@ impl Runs {
                 phases.push((phase.offset_ns.millis()..end.millis(), phase_color(&phase.name)));
                 titles.entry((phase_rank(&phase.name), phase.name)).or_insert(phase.title);
             }
-            bars.push(Bar { duration: slowest.summary.duration_ns, phases });
+            let (drawn, end) = (slowest.summary.duration_ns, end_of(slowest));
+            let later = drawn.zip(end).filter(|(drawn, end)| end > drawn);
+            phases.extend(later.map(|(drawn, end)| (drawn.millis()..end.millis(), LATER)));
+            bars.push(Bar { duration: end, phases });
         }
         Ok(Self { count: launches.len(), per_bar, millis, bars, titles })
     }
@@ -78,7 +85,7 @@ fn draw(canvas: &mut Canvas, &Runs { count, per_bar, ref millis, ref bars, ref t
     let longest = at(millis.len().saturating_sub(1));
     let top = longest.min(TALLEST * at(millis.len() * 9 / 10)) * 1.04;
     let height = if canvas.is_narrow() { 220.0 } else { 300.0 };
-    let (axis, left) = Axis::draw_upright(canvas, 0.0..top, height, "Duration (ms)");
+    let (axis, left) = Axis::draw_upright(canvas, 0.0..top, height, "Time (ms)");
     let pitch = (canvas.right() - left) / count as f64;
     let slot = pitch * per_bar as f64;
     let half = if slot < 4.0 { slot / 2.0 } else { (slot * 0.78).min(WIDEST_BAR) / 2.0 };
@@ -108,7 +115,9 @@ fn draw(canvas: &mut Canvas, &Runs { count, per_bar, ref millis, ref bars, ref t
     canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run, in order", NOTE.centred());
     canvas.bottom += 50.0;
 
-    canvas.legend(titles.iter().map(|((_, name), title)| (title.as_str(), phase_color(name))));
+    let phases = titles.iter().map(|((_, name), title)| (title.as_str(), phase_color(name)));
+    let has_later = bars.iter().flat_map(|bar| &bar.phases).any(|(_, color)| *color == LATER);
+    canvas.legend(phases.chain(has_later.then_some(("First frame to fully drawn", LATER))));
     if longest > top {
         canvas.paragraph(&format!("▲ goes beyond the scale, up to {longest:.0} ms."), NOTE);
     }

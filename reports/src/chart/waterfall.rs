@@ -1,12 +1,14 @@
-//! One launch: its phases in the lanes of the processes that run them.
+//! One launch: its phases in the lanes of the processes that run them, and on to fully drawn.
+
+use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::canvas::{Canvas, MARGIN};
-use super::palette::{BAND, INK, phase_color};
+use super::palette::{BAND, INK, LATER, owner_color, phase_color};
 use super::pen::{LABEL, NOTE, Pen, STRONG};
 use super::render::Chart;
 use super::units::Point;
-use crate::answer::{Actor, Launch, Nanos, Phase};
+use crate::answer::{Actor, Launch, Nanos, Phase, with_variant};
 
 const LANES: [(&str, &[Actor]); 4] = [
     ("Caller", &[Actor::Caller, Actor::PreviousApp]),
@@ -18,21 +20,29 @@ const LANES: [(&str, &[Actor]); 4] = [
 const ROW: f64 = 26.0;
 const LANE_GAP: f64 = 5.0;
 
-/// A mark further off than this many launches would squeeze the bars, so it is pointed to instead.
-const FURTHEST_MARK: f64 = 2.0;
+/// The most causes that get a row after the first frame.
+const MOST_CAUSES: usize = 4;
+
+struct Row {
+    title: String,
+    time: String,
+    color: RGBColor,
+    /// Each with its offset and its length.
+    bars: Vec<(Nanos, Nanos)>,
+}
 
 /// `among` is how many launches this one stands for.
-pub(super) fn of(launch: Launch, among: usize) -> Chart<'static> {
+pub(super) fn of(launch: Launch, variant: Option<&str>, among: usize) -> Chart<'static> {
     let typical =
         if among > 1 { format!(", the run nearest the median of {among}") } else { String::new() };
-    let title = format!("{}: {}", launch.cohort().title(), launch.result());
+    let title = format!("{}: {}", with_variant(launch.cohort().title(), variant), launch.result());
     Chart::new("waterfall", title, format!("{}{typical}", launch.label()), move |canvas| {
         draw(canvas, &launch)
     })
 }
 
 /// A lane's phases by name: one that recurs has one row.
-fn rows<'a>(launch: &'a Launch, actors: &[Actor]) -> Vec<Vec<&'a Phase>> {
+fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<Row> {
     let mut rows: Vec<Vec<&Phase>> = Vec::new();
     for phase in launch.phases.iter().filter(|phase| actors.contains(&phase.actor)) {
         match rows.iter_mut().find(|row| row[0].name == phase.name) {
@@ -40,33 +50,81 @@ fn rows<'a>(launch: &'a Launch, actors: &[Actor]) -> Vec<Vec<&'a Phase>> {
             None => rows.push(vec![phase]),
         }
     }
+    let rows = rows.into_iter().map(|phases| {
+        let time: Nanos = phases.iter().map(|phase| phase.duration_ns).sum();
+        let at_least = if phases.iter().any(|phase| phase.unfinished) { "≥ " } else { "" };
+        Row {
+            title: phases[0].title.clone(),
+            time: format!("{at_least}{:.1} ms", time.millis()),
+            color: phase_color(&phases[0].name),
+            bars: phases.iter().map(|it| (it.offset_ns, it.duration_ns)).collect(),
+        }
+    });
+    rows.collect()
+}
+
+/// The stretch from the first frame to fully drawn, and its largest causes where a trace places them.
+fn later_rows(launch: &Launch, marks: &[Mark]) -> Vec<Row> {
+    let row = |title: &str, color, bars: Vec<(Nanos, Nanos)>| Row {
+        title: title.to_owned(),
+        time: format!("{:.1} ms", bars.iter().map(|it| it.1).sum::<Nanos>().millis()),
+        color,
+        bars,
+    };
+    let [first, full] = marks else { return Vec::new() };
+    if full.at <= first.at {
+        return Vec::new();
+    }
+    let whole = vec![(first.at, Nanos(full.at.0.saturating_sub(first.at.0)))];
+    let mut rows = vec![row("First frame to fully drawn", LATER, whole)];
+    if let Some((path, timeline)) = launch.to_fully_drawn.as_ref().zip(launch.timeline.as_ref()) {
+        let large =
+            path.causes.iter().filter(|it| it.duration_ns.share_of(path.duration()) >= 0.03);
+        rows.extend(large.take(MOST_CAUSES).map(|cause| {
+            let mut bars = Vec::<(Nanos, Nanos)>::new();
+            for segment in timeline.to_fully_drawn.iter().filter(|it| it.cause == cause.id) {
+                match bars.last_mut() {
+                    Some(last) if last.0 + last.1 == segment.offset_ns => {
+                        last.1 += segment.duration_ns
+                    }
+                    _ => bars.push((segment.offset_ns, segment.duration_ns)),
+                }
+            }
+            row(&format!("· {}", cause.title), owner_color(&cause.id, cause.owner), bars)
+        }));
+    }
     rows
 }
 
-fn marks(launch: &Launch) -> Vec<(&'static str, Nanos)> {
-    let logged = |millis: Option<i64>| millis.map(Nanos::from_whole_millis);
-    let initial = launch
-        .ttid_ns
-        .map(|it| ("TTID", it))
-        .or(launch.displayed_ms.and(launch.duration_ns).map(|it| ("Displayed", it)));
-    let full = launch
-        .ttfd_ns
-        .map(|it| ("TTFD", it))
-        .or(logged(launch.fully_drawn_ms).map(|it| ("Fully drawn", it)));
+struct Mark {
+    label: String,
+    /// TTID and TTFD begin a little after the launch, so this is not quite their value.
+    at: Nanos,
+}
+
+fn marks(launch: &Launch) -> Vec<Mark> {
+    let mark = |name: &str, time: Option<Nanos>, at: Option<Nanos>| {
+        time.map(|time| Mark { label: format!("{name} {time}"), at: at.unwrap_or(time) })
+    };
+    let timeline = launch.timeline.as_ref();
+    let initial = mark("TTID", launch.ttid_ns, timeline.and_then(|it| it.first_frame_ns)).or(mark(
+        "Displayed",
+        launch.displayed_ms.and(launch.duration_ns),
+        None,
+    ));
+    let full = mark("TTFD", launch.ttfd_ns, timeline.and_then(|it| it.fully_drawn_ns)).or(mark(
+        "Fully drawn",
+        launch.fully_drawn_ms.map(Nanos::from_whole_millis),
+        None,
+    ));
     initial.into_iter().chain(full).collect()
 }
 
 fn draw(canvas: &mut Canvas, launch: &Launch) {
-    let lanes = LANES.map(|(name, actors)| (name, rows(launch, actors)));
-    let time_of = |row: &[&Phase]| {
-        let time: Nanos = row.iter().map(|phase| phase.duration_ns).sum();
-        format!(
-            "{}{:.1} ms",
-            if row.iter().any(|phase| phase.unfinished) { "≥ " } else { "" },
-            time.millis()
-        )
-    };
-    let widest = |text: &dyn Fn(&[&Phase]) -> String| {
+    let marks = marks(launch);
+    let mut lanes = Vec::from(LANES.map(|(name, actors)| (name, phase_rows(launch, actors))));
+    lanes.extend(Some(("Once drawn", later_rows(launch, &marks))).filter(|it| !it.1.is_empty()));
+    let widest = |text: &dyn Fn(&Row) -> String| {
         lanes
             .iter()
             .flat_map(|(_, rows)| rows)
@@ -77,22 +135,17 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
     let is_narrow = canvas.is_narrow();
     let (heading, row_height) = if is_narrow { (22.0, 34.0) } else { (0.0, ROW) };
     let titles_at = MARGIN + 8.0 + if is_narrow { 0.0 } else { STRONG.width(LANES[1].0) + 16.0 };
-    let times_width = widest(&time_of) + 12.0;
+    let times_width = widest(&|row| row.time.clone()) + 12.0;
     let title_room = match is_narrow {
         true => canvas.right() - 8.0 - times_width - titles_at,
-        false => widest(&|row| row[0].title.clone()).min(canvas.width * 0.36),
+        false => widest(&|row| row.title.clone()).min(canvas.width * 0.36),
     };
     let times_until = titles_at + title_room + times_width;
     let bars_at = if is_narrow { titles_at } else { times_until + 14.0 };
 
     let total =
         launch.phases.iter().map(|phase| phase.duration_ns).sum::<Nanos>().millis().max(0.1);
-    let marks = marks(launch);
-    let reach = marks
-        .iter()
-        .map(|(_, time)| time.millis())
-        .filter(|&it| it <= total * FURTHEST_MARK)
-        .fold(total, f64::max);
+    let reach = marks.iter().map(|it| it.at.millis()).fold(total, f64::max);
     let axis = Axis { values: 0.0..reach * 1.03, places: bars_at..canvas.right() };
 
     let marks_at = canvas.bottom;
@@ -109,23 +162,14 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
     axis.draw_across(canvas, top, bottom, "Time since the launch began (ms)");
 
     // The later mark gets the upper line, so that no mark's line crosses another's label.
-    for (index, (name, time)) in marks.iter().rev().enumerate() {
+    for (index, Mark { label, at }) in marks.iter().rev().enumerate() {
         let y = marks_at + LABEL.line_height() * (index as f64 + 0.5);
         let pen = Pen { size: 14.0, ..STRONG }.right();
-        if time.millis() > axis.values.end {
-            canvas.text((canvas.right(), y), &format!("{name} {time} →"), pen);
-        } else {
-            let x = axis.place(time.millis());
-            let label = format!("{name} {time}");
-            // A mark near the left edge has no room on that side.
-            canvas.text(((x - 6.0).max(MARGIN + pen.width(&label)), y), &label, pen);
-            canvas.dashed_upright(
-                x,
-                if x - 6.0 < MARGIN + pen.width(&label) { top } else { y - 7.0 },
-                bottom,
-                INK,
-            );
-        }
+        let x = axis.place(at.millis());
+        // A mark near the left edge has no room on that side.
+        let least = MARGIN + pen.width(label);
+        canvas.text(((x - 6.0).max(least), y), label, pen);
+        canvas.dashed_upright(x, if x - 6.0 < least { top } else { y - 7.0 }, bottom, INK);
     }
 
     for ((name, rows), lane_top) in lanes.iter().zip(lane_tops) {
@@ -143,16 +187,14 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
             let middle = lane_top + heading + row_height * (index as f64 + 0.5);
             let (text_at, bar) =
                 if is_narrow { (middle - 8.0, 3.0..13.0) } else { (middle, -8.0..8.0) };
-            label(canvas, (titles_at, text_at), &LABEL.fit(&row[0].title, title_room), LABEL);
-            label(canvas, (times_until, text_at), &time_of(row), LABEL.right());
-            for phase in row {
-                let from = axis.place(phase.offset_ns.millis());
-                let to = axis.place((phase.offset_ns + phase.duration_ns).millis()).max(from + 1.5);
-                canvas.block(
-                    (from, middle + bar.start),
-                    (to, middle + bar.end),
-                    phase_color(&phase.name),
-                );
+            label(canvas, (titles_at, text_at), &LABEL.fit(&row.title, title_room), LABEL);
+            label(canvas, (times_until, text_at), &row.time, LABEL.right());
+            for &(offset, length) in &row.bars {
+                let from = axis.place(offset.millis());
+                // A lone bar must be seen, but many slivers must not look like more than they are.
+                let least = if row.bars.len() > 8 { 0.5 } else { 1.5 };
+                let to = axis.place((offset + length).millis()).max(from + least);
+                canvas.block((from, middle + bar.start), (to, middle + bar.end), row.color);
             }
         }
     }

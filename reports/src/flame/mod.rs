@@ -36,10 +36,11 @@ pub struct Flame {
 /// One for each of the first `most` groups of like launches that have a critical path.
 pub fn of_analysis(analysis: &Analysis<'_>, most: usize) -> io::Result<Vec<Flame>> {
     let mut flames = Vec::new();
-    for (cohort, mut launches) in analysis.timed_cohorts() {
-        launches.retain(|it| !it.summary.causes.is_empty());
-        if !launches.is_empty() && flames.len() < most {
-            flames.push(of_launches(format!("{}, {}", cohort.app(), cohort.kind()), launches)?);
+    for group in analysis.groups() {
+        let traced = group.launches.iter().copied().filter(|it| !it.summary.causes.is_empty());
+        let traced: Vec<_> = traced.collect();
+        if !traced.is_empty() && flames.len() < most {
+            flames.push(of_launches(group.label(), traced)?);
         }
     }
     Ok(numbered(flames))

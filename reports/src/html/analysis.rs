@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::io;
 
-use super::block::{Block, Cell, Figure, Tone};
+use super::block::{Block, Cell, Figure, Link, Tone};
 use super::error::Error;
 use super::page::page;
+use super::timeline::{Places, Stretch, Timelines};
 use super::{hierarchy, launch};
 use crate::answer::{
     Analysis, CohortSummary, Distribution, LaunchSummary, LazyLaunch, Outcome, Replay, Tasks,
     Verdict,
 };
-use crate::chart;
+use crate::{chart, flame};
 use crate::text::counted;
 use crate::wording::{captures, causes};
 
@@ -30,7 +31,7 @@ pub fn analysis(
 ) -> Result<String, Error> {
     let launches = &analysis.launches;
     let captures = captures(&analysis.inputs);
-    let (title, subtitle) = match (&launches[..], &analysis.summary[..]) {
+    let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([LazyLaunch { summary: only, .. }], _) => {
             (format!("{}: {}", only.cohort.title(), only.result), only.label.clone())
@@ -43,9 +44,13 @@ pub fn analysis(
     };
     let rows = launches.iter().map(Row::of).collect::<io::Result<Vec<_>>>()?;
     let detailed = detailed(&rows);
+    let timelines = Timelines::of(analysis)?;
     let mut details = Vec::new();
     for &index in &detailed {
-        details.push(launch::details(&launches[index].whole()?, index, launches.len() == 1));
+        let (whole, variant) =
+            (launches[index].whole()?, launches[index].summary.variant.as_deref());
+        let in_timeline = timelines.places(index, &whole);
+        details.push(launch::details(&whole, variant, in_timeline, index, launches.len() == 1));
     }
     if detailed.len() < launches.len() {
         let note = format!(
@@ -55,11 +60,9 @@ pub fn analysis(
         details.insert(0, Block::text(Tone::Faint, &note));
     }
     let sections = [
-        ("", answer(analysis, &rows)?),
-        (
-            "Flame graph",
-            super::flame::blocks(&crate::flame::of_analysis(analysis, crate::flame::MOST_DRAWN)?)?,
-        ),
+        ("", answer(analysis, &rows, &timelines)?),
+        ("Timeline", timelines.blocks()),
+        ("Flame graph", super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN)?)?),
         ("Charts", Block::charts(&chart::of_analysis(analysis)?)?),
         (
             "Launches",
@@ -108,16 +111,26 @@ fn detailed(rows: &[Row<'_>]) -> BTreeSet<usize> {
     numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
 }
 
-fn medians(summary: &CohortSummary) -> Vec<Block> {
+/// A cause leads to its place in the typical launch.
+fn medians(summary: &CohortSummary, in_timeline: Places<'_>) -> Vec<Block> {
     let Some(table) = causes::medians(summary, MOST_MEDIANS) else { return Vec::new() };
     let slow = causes::slow_runs(summary).map(|it| Block::text(Tone::Plain, &it));
-    [Block::Heading(causes::medians_heading(summary)), Block::worded(&table)]
+    let rows = table.rows.iter().map(|row| {
+        let cause = summary.causes.iter().find(|it| row.first() == Some(&it.title));
+        let mut link = cause.and_then(|it| in_timeline.cause(&it.id, Stretch::Both));
+        row.iter().map(|text| Cell::text(text).linked(link.take())).collect()
+    });
+    [Block::Heading(causes::medians_heading(summary)), Block::table(&table.headings(), rows)]
         .into_iter()
         .chain(slow)
         .collect()
 }
 
-fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
+fn answer(
+    analysis: &Analysis<'_>,
+    rows: &[Row<'_>],
+    timelines: &Timelines,
+) -> io::Result<Vec<Block>> {
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Block::note).collect();
     let count = |fits: fn(&Row<'_>) -> bool| rows.iter().filter(|it| fits(it)).count();
     for (count, what) in [
@@ -135,27 +148,32 @@ fn answer(analysis: &Analysis<'_>, rows: &[Row<'_>]) -> io::Result<Vec<Block>> {
         [] => blocks.extend(
             analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Block::note),
         ),
-        [only] => blocks.extend(launch::answer(&only.whole()?)),
+        [only] => {
+            let only = only.whole()?;
+            blocks.extend(launch::answer(&only, timelines.places(0, &only)));
+        }
         _ => {
-            blocks.push(if let [only] = &analysis.summary[..] {
+            blocks.push(if let [only] = analysis.summary_by_variant()[..] {
                 figures(only)
             } else {
                 summary(analysis)
             });
-            for (cohort, launches) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
+            for group in analysis.groups().iter().take(MOST_TYPICAL) {
+                let Some(listed) = group.typical() else { continue };
+                let Some(position) = analysis.launches.element_offset(listed) else { continue };
+                let typical = listed.whole()?;
+                let in_timeline = timelines.places(position, &typical);
                 blocks.extend(
-                    analysis.summary.iter().filter(|it| it.cohort == *cohort).flat_map(medians),
+                    analysis.summary_of(group).into_iter().flat_map(|it| medians(it, in_timeline)),
                 );
-                let typical =
-                    LazyLaunch::nearest_median(&launches).map(LazyLaunch::whole).transpose()?;
-                if let Some(typical) = typical.filter(|it| !it.findings.is_empty()) {
+                if !typical.findings.is_empty() {
                     blocks.push(Block::Heading(format!(
                         "Why a typical {} of {} takes {}",
-                        cohort.kind(),
-                        cohort.app(),
+                        group.kind(),
+                        group.cohort.app(),
                         typical.result()
                     )));
-                    blocks.extend(launch::why(&typical, 3));
+                    blocks.extend(launch::why(&typical, in_timeline, 3));
                 }
             }
         }
@@ -179,13 +197,13 @@ fn figures(only: &CohortSummary) -> Block {
 }
 
 fn summary(analysis: &Analysis<'_>) -> Block {
-    let mut cohorts: Vec<_> = analysis.summary.iter().collect();
+    let mut cohorts = analysis.summary_by_variant();
     cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
     let rows = cohorts.into_iter().map(|row| {
         vec![
             Cell { class: "long", ..Cell::text(row.cohort.app()) },
             Cell::time(row.duration.map(|it| it.median_ns)),
-            Cell::text(row.cohort.kind()),
+            Cell::text(row.kind()),
             Cell::time(row.duration.map(|it| it.p90_ns)),
             Cell::time(row.ttid.map(|it| it.median_ns)),
             Cell::time(row.ttfd.map(|it| it.median_ns)),
@@ -217,11 +235,13 @@ fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Bl
         };
         vec![
             Cell {
-                link: detailed.contains(&index).then(|| launch::anchor(index)),
+                link: detailed
+                    .contains(&index)
+                    .then(|| Link { anchor: launch::anchor(index), data: Vec::new() }),
                 ..Cell::count(index + 1)
             },
             Cell { text: it.result.clone(), ..Cell::time(it.duration_ns) }.toned(tone),
-            Cell::text(it.cohort.kind()),
+            Cell::text(it.kind()),
             Cell::text(&it.label),
             Cell::time(it.ttid_ns),
             Cell::time(it.ttfd_ns),

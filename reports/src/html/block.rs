@@ -15,8 +15,11 @@ pub(super) enum Block {
     Text(Tone, Prose),
     Command(String),
     Figures(Vec<Figure>),
-    /// A cost, what was measured, and what to do.
-    Findings(Vec<(String, Prose, Prose)>),
+    /// A cost, what was measured, what to do, and its place in the timeline.
+    Findings(Vec<(String, Prose, Prose, Option<Link>)>),
+    /// Each launch with its position, its title and the script's data.
+    Timeline(Vec<(usize, String, String)>),
+    Link(&'static str, Link),
     Chart {
         title: String,
         wide: String,
@@ -67,6 +70,13 @@ impl Prose {
     }
 }
 
+/// A link within the page.
+pub(super) struct Link {
+    pub anchor: String,
+    /// `data-` attributes, which tell the script where in the timeline to go.
+    pub data: Vec<(&'static str, String)>,
+}
+
 pub(super) struct Figure {
     pub label: String,
     pub value: String,
@@ -92,7 +102,7 @@ pub(super) struct Cell {
     pub text: String,
     /// What it is sorted by, if not its text.
     pub number: Option<f64>,
-    pub link: Option<String>,
+    pub link: Option<Link>,
     pub class: &'static str,
 }
 
@@ -111,6 +121,10 @@ impl Cell {
 
     pub fn time(time: Option<Nanos>) -> Self {
         Self { number: time.map(Nanos::millis), ..Self::maybe(time) }
+    }
+
+    pub fn linked(self, link: Option<Link>) -> Self {
+        Self { link, ..self }
     }
 
     pub fn toned(self, tone: Tone) -> Self {

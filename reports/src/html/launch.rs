@@ -1,7 +1,10 @@
 //! One launch in a report.
 
 use super::block::{Bar, Block, Cell, Figure, Prose, Tone};
-use crate::answer::{Breakdown, Conformance, Finding, Launch, Nanos, Outcome, StepStatus, Verdict};
+use super::timeline::{Places, Stretch};
+use crate::answer::{
+    Breakdown, Conformance, Finding, Launch, Nanos, Outcome, StepStatus, Verdict, with_variant,
+};
 use crate::chart::{css_color, phase_color};
 use crate::text::{counted, or_dash, printable};
 use crate::wording::causes;
@@ -21,7 +24,7 @@ pub(super) fn tone_of(verdict: Verdict) -> Tone {
 }
 
 /// Its times, and why it is slow.
-pub(super) fn answer(launch: &Launch) -> Vec<Block> {
+pub(super) fn answer(launch: &Launch, in_timeline: Places<'_>) -> Vec<Block> {
     let reason =
         |key: &str| launch.basis.get(key).map(|basis| basis.reason.clone()).unwrap_or_default();
     let times = [
@@ -41,19 +44,26 @@ pub(super) fn answer(launch: &Launch) -> Vec<Block> {
         )],
     };
     blocks.extend(launch.notes.iter().flat_map(Block::note));
-    blocks.extend(why(launch, usize::MAX));
+    blocks.extend(why(launch, in_timeline, usize::MAX));
     blocks
 }
 
 /// Its largest causes, and the `most` costliest findings that those do not tell.
-pub(super) fn why(launch: &Launch, most: usize) -> Vec<Block> {
+pub(super) fn why(launch: &Launch, in_timeline: Places<'_>, most: usize) -> Vec<Block> {
     let (mut blocks, mut shown) = (Vec::new(), Vec::new());
     for (heading, path, largest) in causes::paths(launch) {
+        let is_first = launch.critical_path.as_ref().is_some_and(|it| std::ptr::eq(it, path));
+        let stretch = if is_first { Stretch::UntilDrawn } else { Stretch::ToFullyDrawn };
         let rows = largest.iter().map(|it| {
             let share = 100.0 * it.duration_ns.share_of(path.duration());
             let places = causes::places(it, 200).map(|it| format!(": {it}")).unwrap_or_default();
             let message = format!("{} ({}, {share:.0}%){places}", it.title, causes::owner(it));
-            (it.duration_ns.to_string(), Prose::of(&message), Prose::of(&it.advice))
+            (
+                it.duration_ns.to_string(),
+                Prose::of(&message),
+                Prose::of(&it.advice),
+                in_timeline.cause(&it.id, stretch),
+            )
         });
         blocks.extend([Block::Heading(heading), Block::Findings(rows.collect())]);
         shown.extend(largest.into_iter().map(|cause| &cause.id));
@@ -61,7 +71,14 @@ pub(super) fn why(launch: &Launch, most: usize) -> Vec<Block> {
     let is_told = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
     let others = launch.findings.iter().filter(|it| !is_told(it)).take(most);
     let others: Vec<_> = others
-        .map(|it| (or_dash(it.cost_ns), Prose::of(&it.message), Prose::of(&it.advice)))
+        .map(|it| {
+            (
+                or_dash(it.cost_ns),
+                Prose::of(&it.message),
+                Prose::of(&it.advice),
+                in_timeline.finding(it),
+            )
+        })
         .collect();
     if !others.is_empty() {
         let heading = if shown.is_empty() { "Why it is slow" } else { "Other findings" };
@@ -70,14 +87,17 @@ pub(super) fn why(launch: &Launch, most: usize) -> Vec<Block> {
     blocks
 }
 
-fn every_cause(launch: &Launch) -> Vec<Block> {
+fn every_cause(launch: &Launch, in_timeline: Places<'_>) -> Vec<Block> {
     let (first, later) = (&launch.critical_path, &launch.to_fully_drawn);
-    let paths = [("Every cause, until it is drawn", first), ("Every cause, to fully drawn", later)];
-    let tables = paths.into_iter().filter_map(|(title, path)| {
+    let paths = [
+        ("Every cause, until it is drawn", first, Stretch::UntilDrawn),
+        ("Every cause, to fully drawn", later, Stretch::ToFullyDrawn),
+    ];
+    let tables = paths.into_iter().filter_map(|(title, path, stretch)| {
         let rows = causes::apps_first(path.as_ref()?).into_iter().map(|it| {
             let places = causes::places(it, 120).map(|it| it.replace('`', ""));
             vec![
-                Cell::text(&it.title),
+                Cell::text(&it.title).linked(in_timeline.cause(&it.id, stretch)),
                 Cell::text(causes::owner(it)),
                 Cell::time(Some(it.duration_ns)),
                 Cell::maybe(places),
@@ -90,7 +110,13 @@ fn every_cause(launch: &Launch) -> Vec<Block> {
 }
 
 /// The only launch of a report has its answer and its waterfall above already.
-pub(super) fn details(launch: &Launch, index: usize, is_only: bool) -> Block {
+pub(super) fn details(
+    launch: &Launch,
+    variant: Option<&str>,
+    in_timeline: Places<'_>,
+    index: usize,
+    is_only: bool,
+) -> Block {
     let place = [
         Some(launch.input.clone()),
         launch.when.as_ref().map(|when| format!("at {when}")),
@@ -101,20 +127,25 @@ pub(super) fn details(launch: &Launch, index: usize, is_only: bool) -> Block {
     let mut blocks =
         vec![Block::text(Tone::Faint, &place.into_iter().flatten().collect::<Vec<_>>().join(", "))];
     if !is_only {
-        blocks.extend(answer(launch));
+        blocks.extend(in_timeline.whole().map(|it| Block::Link("Show its timeline", it)));
+        blocks.extend(answer(launch, in_timeline));
         if !launch.phases.is_empty() {
             blocks.extend([Block::Heading("Phases".to_owned()), phases(launch)]);
         }
     }
-    blocks.extend(every_cause(launch));
-    blocks.extend(launch.breakdown.iter().flat_map(main_thread));
+    blocks.extend(every_cause(launch, in_timeline));
+    blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
     blocks
         .extend(launch.conformance.iter().flat_map(|conformance| call_chain(launch, conformance)));
     Block::Folded {
         id: anchor(index),
         is_open: is_only,
         title: printable(&format!("{}. {}", index + 1, launch.label())).into_owned(),
-        aside: format!("{}, {}", launch.cohort().kind(), launch.result()),
+        aside: format!(
+            "{}, {}",
+            printable(&with_variant(launch.cohort().kind(), variant)),
+            launch.result()
+        ),
         blocks,
     }
 }
@@ -135,7 +166,7 @@ fn phases(launch: &Launch) -> Block {
     Block::Bars(bars.collect())
 }
 
-fn main_thread(breakdown: &Breakdown) -> Vec<Block> {
+fn main_thread(breakdown: &Breakdown, in_timeline: Places<'_>) -> Vec<Block> {
     let states = breakdown.main_thread.into_iter().flat_map(|it| {
         [
             ("Running", it.running_ns),
@@ -156,7 +187,7 @@ fn main_thread(breakdown: &Breakdown) -> Vec<Block> {
     sections.sort_by_key(|section| std::cmp::Reverse(section.self_ns));
     let rows = sections.iter().take(MOST_SECTIONS).map(|it| {
         vec![
-            Cell::text(&it.name),
+            Cell::text(&it.name).linked(in_timeline.section(&it.name)),
             Cell::time(Some(it.self_ns)),
             Cell::time(Some(it.total_ns)),
             Cell::time(it.blocked_ns),

@@ -12,6 +12,7 @@ mod hierarchy;
 mod launch;
 mod line_breaks;
 mod page;
+mod timeline;
 
 pub use analysis::analysis;
 pub use comparison::{compare, gate, trend};

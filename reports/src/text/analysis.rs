@@ -43,8 +43,8 @@ pub fn analysis(
                 || row.duration.is_some_and(|it| it.count > 1)
                 || of_traces.contains(&row.cohort)
         };
-        summary(&mut page, &analysis.summary.iter().filter(is_telling).collect::<Vec<_>>());
-        let mut largest: Vec<_> = analysis.summary.iter().collect();
+        let mut largest = analysis.summary_by_variant();
+        summary(&mut page, &largest.iter().copied().filter(is_telling).collect::<Vec<_>>());
         largest.sort_by_key(|it| std::cmp::Reverse(it.runs_with_causes));
         let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_TYPICAL };
         largest.iter().take(most).for_each(|it| causes::of_cohort(&mut page, it, verbosity));
@@ -92,14 +92,14 @@ fn many_traced(
     traced: &[Entry<'_>],
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    // Runs of one benchmark are told by their medians and their slow ones.
+    // Runs of one app and type are told by their medians and their slow ones.
     if !matches!(&analysis.summary[..], [only] if only.runs_with_causes == only.count) {
         list(page, traced, analysis.has_one_input());
     }
     let mut shown = Vec::new();
-    for (cohort, all) in analysis.timed_cohorts().into_iter().take(MOST_TYPICAL) {
-        let Some(typical) = LazyLaunch::nearest_median(&all) else { continue };
-        page.line(FAINT, format_args!("The {} nearest the median:", cohort.kind()));
+    for group in analysis.groups().into_iter().take(MOST_TYPICAL) {
+        let Some(typical) = group.typical() else { continue };
+        page.line(FAINT, format_args!("The {} nearest the median:", group.kind()));
         launch::write(page, &typical.whole()?, Verbosity::Normal, Place::WithInput);
         shown.push(typical);
     }
@@ -123,7 +123,7 @@ fn summary(page: &mut Page, cohorts: &[&CohortSummary]) {
     type Cell = fn(&CohortSummary) -> String;
     let columns: [(&str, bool, Cell); 9] = [
         ("App", true, |row| shortened(row.cohort.app(), 40)),
-        ("Type", true, |row| row.cohort.kind()),
+        ("Type", true, |row| shortened(&row.kind(), 60)),
         (">Count", true, |row| row.count.to_string()),
         (">Median", true, |row| or_dash(row.duration.map(|it| it.median_ns))),
         (">p90", true, |row| or_dash(row.duration.map(|it| it.p90_ns))),
@@ -149,7 +149,7 @@ fn list(page: &mut Page, entries: &[Entry<'_>], has_one_input: bool) {
         let it = &entry.launch.summary;
         let file = it.input.rsplit(['/', '\\']).next().unwrap_or_default();
         let place = if has_one_input { or_dash(it.when.as_ref()) } else { shortened(file, 36) };
-        vec![it.result.clone(), it.cohort.kind(), shortened(&it.label, 60), place]
+        vec![it.result.clone(), shortened(&it.kind(), 60), shortened(&it.label, 60), place]
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "At" } else { "In" }], rows);
     page.gap();

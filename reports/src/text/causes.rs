@@ -92,9 +92,6 @@ pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Ver
     let Some(table) = wording::medians(summary, most) else { return };
     page.gap().line(STRONG, wording::medians_heading(summary)).gap();
     page.table(&table.headings(), table.rows.iter().cloned());
-    if let Some(mixed) = wording::mixed_compilation(summary) {
-        page.gap().paragraph((WARNING, "  Note: "), PLAIN, &mixed);
-    }
     if let Some(slow) = wording::slow_runs(summary) {
         page.gap().paragraph((PLAIN, "  "), PLAIN, &slow);
     }

@@ -68,8 +68,11 @@ pub(super) fn count_before_main_buffer(page: &mut Page, count: usize) {
 
 /// The positions of the slow launches, the slowest first.
 fn slow(analysis: &Analysis<'_>, entries: &[Entry<'_>]) -> Vec<usize> {
-    let medians = analysis.summary.iter().filter_map(|row| {
-        Some((&row.cohort, row.duration.filter(|it| it.count >= FEWEST_ALIKE)?.median_ns.millis()))
+    let medians = analysis.summary_by_variant().into_iter().filter_map(|row| {
+        Some((
+            (&row.cohort, &row.variant),
+            row.duration.filter(|it| it.count >= FEWEST_ALIKE)?.median_ns.millis(),
+        ))
     });
     let medians: BTreeMap<_, _> = medians.collect();
     let is_slow = |entry: &Entry<'_>| {
@@ -78,7 +81,7 @@ fn slow(analysis: &Analysis<'_>, entries: &[Entry<'_>]) -> Vec<usize> {
         let stands_out = |usual: &f64| millis >= (usual * SLOW_RATIO).max(usual + SLOW_EXCESS_MS);
         entry.has_findings
             || millis >= ALWAYS_SLOW_MS
-            || medians.get(&summary.cohort).is_some_and(stands_out)
+            || medians.get(&(&summary.cohort, &summary.variant)).is_some_and(stands_out)
     };
     let mut slow: Vec<_> = (0..entries.len()).filter(|&it| is_slow(&entries[it])).collect();
     slow.sort_by_key(|&it| Reverse(entries[it].launch.summary.duration_ns));

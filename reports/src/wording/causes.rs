@@ -3,6 +3,7 @@
 use super::{Table, counted, metric_title};
 use crate::answer::{
     Cause, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, UNKNOWN_CAUSE,
+    with_variant,
 };
 
 /// The costliest places of a cause, as many as fit into about `width` characters. One that has all
@@ -29,7 +30,7 @@ pub(crate) fn owner(cause: &Cause) -> &'static str {
     owner_of(&cause.id, cause.owner)
 }
 
-pub(super) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
+pub(crate) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
     if id == IDLE_CAUSE { "nobody" } else { owner.map_or("-", Owner::as_str) }
 }
 
@@ -83,7 +84,8 @@ fn largest(path: &Path, is_first: bool) -> Vec<&Cause> {
 
 pub(crate) fn medians_heading(summary: &CohortSummary) -> String {
     let (kind, app) = (summary.cohort.kind(), summary.cohort.app());
-    format!("Medians by cause, over {} of {app}", counted(summary.runs_with_causes, &kind))
+    let runs = with_variant(counted(summary.runs_with_causes, &kind), summary.variant.as_deref());
+    format!("Medians by cause, over {runs} of {app}")
 }
 
 /// The `most` largest, the app's own first.
@@ -101,13 +103,6 @@ pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<Table> {
     let table =
         Table { headings: headings[..3 + usize::from(has_later)].to_vec(), rows: rows.collect() };
     (summary.runs_with_causes > 1 && !table.rows.is_empty()).then_some(table)
-}
-
-pub(crate) fn mixed_compilation(summary: &CohortSummary) -> Option<String> {
-    let CohortSummary { compiled, not_compiled, .. } = *summary;
-    (compiled > 0 && not_compiled > 0).then(|| {
-        format!("{compiled} of these are compiled ahead of time and {not_compiled} are not. `amsa compare` sets them apart.")
-    })
 }
 
 pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_parsers::macrobenchmark::{Benchmark, Results};
+use amsa_parsers::macrobenchmark::{Benchmark, Iteration, Results};
 use amsa_reports::answer::{BenchmarkName, Cohort, Input, Nanos, Note, Run, StartType};
 use amsa_reports::text::counted;
 
@@ -96,8 +96,7 @@ impl Benchmarks {
     fn by_name<'a>(&self, trace: &'a [Run]) -> Option<Option<(Place, &'a Run)>> {
         let name = file_name(&trace.first()?.input);
         let place = self.by_trace.get(name).copied().or_else(|| {
-            let (stem, rest) = name.rsplit_once("_iter")?;
-            let iteration: usize = rest.split(['_', '.']).next()?.parse().ok()?;
+            let Iteration { benchmark: stem, number: iteration } = Iteration::of_trace(name)?;
             let namesakes = self.by_stem.get(&letters(stem))?;
             let &((file, first), count) = namesakes.values().next()?;
             Some((namesakes.len() == 1 && iteration < count).then(|| (file, first + iteration)))

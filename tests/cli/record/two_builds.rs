@@ -49,6 +49,11 @@ fn a_slowdown_planted_in_one_phase_is_found_and_named() {
         assert_eq!(bench.json(&format!("gate {sides}"), 1)["comparisons"], gate["comparisons"]);
     }
     assert_eq!(column(&bench.json("analyze recording", 0)["notes"], "id"), ["two_builds"]);
+    bench.amsa("analyze recording -o saved.json").text();
+    for input in ["recording", "saved.json"] {
+        let variants = &bench.json(&format!("analyze {input}"), 0)["variants"];
+        assert_eq!(column(variants, "variant"), ["baseline", "candidate"], "{input}");
+    }
     assert!(bench.amsa("trend recording/baseline recording/candidate").text().contains(NOTES));
 }
 

@@ -2,7 +2,8 @@
 
 Usage: browser.py PAGE WIDTH light|dark EXPRESSION
 
-It speaks the DevTools protocol over a pipe, so it needs no driver and no port.
+It speaks the DevTools protocol over a pipe, so it needs no driver and no port. The script can
+`await devtools(method, params)` to send a command of that protocol, such as a real click.
 """
 
 import json
@@ -17,6 +18,13 @@ from typing import Any
 Json = dict[str, Any]
 
 TIMEOUT_SECONDS = 120
+
+DEVTOOLS = """
+globalThis.devtools = (method, params) => new Promise((done) => {
+    globalThis.answer = done;
+    ask(JSON.stringify({ method, params }));
+});
+"""
 
 
 class Browser:
@@ -45,6 +53,7 @@ class Browser:
         self.events: list[Json] = []
         self.session: Json = {}
         self.unread = b""
+        self.sent = 0
 
     def receive(self) -> Json:
         assert self.process.stdout
@@ -59,13 +68,21 @@ class Browser:
             self.events.append(message)
         return message
 
-    def call(self, method: str, **params: object) -> Json:
+    def send(self, method: str, params: Json) -> int:
         assert self.process.stdin
-        command = {"id": 1, "method": method, "params": params, **self.session}
+        self.sent += 1
+        command = {"id": self.sent, "method": method, "params": params, **self.session}
         self.process.stdin.write(json.dumps(command).encode() + b"\0")
         self.process.stdin.flush()
-        while "id" not in (answer := self.receive()):
-            pass
+        return self.sent
+
+    def call(self, method: str, /, **params: object) -> Json:
+        number = self.send(method, params)
+        while (answer := self.receive()).get("id") != number:
+            if answer.get("method") == "Runtime.bindingCalled":
+                asked = json.loads(answer["params"]["payload"])
+                told = json.dumps(self.call(asked["method"], **asked["params"]))
+                self.send("Runtime.evaluate", {"expression": f"answer({told})"})
         if "error" in answer:
             sys.exit(f"{method}: {answer['error']}")
         result: Json = answer["result"]
@@ -93,6 +110,8 @@ def visit(browser: Browser, url: str, width: int, scheme: str, script: str) -> J
     browser.call("Page.navigate", url=url)
     while not browser.seen("Page.loadEventFired"):
         browser.receive()
+    browser.call("Runtime.addBinding", name="ask")
+    browser.call("Runtime.evaluate", expression=DEVTOOLS)
     outcome = browser.call(
         "Runtime.evaluate", expression=script, returnByValue=True, awaitPromise=True
     )

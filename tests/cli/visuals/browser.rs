@@ -7,16 +7,16 @@ use super::hostile::{self, MARKUP};
 use crate::compare::Project;
 use crate::support::{NOTES, has_program};
 
-const PHONE: &str = "360";
-const DESKTOP: &str = "1200";
+pub const PHONE: &str = "360";
+pub const DESKTOP: &str = "1200";
 
-fn has_browser() -> bool {
+pub fn has_browser() -> bool {
     has_program("chromium") && has_program("python3")
 }
 
 /// What `script` returns, in a page that must log nothing and load nothing.
 #[track_caller]
-fn visit(project: &Project, page: &str, width: &str, scheme: &str, script: &str) -> Value {
+pub fn visit(project: &Project, page: &str, width: &str, scheme: &str, script: &str) -> Value {
     let mut seen = project.python("browser.py", &[page, width, scheme, script]);
     assert_eq!((&seen["console"], &seen["requests"]), (&json!([]), &json!([])), "{page}");
     seen["value"].take()

@@ -105,6 +105,8 @@ fn an_earlier_runs_charts_go_and_nothing_of_the_users_does() {
         before.iter().filter(|it| !gone.contains(&it.as_str())).cloned().collect()
     };
     let stale = [
+        "causes.png",
+        "causes.svg",
         "distribution.png",
         "distribution.svg",
         "runs.png",
@@ -113,7 +115,7 @@ fn an_earlier_runs_charts_go_and_nothing_of_the_users_does() {
         "waterfall.svg",
     ];
     project.run("analyze one --charts out").text();
-    assert_eq!(project.list("out"), without(&stale[..3]));
+    assert_eq!(project.list("out"), without(&stale[..5]));
     project.run("analyze one --package absent --charts out").text();
     assert_eq!(project.list("out"), without(&stale));
 }

@@ -89,7 +89,8 @@ fn charts_stay_well_formed_and_keep_their_own_file_names() {
     for command in ["analyze a.json", COMPARE, TREND] {
         project.run(&format!("{command} --charts out/in/charts")).text();
     }
-    let charts = ["comparison", "distribution", "phase-changes", "runs", "trend", "waterfall"];
+    let charts =
+        ["causes", "comparison", "distribution", "phase-changes", "runs", "trend", "waterfall"];
     let files = charts.map(|chart| [format!("{chart}.png"), format!("{chart}.svg")]);
     let (flames, others): (Vec<_>, _) =
         project.list("out/in/charts").into_iter().partition(|it| it.starts_with("flame"));

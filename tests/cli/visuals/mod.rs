@@ -3,8 +3,10 @@
 mod browser;
 mod files;
 mod flames;
+mod groups;
 mod hostile;
 mod tables;
+mod timeline;
 mod trend;
 
 use std::fs;

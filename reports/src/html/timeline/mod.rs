@@ -1,0 +1,147 @@
+//! The timeline of a report: which launches get one, and the links into them.
+
+mod data;
+
+use std::collections::BTreeMap;
+use std::io;
+
+use super::block::{Block, Link, Tone};
+use crate::answer::{Analysis, Finding, Launch, LazyLaunch, Outcome, Segment, Timeline};
+use crate::wording::{counted, printable, shortened};
+
+/// Together these keep a report light, however many launches it has. The first is always drawn.
+const MOST_LAUNCHES: usize = 12;
+const MOST_BYTES: usize = 550_000;
+
+/// The timelines by the positions of their launches.
+pub(super) struct Timelines {
+    /// A position, a title and the script's data. The first is shown as the report opens.
+    chosen: Vec<(usize, String, String)>,
+    left_out: usize,
+}
+
+impl Timelines {
+    pub fn of(analysis: &Analysis<'_>) -> io::Result<Self> {
+        let (mut chosen, mut bytes, mut left_out) = (Vec::new(), 0, 0);
+        for (position, why) in most_telling_first(analysis) {
+            let listed = &analysis.launches[position];
+            if chosen.len() == MOST_LAUNCHES || bytes > MOST_BYTES {
+                left_out += usize::from(!listed.summary.causes.is_empty());
+                continue;
+            }
+            let launch = listed.whole()?;
+            let Some(timeline) = drawable(&launch) else { continue };
+            let data = data::json(&launch, timeline)?;
+            bytes += data.len();
+            if bytes > MOST_BYTES && !chosen.is_empty() {
+                left_out += 1;
+                continue;
+            }
+            let it = &listed.summary;
+            let app = shortened(it.cohort.app(), 40);
+            let title = format!("{}. {why}{}, {}, {app}", position + 1, it.kind(), it.result);
+            chosen.push((position, printable(&title).into_owned(), data));
+        }
+        Ok(Self { chosen, left_out })
+    }
+
+    /// The links into the timeline of the launch at `position`.
+    pub fn places<'l>(&self, position: usize, launch: &'l Launch) -> Places<'l> {
+        let is_chosen = self.chosen.iter().any(|it| it.0 == position);
+        Places { position, launch, timeline: drawable(launch).filter(|_| is_chosen) }
+    }
+
+    pub fn blocks(self) -> Vec<Block> {
+        let note = (self.left_out > 0).then(|| {
+            let text = format!(
+                "The typical, the failed and the slowest launches are drawn first, and {} left out. \
+                 The report of one trace alone has its timeline.",
+                counted(self.left_out, "other") + if self.left_out == 1 { " is" } else { " are" }
+            );
+            Block::text(Tone::Faint, &text)
+        });
+        let viewer = (!self.chosen.is_empty()).then_some(Block::Timeline(self.chosen));
+        viewer.into_iter().chain(note).collect()
+    }
+}
+
+fn drawable(launch: &Launch) -> Option<&Timeline> {
+    launch.timeline.as_ref().filter(|it| !it.threads.is_empty() && !it.until_drawn.is_empty())
+}
+
+/// Every launch's position, with the word for why it comes so early.
+fn most_telling_first(analysis: &Analysis<'_>) -> Vec<(usize, &'static str)> {
+    let mut ranks = BTreeMap::new();
+    let position = |launch: &LazyLaunch<'_>| analysis.launches.element_offset(launch);
+    for (order, group) in analysis.groups().iter().enumerate() {
+        let is_several = group.launches.len() > 1;
+        let slowest = group.launches.iter().copied().max_by_key(|it| it.summary.duration_ns);
+        ranks.extend(slowest.and_then(position).map(|it| (it, (2, order, "Slowest "))));
+        let word = if is_several { "Typical " } else { "" };
+        ranks.extend(group.typical().and_then(position).map(|it| (it, (0, order, word))));
+    }
+    let all = analysis.launches.iter().enumerate().map(|(position, launch)| {
+        let is_drawn = launch.summary.outcome == Outcome::Displayed;
+        let other = (if is_drawn { 3 } else { 1 }, position, "");
+        (ranks.get(&position).copied().unwrap_or(other), position)
+    });
+    let mut all: Vec<_> = all.collect();
+    all.sort_unstable();
+    all.into_iter().map(|((.., word), position)| (position, word)).collect()
+}
+
+/// Which of a launch's two paths is meant.
+#[derive(Clone, Copy)]
+pub(super) enum Stretch {
+    UntilDrawn,
+    ToFullyDrawn,
+    Both,
+}
+
+/// Links to places in one launch's timeline. What has no place there gets none.
+#[derive(Clone, Copy)]
+pub(super) struct Places<'l> {
+    position: usize,
+    launch: &'l Launch,
+    timeline: Option<&'l Timeline>,
+}
+
+impl Places<'_> {
+    pub fn whole(self) -> Option<Link> {
+        self.link(Vec::new())
+    }
+
+    pub fn cause(self, id: &str, stretch: Stretch) -> Option<Link> {
+        let Timeline { until_drawn, to_fully_drawn, .. } = self.timeline?;
+        let has = |path: &[Segment]| path.iter().any(|it| it.cause == id);
+        let (is_there, word) = match stretch {
+            Stretch::UntilDrawn => (has(until_drawn), "drawn"),
+            Stretch::ToFullyDrawn => (has(to_fully_drawn), "later"),
+            Stretch::Both => (has(until_drawn) || has(to_fully_drawn), "both"),
+        };
+        self.link(vec![("cause", id.to_owned()), ("stretch", word.to_owned())]).filter(|_| is_there)
+    }
+
+    pub fn section(self, name: &str) -> Option<Link> {
+        let mut sections = self.timeline?.threads.iter().flat_map(|it| &it.sections);
+        self.link(vec![("section", printable(name).into_owned())])
+            .filter(|_| sections.any(|it| it.name == name))
+    }
+
+    /// The section that it names, unless it tells of a whole cause; else its cause.
+    pub fn finding(self, finding: &Finding) -> Option<Link> {
+        let paths = [&self.launch.critical_path, &self.launch.to_fully_drawn];
+        let mut causes = paths.into_iter().flatten().flat_map(|path| &path.causes);
+        let is_of_cause = causes.any(|it| finding.message.starts_with(&format!("{}:", it.title)));
+        let mut quoted = finding.message.split('`').skip(1).step_by(2).filter(|_| !is_of_cause);
+        quoted
+            .find_map(|name| self.section(name))
+            .or_else(|| self.cause(finding.cause.as_ref()?, Stretch::Both))
+    }
+
+    fn link(self, mut data: Vec<(&'static str, String)>) -> Option<Link> {
+        self.timeline?;
+        data.push(("launch", self.position.to_string()));
+        Some(Link { anchor: "Timeline".to_owned(), data })
+    }
+}

@@ -1,0 +1,104 @@
+// Where everything lies from top to bottom, in CSS pixels.
+
+const HEAD = { marks: 0, axis: 17, phases: 35, path: 57, bar: 20, height: 80 };
+const LANE = { title: 19, path: 7, section: 17, gap: 5 };
+
+/** A thread with less of the path than this shares a lane, until it is asked for. */
+const LEAST_SHARE = 0.015;
+const MOST_OWN_LANES = 7;
+/** Deeper sections show once the lane is opened in full. */
+const USUAL_DEPTH = 7;
+
+/**
+ * @typedef {object} Lane
+ * @property {Thread[]} threads One, or all that share it.
+ * @property {boolean} isShared
+ * @property {number} depth How many rows of sections it shows.
+ * @property {number} fullDepth
+ * @property {number} top
+ * @property {number} bottom
+ */
+
+class Rows {
+  /** @param {Launch} launch */
+  constructor(launch) {
+    const [main, ...others] = launch.threads;
+    others.sort((a, b) => totalOf(b.steps) - totalOf(a.steps));
+    // A long idle wait for fully drawn must not make every other thread look small.
+    const least = LEAST_SHARE * totalOf(launch.drawn);
+    const large = others.filter((it) => totalOf(it.steps) >= least);
+    const own = others.length <= 3 ? others : large.slice(0, MOST_OWN_LANES - 1);
+    /** @param {Thread[]} threads */
+    const appsFirst = (threads) => threads.toSorted((a, b) => Number(b.isApps) - Number(a.isApps));
+    this.own = [main, ...appsFirst(own)];
+    this.minor = appsFirst(others.slice(own.length));
+    this.showsMinor = false;
+    /** @type {Map<Thread, number>} */
+    this.depths = new Map(
+      this.own.map((it) => [it, it === main ? USUAL_DEPTH : it.isApps ? 4 : 2]),
+    );
+    /** @type {Lane[]} */
+    this.lanes = [];
+    /** @type {Map<Thread | undefined, Lane>} */
+    this.byThread = new Map();
+    this.height = 0;
+    this.arrange();
+  }
+
+  arrange() {
+    this.lanes = [];
+    this.height = 0;
+    /** @type {(threads: Thread[], isShared: boolean) => void} */
+    const add = (threads, isShared) => {
+      const sections = isShared ? [] : threads[0].sections;
+      const fullDepth = sections.reduce((most, it) => Math.max(most, it.depth + 1), 0);
+      const depth = Math.min(fullDepth, this.depths.get(threads[0]) ?? 0);
+      const top = this.height;
+      this.height += LANE.title + LANE.path + depth * LANE.section + LANE.gap;
+      const lane = { threads, isShared, depth, fullDepth, top, bottom: this.height };
+      this.lanes.push(lane);
+      for (const thread of threads) this.byThread.set(thread, lane);
+    };
+    for (const thread of this.own) add([thread], false);
+    if (this.minor.length > 0) add(this.minor, true);
+    if (this.showsMinor) for (const thread of this.minor) add([thread], false);
+  }
+
+  /**
+   * Opens a lane in full, or folds one that is.
+   * @param {Lane} lane
+   */
+  toggle(lane) {
+    if (lane.isShared) this.showsMinor = !this.showsMinor;
+    else this.depths.set(lane.threads[0], lane.depth < lane.fullDepth ? lane.fullDepth : 0);
+    this.arrange();
+  }
+
+  /**
+   * Opens what hides an item, and returns its height among the lanes.
+   * @param {Item} item
+   */
+  reveal(item) {
+    if (item.kind === "phase" || !item.thread) return 0;
+    const depth = item.kind === "section" ? item.depth + 1 : 0;
+    this.showsMinor ||= this.minor.includes(item.thread);
+    this.depths.set(item.thread, Math.max(depth, this.depths.get(item.thread) ?? 0));
+    this.arrange();
+    return (this.byThread.get(item.thread)?.top ?? 0) + LANE.title + depth * LANE.section;
+  }
+
+  /**
+   * The lane at a height, and the items of its row there. Its title has none.
+   * @param {number} y
+   * @returns {{lane?: Lane, items?: Item[]}}
+   */
+  at(y) {
+    const lane = this.lanes.find((it) => y >= it.top && y < it.bottom);
+    if (!lane || y < lane.top + LANE.title - 2) return { lane };
+    const depth = Math.floor((y - lane.top - LANE.title - LANE.path) / LANE.section);
+    if (depth < 0 || lane.depth === 0)
+      return { lane, items: lane.threads.flatMap((it) => it.steps) };
+    const items = lane.threads[0].sections.filter((it) => it.depth === depth && depth < lane.depth);
+    return { lane, items };
+  }
+}
