@@ -25,6 +25,12 @@ fn read_capture(capture: &Capture) {
                     trace.processes().name(slice.pid, slice.begin);
                     trace.info().wall_clock(slice.begin);
                 }
+                for stack in trace.samples(Span::ALL).iter().filter_map(|it| it.stack) {
+                    for frame in trace.frames(stack) {
+                        let renaming = trace.renaming("").or(trace.renaming("com.example.notes"));
+                        renaming.and_then(|it| it.original(frame.function));
+                    }
+                }
                 trace.log(&selection)
             })
         }

@@ -33,6 +33,7 @@ pub mod limits;
 pub mod logcat;
 pub mod macrobenchmark;
 mod perfetto;
+pub mod r8;
 mod read_ahead;
 mod records;
 mod systrace;

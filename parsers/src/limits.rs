@@ -25,6 +25,24 @@ pub const LINE_BYTES: usize = 64 << 10;
 /// Slices open at once on one thread. Deeper ones are passed over.
 pub const SLICE_DEPTH: usize = 512;
 
+/// Frames of a sampled stack. The outer ones beyond it are passed over.
+pub const STACK_DEPTH: usize = 512;
+
+/// Stack samples in a trace. Later ones are counted and passed over.
+pub const STACK_SAMPLES: usize = 4 << 20;
+
+/// Frames of all a trace's stacks together. Later stacks are counted and passed over.
+pub const STACK_FRAMES: usize = 32 << 20;
+
+/// Bytes of the names in all a trace's stacks, past which no more files are named.
+pub const STACK_NAME_BYTES: usize = 64 << 20;
+
+/// Bytes of the name of a function, a class or a file of code. Longer ones are cut.
+pub const SYMBOL_BYTES: usize = 1024;
+
+/// Methods that are listed for one name of a mapping.
+pub const METHODS_OF_A_NAME: usize = 64;
+
 /// Displays, stacks, tasks and fragments inside one another. Deeper ones become siblings.
 pub const CONTAINER_DEPTH: usize = 16;
 

@@ -9,13 +9,18 @@
 pub use crate::records::annotation::{Annotated, Annotation};
 pub use crate::records::{
     Cpu, Cpus, Detail, Info, KernelEvent, KernelEventKind, Loss, LossKind, NameFilter, NameId,
-    Names, Package, Pid, ProcessName, Processes, Slice, SliceKind, ThreadState, Waker, Window,
+    Names, Package, Pid, ProcessName, Processes, Slice, SliceKind, StackFrame, StackId,
+    StackSample, ThreadState, Waker, Window,
 };
+
+use std::collections::BTreeMap;
 
 use crate::capture::{Bytes, Capture, Kind};
 use crate::logcat::{Log, Selection};
 use crate::records::index::{Chunk, Index};
 use crate::records::marker::MarkerList;
+use crate::records::renaming::Renaming;
+use crate::records::stacks::Stacks;
 use crate::records::survey::Survey;
 use crate::records::symbols::KernelSymbols;
 use crate::records::tracks::TrackEventStore;
@@ -36,6 +41,8 @@ pub struct Trace {
     track_events: Option<TrackEventStore>,
     kernel_symbols: KernelSymbols,
     log: Vec<LogRecord>,
+    stacks: Stacks,
+    renamings: BTreeMap<String, Renaming>,
     info: Info,
     processes: Processes,
     landmarks: Window,
@@ -68,6 +75,8 @@ impl Trace {
             track_events: survey.track_events,
             kernel_symbols: survey.kernel_symbols,
             log: survey.log,
+            stacks: survey.stacks,
+            renamings: survey.renamings,
             info: survey.info,
             processes: survey.processes,
             landmarks: Window::of_landmarks(survey.landmarks),
@@ -103,6 +112,21 @@ impl Trace {
             Kind::Perfetto => perfetto::annotate(&self.bytes, &self.info, annotations),
             _ => systrace::annotate(&self.bytes, annotations),
         }
+    }
+
+    /// The stack samples that were taken in `span`, in time order.
+    pub fn samples(&self, span: Span) -> &[StackSample] {
+        self.stacks.during(span)
+    }
+
+    /// The frames of a sample's stack, the outermost first.
+    pub fn frames(&self, stack: StackId) -> impl Iterator<Item = StackFrame<'_>> {
+        self.stacks.frames(stack)
+    }
+
+    /// R8's mapping for a package, if the trace carries it.
+    pub fn renaming(&self, package: &str) -> Option<&Renaming> {
+        self.renamings.get(package)
     }
 
     /// Decodes what happened in `span`. Only slices that begin in it are there, and those that

@@ -36,6 +36,9 @@ pub(super) struct Args {
     packages: PackageArgs,
     #[command(flatten)]
     model: ModelArgs,
+    /// R8's mapping.txt of this build, to give sampled methods their real names
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
     /// Show every launch, with all its findings and each phase's breakdown
     #[arg(long)]
     all: bool,
@@ -74,7 +77,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
     let is_page = output.format == Format::Html;
-    let wanted = &Wanted { timeline: args.charts.need_timelines(output.format) };
+    let mapping = reading::mapping(args.mapping.as_ref())?;
+    let wanted = &Wanted { timeline: args.charts.need_timelines(output.format), mapping };
     let store = LaunchStore { model: &args.model.load()?, wanted, spill: &Spill::default() };
     let filter = args.packages.filter()?;
     let (readings, exit) =

@@ -14,6 +14,7 @@ use super::exit::Exit;
 use super::output::Output;
 use crate::analyze::PackageFilter;
 use crate::flow::Model;
+use crate::input::mapping::Mapping;
 use crate::input::results;
 use crate::input::{self, Reader, Readings};
 
@@ -44,6 +45,10 @@ impl ModelArgs {
     pub fn load(&self) -> Result<Model> {
         Ok(Model::extended(&self.files)?)
     }
+}
+
+pub(super) fn mapping(file: Option<&PathBuf>) -> Result<Option<Mapping>> {
+    Ok(file.map(|it| Mapping::load(it)).transpose()?)
 }
 
 /// Reads captures, and passes over files of results.

@@ -57,7 +57,7 @@ impl SelectionArgs {
         benchmark: Option<&String>,
         context: &Context<'_>,
     ) -> Result<(Side, Exit)> {
-        self.side_as(Role::Candidate, paths, others, benchmark, context)
+        self.side_as(Role::Candidate, paths, others, benchmark, None, context)
     }
 
     /// `role` picks the build from a recording of two.
@@ -67,6 +67,7 @@ impl SelectionArgs {
         paths: &[PathBuf],
         others: &[PathBuf],
         benchmark: Option<&String>,
+        mapping: Option<&PathBuf>,
         context: &Context<'_>,
     ) -> Result<(Side, Exit)> {
         let Context { config: Config { gate: standing, .. }, model, output, needs_timelines } =
@@ -77,11 +78,8 @@ impl SelectionArgs {
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let store = LaunchStore {
-            model,
-            wanted: &Wanted { timeline: *needs_timelines },
-            spill: &Spill::default(),
-        };
+        let wanted = &Wanted { mapping: reading::mapping(mapping)?, timeline: *needs_timelines };
+        let store = LaunchStore { model, wanted, spill: &Spill::default() };
         let (readings, exit) =
             reading::read_with_results(paths, output, others, &|capture, input| {
                 Content::read(store, capture, input)
@@ -157,6 +155,15 @@ pub(super) struct ComparisonArgs {
     /// The candidate's benchmark
     #[arg(long, value_name = "NAME")]
     candidate_benchmark: Option<String>,
+    /// R8's mapping.txt, to give sampled methods their real names, if both sides are one build
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline_mapping", "candidate_mapping"])]
+    mapping: Option<PathBuf>,
+    /// The baseline's own mapping.txt
+    #[arg(long, value_name = "FILE")]
+    baseline_mapping: Option<PathBuf>,
+    /// The candidate's own mapping.txt
+    #[arg(long, value_name = "FILE")]
+    candidate_mapping: Option<PathBuf>,
 }
 
 impl ComparisonArgs {
@@ -187,7 +194,12 @@ impl ComparisonArgs {
     /// The comparison, and the candidate's runs.
     pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Exit)> {
         let side = |role, paths, others, name: &Option<_>| {
-            self.selection.side_as(role, paths, others, name.as_ref(), context)
+            let own = match role {
+                Role::Baseline => &self.baseline_mapping,
+                Role::Candidate => &self.candidate_mapping,
+            };
+            let mapping = own.as_ref().or(self.mapping.as_ref());
+            self.selection.side_as(role, paths, others, name.as_ref(), mapping, context)
         };
         let baseline = (!self.baseline().is_empty()).then(|| {
             side(Role::Baseline, self.baseline(), &self.candidate, &self.baseline_benchmark)

@@ -285,6 +285,9 @@ impl StepFinder<'_> {
                 changes("mixed_redaction", "Whether the traces are redacted", &|run| {
                     Some(yes_or_no(run.redacted))
                 }),
+                changes("different_sampling", "Whether stacks were sampled", &|run| {
+                    Some(yes_or_no(run.sampled))
+                }),
                 changes("debuggable", "Whether the app is debuggable", &|run| {
                     run.debuggable.map(yes_or_no)
                 }),

@@ -11,8 +11,13 @@ use super::series::Series;
 use crate::statistics::shape;
 
 /// The ids of the warnings that the sides differ in more than their code.
-pub(crate) const UNLIKE_SIDES: [&str; 4] =
-    ["different_devices", "different_builds", "different_compilation", "different_preparation"];
+pub(crate) const UNLIKE_SIDES: [&str; 5] = [
+    "different_devices",
+    "different_builds",
+    "different_compilation",
+    "different_preparation",
+    "different_sampling",
+];
 
 type Fact = fn(&Run) -> Option<String>;
 
@@ -22,6 +27,7 @@ pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     notes.extend(unlike_redaction(&sides));
     notes.extend(unlike_compilation(&sides));
     notes.extend(unlike_preparation(&sides));
+    notes.extend(unlike_sampling(&sides));
     notes.extend(unlike_sides(pair, comparison));
     for ((side, series), sample) in
         sides.into_iter().zip([&comparison.baseline, &comparison.candidate])
@@ -125,6 +131,17 @@ fn unlike_preparation(sides: &[(&str, &Series)]) -> Option<Note> {
     Some(Note::new("different_preparation", message))
 }
 
+/// A run that does not tell, such as a log's, counts as unsampled: that is what most runs are.
+fn unlike_sampling(sides: &[(&str, &Series)]) -> Option<Note> {
+    let state = |run: &Run| Some(if run.sampled { "sampled" } else { "not sampled" }.to_owned());
+    let each = differing(sides, state)?;
+    let message = format!(
+        "Only some runs had their stacks sampled, which alone makes them slower. {each} Record all \
+         with --sample, or none."
+    );
+    Some(Note::new("different_sampling", message))
+}
+
 /// What each side has of a fact, unless all runs that have it agree.
 fn differing(sides: &[(&str, &Series)], fact: impl Fn(&Run) -> Option<String>) -> Option<String> {
     let all = distinct(sides.iter().flat_map(|(_, series)| series.timed()), &fact);
@@ -145,6 +162,11 @@ pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) ->
     let mut notes = Vec::from_iter(unlike_devices(&[(side, series)]));
     notes.extend(unlike_redaction(&[(side, series)]));
     notes.extend(unlike_compilation(&[(side, series)]));
+    if series.timed().any(|run| run.sampled) {
+        let message =
+            format!("The {side}'s stacks were sampled, so it is slower than users' runs.");
+        notes.push(Note::new("sampled", message));
+    }
     notes.extend(left_out(side, series).chain(conditions(side, series)));
     if let Some((metric, sample)) = measured {
         notes.extend(of_sample(side, series, metric, sample));
@@ -267,7 +289,11 @@ fn conditions(side: &str, series: &Series) -> impl Iterator<Item = Note> {
             format!("Trace data was lost in {runs} of the {side}, whose phases may be off."),
         )
     });
-    [debuggable, versions, lossy].into_iter().flatten()
+    let names = series.timed().find_map(|run| run.note_on_names.as_ref()).map(|note| {
+        let message = note.message.replace("--mapping", &format!("--{side}-mapping"));
+        Note { message: format!("In the {side}: {message}"), ..note.clone() }
+    });
+    [debuggable, versions, lossy, names].into_iter().flatten()
 }
 
 /// Only the likeliest reading: a drift also looks like two peaks, and a small peak like outliers.

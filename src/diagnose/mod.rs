@@ -5,6 +5,7 @@ mod compilation;
 mod findings;
 mod lasting_name;
 mod path;
+mod samples;
 mod section_names;
 mod subject;
 mod tally;
@@ -39,14 +40,19 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
         add_compilation(launch, activity);
     }
     let paths = path::find(&threads, launch.pid, launch.compiled);
-    let summary = path::summarise(&threads, &paths.launch);
+    let mut summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
+    let samples = samples::find(launch, &threads, &paths);
+    samples.launch.add_to(&mut summary, threads.causes);
+    if let Some(later) = &mut launch.to_fully_drawn {
+        samples.to_fully_drawn.add_to(later, threads.causes);
+    }
     let collector = Findings::new(launch, &threads, &paths, &summary);
     launch.findings = findings::in_trace(collector, activity.as_ref());
     // A launch that never ended has findings, but no span for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     if subject.wanted.timeline && launch.critical_path.is_some() {
-        launch.timeline = Some(timeline::of(&threads, &paths, launch.pid));
+        launch.timeline = Some(timeline::of(&threads, &paths, &samples, launch.pid));
     }
     launch.notes.extend(note_on_lacks(subject, launch.pid));
 }

@@ -4,11 +4,14 @@ use amsa_parsers::trace::{Pid, Trace, Window};
 use amsa_parsers::{Span, Time};
 
 use crate::flow::Model;
+use crate::input::mapping::Mapping;
 
 /// What is worked out only on request, for it takes time.
 #[derive(Debug, Default)]
 pub(crate) struct Wanted {
     pub timeline: bool,
+    /// Names sampled methods, in place of any mapping that a trace carries.
+    pub mapping: Option<Mapping>,
 }
 
 /// A launch's window of a trace.

@@ -7,11 +7,20 @@ use foldhash::HashMap;
 
 use super::lasting_name::lasting_name;
 use super::path::{Part, Paths};
+use super::samples::{PathSamples, Samples};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::flow::{State, ThreadRole};
 
-pub(super) fn of(threads: &Threads<'_>, paths: &Paths<'_>, main: Option<Pid>) -> Timeline {
+/// The most that the names of one launch's stacks may take.
+const STACK_BYTES: usize = 64 << 20;
+
+pub(super) fn of(
+    threads: &Threads<'_>,
+    paths: &Paths<'_>,
+    samples: &Samples<'_>,
+    main: Option<Pid>,
+) -> Timeline {
     let (launch, times) = (threads.subject.span, threads.subject.display_times);
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let span =
@@ -22,13 +31,14 @@ pub(super) fn of(threads: &Threads<'_>, paths: &Paths<'_>, main: Option<Pid>) ->
         all: Vec::new(),
         by_tid: HashMap::default(),
         by_slice: HashMap::default(),
+        room_for_stacks: STACK_BYTES,
     };
     if let Some(main) = main {
         drawn.site(main, None);
     }
     Timeline {
-        until_drawn: drawn.segments(&paths.launch),
-        to_fully_drawn: drawn.segments(later),
+        until_drawn: drawn.segments(&paths.launch, &samples.launch),
+        to_fully_drawn: drawn.segments(later, &samples.to_fully_drawn),
         first_frame_ns: times.map(|it| (it.first.span.end - span.begin).nanos()),
         fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
         threads: drawn.all,
@@ -43,12 +53,13 @@ struct Drawn<'t, 'a> {
     by_tid: HashMap<Pid, u32>,
     /// From a slice's position in the window to its position in its thread.
     by_slice: HashMap<usize, u32>,
+    room_for_stacks: usize,
 }
 
 impl Drawn<'_, '_> {
-    fn segments(&mut self, parts: &[Part<'_>]) -> Vec<Segment> {
-        let parts = parts.iter().filter(|part| part.span.duration() > Time::ZERO);
-        let segments = parts.map(|part| {
+    fn segments(&mut self, parts: &[Part<'_>], samples: &PathSamples<'_>) -> Vec<Segment> {
+        let parts = parts.iter().enumerate().filter(|(_, part)| part.span.duration() > Time::ZERO);
+        let segments = parts.map(|(position, part)| {
             let waiter = part.setting.app.filter(|&(tid, _)| Some(tid) != part.tid);
             Segment {
                 offset_ns: (part.span.begin - self.span.begin).nanos(),
@@ -57,6 +68,7 @@ impl Drawn<'_, '_> {
                 is_running: part.state == State::Running,
                 site: part.tid.map(|tid| self.site(tid, part.section)),
                 awaited_at: waiter.map(|(tid, section)| self.site(tid, section)),
+                stacks: samples.stacks_of(position, &mut self.room_for_stacks),
             }
         });
         segments.collect()

@@ -76,6 +76,8 @@ pub(crate) struct Cause {
     pub title: String,
     pub owner: Option<Owner>,
     pub advice: String,
+    /// Takes its place where samples name the methods.
+    pub advice_with_samples: Option<String>,
     /// The id of its finding, where that is not its own.
     pub finding: Option<String>,
     /// Past this it is a finding whatever its share.

@@ -59,6 +59,8 @@ pub(crate) struct Options {
     pub linger_ms: u64,
     pub timeout_ms: u64,
     pub cool_down_ms: u64,
+    /// How often in a second stacks were sampled, if they were.
+    pub sample_hertz: Option<u32>,
 }
 
 /// With no activity, action or URI, it is the home screen's.
@@ -228,7 +230,13 @@ impl Manifest {
     pub fn preparation(&self, run: &RecordedRun) -> BTreeMap<String, String> {
         let steps = run.conditions.preparation.iter();
         let intent = self.options.iter().map(|it| ("intent".to_owned(), it.intent.in_words()));
-        steps.map(|(name, state)| (name.replace('_', " "), state.clone())).chain(intent).collect()
+        let rate = self.sample_hertz().map(|it| ("sampling rate".to_owned(), format!("{it} Hz")));
+        let steps = steps.map(|(name, state)| (name.replace('_', " "), state.clone()));
+        steps.chain(intent).chain(rate).collect()
+    }
+
+    pub fn sample_hertz(&self) -> Option<u32> {
+        self.options.as_ref()?.sample_hertz
     }
 
     /// Whether its block was cut short. The device has changed by the time a recording goes on, so

@@ -1,6 +1,7 @@
 //! What the user gives: files, folders and standard input, be they captures, results or settings.
 
 pub(crate) mod manifest;
+pub(crate) mod mapping;
 pub(crate) mod order;
 mod readings;
 pub(crate) mod results;

@@ -130,6 +130,12 @@ pub(crate) enum Error {
     TracerBusy(String),
     #[error("amsa uses Perfetto from Android 10; leave out --tracer")]
     NoPerfetto,
+    #[error(
+        "--sample needs Android 13 (API 33), and the device has API {0}; use a newer one, or leave it out"
+    )]
+    CannotSample(u32),
+    #[error("atrace cannot sample stacks; leave out --tracer or --sample")]
+    AtraceCannotSample,
     #[error("Perfetto {0}; stop any other trace or reboot the device, or use --tracer atrace")]
     Perfetto(String),
     #[error("{} already exists and is left as it is; give -o a new or empty folder", .0.display())]

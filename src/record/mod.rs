@@ -122,12 +122,18 @@ fn probe_device(adb: &Adb, request: &Request, manifest: &mut Manifest) -> Result
     if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
         return Err(Error::CannotCompile);
     }
+    if request.sample_hertz.is_some() && api_level < tracer::FIRST_LEVEL_THAT_SAMPLES {
+        return Err(Error::CannotSample(api_level));
+    }
     let tracer: Box<dyn Tracer> = match request.tracer.unwrap_or(TracerKind::for_level(api_level)) {
+        TracerKind::Atrace if request.sample_hertz.is_some() => {
+            return Err(Error::AtraceCannotSample);
+        }
         TracerKind::Atrace => Box::new(Atrace::new(adb, api_level, package)?),
         kind if kind != TracerKind::for_level(api_level) => return Err(Error::NoPerfetto),
         TracerKind::Perfetto => {
             let longest = request.timeout + request.linger + TRACE_MARGIN;
-            Box::new(Perfetto::new(api_level, package, &manifest.id, longest))
+            Box::new(Perfetto::new(api_level, package, &manifest.id, longest, request.sample_hertz))
         }
     };
     tracer.name().clone_into(&mut manifest.tracer);

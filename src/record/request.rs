@@ -29,6 +29,8 @@ pub(crate) struct Request {
     pub grant: Vec<String>,
     pub skip: Vec<Step>,
     pub tracer: Option<TracerKind>,
+    /// How often in a second to sample the app's stacks.
+    pub sample_hertz: Option<u32>,
     pub serial: Option<String>,
     pub folder: PathBuf,
     pub settle: Duration,
@@ -44,6 +46,7 @@ pub(crate) struct Request {
 
 impl Request {
     pub const MOST_ITERATIONS: u32 = StoppingRule::MOST_RUNS;
+    pub const MOST_HERTZ: u32 = 1000;
 
     pub(super) fn build(&self, side: Side) -> Option<&Build> {
         self.apks.as_ref().map(|builds| &builds[side as usize])
@@ -59,6 +62,7 @@ impl Request {
             linger_ms: millis(self.linger),
             timeout_ms: millis(self.timeout),
             cool_down_ms: millis(self.cool_down),
+            sample_hertz: self.sample_hertz,
         }
     }
 

@@ -66,6 +66,7 @@ impl Request {
                 .map(|it| named(it).ok_or_else(unknown))
                 .collect::<Result<_>>()?,
             tracer: Some(named(&manifest.tracer).ok_or_else(unknown)?),
+            sample_hertz: options.sample_hertz.map(|it| it.clamp(1, Self::MOST_HERTZ)),
             serial: serial.or(Some(manifest.device.serial.clone())),
             folder: folder.to_owned(),
             settle: Duration::from_millis(options.settle_ms),

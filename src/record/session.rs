@@ -265,6 +265,16 @@ impl Session<'_> {
         } else if run.outcome != Some(Outcome::Displayed) {
             warn("was not seen drawn. If the app is only slow, raise --linger".to_owned());
         }
+        let has_stacks =
+            |it: &Launch| it.sampling.as_ref().is_some_and(|it| it.samples > it.without_stack);
+        if self.request.sample_hertz.is_some()
+            && launch.is_some_and(|it| it.is_traced() && !has_stacks(it))
+        {
+            let message = "A run has no stack samples of the app. Add `<profileable \
+                           android:shell=\"true\"/>` to its manifest, or for a short launch raise the \
+                           --sample-rate.";
+            self.note(Note::new("no_samples", message));
+        }
         let asked = self.request.compile.and_then(|it| it.filter(self.app.api_level));
         if let Some((asked, is)) = asked.zip(run.app.compiler_filter.as_deref())
             && asked != is

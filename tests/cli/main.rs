@@ -24,6 +24,7 @@ mod path;
 mod perfetto_agreement;
 mod perfetto_forms;
 mod record;
+mod samples;
 mod start_types;
 mod support;
 mod systrace_forms;

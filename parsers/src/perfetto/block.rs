@@ -121,6 +121,8 @@ impl<'a> BlockSurvey<'a> {
                 packet::CLOCK_SNAPSHOT
                 | packet::SYS_STATS
                 | packet::CPU_INFO
+                | packet::PERF_SAMPLE
+                | packet::DEOBFUSCATION
                 | packet::PROCESS_TREE
                 | packet::TRACK_EVENT
                 | packet::SEQUENCE_FLAGS

@@ -8,10 +8,11 @@ use foldhash::HashMap;
 use super::block::{BlockSurvey, Deferred};
 use super::bundle::Summary;
 use super::clocks::{self, Clocks};
+use super::samples::SampleState;
 use super::stats::Stats;
 use super::track_events::{SequenceState, TrackEvents};
 use super::wire::fields;
-use super::{packet, system};
+use super::{deobfuscation, packet, system};
 use crate::Time;
 use crate::records::NameFilter;
 use crate::records::survey::Survey;
@@ -34,6 +35,7 @@ pub(super) struct Ordered {
 #[derive(Default)]
 struct Sequence {
     state: SequenceState,
+    samples: SampleState,
     has_events: bool,
     /// The packet that last cleared the state was seen, and none has been lost since.
     has_state: bool,
@@ -72,7 +74,7 @@ impl Ordered {
         let (mut is_cleared, mut needs_state, mut follows_loss) = (false, false, false);
         let [mut snapshot, mut interned, mut defaults, mut descriptor, mut event, mut tree] =
             [None; 6];
-        let mut polled = None;
+        let (mut polled, mut sample) = (None, None);
         for (number, value) in fields(bytes) {
             match number {
                 packet::SEQUENCE_ID => sequence_id = value.number() as u32,
@@ -91,6 +93,8 @@ impl Ordered {
                 packet::TRACK_EVENT => event = Some(value),
                 packet::PROCESS_TREE => tree = Some(value),
                 packet::SYS_STATS => polled = Some(value),
+                packet::PERF_SAMPLE => sample = Some(value),
+                packet::DEOBFUSCATION => deobfuscation::read(value, &mut self.survey.renamings),
                 packet::CPU_INFO => system::read_cpu_info(value, &mut self.survey.info.cpus),
                 packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
                 packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
@@ -108,6 +112,10 @@ impl Ordered {
             self.stats.note_dropped_packets();
         }
         sequence.has_state &= is_cleared || !follows_loss;
+        if follows_loss {
+            sequence.samples.forget_stacks();
+        }
+        self.survey.info.is_sampled |= sample.is_some();
         if needs_state && !sequence.has_state && !(sequence.is_broken && event.is_some()) {
             return self.survey.info.unreadable.bump("packets_whose_state_was_lost");
         }
@@ -116,9 +124,11 @@ impl Ordered {
         }
         if let Some(defaults) = defaults {
             sequence.state.read_defaults(defaults);
+            sequence.samples.read_defaults(defaults, &mut self.survey.info);
         }
         if let Some(interned) = interned {
             self.track_events.read_interned(interned, &mut sequence.state);
+            sequence.samples.read_interned(interned, &mut self.survey);
         }
         if let Some(snapshot) = snapshot {
             // This packet's own timestamp is no step on the clock that it sets.
@@ -128,6 +138,9 @@ impl Ordered {
         let time = timestamp.and_then(|stamp| self.clocks.advance(sequence_id, clock, stamp));
         if let Some((polled, time)) = polled.zip(time) {
             system::read_polled_frequencies(polled, time, &mut self.survey.info.cpus);
+        }
+        if let Some(sample) = sample {
+            sequence.samples.read_sample(sample, time, &mut self.survey);
         }
         if let Some(descriptor) = descriptor {
             let seen = time.unwrap_or(self.survey.info.span.end);

@@ -23,6 +23,8 @@ pub struct Info {
     pub has_scheduler: bool,
     /// Whether it holds binder transactions.
     pub has_binder: bool,
+    /// Whether the profiler sampled while it was recorded, or was asked to.
+    pub is_sampled: bool,
     /// Whether it was redacted to one app, as ProfilingManager does.
     pub is_redacted: bool,
     /// In a trace of several machines, the guest that was read in place of the host.

@@ -10,7 +10,9 @@ pub(crate) mod marker;
 mod names;
 mod pid;
 mod processes;
+pub(crate) mod renaming;
 mod slices;
+pub(crate) mod stacks;
 pub(crate) mod survey;
 pub(crate) mod symbols;
 pub(crate) mod tracks;
@@ -23,6 +25,7 @@ pub use names::{NameId, Names};
 pub use pid::Pid;
 pub use processes::{ProcessName, Processes};
 pub use slices::{Slice, SliceKind};
+pub use stacks::{StackFrame, StackId, StackSample};
 pub use survey::NameFilter;
 pub use window::{Detail, Window};
 

@@ -50,6 +50,10 @@ impl Names {
         id
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     /// The name that `id` stands for; empty for an id that is not from here.
     #[inline]
     pub fn get(&self, id: NameId) -> &str {

@@ -1,8 +1,12 @@
 //! What the cheap pass over a trace collects. Threads fill one each, and they are merged in order.
 
+use std::collections::BTreeMap;
+
 use super::event::{Event, Origin};
 use super::index::Chunk;
 use super::marker::{self, MarkerList};
+use super::renaming::Renaming;
+use super::stacks::Stacks;
 use super::symbols::KernelSymbols;
 use super::tracks::TrackEventStore;
 use super::{Info, LogRecord, Processes};
@@ -24,6 +28,9 @@ pub(crate) struct Survey {
     pub track_events: Option<TrackEventStore>,
     pub kernel_symbols: KernelSymbols,
     pub log: Vec<LogRecord>,
+    /// These two are read in file order, so no part has any to merge.
+    pub stacks: Stacks,
+    pub renamings: BTreeMap<String, Renaming>,
 }
 
 impl Survey {
@@ -93,6 +100,8 @@ impl Survey {
     /// Puts in order what was collected in parts.
     pub fn sort(&mut self) {
         self.retained.sort();
+        self.stacks.sort();
+        self.renamings.values_mut().for_each(Renaming::finish);
         self.processes.sort();
         self.kernel_symbols.sort();
         self.info.cpus.sort();

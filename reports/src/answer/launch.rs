@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Finding, Nanos, Note, Path,
-    ThreadTimes, Timeline, words,
+    Sampling, ThreadTimes, Timeline, words,
 };
 
 words! {
@@ -95,6 +95,8 @@ pub struct Launch {
     /// Whether its code is compiled ahead of time, and with which filter.
     pub compiled: Option<bool>,
     pub compiler_filter: Option<String>,
+    /// Absent unless its trace shows that stacks were sampled.
+    pub sampling: Option<Sampling>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Nanos, words};
+use super::{CauseSamples, Nanos, words};
 
 /// The id of the cause of what a capture cannot tell.
 pub const UNKNOWN_CAUSE: &str = "unknown";
@@ -67,6 +67,8 @@ pub struct Cause {
     pub places: Vec<Place>,
     pub sections: Vec<PathSection>,
     pub threads: Vec<PathThread>,
+    /// Absent if no stack was sampled in it.
+    pub sampled: Option<CauseSamples>,
 }
 
 impl Cause {

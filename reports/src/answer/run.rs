@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CauseTimes, Cohort, Nanos, Stacks, words};
+use super::{CauseTimes, Cohort, Nanos, Note, Stacks, words};
 
 words! {
     /// What became of a run, as far as a comparison cares.
@@ -66,6 +66,12 @@ pub struct Run {
     /// Its trace was redacted, so its times begin at the app's first step.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub redacted: bool,
+    /// Its stacks were sampled, which slowed it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sampled: bool,
+    /// Why its sampled methods lack their real names. Methods are not saved, so neither is this.
+    #[serde(skip)]
+    pub note_on_names: Option<Note>,
     /// By the name of the metric.
     pub times_ns: BTreeMap<String, Nanos>,
     pub phases_ns: BTreeMap<String, Nanos>,

@@ -49,9 +49,17 @@ impl Stacks {
         let add_up = |segments: &[Segment]| {
             let mut times = StackTimes::new();
             for segment in segments {
-                let mut stack = frames_at(timeline, segment);
-                stack.push(cause(&segment.cause));
-                add(&mut times, stack, segment.duration_ns);
+                let (place, mut rest) = (frames_at(timeline, segment), segment.duration_ns);
+                let mut add_below = |methods: &[String], time| {
+                    let methods = methods.iter().map(|it| Frame::new(it, FrameKind::Method));
+                    let stack = place.iter().cloned().chain(methods).chain([cause(&segment.cause)]);
+                    add(&mut times, stack.collect(), time);
+                };
+                for sampled in &segment.stacks {
+                    add_below(&sampled.frames, sampled.duration_ns);
+                    rest.0 -= sampled.duration_ns.0;
+                }
+                add_below(&[], rest);
             }
             times
         };

@@ -52,6 +52,19 @@ pub struct Segment {
     pub site: Option<Site>,
     /// Where the app waited for it, if it is on another process's thread.
     pub awaited_at: Option<Site>,
+    /// The costliest first. They add up to no more than its duration.
+    pub stacks: Vec<SampledStack>,
+}
+
+/// What a thread was running for a share of a segment, as far as stack samples tell.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct SampledStack {
+    /// The outermost first, without the runtime's noise or what all the thread's stacks begin with.
+    pub frames: Vec<String>,
+    /// Those taken in this segment. None, if it borrows from a like segment nearby.
+    pub samples: u32,
+    /// An estimate.
+    pub duration_ns: Nanos,
 }
 
 /// Positions of a thread in the timeline, and of the innermost section that is open on it.
@@ -67,7 +80,13 @@ impl Timeline {
         let drawn = self.until_drawn.last().map_or(Nanos(i64::MIN), Segment::end);
         let later = self.to_fully_drawn.iter().filter(move |it| it.end() > drawn).map(move |it| {
             let offset_ns = it.offset_ns.max(drawn);
-            Segment { offset_ns, duration_ns: Nanos(it.end().0 - offset_ns.0), ..it.clone() }
+            let mut cut =
+                Segment { offset_ns, duration_ns: Nanos(it.end().0 - offset_ns.0), ..it.clone() };
+            for stack in &mut cut.stacks {
+                let time = i128::from(stack.duration_ns.0) * i128::from(cut.duration_ns.0);
+                stack.duration_ns = Nanos((time / i128::from(it.duration_ns.0.max(1))) as i64);
+            }
+            cut
         });
         self.until_drawn.iter().cloned().chain(later)
     }

@@ -13,9 +13,9 @@ use crate::answer::{
     Analysis, CohortSummary, Distribution, LaunchSummary, LazyLaunch, Outcome, Replay, Tasks,
     Verdict,
 };
-use crate::{chart, flame};
 use crate::text::counted;
 use crate::wording::{captures, causes};
+use crate::{chart, flame};
 
 /// A page with every detail of more launches than this is too heavy to open.
 const MOST_DETAILED: usize = 120;

@@ -91,6 +91,7 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .time("app_ns", |(it, _)| Some(it.critical_path.as_ref()?.app_time()))
         .flag("compiled", |(it, _)| it.compiled)
         .flag("restored", |(it, _)| it.restored)
+        .flag("sampled", |(it, _)| it.is_traced().then_some(it.sampling.is_some()))
         .finish()
 }
 

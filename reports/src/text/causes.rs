@@ -61,7 +61,7 @@ fn write(page: &mut Page, cause: &Cause, path: &Path) {
     );
     page.put(if cause.is_apps() { WARNING } else { PLAIN }, figures).put(STRONG, &cause.title);
     let room = ROOM_BESIDE.saturating_sub(cause.title.len() + 2);
-    match wording::places(cause, room).zip(wording::places(cause, ROOM_BELOW)) {
+    match wording::measured_places(cause, room).zip(wording::measured_places(cause, ROOM_BELOW)) {
         Some((beside, below))
             if beside.chars().count() > room || share >= 30.0 && beside != below =>
         {
@@ -70,6 +70,9 @@ fn write(page: &mut Page, cause: &Cause, path: &Path) {
         Some((beside, _)) => page.line(PLAIN, format_args!(": {beside}")),
         None => page.end_line(),
     };
+    if let Some(methods) = wording::methods(cause, 2 * ROOM_BELOW) {
+        page.paragraph((PLAIN, INDENT), PLAIN, &methods);
+    }
 }
 
 fn threads(page: &mut Page, path: &Path) {

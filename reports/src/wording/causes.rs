@@ -1,14 +1,57 @@
 //! The phrases about a launch's causes.
 
-use super::{Table, counted, metric_title};
+use super::{Table, counted, metric_title, shortened};
 use crate::answer::{
-    Cause, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, UNKNOWN_CAUSE,
-    with_variant,
+    Cause, CodeOrigin, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, SampledMethod,
+    UNKNOWN_CAUSE, with_variant,
 };
+
+/// Where a cause's time went: the places that were measured, and the methods that were sampled.
+pub fn places(cause: &Cause, width: usize) -> Option<String> {
+    let both = [measured_places(cause, width), methods(cause, width)];
+    both.into_iter().flatten().reduce(|places, methods| format!("{places}. {methods}"))
+}
+
+/// The costliest sampled methods of a cause, as many as fit into about `width` characters.
+pub(crate) fn methods(cause: &Cause, width: usize) -> Option<String> {
+    const MOST: usize = 3;
+    let sampled = cause.sampled.as_ref()?;
+    let (first, others) = sampled.methods.split_first()?;
+    let whole = counted(sampled.samples as usize, "sample");
+    let mut text = format!("Estimated from {whole}: {}", method(first));
+    let others = others.iter().filter(|it| it.estimated_ns.share_of(sampled.estimated_ns) >= 0.1);
+    for next in others.take(MOST - 1).map(method) {
+        if text.chars().count() + next.chars().count() + 2 > width {
+            break;
+        }
+        text = format!("{text}, {next}");
+    }
+    Some(text)
+}
+
+fn method(method: &SampledMethod) -> String {
+    // A package is long, and says little beside a class. Obfuscated names need all that they have.
+    let simple = |name: &str| match name.rmatch_indices('.').nth(1) {
+        Some((at, _)) if name[at + 1..].find('.') > Some(3) => name[at + 1..].to_owned(),
+        _ => name.to_owned(),
+    };
+    let name = Vec::from_iter(method.name.split(" or ").map(simple)).join(" or ");
+    let library = method.library.as_ref().filter(|&it| *it != method.name).map(|library| {
+        let link = if method.origin == CodeOrigin::App { "→" } else { "of" };
+        format!(" {link} {}", shortened(library, 40))
+    });
+    format!(
+        "`{}`{} (~{:.0} ms, {})",
+        shortened(&name, 60),
+        library.unwrap_or_default(),
+        method.estimated_ns.millis().max(1.0),
+        counted(method.samples as usize, "sample")
+    )
+}
 
 /// The costliest places of a cause, as many as fit into about `width` characters. One that has all
 /// the time goes without its figure.
-pub fn places(cause: &Cause, width: usize) -> Option<String> {
+pub(crate) fn measured_places(cause: &Cause, width: usize) -> Option<String> {
     let first = cause.places.first()?;
     if first.duration_ns.share_of(cause.duration_ns) > 0.95 {
         return Some(first.name.clone());

@@ -27,7 +27,7 @@ use progress::Progress;
 /// How long a trace made with the printed config lasts.
 const PRINTED_LENGTH: Duration = Duration::from_secs(10);
 /// The arguments that a resumed recording has from its manifest.
-const KEPT_IN_MANIFEST: [&str; 29] = [
+const KEPT_IN_MANIFEST: [&str; 31] = [
     "package",
     "mode",
     "iterations",
@@ -43,6 +43,8 @@ const KEPT_IN_MANIFEST: [&str; 29] = [
     "linger",
     "timeout",
     "tracer",
+    "sample",
+    "sample_rate",
     "print_config",
     "activity",
     "action",
@@ -120,6 +122,13 @@ pub(super) struct Args {
     /// What records the trace [default: perfetto from Android 10, else atrace]
     #[arg(long)]
     tracer: Option<TracerKind>,
+    /// Sample the app's stacks, to name its methods. It slows the runs
+    #[arg(long, requires = "package")]
+    sample: bool,
+    /// How many samples to take in a second
+    #[arg(long, value_name = "HZ", default_value_t = 100, requires = "sample")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=Request::MOST_HERTZ.into()))]
+    sample_rate: u32,
     /// Go on with a recording that stopped early, as it was first asked for
     #[arg(long, value_name = "DIR", conflicts_with_all = KEPT_IN_MANIFEST)]
     resume: Option<PathBuf>,
@@ -149,6 +158,10 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Args {
+    fn sample_hertz(&self) -> Option<u32> {
+        self.sample.then_some(self.sample_rate)
+    }
+
     fn request(&self, package: &Package, model: &Model) -> Result<Request> {
         let stopping_rule = self.decide.stopping_rule(model)?;
         let mode = match self.mode {
@@ -178,6 +191,7 @@ impl Args {
             cool_down: self.cool_down,
             compile: self.compile,
             tracer: self.tracer,
+            sample_hertz: self.sample_hertz(),
             serial: serial.filter(|it| !it.is_empty()),
             folder: folder.unwrap_or_default(),
             settle: self.settle,
@@ -195,7 +209,12 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         (Some(folder), _) => Request::to_resume(folder, args.serial.clone())?,
         (None, Some(package)) if !args.print_config => args.request(package, &model)?,
         (None, package) => {
-            Output::SCREEN.write(record::trace_config(package.as_ref(), None, PRINTED_LENGTH))?;
+            Output::SCREEN.write(record::trace_config(
+                package.as_ref(),
+                None,
+                PRINTED_LENGTH,
+                args.sample_hertz(),
+            ))?;
             return Ok(Exit::Done);
         }
     };

@@ -5,8 +5,8 @@ use std::io;
 use std::sync::Arc;
 
 use amsa_reports::answer::{
-    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, Stacks, StartType, Trust,
-    UNKNOWN_CAUSE,
+    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, Sampling, Stacks, StartType,
+    Trust, UNKNOWN_CAUSE,
 };
 
 use crate::analyze::Part;
@@ -111,6 +111,10 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         debuggable: launch.debuggable,
         data_lost: has_note(launch, "data_lost"),
         redacted: launch.is_redacted(),
+        sampled: launch.sampling.is_some(),
+        note_on_names: (launch.notes.iter())
+            .find(|it| [Sampling::OBFUSCATED, Sampling::WRONG_MAPPING].contains(&it.id.as_str()))
+            .cloned(),
         times_ns: times.into_iter().filter_map(|(key, it)| Some((key.to_string(), it?))).collect(),
         phases_ns,
         sections_ns,

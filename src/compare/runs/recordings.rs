@@ -77,6 +77,7 @@ impl Recordings {
                     .compiler_filter
                     .clone()
                     .or(run.compiler_filter.take()),
+                sampled: run.sampled || manifest.sample_hertz().is_some(),
                 preparation: manifest.preparation(recorded),
                 block: recorded.block.map(|block| unique(&manifest.id, block)),
                 ..run

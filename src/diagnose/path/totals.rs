@@ -93,6 +93,7 @@ fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
             .collect(),
         sections: sections.collect(),
         threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),
+        sampled: None,
     }
 }
 

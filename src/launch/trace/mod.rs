@@ -10,6 +10,8 @@ mod notes;
 mod rebuild;
 mod redacted;
 mod surveyed;
+#[cfg(test)]
+mod tests;
 mod untimed;
 
 use amsa_parsers::trace::Trace;

@@ -42,6 +42,36 @@ const POLLED_FREQUENCIES: &str = r#"data_sources {
 "#;
 const FIRST_LEVEL_THAT_POLLS: u32 = 34;
 
+/// As in Macrobenchmark. The config's fields are two levels older.
+pub(crate) const FIRST_LEVEL_THAT_SAMPLES: u32 = 33;
+
+/// Samples have a buffer of their own, so that they cannot crowd out the launch.
+fn stack_samples(package: &Package, hertz: u32) -> String {
+    format!(
+        r#"buffers {{
+  size_kb: 32768
+  fill_policy: DISCARD
+}}
+data_sources {{
+  config {{
+    name: "linux.perf"
+    target_buffer: 2
+    perf_event_config {{
+      timebase {{
+        frequency: {hertz}
+      }}
+      callstack_sampling {{
+        scope {{
+          target_cmdline: "{package}"
+        }}
+      }}
+    }}
+  }}
+}}
+"#
+    )
+}
+
 /// For each CPU.
 pub(super) const KERNEL_BUFFER_KB: u32 = 8192;
 
@@ -53,6 +83,7 @@ pub(crate) fn trace_config(
     package: Option<&Package>,
     api_level: Option<u32>,
     longest: Duration,
+    sample_hertz: Option<u32>,
 ) -> String {
     let list = |field: &str, values: &[&str]| -> String {
         values.iter().map(|value| format!("      {field}: \"{value}\"\n")).collect()
@@ -63,6 +94,8 @@ pub(crate) fn trace_config(
     let polled = if is_from(FIRST_LEVEL_THAT_POLLS) { POLLED_FREQUENCIES } else { "" };
     let categories = list("atrace_categories", &CATEGORIES);
     let apps = list("atrace_apps", &[package.map_or("*", Package::as_str)]);
+    let samples = package.zip(sample_hertz).map(|(package, hertz)| stack_samples(package, hertz));
+    let samples = samples.unwrap_or_default();
     let millis = longest.as_millis().min(u32::MAX.into());
     format!(
         r#"buffers {{
@@ -104,7 +137,7 @@ data_sources {{
     target_buffer: 1
   }}
 }}
-{polled}duration_ms: {millis}
+{polled}{samples}duration_ms: {millis}
 "#
     )
 }

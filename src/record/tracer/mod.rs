@@ -7,6 +7,7 @@ mod kernel;
 mod perfetto;
 
 pub(super) use atrace::Atrace;
+pub(super) use config::FIRST_LEVEL_THAT_SAMPLES;
 pub(crate) use config::trace_config;
 pub(super) use interface::Tracer;
 pub(super) use perfetto::Perfetto;

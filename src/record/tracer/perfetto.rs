@@ -47,13 +47,19 @@ enum Session {
 
 impl Perfetto {
     /// A session ends by itself after `longest`, even if the cable is pulled.
-    pub fn new(api_level: u32, package: &Package, id: &str, longest: Duration) -> Self {
+    pub fn new(
+        api_level: u32,
+        package: &Package,
+        id: &str,
+        longest: Duration,
+        sample_hertz: Option<u32>,
+    ) -> Self {
         // Android 10 may not let the shell remove a trace. With one name, at most one stays.
         let name = if api_level == 29 { "amsa".to_owned() } else { format!("amsa-{id}") };
         Self {
             api_level,
             waits: api_level >= FIRST_LEVEL_THAT_WAITS,
-            config: trace_config(Some(package), Some(api_level), longest),
+            config: trace_config(Some(package), Some(api_level), longest, sample_hertz),
             file: format!("{FOLDER}/{name}.perfetto-trace"),
             session: Session::None,
             has_file: false,

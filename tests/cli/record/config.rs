@@ -58,3 +58,19 @@ fn a_recent_device_is_asked_for_its_frequencies_and_for_each_wake_up_once() {
     let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(sent)).text();
     assert!(parsed.contains("cpufreq_period_ms") && !parsed.contains("sched_wakeup\""), "{parsed}");
 }
+
+#[test]
+fn perfetto_parses_the_request_for_samples() {
+    if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
+        return;
+    }
+    let text = Run::of(amsa().args(["record", "--print-config", "--sample", NOTES])).text();
+    let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(text)).text();
+    let config: Value = serde_json::from_str(&parsed).unwrap();
+    let expected = json!({"name": "linux.perf", "target_buffer": 2, "perf_event_config": {
+        "timebase": {"frequency": "100"},
+        "callstack_sampling": {"scope": {"target_cmdline": [NOTES]}},
+    }});
+    assert_eq!(config["data_sources"][4]["config"], expected);
+    assert_eq!(super::column(&config["buffers"], "size_kb").len(), 3);
+}

@@ -8,6 +8,7 @@ mod manifests;
 mod modes;
 mod permissions;
 mod releases;
+mod sampling;
 mod steady;
 mod two_builds;
 mod until_decided;

@@ -26,7 +26,7 @@ impl Bench {
         self.record(&format!("{APKS} --until-decided --skip all {arguments}"))
     }
 
-    fn resume(&self) -> Run {
+    pub(super) fn resume(&self) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_amsa"));
         command.current_dir(self.scratch.path()).env("ADB_SERVER_SOCKET", self.server.socket());
         command.env_remove("ANDROID_SERIAL").args(["record", "--resume", FOLDER]);

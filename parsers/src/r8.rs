@@ -1,0 +1,103 @@
+//! R8's and ProGuard's `mapping.txt`.
+
+use proguard::ProguardRecord;
+
+use crate::records::renaming::{ClassBuilder, MethodLine};
+pub use crate::records::renaming::{Original, Renaming};
+
+/// In the comment below a method that R8 made up.
+const SYNTHETIC: &str = "\"com.android.tools.r8.synthesized\"";
+
+/// Why a text is no mapping.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MappingError {
+    /// It is empty, or all comments.
+    #[error("it lists no class")]
+    NoClasses,
+    /// The line with this number, from 1, is not of the format.
+    #[error("line {0} is not a class, such as `com.example.Cart -> a.b:`, nor a member below one")]
+    BadLine(usize),
+}
+
+/// One bad line refuses it all: the methods after it could land in the wrong class.
+pub fn read(text: &str) -> Result<Renaming, MappingError> {
+    let mut renaming = Renaming::default();
+    let mut class: Option<ClassBuilder<'_>> = None;
+    for (line, number) in text.lines().map(str::trim).zip(1..).filter(|it| !it.0.is_empty()) {
+        if line.starts_with('#') {
+            if let Some(class) = class.as_mut().filter(|_| line.contains(SYNTHETIC)) {
+                class.mark_last_as_synthetic();
+            }
+            continue;
+        }
+        // Pasting loses or adds indentation, and only a class's line ends in a colon.
+        let indented = if line.ends_with(':') { line.to_owned() } else { format!("    {line}") };
+        match (ProguardRecord::try_parse(indented.as_bytes()), &mut class) {
+            (Ok(ProguardRecord::Class { original, obfuscated }), _) => {
+                class = Some(renaming.add_class(obfuscated, original));
+            }
+            (Ok(ProguardRecord::Field { .. }), Some(_)) => {}
+            (
+                Ok(ProguardRecord::Method {
+                    original,
+                    obfuscated,
+                    original_class,
+                    line_mapping,
+                    ..
+                }),
+                Some(class),
+            ) => class.add_method(&MethodLine {
+                renamed: obfuscated,
+                class: original_class,
+                original,
+                new_lines: line_mapping
+                    .and_then(|it| Some([it.startline? as u64, it.endline? as u64])),
+                spans_source_lines: line_mapping.is_some_and(|it| {
+                    it.original_endline.is_some_and(|end| Some(end) != it.original_startline)
+                }),
+            }),
+            _ => return Err(MappingError::BadLine(number)),
+        }
+    }
+    class.ok_or(MappingError::NoClasses)?;
+    renaming.finish();
+    Ok(renaming)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MAPPING: &str = r#"# compiler: R8
+shop.Cart -> a.b:
+# {"id":"sourceFile","fileName":"Cart.kt"}
+    int count -> a
+    1:4:int shop.Price.round(int):20:23 -> c
+    1:4:void total():57 -> c
+    5:6:void total():58:59 -> c
+    1:3:void add(int):10:12 -> d
+    1:3:void remove(long):30:32 -> d
+    1:2:void shop.Tax.apply():7:8 -> e
+    1:2:void apply$1():0 -> e
+      # {"id":"com.android.tools.r8.synthesized"}
+"#;
+
+    #[test]
+    fn a_frame_is_the_outermost_real_method_and_a_shared_name_is_all_of_them() {
+        let renaming = read(MAPPING).unwrap();
+        let names = |method| renaming.original(method).map(|it| (it.names.join(" "), it.is_listed));
+        assert_eq!(names("a.b.c"), Some(("shop.Cart.total".into(), true)));
+        assert_eq!(names("a.b.d"), Some(("shop.Cart.add shop.Cart.remove".into(), true)));
+        assert_eq!(names("a.b.e"), Some(("shop.Tax.apply".into(), true)));
+        assert_eq!(names("a.b.run"), Some(("shop.Cart.run".into(), false)));
+        assert_eq!(names("a.c.a"), None);
+    }
+
+    #[test]
+    fn another_text_is_refused_at_its_line() {
+        assert_eq!(read("# compiler: R8\n\n").err(), Some(MappingError::NoClasses));
+        assert_eq!(read("a.A -> a:\n\nshop.Cart\n").err(), Some(MappingError::BadLine(3)));
+        assert_eq!(read("    void a() -> b\n").err(), Some(MappingError::BadLine(1)));
+    }
+}

@@ -1,0 +1,92 @@
+//! Stack samples on the critical path: which methods its running time went to, as an estimate.
+
+mod notes;
+mod path_samples;
+mod shares;
+mod stacks;
+mod symbols;
+
+use amsa_parsers::Span;
+use amsa_reports::answer::{Launch, Sampling, Trust};
+
+use super::path::{Part, Paths};
+use super::threads::Threads;
+use crate::evidence::ToNanos;
+use crate::flow::{State, ThreadRole};
+pub(super) use path_samples::PathSamples;
+use path_samples::Seen;
+use shares::Running;
+use stacks::Stacks;
+
+#[derive(Default)]
+pub(super) struct Samples<'a> {
+    pub launch: PathSamples<'a>,
+    pub to_fully_drawn: PathSamples<'a>,
+}
+
+/// Joins the samples to the paths, and tells the launch how it was sampled.
+pub(super) fn find<'a>(
+    launch: &mut Launch,
+    threads: &Threads<'a>,
+    paths: &Paths<'a>,
+) -> Samples<'a> {
+    let subject = threads.subject;
+    let (trace, given) = (subject.trace, subject.wanted.mapping.as_ref());
+    if !trace.info().is_sampled {
+        launch.notes.extend(given.map(|_| notes::unused_mapping()));
+        return Samples::default();
+    }
+    let carried = launch.package.as_deref().and_then(|it| trace.renaming(it));
+    let offered = given.map(|it| (it.file.as_str(), &it.renaming));
+    let offered = offered.or(carried.map(|it| (Sampling::MAPPING_OF_TRACE, it)));
+    let mut stacks = Stacks::new(trace, launch);
+    let used = offered.filter(|it| stacks.rename_if_own(it.1));
+
+    let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
+    let samples = Samples {
+        launch: on_path(threads, &paths.launch, &mut stacks),
+        to_fully_drawn: on_path(threads, later, &mut stacks),
+    };
+    let span = later.last().map_or(subject.span, |it| it.span.union(subject.span));
+    let own = || trace.samples(span).iter().filter(|it| subject.app_pids.contains(&it.pid));
+    let sampling = Sampling {
+        period_ns: own().find_map(|it| it.period).map(ToNanos::nanos),
+        samples: own().count() as u32,
+        without_stack: own().filter(|it| it.stack.is_none()).count() as u32,
+        partial: own().filter(|it| it.is_partial).count() as u32,
+        mapping: used.map(|it| it.0.to_owned()),
+    };
+    launch.notes.extend(notes::about_samples(&sampling));
+    launch.notes.extend(notes::about_names(&stacks.counts, offered.map(|it| it.0)));
+    let reason = "methods' times are estimated from stack samples, and sampling slows the launch";
+    launch.explain("sampling", Trust::Guessed, reason);
+    launch.sampling = Some(sampling);
+    samples
+}
+
+fn on_path<'a>(
+    threads: &Threads<'a>,
+    parts: &[Part<'a>],
+    stacks: &mut Stacks<'a>,
+) -> PathSamples<'a> {
+    let causes = threads.causes;
+    let cause = |part: &Part<'_>| causes.cause_of(part.sign).id.as_str();
+    let running = parts.iter().enumerate().filter(|(_, it)| it.state == State::Running);
+    let running = running.filter_map(|(position, part)| {
+        let kind = (cause(part), part.section.map(|it| threads.section_name(it)));
+        Some(Running { part: position, span: part.span, tid: part.tid?, kind })
+    });
+    let span = parts.iter().fold(Span::EMPTY, |span, it| span.union(it.span));
+    let shares = shares::share_out(running, threads.subject.trace.samples(span));
+    let seen = shares.into_iter().filter_map(|share| {
+        let in_app = threads.identity(share.sample.tid).role != ThreadRole::System;
+        Some(Seen {
+            part: share.part,
+            cause: cause(&parts[share.part]),
+            stack: stacks.get(share.sample.stack?, in_app),
+            samples: share.is_taken_here.into(),
+            time: share.time,
+        })
+    });
+    PathSamples(seen.collect())
+}

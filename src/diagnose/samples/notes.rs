@@ -1,0 +1,55 @@
+//! Why a launch's samples name no methods, or may name them wrongly.
+
+use amsa_reports::answer::{Note, Sampling};
+
+use super::stacks::NameCounts;
+
+pub(super) fn unused_mapping() -> Note {
+    let message = "The mapping is not used, as the trace has no stack samples. `amsa record \
+                   --sample` asks for them.";
+    Note::new("mapping_unused", message)
+}
+
+pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
+    let Sampling { samples, without_stack, partial, .. } = *sampling;
+    let poor = without_stack + partial;
+    Some(if samples == without_stack {
+        let message = "Stacks were sampled, but none of the app's during this launch. The app must \
+                       be profileable or debuggable, and a short launch needs a high rate.";
+        Note::new("no_samples", message)
+    } else if sampling.period_ns.is_none() {
+        let message = "The samples do not follow a timer, so they cannot tell where the time went. \
+                       Sample with `timebase { frequency: 100 }`.";
+        Note::new("samples_not_timed", message)
+    } else if poor > samples / 4 {
+        let message = format!(
+            "{poor} of the app's {samples} samples have no stack, or only part of one, so methods \
+             may be missing. A lower rate gives the profiler more time."
+        );
+        Note::new("poor_samples", message)
+    } else {
+        return None;
+    })
+}
+
+/// `mapping` is the name of the one that was offered.
+pub(super) fn about_names(counts: &NameCounts, mapping: Option<&str>) -> Option<Note> {
+    let NameCounts { all, mapped, obfuscated, unmapped, .. } = *counts;
+    let Some(mapping) = mapping else {
+        let example = counts.unmapped_example.as_ref().filter(|_| 5 * unmapped >= all)?;
+        let message = format!(
+            "Methods such as `{example}` look renamed by R8. Give this build's mapping.txt with \
+             --mapping."
+        );
+        return Some(Note::new(Sampling::OBFUSCATED, message));
+    };
+    let problem = if all > 0 && mapped == 0 {
+        "matches none of the sampled methods".to_owned()
+    } else if 4 * unmapped > obfuscated {
+        format!("lacks {unmapped} of the {obfuscated} renamed methods, and may misname the others")
+    } else {
+        return None;
+    };
+    let message = format!("The mapping ({mapping}) {problem}. Give the one of this very build.");
+    Some(Note::new(Sampling::WRONG_MAPPING, message))
+}

@@ -1,0 +1,47 @@
+//! What a launch holds that no JSON shows.
+
+use amsa_fixtures::Work::Run;
+use amsa_fixtures::{Device, Launch, Perfetto, Sampling, Work, ms, us};
+use amsa_parsers::input;
+use amsa_parsers::trace::Trace;
+use amsa_reports::answer::{Input, Nanos, SampledStack};
+
+use crate::diagnose::Wanted;
+use crate::flow::Model;
+use crate::launch::{LaunchStore, Spill};
+
+#[test]
+fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() {
+    let native = Work::method("_ZN5codec6decodeEv", [Run(us(730))]);
+    let turn = Work::method("com.example.notes.Row.bind", [native, Work::Sleep(us(100))]);
+    let launch = Launch::cold("com.example.notes").on_application_create(vec![turn; 100]);
+    let recording = Device::new(34).launch(launch.fully_drawn_after(ms(50))).record();
+    let form = Perfetto { sampling: Some(Sampling::at(100)), ..Perfetto::default() };
+    let wanted = &Wanted { timeline: true, ..Wanted::default() };
+    let store = LaunchStore { model: &Model::builtin(), wanted, spill: &Spill::in_memory() };
+    let mut found = Vec::new();
+    input::unwrap(form.write(&recording).into(), &mut |_, capture| {
+        let trace = Trace::survey(&capture.unwrap(), &|it| store.model.is_landmark(it)).unwrap();
+        found = super::find(store, &trace, &mut Input::default());
+    });
+    let launch = found[0].packed.get().unwrap().answer;
+    let timeline = launch.timeline.unwrap();
+
+    let total = |stacks: &[SampledStack]| stacks.iter().map(|it| it.duration_ns).sum::<Nanos>();
+    for segment in timeline.path() {
+        let room = if segment.is_running { segment.duration_ns } else { Nanos(0) };
+        assert!(total(&segment.stacks) <= room, "{segment:?}");
+    }
+    let segments = timeline.until_drawn.iter().filter(|it| it.cause == "app_code");
+    let stacks: Vec<_> = segments.flat_map(|it| it.stacks.clone()).collect();
+    let cause = launch.critical_path.unwrap().causes.into_iter().find(|it| it.id == "app_code");
+    let sampled = cause.unwrap().sampled.unwrap();
+    assert_eq!(total(&stacks), sampled.estimated_ns);
+    assert_eq!(stacks.iter().map(|it| it.samples).sum::<u32>(), sampled.samples);
+    let frames = [
+        "android.app.ActivityThread$H.handleMessage",
+        "com.example.notes.Row.bind",
+        "codec::decode",
+    ];
+    assert!(stacks.iter().filter(|it| it.frames == frames).count() > 50, "{stacks:?}");
+}
