@@ -15,12 +15,16 @@
 //! ```
 
 #![warn(missing_docs)]
+// The library asks only one of the questions that these modules answer.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod analyze;
 mod api;
 mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
 mod compare;
 mod diagnose;
 mod evidence;
@@ -28,7 +32,9 @@ mod flow;
 mod hierarchy;
 mod input;
 mod launch;
+#[cfg(feature = "cli")]
 mod open;
+#[cfg(feature = "cli")]
 mod record;
 mod statistics;
 

@@ -1,60 +1,89 @@
 //! The inputs: real ones from the corpus beside the repository, and generated ones. Each is made once.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use amsa_fixtures::{Device, Launch, Perfetto, Work, ms, seconds, us};
+use flate2::Compression;
+use flate2::read::{GzEncoder, ZlibEncoder};
 
 pub struct Input {
     pub name: &'static str,
     /// Takes a folder to make it in.
     pub prepare: fn(&Path) -> io::Result<PathBuf>,
-    pub suits_peer: bool,
+    pub kind: Kind,
 }
 
-pub const ALL: [Input; 10] = [
+#[derive(PartialEq)]
+pub enum Kind {
+    Plain,
+    /// The peer is timed on it too.
+    Shared,
+    /// It comes through standard input.
+    Piped,
+}
+
+pub const ALL: [Input; 16] = [
     Input {
         name: "One Wear trace",
         prepare: |_| one_of(corpus("traces", "cold_none_iter000")?),
-        suits_peer: true,
+        kind: Kind::Shared,
     },
-    Input { name: "20 Wear traces, concatenated", prepare: wear_traces, suits_peer: true },
+    Input { name: "20 Wear traces, concatenated", prepare: wear_traces, kind: Kind::Shared },
+    Input { name: "The same in zlib packets", prepare: zlib_packets, kind: Kind::Shared },
     Input {
         name: "Systrace HTML",
         prepare: |_| one_of(corpus("traces", "systrace.html")?),
-        suits_peer: true,
+        kind: Kind::Shared,
     },
-    Input { name: "Logcat", prepare: logcat, suits_peer: false },
+    Input { name: "Logcat", prepare: |folder| logcat(folder, 6), kind: Kind::Plain },
+    Input { name: "1 GB log, piped", prepare: |folder| logcat(folder, 48), kind: Kind::Piped },
+    Input {
+        name: "1 GB log, gzipped",
+        prepare: |folder| gzipped(&logcat(folder, 48)?),
+        kind: Kind::Plain,
+    },
+    Input {
+        name: "1 GB trace, piped",
+        prepare: |folder| dense_trace(folder, 200),
+        kind: Kind::Piped,
+    },
+    Input {
+        name: "1 GB trace, gzipped",
+        prepare: |folder| gzipped(&dense_trace(folder, 200)?),
+        kind: Kind::Plain,
+    },
+    Input { name: "1 GB of track events", prepare: track_events, kind: Kind::Plain },
     Input {
         name: "Generated, 20 launches",
         prepare: |folder| dense_trace(folder, 20),
-        suits_peer: true,
+        kind: Kind::Shared,
     },
     Input {
         name: "Generated, 200 launches",
         prepare: |folder| dense_trace(folder, 200),
-        suits_peer: false,
+        kind: Kind::Plain,
     },
     Input {
         name: "Sparse, 1,000 launches",
         prepare: |folder| sparse_trace(folder, 1000),
-        suits_peer: false,
+        kind: Kind::Plain,
     },
     Input {
         name: "Sparse, 10,000 launches",
         prepare: |folder| sparse_trace(folder, 10_000),
-        suits_peer: false,
+        kind: Kind::Plain,
     },
     Input {
         name: "Folder of 100 traces",
         prepare: |folder| many_traces(folder, 100),
-        suits_peer: false,
+        kind: Kind::Plain,
     },
     Input {
         name: "Folder of 1,000 traces",
         prepare: |folder| many_traces(folder, 1000),
-        suits_peer: false,
+        kind: Kind::Plain,
     },
 ];
 
@@ -97,13 +126,62 @@ fn wear_traces(folder: &Path) -> io::Result<PathBuf> {
     joined(folder.join("wear"), in_time_order.iter().map(fs::read))
 }
 
-/// The corpus's UTF-8 logs, six times over.
-fn logcat(folder: &Path) -> io::Result<PathBuf> {
+/// The corpus's UTF-8 logs, so many times over.
+fn logcat(folder: &Path, times: usize) -> io::Result<PathBuf> {
     let mut logs = corpus("logcat", "")?;
     logs.retain(|log| {
         log.to_str().is_some_and(|name| !name.contains("utf16") && !name.contains("dumpsys"))
     });
-    joined(folder.join("logcat"), logs.iter().cycle().take(6 * logs.len()).map(fs::read))
+    joined(
+        folder.join(format!("logcat-{times}")),
+        logs.iter().cycle().take(times * logs.len()).map(fs::read),
+    )
+}
+
+fn gzipped(plain: &Path) -> io::Result<PathBuf> {
+    let content =
+        std::iter::once_with(|| all_of(GzEncoder::new(File::open(plain)?, Compression::fast())));
+    joined(plain.with_extension("gz"), content)
+}
+
+fn all_of(mut reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut all = Vec::new();
+    reader.read_to_end(&mut all).map(|_| all)
+}
+
+/// As Perfetto compresses a trace: whole packets, about 512 KiB of them to a stream.
+fn zlib_packets(folder: &Path) -> io::Result<PathBuf> {
+    const PACKET: &[u8] = &[0x0a];
+    const COMPRESSED_PACKETS: &[u8] = &[0x92, 0x03];
+    let field = |tag: &[u8], body: &[u8]| {
+        let length = [0, 7, 14, 21]
+            .map(|shift| (body.len() >> shift) as u8 & 0x7f | u8::from(shift < 21) << 7);
+        [tag, &length, body].concat()
+    };
+    let trace = fs::read(wear_traces(folder)?)?;
+    let (mut streams, mut start, mut end) = (Vec::new(), 0, 0);
+    while end < trace.len() {
+        let digits = 1 + trace[end + 1..].iter().take_while(|&&it| it >= 0x80).count();
+        let length =
+            trace[end + 1..][..digits].iter().rfold(0, |sum, it| sum << 7 | usize::from(it & 0x7f));
+        end += 1 + digits + length;
+        if end - start >= 512 << 10 || end == trace.len() {
+            streams.push(&trace[std::mem::replace(&mut start, end)..end]);
+        }
+    }
+    let packet = |plain| {
+        let stream = all_of(ZlibEncoder::new(plain, Compression::default()))?;
+        Ok(field(PACKET, &field(COMPRESSED_PACKETS, &stream)))
+    };
+    joined(folder.join("wear-zlib"), streams.into_iter().map(packet))
+}
+
+fn track_events(folder: &Path) -> io::Result<PathBuf> {
+    let part = |number| {
+        let recording = device(number).record().with_background(seconds(5), us(255));
+        Ok(Perfetto { track_events: true, ..Perfetto::default() }.write(&recording))
+    };
+    joined(folder.join("track-events"), (0..200).map(part))
 }
 
 fn device(number: u64) -> Device {

@@ -1,10 +1,11 @@
 //! Times the whole of `amsa analyze` beside Perfetto's trace processor and `md5sum`.
 //!
 //! ```sh
-//! TRACE_PROCESSOR=/path/to/trace_processor_shell cargo bench --bench speed [-- WORD]
+//! TRACE_PROCESSOR=/path/to/trace_processor_shell cargo bench --profile dist --bench speed [-- WORD]
 //! ```
 //!
-//! `WORD` picks the inputs whose names hold it. Without `TRACE_PROCESSOR` that column is left empty.
+//! `WORD` picks the inputs whose names hold it. Without `TRACE_PROCESSOR` its columns are left empty.
+//! `AMSA` names another binary to time, such as a wheel's or an earlier release.
 
 mod inputs;
 mod measure;
@@ -13,12 +14,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-use inputs::Input;
+use inputs::{Input, Kind};
 use measure::{Measurement, measure};
 
 const PREPARE: &str = "--prepare";
 
 /// What a user of Perfetto runs to get the same answers.
+const PATH_QUERIES: &str = "../shared/tools/peer-path.sql";
+
+/// The same without the critical path.
 const QUERIES: &str = "
 INCLUDE PERFETTO MODULE android.startup.startups;
 INCLUDE PERFETTO MODULE android.startup.time_to_display;
@@ -42,11 +46,14 @@ fn main() -> io::Result<()> {
         return Ok(());
     }
     Command::new(env::current_exe()?).args([PREPARE, &word]).status()?;
-    let queries = scratch.join("queries.sql");
-    fs::write(&queries, QUERIES)?;
+    let simple = scratch.join("queries.sql");
+    fs::write(&simple, QUERIES)?;
+    let queries = [Path::new(env!("CARGO_MANIFEST_DIR")).join(PATH_QUERIES), simple];
     let peer = env::var_os("TRACE_PROCESSOR").map(PathBuf::from);
 
-    println!("| Input | Size | amsa | Throughput | Cores | Peer | Peer / amsa | amsa / md5sum |");
+    println!(
+        "| Input | Size | amsa | Cores | Peer | Peer / amsa | Without the path | amsa / md5sum |"
+    );
     println!("|---|---:|---:|---:|---:|---:|---:|---:|");
     for input in chosen() {
         match (input.prepare)(&scratch) {
@@ -57,29 +64,36 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-fn report(input: &Input, path: &Path, peer: Option<&Path>, queries: &Path) -> io::Result<()> {
+fn report(
+    input: &Input,
+    path: &Path,
+    peer: Option<&Path>,
+    queries: &[PathBuf; 2],
+) -> io::Result<()> {
     let files = if path.is_dir() { inputs::files_in(path)? } else { vec![path.to_owned()] };
     let bytes = files.iter().map(|file| Ok(file.metadata()?.len())).sum::<io::Result<u64>>()?;
-    let amsa = measure(Command::new(env!("CARGO_BIN_EXE_amsa")).arg("analyze").arg(path))?;
-    let checksum = measure(Command::new("md5sum").args(&files)).ok();
-    let peer = peer.filter(|_| input.suits_peer);
-    let peer = peer
-        .map(|peer| {
-            measure(Command::new(peer).args(["--no-ftrace-raw", "-q"]).args([queries, path]))
-        })
-        .transpose()?;
+    let binary = env::var_os("AMSA").unwrap_or(env!("CARGO_BIN_EXE_amsa").into());
+    let piped = (input.kind == Kind::Piped).then_some(path);
+    let argument = if piped.is_some() { Path::new("-") } else { path };
+    let amsa = measure(Command::new(binary).arg("analyze").arg(argument), piped)?;
+    let checksum = measure(Command::new("md5sum").args(&files), None).ok();
+    let [with_path, simple] = queries.each_ref().map(|queries| {
+        let mut peer = Command::new(peer.filter(|_| input.kind == Kind::Shared)?);
+        Some(measure(peer.args(["--no-ftrace-raw", "-q"]).arg(queries).arg(path), None))
+    });
+    let (with_path, simple) = (with_path.transpose()?, simple.transpose()?);
 
     let ratio = |a: Option<Measurement>, b: Option<Measurement>| {
         a.zip(b).map(|(a, b)| format!("{:.1}x", a.seconds / b.seconds)).unwrap_or_default()
     };
-    let megabytes = bytes as f64 / 1e6;
     println!(
-        "| {} | {megabytes:.1} MB | {amsa} | {:.0} MB/s | {:.1} | {} | {} | {} |",
+        "| {} | {:.1} MB | {amsa} | {:.1} | {} | {} | {} | {} |",
         input.name,
-        megabytes / amsa.seconds,
+        bytes as f64 / 1e6,
         amsa.cpu_seconds / amsa.seconds,
-        peer.map(|peer| peer.to_string()).unwrap_or_default(),
-        ratio(peer, Some(amsa)),
+        with_path.map(|peer| peer.to_string()).unwrap_or_default(),
+        ratio(with_path, Some(amsa)),
+        ratio(simple, Some(amsa)),
         ratio(Some(amsa), checksum),
     );
     Ok(())

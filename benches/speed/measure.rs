@@ -1,5 +1,7 @@
 //! Runs a command until its median time is steady.
 
+use std::fs::File;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{fmt, io};
@@ -17,20 +19,25 @@ pub struct Measurement {
 }
 
 /// The run of median time, after one that warms the caches.
-pub fn measure(command: &mut Command) -> io::Result<Measurement> {
+pub fn measure(command: &mut Command, piped: Option<&Path>) -> io::Result<Measurement> {
     command.stdout(Stdio::null()).stderr(Stdio::null());
-    run(command)?;
+    command.stdin(if piped.is_some() { Stdio::piped() } else { Stdio::null() });
+    run(command, piped)?;
     let (mut runs, began) = (Vec::new(), Instant::now());
     while runs.len() < *RUNS.start() || runs.len() < *RUNS.end() && began.elapsed() < BUDGET {
-        runs.push(run(command)?);
+        runs.push(run(command, piped)?);
     }
     runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     Ok(runs[runs.len() / 2])
 }
 
-fn run(command: &mut Command) -> io::Result<Measurement> {
+fn run(command: &mut Command, piped: Option<&Path>) -> io::Result<Measurement> {
     let began = Instant::now();
-    let ended = command.spawn()?.wait4()?;
+    let mut child = command.spawn()?;
+    if let Some((mut stdin, file)) = child.stdin.take().zip(piped) {
+        io::copy(&mut File::open(file)?, &mut stdin)?;
+    }
+    let ended = child.wait4()?;
     let seconds = began.elapsed().as_secs_f64();
     if !ended.status.success() {
         return Err(io::Error::other(format!(

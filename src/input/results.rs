@@ -6,6 +6,7 @@ use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, limits, macrobenchmark};
 use amsa_reports::answer::{Baseline, Input, WholeAnalysis};
 use amsa_reports::json::SCHEMA;
+#[cfg(feature = "tables")]
 use amsa_reports::table;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -51,9 +52,23 @@ fn manifest(capture: &Capture) -> Result<Manifest, Error> {
 }
 
 fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
-    if capture.kind != Kind::Parquet {
-        return saved(capture, "a saved result", SCHEMA);
+    match capture.kind {
+        Kind::Parquet => saved_table(capture),
+        _ => saved(capture, "a saved result", SCHEMA),
     }
+}
+
+#[cfg(not(feature = "tables"))]
+fn saved_table(_: &Capture) -> Result<WholeAnalysis, Error> {
+    Err(Error::Unusable {
+        found: "a Parquet file",
+        cause: "this program has amsa without its `tables` feature".to_owned(),
+        advice: "turn that on, or save the result as JSON",
+    })
+}
+
+#[cfg(feature = "tables")]
+fn saved_table(capture: &Capture) -> Result<WholeAnalysis, Error> {
     launches_table(capture).map_err(|error| match error {
         table::Error::NotLaunches | table::Error::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
@@ -72,6 +87,7 @@ fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
     })
 }
 
+#[cfg(feature = "tables")]
 fn launches_table(capture: &Capture) -> Result<WholeAnalysis, table::Error> {
     table::read(&capture.bytes, limits::expansion_of(capture.bytes.len()))
 }
@@ -125,6 +141,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
         match capture.kind {
             Kind::SavedAnalysis => analysis(capture).is_ok_and(is_from_here),
             // A table of phases or of summaries is never an input.
+            #[cfg(feature = "tables")]
             Kind::Parquet => launches_table(capture)
                 .map_or_else(|error| matches!(error, table::Error::Derived), is_from_here),
             _ => false,

@@ -13,10 +13,21 @@ use crate::record::interrupt::TICK;
 pub(super) fn find() -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let sdks = ["ANDROID_HOME", "ANDROID_SDK_ROOT"].into_iter().filter_map(env::var_os);
-    let sdks = sdks.filter(|sdk| !sdk.is_empty()).map(|sdk| Path::new(&sdk).join("platform-tools"));
+    let sdks = sdks.filter(|sdk| !sdk.is_empty()).map(PathBuf::from).chain(studio_sdk());
+    let sdks = sdks.map(|sdk| sdk.join("platform-tools"));
     let folders = env::split_paths(&path).filter(|it| !it.as_os_str().is_empty()).chain(sdks);
     let name = format!("adb{}", env::consts::EXE_SUFFIX);
     folders.map(|folder| folder.join(&name)).find(|file| file.is_file())
+}
+
+/// Where Android Studio installs the SDK. It sets no variable, and leaves the PATH alone.
+fn studio_sdk() -> Option<PathBuf> {
+    let (variable, below) = match env::consts::OS {
+        "windows" => ("LOCALAPPDATA", r"Android\Sdk"),
+        "macos" => ("HOME", "Library/Android/sdk"),
+        _ => ("HOME", "Android/Sdk"),
+    };
+    Some(Path::new(&env::var_os(variable).filter(|it| !it.is_empty())?).join(below))
 }
 
 /// What a call printed, with the line ends that old devices and Windows add taken out.

@@ -50,6 +50,7 @@ impl Bench {
         for name in ["ANDROID_SERIAL", "ANDROID_HOME", "ANDROID_SDK_ROOT", "CLICOLOR_FORCE"] {
             command.env_remove(name);
         }
+        command.envs(["HOME", "LOCALAPPDATA"].map(|name| (name, self.scratch.path())));
         command.args(["record", "--settle", "0", "--linger", "0"]);
         command
     }
