@@ -26,8 +26,11 @@ fn busy() -> Recording {
 
 #[track_caller]
 fn assert_about(item: &Value, millis: u64) {
-    assert!(item["estimated_ns"].as_u64().unwrap().abs_diff(ms(millis)) <= ms(10), "{item}");
-    assert!(item["samples"].as_u64().unwrap().abs_diff(millis / 10) <= 1, "{item}");
+    assert!(
+        item["estimated_ns"].as_u64().expect("it is a number").abs_diff(ms(millis)) <= ms(10),
+        "{item}"
+    );
+    assert!(item["samples"].as_u64().expect("it is a number").abs_diff(millis / 10) <= 1, "{item}");
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn survey(bytes: &[u8]) -> Option<Trace> {
 /// Returns how many samples there are, and how many have a stack.
 #[track_caller]
 fn assert_read_alike(perfetto: &PerfettoQuery, bytes: &[u8]) -> (usize, usize) {
-    let trace = survey(bytes).unwrap();
+    let trace = survey(bytes).expect("it is a trace");
     let samples = trace.samples(Span::ALL);
     let ours = samples.iter().map(|it| {
         let frames = it.stack.into_iter().flat_map(|stack| trace.frames(stack));
