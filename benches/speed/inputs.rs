@@ -54,7 +54,7 @@ pub const ALL: [Input; 16] = [
         prepare: |folder| gzipped(&dense_trace(folder, 200)?),
         kind: Kind::Plain,
     },
-    Input { name: "1 GB of track events", prepare: track_events, kind: Kind::Plain },
+    Input { name: "1 GB trace with track events", prepare: track_events, kind: Kind::Plain },
     Input {
         name: "Generated, 20 launches",
         prepare: |folder| dense_trace(folder, 20),

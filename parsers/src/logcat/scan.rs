@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use aho_corasick::{AhoCorasick, MatchKind};
+use aho_corasick::{AhoCorasick, AhoCorasickKind, Anchored, Input, MatchKind, StartKind};
 use rayon::prelude::*;
 
 use super::found::{Found, Item};
@@ -63,8 +63,9 @@ pub(crate) fn is_long_header(text: &[u8]) -> bool {
 pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
     let words =
         selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
-    let finder =
-        AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(words.clone()).ok();
+    let mut builder = AhoCorasick::builder();
+    builder.match_kind(MatchKind::LeftmostFirst).start_kind(StartKind::Both);
+    let finder = builder.kind(Some(AhoCorasickKind::DFA)).build(words.clone()).ok();
     let finder = finder.filter(|_| words.clone().all(|word| !word.is_empty()));
     let scanner = Scanner { bytes, selection, finder };
     let mut found = Found::default();
@@ -113,35 +114,42 @@ impl Scanner<'_> {
     /// What a block holds, and how many lines.
     fn block(&self, range: Range<usize>) -> (Found, u64) {
         let block = &self.bytes[range.clone()];
-        let next_word = |from: usize| match &self.finder {
-            Some(finder) => {
-                finder.find(&block[from..]).map_or(usize::MAX, |word| from + word.start())
-            }
-            None => from,
-        };
-        let (mut found, mut number, mut word_at) = (Found::default(), 0, next_word(0));
+        let (mut found, mut number) = (Found::default(), 0);
         let mut long_header = self.long_header_before(range.start);
         for text in text::lines(block) {
             number += 1;
-            let end = text.as_ptr().addr() - block.as_ptr().addr() + text.len();
-            let has_word = word_at <= end;
-            if has_word {
-                word_at = next_word(end);
-            }
-            if !has_word && long_header.is_none() && is_plainly_an_entry(text) {
+            if long_header.is_none() && self.is_unwanted_entry(text) {
                 found.log.total += 1;
             } else if text.len() > limits::LINE_BYTES {
                 found.log.unreadable.bump("overlong_lines");
             } else {
+                let end = text.as_ptr().addr() - self.bytes.as_ptr().addr() + text.len();
                 let text = plain(text);
                 if is_divider(&text) {
-                    let rest = &self.bytes[range.start + end..];
+                    let rest = &self.bytes[end..];
                     found.buffer_starts.extend(extent::buffer_start(&text, number, rest));
                 }
                 self.line(&text, number, &mut long_header, &mut found);
             }
         }
         (found, number)
+    }
+
+    /// In logcat's default format a wanted word can stand in only two places, so the rest of the
+    /// line is not searched.
+    #[inline(always)]
+    fn is_unwanted_entry(&self, text: &[u8]) -> bool {
+        let Some(finder) = &self.finder else { return false };
+        let may_be_wanted = |part: &[u8]| {
+            part.first().is_some_and(|it| !it.is_ascii_graphic())
+                || finder.is_match(Input::new(part).anchored(Anchored::Yes))
+        };
+        match threadtime_parts(text) {
+            Some((tag, message)) => {
+                !may_be_wanted(tag.trim_ascii_start()) && !may_be_wanted(message.trim_ascii_start())
+            }
+            None => is_plainly_an_entry(text) && !finder.is_match(text),
+        }
     }
 
     fn line(&self, text: &[u8], number: u64, long_header: &mut Option<Vec<u8>>, found: &mut Found) {
@@ -232,6 +240,21 @@ fn is_plainly_an_entry(text: &[u8]) -> bool {
     // Unity dates its dividers in the year 1.
     is_dated(text) && !text.starts_with(b"0001")
         || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
+}
+
+/// The tag and the message of `03-25 23:53:32.984   555  2344 I Tag: message`, without a parse.
+#[inline(always)]
+fn threadtime_parts(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    const STAMP_BYTES: usize = 18;
+    let ids = text.get(STAMP_BYTES..).filter(|_| is_dated(text) && text[2] == b'-')?;
+    let level_at = ids.iter().position(|it| !matches!(it, b' ' | b'0'..=b'9'))?;
+    let [b' ', b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b' ', rest @ ..] =
+        ids.get(level_at.max(5) - 1..)?
+    else {
+        return None;
+    };
+    let (tag, message) = rest.split_at(rest.iter().position(|&it| it == b':' || !it.is_ascii())?);
+    Some((tag, message.strip_prefix(b": ")?))
 }
 
 fn is_dated(text: &[u8]) -> bool {

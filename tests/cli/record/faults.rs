@@ -53,6 +53,13 @@ fn adb_is_missing_until_the_sdk_is_named() {
         let mut command = without_path();
         command.env("ANDROID_HOME", bench.scratch.path());
         run(command).text();
+
+        std::fs::remove_dir_all(bench.folder()).unwrap();
+        let studio = if cfg!(target_os = "macos") { "Library/Android/sdk" } else { "Android/Sdk" };
+        let studio = bench.scratch.path().join(studio);
+        std::fs::create_dir_all(studio.with_file_name("")).unwrap();
+        std::os::unix::fs::symlink(bench.scratch.path(), studio).unwrap();
+        run(without_path()).text();
     }
 }
 

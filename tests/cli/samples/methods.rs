@@ -101,3 +101,22 @@ fn a_sampled_trace_with_no_sample_of_the_app_says_so() {
     assert_eq!(recording.stack_samples(Sampling::at(1).period()).len(), 0);
     assert_eq!(each(&analysis.launches()[0]["notes"], "id"), ["no_samples"]);
 }
+
+#[test]
+fn the_flame_graph_has_the_methods_as_estimates_and_still_adds_up() {
+    let project = crate::compare::Project::new();
+    project.0.file("trace", running(&[("com.example.notes.Index.build", 50)]));
+    let folded = project.run("analyze trace -f folded").text();
+    let total = |part: &str| -> i64 {
+        let lines = folded.lines().filter(|line| line.contains(part));
+        lines.map(|line| line.rsplit(' ').next().unwrap().parse::<i64>().unwrap()).sum()
+    };
+    assert!(
+        (total(";≈ com.example.notes.Index.build;") - 50_000_000).abs() < 2_000_000,
+        "{folded}"
+    );
+    assert_eq!(
+        project.json("analyze trace", 0)["launches"][0]["duration_ns"],
+        total("Until drawn;")
+    );
+}
