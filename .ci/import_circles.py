@@ -8,6 +8,8 @@ each taken with all that it holds. Declaring a module and re-exporting from it a
 tests are left out.
 """
 
+from __future__ import annotations
+
 import re
 import sys
 from collections.abc import Iterator

@@ -37,7 +37,9 @@ def arguments(name: str) -> list[str]:
     try:
         return shlex.split(given(name))
     except ValueError as error:
-        raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
+        raise Failure(
+            f"{name.lower().replace('_', '-')} cannot be split: {error}"
+        ) from error
 
 
 def run(command: list[str]) -> int:
@@ -46,7 +48,9 @@ def run(command: list[str]) -> int:
     environment = {key: value for key, value in os.environ.items() if key != "GH_TOKEN"}
     print(f"::stop-commands::{token}", flush=True)
     try:
-        return subprocess.run(command, env=environment, stderr=subprocess.STDOUT).returncode
+        return subprocess.run(
+            command, env=environment, stderr=subprocess.STDOUT, check=False
+        ).returncode
     finally:
         print(f"\n::{token}::", flush=True)
 
@@ -57,25 +61,50 @@ def find_amsa(scratch: Path) -> str:
     wanted = given("INSTALL") or str(Path(__file__).resolve().parent.parent)
     venv.create(scratch / "venv", with_pip=True)
     programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    if run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted]) != 0:
-        raise Failure("amsa could not be installed; put it on the PATH, or correct `install`")
+    if (
+        run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted])
+        != 0
+    ):
+        raise Failure(
+            "amsa could not be installed; put it on the PATH, or correct `install`"
+        )
     return str(programs / "amsa")
 
 
 def judge(scratch: Path, report: Path) -> tuple[int, str]:
     """Writes the report, and returns the gate's exit code and verdict."""
-    baseline, candidate, package = given("BASELINE"), given("CANDIDATE"), given("PACKAGE")
+    baseline, candidate, package = (
+        given("BASELINE"),
+        given("CANDIDATE"),
+        given("PACKAGE"),
+    )
     if not baseline or not candidate:
         raise Failure("give both `baseline` and `candidate`")
     if not package and any(it.lower().endswith(".apk") for it in (baseline, candidate)):
         raise Failure("give `package` too, so that the APKs can be recorded")
-    gate_arguments, record_arguments = arguments("GATE_ARGUMENTS"), arguments("RECORD_ARGUMENTS")
+    gate_arguments, record_arguments = (
+        arguments("GATE_ARGUMENTS"),
+        arguments("RECORD_ARGUMENTS"),
+    )
     amsa = find_amsa(scratch)
     sides = [f"--baseline={baseline}", f"--candidate={candidate}"]
     if package:
         recording = str(scratch / "recording")
-        apks = [f"--baseline-apk={baseline}", f"--candidate-apk={candidate}", "--until-decided"]
-        record = [amsa, "record", *apks, "-o", recording, *record_arguments, "--", package]
+        apks = [
+            f"--baseline-apk={baseline}",
+            f"--candidate-apk={candidate}",
+            "--until-decided",
+        ]
+        record = [
+            amsa,
+            "record",
+            *apks,
+            "-o",
+            recording,
+            *record_arguments,
+            "--",
+            package,
+        ]
         if run(record) not in RECORDED:
             raise Failure("the recording failed; the job's log says why")
         sides = [f"--candidate={recording}"]
@@ -90,7 +119,9 @@ def judge(scratch: Path, report: Path) -> tuple[int, str]:
 def api(*words: str, body: str | None = None) -> str:
     sent = None if body is None else json.dumps({"body": body})
     command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
-    done = subprocess.run(command, input=sent, capture_output=True, encoding="utf-8", check=True)
+    done = subprocess.run(
+        command, input=sent, capture_output=True, encoding="utf-8", check=True
+    )
     return done.stdout
 
 
@@ -112,10 +143,14 @@ def keep_comment(summary: str, pull_request: int) -> None:
         comment["id"]
         for page in pages
         for comment in page
-        if (comment["user"] or {}).get("login") == account and comment["body"].startswith(marker)
+        if (comment["user"] or {}).get("login") == account
+        and comment["body"].startswith(marker)
     )
     if len(summary) > LONGEST_SUMMARY:
-        summary = summary[:LONGEST_SUMMARY].rpartition("\n")[0] + "\n\nThe job's summary has the rest."
+        summary = (
+            summary[:LONGEST_SUMMARY].rpartition("\n")[0]
+            + "\n\nThe job's summary has the rest."
+        )
     if (earlier := next(own, None)) is None:
         api(comments, "--method", "POST", body=marker + summary)
     else:

@@ -11,6 +11,6 @@ command = [str(find_command()), *sys.argv[1:]]
 if sys.platform == "win32":
     # Windows has no exec. The command gets Ctrl-C too, and may have a device to put back.
     signal.signal(signal.SIGINT, lambda *_: None)
-    sys.exit(subprocess.run(command).returncode)
+    sys.exit(subprocess.run(command, check=False).returncode)
 else:
     os.execv(command[0], command)

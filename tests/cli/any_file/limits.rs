@@ -47,7 +47,7 @@ fn a_bomb_is_refused_in_every_wrapper() {
 
 /// This also shows that the cap bites, and so that the limits are what saves the other tests.
 #[test]
-fn what_is_within_the_limits_but_not_the_memory_is_refused() {
+fn what_outgrows_the_memory_goes_to_disk_and_without_one_is_refused() {
     if !is_linux() {
         return;
     }
@@ -55,7 +55,23 @@ fn what_is_within_the_limits_but_not_the_memory_is_refused() {
     let padding = 4_u32 << 20;
     let skipped = [&b"\x50\x2a\x4d\x18"[..], &padding.to_le_bytes(), &vec![0; padding as usize]];
     let file = [bomb::zstd(1), skipped.concat(), bomb::zstd(2 * CAP_MEBIBYTES)].concat();
-    assert_refused(&capped("analyze", file), &[FILE, "does not fit in memory"]);
+    assert_refused(&capped("analyze", &file), &[FILE, "not a capture"]);
+    let mut without_disk = under_caps();
+    without_disk.env("TMPDIR", "/absent");
+    assert_refused(&run_as(without_disk, "analyze", file), &[FILE, "does not fit in memory"]);
+}
+
+#[test]
+fn a_piped_trace_larger_than_the_memory_is_read() {
+    if !is_linux() {
+        return;
+    }
+    // A packet of one mebibyte, in a field that no reader knows.
+    let filler = [&b"\x0a\x85\x80\x40\xe2\x38\x80\x80\x40"[..], &[0; 1 << 20]].concat();
+    let recording = samples::cold_start();
+    let piped = [trace(&recording), filler.repeat(CAP_MEBIBYTES + 50)].concat();
+    let run = Run::of(under_caps().args(["analyze", "-", "-f", "json"]).write_stdin(piped));
+    run.analysis().assert_launches(&recording.launches);
 }
 
 #[test]
@@ -188,7 +204,7 @@ fn slices_past_the_depth_limit_are_noted_and_the_times_stay_right() {
 }
 
 #[test]
-fn an_archive_is_read_without_writing_to_disk() {
+fn a_small_archive_is_read_without_writing_to_disk() {
     if !is_linux() {
         return;
     }

@@ -105,7 +105,7 @@ fn a_sampled_trace_with_no_sample_of_the_app_says_so() {
 #[test]
 fn the_flame_graph_has_the_methods_as_estimates_and_still_adds_up() {
     let project = crate::compare::Project::new();
-    project.0.file("trace", running(&[("com.example.notes.Index.build", 50)]));
+    project.0.file("trace", super::running(&[("com.example.notes.Index.build", 50)]));
     let folded = project.run("analyze trace -f folded").text();
     let total = |part: &str| -> i64 {
         let lines = folded.lines().filter(|line| line.contains(part));
