@@ -147,7 +147,7 @@ fn introduce(choice: &Choice<'_>) {
     let Some(focus) = choice.focus_in_words() else {
         let name = &choice.input.name;
         let message = format!(
-            "{name} holds no launch, so it opens with no tracks added; `amsa analyze` says what it lacks"
+            "{name} holds no traced launch, so it opens with no tracks added; `amsa analyze` says what it lacks"
         );
         return complain("warning", AnsiColor::Yellow, &message);
     };

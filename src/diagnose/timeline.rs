@@ -98,7 +98,7 @@ impl Drawn<'_, '_> {
             tid,
             pid: threads.process_of(tid),
             name: identity.name.map(str::to_owned),
-            process: identity.process.map(str::to_owned),
+            process: identity.process.map(|it| threads.full_name(it).to_owned()),
             is_apps: identity.role != ThreadRole::System,
             sections,
         });

@@ -8,7 +8,7 @@ pub(crate) enum Error {
     )]
     NoTrace(String),
     #[error(
-        "{0} holds no launch, so there are no tracks to add; `amsa analyze` says what it lacks"
+        "{0} holds no traced launch, so there are no tracks to add; `amsa analyze` says what it lacks"
     )]
     NoLaunch(String),
     #[error("{file} holds no traced launch {wanted}; it has {present}")]

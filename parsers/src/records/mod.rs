@@ -21,12 +21,11 @@ mod window;
 pub use cpus::{Cpu, Cpus};
 pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
 pub use info::{Info, Loss, LossKind, Package};
-pub use names::{NameId, Names};
+pub use names::{NameFilter, NameId, Names};
 pub use pid::Pid;
 pub use processes::{ProcessName, Processes};
 pub use slices::{Slice, SliceKind};
 pub use stacks::{StackFrame, StackId, StackSample};
-pub use survey::NameFilter;
 pub use window::{Detail, Window};
 
 pub(crate) use log::LogRecord;

@@ -2,6 +2,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
+/// Says whether a slice of this name is wanted from the survey.
+pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
+
 /// Stands for a name in a [`Names`]. The default is the empty name.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NameId(pub(super) u32);

@@ -9,12 +9,9 @@ use super::renaming::Renaming;
 use super::stacks::Stacks;
 use super::symbols::KernelSymbols;
 use super::tracks::TrackEventStore;
-use super::{Info, LogRecord, Processes};
+use super::{Info, LogRecord, NameFilter, Processes};
 use crate::Time;
 use crate::text::number;
-
-/// Says whether a slice of this name is wanted from the survey.
-pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
 
 const WALL_CLOCK_MARK: &[u8] = b"trace_event_clock_sync: realtime_ts=";
 

@@ -1,6 +1,6 @@
 //! The folded text that speedscope, inferno and flamegraph.pl read.
 
-use super::Flame;
+use super::tree::Flame;
 use crate::text::printable;
 
 /// A line for each stack, with its nanoseconds. In a comparison the baseline's come before them.

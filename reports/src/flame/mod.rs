@@ -12,6 +12,7 @@ use crate::text::counted;
 use crate::wording;
 
 pub use folded::folded;
+pub use tree::Flame;
 pub(crate) use tree::{LEGEND, Node, Rgb};
 
 /// More groups than this do not each get a picture. The folded text has them all.
@@ -20,18 +21,9 @@ pub const MOST_DRAWN: usize = 4;
 /// Of a larger group, this many launches are taken, evenly from the fastest to the slowest.
 const MOST_LAUNCHES: usize = 100;
 
-const BY_PHASE: &str = " A saved result has no sections, so this goes by phase.";
+const MOST_VANISHED: usize = 3;
 
-pub struct Flame {
-    /// A file name without its extension. It never holds anything from a capture.
-    pub name: String,
-    /// What was launched.
-    pub subject: String,
-    pub(crate) title: &'static str,
-    /// How to read it.
-    pub(crate) caption: String,
-    pub(crate) root: Node,
-}
+const BY_PHASE: &str = " A saved result has no sections, so this goes by phase.";
 
 /// One for each of the first `most` groups of like launches that have a critical path.
 pub fn of_analysis(analysis: &Analysis<'_>, most: usize) -> io::Result<Vec<Flame>> {
@@ -61,10 +53,11 @@ fn of_launches(subject: String, mut launches: Vec<&LazyLaunch<'_>>) -> io::Resul
     };
     Ok(Flame {
         name: "flame".to_owned(),
+        remark: None,
         subject,
         title: "What the launch waited for",
         caption: format!(
-            "Width is time on the critical path, and each stack ends in its cause.{typical}{}",
+            "Width is time on the critical path, waits for others included. A stack ends in its cause.{typical}{}",
             if fine.is_some() { "" } else { BY_PHASE }
         ),
         root: Node::of(None, &Stacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
@@ -80,16 +73,19 @@ pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
 
 fn of_change(comparison: &Comparison) -> Option<Flame> {
     let stacks = comparison.stacks.as_ref()?;
+    let root = Node::of(Some(&stacks.baseline), &stacks.candidate);
+    let vanished = Vec::from_iter(root.vanished().iter().take(MOST_VANISHED).map(|it| it.label()));
     Some(Flame {
+        remark: (!vanished.is_empty()).then(|| format!("All but gone: {}.", vanished.join(", "))),
         name: "flame-changes".to_owned(),
         subject: wording::heading(comparison),
-        title: "What got slower",
+        title: "What changed",
         caption: format!(
             "Width is the typical candidate's time on the critical path. Red is slower than the \
              baseline and blue faster; noise has colour too.{}",
             if stacks.is_by_phase { BY_PHASE } else { "" }
         ),
-        root: Node::of(Some(&stacks.baseline), &stacks.candidate),
+        root,
     })
 }
 

@@ -6,8 +6,10 @@ use inferno::flamegraph::color::{BackgroundColor, Color, PaletteMap, StrokeColor
 use inferno::flamegraph::{self, Direction, Options, TextTruncateDirection};
 
 use super::folded::stack;
-use super::{Flame, Node};
+use super::tree::{Flame, Node};
 use crate::text::{printable, shortened};
+
+const OWNER_COLORS: &str = "Orange: app. Blue: platform. Green: device.";
 
 const WHITE: Color = Color { r: 255, g: 255, b: 255 };
 
@@ -30,7 +32,13 @@ impl Flame {
 
         let mut options = Options::default();
         options.title = format!("{}: {}", self.title, shortened(&printable(&self.subject), 80));
-        options.subtitle = Some(self.caption.clone());
+        let key = self.root.before.is_none().then_some(OWNER_COLORS);
+        options.subtitle = Some(
+            Vec::from_iter(
+                [Some(&*self.caption), self.remark.as_deref().or(key)].into_iter().flatten(),
+            )
+            .join(" "),
+        );
         options.palette_map = Some(&mut colors);
         options.bgcolors = Some(BackgroundColor::Flat(WHITE));
         options.stroke_color = StrokeColor::Color(WHITE);

@@ -12,10 +12,10 @@ pub(crate) type Rgb = [u8; 3];
 pub(crate) const LEGEND: [(&str, FrameKind, Rgb); 7] = [
     ("Thread or process", FrameKind::Place, [0xc8, 0xcf, 0xd8]),
     ("Section", FrameKind::Section, [0xf0, 0xe4, 0xb8]),
-    ("Sampled method, estimated", FrameKind::Method, [0xc5, 0xe6, 0xb4]),
+    ("Sampled method, estimated", FrameKind::Method, [0xdc, 0xc8, 0xf0]),
     ("The app's cause", FrameKind::Cause(Some(Owner::App)), [0xf5, 0xa3, 0x6c]),
     ("The platform's", FrameKind::Cause(Some(Owner::Platform)), [0x8f, 0xc3, 0xea]),
-    ("The device's", FrameKind::Cause(Some(Owner::Device)), [0xcf, 0xad, 0xe6]),
+    ("The device's", FrameKind::Cause(Some(Owner::Device)), [0x7f, 0xd1, 0xc4]),
     ("Idle or unknown", FrameKind::Cause(None), [0xe6, 0xe6, 0xe6]),
 ];
 
@@ -25,6 +25,19 @@ const FASTER: Rgb = [0x5c, 0xa8, 0xf5];
 
 /// A change has its full colour only from this share of the whole, lest noise look alarming.
 const LEAST_VIVID_SHARE: f64 = 0.05;
+
+pub struct Flame {
+    /// A file name without its extension. It never holds anything from a capture.
+    pub name: String,
+    /// What was launched.
+    pub subject: String,
+    pub(crate) title: &'static str,
+    /// How to read it.
+    pub(crate) caption: String,
+    /// What it cannot show.
+    pub(crate) remark: Option<String>,
+    pub(crate) root: Node,
+}
 
 pub(crate) struct Node {
     pub frame: Frame,
@@ -103,11 +116,34 @@ impl Node {
         )
     }
 
+    /// Its change, or with no baseline its time.
+    pub fn figure(&self) -> String {
+        self.change_ms()
+            .map_or_else(|| self.time.to_string(), |it| format!("{} ms", wording::signed(it)))
+    }
+
+    /// A change comes first, as a narrow frame shows only the beginning.
     pub fn label(&self) -> String {
-        match self.change_ms() {
-            Some(change) => format!("{} {} ms", self.name(), wording::signed(change)),
-            None => format!("{} ({})", self.name(), self.time),
+        match self.before {
+            Some(_) => format!("{} {}", self.figure(), self.name()),
+            None => format!("{} ({})", self.name(), self.figure()),
         }
+    }
+
+    /// The outermost frames that were wide in the baseline and have next to no width now, the
+    /// widest first. A cause is left out, as the same time may only have found another.
+    pub(super) fn vanished(&self) -> Vec<&Self> {
+        let least = (LEAST_VIVID_SHARE * self.before.unwrap_or_default().0 as f64) as i64;
+        let (mut found, mut rest) = (Vec::new(), vec![self]);
+        while let Some(node) = rest.pop() {
+            let before = node.before.unwrap_or_default().0;
+            if before < least || matches!(node.frame.kind, FrameKind::Cause(_)) {
+                continue;
+            }
+            if node.time.0 < before / 20 { found.push(node) } else { rest.extend(&node.children) }
+        }
+        found.sort_by_key(|it| Reverse(it.before));
+        found
     }
 
     /// The change that has the full colour in this tree.

@@ -62,7 +62,10 @@ pub fn analysis(
     let sections = [
         ("", answer(analysis, &rows, &timelines)?),
         ("Timeline", timelines.blocks()),
-        ("Flame graph", super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN)?)?),
+        (
+            "Flame graph",
+            super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN + 1)?)?,
+        ),
         ("Charts", Block::charts(&chart::of_analysis(analysis)?)?),
         (
             "Launches",

@@ -71,7 +71,7 @@ fn report(
         .flat_map(|(side, it)| [Block::Heading(side.to_owned()), Block::inputs(it)]);
     let sections = [
         ("", answer),
-        ("Flame graph", super::flame::blocks(&flame::of_compare(compare, flame::MOST_DRAWN))?),
+        ("Flame graph", super::flame::blocks(&flame::of_compare(compare, flame::MOST_DRAWN + 1))?),
         ("Charts", Block::charts(&chart::of_compare(compare))?),
         ("Numbers", numbers),
         ("Inputs", inputs.collect()),

@@ -153,6 +153,13 @@ impl<'a> Threads<'a> {
         }
     }
 
+    /// The app's package for what the kernel has left of it, and any other name as it is.
+    pub fn full_name<'s>(&'s self, process: &'s str) -> &'s str {
+        let is_cut =
+            |it: &&str| process.len() == process_name::KERNEL_NAME_LENGTH && it.ends_with(process);
+        self.package.as_deref().filter(is_cut).unwrap_or(process)
+    }
+
     fn identify(&self, tid: Pid) -> Identity<'a> {
         let (subject, pid) = (self.subject, self.process_of(tid));
         // A new process bears Zygote's name at first, so the trace's reader keeps it for nobody.

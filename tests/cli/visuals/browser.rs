@@ -72,7 +72,7 @@ fn every_report_keeps_names_as_text_and_fits_the_screen() {
             text: document.body.innerText,
             foreign: document.querySelectorAll('img, script').length - 1,
             overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-            hasCharts: shown.length > 0 && shown.length == document.querySelectorAll('figure').length,
+            hasCharts: shown.length > 0 && shown.length == document.querySelectorAll('figure[role=img]').length,
             paper: getComputedStyle(document.body).backgroundColor,
             chartPaper: getComputedStyle(shown[0].querySelector('rect')).fill,
         })"#;

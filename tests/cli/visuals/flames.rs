@@ -92,9 +92,18 @@ fn a_comparison_shows_where_the_change_is_even_against_a_saved_baseline() {
         let times = [1, 0].map(|column| total(&gate.stdout, &format!("{place};A sleep"), column));
         assert_eq!(times, [ms(10) as i64, ms(40) as i64], "{gate:?}");
         let svg = project.read("out/flame-changes.svg");
-        assert!(svg.contains("A sleep or a timeout +30.0 ms"), "{svg}");
+        assert!(svg.contains("+30.0 ms A sleep or a timeout"), "{svg}");
         assert_eq!(svg.contains("goes by phase"), baseline != "old");
     }
+}
+
+#[test]
+fn what_the_candidate_no_longer_does_is_named() {
+    let project = Project::new();
+    project.traces("old", with_sleep(90));
+    project.traces("new", cold_starts(5, &[]));
+    let page = project.run("compare --baseline old --candidate new -f html").text();
+    assert!(page.contains("All but gone: -90.") && page.contains(" ms Config;load."), "{page}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::wording::{counted, printable, shortened};
 
 /// Together these keep a report light, however many launches it has. The first is always drawn.
 const MOST_LAUNCHES: usize = 12;
-const MOST_BYTES: usize = 550_000;
+const MOST_BYTES: usize = 450_000;
 
 /// The timelines by the positions of their launches.
 pub(super) struct Timelines {
@@ -79,6 +79,12 @@ fn most_telling_first(analysis: &Analysis<'_>) -> Vec<(usize, &'static str)> {
         ranks.extend(slowest.and_then(position).map(|it| (it, (2, order, "Slowest "))));
         let word = if is_several { "Typical " } else { "" };
         ranks.extend(group.typical().and_then(position).map(|it| (it, (0, order, word))));
+    }
+    // Typical launches of many groups must not crowd out the worst of all.
+    let slowest =
+        analysis.launches.iter().max_by_key(|it| it.summary.duration_ns).and_then(position);
+    if let Some((rank, order, _)) = slowest.and_then(|it| ranks.get_mut(&it)) {
+        (*rank, *order) = (0, (*order).min(1));
     }
     let all = analysis.launches.iter().enumerate().map(|(position, launch)| {
         let is_drawn = launch.summary.outcome == Outcome::Displayed;
