@@ -70,6 +70,21 @@ pub(crate) fn merged<'m>(
     Ok(Analysis { inputs, skipped, notes, summary, variants, launches })
 }
 
+/// Analyses side by side, none of which knows of another.
+pub(crate) fn joined<'m>(model: &Model, analyses: Vec<Analysis<'m>>) -> Analysis<'m> {
+    let (mut inputs, mut launches, mut notes, mut skipped) = (vec![], vec![], vec![], 0);
+    for analysis in analyses {
+        inputs.extend(analysis.inputs);
+        launches.extend(analysis.launches);
+        notes.extend(analysis.notes);
+        skipped += analysis.skipped;
+    }
+    notes.extend(summary::note_on_redaction(&launches));
+    let mut said = BTreeSet::new();
+    notes.retain(|note| said.insert(note.message.clone()));
+    Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches }
+}
+
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.
 pub(crate) fn parts<'m>(
     mut readings: Readings<Content<'m>>,

@@ -39,6 +39,9 @@ pub(super) struct Args {
     /// R8's mapping.txt of this build, to give sampled methods their real names
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
+    /// Analyse each INPUT by itself: tie no trace to another's log, and drop no copy
+    #[arg(long)]
+    separately: bool,
     /// Show every launch, with all its findings and each phase's breakdown
     #[arg(long)]
     all: bool,
@@ -80,27 +83,32 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let mapping = reading::mapping(args.mapping.as_ref())?;
     let wanted = &Wanted { timeline: args.charts.need_timelines(output.format), mapping };
     let store = LaunchStore { model: &args.model.load()?, wanted, spill: &Spill::default() };
-    let filter = args.packages.filter()?;
-    let (readings, exit) =
-        reading::read_with_results(&args.inputs, &output, &earlier_tables, &|capture, input| {
-            let outline = if is_page {
-                Outline::read(store.model, capture, input)
-            } else {
-                Outline::default()
-            };
-            Ok((Content::read(store, capture, input)?, outline))
-        });
-    let mut outlines = Vec::new();
-    let readings = readings.map(|_, (content, outline)| {
-        outlines.push(outline);
-        content
-    });
     let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
-    let analysis = analyze::merged(
-        store.model,
-        readings,
-        &Options { filter, api_level: args.model.api, depth },
-    )?;
+    let options = Options { filter: args.packages.filter()?, api_level: args.model.api, depth };
+    let (mut analyses, mut outlines, mut exit) = (Vec::new(), Vec::new(), Exit::Done);
+    for inputs in args.inputs.chunks(if args.separately { 1 } else { usize::MAX }) {
+        let (readings, of_these) =
+            reading::read_with_results(inputs, &output, &earlier_tables, &|capture, input| {
+                let outline = if is_page {
+                    Outline::read(store.model, capture, input)
+                } else {
+                    Outline::default()
+                };
+                Ok((Content::read(store, capture, input)?, outline))
+            });
+        let readings = readings.map(|_, (content, outline)| {
+            outlines.push(outline);
+            content
+        });
+        analyses.push(analyze::merged(store.model, readings, &options)?);
+        if of_these != Exit::Done {
+            exit = of_these;
+        }
+    }
+    let analysis = match <[_; 1]>::try_from(analyses) {
+        Ok([only]) => only,
+        Err(several) => analyze::joined(store.model, several),
+    };
     if !output.is_worth_writing(&analysis.inputs) {
         return Ok(exit);
     }

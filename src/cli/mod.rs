@@ -18,6 +18,7 @@ mod reading;
 mod record;
 mod replay;
 mod sides;
+mod summary;
 mod tasks;
 mod trend;
 mod visuals;
@@ -61,6 +62,7 @@ enum Command {
     Compare(compare::Args),
     Gate(gate::Args),
     Trend(trend::Args),
+    Summary(summary::Args),
     Baseline(baseline::Args),
     Check(check::Args),
     Model(model::Args),
@@ -94,6 +96,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Compare(args) => compare::run(&args),
         Command::Gate(args) => gate::run(&args),
         Command::Trend(args) => trend::run(&args),
+        Command::Summary(args) => summary::run(&args),
         Command::Baseline(args) => baseline::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Model(args) => model::run(&args),

@@ -11,6 +11,7 @@ mod compare;
 mod containers;
 mod explanations;
 mod findings;
+mod fleet;
 mod folders;
 mod help;
 mod hierarchy;

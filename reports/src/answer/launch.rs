@@ -157,12 +157,7 @@ impl Launch {
 
     pub fn cohort(&self) -> Cohort {
         let in_app = self.in_app == Some(true);
-        // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
-        // type is summarised with those.
-        let is_usual = in_app && self.start_type == StartType::Unknown;
-        let start_type = if is_usual { StartType::Warm } else { self.start_type };
-        let process = self.process.clone().filter(|_| self.package.is_none());
-        Cohort { package: self.package.clone(), process, in_app, start_type }
+        Cohort::new(self.package.clone(), self.process.clone(), in_app, self.start_type)
     }
 }
 
@@ -187,6 +182,19 @@ pub struct Cohort {
 }
 
 impl Cohort {
+    pub fn new(
+        package: Option<String>,
+        process: Option<String>,
+        in_app: bool,
+        start_type: StartType,
+    ) -> Self {
+        // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
+        // type is summarised with those.
+        let is_usual = in_app && start_type == StartType::Unknown;
+        let start_type = if is_usual { StartType::Warm } else { start_type };
+        Self { process: process.filter(|_| package.is_none()), package, in_app, start_type }
+    }
+
     /// Without one, its launches may each be of another app.
     pub fn name(&self) -> Option<&str> {
         self.package.as_deref().or(self.process.as_deref())

@@ -35,6 +35,12 @@ pub(super) fn check(file: &[u8]) -> Checksum {
     if sum.finalize() == u32::from_le_bytes(*stated) { Checksum::Intact } else { Checksum::Broken }
 }
 
+/// Looks only where [`add`] puts it, so that a large file which has none is not read through.
+pub(super) fn check_before_footer(file: &[u8]) -> Checksum {
+    let before = footer::range(file).and_then(|it| file[..it.start].split_last_chunk::<4>());
+    if before.is_some_and(|(it, _)| it.ends_with(MARK)) { check(file) } else { Checksum::Absent }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -92,6 +92,8 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .flag("compiled", |(it, _)| it.compiled)
         .flag("restored", |(it, _)| it.restored)
         .flag("sampled", |(it, _)| it.is_traced().then_some(it.sampling.is_some()))
+        .text("process", |(it, _)| it.process.as_ref())
+        .flag("redacted", |(it, _)| Some(it.is_redacted()))
         .finish()
 }
 

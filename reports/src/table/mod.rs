@@ -5,7 +5,9 @@
 mod checksum;
 mod columns;
 mod error;
+pub mod fleet;
 mod footer;
+mod quiet;
 mod read;
 mod rows;
 mod schema;

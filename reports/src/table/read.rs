@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::io::Cursor;
-use std::panic;
-use std::sync::Mutex;
 
 use polars::prelude::*;
 
 use super::checksum::{self, Checksum};
 use super::error::Error;
 use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA};
-use super::size_limits;
-use crate::answer::WholeAnalysis;
+use super::{quiet, size_limits};
+use crate::answer::{Launch, WholeAnalysis};
 
 const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
+
+/// What a row takes in memory, however few bytes a run of equal rows takes in the file.
+const BYTES_PER_ROW: u64 = size_of::<Launch>() as u64;
 
 /// The launches of a Parquet file that [`Table::Launches`](super::Table) wrote, and the inputs that
 /// they came from. One that another engine has rewritten may expand to `most_bytes`.
@@ -24,21 +25,12 @@ pub fn read(file: &[u8], most_bytes: u64) -> Result<WholeAnalysis, Error> {
     };
     let most_bytes = if is_as_written { u64::MAX } else { most_bytes };
     if !is_as_written
-        && size_limits::expanded_size(file, &WANTED).ok_or(Error::Damaged)? > most_bytes
+        && size_limits::expanded_size(file, &WANTED, BYTES_PER_ROW).ok_or(Error::Damaged)?
+            > most_bytes
     {
         return Err(Error::TooLarge(most_bytes));
     }
-    // Polars panics on some damaged files, on its own threads too, and would print each panic.
-    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-    let _turn = ONE_AT_A_TIME.lock();
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    // A thread of its own keeps the caller's pool from running another read while this one waits.
-    let outcome = std::thread::scope(|scope| {
-        scope.spawn(|| read_launches(file, is_as_written, most_bytes)).join()
-    });
-    panic::set_hook(hook);
-    outcome.unwrap_or(Err(Error::Damaged))
+    quiet::reading(|| read_launches(file, is_as_written, most_bytes))
 }
 
 fn read_launches(
@@ -88,7 +80,10 @@ mod tests {
         let mut file = Vec::new();
         ParquetWriter::new(&mut file).finish(&mut columns.unwrap()).unwrap();
         // The text is in a dictionary, so the pages hold it once.
-        assert!((10_000..100_000).contains(&size_limits::expanded_size(&file, &WANTED).unwrap()));
+        assert!(
+            (10_000..100_000)
+                .contains(&size_limits::expanded_size(&file, &WANTED, BYTES_PER_ROW).unwrap())
+        );
         for too_few in [5_000, 100_000] {
             assert!(matches!(read(&file, too_few), Err(Error::TooLarge(_))), "{too_few}");
         }

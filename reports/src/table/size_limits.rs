@@ -7,16 +7,19 @@ use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};
 
 use super::footer;
-use crate::answer::Launch;
 
 /// Thrift's reader charges several bytes for each field and element, and a file needs only one.
 const CHARGE_PER_BYTE: usize = 16;
 
-/// What a row takes in memory, however few bytes a run of equal rows takes in the file.
-const BYTES_PER_ROW: u64 = size_of::<Launch>() as u64;
+/// The names in the file's schema, unless its footer is damaged.
+pub(super) fn column_names(file: &[u8]) -> Option<Vec<String>> {
+    let mut footer = &file[footer::range(file)?];
+    let metadata = FileMetaData::read_from_in_protocol(&mut thrift(&mut footer)).ok()?;
+    Some(metadata.schema.into_iter().skip(1).map(|it| it.name).collect())
+}
 
 /// The bytes that these columns expand to, by their pages or by their rows, unless a claim cannot be true.
-pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
+pub(super) fn expanded_size(file: &[u8], columns: &[&str], bytes_per_row: u64) -> Option<u64> {
     let footer = footer::range(file)?;
     let body = &file[..footer.end];
     let FileMetaData { row_groups, num_rows, schema, .. } =
@@ -39,7 +42,7 @@ pub(super) fn expanded_size(file: &[u8], columns: &[&str]) -> Option<u64> {
             expanded = expanded.checked_add(expanded_pages(body, chunk)?)?;
         }
     }
-    (u64::try_from(num_rows) == Ok(rows)).then(|| expanded.max(rows.saturating_mul(BYTES_PER_ROW)))
+    (u64::try_from(num_rows) == Ok(rows)).then(|| expanded.max(rows.saturating_mul(bytes_per_row)))
 }
 
 /// A reader that believes no length beyond what `bytes` could hold.

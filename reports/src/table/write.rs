@@ -1,10 +1,12 @@
 //! Writes each table as CSV or Parquet.
 
+use std::collections::BTreeMap;
+
 use polars::prelude::*;
 
 use super::error::Error;
 use super::rows::{self, Row};
-use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON};
+use super::schema::{CAUSES_JSON, INPUT_JSON, LAUNCH_JSON, REST_JSON};
 use super::{checksum, columns, summary};
 use crate::answer::{Analysis, WholeAnalysis};
 use crate::text::printable;
@@ -50,18 +52,7 @@ impl Table {
 
     pub fn csv(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
         let mut file = Vec::new();
-        self.in_parts(analysis, |frame, _| {
-            let columns = frame.columns().iter().map(|column| match column.str() {
-                Ok(texts) => Column::new(
-                    column.name().clone(),
-                    texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
-                ),
-                Err(_) => column.clone(),
-            });
-            let mut frame = DataFrame::new(frame.height(), columns.collect())?;
-            let is_first = file.is_empty();
-            Ok(CsvWriter::new(&mut file).include_header(is_first).finish(&mut frame)?)
-        })?;
+        self.in_parts(analysis, |frame, _| append_csv(&mut file, &frame))?;
         Ok(file)
     }
 
@@ -87,6 +78,20 @@ impl Table {
     }
 }
 
+/// The first rows of a file come with the header.
+pub(super) fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), Error> {
+    let columns = frame.columns().iter().map(|column| match column.str() {
+        Ok(texts) => Column::new(
+            column.name().clone(),
+            texts.iter().map(|it| it.map(inert)).collect::<Vec<_>>(),
+        ),
+        Err(_) => column.clone(),
+    });
+    let mut frame = DataFrame::new(frame.height(), columns.collect())?;
+    let is_first = file.is_empty();
+    Ok(CsvWriter::new(file).include_header(is_first).finish(&mut frame)?)
+}
+
 fn rest_of(analysis: &Analysis<'_>) -> Result<KeyValueMetadata, Error> {
     let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
     let rest = WholeAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
@@ -98,6 +103,13 @@ fn add_json(frame: &mut DataFrame, rows: &[Row<'_>]) -> Result<(), Error> {
     let inputs = rows.iter().map(|row| row.input.map(serde_json::to_string).transpose());
     frame.with_column(Column::new(LAUNCH_JSON.into(), launches.collect::<Result<Vec<_>, _>>()?))?;
     frame.with_column(Column::new(INPUT_JSON.into(), inputs.collect::<Result<Vec<_>, _>>()?))?;
+    let causes = rows.iter().map(|row| {
+        let causes = row.launch.critical_path.as_ref()?.causes.iter();
+        let times: BTreeMap<_, _> = causes.map(|it| (&it.id, it.duration_ns)).collect();
+        Some(serde_json::to_string(&times))
+    });
+    let causes = causes.map(Option::transpose).collect::<Result<Vec<_>, _>>()?;
+    frame.with_column(Column::new(CAUSES_JSON.into(), causes))?;
     Ok(())
 }
 

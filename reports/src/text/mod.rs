@@ -8,6 +8,7 @@ mod check;
 mod comparison;
 mod diagnosis;
 mod entry;
+mod fleet;
 mod launch;
 mod logged;
 mod model;
@@ -23,6 +24,7 @@ pub use analysis::analysis;
 pub use check::check;
 pub(crate) use check::hierarchy_summary;
 pub use comparison::{compare, gate};
+pub use fleet::fleet;
 pub use model::model;
 
 pub(crate) use crate::wording::or_dash;

@@ -45,7 +45,7 @@ impl Project {
     }
 
     #[track_caller]
-    fn duckdb(&self, sql: &str) -> Value {
+    pub fn duckdb(&self, sql: &str) -> Value {
         self.python("query.py", &[sql])
     }
 }

@@ -1,0 +1,165 @@
+"""Analyses a fleet's captures on Apache Spark, into one Parquet data set."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+from urllib.parse import unquote
+
+from pyspark.errors import AnalysisException
+from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
+
+from amsa._batches import SCHEMA, Batches, Row, error_row
+from amsa._command import Error
+
+__all__ = ["Batches", "run"]
+
+# An executor holds a capture several times over as it passes it on.
+MAX_CAPTURE_BYTES = 128 << 20
+# The longest array that the JVM has.
+SPARK_MAX_BYTES = (1 << 31) - 16
+
+TYPES = {"bool": "boolean", "int32": "int", "int64": "bigint"}
+TYPES.update(dict.fromkeys(["string", "large_string", "string_view"], "string"))
+OWN_COLUMNS = dict.fromkeys(["capture", "problem", "error", "table"], "string")
+
+
+def run(
+    spark: SparkSession,
+    captures: str,
+    output: str,
+    *,
+    overwrite: bool = False,
+    max_capture_bytes: int = MAX_CAPTURE_BYTES,
+    batches: Batches | None = None,
+) -> dict[str, int]:
+    """Analyses each file of the glob or folder `captures`, and counts the rows of each table.
+
+    Rows leave a task only through Spark's own writer, which commits one attempt of each.
+    """
+    how = batches or Batches()
+    limit = min(max_capture_bytes, SPARK_MAX_BYTES)
+    _check_output(spark, output, overwrite)
+    files = _files(spark, captures)
+    listed = files.inputFiles()
+    if not listed:
+        raise Error(f"{captures} holds no file; check the glob")
+    # An executor is asked, so the driver needs no amsa command.
+    written = spark.sparkContext.parallelize([how], 1).map(Batches.columns).collect()[0]
+    columns = {**{name: TYPES[kind] for name, kind in written.items()}, **OWN_COLUMNS}
+    schema = ", ".join(f"`{name}` {kind}" for name, kind in columns.items())
+
+    def values(row: Row) -> tuple[Any, ...]:
+        if row["schema"] != SCHEMA or not row.keys() <= columns.keys():
+            raise Error("the nodes' versions of amsa differ; install the same one on each")
+        return tuple(map(row.get, columns))
+
+    def analysed(part: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
+        return map(values, how.rows((unquote(uri), content) for uri, content in part))
+
+    uri = functions.input_file_name().alias("uri")
+    contents = files.where(files["length"] <= limit).select(uri, "content")
+    rows = spark.createDataFrame(contents.rdd.mapPartitions(analysed), schema)
+    # _SUCCESS has to wait for the second write.
+    unmarked = _writer(rows).option("mapreduce.fileoutputcommitter.marksuccessfuljobs", "false")
+    unmarked.parquet(output, mode="overwrite" if overwrite else "errorifexists")
+
+    # Spark passes over a file without a word, so what was written is held against what was listed.
+    name = functions.url_decode(functions.replace("uri", functions.lit("+"), functions.lit("%2B")))
+    sizes = files.select(uri, "length").select(name.alias("capture"), "length")
+    every = spark.createDataFrame([(unquote(it),) for it in listed], "capture string")
+    done = spark.read.schema(schema).parquet(output).select("capture")
+    missed = every.join(done, "capture", "left_anti").join(sizes, "capture", "left")
+    errors = missed.rdd.map(lambda it: values(_passed_over(it[0], it[1], limit)))
+    _writer(spark.createDataFrame(errors, schema)).parquet(output, mode="append")
+
+    counts = spark.read.schema(schema).parquet(output).groupBy("table").count().collect()
+    return {"launches": 0, "causes": 0, "errors": 0, **{it[0]: it[1] for it in counts}}
+
+
+def _files(spark: SparkSession, captures: str) -> DataFrame:
+    reader = spark.read.format("binaryFile").options(
+        recursiveFileLookup=True, ignoreCorruptFiles=True, ignoreMissingFiles=True
+    )
+    try:
+        return reader.load(captures)
+    except AnalysisException as error:
+        raise Error(f"{captures} cannot be listed; check the glob. {error}") from error
+
+
+def _writer(rows: DataFrame) -> DataFrameWriter:
+    return rows.write.partitionBy("table").option("compression", "zstd")
+
+
+def _passed_over(capture: str, length: int | None, limit: int) -> Row:
+    if not length:
+        return error_row(capture, "empty", "it is empty; collect it again")
+    if length > limit:
+        message = f"it has {length} bytes, over the limit of {limit}; raise --max-capture-mib"
+        return error_row(capture, "too_large", message)
+    return error_row(capture, "unreadable", "Spark could not read it; see the executors' logs")
+
+
+def _check_output(spark: SparkSession, output: str, overwrite: bool) -> None:
+    """Overwriting deletes a whole folder, so it must hold nothing but an earlier data set."""
+    context: Any = spark.sparkContext
+    path = context._jvm.org.apache.hadoop.fs.Path(output)
+    system = path.getFileSystem(context._jsc.hadoopConfiguration())
+    if not system.exists(path):
+        return
+    if not overwrite:
+        raise Error(f"{output} exists; choose another output, or add --overwrite")
+    own = {"table=launches", "table=causes", "table=errors", "_SUCCESS", "_temporary"}
+    for name in (it.getPath().getName() for it in system.listStatus(path)):
+        if name not in own and not name.startswith((".spark-staging", "._SUCCESS")):
+            raise Error(f"{output} holds {name}, which this job did not write; choose another")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError("it must be a whole number above 0")
+    return int(text)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m amsa.spark", description=__doc__)
+    parser.add_argument("captures", metavar="GLOB", help="captures on any Hadoop file system")
+    parser.add_argument("output", metavar="OUTPUT", help="the folder of the data set")
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier data set")
+    parser.add_argument("--amsa", metavar="PATH", help="the command on the executors")
+    for flag, default, meaning in (
+        ("--batch-files", Batches.files, "the most captures in one run of amsa"),
+        ("--batch-mib", Batches.size >> 20, "the most MiB in one run of amsa"),
+        ("--timeout", Batches.timeout_seconds, "the most seconds for one run of amsa"),
+        ("--max-capture-mib", MAX_CAPTURE_BYTES >> 20, "a larger capture is a row of errors"),
+    ):
+        meaning += f" (default: {default})"
+        parser.add_argument(flag, type=_positive, default=default, metavar="N", help=meaning)
+    given = parser.parse_args(arguments)
+
+    spark = SparkSession.builder.appName("amsa").getOrCreate()
+    # Spark counts each file as 4 MiB more than it is, which would make tasks and their files small.
+    if spark.conf.get("spark.sql.files.openCostInBytes", None) is None:
+        spark.conf.set("spark.sql.files.openCostInBytes", 128 << 10)
+    try:
+        counts = run(
+            spark,
+            given.captures,
+            given.output,
+            overwrite=given.overwrite,
+            max_capture_bytes=given.max_capture_mib << 20,
+            batches=Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa),
+        )
+    except Error as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        spark.stop()
+    print(f"Rows in {given.output}:", ", ".join(f"{it} {count}" for it, count in counts.items()))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

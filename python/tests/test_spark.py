@@ -1,0 +1,180 @@
+"""The Spark job, on real Spark, against amsa on one machine."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+if not os.environ.get("CI"):
+    pytest.importorskip("pyspark", reason="pyspark is missing")
+    pytest.importorskip("pyarrow", reason="pyarrow is missing")
+
+import amsa
+import polars
+import pyspark
+from amsa import spark as job
+from pyspark.sql import SparkSession
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the faults are POSIX signals")
+
+SAMPLES = Path(__file__).resolve().parents[2] / "fixtures" / "samples"
+TRACE, LOG = SAMPLES / "three-starts.perfetto-trace", SAMPLES / "three-starts.logcat.txt"
+ON_LOOPBACK = {
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.bindAddress": "127.0.0.1",
+    "spark.ui.enabled": "false",
+    "spark.master.rest.enabled": "false",
+    "spark.sql.shuffle.partitions": "2",
+}
+
+
+@pytest.fixture(autouse=True)
+def environment(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
+    monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+    monkeypatch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
+    monkeypatch.setenv("SPARK_HOME", str(Path(pyspark.__file__).parent))
+    monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
+    monkeypatch.setenv("PYTHONPATH", str(Path(amsa.__file__).resolve().parents[1]))
+    monkeypatch.setenv("REAL_AMSA", str(amsa.find_command()))
+    monkeypatch.setenv("FAULTS_FOLDER", str(tmp_path))
+    # These JVMs are too short-lived for the optimising compiler to pay.
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def faulty(tmp_path: Path) -> str:
+    command = shlex.join([sys.executable, str(Path(__file__).with_name("faulty_amsa.py"))])
+    script = tmp_path / "faulty"
+    script.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    script.chmod(0o755)
+    return str(script)
+
+
+def printed(*arguments: str | Path) -> Any:
+    command = [amsa.find_command(), *arguments, "--format", "json"]
+    return json.loads(subprocess.check_output(command))
+
+
+def table(dataset: Path, name: str) -> polars.DataFrame:
+    return polars.read_parquet(dataset / f"table={name}" / "*.parquet")
+
+
+def test_a_cluster_that_loses_an_executor_gives_the_answer_of_one_machine(
+    tmp_path: Path, faulty: str
+) -> None:
+    folder = tmp_path / "store" / "captures"
+    folder.mkdir(parents=True)
+    # In one call, amsa would drop the copies and tie the log to the trace.
+    for name in ("trace", "copy", 'a "b" é+%41!c'):
+        shutil.copy(TRACE, folder / name)
+    shutil.copy(LOG, folder / "log")
+    shutil.copy(SAMPLES / "cold-start.systrace.txt", folder / "systrace")
+    with zipfile.ZipFile(folder / "both", "w") as archive:
+        archive.write(TRACE, "trace")
+        archive.write(LOG, "log")
+    good = sorted(it.name for it in folder.iterdir())
+    bad = {
+        "text": (b"kill the executor once", "unreadable"),
+        "empty": (b"", "empty"),
+        "large +": (bytes(2 << 20), "too_large"),
+        "fatal": (b"crash", "amsa_failed"),
+        "dump": ((SAMPLES / "tasks.dumpsys.txt").read_bytes(), "no_launch"),
+        "rotten": (TRACE.read_bytes(), "unreadable"),
+    }
+    for name, (content, _) in bad.items():
+        (folder / name).write_bytes(content)
+    # Hadoop refuses a file whose checksums are wrong.
+    (folder / ".rotten.crc").write_bytes(b"crc\0\0\0\2\0" + bytes(1000))
+
+    # Only Hadoop can open these paths.
+    mount = {"spark.hadoop.fs.viewfs.mounttable.fleet.link./in": folder.parent.as_uri()}
+    prefix, dataset = "viewfs://fleet/in/captures/", tmp_path / "dataset"
+    command = [str(Path(os.environ["SPARK_HOME"], "bin", "spark-submit"))]
+    command += ["--master", "local-cluster[2,1,1024]"]
+    for key, value in {**ON_LOOPBACK, **mount}.items():
+        command += ["--conf", f"{key}={value}"]
+    command += [job.__file__, f"{prefix}*", str(dataset), "--amsa", faulty]
+    command += ["--batch-files", "3", "--max-capture-mib", "1"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr[-5000:]
+
+    with pytest.raises(ProcessLookupError):
+        os.kill(int((tmp_path / "killed").read_text()), 0)
+    assert "Lost executor" in done.stderr and "Lost task" in done.stderr
+    assert (dataset / "_SUCCESS").exists()
+    errors = table(dataset, "errors").select("capture", "problem").rows()
+    assert sorted(errors) == sorted((prefix + name, it) for name, (_, it) in bad.items())
+
+    for name in good:
+        command = [str(amsa.find_command()), "analyze", f"./{name}"]
+        command += ["--tables", str(tmp_path / "alone" / name)]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    for name in ("launches", "causes"):
+        files = (tmp_path / "alone").glob(f"*/{name}.parquet")
+        alone = polars.concat(polars.read_parquet(it, glob=False) for it in files)
+        named = polars.col("^(input|.*_json)$").str.replace_all(prefix, "./", literal=True)
+        rows = table(dataset, name).select(alone.columns).with_columns(named)
+        assert rows.schema == alone.schema
+        assert sorted(rows.rows(), key=repr) == sorted(alone.rows(), key=repr)
+    assert table(dataset, "launches").height == 16
+
+    fleet, one = (
+        printed("summary", it, "--by", "device,version") for it in (dataset, tmp_path / "alone")
+    )
+    assert (fleet["launches"], fleet["groups"], fleet["notes"]) == (16, one["groups"], [])
+    assert sum(it["count"] for it in fleet["errors"]) == len(bad)
+
+
+def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_path: Path) -> None:
+    captures, dataset = tmp_path / "captures", tmp_path / "dataset"
+    captures.mkdir()
+    (captures / "empty").touch()
+    settings: dict[str, Any] = {**ON_LOOPBACK, "spark.master": "local[1]"}
+    with SparkSession.builder.config(map=settings).getOrCreate() as spark:
+        counts = job.run(spark, str(captures), str(dataset))
+        assert counts == {"launches": 0, "causes": 0, "errors": 1}
+        (captures / "empty").unlink()
+        shutil.copy(TRACE, captures)
+        with pytest.raises(amsa.Error, match="exists; .* --overwrite"):
+            job.run(spark, str(captures), str(dataset))
+        with pytest.raises(amsa.Error, match="which this job did not write"):
+            job.run(spark, str(captures), str(captures), overwrite=True)
+        with pytest.raises(amsa.Error, match="check the glob"):
+            job.run(spark, str(captures / "*.absent"), str(dataset), overwrite=True)
+        assert table(dataset, "errors").height == 1
+        counts = job.run(spark, str(captures), str(dataset), overwrite=True)
+        assert (counts["launches"], counts["errors"]) == (3, 0)
+
+
+def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: str) -> None:
+    captures = [(f"{at}", it.read_bytes()) for at, it in enumerate([TRACE, LOG, TRACE, LOG, LOG])]
+    answers = []
+    for files, size, expected in ((9, 1 << 20, [5]), (2, 1 << 20, [2, 2, 1]), (9, 1, [1] * 5)):
+        answers.append(sorted(job.Batches(files, size, command=faulty).rows(captures), key=repr))
+        batches = (tmp_path / "batches").read_text().splitlines()
+        assert [int(it.split()[0]) for it in batches] == expected
+        (tmp_path / "batches").unlink()
+    assert answers[0] == answers[1] == answers[2]
+    assert sum(it["table"] == "launches" for it in answers[0]) == 15
+
+
+def test_a_capture_that_hangs_amsa_costs_only_itself(faulty: str) -> None:
+    captures = [("stuck", b"hang"), ("good", LOG.read_bytes())]
+    rows = job.Batches(timeout_seconds=5, command=faulty).rows(captures)
+    found = [(it["capture"], it.get("problem")) for it in rows]
+    assert found == [("stuck", "timed_out")] + [("good", None)] * 3
+
+
+def test_a_broken_amsa_fails_the_task_and_blames_no_capture() -> None:
+    with pytest.raises(amsa.Error, match="exit code 1"):
+        next(job.Batches(command=shutil.which("false")).rows([("good", LOG.read_bytes())]))

@@ -1,0 +1,115 @@
+//! The text of `amsa summary`.
+
+use super::notes;
+use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
+use crate::answer::{Fleet, Group, GroupKey, Nanos, Percentiles};
+use crate::wording::{Verbosity, counted, or_dash};
+
+const MOST_TABLES: usize = 6;
+const MOST_ROWS: usize = 10;
+const TOP_CAUSES: usize = 2;
+
+pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
+    let most = |usual| if verbosity == Verbosity::All { usize::MAX } else { usual };
+    let keys: Vec<_> = fleet.by.iter().copied().filter(|key| key.splits_a_cohort()).collect();
+    let tables = comparable(&fleet.groups);
+    let mut page = Page::default();
+    page.paragraph((PLAIN, ""), STRONG, &headline(fleet, &keys, &tables));
+    let mut shown = 0;
+    for groups in tables.iter().take(most(MOST_TABLES)) {
+        let launches = counted(launches(groups), "launch");
+        page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
+        let names = keys.iter().map(|key| key.as_str());
+        let figures = [">launches", ">not drawn", ">median", ">p90", ">p99", "top causes"];
+        let rows: Vec<_> = groups.iter().take(most(MOST_ROWS)).map(|it| row(it, &keys)).collect();
+        shown += rows.len();
+        page.table(&names.chain(figures).collect::<Vec<_>>(), rows);
+    }
+    page.gap();
+    if shown > 0 {
+        page.line(FAINT, "Times are from the request until drawn. A cause has its share of that.");
+    }
+    if shown < fleet.groups.len() {
+        page.line(
+            FAINT,
+            format!("More with --all: {}.", counted(fleet.groups.len() - shown, "group")),
+        );
+    }
+    if !fleet.errors.is_empty() {
+        let count = fleet.errors.iter().map(|it| it.count).sum();
+        page.gap().line(WARNING, format!("{} gave no launch:", counted(count, "input")));
+        let rows = fleet.errors.iter();
+        let rows =
+            rows.map(|it| vec![it.problem.clone(), it.count.to_string(), it.example.clone()]);
+        page.table(&["problem", ">count", "such as"], rows);
+    }
+    page.gap();
+    fleet.notes.iter().for_each(|note| notes::note(&mut page, note));
+    page.finish()
+}
+
+/// The groups of each app and kind of start, those with the most launches first. None is empty.
+fn comparable(groups: &[Group]) -> Vec<Vec<&Group>> {
+    let mut sorted: Vec<_> = groups.iter().collect();
+    sorted.sort_by_key(|&it| (&it.cohort, it.redacted));
+    let tables = sorted.chunk_by(|a, b| (&a.cohort, a.redacted) == (&b.cohort, b.redacted));
+    let mut tables: Vec<_> = tables.map(<[_]>::to_vec).collect();
+    tables.sort_by_key(|groups| std::cmp::Reverse(launches(groups)));
+    tables
+}
+
+fn launches(groups: &[&Group]) -> usize {
+    groups.iter().map(|it| it.count).sum()
+}
+
+fn title(group: &Group) -> String {
+    let aside = if group.redacted { " (redacted traces)" } else { "" };
+    format!("{}, {}{aside}", group.cohort.app(), group.cohort.kind())
+}
+
+/// The size of the fleet, and where its commonest kind of launch is slowest.
+fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&Group>]) -> String {
+    let size = format!(
+        "{} in {}.",
+        counted(fleet.launches, "launch"),
+        counted(fleet.groups.len(), "group")
+    );
+    let slowest = tables.iter().find_map(|groups| {
+        // A handful of launches among thousands would lead by chance.
+        let large = groups.iter().filter(|it| it.count * 100 >= groups[0].count);
+        let timed = large.filter_map(|it| Some((it, it.duration?)));
+        timed.max_by_key(|(_, times)| times.median_ns).map(|it| (it, groups.len() > 1))
+    });
+    let Some(((group, times), has_rivals)) = slowest else { return size };
+    let place: Vec<_> =
+        keys.iter().map(|key| format!("{key} {}", or_dash(group.keys.get(key)))).collect();
+    let place =
+        if has_rivals { format!(" is slowest with {}", place.join(", ")) } else { String::new() };
+    let cause = group.causes.first().map(|it| format!(", of which {} is the top cause", it.id));
+    format!(
+        "{}{place}: a median of {} over {}{}. In all, {size}",
+        title(group),
+        millis(times.median_ns),
+        counted(times.count, "launch"),
+        cause.unwrap_or_default()
+    )
+}
+
+fn row(group: &Group, keys: &[GroupKey]) -> Vec<String> {
+    let time = |of: fn(Percentiles) -> Nanos| or_dash(group.duration.map(of).map(millis));
+    let causes = group.causes.iter().take(TOP_CAUSES);
+    let causes: Vec<_> = causes.map(|it| format!("{} {:.0}%", it.id, it.share * 100.0)).collect();
+    let figures = [
+        group.count.to_string(),
+        group.not_displayed.to_string(),
+        time(|it| it.median_ns),
+        time(|it| it.p90_ns),
+        time(|it| it.p99_ns),
+        or_dash((!causes.is_empty()).then(|| causes.join(", "))),
+    ];
+    keys.iter().map(|key| or_dash(group.keys.get(key))).chain(figures).collect()
+}
+
+fn millis(time: Nanos) -> String {
+    format!("{:.0} ms", time.millis())
+}

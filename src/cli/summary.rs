@@ -1,0 +1,60 @@
+//! The arguments of `amsa summary`, and running it.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use amsa_reports::answer::GroupKey;
+use amsa_reports::{json, table, text};
+use anyhow::Result;
+use clap::builder::styling::AnsiColor;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::complain::complain;
+use super::exit::Exit;
+use super::output::{Format, OutputArgs, OutputFormats, verbosity};
+use crate::input::dataset;
+
+/// Counts, percentiles and top causes for each group of a fleet's launches
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  amsa summary fleet/ --by device,version
+  amsa summary shards/ --by api -o groups.csv")]
+pub(super) struct Args {
+    /// The Spark job's output, Parquet tables of launches, or folders of them
+    #[arg(required = true, value_name = "DATASET")]
+    datasets: Vec<PathBuf>,
+    /// What to group by. Apps and types of start are always kept apart
+    #[arg(long, value_name = "KEY,...", value_delimiter = ',', value_parser = key())]
+    by: Vec<GroupKey>,
+    /// Show every group
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    output: OutputArgs<Self>,
+}
+
+impl OutputFormats for Args {
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Csv];
+}
+
+fn key() -> impl TypedValueParser<Value = GroupKey> {
+    PossibleValuesParser::new(GroupKey::ALL.map(GroupKey::as_str))
+        .try_map(|name| GroupKey::named(&name).ok_or("no such key"))
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let output = args.output.resolve(&args.datasets)?;
+    let mut seen = BTreeSet::new();
+    let by: Vec<_> = args.by.iter().copied().filter(|&key| seen.insert(key)).collect();
+    let fleet = dataset::summary(&args.datasets, &by)?;
+    fleet.unreadable.iter().for_each(|fault| complain("error", AnsiColor::Red, fault));
+    if fleet.files > 0 || output.is_piped_data() {
+        match output.format {
+            Format::Json => output.write(json::render(&fleet)?),
+            Format::Csv => output.write(table::fleet::csv(&fleet)?),
+            _ => output.write(text::fleet(&fleet, verbosity(args.all))),
+        }?;
+    }
+    Ok(if fleet.unreadable.is_empty() { Exit::Done } else { Exit::BadInput })
+}

@@ -1,0 +1,172 @@
+//! `amsa summary`, and `analyze --separately`, on which the Spark job rests.
+
+use std::fs;
+
+use amsa_fixtures::{Device, Ending, Launch, Logcat, Perfetto, Work, ms, seconds};
+use serde_json::{Value, json};
+
+use crate::compare::{Project, assert_refused, cold_starts, each};
+use crate::support::{MAPS, NOTES, has_python_package, list};
+
+/// Shards of a fast phone on two releases, a slow phone, and a log that names no device.
+fn fleet() -> Project {
+    let project = Project::new();
+    let slow = [cold_starts(3, &[Work::WaitForIo(ms(400))]), vec![Launch::hot(NOTES)]].concat();
+    let phones = [
+        ("acme/hare_eu/hare:14/A/1:user/keys", cold_starts(3, &[])),
+        ("acme/hare_us/hare:14/A/2:user/keys", vec![Launch::cold(NOTES), Launch::cold(MAPS)]),
+        ("=acme/snail/snail:14/A/1:user/keys", slow),
+    ];
+    for ((fingerprint, launches), phone) in phones.into_iter().zip(1..) {
+        for (launch, run) in launches.into_iter().zip(1..) {
+            let device = Device::new(34).uptime(seconds(1000 * phone + run)).launch(launch);
+            let format = Perfetto { fingerprint: Some(fingerprint), ..Perfetto::default() };
+            project.0.file(&format!("{phone}/{run}"), format.write(&device.record()));
+        }
+    }
+    project.log("4/log", [Launch::cold(NOTES).ending(Ending::Crashes)]);
+    project.0.file("shards/.keep", "");
+    for shard in 1..=4 {
+        project.run(&format!("analyze {shard} -o shards/{shard}.parquet")).text();
+    }
+    project
+}
+
+#[test]
+fn groups_are_split_by_their_keys_and_always_by_app_and_type() {
+    let answer = fleet().json("summary shards --by device,version", 0);
+    let groups = list(&answer["groups"]).iter();
+    let groups: Value = groups
+        .map(|it| json!([it["keys"], it["package"], it["type"], it["count"], it["crashed"]]))
+        .collect();
+    let on = |device| json!({"device": device, "version": 1});
+    let expected = json!([
+        [on("acme/hare"), NOTES, "cold", 4, 0],
+        [on("=acme/snail"), NOTES, "cold", 3, 0],
+        [on("acme/hare"), MAPS, "cold", 1, 0],
+        [{"device": null, "version": null}, NOTES, "cold", 1, 1],
+        [on("=acme/snail"), NOTES, "hot", 1, 0],
+    ]);
+    assert_eq!(groups, expected);
+    assert_eq!((&answer["launches"], &answer["files"]), (&json!(10), &json!(4)));
+}
+
+#[test]
+fn percentiles_and_causes_are_those_of_the_launches() {
+    let project = fleet();
+    let group = project.json("summary shards/3.parquet", 0)["groups"][0].take();
+    let analysis = project.json("analyze 3", 0);
+    let cold = |key| list(&analysis[key]).iter().filter(|it| it["type"] == "cold");
+    let row = cold("summary").next().unwrap();
+    for metric in ["duration", "ttid"] {
+        for figure in ["count", "median_ns", "p90_ns"] {
+            assert_eq!(group[metric][figure], row[metric][figure], "{metric} {figure}");
+        }
+    }
+    let tops: Vec<_> = cold("launches").map(|it| &it["critical_path"]["causes"][0]).collect();
+    let total: i64 = tops.iter().map(|it| it["duration_ns"].as_i64().unwrap()).sum();
+    assert_eq!(group["causes"][0]["id"], tops[0]["id"]);
+    assert_eq!(group["causes"][0]["mean_ns"], total / 3);
+}
+
+#[test]
+fn the_text_leads_with_the_slowest_group_and_csv_holds_no_formula() {
+    let project = fleet();
+    let text = project.run("summary shards --by device").text();
+    let lead = "com.example.notes, cold start is slowest with device =acme/snail";
+    assert!(text.starts_with(lead) && text.contains("\n  unknown "), "{text}");
+    let csv = project.run("summary shards --by device,package,device --format csv").text();
+    let starts: Vec<_> = csv.lines().map(|line| line.split(',').next().unwrap()).collect();
+    let (fast, slow) = ("acme/hare", "'=acme/snail");
+    assert_eq!(starts, ["device", fast, slow, fast, "unknown", slow]);
+}
+
+#[test]
+fn a_folder_of_tables_counts_each_launch_once_and_tells_of_inputs_without_one() {
+    let project = fleet();
+    project.0.file("junk", "no capture");
+    project.0.file("dump", include_str!("../../fixtures/samples/tasks.dumpsys.txt"));
+    assert_eq!(project.run("analyze 1 junk dump --tables out").code, Some(2));
+    let answer = project.json("summary out out/launches.parquet", 0);
+    assert_eq!(answer["launches"], 3);
+    assert_eq!(each(&answer["errors"], "problem"), ["no_launch", "unreadable"]);
+    assert_eq!(each(&answer["errors"], "example"), ["dump", "junk"]);
+}
+
+#[test]
+fn a_table_of_the_first_release_is_read() {
+    let project = Project::new();
+    project.0.file("old", include_bytes!("compare/frozen/launches-v1.parquet"));
+    let answer = project.json("summary old --by device,version,api,compiled", 0);
+    let analysis = project.json("analyze old", 0);
+    assert_eq!(answer["launches"], list(&analysis["launches"]).len());
+    let median = &answer["groups"][0]["duration"]["median_ns"];
+    assert!(median.is_i64() && *median == analysis["summary"][0]["duration"]["median_ns"]);
+}
+
+#[test]
+fn mistakes_are_named_with_what_to_do() {
+    let project = fleet();
+    assert_refused(project.run("summary shards --by colour"), &["colour", "device, version"]);
+    assert_refused(project.run("summary 1"), &["1 holds no Parquet table", "amsa analyze"]);
+    assert_refused(project.run("summary absent"), &["absent cannot be read"]);
+    let whole = fs::read(project.0.path().join("shards/1.parquet")).unwrap();
+    let mut changed = whole.clone();
+    changed[100] ^= 1;
+    for damaged in [&changed[..], &whole[..whole.len() / 2], b""] {
+        project.0.file("shards/1.parquet", damaged);
+        assert_refused(project.run("summary shards"), &["1.parquet", "damaged", "write it again"]);
+        assert_eq!(project.json("summary shards", 2)["launches"], 7);
+    }
+}
+
+#[test]
+fn another_engines_table_is_read_with_care() {
+    if !has_python_package("duckdb") {
+        return;
+    }
+    let project = fleet();
+    let rewrite = |changes: &str| {
+        let rows = format!("select * exclude (launch_json) {changes} from 'shards/1.parquet'");
+        project.duckdb(&format!("copy ({rows}) to 'other.parquet'"));
+    };
+    rewrite("replace (2 as schema)");
+    assert_refused(project.run("summary other.parquet"), &["schema 2", "update amsa"]);
+
+    rewrite("replace (null::varchar as package, null::varchar as process)");
+    let unnamed = project.json("summary other.parquet", 0);
+    assert_eq!(
+        (&unnamed["launches"], &unnamed["groups"][0]["duration"]),
+        (&json!(3), &json!(null))
+    );
+    assert_eq!(each(&unnamed["notes"], "id"), ["app_unknown"]);
+
+    rewrite("replace (input like '%1' as redacted)");
+    assert_eq!(list(&project.json("summary other.parquet", 0)["groups"]).len(), 2);
+
+    let whole = fs::read(project.0.path().join("other.parquet")).unwrap();
+    for at in (0..whole.len()).step_by(whole.len() / 60) {
+        let mut damaged = whole.clone();
+        damaged[at] ^= 0xff;
+        project.0.file("damaged.parquet", damaged);
+        let run = project.run("summary damaged.parquet --by device");
+        assert!(
+            matches!(run.code, Some(0 | 2)) && !run.stderr.contains("panicked"),
+            "{at} {run:?}"
+        );
+    }
+}
+
+#[test]
+fn inputs_analysed_separately_give_what_each_gives_alone() {
+    let project = Project::new();
+    let recording = Device::new(34).launch(Launch::cold(NOTES)).record();
+    for name in ["trace", "copy"] {
+        project.0.file(name, Perfetto::default().write(&recording));
+    }
+    project.0.file("log", Logcat::default().write(&recording));
+    let launches = |arguments| project.json(&format!("analyze {arguments}"), 0)["launches"].take();
+    assert_eq!(list(&launches("trace copy log")).len(), 1);
+    let alone: Value = ["trace", "copy", "log"].map(|name| launches(name)[0].take()).into();
+    assert_eq!(launches("trace copy log --separately"), alone);
+}
