@@ -34,9 +34,6 @@ class Failure(Error):
         super().__init__(message)
         self.problem = problem
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Failure, (self.problem, str(self))
-
 
 def error_row(capture: str, problem: str, message: str, member: str = "") -> Row:
     keys = {"table": "errors", "schema": SCHEMA, "capture": capture, "input": capture + member}
@@ -102,6 +99,7 @@ class Batches:
         try:
             done = subprocess.run(
                 [command, "analyze", "--separately", "--tables", ".", "blank", *files],
+                check=False,
                 cwd=folder,
                 # Spark gives a task one core.
                 env={"RAYON_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1", **os.environ},
@@ -144,12 +142,13 @@ def _answer(folder: Path, batch: dict[str, str]) -> Iterator[Row]:
             continue
         if read["error"] is not None:
             silent.pop(file, None)
-            message = read["error"].replace(file, batch[file])
+            message = "it " + read["error"].replace(file, batch[file])
             yield error_row(batch[file], "unreadable", message, mark + member)
         elif read["kind"] not in CAPTURE_KINDS:
             reasons.setdefault(file, "it is a saved result; give the captures that it came from")
         elif read["notes"]:
-            reasons.setdefault(file, " ".join(note["message"] for note in read["notes"]))
+            said = (note[key] for note in read["notes"] for key in ("message", "command"))
+            reasons.setdefault(file, " ".join(filter(None, said)))
     for file, name in silent.items():
         yield error_row(name, "no_launch", reasons.get(file, "no launch").replace(file, name))
 

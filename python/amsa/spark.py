@@ -21,6 +21,13 @@ MAX_CAPTURE_BYTES = 128 << 20
 # The longest array that the JVM has.
 SPARK_MAX_BYTES = (1 << 31) - 16
 
+SETTINGS = {
+    # Spark counts each file as 4 MiB more than it is, which would make tasks and their files small.
+    "spark.sql.files.openCostInBytes": "128k",
+    # Or Spark takes the glob for a stream's folder, and prints a stack trace.
+    "spark.sql.streaming.fileStreamSink.ignoreMetadata": "true",
+}
+
 TYPES = {"bool": "boolean", "int32": "int", "int64": "bigint"}
 TYPES.update(dict.fromkeys(["string", "large_string", "string_view"], "string"))
 OWN_COLUMNS = dict.fromkeys(["capture", "problem", "error", "table"], "string")
@@ -140,9 +147,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = parser.parse_args(arguments)
 
     spark = SparkSession.builder.appName("amsa").getOrCreate()
-    # Spark counts each file as 4 MiB more than it is, which would make tasks and their files small.
-    if spark.conf.get("spark.sql.files.openCostInBytes", None) is None:
-        spark.conf.set("spark.sql.files.openCostInBytes", 128 << 10)
+    for key, value in SETTINGS.items():
+        if spark.conf.get(key, None) is None:
+            spark.conf.set(key, value)
     try:
         counts = run(
             spark,

@@ -41,7 +41,12 @@ ON_LOOPBACK = {
 def environment(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
     monkeypatch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
-    monkeypatch.setenv("SPARK_HOME", str(Path(pyspark.__file__).parent))
+    # Workers write into Spark's home, which must not be the installed package.
+    home = tmp_path / "spark"
+    home.mkdir()
+    for name in ("bin", "jars", "python"):
+        (home / name).symlink_to(Path(pyspark.__file__).with_name(name))
+    monkeypatch.setenv("SPARK_HOME", str(home))
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
     monkeypatch.setenv("PYTHONPATH", str(Path(amsa.__file__).resolve().parents[1]))
     monkeypatch.setenv("REAL_AMSA", str(amsa.find_command()))
@@ -60,9 +65,9 @@ def faulty(tmp_path: Path) -> str:
     return str(script)
 
 
-def printed(*arguments: str | Path) -> Any:
+def printed(*arguments: str | Path) -> dict[str, Any]:
     command = [amsa.find_command(), *arguments, "--format", "json"]
-    return json.loads(subprocess.check_output(command))
+    return dict(json.loads(subprocess.check_output(command)))
 
 
 def table(dataset: Path, name: str) -> polars.DataFrame:
@@ -105,7 +110,7 @@ def test_a_cluster_that_loses_an_executor_gives_the_answer_of_one_machine(
         command += ["--conf", f"{key}={value}"]
     command += [job.__file__, f"{prefix}*", str(dataset), "--amsa", faulty]
     command += ["--batch-files", "3", "--max-capture-mib", "1"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, check=False, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr[-5000:]
 
     with pytest.raises(ProcessLookupError):
@@ -126,12 +131,12 @@ def test_a_cluster_that_loses_an_executor_gives_the_answer_of_one_machine(
         rows = table(dataset, name).select(alone.columns).with_columns(named)
         assert rows.schema == alone.schema
         assert sorted(rows.rows(), key=repr) == sorted(alone.rows(), key=repr)
-    assert table(dataset, "launches").height == 16
+    assert table(dataset, "launches").height == 21
 
     fleet, one = (
         printed("summary", it, "--by", "device,version") for it in (dataset, tmp_path / "alone")
     )
-    assert (fleet["launches"], fleet["groups"], fleet["notes"]) == (16, one["groups"], [])
+    assert (fleet["launches"], fleet["groups"], fleet["notes"]) == (21, one["groups"], [])
     assert sum(it["count"] for it in fleet["errors"]) == len(bad)
 
 
@@ -153,7 +158,7 @@ def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_pat
             job.run(spark, str(captures / "*.absent"), str(dataset), overwrite=True)
         assert table(dataset, "errors").height == 1
         counts = job.run(spark, str(captures), str(dataset), overwrite=True)
-        assert (counts["launches"], counts["errors"]) == (3, 0)
+        assert (counts["launches"], counts["errors"]) == (4, 0)
 
 
 def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: str) -> None:
@@ -165,14 +170,14 @@ def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: 
         assert [int(it.split()[0]) for it in batches] == expected
         (tmp_path / "batches").unlink()
     assert answers[0] == answers[1] == answers[2]
-    assert sum(it["table"] == "launches" for it in answers[0]) == 15
+    assert sum(it["table"] == "launches" for it in answers[0]) == 20
 
 
 def test_a_capture_that_hangs_amsa_costs_only_itself(faulty: str) -> None:
     captures = [("stuck", b"hang"), ("good", LOG.read_bytes())]
     rows = job.Batches(timeout_seconds=5, command=faulty).rows(captures)
     found = [(it["capture"], it.get("problem")) for it in rows]
-    assert found == [("stuck", "timed_out")] + [("good", None)] * 3
+    assert found == [("stuck", "timed_out")] + [("good", None)] * 4
 
 
 def test_a_broken_amsa_fails_the_task_and_blames_no_capture() -> None:

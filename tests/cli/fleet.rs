@@ -76,7 +76,7 @@ fn the_text_leads_with_the_slowest_group_and_csv_holds_no_formula() {
     let lead = "com.example.notes, cold start is slowest with device =acme/snail";
     assert!(text.starts_with(lead) && text.contains("\n  unknown "), "{text}");
     let csv = project.run("summary shards --by device,package,device --format csv").text();
-    let starts: Vec<_> = csv.lines().map(|line| line.split(',').next().unwrap()).collect();
+    let starts: Vec<_> = csv.lines().map(|line| line.split(',').nth(1).unwrap()).collect();
     let (fast, slow) = ("acme/hare", "'=acme/snail");
     assert_eq!(starts, ["device", fast, slow, fast, "unknown", slow]);
 }
@@ -91,6 +91,17 @@ fn a_folder_of_tables_counts_each_launch_once_and_tells_of_inputs_without_one() 
     assert_eq!(answer["launches"], 3);
     assert_eq!(each(&answer["errors"], "problem"), ["no_launch", "unreadable"]);
     assert_eq!(each(&answer["errors"], "example"), ["dump", "junk"]);
+}
+
+#[test]
+fn an_unfinished_job_is_told_of_and_its_attempts_are_not_counted() {
+    let project = fleet();
+    let shard = fs::read(project.0.path().join("shards/1.parquet")).unwrap();
+    project.0.file("job/table=launches/part-0.parquet", &shard);
+    project.0.file("job/_temporary/0/table=launches/part-0.parquet", &shard);
+    let answer = project.json("summary job", 0);
+    assert_eq!(answer["launches"], 3);
+    assert_eq!(each(&answer["notes"], "id"), ["unfinished_job"]);
 }
 
 #[test]

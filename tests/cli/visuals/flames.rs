@@ -10,7 +10,11 @@ use crate::support::{MAPS, NOTES, Run, amsa, prerequisites};
 /// The sum of one column, counted from the end, over the lines whose stack holds `part`.
 fn total(folded: &str, part: &str, column: usize) -> i64 {
     let lines = folded.lines().filter(|line| line.contains(part));
-    lines.map(|line| line.rsplit(' ').nth(column).unwrap().parse::<i64>().unwrap()).sum()
+    lines
+        .map(|line| {
+            line.rsplit(' ').nth(column).expect("a column").parse::<i64>().expect("a number")
+        })
+        .sum()
 }
 
 #[track_caller]
@@ -19,7 +23,7 @@ fn assert_adds_up(folded: &str, launch: &Value) {
     let later =
         time("ttfd_ns").zip(time("ttid_ns")).map_or(0, |(full, first)| (full - first).max(0));
     let sums = ["Until drawn;", "First frame to fully drawn;", ""].map(|it| total(folded, it, 0));
-    let duration = time("duration_ns").unwrap();
+    let duration = time("duration_ns").expect("it has a duration");
     assert_eq!(sums, [duration, later, duration + later], "{}", launch["input"]);
 }
 

@@ -145,6 +145,7 @@ fn value(key: GroupKey, cell: &AnyValue<'_>) -> KeyValue {
     let text = |text: &str| KeyValue::Text(shortened(text, LONGEST_NAME));
     match *cell {
         AnyValue::Boolean(flag) => KeyValue::Flag(flag),
+        AnyValue::Int32(number) => KeyValue::Number(number.into()),
         AnyValue::Int64(number) => KeyValue::Number(number),
         AnyValue::String(it) if key == GroupKey::Device => text(&device(it)),
         AnyValue::String(it) => text(it),
