@@ -45,9 +45,7 @@ def expand(tree: str) -> Iterator[tuple[Name, str]]:
     prefixes: list[Name] = [()]
     for piece, mark in re.findall(r"([^{},]*)([{},]|$)", tree):
         text, _, alias = piece.strip().partition(" as ")
-        path = prefixes[-1] + tuple(
-            it for it in text.split("::") if it not in ("", "self")
-        )
+        path = prefixes[-1] + tuple(it for it in text.split("::") if it not in ("", "self"))
         if mark == "{":
             prefixes.append(path)
         elif text:
@@ -80,19 +78,13 @@ def definer(modules: dict[Name, Module], at: Name, path: Name) -> Name | None:
             at = at[:-1]
         elif (*at, part) in modules:
             at = (*at, part)
-        elif (target := module.bound.get(part, [(part,)])[0])[
-            0
-        ] != part and part != "*":
+        elif (target := module.bound.get(part, [(part,)])[0])[0] != part and part != "*":
             return definer(modules, at, target + rest)
         elif position == 0:
             return None
         else:
-            globbed = (
-                definer(modules, at, it[:-1]) for it in module.bound.get("*", [])
-            )
-            return next(
-                (it for it in globbed if it and part in modules[it].defined), at
-            )
+            globbed = (definer(modules, at, it[:-1]) for it in module.bound.get("*", []))
+            return next((it for it in globbed if it and part in modules[it].defined), at)
     return at
 
 
@@ -115,11 +107,7 @@ def side_by_side(graph: Graph) -> Graph:
     for user, all_used in graph.items():
         for used in all_used:
             fork = next(
-                (
-                    at
-                    for at, (a, b) in enumerate(zip(user, used, strict=False))
-                    if a != b
-                ),
+                (at for at, (a, b) in enumerate(zip(user, used, strict=False)) if a != b),
                 None,
             )
             if fork is not None:
@@ -148,9 +136,7 @@ def main() -> int:
         if not graph:
             sys.exit(f"{root}: no Rust modules there")
         for circle in (*circles(graph), *circles(side_by_side(graph))):
-            found.add(
-                f"{root}: " + " -> ".join("::".join(it) or "crate" for it in circle)
-            )
+            found.add(f"{root}: " + " -> ".join("::".join(it) or "crate" for it in circle))
     print("\n".join(sorted(found)) or "No import circles.")
     return 1 if found else 0
 

@@ -39,9 +39,7 @@ def environment_with(folder: Path, *packages: str | Path) -> Path:
 
 def build_wheel(target: str, scratch: Path) -> Path:
     is_linux = "linux" in target
-    programs = environment_with(
-        scratch / "build", MATURIN, *([ZIG] if is_linux else [])
-    )
+    programs = environment_with(scratch / "build", MATURIN, *([ZIG] if is_linux else []))
     # Zig links against glibc 2.17, however new the machine's own is.
     flags = ["--zig", "--compatibility", "manylinux2014"] if is_linux else []
     build = ["build", "--locked", "--profile", "dist", "--target", target, *flags]

@@ -37,9 +37,7 @@ def arguments(name: str) -> list[str]:
     try:
         return shlex.split(given(name))
     except ValueError as error:
-        raise Failure(
-            f"{name.lower().replace('_', '-')} cannot be split: {error}"
-        ) from error
+        raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
 
 
 def run(command: list[str]) -> int:
@@ -61,13 +59,8 @@ def find_amsa(scratch: Path) -> str:
     wanted = given("INSTALL") or str(Path(__file__).resolve().parent.parent)
     venv.create(scratch / "venv", with_pip=True)
     programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    if (
-        run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted])
-        != 0
-    ):
-        raise Failure(
-            "amsa could not be installed; put it on the PATH, or correct `install`"
-        )
+    if run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted]) != 0:
+        raise Failure("amsa could not be installed; put it on the PATH, or correct `install`")
     return str(programs / "amsa")
 
 
@@ -119,9 +112,7 @@ def judge(scratch: Path, report: Path) -> tuple[int, str]:
 def api(*words: str, body: str | None = None) -> str:
     sent = None if body is None else json.dumps({"body": body})
     command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
-    done = subprocess.run(
-        command, input=sent, capture_output=True, encoding="utf-8", check=True
-    )
+    done = subprocess.run(command, input=sent, capture_output=True, encoding="utf-8", check=True)
     return done.stdout
 
 
@@ -143,13 +134,11 @@ def keep_comment(summary: str, pull_request: int) -> None:
         comment["id"]
         for page in pages
         for comment in page
-        if (comment["user"] or {}).get("login") == account
-        and comment["body"].startswith(marker)
+        if (comment["user"] or {}).get("login") == account and comment["body"].startswith(marker)
     )
     if len(summary) > LONGEST_SUMMARY:
         summary = (
-            summary[:LONGEST_SUMMARY].rpartition("\n")[0]
-            + "\n\nThe job's summary has the rest."
+            summary[:LONGEST_SUMMARY].rpartition("\n")[0] + "\n\nThe job's summary has the rest."
         )
     if (earlier := next(own, None)) is None:
         api(comments, "--method", "POST", body=marker + summary)

@@ -53,16 +53,9 @@ class Analysis:
         """
         table = {key: [launch[key] for launch in self.launches] for key in COLUMNS}
         paths = [launch["critical_path"] for launch in self.launches]
-        times = [
-            path and {it["id"]: it["duration_ns"] for it in path["causes"]}
-            for path in paths
-        ]
-        for cause in sorted(
-            {cause for of_launch in times for cause in of_launch or {}}
-        ):
-            table[f"cause_{cause}_ns"] = [
-                None if it is None else it.get(cause, 0) for it in times
-            ]
+        times = [path and {it["id"]: it["duration_ns"] for it in path["causes"]} for path in paths]
+        for cause in sorted({cause for of_launch in times for cause in of_launch or {}}):
+            table[f"cause_{cause}_ns"] = [None if it is None else it.get(cause, 0) for it in times]
         return table
 
 
@@ -91,22 +84,13 @@ def analyze(
         "package": package,
         "mapping": mapping and os.fspath(mapping),
     }
-    flags = [
-        f"--{name}={value}" for name, value in options.items() if value is not None
-    ]
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     command = [str(find_command()), "analyze", *flags, "--", *paths]
     try:
         done = subprocess.run(command, input=content, capture_output=True, check=False)
     except OSError as error:
-        raise Error(
-            f"amsa cannot be run: {error}; of very many files, give the folder"
-        ) from error
+        raise Error(f"amsa cannot be run: {error}; of very many files, give the folder") from error
     if done.returncode != 0 and (errors == "raise" or not done.stdout.endswith(b"}\n")):
-        raise Error(
-            done.stderr.decode(errors="replace").strip()
-            or f"exit code {done.returncode}"
-        )
+        raise Error(done.stderr.decode(errors="replace").strip() or f"exit code {done.returncode}")
     answer = json.loads(done.stdout)
-    return Analysis(
-        launches=answer["launches"], inputs=answer["inputs"], notes=answer["notes"]
-    )
+    return Analysis(launches=answer["launches"], inputs=answer["inputs"], notes=answer["notes"])

@@ -63,11 +63,7 @@ pub(crate) fn merged<'m>(
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
     notes.extend(options.filter.note_on_misses(&launches));
     launches.retain(|launch| options.filter.passes(launch.summary.cohort.name()));
-    notes.extend(summary::note_on_redaction(&launches));
-    variants::name(&mut launches, &inputs);
-    let (summary, variants) =
-        (summary::by_cohort(&launches, model), summary::by_variant(&launches, model));
-    Ok(Analysis { inputs, skipped, notes, summary, variants, launches })
+    Ok(summed_up(model, launches, inputs, notes, skipped))
 }
 
 /// Analyses side by side, none of which knows of another.
@@ -79,10 +75,23 @@ pub(crate) fn joined<'m>(model: &Model, analyses: Vec<Analysis<'m>>) -> Analysis
         notes.extend(analysis.notes);
         skipped += analysis.skipped;
     }
+    summed_up(model, launches, inputs, notes, skipped)
+}
+
+fn summed_up<'m>(
+    model: &Model,
+    mut launches: Vec<LazyLaunch<'m>>,
+    inputs: Vec<Input>,
+    mut notes: Vec<Note>,
+    skipped: usize,
+) -> Analysis<'m> {
     notes.extend(summary::note_on_redaction(&launches));
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));
-    Analysis { inputs, skipped, notes, summary: summary::by_cohort(&launches, model), launches }
+    variants::name(&mut launches, &inputs);
+    let (summary, variants) =
+        (summary::by_cohort(&launches, model), summary::by_variant(&launches, model));
+    Analysis { inputs, skipped, notes, summary, variants, launches }
 }
 
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.

@@ -36,8 +36,8 @@ pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
         notes.extend(of_sample(side, series, &comparison.metric, sample));
     }
     if comparison.slow_group.is_some() {
-        // The verdict tells of these runs itself.
-        notes.retain(|note| !["outliers", "two_peaks"].contains(&note.id.as_str()));
+        // They are then the verdict, and do not "weigh little".
+        notes.retain(|note| note.id != "outliers");
     }
     notes
 }

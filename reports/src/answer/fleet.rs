@@ -66,7 +66,7 @@ pub struct Fleet {
     pub by: Vec<GroupKey>,
     pub launches: usize,
     /// The largest first.
-    pub groups: Vec<Group>,
+    pub groups: Vec<FleetGroup>,
     /// The commonest first.
     pub errors: Vec<Problem>,
     /// How many tables were read.
@@ -77,7 +77,7 @@ pub struct Fleet {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Group {
+pub struct FleetGroup {
     pub keys: BTreeMap<GroupKey, KeyValue>,
     #[serde(flatten)]
     pub cohort: Cohort,

@@ -2,7 +2,7 @@
 
 use super::notes;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
-use crate::answer::{Fleet, Group, GroupKey, Nanos, Percentiles};
+use crate::answer::{Fleet, FleetGroup, GroupKey, Nanos, Percentiles};
 use crate::wording::{Verbosity, counted, or_dash};
 
 const MOST_TABLES: usize = 6;
@@ -49,7 +49,7 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
 }
 
 /// The groups of each app and kind of start, those with the most launches first. None is empty.
-fn comparable(groups: &[Group]) -> Vec<Vec<&Group>> {
+fn comparable(groups: &[FleetGroup]) -> Vec<Vec<&FleetGroup>> {
     let mut sorted: Vec<_> = groups.iter().collect();
     sorted.sort_by_key(|&it| (&it.cohort, it.redacted));
     let tables = sorted.chunk_by(|a, b| (&a.cohort, a.redacted) == (&b.cohort, b.redacted));
@@ -58,17 +58,17 @@ fn comparable(groups: &[Group]) -> Vec<Vec<&Group>> {
     tables
 }
 
-fn launches(groups: &[&Group]) -> usize {
+fn launches(groups: &[&FleetGroup]) -> usize {
     groups.iter().map(|it| it.count).sum()
 }
 
-fn title(group: &Group) -> String {
+fn title(group: &FleetGroup) -> String {
     let aside = if group.redacted { " (redacted traces)" } else { "" };
     format!("{}, {}{aside}", group.cohort.app(), group.cohort.kind())
 }
 
 /// The size of the fleet, and where its commonest kind of launch is slowest.
-fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&Group>]) -> String {
+fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> String {
     let size = format!(
         "{} in {}.",
         counted(fleet.launches, "launch"),
@@ -95,7 +95,7 @@ fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&Group>]) -> String 
     )
 }
 
-fn row(group: &Group, keys: &[GroupKey]) -> Vec<String> {
+fn row(group: &FleetGroup, keys: &[GroupKey]) -> Vec<String> {
     let time = |of: fn(Percentiles) -> Nanos| or_dash(group.duration.map(of).map(millis));
     let causes = group.causes.iter().take(TOP_CAUSES);
     let causes: Vec<_> = causes.map(|it| format!("{} {:.0}%", it.id, it.share * 100.0)).collect();

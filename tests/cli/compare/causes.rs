@@ -90,7 +90,9 @@ fn builds_that_differ_in_being_compiled_say_so() {
         project.traces(folder, cold_starts(3, &[Work::section(&status, [Work::Run(us(9))])]));
     }
     assert!(each(&project.comparison()["warnings"], "id").contains(&"different_compilation"));
-    assert!(project.run("analyze old new").text().contains("3 of these are compiled"));
+    let text = project.run("analyze old new").text();
+    assert_eq!(project.json("analyze old new", 0)["variants"].as_array().unwrap().len(), 2);
+    assert!(text.contains("not compiled"), "{text}");
 }
 
 #[test]

@@ -144,5 +144,5 @@ fn a_new_group_of_slow_launches_fails_and_its_cause_is_named() {
         message.contains("A sleep or a timeout (app)") && message.contains("run17"),
         "{message}"
     );
-    assert_eq!(each(&gate["comparisons"][0]["warnings"], "id"), [""; 0]);
+    assert!(!each(&gate["comparisons"][0]["warnings"], "id").contains(&"outliers"));
 }

@@ -127,7 +127,7 @@ fn with_nothing_to_draw_it_says_why_and_writes_nothing() {
     for (content, arguments, reason) in [
         (log, &[][..], "holds no trace"),
         (b"hello".to_vec(), &[], "is not a capture"),
-        (bare, &[], "holds no launch"),
+        (bare, &[], "holds no traced launch"),
         (trace(), &["--launch", "4"], "no traced launch 4; it has launch 1: com.example.notes"),
         (trace(), &["-p", "other"], "no traced launch of other; it has launch 1"),
     ] {

@@ -78,7 +78,7 @@ fn a_trace_with_no_launch_opens_as_it_is() {
     assert_eq!((session.parameter("visStart"), session.parameter("startupCommands")), (None, None));
     assert!(session.fetch().1 == trace);
     let (code, said) = session.end();
-    assert!(code == Some(0) && said.contains("holds no launch"), "{said}");
+    assert!(code == Some(0) && said.contains("holds no traced launch"), "{said}");
 }
 
 #[test]

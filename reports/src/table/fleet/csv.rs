@@ -1,6 +1,6 @@
 //! A fleet's groups as CSV.
 
-use crate::answer::{Fleet, Group, Percentiles};
+use crate::answer::{Fleet, FleetGroup, Percentiles};
 use crate::table::columns::Columns;
 use crate::table::error::Error;
 use crate::table::write::append_csv;
@@ -23,7 +23,7 @@ pub fn csv(fleet: &Fleet) -> Result<Vec<u8>, Error> {
         .number("not_displayed", |it| count(it.not_displayed))
         .number("crashed", |it| count(it.crashed))
         .number("anr", |it| count(it.anr));
-    type Metric = fn(&Group) -> Option<Percentiles>;
+    type Metric = fn(&FleetGroup) -> Option<Percentiles>;
     let metrics: [(_, Metric); 3] =
         [("duration", |it| it.duration), ("ttid", |it| it.ttid), ("ttfd", |it| it.ttfd)];
     for (name, of) in metrics {

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use polars::prelude::*;
 
 use crate::answer::{
-    CauseShare, Cohort, Fleet, Group, GroupKey, KeyValue, Nanos, Note, Outcome, Percentiles,
+    CauseShare, Cohort, Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Note, Outcome, Percentiles,
     Problem,
 };
 use crate::table::error::Error;
@@ -89,7 +89,7 @@ fn may_mix_apps(cohort: &Cohort, count: usize) -> bool {
     cohort.name().is_none() && count > 1
 }
 
-fn group(by: &[GroupKey], identity: Identity, mut launches: Launches) -> PolarsResult<Group> {
+fn group(by: &[GroupKey], identity: Identity, mut launches: Launches) -> PolarsResult<FleetGroup> {
     let Identity { cohort, redacted, keys } = identity;
     let count = launches.outcomes.values().sum();
     if may_mix_apps(&cohort, count) {
@@ -105,7 +105,7 @@ fn group(by: &[GroupKey], identity: Identity, mut launches: Launches) -> PolarsR
     let mut causes: Vec<_> = causes.collect();
     causes.sort_by_key(|cause| Reverse(cause.mean_ns));
     let [duration, ttid, ttfd] = launches.times.map(percentiles);
-    Ok(Group {
+    Ok(FleetGroup {
         keys: by.iter().copied().zip(keys).collect(),
         cohort,
         redacted,
