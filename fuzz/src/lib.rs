@@ -31,6 +31,7 @@ fn read_capture(capture: &Capture) {
                         renaming.and_then(|it| it.original(frame.function));
                     }
                 }
+                trace.annotated(&[]);
                 trace.log(&selection)
             })
         }

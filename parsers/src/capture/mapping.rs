@@ -17,6 +17,10 @@ const MOST_STRETCHES_WAITING: usize = 32;
 /// The system maps a page's neighbours with it, so stretches this close are one.
 const NEIGHBOURHOOD: usize = 64 << 10;
 
+/// Linux may cache a file in pieces of this size, and maps all of one when any of it is read.
+#[cfg(unix)]
+const LARGEST_PAGE: usize = 2 << 20;
+
 pub(super) struct Mapping {
     map: Mmap,
     /// Stretches that have been read, and are still to be given back.
@@ -43,7 +47,8 @@ impl Mapping {
     #[cfg(unix)]
     #[allow(unsafe_code)]
     fn release_pages(&self, Range { start, end }: Range<usize>) {
-        let (start, end) = (start.saturating_sub(NEIGHBOURHOOD), self.map.len().min(end));
+        let start = start.saturating_sub(NEIGHBOURHOOD) / LARGEST_PAGE * LARGEST_PAGE;
+        let end = self.map.len().min(end.next_multiple_of(LARGEST_PAGE));
         let advice = memmap2::UncheckedAdvice::DontNeed;
         // SAFETY: the stretch lies in the mapping, which is read-only and backed by the file, so
         // dropped pages come back with the same content. A refusal costs only memory.

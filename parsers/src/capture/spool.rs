@@ -14,6 +14,9 @@ const MOST_BYTES_HELD: usize = 16 << 20;
 /// How much is gathered for one write to the file, and read from a stream at once.
 pub(crate) const STEP_BYTES: usize = 1 << 20;
 
+/// The system caches a file in pieces as large as its writes, and maps them whole.
+const WRITE_BYTES: usize = 128 << 10;
+
 #[derive(Debug, Default)]
 pub(crate) struct Spool {
     /// All that comes before `held`.
@@ -56,7 +59,11 @@ impl Spool {
 
     fn move_to_file(&mut self) -> io::Result<()> {
         self.file = self.file.take().or_else(|| tempfile::tempfile().ok());
-        if self.file.as_mut().is_some_and(|file| file.write_all(&self.held).is_ok()) {
+        if self
+            .file
+            .as_mut()
+            .is_some_and(|file| self.held.chunks(WRITE_BYTES).all(|it| file.write_all(it).is_ok()))
+        {
             self.bytes_in_file += self.held.len() as u64;
             self.held.clear();
             self.held.shrink_to(2 * STEP_BYTES + 1);

@@ -15,6 +15,7 @@ mod scan;
 mod selection;
 mod studio_json;
 mod values;
+mod words;
 
 pub use entry::{BufferStart, Entry, Log};
 pub use events::{Event, EventLayout, EventLayouts, LayoutError};

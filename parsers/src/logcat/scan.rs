@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind, Anchored, Input, MatchKind, StartKind};
 use rayon::prelude::*;
 
 use super::found::{Found, Item};
 use super::line::{Line, is_divider, is_tools_own, split_at_colon, without_prefix_like};
+use super::words::Words;
 use super::{BufferStart, Entry, Selection, extent};
 use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, contains, lossy};
 
 const BLOCK_BYTES: usize = 256 << 10;
-const BLOCKS_PER_BATCH: usize = 64;
+const BLOCKS_PER_BATCH: usize = 48;
 
 /// No message is longer, so a `-v long` header lies no further back.
 const LONGEST_MESSAGE: usize = 5 << 10;
@@ -63,11 +63,7 @@ pub(crate) fn is_long_header(text: &[u8]) -> bool {
 pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
     let words =
         selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
-    let mut builder = AhoCorasick::builder();
-    builder.match_kind(MatchKind::LeftmostFirst).start_kind(StartKind::Both);
-    let finder = builder.kind(Some(AhoCorasickKind::DFA)).build(words.clone()).ok();
-    let finder = finder.filter(|_| words.clone().all(|word| !word.is_empty()));
-    let scanner = Scanner { bytes, selection, finder };
+    let scanner = Scanner { bytes, selection, words: Words::new(words.collect()) };
     let mut found = Found::default();
     if let [whole] = sections {
         found.log.sole_pid = extent::sole_pid(&bytes[whole.clone()]);
@@ -107,7 +103,7 @@ struct Scanner<'a> {
     bytes: &'a [u8],
     selection: &'a Selection<'a>,
     /// Absent when any line may be wanted.
-    finder: Option<AhoCorasick>,
+    words: Option<Words<'a>>,
 }
 
 impl Scanner<'_> {
@@ -139,16 +135,15 @@ impl Scanner<'_> {
     /// line is not searched.
     #[inline(always)]
     fn is_unwanted_entry(&self, text: &[u8]) -> bool {
-        let Some(finder) = &self.finder else { return false };
+        let Some(words) = &self.words else { return false };
         let may_be_wanted = |part: &[u8]| {
-            part.first().is_some_and(|it| !it.is_ascii_graphic())
-                || finder.is_match(Input::new(part).anchored(Anchored::Yes))
+            part.first().is_some_and(|it| !it.is_ascii_graphic()) || words.begin(part)
         };
         match threadtime_parts(text) {
             Some((tag, message)) => {
                 !may_be_wanted(tag.trim_ascii_start()) && !may_be_wanted(message.trim_ascii_start())
             }
-            None => is_plainly_an_entry(text) && !finder.is_match(text),
+            None => is_plainly_an_entry(text) && !words.finder.is_match(text),
         }
     }
 
@@ -181,7 +176,7 @@ impl Scanner<'_> {
 
     /// Keeps a message that has no header, or one that is not known.
     fn keep_bare(&self, text: &[u8], number: u64, found: &mut Found) -> bool {
-        let Some(finder) = &self.finder else {
+        let Some(Words { finder, .. }) = &self.words else {
             return self.keep(Line { message: text, ..Line::default() }, number, found);
         };
         let starts_a_word = |at: &usize| *at == 0 || !text[at - 1].is_ascii_alphanumeric();
@@ -253,8 +248,9 @@ fn threadtime_parts(text: &[u8]) -> Option<(&[u8], &[u8])> {
     else {
         return None;
     };
-    let (tag, message) = rest.split_at(rest.iter().position(|&it| it == b':' || !it.is_ascii())?);
-    Some((tag, message.strip_prefix(b": ")?))
+    let (tag, message) = rest.split_at(memchr::memchr(b':', rest)?);
+    // A wide colon would have ended the tag sooner.
+    Some((tag, message.strip_prefix(b": ").filter(|_| tag.is_ascii())?))
 }
 
 fn is_dated(text: &[u8]) -> bool {

@@ -9,17 +9,15 @@ import base64
 import functools
 import importlib.util
 import json
-import os
 import signal
-import subprocess
 import sys
 import tempfile
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
 
-Json = dict[str, Any]
+sys.path.append(str(Path(__file__).parent.parent / "support"))
+from chromium import Browser
 
 TIMEOUT_SECONDS = 240
 
@@ -74,58 +72,6 @@ def serve_ui() -> str:
     return f"http://127.0.0.1:{server.server_port}"
 
 
-class Browser:
-    """Speaks the DevTools protocol over a pipe. It can reach only loopback."""
-
-    def __init__(self, profile: str) -> None:
-        flags = [
-            "--headless",
-            "--disable-gpu",
-            "--no-first-run",
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--no-proxy-server",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            "--remote-debugging-pipe",
-            "--window-size=1600,1300",
-            f"--user-data-dir={profile}",
-        ]
-        # Chromium refuses to start its sandbox as root.
-        if os.geteuid() == 0:
-            flags.append("--no-sandbox")
-        launcher = 'exec chromium "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1'
-        self.process = subprocess.Popen(
-            ["sh", "-c", launcher, "sh", *flags],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-        )
-        self.session: Json = {}
-        self.unread = b""
-
-    def receive(self) -> Json:
-        assert self.process.stdout
-        while b"\0" not in self.unread:
-            chunk = os.read(self.process.stdout.fileno(), 1 << 16)
-            if not chunk:
-                sys.exit("Chromium ended early")
-            self.unread += chunk
-        text, self.unread = self.unread.split(b"\0", 1)
-        message: Json = json.loads(text)
-        return message
-
-    def call(self, method: str, **params: object) -> Json:
-        assert self.process.stdin
-        command = {"id": 1, "method": method, "params": params, **self.session}
-        self.process.stdin.write(json.dumps(command).encode() + b"\0")
-        self.process.stdin.flush()
-        while "id" not in (answer := self.receive()):
-            pass
-        if "error" in answer or "exceptionDetails" in answer["result"]:
-            sys.exit(f"{method}: {answer}")
-        result: Json = answer["result"]
-        return result
-
-
 def visit(browser: Browser, link: str) -> object:
     target = browser.call("Target.createTarget", url="about:blank")
     browser.session = browser.call("Target.attachToTarget", flatten=True, **target)
@@ -133,6 +79,8 @@ def visit(browser: Browser, link: str) -> object:
     outcome = browser.call(
         "Runtime.evaluate", expression=SHOWN, returnByValue=True, awaitPromise=True
     )
+    if "exceptionDetails" in outcome:
+        sys.exit(str(outcome))
     for screenshot in sys.argv[1:]:
         picture = browser.call("Page.captureScreenshot")["data"]
         Path(screenshot).write_bytes(base64.b64decode(picture))
