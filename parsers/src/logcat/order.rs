@@ -4,10 +4,10 @@
 //! log that prints none, or the clock was set back. Only the first means that entries have to be
 //! interleaved. All buffers end when the log was taken, so times are mended from the end backwards.
 
-use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use foldhash::HashSet;
+use rayon::prelude::*;
 
 use super::clock::{DAY, Stamp};
 use super::found::{Found, Item};
@@ -37,7 +37,7 @@ impl Run {
 
     /// Whether it can be another buffer than `earlier`, covering some of the same time.
     fn is_another_buffer(&self, earlier: &Self) -> bool {
-        fn kinds(run: &Run) -> BTreeSet<(&str, &str)> {
+        fn kinds(run: &Run) -> HashSet<(&str, &str)> {
             let kinds = run.entries.iter().map(|entry| match entry.event() {
                 Some(_) => ("", ""),
                 None => (entry.tag.as_str(), entry.message.split(' ').next().unwrap_or_default()),
@@ -80,7 +80,7 @@ pub(super) fn arrange(found: Found) -> Log {
     let time_of =
         |stamp: Stamp| stamp.time(year).map(|time| rollover.map_or(time, |it| it.undo(time)));
     let mut runs = split(items, time_of);
-    let steps: Vec<_> = runs.windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
+    let steps: Vec<_> = runs.par_windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
     for (index, run) in runs.iter_mut().enumerate().rev() {
         for entry in &mut run.entries {

@@ -240,14 +240,14 @@ fn is_plainly_an_entry(text: &[u8]) -> bool {
 /// The tag and the message of `03-25 23:53:32.984   555  2344 I Tag: message`, without a parse.
 #[inline(always)]
 fn threadtime_parts(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    const STAMP_BYTES: usize = 18;
-    let ids = text.get(STAMP_BYTES..).filter(|_| is_dated(text) && text[2] == b'-')?;
-    let level_at = ids.iter().position(|it| !matches!(it, b' ' | b'0'..=b'9'))?;
-    let [b' ', b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b' ', rest @ ..] =
-        ids.get(level_at.max(5) - 1..)?
+    let (header, rest) = text.split_first_chunk::<33>().filter(|_| is_dated(text))?;
+    let [_, _, b'-', .., b'0'..=b'9', b' ', _, _, _, _, b'0'..=b'9', b' ', level, b' '] = *header
     else {
         return None;
     };
+    if !matches!(level, b'V' | b'D' | b'I' | b'W' | b'E' | b'F') {
+        return None;
+    }
     let (tag, message) = rest.split_at(memchr::memchr(b':', rest)?);
     // A wide colon would have ended the tag sooner.
     Some((tag, message.strip_prefix(b": ").filter(|_| tag.is_ascii())?))

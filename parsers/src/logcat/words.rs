@@ -3,18 +3,16 @@
 use aho_corasick::{AhoCorasick, MatchKind};
 
 pub(super) struct Words<'a> {
-    all: Vec<&'a str>,
     pub finder: AhoCorasick,
-    /// By the first three bytes of a text, as `slot` folds them: whether a word may begin so.
-    may_begin: Box<[bool; SLOTS]>,
-    has_short_word: bool,
+    /// By their first two bytes, as `slot` folds them. A word of one byte is in every slot.
+    by_slot: Vec<Vec<&'a [u8]>>,
 }
 
-const SLOTS: usize = 1 << 14;
+const SLOTS: usize = 1 << 11;
 
 fn slot(text: &[u8]) -> Option<usize> {
-    let &[a, b, c] = text.first_chunk()?;
-    Some((usize::from(a) << 7 ^ usize::from(b) << 3 ^ usize::from(c)) % SLOTS)
+    let &[first, second] = text.first_chunk()?;
+    Some(((usize::from(first) << 5) + usize::from(second)) % SLOTS)
 }
 
 impl<'a> Words<'a> {
@@ -25,19 +23,17 @@ impl<'a> Words<'a> {
         }
         let finder =
             AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(&all).ok()?;
-        let mut may_begin = Box::new([false; SLOTS]);
-        all.iter().filter_map(|word| slot(word.as_bytes())).for_each(|at| may_begin[at] = true);
-        let has_short_word = all.iter().any(|word| slot(word.as_bytes()).is_none());
-        Some(Self { all, finder, may_begin, has_short_word })
+        let mut by_slot = vec![Vec::new(); SLOTS];
+        for word in all.into_iter().map(str::as_bytes) {
+            let slots = slot(word).map_or(0..SLOTS, |at| at..at + 1);
+            by_slot[slots].iter_mut().for_each(|words| words.push(word));
+        }
+        Some(Self { finder, by_slot })
     }
 
     #[inline(always)]
     pub fn begin(&self, text: &[u8]) -> bool {
-        (self.has_short_word || slot(text).is_some_and(|at| self.may_begin[at]))
-            && self
-                .all
-                .iter()
-                .any(|it| it.as_bytes().first() == text.first() && text.starts_with(it.as_bytes()))
+        self.by_slot[slot(text).unwrap_or(0)].iter().any(|word| text.starts_with(word))
     }
 }
 
