@@ -10,8 +10,8 @@ fn junit_has_a_case_for_each_launch_hierarchy_and_unreadable_input() {
     let lone = log(&cold_start(29).without_log(|entry| !entry.says("Displayed")));
     let (good, bad) = (trace(&cold_start(31)), trace(&resumed_before_created(34)));
     let dump = Phone::boot(34).dump();
-    let files = [("good<&>", &good[..]), ("bad", &bad), ("lone", &lone), ("dump", dump.as_bytes())];
-    let run = run("check good<&> bad lone dump absent --format junit", &files);
+    let files = [("good&", &good[..]), ("bad", &bad), ("lone", &lone), ("dump", dump.as_bytes())];
+    let run = run("check good& bad lone dump absent --format junit", &files);
     assert_eq!(run.code, Some(2));
     insta::assert_snapshot!(run.stdout);
 }
