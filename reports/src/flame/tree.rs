@@ -116,6 +116,16 @@ impl Node {
         )
     }
 
+    /// A method without its package, which would be all that a narrow frame shows.
+    pub fn short_name(&self) -> String {
+        let name = self.name();
+        let is_one_method = self.frame.kind == FrameKind::Method && !self.frame.name.contains(' ');
+        match name.rmatch_indices('.').nth(1).filter(|_| is_one_method) {
+            Some((at, _)) => format!("≈ {}", &name[at + 1..]),
+            None => name,
+        }
+    }
+
     /// Its change, or with no baseline its time.
     pub fn figure(&self) -> String {
         self.change_ms()
@@ -125,8 +135,8 @@ impl Node {
     /// A change comes first, as a narrow frame shows only the beginning.
     pub fn label(&self) -> String {
         match self.before {
-            Some(_) => format!("{} {}", self.figure(), self.name()),
-            None => format!("{} ({})", self.name(), self.figure()),
+            Some(_) => format!("{} {}", self.figure(), self.short_name()),
+            None => format!("{} ({})", self.short_name(), self.figure()),
         }
     }
 

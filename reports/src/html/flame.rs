@@ -66,7 +66,7 @@ fn add(boxes: &mut Vec<Option<Frame>>, node: &Node, parent: &Node, root: &Node, 
     };
     let percent = 100.0 * node.time.share_of(parent.time);
     boxes.push(Some(Frame {
-        name: node.name(),
+        name: node.short_name(),
         figure: node.figure(),
         details,
         color: css(node.color(vivid_ms)),
