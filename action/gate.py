@@ -22,6 +22,7 @@ BAD_INPUT = 2
 RECORDED = (0, 1, 3)
 # GitHub refuses a comment of more than 65,536 characters.
 LONGEST_SUMMARY = 60_000
+REPORTS = {"gate.json": "json", "report.html": "html", "summary.md": "markdown"}
 WORKFLOW_ACCOUNT = "github-actions[bot]"
 
 
@@ -101,8 +102,8 @@ def judge(scratch: Path, report: Path) -> tuple[int, str]:
         if run(record) not in RECORDED:
             raise Failure("the recording failed; the job's log says why")
         sides = [f"--candidate={recording}"]
-    for name in ("gate.json", "report.html", "summary.md"):
-        code = run([amsa, "gate", *sides, *gate_arguments, "-o", str(report / name)])
+    for name, kind in REPORTS.items():
+        code = run([amsa, "gate", *sides, *gate_arguments, "-f", kind, "-o", str(report / name)])
         if not (report / name).exists():
             raise Failure("the gate could not run; the job's log says why")
     answer = json.loads((report / "gate.json").read_text(encoding="utf-8"))

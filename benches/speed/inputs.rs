@@ -54,7 +54,7 @@ pub const ALL: [Input; 16] = [
         prepare: |folder| gzipped(&dense_trace(folder, 200)?),
         kind: Kind::Plain,
     },
-    Input { name: "1 GB trace with track events", prepare: track_events, kind: Kind::Plain },
+    Input { name: "1 GB of track events", prepare: track_events, kind: Kind::Plain },
     Input {
         name: "Generated, 20 launches",
         prepare: |folder| dense_trace(folder, 20),
@@ -176,12 +176,24 @@ fn zlib_packets(folder: &Path) -> io::Result<PathBuf> {
     joined(folder.join("wear-zlib"), streams.into_iter().map(packet))
 }
 
+/// Forty million of them, on one thread and 128 ns apart.
 fn track_events(folder: &Path) -> io::Result<PathBuf> {
-    let part = |number| {
-        let recording = device(number).record().with_background(seconds(5), us(255));
-        Ok(Perfetto { track_events: true, ..Perfetto::default() }.write(&recording))
+    const THREAD_TRACK: &[u8] = b"\x0a\x0d\x50\x63\xe2\x03\x08\x08\x09\x22\x04\x08\x07\x10\x07";
+    let event = |number: u64| {
+        let time = [0, 7, 14, 21, 28].map(|shift| ((number << 7) >> shift) as u8 | 0x80);
+        let edge = [1 + (number % 2) as u8];
+        [
+            &b"\x0a\x17\x40"[..],
+            &time,
+            b"\x01\x50\x63\x5a\x0c\x48",
+            &edge,
+            b"\x58\x09\xba\x01\x05frame",
+        ]
+        .concat()
     };
-    joined(folder.join("track-events"), (0..200).map(part))
+    let parts =
+        (0..400).map(|part| (part * 100_000..(part + 1) * 100_000).flat_map(event).collect());
+    joined(folder.join("track-events"), [THREAD_TRACK.to_vec()].into_iter().chain(parts).map(Ok))
 }
 
 fn device(number: u64) -> Device {

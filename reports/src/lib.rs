@@ -4,7 +4,7 @@
 //! releases. What stays stable is the JSON that they serialise to. Use the `amsa` crate.
 
 // Some wording is only for the renderings that are left out.
-#![cfg_attr(not(feature = "charts"), allow(dead_code))]
+#![cfg_attr(not(feature = "charts"), allow(dead_code, unused_imports))]
 
 #[doc(hidden)]
 pub mod answer;

@@ -22,11 +22,12 @@ mod summary;
 mod tasks;
 mod trend;
 mod visuals;
+mod wildcards;
 
 use std::process::ExitCode;
 
 use clap::builder::styling::AnsiColor;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use complain::complain;
 use exit::Exit;
@@ -76,7 +77,7 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     process::prepare();
-    let outcome = match Cli::try_parse() {
+    let outcome = match parse() {
         Ok(cli) => run(cli.command),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         // Left to itself, clap would not tell of a full disk.
@@ -87,6 +88,15 @@ pub fn main() -> ExitCode {
         Exit::BadInput
     });
     ExitCode::from(exit as u8)
+}
+
+fn parse() -> Result<Cli, clap::Error> {
+    let (arguments, mut command) = (Vec::from_iter(std::env::args_os()), Cli::command());
+    let matches = command.try_get_matches_from_mut(&arguments)?;
+    match wildcards::expand(&arguments, &command, &matches) {
+        Some(expanded) => Cli::try_parse_from(expanded),
+        None => Cli::from_arg_matches(&matches),
+    }
 }
 
 fn run(command: Command) -> anyhow::Result<Exit> {

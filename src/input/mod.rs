@@ -9,6 +9,5 @@ pub(crate) mod results;
 pub(crate) mod settings;
 mod sources;
 pub(crate) mod stopping_rule;
-mod wildcards;
 
 pub(crate) use readings::{Reader, Reading, Readings, is_capture, read};

@@ -7,7 +7,6 @@ use amsa_parsers::input::Bytes;
 use walkdir::WalkDir;
 
 use super::order::natural_key;
-use super::wildcards;
 
 pub(super) struct Source {
     pub name: String,
@@ -22,12 +21,8 @@ enum Place {
     Unreachable(io::Error),
 }
 
-pub(super) fn of(path: &Path) -> Vec<Source> {
-    wildcards::expanded(path).iter().flat_map(|it| under(it)).collect()
-}
-
 /// The path itself, or every file under it in the order that people number things.
-fn under(path: &Path) -> Vec<Source> {
+pub(super) fn of(path: &Path) -> Vec<Source> {
     let file = |path: &Path, was_named, place| Source {
         name: path.display().to_string(),
         was_named,

@@ -131,3 +131,14 @@ fn a_saved_result_is_not_counted_as_a_capture() {
         assert!(page.contains("2 launches in 2 captures"), "{format}");
     }
 }
+
+#[test]
+fn a_pattern_stands_for_its_files_as_if_the_shell_had_listed_them() {
+    let project = Project::new();
+    ["in/1.txt", "in/2.txt"].iter().for_each(|it| project.log(it, cold_starts(3, &[])));
+    assert_refused(project.run("analyze in/*.txt -o in/2.txt"), &["one of the inputs"]);
+    assert_eq!(
+        project.json("trend in/?.txt --package *", 0)["builds"].as_array().unwrap().len(),
+        2
+    );
+}
