@@ -110,14 +110,15 @@ fn with_no_browser_to_start_the_link_is_printed() {
     assert!(code == Some(0) && said.contains("no browser could be started"), "{said}");
 }
 
+/// Not by Ctrl-C's signal, which a job in the background ignores, and its children with it.
 #[cfg(unix)]
 #[test]
-fn ctrl_c_ends_it_and_frees_the_port() {
+fn a_signal_ends_it_and_frees_the_port() {
     use nix::sys::signal::{Signal, kill};
     use std::os::unix::process::ExitStatusExt;
 
     let mut session = Session::start(&trace(), UI, &[]);
-    kill(nix::unistd::Pid::from_raw(session.process.id() as i32), Signal::SIGINT).unwrap();
-    assert_eq!(session.process.wait().unwrap().signal(), Some(Signal::SIGINT as i32));
+    kill(nix::unistd::Pid::from_raw(session.process.id() as i32), Signal::SIGTERM).unwrap();
+    assert_eq!(session.process.wait().unwrap().signal(), Some(Signal::SIGTERM as i32));
     assert!(TcpListener::bind(HOST).is_ok());
 }
