@@ -209,7 +209,7 @@ fn the_manifest_keeps_all_that_was_asked_for() {
         json!({"activity": null, "action": null, "uri": null, "categories": [], "extras": {}});
     let options = json!({
         "intent": intent, "grant": ["all"], "skip": ["page-cache", "old-profiles"],
-        "settle_ms": 0, "linger_ms": 0, "timeout_ms": 9500, "cool_down_ms": 3000,
+        "sample_hertz": null, "settle_ms": 0, "linger_ms": 0, "timeout_ms": 9500, "cool_down_ms": 3000,
     });
     assert_eq!(bench.manifest()["options"], options);
     assert_eq!(bench.conditions("battery_percent"), [80]);

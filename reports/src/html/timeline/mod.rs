@@ -84,7 +84,7 @@ fn most_telling_first(analysis: &Analysis<'_>) -> Vec<(usize, &'static str)> {
     let slowest =
         analysis.launches.iter().max_by_key(|it| it.summary.duration_ns).and_then(position);
     if let Some((rank, order, _)) = slowest.and_then(|it| ranks.get_mut(&it)) {
-        (*rank, *order) = (0, (*order).min(1));
+        (*rank, *order) = (*rank, *order).min((0, 1));
     }
     let all = analysis.launches.iter().enumerate().map(|(position, launch)| {
         let is_drawn = launch.summary.outcome == Outcome::Displayed;
