@@ -1,5 +1,6 @@
 //! What the user gives: files, folders and standard input, be they captures, results or settings.
 
+#[cfg(feature = "cli")]
 pub(crate) mod dataset;
 pub(crate) mod manifest;
 pub(crate) mod mapping;
