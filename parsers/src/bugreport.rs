@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use memchr::memmem;
-
+use crate::capture::Bytes;
 use crate::text::{self, contains, lossy, number};
 
 /// The logs of this boot. `LAST LOGCAT` is left out: it is from the boot before.
@@ -16,25 +15,23 @@ pub(crate) fn is_bugreport(head: &[u8]) -> bool {
 }
 
 /// The content of each `------ SYSTEM LOG (logcat ...) ------` and the like.
-pub(crate) fn log_sections(report: &[u8]) -> Vec<Range<usize>> {
-    let titles: Vec<_> = memmem::find_iter(report, SECTION).collect();
-    let ends = titles.iter().skip(1).map(|at| at + 1).chain([report.len()]);
-    let sections = titles.iter().zip(ends).filter_map(|(&at, end)| {
-        let section = &report[at + SECTION.len()..end];
-        let title = text::lines(section).next()?;
+pub(crate) fn log_sections(report: &Bytes) -> Vec<Range<usize>> {
+    let content_start = |at: usize| {
+        let rest = &report[at + SECTION.len()..];
+        let title = &rest[..memchr::memchr(b'\n', rest)?];
         let is_log =
             LOG_TITLES.iter().any(|it| title.starts_with(it)) && contains(title, b"logcat");
-        is_log.then_some(end - section.len() + memchr::memchr(b'\n', section)? + 1..end)
-    });
-    sections.collect()
+        is_log.then_some(at + SECTION.len() + title.len() + 1)
+    };
+    let titles = Vec::from_iter(report.find_all(0, SECTION).map(|at| (at, content_start(at))));
+    let ends = titles.iter().skip(1).map(|(at, _)| at + 1).chain([report.len()]);
+    titles.iter().zip(ends).filter_map(|(&(_, start), end)| Some(start?..end)).collect()
 }
 
 /// The API level and the build fingerprint.
-pub(crate) fn device(report: &[u8]) -> (Option<u32>, Option<String>) {
-    let between = |before: &[u8], after: u8| {
-        let rest = &report[memmem::find(report, before)? + before.len()..];
-        Some(text::split_once(text::lines(rest).next()?, after)?.0)
-    };
+pub(crate) fn device(report: &Bytes) -> (Option<u32>, Option<String>) {
+    let between =
+        |before: &[u8], after: u8| Some(text::split_once(report.line_after(0, before)?, after)?.0);
     (
         between(b"[ro.build.version.sdk]: [", b']').and_then(number),
         between(b"Build fingerprint: '", b'\'').map(lossy),

@@ -1,5 +1,6 @@
 //! Small pieces that the text formats share.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::str::FromStr;
 
@@ -115,7 +116,12 @@ pub(crate) fn contains(text: &[u8], needle: &[u8]) -> bool {
 }
 
 pub(crate) fn lossy(text: &[u8]) -> String {
-    String::from_utf8_lossy(text).into_owned()
+    as_text(text).into_owned()
+}
+
+/// As `String::from_utf8_lossy`, which checks valid text a byte at a time.
+pub(crate) fn as_text(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }
 
 #[cfg(test)]

@@ -173,6 +173,7 @@ impl Trace {
             |context| {
                 context.migrated().then(|| {
                     let mut builder = WindowBuilder::new(span, detail);
+                    builder.reserve(bytes / 2);
                     add(second, &mut builder);
                     builder
                 })

@@ -3,6 +3,7 @@
 mod bytes;
 mod decompress;
 mod mapping;
+mod passes;
 mod spool;
 
 pub use bytes::Bytes;

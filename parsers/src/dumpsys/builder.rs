@@ -8,6 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::line::Line;
 use super::section::Section;
 use super::{Activity, Container, ContainerKind, Dump, Node, details, hash_suffix};
+use crate::capture::Bytes;
 use crate::limits;
 use crate::text::lossy;
 
@@ -41,7 +42,7 @@ struct Builder {
     takes_running: bool,
 }
 
-pub(super) fn read(text: &[u8], section: &Section) -> Dump {
+pub(super) fn read(text: &Bytes, section: &Section) -> Dump {
     let mut builder = build(text, section, false);
     if !builder.has_hist_lines && !builder.running.is_empty() {
         builder = build(text, section, true);
@@ -54,7 +55,7 @@ pub(super) fn read(text: &[u8], section: &Section) -> Dump {
     builder.dump
 }
 
-fn build(text: &[u8], section: &Section, takes_running: bool) -> Builder {
+fn build(text: &Bytes, section: &Section, takes_running: bool) -> Builder {
     let mut builder = Builder { takes_running, ..Builder::default() };
     builder.dump.line = section.first_line;
     builder.dump.has_title = section.title_column.is_some();

@@ -23,7 +23,7 @@ use crate::capture::{Capture, Kind};
 impl Dump {
     /// Every dump in a capture, in the order of the file. A log can have dumps pasted into it.
     pub fn read_all(capture: &Capture) -> Vec<Self> {
-        let text = &capture.bytes[..];
+        let text = &capture.bytes;
         let read = |section: section::Section| builder::read(text, &section);
         match capture.kind {
             Kind::Dumpsys | Kind::Logcat => section::all(text).into_iter().map(read).collect(),

@@ -2,22 +2,22 @@
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
-use memchr::memmem;
 use nom::Parser;
 use nom::bytes::complete::{tag, take};
 use nom::sequence::preceded;
 
 use super::dialects::dates;
 use crate::Time;
+use crate::capture::Bytes;
 use crate::text::{self, Parsed, seconds};
 
 /// The times are printed without their fractions.
 const REST_OF_A_SECOND: SignedDuration = SignedDuration::from_millis(999);
 
 /// The earliest and the latest time for the dump that begins at `start`.
-pub(super) fn bounds(report: &[u8], start: usize) -> (Option<String>, Option<String>) {
-    let rest = &report[start..];
-    let stated = after(rest, dates::DUMP_DURATION).and_then(|line| duration_and_end(line).ok());
+pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<String>) {
+    let after = |mark| report.line_after(start, mark);
+    let stated = after(dates::DUMP_DURATION).and_then(|line| duration_and_end(line).ok());
     let (earliest, latest) = match stated {
         Some((_, (duration, end))) => {
             (end.checked_sub(SignedDuration::from_nanos(duration.0)).ok(), Some(end))
@@ -25,17 +25,13 @@ pub(super) fn bounds(report: &[u8], start: usize) -> (Option<String>, Option<Str
         // Up to Android 8 only the report's beginning is dated, and the alarm service, which is next.
         None => {
             let alarm =
-                after(rest, dates::ALARM_CLOCK).and_then(|it| Some(text::split_once(it, b'=')?.1));
+                after(dates::ALARM_CLOCK).and_then(|it| Some(text::split_once(it, b'=')?.1));
             let read = |text: Option<&[u8]>| Some(date_time(text?).ok()?.1);
-            (read(after(report, dates::REPORT_BEGAN)), read(alarm))
+            (read(report.line_after(0, dates::REPORT_BEGAN)), read(alarm))
         }
     };
     let print = |time: DateTime| time.strftime("%Y-%m-%d %H:%M:%S%.3f").to_string();
     (earliest.map(print), latest.map(|time| print(time.saturating_add(REST_OF_A_SECOND))))
-}
-
-fn after<'a>(text: &'a [u8], mark: &[u8]) -> Option<&'a [u8]> {
-    text::lines(&text[memmem::find(text, mark)? + mark.len()..]).next()
 }
 
 /// `0.152s was the duration of dumpsys activity, ending at: 2025-03-01 12:35:27`

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use memchr::{memchr, memchr_iter, memmem, memrchr};
+use memchr::{memchr, memrchr};
 
 use super::dialects::TITLES;
 use super::line::Line;
-use crate::limits;
-use crate::text::{self, contains};
+use crate::capture::Bytes;
+use crate::{limits, text};
 
 /// No title lies further into its line, behind a log's or a CI job's prefix.
 const LONGEST_PREFIX: usize = 200;
@@ -25,7 +25,7 @@ pub(super) struct Section {
 }
 
 /// Whether a text holds a dump, or what a filter left of one.
-pub(crate) fn is_dump(text: &[u8]) -> bool {
+pub(crate) fn is_dump(text: &Bytes) -> bool {
     titled(text).next().is_some() || is_untitled_dump(text)
 }
 
@@ -35,14 +35,15 @@ pub(crate) fn begins_line(text: &[u8]) -> bool {
     !matches!(Line::parse(text), Line::Other | Line::Damaged | Line::Task { starred: false, .. })
 }
 
-fn is_untitled_dump(text: &[u8]) -> bool {
+fn is_untitled_dump(text: &Bytes) -> bool {
     let has_line_with = |word: &[u8]| {
-        let mut lines = memmem::find_iter(text, word).filter_map(|at| line_around(text, at));
+        let mut lines = text.find_all(0, word).filter_map(|at| line_around(text, at));
         lines.any(|(_, line)| {
             matches!(Line::parse(line), Line::Activity(_) | Line::Running(_) | Line::Display(_))
         })
     };
-    let first = text::lines(text).find(|line| !line.trim_ascii().is_empty());
+    let head = &text[..text.len().min(limits::LINE_BYTES)];
+    let first = text::lines(head).find(|line| !line.trim_ascii().is_empty());
     has_line_with(b"Hist ")
         || has_line_with(b"Run #")
         || has_line_with(b"(activities from top to bottom)")
@@ -61,14 +62,14 @@ fn line_around(text: &[u8], at: usize) -> Option<(usize, &[u8])> {
     Some((start, rest[..memchr(b'\n', rest).unwrap_or(rest.len())].trim_ascii_end()))
 }
 
-pub(super) fn titled(text: &[u8]) -> impl Iterator<Item = Section> {
-    let title = TITLES.iter().copied().find(|title| contains(text, title));
-    let titles = title.into_iter().flat_map(|title| memmem::find_iter(text, title));
+pub(super) fn titled(text: &Bytes) -> impl Iterator<Item = Section> {
+    let title = TITLES.iter().copied().find(|title| text.find_all(0, title).next().is_some());
+    let titles = title.into_iter().flat_map(|title| text.find_all(0, title));
     let mut titles = titles.filter_map(|at| Some((line_around(text, at)?.0, at))).peekable();
     let (mut first_line, mut counted_until) = (1, 0);
     let sections = std::iter::from_fn(move || {
         let (start, at) = titles.next()?;
-        first_line += memchr_iter(b'\n', &text[counted_until..start]).count() as u64;
+        first_line += text.count_line_ends(counted_until..start);
         counted_until = start;
         let end = titles.peek().map_or(text.len(), |&(next, _)| next);
         Some(Section { range: start..end, first_line, title_column: Some(at - start) })
@@ -77,7 +78,7 @@ pub(super) fn titled(text: &[u8]) -> impl Iterator<Item = Section> {
     sections.filter(|section| !section.range.is_empty())
 }
 
-pub(super) fn all(text: &[u8]) -> Vec<Section> {
+pub(super) fn all(text: &Bytes) -> Vec<Section> {
     let mut sections: Vec<_> = titled(text).collect();
     if sections.is_empty() && is_untitled_dump(text) {
         sections.push(Section { range: 0..text.len(), first_line: 1, title_column: None });
@@ -87,10 +88,9 @@ pub(super) fn all(text: &[u8]) -> Vec<Section> {
 
 impl Section {
     /// The lines after the title with their numbers, unwrapped and without their prefixes.
-    pub fn lines<'a>(&self, text: &'a [u8]) -> impl Iterator<Item = (u64, Cow<'a, [u8]>)> {
-        let text = &text[self.range.clone()];
-        let prefix = &text[..self.title_column.unwrap_or(0)];
-        let lines = text::lines(text).map(move |line| without_prefix(line, prefix));
+    pub fn lines<'a>(&self, text: &'a Bytes) -> impl Iterator<Item = (u64, Cow<'a, [u8]>)> {
+        let prefix = &text[self.range.start..][..self.title_column.unwrap_or(0)];
+        let lines = text.lines_in(self.range.clone()).map(move |line| without_prefix(line, prefix));
         let skipped = usize::from(self.title_column.is_some());
         let mut lines = (self.first_line..).zip(lines).skip(skipped).peekable();
         std::iter::from_fn(move || {

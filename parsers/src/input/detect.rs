@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 
 use super::console::Console;
 use super::{encoding, results, webdriver};
-use crate::capture::Kind;
+use crate::capture::{Bytes, Kind};
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
 
@@ -17,7 +17,7 @@ const LONG_HEAD_BYTES: usize = 4 << 20;
 pub(super) enum Content {
     Capture(Kind),
     /// A capture whose lines a console had cut, and its text with whole lines.
-    Joined(Kind, Vec<u8>),
+    Joined(Kind, Bytes),
     Archive,
     Wrapped(Wrapper),
 }
@@ -37,8 +37,8 @@ pub(super) enum Wrapper {
     TextAround(Range<usize>),
 }
 
-pub(super) fn content(bytes: &[u8]) -> Result<Content, Error> {
-    Ok(match bytes {
+pub(super) fn content(bytes: &Bytes) -> Result<Content, Error> {
+    Ok(match bytes[..] {
         [] => return Err(Error::Empty),
         [0x1f, 0x8b, ..] => Content::Wrapped(Wrapper::Gzip),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => Content::Wrapped(Wrapper::Zstd),
@@ -58,8 +58,8 @@ pub(super) fn content(bytes: &[u8]) -> Result<Content, Error> {
     })
 }
 
-fn text_content(bytes: &[u8]) -> Result<Content, Error> {
-    let head = bytes[..bytes.len().min(HEAD_BYTES)].trim_ascii_start();
+fn text_content(bytes: &Bytes) -> Result<Content, Error> {
+    let head = &head_of(bytes);
     if systrace::wrappers::is_compressed_atrace(head) {
         Ok(Content::Wrapped(Wrapper::CompressedAtrace))
     } else if is_html(head) {
@@ -78,20 +78,25 @@ fn text_content(bytes: &[u8]) -> Result<Content, Error> {
     } else if let Some(json) = json_among_text(bytes) {
         Ok(Content::Wrapped(Wrapper::TextAround(json)))
     } else {
-        match text_kind(bytes, head) {
+        match text_kind(bytes) {
             Ok(Kind::Systrace) => Ok(Content::Capture(Kind::Systrace)),
             kind => joined(bytes).map_or(kind.map(Content::Capture), Ok),
         }
     }
 }
 
-fn joined(bytes: &[u8]) -> Option<Content> {
-    let text = Console::of(bytes)?.join(bytes);
-    let kind = text_kind(&text, text[..text.len().min(HEAD_BYTES)].trim_ascii_start()).ok()?;
-    Some(Content::Joined(kind, text))
+fn head_of(text: &Bytes) -> Bytes {
+    let end = text.len().min(HEAD_BYTES);
+    text.slice(end - text[..end].trim_ascii_start().len()..end)
 }
 
-fn text_kind(bytes: &[u8], head: &[u8]) -> Result<Kind, Error> {
+fn joined(bytes: &[u8]) -> Option<Content> {
+    let text = Console::of(bytes)?.join(bytes).into();
+    Some(Content::Joined(text_kind(&text).ok()?, text))
+}
+
+fn text_kind(bytes: &Bytes) -> Result<Kind, Error> {
+    let head = &head_of(bytes);
     // Notes and CI output can go on for a while before the log begins.
     let long_head = &bytes[..bytes.len().min(LONG_HEAD_BYTES)];
     if bugreport::is_bugreport(head) {
@@ -124,23 +129,20 @@ fn is_json(head: &[u8]) -> bool {
 
 /// Where JSON of a known kind lies, below text that is no capture itself. Left in that text, a
 /// saved result would pass for the log whose lines it quotes.
-fn json_among_text(bytes: &[u8]) -> Option<Range<usize>> {
-    let is_capture = |text: &[u8]| {
-        let head = &text[..text.len().min(HEAD_BYTES)];
-        text_kind(text, head).is_ok()
-    };
+fn json_among_text(bytes: &Bytes) -> Option<Range<usize>> {
+    let is_capture = |range| text_kind(&bytes.slice(range)).is_ok();
     let opening = |mark: &[u8]| memchr::memmem::find(&bytes[..bytes.len().min(HEAD_BYTES)], mark);
     let list = opening(b"\n[").filter(|&at| webdriver::is_log(&bytes[at..]));
     let start = list.or_else(|| opening(b"\n{"))? + 1;
     let (before, json) = bytes.split_at(start);
-    if before.trim_ascii().is_empty() || !is_json(json) && list.is_none() || is_capture(before) {
+    if before.trim_ascii().is_empty() || !is_json(json) && list.is_none() || is_capture(0..start) {
         return None;
     }
     let end = start + results::length(json);
     let json = &bytes[start..end];
     let is_known =
         logcat::is_studio_export(json) || results::kind(json).is_some() || webdriver::is_log(json);
-    (is_known && !is_capture(&bytes[end..])).then_some(start..end)
+    (is_known && !is_capture(end..bytes.len())).then_some(start..end)
 }
 
 /// A log can hold a few stray bytes, and runs of zeros where a write was interrupted.

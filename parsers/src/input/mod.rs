@@ -39,7 +39,7 @@ impl Layer<'_> {
                 return visit(self.member, Ok(capture));
             }
             Ok(Content::Joined(kind, text)) => {
-                let capture = Capture { kind, bytes: text.into(), cut_short: self.cut_short };
+                let capture = Capture { kind, bytes: text, cut_short: self.cut_short };
                 return visit(self.member, Ok(capture));
             }
             Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),

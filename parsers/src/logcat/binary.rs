@@ -7,6 +7,7 @@ use nom::number::complete::{le_f32, le_i32, le_i64, le_u8, le_u16, le_u32};
 use super::found::Found;
 use super::{EventLayouts, Selection};
 use crate::Time;
+use crate::capture::Bytes;
 use crate::records::LogRecord;
 use crate::text::{Parsed, lossy, split_once};
 
@@ -42,10 +43,12 @@ pub(crate) fn is_log(bytes: &[u8]) -> bool {
     is_readable && (rest.len() < usize::from(LONGEST_PAYLOAD) || raw(rest).is_ok())
 }
 
-pub(super) fn read(mut bytes: &[u8], selection: &Selection<'_>) -> Found {
+pub(super) fn read(log: &Bytes, selection: &Selection<'_>) -> Found {
+    let (mut bytes, mut progress) = (&log[..], log.progress_from(0));
     let mut found = Found::default();
     found.log.is_utc = true;
     while let Ok((rest, Raw { time, pid, tid, payload })) = raw(bytes) {
+        progress(bytes);
         bytes = rest;
         // The oldest headers do not name the buffer, so the payload has to tell.
         let (tag, message) =

@@ -1,10 +1,13 @@
 //! What a text log covers, which the entries that are wanted of it do not show.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
 use super::BufferStart;
 use super::clock::Stamp;
 use super::line::{Line, is_divider};
+use crate::capture::Bytes;
 use crate::records::Pid;
 use crate::text::{self, lossy};
 
@@ -22,10 +25,10 @@ pub(super) fn buffer_start(
     Some((BufferStart { buffer, line, time: None }, next.and_then(|it| Some(it.stamp?.1))))
 }
 
-/// The process that wrote every entry of `text`. Most logs show a second within a few lines.
-pub(super) fn sole_pid(text: &[u8]) -> Option<Pid> {
+/// The process that wrote every entry in `range`. Most logs show a second within a few lines.
+pub(super) fn sole_pid(bytes: &Bytes, range: Range<usize>) -> Option<Pid> {
     const MOST_WITHOUT_PID: usize = 100;
-    let mut pids = text::lines(text).map(|text| header(text)?.pid);
+    let mut pids = bytes.lines_in(range).map(|text| header(text)?.pid);
     let first = pids.by_ref().take(MOST_WITHOUT_PID).flatten().next()?;
     pids.flatten().all(|pid| pid == first).then_some(first)
 }

@@ -11,7 +11,7 @@ use super::words::Words;
 use super::{BufferStart, Entry, Selection, extent};
 use crate::capture::Bytes;
 use crate::limits;
-use crate::text::{self, contains, lossy};
+use crate::text::{self, as_text, contains, lossy};
 
 const BLOCK_BYTES: usize = 256 << 10;
 const BLOCKS_PER_BATCH: usize = 48;
@@ -66,12 +66,11 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
     let scanner = Scanner { bytes, selection, words: Words::new(words.collect()) };
     let mut found = Found::default();
     if let [whole] = sections {
-        found.log.sole_pid = extent::sole_pid(&bytes[whole.clone()]);
+        found.log.sole_pid = extent::sole_pid(bytes, whole.clone());
     }
     let (mut lines_before, mut counted_until) = (0, 0);
     for section in sections {
-        lines_before +=
-            memchr::memchr_iter(b'\n', &bytes[counted_until..section.start]).count() as u64;
+        lines_before += bytes.count_line_ends(counted_until..section.start);
         counted_until = section.end;
         found.items.push(Item::Divider);
         let blocks: Vec<_> = text::blocks(bytes, section.clone(), BLOCK_BYTES).collect();
@@ -198,8 +197,7 @@ impl Scanner<'_> {
     }
 
     fn keep(&self, line: Line<'_>, number: u64, found: &mut Found) -> bool {
-        let (tag, message) =
-            (String::from_utf8_lossy(line.tag), String::from_utf8_lossy(line.message));
+        let (tag, message) = (as_text(line.tag), as_text(line.message));
         // Markdown closes an inline quotation, or a table's cell, at the end of the line.
         let message = message.trim_start().trim_end_matches(['`', '|', ' ', '\t']);
         let is_kept = self.selection.keeps(&tag, message);

@@ -185,7 +185,7 @@ pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -
 
 /// Cuts a file into runs of whole packets.
 struct Blocks<'a> {
-    bytes: &'a [u8],
+    bytes: &'a Bytes,
     at: usize,
     cut_short: bool,
     damaged: u64,
@@ -197,13 +197,14 @@ impl Blocks<'_> {
     }
 
     fn find_place_again(&mut self, error: FrameError) {
-        match memchr::memmem::find(&self.bytes[self.at..], &SYNC_MARKER) {
-            Some(offset) => {
+        match self.bytes.find_all(self.at, &SYNC_MARKER).next() {
+            Some(marker) => {
                 self.damaged += 1;
-                self.at += offset + SYNC_MARKER.len();
+                self.at = marker + SYNC_MARKER.len();
             }
             None => {
-                let is_padding = self.bytes[self.at..].trim_ascii().iter().all(|&byte| byte == 0);
+                let mut rest = self.bytes.bytes_from(self.at);
+                let is_padding = rest.all(|byte| byte == 0 || byte.is_ascii_whitespace());
                 match error {
                     _ if is_padding => {}
                     FrameError::CutShort => self.cut_short = true,
