@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::answer::Baseline;
+use crate::answer::{Baseline, WholeAnalysis};
 
 /// The version of every JSON document. Keys may be added within a version, never changed.
 pub const SCHEMA: u32 = 1;
@@ -22,9 +22,14 @@ pub fn render(answer: &impl Serialize) -> io::Result<String> {
     String::from_utf8(document).map_err(io::Error::other)
 }
 
-pub fn write(answer: &impl Serialize, mut out: impl Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut out, &Document { schema: SCHEMA, answer })?;
+pub fn write(answer: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, &Document { schema: SCHEMA, answer })?;
     out.write_all(b"\n")
+}
+
+/// Not generic, so that the long code which reads a launch is compiled only in this crate.
+pub fn read_analysis(document: &[u8]) -> serde_json::Result<WholeAnalysis> {
+    serde_json::from_slice(document)
 }
 
 /// One run a line, which keeps the file small and its history readable.

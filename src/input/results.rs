@@ -5,11 +5,10 @@ use std::path::Path;
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, limits, macrobenchmark};
 use amsa_reports::answer::{Baseline, Input, WholeAnalysis};
-use amsa_reports::json::SCHEMA;
+use amsa_reports::json;
 #[cfg(feature = "tables")]
 use amsa_reports::table;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
 use super::manifest::Manifest;
 
@@ -35,7 +34,9 @@ pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<Stored
             Stored::Analysis(saved)
         }
         Kind::SavedBaseline => {
-            Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION)?)
+            Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION, |it| {
+                serde_json::from_slice(it)
+            })?)
         }
         Kind::Recording => Stored::Recording(Box::new(manifest(capture)?)),
         _ => return Ok(None),
@@ -43,18 +44,21 @@ pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<Stored
 }
 
 fn manifest(capture: &Capture) -> Result<Manifest, Error> {
-    saved(capture, "a recording's manifest", Manifest::VERSION).map_err(|error| match error {
-        Error::Unusable { found, cause, .. } => {
-            Error::Unusable { found, cause, advice: "update amsa, or give the `runs` folder alone" }
-        }
-        other => other,
-    })
+    saved(capture, "a recording's manifest", Manifest::VERSION, |it| serde_json::from_slice(it))
+        .map_err(|error| match error {
+            Error::Unusable { found, cause, .. } => Error::Unusable {
+                found,
+                cause,
+                advice: "update amsa, or give the `runs` folder alone",
+            },
+            other => other,
+        })
 }
 
 fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
     match capture.kind {
         Kind::Parquet => saved_table(capture),
-        _ => saved(capture, "a saved result", SCHEMA),
+        _ => saved(capture, "a saved result", json::SCHEMA, json::read_analysis),
     }
 }
 
@@ -92,10 +96,11 @@ fn launches_table(capture: &Capture) -> Result<WholeAnalysis, table::Error> {
     table::read(&capture.bytes, limits::expansion_of(capture.bytes.len()))
 }
 
-fn saved<T: DeserializeOwned>(
+fn saved<T>(
     capture: &Capture,
     found: &'static str,
     known: u32,
+    parse: fn(&[u8]) -> serde_json::Result<T>,
 ) -> Result<T, Error> {
     #[derive(Deserialize)]
     struct Header {
@@ -113,7 +118,7 @@ fn saved<T: DeserializeOwned>(
         let cause = format!("its format has version {version}, and this amsa reads {known}");
         return Err(Error::Unusable { found, cause, advice: "update amsa, or save it again" });
     }
-    serde_json::from_slice(&capture.bytes).map_err(damaged)
+    parse(&capture.bytes).map_err(damaged)
 }
 
 /// Turns results away, for the commands that need what the device itself recorded.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::Cursor;
 
 use polars::prelude::*;
+use serde::de::DeserializeOwned;
 
 use super::checksum::{self, Checksum};
 use super::error::Error;
@@ -46,7 +47,7 @@ fn read_launches(
     // A tool that filtered or merged the rows may have copied metadata that no longer fits them.
     let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
     let rest = pairs.find(|pair| is_as_written && pair.key == REST_JSON);
-    let rest = rest.and_then(|pair| pair.value.as_deref()).map(serde_json::from_str).transpose()?;
+    let rest = rest.and_then(|pair| pair.value.as_deref()).map(parse).transpose()?;
     let frame = reader.with_columns(Some(WANTED.map(str::to_owned).into())).finish()?;
     if let Some(newer) =
         frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
@@ -58,15 +59,20 @@ fn read_launches(
     if texts.iter().flatten().map(|it| it.len() as u64).sum::<u64>() > most_bytes {
         return Err(Error::TooLarge(most_bytes));
     }
-    let launches = texts.iter().map(|it| Ok(serde_json::from_str(it.ok_or(Error::NotLaunches)?)?));
+    let launches = texts.iter().map(|it| Ok(parse(it.ok_or(Error::NotLaunches)?)?));
     let launches = launches.collect::<Result<_, Error>>()?;
     if let Some(rest) = rest {
         return Ok(WholeAnalysis { launches, ..rest });
     }
     let mut seen = BTreeSet::new();
     let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
-    let inputs = inputs.map(serde_json::from_str).collect::<Result<_, _>>()?;
+    let inputs = inputs.map(parse).collect::<Result<_, _>>()?;
     Ok(WholeAnalysis { inputs, launches, ..Default::default() })
+}
+
+/// From bytes, as a saved analysis is, so that the two share their code.
+fn parse<T: DeserializeOwned>(json: &str) -> serde_json::Result<T> {
+    serde_json::from_slice(json.as_bytes())
 }
 
 #[cfg(test)]

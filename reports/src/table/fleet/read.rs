@@ -7,6 +7,7 @@ use polars::prelude::*;
 
 use super::tally::{Identity, Tally};
 use crate::answer::{Cohort, GroupKey, KeyValue, Nanos, Outcome, StartType, WholeAnalysis};
+use crate::json;
 use crate::table::checksum::{self, Checksum};
 use crate::table::error::Error;
 use crate::table::schema::{CAUSES_JSON, REST_JSON, SCHEMA};
@@ -56,7 +57,7 @@ pub fn tally(file: &[u8], by: &[GroupKey], most_bytes: u64) -> Result<Tally, Err
         let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
         let rest = pairs.find(|pair| is_as_written && pair.key == REST_JSON);
         if let Some(rest) = rest.and_then(|pair| pair.value.as_deref()) {
-            add_inputs(&mut tally, &serde_json::from_str(rest)?);
+            add_inputs(&mut tally, &json::read_analysis(rest.as_bytes())?);
         }
         let columns = wanted.iter().map(|&name| name.to_owned()).collect();
         add_rows(&mut tally, reader.with_columns(Some(columns)).finish()?.rechunk_mut(), by)?;
