@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::exit::Exit;
 use super::output::{Format, Output, OutputArgs, OutputFormats, verbosity};
+use super::process;
 use super::reading::{self, ModelArgs, PackageArgs};
 use super::visuals::{self, ChartArgs, TableArgs};
 use crate::analyze::{self, Content, Options};
@@ -77,6 +78,7 @@ pub(super) fn show(folder: &Path) -> Result<Exit> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
+    process::fit_to(&args.inputs);
     let output = args.output.resolve_renewing(&args.inputs, &results::is_analysis_of)?;
     let earlier_tables = args.tables.resolve(&args.inputs)?;
     let is_page = output.format == Format::Html;

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
 use serde::Deserialize;
-use toml::Spanned;
 
+use super::located::Located;
 use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
 use super::pattern::{Pattern, PatternMap};
 use super::sign_set::SignSet;
@@ -108,10 +108,10 @@ pub(super) struct Sign {
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CauseRows {
-    pub cause: Vec<Spanned<Cause>>,
-    pub sign: Vec<Spanned<Sign>>,
-    pub work: Vec<Spanned<WorkRow>>,
-    pub thread: Vec<Spanned<ThreadRow>>,
+    pub cause: Vec<Located<Cause>>,
+    pub sign: Vec<Located<Sign>>,
+    pub work: Vec<Located<WorkRow>>,
+    pub thread: Vec<Located<ThreadRow>>,
     pub compiler_filters: BTreeMap<String, bool>,
     #[serde(skip)]
     pub extended: BTreeSet<String>,
@@ -119,15 +119,15 @@ pub(super) struct CauseRows {
 
 impl CauseRows {
     pub fn builtin() -> Self {
-        toml::from_str(include_str!("causes.toml"))
-            .expect("the built-in table is checked by a test")
+        let packed = include_bytes!(concat!(env!("OUT_DIR"), "/causes.msgpack"));
+        rmp_serde::from_slice(packed).expect("the built-in table is checked by a test")
     }
 
     /// A user's rows go first, so that they can take over a part of what a built-in row covers.
     pub fn add(&mut self, more: Self) -> Result<(), Fault> {
         more.validate_patterns()?;
         for row in more.cause {
-            let (at, cause) = (row.span().start, row.get_ref());
+            let (at, cause) = (row.offset, &row.value);
             let is_word = |id: &str| id.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
             if cause.id.is_empty() || !is_word(&cause.id) {
                 return Err((at, "a cause's id has only letters, digits and `_`".to_owned()));
@@ -141,9 +141,9 @@ impl CauseRows {
             self.cause.push(row);
         }
         for (count, row) in (self.sign.len() + 1..).zip(&more.sign) {
-            let (at, id) = (row.span().start, &row.get_ref().cause);
+            let (at, id) = (row.offset, &row.cause);
             if self.position(id).is_none() {
-                let known: Vec<_> = self.cause.iter().map(|it| it.get_ref().id.as_str()).collect();
+                let known: Vec<_> = self.cause.iter().map(|it| it.id.as_str()).collect();
                 return Err((at, format!("`{id}` is no cause; there are {}", known.join(", "))));
             } else if count > SignSet::CAPACITY {
                 let message =
@@ -151,7 +151,7 @@ impl CauseRows {
                 return Err((at, message));
             }
         }
-        self.extended.extend(more.sign.iter().map(|row| row.get_ref().cause.clone()));
+        self.extended.extend(more.sign.iter().map(|row| row.cause.clone()));
         self.sign.splice(..0, more.sign);
         self.work.splice(..0, more.work);
         self.thread.splice(..0, more.thread);
@@ -160,7 +160,7 @@ impl CauseRows {
     }
 
     fn position(&self, id: &str) -> Option<usize> {
-        self.cause.iter().position(|cause| cause.get_ref().id == id)
+        self.cause.iter().position(|cause| cause.id == id)
     }
 
     fn validate_patterns(&self) -> Result<(), Fault> {
@@ -168,14 +168,14 @@ impl CauseRows {
             all.into_iter().try_for_each(Pattern::validate).map_err(|fault| (at, fault))
         }
         for row in &self.sign {
-            let Sign { section, system_section, function, thread, process, .. } = row.get_ref();
+            let Sign { section, system_section, function, thread, process, .. } = &row.value;
             let lists = [section, system_section, function, thread, process];
-            check(row.span().start, lists.into_iter().flatten())?;
+            check(row.offset, lists.into_iter().flatten())?;
         }
         for row in &self.thread {
-            check(row.span().start, row.get_ref().name.iter().chain(&row.get_ref().process))?;
+            check(row.offset, row.name.iter().chain(&row.process))?;
         }
-        self.work.iter().try_for_each(|row| check(row.span().start, &row.get_ref().section))
+        self.work.iter().try_for_each(|row| check(row.offset, &row.section))
     }
 }
 
@@ -277,16 +277,16 @@ pub(crate) struct Causes {
 
 impl Causes {
     pub(super) fn new(rows: CauseRows) -> Self {
-        let cause_of = |sign: &Spanned<Sign>| rows.position(&sign.get_ref().cause).unwrap_or(0);
+        let cause_of = |sign: &Located<Sign>| rows.position(&sign.cause).unwrap_or(0);
         let positions: Vec<_> = rows.sign.iter().map(cause_of).collect();
-        let signs: Vec<_> = rows.sign.into_iter().map(Spanned::into_inner).collect();
-        let mut work: Vec<_> = rows.work.into_iter().map(Spanned::into_inner).collect();
+        let signs: Vec<_> = rows.sign.into_iter().map(|row| row.value).collect();
+        let mut work: Vec<_> = rows.work.into_iter().map(|row| row.value).collect();
         let sections = work.iter_mut().map(|row| std::mem::take(&mut row.section)).enumerate();
-        let threads = rows.thread.into_iter().map(Spanned::into_inner).flat_map(|row| {
+        let threads = rows.thread.into_iter().map(|row| row.value).flat_map(|row| {
             row.name.into_iter().map(move |name| (name, (row.kind, row.process.clone())))
         });
         Self {
-            causes: rows.cause.into_iter().map(Spanned::into_inner).collect(),
+            causes: rows.cause.into_iter().map(|row| row.value).collect(),
             section: NameCondition::of(&signs, |sign| &sign.section),
             system_section: NameCondition::of(&signs, |sign| &sign.system_section),
             function: NameCondition::of(&signs, |sign| &sign.function),
@@ -384,7 +384,7 @@ mod tests {
     #[test]
     fn the_builtin_rows_pass_what_a_users_must() {
         let mut rows = CauseRows::builtin();
-        let unknown = rows.cause.extract_if(.., |it| it.get_ref().is_unknown()).collect();
+        let unknown = rows.cause.extract_if(.., |it| it.is_unknown()).collect();
         let mut empty = CauseRows { cause: unknown, ..CauseRows::default() };
         assert_eq!(empty.add(rows), Ok(()));
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use amsa_reports::answer::{Outcome, StartType};
 use serde::Deserialize;
-use toml::Spanned;
 
+use super::located::Located;
 use super::{ApiRange, Pattern};
 
 /// One way in which a step shows, and what that tells about the launch.
@@ -119,12 +119,12 @@ pub(crate) enum Role {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct EvidenceRow {
-    slice: Option<Spanned<Pattern>>,
-    r#async: Option<Spanned<Pattern>>,
-    instant: Option<Spanned<Pattern>>,
-    log: Option<Spanned<Pattern>>,
-    event: Option<Spanned<Pattern>>,
-    binder: Option<Spanned<Pattern>>,
+    slice: Option<Located<Pattern>>,
+    r#async: Option<Located<Pattern>>,
+    instant: Option<Located<Pattern>>,
+    log: Option<Located<Pattern>>,
+    event: Option<Located<Pattern>>,
+    binder: Option<Located<Pattern>>,
     category: Option<String>,
     buffer: Option<String>,
     tag: Option<Pattern>,
@@ -178,8 +178,8 @@ impl TryFrom<EvidenceRow> for Evidence {
         };
         Ok(Self {
             source,
-            offset: pattern.span().start,
-            pattern: pattern.into_inner(),
+            offset: pattern.offset,
+            pattern: pattern.value,
             category,
             buffer,
             tag,

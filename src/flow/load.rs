@@ -24,7 +24,8 @@ pub(crate) struct ModelError {
 type Fault = (Option<usize>, String);
 
 fn builtin_table() -> Table {
-    toml::from_str(include_str!("android.toml")).expect("the built-in table is checked by a test")
+    let packed = include_bytes!(concat!(env!("OUT_DIR"), "/android.msgpack"));
+    rmp_serde::from_slice(packed).expect("the built-in table is checked by a test")
 }
 
 /// The phases of every model, since a user's file cannot add any.
@@ -64,11 +65,11 @@ fn add(
 ) -> Result<(), Fault> {
     let more: Table = toml::from_str(text)
         .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
-    if *more.version.get_ref() != FORMAT_VERSION {
+    if *more.version != FORMAT_VERSION {
         let message = format!(
             "this amsa reads version {FORMAT_VERSION} of the format, so update it or the file"
         );
-        return Err((Some(more.version.span().start), message));
+        return Err((Some(more.version.offset), message));
     }
     if !(more.phase.is_empty() && more.result.is_empty() && more.lifecycle.is_empty()) {
         let at =
@@ -80,9 +81,9 @@ fn add(
     }
     validate_patterns(&more)?;
     for row in more.event {
-        let at = row.span().start;
+        let at = row.offset;
         let layouts = layouts.get_or_insert_with(|| EventLayouts::builtin().clone());
-        events::add(layouts, row.into_inner()).map_err(|fault| (Some(at), fault))?;
+        events::add(layouts, row.value).map_err(|fault| (Some(at), fault))?;
     }
     let event_rows = events::rows_of(more.step.iter().chain(&more.signal));
     for step in more.step {
@@ -102,10 +103,10 @@ fn add(
         order.causes.get_or_insert_with(|| {
             "code that has changed since the model file was written".to_owned()
         });
-        if table.order.iter().any(|known| known.id == order.id) {
+        if table.order.iter().any(|known| *known.id == *order.id) {
             return Err((
-                Some(order.id.span().start),
-                format!("there is an order `{}` already", order.id),
+                Some(order.id.offset),
+                format!("there is an order `{}` already", *order.id),
             ));
         }
         table.order.push(order);
@@ -129,8 +130,8 @@ fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fau
             format!("the new step `{}` needs `after`, the id of the step that it follows", step.id);
         return Err((text.find(&format!("\"{}\"", step.id)), message));
     };
-    let position = chain.iter().position(|known| known.id == *after.get_ref());
-    let position = position.ok_or_else(|| unknown_step(after.get_ref(), after.span().start))?;
+    let position = chain.iter().position(|known| known.id == **after);
+    let position = position.ok_or_else(|| unknown_step(after, after.offset))?;
     if step.title.is_empty() {
         step.title.clone_from(&step.id);
     }
@@ -199,7 +200,7 @@ mod tests {
     #[test]
     fn the_builtin_table_names_only_steps_that_it_has() {
         let table = builtin_table();
-        assert_eq!(*table.version.get_ref(), FORMAT_VERSION);
+        assert_eq!(*table.version, FORMAT_VERSION);
         assert!(table.request.is_some());
         assert_eq!((validate_patterns(&table), validate_orders(&table)), (Ok(()), Ok(())));
         let boundaries = table.phase.iter().flat_map(|phase| &phase.from);

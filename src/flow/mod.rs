@@ -8,6 +8,7 @@ mod evidence;
 mod facts;
 mod frames;
 mod load;
+mod located;
 mod model;
 mod names;
 mod pattern;

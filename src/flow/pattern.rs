@@ -181,28 +181,39 @@ fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
 #[derive(Debug)]
 pub(crate) struct PatternMap<T> {
     entries: Vec<(Pattern, T)>,
-    /// For each first byte, the entries that can begin with it, and the byte that they must end in.
-    by_first_byte: Vec<Vec<(usize, Option<u8>)>>,
+    /// For each first byte that some pattern spells out, the entries that can begin with it.
+    by_first_byte: Vec<Vec<Candidate>>,
+    /// Those that can begin with any other byte.
+    open: Vec<Candidate>,
 }
+
+/// The position of an entry, and the byte that it must end in.
+type Candidate = (usize, Option<u8>);
 
 impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
     fn from_iter<I: IntoIterator<Item = (Pattern, T)>>(entries: I) -> Self {
         let entries: Vec<_> = entries.into_iter().collect();
-        let mut by_first_byte = vec![Vec::new(); 256];
+        let (mut by_first_byte, mut open) = (vec![Vec::new(); 256], Vec::new());
         for (index, (pattern, _)) in entries.iter().enumerate() {
-            for byte in pattern.prefix.bytes().next().map_or(0..=255, |first| first..=first) {
-                by_first_byte[usize::from(byte)].push((index, pattern.last_byte()));
+            let candidate = (index, pattern.last_byte());
+            match pattern.prefix.bytes().next() {
+                Some(first) => by_first_byte[usize::from(first)].push(candidate),
+                None => open.push(candidate),
             }
         }
-        Self { entries, by_first_byte }
+        for candidates in by_first_byte.iter_mut().filter(|it| !it.is_empty()) {
+            candidates.extend(&open);
+            candidates.sort_unstable();
+        }
+        Self { entries, by_first_byte, open }
     }
 }
 
 impl<T> PatternMap<T> {
     /// The values of the patterns that `text` matches, in the order that they were given.
     pub fn matching(&self, text: &str) -> impl Iterator<Item = &T> {
-        let first = text.bytes().next().unwrap_or_default();
-        let candidates = self.by_first_byte[usize::from(first)].iter();
+        let own = &self.by_first_byte[usize::from(text.bytes().next().unwrap_or_default())];
+        let candidates = if own.is_empty() { &self.open } else { own }.iter();
         let may_end = move |last: Option<u8>| last.is_none() || last == text.bytes().next_back();
         let candidates = candidates.filter(move |it| may_end(it.1)).map(|it| &self.entries[it.0]);
         candidates.filter(move |(pattern, _)| pattern.matches(text)).map(|(_, value)| value)
@@ -232,6 +243,15 @@ mod tests {
     fn a_regex_captures_by_name_and_components_are_expanded() {
         let facts = read(r"^Shown (?<component>\S+)", "Shown com.example/.Main now").unwrap();
         assert_eq!(facts.get(Field::Component), Some("com.example/com.example.Main"));
+    }
+
+    #[test]
+    fn a_map_gives_its_matches_in_order_whatever_they_begin_with() {
+        let patterns =
+            ["*c", "ab*", "*b*", "x"].map(|it| Pattern::try_from(it.to_owned()).unwrap());
+        let map: PatternMap<_> = patterns.into_iter().zip(0..).collect();
+        let matching = |text| Vec::from_iter(map.matching(text).copied());
+        assert_eq!(["abc", "zbc", "x", ""].map(matching), [&[0, 1, 2][..], &[0, 2], &[3], &[]]);
     }
 
     #[test]

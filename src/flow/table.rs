@@ -5,22 +5,22 @@ use std::collections::BTreeMap;
 use amsa_parsers::logcat::EventLayout;
 use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::causes::{Cause, Sign};
+use super::located::Located;
 use super::names::{ThreadRow, WorkRow};
 use super::{ApiRange, Edge, Evidence, Pattern};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Table {
-    pub version: Spanned<u32>,
+    pub version: Located<u32>,
     #[serde(default)]
     pub step: Vec<Step>,
     #[serde(default)]
     pub signal: Vec<Step>,
     #[serde(default)]
-    pub event: Vec<Spanned<EventLayout>>,
+    pub event: Vec<Located<EventLayout>>,
     #[serde(default)]
     pub phase: Vec<Phase>,
     #[serde(default)]
@@ -34,13 +34,13 @@ pub(super) struct Table {
     #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
     #[serde(default)]
-    pub cause: Vec<Spanned<Cause>>,
+    pub cause: Vec<Located<Cause>>,
     #[serde(default)]
-    pub sign: Vec<Spanned<Sign>>,
+    pub sign: Vec<Located<Sign>>,
     #[serde(default)]
-    pub work: Vec<Spanned<WorkRow>>,
+    pub work: Vec<Located<WorkRow>>,
     #[serde(default)]
-    pub thread: Vec<Spanned<ThreadRow>>,
+    pub thread: Vec<Located<ThreadRow>>,
     #[serde(default)]
     pub compiler_filters: BTreeMap<String, bool>,
 }
@@ -49,9 +49,9 @@ pub(super) struct Table {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Order {
-    pub id: Spanned<String>,
-    first: Spanned<String>,
-    pub then: Spanned<String>,
+    pub id: Located<String>,
+    first: Located<String>,
+    pub then: Located<String>,
     pub because: String,
     /// What usually makes a capture break it.
     pub causes: Option<String>,
@@ -60,7 +60,7 @@ pub(crate) struct Order {
     #[serde(default)]
     pub api: ApiRange,
     /// Other orders cover it when this step is seen.
-    pub unless_seen: Option<Spanned<String>>,
+    pub unless_seen: Option<Located<String>>,
     /// An earlier `then` is not of this launch, so the order can hold but is never broken.
     #[serde(default)]
     pub selects: bool,
@@ -69,15 +69,15 @@ pub(crate) struct Order {
 impl Order {
     /// The earlier step, and which of its edges must come first.
     pub fn first(&self) -> (&str, Edge) {
-        let step = self.first.get_ref();
+        let step = self.first.as_str();
         step.strip_suffix(".end").map_or((step, Edge::Begin), |step| (step, Edge::End))
     }
 
     /// Each step that it names, and where the file names it.
     pub(super) fn references(&self) -> impl Iterator<Item = (&str, usize)> {
         let others = [Some(&self.then), self.unless_seen.as_ref()].into_iter().flatten();
-        let others = others.map(|step| (step.get_ref().as_str(), step.span().start));
-        [(self.first().0, self.first.span().start)].into_iter().chain(others)
+        let others = others.map(|step| (step.as_str(), step.offset));
+        [(self.first().0, self.first.offset)].into_iter().chain(others)
     }
 }
 
@@ -138,7 +138,7 @@ pub(crate) struct Step {
     /// Where to look when a launch stops at it.
     pub if_stuck: Option<String>,
     /// In a user's file, the step that it follows in the chain.
-    pub after: Option<Spanned<String>>,
+    pub after: Option<Located<String>>,
     #[serde(default)]
     pub actor: Actor,
     #[serde(default)]
