@@ -16,7 +16,7 @@ use crate::check::{self, Depth};
 use crate::diagnose;
 use crate::flow::Model;
 use crate::input::results::{Stored, file_name, folder_name};
-use crate::input::{Reading, Readings};
+use crate::input::{Reading, Readings, argument};
 use crate::launch::{StoredLaunch, app_that_failed_unlaunched, fusion};
 pub(crate) use content::{Content, Part};
 pub(crate) use filter::PackageFilter;
@@ -200,6 +200,7 @@ fn explain_times_only(part: &mut Part<'_>) {
         _ => return,
     };
     let note = Note::new("times_only", format!("{what}. To compare these times with others, run:"));
-    let command = format!("amsa compare --baseline {} --candidate PATH", part.input.name);
+    let file = argument::for_input(&part.input.name);
+    let command = format!("amsa compare --baseline {file} --candidate PATH");
     part.input.notes.push(note.with_command(command));
 }

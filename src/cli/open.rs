@@ -21,6 +21,7 @@ use super::exit::Exit;
 use super::reading::{self, PackageArgs};
 use crate::diagnose::Wanted;
 use crate::flow::Model;
+use crate::input::STANDARD_INPUT;
 use crate::launch::{LaunchStore, Spill};
 use crate::open::{Choice, Server, Traced, Ui, Wish};
 
@@ -77,7 +78,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     if exit != Exit::Done && readings.all.iter().all(|it| it.input.error.is_some()) {
         return Ok(exit);
     }
-    let file = if is_dash(&args.trace) { Path::new("standard input") } else { &args.trace };
+    let file = if is_dash(&args.trace) { Path::new(STANDARD_INPUT) } else { &args.trace };
     let choice = Choice::of(&file.display().to_string(), &readings.all, &wish)?;
     let trace = choice.annotated(model)?;
     match &args.output {

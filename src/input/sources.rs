@@ -8,6 +8,9 @@ use walkdir::WalkDir;
 
 use super::order::natural_key;
 
+/// The name of the input that `-` stands for.
+pub(crate) const STANDARD_INPUT: &str = "standard input";
+
 pub(super) struct Source {
     pub name: String,
     /// The user named this very file, so it is an error if it is no capture.
@@ -29,7 +32,7 @@ pub(super) fn of(path: &Path) -> Vec<Source> {
         place,
     };
     if path == Path::new("-") {
-        return vec![file(Path::new("standard input"), true, Place::StandardInput)];
+        return vec![file(Path::new(STANDARD_INPUT), true, Place::StandardInput)];
     }
     if !path.is_dir() {
         return vec![file(path, true, Place::File(path.to_owned()))];

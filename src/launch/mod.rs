@@ -21,6 +21,7 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{Input, Note};
 
 use crate::evidence;
+use crate::input::argument;
 pub(crate) use log::{Found, app_that_failed_unlaunched};
 pub(crate) use rebuilt::{Coverage, Launch};
 pub(crate) use store::{LaunchStore, Spill, StoredLaunch};
@@ -35,7 +36,7 @@ pub(crate) fn find<'m>(
     if capture.kind == Kind::Dumpsys && launches.is_empty() {
         let message =
             "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
-        let command = format!("amsa tasks {}", input.name);
+        let command = format!("amsa tasks {}", argument::for_input(&input.name));
         input.notes.push(Note::new("not_a_log", message).with_command(command));
     }
     Ok(launches)

@@ -18,6 +18,7 @@ use super::complain::complain;
 use super::exit::Exit;
 use super::output::Output;
 use crate::flow::Model;
+use crate::input::argument;
 use crate::input::manifest::Side;
 use crate::record::{self, Build, Compile, Error, Package, Request, Step, TracerKind};
 use decide::DecideArgs;
@@ -240,7 +241,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             if recording.finished_runs > 0 && failure.may_pass() {
                 progress.say(&format!(
                     "To go on, run: amsa record --resume {}",
-                    typed(&request.folder)
+                    argument::for_path(&request.folder)
                 ));
             }
             return Ok(if matches!(failure, Error::Interrupted) {
@@ -253,12 +254,6 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let Some(judge) = judge else { return summarise(&request) };
     progress.say(&format!("The recording is in {folder}."));
     judge.give_verdict()
-}
-
-/// As an argument of a command.
-fn typed(path: &Path) -> String {
-    let text = path.display().to_string();
-    if text.contains(' ') { format!("\"{text}\"") } else { text }
 }
 
 /// Two builds are summed up apart, for their mean would say nothing.
@@ -274,7 +269,7 @@ fn summarise(request: &Request) -> Result<Exit> {
             exits.push(analyze::show(&folder.join(side.name()))?);
             Output::SCREEN.write("\n")?;
         }
-        let both = typed(folder);
+        let both = argument::for_path(folder);
         let next = format!("amsa compare --baseline {both} --candidate {both}");
         Output::SCREEN.write(format!("To see what changed, run:\n  {next}\n"))?;
     }

@@ -13,6 +13,7 @@ use amsa_reports::wording;
 use super::series::{FEWEST_RUNS, Series};
 use super::{Compared, Side};
 use crate::flow::Model;
+use crate::input::argument;
 use budget::Budget;
 use budget_checks::{BudgetChecks, check};
 
@@ -87,7 +88,7 @@ fn failure(series: &Series, ending: Ending, name: &str) -> Option<GateCheck> {
         series.count(ending),
         counted(series.runs.len(), "launch"),
         ending.predicate(),
-        first.input
+        argument::for_input(&first.input)
     );
     Some(check(ending.as_str(), format!("{}: {name}", series.subject.label()), verdict, message))
 }

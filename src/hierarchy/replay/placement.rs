@@ -14,7 +14,7 @@ use super::options::{Error, Overrides};
 use super::runs::{DumpFile, Run};
 use crate::hierarchy::source::{Source, named_position};
 use crate::hierarchy::tree;
-use crate::input::Reading;
+use crate::input::{Reading, STANDARD_INPUT};
 
 /// Events as close as this are mostly written under one lock, which a dump has to wait for.
 const ONE_BURST: Time = Time::from_millis(50);
@@ -213,5 +213,5 @@ fn is_from(input: &str, path: &Path) -> bool {
     let is_a_member = input.match_indices('!').any(|(at, _)| Path::new(&input[..at]) == path);
     Path::new(input).starts_with(path)
         || is_a_member
-        || path == Path::new("-") && input == "standard input"
+        || path == Path::new("-") && input == STANDARD_INPUT
 }

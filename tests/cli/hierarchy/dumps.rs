@@ -235,3 +235,20 @@ fn the_text_is_a_tree() {
     let text = run("tasks dump.txt", &[("dump.txt", &samples::errands().dump())]).text();
     insta::assert_snapshot!(text);
 }
+
+#[test]
+fn the_command_that_analyze_suggests_for_a_dump_runs_whatever_its_name() {
+    let dump = two_apps(34).dump();
+    let archive = zip(&[("a; touch b", dump.as_bytes())]);
+    let (dump, scratch) = (dump.as_bytes(), Scratch::new());
+    for (name, content) in [("it's (1) & more!", dump), ("-dump", dump), ("a!.zip", &archive)] {
+        scratch.file(name, content);
+        let here = |words: &[&str]| Run::of(amsa().current_dir(scratch.path()).args(words));
+        let analysis = here(&["analyze", "--format", "json", "--", name]).analysis();
+        let suggested = analysis.inputs()[0]["notes"][0]["command"].as_str().unwrap();
+        assert!(!suggested.contains("touch"), "{suggested}");
+        let words = shlex::split(suggested).unwrap();
+        let tree = here(&Vec::from_iter(words[1..].iter().map(String::as_str))).text();
+        assert!(tree.contains("EditorActivity"), "{suggested}: {tree}");
+    }
+}

@@ -79,7 +79,9 @@ fn the_command_to_run_next_keeps_a_name_with_a_space_whole() {
     let Some(bench) = with_apks(handset(34), candidate()) else { return };
     let mut command = bench.bare_command();
     command.args([NOTES, "-n", "1", "-o", "a b"]).args(APKS.split(' '));
-    assert!(super::run(command).text().ends_with("--baseline \"a b\" --candidate \"a b\"\n"));
+    let printed = super::run(command).text();
+    let words = printed.lines().last().and_then(shlex::split).unwrap();
+    assert_eq!(words, ["amsa", "compare", "--baseline", "a b", "--candidate", "a b"]);
 }
 
 #[test]

@@ -1,0 +1,47 @@
+//! Files as arguments of the commands that amsa suggests, which users paste into a shell.
+
+use std::path::Path;
+
+use super::sources::STANDARD_INPUT;
+
+/// What to give amsa for it to read this input again. A member comes with its whole archive.
+pub(crate) fn for_input(name: &str) -> String {
+    if name.split('!').next() == Some(STANDARD_INPUT) {
+        return "-".to_owned();
+    }
+    let mut archives = name.match_indices('!').map(|(at, _)| Path::new(&name[..at]));
+    for_path(archives.find(|it| it.is_file()).unwrap_or(Path::new(name)))
+}
+
+pub(crate) fn for_path(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}").into() } else { text };
+    if cfg!(windows) {
+        return quoted_for_windows(&text);
+    }
+    // Only a NUL cannot be quoted, and no file's name has one.
+    shlex::try_quote(&text).map_or("PATH".to_owned(), String::from)
+}
+
+/// Cmd and PowerShell share only double quotes, in which each still expands its variables.
+fn quoted_for_windows(text: &str) -> String {
+    if text.contains(['"', '$', '`', '%']) {
+        "PATH".to_owned()
+    } else if text.chars().all(|it| it.is_alphanumeric() || r"-_./:\".contains(it)) {
+        text.to_owned()
+    } else {
+        format!("\"{text}\"")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_gets_only_what_both_its_shells_leave_alone() {
+        assert_eq!(quoted_for_windows(r"C:\runs\é.txt"), r"C:\runs\é.txt");
+        assert_eq!(quoted_for_windows(r"my runs\a&b"), r#""my runs\a&b""#);
+        assert_eq!(quoted_for_windows("$(calc).txt"), "PATH");
+    }
+}
