@@ -35,7 +35,10 @@ pub fn analysis(
 
     if count > 1 {
         let source = lone_log.map_or_else(|| captures(&analysis.inputs), str::to_owned);
-        page.line(STRONG, format_args!("{} in {source}", counted(count, "launch"))).gap();
+        let launches = counted(count, "launch");
+        let more =
+            (untimed > 0).then(|| format!(", and {} with no time", counted(untimed, "start")));
+        page.line(STRONG, format_args!("{launches} in {source}{}", more.unwrap_or_default())).gap();
         // A log's launches are all listed, so a row for one alone would only repeat its line.
         let of_traces: BTreeSet<_> = traced.iter().map(|it| &it.launch.summary.cohort).collect();
         let is_telling = |row: &&CohortSummary| {
