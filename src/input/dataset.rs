@@ -21,6 +21,8 @@ const CAUSES: &str = "table=causes";
 enum Fault {
     #[error("cannot be read: {0}; check the path and its permissions")]
     Io(#[from] io::Error),
+    #[error("is not on a local disk; copy it to one, as `hdfs dfs -get` or `aws s3 sync` does")]
+    Remote,
     #[error(
         "holds no Parquet table of launches; give the Spark job's output, or what \
          `amsa analyze CAPTURES -o FILE.parquet` saves"
@@ -44,6 +46,10 @@ pub(crate) fn summary(paths: &[PathBuf], by: &[GroupKey]) -> Result<Fleet, table
     let (mut tally, mut faults, mut seen) = (fleet::Tally::default(), Vec::new(), BTreeSet::new());
     let mut fail = |path: &Path, fault: Fault| faults.push(format!("{} {fault}", path.display()));
     for path in paths {
+        if !path.exists() && path.to_string_lossy().contains("://") {
+            fail(path, Fault::Remote);
+            continue;
+        }
         let mut holds_any = false;
         let walk = WalkDir::new(path).follow_links(true).sort_by_file_name();
         for entry in walk.into_iter().filter_entry(is_wanted) {
@@ -77,7 +83,7 @@ pub(crate) fn summary(paths: &[PathBuf], by: &[GroupKey]) -> Result<Fleet, table
 /// Hadoop keeps checksums in `.` files, and the attempts of tasks in `_temporary`.
 fn is_wanted(entry: &DirEntry) -> bool {
     let name = entry.file_name().to_string_lossy();
-    entry.depth() == 0 || !(name.starts_with('.') || name == "_temporary" || name == CAUSES)
+    name != CAUSES && (entry.depth() == 0 || !(name.starts_with('.') || name == "_temporary"))
 }
 
 /// The name counts too, so that a file whose start is damaged is an error and not passed over.

@@ -82,6 +82,15 @@ fn the_text_leads_with_the_slowest_group_and_csv_holds_no_formula() {
 }
 
 #[test]
+fn no_group_is_called_slowest_beside_only_unknown_ones() {
+    let project = fleet();
+    project.log("5/log", [Launch::cold(NOTES)]);
+    project.run("analyze 5 -o shards/5.parquet").text();
+    let text = project.run("summary shards/3.parquet shards/5.parquet --by device").text();
+    assert!(text.starts_with("com.example.notes, cold start with device =acme/snail:"), "{text}");
+}
+
+#[test]
 fn a_folder_of_tables_counts_each_launch_once_and_tells_of_inputs_without_one() {
     let project = fleet();
     project.0.file("junk", "no capture");
@@ -121,7 +130,10 @@ fn mistakes_are_named_with_what_to_do() {
     assert_refused(project.run("summary shards --by colour"), &["colour", "device, version"]);
     assert_refused(project.run("summary 1"), &["1 holds no Parquet table", "amsa analyze"]);
     assert_refused(project.run("summary absent"), &["absent cannot be read"]);
+    assert_refused(project.run("summary hdfs:///fleet"), &["hdfs:///fleet is not on a local disk"]);
     let whole = fs::read(project.0.path().join("shards/1.parquet")).unwrap();
+    project.0.file("table=causes/part-0.parquet", &whole);
+    assert_refused(project.run("summary table=causes"), &["holds no Parquet table of launches"]);
     let mut changed = whole.clone();
     changed[100] ^= 1;
     for damaged in [&changed[..], &whole[..whole.len() / 2], b""] {

@@ -2,7 +2,7 @@
 
 use super::notes;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
-use crate::answer::{Fleet, FleetGroup, GroupKey, Nanos, Percentiles};
+use crate::answer::{Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Percentiles};
 use crate::wording::{Verbosity, counted, or_dash};
 
 const MOST_TABLES: usize = 6;
@@ -74,17 +74,25 @@ fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> St
         counted(fleet.launches, "launch"),
         counted(fleet.groups.len(), "group")
     );
-    let slowest = tables.iter().find_map(|groups| {
-        // A handful of launches among thousands would lead by chance.
-        let large = groups.iter().filter(|it| it.count * 100 >= groups[0].count);
-        let timed = large.filter_map(|it| Some((it, it.duration?)));
-        timed.max_by_key(|(_, times)| times.median_ns).map(|it| (it, groups.len() > 1))
-    });
-    let Some(((group, times), has_rivals)) = slowest else { return size };
+    let Some(groups) = tables.iter().find(|groups| groups.iter().any(|it| it.duration.is_some()))
+    else {
+        return size;
+    };
+    let timed = || groups.iter().filter_map(|&it| Some((it, it.duration?)));
+    // A handful of launches among thousands would lead by chance, and "unknown" is no place.
+    let rivals: Vec<_> = timed()
+        .filter(|(it, _)| it.count * 100 >= groups[0].count)
+        .filter(|(it, _)| keys.iter().any(|key| it.keys.get(key) != Some(&KeyValue::Unknown)))
+        .collect();
+    let slowest = rivals.iter().copied().max_by_key(|(_, times)| times.median_ns);
+    let Some((group, times)) = slowest.or(timed().next()) else { return size };
     let place: Vec<_> =
         keys.iter().map(|key| format!("{key} {}", or_dash(group.keys.get(key)))).collect();
-    let place =
-        if has_rivals { format!(" is slowest with {}", place.join(", ")) } else { String::new() };
+    let place = match (rivals.len(), groups.len()) {
+        (2.., _) => format!(" is slowest with {}", place.join(", ")),
+        (_, 2..) => format!(" with {}", place.join(", ")),
+        _ => String::new(),
+    };
     let cause = group.causes.first().map(|it| format!(", of which {} is the top cause", it.id));
     format!(
         "{}{place}: a median of {} over {}{}. In all, {size}",
