@@ -35,9 +35,9 @@ pub(super) struct Test {
 
 impl Test {
     pub fn new(confidence: f64, most_blocks: Option<u32>) -> Self {
-        let risk = (1.0 - confidence) / 2.0;
-        let risks = [risk * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), risk];
-        Self { confidence, looks: most_blocks.map(|most| Looks::new(most as usize, risks)) }
+        let single = Self { confidence, looks: None };
+        let risks = [single.risk() * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), single.risk()];
+        Self { looks: most_blocks.map(|most| Looks::new(most as usize, risks)), ..single }
     }
 
     /// Of a false alarm, and as much again of a false pass.

@@ -30,6 +30,13 @@ impl Compare {
     pub fn subjects(&self) -> impl Iterator<Item = &[Comparison]> {
         self.comparisons.chunk_by(|a, b| a.subject == b.subject)
     }
+
+    /// The first comparison of each subject, by their verdicts.
+    pub fn worst_first(&self) -> Vec<&Comparison> {
+        let mut firsts: Vec<_> = self.subjects().filter_map(<[_]>::first).collect();
+        firsts.sort_by_key(|comparison| std::cmp::Reverse(comparison.verdict));
+        firsts
+    }
 }
 
 /// What a series of like runs measures.

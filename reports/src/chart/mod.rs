@@ -20,7 +20,6 @@ mod trend;
 mod units;
 mod waterfall;
 
-use std::cmp::Reverse;
 use std::io;
 
 use crate::answer::{Analysis, Compare, LazyLaunch, Trend};
@@ -72,9 +71,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
 }
 
 pub fn of_compare(compare: &Compare) -> Vec<Chart<'_>> {
-    let mut subjects: Vec<_> = compare.subjects().filter_map(<[_]>::first).collect();
-    subjects.sort_by_key(|comparison| Reverse(comparison.verdict));
-    numbered(subjects.into_iter().take(MOST_SUBJECTS).map(comparison::of))
+    numbered(compare.worst_first().into_iter().take(MOST_SUBJECTS).map(comparison::of))
 }
 
 pub fn of_trend(trend: &Trend) -> Vec<Chart<'_>> {

@@ -4,7 +4,6 @@ mod folded;
 mod svg;
 mod tree;
 
-use std::cmp::Reverse;
 use std::io;
 
 use crate::answer::{Analysis, Compare, Comparison, LazyLaunch, Stacks};
@@ -66,9 +65,7 @@ fn of_launches(subject: String, mut launches: Vec<&LazyLaunch<'_>>) -> io::Resul
 
 /// One for each of the `most` worst subjects that have causes on both sides.
 pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
-    let mut subjects: Vec<_> = compare.subjects().filter_map(<[_]>::first).collect();
-    subjects.sort_by_key(|comparison| Reverse(comparison.verdict));
-    numbered(subjects.into_iter().filter_map(of_change).take(most).collect())
+    numbered(compare.worst_first().into_iter().filter_map(of_change).take(most).collect())
 }
 
 fn of_change(comparison: &Comparison) -> Option<Flame> {

@@ -107,23 +107,22 @@ impl Node {
         Some(self.time.millis() - self.before?.millis())
     }
 
-    /// An estimate is marked as one.
     pub fn name(&self) -> String {
-        let mark = if self.frame.kind == FrameKind::Method { "≈ " } else { "" };
-        format!(
-            "{mark}{}",
-            printable(&self.frame.name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
-        )
+        self.shown(&self.frame.name)
     }
 
     /// A method without its package, which would be all that a narrow frame shows.
     pub fn short_name(&self) -> String {
-        let name = self.name();
-        let is_one_method = self.frame.kind == FrameKind::Method && !self.frame.name.contains(' ');
-        match name.rmatch_indices('.').nth(1).filter(|_| is_one_method) {
-            Some((at, _)) => format!("≈ {}", &name[at + 1..]),
-            None => name,
+        match self.frame.kind {
+            FrameKind::Method => self.shown(&wording::causes::without_package(&self.frame.name)),
+            _ => self.name(),
         }
+    }
+
+    /// An estimate is marked as one.
+    fn shown(&self, name: &str) -> String {
+        let mark = if self.frame.kind == FrameKind::Method { "≈ " } else { "" };
+        format!("{mark}{}", printable(name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
     }
 
     /// Its change, or with no baseline its time.

@@ -29,13 +29,19 @@ pub(crate) fn methods(cause: &Cause, width: usize) -> Option<String> {
     Some(text)
 }
 
+/// A package is long, and says little beside a class. Obfuscated names need all that they have.
+pub(crate) fn without_package(method: &str) -> String {
+    let simple = method.split(" or ").map(|name| match name.rmatch_indices('.').nth(1) {
+        Some((at, _)) if name[at + 1..].find('.') > Some(3) && !name.contains(' ') => {
+            &name[at + 1..]
+        }
+        _ => name,
+    });
+    Vec::from_iter(simple).join(" or ")
+}
+
 fn method(method: &SampledMethod) -> String {
-    // A package is long, and says little beside a class. Obfuscated names need all that they have.
-    let simple = |name: &str| match name.rmatch_indices('.').nth(1) {
-        Some((at, _)) if name[at + 1..].find('.') > Some(3) => name[at + 1..].to_owned(),
-        _ => name.to_owned(),
-    };
-    let name = Vec::from_iter(method.name.split(" or ").map(simple)).join(" or ");
+    let name = without_package(&method.name);
     let library = method.library.as_ref().filter(|&it| *it != method.name).map(|library| {
         let link = if method.origin == CodeOrigin::App { "→" } else { "of" };
         format!(" {link} {}", shortened(library, 40))
