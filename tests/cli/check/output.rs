@@ -13,7 +13,8 @@ fn junit_has_a_case_for_each_launch_hierarchy_and_unreadable_input() {
     let files = [("good&", &good[..]), ("bad", &bad), ("lone", &lone), ("dump", dump.as_bytes())];
     let run = run("check good& bad lone dump absent --format junit", &files);
     assert_eq!(run.code, Some(2));
-    insta::assert_snapshot!(run.stdout);
+    let in_the_systems_words = std::fs::read("absent").unwrap_err().to_string();
+    insta::assert_snapshot!(run.stdout.replace(&in_the_systems_words, "[not found]"));
 }
 
 #[test]

@@ -14,7 +14,8 @@ fn the_apps_own_causes_lead_and_the_waterfall_reaches_fully_drawn() {
         .before_render([Work::section("setSurface", [Run(ms(150))])])
         .fully_drawn_after(ms(200));
     project.traces("runs", [launch]);
-    insta::assert_snapshot!(project.run("analyze runs").text());
+    let text = project.run("analyze runs").text().replace(std::path::MAIN_SEPARATOR, "/");
+    insta::assert_snapshot!(text);
 }
 
 #[test]
