@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import subprocess
@@ -24,6 +25,7 @@ COLUMNS = [
     "in_app",
     "restored",
     "outcome",
+    "when",
     "start_ns",
     "duration_ns",
     "ttid_ns",
@@ -31,6 +33,8 @@ COLUMNS = [
     "displayed_ms",
     "fully_drawn_ms",
     "pid",
+    "task",
+    "new_task",
     "version_code",
     "debuggable",
     "compiled",
@@ -38,13 +42,18 @@ COLUMNS = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Analysis:
-    """Each list is as `amsa analyze --format json` has it."""
+    """Each field is as `amsa analyze --format json` has it."""
 
     launches: list[Json]
     inputs: list[Json]
     notes: list[Json]
+    skipped: int = 0
+
+    def __repr__(self) -> str:
+        counts = f"launches {len(self.launches)}, inputs {len(self.inputs)}, skipped {self.skipped}"
+        return f"<amsa.Analysis: {counts}>"
 
     def table(self) -> dict[str, list[Any]]:
         """A row for each launch, by column, for `polars.DataFrame` or `pandas.DataFrame`.
@@ -59,32 +68,40 @@ class Analysis:
         return table
 
 
+def _paths(captures: AnyPath | Iterable[AnyPath]) -> list[str]:
+    given = [captures] if isinstance(captures, (str, os.PathLike)) else list(captures)
+    if not all(isinstance(it, (str, os.PathLike)) for it in given):
+        raise TypeError("give paths, or the bytes of one file; for several, call it for each")
+    return ["./-" if os.fspath(it) == "-" else os.fspath(it) for it in given]
+
+
 def analyze(
     captures: AnyPath | Iterable[AnyPath] | bytes | bytearray | memoryview,
     *,
-    package: str | None = None,
+    package: str | Iterable[str] | None = None,
     mapping: AnyPath | None = None,
     errors: Literal["raise", "keep"] = "raise",
 ) -> Analysis:
     """Finds the launches in files and folders, or in the content of one file.
 
     `package` and `mapping` are the command's flags. An input that cannot be read raises `Error`.
-    With `errors="keep"` it has its `error` in `Analysis.inputs` instead.
+    With `errors="keep"` it has its `error` in `Analysis.inputs` instead. In a folder, a file that
+    is no capture is only counted, in `Analysis.skipped`.
     """
+    if errors not in ("raise", "keep"):
+        raise ValueError(f'errors is "raise" or "keep", and not {errors!r}')
+    if isinstance(captures, io.IOBase):
+        raise TypeError("give the path of an open file, or the bytes that it reads")
     if isinstance(captures, (bytes, bytearray, memoryview)):
         content, paths = captures, ["-"]
     else:
-        given = [captures] if isinstance(captures, (str, os.PathLike)) else captures
-        content = b""
-        paths = ["./-" if it == "-" else os.fspath(it) for it in given]
+        content, paths = b"", _paths(captures)
     if not paths:
         return Analysis(launches=[], inputs=[], notes=[])
-    options = {
-        "format": "json",
-        "package": package,
-        "mapping": mapping and os.fspath(mapping),
-    }
-    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    packages = [package] if isinstance(package, str) else package or []
+    flags = ["--format=json", *(f"--package={it}" for it in packages)]
+    if mapping is not None:
+        flags.append(f"--mapping={os.fspath(mapping)}")
     command = [str(find_command()), "analyze", *flags, "--", *paths]
     try:
         done = subprocess.run(command, input=content, capture_output=True, check=False)
@@ -93,4 +110,4 @@ def analyze(
     if done.returncode != 0 and (errors == "raise" or not done.stdout.endswith(b"}\n")):
         raise Error(done.stderr.decode(errors="replace").strip() or f"exit code {done.returncode}")
     answer = json.loads(done.stdout)
-    return Analysis(launches=answer["launches"], inputs=answer["inputs"], notes=answer["notes"])
+    return Analysis(answer["launches"], answer["inputs"], answer["notes"], answer["skipped"])

@@ -47,3 +47,38 @@ def test_a_bad_input_raises_unless_it_is_to_be_kept(tmp_path):
     assert (len(kept.launches), [it["error"] is None for it in kept.inputs]) == (4, [True, False])
     assert amsa.analyze(b"", errors="keep").inputs[0]["error"]
     assert amsa.analyze([]).launches == []
+
+
+def test_what_a_folder_holds_besides_captures_is_counted(tmp_path):
+    (tmp_path / "good").write_bytes(TRACE.read_bytes())
+    (tmp_path / "bad.pftrace").write_text("device offline")
+    analysis = amsa.analyze(tmp_path)
+    assert (len(analysis.inputs), analysis.skipped) == (1, 1)
+
+
+def test_a_dash_is_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("-").write_bytes(TRACE.read_bytes())
+    assert [len(amsa.analyze(it).launches) for it in ("-", Path("-"))] == [4, 4]
+
+
+def test_the_table_has_every_key_that_holds_one_value():
+    analysis = amsa.analyze([TRACE, LOG])
+    pairs = (pair for launch in analysis.launches for pair in launch.items())
+    plain = {key for key, value in pairs if isinstance(value, (str, int, float))}
+    assert plain <= analysis.table().keys()
+    assert len(repr(analysis)) < 100
+
+
+def test_several_packages_can_be_given():
+    one = amsa.analyze(TRACE, package="com.example.notes").launches
+    assert one and amsa.analyze(TRACE, package=["absent", "com.example.notes"]).launches == one
+
+
+def test_a_mistaken_argument_is_refused():
+    with LOG.open() as file:
+        for captures in (file, [TRACE.read_bytes()]):
+            with pytest.raises(TypeError, match="give"):
+                amsa.analyze(captures)
+    with pytest.raises(ValueError, match="errors is"):
+        amsa.analyze(TRACE, errors="ignore")
