@@ -146,8 +146,12 @@ def _answer(folder: Path, batch: dict[str, str]) -> Iterator[Row]:
             yield error_row(batch[file], "unreadable", message, mark + member)
         elif read["kind"] not in CAPTURE_KINDS:
             reasons.setdefault(file, "it is a saved result; give the captures that it came from")
+        elif read["kind"] == "dumpsys":
+            reasons.setdefault(file, "it is a dump of the task hierarchy; collect a trace or a log")
         elif read["notes"]:
-            said = (note[key] for note in read["notes"] for key in ("message", "command"))
+            # What is wrong with the file comes before advice, which ends in a command.
+            notes = sorted(read["notes"], key=lambda it: bool(it["command"]))
+            said = (note[key] for note in notes for key in ("message", "command"))
             reasons.setdefault(file, " ".join(filter(None, said)))
     for file, name in silent.items():
         yield error_row(name, "no_launch", reasons.get(file, "no launch").replace(file, name))

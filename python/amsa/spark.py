@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import argparse
 import sys
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
-from pyspark.errors import AnalysisException
-from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
-
-from amsa._batches import SCHEMA, Batches, Row, error_row
 from amsa._command import Error
+
+try:
+    from pyspark.errors import AnalysisException, IllegalArgumentException
+    from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
+
+    from amsa._batches import SCHEMA, Batches, Row, error_row
+except ModuleNotFoundError as missing:
+    advice = f"the Spark job needs {missing.name}; install amsa with its extra, as `amsa[spark]`"
+    if __name__ == "__main__":
+        print(f"error: {advice}", file=sys.stderr)
+        sys.exit(2)
+    raise ModuleNotFoundError(advice, name=missing.name) from missing
 
 __all__ = ["Batches", "run"]
 
@@ -26,6 +36,12 @@ SETTINGS = {
     "spark.sql.files.openCostInBytes": "128k",
     # Or Spark takes the glob for a stream's folder, and prints a stack trace.
     "spark.sql.streaming.fileStreamSink.ignoreMetadata": "true",
+}
+
+# Hadoop's usual local file system cannot open a file with a colon in its name.
+PLAIN_LOCAL_FILES = {
+    "fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
+    "fs.file.impl.disable.cache": "true",
 }
 
 TYPES = {"bool": "boolean", "int32": "int", "int64": "bigint"}
@@ -46,15 +62,19 @@ def run(
 
     Rows leave a task only through Spark's own writer, which commits one attempt of each.
     """
-    how = batches or Batches()
     limit = min(max_capture_bytes, SPARK_MAX_BYTES)
-    _check_output(spark, output, overwrite)
+    with _draft_of(spark, output, overwrite) as draft:
+        return _write(spark, captures, draft, batches or Batches(), limit)
+
+
+def _write(
+    spark: SparkSession, captures: str, output: str, how: Batches, limit: int
+) -> dict[str, int]:
     files = _files(spark, captures)
     listed = files.inputFiles()
     if not listed:
         raise Error(f"{captures} holds no file; check the glob")
-    # An executor is asked, so the driver needs no amsa command.
-    written = spark.sparkContext.parallelize([how], 1).map(Batches.columns).collect()[0]
+    written = _columns_on_an_executor(spark, how)
     columns = {**{name: TYPES[kind] for name, kind in written.items()}, **OWN_COLUMNS}
     schema = ", ".join(f"`{name}` {kind}" for name, kind in columns.items())
 
@@ -71,7 +91,7 @@ def run(
     rows = spark.createDataFrame(contents.rdd.mapPartitions(analysed), schema)
     # _SUCCESS has to wait for the second write.
     unmarked = _writer(rows).option("mapreduce.fileoutputcommitter.marksuccessfuljobs", "false")
-    unmarked.parquet(output, mode="overwrite" if overwrite else "errorifexists")
+    unmarked.parquet(output)
 
     # Spark passes over a file without a word, so what was written is held against what was listed.
     name = functions.url_decode(functions.replace("uri", functions.lit("+"), functions.lit("%2B")))
@@ -86,14 +106,38 @@ def run(
     return {"launches": 0, "causes": 0, "errors": 0, **{it[0]: it[1] for it in counts}}
 
 
+def _columns_on_an_executor(spark: SparkSession, how: Batches) -> dict[str, str]:
+    """So the driver needs no amsa command."""
+
+    def ask(batches: Batches) -> dict[str, str] | str:
+        try:
+            return batches.columns()
+        except Error as error:
+            # Raised there, it would come back inside the JVM's stack traces.
+            return str(error)
+
+    (answer,) = spark.sparkContext.parallelize([how], 1).map(ask).collect()
+    if isinstance(answer, str):
+        raise Error(answer)
+    return answer
+
+
 def _files(spark: SparkSession, captures: str) -> DataFrame:
     reader = spark.read.format("binaryFile").options(
         recursiveFileLookup=True, ignoreCorruptFiles=True, ignoreMissingFiles=True
     )
+    if urlsplit(captures).scheme in ("", "file"):
+        reader = reader.options(**PLAIN_LOCAL_FILES)
     try:
         return reader.load(captures)
     except AnalysisException as error:
         raise Error(f"{captures} cannot be listed; check the glob. {error}") from error
+    except IllegalArgumentException as error:
+        # Hadoop's wildcards fail on a name with a colon, which a folder's listing takes.
+        if captures.endswith("/*"):
+            return _files(spark, captures.removesuffix("/*"))
+        advice = "if a name has a colon, give its folder and no wildcard"
+        raise Error(f"{captures} cannot be listed; {advice}. {error}") from error
 
 
 def _writer(rows: DataFrame) -> DataFrameWriter:
@@ -109,19 +153,30 @@ def _passed_over(capture: str, length: int | None, limit: int) -> Row:
     return error_row(capture, "unreadable", "Spark could not read it; see the executors' logs")
 
 
-def _check_output(spark: SparkSession, output: str, overwrite: bool) -> None:
-    """Overwriting deletes a whole folder, so it must hold nothing but an earlier data set."""
+@contextmanager
+def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str]:
+    """The folder to write. An earlier data set stays as it is until the new one is whole."""
     context: Any = spark.sparkContext
     path = context._jvm.org.apache.hadoop.fs.Path(output)
     system = path.getFileSystem(context._jsc.hadoopConfiguration())
     if not system.exists(path):
+        yield output
         return
     if not overwrite:
         raise Error(f"{output} exists; choose another output, or add --overwrite")
+    # Overwriting deletes a whole folder, so it must hold nothing but an earlier data set.
     own = {"table=launches", "table=causes", "table=errors", "_SUCCESS", "_temporary"}
     for name in (it.getPath().getName() for it in system.listStatus(path)):
         if name not in own and not name.startswith((".spark-staging", "._SUCCESS")):
             raise Error(f"{output} holds {name}, which this job did not write; choose another")
+    draft = system.makeQualified(path).suffix(f".new-{uuid.uuid4().hex[:8]}")
+    try:
+        yield draft.toString()
+    except BaseException:
+        system.delete(draft, True)
+        raise
+    if not (system.delete(path, True) and system.rename(draft, path)):
+        raise Error(f"{output} cannot be replaced; the new data set is in {draft.toString()}")
 
 
 def _positive(text: str) -> int:

@@ -65,6 +65,11 @@ def faulty(tmp_path: Path) -> str:
     return str(script)
 
 
+def local_spark() -> SparkSession:
+    settings: dict[str, Any] = {**ON_LOOPBACK, "spark.master": "local[1]"}
+    return SparkSession.builder.config(map=settings).getOrCreate()
+
+
 def printed(*arguments: str | Path) -> dict[str, Any]:
     command = [amsa.find_command(), *arguments, "--format", "json"]
     return dict(json.loads(subprocess.check_output(command)))
@@ -144,8 +149,7 @@ def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_pat
     captures, dataset = tmp_path / "captures", tmp_path / "dataset"
     captures.mkdir()
     (captures / "empty").touch()
-    settings: dict[str, Any] = {**ON_LOOPBACK, "spark.master": "local[1]"}
-    with SparkSession.builder.config(map=settings).getOrCreate() as spark:
+    with local_spark() as spark:
         counts = job.run(spark, str(captures), str(dataset))
         assert counts == {"launches": 0, "causes": 0, "errors": 1}
         (captures / "empty").unlink()
@@ -156,9 +160,32 @@ def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_pat
             job.run(spark, str(captures), str(captures), overwrite=True)
         with pytest.raises(amsa.Error, match="check the glob"):
             job.run(spark, str(captures / "*.absent"), str(dataset), overwrite=True)
+        with pytest.raises(amsa.Error, match="absent cannot be run"):
+            how = job.Batches(command="absent")
+            job.run(spark, str(captures), str(dataset), overwrite=True, batches=how)
+        # This amsa fails only once it is given captures, which is after the writing has begun.
+        broken = tmp_path / "broken"
+        broken.write_text('#!/bin/sh\n[ $# = 5 ] && exec "$REAL_AMSA" "$@"\nrm "$0"\n')
+        broken.chmod(0o755)
+        with pytest.raises(Exception, match="cannot be run"):
+            how = job.Batches(command=str(broken))
+            job.run(spark, str(captures), str(dataset), overwrite=True, batches=how)
         assert table(dataset, "errors").height == 1
         counts = job.run(spark, str(captures), str(dataset), overwrite=True)
         assert (counts["launches"], counts["errors"]) == (4, 0)
+        assert table(dataset, "launches").height == 4
+        assert [it.name for it in tmp_path.glob("dataset*")] == ["dataset"]
+
+
+def test_names_may_have_colons(tmp_path: Path) -> None:
+    folder = tmp_path / "captures" / "day-1"
+    folder.mkdir(parents=True)
+    shutil.copy(TRACE, folder / "12:30:05.pftrace")
+    with local_spark() as spark:
+        counts = job.run(spark, str(tmp_path / "captures" / "day-*" / "*"), str(tmp_path / "all"))
+        assert (counts["launches"], counts["errors"]) == (4, 0)
+        with pytest.raises(amsa.Error, match="has a colon, give its folder"):
+            job.run(spark, str(folder / "*.pftrace"), str(tmp_path / "some"))
 
 
 def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: str) -> None:
@@ -178,6 +205,11 @@ def test_a_capture_that_hangs_amsa_costs_only_itself(faulty: str) -> None:
     rows = job.Batches(timeout_seconds=5, command=faulty).rows(captures)
     found = [(it["capture"], it.get("problem")) for it in rows]
     assert found == [("stuck", "timed_out")] + [("good", None)] * 4
+
+
+def test_the_row_of_a_damaged_trace_tells_of_the_damage_first() -> None:
+    (row,) = job.Batches().rows([("cut", TRACE.read_bytes()[:700])])
+    assert row["error"].startswith("The file is cut short")
 
 
 def test_a_broken_amsa_fails_the_task_and_blames_no_capture() -> None:
