@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import traceback
 import venv
 from pathlib import Path
 from urllib.parse import quote
@@ -41,14 +42,15 @@ def arguments(name: str) -> list[str]:
         raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
 
 
-def run(command: list[str]) -> int:
+def run(command: list[str], *, is_quiet: bool = False) -> int:
     """Whatever it prints, as a name from a capture may be, is not taken for a workflow command."""
+    output = subprocess.DEVNULL if is_quiet else None
     token = secrets.token_hex(16)
     environment = {key: value for key, value in os.environ.items() if key != "GH_TOKEN"}
     print(f"::stop-commands::{token}", flush=True)
     try:
         return subprocess.run(
-            command, env=environment, stderr=subprocess.STDOUT, check=False
+            command, env=environment, stdout=output, stderr=subprocess.STDOUT, check=False
         ).returncode
     finally:
         print(f"\n::{token}::", flush=True)
@@ -58,7 +60,8 @@ def find_amsa(scratch: Path) -> str:
     if not given("INSTALL") and (found := shutil.which("amsa")):
         return found
     wanted = given("INSTALL") or str(Path(__file__).resolve().parent.parent)
-    venv.create(scratch / "venv", with_pip=True)
+    # As `python -m venv` does. Apple's Python cannot be copied.
+    venv.create(scratch / "venv", with_pip=True, symlinks=os.name != "nt")
     programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
     if run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted]) != 0:
         raise Failure("amsa could not be installed; put it on the PATH, or correct `install`")
@@ -80,6 +83,8 @@ def judge(scratch: Path, report: Path) -> tuple[int, str]:
         arguments("GATE_ARGUMENTS"),
         arguments("RECORD_ARGUMENTS"),
     )
+    if record_arguments and not package:
+        print("::warning::Without `package` nothing is recorded, so `record-arguments` is unused.")
     amsa = find_amsa(scratch)
     sides = [f"--baseline={baseline}", f"--candidate={candidate}"]
     if package:
@@ -102,12 +107,24 @@ def judge(scratch: Path, report: Path) -> tuple[int, str]:
         if run(record) not in RECORDED:
             raise Failure("the recording failed; the job's log says why")
         sides = [f"--candidate={recording}"]
-    for name, kind in REPORTS.items():
-        code = run([amsa, "gate", *sides, *gate_arguments, "-f", kind, "-o", str(report / name)])
+    for position, (name, kind) in enumerate(REPORTS.items()):
+        gate = [amsa, "gate", *sides, *gate_arguments, "-f", kind, "-o", str(report / name)]
+        # Every format has the same warnings.
+        code = run(gate, is_quiet=position > 0)
         if not (report / name).exists():
-            raise Failure("the gate could not run; the job's log says why")
+            if position > 0:
+                run(gate)
+            raise Failure(f"amsa wrote no {name}; the job's log says why")
     answer = json.loads((report / "gate.json").read_text(encoding="utf-8"))
     return code, "error" if answer["error"] else answer["verdict"]
+
+
+def report_failure(report: Path, reason: str) -> tuple[int, str]:
+    """Whatever failed, an earlier push's verdict must not stand in the comment."""
+    print(f"::error::{reason}")
+    text = f"## App start-up: no verdict\n\nThe gate did not finish: {reason}.\n"
+    (report / "summary.md").write_text(text, encoding="utf-8")
+    return BAD_INPUT, "error"
 
 
 def api(*words: str, body: str | None = None) -> str:
@@ -160,11 +177,10 @@ def main() -> int:
     try:
         code, verdict = judge(scratch, report)
     except Failure as failure:
-        # An earlier push's verdict must not stand in the comment.
-        code, verdict = BAD_INPUT, "error"
-        print(f"::error::{failure}")
-        text = f"## App start-up: no verdict\n\nThe gate did not finish: {failure}.\n"
-        (report / "summary.md").write_text(text, encoding="utf-8")
+        code, verdict = report_failure(report, str(failure))
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+        code, verdict = report_failure(report, "the action's script failed; the job's log says why")
     summary = (report / "summary.md").read_text(encoding="utf-8")
     append("GITHUB_STEP_SUMMARY", summary)
     append("GITHUB_OUTPUT", f"verdict={verdict}\nreport={report}\n")

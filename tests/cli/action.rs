@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
 use serde_json::{Value, json};
@@ -29,10 +29,15 @@ else:
 json.dump(comments, open("comments.json", "w"))
 "#;
 
+fn program(folder: &Scratch, name: &str, script: &str) -> PathBuf {
+    let path = folder.file(&format!("bin/{name}"), script);
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).expect("it is ours");
+    path
+}
+
 /// Runs the script in `folder` as a job for pull request 7 does.
 pub fn run_action(folder: &Scratch, variables: &[(&str, &str)]) -> Run {
-    let gh = folder.file("bin/gh", GH);
-    fs::set_permissions(&gh, fs::Permissions::from_mode(0o755)).expect("it is ours");
+    let gh = program(folder, "gh", GH);
     let programs = [&gh, Path::new(env!("CARGO_BIN_EXE_amsa"))].map(|it| it.with_file_name(""));
     let path = std::env::var_os("PATH").unwrap_or_default();
     let path = std::env::join_paths(programs.into_iter().chain(std::env::split_paths(&path)));
@@ -87,6 +92,19 @@ fn one_comment_follows_the_verdict_and_nobody_elses_is_touched() {
 }
 
 #[test]
+fn a_command_that_cannot_be_started_is_no_verdict() {
+    let Some(project) = with_results() else { return };
+    project.0.file("comments.json", "[]");
+    program(&project.0, "amsa", "#!/absent\n");
+    let sides = [("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", "old")];
+    let run = run_action(&project.0, &[sides[0], sides[1], ("INPUT_RECORD_ARGUMENTS", "-n 3")]);
+    assert_eq!(run.code, Some(2), "{run:?}");
+    assert!(read(&project, "comments.json").contains("no verdict"), "{run:?}");
+    assert!(run.stderr.contains("bin/amsa"), "{run:?}");
+    assert!(run.stdout.contains("::warning::Without `package`"), "{run:?}");
+}
+
+#[test]
 fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
     let Some(project) = with_results() else { return };
     let name = "--a $(touch run) `touch run`; touch run #\"'";
@@ -102,6 +120,7 @@ fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
     let run = gate("");
     assert_eq!(run.code, Some(1), "{run:?}");
     assert!(run.stdout.contains("::warning::The comment"), "{run:?}");
+    assert_eq!(run.stdout.matches("regression: ").count(), 1, "{run:?}");
     assert!(
         !run.stdout.contains("\n::error::") && !project.0.path().join("run").exists(),
         "{run:?}"
