@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -31,7 +32,8 @@ def run(*command: str | Path, programs: Path, folder: Path = ROOT) -> None:
 
 def environment_with(folder: Path, *packages: str | Path) -> Path:
     """Returns the folder of its programs."""
-    venv.create(folder, with_pip=True)
+    # As `python -m venv` does. Apple's Python cannot be copied.
+    venv.create(folder, with_pip=True, symlinks=os.name != "nt")
     programs = folder / ("Scripts" if os.name == "nt" else "bin")
     run("python", "-m", "pip", "install", "--quiet", *packages, programs=programs)
     return programs
@@ -59,9 +61,13 @@ def build_archive(target: str, wheel: Path, scratch: Path) -> Path:
         binary.write_bytes(packed.read(member))
     binary.chmod(0o755)
     run(binary, "analyze", SAMPLE, programs=content)
-    for file in ("README.md", "LICENSE"):
-        shutil.copy(ROOT / file, content)
-    shutil.copytree(ROOT / "docs", content / "docs")
+    manual = "".join(it.read_text(encoding="utf-8") for it in (ROOT / "docs").glob("*.md"))
+    linked = re.findall(r"\]\(\.\./([^)#]+)", manual)
+    for file in {"README.md", "LICENSE", *linked}:
+        (content / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / file, content / file)
+    for folder in ("docs", "fixtures/samples"):
+        shutil.copytree(ROOT / folder, content / folder)
     kind = "zip" if "windows" in target else "gztar"
     return Path(shutil.make_archive(str(content), kind, scratch, name))
 

@@ -38,7 +38,9 @@ jobs:
           persist-credentials: false
       - name: Install Rust
         run: rustup toolchain install 1.95 --profile minimal --target "$TARGET" && rustup default 1.95
-      # The real captures are not in the repository, so the tests that need them must be let skip.
+      - name: Put the runner's adb on the PATH, if it has one
+        run: if [ -n "${ANDROID_HOME:-}" ]; then echo "$ANDROID_HOME/platform-tools" >> "$GITHUB_PATH"; fi
+      # The real captures are not in the repository, and a runner lacks some tools, so tests must be let skip.
       - name: Test
         run: env -u CI cargo test --locked
       - name: Build the wheel and the archive, and test them
