@@ -15,7 +15,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 use inputs::{Input, Kind};
-use measure::{Measurement, measure};
+use measure::{Measurement, Timed, measure};
 
 const PREPARE: &str = "--prepare";
 
@@ -75,13 +75,23 @@ fn report(
     let binary = env::var_os("AMSA").unwrap_or(env!("CARGO_BIN_EXE_amsa").into());
     let piped = (input.kind == Kind::Piped).then_some(path);
     let argument = if piped.is_some() { Path::new("-") } else { path };
-    let amsa = measure(Command::new(binary).arg("analyze").arg(argument), piped)?;
-    let checksum = measure(Command::new("md5sum").args(&files), None).ok();
-    let [with_path, simple] = queries.each_ref().map(|queries| {
-        let mut peer = Command::new(peer.filter(|_| input.kind == Kind::Shared)?);
-        Some(measure(peer.args(["--no-ftrace-raw", "-q"]).arg(queries).arg(path), None))
+    let mut amsa = Timed { command: Command::new(binary), piped };
+    amsa.command.arg("analyze").arg(argument);
+    let checksum = Command::new("md5sum").arg("--version").output().ok().map(|_| {
+        let mut command = Command::new("md5sum");
+        command.args(&files);
+        Timed { command, piped: None }
     });
-    let (with_path, simple) = (with_path.transpose()?, simple.transpose()?);
+    let [with_path, simple] = queries.each_ref().map(|queries| {
+        let mut command = Command::new(peer.filter(|_| input.kind == Kind::Shared)?);
+        command.args(["--no-ftrace-raw", "-q"]).arg(queries).arg(path);
+        Some(Timed { command, piped: None })
+    });
+    let [Some(amsa), checksum, with_path, simple] =
+        measure([Some(amsa), checksum, with_path, simple])?
+    else {
+        return Err(io::Error::other("amsa was not run"));
+    };
 
     let ratio = |a: Option<Measurement>, b: Option<Measurement>| {
         a.zip(b).map(|(a, b)| format!("{:.1}x", a.seconds / b.seconds)).unwrap_or_default()
