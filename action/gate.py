@@ -16,7 +16,7 @@ import tempfile
 import traceback
 import venv
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 BAD_INPUT = 2
 # `record` ends with these when it has a verdict: pass or inconclusive, regression, and strict.
@@ -130,7 +130,15 @@ def report_failure(report: Path, reason: str) -> tuple[int, str]:
 def api(*words: str, body: str | None = None) -> str:
     sent = None if body is None else json.dumps({"body": body})
     command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
-    done = subprocess.run(command, input=sent, capture_output=True, encoding="utf-8", check=True)
+    # Left to itself, gh would send an enterprise's token to github.com.
+    environment = {
+        **os.environ,
+        "GH_HOST": urlsplit(os.environ.get("GITHUB_SERVER_URL", "https://github.com")).netloc,
+        "GH_ENTERPRISE_TOKEN": os.environ.get("GH_TOKEN", ""),
+    }
+    done = subprocess.run(
+        command, input=sent, env=environment, capture_output=True, encoding="utf-8", check=True
+    )
     return done.stdout
 
 
@@ -165,6 +173,14 @@ def keep_comment(summary: str, pull_request: int) -> None:
         api(comment, "--method", "PATCH", body=marker + summary)
 
 
+def warn_of_comment(reason: str) -> None:
+    first_line = reason.strip().partition("\n")[0].replace("%", "%25")
+    print(
+        f"::warning::The comment could not be written: {first_line}. That takes gh 2.48, and the "
+        "permission `pull-requests: write`, which a fork's pull request does not get."
+    )
+
+
 def append(variable: str, text: str) -> None:
     with open(os.environ[variable], "a", encoding="utf-8") as file:
         file.write(text)
@@ -188,11 +204,10 @@ def main() -> int:
     if given("COMMENT").lower() == "true" and pull_request.isdigit():
         try:
             keep_comment(summary, int(pull_request))
-        except (OSError, subprocess.CalledProcessError):
-            print(
-                "::warning::The comment could not be written. That takes gh, and the permission "
-                "`pull-requests: write`, which a fork's pull request does not get."
-            )
+        except subprocess.CalledProcessError as error:
+            warn_of_comment(error.stderr)
+        except (OSError, ValueError) as error:
+            warn_of_comment(str(error))
     return code
 
 

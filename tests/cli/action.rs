@@ -12,8 +12,12 @@ use crate::support::{Run, Scratch, prerequisites};
 
 /// Keeps a pull request's comments in `comments.json`, one to a page. Without that it is refused.
 const GH: &str = r#"#!/usr/bin/env python3
-import json, sys
+import json, os, sys
 _, _, path, *flags = sys.argv
+if [os.getenv("GH_HOST"), os.getenv("GH_ENTERPRISE_TOKEN")] != ["git.example.com", "token"]:
+    sys.exit("Bad credentials")
+if not os.path.exists("comments.json"):
+    sys.exit("Forbidden\n::error::forged")
 comments = json.load(open("comments.json"))
 if path == "user":
     sys.exit("Resource not accessible by integration")
@@ -45,6 +49,8 @@ pub fn run_action(folder: &Scratch, variables: &[(&str, &str)]) -> Run {
     script.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("action/gate.py"));
     script.current_dir(folder.path()).env("PATH", path.expect("they are paths"));
     script.env("RUNNER_TEMP", folder.path()).envs([
+        ("GH_TOKEN", "token"),
+        ("GITHUB_SERVER_URL", "https://git.example.com"),
         ("GITHUB_REPOSITORY", "example/notes"),
         ("GITHUB_STEP_SUMMARY", "summary"),
         ("GITHUB_OUTPUT", "output"),
@@ -119,7 +125,7 @@ fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
     assert!(gate("'").stdout.contains("::error::gate-arguments cannot be split"));
     let run = gate("");
     assert_eq!(run.code, Some(1), "{run:?}");
-    assert!(run.stdout.contains("::warning::The comment"), "{run:?}");
+    assert!(run.stdout.contains("could not be written: Forbidden. "), "{run:?}");
     assert_eq!(run.stdout.matches("regression: ").count(), 1, "{run:?}");
     assert!(
         !run.stdout.contains("\n::error::") && !project.0.path().join("run").exists(),
