@@ -52,7 +52,7 @@ impl Trace {
     /// Reads through a trace once, keeping the slices whose names pass `landmark`.
     pub fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Self, Error> {
         let mut survey = match capture.kind {
-            Kind::Perfetto => perfetto::survey(&capture.bytes, landmark)?,
+            Kind::Perfetto => perfetto::survey(capture, landmark)?,
             Kind::Systrace => systrace::survey(&capture.bytes, landmark),
             _ => {
                 return Err(Error::NearMiss {

@@ -26,12 +26,14 @@ pub(super) fn where_it_stopped(
     let is_open = |it: &&Sighting<'_>| {
         it.row.evidence.source == Source::Slice && it.end.is_none() && it.row.step.main_thread
     };
-    let open = launch.sightings.iter().find(is_open);
+    let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
+    // A cut can take the end of a slice and leave what followed it.
+    let may_lack_ends = ended_early && launch.coverage.iter().any(|it| it.is_disturbed);
+    let open = launch.sightings.iter().find(is_open).filter(|_| !may_lack_ends);
     let before_open = open
         .and_then(|open| walk.iter().position(|state| state.step.id == open.step()))
         .unwrap_or(walk.len());
     let last = walk::last_reached(&walk[..before_open])?;
-    let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
     let (next, rest) = match open {
         Some(open) if ended_early => {
             (open.row.step, format!("`{}` had not returned when the capture ended", open.text))

@@ -63,10 +63,11 @@ fn span_of(phase: &Phase, launch: Span) -> Span {
 }
 
 fn add_breakdowns(launch: &mut Launch, activity: &Activity<'_, '_>) {
-    let span = activity.threads.subject.span;
-    let whole = activity.breakdown(span, &launch.phases, Limits::LAUNCH);
+    let &Subject { span, decoded, .. } = activity.threads.subject;
+    let known = |it: Span| Span::new(it.begin, it.end.min(decoded.end).max(it.begin));
+    let whole = activity.breakdown(known(span), &launch.phases, Limits::LAUNCH);
     for phase in &mut launch.phases {
-        phase.breakdown = Some(activity.breakdown(span_of(phase, span), &[], Limits::PHASE));
+        phase.breakdown = Some(activity.breakdown(known(span_of(phase, span)), &[], Limits::PHASE));
     }
     (launch.main_thread, launch.binder) = (whole.main_thread, whole.binder);
     launch.breakdown = Some(whole);

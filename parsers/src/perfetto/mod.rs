@@ -13,6 +13,7 @@ mod deobfuscation;
 mod ftrace;
 mod ordered;
 mod packet;
+mod rounds;
 mod samples;
 mod stats;
 mod system;
@@ -23,7 +24,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::capture::Bytes;
+use crate::capture::{Bytes, Capture};
 use crate::records::annotation::{Annotated, Annotation};
 use crate::records::index::Chunk;
 use crate::records::survey::Survey;
@@ -72,12 +73,12 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
 }
 
 /// Reads the host, unless Android runs in a guest machine.
-pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Result<Survey, Error> {
-    let host = survey_machine(bytes, landmark, packet::HOST)?;
+pub(crate) fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Survey, Error> {
+    let host = survey_machine(capture, landmark, packet::HOST)?;
     if let Some(machine) =
         host.largest_other_machine.filter(|_| host.survey.landmarks.markers.is_empty())
     {
-        let mut guest = survey_machine(bytes, landmark, machine)?.survey;
+        let mut guest = survey_machine(capture, landmark, machine)?.survey;
         if !guest.landmarks.markers.is_empty() {
             guest.info.guest_machine = Some(machine);
             return Ok(guest);
@@ -93,22 +94,27 @@ struct Pass {
     largest_other_machine: Option<u32>,
 }
 
-fn survey_machine(bytes: &Bytes, landmark: &NameFilter<'_>, machine: u32) -> Result<Pass, Error> {
-    let pass = survey_with_offset(bytes, landmark, Time::ZERO, machine)?;
+fn survey_machine(
+    capture: &Capture,
+    landmark: &NameFilter<'_>,
+    machine: u32,
+) -> Result<Pass, Error> {
+    let pass = survey_with_offset(capture, landmark, Time::ZERO, machine)?;
     // The offset of a raw ftrace clock is known only once the snapshots are read. That is rare
     // enough to read the file again.
     match pass.wanted_offset {
-        Some(offset) => survey_with_offset(bytes, landmark, offset, machine),
+        Some(offset) => survey_with_offset(capture, landmark, offset, machine),
         None => Ok(pass),
     }
 }
 
 fn survey_with_offset(
-    bytes: &Bytes,
+    capture: &Capture,
     landmark: &NameFilter<'_>,
     raw_clock_offset: Time,
     machine: u32,
 ) -> Result<Pass, Error> {
+    let bytes = &capture.bytes;
     let context = Context::new(bytes, landmark, raw_clock_offset, machine);
     let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
     let mut ordered = Ordered::default();
@@ -134,9 +140,8 @@ fn survey_with_offset(
     add_block(surveyed, bytes.len());
     let wanted_offset = ordered.wanted_raw_clock_offset();
     let largest_other_machine = ordered.largest_other_machine();
-    let mut survey = ordered.finish(landmark)?;
+    let mut survey = ordered.finish(landmark, blocks.cut_short || capture.cut_short)?;
     survey.info.raw_clock_offset = raw_clock_offset;
-    survey.info.cut_short = blocks.cut_short;
     survey.info.unreadable.add("damaged_stretches", blocks.damaged);
     if blocks.damaged > 0 {
         survey.info.losses.push(Loss::at_unknown_time(LossKind::Damaged));

@@ -168,11 +168,12 @@ impl Ordered {
         self.other_machines.iter().max_by_key(|(_, packets)| **packets).map(|(machine, _)| *machine)
     }
 
-    pub fn finish(mut self, landmark: &NameFilter<'_>) -> io::Result<Survey> {
+    pub fn finish(mut self, landmark: &NameFilter<'_>, is_cut_short: bool) -> io::Result<Survey> {
         self.track_events.finish(&mut self.survey, landmark)?;
         self.survey.info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
         self.survey.info.closed = self.stats.closed;
-        self.survey.info.losses.extend(self.stats.finish());
+        self.survey.info.cut_short = is_cut_short;
+        self.survey.info.losses.extend(self.stats.finish(is_cut_short));
         Ok(self.survey)
     }
 }

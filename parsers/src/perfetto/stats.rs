@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::rounds::Rounds;
 use super::wire::Value;
 use crate::records::{Loss, LossKind};
 use crate::{Span, Time};
@@ -11,6 +12,7 @@ use crate::{Span, Time};
 pub(super) struct Stats {
     /// The time that each CPU's events cover so far.
     cpus: BTreeMap<u32, Span>,
+    rounds: Rounds,
     /// The kernel's count of lost events when tracing began.
     lost_at_start: Option<u64>,
     kernel_lost_events: bool,
@@ -32,7 +34,10 @@ impl Stats {
             self.losses.push(Loss { kind: LossKind::KernelBuffer, span: is_dated.then_some(gap) });
         }
         *covered = covered.union(span);
-        self.closed &= span.is_empty();
+        if !span.is_empty() {
+            self.closed = false;
+            self.rounds.note_bundle(cpu, span.end);
+        }
     }
 
     pub fn note_dropped_packets(&mut self) {
@@ -53,6 +58,7 @@ impl Stats {
             self.lost_at_start = Some(lost);
         } else {
             self.kernel_lost_events |= lost > self.lost_at_start.take().unwrap_or(0);
+            self.rounds.note_flush();
         }
     }
 
@@ -77,7 +83,7 @@ impl Stats {
         }
     }
 
-    pub fn finish(mut self) -> Vec<Loss> {
+    pub fn finish(mut self, is_cut_short: bool) -> Vec<Loss> {
         let spans = || self.cpus.values().filter(|span| !span.is_empty());
         let all_cpus_from = spans().map(|span| span.begin).max();
         let all_cpus_until = spans().map(|span| span.end).min();
@@ -92,6 +98,9 @@ impl Stats {
         if self.last_flush_failed {
             let span = all_cpus_until.map(|time| Span::new(time, Time::MAX));
             self.losses.push(Loss { kind: LossKind::LastFlushFailed, span });
+        }
+        if is_cut_short && let Some(time) = self.rounds.whole_until() {
+            self.losses.push(Loss::during(LossKind::CutShort, Span::new(time, Time::MAX)));
         }
         let is_dated = self.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);
         if self.kernel_lost_events && !is_dated {

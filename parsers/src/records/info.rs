@@ -95,6 +95,8 @@ pub enum LossKind {
     BetweenStreams,
     /// A part of the file is damaged.
     Damaged,
+    /// The file is cut short, and some CPUs' events end before the others'.
+    CutShort,
 }
 
 impl Loss {

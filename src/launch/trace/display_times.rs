@@ -71,6 +71,8 @@ pub(super) fn tell<'m>(
     let opened =
         named.and_then(|it| it.begin).or(bracket.untimed.map(Sighting::time)).unwrap_or(start);
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
+    let cut = frames.surveyed.cut();
+    let ends_in_time = |frame: &Frame<'_>| frame.rendered().is_none_or(|end| end <= cut);
     let mut tell_one = |key, frame: &Option<Frame<'_>>, until: &str, no_frame| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
@@ -82,6 +84,9 @@ pub(super) fn tell<'m>(
             (None, Some(frame)) if frame.predates_render_thread(frames.surveyed.model) => {
                 answer.explain(key, Trust::Unknown, "this release has no render thread to end it")
             }
+            (None, _) if cut < Time::MAX => {
+                answer.explain(key, Trust::Unknown, "the file is cut short, and lacks that frame")
+            }
             (None, Some(_)) => {
                 answer.explain(key, Trust::Unknown, "no finished render follows (category `gfx`)")
             }
@@ -90,7 +95,7 @@ pub(super) fn tell<'m>(
         time
     };
 
-    let first = frames.first(Wanted::BeginningAfter(opened));
+    let first = frames.first(Wanted::BeginningAfter(opened)).filter(ends_in_time);
     let definition = "to the end of the app's first frame";
     let ttid = tell_one(
         "ttid_ns",
@@ -100,6 +105,7 @@ pub(super) fn tell<'m>(
     );
 
     let full = report.and_then(|report| frames.first(Wanted::EndingAfter(report.time())));
+    let full = full.filter(ends_in_time);
     let no_frame = match report {
         Some(_) => "no frame follows reportFullyDrawn()",
         None => "the trace shows no call of reportFullyDrawn()",

@@ -154,7 +154,8 @@ pub(crate) fn reword_for_logged_launches(notes: &mut [Note]) {
 }
 
 fn loss(info: &Info) -> Option<Note> {
-    let kinds: BTreeSet<_> = info.losses.iter().map(|loss| loss.kind).collect();
+    let mut kinds: BTreeSet<_> = info.losses.iter().map(|loss| loss.kind).collect();
+    kinds.remove(&LossKind::CutShort); // it has a note of its own
     let causes: Vec<_> = kinds.into_iter().map(cause).collect();
     (!causes.is_empty())
         .then(|| Note::new("data_lost", format!("Data was lost: {}.", causes.join("; "))))

@@ -77,6 +77,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
         }
         (None, _) => bracket.end(),
     };
+    let end = end.filter(|&end| bracket.untimed.is_none() || end <= surveyed.cut());
     span.end = end.unwrap_or(span.end);
     let mut sightings = own_sightings(bracket, &app, &packages, decoded.during(span));
     let render = frame.as_ref().and_then(Frame::render_part);
@@ -99,10 +100,11 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
     launch.time(surveyed.model, span);
     let display_times = display_times::tell(&mut launch, bracket, frames.as_ref(), report);
     let renders = display_times.iter().flat_map(|it| [Some(it.first), it.full]).flatten();
-    if let Some(needed) = renders.map(|render| render.span.end).max()
-        && needed.min(furthest) > decoded_span.end
-    {
-        decoded_span = reaching(needed);
+    let needed = renders.map(|render| render.span.end).max();
+    let needed = needed.filter(|&it| it.min(furthest) > decoded_span.end);
+    let until = needed.map_or(decoded_span, reaching).end.min(surveyed.cut());
+    if until != decoded_span.end {
+        decoded_span.end = until.max(decoded_span.begin);
         window = surveyed.trace.window(decoded_span, Detail::Everything);
     }
     if let Some(pause) = previous_pause(surveyed, span).filter(|_| app.main().is_some()) {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use amsa_parsers::trace::Trace;
+use amsa_parsers::Time;
+use amsa_parsers::trace::{LossKind, Trace};
 
 use super::brackets::Bracket;
 use crate::diagnose::Wanted;
@@ -20,4 +21,13 @@ pub(super) struct SurveyedTrace<'a, 'm> {
     pub app_names: BTreeSet<&'a str>,
     /// In order of their starts.
     pub brackets: &'a [Bracket<'a, 'm>],
+}
+
+impl SurveyedTrace<'_, '_> {
+    /// From when a file that is cut short lacks some CPUs' events. A section or a call may then seem
+    /// to end where a later one does.
+    pub fn cut(&self) -> Time {
+        let cut = self.trace.info().losses.iter().find(|it| it.kind == LossKind::CutShort);
+        cut.and_then(|it| it.span).map_or(Time::MAX, |span| span.begin)
+    }
 }

@@ -170,3 +170,39 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_file_that_is_cut_anywhere_gives_no_cause_or_time_that_the_whole_does_not() {
+    const CUTS: usize = 60;
+    let inflating = Work::section("inflate", [Run(ms(30))]);
+    let mut recording = cold_start_with([inflating, Run(ms(60)), Preempted(ms(20))]);
+    // Sections end on the CPU that is read last, so that a cut leaves them open.
+    let ends = recording.events.iter_mut();
+    ends.filter(|it| matches!(it.kind, EventKind::Marker(_, Marker::End)))
+        .for_each(|it| it.cpu = 15);
+    let trace = Perfetto::default().write(&recording);
+    let whole = analyze(&trace).launches()[0].clone();
+    let mut partly_unknown = 0;
+    for length in (CUTS / 4..CUTS).map(|it| trace.len() * it / CUTS) {
+        let analysis = analyze(&trace[..length]);
+        let Some(launch) = analysis.launches().first() else { continue };
+        assert_paths_add_up(launch);
+        assert!(launch["ttid_ns"].is_null() || launch["ttid_ns"] == whole["ttid_ns"], "{length}");
+        for it in list(&launch["findings"]).iter().filter(|it| it["cause"].is_string()) {
+            let most = cause_ms(&whole["critical_path"], it["cause"].as_str().unwrap());
+            assert!(it["cost_ns"].as_u64().unwrap() / ms(1) <= most, "{length}: {it}");
+        }
+        let path = &launch["critical_path"];
+        for it in path["causes"].as_array().into_iter().flatten() {
+            let id = it["id"].as_str().unwrap();
+            if id == "unknown" {
+                partly_unknown += 1;
+                assert!(list(&launch["notes"]).iter().any(|it| it["id"] == "data_lost"));
+            } else {
+                let most = cause_ms(&whole["critical_path"], id);
+                assert!(cause_ms(path, id) <= most, "{length}: {it}");
+            }
+        }
+    }
+    assert!(partly_unknown > 0);
+}
