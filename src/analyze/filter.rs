@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{LazyLaunch, Note};
+use amsa_reports::answer::{Cohort, Note};
 use regex::Regex;
 
 /// Picks apps by package name. `*` stands for any text.
@@ -30,9 +30,12 @@ impl PackageFilter {
     }
 
     /// Names the apps that are there, when none of them is wanted.
-    pub fn note_on_misses(&self, launches: &[LazyLaunch<'_>]) -> Option<Note> {
-        let cohorts = || launches.iter().map(|it| &it.summary.cohort);
-        if launches.is_empty() || cohorts().any(|cohort| self.passes(cohort.name())) {
+    pub fn note_on_misses<'a>(
+        &self,
+        all: impl Iterator<Item = &'a Cohort> + Clone,
+    ) -> Option<Note> {
+        let cohorts = || all.clone();
+        if cohorts().next().is_none() || cohorts().any(|cohort| self.passes(cohort.name())) {
             return None;
         }
         let present: BTreeSet<_> =

@@ -61,7 +61,7 @@ pub(crate) fn merged<'m>(
     variants::mark_sides(&mut parts);
     let inputs = inputs(&parts);
     let mut launches: Vec<_> = parts.into_iter().flat_map(|part| part.launches).collect();
-    notes.extend(options.filter.note_on_misses(&launches));
+    notes.extend(options.filter.note_on_misses(launches.iter().map(|it| &it.summary.cohort)));
     launches.retain(|launch| options.filter.passes(launch.summary.cohort.name()));
     Ok(summed_up(model, launches, inputs, notes, skipped))
 }

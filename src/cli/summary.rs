@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use amsa_reports::answer::GroupKey;
+use amsa_reports::answer::{Fleet, GroupKey};
 use amsa_reports::{json, table, text};
 use anyhow::Result;
 use clap::builder::styling::AnsiColor;
@@ -12,6 +12,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::complain::complain;
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
+use super::reading::PackageArgs;
+use crate::analyze::PackageFilter;
 use crate::input::dataset;
 
 /// Counts, percentiles and top causes for each group of a fleet's launches
@@ -27,6 +29,8 @@ pub(super) struct Args {
     /// What to group by. Apps and types of start are always kept apart
     #[arg(long, value_name = "KEY,...", value_delimiter = ',', value_parser = key())]
     by: Vec<GroupKey>,
+    #[command(flatten)]
+    packages: PackageArgs,
     /// Show every group
     #[arg(long)]
     all: bool,
@@ -43,11 +47,20 @@ fn key() -> impl TypedValueParser<Value = GroupKey> {
         .try_map(|name| GroupKey::named(&name).ok_or("no such key"))
 }
 
+fn keep_wanted(fleet: &mut Fleet, filter: &PackageFilter) {
+    fleet.notes.retain(|note| note.id != "app_unknown" || filter.passes(None));
+    fleet.notes.extend(filter.note_on_misses(fleet.groups.iter().map(|it| &it.cohort)));
+    fleet.groups.retain(|group| filter.passes(group.cohort.name()));
+    fleet.launches = fleet.groups.iter().map(|group| group.count).sum();
+}
+
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.datasets)?;
     let mut seen = BTreeSet::new();
     let by: Vec<_> = args.by.iter().copied().filter(|&key| seen.insert(key)).collect();
-    let fleet = dataset::summary(&args.datasets, &by)?;
+    let filter = args.packages.filter()?;
+    let mut fleet = dataset::summary(&args.datasets, &by)?;
+    keep_wanted(&mut fleet, &filter);
     fleet.unreadable.iter().for_each(|fault| complain("error", AnsiColor::Red, fault));
     if fleet.files > 0 || output.is_piped_data() {
         match output.format {

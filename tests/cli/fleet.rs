@@ -82,6 +82,33 @@ fn the_text_leads_with_the_slowest_group_and_csv_holds_no_formula() {
 }
 
 #[test]
+fn the_slowest_group_is_listed_however_many_are_larger() {
+    let project = fleet();
+    for phone in 5..16 {
+        let fingerprint = format!("acme/hare/hare{phone}:14/A/1:user/keys").leak();
+        let device = Device::new(34).uptime(seconds(1000 * phone));
+        let device = cold_starts(4, &[]).into_iter().fold(device, Device::launch);
+        let format = Perfetto { fingerprint: Some(fingerprint), ..Perfetto::default() };
+        project.0.file(&format!("5/{phone}"), format.write(&device.record()));
+    }
+    project.run("analyze 5 -o shards/5.parquet").text();
+    let text = project.run("summary shards/3.parquet shards/5.parquet --by device").text();
+    let (_, cold) = text.split_once("cold start: 47 launches").expect(&text);
+    let (rows, _) = cold.split_once("\n\n").unwrap();
+    assert!(rows.lines().last().unwrap().starts_with("  =acme/snail"), "{text}");
+    assert!(text.contains("More with --all: 1 other group."), "{text}");
+}
+
+#[test]
+fn one_app_can_be_picked() {
+    let project = fleet();
+    let answer = project.json(&format!("summary shards --package {MAPS}"), 0);
+    assert_eq!((&answer["launches"], list(&answer["groups"]).len()), (&json!(1), 1));
+    let text = project.run("summary shards --package absent").text();
+    assert!(text.contains("No launch of absent") && text.contains(NOTES), "{text}");
+}
+
+#[test]
 fn no_group_is_called_slowest_beside_only_unknown_ones() {
     let project = fleet();
     project.log("5/log", [Launch::cold(NOTES)]);

@@ -14,14 +14,17 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     let keys: Vec<_> = fleet.by.iter().copied().filter(|key| key.splits_a_cohort()).collect();
     let tables = comparable(&fleet.groups);
     let mut page = Page::default();
-    page.paragraph((PLAIN, ""), STRONG, &headline(fleet, &keys, &tables));
+    let (headline, leading) = headline(fleet, &keys, &tables);
+    page.paragraph((PLAIN, ""), STRONG, &headline);
     let mut shown = 0;
     for groups in tables.iter().take(most(MOST_TABLES)) {
         let launches = counted(launches(groups), "launch");
         page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
         let names = keys.iter().map(|key| key.as_str());
         let figures = [">launches", ">not drawn", ">median", ">p90", ">p99", "top causes"];
-        let rows: Vec<_> = groups.iter().take(most(MOST_ROWS)).map(|it| row(it, &keys)).collect();
+        let leads = |group: &FleetGroup| leading.is_some_and(|it| std::ptr::eq(it, group));
+        let listed = (0..).zip(groups).filter(|&(rank, it)| rank < most(MOST_ROWS) || leads(it));
+        let rows: Vec<_> = listed.map(|(_, it)| row(it, &keys)).collect();
         shown += rows.len();
         page.table(&names.chain(figures).collect::<Vec<_>>(), rows);
     }
@@ -32,7 +35,7 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     if shown < fleet.groups.len() {
         page.line(
             FAINT,
-            format!("More with --all: {}.", counted(fleet.groups.len() - shown, "group")),
+            format!("More with --all: {}.", counted(fleet.groups.len() - shown, "other group")),
         );
     }
     if !fleet.errors.is_empty() {
@@ -67,8 +70,12 @@ fn title(group: &FleetGroup) -> String {
     format!("{}, {}{aside}", group.cohort.app(), group.cohort.kind())
 }
 
-/// The size of the fleet, and where its commonest kind of launch is slowest.
-fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> String {
+/// The size of the fleet, and where its commonest kind of launch is slowest. With it comes that group.
+fn headline<'a>(
+    fleet: &Fleet,
+    keys: &[GroupKey],
+    tables: &[Vec<&'a FleetGroup>],
+) -> (String, Option<&'a FleetGroup>) {
     let size = format!(
         "{} in {}.",
         counted(fleet.launches, "launch"),
@@ -76,7 +83,7 @@ fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> St
     );
     let Some(groups) = tables.iter().find(|groups| groups.iter().any(|it| it.duration.is_some()))
     else {
-        return size;
+        return (size, None);
     };
     let timed = || groups.iter().filter_map(|&it| Some((it, it.duration?)));
     // A handful of launches among thousands would lead by chance, and "unknown" is no place.
@@ -85,7 +92,7 @@ fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> St
         .filter(|(it, _)| keys.iter().any(|key| it.keys.get(key) != Some(&KeyValue::Unknown)))
         .collect();
     let slowest = rivals.iter().copied().max_by_key(|(_, times)| times.median_ns);
-    let Some((group, times)) = slowest.or(timed().next()) else { return size };
+    let Some((group, times)) = slowest.or(timed().next()) else { return (size, None) };
     let place: Vec<_> =
         keys.iter().map(|key| format!("{key} {}", or_dash(group.keys.get(key)))).collect();
     let place = match (rivals.len(), groups.len()) {
@@ -94,13 +101,14 @@ fn headline(fleet: &Fleet, keys: &[GroupKey], tables: &[Vec<&FleetGroup>]) -> St
         _ => String::new(),
     };
     let cause = group.causes.first().map(|it| format!(", of which {} is the top cause", it.id));
-    format!(
+    let text = format!(
         "{}{place}: a median of {} over {}{}. In all, {size}",
         title(group),
         millis(times.median_ns),
         counted(times.count, "launch"),
         cause.unwrap_or_default()
-    )
+    );
+    (text, Some(group))
 }
 
 fn row(group: &FleetGroup, keys: &[GroupKey]) -> Vec<String> {
