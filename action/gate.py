@@ -16,6 +16,7 @@ import tempfile
 import traceback
 import venv
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, urlsplit
 
 BAD_INPUT = 2
@@ -24,7 +25,6 @@ RECORDED = (0, 1, 3)
 # GitHub refuses a comment of more than 65,536 characters.
 LONGEST_SUMMARY = 60_000
 REPORTS = {"gate.json": "json", "report.html": "html", "summary.md": "markdown"}
-WORKFLOW_ACCOUNT = "github-actions[bot]"
 
 
 class Failure(Exception):
@@ -142,12 +142,17 @@ def api(*words: str, body: str | None = None) -> str:
     return done.stdout
 
 
-def own_account() -> str:
+def own_account() -> str | None:
+    """The token of a workflow or of an app is no user's."""
     try:
         return str(json.loads(api("user"))["login"])
     except subprocess.CalledProcessError:
-        # A workflow's own token is no user's.
-        return WORKFLOW_ACCOUNT
+        return None
+
+
+def is_by(comment: dict[str, Any], account: str | None) -> bool:
+    author = (comment["user"] or {}).get("login", "")
+    return bool(author.endswith("[bot]") if account is None else author == account)
 
 
 def keep_comment(summary: str, pull_request: int) -> None:
@@ -160,7 +165,7 @@ def keep_comment(summary: str, pull_request: int) -> None:
         comment["id"]
         for page in pages
         for comment in page
-        if (comment["user"] or {}).get("login") == account and comment["body"].startswith(marker)
+        if is_by(comment, account) and comment["body"].startswith(marker)
     )
     if len(summary) > LONGEST_SUMMARY:
         summary = (
@@ -201,7 +206,10 @@ def main() -> int:
     append("GITHUB_STEP_SUMMARY", summary)
     append("GITHUB_OUTPUT", f"verdict={verdict}\nreport={report}\n")
     pull_request = os.environ.get("PULL_REQUEST", "")
-    if given("COMMENT").lower() == "true" and pull_request.isdigit():
+    comment = given("COMMENT").lower()
+    if comment not in ("true", "false"):
+        print("::warning::`comment` is neither true nor false, so none is written.")
+    if comment == "true" and pull_request.isdigit():
         try:
             keep_comment(summary, int(pull_request))
         except subprocess.CalledProcessError as error:

@@ -26,7 +26,7 @@ elif flags[:2] == ["--method", "PATCH"]:
 elif path != "repos/example/notes/issues/7/comments":
     sys.exit("Not Found")
 elif flags[:2] == ["--method", "POST"]:
-    comments.append({"id": len(comments), "user": {"login": "github-actions[bot]"}, **json.load(sys.stdin)})
+    comments.append({"id": len(comments), "user": {"login": "an-app[bot]"}, **json.load(sys.stdin)})
 else:
     assert flags == ["--paginate", "--slurp"]
     print(json.dumps([[it] for it in comments]))
