@@ -20,7 +20,6 @@ use crate::input::results;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
 
-/// Which launches happened, how long each phase took, and why
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -84,7 +83,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let is_page = output.format == Format::Html;
     let mapping = reading::mapping(args.mapping.as_ref())?;
     let wanted = &Wanted { timeline: args.charts.need_timelines(output.format), mapping };
-    let store = LaunchStore { model: &args.model.load()?, wanted, spill: &Spill::default() };
+    let store = LaunchStore { model: args.model.load()?, wanted, spill: &Spill::default() };
     let depth = if is_page { Depth::EveryStep } else { Depth::Verdict };
     let options = Options { filter: args.packages.filter()?, api_level: args.model.api, depth };
     let (mut analyses, mut outlines, mut exit) = (Vec::new(), Vec::new(), Exit::Done);

@@ -15,7 +15,6 @@ use crate::compare::coverage;
 use crate::compare::series::listed;
 use crate::input::results;
 
-/// Saves runs as a small JSON file, to commit and to give to --baseline later
 #[derive(clap::Args)]
 #[command(mut_arg("format", |format| format.hide(true)))]
 #[command(after_help = "\

@@ -17,7 +17,6 @@ use crate::diagnose::Wanted;
 use crate::launch::Spill;
 use crate::launch::{self, LaunchStore};
 
-/// Whether each launch followed the model of the call chain, and the task hierarchy is sound
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits with 1 on a violation.
@@ -49,7 +48,7 @@ impl OutputFormats for Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.inputs)?;
     let store = LaunchStore {
-        model: &args.model.load()?,
+        model: args.model.load()?,
         wanted: &Wanted::default(),
         spill: &Spill::default(),
     };

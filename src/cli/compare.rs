@@ -8,7 +8,6 @@ use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::{self, ChartArgs};
 
-/// What changed between two sets of runs, and in which phases and sections
 #[derive(clap::Args)]
 #[command(mut_arg("baseline", |baseline| baseline.required(true)))]
 #[command(after_help = "\

@@ -16,7 +16,6 @@ use crate::compare::UNLIKE_SIDES;
 use crate::compare::gate::{self, budget::Budget};
 use crate::input::results;
 
-/// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits with 1 on a regression, a crash or a budget exceeded, with 2 when there is nothing to

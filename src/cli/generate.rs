@@ -16,7 +16,6 @@ NO_COLOR           turns colour off; CLICOLOR_FORCE turns it on in a pipe
 RAYON_NUM_THREADS  the number of threads, which never changes an answer
 TMPDIR             where launches wait when they are many";
 
-/// Prints the script that completes amsa's commands in a shell
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -28,7 +27,6 @@ pub(super) struct CompletionsArgs {
     shell: Shell,
 }
 
-/// Prints the man page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -115,9 +113,15 @@ mod tests {
         calls
     }
 
+    fn built() -> clap::Command {
+        let mut cli = Cli::command().disable_help_subcommand(true);
+        cli.build();
+        cli
+    }
+
     #[test]
     fn every_command_has_an_example_of_itself() {
-        for command in Cli::command().get_subcommands() {
+        for command in built().get_subcommands() {
             let name = command.get_name();
             assert!(examples(command).iter().any(|call| call[1] == name), "{name} has none");
         }
@@ -125,7 +129,7 @@ mod tests {
 
     #[test]
     fn every_example_parses() {
-        let cli = Cli::command();
+        let cli = built();
         assert!(!examples(&cli).is_empty());
         for call in cli.get_subcommands().chain([&cli]).flat_map(examples) {
             if let Err(error) = Cli::command().try_get_matches_from(&call) {

@@ -56,21 +56,37 @@ struct Cli {
     command: Command,
 }
 
+// Only the arguments of the one that is run are built.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Which launches happened, how long each phase took, and why
     Analyze(analyze::Args),
+    /// Show a launch in Perfetto's UI, with its phases and critical path as tracks
     Open(open::Args),
+    /// What changed between two sets of runs, and in which phases and sections
     Compare(compare::Args),
+    /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
     Gate(gate::Args),
+    /// Start-up time across builds, and where it stepped
     Trend(trend::Args),
+    /// Counts, percentiles and top causes for each group of a fleet's launches
     Summary(summary::Args),
+    /// Saves runs as a small JSON file, to commit and to give to --baseline later
     Baseline(baseline::Args),
+    /// Whether each launch followed the model of the call chain, and the task hierarchy is sound
     Check(check::Args),
+    /// The reference model of the call chain
     Model(model::Args),
+    /// The tree of displays, tasks and activities in a dump, or what changed between dumps
     Tasks(tasks::Args),
+    /// How the event log changes the task tree, verified against a dump when one is given
     Replay(replay::Args),
+    /// Captures an app's launches from a device through adb, and analyses them
     Record(record::Args),
+    /// Prints the script that completes amsa's commands in a shell
     Completions(generate::CompletionsArgs),
+    /// Prints the man page
     Man(generate::ManArgs),
 }
 

@@ -10,7 +10,6 @@ use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
 use crate::flow::view;
 
-/// The reference model of the call chain
 #[derive(clap::Args)]
 #[command(after_help = "\
 A file for --model adds rows to the model. A pattern that starts with ^ is a regex; in any other,
@@ -65,7 +64,7 @@ impl OutputFormats for Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let output = args.output.resolve(&args.model.files)?;
-    let model = view::of(&args.model.load()?, args.model.api, args.start_type);
+    let model = view::of(args.model.load()?, args.model.api, args.start_type);
     output.write(match output.format {
         Format::Json => json::render(&model)?,
         Format::Mermaid => mermaid::model(&model),

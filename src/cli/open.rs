@@ -25,7 +25,6 @@ use crate::input::STANDARD_INPUT;
 use crate::launch::{LaunchStore, Spill};
 use crate::open::{Choice, Server, Traced, Ui, Wish};
 
-/// Show a launch in Perfetto's UI, with its phases and critical path as tracks
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

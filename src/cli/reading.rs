@@ -42,8 +42,9 @@ pub(super) struct ModelArgs {
 }
 
 impl ModelArgs {
-    pub fn load(&self) -> Result<Model> {
-        Ok(Model::extended(&self.files)?)
+    /// It is needed until the process ends, and freeing its thousands of strings would only delay that.
+    pub fn load(&self) -> Result<&'static Model> {
+        Ok(Box::leak(Box::new(Model::extended(&self.files)?)))
     }
 }
 

@@ -12,7 +12,6 @@ use super::reading;
 use crate::flow::Model;
 use crate::hierarchy::{self, Moment, Overrides};
 
-/// How the event log changes the task tree, verified against a dump when one is given
 #[derive(clap::Args)]
 #[command(after_help = "\
 Whether a dump is from before, inside or after the log is told from its content, and the

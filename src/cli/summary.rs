@@ -16,7 +16,6 @@ use super::reading::PackageArgs;
 use crate::analyze::PackageFilter;
 use crate::input::dataset;
 
-/// Counts, percentiles and top causes for each group of a fleet's launches
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

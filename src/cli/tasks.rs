@@ -11,7 +11,6 @@ use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading;
 use crate::hierarchy;
 
-/// The tree of displays, tasks and activities in a dump, or what changed between dumps
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -16,7 +16,6 @@ use crate::compare::config::Confidence;
 use crate::compare::trend::{self, Rules};
 use crate::compare::{Metric, Tolerance, coverage};
 
-/// Start-up time across builds, and where it stepped
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -1,18 +1,22 @@
 //! Sightings from a trace's slices.
 
-use amsa_parsers::trace::{SliceKind, Window};
+use amsa_parsers::trace::{NameId, SliceKind, Window};
 
 use super::Sighting;
 use crate::flow::{Model, Role, Source};
 
 /// The window's slices that the model knows, in time order.
 pub(crate) fn sightings<'m>(model: &'m Model, window: &Window) -> Vec<Sighting<'m>> {
-    let is_candidate = |name: &str| model.candidates(name.as_bytes()).next().is_some();
-    let may_match: Vec<_> = window.names().iter().map(is_candidate).collect();
+    let is_known = |name: &str| {
+        let mut rows = model.candidates(name.as_bytes()).map(|row| row.evidence);
+        rows.any(|it| !it.source.is_log() && it.pattern.matches(name))
+    };
+    let may_match: Vec<_> = window.names().iter().map(is_known).collect();
     let slices = window.slices();
-    let is_frame = |name| {
-        let row = model.recognise(Source::Slice, window.name(name));
-        row.is_some_and(|(row, _)| row.evidence.role == Some(Role::UiFrame))
+    let is_frame = |name: NameId| {
+        let row = || model.recognise(Source::Slice, window.name(name));
+        may_match[name.index()]
+            && row().is_some_and(|(row, _)| row.evidence.role == Some(Role::UiFrame))
     };
     let known = slices.iter().filter(|slice| may_match[slice.name.index()]).filter_map(|slice| {
         let source = match slice.kind {

@@ -53,14 +53,15 @@ impl Page {
     pub fn paragraph(&mut self, label: (Style, &str), style: Style, text: &str) -> &mut Self {
         let indent = label.1.width();
         self.put(label.0, label.1);
-        let mut line = String::new();
+        let (mut line, mut width) = (String::new(), indent);
         let words: Vec<_> = text.split(' ').collect();
         let is_unit = |word: &str| word.trim_end_matches([')', ',', '.', ';', ':']) == "ms";
         for word in words.chunk_by(|_, next| is_unit(next)).map(|words| words.join(" ")) {
-            if !line.is_empty() && indent + line.width() + word.width() > WIDTH {
+            if !line.is_empty() && width + word.width() > WIDTH {
                 self.line(style, line.trim_end()).put(PLAIN, " ".repeat(indent));
-                line.clear();
+                (line, width) = (String::new(), indent);
             }
+            width += word.width() + 1;
             line.extend([&word, " "]);
         }
         self.line(style, line.trim_end())

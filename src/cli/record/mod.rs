@@ -63,7 +63,6 @@ const KEPT_IN_MANIFEST: [&str; 31] = [
 ];
 const MOST_SECONDS: f64 = 3600.0;
 
-/// Captures an app's launches from a device through adb, and analyses them
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -81,7 +81,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
             contexts.push(self.enter(outer, wait.tid, section, wait.block));
         }
 
-        let mut parts = Vec::with_capacity(2 * walked.segments.len());
+        let mut parts = Vec::with_capacity(4 * walked.segments.len());
         for segment in &walked.segments {
             let outer = segment.wait.map_or(root, |at| contexts[at]);
             let role = segment.tid.map_or(ThreadRole::System, |tid| threads.identity(tid).role);
