@@ -55,7 +55,9 @@ runs:
         INPUT_INSTALL: ${{ inputs.install }}
         GH_TOKEN: ${{ inputs.github-token }}
         PULL_REQUEST: ${{ github.event.pull_request.number }}
-      run: '"$(command -v python3 || command -v python)" "$GITHUB_ACTION_PATH/action/gate.py"'
+        # On Windows, `python3` may only open the Store.
+        PYTHON: ${{ runner.os == 'Windows' && 'python' || 'python3' }}
+      run: '"$PYTHON" "$GITHUB_ACTION_PATH/action/gate.py"'
     - if: ${{ !cancelled() && steps.gate.outputs.report != '' }}
       uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
       with:

@@ -37,7 +37,8 @@ def given(name: str) -> str:
 
 def arguments(name: str) -> list[str]:
     try:
-        return shlex.split(given(name))
+        # shlex would keep the end of a continued line as an argument.
+        return shlex.split(given(name).replace("\\\n", ""))
     except ValueError as error:
         raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
 

@@ -122,6 +122,7 @@ fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
     let run = gate("--config /dev/null/$(touch\\ run)");
     assert_eq!(run.code, Some(2), "{run:?}");
     assert_eq!(gate("--tolerance '20 %'").code, Some(0));
+    assert_eq!(gate("--tolerance 20% \\\n  --budget 5s\n").code, Some(0));
     assert!(gate("'").stdout.contains("::error::gate-arguments cannot be split"));
     let run = gate("");
     assert_eq!(run.code, Some(1), "{run:?}");
