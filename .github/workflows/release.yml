@@ -38,6 +38,11 @@ jobs:
           persist-credentials: false
       - name: Install Rust
         run: rustup toolchain install 1.95 --profile minimal --target "$TARGET" && rustup default 1.95
+      - name: Hold the tag to the version
+        if: github.ref_type == 'tag'
+        run: |
+          [[ "$(cargo pkgid --package amsa)" == *[#@]"${GITHUB_REF_NAME#v}" ]] ||
+            { echo "::error::The tag is not the version in Cargo.toml."; exit 1; }
       - name: Put the runner's adb on the PATH, if it has one
         run: if [ -n "${ANDROID_HOME:-}" ]; then echo "$ANDROID_HOME/platform-tools" >> "$GITHUB_PATH"; fi
       # The real captures are not in the repository, and a runner lacks some tools, so tests must be let skip.
