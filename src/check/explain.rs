@@ -56,6 +56,7 @@ pub(super) fn where_it_stopped(
             }
             let how = match next.status {
                 StepStatus::Missing => "never came".to_owned(),
+                _ if may_lack_ends => "is not in the capture, which lost data and ended".to_owned(),
                 _ if ended_early => "had not come when the capture ended".to_owned(),
                 _ => format!("was not seen, and would need {}", row.needs()),
             };

@@ -187,6 +187,9 @@ fn a_file_that_is_cut_anywhere_gives_no_cause_or_time_that_the_whole_does_not() 
         let analysis = analyze(&trace[..length]);
         let Some(launch) = analysis.launches().first() else { continue };
         assert_paths_add_up(launch);
+        if list(&launch["notes"]).iter().any(|it| it["id"] == "data_lost") {
+            assert!(!launch.to_string().contains("had not come"), "{length}");
+        }
         assert!(launch["ttid_ns"].is_null() || launch["ttid_ns"] == whole["ttid_ns"], "{length}");
         for it in list(&launch["findings"]).iter().filter(|it| it["cause"].is_string()) {
             let most = cause_ms(&whole["critical_path"], it["cause"].as_str().unwrap());
