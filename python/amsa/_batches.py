@@ -136,6 +136,7 @@ def _answer(folder: Path, batch: dict[str, str]) -> Iterator[Row]:
                         yield {**_renamed(row, file, name), "table": table, "capture": name}
     metadata = parquet.read_metadata(folder / "launches.parquet").metadata
     reasons: dict[str, str] = {}
+    cut_short: set[str] = set()
     for read in json.loads(metadata[b"amsa.analysis"])["inputs"]:
         file, mark, member = read["name"].partition("!")
         if file not in batch:
@@ -153,8 +154,11 @@ def _answer(folder: Path, batch: dict[str, str]) -> Iterator[Row]:
             notes = sorted(read["notes"], key=lambda it: bool(it["command"]))
             said = (note[key] for note in notes for key in ("message", "command"))
             reasons.setdefault(file, " ".join(filter(None, said)))
+            if any(note["id"] == "cut_short" for note in notes):
+                cut_short.add(file)
     for file, name in silent.items():
-        yield error_row(name, "no_launch", reasons.get(file, "no launch").replace(file, name))
+        problem = "cut_short" if file in cut_short else "no_launch"
+        yield error_row(name, problem, reasons.get(file, "no launch").replace(file, name))
 
 
 def _renamed(row: Row, file: str, name: str) -> Row:

@@ -13,7 +13,7 @@ from urllib.parse import unquote, urlsplit
 from amsa._command import Error
 
 try:
-    from pyspark.errors import AnalysisException, IllegalArgumentException
+    from pyspark.errors import AnalysisException, IllegalArgumentException, PySparkRuntimeError
     from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
 
     from amsa._batches import SCHEMA, Batches, Row, error_row
@@ -179,6 +179,18 @@ def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str
         raise Error(f"{output} cannot be replaced; the new data set is in {draft.toString()}")
 
 
+def _session() -> SparkSession:
+    try:
+        spark = SparkSession.builder.appName("amsa").getOrCreate()
+    except PySparkRuntimeError as error:
+        advice = "if that is for want of Java, install Java 17 or set JAVA_HOME"
+        raise Error(f"Spark did not start, and says why above; {advice}") from error
+    for key, value in SETTINGS.items():
+        if spark.conf.get(key, None) is None:
+            spark.conf.set(key, value)
+    return spark
+
+
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError("it must be a whole number above 0")
@@ -201,24 +213,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.add_argument(flag, type=_positive, default=default, metavar="N", help=meaning)
     given = parser.parse_args(arguments)
 
-    spark = SparkSession.builder.appName("amsa").getOrCreate()
-    for key, value in SETTINGS.items():
-        if spark.conf.get(key, None) is None:
-            spark.conf.set(key, value)
+    how = Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa)
     try:
-        counts = run(
-            spark,
-            given.captures,
-            given.output,
-            overwrite=given.overwrite,
-            max_capture_bytes=given.max_capture_mib << 20,
-            batches=Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa),
-        )
+        with _session() as spark:
+            counts = run(
+                spark,
+                given.captures,
+                given.output,
+                overwrite=given.overwrite,
+                max_capture_bytes=given.max_capture_mib << 20,
+                batches=how,
+            )
     except Error as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    finally:
-        spark.stop()
     print(f"Rows in {given.output}:", ", ".join(f"{it} {count}" for it, count in counts.items()))
     return 0
 

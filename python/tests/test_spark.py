@@ -209,7 +209,16 @@ def test_a_capture_that_hangs_amsa_costs_only_itself(faulty: str) -> None:
 
 def test_the_row_of_a_damaged_trace_tells_of_the_damage_first() -> None:
     (row,) = job.Batches().rows([("cut", TRACE.read_bytes()[:700])])
+    assert row["problem"] == "cut_short"
     assert row["error"].startswith("The file is cut short")
+
+
+def test_a_missing_java_is_named(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    command = [sys.executable, "-m", "amsa.spark", str(TRACE), "dataset"]
+    done = subprocess.run(command, check=False, capture_output=True, text=True)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert "install Java" in done.stderr.splitlines()[-1]
 
 
 def test_a_broken_amsa_fails_the_task_and_blames_no_capture() -> None:

@@ -11,6 +11,8 @@ use amsa_reports::answer::{Fleet, GroupKey, Note};
 use amsa_reports::table::{self, fleet};
 use walkdir::{DirEntry, WalkDir};
 
+use super::sources::JOB_IS_DONE;
+
 const MAGIC: &[u8] = b"PAR1";
 
 /// The Spark job's folders. A launch's own row has its causes too, so theirs is not read.
@@ -100,9 +102,9 @@ fn read(path: &Path, by: &[GroupKey]) -> Result<fleet::Tally, Fault> {
 
 fn note_on_unfinished(path: &Path) -> Option<Note> {
     let message = format!(
-        "{} has no _SUCCESS file, so its job may not have finished, and rows may be missing.",
+        "{} has no {JOB_IS_DONE} file, so its job may not have finished, and rows may be missing.",
         path.display()
     );
-    let is_unfinished = path.join(LAUNCHES).is_dir() && !path.join("_SUCCESS").exists();
+    let is_unfinished = path.join(LAUNCHES).is_dir() && !path.join(JOB_IS_DONE).exists();
     is_unfinished.then(|| Note::new("unfinished_job", message))
 }

@@ -11,6 +11,9 @@ use super::order::natural_key;
 /// The name of the input that `-` stands for.
 pub(crate) const STANDARD_INPUT: &str = "standard input";
 
+/// The empty file with which Spark marks a finished data set.
+pub(super) const JOB_IS_DONE: &str = "_SUCCESS";
+
 pub(super) struct Source {
     pub name: String,
     /// The user named this very file, so it is an error if it is no capture.
@@ -41,7 +44,8 @@ pub(super) fn of(path: &Path) -> Vec<Source> {
         .follow_links(true)
         .sort_by_key(|entry| natural_key(&entry.file_name().to_string_lossy()));
     let is_visible = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+        let name = entry.file_name();
+        entry.depth() == 0 || !(name.as_encoded_bytes().starts_with(b".") || name == JOB_IS_DONE)
     };
     let sources = walk.into_iter().filter_entry(is_visible).filter_map(|entry| match entry {
         Ok(entry) => entry

@@ -138,6 +138,26 @@ fn an_unfinished_job_is_told_of_and_its_attempts_are_not_counted() {
     let answer = project.json("summary job", 0);
     assert_eq!(answer["launches"], 3);
     assert_eq!(each(&answer["notes"], "id"), ["unfinished_job"]);
+    project.0.file("job/_SUCCESS", "");
+    assert_eq!(project.json("summary job", 0)["notes"], json!([]));
+    assert!(!project.run("analyze job").text().contains("_SUCCESS"));
+}
+
+#[test]
+fn an_upload_that_broke_off_is_not_held_against_the_app() {
+    let project = Project::new();
+    let recording = Device::new(34).launch(Launch::cold(NOTES)).record();
+    let trace = Perfetto::default().write(&recording);
+    project.0.file("in/early", &trace[..700]);
+    project.0.file("in/midway", &trace[..trace.len() / 2]);
+    project.run("analyze in -o shard.parquet").text();
+    let answer = project.json("summary shard.parquet", 0);
+    assert_eq!(each(&answer["errors"], "problem"), ["cut_short"]);
+    assert_eq!(answer["groups"][0]["unfinished"], 1);
+    let text = project.run("summary shard.parquet").text();
+    let (_, rows) = text.split_once("launches  not drawn  unfinished").expect(&text);
+    let counts = rows.lines().nth(1).unwrap().split_whitespace().take(3);
+    assert_eq!(Vec::from_iter(counts), ["1", "0", "1"], "{text}");
 }
 
 #[test]

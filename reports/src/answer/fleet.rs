@@ -86,6 +86,8 @@ pub struct FleetGroup {
     pub not_displayed: usize,
     pub crashed: usize,
     pub anr: usize,
+    /// Their captures do not show how they ended.
+    pub unfinished: usize,
     pub duration: Option<Percentiles>,
     pub ttid: Option<Percentiles>,
     pub ttfd: Option<Percentiles>,

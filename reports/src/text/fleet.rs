@@ -21,7 +21,8 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
         let launches = counted(launches(groups), "launch");
         page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
         let names = keys.iter().map(|key| key.as_str());
-        let figures = [">launches", ">not drawn", ">median", ">p90", ">p99", "top causes"];
+        let figures =
+            [">launches", ">not drawn", ">unfinished", ">median", ">p90", ">p99", "top causes"];
         let leads = |group: &FleetGroup| leading.is_some_and(|it| std::ptr::eq(it, group));
         let listed = (0..).zip(groups).filter(|&(rank, it)| rank < most(MOST_ROWS) || leads(it));
         let rows: Vec<_> = listed.map(|(_, it)| row(it, &keys)).collect();
@@ -31,6 +32,12 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     page.gap();
     if shown > 0 {
         page.line(FAINT, "Times are from the request until drawn. A cause has its share of that.");
+    }
+    if fleet.groups.iter().any(|group| group.unfinished > 0) {
+        page.line(
+            FAINT,
+            "An unfinished launch has no end in its capture, which may have stopped too soon.",
+        );
     }
     if shown < fleet.groups.len() {
         page.line(
@@ -117,7 +124,8 @@ fn row(group: &FleetGroup, keys: &[GroupKey]) -> Vec<String> {
     let causes: Vec<_> = causes.map(|it| format!("{} {:.0}%", it.id, it.share * 100.0)).collect();
     let figures = [
         group.count.to_string(),
-        group.not_displayed.to_string(),
+        (group.not_displayed - group.unfinished).to_string(),
+        group.unfinished.to_string(),
         time(|it| it.median_ns),
         time(|it| it.p90_ns),
         time(|it| it.p99_ns),

@@ -22,7 +22,8 @@ pub fn csv(fleet: &Fleet) -> Result<Vec<u8>, Error> {
         .number("count", |it| count(it.count))
         .number("not_displayed", |it| count(it.not_displayed))
         .number("crashed", |it| count(it.crashed))
-        .number("anr", |it| count(it.anr));
+        .number("anr", |it| count(it.anr))
+        .number("unfinished", |it| count(it.unfinished));
     type Metric = fn(&FleetGroup) -> Option<Percentiles>;
     let metrics: [(_, Metric); 3] =
         [("duration", |it| it.duration), ("ttid", |it| it.ttid), ("ttfd", |it| it.ttfd)];

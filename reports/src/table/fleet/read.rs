@@ -81,7 +81,8 @@ fn add_inputs(tally: &mut Tally, rest: &WholeAnalysis) {
         if input.error.is_some() {
             tally.add_problem("unreadable", 1, &input.name);
         } else if input.launches == 0 && input.kind.is_some_and(|kind| !kind.is_result()) {
-            tally.add_problem("no_launch", 1, &input.name);
+            let is_cut = input.notes.iter().any(|note| note.id == "cut_short");
+            tally.add_problem(if is_cut { "cut_short" } else { "no_launch" }, 1, &input.name);
         }
     }
 }

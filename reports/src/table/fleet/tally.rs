@@ -113,6 +113,7 @@ fn group(by: &[GroupKey], identity: Identity, mut launches: Launches) -> PolarsR
         not_displayed: count - ended(Outcome::Displayed),
         crashed: ended(Outcome::Crashed),
         anr: ended(Outcome::Anr),
+        unfinished: ended(Outcome::Unfinished),
         duration: duration?,
         ttid: ttid?,
         ttfd: ttfd?,
