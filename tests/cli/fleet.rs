@@ -146,10 +146,9 @@ fn an_unfinished_job_is_told_of_and_its_attempts_are_not_counted() {
 #[test]
 fn an_upload_that_broke_off_is_not_held_against_the_app() {
     let project = Project::new();
-    let recording = Device::new(34).launch(Launch::cold(NOTES)).record();
-    let trace = Perfetto::default().write(&recording);
+    let trace = include_bytes!("../../fixtures/samples/cold-start.perfetto-trace");
     project.0.file("in/early", &trace[..700]);
-    project.0.file("in/midway", &trace[..trace.len() / 2]);
+    project.0.file("in/midway", &trace[..trace.len() * 2 / 3]);
     project.run("analyze in -o shard.parquet").text();
     let answer = project.json("summary shard.parquet", 0);
     assert_eq!(each(&answer["errors"], "problem"), ["cut_short"]);
