@@ -52,6 +52,17 @@ fn groups_are_split_by_their_keys_and_always_by_app_and_type() {
 }
 
 #[test]
+fn a_table_of_one_launch_has_its_keys_too() {
+    let project = fleet();
+    project.run("analyze 1/1 -o one.parquet").text();
+    let by = "--by device,version,api,fingerprint,package,component,debuggable";
+    let keys =
+        |table| project.json(&format!("summary {table} {by}"), 0)["groups"][0]["keys"].take();
+    assert_eq!(keys("one.parquet")["device"], "acme/hare");
+    assert_eq!(keys("one.parquet"), keys("shards/1.parquet"));
+}
+
+#[test]
 fn percentiles_and_causes_are_those_of_the_launches() {
     let project = fleet();
     let group = project.json("summary shards/3.parquet", 0)["groups"][0].take();

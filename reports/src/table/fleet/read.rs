@@ -149,9 +149,11 @@ fn value(key: GroupKey, cell: &AnyValue<'_>) -> KeyValue {
         AnyValue::Boolean(flag) => KeyValue::Flag(flag),
         AnyValue::Int32(number) => KeyValue::Number(number.into()),
         AnyValue::Int64(number) => KeyValue::Number(number),
-        AnyValue::String(it) if key == GroupKey::Device => text(&device(it)),
-        AnyValue::String(it) => text(it),
-        _ => KeyValue::Unknown,
+        // A table of one row gives its texts as another variant than a longer one does.
+        _ => match cell.get_str() {
+            Some(it) if key == GroupKey::Device => text(&device(it)),
+            other => other.map_or(KeyValue::Unknown, text),
+        },
     }
 }
 
