@@ -8,7 +8,7 @@ use std::{env, fs};
 fn main() -> Result<(), Box<dyn Error>> {
     let out = env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?;
     for name in ["android", "causes"] {
-        let source = format!("src/flow/{name}.toml");
+        let source = format!("src/model/{name}.toml");
         println!("cargo::rerun-if-changed={source}");
         let table: toml::Table = toml::from_str(&fs::read_to_string(&source)?)
             .map_err(|it| format!("{source}: {it}"))?;

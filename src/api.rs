@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use amsa_reports::answer::{self, LazyLaunch, Nanos, WholeAnalysis};
+use amsa_reports::answer::{self, LaunchHandle, LoadedAnalysis, Nanos};
 use rayon::prelude::*;
 
 use crate::analyze::{self, Content, Options};
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::input;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
+use crate::model::Model;
 
 /// Rebuilds the launches in some files or folders, as `amsa analyze` does.
 ///
@@ -27,7 +27,7 @@ pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
         input::read(&paths, &|capture, input| Content::read(store, capture, input), &|_| ());
     let whole = analyze::merged(store.model, readings, &Options::default()).and_then(|listed| {
         let launches =
-            listed.launches.par_iter().map(LazyLaunch::whole).collect::<Result<_, _>>()?;
+            listed.launches.par_iter().map(LaunchHandle::load).collect::<Result<_, _>>()?;
         Ok(listed.with_launches(launches))
     });
     Analysis(whole.expect("a store in memory cannot fail"))
@@ -35,7 +35,7 @@ pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
 
 /// What [`analyze()`] found.
 #[derive(Debug, Clone)]
-pub struct Analysis(WholeAnalysis);
+pub struct Analysis(LoadedAnalysis);
 
 impl Analysis {
     /// The launches, input by input and in time order within each.

@@ -28,10 +28,10 @@ pub mod cli;
 mod compare;
 mod diagnose;
 mod evidence;
-mod flow;
 mod hierarchy;
 mod input;
 mod launch;
+mod model;
 #[cfg(feature = "cli")]
 mod open;
 #[cfg(feature = "cli")]

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::answer::{Baseline, WholeAnalysis};
+use crate::answer::{Baseline, LoadedAnalysis};
 
 /// The version of every JSON document. Keys may be added within a version, never changed.
 pub const SCHEMA: u32 = 1;
@@ -28,7 +28,7 @@ pub fn write(answer: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Not generic, so that the long code which reads a launch is compiled only in this crate.
-pub fn read_analysis(document: &[u8]) -> serde_json::Result<WholeAnalysis> {
+pub fn read_analysis(document: &[u8]) -> serde_json::Result<LoadedAnalysis> {
     serde_json::from_slice(document)
 }
 

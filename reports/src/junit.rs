@@ -27,11 +27,11 @@ enum Status {
     Error,
 }
 
-pub fn check(check: &Check<'_>) -> io::Result<Vec<u8>> {
+pub fn check(check: &Check) -> io::Result<Vec<u8>> {
     let messages =
         |violations: &[Violation]| violations.iter().map(|it| it.message.clone()).collect();
     let launches = check.launches.iter().map(|checked| {
-        let (launch, conformance) = checked.whole()?;
+        let (launch, conformance) = checked.load()?;
         Ok(Case {
             class: launch.cohort().app().to_owned(),
             name: format!(

@@ -2,7 +2,7 @@
 
 use amsa_parsers::Error;
 use amsa_parsers::input::Capture;
-use amsa_reports::answer::{Input, LaunchSummary, LazyLaunch, WholeAnalysis};
+use amsa_reports::answer::{Input, LaunchHandle, LoadedAnalysis};
 
 use crate::input::results::{self, Stored};
 use crate::launch::{self, LaunchStore, StoredLaunch};
@@ -13,7 +13,7 @@ pub(crate) struct Content<'m> {
     /// Those of a capture.
     pub launches: Vec<StoredLaunch<'m>>,
     /// Those of a saved analysis, which are moved out of it.
-    pub saved_launches: Vec<LazyLaunch<'m>>,
+    pub saved_launches: Vec<LaunchHandle>,
     pub stored: Option<Stored>,
 }
 
@@ -27,9 +27,9 @@ impl<'m> Content<'m> {
         match &mut content.stored {
             None => content.launches = launch::find(store, capture, input)?,
             Some(Stored::Analysis(saved)) => {
-                let lazy = std::mem::take(&mut saved.launches).into_iter().map(|launch| {
-                    let spilled = store.spill.put(&launch);
-                    LazyLaunch::new(LaunchSummary::of(&launch), move || spilled.get())
+                let lazy = std::mem::take(&mut saved.launches).into_iter().map(|mut launch| {
+                    launch.restore_unsaved_fields();
+                    LaunchHandle::of(launch)
                 });
                 content.saved_launches = lazy.collect();
             }
@@ -40,16 +40,16 @@ impl<'m> Content<'m> {
 }
 
 /// One input, with its launches as answers.
-pub(crate) struct Part<'m> {
+pub(crate) struct Part {
     pub input: Input,
-    pub launches: Vec<LazyLaunch<'m>>,
+    pub launches: Vec<LaunchHandle>,
     /// What else a file of results holds.
     pub stored: Option<Stored>,
 }
 
-impl Part<'_> {
+impl Part {
     /// A saved analysis, less the launches that were moved out of it.
-    pub fn saved(&self) -> Option<&WholeAnalysis> {
+    pub fn saved(&self) -> Option<&LoadedAnalysis> {
         match &self.stored {
             Some(Stored::Analysis(saved)) => Some(saved),
             _ => None,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Cohort, Note};
+use amsa_reports::answer::{Cohort, Note, NoteId};
 use regex::Regex;
 
 /// Picks apps by package name. `*` stands for any text.
@@ -47,7 +47,7 @@ impl PackageFilter {
         };
         let (wanted, present) = (self.wanted.join(" or "), Vec::from_iter(present).join(", "));
         Some(Note::new(
-            "package_not_found",
+            NoteId::PackageNotFound,
             format!("No launch of {wanted}. There are launches of {present}.{hint}"),
         ))
     }

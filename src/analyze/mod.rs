@@ -10,14 +10,14 @@ mod variants;
 use std::collections::BTreeSet;
 use std::io;
 
-use amsa_reports::answer::{Analysis, Input, Launch, LazyLaunch, Note};
+use amsa_reports::answer::{Analysis, Input, Launch, LaunchHandle, Note, NoteId};
 
 use crate::check::{self, Depth};
 use crate::diagnose;
-use crate::flow::Model;
 use crate::input::results::{Stored, file_name, folder_name};
 use crate::input::{Reading, Readings, argument};
 use crate::launch::{StoredLaunch, app_that_failed_unlaunched, fusion};
+use crate::model::Model;
 pub(crate) use content::{Content, Part};
 pub(crate) use filter::PackageFilter;
 
@@ -34,7 +34,7 @@ pub(crate) fn analysis<'m>(
     model: &Model,
     readings: Readings<Vec<StoredLaunch<'m>>>,
     options: &Options,
-) -> io::Result<Analysis<'m>> {
+) -> io::Result<Analysis> {
     merged(model, readings.map(|_, launches| Content { launches, ..Content::default() }), options)
 }
 
@@ -43,7 +43,7 @@ pub(crate) fn merged<'m>(
     model: &Model,
     readings: Readings<Content<'m>>,
     options: &Options,
-) -> io::Result<Analysis<'m>> {
+) -> io::Result<Analysis> {
     let skipped = readings.skipped;
     let (mut parts, mut notes) = parts(readings, options)?;
     if parts.iter().all(|part| part.launches.is_empty()) {
@@ -52,11 +52,13 @@ pub(crate) fn merged<'m>(
     notes.extend(parts.iter().find_map(note_on_two_builds));
     // A log whose launches all went to traces gives no launch its start.
     for part in parts.iter_mut().filter(|part| part.launches.is_empty()) {
-        part.input.notes.retain(|note| note.id != "no_year");
+        part.input.notes.retain(|note| note.id != NoteId::NoYear);
     }
     // In a recording, nobody took a dump for a log.
     if parts.iter().any(|part| matches!(part.stored, Some(Stored::Recording(_)))) {
-        parts.iter_mut().for_each(|part| part.input.notes.retain(|note| note.id != "not_a_log"));
+        parts
+            .iter_mut()
+            .for_each(|part| part.input.notes.retain(|note| note.id != NoteId::NotALog));
     }
     variants::mark_sides(&mut parts);
     let inputs = inputs(&parts);
@@ -67,7 +69,7 @@ pub(crate) fn merged<'m>(
 }
 
 /// Analyses side by side, none of which knows of another.
-pub(crate) fn joined<'m>(model: &Model, analyses: Vec<Analysis<'m>>) -> Analysis<'m> {
+pub(crate) fn joined(model: &Model, analyses: Vec<Analysis>) -> Analysis {
     let (mut inputs, mut launches, mut notes, mut skipped) = (vec![], vec![], vec![], 0);
     for analysis in analyses {
         inputs.extend(analysis.inputs);
@@ -78,13 +80,13 @@ pub(crate) fn joined<'m>(model: &Model, analyses: Vec<Analysis<'m>>) -> Analysis
     summed_up(model, launches, inputs, notes, skipped)
 }
 
-fn summed_up<'m>(
+fn summed_up(
     model: &Model,
-    mut launches: Vec<LazyLaunch<'m>>,
+    mut launches: Vec<LaunchHandle>,
     inputs: Vec<Input>,
     mut notes: Vec<Note>,
     skipped: usize,
-) -> Analysis<'m> {
+) -> Analysis {
     notes.extend(summary::note_on_redaction(&launches));
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.message.clone()));
@@ -98,7 +100,7 @@ fn summed_up<'m>(
 pub(crate) fn parts<'m>(
     mut readings: Readings<Content<'m>>,
     options: &Options,
-) -> io::Result<(Vec<Part<'m>>, Vec<Note>)> {
+) -> io::Result<(Vec<Part>, Vec<Note>)> {
     let mut notes = Vec::from_iter(readings.note_on_empty_files());
     notes.extend(profiled::remove(&mut readings.all));
     notes.extend(profiled::note_on_suspects(&readings.all));
@@ -112,9 +114,11 @@ pub(crate) fn parts<'m>(
     {
         input.notes.retain(|note| app_that_failed_unlaunched(note).is_none_or(is_asked_for));
         let captured = launches.into_iter().map(|launch| listed(launch, options));
-        let launches = captured.chain(saved_launches).collect();
+        let launches =
+            captured.chain(saved_launches.into_iter().map(Ok)).collect::<io::Result<_>>()?;
         if let Some(Stored::Analysis(saved)) = &mut stored {
-            let is_told_anew = |note: &Note| matches!(&*note.id, "repeated" | "mixed_redaction");
+            let is_told_anew =
+                |note: &Note| matches!(note.id, NoteId::Repeated | NoteId::MixedRedaction);
             notes.extend(saved.notes.drain(..).filter(|note| !is_told_anew(note)));
         }
         if let Some(Stored::Recording(manifest)) = &stored {
@@ -129,19 +133,16 @@ pub(crate) fn parts<'m>(
     Ok((parts, notes))
 }
 
-/// A launch is checked and concluded as it is fetched, since by then it has taken in every log.
-fn listed<'m>(
-    StoredLaunch { summary, packed, .. }: StoredLaunch<'m>,
+fn listed(
+    StoredLaunch { packed, .. }: StoredLaunch<'_>,
     options: &Options,
-) -> LazyLaunch<'m> {
-    let Options { api_level, depth, .. } = *options;
-    LazyLaunch::new(summary, move || {
-        let launch = packed.get()?;
-        let conformance = Some(check::launch(packed.store.model, &launch, api_level, depth));
-        let mut answer = Launch { conformance, ..launch.answer };
-        diagnose::conclude(&mut answer);
-        Ok(answer)
-    })
+) -> io::Result<LaunchHandle> {
+    let launch = packed.get()?;
+    let conformance =
+        Some(check::launch(packed.store.model, &launch, options.api_level, options.depth));
+    let mut answer = Launch { conformance, ..launch.answer };
+    diagnose::conclude(&mut answer);
+    Ok(LaunchHandle::of(answer))
 }
 
 /// Each folder goes first by itself: without a clock, the warm starts of one process can be told
@@ -164,7 +165,7 @@ fn tie(readings: &mut [Reading<Content<'_>>]) -> io::Result<Option<Note>> {
 }
 
 /// Each input, and after a saved result those that it was made from, unless they are there already.
-pub(crate) fn inputs(parts: &[Part<'_>]) -> Vec<Input> {
+pub(crate) fn inputs(parts: &[Part]) -> Vec<Input> {
     let key = |it: &Input| (file_name(&it.name).to_owned(), it.length_ns, it.launches);
     let mut listed: BTreeSet<_> = parts.iter().map(|part| key(&part.input)).collect();
     let mut inputs = Vec::new();
@@ -178,14 +179,14 @@ pub(crate) fn inputs(parts: &[Part<'_>]) -> Vec<Input> {
     inputs
 }
 
-fn note_on_two_builds(part: &Part<'_>) -> Option<Note> {
+fn note_on_two_builds(part: &Part) -> Option<Note> {
     let Some(Stored::Recording(manifest)) = &part.stored else { return None };
     let message = "This recording is of two builds, which only a table's or JSON's `summary` sums up \
         together. `amsa compare` tells what changed between them.";
-    manifest.holds_two_builds().then(|| Note::new("two_builds", message))
+    manifest.holds_two_builds().then(|| Note::new(NoteId::TwoBuilds, message))
 }
 
-fn explain_times_only(part: &mut Part<'_>) {
+fn explain_times_only(part: &mut Part) {
     let what = match part.stored {
         Some(Stored::Benchmarks(_)) => {
             "Macrobenchmark's JSON holds only times. The launches are in the traces beside it, so give their folder"
@@ -195,11 +196,12 @@ fn explain_times_only(part: &mut Part<'_>) {
         }
         Some(Stored::Recording(_)) => {
             let message = "A manifest holds no launches. They are in the folder that it lies in.";
-            return part.input.notes.push(Note::new("manifest_only", message));
+            return part.input.notes.push(Note::new(NoteId::ManifestOnly, message));
         }
         _ => return,
     };
-    let note = Note::new("times_only", format!("{what}. To compare these times with others, run:"));
+    let note =
+        Note::new(NoteId::TimesOnly, format!("{what}. To compare these times with others, run:"));
     let file = argument::for_input(&part.input.name);
     let command = format!("amsa compare --baseline {file} --candidate PATH");
     part.input.notes.push(note.with_command(command));

@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 
 use amsa_parsers::macrobenchmark::{self, Iteration};
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 
 use super::content::Content;
 use crate::input::Reading;
@@ -29,7 +29,7 @@ pub(super) fn remove(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
          that file alone to see it.",
         left_out.join(", ")
     );
-    (!left_out.is_empty()).then(|| Note::new("profiled_run", message))
+    (!left_out.is_empty()).then(|| Note::new(NoteId::ProfiledRun, message))
 }
 
 fn listed_in_results(readings: &[Reading<Content<'_>>]) -> BTreeSet<String> {
@@ -80,5 +80,5 @@ pub(super) fn note_on_suspects(readings: &[Reading<Content<'_>>]) -> Option<Note
          run, which is slower: {}. It is counted. Remove it, or give the benchmark's JSON too.",
         suspects.join(", ")
     );
-    (!suspects.is_empty()).then(|| Note::new("maybe_profiled_run", message))
+    (!suspects.is_empty()).then(|| Note::new(NoteId::MaybeProfiledRun, message))
 }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
 
-use amsa_reports::answer::{Launch, LazyLaunch, Nanos, Note};
+use amsa_reports::answer::{Launch, LaunchHandle, Nanos, Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
@@ -66,7 +66,7 @@ pub(super) fn remove_copies(readings: &mut [Reading<Content<'_>>]) -> usize {
 
 /// Drops what saved results repeat, and counts it. Keeps the account with the most evidence, and of
 /// equals the capture's own.
-pub(super) fn remove_saved(parts: &mut [Part<'_>]) -> io::Result<usize> {
+pub(super) fn remove_saved(parts: &mut [Part]) -> io::Result<usize> {
     if !parts.iter().any(|part| part.saved().is_some()) {
         return Ok(0);
     }
@@ -75,7 +75,7 @@ pub(super) fn remove_saved(parts: &mut [Part<'_>]) -> io::Result<usize> {
         // Captures have been tied to one another already, so together they are one origin.
         let origin = part.saved().map(|_| at);
         for (index, listed) in part.launches.iter().enumerate() {
-            let launch = listed.whole()?;
+            let launch = listed.load()?;
             all.push((launch.evidence.len(), origin, (at, index), marks(&launch)));
         }
     }
@@ -96,11 +96,11 @@ pub(super) fn remove_saved(parts: &mut [Part<'_>]) -> io::Result<usize> {
 }
 
 /// A result whose captures have been recorded again beside it would mix old runs with the new.
-pub(crate) fn note_on_stale(parts: &[Part<'_>]) -> Option<Note> {
+pub(crate) fn note_on_stale(parts: &[Part]) -> Option<Note> {
     let captures = parts.iter().filter(|part| part.stored.is_none());
     let captures: BTreeSet<_> = captures.map(|part| Path::new(&part.input.name)).collect();
     let stale = parts.iter().filter(|part| part.saved().is_some()).find(|part| {
-        let beside = |it: &LazyLaunch<'_>| {
+        let beside = |it: &LaunchHandle| {
             Path::new(&part.input.name).with_file_name(file_name(&it.summary.input))
         };
         part.launches.iter().any(|launch| captures.contains(beside(launch).as_path()))
@@ -110,10 +110,10 @@ pub(crate) fn note_on_stale(parts: &[Part<'_>]) -> Option<Note> {
          counted. If it is from an earlier recording, move it away.",
         stale.input.name
     );
-    Some(Note::new("stale_result", message))
+    Some(Note::new(NoteId::StaleResult, message))
 }
 
 pub(crate) fn note(count: usize) -> Option<Note> {
     let message = format!("Left out {} given a second time.", counted(count, "launch"));
-    (count > 0).then(|| Note::new("repeated", message))
+    (count > 0).then(|| Note::new(NoteId::Repeated, message))
 }

@@ -4,26 +4,26 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    CauseExcess, CauseMedian, CauseTime, Cohort, CohortSummary, Distribution, LaunchSummary,
-    LazyLaunch, Nanos, Note, Outcome, SlowRuns,
+    CauseExcess, CauseMedian, CauseTime, Cohort, CohortSummary, Distribution, LaunchHandle,
+    LaunchSummary, Nanos, Note, NoteId, Outcome, SlowRuns,
 };
 
-use crate::flow::Model;
+use crate::model::Model;
 use crate::statistics::{median, quantile};
 
 /// Among fewer runs, the slowest tells nothing of what is usual.
 const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
-pub(crate) fn by_cohort(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<CohortSummary> {
+pub(crate) fn by_cohort(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for (position, LazyLaunch { summary, .. }) in launches.iter().enumerate() {
+    for (position, LaunchHandle { summary, .. }) in launches.iter().enumerate() {
         cohorts.entry(summary.cohort.group(position)).or_default().push(summary);
     }
     cohorts.into_iter().map(|((cohort, _), launches)| row(cohort, None, &launches, model)).collect()
 }
 
 /// Only of the cohorts that hold several builds or benchmarks.
-pub(crate) fn by_variant(launches: &[LazyLaunch<'_>], model: &Model) -> Vec<CohortSummary> {
+pub(crate) fn by_variant(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
     let mut variants = BTreeMap::<_, Vec<_>>::new();
     for summary in launches.iter().map(|it| &it.summary).filter(|it| it.variant.is_some()) {
         variants.entry((&summary.cohort, &summary.variant)).or_default().push(summary);
@@ -59,7 +59,7 @@ fn row(
 }
 
 /// Says so where one row sums up times that begin at different moments.
-pub(super) fn note_on_redaction(launches: &[LazyLaunch<'_>]) -> Option<Note> {
+pub(super) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
     let cohorts = |is_redacted| -> BTreeSet<_> {
         let all = launches.iter().map(|launch| &launch.summary);
         let timed = all.filter(|it| it.is_redacted == is_redacted && it.duration_ns.is_some());
@@ -72,7 +72,7 @@ pub(super) fn note_on_redaction(launches: &[LazyLaunch<'_>]) -> Option<Note> {
          begin at the app's first step and so are shorter. Give each kind by itself.",
         Vec::from_iter(mixed.iter().copied()).join(", ")
     );
-    (!mixed.is_empty()).then(|| Note::new("mixed_redaction", message))
+    (!mixed.is_empty()).then(|| Note::new(NoteId::MixedRedaction, message))
 }
 
 fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::Iteration;
-use amsa_reports::answer::{Input, LaunchSummary, LazyLaunch};
+use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
 
 use super::content::Part;
 use crate::input::results::{Stored, file_name, folder_name};
@@ -21,7 +21,7 @@ const BENCHMARK: usize = 0;
 type Facts = [Option<String>; UNTOLD.len()];
 
 /// Notes on each capture of a recording of two builds which of them it is of.
-pub(super) fn mark_sides(parts: &mut [Part<'_>]) {
+pub(super) fn mark_sides(parts: &mut [Part]) {
     let folder_of = |input: &Input| folder_name(&input.name).replace('\\', "/");
     let mut sides = BTreeMap::new();
     for part in parts.iter() {
@@ -35,7 +35,7 @@ pub(super) fn mark_sides(parts: &mut [Part<'_>]) {
     }
 }
 
-pub(super) fn name(launches: &mut [LazyLaunch<'_>], inputs: &[Input]) {
+pub(super) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {
     let sides: BTreeMap<_, _> =
         inputs.iter().filter_map(|it| Some((it.name.as_str(), it.side.as_deref()?))).collect();
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();
@@ -95,7 +95,7 @@ mod tests {
         let listed = launches.iter().map(|&(input, version_code, compiled)| {
             let (package, input) = (Some("app".to_owned()), input.to_owned());
             let launch = Launch { package, input, version_code, compiled, ..Launch::default() };
-            LazyLaunch::new(LaunchSummary::of(&launch), move || Ok(launch.clone()))
+            LaunchHandle::of(launch)
         });
         let mut listed: Vec<_> = listed.collect();
         name(&mut listed, &[]);

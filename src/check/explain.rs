@@ -9,21 +9,18 @@ use super::subject::Subject;
 use super::walk::{self, StepState};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{ApiRange, Field, Role, Source, Step};
+use crate::model::{ApiRange, Field, Role, Source, Step};
 
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);
 
-pub(super) fn where_it_stopped(
-    subject: &Subject<'_, '_>,
-    walk: &[StepState<'_, '_>],
-) -> Option<Stopped> {
+pub(super) fn where_it_stopped(subject: &Subject<'_>, walk: &[StepState<'_>]) -> Option<Stopped> {
     let launch = subject.launch;
     if matches!(launch.answer.outcome, Outcome::Displayed | Outcome::Blocked) {
         return None;
     }
     let name = |step: &Step| format!("`{}` ({})", step.id, lower_first(&step.title));
-    let is_open = |it: &&Sighting<'_>| {
+    let is_open = |it: &&Sighting| {
         it.row.evidence.source == Source::Slice && it.end.is_none() && it.row.step.main_thread
     };
     let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
@@ -36,9 +33,9 @@ pub(super) fn where_it_stopped(
     let last = walk::last_reached(&walk[..before_open])?;
     let (next, rest) = match open {
         Some(open) if ended_early => {
-            (open.row.step, format!("`{}` had not returned when the capture ended", open.text))
+            (&*open.row.step, format!("`{}` had not returned when the capture ended", open.text))
         }
-        Some(open) => (open.row.step, format!("`{}` never returned", open.text)),
+        Some(open) => (&*open.row.step, format!("`{}` never returned", open.text)),
         None => {
             let is_log = walk[last].sighting.is_some_and(|(_, it)| it.place.is_some());
             let could_show = |step| {
@@ -74,7 +71,7 @@ pub(super) fn where_it_stopped(
 }
 
 /// Whether a log that lacks this step shows that it did not happen.
-fn is_missed_by_log(subject: &Subject<'_, '_>, next: &StepState<'_, '_>) -> bool {
+fn is_missed_by_log(subject: &Subject<'_>, next: &StepState<'_>) -> bool {
     let answer = &subject.launch.answer;
     // No time is logged for a hot start, nor on API 29 for a navigation.
     let may_draw_unreported = matches!(answer.start_type, StartType::Hot | StartType::Unknown)
@@ -94,7 +91,7 @@ fn lower_first(title: &str) -> String {
 }
 
 /// The turns that are legal, and cost time.
-pub(super) fn detours(subject: &Subject<'_, '_>) -> Vec<Detour> {
+pub(super) fn detours(subject: &Subject<'_>) -> Vec<Detour> {
     let (answer, sightings) = (&subject.launch.answer, &subject.launch.sightings[..]);
     let mut detours = Vec::new();
     let mut add = |id: &str, cost_ns: Option<Nanos>, message: String| {
@@ -150,9 +147,8 @@ pub(super) fn detours(subject: &Subject<'_, '_>) -> Vec<Detour> {
     }
     // One fork can be logged twice, as a line and as an event, so only one kind of evidence is counted.
     if let Some(last) = own.with_role(Role::Fork).next_back() {
-        let is_same = |it: &&Sighting<'_>| {
-            std::ptr::eq(it.row.evidence, last.row.evidence)
-                && it.get(Field::Process) == last.get(Field::Process)
+        let is_same = |it: &&Sighting| {
+            it.row.id == last.row.id && it.get(Field::Process) == last.get(Field::Process)
         };
         let forks: Vec<_> = own.iter().filter(is_same).map(Sighting::time).collect();
         if forks.len() > 1 {

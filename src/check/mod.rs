@@ -13,8 +13,8 @@ use amsa_reports::answer::{Conformance, StepStatus, Verdict};
 use amsa_reports::text::counted;
 
 use crate::evidence::Sighting;
-use crate::flow::{ApiRange, Model, Source};
 use crate::launch::Launch;
+use crate::model::{ApiRange, Model, Source};
 use subject::Subject;
 
 /// With fewer orders seen to hold than this, a launch could be anything.
@@ -28,9 +28,9 @@ pub(crate) enum Depth {
     EveryStep,
 }
 
-pub(crate) fn launch<'m>(
-    model: &'m Model,
-    launch: &Launch<'m>,
+pub(crate) fn launch(
+    model: &Model,
+    launch: &Launch,
     api_level: Option<u32>,
     depth: Depth,
 ) -> Conformance {
@@ -97,7 +97,7 @@ pub(crate) fn launch<'m>(
 }
 
 /// What would show more of its steps.
-fn what_to_capture(subject: &Subject<'_, '_>) -> &'static str {
+fn what_to_capture(subject: &Subject<'_>) -> &'static str {
     let has_events =
         subject.launch.sightings.iter().any(|it| it.row.evidence.source == Source::Event);
     match (subject.launch.is_traced(), has_events) {
@@ -109,7 +109,7 @@ fn what_to_capture(subject: &Subject<'_, '_>) -> &'static str {
 
 /// The levels that could have written all of these. Where vendors have mixed old markers with new
 /// ones, the new ones count.
-fn api_shown_by(sightings: &[Sighting<'_>]) -> ApiRange {
+fn api_shown_by(sightings: &[Sighting]) -> ApiRange {
     let range = sightings.iter().map(|it| it.row.api()).fold(ApiRange::ANY, ApiRange::intersection);
     if range.is_empty() { ApiRange { max: u32::MAX, ..range } } else { range }
 }

@@ -5,15 +5,15 @@ use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 use super::subject::{CaptureView, Subject};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Evidence, Field, Role, Source, Step};
+use crate::model::{Evidence, Field, Role, Source, Step};
 
 /// A step of the chain, and what the evidence shows of it.
-pub(super) struct StepState<'a, 'm> {
-    pub step: &'m Step,
+pub(super) struct StepState<'a> {
+    pub step: &'a Step,
     pub status: StepStatus,
     why: Why,
     /// Its first sighting, and that one's position among the launch's.
-    pub sighting: Option<(usize, &'a Sighting<'m>)>,
+    pub sighting: Option<(usize, &'a Sighting)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,11 +31,11 @@ enum Why {
     Absent,
 }
 
-pub(super) fn along<'a, 'm>(subject: &Subject<'a, 'm>) -> Vec<StepState<'a, 'm>> {
+pub(super) fn along<'a>(subject: &Subject<'a>) -> Vec<StepState<'a>> {
     let launch = subject.launch;
     let states = subject.model.chain().filter_map(|step| {
         let sighting =
-            launch.sightings.iter().enumerate().find(|(_, it)| std::ptr::eq(it.row.step, step));
+            launch.sightings.iter().enumerate().find(|(_, it)| it.row.step.id == step.id);
         let state = StepState { step, status: StepStatus::Observed, why: Why::Seen, sighting };
         (sighting.is_some() || step.api.overlaps(subject.api)).then_some(state)
     });
@@ -97,31 +97,30 @@ pub(super) fn along<'a, 'm>(subject: &Subject<'a, 'm>) -> Vec<StepState<'a, 'm>>
 }
 
 /// The app's optional steps do not count, since its previous activity can leave them too.
-pub(super) fn last_reached(states: &[StepState<'_, '_>]) -> Option<usize> {
-    let is_telling =
-        |state: &StepState<'_, '_>| !state.step.optional || state.step.actor != Actor::App;
+pub(super) fn last_reached(states: &[StepState<'_>]) -> Option<usize> {
+    let is_telling = |state: &StepState<'_>| !state.step.optional || state.step.actor != Actor::App;
     states
         .iter()
         .rposition(|state| state.sighting.is_some() && !state.step.way_in && is_telling(state))
 }
 
 /// The step's evidence on the API levels that the launch may be from.
-pub(super) fn rows<'m>(
-    subject: &Subject<'_, 'm>,
-    step: &'m Step,
-) -> impl Iterator<Item = &'m Evidence> {
+pub(super) fn rows<'a>(
+    subject: &Subject<'_>,
+    step: &'a Step,
+) -> impl Iterator<Item = &'a Evidence> {
     step.evidence.iter().filter(|row| row.api.overlaps(subject.api))
 }
 
 /// Whether this evidence would surely have been in the capture: its API level writes it, and
 /// other evidence of the launch came from the same process by the same route.
-fn is_recorded(subject: &Subject<'_, '_>, step: &Step, row: &Evidence) -> bool {
+fn is_recorded(subject: &Subject<'_>, step: &Step, row: &Evidence) -> bool {
     let is_sure =
         step.api.intersection(row.api).covers(subject.api) && row.source != Source::Binder;
     is_sure
         && subject.captures().any(|CaptureView { coverage, sightings }| {
             // A log that has one app's callbacks has every app's.
-            let is_callback = |it: &Sighting<'_>| {
+            let is_callback = |it: &Sighting| {
                 it.actor() == Actor::PreviousApp
                     && step.actor == Actor::App
                     && row.source == Source::Event
@@ -132,20 +131,20 @@ fn is_recorded(subject: &Subject<'_, '_>, step: &Step, row: &Evidence) -> bool {
         })
 }
 
-pub(super) fn shares_route(sighting: &Sighting<'_>, step: &Step, row: &Evidence) -> bool {
-    let seen = sighting.row.evidence;
+pub(super) fn shares_route(sighting: &Sighting, step: &Step, row: &Evidence) -> bool {
+    let seen = &sighting.row.evidence;
     (&seen.category, &seen.buffer, seen.source.is_log())
         == (&row.category, &row.buffer, row.source.is_log())
         && (sighting.actor() == step.actor || row.category.is_none() && row.buffer.is_none())
 }
 
-impl StepState<'_, '_> {
+impl StepState<'_> {
     /// Its source was being recorded, the launch went past it, and it is not there.
     pub fn is_absent(&self) -> bool {
         self.why == Why::Absent
     }
 
-    pub fn to_answer(&self, subject: &Subject<'_, '_>) -> StepCheck {
+    pub fn to_answer(&self, subject: &Subject<'_>) -> StepCheck {
         let mut needs: Vec<_> = rows(subject, self.step)
             .map(|row| match row.api.min <= subject.api.min {
                 true => row.needs(),

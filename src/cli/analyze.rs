@@ -14,11 +14,11 @@ use super::visuals::{self, ChartArgs, TableArgs};
 use crate::analyze::{self, Content, Options};
 use crate::check::Depth;
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::hierarchy::Outline;
 use crate::input::results;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
+use crate::model::Model;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

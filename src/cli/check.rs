@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use amsa_reports::answer::{Check, CheckedLaunch};
 use amsa_reports::{json, junit, text};
 use anyhow::Result;
-use rayon::prelude::*;
 
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
@@ -72,11 +71,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         inputs: analysis.inputs,
         skipped: analysis.skipped,
         notes: analysis.notes,
-        launches: analysis
-            .launches
-            .into_par_iter()
-            .map(CheckedLaunch::new)
-            .collect::<Result<_, _>>()?,
+        launches: analysis.launches.into_iter().map(CheckedLaunch).collect(),
         hierarchy,
     };
     output.stream(&|out| match output.format {

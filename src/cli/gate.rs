@@ -133,7 +133,7 @@ fn tell_of_doubts(answer: &Gate) {
         complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
     }
     let warnings = answer.compare.comparisons.iter().flat_map(|it| &it.warnings);
-    for warning in warnings.filter(|it| UNLIKE_SIDES.contains(&it.id.as_str())) {
+    for warning in warnings.filter(|it| UNLIKE_SIDES.contains(&it.id)) {
         complain("warning", AnsiColor::Yellow, &warning.message);
     }
 }

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
-use crate::flow::view;
+use crate::model::view;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

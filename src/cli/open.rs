@@ -20,9 +20,9 @@ use super::destination::{print, replace, show, write_buffered};
 use super::exit::Exit;
 use super::reading::{self, PackageArgs};
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::input::STANDARD_INPUT;
 use crate::launch::{LaunchStore, Spill};
+use crate::model::Model;
 use crate::open::{Choice, Server, Traced, Ui, Wish};
 
 #[derive(clap::Args)]

@@ -13,10 +13,10 @@ use super::complain::complain;
 use super::exit::Exit;
 use super::output::Output;
 use crate::analyze::PackageFilter;
-use crate::flow::Model;
 use crate::input::mapping::Mapping;
 use crate::input::results;
 use crate::input::{self, Reader, Readings};
+use crate::model::Model;
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {

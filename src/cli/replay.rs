@@ -9,8 +9,8 @@ use anyhow::Result;
 use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading;
-use crate::flow::Model;
 use crate::hierarchy::{self, Moment, Overrides};
+use crate::model::Model;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

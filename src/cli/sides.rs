@@ -12,11 +12,11 @@ use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::input::manifest::Side as Role;
 use crate::input::results;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
+use crate::model::Model;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Which runs")]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Fleet, GroupKey};
+use amsa_reports::answer::{Fleet, GroupKey, NoteId};
 use amsa_reports::{json, table, text};
 use anyhow::Result;
 use clap::builder::styling::AnsiColor;
@@ -47,7 +47,7 @@ fn key() -> impl TypedValueParser<Value = GroupKey> {
 }
 
 fn keep_wanted(fleet: &mut Fleet, filter: &PackageFilter) {
-    fleet.notes.retain(|note| note.id != "app_unknown" || filter.passes(None));
+    fleet.notes.retain(|note| note.id != NoteId::AppUnknown || filter.passes(None));
     fleet.notes.extend(filter.note_on_misses(fleet.groups.iter().map(|it| &it.cohort)));
     fleet.groups.retain(|group| filter.passes(group.cohort.name()));
     fleet.launches = fleet.groups.iter().map(|group| group.count).sum();

@@ -112,7 +112,7 @@ impl TableArgs {
         Ok(files)
     }
 
-    pub fn write(&self, analysis: &Analysis<'_>) -> Result<()> {
+    pub fn write(&self, analysis: &Analysis) -> Result<()> {
         let Some(folder) = &self.tables else { return Ok(()) };
         let mut files = Vec::new();
         for (table, [csv, parquet]) in self.files() {

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 
 use super::pairing::{Pairing, SIDES};
 use super::series::listed;
 use super::{Compared, Side};
-use crate::input::manifest::Manifest;
 
 impl Compared {
     /// A note in a comparison, and a check in a gate.
@@ -27,14 +26,15 @@ impl Compared {
             SIDES.into_iter().zip(sides).filter(|(_, it)| it.is_some_and(Side::is_empty))
         {
             self.error = Some(format!("the {name} has no launches"));
-            let note = Note::new("no_launches", format!("The {name} has no launches."));
+            let note = Note::new(NoteId::NoLaunches, format!("The {name} has no launches."));
             self.report_gap(format!("Launches of the {name}"), note);
         }
     }
 
     /// The runs that a recording lacks could have told otherwise than those it has.
     pub(super) fn account_for_recordings(&mut self) {
-        let lacking = self.answer.notes.iter().filter(|note| note.id == Manifest::INCOMPLETE);
+        let lacking =
+            self.answer.notes.iter().filter(|note| note.id == NoteId::IncompleteRecording);
         self.gaps.extend(lacking.map(|note| ("Recording".to_owned(), note.clone())));
     }
 
@@ -53,17 +53,17 @@ impl Compared {
                 baseline.contents(),
                 candidate.contents()
             );
-            let note = Note::new("nothing_to_compare", message);
+            let note = Note::new(NoteId::NothingToCompare, message);
             return self.report_gap("Comparison".to_owned(), note);
         }
         for (side, alone) in SIDES.iter().zip(&pairing.alone).filter(|(_, it)| !it.is_empty()) {
             let message =
                 format!("Only in the {side}, so not compared: {}.", listed(alone.iter().copied()));
-            self.answer.notes.push(Note::new("unmatched", message));
+            self.answer.notes.push(Note::new(NoteId::Unmatched, message));
         }
         for lost in pairing.alone[0].iter().filter(|series| series.is_deliberate()) {
             let message = "The baseline has these runs, and the candidate has none like them.";
-            self.gaps.push((lost.subject.label(), Note::new("unmatched", message)));
+            self.gaps.push((lost.subject.label(), Note::new(NoteId::Unmatched, message)));
         }
     }
 }
@@ -81,5 +81,5 @@ pub(crate) fn unfound_names(sides: &[&Side]) -> Option<Note> {
         Vec::from_iter(names).join(" or "),
         listed(last.selected.iter().chain(&last.others))
     );
-    Some(Note::new("name_not_found", message))
+    Some(Note::new(NoteId::NameNotFound, message))
 }

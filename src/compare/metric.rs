@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use amsa_reports::answer::{CauseTimes, Nanos, Run};
 
-use crate::flow::{self, Model};
+use crate::model::{self, Model};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Metric {
@@ -127,7 +127,7 @@ fn covered(name: &str, model: &Model) -> Option<RangeInclusive<usize>> {
 /// do not matter.
 fn phase_named(text: &str) -> Result<String, String> {
     let letters = |it: &str| it.replace(|it: char| !it.is_alphanumeric(), "").to_lowercase();
-    let phases = flow::phases();
+    let phases = model::phases();
     let single = phases.iter().map(|it| (it.name.clone(), it.title.clone()));
     let stretches = phases.iter().enumerate().flat_map(|(at, first)| {
         // The wait after a trampoline can lead into any phase of the next round.

@@ -26,10 +26,10 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Comparison, Judgement, Note, Run, Subject};
+use amsa_reports::answer::{Comparison, Judgement, Note, NoteId, Run, Subject};
 use amsa_reports::wording::metric_title;
 
-use crate::flow::Model;
+use crate::model::Model;
 pub(crate) use compared::Compared;
 use measure::Values;
 pub(crate) use metric::Metric;
@@ -146,7 +146,7 @@ impl Compared {
         let why = warnings::about_causes(pair).filter(|_| matches!(metric, Metric::Cause(..)));
         let why = why.map_or(format!("{has}."), |note| note.message);
         let note = Note::new(
-            "no_common_metric",
+            NoteId::NoCommonMetric,
             format!("{title} is not on both sides of {label}. {why}"),
         );
         self.report_gap(format!("{label}: {title}"), note);
@@ -187,6 +187,6 @@ fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &M
     if is_cut_differently {
         let message =
             "The sides were captured in different ways, so some phases cannot be compared.";
-        comparison.warnings.push(Note::new("different_phases", message));
+        comparison.warnings.push(Note::new(NoteId::DifferentPhases, message));
     }
 }

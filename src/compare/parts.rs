@@ -9,7 +9,7 @@ use amsa_reports::answer::{
 use super::measure::Values;
 use super::metric::{Metric, phase_title, section_times};
 use super::pairing::Pair;
-use crate::flow::Model;
+use crate::model::Model;
 use crate::statistics::median;
 
 const MOST_SECTIONS: usize = 30;

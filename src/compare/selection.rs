@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use amsa_reports::answer::{BenchmarkName, Note, StartType};
+use amsa_reports::answer::{BenchmarkName, Note, NoteId, StartType};
 
 use super::series::{Series, listed};
 use crate::analyze::PackageFilter;
@@ -105,7 +105,7 @@ impl Selection {
                 wanted.join(" or "),
                 listed(unnamed)
             );
-            Note::new("app_unknown", message)
+            Note::new(NoteId::AppUnknown, message)
         })
     }
 }

@@ -4,7 +4,7 @@ use amsa_reports::answer::{CauseTimes, Frame, Nanos, Run, StackChange, Stacks};
 
 use super::metric::{Metric, phase_title};
 use super::pairing::Pair;
-use crate::flow::Model;
+use crate::model::Model;
 
 /// Nothing, unless both sides have causes. If some run has no more than that, all go by phase.
 pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    Nanos, Note, Run, StepCause, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
+    Nanos, Note, NoteId, Run, StepCause, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
 };
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
@@ -16,8 +16,8 @@ use amsa_reports::wording::metric_title;
 use super::metric::phase_title;
 use super::series::{Series, listed};
 use super::{Metric, Side, Tolerance};
-use crate::flow::Model;
 use crate::input::order::natural_key;
+use crate::model::Model;
 use crate::statistics::median;
 use crate::statistics::steps::{self, FEWEST_VALUES, Rule, Step};
 
@@ -49,7 +49,7 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
         if timed.is_empty() {
             let message =
                 format!("{} is left out: it has {}.", trend.builds[index], side.contents());
-            trend.notes.push(Note::new("build_without_runs", message));
+            trend.notes.push(Note::new(NoteId::BuildWithoutRuns, message));
         }
         for series in timed {
             // A benchmark is the same from build to build, whether or not its traces tell its type.
@@ -65,7 +65,7 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
             "In one build only, and so left out: {}.",
             listed(lone.iter().map(|it| it[0].1))
         );
-        trend.notes.push(Note::new("unmatched", message));
+        trend.notes.push(Note::new(NoteId::Unmatched, message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
     let finder = StepFinder {
@@ -95,7 +95,7 @@ fn note_on_order(labels: &[String]) -> Option<Note> {
          if that is wrong, list them with `ls -dv`.",
         pair[0], pair[1]
     );
-    labels.is_sorted().then(|| Note::new("alphabetical_order", message))
+    labels.is_sorted().then(|| Note::new(NoteId::AlphabeticalOrder, message))
 }
 
 struct StepFinder<'a> {
@@ -132,7 +132,7 @@ impl StepFinder<'_> {
                 subject.label(),
                 metric_title(&metric.to_string())
             );
-            return Err(Note::new("no_common_metric", message));
+            return Err(Note::new(NoteId::NoCommonMetric, message));
         }
 
         let logs: Vec<_> = builds.iter().map(|build| build.median.ln()).collect();
@@ -274,26 +274,26 @@ impl StepFinder<'_> {
             ))
         };
         let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" }.to_owned();
-        let filter = changes("different_compilation", "The compiler filter", &|run| {
+        let filter = changes(NoteId::DifferentCompilation, "The compiler filter", &|run| {
             run.compiler_filter.clone()
         });
         warnings.extend(
             [
-                changes("different_devices", "The device or its system", &|run| {
+                changes(NoteId::DifferentDevices, "The device or its system", &|run| {
                     run.fingerprint.clone()
                 }),
-                changes("mixed_redaction", "Whether the traces are redacted", &|run| {
+                changes(NoteId::MixedRedaction, "Whether the traces are redacted", &|run| {
                     Some(yes_or_no(run.redacted))
                 }),
-                changes("different_sampling", "Whether stacks were sampled", &|run| {
+                changes(NoteId::DifferentSampling, "Whether stacks were sampled", &|run| {
                     Some(yes_or_no(run.sampled))
                 }),
-                changes("debuggable", "Whether the app is debuggable", &|run| {
+                changes(NoteId::Debuggable, "Whether the app is debuggable", &|run| {
                     run.debuggable.map(yes_or_no)
                 }),
                 filter.or_else(|| {
                     let what = "Whether the app is compiled ahead of time";
-                    changes("different_compilation", what, &|run| run.compiled.map(yes_or_no))
+                    changes(NoteId::DifferentCompilation, what, &|run| run.compiled.map(yes_or_no))
                 }),
             ]
             .into_iter()
@@ -302,7 +302,7 @@ impl StepFinder<'_> {
         let runs = builds.iter().flat_map(|build| build.series.timed());
         for name in runs.flat_map(|run| run.preparation.keys()).collect::<BTreeSet<_>>() {
             let state = |run: &Run| run.preparation.get(name).cloned();
-            warnings.extend(changes("different_preparation", &format!("The {name}"), &state));
+            warnings.extend(changes(NoteId::DifferentPreparation, &format!("The {name}"), &state));
         }
         let is_traced =
             |it: &&Build<'_>| it.series.timed().any(|run| run.sections_floor_ns.is_some());
@@ -312,7 +312,7 @@ impl StepFinder<'_> {
             let builds = counted(causeless, "build");
             let message =
                 format!("An earlier amsa saved {builds} with no causes, so a step there has none.");
-            warnings.push(Note::new("no_causes", message));
+            warnings.push(Note::new(NoteId::NoCauses, message));
         }
         let failed = builds
             .iter()
@@ -320,7 +320,7 @@ impl StepFinder<'_> {
             .sum();
         if failed > 0 {
             warnings.push(Note::new(
-                "failed_launches",
+                NoteId::FailedLaunches,
                 format!(
                     "{} crashed or failed, and are not in these times.",
                     counted(failed, "launch")

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Comparison, Ending, Note, Run, Sample, StartType};
+use amsa_reports::answer::{Comparison, Ending, Note, NoteId, Run, Sample, StartType};
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
 
@@ -11,12 +11,12 @@ use super::series::Series;
 use crate::statistics::shape;
 
 /// The ids of the warnings that the sides differ in more than their code.
-pub(crate) const UNLIKE_SIDES: [&str; 5] = [
-    "different_devices",
-    "different_builds",
-    "different_compilation",
-    "different_preparation",
-    "different_sampling",
+pub(crate) const UNLIKE_SIDES: [NoteId; 5] = [
+    NoteId::DifferentDevices,
+    NoteId::DifferentBuilds,
+    NoteId::DifferentCompilation,
+    NoteId::DifferentPreparation,
+    NoteId::DifferentSampling,
 ];
 
 type Fact = fn(&Run) -> Option<String>;
@@ -37,7 +37,7 @@ pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
     }
     if comparison.slow_group.is_some() {
         // They are then the verdict, and do not "weigh little".
-        notes.retain(|note| note.id != "outliers");
+        notes.retain(|note| note.id != NoteId::Outliers);
     }
     notes
 }
@@ -59,7 +59,10 @@ pub(super) fn about_causes(pair: Pair<'_>) -> Option<Note> {
     } else {
         "they take traces"
     };
-    Some(Note::new("no_causes", format!("{subject} no causes to explain the change with: {why}.")))
+    Some(Note::new(
+        NoteId::NoCauses,
+        format!("{subject} no causes to explain the change with: {why}."),
+    ))
 }
 
 /// Time moves between causes when they are told in different ways, with no change in the launch.
@@ -80,7 +83,7 @@ fn unlike_causes(pair: Pair<'_>) -> Option<Note> {
     } else {
         return None;
     };
-    Some(Note::new("different_causes", message))
+    Some(Note::new(NoteId::DifferentCauses, message))
 }
 
 /// Whether some runs are timed from the app's first step, and others from the request.
@@ -100,7 +103,7 @@ fn unlike_redaction(sides: &[(&str, &Series)]) -> Option<Note> {
         each.collect::<Vec<_>>().join(", and ")
     );
     let all: Vec<_> = sides.iter().map(|&(_, series)| series).collect();
-    mixes_redacted(&all).then(|| Note::new("mixed_redaction", message))
+    mixes_redacted(&all).then(|| Note::new(NoteId::MixedRedaction, message))
 }
 
 /// By the compiler filter, or where that tells nothing, by whether there is compiled code.
@@ -114,7 +117,7 @@ fn unlike_compilation(sides: &[(&str, &Series)]) -> Option<Note> {
     facts.into_iter().find_map(|(what, fact)| {
         let each = differing(sides, fact)?;
         let message = format!("The app differs in {what}, which alone changes the times. {each}");
-        Some(Note::new("different_compilation", message))
+        Some(Note::new(NoteId::DifferentCompilation, message))
     })
 }
 
@@ -128,7 +131,7 @@ fn unlike_preparation(sides: &[(&str, &Series)]) -> Option<Note> {
     let differences = Some(differences.collect::<String>()).filter(|it| !it.is_empty())?;
     let message =
         format!("The runs were not recorded alike, which alone changes the times.{differences}");
-    Some(Note::new("different_preparation", message))
+    Some(Note::new(NoteId::DifferentPreparation, message))
 }
 
 /// A run that does not tell, such as a log's, counts as unsampled: that is what most runs are.
@@ -139,7 +142,7 @@ fn unlike_sampling(sides: &[(&str, &Series)]) -> Option<Note> {
         "Only some runs had their stacks sampled, which alone makes them slower. {each} Record all \
          with --sample, or none."
     );
-    Some(Note::new("different_sampling", message))
+    Some(Note::new(NoteId::DifferentSampling, message))
 }
 
 /// What each side has of a fact, unless all runs that have it agree.
@@ -165,7 +168,7 @@ pub(super) fn about_alone(series: &Series, measured: Option<(&str, &Sample)>) ->
     if series.timed().any(|run| run.sampled) {
         let message =
             format!("The {side}'s stacks were sampled, so it is slower than users' runs.");
-        notes.push(Note::new("sampled", message));
+        notes.push(Note::new(NoteId::Sampled, message));
     }
     notes.extend(left_out(side, series).chain(conditions(side, series)));
     if let Some((metric, sample)) = measured {
@@ -181,7 +184,7 @@ pub(super) fn unlike_benchmarks(pair: Pair<'_>) -> Option<Note> {
          something else. If that is meant, name them with --baseline-benchmark and \
          --candidate-benchmark."
     );
-    Some(Note::new("different_benchmarks", message))
+    Some(Note::new(NoteId::DifferentBenchmarks, message))
 }
 
 fn of_sample(
@@ -194,7 +197,7 @@ fn of_sample(
     let missing = (known < timed).then(|| {
         let metric = metric_title(metric);
         let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
-        Note::new("metric_missing", message)
+        Note::new(NoteId::MetricMissing, message)
     });
     missing.into_iter().chain(unsteady(side, sample))
 }
@@ -209,14 +212,14 @@ fn distinct<'a>(
 /// Names the coarsest way in which the runs' systems differ.
 fn unlike_devices(sides: &[(&str, &Series)]) -> Option<Note> {
     // A fingerprint reads `brand/product/device:release/build/...`.
-    let facts: [(&str, &str, Fact); 3] = [
-        ("different_devices", "devices", |it| {
+    let facts: [(NoteId, &str, Fact); 3] = [
+        (NoteId::DifferentDevices, "devices", |it| {
             Some(it.fingerprint.as_ref()?.split(':').next()?.to_owned())
         }),
-        ("different_builds", "builds of Android", |it| {
+        (NoteId::DifferentBuilds, "builds of Android", |it| {
             Some(it.fingerprint.as_ref()?.split_once(':')?.1.to_owned())
         }),
-        ("different_builds", "API levels", |it| Some(it.api_level?.to_string())),
+        (NoteId::DifferentBuilds, "API levels", |it| Some(it.api_level?.to_string())),
     ];
     facts.into_iter().find_map(|(id, what, fact)| {
         let each = differing(sides, fact)?;
@@ -236,10 +239,11 @@ fn unlike_sides(pair: Pair<'_>, comparison: &Comparison) -> impl Iterator<Item =
             SIDES[at],
             types[1 - at]
         );
-        Note::new("type_unknown", message)
+        Note::new(NoteId::TypeUnknown, message)
     });
-    let same = (comparison.baseline == comparison.candidate)
-        .then(|| Note::new("same_runs", "Both sides have the very same times. Check the paths."));
+    let same = (comparison.baseline == comparison.candidate).then(|| {
+        Note::new(NoteId::SameRuns, "Both sides have the very same times. Check the paths.")
+    });
     untyped.into_iter().chain(same)
 }
 
@@ -254,7 +258,12 @@ fn left_out(side: &str, series: &Series) -> impl Iterator<Item = Note> {
             counted(series.runs.len(), "launch"),
             ending.predicate()
         );
-        Note::new(if ending.is_failure() { "failed_launches" } else { ending.as_str() }, message)
+        let id = match ending {
+            Ending::CutOff => NoteId::CutOff,
+            Ending::NotReported => NoteId::NotReported,
+            _ => NoteId::FailedLaunches,
+        };
+        Note::new(id, message)
     });
     let strays = series.strays.iter().map(move |(start_type, &count)| {
         let message = format!(
@@ -263,7 +272,7 @@ fn left_out(side: &str, series: &Series) -> impl Iterator<Item = Note> {
             counted(count, "start"),
             series.subject.cohort.start_type
         );
-        Note::new("mixed_types", message)
+        Note::new(NoteId::MixedTypes, message)
     });
     endings.chain(strays)
 }
@@ -273,19 +282,19 @@ fn conditions(side: &str, series: &Series) -> impl Iterator<Item = Note> {
         let message = format!(
             "The {side}'s app is debuggable, so it does not run as users' does. Measure a release build."
         );
-        Note::new("debuggable", message)
+        Note::new(NoteId::Debuggable, message)
     });
     let versions = distinct(series.timed(), |run| Some(run.version_code?.to_string())).len();
     let versions = (versions > 1).then(|| {
         let message =
             format!("The {side} mixes {versions} versions of the app. Give it one build's runs.");
-        Note::new("mixed_versions", message)
+        Note::new(NoteId::MixedVersions, message)
     });
     let lossy = series.timed().filter(|run| run.data_lost).count();
     let lossy = (lossy > 0).then(|| {
         let runs = counted(lossy, "run");
         Note::new(
-            "data_lost",
+            NoteId::DataLost,
             format!("Trace data was lost in {runs} of the {side}, whose phases may be off."),
         )
     });
@@ -308,7 +317,7 @@ fn unsteady(side: &str, sample: &Sample) -> Option<Note> {
         let message = format!(
             "The {side} drifts from {early:.0} ms in its first runs to {late:.0} ms in its last. {advice}"
         );
-        return Some(Note::new("drift", message));
+        return Some(Note::new(NoteId::Drift, message));
     }
     if let Some([low, high]) = shape::two_peaks(values) {
         let message = format!(
@@ -316,7 +325,7 @@ fn unsteady(side: &str, sample: &Sample) -> Option<Note> {
              between them, and their mix moves the result.",
             low.count, low.mean, high.count, high.mean
         );
-        return Some(Note::new("two_peaks", message));
+        return Some(Note::new(NoteId::TwoPeaks, message));
     }
     let outliers = shape::outliers(values);
     let named =
@@ -332,5 +341,5 @@ fn unsteady(side: &str, sample: &Sample) -> Option<Note> {
         sample.median_ms,
         named.collect::<Vec<_>>().join(", "),
     );
-    (!outliers.is_empty()).then(|| Note::new("outliers", message))
+    (!outliers.is_empty()).then(|| Note::new(NoteId::Outliers, message))
 }

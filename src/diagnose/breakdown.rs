@@ -13,7 +13,7 @@ use super::tally::tally;
 use super::threads::binder::{self, Call};
 use super::threads::{NamedSections, Stretch, Threads, Timeline};
 use crate::evidence::ToNanos;
-use crate::flow::Work;
+use crate::model::Work;
 
 /// A wait shorter than a frame is not worth naming.
 const LONG_WAIT: Time = Time::from_millis(8);

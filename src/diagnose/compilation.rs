@@ -5,7 +5,7 @@ use amsa_reports::answer::Trust;
 
 use super::breakdown::Activity;
 use super::section_names;
-use crate::flow::Work;
+use crate::model::Work;
 
 /// Compiled code of less than this part of the bytecode's size is only a header and stubs.
 const LEAST_COMPILED_SHARE: f64 = 0.05;

@@ -16,7 +16,7 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Launch, Note, Phase, StartType, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Trust};
 
 use breakdown::{Activity, Limits};
 use findings::Findings;
@@ -78,11 +78,11 @@ fn add_compilation(launch: &mut Launch, activity: &Activity<'_, '_>) {
         Some(known) => {
             launch.compiled = Some(known.is_compiled);
             launch.compiler_filter = known.filter.map(str::to_owned);
-            launch.explain("compiled", known.trust, known.reason);
+            launch.explain(LaunchKey::Compiled, known.trust, known.reason);
         }
         None => {
             let reason = "only some releases show it, in a cold start with the `dalvik` category";
-            launch.explain("compiled", Trust::Unknown, reason);
+            launch.explain(LaunchKey::Compiled, Trust::Unknown, reason);
         }
     }
 }
@@ -103,12 +103,12 @@ fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
     let mut events = subject.window.kernel_events().iter();
     let (id, message) = if pid.is_none() {
         (
-            "no_app_markers",
+            NoteId::NoAppMarkers,
             "The app's process left no markers in the trace, so there is no thread to follow. Record with the `am` and `view` categories, and `--app`.",
         )
     } else if !subject.trace.info().has_scheduler {
         (
-            "no_scheduler_data",
+            NoteId::NoSchedulerData,
             "The trace has no scheduler data (category `sched`), so it cannot tell running from waiting. Causes are by sections alone, and each holds the waits inside it.",
         )
     } else if !events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. })) {
@@ -117,7 +117,7 @@ fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
         } else {
             "The trace has no wake-ups (`sched_waking`), so it cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown."
         };
-        ("no_wakeups", message)
+        (NoteId::NoWakeups, message)
     } else {
         return None;
     };
@@ -131,15 +131,15 @@ pub(crate) fn conclude(launch: &mut Launch) {
     let in_trace =
         |category| format!("it takes a trace of the app's process with the `{category}` category");
     let unknown = [
-        ("main_thread", launch.main_thread.is_none(), in_trace("sched")),
-        ("binder", launch.binder.is_none(), in_trace("binder_driver")),
+        (LaunchKey::MainThread, launch.main_thread.is_none(), in_trace("sched")),
+        (LaunchKey::Binder, launch.binder.is_none(), in_trace("binder_driver")),
         (
-            "critical_path",
+            LaunchKey::CriticalPath,
             launch.critical_path.is_none(),
             "it takes a trace of the launch until it is drawn".to_owned(),
         ),
         (
-            "to_fully_drawn",
+            LaunchKey::ToFullyDrawn,
             launch.to_fully_drawn.is_none(),
             "it takes a TTID, and a TTFD that is no earlier".to_owned(),
         ),

@@ -3,8 +3,8 @@
 use amsa_parsers::trace::{Pid, Trace, Window};
 use amsa_parsers::{Span, Time};
 
-use crate::flow::Model;
 use crate::input::mapping::Mapping;
+use crate::model::Model;
 
 /// What is worked out only on request, for it takes time.
 #[derive(Debug, Default)]

@@ -10,7 +10,7 @@ use super::path::{Part, Paths};
 use super::samples::{PathSamples, Samples};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
-use crate::flow::{State, ThreadRole};
+use crate::model::{State, ThreadRole};
 
 /// The most that the names of one launch's stacks may take.
 const STACK_BYTES: usize = 64 << 20;

@@ -1,10 +1,12 @@
 //! Sightings from a log's entries.
 
+use std::sync::Arc;
+
 use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
 use super::{LogPlace, Sighting, messages, unread};
-use crate::flow::{Edge, Facts, Field, Model, Row, Source};
+use crate::model::{Edge, Facts, Field, Model, Row, Source};
 
 /// Calls `read` with the selection of the entries that the model may know.
 pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
@@ -27,7 +29,7 @@ pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Se
 }
 
 /// Text that every line of a row holds: how its message begins, or else how its tag does.
-fn word_to_find(row: Row<'_>) -> &str {
+fn word_to_find(row: &Arc<Row>) -> &str {
     match (row.evidence.pattern.prefix(), &row.evidence.tag) {
         ("", Some(tag)) => tag.prefix(),
         (beginning, _) => beginning,
@@ -35,13 +37,13 @@ fn word_to_find(row: Row<'_>) -> &str {
 }
 
 /// The entries that the model knows, in the order they happened.
-pub(crate) fn sightings<'m>(model: &'m Model, log: &Log) -> Vec<Sighting<'m>> {
+pub(crate) fn sightings(model: &Model, log: &Log) -> Vec<Sighting> {
     let entries = log.entries.par_iter().with_min_len(512).enumerate();
     let lines = entries.filter_map(|(position, entry)| sighting(model, entry, position));
     messages::join(lines.collect())
 }
 
-fn sighting<'m>(model: &'m Model, entry: &Entry, position: usize) -> Option<Sighting<'m>> {
+fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
     let ((row, facts), text) = match entry.event() {
         Some(event) => (event_row(model, &event)?, format!("{}: {}", entry.tag, entry.message)),
         None => (text_row(model, &entry.tag, &entry.message)?, entry.message.clone()),
@@ -66,18 +68,18 @@ pub(crate) fn is_known(model: &Model, entry: &Entry) -> bool {
     text_row(model, &entry.tag, &entry.message).is_some()
 }
 
-fn text_row<'m>(model: &'m Model, tag: &str, message: &str) -> Option<(Row<'m>, Facts)> {
-    let has_tag = |row: &Row<'_>| {
+fn text_row(model: &Model, tag: &str, message: &str) -> Option<(Arc<Row>, Facts)> {
+    let has_tag = |row: &&Arc<Row>| {
         tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|it| it.matches(tag))
     };
     let mut rows = model
         .candidates(message.as_bytes())
         .filter(|row| row.evidence.source == Source::Log)
         .filter(has_tag);
-    rows.find_map(|row| Some((row, row.evidence.pattern.read(message)?)))
+    rows.find_map(|row| row.read(message))
 }
 
-fn event_row<'m>(model: &'m Model, event: &Event<'_>) -> Option<(Row<'m>, Facts)> {
+fn event_row(model: &Model, event: &Event<'_>) -> Option<(Arc<Row>, Facts)> {
     let row = model.candidates(event.name().as_bytes()).find(|row| {
         let mut conditions = row.evidence.when.iter();
         row.evidence.source == Source::Event
@@ -91,5 +93,5 @@ fn event_row<'m>(model: &'m Model, event: &Event<'_>) -> Option<(Row<'m>, Facts)
             facts.set(field, value);
         }
     }
-    Some((row, facts))
+    Some((Arc::clone(row), facts))
 }

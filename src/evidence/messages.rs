@@ -3,7 +3,7 @@
 use amsa_parsers::Time;
 
 use super::Sighting;
-use crate::flow::{Field, Role, Source};
+use crate::model::{Field, Role, Source};
 
 /// Other threads' lines can come between those of one message.
 const MOST_BETWEEN: usize = 8;
@@ -11,8 +11,8 @@ const MOST_BETWEEN: usize = 8;
 /// A tombstone is written line by line, so its times differ.
 const SAME_MESSAGE: Time = Time::from_secs(1);
 
-pub(super) fn join(lines: Vec<Sighting<'_>>) -> Vec<Sighting<'_>> {
-    let mut joined: Vec<Sighting<'_>> = Vec::with_capacity(lines.len());
+pub(super) fn join(lines: Vec<Sighting>) -> Vec<Sighting> {
+    let mut joined: Vec<Sighting> = Vec::with_capacity(lines.len());
     for line in lines {
         if !line.is(Role::Sequel) {
             joined.push(line);
@@ -33,8 +33,8 @@ pub(super) fn join(lines: Vec<Sighting<'_>>) -> Vec<Sighting<'_>> {
     joined
 }
 
-fn continues(first: &Sighting<'_>, line: &Sighting<'_>) -> bool {
-    let tag = |it: &Sighting<'_>| it.row.evidence.tag.as_ref().map(|tag| tag.as_str().to_owned());
+fn continues(first: &Sighting, line: &Sighting) -> bool {
+    let tag = |it: &Sighting| it.row.evidence.tag.as_ref().map(|tag| tag.as_str().to_owned());
     let times = first.known_time().zip(line.known_time());
     let names_another = first.get(Field::Pid).is_some() && line.get(Field::Pid).is_some();
     first.row.evidence.source == Source::Log

@@ -1,15 +1,19 @@
+use std::sync::Arc;
+
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, StartType};
 use serde::{Deserialize, Serialize};
 
 use crate::evidence::ToNanos;
-use crate::flow::{Facts, Field, Role, Row, Source};
+use crate::model::{Facts, Field, Role, Row, Source};
 
 /// One piece of evidence, found in a capture.
+///
+/// The launch store saves it with a [`RowId`](crate::model::RowId) as its row.
 #[derive(Debug, Clone)]
-pub(crate) struct Sighting<'m> {
-    pub row: Row<'m>,
+pub(crate) struct Sighting<R = Arc<Row>> {
+    pub row: R,
     pub facts: Facts,
     pub text: String,
     /// When the step began, if the evidence shows that.
@@ -34,7 +38,7 @@ pub(crate) struct LogPlace {
     pub stamp: String,
 }
 
-impl Sighting<'_> {
+impl Sighting {
     /// The first moment that it shows.
     pub fn time(&self) -> Time {
         self.known_time().unwrap_or_default()
@@ -117,23 +121,18 @@ impl Sighting<'_> {
 }
 
 /// Queries on sightings that are in time order.
-pub(crate) trait Sightings<'m> {
-    fn during(&self, span: Span) -> &[Sighting<'m>];
-    fn with_role<'a>(&'a self, role: Role) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>>
-    where
-        'm: 'a;
+pub(crate) trait Sightings {
+    fn during(&self, span: Span) -> &[Sighting];
+    fn with_role(&self, role: Role) -> impl DoubleEndedIterator<Item = &Sighting>;
 }
 
-impl<'m> Sightings<'m> for [Sighting<'m>] {
-    fn during(&self, span: Span) -> &[Sighting<'m>] {
+impl Sightings for [Sighting] {
+    fn during(&self, span: Span) -> &[Sighting] {
         let from = &self[self.partition_point(|it| it.time() < span.begin)..];
         &from[..from.partition_point(|it| it.time() <= span.end)]
     }
 
-    fn with_role<'a>(&'a self, role: Role) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>>
-    where
-        'm: 'a,
-    {
+    fn with_role(&self, role: Role) -> impl DoubleEndedIterator<Item = &Sighting> {
         self.iter().filter(move |it| it.is(role))
     }
 }

@@ -3,12 +3,12 @@
 use amsa_parsers::trace::{NameId, SliceKind, Window};
 
 use super::Sighting;
-use crate::flow::{Model, Role, Source};
+use crate::model::{Model, Role, Source};
 
 /// The window's slices that the model knows, in time order.
-pub(crate) fn sightings<'m>(model: &'m Model, window: &Window) -> Vec<Sighting<'m>> {
+pub(crate) fn sightings(model: &Model, window: &Window) -> Vec<Sighting> {
     let is_known = |name: &str| {
-        let mut rows = model.candidates(name.as_bytes()).map(|row| row.evidence);
+        let mut rows = model.candidates(name.as_bytes()).map(|row| &row.evidence);
         rows.any(|it| !it.source.is_log() && it.pattern.matches(name))
     };
     let may_match: Vec<_> = window.names().iter().map(is_known).collect();

@@ -1,17 +1,17 @@
 //! Lines that look like evidence and cannot be read as any. They are counted, and the first is shown.
 
 use amsa_parsers::logcat::{Entry, Log};
-use amsa_reports::answer::{Input, Note};
+use amsa_reports::answer::{Input, Note, NoteId};
 
 use super::Sighting;
-use crate::flow::{Field, Model, Role, Row, Source};
+use crate::model::{Field, Model, Role, Row, Source};
 
 const LONGEST_QUOTATION: usize = 200;
 
 /// Whether a message that no row reads has the tag and the beginning of one that matters.
 pub(super) fn resembles_a_row(model: &Model, tag: &str, message: &str) -> bool {
-    let is_alike = |row: Row<'_>| {
-        let evidence = row.evidence;
+    let is_alike = |row: &Row| {
+        let evidence = &row.evidence;
         // The other rows begin with words that the system uses for much else.
         let matters = match evidence.role {
             Some(Role::Start | Role::Fork | Role::Displayed | Role::FullyDrawn) => true,
@@ -24,11 +24,11 @@ pub(super) fn resembles_a_row(model: &Model, tag: &str, message: &str) -> bool {
             && message.starts_with(evidence.pattern.prefix())
             && evidence.tag.as_ref().is_some_and(|it| it.matches(tag))
     };
-    model.candidates(message.as_bytes()).any(is_alike)
+    model.candidates(message.as_bytes()).any(|row| is_alike(row))
 }
 
 /// Whether a row matched so loosely that what the line is for was not read.
-fn lacks_its_point(sighting: &Sighting<'_>) -> bool {
+fn lacks_its_point(sighting: &Sighting) -> bool {
     let hosting = || sighting.text.split_once(" for ").and_then(|(_, it)| it.split(' ').next());
     sighting.row.evidence.source == Source::Log
         && match sighting.row.evidence.role {
@@ -50,7 +50,7 @@ fn lacks_its_point(sighting: &Sighting<'_>) -> bool {
 /// Reports the entries that were selected and are neither an event, one of `sightings` nor known.
 pub(crate) fn report_entries(
     log: &Log,
-    sightings: &[Sighting<'_>],
+    sightings: &[Sighting],
     is_known: impl Fn(&Entry) -> bool,
     input: &mut Input,
 ) {
@@ -89,5 +89,5 @@ pub(crate) fn show(line: u64, text: &str, input: &mut Input) {
     let quoted: String = printable.take(LONGEST_QUOTATION).collect();
     let rest = if text.chars().count() > LONGEST_QUOTATION { "…" } else { "" };
     let message = format!("The first in an unknown form is line {line}: {quoted}{rest}");
-    input.notes.push(Note::new("unreadable", message));
+    input.notes.push(Note::new(NoteId::Unreadable, message));
 }

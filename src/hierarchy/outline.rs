@@ -7,8 +7,8 @@ use amsa_reports::answer::{Input, InputKind, Replay, Tasks};
 
 use super::source::{Source, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
-use crate::flow::Model;
 use crate::input::Reading;
+use crate::model::Model;
 
 /// What one capture shows of the hierarchy, if anything.
 #[derive(Default)]

@@ -7,11 +7,11 @@ use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::{Log, Selection};
 use amsa_parsers::trace::Trace;
 use amsa_parsers::{Counters, Error};
-use amsa_reports::answer::{DumpPosition, Input, Note};
+use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
 use super::machine;
 use crate::evidence::{self, unread};
-use crate::flow::Model;
+use crate::model::Model;
 
 pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
@@ -61,7 +61,7 @@ pub(crate) fn read_log_and_dumps(
         input.api_level = input.api_level.or(log.api_level);
         if log.cut_short {
             input.notes.push(Note::new(
-                "cut_short",
+                NoteId::CutShort,
                 "The log was cut short, so its last events are lost.",
             ));
         }
@@ -101,7 +101,7 @@ pub(super) fn notes_on(dump: &Dump) -> Vec<Note> {
     };
     let has_no_display = dump.displays.iter().any(|display| display.id.is_none());
     let display = if has_no_display { " Display 0 is assumed where it names none." } else { "" };
-    vec![Note::new("partial_dump", format!("{damage}{display}")).with_command(DUMP_COMMAND)]
+    vec![Note::new(NoteId::PartialDump, format!("{damage}{display}")).with_command(DUMP_COMMAND)]
 }
 
 pub(super) fn folder_of(input: &str) -> &Path {

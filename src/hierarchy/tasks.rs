@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use amsa_parsers::dumpsys::Dump;
-use amsa_reports::answer::{DumpPosition, Note, Snapshot, Tasks, Tree};
+use amsa_reports::answer::{DumpPosition, Note, NoteId, Snapshot, Tasks, Tree};
 use foldhash::HashSet;
 
 use super::source::{DUMP_COMMAND, folder_of, named_position, notes_on};
@@ -38,21 +38,21 @@ fn snapshot(input: &str, dump: &Dump, previous: Option<&Tree>) -> Snapshot {
     let activities = tree.activities();
     if activities.is_empty() && notes.is_empty() {
         let message = "The dump lists no activity: the device was booting, or the dump was limited to an app that has none.";
-        notes.push(Note::new("no_activity", message).with_command(DUMP_COMMAND));
+        notes.push(Note::new(NoteId::NoActivity, message).with_command(DUMP_COMMAND));
     } else if !activities.is_empty()
         && activities.iter().all(|it| it.node.state.is_some() && !it.node.is_resumed())
     {
         notes.push(Note::new(
-            "nothing_resumed",
+            NoteId::NothingResumed,
             "No activity is resumed: the screen was off or locked, or a launch was under way.",
         ));
     } else if notes.is_empty() && activities.iter().any(|it| it.node.state.is_none()) {
         let message = "This is the short form of the dump, which has no launch modes and no state but resumed. For the long form:";
-        notes.push(Note::new("short_form", message).with_command(DUMP_COMMAND));
+        notes.push(Note::new(NoteId::ShortForm, message).with_command(DUMP_COMMAND));
     }
     if previous.is_some_and(|previous| share_no_activity(previous, &tree)) {
         let message = "It shares no activity with the dump before it, so the two may be of different boots or devices, where equal task ids mean nothing.";
-        notes.push(Note::new("unrelated_dump", message));
+        notes.push(Note::new(NoteId::UnrelatedDump, message));
     }
     Snapshot {
         input: Some(input.to_owned()),

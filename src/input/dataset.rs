@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use amsa_parsers::input::Bytes;
 use amsa_parsers::limits;
-use amsa_reports::answer::{Fleet, GroupKey, Note};
+use amsa_reports::answer::{Fleet, GroupKey, Note, NoteId};
 use amsa_reports::table::{self, fleet};
 use walkdir::{DirEntry, WalkDir};
 
@@ -106,5 +106,5 @@ fn note_on_unfinished(path: &Path) -> Option<Note> {
         path.display()
     );
     let is_unfinished = path.join(LAUNCHES).is_dir() && !path.join(JOB_IS_DONE).exists();
-    is_unfinished.then(|| Note::new("unfinished_job", message))
+    is_unfinished.then(|| Note::new(NoteId::UnfinishedJob, message))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use amsa_reports::answer::{Note, Outcome, StartType};
+use amsa_reports::answer::{Note, NoteId, Outcome, StartType};
 use serde::{Deserialize, Serialize};
 
 use super::stopping_rule::StoppingRule;
@@ -208,8 +208,6 @@ impl RecordedRun {
 impl Manifest {
     pub const VERSION: u32 = 1;
     pub const FILE_NAME: &str = "manifest.json";
-    /// The id of a note that runs are lacking, on which no gate passes.
-    pub const INCOMPLETE: &str = "incomplete_recording";
 
     pub fn holds_two_builds(&self) -> bool {
         self.apks.is_some() && self.side.is_none()
@@ -252,7 +250,7 @@ impl Manifest {
             let unknown =
                 "amsa is still at work, or was ended and can go on with `record --resume`";
             let why = self.stopped.as_deref().unwrap_or(unknown);
-            Note::new(Self::INCOMPLETE, format!("The recording stopped early: {why}."))
+            Note::new(NoteId::IncompleteRecording, format!("The recording stopped early: {why}."))
         });
         incomplete.into_iter().chain(self.notes.iter().cloned())
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use amsa_parsers::Error;
 use amsa_parsers::input::{self, Capture, Kind};
-use amsa_reports::answer::{Input, InputKind, Note};
+use amsa_reports::answer::{Input, InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
@@ -51,7 +51,7 @@ impl<T> Readings<T> {
             "Skipped {}, which may be failed runs: {names}.",
             counted(self.empty.len(), "empty file")
         );
-        (!self.empty.is_empty()).then(|| Note::new("empty_files", message))
+        (!self.empty.is_empty()).then(|| Note::new(NoteId::EmptyFiles, message))
     }
 }
 
@@ -138,7 +138,7 @@ fn read_capture<T>(
     let mut input = Input { name, kind: Some(kind), ..Input::default() };
     let content = reader(capture, &mut input)?;
     let example =
-        input.notes.extract_if(.., |note| note.id == "unreadable").reduce(|first, _| first);
+        input.notes.extract_if(.., |note| note.id == NoteId::Unreadable).reduce(|first, _| first);
     input.notes.extend(unreadable_note(&input, example));
     Ok(Reading { input, content })
 }
@@ -155,7 +155,7 @@ fn unreadable_note(input: &Input, example: Option<Note>) -> Option<Note> {
         "Some records could not be read and were passed over: {}.{example}",
         counts.join(", ")
     );
-    (!counts.is_empty()).then(|| Note::new("unreadable", message))
+    (!counts.is_empty()).then(|| Note::new(NoteId::Unreadable, message))
 }
 
 impl<T: Default> Reading<T> {

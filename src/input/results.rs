@@ -4,7 +4,7 @@ use std::path::Path;
 
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, limits, macrobenchmark};
-use amsa_reports::answer::{Baseline, Input, WholeAnalysis};
+use amsa_reports::answer::{Baseline, Input, LoadedAnalysis};
 use amsa_reports::json;
 #[cfg(feature = "tables")]
 use amsa_reports::table;
@@ -14,7 +14,7 @@ use super::manifest::Manifest;
 
 pub(crate) enum Stored {
     Benchmarks(macrobenchmark::Results),
-    Analysis(WholeAnalysis),
+    Analysis(LoadedAnalysis),
     Baseline(Baseline),
     Recording(Box<Manifest>),
 }
@@ -55,7 +55,7 @@ fn manifest(capture: &Capture) -> Result<Manifest, Error> {
         })
 }
 
-fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
+fn analysis(capture: &Capture) -> Result<LoadedAnalysis, Error> {
     match capture.kind {
         Kind::Parquet => saved_table(capture),
         _ => saved(capture, "a saved result", json::SCHEMA, json::read_analysis),
@@ -63,7 +63,7 @@ fn analysis(capture: &Capture) -> Result<WholeAnalysis, Error> {
 }
 
 #[cfg(not(feature = "tables"))]
-fn saved_table(_: &Capture) -> Result<WholeAnalysis, Error> {
+fn saved_table(_: &Capture) -> Result<LoadedAnalysis, Error> {
     Err(Error::Unusable {
         found: "a Parquet file",
         cause: "this program has amsa without its `tables` feature".to_owned(),
@@ -72,7 +72,7 @@ fn saved_table(_: &Capture) -> Result<WholeAnalysis, Error> {
 }
 
 #[cfg(feature = "tables")]
-fn saved_table(capture: &Capture) -> Result<WholeAnalysis, Error> {
+fn saved_table(capture: &Capture) -> Result<LoadedAnalysis, Error> {
     launches_table(capture).map_err(|error| match error {
         table::Error::NotLaunches | table::Error::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
@@ -92,7 +92,7 @@ fn saved_table(capture: &Capture) -> Result<WholeAnalysis, Error> {
 }
 
 #[cfg(feature = "tables")]
-fn launches_table(capture: &Capture) -> Result<WholeAnalysis, table::Error> {
+fn launches_table(capture: &Capture) -> Result<LoadedAnalysis, table::Error> {
     table::read(&capture.bytes, limits::expansion_of(capture.bytes.len()))
 }
 
@@ -142,7 +142,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
             || parent.is_some_and(|it| it.starts_with(folder))
     };
     holds(file, |capture| {
-        let is_from_here = |saved: WholeAnalysis| saved.inputs.iter().any(is_here);
+        let is_from_here = |saved: LoadedAnalysis| saved.inputs.iter().any(is_here);
         match capture.kind {
             Kind::SavedAnalysis => analysis(capture).is_ok_and(is_from_here),
             // A table of phases or of summaries is never an input.

@@ -1,10 +1,10 @@
 //! What kind of launch the evidence shows.
 
-use amsa_reports::answer::{Launch, StartType, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, StartType, Trust};
 
 use crate::evidence::Sighting;
 
-pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting<'_>]) {
+pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting]) {
     let stated = sightings.iter().find_map(|it| Some((it.stated_type()?, it)));
     let shown = sightings.iter().filter_map(|it| Some((it.row.evidence.shows?, it)));
     let (start_type, trust, reason) = match (stated, shown.min_by_key(|(shown, _)| *shown)) {
@@ -27,36 +27,42 @@ pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting<'_>]) {
         }
     };
     launch.start_type = start_type;
-    launch.explain("type", trust, reason);
+    launch.explain(LaunchKey::Type, trust, reason);
 }
 
 /// Only a cold start can be restored, and only a log tells whether it was.
 pub(super) fn tell_restored_by_type(launch: &mut Launch) {
     if matches!(launch.start_type, StartType::Cold | StartType::Unknown) {
         launch.restored = None;
-        launch.explain("restored", Trust::Unknown, "only a log's events buffer shows this");
+        launch.explain(
+            LaunchKey::Restored,
+            Trust::Unknown,
+            "only a log's events buffer shows this",
+        );
     } else {
         launch.restored = Some(false);
-        launch.explain("restored", Trust::Derived, "its process was running");
+        launch.explain(LaunchKey::Restored, Trust::Derived, "its process was running");
     }
 }
 
-pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting<'_>]) {
+pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting]) {
     match sightings.iter().rev().find(|it| it.row.evidence.in_app.is_some()) {
         Some(by) => {
             launch.in_app = by.row.evidence.in_app;
             let whether = if launch.in_app == Some(true) { "no" } else { "a" };
             launch.explain(
-                "in_app",
+                LaunchKey::InApp,
                 Trust::Stated,
                 format!("the system saw {whether} switch of process ({})", by.quoted()),
             );
         }
         None if launch.start_type == StartType::Cold => {
             launch.in_app = Some(false);
-            launch.explain("in_app", Trust::Derived, "its process was not running");
+            launch.explain(LaunchKey::InApp, Trust::Derived, "its process was not running");
         }
-        None => launch.explain("in_app", Trust::Unknown, "nothing shows which app was in front"),
+        None => {
+            launch.explain(LaunchKey::InApp, Trust::Unknown, "nothing shows which app was in front")
+        }
     }
 }
 
@@ -66,7 +72,7 @@ pub(super) fn tell_in_app_by_pause(launch: &mut Launch, paused_itself: bool) {
         launch.in_app = Some(paused_itself);
         let whose = if paused_itself { "the same" } else { "another" };
         launch.explain(
-            "in_app",
+            LaunchKey::InApp,
             Trust::Derived,
             format!("an activity of {whose} app paused for it"),
         );

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{Nanos, Trust};
+use amsa_reports::answer::{LaunchKey, Nanos, Trust};
 
 use super::rebuilt::Launch;
 
@@ -25,9 +25,9 @@ pub(super) struct MatchKey {
 }
 
 impl MatchKey {
-    pub fn of(launch: &Launch<'_>) -> Self {
+    pub fn of(launch: &Launch) -> Self {
         let Launch { answer, sightings, .. } = launch;
-        let is_stated = answer.basis.get("duration_ns").is_some_and(|it| it.trust == Trust::Stated);
+        let is_stated = answer.trust_in(LaunchKey::DurationNs) == Trust::Stated;
         Self {
             wall_clock: launch.wall_clock,
             start: answer.start_ns,
@@ -43,7 +43,7 @@ impl MatchKey {
     }
 }
 
-fn digest(Launch { answer, sightings, .. }: &Launch<'_>) -> u64 {
+fn digest(Launch { answer, sightings, .. }: &Launch) -> u64 {
     let mut hasher = DefaultHasher::new();
     for it in sightings {
         (&it.text, it.begin, it.end, it.pid, it.tid).hash(&mut hasher);

@@ -18,7 +18,7 @@ use amsa_parsers::Error;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::Trace;
-use amsa_reports::answer::{Input, Note};
+use amsa_reports::answer::{Input, Note, NoteId};
 
 use crate::evidence;
 use crate::input::argument;
@@ -37,7 +37,7 @@ pub(crate) fn find<'m>(
         let message =
             "This is a dump of the task hierarchy, which holds no launches. To see its tree, run:";
         let command = format!("amsa tasks {}", argument::for_input(&input.name));
-        input.notes.push(Note::new("not_a_log", message).with_command(command));
+        input.notes.push(Note::new(NoteId::NotALog, message).with_command(command));
     }
     Ok(launches)
 }

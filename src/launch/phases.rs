@@ -10,7 +10,7 @@ use amsa_reports::answer::{self, StartType};
 
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::flow::{Boundary, Model, Phase};
+use crate::model::{Boundary, Model, Phase};
 
 /// A moment at which a phase may begin.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ struct Mark {
 
 pub(super) fn cut(
     model: &Model,
-    sightings: &[Sighting<'_>],
+    sightings: &[Sighting],
     start_type: StartType,
     span: Span,
     is_complete: bool,
@@ -73,7 +73,7 @@ pub(super) fn cut(
 }
 
 /// Every boundary that the sightings show, in time order.
-fn marks(phases: &[Phase], sightings: &[Sighting<'_>], start_type: StartType) -> Vec<Mark> {
+fn marks(phases: &[Phase], sightings: &[Sighting], start_type: StartType) -> Vec<Mark> {
     let mut marks = Vec::new();
     for (index, sighting) in sightings.iter().enumerate() {
         let applies = |boundary: &Boundary| {

@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{self, Outcome, Violation};
+use amsa_reports::answer::{self, LaunchSource, Outcome, Violation};
 use serde::{Deserialize, Serialize};
 
 use super::{identity, phases};
 use crate::evidence::{Sighting, ToNanos};
-use crate::flow::Model;
+use crate::model::Model;
 
 #[derive(Debug)]
-pub(crate) struct Launch<'m> {
+pub(crate) struct Launch {
     pub answer: answer::Launch,
     /// In time order within each input, as `answer.evidence` lists them.
-    pub sightings: Vec<Sighting<'m>>,
+    pub sightings: Vec<Sighting>,
     /// Its start by a wall clock, whose zone and year may be unknown.
     pub wall_clock: Option<Time>,
     /// The logs whose account of it has been taken in.
@@ -44,15 +44,16 @@ pub(crate) struct Coverage {
     pub record_faults: Vec<Violation>,
 }
 
-impl<'m> Launch<'m> {
+impl Launch {
     pub fn is_traced(&self) -> bool {
-        self.sightings.iter().any(|sighting| sighting.place.is_none())
+        self.answer.is_traced()
     }
 
-    pub(super) fn new(input: &str, mut sightings: Vec<Sighting<'m>>) -> Self {
+    pub(super) fn new(input: &str, source: LaunchSource, mut sightings: Vec<Sighting>) -> Self {
         sightings.sort_by_key(|it| (it.position(), it.time()));
         let mut answer = answer::Launch {
             input: input.to_owned(),
+            source,
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
             ..Default::default()
         };

@@ -10,9 +10,9 @@ use amsa_reports::perfetto::{self, Slice};
 
 use super::error::Error;
 use crate::analyze::PackageFilter;
-use crate::flow::Model;
 use crate::input::Reading;
 use crate::launch::{self, LaunchStore, StoredLaunch};
+use crate::model::Model;
 
 /// How many launches a message names.
 const MOST_LISTED: usize = 8;

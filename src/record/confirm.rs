@@ -10,9 +10,9 @@ use super::Package;
 use super::folder::PERFETTO_FILE;
 use crate::analyze::{self, Options};
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::launch::LaunchStore;
 use crate::launch::Spill;
+use crate::model::Model;
 use crate::{input, launch};
 
 /// The line of `am start -W` that states the type of start.
@@ -24,7 +24,7 @@ pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Opti
     let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::in_memory() };
     let readings = input::read(&paths, &|it, input| launch::find(store, it, input), &|_| ());
     let listed = analyze::analysis(store.model, readings, &Options::default()).ok()?.launches;
-    let launches = listed.iter().filter_map(|launch| launch.whole().ok());
+    let launches = listed.iter().filter_map(|launch| launch.load().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
     own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !it.is_traced()))

@@ -41,8 +41,8 @@ pub(crate) use request::Request;
 pub(crate) use step::Step;
 pub(crate) use tracer::{TracerKind, trace_config};
 
-use crate::flow::Model;
 use crate::input::manifest::{Device, Manifest, Side};
+use crate::model::Model;
 use adb::Adb;
 use app::App;
 use error::Result;

@@ -1,6 +1,6 @@
 //! The permission dialog, which would be measured in the app's place, and granting what it asks.
 
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 
 use super::app::App;
 use super::changes::{Changes, is_silent};
@@ -76,7 +76,7 @@ pub(super) fn grant(
                     "{name} could not be granted ({}). Check its name, and that the app requests it.",
                     reply.excerpt()
                 );
-                notes.extend(asked.contains(name).then(|| Note::new("not_granted", message)));
+                notes.extend(asked.contains(name).then(|| Note::new(NoteId::NotGranted, message)));
             }
         }
         granted.extend(changes.holds(&revoke).then(|| name.clone()));

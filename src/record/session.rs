@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Duration;
 
-use amsa_reports::answer::{Launch, Note, Outcome, StartType};
+use amsa_reports::answer::{Launch, Note, NoteId, Outcome, StartType};
 
 use super::app::App;
 use super::error::{Error, Result};
@@ -18,9 +18,9 @@ use super::start::{self, Start};
 use super::steady::{self, Stage};
 use super::tracer::Tracer;
 use super::{confirm, device, install, interrupt, permissions};
-use crate::flow::Model;
 use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
 use crate::input::stopping_rule::StoppingRule;
+use crate::model::Model;
 
 /// Called with the number of finished blocks, once they are on disk. Breaks when they are enough.
 pub(crate) type Look<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
@@ -273,7 +273,7 @@ impl Session<'_> {
             let message = "A run has no stack samples of the app. Add `<profileable \
                            android:shell=\"true\"/>` to its manifest, or for a short launch raise the \
                            --sample-rate.";
-            self.note(Note::new("no_samples", message));
+            self.note(Note::new(NoteId::NoSamples, message));
         }
         let asked = self.request.compile.and_then(|it| it.filter(self.app.api_level));
         if let Some((asked, is)) = asked.zip(run.app.compiler_filter.as_deref())
@@ -283,7 +283,7 @@ impl Session<'_> {
                 "The app is compiled as `{is}`, not as `{asked}`. ART does less for a debuggable \
                  app, and for one that has no profile."
             );
-            self.note(Note::new("not_compiled_as_asked", message));
+            self.note(Note::new(NoteId::NotCompiledAsAsked, message));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The steps of a run's preparation, and what can come of each.
 
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 use clap::ValueEnum;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -51,7 +51,7 @@ impl Done {
         Self { state, note: None }
     }
 
-    pub fn short(state: &'static str, id: &str, message: impl Into<String>) -> Self {
+    pub fn short(state: &'static str, id: NoteId, message: impl Into<String>) -> Self {
         Self { state, note: Some(Note::new(id, message)) }
     }
 }

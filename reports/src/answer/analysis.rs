@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, LazyLaunch, Nanos, Note, Owner};
+use super::{Cohort, Input, Launch, LaunchHandle, Nanos, Note, Owner};
 
 /// The answer of `amsa analyze`, with its launches in either form.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,10 +22,10 @@ pub struct AnalysisOf<L> {
 }
 
 /// As it is rendered.
-pub type Analysis<'a> = AnalysisOf<LazyLaunch<'a>>;
+pub type Analysis = AnalysisOf<LaunchHandle>;
 
 /// As it is read back from a file.
-pub type WholeAnalysis = AnalysisOf<Launch>;
+pub type LoadedAnalysis = AnalysisOf<Launch>;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CohortSummary {
@@ -101,7 +101,7 @@ impl<L> AnalysisOf<L> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl Analysis {
     /// Whether a list of the launches is better served by their times than by their input's name.
     pub fn has_one_input(&self) -> bool {
         self.launches.array_windows().all(|[a, b]| a.summary.input == b.summary.input)

@@ -5,44 +5,44 @@ use std::io;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use super::{Conformance, Input, Launch, LazyLaunch, Note, Outcome, StartType, Verdict, Violation};
+use super::{
+    Conformance, Input, Launch, LaunchHandle, Note, Outcome, StartType, Verdict, Violation,
+};
 
 /// The answer of `amsa check`.
 #[derive(Serialize)]
-pub struct Check<'a> {
+pub struct Check {
     pub inputs: Vec<Input>,
     pub skipped: usize,
     pub notes: Vec<Note>,
-    pub launches: Vec<CheckedLaunch<'a>>,
+    pub launches: Vec<CheckedLaunch>,
     /// One for each input in which anything of the task hierarchy could be checked.
     pub hierarchy: Vec<HierarchyCheck>,
 }
 
-impl Check<'_> {
+impl Check {
     pub fn has_violation(&self) -> bool {
-        self.launches.iter().any(|launch| launch.verdict == Verdict::Violates)
+        self.launches.iter().any(|launch| launch.verdict() == Verdict::Violates)
             || self.hierarchy.iter().any(|input| !input.violations.is_empty())
     }
 }
 
-pub struct CheckedLaunch<'a> {
-    pub verdict: Verdict,
-    pub launch: LazyLaunch<'a>,
-}
+/// Serialises only the keys of a launch that `amsa check` reports.
+pub struct CheckedLaunch(pub LaunchHandle);
 
-impl<'a> CheckedLaunch<'a> {
-    pub fn new(launch: LazyLaunch<'a>) -> io::Result<Self> {
-        Ok(Self { verdict: launch.whole()?.conformance.unwrap_or_default().verdict, launch })
+impl CheckedLaunch {
+    pub fn verdict(&self) -> Verdict {
+        self.0.summary.verdict
     }
 
-    pub fn whole(&self) -> io::Result<(Launch, Conformance)> {
-        let mut launch = self.launch.whole()?;
+    pub fn load(&self) -> io::Result<(Launch, Conformance)> {
+        let mut launch = self.0.load()?;
         let conformance = launch.conformance.take().unwrap_or_default();
         Ok((launch, conformance))
     }
 }
 
-impl Serialize for CheckedLaunch<'_> {
+impl Serialize for CheckedLaunch {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Keys {
@@ -57,7 +57,7 @@ impl Serialize for CheckedLaunch<'_> {
             conformance: Conformance,
         }
         let (Launch { package, component, start_type, outcome, input, when, .. }, conformance) =
-            self.whole().map_err(S::Error::custom)?;
+            self.load().map_err(S::Error::custom)?;
         Keys { package, component, start_type, outcome, input, when, conformance }
             .serialize(serializer)
     }

@@ -3,17 +3,17 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Analysis, Cohort, CohortSummary, LaunchSummary, LazyLaunch};
+use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary};
 
 /// Launches that are alike, and have a duration.
-pub struct Group<'g, 'a> {
+pub struct Group<'g> {
     pub cohort: &'g Cohort,
     /// What sets it apart from the rest of its cohort, such as "candidate" or "version 12".
     pub variant: Option<&'g str>,
-    pub launches: Vec<&'g LazyLaunch<'a>>,
+    pub launches: Vec<&'g LaunchHandle>,
 }
 
-impl<'g, 'a> Group<'g, 'a> {
+impl<'g> Group<'g> {
     /// Such as "com.example.notes, cold start (candidate)".
     pub fn label(&self) -> String {
         format!("{}, {}", self.cohort.app(), self.kind())
@@ -29,8 +29,8 @@ impl<'g, 'a> Group<'g, 'a> {
         with_variant(self.cohort.title(), self.variant)
     }
 
-    pub fn typical(&self) -> Option<&'g LazyLaunch<'a>> {
-        LazyLaunch::nearest_median(&self.launches)
+    pub fn typical(&self) -> Option<&'g LaunchHandle> {
+        LaunchHandle::nearest_median(&self.launches)
     }
 }
 
@@ -53,9 +53,9 @@ impl CohortSummary {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl Analysis {
     /// Start-ups come before navigations, and then the largest group first.
-    pub fn groups(&self) -> Vec<Group<'_, 'a>> {
+    pub fn groups(&self) -> Vec<Group<'_>> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         let timed = self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some());
         for (position, launch) in timed.enumerate() {
@@ -80,7 +80,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// None for a launch of an unknown app, whose row cannot be told from another's.
-    pub fn summary_of(&self, group: &Group<'_, '_>) -> Option<&CohortSummary> {
+    pub fn summary_of(&self, group: &Group<'_>) -> Option<&CohortSummary> {
         group.cohort.name()?;
         let mut rows = self.variants.iter().chain(&self.summary);
         rows.find(|it| it.cohort == *group.cohort && it.variant.as_deref() == group.variant)

@@ -1,10 +1,10 @@
-//! What was read, and the notes about it.
+//! The description of one input file.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Nanos, words};
+use super::{Nanos, Note, words};
 
 words! {
     InputKind {
@@ -54,25 +54,5 @@ impl Input {
     /// Its name and why it could not be read, as one sentence.
     pub fn failure(&self) -> Option<String> {
         Some(format!("{} {}", self.name, self.error.as_ref()?))
-    }
-}
-
-/// Something that the reader should know about a result.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Note {
-    pub id: String,
-    pub message: String,
-    /// A command that would give a better capture.
-    #[serde(default)]
-    pub command: Option<String>,
-}
-
-impl Note {
-    pub fn new(id: &str, message: impl Into<String>) -> Self {
-        Self { id: id.to_owned(), message: message.into(), command: None }
-    }
-
-    pub fn with_command(self, command: impl Into<String>) -> Self {
-        Self { command: Some(command.into()), ..self }
     }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Finding, Nanos, Note, Path,
-    Sampling, ThreadTimes, Timeline, words,
+    Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Failure, Finding, Nanos,
+    Note, NoteId, Path, Sampling, ThreadTimes, Timeline, words,
 };
 
 words! {
@@ -46,6 +46,44 @@ words! {
         Guessed = "guessed",
         Unknown = "unknown",
     }
+}
+
+words! {
+    /// The keys of a launch that can have an entry in its `basis`.
+    LaunchKey {
+        Package = "package",
+        Component = "component",
+        Type = "type",
+        InApp = "in_app",
+        Restored = "restored",
+        Outcome = "outcome",
+        StartNs = "start_ns",
+        DurationNs = "duration_ns",
+        TtidNs = "ttid_ns",
+        TtfdNs = "ttfd_ns",
+        DisplayedMs = "displayed_ms",
+        FullyDrawnMs = "fully_drawn_ms",
+        MainThread = "main_thread",
+        Binder = "binder",
+        CriticalPath = "critical_path",
+        ToFullyDrawn = "to_fully_drawn",
+        Pid = "pid",
+        Process = "process",
+        Task = "task",
+        Trampolines = "trampolines",
+        Compiled = "compiled",
+        Sampling = "sampling",
+        Evidence = "evidence",
+    }
+}
+
+/// The kinds of capture that a launch was seen in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LaunchSource {
+    #[default]
+    Log,
+    Trace,
+    TraceAndLog,
 }
 
 /// One launch. docs/json.md describes each key.
@@ -106,11 +144,35 @@ pub struct Launch {
     /// Only of a trace, and only where it is to be drawn.
     #[serde(skip)]
     pub timeline: Option<Timeline>,
+    #[serde(skip)]
+    pub source: LaunchSource,
+    /// The crashes and ANRs that followed the launch. Each also has a note.
+    #[serde(skip)]
+    pub failures: Vec<Failure>,
 }
 
 impl Launch {
-    pub fn explain(&mut self, key: &str, trust: Trust, reason: impl Into<String>) {
-        self.basis.insert(key.to_owned(), Basis { trust, reason: reason.into() });
+    pub fn explain(&mut self, key: LaunchKey, trust: Trust, reason: impl Into<String>) {
+        self.basis.insert(key.to_string(), Basis { trust, reason: reason.into() });
+    }
+
+    pub fn trust_in(&self, key: LaunchKey) -> Trust {
+        self.basis.get(key.as_str()).map_or(Trust::Unknown, |basis| basis.trust)
+    }
+
+    pub fn has_note(&self, id: NoteId) -> bool {
+        self.notes.iter().any(|note| note.id == id)
+    }
+
+    /// Fills in the fields that version 1 of the JSON has no key for, after reading a saved result.
+    pub fn restore_unsaved_fields(&mut self) {
+        self.failures = self.notes.iter().filter_map(|note| Failure::of_note(&note.id)).collect();
+        let has_evidence = |is_line| self.evidence.iter().any(|it| it.line.is_some() == is_line);
+        self.source = match (has_evidence(false), has_evidence(true)) {
+            (true, true) => LaunchSource::TraceAndLog,
+            (true, false) => LaunchSource::Trace,
+            (false, _) => LaunchSource::Log,
+        };
     }
 
     /// The most exact name that is known for what was launched, in Android's short form.
@@ -124,7 +186,7 @@ impl Launch {
 
     /// Whether any of its evidence is from a trace.
     pub fn is_traced(&self) -> bool {
-        self.evidence.iter().any(|evidence| evidence.line.is_none())
+        self.source != LaunchSource::Log
     }
 
     /// The causes over `ttfd_ns`.
@@ -152,7 +214,7 @@ impl Launch {
 
     /// Whether its times begin at the app's first step, since the trace has no others.
     pub fn is_redacted(&self) -> bool {
-        self.notes.iter().any(|note| note.id == "redacted")
+        self.has_note(NoteId::Redacted)
     }
 
     pub fn cohort(&self) -> Cohort {

@@ -32,10 +32,6 @@ pub struct Sampling {
 impl Sampling {
     /// Stands for the file of a mapping that the trace carries.
     pub const MAPPING_OF_TRACE: &str = "in the trace";
-
-    /// The ids of the notes that methods do not have their real names.
-    pub const OBFUSCATED: &str = "obfuscated_names";
-    pub const WRONG_MAPPING: &str = "mapping_mismatch";
 }
 
 /// The samples that were taken while a cause's thread ran. Each list has the costliest few.

@@ -22,7 +22,7 @@ pub(super) struct Sample {
     pub color: RGBColor,
 }
 
-pub(super) fn of_groups(groups: &[Group<'_, '_>]) -> Chart<'static> {
+pub(super) fn of_groups(groups: &[Group<'_>]) -> Chart<'static> {
     let samples = groups.iter().take(MOST_ROWS).map(|group| Sample {
         name: group.cohort.app().to_owned(),
         detail: format!("{}, {}", group.kind(), counted(group.launches.len(), "run")),

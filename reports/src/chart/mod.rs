@@ -22,7 +22,7 @@ mod waterfall;
 
 use std::io;
 
-use crate::answer::{Analysis, Compare, LazyLaunch, Trend};
+use crate::answer::{Analysis, Compare, LaunchHandle, Trend};
 
 pub use error::Error;
 pub(crate) use palette::{css_color, phase_color};
@@ -39,14 +39,14 @@ const MOST_COHORTS: usize = 4;
 const MOST_SUBJECTS: usize = 12;
 
 /// The charts that fit an analysis.
-pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
+pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
     let mut cohorts = analysis.groups();
     let mut charts = Vec::new();
     if cohorts.iter().map(|it| it.launches.len()).sum::<usize>() > 1 {
         charts.push(distribution::of_groups(&cohorts));
     }
     // A launch that is one undivided stretch has nothing to add to its time.
-    let is_divided = |launch: &&LazyLaunch<'_>| launch.summary.phase_count > 1;
+    let is_divided = |launch: &&LaunchHandle| launch.summary.phase_count > 1;
     cohorts.retain(|it| it.launches.iter().any(is_divided));
     let mut groups = Vec::new();
     for cohort in cohorts.iter().take(MOST_COHORTS) {
@@ -56,7 +56,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
         }
         group.extend(analysis.summary_of(cohort).and_then(|it| causes::of(cohort, it)));
         if let Some(typical) = cohort.typical().filter(is_divided) {
-            group.push(waterfall::of(typical.whole()?, cohort.variant, cohort.launches.len()));
+            group.push(waterfall::of(typical.load()?, cohort.variant, cohort.launches.len()));
         }
         groups.push(group);
     }
@@ -65,7 +65,7 @@ pub fn of_analysis(analysis: &Analysis<'_>) -> io::Result<Vec<Chart<'static>>> {
     if charts.is_empty()
         && let Some(begun) = analysis.launches.iter().find(|it| it.summary.phase_count > 0)
     {
-        charts.push(waterfall::of(begun.whole()?, None, 1));
+        charts.push(waterfall::of(begun.load()?, None, 1));
     }
     Ok(charts)
 }

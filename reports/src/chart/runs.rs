@@ -11,7 +11,7 @@ use super::canvas::Canvas;
 use super::palette::{INK, LATER, phase_color, phase_rank};
 use super::pen::NOTE;
 use super::render::Chart;
-use crate::answer::{Group, LazyLaunch, Nanos};
+use crate::answer::{Group, LaunchHandle, Nanos};
 use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
@@ -39,7 +39,7 @@ struct Bar {
     phases: Vec<(Range<f64>, RGBColor)>,
 }
 
-pub(super) fn of(group: &Group<'_, '_>) -> io::Result<Chart<'static>> {
+pub(super) fn of(group: &Group<'_>) -> io::Result<Chart<'static>> {
     let runs = Runs::of(&group.launches)?;
     let grouped = match runs.per_bar {
         1 => String::new(),
@@ -50,12 +50,12 @@ pub(super) fn of(group: &Group<'_, '_>) -> io::Result<Chart<'static>> {
     Ok(Chart::new("runs", title, subtitle, move |canvas| draw(canvas, &runs)))
 }
 
-fn end_of(launch: &LazyLaunch<'_>) -> Option<Nanos> {
+fn end_of(launch: &LaunchHandle) -> Option<Nanos> {
     launch.summary.duration_ns.max(launch.summary.ttfd_ns)
 }
 
 impl Runs {
-    fn of(launches: &[&LazyLaunch<'_>]) -> io::Result<Self> {
+    fn of(launches: &[&LaunchHandle]) -> io::Result<Self> {
         let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
         let mut millis: Vec<_> =
             launches.iter().filter_map(|it| end_of(it)).map(Nanos::millis).collect();
@@ -66,7 +66,7 @@ impl Runs {
                 continue;
             };
             let mut phases = Vec::new();
-            for phase in slowest.whole()?.phases {
+            for phase in slowest.load()?.phases {
                 let end = phase.offset_ns + phase.duration_ns;
                 phases.push((phase.offset_ns.millis()..end.millis(), phase_color(&phase.name)));
                 titles.entry((phase_rank(&phase.name), phase.name)).or_insert(phase.title);

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::units::SCALE;
 use super::*;
 use crate::answer::{
-    Actor, Change, Cohort, Comparison, Launch, LaunchSummary, Nanos, Outcome, Phase, PhaseChange,
-    Presence, Sample, Subject, TrendPoint, TrendSeries, TrendStep, WholeAnalysis,
+    Actor, Change, Cohort, Comparison, Launch, LoadedAnalysis, Nanos, Outcome, Phase, PhaseChange,
+    Presence, Sample, Subject, TrendPoint, TrendSeries, TrendStep,
 };
 
 const PHASES: [(&str, Actor); 4] = [
@@ -69,10 +69,8 @@ fn launch(name: &str, millis: f64) -> Launch {
 }
 
 fn charts_of(launches: impl IntoIterator<Item = Launch>) -> Vec<Chart<'static>> {
-    let listed = launches
-        .into_iter()
-        .map(|it| LazyLaunch::new(LaunchSummary::of(&it), move || Ok(it.clone())));
-    of_analysis(&WholeAnalysis::default().with_launches(listed.collect())).unwrap()
+    let listed = launches.into_iter().map(LaunchHandle::of);
+    of_analysis(&LoadedAnalysis::default().with_launches(listed.collect())).unwrap()
 }
 
 fn subject(name: &str) -> Subject {

@@ -6,7 +6,7 @@ mod tree;
 
 use std::io;
 
-use crate::answer::{Analysis, Compare, Comparison, LazyLaunch, Stacks};
+use crate::answer::{Analysis, Compare, Comparison, LaunchHandle, Stacks};
 use crate::text::counted;
 use crate::wording;
 
@@ -25,7 +25,7 @@ const MOST_VANISHED: usize = 3;
 const BY_PHASE: &str = " A saved result has no sections, so this goes by phase.";
 
 /// One for each of the first `most` groups of like launches that have a critical path.
-pub fn of_analysis(analysis: &Analysis<'_>, most: usize) -> io::Result<Vec<Flame>> {
+pub fn of_analysis(analysis: &Analysis, most: usize) -> io::Result<Vec<Flame>> {
     let mut flames = Vec::new();
     for group in analysis.groups() {
         let traced = group.launches.iter().copied().filter(|it| !it.summary.causes.is_empty());
@@ -37,11 +37,11 @@ pub fn of_analysis(analysis: &Analysis<'_>, most: usize) -> io::Result<Vec<Flame
     Ok(numbered(flames))
 }
 
-fn of_launches(subject: String, mut launches: Vec<&LazyLaunch<'_>>) -> io::Result<Flame> {
+fn of_launches(subject: String, mut launches: Vec<&LaunchHandle>) -> io::Result<Flame> {
     launches.sort_by_key(|it| it.summary.duration_ns);
     let (mut fine, mut coarse) = (Vec::new(), Vec::new());
     for launch in launches.iter().step_by(launches.len().div_ceil(MOST_LAUNCHES)) {
-        let launch = launch.whole()?;
+        let launch = launch.load()?;
         fine.push(Stacks::of(&launch));
         coarse.extend(Stacks::of_phases(&launch));
     }

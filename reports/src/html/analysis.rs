@@ -10,7 +10,7 @@ use super::page::page;
 use super::timeline::{Places, Stretch, Timelines};
 use super::{hierarchy, launch};
 use crate::answer::{
-    Analysis, CohortSummary, Distribution, LaunchSummary, LazyLaunch, Outcome, Replay, Tasks,
+    Analysis, CohortSummary, Distribution, LaunchHandle, LaunchSummary, Outcome, Replay, Tasks,
     Verdict,
 };
 use crate::text::counted;
@@ -25,7 +25,7 @@ const MOST_MEDIANS: usize = 8;
 
 /// `tasks` and `replay` are what the same inputs show of the task hierarchy.
 pub fn analysis(
-    analysis: &Analysis<'_>,
+    analysis: &Analysis,
     tasks: Option<&Tasks>,
     replay: Option<&Replay>,
 ) -> Result<String, Error> {
@@ -33,7 +33,7 @@ pub fn analysis(
     let captures = captures(&analysis.inputs);
     let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
-        ([LazyLaunch { summary: only, .. }], _) => {
+        ([LaunchHandle { summary: only, .. }], _) => {
             (format!("{}: {}", only.cohort.title(), only.result), only.label.clone())
         }
         (_, [only]) if let Some(duration) = only.duration => (
@@ -48,7 +48,7 @@ pub fn analysis(
     let mut details = Vec::new();
     for &index in &detailed {
         let (whole, variant) =
-            (launches[index].whole()?, launches[index].summary.variant.as_deref());
+            (launches[index].load()?, launches[index].summary.variant.as_deref());
         let in_timeline = timelines.places(index, &whole);
         details.push(launch::details(&whole, variant, in_timeline, index, launches.len() == 1));
     }
@@ -89,10 +89,10 @@ struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn of(launch: &'a LazyLaunch<'_>) -> io::Result<Self> {
+    fn of(launch: &'a LaunchHandle) -> io::Result<Self> {
         Ok(Self {
             summary: &launch.summary,
-            verdict: launch.whole()?.conformance.map(|it| it.verdict),
+            verdict: launch.load()?.conformance.map(|it| it.verdict),
         })
     }
 }
@@ -129,11 +129,7 @@ fn medians(summary: &CohortSummary, in_timeline: Places<'_>) -> Vec<Block> {
         .collect()
 }
 
-fn answer(
-    analysis: &Analysis<'_>,
-    rows: &[Row<'_>],
-    timelines: &Timelines,
-) -> io::Result<Vec<Block>> {
+fn answer(analysis: &Analysis, rows: &[Row<'_>], timelines: &Timelines) -> io::Result<Vec<Block>> {
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Block::note).collect();
     let count = |fits: fn(&Row<'_>) -> bool| rows.iter().filter(|it| fits(it)).count();
     for (count, what) in [
@@ -152,7 +148,7 @@ fn answer(
             analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Block::note),
         ),
         [only] => {
-            let only = only.whole()?;
+            let only = only.load()?;
             blocks.extend(launch::answer(&only, timelines.places(0, &only)));
         }
         _ => {
@@ -164,7 +160,7 @@ fn answer(
             for group in analysis.groups().iter().take(MOST_TYPICAL) {
                 let Some(listed) = group.typical() else { continue };
                 let Some(position) = analysis.launches.element_offset(listed) else { continue };
-                let typical = listed.whole()?;
+                let typical = listed.load()?;
                 let in_timeline = timelines.places(position, &typical);
                 blocks.extend(
                     analysis.summary_of(group).into_iter().flat_map(|it| medians(it, in_timeline)),
@@ -199,7 +195,7 @@ fn figures(only: &CohortSummary) -> Block {
     Block::Figures(figures.collect())
 }
 
-fn summary(analysis: &Analysis<'_>) -> Block {
+fn summary(analysis: &Analysis) -> Block {
     let mut cohorts = analysis.summary_by_variant();
     cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
     let rows = cohorts.into_iter().map(|row| {

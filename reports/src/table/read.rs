@@ -10,7 +10,7 @@ use super::checksum::{self, Checksum};
 use super::error::Error;
 use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA};
 use super::{quiet, size_limits};
-use crate::answer::{Launch, WholeAnalysis};
+use crate::answer::{Launch, LoadedAnalysis};
 
 const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
 
@@ -19,7 +19,7 @@ const BYTES_PER_ROW: u64 = size_of::<Launch>() as u64;
 
 /// The launches of a Parquet file that [`Table::Launches`](super::Table) wrote, and the inputs that
 /// they came from. One that another engine has rewritten may expand to `most_bytes`.
-pub fn read(file: &[u8], most_bytes: u64) -> Result<WholeAnalysis, Error> {
+pub fn read(file: &[u8], most_bytes: u64) -> Result<LoadedAnalysis, Error> {
     let is_as_written = match checksum::check(file) {
         Checksum::Broken => return Err(Error::Damaged),
         checksum => checksum == Checksum::Intact,
@@ -38,7 +38,7 @@ fn read_launches(
     file: &[u8],
     is_as_written: bool,
     most_bytes: u64,
-) -> Result<WholeAnalysis, Error> {
+) -> Result<LoadedAnalysis, Error> {
     let mut reader = ParquetReader::new(Cursor::new(file));
     let present = reader.schema()?;
     if !WANTED.iter().all(|name| present.contains(name)) {
@@ -62,12 +62,12 @@ fn read_launches(
     let launches = texts.iter().map(|it| Ok(parse(it.ok_or(Error::NotLaunches)?)?));
     let launches = launches.collect::<Result<_, Error>>()?;
     if let Some(rest) = rest {
-        return Ok(WholeAnalysis { launches, ..rest });
+        return Ok(LoadedAnalysis { launches, ..rest });
     }
     let mut seen = BTreeSet::new();
     let inputs = frame.column(INPUT_JSON)?.str()?.iter().flatten().filter(|it| seen.insert(*it));
     let inputs = inputs.map(parse).collect::<Result<_, _>>()?;
-    Ok(WholeAnalysis { inputs, launches, ..Default::default() })
+    Ok(LoadedAnalysis { inputs, launches, ..Default::default() })
 }
 
 /// From bytes, as a saved analysis is, so that the two share their code.

@@ -17,14 +17,14 @@ pub(super) struct Row<'a> {
 
 /// There is always a first batch, so that a table with no rows still has its columns.
 pub(super) fn batches<'a>(
-    analysis: &'a Analysis<'_>,
+    analysis: &'a Analysis,
 ) -> impl Iterator<Item = io::Result<Vec<Row<'a>>>> {
     let inputs: HashMap<_, _> = analysis.inputs.iter().map(|input| (&input.name, input)).collect();
     let by_input = analysis.launches.chunk_by(|a, b| a.summary.input == b.summary.input);
     let mut rows =
         by_input.flat_map(|launches| (1..).zip(launches)).map(move |(number, listed)| {
             Ok(Row {
-                launch: listed.whole()?,
+                launch: listed.load()?,
                 number,
                 input: inputs.get(&listed.summary.input).copied(),
             })

@@ -8,7 +8,7 @@ use super::error::Error;
 use super::rows::{self, Row};
 use super::schema::{CAUSES_JSON, INPUT_JSON, LAUNCH_JSON, REST_JSON};
 use super::{checksum, columns, summary};
-use crate::answer::{Analysis, WholeAnalysis};
+use crate::answer::{Analysis, LoadedAnalysis};
 use crate::text::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ impl Table {
     /// Hands the table over in parts, each with the launches that it was made from.
     fn in_parts(
         self,
-        analysis: &Analysis<'_>,
+        analysis: &Analysis,
         mut take: impl FnMut(DataFrame, &[Row<'_>]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut values = summary::values(&[])?;
@@ -50,13 +50,13 @@ impl Table {
         if self == Self::Summary { take(summary::of(values)?, &[]) } else { Ok(()) }
     }
 
-    pub fn csv(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
+    pub fn csv(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
         let mut file = Vec::new();
         self.in_parts(analysis, |frame, _| append_csv(&mut file, &frame))?;
         Ok(file)
     }
 
-    pub fn parquet(self, analysis: &Analysis<'_>) -> Result<Vec<u8>, Error> {
+    pub fn parquet(self, analysis: &Analysis) -> Result<Vec<u8>, Error> {
         let metadata = (self == Self::Launches).then(|| rest_of(analysis)).transpose()?;
         let mut file = Vec::new();
         // The columns are known only with the first part.
@@ -92,9 +92,9 @@ pub(super) fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), Er
     Ok(CsvWriter::new(file).include_header(is_first).finish(&mut frame)?)
 }
 
-fn rest_of(analysis: &Analysis<'_>) -> Result<KeyValueMetadata, Error> {
+fn rest_of(analysis: &Analysis) -> Result<KeyValueMetadata, Error> {
     let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
-    let rest = WholeAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
+    let rest = LoadedAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
     Ok(KeyValueMetadata::from_static(vec![(REST_JSON.to_owned(), serde_json::to_string(&rest)?)]))
 }
 

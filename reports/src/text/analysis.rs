@@ -7,18 +7,14 @@ use super::entry::Entry;
 use super::launch::{self, Place};
 use super::page::{FAINT, Page, STRONG};
 use super::{Verbosity, causes, counted, logged, notes};
-use crate::answer::{Analysis, CohortSummary, LazyLaunch, Outcome};
+use crate::answer::{Analysis, CohortSummary, LaunchHandle, Outcome};
 use crate::wording::{captures, or_dash, shortened};
 
 /// Past this many traced launches, each gets a line and only the typical ones are shown in full.
 const MOST_IN_FULL: usize = 6;
 const MOST_TYPICAL: usize = 3;
 
-pub fn analysis(
-    analysis: &Analysis<'_>,
-    verbosity: Verbosity,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
     analysis.notes.iter().for_each(|note| notes::note(&mut page, note));
     page.gap();
@@ -78,20 +74,20 @@ pub fn analysis(
 
 fn in_full<'a>(
     page: &mut Page,
-    launches: impl IntoIterator<Item = &'a LazyLaunch<'a>>,
+    launches: impl IntoIterator<Item = &'a LaunchHandle>,
     verbosity: Verbosity,
     place: Place,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     launches.into_iter().try_for_each(|listed| {
-        launch::write(page, &listed.whole()?, verbosity, place);
+        launch::write(page, &listed.load()?, verbosity, place);
         page.flush(out)
     })
 }
 
 fn many_traced(
     page: &mut Page,
-    analysis: &Analysis<'_>,
+    analysis: &Analysis,
     traced: &[Entry<'_>],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -103,7 +99,7 @@ fn many_traced(
     for group in analysis.groups().into_iter().take(MOST_TYPICAL) {
         let Some(typical) = group.typical() else { continue };
         page.line(FAINT, format_args!("The {} nearest the median:", group.kind()));
-        launch::write(page, &typical.whole()?, Verbosity::Normal, Place::WithInput);
+        launch::write(page, &typical.load()?, Verbosity::Normal, Place::WithInput);
         shown.push(typical);
     }
     // A crash must not be lost among the runs that went well.
@@ -112,7 +108,7 @@ fn many_traced(
     };
     let is_shown = |it: &Entry<'_>| shown.iter().any(|&typical| std::ptr::eq(typical, it.launch));
     for entry in traced.iter().filter(|it| (it.has_notes || has_failed(it)) && !is_shown(it)) {
-        launch::write_notes(page, &entry.launch.whole()?);
+        launch::write_notes(page, &entry.launch.load()?);
         page.flush(out)?;
     }
     Ok(())

@@ -15,7 +15,7 @@ use crate::wording::shortened;
 /// Past this many launches, only those that violate the model are walked.
 const MOST_WALKED: usize = 2;
 
-pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
+pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
     check.notes.iter().for_each(|note| notes::note(&mut page, note));
     let lone = match &check.inputs[..] {
@@ -23,7 +23,7 @@ pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io
         _ => None,
     };
     if check.launches.len() > 1 {
-        let count = |verdict| check.launches.iter().filter(|it| it.verdict == verdict).count();
+        let count = |verdict| check.launches.iter().filter(|it| it.verdict() == verdict).count();
         let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
         let source = lone.map(|name| format!(" in {name}")).unwrap_or_default();
         let launches = counted(check.launches.len(), "launch") + &source;
@@ -39,7 +39,7 @@ pub fn check(check: &Check<'_>, verbosity: Verbosity, out: &mut dyn Write) -> io
     let place = if lone.is_some() { Place::Alone } else { Place::WithInput };
     let mut untimed = 0;
     for checked in &check.launches {
-        let (launch, conformance) = checked.whole()?;
+        let (launch, conformance) = checked.load()?;
         let is_plain = conformance.verdict != Verdict::Violates && conformance.stopped.is_none();
         if is_brief && is_plain && is_untimed(&launch) {
             untimed += 1;

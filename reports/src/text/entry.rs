@@ -2,21 +2,14 @@
 
 use std::io;
 
-use crate::answer::{Launch, LazyLaunch, Note, Outcome, StartType, Trust, Verdict};
-
-/// What is added to a launch's result for each note on a crash or an ANR, the gravest first.
-const MISHAPS: [(&str, &str); 6] = [
-    ("crashed_before_display", "crashed on the way"),
-    ("anr_before_display", "ANR on the way"),
-    ("crashed_after_display", "then crashed"),
-    ("anr_after_display", "then ANR"),
-    ("crashed_outside_launch", "a crash later"),
-    ("anr_outside_launch", "an ANR later"),
-];
+use crate::answer::{
+    Failure, FailureKind, FailureTime, Launch, LaunchHandle, LaunchKey, Note, NoteId, Outcome,
+    StartType, Trust, Verdict,
+};
 
 /// What decides how much is said of a launch, so that the launch itself need not be held.
 pub(super) struct Entry<'a> {
-    pub launch: &'a LazyLaunch<'a>,
+    pub launch: &'a LaunchHandle,
     pub is_traced: bool,
     pub is_untimed: bool,
     /// It failed or broke a rule.
@@ -32,7 +25,7 @@ pub(super) struct Entry<'a> {
 impl<'a> Entry<'a> {
     /// A traced launch is told by its times and notes alone. Most have no notes, and are then not
     /// fetched again, since that work would be on one thread.
-    pub fn of(launch: &'a LazyLaunch<'a>) -> io::Result<Self> {
+    pub fn of(launch: &'a LaunchHandle) -> io::Result<Self> {
         if launch.summary.has_notes || launch.summary.causes.is_empty() {
             return Self::fetched(launch);
         }
@@ -49,8 +42,8 @@ impl<'a> Entry<'a> {
         })
     }
 
-    fn fetched(launch: &'a LazyLaunch<'a>) -> io::Result<Self> {
-        let whole = launch.whole()?;
+    fn fetched(launch: &'a LaunchHandle) -> io::Result<Self> {
+        let whole = launch.load()?;
         Ok(Self {
             launch,
             is_traced: whole.is_traced() || whole.critical_path.is_some(),
@@ -78,12 +71,19 @@ pub(super) fn mishap(launch: &Launch) -> Option<&'static str> {
     if matches!(launch.outcome, Outcome::Crashed | Outcome::Anr) {
         return None;
     }
-    let is_noted = |id: &str| launch.notes.iter().any(|note| note.id == id);
-    MISHAPS.into_iter().find_map(|(id, words)| is_noted(id).then_some(words))
+    let Failure { time, kind } = *launch.failures.iter().min()?;
+    Some(match (kind, time) {
+        (FailureKind::Crash, FailureTime::BeforeDisplay) => "crashed on the way",
+        (FailureKind::Anr, FailureTime::BeforeDisplay) => "ANR on the way",
+        (FailureKind::Crash, FailureTime::AfterDisplay) => "then crashed",
+        (FailureKind::Anr, FailureTime::AfterDisplay) => "then ANR",
+        (FailureKind::Crash, FailureTime::OutsideLaunch) => "a crash later",
+        (FailureKind::Anr, FailureTime::OutsideLaunch) => "an ANR later",
+    })
 }
 
 fn is_about_main_buffer(note: &Note) -> bool {
-    note.id == "before_main_buffer"
+    note.id == NoteId::BeforeMainBuffer
 }
 
 fn went_wrong(launch: &Launch) -> bool {
@@ -92,7 +92,7 @@ fn went_wrong(launch: &Launch) -> bool {
         Outcome::Displayed => false,
         // Silence alone is no failure: a log does not report every launch that is drawn.
         Outcome::Unfinished => {
-            launch.basis.get("outcome").is_some_and(|it| it.trust == Trust::Stated)
+            launch.trust_in(LaunchKey::Outcome) == Trust::Stated
                 || conformance.is_some_and(|it| it.stopped.is_some())
         }
         _ => true,

@@ -22,13 +22,13 @@ const FEWEST_ALIKE: usize = 3;
 
 pub(super) fn write(
     page: &mut Page,
-    analysis: &Analysis<'_>,
+    analysis: &Analysis,
     entries: &[Entry<'_>],
     place: Place,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     if let [only] = entries {
-        launch::write(page, &only.launch.whole()?, Verbosity::Normal, place);
+        launch::write(page, &only.launch.load()?, Verbosity::Normal, place);
         return Ok(());
     }
     let slow = slow(analysis, entries);
@@ -36,7 +36,7 @@ pub(super) fn write(
     list(page, entries, &BTreeSet::from_iter(slow), place);
     for (index, entry) in entries.iter().enumerate() {
         if entry.went_wrong || entry.has_notes || slowest.contains(&index) {
-            launch::write(page, &entry.launch.whole()?, Verbosity::Normal, place);
+            launch::write(page, &entry.launch.load()?, Verbosity::Normal, place);
             page.flush(out)?;
         }
     }
@@ -67,7 +67,7 @@ pub(super) fn count_before_main_buffer(page: &mut Page, count: usize) {
 }
 
 /// The positions of the slow launches, the slowest first.
-fn slow(analysis: &Analysis<'_>, entries: &[Entry<'_>]) -> Vec<usize> {
+fn slow(analysis: &Analysis, entries: &[Entry<'_>]) -> Vec<usize> {
     let medians = analysis.summary_by_variant().into_iter().filter_map(|row| {
         Some((
             (&row.cohort, &row.variant),

@@ -20,7 +20,7 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    fn add(&mut self, capture: CaptureView<'_, '_>, found: impl IntoIterator<Item = Violation>) {
+    fn add(&mut self, capture: CaptureView<'_>, found: impl IntoIterator<Item = Violation>) {
         for violation in found {
             if capture.coverage.is_disturbed {
                 self.excused += 1;
@@ -37,7 +37,7 @@ impl Findings {
     }
 }
 
-pub(super) fn apply(subject: &Subject<'_, '_>, walk: &[StepState<'_, '_>]) -> Findings {
+pub(super) fn apply(subject: &Subject<'_>, walk: &[StepState<'_>]) -> Findings {
     let mut findings = Findings::default();
     let start_type = subject.launch.answer.start_type;
     let orders = subject.model.orders().iter();

@@ -7,7 +7,7 @@ use super::cite::cite;
 use crate::check::subject::{CaptureView, Subject};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::flow::{Edge, Field, Order, Role, Source};
+use crate::model::{Edge, Field, Order, Role, Source};
 
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
     hooking library, or an app's own marker of the same name";
@@ -18,11 +18,7 @@ pub(super) enum OrderStatus {
     Broken(Violation),
 }
 
-pub(super) fn judge(
-    subject: &Subject<'_, '_>,
-    capture: CaptureView<'_, '_>,
-    order: &Order,
-) -> OrderStatus {
+pub(super) fn judge(subject: &Subject<'_>, capture: CaptureView<'_>, order: &Order) -> OrderStatus {
     // Binder calls are told by their place in the order, so they prove nothing about it.
     let sightings_of = |step: &str| -> Vec<_> {
         let all = capture.sightings.iter();
@@ -40,8 +36,7 @@ pub(super) fn judge(
 
     let mut standing = OrderStatus::Unseen;
     for &then in &thens {
-        let is_related =
-            |first: &&Sighting<'_>| same_subject(first, then).unwrap_or(is_unambiguous);
+        let is_related = |first: &&Sighting| same_subject(first, then).unwrap_or(is_unambiguous);
         let related: Vec<_> = firsts.iter().copied().filter(is_related).collect();
         let Some(&first) = related.first() else { continue };
 
@@ -67,9 +62,9 @@ pub(super) fn judge(
 
 fn violation(
     order: &Order,
-    first: &Sighting<'_>,
+    first: &Sighting,
     edge: Edge,
-    then: &Sighting<'_>,
+    then: &Sighting,
     lead: Time,
 ) -> Violation {
     let edge = if edge == Edge::End { "the end of " } else { "" };
@@ -80,10 +75,9 @@ fn violation(
 
 /// Whether the launch took some steps twice: for a trampoline, a new process, a relaunch or a
 /// request that was made again.
-fn repeats_steps(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> bool {
-    let is_a_turn = |it: &Sighting<'_>| {
-        it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch)
-    };
+fn repeats_steps(subject: &Subject<'_>, capture: CaptureView<'_>) -> bool {
+    let is_a_turn =
+        |it: &Sighting| it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch);
     let requests = capture.sightings.iter().filter(|it| it.is(Role::Start));
     requests.count() > 1
         || !subject.launch.answer.trampolines.is_empty()
@@ -91,10 +85,10 @@ fn repeats_steps(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> boo
 }
 
 /// Whether two sightings are about the same record or process, if they say.
-fn same_subject(a: &Sighting<'_>, b: &Sighting<'_>) -> Option<bool> {
+fn same_subject(a: &Sighting, b: &Sighting) -> Option<bool> {
     let is_of_previous =
-        |it: &Sighting<'_>| it.is(Role::PauseRequest) || it.actor() == Actor::PreviousApp;
-    let process = |it: &Sighting<'_>| {
+        |it: &Sighting| it.is(Role::PauseRequest) || it.actor() == Actor::PreviousApp;
+    let process = |it: &Sighting| {
         let writer = it.pid.filter(|_| it.actor() == Actor::App).map(i64::from);
         it.facts.number(Field::Pid).or(writer)
     };
@@ -105,7 +99,7 @@ fn same_subject(a: &Sighting<'_>, b: &Sighting<'_>) -> Option<bool> {
 }
 
 /// How far `then` is ahead of `first`'s edge, if it is ahead beyond doubt.
-fn lead(first: &Sighting<'_>, edge: Edge, then: &Sighting<'_>) -> Option<Time> {
+fn lead(first: &Sighting, edge: Edge, then: &Sighting) -> Option<Time> {
     let time = if edge == Edge::End { first.end.or(first.begin) } else { first.known_time() };
     let lead = time? - then.known_time()?;
     // A clock that was set back a little reverses times, but not lines.

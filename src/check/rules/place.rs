@@ -5,9 +5,9 @@ use amsa_reports::answer::{Actor, Violation};
 use super::cite::cite;
 use crate::check::subject::{CaptureView, Subject};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
-pub(super) fn wrong_thread(capture: CaptureView<'_, '_>) -> Option<Violation> {
+pub(super) fn wrong_thread(capture: CaptureView<'_>) -> Option<Violation> {
     let steps =
         || capture.sightings.iter().filter(|it| it.row.step.main_thread && it.pid.is_some());
     steps().find_map(|stray| {
@@ -26,24 +26,21 @@ pub(super) fn wrong_thread(capture: CaptureView<'_, '_>) -> Option<Violation> {
     })
 }
 
-pub(super) fn wrong_process(
-    subject: &Subject<'_, '_>,
-    capture: CaptureView<'_, '_>,
-) -> Option<Violation> {
+pub(super) fn wrong_process(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     stray_of_system(capture)
         .or_else(|| stray_callback(subject, capture))
         .or_else(|| stray_slice(subject, capture))
 }
 
 /// system_server is the process that wrote most of the system's steps.
-fn stray_of_system(capture: CaptureView<'_, '_>) -> Option<Violation> {
+fn stray_of_system(capture: CaptureView<'_>) -> Option<Violation> {
     let steps = || capture.sightings.iter().filter(|it| it.is_by_system() && it.pid.is_some());
     let witness = steps().max_by_key(|it| steps().filter(|other| other.pid == it.pid).count())?;
     stray_among(steps(), witness.pid?.into(), witness)
 }
 
 /// The app's process is known for certain only if one was forked for this very activity, and lived.
-fn stray_callback(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Option<Violation> {
+fn stray_callback(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     let (answer, sightings) = (&subject.launch.answer, capture.sightings);
     let mut forks =
         sightings.with_role(Role::Fork).filter_map(|it| Some((it, it.facts.number(Field::Pid)?)));
@@ -60,7 +57,7 @@ fn stray_callback(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Op
 }
 
 /// With no trampoline and one fork at most, the activity is created where it is resumed.
-fn stray_slice(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Option<Violation> {
+fn stray_slice(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     let traced = |role| capture.sightings.with_role(role).filter(|it| it.place.is_none());
     let resumed = traced(Role::Resume).next_back()?;
     let is_certain = subject.launch.answer.trampolines.is_empty()
@@ -71,10 +68,10 @@ fn stray_slice(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> Optio
     is_certain.then(|| stray_among(traced(Role::Create), resumed.pid?.into(), resumed))?
 }
 
-fn stray_among<'a, 'm: 'a>(
-    mut steps: impl Iterator<Item = &'a Sighting<'m>>,
+fn stray_among<'a>(
+    mut steps: impl Iterator<Item = &'a Sighting>,
     right: i64,
-    witness: &Sighting<'_>,
+    witness: &Sighting,
 ) -> Option<Violation> {
     let (stray, pid) =
         steps.find_map(|it| Some((it, it.pid.filter(|&pid| i64::from(pid) != right)?)))?;

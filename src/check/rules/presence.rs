@@ -1,27 +1,27 @@
 //! A required step that is absent, although its source was provably being recorded.
 
-use amsa_reports::answer::{Actor, Outcome, Violation};
+use amsa_reports::answer::{Actor, NoteId, Outcome, Violation};
 
 use super::cite::cite;
 use crate::check::subject::{CaptureView, Subject};
 use crate::check::walk::{self, StepState};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Evidence, Role, Source, Step};
+use crate::model::{Evidence, Role, Source, Step};
 
 /// A log that was filtered by tag has a few kinds of event. One that has this many was not.
 const FEWEST_EVENTS_IF_UNFILTERED: usize = 6;
 
 pub(super) fn absent_step(
-    subject: &Subject<'_, '_>,
-    capture: CaptureView<'_, '_>,
-    walk: &[StepState<'_, '_>],
+    subject: &Subject<'_>,
+    capture: CaptureView<'_>,
+    walk: &[StepState<'_>],
 ) -> Option<Violation> {
     // A launch that went by way of a trampoline has steps that are not its own, and one that a
     // dialog ended may not have got through its own.
     let answer = &subject.launch.answer;
     let is_whole = answer.outcome == Outcome::Displayed
         && answer.trampolines.is_empty()
-        && answer.notes.iter().all(|note| note.id != "permission_dialog")
+        && answer.notes.iter().all(|note| note.id != NoteId::PermissionDialog)
         && !capture.coverage.may_be_cut
         // With no times, a step can have been given to another launch.
         && capture.sightings.iter().any(|it| it.known_time().is_some());
@@ -43,14 +43,14 @@ pub(super) fn absent_step(
 }
 
 /// Whether all its lines name the activity, as those of a log that was searched for it do.
-fn may_be_searched(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>) -> bool {
+fn may_be_searched(subject: &Subject<'_>, capture: CaptureView<'_>) -> bool {
     let component = subject.launch.answer.component.as_deref();
     component.and_then(|it| it.rsplit(['.', '/']).next()).is_some_and(|name| {
         capture.sightings.iter().all(|it| it.place.is_some() && it.text.contains(name))
     })
 }
 
-fn would_show(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>, row: &Evidence) -> bool {
+fn would_show(subject: &Subject<'_>, capture: CaptureView<'_>, row: &Evidence) -> bool {
     let events = capture.sightings.iter().filter(|it| it.row.evidence.source == Source::Event);
     row.api.covers(subject.api)
         && match row.source {
@@ -61,15 +61,15 @@ fn would_show(subject: &Subject<'_, '_>, capture: CaptureView<'_, '_>, row: &Evi
 }
 
 /// An absent step, and the chain on either side of it.
-struct Gap<'a, 'm> {
-    earlier: &'a [StepState<'a, 'm>],
-    step: &'m Step,
-    later: &'a [StepState<'a, 'm>],
+struct Gap<'a> {
+    earlier: &'a [StepState<'a>],
+    step: &'a Step,
+    later: &'a [StepState<'a>],
 }
 
-impl<'a, 'm> Gap<'a, 'm> {
+impl<'a> Gap<'a> {
     /// Several steps that are absent at once are the work of a filter.
-    fn only_one_in(walk: &'a [StepState<'a, 'm>]) -> Option<Self> {
+    fn only_one_in(walk: &'a [StepState<'a>]) -> Option<Self> {
         let mut absent =
             (0..walk.len()).filter(|&at| walk[at].step.required && walk[at].is_absent());
         let at = absent.next().filter(|_| absent.next().is_none())?;
@@ -80,14 +80,14 @@ impl<'a, 'm> Gap<'a, 'm> {
     /// process can have been started earlier, for something else.
     fn witness_before<'s>(
         &self,
-        sightings: &'s [Sighting<'m>],
+        sightings: &'s [Sighting],
         row: &Evidence,
-    ) -> Option<&'s Sighting<'m>> {
+    ) -> Option<&'s Sighting> {
         let branch = self.step.types.named();
-        let is_on_branch = |it: &Sighting<'_>| {
+        let is_on_branch = |it: &Sighting| {
             branch.is_empty() || (1..=branch.len()).contains(&it.row.step.types.named().len())
         };
-        let is_witness = |it: &&Sighting<'_>| {
+        let is_witness = |it: &&Sighting| {
             self.is_witness_among(it, self.earlier, row)
                 && (is_on_branch(it) || it.is(Role::Record))
         };
@@ -97,19 +97,15 @@ impl<'a, 'm> Gap<'a, 'm> {
         sightings.iter().rfind(is_witness).or_else(cause)
     }
 
-    fn witness_after<'s>(
-        &self,
-        sightings: &'s [Sighting<'m>],
-        row: &Evidence,
-    ) -> Option<&'s Sighting<'m>> {
+    fn witness_after<'s>(&self, sightings: &'s [Sighting], row: &Evidence) -> Option<&'s Sighting> {
         sightings.iter().find(|it| self.is_witness_among(it, self.later, row))
     }
 
     /// Whether a sighting is of one of `states`, and came the way that `row` would have.
     fn is_witness_among(
         &self,
-        sighting: &Sighting<'_>,
-        states: &[StepState<'_, '_>],
+        sighting: &Sighting,
+        states: &[StepState<'_>],
         row: &Evidence,
     ) -> bool {
         walk::shares_route(sighting, self.step, row)

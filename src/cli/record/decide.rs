@@ -14,8 +14,8 @@ use crate::cli::gate;
 use crate::cli::output::Output;
 use crate::cli::sides::{ComparisonArgs, Context, RuleArgs};
 use crate::compare::config::Config;
-use crate::flow::Model;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
+use crate::model::Model;
 use crate::record::Request;
 
 /// If this many blocks have given nothing to compare, more will not.

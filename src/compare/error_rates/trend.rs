@@ -7,7 +7,7 @@ use super::noise::{Dice, real_series};
 use crate::compare::runs::Runs;
 use crate::compare::selection::Selection;
 use crate::compare::{Metric, Side, Tolerance, trend};
-use crate::flow::Model;
+use crate::model::Model;
 use crate::statistics::normal_quantile;
 
 const TRIALS_PER_SERIES: usize = 500;

@@ -7,7 +7,7 @@ use amsa_reports::answer::{BudgetUse, Nanos, Run, Sample};
 use crate::compare::Metric;
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::series::Series;
-use crate::flow::Model;
+use crate::model::Model;
 use crate::statistics::{median, quantile, sorted};
 
 pub(crate) const MEDIAN: f64 = 50.0;

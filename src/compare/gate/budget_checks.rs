@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{GateCheck, Judgement, Note, Subject};
+use amsa_reports::answer::{GateCheck, Judgement, Note, NoteId, Subject};
 use amsa_reports::wording;
 
 use super::budget::{Budget, MeasuredBudget};
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
 use crate::compare::{Metric, Side, warnings};
-use crate::flow::Model;
+use crate::model::Model;
 
 #[derive(Default)]
 pub(super) struct BudgetChecks<'a> {
@@ -108,7 +108,7 @@ fn unseen(held: &MeasuredBudget) -> Note {
         "The {} was not seen in the runs that its budget covers, though other runs have it.",
         wording::metric_title(&held.budget.metric)
     );
-    Note::new("section_not_seen", message)
+    Note::new(NoteId::SectionNotSeen, message)
 }
 
 fn unmeasured(budget: &Budget, candidate: &Side, reason: &str) -> GateCheck {

@@ -12,8 +12,8 @@ use amsa_reports::wording;
 
 use super::series::{FEWEST_RUNS, Series};
 use super::{Compared, Side};
-use crate::flow::Model;
 use crate::input::argument;
+use crate::model::Model;
 use budget::Budget;
 use budget_checks::{BudgetChecks, check};
 
@@ -31,7 +31,9 @@ pub(crate) fn gate(
     let said: BTreeSet<_> = gaps.iter().map(|(_, note)| &note.message).collect();
     compare.notes.retain(|note| !said.contains(&note.message));
     let gaps = gaps.into_iter();
-    checks.extend(gaps.map(|(name, it)| check(&it.id, name, Judgement::Inconclusive, it.message)));
+    checks.extend(
+        gaps.map(|(name, it)| check(&it.id.to_string(), name, Judgement::Inconclusive, it.message)),
+    );
 
     let mut budget_checks = BudgetChecks::default();
     if !candidate.is_empty() {

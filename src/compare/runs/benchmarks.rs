@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::{Benchmark, Iteration, Results};
-use amsa_reports::answer::{BenchmarkName, Cohort, Input, Nanos, Note, Run, StartType};
+use amsa_reports::answer::{BenchmarkName, Cohort, Input, Nanos, Note, NoteId, Run, StartType};
 use amsa_reports::text::counted;
 
 use crate::compare::metric::Metric;
@@ -54,7 +54,7 @@ impl Benchmarks {
                 "{} has no start-up times. Add StartupTimingMetric to a benchmark.",
                 input.name
             );
-            notes.push(Note::new("no_startup_metric", message));
+            notes.push(Note::new(NoteId::NoStartupMetric, message));
         }
         self.files.push(runs);
         notes
@@ -131,7 +131,7 @@ impl Benchmarks {
             "In {}, the start is not of the type that the benchmark states. The trace's type is used.",
             counted(self.belied, "trace")
         );
-        (self.belied > 0).then(|| Note::new("mixed_types", message))
+        (self.belied > 0).then(|| Note::new(NoteId::MixedTypes, message))
     }
 
     /// The runs of each file, in the order that they were added.
@@ -187,7 +187,7 @@ fn note_on_missing(benchmark: &Benchmark) -> Option<Note> {
     let (name, timed) = (&benchmark.name, benchmark.initial_display.len());
     benchmark.iterations.filter(|&all| all > timed as u64).map(|all| {
         Note::new(
-            "missing_iterations",
+            NoteId::MissingIterations,
             format!("{name} has a TTID for {timed} of {all} iterations."),
         )
     })

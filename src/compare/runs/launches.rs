@@ -5,15 +5,15 @@ use std::io;
 use std::sync::Arc;
 
 use amsa_reports::answer::{
-    CauseTimes, Ending, Input, Launch, Nanos, Outcome, Path, Run, Sampling, Stacks, StartType,
-    Trust, UNKNOWN_CAUSE,
+    CauseTimes, Ending, FailureKind, Input, Launch, LaunchKey, Nanos, NoteId, Outcome, Path, Run,
+    Stacks, StartType, Trust, UNKNOWN_CAUSE,
 };
 
 use crate::analyze::Part;
 use crate::compare::metric::Metric;
 use crate::diagnose::lasting_name;
 
-pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
+pub(super) fn runs(part: &Part) -> io::Result<Vec<Run>> {
     let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
     let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
     let mut runs = Vec::new();
@@ -21,7 +21,7 @@ pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
         let input = inputs.get(&launches[0].summary.input).copied();
         let reports_times = launches.iter().any(|it| it.summary.outcome == Outcome::Displayed);
         for (listed, count) in launches.iter().zip(1..) {
-            let launch = &listed.whole()?;
+            let launch = &listed.load()?;
             runs.push(run(launch, input, ending(launch, count == launches.len(), reports_times)));
         }
     }
@@ -31,20 +31,20 @@ pub(super) fn runs(part: &Part<'_>) -> io::Result<Vec<Run>> {
 /// A launch that was not seen drawn is held against the app only when the capture would have
 /// shown it.
 fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
-    let is_stated = launch.basis.get("outcome").is_some_and(|it| it.trust == Trust::Stated);
+    let is_stated = launch.trust_in(LaunchKey::Outcome) == Trust::Stated;
     let is_logged_only = !launch.is_traced();
     let is_silent_kind = matches!(launch.start_type, StartType::Unknown | StartType::Hot)
         || launch.in_app == Some(true);
-    let has_any = |ids: [&str; 2]| ids.iter().any(|id| has_note(launch, id));
+    let failed = |kind| launch.failures.iter().any(|it| it.kind == kind && it.is_during_launch());
     match launch.outcome {
         Outcome::Crashed => Ending::Crashed,
         Outcome::Anr => Ending::Anr,
-        _ if has_any(["crashed_before_display", "crashed_after_display"]) => Ending::Crashed,
-        _ if has_any(["anr_before_display", "anr_after_display"]) => Ending::Anr,
+        _ if failed(FailureKind::Crash) => Ending::Crashed,
+        _ if failed(FailureKind::Anr) => Ending::Anr,
         Outcome::Displayed => Ending::Displayed,
         Outcome::Aborted | Outcome::Blocked => Ending::Failed,
         Outcome::Unfinished if is_stated => Ending::Failed,
-        Outcome::Unfinished if has_note(launch, "before_main_buffer") => Ending::NotReported,
+        Outcome::Unfinished if launch.has_note(NoteId::BeforeMainBuffer) => Ending::NotReported,
         Outcome::Unfinished if is_logged_only && (is_silent_kind || !reports_times) => {
             Ending::NotReported
         }
@@ -53,14 +53,10 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     }
 }
 
-fn has_note(launch: &Launch, id: &str) -> bool {
-    launch.notes.iter().any(|note| note.id == id)
-}
-
 fn has_partial_causes(launch: &Launch) -> bool {
     const MOST_UNKNOWN: f64 = 0.05;
     let mut paths = launch.critical_path.iter().chain(&launch.to_fully_drawn);
-    ["no_scheduler_data", "no_wakeups"].iter().any(|id| has_note(launch, id))
+    [NoteId::NoSchedulerData, NoteId::NoWakeups].into_iter().any(|id| launch.has_note(id))
         || paths.any(|path| path.time_of(UNKNOWN_CAUSE).share_of(path.duration()) > MOST_UNKNOWN)
 }
 
@@ -109,11 +105,11 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         api_level: input.and_then(|it| it.api_level),
         version_code: launch.version_code,
         debuggable: launch.debuggable,
-        data_lost: has_note(launch, "data_lost"),
+        data_lost: launch.has_note(NoteId::DataLost),
         redacted: launch.is_redacted(),
         sampled: launch.sampling.is_some(),
         note_on_names: (launch.notes.iter())
-            .find(|it| [Sampling::OBFUSCATED, Sampling::WRONG_MAPPING].contains(&it.id.as_str()))
+            .find(|it| [NoteId::ObfuscatedNames, NoteId::MappingMismatch].contains(&it.id))
             .cloned(),
         times_ns: times.into_iter().filter_map(|(key, it)| Some((key.to_string(), it?))).collect(),
         phases_ns,

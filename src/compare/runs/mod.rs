@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::absolute;
 
-use amsa_reports::answer::{Input, Note, Run};
+use amsa_reports::answer::{Input, Note, NoteId, Run};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
@@ -74,12 +74,12 @@ fn note_on_launchless(inputs: &[Input]) -> Option<Note> {
         first.name,
         why.message
     );
-    Some(Note { id: "no_launch".to_owned(), message, command: why.command.clone() })
+    Some(Note { id: NoteId::NoLaunch, message, command: why.command.clone() })
 }
 
 /// Nothing for a dump, which is not meant to hold any.
 fn why_launchless(input: &Input) -> Option<&Note> {
-    input.notes.first().filter(|note| note.id != "not_a_log")
+    input.notes.first().filter(|note| note.id != NoteId::NotALog)
 }
 
 /// `runs/1` is also `./runs/1`, and its full path.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
-use amsa_reports::answer::{Ending, Note, Run, StartType};
+use amsa_reports::answer::{Ending, Note, NoteId, Run, StartType};
 use amsa_reports::text::counted;
 
 use crate::analyze::Content;
@@ -85,7 +85,10 @@ impl Recordings {
         }
         let notes = strays.into_iter().map(|((seen, asked), count)| {
             let runs = counted(count, "recorded run");
-            Note::new("mixed_types", format!("Left out {runs} whose type was {seen}, not {asked}."))
+            Note::new(
+                NoteId::MixedTypes,
+                format!("Left out {runs} whose type was {seen}, not {asked}."),
+            )
         });
         (kept, notes.collect())
     }
@@ -116,7 +119,7 @@ impl Recordings {
              or record again.",
             counted(1 + untimed.count(), "recorded run")
         );
-        Some(Note::new(Manifest::INCOMPLETE, message))
+        Some(Note::new(NoteId::IncompleteRecording, message))
     }
 }
 

@@ -5,7 +5,7 @@ use amsa_parsers::trace::Cpu;
 use amsa_reports::answer::Nanos;
 
 use super::collector::Findings;
-use crate::flow::{State, ThreadRole};
+use crate::model::{State, ThreadRole};
 
 /// A CPU is slow below this part of the speed that could be had.
 const SLOW: f64 = 0.7;

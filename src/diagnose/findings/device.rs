@@ -9,7 +9,7 @@ use amsa_reports::answer::Nanos;
 use super::collector::{Findings, ms};
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
-use crate::flow::{State, ThreadRole, Work};
+use crate::model::{State, ThreadRole, Work};
 
 const MEASURE_AGAIN: &str = "Measure again once the device is idle.";
 

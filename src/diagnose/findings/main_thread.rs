@@ -12,7 +12,7 @@ use crate::diagnose::breakdown::Activity;
 use crate::diagnose::path::Part;
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
-use crate::flow::{Role, Source, State, Work};
+use crate::model::{Role, Source, State, Work};
 
 pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
     sleeping(findings, main, whole);

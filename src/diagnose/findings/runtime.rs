@@ -6,7 +6,7 @@ use super::collector::{Findings, ms};
 use crate::diagnose::breakdown::Activity;
 use crate::diagnose::{compilation, section_names};
 use crate::evidence::ToNanos;
-use crate::flow::{State, ThreadKind, ThreadRole, Work};
+use crate::model::{State, ThreadKind, ThreadRole, Work};
 
 const USE_A_PROFILE: &str =
     "Ship a baseline profile that covers start-up, and measure a build that is compiled with it.";

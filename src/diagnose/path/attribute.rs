@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use super::walk::{Block, Walked};
 use crate::diagnose::section_names;
 use crate::diagnose::threads::Threads;
-use crate::flow::{SignSet, Situation, State, ThreadRole};
+use crate::model::{SignSet, Situation, State, ThreadRole};
 
 /// A stretch of the path with one thread, one section and one cause.
 #[derive(Debug, Clone, Copy)]

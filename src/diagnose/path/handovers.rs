@@ -4,7 +4,7 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
 
 use crate::diagnose::threads::{Threads, binder};
-use crate::flow::Work;
+use crate::model::Work;
 
 /// A stretch in which another thread holds one up.
 pub(super) struct Handover {

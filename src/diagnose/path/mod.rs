@@ -15,7 +15,7 @@ use amsa_parsers::trace::{Pid, SliceKind};
 
 use super::subject::{DisplayTimes, Render};
 use super::threads::Threads;
-use crate::flow::Stage;
+use crate::model::Stage;
 use attribute::Attributor;
 pub(super) use attribute::{Part, during};
 pub(super) use totals::{cause_times, summarise};

@@ -12,7 +12,7 @@ use super::attribute::{Part, Setting};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::Threads;
 use crate::evidence::ToNanos;
-use crate::flow::{State, ThreadRole};
+use crate::model::{State, ThreadRole};
 
 const MOST_SECTIONS: usize = 20;
 const MOST_PLACES: usize = 3;

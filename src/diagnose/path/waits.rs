@@ -8,7 +8,7 @@ use amsa_parsers::trace::{Pid, ThreadState, Waker};
 
 use super::handovers::awaited_renderer;
 use crate::diagnose::threads::{Identity, Stretch, Threads, Wake};
-use crate::flow::{Stage, State, ThreadKind, ThreadRole, Work};
+use crate::model::{Stage, State, ThreadKind, ThreadRole, Work};
 
 /// No display takes longer to refresh. The thread had not asked for the frame yet.
 const LONGEST_VSYNC_WAIT: Time = Time::from_millis(100);

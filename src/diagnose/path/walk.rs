@@ -13,7 +13,7 @@ use amsa_parsers::{Span, Time};
 use super::handovers::{self, Handover};
 use super::waits::{Sleep, Verdict};
 use crate::diagnose::threads::{KernelFunction, Stretch, Threads, Wake};
-use crate::flow::{Stage, State, ThreadRole};
+use crate::model::{Stage, State, ThreadRole};
 
 /// A stretch of the launch, and the thread to begin with in it.
 #[derive(Debug, Clone, Copy)]

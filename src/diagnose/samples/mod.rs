@@ -7,12 +7,12 @@ mod stacks;
 mod symbols;
 
 use amsa_parsers::Span;
-use amsa_reports::answer::{Launch, Sampling, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, Sampling, Trust};
 
 use super::path::{Part, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
-use crate::flow::{State, ThreadRole};
+use crate::model::{State, ThreadRole};
 pub(super) use path_samples::PathSamples;
 use path_samples::Seen;
 use shares::Running;
@@ -59,7 +59,7 @@ pub(super) fn find<'a>(
     launch.notes.extend(notes::about_samples(&sampling));
     launch.notes.extend(notes::about_names(&stacks.counts, offered.map(|it| it.0)));
     let reason = "methods' times are estimated from stack samples, and sampling slows the launch";
-    launch.explain("sampling", Trust::Guessed, reason);
+    launch.explain(LaunchKey::Sampling, Trust::Guessed, reason);
     launch.sampling = Some(sampling);
     samples
 }

@@ -1,13 +1,13 @@
 //! Why a launch's samples name no methods, or may name them wrongly.
 
-use amsa_reports::answer::{Note, Sampling};
+use amsa_reports::answer::{Note, NoteId, Sampling};
 
 use super::stacks::NameCounts;
 
 pub(super) fn unused_mapping() -> Note {
     let message = "The mapping is not used, as the trace has no stack samples. `amsa record \
                    --sample` asks for them.";
-    Note::new("mapping_unused", message)
+    Note::new(NoteId::MappingUnused, message)
 }
 
 pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
@@ -16,17 +16,17 @@ pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
     Some(if samples == without_stack {
         let message = "Stacks were sampled, but none of the app's during this launch. The app must \
                        be profileable or debuggable, and a short launch needs a high rate.";
-        Note::new("no_samples", message)
+        Note::new(NoteId::NoSamples, message)
     } else if sampling.period_ns.is_none() {
         let message = "The samples do not follow a timer, so they cannot tell where the time went. \
                        Sample with `timebase { frequency: 100 }`.";
-        Note::new("samples_not_timed", message)
+        Note::new(NoteId::SamplesNotTimed, message)
     } else if poor > samples / 4 {
         let message = format!(
             "{poor} of the app's {samples} samples have no stack, or only part of one, so methods \
              may be missing. A lower rate gives the profiler more time."
         );
-        Note::new("poor_samples", message)
+        Note::new(NoteId::PoorSamples, message)
     } else {
         return None;
     })
@@ -41,7 +41,7 @@ pub(super) fn about_names(counts: &NameCounts, mapping: Option<&str>) -> Option<
             "Methods such as `{example}` look renamed by R8. Give this build's mapping.txt with \
              --mapping."
         );
-        return Some(Note::new(Sampling::OBFUSCATED, message));
+        return Some(Note::new(NoteId::ObfuscatedNames, message));
     };
     let problem = if all > 0 && mapped == 0 {
         "matches none of the sampled methods".to_owned()
@@ -51,5 +51,5 @@ pub(super) fn about_names(counts: &NameCounts, mapping: Option<&str>) -> Option<
         return None;
     };
     let message = format!("The mapping ({mapping}) {problem}. Give the one of this very build.");
-    Some(Note::new(Sampling::WRONG_MAPPING, message))
+    Some(Note::new(NoteId::MappingMismatch, message))
 }

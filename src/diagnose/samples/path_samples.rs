@@ -10,7 +10,7 @@ use amsa_reports::answer::{
 
 use super::stacks::{Frame, Stack};
 use crate::evidence::ToNanos;
-use crate::flow::Causes;
+use crate::model::Causes;
 
 const MOST_METHODS: usize = 10;
 const MOST_LIBRARIES: usize = 5;

@@ -9,7 +9,7 @@ use amsa_reports::text::shortened;
 use foldhash::HashMap;
 
 use super::symbols;
-use crate::flow::FrameKinds;
+use crate::model::FrameKinds;
 
 const LONGEST_NAME: usize = 240;
 

@@ -11,7 +11,7 @@ use super::sections::Sections;
 use crate::diagnose::section_names;
 use crate::diagnose::subject::Subject;
 use crate::evidence::process_name;
-use crate::flow::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
+use crate::model::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
 
 /// A launch touches few of them, so each is worked out when first asked for.
 pub(crate) struct Threads<'a> {

@@ -7,7 +7,7 @@ use amsa_parsers::logcat::Entry;
 use amsa_parsers::trace::Pid;
 use foldhash::HashSet;
 
-use crate::flow::Model;
+use crate::model::Model;
 
 const EDITED: &str = "logs that were merged or edited, or a modified framework";
 const CALLED_BY_HAND: &str =

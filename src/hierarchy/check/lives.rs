@@ -13,12 +13,12 @@ use foldhash::{HashMap, HashSet};
 use super::findings::{Fault, Findings, Listing};
 use super::life_rules::{self, Conflict, Life, Process, Seen};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Model, Role};
 use crate::hierarchy::identity::{Token, full_component, token_in};
+use crate::model::{Model, Role};
 
-type Reaction<'a, 'm> = fn(&mut Lives<'a, 'm>, &Event<'a>, Seen<'a>) -> Option<()>;
+type Reaction<'a> = fn(&mut Lives<'a>, &Event<'a>, Seen<'a>) -> Option<()>;
 
-pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting<'_>], findings: &mut Findings) {
+pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting], findings: &mut Findings) {
     let callbacks = sightings.iter().filter(|it| model.lifecycle().contains_key(it.step()));
     let callbacks: HashMap<_, _> =
         callbacks.filter_map(|it| Some((it.position()?, it.step()))).collect();
@@ -47,8 +47,8 @@ pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting<'_>], findin
     findings.faults.extend(lives.faults);
 }
 
-struct Lives<'a, 'm> {
-    model: &'m Model,
+struct Lives<'a> {
+    model: &'a Model,
     /// The callbacks that the log has at all, and so was not filtered of.
     logged_steps: HashSet<&'a str>,
     known: Known<'a>,
@@ -78,8 +78,8 @@ struct Known<'a> {
     attaches: HashMap<Pid, (Seen<'a>, &'a str)>,
 }
 
-impl<'a, 'm> Lives<'a, 'm> {
-    const REACTIONS: [(&'static str, Reaction<'a, 'm>); 17] = [
+impl<'a> Lives<'a> {
+    const REACTIONS: [(&'static str, Reaction<'a>); 17] = [
         ("create_activity", Self::made),
         ("restart_activity", Self::sent),
         ("resume_activity", Self::asked_to_resume),

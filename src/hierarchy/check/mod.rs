@@ -9,14 +9,14 @@ mod request;
 
 use amsa_parsers::input::Capture;
 use amsa_parsers::logcat::Log;
-use amsa_reports::answer::{Input, Note};
+use amsa_reports::answer::{Input, Note, NoteId};
 
 use super::source::{self, DUMP_COMMAND};
 use crate::evidence::Sighting;
-use crate::flow::Model;
+use crate::model::Model;
 pub(crate) use findings::Findings;
 
-pub(crate) fn in_log(model: &Model, log: &Log, sightings: &[Sighting<'_>]) -> Findings {
+pub(crate) fn in_log(model: &Model, log: &Log, sightings: &[Sighting]) -> Findings {
     let mut findings = placement::check(log, sightings);
     lives::check(model, log, sightings, &mut findings);
     findings.faults.sort_by_key(|fault| fault.placed_by);
@@ -31,7 +31,7 @@ impl Findings {
         if !dumps.is_empty() && self.records == 0 {
             let message = "The dump has no record to check: it lists no activity, or runs several \
                 dumps together without their titles. To take a whole one:";
-            input.notes.push(Note::new("dump_not_checked", message).with_command(DUMP_COMMAND));
+            input.notes.push(Note::new(NoteId::DumpNotChecked, message).with_command(DUMP_COMMAND));
         }
     }
 }

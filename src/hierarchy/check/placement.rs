@@ -11,9 +11,9 @@ use foldhash::{HashMap, HashSet};
 use super::findings::{Fault, Findings, Listing};
 use super::request::{self, Request, Rule};
 use crate::evidence::Sighting;
-use crate::flow::Field;
 use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{Machine, Origin, Record, Step, is_finish};
+use crate::model::Field;
 
 const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
     logs that were merged or edited";
@@ -21,7 +21,7 @@ const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a ho
 /// How far down a back stack is looked. It keeps the walk linear.
 const DEEPEST: usize = 64;
 
-pub(super) fn check(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
+pub(super) fn check(log: &Log, sightings: &[Sighting]) -> Findings {
     let requests = request::all(sightings);
     if requests.is_empty() {
         return Findings::default();
@@ -41,17 +41,17 @@ pub(super) fn check(log: &Log, sightings: &[Sighting<'_>]) -> Findings {
 }
 
 /// A record that a request should have reused or finished.
-struct PendingViolation<'a, 'm> {
-    request: &'a Request<'a, 'm>,
+struct PendingViolation<'a> {
+    request: &'a Request<'a>,
     entry: &'a Entry,
     rule: Rule,
     task: Option<TaskId>,
 }
 
 #[derive(Default)]
-struct PlacementCheck<'a, 'm> {
+struct PlacementCheck<'a> {
     machine: Machine,
-    pending: HashMap<Token, PendingViolation<'a, 'm>>,
+    pending: HashMap<Token, PendingViolation<'a>>,
     /// The task in front, and its record if that has been resumed there ever since.
     front: Option<TaskId>,
     in_focus: Option<Token>,
@@ -62,9 +62,9 @@ struct PlacementCheck<'a, 'm> {
     findings: Findings,
 }
 
-impl<'a, 'm> PlacementCheck<'a, 'm> {
+impl<'a> PlacementCheck<'a> {
     /// Called when the machine has taken the request's event in, and before its steps are followed.
-    fn check_request(&mut self, request: &'a Request<'a, 'm>, entry: &'a Entry) -> Option<()> {
+    fn check_request(&mut self, request: &'a Request<'a>, entry: &'a Entry) -> Option<()> {
         let placed = self.machine.record(request.placing.facts.number(Field::Token)? as Token)?;
         let found = request.rules.iter().find_map(|&rule| {
             let obstacle = match request.makes_record {

@@ -4,8 +4,8 @@ use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role};
 use crate::hierarchy::tree::launch_mode;
+use crate::model::{Field, Role};
 
 const SINGLE_TOP: u32 = 0x2000_0000;
 const NEW_TASK: u32 = 0x1000_0000;
@@ -75,16 +75,16 @@ impl Rule {
 }
 
 /// A start that demands something.
-pub(super) struct Request<'a, 'm> {
+pub(super) struct Request<'a> {
     /// The event that made a record, or gave the intent to an existing one.
-    pub placing: &'a Sighting<'m>,
-    pub start: Option<&'a Sighting<'m>>,
+    pub placing: &'a Sighting,
+    pub start: Option<&'a Sighting>,
     pub makes_record: bool,
     /// The one that prevails comes first.
     pub rules: Vec<Rule>,
 }
 
-pub(super) fn all<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Request<'a, 'm>> {
+pub(super) fn all<'a>(sightings: &'a [Sighting]) -> Vec<Request<'a>> {
     let starts = sightings.with_role(Role::Start).filter(|it| it.known_time().is_some());
     let starts: Vec<_> = starts.collect();
     let requests = sightings.with_role(Role::Record).map(|placing| {
@@ -98,10 +98,7 @@ pub(super) fn all<'a, 'm>(sightings: &'a [Sighting<'m>]) -> Vec<Request<'a, 'm>>
 }
 
 /// The START line of the request that wrote an event, unless another could be it too.
-fn start_line<'a, 'm>(
-    starts: &[&'a Sighting<'m>],
-    placing: &Sighting<'_>,
-) -> Option<&'a Sighting<'m>> {
+fn start_line<'a>(starts: &[&'a Sighting], placing: &Sighting) -> Option<&'a Sighting> {
     let time = placing.known_time()?;
     let before = |limit| starts.partition_point(|start| start.time() < limit);
     let nearby = starts.get(before(time - SAME_REQUEST)..before(time + SAME_REQUEST));
@@ -112,11 +109,11 @@ fn start_line<'a, 'm>(
     fitting.next().filter(|_| fitting.next().is_none()).copied()
 }
 
-fn flags_of(sighting: &Sighting<'_>) -> u32 {
+fn flags_of(sighting: &Sighting) -> u32 {
     sighting.facts.number(Field::Flags).map_or(0, |flags| flags as u32)
 }
 
-fn rules(flags: u32, start: Option<&Sighting<'_>>) -> Vec<Rule> {
+fn rules(flags: u32, start: Option<&Sighting>) -> Vec<Rule> {
     if flags & OVERRIDING != 0 {
         return Vec::new();
     }
@@ -140,11 +137,11 @@ fn rules(flags: u32, start: Option<&Sighting<'_>>) -> Vec<Rule> {
 }
 
 /// A caller's own NEW_TASK cancels the result. The one that the system adds does not.
-fn owes_no_result(start: &Sighting<'_>) -> bool {
+fn owes_no_result(start: &Sighting) -> bool {
     let flags = flags_of(start);
     flags & NEW_TASK != 0 || flags & FORWARD_RESULT == 0 && start.get(Field::Source).is_some()
 }
 
-fn is_home(start: &Sighting<'_>) -> bool {
+fn is_home(start: &Sighting) -> bool {
     start.get(Field::Category).is_some_and(|categories| categories.contains("HOME"))
 }

@@ -7,7 +7,7 @@ mod runs;
 mod verify;
 
 use amsa_reports::answer::{
-    DumpPosition, Note, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
+    DumpPosition, Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
 };
 
 use super::machine::{Machine, Step};
@@ -130,7 +130,7 @@ fn note_on_moment(run: &Run<'_>, at: &Moment, cut: usize) -> Option<Note> {
         _ => return None,
     };
     let message = format!("{at} is {side} event of the log, which is at {}.", run.describe(edge));
-    Some(Note::new("outside_log", message))
+    Some(Note::new(NoteId::OutsideLog, message))
 }
 
 fn note_on_what_is_lacking<'a>(
@@ -139,13 +139,13 @@ fn note_on_what_is_lacking<'a>(
 ) -> Option<Note> {
     let (id, message, command) = if runs == 0 {
         let message = "There is nothing to replay: no input has events about tasks or activities, which are in the events buffer. `amsa tasks` shows a dump alone. To capture the events:";
-        ("no_events", message, LOG_COMMAND)
+        (NoteId::NoEvents, message, LOG_COMMAND)
     } else if dumps.clone().next().is_none() {
         let message = "The tree holds only what the log mentions. Give a dump too: one from before the log completes the tree, and a later one verifies it.";
-        ("not_verified", message, DUMP_COMMAND)
+        (NoteId::NotVerified, message, DUMP_COMMAND)
     } else if dumps.all(|dump| dump.verification.is_none()) {
         (
-            "not_verified",
+            NoteId::NotVerified,
             "The replay is not verified. For that, give a dump from after the log too.",
             DUMP_COMMAND,
         )

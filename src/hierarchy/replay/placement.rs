@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use amsa_parsers::Time;
-use amsa_reports::answer::{DumpPosition, Note, Tree, Trust};
+use amsa_reports::answer::{DumpPosition, Note, NoteId, Tree, Trust};
 
 use super::fit::{Fit, Lifetimes};
 use super::options::{Error, Overrides};
@@ -168,7 +168,7 @@ impl Placement<'_> {
     pub fn doubt(&self) -> Note {
         if !self.shares_a_record {
             let message = "The dump shares no activity with the log, so the two may be of different boots or devices.";
-            return Note::new("unrelated_dump", message);
+            return Note::new(NoteId::UnrelatedDump, message);
         }
         let message = match (self.position, self.trust) {
             (DumpPosition::After, Trust::Stated) => {
@@ -179,7 +179,7 @@ impl Placement<'_> {
                 "If the dump was taken at another moment, say so with --before, --after or --dump-at. Events that the log dropped, or that came after its end, also show as mismatches."
             }
         };
-        Note::new("mismatch_causes", message)
+        Note::new(NoteId::MismatchCauses, message)
     }
 }
 

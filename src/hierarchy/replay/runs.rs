@@ -6,7 +6,7 @@ use amsa_parsers::Time;
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::logcat::{Entry, Log};
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{InputKind, Note};
+use amsa_reports::answer::{InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::{HashMap, HashSet};
 
@@ -85,7 +85,7 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
         "Passed over {}: a log is checked against {MOST_DUMPS} at most.",
         counted(unused, "dump")
     );
-    (runs, Vec::from_iter((unused > 0).then(|| Note::new("too_many_dumps", message))))
+    (runs, Vec::from_iter((unused > 0).then(|| Note::new(NoteId::TooManyDumps, message))))
 }
 
 /// The logs of each run in one folder.

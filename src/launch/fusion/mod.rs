@@ -12,7 +12,7 @@ use std::cmp::Reverse;
 use std::io;
 
 use amsa_parsers::Time;
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
@@ -53,7 +53,7 @@ pub(crate) fn tie(sources: &mut [Source<'_, '_>]) -> io::Result<Option<Note>> {
          never tied. If these are captures of one run, some launches are listed twice.",
         counted(alone, "traced launch")
     );
-    Ok((alone > 0).then(|| Note::new("not_tied", message)))
+    Ok((alone > 0).then(|| Note::new(NoteId::NotTied, message)))
 }
 
 fn pairs(sources: &[Source<'_, '_>]) -> Vec<(Place, Place, &'static str)> {

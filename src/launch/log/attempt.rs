@@ -2,7 +2,7 @@ use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
 use crate::evidence::Sighting;
-use crate::flow::{Field, Model, Pattern, Role};
+use crate::model::{Field, Model, Pattern, Role};
 
 /// A total this much longer than the last activity's time began with an earlier launch that the
 /// system never closed.
@@ -10,36 +10,36 @@ const LONGEST_TRAMPOLINE_MILLIS: i64 = 5000;
 
 /// One activity's start, and the steps that followed it.
 #[derive(Debug, Default)]
-pub(super) struct Attempt<'a, 'm> {
+pub(super) struct Attempt<'a> {
     /// In the order they happened.
-    pub steps: Vec<&'a Sighting<'m>>,
+    pub steps: Vec<&'a Sighting>,
     /// What the system and the shell said of how long it took.
-    pub reports: Vec<&'a Sighting<'m>>,
+    pub reports: Vec<&'a Sighting>,
     /// The force-stop that ended it undrawn.
-    pub stop: Option<&'a Sighting<'m>>,
+    pub stop: Option<&'a Sighting>,
     /// Its reported total counts from an attempt that was force-stopped.
     pub has_stale_total: bool,
 }
 
 /// How long a launch took by the system's account.
 #[derive(Clone, Copy)]
-pub(super) struct Timing<'a, 'm> {
+pub(super) struct Timing<'a> {
     pub duration: Time,
-    pub by: &'a Sighting<'m>,
+    pub by: &'a Sighting,
 }
 
-impl Timing<'_, '_> {
+impl Timing<'_> {
     pub fn start(self) -> Option<Time> {
         self.by.known_time().map(|end| end - self.duration)
     }
 }
 
-impl<'a, 'm> Attempt<'a, 'm> {
-    pub fn all(&self) -> impl DoubleEndedIterator<Item = &'a Sighting<'m>> {
+impl<'a> Attempt<'a> {
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &'a Sighting> {
         self.steps.iter().chain(&self.reports).copied()
     }
 
-    pub fn first(&self, role: Role) -> Option<&'a Sighting<'m>> {
+    pub fn first(&self, role: Role) -> Option<&'a Sighting> {
         self.all().find(|it| it.is(role))
     }
 
@@ -48,7 +48,7 @@ impl<'a, 'm> Attempt<'a, 'm> {
     }
 
     /// The sightings that are about its own activity, the most telling first.
-    fn own(&self) -> impl Iterator<Item = &'a Sighting<'m>> {
+    fn own(&self) -> impl Iterator<Item = &'a Sighting> {
         use Role::*;
         let roles = [
             Displayed,
@@ -71,12 +71,12 @@ impl<'a, 'm> Attempt<'a, 'm> {
 
     /// Whether any of its own sightings gives this value.
     pub fn names(&self, field: Field, value: Option<&str>) -> bool {
-        let is_own = |it: &Sighting<'_>| it.role().is_some_and(|role| role != Role::PauseRequest);
+        let is_own = |it: &Sighting| it.role().is_some_and(|role| role != Role::PauseRequest);
         value.is_some() && self.all().any(|it| it.get(field) == value && is_own(it))
     }
 
     /// Whether it names what `sighting` gives for this field.
-    pub fn shares(&self, field: Field, sighting: &Sighting<'_>) -> bool {
+    pub fn shares(&self, field: Field, sighting: &Sighting) -> bool {
         self.names(field, sighting.get(field))
     }
 
@@ -86,7 +86,7 @@ impl<'a, 'm> Attempt<'a, 'm> {
     }
 
     /// The line that shows an ActivityRecord being made for it.
-    pub fn new_record(&self) -> Option<&'a Sighting<'m>> {
+    pub fn new_record(&self) -> Option<&'a Sighting> {
         self.first(Role::Record).filter(|it| !it.row.step.types.include(StartType::Hot))
     }
 
@@ -103,12 +103,12 @@ impl<'a, 'm> Attempt<'a, 'm> {
     }
 
     /// How long before `sighting` it began. Zero where the log has no times.
-    pub fn age_at(&self, sighting: &Sighting<'_>) -> Time {
+    pub fn age_at(&self, sighting: &Sighting) -> Time {
         sighting.known_time().zip(self.began()).map_or(Time::ZERO, |(now, began)| now - began)
     }
 
     /// How long before `sighting` it was last heard of. Zero where the log has no times.
-    pub fn silence_before(&self, sighting: &Sighting<'_>) -> Time {
+    pub fn silence_before(&self, sighting: &Sighting) -> Time {
         let last = self.all().filter_map(Sighting::known_time).max();
         sighting.known_time().zip(last).map_or(Time::ZERO, |(now, last)| now - last)
     }
@@ -117,7 +117,7 @@ impl<'a, 'm> Attempt<'a, 'm> {
         self.timing().is_some()
     }
 
-    pub fn timing(&self) -> Option<Timing<'a, 'm>> {
+    pub fn timing(&self) -> Option<Timing<'a>> {
         [Role::Displayed, Role::Report, Role::ReplyClosing].into_iter().find_map(|role| {
             let by = self.reports.iter().find(|it| it.is(role) && reported_millis(it).is_some())?;
             let own = by.facts.number(Field::Millis).filter(|_| self.has_stale_total);
@@ -127,7 +127,7 @@ impl<'a, 'm> Attempt<'a, 'm> {
 }
 
 /// The time of the whole launch that a report gives.
-pub(super) fn reported_millis(report: &Sighting<'_>) -> Option<i64> {
+pub(super) fn reported_millis(report: &Sighting) -> Option<i64> {
     let (last, total) = (report.facts.number(Field::Millis), report.facts.number(Field::Total));
     let is_sound = |total: &i64| {
         last.is_none_or(|last| {

@@ -4,31 +4,31 @@ use foldhash::HashMap;
 
 use super::attempt::Attempt;
 use super::failure::{Failure, is_name_of};
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 /// How many launches back a failure's process, or its cut name, is looked for.
 const MOST_BACK: usize = 16;
 
 #[derive(Default)]
-pub(super) struct Blame<'f, 'a, 'm> {
+pub(super) struct Blame<'f, 'a> {
     /// By the position of the launch.
-    pub of_launch: HashMap<usize, Vec<&'f Failure<'a, 'm>>>,
+    pub of_launch: HashMap<usize, Vec<&'f Failure<'a>>>,
     /// Those that precede their app's first launch, or all if the log has no launch.
-    pub unplaced: Vec<&'f Failure<'a, 'm>>,
+    pub unplaced: Vec<&'f Failure<'a>>,
     /// Those of apps that have no launch in a log that has some.
-    pub of_other_apps: Vec<&'f Failure<'a, 'm>>,
+    pub of_other_apps: Vec<&'f Failure<'a>>,
 }
 
-pub(super) fn assign<'f, 'a, 'm>(
-    failures: &'f [Failure<'a, 'm>],
-    launches: &[Vec<Attempt<'a, 'm>>],
-) -> Blame<'f, 'a, 'm> {
+pub(super) fn assign<'f, 'a>(
+    failures: &'f [Failure<'a>],
+    launches: &[Vec<Attempt<'a>>],
+) -> Blame<'f, 'a> {
     let mut blame = Blame::default();
     if failures.is_empty() {
         return blame;
     }
     let mut by_package = HashMap::<&str, Vec<usize>>::default();
-    let started = |(_, rounds): &(usize, &Vec<Attempt<'_, '_>>)| {
+    let started = |(_, rounds): &(usize, &Vec<Attempt<'_>>)| {
         rounds.iter().any(|it| !it.has(Role::Refusal) || it.has(Role::Send) || it.is_reported())
     };
     let started: Vec<_> = launches.iter().enumerate().filter(started).collect();
@@ -63,12 +63,12 @@ pub(super) fn assign<'f, 'a, 'm>(
     blame
 }
 
-fn has_forked(attempt: &Attempt<'_, '_>, failure: &Failure<'_, '_>) -> bool {
+fn has_forked(attempt: &Attempt<'_>, failure: &Failure<'_>) -> bool {
     let mut forks = attempt.all().filter(|it| it.is(Role::Fork));
     failure.pid().is_some() && forks.any(|it| it.get(Field::Pid) == failure.pid())
 }
 
-fn precedes(rounds: &[Attempt<'_, '_>], failure: &Failure<'_, '_>) -> bool {
+fn precedes(rounds: &[Attempt<'_>], failure: &Failure<'_>) -> bool {
     let line = failure.first();
     // A launch whose steps were not logged began before its first line.
     let start = rounds.last().filter(|it| it.steps.is_empty()).and_then(|it| it.timing()?.start());

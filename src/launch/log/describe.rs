@@ -1,7 +1,9 @@
 //! Tells a launch's facts from its attempts.
 
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{self, Actor, Note, Outcome, StartType, Trust};
+use amsa_reports::answer::{
+    self, Actor, LaunchKey, LaunchSource, Note, NoteId, Outcome, StartType, Trust,
+};
 
 use super::attempt::{Attempt, Timing};
 use super::failure::Failure;
@@ -9,16 +11,16 @@ use super::survey::SurveyedLog;
 use super::{failure_notes, navigation, outcome, restored};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::flow::{Field, Role};
 use crate::launch::{Coverage, Launch};
+use crate::model::{Field, Role};
 
 /// `rounds` are its attempts in order, and `front` is the package that was in front before it.
-pub(super) fn launch<'m>(
-    surveyed: &SurveyedLog<'_, 'm>,
-    rounds: &[Attempt<'_, 'm>],
+pub(super) fn launch(
+    surveyed: &SurveyedLog<'_>,
+    rounds: &[Attempt<'_>],
     front: Option<&str>,
-    failures: &[&Failure<'_, 'm>],
-) -> Launch<'m> {
+    failures: &[&Failure<'_>],
+) -> Launch {
     // A permission dialog can end a launch, which is still that of the app beneath it.
     let shown = rounds.iter().rposition(|it| !it.is_permission_dialog(surveyed.model));
     let (own, dialogs) = rounds.split_at(shown.map_or(rounds.len(), |index| index + 1));
@@ -26,14 +28,14 @@ pub(super) fn launch<'m>(
     let lines = || own.iter().flat_map(Attempt::all);
     let pids: Vec<_> = lines().filter_map(app_pid_shown_by).collect();
     let sightings = lines().filter(|it| !is_of_a_namesake(it, &pids)).chain(reports);
-    let mut launch = Launch::new(surveyed.input, sightings.cloned().collect());
+    let mut launch = Launch::new(surveyed.input, LaunchSource::Log, sightings.cloned().collect());
     let (Some(first), Some(shown), Some(last)) = (own.first(), own.last(), rounds.last()) else {
         return launch;
     };
     if !dialogs.is_empty() {
         let message = "A permission dialog opened before the app had drawn, so the system timed \
             the launch to the dialog's first frame.";
-        launch.answer.notes.push(Note::new("permission_dialog", message));
+        launch.answer.notes.push(Note::new(NoteId::PermissionDialog, message));
     }
     tell_names(&mut launch.answer, own, shown);
     tell_task(&mut launch.answer, own, shown);
@@ -47,7 +49,7 @@ pub(super) fn launch<'m>(
     launch
 }
 
-fn app_pid_shown_by(line: &Sighting<'_>) -> Option<i64> {
+fn app_pid_shown_by(line: &Sighting) -> Option<i64> {
     match line.role() {
         Some(Role::Fork) => line.facts.number(Field::Pid),
         _ => line
@@ -59,12 +61,12 @@ fn app_pid_shown_by(line: &Sighting<'_>) -> Option<i64> {
 
 /// A step that was gathered by its process's name, and turns out to be of none of the launch's
 /// `pids`: of another user's twin, or of a process that died.
-fn is_of_a_namesake(line: &Sighting<'_>, pids: &[i64]) -> bool {
+fn is_of_a_namesake(line: &Sighting, pids: &[i64]) -> bool {
     let is_by_name = line.role().is_none() && !line.row.step.is_signal && !pids.is_empty();
     is_by_name && line.facts.number(Field::Pid).is_some_and(|pid| !pids.contains(&pid))
 }
 
-fn coverage<'m>(surveyed: &SurveyedLog<'_, 'm>, sightings: &[Sighting<'m>]) -> Coverage {
+fn coverage(surveyed: &SurveyedLog<'_>, sightings: &[Sighting]) -> Coverage {
     let mut span = Span::EMPTY;
     sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
     let next_disturbance =
@@ -81,7 +83,7 @@ fn coverage<'m>(surveyed: &SurveyedLog<'_, 'm>, sightings: &[Sighting<'m>]) -> C
     }
 }
 
-fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Attempt<'_, '_>) {
+fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
     launch.package = last.get(Field::Package).map(str::to_owned);
     launch.component = last.get(Field::Component).map(str::to_owned);
     let passed = rounds.iter().filter_map(|round| round.get(Field::Component));
@@ -100,9 +102,13 @@ fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &At
         .map(str::to_owned);
 }
 
-fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Attempt<'_, '_>) {
+fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
     let Some(task) = last.get(Field::Task) else {
-        return launch.explain("task", Trust::Unknown, "only the events buffer names tasks");
+        return launch.explain(
+            LaunchKey::Task,
+            Trust::Unknown,
+            "only the events buffer names tasks",
+        );
     };
     let made = rounds
         .iter()
@@ -117,11 +123,11 @@ fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_, '_>], last: &Att
 /// A warm start is told by a fork's absence, which proves something only if forks were logged.
 fn correct_type(
     launch: &mut answer::Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    first: &Attempt<'_, '_>,
-    last: &Attempt<'_, '_>,
+    surveyed: &SurveyedLog<'_>,
+    first: &Attempt<'_>,
+    last: &Attempt<'_>,
 ) {
-    let is_derived = launch.basis.get("type").is_some_and(|basis| basis.trust == Trust::Derived);
+    let is_derived = launch.trust_in(LaunchKey::Type) == Trust::Derived;
     let opens_events =
         first.steps.first().zip(surveyed.first_event).is_some_and(|(step, event)| {
             step.is(Role::Send)
@@ -130,7 +136,7 @@ fn correct_type(
     if launch.start_type == StartType::Warm && is_derived && opens_events {
         launch.start_type = StartType::Unknown;
         launch.explain(
-            "type",
+            LaunchKey::Type,
             Trust::Unknown,
             "the log begins after a process would have been started",
         );
@@ -141,7 +147,7 @@ fn correct_type(
     {
         launch.start_type = StartType::Warm;
         launch.explain(
-            "type",
+            LaunchKey::Type,
             Trust::Derived,
             "it was started and Displayed, and the log's process starts have none for it",
         );
@@ -149,11 +155,11 @@ fn correct_type(
 }
 
 fn tell_times(
-    launch: &mut Launch<'_>,
-    surveyed: &SurveyedLog<'_, '_>,
-    first: &Attempt<'_, '_>,
-    shown: &Attempt<'_, '_>,
-    last: &Attempt<'_, '_>,
+    launch: &mut Launch,
+    surveyed: &SurveyedLog<'_>,
+    first: &Attempt<'_>,
+    shown: &Attempt<'_>,
+    last: &Attempt<'_>,
 ) {
     let timing = last.timing().filter(|_| launch.answer.outcome == Outcome::Displayed);
     let stale = timing.and_then(|timing| Some((timing, timed_from_request(timing, first)?)));
@@ -182,7 +188,7 @@ fn tell_times(
     answer.start_ns = start.map(Time::nanos);
     if start.is_some() && surveyed.log.lacks_year {
         answer.explain(
-            "start_ns",
+            LaunchKey::StartNs,
             Trust::Derived,
             "the log prints no year, so this one is made up",
         );
@@ -194,7 +200,7 @@ fn tell_times(
         });
     if is_stepped {
         answer.notes.push(Note::new(
-            "clock_step",
+            NoteId::ClockStep,
             "The device's clock was set back during this launch, so it has no phases.",
         ));
     }
@@ -203,27 +209,33 @@ fn tell_times(
             "The system reports {}, counting from an earlier request that it never closed.",
             duration.nanos()
         );
-        answer.notes.push(Note::new("stale_report", message));
+        answer.notes.push(Note::new(NoteId::StaleReport, message));
     }
     match timing {
-        Some(_) if stale.is_some() => {
-            answer.explain("duration_ns", Trust::Derived, "the logged request to the logged report")
-        }
-        Some(timing) => answer.explain("duration_ns", Trust::Stated, definition(timing)),
-        None => answer.explain("duration_ns", Trust::Unknown, "the log has no report of its time"),
+        Some(_) if stale.is_some() => answer.explain(
+            LaunchKey::DurationNs,
+            Trust::Derived,
+            "the logged request to the logged report",
+        ),
+        Some(timing) => answer.explain(LaunchKey::DurationNs, Trust::Stated, definition(timing)),
+        None => answer.explain(
+            LaunchKey::DurationNs,
+            Trust::Unknown,
+            "the log has no report of its time",
+        ),
     }
-    for key in ["ttid_ns", "ttfd_ns"] {
+    for key in [LaunchKey::TtidNs, LaunchKey::TtfdNs] {
         answer.explain(key, Trust::Unknown, "only a trace shows frames");
     }
     answer.displayed_ms = last.first(Role::Displayed).and_then(|it| it.facts.number(Field::Millis));
     answer.fully_drawn_ms =
         shown.first(Role::FullyDrawn).and_then(|it| it.facts.number(Field::Millis));
     if answer.displayed_ms.is_some() {
-        answer.explain("displayed_ms", Trust::Stated, "the system's own figure, as logged");
+        answer.explain(LaunchKey::DisplayedMs, Trust::Stated, "the system's own figure, as logged");
     }
     if answer.fully_drawn_ms.is_some() {
         answer.explain(
-            "fully_drawn_ms",
+            LaunchKey::FullyDrawnMs,
             Trust::Stated,
             "request to reportFullyDrawn(), as the system logged it",
         );
@@ -231,14 +243,14 @@ fn tell_times(
 }
 
 /// The time from the logged request, if the launch metrics' own figure began long before that.
-fn timed_from_request(timing: Timing<'_, '_>, first: &Attempt<'_, '_>) -> Option<Time> {
+fn timed_from_request(timing: Timing<'_>, first: &Attempt<'_>) -> Option<Time> {
     const LONGEST_EXCESS: Time = Time::from_secs(5);
     let request = first.first(Role::Start).or(first.first(Role::Record))?.known_time()?;
     let elapsed = timing.by.known_time()? - request;
     (timing.by.is(Role::Report) && timing.duration > elapsed + LONGEST_EXCESS).then_some(elapsed)
 }
 
-fn definition(Timing { duration, by: report }: Timing<'_, '_>) -> &'static str {
+fn definition(Timing { duration, by: report }: Timing<'_>) -> &'static str {
     match report.role() {
         Some(Role::Displayed)
             if report.facts.number(Field::Millis) != Some(duration.whole_millis()) =>

@@ -7,7 +7,7 @@ use amsa_reports::answer::Outcome;
 use super::processes::{Processes, package_of};
 use crate::evidence::Sighting;
 use crate::evidence::process_name::{self, KERNEL_NAME_LENGTH};
-use crate::flow::{Field, Source};
+use crate::model::{Field, Source};
 
 /// The runtime, the system and the tombstone tell of one crash within this time.
 const SAME_CRASH: Time = Time::from_secs(10);
@@ -19,20 +19,17 @@ const SAME_ANR: Time = Time::from_secs(60);
 const MOST_OPEN: usize = 16;
 
 #[derive(Debug)]
-pub(super) struct Failure<'a, 'm> {
+pub(super) struct Failure<'a> {
     /// `Crashed` or `Anr`.
     pub kind: Outcome,
     /// In order, and never empty.
-    pub lines: Vec<&'a Sighting<'m>>,
+    pub lines: Vec<&'a Sighting>,
     /// The start of its process.
-    start: Option<&'a Sighting<'m>>,
+    start: Option<&'a Sighting>,
 }
 
-pub(super) fn all<'a, 'm>(
-    sightings: &'a [Sighting<'m>],
-    processes: &Processes<'a, 'm>,
-) -> Vec<Failure<'a, 'm>> {
-    let mut failures: Vec<Failure<'a, 'm>> = Vec::new();
+pub(super) fn all<'a>(sightings: &'a [Sighting], processes: &Processes<'a>) -> Vec<Failure<'a>> {
+    let mut failures: Vec<Failure<'a>> = Vec::new();
     for line in sightings {
         let Some(kind @ (Outcome::Crashed | Outcome::Anr)) = line.row.evidence.outcome else {
             continue;
@@ -61,8 +58,8 @@ pub(super) fn is_name_of(whole: &str, printed: &str) -> bool {
     whole == printed || printed.len() == KERNEL_NAME_LENGTH && whole.ends_with(printed)
 }
 
-impl<'a, 'm> Failure<'a, 'm> {
-    pub fn first(&self) -> &'a Sighting<'m> {
+impl<'a> Failure<'a> {
+    pub fn first(&self) -> &'a Sighting {
         self.lines[0]
     }
 
@@ -119,8 +116,7 @@ impl<'a, 'm> Failure<'a, 'm> {
             let is_timely = self.kind == Outcome::Anr || age < SAME_CRASH;
             return is_same_app && is_timely || packages.is_none() && age < Time::from_secs(1);
         }
-        let is_repeat =
-            self.lines.iter().any(|it| std::ptr::eq(it.row.evidence, line.row.evidence));
+        let is_repeat = self.lines.iter().any(|it| it.row.id == line.row.id);
         self.kind == new.kind
             && !is_repeat
             && age < if self.kind == Outcome::Anr { SAME_ANR } else { SAME_CRASH }

@@ -1,13 +1,15 @@
 //! What the crashes and ANRs that follow a launch mean for it.
 
 use amsa_parsers::Time;
-use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
+use amsa_reports::answer::{
+    self, FailureKind, FailureTime, Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust,
+};
 
 use super::attempt::Attempt;
 use super::failure::{Failure, is_name_of};
 use super::survey::SurveyedLog;
 use crate::evidence::{Sighting, ToNanos};
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 /// A crash this soon after the first frame is still a failed start to the user.
 const CRASH_SOON_AFTER: Time = Time::from_secs(5);
@@ -15,19 +17,11 @@ const CRASH_SOON_AFTER: Time = Time::from_secs(5);
 /// The same for an ANR, which is logged only once the system has waited and has dumped stacks.
 const ANR_SOON_AFTER: Time = Time::from_secs(20);
 
-#[derive(Clone, Copy, PartialEq)]
-enum Moment {
-    BeforeDisplay,
-    AfterDisplay,
-    /// Long after the launch, or in another process of the app.
-    Outside,
-}
-
 pub(super) fn tell(
     launch: &mut Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    rounds: &[Attempt<'_, '_>],
-    failures: &[&Failure<'_, '_>],
+    surveyed: &SurveyedLog<'_>,
+    rounds: &[Attempt<'_>],
+    failures: &[&Failure<'_>],
 ) {
     let Some(last) = rounds.last() else { return };
     let is_drawn = launch.outcome == Outcome::Displayed;
@@ -41,24 +35,26 @@ pub(super) fn tell(
         let is_soon = since_end.is_none_or(|it| it < soon);
         let precedes_end = line.position() <= end.and_then(Sighting::position);
         let moment = match () {
-            () if !is_of_own_process(rounds, failure) => Moment::Outside,
-            () if precedes_end || !is_drawn && (is_soon || was_hanging) => Moment::BeforeDisplay,
-            () if is_soon => Moment::AfterDisplay,
-            () => Moment::Outside,
+            () if !is_of_own_process(rounds, failure) => FailureTime::OutsideLaunch,
+            () if precedes_end || !is_drawn && (is_soon || was_hanging) => {
+                FailureTime::BeforeDisplay
+            }
+            () if is_soon => FailureTime::AfterDisplay,
+            () => FailureTime::OutsideLaunch,
         };
-        if moment == Moment::Outside && failure.is_only_implied() {
+        if moment == FailureTime::OutsideLaunch && failure.is_only_implied() {
             continue;
         }
-        if moment == Moment::BeforeDisplay && launch.outcome == Outcome::Unfinished {
+        if moment == FailureTime::BeforeDisplay && launch.outcome == Outcome::Unfinished {
             launch.outcome = failure.kind;
             let reason = format!("{}: {}", line.row.step.title, line.quoted());
-            launch.explain("outcome", Trust::Stated, reason);
+            launch.explain(LaunchKey::Outcome, Trust::Stated, reason);
         }
         let lead =
             |time: Option<Time>| time.map(|it| format!("{} ", it.nanos())).unwrap_or_default();
         let began = last.timing().and_then(|it| it.start()).or(rounds[0].began());
         let when = match moment {
-            Moment::BeforeDisplay => {
+            FailureTime::BeforeDisplay => {
                 format!("{}after the request, before it drew", lead(since(began)))
             }
             _ if is_drawn && !precedes_end => format!("{}after it was drawn", lead(since_end)),
@@ -66,50 +62,48 @@ pub(super) fn tell(
         };
         let process = failure.process().filter(|_| !is_of_own_process(rounds, failure));
         let who = process.map_or("The app".to_owned(), |name| format!("Its process {name}"));
+        launch.failures.push(summary(failure, moment));
         launch.notes.push(note(failure, moment, &who, &format!(" {when}")));
     }
 }
 
 /// The note on a failure that follows no launch of its app.
-pub(super) fn unplaced(failure: &Failure<'_, '_>) -> Option<Note> {
+pub(super) fn unplaced(failure: &Failure<'_>) -> Option<Note> {
     let who = failure.process().unwrap_or("A process");
-    (!failure.is_only_implied()).then(|| note(failure, Moment::Outside, who, ""))
+    (!failure.is_only_implied()).then(|| note(failure, FailureTime::OutsideLaunch, who, ""))
 }
 
-const UNLAUNCHED: &str = "failed_without_launch";
-
 /// The same for an app that has no launch. It is for those who ask for that app by name.
-pub(super) fn of_other_app(failure: &Failure<'_, '_>) -> Option<Note> {
-    Some(Note { id: UNLAUNCHED.to_owned(), ..unplaced(failure)? })
+pub(super) fn of_other_app(failure: &Failure<'_>) -> Option<Note> {
+    Some(Note { id: NoteId::FailedWithoutLaunch, ..unplaced(failure)? })
 }
 
 /// The package that such a note is about.
 pub(crate) fn app_that_failed_unlaunched(note: &Note) -> Option<&str> {
-    note.message.split([' ', ':']).next().filter(|_| note.id == UNLAUNCHED)
+    note.message.split([' ', ':']).next().filter(|_| note.id == NoteId::FailedWithoutLaunch)
 }
 
-fn note(failure: &Failure<'_, '_>, moment: Moment, who: &str, when: &str) -> Note {
+fn summary(failure: &Failure<'_>, time: FailureTime) -> answer::Failure {
+    let kind = if failure.kind == Outcome::Anr { FailureKind::Anr } else { FailureKind::Crash };
+    answer::Failure { time, kind }
+}
+
+fn note(failure: &Failure<'_>, moment: FailureTime, who: &str, when: &str) -> Note {
     let what = if failure.kind == Outcome::Anr { "stopped responding (ANR)" } else { "crashed" };
-    let stage = match moment {
-        Moment::BeforeDisplay => "before_display",
-        Moment::AfterDisplay => "after_display",
-        Moment::Outside => "outside_launch",
-    };
     let line = failure.first();
     let cause = match (failure.cause(), &line.place) {
         (Some(cause), Some(place)) => format!("{cause} (line {})", place.line),
         _ => format!("{}, and the log gives no cause", line.quoted()),
     };
-    let id = format!("{}_{stage}", failure.kind.as_str());
-    Note::new(&id, format!("{who} {what}{when}: {cause}."))
+    Note::new(summary(failure, moment).note_id(), format!("{who} {what}{when}: {cause}."))
 }
 
 /// Whether the log would have shown it drawn, so that it was still under way however long after.
 fn is_hanging(
     launch: &Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    rounds: &[Attempt<'_, '_>],
-    last: &Attempt<'_, '_>,
+    surveyed: &SurveyedLog<'_>,
+    rounds: &[Attempt<'_>],
+    last: &Attempt<'_>,
 ) -> bool {
     let makes_activity = matches!(launch.start_type, StartType::Cold | StartType::Warm)
         || last.result() == Some(surveyed.model.request().success);
@@ -123,10 +117,10 @@ fn is_hanging(
 }
 
 /// Whether it is of the process that runs the activity, and not of one such as `app:sync`.
-fn is_of_own_process(rounds: &[Attempt<'_, '_>], failure: &Failure<'_, '_>) -> bool {
+fn is_of_own_process(rounds: &[Attempt<'_>], failure: &Failure<'_>) -> bool {
     let Some(process) = failure.process() else { return true };
     rounds.iter().any(|round| {
-        let is_step = |line: &&Sighting<'_>| round.steps.iter().any(|it| std::ptr::eq(*it, *line));
+        let is_step = |line: &&Sighting| round.steps.iter().any(|it| std::ptr::eq(*it, *line));
         let own = round.first(Role::Fork).and_then(|it| it.get(Field::Process));
         own.or(round.get(Field::Package)).is_some_and(|own| is_name_of(own, process))
             || failure.lines.iter().any(is_step)

@@ -3,7 +3,7 @@
 use amsa_parsers::Time;
 
 use super::attempt::Attempt;
-use crate::flow::{Field, Model, Role};
+use crate::model::{Field, Model, Role};
 
 /// A report is logged late, and to API 28 its clock starts after the pause. So the first attempt
 /// can lie this far from the start that the report implies.
@@ -19,11 +19,8 @@ const LONGEST_REISSUE: Time = Time::from_secs(2);
 const MOST_BETWEEN: usize = 8;
 
 /// The launches in order, each as its attempts in order.
-pub(super) fn launches<'a, 'm>(
-    model: &Model,
-    attempts: Vec<Attempt<'a, 'm>>,
-) -> Vec<Vec<Attempt<'a, 'm>>> {
-    let mut launches: Vec<Vec<Attempt<'a, 'm>>> = Vec::new();
+pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec<Attempt<'a>>> {
+    let mut launches: Vec<Vec<Attempt<'a>>> = Vec::new();
     for mut attempt in attempts.into_iter().filter(|it| is_launch(model, it)) {
         let mut rounds = Vec::new();
         attempt.has_stale_total = counts_from_stopped_launch(&launches, &attempt);
@@ -38,7 +35,7 @@ pub(super) fn launches<'a, 'm>(
         rounds.push(attempt);
         launches.push(rounds);
     }
-    let start = |rounds: &Vec<Attempt<'_, '_>>| {
+    let start = |rounds: &Vec<Attempt<'_>>| {
         rounds.last()?.timing().and_then(|it| it.start()).or(rounds[0].began())
     };
     if launches.iter().all(|rounds| start(rounds).is_some()) {
@@ -47,7 +44,7 @@ pub(super) fn launches<'a, 'm>(
     launches
 }
 
-fn is_launch(model: &Model, attempt: &Attempt<'_, '_>) -> bool {
+fn is_launch(model: &Model, attempt: &Attempt<'_>) -> bool {
     let result = attempt.result().and_then(|code| model.result(code));
     let is_sent = attempt.has(Role::Send);
     let is_new_record = attempt.new_record().is_some();
@@ -66,15 +63,12 @@ fn is_launch(model: &Model, attempt: &Attempt<'_, '_>) -> bool {
     }
 }
 
-fn can_go_on(rounds: &[Attempt<'_, '_>]) -> bool {
+fn can_go_on(rounds: &[Attempt<'_>]) -> bool {
     rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal) && it.stop.is_none())
 }
 
 /// Old releases keep a launch's clock running when its app is stopped, as for a new installation.
-fn counts_from_stopped_launch(
-    launches: &[Vec<Attempt<'_, '_>>],
-    attempt: &Attempt<'_, '_>,
-) -> bool {
+fn counts_from_stopped_launch(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> bool {
     let mut recent = launches.iter().rev().take(MOST_BETWEEN).filter_map(|rounds| rounds.last());
     let own = recent.find(|it| it.names(Field::Package, attempt.get(Field::Package)));
     attempt.has(Role::Fork) && own.is_some_and(|it| it.stop.is_some() && !it.is_reported())
@@ -83,12 +77,12 @@ fn counts_from_stopped_launch(
 /// Whether `attempt` is a permission dialog whose time the system counted from the last launch.
 fn is_dialog_over_last(
     model: &Model,
-    launches: &[Vec<Attempt<'_, '_>>],
-    attempt: &Attempt<'_, '_>,
+    launches: &[Vec<Attempt<'_>>],
+    attempt: &Attempt<'_>,
 ) -> bool {
     let (Some(rounds), Some(timing)) = (launches.last(), attempt.timing()) else { return false };
     let is_undrawn =
-        |it: &Attempt<'_, '_>| !it.is_reported() && !it.has(Role::Refusal) && it.stop.is_none();
+        |it: &Attempt<'_>| !it.is_reported() && !it.has(Role::Refusal) && it.stop.is_none();
     let counts_from_it = || match timing.start().zip(rounds[0].began()) {
         Some((start, began)) => {
             let own = attempt.steps.first().and_then(|step| step.known_time());
@@ -102,22 +96,18 @@ fn is_dialog_over_last(
 
 /// The position of a request that led to nothing, and that `attempt` makes again. A headset's shell
 /// does that with every start.
-fn reissued(
-    model: &Model,
-    launches: &[Vec<Attempt<'_, '_>>],
-    attempt: &Attempt<'_, '_>,
-) -> Option<usize> {
+fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let start = attempt.first(Role::Start)?;
     // A hot start can look as idle, but then the next one would need no new process.
     let reach = if attempt.has(Role::Fork) { MOST_BETWEEN } else { 1 };
-    let is_idle = |it: &Attempt<'_, '_>| {
+    let is_idle = |it: &Attempt<'_>| {
         it.shares(Field::Component, start)
             && it.has(Role::Start)
             && !it.has(Role::Fork)
             && !it.has(Role::Send)
             && it.result().and_then(|code| model.result(code)).is_none()
     };
-    let is_timely = |it: &Attempt<'_, '_>| match start.known_time() {
+    let is_timely = |it: &Attempt<'_>| match start.known_time() {
         Some(_) => it.age_at(start) <= LONGEST_REISSUE,
         None => attempt.has(Role::Fork),
     };
@@ -133,7 +123,7 @@ fn reissued(
 }
 
 /// The position of the earlier launch that `attempt` carries on.
-fn first_round(launches: &[Vec<Attempt<'_, '_>>], attempt: &Attempt<'_, '_>) -> Option<usize> {
+fn first_round(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
     let mut candidates = recent.filter(|(_, rounds)| can_go_on(rounds));
     let began = attempt.steps.first().and_then(|step| step.known_time());

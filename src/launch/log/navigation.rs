@@ -1,28 +1,28 @@
 //! Whether a launch is a navigation inside the app that was in front.
 
 use amsa_parsers::logcat::uid_number;
-use amsa_reports::answer::{Launch, Outcome, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, Outcome, Trust};
 
 use super::attempt::Attempt;
 use super::processes::package_of;
 use super::survey::SurveyedLog;
 use crate::evidence::Sighting;
-use crate::flow::{Field, Model, Role};
 use crate::launch::identity;
+use crate::model::{Field, Model, Role};
 
 /// Each user has a range of this many uids.
 const UIDS_PER_USER: u32 = 100_000;
 
 /// Whether a launch changes which app is in front. A dialog gives way to the app that asked for it.
-pub(super) fn comes_to_front(model: &Model, launch: &Launch, rounds: &[Attempt<'_, '_>]) -> bool {
+pub(super) fn comes_to_front(model: &Model, launch: &Launch, rounds: &[Attempt<'_>]) -> bool {
     launch.outcome != Outcome::Blocked && !rounds.iter().all(|it| it.is_permission_dialog(model))
 }
 
 /// `front` is the package that was last brought to the front.
 pub(super) fn tell(
     launch: &mut Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    first: &Attempt<'_, '_>,
+    surveyed: &SurveyedLog<'_>,
+    first: &Attempt<'_>,
     front: Option<&str>,
 ) {
     let package = launch.package.as_deref();
@@ -53,11 +53,11 @@ pub(super) fn tell(
         return;
     };
     launch.in_app = Some(in_app);
-    launch.explain("in_app", Trust::Derived, reason);
+    launch.explain(LaunchKey::InApp, Trust::Derived, reason);
 }
 
 /// Whether `package` made this request, by the caller's package, pid or uid.
-fn is_caller(surveyed: &SurveyedLog<'_, '_>, package: &str, start: &Sighting<'_>) -> bool {
+fn is_caller(surveyed: &SurveyedLog<'_>, package: &str, start: &Sighting) -> bool {
     let caller = start.get(Field::Caller);
     let process = caller.and_then(|pid| surveyed.processes.start_of(pid, start));
     let uid = start.get(Field::Uid).and_then(uid_number);

@@ -1,20 +1,20 @@
 //! Why a log shows no launch.
 
-use amsa_reports::answer::{Actor, Note, Outcome, short_component};
+use amsa_reports::answer::{Actor, Note, NoteId, Outcome, short_component};
 use amsa_reports::text::counted;
 
 use super::survey::SurveyedLog;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role, Source};
+use crate::model::{Field, Role, Source};
 
 /// The surest cause first. Each is in whole sentences.
-const CAUSES: [fn(&SurveyedLog<'_, '_>) -> Option<String>; 4] =
+const CAUSES: [fn(&SurveyedLog<'_>) -> Option<String>; 4] =
     [shell_timed_out, shell_excuse, request_started_nothing, reply_without_time];
 
 /// `capture` is the command that takes a whole log.
-pub(super) fn note(surveyed: &SurveyedLog<'_, '_>, capture: &str) -> Note {
+pub(super) fn note(surveyed: &SurveyedLog<'_>, capture: &str) -> Note {
     if let Some(cause) = CAUSES.iter().find_map(|cause| cause(surveyed)) {
-        return Note::new("no_launch", format!("No launch in this log. {cause}"));
+        return Note::new(NoteId::NoLaunch, format!("No launch in this log. {cause}"));
     }
     let why = match surveyed.log.sole_pid {
         _ if surveyed.sightings.iter().any(is_by_activity_manager) => {
@@ -32,30 +32,30 @@ pub(super) fn note(surveyed: &SurveyedLog<'_, '_>, capture: &str) -> Note {
         "No launch in this log: of its {}, {why}. Use `amsa record PACKAGE`, or start the app, then take the log with no filter:",
         counted(surveyed.log.total as usize, "entry")
     );
-    Note::new("no_launch", message).with_command(capture)
+    Note::new(NoteId::NoLaunch, message).with_command(capture)
 }
 
-fn is_by_activity_manager(line: &Sighting<'_>) -> bool {
+fn is_by_activity_manager(line: &Sighting) -> bool {
     match line.row.evidence.source {
         Source::Event => line.actor() == Actor::SystemServer,
         _ => matches!(line.role(), Some(Role::Start | Role::Witness | Role::Ending | Role::Stop)),
     }
 }
 
-fn shell_timed_out(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+fn shell_timed_out(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let mut lines = surveyed.sightings.with_role(Role::Reply);
     let status = lines.find(|it| it.row.evidence.outcome == Some(Outcome::Unfinished))?;
     Some(format!("`am start -W` timed out before the activity was drawn: {}.", status.quoted()))
 }
 
-fn shell_excuse(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+fn shell_excuse(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let line = surveyed.sightings.with_role(Role::Excuse).next()?;
-    let step = line.row.step;
+    let step = &line.row.step;
     let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
     Some(format!("{}: `{}` (line {}).{advice}", step.title, line.text, line.place.as_ref()?.line))
 }
 
-fn request_started_nothing(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+fn request_started_nothing(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let mut requests =
         surveyed.sightings.iter().filter(|it| it.is(Role::Start) || it.is(Role::Record));
     requests.find_map(|line| {
@@ -74,7 +74,7 @@ fn request_started_nothing(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
     })
 }
 
-fn reply_without_time(surveyed: &SurveyedLog<'_, '_>) -> Option<String> {
+fn reply_without_time(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let lines = surveyed.sightings;
     let opening = lines.with_role(Role::ReplyOpening).next();
     let total =

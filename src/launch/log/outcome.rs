@@ -1,28 +1,28 @@
 //! How a launch ended, by a log's account.
 
 use amsa_parsers::Time;
-use amsa_reports::answer::{Launch, Note, Outcome, StartType, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust};
 
 use super::attempt::Attempt;
 use super::survey::SurveyedLog;
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
-pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_, '_>, attempt: &Attempt<'_, '_>) {
+pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>) {
     let (outcome, trust, reason) = decide(launch, surveyed, attempt);
     launch.outcome = outcome;
-    launch.explain("outcome", trust, reason);
+    launch.explain(LaunchKey::Outcome, trust, reason);
     if outcome == Outcome::Unfinished && surveyed.begins_after(attempt) {
         let message =
             "The log's main buffer begins after this launch, so its Displayed line is lost.";
-        launch.notes.push(Note::new("before_main_buffer", message));
+        launch.notes.push(Note::new(NoteId::BeforeMainBuffer, message));
     }
 }
 
 fn decide(
     launch: &Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    attempt: &Attempt<'_, '_>,
+    surveyed: &SurveyedLog<'_>,
+    attempt: &Attempt<'_>,
 ) -> (Outcome, Trust, String) {
     if let Some(report) = attempt.timing().map(|it| it.by).or(attempt.first(Role::FullyDrawn)) {
         return (Outcome::Displayed, Trust::Stated, report.quoted());
@@ -100,11 +100,7 @@ fn decide(
 
 /// An ending shows that a launch never drew only if its report would be in the log, or if there
 /// was hardly time to draw.
-fn proves_undrawn(
-    surveyed: &SurveyedLog<'_, '_>,
-    attempt: &Attempt<'_, '_>,
-    ending: &Sighting<'_>,
-) -> bool {
+fn proves_undrawn(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>, ending: &Sighting) -> bool {
     const AT_ONCE: Time = Time::from_secs(2);
     // A cached process has left the front, so only a log that reports launches can tell against it.
     if ending.text.contains("has died: cch") && !surveyed.logs_reports {

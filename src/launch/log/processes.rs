@@ -5,21 +5,21 @@ use foldhash::HashMap;
 
 use crate::evidence::Sighting;
 use crate::evidence::process_name;
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 #[derive(Default)]
-pub(super) struct Processes<'a, 'm> {
+pub(super) struct Processes<'a> {
     /// The starts of each pid, in order.
-    starts: HashMap<&'a str, Vec<&'a Sighting<'m>>>,
+    starts: HashMap<&'a str, Vec<&'a Sighting>>,
     /// The lines that give each package's uid, in order. A new installation changes it.
     uids: HashMap<&'a str, Vec<(Option<usize>, u32)>>,
 }
 
-impl<'a, 'm> Processes<'a, 'm> {
-    pub fn new(sightings: &'a [Sighting<'m>]) -> Self {
+impl<'a> Processes<'a> {
+    pub fn new(sightings: &'a [Sighting]) -> Self {
         let mut processes = Self::default();
         let tells =
-            |it: &&Sighting<'_>| matches!(it.role(), Some(Role::Fork | Role::Witness | Role::Stop));
+            |it: &&Sighting| matches!(it.role(), Some(Role::Fork | Role::Witness | Role::Stop));
         for line in sightings.iter().filter(tells) {
             if let Some(pid) = line.get(Field::Pid) {
                 processes.starts.entry(pid).or_default().push(line);
@@ -34,13 +34,13 @@ impl<'a, 'm> Processes<'a, 'm> {
     }
 
     /// The start of the process that had this pid at `line`.
-    pub fn start_of(&self, pid: &str, line: &Sighting<'_>) -> Option<&'a Sighting<'m>> {
+    pub fn start_of(&self, pid: &str, line: &Sighting) -> Option<&'a Sighting> {
         let starts = self.starts.get(pid)?;
         starts[..starts.partition_point(|it| it.position() < line.position())].last().copied()
     }
 
     /// The uid that `package` had at `line`, or else the first that the log gives it.
-    pub fn uid_of(&self, package: &str, line: &Sighting<'_>) -> Option<u32> {
+    pub fn uid_of(&self, package: &str, line: &Sighting) -> Option<u32> {
         let uids = self.uids.get(package)?;
         let earlier = uids.partition_point(|(position, _)| *position < line.position());
         uids.get(earlier.saturating_sub(1)).map(|&(_, uid)| uid)
@@ -48,6 +48,6 @@ impl<'a, 'm> Processes<'a, 'm> {
 }
 
 /// The package that a line names, or that its process is named after.
-pub(super) fn package_of<'a>(line: &'a Sighting<'_>) -> Option<&'a str> {
+pub(super) fn package_of(line: &Sighting) -> Option<&str> {
     line.get(Field::Package).or_else(|| line.get(Field::Process).map(process_name::package_of))
 }

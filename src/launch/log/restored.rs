@@ -1,23 +1,19 @@
 //! Whether a cold start recreated a saved activity.
 
 use amsa_parsers::Time;
-use amsa_reports::answer::{Launch, StartType, Trust};
+use amsa_reports::answer::{Launch, LaunchKey, StartType, Trust};
 
 use super::attempt::Attempt;
 use super::survey::SurveyedLog;
-use crate::flow::{Field, Role};
 use crate::launch::identity;
+use crate::model::{Field, Role};
 
-pub(super) fn tell(
-    launch: &mut Launch,
-    surveyed: &SurveyedLog<'_, '_>,
-    rounds: &[Attempt<'_, '_>],
-) {
+pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_>, rounds: &[Attempt<'_>]) {
     identity::tell_restored_by_type(launch);
-    let own = |it: &&Attempt<'_, '_>| it.names(Field::Package, launch.package.as_deref());
+    let own = |it: &&Attempt<'_>| it.names(Field::Package, launch.package.as_deref());
     let forked = rounds.iter().filter(own).find(|it| it.has(Role::Fork));
     let Some(forked) = forked.filter(|_| launch.start_type == StartType::Cold) else { return };
-    let same = |it: &&Attempt<'_, '_>| it.names(Field::Component, forked.get(Field::Component));
+    let same = |it: &&Attempt<'_>| it.names(Field::Component, forked.get(Field::Component));
     let record = rounds.iter().filter(same).find_map(Attempt::new_record);
     let (restored, reason) = match (record, forked.first(Role::Send)) {
         (Some(record), _) => (false, format!("a record was made for it: {}", record.quoted())),
@@ -29,16 +25,16 @@ pub(super) fn tell(
         }
         (None, Some(_)) => {
             let reason = "the log's events would not show a record being made for it";
-            return launch.explain("restored", Trust::Unknown, reason);
+            return launch.explain(LaunchKey::Restored, Trust::Unknown, reason);
         }
         (None, None) => return,
     };
     launch.restored = Some(restored);
-    launch.explain("restored", Trust::Derived, reason);
+    launch.explain(LaunchKey::Restored, Trust::Derived, reason);
 }
 
 /// Whether the events begin early enough, and were not filtered down to a few tags.
-fn would_show_record(surveyed: &SurveyedLog<'_, '_>, attempt: &Attempt<'_, '_>) -> bool {
+fn would_show_record(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>) -> bool {
     const LONGEST_BEFORE_FORK: Time = Time::from_secs(1);
     let Some(begin) = surveyed.events_begin else { return false };
     // The record is made before the previous activity is paused, and before the process is started.

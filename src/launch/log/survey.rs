@@ -9,20 +9,20 @@ use foldhash::HashMap;
 use super::attempt::Attempt;
 use super::processes::Processes;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Model, Role, Source};
 use crate::hierarchy;
+use crate::model::{Model, Role, Source};
 
 /// A log, and what it shows was being recorded.
-pub(super) struct SurveyedLog<'a, 'm> {
-    pub model: &'m Model,
+pub(super) struct SurveyedLog<'a> {
+    pub model: &'a Model,
     pub log: &'a Log,
     pub input: &'a str,
-    pub sightings: &'a [Sighting<'m>],
-    pub processes: Processes<'a, 'm>,
+    pub sightings: &'a [Sighting],
+    pub processes: Processes<'a>,
     /// The position of the first entry of the events buffer, be it a step or not.
     pub events_begin: Option<usize>,
-    first_report: Option<&'a Sighting<'m>>,
-    pub first_event: Option<&'a Sighting<'m>>,
+    first_report: Option<&'a Sighting>,
+    pub first_event: Option<&'a Sighting>,
     /// Process starts were logged as text, so a launch that has none had none.
     pub logs_forks: bool,
     /// Displayed times were logged, in text or as events.
@@ -34,14 +34,9 @@ pub(super) struct SurveyedLog<'a, 'm> {
     pub hierarchy: hierarchy::check::Findings,
 }
 
-impl<'a, 'm> SurveyedLog<'a, 'm> {
-    pub fn new(
-        model: &'m Model,
-        log: &'a Log,
-        input: &'a str,
-        sightings: &'a [Sighting<'m>],
-    ) -> Self {
-        let is_text_fork = |it: &Sighting<'_>| {
+impl<'a> SurveyedLog<'a> {
+    pub fn new(model: &'a Model, log: &'a Log, input: &'a str, sightings: &'a [Sighting]) -> Self {
+        let is_text_fork = |it: &Sighting| {
             it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
         };
         let mut disturbances: Vec<_> = sightings
@@ -75,7 +70,7 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
     }
 
     /// Whether a buffer that reports launches is known to have been recorded when `attempt` began.
-    pub fn covers(&self, attempt: &Attempt<'_, '_>) -> bool {
+    pub fn covers(&self, attempt: &Attempt<'_>) -> bool {
         let has_events = attempt.all().any(|it| it.row.evidence.source == Source::Event);
         let began = attempt.all().next().and_then(Sighting::position);
         has_events
@@ -84,12 +79,12 @@ impl<'a, 'm> SurveyedLog<'a, 'm> {
     }
 
     /// Whether the buffers that report launches are known to begin too late for `attempt`.
-    pub fn begins_after(&self, attempt: &Attempt<'_, '_>) -> bool {
+    pub fn begins_after(&self, attempt: &Attempt<'_>) -> bool {
         !self.covers(attempt) && self.main_begins_after(attempt) == Some(true)
     }
 
     /// Unknown in a log that does not say where its buffers begin.
-    fn main_begins_after(&self, attempt: &Attempt<'_, '_>) -> Option<bool> {
+    fn main_begins_after(&self, attempt: &Attempt<'_>) -> Option<bool> {
         // A log that was cleared just before has its first main line when the new process speaks.
         const SOONEST_DISPLAY: Time = Time::from_millis(300);
         let mut reporting = self.model.rows().filter(|row| {

@@ -16,7 +16,7 @@ use super::match_key::MatchKey;
 use super::{Coverage, Launch};
 use crate::diagnose::Wanted;
 use crate::evidence::{LogPlace, Sighting};
-use crate::flow::{Facts, Model, RowId};
+use crate::model::{Facts, Model, RowId};
 pub(crate) use spill::Spill;
 use spill::Spilled;
 
@@ -73,7 +73,7 @@ struct PackedSighting {
 }
 
 impl<'m> LaunchStore<'m> {
-    pub(super) fn put(self, launch: Launch<'m>) -> StoredLaunch<'m> {
+    pub(super) fn put(self, launch: Launch) -> StoredLaunch<'m> {
         let (summary, match_key) = (LaunchSummary::of(&launch.answer), MatchKey::of(&launch));
         let Launch { mut answer, sightings, wall_clock, tied_inputs, coverage } = launch;
         let spilled = self.spill.put(&Packed {
@@ -87,27 +87,28 @@ impl<'m> LaunchStore<'m> {
         StoredLaunch { summary, match_key, packed: PackedLaunch { store: self, spilled } }
     }
 
-    fn pack(self, sightings: Vec<Sighting<'m>>) -> Vec<PackedSighting> {
-        let pack = |Sighting { row, facts, text, begin, end, pid, tid, place }| {
+    fn pack(self, sightings: Vec<Sighting>) -> Vec<PackedSighting> {
+        let pack = |Sighting { row, facts, text, begin, end, pid, tid, place }: Sighting| {
             let times = [begin, end].map(|time| time.map(|it| it.0));
-            PackedSighting { row: self.model.id_of(row), facts, text, times, pid, tid, place }
+            PackedSighting { row: row.id, facts, text, times, pid, tid, place }
         };
         sightings.into_iter().map(pack).collect()
     }
 
-    fn unpack(self, sightings: Vec<PackedSighting>) -> Vec<Sighting<'m>> {
+    fn unpack(self, sightings: Vec<PackedSighting>) -> Vec<Sighting> {
         let unpack = |PackedSighting { row, facts, text, times, pid, tid, place }| {
             let [begin, end] = times.map(|time| time.map(Time));
-            Sighting { row: self.model.row(row), facts, text, begin, end, pid, tid, place }
+            Sighting { row: self.model.row(row).clone(), facts, text, begin, end, pid, tid, place }
         };
         sightings.into_iter().map(unpack).collect()
     }
 }
 
 impl<'m> PackedLaunch<'m> {
-    pub fn get(&self) -> io::Result<Launch<'m>> {
-        let Packed { answer, timeline, sightings, wall_clock, tied_inputs, coverage } =
+    pub fn get(&self) -> io::Result<Launch> {
+        let Packed { mut answer, timeline, sightings, wall_clock, tied_inputs, coverage } =
             self.spilled.get()?;
+        answer.restore_unsaved_fields();
         Ok(Launch {
             answer: answer::Launch { timeline, ..answer },
             sightings: self.store.unpack(sightings),

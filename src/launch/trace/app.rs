@@ -10,7 +10,7 @@ use amsa_reports::answer::Actor;
 use super::surveyed::SurveyedTrace;
 use crate::evidence::process_name::{KERNEL_NAME_LENGTH, package_of};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 const FIRST_APP_UID: u32 = 10_000;
 const UIDS_PER_USER: u32 = 100_000;
@@ -31,7 +31,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    fn new(surveyed: &SurveyedTrace<'_, '_>, pid: Pid, sightings: &[Sighting<'_>]) -> Self {
+    fn new(surveyed: &SurveyedTrace<'_>, pid: Pid, sightings: &[Sighting]) -> Self {
         let trace = surveyed.trace;
         let own =
             || sightings.iter().filter(move |it| it.pid == Some(pid) && it.actor() == Actor::App);
@@ -122,12 +122,12 @@ pub(super) struct App {
 impl App {
     /// `packages` are those the launch went through, and `others` those of launches beside it.
     pub fn find(
-        surveyed: &SurveyedTrace<'_, '_>,
-        sightings: &[Sighting<'_>],
+        surveyed: &SurveyedTrace<'_>,
+        sightings: &[Sighting],
         packages: &[&str],
         others: &[&str],
     ) -> Self {
-        let is_step = |it: &&Sighting<'_>| {
+        let is_step = |it: &&Sighting| {
             it.actor() == Actor::App
                 && !matches!(
                     it.role(),
@@ -182,11 +182,7 @@ impl App {
     }
 
     /// The process of a step, with no search.
-    pub fn of_step(
-        surveyed: &SurveyedTrace<'_, '_>,
-        step: &Sighting<'_>,
-        sightings: &[Sighting<'_>],
-    ) -> Self {
+    pub fn of_step(surveyed: &SurveyedTrace<'_>, step: &Sighting, sightings: &[Sighting]) -> Self {
         let process = step.pid.map(|pid| Process::new(surveyed, pid, sightings));
         Self { processes: process.into_iter().collect(), is_guess: false }
     }
@@ -205,7 +201,7 @@ impl App {
     }
 
     /// Whether a process name in one of the system's markers means one of these.
-    pub fn is_named(&self, name: &str, packages: &[&str], sightings: &[Sighting<'_>]) -> bool {
+    pub fn is_named(&self, name: &str, packages: &[&str], sightings: &[Sighting]) -> bool {
         let is_own = |name: &&str| packages.contains(&package_of(name));
         let names = self
             .processes

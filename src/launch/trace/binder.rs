@@ -9,7 +9,7 @@ use amsa_reports::answer::Actor;
 
 use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Role, Source};
+use crate::model::{Role, Source};
 
 /// A call, from its sending to its arrival.
 #[derive(Clone, Copy)]
@@ -22,12 +22,12 @@ struct Call {
     receiver: Pid,
 }
 
-pub(super) fn steps<'m>(
-    surveyed: &SurveyedTrace<'_, 'm>,
+pub(super) fn steps(
+    surveyed: &SurveyedTrace<'_>,
     window: &Window,
-    own: &[Sighting<'m>],
+    own: &[Sighting],
     app: Option<Pid>,
-) -> Vec<Sighting<'m>> {
+) -> Vec<Sighting> {
     let Some(system) = own.iter().find(|it| it.is_by_system()).and_then(|it| it.pid) else {
         return Vec::new();
     };

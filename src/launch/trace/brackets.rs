@@ -9,7 +9,7 @@ use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
 use crate::evidence::Sighting;
-use crate::flow::{ApiRange, Field, Model, Role};
+use crate::model::{ApiRange, Field, Model, Role};
 
 /// Markers that the system writes back to back are no further apart than this, even when preempted.
 const BACK_TO_BACK: Time = Time::from_millis(250);
@@ -22,32 +22,32 @@ pub(super) const MOST_OPEN: usize = 32;
 
 /// The system's own account of one launch.
 #[derive(Debug, Default)]
-pub(super) struct Bracket<'a, 'm> {
+pub(super) struct Bracket<'a> {
     pub start: Time,
     /// The last moment that can belong to it. Set by [`bound`].
     pub limit: Time,
-    pub timer: Option<&'a Sighting<'m>>,
-    pub request: Option<&'a Sighting<'m>>,
+    pub timer: Option<&'a Sighting>,
+    pub request: Option<&'a Sighting>,
     /// One for each package that the launch went through.
-    pub launchings: Vec<&'a Sighting<'m>>,
+    pub launchings: Vec<&'a Sighting>,
     /// What the system said of the request and of the end.
-    pub remarks: Vec<&'a Sighting<'m>>,
+    pub remarks: Vec<&'a Sighting>,
     /// For a launch that the system does not time, the app's step that shows it.
-    pub untimed: Option<&'a Sighting<'m>>,
+    pub untimed: Option<&'a Sighting>,
     /// Where such a launch has several steps, the end of the last.
     pub last_step_end: Option<Time>,
 }
 
 #[derive(Default)]
-pub(super) struct Found<'a, 'm> {
-    pub brackets: Vec<Bracket<'a, 'm>>,
+pub(super) struct Found<'a> {
+    pub brackets: Vec<Bracket<'a>>,
     /// Requests that no launch followed.
-    pub idle_requests: Vec<Bracket<'a, 'm>>,
+    pub idle_requests: Vec<Bracket<'a>>,
     /// Evidence of launches whose beginnings are not in the trace.
-    pub headless: Vec<&'a Sighting<'m>>,
+    pub headless: Vec<&'a Sighting>,
 }
 
-impl<'a, 'm> Bracket<'a, 'm> {
+impl<'a> Bracket<'a> {
     pub fn end(&self) -> Option<Time> {
         self.timer.or(self.launchings.last().copied())?.end
     }
@@ -62,7 +62,7 @@ impl<'a, 'm> Bracket<'a, 'm> {
         named.copied().find_map(|sighting| sighting.get(Field::Package))
     }
 
-    pub fn sightings(&self) -> impl Iterator<Item = &'a Sighting<'m>> {
+    pub fn sightings(&self) -> impl Iterator<Item = &'a Sighting> {
         let opening = self.timer.into_iter().chain(self.request);
         opening.chain(self.launchings.iter().chain(&self.remarks).copied())
     }
@@ -71,11 +71,11 @@ impl<'a, 'm> Bracket<'a, 'm> {
         self.remarks.iter().any(|remark| remark.is(role))
     }
 
-    fn opened_on_thread_of(&self, sighting: &Sighting<'_>) -> bool {
+    fn opened_on_thread_of(&self, sighting: &Sighting) -> bool {
         self.request.or(self.timer).is_some_and(|opening| opening.may_share_thread(sighting))
     }
 
-    fn awaits_name(&self, launching: &Sighting<'_>) -> bool {
+    fn awaits_name(&self, launching: &Sighting) -> bool {
         let now = launching.time();
         self.launchings.is_empty()
             && !self.has(Role::RequestResult)
@@ -92,7 +92,7 @@ impl<'a, 'm> Bracket<'a, 'm> {
 }
 
 /// `has_requests` says that the system marks each request, so a launch without one began earlier.
-pub(super) fn find<'a, 'm>(landmarks: &'a [Sighting<'m>], has_requests: bool) -> Found<'a, 'm> {
+pub(super) fn find<'a>(landmarks: &'a [Sighting], has_requests: bool) -> Found<'a> {
     let mut walk = Walk { all: Vec::new(), headless: Vec::new(), has_requests };
     landmarks.iter().for_each(|sighting| walk.take(sighting));
     // Where the system confirms each end, an end under another name counts only if it is confirmed.
@@ -109,18 +109,18 @@ pub(super) fn writes(model: &Model, role: Role, api: ApiRange) -> bool {
     model.rows().any(|row| row.evidence.role == Some(role) && row.api().min <= api.min)
 }
 
-struct Walk<'a, 'm> {
-    all: Vec<Bracket<'a, 'm>>,
-    headless: Vec<&'a Sighting<'m>>,
+struct Walk<'a> {
+    all: Vec<Bracket<'a>>,
+    headless: Vec<&'a Sighting>,
     has_requests: bool,
 }
 
-impl<'a, 'm> Walk<'a, 'm> {
-    fn recent(&mut self) -> impl Iterator<Item = &mut Bracket<'a, 'm>> {
+impl<'a> Walk<'a> {
+    fn recent(&mut self) -> impl Iterator<Item = &mut Bracket<'a>> {
         self.all.iter_mut().rev().take(MOST_OPEN)
     }
 
-    fn take(&mut self, sighting: &'a Sighting<'m>) {
+    fn take(&mut self, sighting: &'a Sighting) {
         let now = sighting.time();
         let new = Bracket { start: now, ..Bracket::default() };
         let remarked = match sighting.role() {
@@ -162,7 +162,7 @@ impl<'a, 'm> Walk<'a, 'm> {
         }
     }
 
-    fn name(&mut self, launching: &'a Sighting<'m>, new: Bracket<'a, 'm>) {
+    fn name(&mut self, launching: &'a Sighting, new: Bracket<'a>) {
         let (now, has_requests) = (launching.time(), self.has_requests);
         if let Some(requested) = self.recent().find(|it| it.awaits_name(launching)) {
             return requested.launchings.push(launching);
@@ -177,7 +177,7 @@ impl<'a, 'm> Walk<'a, 'm> {
     }
 
     /// To API 29, a trampoline's launch opens under one package's name and closes under another's.
-    fn close_under_another_name(&mut self, end: &'a Sighting<'m>) {
+    fn close_under_another_name(&mut self, end: &'a Sighting) {
         let open = self.recent().find(|it| {
             let is_open = it.launchings.last().is_some_and(|launching| launching.end.is_none());
             is_open && it.timer.is_none() && end.time() - it.start < LONGEST_LAUNCH
@@ -191,7 +191,7 @@ impl<'a, 'm> Walk<'a, 'm> {
 
 /// Sorts the brackets and sets their limits. One that never closed stops mattering when its app
 /// is launched again.
-pub(super) fn bound(brackets: &mut [Bracket<'_, '_>], trace_end: Time) {
+pub(super) fn bound(brackets: &mut [Bracket<'_>], trace_end: Time) {
     brackets.sort_by_key(|bracket| bracket.start);
     let mut next_starts = HashMap::default();
     for bracket in brackets.iter_mut().rev() {
@@ -202,10 +202,10 @@ pub(super) fn bound(brackets: &mut [Bracket<'_, '_>], trace_end: Time) {
 }
 
 /// The other brackets that share time with the one at `index`.
-pub(super) fn overlapping<'b, 'a, 'm>(
-    brackets: &'b [Bracket<'a, 'm>],
+pub(super) fn overlapping<'b, 'a>(
+    brackets: &'b [Bracket<'a>],
     index: usize,
-) -> impl Iterator<Item = &'b Bracket<'a, 'm>> {
+) -> impl Iterator<Item = &'b Bracket<'a>> {
     let span = brackets[index].span();
     let earlier = brackets[..index].iter().rev().take(MOST_OPEN);
     let later = brackets[index + 1..].iter().take(MOST_OPEN);

@@ -2,7 +2,7 @@
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Note, Outcome, Trust};
+use amsa_reports::answer::{LaunchKey, Note, NoteId, Outcome, Trust};
 
 use super::brackets::Bracket;
 use super::frames::{Frame, Frames, Wanted};
@@ -10,30 +10,30 @@ use super::surveyed::SurveyedTrace;
 use crate::diagnose::DisplayTimes;
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role};
 use crate::launch::Launch;
+use crate::model::{Field, Role};
 
 /// No app is still loading its first screen after this long.
 const LONGEST_LOAD: Time = Time::from_secs(120);
 
 /// Where the report of being fully drawn is likely to be, before the launch's process is known.
-pub(super) fn likely_report(surveyed: &SurveyedTrace<'_, '_>, index: usize) -> Option<Time> {
+pub(super) fn likely_report(surveyed: &SurveyedTrace<'_>, index: usize) -> Option<Time> {
     let steps = surveyed.landmarks.during(surveyed.brackets[index].span());
     let pid = steps.iter().rfind(|it| it.is(Role::Create) || it.is(Role::Resume))?.pid?;
     fully_drawn_report(surveyed, index, pid).map(Sighting::time)
 }
 
 /// The app's first report that it is fully drawn, unless it was started again before that.
-pub(super) fn fully_drawn_report<'a, 'm>(
-    surveyed: &SurveyedTrace<'a, 'm>,
+pub(super) fn fully_drawn_report<'a>(
+    surveyed: &SurveyedTrace<'a>,
     index: usize,
     pid: Pid,
-) -> Option<&'a Sighting<'m>> {
+) -> Option<&'a Sighting> {
     let bracket = &surveyed.brackets[index];
     let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
     // A start-up's report may come from a later screen, so navigating inside the app ends nothing.
     let is_start_up =
-        |it: &Bracket<'_, '_>| !it.remarks.iter().any(|it| it.row.evidence.in_app == Some(true));
+        |it: &Bracket<'_>| !it.remarks.iter().any(|it| it.row.evidence.in_app == Some(true));
     let mut later = surveyed.brackets[index + 1..].iter().take_while(|it| it.start < span.end);
     let next = later.find(|it| {
         let is_same_app =
@@ -49,11 +49,11 @@ pub(super) fn fully_drawn_report<'a, 'm>(
 }
 
 /// Also returns where the times begin and end.
-pub(super) fn tell<'m>(
-    launch: &mut Launch<'m>,
-    bracket: &Bracket<'_, 'm>,
-    frames: Option<&Frames<'_, 'm>>,
-    report: Option<&Sighting<'m>>,
+pub(super) fn tell(
+    launch: &mut Launch,
+    bracket: &Bracket<'_>,
+    frames: Option<&Frames<'_>>,
+    report: Option<&Sighting>,
 ) -> Option<DisplayTimes> {
     let Launch { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
@@ -61,7 +61,7 @@ pub(super) fn tell<'m>(
             Outcome::Displayed => "the app's process left no markers in the trace",
             _ => "its windows were not drawn",
         };
-        for key in ["ttid_ns", "ttfd_ns"] {
+        for key in [LaunchKey::TtidNs, LaunchKey::TtfdNs] {
             answer.explain(key, Trust::Unknown, reason);
         }
         return None;
@@ -72,8 +72,8 @@ pub(super) fn tell<'m>(
         named.and_then(|it| it.begin).or(bracket.untimed.map(Sighting::time)).unwrap_or(start);
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
     let cut = frames.surveyed.cut();
-    let ends_in_time = |frame: &Frame<'_>| frame.rendered().is_none_or(|end| end <= cut);
-    let mut tell_one = |key, frame: &Option<Frame<'_>>, until: &str, no_frame| {
+    let ends_in_time = |frame: &Frame| frame.rendered().is_none_or(|end| end <= cut);
+    let mut tell_one = |key, frame: &Option<Frame>, until: &str, no_frame| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
             None => format!("{until}, as in Macrobenchmark"),
@@ -98,7 +98,7 @@ pub(super) fn tell<'m>(
     let first = frames.first(Wanted::BeginningAfter(opened)).filter(ends_in_time);
     let definition = "to the end of the app's first frame";
     let ttid = tell_one(
-        "ttid_ns",
+        LaunchKey::TtidNs,
         &first,
         definition,
         "the trace holds no frame of the app (category `view`)",
@@ -110,8 +110,12 @@ pub(super) fn tell<'m>(
         Some(_) => "no frame follows reportFullyDrawn()",
         None => "the trace shows no call of reportFullyDrawn()",
     };
-    let ttfd =
-        tell_one("ttfd_ns", &full, "to the end of the frame of reportFullyDrawn()", no_frame);
+    let ttfd = tell_one(
+        LaunchKey::TtfdNs,
+        &full,
+        "to the end of the frame of reportFullyDrawn()",
+        no_frame,
+    );
     (answer.ttid_ns, answer.ttfd_ns) = (ttid, ttfd);
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();
@@ -120,7 +124,7 @@ pub(super) fn tell<'m>(
     {
         let message = "TTID ends on a frame that the app drew before this activity was up, \
             so the duration is the better measure here.";
-        answer.notes.push(Note::new("ttid_of_earlier_frame", message));
+        answer.notes.push(Note::new(NoteId::TtidOfEarlierFrame, message));
     }
     Some(DisplayTimes {
         start,

@@ -7,7 +7,7 @@ use amsa_parsers::{Span, Time};
 use super::surveyed::SurveyedTrace;
 use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
-use crate::flow::{Model, Role};
+use crate::model::{Model, Role};
 
 /// How far past a moment to look for the frame that follows it, nearest first: each look decodes
 /// more of the trace.
@@ -17,13 +17,13 @@ const LOOK_AHEADS: [Time; 3] = [Time::from_millis(100), Time::from_secs(1), Time
 const LONGEST_FRAME: Time = Time::from_secs(2);
 
 #[derive(Debug, Clone)]
-pub(super) struct Frame<'m> {
-    pub ui: Sighting<'m>,
+pub(super) struct Frame {
+    pub ui: Sighting,
     /// Absent where there is no render thread, or its slices were not recorded.
-    pub render: Option<Sighting<'m>>,
+    pub render: Option<Sighting>,
 }
 
-impl Frame<'_> {
+impl Frame {
     pub fn rendered(&self) -> Option<Time> {
         self.render.as_ref()?.end
     }
@@ -47,15 +47,15 @@ pub(super) enum Wanted {
 }
 
 /// Finds one process's frames, in what is decoded already if it can.
-pub(super) struct Frames<'a, 'm> {
-    pub surveyed: &'a SurveyedTrace<'a, 'm>,
+pub(super) struct Frames<'a> {
+    pub surveyed: &'a SurveyedTrace<'a>,
     pub pid: Pid,
-    pub decoded: &'a [Sighting<'m>],
+    pub decoded: &'a [Sighting],
     pub decoded_span: Span,
 }
 
-impl<'m> Frames<'_, 'm> {
-    pub fn first(&self, wanted: Wanted) -> Option<Frame<'m>> {
+impl Frames<'_> {
+    pub fn first(&self, wanted: Wanted) -> Option<Frame> {
         let (from, moment) = match wanted {
             Wanted::BeginningAfter(time) => (time, time),
             Wanted::EndingAfter(time) => {
@@ -82,9 +82,9 @@ impl<'m> Frames<'_, 'm> {
     }
 }
 
-fn pick<'m>(sightings: &[Sighting<'m>], pid: Pid, wanted: Wanted) -> Option<Frame<'m>> {
+fn pick(sightings: &[Sighting], pid: Pid, wanted: Wanted) -> Option<Frame> {
     // A slice that is still open is picked too, so that a later frame cannot pass for it.
-    let is_own = |it: &&Sighting<'_>| it.pid == Some(pid) && it.end != it.begin;
+    let is_own = |it: &&Sighting| it.pid == Some(pid) && it.end != it.begin;
     let mut on_main =
         sightings.with_role(Role::UiFrame).filter(is_own).filter(|it| it.tid == Some(pid));
     let ui = on_main.find(|frame| match wanted {

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 use super::{LaunchStore, StoredLaunch};
 use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting};
-use crate::flow::{ApiRange, Field, Role};
+use crate::model::{ApiRange, Field, Role};
 pub(super) use notes::reword_for_logged_launches;
 use surveyed::SurveyedTrace;
 
@@ -77,7 +77,7 @@ pub(super) fn find<'m>(
 
 /// The levels that could have written all of these. Only lower bounds are trusted, since vendors
 /// keep old markers alive.
-fn api_shown_by(sightings: &[Sighting<'_>]) -> ApiRange {
+fn api_shown_by(sightings: &[Sighting]) -> ApiRange {
     let min = sightings.iter().map(|sighting| sighting.row.api().min).max();
     ApiRange { min: min.unwrap_or(0), ..ApiRange::ANY }
 }

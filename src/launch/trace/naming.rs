@@ -2,14 +2,14 @@
 
 use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{StartType, Trust};
+use amsa_reports::answer::{LaunchKey, StartType, Trust};
 
 use super::app::{App, Process};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{Field, Role};
 use crate::launch::Launch;
+use crate::model::{Field, Role};
 
-pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
+pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
     let Launch { answer, sightings, .. } = launch;
     let package = match app.taken_over_by(packages).or(app.main().filter(|_| packages.is_empty())) {
         Some(process) => {
@@ -20,7 +20,7 @@ pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
                     "the trace has no whole name for the process that showed the activity",
                 ),
             };
-            answer.explain("package", trust, reason);
+            answer.explain(LaunchKey::Package, trust, reason);
             process.package()
         }
         None => packages.last().copied(),
@@ -33,21 +33,21 @@ pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
     {
         answer.process = Some(tail.to_owned());
         let reason = "only the last 15 characters of its name, which is what the kernel keeps";
-        answer.explain("process", Trust::Stated, reason);
+        answer.explain(LaunchKey::Process, Trust::Stated, reason);
     }
     if app.is_guess {
         let reason = match packages {
             [] => "the system names no app, and only this process showed an activity",
             _ => "no process has the package's name, and only this one showed an activity",
         };
-        answer.explain("pid", Trust::Guessed, reason);
+        answer.explain(LaunchKey::Pid, Trust::Guessed, reason);
     }
 
     let class = last_class(sightings, answer.pid);
     answer.component = package.zip(class).map(|(package, class)| format!("{package}/{class}"));
     if answer.component.is_none() {
         let reason = "traces name the activity from API 30, with the `wm` category";
-        answer.explain("component", Trust::Unknown, reason);
+        answer.explain(LaunchKey::Component, Trust::Unknown, reason);
     }
     answer.trampolines = activities_passed(sightings, app, packages);
     answer.trampolines.retain(|passed| Some(passed) != answer.component.as_ref());
@@ -57,14 +57,14 @@ pub(super) fn tell(launch: &mut Launch<'_>, app: &App, packages: &[&str]) {
     }
 }
 
-fn last_class<'a>(sightings: &'a [Sighting<'_>], pid: Option<Pid>) -> Option<&'a str> {
+fn last_class(sightings: &[Sighting], pid: Option<Pid>) -> Option<&str> {
     let steps = sightings.iter().filter(|it| it.pid == pid && !it.is(Role::FullyDrawn));
     steps.rev().find_map(|it| it.get(Field::Class))
 }
 
 /// The activities that were created and then left for another.
-fn activities_passed(sightings: &[Sighting<'_>], app: &App, packages: &[&str]) -> Vec<String> {
-    let is_new = |it: &&Sighting<'_>| it.row.evidence.shows == Some(StartType::Warm);
+fn activities_passed(sightings: &[Sighting], app: &App, packages: &[&str]) -> Vec<String> {
+    let is_new = |it: &&Sighting| it.row.evidence.shows == Some(StartType::Warm);
     let mut passed: Vec<_> = sightings.with_role(Role::Create).filter(is_new).collect();
     passed.pop_if(|last| last.pid == app.main().map(|process| process.pid));
     let names = passed.into_iter().filter_map(|activity| {

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use amsa_parsers::trace::{Info, LossKind, Window};
 use amsa_parsers::{Span, limits};
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 use amsa_reports::text::counted;
 
 use super::brackets::{Bracket, Found};
 use super::surveyed::SurveyedTrace;
 use crate::evidence::ToNanos;
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 /// The atrace category of the markers that bracket a launch.
 const LAUNCH_CATEGORY: &str = "am";
@@ -26,7 +26,7 @@ const RECORD_OLD: &str =
 /// How a note begins that explains why the markers show no launch.
 const NO_LAUNCH: &str = "No launch in this trace:";
 
-pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Vec<Note> {
+pub(super) fn about(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Vec<Note> {
     let info = surveyed.trace.info();
     let mut notes = Vec::new();
     let late: BTreeSet<_> = found.headless.iter().filter_map(|it| it.get(Field::Package)).collect();
@@ -36,7 +36,7 @@ pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> 
             "A launch of {packages} is under way in the trace, but its beginning is not there, so \
              it cannot be timed. Start the recording first, then the app."
         );
-        notes.push(Note::new("began_too_late", message));
+        notes.push(Note::new(NoteId::BeganTooLate, message));
     }
     if found.brackets.is_empty() && notes.is_empty() {
         notes.push(no_launch(surveyed, found));
@@ -48,29 +48,29 @@ pub(super) fn about(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> 
         let is_old = surveyed.api.max < 29;
         why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
     }
-    let repeats = |pair: &[Bracket<'_, '_>]| {
+    let repeats = |pair: &[Bracket<'_>]| {
         pair[0].start == pair[1].start && pair[0].package() == pair[1].package()
     };
     if found.brackets.windows(2).any(repeats) {
         let message = "Parts of this file cover the same time, so launches are repeated and their phases may be off. Give the parts as separate files.";
-        notes.push(Note::new("parts_overlap", message));
+        notes.push(Note::new(NoteId::PartsOverlap, message));
     }
     if let Some(machine) = info.guest_machine {
         let message = format!(
             "Android ran in guest machine {machine}, so that was read. What its host was doing \
              meanwhile is not among the causes."
         );
-        notes.push(Note::new("guest_machine", message));
+        notes.push(Note::new(NoteId::GuestMachine, message));
     }
     notes.extend(loss(info));
     if info.cut_short {
         let message = "The file is cut short, so its end is missing. Let the recording finish before copying it.";
-        notes.push(Note::new("cut_short", message));
+        notes.push(Note::new(NoteId::CutShort, message));
     }
     notes
 }
 
-fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
+fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Note {
     let info = surveyed.trace.info();
     let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
     let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
@@ -91,12 +91,12 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
                 String::new()
             };
             (
-                "no_atrace",
+                NoteId::NoAtrace,
                 format!("it holds {held}no atrace markers, which are how Android shows a launch."),
             )
         }
         _ if info.is_redacted => (
-            "no_launch",
+            NoteId::NoLaunch,
             format!(
                 "it was redacted to one app's own sections, and in its {length} the app brought no \
                  activity up. A process that starts for a service or a broadcast shows none."
@@ -105,14 +105,14 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
         (Some(false), ..) => {
             let asked = asked.unwrap_or_default().join(", ");
             (
-                "no_am_category",
+                NoteId::NoAmCategory,
                 format!(
                     "it was recorded without the `am` category, which shows launches. It has {asked}."
                 ),
             )
         }
         (None, None, _) => (
-            "no_am_category",
+            NoteId::NoAmCategory,
             format!(
                 "none of the {} markers in its {length} is a launch marker. Either the `am` category was \
                  off, or no activity was started.",
@@ -120,7 +120,7 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
             ),
         ),
         (.., Some(step)) if found.idle_requests.is_empty() => (
-            "began_too_late",
+            NoteId::BeganTooLate,
             format!(
                 "its {length} hold `{}`, but no request to start an activity before that. The recording \
                  began too late, or the app came back without a start, as it does after Back.",
@@ -128,7 +128,7 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
             ),
         ),
         _ if !found.idle_requests.is_empty() => (
-            "no_launch",
+            NoteId::NoLaunch,
             format!(
                 "the {} in its {length} led to none, as when the activity is on top already. Stop the \
                  app first, with `adb shell am force-stop PACKAGE`.",
@@ -136,7 +136,7 @@ fn no_launch(surveyed: &SurveyedTrace<'_, '_>, found: &Found<'_, '_>) -> Note {
             ),
         ),
         _ => (
-            "no_launch",
+            NoteId::NoLaunch,
             format!("the `am` category was on, and no activity was started in its {length}."),
         ),
     };
@@ -158,7 +158,7 @@ fn loss(info: &Info) -> Option<Note> {
     kinds.remove(&LossKind::CutShort); // it has a note of its own
     let causes: Vec<_> = kinds.into_iter().map(cause).collect();
     (!causes.is_empty())
-        .then(|| Note::new("data_lost", format!("Data was lost: {}.", causes.join("; "))))
+        .then(|| Note::new(NoteId::DataLost, format!("Data was lost: {}.", causes.join("; "))))
 }
 
 fn cause(kind: LossKind) -> &'static str {
@@ -180,14 +180,14 @@ fn cause(kind: LossKind) -> &'static str {
     }
 }
 
-pub(super) fn redacted(info: &Info, bracket: &Bracket<'_, '_>) -> Option<Note> {
+pub(super) fn redacted(info: &Info, bracket: &Bracket<'_>) -> Option<Note> {
     let first = bracket.untimed.filter(|_| info.is_redacted)?;
     let message = format!(
         "The trace was redacted to the app's own sections, as ProfilingManager does. Times begin \
          at {}, so they are shorter than the user's wait and than those of a whole trace.",
         first.text
     );
-    Some(Note::new("redacted", message))
+    Some(Note::new(NoteId::Redacted, message))
 }
 
 /// Says so when a launch itself has holes.
@@ -200,7 +200,7 @@ pub(super) fn loss_during(info: &Info, launch: Span) -> Option<Note> {
         (covered.begin - launch.begin).nanos(),
         (covered.end - launch.begin).nanos(),
     );
-    (!covered.is_empty()).then(|| Note::new("data_lost", message))
+    (!covered.is_empty()).then(|| Note::new(NoteId::DataLost, message))
 }
 
 pub(super) fn too_deep(window: &Window) -> Option<Note> {
@@ -212,14 +212,11 @@ pub(super) fn too_deep(window: &Window) -> Option<Note> {
             counted(count, "slice"),
             limits::SLICE_DEPTH
         );
-        Note::new("slices_too_deep", message)
+        Note::new(NoteId::SlicesTooDeep, message)
     })
 }
 
-pub(super) fn why_unfinished(
-    surveyed: &SurveyedTrace<'_, '_>,
-    bracket: &Bracket<'_, '_>,
-) -> String {
+pub(super) fn why_unfinished(surveyed: &SurveyedTrace<'_>, bracket: &Bracket<'_>) -> String {
     let waited = bracket.span().duration().nanos();
     match bracket.untimed {
         Some(_) => "no frame of the app follows it in the trace".to_owned(),

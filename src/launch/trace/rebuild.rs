@@ -2,7 +2,7 @@
 
 use amsa_parsers::trace::Detail;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{self, Actor, Outcome, Trust};
+use amsa_reports::answer::{self, Actor, LaunchKey, LaunchSource, Outcome, Trust};
 
 use super::app::App;
 use super::brackets::{self, Bracket};
@@ -12,8 +12,8 @@ use super::{binder, display_times, naming, notes, redacted};
 use crate::diagnose;
 use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting, Sightings};
-use crate::flow::{Field, Role};
 use crate::launch::{Coverage, Launch, identity};
+use crate::model::{Field, Role};
 
 /// Decoded on either side of a launch, for the slices that straddle its limits.
 const MARGIN: Time = Time::from_millis(20);
@@ -33,7 +33,7 @@ const MOST_OF_A_STEP: usize = 8;
 /// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
 const PAUSE_LEAD: Time = Time::from_secs(1);
 
-pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Launch<'m> {
+pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> Launch {
     let bracket = &surveyed.brackets[index];
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
@@ -94,7 +94,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
 
     sightings.extend(binder::steps(surveyed, &window, &sightings, app.main().map(|it| it.pid)));
 
-    let mut launch = Launch::new(surveyed.input, sightings);
+    let mut launch = Launch::new(surveyed.input, LaunchSource::Trace, sightings);
     naming::tell(&mut launch, &app, &packages);
     tell_outcome(&mut launch.answer, surveyed, bracket, end);
     launch.time(surveyed.model, span);
@@ -147,7 +147,7 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
     };
     diagnose::traced(&mut launch.answer, &subject);
     if let Some(reason) = redacted::doubt_about_type(surveyed, bracket) {
-        launch.answer.explain("type", Trust::Guessed, reason);
+        launch.answer.explain(LaunchKey::Type, Trust::Guessed, reason);
     }
     launch.wall_clock = info.wall_clock(span.begin);
     launch.answer.when = Some(format!("{offset:.3} s"));
@@ -158,11 +158,11 @@ pub(super) fn launch<'m>(surveyed: &SurveyedTrace<'_, 'm>, index: usize) -> Laun
 }
 
 /// The first frame after the launched activity came up. An earlier one is another window's.
-fn activity_frame<'m>(
-    frames: &Frames<'_, 'm>,
-    bracket: &Bracket<'_, 'm>,
-    during: &[Sighting<'m>],
-) -> Option<Frame<'m>> {
+fn activity_frame(
+    frames: &Frames<'_>,
+    bracket: &Bracket<'_>,
+    during: &[Sighting],
+) -> Option<Frame> {
     let mut steps = during
         .iter()
         .filter(|it| it.pid == Some(frames.pid) && (it.is(Role::Create) || it.is(Role::Resume)));
@@ -171,12 +171,12 @@ fn activity_frame<'m>(
 }
 
 /// Of everything seen while the launch was open, what belongs to it.
-fn own_sightings<'m>(
-    bracket: &Bracket<'_, 'm>,
+fn own_sightings(
+    bracket: &Bracket<'_>,
     app: &App,
     packages: &[&str],
-    during: &[Sighting<'m>],
-) -> Vec<Sighting<'m>> {
+    during: &[Sighting],
+) -> Vec<Sighting> {
     let mut own: Vec<_> = bracket.sightings().cloned().collect();
     let system_pid = own.first().and_then(|it| it.pid);
     let first_activity =
@@ -214,10 +214,7 @@ fn own_sightings<'m>(
     own
 }
 
-fn previous_pause<'a, 'm>(
-    surveyed: &SurveyedTrace<'a, 'm>,
-    span: Span,
-) -> Option<&'a Sighting<'m>> {
+fn previous_pause<'a>(surveyed: &SurveyedTrace<'a>, span: Span) -> Option<&'a Sighting> {
     if brackets::writes(surveyed.model, Role::Request, surveyed.api)
         && !surveyed.trace.info().is_redacted
     {
@@ -233,8 +230,8 @@ fn previous_pause<'a, 'm>(
 
 fn tell_outcome(
     launch: &mut answer::Launch,
-    surveyed: &SurveyedTrace<'_, '_>,
-    bracket: &Bracket<'_, '_>,
+    surveyed: &SurveyedTrace<'_>,
+    bracket: &Bracket<'_>,
     end: Option<Time>,
 ) {
     let stated = bracket.remarks.iter().find_map(|it| Some((it.row.evidence.outcome?, it)));
@@ -259,7 +256,7 @@ fn tell_outcome(
         }
     };
     launch.outcome = outcome;
-    launch.explain("outcome", trust, reason);
+    launch.explain(LaunchKey::Outcome, trust, reason);
     let (trust, definition) = match (outcome, bracket.request.or(bracket.timer), bracket.untimed) {
         (Outcome::Displayed, Some(_), None) => {
             (Trust::Stated, "request to windows drawn, as in Perfetto's android_startups")
@@ -277,9 +274,9 @@ fn tell_outcome(
                 "the system did not time it"
             };
             let definition = format!("{} to the app's next frame; {why}", step.text);
-            return launch.explain("duration_ns", Trust::Derived, definition);
+            return launch.explain(LaunchKey::DurationNs, Trust::Derived, definition);
         }
         _ => (Trust::Unknown, "its windows were not drawn"),
     };
-    launch.explain("duration_ns", trust, definition);
+    launch.explain(LaunchKey::DurationNs, trust, definition);
 }

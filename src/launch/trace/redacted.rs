@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::brackets::Bracket;
 use super::surveyed::SurveyedTrace;
 use crate::evidence::{self, Sighting, Sightings, ToNanos};
-use crate::flow::{Model, Role};
+use crate::model::{Model, Role};
 
 /// The trace is decoded whole for each of this many of the app's processes.
 const MOST_PROCESSES: usize = 16;
@@ -21,11 +21,7 @@ const LONGEST_GAP: Time = Time::from_secs(1);
 const LONGEST_LEAD: Time = Time::from_secs(10);
 
 /// The app's steps with their ends, and its frames. The survey keeps neither.
-pub(super) fn steps<'m>(
-    model: &'m Model,
-    trace: &Trace,
-    landmarks: &[Sighting<'_>],
-) -> Vec<Sighting<'m>> {
+pub(super) fn steps(model: &Model, trace: &Trace, landmarks: &[Sighting]) -> Vec<Sighting> {
     let shown = landmarks.iter().filter(|it| it.is(Role::Create) || it.is(Role::Resume));
     let pids: BTreeSet<_> = shown.filter_map(|it| it.pid).collect();
     let of_process = |pid| {
@@ -36,10 +32,10 @@ pub(super) fn steps<'m>(
 
 /// Each run of steps that brings an activity up, to the frame that shows it. A process that shows
 /// none at once was started for something else.
-pub(super) fn brackets<'a, 'm>(steps: &'a [Sighting<'m>]) -> Vec<Bracket<'a, 'm>> {
-    let mut brackets = Vec::<Bracket<'_, '_>>::new();
+pub(super) fn brackets<'a>(steps: &'a [Sighting]) -> Vec<Bracket<'a>> {
+    let mut brackets = Vec::<Bracket<'_>>::new();
     // For each process, its last step and the position of the launch that this belongs to.
-    let mut latest = HashMap::<_, (&Sighting<'_>, Option<usize>)>::default();
+    let mut latest = HashMap::<_, (&Sighting, Option<usize>)>::default();
     for step in steps {
         let before = latest.get(&step.pid).copied().filter(|(last, _)| {
             !step.is(Role::Bind) && last.end.is_some_and(|end| step.time() - end < LONGEST_GAP)
@@ -69,8 +65,8 @@ pub(super) fn brackets<'a, 'm>(steps: &'a [Sighting<'m>]) -> Vec<Bracket<'a, 'm>
 
 /// Why a launch that does not begin with binding may be the rest of a cold start all the same.
 pub(super) fn doubt_about_type(
-    surveyed: &SurveyedTrace<'_, '_>,
-    bracket: &Bracket<'_, '_>,
+    surveyed: &SurveyedTrace<'_>,
+    bracket: &Bracket<'_>,
 ) -> Option<String> {
     let info = surveyed.trace.info();
     let first = bracket.untimed.filter(|it| info.is_redacted && !it.is(Role::Bind))?;

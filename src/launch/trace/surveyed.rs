@@ -8,22 +8,22 @@ use amsa_parsers::trace::{LossKind, Trace};
 use super::brackets::Bracket;
 use crate::diagnose::Wanted;
 use crate::evidence::Sighting;
-use crate::flow::{ApiRange, Model};
+use crate::model::{ApiRange, Model};
 
-pub(super) struct SurveyedTrace<'a, 'm> {
-    pub model: &'m Model,
-    pub wanted: &'m Wanted,
+pub(super) struct SurveyedTrace<'a> {
+    pub model: &'a Model,
+    pub wanted: &'a Wanted,
     pub trace: &'a Trace,
     pub input: &'a str,
     pub api: ApiRange,
-    pub landmarks: &'a [Sighting<'m>],
+    pub landmarks: &'a [Sighting],
     /// Every package and process that the trace names in full.
     pub app_names: BTreeSet<&'a str>,
     /// In order of their starts.
-    pub brackets: &'a [Bracket<'a, 'm>],
+    pub brackets: &'a [Bracket<'a>],
 }
 
-impl SurveyedTrace<'_, '_> {
+impl SurveyedTrace<'_> {
     /// From when a file that is cut short lacks some CPUs' events. A section or a call may then seem
     /// to end where a later one does.
     pub fn cut(&self) -> Time {

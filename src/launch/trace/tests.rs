@@ -7,8 +7,8 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{Input, Nanos, SampledStack};
 
 use crate::diagnose::Wanted;
-use crate::flow::Model;
 use crate::launch::{LaunchStore, Spill};
+use crate::model::Model;
 
 #[test]
 fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() {

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::brackets::{self, Bracket, Found};
 use crate::evidence::{Sighting, Sightings};
-use crate::flow::{ApiRange, Model, Role};
+use crate::model::{ApiRange, Model, Role};
 
 /// The one level that marks a request inside an app, and then drops it.
 const DROPS_NAVIGATIONS: u32 = 29;
@@ -17,10 +17,10 @@ const REACTION: Time = Time::from_secs(2);
 /// How long a launch that never closed is taken to explain what apps do after it.
 const LINGERING: Time = Time::from_secs(10);
 
-pub(super) fn add<'a, 'm>(
+pub(super) fn add<'a>(
     model: &Model,
-    found: &mut Found<'a, 'm>,
-    landmarks: &'a [Sighting<'m>],
+    found: &mut Found<'a>,
+    landmarks: &'a [Sighting],
     api: ApiRange,
 ) {
     let timed = Coverage::of(&found.brackets);
@@ -31,11 +31,7 @@ pub(super) fn add<'a, 'm>(
     }
 }
 
-fn add_hot_starts<'a, 'm>(
-    found: &mut Found<'a, 'm>,
-    landmarks: &'a [Sighting<'m>],
-    timed: &Coverage,
-) {
+fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &Coverage) {
     let mut last_steps = HashMap::default();
     for sighting in landmarks {
         let Some(role @ (Role::Create | Role::Resume | Role::Pause)) = sighting.role() else {
@@ -55,11 +51,7 @@ fn add_hot_starts<'a, 'm>(
     }
 }
 
-fn add_navigations<'a, 'm>(
-    found: &mut Found<'a, 'm>,
-    landmarks: &'a [Sighting<'m>],
-    timed: &Coverage,
-) {
+fn add_navigations<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &Coverage) {
     for mut request in std::mem::take(&mut found.idle_requests) {
         let after = landmarks.during(Span::new(request.start + Time(1), request.start + REACTION));
         let mut until_next = after.iter().take_while(|it| !it.is(Role::Request));
@@ -73,7 +65,7 @@ fn add_navigations<'a, 'm>(
 struct Coverage(Vec<Span>);
 
 impl Coverage {
-    fn of(brackets: &[Bracket<'_, '_>]) -> Self {
+    fn of(brackets: &[Bracket<'_>]) -> Self {
         let spans = brackets.iter().scan(Time::MIN, |latest, bracket| {
             *latest = bracket.end().unwrap_or(bracket.start + LINGERING).max(*latest);
             Some(Span::new(bracket.start, *latest))

@@ -1,5 +1,7 @@
 //! The system's own compilation of apps, which would compete with a launch.
 
+use amsa_reports::answer::NoteId;
+
 use crate::record::app::App;
 use crate::record::error::Result;
 use crate::record::step::{CANCELLED, Done, LEFT_ALONE};
@@ -24,5 +26,5 @@ pub(super) fn cancel(app: &App<'_>) -> Result<Done> {
          It is likeliest soon after an update of the system.",
         reply.excerpt()
     );
-    Ok(Done::short(LEFT_ALONE, "background_compilation", message))
+    Ok(Done::short(LEFT_ALONE, NoteId::BackgroundCompilation, message))
 }

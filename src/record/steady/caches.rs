@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use amsa_reports::answer::NoteId;
+
 use crate::record::app::App;
 use crate::record::changes::{Changes, is_silent};
 use crate::record::error::Result;
@@ -32,7 +34,7 @@ pub(super) fn drop_pages(app: &App<'_>, changes: &mut Changes) -> Result<Done> {
             "{why}, so cold starts may find the app's files in memory and be faster than a user's. \
              `--skip page-cache` does not try."
         );
-        Ok(Done::short(state, "page_cache_kept", message))
+        Ok(Done::short(state, NoteId::PageCacheKept, message))
     };
     let reply = adb.shell(&["setprop", DROP_PROPERTY, DROP_ALL])?;
     if !is_silent(&reply) {
@@ -57,5 +59,5 @@ pub(super) fn drop_shaders(app: &App<'_>) -> Result<Done> {
         "The app did not delete its shader cache ({reply}), so runs may reuse the shaders of \
          earlier ones. {advice}, or use `--skip shader-cache`."
     );
-    Ok(Done::short(KEPT, "shader_cache_kept", message))
+    Ok(Done::short(KEPT, NoteId::ShaderCacheKept, message))
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 
 use crate::input::manifest::{AppState, Device, Side};
 use crate::record::adb::Adb;
@@ -33,12 +33,12 @@ pub(super) fn of_device(device: &Device) -> impl Iterator<Item = Note> {
     let emulator = is_emulator.then(|| {
         let message = "The device is an emulator, whose times follow its host's load and are not a \
                        phone's. Measure on a real device.";
-        Note::new("emulator", message)
+        Note::new(NoteId::Emulator, message)
     });
     let engineering = (device.build_type.as_deref() == Some(ENGINEERING_BUILD)).then(|| {
         let message = "The device runs an `eng` build, which is slower than users' systems. Measure \
                        on a `user` or `userdebug` build.";
-        Note::new("eng_build", message)
+        Note::new(NoteId::EngBuild, message)
     });
     emulator.into_iter().chain(engineering)
 }
@@ -61,7 +61,7 @@ pub(super) fn of_battery(percent: Option<u32>) -> Option<Note> {
         "The battery was under {LOWEST_BATTERY_PERCENT}%, where devices may slow their CPUs even \
          while they charge. Charge it first."
     );
-    (percent? < LOWEST_BATTERY_PERCENT).then(|| Note::new("low_battery", message))
+    (percent? < LOWEST_BATTERY_PERCENT).then(|| Note::new(NoteId::LowBattery, message))
 }
 
 fn subject(side: Option<Side>) -> &'static str {
@@ -73,7 +73,7 @@ pub(super) fn of_build(state: &AppState, side: Option<Side>) -> Option<Note> {
         "The {} is a debuggable build, which starts far slower than users'. Record a release build.",
         subject(side)
     );
-    state.debuggable?.then(|| Note::new("debuggable_build", message))
+    state.debuggable?.then(|| Note::new(NoteId::DebuggableBuild, message))
 }
 
 /// No dump tells that, so it is learnt from a run's trace.
@@ -87,5 +87,5 @@ pub(crate) fn not_profileable(app: &App<'_>, side: Option<Side>, run: &Path) -> 
          `<profileable android:shell=\"true\"/>` to its manifest.",
         subject(side)
     );
-    (!listed.profileable && !listed.debuggable).then(|| Note::new("not_profileable", message))
+    (!listed.profileable && !listed.debuggable).then(|| Note::new(NoteId::NotProfileable, message))
 }

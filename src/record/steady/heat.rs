@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use amsa_reports::answer::Note;
+use amsa_reports::answer::{Note, NoteId};
 
 use super::fitness::number_after;
 use crate::record::app::App;
@@ -42,5 +42,5 @@ pub(super) fn cool_down(app: &App<'_>, limit: Duration) -> Result<(Option<u32>, 
 pub(super) fn note() -> Note {
     let message = "The device was throttled by heat, which slows a launch. `thermal_status` in the \
                    manifest tells in which runs. Let it cool, or raise --cool-down.";
-    Note::new("throttled", message)
+    Note::new(NoteId::Throttled, message)
 }

@@ -1,5 +1,7 @@
 //! Keeping ART's profiles of the app to what was asked for.
 
+use amsa_reports::answer::NoteId;
+
 use crate::record::app::App;
 use crate::record::changes::{Changes, is_silent};
 use crate::record::compile::{Compile, compile};
@@ -35,7 +37,7 @@ pub(super) fn hold_back_installer(app: &App<'_>, changes: &mut Changes) -> Resul
         "The app could not be kept from installing its profile ({reply}), so it may have done so \
          during a run. See `adb logcat -s ProfileInstaller` for why."
     );
-    Ok(Done::short(LEFT_ALONE, "profile_installer", message))
+    Ok(Done::short(LEFT_ALONE, NoteId::ProfileInstaller, message))
 }
 
 /// `speed-profile` would merge them with the APK's own.
@@ -54,5 +56,5 @@ pub(super) fn clear_old(app: &App<'_>) -> Result<Done> {
         "The app's old profiles were kept ({why}), so more than its baseline profile may be \
          compiled. Installing the APK again clears them."
     );
-    Ok(Done::short(KEPT, "old_profiles_kept", message))
+    Ok(Done::short(KEPT, NoteId::OldProfilesKept, message))
 }

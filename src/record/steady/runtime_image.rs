@@ -6,6 +6,8 @@
 
 use std::time::Duration;
 
+use amsa_reports::answer::NoteId;
+
 use crate::input::manifest::{AppState, Device};
 use crate::record::compile::Compile;
 use crate::record::device::FIRST_LEVEL_WITH_ART_MODULE;
@@ -51,7 +53,7 @@ pub(super) fn plan(device: &Device, app: &AppState, compile: Option<Compile>) ->
         (Some(Compile::Verify), Some(true)) => Done::new(DELETED),
         (Some(Compile::Verify), _) => Done::short(
             AWAITED,
-            "runtime_image_kept",
+            NoteId::RuntimeImageKept,
             "This device's ART is not known to delete its runtime image, so a warm-up was given \
              time to write one for all runs. With it they are faster than a first start. For the \
              worst case, use Android 15 or later.",

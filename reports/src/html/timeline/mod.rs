@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::block::{Block, Link, Tone};
-use crate::answer::{Analysis, Finding, Launch, LazyLaunch, Outcome, Segment, Timeline};
+use crate::answer::{Analysis, Finding, Launch, LaunchHandle, Outcome, Segment, Timeline};
 use crate::wording::{counted, printable, shortened};
 
 /// Together these keep a report light, however many launches it has. The first is always drawn.
@@ -21,7 +21,7 @@ pub(super) struct Timelines {
 }
 
 impl Timelines {
-    pub fn of(analysis: &Analysis<'_>) -> io::Result<Self> {
+    pub fn of(analysis: &Analysis) -> io::Result<Self> {
         let (mut chosen, mut bytes, mut left_out) = (Vec::new(), 0, 0);
         for (position, why) in most_telling_first(analysis) {
             let listed = &analysis.launches[position];
@@ -29,7 +29,7 @@ impl Timelines {
                 left_out += usize::from(!listed.summary.causes.is_empty());
                 continue;
             }
-            let launch = listed.whole()?;
+            let launch = listed.load()?;
             let Some(timeline) = drawable(&launch) else { continue };
             let data = data::json(&launch, timeline)?;
             bytes += data.len();
@@ -70,9 +70,9 @@ fn drawable(launch: &Launch) -> Option<&Timeline> {
 }
 
 /// Every launch's position, with the word for why it comes so early.
-fn most_telling_first(analysis: &Analysis<'_>) -> Vec<(usize, &'static str)> {
+fn most_telling_first(analysis: &Analysis) -> Vec<(usize, &'static str)> {
     let mut ranks = BTreeMap::new();
-    let position = |launch: &LazyLaunch<'_>| analysis.launches.element_offset(launch);
+    let position = |launch: &LaunchHandle| analysis.launches.element_offset(launch);
     for (order, group) in analysis.groups().iter().enumerate() {
         let is_several = group.launches.len() > 1;
         let slowest = group.launches.iter().copied().max_by_key(|it| it.summary.duration_ns);

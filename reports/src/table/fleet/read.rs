@@ -6,7 +6,9 @@ use std::io::Cursor;
 use polars::prelude::*;
 
 use super::tally::{Identity, Tally};
-use crate::answer::{Cohort, GroupKey, KeyValue, Nanos, Outcome, StartType, WholeAnalysis};
+use crate::answer::{
+    Cohort, GroupKey, KeyValue, LoadedAnalysis, Nanos, NoteId, Outcome, StartType,
+};
 use crate::json;
 use crate::table::checksum::{self, Checksum};
 use crate::table::error::Error;
@@ -76,12 +78,12 @@ fn column_of(key: GroupKey) -> &'static str {
 }
 
 /// A shard has no rows of errors, but it lists its inputs.
-fn add_inputs(tally: &mut Tally, rest: &WholeAnalysis) {
+fn add_inputs(tally: &mut Tally, rest: &LoadedAnalysis) {
     for input in &rest.inputs {
         if input.error.is_some() {
             tally.add_problem("unreadable", 1, &input.name);
         } else if input.launches == 0 && input.kind.is_some_and(|kind| !kind.is_result()) {
-            let is_cut = input.notes.iter().any(|note| note.id == "cut_short");
+            let is_cut = input.notes.iter().any(|note| note.id == NoteId::CutShort);
             tally.add_problem(if is_cut { "cut_short" } else { "no_launch" }, 1, &input.name);
         }
     }

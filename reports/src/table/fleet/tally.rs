@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use polars::prelude::*;
 
 use crate::answer::{
-    CauseShare, Cohort, Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Note, Outcome, Percentiles,
-    Problem,
+    CauseShare, Cohort, Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Note, NoteId, Outcome,
+    Percentiles, Problem,
 };
 use crate::table::error::Error;
 
@@ -80,7 +80,7 @@ impl Tally {
             errors,
             files: self.files,
             unreadable: Vec::new(),
-            notes: Vec::from_iter(has_unnamed.then(|| Note::new("app_unknown", message))),
+            notes: Vec::from_iter(has_unnamed.then(|| Note::new(NoteId::AppUnknown, message))),
         })
     }
 }

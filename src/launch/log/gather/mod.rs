@@ -19,13 +19,10 @@ mod state;
 
 use super::attempt::Attempt;
 use crate::evidence::Sighting;
-use crate::flow::Model;
+use crate::model::Model;
 use state::State;
 
-pub(super) fn attempts<'a, 'm>(
-    model: &'m Model,
-    sightings: &'a [Sighting<'m>],
-) -> Vec<Attempt<'a, 'm>> {
+pub(super) fn attempts<'a>(model: &'a Model, sightings: &'a [Sighting]) -> Vec<Attempt<'a>> {
     let mut state = State::new(model);
     for line in sightings {
         if let Some(decision) = rules::decide(&state, line) {

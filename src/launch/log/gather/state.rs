@@ -5,8 +5,8 @@ use amsa_reports::answer::Outcome;
 
 use super::decision::Decision;
 use crate::evidence::Sighting;
-use crate::flow::{Field, Model, Role};
 use crate::launch::log::attempt::Attempt;
+use crate::model::{Field, Model, Role};
 
 /// The system logs all of one request within this time, in an order that varies by release.
 pub(super) const SAME_REQUEST: Time = Time::from_millis(1500);
@@ -26,22 +26,22 @@ const MOST_OPEN: usize = 64;
 /// No real attempt has this many sightings. It keeps the pass linear on a log with no times.
 const MOST_SIGHTINGS: usize = 64;
 
-pub(super) struct State<'a, 'm> {
-    pub model: &'m Model,
-    attempts: Vec<Attempt<'a, 'm>>,
+pub(super) struct State<'a> {
+    pub model: &'a Model,
+    attempts: Vec<Attempt<'a>>,
     /// Steps that may belong to an attempt whose first line is still to come, one of each role.
-    pending: Vec<&'a Sighting<'m>>,
+    pending: Vec<&'a Sighting>,
     /// The lines so far of a shell's reply.
-    reply: Vec<&'a Sighting<'m>>,
+    reply: Vec<&'a Sighting>,
 }
 
-impl<'a, 'm> State<'a, 'm> {
-    pub fn new(model: &'m Model) -> Self {
+impl<'a> State<'a> {
+    pub fn new(model: &'a Model) -> Self {
         Self { model, attempts: Vec::new(), pending: Vec::new(), reply: Vec::new() }
     }
 
     /// The latest attempt that fits, be it over or not.
-    pub fn latest(&self, fits: impl Fn(&Attempt<'a, 'm>) -> bool) -> Option<usize> {
+    pub fn latest(&self, fits: impl Fn(&Attempt<'a>) -> bool) -> Option<usize> {
         let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
         let mut not_full =
             recent.filter(|(_, it)| it.steps.len() + it.reports.len() < MOST_SIGHTINGS);
@@ -51,13 +51,13 @@ impl<'a, 'm> State<'a, 'm> {
     /// The latest attempt that fits, and is still under way at `line`.
     pub fn latest_open(
         &self,
-        line: &Sighting<'_>,
-        fits: impl Fn(&Attempt<'a, 'm>) -> bool,
+        line: &Sighting,
+        fits: impl Fn(&Attempt<'a>) -> bool,
     ) -> Option<usize> {
         self.latest(|it| fits(it) && self.is_open(it, line))
     }
 
-    fn is_open(&self, attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+    fn is_open(&self, attempt: &Attempt<'_>, line: &Sighting) -> bool {
         let longest = match line.row.evidence.outcome {
             Some(Outcome::Anr) => LONGEST_SILENCE_BEFORE_ANR,
             _ => LONGEST_SILENCE,
@@ -70,24 +70,24 @@ impl<'a, 'm> State<'a, 'm> {
             && (attempt.silence_before(line) < longest || is_waited_for())
     }
 
-    pub fn is_last(&self, attempt: &Attempt<'_, '_>) -> bool {
+    pub fn is_last(&self, attempt: &Attempt<'_>) -> bool {
         self.attempts.last().is_some_and(|last| std::ptr::eq(last, attempt))
     }
 
     /// The attempt that a search found.
-    pub fn attempt(&self, index: usize) -> &Attempt<'a, 'm> {
+    pub fn attempt(&self, index: usize) -> &Attempt<'a> {
         &self.attempts[index]
     }
 
-    pub fn reply(&self) -> &[&'a Sighting<'m>] {
+    pub fn reply(&self) -> &[&'a Sighting] {
         &self.reply
     }
 
-    pub fn into_attempts(self) -> Vec<Attempt<'a, 'm>> {
+    pub fn into_attempts(self) -> Vec<Attempt<'a>> {
         self.attempts
     }
 
-    pub fn apply(&mut self, decision: Decision, line: &'a Sighting<'m>) {
+    pub fn apply(&mut self, decision: Decision, line: &'a Sighting) {
         match decision {
             Decision::Step(index) => self.add_step(index, line),
             Decision::NewAttempt => {
@@ -112,19 +112,19 @@ impl<'a, 'm> State<'a, 'm> {
         }
     }
 
-    fn push(&mut self, attempt: Attempt<'a, 'm>) -> usize {
+    fn push(&mut self, attempt: Attempt<'a>) -> usize {
         self.attempts.push(attempt);
         self.attempts.len() - 1
     }
 
     /// The pending steps of the attempt that `first` begins.
-    fn take_pending_before(&mut self, first: &Sighting<'_>) -> Vec<&'a Sighting<'m>> {
-        let is_just_before = |it: &Sighting<'_>| {
+    fn take_pending_before(&mut self, first: &Sighting) -> Vec<&'a Sighting> {
+        let is_just_before = |it: &Sighting| {
             it.may_share_thread(first)
                 && it.known_time().is_some()
                 && first.time() - it.time() < SAME_CALL
         };
-        let belongs = |it: &mut &Sighting<'_>| match it.role() {
+        let belongs = |it: &mut &Sighting| match it.role() {
             Some(Role::NewTask) => it.get(Field::Task) == first.get(Field::Task),
             _ => is_just_before(it),
         };
@@ -135,7 +135,7 @@ impl<'a, 'm> State<'a, 'm> {
         steps
     }
 
-    fn add_step(&mut self, index: usize, line: &'a Sighting<'m>) {
+    fn add_step(&mut self, index: usize, line: &'a Sighting) {
         let steps = &mut self.attempts[index].steps;
         if line.is(Role::Record) {
             let task = line.get(Field::Task);
@@ -147,7 +147,7 @@ impl<'a, 'm> State<'a, 'm> {
         steps.push(line);
     }
 
-    fn add_report(&mut self, index: usize, line: &'a Sighting<'m>) {
+    fn add_report(&mut self, index: usize, line: &'a Sighting) {
         let reports = &mut self.attempts[index].reports;
         if line.is(Role::ReplyClosing) {
             reports.append(&mut self.reply);

@@ -14,16 +14,16 @@ use amsa_reports::answer::Actor;
 use super::decision::Decision;
 use super::state::State;
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
+use crate::model::{Field, Role};
 
 /// Decides what becomes of a line, or passes it to the next rule.
-type Rule = fn(&State<'_, '_>, &Sighting<'_>) -> Option<Decision>;
+type Rule = fn(&State<'_>, &Sighting) -> Option<Decision>;
 
-pub(super) fn decide(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn decide(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     rules_for(line).iter().find_map(|rule| rule(state, line))
 }
 
-fn rules_for(line: &Sighting<'_>) -> &'static [Rule] {
+fn rules_for(line: &Sighting) -> &'static [Rule] {
     match line.role() {
         Some(Role::Refusal) if line.get(Field::Component).is_none() => {
             &[request::refusal_of_latest_request]

@@ -1,19 +1,16 @@
 //! Rules for a new task and the request to pause, which do not name the activity that is started.
 
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
+use crate::model::{Field, Role};
 
 /// A task cannot follow its first record. One that does is kept, to be seen as wrong.
 ///
 /// `wm_create_task: [0,57]`, after a record in task 57
-pub(super) fn task_after_its_record(
-    state: &State<'_, '_>,
-    line: &Sighting<'_>,
-) -> Option<Decision> {
-    let fits = |it: &Attempt<'_, '_>| {
+pub(super) fn task_after_its_record(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+    let fits = |it: &Attempt<'_>| {
         let record = it.first(Role::Record).filter(|it| it.known_time().is_some());
         record.is_some_and(|record| record.may_share_thread(line))
             && it.shares(Field::Task, line)
@@ -26,8 +23,8 @@ pub(super) fn task_after_its_record(
 /// The thread that took a request pauses the previous activity, before it sends the new one.
 ///
 /// `wm_pause_activity: [0,222,com.example.home/.Home,userLeaving=true]`, after a START
-pub(super) fn pause_for_request(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
-    let fits = |it: &Attempt<'_, '_>| {
+pub(super) fn pause_for_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+    let fits = |it: &Attempt<'_>| {
         it.age_at(line) < SAME_REQUEST
             && it.steps.first().is_some_and(|first| first.may_share_thread(line))
             && !it.has(Role::PauseRequest)
@@ -39,7 +36,7 @@ pub(super) fn pause_for_request(state: &State<'_, '_>, line: &Sighting<'_>) -> O
 /// Either can come before any line that names the activity.
 ///
 /// `wm_create_task: [0,57]`
-pub(super) fn before_its_request(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn before_its_request(_: &State<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::Pending)
 }
 

@@ -1,31 +1,30 @@
 //! Rules that collect the lines of a reply of `am start -W`, which then count as one report.
 
 use crate::evidence::Sighting;
-use crate::flow::Role;
 use crate::launch::log::attempt::reported_millis;
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::State;
+use crate::model::Role;
 
 /// A reply begins with its opening line or, if that was cut, with a line that the last one had.
 ///
 /// `Starting: Intent { cmp=com.example.app/.Main }`
-pub(super) fn first_line(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
-    let is_repeat =
-        state.reply().iter().any(|seen| std::ptr::eq(seen.row.evidence, line.row.evidence));
+pub(super) fn first_line(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+    let is_repeat = state.reply().iter().any(|seen| seen.row.id == line.row.id);
     (line.is(Role::ReplyOpening) || is_repeat).then_some(Decision::BeginReply)
 }
 
 /// Any other line waits for the one that gives the time.
 ///
 /// `Status: ok`
-pub(super) fn next_line(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn next_line(_: &State<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::ContinueReply)
 }
 
 /// A reply needs a time or an outcome. A total of zero means that the activity was on top already.
 ///
 /// `TotalTime: 0`
-pub(super) fn tells_of_no_launch(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn tells_of_no_launch(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     let has_time = reported_millis(line).is_some_and(|millis| millis > 0);
     let has_outcome =
         state.reply().iter().chain([&line]).any(|it| it.row.evidence.outcome.is_some());

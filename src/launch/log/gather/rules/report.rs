@@ -3,10 +3,10 @@
 use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
 use crate::launch::log::attempt::{Attempt, reported_millis};
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::{LONGEST_SILENCE, SAME_REQUEST, State};
+use crate::model::{Field, Role};
 
 /// The reports of one launch come from different threads and processes within this time.
 const SAME_REPORT: Time = Time::from_secs(3);
@@ -14,12 +14,12 @@ const SAME_REPORT: Time = Time::from_secs(3);
 /// The text, the events and the shell each report a launch once.
 ///
 /// `wm_activity_launch_time: [0,111,com.example.app/.Main,500]`, after Displayed
-pub(super) fn same_launch_again(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn same_launch_again(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     let component = reported(state, line, Field::Component);
-    let is_same_kind = |seen: &&Sighting<'_>| {
+    let is_same_kind = |seen: &&Sighting| {
         seen.role() == line.role() && seen.row.evidence.source == line.row.evidence.source
     };
-    let fits = |it: &Attempt<'_, '_>| {
+    let fits = |it: &Attempt<'_>| {
         it.is_reported()
             && (component.is_none() || it.names(Field::Component, component))
             && it.silence_before(line) < SAME_REPORT
@@ -32,17 +32,14 @@ pub(super) fn same_launch_again(state: &State<'_, '_>, line: &Sighting<'_>) -> O
 /// A first report is of the latest attempt at its activity that has none.
 ///
 /// `Displayed com.example.app/.Main: +500ms`
-pub(super) fn of_component(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn of_component(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     latest_unreported(state, line, Field::Component).map(Decision::Report)
 }
 
 /// A start that made no record and no process showed whichever activity was on top of its task.
 ///
 /// `Displayed com.example.app/.Main: +500ms`, after a START of `.Other`
-pub(super) fn of_task_brought_to_front(
-    state: &State<'_, '_>,
-    line: &Sighting<'_>,
-) -> Option<Decision> {
+pub(super) fn of_task_brought_to_front(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     let index = latest_unreported(state, line, Field::Package)?;
     let attempt = state.attempt(index);
     (!attempt.has(Role::Record) && !attempt.has(Role::Fork)).then_some(Decision::Report(index))
@@ -51,7 +48,7 @@ pub(super) fn of_task_brought_to_front(
 /// The latest attempt at an activity is fully drawn once, which the text and the events both say.
 ///
 /// `Fully drawn com.example.app/.Main: +900ms`
-pub(super) fn fully_drawn(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn fully_drawn(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     let millis = line.facts.number(Field::Millis);
     let oldest = greatest_age(millis);
     let index = state.latest(|it| it.shares(Field::Component, line) && it.age_at(line) < oldest)?;
@@ -65,17 +62,17 @@ pub(super) fn fully_drawn(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<
 /// A report proves a launch, also in a log that is filtered or begins late.
 ///
 /// `Displayed com.example.app/.Main: +500ms`, with nothing before it
-pub(super) fn steps_not_logged(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn steps_not_logged(_: &State<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::LoneReport)
 }
 
 /// What a report says, on this line or on an earlier one of the reply that it closes.
-fn reported<'s>(state: &'s State<'_, '_>, line: &'s Sighting<'_>, field: Field) -> Option<&'s str> {
+fn reported<'s>(state: &'s State<'_>, line: &'s Sighting, field: Field) -> Option<&'s str> {
     let earlier = if line.is(Role::ReplyClosing) { state.reply() } else { &[] };
     line.get(field).or_else(|| earlier.iter().rev().find_map(|it| it.get(field)))
 }
 
-fn latest_unreported(state: &State<'_, '_>, line: &Sighting<'_>, key: Field) -> Option<usize> {
+fn latest_unreported(state: &State<'_>, line: &Sighting, key: Field) -> Option<usize> {
     let (value, oldest) = (reported(state, line, key), greatest_age(reported_millis(line)));
     state.latest(|it| {
         !it.is_reported() && it.names(key, value) && (it.age_at(line) < oldest || state.is_last(it))
@@ -87,7 +84,7 @@ fn greatest_age(millis: Option<i64>) -> Time {
     Time::from_millis(millis.unwrap_or(0)) + LONGEST_SILENCE
 }
 
-fn has_same_figure(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+fn has_same_figure(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     attempt.reports.iter().any(|seen| {
         let is_equal =
             |field| seen.facts.number(field).is_some_and(|it| Some(it) == line.facts.number(field));
@@ -98,11 +95,7 @@ fn has_same_figure(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
 }
 
 /// To API 28 the metrics' clock starts earlier than Displayed's, so their figures differ.
-fn may_differ_by_clock(
-    state: &State<'_, '_>,
-    attempt: &Attempt<'_, '_>,
-    line: &Sighting<'_>,
-) -> bool {
+fn may_differ_by_clock(state: &State<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
     (line.is(Role::Report) || attempt.timing().is_some_and(|timing| timing.by.is(Role::Report)))
         && attempt.silence_before(line) < SAME_REQUEST
         && (line.known_time().is_some() || state.is_last(attempt))

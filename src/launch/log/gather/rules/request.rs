@@ -3,18 +3,15 @@
 use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
-use crate::flow::{Field, Role};
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
 use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
+use crate::model::{Field, Role};
 
 /// A refusal that names no activity is of the request just made.
 ///
 /// `Abort background activity starts from 10234`
-pub(super) fn refusal_of_latest_request(
-    state: &State<'_, '_>,
-    line: &Sighting<'_>,
-) -> Option<Decision> {
+pub(super) fn refusal_of_latest_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     state
         .latest_open(line, |it| it.age_at(line) < SAME_CALL && !it.has(Role::Send))
         .map(Decision::Step)
@@ -23,16 +20,16 @@ pub(super) fn refusal_of_latest_request(
 /// An intent that was not resolved starts nothing.
 ///
 /// `START u0 {act=com.example.OPEN} from uid 10120`
-pub(super) fn names_no_activity(_: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn names_no_activity(_: &State<'_>, line: &Sighting) -> Option<Decision> {
     line.get(Field::Component).is_none().then_some(Decision::Ignore)
 }
 
 /// A request has one line of each role, close together and in any order.
 ///
 /// `wm_create_activity: [0,111,57,com.example.app/.Main,NULL,NULL,NULL,0]`, after its START
-pub(super) fn same_request(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn same_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
     let role = line.role()?;
-    let fits = |it: &Attempt<'_, '_>| {
+    let fits = |it: &Attempt<'_>| {
         it.age_at(line) < SAME_REQUEST
             && (it.shares(Field::Component, line) || is_start_of_resumed_task(it, line))
             && (!has_ended_with_result(it, line) || is_record_after_success(state, it, line))
@@ -45,8 +42,8 @@ pub(super) fn same_request(state: &State<'_, '_>, line: &Sighting<'_>) -> Option
 /// A request that ends in an exception is logged as a success, which the denial can follow.
 ///
 /// `Permission Denial: starting Intent { cmp=com.example.app/.Main } from …`, after `result code=0`
-pub(super) fn denial_after_result(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
-    let fits = |it: &Attempt<'_, '_>| {
+pub(super) fn denial_after_result(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+    let fits = |it: &Attempt<'_>| {
         it.shares(Field::Component, line)
             && it.age_at(line) < SAME_CALL
             && it.result() == Some(state.model.request().success)
@@ -58,8 +55,8 @@ pub(super) fn denial_after_result(state: &State<'_, '_>, line: &Sighting<'_>) ->
 /// The caller prints the denial again, in the exception that it gets.
 ///
 /// `java.lang.SecurityException: Permission Denial: starting Intent { cmp=com.example.app/.Main }`
-pub(super) fn same_refusal_again(state: &State<'_, '_>, line: &Sighting<'_>) -> Option<Decision> {
-    let is_echo = |it: &Attempt<'_, '_>| {
+pub(super) fn same_refusal_again(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+    let is_echo = |it: &Attempt<'_>| {
         line.pid.is_none() && it.first(Role::Refusal).is_some_and(|first| first.text == line.text)
     };
     state.latest_open(line, is_echo).map(|_| Decision::Ignore)
@@ -68,12 +65,12 @@ pub(super) fn same_refusal_again(state: &State<'_, '_>, line: &Sighting<'_>) -> 
 /// Any other line of a request begins an attempt.
 ///
 /// `START u0 {cmp=com.example.app/.Main} from uid 10120`
-pub(super) fn new_request(_: &State<'_, '_>, _: &Sighting<'_>) -> Option<Decision> {
+pub(super) fn new_request(_: &State<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::NewAttempt)
 }
 
 /// A task that is brought to the front resumes its top activity, whichever was asked for.
-fn is_start_of_resumed_task(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+fn is_start_of_resumed_task(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     line.is(Role::Start)
         && !attempt.has(Role::Record)
         && attempt.has(Role::Send)
@@ -82,17 +79,13 @@ fn is_start_of_resumed_task(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> b
 }
 
 /// A line that gives the result is the last of its request, but for ties in time.
-fn has_ended_with_result(attempt: &Attempt<'_, '_>, line: &Sighting<'_>) -> bool {
+fn has_ended_with_result(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     attempt.get(Field::Result).is_some()
         && (attempt.silence_before(line) > Time::ZERO || attempt.has(Role::Refusal))
 }
 
 /// Success means that a record was made. One that follows is kept, to be seen as wrong.
-fn is_record_after_success(
-    state: &State<'_, '_>,
-    attempt: &Attempt<'_, '_>,
-    line: &Sighting<'_>,
-) -> bool {
+fn is_record_after_success(state: &State<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
     let start = attempt.first(Role::Start).filter(|it| it.may_share_thread(line));
     line.is(Role::Record)
         && start.is_some()

@@ -5,8 +5,8 @@ use amsa_parsers::logcat::Log;
 
 use super::{Decision, Rule, State, decide};
 use crate::evidence::{self, Sighting};
-use crate::flow::Model;
 use crate::launch::log::gather::attempts;
+use crate::model::Model;
 
 pub const START: &str = "ActivityTaskManager: START u0 {cmp=com.example.app/.Main} from uid 10120";
 pub const START_OTHER: &str =
@@ -55,7 +55,7 @@ fn ask(rule: Rule, lines: &Lines<'_>) -> Option<Decision> {
     })
 }
 
-fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&Model, &[Sighting<'_>]) -> T) -> T {
+fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&Model, &[Sighting]) -> T) -> T {
     let print = |(millis, line): &(u32, &str)| {
         format!("03-14 09:00:{:02}.{:03}  1180  1911 I {line}\n", millis / 1000, millis % 1000)
     };

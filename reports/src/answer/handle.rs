@@ -1,11 +1,12 @@
-//! Launches that are too many to hold at once.
+//! The handle to a stored launch, and the summary that it keeps in memory.
 
 use std::io;
+use std::sync::Arc;
 
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use super::{Cohort, Launch, Nanos, Outcome, Owner};
+use super::{Cohort, Launch, LaunchSource, Nanos, Outcome, Owner, Verdict};
 
 /// What a list or a summary shows of a launch.
 #[derive(Debug, Clone)]
@@ -15,6 +16,8 @@ pub struct LaunchSummary {
     pub variant: Option<String>,
     pub label: String,
     pub outcome: Outcome,
+    pub source: LaunchSource,
+    pub verdict: Verdict,
     pub result: String,
     pub duration_ns: Option<Nanos>,
     pub ttid_ns: Option<Nanos>,
@@ -61,6 +64,8 @@ impl LaunchSummary {
             variant: None,
             label: launch.label(),
             outcome: launch.outcome,
+            source: launch.source,
+            verdict: launch.conformance.as_ref().map(|it| it.verdict).unwrap_or_default(),
             result: launch.result(),
             duration_ns: launch.duration_ns,
             ttid_ns: launch.ttid_ns,
@@ -78,22 +83,38 @@ impl LaunchSummary {
     }
 }
 
-/// A launch whose summary is at hand, and whose rest is fetched each time that it is needed.
-pub struct LazyLaunch<'a> {
-    pub summary: LaunchSummary,
-    fetch: Box<dyn Fn() -> io::Result<Launch> + Send + Sync + 'a>,
+/// Holds the launches of an analysis, which can be too many to keep in memory.
+pub trait LoadLaunch: Send + Sync {
+    fn load(&self, id: LaunchId) -> io::Result<Launch>;
 }
 
-impl<'a> LazyLaunch<'a> {
-    pub fn new(
-        summary: LaunchSummary,
-        fetch: impl Fn() -> io::Result<Launch> + Send + Sync + 'a,
-    ) -> Self {
-        Self { summary, fetch: Box::new(fetch) }
+/// The index of a launch in its store.
+#[derive(Debug, Clone, Copy)]
+pub struct LaunchId(pub usize);
+
+/// A stored launch. Its summary is in memory, and the rest is loaded on demand.
+#[derive(Clone)]
+pub struct LaunchHandle {
+    pub summary: LaunchSummary,
+    pub id: LaunchId,
+    pub store: Arc<dyn LoadLaunch>,
+}
+
+impl LoadLaunch for Launch {
+    fn load(&self, _: LaunchId) -> io::Result<Launch> {
+        Ok(self.clone())
+    }
+}
+
+impl LaunchHandle {
+    /// Returns a handle that keeps the whole launch in memory.
+    pub fn of(launch: Launch) -> Self {
+        let summary = LaunchSummary::of(&launch);
+        Self { summary, id: LaunchId(0), store: Arc::new(launch) }
     }
 
-    pub fn whole(&self) -> io::Result<Launch> {
-        (self.fetch)()
+    pub fn load(&self) -> io::Result<Launch> {
+        self.store.load(self.id)
     }
 
     /// The one with the median duration, or the faster of the two beside it.
@@ -104,8 +125,8 @@ impl<'a> LazyLaunch<'a> {
     }
 }
 
-impl Serialize for LazyLaunch<'_> {
+impl Serialize for LaunchHandle {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.whole().map_err(S::Error::custom)?.serialize(serializer)
+        self.load().map_err(S::Error::custom)?.serialize(serializer)
     }
 }

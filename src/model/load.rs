@@ -170,7 +170,7 @@ mod tests {
             assert_eq!(events::validate(&row, &step, &table, layouts), Ok(()));
         }
         for api in layouts.iter().filter_map(|layout| layout.api()) {
-            assert!(crate::flow::ApiRange::try_from(api.to_owned()).is_ok(), "{api}");
+            assert!(crate::model::ApiRange::try_from(api.to_owned()).is_ok(), "{api}");
         }
     }
 

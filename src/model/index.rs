@@ -1,5 +1,5 @@
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use amsa_parsers::logcat::EventLayouts;
 use amsa_reports::answer::Race;
@@ -17,6 +17,7 @@ use super::{
 pub(crate) struct Model {
     /// Its steps are the chain in order, then the signals.
     table: Table,
+    rows: Vec<Arc<Row>>,
     /// For each first byte, the rows that can begin with it.
     by_first_byte: Vec<Vec<RowId>>,
     /// For each first byte, how the names of landmarks begin.
@@ -27,25 +28,31 @@ pub(crate) struct Model {
     event_layouts: Option<&'static EventLayouts>,
 }
 
-/// A piece of evidence in the table, with its step.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Row<'m> {
-    pub step: &'m Step,
-    pub evidence: &'m Evidence,
+/// One row of evidence in the model, with the step that it belongs to.
+#[derive(Debug)]
+pub(crate) struct Row {
+    pub id: RowId,
+    pub step: Arc<Step>,
+    pub evidence: Evidence,
 }
 
-/// The position of a row's step in the table, and of its evidence in the step.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct RowId(usize, usize);
+/// The index of a row in its model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RowId(usize);
 
-impl Row<'_> {
+impl Row {
     /// The API levels that write this evidence.
-    pub fn api(self) -> ApiRange {
+    pub fn api(&self) -> ApiRange {
         self.step.api.intersection(self.evidence.api)
     }
 
+    /// Matches `text` against the row's pattern, and returns the row with the captured fields.
+    pub fn read(self: &Arc<Self>, text: &str) -> Option<(Arc<Self>, Facts)> {
+        self.evidence.pattern.read(text).map(|facts| (Arc::clone(self), facts))
+    }
+
     /// Whether it helps to find launches or to date the platform. Frames are too many.
-    fn is_landmark(self) -> bool {
+    fn is_landmark(&self) -> bool {
         match self.evidence.role {
             _ if self.evidence.source.is_log() => false,
             Some(role) => !matches!(role, Role::UiFrame | Role::RenderFrame),
@@ -63,19 +70,23 @@ impl Model {
         table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
         let mut landmark_prefixes = vec![Vec::new(); 256];
-        for (step_index, step) in table.step.iter().enumerate() {
-            for (index, evidence) in step.evidence.iter().enumerate() {
-                let prefix = evidence.pattern.prefix();
+        let mut rows = Vec::new();
+        for step in table.step.iter().cloned().map(Arc::new) {
+            for evidence in step.evidence.iter().cloned() {
+                let row = Row { id: RowId(rows.len()), step: Arc::clone(&step), evidence };
+                let prefix = row.evidence.pattern.prefix();
                 for byte in prefix.bytes().next().map_or(0..=255, |first| first..=first) {
-                    by_first_byte[usize::from(byte)].push(RowId(step_index, index));
-                    if (Row { step, evidence }).is_landmark() {
+                    by_first_byte[usize::from(byte)].push(row.id);
+                    if row.is_landmark() {
                         landmark_prefixes[usize::from(byte)].push(prefix.to_owned());
                     }
                 }
+                rows.push(Arc::new(row));
             }
         }
         Self {
             table,
+            rows,
             by_first_byte,
             landmark_prefixes,
             causes: causes.map_or_else(OnceLock::new, OnceLock::from),
@@ -138,40 +149,26 @@ impl Model {
         self.table.request.as_ref().expect("the built-in table has it, as a test checks")
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.table
-            .step
-            .iter()
-            .flat_map(|step| step.evidence.iter().map(move |evidence| Row { step, evidence }))
+    pub fn rows(&self) -> impl Iterator<Item = &Arc<Row>> {
+        self.rows.iter()
     }
 
-    pub fn row(&self, RowId(step, evidence): RowId) -> Row<'_> {
-        let step = &self.table.step[step];
-        Row { step, evidence: &step.evidence[evidence] }
-    }
-
-    pub fn id_of(&self, Row { step, evidence }: Row<'_>) -> RowId {
-        let id = || {
-            Some(RowId(
-                self.table.step.element_offset(step)?,
-                step.evidence.element_offset(evidence)?,
-            ))
-        };
-        id().expect("a command has one model, and every row is from it")
+    pub fn row(&self, RowId(index): RowId) -> &Arc<Row> {
+        &self.rows[index]
     }
 
     /// The rows whose literal beginning `text` has, in the table's order.
-    pub fn candidates(&self, text: &[u8]) -> impl Iterator<Item = Row<'_>> {
+    pub fn candidates(&self, text: &[u8]) -> impl Iterator<Item = &Arc<Row>> {
         let ids = text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
         let rows = ids.iter().map(|&id| self.row(id));
         rows.filter(move |row| begins_with(text, row.evidence.pattern.prefix()))
     }
 
     /// The first row that `text` from `source` matches, and what it says.
-    pub fn recognise(&self, source: Source, text: &str) -> Option<(Row<'_>, Facts)> {
+    pub fn recognise(&self, source: Source, text: &str) -> Option<(Arc<Row>, Facts)> {
         self.candidates(text.as_bytes())
             .filter(|row| row.evidence.source == source)
-            .find_map(|row| Some((row, row.evidence.pattern.read(text)?)))
+            .find_map(|row| row.read(text))
     }
 
     /// Whether a slice of this name is worth keeping from a whole trace.

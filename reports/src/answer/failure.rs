@@ -1,0 +1,52 @@
+//! A crash or an ANR that followed a launch.
+
+use serde::{Deserialize, Serialize};
+
+use super::NoteId;
+
+/// The most serious failure sorts first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Failure {
+    pub time: FailureTime,
+    pub kind: FailureKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum FailureKind {
+    Crash,
+    Anr,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum FailureTime {
+    BeforeDisplay,
+    /// Soon enough after the first frame that a user would call the launch a failure.
+    AfterDisplay,
+    /// Long after the launch, or in another process of the app.
+    OutsideLaunch,
+}
+
+impl Failure {
+    pub fn is_during_launch(self) -> bool {
+        self.time != FailureTime::OutsideLaunch
+    }
+
+    pub fn note_id(self) -> NoteId {
+        use {FailureKind::*, FailureTime::*};
+        match (self.kind, self.time) {
+            (Crash, BeforeDisplay) => NoteId::CrashedBeforeDisplay,
+            (Crash, AfterDisplay) => NoteId::CrashedAfterDisplay,
+            (Crash, OutsideLaunch) => NoteId::CrashedOutsideLaunch,
+            (Anr, BeforeDisplay) => NoteId::AnrBeforeDisplay,
+            (Anr, AfterDisplay) => NoteId::AnrAfterDisplay,
+            (Anr, OutsideLaunch) => NoteId::AnrOutsideLaunch,
+        }
+    }
+
+    pub(super) fn of_note(id: &NoteId) -> Option<Self> {
+        use {FailureKind::*, FailureTime::*};
+        let both_kinds = |time| [Crash, Anr].map(|kind| Self { time, kind });
+        let mut all = [BeforeDisplay, AfterDisplay, OutsideLaunch].into_iter().flat_map(both_kinds);
+        all.find(|failure| failure.note_id() == *id)
+    }
+}
