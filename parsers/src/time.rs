@@ -1,9 +1,14 @@
 use std::ops::{Add, AddAssign, Sub};
 
+use serde::{Deserialize, Serialize};
+
 /// Nanoseconds: a reading of a capture's clock, or the distance between two readings.
 ///
 /// Arithmetic saturates, because the values come from untrusted files.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[serde(transparent)]
 pub struct Time(pub i64);
 
 impl Time {
@@ -63,7 +68,7 @@ impl std::iter::Sum for Time {
 }
 
 /// A stretch of time, both ends included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
     /// Its first moment.
     pub begin: Time,

@@ -4,11 +4,14 @@ mod archive;
 mod console;
 mod detect;
 mod encoding;
+mod peek;
 mod results;
 mod webdriver;
 
 pub use crate::capture::{Bytes, Capture, Kind, Visitor};
 pub use encoding::decode_text;
+#[doc(hidden)]
+pub use peek::holds_only_traces;
 
 use crate::capture::{Budget, Unwrapped};
 use crate::{Error, limits, systrace};
@@ -47,7 +50,7 @@ impl Layer<'_> {
                 Ok(()) => return,
                 Err(error) => Err(error),
             },
-            Ok(Content::Wrapped(wrapper)) => self.open(wrapper, budget),
+            Ok(Content::Wrapped(wrapper)) => open(wrapper, &self.bytes, budget),
         };
         match inner {
             Ok(Unwrapped { bytes, cut_short }) => {
@@ -67,33 +70,33 @@ impl Layer<'_> {
         };
         archive::each_member(&self.bytes, self.member, unwrap, budget, visit)
     }
+}
 
-    fn open(&self, wrapper: Wrapper, budget: &mut Budget) -> Result<Unwrapped, Error> {
-        let bytes = &self.bytes;
-        let consumed = |rest: &[u8]| {
-            let count = bytes.len() - rest.len();
-            bytes.release(0..count);
-            count
-        };
-        match wrapper {
-            Wrapper::Gzip => budget.read(
-                flate2::bufread::MultiGzDecoder::new(&bytes[..]),
-                |it| consumed(it.get_ref()),
-                "gzip",
-            ),
-            Wrapper::Zstd => budget.read(
-                zstd::Decoder::with_buffer(&bytes[..])?,
-                |it| consumed(it.get_ref()),
-                "zstd file",
-            ),
-            Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding)?)),
-            Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
-            Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes)?)),
-            Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
-            Wrapper::Html => systrace::wrappers::from_html(bytes),
-            Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
-            Wrapper::WebDriverLog => webdriver::lines(bytes),
-            Wrapper::TextAround(json) => Ok(Unwrapped::whole(encoding::only(json, bytes))),
-        }
+/// Removes one wrapper.
+fn open(wrapper: Wrapper, bytes: &Bytes, budget: &mut Budget) -> Result<Unwrapped, Error> {
+    let consumed = |rest: &[u8]| {
+        let count = bytes.len() - rest.len();
+        bytes.release(0..count);
+        count
+    };
+    match wrapper {
+        Wrapper::Gzip => budget.read(
+            flate2::bufread::MultiGzDecoder::new(&bytes[..]),
+            |it| consumed(it.get_ref()),
+            "gzip",
+        ),
+        Wrapper::Zstd => budget.read(
+            zstd::Decoder::with_buffer(&bytes[..])?,
+            |it| consumed(it.get_ref()),
+            "zstd file",
+        ),
+        Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding)?)),
+        Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
+        Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes)?)),
+        Wrapper::CompressedAtrace => systrace::wrappers::inflate_streams(bytes, budget),
+        Wrapper::Html => systrace::wrappers::from_html(bytes),
+        Wrapper::TraceJson => systrace::wrappers::from_json(bytes),
+        Wrapper::WebDriverLog => webdriver::lines(bytes),
+        Wrapper::TextAround(json) => Ok(Unwrapped::whole(encoding::only(json, bytes))),
     }
 }

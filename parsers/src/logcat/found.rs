@@ -34,7 +34,7 @@ impl Found {
                     tid: Some(record.tid),
                     tag: record.tag.clone(),
                     message: message.to_owned(),
-                    layouts: selection.layouts,
+                    layouts: selection.layouts.clone(),
                     ..Entry::default()
                 };
                 self.items.push(Item::Entry(entry, Some(clock::Stamp::Utc(record.time))));

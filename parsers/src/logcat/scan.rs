@@ -210,7 +210,7 @@ impl Scanner<'_> {
                 tid: line.tid,
                 tag: tag.into_owned(),
                 message: message.to_owned(),
-                layouts: self.selection.layouts,
+                layouts: self.selection.layouts.clone(),
                 ..Entry::default()
             };
             found.items.push(Item::Entry(entry, stamp));

@@ -1,3 +1,7 @@
+//! Selects the entries that are kept when a log is read.
+
+use std::sync::Arc;
+
 use super::events::{EventLayouts, LayoutsInUse};
 
 /// Says which entries are wanted besides events.
@@ -10,18 +14,23 @@ pub struct Selection<'a> {
 impl<'a> Selection<'a> {
     /// Only the events.
     pub const EVENTS: Self =
-        Self { beginnings: Vec::new(), wanted: &|_, _| false, layouts: LayoutsInUse(None) };
+        Self { beginnings: Vec::new(), wanted: &|_, _| false, layouts: LayoutsInUse::Builtin };
 
     /// Messages that start with one of `beginnings`, and whose tag and text pass `wanted`.
     pub fn new(beginnings: Vec<&'a str>, wanted: &'a (dyn Fn(&str, &str) -> bool + Sync)) -> Self {
-        Self { beginnings, wanted, layouts: LayoutsInUse(None) }
+        Self { beginnings, wanted, layouts: LayoutsInUse::Builtin }
     }
 
-    /// Reads events by these layouts, and not by the built-in ones. An event borrows its names from
-    /// them for good, so keep them in a `static`, or leak them.
+    /// Parses events with `layouts` instead of the built-in ones.
     #[must_use]
     pub fn with_layouts(self, layouts: &'static EventLayouts) -> Self {
-        Self { layouts: LayoutsInUse(Some(layouts)), ..self }
+        Self { layouts: LayoutsInUse::Static(layouts), ..self }
+    }
+
+    /// Like [`Selection::with_layouts`], for layouts that are built at run time.
+    #[must_use]
+    pub fn with_shared_layouts(self, layouts: Arc<EventLayouts>) -> Self {
+        Self { layouts: LayoutsInUse::Shared(layouts), ..self }
     }
 
     pub(super) fn keeps(&self, tag: &str, message: &str) -> bool {

@@ -1,8 +1,9 @@
 //! One layout of one event, and how it names the values of a list.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use super::Event;
 
@@ -21,7 +22,7 @@ const FREE_TEXT: char = '*';
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EventLayout {
-    name: String,
+    name: Interned,
     /// Absent when it is the name behind one of the usual prefixes.
     pub(super) tag: Option<String>,
     /// What stands for the tag in a binary log.
@@ -32,10 +33,10 @@ pub struct EventLayout {
     /// The length of its list, where that tells it from another layout.
     values: Option<usize>,
     #[serde(default)]
-    fields: String,
+    fields: Interned,
     /// For a list of keys and values, the field that each key stands for.
     #[serde(default)]
-    keys: BTreeMap<String, String>,
+    keys: BTreeMap<String, Interned>,
     /// Such a list is wanted only if one of these fields has one of its values.
     #[serde(default)]
     keep: BTreeMap<String, Vec<String>>,
@@ -43,6 +44,22 @@ pub struct EventLayout {
     vendor: Option<String>,
     #[serde(skip)]
     pub(super) is_added: bool,
+}
+
+/// A string that is stored once per process. An [`Event`] returns its names as `&'static str`, so
+/// they must outlive the layout. Loading the same layouts again takes no more memory.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct Interned(&'static str);
+
+impl<'de> Deserialize<'de> for Interned {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        static POOL: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+        let text = String::deserialize(deserializer)?;
+        let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+        let interned = pool.get(text.as_str()).copied().unwrap_or_else(|| text.leak());
+        pool.insert(interned);
+        Ok(Self(interned))
+    }
 }
 
 /// Why a layout can never be read.
@@ -78,7 +95,7 @@ pub enum LayoutError {
 impl EventLayout {
     /// The [`Event::name`] of what it reads.
     pub fn name(&self) -> &str {
-        &self.name
+        self.name.0
     }
 
     /// The API levels that are known to write it, as the row gives them.
@@ -93,9 +110,9 @@ impl EventLayout {
 
     /// The fields that it can give.
     pub fn fields(&self) -> impl Iterator<Item = &str> {
-        let listed = self.fields.split_ascii_whitespace().flat_map(|field| field.split('|'));
+        let listed = self.fields.0.split_ascii_whitespace().flat_map(|field| field.split('|'));
         let listed = listed.map(|field| field.trim_end_matches(FREE_TEXT));
-        listed.chain(self.keys.values().map(String::as_str))
+        listed.chain(self.keys.values().map(|field| field.0))
     }
 
     /// Whether `field` lies past the end of a list of this layout's length.
@@ -110,7 +127,10 @@ impl EventLayout {
 
     /// Absent for free text, which can be several values.
     fn position(&self, field: &str) -> Option<usize> {
-        self.fields.split_ascii_whitespace().position(|it| it.split('|').any(|name| name == field))
+        self.fields
+            .0
+            .split_ascii_whitespace()
+            .position(|it| it.split('|').any(|name| name == field))
     }
 
     /// The values that `field` has in the entries that are kept, if it cannot have just any.
@@ -122,13 +142,13 @@ impl EventLayout {
         let is_name = |name: &str| {
             !name.is_empty() && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
         };
-        let listed: Vec<_> = self.fields.split_ascii_whitespace().collect();
+        let listed: Vec<_> = self.fields.0.split_ascii_whitespace().collect();
         let plain = listed.iter().filter(|field| **field != TOKEN_OR_USER);
         let mut names = (plain.map(|field| field.trim_end_matches(FREE_TEXT)))
             .chain([self.name()])
             .chain(self.tag.as_deref());
         let is_bad_keep = |(field, values): &(&String, &Vec<String>)| {
-            values.is_empty() || !self.keys.values().any(|known| known == *field)
+            values.is_empty() || !self.keys.values().any(|known| known.0 == *field)
         };
         if let Some(name) = names.find(|name| !is_name(name)) {
             Err(LayoutError::BadName(name.to_owned()))
@@ -171,7 +191,7 @@ impl EventLayout {
         };
         self.keep.is_empty()
             || self.keys.iter().any(|(key, field)| {
-                self.keep.get(field).is_some_and(|all| all.iter().any(|it| has_pair(key, it)))
+                self.keep.get(field.0).is_some_and(|all| all.iter().any(|it| has_pair(key, it)))
             })
     }
 
@@ -190,23 +210,19 @@ impl EventLayout {
         !self.keys.is_empty()
     }
 
-    pub(super) fn read<'a>(&'static self, list: &List<'a>, has_user: bool) -> Option<Event<'a>> {
+    pub(super) fn read<'a>(&self, list: &List<'a>, has_user: bool) -> Option<Event<'a>> {
         let fields =
             if self.has_keys() { self.by_key(list.text) } else { self.by_position(list, has_user) };
         let is_misplaced = |(name, value): &(&str, &str)| {
             if value.parse::<i64>().is_ok() { NAMES } else { NUMBERS }.contains(name)
         };
         let is_sound = self.is_added || !fields.iter().any(is_misplaced);
-        is_sound.then_some(Event { name: &self.name, fields })
+        is_sound.then_some(Event { name: self.name.0, fields })
     }
 
-    fn by_position<'a>(
-        &'static self,
-        list: &List<'a>,
-        has_user: bool,
-    ) -> Vec<(&'static str, &'a str)> {
+    fn by_position<'a>(&self, list: &List<'a>, has_user: bool) -> Vec<(&'static str, &'a str)> {
         let (mut fields, mut rest) = (Vec::with_capacity(8), Some(list.text));
-        let names = self.fields.split_ascii_whitespace();
+        let names = self.fields.0.split_ascii_whitespace();
         let mut names = names.filter(|name| has_user || !matches!(*name, "user" | TOKEN_OR_USER));
         while let (Some(name), Some(text)) = (names.next(), rest) {
             let split = match (name.ends_with(FREE_TEXT), names.clone().next()) {
@@ -229,11 +245,11 @@ impl EventLayout {
         fields
     }
 
-    fn by_key<'a>(&'static self, list: &'a str) -> Vec<(&'static str, &'a str)> {
+    fn by_key<'a>(&self, list: &'a str) -> Vec<(&'static str, &'a str)> {
         let list = list.trim_start_matches("content=").trim_matches(['[', ']']);
         let values: Vec<_> = list.split(',').collect();
         let pairs = values.as_chunks::<2>().0.iter();
-        pairs.filter_map(|&[key, value]| Some((self.keys.get(key)?.as_str(), value))).collect()
+        pairs.filter_map(|&[key, value]| Some((self.keys.get(key)?.0, value))).collect()
     }
 }
 

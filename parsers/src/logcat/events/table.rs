@@ -1,7 +1,7 @@
 //! All the layouts, and which of them an entry has.
 
 use std::fmt;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
@@ -86,7 +86,7 @@ impl EventLayouts {
         self.with_tag(tag).any(|layout| layout.keeps(message))
     }
 
-    pub(crate) fn read<'a>(&'static self, tag: &str, message: &'a str) -> Option<Event<'a>> {
+    pub(crate) fn read<'a>(&self, tag: &str, message: &'a str) -> Option<Event<'a>> {
         let mut layouts = self.with_tag(tag).peekable();
         layouts.peek()?;
         let list = List::new(message);
@@ -135,12 +135,21 @@ impl EventLayouts {
 }
 
 /// The layouts that a log is read with: the built-in ones, unless others are given.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct LayoutsInUse(pub Option<&'static EventLayouts>);
+#[derive(Clone, Default)]
+pub(crate) enum LayoutsInUse {
+    #[default]
+    Builtin,
+    Static(&'static EventLayouts),
+    Shared(Arc<EventLayouts>),
+}
 
 impl LayoutsInUse {
-    pub fn get(self) -> &'static EventLayouts {
-        self.0.unwrap_or_else(EventLayouts::builtin)
+    pub fn get(&self) -> &EventLayouts {
+        match self {
+            Self::Builtin => EventLayouts::builtin(),
+            Self::Static(layouts) => layouts,
+            Self::Shared(layouts) => layouts,
+        }
     }
 }
 
@@ -154,6 +163,6 @@ impl Eq for LayoutsInUse {}
 
 impl fmt::Debug for LayoutsInUse {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if self.0.is_some() { "given" } else { "built-in" })
+        formatter.write_str(if matches!(self, Self::Builtin) { "built-in" } else { "given" })
     }
 }
