@@ -2,7 +2,9 @@
 
 use std::hash::Hash;
 
-use amsa_reports::answer::{Activity, Container, Located, Node, Tree, TreeChange, TreeChangeKind};
+use amsa_reports::answer::{
+    ActivityNode, ContainerNode, Located, Tree, TreeChange, TreeChangeKind, TreeNode,
+};
 use foldhash::HashMap;
 
 /// Grouped by task, top first, with the tasks that are gone last.
@@ -62,10 +64,10 @@ fn differing(from: Option<String>, to: Option<String>) -> Option<(Option<String>
 }
 
 fn task_changes(
-    earlier: &[Located<'_, Container>],
-    later: &[Located<'_, Container>],
+    earlier: &[Located<'_, ContainerNode>],
+    later: &[Located<'_, ContainerNode>],
 ) -> Vec<TreeChange> {
-    let change = |task: &Located<'_, Container>, change, (from, to)| TreeChange {
+    let change = |task: &Located<'_, ContainerNode>, change, (from, to)| TreeChange {
         change,
         task: task.node.id,
         component: None,
@@ -73,14 +75,15 @@ fn task_changes(
         from,
         to,
     };
-    let mode = |task: &Located<'_, Container>| task.node.windowing_mode.clone();
-    let place = |task: &Located<'_, Container>| {
+    let mode = |task: &Located<'_, ContainerNode>| task.node.windowing_mode.clone();
+    let place = |task: &Located<'_, ContainerNode>| {
         let around = if task.parent.implied { task.display } else { task.parent };
         Some(format!("{} {}", around.kind, around.id?)).filter(|_| !task.node.implied)
     };
     // A root moves with its tasks, so only those are worth naming.
-    let is_leaf = |task: &Container| {
-        let is_task = |child: &Node| matches!(child, Node::Container(it) if it.id.is_some());
+    let is_leaf = |task: &ContainerNode| {
+        let is_task =
+            |child: &TreeNode| matches!(child, TreeNode::Container(it) if it.id.is_some());
         task.holds_activities() && !task.children.iter().any(is_task)
     };
     let pairing = pair(earlier, later, |task| task.id);
@@ -111,10 +114,10 @@ fn task_changes(
 }
 
 fn activity_changes(
-    earlier: &[Located<'_, Activity>],
-    later: &[Located<'_, Activity>],
+    earlier: &[Located<'_, ActivityNode>],
+    later: &[Located<'_, ActivityNode>],
 ) -> Vec<TreeChange> {
-    let change = |activity: &Located<'_, Activity>, change, (from, to)| TreeChange {
+    let change = |activity: &Located<'_, ActivityNode>, change, (from, to)| TreeChange {
         change,
         task: activity.task_id(),
         component: Some(activity.node.component.clone()),
@@ -122,7 +125,7 @@ fn activity_changes(
         from,
         to,
     };
-    type Property = fn(&Located<'_, Activity>) -> Option<String>;
+    type Property = fn(&Located<'_, ActivityNode>) -> Option<String>;
     let state: Property =
         |it| it.node.finishing.then(|| "finishing".to_owned()).or(it.node.state.clone());
     let properties: [(_, Property); 3] = [

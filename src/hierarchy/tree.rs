@@ -1,7 +1,7 @@
 //! A dump's tree in the words that are the same for every release.
 
 use amsa_parsers::dumpsys::{self, Dump};
-use amsa_reports::answer::{Activity, Container, ContainerKind, Node, Tree};
+use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 
 use super::identity::{Token, full_component};
 
@@ -34,7 +34,8 @@ pub(super) const DEFAULT_DISPLAY: i64 = 0;
 /// `is_logged` says whether a log of the same boot has a token, which settles how to read hashes.
 pub(super) fn of_dump(dump: &Dump, is_logged: &dyn Fn(Token) -> bool) -> Tree {
     let in_radix = |radix| {
-        let displays = dump.displays.iter().map(|it| container(it, &Container::default(), radix));
+        let displays =
+            dump.displays.iter().map(|it| container(it, &ContainerNode::default(), radix));
         Tree { displays: displays.collect() }
     };
     let hexadecimal = in_radix(16);
@@ -51,7 +52,7 @@ pub(super) fn of_dump(dump: &Dump, is_logged: &dyn Fn(Token) -> bool) -> Tree {
     if is_too_long || logged(10) > logged(16) { in_radix(10) } else { hexadecimal }
 }
 
-fn container(printed: &dumpsys::Container, parent: &Container, radix: u32) -> Container {
+fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -> ContainerNode {
     let (kind, id) = match printed.kind {
         dumpsys::ContainerKind::Display => {
             (ContainerKind::Display, printed.id.or(Some(DEFAULT_DISPLAY)))
@@ -66,7 +67,7 @@ fn container(printed: &dumpsys::Container, parent: &Container, radix: u32) -> Co
         let inherited = of_parent.clone().filter(|_| parent.kind == ContainerKind::Stack);
         own.clone().or(fixed.map(str::to_owned)).or(inherited)
     };
-    let mut container = Container {
+    let mut container = ContainerNode {
         kind,
         id,
         implied: printed.line.is_none(),
@@ -81,9 +82,9 @@ fn container(printed: &dumpsys::Container, parent: &Container, radix: u32) -> Co
     };
     let children = printed.children.iter().filter_map(|child| match child {
         dumpsys::Node::Container(inner) => {
-            Some(Node::Container(self::container(inner, &container, radix)))
+            Some(TreeNode::Container(self::container(inner, &container, radix)))
         }
-        dumpsys::Node::Activity(record) => Some(Node::Activity(activity(record, radix))),
+        dumpsys::Node::Activity(record) => Some(TreeNode::Activity(activity(record, radix))),
         _ => None,
     });
     container.children = children.collect();
@@ -99,10 +100,10 @@ fn fixed_stack(stack: &dumpsys::Container) -> Option<(&'static str, &'static str
     FIXED_STACKS.get(usize::try_from(stack.id?).ok()?).copied().filter(|_| is_fixed)
 }
 
-fn activity(printed: &dumpsys::Activity, radix: u32) -> Activity {
+fn activity(printed: &dumpsys::Activity, radix: u32) -> ActivityNode {
     let component = full_component(&printed.component);
-    let resumed = printed.is_named_resumed.then(|| Activity::RESUMED.to_owned());
-    Activity {
+    let resumed = printed.is_named_resumed.then(|| ActivityNode::RESUMED.to_owned());
+    ActivityNode {
         alias_of: printed.target.as_deref().map(full_component).filter(|it| *it != component),
         component,
         state: printed.state.as_deref().map(str::to_lowercase).or(resumed),

@@ -6,7 +6,7 @@ use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::trace::{Annotated, Annotation, Trace};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Input, Launch, LaunchSummary};
-use amsa_reports::perfetto::{self, Slice};
+use amsa_reports::perfetto::{self, TrackSlice};
 
 use super::error::Error;
 use crate::analyze::PackageFilter;
@@ -136,7 +136,7 @@ impl<'a> Choice<'a> {
         for numbered in self.with_tracks() {
             let slices = perfetto::slices(&numbered.launch.packed.get()?.answer);
             annotations.extend(slices.into_iter().map(
-                |Slice { track, name, begin, end, arguments }| Annotation {
+                |TrackSlice { track, name, begin, end, arguments }| Annotation {
                     track,
                     name,
                     span: Span::new(Time(begin.0), Time(end.0)),

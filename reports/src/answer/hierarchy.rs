@@ -33,15 +33,15 @@ pub struct Snapshot {
 /// Top first, at every level.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Tree {
-    pub displays: Vec<Container>,
+    pub displays: Vec<ContainerNode>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Node {
-    Activity(Activity),
+pub enum TreeNode {
+    Activity(ActivityNode),
     #[serde(untagged)]
-    Container(Container),
+    Container(ContainerNode),
 }
 
 words! {
@@ -56,7 +56,7 @@ words! {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-pub struct Container {
+pub struct ContainerNode {
     pub kind: ContainerKind,
     pub id: Option<i64>,
     /// Nothing states it: it is there to hold its children.
@@ -68,11 +68,11 @@ pub struct Container {
     pub affinity: Option<String>,
     pub activity_type: Option<String>,
     pub windowing_mode: Option<String>,
-    pub children: Vec<Node>,
+    pub children: Vec<TreeNode>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-pub struct Activity {
+pub struct ActivityNode {
     pub component: String,
     /// What runs, when `component` is an alias.
     pub alias_of: Option<String>,
@@ -92,7 +92,7 @@ pub struct Activity {
     pub pid: Option<i32>,
 }
 
-impl Activity {
+impl ActivityNode {
     pub const RESUMED: &str = "resumed";
 
     pub fn is_resumed(&self) -> bool {
@@ -108,10 +108,10 @@ impl Activity {
 #[derive(Debug, Clone, Copy)]
 pub struct Located<'a, T> {
     pub node: &'a T,
-    pub display: &'a Container,
-    pub parent: &'a Container,
+    pub display: &'a ContainerNode,
+    pub parent: &'a ContainerNode,
     /// The nearest task around it.
-    pub task: Option<&'a Container>,
+    pub task: Option<&'a ContainerNode>,
 }
 
 impl<T> Located<'_, T> {
@@ -122,19 +122,21 @@ impl<T> Located<'_, T> {
 
 impl Tree {
     /// Top first.
-    pub fn activities(&self) -> Vec<Located<'_, Activity>> {
-        self.pick(|node| if let Node::Activity(activity) = node { Some(activity) } else { None })
+    pub fn activities(&self) -> Vec<Located<'_, ActivityNode>> {
+        self.pick(
+            |node| if let TreeNode::Activity(activity) = node { Some(activity) } else { None },
+        )
     }
 
     /// Top first, each before the tasks inside it.
-    pub fn tasks(&self) -> Vec<Located<'_, Container>> {
+    pub fn tasks(&self) -> Vec<Located<'_, ContainerNode>> {
         self.pick(|node| match node {
-            Node::Container(task) if task.kind == ContainerKind::Task => Some(task),
+            TreeNode::Container(task) if task.kind == ContainerKind::Task => Some(task),
             _ => None,
         })
     }
 
-    fn pick<T>(&self, wanted: fn(&Node) -> Option<&T>) -> Vec<Located<'_, T>> {
+    fn pick<T>(&self, wanted: fn(&TreeNode) -> Option<&T>) -> Vec<Located<'_, T>> {
         let mut found = Vec::new();
         for display in &self.displays {
             let mut path = vec![(display, None, display.children.iter())];
@@ -145,7 +147,7 @@ impl Tree {
                     continue;
                 };
                 found.extend(wanted(child).map(|node| Located { node, display, parent, task }));
-                if let Node::Container(inner) = child {
+                if let TreeNode::Container(inner) = child {
                     let task = if inner.kind == ContainerKind::Task { Some(inner) } else { task };
                     path.push((inner, task, inner.children.iter()));
                 }
@@ -155,11 +157,11 @@ impl Tree {
     }
 }
 
-impl Container {
+impl ContainerNode {
     pub fn holds_activities(&self) -> bool {
         self.children.iter().any(|child| match child {
-            Node::Activity(_) => true,
-            Node::Container(inner) => inner.holds_activities(),
+            TreeNode::Activity(_) => true,
+            TreeNode::Container(inner) => inner.holds_activities(),
         })
     }
 }

@@ -64,7 +64,7 @@ pub struct Cause {
     pub advice: String,
     /// These three lists have the costliest few. Places are in words, and as the app sees them:
     /// where it was, and whom it waited for there.
-    pub places: Vec<Place>,
+    pub places: Vec<CauseLocation>,
     pub sections: Vec<PathSection>,
     pub threads: Vec<PathThread>,
     /// Absent if no stack was sampled in it.
@@ -80,7 +80,7 @@ impl Cause {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Place {
+pub struct CauseLocation {
     pub name: String,
     pub duration_ns: Nanos,
 }

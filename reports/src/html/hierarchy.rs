@@ -1,7 +1,7 @@
 //! The task tree and its replay in a report.
 
 use super::block::{Block, Cell, Tone};
-use crate::answer::{Container, Node, Replay, Tasks, Tree, short_component};
+use crate::answer::{ContainerNode, Replay, Tasks, Tree, TreeNode, short_component};
 use crate::text::{counted, or_dash, printable};
 
 const MOST_STEPS: usize = 2000;
@@ -74,7 +74,7 @@ fn tree(tree: &Tree) -> Block {
     Block::Tree(lines)
 }
 
-fn container(it: &Container, depth: usize, lines: &mut Vec<(usize, String, String)>) {
+fn container(it: &ContainerNode, depth: usize, lines: &mut Vec<(usize, String, String)>) {
     let line = |depth, name: &str, details: &[&Option<String>]| {
         let details: Vec<_> = details.iter().filter_map(|detail| detail.as_deref()).collect();
         (depth, printable(name).into_owned(), printable(&details.join(", ")).into_owned())
@@ -83,15 +83,15 @@ fn container(it: &Container, depth: usize, lines: &mut Vec<(usize, String, Strin
     lines.push(line(depth, name.trim_end_matches(" -"), &[&it.activity_type, &it.windowing_mode]));
     for child in &it.children {
         match child {
-            Node::Activity(activity) => lines.push(line(
+            TreeNode::Activity(activity) => lines.push(line(
                 depth + 1,
                 &short_component(&activity.component),
                 &[&activity.state, &activity.launch_mode],
             )),
-            Node::Container(inner) if inner.holds_activities() => {
+            TreeNode::Container(inner) if inner.holds_activities() => {
                 container(inner, depth + 1, lines)
             }
-            Node::Container(_) => {}
+            TreeNode::Container(_) => {}
         }
     }
 }

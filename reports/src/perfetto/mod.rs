@@ -4,4 +4,4 @@ mod link;
 mod tracks;
 
 pub use link::link;
-pub use tracks::{Slice, extent, slices};
+pub use tracks::{TrackSlice, extent, slices};

@@ -21,7 +21,7 @@ type Arguments = Vec<(&'static str, String)>;
 
 /// Its times are on the clock of `start_ns`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Slice {
+pub struct TrackSlice {
     pub track: &'static str,
     pub name: String,
     pub begin: Nanos,
@@ -29,7 +29,7 @@ pub struct Slice {
     pub arguments: Arguments,
 }
 
-pub fn slices(launch: &Launch) -> Vec<Slice> {
+pub fn slices(launch: &Launch) -> Vec<TrackSlice> {
     let Some(start) = launch.start_ns else { return Vec::new() };
     let mut slices = Vec::from_iter([whole(launch)]);
     slices.extend(display_times(launch));
@@ -37,7 +37,13 @@ pub fn slices(launch: &Launch) -> Vec<Slice> {
         let suffix = if phase.unfinished { " (unfinished)" } else { "" };
         let (begin, end) = (phase.offset_ns, phase.offset_ns + phase.duration_ns);
         let arguments = vec![("phase", phase.name.clone())];
-        Slice { track: PHASES, name: format!("{}{suffix}", phase.title), begin, end, arguments }
+        TrackSlice {
+            track: PHASES,
+            name: format!("{}{suffix}", phase.title),
+            begin,
+            end,
+            arguments,
+        }
     }));
     if let Some(timeline) = &launch.timeline {
         let path: Vec<_> = timeline.path().collect();
@@ -62,9 +68,9 @@ pub fn extent(launch: &Launch) -> Option<(Nanos, Nanos)> {
     spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
-fn whole(launch: &Launch) -> Slice {
+fn whole(launch: &Launch) -> TrackSlice {
     let last_seen = launch.phases.last().map(|it| it.offset_ns + it.duration_ns);
-    Slice {
+    TrackSlice {
         track: LAUNCH,
         name: format!("{}, {}: {}", launch.label(), launch.cohort().kind(), launch.result()),
         begin: Nanos(0),
@@ -73,19 +79,19 @@ fn whole(launch: &Launch) -> Slice {
     }
 }
 
-fn display_times(launch: &Launch) -> impl Iterator<Item = Slice> {
+fn display_times(launch: &Launch) -> impl Iterator<Item = TrackSlice> {
     let ends = launch.timeline.as_ref().map(|it| (it.first_frame_ns, it.fully_drawn_ns));
     let (first, full) = ends.unwrap_or_default();
     let times = [(TTID, "TTID", launch.ttid_ns, first), (TTFD, "TTFD", launch.ttfd_ns, full)];
     times.into_iter().filter_map(|(track, title, time, end)| {
         let (time, end) = (time?, end?);
         let (name, begin) = (format!("{title}: {time}"), Nanos(end.0.saturating_sub(time.0)));
-        Some(Slice { track, name, begin, end, arguments: Vec::new() })
+        Some(TrackSlice { track, name, begin, end, arguments: Vec::new() })
     })
 }
 
 /// `run` has one cause and one thread.
-fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<Slice> {
+fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<TrackSlice> {
     let (first, last) = (run.first()?, run.last()?);
     let paths = [&launch.critical_path, &launch.to_fully_drawn];
     let cause =
@@ -98,7 +104,7 @@ fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<Sli
         ("section", longest_section(timeline, run, |it| it.site)),
         ("app_waits_in", longest_section(timeline, run, |it| it.awaited_at)),
     ];
-    Some(Slice {
+    Some(TrackSlice {
         track: CAUSES,
         name: cause.map_or(&first.cause, |it| &it.title).clone(),
         begin: first.offset_ns,
@@ -108,7 +114,7 @@ fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<Sli
 }
 
 /// `run` has one thread and one section.
-fn of_section(timeline: &Timeline, run: &[Segment]) -> Option<Slice> {
+fn of_section(timeline: &Timeline, run: &[Segment]) -> Option<TrackSlice> {
     let (first, last) = (run.first()?, run.last()?);
     let thread = thread_name(timeline, first.site?)?;
     let name = match section_name(timeline, first.site?) {
@@ -116,7 +122,7 @@ fn of_section(timeline: &Timeline, run: &[Segment]) -> Option<Slice> {
         None => thread,
     };
     let (begin, end) = (first.offset_ns, last.end());
-    Some(Slice { track: SECTIONS, name, begin, end, arguments: Vec::new() })
+    Some(TrackSlice { track: SECTIONS, name, begin, end, arguments: Vec::new() })
 }
 
 /// As Perfetto names its track.

@@ -3,8 +3,8 @@
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
 use super::{Verbosity, counted, notes};
 use crate::answer::{
-    Activity, Container, ContainerKind, Node, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
-    short_component,
+    ActivityNode, ContainerKind, ContainerNode, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
+    TreeNode, short_component,
 };
 use crate::wording::or_dash;
 
@@ -101,7 +101,7 @@ struct Drawing<'a> {
 
 impl Drawing<'_> {
     /// Ends the line that the branch was drawn on, and draws the children behind `margin`.
-    fn container(&mut self, container: &Container, details: String, margin: &str) {
+    fn container(&mut self, container: &ContainerNode, details: String, margin: &str) {
         let name = match (container.kind, container.id) {
             (ContainerKind::Display, Some(id)) => format!("Display {id}"),
             (ContainerKind::Stack, Some(id)) => format!("Stack {id}"),
@@ -111,29 +111,29 @@ impl Drawing<'_> {
         self.page.put(STRONG, name).line(FAINT, details);
         let (shown, hidden): (Vec<_>, Vec<_>) =
             container.children.iter().partition(|child| match child {
-                Node::Container(inner) => self.shows_empty || inner.holds_activities(),
-                Node::Activity(_) => true,
+                TreeNode::Container(inner) => self.shows_empty || inner.holds_activities(),
+                TreeNode::Activity(_) => true,
             });
         self.hidden += hidden.len();
         let has_stacks = shown
             .iter()
-            .any(|it| matches!(it, Node::Container(it) if it.kind == ContainerKind::Stack));
+            .any(|it| matches!(it, TreeNode::Container(it) if it.kind == ContainerKind::Stack));
         for (index, child) in shown.iter().enumerate() {
             let (branch, trunk) =
                 if index + 1 == shown.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             self.page.put(FAINT, format_args!("{margin}{branch}"));
             match child {
-                Node::Container(inner) => self.container(
+                TreeNode::Container(inner) => self.container(
                     inner,
                     container_details(inner, container, has_stacks),
                     &format!("{margin}{trunk}"),
                 ),
-                Node::Activity(activity) => self.activity(activity, container),
+                TreeNode::Activity(activity) => self.activity(activity, container),
             }
         }
     }
 
-    fn activity(&mut self, activity: &Activity, parent: &Container) {
+    fn activity(&mut self, activity: &ActivityNode, parent: &ContainerNode) {
         let style = if activity.is_resumed() { ACCENT.bold() } else { PLAIN };
         self.page.put(style, short_component(&activity.component));
         if let Some(state) = &activity.state {
@@ -163,10 +163,14 @@ impl Drawing<'_> {
 }
 
 /// What its parent has already said is left out.
-fn container_details(container: &Container, parent: &Container, is_among_stacks: bool) -> String {
+fn container_details(
+    container: &ContainerNode,
+    parent: &ContainerNode,
+    is_among_stacks: bool,
+) -> String {
     let is_replayed_task = container.kind == ContainerKind::Task && container.line.is_none();
     let is_ordinary = |kind: &String| matches!(kind.as_str(), "standard" | "undefined");
-    let own = |field: fn(&Container) -> &Option<String>| {
+    let own = |field: fn(&ContainerNode) -> &Option<String>| {
         field(container).clone().filter(|_| field(container) != field(parent))
     };
     listed([

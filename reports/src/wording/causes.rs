@@ -2,8 +2,8 @@
 
 use super::{Table, counted, metric_title, shortened};
 use crate::answer::{
-    Cause, CodeOrigin, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path, Place, SampledMethod,
-    UNKNOWN_CAUSE, with_variant,
+    Cause, CauseLocation, CodeOrigin, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path,
+    SampledMethod, UNKNOWN_CAUSE, with_variant,
 };
 
 /// Where a cause's time went: the places that were measured, and the methods that were sampled.
@@ -62,7 +62,7 @@ pub(crate) fn measured_places(cause: &Cause, width: usize) -> Option<String> {
     if first.duration_ns.share_of(cause.duration_ns) > 0.95 {
         return Some(first.name.clone());
     }
-    let timed = |place: &Place| format!("{} ({})", place.name, place.duration_ns);
+    let timed = |place: &CauseLocation| format!("{} ({})", place.name, place.duration_ns);
     let mut text = timed(first);
     let others =
         cause.places[1..].iter().filter(|it| it.duration_ns.share_of(cause.duration_ns) > 0.1);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use amsa_parsers::Time;
-use amsa_reports::answer::{Cause, CauseTimes, Path, PathSection, PathThread, Place};
+use amsa_reports::answer::{Cause, CauseLocation, CauseTimes, Path, PathSection, PathThread};
 use amsa_reports::text::shortened;
 use foldhash::{HashMap, HashMapExt};
 
@@ -89,7 +89,7 @@ fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
         duration_ns,
         advice: threads.causes.advice_of(sign, threads.subject.trace.info().is_redacted).to_owned(),
         places: places
-            .map(|(it, _, time)| Place { name: it.in_words(), duration_ns: time.nanos() })
+            .map(|(it, _, time)| CauseLocation { name: it.in_words(), duration_ns: time.nanos() })
             .collect(),
         sections: sections.collect(),
         threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),

@@ -5,7 +5,7 @@
 //! suspect, until a later event shows that it lived on in the same task.
 
 use amsa_parsers::logcat::{Entry, Log};
-use amsa_reports::answer::{Activity, ReplayAction, Violation, short_component};
+use amsa_reports::answer::{ActivityNode, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
 use super::findings::{Fault, Findings, Listing};
@@ -133,7 +133,7 @@ impl<'a> PlacementCheck<'a> {
             Origin::Dump => 0,
         };
         match record.activity.state.as_deref() {
-            Some(Activity::RESUMED) => false,
+            Some(ActivityNode::RESUMED) => false,
             Some(state) if state == ReplayAction::Paused.as_str() => true,
             _ => self.machine.last_bare_task().is_some_and(|line| line > known_since),
         }

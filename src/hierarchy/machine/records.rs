@@ -1,7 +1,7 @@
 //! Events about activities.
 
 use amsa_parsers::logcat::Event;
-use amsa_reports::answer::{Activity, ReplayAction};
+use amsa_reports::answer::{ActivityNode, ReplayAction};
 
 use super::state::{Machine, Origin, Rank, Record, task_in};
 use crate::hierarchy::identity::{TaskId, Token, full_component, token_in};
@@ -51,7 +51,8 @@ impl Machine {
     fn add(&mut self, event: &Event<'_>, origin: Origin, rank: Rank) -> Option<Token> {
         let (token, component) = (token_in(event)?, full_component(event.get("component")?));
         let user = event.number("user");
-        let activity = Activity { component, token: Some(token), user, ..Activity::default() };
+        let activity =
+            ActivityNode { component, token: Some(token), user, ..ActivityNode::default() };
         self.insert(token, Record::new(activity, task_in(event), origin, rank));
         Some(token)
     }
@@ -141,7 +142,7 @@ impl Machine {
             cover.and_then(|top| self.records.get(&top)).map(|it| it.activity.state.as_deref());
         match cover_state {
             // It shows through the activity above it.
-            Some(Some(Activity::RESUMED | INITIALIZING)) if is_new_instance => {
+            Some(Some(ActivityNode::RESUMED | INITIALIZING)) if is_new_instance => {
                 return self.enter(
                     token,
                     ReplayAction::Paused,
@@ -149,7 +150,7 @@ impl Machine {
                 );
             }
             // Fragments of a task are resumed side by side.
-            None | Some(Some(Activity::RESUMED | INITIALIZING)) => {}
+            None | Some(Some(ActivityNode::RESUMED | INITIALIZING)) => {}
             // No event tells of FLAG_ACTIVITY_REORDER_TO_FRONT either.
             Some(_) => {
                 self.put_on_top(token, task);
@@ -166,7 +167,7 @@ impl Machine {
     fn is_front_in_use(&self) -> bool {
         let top = self.front.and_then(|front| self.records.get(&self.top_of(front)?));
         top.is_some_and(|it| {
-            matches!(it.activity.state.as_deref(), Some(Activity::RESUMED | INITIALIZING))
+            matches!(it.activity.state.as_deref(), Some(ActivityNode::RESUMED | INITIALIZING))
         })
     }
 

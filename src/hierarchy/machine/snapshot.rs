@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use amsa_parsers::limits::CONTAINER_DEPTH;
-use amsa_reports::answer::{Activity, Container, ContainerKind, Node, Tree};
+use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 use foldhash::HashMap;
 
 use super::state::{Machine, Origin, Rank, Record, Task};
@@ -30,15 +30,15 @@ impl Machine {
         machine
     }
 
-    fn take_in(&mut self, container: &Container, display: Option<i64>, around: Option<i64>) {
+    fn take_in(&mut self, container: &ContainerNode, display: Option<i64>, around: Option<i64>) {
         for child in &container.children {
             let rank = self.bottom_rank();
             match child {
-                Node::Activity(activity) => {
+                TreeNode::Activity(activity) => {
                     let Some(token) = activity.token else { continue };
                     let ended_on = activity.finishing.then_some(0);
                     let task = around.filter(|_| ended_on.is_none());
-                    let activity = Activity { line: None, ..activity.clone() };
+                    let activity = ActivityNode { line: None, ..activity.clone() };
                     self.processes.expect(&activity.component, token);
                     self.insert(
                         token,
@@ -46,10 +46,10 @@ impl Machine {
                     );
                     self.link_to_process(token);
                 }
-                Node::Container(inner) => {
+                TreeNode::Container(inner) => {
                     if let Some(id) = inner.id {
                         let details =
-                            Container { line: None, children: Vec::new(), ..inner.clone() };
+                            ContainerNode { line: None, children: Vec::new(), ..inner.clone() };
                         let is_stack = inner.kind == ContainerKind::Stack && !self.has_root_tasks;
                         let all = if is_stack { &mut self.stacks } else { &mut self.tasks };
                         all.entry(id).or_insert(Task {
@@ -97,15 +97,15 @@ impl Machine {
         }
         for record in self.records.values().filter(|it| it.task.is_none() && it.ended_on.is_none())
         {
-            let node = (record.rank, Node::Activity(record.activity.clone()));
+            let node = (record.rank, TreeNode::Activity(record.activity.clone()));
             displays.entry(DEFAULT_DISPLAY).or_default().1.push(node);
         }
-        let displays = displays.into_iter().map(|(id, (is_stated, nodes))| Container {
+        let displays = displays.into_iter().map(|(id, (is_stated, nodes))| ContainerNode {
             kind: ContainerKind::Display,
             id: Some(id),
             implied: !is_stated,
             children: top_first(nodes),
-            ..Container::default()
+            ..ContainerNode::default()
         });
         Tree { displays: displays.collect() }
     }
@@ -117,12 +117,12 @@ impl Machine {
         }
     }
 
-    fn branch(&self, place: Parent, children: &Children) -> Option<(Rank, Node)> {
+    fn branch(&self, place: Parent, children: &Children) -> Option<(Rank, TreeNode)> {
         let unknown = Task::default();
         let task = self.task_of(place).unwrap_or(&unknown);
         let inner = children.get(&place).into_iter().flatten();
         let records = task.records.iter().filter_map(|(&rank, token)| {
-            Some((rank, Node::Activity(self.records.get(token)?.activity.clone())))
+            Some((rank, TreeNode::Activity(self.records.get(token)?.activity.clone())))
         });
         let nodes: Vec<_> = inner
             .filter_map(|&id| self.branch(Parent::Task(id), children))
@@ -132,16 +132,20 @@ impl Machine {
             Parent::Stack(id) => (ContainerKind::Stack, id),
             Parent::Task(id) => (ContainerKind::Task, id),
         };
-        let container =
-            Container { kind, id: Some(id), children: top_first(nodes), ..task.details.clone() };
-        (!container.children.is_empty()).then_some((task.rank, Node::Container(container)))
+        let container = ContainerNode {
+            kind,
+            id: Some(id),
+            children: top_first(nodes),
+            ..task.details.clone()
+        };
+        (!container.children.is_empty()).then_some((task.rank, TreeNode::Container(container)))
     }
 }
 
 /// Ids settle equal ranks, so that the order of a hash map never shows.
-fn top_first(mut nodes: Vec<(Rank, Node)>) -> Vec<Node> {
+fn top_first(mut nodes: Vec<(Rank, TreeNode)>) -> Vec<TreeNode> {
     nodes.sort_by_key(|(rank, node)| {
-        Reverse((*rank, if let Node::Container(it) = node { it.id } else { None }))
+        Reverse((*rank, if let TreeNode::Container(it) = node { it.id } else { None }))
     });
     nodes.into_iter().map(|(_, node)| node).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use amsa_parsers::logcat::Event;
 use amsa_parsers::trace::Pid;
-use amsa_reports::answer::{Activity, Container, ReplayAction};
+use amsa_reports::answer::{ActivityNode, ContainerNode, ReplayAction};
 use foldhash::HashMap;
 
 use super::process_table::Processes;
@@ -32,7 +32,7 @@ pub(crate) enum Origin {
 
 #[derive(Debug)]
 pub(crate) struct Record {
-    pub activity: Activity,
+    pub activity: ActivityNode,
     /// Some events name no task.
     pub task: Option<TaskId>,
     pub origin: Origin,
@@ -47,7 +47,7 @@ pub(crate) struct Record {
 
 impl Record {
     pub(super) fn new(
-        activity: Activity,
+        activity: ActivityNode,
         task: Option<TaskId>,
         origin: Origin,
         rank: Rank,
@@ -67,7 +67,7 @@ impl Record {
 #[derive(Debug, Default)]
 pub(super) struct Task {
     /// What is known of it, without children.
-    pub(super) details: Container,
+    pub(super) details: ContainerNode,
     /// A stack, or from Android 11 another task.
     pub(super) parent: Option<i64>,
     pub(super) display: Option<i64>,

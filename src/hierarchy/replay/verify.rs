@@ -2,7 +2,7 @@
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_reports::answer::{
-    Activity, Discrepancy, Located, ReplayAction, Tree, Verification, short_component,
+    ActivityNode, Discrepancy, Located, ReplayAction, Tree, Verification, short_component,
 };
 use foldhash::{HashMap, HashSet};
 
@@ -10,7 +10,7 @@ use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{Machine, Origin, Record};
 use crate::hierarchy::tree::PINNED;
 
-type Dumped<'a> = Located<'a, Activity>;
+type Dumped<'a> = Located<'a, ActivityNode>;
 
 /// `knows_all` says that the replay started from a whole dump, so that no record can be older.
 pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dump) -> Verification {
@@ -94,7 +94,7 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
 }
 
 fn discrepancy(activity: &Dumped<'_>, reason: String) -> Discrepancy {
-    let Activity { component, token, .. } = activity.node;
+    let ActivityNode { component, token, .. } = activity.node;
     Discrepancy { component: component.clone(), task: activity.task_id(), token: *token, reason }
 }
 
@@ -116,8 +116,8 @@ fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
 fn contradiction(
     machine: &Machine,
     record: &Record,
-    real: &Activity,
-    top: Option<&Activity>,
+    real: &ActivityNode,
+    top: Option<&ActivityNode>,
 ) -> Option<String> {
     let (logged_state, real_state) = record.activity.state.as_deref().zip(real.state.as_deref())?;
     let [paused, stopped] = [ReplayAction::Paused, ReplayAction::Stopped].map(ReplayAction::as_str);
