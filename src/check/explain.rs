@@ -5,7 +5,7 @@ use amsa_reports::answer::{
     Detour, Nanos, Outcome, StartType, StepStatus, Stopped, short_component,
 };
 
-use super::subject::Subject;
+use super::subject::LaunchUnderCheck;
 use super::walk::{self, StepState};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
@@ -14,7 +14,10 @@ use crate::model::{ApiRange, Field, Role, Source, Step};
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);
 
-pub(super) fn where_it_stopped(subject: &Subject<'_>, walk: &[StepState<'_>]) -> Option<Stopped> {
+pub(super) fn where_it_stopped(
+    subject: &LaunchUnderCheck<'_>,
+    walk: &[StepState<'_>],
+) -> Option<Stopped> {
     let launch = subject.launch;
     if matches!(launch.answer.outcome, Outcome::Displayed | Outcome::Blocked) {
         return None;
@@ -71,7 +74,7 @@ pub(super) fn where_it_stopped(subject: &Subject<'_>, walk: &[StepState<'_>]) ->
 }
 
 /// Whether a log that lacks this step shows that it did not happen.
-fn is_missed_by_log(subject: &Subject<'_>, next: &StepState<'_>) -> bool {
+fn is_missed_by_log(subject: &LaunchUnderCheck<'_>, next: &StepState<'_>) -> bool {
     let answer = &subject.launch.answer;
     // No time is logged for a hot start, nor on API 29 for a navigation.
     let may_draw_unreported = matches!(answer.start_type, StartType::Hot | StartType::Unknown)
@@ -91,7 +94,7 @@ fn lower_first(title: &str) -> String {
 }
 
 /// The turns that are legal, and cost time.
-pub(super) fn detours(subject: &Subject<'_>) -> Vec<Detour> {
+pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
     let (answer, sightings) = (&subject.launch.answer, &subject.launch.sightings[..]);
     let mut detours = Vec::new();
     let mut add = |id: &str, cost_ns: Option<Nanos>, message: String| {

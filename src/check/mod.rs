@@ -15,7 +15,7 @@ use amsa_reports::text::counted;
 use crate::evidence::Sighting;
 use crate::launch::Launch;
 use crate::model::{ApiRange, Model, Source};
-use subject::Subject;
+use subject::LaunchUnderCheck;
 
 /// With fewer orders seen to hold than this, a launch could be anything.
 const FEWEST_ORDERS: usize = 2;
@@ -36,7 +36,7 @@ pub(crate) fn launch(
 ) -> Conformance {
     let stated =
         api_level.or_else(|| launch.coverage.iter().find_map(|coverage| coverage.api_level));
-    let subject = Subject {
+    let subject = LaunchUnderCheck {
         model,
         launch,
         api: stated.map_or_else(|| api_shown_by(&launch.sightings), ApiRange::exactly),
@@ -97,7 +97,7 @@ pub(crate) fn launch(
 }
 
 /// What would show more of its steps.
-fn what_to_capture(subject: &Subject<'_>) -> &'static str {
+fn what_to_capture(subject: &LaunchUnderCheck<'_>) -> &'static str {
     let has_events =
         subject.launch.sightings.iter().any(|it| it.row.evidence.source == Source::Event);
     match (subject.launch.is_traced(), has_events) {

@@ -5,7 +5,7 @@ use crate::launch::{Coverage, Launch};
 use crate::model::{ApiRange, Model};
 
 /// A launch, and the variant of the model that it is held against.
-pub(super) struct Subject<'a> {
+pub(super) struct LaunchUnderCheck<'a> {
     pub model: &'a Model,
     pub launch: &'a Launch,
     pub api: ApiRange,
@@ -18,7 +18,7 @@ pub(super) struct CaptureView<'a> {
     pub sightings: &'a [Sighting],
 }
 
-impl<'a> Subject<'a> {
+impl<'a> LaunchUnderCheck<'a> {
     pub fn captures(&self) -> impl Iterator<Item = CaptureView<'a>> {
         let launch = self.launch;
         launch.coverage.iter().map(|coverage| CaptureView {

@@ -2,10 +2,10 @@
 
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
-use super::subject::{CaptureView, Subject};
+use super::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
-use crate::model::{Evidence, Field, Role, Source, Step};
+use crate::model::{EvidenceSpec, Field, Role, Source, Step};
 
 /// A step of the chain, and what the evidence shows of it.
 pub(super) struct StepState<'a> {
@@ -31,7 +31,7 @@ enum Why {
     Absent,
 }
 
-pub(super) fn along<'a>(subject: &Subject<'a>) -> Vec<StepState<'a>> {
+pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
     let launch = subject.launch;
     let states = subject.model.chain().filter_map(|step| {
         let sighting =
@@ -106,15 +106,15 @@ pub(super) fn last_reached(states: &[StepState<'_>]) -> Option<usize> {
 
 /// The step's evidence on the API levels that the launch may be from.
 pub(super) fn rows<'a>(
-    subject: &Subject<'_>,
+    subject: &LaunchUnderCheck<'_>,
     step: &'a Step,
-) -> impl Iterator<Item = &'a Evidence> {
+) -> impl Iterator<Item = &'a EvidenceSpec> {
     step.evidence.iter().filter(|row| row.api.overlaps(subject.api))
 }
 
 /// Whether this evidence would surely have been in the capture: its API level writes it, and
 /// other evidence of the launch came from the same process by the same route.
-fn is_recorded(subject: &Subject<'_>, step: &Step, row: &Evidence) -> bool {
+fn is_recorded(subject: &LaunchUnderCheck<'_>, step: &Step, row: &EvidenceSpec) -> bool {
     let is_sure =
         step.api.intersection(row.api).covers(subject.api) && row.source != Source::Binder;
     is_sure
@@ -131,7 +131,7 @@ fn is_recorded(subject: &Subject<'_>, step: &Step, row: &Evidence) -> bool {
         })
 }
 
-pub(super) fn shares_route(sighting: &Sighting, step: &Step, row: &Evidence) -> bool {
+pub(super) fn shares_route(sighting: &Sighting, step: &Step, row: &EvidenceSpec) -> bool {
     let seen = &sighting.row.evidence;
     (&seen.category, &seen.buffer, seen.source.is_log())
         == (&row.category, &row.buffer, row.source.is_log())
@@ -144,7 +144,7 @@ impl StepState<'_> {
         self.why == Why::Absent
     }
 
-    pub fn to_answer(&self, subject: &Subject<'_>) -> StepCheck {
+    pub fn to_answer(&self, subject: &LaunchUnderCheck<'_>) -> StepCheck {
         let mut needs: Vec<_> = rows(subject, self.step)
             .map(|row| match row.api.min <= subject.api.min {
                 true => row.needs(),

@@ -6,7 +6,7 @@ use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
 use super::{LogPlace, Sighting, messages, unread};
-use crate::model::{Edge, Facts, Field, Model, Row, Source};
+use crate::model::{Facts, Field, Model, Row, Source, StepEdge};
 
 /// Calls `read` with the selection of the entries that the model may know.
 pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
@@ -50,7 +50,7 @@ fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
     };
     let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
     let place = LogPlace { line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() };
-    let (begin, end) = (time_at(Edge::Begin), time_at(Edge::End));
+    let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
     Some(Sighting {
         row,
         facts,

@@ -10,7 +10,7 @@ use amsa_reports::answer::{self, StartType};
 
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::model::{Boundary, Model, Phase};
+use crate::model::{Boundary, Model, PhaseSpec};
 
 /// A moment at which a phase may begin.
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ pub(super) fn cut(
 }
 
 /// Every boundary that the sightings show, in time order.
-fn marks(phases: &[Phase], sightings: &[Sighting], start_type: StartType) -> Vec<Mark> {
+fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) -> Vec<Mark> {
     let mut marks = Vec::new();
     for (index, sighting) in sightings.iter().enumerate() {
         let applies = |boundary: &Boundary| {
@@ -111,7 +111,7 @@ fn marks(phases: &[Phase], sightings: &[Sighting], start_type: StartType) -> Vec
 }
 
 /// The marks that the launch passes through.
-fn walk(phases: &[Phase], start: Time, marks: &[Mark]) -> Vec<Mark> {
+fn walk(phases: &[PhaseSpec], start: Time, marks: &[Mark]) -> Vec<Mark> {
     let between_rounds = phases.iter().position(|phase| phase.between_rounds);
     let mut current =
         Mark { time: start, phase: 0, sighting: None, is_end: false, again: false, shown_as: None };

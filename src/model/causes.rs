@@ -71,7 +71,7 @@ pub(crate) enum Stage {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Cause {
+pub(crate) struct CauseSpec {
     pub id: String,
     pub title: String,
     pub owner: Option<Owner>,
@@ -108,7 +108,7 @@ pub(super) struct Sign {
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CauseRows {
-    pub cause: Vec<Located<Cause>>,
+    pub cause: Vec<Located<CauseSpec>>,
     pub sign: Vec<Located<Sign>>,
     pub work: Vec<Located<WorkRow>>,
     pub thread: Vec<Located<ThreadRow>>,
@@ -253,7 +253,7 @@ pub(crate) struct Situation {
 /// The table, indexed for matching.
 #[derive(Debug)]
 pub(crate) struct Causes {
-    causes: Vec<Cause>,
+    causes: Vec<CauseSpec>,
     /// Each with the position of its cause.
     signs: Vec<(Sign, usize)>,
     pub section: NameCondition,
@@ -309,11 +309,11 @@ impl Causes {
         }
     }
 
-    pub fn all(&self) -> &[Cause] {
+    pub fn all(&self) -> &[CauseSpec] {
         &self.causes
     }
 
-    pub fn named(&self, id: &str) -> Option<&Cause> {
+    pub fn named(&self, id: &str) -> Option<&CauseSpec> {
         self.causes.iter().find(|cause| cause.id == id)
     }
 
@@ -337,7 +337,7 @@ impl Causes {
     }
 
     /// The cause that a sign names.
-    pub fn cause_of(&self, sign: usize) -> &Cause {
+    pub fn cause_of(&self, sign: usize) -> &CauseSpec {
         &self.causes[self.signs[sign].1]
     }
 
@@ -371,7 +371,7 @@ impl Causes {
     }
 }
 
-impl Cause {
+impl CauseSpec {
     pub fn is_unknown(&self) -> bool {
         self.id == UNKNOWN_CAUSE
     }

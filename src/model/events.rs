@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use amsa_parsers::logcat::{EventLayout, EventLayouts};
 
-use super::table::Table;
-use super::{ApiRange, Evidence, Source, Step};
+use super::table::ModelFile;
+use super::{ApiRange, EvidenceSpec, Source, Step};
 
 pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(), String> {
     if let Some(api) = layout.api() {
@@ -15,21 +15,21 @@ pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(),
 }
 
 /// The evidence that is an entry of a log, each with its step's id.
-pub(super) fn rows_of<'a>(steps: impl Iterator<Item = &'a Step>) -> Vec<(String, Evidence)> {
+pub(super) fn rows_of<'a>(steps: impl Iterator<Item = &'a Step>) -> Vec<(String, EvidenceSpec)> {
     let rows = steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)));
     let logged = rows.filter(|(_, row)| matches!(row.source, Source::Event | Source::Log));
     logged.map(|(step, row)| (step.id.clone(), row.clone())).collect()
 }
 
-fn events_of(step: &Step) -> impl Iterator<Item = &Evidence> {
+fn events_of(step: &Step) -> impl Iterator<Item = &EvidenceSpec> {
     step.evidence.iter().filter(|row| row.source == Source::Event)
 }
 
 /// Says why no entry can be a sighting of `row`, which is evidence of `step` in `table`.
 pub(super) fn validate(
-    row: &Evidence,
+    row: &EvidenceSpec,
     step: &str,
-    table: &Table,
+    table: &ModelFile,
     layouts: &EventLayouts,
 ) -> Result<(), String> {
     if row.source == Source::Log {
@@ -86,7 +86,7 @@ pub(super) fn validate(
 }
 
 /// Whether `first` matches every event of this name that `second` does.
-fn covers(first: &Evidence, second: &Evidence, event: &str) -> bool {
+fn covers(first: &EvidenceSpec, second: &EvidenceSpec, event: &str) -> bool {
     first.pattern.matches(event)
         && first.when.iter().all(|(field, wanted)| {
             second.when.get(field).is_some_and(|it| it.as_str() == wanted.as_str())

@@ -11,7 +11,7 @@ use super::{ApiRange, Pattern};
 /// One way in which a step shows, and what that tells about the launch.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "EvidenceRow")]
-pub(crate) struct Evidence {
+pub(crate) struct EvidenceSpec {
     pub source: Source,
     pub pattern: Pattern,
     /// Where the file has the pattern.
@@ -23,7 +23,7 @@ pub(crate) struct Evidence {
     pub tag: Option<Pattern>,
     /// What an event's fields must be.
     pub when: BTreeMap<String, Pattern>,
-    pub marks: Edge,
+    pub marks: StepEdge,
     pub api: ApiRange,
     pub role: Option<Role>,
     /// The type that the platform states with it.
@@ -50,7 +50,7 @@ pub(crate) enum Source {
 /// The moment of its step at which a log entry is written.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Edge {
+pub(crate) enum StepEdge {
     #[default]
     Begin,
     End,
@@ -131,7 +131,7 @@ struct EvidenceRow {
     #[serde(default)]
     when: BTreeMap<String, Pattern>,
     #[serde(default)]
-    marks: Edge,
+    marks: StepEdge,
     #[serde(default)]
     api: ApiRange,
     role: Option<Role>,
@@ -143,7 +143,7 @@ struct EvidenceRow {
     about_writer: bool,
 }
 
-impl TryFrom<EvidenceRow> for Evidence {
+impl TryFrom<EvidenceRow> for EvidenceSpec {
     type Error = &'static str;
 
     fn try_from(row: EvidenceRow) -> Result<Self, Self::Error> {
@@ -196,7 +196,7 @@ impl TryFrom<EvidenceRow> for Evidence {
     }
 }
 
-impl Evidence {
+impl EvidenceSpec {
     /// What has to be recorded for it to show.
     pub fn needs(&self) -> String {
         match (&self.category, &self.buffer) {

@@ -7,16 +7,17 @@ use serde::{Deserialize, Serialize};
 
 use super::causes::CauseRows;
 use super::pattern::begins_with;
-use super::table::Table;
+use super::table::ModelFile;
 use super::{
-    ApiRange, Causes, Evidence, Facts, Order, Phase, RequestValues, Role, Source, StartResult, Step,
+    ApiRange, Causes, EvidenceSpec, Facts, Order, PhaseSpec, RequestValues, Role, Source,
+    StartResult, Step,
 };
 
 /// The table, indexed for matching.
 #[derive(Debug)]
 pub(crate) struct Model {
     /// Its steps are the chain in order, then the signals.
-    table: Table,
+    table: ModelFile,
     rows: Vec<Arc<Row>>,
     /// For each first byte, the rows that can begin with it.
     by_first_byte: Vec<Vec<RowId>>,
@@ -33,7 +34,7 @@ pub(crate) struct Model {
 pub(crate) struct Row {
     pub id: RowId,
     pub step: Arc<Step>,
-    pub evidence: Evidence,
+    pub evidence: EvidenceSpec,
 }
 
 /// The index of a row in its model.
@@ -63,7 +64,7 @@ impl Row {
 
 impl Model {
     pub(super) fn new(
-        mut table: Table,
+        mut table: ModelFile,
         causes: Option<Causes>,
         event_layouts: Option<&'static EventLayouts>,
     ) -> Self {
@@ -136,7 +137,7 @@ impl Model {
         None
     }
 
-    pub fn phases(&self) -> &[Phase] {
+    pub fn phases(&self) -> &[PhaseSpec] {
         &self.table.phase
     }
 

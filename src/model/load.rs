@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use amsa_parsers::logcat::EventLayouts;
 
 use super::causes::CauseRows;
-use super::table::Table;
-use super::{Causes, Model, Phase, Step, events};
+use super::table::ModelFile;
+use super::{Causes, Model, PhaseSpec, Step, events};
 use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -23,14 +23,14 @@ pub(crate) struct ModelError {
 /// What is wrong, and at which byte of the file.
 type Fault = (Option<usize>, String);
 
-fn builtin_table() -> Table {
+fn builtin_table() -> ModelFile {
     let packed = include_bytes!(concat!(env!("OUT_DIR"), "/android.msgpack"));
     rmp_serde::from_slice(packed).expect("the built-in table is checked by a test")
 }
 
 /// The phases of every model, since a user's file cannot add any.
-pub(crate) fn phases() -> &'static [Phase] {
-    static PHASES: LazyLock<Vec<Phase>> = LazyLock::new(|| builtin_table().phase);
+pub(crate) fn phases() -> &'static [PhaseSpec] {
+    static PHASES: LazyLock<Vec<PhaseSpec>> = LazyLock::new(|| builtin_table().phase);
     &PHASES
 }
 
@@ -58,12 +58,12 @@ impl Model {
 }
 
 fn add(
-    table: &mut Table,
+    table: &mut ModelFile,
     causes: &mut CauseRows,
     layouts: &mut Option<EventLayouts>,
     text: &str,
 ) -> Result<(), Fault> {
-    let more: Table = toml::from_str(text)
+    let more: ModelFile = toml::from_str(text)
         .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
     if *more.version != FORMAT_VERSION {
         let message = format!(
@@ -112,7 +112,7 @@ fn add(
         table.order.push(order);
     }
     table.race.extend(more.race);
-    let Table { cause, sign, work, thread, compiler_filters, .. } = more;
+    let ModelFile { cause, sign, work, thread, compiler_filters, .. } = more;
     causes
         .add(CauseRows { cause, sign, work, thread, compiler_filters, ..CauseRows::default() })
         .map_err(|(at, fault)| (Some(at), fault))?;
@@ -139,7 +139,7 @@ fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fau
     Ok(())
 }
 
-fn validate_patterns(table: &Table) -> Result<(), Fault> {
+fn validate_patterns(table: &ModelFile) -> Result<(), Fault> {
     let mut evidence = table.step.iter().chain(&table.signal).flat_map(|step| &step.evidence);
     evidence.try_for_each(|row| {
         let mut patterns = [&row.pattern].into_iter().chain(&row.tag).chain(row.when.values());
@@ -149,7 +149,7 @@ fn validate_patterns(table: &Table) -> Result<(), Fault> {
     })
 }
 
-fn validate_orders(table: &Table) -> Result<(), Fault> {
+fn validate_orders(table: &ModelFile) -> Result<(), Fault> {
     let mut references = table.order.iter().flat_map(|order| order.references());
     let unknown = references.find(|(id, _)| table.step.iter().all(|step| step.id != *id));
     unknown.map_or(Ok(()), |(id, offset)| Err(unknown_step(id, offset)))

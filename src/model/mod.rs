@@ -18,7 +18,7 @@ pub(crate) mod view;
 
 pub(crate) use api::ApiRange;
 pub(crate) use causes::{Causes, Situation, Stage, State, ThreadRole};
-pub(crate) use evidence::{Edge, Evidence, Role, Source};
+pub(crate) use evidence::{EvidenceSpec, Role, Source, StepEdge};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use frames::FrameKinds;
 pub(crate) use index::{Model, Row, RowId};
@@ -26,4 +26,4 @@ pub(crate) use load::phases;
 pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
 pub(crate) use sign_set::SignSet;
-pub(crate) use table::{Boundary, Order, Phase, RequestValues, StartResult, Step};
+pub(crate) use table::{Boundary, Order, PhaseSpec, RequestValues, StartResult, Step};

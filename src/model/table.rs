@@ -6,14 +6,14 @@ use amsa_parsers::logcat::EventLayout;
 use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
 
-use super::causes::{Cause, Sign};
+use super::causes::{CauseSpec, Sign};
 use super::located::Located;
 use super::names::{ThreadRow, WorkRow};
-use super::{ApiRange, Edge, Evidence, Pattern};
+use super::{ApiRange, EvidenceSpec, Pattern, StepEdge};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Table {
+pub(super) struct ModelFile {
     pub version: Located<u32>,
     #[serde(default)]
     pub step: Vec<Step>,
@@ -22,7 +22,7 @@ pub(super) struct Table {
     #[serde(default)]
     pub event: Vec<Located<EventLayout>>,
     #[serde(default)]
-    pub phase: Vec<Phase>,
+    pub phase: Vec<PhaseSpec>,
     #[serde(default)]
     pub result: Vec<StartResult>,
     pub request: Option<RequestValues>,
@@ -34,7 +34,7 @@ pub(super) struct Table {
     #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
     #[serde(default)]
-    pub cause: Vec<Located<Cause>>,
+    pub cause: Vec<Located<CauseSpec>>,
     #[serde(default)]
     pub sign: Vec<Located<Sign>>,
     #[serde(default)]
@@ -68,9 +68,9 @@ pub(crate) struct Order {
 
 impl Order {
     /// The earlier step, and which of its edges must come first.
-    pub fn first(&self) -> (&str, Edge) {
+    pub fn first(&self) -> (&str, StepEdge) {
         let step = self.first.as_str();
-        step.strip_suffix(".end").map_or((step, Edge::Begin), |step| (step, Edge::End))
+        step.strip_suffix(".end").map_or((step, StepEdge::Begin), |step| (step, StepEdge::End))
     }
 
     /// Each step that it names, and where the file names it.
@@ -83,7 +83,7 @@ impl Order {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Call {
+pub(crate) struct MethodCall {
     pub name: String,
     #[serde(default)]
     pub api: ApiRange,
@@ -151,9 +151,9 @@ pub(crate) struct Step {
     #[serde(default)]
     pub api: ApiRange,
     #[serde(default)]
-    pub evidence: Vec<Evidence>,
+    pub evidence: Vec<EvidenceSpec>,
     #[serde(default)]
-    pub calls: Vec<Call>,
+    pub calls: Vec<MethodCall>,
     /// How control gets to it, and from where.
     pub crossing: Option<Crossing>,
     pub from: Option<Actor>,
@@ -197,7 +197,7 @@ impl Branches {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Phase {
+pub(crate) struct PhaseSpec {
     pub name: String,
     pub title: String,
     pub actor: Actor,

@@ -4,7 +4,7 @@ use amsa_reports::answer::{
     CallView, EvidenceView, ModelView, OrderView, PhaseView, StartType, StepView,
 };
 
-use super::{ApiRange, Edge, Model, Step};
+use super::{ApiRange, Model, Step, StepEdge};
 
 /// The variant for one API level and one type of start, or all of them.
 pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType>) -> ModelView {
@@ -23,7 +23,7 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
     let orders = orders.map(|order| OrderView {
         id: order.id.value.clone(),
         first: order.first().0.to_owned(),
-        first_must_end: order.first().1 == Edge::End,
+        first_must_end: order.first().1 == StepEdge::End,
         then: order.then.value.clone(),
         because: order.because.clone(),
         types: order.types.named().to_vec(),

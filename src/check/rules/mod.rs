@@ -7,11 +7,11 @@ mod presence;
 
 use amsa_reports::answer::Violation;
 
-use super::subject::{CaptureView, Subject};
+use super::subject::{CaptureView, LaunchUnderCheck};
 use super::walk::StepState;
 
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct RuleResults {
     pub violations: Vec<Violation>,
     /// How many of the model's orders were seen to hold.
     pub orders_held: usize,
@@ -19,7 +19,7 @@ pub(super) struct Findings {
     pub excused: usize,
 }
 
-impl Findings {
+impl RuleResults {
     fn add(&mut self, capture: CaptureView<'_>, found: impl IntoIterator<Item = Violation>) {
         for violation in found {
             if capture.coverage.is_disturbed {
@@ -37,8 +37,8 @@ impl Findings {
     }
 }
 
-pub(super) fn apply(subject: &Subject<'_>, walk: &[StepState<'_>]) -> Findings {
-    let mut findings = Findings::default();
+pub(super) fn apply(subject: &LaunchUnderCheck<'_>, walk: &[StepState<'_>]) -> RuleResults {
+    let mut findings = RuleResults::default();
     let start_type = subject.launch.answer.start_type;
     let orders = subject.model.orders().iter();
     for rule in orders.filter(|it| it.api.covers(subject.api) && it.types.include(start_type)) {

@@ -4,10 +4,10 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{CaptureView, Subject};
+use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::model::{Edge, Field, Order, Role, Source};
+use crate::model::{Field, Order, Role, Source, StepEdge};
 
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
     hooking library, or an app's own marker of the same name";
@@ -18,7 +18,11 @@ pub(super) enum OrderStatus {
     Broken(Violation),
 }
 
-pub(super) fn judge(subject: &Subject<'_>, capture: CaptureView<'_>, order: &Order) -> OrderStatus {
+pub(super) fn judge(
+    subject: &LaunchUnderCheck<'_>,
+    capture: CaptureView<'_>,
+    order: &Order,
+) -> OrderStatus {
     // Binder calls are told by their place in the order, so they prove nothing about it.
     let sightings_of = |step: &str| -> Vec<_> {
         let all = capture.sightings.iter();
@@ -29,7 +33,7 @@ pub(super) fn judge(subject: &Subject<'_>, capture: CaptureView<'_>, order: &Ord
     }
     let (first_step, edge) = order.first();
     // An end marker that is not in the file leaves its slice to take a later one's.
-    let edge = if capture.coverage.may_be_cut { Edge::Begin } else { edge };
+    let edge = if capture.coverage.may_be_cut { StepEdge::Begin } else { edge };
     let (firsts, thens) = (sightings_of(first_step), sightings_of(&order.then));
     let repeats_steps = repeats_steps(subject, capture);
     let is_unambiguous = !repeats_steps && !capture.coverage.is_crowded;
@@ -63,11 +67,11 @@ pub(super) fn judge(subject: &Subject<'_>, capture: CaptureView<'_>, order: &Ord
 fn violation(
     order: &Order,
     first: &Sighting,
-    edge: Edge,
+    edge: StepEdge,
     then: &Sighting,
     lead: Time,
 ) -> Violation {
-    let edge = if edge == Edge::End { "the end of " } else { "" };
+    let edge = if edge == StepEdge::End { "the end of " } else { "" };
     let (first, then, lead) = (cite(first), cite(then), lead.nanos());
     let what = format!("{then} comes {lead} before {edge}{first}, but {}", order.because);
     Violation::new(&order.id, &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
@@ -75,7 +79,7 @@ fn violation(
 
 /// Whether the launch took some steps twice: for a trampoline, a new process, a relaunch or a
 /// request that was made again.
-fn repeats_steps(subject: &Subject<'_>, capture: CaptureView<'_>) -> bool {
+fn repeats_steps(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
     let is_a_turn =
         |it: &Sighting| it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch);
     let requests = capture.sightings.iter().filter(|it| it.is(Role::Start));
@@ -99,8 +103,8 @@ fn same_subject(a: &Sighting, b: &Sighting) -> Option<bool> {
 }
 
 /// How far `then` is ahead of `first`'s edge, if it is ahead beyond doubt.
-fn lead(first: &Sighting, edge: Edge, then: &Sighting) -> Option<Time> {
-    let time = if edge == Edge::End { first.end.or(first.begin) } else { first.known_time() };
+fn lead(first: &Sighting, edge: StepEdge, then: &Sighting) -> Option<Time> {
+    let time = if edge == StepEdge::End { first.end.or(first.begin) } else { first.known_time() };
     let lead = time? - then.known_time()?;
     // A clock that was set back a little reverses times, but not lines.
     let places = first.place.as_ref().zip(then.place.as_ref());

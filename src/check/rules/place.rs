@@ -3,7 +3,7 @@
 use amsa_reports::answer::{Actor, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{CaptureView, Subject};
+use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role};
 
@@ -26,7 +26,10 @@ pub(super) fn wrong_thread(capture: CaptureView<'_>) -> Option<Violation> {
     })
 }
 
-pub(super) fn wrong_process(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
+pub(super) fn wrong_process(
+    subject: &LaunchUnderCheck<'_>,
+    capture: CaptureView<'_>,
+) -> Option<Violation> {
     stray_of_system(capture)
         .or_else(|| stray_callback(subject, capture))
         .or_else(|| stray_slice(subject, capture))
@@ -40,7 +43,7 @@ fn stray_of_system(capture: CaptureView<'_>) -> Option<Violation> {
 }
 
 /// The app's process is known for certain only if one was forked for this very activity, and lived.
-fn stray_callback(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
+fn stray_callback(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     let (answer, sightings) = (&subject.launch.answer, capture.sightings);
     let mut forks =
         sightings.with_role(Role::Fork).filter_map(|it| Some((it, it.facts.number(Field::Pid)?)));
@@ -57,7 +60,7 @@ fn stray_callback(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Vio
 }
 
 /// With no trampoline and one fork at most, the activity is created where it is resumed.
-fn stray_slice(subject: &Subject<'_>, capture: CaptureView<'_>) -> Option<Violation> {
+fn stray_slice(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     let traced = |role| capture.sightings.with_role(role).filter(|it| it.place.is_none());
     let resumed = traced(Role::Resume).next_back()?;
     let is_certain = subject.launch.answer.trampolines.is_empty()

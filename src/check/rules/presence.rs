@@ -3,16 +3,16 @@
 use amsa_reports::answer::{Actor, NoteId, Outcome, Violation};
 
 use super::cite::cite;
-use crate::check::subject::{CaptureView, Subject};
+use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::check::walk::{self, StepState};
 use crate::evidence::{Sighting, Sightings};
-use crate::model::{Evidence, Role, Source, Step};
+use crate::model::{EvidenceSpec, Role, Source, Step};
 
 /// A log that was filtered by tag has a few kinds of event. One that has this many was not.
 const FEWEST_EVENTS_IF_UNFILTERED: usize = 6;
 
 pub(super) fn absent_step(
-    subject: &Subject<'_>,
+    subject: &LaunchUnderCheck<'_>,
     capture: CaptureView<'_>,
     walk: &[StepState<'_>],
 ) -> Option<Violation> {
@@ -43,14 +43,18 @@ pub(super) fn absent_step(
 }
 
 /// Whether all its lines name the activity, as those of a log that was searched for it do.
-fn may_be_searched(subject: &Subject<'_>, capture: CaptureView<'_>) -> bool {
+fn may_be_searched(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
     let component = subject.launch.answer.component.as_deref();
     component.and_then(|it| it.rsplit(['.', '/']).next()).is_some_and(|name| {
         capture.sightings.iter().all(|it| it.place.is_some() && it.text.contains(name))
     })
 }
 
-fn would_show(subject: &Subject<'_>, capture: CaptureView<'_>, row: &Evidence) -> bool {
+fn would_show(
+    subject: &LaunchUnderCheck<'_>,
+    capture: CaptureView<'_>,
+    row: &EvidenceSpec,
+) -> bool {
     let events = capture.sightings.iter().filter(|it| it.row.evidence.source == Source::Event);
     row.api.covers(subject.api)
         && match row.source {
@@ -81,7 +85,7 @@ impl<'a> Gap<'a> {
     fn witness_before<'s>(
         &self,
         sightings: &'s [Sighting],
-        row: &Evidence,
+        row: &EvidenceSpec,
     ) -> Option<&'s Sighting> {
         let branch = self.step.types.named();
         let is_on_branch = |it: &Sighting| {
@@ -97,7 +101,11 @@ impl<'a> Gap<'a> {
         sightings.iter().rfind(is_witness).or_else(cause)
     }
 
-    fn witness_after<'s>(&self, sightings: &'s [Sighting], row: &Evidence) -> Option<&'s Sighting> {
+    fn witness_after<'s>(
+        &self,
+        sightings: &'s [Sighting],
+        row: &EvidenceSpec,
+    ) -> Option<&'s Sighting> {
         sightings.iter().find(|it| self.is_witness_among(it, self.later, row))
     }
 
@@ -106,7 +114,7 @@ impl<'a> Gap<'a> {
         &self,
         sighting: &Sighting,
         states: &[StepState<'_>],
-        row: &Evidence,
+        row: &EvidenceSpec,
     ) -> bool {
         walk::shares_route(sighting, self.step, row)
             && states.iter().any(|state| state.step.id == sighting.step())
