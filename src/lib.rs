@@ -36,6 +36,7 @@ mod model;
 mod open;
 #[cfg(feature = "cli")]
 mod record;
+mod runs;
 mod statistics;
 
 pub use api::{Analysis, Cause, Launch, Owner, StartType, analyze};

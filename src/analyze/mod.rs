@@ -4,8 +4,6 @@ mod content;
 mod filter;
 mod profiled;
 pub(crate) mod repeats;
-mod summary;
-mod variants;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -18,6 +16,7 @@ use crate::input::results::{Stored, file_name, folder_name};
 use crate::input::{Reading, Readings, argument};
 use crate::launch::{StoredLaunch, app_that_failed_unlaunched, fusion};
 use crate::model::Model;
+use crate::runs::{summary, variants};
 pub(crate) use content::{Content, Part};
 pub(crate) use filter::PackageFilter;
 

@@ -59,7 +59,7 @@ fn row(
 }
 
 /// Says so where one row sums up times that begin at different moments.
-pub(super) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
+pub(crate) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
     let cohorts = |is_redacted| -> BTreeSet<_> {
         let all = launches.iter().map(|launch| &launch.summary);
         let timed = all.filter(|it| it.is_redacted == is_redacted && it.duration_ns.is_some());

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use amsa_parsers::macrobenchmark::Iteration;
 use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
 
-use super::content::Part;
+use crate::analyze::Part;
 use crate::input::results::{Stored, file_name, folder_name};
 
 /// What a launch is called that does not tell the fact, for each of [`facts`].
@@ -21,7 +21,7 @@ const BENCHMARK: usize = 0;
 type Facts = [Option<String>; UNTOLD.len()];
 
 /// Notes on each capture of a recording of two builds which of them it is of.
-pub(super) fn mark_sides(parts: &mut [Part]) {
+pub(crate) fn mark_sides(parts: &mut [Part]) {
     let folder_of = |input: &Input| folder_name(&input.name).replace('\\', "/");
     let mut sides = BTreeMap::new();
     for part in parts.iter() {
@@ -35,7 +35,7 @@ pub(super) fn mark_sides(parts: &mut [Part]) {
     }
 }
 
-pub(super) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {
+pub(crate) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {
     let sides: BTreeMap<_, _> =
         inputs.iter().filter_map(|it| Some((it.name.as_str(), it.side.as_deref()?))).collect();
     let mut cohorts = BTreeMap::<_, Vec<_>>::new();

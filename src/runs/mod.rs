@@ -1,0 +1,4 @@
+//! Groups many launches and summarises them.
+
+pub(crate) mod summary;
+pub(crate) mod variants;
