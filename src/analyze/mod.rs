@@ -92,7 +92,8 @@ fn summed_up(
     variants::name(&mut launches, &inputs);
     let (summary, variants) =
         (summary::by_cohort(&launches, model), summary::by_variant(&launches, model));
-    Analysis { inputs, skipped, notes, summary, variants, launches }
+    let groups = summary::groups(&launches);
+    Analysis { inputs, skipped, notes, summary, variants, groups, launches }
 }
 
 /// Every launch once, under the input that tells most of it, and what there is to say of the whole.

@@ -33,10 +33,7 @@ impl Values {
     }
 
     pub fn samples(&self) -> [Sample; 2] {
-        self.millis().map(|values_ms| Sample {
-            median_ms: statistics::median(&values_ms).unwrap_or_default(),
-            values_ms,
-        })
+        self.millis().map(crate::runs::summary::sample)
     }
 
     /// Sorts one value for each run into the recording's blocks that hold both sides. There are

@@ -1,6 +1,6 @@
 //! The typical critical path of each side, for a flame graph of what changed.
 
-use amsa_reports::answer::{CauseTimes, Frame, Nanos, Run, StackChange, Stacks};
+use amsa_reports::answer::{CauseTimes, FlameFrame, Nanos, PathStacks, Run, StackChange};
 
 use super::metric::{Metric, phase_title};
 use super::pairing::Pair;
@@ -15,17 +15,17 @@ pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
     }
     let is_by_phase = sides.iter().flatten().any(|run| run.stacks.is_none());
     let [baseline, candidate] = sides.map(|runs| match is_by_phase {
-        true => Stacks::typical(&Vec::from_iter(&Vec::from_iter(
+        true => PathStacks::typical(&Vec::from_iter(&Vec::from_iter(
             runs.iter().map(|run| by_phase(run, model)),
         ))),
-        false => {
-            Stacks::typical(&Vec::from_iter(runs.iter().filter_map(|run| run.stacks.as_deref())))
-        }
+        false => PathStacks::typical(&Vec::from_iter(
+            runs.iter().filter_map(|run| run.stacks.as_deref()),
+        )),
     });
     Some(StackChange { baseline, candidate, is_by_phase })
 }
 
-fn by_phase(run: &Run, model: &Model) -> Stacks {
+fn by_phase(run: &Run, model: &Model) -> PathStacks {
     let phases = run.phases_ns.keys().filter_map(|name| {
         Some((phase_title(name, model), Metric::Phase(name.clone()).causes(run)?))
     });
@@ -36,8 +36,8 @@ fn by_phase(run: &Run, model: &Model) -> Stacks {
             whole.iter().map(|(id, time)| (id.clone(), Nanos(time.0.saturating_sub(before(id))))),
         );
     }
-    Stacks::of_causes(phases, &later, |id| {
+    PathStacks::of_causes(phases, &later, |id| {
         let causes = model.causes();
-        Frame::of_cause(id, causes.title_of(id), causes.named(id).and_then(|it| it.owner))
+        FlameFrame::of_cause(id, causes.title_of(id), causes.named(id).and_then(|it| it.owner))
     })
 }

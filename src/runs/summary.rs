@@ -1,75 +1,98 @@
-//! Many launches at a glance.
+//! Summarises the groups of an analysis: their times, their causes and their slowest runs.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    CauseExcess, CauseMedian, CauseTime, Cohort, CohortSummary, Distribution, LaunchHandle,
-    LaunchSummary, Nanos, Note, NoteId, Outcome, SlowRuns,
+    CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, GroupSummary, LaunchHandle,
+    LaunchSummary, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
 };
 
+use super::grouping::{Grouping, RunKey};
 use crate::model::Model;
 use crate::statistics::{median, quantile};
 
-/// Among fewer runs, the slowest tells nothing of what is usual.
+/// With fewer runs, there is no usual time to compare the slowest with.
 const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
 pub(crate) fn by_cohort(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
-    let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for (position, LaunchHandle { summary, .. }) in launches.iter().enumerate() {
-        cohorts.entry(summary.cohort.group(position)).or_default().push(summary);
-    }
-    cohorts.into_iter().map(|((cohort, _), launches)| row(cohort, None, &launches, model)).collect()
+    summarise(Grouping::Cohort, launches.iter(), model)
 }
 
-/// Only of the cohorts that hold several builds or benchmarks.
+/// Returns rows only for the cohorts that have several builds or benchmarks.
 pub(crate) fn by_variant(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
-    let mut variants = BTreeMap::<_, Vec<_>>::new();
-    for summary in launches.iter().map(|it| &it.summary).filter(|it| it.variant.is_some()) {
-        variants.entry((&summary.cohort, &summary.variant)).or_default().push(summary);
-    }
-    let rows = variants.into_iter();
-    rows.map(|((cohort, variant), all)| row(cohort, variant.clone(), &all, model)).collect()
+    let with_variant = launches.iter().filter(|launch| launch.summary.variant.is_some());
+    summarise(Grouping::Variant, with_variant, model)
 }
 
-fn row(
-    cohort: &Cohort,
-    variant: Option<String>,
-    launches: &[&LaunchSummary],
+/// Returns the groups that text, HTML and charts show: startups before navigations, and then the
+/// largest first. Launches with no duration are left out.
+pub(crate) fn groups(launches: &[LaunchHandle]) -> Vec<GroupSummary> {
+    let timed = (0..).zip(launches).filter_map(|(at, run)| Some((at, run.summary.duration_ns?)));
+    let groups =
+        Grouping::Variant.group(timed, |&(at, _)| RunKey::of_summary(&launches[at].summary));
+    let mut groups = Vec::from_iter(groups);
+    groups
+        .sort_by_key(|(key, runs)| (key.cohort.in_app, Reverse(runs.len()), key.cohort.start_type));
+    let groups = groups.into_iter().map(|(_, mut runs)| {
+        let members = runs.iter().map(|&(at, _)| at).collect();
+        let durations = sample(runs.iter().map(|(_, duration)| duration.millis()).collect());
+        runs.sort_by_key(|&(_, duration)| duration);
+        GroupSummary { members, typical: runs[(runs.len() - 1) / 2].0, durations }
+    });
+    groups.collect()
+}
+
+/// Returns the times with their median and their spread, which are zero if there are no times.
+pub(crate) fn sample(values_ms: Vec<f64>) -> Sample {
+    let median_ms = median(&values_ms).unwrap_or_default();
+    let deviations: Vec<_> = values_ms.iter().map(|value| (value - median_ms).abs()).collect();
+    Sample { median_ms, deviation_ms: median(&deviations).unwrap_or_default(), values_ms }
+}
+
+fn summarise<'a>(
+    grouping: Grouping,
+    launches: impl Iterator<Item = &'a LaunchHandle>,
     model: &Model,
-) -> CohortSummary {
+) -> Vec<CohortSummary> {
+    let groups = grouping.group(launches.map(|run| &run.summary), |run| RunKey::of_summary(run));
+    groups.into_iter().map(|(key, runs)| summarise_group(key, &runs, model)).collect()
+}
+
+fn summarise_group(key: RunKey, launches: &[&LaunchSummary], model: &Model) -> CohortSummary {
     let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
-        distribution(launches.iter().filter_map(|it| time(it)))
+        distribution(launches.iter().filter_map(|run| time(run)))
     };
-    let traced: Vec<_> = launches.iter().copied().filter(|it| !it.causes.is_empty()).collect();
+    let traced: Vec<_> = launches.iter().copied().filter(|run| !run.causes.is_empty()).collect();
     CohortSummary {
-        cohort: cohort.clone(),
-        variant,
+        cohort: key.cohort,
+        variant: key.variant,
         count: launches.len(),
-        not_displayed: launches.iter().filter(|it| it.outcome != Outcome::Displayed).count(),
+        not_displayed: launches.iter().filter(|run| run.outcome != Outcome::Displayed).count(),
         duration: of(|launch| launch.duration_ns),
         ttid: of(|launch| launch.ttid_ns),
         ttfd: of(|launch| launch.ttfd_ns),
-        compiled: launches.iter().filter(|it| it.compiled == Some(true)).count(),
-        not_compiled: launches.iter().filter(|it| it.compiled == Some(false)).count(),
+        compiled: launches.iter().filter(|run| run.compiled == Some(true)).count(),
+        not_compiled: launches.iter().filter(|run| run.compiled == Some(false)).count(),
         runs_with_causes: traced.len(),
         causes: cause_medians(&traced, model),
         slow_runs: slow_runs(&traced, model),
     }
 }
 
-/// Says so where one row sums up times that begin at different moments.
+/// Warns if a row of the summary mixes times that are measured from different starting points.
 pub(crate) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
     let cohorts = |is_redacted| -> BTreeSet<_> {
         let all = launches.iter().map(|launch| &launch.summary);
-        let timed = all.filter(|it| it.is_redacted == is_redacted && it.duration_ns.is_some());
-        timed.map(|it| &it.cohort).collect()
+        let timed = all.filter(|run| run.is_redacted == is_redacted && run.duration_ns.is_some());
+        timed.map(|run| &run.cohort).collect()
     };
-    let (redacted, whole) = (cohorts(true), cohorts(false));
-    let mixed: BTreeSet<_> = redacted.intersection(&whole).filter_map(|it| it.name()).collect();
+    let (redacted, full) = (cohorts(true), cohorts(false));
+    let mixed: BTreeSet<_> =
+        redacted.intersection(&full).filter_map(|cohort| cohort.name()).collect();
     let message = format!(
-        "The summary of {} mixes redacted traces with whole captures. A redacted trace's times \
-         begin at the app's first step and so are shorter. Give each kind by itself.",
+        "The summary of {} mixes redacted traces with full captures. Times in a redacted trace \
+         start at the app's first step, so they are shorter. Analyse each kind separately.",
         Vec::from_iter(mixed.iter().copied()).join(", ")
     );
     (!mixed.is_empty()).then(|| Note::new(NoteId::MixedRedaction, message))
@@ -88,23 +111,23 @@ fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {
     })
 }
 
-/// Every cause that any run has, each with one run's record of it.
-fn kinds<'a>(runs: &[&'a LaunchSummary]) -> impl Iterator<Item = &'a CauseTime> {
+/// Returns one entry for each cause that occurs in any of the runs.
+fn distinct_causes<'a>(runs: &[&'a LaunchSummary]) -> impl Iterator<Item = &'a CauseTime> {
     let all = runs.iter().flat_map(|run| &run.causes);
-    all.map(|it| (&it.id, it)).collect::<BTreeMap<_, _>>().into_values()
+    all.map(|cause| (&cause.id, cause)).collect::<BTreeMap<_, _>>().into_values()
 }
 
-/// A run that does not list a cause spent no time on it.
+/// Returns each run's time for the cause `id`, which is zero if the run does not list it.
 fn millis(runs: &[&LaunchSummary], id: &str, time: impl Fn(&CauseTime) -> Nanos) -> Vec<f64> {
     let of = |run: &&LaunchSummary| {
-        run.causes.iter().find(|it| &*it.id == id).map_or(0.0, |it| time(it).millis())
+        run.causes.iter().find(|it| &*it.id == id).map_or(0.0, |run| time(run).millis())
     };
     runs.iter().map(of).collect()
 }
 
 fn cause_medians(runs: &[&LaunchSummary], model: &Model) -> Vec<CauseMedian> {
     let reporting: Vec<_> = runs.iter().copied().filter(|run| run.ttfd_ns.is_some()).collect();
-    let medians = kinds(runs).map(|CauseTime { id, owner, .. }| {
+    let medians = distinct_causes(runs).map(|CauseTime { id, owner, .. }| {
         let of = |runs, time: fn(&CauseTime) -> Nanos| {
             median(&millis(runs, id, time)).map(Nanos::from_millis)
         };
@@ -112,8 +135,8 @@ fn cause_medians(runs: &[&LaunchSummary], model: &Model) -> Vec<CauseMedian> {
             id: id.to_string(),
             title: model.causes().title_of(id).to_owned(),
             owner: *owner,
-            median_ns: of(runs, |it| it.until_drawn).unwrap_or_default(),
-            to_fully_drawn_ns: of(&reporting, |it| it.to_fully_drawn),
+            median_ns: of(runs, |cause| cause.until_drawn).unwrap_or_default(),
+            to_fully_drawn_ns: of(&reporting, |cause| cause.to_fully_drawn),
         }
     });
     let mut medians: Vec<_> = medians.collect();
@@ -121,22 +144,23 @@ fn cause_medians(runs: &[&LaunchSummary], model: &Model) -> Vec<CauseMedian> {
     medians
 }
 
-/// The slowest quarter against the rest. Means are used since they add up, as medians do not.
+/// Compares the slowest quarter with the other runs. It uses means, because medians do not add up.
 fn slow_runs(runs: &[&LaunchSummary], model: &Model) -> Option<SlowRuns> {
     let is_to_ttfd = runs.iter().all(|run| run.ttfd_ns.is_some());
     let time = |run: &LaunchSummary| {
         if is_to_ttfd { run.ttfd_ns } else { run.duration_ns }.unwrap_or_default()
     };
-    let mut sorted = Some(runs.to_vec()).filter(|it| it.len() >= FEWEST_FOR_SLOW_RUNS)?;
+    let mut sorted = Some(runs.to_vec()).filter(|runs| runs.len() >= FEWEST_FOR_SLOW_RUNS)?;
     sorted.sort_by_key(|run| Reverse(time(run)));
     let count = (runs.len() / 4).max(1);
     let excess = |millis: Vec<f64>| {
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         Nanos::from_millis(mean(&millis[..count]) - mean(&millis[count..]))
     };
-    let spent =
-        |it: &CauseTime| it.until_drawn + if is_to_ttfd { it.to_fully_drawn } else { Nanos(0) };
-    let causes = kinds(runs).map(|CauseTime { id, .. }| CauseExcess {
+    let spent = |cause: &CauseTime| {
+        cause.until_drawn + if is_to_ttfd { cause.to_fully_drawn } else { Nanos(0) }
+    };
+    let causes = distinct_causes(runs).map(|CauseTime { id, .. }| CauseExcess {
         id: id.to_string(),
         title: model.causes().title_of(id).to_owned(),
         excess_ns: excess(millis(&sorted, id, spent)),

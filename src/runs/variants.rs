@@ -1,26 +1,27 @@
-//! Tells apart the launches of one app and type that are of different builds or benchmarks.
+//! Names the variants of a cohort: its launches that come from different builds or benchmarks.
 //!
-//! A fact divides launches only where two of them are known to differ in it. So a log, which tells
-//! no version, does not part from the traces beside it.
+//! A property splits a cohort only if two launches are known to differ in it. For example, a log
+//! has no version code, but that alone does not separate it from the traces beside it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::Iteration;
 use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
 
+use super::grouping::{Grouping, RunKey};
 use crate::analyze::Part;
 use crate::input::results::{Stored, file_name, folder_name};
 
-/// What a launch is called that does not tell the fact, for each of [`facts`].
-const UNTOLD: [&str; 5] =
+/// For each of the [`properties`], the label of a launch for which it is unknown.
+const UNKNOWN: [&str; 5] =
     ["no benchmark", "neither side", "version unknown", "compile state unknown", "filter unknown"];
 
-/// The position of the benchmark among the facts.
+/// The position of the benchmark among the properties.
 const BENCHMARK: usize = 0;
 
-type Facts = [Option<String>; UNTOLD.len()];
+type VariantProperties = [Option<String>; UNKNOWN.len()];
 
-/// Notes on each capture of a recording of two builds which of them it is of.
+/// Marks each capture in a recording of two builds as the baseline or the candidate.
 pub(crate) fn mark_sides(parts: &mut [Part]) {
     let folder_of = |input: &Input| folder_name(&input.name).replace('\\', "/");
     let mut sides = BTreeMap::new();
@@ -35,53 +36,59 @@ pub(crate) fn mark_sides(parts: &mut [Part]) {
     }
 }
 
+/// Sets the `variant` of each launch whose cohort has several.
 pub(crate) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {
-    let sides: BTreeMap<_, _> =
-        inputs.iter().filter_map(|it| Some((it.name.as_str(), it.side.as_deref()?))).collect();
-    let mut cohorts = BTreeMap::<_, Vec<_>>::new();
-    for summary in launches.iter_mut().map(|it| &mut it.summary) {
-        if summary.cohort.name().is_some() {
-            let facts = facts(summary, sides.get(summary.input.as_str()).copied());
-            cohorts.entry(summary.cohort.clone()).or_default().push((facts, &mut summary.variant));
-        }
+    let sides: BTreeMap<_, _> = inputs
+        .iter()
+        .filter_map(|input| Some((input.name.as_str(), input.side.as_deref()?)))
+        .collect();
+    let summaries = launches.iter_mut().map(|launch| &mut launch.summary);
+    for cohort in Grouping::Cohort.group(summaries, |run| RunKey::of_summary(run)).into_values() {
+        let runs = cohort
+            .into_iter()
+            .map(|run| (properties(run, sides.get(run.input.as_str()).copied()), &mut run.variant));
+        split(runs.collect(), 0);
     }
-    cohorts.into_values().for_each(|launches| divide(launches, 0));
 }
 
-fn facts(launch: &LaunchSummary, side: Option<&str>) -> Facts {
+fn properties(launch: &LaunchSummary, side: Option<&str>) -> VariantProperties {
     [
         Iteration::of_trace(file_name(&launch.input)).map(|it| it.benchmark.to_owned()),
         side.map(str::to_owned),
         launch.version_code.map(|code| format!("version {code}")),
-        launch.compiled.map(|it| if it { "compiled" } else { "not compiled" }.to_owned()),
+        launch
+            .compiled
+            .map(|compiled| if compiled { "compiled" } else { "not compiled" }.to_owned()),
         launch.compiler_filter.clone(),
     ]
 }
 
-/// By the fact at `position`, and each part by the later facts.
-fn divide(launches: Vec<(Facts, &mut Option<String>)>, position: usize) {
-    let Some(untold) = UNTOLD.get(position) else { return };
-    let told: BTreeSet<_> = launches.iter().filter_map(|it| it.0[position].as_deref()).collect();
-    if told.len() < 2 {
-        return divide(launches, position + 1);
+/// Splits the launches by the property at `position`, and then each part by the later properties.
+fn split(launches: Vec<(VariantProperties, &mut Option<String>)>, position: usize) {
+    let Some(unknown) = UNKNOWN.get(position) else { return };
+    let known: BTreeSet<_> = launches.iter().filter_map(|it| it.0[position].as_deref()).collect();
+    if known.len() < 2 {
+        return split(launches, position + 1);
     }
-    let shared = if position == BENCHMARK { shared_words(&told) } else { 0 };
+    let shared = if position == BENCHMARK { shared_prefix(&known) } else { 0 };
     let mut parts = BTreeMap::<_, Vec<_>>::new();
-    for (mut facts, variant) in launches {
-        let fact = facts[position].take();
-        let words = fact.as_deref().map_or(*untold, |it| &it[shared..]);
-        *variant = Some(variant.as_ref().map_or(words.to_owned(), |it| format!("{it}, {words}")));
-        parts.entry(fact).or_default().push((facts, variant));
+    for (mut properties, variant) in launches {
+        let property = properties[position].take();
+        let words = property.as_deref().map_or(*unknown, |text| &text[shared..]);
+        *variant = Some(
+            variant.as_ref().map_or(words.to_owned(), |earlier| format!("{earlier}, {words}")),
+        );
+        parts.entry(property).or_default().push((properties, variant));
     }
-    parts.into_values().for_each(|part| divide(part, position + 1));
+    parts.into_values().for_each(|part| split(part, position + 1));
 }
 
-/// The length of the words that all names begin with, such as their class.
-fn shared_words(names: &BTreeSet<&str>) -> usize {
+/// Returns the length of the leading words that all the names share, such as their class.
+fn shared_prefix(names: &BTreeSet<&str>) -> usize {
     let first = names.first().copied().unwrap_or_default();
     let mut ends = first.rmatch_indices('_').map(|(at, _)| at + 1);
     let is_shared =
-        |&end: &usize| names.iter().all(|it| it.len() > end && it.starts_with(&first[..end]));
+        |&end: &usize| names.iter().all(|name| name.len() > end && name.starts_with(&first[..end]));
     ends.find(is_shared).unwrap_or(0)
 }
 
@@ -103,7 +110,7 @@ mod tests {
     }
 
     #[test]
-    fn a_fact_divides_only_launches_that_are_known_to_differ_in_it() {
+    fn a_property_splits_only_launches_that_are_known_to_differ_in_it() {
         assert_eq!(variants(&[("a", Some(1), Some(true)), ("b", None, None)]), ["", ""]);
         assert_eq!(
             variants(&[
@@ -117,7 +124,7 @@ mod tests {
     }
 
     #[test]
-    fn a_benchmark_goes_by_the_words_that_are_its_own() {
+    fn a_benchmark_is_named_without_the_shared_prefix() {
         let launches = [
             ("a/Startup_cold_none_iter000_2025.perfetto-trace", None, Some(false)),
             ("b/Startup_cold_full_iter001.perfetto-trace", None, Some(true)),

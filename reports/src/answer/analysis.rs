@@ -1,30 +1,35 @@
+//! The answer of `amsa analyze`: its inputs, its launches and their summaries.
+
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, LaunchHandle, Nanos, Note, Owner};
+use super::{Cohort, GroupSummary, Input, Launch, LaunchHandle, Nanos, Note, Owner};
 
-/// The answer of `amsa analyze`, with its launches in either form.
+/// The answer of `amsa analyze`. `L` is a launch or a handle to one.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct AnalysisOf<L> {
     #[serde(default)]
     pub inputs: Vec<Input>,
-    /// Files in folders that are not captures.
+    /// The number of files in folders that are not captures.
     #[serde(default)]
     pub skipped: usize,
     #[serde(default)]
     pub notes: Vec<Note>,
     #[serde(default)]
     pub summary: Vec<CohortSummary>,
-    /// The rows of `summary` that hold several builds or benchmarks, again for each of those.
+    /// One row for each build or benchmark, for the rows of `summary` that have several.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<CohortSummary>,
+    /// Read these through [`Analysis::groups`].
+    #[serde(skip)]
+    pub groups: Vec<GroupSummary>,
     #[serde(default = "Vec::new")]
     pub launches: Vec<L>,
 }
 
-/// As it is rendered.
+/// An analysis whose launches are loaded on demand.
 pub type Analysis = AnalysisOf<LaunchHandle>;
 
-/// As it is read back from a file.
+/// An analysis whose launches are all in memory, such as one read from a file.
 pub type LoadedAnalysis = AnalysisOf<Launch>;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -38,14 +43,14 @@ pub struct CohortSummary {
     pub duration: Option<Distribution>,
     pub ttid: Option<Distribution>,
     pub ttfd: Option<Distribution>,
-    /// How many are known to be compiled ahead of time, and how many known not to be.
+    /// How many launches are known to be compiled ahead of time, and how many are known not to be.
     #[serde(default)]
     pub compiled: usize,
     #[serde(default)]
     pub not_compiled: usize,
     #[serde(default)]
     pub runs_with_causes: usize,
-    /// The largest first.
+    /// Sorted by time, the largest first.
     #[serde(default)]
     pub causes: Vec<CauseMedian>,
     pub slow_runs: Option<SlowRuns>,
@@ -56,9 +61,9 @@ pub struct CauseMedian {
     pub id: String,
     pub title: String,
     pub owner: Option<Owner>,
-    /// Over `duration_ns`.
+    /// The median of the cause's time within `duration_ns`.
     pub median_ns: Nanos,
-    /// Among the runs that have a TTFD.
+    /// The median of its time after the first frame, among the runs that have a TTFD.
     pub to_fully_drawn_ns: Option<Nanos>,
 }
 
@@ -96,13 +101,13 @@ pub struct Distribution {
 
 impl<L> AnalysisOf<L> {
     pub fn with_launches<M>(self, launches: Vec<M>) -> AnalysisOf<M> {
-        let Self { inputs, skipped, notes, summary, variants, .. } = self;
-        AnalysisOf { inputs, skipped, notes, summary, variants, launches }
+        let Self { inputs, skipped, notes, summary, variants, groups, .. } = self;
+        AnalysisOf { inputs, skipped, notes, summary, variants, groups, launches }
     }
 }
 
 impl Analysis {
-    /// Whether a list of the launches is better served by their times than by their input's name.
+    /// Returns whether all launches come from the same input.
     pub fn has_one_input(&self) -> bool {
         self.launches.array_windows().all(|[a, b]| a.summary.input == b.summary.input)
     }

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Cohort, Input, Note, Owner, Stacks, words};
+use super::{Cohort, Input, Note, Owner, PathStacks, words};
 
 words! {
     /// Ordered from the best to the worst.
@@ -105,8 +105,8 @@ pub struct Comparison {
 /// The typical launch of each side.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StackChange {
-    pub baseline: Stacks,
-    pub candidate: Stacks,
+    pub baseline: PathStacks,
+    pub candidate: PathStacks,
     /// They have phases in the place of threads and sections.
     pub is_by_phase: bool,
 }
@@ -114,6 +114,9 @@ pub struct StackChange {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Sample {
     pub median_ms: f64,
+    /// The median absolute deviation.
+    #[serde(skip)]
+    pub deviation_ms: f64,
     /// In run order.
     pub values_ms: Vec<f64>,
 }

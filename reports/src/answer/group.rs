@@ -1,19 +1,29 @@
-//! The launches that are shown together: one app and type, and one build or benchmark.
+//! The groups of launches that are shown together. Each has one app, start type and variant.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary};
+use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary, Sample};
 
-/// Launches that are alike, and have a duration.
-pub struct Group<'g> {
-    pub cohort: &'g Cohort,
-    /// What sets it apart from the rest of its cohort, such as "candidate" or "version 12".
-    pub variant: Option<&'g str>,
-    pub launches: Vec<&'g LaunchHandle>,
+/// What the analysis computed for one group. Launches are indexes into its `launches`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct GroupSummary {
+    pub members: Vec<usize>,
+    /// The launch with the median duration, or the faster of the two nearest to it.
+    pub typical: usize,
+    pub durations: Sample,
 }
 
-impl<'g> Group<'g> {
+/// A group together with its launches, all of which have a duration.
+pub struct RunGroup<'g> {
+    pub cohort: &'g Cohort,
+    /// What distinguishes it from the rest of its cohort, such as "candidate" or "version 12".
+    pub variant: Option<&'g str>,
+    pub launches: Vec<&'g LaunchHandle>,
+    pub summary: &'g GroupSummary,
+    typical: &'g LaunchHandle,
+}
+
+impl<'g> RunGroup<'g> {
     /// Such as "com.example.notes, cold start (candidate)".
     pub fn label(&self) -> String {
         format!("{}, {}", self.cohort.app(), self.kind())
@@ -30,7 +40,7 @@ impl<'g> Group<'g> {
     }
 
     pub fn typical(&self) -> Option<&'g LaunchHandle> {
-        LaunchHandle::nearest_median(&self.launches)
+        Some(self.typical)
     }
 }
 
@@ -54,35 +64,29 @@ impl CohortSummary {
 }
 
 impl Analysis {
-    /// Start-ups come before navigations, and then the largest group first.
-    pub fn groups(&self) -> Vec<Group<'_>> {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        let timed = self.launches.iter().filter(|launch| launch.summary.duration_ns.is_some());
-        for (position, launch) in timed.enumerate() {
-            let LaunchSummary { cohort, variant, .. } = &launch.summary;
-            groups.entry((cohort.group(position), variant.as_deref())).or_default().push(launch);
-        }
-        let mut groups: Vec<_> = groups
-            .into_iter()
-            .map(|(((cohort, _), variant), launches)| Group { cohort, variant, launches })
-            .collect();
-        groups
-            .sort_by_key(|it| (it.cohort.in_app, Reverse(it.launches.len()), it.cohort.start_type));
-        groups
+    /// Returns the groups with startups before navigations, and then the largest first.
+    pub fn groups(&self) -> Vec<RunGroup<'_>> {
+        let groups = self.groups.iter().filter_map(|summary| {
+            let typical = self.launches.get(summary.typical)?;
+            let launches = summary.members.iter().filter_map(|&at| self.launches.get(at)).collect();
+            let LaunchSummary { cohort, variant, .. } = &typical.summary;
+            Some(RunGroup { cohort, variant: variant.as_deref(), launches, summary, typical })
+        });
+        groups.collect()
     }
 
-    /// The rows of `summary`, with its variants in the place of a row that has some.
+    /// Returns the rows of `summary`. A row that has variants is replaced by them.
     pub fn summary_by_variant(&self) -> Vec<&CohortSummary> {
         let mut variants = BTreeMap::<_, Vec<_>>::new();
-        self.variants.iter().for_each(|it| variants.entry(&it.cohort).or_default().push(it));
+        self.variants.iter().for_each(|row| variants.entry(&row.cohort).or_default().push(row));
         let rows = self.summary.iter();
         rows.flat_map(|row| variants.remove(&row.cohort).unwrap_or_else(|| vec![row])).collect()
     }
 
-    /// None for a launch of an unknown app, whose row cannot be told from another's.
-    pub fn summary_of(&self, group: &Group<'_>) -> Option<&CohortSummary> {
+    /// Returns None for an unknown app, because several rows can have that cohort.
+    pub fn summary_of(&self, group: &RunGroup<'_>) -> Option<&CohortSummary> {
         group.cohort.name()?;
         let mut rows = self.variants.iter().chain(&self.summary);
-        rows.find(|it| it.cohort == *group.cohort && it.variant.as_deref() == group.variant)
+        rows.find(|row| row.cohort == *group.cohort && row.variant.as_deref() == group.variant)
     }
 }

@@ -116,13 +116,6 @@ impl LaunchHandle {
     pub fn load(&self) -> io::Result<Launch> {
         self.store.load(self.id)
     }
-
-    /// The one with the median duration, or the faster of the two beside it.
-    pub fn nearest_median<'b>(launches: &[&'b Self]) -> Option<&'b Self> {
-        let mut sorted = launches.to_vec();
-        sorted.sort_by_key(|launch| launch.summary.duration_ns);
-        sorted.get(sorted.len().checked_sub(1)? / 2).copied()
-    }
 }
 
 impl Serialize for LaunchHandle {

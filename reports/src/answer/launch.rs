@@ -262,11 +262,6 @@ impl Cohort {
         self.package.as_deref().or(self.process.as_deref())
     }
 
-    /// What the launch at `position` is summed up under. One with no name stands alone.
-    pub fn group(&self, position: usize) -> (&Self, Option<usize>) {
-        (self, self.name().is_none().then_some(position))
-    }
-
     pub fn app(&self) -> &str {
         self.name().unwrap_or("unknown app")
     }

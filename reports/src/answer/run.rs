@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CauseTimes, Cohort, Nanos, Note, Stacks, words};
+use super::{CauseTimes, Cohort, Nanos, Note, PathStacks, words};
 
 words! {
     /// What became of a run, as far as a comparison cares.
@@ -100,7 +100,7 @@ pub struct Run {
     pub block: Option<u32>,
     /// Only where a flame graph is to be drawn. They are too large to be saved.
     #[serde(skip)]
-    pub stacks: Option<Arc<Stacks>>,
+    pub stacks: Option<Arc<PathStacks>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,23 +1,25 @@
+//! The critical path as stacks of frames, for flame graphs.
+
 use std::collections::BTreeMap;
 
 use super::{CauseTimes, Launch, Nanos, Owner, Segment, Site, Timeline, TimelineThread};
 
-/// Deeper stacks lose their middle, which keeps a flame graph within a page.
+/// Deeper stacks are shortened in the middle, so that a flame graph fits on a page.
 const MOST_FRAMES: usize = 60;
 
-/// The critical path added up by where it lay. Each stack ends in its cause. It is in no JSON.
+/// The time on the critical path for each stack. The last frame of a stack is its cause.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Stacks {
-    /// Over `duration_ns`.
+pub struct PathStacks {
+    /// These add up to `duration_ns`.
     pub until_drawn: StackTimes,
-    /// Over `ttfd_ns - ttid_ns`.
+    /// These add up to `ttfd_ns - ttid_ns`.
     pub to_fully_drawn: StackTimes,
 }
 
-pub type StackTimes = BTreeMap<Vec<Frame>, Nanos>;
+pub type StackTimes = BTreeMap<Vec<FlameFrame>, Nanos>;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Frame {
+pub struct FlameFrame {
     pub name: String,
     pub kind: FrameKind,
 }
@@ -32,7 +34,7 @@ pub enum FrameKind {
     Cause(Option<Owner>),
 }
 
-impl Frame {
+impl FlameFrame {
     pub fn new(name: impl Into<String>, kind: FrameKind) -> Self {
         Self { name: name.into(), kind }
     }
@@ -42,8 +44,8 @@ impl Frame {
     }
 }
 
-impl Stacks {
-    /// By thread, section and method. Nothing for a launch with no timeline.
+impl PathStacks {
+    /// Builds stacks of threads, sections and methods. Returns None if the launch has no timeline.
     pub fn of(launch: &Launch) -> Option<Self> {
         let (timeline, cause) = (launch.timeline.as_ref()?, causes_of(launch));
         let add_up = |segments: &[Segment]| {
@@ -51,7 +53,7 @@ impl Stacks {
             for segment in segments {
                 let (place, mut rest) = (frames_at(timeline, segment), segment.duration_ns);
                 let mut add_below = |methods: &[String], time| {
-                    let methods = methods.iter().map(|it| Frame::new(it, FrameKind::Method));
+                    let methods = methods.iter().map(|it| FlameFrame::new(it, FrameKind::Method));
                     let stack = place.iter().cloned().chain(methods).chain([cause(&segment.cause)]);
                     add(&mut times, stack.collect(), time);
                 };
@@ -69,7 +71,7 @@ impl Stacks {
         })
     }
 
-    /// By phase alone, which is all that a saved result has.
+    /// Builds stacks of phases, which is all the detail that a saved result has.
     pub fn of_phases(launch: &Launch) -> Option<Self> {
         launch.critical_path.as_ref()?;
         let phases =
@@ -78,18 +80,18 @@ impl Stacks {
         Some(Self::of_causes(phases, &later, causes_of(launch)))
     }
 
-    /// `phases` have their titles, and `later` is what follows the first frame.
+    /// Builds stacks from each phase's title and causes. `later` has the causes after the first frame.
     pub fn of_causes<'a>(
         phases: impl Iterator<Item = (String, &'a CauseTimes)>,
         later: &CauseTimes,
-        cause: impl Fn(&str) -> Frame,
+        cause: impl Fn(&str) -> FlameFrame,
     ) -> Self {
         let mut stacks = Self::default();
         for (title, times) in phases {
             for (id, &time) in times {
                 add(
                     &mut stacks.until_drawn,
-                    vec![Frame::new(&title, FrameKind::Section), cause(id)],
+                    vec![FlameFrame::new(&title, FrameKind::Section), cause(id)],
                     time,
                 );
             }
@@ -122,37 +124,37 @@ impl Stacks {
     }
 }
 
-fn add(times: &mut StackTimes, mut stack: Vec<Frame>, time: Nanos) {
+fn add(times: &mut StackTimes, mut stack: Vec<FlameFrame>, time: Nanos) {
     if stack.len() > MOST_FRAMES {
         let middle = MOST_FRAMES / 2..stack.len() - MOST_FRAMES / 2;
-        stack.splice(middle, [Frame::new("…", FrameKind::Place)]);
+        stack.splice(middle, [FlameFrame::new("…", FrameKind::Place)]);
     }
     if time.0 > 0 {
         *times.entry(stack).or_default() += time;
     }
 }
 
-fn causes_of(launch: &Launch) -> impl Fn(&str) -> Frame {
+fn causes_of(launch: &Launch) -> impl Fn(&str) -> FlameFrame {
     |id| {
         let paths = launch.critical_path.iter().chain(&launch.to_fully_drawn);
         let known = paths.flat_map(|path| &path.causes).find(|it| it.id == id);
-        Frame::of_cause(id, known.map_or(id, |it| &it.title), known.and_then(|it| it.owner))
+        FlameFrame::of_cause(id, known.map_or(id, |it| &it.title), known.and_then(|it| it.owner))
     }
 }
 
-/// Where the app waited, and below that where the work was done.
-fn frames_at(timeline: &Timeline, segment: &Segment) -> Vec<Frame> {
+/// Returns the frames in which the app waited, followed by those in which the work was done.
+fn frames_at(timeline: &Timeline, segment: &Segment) -> Vec<FlameFrame> {
     let at = |site: Site| {
         let thread =
-            timeline.thread_at(site).map(|it| Frame::new(lasting_name(it), FrameKind::Place));
+            timeline.thread_at(site).map(|it| FlameFrame::new(stable_name(it), FrameKind::Place));
         let sections = timeline.sections_at(site).into_iter();
-        thread.into_iter().chain(sections.map(|it| Frame::new(&it.name, FrameKind::Section)))
+        thread.into_iter().chain(sections.map(|it| FlameFrame::new(&it.name, FrameKind::Section)))
     };
     segment.awaited_at.into_iter().chain(segment.site).flat_map(at).collect()
 }
 
-/// A name that is the same in the next launch, where another thread of a pool does the work.
-fn lasting_name(thread: &TimelineThread) -> String {
+/// Returns a name that stays the same across launches, even if another of a pool's threads runs.
+fn stable_name(thread: &TimelineThread) -> String {
     let name = match (thread.is_apps, thread.process.as_deref()) {
         (true, _) if thread.pid == Some(thread.tid) => return "main thread".to_owned(),
         (false, Some(process)) if process.starts_with('/') => process.rsplit('/').next(),
@@ -174,9 +176,11 @@ mod tests {
         let all = [(1, 0), (10, 2), (12, 0), (14, 4), (900, 900)].map(|(code, disk)| {
             let times = [("code".to_owned(), Nanos(code)), ("disk".to_owned(), Nanos(disk))].into();
             let phases = [("phase".to_owned(), &times)].into_iter();
-            Stacks::of_causes(phases, &CauseTimes::new(), |id| Frame::of_cause(id, id, None))
+            PathStacks::of_causes(phases, &CauseTimes::new(), |id| {
+                FlameFrame::of_cause(id, id, None)
+            })
         });
-        let typical = Stacks::typical(&all.each_ref());
+        let typical = PathStacks::typical(&all.each_ref());
         assert_eq!(Vec::from_iter(typical.until_drawn.into_values()), [Nanos(12), Nanos(2)]);
         assert!(typical.to_fully_drawn.is_empty());
     }

@@ -7,13 +7,13 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{PAPER, owner_color};
 use super::pen::{LABEL, NOTE};
 use super::render::Chart;
-use crate::answer::{CauseMedian, CohortSummary, Group};
+use crate::answer::{CauseMedian, CohortSummary, RunGroup};
 use crate::wording::causes::owner_of;
 use crate::wording::counted;
 
 const MOST_ROWS: usize = 10;
 
-pub(super) fn of(group: &Group<'_>, summary: &CohortSummary) -> Option<Chart<'static>> {
+pub(super) fn of(group: &RunGroup<'_>, summary: &CohortSummary) -> Option<Chart<'static>> {
     let shown = summary.causes.iter().filter(|it| it.total().millis() >= 0.05);
     let causes: Vec<_> = shown.take(MOST_ROWS).cloned().collect();
     let title = format!("{}: the largest causes", group.title());

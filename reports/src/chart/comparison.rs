@@ -20,7 +20,7 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
     let samples = sides.map(|(name, side, color)| Sample {
         name: name.to_owned(),
         detail: counted(side.values_ms.len(), "run"),
-        millis: side.values_ms.clone(),
+        times: side.clone(),
         color,
     });
     let (subject, axis_title) = (

@@ -7,7 +7,7 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
 use super::render::Chart;
-use crate::answer::{Group, Nanos};
+use crate::answer::{self, Nanos, RunGroup};
 use crate::text::counted;
 
 const MOST_ROWS: usize = 24;
@@ -18,20 +18,15 @@ const FEWEST_FOR_CURVE: usize = 5;
 pub(super) struct Sample {
     pub name: String,
     pub detail: String,
-    pub millis: Vec<f64>,
+    pub times: answer::Sample,
     pub color: RGBColor,
 }
 
-pub(super) fn of_groups(groups: &[Group<'_>]) -> Chart<'static> {
+pub(super) fn of_groups(groups: &[RunGroup<'_>]) -> Chart<'static> {
     let samples = groups.iter().take(MOST_ROWS).map(|group| Sample {
         name: group.cohort.app().to_owned(),
         detail: format!("{}, {}", group.kind(), counted(group.launches.len(), "run")),
-        millis: group
-            .launches
-            .iter()
-            .filter_map(|launch| launch.summary.duration_ns)
-            .map(Nanos::millis)
-            .collect(),
+        times: group.summary.durations.clone(),
         color: SERIES,
     });
     let samples: Vec<_> = samples.collect();
@@ -46,15 +41,8 @@ pub(super) fn of_groups(groups: &[Group<'_>]) -> Chart<'static> {
     })
 }
 
-pub(super) fn median(values: &[f64]) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let middle = |index: usize| sorted.get(index).copied().unwrap_or_default();
-    middle(sorted.len().saturating_sub(1) / 2).midpoint(middle(sorted.len() / 2))
-}
-
 pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
-    let median_of = |sample: &Sample| Nanos::from_millis(median(&sample.millis)).to_string();
+    let median_of = |sample: &Sample| Nanos::from_millis(sample.times.median_ms).to_string();
     let widest = |width: &dyn Fn(&Sample) -> f64| samples.iter().map(width).fold(0.0, f64::max);
     let median_width = widest(&|it| STRONG.width(&median_of(it)));
     let label_width = widest(&|it| LABEL.width(&it.name).max(NOTE.width(&it.detail)));
@@ -66,10 +54,13 @@ pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
     let medians_until = MARGIN + 20.0 + label_room + median_width;
     let left = if canvas.is_narrow() { MARGIN } else { medians_until + 14.0 };
     let axis = Axis {
-        values: axis::around(samples.iter().flat_map(|it| it.millis.iter().copied()), 0.16),
+        values: axis::around(
+            samples.iter().flat_map(|it| it.times.values_ms.iter().copied()),
+            0.16,
+        ),
         places: left..canvas.right(),
     };
-    let plot_height = |sample: &Sample| match sample.millis.len() {
+    let plot_height = |sample: &Sample| match sample.times.values_ms.len() {
         ..FEWEST_FOR_CURVE if canvas.is_narrow() => 28.0,
         ..FEWEST_FOR_CURVE => 44.0,
         _ => 88.0,
@@ -96,11 +87,10 @@ pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
 }
 
 fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &Sample, middle: f64, reach: f64) {
-    let places: Vec<_> = sample.millis.iter().map(|&value| axis.place(value)).collect();
-    let centre = median(&places);
+    let places: Vec<_> = sample.times.values_ms.iter().map(|&value| axis.place(value)).collect();
+    let centre = axis.place(sample.times.median_ms);
     // Narrower than Silverman's rule, so that two peaks show, and on a spread that outliers do not inflate.
-    let spread =
-        1.48 * median(&places.iter().map(|place| (place - centre).abs()).collect::<Vec<_>>());
+    let spread = 1.48 * (axis.place(sample.times.median_ms + sample.times.deviation_ms) - centre);
     let bandwidth = (0.6 * spread * (places.len() as f64).powf(-0.2)).max(3.0);
     let density = |x: f64| {
         places.iter().map(|place| (-0.5 * ((x - place) / bandwidth).powi(2)).exp()).sum::<f64>()

@@ -11,7 +11,7 @@ use super::canvas::Canvas;
 use super::palette::{INK, LATER, phase_color, phase_rank};
 use super::pen::NOTE;
 use super::render::Chart;
-use crate::answer::{Group, LaunchHandle, Nanos};
+use crate::answer::{LaunchHandle, Nanos, RunGroup};
 use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
@@ -39,7 +39,7 @@ struct Bar {
     phases: Vec<(Range<f64>, RGBColor)>,
 }
 
-pub(super) fn of(group: &Group<'_>) -> io::Result<Chart<'static>> {
+pub(super) fn of(group: &RunGroup<'_>) -> io::Result<Chart<'static>> {
     let runs = Runs::of(&group.launches)?;
     let grouped = match runs.per_bar {
         1 => String::new(),

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::units::SCALE;
 use super::*;
 use crate::answer::{
-    Actor, Change, Cohort, Comparison, Launch, LoadedAnalysis, Nanos, Outcome, Phase, PhaseChange,
-    Presence, Sample, Subject, TrendPoint, TrendSeries, TrendStep,
+    Actor, Change, Cohort, Comparison, GroupSummary, Launch, LoadedAnalysis, Nanos, Outcome, Phase,
+    PhaseChange, Presence, Sample, Subject, TrendPoint, TrendSeries, TrendStep,
 };
 
 const PHASES: [(&str, Actor); 4] = [
@@ -68,9 +68,23 @@ fn launch(name: &str, millis: f64) -> Launch {
     }
 }
 
+fn sample(values_ms: Vec<f64>) -> Sample {
+    Sample { median_ms: values_ms[0], deviation_ms: 0.0, values_ms }
+}
+
+/// Consecutive launches of one app form a group.
 fn charts_of(launches: impl IntoIterator<Item = Launch>) -> Vec<Chart<'static>> {
-    let listed = launches.into_iter().map(LaunchHandle::of);
-    of_analysis(&LoadedAnalysis::default().with_launches(listed.collect())).unwrap()
+    let launches: Vec<_> = launches.into_iter().map(LaunchHandle::of).collect();
+    let millis = |at: usize| launches[at].summary.duration_ns.map(Nanos::millis);
+    let timed: Vec<_> = (0..launches.len()).filter(|&at| millis(at).is_some()).collect();
+    let apps = timed.chunk_by(|&a, &b| launches[a].summary.cohort == launches[b].summary.cohort);
+    let groups = apps.map(|members| GroupSummary {
+        members: members.to_vec(),
+        typical: members[0],
+        durations: sample(members.iter().filter_map(|&at| millis(at)).collect()),
+    });
+    let analysis = LoadedAnalysis { groups: groups.collect(), ..LoadedAnalysis::default() };
+    of_analysis(&analysis.with_launches(launches)).unwrap()
 }
 
 fn subject(name: &str) -> Subject {
@@ -146,7 +160,7 @@ fn the_charts_of_a_comparison_are_legible() {
             candidate_ms: 1.0,
             change,
         });
-        let sample = Sample { median_ms: millis[0], values_ms: millis.to_vec() };
+        let sample = sample(millis.to_vec());
         let comparison = Comparison {
             subject: subject(name),
             metric: format!("section:{name}"),

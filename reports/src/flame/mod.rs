@@ -6,7 +6,7 @@ mod tree;
 
 use std::io;
 
-use crate::answer::{Analysis, Compare, Comparison, LaunchHandle, Stacks};
+use crate::answer::{Analysis, Compare, Comparison, LaunchHandle, PathStacks};
 use crate::text::counted;
 use crate::wording;
 
@@ -42,8 +42,8 @@ fn of_launches(subject: String, mut launches: Vec<&LaunchHandle>) -> io::Result<
     let (mut fine, mut coarse) = (Vec::new(), Vec::new());
     for launch in launches.iter().step_by(launches.len().div_ceil(MOST_LAUNCHES)) {
         let launch = launch.load()?;
-        fine.push(Stacks::of(&launch));
-        coarse.extend(Stacks::of_phases(&launch));
+        fine.push(PathStacks::of(&launch));
+        coarse.extend(PathStacks::of_phases(&launch));
     }
     let fine: Option<Vec<_>> = fine.into_iter().collect();
     let typical = match launches.len() {
@@ -59,7 +59,7 @@ fn of_launches(subject: String, mut launches: Vec<&LaunchHandle>) -> io::Result<
             "Width is time on the critical path, waits for others included. A stack ends in its cause.{typical}{}",
             if fine.is_some() { "" } else { BY_PHASE }
         ),
-        root: Node::of(None, &Stacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
+        root: Node::of(None, &PathStacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
     })
 }
 

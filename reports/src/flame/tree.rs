@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::answer::{Frame, FrameKind, Nanos, Owner, Stacks};
+use crate::answer::{FlameFrame, FrameKind, Nanos, Owner, PathStacks};
 use crate::text::printable;
 use crate::wording;
 
@@ -40,7 +40,7 @@ pub struct Flame {
 }
 
 pub(crate) struct Node {
-    pub frame: Frame,
+    pub frame: FlameFrame,
     /// With its children's.
     pub time: Nanos,
     /// The same in the baseline, if there is one.
@@ -50,8 +50,9 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    pub(super) fn of(baseline: Option<&Stacks>, candidate: &Stacks) -> Self {
-        let mut root = Self::new(Frame::new("all", FrameKind::Place), baseline.map(|_| Nanos(0)));
+    pub(super) fn of(baseline: Option<&PathStacks>, candidate: &PathStacks) -> Self {
+        let mut root =
+            Self::new(FlameFrame::new("all", FrameKind::Place), baseline.map(|_| Nanos(0)));
         // A stretch that one side does not report is no change.
         let has_later =
             baseline.into_iter().chain([candidate]).all(|it| !it.to_fully_drawn.is_empty());
@@ -61,7 +62,7 @@ impl Node {
             let later = has_later.then_some(("First frame to fully drawn", &stacks.to_fully_drawn));
             for (stretch, times) in [("Until drawn", &stacks.until_drawn)].into_iter().chain(later)
             {
-                let stretch = Frame::new(stretch, FrameKind::Place);
+                let stretch = FlameFrame::new(stretch, FrameKind::Place);
                 for (stack, &time) in times {
                     root.add([&stretch].into_iter().chain(stack), time, is_baseline);
                 }
@@ -71,13 +72,13 @@ impl Node {
         root
     }
 
-    fn new(frame: Frame, before: Option<Nanos>) -> Self {
+    fn new(frame: FlameFrame, before: Option<Nanos>) -> Self {
         Self { frame, time: Nanos(0), before, children: Vec::new() }
     }
 
     fn add<'a>(
         &mut self,
-        mut stack: impl Iterator<Item = &'a Frame>,
+        mut stack: impl Iterator<Item = &'a FlameFrame>,
         time: Nanos,
         is_baseline: bool,
     ) {

@@ -8,7 +8,8 @@ use crate::compare::Metric;
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::series::Series;
 use crate::model::Model;
-use crate::statistics::{median, quantile, sorted};
+use crate::runs::summary::sample;
+use crate::statistics::{quantile, sorted};
 
 pub(crate) const MEDIAN: f64 = 50.0;
 
@@ -81,10 +82,7 @@ impl Budget {
             runs: values_ms.len(),
             exceeded: value_ms > self.max_ms,
         };
-        Some(MeasuredBudget {
-            budget,
-            sample: Sample { median_ms: median(&values_ms)?, values_ms },
-        })
+        Some(MeasuredBudget { budget, sample: (!values_ms.is_empty()).then(|| sample(values_ms))? })
     }
 }
 

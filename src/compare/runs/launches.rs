@@ -5,8 +5,8 @@ use std::io;
 use std::sync::Arc;
 
 use amsa_reports::answer::{
-    CauseTimes, Ending, FailureKind, Input, Launch, LaunchKey, Nanos, NoteId, Outcome, Path, Run,
-    Stacks, StartType, Trust, UNKNOWN_CAUSE,
+    CauseTimes, Ending, FailureKind, Input, Launch, LaunchKey, Nanos, NoteId, Outcome, Path,
+    PathStacks, Run, StartType, Trust, UNKNOWN_CAUSE,
 };
 
 use crate::analyze::Part;
@@ -122,6 +122,6 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         compiler_filter: launch.compiler_filter.clone(),
         preparation: BTreeMap::new(),
         block: None,
-        stacks: Stacks::of(launch).map(Arc::new),
+        stacks: PathStacks::of(launch).map(Arc::new),
     }
 }
