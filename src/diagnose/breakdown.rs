@@ -10,7 +10,7 @@ use amsa_reports::answer::{
 
 use super::section_names::{self, Holder};
 use super::tally::tally;
-use super::threads::binder::{self, Call};
+use super::threads::binder::{self, BinderCall};
 use super::threads::{NamedSections, Stretch, Threads, Timeline};
 use crate::evidence::ToNanos;
 use crate::model::Work;
@@ -38,7 +38,7 @@ pub(super) struct Activity<'t, 'a> {
     pub threads: &'t Threads<'a>,
     pub pid: Pid,
     pub timeline: Option<Timeline>,
-    calls: Option<Vec<Call<'a>>>,
+    calls: Option<Vec<BinderCall<'a>>>,
     sections: NamedSections<'t>,
 }
 
@@ -68,7 +68,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         self.work(kind, span).map(|(_, part)| part.duration()).sum()
     }
 
-    pub fn calls(&self, span: Span) -> impl Iterator<Item = &Call<'a>> {
+    pub fn calls(&self, span: Span) -> impl Iterator<Item = &BinderCall<'a>> {
         self.calls
             .iter()
             .flatten()
@@ -152,10 +152,11 @@ impl<'t, 'a> Activity<'t, 'a> {
     fn binder_targets(
         &self,
         span: Span,
-        interface: fn(&Call<'a>) -> Option<&'a str>,
+        interface: fn(&BinderCall<'a>) -> Option<&'a str>,
     ) -> Vec<BinderTarget> {
-        let calls =
-            self.calls(span).map(|call| ((call.to_pid, interface(call)), call.span.duration()));
+        let calls = self
+            .calls(span)
+            .map(|call| ((call.request.to_pid, interface(call)), call.span.duration()));
         let targets =
             tally(calls).into_iter().map(|((pid, interface), calls, time)| BinderTarget {
                 process: self.threads.subject.process_name(pid).map(str::to_owned),

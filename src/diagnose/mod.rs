@@ -87,7 +87,7 @@ fn add_compilation(launch: &mut Launch, activity: &Activity<'_, '_>) {
     }
 }
 
-fn add_paths<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths<'a>) {
+fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
     for phase in &mut launch.phases {
         let parts = path::during(&paths.launch, span_of(phase, threads.subject.span));
         phase.causes_ns = Some(path::cause_times(threads, parts));

@@ -17,7 +17,7 @@ const STACK_BYTES: usize = 64 << 20;
 
 pub(super) fn of(
     threads: &Threads<'_>,
-    paths: &Paths<'_>,
+    paths: &Paths,
     samples: &Samples<'_>,
     main: Option<Pid>,
 ) -> Timeline {
@@ -57,7 +57,7 @@ struct Drawn<'t, 'a> {
 }
 
 impl Drawn<'_, '_> {
-    fn segments(&mut self, parts: &[Part<'_>], samples: &PathSamples<'_>) -> Vec<Segment> {
+    fn segments(&mut self, parts: &[Part], samples: &PathSamples<'_>) -> Vec<Segment> {
         let parts = parts.iter().enumerate().filter(|(_, part)| part.span.duration() > Time::ZERO);
         let segments = parts.map(|(position, part)| {
             let waiter = part.setting.app.filter(|&(tid, _)| Some(tid) != part.tid);

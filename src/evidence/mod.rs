@@ -1,5 +1,6 @@
 //! Records become sightings: evidence, in one shape, that a step of the call chain happened.
 
+pub(crate) mod binder;
 pub(crate) mod log;
 mod messages;
 pub(crate) mod process_name;

@@ -15,10 +15,10 @@ pub(crate) struct Findings<'i, 'a> {
     pub(super) threads: &'i Threads<'a>,
     pub(super) span: Span,
     /// The critical path, as it is and added up.
-    pub(super) parts: &'i [Part<'a>],
+    pub(super) parts: &'i [Part],
     pub(super) path: &'i Path,
     /// The path from the first frame to the fully drawn one.
-    pub(super) later_parts: &'i [Part<'a>],
+    pub(super) later_parts: &'i [Part],
     /// How long each thread of the device ran, on the path or beside it.
     pub(super) cpu_times: HashMap<Pid, Time>,
     pub(super) all: Vec<Finding>,
@@ -32,7 +32,7 @@ impl<'i, 'a> Findings<'i, 'a> {
     pub fn new(
         launch: &'i Launch,
         threads: &'i Threads<'a>,
-        paths: &'i Paths<'a>,
+        paths: &'i Paths,
         path: &'i Path,
     ) -> Self {
         let span = threads.subject.span;
@@ -51,7 +51,7 @@ impl<'i, 'a> Findings<'i, 'a> {
     pub(super) fn add_about(
         &mut self,
         id: &str,
-        parts: &[Part<'_>],
+        parts: &[Part],
         message: String,
     ) -> Option<&mut Finding> {
         let causes = self.threads.causes;
@@ -76,7 +76,7 @@ impl<'i, 'a> Findings<'i, 'a> {
     }
 
     /// The parts of the path in some spans for which `tid` is the app's thread at work or waiting.
-    pub(super) fn held_by(&self, tid: Pid, spans: impl Iterator<Item = Span>) -> Vec<Part<'a>> {
+    pub(super) fn held_by(&self, tid: Pid, spans: impl Iterator<Item = Span>) -> Vec<Part> {
         let before_render = self.threads.subject.render.filter(|it| it.tid != tid);
         let leading = Span::new(Time::MIN, before_render.map_or(Time::MAX, |it| it.span.begin));
         let spans = spans.map(|span| span.intersection(leading)).filter(|span| !span.is_empty());
@@ -94,6 +94,6 @@ impl<'i, 'a> Findings<'i, 'a> {
     }
 }
 
-pub(super) fn time_of(parts: &[Part<'_>]) -> Nanos {
+pub(super) fn time_of(parts: &[Part]) -> Nanos {
     parts.iter().map(|part| part.span.duration().nanos()).sum()
 }

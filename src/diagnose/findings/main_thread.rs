@@ -25,7 +25,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, 
 
 /// Adds a finding that is only a total. Its cost leaves out the waits that another finding names, so
 /// that the one that names them comes first.
-fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[Part<'_>], mut message: String) {
+fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[Part], mut message: String) {
     let named = findings.all.iter().filter(|it| it.id == "main_thread_waits");
     let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
     let rest =
@@ -97,7 +97,8 @@ fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
         main.calls(findings.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
     slow.sort_by_key(|call| Reverse(call.span.duration()));
     let Some(longest) = slow.first() else { return };
-    let process = main.threads.subject.process_name(longest.to_pid).unwrap_or("an unknown process");
+    let process =
+        main.threads.subject.process_name(longest.request.to_pid).unwrap_or("an unknown process");
     let interface = longest.interface.map(|name| format!(" (`{name}`)")).unwrap_or_default();
     let message = format!(
         "{} took over 20 ms. The longest, to {process}{interface}, blocked the main thread for {}.",
@@ -111,7 +112,7 @@ fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
 /// The one section, other than a step of the launch or known work, that has most time to itself.
 fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let threads = findings.threads;
-    let section = |part: &Part<'_>| {
+    let section = |part: &Part| {
         let is_busy = matches!(part.state, State::Running | State::NoScheduler);
         let section = part.section.filter(|_| is_busy && part.tid == Some(main.pid))?;
         threads.work(threads.slice(section).name).is_none().then(|| threads.section_name(section))

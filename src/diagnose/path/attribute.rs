@@ -5,17 +5,16 @@
 //! open on every waiting thread count too.
 
 use amsa_parsers::Span;
-use amsa_parsers::trace::Pid;
+use amsa_parsers::trace::{NameId, Pid};
 use foldhash::HashMap;
 
 use super::walk::{Block, Walked};
-use crate::diagnose::section_names;
-use crate::diagnose::threads::Threads;
+use crate::diagnose::threads::{KernelFunction, Threads};
 use crate::model::{SignSet, Situation, State, ThreadRole};
 
 /// A stretch of the path with one thread, one section and one cause.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Part<'a> {
+pub(crate) struct Part {
     pub span: Span,
     pub tid: Option<Pid>,
     pub state: State,
@@ -25,26 +24,26 @@ pub(crate) struct Part<'a> {
     pub section: Option<usize>,
     /// The position of the sign that names its cause.
     pub sign: usize,
-    pub setting: Setting<'a>,
+    pub setting: Setting,
 }
 
 /// What the threads that wait for a part, and its own, tell of it.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Setting<'a> {
+pub(crate) struct Setting {
     /// The last of them that is the app's, and its innermost slice.
     pub app: Option<(Pid, Option<usize>)>,
     pub in_call: bool,
     pub in_kernel: bool,
     /// The kernel function that the app's thread is blocked in.
-    pub function: Option<&'a str>,
-    /// The method that the app called.
-    pub interface: Option<&'a str>,
+    pub function: Option<KernelFunction>,
+    /// The name of the server's section that identifies the method the app called.
+    pub interface: Option<NameId>,
 }
 
 /// The setting, and the signs that the names in it allow.
 #[derive(Clone, Copy)]
-struct Context<'a> {
-    setting: Setting<'a>,
+struct Context {
+    setting: Setting,
     sections: SignSet,
     system_sections: SignSet,
     functions: SignSet,
@@ -66,7 +65,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
         Self { threads, compiled, signs_by_name, signs_by_slice, signs_by_thread }
     }
 
-    pub fn parts(&mut self, walked: &Walked) -> Vec<Part<'a>> {
+    pub fn parts(&mut self, walked: &Walked) -> Vec<Part> {
         let (threads, causes) = (self.threads, self.threads.causes);
         let root = Context {
             setting: Setting::default(),
@@ -74,7 +73,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
             system_sections: causes.system_section.unset,
             functions: causes.function.unset,
         };
-        let mut contexts: Vec<Context<'a>> = Vec::with_capacity(walked.waits.len());
+        let mut contexts: Vec<Context> = Vec::with_capacity(walked.waits.len());
         for wait in &walked.waits {
             let outer = wait.outer.map_or(root, |at| contexts[at]);
             let section = threads.sections(wait.tid).innermost_at(wait.at);
@@ -113,11 +112,11 @@ impl<'t, 'a> Attributor<'t, 'a> {
     /// Adds one more thread to the chain of those that wait.
     fn enter(
         &mut self,
-        mut context: Context<'a>,
+        mut context: Context,
         tid: Pid,
         section: Option<usize>,
         block: Block,
-    ) -> Context<'a> {
+    ) -> Context {
         let threads = self.threads;
         let is_app = threads.identity(tid).role != ThreadRole::System;
         let signs =
@@ -128,8 +127,8 @@ impl<'t, 'a> Attributor<'t, 'a> {
             if setting.in_call && setting.interface.is_none() {
                 let parent = |&at: &usize| threads.slice(at).parent.map(|it| it as usize);
                 let outermost = std::iter::successors(section, parent).last();
-                let name = outermost.map(|it| threads.subject.window.name(threads.slice(it).name));
-                setting.interface = name.and_then(section_names::interface);
+                let name = outermost.map(|at| threads.slice(at).name);
+                setting.interface = name.filter(|&name| threads.interface(name).is_some());
             }
             return context;
         }
@@ -140,9 +139,10 @@ impl<'t, 'a> Attributor<'t, 'a> {
             setting.app = Some((tid, section));
         }
         setting.in_kernel |= block.in_kernel;
-        if let Some(function) = block.function.map(|it| threads.function_name(it)) {
+        if let Some(function) = block.function {
             setting.function.get_or_insert(function);
-            context.functions |= threads.causes.function.allowed_by(function);
+            context.functions |=
+                threads.causes.function.allowed_by(threads.function_name(function));
         }
         context
     }
@@ -177,7 +177,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
 }
 
 /// The parts of a path that lie in `span`, cut to it.
-pub(crate) fn during<'a>(path: &[Part<'a>], span: Span) -> impl Iterator<Item = Part<'a>> {
+pub(crate) fn during(path: &[Part], span: Span) -> impl Iterator<Item = Part> {
     let from = &path[path.partition_point(|part| part.span.end <= span.begin)..];
     let parts = from.iter().take_while(move |part| part.span.begin < span.end);
     parts.map(move |part| Part { span: part.span.intersection(span), ..*part })

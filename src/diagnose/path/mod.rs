@@ -22,17 +22,13 @@ pub(super) use totals::{cause_times, summarise};
 use walk::Turn;
 
 /// Each is in time order, and covers its span exactly.
-pub(super) struct Paths<'a> {
-    pub launch: Vec<Part<'a>>,
-    pub to_first_frame: Option<Vec<Part<'a>>>,
-    pub to_fully_drawn: Option<Vec<Part<'a>>>,
+pub(super) struct Paths {
+    pub launch: Vec<Part>,
+    pub to_first_frame: Option<Vec<Part>>,
+    pub to_fully_drawn: Option<Vec<Part>>,
 }
 
-pub(super) fn find<'a>(
-    threads: &Threads<'a>,
-    main: Option<Pid>,
-    compiled: Option<bool>,
-) -> Paths<'a> {
+pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bool>) -> Paths {
     let subject = threads.subject;
     let mut attributor = Attributor::new(threads, compiled);
     let mut path = |turns: &[Turn], stage| attributor.parts(&walk::walk(threads, turns, stage));

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Cause, CauseLocation, CauseTimes, Path, PathSection, PathThread};
@@ -21,10 +22,7 @@ const MOST_THREADS_OF_A_CAUSE: usize = 5;
 /// A section or a place with less of its cause's time is left out.
 const LEAST_SHARE: f64 = 0.005;
 
-pub(crate) fn cause_times<'a>(
-    threads: &Threads<'_>,
-    parts: impl Iterator<Item = Part<'a>>,
-) -> CauseTimes {
+pub(crate) fn cause_times(threads: &Threads<'_>, parts: impl Iterator<Item = Part>) -> CauseTimes {
     let mut times = CauseTimes::new();
     for (sign, _, time) in tally(parts.map(|part| (part.sign, part.span.duration()))) {
         *times.entry(threads.causes.cause_of(sign).id.clone()).or_default() += time.nanos();
@@ -32,7 +30,7 @@ pub(crate) fn cause_times<'a>(
     times
 }
 
-pub(crate) fn summarise<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Path {
+pub(crate) fn summarise(threads: &Threads<'_>, parts: &[Part]) -> Path {
     let parts = &merged(threads, parts);
     let mut by_cause = BTreeMap::<_, Vec<_>>::new();
     for part in parts {
@@ -45,25 +43,21 @@ pub(crate) fn summarise<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Path {
 
 /// Joins the parts that differ only in when they were, so that names are compared far less often.
 /// Only the lengths of the spans mean anything afterwards.
-fn merged<'a>(threads: &Threads<'a>, parts: &[Part<'a>]) -> Vec<Part<'a>> {
-    let name = |section: Option<usize>| section.map_or(0, |it| threads.slice(it).name.index() + 1);
-    // The window holds each name once, so its address stands for it.
-    let address = |name: Option<&str>| name.map_or(0, |it| it.as_ptr().addr());
-    let mut alike = HashMap::<_, Part<'a>>::with_capacity(parts.len() / 4);
+fn merged(threads: &Threads<'_>, parts: &[Part]) -> Vec<Part> {
+    let name = |section: Option<usize>| section.map(|at| threads.slice(at).name);
+    let mut alike = HashMap::<_, Part>::with_capacity(parts.len() / 4);
     for part in parts {
         let Setting { app, in_call, in_kernel, function, interface } = part.setting;
-        let (app_tid, app_section) = app.unwrap_or_default();
-        let kind = (part.sign as u8, part.state as u8, in_call, in_kernel);
-        let threads = (part.tid.unwrap_or(-1), app_tid);
-        let names = (name(part.section), name(app_section), address(function), address(interface));
-        let entry = alike.entry((kind, threads, names));
+        let own = (part.sign, discriminant(&part.state), part.tid, name(part.section));
+        let app = app.map(|(tid, section)| (tid, name(section)));
+        let entry = alike.entry((own, app, in_call, in_kernel, function, interface));
         entry.and_modify(|sum| sum.span.end += part.span.duration()).or_insert(*part);
     }
     alike.into_values().collect()
 }
 
 /// Of some parts, at least one, that share a cause.
-fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
+fn cause(threads: &Threads<'_>, parts: &[&Part]) -> Cause {
     let timed = || parts.iter().map(|&part| (part, part.span.duration()));
     let (sign, ..) = tally(timed().map(|(part, time)| (part.sign, time)))[0];
     let kind = threads.causes.cause_of(sign);
@@ -97,8 +91,8 @@ fn cause<'a>(threads: &Threads<'a>, parts: &[&Part<'a>]) -> Cause {
     }
 }
 
-fn by_thread(threads: &Threads<'_>, parts: &[&Part<'_>], most: usize) -> Vec<PathThread> {
-    let times = |counts: fn(&Part<'_>) -> bool| {
+fn by_thread(threads: &Threads<'_>, parts: &[&Part], most: usize) -> Vec<PathThread> {
+    let times = |counts: fn(&Part) -> bool| {
         tally(parts.iter().filter(|it| counts(it)).map(|it| (it.tid, it.span.duration())))
             .into_iter()
     };
@@ -132,13 +126,14 @@ struct PlaceKey<'a> {
 }
 
 impl<'a> PlaceKey<'a> {
-    fn of(threads: &Threads<'a>, part: &Part<'a>) -> Option<Self> {
+    fn of(threads: &Threads<'a>, part: &Part) -> Option<Self> {
         if matches!(part.state, State::Idle | State::Vsync) {
             return None;
         }
         let (own, setting) = (threads.identity(part.tid?), part.setting);
         let is_outside = own.role == ThreadRole::System;
-        let mut this = Self { function: setting.function, ..Self::default() };
+        let function = setting.function.map(|function| threads.function_name(function));
+        let mut this = Self { function, ..Self::default() };
         // The app's binder threads only pass the system's messages on.
         let is_at_work = |&(tid, section): &(_, Option<_>)| {
             !is_outside
@@ -158,7 +153,7 @@ impl<'a> PlaceKey<'a> {
             }
         }
         if is_outside {
-            this.other = this.other.or(setting.interface);
+            this.other = this.other.or_else(|| threads.interface(setting.interface?));
             this.other_process = Some(own.process.or(own.name).unwrap_or("an unknown process"));
         }
         Some(this)

@@ -25,11 +25,7 @@ pub(super) struct Samples<'a> {
 }
 
 /// Joins the samples to the paths, and tells the launch how it was sampled.
-pub(super) fn find<'a>(
-    launch: &mut Launch,
-    threads: &Threads<'a>,
-    paths: &Paths<'a>,
-) -> Samples<'a> {
+pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths) -> Samples<'a> {
     let subject = threads.subject;
     let (trace, given) = (subject.trace, subject.wanted.mapping.as_ref());
     if !trace.info().is_sampled {
@@ -64,13 +60,9 @@ pub(super) fn find<'a>(
     samples
 }
 
-fn on_path<'a>(
-    threads: &Threads<'a>,
-    parts: &[Part<'a>],
-    stacks: &mut Stacks<'a>,
-) -> PathSamples<'a> {
+fn on_path<'a>(threads: &Threads<'a>, parts: &[Part], stacks: &mut Stacks<'a>) -> PathSamples<'a> {
     let causes = threads.causes;
-    let cause = |part: &Part<'_>| causes.cause_of(part.sign).id.as_str();
+    let cause = |part: &Part| causes.cause_of(part.sign).id.as_str();
     let running = parts.iter().enumerate().filter(|(_, it)| it.state == State::Running);
     let running = running.filter_map(|(position, part)| {
         let kind = (cause(part), part.section.map(|it| threads.section_name(it)));

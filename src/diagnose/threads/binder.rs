@@ -1,66 +1,55 @@
-//! The binder calls that a thread waits for.
+//! Finds the synchronous binder calls that a thread makes, and how long it waits for each reply.
 
 use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
 
 use super::directory::Threads;
-use crate::diagnose::section_names;
+use crate::evidence::binder::Transaction;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Call<'a> {
-    /// From the call to its reply. It has no length if no reply was seen.
+pub(crate) struct BinderCall<'a> {
+    /// From the call to its reply. It has zero length if no reply was seen.
     pub span: Span,
-    pub to_pid: Pid,
     pub interface: Option<&'a str>,
-    id: i32,
-    /// The thread that took it, and when.
-    served: Option<(Pid, Time)>,
+    pub request: Transaction,
 }
 
-impl Call<'_> {
+impl BinderCall<'_> {
     pub fn server(&self) -> Option<Pid> {
-        self.served.map(|(tid, _)| tid)
+        self.request.received.map(|(tid, _)| tid)
+    }
+
+    /// Whether `incoming` is the server calling back while it handles this call.
+    fn is_called_back_by(&self, incoming: &Transaction) -> bool {
+        !incoming.is_reply
+            && incoming.sender == self.server()
+            && incoming.position > self.request.position
     }
 }
 
-/// The two-way calls that `tid` begins before `until`, in order.
-pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid, until: Time) -> Vec<Call<'a>> {
-    let mut calls: Vec<Call<'a>> = Vec::new();
-    // A thread that waits for a reply can be called back, and call out again from there.
-    let (mut open, mut calls_back) = (Vec::new(), Vec::new());
-    for event in threads.subject.window.kernel_events() {
+/// Returns the synchronous calls that `tid` begins before `until`, in order.
+pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid, until: Time) -> Vec<BinderCall<'a>> {
+    let transactions = &threads.schedule.transactions;
+    let mut calls = Vec::<BinderCall<'a>>::new();
+    // Calls nest: a thread that waits for a reply can be called back, and call out again.
+    let mut open = Vec::<usize>::new();
+    for (position, event) in threads.schedule.events_of(tid) {
         if open.is_empty() && event.time > until {
             break;
         }
-        let is_own = event.tid == Some(tid);
-        let waiting = open.last().and_then(|&index: &usize| calls.get_mut(index));
-        match (event.kind, waiting) {
-            (KernelEventKind::BinderSend { id, to_pid, reply: false, one_way: false, .. }, _)
-                if is_own =>
-            {
+        match (event.kind, open.last()) {
+            (KernelEventKind::BinderSend { reply: false, one_way: false, .. }, _) => {
+                let Some(&request) = transactions.sent_at(position) else { continue };
                 open.push(calls.len());
-                calls.push(Call {
-                    span: Span::new(event.time, event.time),
-                    to_pid,
-                    interface: None,
-                    id,
-                    served: None,
-                });
+                let span = Span::new(event.time, event.time);
+                calls.push(BinderCall { span, interface: None, request });
             }
-            (KernelEventKind::BinderSend { id, reply: false, .. }, Some(call))
-                if call.served.map(|it| it.0) == event.tid =>
-            {
-                calls_back.push(id)
-            }
-            (KernelEventKind::BinderReceive { id }, Some(call)) if id == call.id => {
-                call.served = event.tid.zip(Some(event.time))
-            }
-            (KernelEventKind::BinderReceive { id }, Some(call))
-                if is_own && !calls_back.contains(&id) =>
-            {
-                call.span.end = event.time;
-                open.pop();
-                calls_back.clear();
+            (KernelEventKind::BinderReceive { id }, Some(&innermost)) => {
+                let (call, incoming) = (&mut calls[innermost], transactions.with_id(id));
+                if !incoming.is_some_and(|incoming| call.is_called_back_by(incoming)) {
+                    call.span.end = event.time;
+                    open.pop();
+                }
             }
             _ => {}
         }
@@ -69,12 +58,13 @@ pub(crate) fn calls<'a>(threads: &Threads<'a>, tid: Pid, until: Time) -> Vec<Cal
     calls
 }
 
-/// What the callee's first slice says of the call.
-fn interface<'a>(threads: &Threads<'a>, call: &Call<'_>) -> Option<&'a str> {
-    let (server, since) = call.served?;
+/// Names the called method from the first slice that the server begins during the call.
+fn interface<'a>(threads: &Threads<'a>, call: &BinderCall<'_>) -> Option<&'a str> {
+    let (server, since) = call.request.received?;
     let slices = threads.slices(server);
-    let first = *slices.get(slices.partition_point(|&it| threads.slice(it).begin < since))?;
-    let name = Some(threads.slice(first)).filter(|it| it.begin <= call.span.end)?.name;
-    section_names::interface(threads.subject.window.name(name))
+    let first = *slices.get(slices.partition_point(|&at| threads.slice(at).begin < since))?;
+    let name = Some(threads.slice(first)).filter(|slice| slice.begin <= call.span.end)?.name;
+    threads
+        .interface(name)
         .or_else(|| threads.work(name).is_none().then(|| threads.section_name(first)))
 }

@@ -18,7 +18,7 @@ pub(crate) struct Threads<'a> {
     pub subject: &'a Subject<'a>,
     pub causes: &'a Causes,
     package: Option<String>,
-    schedule: Schedule<'a>,
+    pub(super) schedule: Schedule<'a>,
     all: HashMap<Pid, Thread<'a>>,
     /// Stands for a thread of which the window holds nothing.
     unseen: Thread<'a>,
@@ -155,9 +155,8 @@ impl<'a> Threads<'a> {
 
     /// The app's package for what the kernel has left of it, and any other name as it is.
     pub fn full_name<'s>(&'s self, process: &'s str) -> &'s str {
-        let is_cut =
-            |it: &&str| process.len() == process_name::KERNEL_NAME_LENGTH && it.ends_with(process);
-        self.package.as_deref().filter(is_cut).unwrap_or(process)
+        let package = self.package.as_deref();
+        package.filter(|package| process_name::is_name_of(package, process)).unwrap_or(process)
     }
 
     fn identify(&self, tid: Pid) -> Identity<'a> {
@@ -199,6 +198,11 @@ impl<'a> Threads<'a> {
         let renamed = self.work[name.index()].and_then(|row| row.rename.as_deref());
         let stem = || section_names::stem(self.subject.window.name(name));
         self.section_names[name.index()].get_or_init(|| renamed.unwrap_or_else(stem))
+    }
+
+    /// Returns the AIDL or HIDL method that a section's name identifies, if any.
+    pub fn interface(&self, name: NameId) -> Option<&'a str> {
+        section_names::interface(self.subject.window.name(name))
     }
 
     pub fn function_name(&self, function: KernelFunction) -> &'a str {

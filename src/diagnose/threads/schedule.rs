@@ -6,6 +6,7 @@ use amsa_reports::answer::ThreadTimes;
 use foldhash::HashMap;
 
 use crate::evidence::ToNanos;
+use crate::evidence::binder::Transactions;
 
 /// How many stretches back an event can still be about a sleep.
 const RECENT: usize = 6;
@@ -26,7 +27,7 @@ pub(crate) struct Stretch {
 }
 
 /// Where in the kernel a thread was blocked.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum KernelFunction {
     Named(NameId),
     /// The trace names none, but the thread's next act was to finish such a move.
@@ -90,16 +91,15 @@ pub(super) struct Schedule<'a> {
     events: &'a [KernelEvent],
     /// Positions among the events. The idle thread has none.
     by_thread: HashMap<Pid, Vec<u32>>,
-    /// Where each binder transaction was sent.
-    sends: HashMap<i32, usize>,
+    pub transactions: Transactions,
     /// Each new thread and its creator, in order.
     pub births: Vec<(Pid, Pid)>,
 }
 
 impl<'a> Schedule<'a> {
     pub fn of(events: &'a [KernelEvent]) -> Self {
-        let (mut by_thread, mut sends) = (HashMap::<_, Vec<_>>::default(), HashMap::default());
-        let mut births = Vec::new();
+        let mut by_thread = HashMap::<_, Vec<_>>::default();
+        let (mut transactions, mut births) = (Transactions::default(), Vec::new());
         for (position, event) in (0..).zip(events) {
             let about = match event.kind {
                 KernelEventKind::Switch { next, .. } => {
@@ -112,28 +112,32 @@ impl<'a> Schedule<'a> {
                 KernelEventKind::Wake { woken: tid, .. }
                 | KernelEventKind::BlockedReason { blocked: tid, .. }
                 | KernelEventKind::BlockedIn { blocked: tid, .. } => [Some(tid), None],
-                KernelEventKind::BinderSend { id, .. } => {
-                    sends.insert(id, position as usize);
+                _ => {
+                    transactions.add(position as usize, event);
                     [event.tid, None]
                 }
-                _ => [event.tid, None],
             };
             for tid in about.into_iter().flatten().filter(|&tid| tid != 0) {
                 by_thread.entry(tid).or_insert_with(|| Vec::with_capacity(64)).push(position);
             }
         }
-        Self { events, by_thread, sends, births }
+        Self { events, by_thread, transactions, births }
     }
 
     pub fn tids(&self) -> impl Iterator<Item = Pid> {
         self.by_thread.keys().copied()
     }
 
-    pub fn timeline(&self, tid: Pid) -> Timeline {
+    /// Returns the events that concern a thread, each with its position.
+    pub fn events_of(&self, tid: Pid) -> impl ExactSizeIterator<Item = (usize, &KernelEvent)> {
         let positions = self.by_thread.get(&tid).map_or(&[][..], Vec::as_slice);
-        let mut timeline = Timeline::default();
-        timeline.stretches.reserve(positions.len());
-        positions.iter().for_each(|&position| self.apply(position as usize, tid, &mut timeline));
+        positions.iter().map(|&position| (position as usize, &self.events[position as usize]))
+    }
+
+    pub fn timeline(&self, tid: Pid) -> Timeline {
+        let (events, mut timeline) = (self.events_of(tid), Timeline::default());
+        timeline.stretches.reserve(events.len());
+        events.for_each(|(position, _)| self.apply(position, tid, &mut timeline));
         timeline
     }
 
@@ -166,10 +170,9 @@ impl<'a> Schedule<'a> {
                 timeline.has_sent_call |= !reply && !one_way;
             }
             KernelEventKind::BinderReceive { id } => {
-                timeline.receive(self.sends.get(&id).map(|&sent| {
-                    let kind = self.events[sent].kind;
-                    let is_reply = matches!(kind, KernelEventKind::BinderSend { reply: true, .. });
-                    (Wake { is_binder: true, ..self.wake(sent, Waker::Thread) }, is_reply)
+                timeline.receive(self.transactions.with_id(id).map(|sent| {
+                    let wake = self.wake(sent.position, Waker::Thread);
+                    (Wake { is_binder: true, ..wake }, sent.is_reply)
                 }));
             }
             _ => {}

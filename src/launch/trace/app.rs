@@ -8,7 +8,7 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Actor;
 
 use super::surveyed::SurveyedTrace;
-use crate::evidence::process_name::{KERNEL_NAME_LENGTH, package_of};
+use crate::evidence::process_name::{KERNEL_NAME_LENGTH, is_name_of, package_of};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role};
 
@@ -48,9 +48,9 @@ impl Process {
             _ => kernel_name.as_ref().and_then(|tail| {
                 let mut started = sightings.iter().filter_map(|it| it.get(Field::Process));
                 let mut others =
-                    surveyed.app_names.iter().copied().filter(|name| name.ends_with(tail));
+                    surveyed.app_names.iter().copied().filter(|name| is_name_of(name, tail));
                 let unique = || others.next().filter(|_| others.next().is_none());
-                started.find(|name| name.ends_with(tail)).or_else(unique)
+                started.find(|name| is_name_of(name, tail)).or_else(unique)
             }),
         };
         let app_id = known

@@ -3,11 +3,12 @@
 //! The kernel records who called whom and when, but not which method. So each call is told by
 //! where it falls among the markers, and its text says by which rule.
 
-use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid, Window};
+use amsa_parsers::trace::{KernelEvent, Pid, Window};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::Actor;
 
 use super::surveyed::SurveyedTrace;
+use crate::evidence::binder::Transactions;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Role, Source};
 
@@ -118,19 +119,14 @@ pub(super) fn steps(
 
 /// The calls to some processes that were seen to arrive, in that order.
 fn calls(events: &[KernelEvent], is_wanted: impl Fn(Pid) -> bool) -> Vec<Call> {
-    let mut under_way = foldhash::HashMap::default();
-    let arrivals = events.iter().filter_map(|event| match event.kind {
-        KernelEventKind::BinderSend { id, to_pid, one_way, reply: false, .. }
-            if is_wanted(to_pid) =>
-        {
-            under_way.insert(id, (event.time, event.tid?, to_pid, one_way));
-            None
-        }
-        KernelEventKind::BinderReceive { id } => {
-            let (sent, sender, to_pid, one_way) = under_way.remove(&id)?;
-            Some(Call { sent, sender, to_pid, one_way, arrived: event.time, receiver: event.tid? })
-        }
-        _ => None,
+    let mut transactions = Transactions::default();
+    let arrivals = events.iter().enumerate().filter_map(|(position, event)| {
+        let call = transactions.add(position, event)?;
+        let (receiver, arrived) = call.received?;
+        let (sent, sender, to_pid, one_way) =
+            (call.sent, call.sender?, call.to_pid, call.is_one_way);
+        let delivered = Call { sent, sender, to_pid, one_way, arrived, receiver };
+        (!call.is_reply && is_wanted(to_pid)).then_some(delivered)
     });
     arrivals.collect()
 }
