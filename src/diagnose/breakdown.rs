@@ -1,4 +1,4 @@
-//! What the app did in some stretch of a launch.
+//! Breaks down what the app did during a span of a launch.
 
 use std::cmp::Reverse;
 
@@ -11,17 +11,17 @@ use amsa_reports::answer::{
 use super::section_names::{self, Holder};
 use super::tally::tally;
 use super::threads::binder::{self, BinderCall};
-use super::threads::{NamedSections, Stretch, Threads, Timeline};
+use super::threads::{NamedSections, StateInterval, ThreadTimeline, Threads};
 use crate::evidence::ToNanos;
 use crate::model::Work;
 
-/// A wait shorter than a frame is not worth naming.
+/// Waits shorter than a frame are not listed.
 const LONG_WAIT: Time = Time::from_millis(8);
 
-/// Sections shorter than this are left out however few there are.
+/// Sections shorter than this are never listed.
 const SHORTEST_SECTION: Time = Time(200_000);
 
-/// How long the lists of a breakdown can be.
+/// The maximum lengths of a breakdown's lists.
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
     sections: usize,
@@ -33,11 +33,11 @@ impl Limits {
     pub const PHASE: Self = Self { sections: 5, others: 3 };
 }
 
-/// An app's process in a launch's window, ready for questions about any stretch of it.
+/// The app's main thread and its process, indexed for queries about any span of the launch.
 pub(super) struct Activity<'t, 'a> {
     pub threads: &'t Threads<'a>,
     pub pid: Pid,
-    pub timeline: Option<Timeline>,
+    pub timeline: Option<ThreadTimeline>,
     calls: Option<Vec<BinderCall<'a>>>,
     sections: NamedSections<'t>,
 }
@@ -54,7 +54,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         }
     }
 
-    /// The app's slices of one kind of work that touch `span`, each with its part of it.
+    /// Returns the app's slices of one kind of work that overlap `span`, each with the overlap.
     pub fn work(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Span)> {
         self.threads.work_during(kind, span).filter(|(slice, _)| slice.pid == self.pid)
     }
@@ -78,7 +78,7 @@ impl<'t, 'a> Activity<'t, 'a> {
     fn blocked(&self, span: Span) -> Time {
         self.timeline
             .as_ref()
-            .map_or(Time::ZERO, |timeline| timeline.time(span, Stretch::is_blocked))
+            .map_or(Time::ZERO, |timeline| timeline.time(span, StateInterval::is_blocked))
     }
 
     pub fn breakdown(&self, span: Span, phases: &[Phase], limits: Limits) -> Breakdown {
@@ -122,7 +122,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         }
     }
 
-    /// The `most` longest by total time and by self time, and the longest total among the rest.
+    /// Returns the `most` longest sections by total and self time, and the longest total omitted.
     fn longest_sections(&self, span: Span, phases: &[Phase], most: usize) -> (Vec<Section>, Time) {
         let mut totals = self.sections.totals(span, |piece| self.blocked(piece));
         totals.retain(|it| it.total >= SHORTEST_SECTION);
@@ -148,7 +148,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         (sections.collect(), rest.first().map_or(SHORTEST_SECTION, |it| it.total))
     }
 
-    /// By process, and within that by what `interface` gives.
+    /// Totals the calls by process, and within a process by what `interface` returns.
     fn binder_targets(
         &self,
         span: Span,
@@ -194,9 +194,9 @@ impl<'t, 'a> Activity<'t, 'a> {
     }
 
     fn long_waits(&self, span: Span, most: usize) -> Vec<Wait> {
-        let stretches = self.timeline.iter().flat_map(|timeline| timeline.during(span));
+        let intervals = self.timeline.iter().flat_map(|timeline| timeline.during(span));
         let mut waits: Vec<_> =
-            stretches.filter(|it| it.is_blocked() && it.span.duration() >= LONG_WAIT).collect();
+            intervals.filter(|it| it.is_blocked() && it.span.duration() >= LONG_WAIT).collect();
         waits.sort_by_key(|it| Reverse(it.span.duration()));
         let waits = waits.iter().take(most).map(|wait| Wait {
             offset_ns: (wait.span.begin - self.threads.subject.span.begin).nanos(),
@@ -211,9 +211,9 @@ impl<'t, 'a> Activity<'t, 'a> {
         waits.collect()
     }
 
-    fn waker(&self, wait: &Stretch) -> Option<String> {
+    fn waker(&self, wait: &StateInterval) -> Option<String> {
         let (how, tid) = wait.wake.map(|wake| (wake.by, wake.tid))?;
-        // The idle thread wakes nobody, except from an interrupt.
+        // A wake-up from the idle thread always comes from an interrupt.
         let tid = match (how, tid) {
             (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
                 return Some("a timer or a device".to_owned());
@@ -228,7 +228,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         let process = other_process
             .and_then(|pid| self.threads.subject.process_name(pid))
             .map(|name| format!(" of {name}"));
-        let doubt = if how == Waker::Thread { "" } else { ", or an interrupt while that ran" };
+        let doubt = if how == Waker::Thread { "" } else { ", or an interrupt on its CPU" };
         Some(format!("{thread}{}{doubt}", process.unwrap_or_default()))
     }
 }

@@ -1,4 +1,4 @@
-//! Whether the app's code is compiled ahead of time, which the runtime shows as it loads that code.
+//! Detects whether the app is compiled ahead of time, from the sections in which ART loads it.
 
 use amsa_parsers::Span;
 use amsa_reports::answer::Trust;
@@ -7,18 +7,18 @@ use super::breakdown::Activity;
 use super::section_names;
 use crate::model::Work;
 
-/// Compiled code of less than this part of the bytecode's size is only a header and stubs.
+/// An odex file smaller than this share of the bytecode has only a header and stubs.
 const LEAST_COMPILED_SHARE: f64 = 0.05;
 
 pub(super) struct Compilation<'a> {
     pub is_compiled: bool,
     pub filter: Option<&'a str>,
     pub trust: Trust,
-    /// How it is known, as the end of a sentence.
+    /// How this is known, worded to follow a colon.
     pub reason: String,
 }
 
-/// The names of the app's slices of one kind.
+/// Returns the names of the app's slices of one kind.
 pub(super) fn names<'a>(activity: &Activity<'_, 'a>, kind: Work) -> Vec<&'a str> {
     activity
         .work(kind, Span::ALL)
@@ -51,8 +51,8 @@ fn by_file_sizes<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compi
         own.find_map(|it| section_names::value(it, "size")?.parse::<u64>().ok())
     };
     let (compiled, bytecode) = (size("/base.odex ")?, size("/base.vdex ")?);
-    // An app image is made only from a profile. And where the bytecode stays in the APK, base.vdex
-    // is so small that the sizes tell nothing.
+    // An app image is only built from a profile. If the bytecode stays in the APK, base.vdex is so
+    // small that the sizes prove nothing.
     let has_image = size("/base.art ").is_some();
     let is_empty = (compiled as f64) < LEAST_COMPILED_SHARE * bytecode as f64;
     (has_image || is_empty).then(|| Compilation {
@@ -60,7 +60,7 @@ fn by_file_sizes<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compi
         filter: None,
         trust: Trust::Derived,
         reason: format!(
-            "its base.odex has {} KiB beside {} KiB of bytecode, and it has {} app image",
+            "its base.odex is {} KiB for {} KiB of bytecode, and it has {} app image",
             compiled >> 10,
             bytecode >> 10,
             if has_image { "an" } else { "no" }

@@ -1,6 +1,6 @@
-//! Reads what the runtime and the framework put into the names of their sections.
+//! Parses the details that the runtime and the framework put in their section names.
 
-/// A name without a frame's or a token's number, or a lock's owner.
+/// Returns a name without its frame number, token number or lock owner.
 pub(super) fn stem(name: &str) -> &str {
     let is_number = |text: &str| {
         text.len() > 2 && text.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit())
@@ -12,14 +12,14 @@ pub(super) fn stem(name: &str) -> &str {
     }
 }
 
-/// Who held a contended lock.
+/// The thread that held a contended lock.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Holder<'a> {
     Named(&'a str),
     Thread(i32),
 }
 
-/// The lock and its holder, from either of the runtime's two forms:
+/// Returns the lock and its holder, from either of the runtime's two forms:
 /// `monitor contention with owner Pool-1 (41) at void a.B.c()(B.java:7) waiters=0 blocking from …`
 /// and `Lock contention on thread list lock (owner tid: 7311)`.
 pub(super) fn contention(name: &str) -> (&str, Option<Holder<'_>>) {
@@ -41,7 +41,7 @@ pub(super) fn contention(name: &str) -> (&str, Option<Holder<'_>>) {
     }
 }
 
-/// `IActivityManager::attachApplication` from `AIDL::java::IActivityManager::attachApplication::server`.
+/// Returns `IFoo::bar` for `AIDL::java::IFoo::bar::server`.
 pub(super) fn interface(name: &str) -> Option<&str> {
     let (_language, rest) = name
         .strip_prefix("AIDL::")
@@ -50,7 +50,7 @@ pub(super) fn interface(name: &str) -> Option<&str> {
     Some(rest.rsplit_once("::").map_or(rest, |(method, _side)| method))
 }
 
-/// One value of `location=/data/app/…/base.odex status=up-to-date filter=verify reason=install`.
+/// Returns one value from a name such as `status=up-to-date filter=verify reason=install`.
 pub(super) fn value<'a>(name: &'a str, key: &str) -> Option<&'a str> {
     name.split(' ').find_map(|pair| pair.strip_prefix(key)?.strip_prefix('='))
 }
@@ -74,7 +74,7 @@ mod tests {
     }
 
     #[test]
-    fn frames_add_up_and_numbered_steps_do_not() {
+    fn frame_numbers_are_dropped_but_small_numbers_are_kept() {
         assert_eq!(["DrawFrames 82521", "Migration 2"].map(stem), ["DrawFrames", "Migration 2"]);
     }
 }

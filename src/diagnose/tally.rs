@@ -1,4 +1,4 @@
-//! Adding up times by a key.
+//! Adds up times by key.
 
 use std::cmp::Reverse;
 use std::hash::Hash;
@@ -6,7 +6,7 @@ use std::hash::Hash;
 use amsa_parsers::Time;
 use foldhash::{HashMap, HashMapExt};
 
-/// For each key, how often it occurs and its time in all. The longest comes first.
+/// Returns each key with its count and total time, longest first.
 pub(super) fn tally<K: Ord + Hash>(items: impl Iterator<Item = (K, Time)>) -> Vec<(K, u64, Time)> {
     let mut sums =
         HashMap::<K, (u64, Time)>::with_capacity(items.size_hint().1.unwrap_or(0).min(64));

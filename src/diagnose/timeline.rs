@@ -1,4 +1,4 @@
-//! The critical path as it is drawn: every part in order, and the sections of its threads.
+//! Builds the timeline: every part of the critical path in order, and the sections of its threads.
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
@@ -6,13 +6,13 @@ use amsa_reports::answer::{Segment, Site, Timeline, TimelineSection, TimelineThr
 use foldhash::HashMap;
 
 use super::lasting_name::lasting_name;
-use super::path::{Part, Paths};
+use super::path::{PathPart, Paths};
 use super::samples::{PathSamples, Samples};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole};
 
-/// The most that the names of one launch's stacks may take.
+/// The memory limit for the frame names of one launch's stacks.
 const STACK_BYTES: usize = 64 << 20;
 
 pub(super) fn of(
@@ -25,7 +25,7 @@ pub(super) fn of(
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let span =
         Span::new(launch.begin, later.last().map_or(launch.end, |it| it.span.end.max(launch.end)));
-    let mut drawn = Drawn {
+    let mut builder = TimelineBuilder {
         threads,
         span,
         all: Vec::new(),
@@ -34,33 +34,33 @@ pub(super) fn of(
         room_for_stacks: STACK_BYTES,
     };
     if let Some(main) = main {
-        drawn.site(main, None);
+        builder.site(main, None);
     }
     Timeline {
-        until_drawn: drawn.segments(&paths.launch, &samples.launch),
-        to_fully_drawn: drawn.segments(later, &samples.to_fully_drawn),
+        until_drawn: builder.segments(&paths.launch, &samples.launch),
+        to_fully_drawn: builder.segments(later, &samples.to_fully_drawn),
         first_frame_ns: times.map(|it| (it.first.span.end - span.begin).nanos()),
         fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
-        threads: drawn.all,
+        threads: builder.all,
     }
 }
 
-/// The threads that the path has touched so far.
-struct Drawn<'t, 'a> {
+/// Collects the threads that the path has visited so far.
+struct TimelineBuilder<'t, 'a> {
     threads: &'t Threads<'a>,
     span: Span,
     all: Vec<TimelineThread>,
     by_tid: HashMap<Pid, u32>,
-    /// From a slice's position in the window to its position in its thread.
+    /// Maps a slice's position in the window to its position in its thread.
     by_slice: HashMap<usize, u32>,
     room_for_stacks: usize,
 }
 
-impl Drawn<'_, '_> {
-    fn segments(&mut self, parts: &[Part], samples: &PathSamples<'_>) -> Vec<Segment> {
+impl TimelineBuilder<'_, '_> {
+    fn segments(&mut self, parts: &[PathPart], samples: &PathSamples<'_>) -> Vec<Segment> {
         let parts = parts.iter().enumerate().filter(|(_, part)| part.span.duration() > Time::ZERO);
         let segments = parts.map(|(position, part)| {
-            let waiter = part.setting.app.filter(|&(tid, _)| Some(tid) != part.tid);
+            let waiter = part.chain.app.filter(|&(tid, _)| Some(tid) != part.tid);
             Segment {
                 offset_ns: (part.span.begin - self.span.begin).nanos(),
                 duration_ns: part.span.duration().nanos(),

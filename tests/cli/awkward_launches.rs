@@ -1,4 +1,4 @@
-//! Launches that do not go straight from one request to one frame.
+//! Tests launches that do not go straight from one request to one frame.
 
 use amsa_fixtures::{Device, Ending, FtraceText, Launch, Perfetto, Recording, Work, ms};
 
@@ -87,7 +87,7 @@ fn a_reused_pid_is_another_process() {
 }
 
 #[test]
-fn a_package_is_not_confused_with_one_that_it_begins() {
+fn a_package_is_not_confused_with_one_that_it_is_a_prefix_of() {
     let debug = Launch::warm("com.example.notes.debug").overlapping(ms(20));
     assert_found_on(&GENERATIONS, &[busy_cold_start(NOTES), debug]);
 }

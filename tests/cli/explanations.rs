@@ -1,4 +1,4 @@
-//! Never an empty answer: a capture with no launch says why, and how to record again.
+//! When a capture has no launch, the report says why and how to record again.
 
 use amsa_fixtures::{Category, Device, FtraceText, Launch, Loss, Perfetto, Recording, ms};
 
@@ -52,7 +52,7 @@ fn nothing_was_launched() {
 }
 
 #[test]
-fn a_flush_that_failed_is_no_full_buffer() {
+fn a_failed_flush_is_not_reported_as_a_full_buffer() {
     let trace = Perfetto { loss: Some(Loss::LastFlushFailed), ..Perfetto::default() };
     let scratch = crate::support::Scratch::new();
     let file = scratch.file("trace", trace.write(&cold_start(34)));

@@ -1,4 +1,4 @@
-//! Why a launch is slow: each finding fires on its own cause, and on nothing else.
+//! Each finding fires on its own cause, and on nothing else.
 
 use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep, WaitForIo};
 use amsa_fixtures::{
@@ -210,7 +210,7 @@ fn calls_locks_and_waits_name_the_other_party() {
 }
 
 #[test]
-fn without_scheduler_data_the_rest_is_given() {
+fn without_scheduler_data_the_other_findings_remain() {
     let launch = launch_of(&recording(busy("Sdk.init", 90)).without_kernel_events());
     assert_eq!(
         (&launch["main_thread"], &launch["notes"][0]["id"]),

@@ -1,4 +1,4 @@
-//! The main thread's states and binder calls inside a launch.
+//! Tests the main thread's states and binder calls during a launch.
 
 use amsa_fixtures::{FtraceText, Perfetto};
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! Traces that are redacted, old, copied, damaged, or of several machines.
+//! Tests traces that are redacted, old, copied, damaged, or from several machines.
 
 use amsa_fixtures::{Category, Compression, Device, Launch, Perfetto, Recording, gzip, seconds};
 use serde_json::{Value, json};
@@ -40,7 +40,7 @@ fn old_cold_start(at: u32, pid: u32, name: &str, apk: &str) -> String {
 }
 
 #[test]
-fn a_redacted_trace_gives_each_launch_from_the_apps_first_step() {
+fn a_redacted_trace_times_each_launch_from_the_apps_first_step() {
     let recording = every_start_type(35).record();
     let whole = analyze(Perfetto::default().write(&recording));
     let redacted = analyze(Perfetto::default().write(&recording.redacted_to(NOTES)));
@@ -61,7 +61,7 @@ fn a_redacted_trace_gives_each_launch_from_the_apps_first_step() {
 }
 
 #[test]
-fn a_redacted_process_that_shows_no_activity_is_no_launch() {
+fn a_redacted_process_that_shows_no_activity_is_not_a_launch() {
     let recording = cold_start(100).redacted_to(NOTES);
     let (created, _) = recording.find_slice("activityStart").unwrap();
     let time = recording.events[created].time;
@@ -106,7 +106,7 @@ fn an_untimed_hot_start_ends_at_any_sign_of_a_frame_or_else_at_its_last_step() {
 }
 
 #[test]
-fn a_switch_is_of_its_previous_pid() {
+fn a_context_switch_belongs_to_its_previous_pid() {
     let recording = cold_start(100);
     let main_thread = |anonymous_switches| {
         let form = Perfetto { compact_sched: false, anonymous_switches, ..Perfetto::default() };
@@ -147,7 +147,7 @@ fn packets_that_need_a_lost_state_are_counted_and_not_used() {
 }
 
 #[test]
-fn an_error_is_no_fingerprint() {
+fn an_error_message_is_not_a_fingerprint() {
     for error in ["Must use another call to read", "n/a", "/dev/properties: cannot read/open"] {
         let form = Perfetto { fingerprint: Some(error), ..Perfetto::default() };
         assert_eq!(analyze(form.write(&cold_start(100))).inputs()[0]["fingerprint"], Value::Null);
@@ -163,7 +163,7 @@ fn a_trace_whose_log_has_launches_is_not_said_to_have_none() {
 }
 
 #[test]
-fn a_copy_is_no_second_run_but_another_run_from_the_same_snapshot_is() {
+fn a_copy_is_not_a_second_run_but_another_run_from_the_same_snapshot_is() {
     let (folder, trace) = (Scratch::new(), Perfetto::default().write(&cold_start(100)));
     let quicker = Device::new(34).uptime(seconds(100)).launch(Launch::cold(NOTES)).record();
     folder.file("a", &trace);
@@ -205,7 +205,7 @@ fn the_profiled_run_of_a_benchmark_is_left_out() {
 }
 
 #[test]
-fn redacted_and_whole_traces_are_not_taken_to_be_alike() {
+fn redacted_and_whole_traces_are_not_treated_as_comparable() {
     let (redacted, whole) = (Scratch::new(), Scratch::new());
     for run in 1..=6 {
         let write = |recording| Perfetto::default().write(&recording);
@@ -268,7 +268,7 @@ fn an_app_with_no_package_is_picked_by_its_process() {
 }
 
 #[test]
-fn an_old_page_that_closes_its_script_is_whole() {
+fn an_old_html_page_that_closes_its_script_is_complete() {
     let lines = old_cold_start(0, 902, "xample.alarmset", "x").replace('\n', "\\n\\\n");
     for (end, is_cut) in [("  </script>\n</html>\n", false), ("", true)] {
         let page = format!("<!DOCTYPE html>\n<script>\nvar linuxPerfData = \"\\\n{lines}{end}");
@@ -277,7 +277,7 @@ fn an_old_page_that_closes_its_script_is_whole() {
 }
 
 #[test]
-fn a_cancelled_launch_gives_the_cause_that_the_system_states() {
+fn a_cancelled_launch_reports_the_cause_that_the_system_states() {
     let analysis = analyze(markers(&[
         (0, 700, "binder", "S|launchingActivity#3|0"),
         (1, 700, "binder", "S|launching: org.example.notes|9"),

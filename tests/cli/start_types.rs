@@ -1,4 +1,4 @@
-//! Every type of start on every API level.
+//! Every type of start is found on every API level.
 
 use std::ops::RangeInclusive;
 

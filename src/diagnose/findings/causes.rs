@@ -1,4 +1,4 @@
-//! Findings that are the large causes of the path.
+//! Reports the large causes on the critical path as findings.
 
 use amsa_reports::answer::{Cause, Finding, IDLE_CAUSE, Nanos, Path};
 use amsa_reports::wording::causes::places;
@@ -7,13 +7,13 @@ use super::collector::{Findings, ms, time_of};
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 
-/// Less is not worth anyone's time.
+/// Shorter causes are never reported.
 const SHORTEST: Nanos = ms(5);
 
-/// A cause is a finding if it reaches both figures of a row: a share of its span, and a time.
+/// A cause is a finding if it reaches both the share and the time in any one of these pairs.
 const LARGE: [(f64, Nanos); 2] = [(0.1, SHORTEST), (0.05, ms(30))];
 
-/// The cause of the waits for locks in other processes.
+/// The id of the cause for lock contention in other processes.
 const SYSTEM_LOCK: &str = "system_lock";
 
 pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
@@ -21,7 +21,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
         (Some(findings.path), "the launch"),
         (findings.launch.to_fully_drawn.as_ref(), "the time from the first frame to fully drawn"),
     ];
-    // A share of the first moments of a launch that never ended says little.
+    // For an unfinished launch, a share of its first moments means little.
     let large = if findings.launch.duration_ns.is_some() { &LARGE[..] } else { &LARGE[1..] };
     for kind in findings.threads.causes.all() {
         if kind.is_unknown() || kind.id == IDLE_CAUSE {
@@ -37,7 +37,9 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
             (is_over || is_large).then_some((cause, path?, title))
         });
         let found: Vec<_> = found.collect();
-        let Some(&(largest, ..)) = found.iter().max_by_key(|it| it.0.duration_ns) else { continue };
+        let Some(&(largest, ..)) = found.iter().max_by_key(|(cause, ..)| cause.duration_ns) else {
+            continue;
+        };
         let times = found.iter().map(|&(cause, path, title)| {
             format!("{}, {:.0}% of {title}", cause.duration_ns, 100.0 * share(cause, path))
         });
@@ -46,7 +48,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
             id: kind.finding.as_ref().unwrap_or(&kind.id).clone(),
             message: format!("{}: {}.{seen}", kind.title, Vec::from_iter(times).join(", and ")),
             advice: largest.advice.clone(),
-            cost_ns: Some(found.iter().map(|it| it.0.duration_ns).sum()),
+            cost_ns: Some(found.iter().map(|(cause, ..)| cause.duration_ns).sum()),
             cause: Some(kind.id.clone()),
         });
     }
@@ -57,10 +59,11 @@ fn share(cause: &Cause, path: &Path) -> f64 {
     cause.duration_ns.share_of(path.duration())
 }
 
-/// Calls that are slow because the service is busy, and not because of what was asked.
+/// Reports binder calls that are slow because of lock contention in the server.
 fn server_contention(findings: &mut Findings<'_, '_>) {
     let threads = findings.threads;
-    let in_calls: Vec<_> = findings.parts.iter().filter(|it| it.setting.in_call).copied().collect();
+    let in_calls: Vec<_> =
+        findings.parts.iter().filter(|part| part.chain.in_call).copied().collect();
     let mut contended = in_calls.clone();
     contended.retain(|part| threads.causes.cause_of(part.sign).id == SYSTEM_LOCK);
     let (time, all) = (time_of(&contended), time_of(&in_calls));
@@ -72,13 +75,13 @@ fn server_contention(findings: &mut Findings<'_, '_>) {
         let holder = threads.identity(tid);
         let process = holder.process.map(|it| format!(" of {it}")).unwrap_or_default();
         format!(
-            " The largest part, {}, lies on {}{process}.",
+            " The largest part, {}, is spent on {}{process}.",
             time.nanos(),
             holder.name.unwrap_or("a thread")
         )
     });
     let message = format!(
-        "Of {all} that the app waits in binder calls, the server waits {time} for its own locks.{}",
+        "The app waited {all} for Binder transactions, and the server spent {time} of that in lock contention.{}",
         holder.unwrap_or_default()
     );
     findings.add_about("binder_server_contention", &contended, message);

@@ -1,11 +1,11 @@
-//! What the rules look at, and what they have found.
+//! Holds the data that the rules examine, and collects their findings.
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Finding, Launch, Nanos, Path};
 use foldhash::HashMap;
 
-use crate::diagnose::path::{self, Part, Paths};
+use crate::diagnose::path::{self, PathPart, Paths};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::{Threads, cpu_times};
 use crate::evidence::ToNanos;
@@ -14,12 +14,12 @@ pub(crate) struct Findings<'i, 'a> {
     pub(super) launch: &'i Launch,
     pub(super) threads: &'i Threads<'a>,
     pub(super) span: Span,
-    /// The critical path, as it is and added up.
-    pub(super) parts: &'i [Part],
+    /// The parts of the critical path. `path` is their summary.
+    pub(super) parts: &'i [PathPart],
     pub(super) path: &'i Path,
     /// The path from the first frame to the fully drawn one.
-    pub(super) later_parts: &'i [Part],
-    /// How long each thread of the device ran, on the path or beside it.
+    pub(super) later_parts: &'i [PathPart],
+    /// How long each thread on the device ran, on or off the path.
     pub(super) cpu_times: HashMap<Pid, Time>,
     pub(super) all: Vec<Finding>,
 }
@@ -47,11 +47,11 @@ impl<'i, 'a> Findings<'i, 'a> {
         self.all.push(Finding { id, message, advice, cost_ns: cost, cause: None });
     }
 
-    /// A finding about some of the path, whose time is its cost and whose largest cause has the advice.
+    /// Adds a finding that costs the time of `parts` and takes the advice of their largest cause.
     pub(super) fn add_about(
         &mut self,
         id: &str,
-        parts: &[Part],
+        parts: &[PathPart],
         message: String,
     ) -> Option<&mut Finding> {
         let causes = self.threads.causes;
@@ -75,25 +75,29 @@ impl<'i, 'a> Findings<'i, 'a> {
         self.all.iter().any(|finding| finding.id == id)
     }
 
-    /// The parts of the path in some spans for which `tid` is the app's thread at work or waiting.
-    pub(super) fn held_by(&self, tid: Pid, spans: impl Iterator<Item = Span>) -> Vec<Part> {
+    /// Returns the parts of the path in `spans`, until the render thread takes over from `tid`.
+    pub(super) fn parts_during(
+        &self,
+        tid: Pid,
+        spans: impl Iterator<Item = Span>,
+    ) -> Vec<PathPart> {
         let before_render = self.threads.subject.render.filter(|it| it.tid != tid);
         let leading = Span::new(Time::MIN, before_render.map_or(Time::MAX, |it| it.span.begin));
         let spans = spans.map(|span| span.intersection(leading)).filter(|span| !span.is_empty());
         spans.flat_map(|span| path::during(self.parts, span)).collect()
     }
 
-    /// What percentage of the launch some time is.
+    /// Returns `time` as a percentage of the launch.
     pub(super) fn percent(&self, time: Nanos) -> f64 {
         100.0 * time.share_of(self.span.duration().nanos())
     }
 
-    /// How long the threads ran that pass a test.
+    /// Returns the total CPU time of the threads that `counts` accepts.
     pub(super) fn cpu_time(&self, counts: impl Fn(Pid) -> bool) -> Nanos {
         self.cpu_times.iter().filter(|&(&tid, _)| counts(tid)).map(|(_, time)| time.nanos()).sum()
     }
 }
 
-pub(super) fn time_of(parts: &[Part]) -> Nanos {
+pub(super) fn time_of(parts: &[PathPart]) -> Nanos {
     parts.iter().map(|part| part.span.duration().nanos()).sum()
 }

@@ -1,5 +1,5 @@
-//! Findings about how fast the CPUs ran the path. Their costs assume work that scales with the
-//! CPU's speed, so each is the most that could be won.
+//! Reports slow CPUs on the critical path. The costs assume that work scales with CPU speed, so
+//! each is an upper bound on the saving.
 
 use amsa_parsers::trace::Cpu;
 use amsa_reports::answer::Nanos;
@@ -7,10 +7,10 @@ use amsa_reports::answer::Nanos;
 use super::collector::Findings;
 use crate::model::{State, ThreadRole};
 
-/// A CPU is slow below this part of the speed that could be had.
+/// A CPU counts as slow below this share of its highest frequency.
 const SLOW: f64 = 0.7;
 
-/// Less of the launch than this is not worth a finding.
+/// A cost below this percentage of the launch is not reported.
 const LEAST_PERCENT: f64 = 5.0;
 
 pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
@@ -42,21 +42,21 @@ fn low_frequency(findings: &mut Findings<'_, '_>) {
         return;
     }
     let message = format!(
-        "For {} the path ran at {:.0} MHz on average, {:.0}% of its CPUs' {}. Full speed would save at most {cost}.",
+        "The critical path ran for {} at an average of {:.0} MHz, {:.0}% of its CPUs' {}. Full speed would save at most {cost}.",
         Nanos::from_millis(millis),
         cycles / millis / 1e3,
         100.0 * (1.0 - lost / millis),
         if is_top_stated { "highest frequency" } else { "highest frequency in this trace" },
     );
     let advice =
-        "Let the device cool and turn battery saver off, or lock its clocks, before measuring.";
+        "Before measuring, let the device cool and turn off Battery Saver, or lock its clocks.";
     findings.add("low_cpu_frequency", Some(cost), message, advice);
 }
 
 fn small_cores(findings: &mut Findings<'_, '_>) {
     let threads = findings.threads;
     let cpus = &threads.subject.trace.info().cpus;
-    // The highest frequency that a trace happens to show does not tell a core's kind.
+    // The highest frequency seen in a trace does not identify the kind of core.
     let has_capacities = cpus.iter().all(|(_, cpu)| cpu.capacity.is_some());
     let speed = |cpu: &Cpu| if has_capacities { cpu.capacity } else { cpu.top_khz };
     let speeds = || cpus.iter().filter_map(|(_, cpu)| speed(cpu));
@@ -79,10 +79,10 @@ fn small_cores(findings: &mut Findings<'_, '_>) {
         return;
     }
     let message = format!(
-        "Of the {all} that the app's threads ran on the path, {small} were on the small cores, which have {:.0}% of the largest's {}.",
+        "The app ran for {all} on the critical path, and {small} of that was on the small cores, which have {:.0}% of the largest core's {}.",
         100.0 * ratio,
         if has_capacities { "capacity" } else { "frequency" },
     );
-    let advice = "Turn battery saver off, start the app with the screen on, and do not lower the priority of threads that start-up waits for.";
+    let advice = "Turn off Battery Saver, start the app with the screen on, and do not lower the priority of threads that startup waits for.";
     findings.add("small_cores", Some(cost), message, advice);
 }

@@ -1,7 +1,7 @@
-//! Findings about what else the device was doing.
+//! Reports other work that the device did during the launch.
 //!
-//! Such work slows a launch mostly by taking its CPU. So it is charged with no more than the time
-//! that the path waited for one.
+//! Such work slows a launch mostly by competing for CPUs, so its cost is capped at the time that
+//! the critical path waited for one.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
@@ -30,29 +30,30 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
     for (id, program) in [("dex2oat_running", "dex2oat"), ("installd_running", "installd")] {
         let is_program =
             |path: &str| path.rsplit('/').next().is_some_and(|name| name.starts_with(program));
-        let time: Nanos = named.iter().filter(|it| is_program(it.1)).map(|it| it.2).sum();
+        let running = named.iter().filter(|(_, name, _)| is_program(name));
+        let time: Nanos = running.map(|&(.., time)| time).sum();
         if time > Nanos(0) {
             findings.add(
                 id,
                 charged(time),
                 format!("`{program}` ran for {time} during the launch."),
-                "Wait until installing and compiling are done, then measure.",
+                "Wait for app installs and compilation to finish, then measure again.",
             );
         }
     }
 
     if let Some(runnable) = runnable.filter(|&runnable| runnable > ms(100))
         && let Some(&(_, name, time)) =
-            named.iter().find(|it| threads.identity(it.0).role == ThreadRole::System)
+            named.iter().find(|&&(pid, ..)| threads.identity(pid).role == ThreadRole::System)
     {
         let message = format!(
-            "The launch waited {runnable} for a CPU, and the busiest other process was {name}, with {time}."
+            "The launch waited {runnable} for a CPU, and the busiest other process, {name}, ran for {time}."
         );
         findings.add(
             "cpu_contention",
             charged(time),
             message,
-            "If that process does not serve this launch, measure again without it.",
+            "If that process is not part of this launch, measure again without it.",
         );
     }
 
@@ -61,7 +62,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
             "unlock_during_launch",
             Work::Unlock,
             0,
-            "unlocks of the screen ran",
+            "screen unlocks happened",
             "Unlock the device before starting the app.",
         ),
         (
@@ -102,7 +103,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
         findings.add(
             "concurrent_launch",
             charged(time),
-            format!("Another launch was under way for {time} of this one."),
+            format!("Another launch overlapped this one for {time}."),
             "Start one app at a time when measuring.",
         );
     }

@@ -1,4 +1,4 @@
-//! Findings about single calls, locks and sections of the main thread.
+//! Reports slow calls, locks and sections on the main thread.
 
 use std::cmp::Reverse;
 
@@ -9,7 +9,7 @@ use amsa_reports::text::counted;
 
 use super::collector::{Findings, ms, time_of};
 use crate::diagnose::breakdown::Activity;
-use crate::diagnose::path::Part;
+use crate::diagnose::path::PathPart;
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 use crate::model::{Role, Source, State, Work};
@@ -23,16 +23,16 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, 
     inflation(findings, main);
 }
 
-/// Adds a finding that is only a total. Its cost leaves out the waits that another finding names, so
-/// that the one that names them comes first.
-fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[Part], mut message: String) {
+/// Adds a finding that is only a total. Its cost excludes the waits that `main_thread_waits`
+/// reports, so that the more specific finding ranks first.
+fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[PathPart], mut message: String) {
     let named = findings.all.iter().filter(|it| it.id == "main_thread_waits");
     let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
     let rest =
         parts.iter().filter(|it| !named.contains(&&findings.threads.causes.cause_of(it.sign).id));
     let rest: Nanos = rest.map(|part| part.span.duration().nanos()).sum();
     if rest < time_of(parts) {
-        message += &format!(" The waits that are named apart leave {rest}.");
+        message += &format!(" Without the waits reported separately, it is {rest}.");
     }
     if let Some(finding) = findings.add_about(id, parts, message) {
         finding.cost_ns = Some(rest);
@@ -44,11 +44,11 @@ fn sleeping(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Br
     else {
         return;
     };
-    let stretches = main.timeline.iter().flat_map(|it| it.during(findings.span));
-    let sleeps = stretches.filter(|it| it.state == ThreadState::Sleeping).map(|it| it.span);
-    let parts = findings.held_by(main.pid, sleeps);
+    let intervals = main.timeline.iter().flat_map(|it| it.during(findings.span));
+    let sleeps = intervals.filter(|it| it.state == ThreadState::Sleeping).map(|it| it.span);
+    let parts = findings.parts_during(main.pid, sleeps);
     let message = format!(
-        "The main thread waited for {asleep} in all, {:.0}% of the launch.",
+        "The main thread waited for {asleep} in total, {:.0}% of the launch.",
         findings.percent(asleep)
     );
     add_total(findings, "main_thread_sleeping", &parts, message);
@@ -57,27 +57,27 @@ fn sleeping(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Br
 fn monitors(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
     let waits =
         main.work(Work::MonitorWait, findings.span).filter(|(slice, _)| slice.tid == main.pid);
-    let parts = findings.held_by(main.pid, waits.map(|(_, span)| span));
+    let parts = findings.parts_during(main.pid, waits.map(|(_, span)| span));
     let time = time_of(&parts);
     if findings.percent(time) > 15.0 {
         let worst = whole.locks.first().map(|it| {
             let holder = it.holder.as_deref().unwrap_or("an unknown thread");
-            format!(" Longest: {}, held by {holder} ({}).", it.lock, it.duration_ns)
+            format!(" The longest wait was for {}, held by {holder} ({}).", it.lock, it.duration_ns)
         });
         let message = format!(
-            "The main thread waited {time} for `synchronized` code.{}",
+            "The main thread waited {time} to enter `synchronized` code.{}",
             worst.unwrap_or_default()
         );
         findings.add_about("monitor_contention", &parts, message);
     }
 }
 
-/// Much of inflating is loading resources and classes, which are causes of their own. A layout that
-/// is slow for all of these together is still the thing to mend.
+/// Reports slow inflation, including the resource and class loading inside it. Those are separate
+/// causes, but the layout is still the thing to fix.
 fn inflation(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let causes = findings.threads.causes;
     let slices = main.work(Work::Inflation, findings.span).filter(|(it, _)| it.tid == main.pid);
-    let parts = findings.held_by(main.pid, slices.map(|(_, span)| span));
+    let parts = findings.parts_during(main.pid, slices.map(|(_, span)| span));
     let apps = parts.iter().filter(|it| causes.cause_of(it.sign).owner == Some(Owner::App));
     let (time, cost) = (time_of(&parts), apps.map(|it| it.span.duration().nanos()).sum());
     if let Some(cause) = causes.named("inflation")
@@ -85,7 +85,7 @@ fn inflation(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
         && (time > ms(450) || time >= ms(30) && findings.percent(time) >= 20.0 && cost >= ms(30))
     {
         let message = format!(
-            "Inflating views takes {time}, {:.0}% of the launch, with all that happens inside it.",
+            "Inflating views took {time}, {:.0}% of the launch, including all the work inside it.",
             findings.percent(time)
         );
         findings.add("view_inflation", Some(cost), message, &cause.advice);
@@ -102,17 +102,17 @@ fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let interface = longest.interface.map(|name| format!(" (`{name}`)")).unwrap_or_default();
     let message = format!(
         "{} took over 20 ms. The longest, to {process}{interface}, blocked the main thread for {}.",
-        counted(slow.len(), "binder call"),
+        counted(slow.len(), "Binder transaction"),
         longest.span.duration().nanos(),
     );
-    let parts = findings.held_by(main.pid, slow.iter().map(|call| call.span));
+    let parts = findings.parts_during(main.pid, slow.iter().map(|call| call.span));
     findings.add_about("slow_binder_calls", &parts, message);
 }
 
-/// The one section, other than a step of the launch or known work, that has most time to itself.
+/// Reports the section with the most self time, other than launch steps and known work.
 fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     let threads = findings.threads;
-    let section = |part: &Part| {
+    let section = |part: &PathPart| {
         let is_busy = matches!(part.state, State::Running | State::NoScheduler);
         let section = part.section.filter(|_| is_busy && part.tid == Some(main.pid))?;
         threads.work(threads.slice(section).name).is_none().then(|| threads.section_name(section))
@@ -121,11 +121,11 @@ fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
         tally(findings.parts.iter().filter_map(|it| Some((section(it)?, it.span.duration()))));
     let is_step = |name| threads.subject.model.recognise(Source::Slice, name).is_some();
     let is_long = |time: Nanos| time > ms(30) && findings.percent(time) > 10.0;
-    let mut long = busy.into_iter().take_while(|it| is_long(it.2.nanos()));
-    let Some((name, _, time)) = long.find(|it| !is_step(it.0)) else { return };
-    let verb = if main.timeline.is_some() { "is busy for" } else { "spends" };
+    let mut long = busy.into_iter().take_while(|(.., time)| is_long(time.nanos()));
+    let Some((name, _, time)) = long.find(|&(name, ..)| !is_step(name)) else { return };
+    let verb = if main.timeline.is_some() { "was busy for" } else { "spent" };
     let message = format!(
-        "The main thread {verb} {} in `{name}`, outside any section within it.",
+        "The main thread {verb} {} in `{name}`, excluding its child sections.",
         time.nanos()
     );
     let parts: Vec<_> =
@@ -141,7 +141,7 @@ fn binding(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Bre
     let bind = whole.sections.iter().find(|it| is_bind(&it.name) && it.total_ns > ms(1250));
     let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.bound) else { return };
     let span = Span::new(begin, begin + Time(time.0));
-    let parts = findings.held_by(main.pid, [span].into_iter());
+    let parts = findings.parts_during(main.pid, [span].into_iter());
     let message = format!(
         "bindApplication, which runs content providers and Application.onCreate, took {time}, {:.0}% of the launch.",
         findings.percent(time)

@@ -1,4 +1,4 @@
-//! The rules that turn measurements into findings. docs/findings.md lists their thresholds.
+//! Turns measurements into findings. docs/findings.md lists the threshold of each rule.
 
 mod causes;
 mod collector;
@@ -13,7 +13,7 @@ use super::breakdown::Activity;
 pub(super) use collector::Findings;
 use collector::ms;
 
-/// `main` is absent where the app's process is not known.
+/// Runs every rule that requires a trace. `main` is None if the app's process is unknown.
 pub(super) fn in_trace(
     mut findings: Findings<'_, '_>,
     main: Option<&Activity<'_, '_>>,
@@ -25,7 +25,7 @@ pub(super) fn in_trace(
     }
     runtime::build(&mut findings, main);
     if let Some((main, whole)) = measured {
-        runtime::beside_the_path(&mut findings, main, whole);
+        runtime::background_work(&mut findings, main, whole);
     }
     device::add_all(&mut findings);
     cpu_speed::add_all(&mut findings);
@@ -45,11 +45,11 @@ pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {
     Some(Finding {
         id: format!("vitals_{}_start", launch.start_type),
         message: format!(
-            "At {time}, Android vitals counts this {} start as excessive: the limit is {limit}.",
+            "This {} start took {time}. Android vitals counts {limit} or more as excessive.",
             launch.start_type
         ),
         advice: largest.map_or("Shorten the longest phase first.".to_owned(), |cause| {
-            format!("Begin with its largest cause, {} ({}).", cause.id, cause.duration_ns)
+            format!("Start with the app's largest cause, {} ({}).", cause.id, cause.duration_ns)
         }),
         cost_ns: Some(Nanos(time.0 - limit.0)),
         cause: None,

@@ -1,4 +1,4 @@
-//! Findings about how the app was built and compiled, and the work that this gave the runtime.
+//! Reports how the app was built and compiled, and the runtime work that results from it.
 
 use amsa_reports::answer::{Breakdown, Finding, Nanos};
 
@@ -9,9 +9,9 @@ use crate::evidence::ToNanos;
 use crate::model::{State, ThreadKind, ThreadRole, Work};
 
 const USE_A_PROFILE: &str =
-    "Ship a baseline profile that covers start-up, and measure a build that is compiled with it.";
+    "Ship a Baseline Profile that covers startup, and measure a build compiled with it.";
 
-/// Slower code leaves no section, so these have no cost: only a comparison measures it.
+/// These findings have no cost: slower code has no section, so only a comparison can measure it.
 pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, '_>>) {
     let (launch, threads) = (findings.launch, findings.threads);
     let runs_code =
@@ -24,15 +24,15 @@ pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, 
     let running: Nanos = running.map(|part| part.span.duration().nanos()).sum();
     let at_stake = match running {
         Nanos(0) => String::new(),
-        time => format!(" Its code runs for {time} of the path."),
+        time => format!(" App code ran for {time} on the critical path."),
     };
 
     let statuses = main.map(|main| compilation::names(main, Work::DexStatus)).unwrap_or_default();
     let mut filters = statuses.iter().filter_map(|status| section_names::value(status, "filter"));
     let runs_from_apk = |filter: &str| filter.contains("run-from-apk");
     if filters.any(runs_from_apk) {
-        let message = format!("Code runs straight from an APK, with no compiled form.{at_stake}");
-        let advice = "Let the install finish optimising, or run `adb shell cmd package compile -m speed-profile PACKAGE`.";
+        let message = format!("Code runs directly from an APK, without being compiled.{at_stake}");
+        let advice = "Wait for dexopt to finish after the install, or run `adb shell cmd package compile -m speed-profile PACKAGE`.";
         findings.add("runs_from_apk", None, message, advice);
     }
     if launch.compiled == Some(false)
@@ -43,19 +43,15 @@ pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, 
         findings.add("no_baseline_profile", None, message, USE_A_PROFILE);
     }
     if launch.debuggable == Some(true) {
-        let message =
-            format!("The app is debuggable, so its code is not optimised as users' is.{at_stake}");
-        findings.add(
-            "debuggable",
-            None,
-            message,
-            "Measure a release build that is `profileable` instead.",
+        let message = format!(
+            "The app is debuggable, so its code is less optimised than in a release build.{at_stake}"
         );
+        findings.add("debuggable", None, message, "Measure a `profileable` release build instead.");
     }
 }
 
-/// The runtime works on threads of its own, which cost the launch only what it waited for them.
-pub(super) fn beside_the_path(
+/// Reports JIT and GC work. It runs on other threads, so it costs only what the launch waited.
+pub(super) fn background_work(
     findings: &mut Findings<'_, '_>,
     main: &Activity<'_, '_>,
     whole: &Breakdown,
@@ -73,7 +69,7 @@ pub(super) fn beside_the_path(
     let running = findings.cpu_time(is_jit);
     if running > ms(100) {
         let message = format!(
-            "The JIT compiler ran for {running}, so start-up code is being interpreted. The launch waited {held} for it."
+            "The JIT compiler ran for {running}, so startup code is being interpreted. The launch waited {held} for it."
         );
         findings.add("jit_activity", None, message, USE_A_PROFILE);
     }
@@ -81,7 +77,7 @@ pub(super) fn beside_the_path(
     if methods > 65 {
         let time = whole.work.jit_ns.unwrap_or_default();
         let message = format!(
-            "{methods} methods were compiled during the launch, in {time}. It waited {held} for that."
+            "The JIT compiled {methods} methods in {time}. The launch waited {held} for it."
         );
         findings.add("jit_compiled_methods", Some(held), message, USE_A_PROFILE);
     }

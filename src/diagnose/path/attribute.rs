@@ -1,36 +1,36 @@
-//! Gives each part of the path its cause.
+//! Assigns a cause to each part of the critical path.
 //!
-//! The innermost section alone misleads: a system's thread may be serving the app's call, or the
-//! render thread setting up the surface that the main thread waits for. So the sections that are
-//! open on every waiting thread count too.
+//! The innermost section alone is misleading: a system thread may be serving the app's call, or the
+//! render thread may be setting up the surface that the main thread waits for. The open sections of
+//! every waiting thread therefore count too.
 
 use amsa_parsers::Span;
 use amsa_parsers::trace::{NameId, Pid};
 use foldhash::HashMap;
 
-use super::walk::{Block, Walked};
+use super::walk::{BlockReason, Walked};
 use crate::diagnose::threads::{KernelFunction, Threads};
 use crate::model::{SignSet, Situation, State, ThreadRole};
 
-/// A stretch of the path with one thread, one section and one cause.
+/// A span of the path with one thread, one section and one cause.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Part {
+pub(crate) struct PathPart {
     pub span: Span,
     pub tid: Option<Pid>,
     pub state: State,
-    /// Where it ran, if it did.
+    /// The CPU that the thread ran on, if it was running.
     pub cpu: u32,
     /// The position of the innermost slice that is open on its thread.
     pub section: Option<usize>,
     /// The position of the sign that names its cause.
     pub sign: usize,
-    pub setting: Setting,
+    pub chain: WaitChain,
 }
 
-/// What the threads that wait for a part, and its own, tell of it.
+/// What is known about a part from its own thread and the threads that wait for it.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Setting {
-    /// The last of them that is the app's, and its innermost slice.
+pub(crate) struct WaitChain {
+    /// The last app thread in the chain, and its innermost slice.
     pub app: Option<(Pid, Option<usize>)>,
     pub in_call: bool,
     pub in_kernel: bool,
@@ -40,10 +40,10 @@ pub(crate) struct Setting {
     pub interface: Option<NameId>,
 }
 
-/// The setting, and the signs that the names in it allow.
+/// A wait chain, and the signs that its section and function names allow.
 #[derive(Clone, Copy)]
-struct Context {
-    setting: Setting,
+struct ChainSigns {
+    chain: WaitChain,
     sections: SignSet,
     system_sections: SignSet,
     functions: SignSet,
@@ -52,9 +52,9 @@ struct Context {
 pub(super) struct Attributor<'t, 'a> {
     threads: &'t Threads<'a>,
     compiled: Option<bool>,
-    /// By the position of a name, and whether it is the app's.
+    /// Keyed by a name's index and by whether the thread is the app's.
     signs_by_name: HashMap<(usize, bool), SignSet>,
-    /// With those of the slices around it.
+    /// The signs that a slice or any of its ancestors allows.
     signs_by_slice: HashMap<usize, SignSet>,
     signs_by_thread: HashMap<Option<Pid>, SignSet>,
 }
@@ -65,15 +65,15 @@ impl<'t, 'a> Attributor<'t, 'a> {
         Self { threads, compiled, signs_by_name, signs_by_slice, signs_by_thread }
     }
 
-    pub fn parts(&mut self, walked: &Walked) -> Vec<Part> {
+    pub fn parts(&mut self, walked: &Walked) -> Vec<PathPart> {
         let (threads, causes) = (self.threads, self.threads.causes);
-        let root = Context {
-            setting: Setting::default(),
+        let root = ChainSigns {
+            chain: WaitChain::default(),
             sections: causes.section.unset,
             system_sections: causes.system_section.unset,
             functions: causes.function.unset,
         };
-        let mut contexts: Vec<Context> = Vec::with_capacity(walked.waits.len());
+        let mut contexts: Vec<ChainSigns> = Vec::with_capacity(walked.waits.len());
         for wait in &walked.waits {
             let outer = wait.outer.map_or(root, |at| contexts[at]);
             let section = threads.sections(wait.tid).innermost_at(wait.at);
@@ -86,20 +86,20 @@ impl<'t, 'a> Attributor<'t, 'a> {
             let role = segment.tid.map_or(ThreadRole::System, |tid| threads.identity(tid).role);
             let of_thread = self.signs_of_thread(segment.tid);
             let mut add = |span: Span, section| {
-                let Context { setting, sections, system_sections, functions } =
+                let ChainSigns { chain, sections, system_sections, functions } =
                     segment.tid.map_or(outer, |tid| self.enter(outer, tid, section, segment.block));
                 let situation = Situation {
                     state: segment.state,
                     role,
                     stage: walked.stage_at(threads, span.begin),
-                    in_call: setting.in_call,
-                    in_kernel: setting.in_kernel,
+                    in_call: chain.in_call,
+                    in_kernel: chain.in_kernel,
                     compiled: self.compiled,
                 };
                 let allowed = sections & system_sections & functions & of_thread;
                 let sign = causes.first_sign(allowed, situation);
                 let (tid, state, cpu) = (segment.tid, segment.state, segment.cpu);
-                parts.push(Part { span, tid, state, cpu, section, sign, setting });
+                parts.push(PathPart { span, tid, state, cpu, section, sign, chain });
             };
             match segment.tid {
                 Some(tid) => threads.sections(tid).cut(segment.span, add),
@@ -109,45 +109,45 @@ impl<'t, 'a> Attributor<'t, 'a> {
         parts
     }
 
-    /// Adds one more thread to the chain of those that wait.
+    /// Adds a thread to the end of the wait chain.
     fn enter(
         &mut self,
-        mut context: Context,
+        mut context: ChainSigns,
         tid: Pid,
         section: Option<usize>,
-        block: Block,
-    ) -> Context {
+        block: BlockReason,
+    ) -> ChainSigns {
         let threads = self.threads;
         let is_app = threads.identity(tid).role != ThreadRole::System;
         let signs =
             section.map_or(SignSet::default(), |section| self.signs_of_slice(section, is_app));
-        let setting = &mut context.setting;
+        let chain = &mut context.chain;
         if !is_app {
             context.system_sections |= signs;
-            if setting.in_call && setting.interface.is_none() {
+            if chain.in_call && chain.interface.is_none() {
                 let parent = |&at: &usize| threads.slice(at).parent.map(|it| it as usize);
                 let outermost = std::iter::successors(section, parent).last();
                 let name = outermost.map(|at| threads.slice(at).name);
-                setting.interface = name.filter(|&name| threads.interface(name).is_some());
+                chain.interface = name.filter(|&name| threads.interface(name).is_some());
             }
             return context;
         }
         context.sections |= signs;
-        setting.in_call |= block.in_call;
-        // The thread that keeps another in the kernel is beside the point of where the app was.
-        if !setting.in_kernel {
-            setting.app = Some((tid, section));
+        chain.in_call |= block.in_call;
+        // Report the app thread that is blocked in the kernel, not the one that blocks it.
+        if !chain.in_kernel {
+            chain.app = Some((tid, section));
         }
-        setting.in_kernel |= block.in_kernel;
+        chain.in_kernel |= block.in_kernel;
         if let Some(function) = block.function {
-            setting.function.get_or_insert(function);
+            chain.function.get_or_insert(function);
             context.functions |=
                 threads.causes.function.allowed_by(threads.function_name(function));
         }
         context
     }
 
-    /// Recurses no deeper than the trace's reader lets slices nest.
+    /// The recursion is bounded by the parser's limit on slice depth.
     fn signs_of_slice(&mut self, position: usize, is_app: bool) -> SignSet {
         if let Some(&signs) = self.signs_by_slice.get(&position) {
             return signs;
@@ -176,9 +176,9 @@ impl<'t, 'a> Attributor<'t, 'a> {
     }
 }
 
-/// The parts of a path that lie in `span`, cut to it.
-pub(crate) fn during(path: &[Part], span: Span) -> impl Iterator<Item = Part> {
+/// Returns the parts of a path that overlap `span`, clipped to it.
+pub(crate) fn during(path: &[PathPart], span: Span) -> impl Iterator<Item = PathPart> {
     let from = &path[path.partition_point(|part| part.span.end <= span.begin)..];
     let parts = from.iter().take_while(move |part| part.span.begin < span.end);
-    parts.map(move |part| Part { span: part.span.intersection(span), ..*part })
+    parts.map(move |part| PathPart { span: part.span.intersection(span), ..*part })
 }

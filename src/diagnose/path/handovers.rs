@@ -1,4 +1,4 @@
-//! Whom a thread waits for, as far as sections and binder events tell it without the scheduler.
+//! Infers what a thread waits for from sections and binder events, when scheduler data is missing.
 
 use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
@@ -6,20 +6,20 @@ use amsa_parsers::trace::Pid;
 use crate::diagnose::threads::{Threads, binder};
 use crate::model::Work;
 
-/// A stretch in which another thread holds one up.
+/// A span in which a thread waits for the thread `to`.
 pub(super) struct Handover {
     pub span: Span,
     pub to: Pid,
     pub is_call: bool,
 }
 
-/// The render thread, if the slice at `section` is one in which the main thread waits for it.
+/// Returns the render thread if `section` is one in which the main thread waits for it.
 pub(super) fn awaited_renderer(threads: &Threads<'_>, section: Option<usize>) -> Option<Pid> {
     let is_waiting = threads.work(threads.slice(section?).name) == Some(Work::RenderWait);
     threads.subject.render.map(|render| render.tid).filter(|_| is_waiting)
 }
 
-/// Those of `tid` in `span`, in order of their begins. They can overlap.
+/// Returns the handovers of `tid` in `span`, sorted by start time. They can overlap.
 pub(super) fn of(threads: &Threads<'_>, tid: Pid, span: Span) -> Vec<Handover> {
     let calls = binder::calls(threads, tid, span.end).into_iter();
     let calls = calls.filter_map(|call| {

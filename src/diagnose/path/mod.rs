@@ -1,8 +1,8 @@
-//! The critical path: at each moment of a launch, the one thread that holds it up, and why.
+//! Computes the critical path: the one thread that delays the launch at each moment, and why.
 //!
-//! [`walk`] follows wake-ups and gives segments, each with the chain of threads that wait for it.
-//! [`attribute`] cuts those at the sections' edges and finds each part's cause in the table.
-//! [`totals`] adds the parts up. Everything else that is said of a launch's causes is a view of them.
+//! [`walk`] follows wake-ups to produce segments, each with the threads that wait for it.
+//! [`attribute`] splits the segments at section boundaries and looks up each part's cause.
+//! [`totals`] adds the parts up. Every other report of a launch's causes is a view of those parts.
 
 mod attribute;
 mod handovers;
@@ -17,35 +17,35 @@ use super::subject::{DisplayTimes, Render};
 use super::threads::Threads;
 use crate::model::Stage;
 use attribute::Attributor;
-pub(super) use attribute::{Part, during};
+pub(super) use attribute::{PathPart, during};
 pub(super) use totals::{cause_times, summarise};
-use walk::Turn;
+use walk::Leg;
 
-/// Each is in time order, and covers its span exactly.
+/// The critical paths of a launch. Each is in time order and covers its span exactly.
 pub(super) struct Paths {
-    pub launch: Vec<Part>,
-    pub to_first_frame: Option<Vec<Part>>,
-    pub to_fully_drawn: Option<Vec<Part>>,
+    pub launch: Vec<PathPart>,
+    pub to_first_frame: Option<Vec<PathPart>>,
+    pub to_fully_drawn: Option<Vec<PathPart>>,
 }
 
 pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bool>) -> Paths {
     let subject = threads.subject;
     let mut attributor = Attributor::new(threads, compiled);
-    let mut path = |turns: &[Turn], stage| attributor.parts(&walk::walk(threads, turns, stage));
+    let mut path = |legs: &[Leg], stage| attributor.parts(&walk::walk(threads, legs, stage));
     let span = subject.span;
-    let closer = closer(threads);
+    let closer = closing_thread(threads);
     let Some(main) = main else {
-        let launch = path(&[Turn { tid: None, span }], Stage::Launching);
+        let launch = path(&[Leg { tid: None, span }], Stage::Launching);
         return Paths { launch, to_first_frame: None, to_fully_drawn: None };
     };
 
-    // The main thread does not wait for its frame to be rendered, nor for the system to learn of it.
+    // The main thread waits neither for the render nor for the system, so each gets its own leg.
     let to_frame = |span: Span, render: Option<Render>, then: Option<Pid>| {
         let Render { tid, span: rendering } = render.unwrap_or(Render { tid: main, span });
         let [begin, end] =
-            [rendering.begin, rendering.end].map(|it| it.max(span.begin).min(span.end));
+            [rendering.begin, rendering.end].map(|time| time.max(span.begin).min(span.end));
         [(main, span.begin, begin), (tid, begin, end), (then.unwrap_or(main), end, span.end)]
-            .map(|(tid, begin, end)| Turn { tid: Some(tid), span: Span::new(begin, end) })
+            .map(|(tid, begin, end)| Leg { tid: Some(tid), span: Span::new(begin, end) })
     };
     let launch = path(&to_frame(span, subject.render, closer), Stage::Launching);
     let to_first_frame = subject.display_times.map(|DisplayTimes { start, first, .. }| {
@@ -63,8 +63,8 @@ pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bo
     Paths { launch, to_first_frame, to_fully_drawn }
 }
 
-/// The system's thread that ended the launch's slice.
-fn closer(threads: &Threads<'_>) -> Option<Pid> {
+/// Returns the system thread that ended the launch's slice.
+fn closing_thread(threads: &Threads<'_>) -> Option<Pid> {
     let end = threads.subject.span.end;
     let mut slices = threads.subject.window.slices().iter();
     let closed = slices

@@ -1,4 +1,4 @@
-//! Adds a path up, by cause and by thread.
+//! Adds up the time of a critical path by cause and by thread.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use amsa_reports::answer::{Cause, CauseLocation, CauseTimes, Path, PathSection, 
 use amsa_reports::text::shortened;
 use foldhash::{HashMap, HashMapExt};
 
-use super::attribute::{Part, Setting};
+use super::attribute::{PathPart, WaitChain};
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::Threads;
 use crate::evidence::ToNanos;
@@ -19,10 +19,13 @@ const MOST_SECTIONS: usize = 20;
 const MOST_PLACES: usize = 3;
 const MOST_THREADS_OF_A_CAUSE: usize = 5;
 
-/// A section or a place with less of its cause's time is left out.
+/// A section or place with a smaller share of its cause's time is left out.
 const LEAST_SHARE: f64 = 0.005;
 
-pub(crate) fn cause_times(threads: &Threads<'_>, parts: impl Iterator<Item = Part>) -> CauseTimes {
+pub(crate) fn cause_times(
+    threads: &Threads<'_>,
+    parts: impl Iterator<Item = PathPart>,
+) -> CauseTimes {
     let mut times = CauseTimes::new();
     for (sign, _, time) in tally(parts.map(|part| (part.sign, part.span.duration()))) {
         *times.entry(threads.causes.cause_of(sign).id.clone()).or_default() += time.nanos();
@@ -30,7 +33,7 @@ pub(crate) fn cause_times(threads: &Threads<'_>, parts: impl Iterator<Item = Par
     times
 }
 
-pub(crate) fn summarise(threads: &Threads<'_>, parts: &[Part]) -> Path {
+pub(crate) fn summarise(threads: &Threads<'_>, parts: &[PathPart]) -> Path {
     let parts = &merged(threads, parts);
     let mut by_cause = BTreeMap::<_, Vec<_>>::new();
     for part in parts {
@@ -41,13 +44,13 @@ pub(crate) fn summarise(threads: &Threads<'_>, parts: &[Part]) -> Path {
     Path { causes, threads: by_thread(threads, &Vec::from_iter(parts), usize::MAX) }
 }
 
-/// Joins the parts that differ only in when they were, so that names are compared far less often.
-/// Only the lengths of the spans mean anything afterwards.
-fn merged(threads: &Threads<'_>, parts: &[Part]) -> Vec<Part> {
+/// Merges the parts that differ only in time, so that names are compared far less often. Only the
+/// lengths of the resulting spans are meaningful.
+fn merged(threads: &Threads<'_>, parts: &[PathPart]) -> Vec<PathPart> {
     let name = |section: Option<usize>| section.map(|at| threads.slice(at).name);
-    let mut alike = HashMap::<_, Part>::with_capacity(parts.len() / 4);
+    let mut alike = HashMap::<_, PathPart>::with_capacity(parts.len() / 4);
     for part in parts {
-        let Setting { app, in_call, in_kernel, function, interface } = part.setting;
+        let WaitChain { app, in_call, in_kernel, function, interface } = part.chain;
         let own = (part.sign, discriminant(&part.state), part.tid, name(part.section));
         let app = app.map(|(tid, section)| (tid, name(section)));
         let entry = alike.entry((own, app, in_call, in_kernel, function, interface));
@@ -56,26 +59,29 @@ fn merged(threads: &Threads<'_>, parts: &[Part]) -> Vec<Part> {
     alike.into_values().collect()
 }
 
-/// Of some parts, at least one, that share a cause.
-fn cause(threads: &Threads<'_>, parts: &[&Part]) -> Cause {
+/// Summarises parts that share a cause. `parts` must not be empty.
+fn cause(threads: &Threads<'_>, parts: &[&PathPart]) -> Cause {
     let timed = || parts.iter().map(|&part| (part, part.span.duration()));
     let (sign, ..) = tally(timed().map(|(part, time)| (part.sign, time)))[0];
     let kind = threads.causes.cause_of(sign);
     let duration_ns = timed().map(|(_, time)| time).sum::<Time>().nanos();
-    let is_telling = |time: Time| time.nanos().share_of(duration_ns) >= LEAST_SHARE;
+    let is_significant = |time: Time| time.nanos().share_of(duration_ns) >= LEAST_SHARE;
     let sections = tally(timed().filter_map(|(part, time)| {
         Some(((threads.section_name(part.section?), threads.identity(part.tid?).name), time))
     }));
-    let sections = sections.into_iter().take_while(|it| is_telling(it.2)).take(MOST_SECTIONS).map(
-        |((name, thread), _, time)| PathSection {
+    let sections = sections
+        .into_iter()
+        .take_while(|&(.., time)| is_significant(time))
+        .take(MOST_SECTIONS)
+        .map(|((name, thread), _, time)| PathSection {
             name: name.to_owned(),
             thread: thread.map(str::to_owned),
             duration_ns: time.nanos(),
-        },
-    );
+        });
     let places =
         tally(timed().filter_map(|(part, time)| Some((PlaceKey::of(threads, part)?, time))));
-    let places = places.into_iter().take_while(|it| is_telling(it.2)).take(MOST_PLACES);
+    let places =
+        places.into_iter().take_while(|&(.., time)| is_significant(time)).take(MOST_PLACES);
     Cause {
         id: kind.id.clone(),
         title: kind.title.clone(),
@@ -83,7 +89,7 @@ fn cause(threads: &Threads<'_>, parts: &[&Part]) -> Cause {
         duration_ns,
         advice: threads.causes.advice_of(sign, threads.subject.trace.info().is_redacted).to_owned(),
         places: places
-            .map(|(it, _, time)| CauseLocation { name: it.in_words(), duration_ns: time.nanos() })
+            .map(|(it, _, time)| CauseLocation { name: it.label(), duration_ns: time.nanos() })
             .collect(),
         sections: sections.collect(),
         threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),
@@ -91,8 +97,8 @@ fn cause(threads: &Threads<'_>, parts: &[&Part]) -> Cause {
     }
 }
 
-fn by_thread(threads: &Threads<'_>, parts: &[&Part], most: usize) -> Vec<PathThread> {
-    let times = |counts: fn(&Part) -> bool| {
+fn by_thread(threads: &Threads<'_>, parts: &[&PathPart], most: usize) -> Vec<PathThread> {
+    let times = |counts: fn(&PathPart) -> bool| {
         tally(parts.iter().filter(|it| counts(it)).map(|it| (it.tid, it.span.duration())))
             .into_iter()
     };
@@ -113,53 +119,53 @@ fn by_thread(threads: &Threads<'_>, parts: &[&Part], most: usize) -> Vec<PathThr
     all.collect()
 }
 
-/// Where the app was, and whom it waited for there.
+/// Where the app was, and what it waited for there.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct PlaceKey<'a> {
     section: Option<&'a str>,
-    /// Absent for the main thread inside a section.
+    /// None for the main thread inside a section.
     thread: Option<&'a str>,
     function: Option<&'a str>,
-    /// A method or a thread.
+    /// The method or thread that the app waited for.
     other: Option<&'a str>,
     other_process: Option<&'a str>,
 }
 
 impl<'a> PlaceKey<'a> {
-    fn of(threads: &Threads<'a>, part: &Part) -> Option<Self> {
+    fn of(threads: &Threads<'a>, part: &PathPart) -> Option<Self> {
         if matches!(part.state, State::Idle | State::Vsync) {
             return None;
         }
-        let (own, setting) = (threads.identity(part.tid?), part.setting);
+        let (own, chain) = (threads.identity(part.tid?), part.chain);
         let is_outside = own.role == ThreadRole::System;
-        let function = setting.function.map(|function| threads.function_name(function));
+        let function = chain.function.map(|function| threads.function_name(function));
         let mut this = Self { function, ..Self::default() };
-        // The app's binder threads only pass the system's messages on.
+        // The app's binder threads only forward the system's messages.
         let is_at_work = |&(tid, section): &(_, Option<_>)| {
             !is_outside
-                || setting.in_call
-                || setting.in_kernel
+                || chain.in_call
+                || chain.in_kernel
                 || section.is_some() && threads.identity(tid).role != ThreadRole::Binder
         };
-        if let Some((tid, section)) = setting.app.filter(is_at_work) {
+        if let Some((tid, section)) = chain.app.filter(is_at_work) {
             let app = threads.identity(tid);
             this.section = section.map(|it| threads.section_name(it));
             this.thread = match app.role {
                 ThreadRole::Main => section.is_none().then_some("outside any section"),
                 _ => Some(app.name.unwrap_or("an unnamed thread")),
             };
-            if setting.in_kernel && part.tid != Some(tid) {
+            if chain.in_kernel && part.tid != Some(tid) {
                 this.other = own.name;
             }
         }
         if is_outside {
-            this.other = this.other.or_else(|| threads.interface(setting.interface?));
+            this.other = this.other.or_else(|| threads.interface(chain.interface?));
             this.other_process = Some(own.process.or(own.name).unwrap_or("an unknown process"));
         }
         Some(this)
     }
 
-    fn in_words(&self) -> String {
+    fn label(&self) -> String {
         let quoted = |name| format!("`{}`", shortened(name, 40));
         let app = match (self.section.map(quoted), self.thread) {
             (Some(section), Some(thread)) => Some(format!("{section} on {thread}")),

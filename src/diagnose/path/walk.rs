@@ -1,73 +1,73 @@
-//! Follows what a thread waits for.
+//! Walks the critical path by following what each thread waits for.
 //!
-//! While a thread runs or is ready to, the time is its own. While it sleeps, the time goes to the
-//! thread that woke it, which is walked in the same way for just that sleep. So spans only shrink,
-//! and the walk always comes back to the sleeper.
+//! While a thread is running or runnable, the time is its own. While it sleeps, the time goes to
+//! the thread that woke it, which is walked in the same way for the length of that sleep. Spans
+//! therefore only shrink, and the walk always returns to the sleeper.
 //!
-//! A sleep is followed only if it ended before the one that waits for it did. Each is therefore met
-//! under one waiter, and the walk is linear however long the chain, and ends on any input.
+//! A sleep is followed only if it ended before the sleep that waits for it. Each sleep is therefore
+//! visited under one waiter, so the walk takes linear time and terminates on any input.
 
 use amsa_parsers::trace::{LossKind, Pid, ThreadState};
 use amsa_parsers::{Span, Time};
 
 use super::handovers::{self, Handover};
-use super::waits::{Sleep, Verdict};
-use crate::diagnose::threads::{KernelFunction, Stretch, Threads, Wake};
+use super::waits::{Sleep, SleepVerdict};
+use crate::diagnose::threads::{KernelFunction, StateInterval, Threads, Wake};
 use crate::model::{Stage, State, ThreadRole};
 
-/// A stretch of the launch, and the thread to begin with in it.
+/// A span of the launch, and the thread on which its walk starts.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Turn {
+pub(super) struct Leg {
     pub tid: Option<Pid>,
     pub span: Span,
 }
 
-/// What a thread is blocked in, if it is.
+/// What a thread is blocked in. The default means that it is not blocked.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Block {
+pub(super) struct BlockReason {
     pub in_call: bool,
     pub in_kernel: bool,
     pub function: Option<KernelFunction>,
 }
 
-/// A sleep that was followed.
+/// A sleep that the walk followed to its waker.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Wait {
+pub(super) struct FollowedWait {
     pub tid: Pid,
     pub at: Time,
-    pub block: Block,
-    /// The earlier wait that waits for this one.
+    pub block: BlockReason,
+    /// The index of the wait that is itself waiting for this one.
     pub outer: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Segment {
+pub(super) struct PathSegment {
     pub span: Span,
     pub tid: Option<Pid>,
     pub state: State,
     pub cpu: u32,
-    pub block: Block,
+    pub block: BlockReason,
     pub wait: Option<usize>,
 }
 
 pub(super) struct Walked {
     /// In time order.
-    pub segments: Vec<Segment>,
-    pub waits: Vec<Wait>,
+    pub segments: Vec<PathSegment>,
+    pub waits: Vec<FollowedWait>,
     pub stage: Stage,
 }
 
 /// A thread that is still to be walked.
 #[derive(Clone, Copy)]
-struct Task {
+struct WalkTask {
     tid: Pid,
     span: Span,
     wait: Option<usize>,
-    /// The order of the wake-up that it leads to.
+    /// The `order` of the wake-up that this task leads to.
     until: usize,
 }
 
-/// The thread whose result the main thread takes up next, and since when it has been at it.
+/// The thread whose result the main thread handles next, and when it started that work.
 #[derive(Clone, Copy)]
 struct Awaited {
     tid: Pid,
@@ -78,25 +78,25 @@ struct Awaited {
 struct Walker<'t, 'a> {
     threads: &'t Threads<'a>,
     walked: Walked,
-    tasks: Vec<Task>,
-    /// An awaited thread is walked once for each of many sleeps. This keeps that linear too.
+    tasks: Vec<WalkTask>,
+    /// An awaited thread is walked again for each sleep. This budget keeps the walk linear.
     spare_tasks: usize,
 }
 
-pub(super) fn walk(threads: &Threads<'_>, turns: &[Turn], stage: Stage) -> Walked {
+pub(super) fn walk(threads: &Threads<'_>, legs: &[Leg], stage: Stage) -> Walked {
     let walked = Walked { segments: Vec::new(), waits: Vec::new(), stage };
     let spare_tasks = 4 * threads.subject.window.kernel_events().len();
     let mut walker = Walker { threads, walked, tasks: Vec::new(), spare_tasks };
-    turns.iter().filter(|turn| turn.span.begin < turn.span.end).for_each(|&turn| walker.turn(turn));
+    legs.iter().filter(|leg| leg.span.begin < leg.span.end).for_each(|&leg| walker.walk_leg(leg));
     let mut walked = walker.walked;
     walked.segments.sort_unstable_by_key(|segment| segment.span.begin);
-    walked.segments = without_gaps(threads, walked.segments);
+    walked.segments = mark_lost_data(threads, walked.segments);
     walked
 }
 
-impl Segment {
+impl PathSegment {
     fn bare(span: Span, tid: Option<Pid>, state: State) -> Self {
-        Self { span, tid, state, cpu: 0, block: Block::default(), wait: None }
+        Self { span, tid, state, cpu: 0, block: BlockReason::default(), wait: None }
     }
 }
 
@@ -108,21 +108,21 @@ impl Walked {
 }
 
 impl Walker<'_, '_> {
-    fn turn(&mut self, Turn { tid, span }: Turn) {
+    fn walk_leg(&mut self, Leg { tid, span }: Leg) {
         let threads = self.threads;
         let Some(tid) = tid else { return self.add_bare(span, None, State::NoApp) };
         if !threads.subject.trace.info().has_scheduler {
             return self.by_sections_alone(tid, span);
         }
-        // Backwards, since only a later wake-up tells what the earlier sleeps were for.
+        // Walk backwards, because only a later wake-up shows what the earlier sleeps were for.
         let mut awaited = None;
-        for stretch in threads.timeline(tid).overlapping(span).iter().rev() {
-            let task = Task { tid, span, wait: None, until: usize::MAX };
-            self.stretch(task, stretch, Some(&mut awaited));
+        for interval in threads.timeline(tid).overlapping(span).iter().rev() {
+            let task = WalkTask { tid, span, wait: None, until: usize::MAX };
+            self.walk_interval(task, interval, Some(&mut awaited));
             while let Some(task) = self.tasks.pop() {
                 self.spare_tasks = self.spare_tasks.saturating_sub(1);
-                for stretch in threads.timeline(task.tid).overlapping(task.span) {
-                    self.stretch(task, stretch, None);
+                for interval in threads.timeline(task.tid).overlapping(task.span) {
+                    self.walk_interval(task, interval, None);
                 }
             }
         }
@@ -138,35 +138,42 @@ impl Walker<'_, '_> {
         for Handover { span: held, to, is_call } in handovers::of(self.threads, tid, span) {
             let held = Span::new(held.begin.max(since), held.end.max(since));
             self.add_bare(Span::new(since, held.begin), Some(tid), State::NoScheduler);
-            let (block, wait) =
-                (Block { in_call: is_call, ..Block::default() }, self.walked.waits.len());
-            self.walked.waits.push(Wait { tid, at: held.begin, block, outer: None });
-            self.add(Segment {
+            let (block, wait) = (
+                BlockReason { in_call: is_call, ..BlockReason::default() },
+                self.walked.waits.len(),
+            );
+            self.walked.waits.push(FollowedWait { tid, at: held.begin, block, outer: None });
+            self.add(PathSegment {
                 wait: Some(wait),
-                ..Segment::bare(held, Some(to), State::NoScheduler)
+                ..PathSegment::bare(held, Some(to), State::NoScheduler)
             });
             since = held.end;
         }
         self.add_bare(Span::new(since, span.end), Some(tid), State::NoScheduler);
     }
 
-    fn stretch(&mut self, task: Task, stretch: &Stretch, awaited: Option<&mut Option<Awaited>>) {
-        let span = stretch.span.intersection(task.span);
-        let segment = |span, state| Segment {
+    fn walk_interval(
+        &mut self,
+        task: WalkTask,
+        interval: &StateInterval,
+        awaited: Option<&mut Option<Awaited>>,
+    ) {
+        let span = interval.span.intersection(task.span);
+        let segment = |span, state| PathSegment {
             span,
             tid: Some(task.tid),
             state,
-            cpu: stretch.cpu,
-            block: Block::default(),
+            cpu: interval.cpu,
+            block: BlockReason::default(),
             wait: task.wait,
         };
-        match stretch.state {
+        match interval.state {
             ThreadState::Running => return self.add(segment(span, State::Running)),
             ThreadState::Runnable => return self.add(segment(span, State::Runnable)),
-            _ if !stretch.is_blocked() => return self.add(segment(span, State::NoWakeup)),
+            _ if !interval.is_blocked() => return self.add(segment(span, State::NoWakeup)),
             _ => {}
         }
-        let woken = stretch.wake.map_or(span.end, |wake| wake.time.clamp(span.begin, span.end));
+        let woken = interval.wake.map_or(span.end, |wake| wake.time.clamp(span.begin, span.end));
         self.add(segment(Span::new(woken, span.end), State::Runnable));
         let span = Span::new(span.begin, woken);
         if span.duration() == Time::ZERO {
@@ -174,57 +181,59 @@ impl Walker<'_, '_> {
         }
 
         let stage = self.walked.stage_at(self.threads, span.begin);
-        let sleep = Sleep::new(self.threads, task.tid, stretch, span.begin, stage);
+        let sleep = Sleep::new(self.threads, task.tid, interval, span.begin, stage);
         let verdict = match awaited.filter(|_| sleep.is_between_messages()) {
             Some(awaited) => self.between_messages(task, span, sleep.verdict(), awaited),
             None => sleep.verdict(),
         };
-        let mut block = Block {
-            in_call: stretch.in_call,
-            in_kernel: stretch.state == ThreadState::Uninterruptible,
-            function: stretch.function,
+        let mut block = BlockReason {
+            in_call: interval.in_call,
+            in_kernel: interval.state == ThreadState::Uninterruptible,
+            function: interval.function,
         };
         match verdict {
-            Verdict::Follow { waker, wake, is_call } if wake.order < task.until => {
-                // A call from before the launch is the request for it.
-                block.in_call = is_call && stretch.span.begin >= self.threads.subject.span.begin;
+            SleepVerdict::Follow { waker, wake, is_call } if wake.order < task.until => {
+                // A call that began before the launch is the launch request itself.
+                block.in_call = is_call && interval.span.begin >= self.threads.subject.span.begin;
                 let wait = Some(self.walked.waits.len());
-                self.walked.waits.push(Wait {
+                self.walked.waits.push(FollowedWait {
                     tid: task.tid,
                     at: span.begin,
                     block,
                     outer: task.wait,
                 });
-                self.tasks.push(Task { tid: waker, span, wait, until: wake.order });
+                self.tasks.push(WalkTask { tid: waker, span, wait, until: wake.order });
             }
-            Verdict::Follow { .. } => self.add(Segment { block, ..segment(span, State::NoWakeup) }),
-            Verdict::Stay(State::NotStarted) => self.add_bare(span, None, State::NotStarted),
-            Verdict::Stay(state) => self.add(Segment { block, ..segment(span, state) }),
+            SleepVerdict::Follow { .. } => {
+                self.add(PathSegment { block, ..segment(span, State::NoWakeup) })
+            }
+            SleepVerdict::Stay(State::NotStarted) => self.add_bare(span, None, State::NotStarted),
+            SleepVerdict::Stay(state) => self.add(PathSegment { block, ..segment(span, state) }),
         }
     }
 
-    /// While another thread is at the work whose result the main thread takes up later, whatever
-    /// else wakes the main thread is beside the point: a spinner's frames, or a sensor's event.
+    /// Attributes a sleep between messages to the thread whose result the main thread handles
+    /// later, if any. Other wake-ups meanwhile, such as animation frames, are irrelevant.
     fn between_messages(
         &self,
-        task: Task,
+        task: WalkTask,
         span: Span,
-        verdict: Verdict,
+        verdict: SleepVerdict,
         awaited: &mut Option<Awaited>,
-    ) -> Verdict {
-        let is_beside = match verdict {
-            Verdict::Follow { is_call: true, .. } => return verdict,
-            Verdict::Stay(State::Idle) => true,
+    ) -> SleepVerdict {
+        let is_unrelated = match verdict {
+            SleepVerdict::Follow { is_call: true, .. } => return verdict,
+            SleepVerdict::Stay(State::Idle) => true,
             _ => self.walked.stage == Stage::AfterFirstFrame,
         };
         match (*awaited, verdict) {
             (Some(Awaited { tid, wake, since }), _)
-                if is_beside && since <= span.begin && self.spare_tasks > 0 =>
+                if is_unrelated && since <= span.begin && self.spare_tasks > 0 =>
             {
-                return Verdict::Follow { waker: tid, wake, is_call: false };
+                return SleepVerdict::Follow { waker: tid, wake, is_call: false };
             }
-            (_, Verdict::Follow { waker, wake, .. }) => {
-                let since = self.set_to_work(waker, task, wake.time);
+            (_, SleepVerdict::Follow { waker, wake, .. }) => {
+                let since = self.work_requested_at(waker, task, wake.time);
                 *awaited = Some(Awaited { tid: waker, wake, since });
             }
             _ => {}
@@ -232,50 +241,51 @@ impl Walker<'_, '_> {
         verdict
     }
 
-    /// When the task's thread last woke or made `worker`, before `time`.
-    fn set_to_work(&self, worker: Pid, task: Task, time: Time) -> Time {
+    /// Returns when the task's thread last woke or created `worker` before `time`.
+    fn work_requested_at(&self, worker: Pid, task: WalkTask, time: Time) -> Time {
         if self.threads.identity(worker).role != ThreadRole::Worker
             || self.walked.stage != Stage::AfterFirstFrame
         {
             return Time::MIN;
         }
         let before = self.threads.timeline(worker).overlapping(Span::new(task.span.begin, time));
-        let mut wakes = before.iter().rev().filter_map(|stretch| stretch.wake);
+        let mut wakes = before.iter().rev().filter_map(|interval| interval.wake);
         wakes.find(|wake| wake.tid == Some(task.tid)).map_or(Time::MIN, |wake| wake.time)
     }
 
     fn add_bare(&mut self, span: Span, tid: Option<Pid>, state: State) {
-        self.add(Segment::bare(span, tid, state));
+        self.add(PathSegment::bare(span, tid, state));
     }
 
-    fn add(&mut self, segment: Segment) {
+    fn add(&mut self, segment: PathSegment) {
         if segment.span.duration() > Time::ZERO {
             self.walked.segments.push(segment);
         }
     }
 }
 
-/// Takes the time that was not recorded from the threads that seem to have it. Where only some
-/// CPUs' events were lost, a thread that was seen on a CPU keeps its time.
-fn without_gaps(threads: &Threads<'_>, segments: Vec<Segment>) -> Vec<Segment> {
+/// Marks the time that was not recorded as a gap. If only some CPUs' events were lost, a thread
+/// that was seen running keeps its time.
+fn mark_lost_data(threads: &Threads<'_>, segments: Vec<PathSegment>) -> Vec<PathSegment> {
     let subject = threads.subject;
     let losses = |is_total: bool| {
         let all = subject.trace.info().losses.iter();
-        all.filter(move |it| (it.kind == LossKind::BetweenStreams) == is_total)
-            .filter_map(|it| it.span)
+        all.filter(move |loss| (loss.kind == LossKind::BetweenStreams) == is_total)
+            .filter_map(|loss| loss.span)
     };
     let undecoded = Span::new(subject.decoded.end, Time::MAX);
-    let segments = blank(segments, losses(true).chain([undecoded]).collect(), |_| true);
-    let is_inferred = |it: &Segment| !matches!(it.state, State::Running | State::NoScheduler);
-    blank(segments, losses(false).collect(), is_inferred)
+    let segments = mark_gaps(segments, losses(true).chain([undecoded]).collect(), |_| true);
+    let is_inferred =
+        |segment: &PathSegment| !matches!(segment.state, State::Running | State::NoScheduler);
+    mark_gaps(segments, losses(false).collect(), is_inferred)
 }
 
-fn blank(
-    segments: Vec<Segment>,
+fn mark_gaps(
+    segments: Vec<PathSegment>,
     mut gaps: Vec<Span>,
-    is_lost: fn(&Segment) -> bool,
-) -> Vec<Segment> {
-    let covered = segments.iter().fold(Span::EMPTY, |all, it| all.union(it.span));
+    is_lost: fn(&PathSegment) -> bool,
+) -> Vec<PathSegment> {
+    let covered = segments.iter().fold(Span::EMPTY, |all, segment| all.union(segment.span));
     gaps.retain(|gap| gap.intersection(covered).duration() > Time::ZERO);
     if gaps.is_empty() {
         return segments;
@@ -291,11 +301,11 @@ fn blank(
                 Some(gap) if gap.begin <= since => (gap.end.min(end), true),
                 next => (next.map_or(end, |gap| gap.begin.min(end)), false),
             };
-            let part = Segment { span: Span::new(since, until), ..segment };
-            let gap = Segment {
+            let part = PathSegment { span: Span::new(since, until), ..segment };
+            let gap = PathSegment {
                 tid: None,
                 state: State::Gap,
-                block: Block::default(),
+                block: BlockReason::default(),
                 wait: None,
                 ..part
             };

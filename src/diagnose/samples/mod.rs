@@ -1,4 +1,4 @@
-//! Stack samples on the critical path: which methods its running time went to, as an estimate.
+//! Estimates from stack samples which methods the critical path's running time was spent in.
 
 mod notes;
 mod path_samples;
@@ -9,14 +9,14 @@ mod symbols;
 use amsa_parsers::Span;
 use amsa_reports::answer::{Launch, LaunchKey, Sampling, Trust};
 
-use super::path::{Part, Paths};
+use super::path::{PathPart, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole};
 pub(super) use path_samples::PathSamples;
-use path_samples::Seen;
-use shares::Running;
-use stacks::Stacks;
+use path_samples::StackShare;
+use shares::RunningPart;
+use stacks::StackResolver;
 
 #[derive(Default)]
 pub(super) struct Samples<'a> {
@@ -24,7 +24,7 @@ pub(super) struct Samples<'a> {
     pub to_fully_drawn: PathSamples<'a>,
 }
 
-/// Joins the samples to the paths, and tells the launch how it was sampled.
+/// Joins the samples to the paths, and records on the launch how it was sampled.
 pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths) -> Samples<'a> {
     let subject = threads.subject;
     let (trace, given) = (subject.trace, subject.wanted.mapping.as_ref());
@@ -35,8 +35,8 @@ pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths
     let carried = launch.package.as_deref().and_then(|it| trace.renaming(it));
     let offered = given.map(|it| (it.file.as_str(), &it.renaming));
     let offered = offered.or(carried.map(|it| (Sampling::MAPPING_OF_TRACE, it)));
-    let mut stacks = Stacks::new(trace, launch);
-    let used = offered.filter(|it| stacks.rename_if_own(it.1));
+    let mut stacks = StackResolver::new(trace, launch);
+    let used = offered.filter(|(_, renaming)| stacks.rename_if_own(renaming));
 
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let samples = Samples {
@@ -50,29 +50,33 @@ pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths
         samples: own().count() as u32,
         without_stack: own().filter(|it| it.stack.is_none()).count() as u32,
         partial: own().filter(|it| it.is_partial).count() as u32,
-        mapping: used.map(|it| it.0.to_owned()),
+        mapping: used.map(|(name, _)| name.to_owned()),
     };
     launch.notes.extend(notes::about_samples(&sampling));
-    launch.notes.extend(notes::about_names(&stacks.counts, offered.map(|it| it.0)));
-    let reason = "methods' times are estimated from stack samples, and sampling slows the launch";
+    launch.notes.extend(notes::about_names(&stacks.counts, offered.map(|(name, _)| name)));
+    let reason = "method times are estimated from stack samples, and sampling slows the launch";
     launch.explain(LaunchKey::Sampling, Trust::Guessed, reason);
     launch.sampling = Some(sampling);
     samples
 }
 
-fn on_path<'a>(threads: &Threads<'a>, parts: &[Part], stacks: &mut Stacks<'a>) -> PathSamples<'a> {
+fn on_path<'a>(
+    threads: &Threads<'a>,
+    parts: &[PathPart],
+    stacks: &mut StackResolver<'a>,
+) -> PathSamples<'a> {
     let causes = threads.causes;
-    let cause = |part: &Part| causes.cause_of(part.sign).id.as_str();
+    let cause = |part: &PathPart| causes.cause_of(part.sign).id.as_str();
     let running = parts.iter().enumerate().filter(|(_, it)| it.state == State::Running);
     let running = running.filter_map(|(position, part)| {
         let kind = (cause(part), part.section.map(|it| threads.section_name(it)));
-        Some(Running { part: position, span: part.span, tid: part.tid?, kind })
+        Some(RunningPart { part: position, span: part.span, tid: part.tid?, kind })
     });
     let span = parts.iter().fold(Span::EMPTY, |span, it| span.union(it.span));
-    let shares = shares::share_out(running, threads.subject.trace.samples(span));
+    let shares = shares::distribute(running, threads.subject.trace.samples(span));
     let seen = shares.into_iter().filter_map(|share| {
         let in_app = threads.identity(share.sample.tid).role != ThreadRole::System;
-        Some(Seen {
+        Some(StackShare {
             part: share.part,
             cause: cause(&parts[share.part]),
             stack: stacks.get(share.sample.stack?, in_app),

@@ -1,12 +1,12 @@
-//! Why a launch's samples name no methods, or may name them wrongly.
+//! Writes the notes that explain why samples name no methods, or may name the wrong ones.
 
 use amsa_reports::answer::{Note, NoteId, Sampling};
 
 use super::stacks::NameCounts;
 
 pub(super) fn unused_mapping() -> Note {
-    let message = "The mapping is not used, as the trace has no stack samples. `amsa record \
-                   --sample` asks for them.";
+    let message = "The mapping is unused because the trace has no stack samples. Record them with \
+                   `amsa record --sample`.";
     Note::new(NoteId::MappingUnused, message)
 }
 
@@ -14,17 +14,17 @@ pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
     let Sampling { samples, without_stack, partial, .. } = *sampling;
     let poor = without_stack + partial;
     Some(if samples == without_stack {
-        let message = "Stacks were sampled, but none of the app's during this launch. The app must \
-                       be profileable or debuggable, and a short launch needs a high rate.";
+        let message = "The trace has no stack samples of the app during this launch. The app must \
+                       be profileable or debuggable, and a short launch needs a high sampling rate.";
         Note::new(NoteId::NoSamples, message)
     } else if sampling.period_ns.is_none() {
-        let message = "The samples do not follow a timer, so they cannot tell where the time went. \
+        let message = "The samples are not timer-based, so they cannot show where the time went. \
                        Sample with `timebase { frequency: 100 }`.";
         Note::new(NoteId::SamplesNotTimed, message)
     } else if poor > samples / 4 {
         let message = format!(
             "{poor} of the app's {samples} samples have no stack, or only part of one, so methods \
-             may be missing. A lower rate gives the profiler more time."
+             may be missing. A lower sampling rate gives the profiler more time."
         );
         Note::new(NoteId::PoorSamples, message)
     } else {
@@ -32,13 +32,13 @@ pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
     })
 }
 
-/// `mapping` is the name of the one that was offered.
+/// `mapping` names the mapping that was passed or that the trace contains.
 pub(super) fn about_names(counts: &NameCounts, mapping: Option<&str>) -> Option<Note> {
     let NameCounts { all, mapped, obfuscated, unmapped, .. } = *counts;
     let Some(mapping) = mapping else {
         let example = counts.unmapped_example.as_ref().filter(|_| 5 * unmapped >= all)?;
         let message = format!(
-            "Methods such as `{example}` look renamed by R8. Give this build's mapping.txt with \
+            "Methods such as `{example}` look obfuscated by R8. Pass this build's mapping.txt with \
              --mapping."
         );
         return Some(Note::new(NoteId::ObfuscatedNames, message));
@@ -46,10 +46,13 @@ pub(super) fn about_names(counts: &NameCounts, mapping: Option<&str>) -> Option<
     let problem = if all > 0 && mapped == 0 {
         "matches none of the sampled methods".to_owned()
     } else if 4 * unmapped > obfuscated {
-        format!("lacks {unmapped} of the {obfuscated} renamed methods, and may misname the others")
+        format!(
+            "is missing {unmapped} of the {obfuscated} obfuscated methods, and may misname the rest"
+        )
     } else {
         return None;
     };
-    let message = format!("The mapping ({mapping}) {problem}. Give the one of this very build.");
+    let message =
+        format!("The mapping ({mapping}) {problem}. Pass the mapping.txt of this exact build.");
     Some(Note::new(NoteId::MappingMismatch, message))
 }

@@ -1,4 +1,4 @@
-//! The samples of one path, added up by cause and by part.
+//! Adds up the stack samples of one path by cause and by part.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,58 +8,58 @@ use amsa_reports::answer::{
     CauseSamples, CodeOrigin, Nanos, Path, SampledLibrary, SampledMethod, SampledStack,
 };
 
-use super::stacks::{Frame, Stack};
+use super::stacks::{ResolvedFrame, ResolvedStack};
 use crate::evidence::ToNanos;
 use crate::model::Causes;
 
 const MOST_METHODS: usize = 10;
 const MOST_LIBRARIES: usize = 5;
 
-/// A stack, and what it stands for in one part.
-pub(super) struct Seen<'a> {
+/// A stack, and the samples and time attributed to it in one part of the path.
+pub(super) struct StackShare<'a> {
     pub part: usize,
     pub cause: &'a str,
-    pub stack: Stack,
+    pub stack: ResolvedStack,
     pub samples: u32,
     pub time: Time,
 }
 
-/// In the order of their parts.
+/// The shares of a path, in the order of their parts.
 #[derive(Default)]
-pub(crate) struct PathSamples<'a>(pub(super) Vec<Seen<'a>>);
+pub(crate) struct PathSamples<'a>(pub(super) Vec<StackShare<'a>>);
 
-impl Seen<'_> {
-    /// The frames from the innermost one of the app's own, or else from where a library was entered.
-    fn answerable(&self) -> &[std::rc::Rc<Frame>] {
+impl StackShare<'_> {
+    /// Returns the frames from the innermost app frame on, or else from the first library frame on.
+    fn responsible_frames(&self) -> &[std::rc::Rc<ResolvedFrame>] {
         let own = self.stack.iter().rposition(|it| it.origin == Some(CodeOrigin::App));
         let first = own.or_else(|| self.stack.iter().position(|it| it.origin.is_some()));
         &self.stack[first.unwrap_or(self.stack.len())..]
     }
 
-    fn method(&self) -> Option<&Frame> {
-        self.answerable().first().map(|it| &**it)
+    fn method(&self) -> Option<&ResolvedFrame> {
+        self.responsible_frames().first().map(|it| &**it)
     }
 
     fn library(&self) -> Option<&str> {
-        self.answerable().iter().find_map(|it| it.library.as_deref())
+        self.responsible_frames().iter().find_map(|it| it.library.as_deref())
     }
 }
 
-/// Those that have a key, by it, and the costliest first.
+/// Groups the shares by key, costliest first. Shares without a key are left out.
 fn grouped<'s, 'a, K: Ord>(
-    all: impl IntoIterator<Item = &'s Seen<'a>>,
-    key: impl Fn(&'s Seen<'a>) -> Option<K>,
-) -> Vec<(K, Vec<&'s Seen<'a>>)> {
+    all: impl IntoIterator<Item = &'s StackShare<'a>>,
+    key: impl Fn(&'s StackShare<'a>) -> Option<K>,
+) -> Vec<(K, Vec<&'s StackShare<'a>>)> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (key, seen) in all.into_iter().filter_map(|it| Some((key(it)?, it))) {
-        groups.entry(key).or_default().push(seen);
+    for (key, share) in all.into_iter().filter_map(|it| Some((key(it)?, it))) {
+        groups.entry(key).or_default().push(share);
     }
     let mut groups = Vec::from_iter(groups);
     groups.sort_by_cached_key(|(_, group)| Reverse(total(group).1));
     groups
 }
 
-fn total(group: &[&Seen<'_>]) -> (u32, Nanos) {
+fn total(group: &[&StackShare<'_>]) -> (u32, Nanos) {
     (group.iter().map(|it| it.samples).sum(), group.iter().map(|it| it.time).sum::<Time>().nanos())
 }
 
@@ -78,7 +78,7 @@ impl PathSamples<'_> {
         }
     }
 
-    /// Each part copies its names, so they stop when they have taken `room`, in bytes.
+    /// Returns a part's stacks. Their names are copied, so it omits any that exceed `room` bytes.
     pub fn stacks_of(&self, part: usize, room: &mut usize) -> Vec<SampledStack> {
         let from = &self.0[self.0.partition_point(|it| it.part < part)..];
         let own = from.iter().take_while(|it| it.part == part);
@@ -94,22 +94,23 @@ impl PathSamples<'_> {
     }
 }
 
-fn of_cause(all: &[&Seen<'_>]) -> CauseSamples {
-    let methods = grouped(all.iter().copied(), Seen::method).into_iter().take(MOST_METHODS);
+fn of_cause(all: &[&StackShare<'_>]) -> CauseSamples {
+    let methods = grouped(all.iter().copied(), StackShare::method).into_iter().take(MOST_METHODS);
     let methods = methods.map(|(frame, group)| {
         let (samples, estimated_ns) = total(&group);
-        let libraries = grouped(group, Seen::library);
-        let chief = libraries.first().filter(|it| total(&it.1).1.share_of(estimated_ns) > 0.5);
+        let libraries = grouped(group, StackShare::library);
+        let dominant = libraries.first().filter(|it| total(&it.1).1.share_of(estimated_ns) > 0.5);
         SampledMethod {
             name: frame.name.clone(),
             candidates: frame.candidates.clone(),
             origin: frame.origin.unwrap_or_default(),
-            library: chief.map(|it| it.0.to_owned()),
+            library: dominant.map(|it| it.0.to_owned()),
             samples,
             estimated_ns,
         }
     });
-    let libraries = grouped(all.iter().copied(), Seen::library).into_iter().take(MOST_LIBRARIES);
+    let libraries =
+        grouped(all.iter().copied(), StackShare::library).into_iter().take(MOST_LIBRARIES);
     let libraries = libraries.map(|(name, group)| {
         let (samples, estimated_ns) = total(&group);
         SampledLibrary { name: name.to_owned(), samples, estimated_ns }

@@ -1,4 +1,4 @@
-//! Makes a sampled stack readable: real names, no noise, and whose code each frame is.
+//! Resolves sampled stacks: restores real names, drops noise, and finds who owns each frame.
 
 use std::rc::Rc;
 
@@ -13,48 +13,48 @@ use crate::model::FrameKinds;
 
 const LONGEST_NAME: usize = 240;
 
-/// Of the methods that share a name, so many are spelt out in it.
+/// The most methods that are listed for one ambiguous obfuscated name.
 const MOST_ALTERNATIVES: usize = 3;
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Frame {
+pub(super) struct ResolvedFrame {
     pub name: String,
-    /// Absent for the framework's.
+    /// None for framework code.
     pub origin: Option<CodeOrigin>,
     pub library: Option<String>,
-    /// Every method that it may be, if the mapping has several.
+    /// Every method that the frame could be, if the mapping has several.
     pub candidates: Vec<String>,
 }
 
-/// The outermost first.
-pub(super) type Stack = Rc<[Rc<Frame>]>;
+/// The frames of a stack, outermost first.
+pub(super) type ResolvedStack = Rc<[Rc<ResolvedFrame>]>;
 
 /// Counts of the distinct Java frames of the app and its libraries.
 #[derive(Debug, Default)]
 pub(super) struct NameCounts {
     pub all: usize,
-    /// Their class is in the mapping.
+    /// Frames whose class is in the mapping.
     pub mapped: usize,
     pub obfuscated: usize,
-    /// They look obfuscated, and no mapping lists them.
+    /// Frames that look obfuscated and that no mapping lists.
     pub unmapped: usize,
     pub unmapped_example: Option<String>,
 }
 
-/// Works out each frame and each stack once.
-pub(super) struct Stacks<'a> {
+/// Resolves each frame and each stack once.
+pub(super) struct StackResolver<'a> {
     trace: &'a Trace,
     kinds: &'static FrameKinds,
-    /// Those of the app's id and of its activity's class, which often differ.
+    /// The namespaces of the application id and of the activity's class, which often differ.
     namespaces: Vec<String>,
     renaming: Option<&'a Renaming>,
-    /// These two are also by whether the thread is the app's.
-    frames: HashMap<(StackFrame<'a>, bool), Option<Rc<Frame>>>,
-    stacks: HashMap<(StackId, bool), Stack>,
+    /// The keys of both caches include whether the thread is the app's.
+    frames: HashMap<(StackFrame<'a>, bool), Option<Rc<ResolvedFrame>>>,
+    stacks: HashMap<(StackId, bool), ResolvedStack>,
     pub counts: NameCounts,
 }
 
-impl<'a> Stacks<'a> {
+impl<'a> StackResolver<'a> {
     pub fn new(trace: &'a Trace, launch: &Launch) -> Self {
         let kinds = FrameKinds::builtin();
         let class = launch.component.as_deref().and_then(|it| it.split_once('/')).map(|it| it.1);
@@ -74,7 +74,7 @@ impl<'a> Stacks<'a> {
         }
     }
 
-    /// Every app has an `a.b`, so another app's mapping would give names, and all of them wrong.
+    /// Uses the mapping only if it is this app's. Any app's mapping would match a name like `a.b`.
     pub fn rename_if_own(&mut self, renaming: &'a Renaming) -> bool {
         let mut packages = renaming.classes().filter_map(|it| Some(it.rsplit_once('.')?.0));
         let is_own = self.namespaces.is_empty() || packages.any(|it| self.is_own(it));
@@ -87,7 +87,7 @@ impl<'a> Stacks<'a> {
         self.namespaces.iter().any(|it| it == namespace)
     }
 
-    pub fn get(&mut self, id: StackId, in_app: bool) -> Stack {
+    pub fn get(&mut self, id: StackId, in_app: bool) -> ResolvedStack {
         if let Some(known) = self.stacks.get(&(id, in_app)) {
             return known.clone();
         }
@@ -95,29 +95,29 @@ impl<'a> Stacks<'a> {
         let frames = trace.frames(id).filter_map(|it| self.frame(it, in_app));
         let mut frames: Vec<_> =
             frames.skip_while(|it| it.origin.is_none() && kinds.is_thread_root(&it.name)).collect();
-        // Stripped code has only its file's name, frame after frame.
+        // Collapse consecutive frames of a stripped library, which show only its file name.
         frames.dedup_by(|a, b| a == b && a.library.as_ref() == Some(&a.name));
         self.stacks.entry((id, in_app)).or_insert(frames.into()).clone()
     }
 
-    fn frame(&mut self, raw: StackFrame<'a>, in_app: bool) -> Option<Rc<Frame>> {
+    fn frame(&mut self, raw: StackFrame<'a>, in_app: bool) -> Option<Rc<ResolvedFrame>> {
         if let Some(known) = self.frames.get(&(raw, in_app)) {
             return known.clone();
         }
         let frame = self.identify(raw, in_app);
-        let frame =
-            frame.map(|it| Rc::new(Frame { name: shortened(&it.name, LONGEST_NAME), ..it }));
+        let frame = frame
+            .map(|it| Rc::new(ResolvedFrame { name: shortened(&it.name, LONGEST_NAME), ..it }));
         self.frames.insert((raw, in_app), frame.clone());
         frame
     }
 
-    fn identify(&mut self, raw: StackFrame<'_>, in_app: bool) -> Option<Frame> {
+    fn identify(&mut self, raw: StackFrame<'_>, in_app: bool) -> Option<ResolvedFrame> {
         let StackFrame { function, file, .. } = raw;
         let name = symbols::demangled(function).unwrap_or_else(|| function.to_owned());
         if self.kinds.is_noise(&name, file) {
             return None;
         }
-        let plain = Frame { name, origin: None, library: None, candidates: Vec::new() };
+        let plain = ResolvedFrame { name, origin: None, library: None, candidates: Vec::new() };
         let may_be_apps = in_app && !self.kinds.is_framework(function, file);
         match symbols::java_parts(function, file) {
             Some(parts) if may_be_apps => Some(self.java_frame(function, parts)),
@@ -125,30 +125,30 @@ impl<'a> Stacks<'a> {
                 let library = file.rsplit(['/', '!']).next().unwrap_or(file).to_owned();
                 let name = if function.is_empty() { library.clone() } else { plain.name };
                 let (origin, library) = (Some(CodeOrigin::Library), Some(library));
-                Some(Frame { name, origin, library, ..plain })
+                Some(ResolvedFrame { name, origin, library, ..plain })
             }
             _ => (!function.is_empty()).then_some(plain),
         }
     }
 
-    fn java_frame(&mut self, function: &str, [package, class, method]: [&str; 3]) -> Frame {
+    fn java_frame(&mut self, function: &str, [package, class, method]: [&str; 3]) -> ResolvedFrame {
         let original = self.renaming.and_then(|it| it.original(function));
         let is_method_obfuscated = symbols::is_method_obfuscated(method);
         let is_obfuscated = is_method_obfuscated || symbols::is_class_obfuscated(package, class);
-        let is_told = original.as_ref().is_some_and(|it| it.is_listed || !is_method_obfuscated);
+        let is_resolved = original.as_ref().is_some_and(|it| it.is_listed || !is_method_obfuscated);
         self.counts.all += 1;
         self.counts.mapped += usize::from(original.is_some());
         self.counts.obfuscated += usize::from(is_obfuscated);
-        if is_obfuscated && !is_told {
+        if is_obfuscated && !is_resolved {
             self.counts.unmapped += 1;
             self.counts.unmapped_example.get_or_insert_with(|| shortened(function, 40));
         }
         let names = original.map_or_else(|| vec![function.to_owned()], |it| it.names);
-        // It is a library's only if all that it may be are.
+        // The frame counts as library code only if every candidate method is in a library.
         let libraries: Option<Vec<_>> = names.iter().map(|it| self.library_of(it)).collect();
         let library = libraries.as_ref().filter(|all| all.iter().all(|it| *it == all[0]));
-        Frame {
-            name: in_words(&names),
+        ResolvedFrame {
+            name: join_alternatives(&names),
             origin: Some(if libraries.is_some() { CodeOrigin::Library } else { CodeOrigin::App }),
             library: library.and_then(|all| all.first()).map(|it| (*it).to_owned()),
             candidates: if names.len() > 1 { names.clone() } else { Vec::new() },
@@ -162,8 +162,8 @@ impl<'a> Stacks<'a> {
     }
 }
 
-/// `shop.Cart.add or remove`.
-fn in_words(names: &[String]) -> String {
+/// Joins candidate names, as in `shop.Cart.add or remove`.
+fn join_alternatives(names: &[String]) -> String {
     let class = names.first().and_then(|it| it.rsplit_once('.')).map(|it| it.0);
     let each = names.iter().take(MOST_ALTERNATIVES).enumerate().map(|(at, name)| {
         let of_same_class = name.rsplit_once('.').filter(|it| at > 0 && Some(it.0) == class);

@@ -1,4 +1,4 @@
-//! Every thread of a launch's window: who it is, what it traced, and how it was scheduled.
+//! Looks up any thread in a launch's window: its identity, its slices and its scheduling states.
 
 use std::cell::OnceCell;
 
@@ -6,43 +6,43 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::{NameId, Pid, Slice, SliceKind};
 use foldhash::HashMap;
 
-use super::schedule::{KernelFunction, Schedule, Timeline};
+use super::schedule::{KernelFunction, Schedule, ThreadTimeline};
 use super::sections::Sections;
 use crate::diagnose::section_names;
 use crate::diagnose::subject::Subject;
 use crate::evidence::process_name;
 use crate::model::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
 
-/// A launch touches few of them, so each is worked out when first asked for.
+/// A launch involves few threads, so the details of each are computed on first use.
 pub(crate) struct Threads<'a> {
     pub subject: &'a Subject<'a>,
     pub causes: &'a Causes,
     package: Option<String>,
     pub(super) schedule: Schedule<'a>,
-    all: HashMap<Pid, Thread<'a>>,
-    /// Stands for a thread of which the window holds nothing.
-    unseen: Thread<'a>,
-    /// By the position of a name.
+    all: HashMap<Pid, ThreadEntry<'a>>,
+    /// The entry for any thread that has no events in the window.
+    unseen: ThreadEntry<'a>,
+    /// The kind of work that each slice name denotes, indexed by `NameId`.
     work: Vec<Option<&'a WorkRow>>,
     section_names: Vec<OnceCell<&'a str>>,
-    /// The slices of any process that show known work, but for those inside one of the same kind.
+    /// All slices that show known work, except those nested in a slice of the same kind.
     known_work: Vec<(Work, &'a Slice)>,
     zygote: Option<Pid>,
 }
 
 #[derive(Default)]
-struct Thread<'a> {
-    timeline: OnceCell<Timeline>,
+struct ThreadEntry<'a> {
+    timeline: OnceCell<ThreadTimeline>,
     /// Positions among the window's slices.
     slices: Vec<usize>,
-    /// The process of the app's thread that made it.
+    /// The process of the app thread that created this one.
     inherited_pid: Option<Pid>,
     sections: OnceCell<Sections>,
-    identity: OnceCell<Identity<'a>>,
+    identity: OnceCell<ThreadIdentity<'a>>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Identity<'a> {
+pub(crate) struct ThreadIdentity<'a> {
     pub name: Option<&'a str>,
     pub process: Option<&'a str>,
     pub kind: Option<ThreadKind>,
@@ -53,22 +53,24 @@ impl<'a> Threads<'a> {
     pub fn of(subject: &'a Subject<'a>, package: Option<String>) -> Self {
         let (window, causes) = (subject.window, subject.model.causes());
         let schedule = Schedule::of(window.kernel_events());
-        let mut all: HashMap<_, _> = schedule.tids().map(|tid| (tid, Thread::default())).collect();
+        let mut all: HashMap<_, _> =
+            schedule.tids().map(|tid| (tid, ThreadEntry::default())).collect();
         let mut positions = 0..;
         for run in window.slices().chunk_by(|a, b| a.tid == b.tid) {
-            let own = run.iter().zip(&mut positions).filter(|(it, _)| it.kind == SliceKind::Thread);
+            let own =
+                run.iter().zip(&mut positions).filter(|(slice, _)| slice.kind == SliceKind::Thread);
             all.entry(run[0].tid).or_default().slices.extend(own.map(|(_, position)| position));
         }
         let work = window.names().iter().map(|name| causes.work(name)).collect();
-        let zygote =
-            schedule.births.iter().find(|it| subject.app_pids.contains(&it.0)).map(|it| it.1);
+        let fork = schedule.births.iter().find(|(born, _)| subject.app_pids.contains(born));
+        let zygote = fork.map(|&(_, creator)| creator);
         let mut this = Self {
             subject,
             causes,
             package,
             schedule,
             all,
-            unseen: Thread::default(),
+            unseen: ThreadEntry::default(),
             work,
             section_names: vec![OnceCell::new(); window.names().iter().len()],
             known_work: Vec::new(),
@@ -92,7 +94,7 @@ impl<'a> Threads<'a> {
         known.collect()
     }
 
-    /// The slices of one kind of work that touch `span`, each with its part of it.
+    /// Returns the slices of one kind of work that overlap `span`, each with the overlap.
     pub fn work_during(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Span)> {
         let of_kind = self.known_work.iter().filter(move |(work, _)| *work == kind);
         of_kind.filter_map(move |&(_, slice)| {
@@ -110,7 +112,7 @@ impl<'a> Threads<'a> {
             || self.known_work.iter().any(|&(seen, _)| category(seen) == wanted)
     }
 
-    /// A short-lived thread may be gone before the recorder asks for its process.
+    /// Infers a thread's process from its creator, as a short-lived thread may exit unrecorded.
     fn inherit_processes(&mut self) {
         for &(born, creator) in &self.schedule.births {
             if let Some(pid) = self.process_of(creator)
@@ -122,11 +124,11 @@ impl<'a> Threads<'a> {
         }
     }
 
-    fn thread(&self, tid: Pid) -> &Thread<'a> {
+    fn thread(&self, tid: Pid) -> &ThreadEntry<'a> {
         self.all.get(&tid).unwrap_or(&self.unseen)
     }
 
-    pub fn timeline(&self, tid: Pid) -> &Timeline {
+    pub fn timeline(&self, tid: Pid) -> &ThreadTimeline {
         self.thread(tid).timeline.get_or_init(|| self.schedule.timeline(tid))
     }
 
@@ -135,7 +137,7 @@ impl<'a> Threads<'a> {
         thread.sections.get_or_init(|| Sections::of(window.slices(), &thread.slices, decoded.end))
     }
 
-    /// The slices that a thread began, in order.
+    /// Returns the positions of a thread's slices, in order.
     pub fn slices(&self, tid: Pid) -> &[usize] {
         &self.thread(tid).slices
     }
@@ -146,22 +148,22 @@ impl<'a> Threads<'a> {
         stated.or(app_pids.contains(&tid).then_some(tid)).or(self.thread(tid).inherited_pid)
     }
 
-    pub fn identity(&self, tid: Pid) -> Identity<'a> {
+    pub fn identity(&self, tid: Pid) -> ThreadIdentity<'a> {
         match self.all.get(&tid) {
             Some(thread) => *thread.identity.get_or_init(|| self.identify(tid)),
             None => self.identify(tid),
         }
     }
 
-    /// The app's package for what the kernel has left of it, and any other name as it is.
+    /// Expands the app's truncated process name to its package. Other names are unchanged.
     pub fn full_name<'s>(&'s self, process: &'s str) -> &'s str {
         let package = self.package.as_deref();
         package.filter(|package| process_name::is_name_of(package, process)).unwrap_or(process)
     }
 
-    fn identify(&self, tid: Pid) -> Identity<'a> {
+    fn identify(&self, tid: Pid) -> ThreadIdentity<'a> {
         let (subject, pid) = (self.subject, self.process_of(tid));
-        // A new process bears Zygote's name at first, so the trace's reader keeps it for nobody.
+        // A new process starts with Zygote's name, so the parser does not record that name.
         let is_zygote = self.zygote == Some(pid.unwrap_or(tid));
         let process =
             if is_zygote { Some("zygote") } else { pid.and_then(|it| subject.process_name(it)) };
@@ -175,13 +177,13 @@ impl<'a> Threads<'a> {
             _ if !is_in_app => ThreadRole::System,
             _ if subject.app_pids.contains(&tid) => ThreadRole::Main,
             (_, Some(render)) if render.tid == tid => ThreadRole::Render,
-            // A driver's threads bear the name of the render thread that made them.
+            // Driver threads inherit the name of the render thread that created them.
             (Some(ThreadKind::Render), None) => ThreadRole::Render,
             (Some(ThreadKind::Binder), _) => ThreadRole::Binder,
             (Some(ThreadKind::Jit | ThreadKind::Runtime), _) => ThreadRole::Runtime,
             _ => ThreadRole::Worker,
         };
-        Identity { name, process, kind, role }
+        ThreadIdentity { name, process, kind, role }
     }
 
     pub fn slice(&self, position: usize) -> &'a Slice {
@@ -192,7 +194,7 @@ impl<'a> Threads<'a> {
         self.work[name.index()].map(|row| row.kind)
     }
 
-    /// A slice's name without what differs from one run to the next, so that it can be added up.
+    /// Returns a slice's name without the parts that vary between runs, such as frame numbers.
     pub fn section_name(&self, position: usize) -> &'a str {
         let name = self.slice(position).name;
         let renamed = self.work[name.index()].and_then(|row| row.rename.as_deref());

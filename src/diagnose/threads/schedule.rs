@@ -1,4 +1,4 @@
-//! What the scheduler did with each thread, and who woke it.
+//! Rebuilds each thread's scheduling states from kernel events, and finds who woke it.
 
 use amsa_parsers::trace::{KernelEvent, KernelEventKind, NameId, Pid, ThreadState, Waker};
 use amsa_parsers::{Span, Time};
@@ -8,20 +8,20 @@ use foldhash::HashMap;
 use crate::evidence::ToNanos;
 use crate::evidence::binder::Transactions;
 
-/// How many stretches back an event can still be about a sleep.
+/// An event can still refer to a sleep that is this many intervals back.
 const RECENT: usize = 6;
 
-/// A stretch that a thread spent in one state.
+/// An interval that a thread spent in one state.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Stretch {
+pub(crate) struct StateInterval {
     pub span: Span,
     pub state: ThreadState,
     /// The CPU of the event that began it.
     pub cpu: u32,
-    /// Whether it waited for I/O, if the kernel said.
+    /// Whether the thread waited for I/O. None if the kernel did not report it.
     pub io_wait: Option<bool>,
     pub function: Option<KernelFunction>,
-    /// It awaits the reply to a binder call.
+    /// Whether the thread is waiting for the reply to a binder call.
     pub in_call: bool,
     pub wake: Option<Wake>,
 }
@@ -30,25 +30,25 @@ pub(crate) struct Stretch {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum KernelFunction {
     Named(NameId),
-    /// The trace names none, but the thread's next act was to finish such a move.
+    /// The trace names no function, but the thread finished a cgroup move right after it woke.
     ControlGroupMove,
 }
 
-/// What ended a sleep.
+/// The wake-up that ended a sleep.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Wake {
-    /// Earlier than the sleep's end where the trace lacks the wake-up itself.
+    /// This is earlier than the end of the sleep if the wake-up event itself is missing.
     pub time: Time,
-    /// Its position among the events, which orders those of one microsecond.
+    /// The event's position, which orders events that have the same timestamp.
     pub order: usize,
     pub by: Waker,
-    /// The thread that held that CPU.
+    /// The thread that was running on the waking CPU.
     pub tid: Option<Pid>,
-    /// That thread sent a binder transaction, which the sleeper then received.
+    /// Whether that thread sent a binder transaction that the sleeper then received.
     pub is_binder: bool,
 }
 
-impl Stretch {
+impl StateInterval {
     fn new(begin: Time, state: ThreadState, cpu: u32) -> Self {
         let span = Span::new(begin, Time::MAX);
         Self { span, state, cpu, io_wait: None, function: None, in_call: false, wake: None }
@@ -58,7 +58,7 @@ impl Stretch {
         matches!(self.state, ThreadState::Sleeping | ThreadState::Uninterruptible)
     }
 
-    /// Whether it is all the time before the thread's first event.
+    /// Whether this is the interval before the thread's first event.
     pub fn is_first(&self) -> bool {
         self.span.begin == Time::MIN
     }
@@ -66,30 +66,30 @@ impl Stretch {
 
 /// One thread's states, in order and without gaps. Until its first event it counts as asleep.
 #[derive(Debug, Clone)]
-pub(crate) struct Timeline {
-    stretches: Vec<Stretch>,
-    /// Its making was seen, which then ends the first stretch.
-    is_born: bool,
+pub(crate) struct ThreadTimeline {
+    intervals: Vec<StateInterval>,
+    /// Whether the trace shows the thread's creation, which then ends the first interval.
+    was_created: bool,
     has_sent_call: bool,
-    /// A wake-up can come while its target is still on the way to sleep.
+    /// A wake-up that arrived while the thread was still going to sleep.
     early_wake: Option<Wake>,
 }
 
-impl Default for Timeline {
+impl Default for ThreadTimeline {
     fn default() -> Self {
         Self {
-            stretches: vec![Stretch::new(Time::MIN, ThreadState::Sleeping, 0)],
-            is_born: false,
+            intervals: vec![StateInterval::new(Time::MIN, ThreadState::Sleeping, 0)],
+            was_created: false,
             has_sent_call: false,
             early_wake: None,
         }
     }
 }
 
-/// The events of a window, sorted by the threads that they are about.
+/// The kernel events of a window, grouped by the threads that they concern.
 pub(super) struct Schedule<'a> {
     events: &'a [KernelEvent],
-    /// Positions among the events. The idle thread has none.
+    /// Each thread's positions in `events`. The idle thread is left out.
     by_thread: HashMap<Pid, Vec<u32>>,
     pub transactions: Transactions,
     /// Each new thread and its creator, in order.
@@ -134,9 +134,9 @@ impl<'a> Schedule<'a> {
         positions.iter().map(|&position| (position as usize, &self.events[position as usize]))
     }
 
-    pub fn timeline(&self, tid: Pid) -> Timeline {
-        let (events, mut timeline) = (self.events_of(tid), Timeline::default());
-        timeline.stretches.reserve(events.len());
+    pub fn timeline(&self, tid: Pid) -> ThreadTimeline {
+        let (events, mut timeline) = (self.events_of(tid), ThreadTimeline::default());
+        timeline.intervals.reserve(events.len());
         events.for_each(|(position, _)| self.apply(position, tid, &mut timeline));
         timeline
     }
@@ -146,24 +146,27 @@ impl<'a> Schedule<'a> {
         Wake { time, order, by, tid, is_binder: false }
     }
 
-    fn apply(&self, position: usize, tid: Pid, timeline: &mut Timeline) {
+    fn apply(&self, position: usize, tid: Pid, timeline: &mut ThreadTimeline) {
         let KernelEvent { time, cpu, kind, .. } = self.events[position];
         match kind {
-            KernelEventKind::Switch { next, .. } if next == tid => timeline.get_cpu(time, cpu),
+            KernelEventKind::Switch { next, .. } if next == tid => timeline.enter_cpu(time, cpu),
             KernelEventKind::Switch { left_as, .. } => {
-                timeline.leave_cpu(Stretch::new(time, left_as, cpu));
+                timeline.leave_cpu(StateInterval::new(time, left_as, cpu));
             }
             KernelEventKind::Wake { by, .. } => timeline.wake(self.wake(position, by)),
             KernelEventKind::Birth { .. } => {
-                *timeline = Timeline { is_born: true, ..Timeline::default() };
+                *timeline = ThreadTimeline { was_created: true, ..ThreadTimeline::default() };
                 timeline.wake(self.wake(position, Waker::Thread));
             }
             KernelEventKind::BlockedReason { io_wait, .. } => {
-                timeline.amend(Stretch::is_blocked, |block| block.io_wait = Some(io_wait));
+                timeline.update_recent(StateInterval::is_blocked, |block| {
+                    block.io_wait = Some(io_wait)
+                });
             }
             KernelEventKind::BlockedIn { function, .. } => {
                 let function = Some(KernelFunction::Named(function));
-                timeline.amend(Stretch::is_blocked, |block| block.function = function);
+                timeline
+                    .update_recent(StateInterval::is_blocked, |block| block.function = function);
             }
             KernelEventKind::ControlGroupMove => timeline.move_control_group(time),
             KernelEventKind::BinderSend { reply, one_way, .. } => {
@@ -180,7 +183,7 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// How long each thread ran in `span`. The idle thread is left out.
+/// Returns how long each thread ran in `span`, except the idle thread.
 pub(crate) fn cpu_times(events: &[KernelEvent], span: Span) -> HashMap<Pid, Time> {
     let mut holders = HashMap::<u32, (Pid, Time)>::default();
     let mut times = HashMap::<Pid, Time>::default();
@@ -201,38 +204,42 @@ pub(crate) fn cpu_times(events: &[KernelEvent], span: Span) -> HashMap<Pid, Time
     times
 }
 
-impl Timeline {
-    fn current(&mut self) -> &mut Stretch {
-        self.stretches.last_mut().expect("a timeline begins with one stretch")
+impl ThreadTimeline {
+    fn current(&mut self) -> &mut StateInterval {
+        self.intervals.last_mut().expect("a timeline begins with one stretch")
     }
 
-    fn begin(&mut self, stretch: Stretch) {
-        self.current().span.end = stretch.span.begin;
-        self.stretches.push(stretch);
+    fn begin(&mut self, interval: StateInterval) {
+        self.current().span.end = interval.span.begin;
+        self.intervals.push(interval);
     }
 
-    /// Changes the latest stretch that passes a test, if it was a moment ago.
-    fn amend(&mut self, test: impl Fn(&Stretch) -> bool, change: impl FnOnce(&mut Stretch)) {
-        if let Some(latest) = self.stretches.iter_mut().rev().take(RECENT).find(|it| test(it)) {
+    /// Changes the latest interval that passes `test`, if it is among the last [`RECENT`].
+    fn update_recent(
+        &mut self,
+        test: impl Fn(&StateInterval) -> bool,
+        change: impl FnOnce(&mut StateInterval),
+    ) {
+        if let Some(latest) = self.intervals.iter_mut().rev().take(RECENT).find(|it| test(it)) {
             change(latest);
         }
     }
 
-    fn leave_cpu(&mut self, mut stretch: Stretch) {
-        if let [only] = &mut self.stretches[..] {
-            (only.state, only.cpu) = (ThreadState::Running, stretch.cpu);
+    fn leave_cpu(&mut self, mut interval: StateInterval) {
+        if let [only] = &mut self.intervals[..] {
+            (only.state, only.cpu) = (ThreadState::Running, interval.cpu);
         }
-        stretch.in_call =
-            stretch.state == ThreadState::Sleeping && std::mem::take(&mut self.has_sent_call);
-        self.begin(stretch);
+        interval.in_call =
+            interval.state == ThreadState::Sleeping && std::mem::take(&mut self.has_sent_call);
+        self.begin(interval);
     }
 
-    fn get_cpu(&mut self, time: Time, cpu: u32) {
+    fn enter_cpu(&mut self, time: Time, cpu: u32) {
         let (early, current) = (self.early_wake.take(), self.current());
         if current.is_blocked() {
             current.wake = early;
         }
-        self.begin(Stretch::new(time, ThreadState::Running, cpu));
+        self.begin(StateInterval::new(time, ThreadState::Running, cpu));
     }
 
     fn wake(&mut self, wake: Wake) {
@@ -240,10 +247,10 @@ impl Timeline {
         match self.current() {
             current if current.is_blocked() => {
                 // `sched_wakeup` only confirms the `sched_waking` before it.
-                let told = early.filter(|_| wake.by == Waker::Unknown).unwrap_or(wake);
-                current.wake = Some(Wake { time: wake.time, ..told });
+                let reported = early.filter(|_| wake.by == Waker::Unknown).unwrap_or(wake);
+                current.wake = Some(Wake { time: wake.time, ..reported });
                 let cpu = current.cpu;
-                self.begin(Stretch::new(wake.time, ThreadState::Runnable, cpu));
+                self.begin(StateInterval::new(wake.time, ThreadState::Runnable, cpu));
             }
             current if current.state == ThreadState::Running => self.early_wake = Some(wake),
             _ => {}
@@ -252,21 +259,21 @@ impl Timeline {
 
     fn move_control_group(&mut self, time: Time) {
         const AT_ONCE: Time = Time::from_millis(2);
-        self.amend(Stretch::is_blocked, |block| {
+        self.update_recent(StateInterval::is_blocked, |block| {
             if block.state == ThreadState::Uninterruptible && time - block.span.end < AT_ONCE {
                 block.function.get_or_insert(KernelFunction::ControlGroupMove);
             }
         });
     }
 
-    /// A transaction tells who ended a sleep where the wake-up does not.
+    /// Infers who ended a sleep from the transaction received. The flag is true for a reply.
     fn receive(&mut self, sent: Option<(Wake, bool)>) {
         self.has_sent_call = false;
         let Some((sent, is_reply)) = sent else { return };
-        let awaited_it = |it: &Stretch| {
+        let awaited_it = |it: &StateInterval| {
             it.state == ThreadState::Sleeping && it.span.contains(sent.time) && sent.tid.is_some()
         };
-        self.amend(awaited_it, |sleep| {
+        self.update_recent(awaited_it, |sleep| {
             sleep.in_call |= is_reply;
             sleep.wake = Some(match sleep.wake {
                 Some(seen) if seen.tid == sent.tid || seen.by != Waker::Thread => {
@@ -277,27 +284,27 @@ impl Timeline {
         });
     }
 
-    /// Without the time before its first event, unless it is known to have `existed` then.
+    /// Drops the time before the thread's first event, unless the thread `existed` then.
     pub fn while_alive(&self, existed: bool) -> Self {
-        let unborn = usize::from(self.is_born || !existed);
-        Self { stretches: self.stretches[unborn..].to_vec(), ..*self }
+        let unborn = usize::from(self.was_created || !existed);
+        Self { intervals: self.intervals[unborn..].to_vec(), ..*self }
     }
 
-    /// The stretches that share time with `span`, whole.
-    pub fn overlapping(&self, span: Span) -> &[Stretch] {
+    /// Returns the intervals that overlap `span`, unclipped.
+    pub fn overlapping(&self, span: Span) -> &[StateInterval] {
         let from =
-            &self.stretches[self.stretches.partition_point(|it| it.span.end <= span.begin)..];
+            &self.intervals[self.intervals.partition_point(|it| it.span.end <= span.begin)..];
         &from[..from.partition_point(|it| it.span.begin < span.end)]
     }
 
-    /// The stretches in `span`, cut to it.
-    pub fn during(&self, span: Span) -> impl Iterator<Item = Stretch> {
+    /// Returns the intervals that overlap `span`, clipped to it.
+    pub fn during(&self, span: Span) -> impl Iterator<Item = StateInterval> {
         self.overlapping(span)
             .iter()
-            .map(move |it| Stretch { span: it.span.intersection(span), ..*it })
+            .map(move |it| StateInterval { span: it.span.intersection(span), ..*it })
     }
 
-    pub fn time(&self, span: Span, counts: impl Fn(&Stretch) -> bool) -> Time {
+    pub fn time(&self, span: Span, counts: impl Fn(&StateInterval) -> bool) -> Time {
         let counted = self.overlapping(span).iter().filter(|it| counts(it));
         counted.map(|it| it.span.intersection(span).duration()).sum()
     }
@@ -312,10 +319,10 @@ impl Timeline {
         }
     }
 
-    /// Unknown if the thread was blocked in the kernel and the reasons were not recorded.
+    /// Returns None if the thread blocked in the kernel and the reasons were not recorded.
     pub fn io_wait(&self, span: Span) -> Option<Time> {
         let mut in_kernel =
-            self.stretches.iter().filter(|it| it.state == ThreadState::Uninterruptible).peekable();
+            self.intervals.iter().filter(|it| it.state == ThreadState::Uninterruptible).peekable();
         let is_known = in_kernel.peek().is_none() || in_kernel.any(|it| it.io_wait.is_some());
         is_known.then(|| self.time(span, |it| it.io_wait == Some(true)))
     }

@@ -1,17 +1,17 @@
-//! The slices of one thread, as a tree over its time.
+//! Arranges one thread's slices as a tree, and adds up their total and self times.
 
 use amsa_parsers::trace::Slice;
 use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
-/// One thread's slices, and its time cut into what each has to itself.
+/// One thread's slices, and its time split wherever the innermost slice changes.
 pub(crate) struct Sections {
-    nodes: Vec<Node>,
-    /// In order, each with the node of the innermost slice that was open.
+    nodes: Vec<SectionNode>,
+    /// The pieces in time order, each with the node of its innermost slice.
     pieces: Vec<(Span, usize)>,
 }
 
-struct Node {
+struct SectionNode {
     /// Its position among the window's slices.
     slice: usize,
     span: Span,
@@ -19,18 +19,18 @@ struct Node {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Total<'a> {
+pub(crate) struct SectionTotal<'a> {
     pub name: &'a str,
     pub count: u64,
     pub total: Time,
     pub own: Time,
-    /// What the caller measured in the time that it has to itself.
+    /// The sum of the caller's measurement over the section's self time.
     pub measured: Time,
     pub longest: Span,
 }
 
 impl Sections {
-    /// Of the slices at `positions`. One that never ends is taken to last until `horizon`.
+    /// Builds the tree of the slices at `positions`. An unfinished slice lasts until `horizon`.
     pub(super) fn of(slices: &[Slice], positions: &[usize], horizon: Time) -> Self {
         let (nodes, pieces) =
             (Vec::with_capacity(positions.len()), Vec::with_capacity(2 * positions.len()));
@@ -38,7 +38,7 @@ impl Sections {
         let (mut open, mut since) = (Vec::<usize>::new(), Time::MIN);
         for &position in positions {
             let slice = &slices[position];
-            // A gap in the recording leaves slices open that the next ones do not lie in.
+            // A gap in the recording leaves slices open, so a new top-level slice closes them.
             if slice.parent.is_none() {
                 for &node in &open {
                     this.nodes[node].span.end = this.nodes[node].span.end.min(slice.begin);
@@ -46,14 +46,14 @@ impl Sections {
             }
             this.advance(&mut open, &mut since, slice.begin);
             let span = Span::new(slice.begin, slice.end.unwrap_or(horizon.max(slice.begin)));
-            this.nodes.push(Node { slice: position, span, parent: open.last().copied() });
+            this.nodes.push(SectionNode { slice: position, span, parent: open.last().copied() });
             open.push(this.nodes.len() - 1);
         }
         this.advance(&mut open, &mut since, Time::MAX);
         this
     }
 
-    /// Gives the time up to `now` to the slices that are open, and closes those that end.
+    /// Assigns the time up to `now` to the open slices, and closes those that end by then.
     fn advance(&mut self, open: &mut Vec<usize>, since: &mut Time, now: Time) {
         while let Some(&innermost) = open.last() {
             let end = self.nodes[innermost].span.end;
@@ -77,7 +77,7 @@ impl Sections {
             .map(move |&(piece, node)| (piece.intersection(span), node))
     }
 
-    /// Cuts all of `span` wherever the innermost slice changes. Each part has that slice's position.
+    /// Splits `span` wherever the innermost slice changes, and passes each piece with that slice.
     pub fn cut(&self, span: Span, mut take: impl FnMut(Span, Option<usize>)) {
         let mut since = span.begin;
         for (piece, node) in self.pieces(span) {
@@ -92,23 +92,23 @@ impl Sections {
         }
     }
 
-    /// Each slice's position and span, and the position of the one around it.
+    /// Returns each slice's position and span, and its parent's position.
     pub fn nested(&self) -> impl Iterator<Item = (usize, Span, Option<usize>)> {
         self.nodes.iter().map(|it| (it.slice, it.span, it.parent.map(|at| self.nodes[at].slice)))
     }
 
-    /// The position of the innermost slice that is open at `time`.
+    /// Returns the position of the innermost slice that is open at `time`.
     pub fn innermost_at(&self, time: Time) -> Option<usize> {
         let (_, node) = self.pieces(Span::new(time, time + Time(1))).next()?;
         Some(self.nodes[node].slice)
     }
 
-    /// The first moment in `span` at which a slice is open.
+    /// Returns the first moment in `span` at which a slice is open.
     pub fn first_open(&self, span: Span) -> Option<Time> {
         self.pieces(span).next().map(|(piece, _)| piece.begin)
     }
 
-    /// Sorts the slices by the names under which they are added up.
+    /// Groups the slices by the names under which they are added up.
     pub fn by_name<'a>(&'a self, name_of: impl Fn(usize) -> &'a str) -> NamedSections<'a> {
         let (mut names, mut ids) = (Vec::new(), HashMap::default());
         let mut nodes: Vec<(usize, bool)> = Vec::with_capacity(self.nodes.len());
@@ -128,15 +128,18 @@ impl Sections {
 pub(crate) struct NamedSections<'a> {
     sections: &'a Sections,
     names: Vec<&'a str>,
-    /// Each node's name, and whether it lies inside another of that name, which has its time already.
+    /// Each node's name, and whether an ancestor of the same name already counts its time.
     nodes: Vec<(usize, bool)>,
 }
 
 impl<'a> NamedSections<'a> {
-    /// Each name's time in `span`, in the order that the names first occur.
-    pub fn totals(&self, span: Span, measure: impl Fn(Span) -> Time) -> Vec<Total<'a>> {
-        let mut totals: Vec<_> =
-            self.names.iter().map(|&name| Total { name, ..Total::default() }).collect();
+    /// Returns each name's time in `span`, in order of first occurrence.
+    pub fn totals(&self, span: Span, measure: impl Fn(Span) -> Time) -> Vec<SectionTotal<'a>> {
+        let mut totals: Vec<_> = self
+            .names
+            .iter()
+            .map(|&name| SectionTotal { name, ..SectionTotal::default() })
+            .collect();
         let begun = self.sections.nodes.iter().take_while(|node| node.span.begin < span.end);
         for (node, &(name, is_nested)) in begun.zip(&self.nodes) {
             let part = node.span.intersection(span);

@@ -1,7 +1,7 @@
 //! Finds the processes that a launch ran in.
 //!
-//! The system's markers name a package, and the app's markers name only a pid. What joins them is
-//! a process's name, which may be missing, cut to its last 15 characters, or unlike the package's.
+//! The system's markers name a package, and the app's markers name only a pid. The process name
+//! links the two, but it may be missing, truncated to 15 characters, or unlike the package's.
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::Pid;
@@ -15,18 +15,18 @@ use crate::model::{Field, Role};
 const FIRST_APP_UID: u32 = 10_000;
 const UIDS_PER_USER: u32 = 100_000;
 
-/// A process that took some step of a launch while this one was open.
+/// A process that performed a launch step while this launch was open.
 #[derive(Debug, Clone)]
 pub(super) struct Process {
     pub pid: Pid,
-    /// Its whole name, if that can be told.
+    /// The full name, if it is known.
     pub name: Option<String>,
     kernel_name: Option<String>,
     package_by_uid: Option<String>,
     classes: Vec<String>,
     created: bool,
     resumed: bool,
-    /// Its last step towards showing an activity.
+    /// The time of its last step towards showing an activity.
     last_step: Time,
 }
 
@@ -73,12 +73,12 @@ impl Process {
         }
     }
 
-    /// The package that it runs, if its own name or uid says so.
+    /// Returns the process's package, if its name or uid identifies one.
     pub fn package(&self) -> Option<&str> {
         self.package_by_uid.as_deref().or(self.name.as_deref().map(package_of))
     }
 
-    /// Its whole name, given that it runs `package`.
+    /// Returns the process's full name, assuming that it belongs to `package`.
     pub fn name_in(&self, package: &str) -> Option<String> {
         self.name.clone().or_else(|| {
             let tail = self.kernel_name.as_deref().filter(|_| self.runs(package))?;
@@ -86,7 +86,7 @@ impl Process {
         })
     }
 
-    /// The end of its name, which is all that the kernel keeps.
+    /// Returns the end of the name, which is all that the kernel keeps.
     pub fn kernel_name(&self) -> Option<&str> {
         self.kernel_name.as_deref()
     }
@@ -113,14 +113,14 @@ impl Process {
 /// The processes of one launch.
 #[derive(Debug, Default)]
 pub(super) struct App {
-    /// In the order they took part, so the last is the one that drew.
+    /// In the order they took part, so the last one drew the frame.
     pub processes: Vec<Process>,
-    /// The last was picked for lack of any other, not by its name.
+    /// Whether the last process was chosen as the only candidate, rather than by its name.
     pub is_guess: bool,
 }
 
 impl App {
-    /// `packages` are those the launch went through, and `others` those of launches beside it.
+    /// `packages` are those that the launch went through. `others` are from overlapping launches.
     pub fn find(
         surveyed: &SurveyedTrace<'_>,
         sightings: &[Sighting],
@@ -146,8 +146,8 @@ impl App {
         strangers
             .retain(|it| it.shows_activity() && !others.iter().any(|package| it.runs(package)));
 
-        // An app starts processes for its services too. One that showed no activity belongs to the
-        // launch only if it died and was started again, or if the launch got no further.
+        // An app also starts processes for its services. A process that showed no activity belongs
+        // to the launch only if it died and was restarted, or if the launch got no further.
         let first_forked = sightings
             .iter()
             .filter_map(|it| it.get(Field::Process))
@@ -164,8 +164,8 @@ impl App {
         });
         own.sort_by_key(|process| (process.shows_activity(), process.last_step));
 
-        // On API 30 a trampoline keeps the launch under its own package's name. And a process can
-        // have any name that its manifest gives it.
+        // On API 30 a launch keeps the name of its trampoline's package. A manifest can also give a
+        // process any name.
         let last_shown = own.last().filter(|it| it.shows_activity());
         let takes_over = |stranger: &Process| match last_shown {
             Some(last) => !last.resumed && stranger.resumed && stranger.last_step > last.last_step,
@@ -181,7 +181,7 @@ impl App {
         }
     }
 
-    /// The process of a step, with no search.
+    /// Returns the process that performed `step`, without searching for others.
     pub fn of_step(surveyed: &SurveyedTrace<'_>, step: &Sighting, sightings: &[Sighting]) -> Self {
         let process = step.pid.map(|pid| Process::new(surveyed, pid, sightings));
         Self { processes: process.into_iter().collect(), is_guess: false }
@@ -191,7 +191,7 @@ impl App {
         self.processes.last()
     }
 
-    /// The package that a trampoline passed the launch to, when the system does not name it.
+    /// Returns the process that a trampoline passed the launch to, if the system does not name it.
     pub fn taken_over_by(&self, packages: &[&str]) -> Option<&Process> {
         self.main().filter(|it| !self.is_guess && !packages.iter().any(|package| it.runs(package)))
     }
@@ -200,7 +200,7 @@ impl App {
         self.processes.iter().any(|process| Some(process.pid) == pid)
     }
 
-    /// Whether a process name in one of the system's markers means one of these.
+    /// Whether a process name in a system marker refers to one of these processes.
     pub fn is_named(&self, name: &str, packages: &[&str], sightings: &[Sighting]) -> bool {
         let is_own = |name: &&str| packages.contains(&package_of(name));
         let names = self

@@ -1,7 +1,7 @@
-//! Ties the binder transactions of a launch to its steps.
+//! Matches the binder transactions of a launch to its steps.
 //!
-//! The kernel records who called whom and when, but not which method. So each call is told by
-//! where it falls among the markers, and its text says by which rule.
+//! The kernel records the caller, the callee and the time, but not the method. Each call is
+//! therefore identified by its position among the markers, and its text states the rule used.
 
 use amsa_parsers::trace::{KernelEvent, Pid, Window};
 use amsa_parsers::{Span, Time};
@@ -12,9 +12,9 @@ use crate::evidence::binder::Transactions;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Role, Source};
 
-/// A call, from its sending to its arrival.
+/// A call whose send and receive are both in the trace.
 #[derive(Clone, Copy)]
-struct Call {
+struct DeliveredCall {
     sent: Time,
     sender: Pid,
     to_pid: Pid,
@@ -53,7 +53,7 @@ pub(super) fn steps(
     });
     let bound = first(Role::Bind);
     let bind = bound.and_then(|bound| {
-        // The system answers the attach by binding, from the thread that took the call.
+        // The system answers attachApplication with bindApplication, from the same thread.
         to_app(Span::new(Time::MIN, bound)).find_map(|bind| {
             let from_app = calls
                 .iter()
@@ -77,11 +77,11 @@ pub(super) fn steps(
     let caller =
         request.and_then(|call| surveyed.trace.processes().name(owner(call.sender)?, call.sent));
     let caller = caller.map_or("an unknown process", |it| &it.name);
-    let tied = [
+    let matched = [
         (
             "request",
             request,
-            format!("binder call from {caller}, on the thread that takes the request"),
+            format!("binder call from {caller}, on the thread that handles the request"),
         ),
         (
             "attach",
@@ -92,15 +92,16 @@ pub(super) fn steps(
         (
             "bind",
             bind.map(|it| it.1),
-            "one-way binder call to the app, from inside its attach call".to_owned(),
+            "one-way binder call to the app, made during its attach call".to_owned(),
         ),
         (
             "launch",
             launch,
-            "one-way binder call to the app, the system's last before the activity runs".to_owned(),
+            "one-way binder call to the app, the last from the system before the activity runs"
+                .to_owned(),
         ),
     ];
-    let sightings = tied.into_iter().filter_map(|(name, call, text)| {
+    let sightings = matched.into_iter().filter_map(|(name, call, text)| {
         let (call, (row, facts)) = (call?, surveyed.model.recognise(Source::Binder, name)?);
         let pid = Some(if row.step.actor == Actor::App { call.to_pid } else { system });
         Some(Sighting {
@@ -117,15 +118,15 @@ pub(super) fn steps(
     sightings.collect()
 }
 
-/// The calls to some processes that were seen to arrive, in that order.
-fn calls(events: &[KernelEvent], is_wanted: impl Fn(Pid) -> bool) -> Vec<Call> {
+/// Returns the calls that the wanted processes received, in order of arrival.
+fn calls(events: &[KernelEvent], is_wanted: impl Fn(Pid) -> bool) -> Vec<DeliveredCall> {
     let mut transactions = Transactions::default();
     let arrivals = events.iter().enumerate().filter_map(|(position, event)| {
         let call = transactions.add(position, event)?;
         let (receiver, arrived) = call.received?;
         let (sent, sender, to_pid, one_way) =
             (call.sent, call.sender?, call.to_pid, call.is_one_way);
-        let delivered = Call { sent, sender, to_pid, one_way, arrived, receiver };
+        let delivered = DeliveredCall { sent, sender, to_pid, one_way, arrived, receiver };
         (!call.is_reply && is_wanted(to_pid)).then_some(delivered)
     });
     arrivals.collect()

@@ -1,9 +1,9 @@
 //! Finds where the system opened and closed each launch.
 //!
-//! What brackets a launch has changed twice. To API 28 it is the slice that names the package.
-//! From 29 the launch begins earlier, at the request. From 33 a numbered timer spans all of it.
-//! One walk over the roles serves all three, and never joins by position, so that overlapping
-//! and abandoned launches do not take the others with them.
+//! The markers that bracket a launch have changed twice. Up to API 28, a slice names the package.
+//! From API 29 the launch begins earlier, at the request. From API 33 a numbered timer spans it
+//! all. One pass over the roles handles all three. It never matches markers by position, so
+//! overlapping and abandoned launches do not affect the others.
 
 use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
@@ -11,30 +11,30 @@ use foldhash::HashMap;
 use crate::evidence::Sighting;
 use crate::model::{ApiRange, Field, Model, Role};
 
-/// Markers that the system writes back to back are no further apart than this, even when preempted.
+/// Markers that the system writes back to back are at most this far apart, even if it is preempted.
 const BACK_TO_BACK: Time = Time::from_millis(250);
 
-/// The system gives a launch up well before this.
+/// The system abandons a launch well before this.
 const LONGEST_LAUNCH: Time = Time::from_secs(60);
 
-/// How many of the latest launches can still be open. It keeps the walk linear.
+/// How many recent launches can still be open. The limit keeps the search linear.
 pub(super) const MOST_OPEN: usize = 32;
 
-/// The system's own account of one launch.
+/// The system's markers for one launch.
 #[derive(Debug, Default)]
 pub(super) struct Bracket<'a> {
     pub start: Time,
-    /// The last moment that can belong to it. Set by [`bound`].
+    /// The last moment that can belong to the launch. [`bound`] sets it.
     pub limit: Time,
     pub timer: Option<&'a Sighting>,
     pub request: Option<&'a Sighting>,
     /// One for each package that the launch went through.
     pub launchings: Vec<&'a Sighting>,
-    /// What the system said of the request and of the end.
+    /// The markers that report the request's result and the launch's end.
     pub remarks: Vec<&'a Sighting>,
     /// For a launch that the system does not time, the app's step that shows it.
     pub untimed: Option<&'a Sighting>,
-    /// Where such a launch has several steps, the end of the last.
+    /// The end of the last step, if an untimed launch has several.
     pub last_step_end: Option<Time>,
 }
 
@@ -56,7 +56,7 @@ impl<'a> Bracket<'a> {
         Span::new(self.start, self.limit)
     }
 
-    /// The package that the launch ended in.
+    /// Returns the package that the launch ended in.
     pub fn package(&self) -> Option<&'a str> {
         let named = self.launchings.iter().chain(&self.remarks).rev();
         named.copied().find_map(|sighting| sighting.get(Field::Package))
@@ -84,24 +84,25 @@ impl<'a> Bracket<'a> {
             && self.timer.and_then(|timer| timer.end).is_none_or(|end| now <= end)
     }
 
-    /// How long before `now` it closed, if that was a moment ago.
+    /// Returns how long before `now` the launch closed, if it has only just closed.
     fn just_closed(&self, now: Time) -> Option<Time> {
         let end = self.launchings.last()?.end?;
         (end <= now && now - end < BACK_TO_BACK && !self.has(Role::Closing)).then(|| now - end)
     }
 }
 
-/// `has_requests` says that the system marks each request, so a launch without one began earlier.
+/// `has_requests` means that the system marks every request, so a launch without one began earlier.
 pub(super) fn find<'a>(landmarks: &'a [Sighting], has_requests: bool) -> Found<'a> {
-    let mut walk = Walk { all: Vec::new(), headless: Vec::new(), has_requests };
-    landmarks.iter().for_each(|sighting| walk.take(sighting));
-    // Where the system confirms each end, an end under another name counts only if it is confirmed.
-    for bracket in walk.all.iter_mut().filter(|it| it.request.is_some() && !it.has(Role::Closing)) {
+    let mut finder = BracketFinder { all: Vec::new(), headless: Vec::new(), has_requests };
+    landmarks.iter().for_each(|sighting| finder.add(sighting));
+    // If the system confirms each end, an end under another name counts only when confirmed.
+    for bracket in finder.all.iter_mut().filter(|it| it.request.is_some() && !it.has(Role::Closing))
+    {
         bracket.launchings.pop_if(|last| last.begin.is_none());
     }
     let (brackets, idle_requests) =
-        walk.all.into_iter().partition(|it| it.package().is_some() || !it.launchings.is_empty());
-    Found { brackets, idle_requests, headless: walk.headless }
+        finder.all.into_iter().partition(|it| it.package().is_some() || !it.launchings.is_empty());
+    Found { brackets, idle_requests, headless: finder.headless }
 }
 
 /// Whether every level in `api` writes evidence with this role.
@@ -109,18 +110,18 @@ pub(super) fn writes(model: &Model, role: Role, api: ApiRange) -> bool {
     model.rows().any(|row| row.evidence.role == Some(role) && row.api().min <= api.min)
 }
 
-struct Walk<'a> {
+struct BracketFinder<'a> {
     all: Vec<Bracket<'a>>,
     headless: Vec<&'a Sighting>,
     has_requests: bool,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> BracketFinder<'a> {
     fn recent(&mut self) -> impl Iterator<Item = &mut Bracket<'a>> {
         self.all.iter_mut().rev().take(MOST_OPEN)
     }
 
-    fn take(&mut self, sighting: &'a Sighting) {
+    fn add(&mut self, sighting: &'a Sighting) {
         let now = sighting.time();
         let new = Bracket { start: now, ..Bracket::default() };
         let remarked = match sighting.role() {
@@ -176,7 +177,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// To API 29, a trampoline's launch opens under one package's name and closes under another's.
+    /// Up to API 29, a trampoline launch opens under one package name and closes under another.
     fn close_under_another_name(&mut self, end: &'a Sighting) {
         let open = self.recent().find(|it| {
             let is_open = it.launchings.last().is_some_and(|launching| launching.end.is_none());
@@ -189,8 +190,8 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Sorts the brackets and sets their limits. One that never closed stops mattering when its app
-/// is launched again.
+/// Sorts the brackets and sets their limits. A bracket that never closed ends when its app is
+/// launched again.
 pub(super) fn bound(brackets: &mut [Bracket<'_>], trace_end: Time) {
     brackets.sort_by_key(|bracket| bracket.start);
     let mut next_starts = HashMap::default();
@@ -201,7 +202,7 @@ pub(super) fn bound(brackets: &mut [Bracket<'_>], trace_end: Time) {
     }
 }
 
-/// The other brackets that share time with the one at `index`.
+/// Returns the other brackets that overlap the one at `index`.
 pub(super) fn overlapping<'b, 'a>(
     brackets: &'b [Bracket<'a>],
     index: usize,

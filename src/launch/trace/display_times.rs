@@ -1,4 +1,4 @@
-//! Time to initial and to full display, by Macrobenchmark's rules.
+//! Measures time to initial display (TTID) and to full display (TTFD) by Macrobenchmark's rules.
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
@@ -13,17 +13,17 @@ use crate::evidence::{Sighting, Sightings};
 use crate::launch::Launch;
 use crate::model::{Field, Role};
 
-/// No app is still loading its first screen after this long.
+/// No app takes longer than this to load its first screen.
 const LONGEST_LOAD: Time = Time::from_secs(120);
 
-/// Where the report of being fully drawn is likely to be, before the launch's process is known.
+/// Estimates when reportFullyDrawn() was called, before the launch's process is known.
 pub(super) fn likely_report(surveyed: &SurveyedTrace<'_>, index: usize) -> Option<Time> {
     let steps = surveyed.landmarks.during(surveyed.brackets[index].span());
     let pid = steps.iter().rfind(|it| it.is(Role::Create) || it.is(Role::Resume))?.pid?;
     fully_drawn_report(surveyed, index, pid).map(Sighting::time)
 }
 
-/// The app's first report that it is fully drawn, unless it was started again before that.
+/// Returns the app's first reportFullyDrawn() call, unless it was launched again before that.
 pub(super) fn fully_drawn_report<'a>(
     surveyed: &SurveyedTrace<'a>,
     index: usize,
@@ -31,14 +31,14 @@ pub(super) fn fully_drawn_report<'a>(
 ) -> Option<&'a Sighting> {
     let bracket = &surveyed.brackets[index];
     let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
-    // A start-up's report may come from a later screen, so navigating inside the app ends nothing.
-    let is_start_up =
+    // A startup's report may come from a later screen, so the search skips in-app navigation.
+    let is_startup =
         |it: &Bracket<'_>| !it.remarks.iter().any(|it| it.row.evidence.in_app == Some(true));
     let mut later = surveyed.brackets[index + 1..].iter().take_while(|it| it.start < span.end);
     let next = later.find(|it| {
         let is_same_app =
             it.untimed.map_or(it.package() == bracket.package(), |step| step.pid == Some(pid));
-        is_same_app && (is_start_up(it) || !is_start_up(bracket))
+        is_same_app && (is_startup(it) || !is_startup(bracket))
     });
     span.end = next.map_or(span.end, |next| next.start);
     surveyed
@@ -48,7 +48,7 @@ pub(super) fn fully_drawn_report<'a>(
         .find(|it| it.pid == Some(pid) && it.tid == it.pid)
 }
 
-/// Also returns where the times begin and end.
+/// Sets the launch's TTID and TTFD, and returns where they begin and end.
 pub(super) fn tell(
     launch: &mut Launch,
     bracket: &Bracket<'_>,
@@ -58,7 +58,7 @@ pub(super) fn tell(
     let Launch { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
-            Outcome::Displayed => "the app's process left no markers in the trace",
+            Outcome::Displayed => "the app's process wrote no markers to the trace",
             _ => "its windows were not drawn",
         };
         for key in [LaunchKey::TtidNs, LaunchKey::TtfdNs] {
@@ -73,7 +73,7 @@ pub(super) fn tell(
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
     let cut = frames.surveyed.cut();
     let ends_in_time = |frame: &Frame| frame.rendered().is_none_or(|end| end <= cut);
-    let mut tell_one = |key, frame: &Option<Frame>, until: &str, no_frame| {
+    let mut measure = |key, frame: &Option<Frame>, until: &str, no_frame| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
             None => format!("{until}, as in Macrobenchmark"),
@@ -82,14 +82,16 @@ pub(super) fn tell(
         match (time, frame) {
             (Some(_), _) => answer.explain(key, Trust::Derived, definition),
             (None, Some(frame)) if frame.predates_render_thread(frames.surveyed.model) => {
-                answer.explain(key, Trust::Unknown, "this release has no render thread to end it")
+                answer.explain(key, Trust::Unknown, "this Android release has no render thread")
             }
             (None, _) if cut < Time::MAX => {
-                answer.explain(key, Trust::Unknown, "the file is cut short, and lacks that frame")
+                answer.explain(key, Trust::Unknown, "the file is truncated before that frame")
             }
-            (None, Some(_)) => {
-                answer.explain(key, Trust::Unknown, "no finished render follows (category `gfx`)")
-            }
+            (None, Some(_)) => answer.explain(
+                key,
+                Trust::Unknown,
+                "the trace has no finished render of that frame (category `gfx`)",
+            ),
             (None, None) => answer.explain(key, Trust::Unknown, no_frame),
         }
         time
@@ -97,20 +99,20 @@ pub(super) fn tell(
 
     let first = frames.first(Wanted::BeginningAfter(opened)).filter(ends_in_time);
     let definition = "to the end of the app's first frame";
-    let ttid = tell_one(
+    let ttid = measure(
         LaunchKey::TtidNs,
         &first,
         definition,
-        "the trace holds no frame of the app (category `view`)",
+        "the trace has no frame of the app (category `view`)",
     );
 
     let full = report.and_then(|report| frames.first(Wanted::EndingAfter(report.time())));
     let full = full.filter(ends_in_time);
     let no_frame = match report {
         Some(_) => "no frame follows reportFullyDrawn()",
-        None => "the trace shows no call of reportFullyDrawn()",
+        None => "the trace has no reportFullyDrawn() call",
     };
-    let ttfd = tell_one(
+    let ttfd = measure(
         LaunchKey::TtfdNs,
         &full,
         "to the end of the frame of reportFullyDrawn()",
@@ -122,7 +124,7 @@ pub(super) fn tell(
     if ttid.is_some()
         && own_frame.is_some_and(|own| own.end > first.as_ref().and_then(Frame::rendered))
     {
-        let message = "TTID ends on a frame that the app drew before this activity was up, \
+        let message = "TTID ends on a frame that the app drew before this activity started, \
             so the duration is the better measure here.";
         answer.notes.push(Note::new(NoteId::TtidOfEarlierFrame, message));
     }

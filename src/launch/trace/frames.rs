@@ -1,5 +1,5 @@
-//! Frames, paired as Macrobenchmark pairs them: a frame of the main thread ends when the first
-//! render that begins after it ends. Vsync ids are not used, so it works on every API level.
+//! Finds an app's frames as Macrobenchmark does: a main thread frame ends with the first render
+//! that begins after it. Vsync ids are not used, so this works on every API level.
 
 use amsa_parsers::trace::{Detail, Pid};
 use amsa_parsers::{Span, Time};
@@ -9,17 +9,16 @@ use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
 use crate::model::{Model, Role};
 
-/// How far past a moment to look for the frame that follows it, nearest first: each look decodes
-/// more of the trace.
+/// How far ahead to search for the next frame. Each attempt decodes more of the trace.
 const LOOK_AHEADS: [Time; 3] = [Time::from_millis(100), Time::from_secs(1), Time::from_secs(8)];
 
-/// The longest that a frame is taken to have been under way.
+/// A frame is assumed to last no longer than this.
 const LONGEST_FRAME: Time = Time::from_secs(2);
 
 #[derive(Debug, Clone)]
 pub(super) struct Frame {
     pub ui: Sighting,
-    /// Absent where there is no render thread, or its slices were not recorded.
+    /// None if there is no render thread, or if its slices were not recorded.
     pub render: Option<Sighting>,
 }
 
@@ -39,14 +38,14 @@ impl Frame {
     }
 }
 
-/// Which frame is wanted.
+/// Which frame to look for.
 #[derive(Clone, Copy)]
 pub(super) enum Wanted {
     BeginningAfter(Time),
     EndingAfter(Time),
 }
 
-/// Finds one process's frames, in what is decoded already if it can.
+/// Finds one process's frames, and decodes more of the trace only when necessary.
 pub(super) struct Frames<'a> {
     pub surveyed: &'a SurveyedTrace<'a>,
     pub pid: Pid,
@@ -63,7 +62,7 @@ impl Frames<'_> {
             }
         };
         let known = pick(self.decoded, self.pid, wanted);
-        // What is decoded already rules out every frame before its own best.
+        // The decoded window rules out every frame before its own best match.
         let ruled_out_until = known.as_ref().map_or(self.decoded_span.end, |it| it.ui.time());
         let from = if from < self.decoded_span.begin { from } else { from.max(ruled_out_until) };
         let mut best = known.filter(|_| self.decoded_span.contains(moment));
@@ -83,7 +82,7 @@ impl Frames<'_> {
 }
 
 fn pick(sightings: &[Sighting], pid: Pid, wanted: Wanted) -> Option<Frame> {
-    // A slice that is still open is picked too, so that a later frame cannot pass for it.
+    // An unfinished slice is picked too, so that a later frame is not mistaken for it.
     let is_own = |it: &&Sighting| it.pid == Some(pid) && it.end != it.begin;
     let mut on_main =
         sightings.with_role(Role::UiFrame).filter(is_own).filter(|it| it.tid == Some(pid));

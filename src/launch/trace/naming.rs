@@ -1,4 +1,4 @@
-//! Names what a launch showed, and the trampolines on its way.
+//! Sets a launch's package, process, component and trampolines.
 
 use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
@@ -17,7 +17,7 @@ pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
                 Some(_) => (Trust::Derived, "the name of the process that showed the activity"),
                 None => (
                     Trust::Unknown,
-                    "the trace has no whole name for the process that showed the activity",
+                    "the trace has no full name for the process that showed the activity",
                 ),
             };
             answer.explain(LaunchKey::Package, trust, reason);
@@ -32,7 +32,7 @@ pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
         && let Some(tail) = app.main().and_then(Process::kernel_name)
     {
         answer.process = Some(tail.to_owned());
-        let reason = "only the last 15 characters of its name, which is what the kernel keeps";
+        let reason = "the kernel keeps only the last 15 characters of a process name";
         answer.explain(LaunchKey::Process, Trust::Stated, reason);
     }
     if app.is_guess {
@@ -46,7 +46,7 @@ pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
     let class = last_class(sightings, answer.pid);
     answer.component = package.zip(class).map(|(package, class)| format!("{package}/{class}"));
     if answer.component.is_none() {
-        let reason = "traces name the activity from API 30, with the `wm` category";
+        let reason = "a trace names the activity only from API 30, with the `wm` category";
         answer.explain(LaunchKey::Component, Trust::Unknown, reason);
     }
     answer.trampolines = activities_passed(sightings, app, packages);
@@ -62,7 +62,7 @@ fn last_class(sightings: &[Sighting], pid: Option<Pid>) -> Option<&str> {
     steps.rev().find_map(|it| it.get(Field::Class))
 }
 
-/// The activities that were created and then left for another.
+/// Returns the activities that were created and then replaced by another.
 fn activities_passed(sightings: &[Sighting], app: &App, packages: &[&str]) -> Vec<String> {
     let is_new = |it: &&Sighting| it.row.evidence.shows == Some(StartType::Warm);
     let mut passed: Vec<_> = sightings.with_role(Role::Create).filter(is_new).collect();

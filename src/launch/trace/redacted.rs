@@ -1,4 +1,4 @@
-//! Launches in a trace that was redacted to one app, and so has none of the system's markers.
+//! Finds launches in a trace that was redacted to one app, and so has no system markers.
 
 use std::collections::BTreeSet;
 
@@ -11,16 +11,16 @@ use super::surveyed::SurveyedTrace;
 use crate::evidence::{self, Sighting, Sightings, ToNanos};
 use crate::model::{Model, Role};
 
-/// The trace is decoded whole for each of this many of the app's processes.
+/// The whole trace is decoded once per app process, up to this many.
 const MOST_PROCESSES: usize = 16;
 
-/// The steps of a launch are queued behind one another, with only what the app posted between them.
+/// The longest gap between a launch's steps, which only the app's own messages can separate.
 const LONGEST_GAP: Time = Time::from_secs(1);
 
-/// A slow cold start can have begun this long before its activity comes up.
+/// A slow cold start can begin this long before its activity starts.
 const LONGEST_LEAD: Time = Time::from_secs(10);
 
-/// The app's steps with their ends, and its frames. The survey keeps neither.
+/// Returns the app's steps with their end times, and its frames. The survey keeps neither.
 pub(super) fn steps(model: &Model, trace: &Trace, landmarks: &[Sighting]) -> Vec<Sighting> {
     let shown = landmarks.iter().filter(|it| it.is(Role::Create) || it.is(Role::Resume));
     let pids: BTreeSet<_> = shown.filter_map(|it| it.pid).collect();
@@ -30,11 +30,11 @@ pub(super) fn steps(model: &Model, trace: &Trace, landmarks: &[Sighting]) -> Vec
     pids.into_iter().take(MOST_PROCESSES).flat_map(of_process).collect()
 }
 
-/// Each run of steps that brings an activity up, to the frame that shows it. A process that shows
-/// none at once was started for something else.
+/// Brackets each sequence of steps that starts an activity, up to its first frame. A process that
+/// does not start an activity promptly was started for something else.
 pub(super) fn brackets<'a>(steps: &'a [Sighting]) -> Vec<Bracket<'a>> {
     let mut brackets = Vec::<Bracket<'_>>::new();
-    // For each process, its last step and the position of the launch that this belongs to.
+    // For each process, its last step and the index of that step's launch.
     let mut latest = HashMap::<_, (&Sighting, Option<usize>)>::default();
     for step in steps {
         let before = latest.get(&step.pid).copied().filter(|(last, _)| {
@@ -63,7 +63,7 @@ pub(super) fn brackets<'a>(steps: &'a [Sighting]) -> Vec<Bracket<'a>> {
     brackets
 }
 
-/// Why a launch that does not begin with binding may be the rest of a cold start all the same.
+/// Returns why a launch without bindApplication may still be the rest of a cold start.
 pub(super) fn doubt_about_type(
     surveyed: &SurveyedTrace<'_>,
     bracket: &Bracket<'_>,

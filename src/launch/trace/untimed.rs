@@ -1,5 +1,5 @@
-//! Launches that the system does not time, found from the app's own steps: hot starts to API 28,
-//! and navigations inside an app on API 29.
+//! Finds the launches that the system does not time from the app's own steps: hot starts up to API
+//! 28, and in-app navigation on API 29.
 
 use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
@@ -8,13 +8,13 @@ use super::brackets::{self, Bracket, Found};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{ApiRange, Model, Role};
 
-/// The one level that marks a request inside an app, and then drops it.
+/// The only API level that marks an in-app request and then does not time it.
 const DROPS_NAVIGATIONS: u32 = 29;
 
-/// An app in front acts on a request within this time.
+/// A foreground app acts on a request within this time.
 const REACTION: Time = Time::from_secs(2);
 
-/// How long a launch that never closed is taken to explain what apps do after it.
+/// For this long after an unfinished launch begins, app steps are assumed to belong to it.
 const LINGERING: Time = Time::from_secs(10);
 
 pub(super) fn add<'a>(
@@ -23,7 +23,7 @@ pub(super) fn add<'a>(
     landmarks: &'a [Sighting],
     api: ApiRange,
 ) {
-    let timed = Coverage::of(&found.brackets);
+    let timed = TimedSpans::of(&found.brackets);
     if !brackets::writes(model, Role::Request, api) {
         add_hot_starts(found, landmarks, &timed);
     } else if api.overlaps(ApiRange::exactly(DROPS_NAVIGATIONS)) {
@@ -31,7 +31,7 @@ pub(super) fn add<'a>(
     }
 }
 
-fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &Coverage) {
+fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &TimedSpans) {
     let mut last_steps = HashMap::default();
     for sighting in landmarks {
         let Some(role @ (Role::Create | Role::Resume | Role::Pause)) = sighting.role() else {
@@ -51,7 +51,7 @@ fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &
     }
 }
 
-fn add_navigations<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &Coverage) {
+fn add_navigations<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &TimedSpans) {
     for mut request in std::mem::take(&mut found.idle_requests) {
         let after = landmarks.during(Span::new(request.start + Time(1), request.start + REACTION));
         let mut until_next = after.iter().take_while(|it| !it.is(Role::Request));
@@ -61,10 +61,10 @@ fn add_navigations<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: 
     }
 }
 
-/// The times at which some timed launch is under way: each start, with the latest end so far.
-struct Coverage(Vec<Span>);
+/// The times at which a timed launch is in progress: each start, with the latest end so far.
+struct TimedSpans(Vec<Span>);
 
-impl Coverage {
+impl TimedSpans {
     fn of(brackets: &[Bracket<'_>]) -> Self {
         let spans = brackets.iter().scan(Time::MIN, |latest, bracket| {
             *latest = bracket.end().unwrap_or(bracket.start + LINGERING).max(*latest);

@@ -24,12 +24,12 @@ fn blocked(function: &str, by: Option<&str>) -> Work {
     Work::section("Map", [Work::BlockedInKernel { function, length: ms(100), by }])
 }
 
-/// The planted 100 ms, and nothing else, are added to that cause.
+/// Asserts that the cause gained the planted 100 ms and nothing else.
 #[track_caller]
 fn assert_planted(path: &Value, id: &str, owner: &str) {
     let usual = cause_ms(&launch_of(&cold_start_with([]))["critical_path"], id);
     assert!((99..=102).contains(&(cause_ms(path, id) - usual)), "{id} in {}", path["causes"]);
-    assert_eq!(cause(path, id).expect("it has time")["owner"], owner, "{id}");
+    assert_eq!(cause(path, id).expect("the cause is on the path")["owner"], owner, "{id}");
     assert_eq!(cause(path, "unknown"), None, "{id}");
 }
 
@@ -64,7 +64,7 @@ fn work_on_the_main_thread() {
 }
 
 #[test]
-fn a_wait_for_the_render_thread_is_what_that_does() {
+fn a_wait_for_the_render_thread_gets_the_cause_of_its_work() {
     let surface =
         Work::section("setSurface", [Work::section("dequeueBuffer", [BinderCall(ms(100))])]);
     let cold = || Launch::cold(NOTES);
@@ -76,8 +76,8 @@ fn a_wait_for_the_render_thread_is_what_that_does() {
     ] {
         let launch = launch_of(&Device::new(34).launch(launch).record());
         assert_planted(&launch["critical_path"], id, owner);
-        let speaks_of_shaders = launch["findings"].to_string().contains("shader");
-        assert_eq!(speaks_of_shaders, id == "shaders");
+        let mentions_shaders = launch["findings"].to_string().contains("shader");
+        assert_eq!(mentions_shaders, id == "shaders");
     }
 }
 
@@ -125,7 +125,7 @@ fn idle_time_is_nobodys_fault() {
 }
 
 #[test]
-fn work_beside_the_path_costs_nothing() {
+fn work_off_the_critical_path_costs_nothing() {
     let beside = [Work::section("Background concurrent mark compact GC", [Run(ms(30))])];
     let launch = Launch::cold(NOTES).fully_drawn_after_work("HeapTaskDaemon", beside, false);
     let launch = launch_of(&Device::new(34).launch(launch).record());
@@ -143,7 +143,7 @@ fn contention_inside_a_binder_server() {
 }
 
 #[test]
-fn the_sizes_of_the_code_files_tell_whether_the_app_is_compiled() {
+fn the_sizes_of_the_code_files_show_whether_the_app_is_compiled() {
     let launch = |files: &[(&str, u64)]| {
         let mapped = files.iter().map(|(file, size)| {
             Work::section(
@@ -165,12 +165,12 @@ fn the_sizes_of_the_code_files_tell_whether_the_app_is_compiled() {
         assert_eq!(launch["compiled"].as_bool(), compiled, "{files:?}");
         assert_eq!(finding(&launch, "no_baseline_profile").is_some(), compiled == Some(false));
         let advice = cause(&launch["critical_path"], "app_code").unwrap()["advice"].to_string();
-        assert_eq!(advice.contains("baseline profile"), compiled == Some(false));
+        assert_eq!(advice.contains("Baseline Profile"), compiled == Some(false));
     }
 }
 
 #[test]
-fn a_cpu_that_is_held_slow() {
+fn a_cpu_capped_at_a_low_frequency() {
     let held_at = |khz| cold_start_with([]).with_cpus(&[Cpu { top_khz: 2_000_000, khz }]);
     let polled = Perfetto { polled_frequencies: true, ..Perfetto::default() };
     type Writer<'a> = &'a dyn Fn(&Recording) -> Vec<u8>;

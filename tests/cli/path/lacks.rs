@@ -1,4 +1,4 @@
-//! Traces that lack some of what the path is followed by.
+//! Traces that are missing some of the data that the critical path is built from.
 
 use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep};
 use amsa_fixtures::{
@@ -33,7 +33,7 @@ fn path_with_note(recording: &Recording, note: &str) -> Value {
 }
 
 #[test]
-fn without_wakeups_a_wait_is_unknown_unless_binder_tells() {
+fn without_wakeups_a_wait_is_unknown_unless_binder_events_explain_it() {
     let path = path_with_note(&waiting().without_wakeups(), "no_wakeups");
     let unknown = &cause(&path, "unknown").unwrap()["sections"][0];
     assert_eq!((&unknown["name"], time_of(unknown) / ms(1)), (&"Sdk.init".into(), 60));
@@ -41,7 +41,7 @@ fn without_wakeups_a_wait_is_unknown_unless_binder_tells() {
 }
 
 #[test]
-fn without_scheduler_data_causes_are_by_sections_alone() {
+fn without_scheduler_data_causes_come_from_sections_alone() {
     let path = path_with_note(&waiting().without_kernel_events(), "no_scheduler_data");
     assert_eq!(["sleep", "cpu", "inflation"].map(|id| cause_ms(&path, id)), [0, 0, 30]);
     assert!(cause_ms(&path, "app_code") >= 120 && cause_ms(&path, "rendering") >= 12, "{path}");
@@ -49,7 +49,7 @@ fn without_scheduler_data_causes_are_by_sections_alone() {
 }
 
 #[test]
-fn sections_and_binder_events_alone_tell_whom_the_main_thread_waits_for() {
+fn sections_and_binder_events_alone_show_what_the_main_thread_waits_for() {
     let surface = Work::section("setSurface", [Run(ms(50))]);
     let launch =
         Launch::cold(NOTES).on_application_create([BinderCall(ms(40))]).before_render([surface]);
@@ -77,7 +77,7 @@ fn sections_and_binder_events_alone_tell_whom_the_main_thread_waits_for() {
 }
 
 #[test]
-fn without_binder_events_a_call_shows_by_who_answers_it() {
+fn without_binder_events_a_call_is_recognised_by_the_thread_that_answers() {
     let is_binder = |kind: &EventKind| {
         matches!(kind, EventKind::BinderTransaction { .. } | EventKind::BinderReceived { .. })
     };
@@ -111,14 +111,14 @@ fn a_log_has_no_path() {
     }
 }
 
-/// What can happen to one event.
+/// A way to damage one event.
 #[derive(Clone, Debug)]
 enum Harm {
     Lost,
-    /// With the events after it.
+    /// The event is lost together with those that follow it.
     RunLost(usize),
     Moved(i64),
-    /// It takes the time of another.
+    /// The event gets another event's timestamp.
     Simultaneous(Index),
     WrittenBy(Index),
     Wakes(Index),
@@ -172,7 +172,7 @@ proptest! {
 }
 
 #[test]
-fn a_file_that_is_cut_anywhere_gives_no_cause_or_time_that_the_whole_does_not() {
+fn a_truncated_file_reports_no_cause_or_time_that_the_full_file_does_not() {
     const CUTS: usize = 60;
     let inflating = Work::section("inflate", [Run(ms(30))]);
     let mut recording = cold_start_with([inflating, Run(ms(60)), Preempted(ms(20))]);

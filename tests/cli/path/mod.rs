@@ -1,4 +1,4 @@
-//! The critical path: its threads, its causes, and what is said of them.
+//! Tests the critical path: its threads, its causes, and how they are reported.
 
 mod causes;
 mod lacks;

@@ -1,4 +1,4 @@
-//! A user's own causes and signs.
+//! A model file can add causes and signs.
 
 use amsa_fixtures::{Work, ms};
 
@@ -45,7 +45,7 @@ fn a_users_sign_comes_before_the_builtin_ones() {
 }
 
 #[test]
-fn a_result_from_before_a_cause_was_added_is_not_taken_to_have_none_of_it() {
+fn a_cause_added_after_a_result_was_saved_is_unmeasured_rather_than_zero() {
     let project = project();
     project.run("baseline runs -o saved.json").text();
     let gate =

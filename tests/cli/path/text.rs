@@ -1,4 +1,4 @@
-//! What `amsa analyze` says of causes.
+//! Tests how `amsa analyze` prints causes.
 
 use amsa_fixtures::Work::{BinderCall, Run, Sleep};
 use amsa_fixtures::{Launch, Work, ms};

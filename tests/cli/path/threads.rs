@@ -1,4 +1,4 @@
-//! The path lies on the threads that the script made the launch wait for, to the nanosecond.
+//! The critical path matches the threads that the script waited for, to the nanosecond.
 
 use std::collections::BTreeMap;
 
@@ -96,7 +96,7 @@ fn to_the_worker_whose_result_is_awaited_whatever_else_wakes_the_main_thread() {
         let analysis = analyze(Perfetto::default().write(&recording));
         let launch = &analysis.launches()[0];
         assert_eq!(launch["to_fully_drawn"]["causes"][0]["id"], "worker_threads");
-        // It ran beside the launch, which is not charged with it.
+        // The worker ran in parallel with the launch, so it adds nothing to the launch's path.
         assert_eq!(cause_ms(&launch["critical_path"], "worker_threads"), 0);
     }
 }

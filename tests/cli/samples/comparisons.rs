@@ -1,4 +1,4 @@
-//! A sampled run is never compared with an unsampled one in silence.
+//! Comparing a sampled run with an unsampled one always produces a warning.
 
 use amsa_fixtures::{Device, Sampling, seconds};
 
@@ -19,7 +19,7 @@ fn project() -> Project {
 }
 
 #[test]
-fn compare_warns_however_the_sampled_side_was_kept() {
+fn compare_warns_however_the_sampled_runs_were_saved() {
     let project = project();
     project.run("analyze sampled0 -o saved.json").text();
     project.run("analyze sampled0 -o saved.parquet").text();

@@ -1,4 +1,4 @@
-//! Undoing R8's renaming.
+//! A mapping file restores the names that R8 obfuscated.
 
 use amsa_fixtures::deobfuscation_packet;
 use serde_json::{Value, json};
@@ -85,7 +85,7 @@ fn a_mapping_with_nothing_to_name_gets_a_note() {
 }
 
 #[test]
-fn a_file_that_is_no_mapping_is_refused() {
+fn a_file_that_is_not_a_mapping_is_refused() {
     let project = project();
     project.0.file("seeds.txt", "# kept\ncom.example.notes.Cart\n");
     project.0.file("empty.txt", "");
@@ -98,7 +98,7 @@ fn a_file_that_is_no_mapping_is_refused() {
 }
 
 #[test]
-fn each_side_of_a_comparison_has_its_own_mapping() {
+fn each_build_in_a_comparison_has_its_own_mapping() {
     let project = project();
     project.0.file("newer", running(&[("z.b.c", 60)]));
     project.0.file("old.txt", MAPPING);

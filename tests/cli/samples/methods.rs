@@ -1,4 +1,4 @@
-//! The methods and libraries of a cause.
+//! Stack samples name the methods and libraries of each cause.
 
 use amsa_fixtures::Work::{Run, Sleep};
 use amsa_fixtures::{Recording, Sampling, Work, ms, us};
@@ -70,7 +70,7 @@ fn the_text_and_the_page_name_methods_in_place_of_asking_for_sections() {
     insta::assert_snapshot!(project.run("analyze trace").text());
     let page = project.run("analyze trace --format html").text().replace("<wbr>", "");
     assert!(page.contains("Estimated from") && page.contains("androidx.room"));
-    assert!(!page.contains("Sections would show"));
+    assert!(!page.contains("Add trace sections to locate"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Stack samples: reading them, the methods that they name, R8's mapping, and comparisons.
+//! Tests stack samples: reading them, the methods that they name, R8's mapping, and comparisons.
 
 mod comparisons;
 mod mapping;
@@ -15,7 +15,7 @@ fn sampled(recording: &Recording, sampling: Sampling) -> Vec<u8> {
     Perfetto { sampling: Some(sampling), ..Perfetto::default() }.write(recording)
 }
 
-/// A cold start that runs in each method for so many milliseconds, sampled once in each.
+/// A cold start that runs each method for the given milliseconds, sampled every millisecond.
 fn running(methods: &[(&str, u64)]) -> Vec<u8> {
     let work = methods.iter().map(|&(name, time)| Work::method(name, [Run(ms(time))]));
     sampled(&cold_start_with(Vec::from_iter(work)), Sampling::at(1000))
