@@ -109,7 +109,7 @@ pub(super) fn rows<'a>(
     subject: &LaunchUnderCheck<'_>,
     step: &'a Step,
 ) -> impl Iterator<Item = &'a EvidenceSpec> {
-    step.evidence.iter().filter(|row| row.api.overlaps(subject.api))
+    step.evidence.iter().map(AsRef::as_ref).filter(|row| row.api.overlaps(subject.api))
 }
 
 /// Whether this evidence would surely have been in the capture: its API level writes it, and

@@ -23,7 +23,7 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
 /// `selection`, reading events by the layouts that the model's files add too.
 pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Selection<'a> {
     match model.event_layouts() {
-        Some(layouts) => selection.with_layouts(layouts),
+        Some(layouts) => selection.with_shared_layouts(Arc::clone(layouts)),
         None => selection,
     }
 }

@@ -8,14 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
 use serde::Deserialize;
+use toml::Spanned;
 
-use super::located::Located;
+use super::load::{InvalidModel, validate_patterns};
 use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
 use super::pattern::{Pattern, PatternMap};
 use super::sign_set::SignSet;
-
-/// What is wrong, and at which byte of its file.
-type Fault = (usize, String);
 
 /// What the thread that holds up the launch is doing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -108,10 +106,10 @@ pub(super) struct Sign {
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CauseRows {
-    pub cause: Vec<Located<CauseSpec>>,
-    pub sign: Vec<Located<Sign>>,
-    pub work: Vec<Located<WorkRow>>,
-    pub thread: Vec<Located<ThreadRow>>,
+    pub cause: Vec<Spanned<CauseSpec>>,
+    pub sign: Vec<Spanned<Sign>>,
+    pub work: Vec<Spanned<WorkRow>>,
+    pub thread: Vec<Spanned<ThreadRow>>,
     pub compiler_filters: BTreeMap<String, bool>,
     #[serde(skip)]
     pub extended: BTreeSet<String>,
@@ -119,39 +117,38 @@ pub(super) struct CauseRows {
 
 impl CauseRows {
     pub fn builtin() -> Self {
-        let packed = include_bytes!(concat!(env!("OUT_DIR"), "/causes.msgpack"));
-        rmp_serde::from_slice(packed).expect("the built-in table is checked by a test")
+        toml::from_str(include_str!("causes.toml")).expect("a test parses the built-in causes")
     }
 
-    /// A user's rows go first, so that they can take over a part of what a built-in row covers.
-    pub fn add(&mut self, more: Self) -> Result<(), Fault> {
+    /// Adds a user's rows. They go first, so that they take priority over the built-in rows.
+    pub fn add(&mut self, more: Self) -> Result<(), InvalidModel> {
         more.validate_patterns()?;
         for row in more.cause {
-            let (at, cause) = (row.offset, &row.value);
-            let is_word = |id: &str| id.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
-            if cause.id.is_empty() || !is_word(&cause.id) {
-                return Err((at, "a cause's id has only letters, digits and `_`".to_owned()));
-            } else if self.position(&cause.id).is_some() {
-                let message =
-                    format!("there is a cause `{}` already; a sign can name it", cause.id);
-                return Err((at, message));
-            } else if cause.owner.is_none() {
-                return Err((at, "a cause needs an `owner`: app, platform or device".to_owned()));
+            let CauseSpec { id, owner, .. } = row.get_ref();
+            let invalid = |message: &str| Err(InvalidModel::at(row.span().start, message));
+            if id.is_empty() || !id.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'_') {
+                return invalid("a cause's id may contain only letters, digits and `_`");
+            } else if self.position(id).is_some() {
+                return invalid(&format!(
+                    "the cause `{id}` already exists; add a sign to extend it"
+                ));
+            } else if owner.is_none() {
+                return invalid("a cause needs an `owner`: app, platform or device");
             }
             self.cause.push(row);
         }
         for (count, row) in (self.sign.len() + 1..).zip(&more.sign) {
-            let (at, id) = (row.offset, &row.cause);
+            let id = &row.get_ref().cause;
+            let invalid = |message: String| Err(InvalidModel::at(row.span().start, message));
             if self.position(id).is_none() {
-                let known: Vec<_> = self.cause.iter().map(|it| it.id.as_str()).collect();
-                return Err((at, format!("`{id}` is no cause; there are {}", known.join(", "))));
+                let known: Vec<_> = self.cause.iter().map(|row| &*row.get_ref().id).collect();
+                return invalid(format!("`{id}` is not a cause; use one of {}", known.join(", ")));
             } else if count > SignSet::CAPACITY {
-                let message =
-                    format!("there can be {} signs in all, so merge some", SignSet::CAPACITY);
-                return Err((at, message));
+                let limit = SignSet::CAPACITY;
+                return invalid(format!("a model can have at most {limit} signs, so merge some"));
             }
+            self.extended.insert(id.clone());
         }
-        self.extended.extend(more.sign.iter().map(|row| row.cause.clone()));
         self.sign.splice(..0, more.sign);
         self.work.splice(..0, more.work);
         self.thread.splice(..0, more.thread);
@@ -160,22 +157,22 @@ impl CauseRows {
     }
 
     fn position(&self, id: &str) -> Option<usize> {
-        self.cause.iter().position(|cause| cause.id == id)
+        self.cause.iter().position(|cause| cause.get_ref().id == id)
     }
 
-    fn validate_patterns(&self) -> Result<(), Fault> {
-        fn check<'a>(at: usize, all: impl IntoIterator<Item = &'a Pattern>) -> Result<(), Fault> {
-            all.into_iter().try_for_each(Pattern::validate).map_err(|fault| (at, fault))
-        }
+    fn validate_patterns(&self) -> Result<(), InvalidModel> {
         for row in &self.sign {
-            let Sign { section, system_section, function, thread, process, .. } = &row.value;
+            let Sign { section, system_section, function, thread, process, .. } = row.get_ref();
             let lists = [section, system_section, function, thread, process];
-            check(row.offset, lists.into_iter().flatten())?;
+            validate_patterns(row.span().start, lists.into_iter().flatten())?;
         }
         for row in &self.thread {
-            check(row.offset, row.name.iter().chain(&row.process))?;
+            let ThreadRow { name, process, .. } = row.get_ref();
+            validate_patterns(row.span().start, name.iter().chain(process))?;
         }
-        self.work.iter().try_for_each(|row| check(row.offset, &row.section))
+        self.work
+            .iter()
+            .try_for_each(|row| validate_patterns(row.span().start, &row.get_ref().section))
     }
 }
 
@@ -277,16 +274,16 @@ pub(crate) struct Causes {
 
 impl Causes {
     pub(super) fn new(rows: CauseRows) -> Self {
-        let cause_of = |sign: &Located<Sign>| rows.position(&sign.cause).unwrap_or(0);
+        let cause_of = |sign: &Spanned<Sign>| rows.position(&sign.get_ref().cause).unwrap_or(0);
         let positions: Vec<_> = rows.sign.iter().map(cause_of).collect();
-        let signs: Vec<_> = rows.sign.into_iter().map(|row| row.value).collect();
-        let mut work: Vec<_> = rows.work.into_iter().map(|row| row.value).collect();
+        let signs: Vec<_> = rows.sign.into_iter().map(Spanned::into_inner).collect();
+        let mut work: Vec<_> = rows.work.into_iter().map(Spanned::into_inner).collect();
         let sections = work.iter_mut().map(|row| std::mem::take(&mut row.section)).enumerate();
-        let threads = rows.thread.into_iter().map(|row| row.value).flat_map(|row| {
+        let threads = rows.thread.into_iter().map(Spanned::into_inner).flat_map(|row| {
             row.name.into_iter().map(move |name| (name, (row.kind, row.process.clone())))
         });
         Self {
-            causes: rows.cause.into_iter().map(|row| row.value).collect(),
+            causes: rows.cause.into_iter().map(Spanned::into_inner).collect(),
             section: NameCondition::of(&signs, |sign| &sign.section),
             system_section: NameCondition::of(&signs, |sign| &sign.system_section),
             function: NameCondition::of(&signs, |sign| &sign.function),
@@ -384,7 +381,7 @@ mod tests {
     #[test]
     fn the_builtin_rows_pass_what_a_users_must() {
         let mut rows = CauseRows::builtin();
-        let unknown = rows.cause.extract_if(.., |it| it.is_unknown()).collect();
+        let unknown = rows.cause.extract_if(.., |cause| cause.get_ref().is_unknown()).collect();
         let mut empty = CauseRows { cause: unknown, ..CauseRows::default() };
         assert_eq!(empty.add(rows), Ok(()));
     }

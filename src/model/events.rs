@@ -1,6 +1,7 @@
 //! Holds a model file's rows to the layouts of events, since a row that never matches is silent.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use amsa_parsers::logcat::{EventLayout, EventLayouts};
 
@@ -15,13 +16,15 @@ pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(),
 }
 
 /// The evidence that is an entry of a log, each with its step's id.
-pub(super) fn rows_of<'a>(steps: impl Iterator<Item = &'a Step>) -> Vec<(String, EvidenceSpec)> {
+pub(super) fn log_rows<'a>(
+    steps: impl Iterator<Item = &'a Step>,
+) -> Vec<(String, Arc<EvidenceSpec>)> {
     let rows = steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)));
     let logged = rows.filter(|(_, row)| matches!(row.source, Source::Event | Source::Log));
-    logged.map(|(step, row)| (step.id.clone(), row.clone())).collect()
+    logged.map(|(step, row)| (step.id.clone(), Arc::clone(row))).collect()
 }
 
-fn events_of(step: &Step) -> impl Iterator<Item = &EvidenceSpec> {
+fn events_of(step: &Step) -> impl Iterator<Item = &Arc<EvidenceSpec>> {
     step.evidence.iter().filter(|row| row.source == Source::Event)
 }
 

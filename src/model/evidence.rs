@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use amsa_reports::answer::{Outcome, StartType};
 use serde::Deserialize;
+use toml::Spanned;
 
-use super::located::Located;
 use super::{ApiRange, Pattern};
 
 /// One way in which a step shows, and what that tells about the launch.
@@ -119,12 +119,12 @@ pub(crate) enum Role {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct EvidenceRow {
-    slice: Option<Located<Pattern>>,
-    r#async: Option<Located<Pattern>>,
-    instant: Option<Located<Pattern>>,
-    log: Option<Located<Pattern>>,
-    event: Option<Located<Pattern>>,
-    binder: Option<Located<Pattern>>,
+    slice: Option<Spanned<Pattern>>,
+    r#async: Option<Spanned<Pattern>>,
+    instant: Option<Spanned<Pattern>>,
+    log: Option<Spanned<Pattern>>,
+    event: Option<Spanned<Pattern>>,
+    binder: Option<Spanned<Pattern>>,
     category: Option<String>,
     buffer: Option<String>,
     tag: Option<Pattern>,
@@ -147,19 +147,6 @@ impl TryFrom<EvidenceRow> for EvidenceSpec {
     type Error = &'static str;
 
     fn try_from(row: EvidenceRow) -> Result<Self, Self::Error> {
-        let EvidenceRow {
-            category,
-            tag,
-            when,
-            marks,
-            api,
-            role,
-            states,
-            shows,
-            in_app,
-            outcome,
-            ..
-        } = row;
         let buffer = row.buffer.or_else(|| row.event.as_ref().map(|_| "events".to_owned()));
         let sources = [
             (Source::Slice, row.slice),
@@ -178,19 +165,19 @@ impl TryFrom<EvidenceRow> for EvidenceSpec {
         };
         Ok(Self {
             source,
-            offset: pattern.offset,
-            pattern: pattern.value,
-            category,
+            offset: pattern.span().start,
+            pattern: pattern.into_inner(),
+            category: row.category,
             buffer,
-            tag,
-            when,
-            marks,
-            api,
-            role,
-            states,
-            shows,
-            in_app,
-            outcome,
+            tag: row.tag,
+            when: row.when,
+            marks: row.marks,
+            api: row.api,
+            role: row.role,
+            states: row.states,
+            shows: row.shows,
+            in_app: row.in_app,
+            outcome: row.outcome,
             about_writer: row.about_writer,
         })
     }

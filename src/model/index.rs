@@ -1,11 +1,10 @@
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use amsa_parsers::logcat::EventLayouts;
 use amsa_reports::answer::Race;
 use serde::{Deserialize, Serialize};
 
-use super::causes::CauseRows;
 use super::pattern::begins_with;
 use super::table::ModelFile;
 use super::{
@@ -16,17 +15,18 @@ use super::{
 /// The table, indexed for matching.
 #[derive(Debug)]
 pub(crate) struct Model {
-    /// Its steps are the chain in order, then the signals.
+    /// The merged model files, without their steps and signals.
     table: ModelFile,
+    steps: Vec<Arc<Step>>,
+    /// The evidence of the steps, then that of the signals.
     rows: Vec<Arc<Row>>,
     /// For each first byte, the rows that can begin with it.
     by_first_byte: Vec<Vec<RowId>>,
     /// For each first byte, how the names of landmarks begin.
     landmark_prefixes: Vec<Vec<String>>,
-    /// Only traces need these, so the built-in ones are read when the first does.
-    causes: OnceLock<Causes>,
+    causes: Causes,
     /// Absent unless a user's file adds to the built-in ones.
-    event_layouts: Option<&'static EventLayouts>,
+    event_layouts: Option<Arc<EventLayouts>>,
 }
 
 /// One row of evidence in the model, with the step that it belongs to.
@@ -34,7 +34,7 @@ pub(crate) struct Model {
 pub(crate) struct Row {
     pub id: RowId,
     pub step: Arc<Step>,
-    pub evidence: EvidenceSpec,
+    pub evidence: Arc<EvidenceSpec>,
 }
 
 /// The index of a row in its model.
@@ -65,14 +65,15 @@ impl Row {
 impl Model {
     pub(super) fn new(
         mut table: ModelFile,
-        causes: Option<Causes>,
-        event_layouts: Option<&'static EventLayouts>,
+        causes: Causes,
+        event_layouts: Option<Arc<EventLayouts>>,
     ) -> Self {
-        table.step.extend(table.signal.drain(..).map(|step| Step { is_signal: true, ..step }));
+        let steps: Vec<_> = table.step.drain(..).map(Arc::new).collect();
+        let signals = table.signal.drain(..).map(|step| Arc::new(Step { is_signal: true, ..step }));
         let mut by_first_byte = vec![Vec::new(); 256];
         let mut landmark_prefixes = vec![Vec::new(); 256];
         let mut rows = Vec::new();
-        for step in table.step.iter().cloned().map(Arc::new) {
+        for step in steps.iter().cloned().chain(signals) {
             for evidence in step.evidence.iter().cloned() {
                 let row = Row { id: RowId(rows.len()), step: Arc::clone(&step), evidence };
                 let prefix = row.evidence.pattern.prefix();
@@ -85,27 +86,20 @@ impl Model {
                 rows.push(Arc::new(row));
             }
         }
-        Self {
-            table,
-            rows,
-            by_first_byte,
-            landmark_prefixes,
-            causes: causes.map_or_else(OnceLock::new, OnceLock::from),
-            event_layouts,
-        }
+        Self { table, steps, rows, by_first_byte, landmark_prefixes, causes, event_layouts }
     }
 
-    pub fn event_layouts(&self) -> Option<&'static EventLayouts> {
-        self.event_layouts
+    pub fn event_layouts(&self) -> Option<&Arc<EventLayouts>> {
+        self.event_layouts.as_ref()
     }
 
     pub fn causes(&self) -> &Causes {
-        self.causes.get_or_init(|| Causes::new(CauseRows::builtin()))
+        &self.causes
     }
 
     /// The steps of the call chain, in order.
     pub fn chain(&self) -> impl Iterator<Item = &Step> {
-        self.table.step.iter().filter(|step| !step.is_signal)
+        self.steps.iter().map(AsRef::as_ref)
     }
 
     pub fn orders(&self) -> &[Order] {

@@ -1,91 +1,97 @@
-//! Reads the built-in table, and a user's additions to it.
+//! Loads the built-in model, and validates and merges a user's model files into it.
 
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use amsa_parsers::logcat::EventLayouts;
 
 use super::causes::CauseRows;
 use super::table::ModelFile;
-use super::{Causes, Model, PhaseSpec, Step, events};
+use super::{Causes, Model, Pattern, PhaseSpec, Step, events};
 use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {message}; `amsa model --help` shows the format", settings::place(file, *line))]
+#[error("{}: {message}; see `amsa model --help` for the format", settings::place(file, *line))]
 pub(crate) struct ModelError {
     file: PathBuf,
     line: Option<usize>,
     message: String,
 }
 
-/// What is wrong, and at which byte of the file.
-type Fault = (Option<usize>, String);
-
-fn builtin_table() -> ModelFile {
-    let packed = include_bytes!(concat!(env!("OUT_DIR"), "/android.msgpack"));
-    rmp_serde::from_slice(packed).expect("the built-in table is checked by a test")
+/// An error in the text of a model file, with its byte offset if that is known.
+#[derive(Debug, PartialEq)]
+pub(super) struct InvalidModel {
+    offset: Option<usize>,
+    message: String,
 }
 
-/// The phases of every model, since a user's file cannot add any.
+impl InvalidModel {
+    pub fn at(offset: impl Into<Option<usize>>, message: impl Into<String>) -> Self {
+        Self { offset: offset.into(), message: message.into() }
+    }
+}
+
+static BUILTIN: LazyLock<ModelFile> = LazyLock::new(|| {
+    toml::from_str(include_str!("android.toml")).expect("a test parses the built-in model")
+});
+
+/// Returns the phases, which are the same in every model because a user's file cannot add any.
 pub(crate) fn phases() -> &'static [PhaseSpec] {
-    static PHASES: LazyLock<Vec<PhaseSpec>> = LazyLock::new(|| builtin_table().phase);
-    &PHASES
+    &BUILTIN.phase
 }
 
 impl Model {
     pub fn builtin() -> Self {
-        Self::new(builtin_table(), None, None)
+        Self::new(BUILTIN.clone(), Causes::new(CauseRows::builtin()), None)
     }
 
-    /// The built-in model with the rows of these files added.
+    /// Loads the built-in model, and adds the rows of `files` to it.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
-        let (mut table, mut causes, mut layouts) = (builtin_table(), None, None);
+        let (mut table, mut causes, mut layouts) = (BUILTIN.clone(), CauseRows::builtin(), None);
         for file in files {
             let error = |line, message| ModelError { file: file.clone(), line, message };
             let text = settings::read_text(file)
                 .map_err(|cause| error(None, format!("cannot be read: {cause}")))?;
-            add(&mut table, causes.get_or_insert_with(CauseRows::builtin), &mut layouts, &text)
-                .map_err(|(offset, message)| {
-                    error(offset.map(|at| settings::line_of(&text, at)), message)
-                })?;
+            add(&mut table, &mut causes, &mut layouts, &text).map_err(|invalid| {
+                error(invalid.offset.map(|at| settings::line_of(&text, at)), invalid.message)
+            })?;
         }
-        // Events borrow their names from the layouts, and a command loads one model.
-        let layouts = layouts.map(|layouts| &*Box::leak(Box::new(layouts)));
-        Ok(Self::new(table, causes.map(Causes::new), layouts))
+        Ok(Self::new(table, Causes::new(causes), layouts.map(Arc::new)))
     }
 }
 
+/// Parses and validates the model file `text`, and merges its rows into the other arguments.
 fn add(
     table: &mut ModelFile,
     causes: &mut CauseRows,
     layouts: &mut Option<EventLayouts>,
     text: &str,
-) -> Result<(), Fault> {
+) -> Result<(), InvalidModel> {
     let more: ModelFile = toml::from_str(text)
-        .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()))?;
-    if *more.version != FORMAT_VERSION {
-        let message = format!(
-            "this amsa reads version {FORMAT_VERSION} of the format, so update it or the file"
-        );
-        return Err((Some(more.version.offset), message));
+        .map_err(|error| InvalidModel::at(error.span().map(|span| span.start), error.message()))?;
+    if *more.version.get_ref() != FORMAT_VERSION {
+        let message =
+            format!("amsa supports only format version {FORMAT_VERSION}; update amsa or the file");
+        return Err(InvalidModel::at(more.version.span().start, message));
     }
     if !(more.phase.is_empty() && more.result.is_empty() && more.lifecycle.is_empty()) {
         let at =
             ["[phase]", "[result]", "[lifecycle]"].iter().find_map(|heading| text.find(heading));
-        return Err((at, "a model file cannot add phases, results or the lifecycle".to_owned()));
+        return Err(InvalidModel::at(at, "a model file cannot add phases, results or a lifecycle"));
     }
     if more.request.is_some() {
-        return Err((text.find("[request]"), "a model file cannot change `request`".to_owned()));
+        let at = text.find("[request]");
+        return Err(InvalidModel::at(at, "a model file cannot change `request`"));
     }
-    validate_patterns(&more)?;
+    validate_evidence(&more)?;
     for row in more.event {
-        let at = row.offset;
+        let at = row.span().start;
         let layouts = layouts.get_or_insert_with(|| EventLayouts::builtin().clone());
-        events::add(layouts, row.value).map_err(|fault| (Some(at), fault))?;
+        events::add(layouts, row.into_inner()).map_err(|message| InvalidModel::at(at, message))?;
     }
-    let event_rows = events::rows_of(more.step.iter().chain(&more.signal));
+    let log_rows = events::log_rows(more.step.iter().chain(&more.signal));
     for step in more.step {
         add_step(&mut table.step, step, text)?;
     }
@@ -95,32 +101,36 @@ fn add(
             None => table.signal.push(signal),
         }
     }
-    for (step, row) in &event_rows {
+    for (step, row) in &log_rows {
         let layouts = layouts.as_ref().unwrap_or_else(|| EventLayouts::builtin());
-        events::validate(row, step, table, layouts).map_err(|fault| (Some(row.offset), fault))?;
+        events::validate(row, step, table, layouts)
+            .map_err(|message| InvalidModel::at(row.offset, message))?;
     }
     for mut order in more.order {
         order.causes.get_or_insert_with(|| {
             "code that has changed since the model file was written".to_owned()
         });
-        if table.order.iter().any(|known| *known.id == *order.id) {
-            return Err((
-                Some(order.id.offset),
-                format!("there is an order `{}` already", *order.id),
-            ));
+        if table.order.iter().any(|known| known.id == order.id) {
+            let message = format!("the order `{}` already exists", order.id.get_ref());
+            return Err(InvalidModel::at(order.id.span().start, message));
         }
         table.order.push(order);
     }
     table.race.extend(more.race);
     let ModelFile { cause, sign, work, thread, compiler_filters, .. } = more;
-    causes
-        .add(CauseRows { cause, sign, work, thread, compiler_filters, ..CauseRows::default() })
-        .map_err(|(at, fault)| (Some(at), fault))?;
+    causes.add(CauseRows {
+        cause,
+        sign,
+        work,
+        thread,
+        compiler_filters,
+        ..CauseRows::default()
+    })?;
     validate_orders(table)
 }
 
-/// A known id adds evidence to that step. A new one needs its place in the chain.
-fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fault> {
+/// Adds the evidence of `step` to the step with the same id, or else inserts it as a new step.
+fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), InvalidModel> {
     if let Some(known) = chain.iter_mut().find(|known| known.id == step.id) {
         known.evidence.extend(step.evidence);
         return Ok(());
@@ -128,10 +138,10 @@ fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fau
     let Some(after) = &step.after else {
         let message =
             format!("the new step `{}` needs `after`, the id of the step that it follows", step.id);
-        return Err((text.find(&format!("\"{}\"", step.id)), message));
+        return Err(InvalidModel::at(text.find(&format!("\"{}\"", step.id)), message));
     };
-    let position = chain.iter().position(|known| known.id == **after);
-    let position = position.ok_or_else(|| unknown_step(after, after.offset))?;
+    let position = chain.iter().position(|known| known.id == *after.get_ref());
+    let position = position.ok_or_else(|| unknown_step(after.get_ref(), after.span().start))?;
     if step.title.is_empty() {
         step.title.clone_from(&step.id);
     }
@@ -139,24 +149,31 @@ fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Fau
     Ok(())
 }
 
-fn validate_patterns(table: &ModelFile) -> Result<(), Fault> {
+/// Checks the patterns of the row at byte `offset`.
+pub(super) fn validate_patterns<'a>(
+    offset: usize,
+    patterns: impl IntoIterator<Item = &'a Pattern>,
+) -> Result<(), InvalidModel> {
+    let result = patterns.into_iter().try_for_each(Pattern::validate);
+    result.map_err(|message| InvalidModel::at(offset, message))
+}
+
+fn validate_evidence(table: &ModelFile) -> Result<(), InvalidModel> {
     let mut evidence = table.step.iter().chain(&table.signal).flat_map(|step| &step.evidence);
     evidence.try_for_each(|row| {
-        let mut patterns = [&row.pattern].into_iter().chain(&row.tag).chain(row.when.values());
-        patterns
-            .try_for_each(|pattern| pattern.validate())
-            .map_err(|cause| (Some(row.offset), cause))
+        let patterns = [&row.pattern].into_iter().chain(&row.tag).chain(row.when.values());
+        validate_patterns(row.offset, patterns)
     })
 }
 
-fn validate_orders(table: &ModelFile) -> Result<(), Fault> {
+fn validate_orders(table: &ModelFile) -> Result<(), InvalidModel> {
     let mut references = table.order.iter().flat_map(|order| order.references());
     let unknown = references.find(|(id, _)| table.step.iter().all(|step| step.id != *id));
     unknown.map_or(Ok(()), |(id, offset)| Err(unknown_step(id, offset)))
 }
 
-fn unknown_step(id: &str, offset: usize) -> Fault {
-    (Some(offset), format!("there is no step `{id}` (`amsa model` lists them)"))
+fn unknown_step(id: &str, offset: usize) -> InvalidModel {
+    InvalidModel::at(offset, format!("there is no step `{id}` (`amsa model` lists the steps)"))
 }
 
 #[cfg(test)]
@@ -165,8 +182,8 @@ mod tests {
 
     #[test]
     fn every_builtin_row_for_an_event_can_match() {
-        let (table, layouts) = (builtin_table(), EventLayouts::builtin());
-        for (step, row) in events::rows_of(table.step.iter().chain(&table.signal)) {
+        let (table, layouts) = (BUILTIN.clone(), EventLayouts::builtin());
+        for (step, row) in events::log_rows(table.step.iter().chain(&table.signal)) {
             assert_eq!(events::validate(&row, &step, &table, layouts), Ok(()));
         }
         for api in layouts.iter().filter_map(|layout| layout.api()) {
@@ -176,33 +193,33 @@ mod tests {
 
     #[test]
     fn a_row_that_can_never_match_is_an_error_at_its_line() {
-        let line_of_fault = |layout: &str, evidence: &str| {
+        let line_of_error = |layout: &str, evidence: &str| {
             let text = format!(
                 "version = 1\n[[event]]\nfields = 'user component how'\n{layout}\n\
                  [[signal]]\nid = 'gone'\nevidence = [{{ {evidence} }}]"
             );
-            let fault = add(&mut builtin_table(), &mut CauseRows::builtin(), &mut None, &text);
-            fault.err().map(|(at, _)| settings::line_of(&text, at.unwrap()))
+            let result = add(&mut BUILTIN.clone(), &mut CauseRows::builtin(), &mut None, &text);
+            result.err().map(|invalid| settings::line_of(&text, invalid.offset.unwrap()))
         };
-        let sound = "name = 'gone'\nnumbers = 1";
+        let valid = "name = 'gone'\nnumbers = 1";
         for (layout, evidence, line) in [
-            (sound, "event = 'gone', when = { user = '1*', how = 'fade' }", None),
+            (valid, "event = 'gone', when = { user = '1*', how = 'fade' }", None),
             ("name = 'wm_gone'", "event = 'wm_gone'", Some(2)),
             ("name = 'gone'\nnumbers = 2", "event = 'gone'", Some(2)),
             ("name = 'gone'\nvalues = 2", "event = 'gone', when = { how = 'fade' }", Some(8)),
-            (sound, "event = 'gone', when = { user = 'abc' }", Some(8)),
-            (sound, "log = '[*', tag = 'wm_gone'", Some(8)),
+            (valid, "event = 'gone', when = { user = 'abc' }", Some(8)),
+            (valid, "log = '[*', tag = 'wm_gone'", Some(8)),
         ] {
-            assert_eq!(line_of_fault(layout, evidence), line, "{layout} {evidence}");
+            assert_eq!(line_of_error(layout, evidence), line, "{layout} {evidence}");
         }
     }
 
     #[test]
-    fn the_builtin_table_names_only_steps_that_it_has() {
-        let table = builtin_table();
-        assert_eq!(*table.version, FORMAT_VERSION);
+    fn the_builtin_model_refers_only_to_steps_that_exist() {
+        let table = BUILTIN.clone();
+        assert_eq!(*table.version.get_ref(), FORMAT_VERSION);
         assert!(table.request.is_some());
-        assert_eq!((validate_patterns(&table), validate_orders(&table)), (Ok(()), Ok(())));
+        assert_eq!((validate_evidence(&table), validate_orders(&table)), (Ok(()), Ok(())));
         let boundaries = table.phase.iter().flat_map(|phase| &phase.from);
         let named = boundaries.flat_map(|it| [&it.begin, &it.end, &it.before, &it.after]).flatten();
         for id in named.chain(table.lifecycle.keys()).chain(table.lifecycle.values().flatten()) {

@@ -9,7 +9,6 @@ mod facts;
 mod frames;
 mod index;
 mod load;
-mod located;
 mod names;
 mod pattern;
 mod sign_set;

@@ -88,21 +88,23 @@ impl Pattern {
 
     /// Compiles a regex now, to say what is wrong with it.
     pub fn validate(&self) -> Result<(), String> {
-        if matches!(self.rest, Rest::Template(_)) {
+        let Rest::Regex(compiled) = &self.rest else {
             let looks_like_regex = self.source.contains('\\') || self.source.contains("(?");
             return if looks_like_regex {
                 Err("a regex must start with `^`".to_owned())
             } else {
                 Ok(())
             };
-        }
+        };
         // The crate's message draws the pattern first, and ends with the cause.
         let cause = |error: regex::Error| {
             error.to_string().lines().last().unwrap_or_default().replace("error: ", "")
         };
         let regex =
             Regex::new(&self.source).map_err(|error| format!("bad regex: {}", cause(error)))?;
-        regex.capture_names().flatten().try_for_each(|name| Field::try_from(name).map(drop))
+        regex.capture_names().flatten().try_for_each(|name| Field::try_from(name).map(drop))?;
+        compiled.get_or_init(|| Some(regex));
+        Ok(())
     }
 
     /// Text that every match begins with.

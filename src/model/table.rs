@@ -1,26 +1,27 @@
 //! The rows of a model file, as they are written.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use amsa_parsers::logcat::EventLayout;
 use amsa_reports::answer::{Actor, Crossing, Outcome, Race, StartType};
 use serde::Deserialize;
+use toml::Spanned;
 
 use super::causes::{CauseSpec, Sign};
-use super::located::Located;
 use super::names::{ThreadRow, WorkRow};
 use super::{ApiRange, EvidenceSpec, Pattern, StepEdge};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ModelFile {
-    pub version: Located<u32>,
+    pub version: Spanned<u32>,
     #[serde(default)]
     pub step: Vec<Step>,
     #[serde(default)]
     pub signal: Vec<Step>,
     #[serde(default)]
-    pub event: Vec<Located<EventLayout>>,
+    pub event: Vec<Spanned<EventLayout>>,
     #[serde(default)]
     pub phase: Vec<PhaseSpec>,
     #[serde(default)]
@@ -34,13 +35,13 @@ pub(super) struct ModelFile {
     #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
     #[serde(default)]
-    pub cause: Vec<Located<CauseSpec>>,
+    pub cause: Vec<Spanned<CauseSpec>>,
     #[serde(default)]
-    pub sign: Vec<Located<Sign>>,
+    pub sign: Vec<Spanned<Sign>>,
     #[serde(default)]
-    pub work: Vec<Located<WorkRow>>,
+    pub work: Vec<Spanned<WorkRow>>,
     #[serde(default)]
-    pub thread: Vec<Located<ThreadRow>>,
+    pub thread: Vec<Spanned<ThreadRow>>,
     #[serde(default)]
     pub compiler_filters: BTreeMap<String, bool>,
 }
@@ -49,9 +50,9 @@ pub(super) struct ModelFile {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Order {
-    pub id: Located<String>,
-    first: Located<String>,
-    pub then: Located<String>,
+    pub id: Spanned<String>,
+    first: Spanned<String>,
+    pub then: Spanned<String>,
     pub because: String,
     /// What usually makes a capture break it.
     pub causes: Option<String>,
@@ -60,7 +61,7 @@ pub(crate) struct Order {
     #[serde(default)]
     pub api: ApiRange,
     /// Other orders cover it when this step is seen.
-    pub unless_seen: Option<Located<String>>,
+    pub unless_seen: Option<Spanned<String>>,
     /// An earlier `then` is not of this launch, so the order can hold but is never broken.
     #[serde(default)]
     pub selects: bool,
@@ -69,15 +70,15 @@ pub(crate) struct Order {
 impl Order {
     /// The earlier step, and which of its edges must come first.
     pub fn first(&self) -> (&str, StepEdge) {
-        let step = self.first.as_str();
+        let step = self.first.get_ref();
         step.strip_suffix(".end").map_or((step, StepEdge::Begin), |step| (step, StepEdge::End))
     }
 
     /// Each step that it names, and where the file names it.
     pub(super) fn references(&self) -> impl Iterator<Item = (&str, usize)> {
         let others = [Some(&self.then), self.unless_seen.as_ref()].into_iter().flatten();
-        let others = others.map(|step| (step.as_str(), step.offset));
-        [(self.first().0, self.first.offset)].into_iter().chain(others)
+        let others = others.map(|step| (step.get_ref().as_str(), step.span().start));
+        [(self.first().0, self.first.span().start)].into_iter().chain(others)
     }
 }
 
@@ -138,7 +139,7 @@ pub(crate) struct Step {
     /// Where to look when a launch stops at it.
     pub if_stuck: Option<String>,
     /// In a user's file, the step that it follows in the chain.
-    pub after: Option<Located<String>>,
+    pub after: Option<Spanned<String>>,
     #[serde(default)]
     pub actor: Actor,
     #[serde(default)]
@@ -151,7 +152,7 @@ pub(crate) struct Step {
     #[serde(default)]
     pub api: ApiRange,
     #[serde(default)]
-    pub evidence: Vec<EvidenceSpec>,
+    pub evidence: Vec<Arc<EvidenceSpec>>,
     #[serde(default)]
     pub calls: Vec<MethodCall>,
     /// How control gets to it, and from where.

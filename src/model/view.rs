@@ -18,17 +18,17 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
         order.api.overlaps(api)
             && order.types.allow(branch)
             && has(order.first().0)
-            && has(&order.then)
+            && has(order.then.get_ref())
     });
     let orders = orders.map(|order| OrderView {
-        id: order.id.value.clone(),
+        id: order.id.get_ref().clone(),
         first: order.first().0.to_owned(),
         first_must_end: order.first().1 == StepEdge::End,
-        then: order.then.value.clone(),
+        then: order.then.get_ref().clone(),
         because: order.because.clone(),
         types: order.types.named().to_vec(),
         api: levels(order.api),
-        unless_seen: order.unless_seen.as_ref().map(|step| step.value.clone()),
+        unless_seen: order.unless_seen.as_ref().map(|step| step.get_ref().clone()),
         selects: order.selects,
     });
     let phases = model.phases().iter().filter(|phase| phase.types.allow(branch));

@@ -28,13 +28,13 @@ pub(super) fn judge(
         let all = capture.sightings.iter();
         all.filter(|it| it.step() == step && it.row.evidence.source != Source::Binder).collect()
     };
-    if order.unless_seen.as_ref().is_some_and(|step| !sightings_of(step).is_empty()) {
+    if order.unless_seen.as_ref().is_some_and(|step| !sightings_of(step.get_ref()).is_empty()) {
         return OrderStatus::Unseen;
     }
     let (first_step, edge) = order.first();
     // An end marker that is not in the file leaves its slice to take a later one's.
     let edge = if capture.coverage.may_be_cut { StepEdge::Begin } else { edge };
-    let (firsts, thens) = (sightings_of(first_step), sightings_of(&order.then));
+    let (firsts, thens) = (sightings_of(first_step), sightings_of(order.then.get_ref()));
     let repeats_steps = repeats_steps(subject, capture);
     let is_unambiguous = !repeats_steps && !capture.coverage.is_crowded;
 
@@ -74,7 +74,7 @@ fn violation(
     let edge = if edge == StepEdge::End { "the end of " } else { "" };
     let (first, then, lead) = (cite(first), cite(then), lead.nanos());
     let what = format!("{then} comes {lead} before {edge}{first}, but {}", order.because);
-    Violation::new(&order.id, &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
+    Violation::new(order.id.get_ref(), &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
 }
 
 /// Whether the launch took some steps twice: for a trampoline, a new process, a relaunch or a
