@@ -1,8 +1,10 @@
+//! Parses, compares and prints ranges of Android API levels.
+
 use std::fmt;
 
 use serde::Deserialize;
 
-/// Some API levels, written `29`, `29-33`, `29+` or `-28`.
+/// An inclusive range of API levels, written `29`, `29-33`, `29+` or `-28`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct ApiRange {
@@ -51,7 +53,7 @@ impl TryFrom<String> for ApiRange {
         let level = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
         match (level(min, 0), level(max, u32::MAX)) {
             (Some(min), Some(max)) if min <= max => Ok(Self { min, max }),
-            _ => Err(format!("`{text}` is no range of API levels; write 29, 29-33, 29+ or -28")),
+            _ => Err(format!("`{text}` is not an API level range; write 29, 29-33, 29+ or -28")),
         }
     }
 }

@@ -1,8 +1,8 @@
-//! The table of causes, and of the signs by which each is told.
+//! Loads the causes of time on the critical path, and matches the signs that identify each cause.
 //!
-//! A sign is a row of conditions, and the first sign whose conditions all hold names the cause.
-//! Sections are many and conditions few, so each condition is turned round: a name, a state or a
-//! role gives the set of signs that it allows, and the sets are intersected.
+//! A sign is a row of conditions, and the first sign whose conditions all hold decides the cause.
+//! For speed, the conditions are inverted: each name, state or role maps to the set of signs that
+//! it allows, and those sets are intersected.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,7 +15,7 @@ use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
 use super::pattern::{Pattern, PatternMap};
 use super::sign_set::SignSet;
 
-/// What the thread that holds up the launch is doing.
+/// The state of the thread that is on the critical path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum State {
@@ -23,17 +23,17 @@ pub(crate) enum State {
     Runnable,
     /// Blocked in the kernel, for I/O.
     Io,
-    /// Blocked in the kernel for anything else, and not until a known thread lets it go on.
+    /// Blocked in the kernel for another reason, and not woken by a known thread.
     Kernel,
     /// Asleep until an interrupt.
     Timer,
-    /// Asleep until something outside its process that was no binder call, or may be an interrupt.
+    /// Asleep until another process (but not a binder call), or possibly an interrupt, wakes it.
     Outside,
     /// The main thread, asleep outside any section until the next frame.
     Vsync,
     /// The main thread, asleep outside any section with nothing to wait for.
     Idle,
-    /// Off its CPU, and the trace does not say what ended that.
+    /// Not running, and the trace does not show what woke it.
     NoWakeup,
     /// The trace has no scheduler data.
     NoScheduler,
@@ -45,7 +45,7 @@ pub(crate) enum State {
     Gap,
 }
 
-/// What a thread is to the app.
+/// The role of a thread in the app.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ThreadRole {
@@ -54,7 +54,7 @@ pub(crate) enum ThreadRole {
     Binder,
     Runtime,
     Worker,
-    /// It is of another process.
+    /// A thread of another process.
     System,
 }
 
@@ -74,20 +74,20 @@ pub(crate) struct CauseSpec {
     pub title: String,
     pub owner: Option<Owner>,
     pub advice: String,
-    /// Takes its place where samples name the methods.
+    /// Replaces `advice` when stack samples identify the methods.
     pub advice_with_samples: Option<String>,
-    /// The id of its finding, where that is not its own.
+    /// The id of its finding, if that differs from `id`.
     pub finding: Option<String>,
-    /// Past this it is a finding whatever its share.
+    /// Above this time, the cause is a finding regardless of its share of the launch.
     pub finding_over_ms: Option<u32>,
 }
 
-/// An empty list and an absent value set no condition.
+/// The conditions that identify a cause. An empty list or None sets no condition.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Sign {
     cause: String,
-    /// Takes the place of the cause's own.
+    /// Replaces the cause's advice.
     advice: Option<String>,
     state: Vec<State>,
     role: Vec<ThreadRole>,
@@ -102,7 +102,7 @@ pub(super) struct Sign {
     compiled: Option<bool>,
 }
 
-/// The rows as they are written.
+/// The rows of causes.toml and of users' files, before they are indexed.
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CauseRows {
@@ -176,11 +176,11 @@ impl CauseRows {
     }
 }
 
-/// One kind of condition on a name.
+/// Maps a name, such as a section's or a thread's, to the signs that it allows.
 #[derive(Debug)]
 pub(crate) struct NameCondition {
     patterns: PatternMap<usize>,
-    /// The signs that do not set it.
+    /// The signs that have no condition on this name.
     pub unset: SignSet,
 }
 
@@ -200,7 +200,7 @@ impl NameCondition {
     }
 }
 
-/// One kind of condition on a value of which there are only a few.
+/// Maps each value of a small enum or a bool to the signs that it allows.
 #[derive(Debug)]
 struct ValueCondition<T> {
     allowed: Vec<(T, SignSet)>,
@@ -234,7 +234,7 @@ fn set_of(signs: &[Sign], holds: impl Fn(&Sign) -> bool) -> SignSet {
     set
 }
 
-/// What is known of a moment of the path, besides names.
+/// The facts about a part of the critical path that signs test, other than names.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Situation {
     pub state: State,
@@ -247,11 +247,11 @@ pub(crate) struct Situation {
     pub compiled: Option<bool>,
 }
 
-/// The table, indexed for matching.
+/// The causes and their signs, indexed for matching.
 #[derive(Debug)]
 pub(crate) struct Causes {
     causes: Vec<CauseSpec>,
-    /// Each with the position of its cause.
+    /// Each sign, with the index of its cause.
     signs: Vec<(Sign, usize)>,
     pub section: NameCondition,
     pub system_section: NameCondition,
@@ -268,7 +268,7 @@ pub(crate) struct Causes {
     work_by_section: PatternMap<usize>,
     threads: PatternMap<(ThreadKind, Option<Pattern>)>,
     compiler_filters: BTreeMap<String, bool>,
-    /// The ids of the causes that model files have signs for.
+    /// The ids of the causes that a user's model file adds signs to.
     pub extended: BTreeSet<String>,
 }
 
@@ -314,13 +314,13 @@ impl Causes {
         self.causes.iter().find(|cause| cause.id == id)
     }
 
-    /// A saved result may hold a cause of a model file that is not given now.
+    /// Falls back to the id, since a saved result may use a model file that is not loaded now.
     pub fn title_of<'a>(&'a self, id: &'a str) -> &'a str {
         self.named(id).map_or(id, |cause| &cause.title)
     }
 
-    /// The position of the first sign among `allowed` whose other conditions hold too. The table's
-    /// last sign sets none.
+    /// Returns the index of the first sign in `allowed` that also matches `situation`. The last
+    /// sign has no conditions, so one always matches.
     pub fn first_sign(&self, allowed: SignSet, situation: Situation) -> usize {
         let Situation { state, role, stage, in_call, in_kernel, compiled } = situation;
         let holding = allowed
@@ -339,10 +339,10 @@ impl Causes {
     }
 
     pub fn advice_of(&self, sign: usize, is_redacted: bool) -> &str {
-        // No way of recording brings these back.
+        // No trace config can restore the wake-ups that redaction removes.
         if is_redacted && matches!(self.signs[sign].0.state[..], [State::NoWakeup]) {
-            return "The thread was off its CPU, and the trace does not say until what: redaction \
-                drops other processes' wake-ups.";
+            return "The thread was not running, and the trace does not show what woke it, \
+                because redaction removes wake-ups by other processes.";
         }
         self.signs[sign].0.advice.as_ref().unwrap_or(&self.cause_of(sign).advice)
     }
@@ -356,15 +356,16 @@ impl Causes {
         self.work.iter().filter(|row| row.kind == kind).find_map(|row| row.category.as_deref())
     }
 
-    /// Whether a compiler filter leaves compiled code, if it is a known one.
+    /// Whether a compiler filter produces AOT-compiled code. Returns None if it is unknown.
     pub fn is_compiled_by(&self, filter: &str) -> Option<bool> {
         self.compiler_filters.get(filter).copied()
     }
 
     pub fn thread_kind(&self, name: &str, process: Option<&str>) -> Option<ThreadKind> {
-        let is_of = |wanted: &Pattern| process.is_none_or(|process| wanted.matches(process));
+        let matches_process =
+            |wanted: &Pattern| process.is_none_or(|process| wanted.matches(process));
         let mut rows = self.threads.matching(name);
-        rows.find(|(_, wanted)| wanted.as_ref().is_none_or(is_of)).map(|&(kind, _)| kind)
+        rows.find(|(_, wanted)| wanted.as_ref().is_none_or(matches_process)).map(|&(kind, _)| kind)
     }
 }
 
@@ -379,7 +380,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_builtin_rows_pass_what_a_users_must() {
+    fn the_builtin_rows_pass_the_checks_for_model_files() {
         let mut rows = CauseRows::builtin();
         let unknown = rows.cause.extract_if(.., |cause| cause.get_ref().is_unknown()).collect();
         let mut empty = CauseRows { cause: unknown, ..CauseRows::default() };

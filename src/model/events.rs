@@ -1,4 +1,5 @@
-//! Holds a model file's rows to the layouts of events, since a row that never matches is silent.
+//! Checks a model file's rows against the event layouts. A row that can never match would otherwise
+//! be ignored silently.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,12 +16,12 @@ pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(),
     layouts.add(layout).map_err(|error| error.to_string())
 }
 
-/// The evidence that is an entry of a log, each with its step's id.
+/// Returns the rows that match log lines or events, each with the id of its step.
 pub(super) fn log_rows<'a>(
     steps: impl Iterator<Item = &'a Step>,
 ) -> Vec<(String, Arc<EvidenceSpec>)> {
     let rows = steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)));
-    let logged = rows.filter(|(_, row)| matches!(row.source, Source::Event | Source::Log));
+    let logged = rows.filter(|(_, row)| row.source.is_log());
     logged.map(|(step, row)| (step.id.clone(), Arc::clone(row))).collect()
 }
 
@@ -28,7 +29,7 @@ fn events_of(step: &Step) -> impl Iterator<Item = &Arc<EvidenceSpec>> {
     step.evidence.iter().filter(|row| row.source == Source::Event)
 }
 
-/// Says why no entry can be a sighting of `row`, which is evidence of `step` in `table`.
+/// Returns an error if no log entry can ever match `row`, which is evidence of `step` in `table`.
 pub(super) fn validate(
     row: &EvidenceSpec,
     step: &str,
@@ -38,57 +39,60 @@ pub(super) fn validate(
     if row.source == Source::Log {
         let event = row.tag.as_ref().and_then(|tag| layouts.event_of(tag.as_str()));
         return event.map_or(Ok(()), |event| {
-            Err(format!("entries with that tag are read as an event; write `event = \"{event}\"`"))
+            Err(format!("entries with this tag are parsed as events; write `event = \"{event}\"`"))
         });
     }
     let event = row.pattern.as_str();
-    let mut left: Vec<_> = layouts.iter().filter(|it| row.pattern.matches(it.name())).collect();
+    let mut left: Vec<_> =
+        layouts.iter().filter(|layout| row.pattern.matches(layout.name())).collect();
     if left.is_empty() {
         return Err(format!(
-            "there is no event `{event}`; name it without `am_` or `wm_`, or add an `[[event]]`"
+            "there is no event `{event}`; omit the `am_` or `wm_` prefix, or add an `[[event]]`"
         ));
     }
     for (field, wanted) in &row.when {
-        let fields = listed(left.iter().flat_map(|layout| layout.fields()));
+        let fields = sorted_list(left.iter().flat_map(|layout| layout.fields()));
         left.retain(|layout| layout.fields().any(|known| known == field));
         if left.is_empty() {
             return Err(format!("`{event}` has no field `{field}`; its fields are {fields}"));
         }
         left.retain(|layout| !layout.is_past_values(field));
         if left.is_empty() {
-            return Err(format!("`{event}` has too few `values` to reach its field `{field}`"));
+            return Err(format!("`{event}` has too few `values` to include the field `{field}`"));
         }
-        left.retain(|layout| !layout.is_number(field) || wanted.may_match_number());
+        left.retain(|layout| !layout.is_number(field) || wanted.can_match_number());
         if left.is_empty() {
             let wanted = wanted.as_str();
-            return Err(format!("`{field}` of `{event}` is a number, and so never `{wanted}`"));
+            return Err(format!(
+                "`{field}` of `{event}` is a number, so it cannot match `{wanted}`"
+            ));
         }
         let kept = left.iter().filter_map(|layout| layout.kept_values(field)).flatten();
-        let kept = listed(kept.map(String::as_str));
+        let kept = sorted_list(kept.map(String::as_str));
         left.retain(|layout| {
             layout.kept_values(field).is_none_or(|all| all.iter().any(|it| wanted.matches(it)))
         });
         if left.is_empty() {
             return Err(format!(
                 "`{event}` is read only when `{field}` is one of {kept}; add an `[[event]]` that \
-                 keeps others"
+                 keeps other values"
             ));
         }
     }
-    // An entry is a sighting of the first row that it matches.
+    // An entry belongs to the first row that matches it.
     let earlier = table.step.iter().chain(&table.signal).take_while(|it| it.id != step);
-    let taker = |layout: &&EventLayout| {
+    let earlier_match = |layout: &&EventLayout| {
         earlier.clone().find(|it| events_of(it).any(|other| covers(other, row, layout.name())))
     };
-    match left.iter().map(taker).collect::<Option<Vec<_>>>().as_deref() {
+    match left.iter().map(earlier_match).collect::<Option<Vec<_>>>().as_deref() {
         Some([first, ..]) => {
-            Err(format!("every such `{event}` is evidence of `{}`, which comes first", first.id))
+            Err(format!("every matching `{event}` is already evidence of `{}`", first.id))
         }
         _ => Ok(()),
     }
 }
 
-/// Whether `first` matches every event of this name that `second` does.
+/// Whether `first` matches every `event` that `second` matches.
 fn covers(first: &EvidenceSpec, second: &EvidenceSpec, event: &str) -> bool {
     first.pattern.matches(event)
         && first.when.iter().all(|(field, wanted)| {
@@ -96,6 +100,6 @@ fn covers(first: &EvidenceSpec, second: &EvidenceSpec, event: &str) -> bool {
         })
 }
 
-fn listed<'a>(words: impl Iterator<Item = &'a str>) -> String {
+fn sorted_list<'a>(words: impl Iterator<Item = &'a str>) -> String {
     Vec::from_iter(BTreeSet::from_iter(words)).join(", ")
 }

@@ -1,4 +1,4 @@
-//! The evidence rows of a model file.
+//! Defines the evidence rows of a model file. Each row matches one kind of slice or log entry.
 
 use std::collections::BTreeMap;
 
@@ -8,31 +8,31 @@ use toml::Spanned;
 
 use super::{ApiRange, Pattern};
 
-/// One way in which a step shows, and what that tells about the launch.
+/// A slice or log entry that shows a step, and what it implies about the launch.
 #[derive(Debug, Clone, Deserialize)]
-#[serde(try_from = "EvidenceRow")]
+#[serde(try_from = "RawEvidence")]
 pub(crate) struct EvidenceSpec {
     pub source: Source,
     pub pattern: Pattern,
-    /// Where the file has the pattern.
+    /// The byte offset of the pattern in its model file.
     pub offset: usize,
     /// The atrace category that records it.
     pub category: Option<String>,
-    /// The log buffer that holds it.
+    /// The logcat buffer that it is written to.
     pub buffer: Option<String>,
     pub tag: Option<Pattern>,
-    /// What an event's fields must be.
+    /// The patterns that an event's fields must match.
     pub when: BTreeMap<String, Pattern>,
     pub marks: StepEdge,
     pub api: ApiRange,
     pub role: Option<Role>,
-    /// The type that the platform states with it.
+    /// The start type that the platform states in it.
     pub states: Option<StartType>,
-    /// The type that it shows, unless other evidence shows a costlier one.
+    /// The start type that it implies, unless other evidence implies a slower one.
     pub shows: Option<StartType>,
     pub in_app: Option<bool>,
     pub outcome: Option<Outcome>,
-    /// It is about the process that wrote it.
+    /// Whether it refers to the process that wrote it.
     pub about_writer: bool,
 }
 
@@ -43,11 +43,11 @@ pub(crate) enum Source {
     Instant,
     Log,
     Event,
-    /// A binder transaction, told by where it falls among the other steps.
+    /// A binder transaction, identified by its position among the other steps.
     Binder,
 }
 
-/// The moment of its step at which a log entry is written.
+/// The beginning or the end of a step.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum StepEdge {
@@ -56,21 +56,21 @@ pub(crate) enum StepEdge {
     End,
 }
 
-/// The part that a piece of evidence plays in finding and timing launches.
+/// How a piece of evidence is used to find and time launches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Role {
-    /// Brackets a whole launch.
+    /// Spans a whole launch.
     Timer,
-    /// Tells how the timer with the same id ended.
+    /// Reports how the timer with the same id ended.
     Verdict,
-    /// Marks that a start was asked for.
+    /// Marks the request to start an activity.
     Request,
-    /// Follows a request on its thread, and tells what came of it.
+    /// Follows a request on its thread, and reports its result.
     RequestResult,
     /// Names the package, and ends when its windows are drawn.
     Launching,
-    /// Follows the end of a launch, and tells how it ended.
+    /// Follows the end of a launch, and reports how it ended.
     Closing,
     Pause,
     Fork,
@@ -80,37 +80,37 @@ pub(crate) enum Role {
     UiFrame,
     RenderFrame,
     FullyDrawn,
-    /// Names a package in full, and is no step of a launch.
+    /// Gives a package's full name, but is not a step of a launch.
     Naming,
-    /// The log's line for a request.
+    /// The `START` log line of a request.
     Start,
-    /// Tells that a request was refused.
+    /// Reports that a request was refused.
     Refusal,
     NewTask,
-    /// Names the activity's record, and its task.
+    /// Identifies the ActivityRecord and its task.
     Record,
     PauseRequest,
-    /// The system tells the app to show the activity.
+    /// The system asks the app to show the activity.
     Send,
     /// Gives the system's Displayed time.
     Displayed,
-    /// Gives a launch's time by another way.
+    /// Gives a launch's time from a source other than the Displayed line.
     Report,
     /// The activity or its process is gone.
     Ending,
-    /// The whole app was stopped, as for a new installation.
+    /// The whole app was force-stopped, for example to reinstall it.
     Stop,
     /// A later line of a message, whose fields are added to the first line's.
     Sequel,
-    /// Tells why a request led to no launch.
+    /// Explains why a request did not lead to a launch.
     Excuse,
-    /// Shows that forks were being logged.
+    /// Proves that process starts were being logged.
     Witness,
-    /// A callback that is no step of a launch, and is kept to check the lifecycle.
+    /// A callback that is not a step of a launch, but is needed to check the lifecycle.
     Lifecycle,
     /// Lines were dropped here.
     Loss,
-    /// The first, a middle and the last line of a shell's reply.
+    /// The first line of the output of `am start -W`. The next two are its middle and last lines.
     ReplyOpening,
     Reply,
     ReplyClosing,
@@ -118,7 +118,7 @@ pub(crate) enum Role {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct EvidenceRow {
+struct RawEvidence {
     slice: Option<Spanned<Pattern>>,
     r#async: Option<Spanned<Pattern>>,
     instant: Option<Spanned<Pattern>>,
@@ -143,10 +143,10 @@ struct EvidenceRow {
     about_writer: bool,
 }
 
-impl TryFrom<EvidenceRow> for EvidenceSpec {
+impl TryFrom<RawEvidence> for EvidenceSpec {
     type Error = &'static str;
 
-    fn try_from(row: EvidenceRow) -> Result<Self, Self::Error> {
+    fn try_from(row: RawEvidence) -> Result<Self, Self::Error> {
         let buffer = row.buffer.or_else(|| row.event.as_ref().map(|_| "events".to_owned()));
         let sources = [
             (Source::Slice, row.slice),
@@ -184,7 +184,7 @@ impl TryFrom<EvidenceRow> for EvidenceSpec {
 }
 
 impl EvidenceSpec {
-    /// What has to be recorded for it to show.
+    /// Describes what must be recorded for this evidence to appear in a capture.
     pub fn needs(&self) -> String {
         match (&self.category, &self.buffer) {
             (Some(category), _) => format!("atrace category `{category}`"),

@@ -1,6 +1,8 @@
+//! Stores the fields, such as a package or a pid, that are captured from a slice or log entry.
+
 use serde::{Deserialize, Serialize};
 
-/// What a pattern or an event can tell.
+/// A value that a pattern or an event can capture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Field {
     Package,
@@ -15,14 +17,14 @@ pub(crate) enum Field {
     /// The identity of an ActivityRecord.
     Token,
     Task,
-    /// An intent as the system prints it. It gives the action, the component, the category and the flags.
+    /// An intent as the system prints it. It sets the action, component, category and flags.
     Intent,
     Category,
     Flags,
     Mode,
-    /// Whoever asked for the start.
+    /// The uid that requested the start.
     Uid,
-    /// The token of the activity that asked, where it awaits no result.
+    /// The token of the calling activity, if it does not expect a result.
     Source,
     Result,
     Type,
@@ -32,7 +34,7 @@ pub(crate) enum Field {
     /// More about the reason, such as an exception's message.
     Detail,
     Action,
-    /// The package that asked for the start, or on old releases its pid.
+    /// The package that requested the start, or on old releases its pid.
     Caller,
 }
 
@@ -72,16 +74,17 @@ impl TryFrom<&str> for Field {
 
     fn try_from(name: &str) -> Result<Self, String> {
         let known = || NAMES.map(|(name, _)| name).join(", ");
-        Self::named(name).ok_or_else(|| format!("`{name}` is no field; the fields are {}", known()))
+        Self::named(name).ok_or_else(|| format!("`{name}` is not a field; use one of {}", known()))
     }
 }
 
-/// What one piece of evidence says.
+/// The fields that were captured from one piece of evidence.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Facts(Vec<(Field, String)>);
 
 impl Facts {
-    /// A component is stored in full. It gives the package and the class, as those two give it.
+    /// Sets a field and those derived from it. A component sets the package and the class, and vice
+    /// versa. Short class names are expanded.
     pub fn set(&mut self, field: Field, value: &str) {
         match field {
             Field::Intent => {
@@ -104,10 +107,10 @@ impl Facts {
                     self.set(Field::Class, class);
                 }
             }
-            // Releases and vendors put all sorts of things after it.
+            // Releases and vendors append varying text, so only the first word is kept.
             Field::Uid | Field::Caller => {
-                let first = value.split([' ', ',', '(', ')']).find(|it| !it.is_empty());
-                self.0.extend(first.map(|it| (field, it.to_owned())));
+                let first = value.split([' ', ',', '(', ')']).find(|word| !word.is_empty());
+                self.0.extend(first.map(|word| (field, word.to_owned())));
             }
             Field::Class if let Some(package) = self.get(Field::Package) => {
                 let class =
@@ -121,7 +124,7 @@ impl Facts {
         }
     }
 
-    /// Takes from `other` the fields that it lacks.
+    /// Copies the fields that are not yet set from `other`.
     pub fn fill(&mut self, other: Self) {
         for (field, value) in other.0 {
             if self.get(field).is_none() {
@@ -134,7 +137,7 @@ impl Facts {
         self.0.iter().find(|(known, _)| *known == field).map(|(_, value)| value.as_str())
     }
 
-    /// A number in decimal or hex, or a duration such as `+1s5ms` in milliseconds.
+    /// Parses a field as a decimal or hex number, or as a duration (`+1s5ms`) in milliseconds.
     pub fn number(&self, field: Field) -> Option<i64> {
         let text = self.get(field)?;
         match text.strip_prefix("0x") {

@@ -1,4 +1,4 @@
-//! The table of what the frames of a sampled stack are.
+//! Classifies the frames of a sampled call stack as noise, platform code or app code.
 
 use std::sync::LazyLock;
 
@@ -17,40 +17,41 @@ pub(crate) struct FrameKinds {
     shared_packages: Vec<String>,
 }
 
-fn begins(name: &str, prefixes: &[String]) -> bool {
-    prefixes.iter().any(|it| name.starts_with(it))
+fn starts_with_any(name: &str, prefixes: &[String]) -> bool {
+    prefixes.iter().any(|prefix| name.starts_with(prefix))
 }
 
-fn holds(path: &str, parts: &[String]) -> bool {
-    parts.iter().any(|it| path.contains(it))
+fn contains_any(path: &str, parts: &[String]) -> bool {
+    parts.iter().any(|part| path.contains(part))
 }
 
 impl FrameKinds {
     pub fn builtin() -> &'static Self {
         static TABLE: LazyLock<FrameKinds> = LazyLock::new(|| {
-            toml::from_str(include_str!("frames.toml")).expect("it is a constant")
+            toml::from_str(include_str!("frames.toml")).expect("a test parses this file")
         });
         &TABLE
     }
 
     pub fn is_noise(&self, function: &str, file: &str) -> bool {
-        begins(function, &self.noise) || holds(file, &self.noise_files)
+        starts_with_any(function, &self.noise) || contains_any(file, &self.noise_files)
     }
 
     pub fn is_thread_root(&self, function: &str) -> bool {
-        begins(function, &self.thread_roots)
+        starts_with_any(function, &self.thread_roots)
     }
 
     pub fn is_framework(&self, function: &str, file: &str) -> bool {
-        holds(file, &self.framework_files) && !self.is_app_file(file)
-            || begins(function, &self.framework) && !begins(function, &self.not_framework)
+        contains_any(file, &self.framework_files) && !self.is_app_file(file)
+            || starts_with_any(function, &self.framework)
+                && !starts_with_any(function, &self.not_framework)
     }
 
     pub fn is_app_file(&self, file: &str) -> bool {
-        holds(file, &self.app_files)
+        contains_any(file, &self.app_files)
     }
 
-    /// The part of a Java package that tells whose it is: `com.example`, `androidx.room`, `okio`.
+    /// Returns the prefix of a Java package that identifies its owner, such as `androidx.room`.
     pub fn namespace<'a>(&self, package: &'a str) -> &'a str {
         const LONGEST_DOMAIN: usize = 3;
         let prefixes = package.match_indices('.').map(|(at, _)| &package[..at]);
@@ -65,7 +66,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_namespace_ends_below_what_many_share() {
+    fn a_namespace_ends_one_level_below_a_shared_prefix() {
         for (package, namespace) in [
             ("com.example.notes.db", "com.example"),
             ("androidx.room.util", "androidx.room"),

@@ -1,3 +1,5 @@
+//! Defines [`Model`], which indexes the loaded rows so that slices and log lines match quickly.
+
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
@@ -12,7 +14,7 @@ use super::{
     StartResult, Step,
 };
 
-/// The table, indexed for matching.
+/// The built-in model and a user's additions, indexed for matching.
 #[derive(Debug)]
 pub(crate) struct Model {
     /// The merged model files, without their steps and signals.
@@ -20,12 +22,12 @@ pub(crate) struct Model {
     steps: Vec<Arc<Step>>,
     /// The evidence of the steps, then that of the signals.
     rows: Vec<Arc<Row>>,
-    /// For each first byte, the rows that can begin with it.
+    /// For each first byte, the rows that can match a text that starts with it.
     by_first_byte: Vec<Vec<RowId>>,
-    /// For each first byte, how the names of landmarks begin.
+    /// For each first byte, the literal prefixes of the landmark rows.
     landmark_prefixes: Vec<Vec<String>>,
     causes: Causes,
-    /// Absent unless a user's file adds to the built-in ones.
+    /// None unless a user's file adds to the built-in layouts.
     event_layouts: Option<Arc<EventLayouts>>,
 }
 
@@ -52,7 +54,7 @@ impl Row {
         self.evidence.pattern.read(text).map(|facts| (Arc::clone(self), facts))
     }
 
-    /// Whether it helps to find launches or to date the platform. Frames are too many.
+    /// Whether it helps to find launches or infer the API level. Frames are too numerous to keep.
     fn is_landmark(&self) -> bool {
         match self.evidence.role {
             _ if self.evidence.source.is_log() => false,
@@ -110,21 +112,21 @@ impl Model {
         &self.table.race
     }
 
-    /// For each callback's step, those that can follow it.
+    /// Maps each lifecycle callback to the callbacks that can follow it.
     pub fn lifecycle(&self) -> &BTreeMap<String, Vec<String>> {
         &self.table.lifecycle
     }
 
-    /// The callbacks on the shortest legal way from one to another.
+    /// Returns the callbacks on the shortest legal path between `from` and `to`, excluding both.
     pub fn callbacks_between(&self, from: &str, to: &str) -> Option<Vec<&str>> {
-        let mut ways = VecDeque::from([Vec::new()]);
-        while let Some(way) = ways.pop_front() {
-            for next in self.lifecycle().get(way.last().copied().unwrap_or(from))? {
+        let mut paths = VecDeque::from([Vec::new()]);
+        while let Some(path) = paths.pop_front() {
+            for next in self.lifecycle().get(path.last().copied().unwrap_or(from))? {
                 if next == to {
-                    return Some(way);
+                    return Some(path);
                 }
-                if !way.contains(&next.as_str()) {
-                    ways.push_back([&way[..], &[next.as_str()]].concat());
+                if !path.contains(&next.as_str()) {
+                    paths.push_back([&path[..], &[next.as_str()]].concat());
                 }
             }
         }
@@ -135,13 +137,13 @@ impl Model {
         &self.table.phase
     }
 
-    /// What a start's result code means, unless it leads to a launch.
+    /// Looks up the result code of a start. Returns None if the code leads to a launch.
     pub fn result(&self, code: i64) -> Option<&StartResult> {
         self.table.result.iter().find(|result| result.has(code))
     }
 
     pub fn request(&self) -> &RequestValues {
-        self.table.request.as_ref().expect("the built-in table has it, as a test checks")
+        self.table.request.as_ref().expect("a test checks that the built-in model has it")
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Arc<Row>> {
@@ -152,21 +154,21 @@ impl Model {
         &self.rows[index]
     }
 
-    /// The rows whose literal beginning `text` has, in the table's order.
+    /// Returns the rows whose literal prefix `text` starts with, in the model's order.
     pub fn candidates(&self, text: &[u8]) -> impl Iterator<Item = &Arc<Row>> {
         let ids = text.first().map_or(&[][..], |&first| &self.by_first_byte[usize::from(first)]);
         let rows = ids.iter().map(|&id| self.row(id));
         rows.filter(move |row| begins_with(text, row.evidence.pattern.prefix()))
     }
 
-    /// The first row that `text` from `source` matches, and what it says.
+    /// Returns the first row of `source` that matches `text`, with the captured fields.
     pub fn recognise(&self, source: Source, text: &str) -> Option<(Arc<Row>, Facts)> {
         self.candidates(text.as_bytes())
             .filter(|row| row.evidence.source == source)
             .find_map(|row| row.read(text))
     }
 
-    /// Whether a slice of this name is worth keeping from a whole trace.
+    /// Whether the first pass over a trace should keep slices with this name.
     pub fn is_landmark(&self, name: &[u8]) -> bool {
         name.first().is_some_and(|&first| {
             self.landmark_prefixes[usize::from(first)]

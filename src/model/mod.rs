@@ -1,5 +1,6 @@
-//! The reference flow model: one table of the call chain's steps, the evidence of each, and the
-//! phases that they begin. No other module knows how a step's marker or log line is spelt.
+//! The model describes an Android app launch as data: the steps of the call chain, the slices and
+//! log lines that are evidence of each step, the phases, and the causes of lost time. The other
+//! modules match captures against it instead of spelling out the platform's strings.
 
 mod api;
 mod causes;

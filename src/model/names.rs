@@ -1,10 +1,10 @@
-//! The rows that say what the platform's sections and threads are.
+//! Defines the rows that classify the platform's trace sections and threads by name.
 
 use serde::Deserialize;
 
 use super::pattern::Pattern;
 
-/// What a section shows, for the breakdowns and the findings that count it.
+/// The kind of work that a trace section represents, for breakdowns and findings.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Work {
@@ -16,16 +16,16 @@ pub(crate) enum Work {
     Resources,
     MonitorWait,
     LockWait,
-    /// The main thread hands its frame to the render thread, and waits until that takes it.
+    /// The main thread waits for RenderThread to accept its frame.
     RenderWait,
     /// How one dex file was compiled.
     DexStatus,
-    /// The size of a file of code that is being mapped.
+    /// The size of a code file that is being mapped.
     CodeFile,
     Unlock,
     BroadcastSent,
     BroadcastReceived,
-    /// It is listed only to be renamed.
+    /// A section that is listed only so that it can be renamed.
     Other,
 }
 
@@ -36,23 +36,23 @@ pub(crate) struct WorkRow {
     pub(super) section: Vec<Pattern>,
     /// The atrace category that records it.
     pub category: Option<String>,
-    /// The one name under which its sections are added up.
+    /// The name under which all of its sections are totalled.
     pub rename: Option<String>,
 }
 
-/// What a thread is, as far as following a wake-up goes.
+/// The kind of a thread, which decides whether the critical path follows its wake-ups.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ThreadKind {
-    /// It runs what an interrupt left for later.
+    /// Runs deferred interrupt work.
     Interrupt,
-    /// It hands out vsync.
+    /// Dispatches vsync.
     Vsync,
-    /// It serves binder calls.
+    /// Serves binder calls.
     Binder,
     Render,
     Jit,
-    /// Another of the runtime's own.
+    /// Any other ART thread.
     Runtime,
 }
 
@@ -61,6 +61,6 @@ pub(crate) enum ThreadKind {
 pub(super) struct ThreadRow {
     pub kind: ThreadKind,
     pub name: Vec<Pattern>,
-    /// It holds too for a thread whose process the trace does not name.
+    /// The thread's process. A thread whose process name is unknown also matches.
     pub process: Option<Pattern>,
 }

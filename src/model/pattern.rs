@@ -1,7 +1,7 @@
-//! The patterns that recognise evidence.
+//! Matches slice names and log messages against the model's patterns, and captures their fields.
 //!
-//! Compiling a regex takes longer than reading a small trace does. So plain names are matched by
-//! a template instead, and a regex is compiled only once some text has its literal beginning.
+//! Compiling every regex would take longer than reading a small trace. Most patterns are therefore
+//! simple templates, and a regex is compiled only when a text first matches its literal prefix.
 
 use std::sync::OnceLock;
 
@@ -17,12 +17,12 @@ use super::{Facts, Field};
 pub(crate) struct Pattern {
     source: String,
     prefix: String,
-    rest: Rest,
+    matcher: Matcher,
 }
 
 #[derive(Debug, Clone)]
-enum Rest {
-    /// Each hole, and the literal text after it.
+enum Matcher {
+    /// Each `<field>` or `*` after the prefix, and the literal text that follows it.
     Template(Vec<(Option<Field>, String)>),
     Regex(OnceLock<Option<Regex>>),
 }
@@ -33,7 +33,7 @@ impl TryFrom<String> for Pattern {
     fn try_from(source: String) -> Result<Self, String> {
         if let Some(regex) = source.strip_prefix('^') {
             let prefix = literal_prefix(regex);
-            return Ok(Self { source, prefix, rest: Rest::Regex(OnceLock::new()) });
+            return Ok(Self { source, prefix, matcher: Matcher::Regex(OnceLock::new()) });
         }
         let literal_length = |text: &str| text.find(['<', '*']).unwrap_or(text.len());
         let (prefix, mut rest) = source.split_at(literal_length(&source));
@@ -41,7 +41,7 @@ impl TryFrom<String> for Pattern {
         while !rest.is_empty() {
             let (field, after) = match rest.strip_prefix('<') {
                 Some(hole) => {
-                    let (name, after) = hole.split_once('>').ok_or("a `<` has no `>`")?;
+                    let (name, after) = hole.split_once('>').ok_or("a `<` has no closing `>`")?;
                     (Some(Field::try_from(name)?), after)
                 }
                 None => (None, &rest[1..]),
@@ -50,11 +50,11 @@ impl TryFrom<String> for Pattern {
             (literal, rest) = after.split_at(literal_length(after));
             holes.push((field, literal.to_owned()));
         }
-        Ok(Self { prefix: prefix.to_owned(), rest: Rest::Template(holes), source })
+        Ok(Self { prefix: prefix.to_owned(), matcher: Matcher::Template(holes), source })
     }
 }
 
-/// Text that every match of `regex` begins with.
+/// Returns the literal text that every match of `regex` starts with.
 fn literal_prefix(regex: &str) -> String {
     let mut depth = 0;
     let mut letters = regex.chars();
@@ -86,9 +86,9 @@ impl Pattern {
         &self.source
     }
 
-    /// Compiles a regex now, to say what is wrong with it.
+    /// Checks the pattern's syntax and field names. A regex is compiled now, and kept.
     pub fn validate(&self) -> Result<(), String> {
-        let Rest::Regex(compiled) = &self.rest else {
+        let Matcher::Regex(compiled) = &self.matcher else {
             let looks_like_regex = self.source.contains('\\') || self.source.contains("(?");
             return if looks_like_regex {
                 Err("a regex must start with `^`".to_owned())
@@ -96,35 +96,35 @@ impl Pattern {
                 Ok(())
             };
         };
-        // The crate's message draws the pattern first, and ends with the cause.
+        // The regex crate's message repeats the pattern, and has the cause on its last line.
         let cause = |error: regex::Error| {
             error.to_string().lines().last().unwrap_or_default().replace("error: ", "")
         };
         let regex =
-            Regex::new(&self.source).map_err(|error| format!("bad regex: {}", cause(error)))?;
+            Regex::new(&self.source).map_err(|error| format!("invalid regex: {}", cause(error)))?;
         regex.capture_names().flatten().try_for_each(|name| Field::try_from(name).map(drop))?;
         compiled.get_or_init(|| Some(regex));
         Ok(())
     }
 
-    /// Text that every match begins with.
+    /// The literal text that every match starts with.
     pub fn prefix(&self) -> &str {
         &self.prefix
     }
 
-    /// False if it asks for text that no whole number has.
-    pub fn may_match_number(&self) -> bool {
-        let is_numeric = |text: &str| text.bytes().all(|it| it.is_ascii_digit() || it == b'-');
+    /// Returns false if the pattern requires text that cannot be part of an integer.
+    pub fn can_match_number(&self) -> bool {
+        let is_numeric = |text: &str| text.bytes().all(|c| c.is_ascii_digit() || c == b'-');
         is_numeric(&self.prefix)
-            && match &self.rest {
-                Rest::Template(holes) => holes.iter().all(|(_, literal)| is_numeric(literal)),
-                Rest::Regex(_) => true,
+            && match &self.matcher {
+                Matcher::Template(holes) => holes.iter().all(|(_, literal)| is_numeric(literal)),
+                Matcher::Regex(_) => true,
             }
     }
 
     /// The byte that every match ends in, if there is one.
     fn last_byte(&self) -> Option<u8> {
-        let Rest::Template(holes) = &self.rest else { return None };
+        let Matcher::Template(holes) = &self.matcher else { return None };
         holes.last().map_or(&self.prefix, |(_, literal)| literal).bytes().next_back()
     }
 
@@ -132,13 +132,13 @@ impl Pattern {
         self.read(text).is_some()
     }
 
-    /// What `text` says, if it matches.
+    /// Returns the captured fields, or None if `text` does not match.
     pub fn read(&self, text: &str) -> Option<Facts> {
         let mut rest =
             text.get(self.prefix.len()..).filter(|_| begins_with(text.as_bytes(), &self.prefix))?;
         let mut facts = Facts::default();
-        match &self.rest {
-            Rest::Regex(regex) => {
+        match &self.matcher {
+            Matcher::Regex(regex) => {
                 let regex = regex.get_or_init(|| Regex::new(&self.source).ok()).as_ref()?;
                 let captures = regex.captures(text)?;
                 for (name, value) in regex.capture_names().zip(captures.iter()) {
@@ -147,13 +147,13 @@ impl Pattern {
                     }
                 }
             }
-            Rest::Template(holes) => {
+            Matcher::Template(holes) => {
                 for (index, (field, literal)) in holes.iter().enumerate() {
                     let value;
                     (value, rest) = if index + 1 == holes.len() {
                         (without_suffix(rest, literal)?, "")
                     } else {
-                        // Most texts lack it, which `contains` tells with no search to set up.
+                        // Most texts do not match, and `contains` rejects them faster.
                         rest.contains(literal).then(|| rest.split_once(literal))??
                     };
                     if let Some(field) = field {
@@ -169,9 +169,9 @@ impl Pattern {
     }
 }
 
-/// Nearly all texts differ within a few bytes, sooner than a call of `memcmp` would begin.
+/// Like `starts_with`, but avoids a call to `memcmp`, since most texts differ within a few bytes.
 pub(super) fn begins_with(text: &[u8], prefix: &str) -> bool {
-    text.len() >= prefix.len() && prefix.bytes().zip(text).all(|(own, &its)| own == its)
+    text.len() >= prefix.len() && prefix.bytes().zip(text).all(|(a, &b)| a == b)
 }
 
 fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
@@ -179,18 +179,18 @@ fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
     begins_with(end.as_bytes(), suffix).then_some(rest)
 }
 
-/// Many patterns, each with a value, indexed so that a text is held against only a few.
+/// A map from patterns to values, indexed so that a text is tested against only a few patterns.
 #[derive(Debug)]
 pub(crate) struct PatternMap<T> {
     entries: Vec<(Pattern, T)>,
-    /// For each first byte that some pattern spells out, the entries that can begin with it.
-    by_first_byte: Vec<Vec<Candidate>>,
-    /// Those that can begin with any other byte.
-    open: Vec<Candidate>,
+    /// For each byte that starts a literal prefix, the entries that can match such a text.
+    by_first_byte: Vec<Vec<IndexedPattern>>,
+    /// The entries without a literal prefix, which are the only candidates for other texts.
+    open: Vec<IndexedPattern>,
 }
 
 /// The position of an entry, and the byte that it must end in.
-type Candidate = (usize, Option<u8>);
+type IndexedPattern = (usize, Option<u8>);
 
 impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
     fn from_iter<I: IntoIterator<Item = (Pattern, T)>>(entries: I) -> Self {
@@ -212,7 +212,7 @@ impl<T> FromIterator<(Pattern, T)> for PatternMap<T> {
 }
 
 impl<T> PatternMap<T> {
-    /// The values of the patterns that `text` matches, in the order that they were given.
+    /// Returns the values of the patterns that match `text`, in insertion order.
     pub fn matching(&self, text: &str) -> impl Iterator<Item = &T> {
         let own = &self.by_first_byte[usize::from(text.bytes().next().unwrap_or_default())];
         let candidates = if own.is_empty() { &self.open } else { own }.iter();
@@ -248,7 +248,7 @@ mod tests {
     }
 
     #[test]
-    fn a_map_gives_its_matches_in_order_whatever_they_begin_with() {
+    fn a_map_returns_matches_in_insertion_order() {
         let patterns =
             ["*c", "ab*", "*b*", "x"].map(|it| Pattern::try_from(it.to_owned()).unwrap());
         let map: PatternMap<_> = patterns.into_iter().zip(0..).collect();
@@ -257,7 +257,7 @@ mod tests {
     }
 
     #[test]
-    fn the_prefix_of_a_regex_holds_only_what_every_match_has() {
+    fn the_prefix_of_a_regex_is_common_to_all_its_matches() {
         assert_eq!(
             ["abc?d", "ab(c|d)", "ab|cd", r"\[a\]\d"].map(literal_prefix),
             ["ab", "ab", "", "[a]"]

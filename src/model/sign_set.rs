@@ -1,7 +1,7 @@
-//! A set of signs, by their positions in the table.
+//! Implements a fixed-size bit set of signs, indexed by their positions in the table.
 //!
-//! These are combined for every part of a path. With `bitvec`'s arrays, that alone took a sixth of
-//! an analysis.
+//! Sets are combined for every part of a critical path. With `bitvec`, that took a sixth of the
+//! analysis time.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 

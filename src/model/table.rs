@@ -1,4 +1,4 @@
-//! The rows of a model file, as they are written.
+//! Defines the TOML schema of a model file. docs/model-format.md describes it for users.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -31,7 +31,7 @@ pub(super) struct ModelFile {
     pub order: Vec<Order>,
     #[serde(default)]
     pub race: Vec<Race>,
-    /// For each callback's step, those that can follow it.
+    /// Maps each lifecycle callback to the callbacks that can follow it.
     #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
     #[serde(default)]
@@ -54,27 +54,27 @@ pub(crate) struct Order {
     first: Spanned<String>,
     pub then: Spanned<String>,
     pub because: String,
-    /// What usually makes a capture break it.
+    /// The usual causes of a violation.
     pub causes: Option<String>,
     #[serde(default)]
     pub types: Branches,
     #[serde(default)]
     pub api: ApiRange,
-    /// Other orders cover it when this step is seen.
+    /// The order is skipped if this step is seen, because other orders then cover it.
     pub unless_seen: Option<Spanned<String>>,
-    /// An earlier `then` is not of this launch, so the order can hold but is never broken.
+    /// An earlier `then` belongs to something else, so the order can hold but is never violated.
     #[serde(default)]
     pub selects: bool,
 }
 
 impl Order {
-    /// The earlier step, and which of its edges must come first.
+    /// Returns the earlier step, and which of its edges must come first.
     pub fn first(&self) -> (&str, StepEdge) {
         let step = self.first.get_ref();
         step.strip_suffix(".end").map_or((step, StepEdge::Begin), |step| (step, StepEdge::End))
     }
 
-    /// Each step that it names, and where the file names it.
+    /// Returns each step id that the order refers to, with its byte offset in the file.
     pub(super) fn references(&self) -> impl Iterator<Item = (&str, usize)> {
         let others = [Some(&self.then), self.unless_seen.as_ref()].into_iter().flatten();
         let others = others.map(|step| (step.get_ref().as_str(), step.span().start));
@@ -96,7 +96,7 @@ pub(crate) struct MethodCall {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RequestValues {
-    /// The result code of a start that made a new record.
+    /// The result code of a start that created an ActivityRecord.
     pub success: i64,
     pub new_task_flag: i64,
     pub home_category: String,
@@ -106,6 +106,8 @@ pub(crate) struct RequestValues {
     /// The actions and the classes of the system's permission dialog.
     pub dialog_actions: Vec<Pattern>,
     pub dialog_classes: Vec<Pattern>,
+    /// The line that reports the death of a cached process.
+    pub cached_death: Pattern,
 }
 
 /// Result codes with which a start leads to no launch.
@@ -114,10 +116,10 @@ pub(crate) struct RequestValues {
 pub(crate) struct StartResult {
     #[serde(default)]
     codes: Vec<i64>,
-    /// The lowest and the highest of a run of codes.
+    /// An inclusive range of codes.
     range: Option<[i64; 2]>,
     pub meaning: String,
-    /// Absent when nothing went wrong.
+    /// None if the result is not a failure.
     pub outcome: Option<Outcome>,
 }
 
@@ -128,7 +130,7 @@ impl StartResult {
     }
 }
 
-/// A link of the call chain, or a signal about a launch that is no link of it.
+/// A step of the call chain, or a signal: evidence about a launch that is not part of the chain.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Step {
@@ -136,7 +138,7 @@ pub(crate) struct Step {
     #[serde(default)]
     pub title: String,
     pub detail: Option<String>,
-    /// Where to look when a launch stops at it.
+    /// Advice for when a launch stops at this step.
     pub if_stuck: Option<String>,
     /// In a user's file, the step that it follows in the chain.
     pub after: Option<Spanned<String>>,
@@ -144,7 +146,7 @@ pub(crate) struct Step {
     pub actor: Actor,
     #[serde(default)]
     pub main_thread: bool,
-    /// It runs on the binder thread of the request, so one on another thread is another request's.
+    /// It runs on the binder thread of the request, so other threads' sightings are excluded.
     #[serde(default)]
     pub request_thread: bool,
     #[serde(default)]
@@ -155,28 +157,28 @@ pub(crate) struct Step {
     pub evidence: Vec<Arc<EvidenceSpec>>,
     #[serde(default)]
     pub calls: Vec<MethodCall>,
-    /// How control gets to it, and from where.
+    /// How control reaches this step from the actor `from`.
     pub crossing: Option<Crossing>,
     pub from: Option<Actor>,
-    /// It is one of several ways to begin a launch.
+    /// It is one of the alternative entry points of a launch.
     #[serde(default)]
     pub way_in: bool,
-    /// What the logged request says when it came this way.
+    /// The fields of a logged request that imply this entry point.
     #[serde(default)]
     pub implied_by: BTreeMap<String, Pattern>,
-    /// A healthy launch on its branch may go without it.
+    /// A healthy launch may skip it.
     #[serde(default)]
     pub optional: bool,
-    /// Its evidence is written without fail, so its absence can be a violation.
+    /// Its evidence is always written, so its absence can be a violation.
     #[serde(default)]
     pub required: bool,
-    /// For a signal of a legal but costly turn, what to make of it.
+    /// For a signal of a legal but slow path, the advice to show.
     pub detour: Option<String>,
     #[serde(skip)]
     pub is_signal: bool,
 }
 
-/// The types of start that a row applies to. None named means all.
+/// The start types that a row applies to. An empty list means all types.
 #[derive(Debug, Clone, Default, Deserialize)]
 pub(crate) struct Branches(Vec<StartType>);
 
@@ -190,7 +192,7 @@ impl Branches {
         &self.0
     }
 
-    /// Whether it may apply: a start of unknown type could be on any branch.
+    /// Whether the row may apply. Any row may apply to a start of unknown type.
     pub fn allow(&self, start_type: StartType) -> bool {
         start_type == StartType::Unknown || self.include(start_type)
     }
@@ -204,10 +206,10 @@ pub(crate) struct PhaseSpec {
     pub actor: Actor,
     #[serde(default)]
     pub types: Branches,
-    /// A launch may well lack it, so its absence does not widen the name of the phase before.
+    /// Launches often skip it, so its absence does not change the name of the previous phase.
     #[serde(default)]
     pub optional: bool,
-    /// It names the wait between a trampoline and what that starts.
+    /// It covers the wait between a trampoline and the activity that it starts.
     #[serde(default)]
     pub between_rounds: bool,
     #[serde(default)]
@@ -218,18 +220,18 @@ pub(crate) struct PhaseSpec {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Boundary {
-    /// The step whose beginning it is.
+    /// The phase begins when this step begins.
     pub begin: Option<String>,
-    /// The step whose end it is.
+    /// The phase begins when this step ends.
     pub end: Option<String>,
     /// It counts only if this step is seen later.
     pub before: Option<String>,
     /// It counts only if this step was seen earlier.
     pub after: Option<String>,
-    /// A trace has a better boundary.
+    /// It is used only for logs, because a trace has a more precise boundary.
     #[serde(default)]
     pub logs_only: bool,
-    /// It can take the launch back to an earlier phase, as a trampoline does.
+    /// It can return the launch to an earlier phase, as a trampoline does.
     #[serde(default)]
     pub again: bool,
     #[serde(default)]

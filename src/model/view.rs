@@ -1,4 +1,4 @@
-//! The model as `amsa model` prints it.
+//! Converts the model into the answer that `amsa model` prints.
 
 use amsa_reports::answer::{
     CallView, EvidenceView, ModelView, OrderView, PhaseView, StartType, StepView,
@@ -6,7 +6,7 @@ use amsa_reports::answer::{
 
 use super::{ApiRange, Model, Step, StepEdge};
 
-/// The variant for one API level and one type of start, or all of them.
+/// Returns the model, limited to one API level and one start type where those are given.
 pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType>) -> ModelView {
     let api = level.map_or(ApiRange::ANY, ApiRange::exactly);
     let branch = start_type.unwrap_or_default();
@@ -59,7 +59,7 @@ fn step_view(model: &Model, step: &Step, api: ApiRange, branch: StartType) -> St
     let begun = model
         .phases()
         .iter()
-        .find(|phase| phase.from.iter().any(|it| it.begin.as_ref() == Some(&step.id)));
+        .find(|phase| phase.from.iter().any(|from| from.begin.as_ref() == Some(&step.id)));
     StepView {
         id: step.id.clone(),
         title: step.title.clone(),

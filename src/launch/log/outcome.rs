@@ -103,7 +103,7 @@ fn decide(
 fn proves_undrawn(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>, ending: &Sighting) -> bool {
     const AT_ONCE: Time = Time::from_secs(2);
     // A cached process has left the front, so only a log that reports launches can tell against it.
-    if ending.text.contains("has died: cch") && !surveyed.logs_reports {
+    if surveyed.model.request().cached_death.matches(&ending.text) && !surveyed.logs_reports {
         return false;
     }
     surveyed.covers(attempt) || !surveyed.begins_after(attempt) && attempt.age_at(ending) < AT_ONCE
