@@ -1,4 +1,4 @@
-//! All of an analysis: launches, paths and findings from damaged records, and saved results.
+//! Fuzzes a whole analysis: launches, critical paths and findings, and saved results.
 
 #![no_main]
 
@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     file.write_all(data).expect("TMPDIR has room");
     let analysis = amsa::analyze([file.path()]);
     analysis.to_json();
-    // A saved result is believed, whatever its figures.
+    // A saved result is trusted, so its durations need not add up.
     if data.windows(8).any(|it| it == b"\"schema\"") {
         return;
     }

@@ -1,4 +1,4 @@
-//! An APK's binary manifest, bare and in its archive.
+//! Fuzzes the parser of an APK's binary manifest, alone and inside its archive.
 
 #![no_main]
 

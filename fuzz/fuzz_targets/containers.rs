@@ -1,4 +1,4 @@
-//! Detection, archives, compression, encodings, bugreports and binary logs.
+//! Fuzzes format detection, archives, compression, encodings, bugreports and binary logs.
 
 #![no_main]
 

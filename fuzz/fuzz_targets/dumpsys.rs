@@ -1,4 +1,4 @@
-//! Dumps of the task hierarchy.
+//! Fuzzes the parser of task hierarchy dumps.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Text logs.
+//! Fuzzes the parser of text logs.
 
 #![no_main]
 

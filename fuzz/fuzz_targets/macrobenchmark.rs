@@ -1,4 +1,4 @@
-//! Macrobenchmark's JSON.
+//! Fuzzes the parser of Macrobenchmark's JSON.
 
 #![no_main]
 

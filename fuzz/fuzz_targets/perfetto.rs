@@ -1,4 +1,4 @@
-//! Perfetto's protobuf, after four packets that only name their sequence.
+//! Fuzzes the Perfetto parser. Four minimal packets come first, so that the format is detected.
 
 #![no_main]
 

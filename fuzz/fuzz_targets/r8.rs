@@ -1,4 +1,4 @@
-//! R8's mapping, asked for a name of each of its own lines.
+//! Fuzzes the R8 mapping parser, and looks up a name from each line of the input.
 
 #![no_main]
 

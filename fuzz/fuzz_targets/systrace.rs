@@ -1,4 +1,4 @@
-//! Ftrace text.
+//! Fuzzes the parser of ftrace text.
 
 #![no_main]
 

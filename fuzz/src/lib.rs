@@ -1,4 +1,4 @@
-//! What the fuzz targets share.
+//! Runs every parser on an input, for the fuzz targets to share.
 
 use amsa_parsers::Span;
 use amsa_parsers::dumpsys::Dump;
@@ -7,7 +7,7 @@ use amsa_parsers::logcat::{self, Log, Selection};
 use amsa_parsers::macrobenchmark::Results;
 use amsa_parsers::trace::{Detail, Trace};
 
-/// Reads `data` in full. `opening` goes before it, so that it is always taken for one format.
+/// Parses `data` in full. `opening` is prepended, so that it is always detected as one format.
 pub fn read(opening: &[u8], data: &[u8]) {
     input::unwrap([opening, data].concat().into(), &mut |_, capture| {
         if let Ok(capture) = capture {

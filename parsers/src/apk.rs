@@ -1,16 +1,16 @@
-//! The manifest of an APK, as far as the name of its package.
+//! Reads the package name from an APK's binary manifest.
 
 use std::io::{Read, Seek};
 
 const LARGEST_MANIFEST: u64 = 16 << 20;
 
-// Of the binary XML that Android's `ResourceTypes.h` defines.
+// These constants are from the binary XML format in Android's `ResourceTypes.h`.
 const STRING_POOL: usize = 0x001;
 const START_OF_ELEMENT: usize = 0x102;
 const UTF_8_FLAG: usize = 0x100;
 const NO_NAMESPACE: usize = 0xffff_ffff;
 
-/// The package that an APK declares, unless it is no APK or is damaged.
+/// Returns the package that an APK declares, or None if the file is damaged or is not an APK.
 pub fn package(apk: impl Read + Seek) -> Option<String> {
     package_in_manifest(&manifest_in(apk)?)
 }
@@ -22,7 +22,7 @@ fn manifest_in(apk: impl Read + Seek) -> Option<Vec<u8>> {
     Some(xml)
 }
 
-/// The `package` attribute of the root element.
+/// Returns the `package` attribute of the root element.
 pub fn package_in_manifest(xml: &[u8]) -> Option<String> {
     let (pool, root) = (first_chunk(xml, STRING_POOL)?, body(first_chunk(xml, START_OF_ELEMENT)?)?);
     let (start, size, count) = (u16_at(root, 8)?, u16_at(root, 10)?, u16_at(root, 12)?);
@@ -49,7 +49,7 @@ fn body(chunk: &[u8]) -> Option<&[u8]> {
     chunk.get(u16_at(chunk, 2)?..)
 }
 
-/// Only a string of under 128 letters, whose length takes one unit.
+/// Reads a pooled string of under 128 characters, whose length fits in one unit.
 fn string(pool: &[u8], index: usize) -> Option<String> {
     let offset = u32_at(body(pool)?, index.checked_mul(4)?)?;
     let entry = pool.get(u32_at(pool, 20)?..)?.get(offset..)?;

@@ -1,11 +1,11 @@
-//! The parts of a bugreport's main text.
+//! Finds the log sections and the device's properties in a bugreport's main text.
 
 use std::ops::Range;
 
 use crate::capture::Bytes;
 use crate::text::{self, contains, lossy, number};
 
-/// The logs of this boot. `LAST LOGCAT` is left out: it is from the boot before.
+/// The logs of the current boot. `LAST LOGCAT` is omitted because it is from the previous boot.
 const LOG_TITLES: [&[u8]; 4] = [b"SYSTEM LOG", b"MAIN LOG", b"EVENT LOG", b"CRASH LOG"];
 
 const SECTION: &[u8] = b"\n------ ";
@@ -14,7 +14,7 @@ pub(crate) fn is_bugreport(head: &[u8]) -> bool {
     text::lines(head).take(40).any(|line| line.starts_with(b"== dumpstate: "))
 }
 
-/// The content of each `------ SYSTEM LOG (logcat ...) ------` and the like.
+/// Returns the byte range of each log section, such as `------ SYSTEM LOG (logcat ...) ------`.
 pub(crate) fn log_sections(report: &Bytes) -> Vec<Range<usize>> {
     let content_start = |at: usize| {
         let rest = &report[at + SECTION.len()..];
@@ -28,7 +28,7 @@ pub(crate) fn log_sections(report: &Bytes) -> Vec<Range<usize>> {
     titles.iter().zip(ends).filter_map(|(&(_, start), end)| Some(start?..end)).collect()
 }
 
-/// The API level and the build fingerprint.
+/// Returns the API level and the build fingerprint.
 pub(crate) fn device(report: &Bytes) -> (Option<u32>, Option<String>) {
     let between =
         |before: &[u8], after: u8| Some(text::split_once(report.line_after(0, before)?, after)?.0);

@@ -1,3 +1,5 @@
+//! Counts the records that could not be parsed.
+
 use std::collections::BTreeMap;
 
 /// Records that could not be read, counted under stable names.
@@ -20,7 +22,7 @@ impl Counters {
         other.iter().for_each(|(name, count)| self.add(name, count));
     }
 
-    /// Every name that was counted, with its count, in alphabetical order.
+    /// Returns each name with its count, in alphabetical order.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + '_ {
         self.0.iter().map(|(&name, &count)| (name, count))
     }

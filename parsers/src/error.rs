@@ -1,60 +1,60 @@
+//! Defines the error for a file that cannot be read.
+
 use crate::limits;
 
 /// Why a file cannot be read. The message gives the cause and the next step; callers add the name.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The system would not open or read it.
+    /// The operating system could not open or read the file.
     #[error("cannot be read: {0}; check the path and its permissions")]
     Io(#[from] std::io::Error),
-    /// It holds no bytes.
+    /// The file is empty.
     #[error("is empty; the capture was probably not written, so record or copy it again")]
     Empty,
-    /// It is of no kind that this crate knows.
+    /// The file is not in any format that this crate knows.
     #[error(
-        "is not a capture; give a Perfetto or systrace trace, a logcat, a dumpsys or a bugreport"
+        "is not a capture; pass a Perfetto or systrace trace, a logcat, a dumpsys or a bugreport"
     )]
     Unrecognised,
-    /// It is close to a capture, and says what it is instead.
+    /// The file is in a known format that is often mistaken for a capture.
     #[error("is {found}; {advice}")]
     NearMiss {
         /// What the file is.
         found: &'static str,
-        /// How to get the right thing.
+        /// How to get a usable capture.
         advice: &'static str,
     },
-    /// A wrapper is broken, and nothing could be saved from it.
+    /// A wrapper is corrupt, and nothing could be recovered from it.
     #[error(
-        "is a damaged {wrapper}, or one cut short ({cause}); copy all of it again, as `adb pull` does"
+        "is a damaged or truncated {wrapper} ({cause}); copy it again, for example with `adb pull`"
     )]
     Damaged {
         /// The kind of wrapper.
         wrapper: &'static str,
-        /// What its decoder said.
+        /// The decoder's error message.
         cause: String,
     },
-    /// It is of a known kind, and its content is not what that kind holds.
+    /// The format is known, but the content is invalid.
     #[error("is {found} that cannot be used ({cause}); {advice}")]
     Unusable {
         /// What the file is.
         found: &'static str,
-        /// What is wrong with it, and where.
+        /// What is wrong with the file, and where.
         cause: String,
-        /// How to get one that can be used.
+        /// How to get a usable file.
         advice: &'static str,
     },
-    /// Decompressing it would pass the limit.
-    #[error("expands to more than {} MiB, the limit for its size; if it is genuine, unpack it first", .0 >> 20)]
+    /// The decompressed size would exceed this limit, in bytes.
+    #[error("expands to more than {} MiB, the limit for its size; if you trust the file, unpack it first", .0 >> 20)]
     TooLarge(u64),
-    /// What it expands to does not fit in memory.
-    #[error(
-        "does not fit in memory once it is decompressed; unpack it first, so that it can be read in place"
-    )]
+    /// The decompressed content does not fit in memory.
+    #[error("does not fit in memory when decompressed; unpack it first")]
     OutOfMemory,
-    /// It has more wrappers than [`limits::NESTING`].
-    #[error("has more than {} wrappers inside one another; unpack it first", limits::NESTING)]
+    /// The file has more nested wrappers than [`limits::NESTING`].
+    #[error("has more than {} nested wrappers; unpack it first", limits::NESTING)]
     TooDeep,
-    /// It has more members than [`limits::ARCHIVE_MEMBERS`].
-    #[error("has more than {} members; unpack it and give the folder", limits::ARCHIVE_MEMBERS)]
+    /// The archive has more members than [`limits::ARCHIVE_MEMBERS`].
+    #[error("has more than {} members; unpack it and pass the folder", limits::ARCHIVE_MEMBERS)]
     TooManyMembers,
 }

@@ -1,8 +1,8 @@
-//! Readers for what Android devices record: bytes in, typed records out.
+//! Parses the traces, logs and dumps that Android devices record into typed records.
 //!
-//! [`input::unwrap`] finds out what a file is from its content and takes off its wrappers.
-//! [`trace::Trace`] then reads a Perfetto or systrace capture in two steps: one cheap survey of
-//! the whole, and full decoding of just the spans of time that are asked for.
+//! [`input::unwrap`] detects a file's format from its content and removes any compression or other
+//! wrapper. [`trace::Trace`] then reads a Perfetto or systrace capture in two steps: one cheap
+//! survey of the whole file, and full decoding of only the time spans that you ask for.
 //!
 //! ```
 //! use amsa_parsers::{Span, input, trace::{Detail, Trace}};

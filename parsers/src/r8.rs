@@ -1,26 +1,26 @@
-//! R8's and ProGuard's `mapping.txt`.
+//! Parses the `mapping.txt` that R8 and ProGuard write.
 
 use proguard::ProguardRecord;
 
 use crate::records::renaming::{ClassBuilder, MethodLine};
 pub use crate::records::renaming::{Original, Renaming};
 
-/// In the comment below a method that R8 made up.
+/// Appears in the comment below a method that R8 synthesised.
 const SYNTHETIC: &str = "\"com.android.tools.r8.synthesized\"";
 
-/// Why a text is no mapping.
+/// Why a text is not a valid mapping.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MappingError {
-    /// It is empty, or all comments.
+    /// The text is empty, or has only comments.
     #[error("it lists no class")]
     NoClasses,
-    /// The line with this number, from 1, is not of the format.
-    #[error("line {0} is not a class, such as `com.example.Cart -> a.b:`, nor a member below one")]
+    /// The line with this number, counted from 1, is malformed.
+    #[error("line {0} is neither a class, such as `com.example.Cart -> a.b:`, nor a class member")]
     BadLine(usize),
 }
 
-/// One bad line refuses it all: the methods after it could land in the wrong class.
+/// Parses a mapping. One bad line fails it, since later methods could land in the wrong class.
 pub fn read(text: &str) -> Result<Renaming, MappingError> {
     let mut renaming = Renaming::default();
     let mut class: Option<ClassBuilder<'_>> = None;
@@ -31,23 +31,20 @@ pub fn read(text: &str) -> Result<Renaming, MappingError> {
             }
             continue;
         }
-        // Pasting loses or adds indentation, and only a class's line ends in a colon.
+        // Pasting can change the indentation, but only a class line ends in a colon.
         let indented = if line.ends_with(':') { line.to_owned() } else { format!("    {line}") };
-        match (ProguardRecord::try_parse(indented.as_bytes()), &mut class) {
-            (Ok(ProguardRecord::Class { original, obfuscated }), _) => {
+        match ProguardRecord::try_parse(indented.as_bytes()) {
+            Ok(ProguardRecord::Class { original, obfuscated }) => {
                 class = Some(renaming.add_class(obfuscated, original));
             }
-            (Ok(ProguardRecord::Field { .. }), Some(_)) => {}
-            (
-                Ok(ProguardRecord::Method {
-                    original,
-                    obfuscated,
-                    original_class,
-                    line_mapping,
-                    ..
-                }),
-                Some(class),
-            ) => class.add_method(&MethodLine {
+            Ok(ProguardRecord::Field { .. }) if class.is_some() => {}
+            Ok(ProguardRecord::Method {
+                original,
+                obfuscated,
+                original_class,
+                line_mapping,
+                ..
+            }) => class.as_mut().ok_or(MappingError::BadLine(number))?.add_method(&MethodLine {
                 renamed: obfuscated,
                 class: original_class,
                 original,
@@ -95,7 +92,7 @@ shop.Cart -> a.b:
     }
 
     #[test]
-    fn another_text_is_refused_at_its_line() {
+    fn other_text_is_rejected_with_its_line_number() {
         assert_eq!(read("# compiler: R8\n\n").err(), Some(MappingError::NoClasses));
         assert_eq!(read("a.A -> a:\n\nshop.Cart\n").err(), Some(MappingError::BadLine(3)));
         assert_eq!(read("    void a() -> b\n").err(), Some(MappingError::BadLine(1)));

@@ -1,4 +1,4 @@
-//! Small pieces that the text formats share.
+//! Provides the line splitting and number parsing that the text formats share.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -11,9 +11,9 @@ use nom::{IResult, Parser};
 use crate::{Time, read_ahead};
 
 /// A nom result that keeps no error detail: a line either fits a grammar or it does not.
-pub(crate) type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
+pub(crate) type NomResult<'a, T> = IResult<&'a [u8], T, ()>;
 
-/// The lines of `text`, without their line ends, however many carriage returns those hold.
+/// Returns the lines of `text`, without their line feeds or trailing carriage returns.
 pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let unterminated = text.last().is_some_and(|&last| last != b'\n').then_some(text.len());
     let mut start = 0;
@@ -28,14 +28,14 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// `range` of `text` as runs of whole lines of about `size` bytes, for threads to share.
+/// Splits `range` of `text` into blocks of whole lines, each of about `size` bytes.
 pub(crate) fn blocks(
     text: &[u8],
     range: Range<usize>,
     size: usize,
-) -> impl Iterator<Item = Block<'_>> {
+) -> impl Iterator<Item = TextBlock<'_>> {
     let (text, first) = (&text[..range.end], range.start);
-    range.step_by(size).map(move |start| Block {
+    range.step_by(size).map(move |start| TextBlock {
         text,
         share: start..text.len().min(start + size),
         is_first: start == first,
@@ -43,14 +43,14 @@ pub(crate) fn blocks(
 }
 
 /// The lines that begin in one share of a text.
-pub(crate) struct Block<'a> {
+pub(crate) struct TextBlock<'a> {
     text: &'a [u8],
     share: Range<usize>,
     is_first: bool,
 }
 
-impl Block<'_> {
-    /// Finding this brings pages in, so it is left to the thread that reads them.
+impl TextBlock<'_> {
+    /// Returns the exact range. This faults pages in, so the thread that reads the block calls it.
     pub fn range(&self) -> Range<usize> {
         let Self { text, share: Range { start, end }, is_first } = *self;
         let line_start = |from: usize, until| Some(from + memchr(b'\n', &text[from - 1..until])?);
@@ -61,28 +61,26 @@ impl Block<'_> {
     }
 }
 
-/// About where some neighbouring blocks lie.
-pub(crate) fn extent(blocks: &[Block<'_>]) -> Range<usize> {
-    blocks
-        .first()
-        .zip(blocks.last())
-        .map_or(0..0, |(first, last)| first.share.start..last.share.end)
+/// Returns the approximate range that consecutive blocks cover.
+pub(crate) fn extent(blocks: &[TextBlock<'_>]) -> Range<usize> {
+    let ends = blocks.first().zip(blocks.last());
+    ends.map_or(0..0, |(first, last)| first.share.start..last.share.end)
 }
 
-/// `1655.500688`, read as two integers so that no nanosecond is lost to rounding.
-pub(crate) fn seconds(input: &[u8]) -> Parsed<'_, Time> {
+/// Parses `1655.500688` as two integers, so that no nanosecond is lost to rounding.
+pub(crate) fn seconds(input: &[u8]) -> NomResult<'_, Time> {
     let (rest, (whole, _, digits)) = (integer, char('.'), digit1).parse(input)?;
     Ok((rest, Time::from_secs(whole) + fraction(digits)))
 }
 
-/// The digits after a decimal point, as a part of a second.
+/// Converts the digits after a decimal point to a fraction of a second.
 pub(crate) fn fraction(digits: &[u8]) -> Time {
     let digits = &digits[..digits.len().min(9)];
     let value = digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'));
     Time(value * 10_i64.pow(9 - digits.len() as u32))
 }
 
-/// `digits` as a number, if that is all it holds.
+/// Parses a number. Returns None if `digits` contains anything else but whitespace.
 pub(crate) fn number<T: FromStr + TryFrom<u32>>(digits: &[u8]) -> Option<T> {
     match decimal(digits.trim_ascii_start()) {
         Some(plain) => plain.try_into().ok(),
@@ -90,7 +88,7 @@ pub(crate) fn number<T: FromStr + TryFrom<u32>>(digits: &[u8]) -> Option<T> {
     }
 }
 
-/// One to nine digits and nothing else, which is nearly every number.
+/// Parses one to nine digits. This is the fast path for nearly every number.
 #[inline(always)]
 pub(crate) fn decimal(digits: &[u8]) -> Option<u32> {
     let add = |value: u32, digit: &u8| {
@@ -99,13 +97,13 @@ pub(crate) fn decimal(digits: &[u8]) -> Option<u32> {
     (1..=9).contains(&digits.len()).then(|| digits.iter().try_fold(0, add))?
 }
 
-/// The parts before and after the first `separator`.
+/// Splits `text` at the first `separator`.
 pub(crate) fn split_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     let at = text.iter().position(|&byte| byte == separator)?;
     Some((&text[..at], &text[at + 1..]))
 }
 
-/// The parts before and after the last `separator`.
+/// Splits `text` at the last `separator`.
 pub(crate) fn rsplit_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     let at = text.iter().rposition(|&byte| byte == separator)?;
     Some((&text[..at], &text[at + 1..]))
@@ -119,7 +117,7 @@ pub(crate) fn lossy(text: &[u8]) -> String {
     as_text(text).into_owned()
 }
 
-/// As `String::from_utf8_lossy`, which checks valid text a byte at a time.
+/// Like `String::from_utf8_lossy`, but faster on valid text.
 pub(crate) fn as_text(bytes: &[u8]) -> Cow<'_, str> {
     std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }

@@ -1,8 +1,10 @@
+//! Defines times and time spans, in integer nanoseconds.
+
 use std::ops::{Add, AddAssign, Sub};
 
 use serde::{Deserialize, Serialize};
 
-/// Nanoseconds: a reading of a capture's clock, or the distance between two readings.
+/// A timestamp on a capture's clock, or a duration, in nanoseconds.
 ///
 /// Arithmetic saturates, because the values come from untrusted files.
 #[derive(
@@ -12,29 +14,29 @@ use serde::{Deserialize, Serialize};
 pub struct Time(pub i64);
 
 impl Time {
-    /// No time at all.
+    /// A duration of zero.
     pub const ZERO: Self = Self(0);
-    /// Earlier than any reading.
+    /// The earliest possible time.
     pub const MIN: Self = Self(i64::MIN);
-    /// Later than any reading.
+    /// The latest possible time.
     pub const MAX: Self = Self(i64::MAX);
 
-    /// That many milliseconds.
+    /// Converts from milliseconds.
     pub const fn from_millis(millis: i64) -> Self {
         Self(millis.saturating_mul(1_000_000))
     }
 
-    /// That many seconds.
+    /// Converts from seconds.
     pub const fn from_secs(secs: i64) -> Self {
         Self(secs.saturating_mul(1_000_000_000))
     }
 
-    /// Whole milliseconds, cut as Android cuts them.
+    /// Returns whole milliseconds, truncated as Android truncates them.
     pub const fn whole_millis(self) -> i64 {
         self.0 / 1_000_000
     }
 
-    /// The distance to another reading, in either direction.
+    /// Returns the absolute difference between two times.
     #[inline]
     pub fn distance(self, other: Self) -> Self {
         Self((self - other).0.saturating_abs())
@@ -67,62 +69,62 @@ impl std::iter::Sum for Time {
     }
 }
 
-/// A stretch of time, both ends included.
+/// A time interval that includes both of its ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
-    /// Its first moment.
+    /// The start of the span.
     pub begin: Time,
-    /// Its last moment.
+    /// The end of the span.
     pub end: Time,
 }
 
 impl Span {
-    /// All of time.
+    /// The span that contains every time.
     pub const ALL: Self = Self::new(Time::MIN, Time::MAX);
-    /// No time: the identity of [`Span::union`].
+    /// The empty span, which is the identity of [`Span::union`].
     pub const EMPTY: Self = Self::new(Time::MAX, Time::MIN);
 
-    /// From `begin` to `end`.
+    /// Creates a span from `begin` to `end`.
     pub const fn new(begin: Time, end: Time) -> Self {
         Self { begin, end }
     }
 
-    /// Whether it holds no moment.
+    /// Returns true if the span ends before it begins.
     pub fn is_empty(self) -> bool {
         self.end < self.begin
     }
 
-    /// Its length; zero when it is empty.
+    /// Returns the span's length, or zero if it is empty.
     #[inline]
     pub fn duration(self) -> Time {
         (self.end - self.begin).max(Time::ZERO)
     }
 
-    /// Whether `time` lies in it.
+    /// Returns true if `time` is in the span.
     #[inline]
     pub fn contains(self, time: Time) -> bool {
         self.begin <= time && time <= self.end
     }
 
-    /// Whether the two share a moment.
+    /// Returns true if the two spans have a time in common.
     #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         !self.intersection(other).is_empty()
     }
 
-    /// The moments that lie in both.
+    /// Returns the part that the two spans have in common.
     #[inline]
     pub fn intersection(self, other: Self) -> Self {
         Self::new(self.begin.max(other.begin), self.end.min(other.end))
     }
 
-    /// The shortest span that covers both.
+    /// Returns the shortest span that covers both.
     #[inline]
     pub fn union(self, other: Self) -> Self {
         Self::new(self.begin.min(other.begin), self.end.max(other.end))
     }
 
-    /// Grows to cover `time`.
+    /// Extends the span to cover `time`.
     #[inline]
     pub fn include(&mut self, time: Time) {
         *self = self.union(Self::new(time, time));

@@ -1,9 +1,8 @@
-//! System traces, whatever their format.
+//! Reads system traces, in Perfetto or systrace format.
 //!
-//! A trace covers minutes, and a question about it usually covers a few hundred milliseconds. So
-//! no database of events is built. [`Trace::survey`] makes one cheap pass that notes where each
-//! stretch of time lies in the file, and keeps only the slices that the caller names.
-//! [`Trace::window`] goes back and decodes one stretch in full.
+//! A trace covers minutes, but a query usually covers a few hundred milliseconds, so no database of
+//! events is built. [`Trace::survey`] makes one cheap pass that indexes the file by time and keeps
+//! only the slices that the caller names. [`Trace::window`] then decodes one time span in full.
 
 #[doc(hidden)]
 pub use crate::records::annotation::{Annotated, Annotation};
@@ -17,17 +16,16 @@ use std::collections::BTreeMap;
 
 use crate::capture::{Bytes, Capture, Kind};
 use crate::logcat::{Log, Selection};
-use crate::records::index::{Chunk, Index};
+use crate::records::index::{Chunk, ChunkIndex};
 use crate::records::marker::MarkerList;
 use crate::records::renaming::Renaming;
-use crate::records::stacks::Stacks;
-use crate::records::survey::Survey;
+use crate::records::stacks::StackTable;
 use crate::records::symbols::KernelSymbols;
 use crate::records::tracks::TrackEventStore;
 use crate::records::{LogRecord, WindowBuilder};
 use crate::{Error, Span, perfetto, systrace};
 
-/// A window of fewer bytes is decoded sooner than another thread wakes.
+/// A smaller window is decoded in less time than it takes to wake another thread.
 const SMALLEST_SHARED: usize = 64 << 10;
 
 /// A surveyed trace.
@@ -35,13 +33,13 @@ const SMALLEST_SHARED: usize = 64 << 10;
 pub struct Trace {
     kind: Kind,
     bytes: Bytes,
-    index: Index,
+    index: ChunkIndex,
     /// Markers that cannot be decoded again on their own, in time order.
     retained: MarkerList,
     track_events: Option<TrackEventStore>,
     kernel_symbols: KernelSymbols,
     log: Vec<LogRecord>,
-    stacks: Stacks,
+    stacks: StackTable,
     renamings: BTreeMap<String, Renaming>,
     info: Info,
     processes: Processes,
@@ -49,28 +47,22 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// Reads through a trace once, keeping the slices whose names pass `landmark`.
+    /// Scans a trace once, keeping the slices whose names pass `landmark`.
     pub fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Self, Error> {
         let mut survey = match capture.kind {
             Kind::Perfetto => perfetto::survey(capture, landmark)?,
             Kind::Systrace => systrace::survey(&capture.bytes, landmark),
             _ => {
-                return Err(Error::NearMiss {
-                    found: "no trace",
-                    advice: "give a Perfetto or systrace capture",
-                });
+                let advice = "pass a Perfetto or systrace capture";
+                return Err(Error::NearMiss { found: "not a trace", advice });
             }
         };
         survey.info.cut_short |= capture.cut_short;
-        Ok(Self::new(survey, capture))
-    }
-
-    fn new(mut survey: Survey, capture: &Capture) -> Self {
         survey.sort();
-        Self {
+        Ok(Self {
             kind: capture.kind,
             bytes: capture.bytes.clone(),
-            index: Index::new(survey.chunks),
+            index: ChunkIndex::new(survey.chunks),
             retained: survey.retained,
             track_events: survey.track_events,
             kernel_symbols: survey.kernel_symbols,
@@ -80,32 +72,32 @@ impl Trace {
             info: survey.info,
             processes: survey.processes,
             landmarks: Window::of_landmarks(survey.landmarks),
-        }
+        })
     }
 
-    /// What the trace says about itself and the device.
+    /// Returns the metadata of the trace and the device.
     pub fn info(&self) -> &Info {
         &self.info
     }
 
-    /// The names of its processes and threads.
+    /// Returns the names of the trace's processes and threads.
     pub fn processes(&self) -> &Processes {
         &self.processes
     }
 
-    /// The slices that the survey was asked to keep. Those on a thread have no end here, because
-    /// an end marker has no name to be kept by.
+    /// Returns the slices that passed the survey's filter. Thread slices have no end here, because
+    /// end markers have no name to filter by.
     pub fn landmarks(&self) -> &Window {
         &self.landmarks
     }
 
-    /// The log that was recorded into it, if any. Its times are in UTC: see [`Info::wall_clock`].
+    /// Returns the log in the trace, if any. Its times are in UTC: see [`Info::wall_clock`].
     pub fn log(&self, selection: &Selection<'_>) -> Option<Log> {
         (!self.log.is_empty()).then(|| Log::from_records(&self.log, selection))
     }
 
-    /// A copy with these slices on tracks of their own, in place of any that were added before.
-    /// The readers of this crate pass over them.
+    /// Returns a copy of the trace with `annotations` on their own tracks, replacing any earlier
+    /// annotations. This crate's readers skip them.
     #[doc(hidden)]
     pub fn annotated(&self, annotations: &[Annotation]) -> Annotated {
         match self.kind {
@@ -114,26 +106,26 @@ impl Trace {
         }
     }
 
-    /// The stack samples that were taken in `span`, in time order.
+    /// Returns the stack samples in `span`, in time order.
     pub fn samples(&self, span: Span) -> &[StackSample] {
         self.stacks.during(span)
     }
 
-    /// The frames of a sample's stack, the outermost first.
+    /// Returns the frames of a sampled stack, outermost first.
     pub fn frames(&self, stack: StackId) -> impl Iterator<Item = StackFrame<'_>> {
         self.stacks.frames(stack)
     }
 
-    /// R8's mapping for a package, if the trace carries it.
+    /// Returns the R8 mapping for a package, if the trace contains one.
     pub fn renaming(&self, package: &str) -> Option<&Renaming> {
         self.renamings.get(package)
     }
 
-    /// Decodes what happened in `span`. Only slices that begin in it are there, and those that
-    /// outlast it have no end.
+    /// Decodes the events in `span`. Only slices that begin in the span are included, and those
+    /// that end after it have no end.
     pub fn window(&self, span: Span, detail: Detail) -> Window {
         let mut chunks: Vec<_> = self.index.overlapping(span).collect();
-        // One CPU's events are in order already, which leaves a sort only a few runs to merge.
+        // Each CPU's events are already in order, so the later sort only merges a few runs.
         chunks.sort_unstable_by_key(|chunk| (chunk.cpu_clock.map(|it| it.cpu), chunk.range.start));
         let mut builder = self.decode(&chunks, span, detail);
         let covered = chunks.iter().map(|chunk| chunk.range.clone());
@@ -147,7 +139,7 @@ impl Trace {
         builder.finish(self.kind)
     }
 
-    /// The second half is offered to another thread, and needs merging only if one took it.
+    /// Offers the second half of the chunks to another thread, and merges only if one took it.
     fn decode(&self, chunks: &[&Chunk], span: Span, detail: Detail) -> WindowBuilder {
         let add = |chunks: &[&Chunk], builder: &mut WindowBuilder| {
             for chunk in chunks {

@@ -1,4 +1,4 @@
-//! A large file is read without staying in memory. The test has a process to itself, whose peak it reads.
+//! Checks that a large file does not stay in memory. The test measures its own process's peak.
 #![cfg(target_os = "linux")]
 
 use std::fs;
@@ -14,7 +14,7 @@ const FILE_BYTES: usize = 64 << 20;
 const EVENT: &str = "01-01 00:00:01.000   500   500 I am_proc_bound: [0,4215,com.example]\n";
 const DUMP: &str = "ACTIVITY MANAGER ACTIVITIES (dumpsys activity activities)\nDisplay #0\n";
 
-/// The peak since the last call.
+/// Returns the peak resident size since the last call.
 fn peak_bytes() -> usize {
     let status = fs::read_to_string("/proc/self/status").expect("Linux has it");
     fs::write("/proc/self/clear_refs", "5").expect("the peak can be reset");
@@ -22,7 +22,7 @@ fn peak_bytes() -> usize {
     kibibytes.and_then(|it| it.parse::<usize>().ok()).expect("it has the peak") << 10
 }
 
-/// How many events and dumps are found after so much filler.
+/// Returns the number of events and dumps that are found after `FILE_BYTES` of filler.
 fn read(head: &str, filler: &[u8], tail: &str) -> std::io::Result<(usize, usize)> {
     let mut file = tempfile::NamedTempFile::new()?;
     file.write_all(head.as_bytes())?;

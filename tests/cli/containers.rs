@@ -1,11 +1,11 @@
-//! Captures that are compressed, archived, joined, cut short or piped in.
+//! Tests captures that are compressed, archived, concatenated, truncated or piped in.
 
 use amsa_fixtures::{Compression, FtraceText, Outcome, Perfetto, Recording, Truth};
 use amsa_fixtures::{gzip, ms, seconds, systrace, zip};
 
 use crate::support::{NOTES, Run, Scratch, amsa, analyze, analyze_recording, every_start_type};
 
-/// One recording, as protobuf and as text.
+/// Returns one recording, and its captures as protobuf and as text.
 fn captures() -> (Recording, [Vec<u8>; 2]) {
     let recording = every_start_type(34).record();
     let text = FtraceText::default().write(&recording);

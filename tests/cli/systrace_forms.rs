@@ -55,7 +55,7 @@ fn atrace_z_in_several_streams() {
     assert_read(&[30], |recording| systrace::atrace_z_streams(&text(recording), streams));
 }
 
-/// To API 22 no marker names the package, so it can come only from the page's process dump.
+/// Up to API 22 no marker names the package, so it can come only from the page's process dump.
 #[test]
 fn html() {
     let levels: Vec<u32> = Device::API_LEVELS.collect();

@@ -1,9 +1,11 @@
+//! Shares a file's content, whether it is in memory or memory-mapped.
+
 use std::fs::File;
 use std::io;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use super::mapping::Mapping;
+use super::mapping::MappedFile;
 
 /// The content of a file, or a part of it. Cloning and slicing copy nothing.
 #[derive(Clone)]
@@ -14,13 +16,13 @@ pub struct Bytes {
 
 enum Storage {
     Owned(Vec<u8>),
-    Mapped(Mapping),
+    Mapped(MappedFile),
 }
 
 impl Bytes {
     pub(super) fn map(file: &File) -> io::Result<Self> {
-        let map = Mapping::new(file)?;
-        Ok(Self { range: 0..map.len(), storage: Arc::new(Storage::Mapped(map)) })
+        let file = MappedFile::new(file)?;
+        Ok(Self { range: 0..file.map.len(), storage: Arc::new(Storage::Mapped(file)) })
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {
@@ -28,8 +30,7 @@ impl Bytes {
         Self { storage: Arc::clone(&self.storage), range: start + range.start..start + range.end }
     }
 
-    /// Lets the system take back the pages of `range`, which keeps memory flat on large files.
-    /// They are read again when next used.
+    /// Releases the pages of `range` to keep memory flat. They are faulted in again when next used.
     pub(crate) fn release(&self, range: Range<usize>) {
         if let Storage::Mapped(map) = &*self.storage
             && !range.is_empty()
@@ -52,7 +53,7 @@ impl Deref for Bytes {
     fn deref(&self) -> &[u8] {
         match &*self.storage {
             Storage::Owned(content) => &content[self.range.clone()],
-            Storage::Mapped(map) => &map[self.range.clone()],
+            Storage::Mapped(file) => &file.map[self.range.clone()],
         }
     }
 }

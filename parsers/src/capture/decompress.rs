@@ -1,10 +1,12 @@
+//! Decompresses streams within the expansion limits.
+
 use std::io::{ErrorKind, Read};
 
 use super::bytes::Bytes;
 use super::spool::Spool;
 use crate::{Error, limits};
 
-/// What was inside a wrapper.
+/// The content of a wrapper.
 pub(crate) struct Unwrapped {
     pub bytes: Bytes,
     pub cut_short: bool,
@@ -16,20 +18,20 @@ impl Unwrapped {
     }
 }
 
-/// How much more one file may expand. All its wrappers draw on the same budget, so that nesting
-/// them multiplies nothing.
-pub(crate) struct Budget {
+/// The remaining decompressed size that one file is allowed. All of its wrappers share one budget,
+/// so nesting them cannot multiply the limit.
+pub(crate) struct SizeBudget {
     limit: u64,
     used: u64,
 }
 
-impl Budget {
+impl SizeBudget {
     pub(crate) fn for_input(compressed_bytes: usize) -> Self {
         Self { limit: limits::expansion_of(compressed_bytes), used: 0 }
     }
 
-    /// Reads a decoder to its end. `consumed` tells how much compressed data it has taken so far.
-    /// A stream that breaks off keeps what came before the break.
+    /// Reads a decoder to its end. `consumed` returns how many compressed bytes it has read so far.
+    /// A truncated stream yields the content before the break.
     pub(crate) fn read<D: Read>(
         &mut self,
         mut decoder: D,
@@ -41,7 +43,7 @@ impl Budget {
         Ok(Unwrapped { bytes: content.finish()?, cut_short })
     }
 
-    /// As [`Budget::read`], onto the end of `content`. Returns whether the stream broke off.
+    /// Like [`Self::read`], but appends to `content`. Returns true if the stream was truncated.
     pub(crate) fn append<D: Read>(
         &mut self,
         decoder: &mut D,
@@ -57,7 +59,7 @@ impl Budget {
                 _ => cause.into(),
             })?;
             self.used += content.len() - before;
-            // The ratio is watched on the way, so a large bomb is refused as soon as a small one.
+            // Checking the ratio at each step rejects a large bomb as early as a small one.
             let own_limit = limits::expansion_of(consumed(decoder));
             if content.len() - start > own_limit {
                 self.limit = own_limit;

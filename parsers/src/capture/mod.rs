@@ -1,4 +1,4 @@
-//! What every format's reader is given: the bytes of one capture, and their kind.
+//! Defines a capture, the input of every parser: its bytes and their format.
 
 mod bytes;
 mod decompress;
@@ -7,12 +7,12 @@ mod passes;
 mod spool;
 
 pub use bytes::Bytes;
-pub(crate) use decompress::{Budget, Unwrapped};
+pub(crate) use decompress::{SizeBudget, Unwrapped};
 pub(crate) use spool::{STEP_BYTES, Spool};
 
 use crate::Error;
 
-/// The kinds of capture.
+/// The format of a capture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
@@ -38,18 +38,18 @@ pub enum Kind {
     Recording,
 }
 
-/// One capture, out of its wrappers.
+/// One capture, with its wrappers removed.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Capture {
-    /// What it is.
+    /// The capture's format.
     pub kind: Kind,
-    /// Its content. Text is UTF-8, but for any invalid bytes that it came with.
+    /// The content. Text is UTF-8, apart from any invalid bytes in the original.
     pub bytes: Bytes,
-    /// A wrapper ended early, so only the first part of the content is here.
+    /// Whether a wrapper was truncated, so that `bytes` is only the start of the content.
     pub cut_short: bool,
 }
 
-/// Receives each capture in a file, or the reason why it cannot be read. The first argument is
-/// the member's name inside an archive, and empty otherwise.
+/// Receives each capture in a file, or the error that prevented reading it. The first argument is
+/// the name of the archive member, and is empty outside an archive.
 pub type Visitor<'a> = dyn FnMut(&str, Result<Capture, Error>) + 'a;

@@ -1,16 +1,14 @@
-//! Passes over a whole file that give its pages back as they go.
+//! Scans a whole file, and releases its pages along the way.
 
 use std::ops::Range;
 
 use memchr::{memchr_iter, memmem};
 
-use super::Bytes;
+use super::{Bytes, STEP_BYTES};
 use crate::text;
 
-const STEP_BYTES: usize = 1 << 20;
-
 impl Bytes {
-    /// Each place from `start` on at which `word` begins.
+    /// Returns the offset of each occurrence of `word`, from `start` on.
     pub(crate) fn find_all(&self, start: usize, word: &[u8]) -> impl Iterator<Item = usize> {
         self.steps(start..self.len()).flat_map(move |step| {
             let reach = self.len().min(step.end + word.len().saturating_sub(1));
@@ -18,7 +16,7 @@ impl Bytes {
         })
     }
 
-    /// The rest of the line, after the first `word` from `start` on.
+    /// Returns the rest of the line after the first `word`, searching from `start`.
     pub(crate) fn line_after(&self, start: usize, word: &[u8]) -> Option<&[u8]> {
         text::lines(&self[self.find_all(start, word).next()? + word.len()..]).next()
     }
@@ -36,7 +34,7 @@ impl Bytes {
         text::lines(&self[range]).inspect(move |line| progress(line))
     }
 
-    /// A reader calls the result with each part that it comes to, and what lies before is given back.
+    /// Returns a callback that takes the part being read, and releases the pages before it.
     pub(crate) fn progress_from(&self, mut start: usize) -> impl FnMut(&[u8]) {
         move |part| {
             let reached = part.as_ptr().addr().wrapping_sub(self.as_ptr().addr());
@@ -46,7 +44,7 @@ impl Bytes {
         }
     }
 
-    /// Each is given back when the next is asked for, or found to be absent.
+    /// Splits `range` into steps. Each step is released when the iterator advances past it.
     fn steps(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let mut step = range.start..range.start;
         std::iter::from_fn(move || {

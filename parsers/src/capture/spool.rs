@@ -1,7 +1,7 @@
-//! Bytes that come as a stream, kept so that they can be read in any order.
+//! Buffers a stream so that it can be read in any order.
 //!
-//! A small amount stays in memory. More goes to a temporary file that has no name, and is then read
-//! in place as any large file is. Where no such file can be written, it costs only memory.
+//! A small stream stays in memory. A larger one goes to an unnamed temporary file, which is then
+//! memory-mapped. If that file cannot be written, the whole stream stays in memory.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};
@@ -11,15 +11,15 @@ use super::bytes::Bytes;
 
 const MOST_BYTES_HELD: usize = 16 << 20;
 
-/// How much is gathered for one write to the file, and read from a stream at once.
+/// The number of bytes that are read from a stream, or buffered for the file, at once.
 pub(crate) const STEP_BYTES: usize = 1 << 20;
 
-/// The system caches a file in pieces as large as its writes, and maps them whole.
+/// The kernel caches a file in pieces as large as its writes, and maps each piece whole.
 const WRITE_BYTES: usize = 128 << 10;
 
 #[derive(Debug, Default)]
 pub(crate) struct Spool {
-    /// All that comes before `held`.
+    /// The bytes that come before `held`.
     file: Option<File>,
     bytes_in_file: u64,
     held: Vec<u8>,
@@ -31,7 +31,7 @@ impl Spool {
         self.bytes_in_file + self.held.len() as u64
     }
 
-    /// Takes the next step of a stream. Returns the reader's outcome, inside any failure to keep it.
+    /// Reads the next part of a stream. The outer error is the spool's, the inner the reader's.
     pub fn read_step(&mut self, reader: &mut impl Read) -> io::Result<io::Result<usize>> {
         self.make_room()?;
         Ok(reader.take(STEP_BYTES as u64).read_to_end(&mut self.held))
@@ -50,7 +50,7 @@ impl Spool {
         if self.held.len() >= most && !self.has_no_disk {
             self.move_to_file()?;
         }
-        // A vector that cannot grow would abort.
+        // Reserve explicitly, because a failed allocation would abort the process.
         if self.held.len() >= STEP_BYTES {
             self.held.try_reserve(STEP_BYTES + 1).map_err(|_| ErrorKind::OutOfMemory)?;
         }
@@ -59,11 +59,10 @@ impl Spool {
 
     fn move_to_file(&mut self) -> io::Result<()> {
         self.file = self.file.take().or_else(|| tempfile::tempfile().ok());
-        if self
-            .file
-            .as_mut()
-            .is_some_and(|file| self.held.chunks(WRITE_BYTES).all(|it| file.write_all(it).is_ok()))
-        {
+        let write = |file: &mut File| {
+            self.held.chunks(WRITE_BYTES).all(|chunk| file.write_all(chunk).is_ok())
+        };
+        if self.file.as_mut().is_some_and(write) {
             self.bytes_in_file += self.held.len() as u64;
             self.held.clear();
             self.held.shrink_to(2 * STEP_BYTES + 1);
@@ -130,7 +129,7 @@ mod tests {
     }
 
     #[test]
-    fn little_is_held_and_a_disk_that_fills_up_loses_nothing() {
+    fn memory_stays_small_and_a_full_disk_loses_nothing() {
         let (content, mut spool) = (content(MOST_BYTES_HELD * 3), Spool::default());
         let (first, rest) = content.split_at(MOST_BYTES_HELD * 5 / 2);
         first.chunks(1000).for_each(|piece| spool.push(piece).unwrap());

@@ -1,12 +1,12 @@
-//! Puts a dump's lines together into a tree.
+//! Builds the task tree from a dump's lines.
 //!
-//! Indentation alone is no guide: properties sit at any depth, and a paste can lose it all. So the
-//! kind of a line decides where it goes, and indentation only settles what nests in a task.
+//! Indentation is unreliable: properties appear at any depth, and pasting can remove it. So the
+//! kind of a line decides where it goes, and indentation only decides what is nested in a task.
 
 use foldhash::{HashMap, HashSet};
 
-use super::line::Line;
-use super::section::Section;
+use super::line::DumpLine;
+use super::section::DumpSection;
 use super::{Activity, Container, ContainerKind, Dump, Node, details, hash_suffix};
 use crate::capture::Bytes;
 use crate::limits;
@@ -26,23 +26,23 @@ struct Builder {
     dump: Dump,
     /// Outermost first.
     open: Vec<Open>,
-    /// The last line that gave shape was an activity, so properties are its own.
+    /// Whether the last structural line was an activity, which then owns the following properties.
     is_in_activity: bool,
-    /// Under a heading such as `Running activities`.
+    /// Whether the current line is under a heading such as `Running activities`.
     is_in_list: bool,
     /// A task line with no star, which is part of the tree only if a `Hist` line follows.
     unstarred: Option<Open>,
-    /// How deep each task was first printed, or named as the root of another.
+    /// The indentation at which each task was first printed, or named as another task's root.
     task_indents: HashMap<i64, usize>,
     resumed: HashSet<String>,
     has_hist_lines: bool,
     /// The hashes on `Run` lines.
     running: HashSet<String>,
-    /// Whether `Run` lines stand in for the `Hist` lines that an extract lacks.
-    takes_running: bool,
+    /// Whether `Run` lines are used in place of `Hist` lines, which an excerpt may omit.
+    uses_run_lines: bool,
 }
 
-pub(super) fn read(text: &Bytes, section: &Section) -> Dump {
+pub(super) fn read(text: &Bytes, section: &DumpSection) -> Dump {
     let mut builder = build(text, section, false);
     if !builder.has_hist_lines && !builder.running.is_empty() {
         builder = build(text, section, true);
@@ -55,8 +55,8 @@ pub(super) fn read(text: &Bytes, section: &Section) -> Dump {
     builder.dump
 }
 
-fn build(text: &Bytes, section: &Section, takes_running: bool) -> Builder {
-    let mut builder = Builder { takes_running, ..Builder::default() };
+fn build(text: &Bytes, section: &DumpSection, uses_run_lines: bool) -> Builder {
+    let mut builder = Builder { uses_run_lines, ..Builder::default() };
     builder.dump.line = section.first_line;
     builder.dump.has_title = section.title_column.is_some();
     for (number, text) in section.lines(text) {
@@ -72,67 +72,65 @@ fn build(text: &Bytes, section: &Section, takes_running: bool) -> Builder {
 }
 
 impl Builder {
-    /// Returns whether the tree goes on.
+    /// Returns false once the tree has ended.
     fn add(&mut self, number: u64, text: &[u8]) -> bool {
         let indent = text.len() - text.trim_ascii_start().len();
         let text = text.trim_ascii();
-        let parsed = Line::parse(text);
-        self.is_in_activity &= matches!(parsed, Line::Other);
+        let parsed = DumpLine::parse(text);
+        self.is_in_activity &= matches!(parsed, DumpLine::Other);
         let here =
             |container| Open { container: Container { line: Some(number), ..container }, indent };
         let numbered = |kind, id| here(Container { kind, id: Some(id), ..Container::default() });
         match parsed {
-            Line::Display(id) => {
+            DumpLine::Display(id) => {
                 self.close_while(|_| true);
                 self.enter(numbered(ContainerKind::Display, id));
             }
-            Line::Root(root) => {
+            DumpLine::Root(root) => {
                 self.dump.has_root_tasks |= root.kind == ContainerKind::Task;
                 self.close_while(|open| open.container.kind != ContainerKind::Display);
                 self.enter(here(root));
             }
-            Line::TaskId(id) => self.enter_task(numbered(ContainerKind::Task, id)),
-            Line::Task { task, starred, is_record } => {
+            DumpLine::TaskId(id) => self.enter_task(numbered(ContainerKind::Task, id)),
+            DumpLine::Task { task, starred, is_record } => {
                 return self.task(here(task), starred, is_record);
             }
-            Line::Fragment(fragment) => {
+            DumpLine::Fragment(fragment) => {
                 self.close_while(|open| {
                     open.container.kind == ContainerKind::Fragment && open.indent >= indent
                 });
                 self.enter(here(fragment));
             }
-            Line::Activity(activity) => {
+            DumpLine::Activity(activity) => {
                 self.has_hist_lines = true;
                 let padding = if text.starts_with(b"*") { 0 } else { SHORT_FORM_PADDING };
-                self.activity(
-                    Activity { line: number, ..*activity },
-                    indent.saturating_sub(padding),
-                );
+                let indent = indent.saturating_sub(padding);
+                self.activity(Activity { line: number, ..*activity }, indent);
             }
-            Line::Running(activity) => {
+            DumpLine::Running(activity) => {
                 // A finished record stays on the list after it has left its task.
                 let is_new =
                     activity.task != Some(-1) && self.running.insert(activity.hash.clone());
-                if is_new && self.takes_running {
+                if is_new && self.uses_run_lines {
                     self.activity(Activity { line: number, ..*activity }, indent);
                 }
             }
-            Line::Resumed(hash) => _ = self.resumed.insert(hash),
-            Line::List => self.is_in_list = true,
-            Line::Summary => self.dump.has_end = true,
+            DumpLine::Resumed(hash) => _ = self.resumed.insert(hash),
+            DumpLine::List => self.is_in_list = true,
+            DumpLine::Summary => self.dump.has_end = true,
             // An untitled dump can begin with the tail of another section.
-            Line::End => return !self.dump.has_title && self.open.is_empty(),
-            Line::Damaged => {
+            DumpLine::End => return !self.dump.has_title && self.open.is_empty(),
+            DumpLine::Damaged => {
                 self.dump.unreadable.bump("damaged_records");
                 self.dump.first_damaged.get_or_insert_with(|| (number, lossy(text)));
             }
-            Line::Other => self.other(text),
+            DumpLine::Other => self.other(text),
         }
         true
     }
 
     fn other(&mut self, text: &[u8]) {
-        // Releases and vendors add properties freely, so only what is no property is unknown.
+        // Releases and vendors add properties freely, so any property counts as known.
         let is_property = text.iter().any(|byte| b"=:{}[]".contains(byte));
         if !is_property && text.contains(&b' ') && !self.open.is_empty() {
             self.dump.unreadable.bump("unknown_lines");
@@ -143,7 +141,7 @@ impl Builder {
         }
     }
 
-    /// Returns whether the tree goes on.
+    /// Returns false once the tree has ended.
     fn task(&mut self, task: Open, starred: bool, is_record: bool) -> bool {
         let Container { id, root, .. } = task.container;
         self.dump.has_root_tasks |= !is_record;
@@ -191,7 +189,7 @@ impl Builder {
         if let Some(task) = self.unstarred.take() {
             self.enter_task(task);
         }
-        // It can follow a fragment, or a nested task, as their sibling.
+        // An activity can follow a fragment or a nested task as its sibling.
         while let [.., outer, inner] = &self.open[..] {
             let is_sibling = outer.container.kind == ContainerKind::Task
                 && outer.indent < inner.indent
@@ -202,21 +200,15 @@ impl Builder {
             }
             self.close();
         }
-        let task = self
-            .open
-            .iter()
-            .rev()
-            .map(|open| &open.container)
-            .find(|it| it.kind == ContainerKind::Task);
-        // A filter took the task's own line, or left only its root's.
-        let lacks_its_task = task.is_none_or(|task| {
-            (task.hash.is_none() || self.takes_running) && task.id != activity.task
+        let mut containers = self.open.iter().map(|open| &open.container);
+        let task = containers.rfind(|container| container.kind == ContainerKind::Task);
+        // A filter removed the task's own line, or left only its root task's line.
+        let is_task_missing = task.is_none_or(|task| {
+            (task.hash.is_none() || self.uses_run_lines) && task.id != activity.task
         });
-        if lacks_its_task && let Some(id) = activity.task.filter(|&id| id >= 0) {
-            self.enter_task(Open {
-                container: Container { id: Some(id), ..Container::default() },
-                indent,
-            });
+        if is_task_missing && let Some(id) = activity.task.filter(|&id| id >= 0) {
+            let container = Container { id: Some(id), ..Container::default() };
+            self.enter_task(Open { container, indent });
         }
         self.ensure_display();
         if let Some(open) = self.open.last_mut() {
@@ -259,7 +251,7 @@ impl Builder {
     }
 }
 
-/// `Run` lines are in the order of use, so one task's can lie on both sides of another's.
+/// `Run` lines are in order of use, so the lines of different tasks can be interleaved.
 fn merge_repeated_tasks(container: &mut Container) {
     let mut positions = HashMap::default();
     for mut child in std::mem::take(&mut container.children) {

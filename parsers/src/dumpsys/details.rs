@@ -1,4 +1,4 @@
-//! The `key=value` pairs in and under a record. Their order differs by release and by vendor.
+//! Parses the `key=value` pairs on and below a record's line, in any order.
 
 use nom::Parser;
 use nom::bytes::complete::{tag, take_till1};
@@ -6,10 +6,10 @@ use nom::character::complete::{char, hex_digit1, i32 as pid, space1};
 use nom::combinator::opt;
 use nom::sequence::preceded;
 
-use super::dialects::{ACTIVITY_KEYS, ActivityKey, CONTAINER_KEYS, ContainerKey};
+use super::dialects::{ACTIVITY_KEYS, CONTAINER_KEYS, KeyRow, STATE_KEYS};
 use super::{Activity, Container, ContainerKind};
 use crate::records::Pid;
-use crate::text::{self, Parsed, lossy, number};
+use crate::text::{self, NomResult, lossy};
 
 fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|byte| b" \t}".contains(byte)).filter(|word| !word.is_empty())
@@ -20,8 +20,10 @@ fn pairs(text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     pairs.filter(|(_, value)| !matches!(*value, b"" | b"null"))
 }
 
-fn meaning<T: Copy>(keys: &[(&[u8], T)], key: &[u8]) -> Option<T> {
-    keys.iter().find(|(known, _)| *known == key).map(|&(_, meaning)| meaning)
+fn store<T>(rows: &[KeyRow<T>], target: &mut T, key: &[u8], value: &[u8]) {
+    if let Some((_, set)) = rows.iter().find(|(keys, _)| keys.contains(&key)) {
+        set(target, value);
+    }
 }
 
 pub(super) fn container(
@@ -31,26 +33,16 @@ pub(super) fn container(
     fields: &[u8],
 ) -> Container {
     let mut container = Container { kind, id, hash, ..Container::default() };
-    // Up to Android 4.3 a space stands for the equals sign: `A com.example U 0`.
+    // Up to Android 4.3 a space replaces the equals sign: `A com.example U 0`.
     let spaced = words(fields).zip(words(fields).skip(1));
     for (key, value) in pairs(fields).chain(spaced.filter(|(key, _)| key.len() == 1)) {
-        let Some(key) = meaning(CONTAINER_KEYS, key) else { continue };
-        match key {
-            ContainerKey::Affinity => container.affinity = Some(lossy(value)),
-            ContainerKey::Component => container.component = Some(lossy(value)),
-            ContainerKey::User => container.user = number(value),
-            ContainerKey::Name => container.name = Some(lossy(value)),
-            ContainerKey::ActivityType => container.activity_type = Some(lossy(value)),
-            ContainerKey::WindowingMode => container.windowing_mode = Some(lossy(value)),
-            ContainerKey::Root => container.root = number(value),
-            ContainerKey::Size => container.size = number(value),
-        }
+        store(CONTAINER_KEYS, &mut container, key, value);
     }
     container
 }
 
-/// Adds what a line under an activity says. The first value stands, since the lines of whatever
-/// follows the activity can look the same.
+/// Adds the properties on a line below an activity. The first value wins, because the lines of
+/// whatever follows the activity can look the same.
 pub(super) fn add(activity: &mut Activity, line: &[u8]) {
     if let Ok((_, (pid, name))) = process(line) {
         activity.pid.get_or_insert(pid);
@@ -62,31 +54,15 @@ pub(super) fn add(activity: &mut Activity, line: &[u8]) {
         activity.intent_flags = activity.intent_flags.or(flags);
     } else if words(line).next().is_some_and(|first| first.contains(&b'=')) {
         for (position, (key, value)) in pairs(line).enumerate() {
-            let Some(key) = meaning(ACTIVITY_KEYS, key) else { continue };
-            let field = match key {
-                ActivityKey::State if position == 0 => &mut activity.state,
-                ActivityKey::Target => &mut activity.target,
-                ActivityKey::Affinity => &mut activity.affinity,
-                ActivityKey::LaunchMode => &mut activity.launch_mode,
-                ActivityKey::LaunchedFrom => &mut activity.launched_from,
-                ActivityKey::Process => &mut activity.process,
-                ActivityKey::Finishing => {
-                    activity.is_finishing |= value == b"true";
-                    continue;
-                }
-                ActivityKey::ResultTo => {
-                    activity.owes_result = true;
-                    continue;
-                }
-                ActivityKey::State => continue,
-            };
-            field.get_or_insert_with(|| lossy(value));
+            if position == 0 || !STATE_KEYS.contains(&key) {
+                store(ACTIVITY_KEYS, activity, key, value);
+            }
         }
     }
 }
 
 /// `app=ProcessRecord{5a1c0de 3043:com.example:remote/u0a70}`; the short form has no `app=`.
-fn process(input: &[u8]) -> Parsed<'_, (Pid, &[u8])> {
+fn process(input: &[u8]) -> NomResult<'_, (Pid, &[u8])> {
     let record = (opt(tag("app=")), tag("ProcessRecord{"), hex_digit1, space1);
     let name = preceded(char(':'), take_till1(|byte| byte == b'/'));
     preceded(record, (pid, name)).parse(input)

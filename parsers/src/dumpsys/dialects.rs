@@ -1,14 +1,15 @@
-//! The words of a dump that differ by release and by vendor. Another spelling is another row.
+//! Lists the keywords of a dump that differ by release and vendor. Add a row for a new spelling.
 //!
-//! These are constants, and no file to parse, because telling what a text is already needs them.
+//! These are constants rather than a data file, because format detection already needs them.
 
-use super::ContainerKind;
+use super::{Activity, Container, ContainerKind};
+use crate::text::{lossy, number};
 
-/// What a dump begins with. The second is that of Android 2.
+/// The titles that begin a dump. The second is from Android 2.
 pub(super) const TITLES: &[&[u8]] =
     &[b"ACTIVITY MANAGER ACTIVITIES", b"Activities in Current Activity Manager State:"];
 
-/// What follows the tree. Some of it prints the tree again.
+/// The headings that follow the tree. Some of their sections print the tree again.
 pub(super) const ENDS: &[&[u8]] = &[
     b"ActivityStackSupervisor state:",
     b"ActivityTaskSupervisor state:",
@@ -22,7 +23,7 @@ pub(super) const ENDS: &[&[u8]] = &[
     b"Recent tasks:",
 ];
 
-/// The summary that follows the last display. Its word on what is resumed cannot be trusted.
+/// The summary after the last display. The resumed activity that it names is unreliable.
 pub(super) const SUMMARIES: &[&[u8]] =
     &[b"mFocusedActivity:", b"mFocusedStack=", b"ResumedActivity:"];
 
@@ -30,27 +31,27 @@ pub(super) const SUMMARIES: &[&[u8]] =
 pub(super) const LISTS: &[&[u8]] =
     &[b"Running activities", b"Activities waiting", b"Empty Task id"];
 
-/// What stands before the id of a root.
+/// The prefixes of a root's id.
 pub(super) const ROOTS: &[(&[u8], ContainerKind)] =
     &[(b"Stack #", ContainerKind::Stack), (b"RootTask #", ContainerKind::Task)];
 
-/// What stands before a task's hash, and whether it is a `TaskRecord`, as it is up to Android 10.
+/// The prefixes of a task's hash, each with whether it is a `TaskRecord` (up to Android 10).
 pub(super) const TASKS: &[(&[u8], bool)] = &[(b"TaskRecord{", true), (b"Task{", false)];
 
-/// What stands before a fragment's hash.
+/// The prefixes of a fragment's hash.
 pub(super) const FRAGMENTS: &[&[u8]] = &[b"TaskFragment{", b"com.android.server.wm.TaskFragment@"];
 
-/// What stands before an activity's hash.
+/// The prefixes of an activity's hash.
 pub(super) const ACTIVITIES: &[&[u8]] = &[b"ActivityRecord{", b"HistoryRecord{"];
 
-/// What a vendor prints after every hash. Samsung does so on Android 7 and 8.
+/// The suffixes that vendors append to every hash. Samsung does this on Android 7 and 8.
 pub(super) const HASH_SUFFIXES: &[&str] = &["d0"];
 
-/// How the lines begin that give shape, other than those of tasks and activities.
+/// The prefixes of structural lines, other than those of tasks and activities.
 pub(super) const HEADINGS: &[&[u8]] =
     &[b"Display #", b"Stack #", b"RootTask #", b"Task id #", b"* TaskFragment{"];
 
-/// What stands before each of the times by which a bugreport dates its dump.
+/// The prefixes of the timestamps that date the dump in a bugreport.
 pub(super) mod dates {
     pub const REPORT_BEGAN: &[u8] = b"== dumpstate: ";
     pub const ALARM_CLOCK: &[u8] = b"nowRTC=";
@@ -58,57 +59,41 @@ pub(super) mod dates {
     pub const DUMP_ENDED: &[u8] = b"s was the duration of dumpsys activity, ending at: ";
 }
 
-/// The labels of the record that is resumed.
+/// The labels of the resumed activity.
 pub(super) const RESUMED: &[&[u8]] = &[b"mResumedActivity", b"topResumedActivity"];
 
-#[derive(Clone, Copy)]
-pub(super) enum ContainerKey {
-    Affinity,
-    Component,
-    User,
-    Name,
-    ActivityType,
-    WindowingMode,
-    Root,
-    Size,
-}
+/// The spellings of a key, and the function that stores its value.
+pub(super) type KeyRow<T> = (&'static [&'static [u8]], fn(&mut T, &[u8]));
 
 /// The keys on a container's line.
-pub(super) const CONTAINER_KEYS: &[(&[u8], ContainerKey)] = &[
-    (b"A", ContainerKey::Affinity),
-    (b"I", ContainerKey::Component),
-    (b"aI", ContainerKey::Component),
-    (b"U", ContainerKey::User),
-    (b"name", ContainerKey::Name),
-    (b"type", ContainerKey::ActivityType),
-    (b"mode", ContainerKey::WindowingMode),
-    (b"StackId", ContainerKey::Root),
-    (b"rootTaskId", ContainerKey::Root),
-    (b"sz", ContainerKey::Size),
+pub(super) const CONTAINER_KEYS: &[KeyRow<Container>] = &[
+    (&[b"A"], |container, value| container.affinity = Some(lossy(value))),
+    (&[b"I", b"aI"], |container, value| container.component = Some(lossy(value))),
+    (&[b"U"], |container, value| container.user = number(value)),
+    (&[b"name"], |container, value| container.name = Some(lossy(value))),
+    (&[b"type"], |container, value| container.activity_type = Some(lossy(value))),
+    (&[b"mode"], |container, value| container.windowing_mode = Some(lossy(value))),
+    (&[b"StackId", b"rootTaskId"], |container, value| container.root = number(value)),
+    (&[b"sz"], |container, value| container.size = number(value)),
 ];
 
-#[derive(Clone, Copy)]
-pub(super) enum ActivityKey {
-    State,
-    Target,
-    Affinity,
-    LaunchMode,
-    LaunchedFrom,
-    Process,
-    Finishing,
-    ResultTo,
+/// The keys of an activity's state. They count only at the start of a line.
+pub(super) const STATE_KEYS: &[&[u8]] = &[b"state", b"mState"];
+
+/// The keys on the lines below an activity.
+pub(super) const ACTIVITY_KEYS: &[KeyRow<Activity>] = &[
+    (STATE_KEYS, |activity, value| fill(&mut activity.state, value)),
+    (&[b"realActivity", b"mActivityComponent"], |activity, value| {
+        fill(&mut activity.target, value)
+    }),
+    (&[b"taskAffinity"], |activity, value| fill(&mut activity.affinity, value)),
+    (&[b"launchMode"], |activity, value| fill(&mut activity.launch_mode, value)),
+    (&[b"launchedFromPackage"], |activity, value| fill(&mut activity.launched_from, value)),
+    (&[b"processName"], |activity, value| fill(&mut activity.process, value)),
+    (&[b"finishing"], |activity, value| activity.is_finishing |= value == b"true"),
+    (&[b"resultTo"], |activity, _| activity.owes_result = true),
+];
+
+fn fill(field: &mut Option<String>, value: &[u8]) {
+    field.get_or_insert_with(|| lossy(value));
 }
-
-/// The keys on the lines under an activity.
-pub(super) const ACTIVITY_KEYS: &[(&[u8], ActivityKey)] = &[
-    (b"state", ActivityKey::State),
-    (b"mState", ActivityKey::State),
-    (b"realActivity", ActivityKey::Target),
-    (b"mActivityComponent", ActivityKey::Target),
-    (b"taskAffinity", ActivityKey::Affinity),
-    (b"launchMode", ActivityKey::LaunchMode),
-    (b"launchedFromPackage", ActivityKey::LaunchedFrom),
-    (b"processName", ActivityKey::Process),
-    (b"finishing", ActivityKey::Finishing),
-    (b"resultTo", ActivityKey::ResultTo),
-];

@@ -1,4 +1,4 @@
-//! Takes off what a vendor prints after every hash, which the event log's tokens do not have.
+//! Removes a vendor's suffix from every hash, so that hashes match the event log's tokens.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use super::{Container, Node};
 /// A hash has 32 bits at most.
 const LONGEST_HASH: usize = 8;
 
-/// Before Android 5 a hash is an aligned address of full length, so a few can end alike by chance.
+/// Before Android 5 a hash is a full-length aligned address, so a few can share a suffix by chance.
 const MOST_ALIKE_ADDRESSES: usize = 3;
 
 pub(super) fn remove(displays: &mut [Container]) {

@@ -1,4 +1,4 @@
-//! The lines that give a dump its shape.
+//! Parses the structural lines of a dump: displays, stacks, tasks, fragments and activities.
 
 use nom::Parser;
 use nom::branch::alt;
@@ -11,10 +11,10 @@ use super::dialects::{
     ACTIVITIES, ENDS, FRAGMENTS, HEADINGS, LISTS, RESUMED, ROOTS, SUMMARIES, TASKS,
 };
 use super::{Activity, Container, ContainerKind, details};
-use crate::text::{Parsed, lossy, number};
+use crate::text::{NomResult, lossy, number};
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Line {
+pub(super) enum DumpLine {
     Display(i64),
     /// `Stack #1:` or `RootTask #1:`
     Root(Container),
@@ -34,12 +34,12 @@ pub(super) enum Line {
     List,
     Summary,
     End,
-    /// It begins like a line that gives shape, and does not go on like one.
+    /// A line that begins like a structural line but is malformed.
     Damaged,
     Other,
 }
 
-impl Line {
+impl DumpLine {
     pub fn parse(text: &[u8]) -> Self {
         let text = text.trim_ascii();
         let begins = |words: &[&[u8]]| words.iter().any(|word| text.starts_with(word));
@@ -53,7 +53,7 @@ impl Line {
         }
     }
 
-    /// Whether it stops inside a task's or an activity's record.
+    /// Returns true if `text` ends in the middle of a task or activity record.
     pub fn is_unfinished(text: &[u8]) -> bool {
         let text = text.trim_ascii();
         begins_a_record(text) && !text.ends_with(b"}")
@@ -61,7 +61,7 @@ impl Line {
 }
 
 fn begins_a_record(text: &[u8]) -> bool {
-    // A script can number its own runs so.
+    // A script's own output can also begin with `Run #`.
     let listed =
         (label, take_till(|byte| byte == b':'), char(':'), space0, peek(any_of(ACTIVITIES)));
     let hist = label.map_opt(|is_hist| is_hist.then_some(()));
@@ -69,15 +69,15 @@ fn begins_a_record(text: &[u8]) -> bool {
     (star, word).parse(text).is_ok()
 }
 
-fn any_of(words: &'static [&[u8]]) -> impl Fn(&[u8]) -> Parsed<'_, ()> {
+fn any_of(words: &'static [&[u8]]) -> impl Fn(&[u8]) -> NomResult<'_, ()> {
     move |input| {
         let rest = words.iter().find_map(|word| input.strip_prefix(*word));
         rest.map(|rest| (rest, ())).ok_or(nom::Err::Error(()))
     }
 }
 
-/// The meaning of the first word that fits.
-fn spelling<T: Copy>(words: &'static [(&[u8], T)]) -> impl Fn(&[u8]) -> Parsed<'_, T> {
+/// Parses the first word that matches, and returns its associated value.
+fn spelling<T: Copy>(words: &'static [(&[u8], T)]) -> impl Fn(&[u8]) -> NomResult<'_, T> {
     move |input| {
         let mut words = words.iter();
         let found = words.find_map(|&(word, meaning)| Some((input.strip_prefix(word)?, meaning)));
@@ -85,59 +85,62 @@ fn spelling<T: Copy>(words: &'static [(&[u8], T)]) -> impl Fn(&[u8]) -> Parsed<'
     }
 }
 
-fn star(input: &[u8]) -> Parsed<'_, bool> {
+fn star(input: &[u8]) -> NomResult<'_, bool> {
     opt((char('*'), space1)).map(|star| star.is_some()).parse(input)
 }
 
-fn hash(input: &[u8]) -> Parsed<'_, String> {
+fn hash(input: &[u8]) -> NomResult<'_, String> {
     hex_digit1.map(lossy).parse(input)
 }
 
 /// `Display #0 (activities from top to bottom):`
-fn display(input: &[u8]) -> Parsed<'_, Line> {
+fn display(input: &[u8]) -> NomResult<'_, DumpLine> {
     let id = preceded(tag("Display #"), integer);
-    terminated(id, alt((tag(" (activities"), tag(":")))).map(Line::Display).parse(input)
+    terminated(id, alt((tag(" (activities"), tag(":")))).map(DumpLine::Display).parse(input)
 }
 
 /// `Stack #5: type=standard mode=fullscreen`
-fn root(input: &[u8]) -> Parsed<'_, Line> {
+fn root(input: &[u8]) -> NomResult<'_, DumpLine> {
     let (fields, (kind, id)) = (spelling(ROOTS), integer).parse(input)?;
-    Ok((b"", Line::Root(details::container(kind, Some(id), None, fields))))
+    Ok((b"", DumpLine::Root(details::container(kind, Some(id), None, fields))))
 }
 
-fn task_id(input: &[u8]) -> Parsed<'_, Line> {
-    preceded(tag("Task id #"), integer).map(Line::TaskId).parse(input)
+fn task_id(input: &[u8]) -> NomResult<'_, DumpLine> {
+    preceded(tag("Task id #"), integer).map(DumpLine::TaskId).parse(input)
 }
 
 /// `* Task{5a1c0de #12 type=standard A=10090:com.example U=0 mode=fullscreen sz=1}`
-fn task(input: &[u8]) -> Parsed<'_, Line> {
+fn task(input: &[u8]) -> NomResult<'_, DumpLine> {
     let is_record = spelling(TASKS);
     let id = terminated(preceded((space1, char('#')), integer), alt((space1, tag("}"))));
     let (fields, (starred, is_record, hash, id)) = (star, is_record, hash, id).parse(input)?;
     let task = details::container(ContainerKind::Task, Some(id), Some(hash), fields);
-    Ok((b"", Line::Task { task, starred, is_record }))
+    Ok((b"", DumpLine::Task { task, starred, is_record }))
 }
 
 /// `* TaskFragment{5a1c0de mode=multi-window}`, or `* com.android.server.wm.TaskFragment@5a1c0de`
-fn fragment(input: &[u8]) -> Parsed<'_, Line> {
+fn fragment(input: &[u8]) -> NomResult<'_, DumpLine> {
     let name = any_of(FRAGMENTS);
     let (fields, hash) = preceded((char('*'), space1, name), hash).parse(input)?;
-    Ok((b"", Line::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields))))
+    Ok((
+        b"",
+        DumpLine::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields)),
+    ))
 }
 
-/// `Hist #` or `Run #`, and whether it is the first.
-fn label(input: &[u8]) -> Parsed<'_, bool> {
+/// Parses `Hist #` as true, or `Run #` as false.
+fn label(input: &[u8]) -> NomResult<'_, bool> {
     let word = alt((value(true, tag("Hist")), value(false, tag("Run"))));
     terminated(word, (space1, char('#'), space0)).parse(input)
 }
 
-fn record_hash(input: &[u8]) -> Parsed<'_, String> {
+fn record_hash(input: &[u8]) -> NomResult<'_, String> {
     preceded((space0, any_of(ACTIVITIES)), hash).parse(input)
 }
 
-/// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`. Its braces need not balance, and
-/// vendors add words, so each word is told by its shape.
-fn activity(input: &[u8]) -> Parsed<'_, Line> {
+/// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`. The braces need not balance, and
+/// vendors add words, so each word is recognised by its form.
+fn activity(input: &[u8]) -> NomResult<'_, DumpLine> {
     let closed = rest.map_opt(|words: &[u8]| words.contains(&b'}').then_some(words));
     let (_, (_, is_hist, index, _, hash, words)) =
         (star, label, integer, char(':'), record_hash, closed).parse(input)?;
@@ -156,14 +159,14 @@ fn activity(input: &[u8]) -> Parsed<'_, Line> {
     if activity.component.is_empty() {
         return Err(nom::Err::Error(()));
     }
-    Ok((b"", if is_hist { Line::Activity } else { Line::Running }(Box::new(activity))))
+    Ok((b"", if is_hist { DumpLine::Activity } else { DumpLine::Running }(Box::new(activity))))
 }
 
 /// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
-fn resumed(input: &[u8]) -> Parsed<'_, Line> {
+fn resumed(input: &[u8]) -> NomResult<'_, DumpLine> {
     let label = any_of(RESUMED);
     let separator = take_till(|byte: u8| byte.is_ascii_alphabetic());
-    preceded((label, separator), record_hash).map(Line::Resumed).parse(input)
+    preceded((label, separator), record_hash).map(DumpLine::Resumed).parse(input)
 }
 
 #[cfg(test)]
@@ -181,22 +184,15 @@ mod tests {
             ("ActivityRecord{ab12 u0 com.example/.A$B t-1 f}}", Some(0), Some(-1), true),
         ] {
             let (hash, component) = ("ab12".to_owned(), "com.example/.A$B".to_owned());
-            let expected = Activity {
-                index: 3,
-                hash,
-                user,
-                component,
-                task,
-                is_finishing,
-                ..Activity::default()
-            };
-            let line = Line::parse(format!("  * Hist  #3: {record}").as_bytes());
-            assert_eq!(line, Line::Activity(Box::new(expected)), "{record}");
+            let base = Activity { index: 3, hash, component, ..Activity::default() };
+            let expected = Activity { user, task, is_finishing, ..base };
+            let line = DumpLine::parse(format!("  * Hist  #3: {record}").as_bytes());
+            assert_eq!(line, DumpLine::Activity(Box::new(expected)), "{record}");
         }
     }
 
     #[test]
-    fn other_mentions_of_tasks_and_records_give_no_shape() {
+    fn other_mentions_of_tasks_and_records_are_not_structural() {
         for text in [
             "Run #2: 812 ms",
             "* ActivityRecord{ab12 u0 com.example/.A t7}",
@@ -205,15 +201,15 @@ mod tests {
             "Resumed: ActivityRecord{ab12 u0 com.example/.A t7}",
             "Display: mDisplayId=0",
         ] {
-            assert_eq!(Line::parse(text.as_bytes()), Line::Other, "{text}");
+            assert_eq!(DumpLine::parse(text.as_bytes()), DumpLine::Other, "{text}");
         }
     }
 
     #[test]
     fn a_record_that_was_cut_is_not_read_as_a_shorter_name() {
         assert_eq!(
-            Line::parse(b"* Hist #0: ActivityRecord{ab12 u0 com.example/.Ma"),
-            Line::Damaged
+            DumpLine::parse(b"* Hist #0: ActivityRecord{ab12 u0 com.example/.Ma"),
+            DumpLine::Damaged
         );
     }
 }

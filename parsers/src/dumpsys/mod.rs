@@ -1,4 +1,4 @@
-//! The tree that `dumpsys activity activities` prints, in the dialects of Android 2.3 to 16.
+//! Parses the task tree that `dumpsys activity activities` prints, from Android 2.3 to 16.
 //!
 //! Everything is kept as printed, top first, even where a dump contradicts itself.
 
@@ -21,10 +21,10 @@ use crate::bugreport;
 use crate::capture::{Capture, Kind};
 
 impl Dump {
-    /// Every dump in a capture, in the order of the file. A log can have dumps pasted into it.
+    /// Returns every dump in a capture, in file order. This includes dumps pasted into a log.
     pub fn read_all(capture: &Capture) -> Vec<Self> {
         let text = &capture.bytes;
-        let read = |section: section::Section| builder::read(text, &section);
+        let read = |section: section::DumpSection| builder::read(text, &section);
         match capture.kind {
             Kind::Dumpsys | Kind::Logcat => section::all(text).into_iter().map(read).collect(),
             Kind::Bugreport => Vec::from_iter(section::titled(text).next().map(|section| {

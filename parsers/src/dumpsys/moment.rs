@@ -1,4 +1,4 @@
-//! When a bugreport took its dump. That is seconds or minutes from when it took its logs.
+//! Works out when a bugreport captured its dump, which can be minutes away from its logs.
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
@@ -9,12 +9,12 @@ use nom::sequence::preceded;
 use super::dialects::dates;
 use crate::Time;
 use crate::capture::Bytes;
-use crate::text::{self, Parsed, seconds};
+use crate::text::{self, NomResult, seconds};
 
 /// The times are printed without their fractions.
 const REST_OF_A_SECOND: SignedDuration = SignedDuration::from_millis(999);
 
-/// The earliest and the latest time for the dump that begins at `start`.
+/// Returns the earliest and the latest possible time of the dump that begins at `start`.
 pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<String>) {
     let after = |mark| report.line_after(start, mark);
     let stated = after(dates::DUMP_DURATION).and_then(|line| duration_and_end(line).ok());
@@ -22,7 +22,7 @@ pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<St
         Some((_, (duration, end))) => {
             (end.checked_sub(SignedDuration::from_nanos(duration.0)).ok(), Some(end))
         }
-        // Up to Android 8 only the report's beginning is dated, and the alarm service, which is next.
+        // Up to Android 8, only the report's start and the next service (alarm) have timestamps.
         None => {
             let alarm =
                 after(dates::ALARM_CLOCK).and_then(|it| Some(text::split_once(it, b'=')?.1));
@@ -35,12 +35,12 @@ pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<St
 }
 
 /// `0.152s was the duration of dumpsys activity, ending at: 2025-03-01 12:35:27`
-fn duration_and_end(input: &[u8]) -> Parsed<'_, (Time, DateTime)> {
+fn duration_and_end(input: &[u8]) -> NomResult<'_, (Time, DateTime)> {
     let words = tag(dates::DUMP_ENDED);
     (seconds, preceded(words, date_time)).parse(input)
 }
 
-fn date_time(input: &[u8]) -> Parsed<'_, DateTime> {
+fn date_time(input: &[u8]) -> NomResult<'_, DateTime> {
     let printed = take("2025-03-01 12:35:27".len());
     printed.map_res(|text| DateTime::strptime("%Y-%m-%d %H:%M:%S", text)).parse(input)
 }

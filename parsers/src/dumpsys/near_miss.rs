@@ -1,11 +1,14 @@
-//! What people capture when they mean to capture the hierarchy.
+//! Recognises output that people capture by mistake when they want the task tree.
 
 use crate::{Error, text};
 
 const CAPTURE: &str = "capture the task tree with `adb shell dumpsys activity activities`";
-const CONNECT: &str = "check `adb devices`, wait for the boot to end, and run `adb shell dumpsys activity activities`";
+const CONNECT: &str = "check `adb devices`, wait until the device has booted, and run `adb shell dumpsys activity activities`";
 
-/// How a line begins, and what that makes of the file. The first row that fits any line wins.
+const FOCUS_LINES: &[&str] =
+    &["mResumedActivity", "topResumedActivity", "ResumedActivity", "mFocusedApp", "mCurrentFocus"];
+
+/// Line prefixes, what they identify, and the advice. The first row that matches any line wins.
 const SIGNS: &[(&[&str], &str, &str)] = &[
     (&["Currently running services:"], "a dumpsys without the activities section", CAPTURE),
     (&["WINDOW MANAGER "], "the output of `dumpsys window`", CAPTURE),
@@ -19,19 +22,13 @@ const SIGNS: &[(&[&str], &str, &str)] = &[
     (&["Activity Resolver Table:"], "the output of `dumpsys package`", CAPTURE),
     (&["DUMP OF SERVICE "], "the dump of another service", CAPTURE),
     (
-        &[
-            "mResumedActivity",
-            "topResumedActivity",
-            "ResumedActivity",
-            "mFocusedApp",
-            "mCurrentFocus",
-        ],
+        FOCUS_LINES,
         "a few lines of a dump, without its `Hist` lines",
         "capture all of `adb shell dumpsys activity activities`",
     ),
     (
         &["Bad activity command", "Permission Denial: can't dump"],
-        "an error message of dumpsys, not a dump",
+        "an error message from dumpsys, not a dump",
         CAPTURE,
     ),
     (
@@ -44,12 +41,12 @@ const SIGNS: &[(&[&str], &str, &str)] = &[
             "error: device ",
             "error: more than one",
         ],
-        "an error message of adb, not a capture",
+        "an error message from adb, not a capture",
         CONNECT,
     ),
 ];
 
-/// Names the output of another `dumpsys` command.
+/// Returns an error that names the output, if it is from another command or is an error message.
 pub(crate) fn near_miss(text: &[u8]) -> Option<Error> {
     let row_of = |line: &[u8]| {
         let begins = |sign: &&str| line.starts_with(sign.as_bytes());
@@ -57,7 +54,7 @@ pub(crate) fn near_miss(text: &[u8]) -> Option<Error> {
     };
     let (_, found, advice) =
         SIGNS[text::lines(text).map(<[u8]>::trim_ascii).filter_map(row_of).min()?];
-    // A log can begin with adb's complaints, or have a few such lines pasted above it.
+    // A log can begin with adb's error messages, or have a few such lines pasted above it.
     (!crate::logcat::is_text_log(text) || advice == CAPTURE)
         .then_some(Error::NearMiss { found, advice })
 }

@@ -1,26 +1,26 @@
-//! What a dump is read into.
+//! Defines the task tree that a dump is parsed into.
 
 use crate::Counters;
 use crate::records::Pid;
 
-/// One printing of the hierarchy.
+/// One dump of the task hierarchy.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Dump {
-    /// The line of the file on which it begins. The first is 1.
+    /// The line on which the dump begins, counted from 1.
     pub line: u64,
     /// Containers of the kind [`ContainerKind::Display`].
     pub displays: Vec<Container>,
     /// Whether stacks are tasks too, and share their ids, as they do from Android 11.
     pub has_root_tasks: bool,
-    /// Whether it has its title. If not, it was filtered or lost its beginning.
+    /// Whether the title is present. If not, the dump was filtered or its start is missing.
     pub has_title: bool,
-    /// Whether the summary that follows the tree is there. If not, it was filtered or lost its end.
+    /// Whether the summary after the tree is present. If not, the dump was filtered or truncated.
     pub has_end: bool,
-    /// The earliest it can have been taken, by a bugreport's word, as `2025-03-01 12:35:27.609`
-    /// in the device's zone.
+    /// In a bugreport, the earliest possible time of the dump, as `2025-03-01 12:35:27.609` in the
+    /// device's time zone.
     pub not_before: Option<String>,
-    /// The latest it can have been taken, in the same form.
+    /// The latest possible time of the dump, in the same format.
     pub not_after: Option<String>,
     /// The device's API level, where the file states it.
     pub api_level: Option<u32>,
@@ -28,17 +28,17 @@ pub struct Dump {
     pub fingerprint: Option<String>,
     /// Lines that could not be read.
     pub unreadable: Counters,
-    /// The number and the text of the first line that is of a known kind and could not be read.
+    /// The number and text of the first malformed structural line.
     pub first_damaged: Option<(u64, String)>,
 }
 
-/// A part of the tree.
+/// A node of the tree.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Node {
     /// A stack, a task or a fragment.
     Container(Container),
-    /// A `Hist` line, or a `Run` line of an extract that has none.
+    /// A `Hist` line, or a `Run` line in an excerpt that has no `Hist` lines.
     Activity(Activity),
 }
 
@@ -57,15 +57,15 @@ pub enum ContainerKind {
     Fragment,
 }
 
-/// Something that holds activities.
+/// A display, stack, task or fragment.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Container {
-    /// What it is.
+    /// The kind of container.
     pub kind: ContainerKind,
     /// The number after `#`. A fragment has none.
     pub id: Option<i64>,
-    /// Absent when no line announces it, and it is there only to hold what is in it.
+    /// The container's line, or None if it was inferred from its children.
     pub line: Option<u64>,
     /// The identity hash of the object.
     pub hash: Option<String>,
@@ -75,7 +75,7 @@ pub struct Container {
     pub user: Option<i64>,
     /// `A=`, which from Android 11 begins with a uid and a colon.
     pub affinity: Option<String>,
-    /// `I=`: the component that stands for a task with no affinity.
+    /// `I=`: the component that identifies a task with no affinity.
     pub component: Option<String>,
     /// `type=`
     pub activity_type: Option<String>,
@@ -85,7 +85,7 @@ pub struct Container {
     pub root: Option<i64>,
     /// `sz=`, which counts children and not activities.
     pub size: Option<i64>,
-    /// Top first.
+    /// The children, topmost first.
     pub children: Vec<Node>,
 }
 
@@ -93,7 +93,7 @@ pub struct Container {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Activity {
-    /// The line of its `Hist`.
+    /// The number of the `Hist` line.
     pub line: u64,
     /// The number after `Hist #`, which is not always its position in the task.
     pub index: i64,
@@ -123,8 +123,8 @@ pub struct Activity {
     pub intent_flags: Option<u32>,
     /// `launchedFromPackage=`
     pub launched_from: Option<String>,
-    /// The name of the process that it runs in, or would.
+    /// The name of the process that the activity runs in, or would run in.
     pub process: Option<String>,
-    /// Absent when it has no process now.
+    /// The process id, or None if the activity has no running process.
     pub pid: Option<Pid>,
 }

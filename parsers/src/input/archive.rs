@@ -1,21 +1,21 @@
-//! Zip archives.
+//! Reads the members of zip archives, including truncated ones.
 
 use std::cell::Cell;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use zip::result::{ZipError, ZipResult};
 
-use crate::capture::{Budget, Bytes, Capture, Kind, Unwrapped, Visitor};
+use crate::capture::{Bytes, Capture, Kind, SizeBudget, Unwrapped, Visitor};
 use crate::{Error, limits};
 
 const WRAPPER: &str = "zip archive";
 
-/// Visits the captures that `unwrap` finds in the members. Members of other kinds are passed over.
+/// Visits the captures that `unwrap` finds in the members. Other members are skipped.
 pub(super) fn each_member(
     bytes: &Bytes,
     own_name: &str,
-    unwrap: impl Fn(&str, Unwrapped, &mut Budget, &mut Visitor<'_>),
-    budget: &mut Budget,
+    unwrap: impl Fn(&str, Unwrapped, &mut SizeBudget, &mut Visitor<'_>),
+    budget: &mut SizeBudget,
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
     let mut visited = false;
@@ -28,7 +28,7 @@ pub(super) fn each_member(
     });
     let mut visit_captures = |member: &str, capture: Result<Capture, Error>| {
         let is_wanted = match &capture {
-            // A bugreport's other members are scraps of logs, most of them from earlier boots.
+            // A bugreport's other members are log fragments, mostly from earlier boots.
             Ok(capture) => {
                 !is_bugreport || matches!(capture.kind, Kind::Bugreport | Kind::Perfetto)
             }
@@ -66,17 +66,17 @@ pub(super) fn each_member(
         Ok(mut archive) => {
             for index in 0..archive.len() {
                 let name = archive.name_for_index(index).unwrap_or_default().to_owned();
-                let goes_on = match archive.by_index(index) {
+                let has_budget = match archive.by_index(index) {
                     Ok(mut file) => open(&name, Ok(&mut file)),
                     Err(cause) => open(&name, Err(cause)),
                 };
-                if !goes_on {
+                if !has_budget {
                     break;
                 }
             }
             None
         }
-        // The directory is at the end, so an archive that was cut short is read from the front.
+        // The central directory is at the end, so a truncated archive is read from the front.
         Err(cause) => {
             let mut rest = from_start();
             for index in 0.. {
@@ -99,7 +99,7 @@ pub(super) fn each_member(
         Some(cause) => Err(damaged(cause)),
         None => Err(Error::NearMiss {
             found: "a zip archive with no capture in it",
-            advice: "give the trace, log or bugreport itself",
+            advice: "pass the trace, log or bugreport itself",
         }),
     }
 }
@@ -108,7 +108,7 @@ fn damaged(cause: ZipError) -> Error {
     Error::Damaged { wrapper: WRAPPER, cause: cause.to_string() }
 }
 
-/// The archive's bytes, and a count of how many have been read.
+/// A reader that counts the bytes read from the archive.
 struct Counted<'a> {
     bytes: Cursor<&'a [u8]>,
     taken: &'a Cell<usize>,

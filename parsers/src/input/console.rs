@@ -1,7 +1,7 @@
-//! Logs and dumps whose lines a console cut at a fixed width, as Windows' does.
+//! Rejoins the lines of a log or dump that a console wrapped at a fixed width, as Windows does.
 //!
-//! Every file has a longest line, so length alone proves nothing. A width is believed only when
-//! hardly a line is longer, and what follows the lines that fill it is plainly their rest.
+//! Every file has a longest line, so length alone proves nothing. A width is accepted only if
+//! almost no line is longer, and the lines that fill it are clearly continued on the next line.
 
 use std::ops::RangeInclusive;
 
@@ -12,30 +12,30 @@ const WIDTHS: RangeInclusive<usize> = 30..=1000;
 /// A title or a note that was added later can be longer than the console was wide.
 const MOST_LONGER_LINES: usize = 3;
 
-/// A text that shows no cuts within this much is not looked at further.
+/// If this many bytes show no wrapping, the rest of the text is not examined.
 const SAMPLE_BYTES: usize = 64 << 10;
 
-/// What a line ends with when it is whole, or at least when it can be.
+/// A line with one of these endings may be complete.
 const ENDINGS: &[&[u8]] = &[b"ms", b"ms)", b"}", b"]"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Console {
     width: usize,
-    /// A cut that fell after a space left the line one short.
+    /// Whether trailing spaces were dropped, so that a line wrapped after a space is one short.
     drops_spaces: bool,
-    /// How many spaces were put after every line later, as some editors and mailers do.
+    /// The number of spaces that an editor or a mail client later appended to every line.
     margin: usize,
 }
 
 impl Console {
-    /// The console that cut the lines of `text`, if one did.
+    /// Detects the console that wrapped `text`. Returns None if the text is not wrapped.
     pub fn of(text: &[u8]) -> Option<Self> {
-        let console = Self::shown_by(&text[..text.len().min(SAMPLE_BYTES)])?;
-        if text.len() <= SAMPLE_BYTES { Some(console) } else { Self::shown_by(text) }
+        let console = Self::detect(&text[..text.len().min(SAMPLE_BYTES)])?;
+        if text.len() <= SAMPLE_BYTES { Some(console) } else { Self::detect(text) }
     }
 
-    fn shown_by(text: &[u8]) -> Option<Self> {
-        // The last line of a sample is cut short.
+    fn detect(text: &[u8]) -> Option<Self> {
+        // The last line of a sample is incomplete.
         let whole_lines = &text[..memchr::memrchr(b'\n', text)?];
         let filled = text::lines(whole_lines).filter(|line| !line.is_empty());
         let margin = filled.map(|line| line.len() - line.trim_ascii_end().len()).min()?;
@@ -58,7 +58,8 @@ impl Console {
         })
     }
 
-    /// It takes one line that is broken without its rest, or two unlike ones that have a rest.
+    /// Requires one line that is malformed without its continuation, or two dissimilar lines that
+    /// both have a continuation.
     fn is_proved_by(self, text: &[u8]) -> bool {
         let mut first_shape = None;
         let mut lines = lines(text, self.margin).peekable();
@@ -91,14 +92,14 @@ impl Console {
         false
     }
 
-    /// `text` with whole lines. Blank ones stand for the rests, so that lines keep their numbers.
+    /// Rejoins wrapped lines. A blank line replaces each continuation, to preserve line numbers.
     pub fn join(self, text: &[u8]) -> Vec<u8> {
         let (mut joined, mut owed) = (Vec::with_capacity(text.len() + 1), 0);
         let mut lines = lines(text, self.margin).peekable();
         let mut is_in_long_entry = false;
         while let Some(head) = lines.next() {
-            let (whole, rests) = self.completed(head, &mut lines);
-            // A blank line would end the message of a `-v long` entry, so there they wait.
+            let (whole, extra) = self.completed(head, &mut lines);
+            // A blank line would end a `-v long` message, so there the blank lines are deferred.
             let is_long_header = logcat::is_long_header(&whole);
             if !is_in_long_entry || is_long_header || whole.is_empty() {
                 joined.resize(joined.len() + std::mem::take(&mut owed), b'\n');
@@ -106,31 +107,31 @@ impl Console {
             }
             joined.extend(whole);
             joined.push(b'\n');
-            owed += rests;
+            owed += extra;
         }
         joined
     }
 
-    /// The line that begins with `head`, and how many more it took from `lines`.
+    /// Returns the whole line that begins with `head`, and the number of continuations consumed.
     fn completed<'a>(
         self,
         head: &'a [u8],
         lines: &mut std::iter::Peekable<impl Iterator<Item = &'a [u8]>>,
     ) -> (Vec<u8>, usize) {
-        let (mut whole, mut last, mut rests) = (head.to_vec(), head, 0);
+        let (mut whole, mut last, mut extra) = (head.to_vec(), head, 0);
         loop {
             let lost_a_space = self.drops_spaces && characters(last) + 1 == self.width;
             let is_cut = self.fills(last) || lost_a_space;
             let Some(rest) = lines.next_if(|next| is_cut && can_continue(head, last, next)) else {
-                return (whole, rests);
+                return (whole, extra);
             };
             whole.extend(lost_a_space.then_some(b' '));
             whole.extend(rest);
-            (last, rests) = (rest, rests + 1);
+            (last, extra) = (rest, extra + 1);
         }
     }
 
-    /// Programs count a line in characters, in bytes, or in cells, of which a CJK letter takes two.
+    /// Programs measure a line in characters, bytes or cells. A CJK character takes two cells.
     fn fills(self, line: &[u8]) -> bool {
         let wide = || line.iter().filter(|lead| (0xe3..=0xed).contains(*lead)).count();
         line.len() == self.width
@@ -139,7 +140,7 @@ impl Console {
     }
 }
 
-/// Whether `next` can be the rest of a line that begins with `head` and has got as far as `last`.
+/// Returns true if `next` can continue a line whose first part is `head` and latest is `last`.
 fn can_continue(head: &[u8], last: &[u8], next: &[u8]) -> bool {
     // Outside an entry's columns, spaces are a console's padding or the next line's indentation.
     let is_spaced = last.ends_with(b"  ") || next.starts_with(b"  ");

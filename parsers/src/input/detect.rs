@@ -1,4 +1,4 @@
-//! Tells the kinds of file apart by their content.
+//! Detects the format or the outermost wrapper of a file from its content.
 
 use std::ops::Range;
 
@@ -10,13 +10,15 @@ use crate::capture::{Bytes, Kind};
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
 
-/// How much of a text is looked at to recognise it.
+/// The number of bytes that are examined to recognise a text.
 const HEAD_BYTES: usize = 64 << 10;
 const LONG_HEAD_BYTES: usize = 4 << 20;
 
-pub(super) enum Content {
+const OTHER_COMPRESSION: [&[u8]; 4] = [b"\xfd7zXZ", b"7z\xbc\xaf", b"BZh9", b"Rar!"];
+
+pub(super) enum Detected {
     Capture(Kind),
-    /// A capture whose lines a console had cut, and its text with whole lines.
+    /// A capture that a console had wrapped, and its text with the lines rejoined.
     Joined(Kind, Bytes),
     Archive,
     Wrapped(Wrapper),
@@ -37,50 +39,50 @@ pub(super) enum Wrapper {
     TextAround(Range<usize>),
 }
 
-pub(super) fn content(bytes: &Bytes) -> Result<Content, Error> {
+pub(super) fn content(bytes: &Bytes) -> Result<Detected, Error> {
     Ok(match bytes[..] {
         [] => return Err(Error::Empty),
-        [0x1f, 0x8b, ..] => Content::Wrapped(Wrapper::Gzip),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => Content::Wrapped(Wrapper::Zstd),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Archive,
-        [b'P', b'A', b'R', b'1', ..] => Content::Capture(Kind::Parquet),
-        [0xef, 0xbb, 0xbf, ..] => Content::Wrapped(Wrapper::ByteOrderMark),
-        _ if perfetto::is_trace(bytes) => Content::Capture(Kind::Perfetto),
+        [0x1f, 0x8b, ..] => Detected::Wrapped(Wrapper::Gzip),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Detected::Wrapped(Wrapper::Zstd),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Detected::Archive,
+        [b'P', b'A', b'R', b'1', ..] => Detected::Capture(Kind::Parquet),
+        [0xef, 0xbb, 0xbf, ..] => Detected::Wrapped(Wrapper::ByteOrderMark),
+        _ if perfetto::is_trace(bytes) => Detected::Capture(Kind::Perfetto),
         [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {
-            let cause = "its line ends were converted on the way".to_owned();
+            let cause = "its line endings were converted when it was copied".to_owned();
             return Err(Error::Damaged { wrapper: "Perfetto trace", cause });
         }
-        _ if logcat::is_binary_log(bytes) => Content::Capture(Kind::Logcat),
+        _ if logcat::is_binary_log(bytes) => Detected::Capture(Kind::Logcat),
         _ => match encoding::utf16_flavour(bytes) {
-            Some(flavour) => Content::Wrapped(Wrapper::Utf16(flavour)),
+            Some(flavour) => Detected::Wrapped(Wrapper::Utf16(flavour)),
             None => text_content(bytes)?,
         },
     })
 }
 
-fn text_content(bytes: &Bytes) -> Result<Content, Error> {
+fn text_content(bytes: &Bytes) -> Result<Detected, Error> {
     let head = &head_of(bytes);
     if systrace::wrappers::is_compressed_atrace(head) {
-        Ok(Content::Wrapped(Wrapper::CompressedAtrace))
+        Ok(Detected::Wrapped(Wrapper::CompressedAtrace))
     } else if is_html(head) {
-        Ok(Content::Wrapped(Wrapper::Html))
+        Ok(Detected::Wrapped(Wrapper::Html))
     } else if head.starts_with(b"{") && contains(bytes, b"\"systemTraceEvents\"") {
-        Ok(Content::Wrapped(Wrapper::TraceJson))
+        Ok(Detected::Wrapped(Wrapper::TraceJson))
     } else if logcat::is_studio_export(bytes) {
-        Ok(Content::Capture(Kind::Logcat))
+        Ok(Detected::Capture(Kind::Logcat))
     } else if let Some(kind) = is_json(head).then(|| results::kind(bytes)).flatten() {
-        kind.map(Content::Capture)
+        kind.map(Detected::Capture)
     } else if head.contains(&b'\r') && !head.trim_ascii_end().contains(&b'\n') && !head.contains(&0)
     {
-        Ok(Content::Wrapped(Wrapper::CarriageReturns))
+        Ok(Detected::Wrapped(Wrapper::CarriageReturns))
     } else if webdriver::is_log(bytes) {
-        Ok(Content::Wrapped(Wrapper::WebDriverLog))
+        Ok(Detected::Wrapped(Wrapper::WebDriverLog))
     } else if let Some(json) = json_among_text(bytes) {
-        Ok(Content::Wrapped(Wrapper::TextAround(json)))
+        Ok(Detected::Wrapped(Wrapper::TextAround(json)))
     } else {
         match text_kind(bytes) {
-            Ok(Kind::Systrace) => Ok(Content::Capture(Kind::Systrace)),
-            kind => joined(bytes).map_or(kind.map(Content::Capture), Ok),
+            Ok(Kind::Systrace) => Ok(Detected::Capture(Kind::Systrace)),
+            kind => joined(bytes).map_or(kind.map(Detected::Capture), Ok),
         }
     }
 }
@@ -90,9 +92,9 @@ fn head_of(text: &Bytes) -> Bytes {
     text.slice(end - text[..end].trim_ascii_start().len()..end)
 }
 
-fn joined(bytes: &[u8]) -> Option<Content> {
+fn joined(bytes: &[u8]) -> Option<Detected> {
     let text = Console::of(bytes)?.join(bytes).into();
-    Some(Content::Joined(text_kind(&text).ok()?, text))
+    Some(Detected::Joined(text_kind(&text).ok()?, text))
 }
 
 fn text_kind(bytes: &Bytes) -> Result<Kind, Error> {
@@ -127,8 +129,8 @@ fn is_json(head: &[u8]) -> bool {
     head.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
 }
 
-/// Where JSON of a known kind lies, below text that is no capture itself. Left in that text, a
-/// saved result would pass for the log whose lines it quotes.
+/// Finds JSON of a known kind inside text that is not itself a capture. Otherwise a saved result
+/// would be mistaken for the log whose lines it quotes.
 fn json_among_text(bytes: &Bytes) -> Option<Range<usize>> {
     let is_capture = |range| text_kind(&bytes.slice(range)).is_ok();
     let opening = |mark: &[u8]| memchr::memmem::find(&bytes[..bytes.len().min(HEAD_BYTES)], mark);
@@ -160,22 +162,19 @@ fn is_html(head: &[u8]) -> bool {
 
 fn near_miss(head: &[u8]) -> Option<Error> {
     let (found, advice) = if head.starts_with(b"version https://git-lfs") {
-        ("a Git LFS pointer, not the file it stands for", "run `git lfs pull`")
+        ("a Git LFS pointer, not the file itself", "run `git lfs pull`")
     } else if head.get(257..262) == Some(b"ustar") {
-        ("a tar archive", "unpack it and give the folder")
-    } else if [&b"\xfd7zXZ"[..], b"7z\xbc\xaf", b"BZh9", b"Rar!"]
-        .iter()
-        .any(|it| head.starts_with(it))
-    {
+        ("a tar archive", "unpack it and pass the folder")
+    } else if OTHER_COMPRESSION.iter().any(|magic| head.starts_with(magic)) {
         ("compressed with xz, 7-Zip, bzip2 or RAR", "unpack it first")
     } else if head.starts_with(b"SLOW") || head.starts_with(b"*version") {
-        ("a method trace, which holds no launches", "record a system trace instead")
+        ("a method trace, which records no launches", "record a system trace instead")
     } else if head.starts_with(b"{") && contains(head, b"\"traceEvents\"") {
-        ("a Chrome JSON trace with no system events", "give the Perfetto trace it was made from")
+        ("a Chrome JSON trace with no system events", "pass the original Perfetto trace")
     } else if head.starts_with(b"schema,input,launch,") {
-        ("a CSV table of amsa, which is not read back", "give its JSON or launches.parquet instead")
+        ("an amsa CSV table, which cannot be read back", "pass the JSON or launches.parquet")
     } else if is_perfetto_config(head) {
-        ("a Perfetto config, not a trace", "record with it, and give the file that Perfetto writes")
+        ("a Perfetto config, not a trace", "record with it, then pass the resulting trace")
     } else {
         return None;
     };

@@ -1,5 +1,4 @@
-//! Text that was saved in another way: in UTF-16, as a redirection in Windows PowerShell does, or
-//! with other line ends.
+//! Converts text from UTF-16, which Windows PowerShell writes, and from other line endings.
 
 use std::io;
 use std::ops::Range;
@@ -8,7 +7,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 use crate::capture::{Bytes, STEP_BYTES, Spool};
 
-/// The UTF-16 flavour of `bytes`, from its byte-order mark or from where its zero bytes fall.
+/// Detects UTF-16 and its byte order, from the byte-order mark or the positions of zero bytes.
 pub(super) fn utf16_flavour(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, 2)) = Encoding::for_bom(bytes) {
         return Some(encoding);
@@ -29,7 +28,7 @@ pub(super) fn decode(bytes: &Bytes, encoding: &'static Encoding) -> io::Result<B
     converted(bytes, |piece, is_last| {
         let mut text =
             String::with_capacity(decoder.max_utf8_buffer_length(piece.len()).unwrap_or(0));
-        // With that much room it takes all of the piece.
+        // With this capacity the decoder consumes the whole piece.
         let _ = decoder.decode_to_string(piece, &mut text, is_last);
         text.into_bytes()
     })
@@ -41,7 +40,7 @@ pub(super) fn with_line_feeds(text: &Bytes) -> io::Result<Bytes> {
     })
 }
 
-/// `convert` takes each piece in turn, and whether it is the last.
+/// Converts `bytes` piece by piece. The second argument of `convert` is true for the last piece.
 fn converted(bytes: &Bytes, mut convert: impl FnMut(&[u8], bool) -> Vec<u8>) -> io::Result<Bytes> {
     let mut spool = Spool::default();
     for start in (0..bytes.len()).step_by(STEP_BYTES) {
@@ -52,13 +51,13 @@ fn converted(bytes: &Bytes, mut convert: impl FnMut(&[u8], bool) -> Vec<u8>) -> 
     spool.finish()
 }
 
-/// A part of a text, with the lines above it left blank so that its own keep their numbers.
+/// Extracts `part` of `text`. The lines above it are left blank, to preserve line numbers.
 pub(super) fn only(part: Range<usize>, text: &[u8]) -> Vec<u8> {
     let above = text[..part.start].iter().filter(|&&byte| byte == b'\n');
     above.chain(&text[part]).copied().collect()
 }
 
-/// A small text as a string with plain line ends, whether it was saved in UTF-8 or UTF-16.
+/// Decodes a small UTF-8 or UTF-16 text, and converts its line endings to `\n`.
 pub fn decode_text(bytes: &[u8]) -> String {
     let encoding = utf16_flavour(bytes).unwrap_or(encoding_rs::UTF_8);
     encoding.decode_with_bom_removal(bytes).0.replace("\r\n", "\n").replace('\r', "\n")

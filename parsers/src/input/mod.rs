@@ -1,4 +1,4 @@
-//! Finds out what a file is from its content, and takes off its wrappers.
+//! Detects a file's format from its content, and removes its wrappers.
 
 mod archive;
 mod console;
@@ -13,15 +13,17 @@ pub use encoding::decode_text;
 #[doc(hidden)]
 pub use peek::holds_only_traces;
 
-use crate::capture::{Budget, Unwrapped};
-use crate::{Error, limits, systrace};
-use detect::{Content, Wrapper};
+use flate2::bufread::MultiGzDecoder;
 
-/// Calls `visit` for each capture in `bytes`, and at least once.
+use crate::capture::{SizeBudget, Unwrapped};
+use crate::{Error, limits, systrace};
+use detect::{Detected, Wrapper};
+
+/// Calls `visit` for each capture in `bytes`. It is always called at least once.
 ///
 /// Members of an archive are unpacked one at a time.
 pub fn unwrap(bytes: Bytes, visit: &mut Visitor<'_>) {
-    let mut budget = Budget::for_input(bytes.len());
+    let mut budget = SizeBudget::for_input(bytes.len());
     Layer { bytes, member: "", depth: 0, cut_short: false }.unwrap_all(&mut budget, visit);
 }
 
@@ -34,37 +36,33 @@ struct Layer<'a> {
 }
 
 impl Layer<'_> {
-    fn unwrap_all(self, budget: &mut Budget, visit: &mut Visitor<'_>) {
+    fn unwrap_all(self, budget: &mut SizeBudget, visit: &mut Visitor<'_>) {
+        let (member, cut_short) = (self.member, self.cut_short);
+        let capture = |kind, bytes| Ok(Capture { kind, bytes, cut_short });
         let inner = match detect::content(&self.bytes) {
             Err(error) => Err(error),
-            Ok(Content::Capture(kind)) => {
-                let capture = Capture { kind, bytes: self.bytes, cut_short: self.cut_short };
-                return visit(self.member, Ok(capture));
-            }
-            Ok(Content::Joined(kind, text)) => {
-                let capture = Capture { kind, bytes: text, cut_short: self.cut_short };
-                return visit(self.member, Ok(capture));
-            }
+            Ok(Detected::Capture(kind)) => return visit(member, capture(kind, self.bytes)),
+            Ok(Detected::Joined(kind, text)) => return visit(member, capture(kind, text)),
             Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),
-            Ok(Content::Archive) => match self.each_member(budget, visit) {
+            Ok(Detected::Archive) => match self.each_member(budget, visit) {
                 Ok(()) => return,
                 Err(error) => Err(error),
             },
-            Ok(Content::Wrapped(wrapper)) => open(wrapper, &self.bytes, budget),
+            Ok(Detected::Wrapped(wrapper)) => open(wrapper, &self.bytes, budget),
         };
         match inner {
             Ok(Unwrapped { bytes, cut_short }) => {
-                let (member, cut_short) = (self.member, cut_short || self.cut_short);
+                let cut_short = cut_short || self.cut_short;
                 let inner = Layer { bytes, member, depth: self.depth + 1, cut_short };
                 drop(self);
                 inner.unwrap_all(budget, visit);
             }
-            Err(error) => visit(self.member, Err(error)),
+            Err(error) => visit(member, Err(error)),
         }
     }
 
-    fn each_member(&self, budget: &mut Budget, visit: &mut Visitor<'_>) -> Result<(), Error> {
-        let unwrap = |member: &str, content, budget: &mut Budget, visit: &mut Visitor<'_>| {
+    fn each_member(&self, budget: &mut SizeBudget, visit: &mut Visitor<'_>) -> Result<(), Error> {
+        let unwrap = |member: &str, content, budget: &mut SizeBudget, visit: &mut Visitor<'_>| {
             let Unwrapped { bytes, cut_short } = content;
             Layer { bytes, member, depth: self.depth + 1, cut_short }.unwrap_all(budget, visit);
         };
@@ -73,23 +71,20 @@ impl Layer<'_> {
 }
 
 /// Removes one wrapper.
-fn open(wrapper: Wrapper, bytes: &Bytes, budget: &mut Budget) -> Result<Unwrapped, Error> {
+fn open(wrapper: Wrapper, bytes: &Bytes, budget: &mut SizeBudget) -> Result<Unwrapped, Error> {
     let consumed = |rest: &[u8]| {
         let count = bytes.len() - rest.len();
         bytes.release(0..count);
         count
     };
     match wrapper {
-        Wrapper::Gzip => budget.read(
-            flate2::bufread::MultiGzDecoder::new(&bytes[..]),
-            |it| consumed(it.get_ref()),
-            "gzip",
-        ),
-        Wrapper::Zstd => budget.read(
-            zstd::Decoder::with_buffer(&bytes[..])?,
-            |it| consumed(it.get_ref()),
-            "zstd file",
-        ),
+        Wrapper::Gzip => {
+            budget.read(MultiGzDecoder::new(&bytes[..]), |gzip| consumed(gzip.get_ref()), "gzip")
+        }
+        Wrapper::Zstd => {
+            let decoder = zstd::Decoder::with_buffer(&bytes[..])?;
+            budget.read(decoder, |zstd| consumed(zstd.get_ref()), "zstd file")
+        }
         Wrapper::Utf16(encoding) => Ok(Unwrapped::whole(encoding::decode(bytes, encoding)?)),
         Wrapper::ByteOrderMark => Ok(Unwrapped::whole(bytes.slice(3..bytes.len()))),
         Wrapper::CarriageReturns => Ok(Unwrapped::whole(encoding::with_line_feeds(bytes)?)),

@@ -2,8 +2,8 @@
 
 use std::io::{Cursor, Read};
 
-use super::detect::{self, Content, Wrapper};
-use crate::capture::{Budget, Bytes, Kind};
+use super::detect::{self, Detected, Wrapper};
+use crate::capture::{Bytes, Kind, SizeBudget};
 use crate::{limits, text};
 
 const PEEK_BYTES: usize = 256 << 10;
@@ -14,18 +14,18 @@ const ATRACE_PEEK_BYTES: usize = 16 << 10;
 /// Returns true if [`unwrap`](super::unwrap) would yield only Perfetto and systrace captures, and
 /// false if in doubt. It decompresses only the start of the file, or of each member of a zip.
 pub fn holds_only_traces(bytes: &Bytes) -> bool {
-    is_trace(bytes, 0, &mut Budget::for_input(bytes.len()))
+    is_trace(bytes, 0, &mut SizeBudget::for_input(bytes.len()))
 }
 
 /// `bytes` is the whole file at depth 0. Inside a wrapper it is only the start of the content.
-fn is_trace(bytes: &Bytes, depth: usize, budget: &mut Budget) -> bool {
+fn is_trace(bytes: &Bytes, depth: usize, budget: &mut SizeBudget) -> bool {
     let first = |count: usize| bytes.slice(0..bytes.len().min(count));
     let head = first(PEEK_BYTES);
     let open = |wrapper, part: &Bytes, budget| Some(super::open(wrapper, part, budget).ok()?.bytes);
     let inner = match detect::content(&head) {
-        Ok(Content::Capture(kind)) => return matches!(kind, Kind::Perfetto | Kind::Systrace),
-        Ok(Content::Archive) if depth == 0 => return is_zip_of_traces(bytes, budget),
-        Ok(Content::Wrapped(wrapper)) if depth < limits::NESTING => match wrapper {
+        Ok(Detected::Capture(kind)) => return matches!(kind, Kind::Perfetto | Kind::Systrace),
+        Ok(Detected::Archive) if depth == 0 => return is_zip_of_traces(bytes, budget),
+        Ok(Detected::Wrapped(wrapper)) if depth < limits::NESTING => match wrapper {
             Wrapper::Gzip => peek(flate2::bufread::MultiGzDecoder::new(&bytes[..]), budget),
             Wrapper::Zstd => {
                 zstd::Decoder::with_buffer(&bytes[..]).ok().and_then(|zstd| peek(zstd, budget))
@@ -40,7 +40,7 @@ fn is_trace(bytes: &Bytes, depth: usize, budget: &mut Budget) -> bool {
     inner.is_some_and(|inner| is_trace(&inner, depth + 1, budget))
 }
 
-fn is_zip_of_traces(bytes: &Bytes, budget: &mut Budget) -> bool {
+fn is_zip_of_traces(bytes: &Bytes, budget: &mut SizeBudget) -> bool {
     let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(&bytes[..])) else { return false };
     let mut has_trace = false;
     archive.len() <= limits::ARCHIVE_MEMBERS
@@ -54,7 +54,7 @@ fn is_zip_of_traces(bytes: &Bytes, budget: &mut Budget) -> bool {
         && has_trace
 }
 
-fn peek(decoder: impl Read, budget: &mut Budget) -> Option<Bytes> {
+fn peek(decoder: impl Read, budget: &mut SizeBudget) -> Option<Bytes> {
     Some(budget.read(decoder.take(PEEK_BYTES as u64), |_| 0, "stream").ok()?.bytes)
 }
 

@@ -1,4 +1,4 @@
-//! Tells JSON files of results apart by their outermost keys.
+//! Recognises JSON result files by their top-level keys.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -9,16 +9,17 @@ use crate::Error;
 use crate::capture::Kind;
 use crate::text::contains;
 
-/// Nothing, for JSON of any other kind.
+/// Returns the kind of result in `json`, or None for any other JSON.
 pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
-    let telltales: [&[u8]; 4] =
+    let known_keys: [&[u8]; 4] =
         [b"\"benchmarks\"", b"\"schema\"", b"\"amsa_baseline\"", b"\"amsa_recording\""];
-    if !telltales.iter().any(|key| contains(json, key)) {
+    if !known_keys.iter().any(|key| contains(json, key)) {
         return None;
     }
     let mut keys = BTreeSet::new();
-    // The keys before a fault still tell the kind, and its reader then names the fault.
-    let outcome = serde_json::Deserializer::from_slice(json).deserialize_map(Keys(&mut keys));
+    // The keys before a syntax error still identify the kind, whose reader then reports the error.
+    let outcome =
+        serde_json::Deserializer::from_slice(json).deserialize_map(TopLevelKeys(&mut keys));
     let has = |key| keys.contains(key);
     Some(if has("amsa_baseline") {
         Ok(Kind::SavedBaseline)
@@ -28,8 +29,8 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
         Ok(Kind::Macrobenchmark)
     } else if has("schema") && (has("comparisons") || has("hierarchy") || has("steps")) {
         Err(Error::NearMiss {
-            found: "an answer of amsa that cannot be read back",
-            advice: "give the captures, or what `amsa analyze -o FILE.json` saves",
+            found: "an amsa report that cannot be read back",
+            advice: "pass the captures, or the output of `amsa analyze -o FILE.json`",
         })
     } else if has("schema") && (has("launches") || has("inputs") && outcome.is_err()) {
         Ok(Kind::SavedAnalysis)
@@ -38,7 +39,7 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
     })
 }
 
-/// The length of the value that `json` begins with. A faulty one runs to the end.
+/// Returns the length of the first value in `json`. A malformed value extends to the end.
 pub(super) fn length(json: &[u8]) -> usize {
     let mut values = serde_json::Deserializer::from_slice(json).into_iter::<IgnoredAny>();
     match values.next() {
@@ -47,9 +48,9 @@ pub(super) fn length(json: &[u8]) -> usize {
     }
 }
 
-struct Keys<'a>(&'a mut BTreeSet<String>);
+struct TopLevelKeys<'a>(&'a mut BTreeSet<String>);
 
-impl<'de> Visitor<'de> for Keys<'_> {
+impl<'de> Visitor<'de> for TopLevelKeys<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,4 +1,4 @@
-//! The log that Appium returns: a JSON list whose messages are logcat's own lines.
+//! Extracts logcat's lines from the JSON list of log records that Appium returns.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::Error;
 use crate::capture::Unwrapped;
 use crate::text::contains;
 
-/// The first record lies within this much, however long its message is.
+/// The first record fits in this many bytes, however long its message is.
 const HEAD_BYTES: usize = 16 << 10;
 
 pub(super) fn is_log(json: &[u8]) -> bool {
@@ -19,7 +19,7 @@ pub(super) fn is_log(json: &[u8]) -> bool {
         && crate::logcat::is_text_log(&messages(head).0)
 }
 
-/// The lines have their own times. The `timestamp` beside them is only when Appium got them.
+/// Returns the logcat lines. Appium's `timestamp` is ignored: it is only the time of receipt.
 pub(super) fn lines(json: &[u8]) -> Result<Unwrapped, Error> {
     let (text, outcome) = messages(json);
     match outcome {
@@ -30,7 +30,7 @@ pub(super) fn lines(json: &[u8]) -> Result<Unwrapped, Error> {
     }
 }
 
-/// A test that polls the log saves one reply after another.
+/// Reads consecutive JSON values, because a test that polls the log saves one reply after another.
 fn messages(json: &[u8]) -> (Vec<u8>, serde_json::Result<()>) {
     let (json, mut text) = (String::from_utf8_lossy(json), Vec::new());
     let mut reader = serde_json::Deserializer::from_str(&json);
@@ -42,7 +42,7 @@ fn messages(json: &[u8]) -> (Vec<u8>, serde_json::Result<()>) {
     (text, Ok(()))
 }
 
-/// Collects from a record, a list of them, or a reply that has the list as its `value`.
+/// Collects the messages of a record, a list of records, or a reply whose `value` is that list.
 struct Messages<'a>(&'a mut Vec<u8>);
 
 impl<'de> DeserializeSeed<'de> for Messages<'_> {

@@ -1,15 +1,15 @@
-//! `logcat -B`: the log daemon's own records, back to back.
+//! Parses the output of `logcat -B`, which is the log daemon's raw records.
 
 use nom::Parser;
 use nom::multi::length_data;
 use nom::number::complete::{le_f32, le_i32, le_i64, le_u8, le_u16, le_u32};
 
-use super::found::Found;
+use super::found::RawLog;
 use super::{EventLayouts, Selection};
 use crate::Time;
 use crate::capture::Bytes;
 use crate::records::LogRecord;
-use crate::text::{Parsed, lossy, split_once};
+use crate::text::{NomResult, lossy, split_once};
 
 const OLDEST_HEADER: usize = 20;
 const LONGEST_PAYLOAD: u16 = 5 << 10;
@@ -22,7 +22,7 @@ struct Raw<'a> {
     payload: &'a [u8],
 }
 
-fn raw(input: &[u8]) -> Parsed<'_, Raw<'_>> {
+fn raw(input: &[u8]) -> NomResult<'_, Raw<'_>> {
     let (_, (length, header, pid, tid, secs, nanos)) =
         (le_u16, le_u16, le_i32, le_i32, le_u32, le_u32).parse(input)?;
     let header = if header == 0 { OLDEST_HEADER } else { usize::from(header) };
@@ -43,14 +43,14 @@ pub(crate) fn is_log(bytes: &[u8]) -> bool {
     is_readable && (rest.len() < usize::from(LONGEST_PAYLOAD) || raw(rest).is_ok())
 }
 
-pub(super) fn read(log: &Bytes, selection: &Selection<'_>) -> Found {
+pub(super) fn read(log: &Bytes, selection: &Selection<'_>) -> RawLog {
     let (mut bytes, mut progress) = (&log[..], log.progress_from(0));
-    let mut found = Found::default();
+    let mut found = RawLog::default();
     found.log.is_utc = true;
     while let Ok((rest, Raw { time, pid, tid, payload })) = raw(bytes) {
         progress(bytes);
         bytes = rest;
-        // The oldest headers do not name the buffer, so the payload has to tell.
+        // The oldest headers do not name the buffer, so it is inferred from the payload.
         let (tag, message) =
             event(payload, selection.layouts.get()).or_else(|| text(payload)).unwrap_or_default();
         found.add(&LogRecord { time, pid, tid, tag, message }, selection);
@@ -62,7 +62,7 @@ pub(super) fn read(log: &Bytes, selection: &Selection<'_>) -> Found {
     found
 }
 
-/// A priority, then the tag and the message, each ended by a zero.
+/// Parses a priority byte, then a tag and a message that each end in a zero byte.
 fn text(payload: &[u8]) -> Option<(String, String)> {
     let (tag, message) = split_once(payload.get(1..)?, 0)?;
     Some((lossy(tag), lossy(message.strip_suffix(&[0]).unwrap_or(message))))
@@ -73,8 +73,8 @@ fn event(payload: &[u8], layouts: &EventLayouts) -> Option<(String, String)> {
     Some((layouts.tag_of(i32::from_le_bytes(*id))?, value(rest, 0).ok()?.1.replace('\n', " ")))
 }
 
-/// A typed value, as logcat would print it.
-fn value(input: &[u8], depth: usize) -> Parsed<'_, String> {
+/// Parses a typed value, and formats it as logcat does.
+fn value(input: &[u8], depth: usize) -> NomResult<'_, String> {
     match le_u8(input)? {
         (rest, 0) => le_i32.map(|number| number.to_string()).parse(rest),
         (rest, 1) => le_i64.map(|number| number.to_string()).parse(rest),

@@ -1,4 +1,4 @@
-//! The ways in which a log prints a time.
+//! Parses the timestamp formats that logs use.
 
 use jiff::civil::{Date, date};
 use nom::Parser;
@@ -10,9 +10,10 @@ use nom::sequence::{preceded, terminated};
 
 use super::Entry;
 use crate::Time;
-use crate::text::{Parsed, fraction, seconds};
+use crate::text::{NomResult, fraction, seconds};
 
 pub(super) const DAY: Time = Time::from_secs(24 * 3600);
+pub(super) const LEAP_YEAR: i16 = 1972;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stamp {
@@ -34,21 +35,15 @@ fn digits<'a>(count: usize) -> impl Parser<&'a [u8], Output = i16, Error = ()> {
 }
 
 /// `[[2025-]03-01 ]12:35:27[.609][ +0100]`. Unity writes the date with slashes.
-fn civil(input: &[u8]) -> Parsed<'_, Stamp> {
+fn civil(input: &[u8]) -> NomResult<'_, Stamp> {
     let year = terminated(digits(4), one_of("-/"))
         .map_opt(|year| (1970..2200).contains(&year).then_some(year));
     let day =
         (digits(2), one_of("-/"), digits(2), one_of(" T")).map_opt(|(month, mark, day, _)| {
             (mark == '-' || month <= 12).then_some((month as i8, day as i8))
         });
-    let clock = (
-        digits(2),
-        char(':'),
-        digits(2),
-        char(':'),
-        digits(2),
-        opt(preceded(one_of(".,"), digit1)),
-    );
+    let subsecond = opt(preceded(one_of(".,"), digit1));
+    let clock = (digits(2), char(':'), digits(2), char(':'), digits(2), subsecond);
     let zone = (char(' '), one_of("+-"), digits(2), digits(2));
     let (rest, (year, month_and_day, (hours, _, minutes, _, secs, part), zone)) =
         (opt(year), opt(day), clock, opt(zone)).parse(input)?;
@@ -62,8 +57,8 @@ fn civil(input: &[u8]) -> Parsed<'_, Stamp> {
     Ok((rest, Stamp::Civil { year, month_and_day, of_day, zone }))
 }
 
-pub(super) fn stamp(input: &[u8]) -> Parsed<'_, Stamp> {
-    // No device has been up for three years, and none logs the 1970s in earnest.
+pub(super) fn stamp(input: &[u8]) -> NomResult<'_, Stamp> {
+    // No device is up for three years, and no real log is from the 1970s.
     let counted = seconds.map(|time| {
         if time > Time::from_secs(100_000_000) { Stamp::Utc(time) } else { Stamp::Monotonic(time) }
     });
@@ -75,18 +70,27 @@ impl Stamp {
         matches!(self, Self::Utc(_) | Self::Civil { year: Some(_), zone: Some(_), .. })
     }
 
-    /// Gives a stamp with no year the one before or after that of `other`, if that is nearer.
-    fn across_new_year_from(self, other: Self) -> Self {
-        match (self, other) {
-            (
-                Self::Civil { year: None, month_and_day: day @ Some((month, _)), of_day, zone },
-                Self::Civil { year: Some(year), month_and_day: Some((its_month, _)), .. },
-            ) => {
-                let year = Some(year + i16::from((its_month - month) / 11));
-                Self::Civil { year, month_and_day: day, of_day, zone }
-            }
-            _ => self,
+    /// Sets a missing year to that of `other`, or to an adjacent year across New Year.
+    fn across_new_year_from(mut self, other: Self) -> Self {
+        if let Self::Civil { year: year @ None, month_and_day: Some((month, _)), .. } = &mut self
+            && let Self::Civil { year: Some(its_year), month_and_day: Some(its_day), .. } = other
+        {
+            *year = Some(its_year + i16::from((its_day.0 - *month) / 11));
         }
+        self
+    }
+
+    /// Fills in a missing year, date or time zone from `other`.
+    fn completed_by(mut self, other: Self) -> Self {
+        if let Self::Civil { year, month_and_day, zone, .. } = &mut self
+            && let Self::Civil { year: its_year, month_and_day: its_day, zone: its_zone, .. } =
+                other
+        {
+            *year = year.or(its_year);
+            *month_and_day = month_and_day.or(its_day);
+            *zone = zone.or(its_zone);
+        }
+        self
     }
 
     pub fn time(self, default_year: i16) -> Option<Time> {
@@ -107,60 +111,20 @@ pub(super) fn print_utc(time: Time) -> String {
     moment.strftime("%Y-%m-%d %H:%M:%S%.3f +0000").to_string()
 }
 
-/// Places `moment` by its distance from the entry whose printed time is nearest.
+/// Converts `moment` to the log's clock, relative to the entry with the nearest printed time.
 pub(super) fn locate(moment: &str, entries: &[Entry]) -> Option<Time> {
     let ([], wanted) = stamp(moment.trim().as_bytes()).ok()? else { return None };
-    const LEAP_YEAR: i16 = 1972;
     let distances = entries.iter().rev().filter_map(|entry| {
         let printed = stamp(entry.stamp.as_bytes()).ok()?.1;
         let wanted = wanted.across_new_year_from(printed);
         let printed = printed.across_new_year_from(wanted);
-        // What one of the two leaves out is taken from the other.
         let (wanted, printed) = match (wanted, printed) {
-            (
-                Stamp::Civil { year, month_and_day, of_day, zone },
-                Stamp::Civil {
-                    year: its_year,
-                    month_and_day: its_day,
-                    of_day: its_time,
-                    zone: its_zone,
-                },
-            ) => {
-                let civil = |year, month_and_day, of_day, zone| Stamp::Civil {
-                    year,
-                    month_and_day,
-                    of_day,
-                    zone,
-                };
-                (
-                    civil(year.or(its_year), month_and_day.or(its_day), of_day, zone.or(its_zone)),
-                    civil(
-                        its_year.or(year),
-                        its_day.or(month_and_day),
-                        its_time,
-                        its_zone.or(zone),
-                    ),
-                )
-            }
             (Stamp::Monotonic(_), Stamp::Civil { .. })
             | (Stamp::Civil { .. }, Stamp::Monotonic(_)) => return None,
-            (Stamp::Civil { year, month_and_day, of_day, zone }, Stamp::Utc(time)) => {
-                let Stamp::Civil { year: its_year, month_and_day: its_day, .. } =
-                    stamp(print_utc(time).as_bytes()).ok()?.1
-                else {
-                    return None;
-                };
-                (
-                    Stamp::Civil {
-                        year: year.or(its_year),
-                        month_and_day: month_and_day.or(its_day),
-                        of_day,
-                        zone,
-                    },
-                    printed,
-                )
+            (Stamp::Civil { .. }, Stamp::Utc(time)) => {
+                (wanted.completed_by(stamp(print_utc(time).as_bytes()).ok()?.1), printed)
             }
-            both => both,
+            _ => (wanted.completed_by(printed), printed.completed_by(wanted)),
         };
         Some((wanted.time(LEAP_YEAR)? - printed.time(LEAP_YEAR)?, entry.time?))
     });

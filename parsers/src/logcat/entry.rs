@@ -1,4 +1,4 @@
-//! What a log is read into.
+//! Defines the entries that a log is parsed into.
 
 use super::events::{Event, LayoutsInUse};
 use crate::records::Pid;
@@ -8,28 +8,28 @@ use crate::{Counters, Time};
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Entry {
-    /// Its line in a text, or its number among the records of another format. The first is 1.
+    /// The line number, or the record number in other formats, counted from 1.
     pub line: u64,
-    /// When it was written, on a clock that never runs backwards: see [`Log::entries`].
+    /// The time, on a clock that never runs backwards: see [`Log::entries`].
     pub time: Option<Time>,
-    /// That time as the log printed it.
+    /// The timestamp as the log printed it.
     pub stamp: String,
     /// The process that wrote it.
     pub pid: Option<Pid>,
     /// The thread that wrote it.
     pub tid: Option<Pid>,
-    /// Empty for a bare message, as in `-v raw` or the output of a command.
+    /// The tag. It is empty for a bare message, as in `-v raw` or a command's output.
     pub tag: String,
-    /// What it says.
+    /// The text of the message.
     pub message: String,
-    /// Which run of the file it is in. Only within one run is the order of lines that of events.
+    /// The index of the entry's run of lines. Line order is event order only within one run.
     pub run: u32,
     pub(super) layouts: LayoutsInUse,
 }
 
 impl Entry {
-    /// The event that it holds, if it is one about activities, tasks or processes, or has a layout
-    /// that was given to [`Selection::with_layouts`](super::Selection::with_layouts).
+    /// Parses the entry as an event. Returns None unless it is about activities, tasks or
+    /// processes, or matches a layout that the [`Selection`](super::Selection) added.
     pub fn event(&self) -> Option<Event<'_>> {
         self.layouts.get().read(&self.tag, &self.message)
     }
@@ -41,38 +41,38 @@ impl Entry {
 pub struct BufferStart {
     /// The buffer's name.
     pub buffer: String,
-    /// Its line in the text.
+    /// The line number.
     pub line: u64,
-    /// The time of the entry after it, as in [`Entry::time`]. Absent if the clock was set back.
+    /// The [`Entry::time`] of the next entry, or None if the clock was set back.
     pub time: Option<Time>,
 }
 
-/// What was wanted of a log.
+/// The selected entries of a log, and its metadata.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Log {
-    /// In the order they happened. Times count from 1970 in the log's own zone, and a log that
+    /// The entries in time order. Times count from 1970 in the log's own time zone, and a log that
     /// prints no year is placed in 1971 (1972 if it has a leap day). Where the clock was set back,
-    /// what came before is moved back with it.
+    /// the earlier entries are shifted back with it.
     pub entries: Vec<Entry>,
     /// The times, as in `entries`, at which the clock was set back.
     pub clock_steps: Vec<Time>,
-    /// How many entries it has in all, wanted or not.
+    /// The total number of entries, including those that were not selected.
     pub total: u64,
     /// Whether its times are in UTC, with a year.
     pub is_utc: bool,
-    /// Whether its times have no year, so that the one in [`Entry::time`] is made up.
+    /// Whether the timestamps have no year, so that the year in [`Entry::time`] is a placeholder.
     pub lacks_year: bool,
-    /// Where it says that each buffer begins.
+    /// The lines that mark the beginning of each buffer.
     pub buffer_starts: Vec<BufferStart>,
-    /// The process that wrote all of its entries, wanted or not, if one did.
+    /// The process that wrote every entry, selected or not, if there is only one.
     pub sole_pid: Option<Pid>,
     /// The device's API level, where the file states it.
     pub api_level: Option<u32>,
     /// The device's build fingerprint, where the file states it.
     pub fingerprint: Option<String>,
-    /// Whether it stops in the middle of a record.
+    /// Whether the log ends in the middle of a record.
     pub cut_short: bool,
-    /// Lines that are no entries, and records that could not be read.
+    /// Counts of the lines and records that could not be parsed.
     pub unreadable: Counters,
 }

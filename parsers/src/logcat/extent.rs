@@ -1,4 +1,4 @@
-//! What a text log covers, which the entries that are wanted of it do not show.
+//! Finds facts that the selected entries do not show: buffer starts, and filtering by pid.
 
 use std::ops::Range;
 
@@ -6,12 +6,12 @@ use memchr::memmem;
 
 use super::BufferStart;
 use super::clock::Stamp;
-use super::line::{Line, is_divider};
+use super::line::{LogLine, is_divider};
 use crate::capture::Bytes;
 use crate::records::Pid;
 use crate::text::{self, lossy};
 
-/// The start that the divider on this line announces. `rest` is the text after the line.
+/// Parses a divider that marks the beginning of a buffer. `rest` is the text after the line.
 pub(super) fn buffer_start(
     divider: &[u8],
     line: u64,
@@ -25,7 +25,7 @@ pub(super) fn buffer_start(
     Some((BufferStart { buffer, line, time: None }, next.and_then(|it| Some(it.stamp?.1))))
 }
 
-/// The process that wrote every entry in `range`. Most logs show a second within a few lines.
+/// Returns the pid that wrote every entry in `range`, if there is only one.
 pub(super) fn sole_pid(bytes: &Bytes, range: Range<usize>) -> Option<Pid> {
     const MOST_WITHOUT_PID: usize = 100;
     let mut pids = bytes.lines_in(range).map(|text| header(text)?.pid);
@@ -33,8 +33,9 @@ pub(super) fn sole_pid(bytes: &Bytes, range: Range<usize>) -> Option<Pid> {
     pids.flatten().all(|pid| pid == first).then_some(first)
 }
 
-fn header(text: &[u8]) -> Option<Line<'_>> {
-    let line = Line::parse_long_header(text).map(|(_, line)| line).or_else(|| Line::parse(text));
-    // Unity gives a divider a made-up time and pid.
+fn header(text: &[u8]) -> Option<LogLine<'_>> {
+    let line =
+        LogLine::parse_long_header(text).map(|(_, line)| line).or_else(|| LogLine::parse(text));
+    // Unity prints a fake time and pid on a divider.
     line.filter(|_| !is_divider(text))
 }

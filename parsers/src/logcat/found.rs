@@ -1,25 +1,31 @@
-//! What the readers of each form of log collect, before it is put in order.
+//! Collects the entries from each log format, before they are sorted.
 
 use super::{BufferStart, Entry, Log, Selection, clock};
 use crate::records::{LogRecord, Pid};
 
 /// Entries in the order of the file.
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct RawLog {
     pub log: Log,
-    pub items: Vec<Item>,
-    /// They are from a window that can list the newest entry first.
+    pub items: Vec<LogItem>,
+    /// Whether the entries come from a viewer that can list the newest entry first.
     pub is_sortable: bool,
     pub buffer_starts: Vec<(BufferStart, Option<clock::Stamp>)>,
 }
 
-pub(super) enum Item {
+pub(super) enum LogItem {
     Entry(Entry, Option<clock::Stamp>),
     /// Another buffer or section may begin here.
     Divider,
 }
 
-impl Found {
+impl LogItem {
+    pub fn stamp(&self) -> Option<clock::Stamp> {
+        if let Self::Entry(_, stamp) = self { *stamp } else { None }
+    }
+}
+
+impl RawLog {
     pub fn add(&mut self, record: &LogRecord, selection: &Selection<'_>) {
         let is_alone = |pid: &Pid| self.log.total == 0 || self.log.sole_pid == Some(*pid);
         self.log.sole_pid = Some(record.pid).filter(is_alone);
@@ -37,7 +43,7 @@ impl Found {
                     layouts: selection.layouts.clone(),
                     ..Entry::default()
                 };
-                self.items.push(Item::Entry(entry, Some(clock::Stamp::Utc(record.time))));
+                self.items.push(LogItem::Entry(entry, Some(clock::Stamp::Utc(record.time))));
             }
         }
     }

@@ -1,7 +1,7 @@
-//! Logcat, in every form that people save it in, and the logs inside bugreports and traces.
+//! Parses logcat in all its text and binary formats, and the logs inside bugreports and traces.
 //!
-//! Few of a log's lines matter to any one question, so the caller says which it wants and the
-//! rest are never parsed. The activity and process entries of the event log are always kept.
+//! Few lines matter to any one query, so the caller selects the ones it wants and the rest are
+//! never parsed. The event log's activity and process entries are always kept.
 
 mod binary;
 mod clock;
@@ -29,7 +29,7 @@ pub(crate) use studio_json::is_export as is_studio_export;
 use crate::capture::{Capture, Kind};
 use crate::records::LogRecord;
 use crate::{Error, Time, bugreport};
-use found::Found;
+use found::RawLog;
 
 impl Log {
     /// Reads the log in a capture. A trace's log comes from [`crate::trace::Trace::log`].
@@ -49,14 +49,14 @@ impl Log {
         Ok(order::arrange(found))
     }
 
-    /// The time that a moment has in this log, given as logcat would print it. The date, and then
-    /// the year, may be left out.
+    /// Converts a timestamp in logcat's format to this log's clock. The year, or the whole date,
+    /// may be omitted.
     pub fn time_of(&self, moment: &str) -> Option<Time> {
         clock::locate(moment, &self.entries)
     }
 
     pub(crate) fn from_records(records: &[LogRecord], selection: &Selection<'_>) -> Self {
-        let mut found = Found::default();
+        let mut found = RawLog::default();
         found.log.is_utc = true;
         records.iter().for_each(|record| found.add(record, selection));
         order::arrange(found)

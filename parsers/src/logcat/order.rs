@@ -1,66 +1,64 @@
-//! Puts a log's entries in the order they happened.
+//! Sorts a log's entries into the order in which they happened.
 //!
-//! Time can go backwards in a file for three reasons: another buffer begins, the year turns in a
-//! log that prints none, or the clock was set back. Only the first means that entries have to be
-//! interleaved. All buffers end when the log was taken, so times are mended from the end backwards.
+//! Time can go backwards in a file for three reasons: another buffer begins, the year changes in a
+//! log that prints no year, or the clock was set back. Only the first requires interleaving. All
+//! buffers end when the log was captured, so times are corrected from the end backwards.
 
 use std::hash::BuildHasher;
 
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::clock::{DAY, Stamp};
-use super::found::{Found, Item};
+use super::clock::{DAY, LEAP_YEAR, Stamp};
+use super::found::{LogItem, RawLog};
 use super::{Entry, Log};
 use crate::Time;
 
 /// Writers race for the log, so neighbours can be out of order by less than this.
 const JITTER: Time = Time::from_secs(1);
 
-/// Entries among which time does not go backwards.
+/// Consecutive entries in which time does not go backwards.
 #[derive(Default)]
-struct Run {
+struct LogRun {
     entries: Vec<Entry>,
     follows_divider: bool,
 }
 
-impl Run {
+impl LogRun {
     fn times(&self) -> impl DoubleEndedIterator<Item = Time> {
         self.entries.iter().filter_map(|entry| entry.time)
     }
 
-    /// How far the clock was set back after `earlier`, unless this is another buffer.
+    /// Returns how far the clock was set back after `earlier`, or None if this is another buffer.
     fn step_after(&self, earlier: &Self) -> Option<Time> {
         let length = earlier.times().next_back()? - self.times().next()?;
         (!self.is_another_buffer(earlier)).then_some(length + Time(1))
     }
 
-    /// Whether it can be another buffer than `earlier`, covering some of the same time.
+    /// Returns true if this run may be a different buffer that overlaps `earlier` in time.
     fn is_another_buffer(&self, earlier: &Self) -> bool {
-        fn kinds(run: &Run) -> HashSet<(&str, &str)> {
+        fn kinds(run: &LogRun) -> HashSet<(&str, &str)> {
             let kinds = run.entries.iter().map(|entry| match entry.event() {
                 Some(_) => ("", ""),
                 None => (entry.tag.as_str(), entry.message.split(' ').next().unwrap_or_default()),
             });
             kinds.collect()
         }
-        let has_events = |run: &Run| run.entries.iter().any(|entry| entry.event().is_some());
+        let has_events = |run: &LogRun| run.entries.iter().any(|entry| entry.event().is_some());
         let overlaps = self.times().next_back() >= earlier.times().next();
         let may_be = overlaps || has_events(self) != has_events(earlier);
         self.follows_divider || may_be && kinds(self).is_disjoint(&kinds(earlier))
     }
 }
 
-pub(super) fn arrange(found: Found) -> Log {
-    let Found { mut log, mut items, is_sortable, mut buffer_starts } = found;
+pub(super) fn arrange(found: RawLog) -> Log {
+    let RawLog { mut log, mut items, is_sortable, mut buffer_starts } = found;
     if is_sortable && is_newest_first(&items) {
         items.reverse();
         // The entry under a divider is then not the first of its buffer.
         buffer_starts.clear();
     }
-    let stamps = || {
-        items.iter().filter_map(|item| if let Item::Entry(_, stamp) = item { *stamp } else { None })
-    };
+    let stamps = || items.iter().filter_map(LogItem::stamp);
     let has_leap_day =
         stamps().any(|it| matches!(it, Stamp::Civil { month_and_day: Some((2, 29)), .. }));
     let cycle = match stamps().next() {
@@ -73,7 +71,7 @@ pub(super) fn arrange(found: Found) -> Log {
     log.lacks_year = cycle.is_some();
     log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
 
-    let year = if has_leap_day { 1972 } else { 1971 };
+    let year = if has_leap_day { LEAP_YEAR } else { 1971 };
     let rollover =
         cycle.and_then(|cycle| Rollover::among(stamps().filter_map(|it| it.time(year)), cycle));
 
@@ -100,7 +98,7 @@ pub(super) fn arrange(found: Found) -> Log {
         log.buffer_starts.push(start);
     }
 
-    // An entry with no time stays behind the one that it follows.
+    // An entry with no time stays after the entry that precedes it in the file.
     let mut latest = Time::MIN;
     let entries = runs.into_iter().flat_map(|run| run.entries).map(|entry| {
         latest = entry.time.unwrap_or(latest);
@@ -112,13 +110,9 @@ pub(super) fn arrange(found: Found) -> Log {
     log
 }
 
-/// By most of its steps, since the clock can be set and the year can turn in either order.
-fn is_newest_first(items: &[Item]) -> bool {
-    const LEAP_YEAR: i16 = 1972;
-    let times = items.iter().filter_map(|item| match item {
-        Item::Entry(_, stamp) => stamp.and_then(|it| it.time(LEAP_YEAR)),
-        Item::Divider => None,
-    });
+/// Decides by majority, because a clock change or a new year can reverse single steps.
+fn is_newest_first(items: &[LogItem]) -> bool {
+    let times = items.iter().filter_map(|item| item.stamp()?.time(LEAP_YEAR));
     let steps = times.clone().zip(times.skip(1));
     steps.map(|(above, below)| above.cmp(&below) as i64).sum::<i64>() >= 0
 }
@@ -134,7 +128,7 @@ struct Rollover {
 impl Rollover {
     fn among(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Self> {
         let times: Vec<_> = times.collect();
-        // Forwards it takes more to be sure: a device boots on 1 January, and then learns the date.
+        // A forward jump must be larger: a device boots on 1 January and then sets its clock.
         let is_turn = |pair: &&[Time]| {
             (pair[0] - pair[1]).0 > cycle.0 / 12 * 11 || (pair[1] - pair[0]).0 > cycle.0 / 100 * 99
         };
@@ -147,24 +141,25 @@ impl Rollover {
     }
 }
 
-fn split(items: Vec<Item>, time_of: impl Fn(Stamp) -> Option<Time>) -> Vec<Run> {
-    let (mut runs, mut run) = (Vec::new(), Run::default());
+fn split(items: Vec<LogItem>, time_of: impl Fn(Stamp) -> Option<Time>) -> Vec<LogRun> {
+    let (mut runs, mut run) = (Vec::new(), LogRun::default());
     let (mut latest, mut follows_divider) = (Time::MIN, false);
     let mut seen = HashSet::default();
     let hasher = foldhash::quality::FixedState::default();
     for item in items {
-        let Item::Entry(mut entry, stamp) = item else {
+        let LogItem::Entry(mut entry, stamp) = item else {
             follows_divider = true;
             continue;
         };
         entry.time = stamp.and_then(&time_of);
         if let Some(time) = entry.time {
-            // Bugreports and pasted notes repeat stretches of a log.
+            // Bugreports and pasted notes repeat parts of a log.
             if !seen.insert(hasher.hash_one((time, entry.tid, &entry.tag, &entry.message))) {
                 continue;
             }
             if time + JITTER < latest || follows_divider && time < latest {
-                runs.push(std::mem::replace(&mut run, Run { follows_divider, ..Run::default() }));
+                runs.push(std::mem::take(&mut run));
+                run.follows_divider = follows_divider;
             }
             (latest, follows_divider) = (time, false);
         }

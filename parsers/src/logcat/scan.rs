@@ -1,14 +1,14 @@
-//! Goes through a text in parallel, and parses only the lines that hold a wanted word.
+//! Scans a text log in parallel, and parses only the lines that contain a selected keyword.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::found::{Found, Item};
-use super::line::{Line, is_divider, is_tools_own, split_at_colon, without_prefix_like};
+use super::found::{LogItem, RawLog};
+use super::line::{LogLine, is_divider, is_tool_output, split_at_colon, without_prefix_like};
 use super::words::Words;
-use super::{BufferStart, Entry, Selection, extent};
+use super::{Entry, Selection, extent};
 use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, as_text, contains, lossy};
@@ -16,10 +16,10 @@ use crate::text::{self, as_text, contains, lossy};
 const BLOCK_BYTES: usize = 256 << 10;
 const BLOCKS_PER_BATCH: usize = 48;
 
-/// No message is longer, so a `-v long` header lies no further back.
+/// The maximum message length, which bounds the search backwards for a `-v long` header.
 const LONGEST_MESSAGE: usize = 5 << 10;
 
-/// A line with all the words of a row is from a log, even with no header.
+/// A line that contains every word of one row is from a log, even if it has no header.
 const BARE_MESSAGES: &[&[&[u8]]] = &[
     &[b"Displayed ", b": +"],
     &[b"Fully drawn ", b": +"],
@@ -28,12 +28,12 @@ const BARE_MESSAGES: &[&[&[u8]]] = &[
     &[b"Starting: Intent {"],
 ];
 
-/// Whether a text that begins with `head` holds a log, or what `am start -W` prints.
+/// Returns true if a text that begins with `head` is a log, or the output of `am start -W`.
 pub(crate) fn is_log(head: &[u8]) -> bool {
     let mut untimed = 0;
     text::lines(head).map(plain).any(|text| {
-        let line = Line::parse(&text).or_else(|| Some(Line::parse_long_header(&text)?.1));
-        // Prose can look like the barest formats, but seldom twice.
+        let line = LogLine::parse(&text).or_else(|| Some(LogLine::parse_long_header(&text)?.1));
+        // Prose can match the simplest formats, but rarely twice.
         untimed += u32::from(line.is_some());
         line.is_some_and(|line| line.stamp.is_some() || line.pid.is_some() || untimed > 1)
             || is_divider(&text)
@@ -42,8 +42,8 @@ pub(crate) fn is_log(head: &[u8]) -> bool {
     })
 }
 
-/// Whether `text` begins an entry or a buffer, in a log that has a line which begins with `other`.
-/// The rest of its header may be cut off.
+/// Returns true if `text` begins an entry or a buffer, even with a truncated header. `other` is the
+/// start of another line of the same log.
 pub(crate) fn begins_entry(text: &[u8], other: &[u8]) -> bool {
     let has_level =
         |text: &[u8]| matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', ..]);
@@ -52,19 +52,19 @@ pub(crate) fn begins_entry(text: &[u8], other: &[u8]) -> bool {
     is_dated(bare.trim_ascii_start())
         || has_level(text) && has_level(other)
         || text.starts_with(b"------")
-        || Line::parse(text).is_some_and(|line| line.stamp.is_some() || line.pid.is_some())
+        || LogLine::parse(text).is_some_and(|line| line.stamp.is_some() || line.pid.is_some())
         || is_long_header(text)
 }
 
 pub(crate) fn is_long_header(text: &[u8]) -> bool {
-    Line::parse_long_header(text).is_some()
+    LogLine::parse_long_header(text).is_some()
 }
 
-pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> Found {
+pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> RawLog {
     let words =
         selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
     let scanner = Scanner { bytes, selection, words: Words::new(words.collect()) };
-    let mut found = Found::default();
+    let mut found = RawLog::default();
     if let [whole] = sections {
         found.log.sole_pid = extent::sole_pid(bytes, whole.clone());
     }
@@ -72,24 +72,23 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
     for section in sections {
         lines_before += bytes.count_line_ends(counted_until..section.start);
         counted_until = section.end;
-        found.items.push(Item::Divider);
+        found.items.push(LogItem::Divider);
         let blocks: Vec<_> = text::blocks(bytes, section.clone(), BLOCK_BYTES).collect();
         for batch in blocks.chunks(BLOCKS_PER_BATCH) {
             let scanned: Vec<_> =
                 batch.par_iter().map(|block| scanner.block(block.range())).collect();
-            for (part, lines) in scanned {
+            for (mut part, lines) in scanned {
                 found.log.total += part.log.total;
                 found.is_sortable |= part.is_sortable;
                 found.log.unreadable.merge(&part.log.unreadable);
-                found.items.extend(part.items.into_iter().map(|item| match item {
-                    Item::Entry(entry, stamp) => {
-                        Item::Entry(Entry { line: entry.line + lines_before, ..entry }, stamp)
+                for item in &mut part.items {
+                    if let LogItem::Entry(entry, _) = item {
+                        entry.line += lines_before;
                     }
-                    Item::Divider => Item::Divider,
-                }));
-                found.buffer_starts.extend(part.buffer_starts.into_iter().map(|(start, stamp)| {
-                    (BufferStart { line: start.line + lines_before, ..start }, stamp)
-                }));
+                }
+                part.buffer_starts.iter_mut().for_each(|(start, _)| start.line += lines_before);
+                found.items.extend(part.items);
+                found.buffer_starts.extend(part.buffer_starts);
                 lines_before += lines;
             }
             bytes.release(text::extent(batch));
@@ -101,15 +100,15 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
 struct Scanner<'a> {
     bytes: &'a [u8],
     selection: &'a Selection<'a>,
-    /// Absent when any line may be wanted.
+    /// None if any line may be selected.
     words: Option<Words<'a>>,
 }
 
 impl Scanner<'_> {
-    /// What a block holds, and how many lines.
-    fn block(&self, range: Range<usize>) -> (Found, u64) {
+    /// Returns a block's entries and its number of lines.
+    fn block(&self, range: Range<usize>) -> (RawLog, u64) {
         let block = &self.bytes[range.clone()];
-        let (mut found, mut number) = (Found::default(), 0);
+        let (mut found, mut number) = (RawLog::default(), 0);
         let mut long_header = self.long_header_before(range.start);
         for text in text::lines(block) {
             number += 1;
@@ -130,7 +129,7 @@ impl Scanner<'_> {
         (found, number)
     }
 
-    /// In logcat's default format a wanted word can stand in only two places, so the rest of the
+    /// In logcat's default format a keyword can appear in only two positions, so the rest of the
     /// line is not searched.
     #[inline(always)]
     fn is_unwanted_entry(&self, text: &[u8]) -> bool {
@@ -146,37 +145,36 @@ impl Scanner<'_> {
         }
     }
 
-    fn line(&self, text: &[u8], number: u64, long_header: &mut Option<Vec<u8>>, found: &mut Found) {
-        if let Some((_, line)) = Line::parse_long_header(text) {
+    fn line(&self, text: &[u8], number: u64, header: &mut Option<Vec<u8>>, found: &mut RawLog) {
+        if let Some((_, line)) = LogLine::parse_long_header(text) {
             found.log.total += 1;
             if !line.message.is_empty() {
                 self.keep(line, number, found);
             }
-            *long_header = Some(text.to_vec());
+            *header = Some(text.to_vec());
         } else if is_divider(text) {
-            found.items.push(Item::Divider);
-        } else if let Some((prefix, header)) =
-            long_header.as_deref().and_then(Line::parse_long_header)
+            found.items.push(LogItem::Divider);
+        } else if let Some((prefix, line)) = header.as_deref().and_then(LogLine::parse_long_header)
         {
             match without_prefix_like(prefix, text).trim_ascii() {
-                [] => *long_header = None,
-                message => _ = self.keep(Line { message, ..header }, number, found),
+                [] => *header = None,
+                message => _ = self.keep(LogLine { message, ..line }, number, found),
             }
-        } else if let Some(line) = Line::parse(text) {
+        } else if let Some(line) = LogLine::parse(text) {
             found.log.total += 1;
             found.is_sortable |= line.is_sortable;
             self.keep(line, number, found);
-        } else if self.keep_bare(text, number, found) || self.keep_sequel(text, number, found) {
+        } else if self.keep_bare(text, number, found) || self.keep_next_line(text, number, found) {
             found.log.total += 1;
-        } else if !text.trim_ascii().is_empty() && !is_tools_own(text) {
+        } else if !text.trim_ascii().is_empty() && !is_tool_output(text) {
             found.log.unreadable.bump("unknown_lines");
         }
     }
 
-    /// Keeps a message that has no header, or one that is not known.
-    fn keep_bare(&self, text: &[u8], number: u64, found: &mut Found) -> bool {
+    /// Keeps a message whose header is missing or in an unknown format.
+    fn keep_bare(&self, text: &[u8], number: u64, found: &mut RawLog) -> bool {
         let Some(Words { finder, .. }) = &self.words else {
-            return self.keep(Line { message: text, ..Line::default() }, number, found);
+            return self.keep(LogLine { message: text, ..LogLine::default() }, number, found);
         };
         let starts_a_word = |at: &usize| *at == 0 || !text[at - 1].is_ascii_alphanumeric();
         let mut starts =
@@ -186,17 +184,17 @@ impl Scanner<'_> {
                 .or_else(|| text::split_once(&text[at..], b':'))
                 .filter(|(tag, _)| tag.contains(&b'_') && !tag.contains(&b' '));
             let (tag, message) = event.unwrap_or((b"", &text[at..]));
-            self.keep(Line { tag, message, ..Line::default() }, number, found)
+            self.keep(LogLine { tag, message, ..LogLine::default() }, number, found)
         })
     }
 
-    /// Keeps the next line of a kept message, which Android Studio and `-v raw` give no header.
-    fn keep_sequel(&self, text: &[u8], number: u64, found: &mut Found) -> bool {
-        matches!(found.items.last(), Some(Item::Entry(last, _)) if last.line + 1 == number)
-            && self.keep(Line { message: text, ..Line::default() }, number, found)
+    /// Keeps the continuation of a kept message, which has no header in Android Studio or `-v raw`.
+    fn keep_next_line(&self, text: &[u8], number: u64, found: &mut RawLog) -> bool {
+        matches!(found.items.last(), Some(LogItem::Entry(last, _)) if last.line + 1 == number)
+            && self.keep(LogLine { message: text, ..LogLine::default() }, number, found)
     }
 
-    fn keep(&self, line: Line<'_>, number: u64, found: &mut Found) -> bool {
+    fn keep(&self, line: LogLine<'_>, number: u64, found: &mut RawLog) -> bool {
         let (tag, message) = (as_text(line.tag), as_text(line.message));
         // Markdown closes an inline quotation, or a table's cell, at the end of the line.
         let message = message.trim_start().trim_end_matches(['`', '|', ' ', '\t']);
@@ -213,12 +211,12 @@ impl Scanner<'_> {
                 layouts: self.selection.layouts.clone(),
                 ..Entry::default()
             };
-            found.items.push(Item::Entry(entry, stamp));
+            found.items.push(LogItem::Entry(entry, stamp));
         }
         is_kept
     }
 
-    /// The header of the `-v long` entry that a block begins in the middle of.
+    /// Returns the header of the `-v long` entry that is in progress at `start`.
     fn long_header_before(&self, start: usize) -> Option<Vec<u8>> {
         let before =
             self.bytes[start.saturating_sub(LONGEST_MESSAGE)..start].strip_suffix(b"\n")?;
@@ -228,14 +226,14 @@ impl Scanner<'_> {
     }
 }
 
-/// The usual beginnings of a line, checked at fixed places.
+/// Recognises the common line formats by checking bytes at fixed positions.
 fn is_plainly_an_entry(text: &[u8]) -> bool {
     // Unity dates its dividers in the year 1.
     is_dated(text) && !text.starts_with(b"0001")
         || matches!(text, [b'V' | b'D' | b'I' | b'W' | b'E' | b'F', b'/', _, _, ..])
 }
 
-/// The tag and the message of `03-25 23:53:32.984   555  2344 I Tag: message`, without a parse.
+/// Splits `03-25 23:53:32.984   555  2344 I Tag: message` into tag and message, without parsing.
 #[inline(always)]
 fn threadtime_parts(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let (header, rest) = text.split_first_chunk::<33>().filter(|_| is_dated(text))?;
@@ -261,8 +259,8 @@ fn is_dated(text: &[u8]) -> bool {
     has_day_at(0) || matches!(text.get(4), Some(b'-' | b'/')) && has_day_at(5)
 }
 
-/// `text` without the escape sequences of `-v color` or of a terminal's recording, and without the
-/// no-break spaces that a web page puts into what is copied from it.
+/// Removes the escape sequences of `-v color` or a terminal recording, and replaces the no-break
+/// spaces in text that was copied from a web page.
 fn plain(text: &[u8]) -> Cow<'_, [u8]> {
     const ESCAPE: u8 = 0x1b;
     const NO_BREAK_SPACE_LEAD: u8 = 0xc2;

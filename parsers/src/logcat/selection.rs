@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::events::{EventLayouts, LayoutsInUse};
 
-/// Says which entries are wanted besides events.
+/// Selects the entries to keep in addition to events.
 pub struct Selection<'a> {
     pub(super) beginnings: Vec<&'a str>,
     wanted: &'a (dyn Fn(&str, &str) -> bool + Sync),
@@ -12,11 +12,11 @@ pub struct Selection<'a> {
 }
 
 impl<'a> Selection<'a> {
-    /// Only the events.
+    /// Selects only the events.
     pub const EVENTS: Self =
         Self { beginnings: Vec::new(), wanted: &|_, _| false, layouts: LayoutsInUse::Builtin };
 
-    /// Messages that start with one of `beginnings`, and whose tag and text pass `wanted`.
+    /// Selects messages that start with one of `beginnings` and pass `wanted(tag, message)`.
     pub fn new(beginnings: Vec<&'a str>, wanted: &'a (dyn Fn(&str, &str) -> bool + Sync)) -> Self {
         Self { beginnings, wanted, layouts: LayoutsInUse::Builtin }
     }

@@ -1,10 +1,10 @@
-//! The `.logcat` files that Android Studio exports.
+//! Parses the `.logcat` JSON files that Android Studio exports.
 
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::Selection;
-use super::found::Found;
+use super::found::RawLog;
 use crate::records::LogRecord;
 use crate::text::contains;
 use crate::{Error, Time};
@@ -16,19 +16,19 @@ const MESSAGES_KEY: &[u8] = b"\"logcatMessages\"";
 struct Export {
     #[serde(default)]
     metadata: Value,
-    logcat_messages: Vec<Message>,
+    logcat_messages: Vec<StudioMessage>,
 }
 
 #[derive(Deserialize, Default)]
 #[serde(default)]
-struct Message {
-    header: Header,
+struct StudioMessage {
+    header: StudioHeader,
     message: String,
 }
 
 #[derive(Deserialize, Default)]
 #[serde(default)]
-struct Header {
+struct StudioHeader {
     pid: i32,
     tid: i32,
     tag: String,
@@ -47,11 +47,11 @@ pub(crate) fn is_export(bytes: &[u8]) -> bool {
     head.trim_ascii_start().starts_with(b"{") && contains(head, MESSAGES_KEY)
 }
 
-pub(super) fn read(bytes: &[u8], selection: &Selection<'_>) -> Result<Found, Error> {
+pub(super) fn read(bytes: &[u8], selection: &Selection<'_>) -> Result<RawLog, Error> {
     let text = String::from_utf8_lossy(bytes);
-    let mut found = Found::default();
+    let mut found = RawLog::default();
     let export = serde_json::from_str::<Export>(&text).or_else(|error| {
-        // A file that was cut is closed after its last whole message.
+        // Close a truncated file after its last complete message.
         let last_header = text.rfind("\"header\"").filter(|_| error.is_eof());
         let whole = last_header.and_then(|at| text[..at].rfind('}')).map(|end| &text[..=end]);
         found.log.cut_short = true;
@@ -62,15 +62,15 @@ pub(super) fn read(bytes: &[u8], selection: &Selection<'_>) -> Result<Found, Err
         cause: cause.to_string(),
     })?;
 
-    // The device is wrapped in its kind in later releases, and its level became an object.
+    // Later releases nest the device under its kind, and write its API level as an object.
     let device = &export.metadata["device"];
     let levels = [device, &device["physicalDevice"], &device["emulatorDevice"]].into_iter();
     let level = levels
         .flat_map(|it| [&it["sdk"], &it["apiLevel"], &it["apiLevel"]["majorVersion"]])
         .find_map(Value::as_u64);
     found.log.api_level = level.and_then(|level| level.try_into().ok());
-    for Message { header, message } in export.logcat_messages {
-        let Header { pid, tid, tag, timestamp } = header;
+    for StudioMessage { header, message } in export.logcat_messages {
+        let StudioHeader { pid, tid, tag, timestamp } = header;
         let time = Time::from_secs(timestamp.seconds) + Time(timestamp.nanos);
         found.add(&LogRecord { time, pid, tid, tag, message }, selection);
     }

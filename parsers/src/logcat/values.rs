@@ -1,4 +1,4 @@
-//! Values that Android prints in the same way wherever it logs them.
+//! Parses values that Android formats in the same way in every log message.
 
 use nom::Parser;
 use nom::branch::alt;
@@ -8,7 +8,7 @@ use nom::combinator::{all_consuming, opt, value};
 use nom::multi::fold_many1;
 use nom::sequence::preceded;
 
-/// A duration such as `+1m0s5ms`, in milliseconds. Its parts are not padded: `+1s5ms` is 1005.
+/// Parses a duration such as `+1m0s5ms` to milliseconds. Parts are not padded: `+1s5ms` is 1005.
 pub fn duration_millis(text: &str) -> Option<i64> {
     let unit = alt((
         value(1, tag::<_, _, ()>("ms")),
@@ -25,9 +25,9 @@ pub fn duration_millis(text: &str) -> Option<i64> {
     all_consuming(preceded(opt(char('+')), parts)).parse(text).ok().map(|(_, millis)| millis)
 }
 
-/// One part of a printed intent, such as `cmp` in `act=x cmp=com.example/.Main (has extras)`.
+/// Returns one field of a printed intent, such as `cmp` in `act=x cmp=com.example/.Main`.
 pub fn intent_part<'a>(intent: &'a str, key: &str) -> Option<&'a str> {
-    // What follows these is another intent's.
+    // The text after these markers belongs to a nested intent.
     let own = [" clip={", " sel="]
         .iter()
         .fold(intent, |own, nested| own.split(nested).next().unwrap_or(own));
@@ -38,7 +38,7 @@ pub fn intent_part<'a>(intent: &'a str, key: &str) -> Option<&'a str> {
     Some(value.trim_end_matches('}').trim_matches(['[', ']']))
 }
 
-/// A uid, printed as a number or as `u0a234`, which is app 234 of user 0.
+/// Parses a uid that is printed as a number or as `u0a234`, which means app 234 of user 0.
 pub fn uid_number(text: &str) -> Option<u32> {
     const PER_USER: u32 = 100_000;
     const FIRST_APP: u32 = 10_000;
@@ -50,13 +50,13 @@ pub fn uid_number(text: &str) -> Option<u32> {
     text.parse().ok().or_else(of_app)
 }
 
-/// The message in the `detail` of a `crash` event, which goes on with the file, the line and, from
-/// API 34, whether the crash is recoverable.
+/// Extracts the message from the `detail` field of a `crash` event. The field also has the file,
+/// the line and, from API 34, whether the crash is recoverable.
 pub fn crash_message(detail: &str) -> Option<&str> {
     fn without_number(text: &str) -> Option<&str> {
         text.rsplit_once(',').filter(|(_, last)| last.parse::<i64>().is_ok()).map(|(rest, _)| rest)
     }
-    // A message of several lines is cut before the rest.
+    // A multi-line message is truncated before the other fields.
     let message = without_number(detail).map_or(detail, |rest| {
         let rest = without_number(rest).unwrap_or(rest);
         rest.rsplit_once(',').map_or("", |(message, _file)| message)
@@ -75,13 +75,13 @@ mod tests {
     }
 
     #[test]
-    fn an_apps_uid_counts_from_its_users() {
+    fn an_app_uid_is_offset_by_its_user() {
         let read = ["u0a234", "u10a5", "1000", "u0i3", "u99999999a1"].map(uid_number);
         assert_eq!(read, [Some(10_234), Some(1_010_005), Some(1000), None, None]);
     }
 
     #[test]
-    fn a_crashs_message_keeps_its_commas() {
+    fn a_crash_message_keeps_its_commas() {
         let read = ["a, b,A.kt,4", "a,7,A.kt,4,0", "NULL,A.kt,-2", "cut"].map(crash_message);
         assert_eq!(read, [Some("a, b"), Some("a,7"), None, Some("cut")]);
     }

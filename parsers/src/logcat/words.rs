@@ -1,10 +1,10 @@
-//! The words that a wanted line must hold, and finding them fast.
+//! Searches quickly for the keywords that a selected line must contain.
 
 use aho_corasick::{AhoCorasick, MatchKind};
 
 pub(super) struct Words<'a> {
     pub finder: AhoCorasick,
-    /// By their first two bytes, as `slot` folds them. A word of one byte is in every slot.
+    /// The words by `slot`, a hash of their first two bytes. A one-byte word is in every slot.
     by_slot: Vec<Vec<&'a [u8]>>,
 }
 
@@ -16,7 +16,7 @@ fn slot(text: &[u8]) -> Option<usize> {
 }
 
 impl<'a> Words<'a> {
-    /// Nothing when any line may be wanted.
+    /// Returns None if any line may be selected.
     pub fn new(all: Vec<&'a str>) -> Option<Self> {
         if all.contains(&"") {
             return None;

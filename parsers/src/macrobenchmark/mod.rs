@@ -1,4 +1,4 @@
-//! The `*-benchmarkData.json` files that Jetpack Macrobenchmark writes.
+//! Parses the `*-benchmarkData.json` files that Jetpack Macrobenchmark writes.
 
 use std::collections::BTreeMap;
 
@@ -8,11 +8,11 @@ use serde_json::Value;
 use crate::capture::Capture;
 use crate::{Error, Time};
 
-/// The names of each start-up metric, now and in the library's first releases.
+/// The current and the original name of each startup metric.
 const INITIAL_DISPLAY: [&str; 2] = ["timeToInitialDisplayMs", "startupMs"];
 const FULL_DISPLAY: [&str; 2] = ["timeToFullDisplayMs", "fullyDrawnMs"];
 
-/// An hour. A longer start-up is a wrong unit or a damaged number.
+/// One hour. A longer startup time means a wrong unit or a corrupt number.
 const LONGEST_MILLIS: f64 = 3.6e6;
 
 /// One file of results.
@@ -23,7 +23,7 @@ pub struct Results {
     pub fingerprint: Option<String>,
     /// The device's API level.
     pub api_level: Option<u32>,
-    /// In the file's order, whether they measure start-up or not.
+    /// Every benchmark in file order, including those that do not measure startup.
     pub benchmarks: Vec<Benchmark>,
 }
 
@@ -37,9 +37,9 @@ pub struct Benchmark {
     pub class: Option<String>,
     /// The parameters of a parameterised test.
     pub parameters: BTreeMap<String, String>,
-    /// Times to initial display.
+    /// The time to initial display (TTID) of each run.
     pub initial_display: Vec<Time>,
-    /// Times to full display.
+    /// The time to full display (TTFD) of each run.
     pub full_display: Vec<Time>,
     /// The other metrics whose names end in `Ms`, such as those of trace sections.
     pub other_times: BTreeMap<String, Vec<Time>>,
@@ -47,33 +47,33 @@ pub struct Benchmark {
     pub iterations: Option<u64>,
     /// Whether the library paused to let the device cool down.
     pub was_throttled: bool,
-    /// The names of its iterations' trace files, in run order. Older releases list none.
+    /// The trace file of each iteration, in run order. Older releases list none.
     pub traces: Vec<String>,
-    /// Those of the runs that followed under a profiler, and were not measured.
+    /// The trace files of the extra runs under a profiler, which were not measured.
     pub profiled_traces: Vec<String>,
 }
 
 #[derive(Deserialize)]
-struct File {
+struct ResultsJson {
     #[serde(default)]
     context: Value,
-    benchmarks: Vec<Entry>,
+    benchmarks: Vec<BenchmarkJson>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Entry {
+struct BenchmarkJson {
     name: String,
     class_name: Option<String>,
     params: Option<BTreeMap<String, Value>>,
-    metrics: Option<BTreeMap<String, Metric>>,
+    metrics: Option<BTreeMap<String, MetricJson>>,
     repeat_iterations: Option<f64>,
     thermal_throttle_sleep_seconds: Option<f64>,
     profiler_outputs: Option<Vec<ProfilerOutput>>,
 }
 
 #[derive(Deserialize)]
-struct Metric {
+struct MetricJson {
     runs: Vec<f64>,
 }
 
@@ -87,7 +87,7 @@ struct ProfilerOutput {
 impl Results {
     /// Reads a capture of the kind [`Macrobenchmark`](crate::input::Kind::Macrobenchmark).
     pub fn read(capture: &Capture) -> Result<Self, Error> {
-        let file: File = serde_json::from_slice(&capture.bytes).map_err(unusable)?;
+        let file: ResultsJson = serde_json::from_slice(&capture.bytes).map_err(unusable)?;
         let build = &file.context["build"];
         Ok(Self {
             fingerprint: build["fingerprint"].as_str().map(str::to_owned),
@@ -97,7 +97,7 @@ impl Results {
     }
 }
 
-fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
+fn benchmark(entry: BenchmarkJson) -> Result<Benchmark, Error> {
     let mut metrics = entry.metrics.unwrap_or_default();
     let mut take = |names: [&str; 2]| {
         let runs = names.iter().find_map(|&name| metrics.remove(name)).map(|it| it.runs);
@@ -135,17 +135,17 @@ fn benchmark(entry: Entry) -> Result<Benchmark, Error> {
     })
 }
 
-/// What the name of a trace tells: `Class_method_iter003_2025-01-31-09-30-00.perfetto-trace`.
+/// The parts of a name such as `Class_method_iter003_2025-01-31-09-30-00.perfetto-trace`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Iteration<'a> {
-    /// `Class_method`.
+    /// The benchmark, as `Class_method`.
     pub benchmark: &'a str,
-    /// From 0.
+    /// The iteration's number, counted from 0.
     pub number: usize,
 }
 
 impl<'a> Iteration<'a> {
-    /// None for a name of another form.
+    /// Parses a trace's file name. Returns None if the name has another form.
     pub fn of_trace(file_name: &'a str) -> Option<Self> {
         let (benchmark, rest) = file_name.rsplit_once("_iter")?;
         let digits = rest.split(|it: char| !it.is_ascii_digit()).next()?;
@@ -153,13 +153,13 @@ impl<'a> Iteration<'a> {
     }
 }
 
-/// `Class_method_iter000`, from the name of that iteration's trace.
+/// Returns `Class_method_iter000` if `file_name` is the trace of a first iteration.
 pub fn stem_of_first_iteration(file_name: &str) -> Option<&str> {
     let first = Iteration::of_trace(file_name).filter(|it| it.number == 0)?;
     file_name.get(..first.benchmark.len() + "_iter000".len())
 }
 
-/// Whether a profiler wrote this file during the iteration with that stem.
+/// Returns true if a profiler wrote this file during the iteration named by `stem`.
 pub fn is_profile_of(stem: &str, file_name: &str) -> bool {
     let rest = file_name.strip_prefix(stem).unwrap_or_default();
     ["-methodTracing", "-stackSampling"].iter().any(|profiler| rest.starts_with(profiler))
@@ -173,6 +173,6 @@ fn unusable(cause: impl ToString) -> Error {
     Error::Unusable {
         found: "a Macrobenchmark result",
         cause: cause.to_string(),
-        advice: "give the whole file, as the library wrote it",
+        advice: "pass the complete file, as Macrobenchmark wrote it",
     }
 }

@@ -1,4 +1,4 @@
-//! Logcat entries that were recorded into a trace.
+//! Parses the logcat entries that were recorded in a trace.
 
 use super::wire::Value;
 use crate::Time;
@@ -8,7 +8,7 @@ use crate::text::lossy;
 pub(super) fn records(packet: Value<'_>) -> impl Iterator<Item = LogRecord> {
     packet.fields().all(1).map(|entry| {
         let [_, _, pid, tid, _, time, tag, _, message] = entry.fields().table();
-        // An event has values instead of a message. Their names can be wrong, so only their order counts.
+        // An event has values instead of a message. Their names can be wrong, so they are ignored.
         let values: Vec<_> = entry.fields().all(9).map(event_value).collect();
         let message = if values.is_empty() {
             lossy(message.bytes())

@@ -1,25 +1,23 @@
 //! Adds annotations to a trace, as track events on a sequence of their own.
 //!
-//! They go near the beginning. Perfetto sorts a long trace a stretch at a time, and drops what
-//! comes in the file long after its time.
+//! They are inserted near the beginning, because Perfetto sorts a long trace incrementally and
+//! drops events that appear in the file long after their timestamp.
 
 use std::ops::Range;
 
 use super::clocks::BOOT;
 use super::packet::{self, ANNOTATION_OPENING};
+use super::track_events::{SLICE_BEGIN, SLICE_END};
 use super::wire::{FrameError, Value, fields, frame, push_varint};
 use crate::Time;
 use crate::capture::Bytes;
 use crate::records::annotation::{Annotated, Annotation, in_rows};
 
-/// "amsa", and then the row's number.
+/// A track's uuid is "amsa" in ASCII, followed by its row number.
 const FIRST_TRACK: u64 = 0x616d_7361 << 32;
 
-const SLICE_BEGIN: u64 = 1;
-const SLICE_END: u64 = 2;
-
-/// `blocks` are the runs of whole packets. What lies between them is damage, at which Perfetto
-/// would stop reading.
+/// `blocks` are the ranges of whole packets. The damaged bytes between them are omitted, because
+/// Perfetto would stop reading there.
 pub(super) fn annotate(
     bytes: &Bytes,
     blocks: &[Range<usize>],
@@ -40,13 +38,13 @@ pub(super) fn annotate(
     let mut added = Some(encode(annotations, id, machine, &copy));
     for (whole, _) in packets().filter(|(_, body)| !body.starts_with(&ANNOTATION_OPENING)) {
         copy.keep(whole.clone());
-        // Perfetto settles on a clock at the first time that it meets.
+        // Perfetto chooses the trace clock at the first timestamp that it reads.
         if let Some(added) = added.take_if(|_| Some(whole.end) == clock.named_by) {
             copy.add(&added);
         }
     }
     copy.add(&added.unwrap_or_default());
-    // Half a packet does no harm at the very end, and still shows that the trace was cut.
+    // A partial packet at the very end is harmless, and still shows that the trace was truncated.
     let end = blocks.last().map_or(0, |block| block.end);
     if frame(bytes, end) == Err(FrameError::CutShort) {
         copy.keep(end..bytes.len());
@@ -54,7 +52,7 @@ pub(super) fn annotate(
     copy
 }
 
-/// Where each lies with its framing, and its body.
+/// Returns each packet's range, including its framing, and its body.
 fn packets_in(bytes: &[u8], block: Range<usize>) -> impl Iterator<Item = (Range<usize>, &[u8])> {
     let mut at = block.start;
     std::iter::from_fn(move || {
@@ -69,7 +67,7 @@ struct TraceClock {
     id: u32,
     /// The end of the packet with the first snapshot.
     named_by: Option<usize>,
-    /// From each snapshot's boot time on, what to add to get this clock's reading.
+    /// Each snapshot's boot time, and the offset from boot time to this clock from then on.
     offsets: Vec<(Time, Time)>,
 }
 
@@ -109,27 +107,27 @@ fn encode(
     copy: &Annotated,
 ) -> Vec<u8> {
     let packet = || {
-        let opening = Message(ANNOTATION_OPENING.to_vec());
+        let opening = Encoder(ANNOTATION_OPENING.to_vec());
         machine.into_iter().fold(opening, |it, id| it.number(packet::MACHINE_ID, id.into()))
     };
-    let timed = |time: Time, event: Message| {
+    let timed = |time: Time, event: Encoder| {
         let packet = packet().number(packet::TIMESTAMP, time.0.max(0) as u64);
         packet.number(packet::CLOCK_ID, clock.into()).bytes(packet::TRACK_EVENT, event.0)
     };
-    let (mut file, mut described) = (Message::default(), 0);
+    let (mut file, mut described) = (Encoder::default(), 0);
     for (row, annotation) in in_rows(annotations) {
         let uuid = FIRST_TRACK + row as u64;
         // Perfetto draws the rows that share a name as one track.
         if row == described {
-            let track = Message::default().number(1, uuid).bytes(2, annotation.track);
+            let track = Encoder::default().number(1, uuid).bytes(2, annotation.track);
             file = file.bytes(1, packet().bytes(packet::TRACK_DESCRIPTOR, track.0).0);
             described += 1;
         }
-        // type, track_uuid, name, and debug_annotations with a name and a string_value
-        let event = |kind| Message::default().number(9, kind).number(11, uuid);
+        // The fields are type, track_uuid, name, and debug_annotations (name and string_value).
+        let event = |kind| Encoder::default().number(9, kind).number(11, uuid);
         let mut opening = event(SLICE_BEGIN).bytes(23, &annotation.name);
         for (key, value) in &annotation.arguments {
-            opening = opening.bytes(4, Message::default().bytes(10, key).bytes(6, value).0);
+            opening = opening.bytes(4, Encoder::default().bytes(10, key).bytes(6, value).0);
         }
         let begin = copy.shown_time(annotation.span.begin);
         let end = copy.shown_time(annotation.span.end).max(begin);
@@ -139,9 +137,9 @@ fn encode(
 }
 
 #[derive(Default)]
-struct Message(Vec<u8>);
+struct Encoder(Vec<u8>);
 
-impl Message {
+impl Encoder {
     fn number(mut self, field: u32, value: u64) -> Self {
         push_varint(&mut self.0, u64::from(field) << 3);
         push_varint(&mut self.0, value);

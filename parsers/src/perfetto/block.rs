@@ -1,4 +1,4 @@
-//! The survey of one block of packets, which needs nothing from the blocks before it.
+//! Surveys one block of packets, independently of the blocks before it.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -14,31 +14,22 @@ use crate::records::symbols::PacketPosition;
 use crate::records::{Loss, LossKind, NameFilter};
 use crate::{Span, Time, limits};
 
-/// What all blocks share.
-pub(super) struct Context<'a> {
-    bytes: &'a [u8],
-    landmark: &'a NameFilter<'a>,
-    raw_clock_offset: Time,
-    machine: u32,
-    inflated_bytes: AtomicU64,
+/// The state that all blocks share.
+pub(super) struct BlockContext<'a> {
+    pub bytes: &'a [u8],
+    pub landmark: &'a NameFilter<'a>,
+    pub raw_clock_offset: Time,
+    pub machine: u32,
+    pub inflated_bytes: AtomicU64,
 }
 
-impl<'a> Context<'a> {
-    pub fn new(
-        bytes: &'a [u8],
-        landmark: &'a NameFilter<'a>,
-        raw_clock_offset: Time,
-        machine: u32,
-    ) -> Self {
-        Self { bytes, landmark, raw_clock_offset, machine, inflated_bytes: AtomicU64::new(0) }
-    }
-
+impl BlockContext<'_> {
     pub fn is_over_limit(&self) -> bool {
         self.inflated_bytes.load(Ordering::Relaxed) > limits::expansion_of(self.bytes.len())
     }
 }
 
-/// What must be looked at in file order.
+/// Data that must be processed in file order.
 pub(super) enum Deferred<'a> {
     Packet(Cow<'a, [u8]>),
     Bundle(Summary),
@@ -48,12 +39,12 @@ pub(super) enum Deferred<'a> {
 pub(super) struct BlockSurvey<'a> {
     pub survey: Survey,
     pub deferred: Vec<Deferred<'a>>,
-    /// How many packets of each were passed over.
+    /// The number of packets that were skipped, by machine.
     pub other_machines: BTreeMap<u32, u64>,
 }
 
 impl<'a> BlockSurvey<'a> {
-    pub fn of(block: Range<usize>, context: &Context<'a>) -> Self {
+    pub fn of(block: Range<usize>, context: &BlockContext<'a>) -> Self {
         let mut this = Self::default();
         let mut at = block.start;
         while at < block.end
@@ -77,7 +68,12 @@ impl<'a> BlockSurvey<'a> {
         this
     }
 
-    fn read_compressed(&mut self, packet: &[u8], offset: usize, context: &Context<'_>) -> Span {
+    fn read_compressed(
+        &mut self,
+        packet: &[u8],
+        offset: usize,
+        context: &BlockContext<'_>,
+    ) -> Span {
         let mut span = Span::EMPTY;
         for (number, value) in fields(packet).take_while(|_| !context.is_over_limit()) {
             let Some((packets, is_whole)) = packet::inflate(number, value) else { continue };
@@ -97,12 +93,12 @@ impl<'a> BlockSurvey<'a> {
         span
     }
 
-    /// Returns its bundle of ftrace events, and whether it must be read in order too.
+    /// Returns the packet's ftrace bundle, and whether the packet must also be read in file order.
     fn read_packet(
         &mut self,
         packet: &[u8],
         position: PacketPosition,
-        context: &Context<'_>,
+        context: &BlockContext<'_>,
     ) -> (Option<Summary>, bool) {
         let [mut bundle, mut log, mut packages, mut interned] = [None; 4];
         let (mut machine, mut is_ordered, mut is_shared) = (packet::HOST, false, false);
@@ -139,7 +135,7 @@ impl<'a> BlockSurvey<'a> {
         if !packet.is_exhausted() {
             self.note_damage("bad_packets");
         }
-        // Another machine's pids, packages and clocks mean nothing beside the device's own.
+        // Another machine's pids, packages and clocks are unrelated to the device's.
         if machine != context.machine && !(is_shared && machine == packet::HOST) {
             *self.other_machines.entry(machine).or_default() += 1;
             return (None, false);
@@ -160,11 +156,7 @@ impl<'a> BlockSurvey<'a> {
     }
 
     fn note_damage(&mut self, counter: &'static str) {
-        let info = &mut self.survey.info;
-        info.unreadable.bump(counter);
-        let loss = Loss::at_unknown_time(LossKind::Damaged);
-        if info.losses.last() != Some(&loss) {
-            info.losses.push(loss);
-        }
+        self.survey.info.unreadable.bump(counter);
+        Loss::at_unknown_time(LossKind::Damaged).add_to(&mut self.survey.info.losses);
     }
 }

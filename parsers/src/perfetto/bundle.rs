@@ -1,7 +1,7 @@
-//! Bundles of ftrace events: what one CPU wrote in some stretch of time.
+//! Parses ftrace bundles. A bundle holds the events that one CPU wrote in some time span.
 //!
-//! They are most of a file, so each use walks a bundle only once. Its CPU and its clock may be
-//! stated after its events: the survey puts off the few events that need them, and leaves them in
+//! Bundles make up most of a file, so each use scans a bundle only once. The CPU and clock fields
+//! may follow the events, so the survey defers the few events that need them, and stores both in
 //! the index for decoding.
 
 use super::compact_sched::CompactSched;
@@ -16,19 +16,19 @@ const EVENT: u32 = 2;
 const COMPACT_SCHED: usize = 4;
 const RAW_MONOTONIC_CLOCK: u64 = 4;
 
-/// What a bundle says of itself.
+/// A bundle's metadata.
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
     pub cpu_clock: CpuClock,
     pub span: Span,
     pub lost_events: bool,
-    /// Its times are on the raw monotonic clock, and it does not say how that relates to boot time.
+    /// Whether the bundle uses the raw monotonic clock without stating its offset from boot time.
     pub needs_raw_offset: bool,
     pub is_whole: bool,
     has_compact_sched: bool,
 }
 
-/// Notes what the survey wants.
+/// Adds the bundle's landmarks, process names and CPU frequencies to the survey.
 pub(super) fn survey(
     bundle: &[u8],
     raw_clock_offset: Time,
@@ -100,7 +100,7 @@ pub(super) fn decode<'a>(
     window: &mut WindowBuilder,
 ) {
     let (span, wants_kernel_events) = (window.span(), window.wants_kernel_events());
-    // An earlier switch tells who runs as the window opens.
+    // An earlier context switch shows which thread is running when the window begins.
     let reach = Span::new(if wants_kernel_events { Time::MIN } else { span.begin }, span.end);
     let is_in_reach = |time| reach.contains(time + cpu_clock.clock_offset);
     let (header, _) = walk(

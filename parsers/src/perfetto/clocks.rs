@@ -1,4 +1,4 @@
-//! Brings every clock's readings to time since boot.
+//! Converts the timestamps of every clock to boot time.
 
 use std::collections::BTreeMap;
 
@@ -11,22 +11,22 @@ const WALL: u32 = 1;
 pub(super) const RAW_MONOTONIC: u32 = 5;
 pub(super) const BOOT: u32 = 6;
 
-/// Ids from here up belong to one sequence of packets.
+/// Clock ids in this range are private to one packet sequence.
 const FIRST_PRIVATE: u32 = 64;
 const LAST_PRIVATE: u32 = 127;
 
 #[derive(Default)]
 pub(super) struct Clocks {
-    /// By sequence (zero for the shared ones) and id.
+    /// The clocks by sequence (zero for global clocks) and id.
     clocks: HashMap<(u32, u32), Clock>,
 }
 
 #[derive(Default)]
 struct Clock {
     unit_ns: i64,
-    /// For a clock whose packets carry steps, the reading so far.
+    /// The current value of an incremental clock, whose packets carry deltas.
     running_total: Option<i64>,
-    /// From each snapshot's reading on: another clock, and what to add to get that one's reading.
+    /// By each snapshot's reading: a reference clock, and the offset to it from then on.
     links: BTreeMap<Time, (u32, Time)>,
 }
 
@@ -57,7 +57,7 @@ impl Clocks {
         }
     }
 
-    /// A packet's timestamp as time since boot. It must be called once for each packet, in order.
+    /// Converts a packet's timestamp to boot time. Call this once for each packet, in order.
     pub fn advance(&mut self, sequence: u32, id: u32, timestamp: u64) -> Option<Time> {
         let mut reading = timestamp as i64;
         if let Some(clock) = self.clocks.get_mut(&key(sequence, id)) {
@@ -70,7 +70,7 @@ impl Clocks {
         self.to_boot(sequence, id, Time(reading))
     }
 
-    /// From each snapshot's boot time on, what to add to get the wall clock.
+    /// Returns each snapshot's boot time, and the offset to the wall clock from then on.
     pub fn wall_clock_offsets(&self) -> Vec<(Time, Time)> {
         let links = self.clocks.get(&key(0, WALL)).into_iter().flat_map(|clock| &clock.links);
         let to_boot = links.filter(|(_, (other, _))| *other == BOOT);
@@ -78,7 +78,7 @@ impl Clocks {
     }
 
     pub fn to_boot(&self, sequence: u32, mut id: u32, mut time: Time) -> Option<Time> {
-        // A private clock may be tied to boot time only through a shared one. Links can loop.
+        // A private clock may reach boot time only through a global one. Links can form a loop.
         for _ in 0..4 {
             if id == BOOT {
                 return Some(time);

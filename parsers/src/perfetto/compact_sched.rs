@@ -1,4 +1,4 @@
-//! Context switches and wake-ups, stored as parallel arrays.
+//! Parses compact scheduler data, which stores context switches and wake-ups as parallel arrays.
 
 use std::borrow::Cow;
 
@@ -32,7 +32,7 @@ impl<'a> CompactSched<'a> {
             let Some(column) = columns.get_mut(number as usize) else { continue };
             match value {
                 Value::Bytes(packed) if column.is_empty() => *column = packed.into(),
-                // Protobuf lets an array come in pieces too, or number by number.
+                // Protobuf also allows an array to be split into pieces, or left unpacked.
                 Value::Bytes(packed) => column.to_mut().extend(packed),
                 Value::Number(number) => wire::push_varint(column.to_mut(), number),
             }
@@ -44,7 +44,7 @@ impl<'a> CompactSched<'a> {
         wire::packed(&self.columns[field])
     }
 
-    /// The first time is absolute, and the others are steps from the one before.
+    /// The first timestamp is absolute, and the others are deltas.
     fn times(&self, field: usize, clock_offset: Time) -> impl Iterator<Item = Time> {
         self.column(field).scan(clock_offset, |time, step| {
             *time += Time(step as i64);
@@ -61,7 +61,7 @@ impl<'a> CompactSched<'a> {
         [SWITCH_TIMES, WAKING_TIMES].into_iter().filter_map(span_of).fold(Span::EMPTY, Span::union)
     }
 
-    /// Whether the arrays of each kind of event are equally long.
+    /// Returns true if the arrays for each kind of event have equal lengths.
     pub fn is_whole(&self) -> bool {
         let length = |field: usize| wire::packed_count(&self.columns[field]);
         self.is_well_formed
@@ -79,9 +79,9 @@ impl<'a> CompactSched<'a> {
             let kind = KernelEventKind::Switch { left_as: thread_state(state), next: next as Pid };
             window.add_compact(time, cpu, kind);
         };
-        // Of the switches before the window, only the last tells anything. And only a thread's
-        // latest name is kept, so each name is given once for as long as one thread bears it.
-        let (mut earlier, mut bearers, mut named) = (None, vec![None; names.len()], Vec::new());
+        // Only the last switch before the window matters. Only a thread's latest name is kept, so a
+        // name is reported once for as long as the same thread has it.
+        let (mut earlier, mut holders, mut named) = (None, vec![None; names.len()], Vec::new());
         for (time, (state, next)) in times(SWITCH_TIMES).zip(switches) {
             let name = name_indices.next().map_or(usize::MAX, |index| index as usize);
             if time < begin {
@@ -89,12 +89,12 @@ impl<'a> CompactSched<'a> {
                 continue;
             }
             add(time, state, next);
-            if let Some(bearer) = bearers.get_mut(name) {
-                named.extend(bearer.replace((next, time, name)).filter(|it| it.0 != next));
+            if let Some(holder) = holders.get_mut(name) {
+                named.extend(holder.replace((next, time, name)).filter(|it| it.0 != next));
             }
         }
         earlier.into_iter().for_each(|(time, state, next)| add(time, state, next));
-        for (tid, time, name) in named.into_iter().chain(bearers.into_iter().flatten()) {
+        for (tid, time, name) in named.into_iter().chain(holders.into_iter().flatten()) {
             window.name_thread(tid as Pid, time, names[name]);
         }
         let mut flags = self.column(WAKING_FLAGS);

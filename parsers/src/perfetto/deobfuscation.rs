@@ -1,4 +1,4 @@
-//! R8's mapping, as `traceconv deobfuscate` appends it to a trace.
+//! Parses the R8 mapping that `traceconv deobfuscate` appends to a trace.
 
 use std::collections::BTreeMap;
 

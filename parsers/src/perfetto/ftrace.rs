@@ -1,8 +1,8 @@
-//! One ftrace event.
+//! Decodes one ftrace event from protobuf.
 
 use super::wire::{Value, fields, length, varint};
 use crate::Time;
-use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Decoded, EventOrigin};
 use crate::records::index::CpuClock;
 use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
 
@@ -19,10 +19,10 @@ const SCHED_WAKEUP_NEW: u32 = 114;
 pub(super) const TASK_NEWTASK: u32 = 235;
 pub(super) const TASK_RENAME: u32 = 236;
 
-/// An event whose body is still to be read.
+/// An event whose body has not been decoded yet.
 #[derive(Clone, Copy, Default)]
 pub(super) struct RawEvent<'a> {
-    /// On its bundle's clock.
+    /// The timestamp, on the bundle's clock.
     pub time: Time,
     /// The number of the field that holds the body.
     pub kind: u32,
@@ -32,8 +32,8 @@ pub(super) struct RawEvent<'a> {
 }
 
 impl<'a> RawEvent<'a> {
-    /// Takes a bundle's next field if it is an event as Perfetto writes it: a time, a thread and a
-    /// body, which need no loop. One whose time is not wanted is left without a kind.
+    /// The fast path for an event in Perfetto's usual field order: timestamp, thread, body. If the
+    /// timestamp is not wanted, the rest is not parsed and `kind` is zero.
     #[inline(always)]
     pub fn usual(bundle: &mut &'a [u8], is_wanted: impl Fn(Time) -> bool) -> Option<Self> {
         *bundle = bundle.strip_prefix(&[0x12])?;
@@ -66,11 +66,15 @@ impl<'a> RawEvent<'a> {
     }
 
     #[inline(always)]
-    pub fn origin(&self, cpu_clock: CpuClock) -> Origin {
-        Origin { time: self.time + cpu_clock.clock_offset, cpu: cpu_clock.cpu, tid: Some(self.tid) }
+    pub fn origin(&self, cpu_clock: CpuClock) -> EventOrigin {
+        EventOrigin {
+            time: self.time + cpu_clock.clock_offset,
+            cpu: cpu_clock.cpu,
+            tid: Some(self.tid),
+        }
     }
 
-    /// What a `print` event holds.
+    /// Returns the text of a `print` event.
     #[inline(always)]
     pub fn text(&self) -> Option<&'a [u8]> {
         match *self.body {
@@ -79,25 +83,21 @@ impl<'a> RawEvent<'a> {
         }
     }
 
-    /// `symbol` names the kernel function of a number, if it can.
+    /// `symbol` looks up the name of a kernel function by its id.
     #[inline(always)]
     pub fn decode(
         &self,
-        origin: Origin,
+        origin: EventOrigin,
         symbol: impl Fn(u64) -> Option<&'a [u8]>,
-    ) -> Option<Event<'a>> {
+    ) -> Option<Decoded<'a>> {
         let in_interrupt = self.flags.map(|flags| is_in_interrupt(flags.into()));
         Some(match self.kind {
-            PRINT => Event::Marker(self.text()?),
+            PRINT => Decoded::Marker(self.text()?),
             SCHED_SWITCH => {
                 let [_, _, previous, _, state, name, next] = fields(self.body).table();
                 let left_as = thread_state(state.number());
-                Event::Switch {
-                    previous: previous.int32(),
-                    left_as,
-                    next: next.int32(),
-                    next_name: name.bytes(),
-                }
+                let (previous, next) = (previous.int32(), next.int32());
+                Decoded::Switch { previous, left_as, next, next_name: name.bytes() }
             }
             SCHED_WAKING | SCHED_WAKEUP | SCHED_WAKEUP_NEW => {
                 let [_, _, woken, _, _, target_cpu] = fields(self.body).table();
@@ -106,21 +106,21 @@ impl<'a> RawEvent<'a> {
                     SCHED_WAKEUP_NEW => Waker::Thread,
                     _ => Waker::of_wakeup(in_interrupt, origin, target_cpu.number() as u32),
                 };
-                Event::Plain(KernelEventKind::Wake { woken: woken.int32(), by })
+                Decoded::Plain(KernelEventKind::Wake { woken: woken.int32(), by })
             }
             SCHED_BLOCKED_REASON => {
                 let [_, tid, caller, io_wait] = fields(self.body).table();
                 let function = symbol(caller.number()).unwrap_or_default();
-                Event::Blocked { tid: tid.int32(), io_wait: io_wait.number() != 0, function }
+                Decoded::Blocked { tid: tid.int32(), io_wait: io_wait.number() != 0, function }
             }
             CPU_FREQUENCY => {
                 let [_, khz, cpu] = fields(self.body).table();
-                Event::Frequency { cpu: cpu.number() as u32, khz: khz.number() as u32 }
+                Decoded::Frequency { cpu: cpu.number() as u32, khz: khz.number() as u32 }
             }
-            CGROUP_ATTACH_TASK => Event::Plain(KernelEventKind::ControlGroupMove),
+            CGROUP_ATTACH_TASK => Decoded::Plain(KernelEventKind::ControlGroupMove),
             BINDER_TRANSACTION => {
                 let [_, id, _, to_pid, _, reply, code, flags] = fields(self.body).table();
-                Event::Plain(KernelEventKind::BinderSend {
+                Decoded::Plain(KernelEventKind::BinderSend {
                     id: id.int32(),
                     to_pid: to_pid.int32(),
                     code: code.number() as u32,
@@ -128,17 +128,17 @@ impl<'a> RawEvent<'a> {
                     one_way: flags.number() & BINDER_ONE_WAY != 0,
                 })
             }
-            BINDER_TRANSACTION_RECEIVED => Event::Plain(KernelEventKind::BinderReceive {
+            BINDER_TRANSACTION_RECEIVED => Decoded::Plain(KernelEventKind::BinderReceive {
                 id: fields(self.body).get(1)?.int32(),
             }),
             TASK_NEWTASK => {
                 let [_, tid, name, flags] = fields(self.body).table();
                 let is_thread = flags.number() & CLONE_THREAD != 0;
-                Event::NewTask { tid: tid.int32(), name: name.bytes(), is_thread }
+                Decoded::NewTask { tid: tid.int32(), name: name.bytes(), is_thread }
             }
             TASK_RENAME => {
                 let [_, tid, _, name] = fields(self.body).table();
-                Event::Rename { tid: tid.int32(), name: name.bytes() }
+                Decoded::Rename { tid: tid.int32(), name: name.bytes() }
             }
             _ => return None,
         })

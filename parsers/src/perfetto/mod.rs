@@ -1,7 +1,7 @@
-//! Perfetto's protobuf traces.
+//! Parses Perfetto's protobuf traces.
 //!
-//! Ftrace bundles are most of a file and stand alone, so blocks of packets are surveyed in
-//! parallel. The few packets that depend on earlier ones are set aside and read in file order.
+//! Ftrace bundles make up most of a file and are self-contained, so blocks of packets are surveyed
+//! in parallel. The few packets that depend on earlier ones are deferred and read in file order.
 
 mod android_log;
 mod annotate;
@@ -31,7 +31,7 @@ use crate::records::survey::Survey;
 use crate::records::symbols::KernelSymbols;
 use crate::records::{Info, Loss, LossKind, NameFilter, WindowBuilder};
 use crate::{Error, Time, limits};
-use block::{BlockSurvey, Context};
+use block::{BlockContext, BlockSurvey};
 use ordered::Ordered;
 use wire::{FrameError, fields, frame};
 
@@ -40,14 +40,14 @@ const BLOCK_BYTES: usize = 128 << 10;
 /// Bounds how much of a large file is in memory at once.
 const BLOCKS_PER_BATCH: usize = 32;
 
-/// The tracing service writes this between packets now and then, for readers that lose their place.
+/// The tracing service writes this between packets at intervals, so readers can resynchronise.
 const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_be_bytes();
 
-/// Whether `bytes` begins with well-formed packets. A text that starts with a blank line has the
-/// right first byte, so that alone proves nothing.
+/// Returns true if `bytes` begins with well-formed packets. The first byte alone proves nothing,
+/// because a text that starts with a blank line has the same one.
 pub(crate) fn is_trace(bytes: &[u8]) -> bool {
     let (mut at, mut is_binary) = (0, false);
-    // Other protobuf files also begin with a nested message. Most of a trace's packets tell.
+    // Other protobuf files also begin with a nested message, so look for a trace-specific field.
     let mut packets = fields(bytes).take(64);
     if !packets
         .any(|(_, it)| it.fields().any(|(number, value)| packet::is_trace_field(number, value)))
@@ -72,7 +72,7 @@ pub(crate) fn is_trace(bytes: &[u8]) -> bool {
     is_binary || at > 8 && std::str::from_utf8(&bytes[..at]).is_err()
 }
 
-/// Reads the host, unless Android runs in a guest machine.
+/// Surveys the host machine's packets, or a guest's if Android runs in a guest.
 pub(crate) fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Survey, Error> {
     let host = survey_machine(capture, landmark, packet::HOST)?;
     if let Some(machine) =
@@ -87,7 +87,7 @@ pub(crate) fn survey(capture: &Capture, landmark: &NameFilter<'_>) -> Result<Sur
     Ok(host.survey)
 }
 
-/// One reading of the file, and what it showed that another might need.
+/// The result of one pass over the file, and what a second pass would need.
 struct Pass {
     survey: Survey,
     wanted_offset: Option<Time>,
@@ -100,8 +100,8 @@ fn survey_machine(
     machine: u32,
 ) -> Result<Pass, Error> {
     let pass = survey_with_offset(capture, landmark, Time::ZERO, machine)?;
-    // The offset of a raw ftrace clock is known only once the snapshots are read. That is rare
-    // enough to read the file again.
+    // The offset of a raw ftrace clock is known only after the snapshots are read. This case is
+    // rare, so the file is simply read again.
     match pass.wanted_offset {
         Some(offset) => survey_with_offset(capture, landmark, offset, machine),
         None => Ok(pass),
@@ -115,7 +115,8 @@ fn survey_with_offset(
     machine: u32,
 ) -> Result<Pass, Error> {
     let bytes = &capture.bytes;
-    let context = Context::new(bytes, landmark, raw_clock_offset, machine);
+    let context =
+        BlockContext { bytes, landmark, raw_clock_offset, machine, inflated_bytes: 0.into() };
     let mut blocks = Blocks { bytes, at: 0, cut_short: false, damaged: 0 };
     let mut ordered = Ordered::default();
     let mut absorbed_until = 0;
@@ -125,7 +126,7 @@ fn survey_with_offset(
     };
     let (mut batch, mut surveyed) = (blocks.next_batch(), Vec::new());
     while let Some(first) = batch.first() {
-        // The work that is in file order, for the batches before and after, runs beside this one.
+        // The sequential work for the previous and next batches runs in parallel with this batch.
         (batch, surveyed) = rayon::join(
             || {
                 add_block(surveyed, first.start);
@@ -171,12 +172,8 @@ pub(crate) fn decode(
                 // Which other bundles were compressed with those of the window must not matter.
                 let summary = bundle::summarise(bundle.bytes(), info.raw_clock_offset, |_| {});
                 if summary.span.overlaps(window.span()) {
-                    bundle::decode(
-                        bundle.bytes(),
-                        summary.cpu_clock,
-                        |it| symbol(it, inner),
-                        window,
-                    );
+                    let symbol = |number| symbol(number, inner);
+                    bundle::decode(bundle.bytes(), summary.cpu_clock, symbol, window);
                 }
             }
         }
@@ -188,7 +185,7 @@ pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -
     annotate::annotate(bytes, &blocks, info.guest_machine, annotations)
 }
 
-/// Cuts a file into runs of whole packets.
+/// Splits a file into blocks of whole packets.
 struct Blocks<'a> {
     bytes: &'a Bytes,
     at: usize,
@@ -201,7 +198,7 @@ impl Blocks<'_> {
         self.take(BLOCKS_PER_BATCH).collect()
     }
 
-    fn find_place_again(&mut self, error: FrameError) {
+    fn resynchronise(&mut self, error: FrameError) {
         match self.bytes.find_all(self.at, &SYNC_MARKER).next() {
             Some(marker) => {
                 self.damaged += 1;
@@ -231,7 +228,7 @@ impl Iterator for Blocks<'_> {
                 Ok(body) => self.at = body.end,
                 Err(error) => {
                     let block = start..self.at;
-                    self.find_place_again(error);
+                    self.resynchronise(error);
                     return Some(block);
                 }
             }

@@ -6,7 +6,6 @@ use std::io;
 use foldhash::HashMap;
 
 use super::block::{BlockSurvey, Deferred};
-use super::bundle::Summary;
 use super::clocks::{self, Clocks};
 use super::samples::SampleState;
 use super::stats::Stats;
@@ -27,7 +26,7 @@ pub(super) struct Ordered {
     stats: Stats,
     sequences: HashMap<u32, Sequence>,
     track_events: TrackEvents,
-    /// A reading of the raw monotonic clock, if ftrace used that.
+    /// A timestamp on the raw monotonic clock, if ftrace used that clock.
     raw_clock_reading: Option<Time>,
     other_machines: BTreeMap<u32, u64>,
 }
@@ -53,16 +52,10 @@ impl Ordered {
         for deferred in block.deferred {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
-                Deferred::Bundle(Summary {
-                    cpu_clock,
-                    span,
-                    lost_events,
-                    needs_raw_offset,
-                    ..
-                }) => {
-                    self.stats.note_bundle(cpu_clock.cpu, span, lost_events);
-                    if needs_raw_offset && !span.is_empty() {
-                        self.raw_clock_reading.get_or_insert(span.begin);
+                Deferred::Bundle(bundle) => {
+                    self.stats.note_bundle(bundle.cpu_clock.cpu, bundle.span, bundle.lost_events);
+                    if bundle.needs_raw_offset && !bundle.span.is_empty() {
+                        self.raw_clock_reading.get_or_insert(bundle.span.begin);
                     }
                 }
             }
@@ -131,7 +124,7 @@ impl Ordered {
             sequence.samples.read_interned(interned, &mut self.survey);
         }
         if let Some(snapshot) = snapshot {
-            // This packet's own timestamp is no step on the clock that it sets.
+            // This packet's own timestamp is not a delta on the clock that it sets.
             return self.clocks.read_snapshot(sequence_id, snapshot);
         }
         let clock = clock.or(sequence.state.default_clock).unwrap_or(clocks::BOOT);
@@ -163,7 +156,7 @@ impl Ordered {
         Some(self.clocks.to_boot(0, clocks::RAW_MONOTONIC, reading)? - reading)
     }
 
-    /// Of the machines that were passed over, the one with the most packets.
+    /// Returns the skipped machine that has the most packets.
     pub fn largest_other_machine(&self) -> Option<u32> {
         self.other_machines.iter().max_by_key(|(_, packets)| **packets).map(|(machine, _)| *machine)
     }

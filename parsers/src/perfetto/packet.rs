@@ -1,4 +1,4 @@
-//! The fields of a `TracePacket`.
+//! Defines the field numbers of a `TracePacket`, and decompresses packets.
 
 use std::io::Read;
 
@@ -32,14 +32,14 @@ pub(super) const CPU_INFO: u32 = 67;
 pub(super) const MACHINE_ID: u32 = 98;
 pub(super) const ZSTD_PACKETS: u32 = 133;
 
-/// The machine that records. Its packets bear no id.
+/// The machine that recorded the trace. Its packets have no machine id.
 pub(super) const HOST: u32 = 0;
 
-/// How each packet of an annotation begins: with a sequence id that spells "amsa".
+/// The prefix of every annotation packet: a sequence id that spells "amsa".
 pub(super) const ANNOTATION_OPENING: [u8; 6] = [0x50, 0xe1, 0xe6, 0xb5, 0x8b, 0x06];
 
-/// The packets inside a compressed field, and whether all of them could be had.
-/// `None` for any other field.
+/// Decompresses a field of packets, and returns them with whether they are complete. Returns None
+/// for any other field.
 pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> {
     let decoder: Box<dyn Read> = match number {
         ZLIB_PACKETS => Box::new(flate2::bufread::ZlibDecoder::new(value.bytes())),
@@ -51,7 +51,7 @@ pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> 
     Some((packets, outcome.is_ok_and(|length| (length as u64) < limits::PACKET_BYTES)))
 }
 
-/// Whether a field is one that a trace's packets have, with the type that it has there.
+/// Returns true if the field's number and type are typical of a trace packet.
 pub(super) fn is_trace_field(number: u32, value: Value<'_>) -> bool {
     match (number, value) {
         (SEQUENCE_ID, Value::Number(_)) => true,
@@ -63,7 +63,7 @@ pub(super) fn is_trace_field(number: u32, value: Value<'_>) -> bool {
     }
 }
 
-/// Whether a field is one that no trace's packet can have.
+/// Returns true if the field cannot occur in a trace packet.
 pub(super) fn is_impossible_field(number: u32, value: Value<'_>) -> bool {
     matches!((number, value), (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
 }

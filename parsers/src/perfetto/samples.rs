@@ -1,9 +1,9 @@
-//! The samples of `linux.perf`, and the stacks that a sequence of packets numbers for them.
+//! Parses `linux.perf` stack samples, and the interned call stacks that they refer to.
 
 use foldhash::HashMap;
 
-use super::wire::{Value, packed};
-use crate::records::stacks::Stacks;
+use super::wire::Value;
+use crate::records::stacks::StackTable;
 use crate::records::survey::Survey;
 use crate::records::{Info, NameId, StackId, StackSample};
 use crate::{Counters, Time, limits};
@@ -17,16 +17,16 @@ const MAPPINGS: u32 = 19;
 
 const OVER_LIMIT: &str = "stack_samples_over_the_limit";
 
-/// What a sequence has told so far, and forgets when its state is cleared.
+/// A sequence's incremental state for samples. It is reset when the state is cleared.
 #[derive(Default)]
 pub(super) struct SampleState {
     period: Option<Time>,
-    /// Most sequences have none.
-    numbered: Option<Box<Numbered>>,
+    /// None for most sequences, which have no samples.
+    tables: Option<Box<InternedStacks>>,
 }
 
 #[derive(Default)]
-struct Numbered {
+struct InternedStacks {
     functions: HashMap<u64, NameId>,
     path_parts: HashMap<u64, NameId>,
     files: HashMap<u64, NameId>,
@@ -34,15 +34,7 @@ struct Numbered {
     stacks: HashMap<u64, StackId>,
 }
 
-/// The values of a repeated number, packed or not.
-fn numbers(message: Value<'_>, field: u32) -> impl Iterator<Item = u64> {
-    message.fields().all(field).flat_map(|value| {
-        let single = matches!(value, Value::Number(_)).then(|| value.number());
-        single.into_iter().chain(packed(value.bytes()))
-    })
-}
-
-/// The time between the samples of a `Timebase`, if they follow the time.
+/// Returns the sampling period of a `Timebase`, or None if sampling is not driven by time.
 fn period(timebase: Value<'_>) -> Option<Time> {
     // Unset, `SW_CPU_CLOCK` and `SW_TASK_CLOCK`; `HW_CPU_CYCLES`.
     const CLOCKS: [u64; 3] = [0, 1, 3];
@@ -66,9 +58,9 @@ impl SampleState {
         self.period = of_samples.and_then(|it| it.fields().get(1)).and_then(period);
     }
 
-    /// A packet that was lost may have given the numbers other meanings.
+    /// Call this after packet loss, because a lost packet may have redefined the interned ids.
     pub fn forget_stacks(&mut self) {
-        self.numbered = None;
+        self.tables = None;
     }
 
     pub fn read_interned(&mut self, interned: Value<'_>, survey: &mut Survey) {
@@ -76,8 +68,8 @@ impl SampleState {
             matches!(number, FUNCTION_NAMES | FRAMES | CALLSTACKS | MAPPING_PATHS | MAPPINGS)
         };
         if interned.fields().any(|(number, _)| is_of_stacks(number)) {
-            let numbered = self.numbered.get_or_insert_default();
-            numbered.read(interned, &mut survey.stacks, &mut survey.info.unreadable);
+            let tables = self.tables.get_or_insert_default();
+            tables.read(interned, &mut survey.stacks, &mut survey.info.unreadable);
         }
     }
 
@@ -97,7 +89,7 @@ impl SampleState {
         if samples.len() >= limits::STACK_SAMPLES {
             return unreadable.bump(OVER_LIMIT);
         }
-        let known = self.numbered.as_ref().and_then(|it| it.stacks.get(&stack.number())).copied();
+        let known = self.tables.as_ref().and_then(|it| it.stacks.get(&stack.number())).copied();
         if skipped.number() != 0 {
             unreadable.bump("stack_samples_skipped");
         } else if known.is_none() && stack.number() != 0 {
@@ -115,9 +107,9 @@ impl SampleState {
     }
 }
 
-impl Numbered {
-    /// Each kind refers to the one before, whatever their order in the message.
-    fn read(&mut self, interned: Value<'_>, stacks: &mut Stacks, unreadable: &mut Counters) {
+impl InternedStacks {
+    /// Reads the tables in dependency order, whatever their order in the message.
+    fn read(&mut self, interned: Value<'_>, stacks: &mut StackTable, unreadable: &mut Counters) {
         let all = |field| {
             let entries = interned.fields().all(field);
             entries.map(|it| (it.fields().get(1).map_or(0, Value::number), it))
@@ -134,13 +126,13 @@ impl Numbered {
         }
         for (id, mapping) in all(MAPPINGS) {
             let mut path = String::new();
-            for part in numbers(mapping, 7).map(|it| stacks.names.get(name(&self.path_parts, it))) {
+            for part in mapping.numbers(7).map(|it| stacks.names.get(name(&self.path_parts, it))) {
                 if path.len() + part.len() >= limits::SYMBOL_BYTES {
                     break;
                 }
                 path.extend(["/", part.trim_start_matches('/')]);
             }
-            // A few bytes can name a long path, so the size of the file does not bound these.
+            // A few bytes can refer to a long path, so the file's size does not bound the paths.
             let has_room = stacks.names.bytes() < limits::STACK_NAME_BYTES;
             self.files
                 .insert(id, stacks.names.intern(if has_room { path.as_bytes() } else { &[] }));
@@ -155,8 +147,8 @@ impl Numbered {
                 unreadable.bump(OVER_LIMIT);
                 continue;
             }
-            let outer = numbers(stack, 2).count().saturating_sub(limits::STACK_DEPTH);
-            let frames = numbers(stack, 2).skip(outer).map(|it| self.frames.get(&it).copied());
+            let outer = stack.numbers(2).count().saturating_sub(limits::STACK_DEPTH);
+            let frames = stack.numbers(2).skip(outer).map(|it| self.frames.get(&it).copied());
             if let Some(frames) = frames.collect::<Option<Vec<_>>>() {
                 self.stacks.insert(id, stacks.add_stack(&frames));
             }
@@ -176,7 +168,7 @@ mod tests {
     }
 
     #[test]
-    fn only_samples_that_follow_the_time_have_a_period() {
+    fn only_time_based_samples_have_a_period() {
         let of = |timebase: &[u8]| period(Value::Bytes(timebase));
         assert_eq!(of(&[0x10, 100]), Some(Time::from_millis(10)));
         assert_eq!(of(&[0x08, 100, 0x20, 1]), Some(Time(100)));

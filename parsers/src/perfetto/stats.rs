@@ -1,4 +1,4 @@
-//! The recorder's own account of what it lost.
+//! Reads the recorder's statistics about lost data.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use super::wire::Value;
 use crate::records::{Loss, LossKind};
 use crate::{Span, Time};
 
-/// Collects the signs of loss, and dates each as well as the trace allows.
+/// Collects the evidence of data loss, and dates each loss as precisely as the trace allows.
 #[derive(Default)]
 pub(super) struct Stats {
     /// The time that each CPU's events cover so far.
@@ -20,7 +20,7 @@ pub(super) struct Stats {
     discarded: bool,
     last_flush_failed: bool,
     losses: Vec<Loss>,
-    /// No events have come since the last closing statistics.
+    /// Whether no events have followed the last trace statistics.
     pub closed: bool,
 }
 
@@ -41,10 +41,7 @@ impl Stats {
     }
 
     pub fn note_dropped_packets(&mut self) {
-        let loss = Loss::at_unknown_time(LossKind::PacketsDropped);
-        if self.losses.last() != Some(&loss) {
-            self.losses.push(loss);
-        }
+        Loss::at_unknown_time(LossKind::PacketsDropped).add_to(&mut self.losses);
     }
 
     pub fn read_ftrace_stats(&mut self, stats: Value<'_>) {
@@ -86,20 +83,18 @@ impl Stats {
     pub fn finish(mut self, is_cut_short: bool) -> Vec<Loss> {
         let spans = || self.cpus.values().filter(|span| !span.is_empty());
         let all_cpus_from = spans().map(|span| span.begin).max();
-        let all_cpus_until = spans().map(|span| span.end).min();
+        let tail = spans().map(|span| span.end).min().map(|time| Span::new(time, Time::MAX));
         if self.overwritten {
             let span = all_cpus_from.map(|time| Span::new(Time::MIN, time));
             self.losses.push(Loss { kind: LossKind::BeginningOverwritten, span });
         }
         if self.discarded {
-            let span = all_cpus_until.map(|time| Span::new(time, Time::MAX));
-            self.losses.push(Loss { kind: LossKind::EndDiscarded, span });
+            self.losses.push(Loss { kind: LossKind::EndDiscarded, span: tail });
         }
         if self.last_flush_failed {
-            let span = all_cpus_until.map(|time| Span::new(time, Time::MAX));
-            self.losses.push(Loss { kind: LossKind::LastFlushFailed, span });
+            self.losses.push(Loss { kind: LossKind::LastFlushFailed, span: tail });
         }
-        if is_cut_short && let Some(time) = self.rounds.whole_until() {
+        if is_cut_short && let Some(time) = self.rounds.complete_until() {
             self.losses.push(Loss::during(LossKind::CutShort, Span::new(time, Time::MAX)));
         }
         let is_dated = self.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);

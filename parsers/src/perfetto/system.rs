@@ -1,12 +1,12 @@
-//! Packets that describe the device: its processes, packages, CPUs and build, and what was recorded.
+//! Parses the packets that describe processes, packages, CPUs, the build and the trace config.
 
-use super::wire::{self, Value};
+use super::wire::Value;
 use crate::Time;
 use crate::records::survey::Survey;
 use crate::records::{Cpus, Info, Package};
 use crate::text::lossy;
 
-/// The made-up process into which redaction merges all but the app's.
+/// The synthetic process into which redaction merges every process except the app's.
 const REDACTED_PROCESSES: &[u8] = b"Other-Processes";
 
 pub(super) fn read_process_tree(tree: Value<'_>, time: Time, survey: &mut Survey) {
@@ -49,7 +49,7 @@ pub(super) fn packages(list: Value<'_>) -> impl Iterator<Item = Package> {
 
 pub(super) fn read_system_info(system: Value<'_>, info: &mut Info) {
     let [_, _, fingerprint, _, _, api_level] = system.fields().table();
-    // For a property of over 91 bytes, Android gives the recorder an error's text instead.
+    // For a property of over 91 bytes, Android returns an error message instead of the value.
     if is_fingerprint(&lossy(fingerprint.bytes())) {
         info.fingerprint = Some(lossy(fingerprint.bytes()));
     }
@@ -58,7 +58,7 @@ pub(super) fn read_system_info(system: Value<'_>, info: &mut Info) {
     }
 }
 
-/// Whether it reads `brand/product/device:release/...`.
+/// Returns true if `text` has the form `brand/product/device:release/...`.
 fn is_fingerprint(text: &str) -> bool {
     text.split_once(':').is_some_and(|(device, build)| {
         device.split('/').count() == 3
@@ -69,27 +69,19 @@ fn is_fingerprint(text: &str) -> bool {
 
 pub(super) fn read_cpu_info(info: Value<'_>, cpus: &mut Cpus) {
     for (number, cpu) in (0..).zip(info.fields().all(1)) {
-        let top_khz = numbers(cpu, 2).max().filter(|&khz| khz > 0);
-        cpus.describe(number, top_khz, numbers(cpu, 3).find(|&capacity| capacity > 0));
+        let values = |field| cpu.numbers(field).map(|value| value as u32);
+        let top_khz = values(2).max().filter(|&khz| khz > 0);
+        cpus.describe(number, top_khz, values(3).find(|&capacity| capacity > 0));
     }
 }
 
 pub(super) fn read_polled_frequencies(sys_stats: Value<'_>, time: Time, cpus: &mut Cpus) {
-    for (number, khz) in (0..).zip(numbers(sys_stats, 11)) {
-        cpus.add_frequency(number, time, khz);
+    for (number, khz) in (0..).zip(sys_stats.numbers(11)) {
+        cpus.add_frequency(number, time, khz as u32);
     }
 }
 
-/// A repeated field, packed or not.
-fn numbers(message: Value<'_>, field: u32) -> impl Iterator<Item = u32> {
-    let all = message.fields().all(field).flat_map(|value| {
-        let lone = matches!(value, Value::Number(_)).then(|| value.number());
-        lone.into_iter().chain(wire::packed(value.bytes()))
-    });
-    all.map(|number| number as u32)
-}
-
-/// The number and the name of each kernel function in a packet's interned data.
+/// Returns the id and name of each kernel function in a packet's interned data.
 pub(super) fn kernel_symbols(interned: Value<'_>) -> impl Iterator<Item = (u64, &[u8])> {
     interned.fields().all(26).map(|symbol| {
         let [_, number, name] = symbol.fields().table();
@@ -97,7 +89,7 @@ pub(super) fn kernel_symbols(interned: Value<'_>) -> impl Iterator<Item = (u64, 
     })
 }
 
-/// Notes the categories asked for, whether through atrace or as track events.
+/// Records the requested categories, for both atrace and track events.
 pub(super) fn read_trace_config(config: Value<'_>, info: &mut Info) {
     const FTRACE_CONFIG: u32 = 100;
     const PERF_EVENT_CONFIG: u32 = 111;

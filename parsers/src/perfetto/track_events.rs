@@ -1,4 +1,4 @@
-//! Track events: the route by which newer Android can send the framework's slices.
+//! Parses track events, which newer Android releases can use for the framework's slices.
 
 use std::io;
 
@@ -7,14 +7,14 @@ use foldhash::HashMap;
 use super::wire::Value;
 use crate::Time;
 use crate::records::survey::Survey;
-use crate::records::tracks::{Edge, TrackEvent, TrackEventWriter, Tracks};
+use crate::records::tracks::{TrackEdge, TrackEvent, TrackEventWriter, Tracks};
 use crate::records::{NameFilter, NameId, Processes};
 
-const SLICE_BEGIN: u64 = 1;
-const SLICE_END: u64 = 2;
+pub(super) const SLICE_BEGIN: u64 = 1;
+pub(super) const SLICE_END: u64 = 2;
 const INSTANT: u64 = 3;
 
-/// What a sequence of packets has told so far, and forgets when its state is cleared.
+/// A sequence's incremental state for track events. It is reset when the state is cleared.
 #[derive(Default)]
 pub(super) struct SequenceState {
     pub default_clock: Option<u32>,
@@ -85,20 +85,17 @@ impl TrackEvents {
             }
         }
         let edge = match kind {
-            SLICE_BEGIN => Edge::Begin,
-            SLICE_END => Edge::End,
-            INSTANT => Edge::Instant,
+            SLICE_BEGIN => TrackEdge::Begin,
+            SLICE_END => TrackEdge::End,
+            INSTANT => TrackEdge::Instant,
             _ => return,
         };
         self.events.push(TrackEvent { time, track, name, edge });
     }
 
     pub fn finish(self, survey: &mut Survey, landmark: &NameFilter<'_>) -> io::Result<()> {
-        let (store, counts) = self.events.finish(self.tracks, landmark, &mut survey.landmarks)?;
-        survey.track_events = Some(store);
-        survey.info.markers += counts.markers;
-        survey.info.span = survey.info.span.union(counts.span);
-        survey.info.unreadable.add("track_events_without_track", counts.without_track);
+        let Survey { landmarks, info, .. } = survey;
+        survey.track_events = Some(self.events.finish(self.tracks, landmark, landmarks, info)?);
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
-//! The protobuf wire format, read in place.
+//! Reads the protobuf wire format without copying.
 
 use std::ops::Range;
 
-/// A field's value. Asking for the wrong type gives zero or nothing, as an absent field would.
+/// A field's value. Reading it as the wrong type returns zero or empty, like a missing field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Value<'a> {
     Number(u64),
@@ -36,9 +36,17 @@ impl<'a> Value<'a> {
     pub fn fields(self) -> Fields<'a> {
         fields(self.bytes())
     }
+
+    /// Returns the values of a repeated numeric field of this message, packed or not.
+    pub fn numbers(self, field: u32) -> impl Iterator<Item = u64> {
+        self.fields().all(field).flat_map(|value| {
+            let single = matches!(value, Self::Number(_)).then(|| value.number());
+            single.into_iter().chain(packed(value.bytes()))
+        })
+    }
 }
 
-/// Takes a varint off the front of `bytes`. Padded ones are accepted.
+/// Consumes a varint from the front of `bytes`. Padded varints are accepted.
 #[inline(always)]
 pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
     let (&first, rest) = bytes.split_first()?;
@@ -53,7 +61,7 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
     any_varint(bytes)
 }
 
-/// Up to 8 bytes are decoded at once, with no branch on their number.
+/// Decodes up to 8 bytes at once, without branching on the length.
 #[inline(always)]
 fn any_varint(bytes: &mut &[u8]) -> Option<u64> {
     if let Some(word) = bytes.first_chunk::<8>().copied().map(u64::from_le_bytes) {
@@ -71,7 +79,7 @@ fn any_varint(bytes: &mut &[u8]) -> Option<u64> {
     Some(value)
 }
 
-/// One that is negative, or that ends near the end of its message.
+/// The slow path, for a varint that is negative or is near the end of its message.
 fn long_varint(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let mut value = 0;
     for (at, &byte) in bytes.iter().take(10).enumerate() {
@@ -91,7 +99,7 @@ pub(super) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
     bytes.push(value as u8);
 }
 
-/// The numbers of a packed array.
+/// Returns the numbers in a packed array.
 #[inline(always)]
 pub(super) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
     std::iter::from_fn(
@@ -100,19 +108,19 @@ pub(super) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
     )
 }
 
-/// How many numbers a packed array holds. Counting in bytes lets the compiler take many at once.
+/// Counts the numbers in a packed array. Summing in `u8` lets the compiler vectorise the loop.
 pub(super) fn packed_count(array: &[u8]) -> usize {
     let ends = |part: &[u8]| part.iter().map(|&byte| u8::from(byte < 0x80)).sum::<u8>();
     array.chunks(128).map(|part| usize::from(ends(part))).sum()
 }
 
-/// What a packed array adds up to. Each byte adds its part, so no branch waits on a length.
+/// Sums a packed array. Each byte is added separately, so no branch depends on a length.
 pub(super) fn packed_sum(array: &[u8]) -> u64 {
     let ended = array.iter().rposition(|&byte| byte < 0x80).map_or(0, |last| last + 1);
     let (mut sum, mut shift) = (0_u64, 0);
     for &byte in &array[..ended] {
         if shift >= u64::BITS {
-            // No number is this long, and the array ends before it.
+            // No valid varint is this long, so the array ends before it.
             return packed(array).fold(0, u64::wrapping_add);
         }
         sum = sum.wrapping_add(u64::from(byte & 0x7f) << shift);
@@ -121,10 +129,10 @@ pub(super) fn packed_sum(array: &[u8]) -> u64 {
     sum
 }
 
-/// Takes a length off the front of `bytes`.
+/// Consumes a length from the front of `bytes`.
 #[inline(always)]
 pub(super) fn length(bytes: &mut &[u8]) -> Option<usize> {
-    // The next field cannot be read before this is known, and most lengths are short and padded.
+    // The next field depends on this result, and most lengths are small and padded to 4 bytes.
     if let Some((&padded, rest)) = bytes.split_first_chunk::<4>()
         && u32::from_le_bytes(padded) & !0x7f == 0x0080_8080
     {
@@ -134,7 +142,7 @@ pub(super) fn length(bytes: &mut &[u8]) -> Option<usize> {
     usize::try_from(varint(bytes)?).ok()
 }
 
-/// Rare, and kept apart so that the usual types are told by a branch and not by a jump table.
+/// These types are rare. Keeping them apart lets the common ones use a branch, not a jump table.
 #[cold]
 fn fixed_width(wire_type: u64, bytes: &[u8]) -> Option<(u64, &[u8])> {
     match wire_type {
@@ -156,7 +164,7 @@ pub(super) fn fields(message: &[u8]) -> Fields<'_> {
 }
 
 impl<'a> Fields<'a> {
-    /// After the last field, whether all of the message was well formed.
+    /// After iteration, returns true if the whole message was well formed.
     pub fn is_exhausted(&self) -> bool {
         self.rest.is_empty()
     }
@@ -165,7 +173,7 @@ impl<'a> Fields<'a> {
         self.rest
     }
 
-    /// The next field by a shortcut, which takes nothing unless the field has the shape it knows.
+    /// Reads the next field with a fast path. Consumes nothing if `read` returns None.
     #[inline(always)]
     pub fn take_usual<T>(&mut self, read: impl FnOnce(&mut &'a [u8]) -> Option<T>) -> Option<T> {
         let mut rest = self.rest;
@@ -174,7 +182,7 @@ impl<'a> Fields<'a> {
         Some(field)
     }
 
-    /// The first value of one field.
+    /// Returns the first value of a field.
     #[inline(always)]
     pub fn get(mut self, field: u32) -> Option<Value<'a>> {
         // An adapter would not be inlined, and this runs for every marker.
@@ -186,12 +194,12 @@ impl<'a> Fields<'a> {
         }
     }
 
-    /// Every value of one field.
+    /// Returns every value of a repeated field.
     pub fn all(self, field: u32) -> impl Iterator<Item = Value<'a>> {
         self.filter_map(move |(number, value)| (number == field).then_some(value))
     }
 
-    /// The fields numbered below `N`, by number. Absent ones are zero.
+    /// Returns the fields numbered below `N`, indexed by number. Missing fields are zero.
     #[inline]
     pub fn table<const N: usize>(self) -> [Value<'a>; N] {
         let mut table = [Value::Number(0); N];
@@ -228,14 +236,14 @@ impl<'a> Iterator for Fields<'a> {
     }
 }
 
-/// Why no packet begins at some place.
+/// Why there is no valid packet at an offset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum FrameError {
     CutShort,
     NotAPacket,
 }
 
-/// Where the body lies of the packet that begins at `at`.
+/// Returns the range of the body of the packet that begins at `at`.
 #[inline]
 pub(super) fn frame(bytes: &[u8], at: usize) -> Result<Range<usize>, FrameError> {
     let [0x0a, after_tag @ ..] = &bytes[at..] else { return Err(FrameError::NotAPacket) };

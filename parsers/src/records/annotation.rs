@@ -1,4 +1,4 @@
-//! Tracks to be added to a trace, and the copy that has them.
+//! Defines the annotations that can be added to a trace, and the annotated copy.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -11,16 +11,16 @@ use crate::{Span, Time};
 pub struct Annotation {
     /// The name of the track that it goes on.
     pub track: &'static str,
-    /// What is written on it.
+    /// The slice's name.
     pub name: String,
-    /// On the clock of the trace's own slices.
+    /// The slice's span, on the same clock as the trace's own slices.
     pub span: Span,
-    /// Keys and values to show with it. A text trace has no place for them.
+    /// Keys and values to show with the slice. A text trace cannot store them.
     pub arguments: Vec<(&'static str, String)>,
 }
 
-/// The annotations in time order, each with a row of its track on which it overlaps no other.
-/// Rows are numbered across all tracks.
+/// Sorts the annotations by time, and assigns each a row of its track on which it overlaps no
+/// other. Rows are numbered across all tracks.
 pub(crate) fn in_rows(annotations: &[Annotation]) -> Vec<(usize, &Annotation)> {
     let mut sorted: Vec<_> = annotations.iter().filter(|it| it.span.end >= it.span.begin).collect();
     sorted.sort_by_key(|it| it.span.begin);
@@ -41,7 +41,7 @@ pub(crate) fn in_rows(annotations: &[Annotation]) -> Vec<(usize, &Annotation)> {
 pub struct Annotated {
     original: Bytes,
     pieces: Vec<Piece>,
-    /// From each of these times on, what to add to get the time that Perfetto shows.
+    /// Each time from which an offset applies, and that offset to the clock that Perfetto shows.
     offsets: Vec<(Time, Time)>,
 }
 
@@ -77,17 +77,17 @@ impl Annotated {
         })
     }
 
-    /// How many bytes [`Annotated::write`] writes.
+    /// Returns the number of bytes that [`Annotated::write`] writes.
     pub fn size(&self) -> usize {
         self.parts().map(<[u8]>::len).sum()
     }
 
-    /// Writes all of it.
+    /// Writes the annotated trace.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         self.parts().try_for_each(|part| out.write_all(part))
     }
 
-    /// A time as Perfetto shows it, which differs if the trace names another clock as its own.
+    /// Converts a time to the trace's primary clock, which Perfetto shows.
     pub fn shown_time(&self, time: Time) -> Time {
         let known = self.offsets.partition_point(|&(since, _)| since <= time);
         self.offsets.get(known.saturating_sub(1)).map_or(time, |&(_, offset)| time + offset)

@@ -1,4 +1,4 @@
-//! How fast each CPU ran, and how fast it can.
+//! Records each CPU's frequency over time, and its maximum speed.
 
 use std::collections::BTreeMap;
 
@@ -12,22 +12,22 @@ pub struct Cpus(BTreeMap<u32, Cpu>);
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Cpu {
-    /// Its highest frequency, where the trace lists those that it has.
+    /// The maximum frequency, if the trace lists the available frequencies.
     pub top_khz: Option<u32>,
-    /// Its speed beside the device's other CPUs, where the trace states it.
+    /// The capacity relative to the device's other CPUs, if the trace states it.
     pub capacity: Option<u32>,
-    /// The highest frequency that the trace shows it at.
+    /// The highest frequency observed in the trace.
     pub highest_seen_khz: Option<u32>,
     changes: Vec<(Time, u32)>,
 }
 
 impl Cpus {
-    /// The CPU of that number, if the trace tells anything of it.
+    /// Returns the CPU with this number, if the trace has any data about it.
     pub fn get(&self, number: u32) -> Option<&Cpu> {
         self.0.get(&number)
     }
 
-    /// Every CPU that the trace tells anything of.
+    /// Returns every CPU that the trace has data about.
     pub fn iter(&self) -> impl Iterator<Item = (u32, &Cpu)> {
         self.0.iter().map(|(&number, cpu)| (number, cpu))
     }
@@ -60,8 +60,8 @@ impl Cpus {
 }
 
 impl Cpu {
-    /// The parts of `span` and the frequency in each. A frequency is logged when it changes, so
-    /// the time before the first change is left out.
+    /// Splits `span` into parts of constant frequency. A frequency is logged only when it changes,
+    /// so the time before the first change is omitted.
     pub fn frequencies(&self, span: Span) -> impl Iterator<Item = (Span, u32)> {
         let first = self.changes.partition_point(|&(time, _)| time <= span.begin).saturating_sub(1);
         let changes = &self.changes[first..];

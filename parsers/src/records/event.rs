@@ -1,4 +1,4 @@
-//! The kernel events that matter, as every format decodes them.
+//! Defines the kernel events that every trace format is decoded into.
 
 use super::{NameId, Pid};
 use crate::Time;
@@ -15,16 +15,16 @@ pub enum ThreadState {
     Sleeping,
     /// Waiting inside the kernel, most often for I/O.
     Uninterruptible,
-    /// Gone.
+    /// Exited.
     Dead,
 }
 
 /// Where and when an event was written.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Origin {
+pub(crate) struct EventOrigin {
     pub time: Time,
     pub cpu: u32,
-    /// Absent in compact scheduler data, where it is whoever holds the CPU.
+    /// None in compact scheduler data, where it is the thread that is running on the CPU.
     pub tid: Option<Pid>,
 }
 
@@ -36,7 +36,7 @@ pub struct KernelEvent {
     pub time: Time,
     /// The CPU that it happened on.
     pub cpu: u32,
-    /// The thread that held the CPU, when that is known.
+    /// The thread that was running on the CPU, if known.
     pub tid: Option<Pid>,
     /// What happened.
     pub kind: KernelEventKind,
@@ -46,57 +46,57 @@ pub struct KernelEvent {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KernelEventKind {
-    /// The thread left the CPU to another.
+    /// A context switch from this thread to another.
     Switch {
-        /// The state that it left in.
+        /// The state of the thread that was switched out.
         left_as: ThreadState,
-        /// Who got the CPU.
+        /// The thread that was switched in.
         next: Pid,
     },
     /// A thread was woken.
     Wake {
-        /// Who was woken.
+        /// The thread that was woken.
         woken: Pid,
         /// What woke it.
         by: Waker,
     },
-    /// A thread was made.
+    /// A thread was created.
     Birth {
         /// The new thread.
         born: Pid,
     },
     /// Why a thread was last in uninterruptible sleep.
     BlockedReason {
-        /// Who was blocked.
+        /// The thread that was blocked.
         blocked: Pid,
         /// Whether it waited for I/O.
         io_wait: bool,
     },
     /// Follows a [`KernelEventKind::BlockedReason`] where the trace names kernel functions.
     BlockedIn {
-        /// Who was blocked.
+        /// The thread that was blocked.
         blocked: Pid,
-        /// The function, among the window's names.
+        /// The kernel function. Look it up in the window's names.
         function: NameId,
     },
     /// The thread finished moving a task to another control group.
     ControlGroupMove,
     /// The thread sent a binder call or reply.
     BinderSend {
-        /// Pairs it with its [`KernelEventKind::BinderReceive`].
+        /// The transaction id, which the matching [`KernelEventKind::BinderReceive`] shares.
         id: i32,
         /// The receiving process.
         to_pid: Pid,
         /// The method's number in its interface.
         code: u32,
-        /// Whether it answers a call.
+        /// Whether this is a reply to a call.
         reply: bool,
-        /// Whether the sender goes on without a reply.
+        /// Whether the call is one-way, so that the sender does not wait for a reply.
         one_way: bool,
     },
     /// The thread received a binder call or reply.
     BinderReceive {
-        /// Pairs it with its [`KernelEventKind::BinderSend`].
+        /// The transaction id, which the matching [`KernelEventKind::BinderSend`] shares.
         id: i32,
     },
 }
@@ -105,18 +105,18 @@ pub enum KernelEventKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Waker {
-    /// The thread that held the CPU.
+    /// The thread that was running on the CPU.
     Thread,
     /// A timer or a device.
     Interrupt,
-    /// That thread, or an interrupt of it: the trace does not say.
+    /// Either the running thread or an interrupt. The trace does not say which.
     ThreadOrInterrupt,
     /// The event may have been written afterwards, on another CPU.
     Unknown,
 }
 
 impl Waker {
-    /// From the flags of a `sched_waking` event, if they were recorded.
+    /// Infers the waker from the flags of a `sched_waking` event, if they were recorded.
     pub(crate) fn of(in_interrupt: Option<bool>) -> Self {
         match in_interrupt {
             Some(true) => Self::Interrupt,
@@ -125,9 +125,13 @@ impl Waker {
         }
     }
 
-    /// Of a `sched_wakeup` event. The waker writes it, unless it leaves the wake-up to the target's
-    /// CPU, which then writes it in an interrupt or on its way out of idle.
-    pub(crate) fn of_wakeup(in_interrupt: Option<bool>, origin: Origin, target_cpu: u32) -> Self {
+    /// Infers the waker of a `sched_wakeup` event. The waker writes that event, unless it delegates
+    /// the wake-up to the target's CPU, which writes it in an interrupt or on leaving idle.
+    pub(crate) fn of_wakeup(
+        in_interrupt: Option<bool>,
+        origin: EventOrigin,
+        target_cpu: u32,
+    ) -> Self {
         let is_by_thread = in_interrupt == Some(false) && origin.tid != Some(0);
         if is_by_thread || origin.cpu != target_cpu {
             Self::of(in_interrupt)
@@ -137,11 +141,12 @@ impl Waker {
     }
 }
 
+/// A decoded ftrace event, which still borrows its text from the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Event<'a> {
+pub(crate) enum Decoded<'a> {
     Marker(&'a [u8]),
     Switch {
-        /// Who left the CPU. The event's own thread says the same only where the kernel wrote it.
+        /// The thread switched out. It equals the event's own tid only if the kernel wrote that.
         previous: Pid,
         left_as: ThreadState,
         next: Pid,
@@ -159,14 +164,14 @@ pub(crate) enum Event<'a> {
     Blocked {
         tid: Pid,
         io_wait: bool,
-        /// Empty where the trace does not name it.
+        /// Empty if the trace does not name the function.
         function: &'a [u8],
     },
     Frequency {
         cpu: u32,
         khz: u32,
     },
-    /// One that holds no text, and so is kept as it is.
+    /// An event that contains no text, and so is stored unchanged.
     Plain(KernelEventKind),
 }
 

@@ -1,3 +1,5 @@
+//! Indexes the chunks of a trace file by time.
+
 use std::ops::Range;
 
 use crate::{Span, Time};
@@ -7,26 +9,26 @@ use crate::{Span, Time};
 pub(crate) struct Chunk {
     pub range: Range<usize>,
     pub span: Span,
-    /// Absent if its events are of several CPUs.
+    /// None if the chunk has events from several CPUs.
     pub cpu_clock: Option<CpuClock>,
 }
 
-/// The CPU that wrote some events, and what puts their times on the trace's clock.
+/// The CPU that wrote some events, and the offset from their timestamps to the trace's clock.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct CpuClock {
     pub cpu: u32,
     pub clock_offset: Time,
 }
 
-/// Finds the chunks that cover a stretch of time.
+/// Finds the chunks that overlap a time span.
 #[derive(Debug, Default)]
-pub(crate) struct Index {
+pub(crate) struct ChunkIndex {
     by_begin: Vec<Chunk>,
     /// The latest end among the chunks up to each one. It only grows, so it can be searched.
     latest_end: Vec<Time>,
 }
 
-impl Index {
+impl ChunkIndex {
     pub fn new(mut chunks: Vec<Chunk>) -> Self {
         chunks.sort_unstable_by_key(|chunk| chunk.span.begin);
         let latest_end = chunks.iter().scan(Time::MIN, |latest, chunk| {
@@ -56,7 +58,7 @@ mod tests {
             span: Span::new(Time(begin), Time(end)),
             cpu_clock: None,
         };
-        let index = Index::new(vec![chunk(2, 50, 60), chunk(0, 0, 100), chunk(1, 10, 20)]);
+        let index = ChunkIndex::new(vec![chunk(2, 50, 60), chunk(0, 0, 100), chunk(1, 10, 20)]);
         let found = index.overlapping(Span::new(Time(30), Time(55)));
         assert_eq!(found.map(|chunk| chunk.range.start).collect::<Vec<_>>(), [0, 2]);
     }

@@ -1,31 +1,33 @@
+//! Defines a trace's metadata: the device, its packages, and the data that was lost.
+
 use super::Cpus;
 use crate::{Counters, Span, Time};
 
-/// What a trace says about itself and the device.
+/// The metadata of a trace and of the device that recorded it.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Info {
-    /// From its first event to its last.
+    /// The span from the first event to the last.
     pub span: Span,
     /// The device's API level.
     pub api_level: Option<u32>,
     /// The device's build fingerprint.
     pub fingerprint: Option<String>,
-    /// The atrace categories that were asked for, when the trace holds its config.
+    /// The requested atrace categories, if the trace contains its config.
     pub atrace_categories: Option<Vec<String>>,
     /// The installed packages.
     pub packages: Vec<Package>,
     /// The CPUs' frequencies.
     pub cpus: Cpus,
-    /// How many atrace markers and track events it holds.
+    /// The number of atrace markers and track events.
     pub markers: u64,
-    /// Whether it holds context switches.
+    /// Whether the trace contains context switches.
     pub has_scheduler: bool,
-    /// Whether it holds binder transactions.
+    /// Whether the trace contains binder transactions.
     pub has_binder: bool,
-    /// Whether the profiler sampled while it was recorded, or was asked to.
+    /// Whether stack sampling ran or was requested during the trace.
     pub is_sampled: bool,
-    /// Whether it was redacted to one app, as ProfilingManager does.
+    /// Whether the trace was redacted to one app, as ProfilingManager does.
     pub is_redacted: bool,
     /// In a trace of several machines, the guest that was read in place of the host.
     pub guest_machine: Option<u32>,
@@ -37,14 +39,14 @@ pub struct Info {
     pub losses: Vec<Loss>,
     /// Records that could not be read.
     pub unreadable: Counters,
-    /// From each of these times on, what to add to get the time since 1970 in UTC.
+    /// Each time from which an offset applies, and that offset to Unix time.
     pub(crate) wall_clock_offsets: Vec<(Time, Time)>,
-    /// What turns the raw monotonic clock into time since boot.
+    /// The offset from the raw monotonic clock to boot time.
     pub(crate) raw_clock_offset: Time,
 }
 
 impl Info {
-    /// The time since 1970 in UTC at a time of the trace, if it recorded the wall clock.
+    /// Converts a trace time to Unix time. Returns None if the trace has no wall clock.
     pub fn wall_clock(&self, time: Time) -> Option<Time> {
         let known = self.wall_clock_offsets.partition_point(|&(since, _)| since <= time);
         self.wall_clock_offsets.get(known.saturating_sub(1)).map(|&(_, offset)| time + offset)
@@ -55,25 +57,25 @@ impl Info {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Package {
-    /// Its name.
+    /// The package name.
     pub name: String,
-    /// Its uid for the first user.
+    /// The package's uid for the first user.
     pub uid: u32,
     /// Whether it is a debuggable build.
     pub debuggable: bool,
     /// Whether the shell may profile it.
     pub profileable: bool,
-    /// Its version code.
+    /// The package's version code.
     pub version_code: i64,
 }
 
-/// Data that is not in the trace although it was asked for.
+/// Data that was requested but is missing from the trace.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Loss {
     /// Where it was lost.
     pub kind: LossKind,
-    /// When, if that is known.
+    /// The span of the loss, if known.
     pub span: Option<Span>,
 }
 
@@ -87,7 +89,7 @@ pub enum LossKind {
     BeginningOverwritten,
     /// The trace buffer filled up, so the end is gone.
     EndDiscarded,
-    /// A producer did not answer the last flush in time, so what it still held may be missing.
+    /// A producer did not answer the last flush in time, so its buffered data may be missing.
     LastFlushFailed,
     /// A writer or the tracing service dropped packets.
     PacketsDropped,
@@ -95,7 +97,7 @@ pub enum LossKind {
     BetweenStreams,
     /// A part of the file is damaged.
     Damaged,
-    /// The file is cut short, and some CPUs' events end before the others'.
+    /// The file is truncated, and some CPUs' events end earlier than others'.
     CutShort,
 }
 
@@ -106,5 +108,10 @@ impl Loss {
 
     pub(crate) fn at_unknown_time(kind: LossKind) -> Self {
         Self { kind, span: None }
+    }
+
+    /// Appends this loss, unless it repeats the last one.
+    pub(crate) fn add_to(self, losses: &mut Vec<Self>) {
+        losses.extend((losses.last() != Some(&self)).then_some(self));
     }
 }

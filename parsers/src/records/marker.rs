@@ -1,4 +1,4 @@
-//! Atrace markers: the text that processes write into the kernel's trace.
+//! Parses atrace markers, the text that processes write into the kernel's trace.
 
 use super::{NameId, Names, Pid};
 use crate::text::{number, rsplit_once, split_once};
@@ -13,7 +13,7 @@ pub(crate) enum Action {
     /// Begins a slice that any thread may end. The key pairs it with its end within a process.
     AsyncBegin(u64),
     AsyncEnd(u64),
-    /// Recording stopped here, so no thread's open slices will see their ends.
+    /// Recording stopped here, so the slices that are open on any thread will never end.
     Gap,
 }
 
@@ -21,12 +21,18 @@ pub(crate) enum Action {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Marker<Name> {
     pub action: Action,
-    /// Zero when the marker does not say, as a bare `E` does not.
+    /// Zero if the marker has no pid, as in a bare `E`.
     pub pid: Pid,
     pub name: Name,
 }
 
-/// Reads a marker. Counters and clock marks give `None`, as anything malformed does.
+impl Marker<NameId> {
+    pub fn resolve(self, names: &Names) -> Marker<&[u8]> {
+        Marker { action: self.action, pid: self.pid, name: names.get(self.name).as_bytes() }
+    }
+}
+
+/// Parses a marker. Returns None for counters, clock syncs and malformed text.
 #[inline(always)]
 pub(crate) fn parse(text: &[u8]) -> Option<Marker<&[u8]>> {
     let mut text = text;
@@ -74,7 +80,7 @@ fn parse_uncommon(letter: u8, rest: &[u8]) -> Option<(Action, &[u8])> {
     })
 }
 
-/// The digits at the start, and what follows the bar after them.
+/// Returns the leading pid, and the text after the `|` that follows it.
 #[inline(always)]
 fn leading_pid(text: &[u8]) -> (Pid, &[u8]) {
     let mut pid: Pid = 0;
@@ -116,14 +122,7 @@ impl MarkerList {
         self.markers.push(Timed { time, tid, marker: Marker { action, pid, name } });
     }
 
-    /// Copies some markers of another list.
-    pub fn extend<'a>(&mut self, names: &Names, markers: impl IntoIterator<Item = &'a Timed>) {
-        for &Timed { time, tid, marker: Marker { action, pid, name } } in markers {
-            self.push(time, tid, Marker { action, pid, name: names.get(name).as_bytes() });
-        }
-    }
-
-    /// Takes in all of another list. Returns the id here of each of its names.
+    /// Appends another list. Returns the new id of each of that list's names.
     pub fn append(&mut self, other: &Self) -> Vec<NameId> {
         let ids: Vec<_> =
             other.names.iter().map(|name| self.names.intern(name.as_bytes())).collect();
@@ -134,18 +133,18 @@ impl MarkerList {
         ids
     }
 
-    /// Stable, so that a thread's markers of one instant keep their order.
+    /// The sort is stable, so a thread's markers with equal times keep their order.
     pub fn sort(&mut self) {
         self.markers.sort_by_key(|timed| timed.time);
-        // Traces that overlap in time repeat markers when they are concatenated. A clock of whole
-        // microseconds can give two ends one time, so only exact times prove a repeat.
+        // Concatenated traces repeat markers where they overlap. On a microsecond clock two real
+        // end markers can share a time, so only nanosecond timestamps prove a duplicate.
         self.markers.dedup_by(|a, b| {
             let is_exact = a.time.0 % 1000 != 0;
             is_exact && (a.time, a.tid, a.marker) == (b.time, b.tid, b.marker)
         });
     }
 
-    /// The markers in `span`, of a sorted list.
+    /// Returns the markers in `span`. The list must be sorted.
     pub fn within(&self, span: Span) -> &[Timed] {
         let from = &self.markers[self.markers.partition_point(|timed| timed.time < span.begin)..];
         &from[..from.partition_point(|timed| timed.time <= span.end)]

@@ -1,14 +1,12 @@
-//! The records that the formats are read into, and what collects them. No format is known here.
+//! Defines the format-independent records that traces are parsed into, and their builders.
 
 pub(crate) mod annotation;
 mod cpus;
 pub(crate) mod event;
 pub(crate) mod index;
 mod info;
-mod log;
 pub(crate) mod marker;
 mod names;
-mod pid;
 mod processes;
 pub(crate) mod renaming;
 mod slices;
@@ -22,11 +20,23 @@ pub use cpus::{Cpu, Cpus};
 pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
 pub use info::{Info, Loss, LossKind, Package};
 pub use names::{NameFilter, NameId, Names};
-pub use pid::Pid;
 pub use processes::{ProcessName, Processes};
 pub use slices::{Slice, SliceKind};
 pub use stacks::{StackFrame, StackId, StackSample};
 pub use window::{Detail, Window};
 
-pub(crate) use log::LogRecord;
 pub(crate) use window::WindowBuilder;
+
+/// A process or thread id. Ids are reused, so an id identifies a process only at a given time.
+pub type Pid = i32;
+
+/// An entry of a binary or JSON log.
+#[derive(Debug, Clone)]
+pub(crate) struct LogRecord {
+    /// Unix time.
+    pub time: crate::Time,
+    pub pid: Pid,
+    pub tid: Pid,
+    pub tag: String,
+    pub message: String,
+}

@@ -1,22 +1,24 @@
+//! Interns the names of slices, threads and functions.
+
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
-/// Says whether a slice of this name is wanted from the survey.
+/// Returns true if the survey should keep a slice with this name.
 pub type NameFilter<'a> = dyn Fn(&[u8]) -> bool + Sync + 'a;
 
-/// Stands for a name in a [`Names`]. The default is the empty name.
+/// Identifies a name in a [`Names`]. The default is the empty name.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NameId(pub(super) u32);
 
 impl NameId {
-    /// Its position among the names, for tables that keep one value per name.
+    /// Returns the name's index, for tables that store one value per name.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-/// Holds each distinct name once.
+/// A table that stores each distinct name once.
 #[derive(Debug)]
 pub struct Names {
     text: String,
@@ -57,14 +59,14 @@ impl Names {
         self.text.len()
     }
 
-    /// The name that `id` stands for; empty for an id that is not from here.
+    /// Returns the name for `id`, or an empty string if `id` is out of range.
     #[inline]
     pub fn get(&self, id: NameId) -> &str {
         let Some(&end) = self.ends.get(id.index()) else { return "" };
         &self.text[id.index().checked_sub(1).map_or(0, |before| self.ends[before])..end]
     }
 
-    /// Every name, in the order of [`NameId::index`].
+    /// Returns every name, in the order of [`NameId::index`].
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.ends.len() as u32).map(|id| self.get(NameId(id)))
     }

@@ -1,4 +1,4 @@
-//! Who a pid was at a given time.
+//! Tracks which process or thread had each id at a given time.
 
 use foldhash::HashMap;
 
@@ -6,7 +6,7 @@ use super::Pid;
 use crate::Time;
 use crate::text::lossy;
 
-/// Names that a process bears between its fork and learning its own.
+/// The temporary names that a process has between its fork and getting its own name.
 const PLACEHOLDERS: [&str; 10] = [
     "",
     "<...>",
@@ -26,9 +26,9 @@ const PLACEHOLDERS: [&str; 10] = [
 pub struct ProcessName {
     /// The name.
     pub name: String,
-    /// False for a name from the kernel, which keeps only 15 characters. Android keeps the last 15.
+    /// False for a name from the kernel, which is truncated. Android keeps the last 15 characters.
     pub complete: bool,
-    /// The uid, where it was recorded with the name.
+    /// The uid, if it was recorded with the name.
     pub uid: Option<u32>,
     seen: Time,
 }
@@ -36,11 +36,11 @@ pub struct ProcessName {
 /// The names of processes and threads. Each query takes a time, because ids are reused.
 #[derive(Debug, Default)]
 pub struct Processes {
-    tasks: HashMap<Pid, Task>,
+    tasks: HashMap<Pid, PidHistory>,
 }
 
 #[derive(Debug, Default)]
-struct Task {
+struct PidHistory {
     births: Vec<Time>,
     names: Vec<ProcessName>,
     owner: Option<Pid>,
@@ -82,7 +82,7 @@ impl Processes {
         for task in self.tasks.values_mut() {
             task.births.sort_unstable();
             task.names.sort_by_key(|name| name.seen);
-            // A long trace repeats a name without end, and every query would go through them all.
+            // A long trace repeats each name many times, which would slow down every query.
             let life =
                 |name: &ProcessName| task.births.partition_point(|&birth| birth <= name.seen);
             task.names.dedup_by(|next, kept| {
@@ -93,21 +93,21 @@ impl Processes {
         }
     }
 
-    /// The names of the process or thread that had this id at `time`, in the order they were seen.
+    /// Returns the names of the process or thread that had this id at `time`, oldest first.
     pub fn names(&self, id: Pid, time: Time) -> &[ProcessName] {
-        let Some(Task { births, names, .. }) = self.tasks.get(&id) else { return &[] };
+        let Some(PidHistory { births, names, .. }) = self.tasks.get(&id) else { return &[] };
         let life = births.partition_point(|&birth| birth <= time);
         let first_since = |birth: &Time| names.partition_point(|name| name.seen < *birth);
         let first = life.checked_sub(1).map_or(0, |life| first_since(&births[life]));
         &names[first..births.get(life).map_or(names.len(), first_since)]
     }
 
-    /// The best of [`Processes::names`]: a complete one if there is one, and the nearest in time.
+    /// Returns the best of [`Processes::names`]: a complete name if any, and the nearest in time.
     pub fn name(&self, id: Pid, time: Time) -> Option<&ProcessName> {
         self.names(id, time).iter().min_by_key(|name| (!name.complete, name.seen.distance(time)))
     }
 
-    /// The process that a thread belongs to.
+    /// Returns the process that a thread belongs to.
     pub fn owner(&self, tid: Pid) -> Option<Pid> {
         let task = self.tasks.get(&tid)?;
         task.owner.or_else(|| task.names.iter().any(|name| name.complete).then_some(tid))

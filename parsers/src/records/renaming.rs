@@ -1,4 +1,4 @@
-//! The names that R8 took from an app's classes and methods, whichever format told them.
+//! Maps obfuscated class and method names back to their original names.
 
 use foldhash::{HashMap, HashSet};
 
@@ -9,18 +9,18 @@ use crate::limits;
 #[derive(Debug, Default)]
 pub struct Renaming {
     names: Names,
-    /// By their new names.
+    /// The classes by obfuscated name.
     classes: HashMap<Box<str>, Class>,
 }
 
-/// What a method was called before.
+/// The original name of an obfuscated method.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Original {
-    /// Each is `package.Class.method`. Several methods can share a new name, and only a line
-    /// number would tell them apart.
+    /// The candidates, as `package.Class.method`. Several methods can share an obfuscated name, and
+    /// only a line number would distinguish them.
     pub names: Vec<String>,
-    /// If not, only its class is, and the method is taken to have kept its name.
+    /// Whether the mapping lists the method. If not, the method is assumed to have kept its name.
     pub is_listed: bool,
 }
 
@@ -31,7 +31,7 @@ type Qualified = [NameId; 2];
 struct Class {
     original: NameId,
     methods: Vec<Method>,
-    /// Those that R8 made up to hold code which it moved.
+    /// The methods that R8 synthesised to hold code that it moved.
     synthetic: HashSet<Qualified>,
 }
 
@@ -39,22 +39,22 @@ struct Class {
 struct Method {
     renamed: NameId,
     outermost: Qualified,
-    /// What was inlined into it.
+    /// The method that was inlined into `outermost`.
     inner: Option<Qualified>,
 }
 
 /// One line of a mapping.
 pub(crate) struct MethodLine<'a> {
     pub renamed: &'a str,
-    /// Absent for the class that it is listed under.
+    /// None if the method belongs to the class that it is listed under.
     pub class: Option<&'a str>,
     pub original: &'a str,
     pub new_lines: Option<[u64; 2]>,
-    /// A caller of inlined code has one line, that of the call.
+    /// False for the caller of inlined code, which has only the line of the call.
     pub spans_source_lines: bool,
 }
 
-/// Takes a class's methods in the order in which they are listed.
+/// Adds a class's methods in the order in which they are listed.
 pub(crate) struct ClassBuilder<'r> {
     names: &'r mut Names,
     class: &'r mut Class,
@@ -72,7 +72,7 @@ impl Renaming {
         ClassBuilder { names: &mut self.names, class, last_lines: None }
     }
 
-    /// Must follow the last class.
+    /// Call this once, after the last class has been added.
     pub(crate) fn finish(&mut self) {
         for Class { methods, synthetic, .. } in self.classes.values_mut() {
             for method in methods.iter_mut() {
@@ -85,12 +85,12 @@ impl Renaming {
         }
     }
 
-    /// The original names of its classes, in no order.
+    /// Returns the original names of the classes, in no particular order.
     pub fn classes(&self) -> impl Iterator<Item = &str> {
         self.classes.values().map(|class| self.names.get(class.original))
     }
 
-    /// Of `package.Class.method` as a stack has it. Nothing, if its class is not listed.
+    /// Deobfuscates `package.Class.method`. Returns None if the class is not in the mapping.
     pub fn original(&self, method: &str) -> Option<Original> {
         let (class, method) = method.rsplit_once('.')?;
         let (class, name) = (self.classes.get(class)?, |id| self.names.get(id));
@@ -109,7 +109,7 @@ impl Renaming {
 }
 
 impl ClassBuilder<'_> {
-    /// Lines with one range and one new name are an inlined stack. Its last is the real frame.
+    /// Lines with equal ranges and new names are an inlined stack. The last is the real frame.
     pub fn add_method(&mut self, line: &MethodLine<'_>) {
         let renamed = intern(self.names, line.renamed);
         let class = line.class.map_or(self.class.original, |it| intern(self.names, it));

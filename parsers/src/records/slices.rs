@@ -6,11 +6,11 @@ use super::marker::{Action, Timed};
 use super::{NameId, Pid};
 use crate::{Time, limits};
 
-/// A named stretch of time in a process.
+/// A named time span in a process.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Slice {
-    /// Its name.
+    /// The slice's name. Look it up in the window's names.
     pub name: NameId,
     /// How it was marked.
     pub kind: SliceKind,
@@ -20,11 +20,11 @@ pub struct Slice {
     pub tid: Pid,
     /// When it began.
     pub begin: Time,
-    /// When it ended, if that was seen.
+    /// When it ended, or None if the end was not recorded.
     pub end: Option<Time>,
-    /// The thread that ended it, or zero. Only for an async slice can it be another than `tid`.
+    /// The thread that ended it, or zero. This differs from `tid` only for an async slice.
     pub end_tid: Pid,
-    /// The position, among the same slices, of the one that encloses it on its thread.
+    /// The index, in the same list, of the enclosing slice on the same thread.
     pub parent: Option<u32>,
 }
 
@@ -38,37 +38,37 @@ pub enum SliceKind {
     Async,
     /// A single moment.
     Instant,
-    /// The end of an async slice whose begin is not there.
+    /// The end of an async slice whose beginning is missing.
     LoneEnd,
 }
 
 impl Slice {
-    /// Its length, if it ended.
+    /// Returns the slice's duration, or None if it has no end.
     pub fn duration(&self) -> Option<Time> {
         self.end.map(|end| end - self.begin)
     }
 }
 
 #[derive(Default)]
-struct Stack {
+struct OpenSlices {
     open: Vec<u32>,
-    /// Begins past the depth limit, whose ends must not close anything.
-    passed_over: usize,
+    /// The number of open slices beyond the depth limit. Their ends must not close other slices.
+    skipped: usize,
 }
 
-/// Whether the markers include the ends of thread slices, without which nesting cannot be told.
+/// Whether the markers include the ends of thread slices, which are needed to infer nesting.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Nesting {
     Known,
     Unknown,
 }
 
-/// Makes slices, in order of their begins, from markers in time order. Also counts those that
+/// Builds slices in start order from markers in time order. Also returns the number of slices that
 /// were too deep to keep.
 pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
     let mut too_deep = 0;
     let mut slices: Vec<Slice> = Vec::with_capacity(markers.len() / 2);
-    let mut stacks = HashMap::<Pid, Stack>::default();
+    let mut stacks = HashMap::<Pid, OpenSlices>::default();
     let mut open_async = HashMap::<(Pid, u64), Vec<usize>>::default();
     for &Timed { time, tid, marker } in markers {
         let (name, pid) = (marker.name, marker.pid);
@@ -84,7 +84,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
             Action::Begin => {
                 let stack = stacks.entry(tid).or_default();
                 if stack.open.len() >= limits::SLICE_DEPTH {
-                    stack.passed_over += 1;
+                    stack.skipped += 1;
                     too_deep += 1;
                     continue;
                 }
@@ -93,7 +93,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
                 slices.push(new(SliceKind::Thread, None, parent));
             }
             Action::End => match stacks.get_mut(&tid) {
-                Some(stack) if stack.passed_over > 0 => stack.passed_over -= 1,
+                Some(stack) if stack.skipped > 0 => stack.skipped -= 1,
                 Some(stack) => {
                     if let Some(open) = stack.open.pop() {
                         close(&mut slices[open as usize]);
@@ -106,7 +106,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
                 open_async.entry((pid, key)).or_default().push(slices.len());
                 slices.push(new(SliceKind::Async, None, None));
             }
-            // The latest begin takes the end: an earlier one with the same key was abandoned.
+            // The end closes the latest slice with this key. Any earlier one was abandoned.
             Action::AsyncEnd(key) => match open_async.get_mut(&(pid, key)).and_then(Vec::pop) {
                 Some(open) => close(&mut slices[open]),
                 None => slices.push(new(SliceKind::LoneEnd, Some(time), None)),
@@ -127,11 +127,8 @@ mod tests {
         for (time, (tid, text)) in markers.iter().enumerate() {
             list.push(Time(time as i64), *tid, marker::parse(text.as_bytes()).unwrap());
         }
-        pair(&list.markers, Nesting::Known)
-            .0
-            .iter()
-            .map(|slice| slice.end.map(|end| end.0))
-            .collect()
+        let (slices, _) = pair(&list.markers, Nesting::Known);
+        slices.iter().map(|slice| slice.end.map(|end| end.0)).collect()
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! Samples of threads' call stacks. They stay numbers until a stretch of time is asked for.
+//! Stores call stack samples. Frames are kept as ids until a caller asks for their names.
 
 use std::ops::Range;
 
@@ -15,38 +15,38 @@ pub struct StackSample {
     pub pid: Pid,
     /// The thread.
     pub tid: Pid,
-    /// The time between samples. Absent if they follow something else, such as page faults.
+    /// The sampling period, or None if sampling is driven by other events, such as page faults.
     pub period: Option<Time>,
-    /// Absent if the profiler skipped it, or its stack was lost.
+    /// The call stack, or None if the profiler skipped it or it was lost.
     pub stack: Option<StackId>,
     /// Whether unwinding failed, so that the outer frames are missing.
     pub is_partial: bool,
 }
 
-/// Stands for a call stack of one trace.
+/// Identifies a call stack within one trace.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct StackId(u32);
 
-/// One call in a stack. What the profiler did not know is empty.
+/// One frame of a stack. A field is empty if the profiler did not know it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct StackFrame<'a> {
-    /// `package.Class.method`, or a native symbol as the linker has it.
+    /// `package.Class.method`, or a mangled native symbol.
     pub function: &'a str,
     /// The path of the file that holds its code.
     pub file: &'a str,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Stacks {
+pub(crate) struct StackTable {
     pub names: Names,
     pub samples: Vec<StackSample>,
-    /// The function and the file of every stack's frames, end to end.
+    /// The function and file of each frame, for all stacks concatenated.
     frames: Vec<[NameId; 2]>,
     stacks: Vec<Range<u32>>,
 }
 
-impl Stacks {
+impl StackTable {
     pub fn frame_count(&self) -> usize {
         self.frames.len() + self.stacks.len()
     }

@@ -1,12 +1,12 @@
-//! What the cheap pass over a trace collects. Threads fill one each, and they are merged in order.
+//! Collects the results of the first pass over a trace, and merges those of each thread.
 
 use std::collections::BTreeMap;
 
-use super::event::{Event, Origin};
+use super::event::{Decoded, EventOrigin};
 use super::index::Chunk;
 use super::marker::{self, MarkerList};
 use super::renaming::Renaming;
-use super::stacks::Stacks;
+use super::stacks::StackTable;
 use super::symbols::KernelSymbols;
 use super::tracks::TrackEventStore;
 use super::{Info, LogRecord, NameFilter, Processes};
@@ -25,13 +25,13 @@ pub(crate) struct Survey {
     pub track_events: Option<TrackEventStore>,
     pub kernel_symbols: KernelSymbols,
     pub log: Vec<LogRecord>,
-    /// These two are read in file order, so no part has any to merge.
-    pub stacks: Stacks,
+    /// `stacks` and `renamings` are filled in file order, so they are never merged.
+    pub stacks: StackTable,
     pub renamings: BTreeMap<String, Renaming>,
 }
 
 impl Survey {
-    /// Counts a marker, and says whether it is worth noting.
+    /// Counts a marker, and returns true if it should be passed to [`Self::note`].
     #[inline(always)]
     pub fn count_marker(&mut self, text: &[u8], landmark: &NameFilter<'_>) -> bool {
         self.info.markers += 1;
@@ -44,32 +44,31 @@ impl Survey {
         }
     }
 
-    /// Notes an event. A marker must have passed `count_marker`.
-    pub fn note(&mut self, origin: Origin, event: Event<'_>) {
+    /// Records an event. A marker must have passed `count_marker`.
+    pub fn note(&mut self, origin: EventOrigin, event: Decoded<'_>) {
         match event {
-            Event::Marker(text) => {
+            Decoded::Marker(text) => {
                 if let Some(millis) = text.strip_prefix(WALL_CLOCK_MARK).and_then(number) {
-                    self.info
-                        .wall_clock_offsets
-                        .push((origin.time, Time::from_millis(millis) - origin.time));
+                    let offset = Time::from_millis(millis) - origin.time;
+                    self.info.wall_clock_offsets.push((origin.time, offset));
                 } else if let Some(marker) = marker::parse(text) {
                     self.landmarks.push(origin.time, origin.tid.unwrap_or(0), marker);
                 }
             }
-            Event::NewTask { tid, name, is_thread } => {
+            Decoded::NewTask { tid, name, is_thread } => {
                 self.processes.add_birth(tid, origin.time);
-                // Until it is renamed, a task bears its parent's name. That is wrong for a process.
+                // A task has its parent's name until it is renamed, which misleads for a process.
                 if is_thread {
                     self.processes.add_kernel_name(tid, origin.time, name);
                 }
             }
-            Event::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
-            Event::Frequency { cpu, khz } => self.info.cpus.add_frequency(cpu, origin.time, khz),
-            Event::Switch { .. } | Event::Blocked { .. } | Event::Plain(_) => {}
+            Decoded::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
+            Decoded::Frequency { cpu, khz } => self.info.cpus.add_frequency(cpu, origin.time, khz),
+            Decoded::Switch { .. } | Decoded::Blocked { .. } | Decoded::Plain(_) => {}
         }
     }
 
-    /// Takes in the survey of the next part of the file.
+    /// Merges the survey of the next part of the file.
     pub fn merge(&mut self, part: Self) {
         self.info.span = self.info.span.union(part.info.span);
         self.info.markers += part.info.markers;
@@ -94,7 +93,7 @@ impl Survey {
         }
     }
 
-    /// Puts in order what was collected in parts.
+    /// Sorts and deduplicates the data that was collected in parts.
     pub fn sort(&mut self) {
         self.retained.sort();
         self.stacks.sort();

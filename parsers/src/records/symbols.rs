@@ -1,7 +1,7 @@
-//! The names of kernel functions in a Perfetto trace.
+//! Resolves the names of kernel functions in a Perfetto trace.
 //!
-//! The recorder numbers them afresh each time that it drains the kernel's buffers. So a number
-//! stands for the last name that was given it at or before the packet that uses it.
+//! The recorder renumbers them each time it drains the kernel's buffers. So a number means the last
+//! name that was assigned to it at or before the packet that uses it.
 
 /// Where a packet is: its offset in the file, and its position among those compressed with it.
 pub(crate) type PacketPosition = (usize, usize);

@@ -1,15 +1,15 @@
-//! Track events, kept aside for the windows that will want them.
+//! Stores track events for the windows that will need them.
 //!
-//! Their names, tracks and times depend on all earlier packets, so they cannot be decoded again from
-//! their own. They are kept as short records instead, in batches that are found by their time.
+//! A track event's name, track and time depend on all earlier packets, so it cannot be decoded
+//! again from its own packet. It is stored as a short record instead, in batches indexed by time.
 
 use std::io;
 
 use foldhash::{HashMap, HashSet};
 
-use super::index::{Chunk, Index};
+use super::index::{Chunk, ChunkIndex};
 use super::marker::{Action, Marker, MarkerList};
-use super::{NameFilter, NameId, Names, Pid};
+use super::{Info, NameFilter, NameId, Names, Pid};
 use crate::capture::{Bytes, Spool};
 use crate::{Span, Time};
 
@@ -25,7 +25,7 @@ pub(crate) struct Track {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Edge {
+pub(crate) enum TrackEdge {
     Begin,
     End,
     Instant,
@@ -36,7 +36,7 @@ pub(crate) struct TrackEvent {
     pub time: Time,
     pub track: u64,
     pub name: NameId,
-    pub edge: Edge,
+    pub edge: TrackEdge,
 }
 
 /// The tracks and names that events refer to.
@@ -57,14 +57,7 @@ pub(crate) struct TrackEventWriter {
 pub(crate) struct TrackEventStore {
     tracks: Tracks,
     records: Bytes,
-    index: Index,
-}
-
-/// What the survey learns from them.
-pub(crate) struct TrackEventCounts {
-    pub span: Span,
-    pub markers: u64,
-    pub without_track: u64,
+    index: ChunkIndex,
 }
 
 impl TrackEvent {
@@ -84,30 +77,27 @@ impl TrackEvent {
             time: Time(i64::from_ne_bytes(*time)),
             track: u64::from_ne_bytes(*track),
             name: NameId(u32::from_ne_bytes(*name)),
-            edge: *[Edge::Begin, Edge::End, Edge::Instant].get(usize::from(*edge.first()?))?,
+            edge: *[TrackEdge::Begin, TrackEdge::End, TrackEdge::Instant]
+                .get(usize::from(*edge.first()?))?,
         })
     }
 }
 
 impl Tracks {
-    /// The marker that atrace would have written, and its thread.
+    /// Returns the event's thread, and the marker that atrace would have written for it.
     fn marker(&self, event: TrackEvent) -> Option<(Pid, Marker<NameId>)> {
         let track = self.by_uuid.get(&event.track)?;
         let action = match (event.edge, track.tid) {
-            (Edge::Begin, Some(_)) => Action::Begin,
-            (Edge::End, Some(_)) => Action::End,
-            (Edge::Begin, None) => Action::AsyncBegin(event.track),
-            (Edge::End, None) => Action::AsyncEnd(event.track),
-            (Edge::Instant, _) => Action::Instant,
+            (TrackEdge::Begin, Some(_)) => Action::Begin,
+            (TrackEdge::End, Some(_)) => Action::End,
+            (TrackEdge::Begin, None) => Action::AsyncBegin(event.track),
+            (TrackEdge::End, None) => Action::AsyncEnd(event.track),
+            (TrackEdge::Instant, _) => Action::Instant,
         };
         let name = if event.name == NameId::default() { track.name } else { event.name };
         let ancestors = std::iter::successors(Some(track), |it| self.by_uuid.get(&it.parent));
         let pid = ancestors.take(8).map(|it| it.pid).find(|&pid| pid != 0).unwrap_or(0);
         Some((track.tid.unwrap_or(0), Marker { action, pid, name }))
-    }
-
-    fn spelt(&self, Marker { action, pid, name }: Marker<NameId>) -> Marker<&[u8]> {
-        Marker { action, pid, name: self.names.get(name).as_bytes() }
     }
 }
 
@@ -126,27 +116,27 @@ impl TrackEventWriter {
         }
     }
 
-    /// A track may be described after its first use, so events get their meaning only now.
+    /// A track may be described after its first use, so events are resolved only now.
     pub fn finish(
         self,
         tracks: Tracks,
         landmark: &NameFilter<'_>,
         landmarks: &mut MarkerList,
-    ) -> io::Result<(TrackEventStore, TrackEventCounts)> {
+        info: &mut Info,
+    ) -> io::Result<TrackEventStore> {
         self.failure.map_or(Ok(()), Err)?;
         let records = self.records.finish()?;
         let is_landmark: Vec<_> = tracks.names.iter().map(|it| landmark(it.as_bytes())).collect();
-        let mut counts = TrackEventCounts { span: Span::EMPTY, markers: 0, without_track: 0 };
         let all = || self.batches.iter().flat_map(|batch| events_in(&records, batch));
-        // An end has no name to be kept by, and its beginning may come later in the file.
+        // An end has no name to filter by, and its beginning may come later in the file.
         let mut with_landmarks = HashSet::default();
         for event in all() {
             let Some((_, marker)) = tracks.marker(event) else {
-                counts.without_track += 1;
+                info.unreadable.bump("track_events_without_track");
                 continue;
             };
-            counts.markers += 1;
-            counts.span.include(event.time);
+            info.markers += 1;
+            info.span.include(event.time);
             with_landmarks.extend(is_landmark[marker.name.index()].then_some(event.track));
         }
         for event in all().filter(|it| with_landmarks.contains(&it.track)) {
@@ -154,22 +144,22 @@ impl TrackEventWriter {
                 && (is_landmark[marker.name.index()]
                     || matches!(marker.action, Action::AsyncEnd(_)))
             {
-                landmarks.push(event.time, tid, tracks.spelt(marker));
+                landmarks.push(event.time, tid, marker.resolve(&tracks.names));
             }
         }
-        Ok((TrackEventStore { tracks, records, index: Index::new(self.batches) }, counts))
+        Ok(TrackEventStore { tracks, records, index: ChunkIndex::new(self.batches) })
     }
 }
 
 impl TrackEventStore {
-    /// In the order of the file, each with its time and its thread.
+    /// Returns the markers in `span` in file order, each with its time and thread.
     pub fn within(&self, span: Span) -> impl Iterator<Item = (Time, Pid, Marker<&[u8]>)> {
         let mut batches: Vec<_> = self.index.overlapping(span).collect();
         batches.sort_unstable_by_key(|batch| batch.range.start);
         let events = batches.into_iter().flat_map(|batch| events_in(&self.records, batch));
         events.filter(move |it| span.contains(it.time)).filter_map(|event| {
             let (tid, marker) = self.tracks.marker(event)?;
-            Some((event.time, tid, self.tracks.spelt(marker)))
+            Some((event.time, tid, marker.resolve(&self.tracks.names)))
         })
     }
 }

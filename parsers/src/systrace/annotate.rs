@@ -1,11 +1,11 @@
-//! Adds annotations to ftrace text, as the markers of a process that no device can have.
+//! Adds annotations to ftrace text, as the markers of a pid that no real process can have.
 //!
-//! Perfetto reads fewer layouts than we do, so the text is put in one that it knows: plain, or a
-//! bare page if there is a dump of processes, which it reads only there.
+//! Perfetto reads fewer layouts than this crate, so the copy uses one that it knows: plain text, or
+//! a minimal HTML page if there is a process dump, which Perfetto reads only from a page.
 
 use std::ops::Range;
 
-use super::line::{ANNOTATION_OPENING, Line};
+use super::line::{ANNOTATION_OPENING, FtraceLine};
 use super::process_dump;
 use crate::Time;
 use crate::capture::Bytes;
@@ -13,7 +13,7 @@ use crate::records::Processes;
 use crate::records::annotation::{Annotated, Annotation, in_rows};
 use crate::text::contains;
 
-/// The one in [`ANNOTATION_OPENING`].
+/// The pid in [`ANNOTATION_OPENING`].
 const PID: u32 = 4_194_304;
 
 const HEADER: &[u8] = b"# tracer: nop\n#  TASK-PID  TGID  CPU#  TIMESTAMP  FUNCTION\n";
@@ -46,7 +46,7 @@ pub(crate) fn annotate(bytes: &Bytes, annotations: &[Annotation]) -> Annotated {
     copy.add(HEADER);
     let (mut markers, mut has_begun) = (markers(annotations).into_iter().peekable(), false);
     for (range, text) in lines(bytes).filter(|(_, it)| !it.starts_with(ANNOTATION_OPENING)) {
-        if let Some(line) = Line::parse(text) {
+        if let Some(line) = FtraceLine::parse(text) {
             while let Some((_, marker)) = markers.next_if(|&(time, _)| time < line.time) {
                 copy.add(marker.as_bytes());
             }
@@ -63,7 +63,7 @@ pub(crate) fn annotate(bytes: &Bytes, annotations: &[Annotation]) -> Annotated {
     copy
 }
 
-/// Where each lies with its line end, and its text without.
+/// Returns each line's range, including its line ending, and its text without the ending.
 fn lines(bytes: &[u8]) -> impl Iterator<Item = (Range<usize>, &[u8])> {
     let mut start = 0;
     let ends = memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]);
@@ -73,13 +73,14 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = (Range<usize>, &[u8])> {
 
 fn dump_lines(bytes: &[u8]) -> Vec<Range<usize>> {
     let Some(title) = memchr::memmem::find(bytes, process_dump::TITLE) else { return Vec::new() };
-    let (mut reader, mut unused) = (process_dump::Reader::default(), Processes::default());
+    let (mut reader, mut unused) = (process_dump::PsParser::default(), Processes::default());
     let dump = lines(bytes).skip_while(|(range, _)| range.end <= title);
-    let dump = dump.filter(|(_, it)| Line::parse(it).is_none() && reader.read(it, &mut unused));
+    let dump =
+        dump.filter(|(_, it)| FtraceLine::parse(it).is_none() && reader.read(it, &mut unused));
     dump.map(|(range, _)| range).collect()
 }
 
-/// Comments, and the lines that tell of lost events.
+/// Returns true for comments, and for the lines that report lost events.
 fn is_remark(line: &[u8]) -> bool {
     line.trim_ascii_start().starts_with(b"#") || line.trim_ascii_start().starts_with(b"CPU:")
 }
@@ -88,7 +89,7 @@ fn is_header(line: &[u8]) -> bool {
     contains(line, b"# tracer:") || contains(line, b"TASK-PID")
 }
 
-/// Whole lines, in time order.
+/// Formats the annotations as marker lines, in time order.
 fn markers(annotations: &[Annotation]) -> Vec<(Time, String)> {
     let opening = String::from_utf8_lossy(ANNOTATION_OPENING);
     let line = |time: Time, marker: String| {

@@ -1,4 +1,4 @@
-//! One line of ftrace text.
+//! Parses one line of ftrace text.
 
 use nom::Parser;
 use nom::bytes::complete::{tag, take_till1, take_while, take_while_m_n};
@@ -7,16 +7,16 @@ use nom::combinator::opt;
 use nom::sequence::{delimited, terminated};
 
 use crate::Time;
-use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Event, Origin};
+use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Decoded, EventOrigin};
 use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
-use crate::text::{Parsed, decimal, number, rsplit_once, seconds, split_once};
+use crate::text::{NomResult, decimal, number, rsplit_once, seconds, split_once};
 
-/// How each line of an annotation begins. The kernel's pids end just below this one.
+/// The prefix of every annotation line. This pid is one above the kernel's maximum.
 pub(super) const ANNOTATION_OPENING: &[u8] = b"amsa-4194304 ";
 
 /// `  example.notes-7311  ( 7311) [002] d..3  1655.500688: sched_wakeup: comm=...`
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Line<'a> {
+pub(super) struct FtraceLine<'a> {
     /// The part before the CPU, left unread until it is needed.
     task: &'a [u8],
     cpu: u32,
@@ -26,7 +26,7 @@ pub(super) struct Line<'a> {
     pub arguments: &'a [u8],
 }
 
-/// Who wrote a line.
+/// The thread that wrote a line.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Writer<'a> {
     pub name: &'a [u8],
@@ -34,26 +34,26 @@ pub(super) struct Writer<'a> {
     pub pid: Option<Pid>,
 }
 
-fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
+fn spaces(input: &[u8]) -> NomResult<'_, &[u8]> {
     take_while(|byte| byte == b' ').parse(input)
 }
 
-fn from_cpu_on(input: &[u8]) -> Parsed<'_, Line<'_>> {
+fn from_cpu_on(input: &[u8]) -> NomResult<'_, FtraceLine<'_>> {
     let (rest, cpu) = terminated(delimited(char('['), unsigned, char(']')), spaces).parse(input)?;
     after_cpu(cpu, rest)
 }
 
-fn after_cpu(cpu: u32, input: &[u8]) -> Parsed<'_, Line<'_>> {
+fn after_cpu(cpu: u32, input: &[u8]) -> NomResult<'_, FtraceLine<'_>> {
     let flags = terminated(take_while_m_n(4, 10, |byte| byte != b' ' && byte != b':'), char(' '));
     let time = delimited(spaces, seconds, tag(": "));
     let event = terminated(take_till1(|byte| byte == b':'), char(':'));
     let (arguments, (flags, time, event)) = (opt(flags), time, event).parse(input)?;
-    Ok((b"", Line { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii() }))
+    Ok((b"", FtraceLine { task: b"", cpu, flags, time, event, arguments: arguments.trim_ascii() }))
 }
 
-/// What [`from_cpu_on`] gives for the columns as kernels print them, only sooner.
+/// The fast path of [`from_cpu_on`], for the column layout that kernels print.
 #[inline(always)]
-fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
+fn usual_from_cpu_on(input: &[u8]) -> Option<FtraceLine<'_>> {
     let ([b'[', cpu @ .., b']', b' '], rest) = input.split_first_chunk::<6>()? else { return None };
     let (flags, rest) = rest.split_at_checked(if rest.get(4) == Some(&b' ') { 4 } else { 5 })?;
     let rest = rest.strip_prefix(b" ").filter(|_| flags.iter().all(|it| !b" :".contains(it)))?;
@@ -63,12 +63,12 @@ fn usual_from_cpu_on(input: &[u8]) -> Option<Line<'_>> {
         Time(i64::from(decimal(whole)?) * 1_000_000_000 + i64::from(decimal(micros)?) * 1000);
     let (event, rest) = rest.split_at(memchr::memchr(b':', rest).filter(|&at| at > 0)?);
     let arguments = rest.strip_prefix(b": ")?.trim_ascii();
-    Some(Line { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
+    Some(FtraceLine { task: b"", cpu: decimal(cpu)?, flags: Some(flags), time, event, arguments })
 }
 
 /// `trace-cmd report -l` joins the CPU to the flags: `example-7311  2d..3.  1655.500688: print: ...`
 #[cold]
-fn in_latency_layout(line: &[u8]) -> Option<Line<'_>> {
+fn in_latency_layout(line: &[u8]) -> Option<FtraceLine<'_>> {
     const CUT_NAME_LENGTH: usize = 8;
     memchr::memchr_iter(b'-', &line[..line.len().min(32)]).find_map(|dash| {
         let (tid, rest) = split_once(&line[dash + 1..], b' ')?;
@@ -76,14 +76,14 @@ fn in_latency_layout(line: &[u8]) -> Option<Line<'_>> {
         let (rest, cpu) = unsigned::<_, ()>(rest.trim_ascii_start()).ok()?;
         let read = after_cpu(cpu, rest).ok()?.1;
         read.flags.filter(|flags| b".dDbX".contains(&flags[0]))?;
-        // This layout cuts names short, and a piece of one would pass for a package.
+        // This layout truncates names, and a truncated name could be mistaken for a package.
         let is_cut = line[..dash].trim_ascii_start().len() == CUT_NAME_LENGTH;
-        Some(Line { task: &line[if is_cut { dash } else { 0 }..=dash + tid.len()], ..read })
+        Some(FtraceLine { task: &line[if is_cut { dash } else { 0 }..=dash + tid.len()], ..read })
     })
 }
 
-/// `trace-cmd` puts the function that wrote a marker before it: a name, with or without an offset,
-/// or an address where it has no symbols.
+/// Removes the function that `trace-cmd` prints before a marker. It is a name, with or without an
+/// offset, or an address if there are no symbols.
 #[cold]
 fn without_function(text: &[u8]) -> &[u8] {
     let is_function = |word: &[u8]| match word.strip_prefix(b"0x") {
@@ -96,7 +96,7 @@ fn without_function(text: &[u8]) -> &[u8] {
     }
 }
 
-impl<'a> Line<'a> {
+impl<'a> FtraceLine<'a> {
     #[inline(always)]
     pub fn parse(line: &'a [u8]) -> Option<Self> {
         // A thread's name can hold brackets too, so each one near the start is tried.
@@ -119,11 +119,11 @@ impl<'a> Line<'a> {
         Some(Writer { name, tid: number(tid)?, pid })
     }
 
-    pub fn origin(&self, tid: Pid) -> Origin {
-        Origin { time: self.time, cpu: self.cpu, tid: Some(tid) }
+    pub fn origin(&self, tid: Pid) -> EventOrigin {
+        EventOrigin { time: self.time, cpu: self.cpu, tid: Some(tid) }
     }
 
-    /// The text of a marker, if that is what it is.
+    /// Returns the marker's text, or None if the line is not a marker.
     #[inline]
     pub fn marker(&self) -> Option<&'a [u8]> {
         matches!(self.event, b"tracing_mark_write" | b"print" | b"0").then(|| {
@@ -151,7 +151,7 @@ impl<'a> Line<'a> {
         }
     }
 
-    pub fn decode(&self) -> Option<Event<'a>> {
+    pub fn decode(&self) -> Option<Decoded<'a>> {
         let text = self.arguments;
         let int = |key: &str| number::<i32>(word_after(text, key)?);
         let hex = |key: &str| {
@@ -159,9 +159,9 @@ impl<'a> Line<'a> {
             u64::from_str_radix(digits.trim_start_matches("0x"), 16).ok()
         };
         Some(match self.event {
-            _ if let Some(text) = self.marker() => Event::Marker(text),
+            _ if let Some(text) = self.marker() => Decoded::Marker(text),
             b"sched_switch" if !text.starts_with(b"prev_") => short_switch(text)?,
-            b"sched_switch" => Event::Switch {
+            b"sched_switch" => Decoded::Switch {
                 previous: int("prev_pid=")?,
                 left_as: thread_state(word_after(text, " prev_state=")?),
                 next: int(" next_pid=")?,
@@ -169,19 +169,19 @@ impl<'a> Line<'a> {
             },
             b"sched_waking" | b"sched_wakeup" | b"sched_wakeup_new" => {
                 let woken = int(" pid=").or_else(|| Some(short_thread(text)?.1))?;
-                Event::Plain(KernelEventKind::Wake { woken, by: self.waker() })
+                Decoded::Plain(KernelEventKind::Wake { woken, by: self.waker() })
             }
-            b"sched_blocked_reason" => Event::Blocked {
+            b"sched_blocked_reason" => Decoded::Blocked {
                 tid: int("pid=")?,
                 io_wait: int("iowait=")? != 0,
                 function: word_after(text, "caller=").map_or(&[], function_name),
             },
-            b"cpu_frequency" => Event::Frequency {
+            b"cpu_frequency" => Decoded::Frequency {
                 cpu: number(word_after(text, "cpu_id=")?)?,
                 khz: number(word_after(text, "state=")?)?,
             },
-            b"cgroup_attach_task" => Event::Plain(KernelEventKind::ControlGroupMove),
-            b"binder_transaction" => Event::Plain(KernelEventKind::BinderSend {
+            b"cgroup_attach_task" => Decoded::Plain(KernelEventKind::ControlGroupMove),
+            b"binder_transaction" => Decoded::Plain(KernelEventKind::BinderSend {
                 id: int("transaction=")?,
                 to_pid: int("dest_proc=")?,
                 code: hex("code=")? as u32,
@@ -189,14 +189,14 @@ impl<'a> Line<'a> {
                 one_way: hex("flags=")? & BINDER_ONE_WAY != 0,
             }),
             b"binder_transaction_received" => {
-                Event::Plain(KernelEventKind::BinderReceive { id: int("transaction=")? })
+                Decoded::Plain(KernelEventKind::BinderReceive { id: int("transaction=")? })
             }
-            b"task_newtask" => Event::NewTask {
+            b"task_newtask" => Decoded::NewTask {
                 tid: int("pid=")?,
                 name: between(text, " comm=", " clone_flags=")?,
                 is_thread: hex(" clone_flags=")? & CLONE_THREAD != 0,
             },
-            b"task_rename" => Event::Rename {
+            b"task_rename" => Decoded::Rename {
                 tid: int("pid=").or_else(|| Some(self.writer()?.tid))?,
                 name: between(text, " newcomm=", " oom_score_adj=")?,
             },
@@ -206,22 +206,22 @@ impl<'a> Line<'a> {
 }
 
 /// `trace-cmd`'s form: `RenderThread:7340 [110] S ==> swapper/2:0 [120]`.
-fn short_switch(text: &[u8]) -> Option<Event<'_>> {
+fn short_switch(text: &[u8]) -> Option<Decoded<'_>> {
     const ARROW: &str = " ==> ";
     let (before, after) = text.split_at(find(text, ARROW)?);
     let ((_, previous, state), (next_name, next, _)) =
         (short_thread(before)?, short_thread(&after[ARROW.len()..])?);
-    Some(Event::Switch { previous, left_as: thread_state(state), next, next_name })
+    Some(Decoded::Switch { previous, left_as: thread_state(state), next, next_name })
 }
 
-/// The name, the id and the rest of `binder:900_2:951 [120] rest`.
+/// Splits `binder:900_2:951 [120] rest` into the name, the id and the rest.
 fn short_thread(text: &[u8]) -> Option<(&[u8], Pid, &[u8])> {
     let (thread, rest) = rsplit_once(text, b'[')?;
     let (name, tid) = rsplit_once(thread.trim_ascii_end(), b':')?;
     Some((name, number(tid)?, split_once(rest, b']')?.1.trim_ascii_start()))
 }
 
-/// The arguments are short, so a search that needs no setting up wins.
+/// The arguments are short, so a search with no setup cost is fastest.
 #[inline(always)]
 fn find(text: &[u8], needle: &str) -> Option<usize> {
     let needle = needle.as_bytes();
@@ -242,7 +242,7 @@ fn between<'a>(text: &'a [u8], before: &str, after: &str) -> Option<&'a [u8]> {
     Some(&rest[..find(rest, after)?])
 }
 
-/// `do_page_fault` from `do_page_fault+0x7c/0x10c`, and nothing from a bare address.
+/// Extracts `do_page_fault` from `do_page_fault+0x7c/0x10c`. A bare address gives an empty name.
 fn function_name(caller: &[u8]) -> &[u8] {
     match split_once(caller, b'+') {
         Some((name, _offset)) => name,
@@ -278,10 +278,10 @@ mod tests {
             ("a [1] b-c-7311   2d..2.  12.000005: print:   tracing_mark_write: B|900|x", None),
             ("a [1] b-c-7311 [002] 12.000005: 0: B|900|x", None),
         ] {
-            let line = Line::parse(text.as_bytes()).unwrap();
+            let line = FtraceLine::parse(text.as_bytes()).unwrap();
             assert_eq!((line.cpu, line.time), (2, Time(12_000_005_000)), "{text}");
             assert_eq!(line.writer(), Some(Writer { name: b"a [1] b-c", tid: 7311, pid }));
-            assert_eq!(line.decode(), Some(Event::Marker(b"B|900|x")));
+            assert_eq!(line.decode(), Some(Decoded::Marker(b"B|900|x")));
         }
     }
 
@@ -303,10 +303,10 @@ mod tests {
 
     #[test]
     fn the_scheduler_events_of_trace_cmd_are_read() {
-        let decoded = |text: &'static str| Line::parse(text.as_bytes())?.decode();
+        let decoded = |text: &'static str| FtraceLine::parse(text.as_bytes())?.decode();
         assert_eq!(
             decoded("a-1 [000] 1.0: sched_switch:    binder:9_2:51 [120] D ==> Jit pool:9 [129]"),
-            Some(Event::Switch {
+            Some(Decoded::Switch {
                 previous: 51,
                 left_as: ThreadState::Uninterruptible,
                 next: 9,
@@ -315,7 +315,7 @@ mod tests {
         );
         assert_eq!(
             decoded("a-1 [000] d..h2.. 1.0: sched_wakeup:    binder:9_2:51 [120] CPU:003"),
-            Some(Event::Plain(KernelEventKind::Wake { woken: 51, by: Waker::Interrupt }))
+            Some(Decoded::Plain(KernelEventKind::Wake { woken: 51, by: Waker::Interrupt }))
         );
     }
 
@@ -325,8 +325,8 @@ mod tests {
             prev_state=D|K ==> next_comm=Jit thread pool next_pid=9 next_prio=120";
         let (left_as, next_name) = (ThreadState::Uninterruptible, &b"Jit thread pool"[..]);
         assert_eq!(
-            Line::parse(text).unwrap().decode(),
-            Some(Event::Switch { previous: 1, left_as, next: 9, next_name })
+            FtraceLine::parse(text).unwrap().decode(),
+            Some(Decoded::Switch { previous: 1, left_as, next: 9, next_name })
         );
     }
 }

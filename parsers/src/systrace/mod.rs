@@ -1,4 +1,4 @@
-//! Ftrace text, as systrace and atrace write it.
+//! Parses ftrace text, as systrace and atrace write it.
 
 mod annotate;
 mod line;
@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::capture::Bytes;
-use crate::records::event::Event;
+use crate::records::event::Decoded;
 use crate::records::index::Chunk;
 use crate::records::marker::{Action, Marker};
 use crate::records::survey::Survey;
@@ -18,28 +18,28 @@ use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
 use crate::text::{self, contains, number, split_once};
 use crate::{Span, Time, limits};
 pub(crate) use annotate::annotate;
-use line::Line;
+use line::FtraceLine;
 
 const BLOCK_BYTES: usize = 256 << 10;
 const BLOCKS_PER_BATCH: usize = 32;
 
-/// The size of the parts that a window decodes whole.
+/// The size of the chunks that a window decodes in full.
 const CHUNK_BYTES: usize = 32 << 10;
 
 const STREAM_HEADER: &[u8] = b"# tracer:";
 
-/// Whether a text that begins with `head` is ftrace text.
+/// Returns true if a text that begins with `head` is ftrace text.
 pub(crate) fn is_trace(head: &[u8]) -> bool {
     text::lines(head).take(200).any(|line| {
         line.trim_ascii_start().starts_with(STREAM_HEADER)
             || line == process_dump::TITLE
-            || Line::parse(line).is_some_and(|line| line.writer().is_some())
+            || FtraceLine::parse(line).is_some_and(|line| line.writer().is_some())
     })
 }
 
 pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
     let mut survey = Survey::default();
-    let mut dump = process_dump::Reader::default();
+    let mut dump = process_dump::PsParser::default();
     let mut pending: Vec<(LossKind, Time)> = Vec::new();
     let mut latest = Time::MIN;
     let blocks: Vec<_> = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES).collect();
@@ -50,13 +50,13 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
             survey.merge(part);
             for item in items {
                 match item {
-                    Item::Events(span) => {
+                    BlockItem::Events(span) => {
                         for (kind, since) in pending.drain(..) {
                             note_loss(&mut survey, kind, Span::new(since, span.begin));
                         }
                         latest = span.end;
                     }
-                    Item::Other(line) => match loss_announced_by(line, latest) {
+                    BlockItem::Other(line) => match loss_announced_by(line, latest) {
                         Some(loss) => pending.push(loss),
                         None if dump.read(line, &mut survey.processes) || is_framing(line) => {}
                         None => survey.info.unreadable.bump("unknown_lines"),
@@ -66,13 +66,13 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
         }
         bytes.release(text::extent(batch));
     }
-    // Text has no closing record, but it is in time order: a cut takes nothing from before it.
+    // Text has no closing record, but it is in time order, so truncation loses no earlier events.
     survey.info.closed = true;
     survey
 }
 
 /// A block's lines in order, with each run of events as one item.
-enum Item<'a> {
+enum BlockItem<'a> {
     Events(Span),
     Other(&'a [u8]),
 }
@@ -81,7 +81,7 @@ fn survey_block<'a>(
     bytes: &'a [u8],
     block: Range<usize>,
     landmark: &NameFilter<'_>,
-) -> (Survey, Vec<Item<'a>>) {
+) -> (Survey, Vec<BlockItem<'a>>) {
     let (mut survey, mut items) = (Survey::default(), Vec::new());
     for range in text::blocks(bytes, block, CHUNK_BYTES).map(|chunk| chunk.range()) {
         let mut span = Span::EMPTY;
@@ -90,14 +90,14 @@ fn survey_block<'a>(
                 survey.info.unreadable.bump("overlong_lines");
                 continue;
             }
-            let Some(line) = Line::parse(text) else {
-                items.push(Item::Other(text));
+            let Some(line) = FtraceLine::parse(text) else {
+                items.push(BlockItem::Other(text));
                 continue;
             };
             span.include(line.time);
             match items.last_mut() {
-                Some(Item::Events(run)) => run.include(line.time),
-                _ => items.push(Item::Events(Span::new(line.time, line.time))),
+                Some(BlockItem::Events(run)) => run.include(line.time),
+                _ => items.push(BlockItem::Events(Span::new(line.time, line.time))),
             }
             survey_line(&line, &mut survey, landmark);
         }
@@ -106,19 +106,19 @@ fn survey_block<'a>(
     (survey, items)
 }
 
-/// Those that the device wrote.
+/// Returns the lines that the device wrote, without annotations.
 fn recorded_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     text::lines(bytes).filter(|line| !line.starts_with(line::ANNOTATION_OPENING))
 }
 
-fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) {
+fn survey_line(line: &FtraceLine<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) {
     match line.event {
         b"sched_switch" => survey.info.has_scheduler = true,
         b"binder_transaction" => survey.info.has_binder = true,
         // Few markers are kept, so the writer is read only for those.
         _ if let Some(text) = line.marker().filter(|text| survey.count_marker(text, landmark)) => {
             let writer = line.writer();
-            survey.note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Event::Marker(text));
+            survey.note(line.origin(writer.as_ref().map_or(0, |it| it.tid)), Decoded::Marker(text));
             if let Some(writer) = writer {
                 survey.processes.add_kernel_name(writer.tid, line.time, writer.name);
             }
@@ -130,7 +130,7 @@ fn survey_line(line: &Line<'_>, survey: &mut Survey, landmark: &NameFilter<'_>) 
     }
 }
 
-/// The loss that a line announces, and since when data is missing.
+/// Returns the data loss that a line reports, and the time at which the loss began.
 fn loss_announced_by(line: &[u8], latest: Time) -> Option<(LossKind, Time)> {
     let line = line.trim_ascii();
     if line.starts_with(STREAM_HEADER) {
@@ -163,7 +163,7 @@ fn note_loss(survey: &mut Survey, kind: LossKind, span: Span) {
     }
 }
 
-/// Comments, and what atrace, systrace and trace-cmd write around the events.
+/// Returns true for comments, and for what atrace, systrace and trace-cmd print around events.
 fn is_framing(line: &[u8]) -> bool {
     let line = line.trim_ascii();
     matches!(line.first(), None | Some(b'#' | b'<' | b'{'))
@@ -178,7 +178,7 @@ fn is_framing(line: &[u8]) -> bool {
 /// Decodes a run of lines into a window.
 pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
     let span = window.span();
-    for line in recorded_lines(bytes).filter_map(Line::parse) {
+    for line in recorded_lines(bytes).filter_map(FtraceLine::parse) {
         let is_wanted = match line.event {
             _ if line.marker().is_some() => span.contains(line.time),
             b"sched_switch" => window.wants_kernel_events() && line.time <= span.end,
@@ -188,7 +188,7 @@ pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
             && let Some(event) = line.decode()
             && let Some(writer) = line.writer()
         {
-            if matches!(event, Event::Marker(_)) && writer.name != b"<...>" {
+            if matches!(event, Decoded::Marker(_)) && writer.name != b"<...>" {
                 window.name_thread(writer.tid, line.time, writer.name);
             }
             if let Some(pid) = writer.pid {

@@ -1,4 +1,4 @@
-//! The output of `ps` that systrace stores beside the events.
+//! Parses the output of `ps` that systrace stores with the events.
 
 use crate::Time;
 use crate::records::Processes;
@@ -6,9 +6,9 @@ use crate::text::number;
 
 pub(super) const TITLE: &[u8] = b"PROCESS DUMP";
 
-/// Which table the lines are in.
+/// A parser whose state is the table that it is in.
 #[derive(Default)]
-pub(super) enum Reader {
+pub(super) enum PsParser {
     #[default]
     Outside,
     /// `USER PID PPID VSZ RSS WCHAN PC S NAME COMM`
@@ -17,10 +17,10 @@ pub(super) enum Reader {
     Threads,
 }
 
-impl Reader {
+impl PsParser {
     /// Returns whether the line belongs to the dump.
     pub fn read(&mut self, line: &[u8], processes: &mut Processes) -> bool {
-        // The dump is taken when tracing has ended, so it names the last holder of each pid.
+        // The dump is captured after tracing ends, so it names the last process to use each pid.
         let seen = Time::MAX;
         let words: Vec<_> =
             line.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).collect();

@@ -1,17 +1,18 @@
-//! Gets ftrace text out of what systrace and atrace wrap it in.
+//! Extracts ftrace text from compressed atrace output, and from systrace's HTML and JSON.
 
 use std::borrow::Cow;
 
+use flate2::bufread::ZlibDecoder;
 use memchr::memmem;
 
 use crate::Error;
-use crate::capture::{Budget, Bytes, Spool, Unwrapped};
+use crate::capture::{Bytes, SizeBudget, Spool, Unwrapped};
 use crate::text;
 
 const ATRACE_HEADER: &[u8] = b"TRACE:";
 
-/// Where the zlib stream begins that follows the first `TRACE:` line, and how many carriage
-/// returns end that line.
+/// Returns the offset of the zlib stream after the first `TRACE:` line, and the number of carriage
+/// returns that end that line.
 fn compressed_stream(bytes: &[u8]) -> Option<(usize, usize)> {
     memmem::find_iter(bytes, ATRACE_HEADER).find_map(|at| {
         let after = at + ATRACE_HEADER.len();
@@ -27,24 +28,20 @@ pub(crate) fn is_compressed_atrace(head: &[u8]) -> bool {
     compressed_stream(&head[..head.len().min(1024)]).is_some()
 }
 
-/// `atrace -z`, once or several times into one file.
-pub(crate) fn inflate_streams(source: &Bytes, budget: &mut Budget) -> Result<Unwrapped, Error> {
+/// Decompresses the output of `atrace -z`, which may be several streams in one file.
+pub(crate) fn inflate_streams(source: &Bytes, budget: &mut SizeBudget) -> Result<Unwrapped, Error> {
     // An old `adb shell` put carriage returns before every line feed, in binary data too.
     let returns = compressed_stream(source).map_or(0, |(_, returns)| returns);
     let bytes = without_added_returns(source, returns);
     let (mut rest, mut text, mut cut_short) = (&bytes[..], Spool::default(), false);
     while let Some((start, _)) = compressed_stream(rest) {
         rest = &rest[start..];
-        let mut decoder = flate2::bufread::ZlibDecoder::new(&mut rest);
-        cut_short |= budget.append(
-            &mut decoder,
-            |it| {
-                source.release(0..source.len());
-                it.total_in() as usize
-            },
-            "atrace -z stream",
-            &mut text,
-        )?;
+        let mut decoder = ZlibDecoder::new(&mut rest);
+        let consumed = |zlib: &ZlibDecoder<_>| {
+            source.release(0..source.len());
+            zlib.total_in() as usize
+        };
+        cut_short |= budget.append(&mut decoder, consumed, "atrace -z stream", &mut text)?;
         text.push(b"\n")?;
     }
     Ok(Unwrapped { bytes: text.finish()?, cut_short })
@@ -54,20 +51,20 @@ fn without_added_returns(bytes: &[u8], returns: usize) -> Cow<'_, [u8]> {
     if returns == 0 {
         return Cow::Borrowed(bytes);
     }
-    let mut mended = Vec::with_capacity(bytes.len());
+    let mut fixed = Vec::with_capacity(bytes.len());
     for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
         let Some(body) = piece.strip_suffix(b"\n") else {
-            mended.extend(piece);
+            fixed.extend(piece);
             continue;
         };
         let added = body.iter().rev().take(returns).take_while(|&&byte| byte == b'\r').count();
-        mended.extend(&body[..body.len() - added]);
-        mended.push(b'\n');
+        fixed.extend(&body[..body.len() - added]);
+        fixed.push(b'\n');
     }
-    Cow::Owned(mended)
+    Cow::Owned(fixed)
 }
 
-/// The rest of the page after the first line that begins with `opening`. The viewer's own script
+/// Returns the offset after the first line that begins with `opening`. The viewer's own script
 /// quotes these openings, but never at the start of a line.
 fn after_line_opening(page: &[u8], opening: &[u8]) -> Option<usize> {
     let at = memmem::find_iter(page, opening).find(|&at| {
@@ -77,8 +74,8 @@ fn after_line_opening(page: &[u8], opening: &[u8]) -> Option<usize> {
 }
 
 pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
-    // The blocks run to the end of the page, and the text reader passes over the tags between
-    // them. So nothing is copied, and a slice named `</script>` ends nothing.
+    // The blocks run to the end of the page, and the text parser skips the tags between them. So
+    // nothing is copied, and a slice named `</script>` does not end the trace.
     let mut at = 0;
     while let Some(start) = after_line_opening(&page[at..], b"<script class=\"trace-data\"") {
         at += start;
@@ -90,12 +87,12 @@ pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
     }
     let start = after_line_opening(page, b"var linuxPerfData = \"").ok_or(Error::NearMiss {
         found: "a web page with no trace data in it",
-        advice: "if it is systrace's it was cut short, and if it was downloaded, get the raw file",
+        advice: "copy it again if it is a truncated systrace page, or download the raw file",
     })?;
     Ok(from_script_string(&page[start..]))
 }
 
-/// The old layout: one JavaScript string, with each line ended by `\n\`.
+/// Reads the old layout: one JavaScript string, in which each line ends with `\n\`.
 fn from_script_string(script: &[u8]) -> Unwrapped {
     let (mut text, mut cut_short) = (Vec::with_capacity(script.len()), true);
     for line in text::lines(script) {
@@ -117,21 +114,21 @@ fn from_script_string(script: &[u8]) -> Unwrapped {
 pub(crate) fn from_json(document: &[u8]) -> Result<Unwrapped, Error> {
     #[derive(serde::Deserialize)]
     #[serde(rename_all = "camelCase")]
-    struct Document {
+    struct JsonTrace {
         system_trace_events: String,
         #[serde(default)]
         android_process_dump: String,
     }
-    let parse = |json: &[u8]| serde_json::from_str::<Document>(&String::from_utf8_lossy(json));
+    let parse = |json: &[u8]| serde_json::from_str::<JsonTrace>(&String::from_utf8_lossy(json));
     let (parsed, cut_short) = match parse(document) {
-        // A document that was cut inside the string is closed after its last whole line.
+        // Close a document that is truncated inside the string after its last complete line.
         Err(error) if error.is_eof() => {
             let end = memmem::rfind(document, b"\\n").unwrap_or(0);
             (parse(&[&document[..end], b"\"}"].concat()).map_err(|_| error), true)
         }
         parsed => (parsed, false),
     };
-    let Document { system_trace_events: events, android_process_dump: dump } = parsed
+    let JsonTrace { system_trace_events: events, android_process_dump: dump } = parsed
         .map_err(|cause| Error::Damaged { wrapper: "JSON trace", cause: cause.to_string() })?;
     Ok(Unwrapped { bytes: (events + "\n" + &dump).into_bytes().into(), cut_short })
 }

@@ -1,4 +1,4 @@
-//! Captures that are cut short, or whose bytes are changed.
+//! Tests captures that are truncated or corrupted.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -53,7 +53,7 @@ proptest! {
     #![proptest_config(seeded(120))]
 
     #[test]
-    fn a_healthy_capture_cut_anywhere_is_no_violation(capture in random::capture(), cut: Index) {
+    fn a_healthy_capture_truncated_anywhere_has_no_violation(capture in random::capture(), cut: Index) {
         let file = capture.write();
         let run = run("check", &file[..cut.index(file.len() + 1)]);
         if run.code == Some(2) {

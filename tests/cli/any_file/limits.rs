@@ -1,4 +1,4 @@
-//! Files that pass a limit, read under a cap on memory and on processor time.
+//! Tests files that exceed a limit, with memory and CPU time capped.
 
 use std::fs;
 
@@ -45,13 +45,13 @@ fn a_bomb_is_refused_in_every_wrapper() {
     }
 }
 
-/// This also shows that the cap bites, and so that the limits are what saves the other tests.
+/// This also shows that the cap is enforced, so the other tests pass because of the limits.
 #[test]
-fn what_outgrows_the_memory_goes_to_disk_and_without_one_is_refused() {
+fn content_larger_than_memory_goes_to_disk_or_is_refused_without_one() {
     if !is_linux() {
         return;
     }
-    // Zstd passes over this frame, which only brings the ratio down.
+    // Zstd skips this frame, which only lowers the compression ratio.
     let padding = 4_u32 << 20;
     let skipped = [&b"\x50\x2a\x4d\x18"[..], &padding.to_le_bytes(), &vec![0; padding as usize]];
     let file = [bomb::zstd(1), skipped.concat(), bomb::zstd(2 * CAP_MEBIBYTES)].concat();
@@ -75,7 +75,7 @@ fn a_piped_trace_larger_than_the_memory_is_read() {
 }
 
 #[test]
-fn members_and_wrappers_draw_on_one_budget() {
+fn members_and_wrappers_share_one_budget() {
     if !is_linux() {
         return;
     }
@@ -98,7 +98,7 @@ fn a_compressed_packet_past_its_limit_is_counted_as_damage() {
 }
 
 #[test]
-fn compressed_packets_draw_on_one_budget() {
+fn compressed_packets_share_one_budget() {
     if !is_linux() {
         return;
     }
@@ -124,7 +124,7 @@ fn wrappers_are_opened_up_to_the_limit() {
     };
     let deepest = (0..limits::NESTING).fold(trace(&recording), wrap);
     capped("analyze -f json", &deepest).analysis().assert_launches(&recording.launches);
-    assert_refused(&capped("analyze", gzip(&deepest)), &[FILE, "more than 5 wrappers"]);
+    assert_refused(&capped("analyze", gzip(&deepest)), &[FILE, "more than 5 nested wrappers"]);
 }
 
 #[test]
@@ -222,7 +222,7 @@ fn a_small_archive_is_read_without_writing_to_disk() {
     }
 }
 
-/// A table of one launch with its checksum taken out, as when another engine has written it.
+/// Returns a table of one launch without its checksum, as if another engine had written it.
 fn unsealed_table() -> Vec<u8> {
     const MARK: &[u8] = b"\xffamsa crc32\xff";
     let scratch = Scratch::new();
@@ -240,11 +240,11 @@ fn unsealed_table() -> Vec<u8> {
 }
 
 #[test]
-fn no_number_in_a_parquet_file_is_allocated() {
+fn a_huge_size_in_a_parquet_file_allocates_nothing() {
     if !is_linux() {
         return;
     }
-    // In Thrift these begin a number or a list, and the five bytes spell a thousand million.
+    // In Thrift these bytes begin a number or a list, and `huge` encodes about a billion.
     let (openings, huge) = ([0x15, 0x16, 0xfc], [0xfe, 0xff, 0xff, 0xff, 0x07]);
     let (table, scratch) = (unsealed_table(), Scratch::new());
     let (body, tail) = table.split_last_chunk::<8>().unwrap();

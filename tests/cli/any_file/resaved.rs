@@ -1,4 +1,4 @@
-//! Text that an editor, a shell or a chat has saved in its own way.
+//! Tests text that an editor, a shell or a chat client has re-encoded or reformatted.
 
 use std::fs;
 
@@ -30,7 +30,7 @@ fn saved_analysis() -> String {
     run("analyze -f json", sample("three-starts.logcat.txt")).text()
 }
 
-/// Each kind of JSON, and a command whose answer shows all that was read from it.
+/// Returns each kind of JSON, with a command whose output shows everything that was read from it.
 fn documents() -> [(&'static str, String); 4] {
     [
         ("baseline", BENCHMARKS.to_owned()),
@@ -73,7 +73,7 @@ fn json_is_read_below_a_title_and_inside_a_fence() {
 }
 
 #[test]
-fn a_fault_in_json_below_a_title_is_named_by_its_own_line() {
+fn an_error_in_json_below_a_title_has_the_right_line_number() {
     let faulty = format!("Tuesday\n\n{}", BENCHMARKS.replace("400.5", "NaN"));
     assert_refused(&run("analyze", faulty), &[FILE, "Macrobenchmark", "line 6"]);
 }
@@ -101,7 +101,7 @@ fn a_comment_in_a_legacy_code_page_does_no_harm() {
 }
 
 #[test]
-fn a_whole_number_with_a_point_is_that_number() {
+fn an_integer_written_with_a_decimal_point_is_accepted() {
     let analysis = run("analyze -f json", BENCHMARKS.replace("34", "34.0")).analysis();
     assert_eq!(analysis.inputs()[0]["api_level"], 34);
 }

@@ -1,3 +1,5 @@
+//! Defines a parsed entry of the event log.
+
 /// An entry of the event log, with its fields named.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Event<'a> {
@@ -6,22 +8,22 @@ pub struct Event<'a> {
 }
 
 impl<'a> Event<'a> {
-    /// Its tag without `am_` or `wm_`, such as `create_activity`.
+    /// Returns the tag without `am_` or `wm_`, such as `create_activity`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// Its fields, such as `user`, `token`, `task`, `component`, `pid`, `process` and `reason`.
+    /// Returns each field's name and value. Names include `user`, `token`, `task` and `component`.
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, &'a str)> + '_ {
         self.fields.iter().copied()
     }
 
-    /// One field, unless it is absent or null.
+    /// Returns a field's value, or None if it is missing or null.
     pub fn get(&self, field: &str) -> Option<&'a str> {
         self.fields().find_map(|(name, value)| (name == field).then_some(value))
     }
 
-    /// One field as a number.
+    /// Returns a field's value as a number.
     pub fn number(&self, field: &str) -> Option<i64> {
         self.get(field)?.parse().ok()
     }

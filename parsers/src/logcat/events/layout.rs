@@ -1,4 +1,4 @@
-//! One layout of one event, and how it names the values of a list.
+//! Defines an event layout, which assigns field names to the values in a list.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
@@ -7,37 +7,37 @@ use serde::{Deserialize, Deserializer};
 
 use super::Event;
 
-/// To API 29 a callback's first field is the user, where later it is the token.
+/// A callback's first field is the user up to API 29, and the token after that.
 const TOKEN_OR_USER: &str = "token|user";
 const LARGEST_USER: i64 = 999;
 
-/// A number in one of these, or a word in one of those, shows a list to have an unknown layout.
+/// A number in a `NAMES` field, or text in a `NUMBERS` field, means that the layout is unknown.
 const NAMES: &[&str] = &["component", "class", "process"];
 const NUMBERS: &[&str] = &["token", "task", "pid"];
 
-/// Ends the name of a field of free text, which takes what the others leave.
+/// The suffix of a free-text field, which takes whatever the other fields leave.
 const FREE_TEXT: char = '*';
 
-/// One way in which an event is written. It is deserialized from an `[[event]]` row of a model file.
+/// One format of an event. It is deserialised from an `[[event]]` row of a model file.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EventLayout {
     name: Interned,
-    /// Absent when it is the name behind one of the usual prefixes.
+    /// None if the tag is one of the usual prefixes followed by the name.
     pub(super) tag: Option<String>,
-    /// What stands for the tag in a binary log.
+    /// The tag's id in a binary log.
     pub(super) id: Option<i32>,
-    /// The fewest numbers that its list starts with.
+    /// The minimum count of numbers at the start of the list.
     #[serde(default)]
     pub(super) numbers: usize,
-    /// The length of its list, where that tells it from another layout.
+    /// The length of the list, if that is needed to distinguish two layouts.
     values: Option<usize>,
     #[serde(default)]
     fields: Interned,
-    /// For a list of keys and values, the field that each key stands for.
+    /// For a list of keys and values, the field name for each key.
     #[serde(default)]
     keys: BTreeMap<String, Interned>,
-    /// Such a list is wanted only if one of these fields has one of its values.
+    /// Such a list is kept only if one of these fields has one of the given values.
     #[serde(default)]
     keep: BTreeMap<String, Vec<String>>,
     api: Option<String>,
@@ -62,70 +62,70 @@ impl<'de> Deserialize<'de> for Interned {
     }
 }
 
-/// Why a layout can never be read.
+/// Why a layout is invalid.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LayoutError {
-    /// A name, a tag or a field is empty, or has a character that none can have.
-    #[error("`{0}` is no name; write letters, digits and `_`")]
+    /// A name, tag or field is empty, or contains an invalid character.
+    #[error("`{0}` is not a valid name; use only letters, digits and `_`")]
     BadName(String),
-    /// It has both `fields` and `keys`, or neither.
+    /// The layout has both `fields` and `keys`, or neither.
     #[error("an event needs exactly one of `fields` and `keys`")]
     FieldsOrKeys,
-    /// A field of free text leaves nothing for the ones after the next.
-    #[error("a field with `*` must be the last or the last but one")]
+    /// More than one field follows a free-text field.
+    #[error("a field with `*` must be last or second to last")]
     MisplacedFreeText,
-    /// No list is that short and starts with that many numbers.
+    /// `values` is zero, or is less than `numbers`.
     #[error("`values` must be at least 1, and no less than `numbers`")]
     TooFewValues,
-    /// `keep` names a field that no key stands for, or gives it no value.
-    #[error("`keep` needs `{0}` to be one of the fields in `keys`, and a value for it")]
+    /// `keep` names a field that is not in `keys`, or lists no value for it.
+    #[error("`{0}` in `keep` must be a field in `keys`, and must have at least one value")]
     BadKeep(String),
-    /// It has no `tag`, and its name has the prefix that is put before it.
-    #[error("the name is what follows `{0}` in the tag; drop that, or give the whole `tag`")]
+    /// The layout has no `tag`, and its name includes the tag's prefix.
+    #[error("`name` must not include the tag's prefix `{0}`; remove it, or set the whole `tag`")]
     PrefixedName(String),
-    /// `numbers` reaches a field that holds a name.
-    #[error("`numbers` takes in `{0}`, which is never a number")]
+    /// `numbers` includes a field that holds a name.
+    #[error("`numbers` includes `{0}`, which is never a number")]
     NameAmongNumbers(String),
-    /// Another added layout takes the same entries.
-    #[error("`{0}` has a layout of this shape already; tell them apart by `numbers` or `values`")]
+    /// Another added layout matches the same entries.
+    #[error("`{0}` has a layout of this shape already; distinguish them by `numbers` or `values`")]
     SameShape(String),
 }
 
 impl EventLayout {
-    /// The [`Event::name`] of what it reads.
+    /// Returns the [`Event::name`] of the events that this layout parses.
     pub fn name(&self) -> &str {
         self.name.0
     }
 
-    /// The API levels that are known to write it, as the row gives them.
+    /// Returns the API levels that are known to use this layout, as written in its row.
     pub fn api(&self) -> Option<&str> {
         self.api.as_deref()
     }
 
-    /// Whose builds write it, if not everyone's.
+    /// Returns the vendor whose builds use this layout, or None if all builds do.
     pub fn vendor(&self) -> Option<&str> {
         self.vendor.as_deref()
     }
 
-    /// The fields that it can give.
+    /// Returns the names of the fields that this layout can produce.
     pub fn fields(&self) -> impl Iterator<Item = &str> {
         let listed = self.fields.0.split_ascii_whitespace().flat_map(|field| field.split('|'));
         let listed = listed.map(|field| field.trim_end_matches(FREE_TEXT));
         listed.chain(self.keys.values().map(|field| field.0))
     }
 
-    /// Whether `field` lies past the end of a list of this layout's length.
+    /// Returns true if `field` is beyond the list length that `values` specifies.
     pub fn is_past_values(&self, field: &str) -> bool {
         self.position(field).zip(self.values).is_some_and(|(at, values)| at >= values)
     }
 
-    /// Whether `field` is one of the numbers that the list starts with.
+    /// Returns true if `field` is one of the numbers at the start of the list.
     pub fn is_number(&self, field: &str) -> bool {
         self.position(field).is_some_and(|at| at < self.numbers)
     }
 
-    /// Absent for free text, which can be several values.
+    /// Returns None for a free-text field, which can span several values.
     fn position(&self, field: &str) -> Option<usize> {
         self.fields
             .0
@@ -133,7 +133,7 @@ impl EventLayout {
             .position(|it| it.split('|').any(|name| name == field))
     }
 
-    /// The values that `field` has in the entries that are kept, if it cannot have just any.
+    /// Returns the values that `field` can have in kept entries, or None if it is unrestricted.
     pub fn kept_values(&self, field: &str) -> Option<&[String]> {
         self.keep.get(field).filter(|_| self.keep.len() == 1).map(Vec::as_slice)
     }
@@ -195,7 +195,7 @@ impl EventLayout {
             })
     }
 
-    /// Whether it reads `list`, which starts with this many numbers.
+    /// Returns true if this layout matches `list`, which starts with `numbers` numbers.
     pub(super) fn fits(&self, list: &List<'_>, numbers: usize) -> bool {
         numbers >= self.numbers
             && self.values.is_none_or(|values| list.text.split(',').count() == values)
@@ -256,7 +256,7 @@ impl EventLayout {
 /// An event's values, as logcat prints them.
 pub(super) struct List<'a> {
     message: &'a str,
-    /// Without the brackets.
+    /// The message without its brackets.
     text: &'a str,
     /// `-v descriptive` prints `Name=value`, with a unit after some numbers.
     is_descriptive: bool,

@@ -1,8 +1,8 @@
-//! The entries of the event log that are about activities, tasks and processes.
+//! Parses the event log's entries about activities, tasks and processes.
 //!
-//! They are lists with no quoting and no names, and the same tag has had several layouts. A layout
-//! is told by how many numbers the list starts with, not by a version, since vendors add fields and
-//! few logs state their release. `layouts.toml` has the layouts.
+//! Each entry is a list with no quoting or field names, and a tag's layout has changed over time.
+//! The layout is chosen by how many numbers the list starts with, not by version, because vendors
+//! add fields and few logs state their release. The layouts are in `layouts.toml`.
 
 mod event;
 mod layout;
@@ -24,7 +24,7 @@ mod tests {
     }
 
     #[test]
-    fn each_builtin_layout_is_sound_and_comes_before_those_that_ask_for_less() {
+    fn each_builtin_layout_is_valid_and_comes_before_less_strict_ones() {
         let all: Vec<_> = EventLayouts::builtin().iter().collect();
         for (index, layout) in all.iter().enumerate() {
             assert_eq!(layout.validate(), Ok(()), "{layout:?}");
@@ -42,7 +42,7 @@ mod tests {
     }
 
     #[test]
-    fn layouts_are_told_by_their_shape() {
+    fn layouts_are_distinguished_by_their_shape() {
         assert_eq!(fields("wm_task_removed", "[4,gone, at last]"), "task=4 reason=gone, at last");
         assert_eq!(
             fields("wm_task_removed", "[4,3,0,gone]"),

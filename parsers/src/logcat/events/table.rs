@@ -1,4 +1,4 @@
-//! All the layouts, and which of them an entry has.
+//! Holds the table of event layouts, and chooses the layout for an entry.
 
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -8,12 +8,12 @@ use serde::Deserialize;
 use super::layout::List;
 use super::{Event, EventLayout, LayoutError};
 
-/// The events that are read from a log.
+/// The layouts with which a log's events are parsed.
 #[derive(Debug, Clone)]
 pub struct EventLayouts {
     prefixes: Vec<Prefix>,
     layouts: Vec<EventLayout>,
-    /// The prefixes and the other tags. Most entries begin with none, and are done with at once.
+    /// The prefixes and the full tags. Most entries match none, and are rejected at once.
     tag_beginnings: Vec<String>,
 }
 
@@ -32,8 +32,7 @@ struct Prefix {
 }
 
 impl EventLayouts {
-    /// Those that this crate knows. They are parsed on first use, so a trace with no log never waits
-    /// for them.
+    /// Returns the built-in layouts. They are parsed on first use.
     pub fn builtin() -> &'static Self {
         static BUILTIN: LazyLock<EventLayouts> = LazyLock::new(|| {
             let Rows { prefixes, event: layouts } = toml::from_str(include_str!("layouts.toml"))
@@ -45,7 +44,7 @@ impl EventLayouts {
         &BUILTIN
     }
 
-    /// Adds a layout. It is tried before those of its tag that ask no more of an entry.
+    /// Adds a layout. It is tried before the layouts of the same tag that are no stricter.
     pub fn add(&mut self, mut layout: EventLayout) -> Result<(), LayoutError> {
         layout.validate()?;
         let prefix = self.prefixes.iter().find(|it| layout.name().starts_with(&it.text));
@@ -57,8 +56,8 @@ impl EventLayouts {
         }
         layout.is_added = true;
         let shares_entries = |known: &EventLayout| match (&known.tag, &layout.tag) {
-            (_, Some(tag)) => self.has_tag(known, tag),
-            (Some(tag), None) => self.has_tag(&layout, tag),
+            (_, Some(tag)) => self.tag_test(tag)(known),
+            (Some(tag), None) => self.tag_test(tag)(&layout),
             (None, None) => known.has_tag_of(&layout),
         };
         let yields = |known| shares_entries(known) && known.strictness() <= layout.strictness();
@@ -68,12 +67,12 @@ impl EventLayouts {
         Ok(())
     }
 
-    /// Each layout, in the order that they are tried.
+    /// Returns the layouts in the order in which they are tried.
     pub fn iter(&self) -> impl Iterator<Item = &EventLayout> + Clone {
         self.layouts.iter()
     }
 
-    /// The event that entries with this tag are read as, whatever they say.
+    /// Returns the name of the event that every entry with this tag is parsed as.
     pub fn event_of(&self, tag: &str) -> Option<&str> {
         self.with_tag(tag).find(|layout| layout.keeps_all()).map(EventLayout::name)
     }
@@ -100,17 +99,13 @@ impl EventLayouts {
         layouts.find(|it| lacks_user(it) || it.has_keys())?.read(&list, false)
     }
 
-    /// The tag for an id in a binary log. Releases reuse ids, so an added layout has the last word.
+    /// Returns the tag for an id in a binary log. Releases reuse ids, so an added layout wins.
     pub(crate) fn tag_of(&self, id: i32) -> Option<String> {
         let layout = self.iter().filter(|it| it.id == Some(id)).min_by_key(|it| !it.is_added)?;
         layout.tag.clone().or_else(|| {
             let prefix = self.prefixes.iter().rfind(|prefix| prefix.from_id <= id)?;
             Some(format!("{}{}", prefix.text, layout.name()))
         })
-    }
-
-    fn has_tag(&self, layout: &EventLayout, tag: &str) -> bool {
-        self.tag_test(tag)(layout)
     }
 
     fn with_tag<'s>(&'s self, tag: &str) -> impl Iterator<Item = &'s EventLayout> + Clone {

@@ -1,11 +1,11 @@
-//! Makes a window of events that arrive out of time order.
+//! Builds a window from events that arrive out of time order.
 
 use foldhash::HashMap;
 
 use super::{Detail, Window};
 use crate::capture::Kind;
-use crate::records::event::{Event, KernelEvent, KernelEventKind, Origin};
-use crate::records::marker::{self, Marker, MarkerList};
+use crate::records::event::{Decoded, EventOrigin, KernelEvent, KernelEventKind};
+use crate::records::marker::{self, Marker, MarkerList, Timed};
 use crate::records::slices::{self, Nesting, SliceKind};
 use crate::records::{NameId, Pid};
 use crate::{Span, Time};
@@ -18,11 +18,11 @@ pub(crate) struct WindowBuilder {
     span: Span,
     detail: Detail,
     list: MarkerList,
-    /// Whole events, compact switches and compact wake-ups. Apart, each has a CPU's in time order.
+    /// Full events, compact switches and compact wake-ups. Separate lists keep each CPU in order.
     kernel_events: [Vec<KernelEvent>; 3],
     thread_names: HashMap<Pid, (Time, NameId)>,
     owners: HashMap<Pid, Pid>,
-    /// Per CPU, the last switch before the window: it tells who runs as the window opens.
+    /// Each CPU's last switch before the window, which shows the thread running at its start.
     earlier_switches: HashMap<u32, KernelEvent>,
 }
 
@@ -32,7 +32,7 @@ impl WindowBuilder {
         Self { span, detail, list, kernel_events, thread_names, owners, earlier_switches }
     }
 
-    /// Makes room for what so many bytes of a trace usually hold, which saves copying it as it grows.
+    /// Reserves space for the events that `bytes` of trace usually contain, to avoid reallocation.
     pub fn reserve(&mut self, bytes: usize) {
         const MOST_BYTES: usize = 2 << 20;
         if self.wants_kernel_events() {
@@ -55,13 +55,13 @@ impl WindowBuilder {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, origin: Origin, event: Event<'_>) {
-        let Origin { time, cpu, mut tid } = origin;
-        if let Event::Switch { previous, .. } = event {
+    pub fn add(&mut self, origin: EventOrigin, event: Decoded<'_>) {
+        let EventOrigin { time, cpu, mut tid } = origin;
+        if let Decoded::Switch { previous, .. } = event {
             tid = Some(previous);
         }
         if time < self.span.begin
-            && let Event::Switch { left_as, next, .. } = event
+            && let Decoded::Switch { left_as, next, .. } = event
         {
             let kind = KernelEventKind::Switch { left_as, next };
             self.add_earlier_switch(KernelEvent { time, cpu, tid, kind });
@@ -70,33 +70,31 @@ impl WindowBuilder {
             return;
         }
         let kind = match event {
-            Event::Marker(text) => {
+            Decoded::Marker(text) => {
                 if let Some(marker) = marker::parse(text) {
                     self.add_marker(time, tid.unwrap_or(0), marker);
                 }
                 return;
             }
             _ if !self.wants_kernel_events() => return,
-            Event::Switch { left_as, next, next_name, .. } => {
+            Decoded::Switch { left_as, next, next_name, .. } => {
                 self.name_thread(next, time, next_name);
                 KernelEventKind::Switch { left_as, next }
             }
-            Event::Plain(kind) => kind,
-            Event::NewTask { tid: born, .. } => KernelEventKind::Birth { born },
-            Event::Rename { tid, name } => return self.name_thread(tid, time, name),
-            Event::Blocked { tid: blocked, io_wait, function } => {
+            Decoded::Plain(kind) => kind,
+            Decoded::NewTask { tid: born, .. } => KernelEventKind::Birth { born },
+            Decoded::Rename { tid, name } => return self.name_thread(tid, time, name),
+            Decoded::Blocked { tid: blocked, io_wait, function } => {
                 let reason = KernelEventKind::BlockedReason { blocked, io_wait };
                 if function.is_empty() {
                     reason
                 } else {
                     self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind: reason });
-                    KernelEventKind::BlockedIn {
-                        blocked,
-                        function: self.list.names.intern(function),
-                    }
+                    let function = self.list.names.intern(function);
+                    KernelEventKind::BlockedIn { blocked, function }
                 }
             }
-            Event::Frequency { .. } => return,
+            Decoded::Frequency { .. } => return,
         };
         self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind });
     }
@@ -108,7 +106,7 @@ impl WindowBuilder {
         }
     }
 
-    /// A switch or a wake-up of compact scheduler data, no later than the window's end.
+    /// Adds a switch or wake-up from compact scheduler data. It must not be after the window's end.
     #[inline(always)]
     pub fn add_compact(&mut self, time: Time, cpu: u32, kind: KernelEventKind) {
         let event = KernelEvent { time, cpu, tid: None, kind };
@@ -143,7 +141,7 @@ impl WindowBuilder {
         self.owners.insert(tid, pid);
     }
 
-    /// Takes in what was collected from the chunks after its own, as if it had read them itself.
+    /// Appends the builder for later chunks, as if this builder had read them itself.
     pub fn append(&mut self, mut later: Self) {
         let ids = self.list.append(&later.list);
         for event in &mut later.kernel_events[0] {
@@ -162,9 +160,9 @@ impl WindowBuilder {
     }
 
     pub fn add_retained(&mut self, retained: &MarkerList) {
-        let wanted =
-            retained.within(self.span).iter().filter(|it| self.wants_process(it.marker.pid));
-        self.list.extend(&retained.names, wanted.collect::<Vec<_>>());
+        for &Timed { time, tid, marker } in retained.within(self.span) {
+            self.add_marker(time, tid, marker.resolve(&retained.names));
+        }
     }
 
     pub fn finish(mut self, kind: Kind) -> Window {
@@ -197,9 +195,9 @@ fn in_time_order(
     let mut earlier: Vec<_> = earlier_switches.into_values().collect();
     earlier.sort_unstable_by_key(|event| event.cpu);
     let lists = [earlier, whole, switches, wakes];
-    // Text lists simultaneous events in their true order. That of bundles is an accident.
+    // Text lists simultaneous events in their true order, but the order of bundles is arbitrary.
     let cpu_mask = if kind == Kind::Perfetto { 0xffff } else { 0 };
-    // An event's time, CPU and place, as one number that compares without a branch and moves sooner.
+    // Pack each event's time, CPU and position into one integer, which is faster to sort.
     let mut keys = Vec::with_capacity(lists.iter().map(Vec::len).sum());
     for (list, events) in (0..).zip(&lists) {
         keys.extend((0..).zip(events).map(|(index, it): (i128, _)| {
@@ -213,7 +211,7 @@ fn in_time_order(
     events
 }
 
-/// Compact scheduler data leaves out who wrote each event: it is whoever was last switched to.
+/// Fills in the thread that compact scheduler data omits: the one last switched in on the CPU.
 fn name_cpu_holders(events: &mut [KernelEvent]) {
     let mut holders = [None; MOST_CPUS];
     for event in events {

@@ -1,4 +1,4 @@
-//! One stretch of a trace, decoded in full.
+//! Defines a window: one time span of a trace, decoded in full.
 
 mod builder;
 
@@ -20,7 +20,7 @@ pub enum Detail {
     SlicesOf(Pid),
 }
 
-/// The slices and kernel events of a stretch of time, each in time order.
+/// The slices and kernel events of a time span, each in time order.
 #[derive(Debug, Default)]
 pub struct Window {
     names: Names,
@@ -38,37 +38,37 @@ impl Window {
         Self { names: list.names, slices, ..Self::default() }
     }
 
-    /// The slices, in order of their begins.
+    /// Returns the slices, ordered by start time.
     pub fn slices(&self) -> &[Slice] {
         &self.slices
     }
 
-    /// How many slices are left out for lying deeper than [`SLICE_DEPTH`](crate::limits::SLICE_DEPTH).
+    /// Returns how many slices were dropped for exceeding [`crate::limits::SLICE_DEPTH`].
     pub fn slices_too_deep(&self) -> usize {
         self.too_deep
     }
 
-    /// The scheduler and binder events.
+    /// Returns the scheduler and binder events.
     pub fn kernel_events(&self) -> &[KernelEvent] {
         &self.kernel_events
     }
 
-    /// The names of its slices.
+    /// Returns the table of slice names.
     pub fn names(&self) -> &Names {
         &self.names
     }
 
-    /// The name that `id` stands for.
+    /// Returns the name for `id`.
     pub fn name(&self, id: NameId) -> &str {
         self.names.get(id)
     }
 
-    /// The kernel's latest name for a thread that ran in the window.
+    /// Returns the kernel's latest name for a thread that ran in the window.
     pub fn thread_name(&self, tid: Pid) -> Option<&str> {
         self.thread_names.get(&tid).map(|&id| self.name(id)).filter(|name| !name.is_empty())
     }
 
-    /// The process of a thread, where the window's own events tell it.
+    /// Returns a thread's process, if the window's own events show it.
     pub fn owner(&self, tid: Pid) -> Option<Pid> {
         self.owners.get(&tid).copied()
     }

@@ -1,2 +1,0 @@
-/// A process or thread id. Ids are reused, so one names a process only together with a time.
-pub type Pid = i32;
