@@ -1,13 +1,15 @@
-//! What `amsa record` writes beside its captures: how they were made, and in which order.
+//! Defines the manifest that `amsa record` writes beside its captures. It says how the runs were
+//! made, and in which order.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use amsa_reports::answer::{Note, NoteId, Outcome, StartType};
 use serde::{Deserialize, Serialize};
 
 use super::stopping_rule::StoppingRule;
 
-/// Field names are JSON keys that later versions must go on reading.
+/// Field names are JSON keys that later versions must still read.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     #[serde(rename = "amsa_recording")]
@@ -18,14 +20,14 @@ pub(crate) struct Manifest {
     pub started_unix_ms: u64,
     pub package: String,
     pub mode: StartType,
-    /// Asked for, of each build.
+    /// The requested number of runs of each build.
     pub iterations: u32,
     pub warmups: u32,
     pub compile: Option<String>,
-    /// Absent from recordings that are older than this key.
+    /// None in recordings that are older than this key.
     #[serde(default)]
-    pub options: Option<Options>,
-    /// Set by `--until-decided`, which makes `iterations` the most.
+    pub options: Option<RecordingOptions>,
+    /// Set by `--until-decided`, which makes `iterations` a maximum.
     #[serde(default)]
     pub stopping_rule: Option<StoppingRule>,
     /// With a stopping rule, only the runs of these blocks count.
@@ -34,36 +36,55 @@ pub(crate) struct Manifest {
     pub device: Device,
     pub tracer: String,
     pub apks: Option<Apks>,
-    /// Set in the copy that lies in one build's folder, and lists only that build's runs.
+    /// Set in the copy in one build's folder, which lists only that build's runs.
     pub side: Option<Side>,
     pub complete: bool,
-    /// Why it ended early, if amsa lived to say.
+    /// Why the recording stopped early. None if it did not, or if amsa was killed.
     pub stopped: Option<String>,
-    /// The shell commands that would put back what is still changed.
+    /// The shell commands that undo the changes still on the device.
     #[serde(default)]
     pub left_on_device: Vec<String>,
     pub notes: Vec<Note>,
     pub runs: Vec<RecordedRun>,
 }
 
-/// The rest of what was asked for.
+/// The options of `amsa record` that have no key of their own in the manifest.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Options {
+pub(crate) struct RecordingOptions {
     pub intent: Intent,
     /// Permissions, or `all`.
     pub grant: Vec<String>,
-    /// Steps of the preparation, as `--skip` names them.
+    /// The values of `--skip`. They are strings so that a manifest with unknown steps can be read.
     pub skip: Vec<String>,
-    pub settle_ms: u64,
-    pub linger_ms: u64,
-    pub timeout_ms: u64,
-    pub cool_down_ms: u64,
-    /// How often in a second stacks were sampled, if they were.
+    #[serde(rename = "settle_ms", with = "millis")]
+    pub settle: Duration,
+    #[serde(rename = "linger_ms", with = "millis")]
+    pub linger: Duration,
+    #[serde(rename = "timeout_ms", with = "millis")]
+    pub timeout: Duration,
+    #[serde(rename = "cool_down_ms", with = "millis")]
+    pub cool_down: Duration,
+    /// None if stacks are not sampled.
     pub sample_hertz: Option<u32>,
 }
 
-/// With no activity, action or URI, it is the home screen's.
+/// Stores a `Duration` as whole milliseconds.
+mod millis {
+    use std::time::Duration;
+
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(length: &Duration, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_u64(length.as_millis() as u64)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+        u64::deserialize(deserializer).map(Duration::from_millis)
+    }
+}
+
+/// With no activity, action or URI, this stands for the launcher's intent.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Intent {
@@ -91,7 +112,7 @@ pub(crate) struct Device {
     pub api_level: u32,
     pub fingerprint: Option<String>,
     pub build_type: Option<String>,
-    /// Who was in the foreground.
+    /// The foreground user.
     #[serde(default)]
     pub user: Option<u32>,
     /// The version of ART's module.
@@ -103,7 +124,7 @@ pub(crate) struct Device {
 pub(crate) struct Apks {
     pub baseline: String,
     pub candidate: String,
-    /// The files that were installed together with each.
+    /// The split APKs that were installed with the base APK.
     #[serde(default)]
     pub baseline_splits: Vec<String>,
     #[serde(default)]
@@ -125,32 +146,32 @@ pub(crate) enum Side {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RecordedRun {
-    /// From 1, across both builds.
+    /// The run's number, counted from 1 across both builds.
     pub order: u32,
     /// Relative to the manifest, with `/` on every system.
     pub folder: String,
     pub side: Option<Side>,
     pub block: Option<u32>,
-    /// The component that was asked for, or that an intent without one became.
+    /// The requested component, or the one that an implicit intent resolved to.
     pub activity: String,
-    /// Whose launch it became: another app's, after a trampoline.
+    /// The package that was launched. After a trampoline, this can be another app.
     pub package: String,
     pub app: AppState,
-    /// As the device showed it.
+    /// The type that was observed, which can differ from the requested one.
     #[serde(rename = "type")]
     pub start_type: StartType,
     pub outcome: Option<Outcome>,
-    /// What `am start -W` printed. As a file, it would be one more account of the launch.
+    /// What `am start -W` printed. In a file of its own, it would be read as another capture.
     pub am_start: String,
     #[serde(default)]
     pub conditions: Conditions,
 }
 
-/// How a run found the device.
+/// The state of the device at the start of a run.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Conditions {
-    /// What was done about each thing that moves the times, as `page_cache`: `dropped`.
+    /// The state of each preparation step, such as `page_cache`: `dropped`.
     pub preparation: BTreeMap<String, String>,
     /// The permissions that the app held only for the recording.
     pub granted: Vec<String>,
@@ -199,7 +220,7 @@ impl Intent {
 }
 
 impl RecordedRun {
-    /// Whether it is known to be of another type than was asked for.
+    /// Whether the start type is known and is not `mode`.
     pub fn strays_from(&self, mode: StartType) -> bool {
         ![mode, StartType::Unknown].contains(&self.start_type)
     }
@@ -213,7 +234,7 @@ impl Manifest {
         self.apks.is_some() && self.side.is_none()
     }
 
-    /// The copy for one build's folder, which is then a recording by itself.
+    /// Returns the copy for one build's folder, which makes that folder a recording of its own.
     pub fn of_side(&self, side: Side) -> Self {
         let prefix = format!("{}/", side.name());
         let runs = self.runs.iter().filter_map(|run| {
@@ -223,8 +244,8 @@ impl Manifest {
         Self { side: Some(side), runs: runs.collect(), ..self.clone() }
     }
 
-    /// How a run was prepared and started, in plain words: `page cache` is `dropped`. Empty for a
-    /// recording that does not tell.
+    /// Describes how a run was prepared and started, such as `page cache`: `dropped`. The map is
+    /// empty for an old recording.
     pub fn preparation(&self, run: &RecordedRun) -> BTreeMap<String, String> {
         let steps = run.conditions.preparation.iter();
         let intent = self.options.iter().map(|it| ("intent".to_owned(), it.intent.in_words()));
@@ -237,18 +258,18 @@ impl Manifest {
         self.options.as_ref()?.sample_hertz
     }
 
-    /// Whether its block was cut short. The device has changed by the time a recording goes on, so
-    /// a new block takes that one's place.
+    /// Whether the run's block was interrupted. A resumed recording replaces such a block, because
+    /// the device's state has changed in the meantime.
     pub fn has_abandoned(&self, run: &RecordedRun) -> bool {
         !self.finished_blocks.is_empty()
             && run.block.is_none_or(|it| !self.finished_blocks.contains(&it))
     }
 
-    /// What anyone who uses its runs should know.
+    /// Returns the notes that every command shows with these runs.
     pub fn caveats(&self) -> impl Iterator<Item = Note> {
         let incomplete = (!self.complete).then(|| {
             let unknown =
-                "amsa is still at work, or was ended and can go on with `record --resume`";
+                "amsa is still recording, or was killed and can continue with `record --resume`";
             let why = self.stopped.as_deref().unwrap_or(unknown);
             Note::new(NoteId::IncompleteRecording, format!("The recording stopped early: {why}."))
         });
@@ -261,7 +282,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_preparation_is_told_in_words_and_not_for_an_old_recording() {
+    fn the_preparation_is_described_except_for_an_old_recording() {
         let frozen = include_str!("../../tests/cli/compare/frozen/manifest-v1.json");
         let mut manifest: Manifest = serde_json::from_str(frozen).unwrap();
         let mut run = manifest.runs[0].clone();

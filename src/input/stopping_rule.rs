@@ -1,18 +1,18 @@
-//! The rule by which `record --until-decided` stops, as its manifest keeps it.
+//! Defines the rule that stops `record --until-decided`, as the manifest stores it.
 
 use serde::{Deserialize, Serialize};
 
-/// Field names are JSON keys that later versions must go on reading.
+/// Field names are JSON keys that later versions must still read.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoppingRule {
     pub method: SequentialMethod,
-    /// The most blocks to record, over whose looks the risks are spread.
+    /// The maximum number of blocks. The error rates are spread over the checks after them.
     pub most_blocks: u32,
-    /// Of each build.
+    /// The number of runs of each build in a block.
     pub runs_per_block: u32,
-    /// As `--metric` takes them. With none, the usual one decides.
+    /// Values of `--metric`. If this is empty, the default metric decides.
     pub metrics: Vec<String>,
-    /// As `--tolerance` takes it.
+    /// A value of `--tolerance`.
     pub tolerance: String,
     /// From 0 to 1.
     pub confidence: f64,
@@ -20,8 +20,8 @@ pub(crate) struct StoppingRule {
     pub strict: bool,
 }
 
-/// A change to the looks or to how they share the risk is a new method, so that an earlier
-/// recording keeps its verdict.
+/// Any change to when the data is checked, or to how the checks share the error rate, needs a new
+/// variant, so that an earlier recording keeps its verdict.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum SequentialMethod {
@@ -29,9 +29,9 @@ pub(crate) enum SequentialMethod {
 }
 
 impl StoppingRule {
-    /// Of each build.
+    /// The default of `--max-iterations`.
     pub const USUAL_MOST_RUNS: u32 = 60;
     pub const MOST_RUNS: u32 = 1000;
-    /// Shorter turns cancel drift better and decide sooner, but each costs an installation.
+    /// Smaller blocks cancel drift better and decide sooner, but each costs an installation.
     pub const RUNS_PER_BLOCK: u32 = 2;
 }

@@ -1,5 +1,5 @@
-//! The files of a build, and whose they are. That is learnt before they are installed, for another
-//! app's would stay on the device.
+//! Collects the APKs of a build and checks their package name. The check precedes installation,
+//! because another app's APK would stay on the device.
 
 use std::fs::{self, File};
 use std::io;
@@ -7,37 +7,37 @@ use std::path::{Path, PathBuf};
 
 use flate2::CrcWriter;
 
-use super::Package;
-use super::error::{Error, Result};
+use super::PackageName;
+use super::error::{RecordError, Result};
 
-/// What `adb install-multiple` takes: APKs, and the profiles that go with them.
+/// The files that `adb install-multiple` accepts: APKs and their dex metadata.
 const EXTENSIONS: [&str; 2] = ["apk", "dm"];
 const BASE_NAMES: [&str; 2] = ["base.apk", "base-master.apk"];
 
 /// The files that are installed together.
-pub(crate) struct Build {
+pub(crate) struct ApkSet {
     pub base: PathBuf,
     pub splits: Vec<PathBuf>,
 }
 
-impl Build {
-    /// A folder stands for the APKs in it.
-    pub fn new(package: &Package, paths: &[PathBuf]) -> Result<Self> {
+impl ApkSet {
+    /// Each path is an APK or a folder of APKs.
+    pub fn new(package: &PackageName, paths: &[PathBuf]) -> Result<Self> {
         let mut files = Vec::new();
         for path in paths {
             files.extend(if path.is_dir() { files_in(path)? } else { vec![path.clone()] });
         }
-        files.iter().try_for_each(|file| require_of(package, file))?;
-        // Under any other name, adb would pass a file on as an option.
+        files.iter().try_for_each(|file| check_package(package, file))?;
+        // adb would treat a file with any other extension as an option.
         if let Some(odd) = files.iter().find(|it| files.len() > 1 && !is_installable(it)) {
-            return Err(Error::NoApk(odd.clone()));
+            return Err(RecordError::NoApk(odd.clone()));
         }
         let mut files = files.into_iter();
-        let base = files.next().ok_or_else(|| Error::NoApk(PathBuf::new()))?;
+        let base = files.next().ok_or_else(|| RecordError::NoApk(PathBuf::new()))?;
         Ok(Self { base, splits: files.collect() })
     }
 
-    /// Nothing if a file cannot be read, which its installation will tell.
+    /// Returns None if a file cannot be read. Installing it reports that error.
     pub(super) fn checksum(&self) -> Option<u32> {
         let mut sum = CrcWriter::new(io::sink());
         for file in self.files() {
@@ -59,19 +59,19 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut files: Vec<_> = entries.map(|it| it.path()).filter(|it| is_installable(it)).collect();
     files.sort_by_key(|it| (!BASE_NAMES.iter().any(|name| it.ends_with(name)), it.clone()));
-    if files.is_empty() { Err(Error::NoApkIn(folder.to_owned())) } else { Ok(files) }
+    if files.is_empty() { Err(RecordError::NoApkIn(folder.to_owned())) } else { Ok(files) }
 }
 
-/// An APK that cannot be read here is left for the device to judge.
-fn require_of(package: &Package, apk: &Path) -> Result<()> {
+/// Accepts an APK whose manifest amsa cannot read, and leaves it to the device to reject.
+fn check_package(package: &PackageName, apk: &Path) -> Result<()> {
     if !apk.is_file() {
-        return Err(Error::NoApk(apk.to_owned()));
+        return Err(RecordError::NoApk(apk.to_owned()));
     }
     let declared = File::open(apk).ok().and_then(amsa_parsers::apk::package);
-    match declared.and_then(|name| name.parse::<Package>().ok()) {
+    match declared.and_then(|name| name.parse::<PackageName>().ok()) {
         Some(owner) if owner != *package => {
             let (owner, package) = (owner.to_string(), package.to_string());
-            Err(Error::ForeignApk { apk: apk.to_owned(), owner, package })
+            Err(RecordError::ForeignApk { apk: apk.to_owned(), owner, package })
         }
         _ => Ok(()),
     }

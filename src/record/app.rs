@@ -1,40 +1,40 @@
-//! The app on the device: what is installed, and what the home screen would start.
+//! Queries the app on the device: its installed state, permissions and launcher activity.
 
 use std::collections::BTreeMap;
 
 use super::adb::Adb;
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 use super::names::borrowed;
 use super::package_dump::{activities_with, permissions_in, state_in};
-use super::{Activity, Package};
+use super::{ActivityName, PackageName};
 use crate::input::manifest::AppState;
 
 pub(super) const MAIN: &str = "android.intent.action.MAIN";
 
-/// A television's apps have only the second.
+/// Android TV apps have only the second category.
 const LAUNCHERS: [&str; 2] =
     ["android.intent.category.LAUNCHER", "android.intent.category.LEANBACK_LAUNCHER"];
 
 const PATH_PREFIX: &str = "package:";
 
 #[derive(Clone, Copy)]
-pub(super) struct App<'a> {
+pub(super) struct DeviceApp<'a> {
     pub adb: &'a Adb,
-    pub package: &'a Package,
+    pub package: &'a PackageName,
     pub api_level: u32,
-    /// The one in the foreground, if the device tells.
+    /// The foreground user, if the device reports it.
     pub user: Option<u32>,
 }
 
-impl App<'_> {
-    /// A command of `pm` about this app. Unlike `am`, that means user 0 unless it is told.
+impl DeviceApp<'_> {
+    /// Builds a `pm` command for this app. Unlike `am`, `pm` defaults to user 0.
     pub fn pm(&self, verb: &str, object: Option<&str>) -> Vec<String> {
         let user = self.user.iter().flat_map(|it| ["--user".to_owned(), it.to_string()]);
         let last = [self.package.as_str()].into_iter().chain(object).map(str::to_owned);
         ["pm".to_owned(), verb.to_owned()].into_iter().chain(user).chain(last).collect()
     }
 
-    /// Where it is installed, which changes with every installation.
+    /// Returns the path of the installed APK, which changes with every installation.
     pub fn location(&self) -> Result<Option<String>> {
         let reply = self.adb.shell(&borrowed(&self.pm("path", None)))?;
         Ok(reply.lines().find_map(|line| line.strip_prefix(PATH_PREFIX)).map(str::to_owned))
@@ -52,14 +52,14 @@ impl App<'_> {
         Ok(state_in(&self.dump()?, self.api_level))
     }
 
-    /// Whether each is granted. Nothing, if the device does not tell.
+    /// Returns whether each permission is granted, or None if the device does not report that.
     pub fn permissions(&self) -> Result<Option<BTreeMap<String, bool>>> {
         let dump = Some(self.dump()?).filter(|it| it.contains(self.package.as_str()));
         Ok(dump.map(|it| permissions_in(&it, self.user.unwrap_or(0), self.api_level)))
     }
 
-    /// With the category that it was found by.
-    pub fn launcher(&self) -> Result<(Activity, &'static str)> {
+    /// Returns the launcher activity and the intent category that matched it.
+    pub fn launcher(&self) -> Result<(ActivityName, &'static str)> {
         let package = self.package;
         for category in LAUNCHERS {
             let mut found = Vec::from_iter(self.resolve(category)?);
@@ -67,18 +67,18 @@ impl App<'_> {
                 found.extend(activities_with(category, package, &self.dump()?));
             }
             if found.len() > 1 {
-                let found = found.iter().map(Activity::as_str).collect::<Vec<_>>().join(", ");
-                return Err(Error::SeveralLaunchers { package: package.to_string(), found });
+                let found = found.iter().map(ActivityName::as_str).collect::<Vec<_>>().join(", ");
+                return Err(RecordError::SeveralLaunchers { package: package.to_string(), found });
             }
             if let Some(activity) = found.pop() {
                 return Ok((activity, category));
             }
         }
-        Err(Error::NoLauncher(package.to_string()))
+        Err(RecordError::NoLauncher(package.to_string()))
     }
 
-    /// Nothing also when there are several, for the answer is then the system's chooser.
-    fn resolve(&self, category: &str) -> Result<Option<Activity>> {
+    /// Also returns None if several activities match, as the result is then the system's chooser.
+    fn resolve(&self, category: &str) -> Result<Option<ActivityName>> {
         if self.api_level < 24 {
             return Ok(None);
         }
@@ -86,7 +86,7 @@ impl App<'_> {
         let intent = ["-a", MAIN, "-c", category, self.package.as_str()];
         let reply = self.adb.shell(&[&command[..], &intent].concat())?;
         let mut components = reply.lines().filter(|line| line.contains('/'));
-        Ok(components.find_map(|line| Activity::new(self.package, line).ok()))
+        Ok(components.find_map(|line| ActivityName::new(self.package, line).ok()))
     }
 
     pub fn force_stop(&self) -> Result<()> {

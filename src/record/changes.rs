@@ -1,4 +1,4 @@
-//! What a recording has changed on the device, as the commands that put it back.
+//! Tracks the changes that a recording makes to the device, as the commands that undo them.
 
 use super::adb::{Adb, Reply};
 use super::names::{borrowed, command_line};
@@ -8,26 +8,26 @@ pub(super) struct Changes(Vec<Undo>);
 
 struct Undo {
     words: Vec<String>,
-    has_worked: fn(&Reply) -> bool,
+    has_succeeded: fn(&Reply) -> bool,
 }
 
 impl Changes {
-    /// Call it before the change, which may take effect though its reply never comes.
-    pub fn undo_with(&mut self, words: &[String], has_worked: fn(&Reply) -> bool) {
-        if !self.holds(words) {
-            self.0.push(Undo { words: words.to_vec(), has_worked });
+    /// Call this before making the change, which can take effect even if no reply arrives.
+    pub fn undo_with(&mut self, words: &[String], has_succeeded: fn(&Reply) -> bool) {
+        if !self.contains(words) {
+            self.0.push(Undo { words: words.to_vec(), has_succeeded });
         }
     }
 
-    pub fn holds(&self, words: &[String]) -> bool {
+    pub fn contains(&self, words: &[String]) -> bool {
         self.any(|it| it == words)
     }
 
-    pub fn any(&self, is_it: impl Fn(&[String]) -> bool) -> bool {
-        self.0.iter().any(|it| is_it(&it.words))
+    pub fn any(&self, predicate: impl Fn(&[String]) -> bool) -> bool {
+        self.0.iter().any(|it| predicate(&it.words))
     }
 
-    /// For a change that turned out not to be made.
+    /// Removes the undo command of a change that was not made after all.
     pub fn forget(&mut self, words: &[String]) {
         self.retain(|it| it != words);
     }
@@ -36,20 +36,21 @@ impl Changes {
         self.0.retain(|it| is_needed(&it.words));
     }
 
-    /// What `put_back` would run.
+    /// Returns the commands that `undo_all` would run.
     pub fn commands(&self) -> impl Iterator<Item = String> {
         self.0.iter().rev().map(|it| command_line(&borrowed(&it.words)))
     }
 
-    /// Undoes the last first. Returns the shell commands that failed.
-    pub fn put_back(&mut self, adb: &Adb) -> Vec<String> {
+    /// Undoes the changes in reverse order. Returns the shell commands that failed.
+    pub fn undo_all(&mut self, adb: &Adb) -> Vec<String> {
         let undos = self.0.drain(..).rev();
-        let failed = undos.filter(|it| adb.require(&borrowed(&it.words), it.has_worked).is_err());
+        let failed =
+            undos.filter(|it| adb.require(&borrowed(&it.words), it.has_succeeded).is_err());
         failed.map(|it| command_line(&borrowed(&it.words))).collect()
     }
 }
 
-/// Of a command that prints only its complaints.
+/// Checks the reply of a command that prints only errors.
 pub(super) fn is_silent(reply: &Reply) -> bool {
     reply.succeeded && reply.lines().next().is_none()
 }

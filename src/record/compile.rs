@@ -1,28 +1,31 @@
-//! Having ART compile the app.
+//! Compiles the app with ART before it is measured.
+
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use super::adb::Reply;
-use super::app::App;
-use super::error::{Error, Result};
+use super::app::DeviceApp;
+use super::error::{RecordError, Result};
 use super::install::FAILURE;
-use super::profile_installer::{Answer, INSTALL_PROFILE};
+use super::profile_installer::{BroadcastResult, INSTALL_PROFILE};
 
-/// How ART compiles the app before it is measured.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Compile {
-    /// Nothing ahead of time
-    #[value(alias = "none")]
+/// The values of `--compile`. Each doc comment is also the help text.
+#[derive(Clone, Copy, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum CompileMode {
+    /// Compile nothing ahead of time
+    #[strum(to_string = "verify", serialize = "none")]
     Verify,
-    /// What the APK's baseline profile names, as after an installation from a store
+    /// Compile the code in the APK's baseline profile, as an install from a store does
     BaselineProfile,
-    /// What the profile that the device now has names
+    /// Compile the code in the device's current profile of the app
     SpeedProfile,
-    /// Everything: the steadiest times
-    #[value(alias = "full")]
+    /// Compile everything, which gives the most stable times
+    #[strum(to_string = "speed", serialize = "full")]
     Speed,
 }
 
-impl Compile {
-    /// Before Android 7 an installation compiles everything, and nothing else can be had.
+impl CompileMode {
+    /// Before Android 7, installing an app always compiles all of it.
     pub(super) fn is_possible(self, api_level: u32) -> bool {
         api_level >= 24 || self == Self::Speed
     }
@@ -38,9 +41,9 @@ impl Compile {
     }
 }
 
-pub(super) fn compile(app: &App<'_>, mode: Compile) -> Result<()> {
+pub(super) fn compile(app: &DeviceApp<'_>, mode: CompileMode) -> Result<()> {
     let Some(filter) = mode.filter(app.api_level) else { return Ok(()) };
-    if mode == Compile::BaselineProfile {
+    if mode == CompileMode::BaselineProfile {
         install_profile(app)?;
     }
     let words = ["cmd", "package", "compile", "-f", "-m", filter, app.package.as_str()];
@@ -48,12 +51,12 @@ pub(super) fn compile(app: &App<'_>, mode: Compile) -> Result<()> {
     app.adb.with_long_timeout().require(&words, has_compiled).map(drop)
 }
 
-/// adb installs no profile, so the app's ProfileInstaller is asked to.
-fn install_profile(app: &App<'_>) -> Result<()> {
+/// `adb install` does not install the baseline profile, so the app's ProfileInstaller must.
+fn install_profile(app: &DeviceApp<'_>) -> Result<()> {
     match INSTALL_PROFILE.send(app)? {
-        Answer::Done => app.force_stop(),
-        Answer::Unsupported(reply) | Answer::Failed(reply) => {
-            Err(Error::NoProfile { package: app.package.to_string(), reply })
+        BroadcastResult::Done => app.force_stop(),
+        BroadcastResult::Unsupported(reply) | BroadcastResult::Failed(reply) => {
+            Err(RecordError::NoProfile { package: app.package.to_string(), reply })
         }
     }
 }

@@ -6,7 +6,7 @@ use amsa_parsers::input::{Bytes, unwrap};
 use amsa_parsers::trace::{self, Trace};
 use amsa_reports::answer::{Launch, Outcome, StartType};
 
-use super::Package;
+use super::PackageName;
 use super::folder::PERFETTO_FILE;
 use crate::analyze::{self, Options};
 use crate::diagnose::Wanted;
@@ -19,7 +19,7 @@ use crate::{input, launch};
 const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
 
 /// The app's start in a run's folder, as `analyze` will find it.
-pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Option<Launch> {
+pub(super) fn launch_in(folder: &Path, package: &PackageName, model: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
     let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::in_memory() };
     let readings = input::read(&paths, &|it, input| launch::find(store, it, input), &|_| ());
@@ -31,7 +31,7 @@ pub(super) fn launch_in(folder: &Path, package: &Package, model: &Model) -> Opti
 }
 
 /// The app, as the list of packages in a run's Perfetto trace has it.
-pub(super) fn package_in(folder: &Path, package: &Package) -> Option<trace::Package> {
+pub(super) fn package_in(folder: &Path, package: &PackageName) -> Option<trace::Package> {
     let mut found = None;
     unwrap(Bytes::open(&folder.join(PERFETTO_FILE)).ok()?, &mut |_, capture| {
         let trace = capture.ok().and_then(|it| Trace::survey(&it, &|_| false).ok());

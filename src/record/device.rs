@@ -1,12 +1,12 @@
-//! What the device is, and its screen.
+//! Reads the device's properties, and controls its screen.
 
 use std::time::Duration;
 
 use super::adb::Adb;
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 use crate::input::manifest::Device;
 
-/// Earlier releases can neither cut the log at a time nor show when a frame is drawn.
+/// Earlier releases have no `logcat -T`, and do not show when a frame is drawn.
 const OLDEST_LEVEL: u32 = 21;
 const TIME_TO_WAKE: Duration = Duration::from_secs(2);
 
@@ -17,9 +17,9 @@ const RELEASE_PROPERTY: &str = "ro.build.version.release";
 const FINGERPRINT_PROPERTY: &str = "ro.build.fingerprint";
 const BUILD_TYPE_PROPERTY: &str = "ro.build.type";
 
-const FIRST_LEVEL_THAT_TELLS_USER: u32 = 29;
+const FIRST_LEVEL_THAT_REPORTS_USER: u32 = 29;
 
-/// From then on ART is a module, which is updated apart from the system.
+/// From this level, ART is a Mainline module that is updated separately from the system.
 pub(super) const FIRST_LEVEL_WITH_ART_MODULE: u32 = 31;
 const LIST_MODULES: [&str; 5] = ["pm", "list", "packages", "--apex-only", "--show-versioncode"];
 const ART_MODULE_PREFIXES: [&str; 2] =
@@ -34,7 +34,7 @@ const KEY_REFUSED: &str = "Exception";
 const WAKE_KEYS: [&str; 2] = ["mWakefulness", "getWakefulnessLocked()"];
 const ASLEEP_STATES: [&str; 3] = ["Asleep", "Dozing", "Dreaming"];
 
-/// Releases and vendors name it differently. The first that a device prints decides.
+/// The keyguard's state has a different name by release and vendor. The first key found is used.
 const LOCK_KEYS: [&str; 6] = [
     "mIsShowing",
     "mShowingLockscreen",
@@ -49,7 +49,7 @@ pub(super) fn describe(adb: &Adb) -> Result<Device> {
     let stated = adb.require(&["getprop", API_LEVEL_PROPERTY], |it| level(&it.output).is_some())?;
     let api_level = level(&stated).unwrap_or_default();
     if api_level < OLDEST_LEVEL {
-        return Err(Error::TooOld(api_level));
+        return Err(RecordError::TooOld(api_level));
     }
     Ok(Device {
         serial: adb.serial.clone(),
@@ -59,7 +59,7 @@ pub(super) fn describe(adb: &Adb) -> Result<Device> {
         api_level,
         fingerprint: adb.property(FINGERPRINT_PROPERTY)?,
         build_type: adb.property(BUILD_TYPE_PROPERTY)?,
-        user: if api_level >= FIRST_LEVEL_THAT_TELLS_USER { current_user(adb)? } else { None },
+        user: if api_level >= FIRST_LEVEL_THAT_REPORTS_USER { current_user(adb)? } else { None },
         art_module: if api_level >= FIRST_LEVEL_WITH_ART_MODULE { art_module(adb)? } else { None },
     })
 }
@@ -74,13 +74,13 @@ fn art_module(adb: &Adb) -> Result<Option<u64>> {
     Ok(ART_MODULE_PREFIXES.into_iter().find_map(version).and_then(|it| it.parse().ok()))
 }
 
-/// The first `key=value` of a dump that is a word of its own.
+/// Returns the value of the first whole word in `dump` that has the form `key=value`.
 pub(super) fn value_of<'a>(dump: &'a str, key: &str) -> Option<&'a str> {
     let mut words = dump.split(|it: char| it.is_whitespace() || "[],".contains(it));
     words.find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
 }
 
-/// Wakes the screen. A device that does not tell its state is taken to be ready.
+/// Wakes the screen, and fails if it is locked. An unreported state counts as unlocked.
 pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
     let is_awake = || {
         let power = adb.ask(&["dumpsys", "power"])?.unwrap_or_default();
@@ -90,13 +90,13 @@ pub(super) fn require_unlocked(adb: &Adb) -> Result<()> {
     if !is_awake()? {
         adb.shell(&["input", "keyevent", "KEYCODE_WAKEUP"])?;
         if !adb.within(TIME_TO_WAKE).wait_until(is_awake)? {
-            return Err(Error::ScreenOff);
+            return Err(RecordError::ScreenOff);
         }
     }
-    // The whole dump begins with a copy of the state at the last ANR.
+    // Plain `dumpsys window` begins with a stale copy of the state at the last ANR.
     let windows = adb.ask(&["dumpsys", "window", "policy"])?.unwrap_or_default();
     match LOCK_KEYS.iter().find_map(|key| value_of(&windows, key)) {
-        Some("true") => Err(Error::Locked),
+        Some("true") => Err(RecordError::Locked),
         _ => Ok(()),
     }
 }

@@ -1,13 +1,13 @@
-//! Why a recording cannot begin or go on. Each message ends with what to do.
+//! Defines the errors that stop a recording. Each message ends with the next step.
 
 use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub(super) type Result<T> = std::result::Result<T, Error>;
+pub(super) type Result<T> = std::result::Result<T, RecordError>;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+pub(crate) enum RecordError {
     #[error(
         "adb is neither on the PATH nor in ANDROID_HOME; install Android's platform tools, and \
          add their folder to the PATH or set ANDROID_HOME to the SDK"
@@ -17,7 +17,7 @@ pub(crate) enum Error {
     BrokenAdb { program: PathBuf, cause: io::Error },
     #[error(
         "no device is connected; plug one in and turn on USB debugging, or start an emulator, \
-         until `adb devices` lists it"
+         then check that `adb devices` lists it"
     )]
     NoDevice,
     #[error("several devices are connected ({0}); choose one with --serial or ANDROID_SERIAL")]
@@ -29,7 +29,7 @@ pub(crate) enum Error {
     UnknownDevice { serial: String, listed: String },
     #[error(
         "device {0} is unauthorized; unlock it and accept the \"Allow USB debugging?\" prompt, \
-         which comes again when the cable is plugged in anew"
+         which reappears when you reconnect the cable"
     )]
     Unauthorized(String),
     #[error("device {0} is offline; plug it in again or run `adb reconnect`, and let it boot")]
@@ -47,7 +47,7 @@ pub(crate) enum Error {
         "`{command}` timed out after {limit:?}; check that the device responds, or raise --timeout"
     )]
     TimedOut { command: String, limit: Duration },
-    #[error("`{command}` failed: {reply}; run it by hand to see what the device needs")]
+    #[error("`{command}` failed: {reply}; run it manually to see the full error")]
     Refused { command: String, reply: String },
     #[error("the device has API level {0}; use one with Android 5 (API 21) or later")]
     TooOld(u32),
@@ -61,62 +61,66 @@ pub(crate) enum Error {
         "{0} is not installed; install it, or look up its name with `adb shell pm list packages`"
     )]
     NotInstalled(String),
-    #[error("{0} has no launcher activity; name the one to start with --activity")]
+    #[error("{0} has no launcher activity; choose an activity with --activity")]
     NoLauncher(String),
     #[error("{package} has several launcher activities ({found}); choose one with --activity")]
     SeveralLaunchers { package: String, found: String },
-    #[error("`{text}` is no {kind}; write it like {example}")]
+    #[error("`{text}` is not a valid {kind}; write it like {example}")]
     BadName { text: String, kind: &'static str, example: &'static str },
     #[error("{activity} is not an activity of {package}; correct --activity")]
     ForeignActivity { activity: String, package: String },
-    #[error("cannot start {activity}: {reply}; give --activity one that exists and is exported")]
+    #[error(
+        "cannot start {activity}: {reply}; pass --activity an activity that exists and is exported"
+    )]
     CannotStart { activity: String, reply: String },
     #[error(
-        "cannot start `{intent}`: {reply}; give an --action, --uri and --category that an exported \
-         activity's intent filter takes"
+        "cannot start `{intent}`: {reply}; pass an --action, --uri and --category that match the \
+         intent filter of an exported activity"
     )]
     IntentRefused { intent: String, reply: String },
-    #[error("several activities take `{0}`, so the system asked which; choose one with --activity")]
+    #[error(
+        "several activities match `{0}`, so the system showed a chooser; choose one with --activity"
+    )]
     IntentAmbiguous(String),
     #[error(
         "{package} asks for a permission as it starts ({lacks}), and the dialog would be measured \
-         with it; answer the dialog by hand, or add --grant PERMISSION or --grant all"
+         with it; answer the dialog manually, or add --grant PERMISSION or --grant all"
     )]
     PermissionDialog { package: String, lacks: String },
     #[error(
-        "the device does not tell which permissions the app holds, so they could not be put back; \
-         grant them by hand, and leave out --grant"
+        "the device does not report which permissions the app holds, so amsa could not restore \
+         them afterwards; grant them manually, and omit --grant"
     )]
     PermissionsUnknown,
     #[error(
         "{package} crashed or hung on launch ({cause}); `adb logcat -d -b crash,system` has the \
-         details. Fix that, and record again"
+         details. Fix the app, and record again"
     )]
     Crashed { package: String, cause: String },
-    #[error("{} is no APK file; check the path", .0.display())]
+    #[error("{} is not an APK file; check the path", .0.display())]
     NoApk(PathBuf),
-    #[error("{} holds no APK; give the folder that the build's APKs lie in", .0.display())]
+    #[error("{} contains no APK; pass the folder that contains the build's APKs", .0.display())]
     NoApkIn(PathBuf),
     #[error(
-        "installing {} timed out after {limit:?}; the device may be showing a verifier's question, \
-         so answer that, or raise --timeout",
+        "installing {} timed out after {limit:?}; the device may be showing a verifier prompt, \
+         so answer it, or raise --timeout",
         apk.display()
     )]
     InstallTimedOut { apk: PathBuf, limit: Duration },
     #[error(
-        "{} is an APK of {owner}, not of {package}; correct the path or the package's name",
+        "{} is an APK of {owner}, not of {package}; correct the path or the package name",
         apk.display()
     )]
     ForeignApk { apk: PathBuf, owner: String, package: String },
     #[error(
-        "{} was installed and did not become {package}, so it is another app's; correct the path \
-         or the package's name, and uninstall that app if you do not want it",
+        "{} was installed but did not replace {package}, so it belongs to another app; correct the path \
+         or the package name, and uninstall that app if you do not want it",
         apk.display()
     )]
     NotReplaced { apk: PathBuf, package: String },
     #[error("cannot install {}: {reply}; {advice}", apk.display())]
     CannotInstall { apk: PathBuf, reply: String, advice: &'static str },
-    #[error("before Android 7 every app is compiled in full; leave out --compile, or use `speed`")]
+    #[error("before Android 7 every app is fully compiled; omit --compile, or use `speed`")]
     CannotCompile,
     #[error(
         "{package} did not install a baseline profile ({reply}); build it with one and with \
@@ -124,38 +128,39 @@ pub(crate) enum Error {
     )]
     NoProfile { package: String, reply: String },
     #[error(
-        "another trace is being recorded, and atrace would destroy it; wait for its end, or stop \
+        "another trace is being recorded, and atrace would destroy it; wait for it to finish, or stop \
          it with `adb shell {0}`"
     )]
     TracerBusy(String),
-    #[error("amsa uses Perfetto from Android 10; leave out --tracer")]
+    #[error("amsa requires Android 10 or later to use Perfetto; omit --tracer")]
     NoPerfetto,
     #[error(
-        "--sample needs Android 13 (API 33), and the device has API {0}; use a newer one, or leave it out"
+        "--sample requires Android 13 (API 33), but the device has API {0}; use a newer device, or \
+         omit --sample"
     )]
     CannotSample(u32),
-    #[error("atrace cannot sample stacks; leave out --tracer or --sample")]
+    #[error("atrace cannot sample stacks; omit --tracer or --sample")]
     AtraceCannotSample,
     #[error("Perfetto {0}; stop any other trace or reboot the device, or use --tracer atrace")]
     Perfetto(String),
-    #[error("{} already exists and is left as it is; give -o a new or empty folder", .0.display())]
+    #[error("{} already exists and will not be overwritten; pass a new or empty folder to -o", .0.display())]
     Occupied(PathBuf),
-    #[error("cannot write {}: {cause}; check that it is writable and has room", path.display())]
+    #[error("cannot write {}: {cause}; check that it is writable and that the disk has space", path.display())]
     Unwritable { path: PathBuf, cause: io::Error },
     #[error(
-        "no run was a {0} start; see what else starts or ends the app between runs, or choose \
+        "no run was a {0} start; check what else starts or stops the app between runs, or choose \
          another --mode"
     )]
-    NoneAsAsked(amsa_reports::answer::StartType),
+    WrongStartType(amsa_reports::answer::StartType),
     #[error("cannot resume {}: {why}", folder.display())]
     CannotResume { folder: PathBuf, why: String },
     #[error("interrupted")]
     Interrupted,
 }
 
-impl Error {
-    /// Whether the same recording could go on once this is over.
-    pub fn may_pass(&self) -> bool {
+impl RecordError {
+    /// Whether the cause may be temporary, so that `--resume` could succeed.
+    pub fn is_retryable(&self) -> bool {
         matches!(
             self,
             Self::Interrupted

@@ -1,13 +1,13 @@
-//! A recording's progress.
+//! Defines the progress events of a recording.
 
 use amsa_reports::answer::Launch;
 
 use crate::input::manifest::{Manifest, RecordedRun};
 
-/// What the user is told as it happens.
-pub(crate) enum Event<'a> {
+pub(crate) enum RecordEvent<'a> {
     Connected(&'a Manifest),
-    Step(&'a str),
+    /// What the recorder is doing now.
+    Status(&'a str),
     Run(&'a RecordedRun, Option<&'a Launch>),
     Warning(&'a str),
 }

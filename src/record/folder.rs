@@ -1,13 +1,13 @@
-//! The recording on disk. A run and a manifest appear whole, or not at all.
+//! Writes a recording to disk. Each run and manifest is moved into place atomically.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 use crate::input::manifest::{Manifest, Side};
 
-/// Hidden, so that no command reads it. Whoever made it owns the folder.
+/// The folder for unfinished files. It is hidden so that no command reads it.
 const DRAFTS: &str = ".recording";
 
 pub(super) const PERFETTO_FILE: &str = "trace.perfetto-trace";
@@ -15,58 +15,56 @@ pub(super) const PERFETTO_FILE: &str = "trace.perfetto-trace";
 pub(super) struct Folder {
     root: PathBuf,
     is_new: bool,
-    /// Tells a recording that is at work from one that was killed. Not every file system has locks.
+    /// Distinguishes a running recording from a killed one. None if the file system has no locks.
     lock: Option<File>,
 }
 
-pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |cause| Error::Unwritable { path: path.to_owned(), cause }
+pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> RecordError {
+    move |cause| RecordError::Unwritable { path: path.to_owned(), cause }
 }
 
 impl Folder {
-    /// Takes a folder that is new or empty.
+    /// Fails unless `root` is new or empty.
     pub fn create(root: &Path) -> Result<Self> {
         let is_new = !root.exists();
         if !is_new && !fs::read_dir(root).is_ok_and(|mut entries| entries.next().is_none()) {
-            return Err(Error::Occupied(root.to_owned()));
+            return Err(RecordError::Occupied(root.to_owned()));
         }
         fs::create_dir_all(root).map_err(unwritable(root))?;
         match fs::create_dir(root.join(DRAFTS)) {
             Ok(()) => Ok(Self { root: root.to_owned(), is_new, lock: lock(root)? }),
             Err(it) if it.kind() == ErrorKind::AlreadyExists => {
-                Err(Error::Occupied(root.to_owned()))
+                Err(RecordError::Occupied(root.to_owned()))
             }
             Err(cause) => Err(unwritable(root)(cause)),
         }
     }
 
-    /// Takes the folder of a recording that has stopped.
+    /// Opens the folder of a recording that has stopped.
     pub fn reopen(root: &Path) -> Result<Self> {
         fs::create_dir_all(root.join(DRAFTS)).map_err(unwritable(root))?;
-        let folder = Self { lock: lock(root)?, root: root.to_owned(), is_new: false };
-        // Half a run may be left in it.
-        let _ = fs::remove_dir_all(root.join(DRAFTS).join("run"));
-        Ok(folder)
+        Ok(Self { lock: lock(root)?, root: root.to_owned(), is_new: false })
     }
 
-    /// An empty folder for the next run's captures.
+    /// Returns an empty folder for the next launch's captures.
     pub fn draft_run(&self) -> Result<PathBuf> {
         let draft = self.root.join(DRAFTS).join("run");
+        // A warm-up or a killed recording may have left files in it.
+        let _ = fs::remove_dir_all(&draft);
         fs::create_dir(&draft).map_err(unwritable(&draft))?;
         Ok(draft)
     }
 
-    /// Returns its place, relative to the manifest.
+    /// Moves a draft to its final path, and returns that path relative to the manifest.
     pub fn keep_run(&self, draft: &Path, side: Option<Side>, order: u32) -> Result<String> {
         let runs = side.map_or_else(|| "runs".to_owned(), |side| format!("{}/runs", side.name()));
-        let at_end = format!("{runs}/{order:03}");
-        // A recording that was killed before it had listed its last run has left it here.
-        let _ =
-            fs::rename(self.root.join(&at_end), self.root.join(format!(".unlisted-{order:03}")));
+        let kept = format!("{runs}/{order:03}");
+        // A killed recording may have left a run here that its manifest does not list.
+        let _ = fs::rename(self.root.join(&kept), self.root.join(format!(".unlisted-{order:03}")));
         fs::create_dir_all(self.root.join(runs))
-            .and_then(|()| fs::rename(draft, self.root.join(&at_end)))
+            .and_then(|()| fs::rename(draft, self.root.join(&kept)))
             .map_err(unwritable(&self.root))?;
-        Ok(at_end)
+        Ok(kept)
     }
 
     pub fn save(&self, manifest: &Manifest) -> Result<()> {
@@ -95,15 +93,15 @@ fn lock(root: &Path) -> Result<Option<File>> {
     match file.try_lock() {
         Ok(()) => Ok(Some(file)),
         Err(TryLockError::Error(_)) => Ok(None),
-        Err(TryLockError::WouldBlock) => Err(Error::CannotResume {
+        Err(TryLockError::WouldBlock) => Err(RecordError::CannotResume {
             folder: root.to_owned(),
-            why: "another amsa is recording into it; wait for that, or end it".to_owned(),
+            why: "another amsa is recording into it; wait for that process, or stop it".to_owned(),
         }),
     }
 }
 
 impl Drop for Folder {
-    /// A recording that failed before its first run leaves nothing in the way of the next.
+    /// Removes the drafts, and a new folder too if it has no runs, so that it can be used again.
     fn drop(&mut self) {
         drop(self.lock.take());
         let _ = fs::remove_dir_all(self.root.join(DRAFTS));

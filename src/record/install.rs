@@ -1,20 +1,23 @@
-//! Putting a build on the device. The app's data is never touched.
+//! Installs a build on the device, and keeps the app's data.
 
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::apk::Build;
-use super::app::App;
-use super::error::{Error, Result};
+use super::apk::ApkSet;
+use super::app::DeviceApp;
+use super::error::{RecordError, Result};
 
-/// How the package manager begins to say that it could not install or compile.
+/// The prefix of the package manager's installation and compilation errors.
 pub(super) const FAILURE: &str = "Failure";
 
 const FIRST_LEVEL_THAT_SKIPS_VERIFICATION: u32 = 30;
 
 const ADVICE: [(&str, &str); 5] = [
-    ("MISSING_SPLIT", "give all of the build's APKs, or their folder"),
-    ("VERSION_DOWNGRADE", "give both APKs one versionCode, no lower than the installed app's"),
+    ("MISSING_SPLIT", "pass all of the build's APKs, or their folder"),
+    (
+        "VERSION_DOWNGRADE",
+        "build both APKs with the same versionCode, no lower than the installed app's",
+    ),
     (
         "UPDATE_INCOMPATIBLE",
         "sign both APKs with the installed app's key, or uninstall it yourself, which erases its data",
@@ -23,7 +26,7 @@ const ADVICE: [(&str, &str); 5] = [
     ("USER_RESTRICTED", "allow installing over USB in Developer options"),
 ];
 
-pub(super) fn install(app: &App<'_>, build: &Build) -> Result<()> {
+pub(super) fn install(app: &DeviceApp<'_>, build: &ApkSet) -> Result<()> {
     let apk = &build.base;
     let verb = if build.splits.is_empty() { "install" } else { "install-multiple" };
     // Keep the data; allow a lower version where the device does, and a test-only build.
@@ -31,12 +34,12 @@ pub(super) fn install(app: &App<'_>, build: &Build) -> Result<()> {
     if app.api_level >= FIRST_LEVEL_THAT_SKIPS_VERIFICATION {
         words.push("--skip-verification".into());
     }
-    // Relative to `.`, no file's name can pass for an option.
+    // The prefix `./` keeps adb from reading a file name as an option.
     words.extend(build.files().map(|file| Path::new(".").join(file).into()));
-    // On old devices adb copies the APK first, and only it knows to remove that copy.
+    // On old devices adb pushes a copy of the APK, which it would not remove if it were killed.
     let reply = match app.adb.with_long_timeout().uninterrupted().run(&words, "") {
-        Err(Error::TimedOut { limit, .. }) => {
-            return Err(Error::InstallTimedOut { apk: apk.clone(), limit });
+        Err(RecordError::TimedOut { limit, .. }) => {
+            return Err(RecordError::InstallTimedOut { apk: apk.clone(), limit });
         }
         reply => reply?,
     };
@@ -46,6 +49,6 @@ pub(super) fn install(app: &App<'_>, build: &Build) -> Result<()> {
     }
     let reply = failure.map_or_else(|| reply.excerpt(), str::to_owned);
     let known = ADVICE.iter().find(|(code, _)| reply.contains(code));
-    let advice = known.map_or("check that `adb install -r` takes it", |(_, advice)| advice);
-    Err(Error::CannotInstall { apk: apk.to_owned(), reply, advice })
+    let advice = known.map_or("check that `adb install -r` accepts it", |(_, advice)| advice);
+    Err(RecordError::CannotInstall { apk: apk.to_owned(), reply, advice })
 }

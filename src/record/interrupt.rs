@@ -1,23 +1,23 @@
-//! Ctrl-C as an error like any other, so that one path cleans up after both.
+//! Turns Ctrl-C into an error, so that the same code cleans up after both.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 
-/// How often a wait looks up.
-pub(super) const TICK: Duration = Duration::from_millis(4);
+/// How often a wait checks for Ctrl-C, and for the exit of adb. A call can take under 10 ms.
+pub(super) const TICK: Duration = Duration::from_millis(1);
 
-static ASKED: AtomicBool = AtomicBool::new(false);
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// From now on, Ctrl-C or a request to terminate no longer ends the process at once.
+/// Keeps Ctrl-C and termination signals from ending the process immediately.
 pub(crate) fn catch() -> std::result::Result<(), ctrlc::Error> {
-    ctrlc::set_handler(|| ASKED.store(true, Ordering::Relaxed))
+    ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))
 }
 
 pub(super) fn check() -> Result<()> {
-    if ASKED.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+    if IS_INTERRUPTED.load(Ordering::Relaxed) { Err(RecordError::Interrupted) } else { Ok(()) }
 }
 
 pub(super) fn sleep(length: Duration) -> Result<()> {

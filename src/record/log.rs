@@ -1,13 +1,13 @@
-//! One span of the device's log, taken without clearing anything.
+//! Reads the device's log from a position onwards, without clearing it.
 //!
-//! The span begins after the newest line that the log held. That needs no clock, whose zone and
-//! precision differ by release.
+//! The position is the log's newest line. A time would not do, because its zone and precision
+//! differ between releases.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::Package;
+use super::PackageName;
 use super::adb::Adb;
 use super::error::Result;
 
@@ -34,7 +34,7 @@ const ANR: &str = "ANR in {} ";
 
 /// A position in the log.
 pub(super) struct LogCursor {
-    /// Absent if the log was empty.
+    /// None if the log was empty.
     last_line: Option<String>,
 }
 
@@ -59,7 +59,7 @@ impl LogCursor {
             Some(time) => adb.ask(&[&DUMP[..], &["-T", time]].concat())?,
             None => None,
         };
-        // A stamp has no year, so -T finds nothing as one ends.
+        // A timestamp has no year, so -T finds nothing across New Year.
         let log = match recent.filter(|log| log.lines().any(|line| stamp(line).is_some())) {
             Some(log) => log,
             None => adb.require(&DUMP, |_| true)?,
@@ -75,7 +75,7 @@ impl LogCursor {
 }
 
 /// What the log gives as the cause, if the app crashed or stopped responding in it.
-pub(super) fn crash_of(package: &Package, log: &str) -> Option<String> {
+pub(super) fn crash_of(package: &PackageName, log: &str) -> Option<String> {
     let [java, native, hang] =
         [JAVA_CRASH, NATIVE_CRASH, ANR].map(|it| it.replace("{}", package.as_str()));
     let messages: Vec<_> = log.lines().filter_map(|line| Some(line.split_once(": ")?.1)).collect();
@@ -99,7 +99,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_span_begins_after_its_cursor_even_within_a_millisecond() {
+    fn the_log_is_cut_after_the_cursor_even_within_a_millisecond() {
         let cursor = LogCursor { last_line: Some("03-01 10:00:00.000 b".to_owned()) };
         let log = "03-01 10:00:00.000 a\n03-01 10:00:00.000 b \n03-01 10:00:00.000 c";
         assert_eq!(cursor.cut(log), "03-01 10:00:00.000 c\n");

@@ -1,42 +1,46 @@
-//! Names that are safe to put into a command line and a trace config.
+//! Validates and quotes names, so that they are safe in a command line and a trace config.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Package(String);
+pub(crate) struct PackageName(String);
 
 /// `package/fully.qualified.Class`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Activity(String);
+pub(crate) struct ActivityName(String);
 
-/// Parts between dots, none of them empty.
+/// Whether `name` consists of non-empty parts separated by dots.
 fn is_dotted(name: &str, is_allowed: fn(char) -> bool) -> bool {
     name.split('.').all(|part| !part.is_empty() && part.chars().all(is_allowed))
 }
 
-impl FromStr for Package {
-    type Err = Error;
+impl FromStr for PackageName {
+    type Err = RecordError;
 
     fn from_str(text: &str) -> Result<Self> {
         if is_dotted(text, |it| it.is_ascii_alphanumeric() || it == '_') {
             return Ok(Self(text.to_owned()));
         }
-        Err(Error::BadName { text: text.into(), kind: "package name", example: "com.example.app" })
+        Err(RecordError::BadName {
+            text: text.into(),
+            kind: "package name",
+            example: "com.example.app",
+        })
     }
 }
 
-impl Package {
+impl PackageName {
     pub fn as_str(&self) -> &str {
         &self.0
     }
 }
 
-impl Activity {
-    /// From `Main`, `.Main` or a class's full name, with or without `package/` before it.
-    pub fn new(package: &Package, text: &str) -> Result<Self> {
+impl ActivityName {
+    /// Accepts `Main`, `.Main` or a fully qualified class, with or without `package/` before it.
+    pub fn new(package: &PackageName, text: &str) -> Result<Self> {
         let (owner, class) = text.split_once('/').unwrap_or((package.as_str(), text));
         let class = match class.find('.') {
             None => format!("{owner}.{class}"),
@@ -45,11 +49,11 @@ impl Activity {
         };
         if !is_dotted(&class, |it| it.is_alphanumeric() || "_$".contains(it)) {
             let (kind, example) = ("activity name", ".MainActivity or com.example.ui.MainActivity");
-            return Err(Error::BadName { text: text.to_owned(), kind, example });
+            return Err(RecordError::BadName { text: text.to_owned(), kind, example });
         }
         if owner != package.as_str() {
             let (activity, package) = (text.to_owned(), package.to_string());
-            return Err(Error::ForeignActivity { activity, package });
+            return Err(RecordError::ForeignActivity { activity, package });
         }
         Ok(Self(format!("{package}/{class}")))
     }
@@ -59,7 +63,7 @@ impl Activity {
     }
 }
 
-impl fmt::Display for Package {
+impl fmt::Display for PackageName {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.0)
     }
@@ -69,7 +73,7 @@ pub(super) fn borrowed(words: &[String]) -> Vec<&str> {
     words.iter().map(String::as_str).collect()
 }
 
-/// `adb shell` hands one line to the device's shell, which splits and expands it anew.
+/// Quotes and joins words. `adb shell` passes one line to the device's shell, which parses it again.
 pub(super) fn command_line(words: &[&str]) -> String {
     let quoted = words.iter().map(|&word| {
         let is_plain = |it: char| it.is_ascii_alphanumeric() || "-_./:,".contains(it);
@@ -91,12 +95,12 @@ mod tests {
         let package = "com.example".parse().unwrap();
         for name in ["A$B", ".A$B", "com.example.A$B", "com.example/.A$B"] {
             assert_eq!(
-                Activity::new(&package, name).unwrap().as_str(),
+                ActivityName::new(&package, name).unwrap().as_str(),
                 "com.example/com.example.A$B"
             );
         }
         for name in ["", ".", "A;B", "A B", "a..B", "org.example/.A", "com.example/"] {
-            assert!(Activity::new(&package, name).is_err(), "{name}");
+            assert!(ActivityName::new(&package, name).is_err(), "{name}");
         }
     }
 

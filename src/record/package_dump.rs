@@ -1,13 +1,13 @@
-//! What `dumpsys package` says of an app.
+//! Parses the output of `dumpsys package` for one app.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::device::value_of;
-use super::{Activity, Package};
+use super::{ActivityName, PackageName};
 use crate::input::manifest::AppState;
 
-// Of several keys, the first that it has decides.
+// Where a value has several keys, the first one found is used.
 const VERSION_CODE_KEY: &str = "versionCode";
 const VERSION_NAME_PREFIX: &str = "versionName=";
 const FLAGS_PREFIXES: [&str; 2] = ["pkgFlags=[", "flags=["];
@@ -23,19 +23,19 @@ const REQUESTED_HEADING: &str = "requested permissions:";
 const RUNTIME_HEADING: &str = "runtime permissions:";
 const GRANTED_KEY: &str = "granted";
 
-/// Until then `status` tells whether the code is up to date, and is no filter.
+/// Before this level, `status` says whether the code is up to date, and is not a compiler filter.
 const FIRST_LEVEL_WITH_FILTER_AS_STATUS: u32 = 28;
-/// These cut the lines under `Dexopt state:` in mid-word.
-const LEVELS_THAT_CUT: RangeInclusive<u32> = 26..=27;
-const CUT_COLUMN: usize = 120;
-/// Until then a permission that was never asked for may be missing under `runtime permissions:`.
+/// These levels wrap the lines under `Dexopt state:`, even within a word.
+const LEVELS_THAT_WRAP: RangeInclusive<u32> = 26..=27;
+const WRAP_COLUMN: usize = 120;
+/// Before this level, `runtime permissions:` may omit a permission that was never requested.
 const FIRST_LEVEL_THAT_LISTS_ALL: u32 = 30;
 
 /// An updated system app is listed twice, and the version in use comes first.
 pub(super) fn state_in(dump: &str, api_level: u32) -> AppState {
     let line = |key| dump.lines().find_map(|line| line.trim().strip_prefix(key));
     let dexopt = dump.split_once(DEXOPT_HEADING).map_or("", |(_, section)| section);
-    let dexopt = if LEVELS_THAT_CUT.contains(&api_level) { &uncut(dexopt) } else { dexopt };
+    let dexopt = if LEVELS_THAT_WRAP.contains(&api_level) { &unwrap_lines(dexopt) } else { dexopt };
     let status = (api_level >= FIRST_LEVEL_WITH_FILTER_AS_STATUS).then_some(STATUS_KEY);
     let compiled = |key| value_of(dexopt, key).map(str::to_owned);
     AppState {
@@ -50,12 +50,12 @@ pub(super) fn state_in(dump: &str, api_level: u32) -> AppState {
     }
 }
 
-fn uncut(section: &str) -> String {
-    let (mut whole, mut goes_on) = (String::new(), false);
+fn unwrap_lines(section: &str) -> String {
+    let (mut whole, mut is_wrapped) = (String::new(), false);
     for line in section.lines() {
-        whole += if goes_on { line.trim_start() } else { line };
-        goes_on = line.chars().count() == CUT_COLUMN;
-        whole.extend((!goes_on).then_some('\n'));
+        whole += if is_wrapped { line.trim_start() } else { line };
+        is_wrapped = line.chars().count() == WRAP_COLUMN;
+        whole.extend((!is_wrapped).then_some('\n'));
     }
     whole
 }
@@ -83,8 +83,12 @@ pub(super) fn permissions_in(dump: &str, user: u32, api_level: u32) -> BTreeMap<
     found
 }
 
-/// From the resolver table, where an entry is `HASH COMPONENT filter HASH` and its filter follows.
-pub(super) fn activities_with(category: &str, package: &Package, dump: &str) -> BTreeSet<Activity> {
+/// Reads the resolver table, where each `HASH COMPONENT filter HASH` is followed by its filter.
+pub(super) fn activities_with(
+    category: &str,
+    package: &PackageName,
+    dump: &str,
+) -> BTreeSet<ActivityName> {
     let table = dump.lines().skip_while(|line| !line.starts_with(RESOLVER_HEADING));
     let rows = table.skip(1).take_while(|line| line.is_empty() || line.starts_with(' '));
     let (mut found, mut current) = (BTreeSet::new(), None);
@@ -94,7 +98,7 @@ pub(super) fn activities_with(category: &str, package: &Package, dump: &str) -> 
                 found.extend(current.take())
             }
             [hash, component, ..] if !hash.ends_with(':') && component.contains('/') => {
-                current = Activity::new(package, component).ok();
+                current = ActivityName::new(package, component).ok();
             }
             _ => {}
         }

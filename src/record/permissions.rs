@@ -1,50 +1,52 @@
-//! The permission dialog, which would be measured in the app's place, and granting what it asks.
+//! Grants runtime permissions, and detects the permission dialog, which would be measured as if
+//! it were the app.
 
 use amsa_reports::answer::{Note, NoteId};
 
-use super::app::App;
+use super::app::DeviceApp;
 use super::changes::{Changes, is_silent};
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 use super::names::borrowed;
 use super::start::activity_in;
 
-/// In place of a name: all that the app could ask the user for.
+/// The value of `--grant` that stands for every runtime permission of the app.
 const ALL: &str = "all";
 const PLATFORM_PREFIX: &str = "android.permission.";
-/// Before it, an installation grants everything.
+/// Before this level, installing an app grants all its permissions.
 const FIRST_LEVEL_THAT_ASKS: u32 = 23;
 
 const DIALOG_CLASS: &str = "GrantPermissionsActivity";
-/// A line of the log that has both starts the dialog.
+/// The log line that starts the dialog contains both of these.
 const DIALOG_START: [&str; 2] = ["START", "act=android.content.pm.action.REQUEST_PERMISSIONS"];
 
-/// `CAMERA` is short for the platform's own.
+/// Validates a permission name, and expands `CAMERA` to `android.permission.CAMERA`.
 pub(crate) fn permission(text: &str) -> Result<String> {
     if text.is_empty() || !text.chars().all(|it| it.is_ascii_alphanumeric() || "._".contains(it)) {
         let (kind, example) = ("permission", "CAMERA, android.permission.CAMERA or all");
-        return Err(Error::BadName { text: text.to_owned(), kind, example });
+        return Err(RecordError::BadName { text: text.to_owned(), kind, example });
     }
     let prefix = if text == ALL || text.contains('.') { "" } else { PLATFORM_PREFIX };
     Ok(format!("{prefix}{text}"))
 }
 
-pub(super) fn require_no_dialog(app: &App<'_>, reply: &str, log: &str) -> Result<()> {
-    let has_joined = activity_in(reply).is_some_and(|it| it.ends_with(DIALOG_CLASS));
-    if !has_joined && !log.lines().any(|line| DIALOG_START.iter().all(|it| line.contains(it))) {
+pub(super) fn require_no_dialog(app: &DeviceApp<'_>, reply: &str, log: &str) -> Result<()> {
+    let is_in_reply = activity_in(reply).is_some_and(|it| it.ends_with(DIALOG_CLASS));
+    if !is_in_reply && !log.lines().any(|line| DIALOG_START.iter().all(|it| line.contains(it))) {
         return Ok(());
     }
     let known = app.permissions()?.unwrap_or_default();
-    let denied: Vec<_> = known.iter().filter(|it| !it.1).map(|it| it.0.as_str()).collect();
+    let denied: Vec<_> =
+        known.iter().filter(|(_, is_held)| !**is_held).map(|(name, _)| name.as_str()).collect();
     let lacks = match denied[..] {
-        [] => "the device does not tell which".to_owned(),
+        [] => "the device does not report which".to_owned(),
         _ => format!("it lacks {}", denied.join(", ")),
     };
-    Err(Error::PermissionDialog { package: app.package.to_string(), lacks })
+    Err(RecordError::PermissionDialog { package: app.package.to_string(), lacks })
 }
 
-/// Grants until the recording ends. Returns those that the app holds only for that reason.
+/// Grants permissions until the recording ends. Returns those that the app did not already hold.
 pub(super) fn grant(
-    app: &App<'_>,
+    app: &DeviceApp<'_>,
     asked: &[String],
     changes: &mut Changes,
     notes: &mut Vec<Note>,
@@ -52,13 +54,13 @@ pub(super) fn grant(
     if asked.is_empty() || app.api_level < FIRST_LEVEL_THAT_ASKS {
         return Ok(Vec::new());
     }
-    // What could not be put back as it was is not changed.
-    let known = app.permissions()?.ok_or(Error::PermissionsUnknown)?;
+    // Without their current state, the permissions could not be restored afterwards.
+    let known = app.permissions()?.ok_or(RecordError::PermissionsUnknown)?;
     let mut wanted: Vec<_> = asked.iter().filter(|it| *it != ALL).collect();
     if wanted.len() < asked.len() {
         wanted.extend(known.keys().filter(|it| !asked.contains(it)));
     }
-    // An update takes away what the new build does not request.
+    // An update revokes the permissions that the new build does not request.
     changes.retain(|words| match words {
         [.., name] if *words == app.pm("revoke", Some(name)) => known.get(name) == Some(&true),
         _ => true,
@@ -79,7 +81,7 @@ pub(super) fn grant(
                 notes.extend(asked.contains(name).then(|| Note::new(NoteId::NotGranted, message)));
             }
         }
-        granted.extend(changes.holds(&revoke).then(|| name.clone()));
+        granted.extend(changes.contains(&revoke).then(|| name.clone()));
     }
     Ok(granted)
 }

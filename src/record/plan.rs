@@ -1,9 +1,9 @@
-//! The order of the runs.
+//! Plans the order of the runs.
 
 use crate::input::manifest::Side;
 
-/// With fewer runs a side, blocks would leave too few pairs for an interval.
-const FEWEST_TO_BLOCK: u32 = 4;
+/// With fewer runs of each build, there would be too few blocks for a confidence interval.
+const MIN_RUNS_FOR_BLOCKS: u32 = 4;
 
 /// The runs that follow one installation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,26 +17,26 @@ pub(super) fn of_one_build(runs: u32) -> Vec<Batch> {
     vec![Batch { side: None, block: None, runs }]
 }
 
-/// A B, B A, A B, B A: each pair is a block. Their number is even, and the larger ones come in
-/// twos, so that a steady drift weighs on both builds alike.
+/// Orders the batches A B, B A, A B, B A, where each pair is a block. The number of blocks is even
+/// and the larger ones come in pairs, so that a linear drift affects both builds equally.
 pub(super) fn of_two_builds(runs: u32) -> Vec<Batch> {
     let blocks = (2 * (runs / 5).max(1)).min(runs);
     let batches = (0..blocks).flat_map(|at| {
-        let number = if runs < FEWEST_TO_BLOCK { 1 } else { at + 1 };
+        let number = if runs < MIN_RUNS_FOR_BLOCKS { 1 } else { at + 1 };
         block(number, at as usize, runs / blocks + u32::from(at < runs % blocks))
     });
     batches.collect()
 }
 
-/// A turn for each build. Which goes first changes with each block that came `before`.
+/// Returns one batch for each build. Their order alternates with the number of blocks `before`.
 pub(super) fn block(number: u32, before: usize, runs: u32) -> [Batch; 2] {
     let mut sides = Side::BOTH;
     sides.rotate_left(before % 2);
     sides.map(|side| Batch { side: Some(side), block: Some(number), runs })
 }
 
-/// What is left of a plan when so many runs are `done`.
-pub(super) fn rest(plan: Vec<Batch>, mut done: u32) -> impl Iterator<Item = Batch> {
+/// Returns the rest of a plan after `done` runs.
+pub(super) fn remaining(plan: Vec<Batch>, mut done: u32) -> impl Iterator<Item = Batch> {
     plan.into_iter().filter_map(move |batch| {
         let runs = batch.runs.saturating_sub(done);
         done -= batch.runs - runs;

@@ -1,9 +1,9 @@
-//! What the app's own `androidx.profileinstaller` does on request.
+//! Sends broadcasts to the app's `androidx.profileinstaller`.
 //!
-//! A request starts the app's process, so a force-stop must follow before a cold start.
+//! A broadcast starts the app's process, so a force-stop must follow before a cold start.
 
 use super::adb::Reply;
-use super::app::App;
+use super::app::DeviceApp;
 use super::device::value_of;
 use super::error::Result;
 use super::names::borrowed;
@@ -11,7 +11,7 @@ use super::names::borrowed;
 const RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
 const ACTION_PREFIX: &str = "androidx.profileinstaller.action.";
 const RESULT_KEY: &str = "result";
-/// No receiver took the request, or one that does not know the operation.
+/// The result codes for a missing receiver, and for one that does not support the operation.
 const UNSUPPORTED: [&str; 2] = ["0", "16"];
 
 pub(super) struct Operation {
@@ -38,16 +38,16 @@ pub(super) const DROP_SHADER_CACHE: Operation = Operation {
     success: "14",
 };
 
-/// With what the device replied, if it was not done.
+/// The failure variants hold the device's reply.
 #[derive(PartialEq, Eq)]
-pub(super) enum Answer {
+pub(super) enum BroadcastResult {
     Done,
     Unsupported(String),
     Failed(String),
 }
 
 impl Operation {
-    pub fn command(&self, app: &App<'_>) -> Vec<String> {
+    pub fn command(&self, app: &DeviceApp<'_>) -> Vec<String> {
         let action = format!("{ACTION_PREFIX}{}", self.action);
         let receiver = format!("{}/{RECEIVER}", app.package);
         let extra = self.extra.into_iter().flat_map(|[key, value]| ["-e", key, value]);
@@ -55,18 +55,18 @@ impl Operation {
         words.chain(["-n", &receiver]).map(str::to_owned).collect()
     }
 
-    pub fn answer_in(&self, reply: &Reply) -> Answer {
+    pub fn result_in(&self, reply: &Reply) -> BroadcastResult {
         match value_of(&reply.output, RESULT_KEY) {
-            Some(code) if code == self.success => Answer::Done,
+            Some(code) if code == self.success => BroadcastResult::Done,
             Some(code) if UNSUPPORTED.contains(&code) => {
-                Answer::Unsupported(format!("result {code}"))
+                BroadcastResult::Unsupported(format!("result {code}"))
             }
-            Some(code) => Answer::Failed(format!("result {code}")),
-            None => Answer::Failed(reply.excerpt()),
+            Some(code) => BroadcastResult::Failed(format!("result {code}")),
+            None => BroadcastResult::Failed(reply.excerpt()),
         }
     }
 
-    pub fn send(&self, app: &App<'_>) -> Result<Answer> {
-        Ok(self.answer_in(&app.adb.shell(&borrowed(&self.command(app)))?))
+    pub fn send(&self, app: &DeviceApp<'_>) -> Result<BroadcastResult> {
+        Ok(self.result_in(&app.adb.shell(&borrowed(&self.command(app)))?))
     }
 }

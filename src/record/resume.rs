@@ -1,23 +1,22 @@
-//! Going on with a recording that stopped early.
+//! Resumes a recording that stopped early.
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::Duration;
 
-use clap::ValueEnum;
 use regex::Regex;
 
 use super::adb::Adb;
-use super::apk::Build;
-use super::error::{Error, Result};
-use super::names::{Activity, Package};
+use super::apk::ApkSet;
+use super::error::{RecordError, Result};
+use super::names::{ActivityName, PackageName};
 use super::permissions::permission;
-use super::request::Request;
+use super::request::RecordRequest;
+use super::step::PrepStep;
 use crate::input::manifest::{Apks, Device, Manifest};
 use crate::input::results;
 
-/// The commands that put a setting back, as amsa words them. A manifest can come from anywhere, so
-/// no other is run. A trace is not stopped by its pid, which may be another process's by now.
+/// Matches the cleanup commands that amsa writes. A manifest is untrusted, so no other command in
+/// it is run. `kill` is excluded because the pid may have been reused.
 static CLEAN_UP: LazyLock<Regex> = LazyLock::new(|| {
     let commands = [
         r"setprop (persist\.traced\.enable|perf\.drop_caches) (''|[0-9])",
@@ -29,66 +28,64 @@ static CLEAN_UP: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!("^({})$", commands.join("|"))).expect("it is a constant")
 });
 
-impl Request {
-    /// What the recording in `folder` was asked for. `serial` takes the place of its device's.
+impl RecordRequest {
+    /// Restores the request from the manifest in `folder`. `serial` overrides the manifest's.
     pub fn to_resume(folder: &Path, serial: Option<String>) -> Result<Self> {
-        let refused = |why: &str| Error::CannotResume { folder: folder.into(), why: why.into() };
+        let refused =
+            |why: &str| RecordError::CannotResume { folder: folder.into(), why: why.into() };
         let manifest = results::recording_in(folder).map_err(|why| refused(&why))?;
         if manifest.side.is_some() {
-            return Err(refused("it is one build of a recording; name the folder above it"));
+            return Err(refused("it is one build of a recording; pass its parent folder"));
         } else if manifest.complete {
-            return Err(refused("it is complete; `amsa gate` or `amsa analyze` reads it"));
+            return Err(refused("it is complete; read it with `amsa gate` or `amsa analyze`"));
         }
-        let unknown = || refused("its manifest does not tell how it was recorded; record again");
-        let options = manifest.options.as_ref().ok_or_else(unknown)?;
-        let package: Package = manifest.package.parse()?;
-        options.intent.activity.iter().try_for_each(|it| Activity::new(&package, it).map(drop))?;
+        let unknown = || refused("its manifest does not say how it was recorded; record again");
+        let mut options = manifest.options.clone().ok_or_else(unknown)?;
+        let package: PackageName = manifest.package.parse()?;
+        options
+            .intent
+            .activity
+            .iter()
+            .try_for_each(|it| ActivityName::new(&package, it).map(drop))?;
         let apks = manifest.apks.as_ref().map(|it| builds(it, &package)).transpose()?;
         if let Some((builds, earlier)) = apks.as_ref().zip(manifest.apks.as_ref())
-            && earlier.checksums != Some(builds.each_ref().map(Build::checksum))
+            && earlier.checksums != Some(builds.each_ref().map(ApkSet::checksum))
         {
-            return Err(refused("an APK has changed since; put it back, or record again"));
+            return Err(refused(
+                "an APK has changed since the recording began; restore it, or record again",
+            ));
         }
-        let compile = manifest.compile.as_ref().map(|it| named(it).ok_or_else(unknown));
-        let grant = options.grant.iter().map(|it| permission(it).map_err(|_| unknown()));
+        let compile = manifest.compile.as_ref().map(|name| name.parse().map_err(|_| unknown()));
+        for name in &mut options.grant {
+            *name = permission(name).map_err(|_| unknown())?;
+        }
+        if options.skip.iter().any(|name| name.parse::<PrepStep>().is_err()) {
+            return Err(unknown());
+        }
+        options.sample_hertz = options.sample_hertz.map(|hertz| hertz.clamp(1, Self::MOST_HERTZ));
         Ok(Self {
             package,
-            intent: options.intent.clone(),
             mode: manifest.mode,
             iterations: manifest.iterations.min(Self::MOST_ITERATIONS),
             warmups: manifest.warmups,
             apks,
             compile: compile.transpose()?,
-            grant: grant.collect::<Result<_>>()?,
-            skip: options
-                .skip
-                .iter()
-                .map(|it| named(it).ok_or_else(unknown))
-                .collect::<Result<_>>()?,
-            tracer: Some(named(&manifest.tracer).ok_or_else(unknown)?),
-            sample_hertz: options.sample_hertz.map(|it| it.clamp(1, Self::MOST_HERTZ)),
+            tracer: Some(manifest.tracer.parse().map_err(|_| unknown())?),
             serial: serial.or(Some(manifest.device.serial.clone())),
             folder: folder.to_owned(),
-            settle: Duration::from_millis(options.settle_ms),
-            linger: Duration::from_millis(options.linger_ms),
-            timeout: Duration::from_millis(options.timeout_ms),
-            cool_down: Duration::from_millis(options.cool_down_ms),
+            options,
             stopping_rule: manifest.stopping_rule.clone(),
             earlier: Some(manifest),
         })
     }
 }
 
-fn named<T: ValueEnum>(name: &str) -> Option<T> {
-    T::from_str(name, false).ok()
-}
-
-fn builds(apks: &Apks, package: &Package) -> Result<[Build; 2]> {
+fn builds(apks: &Apks, package: &PackageName) -> Result<[ApkSet; 2]> {
     let folder = Path::new(apks.relative_to.as_deref().unwrap_or_default());
     let build = |base: &String, splits: &[String]| {
         let files: Vec<PathBuf> =
             [base].into_iter().chain(splits).map(|it| folder.join(it)).collect();
-        Build::new(package, &files)
+        ApkSet::new(package, &files)
     };
     Ok([
         build(&apks.baseline, &apks.baseline_splits)?,
@@ -96,13 +93,13 @@ fn builds(apks: &Apks, package: &Package) -> Result<[Build; 2]> {
     ])
 }
 
-/// The serial tells nothing, as it changes between a cable and a network.
-pub(super) fn require_same_device(request: &Request, found: &Device) -> Result<()> {
+/// Compares fingerprints, because a device has different serials over USB and over a network.
+pub(super) fn require_same_device(request: &RecordRequest, found: &Device) -> Result<()> {
     let system = |it: &Device| {
         it.fingerprint.clone().unwrap_or_else(|| format!("a device of API {}", it.api_level))
     };
     match request.earlier.as_ref().map(|it| system(&it.device)) {
-        Some(earlier) if earlier != system(found) => Err(Error::CannotResume {
+        Some(earlier) if earlier != system(found) => Err(RecordError::CannotResume {
             folder: request.folder.clone(),
             why: format!(
                 "it was recorded on {earlier}, and this is {}; connect that device, or record again",
@@ -113,7 +110,7 @@ pub(super) fn require_same_device(request: &Request, found: &Device) -> Result<(
     }
 }
 
-/// Puts back what the earlier attempt could not, lest this one take it for the user's own setting.
+/// Undoes the earlier attempt's changes, which this one would mistake for the user's own settings.
 pub(super) fn clean_up_after(adb: &Adb, earlier: &mut Manifest) -> Result<()> {
     for command in earlier.left_on_device.iter().filter(|it| is_clean_up(it, &earlier.package)) {
         let words = command.trim_end_matches(" > /dev/null").split(' ');

@@ -1,13 +1,13 @@
-//! Starting the app with `am start -W`.
+//! Starts the app with `am start -W`.
 
 use amsa_reports::answer::StartType;
 
-use super::app::{App, MAIN};
-use super::error::{Error, Result};
+use super::app::{DeviceApp, MAIN};
+use super::error::{RecordError, Result};
 use super::names::{borrowed, command_line};
 use crate::input::manifest::{Extra, Intent};
 
-/// What a link asks for.
+/// The action of a deep link.
 const VIEW: &str = "android.intent.action.VIEW";
 
 // What `am start -W` prints.
@@ -17,15 +17,15 @@ const EXCEPTION: &str = "Exception:";
 const ACTIVITY_PREFIX: &str = "Activity:";
 const CHOOSER: &str = "com.android.internal.app.ResolverActivity";
 
-/// An intent as `am` takes it.
-pub(super) struct Start {
-    /// Without one, the system picks among the app's activities.
+/// An intent, as arguments for `am start`.
+pub(super) struct StartIntent {
+    /// If this is None, the system picks one of the app's activities.
     pub activity: Option<String>,
     options: Vec<String>,
 }
 
-impl Start {
-    pub fn new(app: &App<'_>, intent: &Intent) -> Result<Self> {
+impl StartIntent {
+    pub fn new(app: &DeviceApp<'_>, intent: &Intent) -> Result<Self> {
         let mut activity = intent.activity.clone();
         let mut action = intent.action.as_deref().or(intent.uri.as_ref().map(|_| VIEW));
         let mut categories = borrowed(&intent.categories);
@@ -54,7 +54,7 @@ impl Start {
     }
 
     /// Returns the reply, which comes when the first frame is drawn.
-    pub fn send(&self, app: &App<'_>, mode: StartType) -> Result<String> {
+    pub fn send(&self, app: &DeviceApp<'_>, mode: StartType) -> Result<String> {
         let mut words = vec!["am", "start", "-W"];
         if mode == StartType::Warm {
             // Unlike Back, this ends the old activity on every release.
@@ -68,17 +68,19 @@ impl Start {
         let refusal = reply.lines().find(is_refusal).map(str::to_owned);
         let intent = || command_line(&borrowed(&self.options));
         match (refusal.or_else(|| (!reply.succeeded).then(|| reply.excerpt())), &self.activity) {
-            (Some(reply), Some(it)) => Err(Error::CannotStart { activity: it.clone(), reply }),
-            (Some(reply), None) => Err(Error::IntentRefused { intent: intent(), reply }),
+            (Some(reply), Some(it)) => {
+                Err(RecordError::CannotStart { activity: it.clone(), reply })
+            }
+            (Some(reply), None) => Err(RecordError::IntentRefused { intent: intent(), reply }),
             (None, _) if activity_in(&reply.output).is_some_and(|it| it.ends_with(CHOOSER)) => {
-                Err(Error::IntentAmbiguous(intent()))
+                Err(RecordError::IntentAmbiguous(intent()))
             }
             (None, _) => Ok(reply.lines().collect::<Vec<_>>().join("\n")),
         }
     }
 }
 
-/// What the start became.
+/// Returns the activity that `am start -W` reports as launched.
 pub(super) fn activity_in(reply: &str) -> Option<&str> {
     reply.lines().find_map(|line| line.strip_prefix(ACTIVITY_PREFIX)).map(str::trim)
 }

@@ -1,33 +1,35 @@
-//! The steps of a run's preparation, and what can come of each.
+//! Defines the steps that prepare the device for a run, and their results.
 
 use amsa_reports::answer::{Note, NoteId};
-use clap::ValueEnum;
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
-pub(crate) enum Step {
+/// The values of `--skip`. Each doc comment is also the help text.
+#[derive(Clone, Copy, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum PrepStep {
     /// Dropping the kernel's page cache before each cold start
     PageCache,
-    /// Having the app delete its shaders before each cold start
+    /// Deleting the app's shader cache before each cold start
     ShaderCache,
-    /// Giving all cold starts ART's runtime image, or none of them
+    /// Ensuring that either all cold starts or none have ART's runtime image
     RuntimeImage,
-    /// Cancelling a background compilation before each run
+    /// Cancelling background dexopt before each run
     BackgroundCompilation,
-    /// With --compile, keeping the app from installing its profile in mid-recording
+    /// With --compile, stopping the app from installing its profile during the recording
     ProfileInstaller,
-    /// With --compile baseline-profile, clearing what earlier use has taught ART
+    /// With --compile baseline-profile, clearing the profiles that ART collected earlier
     OldProfiles,
     /// All of these
     All,
 }
 
-impl Step {
-    pub fn name(self) -> String {
-        self.to_possible_value().map(|it| it.get_name().to_owned()).unwrap_or_default()
+impl PrepStep {
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 
-// The manifest's words for what was done.
+// The states of a step. Manifests store these words, so they never change.
 pub(super) const DROPPED: &str = "dropped";
 pub(super) const KEPT: &str = "kept";
 pub(super) const UNCONFIRMED: &str = "unconfirmed";
@@ -39,19 +41,18 @@ pub(super) const HELD_BACK: &str = "held back";
 pub(super) const CLEARED: &str = "cleared";
 pub(super) const LEFT_ALONE: &str = "left alone";
 
-/// What came of a step.
-pub(super) struct Done {
+pub(super) struct StepResult {
     pub state: &'static str,
-    /// Why it fell short.
+    /// Explains why the step did not have its full effect.
     pub note: Option<Note>,
 }
 
-impl Done {
+impl StepResult {
     pub fn new(state: &'static str) -> Self {
         Self { state, note: None }
     }
 
-    pub fn short(state: &'static str, id: NoteId, message: impl Into<String>) -> Self {
+    pub fn with_note(state: &'static str, id: NoteId, message: impl Into<String>) -> Self {
         Self { state, note: Some(Note::new(id, message)) }
     }
 }

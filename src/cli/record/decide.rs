@@ -8,7 +8,7 @@ use amsa_reports::text::{self, Verbosity};
 use amsa_reports::wording;
 use anyhow::{Result, bail};
 
-use super::progress::Progress;
+use super::progress::RecordProgress;
 use crate::cli::exit::Exit;
 use crate::cli::gate;
 use crate::cli::output::Output;
@@ -16,7 +16,7 @@ use crate::cli::sides::{ComparisonArgs, Context, RuleArgs};
 use crate::compare::config::Config;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 use crate::model::Model;
-use crate::record::Request;
+use crate::record::RecordRequest;
 
 /// If this many blocks have given nothing to compare, more will not.
 const BLOCKS_TO_FIND_A_METRIC: usize = 2;
@@ -25,16 +25,16 @@ const BLOCKS_TO_FIND_A_METRIC: usize = 2;
 #[command(next_help_heading = "Recording until decided")]
 #[group(skip)]
 pub(super) struct DecideArgs {
-    /// Record the two builds by turns until the gate says pass or regression, and exit as it does
+    /// Record until the gate reports a pass or a regression, and exit with its exit code
     #[arg(long, requires = "baseline_apk", conflicts_with = "iterations")]
     until_decided: bool,
-    /// The most runs of each build [default: 60]
+    /// The maximum number of runs of each build [default: 60]
     #[arg(long, value_name = "N", requires = "until_decided")]
-    #[arg(value_parser = clap::value_parser!(u32).range(6..=Request::MOST_ITERATIONS.into()))]
+    #[arg(value_parser = clap::value_parser!(u32).range(6..=RecordRequest::MOST_ITERATIONS.into()))]
     max_iterations: Option<u32>,
     #[command(flatten)]
     rules: RuleArgs,
-    /// Exit with 3 when even the most runs are inconclusive
+    /// Exit with 3 if the verdict is still inconclusive after --max-iterations
     #[arg(long, requires = "until_decided")]
     strict: bool,
     /// The gate's settings and budgets [default: amsa.toml, if the working directory has one]
@@ -47,7 +47,7 @@ impl DecideArgs {
         if !self.until_decided {
             if self.rules.is_given() || self.config.is_some() {
                 bail!(
-                    "the gate's settings count only with --until-decided; add that, or give them to `amsa gate`"
+                    "the gate's settings require --until-decided; add that flag, or pass them to `amsa gate`"
                 );
             }
             return Ok(None);
@@ -91,7 +91,7 @@ impl Judge<'_> {
     }
 
     /// Breaks when more runs are needless. If the folder cannot be read, the verdict will say why.
-    pub fn look(&self, blocks: usize, progress: &Progress) -> ControlFlow<()> {
+    pub fn look(&self, blocks: usize, progress: &RecordProgress) -> ControlFlow<()> {
         let Ok((compared, ..)) = progress.suspend(|| self.sides.compare(&self.context())) else {
             return ControlFlow::Break(());
         };

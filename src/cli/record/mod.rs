@@ -1,4 +1,4 @@
-//! The arguments of `amsa record`, and running it.
+//! Defines the flags of `amsa record`, and prints its result.
 
 mod decide;
 mod intent;
@@ -6,61 +6,34 @@ mod progress;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Duration;
 
 use amsa_reports::answer::StartType;
 use amsa_reports::text::counted;
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use strum::{EnumMessage, ParseError, VariantArray};
 
 use super::analyze;
 use super::complain::complain;
 use super::exit::Exit;
 use super::output::Output;
 use crate::input::argument;
-use crate::input::manifest::Side;
+use crate::input::manifest::{RecordingOptions, Side};
 use crate::model::Model;
-use crate::record::{self, Build, Compile, Error, Package, Request, Step, TracerKind};
+use crate::record::{
+    self, ApkSet, CompileMode, PackageName, PrepStep, RecordError, RecordRequest, TracerKind,
+};
 use decide::DecideArgs;
 use intent::IntentArgs;
-use progress::Progress;
+use progress::RecordProgress;
 
 /// How long a trace made with the printed config lasts.
 const PRINTED_LENGTH: Duration = Duration::from_secs(10);
-/// The arguments that a resumed recording has from its manifest.
-const KEPT_IN_MANIFEST: [&str; 31] = [
-    "package",
-    "mode",
-    "iterations",
-    "output",
-    "baseline_apk",
-    "candidate_apk",
-    "compile",
-    "grant",
-    "skip",
-    "cool_down",
-    "warmups",
-    "settle",
-    "linger",
-    "timeout",
-    "tracer",
-    "sample",
-    "sample_rate",
-    "print_config",
-    "activity",
-    "action",
-    "uri",
-    "category",
-    "extra",
-    "extra_int",
-    "extra_bool",
-    "until_decided",
-    "max_iterations",
-    "metric",
-    "tolerance",
-    "confidence",
-    "strict",
-];
+/// The only arguments allowed with `--resume`, which takes the others from the manifest.
+const RESUME_ARGS: [&str; 3] = ["resume", "serial", "config"];
 const MOST_SECONDS: f64 = 3600.0;
 
 #[derive(clap::Args)]
@@ -72,67 +45,70 @@ Examples:
   amsa record --resume com.example.notes-cold-1
   amsa record com.example.notes --uri https://example.com/notes/7 --grant CAMERA
   amsa record --print-config > launch.pbtxt")]
+#[command(mut_args(|arg| {
+    if RESUME_ARGS.contains(&arg.get_id().as_str()) { arg } else { arg.conflicts_with("resume") }
+}))]
 pub(super) struct Args {
     /// The app, such as com.example.notes
     #[arg(required_unless_present_any = ["print_config", "resume"])]
-    package: Option<Package>,
+    package: Option<PackageName>,
     /// The type of start to measure
     #[arg(long, default_value = "cold")]
     mode: Mode,
-    /// How many runs to record, of each build
+    /// The number of runs to record of each build
     #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=Request::MOST_ITERATIONS.into()))]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=RecordRequest::MOST_ITERATIONS.into()))]
     iterations: u32,
-    /// The device, as `adb -s` takes it [default: ANDROID_SERIAL, else the only one]
+    /// The device, as passed to `adb -s` [default: ANDROID_SERIAL, else the only one]
     #[arg(short, long)]
     serial: Option<String>,
     /// A new or empty folder to record into [default: PACKAGE-MODE-N]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The build before a change. For split APKs, repeat it or give their folder
+    /// The build before a change. For split APKs, repeat the flag or pass their folder
     #[arg(long, value_name = "APK", requires = "candidate_apk")]
     baseline_apk: Vec<PathBuf>,
-    /// The build after the change. The two are installed by turns: A B B A
+    /// The build after the change. The two builds are installed alternately: A B B A
     #[arg(long, value_name = "APK", requires = "baseline_apk")]
     candidate_apk: Vec<PathBuf>,
-    /// Have ART compile the app first [default: leave it as it is]
-    #[arg(long, value_name = "MODE")]
-    compile: Option<Compile>,
+    /// Compile the app with ART first [default: keep its current state]
+    #[arg(long, value_name = "MODE", value_parser = one_of::<CompileMode>())]
+    compile: Option<CompileMode>,
     /// Grant a permission until the recording ends, such as CAMERA, or `all`
     #[arg(long, value_name = "PERMISSION", value_delimiter = ',', value_parser = record::permission)]
     grant: Vec<String>,
-    /// Leave out steps that hold the device steady
-    #[arg(long, value_name = "STEP", value_delimiter = ',')]
-    skip: Vec<Step>,
-    /// The longest wait for a device that is throttled by heat
+    /// Skip steps that prepare the device for stable measurements
+    #[arg(long, value_name = "STEP", value_delimiter = ',', value_parser = one_of::<PrepStep>())]
+    skip: Vec<PrepStep>,
+    /// The longest wait for a thermally throttled device to cool
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
     cool_down: Duration,
-    /// Launches that are not recorded, at first and after each installation
+    /// The number of unrecorded launches at the start and after each installation
     #[arg(long, value_name = "N", default_value_t = 1)]
     warmups: u32,
-    /// How long the device rests before each launch
+    /// How long to let the device idle before each launch
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
     settle: Duration,
-    /// How long to go on after the first frame, to see reportFullyDrawn
+    /// How long to keep tracing after the first frame, to capture reportFullyDrawn
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     linger: Duration,
-    /// The limit of an adb call. Installing, compiling and fetching a trace get ten times that
+    /// The timeout of an adb call. Installing, compiling and pulling a trace get ten times as long
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
-    /// What records the trace [default: perfetto from Android 10, else atrace]
-    #[arg(long)]
+    /// The tracing tool [default: perfetto from Android 10, else atrace]
+    #[arg(long, value_parser = one_of::<TracerKind>())]
     tracer: Option<TracerKind>,
-    /// Sample the app's stacks, to name its methods. It slows the runs
+    /// Sample the app's call stacks to show its methods. Sampling slows the runs
     #[arg(long, requires = "package")]
     sample: bool,
-    /// How many samples to take in a second
+    /// The number of samples per second
     #[arg(long, value_name = "HZ", default_value_t = 100, requires = "sample")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=Request::MOST_HERTZ.into()))]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=RecordRequest::MOST_HERTZ.into()))]
     sample_rate: u32,
-    /// Go on with a recording that stopped early, as it was first asked for
-    #[arg(long, value_name = "DIR", conflicts_with_all = KEPT_IN_MANIFEST)]
+    /// Resume a recording that stopped early, with its original options
+    #[arg(long, value_name = "DIR")]
     resume: Option<PathBuf>,
-    /// Print the Perfetto config, to record by other means, and do nothing else
+    /// Print the Perfetto config for use with other tools, and exit
     #[arg(long)]
     print_config: bool,
     #[command(flatten)]
@@ -145,10 +121,23 @@ pub(super) struct Args {
 enum Mode {
     /// The app has no process
     Cold,
-    /// The process runs, and the activity is created anew
+    /// The process is running, and the activity is recreated
     Warm,
-    /// The activity comes back from the background
+    /// The activity returns from the background
     Hot,
+}
+
+/// Parses a variant of `T` by name, and shows each variant's doc comment as its help.
+fn one_of<T>() -> impl TypedValueParser<Value = T>
+where
+    T: VariantArray + EnumMessage + FromStr<Err = ParseError> + Into<&'static str>,
+    T: Copy + Send + Sync,
+{
+    let values = T::VARIANTS.iter().map(|&variant| {
+        let value = PossibleValue::new(variant.into()).aliases(variant.get_serializations());
+        variant.get_documentation().into_iter().fold(value, PossibleValue::help)
+    });
+    PossibleValuesParser::new(values).try_map(|name| name.parse())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -162,7 +151,7 @@ impl Args {
         self.sample.then_some(self.sample_rate)
     }
 
-    fn request(&self, package: &Package, model: &Model) -> Result<Request> {
+    fn request(&self, package: &PackageName, model: &Model) -> Result<RecordRequest> {
         let stopping_rule = self.decide.stopping_rule(model)?;
         let mode = match self.mode {
             Mode::Cold => StartType::Cold,
@@ -172,31 +161,33 @@ impl Args {
         let mut names = (1_u64..).map(|number| PathBuf::from(format!("{package}-{mode}-{number}")));
         let folder = self.output.clone().or_else(|| names.find(|name| !name.exists()));
         let serial = self.serial.clone().or_else(|| std::env::var("ANDROID_SERIAL").ok());
-        let build = |paths| Build::new(package, paths);
+        let build = |paths| ApkSet::new(package, paths);
         let apks = match self.baseline_apk[..] {
             [] => None,
             _ => Some([build(&self.baseline_apk)?, build(&self.candidate_apk)?]),
         };
-        Ok(Request {
+        Ok(RecordRequest {
             package: package.clone(),
-            intent: self.intent.of(package)?,
             mode,
             iterations: stopping_rule
                 .as_ref()
                 .map_or(self.iterations, |it| it.most_blocks * it.runs_per_block),
             warmups: self.warmups,
             apks,
-            grant: self.grant.clone(),
-            skip: self.skip.clone(),
-            cool_down: self.cool_down,
             compile: self.compile,
             tracer: self.tracer,
-            sample_hertz: self.sample_hertz(),
-            serial: serial.filter(|it| !it.is_empty()),
+            serial: serial.filter(|serial| !serial.is_empty()),
             folder: folder.unwrap_or_default(),
-            settle: self.settle,
-            linger: self.linger,
-            timeout: self.timeout,
+            options: RecordingOptions {
+                intent: self.intent.of(package)?,
+                grant: self.grant.clone(),
+                skip: self.skip.iter().map(|step| step.name().to_owned()).collect(),
+                settle: self.settle,
+                linger: self.linger,
+                timeout: self.timeout,
+                cool_down: self.cool_down,
+                sample_hertz: self.sample_hertz(),
+            },
             stopping_rule,
             earlier: None,
         })
@@ -206,7 +197,7 @@ impl Args {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let model = Model::builtin();
     let request = match (&args.resume, &args.package) {
-        (Some(folder), _) => Request::to_resume(folder, args.serial.clone())?,
+        (Some(folder), _) => RecordRequest::to_resume(folder, args.serial.clone())?,
         (None, Some(package)) if !args.print_config => args.request(package, &model)?,
         (None, package) => {
             Output::SCREEN.write(record::trace_config(
@@ -221,8 +212,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let judge = request.stopping_rule.as_ref().map(|_| args.decide.judge(&request.folder, &model));
     let judge = judge.transpose()?;
     record::interrupt::catch()
-        .context("cannot catch Ctrl-C, and so could not clean up after it")?;
-    let progress = Progress::new(&request);
+        .context("cannot install the Ctrl-C handler that cleans up the device")?;
+    let progress = RecordProgress::new(&request);
     let look =
         |blocks| judge.as_ref().map_or(ControlFlow::Continue(()), |it| it.look(blocks, &progress));
     let recording = record::record(&request, &model, &|event| progress.show(&event), &look);
@@ -231,19 +222,19 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let folder = request.folder.display();
     if let Some(failure) = recording.failure {
         complain("error", AnsiColor::Red, &failure.to_string());
-        let is_crash = matches!(failure, Error::Crashed { .. });
+        let is_crash = matches!(failure, RecordError::Crashed { .. });
         if !(is_crash && judge.is_some() && recording.last_side == Some(Side::Candidate)) {
             if recording.finished_runs > 0 {
                 let runs = counted(recording.finished_runs, "finished run");
                 progress.say(&format!("Kept {runs} in {folder}."));
             }
-            if recording.finished_runs > 0 && failure.may_pass() {
+            if recording.finished_runs > 0 && failure.is_retryable() {
                 progress.say(&format!(
-                    "To go on, run: amsa record --resume {}",
+                    "To resume, run: amsa record --resume {}",
                     argument::for_path(&request.folder)
                 ));
             }
-            return Ok(if matches!(failure, Error::Interrupted) {
+            return Ok(if matches!(failure, RecordError::Interrupted) {
                 Exit::Interrupted
             } else {
                 Exit::BadInput
@@ -256,7 +247,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
 }
 
 /// Two builds are summed up apart, for their mean would say nothing.
-fn summarise(request: &Request) -> Result<Exit> {
+fn summarise(request: &RecordRequest) -> Result<Exit> {
     let folder: &Path = &request.folder;
     let (mut exits, shown) = (Vec::new(), folder.display());
     if request.apks.is_none() {

@@ -1,4 +1,4 @@
-//! What a recording shows as it goes.
+//! Shows the progress of a recording on standard error.
 
 use std::io::Write;
 
@@ -9,17 +9,17 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::cli::complain::complain;
 use crate::input::manifest::{Manifest, RecordedRun};
-use crate::record::{Event, Request};
+use crate::record::{RecordEvent, RecordRequest};
 
-/// A line for each run, and on a terminal a bar below them.
-pub(super) struct Progress {
+/// Prints a line for each run and, on a terminal, a progress bar below them.
+pub(super) struct RecordProgress {
     bar: ProgressBar,
-    /// Unknown when it goes on until it is decided.
+    /// The number of runs. None with `--until-decided`.
     total: Option<u32>,
 }
 
-impl Progress {
-    pub fn new(request: &Request) -> Self {
+impl RecordProgress {
+    pub fn new(request: &RecordRequest) -> Self {
         let most = request.iterations * if request.apks.is_some() { 2 } else { 1 };
         let bar = ProgressBar::new(most.into());
         if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} runs  {wide_msg}") {
@@ -38,18 +38,18 @@ impl Progress {
     }
 
     pub fn say(&self, line: &str) {
-        // With standard error gone, the recording is still worth finishing.
+        // The recording continues even if standard error is closed.
         let _ = self.bar.suspend(|| writeln!(anstream::stderr(), "{}", printable(line)));
     }
 
-    pub fn show(&self, event: &Event<'_>) {
+    pub fn show(&self, event: &RecordEvent<'_>) {
         match *event {
-            Event::Connected(manifest) => self.say(&opening(manifest)),
-            Event::Step(step) => self.bar.set_message(printable(step).to_string()),
-            Event::Warning(text) => {
+            RecordEvent::Connected(manifest) => self.say(&opening(manifest)),
+            RecordEvent::Status(step) => self.bar.set_message(printable(step).to_string()),
+            RecordEvent::Warning(text) => {
                 self.bar.suspend(|| complain("warning", AnsiColor::Yellow, text))
             }
-            Event::Run(run, launch) => {
+            RecordEvent::Run(run, launch) => {
                 self.bar.set_position(run.order.into());
                 let total = self.total.map(|it| format!("/{it}")).unwrap_or_default();
                 self.say(&format!("Run {}{total}{}", run.order, result(run, launch)));

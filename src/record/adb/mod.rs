@@ -1,4 +1,4 @@
-//! The user's own adb, aimed at one device. No call is without a time limit.
+//! Runs the user's adb against one device. Every call has a timeout.
 
 mod devices;
 mod process;
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 pub(super) use process::Reply;
 
-use super::error::{Error, Result};
+use super::error::{RecordError, Result};
 use super::interrupt;
 use super::names::command_line;
 
@@ -26,30 +26,30 @@ pub(super) struct Adb {
     /// Empty until a device is chosen.
     pub serial: String,
     pub timeout: Duration,
-    heeds_ctrl_c: bool,
+    is_interruptible: bool,
 }
 
 impl Adb {
     pub fn connect(wanted: Option<&str>, timeout: Duration) -> Result<Self> {
-        let program = process::find().ok_or(Error::NoAdb)?;
-        let adb = Self { program, serial: String::new(), timeout, heeds_ctrl_c: true };
+        let program = process::find().ok_or(RecordError::NoAdb)?;
+        let adb = Self { program, serial: String::new(), timeout, is_interruptible: true };
         let listing = adb.listing()?;
-        let listed = match wanted.filter(|it| !devices::lists(&listing, it)) {
-            Some(spelling) => adb.serial_of(spelling)?.filter(|it| devices::lists(&listing, it)),
+        let listed = match wanted.filter(|name| !devices::lists(&listing, name)) {
+            Some(alias) => adb.serial_of(alias)?.filter(|name| devices::lists(&listing, name)),
             None => None,
         };
         Ok(Self { serial: devices::choose(&listing, listed.as_deref().or(wanted))?, ..adb })
     }
 
-    /// adb also knows a device by its host alone, its USB path, its model and more.
-    fn serial_of(&self, spelling: &str) -> Result<Option<String>> {
-        let adb = Self { serial: spelling.to_owned(), ..self.clone() };
+    /// Resolves another name that `adb -s` accepts, such as a host, a USB path or a model.
+    fn serial_of(&self, alias: &str) -> Result<Option<String>> {
+        let adb = Self { serial: alias.to_owned(), ..self.clone() };
         let reply = adb.run(&["get-serialno"], "")?;
         Ok(reply.succeeded.then(|| reply.output.trim().to_owned()))
     }
 
-    /// A shell command as the user would type it. Double quotes do on every system.
-    pub fn typed(&self, command: &str) -> String {
+    /// Formats a shell command for the user to run. Double quotes work on every host system.
+    pub fn command_for_user(&self, command: &str) -> String {
         let serial = &self.serial;
         let quote = if command_line(&[serial]) == *serial { "" } else { "\"" };
         format!("adb -s {quote}{serial}{quote} shell \"{command}\"")
@@ -58,7 +58,7 @@ impl Adb {
     fn listing(&self) -> Result<String> {
         let reply = Self { serial: String::new(), ..self.clone() }.run(&["devices"], "")?;
         if !reply.succeeded {
-            return Err(Error::Refused {
+            return Err(RecordError::Refused {
                 command: "adb devices".to_owned(),
                 reply: reply.excerpt(),
             });
@@ -66,11 +66,11 @@ impl Adb {
         Ok(reply.output)
     }
 
-    /// A pulled cable shows as any kind of failure, or on old devices as a reply that is cut short.
+    /// A disconnection can look like any other failure, or like a truncated reply on old devices.
     pub fn check_connection(&self) -> Result<()> {
         match devices::choose(&self.listing()?, Some(&self.serial)) {
             Ok(_) => Ok(()),
-            Err(_) => Err(Error::Disconnected(self.serial.clone())),
+            Err(_) => Err(RecordError::Disconnected(self.serial.clone())),
         }
     }
 
@@ -82,18 +82,18 @@ impl Adb {
         Self { timeout: self.timeout.min(limit), ..self.clone() }
     }
 
-    /// For a call that could not be undone without knowing how it ended.
+    /// Ignores Ctrl-C, for a call whose result is needed to undo it.
     pub fn uninterrupted(&self) -> Self {
-        Self { heeds_ctrl_c: false, ..self.clone() }
+        Self { is_interruptible: false, ..self.clone() }
     }
 
-    /// For cleaning up, which must happen after Ctrl-C too, and must not take long.
+    /// Ignores Ctrl-C and shortens the timeout, so that cleanup always runs and ends quickly.
     pub fn for_cleanup(&self) -> Self {
         self.uninterrupted().within(CLEANUP_TIMEOUT)
     }
 
     fn check_ctrl_c(&self) -> Result<()> {
-        if self.heeds_ctrl_c { interrupt::check() } else { Ok(()) }
+        if self.is_interruptible { interrupt::check() } else { Ok(()) }
     }
 
     pub fn run(&self, arguments: &[impl AsRef<OsStr>], input: &str) -> Result<Reply> {
@@ -102,19 +102,22 @@ impl Adb {
         if !self.serial.is_empty() {
             command.args(["-s", &self.serial]);
         }
-        // Given an `.idsig` beside an APK, adb would have the app run while its pages still come
-        // over the cable. Unlike the flag, the variable does no harm to an adb that lacks it.
+        // If an APK has an `.idsig`, adb installs it incrementally, and the app starts before it
+        // has been transferred. An older adb rejects the flag against this, but not the variable.
         command.args(arguments).env("ADB_INSTALL_DEFAULT_INCREMENTAL", "0");
         let reply = process::run(command, input, self.timeout, || self.check_ctrl_c().is_err())
-            .map_err(|cause| Error::BrokenAdb { program: self.program.clone(), cause })?;
+            .map_err(|cause| RecordError::BrokenAdb { program: self.program.clone(), cause })?;
         self.check_ctrl_c()?;
         reply.ok_or_else(|| {
             let words: Vec<_> = arguments.iter().map(|it| it.as_ref().to_string_lossy()).collect();
-            Error::TimedOut { command: format!("adb {}", words.join(" ")), limit: self.timeout }
+            RecordError::TimedOut {
+                command: format!("adb {}", words.join(" ")),
+                limit: self.timeout,
+            }
         })
     }
 
-    /// The command itself may fail: the reply tells.
+    /// Runs a shell command. A command that fails on the device still returns a reply.
     pub fn shell(&self, words: &[&str]) -> Result<Reply> {
         self.shell_with_input(words, "")
     }
@@ -123,17 +126,17 @@ impl Adb {
         self.run(&["shell", &command_line(words)], input)
     }
 
-    /// The output of a command that must succeed, and print what `is_right` accepts.
-    pub fn require(&self, words: &[&str], is_right: impl Fn(&Reply) -> bool) -> Result<String> {
+    /// Returns a command's output, or an error if it fails or `is_valid` rejects its reply.
+    pub fn require(&self, words: &[&str], is_valid: impl Fn(&Reply) -> bool) -> Result<String> {
         let reply = self.shell(words)?;
-        if reply.succeeded && is_right(&reply) {
+        if reply.succeeded && is_valid(&reply) {
             return Ok(reply.output);
         }
         let command = format!("adb shell {}", command_line(words));
-        Err(Error::Refused { command, reply: reply.excerpt() })
+        Err(RecordError::Refused { command, reply: reply.excerpt() })
     }
 
-    /// The output of a command that can be done without.
+    /// Returns a command's output, or None if it fails or prints nothing.
     pub fn ask(&self, words: &[&str]) -> Result<Option<String>> {
         let reply = self.shell(words)?;
         Ok(Some(reply.output.trim().to_owned()).filter(|it| reply.succeeded && !it.is_empty()))
@@ -143,8 +146,7 @@ impl Adb {
         self.ask(&["getprop", name])
     }
 
-    /// Lets time pass by the device's own clock, which its timers go by, and which on a loaded
-    /// emulator is not the host's.
+    /// Sleeps on the device, because a busy emulator's clock runs slower than the host's.
     pub fn sleep(&self, length: Duration) -> Result<()> {
         let seconds = length.as_millis().div_ceil(1000).to_string();
         let patient = Self { timeout: self.timeout + length, ..self.clone() };
@@ -155,10 +157,10 @@ impl Adb {
         interrupt::sleep(length)
     }
 
-    /// Whether `holds` came true in time.
-    pub fn wait_until(&self, mut holds: impl FnMut() -> Result<bool>) -> Result<bool> {
+    /// Polls `condition`. Returns false if it is still false at the timeout.
+    pub fn wait_until(&self, mut condition: impl FnMut() -> Result<bool>) -> Result<bool> {
         let start = Instant::now();
-        while !holds()? {
+        while !condition()? {
             if start.elapsed() >= self.timeout {
                 return Ok(false);
             }

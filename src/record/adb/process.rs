@@ -1,4 +1,4 @@
-//! Finding adb, and running it once.
+//! Finds the adb executable and runs it with a timeout.
 
 use std::env;
 use std::fs::File;
@@ -20,7 +20,7 @@ pub(super) fn find() -> Option<PathBuf> {
     folders.map(|folder| folder.join(&name)).find(|file| file.is_file())
 }
 
-/// Where Android Studio installs the SDK. It sets no variable, and leaves the PATH alone.
+/// Returns Android Studio's default SDK folder, which it adds to no environment variable.
 fn studio_sdk() -> Option<PathBuf> {
     let (variable, below) = match env::consts::OS {
         "windows" => ("LOCALAPPDATA", r"Android\Sdk"),
@@ -30,7 +30,7 @@ fn studio_sdk() -> Option<PathBuf> {
     Some(Path::new(&env::var_os(variable).filter(|it| !it.is_empty())?).join(below))
 }
 
-/// What a call printed, with the line ends that old devices and Windows add taken out.
+/// The output of an adb call, without the carriage returns that old devices and Windows add.
 pub(crate) struct Reply {
     /// Before Android 7 a shell command always seems to succeed.
     pub succeeded: bool,
@@ -44,7 +44,7 @@ impl Reply {
         self.output.lines().chain(self.errors.lines()).map(str::trim).filter(|it| !it.is_empty())
     }
 
-    /// Enough of it for a message.
+    /// Returns the first few lines, for an error message.
     pub fn excerpt(&self) -> String {
         let lines: Vec<_> = self.lines().take(4).collect();
         if lines.is_empty() {
@@ -55,15 +55,15 @@ impl Reply {
     }
 }
 
-/// Nothing if it was ended, because its time was up or because `gives_up` said so.
+/// Returns None if the command was killed because it timed out or `is_cancelled` returned true.
 ///
-/// Its streams are files. With pipes, the server that adb may start could inherit one and keep it
-/// open for good.
+/// The standard streams are files, because a server that adb starts would inherit a pipe and never
+/// close it.
 pub(super) fn run(
     mut command: Command,
     input: &str,
     limit: Duration,
-    gives_up: impl Fn() -> bool,
+    is_cancelled: impl Fn() -> bool,
 ) -> io::Result<Option<Reply>> {
     let (mut stdin, stdout, stderr) =
         (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
@@ -71,8 +71,8 @@ pub(super) fn run(
     stdin.rewind()?;
     command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     shield_from_ctrl_c(&mut command);
-    let (mut child, start) = (Running(command.spawn()?), Instant::now());
-    while start.elapsed() < limit && !gives_up() {
+    let (mut child, start) = (KillOnDrop(command.spawn()?), Instant::now());
+    while start.elapsed() < limit && !is_cancelled() {
         if let Some(status) = child.0.try_wait()? {
             let (output, errors) = (text(stdout)?, text(stderr)?);
             return Ok(Some(Reply { succeeded: status.success(), output, errors }));
@@ -82,11 +82,11 @@ pub(super) fn run(
     Ok(None)
 }
 
-struct Running(Child);
+struct KillOnDrop(Child);
 
-impl Drop for Running {
+impl Drop for KillOnDrop {
     fn drop(&mut self) {
-        // One that has ended needs nothing, and one that cannot be killed must not be waited for.
+        // Waiting for a process that could not be killed would block.
         if self.0.kill().is_ok() {
             let _ = self.0.wait();
         }
@@ -101,7 +101,7 @@ fn text(mut file: File) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// A terminal sends Ctrl-C to a whole group, and would end the very calls that clean up.
+/// A terminal sends Ctrl-C to the whole process group, which would kill the cleanup calls too.
 fn shield_from_ctrl_c(command: &mut Command) {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);

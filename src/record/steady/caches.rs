@@ -1,16 +1,16 @@
-//! The caches that would make a cold start warmer than a user's.
+//! Drops the caches that would make a cold start faster than a user's.
 
 use std::time::Duration;
 
 use amsa_reports::answer::NoteId;
 
-use crate::record::app::App;
+use crate::record::app::DeviceApp;
 use crate::record::changes::{Changes, is_silent};
 use crate::record::error::Result;
-use crate::record::profile_installer::{Answer, DROP_SHADER_CACHE};
-use crate::record::step::{DROPPED, Done, KEPT, UNCONFIRMED};
+use crate::record::profile_installer::{BroadcastResult, DROP_SHADER_CACHE};
+use crate::record::step::{DROPPED, KEPT, StepResult, UNCONFIRMED};
 
-/// Before it, that takes root.
+/// Before this level, dropping the page cache requires root.
 const FIRST_LEVEL_THAT_DROPS_PAGES: u32 = 31;
 const DROP_PROPERTY: &str = "perf.drop_caches";
 const DROP_ALL: &str = "3";
@@ -18,9 +18,9 @@ const DROP_ALL: &str = "3";
 const HAS_DROPPED: &str = "0";
 const TIME_TO_DROP: Duration = Duration::from_millis(2500);
 
-pub(super) fn drop_pages(app: &App<'_>, changes: &mut Changes) -> Result<Done> {
+pub(super) fn drop_pages(app: &DeviceApp<'_>, changes: &mut Changes) -> Result<StepResult> {
     if app.api_level < FIRST_LEVEL_THAT_DROPS_PAGES {
-        return Ok(Done::new(KEPT));
+        return Ok(StepResult::new(KEPT));
     }
     let adb = app.adb;
     let is_first = !changes.any(|words| words.iter().any(|it| it == DROP_PROPERTY));
@@ -29,35 +29,37 @@ pub(super) fn drop_pages(app: &App<'_>, changes: &mut Changes) -> Result<Done> {
     let undo = earlier.map(|value| ["setprop".to_owned(), DROP_PROPERTY.to_owned(), value]);
     undo.iter().for_each(|words| changes.undo_with(words, is_silent));
 
-    let short = |state, why: String| {
+    let failed = |state, why: String| {
         let message = format!(
             "{why}, so cold starts may find the app's files in memory and be faster than a user's. \
-             `--skip page-cache` does not try."
+             Use `--skip page-cache` to skip this step."
         );
-        Ok(Done::short(state, NoteId::PageCacheKept, message))
+        Ok(StepResult::with_note(state, NoteId::PageCacheKept, message))
     };
     let reply = adb.shell(&["setprop", DROP_PROPERTY, DROP_ALL])?;
     if !is_silent(&reply) {
         adb.check_connection()?;
         undo.iter().for_each(|words| changes.forget(words));
-        return short(KEPT, format!("The page cache was not dropped ({})", reply.excerpt()));
+        return failed(KEPT, format!("The page cache was not dropped ({})", reply.excerpt()));
     }
     let has_dropped = || Ok(adb.property(DROP_PROPERTY)?.as_deref() == Some(HAS_DROPPED));
     if adb.within(TIME_TO_DROP).wait_until(has_dropped)? {
-        return Ok(Done::new(DROPPED));
+        return Ok(StepResult::new(DROPPED));
     }
-    short(UNCONFIRMED, "The device did not confirm that it dropped the page cache".to_owned())
+    failed(UNCONFIRMED, "The device did not confirm that it dropped the page cache".to_owned())
 }
 
-pub(super) fn drop_shaders(app: &App<'_>) -> Result<Done> {
+pub(super) fn drop_shaders(app: &DeviceApp<'_>) -> Result<StepResult> {
     let (reply, advice) = match DROP_SHADER_CACHE.send(app)? {
-        Answer::Done => return Ok(Done::new(DROPPED)),
-        Answer::Unsupported(it) => (it, "Build it with androidx.profileinstaller 1.3 or later"),
-        Answer::Failed(it) => (it, "See `adb logcat -s ProfileInstaller` for why"),
+        BroadcastResult::Done => return Ok(StepResult::new(DROPPED)),
+        BroadcastResult::Unsupported(it) => {
+            (it, "Build it with androidx.profileinstaller 1.3 or later")
+        }
+        BroadcastResult::Failed(it) => (it, "See `adb logcat -s ProfileInstaller` for the cause"),
     };
     let message = format!(
         "The app did not delete its shader cache ({reply}), so runs may reuse the shaders of \
          earlier ones. {advice}, or use `--skip shader-cache`."
     );
-    Ok(Done::short(KEPT, NoteId::ShaderCacheKept, message))
+    Ok(StepResult::with_note(KEPT, NoteId::ShaderCacheKept, message))
 }

@@ -1,4 +1,4 @@
-//! What makes a device or a build unfit to measure on. Macrobenchmark refuses these; amsa warns.
+//! Warns about devices and builds that give misleading times. Macrobenchmark rejects the same ones.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -7,7 +7,7 @@ use amsa_reports::answer::{Note, NoteId};
 
 use crate::input::manifest::{AppState, Device, Side};
 use crate::record::adb::Adb;
-use crate::record::app::App;
+use crate::record::app::DeviceApp;
 use crate::record::confirm;
 use crate::record::error::Result;
 
@@ -22,7 +22,7 @@ const LEVEL_LABEL: &str = "level:";
 const SCALE_LABEL: &str = "scale:";
 const LOWEST_BATTERY_PERCENT: u32 = 25;
 
-/// These trace an app's own sections only if it is profileable or debuggable.
+/// These levels trace an app's own sections only if it is profileable or debuggable.
 const LEVELS_THAT_NEED_PROFILEABLE: RangeInclusive<u32> = 29..=30;
 
 pub(super) fn of_device(device: &Device) -> impl Iterator<Item = Note> {
@@ -31,12 +31,12 @@ pub(super) fn of_device(device: &Device) -> impl Iterator<Item = Note> {
         || fingerprint.contains(EMULATOR_FINGERPRINT_PART)
         || device.model.as_ref().is_some_and(|it| it.starts_with(EMULATOR_MODEL_PREFIX));
     let emulator = is_emulator.then(|| {
-        let message = "The device is an emulator, whose times follow its host's load and are not a \
-                       phone's. Measure on a real device.";
+        let message = "The device is an emulator, so its times depend on the host's load and \
+                       differ from a phone's. Measure on a real device.";
         Note::new(NoteId::Emulator, message)
     });
     let engineering = (device.build_type.as_deref() == Some(ENGINEERING_BUILD)).then(|| {
-        let message = "The device runs an `eng` build, which is slower than users' systems. Measure \
+        let message = "The device runs an `eng` build, which is slower than a production build. Measure \
                        on a `user` or `userdebug` build.";
         Note::new(NoteId::EngBuild, message)
     });
@@ -47,7 +47,7 @@ pub(super) fn number_after(dump: &str, label: &str) -> Option<u32> {
     dump.lines().find_map(|line| line.trim().strip_prefix(label)?.trim().parse().ok())
 }
 
-/// Nothing, if the device has no battery or does not tell.
+/// Returns None if the device has no battery or does not report its level.
 pub(super) fn battery_percent(adb: &Adb) -> Result<Option<u32>> {
     let dump = adb.ask(&["dumpsys", "battery"])?.filter(|it| !it.contains(NO_BATTERY));
     Ok(dump.and_then(|it| {
@@ -70,14 +70,14 @@ fn subject(side: Option<Side>) -> &'static str {
 
 pub(super) fn of_build(state: &AppState, side: Option<Side>) -> Option<Note> {
     let message = format!(
-        "The {} is a debuggable build, which starts far slower than users'. Record a release build.",
+        "The {} is a debuggable build, which starts far slower than a release build. Record a release build instead.",
         subject(side)
     );
     state.debuggable?.then(|| Note::new(NoteId::DebuggableBuild, message))
 }
 
-/// No dump tells that, so it is learnt from a run's trace.
-pub(crate) fn not_profileable(app: &App<'_>, side: Option<Side>, run: &Path) -> Option<Note> {
+/// No dump reports whether an app is profileable, so this reads it from a run's trace.
+pub(crate) fn not_profileable(app: &DeviceApp<'_>, side: Option<Side>, run: &Path) -> Option<Note> {
     if !LEVELS_THAT_NEED_PROFILEABLE.contains(&app.api_level) {
         return None;
     }

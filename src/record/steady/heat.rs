@@ -1,20 +1,20 @@
-//! Waiting for a throttled device to cool.
+//! Waits for a thermally throttled device to cool.
 
 use std::time::Duration;
 
 use amsa_reports::answer::{Note, NoteId};
 
 use super::fitness::number_after;
-use crate::record::app::App;
+use crate::record::app::DeviceApp;
 use crate::record::error::Result;
 
-const FIRST_LEVEL_THAT_TELLS: u32 = 29;
+const FIRST_LEVEL_WITH_STATUS: u32 = 29;
 const STATUS_LABEL: &str = "Thermal Status:";
 const PAUSE: Duration = Duration::from_secs(5);
 
-/// 0 is cool, 1 light throttling, 2 moderate, 3 severe. Nothing, if the device does not tell.
-pub(super) fn status(app: &App<'_>) -> Result<Option<u32>> {
-    if app.api_level < FIRST_LEVEL_THAT_TELLS {
+/// 0 is cool, 1 light throttling, 2 moderate, 3 severe. None if the device does not report it.
+pub(super) fn status(app: &DeviceApp<'_>) -> Result<Option<u32>> {
+    if app.api_level < FIRST_LEVEL_WITH_STATUS {
         return Ok(None);
     }
     let dump = app.adb.ask(&["dumpsys", "thermalservice"])?;
@@ -25,8 +25,8 @@ pub(super) fn is_throttled(status: Option<u32>) -> bool {
     status.is_some_and(|it| it > 0)
 }
 
-/// Returns the status in the end, and how long it waited.
-pub(super) fn cool_down(app: &App<'_>, limit: Duration) -> Result<(Option<u32>, Duration)> {
+/// Returns the final status and the time spent waiting.
+pub(super) fn cool_down(app: &DeviceApp<'_>, limit: Duration) -> Result<(Option<u32>, Duration)> {
     let mut waited = Duration::ZERO;
     loop {
         let pause = PAUSE.min(limit - waited);
@@ -40,7 +40,7 @@ pub(super) fn cool_down(app: &App<'_>, limit: Duration) -> Result<(Option<u32>, 
 }
 
 pub(super) fn note() -> Note {
-    let message = "The device was throttled by heat, which slows a launch. `thermal_status` in the \
-                   manifest tells in which runs. Let it cool, or raise --cool-down.";
+    let message = "The device was thermally throttled, which slows a launch. `thermal_status` in the \
+                   manifest shows which runs were affected. Let the device cool, or raise --cool-down.";
     Note::new(NoteId::Throttled, message)
 }

@@ -1,12 +1,12 @@
-//! Holding the device steady, so that every run finds it the same.
+//! Prepares the device, so that every run starts from the same state.
 
 mod background;
 mod caches;
 mod fitness;
 mod heat;
+mod preparer;
 mod profiles;
 mod runtime_image;
-mod stage;
 
 pub(super) use fitness::not_profileable;
-pub(super) use stage::Stage;
+pub(super) use preparer::Preparer;

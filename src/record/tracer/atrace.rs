@@ -1,4 +1,4 @@
-//! atrace, which has the kernel's one buffer to itself and so cannot run beside another trace.
+//! Traces with atrace, which uses the kernel's only buffer and so cannot run beside another trace.
 
 use std::fs;
 use std::path::Path;
@@ -6,16 +6,16 @@ use std::path::Path;
 use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
 use super::interface::Tracer;
 use super::kernel::{SCHED_SWITCH_ON, TRACING_ON, kernel_switch};
-use crate::record::Package;
+use crate::record::PackageName;
 use crate::record::adb::{Adb, Reply};
-use crate::record::error::{Error, Result};
+use crate::record::error::{RecordError, Result};
 use crate::record::folder::unwritable;
 use crate::record::names::command_line;
 
 /// Every release since Android 5 has these.
 const SAFE_CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "sched"];
 
-/// Before it, `--async_stop` clears the buffer and leaves tracing on.
+/// Before this level, `--async_stop` clears the buffer and leaves tracing on.
 const FIRST_LEVEL_THAT_STOPS: u32 = 23;
 /// A trace of no length, which turns tracing off as it ends.
 const EMPTY_TRACE: [&str; 3] = ["atrace", "-t", "0"];
@@ -35,7 +35,7 @@ pub(crate) struct Atrace {
 }
 
 impl Atrace {
-    pub fn new(adb: &Adb, api_level: u32, package: &Package) -> Result<Self> {
+    pub fn new(adb: &Adb, api_level: u32, package: &PackageName) -> Result<Self> {
         // One category that the device lacks fails the whole command.
         let listing = adb.ask(&["atrace", "--list_categories"])?.unwrap_or_default();
         let mut offered: Vec<_> =
@@ -51,8 +51,8 @@ impl Atrace {
         Ok(Self { options: options.map(str::to_owned).collect(), api_level, is_running: false })
     }
 
-    /// Stopping takes the options too: old releases apply them again first, and without them would
-    /// shrink the buffer that holds the trace.
+    /// Stopping needs the options too. Old releases apply them again, and would otherwise shrink
+    /// the buffer that holds the trace.
     fn command<'a>(&'a self, action: &'a str) -> Vec<&'a str> {
         ["atrace", action].into_iter().chain(self.options.iter().map(String::as_str)).collect()
     }
@@ -66,7 +66,7 @@ impl Atrace {
     }
 }
 
-/// Some devices boot with tracing on and no event chosen, so that switch alone tells nothing.
+/// Some devices boot with tracing on and no event enabled, so `tracing_on` alone is not enough.
 fn is_busy(adb: &Adb) -> Result<bool> {
     if kernel_switch(adb, TRACING_ON)? == Some(false) {
         return Ok(false);
@@ -77,13 +77,9 @@ fn is_busy(adb: &Adb) -> Result<bool> {
 }
 
 impl Tracer for Atrace {
-    fn name(&self) -> &'static str {
-        "atrace"
-    }
-
     fn start(&mut self, adb: &Adb) -> Result<()> {
         if is_busy(adb)? {
-            return Err(Error::TracerBusy(if self.can_stop() {
+            return Err(RecordError::TracerBusy(if self.can_stop() {
                 "atrace --async_stop".to_owned()
             } else {
                 command_line(&EMPTY_TRACE)
@@ -104,8 +100,8 @@ impl Tracer for Atrace {
             adb.require(&self.stop_command(), |_| true)?;
         }
         self.is_running = false;
-        // The kernel keeps 15 letters of a name, and in a hot start nothing else names the app.
-        // So the processes follow, as systrace stores them.
+        // The kernel keeps 15 characters of a name, and in a hot start nothing else names the app.
+        // So the process list is appended, in systrace's format.
         let list: &[_] = if self.api_level >= 26 { &["ps", "-A"] } else { &["ps"] };
         if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with(PS_HEADING)) {
             trace += &format!("\nPROCESS DUMP\n{processes}\n");

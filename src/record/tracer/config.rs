@@ -1,10 +1,10 @@
-//! What a trace is to hold: all that the analysis reads, and the CPUs' idle states and limits.
+//! Builds the trace config: everything that the analysis reads, and the CPUs' idle states and limits.
 
 use std::time::Duration;
 
-use crate::record::Package;
+use crate::record::PackageName;
 
-/// Those of the framework and the runtime.
+/// The atrace categories of the framework and the runtime.
 pub(super) const CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "aidl"];
 
 /// atrace can turn on kernel events only in these groups, which hold more than is needed.
@@ -25,11 +25,11 @@ const KERNEL_EVENTS: [&str; 12] = [
     "power/cpu_idle",
 ];
 
-/// It tells less than `sched_waking`, but is all that user builds allow before this level.
+/// This has less information than `sched_waking`, which user builds deny before API 31.
 const PLAIN_WAKEUP: &str = "sched/sched_wakeup";
 const FIRST_LEVEL_WITH_WAKING: u32 = 31;
 
-/// The kernel tells a frequency only when it changes, so a CPU that holds one has to be asked.
+/// The kernel reports a frequency only when it changes, so a constant one must be polled.
 const POLLED_FREQUENCIES: &str = r#"data_sources {
   config {
     name: "linux.sys_stats"
@@ -42,11 +42,11 @@ const POLLED_FREQUENCIES: &str = r#"data_sources {
 "#;
 const FIRST_LEVEL_THAT_POLLS: u32 = 34;
 
-/// As in Macrobenchmark. The config's fields are two levels older.
+/// Macrobenchmark has the same minimum, although the config's fields exist from API 31.
 pub(crate) const FIRST_LEVEL_THAT_SAMPLES: u32 = 33;
 
 /// Samples have a buffer of their own, so that they cannot crowd out the launch.
-fn stack_samples(package: &Package, hertz: u32) -> String {
+fn stack_samples(package: &PackageName, hertz: u32) -> String {
     format!(
         r#"buffers {{
   size_kb: 32768
@@ -72,15 +72,15 @@ data_sources {{
     )
 }
 
-/// For each CPU.
+/// The size of each CPU's buffer.
 pub(super) const KERNEL_BUFFER_KB: u32 = 8192;
 
-/// A Perfetto `TraceConfig` as text. Without a package, it takes the sections of every app.
+/// Returns a Perfetto `TraceConfig` as text. Without a package, it traces every app.
 ///
-/// A device rejects a field that it does not know, so without a level this has only those of
-/// Android 10. The build and the clocks need none: the service writes them unasked.
+/// A device rejects a field that it does not know, so without an API level this uses only the
+/// fields of Android 10. The service always writes the build and the clocks.
 pub(crate) fn trace_config(
-    package: Option<&Package>,
+    package: Option<&PackageName>,
     api_level: Option<u32>,
     longest: Duration,
     sample_hertz: Option<u32>,
@@ -93,7 +93,7 @@ pub(crate) fn trace_config(
     let events = list("ftrace_events", &[&KERNEL_EVENTS, wakeup].concat());
     let polled = if is_from(FIRST_LEVEL_THAT_POLLS) { POLLED_FREQUENCIES } else { "" };
     let categories = list("atrace_categories", &CATEGORIES);
-    let apps = list("atrace_apps", &[package.map_or("*", Package::as_str)]);
+    let apps = list("atrace_apps", &[package.map_or("*", PackageName::as_str)]);
     let samples = package.zip(sample_hertz).map(|(package, hertz)| stack_samples(package, hertz));
     let samples = samples.unwrap_or_default();
     let millis = longest.as_millis().min(u32::MAX.into());

@@ -1,4 +1,4 @@
-//! Starting and stopping a system trace, and leaving the device as it was.
+//! Starts and stops a system trace with Perfetto or atrace.
 
 mod atrace;
 mod config;
@@ -6,20 +6,23 @@ mod interface;
 mod kernel;
 mod perfetto;
 
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
+
 pub(super) use atrace::Atrace;
 pub(super) use config::FIRST_LEVEL_THAT_SAMPLES;
 pub(crate) use config::trace_config;
 pub(super) use interface::Tracer;
 pub(super) use perfetto::Perfetto;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum TracerKind {
     Perfetto,
     Atrace,
 }
 
 impl TracerKind {
-    /// Android 9 has a Perfetto too, which takes no text config and does not tell its pid.
+    /// Android 9's Perfetto is not used, because it accepts no text config and does not print its pid.
     pub(super) fn for_level(api_level: u32) -> Self {
         if api_level >= 29 { Self::Perfetto } else { Self::Atrace }
     }

@@ -1,4 +1,5 @@
-//! The device's own Perfetto. Sessions can run side by side, so only our process is ever signalled.
+//! Traces with the device's Perfetto. Other sessions may be running, so amsa signals only the
+//! process that it started.
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -9,10 +10,10 @@ use super::config::trace_config;
 use super::interface::Tracer;
 use super::kernel::{TRACING_ON, kernel_switch};
 use crate::record::adb::Adb;
-use crate::record::error::{Error, Result};
+use crate::record::error::{RecordError, Result};
 use crate::record::folder::PERFETTO_FILE;
 use crate::record::names::command_line;
-use crate::record::{Package, interrupt};
+use crate::record::{PackageName, interrupt};
 
 /// The one folder that SELinux lets Perfetto write to.
 const FOLDER: &str = "/data/misc/perfetto-traces";
@@ -22,25 +23,25 @@ const PROBES_STATE: &str = "init.svc.traced_probes";
 const RUNNING: &str = "running";
 const FIRST_LEVEL_THAT_WAITS: u32 = 33;
 
-/// What tracing is given to begin or end, where nothing tells that it has.
+/// How long to wait for tracing to start or stop if the device does not report it.
 const FALLBACK_WAIT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Perfetto {
     api_level: u32,
-    /// Whether it is taken to know `--background-wait`.
+    /// Whether Perfetto is assumed to support `--background-wait`.
     waits: bool,
     config: String,
     file: String,
-    session: Session,
+    session: SessionState,
     has_file: bool,
-    /// The value to put back, if the service was turned on for us.
+    /// The property value to restore, if amsa turned the service on.
     service_was: Option<String>,
 }
 
 #[derive(Clone, Copy)]
-enum Session {
+enum SessionState {
     None,
-    /// It was asked for, and its pid never came.
+    /// Perfetto was started, but did not print its pid.
     Unknown,
     Running(u32),
 }
@@ -49,7 +50,7 @@ impl Perfetto {
     /// A session ends by itself after `longest`, even if the cable is pulled.
     pub fn new(
         api_level: u32,
-        package: &Package,
+        package: &PackageName,
         id: &str,
         longest: Duration,
         sample_hertz: Option<u32>,
@@ -61,7 +62,7 @@ impl Perfetto {
             waits: api_level >= FIRST_LEVEL_THAT_WAITS,
             config: trace_config(Some(package), Some(api_level), longest, sample_hertz),
             file: format!("{FOLDER}/{name}.perfetto-trace"),
-            session: Session::None,
+            session: SessionState::None,
             has_file: false,
             service_was: None,
         }
@@ -76,7 +77,7 @@ impl Perfetto {
         }
         self.service_was.get_or_insert(switch);
         adb.require(&["setprop", SERVICE_SWITCH, "1"], |_| true)?;
-        // A device that tells no state is left to Perfetto's own complaint.
+        // If the device never reports the service as running, Perfetto reports the error.
         adb.within(FALLBACK_WAIT).wait_until(|| is_running(PROBES_STATE)).map(drop)
     }
 
@@ -86,25 +87,29 @@ impl Perfetto {
         }
         let is_on = || Ok(kernel_switch(adb, TRACING_ON)? == Some(true));
         adb.wait_until(|| Ok(is_on()? || is_alive(adb, pid)? == Some(false)))?;
-        if is_on()? { Ok(()) } else { Err(Error::Perfetto("did not begin to trace".to_owned())) }
+        if is_on()? {
+            Ok(())
+        } else {
+            Err(RecordError::Perfetto("did not start tracing".to_owned()))
+        }
     }
 
-    /// Whether this process writes our file. Nothing, if its command line cannot be read.
+    /// Whether this process writes our file. None if its command line cannot be read.
     fn is_ours(&self, adb: &Adb, pid: u32) -> Result<Option<bool>> {
         let line = adb.ask(&["cat", &format!("/proc/{pid}/cmdline")])?;
         Ok(line.map(|line| line.contains(&self.file)))
     }
 
-    /// Returns when the file is whole, which is when its writer has gone.
+    /// Returns once Perfetto has exited, because only then is the file complete.
     fn stop(&mut self, adb: &Adb) -> Result<()> {
         let mut ours = Vec::new();
         match self.session {
-            Session::None => {}
-            // It may have ended by itself, and left its pid to another.
-            Session::Running(pid) => {
+            SessionState::None => {}
+            // The session may have ended by itself, and its pid may have been reused.
+            SessionState::Running(pid) => {
                 ours.extend((self.is_ours(adb, pid)? != Some(false)).then_some(pid));
             }
-            Session::Unknown => {
+            SessionState::Unknown => {
                 let all = adb.ask(&["pidof", "perfetto"])?.unwrap_or_default();
                 for pid in all.split_whitespace().filter_map(|it| it.parse().ok()) {
                     ours.extend((self.is_ours(adb, pid)? == Some(true)).then_some(pid));
@@ -116,10 +121,10 @@ impl Perfetto {
             match is_alive(adb, pid)? {
                 None => thread::sleep(FALLBACK_WAIT),
                 Some(_) if adb.wait_until(|| Ok(is_alive(adb, pid)? != Some(true)))? => {}
-                Some(_) => return Err(Error::Perfetto("did not stop when asked".to_owned())),
+                Some(_) => return Err(RecordError::Perfetto("did not stop when asked".to_owned())),
             }
         }
-        self.session = Session::None;
+        self.session = SessionState::None;
         Ok(())
     }
 
@@ -129,34 +134,30 @@ impl Perfetto {
     }
 }
 
-/// Nothing, if the device does not say.
+/// Returns None if the device does not report it.
 fn is_alive(adb: &Adb, pid: u32) -> Result<Option<bool>> {
     let reply = adb.shell(&["test", "-d", &format!("/proc/{pid}")])?;
     Ok((reply.succeeded || reply.lines().next().is_none()).then_some(reply.succeeded))
 }
 
 impl Tracer for Perfetto {
-    fn name(&self) -> &'static str {
-        "perfetto"
-    }
-
     fn start(&mut self, adb: &Adb) -> Result<()> {
         self.turn_on_service(adb)?;
         let waits = self.waits;
         let was_on = if waits { None } else { kernel_switch(adb, TRACING_ON)? };
         let background = if waits { "--background-wait" } else { "--background" };
-        (self.session, self.has_file) = (Session::Unknown, true);
+        (self.session, self.has_file) = (SessionState::Unknown, true);
         let words = ["perfetto", background, "--txt", "-c", "-", "-o", &self.file];
         let reply = adb.uninterrupted().shell_with_input(&words, &self.config)?;
         // To `kill`, 0 would mean the whole group.
         let pid = reply.lines().find_map(|line| line.parse().ok().filter(|&pid| pid > 1));
-        self.session = pid.map_or(Session::Unknown, Session::Running);
+        self.session = pid.map_or(SessionState::Unknown, SessionState::Running);
         match pid.filter(|_| reply.succeeded) {
             None if waits && pid.is_none() => {
                 self.waits = false;
                 self.start(adb)
             }
-            None => Err(Error::Perfetto(format!("did not start: {}", reply.excerpt()))),
+            None => Err(RecordError::Perfetto(format!("did not start: {}", reply.excerpt()))),
             Some(_) if waits => Ok(()),
             Some(pid) => self.await_events(adb, pid, was_on),
         }
@@ -168,7 +169,10 @@ impl Tracer for Perfetto {
         let arguments = [OsStr::new("pull"), self.file.as_ref(), local.as_ref()];
         let reply = adb.with_long_timeout().run(&arguments, "")?;
         if !reply.succeeded || !local.metadata().is_ok_and(|it| it.len() > 0) {
-            return Err(Error::Perfetto(format!("left no trace to fetch: {}", reply.excerpt())));
+            return Err(RecordError::Perfetto(format!(
+                "left no trace to fetch: {}",
+                reply.excerpt()
+            )));
         }
         self.remove_file(adb)
     }
@@ -178,12 +182,12 @@ impl Tracer for Perfetto {
     }
 
     fn clean_up(&mut self, adb: &Adb) -> Vec<String> {
-        let mut undone = Vec::new();
-        if let (Err(_), Session::Running(pid)) = (self.stop(adb), self.session) {
-            undone.push(format!("kill {pid}"));
+        let mut failed_commands = Vec::new();
+        if let (Err(_), SessionState::Running(pid)) = (self.stop(adb), self.session) {
+            failed_commands.push(format!("kill {pid}"));
         }
         if self.remove_file(adb).is_err() || self.has_file {
-            undone.push(format!("rm -f {}", self.file));
+            failed_commands.push(format!("rm -f {}", self.file));
         }
         if let Some(earlier) = self.service_was.take() {
             // Only 0 stops the service, even if the property was unset before.
@@ -191,8 +195,8 @@ impl Tracer for Perfetto {
             values.dedup();
             let commands = values.into_iter().map(|value| ["setprop", SERVICE_SWITCH, value]);
             let failed = commands.filter(|words| adb.require(words, |_| true).is_err());
-            undone.extend(failed.take(1).map(|words| command_line(&words)));
+            failed_commands.extend(failed.take(1).map(|words| command_line(&words)));
         }
-        undone
+        failed_commands
     }
 }

@@ -1,4 +1,4 @@
-//! The trace config, as Perfetto's own schema reads it.
+//! Checks the trace config against Perfetto's own schema.
 
 use assert_cmd::Command;
 use serde_json::{Value, json};
@@ -53,7 +53,7 @@ fn a_recent_device_is_asked_for_its_frequencies_and_for_each_wake_up_once() {
     if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
         return;
     }
-    let Some(bench) = super::recorded(super::handset(34), "-n 1") else { return };
+    let Some(bench) = super::recorded_quickly(super::handset(34), "-n 1") else { return };
     let sent = bench.server.handset().trace_config.clone();
     let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(sent)).text();
     assert!(parsed.contains("cpufreq_period_ms") && !parsed.contains("sched_wakeup\""), "{parsed}");

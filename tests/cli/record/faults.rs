@@ -1,8 +1,8 @@
-//! Each fault gets a message that says what to do.
+//! Tests that the message for each failure says what to do.
 
 use amsa_fixtures::adb::{Build, Handset, SERIAL, Screen};
 
-use super::{Bench, assert_fails, column, handset, refuses, run};
+use super::{Bench, QUICK, assert_fails, column, handset, refuses, run};
 use crate::support::{MAPS, NOTES};
 
 fn listing(listing: &[(&'static str, &'static str)]) -> Handset {
@@ -29,7 +29,7 @@ fn one_of_several_devices_is_chosen_by_flag_or_variable() {
     refuses(several(), "", &["several devices", "emulator-5554", "--serial"]);
     for (flag, variable) in [("", SERIAL), ("--serial EXAMPLE0001", "emulator-5554")] {
         let Some(bench) = Bench::with(several()) else { return };
-        let mut command = bench.command(&format!("-n 1 {flag}"));
+        let mut command = bench.command(&format!("-n 1 {flag} {QUICK}"));
         command.env("ANDROID_SERIAL", variable);
         run(command).text();
         assert_eq!(bench.manifest()["device"]["serial"], SERIAL);
@@ -40,7 +40,7 @@ fn one_of_several_devices_is_chosen_by_flag_or_variable() {
 fn adb_is_missing_until_the_sdk_is_named() {
     let Some(bench) = Bench::with(handset(34)) else { return };
     let without_path = || {
-        let mut command = bench.command("-n 1");
+        let mut command = bench.command(&format!("-n 1 {QUICK}"));
         command.env("PATH", bench.scratch.path());
         command
     };
@@ -83,19 +83,19 @@ fn an_app_that_cannot_be_started() {
 }
 
 #[test]
-fn a_compilation_that_cannot_be_had() {
+fn an_unavailable_compile_mode() {
     refuses(handset(23), "--compile verify", &["Android 7", "--compile"]);
     refuses(handset(34), "--compile baseline-profile", &["baseline profile", "profileinstaller"]);
 }
 
 #[test]
-fn a_name_that_is_none_never_reaches_the_device() {
+fn an_invalid_name_never_reaches_the_device() {
     let Some(bench) = Bench::with(handset(34)) else { return };
     for (arguments, words) in [
-        (&["com.example.notes;echo"][..], "no package name"),
-        (&[NOTES, "--activity", ".Main Activity"], "no activity name"),
+        (&["com.example.notes;echo"][..], "not a valid package name"),
+        (&[NOTES, "--activity", ".Main Activity"], "not a valid activity name"),
         (&[NOTES, "--activity", "com.example.maps/.Main"], "not an activity of"),
-        (&[NOTES, "--baseline-apk", "a.apk", "--candidate-apk", "b.apk"], "a.apk is no APK"),
+        (&[NOTES, "--baseline-apk", "a.apk", "--candidate-apk", "b.apk"], "a.apk is not an APK"),
     ] {
         let mut command = bench.bare_command();
         command.args(arguments);

@@ -1,4 +1,4 @@
-//! However a recording ends, the device is left as it was and finished runs are kept.
+//! Tests that amsa restores the device and keeps the finished runs, however a recording ends.
 
 use std::fs;
 
@@ -29,17 +29,23 @@ fn assert_one_run_is_kept(bench: &Bench) {
 
 #[test]
 fn a_call_that_hangs_times_out() {
-    for (api, command, nth) in [
+    let cases = [
         (23, "am start", 3),
         (29, "am start", 3),
         (34, "perfetto", 2),
         (28, "atrace --async_start", 2),
-    ] {
-        let Some(bench) = faulty(api, Fault::Hang, command, nth) else { return };
-        assert_fails(&bench.record("--timeout 4"), &[command, "timed out", "--timeout"]);
-        bench.assert_clean();
-        assert_one_run_is_kept(&bench);
-    }
+    ];
+    // The cases wait for their timeouts in parallel.
+    std::thread::scope(|scope| {
+        for (api, command, nth) in cases {
+            let Some(bench) = faulty(api, Fault::Hang, command, nth) else { return };
+            scope.spawn(move || {
+                assert_fails(&bench.record("--timeout 4"), &[command, "timed out", "--timeout"]);
+                bench.assert_clean();
+                assert_one_run_is_kept(&bench);
+            });
+        }
+    });
 }
 
 #[cfg(unix)]
@@ -68,7 +74,7 @@ fn ctrl_c_stops_the_trace_and_keeps_what_is_finished() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_amid_any_change_puts_it_back() {
+fn ctrl_c_during_any_change_undoes_it() {
     use std::process::{Command, Stdio};
 
     use amsa_fixtures::adb::{Build, Handset};
@@ -117,7 +123,7 @@ fn someone_elses_trace_is_left_running() {
         device.start_strangers_trace();
         device.fault = fault;
         let Some(bench) = Bench::with(device) else { return };
-        let recorded = bench.record("-n 1 --timeout 4");
+        let recorded = bench.record_quickly("-n 1 --timeout 4");
         match api {
             23 => assert_fails(&recorded, &["another trace", "wait"]),
             31 => assert!(recorded.text().contains("TTID")),
@@ -133,7 +139,7 @@ fn a_trace_that_the_shell_may_not_remove_is_named_once() {
     let mut device = handset(29);
     device.denied = vec!["rm"];
     let Some(bench) = Bench::with(device) else { return };
-    let recorded = bench.record("-n 2");
+    let recorded = bench.record_quickly("-n 2");
     assert_eq!((recorded.code, recorded.stderr.matches("rm -f").count()), (Some(0), 1));
     assert_eq!(
         bench.server.handset().leftovers(),
@@ -145,8 +151,8 @@ fn a_trace_that_the_shell_may_not_remove_is_named_once() {
 fn a_recording_is_never_overwritten() {
     let Some(bench) = Bench::with(handset(34)) else { return };
     fs::create_dir(bench.folder()).unwrap();
-    bench.record("-n 1").text();
+    bench.record_quickly("-n 1").text();
     let (manifest, sent) = (bench.manifest(), bench.server.handset().commands.len());
-    assert_fails(&bench.record("-n 1"), &["already exists", "-o"]);
+    assert_fails(&bench.record_quickly("-n 1"), &["already exists", "-o"]);
     assert_eq!((bench.manifest(), bench.server.handset().commands.len()), (manifest, sent));
 }

@@ -1,9 +1,9 @@
-//! Starting by intent.
+//! Tests launching with a custom intent.
 
 use amsa_fixtures::adb::{Build, Handset};
 use serde_json::json;
 
-use super::{Bench, assert_fails, recorded, refuses, run};
+use super::{Bench, assert_fails, recorded_quickly, refuses, run};
 use crate::support::NOTES;
 
 fn linked(api: u32) -> Handset {
@@ -40,8 +40,10 @@ fn extras_go_with_the_launchers_intent_and_an_action_with_an_activity() {
         ("--extra a=b", "-c android.intent.category.LAUNCHER --es a b -n"),
         ("--action x.EDIT --category x.ALL --activity .MainActivity", "-a x.EDIT -c x.ALL -n"),
     ] {
-        let Some(bench) = recorded(linked(34), &format!("-n 1 {arguments}")) else { return };
-        assert!(bench.server.handset().intents[1].join(" ").contains(sent), "{arguments}");
+        let Some(bench) = recorded_quickly(linked(34), &format!("-n 1 {arguments}")) else {
+            return;
+        };
+        assert!(bench.server.handset().intents[0].join(" ").contains(sent), "{arguments}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! Manifests as inputs. These need no adb.
+//! Tests manifests as inputs. These tests do not need adb.
 
 use std::fs;
 

@@ -1,4 +1,4 @@
-//! `amsa record`, through the real adb client, against a scripted server.
+//! Tests `amsa record` with the real adb client and a scripted adb server.
 
 mod config;
 mod faults;
@@ -24,6 +24,10 @@ use crate::support::{NOTES, Run, Scratch, amsa, prerequisites};
 
 const FOLDER: &str = "recording";
 
+/// For tests that are not about preparation or warm-ups, which make a third of the adb calls.
+/// Starting adb is most of the cost of these tests.
+const QUICK: &str = "--skip all --warmups 0";
+
 fn handset(api: u32) -> Handset {
     Handset::new(api, Build::of(NOTES))
 }
@@ -43,7 +47,7 @@ impl Bench {
         })
     }
 
-    /// `amsa record`, which can reach no server but this one, and takes no rests.
+    /// `amsa record`, which can reach no server but this one, and does not pause.
     fn bare_command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_amsa"));
         command.current_dir(self.scratch.path()).env("ADB_SERVER_SOCKET", self.server.socket());
@@ -65,7 +69,11 @@ impl Bench {
         run(self.command(arguments))
     }
 
-    /// Another command, in the working directory.
+    fn record_quickly(&self, arguments: &str) -> Run {
+        self.record(&format!("{arguments} {QUICK}"))
+    }
+
+    /// Runs another command in the working directory.
     fn amsa(&self, arguments: &str) -> Run {
         Run::of(amsa().current_dir(self.scratch.path()).args(arguments.split_whitespace()))
     }
@@ -118,7 +126,12 @@ fn recorded(handset: Handset, arguments: &str) -> Option<Bench> {
     Some(bench)
 }
 
-/// It fails before its first run, and leaves nothing on either machine.
+#[track_caller]
+fn recorded_quickly(handset: Handset, arguments: &str) -> Option<Bench> {
+    recorded(handset, &format!("{arguments} {QUICK}"))
+}
+
+/// Asserts that a recording fails before its first run, and leaves nothing on either machine.
 #[track_caller]
 fn refuses(device: Handset, arguments: &str, words: &[&str]) {
     let Some(bench) = Bench::with(device) else { return };

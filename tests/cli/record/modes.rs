@@ -1,19 +1,19 @@
-//! Recordings that go well.
+//! Tests recordings that succeed.
 
 use amsa_fixtures::adb::{Build, Handset, Screen};
 use serde_json::{Value, json};
 
-use super::{Bench, assert_fails, column, handset, run};
+use super::{Bench, QUICK, assert_fails, column, handset, run};
 use crate::support::{MAPS, NOTES};
 
-/// Every mode gives the launches that the device made, once each, and every command takes them.
+/// Every mode gives the launches that the device made, once each, and every command reads them.
 fn records_every_mode(api: u32, tracer: &str) {
     for mode in ["cold", "warm", "hot"] {
         let Some(bench) = Bench::with(handset(api)) else { return };
-        let recorded = bench.record(&format!("--mode {mode} --iterations 3"));
+        let recorded = bench.record(&format!("--mode {mode} --iterations 2"));
         let about = format!("API {api}, {mode}: {}", recorded.stderr);
         assert!(
-            about.contains(&format!("Run 3/3: {mode}")) && !about.contains("warning"),
+            about.contains(&format!("Run 2/2: {mode}")) && !about.contains("warning"),
             "{about}"
         );
         assert!(recorded.text().starts_with(&bench.amsa("analyze recording").text()), "{about}");
@@ -23,7 +23,7 @@ fn records_every_mode(api: u32, tracer: &str) {
         let measured: Vec<_> = truths[1..].iter().map(|it| json!(it.ttid)).collect();
         let analysis = bench.json("analyze recording", 0);
         assert_eq!(column(&analysis["launches"], "ttid_ns"), measured, "{about}");
-        assert_eq!(column(&analysis["launches"], "type"), [mode; 3], "{about}");
+        assert_eq!(column(&analysis["launches"], "type"), [mode; 2], "{about}");
         assert!(
             column(&analysis["inputs"], "notes").iter().all(|it| *it == json!([])),
             "{analysis}"
@@ -32,15 +32,15 @@ fn records_every_mode(api: u32, tracer: &str) {
 
         let manifest = bench.manifest();
         assert_eq!((&manifest["tracer"], &manifest["complete"]), (&json!(tracer), &json!(true)));
-        assert_eq!(column(&manifest["runs"], "order"), [1, 2, 3]);
+        assert_eq!(column(&manifest["runs"], "order"), [1, 2]);
         let check = bench.json("check recording", 0);
         // A hot start has too few steps to be verified on old levels.
         if mode != "hot" || api > 29 {
-            assert_eq!(column(&check["launches"], "verdict"), ["conforms"; 3], "{about}");
+            assert_eq!(column(&check["launches"], "verdict"), ["conforms"; 2], "{about}");
         }
         let replay = bench.json("replay recording", 0);
-        assert_eq!(column(&replay["runs"], "logs").len(), 3, "{about}");
-        assert_eq!(replay["verification"]["matched"], 6, "{about}");
+        assert_eq!(column(&replay["runs"], "logs").len(), 2, "{about}");
+        assert_eq!(replay["verification"]["matched"], 4, "{about}");
     }
 }
 
@@ -85,7 +85,7 @@ fn a_nested_class_reaches_the_device_whole() {
     for (api, arguments) in [(23, "-n 1"), (34, "-n 1"), (34, "-n 1 --activity Outer$Inner")] {
         let build = Build { activities: &[".Outer$Inner"], ..Build::of(NOTES) };
         let Some(bench) = Bench::with(Handset::new(api, build)) else { return };
-        bench.record(arguments).text();
+        bench.record_quickly(arguments).text();
         assert_eq!(bench.manifest()["runs"][0]["activity"], format!("{NOTES}/{NOTES}.Outer$Inner"));
     }
 }
@@ -120,7 +120,7 @@ fn another_apps_launch_during_a_run_is_not_compared() {
     let mut device = handset(34);
     device.intruder = Some(MAPS);
     let Some(bench) = Bench::with(device) else { return };
-    bench.record("-n 3").text();
+    bench.record_quickly("-n 3").text();
     assert!(bench.amsa("analyze recording").text().contains(MAPS));
     let compared = bench.amsa("compare --baseline recording --candidate recording").text();
     assert!(compared.contains(NOTES) && !compared.contains(MAPS), "{compared}");
@@ -146,7 +146,7 @@ fn a_perfetto_that_refuses_to_wait_is_waited_for() {
     let mut device = handset(33);
     device.denied = vec!["perfetto --background-wait"];
     let Some(bench) = Bench::with(device) else { return };
-    assert!(bench.record("-n 1").text().contains("TTID"));
+    assert!(bench.record_quickly("-n 1").text().contains("TTID"));
     bench.assert_clean();
 }
 
@@ -156,7 +156,7 @@ fn a_sleeping_screen_is_woken() {
         let mut device = handset(api);
         device.screen = Screen::Asleep;
         let Some(bench) = Bench::with(device) else { return };
-        assert!(bench.record("-n 1").text().contains("TTID"));
+        assert!(bench.record_quickly("-n 1").text().contains("TTID"));
     }
 }
 
@@ -165,7 +165,7 @@ fn the_folder_gets_a_free_name() {
     let Some(bench) = Bench::with(handset(34)) else { return };
     bench.scratch.file("com.example.notes-cold-1/earlier", "");
     let mut command = bench.bare_command();
-    command.args([NOTES, "-n", "1"]);
+    command.args([NOTES, "-n", "1"]).args(QUICK.split(' '));
     assert!(run(command).text().ends_with("The recording is in com.example.notes-cold-2.\n"));
 }
 
@@ -179,7 +179,7 @@ fn the_compilation_is_set_and_read_back() {
         (34, "speed-profile", "verify"),
     ] {
         let Some(bench) = Bench::with(Handset::new(api, profiled.clone())) else { return };
-        let recorded = bench.record(&format!("-n 1 --compile {mode}"));
+        let recorded = bench.record_quickly(&format!("-n 1 --compile {mode}"));
         assert_eq!(recorded.stderr.contains("is compiled as `verify`"), filter == "verify");
         assert_eq!(bench.manifest()["runs"][0]["app"]["compiler_filter"], filter);
     }

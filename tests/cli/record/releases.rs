@@ -1,8 +1,8 @@
-//! What some releases and connections do differently.
+//! Tests the differences between Android releases, and between kinds of connection.
 
 use amsa_fixtures::adb::{Fault, Handset, Screen};
 
-use super::{Bench, assert_fails, column, handset, recorded, refuses};
+use super::{Bench, assert_fails, column, handset, recorded, recorded_quickly, refuses};
 
 #[test]
 fn the_lock_is_judged_as_it_is_now_and_not_as_at_the_last_anr() {
@@ -12,14 +12,14 @@ fn the_lock_is_judged_as_it_is_now_and_not_as_at_the_last_anr() {
         device
     };
     refuses(device(Screen::Locked, Screen::On), "", &["locked"]);
-    let Some(bench) = recorded(device(Screen::On, Screen::Locked), "-n 1") else { return };
+    let Some(bench) = recorded_quickly(device(Screen::On, Screen::Locked), "-n 1") else { return };
     assert_eq!(bench.manifest()["complete"], true);
 }
 
 #[test]
 fn android_10_and_11_record_wake_ups() {
     for api in [29, 30] {
-        let Some(bench) = recorded(handset(api), "-n 1") else { return };
+        let Some(bench) = recorded_quickly(handset(api), "-n 1") else { return };
         let launch = &bench.json("analyze recording", 0)["launches"][0];
         assert!(launch["critical_path"].is_object() && !launch.to_string().contains("no_wakeups"));
     }
@@ -39,7 +39,7 @@ fn android_5_gives_its_traces_and_stops_tracing() {
 
 #[test]
 fn a_compiler_filter_is_read_across_the_cut_of_android_8() {
-    let Some(bench) = recorded(handset(26), "-n 1 --compile speed") else { return };
+    let Some(bench) = recorded_quickly(handset(26), "-n 1 --compile speed") else { return };
     assert_eq!(bench.manifest()["runs"][0]["app"]["compiler_filter"], "speed");
     assert_eq!(bench.notes(), [""; 0]);
 }
@@ -63,7 +63,7 @@ fn a_device_is_known_by_all_that_adb_knows_it_by() {
     for spelling in ["phone.example", "tcp:phone.example:5555", "model:Example_One"] {
         let mut device = called("phone.example:5555");
         device.spellings = vec![spelling];
-        let Some(bench) = recorded(device, &format!("-n 1 -s {spelling}")) else { return };
+        let Some(bench) = recorded_quickly(device, &format!("-n 1 -s {spelling}")) else { return };
         assert_eq!(bench.manifest()["device"]["serial"], "phone.example:5555");
     }
 }

@@ -1,14 +1,16 @@
-//! `record --sample`.
+//! Tests `record --sample`.
 
 use amsa_fixtures::adb::{Build, Handset};
 use serde_json::json;
 
-use super::{FOLDER, assert_fails, column, handset, recorded, refuses};
+use super::{FOLDER, assert_fails, column, handset, recorded_quickly, refuses};
 use crate::support::{NOTES, Run, amsa};
 
 #[test]
 fn a_sampled_recording_names_methods_and_keeps_its_rate() {
-    let Some(bench) = recorded(handset(34), "-n 1 --sample --sample-rate 500") else { return };
+    let Some(bench) = recorded_quickly(handset(34), "-n 1 --sample --sample-rate 500") else {
+        return;
+    };
     assert_eq!(bench.manifest()["options"]["sample_hertz"], 500);
     assert!(!bench.notes().contains(&json!("no_samples")));
     let text = bench.amsa(&format!("analyze {FOLDER}")).text();
@@ -16,8 +18,8 @@ fn a_sampled_recording_names_methods_and_keeps_its_rate() {
 }
 
 #[test]
-fn a_resumed_recording_goes_on_sampling() {
-    let Some(bench) = recorded(handset(34), "-n 1 --sample") else { return };
+fn a_resumed_recording_keeps_sampling() {
+    let Some(bench) = recorded_quickly(handset(34), "-n 1 --sample") else { return };
     let mut manifest = bench.manifest();
     (manifest["complete"], manifest["iterations"]) = (json!(false), json!(2));
     bench.scratch.file(&format!("{FOLDER}/manifest.json"), manifest.to_string());
@@ -31,7 +33,7 @@ fn a_resumed_recording_goes_on_sampling() {
 #[test]
 fn an_app_that_is_not_profileable_gives_no_samples_and_a_note() {
     let device = Handset::new(34, Build { is_profileable: false, ..Build::of(NOTES) });
-    let Some(bench) = recorded(device, "-n 1 --sample") else { return };
+    let Some(bench) = recorded_quickly(device, "-n 1 --sample") else { return };
     assert!(bench.notes().contains(&json!("no_samples")));
 }
 

@@ -1,4 +1,4 @@
-//! Every run finds the device the same, or the recording says why not.
+//! Tests that every run starts from the same device state, or that a note says why not.
 
 use amsa_fixtures::adb::{Build, Found, Handset};
 use amsa_fixtures::ms;
@@ -139,7 +139,7 @@ fn the_app_does_not_install_its_profile_in_mid_recording() {
 }
 
 #[test]
-fn a_baseline_profile_is_measured_without_what_earlier_use_has_taught() {
+fn a_baseline_profile_is_measured_without_the_profiles_of_earlier_use() {
     for (api, state, notes) in [(34, "cleared", &[][..]), (33, "kept", &["old_profiles_kept"])] {
         let mut device = profiled(api);
         device.has_old_profile = true;
@@ -171,7 +171,7 @@ fn heat_is_waited_out_for_a_bounded_time() {
 }
 
 #[test]
-fn what_is_unfit_to_measure_on_is_named_before_the_first_result() {
+fn a_misleading_device_or_build_is_reported_before_the_first_result() {
     let with = |name: &str, value: &str| {
         let mut device = handset(30);
         device.properties.insert(name.to_owned(), value.to_owned());
@@ -194,7 +194,7 @@ fn what_is_unfit_to_measure_on_is_named_before_the_first_result() {
         (Handset::new(30, Build { is_debuggable: true, ..hidden }), &["debuggable_build"]),
     ] {
         let Some(bench) = Bench::with(device) else { return };
-        let said = bench.record("-n 1").stderr;
+        let said = bench.record_quickly("-n 1").stderr;
         let (before, _) = said.split_once("Run 1/1").unwrap();
         assert_eq!(before.matches("warning").count(), notes.len(), "{said}");
         assert_eq!(bench.notes(), notes);

@@ -1,10 +1,10 @@
-//! Two APKs, from the device to a verdict.
+//! Tests recordings of two builds, from installation to the verdict.
 
 use amsa_fixtures::adb::{Build, Fault, Handset};
 use amsa_fixtures::ms;
 use serde_json::{Value, json};
 
-use super::{Bench, assert_fails, column, handset};
+use super::{Bench, QUICK, assert_fails, column, handset};
 use crate::support::{MAPS, NOTES};
 
 pub const APKS: &str = "--baseline-apk a.apk --candidate-apk b.apk";
@@ -29,7 +29,7 @@ fn a_slowdown_planted_in_one_phase_is_found_and_named() {
     let Some(bench) = with_apks(device, Build { database_open: ms(40), ..candidate() }) else {
         return;
     };
-    let summary = bench.record(&format!("{APKS} --compile speed")).text();
+    let summary = bench.record_quickly(&format!("{APKS} --compile speed")).text();
     assert!(summary.contains("The baseline:") && summary.contains("The candidate:"), "{summary}");
     bench.assert_clean();
     assert_eq!(bench.server.handset().installations, ["1.0", "2.0", "2.0", "1.0"].repeat(2));
@@ -62,14 +62,14 @@ fn drift_alone_is_no_regression_and_two_recordings_are_not_paired() {
     let mut device = handset(23);
     device.drift = ms(4);
     let Some(bench) = with_apks(device, candidate()) else { return };
-    bench.record(&format!("{APKS} -n 4")).text();
+    bench.record_quickly(&format!("{APKS} -n 4")).text();
     bench.assert_clean();
     let decided = bench.json("gate --candidate recording", 0)["comparisons"][0].clone();
     assert!(decided["change_ms"].as_f64().unwrap().abs() < 3.0, "{decided}");
     assert_eq!(decided["blocks"], 2);
 
     std::fs::rename(bench.folder(), bench.scratch.path().join("earlier")).unwrap();
-    bench.record(&format!("{APKS} -n 4")).text();
+    bench.record_quickly(&format!("{APKS} -n 4")).text();
     let across = bench.json("compare --baseline earlier --candidate recording", 0);
     assert_eq!(across["comparisons"][0]["blocks"], Value::Null);
 }
@@ -78,7 +78,7 @@ fn drift_alone_is_no_regression_and_two_recordings_are_not_paired() {
 fn the_command_to_run_next_keeps_a_name_with_a_space_whole() {
     let Some(bench) = with_apks(handset(34), candidate()) else { return };
     let mut command = bench.bare_command();
-    command.args([NOTES, "-n", "1", "-o", "a b"]).args(APKS.split(' '));
+    command.args([NOTES, "-n", "1", "-o", "a b"]).args(APKS.split(' ')).args(QUICK.split(' '));
     let printed = super::run(command).text();
     let words = printed.lines().last().and_then(shlex::split).unwrap();
     assert_eq!(words, ["amsa", "compare", "--baseline", "a b", "--candidate", "a b"]);
@@ -89,7 +89,7 @@ fn a_downgrade_is_explained_and_nothing_is_uninstalled() {
     let Some(bench) = with_apks(handset(34), Build { version_code: 2, ..candidate() }) else {
         return;
     };
-    let recorded = bench.record(&format!("{APKS} -n 2"));
+    let recorded = bench.record_quickly(&format!("{APKS} -n 2"));
     assert_fails(&recorded, &["cannot install a.apk", "one versionCode", "Kept 3"]);
     bench.assert_clean();
 }
@@ -114,10 +114,13 @@ fn the_apk_of_another_app_never_reaches_the_device() {
 fn an_apk_that_only_the_device_can_read_is_judged_by_what_it_replaces() {
     let unread = |package| Build { has_readable_manifest: false, ..Build::of(package) };
     let Some(bench) = with_apks(handset(34), unread(NOTES)) else { return };
-    bench.record(&format!("{APKS} -n 1")).text();
+    bench.record_quickly(&format!("{APKS} -n 1")).text();
 
     let Some(bench) = with_apks(handset(34), unread(MAPS)) else { return };
-    assert_fails(&bench.record(&format!("{APKS} -n 1")), &["b.apk", "another app's", "Kept 1"]);
+    assert_fails(
+        &bench.record_quickly(&format!("{APKS} -n 1")),
+        &["b.apk", "belongs to another app", "Kept 1"],
+    );
     assert_eq!(column(&bench.manifest()["runs"], "side"), ["baseline"]);
 }
 
@@ -149,10 +152,13 @@ fn split_apks_are_installed_together_from_a_list_or_a_folder() {
         ] {
             bench.scratch.file(name, content);
         }
-        let record = |more| bench.record(&format!("-n 1 --baseline-apk a.apk {more}"));
+        let record = |more| bench.record_quickly(&format!("-n 1 --baseline-apk a.apk {more}"));
         assert_fails(&record("--candidate-apk b"), &["MISSING_SPLIT", "all of the build's APKs"]);
-        assert_fails(&record("--candidate-apk none"), &["none holds no APK"]);
-        assert_fails(&record("--baseline-apk b/toc.pb --candidate-apk b"), &["toc.pb is no APK"]);
+        assert_fails(&record("--candidate-apk none"), &["none contains no APK"]);
+        assert_fails(
+            &record("--baseline-apk b/toc.pb --candidate-apk b"),
+            &["toc.pb is not an APK"],
+        );
         record("--baseline-apk a-en.apk --candidate-apk b").text();
         bench.assert_clean();
         assert_eq!(bench.server.handset().installations, ["1.0", "2.0"]);
@@ -167,7 +173,7 @@ fn split_apks_are_installed_together_from_a_list_or_a_folder() {
 }
 
 #[test]
-fn each_installation_is_prepared_anew_as_far_as_its_build_allows() {
+fn each_installation_is_prepared_again_as_far_as_its_build_allows() {
     let permissions = &["android.permission.CAMERA"];
     let bare = Build { profile_installer: None, permissions, ..candidate() };
     let Some(bench) = with_apks(handset(34), bare) else { return };

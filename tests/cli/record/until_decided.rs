@@ -1,4 +1,4 @@
-//! Recording until the gate has its answer, and going on after an interruption.
+//! Tests `--until-decided` and `--resume`.
 
 use std::process::{Command, Stdio};
 
@@ -23,7 +23,7 @@ fn slow() -> Build {
 
 impl Bench {
     fn decide(&self, arguments: &str) -> Run {
-        self.record(&format!("{APKS} --until-decided --skip all {arguments}"))
+        self.record_quickly(&format!("{APKS} --until-decided {arguments}"))
     }
 
     pub(super) fn resume(&self) -> Run {
@@ -94,10 +94,10 @@ fn the_manifest_keeps_the_rule_against_later_settings_but_not_against_flags() {
 }
 
 #[test]
-fn after_a_pulled_cable_it_goes_on_with_a_new_block_and_cleans_up() {
+fn after_a_pulled_cable_it_resumes_with_a_new_block_and_cleans_up() {
     let mut device = noisy(29);
-    // Each turn has a warm-up and two runs, so this is the last run of the second block.
-    device.fault = Some((Fault::Unplug, "am start", 12));
+    // Each block has four runs, so this is the last run of the second block.
+    device.fault = Some((Fault::Unplug, "am start", 8));
     let Some(bench) = with_apks(device, slow()) else { return };
     assert_fails(&bench.decide(""), &["cable", "Kept 7", "amsa record --resume recording"]);
     assert_eq!(bench.json("gate recording", 0)["checks"][1]["id"], "incomplete_recording");
@@ -114,7 +114,7 @@ fn after_a_pulled_cable_it_goes_on_with_a_new_block_and_cleans_up() {
 }
 
 #[test]
-fn a_recording_of_a_fixed_length_goes_on_with_the_same_builds_on_the_same_device() {
+fn a_recording_of_a_fixed_length_resumes_with_the_same_builds_on_the_same_device() {
     let mut device = handset(23);
     device.fault = Some((Fault::Unplug, "am start", 6));
     let permissions = &["android.permission.CAMERA"];
@@ -141,7 +141,7 @@ fn a_recording_of_a_fixed_length_goes_on_with_the_same_builds_on_the_same_device
 }
 
 #[test]
-fn what_a_killed_recording_left_on_the_device_is_put_back() {
+fn what_a_killed_recording_left_on_the_device_is_undone() {
     let mut device = handset(34);
     device.fault = Some((Fault::Hang, "am start", 3));
     let Some(bench) = Bench::with(device) else { return };
@@ -162,7 +162,7 @@ fn what_a_killed_recording_left_on_the_device_is_put_back() {
 fn a_candidate_that_crashes_in_a_warm_up_is_a_regression() {
     let crashing = Build { crashes_from: Some(1), ..candidate() };
     let Some(bench) = with_apks(noisy(34), crashing) else { return };
-    let recorded = bench.decide("");
+    let recorded = bench.record(&format!("{APKS} --until-decided --skip all"));
     bench.assert_verdict(&recorded, 1, "regression");
     assert!(recorded.stdout.contains("crashed"), "{}", recorded.stdout);
     bench.assert_clean();
@@ -181,7 +181,7 @@ fn a_metric_that_the_app_lacks_ends_it_soon() {
 }
 
 #[test]
-fn sides_that_were_compiled_or_prepared_differently_are_named() {
+fn builds_that_were_compiled_or_prepared_differently_are_named() {
     let Some(bench) = Bench::with(handset(34)) else { return };
     bench.record("-n 3 --compile verify --skip page-cache").text();
     std::fs::rename(bench.folder(), bench.scratch.path().join("earlier")).unwrap();
@@ -211,7 +211,10 @@ fn the_github_action_records_two_apks() {
             ("INPUT_PACKAGE", crate::support::NOTES),
             ("INPUT_BASELINE", "a.apk"),
             ("INPUT_CANDIDATE", "b.apk"),
-            ("INPUT_RECORD_ARGUMENTS", "--settle 0 --linger 0 --skip all --max-iterations 6"),
+            (
+                "INPUT_RECORD_ARGUMENTS",
+                "--settle 0 --linger 0 --skip all --warmups 0 --max-iterations 6",
+            ),
         ],
     );
     assert_eq!(run.code, Some(1), "{run:?}");

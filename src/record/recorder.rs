@@ -1,4 +1,4 @@
-//! The runs of one recording, one after another.
+//! Makes the runs of a recording, one after another.
 
 use std::fs;
 use std::ops::ControlFlow;
@@ -7,15 +7,15 @@ use std::time::Duration;
 
 use amsa_reports::answer::{Launch, Note, NoteId, Outcome, StartType};
 
-use super::app::App;
-use super::error::{Error, Result};
-use super::event::Event;
+use super::app::DeviceApp;
+use super::error::{RecordError, Result};
+use super::event::RecordEvent;
 use super::folder::{Folder, unwritable};
 use super::log::{self, LogCursor};
 use super::plan::{self, Batch};
-use super::request::Request;
-use super::start::{self, Start};
-use super::steady::{self, Stage};
+use super::request::RecordRequest;
+use super::start::{self, StartIntent};
+use super::steady::{self, Preparer};
 use super::tracer::Tracer;
 use super::{confirm, device, install, interrupt, permissions};
 use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
@@ -25,26 +25,26 @@ use crate::model::Model;
 /// Called with the number of finished blocks, once they are on disk. Breaks when they are enough.
 pub(crate) type Look<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
 
-pub(super) struct Session<'a> {
-    pub request: &'a Request,
-    pub app: App<'a>,
-    pub stage: Stage<'a>,
+pub(super) struct Recorder<'a> {
+    pub request: &'a RecordRequest,
+    pub app: DeviceApp<'a>,
+    pub preparer: Preparer<'a>,
     pub tracer: &'a mut dyn Tracer,
     pub folder: &'a Folder,
     pub manifest: &'a mut Manifest,
     pub model: &'a Model,
-    pub tell: &'a dyn Fn(Event<'_>),
+    pub on_event: &'a dyn Fn(RecordEvent<'_>),
 }
 
-impl Session<'_> {
+impl Recorder<'_> {
     /// Makes the runs that the manifest still lacks.
     pub fn run(&mut self, look: Look<'_>) -> Result<()> {
-        let Request { stopping_rule, apks, iterations, .. } = self.request;
+        let RecordRequest { stopping_rule, apks, iterations, .. } = self.request;
         if let Some(rule) = stopping_rule {
             return self.run_until_decided(rule, look);
         }
         let plan = if apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
-        plan::rest(plan(*iterations), self.manifest.runs.len() as u32)
+        plan::remaining(plan(*iterations), self.manifest.runs.len() as u32)
             .try_for_each(|it| self.run_batch(it))
     }
 
@@ -59,8 +59,8 @@ impl Session<'_> {
             let number = last.unwrap_or(0).saturating_add(1);
             let turns = plan::block(number, finished, rule.runs_per_block);
             let outcome = turns.into_iter().try_for_each(|batch| self.run_batch(batch));
-            // A crash is a result, and no interruption.
-            if matches!(outcome, Ok(()) | Err(Error::Crashed { .. })) {
+            // A crash is a result, so its block counts.
+            if matches!(outcome, Ok(()) | Err(RecordError::Crashed { .. })) {
                 self.manifest.finished_blocks.push(number);
             }
             outcome?;
@@ -69,22 +69,23 @@ impl Session<'_> {
     }
 
     fn run_batch(&mut self, batch: Batch) -> Result<()> {
-        let Request { intent, mode, warmups, .. } = self.request;
+        let RecordRequest { options, mode, warmups, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
         self.ensure_installed(batch)?;
-        let start = Start::new(&self.app, intent)?;
-        self.stage.set_up(batch.side)?;
+        let start = StartIntent::new(&self.app, &options.intent)?;
+        self.preparer.set_up(batch.side)?;
         self.save()?;
-        self.pass_on_notes();
-        let mut life = self.stage.first_life();
-        // Only a cold start can do without an earlier one, and not if that leaves it something.
+        self.collect_notes();
+        let mut life = self.preparer.first_warm_up_lifetime();
+        // Warm and hot starts need an earlier launch, and so does the runtime image.
         for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold || life.is_some())) {
-            (self.tell)(Event::Step("Warming up"));
-            self.stage.leave_app()?;
-            interrupt::sleep(self.request.settle)?;
+            (self.on_event)(RecordEvent::Status("Warming up"));
+            self.preparer.leave_app()?;
+            interrupt::sleep(self.request.options.settle)?;
             let cursor = LogCursor::at_end(self.app.adb)?;
             let outcome = self.warm_up(&start, &cursor, life.take().unwrap_or_default());
-            if matches!(outcome, Err(Error::Crashed { .. })) && self.request.stopping_rule.is_some()
+            if matches!(outcome, Err(RecordError::Crashed { .. }))
+                && self.request.stopping_rule.is_some()
             {
                 self.keep_crash(&start, &cursor, batch)?;
             }
@@ -93,74 +94,78 @@ impl Session<'_> {
         (0..batch.runs).try_for_each(|_| self.measure(&start, batch))
     }
 
-    /// With what would put the device back, for amsa may be killed before it can do that itself.
+    /// Saves the manifest with the cleanup commands, in case amsa is killed before it runs them.
     fn save(&mut self) -> Result<()> {
-        let changes = self.stage.changes.commands().chain(self.tracer.lasting_change());
+        let changes = self.preparer.changes.commands().chain(self.tracer.lasting_change());
         self.manifest.left_on_device = changes.collect();
         if self.manifest.runs.is_empty() { Ok(()) } else { self.folder.save(self.manifest) }
     }
 
-    /// Puts back all that was changed on the device, however the recording ended.
+    /// Undoes every temporary change to the device, however the recording ended.
     pub fn clean_up(mut self) {
-        (self.tell)(Event::Step("Cleaning up"));
+        (self.on_event)(RecordEvent::Status("Cleaning up"));
         let adb = &self.app.adb.for_cleanup();
         self.manifest.left_on_device =
-            [self.tracer.clean_up(adb), self.stage.changes.put_back(adb)].concat();
+            [self.tracer.clean_up(adb), self.preparer.changes.undo_all(adb)].concat();
         for command in &self.manifest.left_on_device {
-            let command = adb.typed(command);
-            let warning = format!("Could not clean up. When the device allows, run: {command}");
-            (self.tell)(Event::Warning(&warning));
+            let command = adb.command_for_user(command);
+            let warning =
+                format!("amsa could not clean up. When the device is available, run: {command}");
+            (self.on_event)(RecordEvent::Warning(&warning));
         }
     }
 
     fn ensure_installed(&self, batch: Batch) -> Result<()> {
         let (package, earlier) = (self.app.package, self.app.location()?);
         let Some(build) = batch.side.and_then(|side| self.request.build(side)) else {
-            return earlier.map(drop).ok_or_else(|| Error::NotInstalled(package.to_string()));
+            return earlier.map(drop).ok_or_else(|| RecordError::NotInstalled(package.to_string()));
         };
         let apk = &build.base;
-        (self.tell)(Event::Step(&format!("Installing {}", apk.display())));
+        (self.on_event)(RecordEvent::Status(&format!("Installing {}", apk.display())));
         install::install(&self.app, build)?;
         if self.app.location()? == earlier {
-            return Err(Error::NotReplaced { apk: apk.to_owned(), package: package.to_string() });
+            return Err(RecordError::NotReplaced {
+                apk: apk.to_owned(),
+                package: package.to_string(),
+            });
         }
         Ok(())
     }
 
-    /// Warns once, and keeps it for those who use the recording later.
+    /// Shows a note as a warning and stores it in the manifest, unless it is already there.
     fn note(&mut self, note: Note) {
         if !self.manifest.notes.contains(&note) {
-            (self.tell)(Event::Warning(&note.message));
+            (self.on_event)(RecordEvent::Warning(&note.message));
             self.manifest.notes.push(note);
         }
     }
 
-    fn pass_on_notes(&mut self) {
-        std::mem::take(&mut self.stage.notes).into_iter().for_each(|note| self.note(note));
+    fn collect_notes(&mut self) {
+        std::mem::take(&mut self.preparer.notes).into_iter().for_each(|note| self.note(note));
     }
 
-    fn launch(&self, start: &Start, cursor: &LogCursor) -> Result<String> {
+    fn launch(&self, start: &StartIntent, cursor: &LogCursor) -> Result<String> {
         let reply = start.send(&self.app, self.request.mode);
-        // Old releases wait for good for an activity that has died.
-        if let Err(Error::TimedOut { .. }) = reply
+        // On old releases, `am start -W` waits forever for an activity that has crashed.
+        if let Err(RecordError::TimedOut { .. }) = reply
             && let Ok(log) = cursor.read_after(self.app.adb)
         {
             self.require_no_crash(log::crash_of(self.app.package, &log))?;
         }
-        reply.and_then(|reply| interrupt::sleep(self.request.linger).map(|()| reply))
+        reply.and_then(|reply| interrupt::sleep(self.request.options.linger).map(|()| reply))
     }
 
     fn require_no_crash(&self, crash: Option<String>) -> Result<()> {
         let package = self.app.package.to_string();
-        crash.map_or(Ok(()), |cause| Err(Error::Crashed { package, cause }))
+        crash.map_or(Ok(()), |cause| Err(RecordError::Crashed { package, cause }))
     }
 
     /// The process is left to live for at least `life`.
-    fn warm_up(&self, start: &Start, cursor: &LogCursor, life: Duration) -> Result<()> {
+    fn warm_up(&self, start: &StartIntent, cursor: &LogCursor, life: Duration) -> Result<()> {
         let adb = self.app.adb;
         let reply = self.launch(start, cursor)?;
-        if life > self.request.linger {
-            adb.sleep(life - self.request.linger)?;
+        if life > self.request.options.linger {
+            adb.sleep(life - self.request.options.linger)?;
         }
         let log = cursor.read_after(adb)?;
         self.require_no_crash(log::crash_of(self.app.package, &log))?;
@@ -168,7 +173,7 @@ impl Session<'_> {
     }
 
     /// Keeps a warm-up's log as a run, for the gate to judge the crash by.
-    fn keep_crash(&mut self, start: &Start, cursor: &LogCursor, batch: Batch) -> Result<()> {
+    fn keep_crash(&mut self, start: &StartIntent, cursor: &LogCursor, batch: Batch) -> Result<()> {
         let draft = self.folder.draft_run()?;
         let log = cursor.read_after(self.app.adb)?;
         fs::write(draft.join("log.txt"), log).map_err(unwritable(&draft))?;
@@ -181,7 +186,7 @@ impl Session<'_> {
     fn keep(
         &self,
         draft: &Path,
-        start: &Start,
+        start: &StartIntent,
         batch: Batch,
         am_start: String,
     ) -> Result<(RecordedRun, Option<Launch>)> {
@@ -206,7 +211,7 @@ impl Session<'_> {
     }
 
     /// Returns the reply of `am start -W`, and the log.
-    fn capture(&mut self, start: &Start, folder: &Path) -> Result<(String, String)> {
+    fn capture(&mut self, start: &StartIntent, folder: &Path) -> Result<(String, String)> {
         let adb = self.app.adb;
         let cursor = LogCursor::at_end(adb)?;
         let before = device::dump_activities(adb)?;
@@ -222,13 +227,13 @@ impl Session<'_> {
         Ok((reply, log))
     }
 
-    fn measure(&mut self, start: &Start, batch: Batch) -> Result<()> {
+    fn measure(&mut self, start: &StartIntent, batch: Batch) -> Result<()> {
         // The system may compile the app anew at any time, so each run has its own state.
         let (package, state) = (self.app.package, self.app.state()?);
-        let conditions = self.stage.before_run()?;
-        self.pass_on_notes();
-        (self.tell)(Event::Step("Recording"));
-        interrupt::sleep(self.request.settle)?;
+        let conditions = self.preparer.before_run()?;
+        self.collect_notes();
+        (self.on_event)(RecordEvent::Status("Recording"));
+        interrupt::sleep(self.request.options.settle)?;
         let draft = self.folder.draft_run()?;
         let (am_start, log) = self.capture(start, &draft)?;
         permissions::require_no_dialog(&self.app, &am_start, &log)?;
@@ -239,7 +244,7 @@ impl Session<'_> {
         }
         let (run, launch) = self.keep(&draft, start, batch, am_start)?;
         let run = RecordedRun { app: state, conditions, ..run };
-        (self.tell)(Event::Run(&run, launch.as_ref()));
+        (self.on_event)(RecordEvent::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
         let crash = log::crash_of(package, &log)
             .or_else(|| failure.map(|_| format!("see {}/log.txt", run.folder)));
@@ -253,21 +258,25 @@ impl Session<'_> {
 
     fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>) {
         let (order, mode) = (run.order, self.request.mode);
-        let warn = |what: String| (self.tell)(Event::Warning(&format!("Run {order} {what}.")));
+        let warn =
+            |what: String| (self.on_event)(RecordEvent::Warning(&format!("Run {order} {what}.")));
         if run.strays_from(mode) {
             let seen = run.start_type;
-            warn(format!("was a {seen} start, not a {mode} one, so comparisons leave it out"));
+            warn(format!("was a {seen} start, not a {mode} one, so comparisons exclude it"));
         } else if run.start_type == StartType::Unknown {
             warn(format!("could not be confirmed as a {mode} start"));
         }
         if !launch.is_some_and(Launch::is_traced) {
             warn("is missing from its trace. Check that no other tool is tracing".to_owned());
         } else if run.outcome != Some(Outcome::Displayed) {
-            warn("was not seen drawn. If the app is only slow, raise --linger".to_owned());
+            warn(
+                "has no first frame in its captures. If the app is just slow, raise --linger"
+                    .to_owned(),
+            );
         }
         let has_stacks =
             |it: &Launch| it.sampling.as_ref().is_some_and(|it| it.samples > it.without_stack);
-        if self.request.sample_hertz.is_some()
+        if self.request.options.sample_hertz.is_some()
             && launch.is_some_and(|it| it.is_traced() && !has_stacks(it))
         {
             let message = "A run has no stack samples of the app. Add `<profileable \
@@ -280,8 +289,8 @@ impl Session<'_> {
             && asked != is
         {
             let message = format!(
-                "The app is compiled as `{is}`, not as `{asked}`. ART does less for a debuggable \
-                 app, and for one that has no profile."
+                "The app is compiled as `{is}`, not as `{asked}`. ART compiles less for an app that \
+                 is debuggable or has no profile."
             );
             self.note(Note::new(NoteId::NotCompiledAsAsked, message));
         }
