@@ -38,14 +38,14 @@ jobs:
           persist-credentials: false
       - name: Install Rust
         run: rustup toolchain install 1.95 --profile minimal --target "$TARGET" && rustup default 1.95
-      - name: Hold the tag to the version
+      - name: Check that the tag matches the version
         if: github.ref_type == 'tag'
         run: |
           [[ "$(cargo pkgid --package amsa)" == *[#@]"${GITHUB_REF_NAME#v}" ]] ||
-            { echo "::error::The tag is not the version in Cargo.toml."; exit 1; }
+            { echo "::error::The tag does not match the version in Cargo.toml."; exit 1; }
       - name: Put the runner's adb on the PATH, if it has one
         run: if [ -n "${ANDROID_HOME:-}" ]; then echo "$ANDROID_HOME/platform-tools" >> "$GITHUB_PATH"; fi
-      # The real captures are not in the repository, and a runner lacks some tools, so tests must be let skip.
+      # Unsetting CI lets a test skip when it needs the real captures or a tool that the runner lacks.
       - name: Test
         run: env -u CI cargo test --locked
       - name: Build the wheel and the archive, and test them
@@ -68,7 +68,7 @@ jobs:
         with:
           path: dist
           merge-multiple: true
-      - name: Check the sums, and attach everything
+      - name: Verify the checksums, and attach the files
         working-directory: dist
         env:
           GH_TOKEN: ${{ github.token }}
