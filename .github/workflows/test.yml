@@ -32,9 +32,10 @@ jobs:
         run: cargo fmt --all --check
       - name: Lint
         run: cargo clippy --locked --workspace --all-targets -- -D warnings
-      # The runner's image already has Chromium and Python.
+      # The runner's image already has Python and Chromium, whose sandbox needs user namespaces.
       - name: Install the tools that the tests run
         run: |
+          sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
           sudo apt-get update -qq
           sudo apt-get install -y -qq --no-install-recommends adb
           python3 -m venv "$RUNNER_TEMP/venv"
