@@ -1,42 +1,42 @@
-name: amsa start-up gate
-description: Fails when an Android app starts more slowly, and says why on the pull request
+name: amsa startup gate
+description: Fails when an Android app starts more slowly, and explains why on the pull request
 branding: { icon: zap, color: green }
 
 inputs:
   baseline:
-    description: The build before the change. Results that `amsa gate` reads, or with `package` an APK or a folder of split APKs
+    description: The build before the change. Pass results that `amsa gate` can read or, if `package` is set, an APK or a folder of split APKs
     required: true
   candidate:
-    description: The build after the change, in the same form
+    description: The build after the change, in the same form as `baseline`
     required: true
   package:
-    description: The app. With it the two builds are recorded on the runner's device until the gate has decided
+    description: The app's package name. If it is set, the action records both builds on the runner's device until the gate has a verdict
     default: ""
   gate-arguments:
-    description: More flags for `amsa gate`, quoted as in a shell, which never sees them
+    description: Extra flags for `amsa gate`. Quote them as in a shell. No shell runs them
     default: ""
   record-arguments:
-    description: The same for `amsa record`. With APKs, give the metric and the tolerance here
+    description: Extra flags for `amsa record`, quoted in the same way. With APKs, pass the metric and the tolerance here
     default: ""
   name:
-    description: Of the artifact. Each name has its own comment
+    description: The name of the uploaded artifact. Each name gets its own pull request comment
     default: amsa
   comment:
-    description: Whether to keep a comment on the pull request, which takes `pull-requests:write`
+    description: Whether to post and update a comment on the pull request. This requires the `pull-requests:write` permission
     default: "true"
   github-token:
-    description: For the comment
+    description: The token that is used to post the comment
     default: ${{ github.token }}
   install:
-    description: What pip installs, such as a wheel's URL. By default the amsa on the PATH is used, or else this action's source is built
+    description: The amsa package for pip to install, such as a wheel's URL. By default the action uses the amsa on the PATH, or builds its own source if there is none
     default: ""
 
 outputs:
   verdict:
-    description: pass, regression or inconclusive; or error when the gate could not judge
+    description: One of pass, regression, inconclusive, or error if the gate could not reach a verdict
     value: ${{ steps.gate.outputs.verdict }}
   report:
-    description: The folder that holds report.html, summary.md and gate.json
+    description: The folder that contains report.html, summary.md and gate.json
     value: ${{ steps.gate.outputs.report }}
 
 runs:
@@ -55,7 +55,7 @@ runs:
         INPUT_INSTALL: ${{ inputs.install }}
         GH_TOKEN: ${{ inputs.github-token }}
         PULL_REQUEST: ${{ github.event.pull_request.number }}
-        # On Windows, `python3` may only open the Store.
+        # On Windows, `python3` may only open the Microsoft Store.
         PYTHON: ${{ runner.os == 'Windows' && 'python' || 'python3' }}
       run: '"$PYTHON" "$GITHUB_ACTION_PATH/action/gate.py"'
     - if: ${{ !cancelled() && steps.gate.outputs.report != '' }}

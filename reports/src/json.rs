@@ -1,4 +1,4 @@
-//! Answers as JSON documents.
+//! Writes answers as JSON documents, and reads a saved analysis back.
 
 use std::io::{self, Write};
 
@@ -6,11 +6,11 @@ use serde::Serialize;
 
 use crate::answer::{Baseline, LoadedAnalysis};
 
-/// The version of every JSON document. Keys may be added within a version, never changed.
+/// The schema version of every JSON document. A version may gain keys, but its keys never change.
 pub const SCHEMA: u32 = 1;
 
 #[derive(Serialize)]
-struct Document<'a, T> {
+struct Versioned<'a, T> {
     schema: u32,
     #[serde(flatten)]
     answer: &'a T,
@@ -23,16 +23,17 @@ pub fn render(answer: &impl Serialize) -> io::Result<String> {
 }
 
 pub fn write(answer: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut *out, &Document { schema: SCHEMA, answer })?;
+    serde_json::to_writer_pretty(&mut *out, &Versioned { schema: SCHEMA, answer })?;
     out.write_all(b"\n")
 }
 
-/// Not generic, so that the long code which reads a launch is compiled only in this crate.
+/// Parses a saved analysis. It is not generic, so that the large deserialiser is compiled only
+/// once.
 pub fn read_analysis(document: &[u8]) -> serde_json::Result<LoadedAnalysis> {
     serde_json::from_slice(document)
 }
 
-/// One run a line, which keeps the file small and its history readable.
+/// Writes one run per line, which keeps the file small and its diffs readable.
 pub fn baseline(baseline: &Baseline) -> serde_json::Result<String> {
     let runs = baseline.runs.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
     let (version, runs) = (Baseline::VERSION, runs.join(",\n    "));

@@ -1,4 +1,4 @@
-//! Verdicts as JUnit XML, which CI servers show as test results.
+//! Renders verdicts as JUnit XML, which CI servers show as test results.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -7,20 +7,20 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use crate::answer::{Check, Gate, Input, Judgement, Note, Verdict, Violation};
-use crate::text::{hierarchy_summary, printable};
-use crate::wording;
+use crate::text::hierarchy_summary;
+use crate::wording::{self, xml_safe};
 
-struct Case {
+struct TestCase {
     class: String,
     name: String,
-    status: Status,
-    /// One line, and then the rest.
+    status: CaseStatus,
+    /// A one-line summary. `details` follows it in the element's body.
     message: String,
     details: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Status {
+enum CaseStatus {
     Passed,
     Failed,
     Skipped,
@@ -32,7 +32,7 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
         |violations: &[Violation]| violations.iter().map(|it| it.message.clone()).collect();
     let launches = check.launches.iter().map(|checked| {
         let (launch, conformance) = checked.load()?;
-        Ok(Case {
+        Ok(TestCase {
             class: launch.cohort().app().to_owned(),
             name: format!(
                 "{} in {} at {}",
@@ -41,18 +41,22 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
                 launch.when.as_deref().unwrap_or("an unknown time")
             ),
             status: match conformance.verdict {
-                Verdict::Conforms => Status::Passed,
-                Verdict::Violates => Status::Failed,
-                Verdict::Unverifiable => Status::Skipped,
+                Verdict::Conforms => CaseStatus::Passed,
+                Verdict::Violates => CaseStatus::Failed,
+                Verdict::Unverifiable => CaseStatus::Skipped,
             },
             details: messages(&conformance.violations),
             message: conformance.summary,
         })
     });
-    let hierarchies = check.hierarchy.iter().map(|hierarchy| Case {
+    let hierarchies = check.hierarchy.iter().map(|hierarchy| TestCase {
         class: "task hierarchy".to_owned(),
         name: hierarchy.input.clone(),
-        status: if hierarchy.violations.is_empty() { Status::Passed } else { Status::Failed },
+        status: if hierarchy.violations.is_empty() {
+            CaseStatus::Passed
+        } else {
+            CaseStatus::Failed
+        },
         message: hierarchy_summary(hierarchy),
         details: messages(&hierarchy.violations),
     });
@@ -67,22 +71,22 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
         let messages = comparison.warnings.iter().map(warning);
         warnings.entry(wording::check_name(comparison)).or_default().extend(messages);
     }
-    let checks = gate.checks.iter().map(|check| Case {
+    let checks = gate.checks.iter().map(|check| TestCase {
         class: check.id.clone(),
         name: check.name.clone(),
         status: match check.verdict {
-            Judgement::Pass => Status::Passed,
-            Judgement::Inconclusive if !gate.strict => Status::Skipped,
-            Judgement::Inconclusive | Judgement::Regression => Status::Failed,
+            Judgement::Pass => CaseStatus::Passed,
+            Judgement::Inconclusive if !gate.strict => CaseStatus::Skipped,
+            Judgement::Inconclusive | Judgement::Regression => CaseStatus::Failed,
         },
         message: check.message.clone(),
         details: warnings.remove(&check.name).unwrap_or_default(),
     });
     let unread = unread(&compare.baseline_inputs).chain(unread(&compare.candidate_inputs));
-    let error = gate.error.is_some().then(|| Case {
+    let error = gate.error.is_some().then(|| TestCase {
         class: "gate".to_owned(),
         name: "Gate".to_owned(),
-        status: Status::Error,
+        status: CaseStatus::Error,
         message: wording::gate_heading(gate) + ".",
         details: Vec::new(),
     });
@@ -95,37 +99,32 @@ fn warning(note: &Note) -> String {
     format!("Warning: {}", note.message)
 }
 
-fn unread(inputs: &[Input]) -> impl Iterator<Item = Case> {
+fn unread(inputs: &[Input]) -> impl Iterator<Item = TestCase> {
     inputs.iter().filter_map(|input| {
         let message = input.failure()?;
-        Some(Case {
+        Some(TestCase {
             class: "input".to_owned(),
             name: input.name.clone(),
-            status: Status::Error,
+            status: CaseStatus::Error,
             message,
             details: Vec::new(),
         })
     })
 }
 
-/// XML cannot hold control characters or the two non-characters, even escaped.
-fn legal(text: &str) -> String {
-    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
-}
-
 fn lines<'a>(lines: impl IntoIterator<Item = &'a String>) -> BytesText<'static> {
-    let lines: Vec<_> = lines.into_iter().map(|line| legal(line)).collect();
+    let lines: Vec<_> = lines.into_iter().map(|line| xml_safe(line)).collect();
     BytesText::new(&lines.join("\n")).into_owned()
 }
 
-/// `remarks` belong to no one case.
-fn suite(name: &str, cases: &[Case], remarks: &[String]) -> io::Result<Vec<u8>> {
+/// Writes the test suite. `remarks` are messages that do not belong to a single case.
+fn suite(name: &str, cases: &[TestCase], remarks: &[String]) -> io::Result<Vec<u8>> {
     let count = |status| cases.iter().filter(|case| case.status == status).count().to_string();
     let (tests, failures, skipped, errors) = (
         cases.len().to_string(),
-        count(Status::Failed),
-        count(Status::Skipped),
-        count(Status::Error),
+        count(CaseStatus::Failed),
+        count(CaseStatus::Skipped),
+        count(CaseStatus::Error),
     );
     let totals = [
         ("name", name),
@@ -151,16 +150,21 @@ fn suite(name: &str, cases: &[Case], remarks: &[String]) -> io::Result<Vec<u8>> 
     Ok([xml.into_inner(), b"\n".to_vec()].concat())
 }
 
-fn write_case(xml: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
-    let (class, name, message) = (legal(&case.class), legal(&case.name), legal(&case.message));
+fn write_case(xml: &mut Writer<Vec<u8>>, case: &TestCase) -> io::Result<()> {
+    let (class, name, message) =
+        (xml_safe(&case.class), xml_safe(&case.name), xml_safe(&case.message));
     let element =
         xml.create_element("testcase").with_attributes([("classname", &*class), ("name", &*name)]);
     let written = element.write_inner_content(|xml| {
         let inner = match case.status {
-            Status::Passed => xml.create_element("system-out"),
-            Status::Failed => xml.create_element("failure").with_attribute(("message", &*message)),
-            Status::Skipped => xml.create_element("skipped").with_attribute(("message", &*message)),
-            Status::Error => xml.create_element("error").with_attribute(("message", &*message)),
+            CaseStatus::Passed => xml.create_element("system-out"),
+            CaseStatus::Failed => {
+                xml.create_element("failure").with_attribute(("message", &*message))
+            }
+            CaseStatus::Skipped => {
+                xml.create_element("skipped").with_attribute(("message", &*message))
+            }
+            CaseStatus::Error => xml.create_element("error").with_attribute(("message", &*message)),
         };
         inner.write_text_content(lines([&case.message].into_iter().chain(&case.details))).map(drop)
     });

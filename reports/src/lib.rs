@@ -1,9 +1,9 @@
-//! The answers that amsa gives, and their renderings.
+//! Defines the result of each amsa command (its "answer"), and renders it in every format.
 //!
-//! This crate is a part of `amsa` and has no API of its own: its Rust items change freely between
-//! releases. What stays stable is the JSON that they serialise to. Use the `amsa` crate.
+//! This crate is internal to `amsa`, and its Rust items can change in any release. Only the JSON
+//! that they serialise to is stable. Use the `amsa` crate instead.
 
-// Some wording is only for the renderings that are left out.
+// Some wording is used only by the renderings that need the `charts` feature.
 #![cfg_attr(not(feature = "charts"), allow(dead_code, unused_imports))]
 
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! The model as a Mermaid sequence diagram.
+//! Renders the model as a Mermaid sequence diagram.
 
 use crate::answer::{Actor, Crossing, ModelView, StepView, api_suffix};
 use crate::text::printable;
@@ -17,7 +17,7 @@ pub fn model(model: &ModelView) -> String {
         .iter()
         .filter(|(actor, _)| model.steps.iter().any(|step| step.actor == *actor));
     lines.extend(present.map(|(actor, name)| format!("    participant {actor} as {name}")));
-    // With one type of start chosen, its steps need no box.
+    // If a start type was chosen, its steps do not need an `opt` box.
     let branch = |step: &StepView| {
         (step.way_in, if model.start_type.is_some() { Vec::new() } else { step.types.clone() })
     };
@@ -58,7 +58,7 @@ fn message(step: &StepView, with_levels: bool) -> String {
     format!("    {}{arrow}{}: {}", step.from.unwrap_or(step.actor), step.actor, text.join("<br/>"))
 }
 
-/// Mermaid ends a statement at `;`, and starts an entity at `#`.
+/// Escapes markup. In Mermaid, `;` ends a statement and `#` starts an entity.
 fn escaped(text: &str) -> String {
     let escape = |c| {
         if matches!(c, ';' | '#' | '<' | '>' | '`') {

@@ -1,5 +1,5 @@
 /**
- * Gives a frame and those above it the whole width, or takes that back if it has it.
+ * Zooms in so that a frame and its ancestors fill the width, or zooms out if they already do.
  * @param {Element} frames
  * @param {Element} frame
  */

@@ -33,7 +33,7 @@ function sortBy(heading) {
   for (const { row } of rows) body.append(row);
 }
 
-/** Unfolds the launch that the address points to. */
+/** Expands the launch that the URL's fragment points to. */
 function unfoldTarget() {
   const target = document.getElementById(location.hash.slice(1));
   if (target instanceof HTMLDetailsElement) target.open = true;

@@ -1,4 +1,4 @@
-//! The text report, and the options that shape the output.
+//! These tests cover the text report and the options that control the output.
 
 use std::fs;
 use std::path::PathBuf;
@@ -53,7 +53,7 @@ fn package_keeps_only_that_package() {
 }
 
 #[test]
-fn a_package_that_was_not_launched_is_answered_with_those_that_were() {
+fn an_unknown_package_lists_the_packages_that_were_launched() {
     let report = Run::analyze(&sample(), &["--package", MAPS]).text();
     assert!(report.contains(MAPS) && report.contains(NOTES), "{report}");
 }

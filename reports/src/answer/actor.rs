@@ -1,13 +1,13 @@
-//! Who takes a step of a launch.
+//! Defines the processes that take part in a launch.
 
 use super::words;
 
 words! {
-    /// Where a step of the call chain runs.
+    /// The process in which a step of the call chain runs.
     #[derive(Default)]
     Actor {
         Caller = "caller",
-        /// The app whose activity was in front. Most often it is the caller too.
+        /// The app that was in the foreground before the launch. It is usually the caller too.
         PreviousApp = "previous_app",
         #[default]
         SystemServer = "system_server",

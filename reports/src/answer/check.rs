@@ -1,4 +1,4 @@
-//! Launches and task trees, each with its verdict.
+//! Defines the answer of `amsa check`: a verdict for each launch and each task hierarchy.
 
 use std::io;
 
@@ -16,7 +16,7 @@ pub struct Check {
     pub skipped: usize,
     pub notes: Vec<Note>,
     pub launches: Vec<CheckedLaunch>,
-    /// One for each input in which anything of the task hierarchy could be checked.
+    /// One entry for each input whose task hierarchy could be checked.
     pub hierarchy: Vec<HierarchyCheck>,
 }
 
@@ -32,7 +32,7 @@ pub struct CheckedLaunch(pub LaunchHandle);
 
 impl CheckedLaunch {
     pub fn verdict(&self) -> Verdict {
-        self.0.summary.verdict
+        self.0.summary.verdict.unwrap_or_default()
     }
 
     pub fn load(&self) -> io::Result<(Launch, Conformance)> {
@@ -45,7 +45,7 @@ impl CheckedLaunch {
 impl Serialize for CheckedLaunch {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
-        struct Keys {
+        struct CheckedKeys {
             package: Option<String>,
             component: Option<String>,
             #[serde(rename = "type")]
@@ -58,7 +58,7 @@ impl Serialize for CheckedLaunch {
         }
         let (Launch { package, component, start_type, outcome, input, when, .. }, conformance) =
             self.load().map_err(S::Error::custom)?;
-        Keys { package, component, start_type, outcome, input, when, conformance }
+        CheckedKeys { package, component, start_type, outcome, input, when, conformance }
             .serialize(serializer)
     }
 }
@@ -66,9 +66,9 @@ impl Serialize for CheckedLaunch {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct HierarchyCheck {
     pub input: String,
-    /// How many records of a dump were checked.
+    /// The number of activity records in dumps that were checked.
     pub records: usize,
-    /// How many starts and records could be held against their launch mode and flags.
+    /// The number of starts and records whose task was checked against their launch mode and flags.
     pub placements: usize,
     pub violations: Vec<Violation>,
 }

@@ -1,9 +1,11 @@
+//! Defines the answers of `amsa compare` and `amsa gate`.
+
 use serde::Serialize;
 
 use super::{Cohort, Input, Note, Owner, PathStacks, words};
 
 words! {
-    /// Ordered from the best to the worst.
+    /// The verdict of a comparison or a gate, ordered from best to worst.
     #[derive(Default)]
     Judgement {
         Pass = "pass",
@@ -16,7 +18,7 @@ words! {
 /// The answer of `amsa compare`. docs/json.md describes each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Compare {
-    /// Those of one subject are together, the deciding metric first.
+    /// Grouped by subject, with each subject's deciding metric first.
     pub comparisons: Vec<Comparison>,
     pub notes: Vec<Note>,
     /// The settings file that was read.
@@ -26,12 +28,12 @@ pub struct Compare {
 }
 
 impl Compare {
-    /// The comparisons of each subject.
+    /// Returns the comparisons, grouped by subject.
     pub fn subjects(&self) -> impl Iterator<Item = &[Comparison]> {
         self.comparisons.chunk_by(|a, b| a.subject == b.subject)
     }
 
-    /// The first comparison of each subject, by their verdicts.
+    /// Returns the first comparison of each subject, with the worst verdict first.
     pub fn worst_first(&self) -> Vec<&Comparison> {
         let mut firsts: Vec<_> = self.subjects().filter_map(<[_]>::first).collect();
         firsts.sort_by_key(|comparison| std::cmp::Reverse(comparison.verdict));
@@ -39,12 +41,12 @@ impl Compare {
     }
 }
 
-/// What a series of like runs measures.
+/// What a series of comparable runs measures: an app, a start type and perhaps a benchmark.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Subject {
     #[serde(flatten)]
     pub cohort: Cohort,
-    /// Where an in-app navigation leads.
+    /// The destination activity of an in-app navigation.
     pub component: Option<String>,
     pub benchmark: Option<String>,
 }
@@ -59,55 +61,55 @@ impl Subject {
     }
 }
 
-/// One metric of one subject, on both sides.
+/// One metric of one subject, compared between the baseline and the candidate.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Comparison {
     #[serde(flatten)]
     pub subject: Subject,
-    /// The baseline's benchmark, where it is not the candidate's.
+    /// The baseline's benchmark, if it differs from the candidate's.
     pub baseline_benchmark: Option<String>,
     pub metric: String,
     /// Whether its verdict counts in a gate.
     pub decides: bool,
     pub verdict: Judgement,
-    /// Only some runs are from redacted traces, so no number of them gives a verdict.
+    /// Whether the runs mix redacted and full traces. More runs cannot then give a verdict.
     #[serde(skip)]
     pub mixes_redacted: bool,
     pub baseline: Sample,
     pub candidate: Sample,
     #[serde(flatten)]
     pub change: Change,
-    /// Of the baseline's median.
+    /// The change as a percentage of the baseline's median.
     pub change_percent: Option<f64>,
     pub interval_percent: Option<[f64; 2]>,
-    /// Of the interval, from 0 to 1.
+    /// The confidence level of the interval, from 0 to 1.
     pub confidence: f64,
     pub tolerance_ms: f64,
-    /// In how many blocks the runs were paired.
+    /// The number of blocks in which the runs were paired.
     pub blocks: Option<usize>,
     /// Whether the interval allows for a recording that stopped as soon as it was decided.
     pub sequential: bool,
-    /// Set when they, and not the change, stand in the way of a pass.
+    /// Set if a group of slow runs, rather than the overall change, prevents a pass.
     pub slow_group: Option<SlowGroup>,
-    /// About how many more runs on the shorter side would settle an inconclusive verdict.
+    /// About how many more runs of the build with fewer runs would decide an inconclusive verdict.
     pub more_runs: Option<usize>,
-    /// Over the metric's whole span, the largest change first. Absent unless both sides have them.
+    /// The change in each cause, largest first. None unless both builds have causes.
     pub causes: Option<Vec<CauseChange>>,
-    /// These three are filled for a subject's first comparison. The largest change is first.
+    /// This and the next two are set only on a subject's first comparison. Largest change first.
     pub phases: Vec<PhaseChange>,
     pub sections: Vec<SectionChange>,
     pub warnings: Vec<Note>,
-    /// Likewise, where both sides have causes.
+    /// Set only on a subject's first comparison, and only if both builds have causes.
     #[serde(skip)]
     pub stacks: Option<StackChange>,
 }
 
-/// The typical launch of each side.
+/// The stacks of each build's typical launch.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StackChange {
     pub baseline: PathStacks,
     pub candidate: PathStacks,
-    /// They have phases in the place of threads and sections.
+    /// Whether the stacks contain phases instead of threads and sections.
     pub is_by_phase: bool,
 }
 
@@ -121,19 +123,19 @@ pub struct Sample {
     pub values_ms: Vec<f64>,
 }
 
-/// The runs that took far longer than the rest, where the candidate has more of them.
+/// The runs that took far longer than the rest, if the candidate has more of them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct SlowGroup {
     pub verdict: Judgement,
-    /// A run is slow above this.
+    /// A run counts as slow above this time.
     pub above_ms: f64,
-    /// How many there are.
+    /// The number of slow runs in each build.
     pub baseline: usize,
     pub candidate: usize,
-    /// This and the rest are of the candidate's.
+    /// This and the following fields describe the candidate's slow runs.
     pub median_ms: f64,
     pub inputs: Vec<String>,
-    /// What most sets them apart. Its baseline is the candidate's other runs.
+    /// The cause that differs most. Its baseline is the candidate's other runs.
     pub cause: Option<CauseChange>,
 }
 
@@ -141,12 +143,12 @@ pub struct SlowGroup {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 pub struct Change {
     pub change_ms: f64,
-    /// Absent when there are too few runs.
+    /// None if there are too few runs.
     pub interval_ms: Option<[f64; 2]>,
 }
 
 impl Change {
-    /// Whether the interval leaves out zero.
+    /// Whether the interval excludes zero.
     pub fn is_clear(self) -> bool {
         self.interval_ms.is_some_and(|[low, high]| low > 0.0 || high < 0.0)
     }
@@ -165,7 +167,7 @@ pub struct PhaseChange {
     pub name: String,
     pub title: String,
     pub presence: Presence,
-    /// Medians.
+    /// The median in each build.
     pub baseline_ms: f64,
     pub candidate_ms: f64,
     #[serde(flatten)]
@@ -177,7 +179,7 @@ pub struct CauseChange {
     pub id: String,
     pub title: String,
     pub owner: Option<Owner>,
-    /// Medians.
+    /// The median in each build.
     pub baseline_ms: f64,
     pub candidate_ms: f64,
     #[serde(flatten)]
@@ -189,34 +191,34 @@ pub struct CauseChange {
 pub struct SectionChange {
     pub name: String,
     pub presence: Presence,
-    /// Medians. Absent where most runs do not list the section.
+    /// The median in each build. None if most of its runs do not list the section.
     pub baseline_ms: Option<f64>,
     pub candidate_ms: Option<f64>,
     #[serde(flatten)]
     pub change: Change,
-    /// With the sections inside it.
+    /// The change in total time, which includes nested sections.
     pub total_change_ms: f64,
 }
 
 /// The answer of `amsa gate`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Gate {
-    /// The worst of its checks.
+    /// The worst verdict of its checks.
     pub verdict: Judgement,
     /// Whether an inconclusive verdict fails.
     pub strict: bool,
-    /// Why the gate could not do its job, which fails it whatever the verdict.
+    /// Why the gate could not be evaluated. An error fails the gate whatever the verdict.
     pub error: Option<String>,
-    /// The worst first.
+    /// Sorted with the worst verdict first.
     pub checks: Vec<GateCheck>,
     pub budgets: Vec<BudgetUse>,
-    /// About the runs that only budgets cover. The others' are in their comparisons.
+    /// Warnings about runs that only budgets cover. Other warnings are in their comparisons.
     pub warnings: Vec<Note>,
     #[serde(flatten)]
     pub compare: Compare,
 }
 
-/// One ground for a gate's verdict.
+/// One check that contributes to a gate's verdict.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct GateCheck {
     pub id: String,
@@ -226,7 +228,7 @@ pub struct GateCheck {
     pub message: String,
 }
 
-/// A budget, held against one subject of the candidate.
+/// The result of checking one subject of the candidate against a budget.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct BudgetUse {
     #[serde(flatten)]
@@ -235,7 +237,7 @@ pub struct BudgetUse {
     pub percentile: f64,
     pub max_ms: f64,
     pub value_ms: f64,
-    /// Set for a section that no run lists. Its value of zero stands for anything up to this.
+    /// Set if no run lists the section. A value of zero then means at most this time.
     pub floor_ms: Option<f64>,
     pub runs: usize,
     pub exceeded: bool,

@@ -1,4 +1,4 @@
-//! How one launch stands to the model.
+//! Defines the result of checking one launch against the model.
 
 use serde::{Deserialize, Serialize};
 
@@ -24,18 +24,18 @@ words! {
     }
 }
 
-/// How a launch stands to the model.
+/// The result of checking a launch against the model's call chain.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conformance {
     pub verdict: Verdict,
     pub summary: String,
-    /// The API levels whose variant of the model it was held against.
+    /// The API levels whose variant of the model it was checked against.
     pub api: Option<String>,
     pub violations: Vec<Violation>,
     pub stopped: Option<Stopped>,
     pub detours: Vec<Detour>,
-    /// Empty unless they were asked for.
+    /// Empty unless the steps were requested.
     pub steps: Vec<StepCheck>,
 }
 
@@ -45,9 +45,9 @@ pub struct StepCheck {
     pub status: StepStatus,
     pub title: String,
     pub actor: Actor,
-    /// Why it has this status, unless it was observed.
+    /// The reason for the status. None if the step was observed.
     pub reason: Option<String>,
-    /// From the launch's start.
+    /// The time since the launch began.
     pub offset_ns: Option<Nanos>,
     pub evidence: Option<Evidence>,
 }
@@ -59,14 +59,14 @@ pub struct Violation {
 }
 
 impl Violation {
-    /// `what` cites the evidence.
+    /// `what` describes the violation and cites its evidence.
     pub fn new(rule: &str, what: &str, usual_causes: &str) -> Self {
         let message = format!("Rule `{rule}`: {what}. Usual causes: {usual_causes}.");
         Self { rule: rule.to_owned(), message }
     }
 }
 
-/// How far a launch got that was not drawn.
+/// The point at which a launch stopped before it was drawn.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stopped {
     pub last_step: String,
@@ -74,7 +74,7 @@ pub struct Stopped {
     pub message: String,
 }
 
-/// A turn that is legal, and costs time.
+/// A departure from the usual path that is allowed but costs time.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Detour {
     pub id: String,

@@ -1,21 +1,21 @@
-//! The main thread's breakdown, and findings.
+//! Defines the breakdown of the main thread's time, and the findings about a launch.
 
 use serde::{Deserialize, Serialize};
 
 use super::Nanos;
 
-/// What the app did in a launch, or in one phase of it. Times are of the main thread unless they
-/// say otherwise, and are cut to the stretch.
+/// What the app did during a launch or one of its phases. Times are clipped to that span, and
+/// describe the main thread unless stated otherwise.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Breakdown {
     pub main_thread: Option<ThreadTimes>,
-    /// The part of uninterruptible sleep that the kernel put down to I/O.
+    /// The part of uninterruptible sleep that the kernel attributed to I/O.
     pub io_wait_ns: Option<Nanos>,
     pub binder: Option<BinderTotals>,
-    /// Each list has the longest first.
+    /// This and the following lists are sorted longest first.
     pub binder_targets: Vec<BinderTarget>,
-    /// The same calls by process alone.
+    /// The same calls, grouped by process only.
     pub binder_processes: Vec<BinderTarget>,
     pub sections: Vec<Section>,
     /// A section that is not listed took no longer than this.
@@ -43,7 +43,7 @@ pub struct BinderTotals {
 #[serde(default)]
 pub struct BinderTarget {
     pub process: Option<String>,
-    /// The interface and method where the trace names them, else what the callee traced first.
+    /// The interface and method if the trace names them, or else the callee's first slice.
     pub interface: Option<String>,
     pub calls: u64,
     pub duration_ns: Nanos,
@@ -58,14 +58,14 @@ impl BinderTarget {
     }
 }
 
-/// All slices of one name.
+/// The totals of all slices with the same name.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Section {
     pub name: String,
     pub count: u64,
     pub total_ns: Nanos,
-    /// Outside any section within it.
+    /// The time outside any nested section.
     pub self_ns: Nanos,
     /// The part of `self_ns` spent asleep or in I/O.
     pub blocked_ns: Option<Nanos>,
@@ -83,24 +83,24 @@ pub struct LockWait {
     pub duration_ns: Nanos,
 }
 
-/// One long stretch in which the main thread was blocked.
+/// One long interval in which the main thread was blocked.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Wait {
-    /// From the launch's start.
+    /// The time since the launch began.
     pub offset_ns: Nanos,
     pub duration_ns: Nanos,
-    /// The innermost section that it was in.
+    /// The innermost section that was open during the wait.
     pub section: Option<String>,
     /// The thread that ended it and that thread's process, or "a timer or a device".
     pub ended_by: Option<String>,
 }
 
-/// Each is absent when its atrace category was not recorded.
+/// Time spent in the runtime. A field is None if its atrace category was not recorded.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct RuntimeWork {
-    /// On any thread of the app, as is `jit_ns`.
+    /// This and `jit_ns` cover all of the app's threads.
     pub gc_ns: Option<Nanos>,
     pub jit_ns: Option<Nanos>,
     pub class_verification_ns: Option<Nanos>,
@@ -130,6 +130,6 @@ pub struct Finding {
     /// What to do.
     pub advice: String,
     pub cost_ns: Option<Nanos>,
-    /// The cause on the critical path that it is about, if it is about one.
+    /// The id of the related cause on the critical path, if there is one.
     pub cause: Option<String>,
 }

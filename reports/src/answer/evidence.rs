@@ -1,4 +1,4 @@
-//! Where a capture shows a step.
+//! Defines the record of where a capture shows a step.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ pub struct Evidence {
     /// The slice's name, or the log's message.
     pub text: String,
     pub input: String,
-    /// On the input's own clock.
+    /// The timestamp on the input's own clock.
     pub time_ns: Option<Nanos>,
     pub duration_ns: Option<Nanos>,
     pub line: Option<u64>,

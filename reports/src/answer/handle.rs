@@ -6,24 +6,31 @@ use std::sync::Arc;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use super::{Cohort, Launch, LaunchSource, Nanos, Outcome, Owner, Verdict};
+use super::{Cohort, Failure, Launch, LaunchSource, Nanos, NoteId, Outcome, Owner, Verdict};
 
-/// What a list or a summary shows of a launch.
+/// The facts that lists and summaries need, so that they do not have to load the launch.
 #[derive(Debug, Clone)]
 pub struct LaunchSummary {
     pub cohort: Cohort,
-    /// Its build or benchmark, where its cohort has several. The analysis fills it in.
+    /// The launch's build or benchmark, if its cohort has several. The analysis sets it.
     pub variant: Option<String>,
     pub label: String,
     pub outcome: Outcome,
     pub source: LaunchSource,
-    pub verdict: Verdict,
+    pub verdict: Option<Verdict>,
     pub result: String,
     pub duration_ns: Option<Nanos>,
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
+    pub fully_drawn_ms: Option<i64>,
     pub phase_count: usize,
-    pub has_notes: bool,
+    pub other_failure: Option<Failure>,
+    pub has_problem: bool,
+    pub is_untimed: bool,
+    pub has_own_notes: bool,
+    pub has_findings: bool,
+    /// Whether the launch happened before the first line of the log's main buffer.
+    pub precedes_main_buffer: bool,
     pub version_code: Option<i64>,
     pub compiled: Option<bool>,
     pub compiler_filter: Option<String>,
@@ -65,13 +72,19 @@ impl LaunchSummary {
             label: launch.label(),
             outcome: launch.outcome,
             source: launch.source,
-            verdict: launch.conformance.as_ref().map(|it| it.verdict).unwrap_or_default(),
+            verdict: launch.conformance.as_ref().map(|conformance| conformance.verdict),
             result: launch.result(),
             duration_ns: launch.duration_ns,
             ttid_ns: launch.ttid_ns,
             ttfd_ns: launch.ttfd_ns,
+            fully_drawn_ms: launch.fully_drawn_ms,
             phase_count: launch.phases.len(),
-            has_notes: !launch.notes.is_empty(),
+            other_failure: launch.other_failure(),
+            has_problem: launch.has_problem(),
+            is_untimed: launch.is_untimed(),
+            has_own_notes: launch.has_own_notes(),
+            has_findings: !launch.findings.is_empty(),
+            precedes_main_buffer: launch.has_note(NoteId::BeforeMainBuffer),
             version_code: launch.version_code,
             compiled: launch.compiled,
             compiler_filter: launch.compiler_filter.clone(),

@@ -1,4 +1,4 @@
-//! The answers of `amsa tasks` and `amsa replay`.
+//! Defines the answers of `amsa tasks` and `amsa replay`.
 
 use serde::Serialize;
 
@@ -8,29 +8,29 @@ use super::{Input, Nanos, Note, Trust, words};
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Tasks {
     pub inputs: Vec<Input>,
-    /// Files in folders that hold no dump.
+    /// The number of files in folders that were skipped because they contain no dump.
     pub skipped: usize,
-    /// The last dump that was given.
+    /// The last dump among the inputs.
     #[serde(flatten)]
     pub last: Snapshot,
     pub earlier: Vec<Snapshot>,
 }
 
-/// One dump.
+/// The task tree of one dump.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Snapshot {
     pub input: Option<String>,
     pub line: Option<u64>,
-    /// When it was taken, at the latest, where a bugreport says.
+    /// The latest time at which the dump can have been taken, if a bugreport shows it.
     pub taken: Option<String>,
     #[serde(flatten)]
     pub tree: Tree,
-    /// Since the dump before it, if there is one.
+    /// The changes since the previous dump, if there is one.
     pub changes: Option<Vec<TreeChange>>,
     pub notes: Vec<Note>,
 }
 
-/// Top first, at every level.
+/// A task tree. At every level, the topmost child comes first.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Tree {
     pub displays: Vec<ContainerNode>,
@@ -59,7 +59,7 @@ words! {
 pub struct ContainerNode {
     pub kind: ContainerKind,
     pub id: Option<i64>,
-    /// Nothing states it: it is there to hold its children.
+    /// Whether the container was added only to hold its children, and is not in the input.
     pub implied: bool,
     pub line: Option<u64>,
     pub hash: Option<String>,
@@ -74,13 +74,13 @@ pub struct ContainerNode {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct ActivityNode {
     pub component: String,
-    /// What runs, when `component` is an alias.
+    /// The target activity, if `component` is an alias.
     pub alias_of: Option<String>,
     pub state: Option<String>,
     pub finishing: bool,
-    /// What the event log calls it.
+    /// The record's id in the event log.
     pub token: Option<u32>,
-    /// What a dump calls it.
+    /// The record's id in a dump.
     pub hash: Option<String>,
     pub line: Option<u64>,
     pub user: Option<i64>,
@@ -104,13 +104,13 @@ impl ActivityNode {
     }
 }
 
-/// A node, and where it is.
+/// A node with its position in the tree.
 #[derive(Debug, Clone, Copy)]
 pub struct Located<'a, T> {
     pub node: &'a T,
     pub display: &'a ContainerNode,
     pub parent: &'a ContainerNode,
-    /// The nearest task around it.
+    /// The nearest enclosing task.
     pub task: Option<&'a ContainerNode>,
 }
 
@@ -121,14 +121,14 @@ impl<T> Located<'_, T> {
 }
 
 impl Tree {
-    /// Top first.
+    /// Returns all activities, topmost first.
     pub fn activities(&self) -> Vec<Located<'_, ActivityNode>> {
         self.pick(
             |node| if let TreeNode::Activity(activity) = node { Some(activity) } else { None },
         )
     }
 
-    /// Top first, each before the tasks inside it.
+    /// Returns all tasks, topmost first, with each task before its nested tasks.
     pub fn tasks(&self) -> Vec<Located<'_, ContainerNode>> {
         self.pick(|node| match node {
             TreeNode::Container(task) if task.kind == ContainerKind::Task => Some(task),
@@ -170,9 +170,9 @@ words! {
     TreeChangeKind {
         Added = "added",
         Removed = "removed",
-        /// It passed others on its way up.
+        /// It moved above other tasks or activities.
         Raised = "raised",
-        /// To another task, stack or display.
+        /// It moved to another task, stack or display.
         Moved = "moved",
         State = "state",
         Process = "process",
@@ -180,7 +180,7 @@ words! {
     }
 }
 
-/// A difference between two trees, in an activity or, with no component, in a task.
+/// A difference between two trees. It concerns an activity, or a task if `component` is None.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct TreeChange {
     pub change: TreeChangeKind,
@@ -195,17 +195,17 @@ pub struct TreeChange {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Replay {
     pub inputs: Vec<Input>,
-    /// Files in folders that hold neither a log nor a dump.
+    /// The number of files in folders that were skipped because they are not logs or dumps.
     pub skipped: usize,
     pub notes: Vec<Note>,
     pub runs: Vec<ReplayRun>,
     pub steps: Vec<ReplayStep>,
-    /// The moment that was asked for.
+    /// The value of `--at`.
     pub at: Option<String>,
     pub state: Tree,
-    /// The index of the run that `state` is of.
+    /// The index of the run that `state` belongs to.
     pub state_run: Option<usize>,
-    /// All verifications together.
+    /// The verifications of all dumps, merged.
     pub verification: Option<Verification>,
 }
 
@@ -217,7 +217,7 @@ pub struct ReplayRun {
 }
 
 words! {
-    /// When a dump was taken, seen from the log.
+    /// When a dump was taken, relative to the log.
     DumpPosition {
         Before = "before",
         Inside = "inside",
@@ -235,7 +235,7 @@ pub struct PlacedDump {
     pub after_line: Option<u64>,
     pub trust: Trust,
     pub reason: String,
-    /// Absent for the dump that the replay starts from.
+    /// None for the dump that the replay starts from.
     pub verification: Option<Verification>,
     pub notes: Vec<Note>,
 }
@@ -247,7 +247,7 @@ words! {
         Lowered = "lowered",
         TaskRemoved = "task_removed",
         Pushed = "pushed",
-        /// The first sign of a record that is older than the log.
+        /// The log first mentions a record that was created before the log begins.
         Found = "found",
         Moved = "moved",
         Reordered = "reordered",
@@ -256,7 +256,7 @@ words! {
         Paused = "paused",
         Stopped = "stopped",
         Relaunched = "relaunched",
-        /// The instance is gone, and the record stays.
+        /// The activity instance was destroyed, but its record remains.
         Destroyed = "destroyed",
         Finished = "finished",
         Killed = "killed",
@@ -269,9 +269,9 @@ pub struct ReplayStep {
     pub run: usize,
     pub input: String,
     pub line: u64,
-    /// As the log printed it.
+    /// The timestamp as the log printed it.
     pub when: Option<String>,
-    /// Since the run's first event.
+    /// The time since the run's first event.
     pub offset_ns: Option<Nanos>,
     pub action: ReplayAction,
     pub task: Option<i64>,
@@ -283,17 +283,17 @@ pub struct ReplayStep {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Verification {
     pub matched: usize,
-    /// In the dump, and the log should have shown them.
+    /// Activities in the dump that the log should have shown.
     pub missing: Vec<Discrepancy>,
-    /// In the replay, and not in the dump.
+    /// Activities in the replay that are not in the dump.
     pub unexpected: Vec<Discrepancy>,
-    /// Matched, but in a state or a place that the log rules out.
+    /// Matched activities whose state or position the log rules out.
     pub contradicted: Vec<Discrepancy>,
-    /// In the dump, and older than the log.
+    /// Activities in the dump that were created before the log begins.
     pub older: Vec<Discrepancy>,
-    /// In the replay, and below where the dump was cut.
+    /// Activities in the replay that lie below the point where the dump was cut off.
     pub unchecked: Vec<Discrepancy>,
-    /// Matched, but unlike in a way that the log does not always record.
+    /// Matched activities that differ in a way that the log does not always record.
     pub differences: Vec<Discrepancy>,
 }
 

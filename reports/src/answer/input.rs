@@ -1,4 +1,4 @@
-//! The description of one input file.
+//! Defines the description of one input file.
 
 use std::collections::BTreeMap;
 
@@ -21,17 +21,17 @@ words! {
 }
 
 impl InputKind {
-    /// Whether it holds what a tool made of captures, and is none itself.
+    /// Whether the input is a result that a tool derived from captures, rather than a capture.
     pub fn is_result(self) -> bool {
         matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline | Self::Recording)
     }
 }
 
-/// One capture that was read, or could not be.
+/// One input file, whether or not it could be read.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Input {
-    /// Its path as given, with `!member` after it when it came from an archive.
+    /// The path as it was passed, followed by `!member` for a file in an archive.
     pub name: String,
     pub kind: Option<InputKind>,
     /// Why it could not be read.
@@ -41,9 +41,9 @@ pub struct Input {
     /// `baseline` or `candidate`, in a recording of two builds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub side: Option<String>,
-    /// The time that it covers.
+    /// The length of time that the input covers.
     pub length_ns: Option<Nanos>,
-    /// How many launches it holds, before any filter.
+    /// The number of launches in the input, before filtering.
     pub launches: usize,
     /// Records that could not be read, by kind.
     pub unreadable: BTreeMap<String, u64>,
@@ -51,7 +51,7 @@ pub struct Input {
 }
 
 impl Input {
-    /// Its name and why it could not be read, as one sentence.
+    /// Returns a sentence with the input's name and its error, or None if it was read.
     pub fn failure(&self) -> Option<String> {
         Some(format!("{} {}", self.name, self.error.as_ref()?))
     }

@@ -1,16 +1,16 @@
-//! One launch, and its phases.
+//! Defines one launch, its phases, and the cohort that it is compared within.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Actor, BinderTotals, Breakdown, CauseTimes, Conformance, Evidence, Failure, Finding, Nanos,
-    Note, NoteId, Path, Sampling, ThreadTimes, Timeline, words,
+    Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
+    Nanos, Note, NoteId, Path, Sampling, ThreadTimes, Timeline, Verdict, words,
 };
 
 words! {
-    /// Ordered by how much has to be made anew, the most first.
+    /// The kind of start, ordered from the most work to the least.
     #[derive(Default)]
     StartType {
         Cold = "cold",
@@ -35,12 +35,19 @@ words! {
     }
 }
 
+impl Outcome {
+    /// Whether the launch is known to have failed. An unfinished launch may have been drawn.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Displayed | Self::Unfinished)
+    }
+}
+
 words! {
     /// How a fact is known.
     Trust {
-        /// The platform said so.
+        /// The platform reported it.
         Stated = "stated",
-        /// It follows from what the platform said.
+        /// It follows from what the platform reported.
         Derived = "derived",
         /// It is the likeliest reading of the evidence.
         Guessed = "guessed",
@@ -108,24 +115,24 @@ pub struct Launch {
     pub main_thread: Option<ThreadTimes>,
     pub binder: Option<BinderTotals>,
     pub findings: Vec<Finding>,
-    /// What it was waiting for, over `duration_ns`.
+    /// What the launch was waiting for during `duration_ns`.
     pub critical_path: Option<Path>,
-    /// The same from the first frame to the fully drawn one.
+    /// The critical path from the first frame to the fully drawn frame.
     pub to_fully_drawn: Option<Path>,
-    /// The causes over `ttid_ns`, which begins and ends a little apart from `duration_ns`.
+    /// The causes during `ttid_ns`, whose start and end differ slightly from `duration_ns`.
     pub ttid_causes_ns: Option<CauseTimes>,
-    /// The causes that model files had signs for, as it was analysed.
+    /// The causes that model files had extended when the launch was analysed.
     pub extended_causes: Vec<String>,
     /// The name of the input that it was found in.
     pub input: String,
-    /// When it began, in words that locate it in that input.
+    /// When the launch began, as text that locates it in that input.
     pub when: Option<String>,
     pub pid: Option<i32>,
     pub process: Option<String>,
-    /// The id of the task that it landed in, and whether that was made for it.
+    /// The id of the launch's task, and whether the task was created for it.
     pub task: Option<i64>,
     pub new_task: Option<bool>,
-    /// What was started on the way and never drawn: components, or packages where only those are known.
+    /// The activities that were started but never drawn, as components or else as packages.
     pub trampolines: Vec<String>,
     /// Whether the app is a debuggable build, and its version code.
     pub debuggable: Option<bool>,
@@ -133,15 +140,15 @@ pub struct Launch {
     /// Whether its code is compiled ahead of time, and with which filter.
     pub compiled: Option<bool>,
     pub compiler_filter: Option<String>,
-    /// Absent unless its trace shows that stacks were sampled.
+    /// None unless the trace shows that stacks were sampled.
     pub sampling: Option<Sampling>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
-    /// For each key above that is not read off directly, how it is known or why it is not.
+    /// For each key above that is not read directly, how it is known or why it is unknown.
     pub basis: BTreeMap<String, Basis>,
     pub evidence: Vec<Evidence>,
-    /// Only of a trace, and only where it is to be drawn.
+    /// Set only for a traced launch, and only if an output needs it.
     #[serde(skip)]
     pub timeline: Option<Timeline>,
     #[serde(skip)]
@@ -160,8 +167,50 @@ impl Launch {
         self.basis.get(key.as_str()).map_or(Trust::Unknown, |basis| basis.trust)
     }
 
+    /// Returns how the value of `key` is known, or why it is unknown.
+    pub fn reason_for(&self, key: LaunchKey) -> Option<&str> {
+        Some(&self.basis.get(key.as_str())?.reason)
+    }
+
     pub fn has_note(&self, id: NoteId) -> bool {
         self.notes.iter().any(|note| note.id == id)
+    }
+
+    /// Whether a note is about this launch, rather than about a whole part of the log.
+    pub fn has_own_notes(&self) -> bool {
+        self.notes.iter().any(|note| note.id != NoteId::BeforeMainBuffer)
+    }
+
+    /// Returns the most serious crash or ANR, unless the outcome already is one.
+    pub fn other_failure(&self) -> Option<Failure> {
+        let is_in_outcome = matches!(self.outcome, Outcome::Crashed | Outcome::Anr);
+        self.failures.iter().min().copied().filter(|_| !is_in_outcome)
+    }
+
+    /// Whether the launch failed, stalled, was followed by a crash or an ANR, or broke a rule.
+    pub fn has_problem(&self) -> bool {
+        let conformance = self.conformance.as_ref();
+        // A log does not report every launch that is drawn, so silence alone is not a failure.
+        let has_stalled = self.outcome == Outcome::Unfinished
+            && (self.trust_in(LaunchKey::Outcome) == Trust::Stated
+                || conformance.is_some_and(|check| check.stopped.is_some()));
+        self.outcome.is_failure()
+            || has_stalled
+            || !self.failures.is_empty()
+            || conformance.is_some_and(|check| check.verdict == Verdict::Violates)
+    }
+
+    /// Whether a log shows only the request and no result, as it does for a Home press or a dialog.
+    pub fn is_untimed(&self) -> bool {
+        (self.outcome, self.start_type) == (Outcome::Unfinished, StartType::Unknown)
+            && !self.is_traced()
+            && !self.has_own_notes()
+            && !self.has_problem()
+    }
+
+    /// Returns the causes on both critical paths.
+    pub fn causes(&self) -> impl Iterator<Item = &Cause> {
+        self.critical_path.iter().chain(&self.to_fully_drawn).flat_map(|path| &path.causes)
     }
 
     /// Fills in the fields that version 1 of the JSON has no key for, after reading a saved result.
@@ -175,7 +224,7 @@ impl Launch {
         };
     }
 
-    /// The most exact name that is known for what was launched, in Android's short form.
+    /// Returns the most specific known name of what was launched, in Android's short form.
     pub fn label(&self) -> String {
         match (&self.component, &self.package) {
             (Some(component), _) => short_component(component),
@@ -189,7 +238,7 @@ impl Launch {
         self.source != LaunchSource::Log
     }
 
-    /// The causes over `ttfd_ns`.
+    /// Returns the time of each cause during `ttfd_ns`.
     pub fn ttfd_causes(&self) -> Option<CauseTimes> {
         let mut times = self.ttid_causes_ns.clone()?;
         for cause in &self.to_fully_drawn.as_ref()?.causes {
@@ -198,13 +247,13 @@ impl Launch {
         Some(times)
     }
 
-    /// What became of it, in a few words.
+    /// Returns the duration, or the outcome if the launch was not displayed.
     pub fn result(&self) -> String {
         let outcome = match self.outcome {
             Outcome::Displayed if let Some(duration) = self.duration_ns => {
                 return duration.to_string();
             }
-            // It may be a hot start, which is drawn without a word in the log.
+            // It may be a hot start, which the log does not report as drawn.
             Outcome::Unfinished if self.start_type == StartType::Unknown => "not reported",
             Outcome::Anr => "stopped responding (ANR)",
             other => other.as_str(),
@@ -212,7 +261,7 @@ impl Launch {
         outcome.to_owned()
     }
 
-    /// Whether its times begin at the app's first step, since the trace has no others.
+    /// Whether the trace is redacted, so that the launch's times begin at the app's first step.
     pub fn is_redacted(&self) -> bool {
         self.has_note(NoteId::Redacted)
     }
@@ -223,7 +272,7 @@ impl Launch {
     }
 }
 
-/// `com.app/com.app.Main` as `com.app/.Main`.
+/// Shortens `com.app/com.app.Main` to `com.app/.Main`.
 pub fn short_component(component: &str) -> String {
     let short = component.split_once('/').and_then(|(package, class)| {
         Some(format!("{package}/.{}", class.strip_prefix(package)?.strip_prefix('.')?))
@@ -235,7 +284,7 @@ pub fn short_component(component: &str) -> String {
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Cohort {
     pub package: Option<String>,
-    /// Tells apps apart whose package is not known.
+    /// Distinguishes apps whose package is unknown.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub process: Option<String>,
     pub in_app: bool,
@@ -250,14 +299,13 @@ impl Cohort {
         in_app: bool,
         start_type: StartType,
     ) -> Self {
-        // A navigation makes a new activity unless the evidence says otherwise, so one of unknown
-        // type is summarised with those.
+        // A navigation usually creates an activity, so one of unknown type is grouped as warm.
         let is_usual = in_app && start_type == StartType::Unknown;
         let start_type = if is_usual { StartType::Warm } else { start_type };
         Self { process: process.filter(|_| package.is_none()), package, in_app, start_type }
     }
 
-    /// Without one, its launches may each be of another app.
+    /// Returns the package or process name. If it is None, the launches may be from different apps.
     pub fn name(&self) -> Option<&str> {
         self.package.as_deref().or(self.process.as_deref())
     }
@@ -266,14 +314,14 @@ impl Cohort {
         self.name().unwrap_or("unknown app")
     }
 
-    /// Such as "Cold start".
+    /// Returns a label such as "Cold start".
     pub fn title(&self) -> String {
         let mut title = self.kind();
         title[..1].make_ascii_uppercase();
         title
     }
 
-    /// Such as "cold start".
+    /// Returns a label such as "cold start".
     pub fn kind(&self) -> String {
         match (self.in_app, self.start_type) {
             (true, StartType::Unknown | StartType::Warm) => "in-app navigation".to_owned(),
@@ -296,11 +344,11 @@ pub struct Basis {
 pub struct Phase {
     pub name: String,
     pub duration_ns: Nanos,
-    /// From the launch's start to the phase's.
+    /// The time from the start of the launch to the start of the phase.
     pub offset_ns: Nanos,
     pub title: String,
     pub actor: Actor,
-    /// The launch was last seen in it, so it took at least this long.
+    /// Whether the launch was last seen in this phase. Its duration is then a lower bound.
     pub unfinished: bool,
     pub causes_ns: Option<CauseTimes>,
     pub breakdown: Option<Breakdown>,

@@ -1,4 +1,4 @@
-//! What each command answers. Field names are JSON keys, and so are promised to users' scripts.
+//! Defines the answer of each command. Field names are JSON keys that users' scripts rely on.
 
 mod actor;
 mod analysis;

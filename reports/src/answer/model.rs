@@ -1,4 +1,4 @@
-//! The answer of `amsa model`.
+//! Defines the answer of `amsa model`.
 
 use std::collections::BTreeMap;
 
@@ -51,7 +51,7 @@ impl ModelView {
     }
 }
 
-/// `types` is empty and `api` is null where a row applies to all.
+/// One step of the call chain. `types` is empty and `api` is None if it always applies.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct StepView {
     pub id: String,
@@ -72,23 +72,23 @@ pub struct StepView {
 }
 
 impl StepView {
-    /// Where it runs, how it is reached and when it applies.
+    /// Describes where the step runs, how it is reached and when it applies.
     pub fn circumstances(&self) -> String {
         let types: Vec<_> = self.types.iter().map(|it| it.as_str()).collect();
         let parts = [
             Some(format!("{}{}", self.actor, if self.main_thread { ", main thread" } else { "" })),
             self.crossing.map(|it| {
                 format!(
-                    "by {}{}",
+                    "via {}{}",
                     it.title(),
                     self.from.map(|from| format!(" from {from}")).unwrap_or_default()
                 )
             }),
-            self.way_in.then(|| "a way in".to_owned()),
+            self.way_in.then(|| "entry point".to_owned()),
             (!types.is_empty()).then(|| format!("{} only", types.join(" and "))),
             self.api.as_ref().map(|api| format!("API {api}")),
             self.optional.then(|| "optional".to_owned()),
-            self.begins_phase.as_ref().map(|phase| format!("begins {phase}")),
+            self.begins_phase.as_ref().map(|phase| format!("begins phase {phase}")),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
     }
@@ -118,7 +118,7 @@ pub struct OrderView {
     pub types: Vec<StartType>,
     pub api: Option<String>,
     pub unless_seen: Option<String>,
-    /// An earlier `then` is not of this launch, so the order can hold but is never broken.
+    /// Whether an earlier `then` belongs to another launch, so that the order cannot be violated.
     pub selects: bool,
 }
 
@@ -128,7 +128,7 @@ impl OrderView {
     }
 }
 
-/// An order that looks wrong and is legal.
+/// An order of steps that looks wrong but is allowed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Race {
@@ -142,7 +142,7 @@ pub struct PhaseView {
     pub title: String,
 }
 
-/// ` (API 29+)`, or nothing.
+/// Returns a suffix such as ` (API 29+)`, or an empty string.
 pub fn api_suffix(api: &Option<String>) -> String {
     api.as_ref().map(|api| format!(" (API {api})")).unwrap_or_default()
 }

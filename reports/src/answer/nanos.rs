@@ -1,4 +1,4 @@
-//! Time in an answer.
+//! Defines the unit of time in an answer.
 
 use std::fmt;
 
@@ -24,7 +24,7 @@ impl Nanos {
         self.0 as f64 / 1e6
     }
 
-    /// What part of `whole` this is; zero when there is no whole.
+    /// Returns this time as a fraction of `whole`, or zero if `whole` is not positive.
     pub fn share_of(self, whole: Self) -> f64 {
         if whole.0 > 0 { self.0 as f64 / whole.0 as f64 } else { 0.0 }
     }
@@ -49,8 +49,8 @@ impl std::iter::Sum for Nanos {
     }
 }
 
-/// In milliseconds, the unit that Android engineers think in. Whole ones stay whole, so that a
-/// log's figure does not look more exact than it is.
+/// Formats the time in milliseconds. A whole number gets no decimal, so that a time from a log does
+/// not look more precise than it is.
 impl fmt::Display for Nanos {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = usize::from(self.0 % 1_000_000 != 0);

@@ -1,4 +1,4 @@
-//! The critical path: what a launch was waiting for, by cause and by thread.
+//! Defines the critical path: what a launch was waiting for, by cause and by thread.
 
 use std::collections::BTreeMap;
 
@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{CauseSamples, Nanos, words};
 
-/// The id of the cause of what a capture cannot tell.
+/// The id of the cause for time that the capture does not explain.
 pub const UNKNOWN_CAUSE: &str = "unknown";
 
-/// The id of the cause of a wait for nothing that the launch needed.
+/// The id of the cause for time in which no work held up the launch.
 pub const IDLE_CAUSE: &str = "idle";
 
 /// The time of each cause in some span, by its id.
@@ -24,7 +24,7 @@ words! {
     }
 }
 
-/// Each list has the costliest first, and adds up to exactly the path's span.
+/// A critical path. Each list is sorted longest first, and adds up to the path's duration.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Path {
@@ -37,7 +37,7 @@ impl Path {
         self.causes.iter().map(|cause| cause.duration_ns).sum()
     }
 
-    /// The time of the causes that the app's developers can work on.
+    /// Returns the total time of the causes that the app's developers can reduce.
     pub fn app_time(&self) -> Nanos {
         self.causes.iter().filter(|it| it.is_apps()).map(|it| it.duration_ns).sum()
     }
@@ -57,22 +57,22 @@ impl Path {
 pub struct Cause {
     pub id: String,
     pub title: String,
-    /// Absent for the unknown.
+    /// None for the unknown cause.
     pub owner: Option<Owner>,
     pub duration_ns: Nanos,
     /// What to do about it, given what was seen.
     pub advice: String,
-    /// These three lists have the costliest few. Places are in words, and as the app sees them:
-    /// where it was, and whom it waited for there.
+    /// This and the next two lists have only the longest entries. A place describes where the app
+    /// was and what it waited for there.
     pub places: Vec<CauseLocation>,
     pub sections: Vec<PathSection>,
     pub threads: Vec<PathThread>,
-    /// Absent if no stack was sampled in it.
+    /// None if no stack was sampled during this cause.
     pub sampled: Option<CauseSamples>,
 }
 
 impl Cause {
-    /// Only the app can end its idling, but that is no work to be made faster.
+    /// Whether this is work that the app can speed up. Idle time is the app's, but is not work.
     pub fn is_apps(&self) -> bool {
         self.owner == Some(Owner::App) && self.id != IDLE_CAUSE
     }
@@ -97,11 +97,11 @@ pub struct PathSection {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PathThread {
-    /// Absent for time that no thread answers for.
+    /// None for time that is not attributed to a thread.
     pub tid: Option<i32>,
     pub name: Option<String>,
     pub process: Option<String>,
     pub duration_ns: Nanos,
-    /// Absent without scheduler data.
+    /// None without scheduler data.
     pub running_ns: Option<Nanos>,
 }

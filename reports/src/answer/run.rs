@@ -1,3 +1,5 @@
+//! Defines a run, which is a launch reduced to what comparisons need, and a saved baseline.
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -6,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{CauseTimes, Cohort, Nanos, Note, PathStacks, words};
 
 words! {
-    /// What became of a run, as far as a comparison cares.
+    /// How a run ended, in the categories that a comparison distinguishes.
     #[derive(Default)]
     Ending {
         #[default]
@@ -17,7 +19,7 @@ words! {
         Anr = "anr",
         /// It was aborted or blocked, or was never drawn.
         Failed = "failed",
-        /// The log has no word of it, as is usual for its kind.
+        /// The log does not report its result, which is usual for this kind of start.
         NotReported = "not_reported",
         /// The capture ended first.
         CutOff = "cut_off",
@@ -25,17 +27,17 @@ words! {
 }
 
 impl Ending {
-    /// Whether it is held against the app.
+    /// Whether this counts as a failure of the app.
     pub fn is_failure(self) -> bool {
         self.is_fatal() || self == Self::Failed
     }
 
-    /// Whether one is enough to fail a gate.
+    /// Whether one such run is enough to fail a gate.
     pub fn is_fatal(self) -> bool {
         matches!(self, Self::Crashed | Self::Anr)
     }
 
-    /// What the launch did, as the end of a sentence.
+    /// Returns a phrase that completes a sentence such as "2 launches ...".
     pub fn predicate(self) -> &'static str {
         match self {
             Self::Displayed => "drew",
@@ -43,7 +45,7 @@ impl Ending {
             Self::Anr => "stopped responding (ANR)",
             Self::Failed => "never drew",
             Self::NotReported => "had no time in the log",
-            Self::CutOff => "outlasted the capture",
+            Self::CutOff => "did not finish within the capture",
         }
     }
 }
@@ -69,43 +71,43 @@ pub struct Run {
     /// Its stacks were sampled, which slowed it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sampled: bool,
-    /// Why its sampled methods lack their real names. Methods are not saved, so neither is this.
+    /// Why the sampled methods are obfuscated. It is not saved, because the methods are not.
     #[serde(skip)]
     pub note_on_names: Option<Note>,
-    /// By the name of the metric.
+    /// The value of each metric, by its name.
     pub times_ns: BTreeMap<String, Nanos>,
     pub phases_ns: BTreeMap<String, Nanos>,
     /// The total and the self time of the main thread's longest sections.
     pub sections_ns: BTreeMap<String, (Nanos, Nanos)>,
-    /// A section that is not listed took no longer than this. Absent without a trace.
+    /// A section that is not listed took no longer than this. None without a trace.
     pub sections_floor_ns: Option<Nanos>,
-    /// By the metric whose span they cover: `ttid`, `ttfd`, `duration` or `phase:NAME`.
+    /// The causes during each metric: `ttid`, `ttfd`, `duration` or `phase:NAME`.
     #[serde(default)]
     pub causes_ns: BTreeMap<String, CauseTimes>,
-    /// Its trace lacks what it takes to tell some causes from others.
+    /// Whether the trace lacks the data to distinguish some causes.
     #[serde(default)]
     pub causes_are_partial: bool,
-    /// The causes that model files had signs for, as it was analysed.
+    /// The causes that model files had extended when the run was analysed.
     #[serde(default)]
     pub extended_causes: Vec<String>,
     pub compiled: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compiler_filter: Option<String>,
-    /// How `amsa record` readied the device and the app, such as "page cache": "dropped".
+    /// How `amsa record` prepared the device and the app, such as "page cache": "dropped".
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub preparation: BTreeMap<String, String>,
-    /// Runs of both sides that were recorded back to back share a block. It means nothing outside
-    /// their own recording, so it is not saved.
+    /// A baseline run and a candidate run that were recorded back to back share a block. It is
+    /// meaningful only within one recording, so it is not saved.
     #[serde(skip)]
     pub block: Option<u32>,
-    /// Only where a flame graph is to be drawn. They are too large to be saved.
+    /// Set only if a flame graph is requested. Stacks are too large to save.
     #[serde(skip)]
     pub stacks: Option<Arc<PathStacks>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct BenchmarkName {
-    /// With its Java package.
+    /// The fully qualified class name.
     pub class: Option<String>,
     pub name: String,
 }
@@ -115,12 +117,12 @@ impl BenchmarkName {
         self.class.as_deref()?.rsplit('.').next()
     }
 
-    /// `package.Class.method`.
+    /// Returns `package.Class.method`.
     pub fn qualified(&self) -> String {
         self.within(self.class.as_deref())
     }
 
-    /// `method`, `Class.method` and `package.Class.method`.
+    /// Returns `method`, `Class.method` and `package.Class.method`.
     pub fn spellings(&self) -> [String; 3] {
         [self.name.clone(), self.within(self.simple_class()), self.qualified()]
     }
@@ -130,7 +132,7 @@ impl BenchmarkName {
     }
 }
 
-/// Runs that are kept to compare later ones with.
+/// Saved runs that later runs are compared with.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 pub struct Baseline {
     pub runs: Vec<Run>,

@@ -1,11 +1,11 @@
-//! What stack samples tell. Their counts are facts, and their times estimates.
+//! Defines the results of stack sampling. Sample counts are exact, and times are estimates.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Nanos, words};
 
 words! {
-    /// Whose code a method is, of all that an app ships.
+    /// Whether a method in the APK is the app's own code or a library's.
     #[derive(Default)]
     CodeOrigin {
         #[default]
@@ -18,48 +18,48 @@ words! {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Sampling {
-    /// Absent unless a timer took samples of the app.
+    /// None unless the app was sampled on a timer.
     pub period_ns: Option<Nanos>,
-    /// Of all the app's threads, on the path or not.
+    /// The number of samples on all of the app's threads, on or off the critical path.
     pub samples: u32,
     pub without_stack: u32,
-    /// Unwinding failed, so the outer frames are missing.
+    /// The number of samples whose outer frames are missing because unwinding failed.
     pub partial: u32,
-    /// The file that undid R8's renaming.
+    /// The R8 mapping file that was used to deobfuscate names.
     pub mapping: Option<String>,
 }
 
 impl Sampling {
-    /// Stands for the file of a mapping that the trace carries.
+    /// The value of `mapping` when the mapping is embedded in the trace.
     pub const MAPPING_OF_TRACE: &str = "in the trace";
 }
 
-/// The samples that were taken while a cause's thread ran. Each list has the costliest few.
+/// The samples taken while a cause's thread ran. Each list has only the longest entries.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct CauseSamples {
     pub samples: u32,
     pub estimated_ns: Nanos,
-    /// A sample counts for one at most: for none, if all its frames are the framework's.
+    /// Each sample counts for at most one method, and for none if it has only framework frames.
     pub methods: Vec<SampledMethod>,
     pub libraries: Vec<SampledLibrary>,
 }
 
-/// The app's innermost method on some stacks, or else the one by which a library was entered.
+/// The app's innermost method on a stack, or else the method through which a library was entered.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SampledMethod {
     pub name: String,
-    /// Every method that it may be, where R8 gave several one name.
+    /// All possible original methods, if R8 gave several the same name.
     pub candidates: Vec<String>,
     pub origin: CodeOrigin,
-    /// The one that has most of its time, if any has.
+    /// The library that accounts for most of the method's time, if any does.
     pub library: Option<String>,
     pub samples: u32,
     pub estimated_ns: Nanos,
 }
 
-/// A Java package or a native file, with all that it called.
+/// A Java package or a native library. Its time includes everything that it called.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SampledLibrary {

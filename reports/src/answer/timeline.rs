@@ -1,18 +1,20 @@
+//! Defines the timeline of a launch: its critical path in time order, and the threads involved.
+
 use serde::{Deserialize, Serialize};
 
 use super::Nanos;
 
-/// A launch's critical path moment by moment, with the threads that it touches. The report's
-/// timeline, flame graphs and Perfetto's tracks are drawn from it. It is in no JSON.
+/// The source of the HTML timeline, the flame graphs and the Perfetto tracks. It is not in the
+/// JSON.
 ///
 /// Offsets are from the launch's `start_ns`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Timeline {
     /// The app's main thread comes first.
     pub threads: Vec<TimelineThread>,
-    /// In order. They cover `duration_ns` exactly.
+    /// The segments in time order. They cover `duration_ns` exactly.
     pub until_drawn: Vec<Segment>,
-    /// They cover `ttfd_ns - ttid_ns`, which begins a little before the others end.
+    /// These cover `ttfd_ns - ttid_ns`, and begin slightly before `until_drawn` ends.
     pub to_fully_drawn: Vec<Segment>,
     /// The offsets at which TTID and TTFD end.
     pub first_frame_ns: Option<Nanos>,
@@ -26,21 +28,21 @@ pub struct TimelineThread {
     pub name: Option<String>,
     pub process: Option<String>,
     pub is_apps: bool,
-    /// In order of their beginnings, and cut to the timeline.
+    /// Sorted by start time, and clipped to the timeline.
     pub sections: Vec<TimelineSection>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct TimelineSection {
-    /// Without what differs from one call to the next, such as a frame's number.
+    /// The name without parts that vary between calls, such as a frame number.
     pub name: String,
     pub offset_ns: Nanos,
     pub duration_ns: Nanos,
-    /// The position of the section around it.
+    /// The index of the enclosing section.
     pub parent: Option<u32>,
 }
 
-/// A stretch of the path with one thread, one section and one cause.
+/// A part of the critical path with one thread, one section and one cause.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Segment {
     pub offset_ns: Nanos,
@@ -48,26 +50,26 @@ pub struct Segment {
     /// The id of its cause.
     pub cause: String,
     pub is_running: bool,
-    /// Absent for time that no thread answers for.
+    /// None for time that is not attributed to a thread.
     pub site: Option<Site>,
-    /// Where the app waited for it, if it is on another process's thread.
+    /// Where the app was waiting, if the segment is on a thread of another process.
     pub awaited_at: Option<Site>,
-    /// The costliest first. They add up to no more than its duration.
+    /// Sorted longest first. They add up to at most the segment's duration.
     pub stacks: Vec<SampledStack>,
 }
 
-/// What a thread was running for a share of a segment, as far as stack samples tell.
+/// A call stack that samples attribute to a part of a segment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct SampledStack {
-    /// The outermost first, without the runtime's noise or what all the thread's stacks begin with.
+    /// Outermost first, without runtime internals or the frames that all the thread's stacks share.
     pub frames: Vec<String>,
-    /// Those taken in this segment. None, if it borrows from a like segment nearby.
+    /// The number of samples in this segment. Zero if the stack comes from a similar one nearby.
     pub samples: u32,
-    /// An estimate.
+    /// An estimate from the samples.
     pub duration_ns: Nanos,
 }
 
-/// Positions of a thread in the timeline, and of the innermost section that is open on it.
+/// The indexes of a thread in the timeline, and of the innermost section that is open on it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
     pub thread: u32,
@@ -75,7 +77,7 @@ pub struct Site {
 }
 
 impl Timeline {
-    /// Both paths as one, with no overlap.
+    /// Returns both paths as one sequence, without their overlap.
     pub fn path(&self) -> impl Iterator<Item = Segment> {
         let drawn = self.until_drawn.last().map_or(Nanos(i64::MIN), Segment::end);
         let later = self.to_fully_drawn.iter().filter(move |it| it.end() > drawn).map(move |it| {
@@ -95,7 +97,7 @@ impl Timeline {
         self.threads.get(site.thread as usize)
     }
 
-    /// The sections that are open there, the outermost first.
+    /// Returns the sections that are open at `site`, outermost first.
     pub fn sections_at(&self, site: Site) -> Vec<&TimelineSection> {
         let at = |position: Option<u32>| self.thread_at(site)?.sections.get(position? as usize);
         let mut open: Vec<_> =

@@ -1,3 +1,5 @@
+//! Defines the answer of `amsa trend`.
+
 use serde::Serialize;
 
 use super::{Input, Note, Subject};
@@ -7,7 +9,7 @@ use super::{Input, Note, Subject};
 pub struct Trend {
     /// The builds' labels, in the order given.
     pub builds: Vec<String>,
-    /// Those that stepped come first.
+    /// Series with a step change come first.
     pub series: Vec<TrendSeries>,
     pub notes: Vec<Note>,
     pub inputs: Vec<Input>,
@@ -21,7 +23,7 @@ pub struct TrendSeries {
     pub metric: String,
     pub points: Vec<TrendPoint>,
     pub steps: Vec<TrendStep>,
-    /// The standard deviation of the builds' medians around their levels. Absent with too few builds.
+    /// The standard deviation of the builds' medians around their levels. None with too few builds.
     pub noise_percent: Option<f64>,
     pub warnings: Vec<Note>,
 }
@@ -29,10 +31,10 @@ pub struct TrendSeries {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct TrendPoint {
     pub build: String,
-    /// Its position in [`Trend::builds`].
+    /// The build's index in [`Trend::builds`].
     pub index: usize,
     pub median_ms: f64,
-    /// What the builds between the steps on either side come to.
+    /// The typical time of all builds between the neighbouring step changes.
     pub level_ms: f64,
     pub values_ms: Vec<f64>,
 }
@@ -47,13 +49,13 @@ pub struct TrendStep {
     pub change_ms: f64,
     pub change_percent: f64,
     pub interval_ms: [f64; 2],
-    /// One less the chance of a step this clear, at any build, in a series that has none.
+    /// One minus the probability that a series with no real step shows one this clear at any build.
     pub confidence: f64,
     /// How many builds the new level lasts for.
     pub lasts: usize,
-    /// The phase that moved most in the step's direction. Absent where the runs have no phases.
+    /// The phase that moved most in the step's direction. None if the runs have no phases.
     pub phase: Option<StepPhase>,
-    /// Over the metric's whole span, the largest change first. Absent unless both levels have them.
+    /// The change in each cause, largest first. None unless both levels have causes.
     pub causes: Option<Vec<StepCause>>,
 }
 

@@ -1,4 +1,4 @@
-//! Scales with round ticks.
+//! Draws axes with ticks at round values.
 
 use std::ops::Range;
 
@@ -9,13 +9,13 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{GRID, MUTED};
 use super::pen::NOTE;
 
-/// Maps values to places along one direction.
+/// Maps values to coordinates along one direction.
 pub(super) struct Axis {
     pub values: Range<f64>,
     pub places: Range<f64>,
 }
 
-/// A range that holds all of `values` with this part of their spread to spare at each end, and is never empty.
+/// Returns a non-empty range around `values`, padded at each end by `room` times their spread.
 pub(super) fn around(values: impl IntoIterator<Item = f64>, room: f64) -> Range<f64> {
     let (low, high) = values
         .into_iter()
@@ -33,7 +33,7 @@ impl Axis {
         self.places.start + part.clamp(0.0, 1.0) * (self.places.end - self.places.start)
     }
 
-    /// Round values at least `spacing` apart, each with its label.
+    /// Returns the coordinate and label of each tick. Ticks are at least `spacing` apart.
     fn ticks(&self, spacing: f64) -> Vec<(f64, String)> {
         let most = ((self.places.end - self.places.start).abs() / spacing).max(3.0) as usize;
         let values = RangedCoordf64::from(self.values.clone()).key_points(most);
@@ -45,7 +45,7 @@ impl Axis {
             .collect()
     }
 
-    /// Grid lines from `top` to `bottom`, and the labels and the title below them.
+    /// Draws a horizontal axis: grid lines from `top` to `bottom`, then the labels and the title.
     pub fn draw_across(&self, canvas: &mut Canvas, top: f64, bottom: f64, title: &str) {
         let mut taken_until = 0.0;
         for (x, label) in self.ticks(NOTE.width(&format!("{:.0}", self.values.end)) + 36.0) {
@@ -64,8 +64,8 @@ impl Axis {
         canvas.bottom = bottom + 44.0;
     }
 
-    /// An upright axis of this height at the bottom of the canvas, with its title above it.
-    /// Returns it, and where the plot begins to the right of its labels.
+    /// Draws a vertical axis at the bottom of the canvas, with its title above it. Returns the axis
+    /// and the left edge of the plot.
     pub fn draw_upright(
         canvas: &mut Canvas,
         values: Range<f64>,

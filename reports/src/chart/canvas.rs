@@ -1,17 +1,17 @@
-//! A page that grows downwards as shapes and measured text are put on it.
+//! Provides a canvas that grows downwards as shapes and measured text are added.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::error::Error;
+use super::error::ChartError;
 use super::palette::{INK, PAPER};
 use super::pen::{NOTE, Pen, TITLE};
 use super::units::{Point, SCALE};
-use crate::text::printable;
+use crate::wording::{wrapped, xml_safe};
 
 pub(super) const MARGIN: f64 = 20.0;
 
-/// How a backend takes text.
+/// Whether a backend receives text as text or as pixels.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum TextMode {
     Text,
@@ -28,7 +28,7 @@ enum Shape {
 
 pub(super) struct Canvas {
     pub width: f64,
-    /// Where the next thing goes.
+    /// The y coordinate at which the next element goes.
     pub bottom: f64,
     shapes: Vec<Shape>,
 }
@@ -68,35 +68,23 @@ impl Canvas {
         self.shapes.push(Shape::Dot(centre, radius, color.to_rgba()));
     }
 
-    /// `at` is the middle of the line's height.
+    /// Adds text that is vertically centred on `at`.
     pub fn text(&mut self, at: Point, text: &str, pen: Pen) {
-        self.shapes.push(Shape::Text(
-            at,
-            printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"),
-            pen,
-        ));
+        self.shapes.push(Shape::Text(at, xml_safe(text), pen));
     }
 
-    /// Text on a patch of `ground`, so that no line runs through it.
+    /// Adds text on a background of `ground`, so that no line runs through it.
     pub fn text_over_lines(&mut self, (x, y): Point, text: &str, pen: Pen, ground: RGBColor) {
         let (left, half) = (x - pen.lead(text), pen.line_height() / 2.0);
         self.block((left - 2.0, y - half), (left + pen.width(text) + 2.0, y + half), ground);
         self.text((x, y), text, pen);
     }
 
-    /// Text across the page, on as many lines as it takes.
+    /// Adds text that wraps at the width of the canvas.
     pub fn paragraph(&mut self, text: &str, pen: Pen) {
         let room = self.right() - MARGIN;
-        let mut lines: Vec<String> = Vec::new();
-        for word in text.split_whitespace() {
-            match lines.last_mut() {
-                Some(line) if pen.width(&format!("{line} {word}")) <= room => {
-                    line.extend([" ", word])
-                }
-                _ => lines.push(pen.fit(word, room)),
-            }
-        }
-        for line in lines {
+        for line in wrapped(text, |line| pen.width(line) <= room) {
+            let line = pen.fit(&line, room);
             self.text((MARGIN, self.bottom + pen.line_height() / 2.0), &line, pen);
             self.bottom += pen.line_height();
         }
@@ -109,7 +97,7 @@ impl Canvas {
         self.bottom += 14.0;
     }
 
-    /// Swatches and their names, on as many lines as they take.
+    /// Adds colour swatches and their names, wrapping as needed.
     pub fn legend<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, RGBColor)>) {
         const SWATCH: f64 = 11.0;
         const LINE: f64 = 20.0;
@@ -128,7 +116,7 @@ impl Canvas {
         self.bottom += LINE;
     }
 
-    /// Each text, with its top left and bottom right corners.
+    /// Returns each text with its top left and bottom right corners.
     #[cfg(test)]
     pub fn texts(&self) -> Vec<(&str, Point, Point)> {
         let texts = self.shapes.iter().filter_map(|shape| {
@@ -147,11 +135,11 @@ impl Canvas {
         &self,
         area: &DrawingArea<Backend, Shift>,
         text_mode: TextMode,
-    ) -> Result<(), Error> {
+    ) -> Result<(), ChartError> {
         let scaled = |length: f64| (length * f64::from(SCALE)).round().clamp(-1e5, 1e5) as i32;
         let pixel = |&(x, y): &Point| (scaled(x), scaled(y));
         let pixels = |points: &[Point]| points.iter().map(pixel).collect::<Vec<_>>();
-        area.fill(&PAPER).map_err(Error::of)?;
+        area.fill(&PAPER).map_err(ChartError::of)?;
         for shape in &self.shapes {
             match shape {
                 Shape::Area(outline, color) => {
@@ -180,8 +168,8 @@ impl Canvas {
                     drawn
                 }
             }
-            .map_err(Error::of)?;
+            .map_err(ChartError::of)?;
         }
-        area.present().map_err(Error::of)
+        area.present().map_err(ChartError::of)
     }
 }

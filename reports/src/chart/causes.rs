@@ -1,4 +1,4 @@
-//! What a group's launches wait for: each cause until the first frame, and on to fully drawn.
+//! Charts the median of each cause in a group, until drawn and from there to fully drawn.
 
 use plotters::style::Color;
 
@@ -33,7 +33,7 @@ fn draw(canvas: &mut Canvas, causes: &[CauseMedian]) {
         causes.iter().map(|it| LABEL.width(&text(it))).fold(0.0, f64::max)
     };
     let times_width = widest(time_of) + 14.0;
-    // On a narrow page a row's label stands above its bar.
+    // On a narrow page a row's label goes above its bar.
     let is_narrow = canvas.is_narrow();
     let (row, title_room) = match is_narrow {
         true => (38.0, canvas.right() - MARGIN - times_width),
@@ -75,6 +75,6 @@ fn draw(canvas: &mut Canvas, causes: &[CauseMedian]) {
     }
     canvas.legend(owners);
     if causes.iter().any(|it| it.to_fully_drawn_ns.is_some()) {
-        canvas.paragraph("Solid: until it is drawn. Faint: from there to fully drawn.", NOTE);
+        canvas.paragraph("Solid: until drawn. Pale: first frame to fully drawn.", NOTE);
     }
 }

@@ -1,10 +1,10 @@
-//! Two sets of runs: both distributions, and the change of each phase with its interval.
+//! Charts a comparison: both distributions, and the change in each phase with its interval.
 
 use plotters::style::Color;
 
 use super::axis::{self, Axis};
 use super::canvas::{Canvas, MARGIN};
-use super::distribution::{self, Sample};
+use super::distribution::{self, SampleRow};
 use super::palette::{BAND, INK, MUTED, OTHER_SERIES, SERIES, phase_color, phase_rank};
 use super::pen::{LABEL, STRONG};
 use super::render::Chart;
@@ -17,7 +17,7 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
         ("Baseline", &comparison.baseline, SERIES),
         ("Candidate", &comparison.candidate, OTHER_SERIES),
     ];
-    let samples = sides.map(|(name, side, color)| Sample {
+    let samples = sides.map(|(name, side, color)| SampleRow {
         name: name.to_owned(),
         detail: counted(side.values_ms.len(), "run"),
         times: side.clone(),
@@ -64,7 +64,7 @@ fn draw(canvas: &mut Canvas, phases: &[PhaseChange]) {
         phases.iter().map(|phase| width(phase)).fold(0.0, f64::max)
     };
     let sizes_width = widest(&|phase| STRONG.width(&size_of(phase))) + 14.0;
-    // On a narrow page a row's label stands above its bar.
+    // On a narrow page a row's label goes above its bar.
     let (title_room, row_height, text_lift, bar_drop) = match canvas.is_narrow() {
         true => (canvas.right() - MARGIN - 16.0 - sizes_width, 42.0, 9.0, 10.0),
         false => {
@@ -83,7 +83,7 @@ fn draw(canvas: &mut Canvas, phases: &[PhaseChange]) {
 
     let (top, bottom) = (canvas.bottom, canvas.bottom + row_height * phases.len() as f64);
     canvas.block((MARGIN, top), (canvas.right(), bottom), BAND);
-    axis.draw_across(canvas, top, bottom, "Change (ms); to the right is slower");
+    axis.draw_across(canvas, top, bottom, "Change (ms); positive is slower");
     let zero = axis.place(0.0);
     canvas.line([(zero, top), (zero, bottom)], MUTED, 1.0);
     for (index, phase) in phases.iter().enumerate() {

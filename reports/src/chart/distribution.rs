@@ -1,4 +1,4 @@
-//! Each run as a point, over the shape of its sample.
+//! Charts each run as a point over the density curve of its group.
 
 use plotters::style::{Color, RGBColor};
 
@@ -15,7 +15,7 @@ const MOST_ROWS: usize = 24;
 /// With fewer runs than this, a curve would show a shape that is not there.
 const FEWEST_FOR_CURVE: usize = 5;
 
-pub(super) struct Sample {
+pub(super) struct SampleRow {
     pub name: String,
     pub detail: String,
     pub times: answer::Sample,
@@ -23,7 +23,7 @@ pub(super) struct Sample {
 }
 
 pub(super) fn of_groups(groups: &[RunGroup<'_>]) -> Chart<'static> {
-    let samples = groups.iter().take(MOST_ROWS).map(|group| Sample {
+    let samples = groups.iter().take(MOST_ROWS).map(|group| SampleRow {
         name: group.cohort.app().to_owned(),
         detail: format!("{}, {}", group.kind(), counted(group.launches.len(), "run")),
         times: group.summary.durations.clone(),
@@ -35,18 +35,18 @@ pub(super) fn of_groups(groups: &[RunGroup<'_>]) -> Chart<'static> {
     } else {
         String::new()
     };
-    let subtitle = format!("Each point is a run, and the upright line is the median.{cut}");
+    let subtitle = format!("Each point is a run, and the vertical line is the median.{cut}");
     Chart::new("distribution", "Launch time by app and type".to_owned(), subtitle, move |canvas| {
         draw(canvas, &samples, "Duration (ms)")
     })
 }
 
-pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
-    let median_of = |sample: &Sample| Nanos::from_millis(sample.times.median_ms).to_string();
-    let widest = |width: &dyn Fn(&Sample) -> f64| samples.iter().map(width).fold(0.0, f64::max);
+pub(super) fn draw(canvas: &mut Canvas, samples: &[SampleRow], axis_title: &str) {
+    let median_of = |sample: &SampleRow| Nanos::from_millis(sample.times.median_ms).to_string();
+    let widest = |width: &dyn Fn(&SampleRow) -> f64| samples.iter().map(width).fold(0.0, f64::max);
     let median_width = widest(&|it| STRONG.width(&median_of(it)));
     let label_width = widest(&|it| LABEL.width(&it.name).max(NOTE.width(&it.detail)));
-    // On a narrow page the labels stand above the points, and not beside them.
+    // On a narrow page the labels go above the points instead of beside them.
     let (label_room, label_height) = match canvas.is_narrow() {
         true => (canvas.right() - MARGIN - median_width - 28.0, 40.0),
         false => (label_width.min(canvas.width * 0.38), 0.0),
@@ -60,7 +60,7 @@ pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
         ),
         places: left..canvas.right(),
     };
-    let plot_height = |sample: &Sample| match sample.times.values_ms.len() {
+    let plot_height = |sample: &SampleRow| match sample.times.values_ms.len() {
         ..FEWEST_FOR_CURVE if canvas.is_narrow() => 28.0,
         ..FEWEST_FOR_CURVE => 44.0,
         _ => 88.0,
@@ -86,10 +86,11 @@ pub(super) fn draw(canvas: &mut Canvas, samples: &[Sample], axis_title: &str) {
     }
 }
 
-fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &Sample, middle: f64, reach: f64) {
+fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &SampleRow, middle: f64, reach: f64) {
     let places: Vec<_> = sample.times.values_ms.iter().map(|&value| axis.place(value)).collect();
     let centre = axis.place(sample.times.median_ms);
-    // Narrower than Silverman's rule, so that two peaks show, and on a spread that outliers do not inflate.
+    // The bandwidth is narrower than Silverman's rule, so that two peaks show. It is based on a
+    // spread that outliers do not inflate.
     let spread = 1.48 * (axis.place(sample.times.median_ms + sample.times.deviation_ms) - centre);
     let bandwidth = (0.6 * spread * (places.len() as f64).powf(-0.2)).max(3.0);
     let density = |x: f64| {
@@ -110,12 +111,12 @@ fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &Sample, middle: f64, r
         }
     }
     for (index, &x) in places.iter().enumerate() {
-        // Steps of the golden ratio spread points evenly, and alike every time.
+        // Steps of the golden ratio spread points evenly, and identically on every run.
         let offset = (0.5 + index as f64 * 0.618_034).fract() * 2.0 - 1.0;
         let local = curve
             .get(((x - axis.places.start) / 2.0) as usize)
             .map_or(1.0, |(_, density)| *density);
-        // A crowd needs small points, but an outlier beside it must still be seen.
+        // Dense areas need small points, but an outlier beside them must stay visible.
         let is_in_crowd = places.len() > 200 && local > 2.0;
         let (radius, opacity) = if is_in_crowd { (1.5, 0.55) } else { (3.5, 0.85) };
         canvas.dot(

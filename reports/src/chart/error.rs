@@ -1,10 +1,10 @@
-//! Why a chart cannot be drawn.
+//! Defines the error that can occur while a chart is drawn.
 
 #[derive(Debug, thiserror::Error)]
-#[error("a chart cannot be drawn: {0}")]
-pub struct Error(String);
+#[error("cannot draw a chart: {0}")]
+pub struct ChartError(String);
 
-impl Error {
+impl ChartError {
     pub(super) fn of(cause: impl ToString) -> Self {
         Self(cause.to_string())
     }

@@ -1,4 +1,4 @@
-//! Charts, as SVG and PNG. The font is built in, so they need nothing from the system.
+//! Draws charts as SVG and PNG. The font is built in, so no system font is needed.
 //!
 //! Each chart measures its labels first and then takes the height that it needs, so that nothing
 //! overlaps at any width, with any names and any number of launches.
@@ -24,28 +24,28 @@ use std::io;
 
 use crate::answer::{Analysis, Compare, LaunchHandle, Trend};
 
-pub use error::Error;
-pub(crate) use palette::{css_color, phase_color};
+pub use error::ChartError;
+pub(crate) use palette::{css_color, phase_color, rgb};
 pub use render::Chart;
 
 /// The width of a chart in a file, in points.
 pub const WIDTH: f64 = 960.0;
 
-/// The width of a chart's second form in a report, for phones.
+/// The width of the phone version of a chart in a report.
 pub(crate) const NARROW: f64 = 380.0;
 
-/// More cohorts than this do not each get charts of their own.
+/// The maximum number of cohorts that get their own charts.
 const MOST_COHORTS: usize = 4;
 const MOST_SUBJECTS: usize = 12;
 
-/// The charts that fit an analysis.
+/// Returns the charts that apply to an analysis.
 pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
     let mut cohorts = analysis.groups();
     let mut charts = Vec::new();
     if cohorts.iter().map(|it| it.launches.len()).sum::<usize>() > 1 {
         charts.push(distribution::of_groups(&cohorts));
     }
-    // A launch that is one undivided stretch has nothing to add to its time.
+    // A launch with a single phase has nothing to chart.
     let is_divided = |launch: &&LaunchHandle| launch.summary.phase_count > 1;
     cohorts.retain(|it| it.launches.iter().any(is_divided));
     let mut groups = Vec::new();
@@ -78,7 +78,7 @@ pub fn of_trend(trend: &Trend) -> Vec<Chart<'_>> {
     numbered(trend.series.iter().take(MOST_SUBJECTS).map(|series| vec![trend::of(trend, series)]))
 }
 
-/// The charts of several groups, with each group's number in their names.
+/// Flattens the groups' charts. If there are several groups, each name gets its group's number.
 fn numbered<'a>(groups: impl ExactSizeIterator<Item = Vec<Chart<'a>>>) -> Vec<Chart<'a>> {
     let is_only = groups.len() == 1;
     let charts = (1..)

@@ -1,15 +1,15 @@
-//! Colours. The hues are Paul Tol's "muted" scheme, which stays distinct under each kind of colour
-//! blindness. Waits between steps are grey.
+//! Defines the colours. The hues are Paul Tol's "muted" scheme, which stays distinct under each
+//! kind of colour blindness. Waits between steps are grey.
 
 use plotters::style::RGBColor;
 
 use crate::answer::{IDLE_CAUSE, Owner};
 
-const fn rgb(hex: u32) -> RGBColor {
+pub(crate) const fn rgb(hex: u32) -> RGBColor {
     RGBColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-// The report's style sheet swaps these for dark ones by their values.
+// The report's style sheet matches these exact values to replace them in the dark theme.
 pub(super) const PAPER: RGBColor = rgb(0xffffff);
 pub(super) const INK: RGBColor = rgb(0x1f2328);
 pub(super) const MUTED: RGBColor = rgb(0x59636e);
@@ -19,7 +19,7 @@ pub(super) const BAND: RGBColor = rgb(0xf4f6f8);
 pub(super) const SERIES: RGBColor = rgb(0x0077bb);
 pub(super) const OTHER_SERIES: RGBColor = rgb(0xee7733);
 
-/// From the first frame to the fully drawn one.
+/// The colour of the time from the first frame to fully drawn.
 pub(super) const LATER: RGBColor = rgb(0xf0b48a);
 
 /// The timeline's style sheet has the same colours.
@@ -47,7 +47,7 @@ const PHASES: [(&str, RGBColor); 12] = [
     ("trampoline", rgb(0x5a5a5a)),
 ];
 
-/// A stretch that covers several phases has a paler form of the first one's colour.
+/// Returns a phase's colour. A span of several phases gets a paler form of the first one's.
 pub(crate) fn phase_color(name: &str) -> RGBColor {
     let Some(&(first, color)) = PHASES.iter().find(|(known, _)| name.starts_with(known)) else {
         return MUTED;
@@ -56,7 +56,7 @@ pub(crate) fn phase_color(name: &str) -> RGBColor {
     if first == name { color } else { RGBColor(pale(color.0), pale(color.1), pale(color.2)) }
 }
 
-/// Where a phase comes in the chain.
+/// Returns a sort key that lists phases in the order of their colours, which is launch order.
 pub(super) fn phase_rank(name: &str) -> usize {
     PHASES.iter().position(|(known, _)| name.starts_with(known)).unwrap_or(PHASES.len())
 }

@@ -1,4 +1,4 @@
-//! Text styles, and measuring and drawing text with the built-in font.
+//! Defines text styles, and measures and draws text with the built-in font.
 
 use std::sync::LazyLock;
 
@@ -23,7 +23,7 @@ pub(super) const NOTE: Pen = Pen { size: 14.0, color: MUTED, ..LABEL };
 pub(super) const STRONG: Pen = Pen { is_bold: true, ..LABEL };
 pub(super) const TITLE: Pen = Pen { size: 21.0, ..STRONG };
 
-/// A letter that the font lacks gets a whole square, which is what a viewer's font gives an ideograph.
+/// Returns a character's width. One that the font lacks is assumed to be square, like an ideograph.
 fn advance(font: PxScaleFont<&FontRef<'_>>, letter: char) -> f32 {
     match font.glyph_id(letter) {
         GlyphId(0) => font.height(),
@@ -52,7 +52,7 @@ impl Pen {
         Some(FONTS[usize::from(self.is_bold)].as_ref()?.as_scaled(self.size as f32 * SCALE as f32))
     }
 
-    /// An SVG's viewer picks its own font. The built-in one is about as wide as any.
+    /// Measures text. An SVG viewer picks its own font, but few are wider than the built-in one.
     pub fn width(self, text: &str) -> f64 {
         let pixels = self
             .font()
@@ -60,7 +60,7 @@ impl Pen {
         f64::from(pixels.unwrap_or_default()) / f64::from(SCALE)
     }
 
-    /// How far the text begins before the point that it is put at.
+    /// Returns how far to the left of its anchor the text begins.
     pub fn lead(self, text: &str) -> f64 {
         match self.align {
             HPos::Left => 0.0,
@@ -69,16 +69,16 @@ impl Pen {
         }
     }
 
-    /// For a backend that writes text as text.
+    /// Returns the style for a backend that writes text as text.
     pub fn style(self) -> TextStyle<'static> {
         let weight = if self.is_bold { FontStyle::Bold } else { FontStyle::Normal };
-        // Plotters takes a line to be 1.24 em high, and the built-in font's is 1.164.
+        // Plotters assumes that a line is 1.24 em high, and the built-in font's is 1.164.
         let size = self.size * f64::from(SCALE) * 1.24 / 1.164;
         let font = FontDesc::new(FontFamily::SansSerif, size, weight);
         font.color(&self.color).pos(Pos::new(self.align, VPos::Center))
     }
 
-    /// Calls `cover` with each pixel of the text, and how much of it is inked. Plotters can do
+    /// Calls `cover` with each pixel of the text, and its coverage. Plotters can do
     /// this, but ignores the glyphs' bearings, which spaces letters unevenly.
     pub fn rasterise(self, text: &str, (x, y): (i32, i32), mut cover: impl FnMut((i32, i32), f64)) {
         let Some(font) = self.font() else { return };
@@ -99,7 +99,7 @@ impl Pen {
         }
     }
 
-    /// `text`, cut in the middle if it is wider than `room`.
+    /// Shortens `text` in the middle if it is wider than `room`.
     pub fn fit(self, text: &str, room: f64) -> String {
         if self.width(text) <= room {
             return text.to_owned();

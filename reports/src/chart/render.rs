@@ -1,14 +1,14 @@
-//! One chart, and its rendering as SVG or PNG.
+//! Renders one chart as SVG or PNG.
 
 use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
 
 use super::canvas::{Canvas, TextMode};
-use super::error::Error;
+use super::error::ChartError;
 use super::units::SCALE;
 
-/// One picture.
+/// A chart that can be laid out at any width.
 pub struct Chart<'a> {
-    /// A file name without its extension. It never holds anything from a capture.
+    /// The file name without its extension. It never contains text from a capture.
     pub name: String,
     pub title: String,
     subtitle: String,
@@ -32,20 +32,21 @@ impl<'a> Chart<'a> {
         canvas
     }
 
-    pub fn svg(&self, width: f64) -> Result<String, Error> {
+    pub fn svg(&self, width: f64) -> Result<String, ChartError> {
         let (canvas, mut svg) = (self.lay_out(width), String::new());
         let (across, down) = canvas.pixels();
         canvas.paint(
             &SVGBackend::with_string(&mut svg, (across, down)).into_drawing_area(),
             TextMode::Text,
         )?;
-        // Its coordinates are finer than its size, as a picture's for a dense screen are.
+        // The coordinates are in high-density pixels, so the displayed size is scaled down to
+        // points.
         let size =
             |divisor| format!("width=\"{}\" height=\"{}\"", across / divisor, down / divisor);
         Ok(svg.replacen(&size(1), &size(SCALE), 1))
     }
 
-    pub fn png(&self, width: f64) -> Result<Vec<u8>, Error> {
+    pub fn png(&self, width: f64) -> Result<Vec<u8>, ChartError> {
         let canvas = self.lay_out(width);
         let (across, down) = canvas.pixels();
         let mut pixels = vec![0; across as usize * down as usize * 3];
@@ -56,8 +57,8 @@ impl<'a> Chart<'a> {
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, across, down);
         encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header().map_err(Error::of)?;
-        writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(Error::of)?;
+        let mut writer = encoder.write_header().map_err(ChartError::of)?;
+        writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(ChartError::of)?;
         Ok(file)
     }
 }

@@ -1,4 +1,4 @@
-//! Many launches of one kind: their phases stacked, in run order, so that drift and outliers show.
+//! Charts a group's launches as stacked phases in run order, which shows drift and outliers.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -16,36 +16,36 @@ use crate::text::counted;
 
 const WIDEST_BAR: f64 = 56.0;
 
-/// More bars than this are finer than any screen, so each then stands for the slowest of several runs.
+/// No screen can show more bars. With more runs, each bar shows the slowest of several.
 const MOST_BARS: usize = 1000;
 
 /// The scale ends at this many times the 90th percentile, so that an outlier does not flatten a drift.
 const TALLEST: f64 = 2.0;
 
-/// All that is drawn of the launches.
-struct Runs {
+/// The data that the chart needs from the launches.
+struct RunBars {
     count: usize,
     per_bar: usize,
-    /// The time of each until it is fully drawn, or else drawn, in ascending order.
+    /// Each launch's time until fully drawn, or else until drawn, in ascending order.
     millis: Vec<f64>,
-    bars: Vec<Bar>,
+    bars: Vec<RunBar>,
     /// The title of each phase that a bar has, by its rank and name.
     titles: BTreeMap<(usize, String), String>,
 }
 
-struct Bar {
+struct RunBar {
     duration: Option<Nanos>,
-    /// In milliseconds.
+    /// Each phase's range in milliseconds, and its colour.
     phases: Vec<(Range<f64>, RGBColor)>,
 }
 
 pub(super) fn of(group: &RunGroup<'_>) -> io::Result<Chart<'static>> {
-    let runs = Runs::of(&group.launches)?;
+    let runs = RunBars::of(&group.launches)?;
     let grouped = match runs.per_bar {
         1 => String::new(),
-        per_bar => format!(". A bar is the slowest of {per_bar}"),
+        per_bar => format!(". Each bar is the slowest of {per_bar} runs"),
     };
-    let title = format!("{}: phases run by run", group.title());
+    let title = format!("{}: phases of each run", group.title());
     let subtitle = format!("{}, {}{grouped}", group.cohort.app(), counted(runs.count, "run"));
     Ok(Chart::new("runs", title, subtitle, move |canvas| draw(canvas, &runs)))
 }
@@ -54,7 +54,7 @@ fn end_of(launch: &LaunchHandle) -> Option<Nanos> {
     launch.summary.duration_ns.max(launch.summary.ttfd_ns)
 }
 
-impl Runs {
+impl RunBars {
     fn of(launches: &[&LaunchHandle]) -> io::Result<Self> {
         let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
         let mut millis: Vec<_> =
@@ -74,13 +74,16 @@ impl Runs {
             let (drawn, end) = (slowest.summary.duration_ns, end_of(slowest));
             let later = drawn.zip(end).filter(|(drawn, end)| end > drawn);
             phases.extend(later.map(|(drawn, end)| (drawn.millis()..end.millis(), LATER)));
-            bars.push(Bar { duration: end, phases });
+            bars.push(RunBar { duration: end, phases });
         }
         Ok(Self { count: launches.len(), per_bar, millis, bars, titles })
     }
 }
 
-fn draw(canvas: &mut Canvas, &Runs { count, per_bar, ref millis, ref bars, ref titles }: &Runs) {
+fn draw(
+    canvas: &mut Canvas,
+    &RunBars { count, per_bar, ref millis, ref bars, ref titles }: &RunBars,
+) {
     let at = |index: usize| millis.get(index).copied().unwrap_or_default().max(0.1);
     let longest = at(millis.len().saturating_sub(1));
     let top = longest.min(TALLEST * at(millis.len() * 9 / 10)) * 1.04;
@@ -112,13 +115,13 @@ fn draw(canvas: &mut Canvas, &Runs { count, per_bar, ref millis, ref bars, ref t
             NOTE.centred(),
         );
     }
-    canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run, in order", NOTE.centred());
+    canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run number", NOTE.centred());
     canvas.bottom += 50.0;
 
     let phases = titles.iter().map(|((_, name), title)| (title.as_str(), phase_color(name)));
     let has_later = bars.iter().flat_map(|bar| &bar.phases).any(|(_, color)| *color == LATER);
     canvas.legend(phases.chain(has_later.then_some(("First frame to fully drawn", LATER))));
     if longest > top {
-        canvas.paragraph(&format!("▲ goes beyond the scale, up to {longest:.0} ms."), NOTE);
+        canvas.paragraph(&format!("▲ marks runs beyond the scale, up to {longest:.0} ms."), NOTE);
     }
 }

@@ -1,11 +1,11 @@
-//! A mark by which a chart's file is known later to be amsa's own, and untouched.
+//! Marks a chart's file, so that amsa can later recognise it as its own and unmodified.
 //!
-//! It is a checksum of the content, the file's name and the set that it was drawn in. So a chart
-//! that was edited or renamed has become the user's, and one set never claims another's files.
+//! The mark is a checksum of the content, the file name and the set of charts. A chart that was
+//! edited or renamed therefore belongs to the user, and one set never claims another's files.
 
 const WORDS: &str = "amsa chart";
 
-/// The chunk that ends every PNG.
+/// The length of the chunk that ends every PNG.
 const PNG_END: usize = 12;
 
 /// A sealed file has its mark within this many bytes of its end.
@@ -20,7 +20,7 @@ pub enum Set {
 }
 
 impl Set {
-    /// `content` with the mark, as a comment in an SVG and as a text chunk in a PNG.
+    /// Adds the mark to `content`, as a comment in an SVG or a text chunk in a PNG.
     pub fn seal(self, name: &str, content: &[u8]) -> Vec<u8> {
         let sum = crc32fast::hash(&[&[self as u8], name.as_bytes(), content].concat());
         let (body, end) = split(name, content);
@@ -34,7 +34,7 @@ impl Set {
     }
 }
 
-/// Whether a file that ends so is worth reading whole.
+/// Whether a file that ends with `tail` may be sealed, and so is worth reading in full.
 pub fn may_be_sealed(tail: &[u8]) -> bool {
     memchr::memmem::find(tail, WORDS.as_bytes()).is_some()
 }
@@ -43,7 +43,7 @@ fn is_png(name: &str) -> bool {
     name.ends_with(".png")
 }
 
-/// What comes before the mark's place, and after it.
+/// Splits a file at the position where the mark belongs.
 fn split<'a>(name: &str, file: &'a [u8]) -> (&'a [u8], &'a [u8]) {
     file.split_at(file.len().saturating_sub(if is_png(name) { PNG_END } else { 0 }))
 }
@@ -63,7 +63,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_sealed_png_is_still_one() {
+    fn a_sealed_png_is_still_valid() {
         let mut file = Vec::new();
         png::Encoder::new(&mut file, 1, 1).write_header().unwrap().write_image_data(&[0]).unwrap();
         let sealed = Set::Trend.seal("trend.png", &file);

@@ -1,4 +1,4 @@
-//! The geometry of every chart, on the inputs that strain it.
+//! These tests check the layout of every chart with extreme inputs.
 
 use std::collections::BTreeSet;
 
@@ -92,7 +92,7 @@ fn subject(name: &str) -> Subject {
     Subject { cohort, ..Subject::default() }
 }
 
-/// It steps at every second build.
+/// Returns a trend with a step change at every second build.
 fn trend(name: &str, millis: &[f64]) -> Trend {
     let builds: Vec<_> = (0..millis.len()).map(|index| format!("{name}-{index}-{name}")).collect();
     let points = millis.iter().enumerate().map(|(index, &time)| TrendPoint {
@@ -182,14 +182,14 @@ fn the_chart_of_a_trend_is_legible() {
     for_each_case(|name, millis| assert_legible(&of_trend(&trend(name, millis))));
 }
 
-/// The texts of the chart of this name.
+/// Returns the texts in the chart with this name.
 fn texts(charts: &[Chart<'_>], name: &str) -> BTreeSet<String> {
     let canvas = charts.iter().find(|chart| chart.name == name).unwrap().lay_out(WIDTH);
     canvas.texts().iter().map(|(text, ..)| text.to_string()).collect()
 }
 
 #[test]
-fn long_labels_of_builds_keep_what_tells_them_apart() {
+fn long_labels_of_builds_keep_the_part_that_differs() {
     let texts = texts(&of_trend(&trend(&"nightly-".repeat(9), &[1.0; 3])), "trend");
     assert!(["…0…", "…1…", "…2…"].iter().all(|label| texts.contains(*label)), "{texts:?}");
 }
@@ -198,5 +198,7 @@ fn long_labels_of_builds_keep_what_tells_them_apart() {
 fn an_outlier_does_not_flatten_the_other_runs() {
     let charts = charts_of([100.0; 30].into_iter().chain([9000.0]).map(|time| launch("a", time)));
     let texts = texts(&charts, "runs");
-    assert!(texts.contains("100") && texts.contains("▲ goes beyond the scale, up to 9000 ms."));
+    assert!(
+        texts.contains("100") && texts.contains("▲ marks runs beyond the scale, up to 9000 ms.")
+    );
 }

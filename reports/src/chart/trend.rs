@@ -1,4 +1,4 @@
-//! Time across builds, with its steps marked.
+//! Charts a metric across builds, and marks its step changes.
 
 use plotters::style::Color;
 
@@ -10,7 +10,7 @@ use super::render::Chart;
 use crate::answer::{Trend, TrendSeries};
 use crate::wording;
 
-/// More runs than this are a smear, and only the medians are drawn.
+/// With more runs than this, the points blur together and only the medians are drawn.
 const MOST_RUNS: usize = 3000;
 
 pub(super) fn of<'a>(trend: &'a Trend, series: &'a TrendSeries) -> Chart<'a> {
@@ -59,7 +59,7 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
         );
     }
 
-    // Steps are numbered in the plot where there is room, and told below it.
+    // Steps are numbered in the plot where there is room, and described below it.
     let mut taken_until = f64::MIN;
     for (number, step) in (1..).zip(&series.steps) {
         let (x, label) = (across(step.index) - pitch / 2.0, number.to_string());
@@ -95,7 +95,7 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
         let phase = step
             .phase
             .as_ref()
-            .map(|phase| format!(", led by {}", phase.title))
+            .map(|phase| format!(", largest phase change: {}", phase.title))
             .unwrap_or_default();
         canvas.bottom += 3.0;
         canvas.paragraph(
@@ -108,7 +108,7 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
     }
 }
 
-/// The names less the words that all begin or end with. Cut in the middle, they could all read alike.
+/// Removes the words that all names begin or end with, so that shortened names still differ.
 fn differences(names: &[String]) -> Vec<String> {
     let words: Vec<Vec<_>> =
         names.iter().map(|name| name.split_inclusive(['-', '_', '/', ' ']).collect()).collect();

@@ -1,7 +1,7 @@
-//! Charts are laid out in points, and drawn in pixels.
+//! Defines the units of a chart, which is laid out in points and drawn in pixels.
 
 /// Pixels per point.
 pub(super) const SCALE: u32 = 2;
 
-/// A place in points, from the top left corner.
+/// A position in points, from the top left corner.
 pub(super) type Point = (f64, f64);

@@ -1,4 +1,4 @@
-//! One launch: its phases in the lanes of the processes that run them, and on to fully drawn.
+//! Charts one launch: its phases in one lane per process, then the time to fully drawn.
 
 use plotters::style::RGBColor;
 
@@ -23,26 +23,29 @@ const LANE_GAP: f64 = 5.0;
 /// The most causes that get a row after the first frame.
 const MOST_CAUSES: usize = 4;
 
-struct Row {
+struct WaterfallRow {
     title: String,
     time: String,
     color: RGBColor,
-    /// Each with its offset and its length.
+    /// Each bar's offset and duration.
     bars: Vec<(Nanos, Nanos)>,
 }
 
-/// `among` is how many launches this one stands for.
+/// Returns the waterfall of a launch. `among` is the size of the group that it represents.
 pub(super) fn of(launch: Launch, variant: Option<&str>, among: usize) -> Chart<'static> {
-    let typical =
-        if among > 1 { format!(", the run nearest the median of {among}") } else { String::new() };
+    let typical = if among > 1 {
+        format!(", the run closest to the median of {among} runs")
+    } else {
+        String::new()
+    };
     let title = format!("{}: {}", with_variant(launch.cohort().title(), variant), launch.result());
     Chart::new("waterfall", title, format!("{}{typical}", launch.label()), move |canvas| {
         draw(canvas, &launch)
     })
 }
 
-/// A lane's phases by name: one that recurs has one row.
-fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<Row> {
+/// Returns a lane's rows. A phase that occurs several times gets one row.
+fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<WaterfallRow> {
     let mut rows: Vec<Vec<&Phase>> = Vec::new();
     for phase in launch.phases.iter().filter(|phase| actors.contains(&phase.actor)) {
         match rows.iter_mut().find(|row| row[0].name == phase.name) {
@@ -53,7 +56,7 @@ fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<Row> {
     let rows = rows.into_iter().map(|phases| {
         let time: Nanos = phases.iter().map(|phase| phase.duration_ns).sum();
         let at_least = if phases.iter().any(|phase| phase.unfinished) { "≥ " } else { "" };
-        Row {
+        WaterfallRow {
             title: phases[0].title.clone(),
             time: format!("{at_least}{:.1} ms", time.millis()),
             color: phase_color(&phases[0].name),
@@ -63,9 +66,9 @@ fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<Row> {
     rows.collect()
 }
 
-/// The stretch from the first frame to fully drawn, and its largest causes where a trace places them.
-fn later_rows(launch: &Launch, marks: &[Mark]) -> Vec<Row> {
-    let row = |title: &str, color, bars: Vec<(Nanos, Nanos)>| Row {
+/// Returns a row for the time from the first frame to fully drawn, and rows for its largest causes.
+fn later_rows(launch: &Launch, marks: &[TimeMark]) -> Vec<WaterfallRow> {
+    let row = |title: &str, color, bars: Vec<(Nanos, Nanos)>| WaterfallRow {
         title: title.to_owned(),
         time: format!("{:.1} ms", bars.iter().map(|it| it.1).sum::<Nanos>().millis()),
         color,
@@ -96,15 +99,15 @@ fn later_rows(launch: &Launch, marks: &[Mark]) -> Vec<Row> {
     rows
 }
 
-struct Mark {
+struct TimeMark {
     label: String,
     /// TTID and TTFD begin a little after the launch, so this is not quite their value.
     at: Nanos,
 }
 
-fn marks(launch: &Launch) -> Vec<Mark> {
+fn marks(launch: &Launch) -> Vec<TimeMark> {
     let mark = |name: &str, time: Option<Nanos>, at: Option<Nanos>| {
-        time.map(|time| Mark { label: format!("{name} {time}"), at: at.unwrap_or(time) })
+        time.map(|time| TimeMark { label: format!("{name} {time}"), at: at.unwrap_or(time) })
     };
     let timeline = launch.timeline.as_ref();
     let initial = mark("TTID", launch.ttid_ns, timeline.and_then(|it| it.first_frame_ns)).or(mark(
@@ -124,14 +127,14 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
     let marks = marks(launch);
     let mut lanes = Vec::from(LANES.map(|(name, actors)| (name, phase_rows(launch, actors))));
     lanes.extend(Some(("Once drawn", later_rows(launch, &marks))).filter(|it| !it.1.is_empty()));
-    let widest = |text: &dyn Fn(&Row) -> String| {
+    let widest = |text: &dyn Fn(&WaterfallRow) -> String| {
         lanes
             .iter()
             .flat_map(|(_, rows)| rows)
             .map(|row| LABEL.width(&text(row)))
             .fold(0.0, f64::max)
     };
-    // On a narrow page a lane's name stands above its rows, and a row's label above its bar.
+    // On a narrow page a lane's name goes above its rows, and a row's label above its bar.
     let is_narrow = canvas.is_narrow();
     let (heading, row_height) = if is_narrow { (22.0, 34.0) } else { (0.0, ROW) };
     let titles_at = MARGIN + 8.0 + if is_narrow { 0.0 } else { STRONG.width(LANES[1].0) + 16.0 };
@@ -162,7 +165,7 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
     axis.draw_across(canvas, top, bottom, "Time since the launch began (ms)");
 
     // The later mark gets the upper line, so that no mark's line crosses another's label.
-    for (index, Mark { label, at }) in marks.iter().rev().enumerate() {
+    for (index, TimeMark { label, at }) in marks.iter().rev().enumerate() {
         let y = marks_at + LABEL.line_height() * (index as f64 + 0.5);
         let pen = Pen { size: 14.0, ..STRONG }.right();
         let x = axis.place(at.millis());
@@ -191,7 +194,8 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
             label(canvas, (times_until, text_at), &row.time, LABEL.right());
             for &(offset, length) in &row.bars {
                 let from = axis.place(offset.millis());
-                // A lone bar must be seen, but many slivers must not look like more than they are.
+                // A single bar must stay visible, but many slivers must not look longer than they
+                // are.
                 let least = if row.bars.len() > 8 { 0.5 } else { 1.5 };
                 let to = axis.place((offset + length).millis()).max(from + least);
                 canvas.block((from, middle + bar.start), (to, middle + bar.end), row.color);

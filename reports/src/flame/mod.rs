@@ -1,4 +1,4 @@
-//! Flame graphs of the critical path: of the typical launch, and of what changed between two.
+//! Builds flame graphs of the critical path, for a typical launch or the change between two builds.
 
 mod folded;
 mod svg;
@@ -12,19 +12,19 @@ use crate::wording;
 
 pub use folded::folded;
 pub use tree::Flame;
-pub(crate) use tree::{LEGEND, Node, Rgb};
+pub(crate) use tree::{FlameNode, LEGEND};
 
-/// More groups than this do not each get a picture. The folded text has them all.
+/// The maximum number of groups that get an image. The folded output includes all groups.
 pub const MOST_DRAWN: usize = 4;
 
-/// Of a larger group, this many launches are taken, evenly from the fastest to the slowest.
+/// A larger group is sampled evenly, from its fastest launch to its slowest, down to this size.
 const MOST_LAUNCHES: usize = 100;
 
 const MOST_VANISHED: usize = 3;
 
-const BY_PHASE: &str = " A saved result has no sections, so this goes by phase.";
+const BY_PHASE: &str = " A saved result has no sections, so this shows phases.";
 
-/// One for each of the first `most` groups of like launches that have a critical path.
+/// Returns a flame graph for each of the first `most` groups that have a critical path.
 pub fn of_analysis(analysis: &Analysis, most: usize) -> io::Result<Vec<Flame>> {
     let mut flames = Vec::new();
     for group in analysis.groups() {
@@ -48,7 +48,7 @@ fn of_launches(subject: String, mut launches: Vec<&LaunchHandle>) -> io::Result<
     let fine: Option<Vec<_>> = fine.into_iter().collect();
     let typical = match launches.len() {
         1 => String::new(),
-        count => format!(" The mean of the middle half of {}.", counted(count, "launch")),
+        count => format!(" Times are means of the middle half of {}.", counted(count, "launch")),
     };
     Ok(Flame {
         name: "flame".to_owned(),
@@ -56,30 +56,31 @@ fn of_launches(subject: String, mut launches: Vec<&LaunchHandle>) -> io::Result<
         subject,
         title: "What the launch waited for",
         caption: format!(
-            "Width is time on the critical path, waits for others included. A stack ends in its cause.{typical}{}",
+            "Width is time on the critical path, including waits. Each stack ends in its cause.{typical}{}",
             if fine.is_some() { "" } else { BY_PHASE }
         ),
-        root: Node::of(None, &PathStacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
+        root: FlameNode::of(None, &PathStacks::typical(&Vec::from_iter(&fine.unwrap_or(coarse)))),
     })
 }
 
-/// One for each of the `most` worst subjects that have causes on both sides.
+/// Returns a flame graph for each of the `most` worst subjects that have causes in both builds.
 pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
     numbered(compare.worst_first().into_iter().filter_map(of_change).take(most).collect())
 }
 
 fn of_change(comparison: &Comparison) -> Option<Flame> {
     let stacks = comparison.stacks.as_ref()?;
-    let root = Node::of(Some(&stacks.baseline), &stacks.candidate);
+    let root = FlameNode::of(Some(&stacks.baseline), &stacks.candidate);
     let vanished = Vec::from_iter(root.vanished().iter().take(MOST_VANISHED).map(|it| it.label()));
     Some(Flame {
-        remark: (!vanished.is_empty()).then(|| format!("All but gone: {}.", vanished.join(", "))),
+        remark: (!vanished.is_empty())
+            .then(|| format!("Gone or nearly gone: {}.", vanished.join(", "))),
         name: "flame-changes".to_owned(),
         subject: wording::heading(comparison),
         title: "What changed",
         caption: format!(
-            "Width is the typical candidate's time on the critical path. Red is slower than the \
-             baseline and blue faster; noise has colour too.{}",
+            "Width is the candidate's typical time on the critical path. Red is slower than the \
+             baseline and blue is faster. Noise is coloured too.{}",
             if stacks.is_by_phase { BY_PHASE } else { "" }
         ),
         root,

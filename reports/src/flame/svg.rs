@@ -1,12 +1,13 @@
-//! A flame graph as an SVG that zooms and searches in a browser.
+//! Renders a flame graph as an SVG that can be zoomed and searched in a browser.
 
 use std::io;
 
 use inferno::flamegraph::color::{BackgroundColor, Color, PaletteMap, StrokeColor};
 use inferno::flamegraph::{self, Direction, Options, TextTruncateDirection};
+use plotters::style::RGBColor;
 
 use super::folded::stack;
-use super::tree::{Flame, Node};
+use super::tree::{Flame, FlameNode};
 use crate::text::{printable, shortened};
 
 const OWNER_COLORS: &str = "Orange: app. Blue: platform. Green: device.";
@@ -15,18 +16,23 @@ const WHITE: Color = Color { r: 255, g: 255, b: 255 };
 
 impl Flame {
     pub fn svg(&self) -> io::Result<Vec<u8>> {
-        // Inferno colours by name. A label holds its time or its change, so it can stand for that.
+        // Inferno colours frames by label. A label includes the time or change, so it fixes the
+        // colour.
         let (mut colors, mut lines) = (PaletteMap::default(), Vec::new());
         let vivid = self.root.vivid_change_ms();
-        let mut add_color = |name: String, node: &Node| {
-            let [r, g, b] = node.color(vivid);
+        let mut add_color = |name: String, node: &FlameNode| {
+            let RGBColor(r, g, b) = node.color(vivid);
             colors.insert(name, Color { r, g, b });
         };
         add_color(String::new(), &self.root);
-        self.root.each_stack(&mut Vec::new(), &mut |way| {
-            way.iter().for_each(|node| add_color(stack([node.label()].into_iter()), node));
-            if let Some(last) = way.last().filter(|it| it.time.0 > 0) {
-                lines.push(format!("{} {}", stack(way.iter().map(|it| it.label())), last.time.0));
+        self.root.each_stack(&mut Vec::new(), &mut |frames| {
+            frames.iter().for_each(|node| add_color(stack([node.label()].into_iter()), node));
+            if let Some(last) = frames.last().filter(|it| it.time.0 > 0) {
+                lines.push(format!(
+                    "{} {}",
+                    stack(frames.iter().map(|it| it.label())),
+                    last.time.0
+                ));
             }
         });
 
@@ -47,7 +53,7 @@ impl Flame {
         (options.font_type, options.frame_height) = ("sans-serif".to_owned(), 18);
         (options.count_name, options.factor) = ("µs".to_owned(), 1e-3);
         (options.name_type, options.min_width) = (String::new(), 0.05);
-        // This keeps our order, from the last line to the first.
+        // A flame chart keeps the input order, from the last line to the first.
         options.flame_chart = true;
         let mut svg = Vec::new();
         flamegraph::from_lines(&mut options, lines.iter().rev().map(String::as_str), &mut svg)?;

@@ -1,59 +1,60 @@
-//! Stacks as a tree, and how each frame of it looks.
+//! Merges stacks into a tree, and gives each frame its label and colour.
 
 use std::cmp::Reverse;
 
+use plotters::style::RGBColor;
+
 use crate::answer::{FlameFrame, FrameKind, Nanos, Owner, PathStacks};
-use crate::text::printable;
-use crate::wording;
+use crate::chart::rgb;
+use crate::wording::{self, xml_safe};
 
-pub(crate) type Rgb = [u8; 3];
-
-/// All are pale, so that dark text can be read on them in a light page and in a dark one.
-pub(crate) const LEGEND: [(&str, FrameKind, Rgb); 7] = [
-    ("Thread or process", FrameKind::Place, [0xc8, 0xcf, 0xd8]),
-    ("Section", FrameKind::Section, [0xf0, 0xe4, 0xb8]),
-    ("Sampled method, estimated", FrameKind::Method, [0xdc, 0xc8, 0xf0]),
-    ("The app's cause", FrameKind::Cause(Some(Owner::App)), [0xf5, 0xa3, 0x6c]),
-    ("The platform's", FrameKind::Cause(Some(Owner::Platform)), [0x8f, 0xc3, 0xea]),
-    ("The device's", FrameKind::Cause(Some(Owner::Device)), [0x7f, 0xd1, 0xc4]),
-    ("Idle or unknown", FrameKind::Cause(None), [0xe6, 0xe6, 0xe6]),
+/// The colours are pale, so that dark text is readable on them in both light and dark themes.
+pub(crate) const LEGEND: [(&str, FrameKind, RGBColor); 7] = [
+    ("Thread or process", FrameKind::Place, rgb(0xc8cfd8)),
+    ("Section", FrameKind::Section, rgb(0xf0e4b8)),
+    ("Sampled method, estimated", FrameKind::Method, rgb(0xdcc8f0)),
+    ("App cause", FrameKind::Cause(Some(Owner::App)), rgb(0xf5a36c)),
+    ("Platform cause", FrameKind::Cause(Some(Owner::Platform)), rgb(0x8fc3ea)),
+    ("Device cause", FrameKind::Cause(Some(Owner::Device)), rgb(0x7fd1c4)),
+    ("Idle or unknown", FrameKind::Cause(None), rgb(0xe6e6e6)),
 ];
 
-const UNCHANGED: Rgb = [0xee, 0xee, 0xee];
-const SLOWER: Rgb = [0xff, 0x6b, 0x5e];
-const FASTER: Rgb = [0x5c, 0xa8, 0xf5];
+const UNCHANGED: RGBColor = rgb(0xeeeeee);
+const SLOWER: RGBColor = rgb(0xff6b5e);
+const FASTER: RGBColor = rgb(0x5ca8f5);
 
-/// A change has its full colour only from this share of the whole, lest noise look alarming.
+/// A change needs this share of the total to get the full colour, so that noise stays pale.
 const LEAST_VIVID_SHARE: f64 = 0.05;
 
 pub struct Flame {
-    /// A file name without its extension. It never holds anything from a capture.
+    /// The file name without its extension. It never contains text from a capture.
     pub name: String,
     /// What was launched.
     pub subject: String,
     pub(crate) title: &'static str,
-    /// How to read it.
+    /// Explains how to read the graph.
     pub(crate) caption: String,
-    /// What it cannot show.
+    /// Lists the frames that the candidate no longer has, which the graph cannot show.
     pub(crate) remark: Option<String>,
-    pub(crate) root: Node,
+    pub(crate) root: FlameNode,
 }
 
-pub(crate) struct Node {
+pub(crate) struct FlameNode {
     pub frame: FlameFrame,
-    /// With its children's.
+    /// The total time, including the children.
     pub time: Nanos,
-    /// The same in the baseline, if there is one.
+    /// The total time in the baseline, if this is a comparison.
     pub before: Option<Nanos>,
-    /// The longest first.
-    pub children: Vec<Node>,
+    /// Sorted longest first.
+    pub children: Vec<FlameNode>,
 }
 
-impl Node {
+impl FlameNode {
     pub(super) fn of(baseline: Option<&PathStacks>, candidate: &PathStacks) -> Self {
         let mut root =
             Self::new(FlameFrame::new("all", FrameKind::Place), baseline.map(|_| Nanos(0)));
-        // A stretch that one side does not report is no change.
+        // Skip the time to fully drawn unless both builds report it, or it would look like a
+        // change.
         let has_later =
             baseline.into_iter().chain([candidate]).all(|it| !it.to_fully_drawn.is_empty());
         for (stacks, is_baseline) in
@@ -87,7 +88,7 @@ impl Node {
             _ => self.time += time,
         }
         let Some(frame) = stack.next() else { return };
-        // Stacks come sorted, so the child is mostly the last one.
+        // Stacks are sorted, so the child is usually the last one.
         let at = self.children.iter().rposition(|it| it.frame == *frame).unwrap_or_else(|| {
             self.children.push(Self::new(frame.clone(), self.before.map(|_| Nanos(0))));
             self.children.len() - 1
@@ -112,7 +113,7 @@ impl Node {
         self.shown(&self.frame.name)
     }
 
-    /// A method without its package, which would be all that a narrow frame shows.
+    /// Returns the name without a method's package, which would fill a narrow frame.
     pub fn short_name(&self) -> String {
         match self.frame.kind {
             FrameKind::Method => self.shown(&wording::causes::without_package(&self.frame.name)),
@@ -120,19 +121,19 @@ impl Node {
         }
     }
 
-    /// An estimate is marked as one.
+    /// Makes a name safe to display, and marks a sampled method as an estimate.
     fn shown(&self, name: &str) -> String {
         let mark = if self.frame.kind == FrameKind::Method { "≈ " } else { "" };
-        format!("{mark}{}", printable(name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
+        format!("{mark}{}", xml_safe(name))
     }
 
-    /// Its change, or with no baseline its time.
+    /// Returns the frame's change, or its time if there is no baseline.
     pub fn figure(&self) -> String {
         self.change_ms()
             .map_or_else(|| self.time.to_string(), |it| format!("{} ms", wording::signed(it)))
     }
 
-    /// A change comes first, as a narrow frame shows only the beginning.
+    /// Returns the full label. A change comes first, because a narrow frame shows only the start.
     pub fn label(&self) -> String {
         match self.before {
             Some(_) => format!("{} {}", self.figure(), self.short_name()),
@@ -140,8 +141,8 @@ impl Node {
         }
     }
 
-    /// The outermost frames that were wide in the baseline and have next to no width now, the
-    /// widest first. A cause is left out, as the same time may only have found another.
+    /// Returns the outermost frames that were wide in the baseline and are now nearly gone, widest
+    /// first. Causes are skipped, because their time may only have moved to another cause.
     pub(super) fn vanished(&self) -> Vec<&Self> {
         let least = (LEAST_VIVID_SHARE * self.before.unwrap_or_default().0 as f64) as i64;
         let (mut found, mut rest) = (Vec::new(), vec![self]);
@@ -156,36 +157,36 @@ impl Node {
         found
     }
 
-    /// The change that has the full colour in this tree.
+    /// Returns the size of change that gets the full colour in this tree.
     pub fn vivid_change_ms(&self) -> f64 {
         let changes = self.children.iter().filter_map(Self::change_ms);
         let largest = changes.fold(0.0, |most, it| it.abs().max(most));
         largest.max(LEAST_VIVID_SHARE * self.time.millis())
     }
 
-    pub fn color(&self, vivid_change_ms: f64) -> Rgb {
+    pub fn color(&self, vivid_change_ms: f64) -> RGBColor {
         let Some(change) = self.change_ms() else {
             return LEGEND.iter().find(|it| it.1 == self.frame.kind).map_or(UNCHANGED, |it| it.2);
         };
         let full = if change > 0.0 { SLOWER } else { FASTER };
         let share = (change.abs() / vivid_change_ms).min(1.0).powf(0.7);
-        let mixed = |from: u8, to: u8| f64::from(from) + share * (f64::from(to) - f64::from(from));
-        [0, 1, 2].map(|at| mixed(UNCHANGED[at], full[at]) as u8)
+        let mixed = |from: u8, to: u8| (from as f64 + share * (to as f64 - from as f64)) as u8;
+        RGBColor(mixed(UNCHANGED.0, full.0), mixed(UNCHANGED.1, full.1), mixed(UNCHANGED.2, full.2))
     }
 
-    /// Calls `visit` with the way down to each frame that ends a stack, from left to right.
+    /// Calls `visit` with the frames from the root to each leaf, from left to right.
     pub(super) fn each_stack<'a>(
         &'a self,
-        way: &mut Vec<&'a Self>,
+        frames: &mut Vec<&'a Self>,
         visit: &mut impl FnMut(&[&'a Self]),
     ) {
         for child in &self.children {
-            way.push(child);
+            frames.push(child);
             if child.children.is_empty() {
-                visit(way);
+                visit(frames);
             }
-            child.each_stack(way, visit);
-            way.pop();
+            child.each_stack(frames, visit);
+            frames.pop();
         }
     }
 }

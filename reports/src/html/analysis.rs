@@ -1,13 +1,13 @@
-//! The report of `amsa analyze`.
+//! Builds the HTML report of `amsa analyze`.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::io;
 
-use super::block::{Block, Cell, Figure, Link, Tone};
-use super::error::Error;
+use super::block::{Cell, Html, KeyFigure, Link, Tone};
+use super::error::HtmlError;
 use super::page::page;
-use super::timeline::{Places, Stretch, Timelines};
+use super::timeline::{TimelineLinks, Timelines, WhichPath};
 use super::{hierarchy, launch};
 use crate::answer::{
     Analysis, CohortSummary, Distribution, LaunchHandle, LaunchSummary, Outcome, Replay, Tasks,
@@ -17,18 +17,18 @@ use crate::text::counted;
 use crate::wording::{captures, causes};
 use crate::{chart, flame};
 
-/// A page with every detail of more launches than this is too heavy to open.
+/// The maximum number of launches with details. More would make the page too slow to open.
 const MOST_DETAILED: usize = 120;
 
 const MOST_TYPICAL: usize = 2;
 const MOST_MEDIANS: usize = 8;
 
-/// `tasks` and `replay` are what the same inputs show of the task hierarchy.
+/// Renders the report. `tasks` and `replay` describe the task hierarchy in the same inputs.
 pub fn analysis(
     analysis: &Analysis,
     tasks: Option<&Tasks>,
     replay: Option<&Replay>,
-) -> Result<String, Error> {
+) -> Result<String, HtmlError> {
     let launches = &analysis.launches;
     let captures = captures(&analysis.inputs);
     let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
@@ -42,102 +42,78 @@ pub fn analysis(
         ),
         _ => (counted(launches.len(), "launch"), format!("in {captures}")),
     };
-    let rows = launches.iter().map(Row::of).collect::<io::Result<Vec<_>>>()?;
-    let detailed = detailed(&rows);
+    let detailed = detailed(launches);
     let timelines = Timelines::of(analysis)?;
     let mut details = Vec::new();
     for &index in &detailed {
         let (whole, variant) =
             (launches[index].load()?, launches[index].summary.variant.as_deref());
-        let in_timeline = timelines.places(index, &whole);
+        let in_timeline = timelines.links(index, &whole);
         details.push(launch::details(&whole, variant, in_timeline, index, launches.len() == 1));
     }
     if detailed.len() < launches.len() {
         let note = format!(
-            "These are the {} slowest or failed launches. `--package` narrows the report.",
+            "Only the {} failed or slowest launches are shown. Use `--package` to select an app.",
             detailed.len()
         );
-        details.insert(0, Block::text(Tone::Faint, &note));
+        details.insert(0, Html::text(Tone::Faint, &note));
     }
     let sections = [
-        ("", answer(analysis, &rows, &timelines)?),
+        ("", answer(analysis, &timelines)?),
         ("Timeline", timelines.blocks()),
         (
             "Flame graph",
             super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN + 1)?)?,
         ),
-        ("Charts", Block::charts(&chart::of_analysis(analysis)?)?),
-        (
-            "Launches",
-            (launches.len() > 1)
-                .then(|| list(&rows, &detailed, analysis.has_one_input()))
-                .into_iter()
-                .collect(),
-        ),
+        ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),
+        ("Launches", (launches.len() > 1).then(|| list(analysis, &detailed)).into_iter().collect()),
         ("Details", details),
         ("Task tree", tasks.map(hierarchy::tasks).unwrap_or_default()),
         ("Replay", replay.map(hierarchy::replay).unwrap_or_default()),
-        ("Inputs", vec![Block::inputs(&analysis.inputs)]),
+        ("Inputs", vec![Html::inputs(&analysis.inputs)]),
     ];
     page(title, subtitle, sections)
 }
 
-/// A launch in the list.
-struct Row<'a> {
-    summary: &'a LaunchSummary,
-    verdict: Option<Verdict>,
+fn violates(launch: &LaunchSummary) -> bool {
+    launch.verdict == Some(Verdict::Violates)
 }
 
-impl<'a> Row<'a> {
-    fn of(launch: &'a LaunchHandle) -> io::Result<Self> {
-        Ok(Self {
-            summary: &launch.summary,
-            verdict: launch.load()?.conformance.map(|it| it.verdict),
-        })
-    }
-}
-
-fn violates(row: &Row<'_>) -> bool {
-    row.verdict == Some(Verdict::Violates)
-}
-
-fn has_failed(row: &Row<'_>) -> bool {
-    !matches!(row.summary.outcome, Outcome::Displayed | Outcome::Unfinished)
-}
-
-/// The positions of the launches whose details are shown.
-fn detailed(rows: &[Row<'_>]) -> BTreeSet<usize> {
-    let mut numbered: Vec<_> = rows.iter().enumerate().collect();
-    numbered.sort_by_key(|(_, row)| {
-        Reverse((violates(row) || has_failed(row), row.summary.duration_ns))
+/// Returns the indexes of the launches whose details are shown.
+fn detailed(launches: &[LaunchHandle]) -> BTreeSet<usize> {
+    let mut numbered: Vec<_> = launches.iter().map(|launch| &launch.summary).enumerate().collect();
+    numbered.sort_by_key(|(_, launch)| {
+        Reverse((violates(launch) || launch.outcome.is_failure(), launch.duration_ns))
     });
     numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
 }
 
-/// A cause leads to its place in the typical launch.
-fn medians(summary: &CohortSummary, in_timeline: Places<'_>) -> Vec<Block> {
+/// Builds the table of median causes. Each cause links to the typical launch's timeline.
+fn medians(summary: &CohortSummary, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let Some(table) = causes::medians(summary, MOST_MEDIANS) else { return Vec::new() };
-    let slow = causes::slow_runs(summary).map(|it| Block::text(Tone::Plain, &it));
+    let slow = causes::slow_runs(summary).map(|it| Html::text(Tone::Plain, &it));
     let rows = table.rows.iter().map(|row| {
         let cause = summary.causes.iter().find(|it| row.first() == Some(&it.title));
-        let mut link = cause.and_then(|it| in_timeline.cause(&it.id, Stretch::Both));
+        let mut link = cause.and_then(|it| in_timeline.cause(&it.id, WhichPath::Both));
         row.iter().map(|text| Cell::text(text).linked(link.take())).collect()
     });
-    [Block::Heading(causes::medians_heading(summary)), Block::table(&table.headings(), rows)]
+    [Html::Heading(causes::medians_heading(summary)), Html::table(&table.headings(), rows)]
         .into_iter()
         .chain(slow)
         .collect()
 }
 
-fn answer(analysis: &Analysis, rows: &[Row<'_>], timelines: &Timelines) -> io::Result<Vec<Block>> {
-    let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Block::note).collect();
-    let count = |fits: fn(&Row<'_>) -> bool| rows.iter().filter(|it| fits(it)).count();
+fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
+    let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Html::note).collect();
+    let summaries = || analysis.launches.iter().map(|launch| &launch.summary);
+    let failed = summaries().filter(|launch| launch.outcome.is_failure()).count();
+    let violating = summaries().filter(|launch| violates(launch)).count();
     for (count, what) in [
-        (count(has_failed), "failed: a crash, an ANR, or a start that was blocked or aborted"),
-        (count(violates), "broke the call chain's rules"),
+        (failed, "failed: a crash, an ANR, or a start that was blocked or aborted"),
+        (violating, "violated the expected call chain"),
     ] {
         if count > 0 && analysis.launches.len() > 1 {
-            blocks.push(Block::text(
+            blocks.push(Html::text(
                 Tone::Bad,
                 &format!("{count} of {} {what}.", counted(analysis.launches.len(), "launch")),
             ));
@@ -145,11 +121,11 @@ fn answer(analysis: &Analysis, rows: &[Row<'_>], timelines: &Timelines) -> io::R
     }
     match &analysis.launches[..] {
         [] => blocks.extend(
-            analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Block::note),
+            analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Html::note),
         ),
         [only] => {
             let only = only.load()?;
-            blocks.extend(launch::answer(&only, timelines.places(0, &only)));
+            blocks.extend(launch::answer(&only, timelines.links(0, &only)));
         }
         _ => {
             blocks.push(if let [only] = analysis.summary_by_variant()[..] {
@@ -161,12 +137,12 @@ fn answer(analysis: &Analysis, rows: &[Row<'_>], timelines: &Timelines) -> io::R
                 let Some(listed) = group.typical() else { continue };
                 let Some(position) = analysis.launches.element_offset(listed) else { continue };
                 let typical = listed.load()?;
-                let in_timeline = timelines.places(position, &typical);
+                let in_timeline = timelines.links(position, &typical);
                 blocks.extend(
                     analysis.summary_of(group).into_iter().flat_map(|it| medians(it, in_timeline)),
                 );
                 if !typical.findings.is_empty() {
-                    blocks.push(Block::Heading(format!(
+                    blocks.push(Html::Heading(format!(
                         "Why a typical {} of {} takes {}",
                         group.kind(),
                         group.cohort.app(),
@@ -180,7 +156,7 @@ fn answer(analysis: &Analysis, rows: &[Row<'_>], timelines: &Timelines) -> io::R
     Ok(blocks)
 }
 
-fn figures(only: &CohortSummary) -> Block {
+fn figures(only: &CohortSummary) -> Html {
     let times = [("Duration", only.duration), ("TTID", only.ttid), ("TTFD", only.ttfd)];
     let figures = times.into_iter().filter_map(|(name, times)| {
         let Distribution { count, min_ns, median_ns, p90_ns, max_ns } = times?;
@@ -190,12 +166,12 @@ fn figures(only: &CohortSummary) -> Block {
             max_ns.millis(),
             counted(count, "run")
         );
-        Some(Figure { label: format!("{name}, median"), value: median_ns.to_string(), note })
+        Some(KeyFigure { label: format!("{name}, median"), value: median_ns.to_string(), note })
     });
-    Block::Figures(figures.collect())
+    Html::Figures(figures.collect())
 }
 
-fn summary(analysis: &Analysis) -> Block {
+fn summary(analysis: &Analysis) -> Html {
     let mut cohorts = analysis.summary_by_variant();
     cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
     let rows = cohorts.into_iter().map(|row| {
@@ -210,7 +186,7 @@ fn summary(analysis: &Analysis) -> Block {
             if row.not_displayed > 0 { Cell::count(row.not_displayed) } else { Cell::time(None) },
         ]
     });
-    Block::table(
+    Html::table(
         &[
             "App",
             ">Median",
@@ -219,14 +195,16 @@ fn summary(analysis: &Analysis) -> Block {
             ">Median TTID",
             ">Median TTFD",
             ">Runs",
-            ">Not seen drawn",
+            ">Not displayed",
         ],
         rows,
     )
 }
 
-fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Block {
-    let rows = rows.iter().enumerate().map(|(index, &Row { summary: it, verdict })| {
+fn list(analysis: &Analysis, detailed: &BTreeSet<usize>) -> Html {
+    let has_one_input = analysis.has_one_input();
+    let rows = analysis.launches.iter().enumerate().map(|(index, listed)| {
+        let (it, verdict) = (&listed.summary, listed.summary.verdict);
         let tone = match it.outcome {
             Outcome::Displayed => Tone::Plain,
             Outcome::Unfinished => Tone::Faint,
@@ -252,7 +230,7 @@ fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Bl
             },
         ]
     });
-    Block::table(
+    Html::table(
         &[
             ">#",
             ">Duration",
@@ -261,7 +239,7 @@ fn list(rows: &[Row<'_>], detailed: &BTreeSet<usize>, has_one_input: bool) -> Bl
             ">TTID",
             ">TTFD",
             "Call chain",
-            if has_one_input { "At" } else { "In" },
+            if has_one_input { "Time" } else { "File" },
         ],
         rows,
     )

@@ -1,8 +1,8 @@
-//! The blocks that a report is made of.
+//! Defines the blocks that a report is made of.
 
 use askama::Template;
 
-use super::error::Error;
+use super::error::HtmlError;
 use super::line_breaks::breakable;
 use crate::answer::{Input, Nanos, Note};
 use crate::chart::{self, Chart};
@@ -10,14 +10,14 @@ use crate::text::{counted, or_dash, printable};
 
 #[derive(Template)]
 #[template(path = "block.html")]
-pub(super) enum Block {
+pub(super) enum Html {
     Heading(String),
     Text(Tone, Prose),
     Command(String),
-    Figures(Vec<Figure>),
-    /// A cost, what was measured, what to do, and its place in the timeline.
+    Figures(Vec<KeyFigure>),
+    /// Each finding's cost, message, advice and link into the timeline.
     Findings(Vec<(String, Prose, Prose, Option<Link>)>),
-    /// Each launch with its position, its title and the script's data.
+    /// Each launch's index, title and data for the script.
     Timeline(Vec<(usize, String, String)>),
     Link(&'static str, Link),
     Chart {
@@ -25,18 +25,18 @@ pub(super) enum Block {
         wide: String,
         narrow: String,
     },
-    /// As its own template has rendered it.
+    /// A flame graph that its own template has already rendered.
     Flame(String),
-    Table(Table),
-    Bars(Vec<Bar>),
-    /// Each line with its depth, its name and its details.
+    Table(CellTable),
+    Bars(Vec<PhaseBar>),
+    /// Each line's depth, name and details.
     Tree(Vec<(usize, String, String)>),
     Folded {
         id: String,
         is_open: bool,
         title: String,
         aside: String,
-        blocks: Vec<Block>,
+        blocks: Vec<Html>,
     },
 }
 
@@ -61,7 +61,7 @@ impl Tone {
     }
 }
 
-/// A sentence in which backticks mark code: its odd pieces.
+/// A sentence split at its backticks. The pieces at odd indexes are code.
 pub(super) struct Prose(Vec<String>);
 
 impl Prose {
@@ -73,17 +73,17 @@ impl Prose {
 /// A link within the page.
 pub(super) struct Link {
     pub anchor: String,
-    /// `data-` attributes, which tell the script where in the timeline to go.
+    /// The `data-` attributes from which the script finds the target in the timeline.
     pub data: Vec<(&'static str, String)>,
 }
 
-pub(super) struct Figure {
+pub(super) struct KeyFigure {
     pub label: String,
     pub value: String,
     pub note: String,
 }
 
-pub(super) struct Bar {
+pub(super) struct PhaseBar {
     pub title: String,
     pub time: String,
     pub color: String,
@@ -91,7 +91,7 @@ pub(super) struct Bar {
     pub width_percent: f64,
 }
 
-pub(super) struct Table {
+pub(super) struct CellTable {
     /// Each heading, and whether its column holds numbers.
     pub columns: Vec<(String, bool)>,
     pub rows: Vec<Vec<Cell>>,
@@ -100,7 +100,7 @@ pub(super) struct Table {
 #[derive(Default)]
 pub(super) struct Cell {
     pub text: String,
-    /// What it is sorted by, if not its text.
+    /// The sort key, if the cell is not sorted by its text.
     pub number: Option<f64>,
     pub link: Option<Link>,
     pub class: &'static str,
@@ -132,12 +132,12 @@ impl Cell {
     }
 }
 
-impl Block {
+impl Html {
     pub fn text(tone: Tone, text: &str) -> Self {
         Self::Text(tone, Prose::of(text))
     }
 
-    /// A heading that starts with `>` is of a column of numbers. A column with no value is left out.
+    /// Builds a table without its empty columns. A heading that starts with `>` marks numbers.
     pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         let mut rows: Vec<_> = rows.into_iter().collect();
         let mut columns: Vec<_> = headings
@@ -150,10 +150,10 @@ impl Block {
                 rows.iter_mut().for_each(|row| _ = row.remove(index));
             }
         }
-        Self::Table(Table { columns, rows })
+        Self::Table(CellTable { columns, rows })
     }
 
-    pub fn worded(table: &crate::wording::Table) -> Self {
+    pub fn worded(table: &crate::wording::TextTable) -> Self {
         Self::table(
             &table.headings(),
             table.rows.iter().map(|row| row.iter().map(Cell::text).collect()),
@@ -176,7 +176,7 @@ impl Block {
             .chain(note.command.clone().map(Self::Command))
     }
 
-    pub fn charts(charts: &[Chart<'_>]) -> Result<Vec<Self>, Error> {
+    pub fn charts(charts: &[Chart<'_>]) -> Result<Vec<Self>, HtmlError> {
         let block = |chart: &Chart<'_>| {
             Ok(Self::Chart {
                 title: chart.title.clone(),

@@ -1,43 +1,42 @@
-//! The reports of `amsa compare`, `amsa gate` and `amsa trend`.
+//! Builds the HTML reports of `amsa compare`, `amsa gate` and `amsa trend`.
 
-use super::block::{Block, Tone};
-use super::error::Error;
+use super::block::{Html, Tone};
+use super::error::HtmlError;
 use super::page::page;
 use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::text::{Verbosity, counted};
 use crate::wording;
 use crate::{chart, flame};
 
-pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, Error> {
+pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, HtmlError> {
     let mut answer = Vec::new();
     let subjects: Vec<_> = compare.subjects().collect();
     for comparisons in &subjects {
-        answer.extend(
-            (subjects.len() > 1).then(|| Block::Heading(wording::heading(&comparisons[0]))),
-        );
+        answer
+            .extend((subjects.len() > 1).then(|| Html::Heading(wording::heading(&comparisons[0]))));
         let concluded = comparisons.iter().enumerate().filter(|(at, it)| *at == 0 || it.decides);
         answer.extend(
-            concluded.map(|(_, it)| Block::text(tone_of(it.verdict), &wording::conclusion(it))),
+            concluded.map(|(_, it)| Html::text(tone_of(it.verdict), &wording::conclusion(it))),
         );
     }
     let (title, subtitle) = match subjects[..] {
-        [] => ("Nothing to compare".to_owned(), "The sides have no runs in common".to_owned()),
+        [] => ("Nothing to compare".to_owned(), "The builds have no comparable runs".to_owned()),
         [[only, ..]] => (wording::change_title(only), wording::heading(only)),
-        _ => ("Start-up, before and after".to_owned(), counted(subjects.len(), "comparison")),
+        _ => ("Startup, before and after".to_owned(), counted(subjects.len(), "comparison")),
     };
     report(title, subtitle, answer, compare, verbosity)
 }
 
-pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, Error> {
+pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, HtmlError> {
     let checks = gate
         .checks
         .iter()
-        .map(|it| Block::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
-    let subtitle = format!("App start-up, {}", counted(gate.checks.len(), "check"));
+        .map(|it| Html::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
+    let subtitle = format!("App startup, {}", counted(gate.checks.len(), "check"));
     report(
         wording::gate_heading(gate),
         subtitle,
-        checks.chain(gate.warnings.iter().flat_map(Block::note)).collect(),
+        checks.chain(gate.warnings.iter().flat_map(Html::note)).collect(),
         &gate.compare,
         verbosity,
     )
@@ -46,44 +45,44 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, Error> {
 fn report(
     title: String,
     subtitle: String,
-    mut answer: Vec<Block>,
+    mut answer: Vec<Html>,
     compare: &Compare,
     verbosity: Verbosity,
-) -> Result<String, Error> {
+) -> Result<String, HtmlError> {
     answer.extend(
         compare
             .comparisons
             .iter()
             .flat_map(|it| &it.warnings)
             .chain(&compare.notes)
-            .flat_map(Block::note),
+            .flat_map(Html::note),
     );
     let mut numbers = Vec::new();
     for comparisons in compare.subjects() {
-        numbers.push(Block::Heading(wording::heading(&comparisons[0])));
-        numbers.extend(wording::tables(comparisons, verbosity).iter().map(Block::worded));
+        numbers.push(Html::Heading(wording::heading(&comparisons[0])));
+        numbers.extend(wording::tables(comparisons, verbosity).iter().map(Html::worded));
     }
-    numbers.extend((!numbers.is_empty()).then(|| Block::text(Tone::Faint, wording::LEGEND)));
+    numbers.extend((!numbers.is_empty()).then(|| Html::text(Tone::Faint, wording::LEGEND)));
     let inputs = [("Baseline", &compare.baseline_inputs), ("Candidate", &compare.candidate_inputs)];
     let inputs = inputs
         .into_iter()
         .filter(|(_, it)| !it.is_empty())
-        .flat_map(|(side, it)| [Block::Heading(side.to_owned()), Block::inputs(it)]);
+        .flat_map(|(side, it)| [Html::Heading(side.to_owned()), Html::inputs(it)]);
     let sections = [
         ("", answer),
         ("Flame graph", super::flame::blocks(&flame::of_compare(compare, flame::MOST_DRAWN + 1))?),
-        ("Charts", Block::charts(&chart::of_compare(compare))?),
+        ("Charts", Html::charts(&chart::of_compare(compare))?),
         ("Numbers", numbers),
         ("Inputs", inputs.collect()),
     ];
     page(title, subtitle, sections)
 }
 
-pub fn trend(trend: &Trend) -> Result<String, Error> {
+pub fn trend(trend: &Trend) -> Result<String, HtmlError> {
     let (mut answer, mut numbers) = (Vec::new(), Vec::new());
     for series in &trend.series {
         if trend.series.len() > 1 {
-            answer.push(Block::Heading(format!(
+            answer.push(Html::Heading(format!(
                 "{}: {}",
                 series.subject.label(),
                 wording::trend::headline(series)
@@ -94,25 +93,25 @@ pub fn trend(trend: &Trend) -> Result<String, Error> {
             series
                 .steps
                 .iter()
-                .map(|step| Block::text(tone(step.change_ms), &wording::trend::step(step))),
+                .map(|step| Html::text(tone(step.change_ms), &wording::trend::step(step))),
         );
-        answer.extend(series.warnings.iter().flat_map(Block::note));
-        answer.push(Block::text(Tone::Faint, &wording::trend::noise(series)));
+        answer.extend(series.warnings.iter().flat_map(Html::note));
+        answer.push(Html::text(Tone::Faint, &wording::trend::noise(series)));
         numbers.extend([
-            Block::Heading(series.subject.label()),
-            Block::worded(&wording::trend::builds(series)),
+            Html::Heading(series.subject.label()),
+            Html::worded(&wording::trend::builds(series)),
         ]);
     }
-    answer.extend(trend.notes.iter().flat_map(Block::note));
+    answer.extend(trend.notes.iter().flat_map(Html::note));
     let (title, subtitle) = match &trend.series[..] {
         [only] => (wording::trend::headline(only), only.subject.label()),
-        _ => ("Start-up across builds".to_owned(), counted(trend.builds.len(), "build")),
+        _ => ("Startup across builds".to_owned(), counted(trend.builds.len(), "build")),
     };
     let sections = [
         ("", answer),
-        ("Charts", Block::charts(&chart::of_trend(trend))?),
+        ("Charts", Html::charts(&chart::of_trend(trend))?),
         ("Builds", numbers),
-        ("Inputs", vec![Block::inputs(&trend.inputs)]),
+        ("Inputs", vec![Html::inputs(&trend.inputs)]),
     ];
     page(title, subtitle, sections)
 }

@@ -1,12 +1,12 @@
-//! Why a report cannot be written.
+//! Defines the errors that can occur while a report is rendered.
 
 use crate::chart;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub enum HtmlError {
     #[error(transparent)]
-    Chart(#[from] chart::Error),
-    #[error("the report cannot be written: {0}")]
+    Chart(#[from] chart::ChartError),
+    #[error("cannot render the HTML report: {0}")]
     Template(#[from] askama::Error),
     #[error(transparent)]
     Io(#[from] std::io::Error),

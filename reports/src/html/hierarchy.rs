@@ -1,20 +1,20 @@
-//! The task tree and its replay in a report.
+//! Builds the task tree and replay sections of a report.
 
-use super::block::{Block, Cell, Tone};
+use super::block::{Cell, Html, Tone};
 use crate::answer::{ContainerNode, Replay, Tasks, Tree, TreeNode, short_component};
 use crate::text::{counted, or_dash, printable};
 
 const MOST_STEPS: usize = 2000;
 
-pub(super) fn tasks(tasks: &Tasks) -> Vec<Block> {
+pub(super) fn tasks(tasks: &Tasks) -> Vec<Html> {
     let Some(input) = &tasks.last.input else { return Vec::new() };
     vec![
-        Block::text(Tone::Faint, &format!("From the dump in {input}, top first.")),
+        Html::text(Tone::Faint, &format!("From the dump in {input}, top first.")),
         tree(&tasks.last.tree),
     ]
 }
 
-pub(super) fn replay(replay: &Replay) -> Vec<Block> {
+pub(super) fn replay(replay: &Replay) -> Vec<Html> {
     if replay.steps.is_empty() {
         return Vec::new();
     }
@@ -23,20 +23,20 @@ pub(super) fn replay(replay: &Replay) -> Vec<Block> {
         let matched = counted(it.matched, "activity");
         blocks.push(match it.mismatches() {
             0 if it.matched == 0 => {
-                Block::text(Tone::Faint, "The log and the dump have no activity to compare.")
+                Html::text(Tone::Faint, "The log and the dump have no activities to compare.")
             }
-            0 => Block::text(
+            0 => Html::text(
                 Tone::Good,
                 &format!("The replay agrees with the dump: {matched} matched."),
             ),
-            count => Block::text(
+            count => Html::text(
                 Tone::Bad,
                 &format!("{}, and {matched} matched.", counted(count, "mismatch")),
             ),
         });
         let mismatches = it.missing.iter().chain(&it.unexpected).chain(&it.contradicted);
         blocks.extend(mismatches.map(|it| {
-            Block::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
+            Html::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
         }));
     }
     let shown = &replay.steps[replay.steps.len().saturating_sub(MOST_STEPS)..];
@@ -51,27 +51,27 @@ pub(super) fn replay(replay: &Replay) -> Vec<Block> {
         ]
     });
     let aside = if shown.len() < replay.steps.len() {
-        format!("the last {}", shown.len())
+        format!("showing the last {}", shown.len())
     } else {
         String::new()
     };
-    blocks.push(Block::folded(
+    blocks.push(Html::folded(
         &counted(replay.steps.len(), "step"),
         aside,
-        vec![Block::table(&[">Line", "Time", ">Task", "Step", "Activity", "Reason"], rows)],
+        vec![Html::table(&[">Line", "Time", ">Task", "Step", "Activity", "Reason"], rows)],
     ));
-    blocks.push(Block::folded(
-        "The tree at the end of the log",
+    blocks.push(Html::folded(
+        "The task tree at the end of the log",
         String::new(),
         vec![tree(&replay.state)],
     ));
     blocks
 }
 
-fn tree(tree: &Tree) -> Block {
+fn tree(tree: &Tree) -> Html {
     let mut lines = Vec::new();
     tree.displays.iter().for_each(|display| container(display, 0, &mut lines));
-    Block::Tree(lines)
+    Html::Tree(lines)
 }
 
 fn container(it: &ContainerNode, depth: usize, lines: &mut Vec<(usize, String, String)>) {

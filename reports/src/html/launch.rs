@@ -1,13 +1,14 @@
-//! One launch in a report.
+//! Builds the blocks that describe one launch in a report.
 
-use super::block::{Bar, Block, Cell, Figure, Prose, Tone};
-use super::timeline::{Places, Stretch};
+use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
+use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, Nanos, Outcome, StepStatus, Verdict, with_variant,
+    Breakdown, Conformance, Finding, Launch, LaunchKey, Nanos, Outcome, StepStatus, Verdict,
+    with_variant,
 };
 use crate::chart::{css_color, phase_color};
 use crate::text::{counted, or_dash, printable};
-use crate::wording::causes;
+use crate::wording::{self, causes};
 
 const MOST_SECTIONS: usize = 12;
 
@@ -23,37 +24,33 @@ pub(super) fn tone_of(verdict: Verdict) -> Tone {
     }
 }
 
-/// Its times, and why it is slow.
-pub(super) fn answer(launch: &Launch, in_timeline: Places<'_>) -> Vec<Block> {
-    let reason =
-        |key: &str| launch.basis.get(key).map(|basis| basis.reason.clone()).unwrap_or_default();
-    let times = [
-        ("Duration", "duration_ns", launch.duration_ns),
-        ("TTID", "ttid_ns", launch.ttid_ns),
-        ("TTFD", "ttfd_ns", launch.ttfd_ns),
-        ("Fully drawn", "fully_drawn_ms", launch.fully_drawn_ms.map(Nanos::from_whole_millis)),
-    ];
-    let figures = times.into_iter().filter_map(|(label, key, time)| {
-        Some(Figure { label: label.to_owned(), value: time?.to_string(), note: reason(key) })
-    });
+/// Returns a launch's times and the reasons why it is slow.
+pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
+    let reason = |key| launch.reason_for(key).unwrap_or_default().to_owned();
+    let times = wording::launch::times(launch).into_iter();
+    let figures = times.filter(|&(_, key, _)| key != LaunchKey::DisplayedMs).filter_map(
+        |(label, key, time)| {
+            Some(KeyFigure { label: label.to_owned(), value: time?.to_string(), note: reason(key) })
+        },
+    );
     let mut blocks = match launch.outcome {
-        Outcome::Displayed => vec![Block::Figures(figures.collect())],
-        outcome => vec![Block::text(
+        Outcome::Displayed => vec![Html::Figures(figures.collect())],
+        outcome => vec![Html::text(
             Tone::Warning,
-            &format!("The outcome is {outcome}: {}.", reason("outcome")),
+            &format!("The outcome is {outcome}: {}.", reason(LaunchKey::Outcome)),
         )],
     };
-    blocks.extend(launch.notes.iter().flat_map(Block::note));
+    blocks.extend(launch.notes.iter().flat_map(Html::note));
     blocks.extend(why(launch, in_timeline, usize::MAX));
     blocks
 }
 
-/// Its largest causes, and the `most` costliest findings that those do not tell.
-pub(super) fn why(launch: &Launch, in_timeline: Places<'_>, most: usize) -> Vec<Block> {
+/// Returns a launch's largest causes, and up to `most` findings that those do not cover.
+pub(super) fn why(launch: &Launch, in_timeline: TimelineLinks<'_>, most: usize) -> Vec<Html> {
     let (mut blocks, mut shown) = (Vec::new(), Vec::new());
     for (heading, path, largest) in causes::paths(launch) {
         let is_first = launch.critical_path.as_ref().is_some_and(|it| std::ptr::eq(it, path));
-        let stretch = if is_first { Stretch::UntilDrawn } else { Stretch::ToFullyDrawn };
+        let stretch = if is_first { WhichPath::UntilDrawn } else { WhichPath::ToFullyDrawn };
         let rows = largest.iter().map(|it| {
             let share = 100.0 * it.duration_ns.share_of(path.duration());
             let places = causes::places(it, 200).map(|it| format!(": {it}")).unwrap_or_default();
@@ -65,11 +62,11 @@ pub(super) fn why(launch: &Launch, in_timeline: Places<'_>, most: usize) -> Vec<
                 in_timeline.cause(&it.id, stretch),
             )
         });
-        blocks.extend([Block::Heading(heading), Block::Findings(rows.collect())]);
+        blocks.extend([Html::Heading(heading), Html::Findings(rows.collect())]);
         shown.extend(largest.into_iter().map(|cause| &cause.id));
     }
-    let is_told = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
-    let others = launch.findings.iter().filter(|it| !is_told(it)).take(most);
+    let is_covered = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
+    let others = launch.findings.iter().filter(|it| !is_covered(it)).take(most);
     let others: Vec<_> = others
         .map(|it| {
             (
@@ -82,16 +79,16 @@ pub(super) fn why(launch: &Launch, in_timeline: Places<'_>, most: usize) -> Vec<
         .collect();
     if !others.is_empty() {
         let heading = if shown.is_empty() { "Why it is slow" } else { "Other findings" };
-        blocks.extend([Block::Heading(heading.to_owned()), Block::Findings(others)]);
+        blocks.extend([Html::Heading(heading.to_owned()), Html::Findings(others)]);
     }
     blocks
 }
 
-fn every_cause(launch: &Launch, in_timeline: Places<'_>) -> Vec<Block> {
+fn every_cause(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let (first, later) = (&launch.critical_path, &launch.to_fully_drawn);
     let paths = [
-        ("Every cause, until it is drawn", first, Stretch::UntilDrawn),
-        ("Every cause, to fully drawn", later, Stretch::ToFullyDrawn),
+        ("All causes until drawn", first, WhichPath::UntilDrawn),
+        ("All causes from first frame to fully drawn", later, WhichPath::ToFullyDrawn),
     ];
     let tables = paths.into_iter().filter_map(|(title, path, stretch)| {
         let rows = causes::apps_first(path.as_ref()?).into_iter().map(|it| {
@@ -103,41 +100,33 @@ fn every_cause(launch: &Launch, in_timeline: Places<'_>) -> Vec<Block> {
                 Cell::maybe(places),
             ]
         });
-        let table = Block::table(&["Cause", "Owner", ">Time", "Where"], rows);
-        Some(Block::folded(title, String::new(), vec![table]))
+        let table = Html::table(&["Cause", "Owner", ">Time", "Where"], rows);
+        Some(Html::folded(title, String::new(), vec![table]))
     });
     tables.collect()
 }
 
-/// The only launch of a report has its answer and its waterfall above already.
+/// Returns a launch's details. If it `is_only`, its summary and waterfall are already on the page.
 pub(super) fn details(
     launch: &Launch,
     variant: Option<&str>,
-    in_timeline: Places<'_>,
+    in_timeline: TimelineLinks<'_>,
     index: usize,
     is_only: bool,
-) -> Block {
-    let place = [
-        Some(launch.input.clone()),
-        launch.when.as_ref().map(|when| format!("at {when}")),
-        (launch.restored == Some(true)).then(|| "restored from saved state".to_owned()),
-        launch.pid.map(|pid| format!("pid {pid}")),
-        launch.task.map(|task| format!("task {task}")),
-    ];
-    let mut blocks =
-        vec![Block::text(Tone::Faint, &place.into_iter().flatten().collect::<Vec<_>>().join(", "))];
+) -> Html {
+    let mut blocks = vec![Html::text(Tone::Faint, &wording::launch::location(launch, true))];
     if !is_only {
-        blocks.extend(in_timeline.whole().map(|it| Block::Link("Show its timeline", it)));
+        blocks.extend(in_timeline.whole().map(|it| Html::Link("Show its timeline", it)));
         blocks.extend(answer(launch, in_timeline));
         if !launch.phases.is_empty() {
-            blocks.extend([Block::Heading("Phases".to_owned()), phases(launch)]);
+            blocks.extend([Html::Heading("Phases".to_owned()), phases(launch)]);
         }
     }
     blocks.extend(every_cause(launch, in_timeline));
     blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
     blocks
         .extend(launch.conformance.iter().flat_map(|conformance| call_chain(launch, conformance)));
-    Block::Folded {
+    Html::Folded {
         id: anchor(index),
         is_open: is_only,
         title: printable(&format!("{}. {}", index + 1, launch.label())).into_owned(),
@@ -150,9 +139,9 @@ pub(super) fn details(
     }
 }
 
-fn phases(launch: &Launch) -> Block {
+fn phases(launch: &Launch) -> Html {
     let total = launch.phases.iter().map(|phase| phase.duration_ns).sum();
-    let bars = launch.phases.iter().map(|phase| Bar {
+    let bars = launch.phases.iter().map(|phase| PhaseBar {
         title: printable(&phase.title).into_owned(),
         time: format!(
             "{}{:.1} ms",
@@ -163,10 +152,10 @@ fn phases(launch: &Launch) -> Block {
         left_percent: 100.0 * phase.offset_ns.share_of(total),
         width_percent: 100.0 * phase.duration_ns.share_of(total),
     });
-    Block::Bars(bars.collect())
+    Html::Bars(bars.collect())
 }
 
-fn main_thread(breakdown: &Breakdown, in_timeline: Places<'_>) -> Vec<Block> {
+fn main_thread(breakdown: &Breakdown, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let states = breakdown.main_thread.into_iter().flat_map(|it| {
         [
             ("Running", it.running_ns),
@@ -175,7 +164,7 @@ fn main_thread(breakdown: &Breakdown, in_timeline: Places<'_>) -> Vec<Block> {
             ("Blocked in the kernel", it.uninterruptible_ns),
         ]
     });
-    let figure = |(label, time): (&str, Nanos)| Figure {
+    let figure = |(label, time): (&str, Nanos)| KeyFigure {
         label: label.to_owned(),
         value: time.to_string(),
         note: String::new(),
@@ -196,27 +185,27 @@ fn main_thread(breakdown: &Breakdown, in_timeline: Places<'_>) -> Vec<Block> {
         ]
     });
     vec![
-        Block::Heading("Main thread".to_owned()),
-        Block::Figures(states.map(figure).chain(binder).collect()),
-        Block::table(&["Longest sections", ">Self", ">Total", ">Blocked", ">Count", "Phase"], rows),
+        Html::Heading("Main thread".to_owned()),
+        Html::Figures(states.map(figure).chain(binder).collect()),
+        Html::table(&["Longest sections", ">Self", ">Total", ">Blocked", ">Count", "Phase"], rows),
     ]
 }
 
-fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Block> {
+fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Html> {
     let mut blocks = vec![
-        Block::Heading("Call chain".to_owned()),
-        Block::text(
+        Html::Heading("Call chain".to_owned()),
+        Html::text(
             tone_of(conformance.verdict),
             &format!("Verdict: {} ({}).", conformance.verdict, conformance.summary),
         ),
     ];
-    blocks.extend(conformance.violations.iter().map(|it| Block::text(Tone::Bad, &it.message)));
+    blocks.extend(conformance.violations.iter().map(|it| Html::text(Tone::Bad, &it.message)));
     let odd = conformance
         .stopped
         .iter()
         .map(|it| &it.message)
         .chain(conformance.detours.iter().map(|it| &it.message));
-    blocks.extend(odd.map(|message| Block::text(Tone::Warning, message)));
+    blocks.extend(odd.map(|message| Html::text(Tone::Warning, message)));
 
     let walked =
         conformance.steps.iter().filter(|step| step.status != StepStatus::Skipped).map(|step| {
@@ -236,7 +225,7 @@ fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Block> {
             .map(|cell| cell.toned(tone))
             .into()
         });
-    // A saved result keeps what was seen, and not the walk.
+    // A saved result has the evidence, but not the status of each step.
     let seen = launch.evidence.iter().map(|it| {
         vec![
             Cell::text(&it.step),
@@ -246,15 +235,15 @@ fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Block> {
         ]
     });
     blocks.push(match conformance.steps.is_empty() {
-        true => Block::folded(
-            "The steps that were seen",
+        true => Html::folded(
+            "Observed steps",
             String::new(),
-            vec![Block::table(&["Step", "Evidence", ">Length", ">Pid"], seen)],
+            vec![Html::table(&["Step", "Evidence", ">Duration", ">Pid"], seen)],
         ),
-        false => Block::folded(
-            "The walk, step by step",
+        false => Html::folded(
+            "Step by step",
             String::new(),
-            vec![Block::table(&[">At", "Step", "Status", "In", "Evidence"], walked)],
+            vec![Html::table(&[">At", "Step", "Status", "Process", "Evidence"], walked)],
         ),
     });
     blocks

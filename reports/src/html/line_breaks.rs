@@ -1,8 +1,8 @@
-//! Where a browser may break a long name. The templates call it.
+//! Finds where a browser may break a long name. The templates call this module.
 
 use crate::text::printable;
 
-/// `text` cut where a long name may break: after its dots and slashes.
+/// Splits `text` after the dots, slashes and underscores at which a long name may break.
 pub(super) fn breakable(text: &str) -> Vec<String> {
     let text = printable(text).replace(" ms", "\u{a0}ms");
     let (mut pieces, mut from) = (Vec::new(), 0);

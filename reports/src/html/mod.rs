@@ -1,7 +1,7 @@
-//! Answers as one self-contained page.
+//! Renders answers as one self-contained HTML page.
 //!
-//! Each report is a list of blocks, and one template writes them all. It escapes every text, so a
-//! name from a capture cannot become markup; only our own charts go in as they are.
+//! A report is a list of blocks, which one template renders. The template escapes all text, so a
+//! name from a capture cannot become markup. Only amsa's own charts are inserted unescaped.
 
 mod analysis;
 mod block;
@@ -16,4 +16,4 @@ mod timeline;
 
 pub use analysis::analysis;
 pub use comparison::{compare, gate, trend};
-pub use error::Error;
+pub use error::HtmlError;

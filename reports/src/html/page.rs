@@ -1,9 +1,9 @@
-//! The page around the blocks: a title, and sections.
+//! Renders the page around the blocks: its title and its sections.
 
 use askama::Template;
 
-use super::block::Block;
-use super::error::Error;
+use super::block::Html;
+use super::error::HtmlError;
 use super::line_breaks::breakable;
 use crate::text::printable;
 
@@ -21,28 +21,28 @@ const TIMELINE_SCRIPT: &str = concat!(
 struct Report {
     title: String,
     subtitle: String,
-    sections: Vec<Section>,
+    sections: Vec<PageSection>,
     has_timeline: bool,
 }
 
-struct Section {
-    /// Empty for the answer, which comes first.
+struct PageSection {
+    /// Empty for the first section, which has the main result.
     heading: &'static str,
-    blocks: Vec<Block>,
+    blocks: Vec<Html>,
 }
 
 pub(super) fn page(
     title: String,
     subtitle: String,
-    sections: impl IntoIterator<Item = (&'static str, Vec<Block>)>,
-) -> Result<String, Error> {
+    sections: impl IntoIterator<Item = (&'static str, Vec<Html>)>,
+) -> Result<String, HtmlError> {
     let sections: Vec<_> = sections
         .into_iter()
         .filter(|(_, blocks)| !blocks.is_empty())
-        .map(|(heading, blocks)| Section { heading, blocks })
+        .map(|(heading, blocks)| PageSection { heading, blocks })
         .collect();
     let has_timeline =
-        sections.iter().flat_map(|it| &it.blocks).any(|it| matches!(it, Block::Timeline(_)));
+        sections.iter().flat_map(|it| &it.blocks).any(|it| matches!(it, Html::Timeline(_)));
     let (title, subtitle) = (printable(&title).into_owned(), printable(&subtitle).into_owned());
     Ok(Report { title, subtitle, sections, has_timeline }.render()?)
 }

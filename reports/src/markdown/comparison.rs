@@ -1,12 +1,12 @@
-//! A comparison or a gate as a comment on a pull request.
+//! Renders a comparison or a gate as a pull request comment.
 
 use super::syntax::{code, plain, table};
 use crate::answer::{Compare, Comparison, Gate, Judgement, Note};
 use crate::text::Verbosity;
-use crate::wording::{self, Table};
+use crate::wording::{self, TextTable};
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
-    let mut blocks = vec!["## App start-up\n".to_owned()];
+    let mut blocks = vec!["## App startup\n".to_owned()];
     blocks.extend(details(compare, verbosity, true));
     blocks.join("\n")
 }
@@ -17,9 +17,9 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
         vec![format!("{} {}", mark(it.verdict), it.verdict), plain(&it.name), plain(&it.message)]
     });
     let mut blocks =
-        vec![format!("## {} App start-up: {heading}\n", mark(wording::gate_tone(gate)))];
+        vec![format!("## {} App startup: {heading}\n", mark(wording::gate_tone(gate)))];
     if !gate.checks.is_empty() {
-        blocks.push(table(&["Verdict", "Check", "Because"], checks));
+        blocks.push(table(&["Verdict", "Check", "Reason"], checks));
     }
     blocks.extend(gate.warnings.iter().map(warning));
     blocks.extend(details(&gate.compare, verbosity, false));
@@ -66,8 +66,8 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
     blocks
 }
 
-/// Only a row's first cell can come from a capture.
-pub(super) fn named_rows(source: Table) -> String {
+/// Renders a table with its first column as code. Only that column can contain text from a capture.
+pub(super) fn named_rows(source: TextTable) -> String {
     let rows = source.rows.iter().map(|row| {
         row.iter().enumerate().map(|(at, it)| if at == 0 { code(it) } else { it.clone() }).collect()
     });

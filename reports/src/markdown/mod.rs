@@ -1,4 +1,4 @@
-//! Answers as Markdown.
+//! Renders answers as Markdown.
 
 mod comparison;
 mod model;

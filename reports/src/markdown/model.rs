@@ -1,4 +1,4 @@
-//! The model as a page of the manual.
+//! Renders the model as a page of the manual.
 
 use super::syntax::{code, prose, table};
 use crate::answer::{ModelView, api_suffix};
@@ -40,7 +40,7 @@ pub fn model(model: &ModelView) -> String {
     });
     [
         format!(
-            "# {}\n\n`amsa model --format markdown` writes this page from the model.\n",
+            "# {}\n\n`amsa model --format markdown` generates this page from the model.\n",
             model.title()
         ),
         format!(
@@ -49,10 +49,10 @@ pub fn model(model: &ModelView) -> String {
         ),
         format!(
             "## Orders that the platform guarantees\n\n{}",
-            table(&["Rule", "Order", "Because"], orders)
+            table(&["Rule", "Order", "Reason"], orders)
         ),
-        format!("## Legal races\n\n{}", table(&["Between", "Because"], races)),
-        format!("## Lifecycle\n\n{}", table(&["After", "Can come"], lifecycle)),
+        format!("## Allowed races\n\n{}", table(&["Between", "Reason"], races)),
+        format!("## Lifecycle\n\n{}", table(&["Callback", "Can be followed by"], lifecycle)),
         format!("## Diagram\n\n```mermaid\n{}```\n", mermaid::model(model)),
     ]
     .join("\n")

@@ -1,4 +1,4 @@
-//! A trend as Markdown.
+//! Renders a trend as Markdown.
 
 use super::comparison::named_rows;
 use super::syntax::{plain, prose};
@@ -6,7 +6,7 @@ use crate::answer::Trend;
 use crate::wording::trend as wording;
 
 pub fn trend(trend: &Trend) -> String {
-    let mut blocks = vec!["## App start-up across builds\n".to_owned()];
+    let mut blocks = vec!["## App startup across builds\n".to_owned()];
     for series in &trend.series {
         blocks.push(format!(
             "### {}\n\n{}. {}\n",

@@ -1,7 +1,7 @@
-//! The link that opens a trace in Perfetto's UI.
+//! Builds the link that opens a trace in the Perfetto UI.
 //!
-//! No name from the capture goes into it: tracks are found by our own names and by thread ids. So
-//! it is short enough for any system's command line, and there is nothing to escape in a pattern.
+//! The link selects tracks by amsa's own track names and by thread id, never by a name from the
+//! capture. This keeps it short enough for any command line, and its patterns need no escaping.
 
 use std::cmp::Reverse;
 
@@ -11,15 +11,15 @@ use serde_json::json;
 use super::tracks::TRACKS;
 use crate::answer::{Launch, Nanos};
 
-/// More would leave no room on the screen.
+/// The number of threads to pin. More would fill the screen.
 const MOST_THREADS: usize = 3;
 
-/// A thread with less of the path is not worth its room.
+/// A thread with a smaller share of the critical path is not pinned.
 const LEAST_SHARE: f64 = 0.03;
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
-/// `ui` is the page's address and `trace` the file's. `visible` is on the clock that the UI shows.
+/// Returns the link. `ui` and `trace` are URLs, and `visible` is a range on the UI's clock.
 pub fn link(
     ui: &str,
     trace: &str,
@@ -31,11 +31,11 @@ pub fn link(
         let tracks = TRACKS.iter().map(|name| format!("^{name}$"));
         let threads = apps_threads(launch).into_iter().rev().map(|tid| format!(" {tid}$"));
         let pin = |pattern| json!({"id": "dev.perfetto.PinTracksByRegex", "args": [pattern]});
-        // The UI scrolls to what was pinned last, so ours come last, under the main thread.
+        // The UI scrolls to the last pinned track, so pin amsa's tracks last, under the main thread.
         let commands = json!(threads.chain(tracks).map(pin).collect::<Vec<_>>()).to_string();
         link += &format!("&startupCommands={}", utf8_percent_encode(&commands, RESERVED));
     }
-    // The UI ignores a range that passes the trace's ends, and rounds the times of a text trace.
+    // The UI ignores a range that extends beyond the trace, and rounds the times of a text trace.
     let inside = visible.map(|(begin, end)| (begin.0.saturating_add(1), end.0.saturating_sub(1)));
     if let Some((begin, end)) = inside.filter(|(begin, end)| begin < end) {
         link += &format!("&visStart={begin}&visEnd={end}");
@@ -43,7 +43,7 @@ pub fn link(
     link
 }
 
-/// The main thread, and then those that the path lies on longest.
+/// Returns the main thread, then the app's threads with the most time on the critical path.
 fn apps_threads(launch: &Launch) -> Vec<i32> {
     let Some(timeline) = &launch.timeline else { return Vec::from_iter(launch.pid) };
     let mut threads: Vec<_> = timeline.threads.iter().map(|it| (it, Nanos(0))).collect();

@@ -1,4 +1,4 @@
-//! A launch as Perfetto's UI is to show it: the tracks to add, and the link that opens them.
+//! Prepares a launch for the Perfetto UI: the tracks to add, and the link that opens them.
 
 mod link;
 mod tracks;

@@ -1,4 +1,4 @@
-//! The slices of our tracks.
+//! Builds the slices of the tracks that amsa adds to a trace.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,13 +13,13 @@ const PHASES: &str = "amsa: phases";
 const CAUSES: &str = "amsa: critical path";
 const SECTIONS: &str = "amsa: path sections";
 
-/// From the top down. The names hold nothing that a pattern would read as an operator.
-/// Each is one row high: a track that grows as it loads pushes those below it out of sight.
+/// The tracks from top to bottom. Their names contain no regex operators. Each is one row high,
+/// because a track that grows while it loads pushes the ones below it off the screen.
 pub(super) const TRACKS: [&str; 6] = [LAUNCH, TTID, TTFD, PHASES, CAUSES, SECTIONS];
 
 type Arguments = Vec<(&'static str, String)>;
 
-/// Its times are on the clock of `start_ns`.
+/// A slice on one of amsa's tracks. Its times are on the same clock as the launch's `start_ns`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TrackSlice {
     pub track: &'static str,
@@ -62,7 +62,7 @@ pub fn slices(launch: &Launch) -> Vec<TrackSlice> {
     slices
 }
 
-/// From the first of a launch's slices to the last.
+/// Returns the time range that a launch's slices cover.
 pub fn extent(launch: &Launch) -> Option<(Nanos, Nanos)> {
     let spans = slices(launch).into_iter().map(|slice| (slice.begin, slice.end));
     spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -90,12 +90,10 @@ fn display_times(launch: &Launch) -> impl Iterator<Item = TrackSlice> {
     })
 }
 
-/// `run` has one cause and one thread.
+/// Returns the slice for consecutive segments with the same cause and thread.
 fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<TrackSlice> {
     let (first, last) = (run.first()?, run.last()?);
-    let paths = [&launch.critical_path, &launch.to_fully_drawn];
-    let cause =
-        paths.into_iter().flatten().flat_map(|it| &it.causes).find(|it| it.id == first.cause);
+    let cause = launch.causes().find(|cause| cause.id == first.cause);
     let arguments = [
         ("cause", Some(first.cause.clone())),
         ("owner", cause.and_then(|it| it.owner).map(|it| it.as_str().to_owned())),
@@ -113,7 +111,7 @@ fn of_cause(launch: &Launch, timeline: &Timeline, run: &[Segment]) -> Option<Tra
     })
 }
 
-/// `run` has one thread and one section.
+/// Returns the slice for consecutive segments with the same thread and section.
 fn of_section(timeline: &Timeline, run: &[Segment]) -> Option<TrackSlice> {
     let (first, last) = (run.first()?, run.last()?);
     let thread = thread_name(timeline, first.site?)?;
@@ -125,7 +123,7 @@ fn of_section(timeline: &Timeline, run: &[Segment]) -> Option<TrackSlice> {
     Some(TrackSlice { track: SECTIONS, name, begin, end, arguments: Vec::new() })
 }
 
-/// As Perfetto names its track.
+/// Returns the name that Perfetto gives to the thread's track.
 fn thread_name(timeline: &Timeline, site: Site) -> Option<String> {
     let thread = timeline.thread_at(site)?;
     Some(format!("{} {}", thread.name.as_deref().unwrap_or("Thread"), thread.tid))

@@ -1,4 +1,4 @@
-//! What a launch was waiting for, who can shorten it, and how.
+//! Prints what a launch was waiting for, who can shorten each cause, and how.
 
 use super::Verbosity;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
@@ -6,17 +6,17 @@ use crate::answer::{Cause, CohortSummary, Launch, Path};
 use crate::wording::causes as wording;
 use crate::wording::{or_dash, shortened};
 
-/// Where a cause's advice begins.
+/// The indent of a cause's advice.
 const INDENT: &str = "             ";
 
-/// What is left of a line beside a cause's figures, and below them.
+/// The columns available beside a cause's figures, and on the lines below them.
 const ROOM_BESIDE: usize = 72;
 const ROOM_BELOW: usize = 87;
 
 const MOST_THREADS: usize = 8;
 const MOST_MEDIANS: usize = 6;
 
-/// Returns the ids of the causes that it shows.
+/// Prints a launch's causes, and returns the ids of those that it printed.
 pub(super) fn of_launch<'a>(
     page: &mut Page,
     launch: &'a Launch,
@@ -28,7 +28,7 @@ pub(super) fn of_launch<'a>(
         let shown = if verbosity == Verbosity::All { wording::apps_first(path) } else { usual };
         let largest = path.causes.first().map(|cause| &cause.id);
         for cause in shown {
-            // Of the others' causes, there is little to say but of the largest.
+            // A platform or device cause gets advice only if it is the largest cause.
             let matters = verbosity == Verbosity::All
                 || cause.is_apps()
                 || largest == Some(&cause.id)
@@ -86,13 +86,12 @@ fn threads(page: &mut Page, path: &Path) {
             or_dash(it.process.as_deref().map(|name| shortened(name, 48))),
         ]
     });
-    page.gap().table(&[">On the path", ">Running", ">Tid", "Thread", "Process"], rows);
+    page.gap().table(&[">Critical path", ">Running", ">Tid", "Thread", "Process"], rows);
 }
 
-/// The median of each cause over many runs, and what makes the slow ones slow.
+/// Prints the median of each cause over many runs, and why the slowest runs are slow.
 pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Verbosity) {
-    let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_MEDIANS };
-    let Some(table) = wording::medians(summary, most) else { return };
+    let Some(table) = wording::medians(summary, verbosity.limit(MOST_MEDIANS)) else { return };
     page.gap().line(STRONG, wording::medians_heading(summary)).gap();
     page.table(&table.headings(), table.rows.iter().cloned());
     if let Some(slow) = wording::slow_runs(summary) {

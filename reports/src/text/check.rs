@@ -1,18 +1,17 @@
-//! The text of `amsa check`.
+//! Renders the text of `amsa check`.
 
 use std::io::{self, Write};
 
 use anstyle::Style;
 
-use super::entry::is_untimed;
-use super::launch::{self, Place};
+use super::launch::{self, InputName};
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::verdict::verdict;
 use super::{Verbosity, counted, logged, notes};
 use crate::answer::{Check, HierarchyCheck, StepCheck, StepStatus, Verdict};
 use crate::wording::shortened;
 
-/// Past this many launches, only those that violate the model are walked.
+/// With more launches than this, steps are listed only for those that violate the model.
 const MOST_WALKED: usize = 2;
 
 pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
@@ -36,20 +35,19 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         );
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
-    let place = if lone.is_some() { Place::Alone } else { Place::WithInput };
+    let input = if lone.is_some() { InputName::Omitted } else { InputName::Shown };
     let mut untimed = 0;
     for checked in &check.launches {
-        let (launch, conformance) = checked.load()?;
-        let is_plain = conformance.verdict != Verdict::Violates && conformance.stopped.is_none();
-        if is_brief && is_plain && is_untimed(&launch) {
+        if is_brief && checked.0.summary.is_untimed {
             untimed += 1;
             continue;
         }
+        let (launch, conformance) = checked.load()?;
         page.gap();
-        launch::headline(&mut page, &launch, place);
+        launch::headline(&mut page, &launch, input);
         verdict(&mut page, &conformance);
         if !is_brief || conformance.verdict == Verdict::Violates {
-            walk(page.gap(), &conformance.steps, verbosity);
+            list_steps(page.gap(), &conformance.steps, verbosity);
         }
         page.flush(out)?;
     }
@@ -64,28 +62,28 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
             .for_each(|it| _ = page.paragraph((BAD, "  Violation: "), PLAIN, &it.message));
     }
     if verbosity == Verbosity::Normal && !check.launches.is_empty() {
-        page.gap().line(FAINT, "--all walks every launch, with the steps that were skipped.");
+        page.gap().line(FAINT, "--all lists the steps of every launch, including skipped steps.");
     }
-    notes::of_inputs_after(&mut page, &check.inputs, check.skipped, lone);
+    notes::of_inputs(&mut page, &check.inputs, check.skipped, lone);
     out.write_all(page.finish().as_bytes())
 }
 
 pub(crate) fn hierarchy_summary(hierarchy: &HierarchyCheck) -> String {
     format!(
         "{} and {} checked, {}",
-        counted(hierarchy.records, "record"),
-        counted(hierarchy.placements, "placement"),
+        counted(hierarchy.records, "activity record"),
+        counted(hierarchy.placements, "task placement"),
         counted(hierarchy.violations.len(), "violation")
     )
 }
 
-fn walk(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
-    let is_telling = |step: &&StepCheck| {
+fn list_steps(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
+    let is_notable = |step: &&StepCheck| {
         step.status != StepStatus::Skipped && !step.id.starts_with("from_")
             || step.status == StepStatus::Inferred
     };
     let width = steps.iter().map(|step| step.id.len()).max().unwrap_or(0);
-    for step in steps.iter().filter(|step| verbosity == Verbosity::All || is_telling(step)) {
+    for step in steps.iter().filter(|step| verbosity == Verbosity::All || is_notable(step)) {
         let offset = step.offset_ns.map(|it| format!("{:+.1} ms", it.millis())).unwrap_or_default();
         let style: Style = match step.status {
             StepStatus::Observed => PLAIN,

@@ -1,4 +1,4 @@
-//! The text of `amsa compare` and `amsa gate`.
+//! Renders the text of `amsa compare` and `amsa gate`.
 
 use anstyle::Style;
 
@@ -59,6 +59,6 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         page.paragraph((PLAIN, ""), FAINT, wording::LEGEND);
     }
     if let Some(file) = &compare.config {
-        page.line(FAINT, format_args!("Settings are from {file}."));
+        page.line(FAINT, format_args!("Settings were read from {file}."));
     }
 }

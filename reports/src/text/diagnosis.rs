@@ -1,17 +1,17 @@
-//! Why a launch is slow, and what its main thread did.
+//! Prints why a launch is slow, and what its main thread did.
 
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, counted};
-use crate::answer::{Breakdown, Finding, Launch, Nanos};
+use crate::answer::{Breakdown, Finding, Launch, LaunchKey, Nanos};
 use crate::wording::{or_dash, shortened};
 
 const MOST_FINDINGS: usize = 4;
 const MOST_SECTIONS: usize = 6;
 
 pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
-    let shown = if verbosity == Verbosity::All { usize::MAX } else { MOST_FINDINGS };
+    let shown = verbosity.limit(MOST_FINDINGS);
     if !launch.findings.is_empty() {
-        page.gap().line(STRONG, "  Why it is slow, the costliest first");
+        page.gap().line(STRONG, "  Why it is slow (largest cost first)");
     }
     launch.findings.iter().take(shown).for_each(|it| finding(page, it));
     if let Some(rest) = launch.findings.get(shown..).filter(|rest| !rest.is_empty()) {
@@ -24,13 +24,13 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     }
 }
 
-/// The findings that are no cause, and the names of the app's large causes beyond those `shown`.
+/// Prints the findings that are not about a cause, and names the large causes that are not `shown`.
 pub(super) fn other_findings(page: &mut Page, launch: &Launch, shown: &[&str]) {
     const MOST: usize = 2;
     let is_large = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
     let large = launch.findings.iter().filter(|it| it.cost_ns.is_none_or(is_large));
     let (mut others, of_causes): (Vec<_>, Vec<_>) = large.partition(|it| it.cause.is_none());
-    // How the app was built has no measured cost, and yet comes before all else.
+    // Findings about the build have no measured cost, but matter most.
     others.sort_by_key(|it| it.cost_ns.is_some());
     page.gap();
     others.iter().take(MOST).for_each(|it| finding(page, it));
@@ -54,9 +54,10 @@ fn finding(page: &mut Page, finding: &Finding) {
 pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     let Some(breakdown) = &launch.breakdown else { return };
     totals(page.gap(), breakdown);
-    if let Some((is_compiled, basis)) = launch.compiled.zip(launch.basis.get("compiled")) {
+    if let Some((is_compiled, reason)) = launch.compiled.zip(launch.reason_for(LaunchKey::Compiled))
+    {
         let state = if is_compiled { "ahead of time" } else { "not ahead of time" };
-        page.paragraph((PLAIN, "  Compiled:    "), PLAIN, &format!("{state}: {}", basis.reason));
+        page.paragraph((PLAIN, "  Compiled:    "), PLAIN, &format!("{state}: {reason}"));
     }
     let is_full = verbosity == Verbosity::All;
     let mut sections: Vec<_> = breakdown.sections.iter().collect();
@@ -75,8 +76,7 @@ pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) 
         ]
     });
     if !sections.is_empty() {
-        page.gap()
-            .table(&[">Self", ">Total", ">Blocked", "Phase", "Section of the main thread"], rows);
+        page.gap().table(&[">Self", ">Total", ">Blocked", "Phase", "Main thread section"], rows);
     }
     if is_full {
         details(page, breakdown);
@@ -101,7 +101,7 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
         let longest = breakdown
             .binder_processes
             .first()
-            .map(|it| format!("; most to {} ({})", it.label(), it.duration_ns));
+            .map(|it| format!("; most time in calls to {} ({})", it.label(), it.duration_ns));
         let text = format!(
             "{} in {}{}",
             binder.duration_ns,
@@ -160,7 +160,7 @@ fn details(page: &mut Page, breakdown: &Breakdown) {
                 it.ended_by.clone().unwrap_or("unknown".to_owned()),
             ]
         });
-        page.gap().table(&[">Long wait", ">At", "In", "Ended by"], rows);
+        page.gap().table(&[">Long wait", ">At", "Section", "Ended by"], rows);
     }
 }
 
@@ -187,7 +187,15 @@ fn by_phase(page: &mut Page, launch: &Launch) {
             .collect()
     });
     page.gap().table(
-        &["Phase", ">Running", ">Runnable", ">Asleep", ">Kernel", ">Binder", "Most self time"],
+        &[
+            "Phase",
+            ">Running",
+            ">Runnable",
+            ">Asleep",
+            ">Kernel",
+            ">Binder",
+            "Top section (self time)",
+        ],
         rows,
     );
     for (phase, work) in

@@ -1,4 +1,4 @@
-//! The text of `amsa summary`.
+//! Renders the text of `amsa summary`.
 
 use super::notes;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
@@ -10,33 +10,36 @@ const MOST_ROWS: usize = 10;
 const TOP_CAUSES: usize = 2;
 
 pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
-    let most = |usual| if verbosity == Verbosity::All { usize::MAX } else { usual };
     let keys: Vec<_> = fleet.by.iter().copied().filter(|key| key.splits_a_cohort()).collect();
     let tables = comparable(&fleet.groups);
     let mut page = Page::default();
     let (headline, leading) = headline(fleet, &keys, &tables);
     page.paragraph((PLAIN, ""), STRONG, &headline);
     let mut shown = 0;
-    for groups in tables.iter().take(most(MOST_TABLES)) {
+    for groups in tables.iter().take(verbosity.limit(MOST_TABLES)) {
         let launches = counted(launches(groups), "launch");
         page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
         let names = keys.iter().map(|key| key.as_str());
         let figures =
             [">launches", ">not drawn", ">unfinished", ">median", ">p90", ">p99", "top causes"];
         let leads = |group: &FleetGroup| leading.is_some_and(|it| std::ptr::eq(it, group));
-        let listed = (0..).zip(groups).filter(|&(rank, it)| rank < most(MOST_ROWS) || leads(it));
+        let listed =
+            (0..).zip(groups).filter(|&(rank, it)| rank < verbosity.limit(MOST_ROWS) || leads(it));
         let rows: Vec<_> = listed.map(|(_, it)| row(it, &keys)).collect();
         shown += rows.len();
         page.table(&names.chain(figures).collect::<Vec<_>>(), rows);
     }
     page.gap();
     if shown > 0 {
-        page.line(FAINT, "Times are from the request until drawn. A cause has its share of that.");
+        page.line(
+            FAINT,
+            "Times run from the launch request until drawn. Percentages are shares of that time.",
+        );
     }
     if fleet.groups.iter().any(|group| group.unfinished > 0) {
         page.line(
             FAINT,
-            "An unfinished launch has no end in its capture, which may have stopped too soon.",
+            "An unfinished launch does not end within its capture, which may have stopped too soon.",
         );
     }
     if shown < fleet.groups.len() {
@@ -47,18 +50,18 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     }
     if !fleet.errors.is_empty() {
         let count = fleet.errors.iter().map(|it| it.count).sum();
-        page.gap().line(WARNING, format!("{} gave no launch:", counted(count, "input")));
+        page.gap().line(WARNING, format!("{} had no usable launch:", counted(count, "input")));
         let rows = fleet.errors.iter();
         let rows =
             rows.map(|it| vec![it.problem.clone(), it.count.to_string(), it.example.clone()]);
-        page.table(&["problem", ">count", "such as"], rows);
+        page.table(&["problem", ">count", "example"], rows);
     }
     page.gap();
     fleet.notes.iter().for_each(|note| notes::note(&mut page, note));
     page.finish()
 }
 
-/// The groups of each app and kind of start, those with the most launches first. None is empty.
+/// Splits the groups into non-empty tables by app and start type, with the largest table first.
 fn comparable(groups: &[FleetGroup]) -> Vec<Vec<&FleetGroup>> {
     let mut sorted: Vec<_> = groups.iter().collect();
     sorted.sort_by_key(|&it| (&it.cohort, it.redacted));
@@ -77,7 +80,8 @@ fn title(group: &FleetGroup) -> String {
     format!("{}, {}{aside}", group.cohort.app(), group.cohort.kind())
 }
 
-/// The size of the fleet, and where its commonest kind of launch is slowest. With it comes that group.
+/// Describes the fleet's size and the slowest group of its most common launch. Also returns that
+/// group.
 fn headline<'a>(
     fleet: &Fleet,
     keys: &[GroupKey],
@@ -93,7 +97,7 @@ fn headline<'a>(
         return (size, None);
     };
     let timed = || groups.iter().filter_map(|&it| Some((it, it.duration?)));
-    // A handful of launches among thousands would lead by chance, and "unknown" is no place.
+    // Skip tiny groups, which could be slowest by chance, and groups whose keys are all unknown.
     let rivals: Vec<_> = timed()
         .filter(|(it, _)| it.count * 100 >= groups[0].count)
         .filter(|(it, _)| keys.iter().any(|key| it.keys.get(key) != Some(&KeyValue::Unknown)))
@@ -107,7 +111,7 @@ fn headline<'a>(
         (_, 2..) => format!(" with {}", place.join(", ")),
         _ => String::new(),
     };
-    let cause = group.causes.first().map(|it| format!(", of which {} is the top cause", it.id));
+    let cause = group.causes.first().map(|it| format!(", and the top cause is {}", it.id));
     let text = format!(
         "{}{place}: a median of {} over {}{}. In all, {size}",
         title(group),

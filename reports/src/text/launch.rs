@@ -1,21 +1,22 @@
-//! One launch: its headline and its waterfall.
+//! Prints one launch: its headline, times, causes and phase waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis, entry, notes, verdict};
-use crate::answer::{Conformance, Launch, Nanos, Outcome, Trust, Verdict};
+use super::{Verbosity, causes, diagnosis, notes, verdict};
+use crate::answer::{Conformance, Launch, LaunchKey, Nanos, Outcome, Trust, Verdict};
+use crate::wording::launch as wording;
 
 const BAR_CELLS: usize = 40;
 
-/// How a headline says where its launch is.
+/// Whether a headline names the launch's input.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
-    WithInput,
-    /// The page has named the only input.
-    Alone,
+pub(super) enum InputName {
+    Shown,
+    /// The page has already named the only input.
+    Omitted,
 }
 
-pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, place: Place) {
-    headline(page, launch, place);
+pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, input: InputName) {
+    headline(page, launch, input);
     let is_short = verbosity == Verbosity::Normal && launch.critical_path.is_some();
     if is_short {
         times_in_a_line(page, launch)
@@ -28,42 +29,46 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, plac
     } else {
         diagnosis::findings(page, launch, verbosity);
     }
-    if has_telling_phases(launch) {
+    if has_useful_phases(launch) {
         waterfall(page.gap(), launch, is_short);
     }
-    // A result that was saved without causes has only its breakdown to show.
+    // A result that was saved without causes can show only its breakdown.
     if verbosity == Verbosity::All || launch.phases.iter().all(|it| it.causes_ns.is_none()) {
         diagnosis::breakdown(page, launch, verbosity);
     }
     let is_brief_log = verbosity == Verbosity::Normal && !launch.is_traced();
-    // Of a log's launch that has only its headline, the notes follow that directly.
-    if !is_brief_log || launch.outcome == Outcome::Displayed || has_telling_phases(launch) {
+    // If a launch from a log has only a headline, its notes follow without a blank line.
+    if !is_brief_log || launch.outcome == Outcome::Displayed || has_useful_phases(launch) {
         page.gap();
     }
     let is_usual = |it: &Conformance| it.verdict == Verdict::Conforms && it.detours.is_empty();
     match &launch.conformance {
-        // That a log shows few steps says nothing about the launch.
-        Some(it) if is_brief_log && it.verdict != Verdict::Violates => verdict::oddities(page, it),
+        // Logs always show few steps, so the verdict is not worth printing.
+        Some(it) if is_brief_log && it.verdict != Verdict::Violates => verdict::anomalies(page, it),
         Some(it) if !is_short || !is_usual(it) => verdict::verdict(page, it),
         _ => {}
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
-        page.paragraph((WARNING, "  Guess: "), PLAIN, &format!("{key}: {}.", basis.reason));
+        page.paragraph(
+            (WARNING, &format!("  Uncertain ({key}): ")),
+            PLAIN,
+            &format!("{}.", basis.reason),
+        );
     }
     launch.notes.iter().for_each(|it| notes::note(page, it));
     page.gap();
 }
 
-/// The headline, why it failed if it did, and its notes.
+/// Prints only the headline, the reason for a failure, and the notes.
 pub(super) fn write_notes(page: &mut Page, launch: &Launch) {
-    headline(page, launch, Place::WithInput);
+    headline(page, launch, InputName::Shown);
     failure(page, launch);
     launch.notes.iter().for_each(|it| notes::note(page, it));
     page.gap();
 }
 
-/// One bar that fills the width says no more than the duration does.
-fn has_telling_phases(launch: &Launch) -> bool {
+/// Whether the waterfall adds anything. A single full-width bar only repeats the duration.
+fn has_useful_phases(launch: &Launch) -> bool {
     let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
     match &launch.phases[..] {
         [] => false,
@@ -74,29 +79,14 @@ fn has_telling_phases(launch: &Launch) -> bool {
     }
 }
 
-pub(super) fn headline(page: &mut Page, launch: &Launch, place: Place) {
-    let mishap = entry::mishap(launch).map(|it| format!(", {it}"));
-    let style = if launch.outcome == Outcome::Displayed && mishap.is_none() { STRONG } else { BAD };
+pub(super) fn headline(page: &mut Page, launch: &Launch, input: InputName) {
+    let failure = launch.other_failure().map(|failure| format!(", {}", wording::failure(failure)));
+    let style =
+        if launch.outcome == Outcome::Displayed && failure.is_none() { STRONG } else { BAD };
     page.put(STRONG, launch.label())
         .put(PLAIN, format_args!("  {}  ", launch.cohort().kind()))
-        .line(style, launch.result() + &mishap.unwrap_or_default());
-    let place = [
-        (place == Place::WithInput).then(|| launch.input.clone()),
-        launch.when.as_ref().map(|when| format!("at {when}")),
-        (launch.restored == Some(true)).then(|| "restored from saved state".to_owned()),
-        launch.pid.map(|pid| format!("pid {pid}")),
-        launch.task.map(|task| {
-            format!("{}task {task}", if launch.new_task == Some(true) { "new " } else { "" })
-        }),
-        launch
-            .process
-            .clone()
-            .filter(|it| Some(it) != launch.package.as_ref() && *it != launch.label()),
-    ];
-    page.line(
-        FAINT,
-        format_args!("  {}", place.into_iter().flatten().collect::<Vec<_>>().join(", ")),
-    );
+        .line(style, launch.result() + &failure.unwrap_or_default());
+    page.line(FAINT, format_args!("  {}", wording::location(launch, input == InputName::Shown)));
 }
 
 fn times_in_a_line(page: &mut Page, launch: &Launch) {
@@ -105,17 +95,16 @@ fn times_in_a_line(page: &mut Page, launch: &Launch) {
     let stated = stated.into_iter().filter_map(|(label, it)| Some(format!(", {label} {} ms", it?)));
     let (ttid, ttfd) = (time(launch.ttid_ns), time(launch.ttfd_ns));
     page.put(PLAIN, format_args!("  TTID {ttid}, TTFD {ttfd}{}", String::from_iter(stated)));
-    let unknown = [("ttid_ns", launch.ttid_ns), ("ttfd_ns", launch.ttfd_ns)]
-        .into_iter()
-        .find(|it| it.1.is_none());
-    let reason = unknown.and_then(|(key, _)| launch.basis.get(key));
-    page.line(FAINT, reason.map(|it| format!(": {}", it.reason)).unwrap_or_default());
+    let unknown = if launch.ttid_ns.is_none() { LaunchKey::TtidNs } else { LaunchKey::TtfdNs };
+    let reason =
+        launch.reason_for(unknown).filter(|_| launch.ttid_ns.and(launch.ttfd_ns).is_none());
+    page.line(FAINT, reason.map(|reason| format!(": {reason}")).unwrap_or_default());
 }
 
 fn failure(page: &mut Page, launch: &Launch) {
-    let basis = launch.basis.get("outcome").filter(|_| launch.outcome != Outcome::Displayed);
-    if let Some(basis) = basis {
-        page.paragraph((PLAIN, "  "), PLAIN, &sentence(&basis.reason));
+    let reason = launch.reason_for(LaunchKey::Outcome);
+    if let Some(reason) = reason.filter(|_| launch.outcome != Outcome::Displayed) {
+        page.paragraph((PLAIN, "  "), PLAIN, &sentence(reason));
     }
 }
 
@@ -124,29 +113,21 @@ fn times(page: &mut Page, launch: &Launch) {
         return failure(page, launch);
     }
     page.gap();
-    let system = |millis: Option<i64>| millis.map(Nanos::from_whole_millis);
-    let rows = [
-        ("Duration", "duration_ns", launch.duration_ns),
-        ("TTID", "ttid_ns", launch.ttid_ns),
-        ("TTFD", "ttfd_ns", launch.ttfd_ns),
-        ("Displayed", "displayed_ms", system(launch.displayed_ms)),
-        ("Fully drawn", "fully_drawn_ms", system(launch.fully_drawn_ms)),
-    ];
-    let is_from_trace = launch.is_traced();
-    for (label, key, value) in rows {
-        let is_expected = key == "duration_ns" || is_from_trace && key.ends_with("_ns");
-        let is_repeat = key == "displayed_ms" && !is_from_trace && value == launch.duration_ns;
+    let is_traced = launch.is_traced();
+    for (label, key, value) in wording::times(launch) {
+        let is_expected = key == LaunchKey::DurationNs
+            || is_traced && matches!(key, LaunchKey::TtidNs | LaunchKey::TtfdNs);
+        let is_repeat = key == LaunchKey::DisplayedMs && !is_traced && value == launch.duration_ns;
         if value.is_none() && !is_expected || is_repeat {
             continue;
         }
         let value = value.map_or("unknown".to_owned(), |value| value.to_string());
         page.put(PLAIN, format_args!("  {label:<12}")).put(STRONG, format_args!("{value:>10}"));
-        let reason = launch.basis.get(key).map_or("", |basis| &basis.reason);
-        page.line(FAINT, format_args!("  {reason}"));
+        page.line(FAINT, format_args!("  {}", launch.reason_for(key).unwrap_or_default()));
     }
 }
 
-/// `is_short` leaves out the phases of under a fiftieth of the launch.
+/// Prints a bar for each phase. `is_short` omits phases that take under 2% of the launch.
 fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
     const LAST_TITLE: &str = "First frame to fully drawn";
     let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
@@ -175,7 +156,7 @@ fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
     }
 }
 
-/// A bar from `offset` on, both as parts of the full width. Even the shortest leaves a mark.
+/// Draws a bar that is never empty. `offset` and `length` are fractions of the full width.
 fn bar(offset: f64, length: f64) -> String {
     const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
     let cells = |part: f64| part.clamp(0.0, 1.0) * BAR_CELLS as f64;
@@ -183,8 +164,8 @@ fn bar(offset: f64, length: f64) -> String {
     " ".repeat(cells(offset) as usize) + &"█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
 }
 
-/// A reason as a sentence of its own.
-pub(super) fn sentence(reason: &str) -> String {
+/// Capitalises a reason and adds a full stop.
+fn sentence(reason: &str) -> String {
     let mut letters = reason.chars();
     let first = letters.next().map(|letter| letter.to_ascii_uppercase());
     first.into_iter().chain(letters).chain(['.']).collect()

@@ -1,13 +1,12 @@
-//! Answers as text for a terminal.
+//! Renders answers as text for a terminal.
 //!
-//! The text holds ANSI styles. Whoever writes it out strips them where they are not wanted.
+//! The text contains ANSI styles. The caller strips them if they are not wanted.
 
 mod analysis;
 mod causes;
 mod check;
 mod comparison;
 mod diagnosis;
-mod entry;
 mod fleet;
 mod launch;
 mod logged;

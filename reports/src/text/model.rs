@@ -1,11 +1,11 @@
-//! The text of `amsa model`.
+//! Renders the text of `amsa model`.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
 use crate::answer::{ModelView, api_suffix};
 
 pub fn model(model: &ModelView) -> String {
     let mut page = Page::default();
-    // Within one API level, saying which levels a row is for adds nothing.
+    // If an API level was chosen, the API range of each row is redundant.
     let suffix = |api| if model.api.is_some() { String::new() } else { api_suffix(api) };
     page.line(STRONG, model.title()).gap();
     for step in &model.steps {
@@ -17,22 +17,22 @@ pub fn model(model: &ModelView) -> String {
         let calls: Vec<_> =
             step.calls.iter().map(|call| format!("{}{}", call.name, suffix(&call.api))).collect();
         if !calls.is_empty() {
-            page.paragraph((FAINT, "  calls  "), PLAIN, &calls.join(" → "));
+            page.paragraph((FAINT, "  calls     "), PLAIN, &calls.join(" → "));
         }
         for row in &step.evidence {
-            page.put(FAINT, "  shows  ")
+            page.put(FAINT, "  evidence  ")
                 .put(PLAIN, format_args!("{} `{}`", row.source, row.pattern));
             page.line(FAINT, format_args!(", with {}{}", row.needs, suffix(&row.api)));
         }
         if step.evidence.is_empty() {
-            page.line(FAINT, "  shows  nothing, and is inferred from its neighbours");
+            page.line(FAINT, "  evidence  none; the step is inferred from its neighbours");
         }
         page.gap();
     }
     page.line(STRONG, "Orders that the platform guarantees");
     for order in &model.orders {
         let text = format!(
-            "{}: {} {} {}, as {}.",
+            "{}: {} {} {}, because {}.",
             order.id,
             order.first,
             order.relation(),
@@ -41,7 +41,7 @@ pub fn model(model: &ModelView) -> String {
         );
         page.paragraph((PLAIN, "  - "), PLAIN, &text);
     }
-    page.gap().line(STRONG, "Legal races");
+    page.gap().line(STRONG, "Allowed races");
     for race in &model.races {
         page.paragraph((PLAIN, "  - "), PLAIN, &format!("{}. {}", race.between, race.because));
     }

@@ -1,4 +1,4 @@
-//! Notes about a launch, and about the inputs.
+//! Prints the notes about a launch and about the inputs.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, WARNING};
 use crate::answer::{Input, Note};
@@ -13,18 +13,9 @@ pub(super) fn note(page: &mut Page, note: &Note) {
     }
 }
 
-/// What there is to say about the inputs. Those with the same notes are named together.
-pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize) {
-    of_inputs_after(page, inputs, skipped, None);
-}
-
-/// The same on a page that may have `named` its only input already.
-pub(super) fn of_inputs_after(
-    page: &mut Page,
-    inputs: &[Input],
-    skipped: usize,
-    named: Option<&str>,
-) {
+/// Prints the inputs' notes, grouping inputs whose notes are the same. `named` is the only input,
+/// if the page has already named it.
+pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named: Option<&str>) {
     let mut groups: Vec<(&Input, usize)> = Vec::new();
     for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
         match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
@@ -43,6 +34,9 @@ pub(super) fn of_inputs_after(
     }
     page.gap();
     if skipped > 0 {
-        page.line(FAINT, format_args!("Skipped {} of other kinds.", counted(skipped, "file")));
+        page.line(
+            FAINT,
+            format_args!("Skipped {} that this command does not read.", counted(skipped, "file")),
+        );
     }
 }

@@ -1,5 +1,4 @@
-//! The one place where text for a terminal is put together, so that no name from a capture can
-//! carry an escape sequence into it.
+//! Assembles all terminal text, so that no name from a capture can inject an escape sequence.
 
 use std::fmt::{Display, Write};
 use std::io;
@@ -8,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, Table, presets};
 use unicode_width::UnicodeWidthStr;
 
-use crate::wording::printable;
+use crate::wording::{printable, wrapped};
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
@@ -18,7 +17,7 @@ pub(super) const GOOD: Style = AnsiColor::Green.on_default();
 pub(super) const WARNING: Style = AnsiColor::Yellow.on_default();
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 
-/// Where prose is wrapped.
+/// The column at which prose wraps.
 const WIDTH: usize = 100;
 
 #[derive(Default)]
@@ -49,25 +48,21 @@ impl Page {
         self
     }
 
-    /// Prose after a label, wrapped under its own first word.
+    /// Writes a label and then wrapped prose, with a hanging indent as wide as the label.
     pub fn paragraph(&mut self, label: (Style, &str), style: Style, text: &str) -> &mut Self {
         let indent = label.1.width();
         self.put(label.0, label.1);
-        let (mut line, mut width) = (String::new(), indent);
-        let words: Vec<_> = text.split(' ').collect();
-        let is_unit = |word: &str| word.trim_end_matches([')', ',', '.', ';', ':']) == "ms";
-        for word in words.chunk_by(|_, next| is_unit(next)).map(|words| words.join(" ")) {
-            if !line.is_empty() && width + word.width() > WIDTH {
-                self.line(style, line.trim_end()).put(PLAIN, " ".repeat(indent));
-                (line, width) = (String::new(), indent);
+        for (index, line) in wrapped(text, |line| indent + line.width() <= WIDTH).iter().enumerate()
+        {
+            if index > 0 {
+                self.put(PLAIN, " ".repeat(indent));
             }
-            width += word.width() + 1;
-            line.extend([&word, " "]);
+            self.line(style, line.trim_end());
         }
-        self.line(style, line.trim_end())
+        self
     }
 
-    /// A table. A heading that starts with `>` puts its column to the right.
+    /// Writes a table. A heading that starts with `>` right-aligns its column.
     pub fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
         let mut table = Table::new();
         table.load_preset(presets::NOTHING);
@@ -86,7 +81,7 @@ impl Page {
         }
     }
 
-    /// Writes out what no later call can change, so that a long page is never held whole.
+    /// Writes out the finished lines, so that a long page is never entirely in memory.
     pub fn flush(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
         let last_line = self.0.trim_end().rfind('\n').map_or(0, |at| at + 1);
         out.write_all(self.0.drain(..last_line).as_str().as_bytes())

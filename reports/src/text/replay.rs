@@ -1,7 +1,7 @@
-//! The text of `amsa replay`.
+//! Renders the text of `amsa replay`.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::tasks::{census, tree};
+use super::tasks::{counts, tree};
 use super::{Verbosity, counted, notes};
 use crate::answer::{
     Discrepancy, DumpPosition, PlacedDump, Replay, ReplayAction, ReplayStep, Trust, Verification,
@@ -9,7 +9,7 @@ use crate::answer::{
 };
 use crate::wording::{or_dash, shortened};
 
-/// Without `--all`, only so many of the latest steps are listed.
+/// Without `--all`, only this many of the latest steps are listed.
 const MOST_STEPS: usize = 40;
 
 pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
@@ -29,8 +29,8 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
         }
         if has_state {
             let moment = replay.at.as_deref().unwrap_or("the end of the log");
-            page.gap().put(STRONG, format_args!("The tree at {moment}"));
-            page.line(PLAIN, format_args!(": {}", census(&replay.state))).gap();
+            page.gap().put(STRONG, format_args!("The task tree at {moment}"));
+            page.line(PLAIN, format_args!(": {}", counts(&replay.state))).gap();
             tree(&mut page, &replay.state, verbosity);
         }
         checks.into_iter().for_each(|it| dump(&mut page, it));
@@ -44,7 +44,7 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
     }
     page.gap();
     replay.notes.iter().for_each(|note| notes::note(&mut page, note));
-    notes::of_inputs(&mut page, &replay.inputs, replay.skipped);
+    notes::of_inputs(&mut page, &replay.inputs, replay.skipped, None);
     page.finish()
 }
 
@@ -78,7 +78,7 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
     let minor = steps.len() - listed.len();
     let hidden = [
         (earlier > 0).then(|| counted(earlier, "earlier step")),
-        (minor > 0).then(|| format!("{minor} minor (pause, stop, resume again)")),
+        (minor > 0).then(|| counted(minor, "minor step") + " (pause, stop, repeated resume)"),
     ];
     let hidden: Vec<_> = hidden.into_iter().flatten().collect();
     if !hidden.is_empty() {
@@ -92,11 +92,12 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
         DumpPosition::After => "after the log".to_owned(),
         DumpPosition::Inside => format!("during the log (--at line:{})", or_dash(dump.after_line)),
     };
-    let certainty = if dump.trust == Trust::Guessed { "Assumed to be from" } else { "It is from" };
-    let role = if dump.verification.is_some() { "Verified against" } else { "Starts from" };
+    let certainty = if dump.trust == Trust::Guessed { "is assumed to be from" } else { "is from" };
+    let role =
+        if dump.verification.is_some() { "Verified against" } else { "The replay starts from" };
     let place = if dump.line > 1 { format!(":{}", dump.line) } else { String::new() };
     page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
-    page.paragraph((PLAIN, "  "), FAINT, &format!("{certainty} {when}: {}.", dump.reason));
+    page.paragraph((PLAIN, "  "), FAINT, &format!("The dump {certainty} {when}: {}.", dump.reason));
     if let Some(verification) = &dump.verification {
         verdict(page.put(PLAIN, "  "), verification);
         for (style, label, found) in [
@@ -121,7 +122,7 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
 fn verdict(page: &mut Page, verification: &Verification) {
     match verification.mismatches() {
         0 if verification.matched == 0 => page.put(WARNING, "Nothing to compare"),
-        0 => page.put(ACCENT.bold(), "The replay agrees"),
+        0 => page.put(ACCENT.bold(), "The replay agrees with the dump"),
         count => page.put(BAD, counted(count, "mismatch")),
     };
     let separator = if verification.mismatches() == 0 { ":" } else { ", and" };

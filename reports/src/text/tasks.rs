@@ -1,4 +1,4 @@
-//! The text of `amsa tasks`.
+//! Renders the text of `amsa tasks`.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
 use super::{Verbosity, counted, notes};
@@ -19,12 +19,12 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
         }
         if is_shown {
             page.gap().put(STRONG, or_dash(snapshot.input.as_ref()));
-            page.line(PLAIN, format_args!(": {}", census(&snapshot.tree)));
+            page.line(PLAIN, format_args!(": {}", counts(&snapshot.tree)));
             if let Some(taken) = &snapshot.taken {
                 page.line(
                     FAINT,
                     format_args!(
-                        "The dump at line {}, taken no later than {taken}.",
+                        "The dump begins at line {} and was taken no later than {taken}.",
                         or_dash(snapshot.line)
                     ),
                 );
@@ -36,7 +36,7 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
         snapshot.notes.iter().for_each(|note| notes::note(&mut page, note));
         previous = Some(snapshot);
     }
-    notes::of_inputs(&mut page, &tasks.inputs, tasks.skipped);
+    notes::of_inputs(&mut page, &tasks.inputs, tasks.skipped, None);
     page.finish()
 }
 
@@ -59,29 +59,29 @@ fn changes(page: &mut Page, earlier: &Snapshot, later: &Snapshot, changes: &[Tre
             TreeChangeKind::WindowingMode => "mode",
             other => other.as_str(),
         };
-        let what = it.component.as_deref().map_or("the task".to_owned(), short_component);
+        let what = it.component.as_deref().map_or("(whole task)".to_owned(), short_component);
         vec![or_dash(it.task), change.to_owned(), what, how]
     });
     if !changes.is_empty() {
-        page.table(&[">Task", "Change", "Of", ""], rows);
+        page.table(&[">Task", "Change", "Activity", "Details"], rows);
     }
 }
 
-/// "3 activities in 2 tasks, top first"
-pub(super) fn census(tree: &Tree) -> String {
+/// Returns a summary such as "3 activities in 2 tasks, top first".
+pub(super) fn counts(tree: &Tree) -> String {
     let activities = tree.activities();
     let mut tasks: Vec<_> = activities.iter().filter_map(|it| it.task_id()).collect();
     tasks.dedup();
     match (counted(activities.len(), "activity"), tasks.len()) {
-        _ if activities.is_empty() => "no activity".to_owned(),
+        _ if activities.is_empty() => "no activities".to_owned(),
         (activities, 0) => activities,
         (activities, tasks) => format!("{activities} in {}, top first", counted(tasks, "task")),
     }
 }
 
 pub(super) fn tree(page: &mut Page, tree: &Tree, verbosity: Verbosity) {
-    // The system keeps empty tasks ready for split screen and the like. They are only clutter,
-    // unless a filter left nothing else.
+    // The system keeps empty tasks for features such as split screen. Hide them, unless a filter
+    // left nothing else.
     let shows_empty = verbosity == Verbosity::All || tree.activities().is_empty();
     let mut drawing = Drawing { page, shows_empty, hidden: 0 };
     tree.displays.iter().for_each(|display| drawing.container(display, String::new(), ""));
@@ -100,7 +100,7 @@ struct Drawing<'a> {
 }
 
 impl Drawing<'_> {
-    /// Ends the line that the branch was drawn on, and draws the children behind `margin`.
+    /// Finishes the container's line, and draws its children indented by `margin`.
     fn container(&mut self, container: &ContainerNode, details: String, margin: &str) {
         let name = match (container.kind, container.id) {
             (ContainerKind::Display, Some(id)) => format!("Display {id}"),
@@ -162,7 +162,7 @@ impl Drawing<'_> {
     }
 }
 
-/// What its parent has already said is left out.
+/// Describes a container, without the details that it shares with its parent.
 fn container_details(
     container: &ContainerNode,
     parent: &ContainerNode,

@@ -1,4 +1,4 @@
-//! The text of `amsa trend`.
+//! Renders the text of `amsa trend`.
 
 use super::notes;
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
@@ -8,7 +8,7 @@ use crate::wording::trend as wording;
 pub fn trend(trend: &Trend) -> String {
     let mut page = Page::default();
     if trend.series.is_empty() {
-        page.line(STRONG, "No app and type has runs in two of these builds.");
+        page.line(STRONG, "No two of these builds have runs of the same app and start type.");
     }
     for series in &trend.series {
         page.gap().line(STRONG, series.subject.label());

@@ -1,9 +1,9 @@
-//! A launch against the call chain, in a few lines.
+//! Prints the result of checking a launch against the call chain.
 
 use super::page::{BAD, GOOD, PLAIN, Page, WARNING};
 use crate::answer::{Conformance, Verdict};
 
-/// The verdict in one line, and whatever was odd.
+/// Prints the verdict on one line, followed by any anomalies.
 pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
     let style = match conformance.verdict {
         Verdict::Conforms => GOOD,
@@ -12,11 +12,11 @@ pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
     };
     let api = conformance.api.as_ref().map(|api| format!(" (API {api})")).unwrap_or_default();
     page.put(PLAIN, format_args!("  Call chain{api}: ")).put(style, conformance.verdict);
-    page.line(PLAIN, format_args!(", {}", conformance.summary));
-    oddities(page, conformance);
+    page.line(PLAIN, format_args!("; {}", conformance.summary));
+    anomalies(page, conformance);
 }
 
-pub(super) fn oddities(page: &mut Page, conformance: &Conformance) {
+pub(super) fn anomalies(page: &mut Page, conformance: &Conformance) {
     for violation in &conformance.violations {
         page.paragraph((BAD, "  Violation: "), PLAIN, &violation.message);
     }

@@ -1,35 +1,41 @@
-//! The phrases about a launch's causes.
+//! Describes the causes on a launch's critical path.
 
-use super::{Table, counted, metric_title, shortened};
+use super::{TextTable, counted, metric_title, shortened};
 use crate::answer::{
     Cause, CauseLocation, CodeOrigin, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path,
     SampledMethod, UNKNOWN_CAUSE, with_variant,
 };
 
-/// Where a cause's time went: the places that were measured, and the methods that were sampled.
+/// Describes where a cause's time went: its measured locations and its sampled methods.
 pub fn places(cause: &Cause, width: usize) -> Option<String> {
     let both = [measured_places(cause, width), methods(cause, width)];
     both.into_iter().flatten().reduce(|places, methods| format!("{places}. {methods}"))
 }
 
-/// The costliest sampled methods of a cause, as many as fit into about `width` characters.
+/// Lists a cause's longest sampled methods, as many as fit in about `width` characters.
 pub(crate) fn methods(cause: &Cause, width: usize) -> Option<String> {
     const MOST: usize = 3;
     let sampled = cause.sampled.as_ref()?;
     let (first, others) = sampled.methods.split_first()?;
     let whole = counted(sampled.samples as usize, "sample");
-    let mut text = format!("Estimated from {whole}: {}", method(first));
+    let text = format!("Estimated from {whole}: {}", method(first));
     let others = others.iter().filter(|it| it.estimated_ns.share_of(sampled.estimated_ns) >= 0.1);
-    for next in others.take(MOST - 1).map(method) {
-        if text.chars().count() + next.chars().count() + 2 > width {
-            break;
-        }
-        text = format!("{text}, {next}");
-    }
-    Some(text)
+    Some(list_within(width, text, others.take(MOST - 1).map(method)))
 }
 
-/// A package is long, and says little beside a class. Obfuscated names need all that they have.
+/// Appends items to a comma-separated list until one would exceed `width` characters.
+fn list_within(width: usize, mut list: String, items: impl Iterator<Item = String>) -> String {
+    for item in items {
+        if list.chars().count() + item.chars().count() + 2 > width {
+            break;
+        }
+        list.extend([", ", &item]);
+    }
+    list
+}
+
+/// Removes the package from a method's name, unless the class name is short enough to be
+/// obfuscated.
 pub(crate) fn without_package(method: &str) -> String {
     let simple = method.split(" or ").map(|name| match name.rmatch_indices('.').nth(1) {
         Some((at, _)) if name[at + 1..].find('.') > Some(3) && !name.contains(' ') => {
@@ -43,7 +49,7 @@ pub(crate) fn without_package(method: &str) -> String {
 fn method(method: &SampledMethod) -> String {
     let name = without_package(&method.name);
     let library = method.library.as_ref().filter(|&it| *it != method.name).map(|library| {
-        let link = if method.origin == CodeOrigin::App { "→" } else { "of" };
+        let link = if method.origin == CodeOrigin::App { "→" } else { "in" };
         format!(" {link} {}", shortened(library, 40))
     });
     format!(
@@ -55,24 +61,17 @@ fn method(method: &SampledMethod) -> String {
     )
 }
 
-/// The costliest places of a cause, as many as fit into about `width` characters. One that has all
-/// the time goes without its figure.
+/// Lists a cause's longest locations, as many as fit in about `width` characters. A location that
+/// has nearly all of the time is shown without its duration.
 pub(crate) fn measured_places(cause: &Cause, width: usize) -> Option<String> {
     let first = cause.places.first()?;
     if first.duration_ns.share_of(cause.duration_ns) > 0.95 {
         return Some(first.name.clone());
     }
     let timed = |place: &CauseLocation| format!("{} ({})", place.name, place.duration_ns);
-    let mut text = timed(first);
     let others =
         cause.places[1..].iter().filter(|it| it.duration_ns.share_of(cause.duration_ns) > 0.1);
-    for next in others.map(timed) {
-        if text.chars().count() + next.chars().count() + 2 > width {
-            break;
-        }
-        text = format!("{text}, {next}");
-    }
-    Some(text)
+    Some(list_within(width, timed(first), others.map(timed)))
 }
 
 pub(crate) fn owner(cause: &Cause) -> &'static str {
@@ -83,11 +82,11 @@ pub(crate) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
     if id == IDLE_CAUSE { "nobody" } else { owner.map_or("-", Owner::as_str) }
 }
 
-/// A launch's paths, each with its heading and the few causes that answer for most of it.
+/// Returns each critical path of a launch with its heading and its main causes.
 pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path, Vec<&Cause>)> {
     let spans = [
-        ("Until it is drawn", &launch.critical_path, true),
-        ("From the first frame to fully drawn", &launch.to_fully_drawn, false),
+        ("Critical path until drawn", &launch.critical_path, true),
+        ("First frame to fully drawn", &launch.to_fully_drawn, false),
     ];
     spans.into_iter().filter_map(|(title, path, is_first)| {
         let path = path.as_ref().filter(|path| !path.causes.is_empty())?;
@@ -104,7 +103,7 @@ fn heading(title: &str, path: &Path) -> String {
         String::new()
     };
     format!(
-        "{title}: {whole}. The app can change {apps} of that ({:.0}%){doubt}.",
+        "{title}: {whole}. The app controls {apps} of that ({:.0}%){doubt}.",
         100.0 * apps.share_of(whole)
     )
 }
@@ -116,7 +115,7 @@ pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {
     causes
 }
 
-/// The few largest, the app's own largest, and any other of a tenth of the time.
+/// Picks the largest causes, the app's own largest, and any other with a tenth of the time.
 fn largest(path: &Path, is_first: bool) -> Vec<&Cause> {
     let fewest = if is_first { 3 } else { 2 };
     const MOST: usize = 5;
@@ -134,11 +133,11 @@ fn largest(path: &Path, is_first: bool) -> Vec<&Cause> {
 pub(crate) fn medians_heading(summary: &CohortSummary) -> String {
     let (kind, app) = (summary.cohort.kind(), summary.cohort.app());
     let runs = with_variant(counted(summary.runs_with_causes, &kind), summary.variant.as_deref());
-    format!("Medians by cause, over {runs} of {app}")
+    format!("Median time by cause in {runs} of {app}")
 }
 
-/// The `most` largest, the app's own first.
-pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<Table> {
+/// Returns a table of the `most` largest causes, with the app's own first.
+pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<TextTable> {
     let mut causes: Vec<_> =
         summary.causes.iter().filter(|it| it.total().millis() >= 0.05).take(most).collect();
     causes.sort_by_key(|it| owner_of(&it.id, it.owner) != Owner::App.as_str());
@@ -149,8 +148,10 @@ pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<Table> {
         names.into_iter().chain(it.to_fully_drawn_ns.map(time)).collect()
     });
     let headings = ["Cause", "Owner", ">Until drawn", ">To fully drawn"].map(str::to_owned);
-    let table =
-        Table { headings: headings[..3 + usize::from(has_later)].to_vec(), rows: rows.collect() };
+    let table = TextTable {
+        headings: headings[..3 + usize::from(has_later)].to_vec(),
+        rows: rows.collect(),
+    };
     (summary.runs_with_causes > 1 && !table.rows.is_empty()).then_some(table)
 }
 
@@ -161,10 +162,10 @@ pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {
     let causes: Vec<_> =
         causes.map(|it| format!("{} (+{:.1} ms)", it.title, it.excess_ns.millis())).collect();
     let runs =
-        if slow.count == 1 { "run has".to_owned() } else { format!("{} runs have", slow.count) };
+        if slow.count == 1 { "run takes".to_owned() } else { format!("{} runs take", slow.count) };
     (!causes.is_empty() && slow.excess_ns.millis() >= 0.05).then(|| {
         format!(
-            "The slowest {runs} {:.1} ms more {} than the others, most of it from: {}.",
+            "The slowest {runs} {:.1} ms longer ({}) than the others. The main causes are: {}.",
             slow.excess_ns.millis(),
             metric_title(&slow.metric),
             causes.join("; ")

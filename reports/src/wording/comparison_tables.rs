@@ -1,29 +1,29 @@
-//! The tables of a comparison.
+//! Builds the tables of a comparison.
 
-use super::table::Table;
+use super::table::TextTable;
 use super::words::{Verbosity, metric_title, shortened};
 use crate::answer::{CauseChange, Change, Comparison, Presence, Sample, SectionChange};
 
 const MOST_CAUSES: usize = 6;
 const MOST_SECTIONS: usize = 8;
 
-/// In milliseconds. Anything less rounds to zero.
+/// The smallest change that does not round to zero, in milliseconds.
 const SMALLEST_SHOWN: f64 = 0.05;
 
-/// Leaves out the columns that are empty in every row.
-fn table(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> Table {
+/// Builds a table without the columns that are empty in every row.
+fn table(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> TextTable {
     let interval = format!(">{}% interval", (confidence * 1e4).round() / 1e2);
     let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ""];
     let rows: Vec<_> = rows.collect();
     let used: Vec<_> = (0..6).filter(|&at| rows.iter().any(|row| !row[at].is_empty())).collect();
-    Table {
+    TextTable {
         headings: used.iter().map(|&at| headings[at].to_owned()).collect(),
         rows: rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect(),
     }
 }
 
-/// The metrics of one subject, then its causes, phases and sections where it has any.
-pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Table> {
+/// Returns the tables of one subject: its metrics, then any causes, phases and sections.
+pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<TextTable> {
     let Some(first) = comparisons.first() else { return Vec::new() };
     let metrics = comparisons.iter().map(|it| {
         let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
@@ -34,28 +34,28 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
             side(&it.candidate),
             format!("{} ms{}", signed(it.change.change_ms), percent.unwrap_or_default()),
             interval(it.change),
-            if it.decides && comparisons.len() > 1 { "decides" } else { "" }.to_owned(),
+            if it.decides && comparisons.len() > 1 { "decides the verdict" } else { "" }.to_owned(),
         ]
     });
     let phases = first.phases.iter().map(|it| {
         let medians = [it.baseline_ms, it.candidate_ms].map(Some);
-        // A phase also comes and goes by running alongside another, so it is not called new.
+        // A phase can also be missing because it overlapped another, so it is not called new.
         let one_sided = ["not in baseline", "not in candidate"];
         part(it.title.clone(), medians, it.change, remark(it.presence, it.change, one_sided))
     });
-    let is_telling = |it: &&SectionChange| {
+    let is_notable = |it: &&SectionChange| {
         let is_visible =
             it.change.change_ms.abs() >= SMALLEST_SHOWN || it.presence != Presence::Both;
         verbosity == Verbosity::All
             || is_visible && (it.change.is_clear() || it.change.interval_ms.is_none())
     };
-    let most = if verbosity == Verbosity::All { usize::MAX } else { MOST_SECTIONS };
-    let sections = first.sections.iter().filter(is_telling).take(most).map(|it| {
+    let most = verbosity.limit(MOST_SECTIONS);
+    let sections = first.sections.iter().filter(is_notable).take(most).map(|it| {
         part(
             shortened(&it.name, 40),
             [it.baseline_ms, it.candidate_ms],
             it.change,
-            remark(it.presence, it.change, ["new", "vanished"]),
+            remark(it.presence, it.change, ["new", "removed"]),
         )
     });
     let explained = comparisons.iter().filter(|it| it.decides || *it == first);
@@ -67,8 +67,8 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Ta
     tables
 }
 
-/// The largest changes, and the rest as one row, so that all of the change is accounted for.
-fn causes(comparison: &Comparison, verbosity: Verbosity) -> Table {
+/// Lists the largest changes and sums the rest in one row, so that the whole change is covered.
+fn causes(comparison: &Comparison, verbosity: Verbosity) -> TextTable {
     let all = comparison.causes.as_deref().unwrap_or_default();
     let moved = all.partition_point(|it| it.change.change_ms.abs() >= SMALLEST_SHOWN);
     let (shown, rest) =
@@ -82,7 +82,7 @@ fn causes(comparison: &Comparison, verbosity: Verbosity) -> Table {
         Change { change_ms: rest.iter().map(|it| it.change.change_ms).sum(), interval_ms: None };
     let others = (moved > shown.len())
         .then(|| part(format!("{} others", rest.len()), [None; 2], others, ""));
-    let heading = format!("Cause, over {}", metric_title(&comparison.metric));
+    let heading = format!("Cause (in {})", metric_title(&comparison.metric));
     table(&heading, comparison.confidence, shown.iter().map(row).chain(others))
 }
 

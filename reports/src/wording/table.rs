@@ -1,12 +1,12 @@
-//! A table of words, which each rendering lays out in its own way.
+//! Defines a table of strings, which each output format lays out in its own way.
 
-pub(crate) struct Table {
-    /// One that starts with `>` puts its column to the right.
+pub(crate) struct TextTable {
+    /// A heading that starts with `>` right-aligns its column.
     pub headings: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 
-impl Table {
+impl TextTable {
     pub fn headings(&self) -> Vec<&str> {
         self.headings.iter().map(String::as_str).collect()
     }

@@ -1,27 +1,25 @@
-//! The phrases and the table of a trend.
+//! Builds the sentences and the table of a trend.
 
-use super::{Table, counted, metric_title};
+use super::{TextTable, counted, metric_title};
 use crate::answer::{StepCause, TrendSeries, TrendStep};
 
 pub(crate) fn headline(series: &TrendSeries) -> String {
     let (metric, builds) = (metric_title(&series.metric), counted(series.points.len(), "build"));
     match (series.steps.len(), series.noise_percent) {
         (_, None) => {
-            format!("Too few builds to tell a step in {metric} from their usual variation")
+            format!("Too few builds to distinguish a step change in {metric} from noise")
         }
-        (0, _) => format!("No step in {metric} across {builds}"),
-        (steps, _) => format!("{} in {metric} across {builds}", counted(steps, "step")),
+        (0, _) => format!("No step change in {metric} across {builds}"),
+        (steps, _) => format!("{} in {metric} across {builds}", counted(steps, "step change")),
     }
 }
 
 pub(crate) fn noise(series: &TrendSeries) -> String {
     match series.noise_percent {
         Some(noise) => format!(
-            "Builds vary by about {noise:.1}% around their level, and a step has to stand out from that."
+            "Builds vary by about {noise:.1}% around their level (the typical time between step changes). A step change must clearly exceed that."
         ),
-        None => {
-            "It takes three builds. `amsa compare` compares two, by their runs alone.".to_owned()
-        }
+        None => "A trend needs at least three builds. Use `amsa compare` for two.".to_owned(),
     }
 }
 
@@ -35,9 +33,9 @@ pub(crate) fn step(step: &TrendStep) -> String {
     };
     let phase = match &step.phase {
         Some(phase) => {
-            format!("Of the phases, {} moved most, by {:+.1} ms.", phase.title, phase.change_ms)
+            format!("The phase that changed most is {} ({:+.1} ms).", phase.title, phase.change_ms)
         }
-        None => "The runs have no phases to explain it.".to_owned(),
+        None => "The runs have no phase data to explain it.".to_owned(),
     };
     let is_along = |it: &&StepCause| it.change_ms / step.change_ms >= 0.1;
     let causes = step.causes.iter().flatten().filter(is_along).take(3);
@@ -54,7 +52,7 @@ pub(crate) fn step(step: &TrendStep) -> String {
         ""
     };
     format!(
-        "At {} it got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {causes}{phase}{caution}",
+        "At {}, the launch got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {causes}{phase}{caution}",
         step.build,
         step.change_ms.abs(),
         step.change_percent.abs(),
@@ -63,7 +61,7 @@ pub(crate) fn step(step: &TrendStep) -> String {
     )
 }
 
-pub(crate) fn builds(series: &TrendSeries) -> Table {
+pub(crate) fn builds(series: &TrendSeries) -> TextTable {
     let rows = series.points.iter().map(|point| {
         let step = series.steps.iter().find(|step| step.index == point.index);
         vec![
@@ -75,7 +73,7 @@ pub(crate) fn builds(series: &TrendSeries) -> Table {
                 .unwrap_or_default(),
         ]
     });
-    Table {
+    TextTable {
         headings: ["Build", ">Median", ">Runs", ">Level", ">Step"].map(str::to_owned).into(),
         rows: rows.collect(),
     }

@@ -1,4 +1,4 @@
-//! Single words and names made fit to be shown, and how much is to be shown.
+//! Formats single words and names for display, and defines how much detail to show.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -6,11 +6,18 @@ use std::fmt::Display;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verbosity {
     Normal,
-    /// Every launch, and all that is known of each.
+    /// Shows every launch in full detail.
     All,
 }
 
-/// "1 launch", "2 launches".
+impl Verbosity {
+    /// Returns how many items to show: `usual`, or all of them.
+    pub(crate) fn limit(self, usual: usize) -> usize {
+        if self == Self::All { usize::MAX } else { usual }
+    }
+}
+
+/// Returns a count with its noun, such as "1 launch" or "2 launches".
 pub fn counted(count: usize, noun: &str) -> String {
     match count {
         1 => format!("1 {noun}"),
@@ -22,14 +29,33 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
-/// `text` with control characters, and those that reverse the direction of text, made visible.
+/// Replaces control characters and bidirectional overrides with U+FFFD.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe =
         |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if text.contains(is_unsafe) { text.replace(is_unsafe, "\u{fffd}").into() } else { text.into() }
 }
 
-/// At most `most` characters, cut in the middle: names differ most at their ends.
+/// Like [`printable`], but also replaces the two non-characters that XML cannot contain.
+pub(crate) fn xml_safe(text: &str) -> String {
+    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
+/// Breaks `text` into lines that `fits` accepts. A number stays on the same line as its "ms".
+pub(crate) fn wrapped(text: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
+    let words: Vec<_> = text.split(' ').collect();
+    let is_unit = |word: &str| word.trim_end_matches([')', ',', '.', ';', ':']) == "ms";
+    let mut lines: Vec<String> = Vec::new();
+    for word in words.chunk_by(|_, next| is_unit(next)).map(|words| words.join(" ")) {
+        match lines.last_mut() {
+            Some(line) if fits(&format!("{line} {word}")) => line.extend([" ", &word]),
+            _ => lines.push(word),
+        }
+    }
+    lines
+}
+
+/// Shortens a name to `most` characters. It cuts the middle, because names differ most at the ends.
 pub fn shortened(name: &str, most: usize) -> String {
     let length = name.chars().count();
     if length <= most {
@@ -41,12 +67,12 @@ pub fn shortened(name: &str, most: usize) -> String {
     format!("{}…{}", head.trim_end_matches('.'), tail.trim_start_matches('.'))
 }
 
-/// A value, or a dash where there is none.
+/// Formats a value, or returns a dash for None.
 pub(crate) fn or_dash<T: Display>(value: Option<T>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| value.to_string())
 }
 
-/// A metric's name as it stands in a sentence.
+/// Returns a metric's name for use in a sentence.
 pub fn metric_title(metric: &str) -> String {
     match metric {
         "ttid" | "ttfd" => metric.to_uppercase(),

@@ -1,7 +1,7 @@
-// Turns a mouse, a wheel and fingers into pans, zooms and points.
+// Turns mouse, wheel and touch events into pan, zoom, hover and tap gestures.
 
 /**
- * Places across are shares of the canvas's width.
+ * Horizontal positions are fractions of the canvas's width.
  * @typedef {object} Gestures
  * @property {(share: number) => void} pan
  * @property {(factor: number, around: number) => void} zoom
@@ -10,7 +10,7 @@
  * @property {(event: MouseEvent) => void} doubleTap
  */
 
-/** A pointer that strays by fewer pixels than this still taps. */
+/** A pointer that moves fewer pixels than this still counts as a tap. */
 const TAP_SLACK = 5;
 
 /**
@@ -18,7 +18,7 @@ const TAP_SLACK = 5;
  * @param {Gestures} gestures
  */
 function followGestures(canvas, gestures) {
-  /** @type {Map<number, number>} Where each pointer that is down was last. */
+  /** @type {Map<number, number>} The last position of each pressed pointer. */
   const down = new Map();
   let travelled = 0;
   /** @param {number} x */
@@ -50,7 +50,7 @@ function followGestures(canvas, gestures) {
   });
   canvas.addEventListener("dblclick", gestures.doubleTap);
 
-  // A plain wheel is left to scroll the page. A pinch on a touchpad comes as a wheel with Ctrl.
+  // A plain wheel event scrolls the page. A touchpad pinch arrives as a wheel event with Ctrl.
   /** @param {WheelEvent} event */
   const turn = (event) => {
     const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;

@@ -1,7 +1,7 @@
-// A launch's threads and path, and the places in them. Times are microseconds from its start.
+// Models a launch's threads and critical path. Times are microseconds from the launch's start.
 
 /**
- * What src/html/timeline/data.rs writes.
+ * The data that src/html/timeline/data.rs writes.
  * @typedef {[begin: number, length: number, cause: number, thread: number, waiter: number]} StepRow
  * @typedef {[begin: number, length: number, depth: number, name: number]} SectionRow
  * @typedef {object} Data
@@ -74,7 +74,7 @@ class Launch {
     };
     this.drawn = data.drawn.map(stepOf);
     this.later = data.later.map(stepOf);
-    // The later path begins at the first frame, a little before the other ends.
+    // The path to fully drawn begins at the first frame, slightly before the first path ends.
     const joint = extentOf(this.drawn).end;
     const rest = this.later.filter((it) => it.end > joint);
     this.path = [...this.drawn, ...rest.map((it) => ({ ...it, begin: Math.max(it.begin, joint) }))];
@@ -104,9 +104,9 @@ class Launch {
   }
 
   /**
-   * The lines that tell of an item.
+   * Returns the lines of an item's tooltip.
    * @param {Item} item
-   * @param {number} time The moment in it that is pointed at.
+   * @param {number} time The time under the pointer.
    */
   describe(item, time) {
     const lines = [item.name, `${inMillis(totalOf([item]))}, from ${inMillis(item.begin)}`];
@@ -132,7 +132,7 @@ function titleOf({ name, process, tid }) {
 }
 
 /**
- * Lines on how much of a span the steps hold, and for which causes.
+ * Returns lines that say how much of a span is on the critical path, and its largest causes.
  * @param {Step[]} steps
  * @param {Span} span
  */
@@ -143,7 +143,7 @@ function causesIn(steps, span) {
     const time = Math.min(step.end, span.end) - Math.max(step.begin, span.begin);
     if (time > 0) times.set(step.name, (times.get(step.name) ?? 0) + time);
   }
-  if (times.size === 0) return ["The critical path is elsewhere"];
+  if (times.size === 0) return ["Not on the critical path"];
   const causes = [...times].sort((a, b) => b[1] - a[1]);
   const total = causes.reduce((sum, [, time]) => sum + time, 0);
   const largest = causes.slice(0, 3).map(([name, time]) => `· ${inMillis(time)} ${name}`);

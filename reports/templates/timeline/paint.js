@@ -1,11 +1,11 @@
-// Draws the two canvases: the head, which stays in sight, and the lanes under it.
+// Draws the two canvases: the sticky header and the thread lanes below it.
 
 /**
  * @typedef {object} Scene
  * @property {Launch} launch
  * @property {Rows} rows
  * @property {Span} view
- * @property {Item[]} matches What a search or a link has picked out.
+ * @property {Item[]} matches The items that a search or a link selected.
  * @property {Item} [current]
  */
 
@@ -150,8 +150,8 @@ class Painter {
   }
 
   /**
-   * The steps in sight, with each crowd of slivers as its largest cause. Drawn one by one, they
-   * would be stripes in which the last hides the longest.
+   * Returns the visible steps, with each run of tiny steps merged into its largest cause. Drawn
+   * separately, the last of them would hide the longest.
    * @param {Step[]} steps In order.
    */
   blended(steps) {
@@ -203,7 +203,7 @@ class Painter {
     if (current?.kind === "step") this.outline(current, HEAD.path, HEAD.bar, 2);
     if (current?.kind === "phase") this.outline(current, HEAD.phases, HEAD.bar, 2);
 
-    // From the last mark back, so that an earlier label gives way to the left.
+    // Start at the last mark, so that an earlier label moves left if they would overlap.
     this.pen.font = `600 ${FONT}`;
     const { begin, end } = this.scene.view;
     const marks = launch.marks
@@ -238,7 +238,7 @@ class Painter {
   }
 
   /**
-   * Grey at first, and again in colour where the path is on the thread.
+   * Draws a lane's sections in grey, then again in colour where they are on the critical path.
    * @param {Lane} lane
    */
   sections(lane) {
@@ -268,7 +268,7 @@ class Painter {
     /** @param {Thread} [thread] */
     const topOn = (thread) => (rows.byThread.get(thread)?.top ?? Number.NaN) + LANE.title;
     const steps = this.inSight(launch.path);
-    // A line for each of a thousand brief visits would hide the sections.
+    // A line for every brief switch between threads would hide the sections.
     const lasting = steps.filter((it) => it.thread && this.across(it).width >= 1.5);
     for (const [index, step] of lasting.entries()) {
       const before = lasting[index - 1];
@@ -299,7 +299,7 @@ class Painter {
     }
   }
 
-  /** Veils all but the matches, and outlines the current one. */
+  /** Dims everything except the matches, and outlines the current one. */
   picked() {
     const { rows, matches, current } = this.scene;
     /** @param {Item} item */
@@ -308,7 +308,7 @@ class Painter {
       if (!lane) return { top: 0, height: 0 };
       const top = lane.top + LANE.title;
       if (item.kind !== "section") return { top, height: lane.bottom - top - LANE.gap + 1 };
-      // A section that is folded away is marked at the foot of its lane.
+      // A collapsed section is marked at the bottom of its lane.
       if (item.depth >= lane.depth) return { top: lane.bottom - LANE.gap + 1, height: 2 };
       return { top: this.topOf(lane, item.depth), height: LANE.section - 1 };
     };
@@ -318,7 +318,7 @@ class Painter {
       veil.rect(0, 0, this.width, this.height);
       for (const item of shown) {
         const [{ left, width }, { top, height }] = [this.across(item, 1), heightsOf(item)];
-        // Drawn the other way round, it is a hole.
+        // The opposite winding direction cuts a hole.
         veil.rect(left + width, top, -width, height);
       }
       this.pen.fillStyle = this.colors.paper;
@@ -344,13 +344,13 @@ class Painter {
     const others = `${lane.threads.length} more ${lane.threads.length > 1 ? "threads" : "thread"}`;
     const isMain = thread === launch.threads[0] && thread.isApps;
     const name = `${arrow} ${lane.isShared ? others : isMain ? "Main thread" : thread.name}`;
-    const hasNamesake = rows.own.some((it) => it !== thread && it.name === thread.name);
+    const hasDuplicateName = rows.own.some((it) => it !== thread && it.name === thread.name);
     const hidden = lane.fullDepth - lane.depth;
     const aside = [
-      `${inMillis(totalOf(lane.threads.flatMap((it) => it.steps)))} of the path`,
-      !lane.isShared && hasNamesake && `tid ${thread.tid}`,
+      `${inMillis(totalOf(lane.threads.flatMap((it) => it.steps)))} on the critical path`,
+      !lane.isShared && hasDuplicateName && `tid ${thread.tid}`,
       !lane.isShared && thread.process,
-      hidden > 0 && `${hidden} ${hidden > 1 ? "rows" : "row"} folded`,
+      hidden > 0 && `${hidden} ${hidden > 1 ? "rows" : "row"} collapsed`,
     ]
       .filter(Boolean)
       .join(" · ");

@@ -1,17 +1,17 @@
-// Where everything lies from top to bottom, in CSS pixels.
+// Computes the vertical layout of the timeline, in CSS pixels.
 
 const HEAD = { marks: 0, axis: 17, phases: 35, path: 57, bar: 20, height: 80 };
 const LANE = { title: 19, path: 7, section: 17, gap: 5 };
 
-/** A thread with less of the path than this shares a lane, until it is asked for. */
+/** A thread with less of the critical path shares a lane until that lane is expanded. */
 const LEAST_SHARE = 0.015;
 const MOST_OWN_LANES = 7;
-/** Deeper sections show once the lane is opened in full. */
+/** Deeper sections are shown only when the lane is expanded. */
 const USUAL_DEPTH = 7;
 
 /**
  * @typedef {object} Lane
- * @property {Thread[]} threads One, or all that share it.
+ * @property {Thread[]} threads One thread, or all threads that share the lane.
  * @property {boolean} isShared
  * @property {number} depth How many rows of sections it shows.
  * @property {number} fullDepth
@@ -65,7 +65,7 @@ class Rows {
   }
 
   /**
-   * Opens a lane in full, or folds one that is.
+   * Expands or collapses a lane.
    * @param {Lane} lane
    */
   toggle(lane) {
@@ -75,7 +75,7 @@ class Rows {
   }
 
   /**
-   * Opens what hides an item, and returns its height among the lanes.
+   * Expands any lane that hides an item, and returns the item's y coordinate.
    * @param {Item} item
    */
   reveal(item) {
@@ -88,7 +88,7 @@ class Rows {
   }
 
   /**
-   * The lane at a height, and the items of its row there. Its title has none.
+   * Returns the lane at `y` and the items in the row there. A title row has no items.
    * @param {number} y
    * @returns {{lane?: Lane, items?: Item[]}}
    */

@@ -1,4 +1,4 @@
-// The timeline's state, and what its controls and the report's links do to it.
+// Holds the timeline's state, and handles its controls and the report's links into it.
 
 /** In microseconds. */
 const NARROWEST_VIEW = 20;
@@ -40,7 +40,7 @@ class Viewer {
     this.head = part(".head canvas", HTMLCanvasElement);
     this.lanes = part(".lanes", HTMLCanvasElement);
     this.scene = this.pickedScene();
-    /** What the matches are, in words. */
+    /** A description of the current matches. */
     this.subject = "";
     this.frame = 0;
     this.listen();
@@ -84,7 +84,7 @@ class Viewer {
       const link = event.target instanceof Element && event.target.closest("a[data-launch]");
       if (!(link instanceof HTMLElement)) return;
       event.preventDefault();
-      // The step in the history lets Back return to the link.
+      // The history entry lets Back return to the link.
       location.hash = "Timeline";
       this.follow(link.dataset);
     });
@@ -175,7 +175,7 @@ class Viewer {
   }
 
   /**
-   * Through the matches, or without any along the path.
+   * Steps through the matches, or along the critical path if there are none.
    * @param {number} by
    */
   step(by) {
@@ -251,7 +251,7 @@ class Viewer {
   }
 
   /**
-   * Tells of what is under the pointer, or of nothing.
+   * Shows a tooltip for the item under the pointer, or hides the tooltip.
    * @param {MouseEvent} [event]
    */
   point(event) {
@@ -269,7 +269,7 @@ class Viewer {
       }),
     );
     this.tip.hidden = false;
-    // It is measured at the left, where it has its full width.
+    // Measure the tooltip at the left edge, where it has its full width.
     this.tip.style.left = "0";
     const { width, height } = this.tip.getBoundingClientRect();
     const left = Math.min(event.clientX + 14, document.documentElement.clientWidth - width - 8);

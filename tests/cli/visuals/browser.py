@@ -1,6 +1,6 @@
 """Opens a page in headless Chromium, runs a script in it, and prints what happened as JSON.
 
-Usage: browser.py PAGE WIDTH light|dark EXPRESSION The script can
+Usage: browser.py PAGE WIDTH light|dark EXPRESSION. The script can
 `await devtools(method, params)` to send a command of that protocol, such as a real click.
 """
 

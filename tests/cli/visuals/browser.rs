@@ -1,4 +1,4 @@
-//! The report in headless Chromium.
+//! These tests open the report in headless Chromium.
 
 use amsa_fixtures::{Ending, Launch, Work, ms};
 use serde_json::{Value, json};
@@ -14,7 +14,7 @@ pub fn has_browser() -> bool {
     has_program("chromium") && has_program("python3")
 }
 
-/// What `script` returns, in a page that must log nothing and load nothing.
+/// Returns the result of `script`, and asserts that the page logs nothing and loads nothing.
 #[track_caller]
 pub fn visit(project: &Project, page: &str, width: &str, scheme: &str, script: &str) -> Value {
     let mut seen = project.python("browser.py", &[page, width, scheme, script]);

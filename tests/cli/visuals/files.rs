@@ -1,4 +1,4 @@
-//! Files are written whole or not at all, and never over an input.
+//! These tests check that output files are written atomically and never overwrite an input.
 
 use std::path::Path;
 
@@ -22,7 +22,7 @@ fn the_chart_in_the_manual_is_current() {
 }
 
 #[test]
-fn no_output_takes_the_place_of_a_capture() {
+fn no_output_overwrites_a_capture() {
     let outputs = [
         ("report.html", "-o in/report.html"),
         ("launches.parquet", "-o in/launches.parquet"),
@@ -48,7 +48,7 @@ fn no_output_takes_the_place_of_a_capture() {
 }
 
 #[test]
-fn tables_do_not_take_the_place_of_a_shard_from_elsewhere() {
+fn tables_do_not_overwrite_an_input_shard() {
     let project = Project::new();
     project.traces("runs", cold_starts(1, &[]));
     project.run("analyze runs --tables shards").text();
@@ -56,7 +56,7 @@ fn tables_do_not_take_the_place_of_a_shard_from_elsewhere() {
 }
 
 #[test]
-fn outputs_inside_the_input_folder_are_renewed_and_not_read() {
+fn outputs_inside_the_input_folder_are_replaced_and_not_read() {
     let project = Project::new();
     let command = "analyze runs -o runs/report.html --tables runs/out --charts runs/out";
     project.traces("runs", cold_starts(1, &[]));
@@ -69,7 +69,7 @@ fn outputs_inside_the_input_folder_are_renewed_and_not_read() {
 
 #[cfg(unix)]
 #[test]
-fn a_write_that_fails_halfway_leaves_what_was_there() {
+fn a_write_that_fails_halfway_keeps_the_old_file() {
     let project = Project::new();
     project.traces("runs", cold_starts(1, &[]));
     let outputs = [
@@ -85,12 +85,15 @@ fn a_write_that_fails_halfway_leaves_what_was_there() {
         shell.current_dir(project.0.path()).args(["-c", &script, env!("CARGO_BIN_EXE_amsa")]);
         assert_refused(Run::of(&mut shell), &["cannot write", name]);
         assert_eq!(project.read(&format!("{folder}/{name}")), "earlier");
-        assert!(!project.list(folder).iter().any(|it| it.starts_with('.')), "a draft is left");
+        assert!(
+            !project.list(folder).iter().any(|it| it.starts_with('.')),
+            "a temporary file remains"
+        );
     }
 }
 
 #[test]
-fn an_earlier_runs_charts_go_and_nothing_of_the_users_does() {
+fn stale_charts_are_removed_and_the_users_files_are_kept() {
     let project = Project::new();
     project.traces("many", cold_starts(3, &[]));
     project.traces("one", cold_starts(1, &[]));
@@ -133,7 +136,7 @@ fn a_saved_result_is_not_counted_as_a_capture() {
 }
 
 #[test]
-fn a_pattern_stands_for_its_files_as_if_the_shell_had_listed_them() {
+fn a_wildcard_is_expanded_as_a_shell_would() {
     let project = Project::new();
     ["in/1.txt", "in/2.txt"].iter().for_each(|it| project.log(it, cold_starts(3, &[])));
     assert_refused(project.run("analyze in/*.txt -o in/2.txt"), &["one of the inputs"]);

@@ -1,4 +1,4 @@
-//! Flame graphs and folded stacks.
+//! These tests cover flame graphs and folded stacks.
 
 use amsa_fixtures::{Launch, Work, ms};
 use serde_json::{Value, json};
@@ -7,7 +7,7 @@ use super::hostile;
 use crate::compare::{Project, cold_starts};
 use crate::support::{MAPS, NOTES, Run, amsa, prerequisites};
 
-/// The sum of one column, counted from the end, over the lines whose stack holds `part`.
+/// Sums one column, counted from the end, over the lines whose stack contains `part`.
 fn total(folded: &str, part: &str, column: usize) -> i64 {
     let lines = folded.lines().filter(|line| line.contains(part));
     lines
@@ -32,7 +32,7 @@ fn with_sleep(millis: u64) -> Vec<Launch> {
 }
 
 #[test]
-fn each_real_launch_folds_to_its_span() {
+fn the_folded_stacks_of_each_real_launch_add_up_to_its_duration() {
     let Some(corpus) = prerequisites::shared("corpus") else { return };
     let mut folded_launches = 0;
     for trace in corpus.join("traces").read_dir().unwrap().map(|it| it.unwrap().path()) {
@@ -97,17 +97,20 @@ fn a_comparison_shows_where_the_change_is_even_against_a_saved_baseline() {
         assert_eq!(times, [ms(10) as i64, ms(40) as i64], "{gate:?}");
         let svg = project.read("out/flame-changes.svg");
         assert!(svg.contains("+30.0 ms A sleep or a timeout"), "{svg}");
-        assert_eq!(svg.contains("goes by phase"), baseline != "old");
+        assert_eq!(svg.contains("shows phases"), baseline != "old");
     }
 }
 
 #[test]
-fn what_the_candidate_no_longer_does_is_named() {
+fn work_that_the_candidate_removed_is_listed() {
     let project = Project::new();
     project.traces("old", with_sleep(90));
     project.traces("new", cold_starts(5, &[]));
     let page = project.run("compare --baseline old --candidate new -f html").text();
-    assert!(page.contains("All but gone: -90.") && page.contains(" ms Config;load."), "{page}");
+    assert!(
+        page.contains("Gone or nearly gone: -90.") && page.contains(" ms Config;load."),
+        "{page}"
+    );
 }
 
 #[test]

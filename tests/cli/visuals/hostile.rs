@@ -1,4 +1,4 @@
-//! Names from a capture stay text in every format, and never become a path.
+//! These tests check that names from a capture stay text in every format and never become a path.
 
 use amsa_fixtures::{Launch, Work, ms};
 use serde_json::json;
@@ -40,7 +40,7 @@ fn assert_inert(text: &str) {
     assert!(!text.contains(is_command), "{text:?}");
 }
 
-/// Holds that the document is well formed, and has the name as text and none of it as an element.
+/// Asserts that the document is well formed, and contains the name as text but not as elements.
 #[track_caller]
 fn assert_is_text_in(xml: &str) {
     assert_inert(xml);
@@ -106,7 +106,7 @@ fn charts_stay_well_formed_and_keep_their_own_file_names() {
 }
 
 #[test]
-fn csv_holds_no_formula_and_parquet_holds_the_name_as_it_is() {
+fn csv_escapes_a_formula_and_parquet_keeps_the_name_unchanged() {
     if !has_python_package("duckdb") {
         return;
     }

@@ -1,4 +1,4 @@
-//! Charts, the HTML report, tables and `amsa trend`.
+//! These tests cover charts, the HTML report, tables and `amsa trend`.
 
 mod browser;
 mod files;
@@ -20,14 +20,14 @@ use crate::support::Run;
 
 impl Project {
     fn bytes(&self, file: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(file)).expect("it was written")
+        fs::read(self.0.path().join(file)).expect("the file was written")
     }
 
     fn read(&self, file: &str) -> String {
         String::from_utf8(self.bytes(file)).expect("it is UTF-8")
     }
 
-    /// The names in a folder, sorted.
+    /// Returns the names in a folder, sorted.
     fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.0.path().join(folder)).expect("it is a folder").flatten();
         let mut names: Vec<_> = entries.map(|it| it.file_name().display().to_string()).collect();
@@ -35,7 +35,7 @@ impl Project {
         names
     }
 
-    /// The JSON that a Python script beside this file prints.
+    /// Runs a Python script from this folder, and parses the JSON that it prints.
     #[track_caller]
     fn python(&self, script: &str, arguments: &[&str]) -> Value {
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/visuals").join(script);

@@ -1,4 +1,4 @@
-// What a reader's hands do to the timeline, through the browser's own input.
+// Helpers that drive the timeline with real browser input events.
 
 const settled = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
 const send = (method, params) => devtools(`Input.${method}`, params).then(settled);
@@ -35,7 +35,7 @@ function placeOf(name) {
   };
 }
 
-/** The stretch in sight, in milliseconds. */
+/** The visible time range, in milliseconds. */
 const view = () => [timeline.scene.view.begin / 1000, timeline.scene.view.end / 1000];
 const status = () => timeline.status.value;
 const tip = () => (timeline.tip.hidden ? null : timeline.tip.innerText);

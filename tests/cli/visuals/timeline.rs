@@ -1,4 +1,4 @@
-//! The report's timeline, driven in Chromium.
+//! These tests drive the report's timeline in Chromium.
 
 use amsa_fixtures::{Launch, Work, ms};
 use serde_json::{Value, json};
@@ -18,7 +18,7 @@ fn launch(busy_ms: u64) -> Launch {
         .fully_drawn_after(ms(200))
 }
 
-/// What `body` returns, with the helpers of `timeline.js`. None without a browser.
+/// Runs `body` with the helpers in `timeline.js`. Returns None if there is no browser.
 #[track_caller]
 fn drive(launches: impl IntoIterator<Item = Launch>, width: &str, body: &str) -> Option<Value> {
     if !has_browser() {
@@ -31,7 +31,7 @@ fn drive(launches: impl IntoIterator<Item = Launch>, width: &str, body: &str) ->
     Some(visit(&project, "report.html", width, "light", &script))
 }
 
-/// The beginning and the length of a `view()`.
+/// Returns the start and the length of a `view()`.
 fn stretch(view: &Value) -> (f64, f64) {
     let [begin, end] = [0, 1].map(|at| view[at].as_f64().expect("it is a view"));
     (begin, end - begin)
@@ -130,7 +130,7 @@ fn fingers_tap_pinch_and_drag() {
 }
 
 #[test]
-fn a_cause_and_a_finding_lead_to_their_place_in_their_own_launch() {
+fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
     let body = r##"
         const seen = () => ({ launch: timeline.picker.value, said: status(), view: view(),
             top: Math.round(document.getElementById("Timeline").getBoundingClientRect().top) });
@@ -139,7 +139,7 @@ fn a_cause_and_a_finding_lead_to_their_place_in_their_own_launch() {
         document.getElementById("launch-3").open = true;
         await clickOn("#launch-3 h3 + ol:last-of-type a.place", "binder");
         return { cause, finding: seen() };"##;
-    // A finding is told only where its cause is not among the largest.
+    // A finding is shown only if its cause is not among the largest.
     let calls = launch(900).on_activity_create([Work::BinderCall(ms(22))]);
     let Some(seen) = drive([launch(60), launch(90), calls], DESKTOP, body) else { return };
     let (cause, finding) = (&seen["cause"], &seen["finding"]);
@@ -172,7 +172,7 @@ fn hostile_names_stay_text() {
 }
 
 #[test]
-fn of_many_launches_the_typical_and_the_slowest_come_first() {
+fn the_typical_and_the_slowest_launches_come_first() {
     let project = Project::new();
     project.traces("runs", (1..=15).map(|run| launch(10 * run)));
     let html = project.run("analyze runs -f html").text();

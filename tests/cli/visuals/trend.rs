@@ -1,4 +1,4 @@
-//! `amsa trend`.
+//! These tests cover `amsa trend`.
 
 use amsa_fixtures::{Launch, Work, ms, us};
 use serde_json::{Value, json};
@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::compare::{Project, assert_refused, each, times};
 use crate::support::NOTES;
 
-/// The trend of builds with these paths and these least times, whose runs spread over 0.3 ms.
+/// Returns the trend of builds with these paths and minimum times. Their runs spread over 0.3 ms.
 fn trend<'a>(builds: impl IntoIterator<Item = (&'a str, f64)>) -> Value {
     let (project, mut command) = (Project::new(), "trend".to_owned());
     for (path, least) in builds {
@@ -42,14 +42,14 @@ fn a_planted_step_is_found_with_its_size_and_its_phase() {
     assert_eq!(steps[0]["phase"]["name"], "activity_create");
     for format in ["text", "markdown", "html"] {
         let answer = project.run(&format!("{command} -f {format}")).text();
-        assert!(answer.contains("At v6 it got"), "{answer}");
+        assert!(answer.contains("At v6, the launch got"), "{answer}");
     }
     let tolerant = project.json(&format!("{command} --tolerance 50ms"), 0);
     assert_eq!(tolerant["series"][0]["steps"], json!([]));
 }
 
 #[test]
-fn scatter_between_builds_is_no_step_however_steady_their_runs() {
+fn noise_between_builds_is_not_a_step_even_if_their_runs_are_steady() {
     let scattered = series(&[300.0, 330.0, 290.0, 315.0, 285.0, 325.0, 305.0, 335.0, 295.0, 320.0]);
     assert_eq!(scattered["steps"], json!([]));
     assert!(scattered["noise_percent"].as_f64().unwrap() > 5.0);
@@ -58,7 +58,7 @@ fn scatter_between_builds_is_no_step_however_steady_their_runs() {
 }
 
 #[test]
-fn too_few_builds_are_said_to_be() {
+fn too_few_builds_are_reported() {
     let project = Project::new();
     project.benchmarks("a", &[("startup", times(300.0, 1.0))]);
     project.benchmarks("b", &[("startup", times(900.0, 1.0))]);

@@ -1,7 +1,7 @@
-//! One launch as the timeline's script reads it. `templates/timeline/launch.js` has the same types.
+//! Serialises one launch for the timeline's script. `timeline/launch.js` has the same types.
 //!
-//! Times are microseconds from the launch's start. Rows are arrays and names are listed once, as
-//! there are thousands.
+//! Times are microseconds from the launch's start. There can be thousands of rows, so each is an
+//! array and each name is listed only once.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,35 +16,35 @@ use crate::wording::{causes, printable};
 const MOST_SECTIONS: usize = 25_000;
 
 #[derive(Serialize)]
-struct Data {
+struct TimelineData {
     names: Vec<String>,
-    /// An id, a title and an owner.
+    /// Each cause's id, title and owner.
     causes: Vec<(String, String, &'static str)>,
-    /// A beginning, a length, a title and a colour.
+    /// Each phase's start, duration, title and colour.
     phases: Vec<(i64, i64, String, String)>,
     marks: Vec<(i64, String)>,
-    threads: Vec<Thread>,
-    drawn: Vec<Step>,
-    later: Vec<Step>,
+    threads: Vec<ThreadData>,
+    drawn: Vec<SegmentRow>,
+    later: Vec<SegmentRow>,
     /// Sections that are no longer than this are left out.
     floor: Option<i64>,
 }
 
 #[derive(Serialize)]
-struct Thread {
+struct ThreadData {
     name: String,
     process: Option<String>,
     tid: i32,
     app: bool,
-    /// A beginning, a length, a depth and the position of a name.
+    /// Each section's start, duration, depth and index into `names`.
     sections: Vec<(i64, i64, usize, usize)>,
 }
 
-/// A beginning, a length, and the positions of a cause, of its thread and of the app's thread that
-/// waits for that one. -1 is no thread.
-type Step = (i64, i64, usize, i64, i64);
+/// A segment's start and duration, then the indexes of its cause, its thread and the app's thread
+/// that waits for it. -1 means no thread.
+type SegmentRow = (i64, i64, usize, i64, i64);
 
-/// Gives each name a position.
+/// Assigns an index to each distinct name.
 #[derive(Default)]
 struct Positions<'t>(BTreeMap<&'t str, usize>);
 
@@ -76,7 +76,7 @@ pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<S
     let marks = marks
         .into_iter()
         .filter_map(|(name, at, time)| Some((at?.0 / 1000, format!("{name} {}", time?))));
-    serde_json::to_string(&Data {
+    serde_json::to_string(&TimelineData {
         names: names.in_order().map(text).collect(),
         causes: ids.in_order().map(|id| cause(launch, id)).collect(),
         phases: phases.collect(),
@@ -92,7 +92,7 @@ fn text(name: &str) -> String {
     printable(name).into_owned()
 }
 
-/// Both ends are rounded, so that neighbours still meet.
+/// Converts a span to microseconds. Both ends are rounded, so that adjacent spans still touch.
 fn micros(offset: Nanos, duration: Nanos) -> (i64, i64) {
     let begin = offset.0 / 1000;
     (begin, (offset + duration).0 / 1000 - begin)
@@ -108,7 +108,7 @@ fn thread<'t>(
     thread: &'t TimelineThread,
     floor: Option<Nanos>,
     names: &mut Positions<'t>,
-) -> Thread {
+) -> ThreadData {
     let (mut depths, mut sections) = (Vec::new(), Vec::new());
     for section in &thread.sections {
         let depth = section.parent.and_then(|it| depths.get(it as usize)).map_or(0, |it| it + 1);
@@ -118,7 +118,7 @@ fn thread<'t>(
             sections.push((begin, length, depth, names.of(&section.name)));
         }
     }
-    Thread {
+    ThreadData {
         name: thread.name.as_deref().map_or_else(|| format!("thread {}", thread.tid), text),
         process: thread.process.as_deref().map(text),
         tid: thread.tid,
@@ -127,9 +127,9 @@ fn thread<'t>(
     }
 }
 
-/// Neighbours that differ only in their section are one step.
-fn steps<'t>(path: &'t [Segment], ids: &mut Positions<'t>) -> Vec<Step> {
-    let mut steps = Vec::<Step>::new();
+/// Merges adjacent segments that differ only in their section.
+fn steps<'t>(path: &'t [Segment], ids: &mut Positions<'t>) -> Vec<SegmentRow> {
+    let mut steps = Vec::<SegmentRow>::new();
     for segment in path {
         let (begin, length) = micros(segment.offset_ns, segment.duration_ns);
         let [thread, waiter] =
@@ -143,10 +143,9 @@ fn steps<'t>(path: &'t [Segment], ids: &mut Positions<'t>) -> Vec<Step> {
     steps
 }
 
-/// A launch that was never drawn has a path, but no list of its causes.
+/// Returns a cause's id, title and owner. A launch that was never drawn has no list of causes.
 fn cause(launch: &Launch, id: &str) -> (String, String, &'static str) {
-    let paths = [&launch.critical_path, &launch.to_fully_drawn].into_iter().flatten();
-    match paths.flat_map(|path| &path.causes).find(|it| it.id == id) {
+    match launch.causes().find(|cause| cause.id == id) {
         Some(cause) => (id.to_owned(), text(&cause.title), causes::owner(cause)),
         None => (id.to_owned(), text(&id.replace('_', " ")), "-"),
     }

@@ -1,21 +1,21 @@
-//! The timeline of a report: which launches get one, and the links into them.
+//! Chooses which launches get a timeline in a report, and builds the links into those timelines.
 
 mod data;
 
 use std::collections::BTreeMap;
 use std::io;
 
-use super::block::{Block, Link, Tone};
+use super::block::{Html, Link, Tone};
 use crate::answer::{Analysis, Finding, Launch, LaunchHandle, Outcome, Segment, Timeline};
 use crate::wording::{counted, printable, shortened};
 
-/// Together these keep a report light, however many launches it has. The first is always drawn.
+/// These limits keep a report small. The first launch is always drawn.
 const MOST_LAUNCHES: usize = 12;
 const MOST_BYTES: usize = 450_000;
 
-/// The timelines by the positions of their launches.
+/// The timelines of a report.
 pub(super) struct Timelines {
-    /// A position, a title and the script's data. The first is shown as the report opens.
+    /// Each launch's index, title and data for the script. The first is shown initially.
     chosen: Vec<(usize, String, String)>,
     left_out: usize,
 }
@@ -23,7 +23,7 @@ pub(super) struct Timelines {
 impl Timelines {
     pub fn of(analysis: &Analysis) -> io::Result<Self> {
         let (mut chosen, mut bytes, mut left_out) = (Vec::new(), 0, 0);
-        for (position, why) in most_telling_first(analysis) {
+        for (position, why) in by_priority(analysis) {
             let listed = &analysis.launches[position];
             if chosen.len() == MOST_LAUNCHES || bytes > MOST_BYTES {
                 left_out += usize::from(!listed.summary.causes.is_empty());
@@ -45,22 +45,22 @@ impl Timelines {
         Ok(Self { chosen, left_out })
     }
 
-    /// The links into the timeline of the launch at `position`.
-    pub fn places<'l>(&self, position: usize, launch: &'l Launch) -> Places<'l> {
+    /// Returns the links into the timeline of the launch at `position`.
+    pub fn links<'l>(&self, position: usize, launch: &'l Launch) -> TimelineLinks<'l> {
         let is_chosen = self.chosen.iter().any(|it| it.0 == position);
-        Places { position, launch, timeline: drawable(launch).filter(|_| is_chosen) }
+        TimelineLinks { position, launch, timeline: drawable(launch).filter(|_| is_chosen) }
     }
 
-    pub fn blocks(self) -> Vec<Block> {
+    pub fn blocks(self) -> Vec<Html> {
         let note = (self.left_out > 0).then(|| {
             let text = format!(
-                "The typical, the failed and the slowest launches are drawn first, and {} left out. \
-                 The report of one trace alone has its timeline.",
+                "Typical, failed and slowest launches are drawn first, and {} left out. \
+                 To see the timeline of one trace, analyse it alone.",
                 counted(self.left_out, "other") + if self.left_out == 1 { " is" } else { " are" }
             );
-            Block::text(Tone::Faint, &text)
+            Html::text(Tone::Faint, &text)
         });
-        let viewer = (!self.chosen.is_empty()).then_some(Block::Timeline(self.chosen));
+        let viewer = (!self.chosen.is_empty()).then_some(Html::Timeline(self.chosen));
         viewer.into_iter().chain(note).collect()
     }
 }
@@ -69,8 +69,8 @@ fn drawable(launch: &Launch) -> Option<&Timeline> {
     launch.timeline.as_ref().filter(|it| !it.threads.is_empty() && !it.until_drawn.is_empty())
 }
 
-/// Every launch's position, with the word for why it comes so early.
-fn most_telling_first(analysis: &Analysis) -> Vec<(usize, &'static str)> {
+/// Returns every launch's index in order of priority, with a title prefix that gives the reason.
+fn by_priority(analysis: &Analysis) -> Vec<(usize, &'static str)> {
     let mut ranks = BTreeMap::new();
     let position = |launch: &LaunchHandle| analysis.launches.element_offset(launch);
     for (order, group) in analysis.groups().iter().enumerate() {
@@ -80,7 +80,7 @@ fn most_telling_first(analysis: &Analysis) -> Vec<(usize, &'static str)> {
         let word = if is_several { "Typical " } else { "" };
         ranks.extend(group.typical().and_then(position).map(|it| (it, (0, order, word))));
     }
-    // Typical launches of many groups must not crowd out the worst of all.
+    // Typical launches of many groups must not crowd out the slowest launch overall.
     let slowest =
         analysis.launches.iter().max_by_key(|it| it.summary.duration_ns).and_then(position);
     if let Some((rank, order, _)) = slowest.and_then(|it| ranks.get_mut(&it)) {
@@ -96,34 +96,34 @@ fn most_telling_first(analysis: &Analysis) -> Vec<(usize, &'static str)> {
     all.into_iter().map(|((.., word), position)| (position, word)).collect()
 }
 
-/// Which of a launch's two paths is meant.
+/// Selects one or both of a launch's critical paths.
 #[derive(Clone, Copy)]
-pub(super) enum Stretch {
+pub(super) enum WhichPath {
     UntilDrawn,
     ToFullyDrawn,
     Both,
 }
 
-/// Links to places in one launch's timeline. What has no place there gets none.
+/// Builds links into one launch's timeline. A method returns None if its target is not there.
 #[derive(Clone, Copy)]
-pub(super) struct Places<'l> {
+pub(super) struct TimelineLinks<'l> {
     position: usize,
     launch: &'l Launch,
     timeline: Option<&'l Timeline>,
 }
 
-impl Places<'_> {
+impl TimelineLinks<'_> {
     pub fn whole(self) -> Option<Link> {
         self.link(Vec::new())
     }
 
-    pub fn cause(self, id: &str, stretch: Stretch) -> Option<Link> {
+    pub fn cause(self, id: &str, stretch: WhichPath) -> Option<Link> {
         let Timeline { until_drawn, to_fully_drawn, .. } = self.timeline?;
         let has = |path: &[Segment]| path.iter().any(|it| it.cause == id);
         let (is_there, word) = match stretch {
-            Stretch::UntilDrawn => (has(until_drawn), "drawn"),
-            Stretch::ToFullyDrawn => (has(to_fully_drawn), "later"),
-            Stretch::Both => (has(until_drawn) || has(to_fully_drawn), "both"),
+            WhichPath::UntilDrawn => (has(until_drawn), "drawn"),
+            WhichPath::ToFullyDrawn => (has(to_fully_drawn), "later"),
+            WhichPath::Both => (has(until_drawn) || has(to_fully_drawn), "both"),
         };
         self.link(vec![("cause", id.to_owned()), ("stretch", word.to_owned())]).filter(|_| is_there)
     }
@@ -134,15 +134,15 @@ impl Places<'_> {
             .filter(|_| sections.any(|it| it.name == name))
     }
 
-    /// The section that it names, unless it tells of a whole cause; else its cause.
+    /// Links to the section that a finding names. Links to its cause if it is about the whole cause
+    /// or names no section.
     pub fn finding(self, finding: &Finding) -> Option<Link> {
-        let paths = [&self.launch.critical_path, &self.launch.to_fully_drawn];
-        let mut causes = paths.into_iter().flatten().flat_map(|path| &path.causes);
+        let mut causes = self.launch.causes();
         let is_of_cause = causes.any(|it| finding.message.starts_with(&format!("{}:", it.title)));
         let mut quoted = finding.message.split('`').skip(1).step_by(2).filter(|_| !is_of_cause);
         quoted
             .find_map(|name| self.section(name))
-            .or_else(|| self.cause(finding.cause.as_ref()?, Stretch::Both))
+            .or_else(|| self.cause(finding.cause.as_ref()?, WhichPath::Both))
     }
 
     fn link(self, mut data: Vec<(&'static str, String)>) -> Option<Link> {
