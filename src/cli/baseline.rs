@@ -45,7 +45,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         None,
         &Context { config, model, output, needs_timelines: false },
     )?;
-    let unfound = coverage::unfound_names(&[&side]);
+    let unfound = coverage::unmatched_names(&[&side]);
     side.notes
         .iter()
         .chain(&unfound)

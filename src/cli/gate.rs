@@ -12,7 +12,7 @@ use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::{self, ChartArgs};
-use crate::compare::UNLIKE_SIDES;
+use crate::compare::CONDITION_WARNINGS;
 use crate::compare::gate::{self, budget::Budget};
 use crate::input::results;
 
@@ -133,7 +133,7 @@ fn tell_of_doubts(answer: &Gate) {
         complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
     }
     let warnings = answer.compare.comparisons.iter().flat_map(|it| &it.warnings);
-    for warning in warnings.filter(|it| UNLIKE_SIDES.contains(&it.id)) {
+    for warning in warnings.filter(|it| CONDITION_WARNINGS.contains(&it.id)) {
         complain("warning", AnsiColor::Yellow, &warning.message);
     }
 }

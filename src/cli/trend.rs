@@ -71,7 +71,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         confidence: args.confidence.0,
     };
     let mut trend = trend::trend(labels(&args.builds), &sides, &rules, model);
-    trend.notes.extend(coverage::unfound_names(&Vec::from_iter(&sides)));
+    trend.notes.extend(coverage::unmatched_names(&Vec::from_iter(&sides)));
     if output.is_worth_writing(&trend.inputs) {
         output.write(match output.format {
             Format::Json => json::render(&trend)?,

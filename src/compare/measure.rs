@@ -1,4 +1,4 @@
-//! One quantity on both sides, and its change.
+//! Collects one quantity from both builds' runs, and estimates its change.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,13 @@ use amsa_reports::answer::{Change, Nanos, Run, Sample};
 
 use super::pairing::Pair;
 use super::series::FEWEST_RUNS;
-use crate::statistics::{self, Block, drift, shape};
+use crate::statistics::{self, SampleBlock, drift, shape};
 
 /// The values of the runs that have one, in run order and each with its block.
 pub(super) struct Values(pub [Vec<(Option<u32>, Nanos)>; 2]);
 
 impl Values {
-    /// Nothing, unless both sides have some.
+    /// Returns None unless both builds have at least one value.
     pub fn of(pair: Pair<'_>, value: impl Fn(&Run) -> Option<Nanos>) -> Option<Self> {
         let sides: [Vec<_>; 2] = pair
             .sides()
@@ -32,12 +32,16 @@ impl Values {
         self.0.each_ref().map(|side| side.iter().map(|(_, time)| time.millis()).collect())
     }
 
+    fn nanos(&self) -> [Vec<i64>; 2] {
+        self.0.each_ref().map(|side| side.iter().map(|(_, time)| time.0).collect())
+    }
+
     pub fn samples(&self) -> [Sample; 2] {
         self.millis().map(crate::runs::summary::sample)
     }
 
-    /// Sorts one value for each run into the recording's blocks that hold both sides. There are
-    /// none unless every run is in a block.
+    /// Groups one value per run by block, keeping the blocks that contain both builds. Returns no
+    /// blocks unless every run is in one.
     fn by_block<T>(&self, sides: [Vec<T>; 2]) -> Vec<[Vec<T>; 2]> {
         let mut blocks = BTreeMap::<_, [Vec<_>; 2]>::new();
         for (side, values) in sides.into_iter().enumerate() {
@@ -49,30 +53,29 @@ impl Values {
         blocks.into_values().filter(|it| it.iter().all(|side| !side.is_empty())).collect()
     }
 
-    /// In how many blocks the runs are paired, if they are.
+    /// Returns the number of blocks, if the runs are paired in more than one.
     pub fn paired_blocks(&self) -> Option<usize> {
-        Some(self.by_block(self.millis()).len()).filter(|&count| count > 1)
+        Some(self.by_block(self.nanos()).len()).filter(|&count| count > 1)
     }
 
-    /// Of the means. Outliers are left to the test for a slow group, as one would otherwise widen
-    /// every later interval.
+    /// Returns each block's difference of means. Outliers are left to the slow-group test, because
+    /// one would otherwise widen every later interval.
     pub fn differences_by_block(&self) -> Vec<f64> {
         let mean = |values: &[Option<f64>]| {
             let count = values.iter().flatten().count();
             (count > 0).then(|| values.iter().flatten().sum::<f64>() / count as f64)
         };
-        let blocks = self.by_block(self.millis().map(|side| shape::usual(&side)));
+        let blocks = self.by_block(self.millis().map(|side| shape::mask_outliers(&side)));
         blocks.iter().filter_map(|[before, after]| Some(mean(after)? - mean(before)?)).collect()
     }
 
-    /// Blocks cancel drift. Without them, the interval has to allow for it.
+    /// Estimates the change. Blocks cancel drift, and without them the interval is widened for it.
     pub fn change(&self, confidence: f64) -> Change {
-        let nanos = self.0.each_ref().map(|side| side.iter().map(|(_, time)| time.0).collect());
-        let (blocks, widening) = match self.paired_blocks() {
-            Some(_) => (self.by_block(nanos), 1.0),
-            None => (vec![nanos], drift::widening(&self.millis())),
+        let (blocks, widening) = match self.by_block(self.nanos()) {
+            blocks if blocks.len() > 1 => (blocks, 1.0),
+            _ => (vec![self.nanos()], drift::widening(&self.millis())),
         };
-        let blocks = blocks.into_iter().map(|[before, after]| Block::new(before, after));
+        let blocks = blocks.into_iter().map(|[before, after]| SampleBlock::new(before, after));
         let Some(shift) = statistics::shift(&Vec::from_iter(blocks), confidence) else {
             return Change::default();
         };
@@ -86,7 +89,7 @@ impl Values {
     }
 }
 
-/// To the nanosecond, as the times are.
+/// Rounds to the nanosecond, the precision of the times.
 fn rounded(millis: f64) -> f64 {
     Nanos::from_millis(millis).millis()
 }

@@ -1,4 +1,4 @@
-//! What is measured of a run.
+//! Defines the metrics, and reads their values from a run.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -16,7 +16,7 @@ pub(crate) enum Metric {
     Displayed,
     FullyDrawn,
     Phase(String),
-    /// Its total time on the main thread.
+    /// A section's total time on the main thread.
     Section(String),
     /// A cause's time on the critical path, over the span of another metric.
     Cause(String, Box<Self>),
@@ -25,18 +25,18 @@ pub(crate) enum Metric {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("`{id}` is no cause; use one of {known}, or give the file that adds it with --model")]
+#[error("`{id}` is not a cause; use one of {known}, or pass the file that defines it with --model")]
 pub(crate) struct UnknownCause {
     id: String,
     known: String,
 }
 
 impl Metric {
-    /// Those of a whole launch, in the order in which they are preferred.
+    /// The metrics of a whole launch, in order of preference.
     pub const WHOLE: [Self; 5] =
         [Self::Ttid, Self::Duration, Self::Displayed, Self::Ttfd, Self::FullyDrawn];
 
-    /// Whether the run lists it. One that does not can still have a value, of zero.
+    /// Whether the run lists the metric. A run that does not can still have the value zero.
     pub fn is_listed_in(&self, run: &Run) -> bool {
         match self {
             Self::Phase(name) => run.phases_ns.contains_key(name),
@@ -51,10 +51,10 @@ impl Metric {
             Self::Phase(name) => phase_time(run, name, model),
             Self::Section(name) => section_times(run, name).map(|(total, _)| total),
             Self::Cause(id, span) => {
-                // Zero would say that there was none, where it was never looked for.
-                let was_told =
+                // Zero would be wrong for a cause that the analysis never looked for.
+                let was_checked =
                     !model.causes().extended.contains(id) || run.extended_causes.contains(id);
-                span.cause_time(run, id).filter(|_| was_told && !run.causes_are_partial)
+                span.cause_time(run, id).filter(|_| was_checked && !run.causes_are_partial)
             }
             _ => run.times_ns.get(&self.to_string()).copied(),
         }
@@ -65,12 +65,13 @@ impl Metric {
         !matches!(self, Self::Section(_) | Self::Cause(..) | Self::Benchmark(_))
     }
 
-    /// What the run puts down to a cause over its span.
+    /// Returns the time that the run attributes to a cause within this metric's span.
     pub fn cause_time(&self, run: &Run, id: &str) -> Option<Nanos> {
         Some(self.causes(run)?.get(id).copied().unwrap_or_default())
     }
 
-    /// The run's causes over its span. The system's own figures take the trace's nearest span.
+    /// Returns the run's causes within this metric's span. The system's own figures use the nearest
+    /// span of the trace.
     pub fn causes<'r>(&self, run: &'r Run) -> Option<&'r CauseTimes> {
         static NONE: CauseTimes = CauseTimes::new();
         match self {
@@ -83,8 +84,8 @@ impl Metric {
         }
     }
 
-    /// Says what is wrong if it names a cause that neither the model nor a run has. A mistyped one
-    /// would otherwise take no time, and pass every budget.
+    /// Fails if the metric names a cause that neither the model nor a run has. A mistyped cause
+    /// would otherwise measure zero, and pass every budget.
     pub fn check_cause<'r>(
         &self,
         model: &Model,
@@ -103,8 +104,8 @@ impl Metric {
     }
 }
 
-/// Zero for a phase that the run passed over, and unknown where its capture cuts that stretch in
-/// another way.
+/// Returns zero for a phase that the run skipped, and None if its capture divides that span into
+/// different phases.
 fn phase_time(run: &Run, name: &str, model: &Model) -> Option<Nanos> {
     if let Some(&time) = run.phases_ns.get(name) {
         return Some(time);
@@ -123,13 +124,12 @@ fn covered(name: &str, model: &Model) -> Option<RangeInclusive<usize>> {
     Some(position(first)?..=position(last)?)
 }
 
-/// The name of a phase or of a stretch of them, from its name or its title. Case and punctuation
-/// do not matter.
+/// Finds a phase or a range of phases by its name or title, ignoring case and punctuation.
 fn phase_named(text: &str) -> Result<String, String> {
     let letters = |it: &str| it.replace(|it: char| !it.is_alphanumeric(), "").to_lowercase();
     let phases = model::phases();
     let single = phases.iter().map(|it| (it.name.clone(), it.title.clone()));
-    let stretches = phases.iter().enumerate().flat_map(|(at, first)| {
+    let ranges = phases.iter().enumerate().flat_map(|(at, first)| {
         // The wait after a trampoline can lead into any phase of the next round.
         let later = if first.between_rounds { phases } else { &phases[at + 1..] };
         later.iter().map(move |last| {
@@ -138,11 +138,11 @@ fn phase_named(text: &str) -> Result<String, String> {
     });
     let wanted = letters(text);
     let found = single
-        .chain(stretches)
+        .chain(ranges)
         .find(|(name, title)| [name, title].map(|it| letters(it)).contains(&wanted));
     found.map(|(name, _)| name).ok_or_else(|| {
         let names: Vec<_> = phases.iter().map(|it| it.name.as_str()).collect();
-        format!("`{text}` is no phase; use {}, or FIRST_to_LAST for a stretch", names.join(", "))
+        format!("`{text}` is not a phase; use {}, or FIRST_to_LAST for a range", names.join(", "))
     })
 }
 
@@ -155,7 +155,7 @@ pub(super) fn phase_title(name: &str, model: &Model) -> String {
     }
 }
 
-/// The total and the self time. Zero stands for anything up to the run's floor.
+/// Returns a section's total and self time. Zero means any time up to the run's reporting floor.
 pub(super) fn section_times(run: &Run, name: &str) -> Option<(Nanos, Nanos)> {
     run.sections_floor_ns.map(|_| run.sections_ns.get(name).copied().unwrap_or_default())
 }
@@ -190,7 +190,8 @@ impl FromStr for Metric {
             (_, Some(("cause", rest))) if !rest.is_empty() => {
                 let (id, span) = rest.split_once(':').unwrap_or((rest, "duration"));
                 let span = Some(span.parse()?).filter(Self::is_span);
-                let span = span.ok_or("a cause is taken over ttid, ttfd, duration or a phase")?;
+                let span =
+                    span.ok_or("the span of a cause must be ttid, ttfd, duration or a phase")?;
                 Self::Cause(id.to_owned(), Box::new(span))
             }
             _ if matches!(text, "timeToInitialDisplayMs" | "startupMs") => Self::Ttid,
@@ -198,7 +199,7 @@ impl FromStr for Metric {
             _ if text.ends_with("Ms") => Self::Benchmark(text.to_owned()),
             _ => {
                 return Err(format!(
-                    "`{text}` is no metric; use ttid, ttfd, duration, displayed, fully_drawn, \
+                    "`{text}` is not a metric; use ttid, ttfd, duration, displayed, fully_drawn, \
                      phase:NAME, section:NAME, cause:ID, or a Macrobenchmark metric that ends in Ms"
                 ));
             }

@@ -1,9 +1,8 @@
-//! What changed between two sets of runs, and whether that may pass.
+//! Compares the runs of two builds, and decides whether the change passes a gate.
 //!
-//! Inputs become [`runs`], runs become [`series`] of like ones, and each series of the candidate is
-//! paired with the baseline's and measured.
+//! Inputs become [`runs`], and comparable runs are grouped into [`series`]. Each series of the
+//! candidate is then paired with one of the baseline, and measured.
 
-mod compared;
 pub(crate) mod config;
 pub(crate) mod coverage;
 #[cfg(test)]
@@ -26,11 +25,10 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Comparison, Judgement, Note, NoteId, Run, Subject};
+use amsa_reports::answer::{Compare, Comparison, Judgement, Note, NoteId, Run, Subject};
 use amsa_reports::wording::metric_title;
 
 use crate::model::Model;
-pub(crate) use compared::Compared;
 use measure::Values;
 pub(crate) use metric::Metric;
 use pairing::Pair;
@@ -38,10 +36,25 @@ pub(crate) use rules::Rules;
 use series::FEWEST_RUNS;
 pub(crate) use side::Side;
 pub(crate) use tolerance::Tolerance;
-use verdict::Test;
-pub(crate) use warnings::UNLIKE_SIDES;
+use verdict::HypothesisTest;
+pub(crate) use warnings::CONDITION_WARNINGS;
 
-/// Without a baseline, there are only the candidate's inputs and notes.
+/// A comparison's answer, with the extra facts that a gate needs.
+#[derive(Default)]
+pub(crate) struct Compared {
+    pub answer: Compare,
+    pub rules: Rules,
+    /// What could not be compared, each with the name of its gate check.
+    gaps: Vec<(String, Note)>,
+    /// Why a gate must fail with an error.
+    error: Option<String>,
+    /// The candidate's series that have a comparison.
+    subjects: BTreeSet<Subject>,
+    /// The sections that any run of either build lists.
+    sections: BTreeSet<String>,
+}
+
+/// Compares two builds. Without a baseline, the result has only the candidate's inputs and notes.
 pub(crate) fn compare(
     baseline: Option<&Side>,
     candidate: &Side,
@@ -53,13 +66,13 @@ pub(crate) fn compare(
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);
         if !baseline.is_empty() && !candidate.is_empty() {
-            compared.account_for(&pairing, baseline, candidate);
+            compared.report_unpaired(&pairing, baseline, candidate);
         }
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
-    compared.account_for_absent(baseline, candidate);
+    compared.report_missing_runs(baseline, candidate);
     compared.answer.notes.extend(side::labelled_notes(baseline, candidate));
-    compared.account_for_recordings();
+    compared.report_incomplete_recordings();
     let runs = baseline.into_iter().chain([candidate]).flat_map(Side::runs);
     compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
@@ -69,21 +82,24 @@ pub(crate) fn compare(
 impl Compared {
     fn measure(&mut self, pairs: &[Pair<'_>], rules: &Rules, model: &Model) {
         let has_deliberate = pairs.iter().any(|pair| pair.is_deliberate());
-        let is_anywhere = |metric: &&Metric| pairs.iter().any(|it| it.candidate.lists(metric));
-        let found: Vec<_> = rules.metrics.iter().filter(is_anywhere).collect();
+        let is_in_any_series = |metric: &&Metric| pairs.iter().any(|it| it.candidate.lists(metric));
+        let available: Vec<_> = rules.metrics.iter().filter(is_in_any_series).collect();
         let mut plans = Vec::new();
         for &pair in pairs {
-            let (chosen, counts) = (deciding(pair, rules), pair.is_deliberate() || !has_deliberate);
+            let (chosen, counts) =
+                (deciding_metrics(pair, rules), pair.is_deliberate() || !has_deliberate);
             let mut plan = Vec::new();
-            for metric in chosen.iter().chain(shown(pair).iter().filter(|it| !chosen.contains(it)))
+            for metric in
+                chosen.iter().chain(default_metrics(pair).iter().filter(|it| !chosen.contains(it)))
             {
                 let is_listed = pair.sides().iter().any(|side| side.lists(metric));
                 let decides = counts && chosen.contains(metric);
                 match Values::of(pair, |run| metric.of(run, model)).filter(|_| is_listed) {
                     Some(values) => plan.push((metric.clone(), values, decides)),
-                    // A hot start has no bindApplication, and that is no gap.
-                    None if decides && (is_listed || !found.contains(&metric)) => {
-                        self.lacks(pair, metric)
+                    // A metric that this kind of launch never has is not a gap, such as
+                    // bindApplication in a hot start.
+                    None if decides && (is_listed || !available.contains(&metric)) => {
+                        self.report_missing_metric(pair, metric)
                     }
                     None => {}
                 }
@@ -100,7 +116,7 @@ impl Compared {
             0 | 1 => rules.confidence,
             tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
         };
-        let test = Test::new(confidence, rules.most_blocks);
+        let test = HypothesisTest::new(confidence, rules.most_blocks);
         for (&pair, plan) in pairs.iter().zip(plans) {
             for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
                 let mut comparison = Comparison {
@@ -127,7 +143,7 @@ impl Compared {
         }
     }
 
-    fn lacks(&mut self, pair: Pair<'_>, metric: &Metric) {
+    fn report_missing_metric(&mut self, pair: Pair<'_>, metric: &Metric) {
         let (label, title) = (subject(pair).label(), metric_title(&metric.to_string()));
         let [baseline, candidate] = pair.sides().map(|side| {
             let phases = |run: &Run| -> Vec<_> {
@@ -139,21 +155,18 @@ impl Compared {
             Vec::from_iter(names.collect::<BTreeSet<_>>()).join(", ")
         });
         let has = if baseline == candidate {
-            format!("Both have {baseline}")
+            format!("Both builds have {baseline}")
         } else {
             format!("The baseline has {baseline}, and the candidate has {candidate}")
         };
         let why = warnings::about_causes(pair).filter(|_| matches!(metric, Metric::Cause(..)));
         let why = why.map_or(format!("{has}."), |note| note.message);
-        let note = Note::new(
-            NoteId::NoCommonMetric,
-            format!("{title} is not on both sides of {label}. {why}"),
-        );
-        self.report_gap(format!("{label}: {title}"), note);
+        let message = format!("{title} is missing from at least one build of {label}. {why}");
+        self.report_gap(format!("{label}: {title}"), Note::new(NoteId::NoCommonMetric, message));
     }
 }
 
-fn deciding(pair: Pair<'_>, rules: &Rules) -> Vec<Metric> {
+fn deciding_metrics(pair: Pair<'_>, rules: &Rules) -> Vec<Metric> {
     if !rules.metrics.is_empty() {
         return rules.metrics.clone();
     }
@@ -161,16 +174,16 @@ fn deciding(pair: Pair<'_>, rules: &Rules) -> Vec<Metric> {
     vec![Metric::WHOLE.into_iter().find(is_usual).unwrap_or(Metric::Ttid)]
 }
 
-/// The metrics that are shown without being asked for.
-fn shown(pair: Pair<'_>) -> Vec<Metric> {
-    // Displayed is the duration over again, cut to whole milliseconds.
+/// Returns the metrics that are shown even if the user did not ask for them.
+fn default_metrics(pair: Pair<'_>) -> Vec<Metric> {
+    // Displayed only repeats the duration, truncated to whole milliseconds.
     let whole = Metric::WHOLE.into_iter().filter(|it| *it != Metric::Displayed);
     let names = pair.candidate.timed().take(1).flat_map(|run| run.times_ns.keys());
     let others = names.filter_map(|name| name.parse().ok());
     whole.chain(others.filter(|it| matches!(it, Metric::Benchmark(_)))).collect()
 }
 
-/// The candidate's, and a benchmark's name even where only the baseline has one.
+/// Returns the candidate's subject, with the baseline's benchmark name if it has none of its own.
 fn subject(pair: Pair<'_>) -> Subject {
     let own = pair.candidate.subject.clone();
     Subject { benchmark: own.benchmark.or(pair.baseline.subject.benchmark.clone()), ..own }
@@ -181,12 +194,12 @@ fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &M
     comparison.phases = phases;
     comparison.stacks = stacks::of(pair, model);
     comparison.sections = parts::sections(pair, comparison.confidence);
-    let unlike = warnings::unlike_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
-    comparison.warnings = unlike.into_iter().chain(warnings::about(pair, comparison)).collect();
+    let renamed = warnings::different_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
+    comparison.warnings = renamed.into_iter().chain(warnings::about(pair, comparison)).collect();
     comparison.warnings.extend(warnings::about_causes(pair));
     if is_cut_differently {
         let message =
-            "The sides were captured in different ways, so some phases cannot be compared.";
+            "The builds were captured in different ways, so some phases cannot be compared.";
         comparison.warnings.push(Note::new(NoteId::DifferentPhases, message));
     }
 }

@@ -1,4 +1,4 @@
-//! Which series of the candidate is compared with which of the baseline.
+//! Matches each series of the candidate with the series of the baseline to compare it with.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,7 +19,7 @@ impl<'a> Pair<'a> {
         [self.baseline, self.candidate]
     }
 
-    /// The shortest spellings that tell the two benchmarks apart, if their names differ.
+    /// Returns the shortest spellings that distinguish the two benchmarks, if their names differ.
     pub fn different_names(self) -> Option<(String, String)> {
         let [before, after] = self.sides().map(|side| side.benchmark.as_ref());
         before?.spellings().into_iter().zip(after?.spellings()).find(|(a, b)| a != b)
@@ -30,15 +30,15 @@ impl<'a> Pair<'a> {
     }
 }
 
-pub(super) struct Pairing<'a> {
+pub(super) struct SeriesPairing<'a> {
     /// In the candidate's order.
     pub pairs: Vec<Pair<'a>>,
-    /// What is left of the baseline, and of the candidate.
+    /// The unpaired series of the baseline and of the candidate.
     pub alone: [Vec<&'a Series>; 2],
 }
 
-pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairing<'a> {
-    // From the candidate's position to the baseline's.
+pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> SeriesPairing<'a> {
+    // Maps an index in the candidate to an index in the baseline.
     let mut links = BTreeMap::new();
     link(&mut links, baseline, candidate, |it| it.benchmark.as_ref());
     link(&mut links, baseline, candidate, |it| {
@@ -46,7 +46,7 @@ pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairi
     });
     link(&mut links, baseline, candidate, |it| it.benchmark.as_ref().map(|it| &it.name));
     link(&mut links, baseline, candidate, |it| it.benchmark.is_none().then_some(&it.subject));
-    // Results that were saved earlier may not give the process of an app that has no package.
+    // Older saved results may not name the process of an app that has no package.
     link(&mut links, baseline, candidate, |it| {
         let Cohort { package, in_app, start_type, .. } = &it.subject.cohort;
         (it.benchmark.is_none() && package.is_none()).then_some((in_app, start_type))
@@ -54,7 +54,7 @@ pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairi
     if !links.keys().any(|&at| candidate[at].is_deliberate())
         && let (Some(before), Some(after)) = (sole(baseline), sole(candidate))
         && (baseline[before].benchmark.is_some() || candidate[after].benchmark.is_some())
-        && is_like(&baseline[before], &candidate[after])
+        && is_comparable(&baseline[before], &candidate[after])
     {
         links.insert(after, before);
     }
@@ -65,13 +65,13 @@ pub(super) fn pair<'a>(baseline: &'a [Series], candidate: &'a [Series]) -> Pairi
         baseline: &baseline[before],
         candidate: &candidate[after],
     });
-    Pairing {
+    SeriesPairing {
         pairs: pairs.collect(),
         alone: [rest(baseline, links.values().collect()), rest(candidate, links.keys().collect())],
     }
 }
 
-/// Links the series that are alone on their side in having a key.
+/// Links two series if they have the same key, and no other series in either build has it.
 fn link<'a, K: Ord>(
     links: &mut BTreeMap<usize, usize>,
     baseline: &'a [Series],
@@ -88,17 +88,17 @@ fn link<'a, K: Ord>(
     let before = index(baseline);
     for (key, after) in index(candidate) {
         if let (Some(&Some(before)), Some(after)) = (before.get(&key), after)
-            && is_like(&baseline[before], &candidate[after])
+            && is_comparable(&baseline[before], &candidate[after])
         {
             links.insert(after, before);
         }
     }
 }
 
-/// A side's one benchmark, or else its one series of start-ups, odd launches aside.
+/// Returns a build's only benchmark, or else its only series of startups, ignoring incidental ones.
 fn sole(side: &[Series]) -> Option<usize> {
     let tests: [fn(&Series) -> bool; 3] =
-        [|it| it.benchmark.is_some(), Series::is_deliberate, |it| it.timed().next().is_some()];
+        [|it| it.benchmark.is_some(), Series::is_deliberate, Series::has_times];
     let fitting = |test: fn(&Series) -> bool| -> Vec<_> {
         let is_fit =
             |it: &Series| test(it) && (it.benchmark.is_some() || !it.subject.cohort.in_app);
@@ -110,11 +110,12 @@ fn sole(side: &[Series]) -> Option<usize> {
     }
 }
 
-/// Both have times, and nothing that is known of them differs.
-fn is_like(baseline: &Series, candidate: &Series) -> bool {
+/// Returns true if both have times, and no known property of their cohorts differs.
+fn is_comparable(baseline: &Series, candidate: &Series) -> bool {
     let (a, b) = (&baseline.subject.cohort, &candidate.subject.cohort);
     let start_type = |it: &Cohort| Some(it.start_type).filter(|&it| it != StartType::Unknown);
-    [baseline, candidate].iter().all(|series| series.timed().next().is_some())
+    baseline.has_times()
+        && candidate.has_times()
         && a.in_app == b.in_app
         && a.package.as_ref().zip(b.package.as_ref()).is_none_or(|(a, b)| a == b)
         && a.process.as_ref().zip(b.process.as_ref()).is_none_or(|(a, b)| a == b)

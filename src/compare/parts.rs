@@ -1,4 +1,4 @@
-//! The causes, phases and sections that account for a change.
+//! Breaks a change down by cause, phase and section.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,11 +14,11 @@ use crate::statistics::median;
 
 const MOST_SECTIONS: usize = 30;
 
-/// A section that one side does not list is new or vanished only if it is this many times longer
-/// than that side's floor. Any nearer, and it may just have crossed it.
+/// A section that one build does not list counts as new or vanished only if it is this many times
+/// longer than that build's reporting floor. A shorter one may just have crossed the floor.
 const CLEAR_OF_FLOOR: f64 = 3.0;
 
-/// Absent unless the metric is a span and both sides have its causes.
+/// Returns None unless the metric is a span and both builds have causes for it.
 pub(super) fn causes(
     pair: Pair<'_>,
     metric: &Metric,
@@ -42,7 +42,7 @@ pub(super) fn causes(
     Some(changes)
 }
 
-/// Adds where the candidate's slow runs are, and the cause in which they most differ from its others.
+/// Adds the inputs of the candidate's slow runs, and the cause that most sets them apart.
 pub(super) fn explain_slow_group(
     found: &mut SlowGroup,
     pair: Pair<'_>,
@@ -78,7 +78,7 @@ fn cause_change(id: &str, medians: [f64; 2], change: Change, model: &Model) -> C
     }
 }
 
-/// The phases that can be compared, and whether the sides cut some stretch in different ways.
+/// Returns the comparable phases, and whether the builds divide some span into different phases.
 pub(super) fn phases(pair: Pair<'_>, model: &Model, confidence: f64) -> (Vec<PhaseChange>, bool) {
     let (mut changes, mut is_cut_differently) = (Vec::new(), false);
     for name in usual_names(pair, |run| run.phases_ns.keys()) {
@@ -115,9 +115,10 @@ fn section(pair: Pair<'_>, name: &str, confidence: f64) -> Option<SectionChange>
     let own = Values::of(pair, |run| Some(section_times(run, name)?.1))?;
     let total = Values::of(pair, |run| Some(section_times(run, name)?.0))?;
     let (change, total_change_ms) = (own.change(confidence), total.change(confidence).change_ms);
-    let unlisting = pair.sides().into_iter().flat_map(|side| side.timed());
-    let unlisting = unlisting.filter(|run| !run.sections_ns.contains_key(name));
-    let floor = unlisting.filter_map(|run| run.sections_floor_ns).max().map_or(0.0, Nanos::millis);
+    let runs_without = pair.sides().into_iter().flat_map(|side| side.timed());
+    let runs_without = runs_without.filter(|run| !run.sections_ns.contains_key(name));
+    let floor =
+        runs_without.filter_map(|run| run.sections_floor_ns).max().map_or(0.0, Nanos::millis);
     let presence = match presence(pair, &Metric::Section(name.to_owned())) {
         one_sided if total_change_ms.abs() > CLEAR_OF_FLOOR * floor => one_sided,
         _ => Presence::Both,
@@ -143,8 +144,8 @@ fn presence(pair: Pair<'_>, metric: &Metric) -> Presence {
     }
 }
 
-/// The names that at least half of one side's runs have, of those that have any. A rarer one
-/// cannot move a median.
+/// Returns the names that occur in at least half of either build's runs, counting only runs that
+/// have any. A rarer name cannot move a median.
 fn usual_names<'a, I: ExactSizeIterator<Item = &'a String>>(
     pair: Pair<'a>,
     names: impl Fn(&'a Run) -> I,

@@ -1,4 +1,4 @@
-//! How a change is judged.
+//! Defines the rules by which a change is judged.
 
 use super::metric::Metric;
 use super::tolerance::Tolerance;
@@ -6,16 +6,17 @@ use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Rules {
-    /// Those that decide. With none, it is the first of [`Metric::WHOLE`] that both sides have.
+    /// The metrics that decide the verdict. If empty, the first of [`Metric::WHOLE`] that both
+    /// builds have is used.
     pub metrics: Vec<Metric>,
     pub tolerance: Tolerance,
     /// Two-sided, for all deciding comparisons together.
     pub confidence: f64,
     /// Whether an inconclusive verdict fails a gate.
     pub is_strict: bool,
-    /// Whether the user picked a benchmark for one side, and so means the names to differ.
+    /// Whether the user chose a benchmark for one build, and so expects the names to differ.
     pub is_paired_by_hand: bool,
-    /// Set when the runs are of a recording that could stop after any block, up to this many.
+    /// The limit on blocks, if the runs come from a recording that could stop after any block.
     pub most_blocks: Option<u32>,
 }
 

@@ -1,4 +1,4 @@
-//! Which series the user asked for, in a whole command or in one budget.
+//! Selects series by app, start type and benchmark, for a whole command or for one budget.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +8,7 @@ use amsa_reports::answer::{BenchmarkName, Note, NoteId, StartType};
 use super::series::{Series, listed};
 use crate::analyze::PackageFilter;
 
-/// A start-up of one type, or a navigation inside an app.
+/// A startup of one type, or a navigation inside an app.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum LaunchKind {
     Start(StartType),
@@ -22,7 +22,7 @@ impl FromStr for LaunchKind {
         match text.trim().to_lowercase().as_str() {
             "in-app" | "in_app" => Ok(Self::InApp),
             word => StartType::named(word).map(Self::Start).ok_or_else(|| {
-                format!("`{text}` is no type; use cold, warm, hot, relaunch, unknown or in-app")
+                format!("`{text}` is not a launch type; use cold, warm, hot, relaunch, unknown or in-app")
             }),
         }
     }
@@ -57,7 +57,8 @@ impl Selection {
         self.admits_app(series) && is_of_benchmark(&self.benchmarks, series)
     }
 
-    /// Such as "package com.example.notes, type cold". Nothing, if it admits all.
+    /// Returns a text such as "package com.example.notes, type cold", or None if nothing is
+    /// filtered.
     pub fn describe(&self) -> Option<String> {
         let parts = [
             ("package", self.packages.wanted().join(" or ")),
@@ -69,23 +70,26 @@ impl Selection {
         (!given.is_empty()).then(|| given.join(", "))
     }
 
-    /// Each name that none of the series has, such as "benchmark `startup`".
-    pub fn unfound<'a>(&self, series: impl Iterator<Item = &'a Series> + Clone) -> Vec<String> {
-        type Test = fn(&PackageFilter, &Series) -> bool;
-        let filters: [(_, _, Test); 2] = [
+    /// Returns each requested name that matches no series, such as "benchmark `startup`".
+    pub fn unmatched_names<'a>(
+        &self,
+        series: impl Iterator<Item = &'a Series> + Clone,
+    ) -> Vec<String> {
+        type Matcher = fn(&PackageFilter, &Series) -> bool;
+        let filters: [(_, _, Matcher); 2] = [
             ("package", &self.packages, is_of_app),
             ("benchmark", &self.benchmarks, is_of_benchmark),
         ];
-        let mut unfound = Vec::new();
-        for (key, filter, test) in filters {
+        let mut unmatched = Vec::new();
+        for (key, filter, matches) in filters {
             for name in filter.wanted() {
                 let alone = PackageFilter::new(std::slice::from_ref(name));
-                if !alone.is_ok_and(|alone| series.clone().any(|it| test(&alone, it))) {
-                    unfound.push(format!("{key} `{name}`"));
+                if !alone.is_ok_and(|alone| series.clone().any(|it| matches(&alone, it))) {
+                    unmatched.push(format!("{key} `{name}`"));
                 }
             }
         }
-        unfound
+        unmatched
     }
 
     /// Whether some series is left out only because its start type is not known.
@@ -95,13 +99,13 @@ impl Selection {
             && series.iter().any(|it| kind(it) == untyped && self.admits_names(it))
     }
 
-    /// Says which of the admitted series were only supposed to be of the app that was asked for.
+    /// Returns a note on the selected series that are only assumed to be from the requested app.
     pub fn note_on_unnamed<'a>(&self, admitted: impl Iterator<Item = &'a Series>) -> Option<Note> {
         let unnamed: Vec<_> = admitted.filter(|it| it.is_of_unnamed_app()).collect();
         let wanted = self.packages.wanted();
         (!unnamed.is_empty() && !wanted.is_empty()).then(|| {
             let message = format!(
-                "Macrobenchmark's JSON names no app, so these runs are taken to be of {}: {}.",
+                "Macrobenchmark's JSON does not name the app, so these runs are assumed to be from {}: {}.",
                 wanted.join(" or "),
                 listed(unnamed)
             );
@@ -110,21 +114,21 @@ impl Selection {
     }
 }
 
-/// What to do when [`Selection::misses_untyped`].
+/// The advice for [`Selection::misses_untyped`].
 pub(super) const UNTYPED: &str =
-    "the runs state no start type, so give their traces too, or leave the type out";
+    "the runs state no start type, so pass their traces too, or remove the type filter";
 
 fn kind(series: &Series) -> LaunchKind {
     let cohort = &series.subject.cohort;
     if cohort.in_app { LaunchKind::InApp } else { LaunchKind::Start(cohort.start_type) }
 }
 
-/// A benchmark that does not name its app is taken to be of the one asked for.
+/// A benchmark that does not name its app is assumed to be from the requested one.
 fn is_of_app(filter: &PackageFilter, series: &Series) -> bool {
     series.is_of_unnamed_app() || filter.passes(series.subject.cohort.package.as_deref())
 }
 
-/// By any spelling, with or without the parameters that JUnit adds, as in `startup[mode=COLD]`.
+/// Matches any spelling, with or without JUnit's parameters, as in `startup[mode=COLD]`.
 fn is_of_benchmark(filter: &PackageFilter, series: &Series) -> bool {
     let mut spellings = series.benchmark.iter().flat_map(BenchmarkName::spellings);
     filter.passes(None)

@@ -1,14 +1,15 @@
-//! Sorts one side's runs into series of like runs.
+//! Groups one build's runs into series of comparable runs.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Run, StartType, Subject};
+use amsa_reports::answer::{BenchmarkName, Cohort, Ending, Nanos, Run, StartType, Subject};
 use amsa_reports::text::counted;
 
 use super::metric::Metric;
+use crate::runs::{Grouping, RunKey};
 
-/// With fewer runs a side, no interval is given.
+/// With fewer runs of either build, no interval is computed.
 pub(super) const FEWEST_RUNS: usize = 3;
 
 /// Runs that can be compared with one another, in run order.
@@ -17,13 +18,29 @@ pub(crate) struct Series {
     pub subject: Subject,
     pub benchmark: Option<BenchmarkName>,
     pub runs: Vec<Run>,
-    /// How many starts of each other type were recorded among them, and are left out.
+    /// The number of starts of each other type that were recorded with these runs and excluded.
     pub strays: BTreeMap<StartType, usize>,
 }
 
 impl Series {
     pub fn timed(&self) -> impl Iterator<Item = &Run> + Clone {
         self.runs.iter().filter(|run| run.ending == Ending::Displayed && !run.times_ns.is_empty())
+    }
+
+    pub fn has_times(&self) -> bool {
+        self.timed().next().is_some()
+    }
+
+    pub fn has_causes(&self) -> bool {
+        self.timed().any(|run| !run.causes_ns.is_empty())
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.timed().any(|run| run.sections_floor_ns.is_some())
+    }
+
+    pub fn millis(&self, time: impl Fn(&Run) -> Option<Nanos>) -> Vec<f64> {
+        self.timed().filter_map(time).map(Nanos::millis).collect()
     }
 
     pub fn count(&self, ending: Ending) -> usize {
@@ -38,7 +55,8 @@ impl Series {
         2 * self.timed().filter(|run| metric.is_listed_in(run)).count() >= self.timed().count()
     }
 
-    /// False for the odd launch that a capture holds besides those it was made for.
+    /// Returns false for incidental launches, which a capture contains besides those it was made
+    /// for.
     pub fn is_deliberate(&self) -> bool {
         self.benchmark.is_some() || self.timed().count() >= FEWEST_RUNS
     }
@@ -58,7 +76,7 @@ impl Series {
     }
 }
 
-/// The first few, in a sentence.
+/// Describes the first few series, for use in a sentence.
 pub(crate) fn listed<'a>(series: impl IntoIterator<Item = &'a Series>) -> String {
     const MOST: usize = 6;
     let mut series = series.into_iter();
@@ -67,7 +85,7 @@ pub(crate) fn listed<'a>(series: impl IntoIterator<Item = &'a Series>) -> String
     if names.is_empty() { "no launches".to_owned() } else { names.join("; ") }
 }
 
-/// Start-ups come first, and among them the longest series.
+/// Groups runs into series. Startups come before in-app launches, and longer series first.
 pub(crate) fn split(runs: Vec<Run>) -> Vec<Series> {
     let (mut benchmarks, mut subjects) =
         (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
@@ -85,7 +103,10 @@ pub(crate) fn split(runs: Vec<Run>) -> Vec<Series> {
     let plain =
         subjects.into_iter().map(|(subject, runs)| Series { subject, runs, ..Series::default() });
     let mut plain: Vec<_> = plain.collect();
-    plain.chunk_by_mut(is_same_app).filter(|it| !it[0].subject.cohort.in_app).for_each(relate);
+    plain
+        .chunk_by_mut(is_same_app)
+        .filter(|it| !it[0].subject.cohort.in_app)
+        .for_each(attach_strays);
     all.extend(plain.into_iter().filter(|series| !series.runs.is_empty()));
     all.sort_by_cached_key(|it| (it.subject.cohort.in_app, Reverse(it.timed().count())));
     all
@@ -97,9 +118,9 @@ fn is_same_app(a: &Series, b: &Series) -> bool {
 }
 
 fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
-    let mut namesakes = BTreeMap::<_, usize>::new();
+    let mut uses = BTreeMap::<_, usize>::new();
     for spelling in benchmarks.keys().flat_map(|it| BTreeSet::from(it.spellings())) {
-        *namesakes.entry(spelling).or_default() += 1;
+        *uses.entry(spelling).or_default() += 1;
     }
     let series = benchmarks.into_iter().map(|(name, mut runs)| {
         let cohort = usual_cohort(&runs);
@@ -110,7 +131,7 @@ fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
         for stray in runs.extract_if(.., is_stray) {
             *strays.entry(stray.cohort.start_type).or_default() += 1;
         }
-        let shown = name.spellings().into_iter().find(|it| namesakes[it] == 1);
+        let shown = name.spellings().into_iter().find(|it| uses[it] == 1);
         let shown = shown.unwrap_or_else(|| name.qualified());
         let subject = Subject { cohort, component: None, benchmark: Some(shown) };
         Series { subject, benchmark: Some(name), runs, strays }
@@ -118,7 +139,7 @@ fn of_benchmarks(benchmarks: BTreeMap<BenchmarkName, Vec<Run>>) -> Vec<Series> {
     series.collect()
 }
 
-/// The type of most runs whose type is known, and the app if any of them names it.
+/// Returns the cohort with the most common known start type, preferring one that names its app.
 fn usual_cohort(runs: &[Run]) -> Cohort {
     let mut counts = BTreeMap::<_, usize>::new();
     runs.iter().for_each(|run| *counts.entry(run.cohort.start_type).or_default() += 1);
@@ -134,9 +155,9 @@ fn usual_cohort(runs: &[Run]) -> Cohort {
     usual.cloned().unwrap_or_default()
 }
 
-/// Tells an app's longest series of the starts that were probably meant to be in it: a few of
-/// another type, and those that failed before their type showed.
-fn relate(of_app: &mut [Series]) {
+/// Updates an app's longest series with the starts that were probably meant for it: counts the few
+/// of another type, and moves in those that failed before their type was known.
+fn attach_strays(of_app: &mut [Series]) {
     let lengths: Vec<_> = of_app.iter().map(|series| series.timed().count()).collect();
     let Some(main) = (0..lengths.len()).min_by_key(|&at| Reverse(lengths[at])) else { return };
     for other in (0..lengths.len()).filter(|&at| at != main) {

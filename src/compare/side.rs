@@ -1,4 +1,4 @@
-//! One build's runs, sorted into series.
+//! Holds one build's runs, grouped into series and split by the user's selection.
 
 use amsa_reports::answer::{Input, Note, Run};
 
@@ -28,7 +28,7 @@ impl Side {
         Self { selected, others, selection, inputs, notes, stopping_rule }
     }
 
-    /// That of the recording which both sides are from.
+    /// Returns the stopping rule, if both builds come from the same recording and it has one.
     pub fn stopping_rule_with(&self, other: &Self) -> Option<&StoppingRule> {
         self.stopping_rule
             .as_ref()
@@ -36,13 +36,13 @@ impl Side {
             .map(|it| &it.1)
     }
 
-    /// What there is to choose from, as the end of a sentence.
+    /// Describes the runs, to complete a sentence such as "The baseline has ...".
     pub fn contents(&self) -> String {
         if self.selected.is_empty() && !self.others.is_empty() {
             let advice =
                 self.selection.misses_untyped(&self.others).then(|| format!("; {UNTYPED}"));
             let others = listed(&self.others);
-            format!("nothing that was asked for, only {others}{}", advice.unwrap_or_default())
+            format!("no runs that match the selection, only {others}{}", advice.unwrap_or_default())
         } else {
             listed(&self.selected)
         }
@@ -57,7 +57,7 @@ impl Side {
     }
 }
 
-/// Each side's notes, and once those that both have.
+/// Labels each note with its build. A note that both builds have is listed once.
 pub(super) fn labelled_notes(baseline: Option<&Side>, candidate: &Side) -> Vec<Note> {
     let (before, after) = (baseline.map_or(&[][..], |it| &it.notes), &candidate.notes);
     let label =
@@ -65,7 +65,7 @@ pub(super) fn labelled_notes(baseline: Option<&Side>, candidate: &Side) -> Vec<N
     let of_baseline =
         before.iter().filter(|it| !after.contains(it)).map(|it| label("In the baseline", it));
     let others = after.iter().map(|it| {
-        label(if before.contains(it) { "On both sides" } else { "In the candidate" }, it)
+        label(if before.contains(it) { "In both builds" } else { "In the candidate" }, it)
     });
     of_baseline.chain(others).collect()
 }

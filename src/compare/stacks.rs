@@ -1,4 +1,4 @@
-//! The typical critical path of each side, for a flame graph of what changed.
+//! Builds each build's typical critical path, for a differential flame graph.
 
 use amsa_reports::answer::{CauseTimes, FlameFrame, Nanos, PathStacks, Run, StackChange};
 
@@ -6,7 +6,7 @@ use super::metric::{Metric, phase_title};
 use super::pairing::Pair;
 use crate::model::Model;
 
-/// Nothing, unless both sides have causes. If some run has no more than that, all go by phase.
+/// Returns None unless both builds have causes. If any run has no stacks, all are stacked by phase.
 pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
     let sides =
         pair.sides().map(|side| Vec::from_iter(side.timed().filter(|it| !it.causes_ns.is_empty())));
@@ -14,13 +14,15 @@ pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
         return None;
     }
     let is_by_phase = sides.iter().flatten().any(|run| run.stacks.is_none());
-    let [baseline, candidate] = sides.map(|runs| match is_by_phase {
-        true => PathStacks::typical(&Vec::from_iter(&Vec::from_iter(
-            runs.iter().map(|run| by_phase(run, model)),
-        ))),
-        false => PathStacks::typical(&Vec::from_iter(
-            runs.iter().filter_map(|run| run.stacks.as_deref()),
-        )),
+    let [baseline, candidate] = sides.map(|runs| {
+        if is_by_phase {
+            let stacks: Vec<_> = runs.iter().map(|run| by_phase(run, model)).collect();
+            PathStacks::typical(&Vec::from_iter(&stacks))
+        } else {
+            PathStacks::typical(&Vec::from_iter(
+                runs.iter().filter_map(|run| run.stacks.as_deref()),
+            ))
+        }
     });
     Some(StackChange { baseline, candidate, is_by_phase })
 }

@@ -1,4 +1,4 @@
-//! How much slower a candidate may be.
+//! Defines how much slower a candidate may be without failing.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,7 +6,7 @@ use std::str::FromStr;
 /// A slowdown that is too small to matter.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Tolerance {
-    /// Of the baseline's median.
+    /// A percentage of the baseline's median.
     Percent(f64),
     Millis(f64),
 }
@@ -29,7 +29,7 @@ impl FromStr for Tolerance {
             (0.0..1e9).contains(&number).then_some(number)
         };
         let tolerance = amount("%").map(Self::Percent).or_else(|| amount("ms").map(Self::Millis));
-        tolerance.ok_or_else(|| format!("`{text}` is no tolerance; write it like 2% or 10ms"))
+        tolerance.ok_or_else(|| format!("`{text}` is not a tolerance; write it like 2% or 10ms"))
     }
 }
 

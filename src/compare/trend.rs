@@ -1,31 +1,34 @@
-//! Start-up time across builds, and where it stepped.
+//! Follows startup time across builds, and finds the builds at which it changed.
 //!
-//! Builds differ by more than their runs do: another day, another install, another temperature. So
+//! Builds vary more than their runs do, because the day, the install and the temperature differ. So
 //! each build counts as one value, the logarithm of its median, and a step is judged against the
-//! scatter of those.
+//! scatter of those values.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    Nanos, Note, NoteId, Run, StepCause, StepPhase, Trend, TrendPoint, TrendSeries, TrendStep,
+    Nanos, Note, NoteId, Run, Sample, StepCause, StepPhase, Trend, TrendPoint, TrendSeries,
+    TrendStep,
 };
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
 
 use super::metric::phase_title;
 use super::series::{Series, listed};
+use super::warnings::{RunFact, distinct};
 use super::{Metric, Side, Tolerance};
 use crate::input::order::natural_key;
 use crate::model::Model;
+use crate::runs::summary::sample;
 use crate::statistics::median;
-use crate::statistics::steps::{self, FEWEST_VALUES, Rule, Step};
+use crate::statistics::steps::{self, FEWEST_VALUES, LevelShift, StepCriteria};
 
 /// The standard error of a median, in median absolute deviations, times the root of the count.
 const MEDIAN_ERROR: f64 = 1.2533 * 1.4826;
 
 pub(crate) struct Rules {
-    /// With none, it is the first of [`Metric::WHOLE`] that every build has.
+    /// If None, the first of [`Metric::WHOLE`] that the most builds have is used.
     pub metric: Option<Metric>,
     pub tolerance: Tolerance,
     /// For all series together.
@@ -33,11 +36,10 @@ pub(crate) struct Rules {
 }
 
 /// One subject's runs in one build.
-struct Build<'a> {
+struct BuildSample<'a> {
     index: usize,
     series: &'a Series,
-    millis: Vec<f64>,
-    median: f64,
+    sample: Sample,
 }
 
 pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &Model) -> Trend {
@@ -45,14 +47,14 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
     let notes = note_on_order(&labels).into_iter().collect();
     let mut trend = Trend { builds: labels, notes, ..Trend::default() };
     for (index, side) in sides.iter().enumerate() {
-        let timed: Vec<_> = side.selected.iter().filter(|it| it.timed().next().is_some()).collect();
+        let timed: Vec<_> = side.selected.iter().filter(|it| it.has_times()).collect();
         if timed.is_empty() {
             let message =
-                format!("{} is left out: it has {}.", trend.builds[index], side.contents());
+                format!("{} was skipped, because it has {}.", trend.builds[index], side.contents());
             trend.notes.push(Note::new(NoteId::BuildWithoutRuns, message));
         }
         for series in timed {
-            // A benchmark is the same from build to build, whether or not its traces tell its type.
+            // A benchmark is the same from build to build, whether or not its traces show its type.
             let key = series.benchmark.as_ref().map_or_else(|| Err(&series.subject), Ok);
             subjects.entry(key).or_default().push((index, series));
         }
@@ -61,10 +63,8 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
     let (recurring, lone): (Vec<_>, Vec<_>) =
         subjects.into_values().partition(|builds| builds.len() > 1);
     if !lone.is_empty() {
-        let message = format!(
-            "In one build only, and so left out: {}.",
-            listed(lone.iter().map(|it| it[0].1))
-        );
+        let series = listed(lone.iter().map(|builds| builds[0].1));
+        let message = format!("These runs are in only one build, and were skipped: {series}.");
         trend.notes.push(Note::new(NoteId::Unmatched, message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
@@ -87,12 +87,12 @@ pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &
     trend
 }
 
-/// A shell's `*` puts 1.10 before 1.2, which makes steps where there are none.
+/// A shell's `*` puts 1.10 before 1.2, which creates false steps.
 fn note_on_order(labels: &[String]) -> Option<Note> {
     let pair = labels.windows(2).find(|pair| natural_key(&pair[0]) > natural_key(&pair[1]))?;
     let message = format!(
-        "{} was given before {}, as in an alphabetical list. Builds are taken in the order given, so \
-         if that is wrong, list them with `ls -dv`.",
+        "{} was passed before {}, which looks like alphabetical order. Builds are used in the \
+         order passed. If that order is wrong, list them with `ls -dv`.",
         pair[0], pair[1]
     );
     labels.is_sorted().then(|| Note::new(NoteId::AlphabeticalOrder, message))
@@ -106,44 +106,33 @@ struct StepFinder<'a> {
 }
 
 impl StepFinder<'_> {
-    fn values(&self, series: &Series, metric: &Metric) -> Vec<f64> {
-        series.timed().filter_map(|run| metric.of(run, self.model)).map(Nanos::millis).collect()
-    }
-
     fn follow(&self, all: &[(usize, &Series)]) -> Result<TrendSeries, Note> {
         let coverage = |metric: &Metric| {
             Reverse(all.iter().filter(|(_, series)| series.mostly_lists(metric)).count())
         };
-        let metric = self
-            .rules
-            .metric
-            .clone()
-            .or(Metric::WHOLE.into_iter().min_by_key(coverage))
-            .unwrap_or(Metric::Ttid);
+        let most_listed = Metric::WHOLE.into_iter().min_by_key(coverage);
+        let metric = self.rules.metric.clone().or(most_listed).unwrap_or(Metric::Ttid);
         let builds = all.iter().filter_map(|&(index, series)| {
-            let millis = self.values(series, &metric);
-            Some(Build { index, series, median: median(&millis).filter(|&it| it > 0.0)?, millis })
+            let sample = sample(series.millis(|run| metric.of(run, self.model)));
+            (sample.median_ms > 0.0).then_some(BuildSample { index, series, sample })
         });
         let builds: Vec<_> = builds.collect();
         let subject = all[all.len() - 1].1.subject.clone();
         if builds.len() < 2 {
-            let message = format!(
-                "{} has {} in fewer than two builds.",
-                subject.label(),
-                metric_title(&metric.to_string())
-            );
+            let (label, title) = (subject.label(), metric_title(&metric.to_string()));
+            let message = format!("{label} has {title} in fewer than two builds.");
             return Err(Note::new(NoteId::NoCommonMetric, message));
         }
 
-        let logs: Vec<_> = builds.iter().map(|build| build.median.ln()).collect();
+        let logs: Vec<_> = builds.iter().map(|build| build.sample.median_ms.ln()).collect();
         let typical = median(&logs).unwrap_or_default().exp();
-        let rule = Rule {
+        let criteria = StepCriteria {
             false_alarms: self.false_alarms,
             least_noise: median(&builds.iter().map(sampling_error).collect::<Vec<_>>())
                 .unwrap_or_default(),
             least_size: (self.rules.tolerance.millis(typical) / typical).ln_1p(),
         };
-        let (steps, noise) = steps::steps(&logs, rule).unzip();
+        let (steps, noise) = steps::steps(&logs, criteria).unzip();
         let steps = steps.unwrap_or_default();
         let edges: Vec<_> =
             [0].into_iter().chain(steps.iter().map(|step| step.at)).chain([builds.len()]).collect();
@@ -153,9 +142,9 @@ impl StepFinder<'_> {
             builds.iter().map(move |build| TrendPoint {
                 build: self.labels[build.index].clone(),
                 index: build.index,
-                median_ms: build.median,
+                median_ms: build.sample.median_ms,
                 level_ms,
-                values_ms: build.millis.clone(),
+                values_ms: build.sample.values_ms.clone(),
             })
         });
         Ok(TrendSeries {
@@ -174,10 +163,10 @@ impl StepFinder<'_> {
 
     fn describe(
         &self,
-        step: &Step,
+        step: &LevelShift,
         metric: &Metric,
-        before: &[Build<'_>],
-        after: &[Build<'_>],
+        before: &[BuildSample<'_>],
+        after: &[BuildSample<'_>],
     ) -> TrendStep {
         let before_ms = level(before);
         let in_millis = |size: f64| before_ms * size.exp_m1();
@@ -191,30 +180,29 @@ impl StepFinder<'_> {
             interval_ms: [step.size - step.margin, step.size + step.margin].map(in_millis),
             confidence: 1.0 - step.chance,
             lasts: after.len(),
-            phase: self.responsible(before, after, step.size.signum()),
+            phase: self.most_changed_phase(before, after, step.size.signum()),
             causes: self.causes(metric, before, after),
         }
     }
 
     /// The change in the median of the builds' medians.
     fn change(
-        before: &[Build<'_>],
-        after: &[Build<'_>],
+        before: &[BuildSample<'_>],
+        after: &[BuildSample<'_>],
         time: impl Fn(&Run) -> Option<Nanos>,
     ) -> Option<f64> {
-        let of_build = |it: &Build<'_>| {
-            median(&Vec::from_iter(it.series.timed().filter_map(&time).map(Nanos::millis)))
+        let of_build = |build: &BuildSample<'_>| median(&build.series.millis(&time));
+        let typical = |builds: &[BuildSample<'_>]| {
+            median(&Vec::from_iter(builds.iter().filter_map(of_build)))
         };
-        let typical =
-            |builds: &[Build<'_>]| median(&Vec::from_iter(builds.iter().filter_map(of_build)));
         Some(typical(after)? - typical(before)?)
     }
 
     fn causes(
         &self,
         metric: &Metric,
-        before: &[Build<'_>],
-        after: &[Build<'_>],
+        before: &[BuildSample<'_>],
+        after: &[BuildSample<'_>],
     ) -> Option<Vec<StepCause>> {
         let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
         let ids: BTreeSet<_> =
@@ -232,10 +220,10 @@ impl StepFinder<'_> {
         (!changes.is_empty()).then_some(changes)
     }
 
-    fn responsible(
+    fn most_changed_phase(
         &self,
-        before: &[Build<'_>],
-        after: &[Build<'_>],
+        before: &[BuildSample<'_>],
+        after: &[BuildSample<'_>],
         direction: f64,
     ) -> Option<StepPhase> {
         let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
@@ -253,94 +241,78 @@ impl StepFinder<'_> {
         changes.filter(|phase| along(phase) > 0.0).max_by(|a, b| along(a).total_cmp(&along(b)))
     }
 
-    fn warnings(&self, builds: &[Build<'_>]) -> Vec<Note> {
-        let mut warnings = Vec::new();
-        let changes = |id, what: &str, fact: &dyn Fn(&Run) -> Option<String>| {
-            let known = builds.iter().filter_map(|build| {
-                let values: BTreeSet<_> = build.series.timed().filter_map(fact).collect();
-                (!values.is_empty()).then_some((self.labels[build.index].as_str(), values))
-            });
-            let known: Vec<_> = known.collect();
-            let is_change =
-                |&at: &usize| known[at].1.len() > 1 || known[at].1 != known[at.max(1) - 1].1;
-            let at = (0..known.len()).filter(is_change).take(5).map(|at| {
-                let (label, values) = &known[at];
-                format!("{label} ({})", Vec::from_iter(values.iter().cloned()).join(" and "))
-            });
-            let at = Some(at.collect::<Vec<_>>().join(", ")).filter(|it| !it.is_empty())?;
-            Some(Note::new(
-                id,
-                format!("{what} changed at {at}, so a step there need not be the code's."),
-            ))
+    /// Warns of the builds at which a condition of the measurement changed.
+    fn changed_condition(
+        &self,
+        builds: &[BuildSample<'_>],
+        id: NoteId,
+        condition: &str,
+        fact: impl Fn(&Run) -> Option<String>,
+    ) -> Option<Note> {
+        let known = builds.iter().map(|build| (build.index, distinct(build.series.timed(), &fact)));
+        let known: Vec<_> = known.filter(|(_, values)| !values.is_empty()).collect();
+        let is_change =
+            |&at: &usize| known[at].1.len() > 1 || known[at].1 != known[at.max(1) - 1].1;
+        let changes = (0..known.len()).filter(is_change).take(5).map(|at| &known[at]);
+        let changes: Vec<_> = changes
+            .map(|(index, values)| format!("{} ({})", self.labels[*index], values.join(" and ")))
+            .collect();
+        let places = changes.join(", ");
+        let message =
+            format!("{condition} changed at {places}, so a step there may not be due to the code.");
+        (!changes.is_empty()).then(|| Note::new(id, message))
+    }
+
+    fn warnings(&self, builds: &[BuildSample<'_>]) -> Vec<Note> {
+        let changed = |id, name, fact: RunFact| self.changed_condition(builds, id, name, fact);
+        let flag_changed = |id, name, flag: fn(&Run) -> Option<bool>| {
+            let fact = |run: &Run| Some(if flag(run)? { "yes" } else { "no" }.to_owned());
+            self.changed_condition(builds, id, name, fact)
         };
-        let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" }.to_owned();
-        let filter = changes(NoteId::DifferentCompilation, "The compiler filter", &|run| {
-            run.compiler_filter.clone()
-        });
-        warnings.extend(
-            [
-                changes(NoteId::DifferentDevices, "The device or its system", &|run| {
-                    run.fingerprint.clone()
-                }),
-                changes(NoteId::MixedRedaction, "Whether the traces are redacted", &|run| {
-                    Some(yes_or_no(run.redacted))
-                }),
-                changes(NoteId::DifferentSampling, "Whether stacks were sampled", &|run| {
-                    Some(yes_or_no(run.sampled))
-                }),
-                changes(NoteId::Debuggable, "Whether the app is debuggable", &|run| {
-                    run.debuggable.map(yes_or_no)
-                }),
-                filter.or_else(|| {
-                    let what = "Whether the app is compiled ahead of time";
-                    changes(NoteId::DifferentCompilation, what, &|run| run.compiled.map(yes_or_no))
-                }),
-            ]
-            .into_iter()
-            .flatten(),
-        );
+        let id = NoteId::DifferentCompilation;
+        let conditions = [
+            changed(NoteId::DifferentDevices, "The device or its OS", |run| {
+                run.fingerprint.clone()
+            }),
+            flag_changed(NoteId::MixedRedaction, "Trace redaction", |run| Some(run.redacted)),
+            flag_changed(NoteId::DifferentSampling, "Stack sampling", |run| Some(run.sampled)),
+            flag_changed(NoteId::Debuggable, "The app's debuggable flag", |run| run.debuggable),
+            changed(id, "The compiler filter", |run| run.compiler_filter.clone())
+                .or_else(|| flag_changed(id, "Ahead-of-time compilation", |run| run.compiled)),
+        ];
+        let mut warnings: Vec<_> = conditions.into_iter().flatten().collect();
         let runs = builds.iter().flat_map(|build| build.series.timed());
         for name in runs.flat_map(|run| run.preparation.keys()).collect::<BTreeSet<_>>() {
-            let state = |run: &Run| run.preparation.get(name).cloned();
-            warnings.extend(changes(NoteId::DifferentPreparation, &format!("The {name}"), &state));
+            let (id, state) =
+                (NoteId::DifferentPreparation, |run: &Run| run.preparation.get(name).cloned());
+            warnings.extend(self.changed_condition(builds, id, &format!("The {name}"), state));
         }
-        let is_traced =
-            |it: &&Build<'_>| it.series.timed().any(|run| run.sections_floor_ns.is_some());
-        let has_none = |it: &&Build<'_>| it.series.timed().all(|run| run.causes_ns.is_empty());
-        let causeless = builds.iter().filter(is_traced).filter(has_none).count();
+        let series = builds.iter().map(|build| build.series);
+        let causeless = series.clone().filter(|it| it.is_traced() && !it.has_causes()).count();
         if causeless > 0 {
             let builds = counted(causeless, "build");
             let message =
-                format!("An earlier amsa saved {builds} with no causes, so a step there has none.");
+                format!("An older amsa saved {builds} without causes, so steps there show none.");
             warnings.push(Note::new(NoteId::NoCauses, message));
         }
-        let failed = builds
-            .iter()
-            .map(|it| it.series.runs.iter().filter(|run| run.ending.is_failure()).count())
-            .sum();
+        let failed = series.flat_map(|it| &it.runs).filter(|run| run.ending.is_failure()).count();
         if failed > 0 {
-            warnings.push(Note::new(
-                NoteId::FailedLaunches,
-                format!(
-                    "{} crashed or failed, and are not in these times.",
-                    counted(failed, "launch")
-                ),
-            ));
+            let launches = counted(failed, "launch");
+            let message = format!("These times exclude {launches} that crashed or failed.");
+            warnings.push(Note::new(NoteId::FailedLaunches, message));
         }
         warnings
     }
 }
 
 /// The geometric mean of the builds' medians.
-fn level(builds: &[Build<'_>]) -> f64 {
-    (builds.iter().map(|build| build.median.ln()).sum::<f64>() / builds.len() as f64).exp()
+fn level(builds: &[BuildSample<'_>]) -> f64 {
+    (builds.iter().map(|build| build.sample.median_ms.ln()).sum::<f64>() / builds.len() as f64)
+        .exp()
 }
 
-/// How far the logarithm of a build's median is off by the luck of its runs alone.
-fn sampling_error(build: &Build<'_>) -> f64 {
-    let deviations: Vec<_> =
-        build.millis.iter().map(|value| (value - build.median).abs()).collect();
-    MEDIAN_ERROR * median(&deviations).unwrap_or_default()
-        / build.median
-        / (build.millis.len() as f64).sqrt()
+/// Returns the standard error of the logarithm of a build's median.
+fn sampling_error(build: &BuildSample<'_>) -> f64 {
+    let Sample { median_ms, deviation_ms, values_ms } = &build.sample;
+    MEDIAN_ERROR * deviation_ms / median_ms / (values_ms.len() as f64).sqrt()
 }

@@ -1,4 +1,4 @@
-//! The verdict on one quantity: whether its runs have shifted, or some have become much slower.
+//! Judges one metric: whether the runs have shifted, or some have become much slower.
 
 use amsa_reports::answer::{Change, Comparison, Judgement, SlowGroup};
 
@@ -9,11 +9,11 @@ use crate::statistics::sequential::Looks;
 use crate::statistics::slow_group::HighValues;
 use crate::statistics::{median, normal_quantile};
 
-/// What to record when there are too few runs to know the noise.
+/// The number of runs to advise when there are too few to estimate the noise.
 const USUAL_RUNS: usize = 10;
 const MOST_RUNS: f64 = 1000.0;
 
-/// The chance of settling a verdict that the advice on more runs aims at.
+/// The statistical power that the advice on more runs aims for.
 const AIMED_POWER: f64 = 0.8;
 
 /// The part of the false alarms that goes to the test for slow runs. At the default confidence,
@@ -21,31 +21,28 @@ const AIMED_POWER: f64 = 0.8;
 const SHARE_OF_SLOW_GROUP: f64 = 0.6;
 const SEQUENTIAL_SHARE_OF_SLOW_GROUP: f64 = 0.5;
 
-/// Slow runs that prove nothing still stand in the way of a pass if they are this unlikely by
-/// chance, as two new ones are, and if they are three more or their share has risen by this much.
+/// Slow runs that are not significant still prevent a pass if their p-value is at most this (as for
+/// two new ones), and there are three more of them or their share has risen by this much.
 const SUSPICIOUS_P_VALUE: f64 = 0.15;
 const SUSPICIOUS_RISE: f64 = 0.05;
 
-/// How the risk of a wrong verdict is held to the confidence.
-pub(super) struct Test {
-    pub confidence: f64,
-    /// For a recording that stopped when it was decided. Any other has its one look.
+/// Judges values, keeping the risk of a wrong verdict within the confidence level.
+pub(super) struct HypothesisTest {
+    confidence: f64,
+    /// The risk of a false alarm, and separately that of a false pass.
+    risk: f64,
+    /// Set for a recording that could stop early. Other runs are tested only once.
     looks: Option<Looks>,
 }
 
-impl Test {
+impl HypothesisTest {
     pub fn new(confidence: f64, most_blocks: Option<u32>) -> Self {
-        let single = Self { confidence, looks: None };
-        let risks = [single.risk() * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), single.risk()];
-        Self { looks: most_blocks.map(|most| Looks::new(most as usize, risks)), ..single }
+        let risk = (1.0 - confidence) / 2.0;
+        let risks = [risk * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), risk];
+        Self { confidence, risk, looks: most_blocks.map(|most| Looks::new(most as usize, risks)) }
     }
 
-    /// Of a false alarm, and as much again of a false pass.
-    fn risk(&self) -> f64 {
-        (1.0 - self.confidence) / 2.0
-    }
-
-    /// The numbers of a comparison, without its names and its parts.
+    /// Returns the numbers and the verdict of a comparison, without its names or its breakdown.
     pub fn judge(&self, values: &Values, tolerance: Tolerance) -> Comparison {
         let [baseline, candidate] = values.samples();
         let base = baseline.median_ms;
@@ -74,7 +71,7 @@ impl Test {
         let verdict = slow_group.as_ref().map_or(of_shift, |it| it.verdict.max(of_shift));
         let more_runs = match &slow_group {
             _ if self.looks.is_some() || verdict != Judgement::Inconclusive => None,
-            // Twice the slow runs would be proof, if the baseline has enough to show that it has none.
+            // Twice as many slow runs would be significant, if the baseline still has none.
             Some(_) => values.counts().into_iter().max().map(|it| it.next_multiple_of(5)),
             None => self.more_runs(values, change, tolerance_ms),
         };
@@ -95,7 +92,7 @@ impl Test {
         }
     }
 
-    /// With the number of blocks that it was taken over.
+    /// Returns the change, and the number of blocks that it was estimated from.
     fn change(&self, values: &Values, high: Option<HighValues>) -> (Change, Option<usize>) {
         if let Some(looks) = &self.looks {
             let differences = values.differences_by_block();
@@ -110,23 +107,23 @@ impl Test {
             return (Change { interval_ms: None, ..values.change(self.confidence) }, None);
         }
         let mut change = values.change(self.confidence);
-        // Where too few runs are slow for their test ever to fail, it costs nothing (Tarone, 1990).
-        if high.is_some_and(|it| it.least_p_value() <= self.risk() * SHARE_OF_SLOW_GROUP) {
-            let wider = values.change(1.0 - 2.0 * self.risk() * (1.0 - SHARE_OF_SLOW_GROUP));
+        // The slow-group test uses none of the risk if it could never reject (Tarone, 1990).
+        if high.is_some_and(|it| it.least_p_value() <= self.risk * SHARE_OF_SLOW_GROUP) {
+            let wider = values.change(1.0 - 2.0 * self.risk * (1.0 - SHARE_OF_SLOW_GROUP));
             let ends = wider.interval_ms.zip(change.interval_ms);
             change.interval_ms = ends.map(|([low, _], [_, high])| [low, high]);
         }
         (change, values.paired_blocks())
     }
 
-    /// Nothing when they give no cause for doubt.
+    /// Returns None if the slow runs are consistent with chance.
     fn judge_slow_group(&self, high: &HighValues) -> Option<Judgement> {
         if high.counts[1] < 2 {
             return None;
         }
         let is_clear = match self.looks {
-            Some(_) => high.sequential_p_value() <= self.risk() * SEQUENTIAL_SHARE_OF_SLOW_GROUP,
-            None => high.p_value() <= self.risk() * SHARE_OF_SLOW_GROUP,
+            Some(_) => high.sequential_p_value() <= self.risk * SEQUENTIAL_SHARE_OF_SLOW_GROUP,
+            None => high.p_value() <= self.risk * SHARE_OF_SLOW_GROUP,
         };
         let is_suspicious = high.p_value() <= SUSPICIOUS_P_VALUE
             && (high.rise_in_share() >= SUSPICIOUS_RISE || high.counts[1] >= high.counts[0] + 3);
@@ -135,8 +132,8 @@ impl Test {
             .or(is_suspicious.then_some(Judgement::Inconclusive))
     }
 
-    /// An interval narrows with the root of the number of runs. It has to clear zero for a change
-    /// beyond the tolerance, and the tolerance for any other.
+    /// Estimates the extra runs needed. An interval narrows with the square root of their number.
+    /// It must exclude zero if the change is beyond the tolerance, and the tolerance otherwise.
     fn more_runs(&self, values: &Values, change: Change, tolerance_ms: f64) -> Option<usize> {
         let Some([low, high]) = change.interval_ms else {
             return Some(USUAL_RUNS.saturating_sub(values.fewest()).max(FEWEST_RUNS));
@@ -145,7 +142,7 @@ impl Test {
         // An estimate just under the tolerance is as uncertain as any, and will move.
         let room =
             if seen > tolerance_ms { seen } else { (tolerance_ms - seen).max(tolerance_ms / 2.0) };
-        let margin = 1.0 + normal_quantile(AIMED_POWER) / normal_quantile(1.0 - self.risk());
+        let margin = 1.0 + normal_quantile(AIMED_POWER) / normal_quantile(1.0 - self.risk);
         let [n, m] = values.counts().map(|count| count as f64);
         let needed = 2.0 * n * m / (n + m) * (margin * (high - low) / 2.0 / room).powi(2);
         let more = needed - values.fewest() as f64;
@@ -159,7 +156,7 @@ mod tests {
 
     use super::*;
 
-    /// `time` takes the side and the run, and gives milliseconds. A block has two runs a side.
+    /// `time` maps a build and a run to milliseconds. A block has two runs of each build.
     fn judged(
         runs: u32,
         block: fn(u32) -> Option<u32>,
@@ -170,7 +167,7 @@ mod tests {
             let value = |run| Nanos::from_whole_millis(time(side, run).into());
             (0..runs).map(|run| (block(run / 2), value(run))).collect()
         });
-        Test::new(0.9, most_blocks).judge(&Values(sides), Tolerance::Percent(2.0))
+        HypothesisTest::new(0.9, most_blocks).judge(&Values(sides), Tolerance::Percent(2.0))
     }
 
     fn noise(side: u32, run: u32) -> u32 {

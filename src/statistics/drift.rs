@@ -1,33 +1,33 @@
-//! How much less a series tells when neighbouring values move together.
+//! Widens a confidence interval to allow for autocorrelation between consecutive runs.
 //!
 //! With a correlation of ρ between neighbours, and ρ² at twice the distance and so on, the variance
 //! of a long series' mean is (1 + ρ) / (1 − ρ) times that of independent values.
 
 use super::shape;
 
-/// Ten values cannot show their own correlation, so no less than this is assumed. It was chosen on
-/// the real series of docs/statistics.md, and makes a 90% interval about as wide as a plain 95% one.
+/// Ten values are too few to estimate their correlation, so at least this is assumed. It was chosen
+/// on the series of docs/statistics.md, and makes a 90% interval about as wide as a plain 95% one.
 const LEAST_CORRELATION: f64 = 0.175;
 /// Beyond this the factor grows without bound, and hides changes far larger than the whole drift.
 const MOST_CORRELATION: f64 = 0.8;
 
-/// The factor by which to widen an interval that takes the values of these series as independent.
+/// Returns the factor by which to widen an interval that assumes independent values.
 pub(crate) fn widening(series: &[Vec<f64>]) -> f64 {
     let correlation = correlation(series).unwrap_or(0.0).clamp(LEAST_CORRELATION, MOST_CORRELATION);
     ((1.0 + correlation) / (1.0 - correlation)).sqrt()
 }
 
-/// Of neighbours, pooled over the series, and less half its standard error.
+/// Estimates the lag-1 autocorrelation, pooled over the series, minus half its standard error.
 fn correlation(series: &[Vec<f64>]) -> Option<f64> {
     let (mut products, mut squares, mut count) = (0.0, 0.0, 0.0);
     for values in series {
-        let values = Vec::from_iter(shape::usual(values).into_iter().flatten());
+        let values = Vec::from_iter(shape::mask_outliers(values).into_iter().flatten());
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         products += values.windows(2).map(|it| (it[0] - mean) * (it[1] - mean)).sum::<f64>();
         squares += values.iter().map(|it| (it - mean).powi(2)).sum::<f64>();
         count += values.len() as f64;
     }
-    // Taking out each series' own mean lowers the estimate by this much.
+    // Subtracting each series' own mean lowers the estimate by this much.
     let bias = series.len() as f64 / count;
     (squares > 0.0).then(|| products / squares + bias - 0.5 / count.sqrt())
 }

@@ -1,4 +1,4 @@
-//! Statistics that know nothing of launches.
+//! Provides the statistical methods. They work on plain numbers, not on launches.
 
 pub(crate) mod drift;
 pub(crate) mod sequential;
@@ -7,7 +7,7 @@ mod shift;
 pub(crate) mod slow_group;
 pub(crate) mod steps;
 
-pub(crate) use shift::{Block, normal_quantile, shift};
+pub(crate) use shift::{SampleBlock, normal_quantile, shift};
 
 pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {
     let mut sorted = values.to_vec();
@@ -19,8 +19,8 @@ pub(crate) fn median(values: &[f64]) -> Option<f64> {
     quantile(&sorted(values), 0.5)
 }
 
-/// The value below which `part` of the sorted values lie, interpolated between its neighbours
-/// (definition 7 of Hyndman and Fan, 1996, as in NumPy and Macrobenchmark).
+/// Returns the `part` quantile of sorted values, or None if there are none. It interpolates
+/// linearly (definition 7 of Hyndman and Fan, 1996, as in NumPy and Macrobenchmark).
 pub(crate) fn quantile(sorted: &[f64], part: f64) -> Option<f64> {
     let position = part * sorted.len().checked_sub(1)? as f64;
     let (below, above) =

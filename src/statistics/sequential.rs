@@ -1,27 +1,27 @@
-//! An interval for the mean of paired differences that may be looked at after each pair, and acted
-//! on at the first look that suits: a repeated confidence interval (Jennison and Turnbull, "Group
-//! Sequential Methods with Applications to Clinical Trials", 2000).
+//! Computes a repeated confidence interval for the mean of paired differences. It stays valid when
+//! it is checked after each pair (a "look") and sampling stops at any look (Jennison and Turnbull,
+//! "Group Sequential Methods with Applications to Clinical Trials", 2000).
 //!
-//! Each end has its risk of ever missing the true mean spread over the looks by a spending function
-//! (Lan and DeMets, 1983) of Kim and DeMets' power family. The level of each look is worked out for
-//! normal values of known variance, and then applied to Student's t.
+//! Each end's error rate is spread over the looks by a spending function (Lan and DeMets, 1983) of
+//! Kim and DeMets' power family. The level of each look is computed for normal values of known
+//! variance, and then applied to Student's t.
 
 use statrs::distribution::{Continuous, ContinuousCDF, Normal, StudentsT};
 
 /// With fewer differences, their spread is too uncertain for a look to be worth its risk.
 const FIRST_LOOK: usize = 5;
 
-/// By the share `t` of the way, an end has spent `t` to this power of its risk. A large change
-/// shows soon, so the lower end spends early. To show that there is none takes most of the way.
+/// After the fraction `t` of the looks, an end has spent `t` to this power of its risk. A large
+/// change shows soon, so the lower end spends early. Ruling one out needs most of the looks.
 const LOWER_POWER: f64 = 0.25;
 const UPPER_POWER: f64 = 3.0;
 
-/// Of the grid on which a sum's distribution is followed, in standard deviations of one term.
+/// The grid spacing for numerical integration, in standard deviations of one term.
 const STEP: f64 = 0.1;
-/// In standard deviations. No level that matters lies further out.
+/// The half-width of the grid, in standard deviations.
 const REACH: f64 = 7.0;
 
-/// The looks of one recording.
+/// The significance levels of the interim analyses of one recording.
 #[derive(Debug, Clone)]
 pub(crate) struct Looks {
     first: usize,
@@ -46,7 +46,7 @@ impl Looks {
         Self { first, levels: levels.collect() }
     }
 
-    /// Nothing before the first look, and after the last.
+    /// Returns None before the first look and after the last.
     pub fn interval(&self, differences: &[f64]) -> Option<[f64; 2]> {
         let [lower, upper] = self.levels.get(differences.len().checked_sub(self.first)?)?;
         let count = differences.len() as f64;
@@ -58,10 +58,10 @@ impl Looks {
     }
 }
 
-/// For a sum of standard normal terms that is first looked at after `first` of them: the z-score
-/// above which each look stops, so that the chance of having stopped by then is `spent`.
+/// Returns the z-score at which each look stops, so that the chance of having stopped by then is
+/// `spent`. The statistic is a sum of standard normal terms, first checked after `first` terms.
 ///
-/// It follows the distribution of the sums that have not stopped, from look to look.
+/// The distribution of the sums that have not stopped is carried from look to look.
 fn bounds(first: usize, spent: &[f64]) -> Vec<f64> {
     let cells = |terms: usize| (REACH * (terms as f64).sqrt() / STEP) as usize;
     let middle = cells(first + spent.len());

@@ -1,16 +1,17 @@
-//! Signs that a series of measurements is not a steady sample of one thing.
+//! Detects outliers, drift and two peaks in a series of measurements.
 //!
-//! Each needs an effect that is both unlikely by chance and large enough to matter.
+//! An effect is reported only if it is both unlikely by chance and large enough to matter.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::{median, sorted};
 
-/// With fewer values than this, neither a trend nor a second peak can be told from chance.
+/// With fewer values, neither a trend nor a second peak can be distinguished from chance.
 const FEWEST_FOR_SHAPE: usize = 8;
 
-/// Outside it are the values whose modified z-score is above 3.5 (Iglewicz and Hoaglin, 1993), and
-/// which are a tenth of the median or more away from it. Nothing for fewer than five values.
+/// Returns the range of values that are not outliers, or None for fewer than five values. An
+/// outlier has a modified z-score above 3.5 (Iglewicz and Hoaglin, 1993), and differs from the
+/// median by at least 10%.
 pub(crate) fn usual_range(values: &[f64]) -> Option<[f64; 2]> {
     let centre = median(values).filter(|_| values.len() >= 5)?;
     let distances: Vec<_> = values.iter().map(|value| (value - centre).abs()).collect();
@@ -20,17 +21,18 @@ pub(crate) fn usual_range(values: &[f64]) -> Option<[f64; 2]> {
 
 /// The positions of the values outside the usual range.
 pub(crate) fn outliers(values: &[f64]) -> Vec<usize> {
-    usual(values).iter().zip(0..).filter(|(value, _)| value.is_none()).map(|(_, at)| at).collect()
+    let masked = mask_outliers(values);
+    (0..masked.len()).filter(|&at| masked[at].is_none()).collect()
 }
 
-/// The values, with nothing in the place of each outlier.
-pub(crate) fn usual(values: &[f64]) -> Vec<Option<f64>> {
+/// Returns the values, with None in place of each outlier.
+pub(crate) fn mask_outliers(values: &[f64]) -> Vec<Option<f64>> {
     let [low, high] = usual_range(values).unwrap_or([f64::MIN, f64::MAX]);
     values.iter().map(|&value| (low..=high).contains(&value).then_some(value)).collect()
 }
 
-/// The medians of the first and the last third, if they are 3% apart and the values follow their
-/// order (Spearman's correlation, p < 0.01).
+/// Returns the medians of the first and last thirds, if they are 3% apart and the values correlate
+/// with run order (Spearman's correlation, p < 0.01).
 pub(crate) fn drift(values: &[f64]) -> Option<[f64; 2]> {
     let third = values.len() / 3;
     let (early, late) = (median(&values[..third])?, median(&values[values.len() - third..])?);
@@ -64,8 +66,8 @@ pub(crate) struct Peak {
     pub mean: f64,
 }
 
-/// The best cut into a low and a high group of at least a fifth each, if the groups are 4% apart
-/// and further apart for their spread (Ashman's D) than the two halves of one peak would be.
+/// Returns the best split into a low and a high group of at least a fifth each, if the groups are
+/// 4% apart and better separated (Ashman's D) than the two halves of one peak would be.
 pub(crate) fn two_peaks(values: &[f64]) -> Option<[Peak; 2]> {
     if values.len() < FEWEST_FOR_SHAPE {
         return None;
@@ -84,7 +86,7 @@ pub(crate) fn two_peaks(values: &[f64]) -> Option<[Peak; 2]> {
     let own_mean = |at| if at < low.count { low.mean } else { high.mean };
     let within: f64 = ordered.iter().enumerate().map(|(at, it)| (it - own_mean(at)).powi(2)).sum();
     let spread = (within / (size - 2) as f64).sqrt();
-    // Halves of a normal sample seldom reach the first figure. Those of a flat one tend to 3.46.
+    // Halves of a normal sample seldom reach the first term. Those of a uniform one tend to 3.46.
     let least = (2.4 + 8.0 / (size as f64).sqrt()).max(3.7);
     (high.mean - low.mean > (least * spread).max(0.04 * low.mean.abs())).then_some([low, high])
 }

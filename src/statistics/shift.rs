@@ -1,5 +1,5 @@
-//! How far one sample lies from another: the Hodges-Lehmann shift, with the interval that inverts
-//! the Mann-Whitney test (Hollander and Wolfe, "Nonparametric Statistical Methods", chapter 4).
+//! Estimates the Hodges-Lehmann shift between two samples, with the interval that inverts the
+//! Mann-Whitney test (Hollander and Wolfe, "Nonparametric Statistical Methods", chapter 4).
 //!
 //! Both are order statistics of the differences between every value after and every value before.
 //! With several blocks, differences are taken only inside each, so whatever moves a whole block
@@ -9,12 +9,12 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// Up to this many differences, their null distribution is worked out exactly.
+/// Up to this many differences, their null distribution is computed exactly.
 const MOST_EXACT: u64 = 2500;
 
 /// Values that were measured under the same conditions.
 #[derive(Debug, Clone)]
-pub(crate) struct Block {
+pub(crate) struct SampleBlock {
     before: Vec<i64>,
     after: Vec<i64>,
 }
@@ -22,13 +22,13 @@ pub(crate) struct Block {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Shift {
     pub estimate: i64,
-    /// Both ends belong to it. Absent when there are too few values for the confidence.
+    /// Includes both ends. None if there are too few values for the confidence.
     pub interval: Option<[i64; 2]>,
 }
 
-/// `confidence` is two-sided. Nothing, unless some block has values on both sides.
-pub(crate) fn shift(blocks: &[Block], confidence: f64) -> Option<Shift> {
-    let count: u64 = blocks.iter().map(Block::pairs).sum();
+/// `confidence` is two-sided. Returns None unless some block has values from both samples.
+pub(crate) fn shift(blocks: &[SampleBlock], confidence: f64) -> Option<Shift> {
+    let count: u64 = blocks.iter().map(SampleBlock::pairs).sum();
     let last = count.checked_sub(1)?;
     let at = |rank| difference_at(blocks, rank);
     let tail = (1.0 - confidence) / 2.0;
@@ -40,12 +40,12 @@ pub(crate) fn shift(blocks: &[Block], confidence: f64) -> Option<Shift> {
     })
 }
 
-/// The value below which `part` of a standard normal distribution lies.
+/// Returns the `part` quantile of the standard normal distribution.
 pub(crate) fn normal_quantile(part: f64) -> f64 {
     Normal::standard().inverse_cdf(part)
 }
 
-impl Block {
+impl SampleBlock {
     pub fn new(mut before: Vec<i64>, mut after: Vec<i64>) -> Self {
         before.sort_unstable();
         after.sort_unstable();
@@ -81,7 +81,8 @@ impl Block {
         counts.into_iter().map(|count| count as f64 / total).collect()
     }
 
-    /// The variance of U. Only ties within a side count: those across hold at single shifts alone.
+    /// Returns the variance of U, corrected for ties within a sample. Ties across the samples occur
+    /// only at isolated shifts.
     fn null_variance(&self) -> f64 {
         let groups = [&self.before, &self.after].into_iter().flat_map(|it| it.chunk_by(i64::eq));
         let ties: f64 = groups.map(|it| (it.len() as f64).powi(3) - it.len() as f64).sum();
@@ -90,8 +91,8 @@ impl Block {
     }
 }
 
-/// The smallest difference has rank 0.
-fn difference_at(blocks: &[Block], rank: u64) -> i64 {
+/// Returns the difference of the given rank. The smallest has rank 0.
+fn difference_at(blocks: &[SampleBlock], rank: u64) -> i64 {
     let (mut low, mut high) = (i64::MIN, i64::MAX);
     while low < high {
         let middle = low.saturating_add_unsigned(low.abs_diff(high) / 2);
@@ -106,8 +107,8 @@ fn difference_at(blocks: &[Block], rank: u64) -> i64 {
 
 /// How many differences lie outside the interval at each end: the largest `u` with
 /// P(U ≤ u) ≤ `tail`. Ties only make this interval safer.
-fn exact_cut(blocks: &[Block], tail: f64) -> Option<u64> {
-    let chances = blocks.iter().map(Block::null_distribution).reduce(|sum, next| {
+fn exact_cut(blocks: &[SampleBlock], tail: f64) -> Option<u64> {
+    let chances = blocks.iter().map(SampleBlock::null_distribution).reduce(|sum, next| {
         let mut both = vec![0.0; sum.len() + next.len() - 1];
         for (offset, chance) in next.iter().enumerate() {
             both[offset..].iter_mut().zip(&sum).for_each(|(into, it)| *into += it * chance);
@@ -122,9 +123,9 @@ fn exact_cut(blocks: &[Block], tail: f64) -> Option<u64> {
     (cumulative.take_while(|&sum| sum <= tail * (1.0 + 1e-9)).count() as u64).checked_sub(1)
 }
 
-/// The same by the normal approximation, corrected for continuity and ties.
-fn normal_cut(blocks: &[Block], count: u64, tail: f64) -> Option<u64> {
-    let deviation = blocks.iter().map(Block::null_variance).sum::<f64>().sqrt();
+/// Like [`exact_cut`], but by the normal approximation, corrected for continuity and ties.
+fn normal_cut(blocks: &[SampleBlock], count: u64, tail: f64) -> Option<u64> {
+    let deviation = blocks.iter().map(SampleBlock::null_variance).sum::<f64>().sqrt();
     let cut = count as f64 / 2.0 - 0.5 + normal_quantile(tail) * deviation;
     (cut >= 0.0).then_some(cut as u64)
 }
@@ -150,7 +151,7 @@ mod tests {
     const Y: [i64; 10] = [4203, 4377, 4090, 4156, 4481, 4266, 4019, 4312, 4238, 4135];
 
     fn plain(x: &[i64], y: &[i64], confidence: f64) -> (i64, Option<[i64; 2]>) {
-        let found = shift(&[Block::new(x.to_vec(), y.to_vec())], confidence).unwrap();
+        let found = shift(&[SampleBlock::new(x.to_vec(), y.to_vec())], confidence).unwrap();
         (found.estimate, found.interval)
     }
 
@@ -180,14 +181,16 @@ mod tests {
     /// `scipy.stats.quantile_test(y - x).confidence_interval(0.9)`
     #[test]
     fn pairs_agree_with_scipys_interval_of_the_median() {
-        let pairs: Vec<_> = X.iter().zip(Y).map(|(&x, y)| Block::new(vec![x], vec![y])).collect();
+        let pairs: Vec<_> =
+            X.iter().zip(Y).map(|(&x, y)| SampleBlock::new(vec![x], vec![y])).collect();
         assert_eq!(shift(&pairs, 0.9), Some(Shift { estimate: 228, interval: Some([90, 308]) }));
     }
 
     #[test]
     fn blocks_cancel_a_drift_that_hides_the_shift() {
         let blocks = (0..5).map(|it| it * 500).map(|at| ([at, at + 9], [at + 52, at + 47]));
-        let blocked: Vec<_> = blocks.clone().map(|(x, y)| Block::new(x.into(), y.into())).collect();
+        let blocked: Vec<_> =
+            blocks.clone().map(|(x, y)| SampleBlock::new(x.into(), y.into())).collect();
         assert_eq!(shift(&blocked, 0.9).unwrap().interval, Some([38, 52]));
         let (x, y): (Vec<_>, Vec<_>) = blocks.unzip();
         assert!(plain(&x.concat(), &y.concat(), 0.9).1.unwrap()[0] < 0);
@@ -196,7 +199,7 @@ mod tests {
     #[test]
     fn too_few_values_have_no_interval() {
         assert_eq!(plain(&X[..3], &Y[..3], 0.95), (219, None));
-        assert_eq!(shift(&[Block::new(vec![1], Vec::new())], 0.9), None);
+        assert_eq!(shift(&[SampleBlock::new(vec![1], Vec::new())], 0.9), None);
     }
 
     #[test]
@@ -214,7 +217,7 @@ mod tests {
             let mut all: Vec<_> =
                 y.iter().flat_map(|y| x.iter().map(|x| y.saturating_sub(*x))).collect();
             all.sort_unstable();
-            let blocks = [Block::new(x, y)];
+            let blocks = [SampleBlock::new(x, y)];
             let found: Vec<_> = (0..all.len()).map(|it| difference_at(&blocks, it as u64)).collect();
             prop_assert_eq!(found, all);
         }

@@ -1,7 +1,7 @@
-//! Whether the second sample has more values far above the rest than the first has.
+//! Tests whether the second sample has more extremely high values than the first.
 //!
-//! What counts as far above is told from both samples together. So if nothing has changed, each
-//! such value is as likely to be any one of them, and the tests need no shape of distribution.
+//! The threshold comes from the pooled samples. If nothing has changed, every value is equally
+//! likely to exceed it, so the tests assume no particular distribution.
 
 use statrs::distribution::{Discrete, DiscreteCDF, Hypergeometric};
 
@@ -11,7 +11,7 @@ use super::{median, shape, sorted};
 /// new there. It is under 1, so that one in the first sample does not end the test.
 const SHARE_IF_NEW: f64 = 0.95;
 
-/// A ratio of neighbouring values.
+/// Consecutive sorted values with at least this ratio have a wide gap between them.
 const WIDE_GAP: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,13 +19,13 @@ pub(crate) struct HighValues {
     pub above: f64,
     pub counts: [usize; 2],
     sizes: [usize; 2],
-    /// How many counts it was the clearest of, by which its p-values are multiplied.
+    /// The number of thresholds tried. The p-values are multiplied by it.
     tries: f64,
 }
 
 impl HighValues {
-    /// The outliers of both samples together that are also `least_excess` above their median. If a
-    /// wide gap divides those, the ones above it are counted as well, and the clearer count is taken.
+    /// Counts the pooled outliers that are also `least_excess` above the median. If a wide gap
+    /// divides them, it is tried as a second threshold, and the smaller p-value wins.
     pub fn of(samples: [&[f64]; 2], least_excess: f64) -> Option<Self> {
         let all = sorted(&samples.concat());
         let edge = shape::usual_range(&all)?[1].max(median(&all)? + least_excess);
@@ -41,7 +41,7 @@ impl HighValues {
         counted.min_by(|a, b| a.p_value().total_cmp(&b.p_value()))
     }
 
-    /// How much larger their share is in the second sample.
+    /// Returns how much larger the share of high values is in the second sample.
     pub fn rise_in_share(&self) -> f64 {
         let share = |side: usize| self.counts[side] as f64 / self.sizes[side] as f64;
         share(1) - share(0)
@@ -52,7 +52,7 @@ impl HighValues {
         self.p_value_of(self.counts[1])
     }
 
-    /// The least that so many high values could give, however they fell.
+    /// Returns the smallest p-value that this number of high values could give.
     pub fn least_p_value(&self) -> f64 {
         self.p_value_of((self.counts[0] + self.counts[1]).min(self.sizes[1]))
     }
@@ -60,13 +60,13 @@ impl HighValues {
     fn p_value_of(&self, in_second: usize) -> f64 {
         let [high, all] = [self.counts, self.sizes].map(|[first, second]| (first + second) as u64);
         let in_second = in_second as u64;
-        // The fewer the draws, the shorter the sum.
+        // The distribution is symmetric in these counts, and fewer draws make a shorter sum.
         let Ok(chances) = Hypergeometric::new(all, self.sizes[1] as u64, high) else { return 1.0 };
         self.tries * (chances.sf(in_second) + chances.ln_pmf(in_second).exp() / 2.0)
     }
 
-    /// A p-value that holds however often it is looked at, for samples that grow alike: one over the
-    /// likelihood ratio of Wald's sequential test.
+    /// Returns a p-value that stays valid under repeated testing, if both samples grow at the same
+    /// rate. It is the inverse of the likelihood ratio in Wald's sequential test.
     pub fn sequential_p_value(&self) -> f64 {
         let by_chance = self.sizes[1] as f64 / (self.sizes[0] + self.sizes[1]) as f64;
         let odds = [(1.0 - by_chance) / (1.0 - SHARE_IF_NEW), by_chance / SHARE_IF_NEW];

@@ -1,4 +1,4 @@
-//! How often a gate with the default settings gives each verdict.
+//! Measures how often a gate with the default settings gives each verdict.
 
 use amsa_reports::answer::{Comparison, Judgement, Nanos};
 use rayon::prelude::*;
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::noise::{Dice, real_series};
 use crate::compare::Rules;
 use crate::compare::measure::Values;
-use crate::compare::verdict::Test;
+use crate::compare::verdict::HypothesisTest;
 use crate::input::stopping_rule::StoppingRule;
 use crate::statistics::median;
 
@@ -21,7 +21,7 @@ enum Truth {
     Slower(f64),
     /// By chance, one launch in six of the candidate is slow.
     NewSlowGroup,
-    /// And of the baseline too.
+    /// One launch in six of both builds is slow.
     SameSlowGroup,
 }
 
@@ -46,7 +46,7 @@ impl Truth {
     }
 }
 
-fn judge(test: &Test, values: &Values) -> Comparison {
+fn judge(test: &HypothesisTest, values: &Values) -> Comparison {
     test.judge(values, Rules::default().tolerance)
 }
 
@@ -78,11 +78,11 @@ fn print_row(name: &str, cells: &[[f64; 2]]) {
     println!("| {name} | {} |", Vec::from_iter(cells).join(" | "));
 }
 
-/// Returns the verdict, and the runs a side that it took.
+/// Returns the verdict, and the runs per build that it took.
 fn record_until_decided(
     series: &[f64],
     truth: Truth,
-    test: &Test,
+    test: &HypothesisTest,
     dice: &mut Dice,
 ) -> (Judgement, usize) {
     let turn = StoppingRule::RUNS_PER_BLOCK as usize;
@@ -106,8 +106,8 @@ fn record_until_decided(
 fn until_decided() {
     let all = real_series();
     let most_blocks = StoppingRule::USUAL_MOST_RUNS / StoppingRule::RUNS_PER_BLOCK;
-    let test = Test::new(Rules::default().confidence, Some(most_blocks));
-    println!("\n| The candidate | Regression | Pass | Median runs a side |");
+    let test = HypothesisTest::new(Rules::default().confidence, Some(most_blocks));
+    println!("\n| The candidate | Regression | Pass | Median runs per build |");
     let truths = [0.0, 0.02, 0.03, 0.05, 0.1].map(Slower).into_iter();
     for truth in truths.chain([NewSlowGroup, SameSlowGroup]) {
         let ends = trials(&all, |series, dice| record_until_decided(series, truth, &test, dice));
@@ -126,10 +126,10 @@ fn until_decided() {
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn on_consecutive_runs() {
-    let (all, test) = (real_series(), Test::new(Rules::default().confidence, None));
+    let (all, test) = (real_series(), HypothesisTest::new(Rules::default().confidence, None));
     let truths =
         [Slower(0.0), Slower(0.03), Slower(0.05), Slower(0.1), NewSlowGroup, SameSlowGroup];
-    println!("\n| Runs a side | {} |", truths.map(Truth::title).join(" | "));
+    println!("\n| Runs per build | {} |", truths.map(Truth::title).join(" | "));
     for runs in [5, 10, 15] {
         let forwards = all.iter().flat_map(|series| series.windows(2 * runs));
         let stretches = forwards.flat_map(|it| [it.to_vec(), it.iter().rev().copied().collect()]);
@@ -155,12 +155,12 @@ fn on_consecutive_runs() {
     }
 }
 
-/// Each side's recording goes on for as many runs as an inconclusive verdict advised.
+/// Each build's recording goes on for as many runs as an inconclusive verdict advised.
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn of_the_advice_on_more_runs() {
-    let (all, test) = (real_series(), Test::new(Rules::default().confidence, None));
-    println!("\n| The candidate | Runs a side | Median advice | Then settled |");
+    let (all, test) = (real_series(), HypothesisTest::new(Rules::default().confidence, None));
+    println!("\n| The candidate | Runs per build | Median advice | Then settled |");
     for (truth, runs) in [0.0, 0.03, 0.05]
         .into_iter()
         .flat_map(|it| [(Slower(it), 5), (Slower(it), 10), (Slower(it), 20)])

@@ -4,7 +4,7 @@
 //! cargo test --package amsa --lib error_rates -- --ignored --nocapture --test-threads 1
 //! ```
 //!
-//! Both sides are drawn from one real series, so their true difference is the slowdown applied.
+//! Both builds are drawn from one real series, so their true difference is the slowdown applied.
 
 mod gate;
 mod noise;

@@ -1,4 +1,4 @@
-//! Real start-up times, and ways to draw from them.
+//! Loads real startup times, and draws random samples from them.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! How often a trend finds a step.
+//! Measures how often a trend finds a step.
 
 use amsa_reports::answer::{Nanos, Run};
 use rayon::prelude::*;

@@ -1,8 +1,8 @@
-//! Limits that hold with no baseline.
+//! Defines budgets, which are limits on a metric that need no baseline.
 
 use std::str::FromStr;
 
-use amsa_reports::answer::{BudgetUse, Nanos, Run, Sample};
+use amsa_reports::answer::{BudgetUse, Sample};
 
 use crate::compare::Metric;
 use crate::compare::selection::{LaunchKind, Selection};
@@ -16,61 +16,70 @@ pub(crate) const MEDIAN: f64 = 50.0;
 #[derive(Debug, Clone)]
 pub(crate) struct Budget {
     pub scope: Selection,
-    /// With none, it is the first of [`Metric::WHOLE`] that a series has.
+    /// If None, the first of [`Metric::WHOLE`] that the series has is used.
     pub metric: Option<Metric>,
     pub percentile: f64,
     pub max_ms: f64,
 }
 
-/// A budget's use, and the runs behind it.
+/// The result of checking one series against a budget, and the values used.
 pub(super) struct MeasuredBudget {
     pub budget: BudgetUse,
     pub sample: Sample,
 }
 
 impl Budget {
-    /// Without a metric of its own, it takes the one that decides, if only one was chosen.
-    pub fn following(&self, deciding: &[Metric]) -> Self {
+    /// Defaults the metric to the deciding metric, if exactly one was chosen.
+    pub fn with_default_metric(&self, deciding: &[Metric]) -> Self {
         let sole = deciding.first().filter(|_| deciding.len() == 1);
         Self { metric: self.metric.as_ref().or(sole).cloned(), ..self.clone() }
     }
 
     /// Navigations are covered only when the budget or the whole gate is about them.
     pub(super) fn covers(&self, series: &Series, gate: &Selection) -> bool {
-        let is_meant = !series.subject.cohort.in_app
+        let is_requested = !series.subject.cohort.in_app
             || series.benchmark.is_some()
             || self.scope.kind.or(gate.kind) == Some(LaunchKind::InApp);
-        is_meant && self.scope.admits(series)
+        is_requested && self.scope.admits(series)
     }
 
-    /// Nothing, if the series lacks the metric.
-    pub(super) fn hold_against(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
+    /// Returns None if the series does not have the metric.
+    pub(super) fn measure(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
         let usual = || Metric::WHOLE.into_iter().find(|it| series.mostly_lists(it));
         let metric = self.metric.clone().or_else(usual).filter(|it| series.lists(it))?;
-        self.hold(series, &metric, model)
+        self.measure_metric(series, &metric, model)
     }
 
-    /// For a section that no run lists. It took no longer than their floor, so nothing is known
-    /// if that is above the limit.
-    pub(super) fn hold_unseen(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
+    /// Measures a section that no run lists, and that so took at most the runs' reporting floor.
+    /// Returns None if that floor is above the limit.
+    pub(super) fn measure_unlisted(
+        &self,
+        series: &Series,
+        model: &Model,
+    ) -> Option<MeasuredBudget> {
         let floor_ms = self.floor_ms(series).filter(|&it| it <= self.max_ms)?;
-        let mut held = self.hold(series, self.metric.as_ref()?, model)?;
-        held.budget.floor_ms = Some(floor_ms);
-        Some(held)
+        let mut measured = self.measure_metric(series, self.metric.as_ref()?, model)?;
+        measured.budget.floor_ms = Some(floor_ms);
+        Some(measured)
     }
 
-    /// Nothing, unless the budget is for a section and the series was traced.
+    /// Returns None unless the budget is for a section and the series was traced.
     pub(super) fn floor_ms(&self, series: &Series) -> Option<f64> {
         let Some(Metric::Section(_)) = self.metric else { return None };
-        self.statistic(&millis(series, |run| run.sections_floor_ns))
+        self.statistic(&series.millis(|run| run.sections_floor_ns))
     }
 
     fn statistic(&self, values: &[f64]) -> Option<f64> {
         quantile(&sorted(values), self.percentile / 100.0)
     }
 
-    fn hold(&self, series: &Series, metric: &Metric, model: &Model) -> Option<MeasuredBudget> {
-        let values_ms = millis(series, |run| metric.of(run, model));
+    fn measure_metric(
+        &self,
+        series: &Series,
+        metric: &Metric,
+        model: &Model,
+    ) -> Option<MeasuredBudget> {
+        let values_ms = series.millis(|run| metric.of(run, model));
         let value_ms = self.statistic(&values_ms)?;
         let budget = BudgetUse {
             subject: series.subject.clone(),
@@ -82,22 +91,18 @@ impl Budget {
             runs: values_ms.len(),
             exceeded: value_ms > self.max_ms,
         };
-        Some(MeasuredBudget { budget, sample: (!values_ms.is_empty()).then(|| sample(values_ms))? })
+        Some(MeasuredBudget { budget, sample: sample(values_ms) })
     }
-}
-
-fn millis(series: &Series, time: impl Fn(&Run) -> Option<Nanos>) -> Vec<f64> {
-    series.timed().filter_map(time).map(Nanos::millis).collect()
 }
 
 pub(crate) fn checked_percentile(value: f64) -> Result<f64, String> {
     let is_valid = (0.0..=100.0).contains(&value) && !(0.0 < value && value < 1.0);
-    is_valid.then_some(value).ok_or(format!("{value} is no percentile; write it like 90"))
+    is_valid.then_some(value).ok_or(format!("{value} is not a percentile; write it like 90"))
 }
 
 pub(crate) fn checked_limit(millis: f64) -> Result<f64, String> {
     let is_valid = millis > 0.0 && millis.is_finite();
-    is_valid.then_some(millis).ok_or(format!("{millis} ms is no limit; it must be above zero"))
+    is_valid.then_some(millis).ok_or(format!("the limit must be above zero, but is {millis} ms"))
 }
 
 /// `[pNN:][METRIC=]LIMIT`, such as `500ms` or `p90:phase:bind_application=80ms`.
@@ -114,7 +119,9 @@ impl FromStr for Budget {
             rest.rsplit_once('=').map_or((None, rest), |(it, limit)| (Some(it), limit));
         let amount = |unit| limit.trim().strip_suffix(unit)?.trim().parse::<f64>().ok();
         let max_ms = amount("ms").or_else(|| Some(amount("s")? * 1e3)).ok_or_else(|| {
-            format!("`{limit}` is no limit; write a budget like ttid=500ms or p90:ttfd=1.2s")
+            format!(
+                "`{limit}` is not a time limit; write a budget like ttid=500ms or p90:ttfd=1.2s"
+            )
         })?;
         Ok(Self {
             scope: Selection::default(),

@@ -1,4 +1,4 @@
-//! Holds the candidate against each budget, and says why where that cannot be done.
+//! Checks the candidate against each budget, and explains any budget that cannot be checked.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,7 +13,7 @@ use crate::model::Model;
 
 #[derive(Default)]
 pub(super) struct BudgetChecks<'a> {
-    pub held: Vec<MeasuredBudget>,
+    pub measured: Vec<MeasuredBudget>,
     pub checks: Vec<GateCheck>,
     pub notes: Vec<Note>,
     /// The series in any budget's scope, measured or not.
@@ -21,7 +21,7 @@ pub(super) struct BudgetChecks<'a> {
 }
 
 impl<'a> BudgetChecks<'a> {
-    /// `sections` are those that any run of either side lists.
+    /// `sections` are those that any run of either build lists.
     pub fn add(
         &mut self,
         budget: &Budget,
@@ -32,56 +32,57 @@ impl<'a> BudgetChecks<'a> {
         let covers = |series: &&Series| budget.covers(series, &candidate.selection);
         let covered: Vec<_> = candidate.selected.iter().filter(covers).collect();
         self.covered.extend(covered.iter().map(|&series| (&series.subject, series)));
-        let mut held: Vec<_> =
-            covered.iter().filter_map(|it| budget.hold_against(it, model)).collect();
+        let mut measured: Vec<_> =
+            covered.iter().filter_map(|it| budget.measure(it, model)).collect();
         // A section that is gone and one that is misspelt look alike, unless some run has the name.
         let is_unknown =
             matches!(&budget.metric, Some(Metric::Section(it)) if !sections.contains(it));
-        if held.is_empty() {
-            held.extend(covered.iter().filter_map(|it| budget.hold_unseen(it, model)));
-            self.note(held.first().filter(|_| !is_unknown).map(unseen));
+        if measured.is_empty() {
+            measured.extend(covered.iter().filter_map(|it| budget.measure_unlisted(it, model)));
+            self.note(measured.first().filter(|_| !is_unknown).map(unseen));
         }
-        if held.is_empty() {
-            // A budget for runs that the user left out is not theirs to meet.
+        if measured.is_empty() {
+            // A budget does not apply to runs that the user filtered out.
             let mut left_out = candidate.others.iter().filter(covers);
             if candidate.selected.is_empty()
-                || !left_out.any(|it| budget.hold_against(it, model).is_some())
+                || !left_out.any(|it| budget.measure(it, model).is_some())
             {
                 let reason = why_unmeasured(budget, &covered, candidate);
                 self.checks.push(unmeasured(budget, candidate, &reason));
             }
             return;
         }
-        let unfound = budget.scope.unfound(candidate.selected.iter().chain(&candidate.others));
-        if !unfound.is_empty() {
-            let reason = format!("No run matches {}", unfound.join(" or "));
+        let unmatched =
+            budget.scope.unmatched_names(candidate.selected.iter().chain(&candidate.others));
+        if !unmatched.is_empty() {
+            let reason = format!("No run matches {}", unmatched.join(" or "));
             self.checks.push(unmeasured(budget, candidate, &reason));
         }
         self.note(budget.scope.note_on_unnamed(covered.into_iter()));
         if is_unknown {
-            let reason = "No run lists that section, so check its name, or drop the budget if the section is gone";
+            let reason = "No run lists that section. Check its name, or remove the budget if the section is gone";
             self.checks.push(unmeasured(budget, candidate, reason));
         } else {
-            self.checks.extend(held.iter().map(|it| measured(budget, it)));
+            self.checks.extend(measured.iter().map(|it| measured_check(budget, it)));
         }
-        self.held.extend(held);
+        self.measured.extend(measured);
     }
 
     fn note(&mut self, note: Option<Note>) {
         self.notes.extend(note.filter(|it| self.notes.last() != Some(it)));
     }
 
-    /// A series that was `compared` has its warnings already. The others' shape is judged by the
-    /// metric of their first budget.
+    /// Returns warnings for the covered series that were not `compared`, and so have none yet.
+    /// Their distribution is checked on the metric of their first budget.
     pub fn warnings(&self, compared: &BTreeSet<Subject>) -> Vec<Note> {
         let first: BTreeMap<_, _> =
-            self.held.iter().rev().map(|it| (&it.budget.subject, it)).collect();
+            self.measured.iter().rev().map(|it| (&it.budget.subject, it)).collect();
         let alone = self.covered.iter().filter(|(subject, _)| !compared.contains(subject));
         let labelled = alone.flat_map(|(subject, series)| {
-            let measured = first.get(subject).map(|it| (it.budget.metric.as_str(), &it.sample));
+            let sample = first.get(subject).map(|it| (it.budget.metric.as_str(), &it.sample));
             let label =
                 |it: Note| Note { message: format!("{}: {}", subject.label(), it.message), ..it };
-            warnings::about_alone(series, measured).into_iter().map(label)
+            warnings::about_unpaired(series, sample).into_iter().map(label)
         });
         labelled.collect()
     }
@@ -97,16 +98,19 @@ fn title(budget: &Budget, metric: &str) -> String {
     format!("the {}{scope}", wording::statistic_title(budget.percentile, metric))
 }
 
-fn measured(budget: &Budget, MeasuredBudget { budget: used, .. }: &MeasuredBudget) -> GateCheck {
+fn measured_check(
+    budget: &Budget,
+    MeasuredBudget { budget: used, .. }: &MeasuredBudget,
+) -> GateCheck {
     let verdict = if used.exceeded { Judgement::Regression } else { Judgement::Pass };
     let name = format!("{}: budget for {}", used.subject.label(), title(budget, &used.metric));
     check("budget", name, verdict, wording::budget_conclusion(used))
 }
 
-fn unseen(held: &MeasuredBudget) -> Note {
+fn unseen(measured: &MeasuredBudget) -> Note {
     let message = format!(
         "The {} was not seen in the runs that its budget covers, though other runs have it.",
-        wording::metric_title(&held.budget.metric)
+        wording::metric_title(&measured.budget.metric)
     );
     Note::new(NoteId::SectionNotSeen, message)
 }
@@ -120,16 +124,18 @@ fn unmeasured(budget: &Budget, candidate: &Side, reason: &str) -> GateCheck {
 
 fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &Side) -> String {
     if let Some(floor_ms) = covered.iter().find_map(|it| budget.floor_ms(it)) {
-        format!("No run lists that section, but it could take up to {floor_ms:.1} ms unlisted")
+        format!("No run lists that section, but sections of up to {floor_ms:.1} ms may be unlisted")
     } else if matches!(budget.metric, Some(Metric::Cause(..))) && !covered.is_empty() {
-        "No run in its scope tells that cause: it takes whole traces with wake-ups, and a result that an earlier amsa saved, or one without the model file, has no such causes".to_owned()
-    } else if covered.iter().any(|it| it.timed().next().is_some()) {
-        "No run in its scope has that metric".to_owned()
+        "No run in the budget's scope measures that cause. Causes require complete traces with \
+         wake-ups, and are missing from results saved by an older amsa or without the model file"
+            .to_owned()
+    } else if covered.iter().any(|it| it.has_times()) {
+        "No run in the budget's scope has that metric".to_owned()
     } else if !covered.is_empty() {
-        "No launch in its scope has a time".to_owned()
+        "No launch in the budget's scope has a time".to_owned()
     } else if budget.scope.misses_untyped(&candidate.selected) {
-        format!("It is for one type, and {UNTYPED}")
+        format!("The budget is for one start type, but {UNTYPED}")
     } else {
-        "No run is in its scope".to_owned()
+        "No run is in the budget's scope".to_owned()
     }
 }

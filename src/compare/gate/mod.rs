@@ -1,4 +1,4 @@
-//! A comparison and budgets as one verdict: the worst of a list of checks.
+//! Turns a comparison and budgets into a list of checks. The worst check is the verdict.
 
 pub(crate) mod budget;
 mod budget_checks;
@@ -28,8 +28,8 @@ pub(crate) fn gate(
     let mut checks: Vec<_> = deciding
         .map(|it| check("comparison", wording::check_name(it), it.verdict, wording::conclusion(it)))
         .collect();
-    let said: BTreeSet<_> = gaps.iter().map(|(_, note)| &note.message).collect();
-    compare.notes.retain(|note| !said.contains(&note.message));
+    let reported: BTreeSet<_> = gaps.iter().map(|(_, note)| &note.message).collect();
+    compare.notes.retain(|note| !reported.contains(&note.message));
     let gaps = gaps.into_iter();
     checks.extend(
         gaps.map(|(name, it)| check(&it.id.to_string(), name, Judgement::Inconclusive, it.message)),
@@ -38,36 +38,41 @@ pub(crate) fn gate(
     let mut budget_checks = BudgetChecks::default();
     if !candidate.is_empty() {
         budgets.iter().for_each(|budget| {
-            budget_checks.add(&budget.following(&rules.metrics), candidate, &sections, model)
+            budget_checks.add(
+                &budget.with_default_metric(&rules.metrics),
+                candidate,
+                &sections,
+                model,
+            )
         });
     }
     let warnings = budget_checks.warnings(&subjects);
     checks.extend(budget_checks.checks);
     compare.notes.extend(budget_checks.notes);
     checks.extend(failures(candidate));
-    let unread = unread(&compare);
-    let error = error.or(unread.as_ref().map(|_| "an input could not be read".to_owned()));
-    checks.extend(unread);
+    let unreadable = unreadable_inputs(&compare);
+    let error = error.or(unreadable.as_ref().map(|_| "an input could not be read".to_owned()));
+    checks.extend(unreadable);
     checks.sort_by_key(|check| Reverse(check.verdict));
     let verdict = checks.first().map_or(Judgement::Inconclusive, |worst| worst.verdict);
-    let budgets = budget_checks.held.into_iter().map(|it| it.budget).collect();
+    let budgets = budget_checks.measured.into_iter().map(|it| it.budget).collect();
     let mut gate =
         Gate { verdict, strict: rules.is_strict, error, checks, budgets, warnings, compare };
-    if gate.error.is_none() && !has_grounds(&gate) {
+    if gate.error.is_none() && !has_checked_anything(&gate) {
         gate.error = Some("there is nothing to compare".to_owned());
     }
     gate
 }
 
-/// False when no time was held against anything, and nothing crashed.
-fn has_grounds(gate: &Gate) -> bool {
+/// Returns false if no time was checked against a baseline or a budget, and nothing crashed.
+fn has_checked_anything(gate: &Gate) -> bool {
     gate.verdict == Judgement::Regression
         || !gate.budgets.is_empty()
         || gate.compare.comparisons.iter().any(|it| it.decides)
 }
 
-/// A crash or an ANR counts in any launch of a selected app. A launch that never drew may have been the
-/// slowest, so the times of the others cannot pass.
+/// Checks for failed launches. A crash or an ANR counts in any launch of a selected app. A launch
+/// that never drew may have been the slowest, so it prevents a pass.
 fn failures(candidate: &Side) -> Vec<GateCheck> {
     let of_apps = candidate.others.iter().filter(|it| candidate.selection.admits_app(it));
     let fatal = candidate.selected.iter().chain(of_apps).flat_map(|series| {
@@ -86,7 +91,7 @@ fn failure(series: &Series, ending: Ending, name: &str) -> Option<GateCheck> {
     let verdict = if ending.is_fatal() { Judgement::Regression } else { Judgement::Inconclusive };
     let first = series.runs.iter().find(|run| run.ending == ending)?;
     let message = format!(
-        "{} of the candidate's {} {}. `amsa analyze {}` says more.",
+        "{} of the candidate's {} {}. Run `amsa analyze {}` for details.",
         series.count(ending),
         counted(series.runs.len(), "launch"),
         ending.predicate(),
@@ -95,7 +100,7 @@ fn failure(series: &Series, ending: Ending, name: &str) -> Option<GateCheck> {
     Some(check(ending.as_str(), format!("{}: {name}", series.subject.label()), verdict, message))
 }
 
-fn unread(compare: &Compare) -> Option<GateCheck> {
+fn unreadable_inputs(compare: &Compare) -> Option<GateCheck> {
     let inputs = compare.baseline_inputs.iter().chain(&compare.candidate_inputs);
     let failed: Vec<_> = inputs.filter(|input| input.error.is_some()).collect();
     let first = failed.first()?;

@@ -104,7 +104,7 @@ fn a_metric_has_other_spellings_and_an_unknown_phase_is_refused() {
     for flag in ["--budget phase:bind=1ms", "--metric phase:first_frame_to_request"] {
         assert_refused(
             project.run(&format!("gate --candidate new {flag}")),
-            &["is no phase", "bind_application"],
+            &["is not a phase", "bind_application"],
         );
     }
 }

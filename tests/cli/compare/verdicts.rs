@@ -49,7 +49,7 @@ fn one_metric_decides_unless_others_are_chosen() {
     let chosen = project.json("gate --baseline old --candidate new --metric ttfd", 1);
     assert_eq!(each(&chosen["comparisons"], "metric"), ["ttfd", "ttid", "duration"]);
     let typo = project.run("gate --baseline old --candidate new --metric phase:bind -f json");
-    assert_refused(typo, &["`bind` is no phase", "bind_application"]);
+    assert_refused(typo, &["`bind` is not a phase", "bind_application"]);
 }
 
 #[test]
