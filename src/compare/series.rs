@@ -87,26 +87,18 @@ pub(crate) fn listed<'a>(series: impl IntoIterator<Item = &'a Series>) -> String
 
 /// Groups runs into series. Startups come before in-app launches, and longer series first.
 pub(crate) fn split(runs: Vec<Run>) -> Vec<Series> {
-    let (mut benchmarks, mut subjects) =
-        (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
-    for run in runs {
-        match run.benchmark.clone() {
-            Some(name) => benchmarks.entry(name).or_default().push(run),
-            None => {
-                let component = run.component.clone().filter(|_| run.cohort.in_app);
-                let subject = Subject { cohort: run.cohort.clone(), component, benchmark: None };
-                subjects.entry(subject).or_default().push(run);
-            }
+    let (mut benchmarks, mut plain) = (BTreeMap::new(), Vec::new());
+    for (key, runs) in Grouping::Series.group(runs, RunKey::of_run) {
+        if let Some(name) = key.benchmark {
+            benchmarks.insert(name, runs);
+        } else {
+            let subject = Subject { cohort: key.cohort, component: key.component, benchmark: None };
+            plain.push(Series { subject, runs, ..Series::default() });
         }
     }
+    let apps = plain.chunk_by_mut(is_same_app);
+    apps.filter(|of_app| !of_app[0].subject.cohort.in_app).for_each(attach_strays);
     let mut all = of_benchmarks(benchmarks);
-    let plain =
-        subjects.into_iter().map(|(subject, runs)| Series { subject, runs, ..Series::default() });
-    let mut plain: Vec<_> = plain.collect();
-    plain
-        .chunk_by_mut(is_same_app)
-        .filter(|it| !it[0].subject.cohort.in_app)
-        .for_each(attach_strays);
     all.extend(plain.into_iter().filter(|series| !series.runs.is_empty()));
     all.sort_by_cached_key(|it| (it.subject.cohort.in_app, Reverse(it.timed().count())));
     all

@@ -271,13 +271,11 @@ impl StepFinder<'_> {
         };
         let id = NoteId::DifferentCompilation;
         let conditions = [
-            changed(NoteId::DifferentDevices, "The device or its OS", |run| {
-                run.fingerprint.clone()
-            }),
+            changed(NoteId::DifferentDevices, "The device or OS", |run| run.fingerprint.clone()),
             flag_changed(NoteId::MixedRedaction, "Trace redaction", |run| Some(run.redacted)),
             flag_changed(NoteId::DifferentSampling, "Stack sampling", |run| Some(run.sampled)),
             flag_changed(NoteId::Debuggable, "The app's debuggable flag", |run| run.debuggable),
-            changed(id, "The compiler filter", |run| run.compiler_filter.clone())
+            changed(id.clone(), "The compiler filter", |run| run.compiler_filter.clone())
                 .or_else(|| flag_changed(id, "Ahead-of-time compilation", |run| run.compiled)),
         ];
         let mut warnings: Vec<_> = conditions.into_iter().flatten().collect();

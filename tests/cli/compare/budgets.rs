@@ -1,4 +1,4 @@
-//! Budgets, and `amsa.toml`.
+//! Tests budgets and `amsa.toml`.
 
 use amsa_fixtures::{Ending, Launch, Work, ms};
 
@@ -21,7 +21,7 @@ fn a_budget_needs_no_baseline() {
 }
 
 #[test]
-fn each_budget_of_the_settings_holds_for_its_own_scope() {
+fn each_budget_of_the_settings_applies_to_its_own_scope() {
     let project = Project::new();
     let slow = cold_starts(3, &[Work::section("Db.open", [Work::Run(ms(70))])]);
     project.traces("new", slow.into_iter().chain([Launch::hot(NOTES), Launch::in_app(NOTES)]));
@@ -48,7 +48,7 @@ fn a_flag_wins_over_the_settings() {
 }
 
 #[test]
-fn a_fault_in_the_settings_is_named_with_its_line() {
+fn an_error_in_the_settings_is_named_with_its_line() {
     let project = Project::new();
     let faults = [
         ("version = 1\n[gate]\ntolerence = '2%'", ["line 3", "tolerence"]),
@@ -103,7 +103,7 @@ fn a_section_that_is_gone_meets_its_budget_where_it_would_have_shown() {
 }
 
 #[test]
-fn a_budget_on_a_section_that_no_run_holds_is_inconclusive() {
+fn a_budget_on_a_section_that_no_run_has_is_inconclusive() {
     let project = Project::new();
     project.traces("runs", cold_starts(3, &[Work::section("Db.open", [Work::Run(ms(70))])]));
     let gate = "gate --candidate runs --budget section:Db.opne=10ms";
@@ -115,7 +115,7 @@ fn a_budget_on_a_section_that_no_run_holds_is_inconclusive() {
 }
 
 #[test]
-fn a_faulty_file_points_to_a_help_whose_example_is_valid() {
+fn an_invalid_file_points_to_help_whose_example_is_valid() {
     let project = Project::new();
     project.traces("runs", cold_starts(1, &[]));
     for (command, using) in [("gate", "gate --candidate runs --config"), ("model", "model --model")]

@@ -1,4 +1,4 @@
-//! A change explained by cause, and budgets on causes.
+//! Tests changes explained by cause, and budgets on causes.
 
 use std::path::Path;
 
@@ -57,7 +57,7 @@ fn causes_cover_the_span_of_each_metric() {
 }
 
 #[test]
-fn a_budget_holds_a_cause() {
+fn a_budget_can_limit_a_cause() {
     let project = project();
     let gate =
         |budget: &str, code| project.json(&format!("gate --candidate new --budget {budget}"), code);
@@ -72,7 +72,7 @@ fn a_budget_holds_a_cause() {
 }
 
 #[test]
-fn a_trace_that_cannot_tell_a_cause_passes_no_budget_on_it() {
+fn a_trace_that_cannot_measure_a_cause_passes_no_budget_on_it() {
     let project = Project::new();
     let recording = cold_start_with([Work::section("Sdk.init", [Work::Sleep(ms(5))])]);
     project.0.file("new", Perfetto::default().write(&recording.without_wakeups()));

@@ -1,4 +1,4 @@
-//! What changed, and what makes that unsound.
+//! Tests what a comparison reports, and its warnings.
 
 use amsa_fixtures::{Launch, Work, ms, us};
 use serde_json::json;
@@ -7,7 +7,7 @@ use super::{Project, assert_near, benchmark_json, cold_starts, count, each, time
 use crate::support::{MAPS, NOTES};
 
 #[test]
-fn a_slowdown_is_put_down_to_its_phase_and_sections() {
+fn a_slowdown_is_attributed_to_its_phase_and_sections() {
     let project = Project::new();
     let section = |name, time| Work::section(name, [Work::Run(time)]);
     project.traces("old", cold_starts(6, &[section("Db.open", ms(5)), section("Old.init", ms(8))]));
@@ -46,7 +46,7 @@ fn one_run_shows_the_difference_and_claims_nothing() {
 }
 
 #[test]
-fn only_like_launches_are_compared() {
+fn only_comparable_launches_are_compared() {
     let project = Project::new();
     let rounds = |work: &[Work]| {
         let navigation = Launch::in_app(NOTES).on_activity_create(work);

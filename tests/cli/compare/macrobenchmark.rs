@@ -1,4 +1,4 @@
-//! Macrobenchmark's JSON, alone and among its traces.
+//! Tests Macrobenchmark's JSON, alone and with its traces.
 
 use amsa_fixtures::{Launch, Work, ms};
 use serde_json::json;

@@ -1,4 +1,4 @@
-//! `amsa compare`, `amsa gate`, and the saved forms that they read.
+//! Tests `amsa compare`, `amsa gate`, and the saved forms that they read.
 
 mod budgets;
 mod causes;

@@ -1,4 +1,4 @@
-//! The names of benchmarks, apps and metrics, as users write and mistype them.
+//! Tests the names of benchmarks, apps and metrics, as users write and mistype them.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! Text, Markdown and JUnit.
+//! Tests the gate's text, Markdown and JUnit output.
 
 use amsa_fixtures::{Work, ms};
 
@@ -19,7 +19,7 @@ fn each_rendering_has_the_verdict_first_and_then_its_causes() {
 }
 
 #[test]
-fn a_name_stays_text() {
+fn names_are_escaped() {
     let project = Project::new();
     project.benchmarks("runs", &[("<b>@team|\x1b[2J", times(400.0, 1.0))]);
     let render = |format: &str| {
@@ -56,7 +56,7 @@ fn a_gate_that_exits_with_2_reads_as_a_failure() {
 }
 
 #[test]
-fn more_runs_are_asked_of_the_side_that_lacks_them() {
+fn more_runs_are_asked_of_the_build_that_has_too_few() {
     let project = Project::new();
     let advice = [
         (10, 2, "8 more runs of the candidate."),

@@ -1,4 +1,4 @@
-//! Saved results and baselines, given back as inputs.
+//! Tests saved results and baselines that are passed back as inputs.
 
 use amsa_fixtures::{Launch, Logcat, Work, ms};
 use serde_json::{Value, json};
@@ -51,7 +51,7 @@ fn a_result_beside_its_captures_counts_once_and_can_be_renewed() {
 }
 
 #[test]
-fn a_result_outlives_its_trace_beside_the_log_that_it_took_in() {
+fn a_result_outlives_its_trace_beside_the_log_that_was_merged_into_it() {
     let project = Project::new();
     let recordings = project.traces("runs", cold_starts(1, &[]));
     project.0.file("runs/log", Logcat::default().write(&recordings[0]));
@@ -61,7 +61,7 @@ fn a_result_outlives_its_trace_beside_the_log_that_it_took_in() {
 }
 
 #[test]
-fn a_saved_side_compares_exactly_as_its_captures_do() {
+fn a_saved_build_compares_exactly_as_its_captures_do() {
     let project = Project::new();
     project.traces("old", cold_starts(4, &[]));
     project.traces("new", cold_starts(4, &[Work::section("Ads.init", [Work::Run(ms(9))])]));
@@ -105,7 +105,7 @@ fn keeps(now: &Value, then: &Value) -> bool {
 
 /// The files in `frozen` are as users have stored them. They are never edited or written again.
 #[test]
-fn the_first_version_of_each_stored_format_opens_whole() {
+fn the_first_version_of_each_stored_format_is_read_without_loss() {
     let project = Project::new();
     let stored = [
         ("analyze", "launches", include_str!("frozen/analysis-v1.json")),
@@ -133,7 +133,7 @@ fn the_first_version_of_each_stored_format_opens_whole() {
 }
 
 #[test]
-fn the_first_version_of_the_parquet_table_opens_whole() {
+fn the_first_version_of_the_parquet_table_is_read_without_loss() {
     let project = Project::new();
     project.0.file("table", include_bytes!("frozen/launches-v1.parquet"));
     let then: Value = serde_json::from_str(include_str!("frozen/analysis-v1.json")).unwrap();

@@ -1,4 +1,4 @@
-//! The gate's verdicts and exit codes.
+//! Tests the gate's verdicts and exit codes.
 
 use amsa_fixtures::{Ending, Launch, Work, ms};
 use serde_json::json;
@@ -24,7 +24,7 @@ fn a_regression_is_both_clear_and_beyond_the_tolerance() {
 }
 
 #[test]
-fn the_runs_that_are_asked_for_settle_it() {
+fn the_advised_number_of_runs_decides_the_verdict() {
     let project = Project::new();
     let record = |rounds: usize| {
         for (name, least) in [("old", 400.0), ("new", 420.0)] {
