@@ -1,4 +1,4 @@
-//! The library's whole public face. It only lends views of the answers, so that those can grow.
+//! The public API of the library. Its types are views of the answers, so those can gain fields.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -6,31 +6,23 @@ use std::time::Duration;
 use amsa_reports::answer::{self, LaunchHandle, LoadedAnalysis, Nanos};
 use rayon::prelude::*;
 
-use crate::analyze::{self, Content, Options};
-use crate::diagnose::Wanted;
-use crate::input;
-use crate::launch::LaunchStore;
-use crate::launch::Spill;
-use crate::model::Model;
+use crate::engine::{Engine, EngineOptions};
+use crate::input::Inputs;
 
 /// Rebuilds the launches in some files or folders, as `amsa analyze` does.
 ///
 /// An input that cannot be read does not stop the others: see [`Analysis::errors`].
 pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    let store = LaunchStore {
-        model: &Model::builtin(),
-        wanted: &Wanted::default(),
-        spill: &Spill::in_memory(),
-    };
-    let readings =
-        input::read(&paths, &|capture, input| Content::read(store, capture, input), &|_| ());
-    let whole = analyze::merged(store.model, readings, &Options::default()).and_then(|listed| {
+    let options = EngineOptions { stays_in_memory: true, ..EngineOptions::default() };
+    let engine = Engine::new(options).expect("only a model file can fail to load");
+    let loaded = engine.read(&Inputs::new(&paths, &())).and_then(|readings| {
+        let analysis = engine.analysis([readings]);
         let launches =
-            listed.launches.par_iter().map(LaunchHandle::load).collect::<Result<_, _>>()?;
-        Ok(listed.with_launches(launches))
+            analysis.launches.par_iter().map(LaunchHandle::load).collect::<Result<_, _>>()?;
+        Ok(analysis.with_launches(launches))
     });
-    Analysis(whole.expect("a store in memory cannot fail"))
+    Analysis(loaded.expect("a store in memory cannot fail"))
 }
 
 /// What [`analyze()`] found.
@@ -50,22 +42,22 @@ impl Analysis {
 
     /// Everything that is known, as the document of `amsa analyze --format json`.
     pub fn to_json(&self) -> String {
-        // These types hold nothing that JSON cannot.
+        // Serialising these types to JSON cannot fail.
         amsa_reports::json::render(&self.0).unwrap_or_default()
     }
 }
 
-/// One launch. What the evidence does not tell is `None`.
+/// One launch. A fact that the evidence does not show is `None`.
 #[derive(Debug, Clone, Copy)]
 pub struct Launch<'a>(&'a answer::Launch);
 
-/// How much had to be made anew.
+/// The type of a launch: how much of the app the system had to create.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StartType {
     /// A process was started.
     Cold,
-    /// The process ran, and the activity was created.
+    /// The process was running, and the activity was created.
     Warm,
     /// The activity existed.
     Hot,
@@ -95,7 +87,7 @@ impl<'a> Launch<'a> {
         }
     }
 
-    /// Whether the app was in front already, which makes it a navigation and no start-up.
+    /// Whether the app was in front already, which makes this a navigation instead of a startup.
     pub fn is_in_app(self) -> Option<bool> {
         self.0.in_app
     }
@@ -125,12 +117,12 @@ impl<'a> Launch<'a> {
         self.0.phases.iter().map(|phase| (phase.name.as_str(), duration(phase.duration_ns)))
     }
 
-    /// What it was waiting for over its duration, the costliest cause first. It takes a trace.
+    /// What the launch was waiting for over its duration, the costliest cause first. Requires a trace.
     pub fn critical_path(self) -> Option<impl ExactSizeIterator<Item = Cause<'a>>> {
         Some(self.0.critical_path.as_ref()?.causes.iter().map(Cause))
     }
 
-    /// The same from its first frame to the fully drawn one.
+    /// The critical path from the first frame to the fully drawn frame.
     pub fn to_fully_drawn(self) -> Option<impl ExactSizeIterator<Item = Cause<'a>>> {
         Some(self.0.to_fully_drawn.as_ref()?.causes.iter().map(Cause))
     }
@@ -158,12 +150,12 @@ pub enum Owner {
 }
 
 impl<'a> Cause<'a> {
-    /// Its stable name, such as `inflation`. It is `unknown` where the capture cannot tell.
+    /// Its stable name, such as `inflation`. It is `unknown` where the capture does not show the cause.
     pub fn id(self) -> &'a str {
         &self.0.id
     }
 
-    /// Who can shorten it. Nobody can be named for the unknown.
+    /// Who can shorten it. It is `None` for the cause `unknown`.
     pub fn owner(self) -> Option<Owner> {
         self.0.owner.map(|owner| match owner {
             answer::Owner::App => Owner::App,
@@ -172,7 +164,7 @@ impl<'a> Cause<'a> {
         })
     }
 
-    /// How long it held the launch up.
+    /// Its time on the critical path.
     pub fn duration(self) -> Duration {
         duration(self.0.duration_ns)
     }

@@ -15,18 +15,20 @@
 //! ```
 
 #![warn(missing_docs)]
-// The library asks only one of the questions that these modules answer.
+// The library uses only the part of these modules that `analyze` needs.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod analyze;
 mod api;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
 mod compare;
 mod diagnose;
+mod engine;
 mod evidence;
 mod hierarchy;
 mod input;

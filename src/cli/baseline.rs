@@ -8,9 +8,9 @@ use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
 use super::complain::complain;
-use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::sides::{Context, SelectionArgs};
+use crate::commands::Status;
 use crate::compare::coverage;
 use crate::compare::series::listed;
 use crate::input::results;
@@ -35,22 +35,22 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Json];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
+pub(super) fn run(args: &Args) -> Result<Status> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
-    let output = &args.output.resolve_renewing(&args.inputs, &is_earlier)?;
-    let (config, model) = (&args.selection.config()?, &args.selection.model()?);
+    let outputs = &args.output.resolve_replacing(&args.inputs, &is_earlier)?;
+    let (config, engine) = (&args.selection.config()?, &args.selection.engine(false)?);
     let (side, exit) = args.selection.side(
         &args.inputs,
         &[],
         None,
-        &Context { config, model, output, needs_timelines: false },
+        &Context { config, engine, outputs: &outputs.files() },
     )?;
     let unfound = coverage::unmatched_names(&[&side]);
     side.notes
         .iter()
         .chain(&unfound)
         .for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
-    if exit != Exit::Done {
+    if exit != Status::Done {
         bail!("no baseline was saved, as it would lack the runs of what could not be read");
     }
     if side.selected.iter().all(|series| series.timed().next().is_none()) {
@@ -68,7 +68,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             "some of these launches crashed or stopped responding",
         );
     }
-    output.write(json::baseline(&Baseline { runs })?)?;
+    let document = json::baseline(&Baseline { runs })?;
+    outputs.write_each(true, |output| output.write(&document))?;
     complain("saved", AnsiColor::Green, &summary);
-    Ok(Exit::Done)
+    Ok(Status::Done)
 }

@@ -3,18 +3,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Check, CheckedLaunch};
 use amsa_reports::{json, junit, text};
 use anyhow::Result;
 
-use super::exit::Exit;
-use super::output::{Format, OutputArgs, OutputFormats, verbosity};
-use super::reading::{self, ModelArgs, PackageArgs};
-use crate::analyze::{self, Options};
-use crate::check::Depth;
-use crate::diagnose::Wanted;
-use crate::launch::Spill;
-use crate::launch::{self, LaunchStore};
+use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
+use super::reading::{ModelArgs, PackageArgs, ReadingProgress};
+use crate::commands::check::{self, CheckRequest};
+use crate::commands::{Reply, Status};
+use crate::engine::EngineOptions;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -33,7 +29,7 @@ pub(super) struct Args {
     packages: PackageArgs,
     #[command(flatten)]
     model: ModelArgs,
-    /// Walk every launch, and show the steps that were skipped too
+    /// Show the steps of every launch, including skipped steps
     #[arg(long)]
     all: bool,
     #[command(flatten)]
@@ -44,40 +40,17 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Junit];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&args.inputs)?;
-    let store = LaunchStore {
-        model: args.model.load()?,
-        wanted: &Wanted::default(),
-        spill: &Spill::default(),
-    };
-    let filter = args.packages.filter()?;
-    let (readings, exit) = reading::read(&args.inputs, &|capture, input| {
-        let mut found = launch::read(store, capture, input)?;
-        found.hierarchy.add_dumps(capture, input);
-        Ok(found)
-    });
-    let mut hierarchy = Vec::new();
-    let readings = readings.map(|input, found| {
-        hierarchy.extend(found.hierarchy.into_answer(&input.name, |it| filter.passes(Some(it))));
-        found.launches
-    });
-    let options = Options { filter, api_level: args.model.api, depth: Depth::EveryStep };
-    let analysis = analyze::analysis(store.model, readings, &options)?;
-    if !output.is_worth_writing(&analysis.inputs) {
-        return Ok(exit);
-    }
-    let check = Check {
-        inputs: analysis.inputs,
-        skipped: analysis.skipped,
-        notes: analysis.notes,
-        launches: analysis.launches.into_iter().map(CheckedLaunch).collect(),
-        hierarchy,
-    };
-    output.stream(&|out| match output.format {
-        Format::Json => json::write(&check, out),
-        Format::Junit => out.write_all(&junit::check(&check)?),
-        _ => text::check(&check, verbosity(args.all), out),
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let outputs = args.output.resolve(&args.inputs)?;
+    let options = EngineOptions { packages: args.packages.filter()?, ..args.model.options() };
+    let request = CheckRequest { inputs: args.inputs.clone(), options };
+    let Reply { answer, status } = check::run(request, &ReadingProgress::new())?;
+    outputs.write_each(any_was_read(&answer.inputs), |output| {
+        output.stream(&|out| match output.format {
+            Format::Json => json::write(&answer, out),
+            Format::Junit => out.write_all(&junit::check(&answer)?),
+            _ => text::check(&answer, verbosity(args.all), out),
+        })
     })?;
-    Ok(if exit == Exit::Done && check.has_violation() { Exit::Negative } else { exit })
+    Ok(status)
 }

@@ -8,10 +8,10 @@ use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
 use super::complain::complain;
-use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::sides::{ComparisonArgs, Context};
 use super::visuals::{self, ChartArgs};
+use crate::commands::Status;
 use crate::compare::CONDITION_WARNINGS;
 use crate::compare::gate::{self, budget::Budget};
 use crate::input::results;
@@ -72,33 +72,31 @@ impl OutputFormats for Args {
     ];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
+pub(super) fn run(args: &Args) -> Result<Status> {
     if let Some(Err(why)) = args.recording.as_deref().map(results::recording_in) {
         bail!("{why}. For runs that `amsa record` did not make, use --candidate");
     }
     let sides = &args.sides.with_candidate(args.recording.as_ref());
-    let output = &args.output.resolve(&sides.paths())?;
-    let (config, model) = (&sides.selection.config()?, &sides.selection.model()?);
-    let context = Context {
-        config,
-        model,
-        output,
-        needs_timelines: args.charts.need_timelines(output.format),
-    };
+    let outputs = &args.output.resolve(&sides.paths())?;
+    let config = &sides.selection.config()?;
+    let engine = &sides.selection.engine(args.charts.need_timelines(outputs))?;
+    let context = Context { config, engine, outputs: &outputs.files() };
     let answer = judge(sides, &args.budget, args.strict, &context)?;
     // It is written whatever happened, so that CI never publishes an earlier build's verdict.
-    output.write(match output.format {
-        Format::Json => json::render(&answer)?.into_bytes(),
-        Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
-        Format::Junit => junit::gate(&answer)?,
-        Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
-        Format::Folded => {
-            visuals::folded(&flame::of_compare(&answer.compare, usize::MAX)).into_bytes()
-        }
-        _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
+    outputs.write_each(true, |output| {
+        output.write(match output.format {
+            Format::Json => json::render(&answer)?.into_bytes(),
+            Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
+            Format::Junit => junit::gate(&answer)?,
+            Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
+            Format::Folded => {
+                visuals::folded(&flame::of_compare(&answer.compare, usize::MAX)).into_bytes()
+            }
+            _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
+        })
     })?;
     args.charts.write_of_compare(&answer.compare, &sides.paths())?;
-    if !output.is_shown() {
+    if !outputs.is_shown() {
         tell_of_doubts(&answer);
     }
     exit(answer)
@@ -119,10 +117,10 @@ pub(super) fn judge(
     }
     let (mut compared, candidate, _) = sides.compare(context)?;
     for metric in budgets.iter().filter_map(|budget| budget.metric.as_ref()) {
-        metric.check_cause(context.model, candidate.runs())?;
+        metric.check_cause(context.engine.model(), candidate.runs())?;
     }
     compared.rules.is_strict |= is_strict;
-    Ok(gate::gate(compared, &candidate, &budgets, context.model))
+    Ok(gate::gate(compared, &candidate, &budgets, context.engine.model()))
 }
 
 /// For the job's log, when the answer goes to a file that nobody may open.
@@ -138,13 +136,13 @@ fn tell_of_doubts(answer: &Gate) {
     }
 }
 
-pub(super) fn exit(answer: Gate) -> Result<Exit> {
+pub(super) fn exit(answer: Gate) -> Result<Status> {
     if let Some(error) = answer.error {
         bail!(error);
     }
     Ok(match answer.verdict {
-        Judgement::Regression => Exit::Negative,
-        Judgement::Inconclusive if answer.strict => Exit::Inconclusive,
-        Judgement::Inconclusive | Judgement::Pass => Exit::Done,
+        Judgement::Regression => Status::Negative,
+        Judgement::Inconclusive if answer.strict => Status::Inconclusive,
+        Judgement::Inconclusive | Judgement::Pass => Status::Done,
     })
 }

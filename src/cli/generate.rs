@@ -7,7 +7,7 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::destination::print;
-use super::exit::Exit;
+use crate::commands::Status;
 
 const ENVIRONMENT: &str = "\
 ANDROID_SERIAL     the device that `record` uses, unless --serial is given
@@ -34,14 +34,14 @@ Examples:
   amsa man > ~/.local/share/man/man1/amsa.1")]
 pub(super) struct ManArgs {}
 
-pub(super) fn completions(args: &CompletionsArgs, mut cli: clap::Command) -> Result<Exit> {
+pub(super) fn completions(args: &CompletionsArgs, mut cli: clap::Command) -> Result<Status> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut cli, "amsa", &mut script);
-    print(&script).map(|()| Exit::Done)
+    print(&script).map(|()| Status::Done)
 }
 
 /// One page holds every command, so that there is one file to install.
-pub(super) fn man(cli: clap::Command) -> Result<Exit> {
+pub(super) fn man(cli: clap::Command) -> Result<Status> {
     let mut cli = cli.disable_help_subcommand(true);
     cli.build();
     let (top, mut page) = (Man::new(cli.clone()), Vec::new());
@@ -70,7 +70,7 @@ pub(super) fn man(cli: clap::Command) -> Result<Exit> {
     writeln!(page, ".SH ENVIRONMENT")?;
     write_verbatim(&mut page, ENVIRONMENT)?;
     top.render_version_section(&mut page)?;
-    print(&page).map(|()| Exit::Done)
+    print(&page).map(|()| Status::Done)
 }
 
 /// The usage line of the help. The generated synopsis lists options without their values.

@@ -1,4 +1,4 @@
-//! The command line. It is public only for the binary to call.
+//! The command line: flags, files and exit codes. It is public only so that the binary can call it.
 
 mod analyze;
 mod baseline;
@@ -7,7 +7,6 @@ mod compare;
 mod complain;
 mod destination;
 mod earlier_charts;
-mod exit;
 mod gate;
 mod generate;
 mod model;
@@ -29,8 +28,8 @@ use std::process::ExitCode;
 use clap::builder::styling::AnsiColor;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::commands::Status;
 use complain::complain;
-use exit::Exit;
 
 /// Rebuilds Android app launches from traces and logs, and says where the time went.
 #[derive(Parser)]
@@ -46,7 +45,7 @@ Examples:
 
 Exit codes:
     0  done
-    1  a violation, a mismatch, a regression or a budget exceeded
+    1  a violation, a mismatch, a regression or an exceeded budget
     2  wrong usage, a file that cannot be read or written, a failed recording, or nothing to gate
     3  a strict gate could not decide
   130  a recording was stopped with Ctrl-C"
@@ -56,52 +55,52 @@ struct Cli {
     command: Command,
 }
 
-// Only the arguments of the one that is run are built.
+// Only the arguments of the subcommand that is run are built.
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Which launches happened, how long each phase took, and why
+    /// Show which launches happened, how long each phase took, and why
     Analyze(analyze::Args),
     /// Show a launch in Perfetto's UI, with its phases and critical path as tracks
     Open(open::Args),
-    /// What changed between two sets of runs, and in which phases and sections
+    /// Show what changed between two sets of runs, and in which phases and sections
     Compare(compare::Args),
-    /// A comparison and budgets as a verdict for CI: pass, regression or inconclusive
+    /// Compare runs and check budgets for CI, with a verdict of pass, regression or inconclusive
     Gate(gate::Args),
-    /// Start-up time across builds, and where it stepped
+    /// Show startup time across builds, and the builds at which it changed
     Trend(trend::Args),
-    /// Counts, percentiles and top causes for each group of a fleet's launches
+    /// Show counts, percentiles and top causes for each group of a fleet's launches
     Summary(summary::Args),
-    /// Saves runs as a small JSON file, to commit and to give to --baseline later
+    /// Save runs as a small JSON file, to commit and to pass to --baseline later
     Baseline(baseline::Args),
-    /// Whether each launch followed the model of the call chain, and the task hierarchy is sound
+    /// Check each launch against the model of the call chain, and check the task hierarchy
     Check(check::Args),
-    /// The reference model of the call chain
+    /// Print the reference model of the call chain
     Model(model::Args),
-    /// The tree of displays, tasks and activities in a dump, or what changed between dumps
+    /// Show the tree of displays, tasks and activities in a dump, or what changed between dumps
     Tasks(tasks::Args),
-    /// How the event log changes the task tree, verified against a dump when one is given
+    /// Replay the event log's changes to the task tree, and verify them against a dump
     Replay(replay::Args),
-    /// Captures an app's launches from a device through adb, and analyses them
+    /// Record an app's launches on a device through adb, and analyse them
     Record(record::Args),
-    /// Prints the script that completes amsa's commands in a shell
+    /// Print a shell completion script
     Completions(generate::CompletionsArgs),
-    /// Prints the man page
+    /// Print the man page
     Man(generate::ManArgs),
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    process::prepare();
+    process::survive_file_size_limit();
     let outcome = match parse() {
         Ok(cli) => run(cli.command),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
-        // Left to itself, clap would not tell of a full disk.
-        Err(help) => destination::shown(help.print()).map(|()| Exit::Done),
+        // clap's own `exit` would ignore a failed write, such as to a full disk.
+        Err(help) => destination::shown(help.print()).map(|()| Status::Done),
     };
     let exit = outcome.unwrap_or_else(|error| {
         complain("error", AnsiColor::Red, &format!("{error:#}"));
-        Exit::BadInput
+        Status::BadInput
     });
     ExitCode::from(exit as u8)
 }
@@ -115,7 +114,7 @@ fn parse() -> Result<Cli, clap::Error> {
     }
 }
 
-fn run(command: Command) -> anyhow::Result<Exit> {
+fn run(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Analyze(args) => analyze::run(&args),
         Command::Open(args) => open::run(&args),
@@ -127,7 +126,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Check(args) => check::run(&args),
         Command::Model(args) => model::run(&args),
         Command::Tasks(args) => tasks::run(&args),
-        Command::Replay(args) => replay::run(&args),
+        Command::Replay(args) => replay::run(args),
         Command::Record(args) => record::run(&args),
         Command::Completions(args) => generate::completions(&args, Cli::command()),
         Command::Man(_) => generate::man(Cli::command()),

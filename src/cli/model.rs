@@ -5,15 +5,15 @@ use amsa_reports::{json, markdown, mermaid, text};
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
-use crate::model::view;
+use crate::commands::Status;
+use crate::commands::model::{self, ModelRequest};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-A file for --model adds rows to the model. A pattern that starts with ^ is a regex; in any other,
-<field> captures and * skips. The text of `amsa model` has the ids of the built-in steps.
+A file for --model adds rows to the model. A pattern that starts with ^ is a regex. In any other,
+<field> captures text and * skips it. `amsa model` lists the ids of the built-in steps.
   version = 1
   [[step]]                  # or [[signal]]; a known id adds evidence to that step
   id = 'load_config'
@@ -44,7 +44,7 @@ Examples:
   amsa model --api 30 --format mermaid
   amsa model --model vendor.toml --format json")]
 pub(super) struct Args {
-    /// Only this type of start
+    /// Show only this type of start
     #[arg(long = "type", value_name = "TYPE", value_parser = start_type())]
     start_type: Option<StartType>,
     #[command(flatten)]
@@ -62,14 +62,17 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&args.model.files)?;
-    let model = view::of(args.model.load()?, args.model.api, args.start_type);
-    output.write(match output.format {
-        Format::Json => json::render(&model)?,
-        Format::Mermaid => mermaid::model(&model),
-        Format::Markdown => markdown::model(&model),
-        _ => text::model(&model),
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let outputs = args.output.resolve(&args.model.files.model_files)?;
+    let model =
+        model::run(ModelRequest { start_type: args.start_type, options: args.model.options() })?;
+    outputs.write_each(true, |output| {
+        output.write(match output.format {
+            Format::Json => json::render(&model)?,
+            Format::Mermaid => mermaid::model(&model),
+            Format::Markdown => markdown::model(&model),
+            _ => text::model(&model),
+        })
     })?;
-    Ok(Exit::Done)
+    Ok(Status::Done)
 }

@@ -2,11 +2,10 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::Duration;
-use std::{slice, thread};
 
 use amsa_parsers::Time;
-use amsa_parsers::trace::Annotated;
 use amsa_reports::answer::Nanos;
 use amsa_reports::perfetto;
 use amsa_reports::text::{counted, printable};
@@ -17,13 +16,11 @@ use same_file::Handle;
 
 use super::complain::complain;
 use super::destination::{print, replace, show, write_buffered};
-use super::exit::Exit;
-use super::reading::{self, PackageArgs};
-use crate::diagnose::Wanted;
-use crate::input::STANDARD_INPUT;
-use crate::launch::{LaunchStore, Spill};
-use crate::model::Model;
-use crate::open::{Choice, Server, Traced, Ui, Wish};
+use super::reading::{ModelFileArgs, PackageArgs, ReadingProgress};
+use crate::commands::open::OpenRequest;
+use crate::commands::{self, Reply, Status};
+use crate::engine::EngineOptions;
+use crate::open::{AnnotatedTrace, LaunchChoice, Server, Ui};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -38,13 +35,12 @@ pub(super) struct Args {
     trace: PathBuf,
     #[command(flatten)]
     packages: PackageArgs,
-    /// Only this launch, counted from 1 [default: all get tracks, and the slowest start-up is shown]
+    /// Show only this launch, counted from 1 [default: all get tracks, and the slowest startup is shown]
     #[arg(long, value_name = "NUMBER", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     launch: Option<usize>,
-    /// Add a vendor's or an app's own steps and causes to the model. Can be repeated
-    #[arg(long = "model", value_name = "FILE")]
-    models: Vec<PathBuf>,
-    /// The address of Perfetto's UI. Only its pages get the trace
+    #[command(flatten)]
+    model: ModelFileArgs,
+    /// The address of Perfetto's UI. Only pages from it can fetch the trace
     #[arg(long, value_name = "URL", default_value = "https://ui.perfetto.dev")]
     ui: Ui,
     /// Print the link instead of opening it
@@ -58,45 +54,37 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    if args.trace.is_dir() {
-        bail!("{} is a folder; give one of the traces in it", args.trace.display());
-    }
+pub(super) fn run(args: &Args) -> Result<Status> {
     if let Some(output) = &args.output {
         check_output(output, &args.trace)?;
     }
-    let is_for_file = args.output.is_some();
-    let wish = Wish { filter: args.packages.filter()?, number: args.launch, is_for_file };
-    #[allow(clippy::needless_update, reason = "only the timeline is wanted, whatever else can be")]
-    let wanted = &Wanted { timeline: true, ..Wanted::default() };
-    let model = &Model::extended(&args.models)?;
-    let store = LaunchStore { model, wanted, spill: &Spill::default() };
-    let (readings, exit) = reading::read(slice::from_ref(&args.trace), &|capture, input| {
-        Traced::read(store, capture, input)
-    });
-    if exit != Exit::Done && readings.all.iter().all(|it| it.input.error.is_some()) {
-        return Ok(exit);
-    }
-    let file = if is_dash(&args.trace) { Path::new(STANDARD_INPUT) } else { &args.trace };
-    let choice = Choice::of(&file.display().to_string(), &readings.all, &wish)?;
-    let trace = choice.annotated(model)?;
+    let (model_files, packages) = (args.model.model_files.clone(), args.packages.filter()?);
+    let request = OpenRequest {
+        trace: args.trace.clone(),
+        choice: LaunchChoice { number: args.launch, is_for_file: args.output.is_some() },
+        options: EngineOptions { model_files, packages, ..EngineOptions::default() },
+    };
+    let Reply { answer, status } = commands::open::run(request, &ReadingProgress::new())?;
+    let Some(answer) = answer else { return Ok(status) };
     match &args.output {
-        Some(output) if is_dash(output) => show(io::stdout().lock(), &|out| trace.write(out))?,
-        Some(output) => {
-            replace(output, &|draft| write_buffered(draft, &|out| trace.write(out)))?;
-            let launches = counted(choice.count(), "launch");
-            tell(&format!("Wrote {}, with tracks for {launches}.", output.display()));
+        Some(output) if is_dash(output) => {
+            show(io::stdout().lock(), &|out| answer.trace.write(out))?
         }
-        None => hand_over(args, &choice, trace)?,
+        Some(output) => {
+            replace(output, &|draft| write_buffered(draft, &|out| answer.trace.write(out)))?;
+            let launches = counted(answer.launch_count, "launch");
+            print_status(&format!("Wrote {}, with tracks for {launches}.", output.display()));
+        }
+        None => serve(args, answer)?,
     }
-    Ok(exit)
+    Ok(status)
 }
 
 fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// The original is known by its identity, whatever name or link leads to it.
+/// Compares file identities, so that a link to the trace is refused too.
 fn check_output(output: &Path, trace: &Path) -> Result<()> {
     // Opening a pipe would wait for its other end.
     let of_file = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
@@ -105,57 +93,59 @@ fn check_output(output: &Path, trace: &Path) -> Result<()> {
     let target = if is_dash(output) { Handle::stdout().ok() } else { of_file(output) };
     if original.filter(is_stored).is_some_and(|original| Some(original) == target) {
         bail!(
-            "{} is the trace itself, which is left as it is; choose another file for the output",
+            "{} is the trace itself, so it was not overwritten; choose another file for the output",
             output.display()
         );
     }
     if is_dash(output) && io::stdout().is_terminal() {
-        bail!("a trace is not for a terminal; give -o a file's name");
+        bail!("cannot write a trace to a terminal; pass a file name to -o");
     }
     Ok(())
 }
 
-fn hand_over(args: &Args, choice: &Choice<'_>, trace: Annotated) -> Result<()> {
-    let name = choice.input.name.rsplit(['/', '\\', '!']).next().unwrap_or_default();
-    let server = Server::bind(&args.ui, name)?;
-    let launch = choice.focus()?;
-    let shown = |time: Nanos| Nanos(trace.shown_time(Time(time.0)).0);
-    let visible = launch.as_ref().and_then(perfetto::extent).map(|it| (shown(it.0), shown(it.1)));
-    let link = perfetto::link(&args.ui.page, &server.address(), launch.as_ref(), visible);
-    introduce(choice);
-    tell(&format!("Waiting for {} to fetch the trace. Ctrl-C stops.", args.ui.origin));
+fn serve(args: &Args, answer: AnnotatedTrace) -> Result<()> {
+    let server = Server::bind(&args.ui, crate::input::results::file_name(&answer.input))?;
+    let launch = answer.focus.as_ref().map(|(launch, _)| launch);
+    let shown = |time: Nanos| Nanos(answer.trace.shown_time(Time(time.0)).0);
+    let visible = launch.and_then(perfetto::extent).map(|it| (shown(it.0), shown(it.1)));
+    let link = perfetto::link(&args.ui.page, &server.address(), launch, visible);
+    introduce(&answer);
+    print_status(&format!(
+        "Waiting for {} to fetch the trace. Press Ctrl-C to stop.",
+        args.ui.origin
+    ));
     if args.no_browser {
         print(format!("{link}\n").as_bytes())?;
     } else {
         // Some systems' openers return only when the browser is closed.
         thread::Builder::new().spawn(move || browse(&link))?;
     }
-    Ok(server.serve(trace, Duration::from_secs(args.timeout), |origin| {
+    Ok(server.serve(answer.trace, Duration::from_secs(args.timeout), |origin| {
         let message = match origin {
             Some(origin) => {
-                format!("refused the trace to {origin}; if that is your UI, name it with --ui")
+                format!("refused a request for the trace from {origin}; if that is your UI, pass it to --ui")
             }
             None => {
-                "refused the trace to a request from no page; to have it as a file, use -o".into()
+                "refused a request for the trace that did not come from a web page; to save the trace, use -o".into()
             }
         };
         complain("warning", AnsiColor::Yellow, &message);
     })?)
 }
 
-fn introduce(choice: &Choice<'_>) {
-    let Some(focus) = choice.focus_in_words() else {
-        let name = &choice.input.name;
+fn introduce(AnnotatedTrace { input: name, focus, others, .. }: &AnnotatedTrace) {
+    let Some((_, focus)) = focus else {
         let message = format!(
-            "{name} holds no traced launch, so it opens with no tracks added; `amsa analyze` says what it lacks"
+            "{name} holds no traced launch, so it opens with no tracks added; `amsa analyze` explains what is missing"
         );
         return complain("warning", AnsiColor::Yellow, &message);
     };
-    tell(&format!("Showing {focus}."));
-    let others = choice.others_in_words();
+    print_status(&format!("Showing {focus}."));
     if !others.is_empty() {
-        tell("It is the slowest, with start-ups first. --launch NUMBER picks another:");
-        others.iter().for_each(|other| tell(&format!("  {other}")));
+        print_status(
+            "It is the slowest, with startups before navigations. To show another, use --launch NUMBER:",
+        );
+        others.iter().for_each(|other| print_status(&format!("  {other}")));
     }
 }
 
@@ -171,6 +161,6 @@ fn browse(link: &str) {
     }
 }
 
-fn tell(line: &str) {
+fn print_status(line: &str) {
     let _ = writeln!(io::stderr(), "{}", printable(line));
 }

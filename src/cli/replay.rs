@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
 use anyhow::Result;
 
-use super::exit::Exit;
-use super::output::{Format, OutputArgs, OutputFormats};
-use super::reading;
-use crate::hierarchy::{self, Moment, Overrides};
-use crate::model::Model;
+use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
+use super::reading::{ModelFileArgs, ReadingProgress};
+use crate::commands::Reply;
+use crate::commands::Status;
+use crate::commands::hierarchy::{self, ReplayRequest};
+use crate::hierarchy::{Moment, Overrides};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -38,9 +38,8 @@ pub(super) struct Args {
     /// When the dump among the inputs was taken, in the forms of --at
     #[arg(long, value_name = "TIME")]
     dump_at: Option<Moment>,
-    /// Read events by the layouts in this model file too. Can be repeated
-    #[arg(long = "model", value_name = "FILE")]
-    models: Vec<PathBuf>,
+    #[command(flatten)]
+    model: ModelFileArgs,
     /// List every step of every run
     #[arg(long)]
     all: bool,
@@ -52,26 +51,21 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let dumps = args.before.iter().chain(&args.after).filter(|dump| !args.inputs.contains(dump));
-    let paths: Vec<_> = args.inputs.iter().chain(dumps).cloned().collect();
-    let output = args.output.resolve(&paths)?;
-    let model = Model::extended(&args.models)?;
-    let (readings, exit) = reading::read(&paths, &|capture, input| {
-        hierarchy::read_log_and_dumps(&model, capture, input)
-    });
-    let overrides = Overrides {
-        before: args.before.clone(),
-        after: args.after.clone(),
-        others: args.dump_at.clone(),
+pub(super) fn run(args: Args) -> Result<Status> {
+    let overrides = Overrides { before: args.before, after: args.after, others: args.dump_at };
+    let request = ReplayRequest {
+        inputs: args.inputs,
+        at: args.at,
+        overrides,
+        model_files: args.model.model_files,
     };
-    let replay = hierarchy::replay(readings, args.at.as_ref(), &overrides)?;
-    if replay.inputs.iter().any(|input| input.error.is_none()) || output.is_piped_data() {
+    let outputs = args.output.resolve(&request.paths())?;
+    let Reply { answer, status } = hierarchy::replay(request, &ReadingProgress::new())?;
+    outputs.write_each(any_was_read(&answer.inputs), |output| {
         output.write(match output.format {
-            Format::Json => json::render(&replay)?,
-            _ => text::replay(&replay, if args.all { Verbosity::All } else { Verbosity::Normal }),
-        })?;
-    }
-    let has_mismatch = replay.verification.is_some_and(|it| it.mismatches() > 0);
-    Ok(if exit == Exit::Done && has_mismatch { Exit::Negative } else { exit })
+            Format::Json => json::render(&answer)?,
+            _ => text::replay(&answer, verbosity(args.all)),
+        })
+    })?;
+    Ok(status)
 }

@@ -4,19 +4,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
-use super::exit::Exit;
-use super::output::Output;
 use super::reading;
-use crate::analyze::{Content, PackageFilter};
+use crate::commands::Status;
 use crate::compare::config::{Confidence, Config};
 use crate::compare::selection::{LaunchKind, Selection};
 use crate::compare::{self, Compared, Metric, Rules, Side, Tolerance, runs};
-use crate::diagnose::Wanted;
+use crate::engine::{Engine, EngineOptions};
 use crate::input::manifest::Side as Role;
 use crate::input::results;
-use crate::launch::LaunchStore;
-use crate::launch::Spill;
-use crate::model::Model;
+use crate::input::{Inputs, mapping::Mapping};
+use crate::runs::filter::PackageFilter;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Which runs")]
@@ -34,9 +31,8 @@ pub(super) struct SelectionArgs {
     /// The settings file [default: amsa.toml, if the working directory has one]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Add your own causes, or a vendor's markers, to the model. Can be repeated
-    #[arg(long = "model", value_name = "FILE")]
-    model_files: Vec<PathBuf>,
+    #[command(flatten)]
+    model: reading::ModelFileArgs,
 }
 
 impl SelectionArgs {
@@ -44,8 +40,13 @@ impl SelectionArgs {
         Ok(Config::load(self.config.as_deref())?)
     }
 
-    pub fn model(&self) -> Result<Model> {
-        Ok(Model::extended(&self.model_files)?)
+    pub fn engine(&self, builds_timelines: bool) -> Result<Engine> {
+        let model_files = self.model.model_files.clone();
+        Ok(Engine::new(EngineOptions {
+            model_files,
+            builds_timelines,
+            ..EngineOptions::default()
+        })?)
     }
 
     /// Reads one build's runs. `others` are the other build's paths, and `benchmark` takes the
@@ -56,7 +57,7 @@ impl SelectionArgs {
         others: &[PathBuf],
         benchmark: Option<&String>,
         context: &Context<'_>,
-    ) -> Result<(Side, Exit)> {
+    ) -> Result<(Side, Status)> {
         self.side_as(Role::Candidate, paths, others, benchmark, None, context)
     }
 
@@ -69,30 +70,33 @@ impl SelectionArgs {
         benchmark: Option<&String>,
         mapping: Option<&PathBuf>,
         context: &Context<'_>,
-    ) -> Result<(Side, Exit)> {
-        let Context { config: Config { gate: standing, .. }, model, output, needs_timelines } =
-            context;
+    ) -> Result<(Side, Status)> {
+        let Context { config: Config { gate: standing, .. }, engine, outputs } = context;
         let shared = given_or(&self.benchmark, &standing.benchmark.0);
         let selection = Selection {
             packages: PackageFilter::new(given_or(&self.package, &standing.package.0))?,
             kind: self.kind.or(standing.kind.as_ref().map(|it| it.0)),
             benchmarks: PackageFilter::new(benchmark.map_or(shared, std::slice::from_ref))?,
         };
-        let wanted = &Wanted { mapping: reading::mapping(mapping)?, timeline: *needs_timelines };
-        let store = LaunchStore { model, wanted, spill: &Spill::default() };
-        let (readings, exit) =
-            reading::read_with_results(paths, output, others, &|capture, input| {
-                Content::read(store, capture, input)
-            });
-        Ok((Side::new(runs::load(readings, role)?, selection), exit))
+        let mapping = mapping.map(|file| Mapping::load(file)).transpose()?;
+        let progress = reading::ReadingProgress::new();
+        let excluded = &[others, outputs].concat();
+        let inputs = Inputs {
+            excluded,
+            build: Some(role),
+            mapping: mapping.as_ref(),
+            ..Inputs::new(paths, &progress)
+        };
+        let readings = engine.read(&inputs)?;
+        let status = Status::of(&readings);
+        Ok((Side::new(runs::load(readings, role)?, selection), status))
     }
 }
 
 pub(super) struct Context<'a> {
     pub config: &'a Config,
-    pub model: &'a Model,
-    pub output: &'a Output,
-    pub needs_timelines: bool,
+    pub engine: &'a Engine,
+    pub outputs: &'a [PathBuf],
 }
 
 fn given_or<'a, T>(flags: &'a [T], standing: &'a [T]) -> &'a [T] {
@@ -192,7 +196,7 @@ impl ComparisonArgs {
     }
 
     /// The comparison, and the candidate's runs.
-    pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Exit)> {
+    pub fn compare(&self, context: &Context<'_>) -> Result<(Compared, Side, Status)> {
         let side = |role, paths, others, name: &Option<_>| {
             let own = match role {
                 Role::Baseline => &self.baseline_mapping,
@@ -220,12 +224,13 @@ impl ComparisonArgs {
         let rules = Rules { is_paired_by_hand, ..self.rules.over(standing) };
         for metric in &rules.metrics {
             metric.check_cause(
-                context.model,
+                context.engine.model(),
                 baseline.iter().chain([&candidate]).flat_map(Side::runs),
             )?;
         }
-        let mut compared = compare::compare(baseline.as_ref(), &candidate, &rules, context.model);
+        let mut compared =
+            compare::compare(baseline.as_ref(), &candidate, &rules, context.engine.model());
         compared.answer.config = context.config.file.as_ref().map(|it| it.display().to_string());
-        Ok((compared, candidate, first_exit.filter(|&it| it != Exit::Done).unwrap_or(exit)))
+        Ok((compared, candidate, first_exit.filter(|&it| it != Status::Done).unwrap_or(exit)))
     }
 }

@@ -10,11 +10,11 @@ use clap::builder::styling::AnsiColor;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::complain::complain;
-use super::exit::Exit;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::PackageArgs;
-use crate::analyze::PackageFilter;
+use crate::commands::Status;
 use crate::input::dataset;
+use crate::runs::filter::PackageFilter;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -53,20 +53,18 @@ fn keep_wanted(fleet: &mut Fleet, filter: &PackageFilter) {
     fleet.launches = fleet.groups.iter().map(|group| group.count).sum();
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&args.datasets)?;
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let outputs = args.output.resolve(&args.datasets)?;
     let mut seen = BTreeSet::new();
     let by: Vec<_> = args.by.iter().copied().filter(|&key| seen.insert(key)).collect();
     let filter = args.packages.filter()?;
     let mut fleet = dataset::summary(&args.datasets, &by)?;
     keep_wanted(&mut fleet, &filter);
     fleet.unreadable.iter().for_each(|fault| complain("error", AnsiColor::Red, fault));
-    if fleet.files > 0 || output.is_piped_data() {
-        match output.format {
-            Format::Json => output.write(json::render(&fleet)?),
-            Format::Csv => output.write(table::fleet::csv(&fleet)?),
-            _ => output.write(text::fleet(&fleet, verbosity(args.all))),
-        }?;
-    }
-    Ok(if fleet.unreadable.is_empty() { Exit::Done } else { Exit::BadInput })
+    outputs.write_each(fleet.files > 0, |output| match output.format {
+        Format::Json => output.write(json::render(&fleet)?),
+        Format::Csv => output.write(table::fleet::csv(&fleet)?),
+        _ => output.write(text::fleet(&fleet, verbosity(args.all))),
+    })?;
+    Ok(if fleet.unreadable.is_empty() { Status::Done } else { Status::BadInput })
 }

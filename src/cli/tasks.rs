@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::text::Verbosity;
 use amsa_reports::{json, text};
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::exit::Exit;
-use super::output::{Format, OutputArgs, OutputFormats};
-use super::reading;
-use crate::hierarchy;
+use super::output::{Format, OutputArgs, OutputFormats, verbosity};
+use super::reading::ReadingProgress;
+use crate::commands::Status;
+use crate::commands::{Reply, hierarchy};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -32,18 +31,14 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let output = args.output.resolve(&args.inputs)?;
-    let (readings, exit) = reading::read(&args.inputs, &hierarchy::read_dumps);
-    let tasks = hierarchy::tasks(readings, &args.inputs);
-    if let (None, Exit::Done, Some(input)) = (&tasks.last.input, exit, args.inputs.first()) {
-        bail!(hierarchy::Error::NoDump(input.display().to_string()));
-    }
-    if tasks.last.input.is_some() || output.is_piped_data() {
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let outputs = args.output.resolve(&args.inputs)?;
+    let Reply { answer, status } = hierarchy::tasks(&args.inputs, &ReadingProgress::new())?;
+    outputs.write_each(answer.last.input.is_some(), |output| {
         output.write(match output.format {
-            Format::Json => json::render(&tasks)?,
-            _ => text::tasks(&tasks, if args.all { Verbosity::All } else { Verbosity::Normal }),
-        })?;
-    }
-    Ok(exit)
+            Format::Json => json::render(&answer)?,
+            _ => text::tasks(&answer, verbosity(args.all)),
+        })
+    })?;
+    Ok(status)
 }

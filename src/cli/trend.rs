@@ -8,10 +8,10 @@ use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, html, json, markdown, text};
 use anyhow::{Result, bail};
 
-use super::exit::Exit;
-use super::output::{Format, OutputArgs, OutputFormats};
+use super::output::{Format, OutputArgs, OutputFormats, any_was_read};
 use super::sides::{Context, SelectionArgs};
 use super::visuals::ChartArgs;
+use crate::commands::Status;
 use crate::compare::config::Confidence;
 use crate::compare::trend::{self, Rules};
 use crate::compare::{Metric, Tolerance, coverage};
@@ -47,16 +47,16 @@ impl OutputFormats for Args {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
+pub(super) fn run(args: &Args) -> Result<Status> {
     if let [only] = &args.builds[..] {
         bail!(
             "a trend needs several builds, and each path is one; for those in a folder, give {}",
             only.join("*").display()
         );
     }
-    let output = &args.output.resolve(&args.builds)?;
-    let (config, model) = (&args.selection.config()?, &args.selection.model()?);
-    let context = Context { config, model, output, needs_timelines: false };
+    let outputs = &args.output.resolve(&args.builds)?;
+    let (config, engine) = (&args.selection.config()?, &args.selection.engine(false)?);
+    let (context, model) = (Context { config, engine, outputs: &outputs.files() }, engine.model());
     let read = args
         .builds
         .iter()
@@ -72,20 +72,23 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     };
     let mut trend = trend::trend(labels(&args.builds), &sides, &rules, model);
     trend.notes.extend(coverage::unmatched_names(&Vec::from_iter(&sides)));
-    if output.is_worth_writing(&trend.inputs) {
+    let has_result = any_was_read(&trend.inputs);
+    outputs.write_each(has_result, |output| {
         output.write(match output.format {
             Format::Json => json::render(&trend)?,
             Format::Markdown => markdown::trend(&trend),
             Format::Html => html::trend(&trend)?,
             _ => text::trend(&trend),
-        })?;
+        })
+    })?;
+    if has_result {
         args.charts.write(
             Set::Trend,
             || Ok((chart::of_trend(&trend), Vec::new())),
             &args.builds,
         )?;
     }
-    Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
+    Ok(exits.into_iter().find(|&exit| exit != Status::Done).unwrap_or(Status::Done))
 }
 
 /// The shortest names that tell the builds apart: their own, their folders', or their paths.

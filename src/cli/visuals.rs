@@ -1,4 +1,4 @@
-//! Charts and tables, written into a folder beside the main result.
+//! Writes charts and tables to a folder, in addition to the main result.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -15,20 +15,20 @@ use rayon::prelude::*;
 use super::complain::complain;
 use super::destination::write_whole;
 use super::earlier_charts;
-use super::output::{Format, refuse_overwriting};
+use super::output::{Format, Outputs, refuse_overwriting};
 use crate::input::results;
 
 #[derive(clap::Args)]
 pub(super) struct ChartArgs {
-    /// Also write the charts that fit into this folder, as SVG and PNG, in place of an earlier run's
+    /// Also write charts to this folder, as SVG and PNG, replacing those of an earlier run
     #[arg(long, value_name = "DIR")]
     charts: Option<PathBuf>,
 }
 
 impl ChartArgs {
-    /// Whether these or the main result draw on launches' timelines.
-    pub fn need_timelines(&self, format: Format) -> bool {
-        self.charts.is_some() || matches!(format, Format::Html | Format::Folded)
+    /// Returns true if the charts or any output need the launches' timelines.
+    pub fn need_timelines(&self, outputs: &Outputs) -> bool {
+        self.charts.is_some() || outputs.has(Format::Html) || outputs.has(Format::Folded)
     }
 
     pub fn write_of_compare(&self, compare: &Compare, inputs: &[PathBuf]) -> Result<()> {
@@ -63,7 +63,7 @@ impl ChartArgs {
             complain(
                 "warning",
                 AnsiColor::Yellow,
-                "no chart was written, as there are no times to draw",
+                "no chart was written, because there are no times to draw",
             );
             return earlier_charts::remove(folder, set, &[]);
         }
@@ -78,10 +78,10 @@ impl ChartArgs {
 
 #[derive(clap::Args)]
 pub(super) struct TableArgs {
-    /// Which table CSV and Parquet output holds
+    /// The table to write as CSV or Parquet
     #[arg(long, value_name = "TABLE", default_value = "launches", value_parser = table())]
     pub table: Table,
-    /// Also write every table into this folder, as CSV and Parquet
+    /// Also write every table to this folder, as CSV and Parquet
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
 }
@@ -102,8 +102,8 @@ impl TableArgs {
         })
     }
 
-    /// Checks the request before any work is done. Returns the earlier tables that will be replaced,
-    /// which are not to be read: they may be of captures that have since been recorded again.
+    /// Validates the files before any work is done, and returns them. They must not be read as
+    /// inputs, since their captures may have been recorded again.
     pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let files: Vec<_> = self.files().flat_map(|(_, files)| files).collect();
         for file in &files {
@@ -123,18 +123,19 @@ impl TableArgs {
 }
 
 fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
-    std::fs::create_dir_all(folder)
-        .with_context(|| format!("cannot make the folder {}; choose another", folder.display()))?;
+    std::fs::create_dir_all(folder).with_context(|| {
+        format!("cannot create the folder {}; choose another", folder.display())
+    })?;
     files.iter().try_for_each(|(file, content)| write_whole(file, content))
 }
 
-/// Warns if there is nothing to fold.
+/// Returns the folded stacks, and warns if there are none.
 pub(super) fn folded(flames: &[Flame]) -> String {
     if flames.is_empty() {
         complain(
             "warning",
             AnsiColor::Yellow,
-            "there are no stacks, as those take traces of finished launches",
+            "there are no stacks to write, because they require traces of finished launches",
         );
     }
     flame::folded(flames)

@@ -11,8 +11,8 @@ use toml::Spanned;
 use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
 use super::selection::{LaunchKind, Selection};
 use super::{Metric, Rules, Tolerance};
-use crate::analyze::PackageFilter;
 use crate::input::settings;
+use crate::runs::filter::PackageFilter;
 
 const FILE_NAME: &str = "amsa.toml";
 const FORMAT_VERSION: u32 = 1;

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use amsa_reports::answer::{BenchmarkName, Note, NoteId, StartType};
 
 use super::series::{Series, listed};
-use crate::analyze::PackageFilter;
+use crate::runs::filter::PackageFilter;
 
 /// A startup of one type, or a navigation inside an app.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

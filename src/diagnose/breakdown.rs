@@ -49,7 +49,9 @@ impl<'t, 'a> Activity<'t, 'a> {
             threads,
             pid,
             timeline: info.has_scheduler.then(|| threads.timeline(pid).while_alive(existed)),
-            calls: info.has_binder.then(|| binder::calls(threads, pid, threads.subject.span.end)),
+            calls: info
+                .has_binder
+                .then(|| binder::calls(threads, pid, threads.subject.anchor.span.end)),
             sections: threads.sections(pid).by_name(|slice| threads.section_name(slice)),
         }
     }
@@ -132,7 +134,7 @@ impl<'t, 'a> Activity<'t, 'a> {
         let rest: Vec<_> =
             totals.extract_if(most.min(totals.len()).., |it| it.own <= least_own).collect();
         let sections = totals.into_iter().map(|it| {
-            let offset = (it.longest.begin - self.threads.subject.span.begin).nanos();
+            let offset = (it.longest.begin - self.threads.subject.anchor.span.begin).nanos();
             Section {
                 name: it.name.to_owned(),
                 count: it.count,
@@ -199,7 +201,7 @@ impl<'t, 'a> Activity<'t, 'a> {
             intervals.filter(|it| it.is_blocked() && it.span.duration() >= LONG_WAIT).collect();
         waits.sort_by_key(|it| Reverse(it.span.duration()));
         let waits = waits.iter().take(most).map(|wait| Wait {
-            offset_ns: (wait.span.begin - self.threads.subject.span.begin).nanos(),
+            offset_ns: (wait.span.begin - self.threads.subject.anchor.span.begin).nanos(),
             duration_ns: wait.span.duration().nanos(),
             section: self
                 .threads

@@ -18,28 +18,25 @@ use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Trust};
 
+use crate::launch::TraceAnchor;
 use breakdown::{Activity, Limits};
 use findings::Findings;
 pub(crate) use lasting_name::lasting_name;
 use path::Paths;
-pub(crate) use subject::{DisplayTimes, Render, Subject, Wanted};
+pub(crate) use subject::Subject;
 use threads::Threads;
 
 /// Adds what a trace shows of the launch.
 pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
-    let package =
-        subject.trace.info().packages.iter().find(|it| Some(&it.name) == launch.package.as_ref());
-    launch.debuggable = package.map(|package| package.debuggable);
-    launch.version_code = package.map(|package| package.version_code).filter(|&code| code != 0);
-
+    let earlier_notes = std::mem::take(&mut launch.notes);
     let threads = Threads::of(subject, launch.package.clone());
     let existed = launch.start_type != StartType::Cold;
-    let activity = launch.pid.map(|pid| Activity::of(&threads, pid, existed));
+    let activity = subject.pid().map(|pid| Activity::of(&threads, pid, existed));
     if let Some(activity) = &activity {
         add_breakdowns(launch, activity);
         add_compilation(launch, activity);
     }
-    let paths = path::find(&threads, launch.pid, launch.compiled);
+    let paths = path::find(&threads, subject.pid(), launch.compiled);
     let mut summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
     let samples = samples::find(launch, &threads, &paths);
@@ -51,10 +48,11 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
     launch.findings = findings::in_trace(collector, activity.as_ref());
     // A launch that never ended has findings, but no span for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
-    if subject.wanted.timeline && launch.critical_path.is_some() {
-        launch.timeline = Some(timeline::of(&threads, &paths, &samples, launch.pid));
+    if subject.builds_timeline && launch.critical_path.is_some() {
+        launch.timeline = Some(timeline::of(&threads, &paths, &samples, subject.pid()));
     }
-    launch.notes.extend(note_on_lacks(subject, launch.pid));
+    launch.notes.extend(note_on_lacks(subject, subject.pid()));
+    launch.notes.extend(earlier_notes);
 }
 
 fn span_of(phase: &Phase, launch: Span) -> Span {
@@ -63,7 +61,7 @@ fn span_of(phase: &Phase, launch: Span) -> Span {
 }
 
 fn add_breakdowns(launch: &mut Launch, activity: &Activity<'_, '_>) {
-    let &Subject { span, decoded, .. } = activity.threads.subject;
+    let &TraceAnchor { span, decoded, .. } = activity.threads.subject.anchor;
     let known = |it: Span| Span::new(it.begin, it.end.min(decoded.end).max(it.begin));
     let whole = activity.breakdown(known(span), &launch.phases, Limits::LAUNCH);
     for phase in &mut launch.phases {
@@ -89,7 +87,7 @@ fn add_compilation(launch: &mut Launch, activity: &Activity<'_, '_>) {
 
 fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
     for phase in &mut launch.phases {
-        let parts = path::during(&paths.launch, span_of(phase, threads.subject.span));
+        let parts = path::during(&paths.launch, span_of(phase, threads.subject.anchor.span));
         phase.causes_ns = Some(path::cause_times(threads, parts));
     }
     launch.extended_causes = threads.causes.extended.iter().cloned().collect();

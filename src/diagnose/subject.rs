@@ -1,57 +1,31 @@
-//! What a diagnosis is given.
+//! The input of a diagnosis.
 
 use amsa_parsers::trace::{Pid, Trace, Window};
-use amsa_parsers::{Span, Time};
 
 use crate::input::mapping::Mapping;
+use crate::launch::TraceAnchor;
 use crate::model::Model;
 
-/// What is worked out only on request, for it takes time.
-#[derive(Debug, Default)]
-pub(crate) struct Wanted {
-    pub timeline: bool,
-    /// Names sampled methods, in place of any mapping that a trace carries.
-    pub mapping: Option<Mapping>,
-}
-
-/// A launch's window of a trace.
+/// A launch's window of a trace, with the side inputs that are joined to it.
 pub(crate) struct Subject<'a> {
     pub model: &'a Model,
-    pub wanted: &'a Wanted,
     pub trace: &'a Trace,
     pub window: &'a Window,
-    /// What the window covers.
-    pub decoded: Span,
-    pub span: Span,
-    /// The processes that the launch went through.
-    pub app_pids: Vec<Pid>,
-    /// When the last of them began `bindApplication`, in a cold start.
-    pub bound: Option<Time>,
-    /// The render of the activity's first frame.
-    pub render: Option<Render>,
-    pub display_times: Option<DisplayTimes>,
-    /// For how long another launch was under way too.
-    pub beside_another: Option<Time>,
-}
-
-/// The render thread's part of a frame.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Render {
-    pub tid: Pid,
-    pub span: Span,
-}
-
-/// Where TTID and TTFD begin and end.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct DisplayTimes {
-    pub start: Time,
-    pub first: Render,
-    pub full: Option<Render>,
+    pub anchor: &'a TraceAnchor,
+    /// Deobfuscates sampled methods, and overrides any mapping in the trace.
+    pub mapping: Option<&'a Mapping>,
+    pub builds_timeline: bool,
 }
 
 impl Subject<'_> {
+    /// The process that drew the activity. A pid that only a log gives has no markers to follow.
+    pub(super) fn pid(&self) -> Option<Pid> {
+        self.anchor.app_pids.last().copied()
+    }
+
     pub(super) fn process_name(&self, pid: Pid) -> Option<&str> {
-        let known = self.trace.processes().name(pid, self.span.end).map(|it| it.name.as_str());
+        let known =
+            self.trace.processes().name(pid, self.anchor.span.end).map(|it| it.name.as_str());
         known.or_else(|| self.window.thread_name(pid))
     }
 

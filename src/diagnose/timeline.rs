@@ -21,7 +21,7 @@ pub(super) fn of(
     samples: &Samples<'_>,
     main: Option<Pid>,
 ) -> Timeline {
-    let (launch, times) = (threads.subject.span, threads.subject.display_times);
+    let (launch, times) = (threads.subject.anchor.span, threads.subject.anchor.display_times);
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let span =
         Span::new(launch.begin, later.last().map_or(launch.end, |it| it.span.end.max(launch.end)));

@@ -11,7 +11,7 @@ use crate::model::{Facts, Field, Role, Row, Source};
 /// One piece of evidence, found in a capture.
 ///
 /// The launch store saves it with a [`RowId`](crate::model::RowId) as its row.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Sighting<R = Arc<Row>> {
     pub row: R,
     pub facts: Facts,
@@ -36,6 +36,13 @@ pub(crate) struct LogPlace {
     /// Its position among the log's entries, in the order they happened.
     pub position: usize,
     pub stamp: String,
+}
+
+impl<R> Sighting<R> {
+    pub fn map_row<S>(self, convert: impl FnOnce(R) -> S) -> Sighting<S> {
+        let Self { row, facts, text, begin, end, pid, tid, place } = self;
+        Sighting { row: convert(row), facts, text, begin, end, pid, tid, place }
+    }
 }
 
 impl Sighting {

@@ -1,7 +1,7 @@
 //! Lines that look like evidence and cannot be read as any. They are counted, and the first is shown.
 
 use amsa_parsers::logcat::{Entry, Log};
-use amsa_reports::answer::{Input, Note, NoteId};
+use amsa_reports::answer::Input;
 
 use super::Sighting;
 use crate::model::{Field, Model, Role, Row, Source};
@@ -89,5 +89,5 @@ pub(crate) fn show(line: u64, text: &str, input: &mut Input) {
     let quoted: String = printable.take(LONGEST_QUOTATION).collect();
     let rest = if text.chars().count() > LONGEST_QUOTATION { "…" } else { "" };
     let message = format!("The first in an unknown form is line {line}: {quoted}{rest}");
-    input.notes.push(Note::new(NoteId::Unreadable, message));
+    input.unreadable_example.get_or_insert(message);
 }

@@ -12,5 +12,5 @@ mod tree;
 
 pub(crate) use outline::Outline;
 pub(crate) use replay::{Error, Moment, Overrides, replay};
-pub(crate) use source::{read_dumps, read_log_and_dumps};
+pub(crate) use source::{Source, read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use amsa_parsers::input::Capture;
-use amsa_reports::answer::{Input, InputKind, Replay, Tasks};
+use amsa_parsers::trace::Trace;
+use amsa_reports::answer::{Input, Replay, Tasks};
 
 use super::source::{Source, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
@@ -16,14 +17,11 @@ pub(crate) struct Outline(Option<Reading<Source>>);
 
 impl Outline {
     /// Whatever is wrong with the capture is left for the launches' reader to say.
-    pub fn read(model: &Model, capture: &Capture, input: &Input) -> Self {
-        if input.kind.is_some_and(InputKind::is_result) {
-            return Self(None);
-        }
+    pub fn read(model: &Model, capture: &Capture, trace: Option<&Trace>, input: &Input) -> Self {
         let mut input = input.clone();
-        let source = read_log_and_dumps(model, capture, &mut input).ok();
+        let source = read_log_and_dumps(model, capture, trace, &mut input).ok();
         let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
-        Self(source.map(|content| Reading { input, content }))
+        Self(source.map(|content| Reading { input, content, file: None }))
     }
 
     pub fn answers(outlines: Vec<Self>, paths: &[PathBuf]) -> (Option<Tasks>, Option<Replay>) {
@@ -31,9 +29,11 @@ impl Outline {
         if sources.is_empty() {
             return (None, None);
         }
-        let dumps = sources
-            .iter()
-            .map(|it| Reading { input: it.input.clone(), content: it.content.dumps.clone() });
+        let dumps = sources.iter().map(|it| Reading {
+            input: it.input.clone(),
+            content: it.content.dumps.clone(),
+            file: None,
+        });
         let tasks = tasks(dumps.collect(), paths);
         (Some(tasks), replay(sources.into_iter().collect(), None, &Overrides::default()).ok())
     }

@@ -41,11 +41,13 @@ pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<Vec<Dum
 pub(crate) fn read_log_and_dumps(
     model: &Model,
     capture: &Capture,
+    surveyed: Option<&Trace>,
     input: &mut Input,
 ) -> Result<Source, Error> {
     let dumps = dumps_in(capture, input);
     let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
     let log = match capture.kind {
+        _ if let Some(trace) = surveyed => trace.log(&events),
         Kind::Perfetto | Kind::Systrace => Trace::survey(capture, &|_| false)?.log(&events),
         _ => Some(Log::read(capture, &events)?),
     };

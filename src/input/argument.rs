@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::sources::STANDARD_INPUT;
+use super::files::STANDARD_INPUT;
 
 /// What to give amsa for it to read this input again. A member comes with its whole archive.
 pub(crate) fn for_input(name: &str) -> String {

@@ -11,7 +11,7 @@ use amsa_reports::answer::{Fleet, GroupKey, Note, NoteId};
 use amsa_reports::table::{self, fleet};
 use walkdir::{DirEntry, WalkDir};
 
-use super::sources::JOB_IS_DONE;
+use super::files::JOB_IS_DONE;
 
 const MAGIC: &[u8] = b"PAR1";
 

@@ -1,16 +1,18 @@
-//! What the user gives: files, folders and standard input, be they captures, results or settings.
+//! Lists and reads the files that the user names: captures, saved results and settings.
 
 pub(crate) mod argument;
 #[cfg(feature = "cli")]
 pub(crate) mod dataset;
+mod files;
 pub(crate) mod manifest;
 pub(crate) mod mapping;
 pub(crate) mod order;
 mod readings;
+mod request;
 pub(crate) mod results;
 pub(crate) mod settings;
-mod sources;
 pub(crate) mod stopping_rule;
 
-pub(crate) use readings::{Reader, Reading, Readings, is_capture, read};
-pub(crate) use sources::STANDARD_INPUT;
+pub(crate) use files::{InputFile, STANDARD_INPUT, is_capture, list};
+pub(crate) use readings::{Reading, Readings, read};
+pub(crate) use request::{Inputs, Observer};

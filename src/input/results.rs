@@ -12,7 +12,7 @@ use serde::Deserialize;
 
 use super::manifest::Manifest;
 
-pub(crate) enum Stored {
+pub(crate) enum SavedResult {
     Benchmarks(macrobenchmark::Results),
     Analysis(LoadedAnalysis),
     Baseline(Baseline),
@@ -20,25 +20,25 @@ pub(crate) enum Stored {
 }
 
 /// Nothing, for a capture.
-pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<Stored>, Error> {
+pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<SavedResult>, Error> {
     Ok(Some(match capture.kind {
         Kind::Macrobenchmark => {
             let results = macrobenchmark::Results::read(capture)?;
             input.fingerprint.clone_from(&results.fingerprint);
             input.api_level = results.api_level;
-            Stored::Benchmarks(results)
+            SavedResult::Benchmarks(results)
         }
         Kind::SavedAnalysis | Kind::Parquet => {
             let saved = analysis(capture)?;
             input.launches = saved.launches.len();
-            Stored::Analysis(saved)
+            SavedResult::Analysis(saved)
         }
         Kind::SavedBaseline => {
-            Stored::Baseline(saved(capture, "a saved baseline", Baseline::VERSION, |it| {
+            SavedResult::Baseline(saved(capture, "a saved baseline", Baseline::VERSION, |it| {
                 serde_json::from_slice(it)
             })?)
         }
-        Kind::Recording => Stored::Recording(Box::new(manifest(capture)?)),
+        Kind::Recording => SavedResult::Recording(Box::new(manifest(capture)?)),
         _ => return Ok(None),
     }))
 }

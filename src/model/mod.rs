@@ -22,7 +22,7 @@ pub(crate) use evidence::{EvidenceSpec, Role, Source, StepEdge};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use frames::FrameKinds;
 pub(crate) use index::{Model, Row, RowId};
-pub(crate) use load::phases;
+pub(crate) use load::{ModelError, phases};
 pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
 pub(crate) use sign_set::SignSet;

@@ -1,14 +1,16 @@
+//! The errors of `amsa open`.
+
 use std::io;
 
 /// Why a launch cannot be shown. Each message ends with the next step.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+pub(crate) enum OpenError {
     #[error(
-        "{0} holds no trace, and Perfetto has nothing to draw without one; `amsa analyze` reads it, and `amsa record` captures a trace"
+        "{0} holds no trace, which Perfetto's UI requires; read it with `amsa analyze`, or capture a trace with `amsa record`"
     )]
     NoTrace(String),
     #[error(
-        "{0} holds no traced launch, so there are no tracks to add; `amsa analyze` says what it lacks"
+        "{0} holds no traced launch, so there are no tracks to add; `amsa analyze` explains what is missing"
     )]
     NoLaunch(String),
     #[error("{file} holds no traced launch {wanted}; it has {present}")]
@@ -17,12 +19,10 @@ pub(crate) enum Error {
         "{file} holds {count} traces, and only one can be used; unpack it, or pick a launch with --launch"
     )]
     ManyTraces { file: String, count: usize },
-    #[error("{file} {cause}")]
-    Unreadable { file: String, cause: amsa_parsers::Error },
-    #[error("give the address of Perfetto's UI with no user name, such as http://localhost:10000")]
+    #[error("pass the address of Perfetto's UI with no user name, such as http://localhost:10000")]
     BadAddress,
     #[error(
-        "port {0} is taken, and Perfetto's UI may fetch from no other; stop what uses it (often another `amsa open`, or `trace_processor --httpd`), or write the trace with -o FILE and open that in the UI"
+        "port {0} is taken, and Perfetto's UI can only fetch from that port; stop what uses it (often another `amsa open`, or `trace_processor --httpd`), or write the trace with -o FILE and open that in the UI"
     )]
     PortTaken(u16),
     #[error(
@@ -30,7 +30,7 @@ pub(crate) enum Error {
     )]
     CannotListen(io::Error),
     #[error(
-        "nothing fetched the trace in {0} s; open the link of --no-browser in a browser on this machine and let it reach the local network, or write the trace with -o FILE and open that in the UI"
+        "nothing fetched the trace in {0} s; open the link that --no-browser prints in a browser on this machine and let it reach the local network, or write the trace with -o FILE and open that in the UI"
     )]
     NotFetched(u64),
     #[error(transparent)]

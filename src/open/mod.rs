@@ -1,4 +1,4 @@
-//! Shows a launch in Perfetto's UI: picks it, adds our tracks to its trace, and hands that over.
+//! Shows a launch in Perfetto's UI: chooses it, adds amsa's tracks to its trace, and serves the trace.
 
 mod choice;
 mod error;
@@ -6,6 +6,6 @@ mod request;
 mod server;
 mod ui;
 
-pub(crate) use choice::{Choice, Traced, Wish};
+pub(crate) use choice::{AnnotatedTrace, LaunchChoice};
 pub(crate) use server::Server;
 pub(crate) use ui::Ui;

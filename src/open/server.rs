@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use amsa_parsers::trace::Annotated;
 
-use super::error::Error;
+use super::error::OpenError;
 use super::request::{Expected, Verdict};
 use super::ui::Ui;
 
@@ -43,12 +43,12 @@ enum Event {
 
 impl Server {
     /// `name` is the file's, which the UI shows as the trace's title.
-    pub fn bind(ui: &Ui, name: &str) -> Result<Self, Error> {
+    pub fn bind(ui: &Ui, name: &str) -> Result<Self, OpenError> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, PORT))
             .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
             .map_err(|cause| match cause.kind() {
-                ErrorKind::AddrInUse => Error::PortTaken(PORT),
-                _ => Error::CannotListen(cause),
+                ErrorKind::AddrInUse => OpenError::PortTaken(PORT),
+                _ => OpenError::CannotListen(cause),
             })?;
         let plain =
             |it: char| if it.is_ascii_alphanumeric() || "-.".contains(it) { it } else { '_' };
@@ -74,7 +74,7 @@ impl Server {
         trace: Annotated,
         patience: Duration,
         refused: impl FnOnce(Option<String>),
-    ) -> Result<(), Error> {
+    ) -> Result<(), OpenError> {
         let (shared, (events, received)) = (Arc::new((self.expected, trace)), mpsc::channel());
         let (began, mut sending, mut refused) = (Instant::now(), 0, Some(refused));
         while sending > 0 || began.elapsed() < patience {
@@ -94,7 +94,7 @@ impl Server {
                 Ok(Event::Stranger(_)) | Err(_) => {}
             }
         }
-        Err(Error::NotFetched(patience.as_secs()))
+        Err(OpenError::NotFetched(patience.as_secs()))
     }
 }
 

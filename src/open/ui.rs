@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use http::Uri;
 
-use super::error::Error;
+use super::error::OpenError;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Ui {
@@ -15,20 +15,20 @@ pub(crate) struct Ui {
 }
 
 impl FromStr for Ui {
-    type Err = Error;
+    type Err = OpenError;
 
-    fn from_str(address: &str) -> Result<Self, Error> {
-        let uri: Uri = address.parse().map_err(|_| Error::BadAddress)?;
+    fn from_str(address: &str) -> Result<Self, OpenError> {
+        let uri: Uri = address.parse().map_err(|_| OpenError::BadAddress)?;
         let (scheme, usual_port) = match uri.scheme_str() {
             Some("http") => ("http", 80),
             Some("https") => ("https", 443),
-            _ => return Err(Error::BadAddress),
+            _ => return Err(OpenError::BadAddress),
         };
-        let host = uri.host().filter(|it| !it.is_empty()).ok_or(Error::BadAddress)?;
+        let host = uri.host().filter(|it| !it.is_empty()).ok_or(OpenError::BadAddress)?;
         let port = match uri.authority().and_then(|it| it.as_str().strip_prefix(host)) {
             Some("") => usual_port,
-            Some(_) if !address.contains('@') => uri.port_u16().ok_or(Error::BadAddress)?,
-            _ => return Err(Error::BadAddress),
+            Some(_) if !address.contains('@') => uri.port_u16().ok_or(OpenError::BadAddress)?,
+            _ => return Err(OpenError::BadAddress),
         };
         let port = if port == usual_port { String::new() } else { format!(":{port}") };
         let origin = format!("{scheme}://{}{port}", host.to_ascii_lowercase());

@@ -8,22 +8,18 @@ use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::PackageName;
 use super::folder::PERFETTO_FILE;
-use crate::analyze::{self, Options};
-use crate::diagnose::Wanted;
-use crate::launch::LaunchStore;
-use crate::launch::Spill;
+use crate::engine::{Engine, EngineOptions};
+use crate::input::Inputs;
 use crate::model::Model;
-use crate::{input, launch};
 
 /// The line of `am start -W` that states the type of start.
 const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
 
 /// The app's start in a run's folder, as `analyze` will find it.
-pub(super) fn launch_in(folder: &Path, package: &PackageName, model: &Model) -> Option<Launch> {
+pub(super) fn launch_in(folder: &Path, package: &PackageName, _: &Model) -> Option<Launch> {
     let paths = [folder.to_owned()];
-    let store = LaunchStore { model, wanted: &Wanted::default(), spill: &Spill::in_memory() };
-    let readings = input::read(&paths, &|it, input| launch::find(store, it, input), &|_| ());
-    let listed = analyze::analysis(store.model, readings, &Options::default()).ok()?.launches;
+    let engine = Engine::new(EngineOptions::default()).ok()?;
+    let listed = engine.analysis([engine.read(&Inputs::captures(&paths, &())).ok()?]).launches;
     let launches = listed.iter().filter_map(|launch| launch.load().ok());
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));

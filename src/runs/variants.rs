@@ -9,8 +9,7 @@ use amsa_parsers::macrobenchmark::Iteration;
 use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
 
 use super::grouping::{Grouping, RunKey};
-use crate::analyze::Part;
-use crate::input::results::{Stored, file_name, folder_name};
+use crate::input::results::file_name;
 
 /// For each of the [`properties`], the label of a launch for which it is unknown.
 const UNKNOWN: [&str; 5] =
@@ -20,21 +19,6 @@ const UNKNOWN: [&str; 5] =
 const BENCHMARK: usize = 0;
 
 type VariantProperties = [Option<String>; UNKNOWN.len()];
-
-/// Marks each capture in a recording of two builds as the baseline or the candidate.
-pub(crate) fn mark_sides(parts: &mut [Part]) {
-    let folder_of = |input: &Input| folder_name(&input.name).replace('\\', "/");
-    let mut sides = BTreeMap::new();
-    for part in parts.iter() {
-        let Some(Stored::Recording(manifest)) = &part.stored else { continue };
-        let root = folder_of(&part.input);
-        let runs = manifest.runs.iter();
-        sides.extend(runs.filter_map(|run| Some((format!("{root}{}/", run.folder), run.side?))));
-    }
-    for Part { input, .. } in parts {
-        input.side = sides.get(&folder_of(input)).map(|side| side.name().to_owned());
-    }
-}
 
 /// Sets the `variant` of each launch whose cohort has several.
 pub(crate) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {

@@ -47,6 +47,9 @@ pub struct Input {
     pub launches: usize,
     /// Records that could not be read, by kind.
     pub unreadable: BTreeMap<String, u64>,
+    /// A sentence that quotes the first unreadable record, for the note on them.
+    #[serde(skip)]
+    pub unreadable_example: Option<String>,
     pub notes: Vec<Note>,
 }
 

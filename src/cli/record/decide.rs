@@ -9,11 +9,12 @@ use amsa_reports::wording;
 use anyhow::{Result, bail};
 
 use super::progress::RecordProgress;
-use crate::cli::exit::Exit;
 use crate::cli::gate;
 use crate::cli::output::Output;
 use crate::cli::sides::{ComparisonArgs, Context, RuleArgs};
+use crate::commands::Status;
 use crate::compare::config::Config;
+use crate::engine::Engine;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 use crate::model::Model;
 use crate::record::RecordRequest;
@@ -67,9 +68,9 @@ impl DecideArgs {
         }))
     }
 
-    pub fn judge<'a>(&self, folder: &Path, model: &'a Model) -> Result<Judge<'a>> {
+    pub fn judge<'a>(&self, folder: &Path, engine: &'a Engine) -> Result<Judge<'a>> {
         let config = Config::load(self.config.as_deref())?;
-        Ok(Judge { sides: ComparisonArgs::of_recording(folder), config, model })
+        Ok(Judge { sides: ComparisonArgs::of_recording(folder), config, engine })
     }
 }
 
@@ -77,17 +78,12 @@ impl DecideArgs {
 pub(super) struct Judge<'a> {
     sides: ComparisonArgs,
     config: Config,
-    model: &'a Model,
+    engine: &'a Engine,
 }
 
 impl Judge<'_> {
     fn context(&self) -> Context<'_> {
-        Context {
-            config: &self.config,
-            model: self.model,
-            output: &Output::SCREEN,
-            needs_timelines: false,
-        }
+        Context { config: &self.config, engine: self.engine, outputs: &[] }
     }
 
     /// Breaks when more runs are needless. If the folder cannot be read, the verdict will say why.
@@ -108,7 +104,7 @@ impl Judge<'_> {
         }
     }
 
-    pub fn give_verdict(&self) -> Result<Exit> {
+    pub fn give_verdict(&self) -> Result<Status> {
         let answer = gate::judge(&self.sides, &[], false, &self.context())?;
         Output::SCREEN.write(text::gate(&answer, Verbosity::Normal))?;
         gate::exit(answer)

@@ -18,8 +18,8 @@ use strum::{EnumMessage, ParseError, VariantArray};
 
 use super::analyze;
 use super::complain::complain;
-use super::exit::Exit;
 use super::output::Output;
+use crate::commands::Status;
 use crate::input::argument;
 use crate::input::manifest::{RecordingOptions, Side};
 use crate::model::Model;
@@ -194,11 +194,12 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: &Args) -> Result<Exit> {
-    let model = Model::builtin();
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let engine = crate::engine::Engine::new(Default::default())?;
+    let model = engine.model();
     let request = match (&args.resume, &args.package) {
         (Some(folder), _) => RecordRequest::to_resume(folder, args.serial.clone())?,
-        (None, Some(package)) if !args.print_config => args.request(package, &model)?,
+        (None, Some(package)) if !args.print_config => args.request(package, model)?,
         (None, package) => {
             Output::SCREEN.write(record::trace_config(
                 package.as_ref(),
@@ -206,17 +207,17 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
                 PRINTED_LENGTH,
                 args.sample_hertz(),
             ))?;
-            return Ok(Exit::Done);
+            return Ok(Status::Done);
         }
     };
-    let judge = request.stopping_rule.as_ref().map(|_| args.decide.judge(&request.folder, &model));
+    let judge = request.stopping_rule.as_ref().map(|_| args.decide.judge(&request.folder, &engine));
     let judge = judge.transpose()?;
     record::interrupt::catch()
         .context("cannot install the Ctrl-C handler that cleans up the device")?;
     let progress = RecordProgress::new(&request);
     let look =
         |blocks| judge.as_ref().map_or(ControlFlow::Continue(()), |it| it.look(blocks, &progress));
-    let recording = record::record(&request, &model, &|event| progress.show(&event), &look);
+    let recording = record::record(&request, model, &|event| progress.show(&event), &look);
     progress.finish();
 
     let folder = request.folder.display();
@@ -235,9 +236,9 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
                 ));
             }
             return Ok(if matches!(failure, RecordError::Interrupted) {
-                Exit::Interrupted
+                Status::Interrupted
             } else {
-                Exit::BadInput
+                Status::BadInput
             });
         }
     }
@@ -247,7 +248,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
 }
 
 /// Two builds are summed up apart, for their mean would say nothing.
-fn summarise(request: &RecordRequest) -> Result<Exit> {
+fn summarise(request: &RecordRequest) -> Result<Status> {
     let folder: &Path = &request.folder;
     let (mut exits, shown) = (Vec::new(), folder.display());
     if request.apks.is_none() {
@@ -263,5 +264,5 @@ fn summarise(request: &RecordRequest) -> Result<Exit> {
         let next = format!("amsa compare --baseline {both} --candidate {both}");
         Output::SCREEN.write(format!("To see what changed, run:\n  {next}\n"))?;
     }
-    Ok(exits.into_iter().find(|&exit| exit != Exit::Done).unwrap_or(Exit::Done))
+    Ok(exits.into_iter().find(|&exit| exit != Status::Done).unwrap_or(Status::Done))
 }

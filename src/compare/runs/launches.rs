@@ -9,15 +9,16 @@ use amsa_reports::answer::{
     PathStacks, Run, StartType, Trust, UNKNOWN_CAUSE,
 };
 
-use crate::analyze::Part;
 use crate::compare::metric::Metric;
 use crate::diagnose::lasting_name;
+use crate::engine::Contents;
+use crate::input::Reading;
 
-pub(super) fn runs(part: &Part) -> io::Result<Vec<Run>> {
-    let inner = part.saved().into_iter().flat_map(|saved| &saved.inputs);
+pub(super) fn runs(part: &Reading<Contents>) -> io::Result<Vec<Run>> {
+    let inner = part.content.saved_analysis().into_iter().flat_map(|saved| &saved.inputs);
     let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
     let mut runs = Vec::new();
-    for launches in part.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
+    for launches in part.content.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
         let input = inputs.get(&launches[0].summary.input).copied();
         let reports_times = launches.iter().any(|it| it.summary.outcome == Outcome::Displayed);
         for (listed, count) in launches.iter().zip(1..) {

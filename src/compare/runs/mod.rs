@@ -13,11 +13,11 @@ use amsa_reports::text::counted;
 use rayon::prelude::*;
 
 use super::metric::Metric;
-use crate::analyze::{self, Content, Options, Part, repeats};
+use crate::engine::{Contents, listed_inputs};
 use crate::input::Readings;
-use crate::input::manifest::Side;
-use crate::input::results::{Stored, file_name};
+use crate::input::results::{SavedResult, file_name};
 use crate::input::stopping_rule::StoppingRule;
+use crate::runs::repeats;
 use benchmarks::Benchmarks;
 use recordings::Recordings;
 
@@ -31,27 +31,29 @@ pub(crate) struct Runs {
     pub stopping_rule: Option<(String, StoppingRule)>,
 }
 
-/// `side` is the build to take from a recording of two.
-pub(crate) fn load(mut readings: Readings<Content<'_>>, side: Side) -> io::Result<Runs> {
-    let recordings = Recordings::take(&mut readings, side);
-    let (parts, mut notes) = analyze::parts(readings, &Options::default())?;
-    let inputs = analyze::inputs(&parts);
+pub(crate) fn load(
+    readings: Readings<Contents>,
+    side: crate::input::manifest::Side,
+) -> io::Result<Runs> {
+    let recordings = Recordings::of(&readings, side);
+    let Readings { all: mut parts, mut notes, .. } = readings;
+    let inputs = listed_inputs(&parts);
     notes.extend(note_on_launchless(&inputs));
 
     let mut benchmarks = Benchmarks::default();
     for part in &parts {
-        if let Some(Stored::Benchmarks(results)) = &part.stored {
+        if let Some(SavedResult::Benchmarks(results)) = &part.content.saved {
             notes.extend(benchmarks.add(results, &part.input));
         }
     }
-    let untied =
-        benchmarks.absorb(parts.par_iter().map(launches::runs).collect::<io::Result<_>>()?);
+    let untied = benchmarks
+        .absorb(parts.par_iter_mut().map(|it| launches::runs(it)).collect::<io::Result<_>>()?);
     notes.extend(benchmarks.note_on_types());
     notes.extend(recordings.note_on_untimed(untied.iter().flatten()));
     let mut measured = benchmarks.into_files();
-    let by_part = parts.into_iter().zip(untied).map(|(Part { stored, .. }, runs)| match stored {
-        Some(Stored::Benchmarks(_)) => (true, measured.next().unwrap_or_default()),
-        Some(Stored::Baseline(baseline)) => (true, baseline.runs),
+    let by_part = parts.into_iter().zip(untied).map(|(part, runs)| match part.content.saved {
+        Some(SavedResult::Benchmarks(_)) => (true, measured.next().unwrap_or_default()),
+        Some(SavedResult::Baseline(baseline)) => (true, baseline.runs),
         saved => (saved.is_some(), runs),
     });
     let (runs, repeated) = once_each(by_part.collect());

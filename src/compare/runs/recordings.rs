@@ -7,11 +7,11 @@ use std::rc::Rc;
 use amsa_reports::answer::{Ending, Note, NoteId, Run, StartType};
 use amsa_reports::text::counted;
 
-use crate::analyze::Content;
 use crate::compare::metric::Metric;
+use crate::engine::Contents;
 use crate::input::Readings;
 use crate::input::manifest::{Manifest, Side};
-use crate::input::results::{Stored, folder_name};
+use crate::input::results::folder_name;
 use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Default)]
@@ -26,24 +26,20 @@ fn folder_of(input: &str) -> String {
 }
 
 impl Recordings {
-    /// Reads the manifests. Of a recording of two builds, only `side` stays among the readings.
-    pub fn take(readings: &mut Readings<Content<'_>>, side: Side) -> Self {
-        let (mut recordings, mut unwanted) = (Self::default(), Vec::new());
+    pub fn of(readings: &Readings<Contents>, side: Side) -> Self {
+        let mut recordings = Self::default();
         for reading in &readings.all {
-            let Some(Stored::Recording(manifest)) = &reading.content.stored else { continue };
-            let (root, manifest) = (folder_of(&reading.input.name), Rc::new(*manifest.clone()));
-            let others =
-                Side::BOTH.into_iter().filter(|&it| it != side && manifest.holds_two_builds());
-            unwanted.extend(others.map(|other| format!("{root}{}/", other.name())));
-            for (at, run) in manifest.runs.iter().enumerate() {
+            let Some(manifest) = reading.content.manifest() else { continue };
+            let (root, manifest) = (folder_of(&reading.input.name), Rc::new(manifest.clone()));
+            let is_wanted = |run: &&crate::input::manifest::RecordedRun| {
+                !manifest.holds_two_builds() || run.side.is_none_or(|it| it == side)
+            };
+            for (at, run) in manifest.runs.iter().enumerate().filter(|(_, run)| is_wanted(run)) {
                 recordings
                     .by_folder
                     .insert(format!("{root}{}/", run.folder), (manifest.clone(), at));
             }
         }
-        let is_wanted = |folder: &str| !unwanted.iter().any(|other| folder.starts_with(other));
-        readings.all.retain(|reading| is_wanted(&folder_of(&reading.input.name)));
-        recordings.by_folder.retain(|folder, _| is_wanted(folder));
         recordings
     }
 

@@ -35,7 +35,7 @@ impl<'i, 'a> Findings<'i, 'a> {
         paths: &'i Paths,
         path: &'i Path,
     ) -> Self {
-        let span = threads.subject.span;
+        let span = threads.subject.anchor.span;
         let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
         let (parts, later_parts) =
             (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
@@ -81,7 +81,7 @@ impl<'i, 'a> Findings<'i, 'a> {
         tid: Pid,
         spans: impl Iterator<Item = Span>,
     ) -> Vec<PathPart> {
-        let before_render = self.threads.subject.render.filter(|it| it.tid != tid);
+        let before_render = self.threads.subject.anchor.render.filter(|it| it.tid != tid);
         let leading = Span::new(Time::MIN, before_render.map_or(Time::MAX, |it| it.span.begin));
         let spans = spans.map(|span| span.intersection(leading)).filter(|span| !span.is_empty());
         spans.flat_map(|span| path::during(self.parts, span)).collect()

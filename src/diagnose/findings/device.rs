@@ -15,7 +15,7 @@ const MEASURE_AGAIN: &str = "Measure again once the device is idle.";
 
 pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
     let (threads, subject, span) = (findings.threads, findings.threads.subject, findings.span);
-    let is_known = subject.trace.info().has_scheduler && findings.launch.pid.is_some();
+    let is_known = subject.trace.info().has_scheduler && subject.pid().is_some();
     let waits = findings.parts.iter().filter(|part| part.state == State::Runnable);
     let runnable = is_known.then(|| waits.map(|part| part.span.duration().nanos()).sum::<Nanos>());
     let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
@@ -99,7 +99,7 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
         }
     }
 
-    if let Some(time) = subject.beside_another.map(Time::nanos).filter(|time| time.0 > 0) {
+    if let Some(time) = subject.anchor.beside_another.map(Time::nanos).filter(|time| time.0 > 0) {
         findings.add(
             "concurrent_launch",
             charged(time),

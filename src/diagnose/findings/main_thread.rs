@@ -139,7 +139,7 @@ fn binding(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Bre
         subject.model.candidates(name.as_bytes()).any(|row| row.evidence.role == Some(Role::Bind))
     };
     let bind = whole.sections.iter().find(|it| is_bind(&it.name) && it.total_ns > ms(1250));
-    let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.bound) else { return };
+    let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.anchor.bound) else { return };
     let span = Span::new(begin, begin + Time(time.0));
     let parts = findings.parts_during(main.pid, [span].into_iter());
     let message = format!(

@@ -16,7 +16,7 @@ pub(super) struct Handover {
 /// Returns the render thread if `section` is one in which the main thread waits for it.
 pub(super) fn awaited_renderer(threads: &Threads<'_>, section: Option<usize>) -> Option<Pid> {
     let is_waiting = threads.work(threads.slice(section?).name) == Some(Work::RenderWait);
-    threads.subject.render.map(|render| render.tid).filter(|_| is_waiting)
+    threads.subject.anchor.render.map(|render| render.tid).filter(|_| is_waiting)
 }
 
 /// Returns the handovers of `tid` in `span`, sorted by start time. They can overlap.

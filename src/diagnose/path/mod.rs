@@ -13,8 +13,8 @@ mod walk;
 use amsa_parsers::Span;
 use amsa_parsers::trace::{Pid, SliceKind};
 
-use super::subject::{DisplayTimes, Render};
 use super::threads::Threads;
+use crate::launch::{DisplayTimes, Render};
 use crate::model::Stage;
 use attribute::Attributor;
 pub(super) use attribute::{PathPart, during};
@@ -32,7 +32,7 @@ pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bo
     let subject = threads.subject;
     let mut attributor = Attributor::new(threads, compiled);
     let mut path = |legs: &[Leg], stage| attributor.parts(&walk::walk(threads, legs, stage));
-    let span = subject.span;
+    let span = subject.anchor.span;
     let closer = closing_thread(threads);
     let Some(main) = main else {
         let launch = path(&[Leg { tid: None, span }], Stage::Launching);
@@ -47,25 +47,28 @@ pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bo
         [(main, span.begin, begin), (tid, begin, end), (then.unwrap_or(main), end, span.end)]
             .map(|(tid, begin, end)| Leg { tid: Some(tid), span: Span::new(begin, end) })
     };
-    let launch = path(&to_frame(span, subject.render, closer), Stage::Launching);
-    let to_first_frame = subject.display_times.map(|DisplayTimes { start, first, .. }| {
-        let wanted = Span::new(start, first.span.end);
-        if subject.render == Some(first) && span.intersection(wanted) == wanted {
-            during(&launch, wanted).collect()
-        } else {
-            path(&to_frame(wanted, Some(first), None), Stage::Launching)
-        }
-    });
-    let to_fully_drawn = subject.display_times.and_then(|DisplayTimes { first, full, .. }| {
-        let wanted = Span::new(first.span.end, full?.span.end);
-        (!wanted.is_empty()).then(|| path(&to_frame(wanted, full, None), Stage::AfterFirstFrame))
-    });
+    let launch = path(&to_frame(span, subject.anchor.render, closer), Stage::Launching);
+    let to_first_frame =
+        subject.anchor.display_times.map(|DisplayTimes { start, first, .. }| {
+            let wanted = Span::new(start, first.span.end);
+            if subject.anchor.render == Some(first) && span.intersection(wanted) == wanted {
+                during(&launch, wanted).collect()
+            } else {
+                path(&to_frame(wanted, Some(first), None), Stage::Launching)
+            }
+        });
+    let to_fully_drawn =
+        subject.anchor.display_times.and_then(|DisplayTimes { first, full, .. }| {
+            let wanted = Span::new(first.span.end, full?.span.end);
+            (!wanted.is_empty())
+                .then(|| path(&to_frame(wanted, full, None), Stage::AfterFirstFrame))
+        });
     Paths { launch, to_first_frame, to_fully_drawn }
 }
 
 /// Returns the system thread that ended the launch's slice.
 fn closing_thread(threads: &Threads<'_>) -> Option<Pid> {
-    let end = threads.subject.span.end;
+    let end = threads.subject.anchor.span.end;
     let mut slices = threads.subject.window.slices().iter();
     let closed = slices
         .find(|it| matches!(it.kind, SliceKind::Async | SliceKind::LoneEnd) && it.end == Some(end));

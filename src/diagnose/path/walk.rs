@@ -102,7 +102,7 @@ impl PathSegment {
 
 impl Walked {
     pub fn stage_at(&self, threads: &Threads<'_>, time: Time) -> Stage {
-        let is_unbound = threads.subject.bound.is_some_and(|bound| time < bound);
+        let is_unbound = threads.subject.anchor.bound.is_some_and(|bound| time < bound);
         if is_unbound { Stage::BeforeBind } else { self.stage }
     }
 }
@@ -129,7 +129,7 @@ impl Walker<'_, '_> {
     }
 
     fn by_sections_alone(&mut self, tid: Pid, span: Span) {
-        let is_first = span.begin <= self.threads.subject.span.begin + Time::from_millis(1)
+        let is_first = span.begin <= self.threads.subject.anchor.span.begin + Time::from_millis(1)
             && self.walked.stage == Stage::Launching;
         let first_open = self.threads.sections(tid).first_open(span).filter(|_| is_first);
         let started = first_open.unwrap_or(span.begin);
@@ -194,7 +194,8 @@ impl Walker<'_, '_> {
         match verdict {
             SleepVerdict::Follow { waker, wake, is_call } if wake.order < task.until => {
                 // A call that began before the launch is the launch request itself.
-                block.in_call = is_call && interval.span.begin >= self.threads.subject.span.begin;
+                block.in_call =
+                    is_call && interval.span.begin >= self.threads.subject.anchor.span.begin;
                 let wait = Some(self.walked.waits.len());
                 self.walked.waits.push(FollowedWait {
                     tid: task.tid,
@@ -273,7 +274,7 @@ fn mark_lost_data(threads: &Threads<'_>, segments: Vec<PathSegment>) -> Vec<Path
         all.filter(move |loss| (loss.kind == LossKind::BetweenStreams) == is_total)
             .filter_map(|loss| loss.span)
     };
-    let undecoded = Span::new(subject.decoded.end, Time::MAX);
+    let undecoded = Span::new(subject.anchor.decoded.end, Time::MAX);
     let segments = mark_gaps(segments, losses(true).chain([undecoded]).collect(), |_| true);
     let is_inferred =
         |segment: &PathSegment| !matches!(segment.state, State::Running | State::NoScheduler);

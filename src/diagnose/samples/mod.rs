@@ -27,7 +27,7 @@ pub(super) struct Samples<'a> {
 /// Joins the samples to the paths, and records on the launch how it was sampled.
 pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths) -> Samples<'a> {
     let subject = threads.subject;
-    let (trace, given) = (subject.trace, subject.wanted.mapping.as_ref());
+    let (trace, given) = (subject.trace, subject.mapping);
     if !trace.info().is_sampled {
         launch.notes.extend(given.map(|_| notes::unused_mapping()));
         return Samples::default();
@@ -43,8 +43,8 @@ pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths
         launch: on_path(threads, &paths.launch, &mut stacks),
         to_fully_drawn: on_path(threads, later, &mut stacks),
     };
-    let span = later.last().map_or(subject.span, |it| it.span.union(subject.span));
-    let own = || trace.samples(span).iter().filter(|it| subject.app_pids.contains(&it.pid));
+    let span = later.last().map_or(subject.anchor.span, |it| it.span.union(subject.anchor.span));
+    let own = || trace.samples(span).iter().filter(|it| subject.anchor.app_pids.contains(&it.pid));
     let sampling = Sampling {
         period_ns: own().find_map(|it| it.period).map(ToNanos::nanos),
         samples: own().count() as u32,

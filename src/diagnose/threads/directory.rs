@@ -62,7 +62,7 @@ impl<'a> Threads<'a> {
             all.entry(run[0].tid).or_default().slices.extend(own.map(|(_, position)| position));
         }
         let work = window.names().iter().map(|name| causes.work(name)).collect();
-        let fork = schedule.births.iter().find(|(born, _)| subject.app_pids.contains(born));
+        let fork = schedule.births.iter().find(|(born, _)| subject.anchor.app_pids.contains(born));
         let zygote = fork.map(|&(_, creator)| creator);
         let mut this = Self {
             subject,
@@ -116,7 +116,7 @@ impl<'a> Threads<'a> {
     fn inherit_processes(&mut self) {
         for &(born, creator) in &self.schedule.births {
             if let Some(pid) = self.process_of(creator)
-                && self.subject.app_pids.contains(&pid)
+                && self.subject.anchor.app_pids.contains(&pid)
                 && let Some(thread) = self.all.get_mut(&born)
             {
                 thread.inherited_pid = Some(pid);
@@ -133,7 +133,8 @@ impl<'a> Threads<'a> {
     }
 
     pub fn sections(&self, tid: Pid) -> &Sections {
-        let (thread, Subject { window, decoded, .. }) = (self.thread(tid), self.subject);
+        let (thread, Subject { window, anchor, .. }) = (self.thread(tid), self.subject);
+        let decoded = &anchor.decoded;
         thread.sections.get_or_init(|| Sections::of(window.slices(), &thread.slices, decoded.end))
     }
 
@@ -143,7 +144,8 @@ impl<'a> Threads<'a> {
     }
 
     pub fn process_of(&self, tid: Pid) -> Option<Pid> {
-        let Subject { window, trace, app_pids, .. } = self.subject;
+        let Subject { window, trace, anchor, .. } = self.subject;
+        let app_pids = &anchor.app_pids;
         let stated = window.owner(tid).or_else(|| trace.processes().owner(tid));
         stated.or(app_pids.contains(&tid).then_some(tid)).or(self.thread(tid).inherited_pid)
     }
@@ -171,11 +173,11 @@ impl<'a> Threads<'a> {
         let kind = name.and_then(|name| self.causes.thread_kind(name, process));
         let is_of_package =
             |name: &str| Some(process_name::package_of(name)) == self.package.as_deref();
-        let is_in_app = pid.is_some_and(|pid| subject.app_pids.contains(&pid))
+        let is_in_app = pid.is_some_and(|pid| subject.anchor.app_pids.contains(&pid))
             || process.is_some_and(is_of_package);
-        let role = match (kind, subject.render) {
+        let role = match (kind, subject.anchor.render) {
             _ if !is_in_app => ThreadRole::System,
-            _ if subject.app_pids.contains(&tid) => ThreadRole::Main,
+            _ if subject.anchor.app_pids.contains(&tid) => ThreadRole::Main,
             (_, Some(render)) if render.tid == tid => ThreadRole::Render,
             // Driver threads inherit the name of the render thread that created them.
             (Some(ThreadKind::Render), None) => ThreadRole::Render,

@@ -71,14 +71,11 @@ fn coverage(surveyed: &SurveyedLog<'_>, sightings: &[Sighting]) -> Coverage {
     sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
     let next_disturbance =
         surveyed.disturbances.get(surveyed.disturbances.partition_point(|&time| time < span.begin));
-    let record_faults =
-        sightings.iter().filter_map(|it| surveyed.hierarchy.claim_fault_at(it.position()?));
     Coverage {
         sightings: 0..sightings.len(),
         api_level: surveyed.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
         filtered_steps: surveyed.filtered_steps.clone(),
-        record_faults: record_faults.cloned().collect(),
         ..Coverage::default()
     }
 }

@@ -73,14 +73,10 @@ pub(super) fn unplaced(failure: &Failure<'_>) -> Option<Note> {
     (!failure.is_only_implied()).then(|| note(failure, FailureTime::OutsideLaunch, who, ""))
 }
 
-/// The same for an app that has no launch. It is for those who ask for that app by name.
-pub(super) fn of_other_app(failure: &Failure<'_>) -> Option<Note> {
-    Some(Note { id: NoteId::FailedWithoutLaunch, ..unplaced(failure)? })
-}
-
-/// The package that such a note is about.
-pub(crate) fn app_that_failed_unlaunched(note: &Note) -> Option<&str> {
-    note.message.split([' ', ':']).next().filter(|_| note.id == NoteId::FailedWithoutLaunch)
+/// Returns the package of an app that failed and has no launch, with a note on the failure.
+pub(super) fn of_other_app(failure: &Failure<'_>) -> Option<(String, Note)> {
+    let note = Note { id: NoteId::FailedWithoutLaunch, ..unplaced(failure)? };
+    Some((failure.package().unwrap_or_default().to_owned(), note))
 }
 
 fn summary(failure: &Failure<'_>, time: FailureTime) -> answer::Failure {

@@ -9,7 +9,6 @@ use foldhash::HashMap;
 use super::attempt::Attempt;
 use super::processes::Processes;
 use crate::evidence::{Sighting, Sightings};
-use crate::hierarchy;
 use crate::model::{Model, Role, Source};
 
 /// A log, and what it shows was being recorded.
@@ -31,7 +30,6 @@ pub(super) struct SurveyedLog<'a> {
     pub disturbances: Vec<Time>,
     pub steps_seen: BTreeSet<&'a str>,
     pub filtered_steps: Vec<String>,
-    pub hierarchy: hierarchy::check::Findings,
 }
 
 impl<'a> SurveyedLog<'a> {
@@ -58,7 +56,6 @@ impl<'a> SurveyedLog<'a> {
             events_begin: log.entries.iter().position(|entry| entry.event().is_some()),
             first_report,
             disturbances,
-            hierarchy: hierarchy::check::in_log(model, log, sightings),
             steps_seen,
             model,
             log,

@@ -7,9 +7,9 @@ use amsa_reports::answer::{LaunchKey, Note, NoteId, Outcome, Trust};
 use super::brackets::Bracket;
 use super::frames::{Frame, Frames, Wanted};
 use super::surveyed::SurveyedTrace;
-use crate::diagnose::DisplayTimes;
 use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
+use crate::launch::DisplayTimes;
 use crate::launch::Launch;
 use crate::model::{Field, Role};
 

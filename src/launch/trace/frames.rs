@@ -5,8 +5,8 @@ use amsa_parsers::trace::{Detail, Pid};
 use amsa_parsers::{Span, Time};
 
 use super::surveyed::SurveyedTrace;
-use crate::diagnose::Render;
 use crate::evidence::{self, Sighting, Sightings};
+use crate::launch::Render;
 use crate::model::{Model, Role};
 
 /// How far ahead to search for the next frame. Each attempt decodes more of the trace.

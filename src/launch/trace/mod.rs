@@ -10,27 +10,27 @@ mod notes;
 mod rebuild;
 mod redacted;
 mod surveyed;
-#[cfg(test)]
-mod tests;
 mod untimed;
 
-use amsa_parsers::trace::Trace;
+use amsa_parsers::trace::{Trace, Window};
 use amsa_reports::answer::Input;
 use rayon::prelude::*;
 
-use super::{LaunchStore, StoredLaunch};
-use crate::evidence::ToNanos;
-use crate::evidence::{self, Sighting};
-use crate::model::{ApiRange, Field, Role};
-pub(super) use notes::reword_for_logged_launches;
+use super::LaunchRecord;
+use crate::evidence::{self, Sighting, ToNanos};
+use crate::model::{ApiRange, Field, Model, Role};
 use surveyed::SurveyedTrace;
 
-pub(super) fn find<'m>(
-    store: LaunchStore<'m>,
+/// Passes each launch and its decoded window to `accept`, and returns the results in time order.
+/// `has_logged_launches` says whether the log inside the trace shows any.
+pub(crate) fn find<T: Send>(
+    model: &Model,
     trace: &Trace,
     input: &mut Input,
-) -> Vec<StoredLaunch<'m>> {
-    let (model, info) = (store.model, trace.info());
+    has_logged_launches: bool,
+    accept: impl Fn(LaunchRecord, &Window) -> T + Sync,
+) -> Vec<T> {
+    let info = trace.info();
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
     // A level that is only inferred could come from a vendor's backport, and must not cost launches.
@@ -53,7 +53,6 @@ pub(super) fn find<'m>(
     let app_names = named.chain(info.packages.iter().map(|it| it.name.as_str())).collect();
     let surveyed = SurveyedTrace {
         model,
-        wanted: store.wanted,
         trace,
         input: &input.name,
         api,
@@ -63,10 +62,11 @@ pub(super) fn find<'m>(
     };
     let launches: Vec<_> = (0..brackets.len())
         .into_par_iter()
-        .map(|index| store.put(rebuild::launch(&surveyed, index)))
+        .map(|index| rebuild::launch(&surveyed, index))
+        .map(|(record, window)| accept(record, &window))
         .collect();
 
-    input.notes = notes::about(&surveyed, &found);
+    input.notes = notes::about(&surveyed, &found, has_logged_launches);
     input.api_level = info.api_level;
     input.fingerprint.clone_from(&info.fingerprint);
     input.length_ns = Some(info.span.duration().nanos());

@@ -23,10 +23,11 @@ const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pf
 const RECORD_OLD: &str =
     "adb shell atrace -t 10 -b 32768 sched freq am wm gfx view dalvik res > launch.systrace";
 
-/// How a note begins that explains why the markers show no launch.
-const NO_LAUNCH: &str = "No launch in this trace:";
-
-pub(super) fn about(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Vec<Note> {
+pub(super) fn about(
+    surveyed: &SurveyedTrace<'_>,
+    found: &Found<'_>,
+    has_logged_launches: bool,
+) -> Vec<Note> {
     let info = surveyed.trace.info();
     let mut notes = Vec::new();
     let late: BTreeSet<_> = found.headless.iter().filter_map(|it| it.get(Field::Package)).collect();
@@ -39,7 +40,7 @@ pub(super) fn about(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Vec<Note
         notes.push(Note::new(NoteId::BeganTooLate, message));
     }
     if found.brackets.is_empty() && notes.is_empty() {
-        notes.push(no_launch(surveyed, found));
+        notes.push(no_launch(surveyed, found, has_logged_launches));
     }
     if found.brackets.is_empty()
         && let Some(why) = notes.last_mut()
@@ -70,7 +71,7 @@ pub(super) fn about(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Vec<Note
     notes
 }
 
-fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Note {
+fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>, has_logged_launches: bool) -> Note {
     let info = surveyed.trace.info();
     let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
     let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
@@ -140,17 +141,11 @@ fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>) -> Note {
             format!("the `am` category was on, and no activity was started in its {length}."),
         ),
     };
-    Note::new(id, format!("{NO_LAUNCH} {message}"))
-}
-
-/// Where the trace's own log shows launches, the lack of markers only costs their detail.
-pub(crate) fn reword_for_logged_launches(notes: &mut [Note]) {
-    for note in notes {
-        if let Some(why) = note.message.strip_prefix(NO_LAUNCH) {
-            note.message =
-                format!("These launches are from the trace's log, and have no causes:{why}");
-        }
-    }
+    let headline = match has_logged_launches {
+        true => "These launches are from the trace's log, and have no causes",
+        false => "No launch in this trace",
+    };
+    Note::new(id, format!("{headline}: {message}"))
 }
 
 fn loss(info: &Info) -> Option<Note> {

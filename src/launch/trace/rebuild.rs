@@ -1,6 +1,6 @@
 //! Rebuilds one launch from the window of the trace that holds it.
 
-use amsa_parsers::trace::Detail;
+use amsa_parsers::trace::{Detail, Window};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, LaunchKey, LaunchSource, Outcome, Trust};
 
@@ -9,10 +9,9 @@ use super::brackets::{self, Bracket};
 use super::frames::{Frame, Frames, Wanted};
 use super::surveyed::SurveyedTrace;
 use super::{binder, display_times, naming, notes, redacted};
-use crate::diagnose;
 use crate::evidence::ToNanos;
 use crate::evidence::{self, Sighting, Sightings};
-use crate::launch::{Coverage, Launch, identity};
+use crate::launch::{Coverage, Launch, TraceAnchor, identity};
 use crate::model::{Field, Role};
 
 /// Decoded on either side of a launch, for the slices that straddle its limits.
@@ -33,7 +32,7 @@ const MOST_OF_A_STEP: usize = 8;
 /// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
 const PAUSE_LEAD: Time = Time::from_secs(1);
 
-pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> Launch {
+pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (Launch, Window) {
     let bracket = &surveyed.brackets[index];
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
@@ -128,11 +127,7 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> Launch {
     });
     let beside = brackets::overlapping(surveyed.brackets, index)
         .map(|other| other.span().intersection(span).duration());
-    let subject = diagnose::Subject {
-        model: surveyed.model,
-        wanted: surveyed.wanted,
-        trace: surveyed.trace,
-        window: &window,
+    launch.anchor = Some(TraceAnchor {
         decoded: decoded_span,
         span,
         app_pids: app.processes.iter().map(|process| process.pid).collect(),
@@ -144,8 +139,10 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> Launch {
         render,
         display_times,
         beside_another: beside.max(),
-    };
-    diagnose::traced(&mut launch.answer, &subject);
+    });
+    let package = info.packages.iter().find(|it| Some(&it.name) == launch.answer.package.as_ref());
+    launch.answer.debuggable = package.map(|package| package.debuggable);
+    launch.answer.version_code = package.map(|it| it.version_code).filter(|&code| code != 0);
     if let Some(reason) = redacted::doubt_about_type(surveyed, bracket) {
         launch.answer.explain(LaunchKey::Type, Trust::Guessed, reason);
     }
@@ -154,7 +151,7 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> Launch {
     launch.answer.notes.extend(notes::redacted(info, bracket));
     launch.answer.notes.extend(notes::loss_during(info, span));
     launch.answer.notes.extend(notes::too_deep(&window));
-    launch
+    (launch, window)
 }
 
 /// The first frame after the launched activity came up. An earlier one is another window's.

@@ -6,13 +6,11 @@ use amsa_parsers::Time;
 use amsa_parsers::trace::{LossKind, Trace};
 
 use super::brackets::Bracket;
-use crate::diagnose::Wanted;
 use crate::evidence::Sighting;
 use crate::model::{ApiRange, Model};
 
 pub(super) struct SurveyedTrace<'a> {
     pub model: &'a Model,
-    pub wanted: &'a Wanted,
     pub trace: &'a Trace,
     pub input: &'a str,
     pub api: ApiRange,

@@ -1,13 +1,13 @@
-//! What two launches have in common, and what rules out that they are one.
+//! Compares two launches: what they have in common, and whether anything rules out a match.
 
 use amsa_parsers::Time;
 
-use crate::launch::match_key::MatchKey;
+use super::key::MatchKey;
 
-/// The positions of a source and of a launch in it.
-pub(super) type Place = (usize, usize);
+/// The index of a capture, and of a launch in it.
+pub(super) type LaunchIndex = (usize, usize);
 
-/// Every zone is a whole number of these from UTC.
+/// Every time zone's offset from UTC is a multiple of this.
 pub(super) const ZONE_STEP: Time = Time::from_secs(15 * 60);
 
 /// A log's times are late by up to this much, since a background thread writes them.
@@ -16,22 +16,21 @@ pub(super) const LOG_DELAY: Time = Time::from_millis(750);
 /// A trace's launch stays open until the transition starts, which can be this long after Displayed.
 const LATE_TRANSITION_MILLIS: i64 = 1000;
 
-/// A launch among those of all sources.
-pub(super) struct Candidate<'a> {
-    pub place: Place,
+pub(super) struct MatchCandidate<'a> {
+    pub index: LaunchIndex,
     pub input: &'a String,
     pub fingerprint: Option<&'a str>,
-    pub match_key: &'a MatchKey,
+    pub key: &'a MatchKey,
 }
 
 /// What two launches that do not contradict each other have in common.
 pub(super) struct Similarity {
-    pub places: (Place, Place),
+    pub indices: (LaunchIndex, LaunchIndex),
     pub same_millis: bool,
     pub same_pid: bool,
-    /// How far their wall clocks are apart, a zone aside.
+    /// The distance between their wall clocks, ignoring the time zone.
     pub clock_gap: Option<Time>,
-    /// From the first one's clock to the second's.
+    /// The offset from the first launch's clock to the second's.
     pub offset: Option<Time>,
 }
 
@@ -41,19 +40,19 @@ impl Similarity {
     }
 }
 
-/// Whether `own` could take in `other`.
-pub(super) fn compare(own: &Candidate<'_>, other: &Candidate<'_>) -> Option<Similarity> {
+/// Returns None if `other` cannot be merged into `own`.
+pub(super) fn compare(own: &MatchCandidate<'_>, other: &MatchCandidate<'_>) -> Option<Similarity> {
     fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> Option<bool> {
         Some(a? == b?)
     }
-    let (a, b) = (own.match_key, other.match_key);
+    let (a, b) = (own.key, other.key);
     let goes_first =
-        a.is_traced || (a.wall_clock.is_none(), own.place) < (b.wall_clock.is_none(), other.place);
+        a.is_traced || (a.wall_clock.is_none(), own.index) < (b.wall_clock.is_none(), other.index);
     let same_pid = agree(a.pid, b.pid);
-    // One input never tells of a launch twice.
-    let is_taken = a.tied_inputs.contains(other.input);
+    // One input never shows a launch twice.
+    let is_taken = a.matched_inputs.contains(other.input);
     if b.is_traced
-        || own.place.0 == other.place.0
+        || own.index.0 == other.index.0
         || is_taken
         || !goes_first
         || same_pid == Some(false)
@@ -61,7 +60,7 @@ pub(super) fn compare(own: &Candidate<'_>, other: &Candidate<'_>) -> Option<Simi
     {
         return None;
     }
-    let excess = a.stated_millis.zip(b.stated_millis).map(|(a, b)| a - b);
+    let excess = a.timing.stated_millis.zip(b.timing.stated_millis).map(|(a, b)| a - b);
     let clock_gap = a.wall_clock.zip(b.wall_clock).map(|(first, second)| {
         let past_zone = Time((first - second).0.rem_euclid(ZONE_STEP.0));
         if a.is_traced { past_zone.min(ZONE_STEP - past_zone) } else { first.distance(second) }
@@ -73,10 +72,11 @@ pub(super) fn compare(own: &Candidate<'_>, other: &Candidate<'_>) -> Option<Simi
             && (a.wall_clock.is_none()
                 || same_clock == Some(false)
                 || agree(a.component.as_ref(), b.component.as_ref()) == Some(false));
-    let offset = a.start.zip(b.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
+    let offset =
+        a.timing.start.zip(b.wall_clock).map(|(start, wall_clock)| wall_clock - Time(start.0));
     let same_millis = excess.is_some_and(|excess| excess.abs() <= i64::from(a.is_traced));
     (!is_contradicted).then_some(Similarity {
-        places: (own.place, other.place),
+        indices: (own.index, other.index),
         same_millis,
         same_pid: same_pid == Some(true),
         clock_gap,

@@ -10,39 +10,39 @@ use std::path::Path;
 use amsa_parsers::macrobenchmark::{self, Iteration};
 use amsa_reports::answer::{Note, NoteId};
 
-use super::content::Content;
+use super::Contents;
 use crate::input::Reading;
-use crate::input::results::{Stored, file_name, folder_name};
+use crate::input::results::{SavedResult, file_name, folder_name};
 
-pub(super) fn remove(readings: &mut [Reading<Content<'_>>]) -> Option<Note> {
+pub(super) fn remove(readings: &mut [Reading<Contents>]) -> Option<Note> {
     let mut profiled = listed_in_results(readings);
     profiled.extend(beside_profiles(readings));
     let mut left_out = Vec::new();
-    for Reading { input, content } in readings {
-        if profiled.contains(file_name(&input.name)) && !content.launches.is_empty() {
-            content.launches.clear();
+    for Reading { input, content, .. } in readings {
+        if profiled.contains(file_name(&input.name)) && !content.pending.is_empty() {
+            content.pending.clear();
             left_out.push(file_name(&input.name));
         }
     }
     let message = format!(
-        "Left out Macrobenchmark's profiled run, which is slower than those it measures: {}. Give \
-         that file alone to see it.",
+        "Left out Macrobenchmark's profiled run, which is slower than the measured ones: {}. To \
+         see it, pass that file alone.",
         left_out.join(", ")
     );
     (!left_out.is_empty()).then(|| Note::new(NoteId::ProfiledRun, message))
 }
 
-fn listed_in_results(readings: &[Reading<Content<'_>>]) -> BTreeSet<String> {
-    let benchmarks = readings.iter().filter_map(|reading| match &reading.content.stored {
-        Some(Stored::Benchmarks(results)) => Some(&results.benchmarks),
+fn listed_in_results(readings: &[Reading<Contents>]) -> BTreeSet<String> {
+    let benchmarks = readings.iter().filter_map(|reading| match &reading.content.saved {
+        Some(SavedResult::Benchmarks(results)) => Some(&results.benchmarks),
         _ => None,
     });
     let traces = benchmarks.flatten().flat_map(|benchmark| &benchmark.profiled_traces);
     traces.map(|trace| file_name(trace).to_owned()).collect()
 }
 
-/// Without the results: the later of two first iterations, where the profiler's file lies beside them.
-fn beside_profiles(readings: &[Reading<Content<'_>>]) -> Vec<String> {
+/// Finds profiled runs without the JSON: the later of two first iterations that have a profile.
+fn beside_profiles(readings: &[Reading<Contents>]) -> Vec<String> {
     let mut first_iterations = BTreeMap::<_, BTreeSet<_>>::new();
     for Reading { input, .. } in readings {
         let name = file_name(&input.name);
@@ -60,10 +60,10 @@ fn beside_profiles(readings: &[Reading<Content<'_>>]) -> Vec<String> {
     pairs.filter_map(|(_, names)| Some((*names.last()?).to_owned())).collect()
 }
 
-/// Where nothing says which run was profiled: two first iterations, and one of each other.
-pub(super) fn note_on_suspects(readings: &[Reading<Content<'_>>]) -> Option<Note> {
+/// Warns of a benchmark in which only the first iteration has two traces.
+pub(super) fn note_on_suspects(readings: &[Reading<Contents>]) -> Option<Note> {
     let mut benchmarks = BTreeMap::<_, BTreeMap<_, BTreeSet<_>>>::new();
-    for Reading { input, .. } in readings.iter().filter(|it| !it.content.launches.is_empty()) {
+    for Reading { input, .. } in readings.iter().filter(|it| !it.content.pending.is_empty()) {
         let name = file_name(&input.name);
         let Some(Iteration { benchmark, number }) = Iteration::of_trace(name) else { continue };
         let iterations = benchmarks.entry((folder_name(&input.name), benchmark)).or_default();
@@ -77,7 +77,7 @@ pub(super) fn note_on_suspects(readings: &[Reading<Content<'_>>]) -> Option<Note
     let suspects: Vec<_> = suspects.collect();
     let message = format!(
         "Only the first iteration has two traces, so the later may be Macrobenchmark's profiled \
-         run, which is slower: {}. It is counted. Remove it, or give the benchmark's JSON too.",
+         run, which is slower: {}. It is counted. Remove it, or pass the benchmark's JSON too.",
         suspects.join(", ")
     );
     (!suspects.is_empty()).then(|| Note::new(NoteId::MaybeProfiledRun, message))

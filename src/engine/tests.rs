@@ -1,14 +1,25 @@
-//! What a launch holds that no JSON shows.
+//! Tests of the order of the stages, and of what a launch holds that no JSON shows.
 
 use amsa_fixtures::Work::Run;
 use amsa_fixtures::{Device, Launch, Perfetto, Sampling, Work, ms, us};
-use amsa_parsers::input;
-use amsa_parsers::trace::Trace;
-use amsa_reports::answer::{Input, Nanos, SampledStack};
+use amsa_reports::answer::{self, Nanos, SampledStack};
 
-use crate::diagnose::Wanted;
-use crate::launch::{LaunchStore, Spill};
-use crate::model::Model;
+use super::{Engine, EngineOptions};
+use crate::input::Inputs;
+
+/// Returns every launch that the engine finds in these files, selected or not.
+pub(crate) fn launches_in(files: &[(&str, &[u8])], options: EngineOptions) -> Vec<answer::Launch> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+    let paths = [folder.path().to_owned()];
+    let readings = Engine::new(options).unwrap().read(&Inputs::new(&paths, &())).unwrap();
+    assert_eq!(readings.errors(), [""; 0]);
+    readings.all.iter().flat_map(|it| &it.content.launches).map(|it| it.load().unwrap()).collect()
+}
 
 #[test]
 fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() {
@@ -17,14 +28,8 @@ fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() 
     let launch = Launch::cold("com.example.notes").on_application_create(vec![turn; 100]);
     let recording = Device::new(34).launch(launch.fully_drawn_after(ms(50))).record();
     let form = Perfetto { sampling: Some(Sampling::at(100)), ..Perfetto::default() };
-    let wanted = &Wanted { timeline: true, ..Wanted::default() };
-    let store = LaunchStore { model: &Model::builtin(), wanted, spill: &Spill::in_memory() };
-    let mut found = Vec::new();
-    input::unwrap(form.write(&recording).into(), &mut |_, capture| {
-        let trace = Trace::survey(&capture.unwrap(), &|it| store.model.is_landmark(it)).unwrap();
-        found = super::find(store, &trace, &mut Input::default());
-    });
-    let launch = found[0].packed.get().unwrap().answer;
+    let options = EngineOptions { builds_timelines: true, ..EngineOptions::default() };
+    let launch = launches_in(&[("trace", &form.write(&recording))], options).remove(0);
     let timeline = launch.timeline.unwrap();
 
     let total = |stacks: &[SampledStack]| stacks.iter().map(|it| it.duration_ns).sum::<Nanos>();

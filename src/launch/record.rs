@@ -1,4 +1,4 @@
-//! A launch, with the evidence that it was rebuilt from.
+//! The record of a launch: its answer so far, and the evidence that the later stages need.
 
 use std::ops::Range;
 
@@ -6,45 +6,54 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, LaunchSource, Outcome, Violation};
 use serde::{Deserialize, Serialize};
 
-use super::{identity, phases};
+use super::{TraceAnchor, identity, phases};
 use crate::evidence::{Sighting, ToNanos};
 use crate::model::Model;
 
-#[derive(Debug)]
-pub(crate) struct Launch {
+/// The engine stores this with postcard, which is not self-describing. So no type in it can use
+/// serde's `flatten`, `untagged` or `skip_serializing_if`.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct LaunchRecord {
     pub answer: answer::Launch,
     /// In time order within each input, as `answer.evidence` lists them.
+    #[serde(skip)]
     pub sightings: Vec<Sighting>,
-    /// Its start by a wall clock, whose zone and year may be unknown.
+    /// The start by a wall clock, whose time zone and year may be unknown.
     pub wall_clock: Option<Time>,
-    /// The logs whose account of it has been taken in.
-    pub tied_inputs: Vec<String>,
-    /// What each of its captures was recording meanwhile.
+    /// One entry for each capture that shows the launch.
     pub coverage: Vec<Coverage>,
+    /// None for a launch in a log.
+    pub anchor: Option<TraceAnchor>,
 }
 
-/// How far one capture's account of a launch can be relied on.
+impl From<answer::Launch> for LaunchRecord {
+    fn from(answer: answer::Launch) -> Self {
+        Self { answer, ..Self::default() }
+    }
+}
+
+/// How complete one capture's evidence of a launch is.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Coverage {
-    /// The positions of its sightings among the launch's.
+    /// The range of this capture's sightings in the record.
     pub sightings: Range<usize>,
     /// The API level, where the capture states it.
     pub api_level: Option<u32>,
     /// Data was lost, or the clock was set, while the launch was under way.
     pub is_disturbed: bool,
-    /// The file may lack some of what was recorded meanwhile.
+    /// The file may have been truncated.
     pub may_be_cut: bool,
     /// The capture ended before the launch did.
     pub ends_early: bool,
     /// Another launch was under way, and a step that names no app could be either's.
     pub is_crowded: bool,
-    /// The required steps that a log of several launches never shows, and so was filtered of.
+    /// The required steps that a log of several launches never shows, which were filtered out.
     pub filtered_steps: Vec<String>,
-    /// What the whole log shows to be wrong with its records.
+    /// The violations that the hierarchy check found in this launch's ActivityRecords.
     pub record_faults: Vec<Violation>,
 }
 
-impl Launch {
+impl LaunchRecord {
     pub fn is_traced(&self) -> bool {
         self.answer.is_traced()
     }
@@ -60,7 +69,7 @@ impl Launch {
         identity::tell_type(&mut answer, &sightings);
         identity::tell_restored_by_type(&mut answer);
         identity::tell_in_app(&mut answer, &sightings);
-        Self { answer, sightings, wall_clock: None, tied_inputs: Vec::new(), coverage: Vec::new() }
+        Self { answer, sightings, ..Self::default() }
     }
 
     /// Sets the launch's limits, and cuts what lies between them into phases. `span` ends where

@@ -1,14 +1,15 @@
-//! Makes one launch of two accounts of it.
+//! Merges two records of the same launch.
 
 use std::ops::Range;
 
 use amsa_reports::answer::{LaunchKey, LaunchSource, NoteId, Outcome, StartType, Trust};
 
-use crate::launch::{Coverage, Launch};
+use super::key::timing_quality;
+use crate::launch::{Coverage, LaunchRecord};
 
-/// Fills what `own` lacks from `other`.
-pub(super) fn merge(own: &mut Launch, other: Launch, reason: &str) {
-    let is_traced = own.is_traced();
+/// Fills in the facts that `own` lacks from `other`, which is from a log.
+pub(in crate::engine) fn merge(own: &mut LaunchRecord, other: LaunchRecord, reason: &str) {
+    let is_traced = own.answer.is_traced();
     let (into, mut from) = (&mut own.answer, other.answer);
     macro_rules! fill {
         ($($key:path: $($field:ident),+ if $is_better:expr;)+) => {$(
@@ -23,7 +24,7 @@ pub(super) fn merge(own: &mut Launch, other: Launch, reason: &str) {
         || !is_traced && from.outcome == Outcome::Displayed;
     fill! {
         LaunchKey::Outcome: outcome if knows_more;
-        LaunchKey::DurationNs: duration_ns, start_ns, phases if !is_traced && (from.duration_ns.is_some(), from.phases.len()) > (into.duration_ns.is_some(), into.phases.len());
+        LaunchKey::DurationNs: duration_ns, start_ns, phases if !is_traced && timing_quality(&from) > timing_quality(into);
         LaunchKey::Component: component if into.component.is_none();
         LaunchKey::Type: start_type if into.start_type == StartType::Unknown;
         LaunchKey::InApp: in_app if into.in_app.is_none();
@@ -37,7 +38,7 @@ pub(super) fn merge(own: &mut Launch, other: Launch, reason: &str) {
     into.explain(
         LaunchKey::Evidence,
         Trust::Derived,
-        format!("tied to a launch in {}: {reason}", from.input),
+        format!("matched with a launch in {}: {reason}", from.input),
     );
     if is_traced {
         into.source = LaunchSource::TraceAndLog;
@@ -45,8 +46,6 @@ pub(super) fn merge(own: &mut Launch, other: Launch, reason: &str) {
     into.failures.extend(from.failures);
     into.evidence.extend(from.evidence);
     into.notes.extend(from.notes.into_iter().filter(|note| note.id != NoteId::ClockStep));
-    own.tied_inputs.push(from.input);
-    own.tied_inputs.extend(other.tied_inputs);
     let moved =
         |range: Range<usize>| range.start + own.sightings.len()..range.end + own.sightings.len();
     own.coverage.extend(

@@ -1,11 +1,11 @@
-//! Picks apps by name.
+//! Selects apps by package name, for `--package`.
 
 use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Cohort, Note, NoteId};
 use regex::Regex;
 
-/// Picks apps by package name. `*` stands for any text.
+/// A list of names, in which `*` matches any text. An empty list selects everything.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct PackageFilter {
     wanted: Vec<String>,
@@ -29,7 +29,7 @@ impl PackageFilter {
         self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
     }
 
-    /// Names the apps that are there, when none of them is wanted.
+    /// Returns a note that lists the apps in the inputs, if the filter selects none of them.
     pub fn note_on_misses<'a>(
         &self,
         all: impl Iterator<Item = &'a Cohort> + Clone,
@@ -41,7 +41,7 @@ impl PackageFilter {
         let present: BTreeSet<_> =
             cohorts().map(|cohort| cohort.name().unwrap_or("an app with no name")).collect();
         let hint = if cohorts().any(|it| it.process.is_some()) {
-            " Where the package is unknown, give the process's name as it is shown here."
+            " Where the package is unknown, pass the process name as shown here."
         } else {
             ""
         };

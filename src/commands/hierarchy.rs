@@ -1,0 +1,52 @@
+//! `amsa tasks` and `amsa replay`: the task hierarchy in a dump, and as an event log changes it.
+
+use std::path::PathBuf;
+
+use amsa_reports::answer::{Replay, Tasks};
+use anyhow::{Result, bail};
+
+use super::{Reply, Status};
+use crate::engine::{Engine, EngineOptions};
+use crate::hierarchy::{self, Moment, Overrides};
+use crate::input::{Inputs, Observer};
+
+pub(crate) fn tasks(inputs: &[PathBuf], observer: &dyn Observer) -> Result<Reply<Tasks>> {
+    let readings =
+        Engine::new(EngineOptions::default())?.read_dumps(&Inputs::captures(inputs, observer));
+    let status = Status::of(&readings);
+    let answer = hierarchy::tasks(readings, inputs);
+    if let (None, Status::Done, Some(input)) = (&answer.last.input, status, inputs.first()) {
+        bail!(hierarchy::Error::NoDump(input.display().to_string()));
+    }
+    Ok(Reply { answer, status })
+}
+
+pub(crate) struct ReplayRequest {
+    pub inputs: Vec<PathBuf>,
+    pub at: Option<Moment>,
+    pub overrides: Overrides,
+    pub model_files: Vec<PathBuf>,
+}
+
+impl ReplayRequest {
+    /// Returns the inputs, followed by the dumps that only the overrides name.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let dumps = self.overrides.before.iter().chain(&self.overrides.after);
+        self.inputs
+            .iter()
+            .chain(dumps.filter(|dump| !self.inputs.contains(dump)))
+            .cloned()
+            .collect()
+    }
+}
+
+pub(crate) fn replay(request: ReplayRequest, observer: &dyn Observer) -> Result<Reply<Replay>> {
+    let paths = request.paths();
+    let engine =
+        Engine::new(EngineOptions { model_files: request.model_files, ..Default::default() })?;
+    let readings = engine.read_hierarchy(&Inputs::captures(&paths, observer));
+    let status = Status::of(&readings);
+    let answer = hierarchy::replay(readings, request.at.as_ref(), &request.overrides)?;
+    let has_mismatch = answer.verification.as_ref().is_some_and(|it| it.mismatches() > 0);
+    Ok(Reply { answer, status: status.or_negative_if(has_mismatch) })
+}

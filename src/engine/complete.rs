@@ -1,0 +1,139 @@
+//! The last three stages of a launch: joining what matched it, checking it and diagnosing it.
+
+use std::io;
+
+use amsa_parsers::trace::{Detail, Trace, Window};
+use amsa_reports::answer::LaunchHandle;
+use rayon::prelude::*;
+
+use super::join::{self, PendingLaunch};
+use super::{Contents, Engine};
+use crate::input::{InputFile, Inputs, Reading};
+use crate::launch::LaunchRecord;
+use crate::{check, diagnose};
+
+/// The decoded stretch of a trace that holds one launch.
+#[derive(Clone, Copy)]
+pub(super) struct TraceWindow<'a> {
+    pub trace: &'a Trace,
+    pub window: &'a Window,
+}
+
+impl Engine {
+    /// Completes the launches of one file, and opens it again for the traces that were closed.
+    pub(super) fn complete_file(
+        &self,
+        inputs: &Inputs<'_>,
+        files: &[InputFile],
+        readings: &mut [Reading<Contents>],
+    ) -> io::Result<()> {
+        let is_closed = |Reading { content, .. }: &Reading<Contents>| {
+            content.trace.is_none() && content.pending.iter().any(PendingLaunch::needs_trace)
+        };
+        let mut outcome = Ok(());
+        if let Some(file) = readings.iter().find(|it| is_closed(it)).and_then(|it| it.file) {
+            files[file].visit_captures(&mut |name, capture| {
+                let reading = readings.iter_mut().find(|it| it.input.name == name && is_closed(it));
+                if let Some(Reading { input, content, .. }) = reading
+                    && let Ok(trace) = self.survey(capture)
+                    && input.length_ns.map(|it| it.0) == Some(trace.info().span.duration().0)
+                    && outcome.is_ok()
+                {
+                    outcome = self.complete_all(inputs, &mut content.pending, Some(&trace));
+                }
+            });
+        }
+        for reading in readings {
+            if is_closed(reading) {
+                let error = "changed while it was being read; run the command again";
+                (reading.input.error, reading.content) = (Some(error.into()), Contents::default());
+            }
+            let Contents { launches, pending, trace, .. } = &mut reading.content;
+            self.complete_all(inputs, pending, trace.as_deref())?;
+            launches.extend(std::mem::take(pending).into_iter().map(|launch| launch.handle));
+            trace.take_if(|_| !self.options.keeps_traces);
+        }
+        outcome
+    }
+
+    fn complete_all(
+        &self,
+        inputs: &Inputs<'_>,
+        launches: &mut [PendingLaunch],
+        trace: Option<&Trace>,
+    ) -> io::Result<()> {
+        launches.par_iter_mut().try_for_each(|launch| self.complete(inputs, launch, trace))
+    }
+
+    /// Decodes the window of a stored launch, joins its matches to it, and finishes it.
+    pub(super) fn complete(
+        &self,
+        inputs: &Inputs<'_>,
+        launch: &mut PendingLaunch,
+        trace: Option<&Trace>,
+    ) -> io::Result<()> {
+        if launch.is_complete {
+            return Ok(());
+        }
+        let mut record = self.store.take(launch.handle.id, &self.model)?;
+        let anchor = record
+            .anchor
+            .as_ref()
+            .filter(|_| !self.options.only_checks && self.may_select(&record));
+        let window =
+            trace.zip(anchor).map(|(trace, it)| trace.window(it.decoded, Detail::Everything));
+        self.join_matches(&mut record, launch)?;
+        let window =
+            trace.zip(window.as_ref()).map(|(trace, window)| TraceWindow { trace, window });
+        (launch.handle, launch.is_complete) = (self.finish(inputs, record, window), true);
+        Ok(())
+    }
+
+    fn join_matches(&self, record: &mut LaunchRecord, launch: &PendingLaunch) -> io::Result<()> {
+        for (logged, reason) in &launch.matches {
+            let mut other = self.store.take(logged.handle.id, &self.model)?;
+            self.join_matches(&mut other, logged)?;
+            join::merge(record, other, reason);
+        }
+        Ok(())
+    }
+
+    /// Checks and diagnoses a launch that has nothing more to join, and stores the result.
+    pub(super) fn finish(
+        &self,
+        inputs: &Inputs<'_>,
+        mut record: LaunchRecord,
+        window: Option<TraceWindow<'_>>,
+    ) -> LaunchHandle {
+        let Self { model, options, .. } = self;
+        if self.is_selected(&record) {
+            let conformance = check::launch(model, &record, options.api_level, options.check_depth);
+            record.answer.conformance = Some(conformance);
+        }
+        if self.diagnoses(&record) {
+            if let Some((TraceWindow { trace, window }, anchor)) =
+                window.zip(record.anchor.as_ref())
+            {
+                let (mapping, builds_timeline) = (inputs.mapping, options.builds_timelines);
+                let subject =
+                    diagnose::Subject { model, trace, window, anchor, mapping, builds_timeline };
+                diagnose::traced(&mut record.answer, &subject);
+            }
+            diagnose::conclude(&mut record.answer);
+        }
+        self.store.put(record.answer.into())
+    }
+
+    fn is_selected(&self, record: &LaunchRecord) -> bool {
+        self.options.packages.passes(record.answer.cohort().name())
+    }
+
+    /// A launch with no package goes by its process, which a join can still add.
+    fn may_select(&self, record: &LaunchRecord) -> bool {
+        record.answer.package.is_none() || self.is_selected(record)
+    }
+
+    fn diagnoses(&self, record: &LaunchRecord) -> bool {
+        !self.options.only_checks && self.is_selected(record)
+    }
+}

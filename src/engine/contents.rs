@@ -1,0 +1,49 @@
+//! What the engine makes of one input.
+
+use amsa_parsers::trace::Trace;
+use amsa_reports::answer::{LaunchHandle, LoadedAnalysis, Note, NoteId};
+
+use super::join::PendingLaunch;
+use crate::hierarchy;
+use crate::input::manifest::Manifest;
+use crate::input::results::SavedResult;
+
+/// The launches of one input, and whatever else it holds.
+#[derive(Default)]
+pub(crate) struct Contents {
+    /// In time order.
+    pub launches: Vec<LaunchHandle>,
+    /// The launches of a capture until they are complete.
+    pub(super) pending: Vec<PendingLaunch>,
+    /// The rest of a file of results. The launches of a saved analysis are moved out of it.
+    pub saved: Option<SavedResult>,
+    /// Notes on the crashes and ANRs of apps that have no launch here, each with its package.
+    pub(super) other_failures: Vec<(String, Note)>,
+    pub hierarchy: hierarchy::check::Findings,
+    pub outline: hierarchy::Outline,
+    pub trace: Option<Box<Trace>>,
+}
+
+impl Contents {
+    pub fn saved_analysis(&self) -> Option<&LoadedAnalysis> {
+        match &self.saved {
+            Some(SavedResult::Analysis(analysis)) => Some(analysis),
+            _ => None,
+        }
+    }
+
+    pub fn manifest(&self) -> Option<&Manifest> {
+        match &self.saved {
+            Some(SavedResult::Recording(manifest)) => Some(manifest),
+            _ => None,
+        }
+    }
+
+    /// Returns the notes in a file of results, without those that each analysis works out again.
+    pub(super) fn saved_notes(&self) -> Vec<Note> {
+        let saved = self.saved_analysis().into_iter().flat_map(|analysis| &analysis.notes);
+        let kept =
+            saved.filter(|note| !matches!(note.id, NoteId::Repeated | NoteId::MixedRedaction));
+        kept.cloned().chain(self.manifest().into_iter().flat_map(Manifest::caveats)).collect()
+    }
+}

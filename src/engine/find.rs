@@ -1,0 +1,194 @@
+//! The first two stages: reading a capture, and finding its launches.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use amsa_parsers::Error;
+use amsa_parsers::input::{Capture, Kind};
+use amsa_parsers::logcat::Log;
+use amsa_parsers::trace::{Trace, Window};
+use amsa_reports::answer::{Input, Note, NoteId};
+use rayon::prelude::*;
+
+use super::complete::TraceWindow;
+use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
+use super::{Contents, Engine};
+use crate::evidence;
+use crate::hierarchy::{self, Outline};
+use crate::input::results::{self, SavedResult};
+use crate::input::{Inputs, Reading, argument};
+use crate::launch::{self, LaunchRecord};
+
+/// How many traces stay open while their launches wait for a log. The others are opened again.
+const MOST_OPEN_TRACES: usize = 4;
+
+/// The apps that have a launch in some log. A traced launch of one of them must wait for the join.
+pub(super) enum LoggedApps {
+    /// Some logs have not been read yet.
+    Unknown,
+    Known(BTreeSet<Option<String>>),
+}
+
+impl LoggedApps {
+    pub fn among<'a>(readings: impl Iterator<Item = &'a Reading<Contents>>) -> Self {
+        Self::of(readings.flat_map(|reading| &reading.content.pending))
+    }
+
+    fn of<'a>(launches: impl Iterator<Item = &'a PendingLaunch>) -> Self {
+        let logged = launches.filter(|launch| !launch.key.is_traced);
+        Self::Known(logged.map(|launch| launch.handle.summary.cohort.package.clone()).collect())
+    }
+
+    fn may_include(&self, package: &Option<String>) -> bool {
+        match self {
+            Self::Unknown => true,
+            Self::Known(packages) => packages.contains(package),
+        }
+    }
+}
+
+/// Reads the captures of one set of inputs.
+pub(super) struct Finder<'a> {
+    engine: &'a Engine,
+    inputs: &'a Inputs<'a>,
+    open_traces: AtomicUsize,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(engine: &'a Engine, inputs: &'a Inputs<'a>) -> Self {
+        Self { engine, inputs, open_traces: AtomicUsize::new(0) }
+    }
+
+    pub fn read(
+        &self,
+        capture: &Capture,
+        input: &mut Input,
+        logged_apps: &LoggedApps,
+    ) -> Result<Contents, Error> {
+        let Engine { model, options, .. } = self.engine;
+        if let Some(saved) = results::read(capture, input)? {
+            return Ok(self.of_saved_result(saved));
+        }
+        let is_trace = matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
+        let trace = is_trace.then(|| self.engine.survey(capture)).transpose()?;
+        let outline =
+            options.builds_outlines.then(|| Outline::read(model, capture, trace.as_ref(), input));
+        let mut contents = match trace {
+            Some(trace) => self.of_trace(trace, input, logged_apps)?,
+            None => {
+                let log = evidence::log::with_selection(model, |it| Log::read(capture, it))?;
+                self.of_log(&log, input)
+            }
+        };
+        contents.outline = outline.unwrap_or_default();
+        input.launches = contents.pending.len();
+        if capture.kind == Kind::Dumpsys && input.launches == 0 {
+            // The log reader has counted every line of the dump as unreadable.
+            input.unreadable.clear();
+            input.unreadable_example = None;
+            input.notes = Vec::from_iter((!options.only_checks).then(|| note_on_dump(input)));
+        }
+        if options.only_checks {
+            contents.hierarchy.add_dumps(capture, input);
+        }
+        Ok(contents)
+    }
+
+    fn of_saved_result(&self, mut saved: SavedResult) -> Contents {
+        let mut launches = Vec::new();
+        if let SavedResult::Analysis(analysis) = &mut saved {
+            launches.extend(std::mem::take(&mut analysis.launches).into_iter().map(
+                |mut launch| {
+                    launch.restore_unsaved_fields();
+                    self.engine.store.put(launch.into())
+                },
+            ));
+        }
+        Contents { launches, saved: Some(saved), ..Contents::default() }
+    }
+
+    fn of_log(&self, log: &Log, input: &mut Input) -> Contents {
+        let model = &self.engine.model;
+        let sightings = evidence::log::sightings(model, log);
+        let hierarchy = hierarchy::check::in_log(model, log, &sightings);
+        let mut pending = Vec::new();
+        let other_failures = launch::log::find(model, log, &sightings, input, |mut batch| {
+            for LaunchRecord { sightings, coverage, .. } in &mut batch {
+                let faults =
+                    sightings.iter().filter_map(|it| hierarchy.claim_fault_at(it.position()?));
+                if let Some(coverage) = coverage.first_mut() {
+                    coverage.record_faults = faults.cloned().collect();
+                }
+            }
+            pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
+        });
+        Contents { pending, other_failures, hierarchy, ..Contents::default() }
+    }
+
+    fn of_trace(
+        &self,
+        trace: Trace,
+        input: &mut Input,
+        logged_apps: &LoggedApps,
+    ) -> io::Result<Contents> {
+        let (engine, inputs) = (self.engine, self.inputs);
+        let own_log = evidence::log::with_selection(&engine.model, |it| trace.log(it)).map(|log| {
+            self.of_log(&log, &mut Input { name: input.name.clone(), ..Input::default() })
+        });
+        let Contents { pending: mut logged, hierarchy, .. } = own_log.unwrap_or_default();
+        let (own_apps, has_own_log) = (LoggedApps::of(logged.iter()), !logged.is_empty());
+        let accept = |record: LaunchRecord, window: &Window| {
+            let package = &record.answer.package;
+            if logged_apps.may_include(package) || own_apps.may_include(package) {
+                return self.defer(record, Some(window));
+            }
+            let key = MatchKey::of(&record, Some(window));
+            let handle = engine.finish(inputs, record, Some(TraceWindow { trace: &trace, window }));
+            PendingLaunch { handle, key, matches: Vec::new(), is_complete: true }
+        };
+        let mut pending = launch::trace::find(&engine.model, &trace, input, has_own_log, accept);
+        if has_own_log {
+            let both = [&mut pending, &mut logged];
+            join::match_all(&mut both.map(|launches| CaptureLaunches {
+                launches,
+                fingerprint: None,
+                folder: "",
+            }));
+            let is_final = |launch: &&mut PendingLaunch| {
+                !logged_apps.may_include(&launch.handle.summary.cohort.package)
+            };
+            (pending.par_iter_mut().filter(is_final))
+                .try_for_each(|launch| engine.complete(inputs, launch, Some(&trace)))?;
+            pending.append(&mut logged);
+            if pending.iter().all(|launch| launch.key.wall_clock.is_some()) {
+                pending.sort_by_key(|launch| launch.key.wall_clock);
+            }
+        }
+        let stays_open = engine.options.keeps_traces
+            || pending.iter().any(PendingLaunch::needs_trace)
+                && self.open_traces.fetch_add(1, Ordering::Relaxed) < MOST_OPEN_TRACES;
+        let trace = stays_open.then(|| Box::new(trace));
+        Ok(Contents { pending, hierarchy, trace, ..Contents::default() })
+    }
+
+    /// Stores a launch until the join.
+    fn defer(&self, record: LaunchRecord, window: Option<&Window>) -> PendingLaunch {
+        let key = MatchKey::of(&record, window);
+        let handle = self.engine.store.put(record);
+        PendingLaunch { handle, key, matches: Vec::new(), is_complete: false }
+    }
+}
+
+impl Engine {
+    pub(super) fn survey(&self, capture: &Capture) -> Result<Trace, Error> {
+        Trace::survey(capture, &|name| self.model.is_landmark(name))
+    }
+}
+
+fn note_on_dump(input: &Input) -> Note {
+    let message =
+        "This is a dump of the task hierarchy, which has no launches. To see its tree, run:";
+    let command = format!("amsa tasks {}", argument::for_input(&input.name));
+    Note::new(NoteId::NotALog, message).with_command(command)
+}

@@ -1,0 +1,41 @@
+//! Describes a set of inputs to read together.
+
+use std::path::PathBuf;
+
+use super::manifest::Side;
+use super::mapping::Mapping;
+
+/// Receives progress while inputs are read. `()` ignores it.
+pub(crate) trait Observer: Sync {
+    /// Called after each file, with the total number of files.
+    fn file_read(&self, _total: usize) {}
+    /// Called at the end, with a message for each input that could not be read.
+    fn inputs_read(&self, _errors: &[String]) {}
+}
+
+impl Observer for () {}
+
+/// A set of inputs whose launches are joined to one another.
+pub(crate) struct Inputs<'a> {
+    /// Files, folders, or `-` for standard input.
+    pub paths: &'a [PathBuf],
+    /// Files and folders to skip inside `paths`: the command's own outputs, or another build's runs.
+    pub excluded: &'a [PathBuf],
+    /// Refuses saved results, for a command that needs what the device recorded.
+    pub needs_captures: bool,
+    /// The build to read from a recording of two. None reads both.
+    pub build: Option<Side>,
+    /// R8's mapping for the sampled methods of these launches.
+    pub mapping: Option<&'a Mapping>,
+    pub observer: &'a dyn Observer,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(paths: &'a [PathBuf], observer: &'a dyn Observer) -> Self {
+        Self { paths, excluded: &[], needs_captures: false, build: None, mapping: None, observer }
+    }
+
+    pub fn captures(paths: &'a [PathBuf], observer: &'a dyn Observer) -> Self {
+        Self { needs_captures: true, ..Self::new(paths, observer) }
+    }
+}
