@@ -1,4 +1,4 @@
-//! What made a launch odd.
+//! Explains an unusual launch: where it stopped, and which legal but slow paths (detours) it took.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{
@@ -14,6 +14,7 @@ use crate::model::{ApiRange, Field, Role, Source, Step};
 /// How long the system waits for the previous activity to pause.
 const PAUSE_TIMEOUT: Time = Time::from_millis(500);
 
+/// Finds the last step of a launch that was not drawn, and the step that should have come next.
 pub(super) fn where_it_stopped(
     subject: &LaunchUnderCheck<'_>,
     walk: &[StepState<'_>],
@@ -27,9 +28,9 @@ pub(super) fn where_it_stopped(
         it.row.evidence.source == Source::Slice && it.end.is_none() && it.row.step.main_thread
     };
     let ended_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
-    // A cut can take the end of a slice and leave what followed it.
-    let may_lack_ends = ended_early && launch.coverage.iter().any(|it| it.is_disturbed);
-    let open = launch.sightings.iter().find(is_open).filter(|_| !may_lack_ends);
+    // Truncation can drop the end of a slice but keep later events.
+    let may_have_lost_ends = ended_early && launch.coverage.iter().any(|it| it.is_disturbed);
+    let open = launch.sightings.iter().find(is_open).filter(|_| !may_have_lost_ends);
     let before_open = open
         .and_then(|open| walk.iter().position(|state| state.step.id == open.step()))
         .unwrap_or(walk.len());
@@ -40,7 +41,7 @@ pub(super) fn where_it_stopped(
         }
         Some(open) => (&*open.row.step, format!("`{}` never returned", open.text)),
         None => {
-            let is_log = walk[last].sighting.is_some_and(|(_, it)| it.place.is_some());
+            let is_log = walk[last].sighting.is_some_and(|(_, sighting)| sighting.is_logged());
             let could_show = |step| {
                 walk::rows(subject, step)
                     .find(|row| row.source.is_log() == is_log && row.source != Source::Binder)
@@ -51,14 +52,16 @@ pub(super) fn where_it_stopped(
             let (next, row) = ahead
                 .filter_map(|it| Some((it, could_show(it.step)?)))
                 .min_by_key(|(it, _)| it.status != StepStatus::Missing)?;
-            if is_log && !ended_early && !is_missed_by_log(subject, next) {
+            if is_log && !ended_early && !log_proves_absence(subject, next) {
                 return None;
             }
             let how = match next.status {
-                StepStatus::Missing => "never came".to_owned(),
-                _ if may_lack_ends => "is not in the capture, which lost data and ended".to_owned(),
-                _ if ended_early => "had not come when the capture ended".to_owned(),
-                _ => format!("was not seen, and would need {}", row.needs()),
+                StepStatus::Missing => "never happened".to_owned(),
+                _ if may_have_lost_ends => {
+                    "is not in the capture, which lost data and ended early".to_owned()
+                }
+                _ if ended_early => "had not happened when the capture ended".to_owned(),
+                _ => format!("was not seen; seeing it requires {}", row.needs()),
             };
             (next.step, format!("{} {how}", name(next.step)))
         }
@@ -69,14 +72,14 @@ pub(super) fn where_it_stopped(
         .filter(|_| !ended_early)
         .map(|hint| format!(" {hint}"))
         .unwrap_or_default();
-    let message = format!("It reached {}, but {rest}.{hint}", name(walk[last].step));
+    let message = format!("The launch reached {}, but {rest}.{hint}", name(walk[last].step));
     Some(Stopped { last_step: walk[last].step.id.clone(), next_step: next.id.clone(), message })
 }
 
-/// Whether a log that lacks this step shows that it did not happen.
-fn is_missed_by_log(subject: &LaunchUnderCheck<'_>, next: &StepState<'_>) -> bool {
+/// Whether the absence of this step from a log proves that it did not happen.
+fn log_proves_absence(subject: &LaunchUnderCheck<'_>, next: &StepState<'_>) -> bool {
     let answer = &subject.launch.answer;
-    // No time is logged for a hot start, nor on API 29 for a navigation.
+    // No time is logged for a hot start, nor on API 29 for navigation within an app.
     let may_draw_unreported = matches!(answer.start_type, StartType::Hot | StartType::Unknown)
         || answer.in_app == Some(true) && subject.api.overlaps(ApiRange::exactly(29));
     let is_report = next.step.evidence.iter().any(|row| row.role == Some(Role::Displayed));
@@ -84,6 +87,7 @@ fn is_missed_by_log(subject: &LaunchUnderCheck<'_>, next: &StepState<'_>) -> boo
         && !(is_report && may_draw_unreported && answer.outcome == Outcome::Unfinished)
 }
 
+/// Lower-cases the first word of a step's title, unless it may be a name such as Zygote.
 fn lower_first(title: &str) -> String {
     match title.split_once(' ') {
         Some((first @ ("The" | "A" | "An" | "Permissions" | "Launch"), rest)) => {
@@ -93,7 +97,7 @@ fn lower_first(title: &str) -> String {
     }
 }
 
-/// The turns that are legal, and cost time.
+/// Returns the legal but slow paths that the launch took.
 pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
     let (answer, sightings) = (&subject.launch.answer, &subject.launch.sightings[..]);
     let mut detours = Vec::new();
@@ -108,13 +112,14 @@ pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
     };
 
     if !answer.trampolines.is_empty() {
-        let names: Vec<_> = answer.trampolines.iter().map(|it| short_component(it)).collect();
+        let names: Vec<_> = answer.trampolines.iter().map(|name| short_component(name)).collect();
         let cost = first_to_last(own.with_role(Role::Create).map(Sighting::time).collect());
         add(
             "trampoline",
             cost,
             format!(
-                "It went by way of {}. Starting the final activity directly would save a round trip through the system.",
+                "The launch went through {}. Starting the final activity directly would save a \
+                 round trip through the system.",
                 names.join(", then ")
             ),
         );
@@ -128,14 +133,15 @@ pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
             );
         }
     }
-    // A pause can outlast the launch, and then its end is not seen.
+    // A pause can outlast the launch, in which case its end is not seen.
     let is_intact = subject.captures().next().is_some_and(|own| !own.coverage.is_disturbed);
     let last_seen = own.last().and_then(Sighting::known_time).filter(|_| is_intact);
     let pause =
         own.with_role(Role::Pause).next().and_then(|it| Some(it.end.or(last_seen)? - it.begin?));
     if let Some(pause) = pause.filter(|&pause| pause > PAUSE_TIMEOUT) {
         let message = format!(
-            "The previous activity took at least {} to pause, so the launch waited out the timeout. Look at that app's onPause.",
+            "The previous activity took at least {} to pause, so the launch waited for the full \
+             timeout. Check that app's onPause.",
             pause.nanos()
         );
         add("pause_timeout", Some(PAUSE_TIMEOUT.nanos()), message);
@@ -143,12 +149,13 @@ pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
     if let Some(by) = sightings.iter().find(|it| it.row.evidence.shows == Some(StartType::Relaunch))
     {
         let message = format!(
-            "The activity was destroyed and made again for a change of configuration: {}. Handling that change in the activity would avoid it.",
+            "The activity was recreated for a configuration change: {}. Handling that change in \
+             the activity would avoid this.",
             by.quoted()
         );
         add("relaunch", by.begin.zip(by.end).map(|(begin, end)| (end - begin).nanos()), message);
     }
-    // One fork can be logged twice, as a line and as an event, so only one kind of evidence is counted.
+    // A fork can be logged both as a line and as an event, so only one row is counted.
     if let Some(last) = own.with_role(Role::Fork).next_back() {
         let is_same = |it: &&Sighting| {
             it.row.id == last.row.id && it.get(Field::Process) == last.get(Field::Process)
@@ -156,7 +163,8 @@ pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
         let forks: Vec<_> = own.iter().filter(is_same).map(Sighting::time).collect();
         if forks.len() > 1 {
             let message = format!(
-                "The process was started {} times, so it died or was killed on the way. The log's crash buffer and `am_kill` say why.",
+                "The process was started {} times, so it died or was killed during the launch. \
+                 Check the crash buffer and the `am_kill` events for the reason.",
                 forks.len()
             );
             add("process_started_twice", first_to_last(forks), message);

@@ -1,17 +1,17 @@
-//! What is checked: a launch, and what each of its captures shows.
+//! Defines the input of the checks: a launch, and its evidence from each capture.
 
 use crate::evidence::Sighting;
-use crate::launch::{Coverage, Launch};
+use crate::launch::{Coverage, LaunchRecord};
 use crate::model::{ApiRange, Model};
 
-/// A launch, and the variant of the model that it is held against.
+/// A launch, with the model and the API levels that it is checked against.
 pub(super) struct LaunchUnderCheck<'a> {
     pub model: &'a Model,
-    pub launch: &'a Launch,
+    pub launch: &'a LaunchRecord,
     pub api: ApiRange,
 }
 
-/// What one capture shows of a launch. Times and lines can be compared only within one.
+/// A launch's evidence from one capture. Times and lines are comparable only within a capture.
 #[derive(Clone, Copy)]
 pub(super) struct CaptureView<'a> {
     pub coverage: &'a Coverage,

@@ -1,4 +1,4 @@
-//! Walks a launch along the chain, and says of each step what the evidence shows.
+//! Walks the call chain for one launch, and decides the status of each step from the evidence.
 
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
@@ -7,22 +7,22 @@ use crate::evidence::ToNanos;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{EvidenceSpec, Field, Role, Source, Step};
 
-/// A step of the chain, and what the evidence shows of it.
+/// A step of the chain, and its status in one launch.
 pub(super) struct StepState<'a> {
     pub step: &'a Step,
     pub status: StepStatus,
-    why: Why,
-    /// Its first sighting, and that one's position among the launch's.
+    reason: StatusReason,
+    /// The step's first sighting, with its index in the launch's sightings.
     pub sighting: Option<(usize, &'a Sighting)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Why {
+enum StatusReason {
     Seen,
-    OtherBranch,
-    OtherWay,
+    OtherStartType,
+    OtherEntryPoint,
     Implied,
-    WayUnknown,
+    EntryPointUnknown,
     NoMarker,
     NotRecorded,
     NotNeeded,
@@ -36,7 +36,8 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
     let states = subject.model.chain().filter_map(|step| {
         let sighting =
             launch.sightings.iter().enumerate().find(|(_, it)| it.row.step.id == step.id);
-        let state = StepState { step, status: StepStatus::Observed, why: Why::Seen, sighting };
+        let state =
+            StepState { step, status: StepStatus::Observed, reason: StatusReason::Seen, sighting };
         (sighting.is_some() || step.api.overlaps(subject.api)).then_some(state)
     });
     let mut states: Vec<_> = states.collect();
@@ -48,13 +49,12 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
         !step.implied_by.is_empty()
             && launch.sightings.with_role(Role::Start).next().is_some_and(|start| {
                 step.implied_by.iter().all(|(field, wanted)| {
-                    Field::named(field)
-                        .and_then(|it| start.get(it))
-                        .is_some_and(|it| wanted.matches(it))
+                    let value = Field::named(field).and_then(|field| start.get(field));
+                    value.is_some_and(|value| wanted.matches(value))
                 })
             })
     };
-    let is_way_known = states
+    let is_entry_point_known = states
         .iter()
         .any(|state| state.step.way_in && (state.sighting.is_some() || is_implied(state.step)));
 
@@ -63,48 +63,51 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
     {
         let step = state.step;
         let is_recorded = || rows(subject, step).any(|row| is_recorded(subject, step, row));
-        state.why = match () {
-            () if !step.types.allow(launch.answer.start_type) => Why::OtherBranch,
-            () if step.way_in && is_implied(step) => Why::Implied,
-            () if step.way_in && is_way_known => Why::OtherWay,
-            () if step.way_in => Why::WayUnknown,
+        state.reason = match () {
+            () if !step.types.allow(launch.answer.start_type) => StatusReason::OtherStartType,
+            () if step.way_in && is_implied(step) => StatusReason::Implied,
+            () if step.way_in && is_entry_point_known => StatusReason::OtherEntryPoint,
+            () if step.way_in => StatusReason::EntryPointUnknown,
             () if index > reached && launch.coverage.iter().all(|it| it.ends_early) => {
-                Why::CaptureEnded
+                StatusReason::CaptureEnded
             }
             () if rows(subject, step).next().is_none()
                 && index < reached
                 && !step.optional
                 && step.types.include(launch.answer.start_type) =>
             {
-                Why::NoMarker
+                StatusReason::NoMarker
             }
             () if !step.types.include(launch.answer.start_type) || !is_recorded() => {
-                Why::NotRecorded
+                StatusReason::NotRecorded
             }
-            () if step.optional => Why::NotNeeded,
-            () if index > reached => Why::NotReached,
-            () => Why::Absent,
+            () if step.optional => StatusReason::NotNeeded,
+            () if index > reached => StatusReason::NotReached,
+            () => StatusReason::Absent,
         };
-        state.status = match state.why {
-            Why::Seen => StepStatus::Observed,
-            Why::OtherBranch | Why::OtherWay | Why::NotNeeded => StepStatus::Skipped,
-            Why::Implied | Why::NoMarker => StepStatus::Inferred,
-            Why::WayUnknown | Why::NotRecorded | Why::CaptureEnded => StepStatus::Unobservable,
-            Why::NotReached | Why::Absent => StepStatus::Missing,
+        state.status = match state.reason {
+            StatusReason::Seen => StepStatus::Observed,
+            StatusReason::OtherStartType
+            | StatusReason::OtherEntryPoint
+            | StatusReason::NotNeeded => StepStatus::Skipped,
+            StatusReason::Implied | StatusReason::NoMarker => StepStatus::Inferred,
+            StatusReason::EntryPointUnknown
+            | StatusReason::NotRecorded
+            | StatusReason::CaptureEnded => StepStatus::Unobservable,
+            StatusReason::NotReached | StatusReason::Absent => StepStatus::Missing,
         };
     }
     states
 }
 
-/// The app's optional steps do not count, since its previous activity can leave them too.
+/// Returns the index of the last observed step. The app's optional steps do not count, because its
+/// previous activity can write the same markers.
 pub(super) fn last_reached(states: &[StepState<'_>]) -> Option<usize> {
-    let is_telling = |state: &StepState<'_>| !state.step.optional || state.step.actor != Actor::App;
-    states
-        .iter()
-        .rposition(|state| state.sighting.is_some() && !state.step.way_in && is_telling(state))
+    let counts = |state: &StepState<'_>| !state.step.optional || state.step.actor != Actor::App;
+    states.iter().rposition(|state| state.sighting.is_some() && !state.step.way_in && counts(state))
 }
 
-/// The step's evidence on the API levels that the launch may be from.
+/// Returns the step's evidence rows for the API levels that the launch may be from.
 pub(super) fn rows<'a>(
     subject: &LaunchUnderCheck<'_>,
     step: &'a Step,
@@ -112,12 +115,12 @@ pub(super) fn rows<'a>(
     step.evidence.iter().map(AsRef::as_ref).filter(|row| row.api.overlaps(subject.api))
 }
 
-/// Whether this evidence would surely have been in the capture: its API level writes it, and
-/// other evidence of the launch came from the same process by the same route.
+/// Whether `row` would certainly be in the capture if its step had run: the API level writes it,
+/// and the capture has other evidence from the same process and the same category or buffer.
 fn is_recorded(subject: &LaunchUnderCheck<'_>, step: &Step, row: &EvidenceSpec) -> bool {
-    let is_sure =
+    let is_always_written =
         step.api.intersection(row.api).covers(subject.api) && row.source != Source::Binder;
-    is_sure
+    is_always_written
         && subject.captures().any(|CaptureView { coverage, sightings }| {
             // A log that has one app's callbacks has every app's.
             let is_callback = |it: &Sighting| {
@@ -127,11 +130,12 @@ fn is_recorded(subject: &LaunchUnderCheck<'_>, step: &Step, row: &EvidenceSpec) 
                     && it.row.evidence.source == Source::Event
             };
             !coverage.is_disturbed
-                && sightings.iter().any(|it| shares_route(it, step, row) || is_callback(it))
+                && sightings.iter().any(|it| is_same_channel(it, step, row) || is_callback(it))
         })
 }
 
-pub(super) fn shares_route(sighting: &Sighting, step: &Step, row: &EvidenceSpec) -> bool {
+/// Whether `sighting` has the category or buffer, and the actor, that `row` of `step` would have.
+pub(super) fn is_same_channel(sighting: &Sighting, step: &Step, row: &EvidenceSpec) -> bool {
     let seen = &sighting.row.evidence;
     (&seen.category, &seen.buffer, seen.source.is_log())
         == (&row.category, &row.buffer, row.source.is_log())
@@ -139,9 +143,9 @@ pub(super) fn shares_route(sighting: &Sighting, step: &Step, row: &EvidenceSpec)
 }
 
 impl StepState<'_> {
-    /// Its source was being recorded, the launch went past it, and it is not there.
+    /// Whether the step is missing although the launch got past it and its source was recorded.
     pub fn is_absent(&self) -> bool {
-        self.why == Why::Absent
+        self.reason == StatusReason::Absent
     }
 
     pub fn to_answer(&self, subject: &LaunchUnderCheck<'_>) -> StepCheck {
@@ -153,27 +157,31 @@ impl StepState<'_> {
             .collect();
         needs.sort_unstable();
         needs.dedup();
-        let reason = match self.why {
-            Why::Seen => None,
-            Why::OtherBranch => {
+        let reason = match self.reason {
+            StatusReason::Seen => None,
+            StatusReason::OtherStartType => {
                 Some(format!("not part of a {} start", subject.launch.answer.start_type))
             }
-            Why::OtherWay => Some("the launch came another way".to_owned()),
-            Why::Implied => Some("the logged request shows it".to_owned()),
-            Why::WayUnknown => Some("nothing tells which way the launch came".to_owned()),
-            Why::NoMarker => Some("it leaves no marker, and later steps happened".to_owned()),
-            Why::NotRecorded if needs.is_empty() => Some("it leaves no marker".to_owned()),
-            Why::NotRecorded => Some(format!("would show with {}", needs.join(" or "))),
-            Why::NotNeeded => Some("this launch went without it".to_owned()),
-            Why::CaptureEnded => Some("the capture ends before it".to_owned()),
-            Why::NotReached => Some("the launch did not get this far".to_owned()),
-            Why::Absent => Some("its source was being recorded, and it is not there".to_owned()),
+            StatusReason::OtherEntryPoint => Some("the launch used another entry point".to_owned()),
+            StatusReason::Implied => Some("the logged request implies it".to_owned()),
+            StatusReason::EntryPointUnknown => {
+                Some("the launch's entry point is unknown".to_owned())
+            }
+            StatusReason::NoMarker => Some("it has no marker, but later steps ran".to_owned()),
+            StatusReason::NotRecorded if needs.is_empty() => Some("it has no marker".to_owned()),
+            StatusReason::NotRecorded => Some(format!("requires {}", needs.join(" or "))),
+            StatusReason::NotNeeded => Some("this launch did not need it".to_owned()),
+            StatusReason::CaptureEnded => Some("the capture ends before this step".to_owned()),
+            StatusReason::NotReached => Some("the launch did not get this far".to_owned()),
+            StatusReason::Absent => {
+                Some("its source was being recorded, but it is absent".to_owned())
+            }
         };
         // A launch's start is on the clock of its first capture.
-        let own_clock = subject.launch.coverage.first().map(|coverage| &coverage.sightings);
+        let first_capture = subject.launch.coverage.first().map(|coverage| &coverage.sightings);
         let time = self
             .sighting
-            .filter(|(index, _)| own_clock.is_some_and(|it| it.contains(index)))
+            .filter(|(index, _)| first_capture.is_some_and(|it| it.contains(index)))
             .and_then(|(_, it)| it.known_time());
         StepCheck {
             id: self.step.id.clone(),

@@ -1,4 +1,4 @@
-//! Sightings from a log's entries.
+//! Matches a log's entries against the model, and turns them into sightings.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{LogPlace, Sighting, messages, unread};
 use crate::model::{Facts, Field, Model, Row, Source, StepEdge};
 
-/// Calls `read` with the selection of the entries that the model may know.
+/// Calls `read` with a selection of the entries that may match the model.
 pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
     let rows = model.rows().filter(|row| row.evidence.source == Source::Log);
     let mut beginnings: Vec<_> = rows.map(word_to_find).collect();
@@ -20,7 +20,7 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
     read(&with_layouts_of(model, Selection::new(beginnings, &is_wanted)))
 }
 
-/// `selection`, reading events by the layouts that the model's files add too.
+/// Makes `selection` also use the event layouts from the user's model files.
 pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Selection<'a> {
     match model.event_layouts() {
         Some(layouts) => selection.with_shared_layouts(Arc::clone(layouts)),
@@ -28,7 +28,7 @@ pub(crate) fn with_layouts_of<'a>(model: &Model, selection: Selection<'a>) -> Se
     }
 }
 
-/// Text that every line of a row holds: how its message begins, or else how its tag does.
+/// Returns text that every matching line contains: the prefix of the message, or else of the tag.
 fn word_to_find(row: &Arc<Row>) -> &str {
     match (row.evidence.pattern.prefix(), &row.evidence.tag) {
         ("", Some(tag)) => tag.prefix(),
@@ -36,7 +36,7 @@ fn word_to_find(row: &Arc<Row>) -> &str {
     }
 }
 
-/// The entries that the model knows, in the order they happened.
+/// Returns a sighting for each entry that matches the model, in the order of the events.
 pub(crate) fn sightings(model: &Model, log: &Log) -> Vec<Sighting> {
     let entries = log.entries.par_iter().with_min_len(512).enumerate();
     let lines = entries.filter_map(|(position, entry)| sighting(model, entry, position));
@@ -63,14 +63,14 @@ fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
     })
 }
 
-/// Whether a row reads it, though it may have been joined to an earlier line's sighting.
+/// Whether a row matches the entry, even if it was merged into an earlier line's sighting.
 pub(crate) fn is_known(model: &Model, entry: &Entry) -> bool {
     text_row(model, &entry.tag, &entry.message).is_some()
 }
 
 fn text_row(model: &Model, tag: &str, message: &str) -> Option<(Arc<Row>, Facts)> {
     let has_tag = |row: &&Arc<Row>| {
-        tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|it| it.matches(tag))
+        tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|wanted| wanted.matches(tag))
     };
     let mut rows = model
         .candidates(message.as_bytes())

@@ -1,14 +1,14 @@
-//! A message of several lines, such as a crash and its exception, becomes one sighting.
+//! Merges the lines of a multi-line message, such as a crash and its exception, into one sighting.
 
 use amsa_parsers::Time;
 
 use super::Sighting;
-use crate::model::{Field, Role, Source};
+use crate::model::{Field, Pattern, Role, Source};
 
-/// Other threads' lines can come between those of one message.
-const MOST_BETWEEN: usize = 8;
+/// How many sightings to search backwards, since other threads' lines can interrupt a message.
+const MAX_LOOKBACK: usize = 8;
 
-/// A tombstone is written line by line, so its times differ.
+/// A tombstone is written line by line, so its timestamps differ.
 const SAME_MESSAGE: Time = Time::from_secs(1);
 
 pub(super) fn join(lines: Vec<Sighting>) -> Vec<Sighting> {
@@ -17,11 +17,11 @@ pub(super) fn join(lines: Vec<Sighting>) -> Vec<Sighting> {
         if !line.is(Role::Sequel) {
             joined.push(line);
         } else if let Some(first) =
-            joined.iter_mut().rev().take(MOST_BETWEEN).find(|first| continues(first, &line))
+            joined.iter_mut().rev().take(MAX_LOOKBACK).find(|first| continues(first, &line))
         {
             first.facts.fill(line.facts);
         } else if line.row.evidence.outcome.is_some() {
-            // A filter can leave this line alone, and it still proves the failure.
+            // A filter may have removed the first line, but this one still proves the failure.
             joined.push(line);
         }
     }
@@ -34,13 +34,14 @@ pub(super) fn join(lines: Vec<Sighting>) -> Vec<Sighting> {
 }
 
 fn continues(first: &Sighting, line: &Sighting) -> bool {
-    let tag = |it: &Sighting| it.row.evidence.tag.as_ref().map(|tag| tag.as_str().to_owned());
+    let [first_tag, tag] =
+        [first, line].map(|it| it.row.evidence.tag.as_ref().map(Pattern::as_str));
     let times = first.known_time().zip(line.known_time());
-    let names_another = first.get(Field::Pid).is_some() && line.get(Field::Pid).is_some();
+    let both_have_pid = first.get(Field::Pid).is_some() && line.get(Field::Pid).is_some();
     first.row.evidence.source == Source::Log
         && first.step() == line.step()
-        && tag(first) == tag(line)
+        && first_tag == tag
         && first.pid.zip(line.pid).is_none_or(|(a, b)| a == b)
         && times.is_none_or(|(a, b)| a.distance(b) < SAME_MESSAGE)
-        && !names_another
+        && !both_have_pid
 }

@@ -1,4 +1,5 @@
-//! Records become sightings: evidence, in one shape, that a step of the call chain happened.
+//! Turns trace slices and log entries into sightings. A sighting is evidence that a step of the
+//! call chain happened, and has the same form for every kind of capture.
 
 pub(crate) mod binder;
 pub(crate) mod log;

@@ -1,3 +1,5 @@
+//! Defines [`Sighting`], a slice or log entry that matched a row of the model.
+
 use std::sync::Arc;
 
 use amsa_parsers::trace::Pid;
@@ -23,15 +25,15 @@ pub(crate) struct Sighting<R = Arc<Row>> {
     /// The process and thread that wrote it.
     pub pid: Option<Pid>,
     pub tid: Option<Pid>,
-    /// Absent in a trace.
+    /// Its position in a log. None for a slice.
     pub place: Option<LogPlace>,
 }
 
-/// Where a log holds a sighting.
+/// The position of a sighting in a log.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct LogPlace {
     pub line: u64,
-    /// Lines are in the order of events only within one run of a file.
+    /// The run of consecutive lines that it is in. Lines are in event order only within a run.
     pub run: u32,
     /// Its position among the log's entries, in the order they happened.
     pub position: usize,
@@ -46,17 +48,17 @@ impl<R> Sighting<R> {
 }
 
 impl Sighting {
-    /// The first moment that it shows.
+    /// Returns [`Self::known_time`], or zero if there is none.
     pub fn time(&self) -> Time {
         self.known_time().unwrap_or_default()
     }
 
-    /// The same, but absent in a log that prints no times.
+    /// Returns the begin time, or else the end time. None in a log without timestamps.
     pub fn known_time(&self) -> Option<Time> {
         self.begin.or(self.end)
     }
 
-    /// The type of start that the platform states with it.
+    /// The start type that the platform states in it.
     pub fn stated_type(&self) -> Option<StartType> {
         let printed = || StartType::named(&self.get(Field::Type)?.to_lowercase());
         self.row.evidence.states.or_else(printed)
@@ -81,6 +83,11 @@ impl Sighting {
         self.actor() == Actor::SystemServer && !is_signal
     }
 
+    /// Whether it is a log line or an event, as opposed to a trace's slice or binder call.
+    pub fn is_logged(&self) -> bool {
+        self.row.evidence.source.is_log()
+    }
+
     pub fn role(&self) -> Option<Role> {
         self.row.evidence.role
     }
@@ -98,14 +105,14 @@ impl Sighting {
         self.tid.zip(other.tid).is_none_or(|(a, b)| a == b)
     }
 
-    /// Its text and where it is, short enough for a sentence.
+    /// Quotes its text, shortened to fit in a sentence, with its line number if it has one.
     pub fn quoted(&self) -> String {
-        const LONGEST: usize = 72;
+        const MAX_LENGTH: usize = 72;
         let text = match self.row.evidence.source {
             Source::Event => self.text.split(':').next().unwrap_or_default(),
             _ => &self.text,
         };
-        let cut = text.floor_char_boundary(LONGEST);
+        let cut = text.floor_char_boundary(MAX_LENGTH);
         let quote = format!("`{}{}`", &text[..cut], if cut < text.len() { "…" } else { "" });
         match &self.place {
             Some(place) => format!("{quote} (line {})", place.line),
@@ -135,11 +142,11 @@ pub(crate) trait Sightings {
 
 impl Sightings for [Sighting] {
     fn during(&self, span: Span) -> &[Sighting] {
-        let from = &self[self.partition_point(|it| it.time() < span.begin)..];
-        &from[..from.partition_point(|it| it.time() <= span.end)]
+        let from = &self[self.partition_point(|sighting| sighting.time() < span.begin)..];
+        &from[..from.partition_point(|sighting| sighting.time() <= span.end)]
     }
 
     fn with_role(&self, role: Role) -> impl DoubleEndedIterator<Item = &Sighting> {
-        self.iter().filter(move |it| it.is(role))
+        self.iter().filter(move |sighting| sighting.is(role))
     }
 }

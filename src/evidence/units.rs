@@ -1,4 +1,4 @@
-//! The readers and the reports know nothing of each other, so each has its own type for time.
+//! Converts the parsers' time type to that of the reports, as neither crate depends on the other.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;

@@ -1,4 +1,4 @@
-//! Lines that look like evidence and cannot be read as any. They are counted, and the first is shown.
+//! Counts the log lines that look like evidence but cannot be parsed, and quotes the first one.
 
 use amsa_parsers::logcat::{Entry, Log};
 use amsa_reports::answer::Input;
@@ -6,13 +6,13 @@ use amsa_reports::answer::Input;
 use super::Sighting;
 use crate::model::{Field, Model, Role, Row, Source};
 
-const LONGEST_QUOTATION: usize = 200;
+const MAX_QUOTE_LENGTH: usize = 200;
 
-/// Whether a message that no row reads has the tag and the beginning of one that matters.
+/// Whether a message that matches no row has the tag and the prefix of an important row.
 pub(super) fn resembles_a_row(model: &Model, tag: &str, message: &str) -> bool {
     let is_alike = |row: &Row| {
         let evidence = &row.evidence;
-        // The other rows begin with words that the system uses for much else.
+        // The prefixes of the other rows also start many unrelated messages.
         let matters = match evidence.role {
             Some(Role::Start | Role::Fork | Role::Displayed | Role::FullyDrawn) => true,
             None => evidence.outcome.is_some() && !message.contains("Record{"),
@@ -22,13 +22,13 @@ pub(super) fn resembles_a_row(model: &Model, tag: &str, message: &str) -> bool {
             && evidence.source == Source::Log
             && !evidence.pattern.prefix().is_empty()
             && message.starts_with(evidence.pattern.prefix())
-            && evidence.tag.as_ref().is_some_and(|it| it.matches(tag))
+            && evidence.tag.as_ref().is_some_and(|wanted| wanted.matches(tag))
     };
     model.candidates(message.as_bytes()).any(|row| is_alike(row))
 }
 
-/// Whether a row matched so loosely that what the line is for was not read.
-fn lacks_its_point(sighting: &Sighting) -> bool {
+/// Whether only a fallback pattern matched, so that the line's main value was not captured.
+fn is_missing_value(sighting: &Sighting) -> bool {
     let hosting = || sighting.text.split_once(" for ").and_then(|(_, it)| it.split(' ').next());
     sighting.row.evidence.source == Source::Log
         && match sighting.row.evidence.role {
@@ -47,7 +47,7 @@ fn lacks_its_point(sighting: &Sighting) -> bool {
         }
 }
 
-/// Reports the entries that were selected and are neither an event, one of `sightings` nor known.
+/// Reports the selected entries that are not events, not among `sightings` and not `is_known`.
 pub(crate) fn report_entries(
     log: &Log,
     sightings: &[Sighting],
@@ -61,7 +61,7 @@ pub(crate) fn report_entries(
         }
     }
     let is_unread = |&(position, entry): &(usize, &Entry)| match seen[position] {
-        Some(sighting) => lacks_its_point(sighting),
+        Some(sighting) => is_missing_value(sighting),
         None => {
             entry.event().is_none()
                 && !is_known(entry)
@@ -77,17 +77,17 @@ pub(crate) fn report_entries(
 
 /// Logcat repeats the header for each line of an event's text, such as an exception's message.
 fn continues_an_event(earlier: &[Entry], entry: &Entry) -> bool {
-    const MOST_LINES: usize = 200;
+    const MAX_LINES: usize = 200;
     let same_header = |it: &&Entry| (&it.tag, &it.stamp) == (&entry.tag, &entry.stamp);
-    let mut lines = earlier.iter().rev().take(MOST_LINES).take_while(same_header);
+    let mut lines = earlier.iter().rev().take(MAX_LINES).take_while(same_header);
     lines.any(|it| it.message.starts_with('[') && !it.message.ends_with(']'))
 }
 
-/// Adds the sentence that ends the input's `unreadable` note.
+/// Quotes a line as the example in the input's `unreadable` note.
 pub(crate) fn show(line: u64, text: &str, input: &mut Input) {
     let printable = text.chars().map(|it| if it.is_control() { ' ' } else { it });
-    let quoted: String = printable.take(LONGEST_QUOTATION).collect();
-    let rest = if text.chars().count() > LONGEST_QUOTATION { "…" } else { "" };
-    let message = format!("The first in an unknown form is line {line}: {quoted}{rest}");
+    let quoted: String = printable.take(MAX_QUOTE_LENGTH).collect();
+    let rest = if text.chars().count() > MAX_QUOTE_LENGTH { "…" } else { "" };
+    let message = format!("The first in an unknown format is line {line}: {quoted}{rest}");
     input.unreadable_example.get_or_insert(message);
 }

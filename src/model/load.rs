@@ -43,6 +43,7 @@ pub(crate) fn phases() -> &'static [PhaseSpec] {
 }
 
 impl Model {
+    #[cfg(test)]
     pub fn builtin() -> Self {
         Self::new(BUILTIN.clone(), Causes::new(CauseRows::builtin()), None)
     }

@@ -1,4 +1,4 @@
-//! A made-up release, which a model file alone teaches amsa to read.
+//! Tests that a model file alone is enough to support a made-up Android release.
 
 use serde_json::Value;
 
@@ -74,7 +74,7 @@ fn phases(launch: &Value) -> Vec<[&Value; 2]> {
 const NO_ROWS: &str = "version = 1";
 
 #[test]
-fn new_layouts_and_events_are_rows() {
+fn a_model_file_adds_event_layouts_and_events() {
     let (known, unaided) = (launch(LOG, NO_ROWS), launch(&new_log(), NO_ROWS));
     assert_eq!(steps(&unaided).len(), steps(&known).len() - 2);
 
@@ -85,7 +85,7 @@ fn new_layouts_and_events_are_rows() {
 }
 
 #[test]
-fn a_new_marker_is_a_row() {
+fn a_model_file_adds_a_marker() {
     let trace = TRACE.replace("|bindApplication", "|attachApp");
     let known = launch(TRACE, NO_ROWS);
     assert_ne!(phases(&launch(&trace, NO_ROWS)), phases(&known));
@@ -111,7 +111,7 @@ fn a_row_that_can_never_match_is_an_error_that_names_its_line() {
         ("process pid", "process, pid", 9, "`process,` is no name"),
         ("token component style", "token* component style", 15, "last but one"),
         ("numbers = 3", "numbers = 3\nvalues = 1", 3, "no less than `numbers`"),
-        ("99+", "new", 3, "no range of API levels"),
+        ("99+", "new", 3, "not an API level range"),
         (
             second,
             "name = \"on_create_called\"\nnumbers = 3\nfields = \"pid\"",

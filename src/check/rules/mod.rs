@@ -1,6 +1,5 @@
-//! The rules that a launch is held against, a kind to a file.
+//! Applies the rules of order, place and presence to a launch, and collects the violations.
 
-mod cite;
 mod order;
 mod place;
 mod presence;
@@ -9,13 +8,14 @@ use amsa_reports::answer::Violation;
 
 use super::subject::{CaptureView, LaunchUnderCheck};
 use super::walk::StepState;
+use crate::evidence::Sighting;
 
 #[derive(Default)]
 pub(super) struct RuleResults {
     pub violations: Vec<Violation>,
     /// How many of the model's orders were seen to hold.
     pub orders_held: usize,
-    /// Rules that look broken where lost data or a clock step can explain it.
+    /// How many apparent violations could be explained by lost data or a clock change.
     pub excused: usize,
 }
 
@@ -38,34 +38,43 @@ impl RuleResults {
 }
 
 pub(super) fn apply(subject: &LaunchUnderCheck<'_>, walk: &[StepState<'_>]) -> RuleResults {
-    let mut findings = RuleResults::default();
+    let mut results = RuleResults::default();
     let start_type = subject.launch.answer.start_type;
     let orders = subject.model.orders().iter();
-    for rule in orders.filter(|it| it.api.covers(subject.api) && it.types.include(start_type)) {
+    for rule in orders.filter(|rule| rule.api.covers(subject.api) && rule.types.include(start_type))
+    {
         let mut holds = false;
         for capture in subject.captures() {
-            match order::judge(subject, capture, rule) {
+            match order::check(subject, capture, rule) {
                 order::OrderStatus::Unseen => {}
                 order::OrderStatus::Holds => holds = true,
-                order::OrderStatus::Broken(violation) => findings.add(capture, [violation]),
+                order::OrderStatus::Broken(violation) => results.add(capture, [violation]),
             }
         }
-        findings.orders_held += usize::from(holds);
+        results.orders_held += usize::from(holds);
     }
     for capture in subject.captures() {
-        findings.add(capture, place::wrong_thread(capture));
-        findings.add(capture, place::wrong_process(subject, capture));
+        results.add(capture, place::wrong_thread(capture));
+        results.add(capture, place::wrong_process(subject, capture));
     }
-    // One fault shows in several ways, and the first is the one to tell.
+    // One fault can break several rules, so the remaining rules apply only if none is broken yet.
     for capture in subject.captures() {
-        if findings.violations.is_empty() {
-            findings.add(capture, presence::absent_step(subject, capture, walk));
+        if results.violations.is_empty() {
+            results.add(capture, presence::absent_step(subject, capture, walk));
         }
     }
-    // These were judged over the whole log, with its losses in view.
+    // These were found by checking the whole log, which already allows for lost lines.
     let record_faults = subject.captures().flat_map(|capture| &capture.coverage.record_faults);
-    if findings.violations.is_empty() {
-        record_faults.for_each(|violation| findings.add_proven(violation.clone()));
+    if results.violations.is_empty() {
+        record_faults.for_each(|violation| results.add_proven(violation.clone()));
     }
-    findings
+    results
+}
+
+/// Quotes a sighting with its line in a log, or its time in a trace.
+fn cite(sighting: &Sighting) -> String {
+    if sighting.is_logged() {
+        return sighting.quoted();
+    }
+    format!("{} (at {:.6} s)", sighting.quoted(), sighting.time().0 as f64 / 1e9)
 }

@@ -1,9 +1,9 @@
-//! The orders that the platform guarantees.
+//! Checks that a launch's steps happen in the orders that the platform guarantees.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
-use super::cite::cite;
+use super::cite;
 use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
@@ -18,12 +18,12 @@ pub(super) enum OrderStatus {
     Broken(Violation),
 }
 
-pub(super) fn judge(
+pub(super) fn check(
     subject: &LaunchUnderCheck<'_>,
     capture: CaptureView<'_>,
     order: &Order,
 ) -> OrderStatus {
-    // Binder calls are told by their place in the order, so they prove nothing about it.
+    // Binder calls are identified by their position in the order, so they cannot verify it.
     let sightings_of = |step: &str| -> Vec<_> {
         let all = capture.sightings.iter();
         all.filter(|it| it.step() == step && it.row.evidence.source != Source::Binder).collect()
@@ -32,36 +32,37 @@ pub(super) fn judge(
         return OrderStatus::Unseen;
     }
     let (first_step, edge) = order.first();
-    // An end marker that is not in the file leaves its slice to take a later one's.
+    // If an end marker was lost, its slice is closed by a later slice's end marker.
     let edge = if capture.coverage.may_be_cut { StepEdge::Begin } else { edge };
     let (firsts, thens) = (sightings_of(first_step), sightings_of(order.then.get_ref()));
     let repeats_steps = repeats_steps(subject, capture);
     let is_unambiguous = !repeats_steps && !capture.coverage.is_crowded;
 
-    let mut standing = OrderStatus::Unseen;
+    let mut status = OrderStatus::Unseen;
     for &then in &thens {
-        let is_related = |first: &&Sighting| same_subject(first, then).unwrap_or(is_unambiguous);
+        let is_related = |first: &&Sighting| is_same_target(first, then).unwrap_or(is_unambiguous);
         let related: Vec<_> = firsts.iter().copied().filter(is_related).collect();
         let Some(&first) = related.first() else { continue };
 
-        // A step can recur, so the order is broken only if no pairing of the two keeps it.
-        let recurrences = || thens.iter().filter(|other| same_subject(other, then) != Some(false));
-        let is_kept =
+        // A step can recur, so the order is broken only if no pair of sightings satisfies it.
+        let recurrences =
+            || thens.iter().filter(|other| is_same_target(other, then) != Some(false));
+        let is_satisfied =
             related.iter().any(|first| recurrences().any(|then| lead(first, edge, then).is_none()));
-        let may_be_of_another_round =
+        let may_be_other_round =
             repeats_steps && related.iter().any(|first| first.get(Field::Token).is_none());
-        if is_kept {
+        if is_satisfied {
             if then.known_time().is_some() || first.position() < then.position() {
-                standing = OrderStatus::Holds;
+                status = OrderStatus::Holds;
             }
         } else if !order.selects
-            && !may_be_of_another_round
+            && !may_be_other_round
             && let Some(lead) = lead(first, edge, then)
         {
             return OrderStatus::Broken(violation(order, first, edge, then, lead));
         }
     }
-    standing
+    status
 }
 
 fn violation(
@@ -77,36 +78,36 @@ fn violation(
     Violation::new(order.id.get_ref(), &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
 }
 
-/// Whether the launch took some steps twice: for a trampoline, a new process, a relaunch or a
-/// request that was made again.
+/// Whether the launch ran some steps twice, because of a trampoline, a restarted process, a
+/// relaunch or a repeated request.
 fn repeats_steps(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
-    let is_a_turn =
+    let causes_repeat =
         |it: &Sighting| it.is(Role::Ending) || it.row.evidence.shows == Some(StartType::Relaunch);
     let requests = capture.sightings.iter().filter(|it| it.is(Role::Start));
     requests.count() > 1
         || !subject.launch.answer.trampolines.is_empty()
-        || capture.sightings.iter().any(is_a_turn)
+        || capture.sightings.iter().any(causes_repeat)
 }
 
-/// Whether two sightings are about the same record or process, if they say.
-fn same_subject(a: &Sighting, b: &Sighting) -> Option<bool> {
-    let is_of_previous =
+/// Whether two sightings refer to the same ActivityRecord or process. Returns None if unknown.
+fn is_same_target(a: &Sighting, b: &Sighting) -> Option<bool> {
+    let is_previous_app =
         |it: &Sighting| it.is(Role::PauseRequest) || it.actor() == Actor::PreviousApp;
     let process = |it: &Sighting| {
         let writer = it.pid.filter(|_| it.actor() == Actor::App).map(i64::from);
         it.facts.number(Field::Pid).or(writer)
     };
     match a.get(Field::Token).zip(b.get(Field::Token)) {
-        Some((one, other)) if is_of_previous(a) == is_of_previous(b) => Some(one == other),
+        Some((one, other)) if is_previous_app(a) == is_previous_app(b) => Some(one == other),
         _ => Some(process(a)? == process(b)?),
     }
 }
 
-/// How far `then` is ahead of `first`'s edge, if it is ahead beyond doubt.
+/// Returns how long before the `edge` of `first` `then` happened, if it was certainly earlier.
 fn lead(first: &Sighting, edge: StepEdge, then: &Sighting) -> Option<Time> {
     let time = if edge == StepEdge::End { first.end.or(first.begin) } else { first.known_time() };
     let lead = time? - then.known_time()?;
-    // A clock that was set back a little reverses times, but not lines.
+    // Setting the clock back can reverse timestamps, but not the order of lines.
     let places = first.place.as_ref().zip(then.place.as_ref());
     let lines_agree =
         places.is_none_or(|(first, then)| first.run != then.run || then.line < first.line);

@@ -1,8 +1,8 @@
-//! Steps on the wrong thread, or in the wrong process.
+//! Checks that each step runs on the right thread and in the right process.
 
 use amsa_reports::answer::{Actor, Violation};
 
-use super::cite::cite;
+use super::cite;
 use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role};
@@ -12,8 +12,8 @@ pub(super) fn wrong_thread(capture: CaptureView<'_>) -> Option<Violation> {
         || capture.sightings.iter().filter(|it| it.row.step.main_thread && it.pid.is_some());
     steps().find_map(|stray| {
         let thread = stray.tid.filter(|_| stray.tid != stray.pid)?;
-        // In a container, markers and threads are numbered differently, so one step must show
-        // that they agree.
+        // In a container, markers and threads use different pid namespaces, so another step must
+        // show that the two agree.
         let witness = steps().find(|it| it.pid == stray.pid && it.tid == it.pid)?;
         let what = format!(
             "{} runs on thread {thread}, but belongs on the main thread, where {} runs",
@@ -30,19 +30,19 @@ pub(super) fn wrong_process(
     subject: &LaunchUnderCheck<'_>,
     capture: CaptureView<'_>,
 ) -> Option<Violation> {
-    stray_of_system(capture)
+    stray_system_step(capture)
         .or_else(|| stray_callback(subject, capture))
         .or_else(|| stray_slice(subject, capture))
 }
 
-/// system_server is the process that wrote most of the system's steps.
-fn stray_of_system(capture: CaptureView<'_>) -> Option<Violation> {
+/// Assumes that system_server is the process that wrote most of the system's steps.
+fn stray_system_step(capture: CaptureView<'_>) -> Option<Violation> {
     let steps = || capture.sightings.iter().filter(|it| it.is_by_system() && it.pid.is_some());
     let witness = steps().max_by_key(|it| steps().filter(|other| other.pid == it.pid).count())?;
     stray_among(steps(), witness.pid?.into(), witness)
 }
 
-/// The app's process is known for certain only if one was forked for this very activity, and lived.
+/// The app's pid is certain only if one process was forked for this activity, and did not die.
 fn stray_callback(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> Option<Violation> {
     let (answer, sightings) = (&subject.launch.answer, capture.sightings);
     let mut forks =
@@ -52,16 +52,16 @@ fn stray_callback(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> O
         && fork.get(Field::Component) == answer.component.as_deref()
         && answer.trampolines.is_empty()
         && !sightings.iter().any(|it| it.is(Role::Ending));
-    // The system logs some of the app's other steps for it.
+    // Only callbacks count, because the system logs some of the app's other steps.
     let callbacks = sightings.iter().filter(|it| {
         it.actor() == Actor::App && it.row.step.main_thread && it.get(Field::Token).is_some()
     });
     is_certain.then(|| stray_among(callbacks, pid, fork))?
 }
 
-/// With no trampoline and one fork at most, the activity is created where it is resumed.
+/// With no trampoline and at most one fork, one process creates and resumes the activity.
 fn stray_slice(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> Option<Violation> {
-    let traced = |role| capture.sightings.with_role(role).filter(|it| it.place.is_none());
+    let traced = |role| capture.sightings.with_role(role).filter(|sighting| !sighting.is_logged());
     let resumed = traced(Role::Resume).next_back()?;
     let is_certain = subject.launch.answer.trampolines.is_empty()
         && !capture.coverage.is_crowded
@@ -73,13 +73,13 @@ fn stray_slice(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> Opti
 
 fn stray_among<'a>(
     mut steps: impl Iterator<Item = &'a Sighting>,
-    right: i64,
+    expected: i64,
     witness: &Sighting,
 ) -> Option<Violation> {
     let (stray, pid) =
-        steps.find_map(|it| Some((it, it.pid.filter(|&pid| i64::from(pid) != right)?)))?;
+        steps.find_map(|it| Some((it, it.pid.filter(|&pid| i64::from(pid) != expected)?)))?;
     let what = format!(
-        "{} runs in pid {pid}, but belongs in pid {right}, as {} shows",
+        "{} runs in pid {pid}, but belongs in pid {expected}, as {} shows",
         cite(stray),
         cite(witness)
     );

@@ -1,38 +1,38 @@
-//! A required step that is absent, although its source was provably being recorded.
+//! Finds a required step that is missing although its source was provably being recorded.
 
 use amsa_reports::answer::{Actor, NoteId, Outcome, Violation};
 
-use super::cite::cite;
+use super::cite;
 use crate::check::subject::{CaptureView, LaunchUnderCheck};
 use crate::check::walk::{self, StepState};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{EvidenceSpec, Role, Source, Step};
 
-/// A log that was filtered by tag has a few kinds of event. One that has this many was not.
-const FEWEST_EVENTS_IF_UNFILTERED: usize = 6;
+/// A launch with at least this many events is assumed to be from a log not filtered by tag.
+const MIN_EVENTS_IF_UNFILTERED: usize = 6;
 
 pub(super) fn absent_step(
     subject: &LaunchUnderCheck<'_>,
     capture: CaptureView<'_>,
     walk: &[StepState<'_>],
 ) -> Option<Violation> {
-    // A launch that went by way of a trampoline has steps that are not its own, and one that a
-    // dialog ended may not have got through its own.
+    // A launch through a trampoline includes another activity's steps, and one that ended in a
+    // permission dialog may not have finished its own.
     let answer = &subject.launch.answer;
-    let is_whole = answer.outcome == Outcome::Displayed
+    let is_complete = answer.outcome == Outcome::Displayed
         && answer.trampolines.is_empty()
         && answer.notes.iter().all(|note| note.id != NoteId::PermissionDialog)
         && !capture.coverage.may_be_cut
-        // With no times, a step can have been given to another launch.
+        // Without timestamps, a step may have been assigned to another launch.
         && capture.sightings.iter().any(|it| it.known_time().is_some());
-    let gap = Gap::only_one_in(walk).filter(|_| is_whole)?;
-    if capture.coverage.filtered_steps.contains(&gap.step.id) || may_be_searched(subject, capture) {
+    let gap = Gap::only_one_in(walk).filter(|_| is_complete)?;
+    if capture.coverage.filtered_steps.contains(&gap.step.id) || may_be_grepped(subject, capture) {
         return None;
     }
     let mut rows = walk::rows(subject, gap.step).filter(|row| would_show(subject, capture, row));
     rows.find_map(|row| {
         let what = format!(
-            "`{}` is not there, though {} before it and {} after it were recorded",
+            "`{}` is missing, although {} before it and {} after it were recorded",
             row.pattern.as_str(),
             cite(gap.witness_before(capture.sightings, row)?),
             cite(gap.witness_after(capture.sightings, row)?)
@@ -42,11 +42,11 @@ pub(super) fn absent_step(
     })
 }
 
-/// Whether all its lines name the activity, as those of a log that was searched for it do.
-fn may_be_searched(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
+/// Whether every line mentions the activity, as in a log that was filtered with grep.
+fn may_be_grepped(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
     let component = subject.launch.answer.component.as_deref();
-    component.and_then(|it| it.rsplit(['.', '/']).next()).is_some_and(|name| {
-        capture.sightings.iter().all(|it| it.place.is_some() && it.text.contains(name))
+    component.and_then(|component| component.rsplit(['.', '/']).next()).is_some_and(|name| {
+        capture.sightings.iter().all(|it| it.is_logged() && it.text.contains(name))
     })
 }
 
@@ -59,7 +59,7 @@ fn would_show(
     row.api.covers(subject.api)
         && match row.source {
             Source::Binder => false,
-            Source::Event => events.count() >= FEWEST_EVENTS_IF_UNFILTERED,
+            Source::Event => events.count() >= MIN_EVENTS_IF_UNFILTERED,
             _ => true,
         }
 }
@@ -72,7 +72,7 @@ struct Gap<'a> {
 }
 
 impl<'a> Gap<'a> {
-    /// Several steps that are absent at once are the work of a filter.
+    /// Returns None if several required steps are absent, which suggests a filtered capture.
     fn only_one_in(walk: &'a [StepState<'a>]) -> Option<Self> {
         let mut absent =
             (0..walk.len()).filter(|&at| walk[at].step.required && walk[at].is_absent());
@@ -80,8 +80,8 @@ impl<'a> Gap<'a> {
         Some(Self { earlier: &walk[..at], step: walk[at].step, later: &walk[at + 1..] })
     }
 
-    /// Shows that recording had begun. A step that other types of start have too does not: the
-    /// process can have been started earlier, for something else.
+    /// Finds an earlier sighting that proves that recording had begun. A step shared with other
+    /// start types is not proof, because the process may have started earlier for another reason.
     fn witness_before<'s>(
         &self,
         sightings: &'s [Sighting],
@@ -95,7 +95,7 @@ impl<'a> Gap<'a> {
             self.is_witness_among(it, self.earlier, row)
                 && (is_on_branch(it) || it.is(Role::Record))
         };
-        // The first callback has no earlier one, but its cause is in the same buffer.
+        // No callback precedes the first one, but the system's request is in the same buffer.
         let is_callback = row.source == Source::Event && self.step.actor == Actor::App;
         let cause = || sightings.with_role(Role::Send).next_back().filter(|_| is_callback);
         sightings.iter().rfind(is_witness).or_else(cause)
@@ -109,14 +109,14 @@ impl<'a> Gap<'a> {
         sightings.iter().find(|it| self.is_witness_among(it, self.later, row))
     }
 
-    /// Whether a sighting is of one of `states`, and came the way that `row` would have.
+    /// Whether a sighting belongs to one of `states`, and was recorded the same way as `row`.
     fn is_witness_among(
         &self,
         sighting: &Sighting,
         states: &[StepState<'_>],
         row: &EvidenceSpec,
     ) -> bool {
-        walk::shares_route(sighting, self.step, row)
+        walk::is_same_channel(sighting, self.step, row)
             && states.iter().any(|state| state.step.id == sighting.step())
     }
 }

@@ -1,11 +1,11 @@
-//! A dump against itself, and against the launch modes in it.
+//! Tests that a dump is checked for consistency, and against the launch modes in it.
 
 use amsa_fixtures::hierarchy::{Action, Phone};
 
 use super::{assert_says, check, json, list, rules, violations};
 use crate::support::{MAPS, NOTES};
 
-/// Task 9 has two activities of the notes app, and lies on task 10 of the maps app.
+/// Task 9 has two activities of the notes app, and is above task 10 of the maps app.
 fn phone(api: u32) -> Phone {
     let mut phone = Phone::boot(api);
     phone.play([
@@ -21,7 +21,7 @@ fn hist_line<'a>(dump: &'a str, package: &str) -> &'a str {
     dump.lines().find(|it| it.contains("* Hist") && it.contains(package)).expect("it is listed")
 }
 
-/// The long form, in which the notes app has this launch mode and its top record this line too.
+/// Returns a full dump in which the notes app has launch mode `mode`, and its top record `detail`.
 fn with_mode(api: u32, mode: u32, detail: &str) -> String {
     let dump = phone(api).dump().replacen("launchMode=0", &format!("launchMode={mode}"), 2);
     let dump =
@@ -69,7 +69,7 @@ fn a_record_in_two_tasks() {
 }
 
 #[test]
-fn no_lost_line_and_no_run_of_dumps_is_a_violation() {
+fn lost_lines_and_concatenated_dumps_are_not_violations() {
     for api in [23, 30, 34] {
         let mut phone = phone(api);
         let dump = phone.dump();
@@ -92,7 +92,7 @@ fn no_lost_line_and_no_run_of_dumps_is_a_violation() {
 }
 
 #[test]
-fn a_launch_mode_holds_unless_a_result_is_owed() {
+fn a_launch_mode_is_checked_unless_the_start_is_for_a_result() {
     for (api, mode, rule) in
         [(28, 2, "single_task"), (28, 3, "single_instance"), (34, 3, "single_instance")]
     {

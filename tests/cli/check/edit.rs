@@ -12,7 +12,7 @@ pub fn spread_log(mut recording: Recording) -> Recording {
     recording
 }
 
-/// The first event whose name ends like this.
+/// Returns the first event whose tag ends with `name`.
 #[track_caller]
 pub fn event<'a>(recording: &'a mut Recording, name: &str) -> &'a mut LogEntry {
     recording.log.iter_mut().find(|entry| entry.tag.ends_with(name)).expect("it is logged")
@@ -25,7 +25,7 @@ pub fn slice_times(recording: &Recording, name: &str) -> (Nanos, Nanos) {
     (recording.events[begin].time, recording.events[end].time)
 }
 
-/// Makes it last one nanosecond from `time`, so that it nests wherever it falls. Of an async slice
+/// Moves a slice to `time` and shortens it to 1 ns, so that it nests anywhere. For an async slice,
 /// only the beginning moves.
 #[track_caller]
 pub fn move_marker(recording: &mut Recording, name: &str, time: Nanos) {

@@ -1,4 +1,4 @@
-//! No way of recording a healthy device makes a violation.
+//! Tests that a healthy device causes no violation, however it is recorded.
 
 use amsa_fixtures::logcat::Format;
 use amsa_fixtures::{
@@ -16,16 +16,16 @@ use crate::support::{MAPS, NOTES, busy_cold_start, every_start_type};
 const GENERATIONS: [u32; 8] = [23, 28, 29, 30, 31, 33, 34, 36];
 
 #[track_caller]
-fn assert_innocent(capture: impl AsRef<[u8]>, case: &str) {
+fn assert_no_violation(capture: impl AsRef<[u8]>, case: &str) {
     let check = check(capture);
     assert!(violations(&check).is_empty(), "{case}: {:#?}", violations(&check));
 }
 
 #[track_caller]
-fn assert_innocent_in_both_forms(recording: &Recording, case: &str) {
-    assert_innocent(trace(recording), &format!("trace of API {}, {case}", recording.api));
+fn assert_no_violation_in_both_forms(recording: &Recording, case: &str) {
+    assert_no_violation(trace(recording), &format!("trace of API {}, {case}", recording.api));
     if !recording.log.is_empty() {
-        assert_innocent(log(recording), &format!("log of API {}, {case}", recording.api));
+        assert_no_violation(log(recording), &format!("log of API {}, {case}", recording.api));
     }
 }
 
@@ -61,7 +61,7 @@ fn awkward_day(api: u32) -> Recording {
     record(api, &script)
 }
 
-/// Moments all through the first launch.
+/// Returns times spread over the first launch.
 fn moments(recording: &Recording) -> impl Iterator<Item = u64> + use<> {
     let launch = &recording.launches[0];
     let (start, duration) = (launch.start, launch.duration.expect("it is drawn"));
@@ -84,14 +84,15 @@ fn every_start_type_on_every_level() {
             assert!(cold["verdict"] == "conforms" || api < 23, "API {api}: {}", cold["summary"]);
         }
     }
-    (16..21).for_each(|api| assert_innocent(log(&every_start_type(api).record()), "an old log"));
+    (16..21)
+        .for_each(|api| assert_no_violation(log(&every_start_type(api).record()), "an old log"));
 }
 
 #[test]
 fn awkward_launches() {
     GENERATIONS
         .into_iter()
-        .for_each(|api| assert_innocent_in_both_forms(&awkward_day(api), "awkward"));
+        .for_each(|api| assert_no_violation_in_both_forms(&awkward_day(api), "awkward"));
 }
 
 #[test]
@@ -101,14 +102,14 @@ fn a_category_is_off() {
         let recording = every_start_type(api).record();
         for off in [Aidl, Am, App, Dalvik, Gfx, View, Wm] {
             let capture = trace(&recording.clone().without_category(off));
-            assert_innocent(capture, &format!("API {api} without {off:?}"));
+            assert_no_violation(capture, &format!("API {api} without {off:?}"));
         }
-        assert_innocent(trace(&recording.without_kernel_events()), "markers only");
+        assert_no_violation(trace(&recording.without_kernel_events()), "markers only");
     }
 }
 
 #[test]
-fn a_buffer_is_off_or_the_format_is_poor() {
+fn a_buffer_is_off_or_the_format_omits_fields() {
     let all = Logcat::default();
     let forms = [
         Logcat { buffers: Buffer::DEFAULT, ..all },
@@ -122,7 +123,7 @@ fn a_buffer_is_off_or_the_format_is_poor() {
     for api in GENERATIONS {
         for recording in [every_start_type(api).record(), awkward_day(api)] {
             forms.iter().for_each(|it| {
-                assert_innocent(it.write(&recording), &format!("API {api}, {it:?}"))
+                assert_no_violation(it.write(&recording), &format!("API {api}, {it:?}"))
             });
         }
     }
@@ -133,17 +134,17 @@ fn the_capture_begins_or_ends_in_the_launch() {
     for api in [23, 29, 33, 36] {
         let recording = record(api, &[Launch::cold(NOTES), Launch::warm(MAPS)]);
         for time in moments(&recording) {
-            assert_innocent_in_both_forms(
+            assert_no_violation_in_both_forms(
                 &recording.clone().starting_at(time),
                 &format!("from {time}"),
             );
-            assert_innocent_in_both_forms(
+            assert_no_violation_in_both_forms(
                 &recording.clone().ending_at(time),
                 &format!("to {time}"),
             );
             let late_events =
                 recording.clone().without_log(|it| it.buffer == Buffer::Events && it.time < time);
-            assert_innocent(log(&late_events), &format!("API {api}, events from {time}"));
+            assert_no_violation(log(&late_events), &format!("API {api}, events from {time}"));
         }
     }
 }
@@ -154,7 +155,10 @@ fn the_file_is_cut_short() {
     let text = FtraceText::default().write(&recording).into_bytes();
     for capture in [trace(&recording), text, log(&recording)] {
         for tenths in 2..10 {
-            assert_innocent(&capture[..capture.len() * tenths / 10], &format!("{tenths} tenths"));
+            assert_no_violation(
+                &capture[..capture.len() * tenths / 10],
+                &format!("{tenths} tenths"),
+            );
         }
     }
 }
@@ -170,11 +174,11 @@ fn data_is_lost() {
             .without_log(|it| lost.contains(&it.time));
         for loss in [Loss::LostEvents, Loss::FtraceOverrun, Loss::BufferOverwritten] {
             let capture = Perfetto { loss: Some(loss), ..Perfetto::default() }.write(&holed);
-            assert_innocent(capture, &format!("{loss:?} in {lost:?}"));
+            assert_no_violation(capture, &format!("{loss:?} in {lost:?}"));
         }
         holed.log.push(dropped_lines(&recording, lost.start));
         holed.sort();
-        assert_innocent(log(&holed), &format!("lines dropped in {lost:?}"));
+        assert_no_violation(log(&holed), &format!("lines dropped in {lost:?}"));
     }
 }
 
@@ -214,7 +218,10 @@ fn the_clock_is_set() {
                     dividers: false,
                     ..Logcat::default()
                 };
-                assert_innocent(logcat.write(&recording), &format!("API {api}, by {by} at {time}"));
+                assert_no_violation(
+                    logcat.write(&recording),
+                    &format!("API {api}, by {by} at {time}"),
+                );
             }
         }
     }
@@ -225,7 +232,7 @@ fn times_are_equal() {
     let mut recording = resumed_before_created(34);
     let time = recording.log[0].time;
     recording.log.iter_mut().for_each(|entry| entry.time = time);
-    assert_innocent(log(&recording), "one time for all");
+    assert_no_violation(log(&recording), "one time for all");
 }
 
 #[test]
@@ -240,7 +247,7 @@ fn legal_races() {
         let mut recording = healthy.clone();
         event(&mut recording, late).time = event(&mut recording, after).time + 1;
         recording.sort();
-        assert_innocent(log(&recording), &format!("{late} after {after}"));
+        assert_no_violation(log(&recording), &format!("{late} after {after}"));
     }
     let launching = format!("launching: {NOTES}");
     for (late, after) in [
@@ -249,12 +256,12 @@ fn legal_races() {
     ] {
         let mut recording = healthy.clone();
         move_marker(&mut recording, late, slice_times(&healthy, after).1 + 1);
-        assert_innocent(trace(&recording), &format!("{late} after {after}"));
+        assert_no_violation(trace(&recording), &format!("{late} after {after}"));
     }
     let mut unpaused = healthy.without_log(|entry| entry.tag.contains("pause"));
     ["activityPause", "activityPaused", "PostFork"]
         .iter()
         .for_each(|it| remove_slice(&mut unpaused, it));
-    assert_innocent_in_both_forms(&unpaused, "no pause and no fork");
+    assert_no_violation_in_both_forms(&unpaused, "no pause and no fork");
     assert_eq!(list(&check(trace(&unpaused))["launches"]).len(), 1);
 }

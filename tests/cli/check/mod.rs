@@ -1,4 +1,4 @@
-//! `amsa check` and `amsa model`.
+//! Tests `amsa check` and `amsa model`.
 
 mod dumps;
 mod edit;
@@ -30,12 +30,12 @@ fn trace(recording: &Recording) -> Vec<u8> {
     Perfetto::default().write(recording)
 }
 
-/// With every digit of its times, and entry N on line N.
+/// Writes a log with nanosecond timestamps, and entry N on line N.
 fn log(recording: &Recording) -> Vec<u8> {
     Logcat { digits: 9, dividers: false, ..Logcat::default() }.write(recording).into_bytes()
 }
 
-/// Runs a command line in a folder that holds `files`.
+/// Runs a command line in a folder that contains `files`.
 fn run(command_line: &str, files: &[(&str, &[u8])]) -> Run {
     let scratch = Scratch::new();
     files.iter().for_each(|(name, content)| drop(scratch.file(name, content)));
@@ -62,10 +62,10 @@ fn list(value: &Value) -> &[Value] {
 
 #[track_caller]
 fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_else(|| panic!("{value} is no text"))
+    value.as_str().unwrap_or_else(|| panic!("{value} is not a string"))
 }
 
-/// Those of the launches, and then those of the hierarchy.
+/// Returns the violations of the launches, then those of the hierarchy.
 fn violations(check: &Value) -> Vec<&Value> {
     let checked = list(&check["launches"]).iter().chain(list(&check["hierarchy"]));
     checked.flat_map(|it| list(&it["violations"])).collect()
@@ -85,6 +85,6 @@ fn step<'a>(check: &'a Value, id: &str) -> &'a Value {
 #[track_caller]
 fn assert_says(value: &Value, parts: &[&str]) {
     for part in parts {
-        assert!(text(value).contains(part), "{value} lacks {part:?}");
+        assert!(text(value).contains(part), "{value} does not contain {part:?}");
     }
 }

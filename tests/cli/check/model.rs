@@ -1,4 +1,4 @@
-//! `amsa model`.
+//! Tests `amsa model`.
 
 use std::fs;
 

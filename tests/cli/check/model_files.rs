@@ -1,4 +1,4 @@
-//! `--model FILE`.
+//! Tests model files that are passed with `--model FILE`.
 
 use amsa_fixtures::{Buffer, Launch, LogEntry, Payload, Recording, Work, ms};
 use serde_json::Value;
@@ -9,7 +9,7 @@ use super::{
 };
 use crate::support::NOTES;
 
-const OWN_STEP: &str = r#"version = 1
+const CUSTOM_STEP: &str = r#"version = 1
 
 [[step]]
 id = "load_config"
@@ -48,13 +48,13 @@ fn logging_config_after(name: &str) -> Recording {
 }
 
 #[test]
-fn an_own_step_is_observed_and_its_order_is_checked() {
+fn a_custom_step_is_observed_and_its_order_is_checked() {
     let load = || [Work::section("Config.load disk", [Work::Run(ms(2))])];
     let early = trace(&record(34, &[Launch::cold(NOTES).on_application_create(load())]));
     let late = trace(&record(34, &[Launch::cold(NOTES).on_activity_create(load())]));
     let logs = ["restart_activity", "on_start_called"].map(|it| log(&logging_config_after(it)));
     for [early, late] in [[early, late], logs] {
-        let (early, late) = (check_with(OWN_STEP, &early), check_with(OWN_STEP, &late));
+        let (early, late) = (check_with(CUSTOM_STEP, &early), check_with(CUSTOM_STEP, &late));
         assert_eq!(step(&early, "load_config")["status"], "observed");
         assert_eq!(early["launches"][0]["verdict"], "conforms");
         assert_eq!(rules(&late), ["config_before_start"]);
@@ -63,15 +63,15 @@ fn an_own_step_is_observed_and_its_order_is_checked() {
 }
 
 #[test]
-fn an_own_step_is_printed_in_its_place() {
-    let model = json("model --model app.toml", &[("app.toml", OWN_STEP.as_bytes())]);
+fn a_custom_step_is_printed_in_its_place() {
+    let model = json("model --model app.toml", &[("app.toml", CUSTOM_STEP.as_bytes())]);
     let mut from_bind =
         list(&model["steps"]).iter().skip_while(|it| it["id"] != "bind_application");
     assert_eq!(from_bind.nth(1).unwrap()["id"], "load_config");
 }
 
 #[test]
-fn a_known_step_takes_a_vendors_marker() {
+fn a_vendor_marker_can_be_added_to_a_builtin_step() {
     let model =
         "version = 1\n[[step]]\nid = 'execute_transaction'\nevidence = [{ slice = 'Vendor:*' }]";
     let section = Work::section("Vendor:execute", [Work::Run(ms(1))]);
@@ -88,12 +88,12 @@ fn a_bad_file_is_an_error_with_its_line() {
         ("actor = \"app\"", "actor = \"kernel\"", 6, "kernel"),
         ("main_thread", "mainthread", 7, "mainthread"),
         ("[\"cold\"]", "[\"tepid\"]", 8, "tepid"),
-        ("types = [\"cold\"]", "api = \"33-29\"", 8, "no range of API levels"),
+        ("types = [\"cold\"]", "api = \"33-29\"", 8, "not an API level range"),
         ("after = \"bind_application\"", "after = \"bind\"", 5, "no step `bind`"),
         ("after = \"bind_application\"", "", 4, "needs `after`"),
-        ("( \\w+)?", "( \\w+?", 9, "bad regex"),
-        ("( \\w+)?", "(?<colour>\\w+)", 9, "`colour` is no field"),
-        ("'^loaded \\d+ keys'", "'loaded <millis'", 9, "has no `>`"),
+        ("( \\w+)?", "( \\w+?", 9, "invalid regex"),
+        ("( \\w+)?", "(?<colour>\\w+)", 9, "`colour` is not a field"),
+        ("'^loaded \\d+ keys'", "'loaded <millis'", 9, "has no closing `>`"),
         ("tag = \"Config\"", "event = \"crash\"", 9, "exactly one of"),
         ("\"config_before_start\"", "\"main_before_bind\"", 12, "already"),
         ("\"load_config.end\"", "\"config.end\"", 13, "no step `config`"),
@@ -101,7 +101,7 @@ fn a_bad_file_is_an_error_with_its_line() {
         ("causes = \"a lazy initialiser\"", "[lifecycle]\na = []", 16, "cannot add phases"),
     ];
     for (good, bad, line, cause) in cases {
-        let model = OWN_STEP.replacen(good, bad, 1);
+        let model = CUSTOM_STEP.replacen(good, bad, 1);
         let run = run("model --model app.toml", &[("app.toml", model.as_bytes())]);
         assert_eq!((run.code, run.stdout.as_str()), (Some(2), ""), "{bad}");
         assert_says(&run.stderr.into(), &[&format!("app.toml, line {line}:"), cause]);

@@ -1,6 +1,6 @@
 //! Breaks each order of the model, and only that one, in a healthy launch.
 //!
-//! Nothing here names a rule or a marker: the orders come from `amsa model`, and what stands for a
+//! Nothing here names a rule or a marker: the orders come from `amsa model`, and the evidence of a
 //! step in a capture comes from `amsa analyze`.
 
 use amsa_fixtures::{Launch, Nanos, Recording, StartType};
@@ -57,7 +57,7 @@ impl Specimen {
         times.min()
     }
 
-    /// The capture with `then` moved just ahead of `first`. Nothing, if the order is not in it.
+    /// The capture with `then` moved just ahead of `first`. None if it lacks either step.
     fn breaking(&self, order: &Value, orders: &[Value]) -> Option<Vec<u8>> {
         let types = list(&order["types"]);
         if !types.is_empty() && !types.contains(&self.start_type.name().into()) {
@@ -75,7 +75,7 @@ impl Specimen {
                 None => move_marker(&mut recording, text(&evidence["text"]), time),
             }
         }
-        // Steps that `then` overtakes on its way would break their own orders, so they go.
+        // Steps that `then` overtakes on its way would break their own orders, so they are removed.
         let rivals =
             orders.iter().filter(|it| it["then"] == order["then"] && it["first"] != order["first"]);
         let overtaken =
@@ -110,7 +110,7 @@ fn each_order_fires_alone_wherever_both_its_steps_show() {
                 let (id, check) = (text(&order["id"]), check(capture));
                 untested.retain(|it| it["id"] != id);
                 if order["selects"] == true {
-                    // A hot start's callbacks are judged over the whole log instead.
+                    // A hot start's callbacks are checked over the whole log instead.
                     let is_hot = order["types"] == serde_json::json!(["hot"]);
                     let is_allowed =
                         |rule| is_hot && ["lifecycle", "resumed_when_asked"].contains(&rule);

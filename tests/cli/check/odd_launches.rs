@@ -1,4 +1,4 @@
-//! Where a launch stopped, and the detours that it took.
+//! Tests the explanations of where a launch stopped, and of the detours that it took.
 
 use amsa_fixtures::{Ending, Launch, Payload, Recording, ms};
 use serde_json::Value;
@@ -34,15 +34,15 @@ fn a_plain_launch_has_nothing_to_explain() {
 }
 
 #[test]
-fn a_launch_that_stops_names_the_step_that_did_not_come() {
+fn a_launch_that_stops_names_the_step_that_did_not_happen() {
     let recording = cold_start(34);
     let inside_bind = slice_times(&recording, "bindApplication").0 + ms(10);
     let cut = check(trace(&recording.ending_at(inside_bind)));
     assert_stopped(&cut, "bind_application", "`bindApplication` had not returned");
 
-    assert_stopped(&check(log(&until_the_fork())), "attach_application", "never came");
+    assert_stopped(&check(log(&until_the_fork())), "attach_application", "never happened");
     let undrawn = record(34, &[Launch::cold(NOTES).ending(Ending::NeverFinishes)]);
-    assert_stopped(&check(log(&undrawn)), "windows_drawn", "never came");
+    assert_stopped(&check(log(&undrawn)), "windows_drawn", "never happened");
 }
 
 #[test]
@@ -74,5 +74,5 @@ fn an_attach_timeout_is_a_detour() {
     recording.log.push(line);
     let check = check(log(&recording));
     assert_eq!(detours(&check), ["attach_timeout"]);
-    assert_stopped(&check, "attach_application", "never came");
+    assert_stopped(&check, "attach_application", "never happened");
 }

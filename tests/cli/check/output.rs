@@ -1,4 +1,4 @@
-//! The text, the JUnit XML and the exit codes.
+//! Tests the text output, the JUnit XML and the exit codes of `amsa check`.
 
 use amsa_fixtures::hierarchy::Phone;
 
@@ -13,12 +13,12 @@ fn junit_has_a_case_for_each_launch_hierarchy_and_unreadable_input() {
     let files = [("good&", &good[..]), ("bad", &bad), ("lone", &lone), ("dump", dump.as_bytes())];
     let run = run("check good& bad lone dump absent --format junit", &files);
     assert_eq!(run.code, Some(2));
-    let in_the_systems_words = std::fs::read("absent").unwrap_err().to_string();
-    insta::assert_snapshot!(run.stdout.replace(&in_the_systems_words, "[not found]"));
+    let os_error = std::fs::read("absent").unwrap_err().to_string();
+    insta::assert_snapshot!(run.stdout.replace(&os_error, "[not found]"));
 }
 
 #[test]
-fn the_exit_code_tells_a_violation_from_bad_input() {
+fn the_exit_code_distinguishes_a_violation_from_bad_input() {
     let (good, bad) = (trace(&cold_start(34)), trace(&resumed_before_created(34)));
     let files = [("good", &good[..]), ("bad", &bad)];
     let cases = [

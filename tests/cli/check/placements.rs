@@ -1,4 +1,4 @@
-//! Starts in a log, against their launch modes and flags.
+//! Tests that the starts in a log are checked against their launch modes and flags.
 
 use serde_json::Value;
 
@@ -19,12 +19,12 @@ const DETAIL: Record = (1002, 9, "Detail");
 const SECOND_MAIN: Record = (1003, 9, "Main");
 const SECOND_DETAIL: Record = (1004, 9, "Detail");
 
-/// A log of API 35, line by line, so that it can say what no device would.
+/// Builds an API 35 log line by line, so that it can contain what no real device would log.
 #[derive(Clone, Default)]
 struct Log {
     text: String,
     millis: u32,
-    /// How START names the activity that asks.
+    /// The part of a START line that identifies the calling activity.
     source: &'static str,
 }
 
@@ -92,7 +92,7 @@ impl Log {
     }
 
     #[track_caller]
-    fn assert_innocent(&self, placements: usize) {
+    fn assert_no_violation(&self, placements: usize) {
         let check = self.check();
         assert!(rules(&check).is_empty(), "{:?}\n{}", violations(&check), self.text);
         assert_eq!(
@@ -104,7 +104,7 @@ impl Log {
     }
 }
 
-/// Each rule, and a new record that breaks it where Detail lies on Main.
+/// Each rule, and a new record that breaks it when Detail is on top of Main.
 const FAULTS: [(&str, Record, &str, u32); 7] = [
     ("single_top", SECOND_DETAIL, "SINGLE_TOP", 0),
     ("single_top", SECOND_DETAIL, "MULTIPLE", SINGLE_TOP),
@@ -148,49 +148,56 @@ fn a_reuse_that_leaves_the_top_in_place_is_a_violation() {
 #[test]
 fn right_placements_are_counted() {
     let log = Log::with_two_activities;
-    log().reuse(DETAIL, "SINGLE_TOP", 0).cover(DETAIL).assert_innocent(1);
-    log().adding(SECOND_MAIN, "SINGLE_TOP", 0).assert_innocent(1);
-    log().finish(DETAIL).reuse(MAIN, "SINGLE_TASK", 0).assert_innocent(1);
-    log().adding((1005, 10, "Call"), "SINGLE_INSTANCE", 0).assert_innocent(1);
+    log().reuse(DETAIL, "SINGLE_TOP", 0).cover(DETAIL).assert_no_violation(1);
+    log().adding(SECOND_MAIN, "SINGLE_TOP", 0).assert_no_violation(1);
+    log().finish(DETAIL).reuse(MAIN, "SINGLE_TASK", 0).assert_no_violation(1);
+    log().adding((1005, 10, "Call"), "SINGLE_INSTANCE", 0).assert_no_violation(1);
     for flags in [CLEAR_TOP, NEW_TASK | CLEAR_TASK] {
-        log().finish(DETAIL).finish(MAIN).adding(SECOND_MAIN, "MULTIPLE", flags).assert_innocent(1);
+        log()
+            .finish(DETAIL)
+            .finish(MAIN)
+            .adding(SECOND_MAIN, "MULTIPLE", flags)
+            .assert_no_violation(1);
     }
 }
 
 #[test]
-fn a_finish_that_the_log_lost_is_no_violation() {
+fn a_finish_that_the_log_lost_is_not_a_violation() {
     for (_, record, mode, flags) in FAULTS {
         let log = Log::with_two_activities().create(record, mode, flags).show(record);
         let destroy = |log: Log, it| log.event("destroy_activity", it, ",finish-imm:idle");
-        [DETAIL, MAIN].into_iter().fold(log, destroy).assert_innocent(0);
+        [DETAIL, MAIN].into_iter().fold(log, destroy).assert_no_violation(0);
     }
 }
 
 #[test]
-fn a_start_that_may_be_for_a_result_is_not_held_to_its_mode() {
+fn a_start_that_may_be_for_a_result_is_not_checked_against_its_mode() {
     for (_, record, mode, flags) in FAULTS.into_iter().filter(|it| !it.0.starts_with("clear")) {
         for source in ["(rr=77)", "(com.example.notes)"] {
             let log = Log { source, ..Log::with_two_activities() };
-            // The flag, unlike the modes, holds for a result too.
-            log.adding(record, mode, flags & !SINGLE_TOP).assert_innocent(0);
+            // The flag, unlike the modes, also applies to a start for a result.
+            log.adding(record, mode, flags & !SINGLE_TOP).assert_no_violation(0);
         }
     }
 }
 
 #[test]
-fn other_innocent_causes() {
+fn other_legal_placements() {
     let log = Log::with_two_activities;
-    log().adding((1005, 10, "Main"), "SINGLE_INSTANCE", MULTIPLE_TASK).assert_innocent(0);
+    log().adding((1005, 10, "Main"), "SINGLE_INSTANCE", MULTIPLE_TASK).assert_no_violation(0);
 
     // CLEAR_TOP replaces only the upper of two instances.
     let twice = log().create(SECOND_MAIN, "MULTIPLE", 0).cover(DETAIL).show(SECOND_MAIN);
-    twice.finish(SECOND_MAIN).adding((1005, 9, "Main"), "MULTIPLE", CLEAR_TOP).assert_innocent(1);
+    twice
+        .finish(SECOND_MAIN)
+        .adding((1005, 9, "Main"), "MULTIPLE", CLEAR_TOP)
+        .assert_no_violation(1);
 
     // Another window has the focus.
     let beside = log().line("wm_task_to_front", "[0,12,0]").line("wm_task_to_front", "[0,9,0]");
-    beside.adding(SECOND_DETAIL, "SINGLE_TOP", 0).assert_innocent(1);
+    beside.adding(SECOND_DETAIL, "SINGLE_TOP", 0).assert_no_violation(1);
 
     // Detail is away in picture-in-picture.
     let pinned = log().line("wm_task_created", "12").cover(DETAIL);
-    pinned.adding(SECOND_DETAIL, "SINGLE_TASK", 0).assert_innocent(0);
+    pinned.adding(SECOND_DETAIL, "SINGLE_TASK", 0).assert_no_violation(0);
 }

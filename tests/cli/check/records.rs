@@ -1,4 +1,4 @@
-//! The rules that follow a record through the whole log, and whose evidence a line is.
+//! Tests the rules that follow an ActivityRecord through a log, and how lines match launches.
 
 use serde_json::Value;
 
@@ -15,7 +15,7 @@ fn callback(millis: u32, pid: u32, name: &str, reason: &str) -> Line {
     line(millis, pid, &format!("wm_on_{name}_called: [77,org.example.notes.Main,{reason},1]"))
 }
 
-/// A cold start, Home, and a hot start. Each line's time is its name.
+/// A cold start, Home, and a hot start. The tests identify each line by its time.
 fn healthy() -> Vec<Line> {
     vec![
         event(5, "am_proc_start: [0,4300,10099,org.example.maps,service,{org.example.maps/.Sync}]"),
@@ -43,7 +43,7 @@ fn healthy() -> Vec<Line> {
     ]
 }
 
-/// The healthy log, less the lines at some times and with some more.
+/// Checks the healthy log, after removing the lines at the times `without` and adding `with`.
 fn edited(without: &[u32], with: impl IntoIterator<Item = Line>) -> Value {
     let mut lines = healthy();
     lines.retain(|line| !without.contains(&line.0));
@@ -118,12 +118,12 @@ fn an_activity_may_restart_unasked_but_not_resume() {
 }
 
 #[test]
-fn a_log_given_twice_over_breaks_no_rule() {
+fn a_duplicated_log_breaks_no_rule() {
     assert!(rules(&check(threadtime(&healthy()).repeat(2))).is_empty());
 }
 
 #[test]
-fn an_attach_is_of_the_launch_by_its_pid_and_not_by_its_name() {
+fn an_attach_is_matched_to_a_launch_by_pid_and_not_by_name() {
     let dead = edited(&[], [event(25, "am_proc_bound: [0,4090,org.example.notes]")]);
     assert_says(&step(&dead, "attach_application")["evidence"]["text"], &["4100"]);
     let twin = edited(&[30, 40], [event(55, "am_proc_bound: [10,4800,org.example.notes]")]);
@@ -179,7 +179,7 @@ fn an_app_that_lags_behind_the_systems_requests_breaks_no_rule() {
 }
 
 #[test]
-fn a_log_that_was_searched_for_the_activity_lacks_no_step() {
+fn a_log_grepped_for_the_activity_breaks_no_rule() {
     let log = threadtime(&healthy());
     let found: String = log.split_inclusive('\n').filter(|line| line.contains("Main")).collect();
     assert!(rules(&check(found)).is_empty());

@@ -1,4 +1,4 @@
-//! What the walk says of each step.
+//! Tests the status and the reason that `amsa check` reports for each step.
 
 use amsa_fixtures::{Buffer, Category, Ending, Launch, Logcat, Perfetto};
 
@@ -35,7 +35,7 @@ fn a_step_that_is_not_observed_says_why() {
         ),
         (plain_log.into_bytes(), "real_start_activity", "unobservable", "buffer `events`"),
         (trace(&record(34, &[Launch::warm(NOTES)])), "fork", "skipped", "warm start"),
-        (log(&cold), "new_intent", "skipped", "went without it"),
+        (log(&cold), "new_intent", "skipped", "did not need it"),
         (log(&stuck), "windows_drawn", "missing", "did not get this far"),
     ];
     for (capture, id, status, reason) in cases {
@@ -46,11 +46,11 @@ fn a_step_that_is_not_observed_says_why() {
 }
 
 #[test]
-fn binder_calls_are_tied_to_their_steps() {
+fn binder_calls_are_matched_to_their_steps() {
     for api in [29, 33, 34] {
         let recording = cold_start(api).without_category(Category::Aidl);
         let app = recording.launches[0].pid;
-        let (tied, untied) =
+        let (with_binder, without_binder) =
             (check(trace(&recording)), check(trace(&recording.without_kernel_events())));
         let calls = [
             ("start_activity", false),
@@ -60,19 +60,22 @@ fn binder_calls_are_tied_to_their_steps() {
         ];
         let mut times = Vec::new();
         for (id, is_to_app) in calls {
-            let evidence = &step(&tied, id)["evidence"];
+            let evidence = &step(&with_binder, id)["evidence"];
             assert_says(&evidence["text"], &["binder call"]);
             assert_eq!(evidence["pid"] == app, is_to_app, "{id} on API {api}");
-            assert_says(&step(&untied, id)["reason"], &["`binder_driver`"]);
+            assert_says(&step(&without_binder, id)["reason"], &["`binder_driver`"]);
             times.push(evidence["time_ns"].as_u64());
         }
         assert!(times.is_sorted(), "API {api}: {times:?}");
-        assert_says(&step(&tied, "start_activity")["evidence"]["text"], &["com.example.launcher"]);
+        assert_says(
+            &step(&with_binder, "start_activity")["evidence"]["text"],
+            &["com.example.launcher"],
+        );
     }
 }
 
 #[test]
-fn the_variant_follows_the_flag_then_the_stated_level_then_the_markers() {
+fn the_api_level_comes_from_the_flag_then_the_capture_then_the_markers() {
     let recording = cold_start(34);
     let unstated = Perfetto { system_info: false, ..Perfetto::default() }.write(&recording);
     assert_eq!(check(trace(&recording))["launches"][0]["api"], "34");

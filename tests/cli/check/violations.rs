@@ -1,4 +1,4 @@
-//! The rules that are no orders.
+//! Tests the rules of place and presence, and the message of a violation.
 
 use amsa_fixtures::{Launch, Recording, ThreadId};
 use serde_json::Value;
@@ -55,13 +55,13 @@ fn a_callback_that_is_left_out_of_the_lifecycle() {
     let evidence = ["`wm_on_resume_called`", "`wm_on_create_called`", "no on_start between"];
     assert_breaks(&check(log(&recording)), "lifecycle", &evidence);
 
-    // With none in the whole log, it was filtered out.
+    // If the whole log has no such callback, it was filtered out.
     let filtered = recording.without_log(|entry| entry.tag == "wm_on_start_called");
     assert!(rules(&check(log(&filtered))).is_empty());
 }
 
 #[test]
-fn each_required_step_is_missed() {
+fn each_missing_required_step_is_a_violation() {
     let model = json("model", &[]);
     let healthy = cold_start(34);
     let seen = [check(trace(&healthy.clone().without_kernel_events())), check(log(&healthy))];
@@ -86,7 +86,7 @@ fn each_required_step_is_missed() {
 }
 
 #[test]
-fn a_log_that_was_filtered_by_tag_misses_nothing() {
+fn a_log_that_was_filtered_by_tag_breaks_no_rule() {
     let unwanted = ["am_proc_bound", "wm_restart_activity"];
     let recording = cold_start(34).without_log(|entry| unwanted.contains(&entry.tag.as_str()));
     assert!(rules(&check(log(&recording))).is_empty());
