@@ -1,4 +1,4 @@
-//! The arguments of `amsa replay`, and running it.
+//! This module defines the arguments of `amsa replay` and writes its answer.
 
 use std::path::PathBuf;
 
@@ -7,15 +7,14 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::reading::{ModelFileArgs, ReadingProgress};
-use crate::commands::Reply;
-use crate::commands::Status;
 use crate::commands::hierarchy::{self, ReplayRequest};
-use crate::hierarchy::{Moment, Overrides};
+use crate::commands::{Reply, Status};
+use crate::hierarchy::{LogPoint, Overrides};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-Whether a dump is from before, inside or after the log is told from its content, and the
-result says which. A mismatch between the replay and a dump exits with 1.
+amsa infers from each dump's content whether it was captured before, during or after the log,
+and reports which. The exit code is 1 if the replay and a dump do not match.
 
 Examples:
   adb logcat -b events -d | amsa replay -
@@ -28,16 +27,16 @@ pub(super) struct Args {
     inputs: Vec<PathBuf>,
     /// Show the tree at this time (12:35:27.609, with or without the date) or line (line:120)
     #[arg(long, value_name = "TIME")]
-    at: Option<Moment>,
-    /// A dump from before the log, to start from
+    at: Option<LogPoint>,
+    /// Start from this dump, captured before the log
     #[arg(long, value_name = "DUMP")]
     before: Option<PathBuf>,
-    /// A dump from after the log, to verify its end against
+    /// Verify the final tree against this dump, captured after the log
     #[arg(long, value_name = "DUMP")]
     after: Option<PathBuf>,
-    /// When the dump among the inputs was taken, in the forms of --at
+    /// The time or line at which the other dumps were captured, written as for --at
     #[arg(long, value_name = "TIME")]
-    dump_at: Option<Moment>,
+    dump_at: Option<LogPoint>,
     #[command(flatten)]
     model: ModelFileArgs,
     /// List every step of every run
@@ -53,12 +52,8 @@ impl OutputFormats for Args {
 
 pub(super) fn run(args: Args) -> Result<Status> {
     let overrides = Overrides { before: args.before, after: args.after, others: args.dump_at };
-    let request = ReplayRequest {
-        inputs: args.inputs,
-        at: args.at,
-        overrides,
-        model_files: args.model.model_files,
-    };
+    let model_files = args.model.model_files;
+    let request = ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files };
     let outputs = args.output.resolve(&request.paths())?;
     let Reply { answer, status } = hierarchy::replay(request, &ReadingProgress::new())?;
     outputs.write_each(any_was_read(&answer.inputs), |output| {

@@ -1,4 +1,4 @@
-//! The arguments of `amsa tasks`, and running it.
+//! This module defines the arguments of `amsa tasks` and writes its answer.
 
 use std::path::PathBuf;
 
@@ -7,8 +7,7 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::ReadingProgress;
-use crate::commands::Status;
-use crate::commands::{Reply, hierarchy};
+use crate::commands::{Reply, Status, hierarchy};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -17,10 +16,10 @@ Examples:
   amsa tasks bugreport.zip
   amsa tasks before.txt after.txt")]
 pub(super) struct Args {
-    /// Dumps or bugreports, oldest first; a folder of them; or `-` for standard input
+    /// Activity dumps or bugreports (oldest first), folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// Show empty stacks, tasks and fragments, and the tree of every dump
+    /// Include empty stacks, tasks and fragments, and show the tree of every dump
     #[arg(long)]
     all: bool,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! `amsa tasks` and `amsa replay`: the task hierarchy in a dump, and as an event log changes it.
+//! `amsa tasks` shows the task hierarchy in a dump, and `amsa replay` rebuilds it from a log.
 
 use std::path::PathBuf;
 
@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 use super::{Reply, Status};
 use crate::engine::{Engine, EngineOptions};
-use crate::hierarchy::{self, Moment, Overrides};
+use crate::hierarchy::{self, HierarchyError, LogPoint, Overrides};
 use crate::input::{Inputs, Observer};
 
 pub(crate) fn tasks(inputs: &[PathBuf], observer: &dyn Observer) -> Result<Reply<Tasks>> {
@@ -16,14 +16,14 @@ pub(crate) fn tasks(inputs: &[PathBuf], observer: &dyn Observer) -> Result<Reply
     let status = Status::of(&readings);
     let answer = hierarchy::tasks(readings, inputs);
     if let (None, Status::Done, Some(input)) = (&answer.last.input, status, inputs.first()) {
-        bail!(hierarchy::Error::NoDump(input.display().to_string()));
+        bail!(HierarchyError::NoDump(input.display().to_string()));
     }
     Ok(Reply { answer, status })
 }
 
 pub(crate) struct ReplayRequest {
     pub inputs: Vec<PathBuf>,
-    pub at: Option<Moment>,
+    pub at: Option<LogPoint>,
     pub overrides: Overrides,
     pub model_files: Vec<PathBuf>,
 }
@@ -32,11 +32,8 @@ impl ReplayRequest {
     /// Returns the inputs, followed by the dumps that only the overrides name.
     pub fn paths(&self) -> Vec<PathBuf> {
         let dumps = self.overrides.before.iter().chain(&self.overrides.after);
-        self.inputs
-            .iter()
-            .chain(dumps.filter(|dump| !self.inputs.contains(dump)))
-            .cloned()
-            .collect()
+        let others = dumps.filter(|dump| !self.inputs.contains(dump));
+        self.inputs.iter().chain(others).cloned().collect()
     }
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Contents {
     pub saved: Option<SavedResult>,
     /// Notes on the crashes and ANRs of apps that have no launch here, each with its package.
     pub(super) other_failures: Vec<(String, Note)>,
-    pub hierarchy: hierarchy::check::Findings,
+    pub hierarchy: hierarchy::check::TreeFindings,
     pub outline: hierarchy::Outline,
     pub trace: Option<Box<Trace>>,
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::{Contents, Engine};
-use crate::evidence;
+use crate::evidence::{self, processes::ProcessTable};
 use crate::hierarchy::{self, Outline};
 use crate::input::results::{self, SavedResult};
 use crate::input::{Inputs, Reading, argument};
@@ -111,18 +111,20 @@ impl<'a> Finder<'a> {
     fn of_log(&self, log: &Log, input: &mut Input) -> Contents {
         let model = &self.engine.model;
         let sightings = evidence::log::sightings(model, log);
-        let hierarchy = hierarchy::check::in_log(model, log, &sightings);
+        let processes = ProcessTable::new(log, &sightings);
+        let mut hierarchy = hierarchy::check::in_log(model, log, &sightings, &processes);
         let mut pending = Vec::new();
-        let other_failures = launch::log::find(model, log, &sightings, input, |mut batch| {
+        let accept = |mut batch: Vec<LaunchRecord>| {
             for LaunchRecord { sightings, coverage, .. } in &mut batch {
                 let faults =
                     sightings.iter().filter_map(|it| hierarchy.claim_fault_at(it.position()?));
                 if let Some(coverage) = coverage.first_mut() {
-                    coverage.record_faults = faults.cloned().collect();
+                    coverage.record_faults = faults.collect();
                 }
             }
             pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
-        });
+        };
+        let other_failures = launch::log::find(model, log, &sightings, &processes, input, accept);
         Contents { pending, other_failures, hierarchy, ..Contents::default() }
     }
 

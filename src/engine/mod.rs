@@ -140,7 +140,7 @@ impl Engine {
     }
 
     /// Reads the event logs and dumps that a replay needs, and no launches.
-    pub fn read_hierarchy(&self, inputs: &Inputs<'_>) -> Readings<hierarchy::Source> {
+    pub fn read_hierarchy(&self, inputs: &Inputs<'_>) -> Readings<hierarchy::LogAndDumps> {
         input::read(inputs, &|capture: &Capture, input: &mut Input| {
             hierarchy::read_log_and_dumps(&self.model, capture, None, input)
         })

@@ -5,6 +5,7 @@ pub(crate) mod binder;
 pub(crate) mod log;
 mod messages;
 pub(crate) mod process_name;
+pub(crate) mod processes;
 mod sighting;
 pub(crate) mod trace;
 mod units;

@@ -1,4 +1,4 @@
-//! What changed from one tree to another. A task is known by its id, an activity by its hash.
+//! This module lists the changes between two trees. It matches tasks by id and activities by hash.
 
 use std::hash::Hash;
 
@@ -7,7 +7,7 @@ use amsa_reports::answer::{
 };
 use foldhash::HashMap;
 
-/// Grouped by task, top first, with the tasks that are gone last.
+/// Returns the changes grouped by task, top first, with removed tasks last.
 pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
     let (old_tasks, new_tasks) = (earlier.tasks(), later.tasks());
     let mut changes = task_changes(&old_tasks, &new_tasks);
@@ -21,12 +21,12 @@ pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
 }
 
 /// An item and its index in its list.
-type Placed<'l, 'a, T> = (usize, &'l Located<'a, T>);
+type Indexed<'l, 'a, T> = (usize, &'l Located<'a, T>);
 
-/// Two lists side by side.
-struct Pairing<'l, 'a, T> {
-    /// Each of the later list, with its earlier place and self.
-    later: Vec<(&'l Located<'a, T>, Option<Placed<'l, 'a, T>>)>,
+/// The items of two lists, matched by key.
+struct MatchedItems<'l, 'a, T> {
+    /// Each item of the later list, with its match in the earlier list.
+    later: Vec<(&'l Located<'a, T>, Option<Indexed<'l, 'a, T>>)>,
     removed: Vec<&'l Located<'a, T>>,
 }
 
@@ -34,31 +34,31 @@ fn pair<'l, 'a, T, K: Hash + Eq>(
     earlier: &'l [Located<'a, T>],
     later: &'l [Located<'a, T>],
     key: impl Fn(&'a T) -> K,
-) -> Pairing<'l, 'a, T> {
+) -> MatchedItems<'l, 'a, T> {
     let mut old: HashMap<_, _> =
         earlier.iter().enumerate().map(|it| (key(it.1.node), it)).collect();
     let later = later.iter().map(|new| (new, old.remove(&key(new.node)))).collect();
-    Pairing {
+    MatchedItems {
         later,
         removed: earlier.iter().filter(|it| old.contains_key(&key(it.node))).collect(),
     }
 }
 
-/// Fed from the bottom up, it tells which items lie above one that they used to lie below.
+/// Detects items that moved above another item. It must be given the items from the bottom up.
 #[derive(Default)]
 struct Reordering {
     highest_below: Option<usize>,
 }
 
 impl Reordering {
-    fn moved_above_another(&mut self, old_place: usize) -> bool {
-        let highest = self.highest_below.map_or(old_place, |it| it.min(old_place));
+    fn moved_above_another(&mut self, old_index: usize) -> bool {
+        let highest = self.highest_below.map_or(old_index, |it| it.min(old_index));
         self.highest_below = Some(highest);
-        highest < old_place
+        highest < old_index
     }
 }
 
-/// Both values, if both are known and they differ.
+/// Returns both values if both are known and they differ.
 fn differing(from: Option<String>, to: Option<String>) -> Option<(Option<String>, Option<String>)> {
     (from.is_some() && to.is_some() && from != to).then_some((from, to))
 }
@@ -90,22 +90,19 @@ fn task_changes(
     let mut changes = Vec::new();
     let mut orders = HashMap::<_, Reordering>::default();
     for (new, old) in pairing.later.into_iter().rev() {
-        let Some((old_place, old)) = old else {
+        let Some((old_index, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, mode(new))));
             continue;
         };
         if is_leaf(new.node)
-            && orders.entry(new.display.id).or_default().moved_above_another(old_place)
+            && orders.entry(new.display.id).or_default().moved_above_another(old_index)
         {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }
-        changes.extend(
-            differing(place(old), place(new)).map(|it| change(new, TreeChangeKind::Moved, it)),
-        );
-        changes.extend(
-            differing(mode(old), mode(new))
-                .map(|it| change(new, TreeChangeKind::WindowingMode, it)),
-        );
+        let moved = differing(place(old), place(new));
+        changes.extend(moved.map(|places| change(new, TreeChangeKind::Moved, places)));
+        let resized = differing(mode(old), mode(new));
+        changes.extend(resized.map(|modes| change(new, TreeChangeKind::WindowingMode, modes)));
     }
     changes.extend(
         pairing.removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))),
@@ -140,7 +137,7 @@ fn activity_changes(
     let mut changes = Vec::new();
     let mut orders = HashMap::<_, Reordering>::default();
     for (new, old) in pairing.later.into_iter().rev() {
-        let Some((old_place, old)) = old else {
+        let Some((old_index, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, state(new))));
             continue;
         };
@@ -149,7 +146,7 @@ fn activity_changes(
                 .extend(differing(property(old), property(new)).map(|it| change(new, *kind, it)));
         }
         if old.task_id() == new.task_id()
-            && orders.entry(new.task_id()).or_default().moved_above_another(old_place)
+            && orders.entry(new.task_id()).or_default().moved_above_another(old_index)
         {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }

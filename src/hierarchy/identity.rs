@@ -1,12 +1,12 @@
-//! What names a task or an activity, alike in a dump and in a log.
+//! This module defines the identifiers that dumps and logs share for tasks and activities.
 
 use amsa_parsers::logcat::Event;
 
-/// What the event log calls an `ActivityRecord`: its identity hash.
+/// The identity hash of an `ActivityRecord`, as the event log prints it.
 pub(crate) type Token = u32;
 pub(crate) type TaskId = i64;
 
-/// `package/fully.qualified.Class`, from that or from `package/.Class`.
+/// Expands `package/.Class` to `package/fully.qualified.Class`.
 pub(crate) fn full_component(printed: &str) -> String {
     let printed = printed.trim_matches(['{', '}']);
     match printed.split_once("/.") {

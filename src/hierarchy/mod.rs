@@ -1,4 +1,5 @@
-//! The tree of displays, tasks and activities: as a dump prints it, and as a log changes it.
+//! This module reads the tree of displays, tasks and activities from dumps, rebuilds it from event
+//! logs, and checks it.
 
 pub(crate) mod check;
 mod diff;
@@ -11,6 +12,6 @@ mod tasks;
 mod tree;
 
 pub(crate) use outline::Outline;
-pub(crate) use replay::{Error, Moment, Overrides, replay};
-pub(crate) use source::{Source, read_dumps, read_log_and_dumps};
+pub(crate) use replay::{HierarchyError, LogPoint, Overrides, replay};
+pub(crate) use source::{LogAndDumps, read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;

@@ -1,4 +1,4 @@
-//! The hierarchy as a sidelight on a report about launches.
+//! This module gathers the task tree and the replay that the HTML report shows beside launches.
 
 use std::path::PathBuf;
 
@@ -6,17 +6,17 @@ use amsa_parsers::input::Capture;
 use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{Input, Replay, Tasks};
 
-use super::source::{Source, read_log_and_dumps};
+use super::source::{LogAndDumps, read_log_and_dumps};
 use super::{Overrides, replay, tasks};
 use crate::input::Reading;
 use crate::model::Model;
 
-/// What one capture shows of the hierarchy, if anything.
+/// The log and dumps of one capture, if it has any.
 #[derive(Default)]
-pub(crate) struct Outline(Option<Reading<Source>>);
+pub(crate) struct Outline(Option<Reading<LogAndDumps>>);
 
 impl Outline {
-    /// Whatever is wrong with the capture is left for the launches' reader to say.
+    /// Ignores errors, because the launch finder reports them.
     pub fn read(model: &Model, capture: &Capture, trace: Option<&Trace>, input: &Input) -> Self {
         let mut input = input.clone();
         let source = read_log_and_dumps(model, capture, trace, &mut input).ok();

@@ -1,4 +1,4 @@
-//! What a capture holds about the hierarchy.
+//! This module reads the dumps and the event log of a capture.
 
 use std::path::Path;
 
@@ -15,10 +15,10 @@ use crate::model::Model;
 
 pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
-/// One file can hold both.
+/// The hierarchy data of one capture, which can contain both a log and dumps.
 #[derive(Debug, Default)]
-pub(crate) struct Source {
-    /// Absent unless it has events about tasks or activities.
+pub(crate) struct LogAndDumps {
+    /// None unless the log has events about tasks or activities.
     pub log: Option<Log>,
     pub dumps: Vec<Dump>,
 }
@@ -28,7 +28,7 @@ pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<Vec<Dum
     let found = match capture.kind {
         _ if !dumps.is_empty() => return Ok(dumps),
         Kind::Bugreport => "a bugreport without the activities section",
-        // What else an archive holds was not asked for.
+        // Other members of an archive are skipped without an error.
         _ if input.name.contains('!') => return Ok(dumps),
         Kind::Logcat => "a log, not a dump",
         _ => "a trace, not a dump",
@@ -43,7 +43,7 @@ pub(crate) fn read_log_and_dumps(
     capture: &Capture,
     surveyed: Option<&Trace>,
     input: &mut Input,
-) -> Result<Source, Error> {
+) -> Result<LogAndDumps, Error> {
     let dumps = dumps_in(capture, input);
     let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
     let log = match capture.kind {
@@ -56,19 +56,17 @@ pub(crate) fn read_log_and_dumps(
     }
     let log = log.filter(|log| log.entries.iter().any(machine::is_about_hierarchy));
     if let Some(log) = &log {
-        // To the log's reader, every line of a dump is unknown.
+        // The log parser counts every line of a dump as unreadable.
         if dumps.is_empty() || capture.kind == Kind::Bugreport {
             count(&log.unreadable, input);
         }
         input.api_level = input.api_level.or(log.api_level);
         if log.cut_short {
-            input.notes.push(Note::new(
-                NoteId::CutShort,
-                "The log was cut short, so its last events are lost.",
-            ));
+            let message = "The log is truncated, so its last events are missing.";
+            input.notes.push(Note::new(NoteId::CutShort, message));
         }
     }
-    Ok(Source { log, dumps })
+    Ok(LogAndDumps { log, dumps })
 }
 
 pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {
@@ -90,19 +88,18 @@ fn count(unreadable: &Counters, input: &mut Input) {
     }
 }
 
-/// What there is to say about a dump that is not whole.
+/// Returns the note on an incomplete dump.
 pub(super) fn notes_on(dump: &Dump) -> Vec<Note> {
     let damage = match (dump.has_title, dump.has_end) {
         (true, true) => return Vec::new(),
-        (true, false) => {
-            "The dump lacks its end: it was cut or filtered, so tasks at the bottom may be absent."
-        }
+        (true, false) => "The dump is truncated or filtered, so the bottom tasks may be missing.",
         (false, _) => {
-            "The dump lacks its title: it was filtered or cut, so tasks and details may be absent."
+            "The dump has no title. It is filtered or truncated, so tasks and details may be \
+             missing."
         }
     };
     let has_no_display = dump.displays.iter().any(|display| display.id.is_none());
-    let display = if has_no_display { " Display 0 is assumed where it names none." } else { "" };
+    let display = if has_no_display { " Display 0 is assumed where none is named." } else { "" };
     vec![Note::new(NoteId::PartialDump, format!("{damage}{display}")).with_command(DUMP_COMMAND)]
 }
 
@@ -110,7 +107,7 @@ pub(super) fn folder_of(input: &str) -> &Path {
     Path::new(input).parent().unwrap_or(Path::new(""))
 }
 
-/// What a file's name says of when it was taken. It only settles what the content leaves open.
+/// Returns the position that a file's name suggests. It is used only if the content is ambiguous.
 pub(super) fn named_position(input: &str) -> Option<DumpPosition> {
     let name = Path::new(input).file_name()?.to_string_lossy().to_lowercase();
     match (name.contains("before"), name.contains("after")) {

@@ -1,4 +1,4 @@
-//! The answer of `amsa tasks`, from what was read.
+//! This module builds the answer of `amsa tasks` from the dumps that were read.
 
 use std::path::{Path, PathBuf};
 
@@ -37,21 +37,23 @@ fn snapshot(input: &str, dump: &Dump, previous: Option<&Tree>) -> Snapshot {
     let mut notes = notes_on(dump);
     let activities = tree.activities();
     if activities.is_empty() && notes.is_empty() {
-        let message = "The dump lists no activity: the device was booting, or the dump was limited to an app that has none.";
+        let message = "The dump lists no activities. The device was booting, or the dump was \
+            limited to an app that has none.";
         notes.push(Note::new(NoteId::NoActivity, message).with_command(DUMP_COMMAND));
     } else if !activities.is_empty()
         && activities.iter().all(|it| it.node.state.is_some() && !it.node.is_resumed())
     {
-        notes.push(Note::new(
-            NoteId::NothingResumed,
-            "No activity is resumed: the screen was off or locked, or a launch was under way.",
-        ));
+        let message =
+            "No activity is resumed. The screen was off or locked, or a launch was in progress.";
+        notes.push(Note::new(NoteId::NothingResumed, message));
     } else if notes.is_empty() && activities.iter().any(|it| it.node.state.is_none()) {
-        let message = "This is the short form of the dump, which has no launch modes and no state but resumed. For the long form:";
+        let message = "This is the short form of the dump, which has no launch modes and shows \
+            only the resumed state. To capture the long form:";
         notes.push(Note::new(NoteId::ShortForm, message).with_command(DUMP_COMMAND));
     }
     if previous.is_some_and(|previous| share_no_activity(previous, &tree)) {
-        let message = "It shares no activity with the dump before it, so the two may be of different boots or devices, where equal task ids mean nothing.";
+        let message = "This dump shares no activity with the previous one. They may come from \
+            different boots or devices, whose task ids are unrelated.";
         notes.push(Note::new(NoteId::UnrelatedDump, message));
     }
     Snapshot {

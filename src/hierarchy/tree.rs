@@ -1,11 +1,11 @@
-//! A dump's tree in the words that are the same for every release.
+//! This module converts a dump to a tree that has the same form for every Android release.
 
 use amsa_parsers::dumpsys::{self, Dump};
 use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 
 use super::identity::{Token, full_component};
 
-/// By their number in a dump: the name in a manifest, and the name of the constant.
+/// The manifest name and the constant of each launch mode, indexed by its number in a dump.
 const LAUNCH_MODES: [(&str, &str); 5] = [
     ("standard", "LAUNCH_MULTIPLE"),
     ("singleTop", "LAUNCH_SINGLE_TOP"),
@@ -14,7 +14,7 @@ const LAUNCH_MODES: [(&str, &str); 5] = [
     ("singleInstancePerTask", "LAUNCH_SINGLE_INSTANCE_PER_TASK"),
 ];
 
-/// On Android 7 and 8 a stack's id tells its type and its windowing mode.
+/// On Android 7 and 8 a stack's id determines its type and its windowing mode.
 const FIXED_STACKS: [(&str, &str); 7] = [
     ("home", "fullscreen"),
     ("standard", "fullscreen"),
@@ -31,7 +31,8 @@ pub(super) const PINNED: &str = "pinned";
 /// The display of a device that has only one.
 pub(super) const DEFAULT_DISPLAY: i64 = 0;
 
-/// `is_logged` says whether a log of the same boot has a token, which settles how to read hashes.
+/// Builds the tree of a dump. `is_logged` returns whether a log of the same boot has a token, which
+/// decides whether the hashes are decimal or hexadecimal.
 pub(super) fn of_dump(dump: &Dump, is_logged: &dyn Fn(Token) -> bool) -> Tree {
     let in_radix = |radix| {
         let displays =
@@ -63,7 +64,7 @@ fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -
     };
     let (fixed_type, fixed_mode) = fixed_stack(printed).unzip();
     // Up to Android 10 only the stack has these, for all of its tasks.
-    let settle = |own: &Option<String>, fixed: Option<&str>, of_parent: &Option<String>| {
+    let resolve = |own: &Option<String>, fixed: Option<&str>, of_parent: &Option<String>| {
         let inherited = of_parent.clone().filter(|_| parent.kind == ContainerKind::Stack);
         own.clone().or(fixed.map(str::to_owned)).or(inherited)
     };
@@ -76,8 +77,8 @@ fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -
         name: printed.name.clone(),
         user: printed.user,
         affinity: printed.affinity.as_deref().map(without_uid),
-        activity_type: settle(&printed.activity_type, fixed_type, &parent.activity_type),
-        windowing_mode: settle(&printed.windowing_mode, fixed_mode, &parent.windowing_mode),
+        activity_type: resolve(&printed.activity_type, fixed_type, &parent.activity_type),
+        windowing_mode: resolve(&printed.windowing_mode, fixed_mode, &parent.windowing_mode),
         children: Vec::new(),
     };
     let children = printed.children.iter().filter_map(|child| match child {
@@ -91,7 +92,8 @@ fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -
     container
 }
 
-/// Those releases are the ones that print `StackId=` in a task and no mode for its stack.
+/// Returns the type and mode of a stack on Android 7 and 8. Only those releases print `StackId=` in
+/// a task and no mode for its stack.
 fn fixed_stack(stack: &dumpsys::Container) -> Option<(&'static str, &'static str)> {
     let Some(dumpsys::Node::Container(task)) = stack.children.first() else { return None };
     let is_fixed = stack.kind == dumpsys::ContainerKind::Stack
@@ -127,7 +129,7 @@ pub(super) fn launch_mode(printed: &str) -> String {
     known.map_or(printed, |(name, _)| name).to_owned()
 }
 
-/// An affinity as the manifest has it: the system puts the app's uid before it.
+/// Removes the uid that the system puts before an affinity.
 fn without_uid(affinity: &str) -> String {
     let parts = affinity.split_once(':').filter(|(uid, _)| uid.parse::<u32>().is_ok());
     parts.map_or(affinity, |(_, name)| name).to_owned()

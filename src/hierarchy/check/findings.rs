@@ -1,53 +1,52 @@
-use std::cell::Cell;
+//! This module collects the hierarchy violations of one input.
 
 use amsa_reports::answer::{HierarchyCheck, Violation};
 
-/// What one input shows.
+/// The violations in one input, and how many records and placements were checked.
 #[derive(Debug, Default)]
-pub(crate) struct Findings {
+pub(crate) struct TreeFindings {
     pub(super) records: usize,
     pub(super) placements: usize,
-    pub(super) faults: Vec<Fault>,
+    pub(super) faults: Vec<TreeFault>,
 }
 
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(super) struct TreeFault {
     pub(super) violation: Violation,
     pub(super) package: String,
-    /// The position among a log's entries of the one that placed the activity.
+    /// The position of the log entry that placed the activity.
     pub(super) placed_by: Option<usize>,
-    pub(super) listing: Cell<Listing>,
+    pub(super) listing: Listing,
 }
 
-/// Whether the hierarchy lists a fault.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+/// Whether a violation is listed under the hierarchy.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Listing {
-    /// It is about the tree, even if its launch lists it too.
-    #[default]
+    /// It is listed even if a launch lists it too.
     Always,
     UntilClaimed,
-    /// A launch lists it.
+    /// A launch lists it instead.
     Claimed,
 }
 
-impl Findings {
-    /// What is wrong with the record that a log's entry placed or sent, for its launch to list.
-    pub fn claim_fault_at(&self, position: usize) -> Option<&Violation> {
+impl TreeFindings {
+    /// Returns the violation that is anchored at this log entry, for its launch to list.
+    pub fn claim_fault_at(&mut self, position: usize) -> Option<Violation> {
         let found = self.faults.binary_search_by_key(&Some(position), |fault| fault.placed_by);
-        let fault = &self.faults[found.ok()?];
-        if fault.listing.get() == Listing::UntilClaimed {
-            fault.listing.set(Listing::Claimed);
+        let fault = &mut self.faults[found.ok()?];
+        if fault.listing == Listing::UntilClaimed {
+            fault.listing = Listing::Claimed;
         }
-        Some(&fault.violation)
+        Some(fault.violation.clone())
     }
 
-    /// Nothing, if there was nothing to check.
+    /// Returns None if there was nothing to check.
     pub fn into_answer(
         self,
         input: &str,
         is_wanted: impl Fn(&str) -> bool,
     ) -> Option<HierarchyCheck> {
-        let unclaimed = self.faults.into_iter().filter(|it| it.listing.get() != Listing::Claimed);
+        let unclaimed = self.faults.into_iter().filter(|it| it.listing != Listing::Claimed);
         let violations: Vec<_> =
             unclaimed.filter(|it| is_wanted(&it.package)).map(|it| it.violation).collect();
         (self.records + self.placements > 0 || !violations.is_empty()).then(|| HierarchyCheck {

@@ -1,16 +1,13 @@
-//! What is known of one record, and the rules that each further event about it must keep.
-
-use std::fmt;
+//! This module defines the state of one ActivityRecord, and the rules that its events must obey.
 
 use amsa_parsers::Time;
-use amsa_parsers::logcat::Entry;
-use amsa_parsers::trace::Pid;
 use foldhash::HashSet;
 
+use crate::evidence::processes::{EntryAt, LoggedProcess};
 use crate::model::Model;
 
 const EDITED: &str = "logs that were merged or edited, or a modified framework";
-const CALLED_BY_HAND: &str =
+const CALLED_DIRECTLY: &str =
     "code that calls a lifecycle method itself, or a log that dropped lines without saying so";
 
 /// The model's steps that the rules single out.
@@ -23,54 +20,32 @@ const ON_STOP: &str = "on_stop";
 /// The reason of an onResume that answers the system's request.
 const ASKED_TO_RESUME: &str = "RESUME_ACTIVITY";
 
-/// The callbacks of one transaction, and the request behind them, are no further apart.
+/// The callbacks of one transaction, and the request for them, fall within this time.
 const SAME_TRANSACTION: Time = Time::from_secs(10);
-
-/// An entry of the log that has a time.
-#[derive(Clone, Copy)]
-pub(super) struct Seen<'a> {
-    pub entry: &'a Entry,
-    pub position: usize,
-    pub time: Time,
-}
-
-impl fmt::Display for Seen<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "`{}` (line {})", self.entry.tag, self.entry.line)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Process<'a> {
-    pub started: Seen<'a>,
-    pub pid: Pid,
-    pub uid: i64,
-    pub name: &'a str,
-}
 
 #[derive(Default)]
 pub(super) struct Life<'a> {
     pub user: i64,
     pub component: String,
-    /// With the task that it was put in.
-    pub made: Option<(Seen<'a>, Option<i64>)>,
-    pub sent: Option<Seen<'a>>,
-    pub forked: Option<Process<'a>>,
-    /// The position of the event of its latest launch, to which a fault is charged.
+    /// The event that created it, and its task at that time.
+    pub made: Option<(EntryAt<'a>, Option<i64>)>,
+    pub sent: Option<EntryAt<'a>>,
+    pub forked: Option<LoggedProcess<'a>>,
+    /// The position of the event of its latest launch, which is the launch that lists a violation.
     pub anchor: Option<usize>,
-    /// With its step. Only of the instance that was last sent.
-    pub last_callback: Option<(Seen<'a>, &'a str)>,
+    /// The last callback of the instance that was last sent, and that callback's step.
+    pub last_callback: Option<(EntryAt<'a>, &'a str)>,
     /// Whether that was an onStart with no onCreate or onRestart before it.
     started_alone: bool,
-    /// The system last told it to pause or to stop.
+    /// Whether the system's last request was to pause or to stop.
     is_halted: bool,
     /// Requests to resume that may still be queued in the app.
     resumes_owed: usize,
     stops_owed: usize,
-    /// The last request was to stop.
+    /// Whether the last request was to stop.
     is_stopping: bool,
-    pub finished: Option<Seen<'a>>,
-    resumed_unasked: Option<Seen<'a>>,
+    pub finished: Option<EntryAt<'a>>,
+    resumed_unasked: Option<EntryAt<'a>>,
     pub has_fault: bool,
 }
 
@@ -100,7 +75,7 @@ impl<'a> Life<'a> {
         self.resumes_owed += usize::from(is_in_view);
     }
 
-    pub fn take_callback(&mut self, seen: Seen<'a>, step: &'a str, reason: Option<&str>) {
+    pub fn on_callback(&mut self, seen: EntryAt<'a>, step: &'a str, reason: Option<&str>) {
         let last_step = self.last_callback.replace((seen, step)).map(|(_, step)| step);
         self.started_alone = step == ON_START && !matches!(last_step, Some(ON_CREATE | ON_RESTART));
         self.resumed_unasked = None;
@@ -121,8 +96,8 @@ impl<'a> Life<'a> {
         }
     }
 
-    /// Its last callback, if that was one on the way to being resumed, and a moment ago.
-    fn coming_up(&self, now: Seen<'_>) -> Option<(Seen<'a>, &'a str)> {
+    /// Returns the last callback if it is recent and leads up to onResume.
+    fn coming_up(&self, now: EntryAt<'_>) -> Option<(EntryAt<'a>, &'a str)> {
         self.last_callback.filter(|&(last, step)| {
             matches!(step, ON_CREATE | ON_RESTART | ON_START)
                 && now.time - last.time < SAME_TRANSACTION
@@ -138,11 +113,11 @@ pub(super) struct Conflict {
 }
 
 /// `ActivityStarter.startActivityInner` logs a record as it adds it, before anything can send it.
-pub(super) fn made_once(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
+pub(super) fn made_once(life: &Life<'_>, now: EntryAt<'_>) -> Option<Conflict> {
     let earlier = life.made.map(|(made, _)| made).or(life.sent).filter(|it| it.time < now.time)?;
     let what = format!(
-        "{now} makes a record that exists since {earlier}, but each request makes its \
-             own (`startActivityInner`)"
+        "{now} creates an ActivityRecord that has existed since {earlier}, but each request \
+         creates a new one (`startActivityInner`)"
     );
     Some(Conflict { rule: "record_made_once", what, causes: EDITED })
 }
@@ -150,7 +125,7 @@ pub(super) fn made_once(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
 /// Only `ActivityRecord.reparent` moves a record, for a later request or for picture-in-picture.
 pub(super) fn stays_in_its_task(
     life: &Life<'_>,
-    now: Seen<'_>,
+    now: EntryAt<'_>,
     task: Option<i64>,
     last_move: usize,
 ) -> Option<Conflict> {
@@ -158,8 +133,8 @@ pub(super) fn stays_in_its_task(
     let (first_task, task) = first_task.zip(task)?;
     (first_task != task && last_move == made.position).then(|| {
         let what = format!(
-            "{now} sends in task {task} what {made} put in task {first_task}, and nothing \
-             between moves it (`ActivityRecord.reparent`)"
+            "{now} starts the activity in task {task}, but {made} put it in task {first_task} and \
+             nothing moved it (`ActivityRecord.reparent`)"
         );
         Conflict { rule: "record_stays_in_its_task", what, causes: EDITED }
     })
@@ -167,8 +142,8 @@ pub(super) fn stays_in_its_task(
 
 /// `attachApplicationLocked` accepts only a pid that is recorded, and logs its start if need be.
 pub(super) fn started_before_attaching(
-    process: Process<'_>,
-    attach: Option<(Seen<'_>, &str)>,
+    process: LoggedProcess<'_>,
+    attach: Option<(EntryAt<'_>, &str)>,
 ) -> Option<Conflict> {
     let started = process.started;
     let (attach, _) = attach.filter(|&(it, name)| {
@@ -182,7 +157,7 @@ pub(super) fn started_before_attaching(
 }
 
 /// `realStartActivityLocked` logs the activity before it sends it, and a new process has no other.
-pub(super) fn sent_before_running(life: &Life<'_>, now: Seen<'_>) -> Option<Conflict> {
+pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<Conflict> {
     let (process, (callback, _)) = life.forked.zip(life.last_callback)?;
     let is_first =
         life.sent.is_none() && life.made.is_some_and(|(made, _)| made.time < process.started.time);
@@ -196,13 +171,13 @@ pub(super) fn sent_before_running(life: &Life<'_>, now: Seen<'_>) -> Option<Conf
 }
 
 /// `resumeTopActivity` logs its request before it sends it.
-pub(super) fn resumed_when_asked(life: &Life<'_>, request: Seen<'_>) -> Option<Conflict> {
+pub(super) fn resumed_when_asked(life: &Life<'_>, request: EntryAt<'_>) -> Option<Conflict> {
     let resumed = life
         .resumed_unasked
         .filter(|it| it.time < request.time && request.time - it.time < SAME_TRANSACTION)?;
     let what = format!(
-        "{resumed} comes before {request}, but an activity resumes because it is asked \
-             to (`resumeTopActivity`)"
+        "{resumed} comes before {request}, but an activity resumes only after the system requests \
+         it (`resumeTopActivity`)"
     );
     Some(Conflict { rule: "resumed_when_asked", what, causes: EDITED })
 }
@@ -210,9 +185,9 @@ pub(super) fn resumed_when_asked(life: &Life<'_>, request: Seen<'_>) -> Option<C
 /// `realStartActivityLocked` sends an instance to one process, whose main thread runs its callbacks.
 pub(super) fn runs_in_one_process(
     life: &Life<'_>,
-    now: Seen<'_>,
+    now: EntryAt<'_>,
     step: &str,
-    forked: Option<Process<'_>>,
+    forked: Option<LoggedProcess<'_>>,
     has_token: bool,
 ) -> Option<Conflict> {
     // Where sends are logged, only another of them gives the record another process.
@@ -227,7 +202,7 @@ pub(super) fn runs_in_one_process(
     let (witness, pid) = by_callback.or(by_fork)?;
     let (pid, writer) = pid.zip(now.entry.pid).filter(|(pid, writer)| pid != writer)?;
     let what = format!(
-        "{now} runs in pid {writer}, but belongs in pid {pid}, as {witness} shows \
+        "{now} runs in pid {writer}, but {witness} shows that the activity is in pid {pid} \
          (`realStartActivityLocked`)"
     );
     let causes = "captures of several boots or devices in one file, or a restart of the system";
@@ -235,28 +210,29 @@ pub(super) fn runs_in_one_process(
 }
 
 /// `appDiedLocked` logs a death once the process's binder has closed.
-pub(super) fn runs_while_alive(now: Seen<'_>, death: Seen<'_>) -> Option<Conflict> {
-    // Nearer than this, the clocks of two writers prove nothing. Later, the pid may be reused.
+pub(super) fn runs_while_alive(now: EntryAt<'_>, death: EntryAt<'_>) -> Option<Conflict> {
+    // Under a second, two writers' timestamps may be out of order. Later, the pid may be reused.
     (Time::from_secs(1)..SAME_TRANSACTION).contains(&(now.time - death.time)).then(|| {
-        let what = format!("{now} runs in a process that is gone since {death} (`appDiedLocked`)");
+        let what = format!("{now} runs in a process that died at {death} (`appDiedLocked`)");
         Conflict { rule: "right_process", what, causes: EDITED }
     })
 }
 
-/// `topRunningActivity` passes over finishing records, and a task that takes one in is logged first.
+/// `topRunningActivity` skips finishing records, and a task is logged before a record moves to it.
 pub(super) fn can_be_resumed(
     life: &Life<'_>,
-    now: Seen<'_>,
+    now: EntryAt<'_>,
     unknown_task: Option<i64>,
 ) -> Option<Conflict> {
     if let Some(finished) = life.finished.filter(|it| it.time < now.time) {
-        let what = format!("{now} resumes what {finished} has finished (`topRunningActivity`)");
+        let what =
+            format!("{now} resumes an activity that {finished} finished (`topRunningActivity`)");
         return Some(Conflict { rule: "lifecycle", what, causes: EDITED });
     }
     let ((made, first_task), task) = life.made.zip(unknown_task)?;
     let what = format!(
-        "{now} resumes in task {task} what {made} put in task {}, and no event has that task \
-         (`ActivityRecord.reparent`)",
+        "{now} resumes the activity in task {task}, but {made} put it in task {} and no other \
+         event mentions task {task} (`ActivityRecord.reparent`)",
         first_task?
     );
     Some(Conflict { rule: "record_stays_in_its_task", what, causes: EDITED })
@@ -265,37 +241,35 @@ pub(super) fn can_be_resumed(
 /// `startSpecificActivity` looks the process up by name and by the package's uid.
 pub(super) fn runs_under_its_uid(
     life: &Life<'_>,
-    now: Seen<'_>,
-    own: Process<'_>,
-    writer: Process<'_>,
+    now: EntryAt<'_>,
+    own: LoggedProcess<'_>,
+    writer: LoggedProcess<'_>,
 ) -> Option<Conflict> {
-    // An app that is installed anew gets another uid.
-    (writer.uid != own.uid && !writer.name.starts_with(life.package())).then(|| {
+    // An app gets a new uid when it is reinstalled.
+    let uid = own.uid?;
+    (writer.uid? != uid && !writer.name.starts_with(life.package())).then(|| {
         let what = format!(
-            "{now} runs in the process of {}, but its app has uid {}, as {} shows \
+            "{now} runs in the process started by {}, but {} shows that its app has uid {uid} \
              (`startSpecificActivity`)",
-            writer.started, own.uid, own.started
+            writer.started, own.started
         );
-        Conflict {
-            rule: "right_uid",
-            what,
-            causes: "an app-cloning or plug-in framework, or logs that were merged",
-        }
+        let causes = "an app-cloning or plug-in framework, or logs that were merged";
+        Conflict { rule: "right_uid", what, causes }
     })
 }
 
 /// `TransactionExecutor.cycleToPath` takes an instance through every state on its way.
 pub(super) fn follows_lifecycle(
     life: &Life<'_>,
-    now: Seen<'_>,
+    now: EntryAt<'_>,
     step: &str,
     model: &Model,
     logged_steps: &HashSet<&str>,
 ) -> Option<Conflict> {
     let (last, last_step) = life.last_callback.filter(|(it, _)| it.entry.pid == now.entry.pid)?;
     let left_out = model.callbacks_between(last_step, step)?;
-    // The log must show that it would have recorded what has to lie between. Nothing is destroyed
-    // in some logs, but a second onCreate at once leaves no room for it either.
+    // The skipped callbacks must occur elsewhere in the log, or they may have been filtered out.
+    // Some logs have no onDestroy, but two onCreate calls in a row are wrong even then.
     let is_created_twice =
         (last_step, step) == (ON_CREATE, ON_CREATE) && logged_steps.contains(ON_START);
     let is_proven = is_created_twice || left_out.iter().all(|it| logged_steps.contains(it));
@@ -304,7 +278,7 @@ pub(super) fn follows_lifecycle(
             "{now} follows {last} with no {} between (`cycleToPath`)",
             left_out.join(" and ")
         );
-        Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
+        Conflict { rule: "lifecycle", what, causes: CALLED_DIRECTLY }
     })
 }
 
@@ -312,7 +286,7 @@ pub(super) fn follows_lifecycle(
 /// name only their class, and so may be of several instances.
 pub(super) fn restarts_before_starting(
     life: &Life<'_>,
-    now: Seen<'_>,
+    now: EntryAt<'_>,
     step: &str,
 ) -> Option<Conflict> {
     let (started, _) = life.coming_up(now).filter(|_| step == ON_RESTART && life.started_alone)?;
@@ -321,6 +295,6 @@ pub(super) fn restarts_before_starting(
             "{started} comes before {now}, but a stopped activity is restarted first \
              (`Activity.performRestart`)"
         );
-        Conflict { rule: "lifecycle", what, causes: CALLED_BY_HAND }
+        Conflict { rule: "lifecycle", what, causes: CALLED_DIRECTLY }
     })
 }

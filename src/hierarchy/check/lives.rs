@@ -1,24 +1,30 @@
-//! Follows each record through the whole log, by its identity.
+//! This module follows each ActivityRecord through the whole log and checks its lifecycle.
 //!
-//! A launch's own rules see only the lines that were gathered for it, and a line with the wrong
-//! task or pid is just the kind that gathering leaves out. So these rules read every event. Each
-//! needs two lines that conflict, and nothing is concluded across a loss of lines, a change of the
-//! clock or a restart of the system.
+//! A launch's own rules see only the lines gathered for it, and gathering drops lines with the
+//! wrong task or pid. So these rules read every event. A violation requires two conflicting lines
+//! with no lost lines, clock change or system restart between them.
 
 use amsa_parsers::logcat::{Entry, Event, Log};
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Fault, Findings, Listing};
-use super::life_rules::{self, Conflict, Life, Process, Seen};
+use super::findings::{Listing, TreeFault, TreeFindings};
+use super::life_rules::{self, Conflict, Life};
+use crate::evidence::processes::{EntryAt, ProcessTable};
 use crate::evidence::{Sighting, Sightings};
 use crate::hierarchy::identity::{Token, full_component, token_in};
 use crate::model::{Model, Role};
 
-type Reaction<'a> = fn(&mut Lives<'a>, &Event<'a>, Seen<'a>) -> Option<()>;
+type LifeHandler<'a> = fn(&mut Lives<'a>, &Event<'a>, EntryAt<'a>) -> Option<()>;
 
-pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting], findings: &mut Findings) {
+pub(super) fn check(
+    model: &Model,
+    log: &Log,
+    sightings: &[Sighting],
+    processes: &ProcessTable<'_>,
+    findings: &mut TreeFindings,
+) {
     let callbacks = sightings.iter().filter(|it| model.lifecycle().contains_key(it.step()));
     let callbacks: HashMap<_, _> =
         callbacks.filter_map(|it| Some((it.position()?, it.step()))).collect();
@@ -26,22 +32,23 @@ pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting], findings: 
         sightings.with_role(Role::Loss).filter_map(|it| it.position()).collect();
     let mut lives = Lives {
         model,
+        processes,
         logged_steps: callbacks.values().copied().collect(),
-        known: Known::default(),
+        tracked: Tracked::default(),
         faults: Vec::new(),
     };
     let mut clock_steps = log.clock_steps.iter().peekable();
     for (position, entry) in log.entries.iter().enumerate() {
         let is_stepped = clock_steps.next_if(|&&step| Some(step) <= entry.time).is_some();
         if is_stepped || losses.contains(&position) {
-            lives.known = Known::default();
+            lives.tracked = Tracked { since: position, ..Tracked::default() };
         }
-        // With no times, buffers may follow one another and copies cannot be told from repeats.
-        let Some((event, time)) = entry.event().zip(entry.time) else { continue };
-        let seen = Seen { entry, position, time };
+        // Without times, the order of buffers is unknown and duplicate lines look like repeats.
+        let Some(event) = entry.time.and_then(|_| entry.event()) else { continue };
+        let seen = EntryAt::new(position, entry);
         match callbacks.get(&position) {
-            Some(step) => lives.take_callback(&event, seen, step),
-            None => lives.take_system_event(&event, seen),
+            Some(step) => lives.on_callback(&event, seen, step),
+            None => lives.on_system_event(&event, seen),
         };
     }
     findings.faults.extend(lives.faults);
@@ -49,37 +56,36 @@ pub(super) fn check(model: &Model, log: &Log, sightings: &[Sighting], findings: 
 
 struct Lives<'a> {
     model: &'a Model,
-    /// The callbacks that the log has at all, and so was not filtered of.
+    processes: &'a ProcessTable<'a>,
+    /// The callbacks that occur anywhere in the log, and so were not filtered out.
     logged_steps: HashSet<&'a str>,
-    known: Known<'a>,
-    faults: Vec<Fault>,
+    tracked: Tracked<'a>,
+    faults: Vec<TreeFault>,
 }
 
-/// What the events since the last disturbance tell.
+/// The state since the last lost line, clock change or system restart.
 #[derive(Default)]
-struct Known<'a> {
+struct Tracked<'a> {
+    /// The position at which tracking began.
+    since: usize,
     last_entry: Option<&'a Entry>,
     system_pid: Option<Pid>,
     lives: HashMap<Token, Life<'a>>,
-    /// The record last spoken of, by user and class. Callbacks to API 29 give no more.
+    /// The last record mentioned for each user and class. Up to API 29 callbacks have no token.
     by_class: HashMap<(i64, String), Token>,
-    processes: HashMap<Pid, Process<'a>>,
-    /// The latest process of each user and name.
-    by_name: HashMap<(i64, &'a str), Process<'a>>,
     /// The position of the last event after which a record can be in another task.
     last_move: usize,
-    /// The task of the newest record. Old releases log its making after the record's.
+    /// The task of the newest record. Old releases log a task's creation after its first record.
     newest_task: Option<i64>,
     /// The tasks that were made, raised or given a record, and whether events of tasks are logged.
     tasks: HashSet<i64>,
     logs_tasks: bool,
-    deaths: HashMap<Pid, Seen<'a>>,
     /// The attaches of processes whose start has not been seen, with their names.
-    attaches: HashMap<Pid, (Seen<'a>, &'a str)>,
+    attaches: HashMap<Pid, (EntryAt<'a>, &'a str)>,
 }
 
 impl<'a> Lives<'a> {
-    const REACTIONS: [(&'static str, Reaction<'a>); 17] = [
+    const HANDLERS: [(&'static str, LifeHandler<'a>); 17] = [
         ("create_activity", Self::made),
         ("restart_activity", Self::sent),
         ("resume_activity", Self::asked_to_resume),
@@ -95,33 +101,36 @@ impl<'a> Lives<'a> {
         ("enter_pip", Self::may_have_moved),
         ("proc_start", Self::process_started),
         ("proc_bound", Self::process_attached),
-        ("proc_died", Self::process_died),
-        ("kill", Self::process_killed),
+        // The process table reads these, but they too can show a restart or an out-of-order line.
+        ("proc_died", |_, _, _| None),
+        ("kill", |_, _, _| None),
     ];
 
-    /// Whether an entry is no copy of the one before. One that is out of place ends what is known.
-    fn is_next(&mut self, entry: &'a Entry) -> bool {
-        let Some(last) = self.known.last_entry.replace(entry) else { return true };
+    /// Returns false for a duplicate of the previous entry. An out-of-order entry resets the state.
+    fn is_next(&mut self, EntryAt { entry, position, .. }: EntryAt<'a>) -> bool {
+        let Some(last) = self.tracked.last_entry.replace(entry) else { return true };
         if last.run != entry.run || last.line > entry.line {
-            self.known = Known { last_entry: Some(entry), ..Known::default() };
+            self.tracked =
+                Tracked { since: position, last_entry: Some(entry), ..Tracked::default() };
         }
         (last.time, &last.tag, &last.message) != (entry.time, &entry.tag, &entry.message)
     }
 
-    fn take_system_event(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        let (_, react) = Self::REACTIONS.iter().find(|(name, _)| *name == event.name())?;
-        if std::mem::replace(&mut self.known.system_pid, seen.entry.pid) != seen.entry.pid {
-            self.known = Known { system_pid: seen.entry.pid, ..Known::default() };
+    fn on_system_event(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        let (_, handle) = Self::HANDLERS.iter().find(|(name, _)| *name == event.name())?;
+        let system_pid = seen.entry.pid;
+        if self.tracked.system_pid != system_pid {
+            self.tracked = Tracked { since: seen.position, system_pid, ..Tracked::default() };
         }
-        self.is_next(seen.entry).then(|| react(self, event, seen))?
+        self.is_next(seen).then(|| handle(self, event, seen))?
     }
 
-    /// The life of the record that one of the system's events names.
+    /// Returns the record that a system event names, adding it if it is new.
     fn life(&mut self, event: &Event<'a>) -> Option<(Token, &mut Life<'a>)> {
         let (token, user) = (token_in(event)?, event.number("user")?);
         let component = full_component(event.get("component")?);
-        self.known.by_class.insert((user, component.split_once('/')?.1.to_owned()), token);
-        let life = self.known.lives.entry(token).or_default();
+        self.tracked.by_class.insert((user, component.split_once('/')?.1.to_owned()), token);
+        let life = self.tracked.lives.entry(token).or_default();
         // A token is a hash, which another record can have later.
         if !life.component.is_empty() && life.component != component {
             *life = Life::default();
@@ -130,9 +139,9 @@ impl<'a> Lives<'a> {
         Some((token, life))
     }
 
-    fn made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        self.known.tasks.extend(event.number("task"));
-        (self.known.last_move, self.known.newest_task) = (seen.position, event.number("task"));
+    fn made(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        self.tracked.tasks.extend(event.number("task"));
+        (self.tracked.last_move, self.tracked.newest_task) = (seen.position, event.number("task"));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::made_once(life, seen);
         life.made = Some((seen, event.number("task")));
@@ -140,9 +149,9 @@ impl<'a> Lives<'a> {
         self.report(token, conflict)
     }
 
-    fn sent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        let last_move = self.known.last_move;
-        self.known.tasks.extend(event.number("task"));
+    fn sent(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        let last_move = self.tracked.last_move;
+        self.tracked.tasks.extend(event.number("task"));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move)
             .or_else(|| life_rules::sent_before_running(life, seen));
@@ -151,8 +160,8 @@ impl<'a> Lives<'a> {
         self.report(token, conflict)
     }
 
-    fn asked_to_resume(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        let Known { tasks, logs_tasks, .. } = &self.known;
+    fn asked_to_resume(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        let Tracked { tasks, logs_tasks, .. } = &self.tracked;
         let unknown_task = event.number("task").filter(|it| *logs_tasks && !tasks.contains(it));
         let (token, life) = self.life(event)?;
         let conflict = life_rules::resumed_when_asked(life, seen)
@@ -162,84 +171,70 @@ impl<'a> Lives<'a> {
         self.report(token, conflict)
     }
 
-    fn relaunched(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+    fn relaunched(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
         self.life(event).map(|(_, life)| life.expect_resume())
     }
 
-    fn paused(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+    fn paused(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
         self.life(event).map(|(_, life)| life.halt(true))
     }
 
-    fn stopped(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
+    fn stopped(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
         self.life(event).map(|(_, life)| life.halt(false))
     }
 
-    fn finished(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+    fn finished(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         self.life(event).map(|(_, life)| life.finished = Some(seen))
     }
 
-    /// To Android 10 its token can be that of a record which is thrown away, so it makes no life.
-    fn got_intent(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+    /// Up to Android 10 the token can belong to a discarded record, so no record is added.
+    fn got_intent(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         self.may_have_moved(event, seen);
-        self.known.lives.get_mut(&token_in(event)?).map(Life::expect_intent)
+        self.tracked.lives.get_mut(&token_in(event)?).map(Life::expect_intent)
     }
 
-    fn task_named(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
-        self.known.logs_tasks = true;
-        self.known.tasks.extend(event.number("task"));
+    fn task_named(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
+        self.tracked.logs_tasks = true;
+        self.tracked.tasks.extend(event.number("task"));
         Some(())
     }
 
-    fn task_made(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+    fn task_made(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         self.task_named(event, seen);
-        (event.number("task") != self.known.newest_task)
+        (event.number("task") != self.tracked.newest_task)
             .then(|| self.may_have_moved(event, seen))?
     }
 
-    fn may_have_moved(&mut self, _: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        self.known.last_move = seen.position;
+    fn may_have_moved(&mut self, _: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        self.tracked.last_move = seen.position;
         Some(())
     }
 
-    fn process_started(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
+    fn process_started(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         let (user, name) = (event.number("user")?, event.get("process")?);
-        let pid = event.number("pid")?.try_into().ok()?;
-        let process = Process { started: seen, pid, uid: event.number("uid")?, name };
-        if let Some(replaced) = self.known.by_name.insert((user, name), process) {
-            self.known.processes.remove(&replaced.pid);
-        }
-        self.known.processes.insert(pid, process);
-        self.known.deaths.remove(&pid);
-        let component = full_component(event.get("component")?.trim_matches(['{', '}']));
-        let token = *self.known.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
-        let life = self.known.lives.get_mut(&token).filter(|it| it.component == component)?;
+        let process = self.processes.named(user, name, seen.position..seen.position + 1)?;
+        let component = full_component(event.get("component")?);
+        let token = *self.tracked.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
+        let life = self.tracked.lives.get_mut(&token).filter(|it| it.component == component)?;
         life.forked = Some(process);
-        let conflict =
-            life_rules::started_before_attaching(process, self.known.attaches.remove(&pid));
+        let conflict = life_rules::started_before_attaching(
+            process,
+            self.tracked.attaches.remove(&process.pid),
+        );
         self.report(token, conflict)
     }
 
-    fn process_attached(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        let pid = event
-            .number("pid")?
-            .try_into()
-            .ok()
-            .filter(|it| !self.known.processes.contains_key(it))?;
-        self.known.attaches.insert(pid, (seen, event.get("process")?)).map(drop)
+    fn process_attached(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
+        let pid = event.number("pid")?.try_into().ok()?;
+        self.processes.running(pid, self.tracked.since..seen.position).is_none().then_some(())?;
+        self.tracked.attaches.insert(pid, (seen, event.get("process")?)).map(drop)
     }
 
-    fn process_died(&mut self, event: &Event<'a>, seen: Seen<'a>) -> Option<()> {
-        self.known.deaths.insert(event.number("pid")?.try_into().ok()?, seen);
-        self.process_killed(event, seen)
-    }
-
-    fn process_killed(&mut self, event: &Event<'a>, _: Seen<'a>) -> Option<()> {
-        self.known.processes.remove(&event.number("pid")?.try_into().ok()?).map(drop)
-    }
-
-    fn take_callback(&mut self, event: &Event<'a>, seen: Seen<'a>, step: &'a str) -> Option<()> {
-        self.is_next(seen.entry).then_some(())?;
-        let Known { lives, by_class, processes, by_name, deaths, .. } = &mut self.known;
+    fn on_callback(&mut self, event: &Event<'a>, seen: EntryAt<'a>, step: &'a str) -> Option<()> {
+        self.is_next(seen).then_some(())?;
+        let Tracked { lives, by_class, since, .. } = &mut self.tracked;
+        let (processes, range) = (self.processes, *since..seen.position);
+        let running = |pid| processes.running(pid, range.clone());
         // Where a callback has no token, that field is the user.
         let first = event.number("token").or(event.number("user"))?;
         let named = by_class.get(&(first, event.get("class")?.to_owned())).copied();
@@ -248,31 +243,32 @@ impl<'a> Lives<'a> {
         let life = lives.get_mut(&token)?;
 
         let writer = seen.entry.pid?;
-        let forked = life.forked.filter(|it| processes.contains_key(&it.pid));
-        let own = by_name.get(&(life.user, life.package())).copied();
+        let forked = life.forked.filter(|process| running(process.pid).is_some());
+        let own = processes.named(life.user, life.package(), range.clone());
+        let death = processes.death_of(writer, range.clone());
         let conflict = life_rules::runs_in_one_process(life, seen, step, forked, has_token)
-            .or_else(|| life_rules::runs_while_alive(seen, *deaths.get(&writer)?))
-            .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, *processes.get(&writer)?))
+            .or_else(|| life_rules::runs_while_alive(seen, death?))
+            .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, running(writer)?))
             .or_else(|| match has_token {
                 true => {
                     life_rules::follows_lifecycle(life, seen, step, self.model, &self.logged_steps)
                 }
                 false => life_rules::restarts_before_starting(life, seen, step),
             });
-        life.take_callback(seen, step, event.get("reason"));
+        life.on_callback(seen, step, event.get("reason"));
         self.report(token, conflict)
     }
 
-    /// One fault shows in several ways, so only a record's first is told.
+    /// One problem breaks several rules, so only a record's first conflict is reported.
     fn report(&mut self, token: Token, conflict: Option<Conflict>) -> Option<()> {
         let (Conflict { rule, what, causes }, life) =
-            (conflict?, self.known.lives.get_mut(&token)?);
+            (conflict?, self.tracked.lives.get_mut(&token)?);
         if !std::mem::replace(&mut life.has_fault, true) {
-            self.faults.push(Fault {
+            self.faults.push(TreeFault {
                 violation: Violation::new(rule, &what, causes),
                 package: life.package().to_owned(),
                 placed_by: life.anchor,
-                listing: Listing::UntilClaimed.into(),
+                listing: Listing::UntilClaimed,
             });
         }
         Some(())

@@ -1,4 +1,4 @@
-//! Whether the hierarchy is one that the platform can have built.
+//! This module checks that the hierarchy in a log or a dump is one that Android can produce.
 
 mod dump;
 mod findings;
@@ -13,24 +13,30 @@ use amsa_reports::answer::{Input, Note, NoteId};
 
 use super::source::{self, DUMP_COMMAND};
 use crate::evidence::Sighting;
+use crate::evidence::processes::ProcessTable;
 use crate::model::Model;
-pub(crate) use findings::Findings;
+pub(crate) use findings::TreeFindings;
 
-pub(crate) fn in_log(model: &Model, log: &Log, sightings: &[Sighting]) -> Findings {
-    let mut findings = placement::check(log, sightings);
-    lives::check(model, log, sightings, &mut findings);
+pub(crate) fn in_log(
+    model: &Model,
+    log: &Log,
+    sightings: &[Sighting],
+    processes: &ProcessTable<'_>,
+) -> TreeFindings {
+    let mut findings = placement::check(log, sightings, processes);
+    lives::check(model, log, sightings, processes, &mut findings);
     findings.faults.sort_by_key(|fault| fault.placed_by);
     findings
 }
 
-impl Findings {
+impl TreeFindings {
     pub fn add_dumps(&mut self, capture: &Capture, input: &mut Input) {
         let dumps = source::dumps_in(capture, input);
         dumps.iter().for_each(|dump| dump::check(dump, self));
         input.notes.extend(dumps.iter().flat_map(source::notes_on).next());
         if !dumps.is_empty() && self.records == 0 {
-            let message = "The dump has no record to check: it lists no activity, or runs several \
-                dumps together without their titles. To take a whole one:";
+            let message = "The dump has nothing to check: it lists no activities, or it is \
+                several dumps joined without their titles. To capture a complete dump:";
             input.notes.push(Note::new(NoteId::DumpNotChecked, message).with_command(DUMP_COMMAND));
         }
     }

@@ -1,35 +1,40 @@
-//! Holds each start in a log against its launch mode and flags.
+//! This module checks each start in a log against its launch mode and flags.
 //!
-//! Every rule comes down to a record that should have been reused or finished, and was not. That
-//! the log shows no finish proves nothing, as it may have lost the line. So such a record is only a
-//! suspect, until a later event shows that it lived on in the same task.
+//! Every violation is a record that should have been reused or finished, and was not. A missing
+//! finish proves nothing, because the log may have lost the line. So a violation is pending until a
+//! later event shows that the record is still alive in the same task.
 
 use amsa_parsers::logcat::{Entry, Log};
 use amsa_reports::answer::{ActivityNode, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Fault, Findings, Listing};
-use super::request::{self, Request, Rule};
+use super::findings::{Listing, TreeFault, TreeFindings};
+use super::request::{self, PlacementRequest, PlacementRule};
 use crate::evidence::Sighting;
+use crate::evidence::processes::{EntryAt, ProcessTable};
 use crate::hierarchy::identity::{TaskId, Token};
-use crate::hierarchy::machine::{Machine, Origin, Record, Step, is_finish};
+use crate::hierarchy::machine::{Machine, MachineStep, Record, RecordOrigin, is_finish};
 use crate::model::Field;
 
 const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
     logs that were merged or edited";
 
-/// How far down a back stack is looked. It keeps the walk linear.
+/// How deep a back stack is searched. The limit keeps the check linear.
 const DEEPEST: usize = 64;
 
-pub(super) fn check(log: &Log, sightings: &[Sighting]) -> Findings {
+pub(super) fn check(
+    log: &Log,
+    sightings: &[Sighting],
+    processes: &ProcessTable<'_>,
+) -> TreeFindings {
     let requests = request::all(sightings);
     if requests.is_empty() {
-        return Findings::default();
+        return TreeFindings::default();
     }
     let mut check = PlacementCheck::default();
     let mut requests = requests.iter().peekable();
     for (position, entry) in log.entries.iter().enumerate() {
-        let steps = check.machine.apply(entry);
+        let steps = check.machine.apply(EntryAt::new(position, entry), processes);
         if let Some(request) = requests.next_if(|it| it.placing.position() == Some(position)) {
             check.check_request(request, entry);
         }
@@ -42,9 +47,9 @@ pub(super) fn check(log: &Log, sightings: &[Sighting]) -> Findings {
 
 /// A record that a request should have reused or finished.
 struct PendingViolation<'a> {
-    request: &'a Request<'a>,
+    request: &'a PlacementRequest<'a>,
     entry: &'a Entry,
-    rule: Rule,
+    rule: PlacementRule,
     task: Option<TaskId>,
 }
 
@@ -57,14 +62,15 @@ struct PlacementCheck<'a> {
     in_focus: Option<Token>,
     /// The latest record of each user's component.
     latest: HashMap<(Option<i64>, String), Token>,
-    /// What each task has lost since it last got a record.
+    /// The components that each task has finished since it last got a record.
     finished: HashMap<TaskId, HashSet<String>>,
-    findings: Findings,
+    findings: TreeFindings,
 }
 
 impl<'a> PlacementCheck<'a> {
-    /// Called when the machine has taken the request's event in, and before its steps are followed.
-    fn check_request(&mut self, request: &'a Request<'a>, entry: &'a Entry) -> Option<()> {
+    /// Runs after the machine has applied the request's event, and before `follow` sees its
+    /// changes.
+    fn check_request(&mut self, request: &'a PlacementRequest<'a>, entry: &'a Entry) -> Option<()> {
         let placed = self.machine.record(request.placing.facts.number(Field::Token)? as Token)?;
         let found = request.rules.iter().find_map(|&rule| {
             let obstacle = match request.makes_record {
@@ -84,37 +90,37 @@ impl<'a> PlacementCheck<'a> {
         Some(())
     }
 
-    fn obstacle_to_new_record(&self, rule: Rule, placed: &Record) -> Option<&Record> {
+    fn obstacle_to_new_record(&self, rule: PlacementRule, placed: &Record) -> Option<&Record> {
         let (new, task) = (&placed.activity, placed.task?);
         let mut below = self.machine.back_stack(task).skip(1).take(DEEPEST);
         let is_same_component =
             |it: &&Record| (it.activity.user, &it.activity.component) == (new.user, &new.component);
         match rule {
-            // The system's overlays are spared, and they are other packages'.
-            Rule::ClearTask => below.find(|it| it.activity.package() == new.package()),
-            Rule::SingleInstance => below.next().or_else(|| {
+            // System overlays are not cleared, and they belong to other packages.
+            PlacementRule::ClearTask => below.find(|it| it.activity.package() == new.package()),
+            PlacementRule::SingleInstance => below.next().or_else(|| {
                 let twin = self.latest.get(&(new.user, new.component.clone()))?;
                 self.machine.record(*twin).filter(|it| it.ended_on.is_none())
             }),
-            Rule::SingleTask => below.find(is_same_component),
+            PlacementRule::SingleTask => below.find(is_same_component),
             // Only the topmost instance is replaced, and one older than the log may lie under another.
-            Rule::ClearTop => {
+            PlacementRule::ClearTop => {
                 let was_replaced =
                     self.finished.get(&task).is_some_and(|it| it.contains(&new.component));
                 below
                     .find(is_same_component)
-                    .filter(|it| !was_replaced && matches!(it.origin, Origin::Pushed(_)))
+                    .filter(|it| !was_replaced && matches!(it.origin, RecordOrigin::Pushed(_)))
             }
-            Rule::SingleTop => {
+            PlacementRule::SingleTop => {
                 below.next().filter(|it| is_same_component(it) && self.is_in_focus(it))
             }
         }
     }
 
-    /// No event tells of reordering, so only the resumed record is known to lie above the reused one.
-    fn obstacle_to_reuse(&self, rule: Rule, reused: &Record) -> Option<&Record> {
+    /// Reordering is not logged, so only the resumed record is known to be above the reused one.
+    fn obstacle_to_reuse(&self, rule: PlacementRule, reused: &Record) -> Option<&Record> {
         let top = self.machine.back_stack(reused.task?).next()?;
-        let is_in_the_way = matches!(rule, Rule::SingleTask | Rule::ClearTop)
+        let is_in_the_way = matches!(rule, PlacementRule::SingleTask | PlacementRule::ClearTop)
             && self.is_in_focus(top)
             && top.activity.component != reused.activity.component
             && top.activity.package() == reused.activity.package();
@@ -129,8 +135,8 @@ impl<'a> PlacementCheck<'a> {
     /// a task for it. Meanwhile it is paused, or stopped if the screen is off.
     fn may_have_left(&self, record: &Record) -> bool {
         let known_since = match record.origin {
-            Origin::Pushed(line) | Origin::Found(line) => line,
-            Origin::Dump => 0,
+            RecordOrigin::Pushed(line) | RecordOrigin::Found(line) => line,
+            RecordOrigin::Dump => 0,
         };
         match record.activity.state.as_deref() {
             Some(ActivityNode::RESUMED) => false,
@@ -139,7 +145,7 @@ impl<'a> PlacementCheck<'a> {
         }
     }
 
-    fn follow(&mut self, step: &Step, entry: &Entry) -> Option<()> {
+    fn follow(&mut self, step: &MachineStep, entry: &Entry) -> Option<()> {
         match step.action {
             ReplayAction::SystemRestarted => self.pending.clear(),
             ReplayAction::Raised | ReplayAction::TaskCreated => {
@@ -169,8 +175,8 @@ impl<'a> PlacementCheck<'a> {
         Some(())
     }
 
-    /// `step` shows that its record was alive.
-    fn confirm_violation(&mut self, step: &Step, proof: &Entry) -> Option<()> {
+    /// Reports the pending violation of a record that `step` shows to be alive.
+    fn confirm_violation(&mut self, step: &MachineStep, proof: &Entry) -> Option<()> {
         let PendingViolation { request, entry, rule, task } = self.pending.remove(&step.token?)?;
         // A clock that was set back a little reverses times, but not lines.
         if step.task != task || proof.run != entry.run || proof.line < entry.line {
@@ -179,11 +185,12 @@ impl<'a> PlacementCheck<'a> {
         let placing = request.placing;
         let asked = request.start.and_then(|start| start.place.as_ref());
         let what = format!(
-            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {} (`ActivityStarter`)",
+            "{} {} {}{} while {} is still in task {} according to `{}` (line {}), but {} \
+             (`ActivityStarter`)",
             placing.quoted(),
             if request.makes_record { "adds" } else { "reuses" },
             short_component(placing.get(Field::Component)?),
-            asked.map(|place| format!(", asked for on line {},", place.line)).unwrap_or_default(),
+            asked.map(|place| format!(", requested on line {},", place.line)).unwrap_or_default(),
             short_component(step.component.as_deref()?),
             task?,
             proof.tag,
@@ -191,11 +198,11 @@ impl<'a> PlacementCheck<'a> {
             rule.requirement()
         );
         self.findings.placements += 1;
-        self.findings.faults.push(Fault {
+        self.findings.faults.push(TreeFault {
             violation: Violation::new(rule.id(), &what, USUAL_CAUSES),
             package: placing.get(Field::Package)?.to_owned(),
             placed_by: placing.position(),
-            listing: Listing::Always.into(),
+            listing: Listing::Always,
         });
         Some(())
     }

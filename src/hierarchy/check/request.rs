@@ -1,4 +1,4 @@
-//! What a start's launch mode and flags demand of its placement.
+//! This module finds the placement rules that follow from each start's launch mode and flags.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
@@ -17,17 +17,17 @@ const NEW_DOCUMENT: u32 = 0x0008_0000;
 const CLEAR_TASK: u32 = 0x0000_8000;
 const LAUNCH_ADJACENT: u32 = 0x0000_1000;
 
-/// With one of these, the task is picked by what no log shows.
+/// With any of these flags, the choice of task depends on state that is not logged.
 const OVERRIDING: u32 = MULTIPLE_TASK | LAUNCHED_FROM_HISTORY | NEW_DOCUMENT | LAUNCH_ADJACENT;
 
 /// One thread writes a request's START line and its events, within this time.
 const SAME_REQUEST: Time = Time::from_millis(500);
 
-/// With more START lines than this so close together, none is looked for.
+/// An event is not matched to a START line if more than this many are nearby.
 const MOST_NEARBY: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rule {
+pub(super) enum PlacementRule {
     ClearTask,
     SingleInstance,
     SingleTask,
@@ -35,14 +35,14 @@ pub(super) enum Rule {
     SingleTop,
 }
 
-/// The launch modes that demand something, by their names in a manifest.
-const MODE_RULES: [(&str, Rule); 3] = [
-    ("singleInstance", Rule::SingleInstance),
-    ("singleTask", Rule::SingleTask),
-    ("singleTop", Rule::SingleTop),
+/// The launch modes that have a rule, by their names in a manifest.
+const MODE_RULES: [(&str, PlacementRule); 3] = [
+    ("singleInstance", PlacementRule::SingleInstance),
+    ("singleTask", PlacementRule::SingleTask),
+    ("singleTop", PlacementRule::SingleTop),
 ];
 
-impl Rule {
+impl PlacementRule {
     pub fn of_mode(mode: &str) -> Option<Self> {
         MODE_RULES.iter().find(|(name, _)| *name == mode).map(|&(_, rule)| rule)
     }
@@ -61,7 +61,7 @@ impl Rule {
         match self {
             Self::ClearTask => "CLEAR_TASK empties the task first",
             Self::SingleInstance => {
-                "a singleInstance activity has one record, in a task of its own"
+                "a singleInstance activity has one instance, in a task of its own"
             }
             Self::SingleTask => {
                 "singleTask reuses the task's instance, and finishes what is above it"
@@ -74,17 +74,17 @@ impl Rule {
     }
 }
 
-/// A start that demands something.
-pub(super) struct Request<'a> {
-    /// The event that made a record, or gave the intent to an existing one.
+/// A start to which at least one rule applies.
+pub(super) struct PlacementRequest<'a> {
+    /// The event that created a record, or delivered the intent to an existing one.
     pub placing: &'a Sighting,
     pub start: Option<&'a Sighting>,
     pub makes_record: bool,
-    /// The one that prevails comes first.
-    pub rules: Vec<Rule>,
+    /// The rules, in order of precedence.
+    pub rules: Vec<PlacementRule>,
 }
 
-pub(super) fn all<'a>(sightings: &'a [Sighting]) -> Vec<Request<'a>> {
+pub(super) fn all<'a>(sightings: &'a [Sighting]) -> Vec<PlacementRequest<'a>> {
     let starts = sightings.with_role(Role::Start).filter(|it| it.known_time().is_some());
     let starts: Vec<_> = starts.collect();
     let requests = sightings.with_role(Role::Record).map(|placing| {
@@ -92,12 +92,12 @@ pub(super) fn all<'a>(sightings: &'a [Sighting]) -> Vec<Request<'a>> {
         let start = start_line(&starts, placing);
         // An event for an existing record has the flags of the intent that first made it.
         let flags = if makes_record { Some(placing) } else { start }.map_or(0, flags_of);
-        Request { placing, start, makes_record, rules: rules(flags, start) }
+        PlacementRequest { placing, start, makes_record, rules: rules(flags, start) }
     });
     requests.filter(|request| !request.rules.is_empty()).collect()
 }
 
-/// The START line of the request that wrote an event, unless another could be it too.
+/// Returns the START line that belongs to an event, or None if it is ambiguous.
 fn start_line<'a>(starts: &[&'a Sighting], placing: &Sighting) -> Option<&'a Sighting> {
     let time = placing.known_time()?;
     let before = |limit| starts.partition_point(|start| start.time() < limit);
@@ -113,25 +113,28 @@ fn flags_of(sighting: &Sighting) -> u32 {
     sighting.facts.number(Field::Flags).map_or(0, |flags| flags as u32)
 }
 
-fn rules(flags: u32, start: Option<&Sighting>) -> Vec<Rule> {
+fn rules(flags: u32, start: Option<&Sighting>) -> Vec<PlacementRule> {
     if flags & OVERRIDING != 0 {
         return Vec::new();
     }
     let has = |wanted| flags & wanted == wanted;
-    // An activity that owes a result joins its caller's task as a new instance, whatever its mode.
-    // And each display can have a Home of its own.
+    // An activity that is started for a result joins its caller's task as a new instance, whatever
+    // its mode. Each display can also have its own Home.
     let plain = start.filter(|start| owes_no_result(start) && !is_home(start));
     let mode = plain.and_then(|start| start.get(Field::Mode)).map(launch_mode);
-    let is = |wanted| mode.as_deref().and_then(Rule::of_mode) == Some(wanted);
-    // From API 31 the flag holds even for a result. A START line that has a mode is newer still.
+    let is = |wanted| mode.as_deref().and_then(PlacementRule::of_mode) == Some(wanted);
+    // From API 31 the flag also applies to a start for a result. Only later releases log the mode.
     let is_single_top_kept =
         plain.or(start.filter(|it| it.get(Field::Mode).is_some() && !is_home(it)));
     let rules = [
-        (Rule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
-        (Rule::SingleInstance, is(Rule::SingleInstance)),
-        (Rule::SingleTask, is(Rule::SingleTask)),
-        (Rule::ClearTop, has(CLEAR_TOP)),
-        (Rule::SingleTop, is(Rule::SingleTop) || is_single_top_kept.is_some() && has(SINGLE_TOP)),
+        (PlacementRule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
+        (PlacementRule::SingleInstance, is(PlacementRule::SingleInstance)),
+        (PlacementRule::SingleTask, is(PlacementRule::SingleTask)),
+        (PlacementRule::ClearTop, has(CLEAR_TOP)),
+        (
+            PlacementRule::SingleTop,
+            is(PlacementRule::SingleTop) || is_single_top_kept.is_some() && has(SINGLE_TOP),
+        ),
     ];
     rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect()
 }

@@ -1,9 +1,8 @@
-//! A model of the hierarchy that the event log drives, one entry at a time.
+//! This state machine rebuilds the hierarchy from the event log, one entry at a time.
 //!
-//! A log begins anywhere, so the model takes in whatever an event mentions. Order is kept as a rank
-//! on each task and record, which makes every event cheap; the tree is built only when asked for.
+//! A log can begin at any point, so the machine adds whatever an event mentions. Each task and
+//! record has a rank that gives its order, which makes events cheap. The tree is built on demand.
 
-mod process_table;
 mod processes;
 mod reactions;
 mod records;
@@ -13,4 +12,4 @@ mod tasks;
 
 pub(crate) use reactions::{is_about_hierarchy, is_finish};
 pub(crate) use records::INITIALIZING;
-pub(crate) use state::{Machine, Origin, Record, Step};
+pub(crate) use state::{Machine, MachineStep, Record, RecordOrigin};

@@ -1,26 +1,48 @@
-//! Events about processes. A death names no activity, so each record is tied to its process first.
+//! This module applies the events about processes.
+//!
+//! A process's death names no activity, so each record is linked to its process beforehand.
 
 use amsa_parsers::logcat::Event;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::ReplayAction;
+use foldhash::HashMap;
 
-use super::process_table::ProcessKey;
 use super::records::{DESTROYED, INITIALIZING};
 use super::state::Machine;
+use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::identity::{Token, full_component, token_in};
+
+/// Identifies a process by its pid or, if that is unknown, by its user and name.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum ProcessKey {
+    Pid(Pid),
+    Named(i64, String),
+}
+
+/// The process that each record runs in.
+#[derive(Debug, Default)]
+pub(super) struct ProcessLinks {
+    /// The latest record of each component, for which a process may be started.
+    pub expected: HashMap<String, Token>,
+    /// The records to link once the current event has been applied.
+    pub pending: Vec<Token>,
+    process_of: HashMap<Token, ProcessKey>,
+    /// The reverse of `process_of`, including outdated entries.
+    records_in: HashMap<ProcessKey, Vec<Token>>,
+}
 
 impl Machine {
     /// An app's callbacks have the token from Android 11.
     pub(super) fn runs_in(&mut self, event: &Event<'_>, writer: Pid) -> Option<()> {
         let token = token_in(event)?;
         self.records.get_mut(&token)?.activity.pid = Some(writer);
-        self.link_to_process(token)
+        self.links.pending.push(token);
+        Some(())
     }
 
     pub(super) fn process_started(&mut self, event: &Event<'_>) -> Option<()> {
-        let (user, name, pid) = process_in(event)?;
-        self.processes.started.insert((user, name.to_owned()), pid);
-        let token = self.processes.expected.get(&full_component(event.get("component")?))?;
+        let (_, name, pid) = process_in(event)?;
+        let token = self.links.expected.get(&full_component(event.get("component")?))?;
         let activity = &mut self.records.get_mut(token)?.activity;
         (activity.process, activity.pid) = (Some(name.to_owned()), Some(pid));
         Some(())
@@ -30,29 +52,34 @@ impl Machine {
         let (user, name, pid) = process_in(event)?;
         let reason = format!("pid {pid}: {}", event.get("reason").unwrap_or("died"));
         for process in [ProcessKey::Pid(pid), ProcessKey::Named(user, name.to_owned())] {
-            for token in self.processes.records_in.remove(&process).unwrap_or_default() {
+            for token in self.links.records_in.remove(&process).unwrap_or_default() {
                 self.lose_process(token, &process, &reason);
             }
         }
-        self.processes.forget(user, name, pid);
         Some(())
     }
 
-    /// Ties a record to its pid, or else to the process that is named after its app.
-    pub(super) fn link_to_process(&mut self, token: Token) -> Option<()> {
+    /// Links a record to its pid, or else to the process that is named after its app.
+    pub(super) fn link_to_process(
+        &mut self,
+        token: Token,
+        processes: &ProcessTable<'_>,
+        position: usize,
+    ) -> Option<()> {
         let activity = &self.records.get(&token)?.activity;
         let name = activity.process.as_deref().unwrap_or(activity.package());
-        let key = (activity.user.unwrap_or(0), name.to_owned());
-        let pid = activity.pid.or(self.processes.started.get(&key).copied());
-        let process = pid.map_or(ProcessKey::Named(key.0, key.1), ProcessKey::Pid);
-        self.processes.process_of.insert(token, process.clone());
-        self.processes.records_in.entry(process).or_default().push(token);
+        let user = activity.user.unwrap_or(0);
+        let named = processes.named(user, name, self.restarted_at..position);
+        let pid = activity.pid.or(named.filter(|it| it.is_alive_at(position)).map(|it| it.pid));
+        let process = pid.map_or_else(|| ProcessKey::Named(user, name.to_owned()), ProcessKey::Pid);
+        self.links.process_of.insert(token, process.clone());
+        self.links.records_in.entry(process).or_default().push(token);
         Some(())
     }
 
-    /// The record stays. If it has no saved state, the system finishes it in an event of its own.
+    /// Marks a record as destroyed. If it has no saved state, a later event finishes it.
     fn lose_process(&mut self, token: Token, process: &ProcessKey, reason: &str) -> Option<()> {
-        let is_there = self.processes.process_of.get(&token) == Some(process);
+        let is_there = self.links.process_of.get(&token) == Some(process);
         let record = self.records.get_mut(&token).filter(|it| is_there && it.ended_on.is_none())?;
         record.activity.pid = None;
         if !matches!(record.activity.state.as_deref(), Some(INITIALIZING | DESTROYED)) {
@@ -63,7 +90,7 @@ impl Machine {
     }
 }
 
-/// The user, the name and the pid.
+/// Returns the user, the process name and the pid.
 fn process_in<'a>(event: &Event<'a>) -> Option<(i64, &'a str, Pid)> {
     Some((event.number("user")?, event.get("process")?, Pid::try_from(event.number("pid")?).ok()?))
 }

@@ -1,26 +1,27 @@
-//! What the machine does on each event. The names are those of the parser's table of layouts, so a
-//! new tag or layout of one of these events needs nothing here.
+//! This module maps each event to its handler. Events are named as in the parser's table of
+//! layouts, so a new tag or layout needs no change here.
 
 use amsa_parsers::logcat::{Entry, Event};
 use amsa_parsers::trace::Pid;
 
-use super::state::{Machine, Step};
-use Reaction::{Callback, Hierarchy, Process};
+use super::state::{Machine, MachineStep};
+use crate::evidence::processes::{EntryAt, ProcessTable};
+use EventHandler::{Callback, Hierarchy, Process};
 
-/// An event that lacks a field which its reaction needs does nothing.
+/// A handler does nothing if the event is missing a field that it needs.
 #[derive(Clone, Copy)]
-enum Reaction {
-    /// To what system_server writes about tasks and activities.
+enum EventHandler {
+    /// Handles an event that system_server writes about a task or an activity.
     Hierarchy(fn(&mut Machine, &Event<'_>) -> Option<()>),
     Process(fn(&mut Machine, &Event<'_>) -> Option<()>),
-    /// To what an app writes itself, which tells its pid.
+    /// Handles an event that the app writes itself, which shows its pid.
     Callback(fn(&mut Machine, &Event<'_>, Pid) -> Option<()>),
 }
 
 const TASK_CREATED: &str = "task_created";
 const FINISH: &str = "finish_activity";
 
-const REACTIONS: &[(&str, Reaction)] = &[
+const HANDLERS: &[(&str, EventHandler)] = &[
     (TASK_CREATED, Hierarchy(Machine::task_created)),
     ("create_task", Hierarchy(Machine::create_task)),
     ("task_to_front", Hierarchy(Machine::task_to_front)),
@@ -48,36 +49,40 @@ const REACTIONS: &[(&str, Reaction)] = &[
     ("on_resume_called", Callback(Machine::runs_in)),
 ];
 
-fn reaction_to(event: &Event<'_>) -> Option<Reaction> {
-    REACTIONS.iter().find(|(name, _)| *name == event.name()).map(|&(_, reaction)| reaction)
+fn handler_for(event: &Event<'_>) -> Option<EventHandler> {
+    HANDLERS.iter().find(|(name, _)| *name == event.name()).map(|&(_, handler)| handler)
 }
 
 pub(crate) fn is_about_hierarchy(entry: &Entry) -> bool {
-    matches!(entry.event().as_ref().and_then(reaction_to), Some(Hierarchy(_)))
+    matches!(entry.event().as_ref().and_then(handler_for), Some(Hierarchy(_)))
 }
 
-/// Whether it is the finish itself, and not the destruction or removal that follows one.
+/// Whether the entry is a finish, rather than the destruction or removal that follows one.
 pub(crate) fn is_finish(entry: &Entry) -> bool {
     entry.event().is_some_and(|event| event.name() == FINISH)
 }
 
 impl Machine {
-    /// Takes in the next entry of a log, and tells what it did. Most do nothing.
-    pub fn apply(&mut self, entry: &Entry) -> Vec<Step> {
+    /// Applies the next entry of a log and returns the changes that it made. Most make none.
+    pub fn apply(&mut self, at: EntryAt<'_>, processes: &ProcessTable<'_>) -> Vec<MachineStep> {
+        let EntryAt { entry, position, .. } = at;
         let Some(event) = entry.event() else { return Vec::new() };
         self.line = entry.line;
-        reaction_to(&event).and_then(|reaction| match reaction {
-            Hierarchy(react) => {
-                self.notice_restart(entry.pid);
+        handler_for(&event).and_then(|handler| match handler {
+            Hierarchy(handle) => {
+                self.notice_restart(entry.pid, position);
                 self.has_root_tasks |= shows_root_tasks(&entry.tag, &event);
                 if event.name() != TASK_CREATED {
                     self.entering_pip = None;
                 }
-                react(self, &event)
+                handle(self, &event)
             }
-            Process(react) => react(self, &event),
-            Callback(react) => react(self, &event, entry.pid?),
+            Process(handle) => handle(self, &event),
+            Callback(handle) => handle(self, &event, entry.pid?),
         });
+        for token in std::mem::take(&mut self.links.pending) {
+            self.link_to_process(token, processes, position);
+        }
         std::mem::take(&mut self.steps)
     }
 }
@@ -98,8 +103,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_reaction_is_to_an_event_that_has_a_layout() {
-        for (name, _) in REACTIONS {
+    fn every_handled_event_has_a_layout() {
+        for (name, _) in HANDLERS {
             assert!(EventLayouts::builtin().iter().any(|it| it.name() == *name), "{name}");
         }
     }

@@ -1,19 +1,19 @@
-//! Events about activities.
+//! This module applies the events about activities.
 
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::{ActivityNode, ReplayAction};
 
-use super::state::{Machine, Origin, Rank, Record, task_in};
+use super::state::{Machine, Rank, Record, RecordOrigin, task_in};
 use crate::hierarchy::identity::{TaskId, Token, full_component, token_in};
 
-/// The states that no step is named after.
+/// The states that have no `ReplayAction` of the same name.
 pub(crate) const INITIALIZING: &str = "initializing";
 pub(super) const DESTROYED: &str = "destroyed";
 
-/// How the reason for a destruction begins when the record goes too.
+/// The prefix of a destroy event's reason when the record is removed too.
 const FINISH_REASON: &str = "finish";
 
-/// How far down a back stack an intent is taken to reach. It keeps the replay linear.
+/// How deep in a back stack an intent is assumed to reach. The limit keeps the replay linear.
 const DEEPEST: usize = 64;
 
 impl Machine {
@@ -21,7 +21,7 @@ impl Machine {
         self.tasks.get(&task)?.records.values().next_back().copied()
     }
 
-    /// Top first.
+    /// Returns the records of a task, top first.
     pub fn back_stack(&self, task: TaskId) -> impl Iterator<Item = &Record> {
         let tokens = self.tasks.get(&task).into_iter().flat_map(|it| it.records.values().rev());
         tokens.filter_map(|token| self.records.get(token))
@@ -48,7 +48,7 @@ impl Machine {
         self.tasks.get_mut(&record.task?)?.records.remove(&record.rank)
     }
 
-    fn add(&mut self, event: &Event<'_>, origin: Origin, rank: Rank) -> Option<Token> {
+    fn add(&mut self, event: &Event<'_>, origin: RecordOrigin, rank: Rank) -> Option<Token> {
         let (token, component) = (token_in(event)?, full_component(event.get("component")?));
         let user = event.number("user");
         let activity =
@@ -57,15 +57,20 @@ impl Machine {
         Some(token)
     }
 
-    /// The record that an event is about, unless it has left the back stack.
+    /// Returns the record that an event names, adding it if it is new, or None if it has finished.
     fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
         let (token, task) = (token_in(event)?, task_in(event));
         let Some(record) = self.records.get(&token) else {
             // It is older than the log, and so lies below all that the log has pushed.
             let rank = self.bottom_rank();
-            self.add(event, Origin::Found(self.line), rank)?;
-            self.link_to_process(token);
-            self.note(ReplayAction::Found, None, Some(token), Some("older than the log"));
+            self.add(event, RecordOrigin::Found(self.line), rank)?;
+            self.links.pending.push(token);
+            self.note(
+                ReplayAction::Found,
+                None,
+                Some(token),
+                Some("created before the log begins"),
+            );
             return Some(token);
         };
         if record.ended_on.is_some() {
@@ -73,15 +78,11 @@ impl Machine {
         }
         match record.task {
             None => self.link(token, task, record.rank),
-            // No event tells of the move itself.
+            // The move itself is not logged.
             Some(old) if task.is_some_and(|task| task != old) => {
                 self.put_on_top(token, task);
-                self.note(
-                    ReplayAction::Moved,
-                    None,
-                    Some(token),
-                    Some(&format!("from task {old}")),
-                );
+                let reason = format!("from task {old}");
+                self.note(ReplayAction::Moved, None, Some(token), Some(&reason));
             }
             Some(_) => {}
         }
@@ -106,11 +107,11 @@ impl Machine {
 
     pub(super) fn push(&mut self, event: &Event<'_>) -> Option<()> {
         let rank = self.top_rank();
-        let token = self.add(event, Origin::Pushed(self.line), rank)?;
+        let token = self.add(event, RecordOrigin::Pushed(self.line), rank)?;
         let activity = &mut self.records.get_mut(&token)?.activity;
         activity.state = Some(INITIALIZING.to_owned());
         activity.intent_flags = event.number("flags").map(|flags| flags as u32);
-        self.processes.expect(&activity.component, token);
+        self.links.expected.insert(activity.component.clone(), token);
         self.note(ReplayAction::Pushed, None, Some(token), None);
         Some(())
     }
@@ -132,7 +133,7 @@ impl Machine {
         self.revive_if_moved(event);
         let token = self.mentioned(event)?;
         if is_new_instance {
-            self.link_to_process(token);
+            self.links.pending.push(token);
         }
         let record = self.records.get_mut(&token)?;
         record.was_told_to_resume = !is_new_instance;
@@ -143,15 +144,12 @@ impl Machine {
         match cover_state {
             // It shows through the activity above it.
             Some(Some(ActivityNode::RESUMED | INITIALIZING)) if is_new_instance => {
-                return self.enter(
-                    token,
-                    ReplayAction::Paused,
-                    Some("started under another activity"),
-                );
+                let reason = "started under another activity";
+                return self.enter(token, ReplayAction::Paused, Some(reason));
             }
             // Fragments of a task are resumed side by side.
             None | Some(Some(ActivityNode::RESUMED | INITIALIZING)) => {}
-            // No event tells of FLAG_ACTIVITY_REORDER_TO_FRONT either.
+            // FLAG_ACTIVITY_REORDER_TO_FRONT is not logged either.
             Some(_) => {
                 self.put_on_top(token, task);
                 self.note(ReplayAction::Reordered, None, Some(token), None);
@@ -251,7 +249,7 @@ impl Machine {
         self.enter(token, ReplayAction::Destroyed, reason)
     }
 
-    /// Takes a record off the back stack.
+    /// Removes a record from the back stack.
     pub(super) fn end(&mut self, token: Token, reason: Option<&str>) -> Option<()> {
         self.unlink(token);
         self.records.get_mut(&token)?.ended_on = Some(self.line);

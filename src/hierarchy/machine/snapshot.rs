@@ -1,4 +1,4 @@
-//! From a tree to the model, and back.
+//! This module loads a tree into the machine, and builds a tree from the machine's state.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -7,10 +7,11 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 use foldhash::HashMap;
 
-use super::state::{Machine, Origin, Rank, Record, Task};
+use super::state::{Machine, Rank, Record, RecordOrigin, TaskState};
+use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::tree::DEFAULT_DISPLAY;
 
-/// What a task hangs under.
+/// The container of a task.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Parent {
     Stack(i64),
@@ -24,27 +25,30 @@ impl Machine {
     pub fn starting_from(tree: &Tree, has_root_tasks: bool) -> Self {
         let mut machine = Self { has_root_tasks, ..Self::default() };
         for display in &tree.displays {
-            machine.take_in(display, display.id.filter(|_| !display.implied), None);
+            machine.load(display, display.id.filter(|_| !display.implied), None);
         }
         machine.front = tree.activities().first().and_then(|top| top.task_id());
         machine
     }
 
-    fn take_in(&mut self, container: &ContainerNode, display: Option<i64>, around: Option<i64>) {
+    fn load(&mut self, container: &ContainerNode, display: Option<i64>, parent: Option<i64>) {
         for child in &container.children {
             let rank = self.bottom_rank();
             match child {
                 TreeNode::Activity(activity) => {
                     let Some(token) = activity.token else { continue };
                     let ended_on = activity.finishing.then_some(0);
-                    let task = around.filter(|_| ended_on.is_none());
+                    let task = parent.filter(|_| ended_on.is_none());
                     let activity = ActivityNode { line: None, ..activity.clone() };
-                    self.processes.expect(&activity.component, token);
+                    self.links.expected.insert(activity.component.clone(), token);
                     self.insert(
                         token,
-                        Record { ended_on, ..Record::new(activity, task, Origin::Dump, rank) },
+                        Record {
+                            ended_on,
+                            ..Record::new(activity, task, RecordOrigin::Dump, rank)
+                        },
                     );
-                    self.link_to_process(token);
+                    self.link_to_process(token, &ProcessTable::default(), 0);
                 }
                 TreeNode::Container(inner) => {
                     if let Some(id) = inner.id {
@@ -52,21 +56,21 @@ impl Machine {
                             ContainerNode { line: None, children: Vec::new(), ..inner.clone() };
                         let is_stack = inner.kind == ContainerKind::Stack && !self.has_root_tasks;
                         let all = if is_stack { &mut self.stacks } else { &mut self.tasks };
-                        all.entry(id).or_insert(Task {
+                        all.entry(id).or_insert(TaskState {
                             details,
-                            parent: around,
+                            parent,
                             display,
                             rank,
-                            ..Task::default()
+                            ..TaskState::default()
                         });
                     }
-                    self.take_in(inner, display, inner.id.or(around));
+                    self.load(inner, display, inner.id.or(parent));
                 }
             }
         }
     }
 
-    /// The back stacks as they are now, without finished activities and empty tasks.
+    /// Returns the current back stacks, without finished activities and empty tasks.
     pub fn tree(&self) -> Tree {
         let (mut children, mut roots) = (Children::default(), Vec::new());
         for (&id, task) in &self.tasks {
@@ -110,7 +114,7 @@ impl Machine {
         Tree { displays: displays.collect() }
     }
 
-    fn task_of(&self, place: Parent) -> Option<&Task> {
+    fn task_of(&self, place: Parent) -> Option<&TaskState> {
         match place {
             Parent::Stack(id) => self.stacks.get(&id),
             Parent::Task(id) => self.tasks.get(&id),
@@ -118,7 +122,7 @@ impl Machine {
     }
 
     fn branch(&self, place: Parent, children: &Children) -> Option<(Rank, TreeNode)> {
-        let unknown = Task::default();
+        let unknown = TaskState::default();
         let task = self.task_of(place).unwrap_or(&unknown);
         let inner = children.get(&place).into_iter().flatten();
         let records = task.records.iter().filter_map(|(&rank, token)| {
@@ -142,7 +146,7 @@ impl Machine {
     }
 }
 
-/// Ids settle equal ranks, so that the order of a hash map never shows.
+/// Sorts by rank and then by id, so that the output does not depend on a hash map's order.
 fn top_first(mut nodes: Vec<(Rank, TreeNode)>) -> Vec<TreeNode> {
     nodes.sort_by_key(|(rank, node)| {
         Reverse((*rank, if let TreeNode::Container(it) = node { it.id } else { None }))

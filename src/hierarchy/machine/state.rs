@@ -1,4 +1,4 @@
-//! What the machine knows between two events.
+//! This module defines the state that the machine keeps between events.
 
 use std::collections::BTreeMap;
 
@@ -7,12 +7,12 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{ActivityNode, ContainerNode, ReplayAction};
 use foldhash::HashMap;
 
-use super::process_table::Processes;
+use super::processes::ProcessLinks;
 use crate::hierarchy::identity::{TaskId, Token};
 
-/// One thing that an event did.
+/// One change that an event made to the hierarchy.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Step {
+pub(crate) struct MachineStep {
     pub action: ReplayAction,
     pub task: Option<TaskId>,
     pub token: Option<Token>,
@@ -20,9 +20,9 @@ pub(crate) struct Step {
     pub reason: Option<String>,
 }
 
-/// How the model came to know a record.
+/// How the machine learnt of a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Origin {
+pub(crate) enum RecordOrigin {
     Dump,
     /// The log created it, on this line.
     Pushed(u64),
@@ -33,14 +33,14 @@ pub(crate) enum Origin {
 #[derive(Debug)]
 pub(crate) struct Record {
     pub activity: ActivityNode,
-    /// Some events name no task.
+    /// None if no event has named its task.
     pub task: Option<TaskId>,
-    pub origin: Origin,
-    /// The line that took it off the back stack. It is remembered, as later events still name it.
+    pub origin: RecordOrigin,
+    /// The line that removed it from the back stack. The record is kept, as later events name it.
     pub ended_on: Option<u64>,
     /// The last line that may have given it an intent, and so brought it to the top of its task.
     pub intent_on: Option<u64>,
-    /// It was last told to resume. A new instance may be sent only to be paused.
+    /// Whether the last request was to resume. A new instance may be sent only to be paused.
     pub was_told_to_resume: bool,
     pub(super) rank: Rank,
 }
@@ -49,7 +49,7 @@ impl Record {
     pub(super) fn new(
         activity: ActivityNode,
         task: Option<TaskId>,
-        origin: Origin,
+        origin: RecordOrigin,
         rank: Rank,
     ) -> Self {
         Self {
@@ -65,8 +65,8 @@ impl Record {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Task {
-    /// What is known of it, without children.
+pub(super) struct TaskState {
+    /// The task's properties, without its children.
     pub(super) details: ContainerNode,
     /// A stack, or from Android 11 another task.
     pub(super) parent: Option<i64>,
@@ -74,25 +74,25 @@ pub(super) struct Task {
     pub(super) rank: Rank,
     /// Its back stack.
     pub(super) records: BTreeMap<Rank, Token>,
-    /// The log has its `task_created`.
+    /// Whether the log has its `task_created` event.
     pub(super) was_created: bool,
 }
 
-/// Among siblings, the higher lies above.
+/// The order among siblings. A higher rank is nearer the top.
 pub(super) type Rank = i64;
 
 #[derive(Debug, Default)]
 pub(crate) struct Machine {
     pub(super) records: HashMap<Token, Record>,
-    pub(super) tasks: HashMap<TaskId, Task>,
+    pub(super) tasks: HashMap<TaskId, TaskState>,
     /// Up to Android 10 stacks have ids of their own.
-    pub(super) stacks: HashMap<i64, Task>,
+    pub(super) stacks: HashMap<i64, TaskState>,
     pub(super) has_root_tasks: bool,
-    /// The line on which the log made each task for an activity.
+    /// The line that created each task for an activity.
     pub(super) new_tasks: HashMap<TaskId, u64>,
-    /// The tasks that the log made for no launch so far, each with its line, in that order.
+    /// The tasks that were created without an activity, each with its line, in log order.
     pub(super) bare_tasks: Vec<(TaskId, u64)>,
-    /// By user. Ids only grow, so any higher one is newer than the beginning of the log.
+    /// The first new task id of each user. Ids only grow, so any higher id is also new.
     pub(super) first_new_ids: HashMap<i64, TaskId>,
     /// The last task with activities that came to the top.
     pub(super) front: Option<TaskId>,
@@ -102,12 +102,14 @@ pub(crate) struct Machine {
     pub(super) logs_stops: bool,
     pub(super) logs_resumes: bool,
     pub(super) focused_root: Option<i64>,
-    pub(super) processes: Processes,
+    pub(super) links: ProcessLinks,
     pub(super) system_pid: Option<Pid>,
+    /// The position of the last restart of the system. No earlier process is still running.
+    pub(super) restarted_at: usize,
     pub(super) last_rank: Rank,
     /// The line of the entry that is being applied, and what it has done so far.
     pub(super) line: u64,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<MachineStep>,
 }
 
 impl Machine {
@@ -116,7 +118,8 @@ impl Machine {
         self.has_root_tasks
     }
 
-    /// Whether the log has any `resume_activity`, and so was not filtered of them.
+    /// Whether the log has any `resume_activity` event, which shows that they were not filtered
+    /// out.
     pub fn logs_resumes(&self) -> bool {
         self.logs_resumes
     }
@@ -129,21 +132,17 @@ impl Machine {
         self.records.get(&token)
     }
 
-    /// The line on which the log made a task for an activity.
+    /// Returns the line that created a task for an activity.
     pub fn creation_of(&self, task: TaskId) -> Option<u64> {
         self.new_tasks.get(&task).copied()
     }
 
-    /// One process writes all of these events. When it is replaced, the hierarchy starts empty.
-    pub(super) fn notice_restart(&mut self, writer: Option<Pid>) {
+    /// Clears the hierarchy if system_server, which writes all of these events, has a new pid.
+    pub(super) fn notice_restart(&mut self, writer: Option<Pid>, position: usize) {
         if self.system_pid.zip(writer).is_some_and(|(old, new)| old != new) {
-            *self = Self { line: self.line, ..Self::default() };
-            self.note(
-                ReplayAction::SystemRestarted,
-                None,
-                None,
-                Some("system_server has a new pid"),
-            );
+            *self = Self { line: self.line, restarted_at: position, ..Self::default() };
+            let reason = "system_server has a new pid";
+            self.note(ReplayAction::SystemRestarted, None, None, Some(reason));
         }
         self.system_pid = writer.or(self.system_pid);
     }
@@ -165,7 +164,7 @@ impl Machine {
         reason: Option<&str>,
     ) {
         let record = token.and_then(|token| self.records.get(&token));
-        self.steps.push(Step {
+        self.steps.push(MachineStep {
             action,
             task: task.or(record.and_then(|it| it.task)),
             token,

@@ -1,10 +1,10 @@
-//! Events about tasks.
+//! This module applies the events about tasks.
 
 use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::ReplayAction;
 
-use super::state::{Machine, Task, task_in};
+use super::state::{Machine, TaskState, task_in};
 use crate::hierarchy::identity::TaskId;
 
 /// Each user's task ids have a range of this size.
@@ -19,32 +19,32 @@ impl Machine {
         self.first_new_ids.get(&(task / IDS_PER_USER)).is_some_and(|&first| task > first)
     }
 
-    /// Whether the log made a task, but for no launch.
+    /// Whether the log created the task without an activity.
     pub fn was_made_empty(&self, task: TaskId) -> bool {
         self.tasks.get(&task).is_some_and(|it| it.was_created) && self.creation_of(task).is_none()
     }
 
-    /// The line on which the log last made such a task.
+    /// Returns the line that last created a task without an activity.
     pub fn last_bare_task(&self) -> Option<u64> {
         self.bare_tasks.last().map(|&(_, line)| line)
     }
 
-    /// One that is first heard of lies below all that the log has put on top.
-    pub(super) fn task_mut(&mut self, id: TaskId) -> &mut Task {
+    /// Returns a task, adding it below all known tasks if it is new.
+    pub(super) fn task_mut(&mut self, id: TaskId) -> &mut TaskState {
         let rank = self.bottom_rank();
-        self.tasks.entry(id).or_insert_with(|| Task { rank, ..Task::default() })
+        self.tasks.entry(id).or_insert_with(|| TaskState { rank, ..TaskState::default() })
     }
 
-    fn parent_mut(&mut self, id: i64) -> &mut Task {
+    fn parent_mut(&mut self, id: i64) -> &mut TaskState {
         if self.has_root_tasks {
             return self.task_mut(id);
         }
-        // A stack is first heard of when it comes into use.
+        // A stack is first mentioned when it comes into use.
         let rank = self.top_rank();
-        self.stacks.entry(id).or_insert_with(|| Task { rank, ..Task::default() })
+        self.stacks.entry(id).or_insert_with(|| TaskState { rank, ..TaskState::default() })
     }
 
-    /// The task that an event is about, with what the event says of its place.
+    /// Returns the task that an event names, after updating its display, user and parent.
     fn placed(&mut self, event: &Event<'_>) -> Option<TaskId> {
         let id = task_in(event)?;
         let display = event.number("display").filter(|&display| display >= 0);
@@ -63,11 +63,11 @@ impl Machine {
 
     fn reparent(&mut self, id: TaskId, parent: Option<i64>) {
         let task = self.task_mut(id);
-        // The mode comes with the parent, and no event tells it.
+        // The mode is inherited from the parent, and is not logged.
         (task.parent, task.details.windowing_mode) = (parent, None);
     }
 
-    /// The stack or the tasks around a task, innermost first.
+    /// Returns the stack or the tasks that contain a task, innermost first.
     pub(super) fn ancestors(&self, id: TaskId) -> impl Iterator<Item = i64> {
         let parent = |id: &i64| self.tasks.get(id)?.parent;
         let depth = if self.has_root_tasks { CONTAINER_DEPTH } else { 1 };
@@ -118,7 +118,7 @@ impl Machine {
 
     pub(super) fn task_moved(&mut self, event: &Event<'_>) -> Option<()> {
         let (id, index) = (self.placed(event)?, event.number("index")?);
-        // Android 9 tells a move to the top only by the index.
+        // On Android 9 only the index shows a move to the top.
         if event.number("to_top") == Some(1) || index == i64::from(i32::MAX) {
             self.task_mut(id).rank = self.top_rank();
             if self.ancestors(id).next().is_none() {
@@ -154,7 +154,7 @@ impl Machine {
         Some(())
     }
 
-    /// Puts a task above all others, with everything around it.
+    /// Moves a task and its ancestors to the top.
     fn lift(&mut self, id: TaskId) {
         let rank = self.top_rank();
         self.task_mut(id).rank = rank;
@@ -177,7 +177,8 @@ impl Machine {
         self.announce_front(id);
     }
 
-    /// One move is written several times, and also when nothing moves.
+    /// Records a step only if the front task changes. The system logs a move several times, and
+    /// also when nothing moves.
     fn announce_front(&mut self, id: TaskId) {
         let top = self.top_of(id);
         if top.is_some() && self.front.replace(id) != Some(id) {

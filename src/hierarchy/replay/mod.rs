@@ -1,4 +1,4 @@
-//! The answer of `amsa replay`, from what was read.
+//! This module builds the answer of `amsa replay` from the logs and dumps that were read.
 
 mod fit;
 mod options;
@@ -10,24 +10,24 @@ use amsa_reports::answer::{
     DumpPosition, Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
 };
 
-use super::machine::{Machine, Step};
-use super::source::{DUMP_COMMAND, Source, notes_on};
+use super::machine::{Machine, MachineStep};
+use super::source::{DUMP_COMMAND, LogAndDumps, notes_on};
 use crate::evidence::ToNanos;
 use crate::input::Readings;
-pub(crate) use options::{Error, Moment, Overrides};
+pub(crate) use options::{HierarchyError, LogPoint, Overrides};
 use placement::Placement;
-use runs::Run;
+use runs::RunInputs;
 
 const LOG_COMMAND: &str = "adb logcat -b events -d > events.txt";
 
 pub(crate) fn replay(
-    readings: Readings<Source>,
-    at: Option<&Moment>,
+    readings: Readings<LogAndDumps>,
+    at: Option<&LogPoint>,
     overrides: &Overrides,
-) -> Result<Replay, Error> {
+) -> Result<Replay, HierarchyError> {
     overrides.check(&readings.all)?;
     let (runs, mut notes) = runs::group(&readings.all);
-    let mut answer = Replay { at: at.map(Moment::to_string), ..Replay::default() };
+    let mut answer = Replay { at: at.map(LogPoint::to_string), ..Replay::default() };
     let cuts: Vec<_> = runs
         .iter()
         .map(|run| at.map_or(Ok(run.entries.len()), |at| run.cut_at(at)))
@@ -42,7 +42,7 @@ pub(crate) fn replay(
         }
     }
     let dumps = || answer.runs.iter().flat_map(|run| &run.dumps);
-    notes.extend(note_on_what_is_lacking(runs.len(), dumps()));
+    notes.extend(note_on_missing_input(runs.len(), dumps()));
     answer.verification =
         dumps().filter_map(|it| it.verification.clone()).reduce(Verification::merged);
     answer.notes = notes;
@@ -51,10 +51,10 @@ pub(crate) fn replay(
     Ok(answer)
 }
 
-/// Adds a run and its steps up to `cut` to the answer, and returns the tree at `cut`. The dumps are
-/// verified wherever they lie.
+/// Adds a run and its steps up to `cut` to the answer, and returns the tree at `cut`. Dumps after
+/// `cut` are verified too.
 fn play(
-    run: &Run<'_>,
+    run: &RunInputs<'_>,
     index: usize,
     cut: usize,
     placements: &[Placement<'_>],
@@ -64,22 +64,23 @@ fn play(
     let mut machine = start.map_or_else(Machine::default, |it| {
         Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
     });
-    let knows_all = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
+    let is_start_complete = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
     let began = run.entries.iter().find_map(|it| it.entry.time);
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
     let mut placements = placements.iter().peekable();
     for applied in 0..=run.entries.len() {
         while let Some(placement) = placements.next_if(|it| it.cut == applied) {
-            let verify =
-                || verify::verify(&machine, knows_all, &placement.tree, placement.file.dump);
+            let verify = || {
+                verify::verify(&machine, is_start_complete, &placement.tree, placement.file.dump)
+            };
             dumps.push(placed_dump(run, placement, (!placement.is_start).then(verify)));
         }
         if applied == cut {
             state = machine.tree();
         }
-        let Some(runs::Line { input, entry }) = run.entries.get(applied) else { break };
-        let steps = machine.apply(entry).into_iter().filter(|_| applied < cut);
-        answer.steps.extend(steps.map(|Step { action, task, token, component, reason }| {
+        let Some(runs::SourcedEntry { input, entry }) = run.entries.get(applied) else { break };
+        let steps = run.apply(applied, &mut machine).into_iter().filter(|_| applied < cut);
+        answer.steps.extend(steps.map(|MachineStep { action, task, token, component, reason }| {
             ReplayStep {
                 run: index,
                 input: (*input).to_owned(),
@@ -101,13 +102,13 @@ fn play(
 }
 
 fn placed_dump(
-    run: &Run<'_>,
+    run: &RunInputs<'_>,
     placement: &Placement<'_>,
     verification: Option<Verification>,
 ) -> PlacedDump {
     let mut notes = notes_on(placement.file.dump);
     if verification.as_ref().is_some_and(|it| it.mismatches() > 0) {
-        notes.push(placement.doubt());
+        notes.push(placement.mismatch_note());
     }
     let last = placement.cut.checked_sub(1).filter(|_| placement.position != DumpPosition::Before);
     PlacedDump {
@@ -123,7 +124,7 @@ fn placed_dump(
     }
 }
 
-fn note_on_moment(run: &Run<'_>, at: &Moment, cut: usize) -> Option<Note> {
+fn note_on_moment(run: &RunInputs<'_>, at: &LogPoint, cut: usize) -> Option<Note> {
     let (side, edge) = match cut {
         0 => ("before the first", 0),
         _ if cut == run.entries.len() => ("at or after the last", cut - 1),
@@ -133,22 +134,21 @@ fn note_on_moment(run: &Run<'_>, at: &Moment, cut: usize) -> Option<Note> {
     Some(Note::new(NoteId::OutsideLog, message))
 }
 
-fn note_on_what_is_lacking<'a>(
+fn note_on_missing_input<'a>(
     runs: usize,
     mut dumps: impl Iterator<Item = &'a PlacedDump> + Clone,
 ) -> Option<Note> {
     let (id, message, command) = if runs == 0 {
-        let message = "There is nothing to replay: no input has events about tasks or activities, which are in the events buffer. `amsa tasks` shows a dump alone. To capture the events:";
+        let message = "There is nothing to replay, because no input has task or activity events. \
+            Use `amsa tasks` to show a dump on its own. To capture the events buffer:";
         (NoteId::NoEvents, message, LOG_COMMAND)
     } else if dumps.clone().next().is_none() {
-        let message = "The tree holds only what the log mentions. Give a dump too: one from before the log completes the tree, and a later one verifies it.";
+        let message = "The tree contains only what the log mentions. Pass a dump too: one from \
+            before the log completes the tree, and a later one verifies it.";
         (NoteId::NotVerified, message, DUMP_COMMAND)
     } else if dumps.all(|dump| dump.verification.is_none()) {
-        (
-            NoteId::NotVerified,
-            "The replay is not verified. For that, give a dump from after the log too.",
-            DUMP_COMMAND,
-        )
+        let message = "To verify the replay, also pass a dump from after the log.";
+        (NoteId::NotVerified, message, DUMP_COMMAND)
     } else {
         return None;
     };

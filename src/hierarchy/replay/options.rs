@@ -1,25 +1,25 @@
-//! What the user says of a replay, and what can be wrong with that.
+//! This module defines the options of a replay and the errors that they can cause.
 
 use std::path::PathBuf;
 
 use crate::hierarchy::source::DUMP_COMMAND;
 
-/// A moment of a log, as the user names it.
+/// A point in a log, as given on the command line.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Moment {
-    /// As logcat would print it.
+pub(crate) enum LogPoint {
+    /// A time as logcat prints it.
     Time(String),
     Line(u64),
 }
 
-impl From<&str> for Moment {
+impl From<&str> for LogPoint {
     fn from(text: &str) -> Self {
         let line = text.strip_prefix("line:").and_then(|number| number.parse().ok());
         line.map_or_else(|| Self::Time(text.to_owned()), Self::Line)
     }
 }
 
-impl std::fmt::Display for Moment {
+impl std::fmt::Display for LogPoint {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Time(time) => formatter.write_str(time),
@@ -28,22 +28,22 @@ impl std::fmt::Display for Moment {
     }
 }
 
-/// What the user says of when dumps were taken.
+/// The user's statement of when the dumps were captured.
 #[derive(Debug, Default)]
 pub(crate) struct Overrides {
     pub before: Option<PathBuf>,
     pub after: Option<PathBuf>,
-    /// The moment of every other dump.
-    pub others: Option<Moment>,
+    /// When every other dump was captured.
+    pub others: Option<LogPoint>,
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+pub(crate) enum HierarchyError {
     #[error(
-        "`{moment}` is no moment of {log}; give a time as the log prints it (the date may be left \
-         out), or a line as in line:120. Its first event is at {example}"
+        "`{moment}` is not a time or line in {log}. Pass a time as the log prints it (the date is \
+         optional), or a line such as line:120. The first event is at {example}"
     )]
     UnknownMoment { moment: String, log: String, example: String },
-    #[error("{0} holds no dump; capture one with `{DUMP_COMMAND}`")]
+    #[error("{0} contains no activity dump. Capture one with `{DUMP_COMMAND}`")]
     NoDump(String),
 }

@@ -1,7 +1,7 @@
-//! Tells when each dump was taken: by the user's word, by a bugreport's, or by what is in it.
+//! This module infers when each dump was captured, from flags, a bugreport's times, or its content.
 //!
-//! Any dump can be made to look better by moving it, which would hide true mismatches. So one is
-//! taken to be from after the log unless another moment fits it clearly better.
+//! Moving a dump to the point where it fits best could hide real mismatches. So a dump is assumed
+//! to follow the log unless another point fits clearly better.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -10,9 +10,9 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{DumpPosition, Note, NoteId, Tree, Trust};
 
 use super::fit::{Fit, Lifetimes};
-use super::options::{Error, Overrides};
-use super::runs::{DumpFile, Run};
-use crate::hierarchy::source::{Source, named_position};
+use super::options::{HierarchyError, Overrides};
+use super::runs::{DumpFile, RunInputs};
+use crate::hierarchy::source::{LogAndDumps, named_position};
 use crate::hierarchy::tree;
 use crate::input::{Reading, STANDARD_INPUT};
 
@@ -26,21 +26,21 @@ pub(super) struct Placement<'a> {
     pub position: DumpPosition,
     pub trust: Trust,
     pub reason: String,
-    /// The replay starts from it.
+    /// Whether the replay starts from this dump.
     pub is_start: bool,
     /// How badly it fits the beginning of the log.
     misfit_as_start: usize,
     shares_a_record: bool,
 }
 
-/// A cut, and why.
-struct Choice(usize, Trust, String);
+/// A cut, with how it is known and the reason for it.
+struct ChosenCut(usize, Trust, String);
 
-/// In the order they were taken, beginning with the one to start from, if there is one.
+/// Returns the dumps in capture order. The first may be the one that the replay starts from.
 pub(super) fn place_all<'a>(
-    run: &Run<'a>,
+    run: &RunInputs<'a>,
     overrides: &Overrides,
-) -> Result<Vec<Placement<'a>>, Error> {
+) -> Result<Vec<Placement<'a>>, HierarchyError> {
     if run.dumps.is_empty() {
         return Ok(Vec::new());
     }
@@ -49,9 +49,9 @@ pub(super) fn place_all<'a>(
     for &file in &run.dumps {
         let tree = tree::of_dump(file.dump, &|token| lifetimes.mentions(token));
         let fit = lifetimes.fit(&tree);
-        let lacks_a_start = overrides.before.is_none() && placements.iter().all(|it| it.cut > 0);
-        let reason_to_place_before = reason_to_place_before(run, file, lacks_a_start);
-        let Choice(cut, trust, reason) = match overrides.choice(run, file)? {
+        let needs_start = overrides.before.is_none() && placements.iter().all(|it| it.cut > 0);
+        let reason_to_place_before = reason_to_place_before(run, file, needs_start);
+        let ChosenCut(cut, trust, reason) = match overrides.choice(run, file)? {
             Some(choice) => choice,
             None => by_stated_time(run, file, &fit)
                 .unwrap_or_else(|| by_content(run, &fit, reason_to_place_before)),
@@ -79,11 +79,11 @@ pub(super) fn place_all<'a>(
     Ok(placements)
 }
 
-/// Why a dump that fits both ends of the log equally is from before it, if anything says so.
+/// Returns a reason to place a dump before the log when it fits both ends equally well.
 fn reason_to_place_before(
-    run: &Run<'_>,
+    run: &RunInputs<'_>,
     file: DumpFile<'_>,
-    lacks_a_start: bool,
+    needs_start: bool,
 ) -> Option<&'static str> {
     let first = &run.entries[0];
     let others = || run.dumps.iter().filter(|it| !std::ptr::eq(it.dump, file.dump));
@@ -91,17 +91,17 @@ fn reason_to_place_before(
     if first.input == file.input {
         (file.dump.line < first.entry.line).then_some("it comes first in the file")
     } else if is_named(file.input, DumpPosition::Before) {
-        Some("its name says so")
+        Some("its file name contains `before`")
     } else {
-        let is_the_earlier = lacks_a_start
+        let is_the_earlier = needs_start
             && !is_named(file.input, DumpPosition::After)
             && others().all(|it| !is_named(it.input, DumpPosition::Before))
             && others().next().is_some();
-        is_the_earlier.then_some("there is another dump for the end")
+        is_the_earlier.then_some("another dump can follow the log")
     }
 }
 
-fn by_stated_time(run: &Run<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<Choice> {
+fn by_stated_time(run: &RunInputs<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<ChosenCut> {
     let (earliest, latest) = (file.dump.not_before.as_deref()?, file.dump.not_after.as_deref());
     let first = run.cut_at_time(run.time_of(earliest)? - Time(1));
     let last =
@@ -110,46 +110,47 @@ fn by_stated_time(run: &Run<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<Choice
         Some(latest) => format!("the bugreport dates it between {earliest} and {latest}"),
         None => format!("the bugreport dates it after {earliest}"),
     };
-    Some(Choice(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason))
+    Some(ChosenCut(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason))
 }
 
-fn by_content(run: &Run<'_>, fit: &Fit, reason_to_place_before: Option<&str>) -> Choice {
+fn by_content(run: &RunInputs<'_>, fit: &Fit, reason_to_place_before: Option<&str>) -> ChosenCut {
     let end = run.entries.len();
     let (at_start, at_end) = (fit.misfits[0], fit.misfits[end]);
-    let derived = |cut, reason: &str| Choice(cut, Trust::Derived, reason.to_owned());
-    let guessed = |cut, reason: &str| Choice(cut, Trust::Guessed, reason.to_owned());
-    if !fit.holds_something_new {
+    let derived = |cut, reason: &str| ChosenCut(cut, Trust::Derived, reason.to_owned());
+    let guessed = |cut, reason: &str| ChosenCut(cut, Trust::Guessed, reason.to_owned());
+    if !fit.has_something_new {
         if at_start == 0 && at_end > 0 {
-            return derived(
-                0,
-                "it holds nothing that the log creates, and fits the log's beginning",
-            );
+            let reason = "it contains nothing that the log creates, and matches the log's start";
+            return derived(0, reason);
         }
         if let Some(why) = reason_to_place_before
             .filter(|_| at_start <= at_end || fit.shares_a_record && at_end > 0)
         {
-            return guessed(0, &format!("it holds nothing that the log creates, and {why}"));
+            return guessed(0, &format!("it contains nothing that the log creates, and {why}"));
         }
         if at_start == 0 {
-            return guessed(end, "it fits both ends of the log (--before makes it the start)");
+            return guessed(
+                end,
+                "it matches both ends of the log (pass --before to start from it)",
+            );
         }
     }
     let (cut, misfit) = best_cut(run, fit, 1..=end);
     if at_end == 0 {
-        derived(end, "its records and tasks fit that moment")
+        derived(end, "its activities and tasks match that point")
     } else if !fit.shares_a_record {
-        guessed(end, "nothing in it tells when it was taken")
+        guessed(end, "nothing in it shows when it was captured")
     } else if fit.misfits[cut] == 0 && misfit < at_end {
-        derived(cut, "its records and tasks fit that moment, and not the end")
-    } else if fit.holds_something_new && misfit * 2 < at_end {
-        guessed(cut, "no moment fits it fully, and this one fits best")
+        derived(cut, "its activities and tasks match that point, but not the end")
+    } else if fit.has_something_new && misfit * 2 < at_end {
+        guessed(cut, "no point in the log matches it fully, and this one is closest")
     } else {
-        guessed(end, "no other moment fits it clearly better")
+        guessed(end, "no other point in the log matches it clearly better")
     }
 }
 
-/// The latest of the cuts that fit best, and its misfit. Splitting a burst counts against a cut.
-fn best_cut(run: &Run<'_>, fit: &Fit, cuts: RangeInclusive<usize>) -> (usize, usize) {
+/// Returns the latest best-fitting cut and its misfit. A cut inside a burst is penalised.
+fn best_cut(run: &RunInputs<'_>, fit: &Fit, cuts: RangeInclusive<usize>) -> (usize, usize) {
     let time = |index: Option<usize>| run.entries.get(index?)?.entry.time;
     let splits_a_burst = |cut: usize| {
         time(cut.checked_sub(1))
@@ -164,19 +165,23 @@ fn best_cut(run: &Run<'_>, fit: &Fit, cuts: RangeInclusive<usize>) -> (usize, us
 }
 
 impl Placement<'_> {
-    /// What else could explain a mismatch.
-    pub fn doubt(&self) -> Note {
+    /// Returns a note on the other possible causes of a mismatch.
+    pub fn mismatch_note(&self) -> Note {
         if !self.shares_a_record {
-            let message = "The dump shares no activity with the log, so the two may be of different boots or devices.";
+            let message = "The dump shares no activity with the log, so they may come from \
+                different boots or devices.";
             return Note::new(NoteId::UnrelatedDump, message);
         }
         let message = match (self.position, self.trust) {
             (DumpPosition::After, Trust::Stated) => {
-                "Whatever happened between the end of the log and the dump shows as a mismatch, as do events that the log dropped."
+                "Changes between the end of the log and the dump appear as mismatches, as do \
+                 events that the log dropped."
             }
-            (_, Trust::Stated) => "Events that the log dropped show as mismatches.",
+            (_, Trust::Stated) => "Events that the log dropped appear as mismatches.",
             _ => {
-                "If the dump was taken at another moment, say so with --before, --after or --dump-at. Events that the log dropped, or that came after its end, also show as mismatches."
+                "If the dump was captured at another time, pass --before, --after or --dump-at. \
+                 Events that the log dropped, or that came after its end, also appear as \
+                 mismatches."
             }
         };
         Note::new(NoteId::MismatchCauses, message)
@@ -184,18 +189,22 @@ impl Placement<'_> {
 }
 
 impl Overrides {
-    /// A file that is named as a dump has to be one.
-    pub(super) fn check(&self, readings: &[Reading<Source>]) -> Result<(), Error> {
+    /// Fails if a file passed to `--before` or `--after` contains no dump.
+    pub(super) fn check(&self, readings: &[Reading<LogAndDumps>]) -> Result<(), HierarchyError> {
         for path in self.before.iter().chain(&self.after) {
             let mut named = readings.iter().filter(|it| is_from(&it.input.name, path));
             if named.all(|it| it.content.dumps.is_empty() && it.input.error.is_none()) {
-                return Err(Error::NoDump(path.display().to_string()));
+                return Err(HierarchyError::NoDump(path.display().to_string()));
             }
         }
         Ok(())
     }
 
-    fn choice(&self, run: &Run<'_>, file: DumpFile<'_>) -> Result<Option<Choice>, Error> {
+    fn choice(
+        &self,
+        run: &RunInputs<'_>,
+        file: DumpFile<'_>,
+    ) -> Result<Option<ChosenCut>, HierarchyError> {
         let names =
             |path: &Option<_>| path.as_deref().is_some_and(|path| is_from(file.input, path));
         let (cut, flag) = match &self.others {
@@ -204,7 +213,7 @@ impl Overrides {
             Some(moment) => (run.cut_at(moment)?, "--dump-at"),
             None => return Ok(None),
         };
-        Ok(Some(Choice(cut, Trust::Stated, format!("{flag} says so"))))
+        Ok(Some(ChosenCut(cut, Trust::Stated, format!("you passed {flag}"))))
     }
 }
 

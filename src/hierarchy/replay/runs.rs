@@ -1,4 +1,4 @@
-//! Sorts the inputs into runs: a log without gaps, and the dumps that belong to it.
+//! This module groups the inputs into runs. A run is one continuous log and its dumps.
 
 use std::path::Path;
 
@@ -10,9 +10,10 @@ use amsa_reports::answer::{InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::{HashMap, HashSet};
 
-use super::options::{Error, Moment};
-use crate::hierarchy::machine::is_about_hierarchy;
-use crate::hierarchy::source::{Source, folder_of};
+use super::options::{HierarchyError, LogPoint};
+use crate::evidence::processes::{EntryAt, ProcessTable};
+use crate::hierarchy::machine::{Machine, MachineStep, is_about_hierarchy};
+use crate::hierarchy::source::{LogAndDumps, folder_of};
 use crate::input::Reading;
 
 /// Placing a dump takes a pass over the log, so there is a limit.
@@ -30,21 +31,22 @@ pub(super) struct DumpFile<'a> {
     pub dump: &'a Dump,
 }
 
-pub(super) struct Line<'a> {
+pub(super) struct SourcedEntry<'a> {
     pub input: &'a str,
     pub entry: &'a Entry,
 }
 
-/// A moment of a run is a *cut*: the number of entries that come before it.
-pub(super) struct Run<'a> {
-    /// Several when a log was rotated, or saved twice.
+/// A point in a run is called a *cut*, and is the number of entries before it.
+pub(super) struct RunInputs<'a> {
+    /// There are several if a log was rotated or saved twice.
     pub logs: Vec<LogFile<'a>>,
     pub dumps: Vec<DumpFile<'a>>,
-    /// In time order, and never empty.
-    pub entries: Vec<Line<'a>>,
+    /// The entries in time order. There is at least one.
+    pub entries: Vec<SourcedEntry<'a>>,
+    processes: ProcessTable<'a>,
 }
 
-pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
+pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, Vec<Note>) {
     let mut seen = HashSet::default();
     let readings: Vec<_> = readings.iter().filter(|it| seen.insert(&it.input.name)).collect();
     let (mut folders, mut places) = (Vec::<Vec<_>>::new(), HashMap::<&Path, _>::default());
@@ -55,7 +57,7 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
     }
     let has_bugreport = readings.iter().any(|it| it.input.kind == Some(InputKind::Bugreport));
     let mut runs: Vec<_> =
-        folders.iter().flat_map(|folder| logs_in(folder, has_bugreport)).map(Run::of).collect();
+        folders.iter().flat_map(|folder| logs_in(folder, has_bugreport)).map(RunInputs::of).collect();
 
     // A dump goes with the log in its own file, else with the one whose path is most like its own.
     let mut logs: Vec<_> = runs
@@ -82,15 +84,15 @@ pub(super) fn group(readings: &[Reading<Source>]) -> (Vec<Run<'_>>, Vec<Note>) {
         dumps.truncate(MOST_DUMPS);
     }
     let message = format!(
-        "Passed over {}: a log is checked against {MOST_DUMPS} at most.",
+        "Skipped {}, because a log is checked against at most {MOST_DUMPS}.",
         counted(unused, "dump")
     );
     (runs, Vec::from_iter((unused > 0).then(|| Note::new(NoteId::TooManyDumps, message))))
 }
 
-/// The logs of each run in one folder.
-fn logs_in<'a>(folder: &[&'a Reading<Source>], has_bugreport: bool) -> Vec<Vec<LogFile<'a>>> {
-    let is_trace = |it: &Reading<Source>| it.input.kind == Some(InputKind::Perfetto);
+/// Groups the logs of one folder by run.
+fn logs_in<'a>(folder: &[&'a Reading<LogAndDumps>], has_bugreport: bool) -> Vec<Vec<LogFile<'a>>> {
+    let is_trace = |it: &Reading<LogAndDumps>| it.input.kind == Some(InputKind::Perfetto);
     // A trace beside a logcat, or in a bugreport, repeats a part of the log on another clock.
     let has_logcat =
         has_bugreport || folder.iter().any(|it| it.content.log.is_some() && !is_trace(it));
@@ -99,7 +101,8 @@ fn logs_in<'a>(folder: &[&'a Reading<Source>], has_bugreport: bool) -> Vec<Vec<L
         .filter_map(|it| Some(LogFile { input: &it.input.name, log: it.content.log.as_ref()? }))
         .collect();
 
-    // With dumps enough for each, logs are runs of their own, and there can be gaps between them.
+    // If each log can have its own dumps, the logs are separate runs and may have gaps between
+    // them.
     let dumps: usize = folder.iter().map(|it| it.content.dumps.len()).sum();
     let has_own_dump =
         folder.iter().any(|it| it.content.log.is_some() && !it.content.dumps.is_empty());
@@ -113,49 +116,56 @@ fn logs_in<'a>(folder: &[&'a Reading<Source>], has_bugreport: bool) -> Vec<Vec<L
 }
 
 impl LogFile<'_> {
-    /// The pid of system_server, and the shape of the log's times. Logs that differ in either
-    /// cannot be put in one order.
+    /// Returns the pid of system_server and the length of the timestamps. Logs that differ in
+    /// either cannot be merged.
     fn system(&self) -> Option<(Pid, usize)> {
         let first = self.log.entries.iter().find(|entry| is_about_hierarchy(entry))?;
         first.time.and(Some((first.pid?, first.stamp.len())))
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> RunInputs<'a> {
     fn of(logs: Vec<LogFile<'a>>) -> Self {
         let lines = |it: &LogFile<'a>| {
             let input = it.input;
-            it.log.entries.iter().map(move |entry| Line { input, entry })
+            it.log.entries.iter().map(move |entry| SourcedEntry { input, entry })
         };
         let mut entries: Vec<_> = logs.iter().flat_map(lines).collect();
         if logs.len() > 1 {
             let mut seen = HashSet::default();
-            entries
-                .retain(|Line { entry, .. }| seen.insert((entry.time, &entry.tag, &entry.message)));
+            entries.retain(|SourcedEntry { entry, .. }| {
+                seen.insert((entry.time, &entry.tag, &entry.message))
+            });
             entries.sort_by_key(|line| line.entry.time);
         }
-        Self { logs, dumps: Vec::new(), entries }
+        let processes = ProcessTable::from_events(entries.iter().map(|line| line.entry));
+        Self { logs, dumps: Vec::new(), entries, processes }
+    }
+
+    /// Applies the entry at `position` to `machine`.
+    pub fn apply(&self, position: usize, machine: &mut Machine) -> Vec<MachineStep> {
+        machine.apply(EntryAt::new(position, self.entries[position].entry), &self.processes)
     }
 
     pub fn time_of(&self, moment: &str) -> Option<Time> {
         self.logs.last()?.log.time_of(moment)
     }
 
-    /// After every entry up to `time`.
+    /// Returns the cut after all entries up to `time`.
     pub fn cut_at_time(&self, time: Time) -> usize {
         let later = self.entries.iter().position(|it| it.entry.time.is_some_and(|it| it > time));
         later.unwrap_or(self.entries.len())
     }
 
-    pub fn cut_at(&self, moment: &Moment) -> Result<usize, Error> {
+    pub fn cut_at(&self, moment: &LogPoint) -> Result<usize, HierarchyError> {
         let cut = match moment {
-            Moment::Time(text) => self.time_of(text).map(|time| self.cut_at_time(time)),
-            Moment::Line(line) => {
+            LogPoint::Time(text) => self.time_of(text).map(|time| self.cut_at_time(time)),
+            LogPoint::Line(line) => {
                 let last = self.entries.iter().rposition(|it| it.entry.line <= *line);
                 Some(last.map_or(0, |last| last + 1))
             }
         };
-        cut.ok_or_else(|| Error::UnknownMoment {
+        cut.ok_or_else(|| HierarchyError::UnknownMoment {
             moment: moment.to_string(),
             log: self.entries[0].input.to_owned(),
             example: self.describe(0),
@@ -166,7 +176,7 @@ impl<'a> Run<'a> {
         Some(self.entries[index].entry.stamp.trim().to_owned()).filter(|stamp| !stamp.is_empty())
     }
 
-    /// An entry's time, or its line if it has none.
+    /// Returns an entry's time, or its line number if it has no time.
     pub fn describe(&self, index: usize) -> String {
         self.stamp(index).unwrap_or_else(|| format!("line:{}", self.entries[index].entry.line))
     }

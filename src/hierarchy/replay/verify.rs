@@ -1,4 +1,4 @@
-//! Holds the replayed tree against a real one.
+//! This module checks the replayed tree against a dump.
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_reports::answer::{
@@ -7,19 +7,24 @@ use amsa_reports::answer::{
 use foldhash::{HashMap, HashSet};
 
 use crate::hierarchy::identity::{TaskId, Token};
-use crate::hierarchy::machine::{Machine, Origin, Record};
+use crate::hierarchy::machine::{Machine, Record, RecordOrigin};
 use crate::hierarchy::tree::PINNED;
 
 type Dumped<'a> = Located<'a, ActivityNode>;
 
-/// `knows_all` says that the replay started from a whole dump, so that no record can be older.
-pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dump) -> Verification {
+/// `is_start_complete` means that the replay started from a full dump, and so knows every record.
+pub(super) fn verify(
+    machine: &Machine,
+    is_start_complete: bool,
+    real: &Tree,
+    dump: &Dump,
+) -> Verification {
     let mut verification = Verification::default();
     let mut matched = HashSet::default();
     let mut above_a_new_record = HashSet::default();
     let real = real.activities();
     let top = real.iter().map(|it| it.node).find(|it| it.is_resumed());
-    // From the bottom up, since what lies on a new record is new too.
+    // Go from the bottom up, because a record above a new record is new too.
     for dumped in real.iter().rev() {
         let record = dumped.node.token.and_then(|token| machine.record(token));
         let record = record.filter(|it| it.activity.component == dumped.node.component);
@@ -28,14 +33,16 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
             // It has left the back stack, and only waits to be destroyed.
             Some(Record { ended_on: Some(_), .. }) | None if dumped.node.finishing => {}
             Some(Record { ended_on: Some(line), .. }) => {
-                verification.missing.push(about(format!("the log finished it on line {line}")));
+                verification
+                    .missing
+                    .push(about(format!("the log shows it finishing on line {line}")));
             }
             Some(record) if !may_be_in(machine, record, dumped) => {
                 verification.missing.push(about("the log has it in another task".to_owned()));
             }
             Some(record) => {
                 matched.insert(dumped.node.token);
-                if matches!(record.origin, Origin::Pushed(_)) {
+                if matches!(record.origin, RecordOrigin::Pushed(_)) {
                     above_a_new_record.insert(dumped.task_id());
                 }
                 match contradiction(machine, record, dumped.node, top) {
@@ -44,8 +51,8 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
                 }
             }
             None => {
-                let lies_on_a_new_one = above_a_new_record.contains(&dumped.task_id());
-                match why_it_is_new(machine, knows_all, lies_on_a_new_one, dumped) {
+                let is_above_new_record = above_a_new_record.contains(&dumped.task_id());
+                match why_it_is_new(machine, is_start_complete, is_above_new_record, dumped) {
                     Some(why) => verification
                         .missing
                         .push(about(format!("the log never creates it, but {why}"))),
@@ -55,37 +62,37 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
         }
     }
     verification.matched = matched.len();
-    for list in [
-        &mut verification.missing,
-        &mut verification.older,
-        &mut verification.contradicted,
-        &mut verification.differences,
-    ] {
+    let Verification { missing, older, contradicted, differences, .. } = &mut verification;
+    for list in [missing, older, contradicted, differences] {
         list.reverse();
     }
 
     let replayed = machine.tree();
     let replayed = replayed.activities();
     let is_matched = |it: &Dumped<'_>| matched.contains(&it.node.token);
-    // A dump that was cut says nothing of what lay beyond the cut.
-    let was_cut = dump.has_title && !dump.has_end;
-    let checked = if was_cut {
+    // A truncated dump says nothing about the records after its end.
+    let is_truncated = dump.has_title && !dump.has_end;
+    let checked = if is_truncated {
         replayed.iter().rposition(is_matched).map_or(0, |last| last + 1)
     } else {
         replayed.len()
     };
-    for (index, held) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
+    for (index, activity) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
         if index < checked {
-            verification.unexpected.push(discrepancy(held, why_it_is_held(machine, held)));
+            verification
+                .unexpected
+                .push(discrepancy(activity, why_it_is_expected(machine, activity)));
         } else {
-            verification.unchecked.push(discrepancy(held, "the dump ends above it".to_owned()));
+            verification
+                .unchecked
+                .push(discrepancy(activity, "the dump is truncated before it".to_owned()));
         }
     }
     for (upper, lower) in out_of_order(&real, &replayed) {
-        match why_it_lies_above(machine, lower, upper) {
+        match why_it_is_above(machine, lower, upper) {
             Some(reason) => verification.contradicted.push(discrepancy(lower, reason)),
             None => {
-                let reason = "lower in its task than the log has it".to_owned();
+                let reason = "it is lower in its task in the dump than in the log".to_owned();
                 verification.differences.push(discrepancy(lower, reason));
             }
         }
@@ -112,7 +119,8 @@ fn may_be_in(machine: &Machine, record: &Record, dumped: &Dumped<'_>) -> bool {
     tasks.is_none_or(|(logged, real)| logged == real) || may_be_pinned(machine, dumped)
 }
 
-/// Every resume and pause is logged, so the two can differ on a step between, and not on these.
+/// Returns why the two states conflict. Every resume and pause is logged, so the log and the dump
+/// may differ only in intermediate states.
 fn contradiction(
     machine: &Machine,
     record: &Record,
@@ -127,7 +135,7 @@ fn contradiction(
         && let Some(top) = top.filter(|_| !real.finishing)
     {
         let top = short_component(&top.component);
-        return Some(format!("the log leaves it on top, and the dump has {top} there"));
+        return Some(format!("it is on top in the log, but {top} is on top in the dump"));
     }
     let is_opposite = match record.activity.is_resumed() {
         true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
@@ -137,18 +145,18 @@ fn contradiction(
                 && (logged_state == stopped || logged_state == paused && record.was_told_to_resume)
         }
     };
-    (is_opposite && !real.finishing && record.origin != Origin::Dump)
-        .then(|| format!("{real_state} in the dump, but the log leaves it {logged_state}"))
+    (is_opposite && !real.finishing && record.origin != RecordOrigin::Dump)
+        .then(|| format!("it is {real_state} in the dump, but {logged_state} in the log"))
 }
 
 /// A record that the log makes stays above the older ones, unless one of them gets an intent.
-fn why_it_lies_above(machine: &Machine, lower: &Dumped<'_>, upper: &Dumped<'_>) -> Option<String> {
+fn why_it_is_above(machine: &Machine, lower: &Dumped<'_>, upper: &Dumped<'_>) -> Option<String> {
     let (new, old) = (machine.record(lower.node.token?)?, machine.record(upper.node.token?)?);
-    let Origin::Pushed(line) = new.origin else { return None };
-    let is_older = !matches!(old.origin, Origin::Pushed(other) if other > line);
+    let RecordOrigin::Pushed(line) = new.origin else { return None };
+    let is_older = !matches!(old.origin, RecordOrigin::Pushed(other) if other > line);
     (is_older && old.intent_on.is_none_or(|intent| intent < line)).then(|| {
         let other = short_component(&upper.node.component);
-        format!("it lies under {other}, but line {line} put it on top, and nothing reordered them")
+        format!("it is below {other}, but line {line} put it on top and nothing reordered them")
     })
 }
 
@@ -157,45 +165,46 @@ fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
     if let Some(task) = record.task.filter(|&task| dumped.task_id().is_some_and(|it| it != task)) {
         Some(format!("it left task {task} for picture-in-picture, which the log does not record"))
     } else if real.finishing {
-        Some("finishing in the dump, and not yet in the log".to_owned())
+        Some("it is finishing in the dump, but not yet in the log".to_owned())
     } else {
         let (logged_state, real_state) = logged.state.as_ref().zip(real.state.as_ref())?;
         (logged.is_resumed() != real.is_resumed())
-            .then(|| format!("{real_state} in the dump, {logged_state} in the log"))
+            .then(|| format!("it is {real_state} in the dump and {logged_state} in the log"))
     }
 }
 
 fn why_it_is_new(
     machine: &Machine,
-    knows_all: bool,
-    lies_on_a_new_one: bool,
+    is_start_complete: bool,
+    is_above_new_record: bool,
     dumped: &Dumped<'_>,
 ) -> Option<String> {
     let task = dumped.task_id().filter(|_| !may_be_pinned(machine, dumped));
     if let Some(line) = task.and_then(|task| machine.creation_of(task)) {
-        Some(format!("its task was made on line {line}"))
+        Some(format!("its task was created on line {line}"))
     } else if task.is_some_and(|task| machine.has_root_tasks() && machine.was_made_empty(task)) {
         // Older releases also make a task anew when it moves to another stack.
-        Some("its task is made in the log".to_owned())
-    } else if lies_on_a_new_one {
-        Some("it lies on an activity that the log creates".to_owned())
+        Some("the log creates its task".to_owned())
+    } else if is_above_new_record {
+        Some("it is above an activity that the log creates".to_owned())
     } else if task.is_some_and(|task| machine.has_a_new_id(task)) {
-        Some("its task is newer than one that the log makes".to_owned())
+        Some("its task is newer than one that the log creates".to_owned())
     } else {
-        knows_all.then(|| "it is not in the dump from before the log".to_owned())
+        is_start_complete.then(|| "it is not in the dump from before the log".to_owned())
     }
 }
 
-fn why_it_is_held(machine: &Machine, held: &Dumped<'_>) -> String {
-    let origin = match held.node.token.and_then(|token| machine.record(token)).map(|it| it.origin) {
-        Some(Origin::Pushed(line)) => format!("pushed on line {line}"),
-        Some(Origin::Found(line)) => format!("mentioned on line {line}"),
-        Some(Origin::Dump) | None => "in the dump from before the log".to_owned(),
-    };
-    format!("{origin} and never finished, but the dump does not have it there")
+fn why_it_is_expected(machine: &Machine, activity: &Dumped<'_>) -> String {
+    let origin =
+        match activity.node.token.and_then(|token| machine.record(token)).map(|it| it.origin) {
+            Some(RecordOrigin::Pushed(line)) => format!("pushed on line {line}"),
+            Some(RecordOrigin::Found(line)) => format!("mentioned on line {line}"),
+            Some(RecordOrigin::Dump) | None => "in the dump from before the log".to_owned(),
+        };
+    format!("it was {origin} and never finished, but it is not there in the dump")
 }
 
-/// The neighbours in a task, upper one first, that the replay has the other way round.
+/// Returns the adjacent records of a task, upper one first, that the replay has in reverse order.
 fn out_of_order<'a, 'b>(
     real: &'a [Dumped<'b>],
     replayed: &[Dumped<'_>],

@@ -1,27 +1,29 @@
+//! An attempt is the start of one activity, with the log lines that belong to it.
+
 use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
 use crate::evidence::Sighting;
 use crate::model::{Field, Model, Pattern, Role};
 
-/// A total this much longer than the last activity's time began with an earlier launch that the
-/// system never closed.
+/// A total that exceeds the last activity's time by more than this includes an earlier launch that
+/// the system never closed.
 const LONGEST_TRAMPOLINE_MILLIS: i64 = 5000;
 
 /// One activity's start, and the steps that followed it.
 #[derive(Debug, Default)]
 pub(super) struct Attempt<'a> {
-    /// In the order they happened.
+    /// The steps, in time order.
     pub steps: Vec<&'a Sighting>,
-    /// What the system and the shell said of how long it took.
+    /// The lines in which the system or the shell reports the launch time.
     pub reports: Vec<&'a Sighting>,
-    /// The force-stop that ended it undrawn.
+    /// The force-stop that ended the attempt before it drew.
     pub stop: Option<&'a Sighting>,
-    /// Its reported total counts from an attempt that was force-stopped.
+    /// Whether the reported total counts from an earlier attempt that was force-stopped.
     pub has_stale_total: bool,
 }
 
-/// How long a launch took by the system's account.
+/// A launch time that the system reported, and the line that reports it.
 #[derive(Clone, Copy)]
 pub(super) struct Timing<'a> {
     pub duration: Time,
@@ -47,45 +49,35 @@ impl<'a> Attempt<'a> {
         self.first(role).is_some()
     }
 
-    /// The sightings that are about its own activity, the most telling first.
+    /// Returns the sightings about the attempt's own activity, most reliable first.
     fn own(&self) -> impl Iterator<Item = &'a Sighting> {
         use Role::*;
-        let roles = [
-            Displayed,
-            Report,
-            Reply,
-            FullyDrawn,
-            Send,
-            Record,
-            Start,
-            Fork,
-            Refusal,
-            ReplyOpening,
-        ];
-        roles.into_iter().flat_map(|role| self.all().filter(move |it| it.is(role)))
+        let reports = [Displayed, Report, Reply, FullyDrawn].into_iter();
+        let roles = reports.chain([Send, Record, Start, Fork, Refusal, ReplyOpening]);
+        roles.flat_map(|role| self.all().filter(move |it| it.is(role)))
     }
 
     pub fn get(&self, field: Field) -> Option<&'a str> {
         self.own().find_map(|it| it.get(field))
     }
 
-    /// Whether any of its own sightings gives this value.
+    /// Whether a sighting about the attempt's own activity has this value.
     pub fn names(&self, field: Field, value: Option<&str>) -> bool {
         let is_own = |it: &Sighting| it.role().is_some_and(|role| role != Role::PauseRequest);
         value.is_some() && self.all().any(|it| it.get(field) == value && is_own(it))
     }
 
-    /// Whether it names what `sighting` gives for this field.
+    /// Whether the attempt and `sighting` have the same value in this field.
     pub fn shares(&self, field: Field, sighting: &Sighting) -> bool {
         self.names(field, sighting.get(field))
     }
 
-    /// The result code of its request.
+    /// Returns the result code of the request.
     pub fn result(&self) -> Option<i64> {
         self.first(Role::Start)?.facts.number(Field::Result)
     }
 
-    /// The line that shows an ActivityRecord being made for it.
+    /// Returns the line that shows a new ActivityRecord being created.
     pub fn new_record(&self) -> Option<&'a Sighting> {
         self.first(Role::Record).filter(|it| !it.row.step.types.include(StartType::Hot))
     }
@@ -102,12 +94,12 @@ impl<'a> Attempt<'a> {
         self.all().find_map(Sighting::known_time)
     }
 
-    /// How long before `sighting` it began. Zero where the log has no times.
+    /// Returns the time from the first line to `sighting`, or zero if the log has no times.
     pub fn age_at(&self, sighting: &Sighting) -> Time {
         sighting.known_time().zip(self.began()).map_or(Time::ZERO, |(now, began)| now - began)
     }
 
-    /// How long before `sighting` it was last heard of. Zero where the log has no times.
+    /// Returns the time from the last line to `sighting`, or zero if the log has no times.
     pub fn silence_before(&self, sighting: &Sighting) -> Time {
         let last = self.all().filter_map(Sighting::known_time).max();
         sighting.known_time().zip(last).map_or(Time::ZERO, |(now, last)| now - last)
@@ -126,13 +118,13 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// The time of the whole launch that a report gives.
+/// Returns the duration of the whole launch according to a report.
 pub(super) fn reported_millis(report: &Sighting) -> Option<i64> {
     let (last, total) = (report.facts.number(Field::Millis), report.facts.number(Field::Total));
-    let is_sound = |total: &i64| {
+    let is_plausible = |total: &i64| {
         last.is_none_or(|last| {
             (0..=LONGEST_TRAMPOLINE_MILLIS).contains(&total.saturating_sub(last))
         })
     };
-    total.filter(is_sound).or(last).filter(|&millis| millis >= 0)
+    total.filter(is_plausible).or(last).filter(|&millis| millis >= 0)
 }

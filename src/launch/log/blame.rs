@@ -1,26 +1,27 @@
-//! Gives each crash and ANR to the launch of its app that it follows.
+//! This module assigns each crash and ANR to the preceding launch of the same app.
 
 use foldhash::HashMap;
 
 use super::attempt::Attempt;
-use super::failure::{Failure, is_name_of};
+use super::failure::Incident;
+use crate::evidence::process_name::is_name_of;
 use crate::model::{Field, Role};
 
-/// How many launches back a failure's process, or its cut name, is looked for.
+/// How many earlier launches are searched for a failure's pid or truncated process name.
 const MOST_BACK: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Blame<'f, 'a> {
-    /// By the position of the launch.
-    pub of_launch: HashMap<usize, Vec<&'f Failure<'a>>>,
-    /// Those that precede their app's first launch, or all if the log has no launch.
-    pub unplaced: Vec<&'f Failure<'a>>,
-    /// Those of apps that have no launch in a log that has some.
-    pub of_other_apps: Vec<&'f Failure<'a>>,
+    /// The failures of each launch, by the launch's index.
+    pub of_launch: HashMap<usize, Vec<&'f Incident<'a>>>,
+    /// The failures that precede their app's first launch, or all failures if there is no launch.
+    pub unplaced: Vec<&'f Incident<'a>>,
+    /// The failures of apps that have no launch, in a log where other apps have one.
+    pub of_other_apps: Vec<&'f Incident<'a>>,
 }
 
 pub(super) fn assign<'f, 'a>(
-    failures: &'f [Failure<'a>],
+    failures: &'f [Incident<'a>],
     launches: &[Vec<Attempt<'a>>],
 ) -> Blame<'f, 'a> {
     let mut blame = Blame::default();
@@ -38,14 +39,14 @@ pub(super) fn assign<'f, 'a>(
         }
     }
     for failure in failures {
-        let by_cut_name = || {
+        let by_truncated_name = || {
             let printed = failure.package()?;
             let before = &started[..started.partition_point(|(_, it)| precedes(it, failure))];
             let recent = before.iter().rev().take(MOST_BACK).flat_map(|(_, rounds)| *rounds);
             let mut packages = recent.filter_map(|it| it.get(Field::Package));
             by_package.get(packages.find(|whole| is_name_of(whole, printed))?)
         };
-        let own = failure.package().and_then(|it| by_package.get(it)).or_else(by_cut_name);
+        let own = failure.package().and_then(|it| by_package.get(it)).or_else(by_truncated_name);
         let own = own.map_or(&[][..], Vec::as_slice);
         let before = &own[..own.partition_point(|&it| precedes(&launches[it], failure))];
         // An old process can fail while a new one is being started.
@@ -63,12 +64,12 @@ pub(super) fn assign<'f, 'a>(
     blame
 }
 
-fn has_forked(attempt: &Attempt<'_>, failure: &Failure<'_>) -> bool {
+fn has_forked(attempt: &Attempt<'_>, failure: &Incident<'_>) -> bool {
     let mut forks = attempt.all().filter(|it| it.is(Role::Fork));
     failure.pid().is_some() && forks.any(|it| it.get(Field::Pid) == failure.pid())
 }
 
-fn precedes(rounds: &[Attempt<'_>], failure: &Failure<'_>) -> bool {
+fn precedes(rounds: &[Attempt<'_>], failure: &Incident<'_>) -> bool {
     let line = failure.first();
     // A launch whose steps were not logged began before its first line.
     let start = rounds.last().filter(|it| it.steps.is_empty()).and_then(|it| it.timing()?.start());

@@ -1,4 +1,4 @@
-//! Tells a launch's facts from its attempts.
+//! This module infers a launch's names, task, type and times from its attempts.
 
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{
@@ -6,29 +6,31 @@ use amsa_reports::answer::{
 };
 
 use super::attempt::{Attempt, Timing};
-use super::failure::Failure;
+use super::failure::Incident;
 use super::survey::SurveyedLog;
 use super::{failure_notes, navigation, outcome, restored};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::launch::{Coverage, Launch};
+use crate::launch::{Coverage, LaunchRecord};
 use crate::model::{Field, Role};
 
-/// `rounds` are its attempts in order, and `front` is the package that was in front before it.
+/// Builds a launch from its attempts, `rounds`. `front` is the package that was in the foreground
+/// before it.
 pub(super) fn launch(
     surveyed: &SurveyedLog<'_>,
     rounds: &[Attempt<'_>],
     front: Option<&str>,
-    failures: &[&Failure<'_>],
-) -> Launch {
-    // A permission dialog can end a launch, which is still that of the app beneath it.
+    failures: &[&Incident<'_>],
+) -> LaunchRecord {
+    // A launch that ends in a permission dialog still belongs to the app beneath the dialog.
     let shown = rounds.iter().rposition(|it| !it.is_permission_dialog(surveyed.model));
     let (own, dialogs) = rounds.split_at(shown.map_or(rounds.len(), |index| index + 1));
     let reports = dialogs.iter().flat_map(|it| it.reports.iter().copied());
     let lines = || own.iter().flat_map(Attempt::all);
     let pids: Vec<_> = lines().filter_map(app_pid_shown_by).collect();
-    let sightings = lines().filter(|it| !is_of_a_namesake(it, &pids)).chain(reports);
-    let mut launch = Launch::new(surveyed.input, LaunchSource::Log, sightings.cloned().collect());
+    let sightings = lines().filter(|it| !is_from_another_process(it, &pids)).chain(reports);
+    let mut launch =
+        LaunchRecord::new(surveyed.input, LaunchSource::Log, sightings.cloned().collect());
     let (Some(first), Some(shown), Some(last)) = (own.first(), own.last(), rounds.last()) else {
         return launch;
     };
@@ -37,14 +39,14 @@ pub(super) fn launch(
             the launch to the dialog's first frame.";
         launch.answer.notes.push(Note::new(NoteId::PermissionDialog, message));
     }
-    tell_names(&mut launch.answer, own, shown);
-    tell_task(&mut launch.answer, own, shown);
+    set_names(&mut launch.answer, own, shown);
+    set_task(&mut launch.answer, own, shown);
     correct_type(&mut launch.answer, surveyed, first, last);
-    restored::tell(&mut launch.answer, surveyed, own);
-    navigation::tell(&mut launch.answer, surveyed, first, front);
-    outcome::tell(&mut launch.answer, surveyed, last);
-    failure_notes::tell(&mut launch.answer, surveyed, rounds, failures);
-    tell_times(&mut launch, surveyed, first, shown, last);
+    restored::infer(&mut launch.answer, surveyed, own);
+    navigation::infer(&mut launch.answer, surveyed, first, front);
+    outcome::infer(&mut launch.answer, surveyed, last);
+    failure_notes::add(&mut launch.answer, surveyed, rounds, failures);
+    set_times(&mut launch, surveyed, first, shown, last);
     launch.coverage.push(coverage(surveyed, &launch.sightings));
     launch
 }
@@ -59,9 +61,9 @@ fn app_pid_shown_by(line: &Sighting) -> Option<i64> {
     }
 }
 
-/// A step that was gathered by its process's name, and turns out to be of none of the launch's
-/// `pids`: of another user's twin, or of a process that died.
-fn is_of_a_namesake(line: &Sighting, pids: &[i64]) -> bool {
+/// Whether a step was matched by process name but has none of the launch's `pids`. It then belongs
+/// to the same app under another user, or to a process that died.
+fn is_from_another_process(line: &Sighting, pids: &[i64]) -> bool {
     let is_by_name = line.role().is_none() && !line.row.step.is_signal && !pids.is_empty();
     is_by_name && line.facts.number(Field::Pid).is_some_and(|pid| !pids.contains(&pid))
 }
@@ -80,7 +82,7 @@ fn coverage(surveyed: &SurveyedLog<'_>, sightings: &[Sighting]) -> Coverage {
     }
 }
 
-fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
+fn set_names(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
     launch.package = last.get(Field::Package).map(str::to_owned);
     launch.component = last.get(Field::Component).map(str::to_owned);
     let passed = rounds.iter().filter_map(|round| round.get(Field::Component));
@@ -99,25 +101,23 @@ fn tell_names(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attemp
         .map(str::to_owned);
 }
 
-fn tell_task(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
+fn set_task(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<'_>) {
     let Some(task) = last.get(Field::Task) else {
-        return launch.explain(
-            LaunchKey::Task,
-            Trust::Unknown,
-            "only the events buffer names tasks",
-        );
+        let reason = "task ids are only in the events buffer";
+        return launch.explain(LaunchKey::Task, Trust::Unknown, reason);
     };
     let made = rounds
         .iter()
         .filter_map(|round| round.first(Role::NewTask))
         .any(|it| it.get(Field::Task) == Some(task));
-    let saw_placing =
+    let saw_placement =
         last.has(Role::Record) || matches!(launch.start_type, StartType::Hot | StartType::Relaunch);
     launch.task = task.parse().ok();
-    launch.new_task = (made || saw_placing).then_some(made);
+    launch.new_task = (made || saw_placement).then_some(made);
 }
 
-/// A warm start is told by a fork's absence, which proves something only if forks were logged.
+/// A warm start is inferred from the absence of a process start, which is valid only if the log
+/// records process starts.
 fn correct_type(
     launch: &mut answer::Launch,
     surveyed: &SurveyedLog<'_>,
@@ -125,34 +125,26 @@ fn correct_type(
     last: &Attempt<'_>,
 ) {
     let is_derived = launch.trust_in(LaunchKey::Type) == Trust::Derived;
-    let opens_events =
-        first.steps.first().zip(surveyed.first_event).is_some_and(|(step, event)| {
-            step.is(Role::Send)
-                && step.place.as_ref().map(|it| it.line) == event.place.as_ref().map(|it| it.line)
-        });
+    let opens_events = first.steps.first().zip(surveyed.first_event);
+    let opens_events = opens_events
+        .is_some_and(|(step, event)| step.is(Role::Send) && step.position() == event.position());
     if launch.start_type == StartType::Warm && is_derived && opens_events {
         launch.start_type = StartType::Unknown;
-        launch.explain(
-            LaunchKey::Type,
-            Trust::Unknown,
-            "the log begins after a process would have been started",
-        );
+        let reason = "the log begins too late to show whether a process was started";
+        launch.explain(LaunchKey::Type, Trust::Unknown, reason);
     } else if launch.start_type == StartType::Unknown
         && surveyed.logs_forks
         && first.has(Role::Start)
         && last.has(Role::Displayed)
     {
         launch.start_type = StartType::Warm;
-        launch.explain(
-            LaunchKey::Type,
-            Trust::Derived,
-            "it was started and Displayed, and the log's process starts have none for it",
-        );
+        let reason = "the log records process starts, and has none for this launch";
+        launch.explain(LaunchKey::Type, Trust::Derived, reason);
     }
 }
 
-fn tell_times(
-    launch: &mut Launch,
+fn set_times(
+    launch: &mut LaunchRecord,
     surveyed: &SurveyedLog<'_>,
     first: &Attempt<'_>,
     shown: &Attempt<'_>,
@@ -173,7 +165,7 @@ fn tell_times(
     let is_stepped =
         span.is_some_and(|span| surveyed.log.clock_steps.iter().any(|&step| span.contains(step)));
     if let Some(span) = span {
-        // Where the clock was set, or is not printed, the steps cannot be placed.
+        // The steps cannot be timed if the clock was changed or the log has no times.
         let placed = if is_stepped { Vec::new() } else { launch.sightings.clone() };
         let all = std::mem::replace(&mut launch.sightings, placed);
         launch.time(surveyed.model, span);
@@ -184,11 +176,8 @@ fn tell_times(
     let answer = &mut launch.answer;
     answer.start_ns = start.map(Time::nanos);
     if start.is_some() && surveyed.log.lacks_year {
-        answer.explain(
-            LaunchKey::StartNs,
-            Trust::Derived,
-            "the log prints no year, so this one is made up",
-        );
+        let reason = "the log has no year, so a placeholder is used";
+        answer.explain(LaunchKey::StartNs, Trust::Derived, reason);
     }
     answer.when =
         first.all().find_map(|it| it.place.as_ref()).map(|place| match place.stamp.as_str() {
@@ -196,50 +185,41 @@ fn tell_times(
             stamp => format!("{stamp} (line {})", place.line),
         });
     if is_stepped {
-        answer.notes.push(Note::new(
-            NoteId::ClockStep,
-            "The device's clock was set back during this launch, so it has no phases.",
-        ));
+        let message = "The device's clock was set back during this launch, so it has no phases.";
+        answer.notes.push(Note::new(NoteId::ClockStep, message));
     }
     if let Some((Timing { duration, .. }, _)) = stale {
         let message = format!(
-            "The system reports {}, counting from an earlier request that it never closed.",
+            "The system reports {}, but that time counts from an earlier request that it never \
+             closed.",
             duration.nanos()
         );
         answer.notes.push(Note::new(NoteId::StaleReport, message));
     }
-    match timing {
-        Some(_) if stale.is_some() => answer.explain(
-            LaunchKey::DurationNs,
-            Trust::Derived,
-            "the logged request to the logged report",
-        ),
-        Some(timing) => answer.explain(LaunchKey::DurationNs, Trust::Stated, definition(timing)),
-        None => answer.explain(
-            LaunchKey::DurationNs,
-            Trust::Unknown,
-            "the log has no report of its time",
-        ),
-    }
+    let (trust, reason) = match timing {
+        Some(_) if stale.is_some() => {
+            (Trust::Derived, "from the logged request to the logged report")
+        }
+        Some(timing) => (Trust::Stated, definition(timing)),
+        None => (Trust::Unknown, "the log does not report the launch time"),
+    };
+    answer.explain(LaunchKey::DurationNs, trust, reason);
     for key in [LaunchKey::TtidNs, LaunchKey::TtfdNs] {
-        answer.explain(key, Trust::Unknown, "only a trace shows frames");
+        answer.explain(key, Trust::Unknown, "frame times require a trace");
     }
     answer.displayed_ms = last.first(Role::Displayed).and_then(|it| it.facts.number(Field::Millis));
     answer.fully_drawn_ms =
         shown.first(Role::FullyDrawn).and_then(|it| it.facts.number(Field::Millis));
     if answer.displayed_ms.is_some() {
-        answer.explain(LaunchKey::DisplayedMs, Trust::Stated, "the system's own figure, as logged");
+        answer.explain(LaunchKey::DisplayedMs, Trust::Stated, "the time that the system logged");
     }
     if answer.fully_drawn_ms.is_some() {
-        answer.explain(
-            LaunchKey::FullyDrawnMs,
-            Trust::Stated,
-            "request to reportFullyDrawn(), as the system logged it",
-        );
+        let reason = "request to reportFullyDrawn(), as the system logged it";
+        answer.explain(LaunchKey::FullyDrawnMs, Trust::Stated, reason);
     }
 }
 
-/// The time from the logged request, if the launch metrics' own figure began long before that.
+/// Returns the time since the logged request, if the launch metrics count from long before it.
 fn timed_from_request(timing: Timing<'_>, first: &Attempt<'_>) -> Option<Time> {
     const LONGEST_EXCESS: Time = Time::from_secs(5);
     let request = first.first(Role::Start).or(first.first(Role::Record))?.known_time()?;

@@ -1,47 +1,49 @@
-//! The crashes and ANRs of a log, each once, though several lines tell of it.
+//! This module finds the crashes and ANRs in a log, and merges the lines that report the same one.
 
 use amsa_parsers::Time;
 use amsa_parsers::logcat::crash_message;
 use amsa_reports::answer::Outcome;
 
-use super::processes::{Processes, package_of};
 use crate::evidence::Sighting;
-use crate::evidence::process_name::{self, KERNEL_NAME_LENGTH};
+use crate::evidence::process_name::{self, is_name_of};
+use crate::evidence::processes::{LoggedProcess, ProcessTable};
 use crate::model::{Field, Source};
 
-/// The runtime, the system and the tombstone tell of one crash within this time.
+/// The runtime, the system and the tombstone report one crash within this time.
 const SAME_CRASH: Time = Time::from_secs(10);
 
 /// The text of an ANR follows its event only after every process's stacks are dumped.
 const SAME_ANR: Time = Time::from_secs(60);
 
-/// How many of the latest failures a line can be about, and how many lines each can have.
+/// Limits how many recent failures a line is compared with, and how many lines a failure keeps.
 const MOST_OPEN: usize = 16;
 
+/// A crash or an ANR.
 #[derive(Debug)]
-pub(super) struct Failure<'a> {
+pub(super) struct Incident<'a> {
     /// `Crashed` or `Anr`.
     pub kind: Outcome,
-    /// In order, and never empty.
+    /// The lines that report it, in order. There is at least one.
     pub lines: Vec<&'a Sighting>,
-    /// The start of its process.
-    start: Option<&'a Sighting>,
+    /// The process that failed, if the log shows its start.
+    start: Option<LoggedProcess<'a>>,
 }
 
-pub(super) fn all<'a>(sightings: &'a [Sighting], processes: &Processes<'a>) -> Vec<Failure<'a>> {
-    let mut failures: Vec<Failure<'a>> = Vec::new();
+pub(super) fn all<'a>(
+    sightings: &'a [Sighting],
+    processes: &ProcessTable<'a>,
+) -> Vec<Incident<'a>> {
+    let mut failures: Vec<Incident<'a>> = Vec::new();
     for line in sightings {
         let Some(kind @ (Outcome::Crashed | Outcome::Anr)) = line.row.evidence.outcome else {
             continue;
         };
-        let start = line.get(Field::Pid).and_then(|pid| processes.start_of(pid, line));
+        let start = line.get(Field::Pid).and_then(|pid| processes.at(pid, line));
         // Pids are reused.
-        let start = start.filter(|start| {
-            let names = start.get(Field::Process).zip(line.get(Field::Process));
-            names.is_none_or(|(whole, printed)| is_name_of(whole, printed))
-        });
-        let new = Failure { kind, lines: vec![line], start };
-        match failures.iter_mut().rev().take(MOST_OPEN).find(|it| it.is_told_again_by(&new)) {
+        let printed = line.get(Field::Process);
+        let start = start.filter(|start| printed.is_none_or(|name| is_name_of(start.name, name)));
+        let new = Incident { kind, lines: vec![line], start };
+        match failures.iter_mut().rev().take(MOST_OPEN).find(|it| it.is_same_as(&new)) {
             Some(known) if known.lines.len() < MOST_OPEN => {
                 known.lines.push(line);
                 known.start = known.start.or(start);
@@ -53,12 +55,7 @@ pub(super) fn all<'a>(sightings: &'a [Sighting], processes: &Processes<'a>) -> V
     failures
 }
 
-/// Whether `printed` is this name, whole or as the kernel cuts it.
-pub(super) fn is_name_of(whole: &str, printed: &str) -> bool {
-    whole == printed || printed.len() == KERNEL_NAME_LENGTH && whole.ends_with(printed)
-}
-
-impl<'a> Failure<'a> {
+impl<'a> Incident<'a> {
     pub fn first(&self) -> &'a Sighting {
         self.lines[0]
     }
@@ -67,29 +64,30 @@ impl<'a> Failure<'a> {
         self.lines.iter().find_map(|it| it.get(Field::Pid))
     }
 
-    /// The longest of its names, since a signal's line has a cut one.
+    /// Returns the longest process name, because the name in a signal's line is truncated.
     pub fn process(&self) -> Option<&'a str> {
-        let lines = self.lines.iter().chain(&self.start);
-        lines.filter_map(|it| it.get(Field::Process)).max_by_key(|name| name.len())
+        let names = self.lines.iter().filter_map(|line| line.get(Field::Process));
+        names.chain(self.start.map(|start| start.name)).max_by_key(|name| name.len())
     }
 
     pub fn package(&self) -> Option<&'a str> {
         let named = || self.lines.iter().find_map(|it| it.get(Field::Package));
         let by_process = || self.process().map(process_name::package_of);
-        self.start.and_then(package_of).or_else(named).or_else(by_process)
+        self.start.map(|start| start.package).or_else(named).or_else(by_process)
     }
 
-    /// Whether all that shows it is the system finishing an activity, which has other causes too.
+    /// Whether the only evidence is that the system finished an activity, which has other causes
+    /// too.
     pub fn is_only_implied(&self) -> bool {
         self.lines.iter().all(|it| it.get(Field::Component).is_some())
     }
 
-    /// The exception and its message, the signal, or the ANR's reason.
+    /// Returns the exception and its message, the signal, or the reason for the ANR.
     pub fn cause(&self) -> Option<String> {
         const LONGEST: usize = 400;
-        let told = self.lines.iter().filter_map(|it| Some((it, it.get(Field::Reason)?)));
-        // The text is the fuller account, and of the text a tombstone's.
-        let (line, reason) = told.max_by_key(|(it, _)| {
+        let reasons = self.lines.iter().filter_map(|it| Some((it, it.get(Field::Reason)?)));
+        // A text line has more detail than an event, and a tombstone has the most.
+        let (line, reason) = reasons.max_by_key(|(it, _)| {
             (it.row.evidence.source == Source::Log, it.get(Field::Detail).is_some())
         })?;
         let detail = line.get(Field::Detail).filter(|detail| !reason.contains(detail));
@@ -105,7 +103,7 @@ impl<'a> Failure<'a> {
         Some(format!("{}{}", &cause[..cut], if cut < cause.len() { "…" } else { "" }))
     }
 
-    fn is_told_again_by(&self, new: &Self) -> bool {
+    fn is_same_as(&self, new: &Self) -> bool {
         let line = new.first();
         let times = line.known_time().zip(self.first().known_time());
         let age = times.map_or(Time::ZERO, |(now, then)| now - then);

@@ -1,27 +1,28 @@
-//! What the crashes and ANRs that follow a launch mean for it.
+//! This module adds each crash and ANR to its launch, as a failure and a note.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{
-    self, FailureKind, FailureTime, Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust,
+    Failure, FailureKind, FailureTime, Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust,
 };
 
 use super::attempt::Attempt;
-use super::failure::{Failure, is_name_of};
+use super::failure::Incident;
 use super::survey::SurveyedLog;
+use crate::evidence::process_name::is_name_of;
 use crate::evidence::{Sighting, ToNanos};
 use crate::model::{Field, Role};
 
 /// A crash this soon after the first frame is still a failed start to the user.
 const CRASH_SOON_AFTER: Time = Time::from_secs(5);
 
-/// The same for an ANR, which is logged only once the system has waited and has dumped stacks.
+/// The limit for an ANR is longer, as the system first waits and then dumps stacks.
 const ANR_SOON_AFTER: Time = Time::from_secs(20);
 
-pub(super) fn tell(
+pub(super) fn add(
     launch: &mut Launch,
     surveyed: &SurveyedLog<'_>,
     rounds: &[Attempt<'_>],
-    failures: &[&Failure<'_>],
+    failures: &[&Incident<'_>],
 ) {
     let Some(last) = rounds.last() else { return };
     let is_drawn = launch.outcome == Outcome::Displayed;
@@ -57,7 +58,7 @@ pub(super) fn tell(
             FailureTime::BeforeDisplay => {
                 format!("{}after the request, before it drew", lead(since(began)))
             }
-            _ if is_drawn && !precedes_end => format!("{}after it was drawn", lead(since_end)),
+            _ if is_drawn && !precedes_end => format!("{}after its first frame", lead(since_end)),
             _ => format!("{}after the request", lead(since(began))),
         };
         let process = failure.process().filter(|_| !is_of_own_process(rounds, failure));
@@ -67,24 +68,24 @@ pub(super) fn tell(
     }
 }
 
-/// The note on a failure that follows no launch of its app.
-pub(super) fn unplaced(failure: &Failure<'_>) -> Option<Note> {
+/// Returns the note on a failure that does not follow a launch of its app.
+pub(super) fn unplaced(failure: &Incident<'_>) -> Option<Note> {
     let who = failure.process().unwrap_or("A process");
     (!failure.is_only_implied()).then(|| note(failure, FailureTime::OutsideLaunch, who, ""))
 }
 
 /// Returns the package of an app that failed and has no launch, with a note on the failure.
-pub(super) fn of_other_app(failure: &Failure<'_>) -> Option<(String, Note)> {
+pub(super) fn of_other_app(failure: &Incident<'_>) -> Option<(String, Note)> {
     let note = Note { id: NoteId::FailedWithoutLaunch, ..unplaced(failure)? };
     Some((failure.package().unwrap_or_default().to_owned(), note))
 }
 
-fn summary(failure: &Failure<'_>, time: FailureTime) -> answer::Failure {
+fn summary(failure: &Incident<'_>, time: FailureTime) -> Failure {
     let kind = if failure.kind == Outcome::Anr { FailureKind::Anr } else { FailureKind::Crash };
-    answer::Failure { time, kind }
+    Failure { time, kind }
 }
 
-fn note(failure: &Failure<'_>, moment: FailureTime, who: &str, when: &str) -> Note {
+fn note(failure: &Incident<'_>, moment: FailureTime, who: &str, when: &str) -> Note {
     let what = if failure.kind == Outcome::Anr { "stopped responding (ANR)" } else { "crashed" };
     let line = failure.first();
     let cause = match (failure.cause(), &line.place) {
@@ -94,7 +95,7 @@ fn note(failure: &Failure<'_>, moment: FailureTime, who: &str, when: &str) -> No
     Note::new(summary(failure, moment).note_id(), format!("{who} {what}{when}: {cause}."))
 }
 
-/// Whether the log would have shown it drawn, so that it was still under way however long after.
+/// Whether the launch was still in progress, because the log would have shown its first frame.
 fn is_hanging(
     launch: &Launch,
     surveyed: &SurveyedLog<'_>,
@@ -112,8 +113,8 @@ fn is_hanging(
         && !surveyed.begins_after(&rounds[0])
 }
 
-/// Whether it is of the process that runs the activity, and not of one such as `app:sync`.
-fn is_of_own_process(rounds: &[Attempt<'_>], failure: &Failure<'_>) -> bool {
+/// Whether the failure is in the activity's process, rather than in one such as `app:sync`.
+fn is_of_own_process(rounds: &[Attempt<'_>], failure: &Incident<'_>) -> bool {
     let Some(process) = failure.process() else { return true };
     rounds.iter().any(|round| {
         let is_step = |line: &&Sighting| round.steps.iter().any(|it| std::ptr::eq(*it, *line));

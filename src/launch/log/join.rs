@@ -1,12 +1,12 @@
-//! Joins the attempts of one launch: its trampolines, and the activity that they lead to.
+//! This module joins the attempts that form one launch: trampolines and the activity they start.
 
 use amsa_parsers::Time;
 
 use super::attempt::Attempt;
 use crate::model::{Field, Model, Role};
 
-/// A report is logged late, and to API 28 its clock starts after the pause. So the first attempt
-/// can lie this far from the start that the report implies.
+/// How far the first attempt can be from the start time that a report implies. Reports are logged
+/// late, and up to API 28 their clock starts after the pause.
 const START_TOLERANCE: Time = Time::from_millis(700);
 
 /// A trampoline starts its target within this time of being started.
@@ -18,7 +18,7 @@ const LONGEST_REISSUE: Time = Time::from_secs(2);
 /// How many attempts can lie between a trampoline and its target.
 const MOST_BETWEEN: usize = 8;
 
-/// The launches in order, each as its attempts in order.
+/// Returns the launches in order, each as a list of its attempts.
 pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec<Attempt<'a>>> {
     let mut launches: Vec<Vec<Attempt<'a>>> = Vec::new();
     for mut attempt in attempts.into_iter().filter(|it| is_launch(model, it)) {
@@ -27,7 +27,7 @@ pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec
         if is_dialog_over_last(model, &launches, &attempt) {
             rounds.extend(launches.pop().into_iter().flatten());
         } else if let Some(first) = first_round(&launches, &attempt) {
-            rounds.extend(launches.extract_if(first.., |it| can_go_on(it)).flatten());
+            rounds.extend(launches.extract_if(first.., |it| can_continue(it)).flatten());
         }
         if let Some(idle) = reissued(model, &launches, rounds.first().unwrap_or(&attempt)) {
             rounds.splice(..0, launches.remove(idle));
@@ -48,13 +48,9 @@ fn is_launch(model: &Model, attempt: &Attempt<'_>) -> bool {
     let result = attempt.result().and_then(|code| model.result(code));
     let is_sent = attempt.has(Role::Send);
     let is_new_record = attempt.new_record().is_some();
+    let has_effect = [Role::Fork, Role::Refusal].into_iter().any(|role| attempt.has(role));
     match result {
-        _ if !attempt.reports.is_empty()
-            || attempt.has(Role::Fork)
-            || attempt.has(Role::Refusal) =>
-        {
-            true
-        }
+        _ if has_effect || !attempt.reports.is_empty() => true,
         Some(result) => result.outcome.is_some(),
         // An intent that is delivered to an activity on top resumes nothing. Going Back resumes an
         // activity that nobody asked for.
@@ -63,11 +59,11 @@ fn is_launch(model: &Model, attempt: &Attempt<'_>) -> bool {
     }
 }
 
-fn can_go_on(rounds: &[Attempt<'_>]) -> bool {
+fn can_continue(rounds: &[Attempt<'_>]) -> bool {
     rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal) && it.stop.is_none())
 }
 
-/// Old releases keep a launch's clock running when its app is stopped, as for a new installation.
+/// Old releases keep a launch's clock running when the app is force-stopped, as on a reinstall.
 fn counts_from_stopped_launch(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> bool {
     let mut recent = launches.iter().rev().take(MOST_BETWEEN).filter_map(|rounds| rounds.last());
     let own = recent.find(|it| it.names(Field::Package, attempt.get(Field::Package)));
@@ -88,17 +84,17 @@ fn is_dialog_over_last(
             let own = attempt.steps.first().and_then(|step| step.known_time());
             began.distance(start) < own.map_or(START_TOLERANCE, |own| own.distance(start))
         }
-        // With no times: a new process has a Displayed line of its own, unless the dialog took it.
+        // The log has no times. A new process gets its own Displayed line unless the dialog does.
         None => rounds.iter().any(|it| it.has(Role::Fork)),
     };
     attempt.is_permission_dialog(model) && rounds.iter().all(is_undrawn) && counts_from_it()
 }
 
-/// The position of a request that led to nothing, and that `attempt` makes again. A headset's shell
-/// does that with every start.
+/// Returns the index of a request that had no effect and that `attempt` repeats. The shell of some
+/// headsets repeats every start.
 fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let start = attempt.first(Role::Start)?;
-    // A hot start can look as idle, but then the next one would need no new process.
+    // A hot start can also appear to have no effect, but the next start would then not fork.
     let reach = if attempt.has(Role::Fork) { MOST_BETWEEN } else { 1 };
     let is_idle = |it: &Attempt<'_>| {
         it.shares(Field::Component, start)
@@ -113,7 +109,7 @@ fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>)
     };
     let mut recent = launches.iter().enumerate().rev().take(reach);
     let (index, _) = recent.find(|(index, rounds)| {
-        can_go_on(rounds)
+        can_continue(rounds)
             && rounds.iter().all(is_idle)
             && rounds.len() < MOST_BETWEEN
             && rounds.last().is_some_and(is_timely)
@@ -122,10 +118,10 @@ fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>)
     (!attempt.has(Role::Refusal)).then_some(index)
 }
 
-/// The position of the earlier launch that `attempt` carries on.
+/// Returns the index of the earlier launch that `attempt` continues.
 fn first_round(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
-    let mut candidates = recent.filter(|(_, rounds)| can_go_on(rounds));
+    let mut candidates = recent.filter(|(_, rounds)| can_continue(rounds));
     let began = attempt.steps.first().and_then(|step| step.known_time());
     let has_total = attempt.timing().is_some_and(|it| {
         it.by.facts.number(Field::Millis).is_some_and(|last| last < it.duration.whole_millis())

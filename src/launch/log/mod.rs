@@ -1,8 +1,8 @@
-//! Launches in a log.
+//! This module finds the launches in a log.
 //!
-//! A log does not bracket a launch. It shows requests, steps that follow them, and afterwards a
-//! report of how long the launch took; and any of these can be missing. So steps are gathered
-//! into [`Attempt`](attempt::Attempt)s, one per activity started, and each report then claims the attempts that it
+//! A log has no markers around a launch. It has requests, the steps that follow them, and a report
+//! of the launch time, any of which can be missing. So steps are gathered into one
+//! [`Attempt`](attempt::Attempt) per started activity, and each report joins the attempts it
 //! covers.
 
 mod attempt;
@@ -16,7 +16,6 @@ mod navigation;
 mod no_launch;
 mod notes;
 mod outcome;
-mod processes;
 mod restored;
 mod survey;
 
@@ -24,6 +23,7 @@ use amsa_parsers::logcat::Log;
 use amsa_reports::answer::{Input, Note};
 
 use super::LaunchRecord;
+use crate::evidence::processes::ProcessTable;
 use crate::evidence::{self, Sighting};
 use crate::model::Model;
 use survey::SurveyedLog;
@@ -37,13 +37,14 @@ pub(crate) fn find(
     model: &Model,
     log: &Log,
     sightings: &[Sighting],
+    processes: &ProcessTable<'_>,
     input: &mut Input,
     mut accept: impl FnMut(Vec<LaunchRecord>),
 ) -> Vec<(String, Note)> {
     let name = input.name.clone();
-    let surveyed = SurveyedLog::new(model, log, &name, sightings);
+    let surveyed = SurveyedLog::new(model, log, &name, sightings, processes);
     let joined = join::launches(model, gather::attempts(model, sightings));
-    let failures = failure::all(sightings, &surveyed.processes);
+    let failures = failure::all(sightings, processes);
     let blame = blame::assign(&failures, &joined);
     let mut front = None;
     for (batch, first) in joined.chunks(BATCH).zip((0..).step_by(BATCH)) {

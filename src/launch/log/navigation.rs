@@ -1,10 +1,9 @@
-//! Whether a launch is a navigation inside the app that was in front.
+//! This module infers whether a launch is a navigation inside the foreground app.
 
 use amsa_parsers::logcat::uid_number;
 use amsa_reports::answer::{Launch, LaunchKey, Outcome, Trust};
 
 use super::attempt::Attempt;
-use super::processes::package_of;
 use super::survey::SurveyedLog;
 use crate::evidence::Sighting;
 use crate::launch::identity;
@@ -13,13 +12,13 @@ use crate::model::{Field, Model, Role};
 /// Each user has a range of this many uids.
 const UIDS_PER_USER: u32 = 100_000;
 
-/// Whether a launch changes which app is in front. A dialog gives way to the app that asked for it.
+/// Whether a launch changes the foreground app. A permission dialog does not.
 pub(super) fn comes_to_front(model: &Model, launch: &Launch, rounds: &[Attempt<'_>]) -> bool {
     launch.outcome != Outcome::Blocked && !rounds.iter().all(|it| it.is_permission_dialog(model))
 }
 
-/// `front` is the package that was last brought to the front.
-pub(super) fn tell(
+/// Sets `in_app`. `front` is the package that was last brought to the foreground.
+pub(super) fn infer(
     launch: &mut Launch,
     surveyed: &SurveyedLog<'_>,
     first: &Attempt<'_>,
@@ -42,9 +41,9 @@ pub(super) fn tell(
     let asked_itself = !is_home && package.is_some_and(|it| is_caller(surveyed, it, start));
     // A notification starts an app under its own uid too, so that alone proves nothing.
     let (in_app, reason) = if asked_itself && was_in_front {
-        (true, "the app was in front, and asked for the start itself")
+        (true, "the app was in the foreground and requested the start itself")
     } else if has_new_task && is_entry {
-        (false, "it was started as a launcher or the Home key starts an app")
+        (false, "the intent is one that a launcher or the Home key sends")
     } else if !has_new_task && was_in_front {
         (true, "an activity started it into its own task, after a launch of the same app")
     } else if !has_new_task && asked_itself && front.is_none() {
@@ -59,10 +58,10 @@ pub(super) fn tell(
 /// Whether `package` made this request, by the caller's package, pid or uid.
 fn is_caller(surveyed: &SurveyedLog<'_>, package: &str, start: &Sighting) -> bool {
     let caller = start.get(Field::Caller);
-    let process = caller.and_then(|pid| surveyed.processes.start_of(pid, start));
+    let process = caller.and_then(|pid| surveyed.processes.at(pid, start));
     let uid = start.get(Field::Uid).and_then(uid_number);
     let uid = uid.filter(|uid| uid % UIDS_PER_USER >= surveyed.model.request().first_app_uid);
     caller == Some(package)
-        || process.and_then(package_of) == Some(package)
+        || process.is_some_and(|process| process.package == package)
         || uid.is_some() && uid == surveyed.processes.uid_of(package, start)
 }

@@ -1,4 +1,4 @@
-//! Why a log shows no launch.
+//! This module explains why a log contains no launch.
 
 use amsa_reports::answer::{Actor, Note, NoteId, Outcome, short_component};
 use amsa_reports::text::counted;
@@ -7,29 +7,31 @@ use super::survey::SurveyedLog;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role, Source};
 
-/// The surest cause first. Each is in whole sentences.
+/// The possible causes, most certain first. Each returns whole sentences.
 const CAUSES: [fn(&SurveyedLog<'_>) -> Option<String>; 4] =
-    [shell_timed_out, shell_excuse, request_started_nothing, reply_without_time];
+    [shell_timed_out, shell_warning, request_started_nothing, reply_without_time];
 
-/// `capture` is the command that takes a whole log.
+/// Returns the note for a log with no launch. `capture` is the command that captures a full log.
 pub(super) fn note(surveyed: &SurveyedLog<'_>, capture: &str) -> Note {
     if let Some(cause) = CAUSES.iter().find_map(|cause| cause(surveyed)) {
         return Note::new(NoteId::NoLaunch, format!("No launch in this log. {cause}"));
     }
     let why = match surveyed.log.sole_pid {
         _ if surveyed.sightings.iter().any(is_by_activity_manager) => {
-            "the system's lines are there, and no activity was started".to_owned()
+            "It includes the system's lines, but no activity was started".to_owned()
         }
         Some(pid) if surveyed.log.total > 1 => format!(
-            "all are from one process, {pid}, as after `logcat --pid`, so the activity manager's lines are missing"
+            "All are from one process, {pid}, as with `logcat --pid`, so the activity manager's \
+             lines are missing"
         ),
         _ => {
-            "none is a line of the activity manager, so it was filtered, or no activity was started"
+            "None is from the activity manager, so the log was filtered or no activity was started"
                 .to_owned()
         }
     };
     let message = format!(
-        "No launch in this log: of its {}, {why}. Use `amsa record PACKAGE`, or start the app, then take the log with no filter:",
+        "No launch in this log, which has {}. {why}. Use `amsa record PACKAGE`, or start the app \
+         and then capture the log with no filter:",
         counted(surveyed.log.total as usize, "entry")
     );
     Note::new(NoteId::NoLaunch, message).with_command(capture)
@@ -48,7 +50,7 @@ fn shell_timed_out(surveyed: &SurveyedLog<'_>) -> Option<String> {
     Some(format!("`am start -W` timed out before the activity was drawn: {}.", status.quoted()))
 }
 
-fn shell_excuse(surveyed: &SurveyedLog<'_>) -> Option<String> {
+fn shell_warning(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let line = surveyed.sightings.with_role(Role::Excuse).next()?;
     let step = &line.row.step;
     let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
@@ -61,11 +63,11 @@ fn request_started_nothing(surveyed: &SurveyedLog<'_>) -> Option<String> {
     requests.find_map(|line| {
         let at = line.place.as_ref()?.line;
         let Some(component) = line.get(Field::Component).map(short_component) else {
-            return Some(format!("A request resolved to no activity: {}.", line.quoted()));
+            return Some(format!("An intent did not resolve to an activity: {}.", line.quoted()));
         };
         if line.is(Role::Record) {
             return Some(format!(
-                "{component} was on top already, and only got a new intent (line {at})."
+                "{component} was already on top and only received a new intent (line {at})."
             ));
         }
         let code = line.facts.number(Field::Result)?;
@@ -81,13 +83,14 @@ fn reply_without_time(surveyed: &SurveyedLog<'_>) -> Option<String> {
         lines.with_role(Role::ReplyClosing).find(|it| it.facts.number(Field::Total) == Some(0));
     let cause = match (total, lines.with_role(Role::Reply).next()) {
         (Some(_), _) => {
-            "`am start -W` gives a TotalTime of 0, as when the activity was on top already"
+            "`am start -W` reports a TotalTime of 0, which happens when the activity is on top \
+             already"
         }
         (None, Some(_)) => {
-            "The reply of `am start -W` has no TotalTime, so the system timed no launch"
+            "The output of `am start -W` has no TotalTime, so the system did not time a launch"
         }
         (None, None) => {
-            opening.map(|_| "The reply of `am start` has no TotalTime, which takes `-W`")?
+            opening.map(|_| "The output of `am start` has no TotalTime, which requires `-W`")?
         }
     };
     Some(format!("{cause}. Wake and unlock the device, and use `am start -S -W`."))

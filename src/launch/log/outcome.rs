@@ -1,4 +1,4 @@
-//! How a launch ended, by a log's account.
+//! This module infers from a log how a launch ended.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust};
@@ -8,7 +8,7 @@ use super::survey::SurveyedLog;
 use crate::evidence::Sighting;
 use crate::model::{Field, Role};
 
-pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>) {
+pub(super) fn infer(launch: &mut Launch, surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>) {
     let (outcome, trust, reason) = decide(launch, surveyed, attempt);
     launch.outcome = outcome;
     launch.explain(LaunchKey::Outcome, trust, reason);
@@ -31,7 +31,7 @@ fn decide(
     // A start that was refused can still go ahead, without coming to the front.
     let stated = attempt.all().filter(|it| !(it.is(Role::Refusal) && is_sent));
     let stated = stated.filter_map(|it| Some((it.row.evidence.outcome?, it)));
-    // The first failure is the cause, but a cancelled launch is only ever an effect.
+    // The first failure is the cause. A cancellation only ever follows from something else.
     if let Some((outcome, by)) = stated.min_by_key(|(outcome, _)| *outcome <= Outcome::Aborted) {
         let what = if outcome == Outcome::Unfinished {
             "`am start -W` gave up waiting"
@@ -51,58 +51,48 @@ fn decide(
     }
 
     let is_resumed = attempt.has(Role::Resume);
-    let last_fork_or_ending =
-        attempt.steps.iter().rfind(|it| it.is(Role::Ending) || it.is(Role::Fork));
-    let resumed_first = attempt
-        .steps
-        .iter()
-        .find(|it| it.is(Role::Ending) || it.is(Role::Resume))
-        .is_some_and(|it| it.is(Role::Resume));
-    match last_fork_or_ending {
-        Some(ending)
-            if ending.is(Role::Ending)
-                && !resumed_first
-                && proves_undrawn(surveyed, attempt, ending) =>
-        {
-            (
-                Outcome::Aborted,
-                Trust::Derived,
-                format!("{} before it drew: {}", ending.row.step.title, ending.quoted()),
-            )
+    let of_roles = |role| attempt.steps.iter().filter(move |it| it.is(Role::Ending) || it.is(role));
+    let resumed_first = of_roles(Role::Resume).next().is_some_and(|step| step.is(Role::Resume));
+    let ending = of_roles(Role::Fork).next_back().filter(|step| step.is(Role::Ending));
+    match ending {
+        Some(ending) if !resumed_first && proves_undrawn(surveyed, attempt, ending) => {
+            let reason = format!("{} before it drew: {}", ending.row.step.title, ending.quoted());
+            (Outcome::Aborted, Trust::Derived, reason)
         }
         _ if is_resumed && launch.start_type == StartType::Hot => {
-            let reason =
-                "an activity that had a window was resumed, and the system logged no time for it";
+            let reason = "an existing activity was resumed, and the system logged no launch time";
             (Outcome::Displayed, Trust::Derived, reason.to_owned())
         }
         _ if let Some(stop) = attempt.stop.filter(|_| surveyed.covers(attempt)) => {
-            let reason = format!("nothing reports it drawn before {}", stop.quoted());
+            let reason = format!("no first frame is logged before {}", stop.quoted());
             (Outcome::Unfinished, Trust::Derived, reason)
         }
         _ => {
             let reason = match launch.start_type {
-                _ if surveyed.begins_after(attempt) => "it may well have been drawn",
+                _ if surveyed.begins_after(attempt) => {
+                    "the first frame may have been drawn without being logged"
+                }
                 _ if !surveyed.logs_reports => {
-                    "this log holds no Displayed line at all, so it may well have been drawn"
+                    "the log has no Displayed lines at all, so the app may have drawn"
                 }
                 StartType::Unknown | StartType::Hot => {
-                    "nothing reports it drawn; a hot start looks like this, as it has no Displayed line"
+                    "no first frame is logged, which is normal for a hot start"
                 }
                 _ if launch.in_app == Some(true) => {
-                    "nothing reports it drawn, which on API 29 is so of every navigation inside an app"
+                    "no first frame is logged, which is normal for in-app navigation on API 29"
                 }
-                _ => "nothing reports it drawn",
+                _ => "no first frame is logged",
             };
             (Outcome::Unfinished, Trust::Derived, reason.to_owned())
         }
     }
 }
 
-/// An ending shows that a launch never drew only if its report would be in the log, or if there
-/// was hardly time to draw.
+/// Whether `ending` proves that the launch never drew. It does if the log would have reported the
+/// first frame, or if there was too little time to draw.
 fn proves_undrawn(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>, ending: &Sighting) -> bool {
     const AT_ONCE: Time = Time::from_secs(2);
-    // A cached process has left the front, so only a log that reports launches can tell against it.
+    // A cached process has left the foreground, so it may have drawn without being reported.
     if surveyed.model.request().cached_death.matches(&ending.text) && !surveyed.logs_reports {
         return false;
     }

@@ -1,4 +1,4 @@
-//! Whether a cold start recreated a saved activity.
+//! This module infers whether a cold start restored a saved activity.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Launch, LaunchKey, StartType, Trust};
@@ -8,7 +8,7 @@ use super::survey::SurveyedLog;
 use crate::launch::identity;
 use crate::model::{Field, Role};
 
-pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_>, rounds: &[Attempt<'_>]) {
+pub(super) fn infer(launch: &mut Launch, surveyed: &SurveyedLog<'_>, rounds: &[Attempt<'_>]) {
     identity::tell_restored_by_type(launch);
     let own = |it: &&Attempt<'_>| it.names(Field::Package, launch.package.as_deref());
     let forked = rounds.iter().filter(own).find(|it| it.has(Role::Fork));
@@ -16,15 +16,17 @@ pub(super) fn tell(launch: &mut Launch, surveyed: &SurveyedLog<'_>, rounds: &[At
     let same = |it: &&Attempt<'_>| it.names(Field::Component, forked.get(Field::Component));
     let record = rounds.iter().filter(same).find_map(Attempt::new_record);
     let (restored, reason) = match (record, forked.first(Role::Send)) {
-        (Some(record), _) => (false, format!("a record was made for it: {}", record.quoted())),
+        (Some(record), _) => {
+            (false, format!("a new ActivityRecord was created: {}", record.quoted()))
+        }
         _ if forked.result() == Some(surveyed.model.request().success) => {
-            (false, "its request's result code says that a record was made".to_owned())
+            (false, "the request's result code shows a new ActivityRecord".to_owned())
         }
         (None, Some(send)) if would_show_record(surveyed, forked) => {
-            (true, format!("a new process was sent a record that existed: {}", send.quoted()))
+            (true, format!("a new process received an existing ActivityRecord: {}", send.quoted()))
         }
         (None, Some(_)) => {
-            let reason = "the log's events would not show a record being made for it";
+            let reason = "the log would not show whether an ActivityRecord was created";
             return launch.explain(LaunchKey::Restored, Trust::Unknown, reason);
         }
         (None, None) => return,

@@ -1,4 +1,4 @@
-//! What holds for a whole log, against which each of its launches is read.
+//! This module collects the facts about a whole log that are needed to interpret each launch.
 
 use std::collections::BTreeSet;
 
@@ -7,33 +7,39 @@ use amsa_parsers::logcat::Log;
 use foldhash::HashMap;
 
 use super::attempt::Attempt;
-use super::processes::Processes;
+use crate::evidence::processes::ProcessTable;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Model, Role, Source};
 
-/// A log, and what it shows was being recorded.
+/// A log, and which kinds of line it is known to record.
 pub(super) struct SurveyedLog<'a> {
     pub model: &'a Model,
     pub log: &'a Log,
     pub input: &'a str,
     pub sightings: &'a [Sighting],
-    pub processes: Processes<'a>,
-    /// The position of the first entry of the events buffer, be it a step or not.
+    pub processes: &'a ProcessTable<'a>,
+    /// The position of the first entry from the events buffer.
     pub events_begin: Option<usize>,
     first_report: Option<&'a Sighting>,
     pub first_event: Option<&'a Sighting>,
-    /// Process starts were logged as text, so a launch that has none had none.
+    /// Whether process starts are logged as text, so that a launch without one did not fork.
     pub logs_forks: bool,
-    /// Displayed times were logged, in text or as events.
+    /// Whether launch times are logged, as text or as events.
     pub logs_reports: bool,
-    /// When lines were dropped or the clock was set or may have been, in order.
+    /// The times at which lines were dropped or the clock may have been changed, in order.
     pub disturbances: Vec<Time>,
     pub steps_seen: BTreeSet<&'a str>,
     pub filtered_steps: Vec<String>,
 }
 
 impl<'a> SurveyedLog<'a> {
-    pub fn new(model: &'a Model, log: &'a Log, input: &'a str, sightings: &'a [Sighting]) -> Self {
+    pub fn new(
+        model: &'a Model,
+        log: &'a Log,
+        input: &'a str,
+        sightings: &'a [Sighting],
+        processes: &'a ProcessTable<'a>,
+    ) -> Self {
         let is_text_fork = |it: &Sighting| {
             it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
         };
@@ -52,10 +58,10 @@ impl<'a> SurveyedLog<'a> {
         Self {
             filtered_steps: unseen.filter(|_| has_several).map(|it| it.id.clone()).collect(),
             sightings,
-            processes: Processes::new(sightings),
             events_begin: log.entries.iter().position(|entry| entry.event().is_some()),
             first_report,
             disturbances,
+            processes,
             steps_seen,
             model,
             log,
@@ -80,19 +86,16 @@ impl<'a> SurveyedLog<'a> {
         !self.covers(attempt) && self.main_begins_after(attempt) == Some(true)
     }
 
-    /// Unknown in a log that does not say where its buffers begin.
+    /// Returns None if the log does not show where its buffers begin.
     fn main_begins_after(&self, attempt: &Attempt<'_>) -> Option<bool> {
-        // A log that was cleared just before has its first main line when the new process speaks.
+        // If the log was just cleared, the main buffer begins with the new process's first line.
         const SOONEST_DISPLAY: Time = Time::from_millis(300);
         let mut reporting = self.model.rows().filter(|row| {
             row.evidence.role == Some(Role::Displayed) && row.evidence.source == Source::Log
         });
         let main = reporting.find_map(|row| row.evidence.buffer.as_ref())?;
-        let starts = &self.log.buffer_starts;
-        let Some(start) = starts.iter().find(|it| it.buffer == *main) else {
-            // A paste that begins in the middle has the dividers of rare buffers only.
-            return None;
-        };
+        // An excerpt from the middle of a log has the dividers of rarely used buffers only.
+        let start = self.log.buffer_starts.iter().find(|start| start.buffer == *main)?;
         let line = attempt.first(Role::Fork).or(attempt.all().next())?;
         match start.time.zip(line.known_time()) {
             Some((start, time)) => Some(start > time + SOONEST_DISPLAY),
@@ -101,8 +104,8 @@ impl<'a> SurveyedLog<'a> {
     }
 }
 
-/// The times of entries that sort after a later line. A clock that is set back by under a second
-/// leaves no other sign, and the steps around it may have gone to the wrong attempt.
+/// Returns the times of entries that sort after a later line. That is the only sign of a clock set
+/// back by under a second, near which steps may have gone to the wrong attempt.
 fn out_of_order_times(log: &Log) -> impl Iterator<Item = Time> {
     let mut last_lines = HashMap::default();
     log.entries.iter().filter_map(move |entry| {

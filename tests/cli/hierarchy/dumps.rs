@@ -1,4 +1,4 @@
-//! `amsa tasks`.
+//! These tests cover `amsa tasks`.
 
 use amsa_fixtures::hierarchy::Action::{
     Back, Home, Kill, Launch, Open, PictureInPicture, SplitWith,
@@ -92,7 +92,7 @@ fn a_dump_that_was_filtered_wrapped_or_pasted_keeps_its_activities() {
 }
 
 #[test]
-fn a_dump_that_was_cut_says_so_and_invents_no_name() {
+fn a_truncated_dump_gets_a_note_and_no_partial_name() {
     let phone = two_apps(34);
     let dump = phone.dump();
     let tree = tasks(&dump[..dump.find("EditorActivity").unwrap() + 3]);
@@ -196,7 +196,7 @@ fn two_dumps_give_what_changed() {
 }
 
 #[test]
-fn a_near_miss_is_named_with_the_right_command() {
+fn the_wrong_kind_of_dump_is_named_with_the_right_command() {
     let log = two_apps(34).event_log();
     for (content, name) in [
         (

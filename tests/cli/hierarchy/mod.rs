@@ -1,4 +1,4 @@
-//! `amsa tasks` and `amsa replay`.
+//! These tests cover `amsa tasks` and `amsa replay`.
 
 mod dumps;
 mod placing;
@@ -20,7 +20,7 @@ pub fn phone(api: u32, actions: &[Action]) -> Phone {
     phone
 }
 
-/// Runs a command line in a folder that holds `files`.
+/// Runs a command line in a folder that contains `files`.
 fn run(command_line: &str, files: &[(&str, &str)]) -> Run {
     let scratch = Scratch::new();
     for (name, content) in files {
@@ -45,12 +45,12 @@ fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
-/// One key of each object in a list.
+/// Returns the value of one key for each object in a list.
 fn each<'a>(objects: &'a Value, key: &str) -> Vec<&'a str> {
     list(objects).iter().map(|object| object[key].as_str().unwrap_or("null")).collect()
 }
 
-/// Each activity of a tree with its nearest task, top first.
+/// Returns each activity of a tree with its nearest task, top first.
 fn activities(tree: &Value) -> Vec<(&Value, &Value)> {
     fn below<'a>(node: &'a Value, task: &'a Value) -> Vec<(&'a Value, &'a Value)> {
         let task = if node["kind"] == "task" { node } else { task };

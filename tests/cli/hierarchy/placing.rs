@@ -1,4 +1,4 @@
-//! When each dump was taken, and which log it belongs to.
+//! These tests check when each dump is inferred to be captured, and which log it belongs to.
 
 use amsa_fixtures::hierarchy::Action::{Back, Home, Launch, Open, Swipe};
 use amsa_fixtures::hierarchy::Phone;
@@ -87,7 +87,7 @@ fn each_run_of_a_folder_is_replayed_from_its_own_dump() {
     for separator in ['/', '-'] {
         let (mut phone, mut files) = (Phone::boot(34), Vec::new());
         for run in 1..=3 {
-            // No log holds this.
+            // These actions are in none of the logs.
             phone.play([Home, Swipe(NOTES), Launch(MAPS), Open(".RouteActivity"), Home]);
             phone.clear_log();
             files.push((format!("runs/{run}{separator}before"), phone.dump()));

@@ -1,4 +1,4 @@
-//! Any script, written as a log and as a dump, replays to the same tree.
+//! These tests check that the log of any script replays to the tree in its dump.
 
 use amsa_fixtures::hierarchy::{Action, Phone, State, Window};
 use proptest::prelude::*;
@@ -22,7 +22,7 @@ pub fn script() -> impl Strategy<Value = Vec<Action>> {
     prop::collection::vec(action, 0..25)
 }
 
-/// Tokens and tasks in order, and which are resumed or destroyed. No event tells what is pinned.
+/// Compares tokens, tasks, order and states. Pinned tasks are skipped, as pinning is not logged.
 #[track_caller]
 fn assert_is_tree_of(tree: &Value, phone: &Phone) {
     let (pinned, others): (Vec<_>, Vec<_>) =
@@ -84,7 +84,7 @@ proptest! {
     }
 
     #[test]
-    fn a_dump_from_anywhere_in_a_partial_log_is_no_mismatch(
+    fn a_dump_from_anywhere_in_a_partial_log_matches(
         api in select(&Phone::API_LEVELS[..]), scripts in [script(), script(), script()],
     ) {
         let mut phone = phone(api, &scripts[0]);

@@ -1,4 +1,4 @@
-//! The steps of `amsa replay`, and what it calls a mismatch.
+//! These tests cover the steps of `amsa replay` and the mismatches that it reports.
 
 use amsa_fixtures::hierarchy::Action::{Back, Home, Kill, Launch, Open, PictureInPicture};
 use amsa_fixtures::hierarchy::Phone;
@@ -57,7 +57,7 @@ fn the_tree_is_shown_at_a_time_or_a_line() {
 }
 
 #[test]
-fn what_one_side_lacks_is_a_mismatch() {
+fn an_activity_missing_from_the_log_or_the_dump_is_a_mismatch() {
     for api in Phone::API_LEVELS {
         let phone = phone(api, &[Launch(MAPS), Launch(NOTES), Open(".EditorActivity")]);
         let (log, dump) = (phone.event_log(), phone.dump());
@@ -81,7 +81,7 @@ fn a_record_in_another_task_is_a_mismatch_unless_it_is_pinned() {
 }
 
 #[test]
-fn records_older_than_the_log_are_no_mismatch() {
+fn records_older_than_the_log_are_not_mismatches() {
     let mut phone = phone(29, &[Launch(NOTES), Open(".EditorActivity"), Home]);
     phone.clear_log();
     phone.play([Launch(MAPS)]);
@@ -90,7 +90,7 @@ fn records_older_than_the_log_are_no_mismatch() {
 }
 
 #[test]
-fn what_lies_beyond_the_end_of_a_cut_dump_is_unchecked() {
+fn activities_beyond_the_end_of_a_truncated_dump_are_unchecked() {
     let phone = phone(34, &[Launch(NOTES), Launch(MAPS)]);
     let dump = phone.dump();
     let found = verification(&phone.event_log(), &dump[..dump.find(" #9 ").unwrap()], 0);

@@ -1,4 +1,4 @@
-//! Dumps as consoles, filters and vendors leave them, and events in a layout of the user's.
+//! These tests cover dumps altered by consoles, filters and vendors, and custom event layouts.
 
 use serde_json::Value;
 

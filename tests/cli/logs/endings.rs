@@ -1,4 +1,4 @@
-//! Launches that go wrong. Each is followed by another try, whose end it must not take.
+//! These tests cover failed launches. A retry follows each, and the two must not be merged.
 
 use amsa_fixtures::{Ending, Launch};
 

@@ -1,4 +1,4 @@
-//! What a log should tell of each launch, and the comparison with what was found.
+//! This module derives the expected launches of a log and compares them with amsa's answer.
 
 use amsa_fixtures::{Launch, Logcat, Outcome, Recording, Truth, ms};
 use serde_json::{Value, json};
@@ -16,8 +16,8 @@ impl Expected {
     }
 
     /// From a trace and a log of all buffers.
-    pub fn fused(recording: &Recording) -> Self {
-        let fused = |truth: &Truth| {
+    pub fn merged(recording: &Recording) -> Self {
+        let merged = |truth: &Truth| {
             let mut launch = logged(truth);
             launch["outcome"] = json!(truth.outcome.name());
             launch["start_ns"] = json!(truth.start);
@@ -26,7 +26,7 @@ impl Expected {
             launch["ttfd_ns"] = json!(truth.ttfd);
             launch
         };
-        Self(recording.launches.iter().map(fused).collect())
+        Self(recording.launches.iter().map(merged).collect())
     }
 
     /// Every launch has these values instead.
@@ -101,7 +101,7 @@ fn logged(truth: &Truth) -> Value {
     launch
 }
 
-/// Gathers the mistakes of many cases, so that a failure shows how far a fault reaches.
+/// Collects the mistakes of many cases, so that a failing test shows every affected case.
 #[derive(Default)]
 #[must_use]
 pub struct Cases(Vec<String>);
@@ -129,7 +129,7 @@ impl Cases {
     }
 }
 
-/// The whole log of each recording tells all that it states.
+/// Asserts that the full log on each API level gives the scripted launches.
 #[track_caller]
 pub fn assert_logged(levels: impl IntoIterator<Item = u32>, script: &[Launch]) {
     let mut cases = Cases::default();

@@ -1,4 +1,4 @@
-//! Crashes and ANRs: each is shown once with its cause, and fails a gate if it spoilt a launch.
+//! These tests check that each crash or ANR is shown once, and fails a gate if it affects a launch.
 
 use serde_json::json;
 
@@ -27,9 +27,9 @@ fn anr(millis: u32) -> Vec<Line> {
     lines.map(|text| system(millis, text)).into()
 }
 
-/// The only launch has this outcome, these notes by id and cause, and this exit code in a gate.
+/// Asserts the outcome of the only launch, the id and cause of each note, and the gate's exit code.
 #[track_caller]
-fn assert_told(log: &str, outcome: &str, expected: &[(&str, &str)], code: i32) {
+fn assert_reported(log: &str, outcome: &str, expected: &[(&str, &str)], code: i32) {
     let analysis = analyze(log);
     assert_eq!(keys(&analysis, &["outcome"]), json!([[outcome]]), "{log}");
     let notes = notes(&analysis.launches()[0]);
@@ -62,7 +62,7 @@ fn a_crash_after_a_long_hang_is_the_outcome_from_any_source() {
         (vec![signal], "signal 11 (SIGSEGV)"),
     ] {
         let log = threadtime(&[vec![tap(0), fork(20, APP)], lines].concat());
-        assert_told(&log, "crashed", &[("crashed_before_display", cause)], 1);
+        assert_reported(&log, "crashed", &[("crashed_before_display", cause)], 1);
     }
 }
 
@@ -71,20 +71,20 @@ fn a_launch_that_draws_after_an_anr_or_a_restart_keeps_its_time_and_fails_a_gate
     let (begun, drawn) = (vec![tap(0), fork(20, APP)], displayed(12_000, "Main", "12s0ms"));
     let event = line(8000, SYSTEM, "am_anr: [0,4100,org.example.notes,0,no focused window]");
     let log = threadtime(&[begun.clone(), vec![event], anr(9000), vec![drawn.clone()]].concat());
-    assert_told(&log, "displayed", &[("anr_before_display", "no focused window")], 1);
+    assert_reported(&log, "displayed", &[("anr_before_display", "no focused window")], 1);
     let log = threadtime(&[begun, own_crash(300), vec![fork(400, 4200), drawn]].concat());
-    assert_told(&log, "displayed", &[("crashed_before_display", EXCEPTION)], 1);
+    assert_reported(&log, "displayed", &[("crashed_before_display", EXCEPTION)], 1);
 }
 
 #[test]
 fn only_a_failure_soon_after_the_first_frame_fails_a_gate() {
     let log = |lines| threadtime(&[cold_start(), lines].concat());
-    assert_told(&log(own_crash(900)), "displayed", &[("crashed_after_display", EXCEPTION)], 1);
-    assert_told(&log(anr(9000)), "displayed", &[("anr_after_display", "no focused window")], 1);
+    assert_reported(&log(own_crash(900)), "displayed", &[("crashed_after_display", EXCEPTION)], 1);
+    assert_reported(&log(anr(9000)), "displayed", &[("anr_after_display", "no focused window")], 1);
     let late = [("anr_outside_launch", "no focused window"), ("crashed_outside_launch", EXCEPTION)];
-    assert_told(&log([anr(60_000), own_crash(90_000)].concat()), "displayed", &late, 0);
+    assert_reported(&log([anr(60_000), own_crash(90_000)].concat()), "displayed", &late, 0);
     let sync = log(crash(900, 4300, "org.example.notes:sync"));
-    assert_told(&sync, "displayed", &[("crashed_outside_launch", EXCEPTION)], 0);
+    assert_reported(&sync, "displayed", &[("crashed_outside_launch", EXCEPTION)], 0);
 }
 
 #[test]
@@ -93,14 +93,14 @@ fn the_exception_is_read_from_lines_that_have_no_header() {
     let raw = format!(
         "{drawn}\nFATAL EXCEPTION: main\nProcess: org.example.notes, PID: 4100\n{EXCEPTION}\n"
     );
-    assert_told(&raw, "displayed", &[("crashed_after_display", EXCEPTION)], 1);
+    assert_reported(&raw, "displayed", &[("crashed_after_display", EXCEPTION)], 1);
     let studio = format!(
         "2025-02-03 07:00:00.500   900-910   ActivityTaskManager system_server  I  {drawn}\n\
          2025-02-03 07:00:00.900  4100-4100  AndroidRuntime org.example.notes  E  FATAL EXCEPTION: main\n\
          {0:60}Process: org.example.notes, PID: 4100\n{0:60}{EXCEPTION}\n",
         ""
     );
-    assert_told(&studio, "displayed", &[("crashed_after_display", EXCEPTION)], 1);
+    assert_reported(&studio, "displayed", &[("crashed_after_display", EXCEPTION)], 1);
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn another_apps_crash_does_not_count() {
     let nameless = named.iter().filter(|it| !it.2.contains("PID")).cloned().collect();
     for other in [named, nameless] {
         let lines = [vec![tap(0)], other, vec![displayed(500, "Main", "500ms")]].concat();
-        assert_told(&threadtime(&lines), "displayed", &[], 0);
+        assert_reported(&threadtime(&lines), "displayed", &[], 0);
     }
 }
 
@@ -120,7 +120,7 @@ fn a_crash_that_follows_no_launch_is_a_note_of_the_input() {
 }
 
 #[test]
-fn the_crash_of_an_app_with_no_launch_is_shown_to_those_who_ask_for_it() {
+fn the_crash_of_an_app_with_no_launch_is_shown_only_with_package() {
     let crash = "am_crash: [4700,0,org.example.maps:sync,0,java.io.IOException,disk full,A.java,9]";
     let lines = [cold_start(), vec![line(9000, SYSTEM, crash)]].concat();
     let scratch = Scratch::new();

@@ -1,4 +1,4 @@
-//! The forms in which the tools write a log.
+//! These tests cover the formats in which tools write a log.
 
 use amsa_fixtures::logcat::{self, Format, Header, Stamp};
 use amsa_fixtures::{Buffer, Launch, Logcat, Recording, WallClock, ms, samples, seconds};
@@ -182,7 +182,7 @@ fn am_start_times_every_type_and_names_it_from_api_29() {
             assert_eq!(launch["component"], truth.component, "API {api}");
             assert_eq!(launch["duration_ns"], json!(truth.total_time_ms().map(ms)), "API {api}");
             assert_eq!(launch["displayed_ms"], json!(null), "API {api}");
-            // Before then only a hot start gives itself away, by its warning.
+            // Before then only a hot start can be identified, by its warning.
             if api >= 29 || launch["type"] != "unknown" {
                 assert_eq!(launch["type"], truth.start_type.name(), "API {api}");
             }

@@ -1,4 +1,4 @@
-//! A trace and a log of the same run tell of each launch once.
+//! These tests check that a launch in both a trace and a log is reported once.
 
 use amsa_fixtures::logcat::{Format, Stamp};
 use amsa_fixtures::{
@@ -16,7 +16,7 @@ fn analyze_both(first: impl AsRef<[u8]>, second: impl AsRef<[u8]>) -> Analysis {
     Run::of(amsa().arg("analyze").args(files).args(["--format", "json"])).analysis()
 }
 
-fn is_not_tied(analysis: &Analysis) -> bool {
+fn is_unmatched(analysis: &Analysis) -> bool {
     analysis.json["notes"].as_array().expect("a list").iter().any(|note| note["id"] == "not_tied")
 }
 
@@ -25,42 +25,42 @@ fn trace_and_log(traced: &Recording, logged: &Recording) -> Analysis {
 }
 
 #[track_caller]
-fn assert_fused(recordings: impl IntoIterator<Item = Recording>) {
+fn assert_merged(recordings: impl IntoIterator<Item = Recording>) {
     let mut cases = Cases::default();
     for recording in recordings {
         let analysis = trace_and_log(&recording, &recording);
-        cases.compare(&format!("API {}", recording.api), &analysis, &Expected::fused(&recording));
+        cases.compare(&format!("API {}", recording.api), &analysis, &Expected::merged(&recording));
     }
     cases.assert_right();
 }
 
 #[test]
 fn every_start_type_has_the_figures_of_both() {
-    assert_fused(GENERATIONS.map(|api| every_start_type(api).record()));
+    assert_merged(GENERATIONS.map(|api| every_start_type(api).record()));
 }
 
 #[test]
-fn launches_that_are_alike_are_tied_one_to_one() {
-    assert_fused([28, 34].map(|api| record(api, &[NOTES; 4].map(Launch::warm))));
+fn similar_launches_are_matched_one_to_one() {
+    assert_merged([28, 34].map(|api| record(api, &[NOTES; 4].map(Launch::warm))));
 }
 
 #[test]
 fn a_trampoline_is_one_launch() {
     let launch = [Launch::cold(NOTES).via_trampoline(NOTES, ".SplashActivity")];
-    assert_fused([28, 30, 34].map(|api| record(api, &launch)));
+    assert_merged([28, 30, 34].map(|api| record(api, &launch)));
 }
 
 #[test]
 fn the_log_explains_a_launch_that_the_trace_shows_failing() {
     let failing = [Ending::Crashes, Ending::Hangs].map(|end| Launch::cold(NOTES).ending(end));
     let script = [&[Launch::cold(MAPS)], &failing[..]].concat();
-    assert_fused([28, 30, 34].map(|api| record(api, &script)));
+    assert_merged([28, 30, 34].map(|api| record(api, &script)));
 }
 
 #[test]
-fn whatever_the_zone_the_clock_and_the_order_of_the_inputs() {
+fn launches_match_in_any_zone_clock_and_input_order() {
     let (mut cases, recording) = (Cases::default(), samples::three_starts());
-    let (usual, expected) = (Logcat::default(), Expected::fused(&recording));
+    let (usual, expected) = (Logcat::default(), Expected::merged(&recording));
     let zones = [0, -480, 345, 840]
         .map(|minutes| Logcat { clock: WallClock::default().in_zone(minutes), ..usual });
     let stamps = [Stamp::Epoch, Stamp::Monotonic].map(|stamp| Logcat { stamp, ..usual });
@@ -85,7 +85,7 @@ fn a_log_that_outlasts_the_trace_adds_its_other_launches() {
     let analysis = trace_and_log(&traced, &recording);
     let from_trace: Vec<_> = analysis.launches().iter().map(|l| l["ttid_ns"].is_u64()).collect();
     assert_eq!(from_trace, [true, true, false, false]);
-    assert!(!is_not_tied(&analysis));
+    assert!(!is_unmatched(&analysis));
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn the_log_inside_a_trace_is_joined_to_it() {
     for api in [28, 29, 30, 33, 34, 36] {
         let recording = every_start_type(api).record();
         let trace = Perfetto { android_log: true, ..Perfetto::default() }.write(&recording);
-        cases.read(&format!("API {api}"), trace, &Expected::fused(&recording));
+        cases.read(&format!("API {api}"), trace, &Expected::merged(&recording));
     }
     cases.assert_right();
 }
@@ -118,6 +118,6 @@ fn a_log_of_another_run_stays_apart() {
         let sources = |l: &serde_json::Value| (l["ttid_ns"].is_u64(), l["displayed_ms"].is_u64());
         let found: Vec<_> = analysis.launches().iter().map(sources).collect();
         assert_eq!(found, [(true, false), (false, true)]);
-        assert!(is_not_tied(&analysis), "{}", analysis.json["notes"]);
+        assert!(is_unmatched(&analysis), "{}", analysis.json["notes"]);
     }
 }

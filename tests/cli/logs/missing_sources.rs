@@ -1,4 +1,4 @@
-//! Any one source of evidence can be missing.
+//! These tests check that launches are found when any one source of evidence is missing.
 
 use amsa_fixtures::{Buffer, Launch, LogEntry, Logcat, Recording};
 use serde_json::json;
@@ -22,26 +22,26 @@ fn assert_without(unwanted: impl Fn(&LogEntry) -> bool, adjust: impl Fn(Expected
 }
 
 #[test]
-fn a_line_that_has_a_twin_is_not_missed() {
+fn a_line_with_an_equivalent_event_is_optional() {
     for prefix in ["START", "Start proc", "Displayed"] {
         assert_without(|entry| entry.says(prefix), |all| all);
     }
 }
 
 #[test]
-fn an_event_that_has_a_twin_is_not_missed() {
+fn an_event_with_an_equivalent_line_is_optional() {
     for name in ["activity_launch_time", "am_proc_start", "sysui_multi_action"] {
         assert_without(|entry| entry.tag.ends_with(name), |all| all);
     }
 }
 
 #[test]
-fn without_the_system_buffer_nothing_is_missed() {
+fn the_system_buffer_is_optional() {
     assert_without(|entry| entry.buffer == Buffer::System, |all| all);
 }
 
 #[test]
-fn the_events_alone_tell_all_but_fully_drawn() {
+fn the_events_alone_give_everything_except_fully_drawn() {
     assert_without(|entry| entry.buffer != Buffer::Events, |all| all.ignoring("fully_drawn_ms"));
 }
 

@@ -1,4 +1,4 @@
-//! Launches rebuilt from logs, alone and beside a trace.
+//! These tests cover launches rebuilt from a log, alone and together with a trace.
 
 mod endings;
 mod expected;
@@ -16,7 +16,7 @@ pub mod written;
 
 use amsa_fixtures::{Device, Launch, Recording};
 
-/// One level for each way in which the system logs a launch.
+/// One API level for each way in which the system logs a launch.
 const GENERATIONS: [u32; 11] = [16, 19, 21, 23, 27, 28, 29, 30, 33, 34, 36];
 
 fn record(api: u32, script: &[Launch]) -> Recording {

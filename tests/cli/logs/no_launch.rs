@@ -1,4 +1,4 @@
-//! The cause that is given for a log with no launch.
+//! These tests check the explanation for a log with no launch.
 
 use super::written::*;
 use crate::support::analyze;
@@ -18,7 +18,7 @@ fn the_shells_reply_gives_the_cause() {
     for (reply, cause) in [
         ("Status: timeout", "timed out"),
         ("Status: ok\nWaitTime: 40\nComplete", "has no TotalTime"),
-        ("", "takes `-W`"),
+        ("", "requires `-W`"),
         ("Status: ok\nTotalTime: 0", "on top already"),
         (
             "Warning: Activity not started, its current task has been brought to the front",
@@ -57,5 +57,5 @@ fn a_log_of_one_process_is_filtered_unless_that_is_the_system() {
     );
     let service =
         |at| system(at, "Start proc 5:org.example.sync/u0a3 for service org.example.sync/.S");
-    assert_cause(&threadtime(&[service(0), service(900)]), "the system's lines are there");
+    assert_cause(&threadtime(&[service(0), service(900)]), "includes the system's lines");
 }

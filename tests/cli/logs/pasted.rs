@@ -1,4 +1,4 @@
-//! What shells, editors and CI systems do to a log on its way to a file.
+//! These tests cover logs that a shell, an editor or a CI system has altered.
 
 use amsa_fixtures::logcat::Format;
 use amsa_fixtures::{Logcat, samples};

@@ -1,4 +1,4 @@
-//! Which lines make one launch, and whose and what kind it is.
+//! These tests check which lines form one launch, and its app and type.
 
 use serde_json::json;
 
@@ -130,7 +130,7 @@ fn a_cold_start_of_a_record_that_existed_is_restored() {
 }
 
 #[test]
-fn a_made_up_year_is_owned_up_to() {
+fn a_placeholder_year_gets_a_note() {
     let log = threadtime(&cold_start());
     analyze(&log).assert_note("no_year");
     assert!(!analyze(log.replace("02-03 ", "2025-02-03 ")).notes().contains(&"no_year"));

@@ -1,4 +1,4 @@
-//! Every type of start on every API level, from a log of all buffers.
+//! These tests cover every type of start on every API level, from a log of all buffers.
 
 use amsa_fixtures::{Device, Launch, Logcat, Work, ms, samples, seconds};
 

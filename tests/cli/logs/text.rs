@@ -1,4 +1,4 @@
-//! The text for a log: a line for each launch, and more of those that failed or were slow.
+//! These tests cover the text for a log: one line per launch, and details of failed or slow ones.
 
 use amsa_fixtures::{Ending, Launch, Work, ms};
 use serde_json::json;
@@ -23,7 +23,7 @@ fn day() -> Project {
     project
 }
 
-/// The headlines of the launches that are told at length.
+/// Returns the headlines of the launches that are shown in full.
 fn detailed(text: &str) -> Vec<&str> {
     text.lines().filter(|line| line.starts_with("com.example.")).collect()
 }
@@ -54,7 +54,7 @@ fn untimed_starts_are_shown_when_they_are_all_there_is() {
 }
 
 #[test]
-fn the_failed_and_the_slow_are_told_at_length() {
+fn failed_and_slow_launches_are_shown_in_full() {
     let project = Project::new();
     let mut launches = cold_starts(4, &[]);
     launches.extend(cold_starts(1, &[Work::Sleep(ms(900))]));
@@ -84,7 +84,7 @@ fn a_note_on_any_launch_is_shown() {
 }
 
 #[test]
-fn a_launch_with_no_package_goes_by_its_process() {
+fn a_launch_with_no_package_is_named_after_its_process() {
     let project = day();
     let launch = json!({"process": "m.example.notes", "outcome": "displayed", "duration_ns": 5});
     project

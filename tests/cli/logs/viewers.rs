@@ -1,4 +1,4 @@
-//! Logs as consoles, log viewers and vendors write them, and lines that cannot be read.
+//! These tests cover logs from consoles, log viewers and vendors, and lines that cannot be read.
 
 use serde_json::{Value, json};
 
@@ -156,7 +156,7 @@ fn what_tools_print_around_entries_is_not_unreadable() {
 }
 
 #[test]
-fn a_viewers_log_tells_its_year_its_buffers_and_its_only_process() {
+fn a_viewers_log_gives_its_year_its_buffers_and_its_only_process() {
     const DIVIDER: &str = "--------- beginning of ";
     let unity_divider = format!("0001/01/01 00:00:00.000 -1 -1 Info  {DIVIDER}");
     let as_it_is: fn(String) -> String = |log| log;

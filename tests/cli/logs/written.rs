@@ -1,4 +1,4 @@
-//! Logs that are written out line by line, for what the scripted device does not do.
+//! This module writes logs line by line, for cases that the scripted device cannot produce.
 
 use serde_json::Value;
 

@@ -1,23 +1,25 @@
-/// What a rule does with a line. A number is the position of an attempt.
+//! A decision is what a rule does with a log line.
+
+/// Each `usize` is the index of an attempt.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Decision {
-    /// It is a step of this attempt.
+    /// Adds the line to this attempt as a step.
     Step(usize),
-    /// It is the first step of a new attempt, but for any pending ones.
+    /// Begins a new attempt with the line and any pending steps that belong to it.
     NewAttempt,
-    /// It is a step of an attempt whose first line may be still to come.
+    /// Keeps the line for an attempt whose first line may come later.
     Pending,
-    /// It reports on this attempt. The last line of a shell's reply brings the others with it.
+    /// Adds the line to this attempt as a report, with the rest of the shell reply that it closes.
     Report(usize),
-    /// It reports on an attempt of which nothing else was logged.
+    /// Begins a new attempt that has only this report.
     LoneReport,
-    /// It ends this attempt, and is no step of it.
+    /// Ends this attempt without adding a step.
     Stop(usize),
-    /// It begins a shell's reply, in place of any that is unfinished.
+    /// Begins a shell reply, replacing any unfinished one.
     BeginReply,
     ContinueReply,
-    /// It ends a shell's reply that tells of no launch.
+    /// Discards a shell reply that reports no launch.
     DiscardReply,
-    /// It belongs to no attempt, and no later rule is asked.
+    /// Drops the line without trying later rules.
     Ignore,
 }

@@ -1,4 +1,4 @@
-//! What has been gathered so far: how rules search it, and how a decision changes it.
+//! This module stores the attempts gathered so far. Rules search them, and decisions change them.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Outcome;
@@ -14,33 +14,33 @@ pub(super) const SAME_REQUEST: Time = Time::from_millis(1500);
 /// Lines that one call of the system writes in a row are no further apart than this.
 pub(super) const SAME_CALL: Time = Time::from_millis(150);
 
-/// After this much silence an attempt is over, and later steps are another's.
+/// An attempt is over after this long without a line, and later steps belong to another.
 pub(super) const LONGEST_SILENCE: Time = Time::from_secs(15);
 
 /// An ANR is logged only after the system has waited, and has dumped every process's stacks.
 const LONGEST_SILENCE_BEFORE_ANR: Time = Time::from_secs(60);
 
-/// How many of the latest attempts can still be meant. It keeps the pass linear.
+/// How many recent attempts are searched. The limit keeps the pass linear.
 const MOST_OPEN: usize = 64;
 
 /// No real attempt has this many sightings. It keeps the pass linear on a log with no times.
 const MOST_SIGHTINGS: usize = 64;
 
-pub(super) struct State<'a> {
+pub(super) struct Gatherer<'a> {
     pub model: &'a Model,
     attempts: Vec<Attempt<'a>>,
     /// Steps that may belong to an attempt whose first line is still to come, one of each role.
     pending: Vec<&'a Sighting>,
-    /// The lines so far of a shell's reply.
+    /// The lines of the current shell reply.
     reply: Vec<&'a Sighting>,
 }
 
-impl<'a> State<'a> {
+impl<'a> Gatherer<'a> {
     pub fn new(model: &'a Model) -> Self {
         Self { model, attempts: Vec::new(), pending: Vec::new(), reply: Vec::new() }
     }
 
-    /// The latest attempt that fits, be it over or not.
+    /// Returns the latest matching attempt, even if it is over.
     pub fn latest(&self, fits: impl Fn(&Attempt<'a>) -> bool) -> Option<usize> {
         let recent = self.attempts.iter().enumerate().rev().take(MOST_OPEN);
         let mut not_full =
@@ -48,7 +48,7 @@ impl<'a> State<'a> {
         not_full.find_map(|(index, attempt)| fits(attempt).then_some(index))
     }
 
-    /// The latest attempt that fits, and is still under way at `line`.
+    /// Returns the latest matching attempt that is still in progress at `line`.
     pub fn latest_open(
         &self,
         line: &Sighting,
@@ -62,7 +62,7 @@ impl<'a> State<'a> {
             Some(Outcome::Anr) => LONGEST_SILENCE_BEFORE_ANR,
             _ => LONGEST_SILENCE,
         };
-        // A clock that is set forward makes a silence too, so the very last attempt is waited for.
+        // Setting the clock forward also causes a gap, so the last attempt stays open.
         let is_waited_for =
             || self.is_last(attempt) && !attempt.has(Role::Resume) && !line.row.step.is_signal;
         !attempt.is_reported()
@@ -74,7 +74,6 @@ impl<'a> State<'a> {
         self.attempts.last().is_some_and(|last| std::ptr::eq(last, attempt))
     }
 
-    /// The attempt that a search found.
     pub fn attempt(&self, index: usize) -> &Attempt<'a> {
         &self.attempts[index]
     }
@@ -117,7 +116,7 @@ impl<'a> State<'a> {
         self.attempts.len() - 1
     }
 
-    /// The pending steps of the attempt that `first` begins.
+    /// Removes and returns the pending steps of the attempt that `first` begins.
     fn take_pending_before(&mut self, first: &Sighting) -> Vec<&'a Sighting> {
         let is_just_before = |it: &Sighting| {
             it.may_share_thread(first)

@@ -1,15 +1,15 @@
-//! Rules for the lines in which the system starts a process, or sends an activity to one.
+//! These rules handle the lines in which the system starts a process or sends it an activity.
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{SAME_REQUEST, State};
+use crate::launch::log::gather::state::{Gatherer, SAME_REQUEST};
 use crate::model::{Field, Role};
 
-/// A token names one record, so it is the surest key.
+/// A token identifies one record, so it is the most reliable key.
 ///
 /// `wm_restart_activity: [0,111,57,com.example.app/.Main]`, after the record 111
-pub(super) fn same_token(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_token(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     state
         .latest_open(line, |it| it.shares(Field::Token, line) && !it.has(Role::Resume))
         .map(Decision::Step)
@@ -18,7 +18,7 @@ pub(super) fn same_token(state: &State<'_>, line: &Sighting) -> Option<Decision>
 /// A process start has no token, nor has an attempt that is only a START.
 ///
 /// `Start proc 6021:com.example.app/u0a234 for top-activity {com.example.app/com.example.app.Main}`
-pub(super) fn same_component(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_component(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     state
         .latest_open(line, |it| it.shares(Field::Component, line) && is_waiting_for(it, line))
         .map(Decision::Step)
@@ -27,7 +27,7 @@ pub(super) fn same_component(state: &State<'_>, line: &Sighting) -> Option<Decis
 /// A task that is brought to the front shows its top activity, whichever was asked for.
 ///
 /// `wm_resume_activity: [0,111,57,com.example.app/.Main]`, after a START of `.Other`
-pub(super) fn same_package(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_package(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let fits = |it: &Attempt<'_>| {
         it.shares(Field::Package, line)
             && it.age_at(line) < SAME_REQUEST
@@ -40,12 +40,12 @@ pub(super) fn same_package(state: &State<'_>, line: &Sighting) -> Option<Decisio
 /// Recents and Back log no request, and from API 34 START can come later.
 ///
 /// `wm_resume_activity: [0,111,57,com.example.app/.Main]`
-pub(super) fn request_not_logged(_: &State<'_>, _: &Sighting) -> Option<Decision> {
+pub(super) fn request_not_logged(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::NewAttempt)
 }
 
-/// An attempt that has a token is sent only by that token. But a new intent can go to a record
-/// beneath the one for which its task's process is started again.
+/// An attempt that has a token matches only that token. The exception is a new intent for a record
+/// below the one for which the task's process is restarted.
 fn is_waiting_for(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     let revives_task =
         || attempt.has(Role::Fork) && attempt.new_record().is_none() && !attempt.has(Role::Send);

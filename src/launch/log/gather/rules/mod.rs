@@ -1,4 +1,4 @@
-//! The rules for each kind of line, in the order in which they are asked.
+//! This module lists the rules for each kind of line, in the order they are tried.
 
 mod dispatch;
 mod placing;
@@ -12,18 +12,18 @@ mod tests;
 use amsa_reports::answer::Actor;
 
 use super::decision::Decision;
-use super::state::State;
+use super::state::Gatherer;
 use crate::evidence::Sighting;
 use crate::model::{Field, Role};
 
 /// Decides what becomes of a line, or passes it to the next rule.
-type Rule = fn(&State<'_>, &Sighting) -> Option<Decision>;
+type LineRule = fn(&Gatherer<'_>, &Sighting) -> Option<Decision>;
 
-pub(super) fn decide(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn decide(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     rules_for(line).iter().find_map(|rule| rule(state, line))
 }
 
-fn rules_for(line: &Sighting) -> &'static [Rule] {
+fn rules_for(line: &Sighting) -> &'static [LineRule] {
     match line.role() {
         Some(Role::Refusal) if line.get(Field::Component).is_none() => {
             &[request::refusal_of_latest_request]
@@ -55,13 +55,13 @@ fn rules_for(line: &Sighting) -> &'static [Rule] {
         Some(Role::FullyDrawn) => &[report::fully_drawn, report::steps_not_logged],
         Some(Role::ReplyOpening | Role::Reply) => &[reply::first_line, reply::next_line],
         Some(Role::ReplyClosing) => &[
-            reply::tells_of_no_launch,
+            reply::reports_no_launch,
             report::same_launch_again,
             report::of_component,
             report::of_task_brought_to_front,
             report::steps_not_logged,
         ],
-        // These tell of the log as a whole, and the survey reads them.
+        // These describe the whole log, and the survey reads them.
         Some(Role::Witness | Role::Lifecycle | Role::Loss | Role::Excuse) => &[],
         _ if line.actor() == Actor::PreviousApp => &[step::of_paused_activity],
         _ => &[step::of_activity_or_process, step::late_callback],

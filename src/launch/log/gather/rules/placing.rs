@@ -1,15 +1,15 @@
-//! Rules for a new task and the request to pause, which do not name the activity that is started.
+//! These rules handle new tasks and pause requests, which do not name the started activity.
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
+use crate::launch::log::gather::state::{Gatherer, SAME_CALL, SAME_REQUEST};
 use crate::model::{Field, Role};
 
-/// A task cannot follow its first record. One that does is kept, to be seen as wrong.
+/// A task cannot be created after its first record. Such a line is kept for `check` to report.
 ///
 /// `wm_create_task: [0,57]`, after a record in task 57
-pub(super) fn task_after_its_record(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn task_after_its_record(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let fits = |it: &Attempt<'_>| {
         let record = it.first(Role::Record).filter(|it| it.known_time().is_some());
         record.is_some_and(|record| record.may_share_thread(line))
@@ -23,7 +23,7 @@ pub(super) fn task_after_its_record(state: &State<'_>, line: &Sighting) -> Optio
 /// The thread that took a request pauses the previous activity, before it sends the new one.
 ///
 /// `wm_pause_activity: [0,222,com.example.home/.Home,userLeaving=true]`, after a START
-pub(super) fn pause_for_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn pause_for_request(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let fits = |it: &Attempt<'_>| {
         it.age_at(line) < SAME_REQUEST
             && it.steps.first().is_some_and(|first| first.may_share_thread(line))
@@ -36,7 +36,7 @@ pub(super) fn pause_for_request(state: &State<'_>, line: &Sighting) -> Option<De
 /// Either can come before any line that names the activity.
 ///
 /// `wm_create_task: [0,57]`
-pub(super) fn before_its_request(_: &State<'_>, _: &Sighting) -> Option<Decision> {
+pub(super) fn before_its_request(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::Pending)
 }
 

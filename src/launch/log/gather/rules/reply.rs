@@ -1,15 +1,15 @@
-//! Rules that collect the lines of a reply of `am start -W`, which then count as one report.
+//! These rules collect the lines of an `am start -W` reply, which then count as one report.
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::reported_millis;
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::State;
+use crate::launch::log::gather::state::Gatherer;
 use crate::model::Role;
 
-/// A reply begins with its opening line or, if that was cut, with a line that the last one had.
+/// A reply begins with its opening line or, if that is missing, with a repeated kind of line.
 ///
 /// `Starting: Intent { cmp=com.example.app/.Main }`
-pub(super) fn first_line(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn first_line(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let is_repeat = state.reply().iter().any(|seen| seen.row.id == line.row.id);
     (line.is(Role::ReplyOpening) || is_repeat).then_some(Decision::BeginReply)
 }
@@ -17,14 +17,14 @@ pub(super) fn first_line(state: &State<'_>, line: &Sighting) -> Option<Decision>
 /// Any other line waits for the one that gives the time.
 ///
 /// `Status: ok`
-pub(super) fn next_line(_: &State<'_>, _: &Sighting) -> Option<Decision> {
+pub(super) fn next_line(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::ContinueReply)
 }
 
 /// A reply needs a time or an outcome. A total of zero means that the activity was on top already.
 ///
 /// `TotalTime: 0`
-pub(super) fn tells_of_no_launch(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn reports_no_launch(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let has_time = reported_millis(line).is_some_and(|millis| millis > 0);
     let has_outcome =
         state.reply().iter().chain([&line]).any(|it| it.row.evidence.outcome.is_some());
@@ -54,7 +54,7 @@ mod tests {
 
     #[test]
     fn a_reply_with_no_time_and_no_outcome_is_discarded() {
-        assert_decides(tells_of_no_launch, &[(0, OK), (5, "sh: TotalTime: 0")], DiscardReply);
-        assert_passes(tells_of_no_launch, &[(0, "sh: Status: timeout"), (5, "sh: WaitTime: 9")]);
+        assert_decides(reports_no_launch, &[(0, OK), (5, "sh: TotalTime: 0")], DiscardReply);
+        assert_passes(reports_no_launch, &[(0, "sh: Status: timeout"), (5, "sh: WaitTime: 9")]);
     }
 }

@@ -1,11 +1,11 @@
-//! Rules for the reports of a launch's time.
+//! These rules handle the lines that report a launch time.
 
 use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::{Attempt, reported_millis};
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{LONGEST_SILENCE, SAME_REQUEST, State};
+use crate::launch::log::gather::state::{Gatherer, LONGEST_SILENCE, SAME_REQUEST};
 use crate::model::{Field, Role};
 
 /// The reports of one launch come from different threads and processes within this time.
@@ -14,7 +14,7 @@ const SAME_REPORT: Time = Time::from_secs(3);
 /// The text, the events and the shell each report a launch once.
 ///
 /// `wm_activity_launch_time: [0,111,com.example.app/.Main,500]`, after Displayed
-pub(super) fn same_launch_again(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_launch_again(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let component = reported(state, line, Field::Component);
     let is_same_kind = |seen: &&Sighting| {
         seen.role() == line.role() && seen.row.evidence.source == line.row.evidence.source
@@ -29,26 +29,26 @@ pub(super) fn same_launch_again(state: &State<'_>, line: &Sighting) -> Option<De
     state.latest(fits).map(Decision::Report)
 }
 
-/// A first report is of the latest attempt at its activity that has none.
+/// A first report belongs to the latest unreported attempt to start its activity.
 ///
 /// `Displayed com.example.app/.Main: +500ms`
-pub(super) fn of_component(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn of_component(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     latest_unreported(state, line, Field::Component).map(Decision::Report)
 }
 
 /// A start that made no record and no process showed whichever activity was on top of its task.
 ///
 /// `Displayed com.example.app/.Main: +500ms`, after a START of `.Other`
-pub(super) fn of_task_brought_to_front(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn of_task_brought_to_front(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let index = latest_unreported(state, line, Field::Package)?;
     let attempt = state.attempt(index);
     (!attempt.has(Role::Record) && !attempt.has(Role::Fork)).then_some(Decision::Report(index))
 }
 
-/// The latest attempt at an activity is fully drawn once, which the text and the events both say.
+/// An attempt is fully drawn once, which both a text line and an event report.
 ///
 /// `Fully drawn com.example.app/.Main: +900ms`
-pub(super) fn fully_drawn(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn fully_drawn(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let millis = line.facts.number(Field::Millis);
     let oldest = greatest_age(millis);
     let index = state.latest(|it| it.shares(Field::Component, line) && it.age_at(line) < oldest)?;
@@ -62,24 +62,24 @@ pub(super) fn fully_drawn(state: &State<'_>, line: &Sighting) -> Option<Decision
 /// A report proves a launch, also in a log that is filtered or begins late.
 ///
 /// `Displayed com.example.app/.Main: +500ms`, with nothing before it
-pub(super) fn steps_not_logged(_: &State<'_>, _: &Sighting) -> Option<Decision> {
+pub(super) fn steps_not_logged(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::LoneReport)
 }
 
-/// What a report says, on this line or on an earlier one of the reply that it closes.
-fn reported<'s>(state: &'s State<'_>, line: &'s Sighting, field: Field) -> Option<&'s str> {
+/// Returns a field of a report, from this line or an earlier line of the reply that it closes.
+fn reported<'s>(state: &'s Gatherer<'_>, line: &'s Sighting, field: Field) -> Option<&'s str> {
     let earlier = if line.is(Role::ReplyClosing) { state.reply() } else { &[] };
     line.get(field).or_else(|| earlier.iter().rev().find_map(|it| it.get(field)))
 }
 
-fn latest_unreported(state: &State<'_>, line: &Sighting, key: Field) -> Option<usize> {
+fn latest_unreported(state: &Gatherer<'_>, line: &Sighting, key: Field) -> Option<usize> {
     let (value, oldest) = (reported(state, line, key), greatest_age(reported_millis(line)));
     state.latest(|it| {
         !it.is_reported() && it.names(key, value) && (it.age_at(line) < oldest || state.is_last(it))
     })
 }
 
-/// How long before a report of this time its attempt can have begun.
+/// Returns how long before a report of this duration its attempt can have begun.
 fn greatest_age(millis: Option<i64>) -> Time {
     Time::from_millis(millis.unwrap_or(0)) + LONGEST_SILENCE
 }
@@ -94,8 +94,8 @@ fn has_same_figure(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     })
 }
 
-/// To API 28 the metrics' clock starts earlier than Displayed's, so their figures differ.
-fn may_differ_by_clock(state: &State<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
+/// Up to API 28 the metrics' clock starts before Displayed's, so their times differ.
+fn may_differ_by_clock(state: &Gatherer<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
     (line.is(Role::Report) || attempt.timing().is_some_and(|timing| timing.by.is(Role::Report)))
         && attempt.silence_before(line) < SAME_REQUEST
         && (line.known_time().is_some() || state.is_last(attempt))

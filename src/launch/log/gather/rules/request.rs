@@ -1,17 +1,17 @@
-//! Rules for the lines of a request: its START, the activity's record, and a refusal.
+//! These rules handle the lines of a request: its START, the activity's record, and a refusal.
 
 use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{SAME_CALL, SAME_REQUEST, State};
+use crate::launch::log::gather::state::{Gatherer, SAME_CALL, SAME_REQUEST};
 use crate::model::{Field, Role};
 
-/// A refusal that names no activity is of the request just made.
+/// A refusal that names no activity belongs to the latest request.
 ///
 /// `Abort background activity starts from 10234`
-pub(super) fn refusal_of_latest_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn refusal_of_latest_request(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     state
         .latest_open(line, |it| it.age_at(line) < SAME_CALL && !it.has(Role::Send))
         .map(Decision::Step)
@@ -20,14 +20,14 @@ pub(super) fn refusal_of_latest_request(state: &State<'_>, line: &Sighting) -> O
 /// An intent that was not resolved starts nothing.
 ///
 /// `START u0 {act=com.example.OPEN} from uid 10120`
-pub(super) fn names_no_activity(_: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn names_no_activity(_: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     line.get(Field::Component).is_none().then_some(Decision::Ignore)
 }
 
 /// A request has one line of each role, close together and in any order.
 ///
 /// `wm_create_activity: [0,111,57,com.example.app/.Main,NULL,NULL,NULL,0]`, after its START
-pub(super) fn same_request(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_request(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let role = line.role()?;
     let fits = |it: &Attempt<'_>| {
         it.age_at(line) < SAME_REQUEST
@@ -42,7 +42,7 @@ pub(super) fn same_request(state: &State<'_>, line: &Sighting) -> Option<Decisio
 /// A request that ends in an exception is logged as a success, which the denial can follow.
 ///
 /// `Permission Denial: starting Intent { cmp=com.example.app/.Main } from …`, after `result code=0`
-pub(super) fn denial_after_result(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn denial_after_result(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let fits = |it: &Attempt<'_>| {
         it.shares(Field::Component, line)
             && it.age_at(line) < SAME_CALL
@@ -55,7 +55,7 @@ pub(super) fn denial_after_result(state: &State<'_>, line: &Sighting) -> Option<
 /// The caller prints the denial again, in the exception that it gets.
 ///
 /// `java.lang.SecurityException: Permission Denial: starting Intent { cmp=com.example.app/.Main }`
-pub(super) fn same_refusal_again(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn same_refusal_again(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let is_echo = |it: &Attempt<'_>| {
         line.pid.is_none() && it.first(Role::Refusal).is_some_and(|first| first.text == line.text)
     };
@@ -65,7 +65,7 @@ pub(super) fn same_refusal_again(state: &State<'_>, line: &Sighting) -> Option<D
 /// Any other line of a request begins an attempt.
 ///
 /// `START u0 {cmp=com.example.app/.Main} from uid 10120`
-pub(super) fn new_request(_: &State<'_>, _: &Sighting) -> Option<Decision> {
+pub(super) fn new_request(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::NewAttempt)
 }
 
@@ -78,14 +78,14 @@ fn is_start_of_resumed_task(attempt: &Attempt<'_>, line: &Sighting) -> bool {
         && attempt.shares(Field::Package, line)
 }
 
-/// A line that gives the result is the last of its request, but for ties in time.
+/// The line with the result code is the last of its request, unless timestamps are equal.
 fn has_ended_with_result(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     attempt.get(Field::Result).is_some()
         && (attempt.silence_before(line) > Time::ZERO || attempt.has(Role::Refusal))
 }
 
-/// Success means that a record was made. One that follows is kept, to be seen as wrong.
-fn is_record_after_success(state: &State<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
+/// Success means that a record exists already. A later record is kept for `check` to report.
+fn is_record_after_success(state: &Gatherer<'_>, attempt: &Attempt<'_>, line: &Sighting) -> bool {
     let start = attempt.first(Role::Start).filter(|it| it.may_share_thread(line));
     line.is(Role::Record)
         && start.is_some()

@@ -1,4 +1,4 @@
-//! Rules for the lines that never begin an attempt: callbacks, endings, crashes and the like.
+//! These rules handle the lines that never begin an attempt, such as callbacks, deaths and crashes.
 
 use amsa_reports::answer::Actor;
 
@@ -6,13 +6,13 @@ use crate::evidence::Sighting;
 use crate::evidence::process_name;
 use crate::launch::log::attempt::Attempt;
 use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{SAME_REQUEST, State};
+use crate::launch::log::gather::state::{Gatherer, SAME_REQUEST};
 use crate::model::{Field, Role, Source};
 
 /// What the previous activity does belongs to the attempt that asked it to pause.
 ///
 /// `wm_on_paused_called: [222,com.example.home.Home,performPause]`
-pub(super) fn of_paused_activity(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn of_paused_activity(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let is_named_by = |pause: &Sighting| {
         let mut keys = [Field::Token, Field::Class].into_iter();
         keys.find_map(|key| Some(line.get(key)? == pause.get(key)?)) == Some(true)
@@ -29,7 +29,7 @@ pub(super) fn of_paused_activity(state: &State<'_>, line: &Sighting) -> Option<D
 /// resumed, though, a step that comes again is the user's doing.
 ///
 /// `wm_on_create_called: [111,com.example.app.Main,performCreate]`
-pub(super) fn of_activity_or_process(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn of_activity_or_process(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let index = open_attempt_named(state, line)?;
     let attempt = state.attempt(index);
     let is_repeat = attempt.has(Role::Resume) && has_step_of(attempt, line);
@@ -39,7 +39,7 @@ pub(super) fn of_activity_or_process(state: &State<'_>, line: &Sighting) -> Opti
 /// A callback is logged when it returns, which can be just after its window was drawn.
 ///
 /// `wm_on_resume_called: [111,com.example.app.Main,RESUME_ACTIVITY]`, after Displayed
-pub(super) fn late_callback(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn late_callback(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let key = if line.get(Field::Token).is_some() { Field::Token } else { Field::Class };
     let index = state.latest(|it| {
         line.actor() == Actor::App
@@ -49,19 +49,19 @@ pub(super) fn late_callback(state: &State<'_>, line: &Sighting) -> Option<Decisi
             && !it.has(Role::Resume)
             && !has_step_of(it, line)
     })?;
-    // A repeat in an open attempt is no step of an earlier one either.
+    // A line that repeats a step of an open attempt does not belong to an earlier attempt.
     open_attempt_named(state, line).is_none().then_some(Decision::Step(index))
 }
 
 /// A force-stop ends a launch whose process is still starting.
 ///
 /// `Force stopping com.example.app appid=10234 user=0: installPackageLI`
-pub(super) fn stop_of_new_process(state: &State<'_>, line: &Sighting) -> Option<Decision> {
+pub(super) fn stop_of_new_process(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let fits = |it: &Attempt<'_>| it.shares(Field::Package, line) && it.has(Role::Fork);
     state.latest_open(line, fits).map(Decision::Stop)
 }
 
-fn open_attempt_named(state: &State<'_>, line: &Sighting) -> Option<usize> {
+fn open_attempt_named(state: &Gatherer<'_>, line: &Sighting) -> Option<usize> {
     state.latest_open(line, |it| is_about(it, line))
 }
 
@@ -69,7 +69,7 @@ fn has_step_of(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     attempt.all().any(|seen| seen.step() == line.step())
 }
 
-/// Whether a line names the attempt's activity or process, by the surest key that both have.
+/// Whether a line names the attempt's activity or process, by the best key that both have.
 fn is_about(attempt: &Attempt<'_>, line: &Sighting) -> bool {
     let both_have = |&key: &Field| line.get(key).is_some() && attempt.get(key).is_some();
     match [Field::Token, Field::Pid, Field::Class].into_iter().find(both_have) {

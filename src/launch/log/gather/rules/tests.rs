@@ -1,9 +1,9 @@
-//! Made-up lines, and the means to try a rule on them.
+//! This module has sample lines and helpers for testing one rule at a time.
 
 use amsa_parsers::input;
 use amsa_parsers::logcat::Log;
 
-use super::{Decision, Rule, State, decide};
+use super::{Decision, Gatherer, LineRule, decide};
 use crate::evidence::{self, Sighting};
 use crate::launch::log::gather::attempts;
 use crate::model::Model;
@@ -23,29 +23,29 @@ pub const DISPLAYED: &str = "ActivityTaskManager: Displayed com.example.app/.Mai
 /// Each line's time in milliseconds, and its tag and message.
 type Lines<'a> = [(u32, &'a str)];
 
-/// The rule decides this for the last line, and no rule above it decides otherwise.
+/// Asserts that the rule makes this decision for the last line, and that no earlier rule differs.
 #[track_caller]
-pub fn assert_decides(rule: Rule, lines: &Lines<'_>, expected: Decision) {
+pub fn assert_decides(rule: LineRule, lines: &Lines<'_>, expected: Decision) {
     assert_eq!(ask(rule, lines), Some(expected), "the rule alone");
     assert_eq!(ask(decide, lines), Some(expected), "all rules in order");
 }
 
 #[track_caller]
-pub fn assert_passes(rule: Rule, lines: &Lines<'_>) {
+pub fn assert_passes(rule: LineRule, lines: &Lines<'_>) {
     assert_eq!(ask(rule, lines), None);
 }
 
-/// How many of the lines each attempt gets.
+/// Returns the number of lines in each attempt.
 pub fn sizes(lines: &Lines<'_>) -> Vec<usize> {
     with_sightings(lines, |model, all| {
         attempts(model, all).iter().map(|it| it.all().count()).collect()
     })
 }
 
-fn ask(rule: Rule, lines: &Lines<'_>) -> Option<Decision> {
+fn ask(rule: LineRule, lines: &Lines<'_>) -> Option<Decision> {
     with_sightings(lines, |model, all| {
         let (last, earlier) = all.split_last().expect("a line to ask about");
-        let mut state = State::new(model);
+        let mut state = Gatherer::new(model);
         for line in earlier {
             if let Some(decision) = decide(&state, line) {
                 state.apply(decision, line);
