@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::process;
+use super::python::PythonArgs;
 use super::reading::{ModelArgs, PackageArgs, ReadingProgress};
 use super::visuals::{self, ChartArgs, TableArgs};
 use crate::check::Depth;
@@ -48,6 +49,8 @@ pub(super) struct Args {
     charts: ChartArgs,
     #[command(flatten)]
     tables: TableArgs,
+    #[command(flatten)]
+    python: PythonArgs,
 }
 
 impl OutputFormats for Args {
@@ -65,6 +68,9 @@ pub(super) fn show(folder: &Path) -> Result<Status> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
+    if let Some(status) = args.python.run()? {
+        return Ok(status);
+    }
     process::use_one_thread_if_small(&args.inputs);
     let outputs = args.output.resolve_replacing(&args.inputs, &results::is_analysis_of)?;
     let has_report = outputs.has(Format::Html);
@@ -73,6 +79,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         outputs: [outputs.files(), args.tables.resolve(&args.inputs)?].concat(),
         mapping: args.mapping.clone(),
         separately: args.separately,
+        flame_graphs: args.charts.flame_graphs(&outputs),
+        needs_metrics: args.tables.need_metrics(&outputs),
         options: EngineOptions {
             packages: args.packages.filter()?,
             check_depth: if has_report { Depth::EveryStep } else { Depth::Verdict },
@@ -88,14 +96,13 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         Format::Json => output.stream(&|out| json::write(analysis, out)),
         Format::Csv => output.write(args.tables.table.csv(analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(analysis)?),
-        Format::Folded => output.write(visuals::folded(&flame::of_analysis(analysis, usize::MAX)?)),
+        Format::Folded => output.write(visuals::folded(&flame::of_analysis(analysis, usize::MAX))),
         Format::Html => output.write(html::analysis(analysis, tasks.as_ref(), replay.as_ref())?),
         _ => output.stream(&|out| text::analysis(analysis, verbosity(args.all), out)),
     })?;
     if has_result {
-        let charts = || {
-            Ok((chart::of_analysis(analysis)?, flame::of_analysis(analysis, flame::MOST_DRAWN)?))
-        };
+        let charts =
+            || Ok((chart::of_analysis(analysis)?, flame::of_analysis(analysis, flame::MOST_DRAWN)));
         args.charts.write(Set::Analysis, charts, &args.inputs)?;
         args.tables.write(analysis)?;
     }

@@ -13,6 +13,7 @@ mod model;
 mod open;
 mod output;
 mod process;
+mod python;
 mod reading;
 mod record;
 mod replay;
@@ -92,6 +93,7 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     process::survive_file_size_limit();
+    process::hide_caught_panics();
     let outcome = match parse() {
         Ok(cli) => run(cli.command),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),

@@ -25,3 +25,13 @@ pub(super) fn survive_file_size_limit() {
     #[cfg(unix)]
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
 }
+
+/// Keeps polars' panics on a damaged file off standard error, since they are reported as errors.
+pub(super) fn hide_caught_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !amsa_reports::table::is_panic_caught() {
+            print(panic);
+        }
+    }));
+}

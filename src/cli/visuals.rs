@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use amsa_reports::answer::{Analysis, Compare};
 use amsa_reports::chart::{self, Chart, seal::Set};
 use amsa_reports::flame::{self, Flame};
-use amsa_reports::table::Table;
+use amsa_reports::table::TableKind;
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -29,6 +29,15 @@ impl ChartArgs {
     /// Returns true if the charts or any output need the launches' timelines.
     pub fn need_timelines(&self, outputs: &Outputs) -> bool {
         self.charts.is_some() || outputs.has(Format::Html) || outputs.has(Format::Folded)
+    }
+
+    /// Returns how many groups need a flame graph. A report checks for one more than it draws.
+    pub fn flame_graphs(&self, outputs: &Outputs) -> usize {
+        if outputs.has(Format::Folded) {
+            return usize::MAX;
+        }
+        let in_charts = if self.charts.is_some() { flame::MOST_DRAWN } else { 0 };
+        if outputs.has(Format::Html) { flame::MOST_DRAWN + 1 } else { in_charts }
     }
 
     pub fn write_of_compare(&self, compare: &Compare, inputs: &[PathBuf]) -> Result<()> {
@@ -80,25 +89,31 @@ impl ChartArgs {
 pub(super) struct TableArgs {
     /// The table to write as CSV or Parquet
     #[arg(long, value_name = "TABLE", default_value = "launches", value_parser = table())]
-    pub table: Table,
+    pub table: TableKind,
     /// Also write every table to this folder, as CSV and Parquet
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
 }
 
-fn table() -> impl TypedValueParser<Value = Table> {
+fn table() -> impl TypedValueParser<Value = TableKind> {
     let named = |name: String| {
-        Table::ALL.into_iter().find(|table| table.name() == name).unwrap_or(Table::Launches)
+        TableKind::ALL.into_iter().find(|table| table.name() == name).unwrap_or(TableKind::Launches)
     };
-    PossibleValuesParser::new(Table::ALL.map(Table::name)).map(named)
+    PossibleValuesParser::new(TableKind::ALL.map(TableKind::name)).map(named)
 }
 
 impl TableArgs {
+    /// Returns true if the summary table will be written.
+    pub fn need_metrics(&self, outputs: &Outputs) -> bool {
+        let has_table = outputs.has(Format::Csv) || outputs.has(Format::Parquet);
+        self.tables.is_some() || has_table && self.table == TableKind::Summary
+    }
+
     /// Each table with its CSV file and its Parquet file.
-    fn files(&self) -> impl Iterator<Item = (Table, [PathBuf; 2])> {
+    fn files(&self) -> impl Iterator<Item = (TableKind, [PathBuf; 2])> {
         self.tables.iter().flat_map(|folder| {
-            let file = |table: Table, kind| folder.join(table.name()).with_extension(kind);
-            Table::ALL.map(|table| (table, [file(table, "csv"), file(table, "parquet")]))
+            let file = |table: TableKind, kind| folder.join(table.name()).with_extension(kind);
+            TableKind::ALL.map(|table| (table, [file(table, "csv"), file(table, "parquet")]))
         })
     }
 

@@ -10,6 +10,7 @@ use crate::engine::{Engine, EngineOptions};
 use crate::hierarchy::Outline;
 use crate::input::mapping::Mapping;
 use crate::input::{Inputs, Observer};
+use crate::runs::{metrics, stacks};
 
 #[derive(Default)]
 pub(crate) struct AnalyzeRequest {
@@ -19,6 +20,10 @@ pub(crate) struct AnalyzeRequest {
     pub mapping: Option<PathBuf>,
     /// Reads each of `inputs` without regard to the others.
     pub separately: bool,
+    /// How many groups get the stacks for a flame graph.
+    pub flame_graphs: usize,
+    /// Computes the summary table.
+    pub needs_metrics: bool,
     pub options: EngineOptions,
 }
 
@@ -45,5 +50,10 @@ pub(crate) fn run(
         sets.push(readings);
     }
     let (tasks, replay) = Outline::answers(outlines, &request.inputs);
-    Ok(Reply { answer: AnalyzeAnswer { analysis: engine.analysis(sets), tasks, replay }, status })
+    let mut analysis = engine.analysis(sets);
+    stacks::add_to_groups(&mut analysis, request.flame_graphs)?;
+    if request.needs_metrics {
+        analysis.metrics = metrics::summarise(&analysis.launches)?;
+    }
+    Ok(Reply { answer: AnalyzeAnswer { analysis, tasks, replay }, status })
 }

@@ -1,10 +1,12 @@
 //! The commands. Each takes a plain request and returns an answer, and prints nothing.
 
 pub(crate) mod analyze;
+pub(crate) mod batch;
 pub(crate) mod check;
 pub(crate) mod hierarchy;
 pub(crate) mod model;
 pub(crate) mod open;
+pub(crate) mod summary;
 
 use crate::input::Readings;
 

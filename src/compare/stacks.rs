@@ -5,6 +5,7 @@ use amsa_reports::answer::{CauseTimes, FlameFrame, Nanos, PathStacks, Run, Stack
 use super::metric::{Metric, phase_title};
 use super::pairing::Pair;
 use crate::model::Model;
+use crate::runs::stacks::typical;
 
 /// Returns None unless both builds have causes. If any run has no stacks, all are stacked by phase.
 pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
@@ -17,11 +18,9 @@ pub(super) fn of(pair: Pair<'_>, model: &Model) -> Option<StackChange> {
     let [baseline, candidate] = sides.map(|runs| {
         if is_by_phase {
             let stacks: Vec<_> = runs.iter().map(|run| by_phase(run, model)).collect();
-            PathStacks::typical(&Vec::from_iter(&stacks))
+            typical(&Vec::from_iter(&stacks))
         } else {
-            PathStacks::typical(&Vec::from_iter(
-                runs.iter().filter_map(|run| run.stacks.as_deref()),
-            ))
+            typical(&Vec::from_iter(runs.iter().filter_map(|run| run.stacks.as_deref())))
         }
     });
     Some(StackChange { baseline, candidate, is_by_phase })

@@ -40,6 +40,7 @@ impl Engine {
             summary,
             variants,
             groups: summary::groups(&launches),
+            metrics: Vec::new(),
             launches,
         }
     }

@@ -57,7 +57,7 @@ pub(crate) fn list(inputs: &Inputs<'_>) -> Vec<InputFile> {
         let was_named = !path.is_dir() || path == Path::new("-");
         let files = if was_named { vec![named_file(path)] } else { files_in(path) };
         files.into_iter().map(move |(file, location)| InputFile {
-            name: file.display().to_string(),
+            name: inputs.name.map_or_else(|| file.display().to_string(), str::to_owned),
             path_index,
             was_named,
             is_excluded: is_excluded(&file).unwrap_or(false),

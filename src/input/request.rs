@@ -19,6 +19,8 @@ impl Observer for () {}
 pub(crate) struct Inputs<'a> {
     /// Files, folders, or `-` for standard input.
     pub paths: &'a [PathBuf],
+    /// Replaces the name of the file, if `paths` is one temporary copy.
+    pub name: Option<&'a str>,
     /// Files and folders to skip inside `paths`: the command's own outputs, or another build's runs.
     pub excluded: &'a [PathBuf],
     /// Refuses saved results, for a command that needs what the device recorded.
@@ -32,7 +34,15 @@ pub(crate) struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     pub fn new(paths: &'a [PathBuf], observer: &'a dyn Observer) -> Self {
-        Self { paths, excluded: &[], needs_captures: false, build: None, mapping: None, observer }
+        Self {
+            paths,
+            name: None,
+            excluded: &[],
+            needs_captures: false,
+            build: None,
+            mapping: None,
+            observer,
+        }
     }
 
     pub fn captures(paths: &'a [PathBuf], observer: &'a dyn Observer) -> Self {

@@ -74,11 +74,11 @@ fn saved_table(_: &Capture) -> Result<LoadedAnalysis, Error> {
 #[cfg(feature = "tables")]
 fn saved_table(capture: &Capture) -> Result<LoadedAnalysis, Error> {
     launches_table(capture).map_err(|error| match error {
-        table::Error::NotLaunches | table::Error::Derived => Error::NearMiss {
+        table::TableError::NotLaunches | table::TableError::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
             advice: "only that one can be read back: `amsa analyze -o FILE.parquet` saves it",
         },
-        cause @ table::Error::TooLarge(_) => Error::Unusable {
+        cause @ table::TableError::TooLarge(_) => Error::Unusable {
             found: "a Parquet file",
             cause: cause.to_string(),
             advice: "it is damaged, or else save its rows as several files",
@@ -92,7 +92,7 @@ fn saved_table(capture: &Capture) -> Result<LoadedAnalysis, Error> {
 }
 
 #[cfg(feature = "tables")]
-fn launches_table(capture: &Capture) -> Result<LoadedAnalysis, table::Error> {
+fn launches_table(capture: &Capture) -> Result<LoadedAnalysis, table::TableError> {
     table::read(&capture.bytes, limits::expansion_of(capture.bytes.len()))
 }
 
@@ -148,7 +148,7 @@ pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
             // A table of phases or of summaries is never an input.
             #[cfg(feature = "tables")]
             Kind::Parquet => launches_table(capture)
-                .map_or_else(|error| matches!(error, table::Error::Derived), is_from_here),
+                .map_or_else(|error| matches!(error, table::TableError::Derived), is_from_here),
             _ => false,
         }
     })

@@ -15,7 +15,7 @@ pub(crate) struct PackageFilter {
 impl PackageFilter {
     pub fn new(wanted: &[String]) -> Result<Self, regex::Error> {
         let choices: Vec<_> =
-            wanted.iter().map(|it| regex::escape(it).replace(r"\*", ".*")).collect();
+            wanted.iter().map(|name| regex::escape(name).replace(r"\*", ".*")).collect();
         let pattern =
             (!wanted.is_empty()).then(|| Regex::new(&format!("^(?:{})$", choices.join("|"))));
         Ok(Self { wanted: wanted.to_vec(), pattern: pattern.transpose()? })
@@ -26,7 +26,9 @@ impl PackageFilter {
     }
 
     pub fn passes(&self, package: Option<&str>) -> bool {
-        self.pattern.as_ref().is_none_or(|pattern| package.is_some_and(|it| pattern.is_match(it)))
+        self.pattern
+            .as_ref()
+            .is_none_or(|pattern| package.is_some_and(|name| pattern.is_match(name)))
     }
 
     /// Returns a note that lists the apps in the inputs, if the filter selects none of them.
@@ -40,7 +42,7 @@ impl PackageFilter {
         }
         let present: BTreeSet<_> =
             cohorts().map(|cohort| cohort.name().unwrap_or("an app with no name")).collect();
-        let hint = if cohorts().any(|it| it.process.is_some()) {
+        let hint = if cohorts().any(|cohort| cohort.process.is_some()) {
             " Where the package is unknown, pass the process name as shown here."
         } else {
             ""

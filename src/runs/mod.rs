@@ -1,8 +1,13 @@
 //! Groups many launches and summarises them.
 
 pub(crate) mod filter;
+#[cfg(feature = "cli")]
+pub(crate) mod fleet;
 mod grouping;
+pub(crate) mod metrics;
+pub(crate) mod problem;
 pub(crate) mod repeats;
+pub(crate) mod stacks;
 pub(crate) mod summary;
 pub(crate) mod variants;
 

@@ -38,7 +38,7 @@ pub(crate) fn groups(launches: &[LaunchHandle]) -> Vec<GroupSummary> {
         let members = runs.iter().map(|&(at, _)| at).collect();
         let durations = sample(runs.iter().map(|(_, duration)| duration.millis()).collect());
         runs.sort_by_key(|&(_, duration)| duration);
-        GroupSummary { members, typical: runs[(runs.len() - 1) / 2].0, durations }
+        GroupSummary { members, typical: runs[(runs.len() - 1) / 2].0, durations, stacks: None }
     });
     groups.collect()
 }

@@ -1,4 +1,4 @@
-//! `amsa summary`, and `analyze --separately`, on which the Spark job rests.
+//! Tests `amsa summary`, and the flags of `analyze` that the Spark job relies on.
 
 use std::fs;
 
@@ -81,7 +81,7 @@ fn percentiles_and_causes_are_those_of_the_launches() {
 }
 
 #[test]
-fn the_text_leads_with_the_slowest_group_and_csv_holds_no_formula() {
+fn the_text_leads_with_the_slowest_group_and_csv_contains_no_formula() {
     let project = fleet();
     let text = project.run("summary shards --by device").text();
     let lead = "com.example.notes, cold start is slowest with device =acme/snail";
@@ -120,7 +120,7 @@ fn one_app_can_be_picked() {
 }
 
 #[test]
-fn no_group_is_called_slowest_beside_only_unknown_ones() {
+fn no_group_is_called_slowest_if_the_others_are_unknown() {
     let project = fleet();
     project.log("5/log", [Launch::cold(NOTES)]);
     project.run("analyze 5 -o shards/5.parquet").text();
@@ -129,7 +129,7 @@ fn no_group_is_called_slowest_beside_only_unknown_ones() {
 }
 
 #[test]
-fn a_folder_of_tables_counts_each_launch_once_and_tells_of_inputs_without_one() {
+fn a_folder_of_tables_counts_each_launch_once_and_reports_inputs_without_one() {
     let project = fleet();
     project.0.file("junk", "no capture");
     project.0.file("dump", include_str!("../../fixtures/samples/tasks.dumpsys.txt"));
@@ -141,7 +141,7 @@ fn a_folder_of_tables_counts_each_launch_once_and_tells_of_inputs_without_one() 
 }
 
 #[test]
-fn an_unfinished_job_is_told_of_and_its_attempts_are_not_counted() {
+fn an_unfinished_job_is_reported_and_its_attempts_are_not_counted() {
     let project = fleet();
     let shard = fs::read(project.0.path().join("shards/1.parquet")).unwrap();
     project.0.file("job/table=launches/part-0.parquet", &shard);
@@ -155,7 +155,7 @@ fn an_unfinished_job_is_told_of_and_its_attempts_are_not_counted() {
 }
 
 #[test]
-fn an_upload_that_broke_off_is_not_held_against_the_app() {
+fn a_truncated_upload_does_not_count_as_a_failed_launch() {
     let project = Project::new();
     let trace = include_bytes!("../../fixtures/samples/cold-start.perfetto-trace");
     project.0.file("in/early", &trace[..700]);
@@ -182,15 +182,15 @@ fn a_table_of_the_first_release_is_read() {
 }
 
 #[test]
-fn mistakes_are_named_with_what_to_do() {
+fn errors_name_the_cause_and_the_next_step() {
     let project = fleet();
     assert_refused(project.run("summary shards --by colour"), &["colour", "device, version"]);
-    assert_refused(project.run("summary 1"), &["1 holds no Parquet table", "amsa analyze"]);
+    assert_refused(project.run("summary 1"), &["1 contains no Parquet table", "amsa analyze"]);
     assert_refused(project.run("summary absent"), &["absent cannot be read"]);
     assert_refused(project.run("summary hdfs:///fleet"), &["hdfs:///fleet is not on a local disk"]);
     let whole = fs::read(project.0.path().join("shards/1.parquet")).unwrap();
     project.0.file("table=causes/part-0.parquet", &whole);
-    assert_refused(project.run("summary table=causes"), &["holds no Parquet table of launches"]);
+    assert_refused(project.run("summary table=causes"), &["contains no Parquet table of launches"]);
     let mut changed = whole.clone();
     changed[100] ^= 1;
     for damaged in [&changed[..], &whole[..whole.len() / 2], b""] {
@@ -201,7 +201,7 @@ fn mistakes_are_named_with_what_to_do() {
 }
 
 #[test]
-fn another_engines_table_is_read_with_care() {
+fn another_engines_table_is_validated() {
     if !has_python_package("duckdb") {
         return;
     }
@@ -249,4 +249,25 @@ fn inputs_analysed_separately_give_what_each_gives_alone() {
     assert_eq!(list(&launches("trace copy log")).len(), 1);
     let alone: Value = ["trace", "copy", "log"].map(|name| launches(name)[0].take()).into();
     assert_eq!(launches("trace copy log --separately"), alone);
+}
+
+#[test]
+fn a_batch_uses_the_real_names_and_has_tables_even_if_it_is_empty() {
+    let project = Project::new();
+    let trace = include_bytes!("../../fixtures/samples/cold-start.perfetto-trace");
+    project.0.file("0", trace);
+    project.0.file("1", &trace[..700]);
+    project.0.file("2", "no capture");
+    let run = |captures: Value| {
+        project.0.file("batch.json", captures.to_string());
+        let printed = project.run("analyze --batch batch.json").text();
+        let errors = serde_json::from_str::<Value>(&printed).unwrap()["errors"].take();
+        (project.json("analyze launches.parquet", 0)["launches"].take(), errors)
+    };
+    assert_eq!(run(json!([])), (json!([]), json!([])));
+    let (launches, errors) =
+        run(json!([["0", "s3://good"], ["1", "s3://cut"], ["2", "s3://junk"]]));
+    assert_eq!(each(&launches, "input"), ["s3://good"]);
+    assert_eq!(each(&errors, "capture"), ["s3://cut", "s3://junk"]);
+    assert_eq!(each(&errors, "problem"), ["cut_short", "unreadable"]);
 }

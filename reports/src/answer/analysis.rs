@@ -22,9 +22,20 @@ pub struct AnalysisOf<L> {
     /// Read these through [`Analysis::groups`].
     #[serde(skip)]
     pub groups: Vec<GroupSummary>,
+    /// The rows of the summary table. It is empty unless that table was requested.
+    #[serde(skip)]
+    pub metrics: Vec<MetricSummary>,
     #[serde(default = "Vec::new")]
     pub launches: Vec<L>,
 }
+
+/// The keys of a launch that have a single value. They are the columns of Python's `table()`.
+#[rustfmt::skip]
+pub const SCALAR_KEYS: &[&str] = &[
+    "input", "package", "process", "component", "type", "in_app", "restored", "outcome", "when",
+    "start_ns", "duration_ns", "ttid_ns", "ttfd_ns", "displayed_ms", "fully_drawn_ms", "pid",
+    "task", "new_task", "version_code", "debuggable", "compiled", "compiler_filter",
+];
 
 /// An analysis whose launches are loaded on demand.
 pub type Analysis = AnalysisOf<LaunchHandle>;
@@ -99,10 +110,21 @@ pub struct Distribution {
     pub max_ns: Nanos,
 }
 
+/// The statistics of one time or one phase within a cohort.
+#[derive(Debug, Clone, PartialEq)]
+pub struct MetricSummary {
+    pub cohort: Cohort,
+    pub metric: String,
+    pub times: Distribution,
+    pub mean_ns: Nanos,
+    /// The sample standard deviation, or None for a single launch.
+    pub deviation_ns: Option<Nanos>,
+}
+
 impl<L> AnalysisOf<L> {
     pub fn with_launches<M>(self, launches: Vec<M>) -> AnalysisOf<M> {
-        let Self { inputs, skipped, notes, summary, variants, groups, .. } = self;
-        AnalysisOf { inputs, skipped, notes, summary, variants, groups, launches }
+        let Self { inputs, skipped, notes, summary, variants, groups, metrics, .. } = self;
+        AnalysisOf { inputs, skipped, notes, summary, variants, groups, metrics, launches }
     }
 }
 

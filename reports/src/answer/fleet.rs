@@ -35,7 +35,7 @@ impl GroupKey {
         Self::Debuggable,
     ];
 
-    /// Whether it tells more than a group's cohort does.
+    /// Returns false for the keys that every cohort already includes.
     pub(crate) fn splits_a_cohort(self) -> bool {
         !matches!(self, Self::Package | Self::Type)
     }
@@ -65,13 +65,13 @@ impl fmt::Display for KeyValue {
 pub struct Fleet {
     pub by: Vec<GroupKey>,
     pub launches: usize,
-    /// The largest first.
+    /// Sorted by count, the largest first.
     pub groups: Vec<FleetGroup>,
-    /// The commonest first.
+    /// Sorted by count, the largest first.
     pub errors: Vec<Problem>,
     /// How many tables were read.
     pub files: usize,
-    /// A sentence for each file that could not be.
+    /// A message for each file that could not be read.
     pub unreadable: Vec<String>,
     pub notes: Vec<Note>,
 }
@@ -86,13 +86,13 @@ pub struct FleetGroup {
     pub not_displayed: usize,
     pub crashed: usize,
     pub anr: usize,
-    /// Their captures do not show how they ended.
+    /// How many launches have no outcome in their capture.
     pub unfinished: usize,
     pub duration: Option<Percentiles>,
     pub ttid: Option<Percentiles>,
     pub ttfd: Option<Percentiles>,
     pub runs_with_causes: usize,
-    /// The costliest first.
+    /// Sorted by mean time, the largest first.
     pub causes: Vec<CauseShare>,
 }
 
@@ -108,15 +108,33 @@ pub struct Percentiles {
 pub struct CauseShare {
     pub id: String,
     pub mean_ns: Nanos,
-    /// Of the time on the group's critical paths, from 0 to 1.
+    /// Its fraction of the time on the group's critical paths.
     pub share: f64,
 }
 
-/// The captures that gave no launch for one reason.
+/// The captures that yielded no launch for the same reason.
 #[derive(Debug, Serialize)]
 pub struct Problem {
     pub problem: String,
     pub count: usize,
-    /// The first by name.
+    /// The name of the one that sorts first.
     pub example: String,
+}
+
+words! {
+    /// Why a capture yielded no launch, the most serious first. The Spark job adds its own reasons.
+    ProblemKind {
+        Unreadable = "unreadable",
+        CutShort = "cut_short",
+        NoLaunch = "no_launch",
+    }
+}
+
+/// A row of the Spark job's table of errors.
+#[derive(Debug, Serialize)]
+pub struct CaptureError {
+    pub capture: String,
+    pub input: String,
+    pub problem: ProblemKind,
+    pub error: String,
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary, Sample};
+use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary, Sample, TypicalStacks};
 
 /// What the analysis computed for one group. Launches are indexes into its `launches`.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -11,6 +11,8 @@ pub struct GroupSummary {
     /// The launch with the median duration, or the faster of the two nearest to it.
     pub typical: usize,
     pub durations: Sample,
+    /// None unless a flame graph of this group was requested.
+    pub stacks: Option<TypicalStacks>,
 }
 
 /// A group together with its launches, all of which have a duration.

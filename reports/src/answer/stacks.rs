@@ -16,6 +16,16 @@ pub struct PathStacks {
     pub to_fully_drawn: StackTimes,
 }
 
+/// The average critical path of a group.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TypicalStacks {
+    pub stacks: PathStacks,
+    /// How many of the group's launches have a critical path.
+    pub launches: usize,
+    /// Whether the frames are phases, because some launch has no timeline.
+    pub is_by_phase: bool,
+}
+
 pub type StackTimes = BTreeMap<Vec<FlameFrame>, Nanos>;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,29 +109,6 @@ impl PathStacks {
         later.iter().for_each(|(id, &time)| add(&mut stacks.to_fully_drawn, vec![cause(id)], time));
         stacks
     }
-
-    /// The mean of the middle half, by their length. Unlike medians, its parts add up to its whole.
-    pub fn typical(all: &[&Self]) -> Self {
-        let mean = |part: fn(&Self) -> &StackTimes| {
-            let mut having: Vec<_> =
-                all.iter().map(|it| part(it)).filter(|it| !it.is_empty()).collect();
-            having.sort_by_cached_key(|times| times.values().copied().sum::<Nanos>());
-            let outer = (having.len() + 1) / 4;
-            let middle = &having[outer..having.len() - outer];
-            let mut sums = StackTimes::new();
-            middle
-                .iter()
-                .copied()
-                .flatten()
-                .for_each(|(stack, &time)| add(&mut sums, stack.clone(), time));
-            sums.values_mut().for_each(|sum| sum.0 /= middle.len() as i64);
-            sums
-        };
-        Self {
-            until_drawn: mean(|it| &it.until_drawn),
-            to_fully_drawn: mean(|it| &it.to_fully_drawn),
-        }
-    }
 }
 
 fn add(times: &mut StackTimes, mut stack: Vec<FlameFrame>, time: Nanos) {
@@ -165,23 +152,4 @@ fn stable_name(thread: &TimelineThread) -> String {
     let pool = name.split([':', '/']).next().unwrap_or(name);
     let pool = pool.trim_end_matches(|it: char| it.is_ascii_digit() || "-_# ".contains(it));
     if pool.is_empty() { name } else { pool }.to_owned()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_typical_launch_leaves_out_the_fastest_and_the_slowest() {
-        let all = [(1, 0), (10, 2), (12, 0), (14, 4), (900, 900)].map(|(code, disk)| {
-            let times = [("code".to_owned(), Nanos(code)), ("disk".to_owned(), Nanos(disk))].into();
-            let phases = [("phase".to_owned(), &times)].into_iter();
-            PathStacks::of_causes(phases, &CauseTimes::new(), |id| {
-                FlameFrame::of_cause(id, id, None)
-            })
-        });
-        let typical = PathStacks::typical(&all.each_ref());
-        assert_eq!(Vec::from_iter(typical.until_drawn.into_values()), [Nanos(12), Nanos(2)]);
-        assert!(typical.to_fully_drawn.is_empty());
-    }
 }

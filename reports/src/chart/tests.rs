@@ -81,6 +81,7 @@ fn charts_of(launches: impl IntoIterator<Item = Launch>) -> Vec<Chart<'static>> 
     let groups = apps.map(|members| GroupSummary {
         members: members.to_vec(),
         typical: members[0],
+        stacks: None,
         durations: sample(members.iter().filter_map(|&at| millis(at)).collect()),
     });
     let analysis = LoadedAnalysis { groups: groups.collect(), ..LoadedAnalysis::default() };

@@ -63,7 +63,7 @@ pub fn analysis(
         ("Timeline", timelines.blocks()),
         (
             "Flame graph",
-            super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN + 1)?)?,
+            super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN + 1))?,
         ),
         ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),
         ("Launches", (launches.len() > 1).then(|| list(analysis, &detailed)).into_iter().collect()),

@@ -1,25 +1,25 @@
-//! The columns of the tables of launches, phases and causes.
+//! Defines the columns of the tables of launches, phases, causes and summaries.
 
 use polars::prelude::*;
 
-use super::rows::Row as LaunchRow;
+use super::rows::LaunchRow;
 use super::schema::SCHEMA;
-use crate::answer::{Breakdown, Cause, Nanos, Phase};
+use crate::answer::{Breakdown, Cause, MetricSummary, Nanos, Phase};
 
 /// Builds a frame column by column. A column's type never depends on its values, so every shard
 /// has the same schema.
-pub(super) struct Columns<Row> {
-    rows: Vec<Row>,
+pub(super) struct Columns<R> {
+    rows: Vec<R>,
     columns: Vec<Column>,
 }
 
-impl<Row: Copy> Columns<Row> {
-    pub fn of(rows: impl IntoIterator<Item = Row>) -> Self {
+impl<R: Copy> Columns<R> {
+    pub fn of(rows: impl IntoIterator<Item = R>) -> Self {
         let rows: Vec<_> = rows.into_iter().collect();
         Self { columns: vec![Column::new("schema".into(), vec![SCHEMA; rows.len()])], rows }
     }
 
-    fn push<T>(mut self, name: &str, value: &dyn Fn(Row) -> Option<T>) -> Self
+    fn push<T>(mut self, name: &str, value: &dyn Fn(R) -> Option<T>) -> Self
     where
         Series: NamedFrom<Vec<Option<T>>, [Option<T>]>,
     {
@@ -28,24 +28,24 @@ impl<Row: Copy> Columns<Row> {
         self
     }
 
-    pub fn text<T: ToString>(self, name: &str, value: impl Fn(Row) -> Option<T>) -> Self {
-        self.push::<String>(name, &|row| value(row).map(|it| it.to_string()))
+    pub fn text<T: ToString>(self, name: &str, value: impl Fn(R) -> Option<T>) -> Self {
+        self.push::<String>(name, &|row| value(row).map(|text| text.to_string()))
     }
 
-    pub fn number(self, name: &str, value: impl Fn(Row) -> Option<i64>) -> Self {
+    pub fn number(self, name: &str, value: impl Fn(R) -> Option<i64>) -> Self {
         self.push::<i64>(name, &value)
     }
 
-    pub fn flag(self, name: &str, value: impl Fn(Row) -> Option<bool>) -> Self {
+    pub fn flag(self, name: &str, value: impl Fn(R) -> Option<bool>) -> Self {
         self.push::<bool>(name, &value)
     }
 
-    pub fn time(self, name: &str, value: impl Fn(Row) -> Option<Nanos>) -> Self {
+    pub fn time(self, name: &str, value: impl Fn(R) -> Option<Nanos>) -> Self {
         self.number(name, |row| value(row).map(|time| time.0))
     }
 
-    /// What ties a phase to its launch, and what launches are grouped by.
-    fn keys<'a>(self, of: impl Fn(Row) -> &'a LaunchRow<'a> + Copy) -> Self {
+    /// Adds the columns that join a row to its launch, and those that launches are grouped by.
+    fn keys<'a>(self, of: impl Fn(R) -> &'a LaunchRow<'a> + Copy) -> Self {
         self.text("input", |row| Some(&of(row).launch.input))
             .number("launch", |row| Some(of(row).number))
             .text("package", |row| of(row).launch.package.as_ref())
@@ -54,7 +54,7 @@ impl<Row: Copy> Columns<Row> {
             .text("outcome", |row| Some(of(row).launch.outcome))
     }
 
-    fn breakdown<'a>(self, of: impl Fn(Row) -> Option<&'a Breakdown> + Copy) -> Self {
+    fn breakdown<'a>(self, of: impl Fn(R) -> Option<&'a Breakdown> + Copy) -> Self {
         self.time("running_ns", |row| Some(of(row)?.main_thread?.running_ns))
             .time("runnable_ns", |row| Some(of(row)?.main_thread?.runnable_ns))
             .time("sleeping_ns", |row| Some(of(row)?.main_thread?.sleeping_ns))
@@ -71,29 +71,29 @@ impl<Row: Copy> Columns<Row> {
 pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
     Columns::of(rows.iter().map(|row| (&row.launch, row)))
         .keys(|(_, row)| row)
-        .text("component", |(it, _)| it.component.as_ref())
-        .time("start_ns", |(it, _)| it.start_ns)
-        .time("duration_ns", |(it, _)| it.duration_ns)
-        .time("ttid_ns", |(it, _)| it.ttid_ns)
-        .time("ttfd_ns", |(it, _)| it.ttfd_ns)
-        .number("displayed_ms", |(it, _)| it.displayed_ms)
-        .number("fully_drawn_ms", |(it, _)| it.fully_drawn_ms)
-        .breakdown(|(it, _)| it.breakdown.as_ref())
-        .text("top_finding", |(it, _)| it.findings.first().map(|finding| &finding.id))
-        .text("verdict", |(it, _)| Some(it.conformance.as_ref()?.verdict))
-        .number("pid", |(it, _)| it.pid.map(i64::from))
-        .number("task", |(it, _)| it.task)
-        .flag("debuggable", |(it, _)| it.debuggable)
-        .number("version_code", |(it, _)| it.version_code)
+        .text("component", |(launch, _)| launch.component.as_ref())
+        .time("start_ns", |(launch, _)| launch.start_ns)
+        .time("duration_ns", |(launch, _)| launch.duration_ns)
+        .time("ttid_ns", |(launch, _)| launch.ttid_ns)
+        .time("ttfd_ns", |(launch, _)| launch.ttfd_ns)
+        .number("displayed_ms", |(launch, _)| launch.displayed_ms)
+        .number("fully_drawn_ms", |(launch, _)| launch.fully_drawn_ms)
+        .breakdown(|(launch, _)| launch.breakdown.as_ref())
+        .text("top_finding", |(launch, _)| launch.findings.first().map(|finding| &finding.id))
+        .text("verdict", |(launch, _)| Some(launch.conformance.as_ref()?.verdict))
+        .number("pid", |(launch, _)| launch.pid.map(i64::from))
+        .number("task", |(launch, _)| launch.task)
+        .flag("debuggable", |(launch, _)| launch.debuggable)
+        .number("version_code", |(launch, _)| launch.version_code)
         .number("api_level", |(_, row)| row.input?.api_level.map(i64::from))
         .text("fingerprint", |(_, row)| row.input?.fingerprint.as_ref())
-        .text("top_cause", |(it, _)| Some(&it.critical_path.as_ref()?.causes.first()?.id))
-        .time("app_ns", |(it, _)| Some(it.critical_path.as_ref()?.app_time()))
-        .flag("compiled", |(it, _)| it.compiled)
-        .flag("restored", |(it, _)| it.restored)
-        .flag("sampled", |(it, _)| it.is_traced().then_some(it.sampling.is_some()))
-        .text("process", |(it, _)| it.process.as_ref())
-        .flag("redacted", |(it, _)| Some(it.is_redacted()))
+        .text("top_cause", |(launch, _)| Some(&launch.critical_path.as_ref()?.causes.first()?.id))
+        .time("app_ns", |(launch, _)| Some(launch.critical_path.as_ref()?.app_time()))
+        .flag("compiled", |(launch, _)| launch.compiled)
+        .flag("restored", |(launch, _)| launch.restored)
+        .flag("sampled", |(launch, _)| launch.is_traced().then_some(launch.sampling.is_some()))
+        .text("process", |(launch, _)| launch.process.as_ref())
+        .flag("redacted", |(launch, _)| Some(launch.is_redacted()))
         .finish()
 }
 
@@ -104,12 +104,12 @@ pub(super) fn phases(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
     Columns::<(&Phase, i64, _)>::of(rows)
         .keys(|(.., row)| row)
         .number("position", |(_, position, _)| Some(position))
-        .text("phase", |(it, ..)| Some(&it.name))
-        .text("actor", |(it, ..)| Some(it.actor))
-        .time("offset_ns", |(it, ..)| Some(it.offset_ns))
-        .time("duration_ns", |(it, ..)| Some(it.duration_ns))
-        .flag("unfinished", |(it, ..)| Some(it.unfinished))
-        .breakdown(|(it, ..)| it.breakdown.as_ref())
+        .text("phase", |(phase, ..)| Some(&phase.name))
+        .text("actor", |(phase, ..)| Some(phase.actor))
+        .time("offset_ns", |(phase, ..)| Some(phase.offset_ns))
+        .time("duration_ns", |(phase, ..)| Some(phase.duration_ns))
+        .flag("unfinished", |(phase, ..)| Some(phase.unfinished))
+        .breakdown(|(phase, ..)| phase.breakdown.as_ref())
         .finish()
 }
 
@@ -126,10 +126,26 @@ pub(super) fn causes(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
     Columns::<(&Cause, &str, _)>::of(rows)
         .keys(|(.., row)| row)
         .text("path", |(_, name, _)| Some(name))
-        .text("cause", |(it, ..)| Some(&it.id))
-        .text("owner", |(it, ..)| it.owner)
-        .time("duration_ns", |(it, ..)| Some(it.duration_ns))
-        .text("top_section", |(it, ..)| Some(&it.sections.first()?.name))
-        .text("top_thread", |(it, ..)| it.threads.first()?.name.as_ref())
+        .text("cause", |(cause, ..)| Some(&cause.id))
+        .text("owner", |(cause, ..)| cause.owner)
+        .time("duration_ns", |(cause, ..)| Some(cause.duration_ns))
+        .text("top_section", |(cause, ..)| Some(&cause.sections.first()?.name))
+        .text("top_thread", |(cause, ..)| cause.threads.first()?.name.as_ref())
+        .finish()
+}
+
+pub(super) fn summary(rows: &[MetricSummary]) -> PolarsResult<DataFrame> {
+    Columns::of(rows)
+        .text("package", |row| row.cohort.package.as_ref())
+        .text("type", |row| Some(row.cohort.start_type))
+        .flag("in_app", |row| Some(row.cohort.in_app))
+        .text("metric", |row| Some(&row.metric))
+        .number("count", |row| row.times.count.try_into().ok())
+        .time("min_ns", |row| Some(row.times.min_ns))
+        .time("median_ns", |row| Some(row.times.median_ns))
+        .time("p90_ns", |row| Some(row.times.p90_ns))
+        .time("max_ns", |row| Some(row.times.max_ns))
+        .time("mean_ns", |row| Some(row.mean_ns))
+        .time("deviation_ns", |row| row.deviation_ns)
         .finish()
 }

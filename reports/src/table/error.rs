@@ -1,4 +1,4 @@
-//! Why a table cannot be written or read.
+//! The errors of writing or reading a table.
 
 use std::io;
 
@@ -7,7 +7,7 @@ use polars::prelude::PolarsError;
 use super::schema::SCHEMA;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub enum TableError {
     #[error("{0}")]
     Polars(#[from] PolarsError),
     #[error("{0}")]
@@ -18,7 +18,7 @@ pub enum Error {
     NotLaunches,
     #[error("it is amsa's table of phases, causes or summaries")]
     Derived,
-    #[error("it has schema {0}, and this amsa reads {SCHEMA}")]
+    #[error("it has schema {0}, but this version of amsa reads schema {SCHEMA}")]
     Newer(i32),
     #[error("its data is damaged")]
     Damaged,

@@ -1,21 +1,21 @@
-//! Launches, their phases, their causes and their summaries as tables. Nothing else in the project uses polars.
+//! Writes answers as CSV and Parquet, and reads Parquet back. No other module uses polars.
 //!
-//! docs/tables.md is the schema. Within a version, columns are only ever added.
+//! docs/tables.md describes the schema. Within a version, columns are only ever added.
 
 mod checksum;
 mod columns;
 mod error;
 pub mod fleet;
 mod footer;
-mod quiet;
+mod guard;
 mod read;
 mod rows;
 mod schema;
 mod size_limits;
-mod summary;
 mod write;
 
-pub use error::Error;
+pub use error::TableError;
+pub use guard::is_panic_caught;
 pub use read::read;
 pub use schema::SCHEMA;
-pub use write::Table;
+pub use write::TableKind;

@@ -1,16 +1,16 @@
-//! The launches of an analysis, a batch at a time.
+//! Loads the launches of an analysis in batches.
 
 use std::collections::HashMap;
 use std::io;
 
 use crate::answer::{Analysis, Input, Launch};
 
-/// Launches are held whole only this many at once. It is also the size of a Parquet row group.
+/// The most launches in memory at once, and the size of a Parquet row group.
 const BATCH: usize = 100;
 
-pub(super) struct Row<'a> {
+pub(super) struct LaunchRow<'a> {
     pub launch: Launch,
-    /// Its number in its input, which stays the same however inputs are sharded.
+    /// The launch's number within its input, which does not depend on how inputs are sharded.
     pub number: i64,
     pub input: Option<&'a Input>,
 }
@@ -18,15 +18,15 @@ pub(super) struct Row<'a> {
 /// There is always a first batch, so that a table with no rows still has its columns.
 pub(super) fn batches<'a>(
     analysis: &'a Analysis,
-) -> impl Iterator<Item = io::Result<Vec<Row<'a>>>> {
+) -> impl Iterator<Item = io::Result<Vec<LaunchRow<'a>>>> {
     let inputs: HashMap<_, _> = analysis.inputs.iter().map(|input| (&input.name, input)).collect();
     let by_input = analysis.launches.chunk_by(|a, b| a.summary.input == b.summary.input);
     let mut rows =
-        by_input.flat_map(|launches| (1..).zip(launches)).map(move |(number, listed)| {
-            Ok(Row {
-                launch: listed.load()?,
+        by_input.flat_map(|launches| (1..).zip(launches)).map(move |(number, handle)| {
+            Ok(LaunchRow {
+                launch: handle.load()?,
                 number,
-                input: inputs.get(&listed.summary.input).copied(),
+                input: inputs.get(&handle.summary.input).copied(),
             })
         });
     let count = analysis.launches.len().div_ceil(BATCH).max(1);

@@ -1,4 +1,4 @@
-//! The version and the names on which writing and reading agree.
+//! Defines the schema version and the names that the writer and the readers share.
 
 /// The value of every table's `schema` column.
 pub const SCHEMA: i32 = 1;
@@ -7,9 +7,8 @@ pub const SCHEMA: i32 = 1;
 pub(super) const LAUNCH_JSON: &str = "launch_json";
 pub(super) const INPUT_JSON: &str = "input_json";
 
-/// The time of each cause on a launch's critical path, so that groups need no join and no wide column.
+/// The time of each cause on a launch's critical path, so that a summary needs no join and no wide column.
 pub(super) const CAUSES_JSON: &str = "causes_json";
 
-/// The key in the file's metadata of the analysis less its launches. No row could hold an input that
-/// has no launch.
+/// The metadata key that stores the analysis without its launches, including inputs with no launch.
 pub(super) const REST_JSON: &str = "amsa.analysis";

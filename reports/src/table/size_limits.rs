@@ -1,7 +1,7 @@
-//! Holds the lengths in a Parquet file to the file's own size, and its counts to one another.
+//! Checks the lengths in a Parquet file against the file's size, and its counts against each other.
 //!
-//! Polars allocates whatever they claim, and an allocation that fails aborts the process. A file
-//! that another engine wrote has no checksum to show damage, so they are checked first.
+//! Polars allocates whatever they claim, and a failed allocation aborts the process. A file that
+//! another engine wrote has no checksum to reveal damage, so these checks run first.
 
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};
@@ -11,32 +11,33 @@ use super::footer;
 /// Thrift's reader charges several bytes for each field and element, and a file needs only one.
 const CHARGE_PER_BYTE: usize = 16;
 
-/// The names in the file's schema, unless its footer is damaged.
+/// Returns the names in the file's schema, or None if its footer is damaged.
 pub(super) fn column_names(file: &[u8]) -> Option<Vec<String>> {
     let mut footer = &file[footer::range(file)?];
     let metadata = FileMetaData::read_from_in_protocol(&mut thrift(&mut footer)).ok()?;
-    Some(metadata.schema.into_iter().skip(1).map(|it| it.name).collect())
+    Some(metadata.schema.into_iter().skip(1).map(|field| field.name).collect())
 }
 
-/// The bytes that these columns expand to, by their pages or by their rows, unless a claim cannot be true.
+/// Returns the decompressed size of these columns, or None if a length or a count is impossible.
 pub(super) fn expanded_size(file: &[u8], columns: &[&str], bytes_per_row: u64) -> Option<u64> {
     let footer = footer::range(file)?;
     let body = &file[..footer.end];
     let FileMetaData { row_groups, num_rows, schema, .. } =
         FileMetaData::read_from_in_protocol(&mut thrift(&mut &file[footer])).ok()?;
-    // Another table's rows are never read.
-    if columns.iter().any(|&name| schema.iter().all(|it| it.name != name)) {
+    // It is another kind of table, whose rows will not be read.
+    if columns.iter().any(|&name| schema.iter().all(|field| field.name != name)) {
         return Some(0);
     }
-    // Chunks are matched with the schema's leaves by position, whatever names they give.
-    let leaves = schema.iter().skip(1).filter(|it| it.num_children.unwrap_or(0) == 0);
+    // Chunks are matched with the schema's leaves by position, not by name.
+    let leaves = schema.iter().skip(1).filter(|field| field.num_children.unwrap_or(0) == 0);
     let is_wanted: Vec<_> = leaves.map(|leaf| columns.contains(&leaf.name.as_str())).collect();
     let (mut rows, mut stored, mut expanded) = (0_u64, 0_u64, 0_u64);
     for group in &row_groups {
         rows = rows.checked_add(group.num_rows.try_into().ok()?)?;
         (group.columns.len() == is_wanted.len()).then_some(())?;
-        for (chunk, _) in group.columns.iter().zip(&is_wanted).filter(|(_, it)| **it) {
-            let chunk = chunk.meta_data.as_ref().filter(|it| it.num_values == group.num_rows)?;
+        for (chunk, _) in group.columns.iter().zip(&is_wanted).filter(|(_, wanted)| **wanted) {
+            let chunk =
+                chunk.meta_data.as_ref().filter(|meta| meta.num_values == group.num_rows)?;
             stored = stored.checked_add(chunk.total_compressed_size.try_into().ok()?)?;
             (stored <= file.len() as u64).then_some(())?;
             expanded = expanded.checked_add(expanded_pages(body, chunk)?)?;
@@ -45,7 +46,7 @@ pub(super) fn expanded_size(file: &[u8], columns: &[&str], bytes_per_row: u64) -
     (u64::try_from(num_rows) == Ok(rows)).then(|| expanded.max(rows.saturating_mul(bytes_per_row)))
 }
 
-/// A reader that believes no length beyond what `bytes` could hold.
+/// Returns a reader that rejects any length that could not fit in `bytes`.
 fn thrift<'a, 'b>(bytes: &'a mut &'b [u8]) -> TCompactInputProtocol<&'a mut &'b [u8]> {
     let budget = bytes.len().saturating_mul(CHARGE_PER_BYTE);
     TCompactInputProtocol::new(bytes, budget)
@@ -60,11 +61,11 @@ fn expanded_pages(file: &[u8], chunk: &ColumnMetaData) -> Option<u64> {
         let header = PageHeader::read_from_in_protocol(&mut thrift(&mut pages)).ok()?;
         let size = header.uncompressed_page_size;
         // Each entry of a dictionary takes at least a byte.
-        let entries = header.dictionary_page_header.map_or(0, |it| it.num_values);
+        let entries = header.dictionary_page_header.map_or(0, |page| page.num_values);
         (0..=size).contains(&entries).then_some(())?;
         let counts = [
-            header.data_page_header.map(|it| it.num_values),
-            header.data_page_header_v2.map(|it| it.num_values),
+            header.data_page_header.map(|page| page.num_values),
+            header.data_page_header_v2.map(|page| page.num_values),
         ];
         for count in counts.into_iter().flatten() {
             values += u64::try_from(count).ok()?;

@@ -1,4 +1,4 @@
-//! Runs of different benchmarks are shown apart, and on to fully drawn.
+//! Tests that runs of different benchmarks are shown separately, up to fully drawn.
 
 use std::fs;
 
@@ -9,7 +9,7 @@ use crate::support::prerequisites::shared;
 use crate::support::{NOTES, Run, amsa};
 
 #[test]
-fn two_benchmarks_are_apart_in_every_rendering_but_the_summary_of_json() {
+fn two_benchmarks_are_separate_everywhere_but_in_the_json_summary() {
     let project = Project::new();
     let taking = |time| {
         Launch::cold(NOTES).on_application_create([Work::Run(ms(time))]).fully_drawn_after(ms(900))

@@ -1,4 +1,4 @@
-//! Tables: their schema, another engine's reading of them, and Parquet as an input.
+//! Tests the tables: their schema, how DuckDB reads them, and Parquet as an input.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::compare::{Project, assert_refused, cold_starts};
 use crate::support::{MAPS, NOTES, busy_cold_start, has_python_package};
 
-/// One trace for each launch. Each device has an uptime of its own, since launches that begin at the
+/// Writes a trace for each launch. Each device has an uptime of its own, since launches that begin at the
 /// same nanosecond count as one when results are merged.
 fn record(
     project: &Project,
@@ -111,7 +111,7 @@ fn the_schema_is_the_documented_one() {
 }
 
 #[test]
-fn rows_that_duckdb_picked_can_be_given_back() {
+fn rows_that_duckdb_picked_can_be_read_back() {
     if !has_python_package("duckdb") {
         return;
     }

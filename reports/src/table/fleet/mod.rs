@@ -1,11 +1,7 @@
-//! Sums up a fleet's tables of launches.
-//!
-//! Files are read one at a time, and only their narrow columns. Of a launch, three times are kept.
+//! Reads the rows of a fleet's tables, and writes its summary as CSV.
 
 mod csv;
 mod read;
-mod tally;
 
 pub use csv::csv;
-pub use read::tally;
-pub use tally::Tally;
+pub use read::{FleetLaunch, FleetRow, read_rows};
