@@ -1,7 +1,8 @@
-"""`amsa analyze`, as Python values."""
+"""Runs `amsa analyze` and returns its result as Python values."""
 
 from __future__ import annotations
 
+import functools
 import io
 import json
 import os
@@ -14,37 +15,12 @@ from amsa._command import Error, find_command
 
 Json = dict[str, Any]
 AnyPath = Union[str, os.PathLike[str]]
-
-# The keys of a launch that hold one value each, and so can be columns.
-COLUMNS = [
-    "input",
-    "package",
-    "process",
-    "component",
-    "type",
-    "in_app",
-    "restored",
-    "outcome",
-    "when",
-    "start_ns",
-    "duration_ns",
-    "ttid_ns",
-    "ttfd_ns",
-    "displayed_ms",
-    "fully_drawn_ms",
-    "pid",
-    "task",
-    "new_task",
-    "version_code",
-    "debuggable",
-    "compiled",
-    "compiler_filter",
-]
+Content = Union[bytes, bytearray, memoryview]
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis:
-    """Each field is as `amsa analyze --format json` has it."""
+    """Each field has the same value as in `amsa analyze --format json`."""
 
     launches: list[Json]
     inputs: list[Json]
@@ -56,11 +32,11 @@ class Analysis:
         return f"<amsa.Analysis: {counts}>"
 
     def table(self) -> dict[str, list[Any]]:
-        """A row for each launch, by column, for `polars.DataFrame` or `pandas.DataFrame`.
+        """Returns a row for each launch, as columns for `polars.DataFrame` or `pandas.DataFrame`.
 
         Each cause on any critical path has a column `cause_ID_ns`. It is None without a trace.
         """
-        table = {key: [launch[key] for launch in self.launches] for key in COLUMNS}
+        table = {key: [launch[key] for launch in self.launches] for key in _columns()}
         paths = [launch["critical_path"] for launch in self.launches]
         times = [path and {it["id"]: it["duration_ns"] for it in path["causes"]} for path in paths]
         for cause in sorted({cause for of_launch in times for cause in of_launch or {}}):
@@ -71,12 +47,14 @@ class Analysis:
 def _paths(captures: AnyPath | Iterable[AnyPath]) -> list[str]:
     given = [captures] if isinstance(captures, (str, os.PathLike)) else list(captures)
     if not all(isinstance(it, (str, os.PathLike)) for it in given):
-        raise TypeError("give paths, or the bytes of one file; for several, call it for each")
+        raise TypeError(
+            "pass paths, or the bytes of one file; call analyze() once for each content"
+        )
     return ["./-" if os.fspath(it) == "-" else os.fspath(it) for it in given]
 
 
 def analyze(
-    captures: AnyPath | Iterable[AnyPath] | bytes | bytearray | memoryview,
+    captures: AnyPath | Iterable[AnyPath] | Content,
     *,
     package: str | Iterable[str] | None = None,
     mapping: AnyPath | None = None,
@@ -85,13 +63,13 @@ def analyze(
     """Finds the launches in files and folders, or in the content of one file.
 
     `package` and `mapping` are the command's flags. An input that cannot be read raises `Error`.
-    With `errors="keep"` it has its `error` in `Analysis.inputs` instead. In a folder, a file that
-    is no capture is only counted, in `Analysis.skipped`.
+    With `errors="keep"`, its `error` is set in `Analysis.inputs` instead. In a folder, a file that
+    is not a capture is only counted, in `Analysis.skipped`.
     """
     if errors not in ("raise", "keep"):
-        raise ValueError(f'errors is "raise" or "keep", and not {errors!r}')
+        raise ValueError(f'errors must be "raise" or "keep", not {errors!r}')
     if isinstance(captures, io.IOBase):
-        raise TypeError("give the path of an open file, or the bytes that it reads")
+        raise TypeError("pass the path of the open file, or the bytes read from it")
     if isinstance(captures, (bytes, bytearray, memoryview)):
         content, paths = captures, ["-"]
     else:
@@ -102,12 +80,22 @@ def analyze(
     flags = ["--format=json", *(f"--package={it}" for it in packages)]
     if mapping is not None:
         flags.append(f"--mapping={os.fspath(mapping)}")
-    command = [str(find_command()), "analyze", *flags, "--", *paths]
+    answer = _run([*flags, "--", *paths], content, keep_errors=errors == "keep")
+    return Analysis(answer["launches"], answer["inputs"], answer["notes"], answer["skipped"])
+
+
+@functools.cache
+def _columns() -> list[str]:
+    """Returns the keys of a launch that have a single value."""
+    return list(_run(["--list-columns"])["columns"])
+
+
+def _run(arguments: list[str], content: Content = b"", *, keep_errors: bool = False) -> Json:
+    command = [str(find_command()), "analyze", *arguments]
     try:
         done = subprocess.run(command, input=content, capture_output=True, check=False)
     except OSError as error:
-        raise Error(f"amsa cannot be run: {error}; of very many files, give the folder") from error
-    if done.returncode != 0 and (errors == "raise" or not done.stdout.endswith(b"}\n")):
+        raise Error(f"amsa cannot be run: {error}; for many files, pass their folder") from error
+    if done.returncode != 0 and not (keep_errors and done.stdout.endswith(b"}\n")):
         raise Error(done.stderr.decode(errors="replace").strip() or f"exit code {done.returncode}")
-    answer = json.loads(done.stdout)
-    return Analysis(answer["launches"], answer["inputs"], answer["notes"], answer["skipped"])
+    return dict(json.loads(done.stdout))

@@ -14,13 +14,13 @@ class Error(Exception):
 
 @functools.cache
 def find_command() -> Path:
-    """The `amsa` that was installed with this package, or else the one on the PATH."""
+    """Returns the `amsa` that was installed with this package, or else the one on the PATH."""
     try:
         files = metadata.files("amsa") or []
     except metadata.PackageNotFoundError:
         files = []
     own = [Path(str(it.locate())) for it in files if it.name in ("amsa", "amsa.exe")]
-    # `pip install --target` moves the command after it has listed it.
+    # `pip install --target` moves the command after recording its path.
     own += Path(__file__).parent.parent.glob("bin/amsa*")
     found = next((it for it in own if it.is_file()), None) or shutil.which("amsa")
     if found is None:

@@ -26,15 +26,15 @@ except ModuleNotFoundError as missing:
 
 __all__ = ["Batches", "run"]
 
-# An executor holds a capture several times over as it passes it on.
+# An executor keeps several copies of a capture in memory while it passes it to Python.
 MAX_CAPTURE_BYTES = 128 << 20
-# The longest array that the JVM has.
+# The maximum length of a JVM array.
 SPARK_MAX_BYTES = (1 << 31) - 16
 
 SETTINGS = {
     # Spark counts each file as 4 MiB more than it is, which would make tasks and their files small.
     "spark.sql.files.openCostInBytes": "128k",
-    # Or Spark takes the glob for a stream's folder, and prints a stack trace.
+    # Otherwise Spark mistakes the glob for a stream's folder, and prints a stack trace.
     "spark.sql.streaming.fileStreamSink.ignoreMetadata": "true",
 }
 
@@ -60,7 +60,7 @@ def run(
 ) -> dict[str, int]:
     """Analyses each file of the glob or folder `captures`, and counts the rows of each table.
 
-    Rows leave a task only through Spark's own writer, which commits one attempt of each.
+    All rows go through Spark's own writer, which commits only one attempt of each task.
     """
     limit = min(max_capture_bytes, SPARK_MAX_BYTES)
     with _draft_of(spark, output, overwrite) as draft:
@@ -68,13 +68,13 @@ def run(
 
 
 def _write(
-    spark: SparkSession, captures: str, output: str, how: Batches, limit: int
+    spark: SparkSession, captures: str, output: str, batches: Batches, limit: int
 ) -> dict[str, int]:
     files = _files(spark, captures)
     listed = files.inputFiles()
     if not listed:
-        raise Error(f"{captures} holds no file; check the glob")
-    written = _columns_on_an_executor(spark, how)
+        raise Error(f"{captures} matches no file; check the glob")
+    written = _columns_on_an_executor(spark, batches)
     columns = {**{name: TYPES[kind] for name, kind in written.items()}, **OWN_COLUMNS}
     schema = ", ".join(f"`{name}` {kind}" for name, kind in columns.items())
 
@@ -84,7 +84,7 @@ def _write(
         return tuple(map(row.get, columns))
 
     def analysed(part: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
-        return map(values, how.rows((unquote(uri), content) for uri, content in part))
+        return map(values, batches.rows((unquote(uri), content) for uri, content in part))
 
     uri = functions.input_file_name().alias("uri")
     contents = files.where(files["length"] <= limit).select(uri, "content")
@@ -93,30 +93,30 @@ def _write(
     unmarked = _writer(rows).option("mapreduce.fileoutputcommitter.marksuccessfuljobs", "false")
     unmarked.parquet(output)
 
-    # Spark passes over a file without a word, so what was written is held against what was listed.
+    # Spark skips some files silently, so check what was written against what was listed.
     name = functions.url_decode(functions.replace("uri", functions.lit("+"), functions.lit("%2B")))
     sizes = files.select(uri, "length").select(name.alias("capture"), "length")
     every = spark.createDataFrame([(unquote(it),) for it in listed], "capture string")
     done = spark.read.schema(schema).parquet(output).select("capture")
     missed = every.join(done, "capture", "left_anti").join(sizes, "capture", "left")
-    errors = missed.rdd.map(lambda it: values(_passed_over(it[0], it[1], limit)))
+    errors = missed.rdd.map(lambda it: values(_skipped_row(it[0], it[1], limit)))
     _writer(spark.createDataFrame(errors, schema)).parquet(output, mode="append")
 
     counts = spark.read.schema(schema).parquet(output).groupBy("table").count().collect()
     return {"launches": 0, "causes": 0, "errors": 0, **{it[0]: it[1] for it in counts}}
 
 
-def _columns_on_an_executor(spark: SparkSession, how: Batches) -> dict[str, str]:
-    """So the driver needs no amsa command."""
+def _columns_on_an_executor(spark: SparkSession, batches: Batches) -> dict[str, str]:
+    """Asks an executor for the columns, so that the driver does not need the amsa command."""
 
     def ask(batches: Batches) -> dict[str, str] | str:
         try:
             return batches.columns()
         except Error as error:
-            # Raised there, it would come back inside the JVM's stack traces.
+            # An exception on the executor would come back buried in JVM stack traces.
             return str(error)
 
-    (answer,) = spark.sparkContext.parallelize([how], 1).map(ask).collect()
+    (answer,) = spark.sparkContext.parallelize([batches], 1).map(ask).collect()
     if isinstance(answer, str):
         raise Error(answer)
     return answer
@@ -133,10 +133,10 @@ def _files(spark: SparkSession, captures: str) -> DataFrame:
     except AnalysisException as error:
         raise Error(f"{captures} cannot be listed; check the glob. {error}") from error
     except IllegalArgumentException as error:
-        # Hadoop's wildcards fail on a name with a colon, which a folder's listing takes.
+        # Hadoop's wildcards fail on a name with a colon, but listing its folder works.
         if captures.endswith("/*"):
             return _files(spark, captures.removesuffix("/*"))
-        advice = "if a name has a colon, give its folder and no wildcard"
+        advice = "if a name has a colon, pass its folder without a wildcard"
         raise Error(f"{captures} cannot be listed; {advice}. {error}") from error
 
 
@@ -144,7 +144,7 @@ def _writer(rows: DataFrame) -> DataFrameWriter:
     return rows.write.partitionBy("table").option("compression", "zstd")
 
 
-def _passed_over(capture: str, length: int | None, limit: int) -> Row:
+def _skipped_row(capture: str, length: int | None, limit: int) -> Row:
     if not length:
         return error_row(capture, "empty", "it is empty; collect it again")
     if length > limit:
@@ -155,7 +155,7 @@ def _passed_over(capture: str, length: int | None, limit: int) -> Row:
 
 @contextmanager
 def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str]:
-    """The folder to write. An earlier data set stays as it is until the new one is whole."""
+    """Yields the folder to write. An earlier data set is kept until the new one is complete."""
     context: Any = spark.sparkContext
     path = context._jvm.org.apache.hadoop.fs.Path(output)
     system = path.getFileSystem(context._jsc.hadoopConfiguration())
@@ -164,11 +164,11 @@ def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str
         return
     if not overwrite:
         raise Error(f"{output} exists; choose another output, or add --overwrite")
-    # Overwriting deletes a whole folder, so it must hold nothing but an earlier data set.
+    # Overwriting deletes a whole folder, so it must contain nothing but an earlier data set.
     own = {"table=launches", "table=causes", "table=errors", "_SUCCESS", "_temporary"}
     for name in (it.getPath().getName() for it in system.listStatus(path)):
         if name not in own and not name.startswith((".spark-staging", "._SUCCESS")):
-            raise Error(f"{output} holds {name}, which this job did not write; choose another")
+            raise Error(f"{output} contains {name}, which this job did not write; choose another")
     draft = system.makeQualified(path).suffix(f".new-{uuid.uuid4().hex[:8]}")
     try:
         yield draft.toString()
@@ -183,8 +183,8 @@ def _session() -> SparkSession:
     try:
         spark = SparkSession.builder.appName("amsa").getOrCreate()
     except PySparkRuntimeError as error:
-        advice = "if that is for want of Java, install Java 17 or set JAVA_HOME"
-        raise Error(f"Spark did not start, and says why above; {advice}") from error
+        advice = "if Java is missing, install Java 17 or set JAVA_HOME"
+        raise Error(f"Spark did not start (see its error above); {advice}") from error
     for key, value in SETTINGS.items():
         if spark.conf.get(key, None) is None:
             spark.conf.set(key, value)
@@ -202,18 +202,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("captures", metavar="GLOB", help="captures on any Hadoop file system")
     parser.add_argument("output", metavar="OUTPUT", help="the folder of the data set")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier data set")
-    parser.add_argument("--amsa", metavar="PATH", help="the command on the executors")
+    parser.add_argument("--amsa", metavar="PATH", help="the amsa command on the executors")
     for flag, default, meaning in (
-        ("--batch-files", Batches.files, "the most captures in one run of amsa"),
-        ("--batch-mib", Batches.size >> 20, "the most MiB in one run of amsa"),
-        ("--timeout", Batches.timeout_seconds, "the most seconds for one run of amsa"),
-        ("--max-capture-mib", MAX_CAPTURE_BYTES >> 20, "a larger capture is a row of errors"),
+        ("--batch-files", Batches.files, "the maximum number of captures in one run of amsa"),
+        ("--batch-mib", Batches.size >> 20, "the maximum MiB in one run of amsa"),
+        ("--timeout", Batches.timeout_seconds, "the time limit in seconds for one run of amsa"),
+        (
+            "--max-capture-mib",
+            MAX_CAPTURE_BYTES >> 20,
+            "a larger capture is skipped and recorded as an error",
+        ),
     ):
         meaning += f" (default: {default})"
         parser.add_argument(flag, type=_positive, default=default, metavar="N", help=meaning)
     given = parser.parse_args(arguments)
 
-    how = Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa)
+    batches = Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa)
     try:
         with _session() as spark:
             counts = run(
@@ -222,7 +226,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 given.output,
                 overwrite=given.overwrite,
                 max_capture_bytes=given.max_capture_mib << 20,
-                batches=how,
+                batches=batches,
             )
     except Error as error:
         print(f"error: {error}", file=sys.stderr)

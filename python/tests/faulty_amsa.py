@@ -1,5 +1,6 @@
-"""Stands in for amsa, and fails as its captures tell it to. Its records go to FAULTS_FOLDER."""
+"""Stands in for amsa, and fails in the way that its captures name. It logs to FAULTS_FOLDER."""
 
+import json
 import os
 import signal
 import subprocess
@@ -21,7 +22,8 @@ def own_executor() -> int:
 
 if __name__ == "__main__":
     records = Path(os.environ["FAULTS_FOLDER"])
-    contents = [Path(it).read_bytes() for it in sys.argv[sys.argv.index("blank") + 1 :]]
+    batch = json.loads(Path(sys.argv[sys.argv.index("--batch") + 1]).read_text())
+    contents = [Path(file).read_bytes() for file, _ in batch]
     with (records / "batches").open("a") as batches:
         batches.write(f"{len(contents)} {sum(map(len, contents))}\n")
     if b"kill the executor once" in contents and not (records / "killed").exists():

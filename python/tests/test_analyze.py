@@ -1,4 +1,4 @@
-"""The package as it is installed."""
+"""Tests `amsa.analyze` in the installed package."""
 
 import gzip
 import json
@@ -49,7 +49,7 @@ def test_a_bad_input_raises_unless_it_is_to_be_kept(tmp_path):
     assert amsa.analyze([]).launches == []
 
 
-def test_what_a_folder_holds_besides_captures_is_counted(tmp_path):
+def test_other_files_in_a_folder_are_counted_as_skipped(tmp_path):
     (tmp_path / "good").write_bytes(TRACE.read_bytes())
     (tmp_path / "bad.pftrace").write_text("device offline")
     analysis = amsa.analyze(tmp_path)
@@ -62,7 +62,7 @@ def test_a_dash_is_a_file(tmp_path, monkeypatch):
     assert [len(amsa.analyze(it).launches) for it in ("-", Path("-"))] == [4, 4]
 
 
-def test_the_table_has_every_key_that_holds_one_value():
+def test_the_table_has_every_key_with_a_single_value():
     analysis = amsa.analyze([TRACE, LOG])
     pairs = (pair for launch in analysis.launches for pair in launch.items())
     plain = {key for key, value in pairs if isinstance(value, (str, int, float))}
@@ -78,7 +78,7 @@ def test_several_packages_can_be_given():
 def test_a_mistaken_argument_is_refused():
     with LOG.open() as file:
         for captures in (file, [TRACE.read_bytes()]):
-            with pytest.raises(TypeError, match="give"):
+            with pytest.raises(TypeError, match="pass"):
                 amsa.analyze(captures)
-    with pytest.raises(ValueError, match="errors is"):
+    with pytest.raises(ValueError, match="errors must be"):
         amsa.analyze(TRACE, errors="ignore")

@@ -1,7 +1,8 @@
-"""The Spark job, on real Spark, against amsa on one machine."""
+"""Runs the job on real Spark, and checks it against amsa on one machine."""
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import shlex
@@ -9,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +86,7 @@ def test_a_cluster_that_loses_an_executor_gives_the_answer_of_one_machine(
 ) -> None:
     folder = tmp_path / "store" / "captures"
     folder.mkdir(parents=True)
-    # In one call, amsa would drop the copies and tie the log to the trace.
+    # In one call, amsa would drop the copies and merge the log into the trace.
     for name in ("trace", "copy", 'a "b" é+%41!c'):
         shutil.copy(TRACE, folder / name)
     shutil.copy(LOG, folder / "log")
@@ -165,7 +167,7 @@ def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_pat
             job.run(spark, str(captures), str(dataset), overwrite=True, batches=how)
         # This amsa fails only once it is given captures, which is after the writing has begun.
         broken = tmp_path / "broken"
-        broken.write_text('#!/bin/sh\n[ $# = 5 ] && exec "$REAL_AMSA" "$@"\nrm "$0"\n')
+        broken.write_text('#!/bin/sh\n[ -e 0 ] || exec "$REAL_AMSA" "$@"\nrm "$0"\n')
         broken.chmod(0o755)
         with pytest.raises(Exception, match="cannot be run"):
             how = job.Batches(command=str(broken))
@@ -184,7 +186,7 @@ def test_names_may_have_colons(tmp_path: Path) -> None:
     with local_spark() as spark:
         counts = job.run(spark, str(tmp_path / "captures" / "day-*" / "*"), str(tmp_path / "all"))
         assert (counts["launches"], counts["errors"]) == (4, 0)
-        with pytest.raises(amsa.Error, match="has a colon, give its folder"):
+        with pytest.raises(amsa.Error, match="has a colon, pass its folder"):
             job.run(spark, str(folder / "*.pftrace"), str(tmp_path / "some"))
 
 
@@ -200,17 +202,30 @@ def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: 
     assert sum(it["table"] == "launches" for it in answers[0]) == 20
 
 
-def test_a_capture_that_hangs_amsa_costs_only_itself(faulty: str) -> None:
+def test_a_capture_that_hangs_amsa_does_not_affect_the_others(faulty: str) -> None:
     captures = [("stuck", b"hang"), ("good", LOG.read_bytes())]
     rows = job.Batches(timeout_seconds=5, command=faulty).rows(captures)
     found = [(it["capture"], it.get("problem")) for it in rows]
     assert found == [("stuck", "timed_out")] + [("good", None)] * 4
 
 
-def test_the_row_of_a_damaged_trace_tells_of_the_damage_first() -> None:
+def test_the_row_of_a_damaged_trace_reports_the_damage_first() -> None:
     (row,) = job.Batches().rows([("cut", TRACE.read_bytes()[:700])])
     assert row["problem"] == "cut_short"
     assert row["error"].startswith("The file is cut short")
+
+
+def test_a_row_belongs_to_one_capture_whatever_the_names() -> None:
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        members.write(TRACE, "b")
+    saved = json.dumps(printed("analyze", LOG), indent=2).encode()
+    captures = {"a": archive.getvalue(), "a!b": LOG.read_bytes(), "saved": saved}
+    captures[str(LOG)] = LOG.read_bytes()
+    rows = [it for it in job.Batches().rows(captures.items()) if it["table"] != "causes"]
+    found = Counter((it["capture"], it.get("problem")) for it in rows)
+    launches = {(name, None): 4 for name in ("a", "a!b", str(LOG))}
+    assert found == {**launches, ("saved", "no_launch"): 1}
 
 
 def test_a_missing_java_is_named(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
