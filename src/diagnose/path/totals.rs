@@ -89,7 +89,7 @@ fn cause(threads: &Threads<'_>, parts: &[&PathPart]) -> Cause {
         duration_ns,
         advice: threads.causes.advice_of(sign, threads.subject.trace.info().is_redacted).to_owned(),
         places: places
-            .map(|(it, _, time)| CauseLocation { name: it.label(), duration_ns: time.nanos() })
+            .map(|(key, _, time)| CauseLocation { name: key.label(), duration_ns: time.nanos() })
             .collect(),
         sections: sections.collect(),
         threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),
