@@ -23,18 +23,18 @@ const SHORTEST_SECTION: Time = Time(200_000);
 
 /// The maximum lengths of a breakdown's lists.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(super) struct ListLimits {
     sections: usize,
     others: usize,
 }
 
-impl Limits {
+impl ListLimits {
     pub const LAUNCH: Self = Self { sections: 60, others: 10 };
     pub const PHASE: Self = Self { sections: 5, others: 3 };
 }
 
 /// The app's main thread and its process, indexed for queries about any span of the launch.
-pub(super) struct Activity<'t, 'a> {
+pub(super) struct MainThread<'t, 'a> {
     pub threads: &'t Threads<'a>,
     pub pid: Pid,
     pub timeline: Option<ThreadTimeline>,
@@ -42,7 +42,7 @@ pub(super) struct Activity<'t, 'a> {
     sections: NamedSections<'t>,
 }
 
-impl<'t, 'a> Activity<'t, 'a> {
+impl<'t, 'a> MainThread<'t, 'a> {
     pub fn of(threads: &'t Threads<'a>, pid: Pid, existed: bool) -> Self {
         let info = threads.subject.trace.info();
         Self {
@@ -83,7 +83,7 @@ impl<'t, 'a> Activity<'t, 'a> {
             .map_or(Time::ZERO, |timeline| timeline.time(span, StateInterval::is_blocked))
     }
 
-    pub fn breakdown(&self, span: Span, phases: &[Phase], limits: Limits) -> Breakdown {
+    pub fn breakdown(&self, span: Span, phases: &[Phase], limits: ListLimits) -> Breakdown {
         let binder = self.calls.as_ref().map(|_| BinderTotals {
             calls: self.calls(span).count() as u64,
             duration_ns: self.calls(span).map(|call| call.span.duration()).sum::<Time>().nanos(),

@@ -3,7 +3,7 @@
 use amsa_parsers::Span;
 use amsa_reports::answer::Trust;
 
-use super::breakdown::Activity;
+use super::breakdown::MainThread;
 use super::section_names;
 use crate::model::Work;
 
@@ -19,24 +19,23 @@ pub(super) struct Compilation<'a> {
 }
 
 /// Returns the names of the app's slices of one kind.
-pub(super) fn names<'a>(activity: &Activity<'_, 'a>, kind: Work) -> Vec<&'a str> {
-    activity
-        .work(kind, Span::ALL)
-        .map(|(slice, _)| activity.threads.subject.window.name(slice.name))
+pub(super) fn names<'a>(main: &MainThread<'_, 'a>, kind: Work) -> Vec<&'a str> {
+    main.work(kind, Span::ALL)
+        .map(|(slice, _)| main.threads.subject.window.name(slice.name))
         .collect()
 }
 
-pub(super) fn of<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
-    stated(activity, package).or_else(|| by_file_sizes(activity, package))
+pub(super) fn of<'a>(main: &MainThread<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    stated(main, package).or_else(|| by_file_sizes(main, package))
 }
 
-fn stated<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
-    names(activity, Work::DexStatus).into_iter().find_map(|status| {
+fn stated<'a>(main: &MainThread<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    names(main, Work::DexStatus).into_iter().find_map(|status| {
         let value = |key| section_names::value(status, key);
         value("location").filter(|it| it.contains(package))?;
         let filter = value("filter")?;
         Some(Compilation {
-            is_compiled: activity.threads.causes.is_compiled_by(filter)?,
+            is_compiled: main.threads.causes.is_compiled_by(filter)?,
             filter: Some(filter),
             trust: Trust::Stated,
             reason: format!("its compiler filter is `{filter}`"),
@@ -44,8 +43,8 @@ fn stated<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<
     })
 }
 
-fn by_file_sizes<'a>(activity: &Activity<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
-    let files = names(activity, Work::CodeFile);
+fn by_file_sizes<'a>(main: &MainThread<'_, 'a>, package: &str) -> Option<Compilation<'a>> {
+    let files = names(main, Work::CodeFile);
     let size = |file: &str| {
         let mut own = files.iter().filter(|it| it.contains(package) && it.contains(file));
         own.find_map(|it| section_names::value(it, "size")?.parse::<u64>().ok())

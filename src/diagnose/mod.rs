@@ -1,4 +1,4 @@
-//! Why a launch is slow: its critical path, what its main thread did, and the findings from both.
+//! Explains why a launch is slow: its critical path, its main thread's work, and the findings.
 
 mod breakdown;
 mod compilation;
@@ -14,27 +14,27 @@ mod timeline;
 
 use std::cmp::Reverse;
 
-use amsa_parsers::trace::{KernelEventKind, Pid};
+use amsa_parsers::trace::KernelEventKind;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Trust};
 
 use crate::launch::TraceAnchor;
-use breakdown::{Activity, Limits};
-use findings::Findings;
+use breakdown::{ListLimits, MainThread};
+use findings::FindingCollector;
 pub(crate) use lasting_name::lasting_name;
 use path::Paths;
-pub(crate) use subject::Subject;
+pub(crate) use subject::LaunchWindow;
 use threads::Threads;
 
-/// Adds what a trace shows of the launch.
-pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
+/// Adds the breakdowns, the critical path and the findings to a traced launch.
+pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
     let earlier_notes = std::mem::take(&mut launch.notes);
     let threads = Threads::of(subject, launch.package.clone());
     let existed = launch.start_type != StartType::Cold;
-    let activity = subject.pid().map(|pid| Activity::of(&threads, pid, existed));
-    if let Some(activity) = &activity {
-        add_breakdowns(launch, activity);
-        add_compilation(launch, activity);
+    let main = subject.pid().map(|pid| MainThread::of(&threads, pid, existed));
+    if let Some(main) = &main {
+        add_breakdowns(launch, main);
+        add_compilation(launch, main);
     }
     let paths = path::find(&threads, subject.pid(), launch.compiled);
     let mut summary = path::summarise(&threads, &paths.launch);
@@ -44,14 +44,14 @@ pub(crate) fn traced(launch: &mut Launch, subject: &Subject<'_>) {
     if let Some(later) = &mut launch.to_fully_drawn {
         samples.to_fully_drawn.add_to(later, threads.causes);
     }
-    let collector = Findings::new(launch, &threads, &paths, &summary);
-    launch.findings = findings::in_trace(collector, activity.as_ref());
-    // A launch that never ended has findings, but no span for its causes to add up to.
+    let collector = FindingCollector::new(launch, &threads, &paths, &summary);
+    launch.findings = findings::in_trace(collector, main.as_ref());
+    // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     if subject.builds_timeline && launch.critical_path.is_some() {
         launch.timeline = Some(timeline::of(&threads, &paths, &samples, subject.pid()));
     }
-    launch.notes.extend(note_on_lacks(subject, subject.pid()));
+    launch.notes.extend(note_on_missing_data(subject));
     launch.notes.extend(earlier_notes);
 }
 
@@ -60,26 +60,26 @@ fn span_of(phase: &Phase, launch: Span) -> Span {
     Span::new(begin, begin + Time(phase.duration_ns.0))
 }
 
-fn add_breakdowns(launch: &mut Launch, activity: &Activity<'_, '_>) {
-    let &TraceAnchor { span, decoded, .. } = activity.threads.subject.anchor;
-    let known = |it: Span| Span::new(it.begin, it.end.min(decoded.end).max(it.begin));
-    let whole = activity.breakdown(known(span), &launch.phases, Limits::LAUNCH);
+fn add_breakdowns(launch: &mut Launch, main: &MainThread<'_, '_>) {
+    let &TraceAnchor { span, decoded, .. } = main.threads.subject.anchor;
+    let known = |span: Span| Span::new(span.begin, span.end.min(decoded.end).max(span.begin));
+    let whole = main.breakdown(known(span), &launch.phases, ListLimits::LAUNCH);
     for phase in &mut launch.phases {
-        phase.breakdown = Some(activity.breakdown(known(span_of(phase, span)), &[], Limits::PHASE));
+        phase.breakdown = Some(main.breakdown(known(span_of(phase, span)), &[], ListLimits::PHASE));
     }
     (launch.main_thread, launch.binder) = (whole.main_thread, whole.binder);
     launch.breakdown = Some(whole);
 }
 
-fn add_compilation(launch: &mut Launch, activity: &Activity<'_, '_>) {
-    match launch.package.as_deref().and_then(|package| compilation::of(activity, package)) {
+fn add_compilation(launch: &mut Launch, main: &MainThread<'_, '_>) {
+    match launch.package.as_deref().and_then(|package| compilation::of(main, package)) {
         Some(known) => {
             launch.compiled = Some(known.is_compiled);
             launch.compiler_filter = known.filter.map(str::to_owned);
             launch.explain(LaunchKey::Compiled, known.trust, known.reason);
         }
         None => {
-            let reason = "only some releases show it, in a cold start with the `dalvik` category";
+            let reason = "only some Android releases show it, and only in a cold start with the `dalvik` category";
             launch.explain(LaunchKey::Compiled, Trust::Unknown, reason);
         }
     }
@@ -96,24 +96,24 @@ fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
     launch.to_fully_drawn = paths.to_fully_drawn.as_ref().map(|it| path::summarise(threads, it));
 }
 
-/// What the trace lacks for the path to be followed.
-fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
+/// Returns a note if the trace is missing data that the critical path needs.
+fn note_on_missing_data(subject: &LaunchWindow<'_>) -> Option<Note> {
     let mut events = subject.window.kernel_events().iter();
-    let (id, message) = if pid.is_none() {
+    let (id, message) = if subject.pid().is_none() {
         (
             NoteId::NoAppMarkers,
-            "The app's process left no markers in the trace, so there is no thread to follow. Record with the `am` and `view` categories, and `--app`.",
+            "The app's process wrote no markers to the trace, so there is no thread to follow. Record with the `am` and `view` categories, and `--app`.",
         )
     } else if !subject.trace.info().has_scheduler {
         (
             NoteId::NoSchedulerData,
-            "The trace has no scheduler data (category `sched`), so it cannot tell running from waiting. Causes are by sections alone, and each holds the waits inside it.",
+            "The trace has no scheduler data (category `sched`), so it cannot distinguish running from waiting. Causes come from sections alone, and each includes the waits inside it.",
         )
     } else if !events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. })) {
         let message = if subject.trace.info().is_redacted {
-            "Redaction drops other processes' wake-ups, so the trace cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown."
+            "Redaction drops other processes' wake-ups, so the trace cannot distinguish sleeping from waiting for a CPU, or show what woke a thread. That time is reported as unknown."
         } else {
-            "The trace has no wake-ups (`sched_waking`), so it cannot tell a sleep from a wait for a CPU, nor who ended one. Such time is unknown."
+            "The trace has no wake-ups (`sched_waking`), so it cannot distinguish sleeping from waiting for a CPU, or show what woke a thread. That time is reported as unknown."
         };
         (NoteId::NoWakeups, message)
     } else {
@@ -122,25 +122,19 @@ fn note_on_lacks(subject: &Subject<'_>, pid: Option<Pid>) -> Option<Note> {
     Some(Note::new(id, message))
 }
 
-/// Adds the findings that need no trace, says what is unknown, and puts the costliest first.
+/// Adds the findings that need no trace, sorts all findings by cost, and explains unknown values.
 pub(crate) fn conclude(launch: &mut Launch) {
     launch.findings.extend(findings::against_vitals(launch));
     launch.findings.sort_by_key(|finding| Reverse(finding.cost_ns));
-    let in_trace =
-        |category| format!("it takes a trace of the app's process with the `{category}` category");
+    let requires =
+        |category| format!("it requires a trace of the app with the `{category}` category");
+    let no_path = "it requires a trace of the launch until it is drawn";
+    let no_later_path = "it requires a TTID, and a TTFD that is not earlier";
     let unknown = [
-        (LaunchKey::MainThread, launch.main_thread.is_none(), in_trace("sched")),
-        (LaunchKey::Binder, launch.binder.is_none(), in_trace("binder_driver")),
-        (
-            LaunchKey::CriticalPath,
-            launch.critical_path.is_none(),
-            "it takes a trace of the launch until it is drawn".to_owned(),
-        ),
-        (
-            LaunchKey::ToFullyDrawn,
-            launch.to_fully_drawn.is_none(),
-            "it takes a TTID, and a TTFD that is no earlier".to_owned(),
-        ),
+        (LaunchKey::MainThread, launch.main_thread.is_none(), requires("sched")),
+        (LaunchKey::Binder, launch.binder.is_none(), requires("binder_driver")),
+        (LaunchKey::CriticalPath, launch.critical_path.is_none(), no_path.to_owned()),
+        (LaunchKey::ToFullyDrawn, launch.to_fully_drawn.is_none(), no_later_path.to_owned()),
     ];
     for (key, _, reason) in unknown.into_iter().filter(|(_, is_unknown, _)| *is_unknown) {
         launch.explain(key, Trust::Unknown, reason);

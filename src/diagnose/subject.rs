@@ -1,4 +1,4 @@
-//! The input of a diagnosis.
+//! Defines the input of a diagnosis.
 
 use amsa_parsers::trace::{Pid, Trace, Window};
 
@@ -7,7 +7,7 @@ use crate::launch::TraceAnchor;
 use crate::model::Model;
 
 /// A launch's window of a trace, with the side inputs that are joined to it.
-pub(crate) struct Subject<'a> {
+pub(crate) struct LaunchWindow<'a> {
     pub model: &'a Model,
     pub trace: &'a Trace,
     pub window: &'a Window,
@@ -17,7 +17,7 @@ pub(crate) struct Subject<'a> {
     pub builds_timeline: bool,
 }
 
-impl Subject<'_> {
+impl LaunchWindow<'_> {
     /// The process that drew the activity. A pid that only a log gives has no markers to follow.
     pub(super) fn pid(&self) -> Option<Pid> {
         self.anchor.app_pids.last().copied()

@@ -115,8 +115,14 @@ impl Engine {
                 window.zip(record.anchor.as_ref())
             {
                 let (mapping, builds_timeline) = (inputs.mapping, options.builds_timelines);
-                let subject =
-                    diagnose::Subject { model, trace, window, anchor, mapping, builds_timeline };
+                let subject = diagnose::LaunchWindow {
+                    model,
+                    trace,
+                    window,
+                    anchor,
+                    mapping,
+                    builds_timeline,
+                };
                 diagnose::traced(&mut record.answer, &subject);
             }
             diagnose::conclude(&mut record.answer);

@@ -1,4 +1,4 @@
-//! Where a launch lies in its trace. With this, its window can be decoded again and diagnosed.
+//! Records where a launch is in its trace, so that its window can be decoded again and diagnosed.
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct TraceAnchor {
-    /// The stretch of the trace that the launch's window covers.
+    /// The span of the trace that the launch's window covers.
     pub decoded: Span,
     pub span: Span,
     /// The processes that the launch went through. The last one drew the activity.

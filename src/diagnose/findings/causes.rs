@@ -3,7 +3,7 @@
 use amsa_reports::answer::{Cause, Finding, IDLE_CAUSE, Nanos, Path};
 use amsa_reports::wording::causes::places;
 
-use super::collector::{Findings, ms, time_of};
+use super::collector::{FindingCollector, ms, time_of};
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 
@@ -16,7 +16,7 @@ const LARGE: [(f64, Nanos); 2] = [(0.1, SHORTEST), (0.05, ms(30))];
 /// The id of the cause for lock contention in other processes.
 const SYSTEM_LOCK: &str = "system_lock";
 
-pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
+pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
     let spans = [
         (Some(findings.path), "the launch"),
         (findings.launch.to_fully_drawn.as_ref(), "the time from the first frame to fully drawn"),
@@ -60,7 +60,7 @@ fn share(cause: &Cause, path: &Path) -> f64 {
 }
 
 /// Reports binder calls that are slow because of lock contention in the server.
-fn server_contention(findings: &mut Findings<'_, '_>) {
+fn server_contention(findings: &mut FindingCollector<'_, '_>) {
     let threads = findings.threads;
     let in_calls: Vec<_> =
         findings.parts.iter().filter(|part| part.chain.in_call).copied().collect();

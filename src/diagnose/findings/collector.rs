@@ -10,7 +10,7 @@ use crate::diagnose::tally::tally;
 use crate::diagnose::threads::{Threads, cpu_times};
 use crate::evidence::ToNanos;
 
-pub(crate) struct Findings<'i, 'a> {
+pub(crate) struct FindingCollector<'i, 'a> {
     pub(super) launch: &'i Launch,
     pub(super) threads: &'i Threads<'a>,
     pub(super) span: Span,
@@ -28,7 +28,7 @@ pub(super) const fn ms(millis: i64) -> Nanos {
     Nanos::from_whole_millis(millis)
 }
 
-impl<'i, 'a> Findings<'i, 'a> {
+impl<'i, 'a> FindingCollector<'i, 'a> {
     pub fn new(
         launch: &'i Launch,
         threads: &'i Threads<'a>,

@@ -4,7 +4,7 @@
 use amsa_parsers::trace::Cpu;
 use amsa_reports::answer::Nanos;
 
-use super::collector::Findings;
+use super::collector::FindingCollector;
 use crate::model::{State, ThreadRole};
 
 /// A CPU counts as slow below this share of its highest frequency.
@@ -13,7 +13,7 @@ const SLOW: f64 = 0.7;
 /// A cost below this percentage of the launch is not reported.
 const LEAST_PERCENT: f64 = 5.0;
 
-pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
+pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
     low_frequency(findings);
     small_cores(findings);
 }
@@ -22,7 +22,7 @@ fn top_khz(cpu: &Cpu) -> Option<u32> {
     cpu.top_khz.max(cpu.highest_seen_khz)
 }
 
-fn low_frequency(findings: &mut Findings<'_, '_>) {
+fn low_frequency(findings: &mut FindingCollector<'_, '_>) {
     let cpus = &findings.threads.subject.trace.info().cpus;
     let (mut millis, mut cycles, mut lost, mut is_top_stated) = (0.0, 0.0, 0.0, true);
     for part in findings.parts.iter().filter(|part| part.state == State::Running) {
@@ -53,7 +53,7 @@ fn low_frequency(findings: &mut Findings<'_, '_>) {
     findings.add("low_cpu_frequency", Some(cost), message, advice);
 }
 
-fn small_cores(findings: &mut Findings<'_, '_>) {
+fn small_cores(findings: &mut FindingCollector<'_, '_>) {
     let threads = findings.threads;
     let cpus = &threads.subject.trace.info().cpus;
     // The highest frequency seen in a trace does not identify the kind of core.

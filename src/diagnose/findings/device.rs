@@ -6,14 +6,12 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
 
-use super::collector::{Findings, ms};
+use super::collector::{FindingCollector, ms};
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole, Work};
 
-const MEASURE_AGAIN: &str = "Measure again once the device is idle.";
-
-pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
+pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
     let (threads, subject, span) = (findings.threads, findings.threads.subject, findings.span);
     let is_known = subject.trace.info().has_scheduler && subject.pid().is_some();
     let waits = findings.parts.iter().filter(|part| part.state == State::Runnable);
@@ -33,12 +31,9 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
         let running = named.iter().filter(|(_, name, _)| is_program(name));
         let time: Nanos = running.map(|&(.., time)| time).sum();
         if time > Nanos(0) {
-            findings.add(
-                id,
-                charged(time),
-                format!("`{program}` ran for {time} during the launch."),
-                "Wait for app installs and compilation to finish, then measure again.",
-            );
+            let message = format!("`{program}` ran for {time} during the launch.");
+            let advice = "Wait for app installs and compilation to finish, then measure again.";
+            findings.add(id, charged(time), message, advice);
         }
     }
 
@@ -49,38 +44,16 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
         let message = format!(
             "The launch waited {runnable} for a CPU, and the busiest other process, {name}, ran for {time}."
         );
-        findings.add(
-            "cpu_contention",
-            charged(time),
-            message,
-            "If that process is not part of this launch, measure again without it.",
-        );
+        let advice = "If that process is not part of this launch, measure again without it.";
+        findings.add("cpu_contention", charged(time), message, advice);
     }
 
     let counted = [
-        (
-            "unlock_during_launch",
-            Work::Unlock,
-            0,
-            "screen unlocks happened",
-            "Unlock the device before starting the app.",
-        ),
-        (
-            "many_broadcasts_sent",
-            Work::BroadcastSent,
-            15,
-            "broadcasts were dispatched",
-            MEASURE_AGAIN,
-        ),
-        (
-            "many_broadcasts_received",
-            Work::BroadcastReceived,
-            50,
-            "broadcasts were received",
-            MEASURE_AGAIN,
-        ),
+        ("unlock_during_launch", Work::Unlock, 0, "screen unlocks happened"),
+        ("many_broadcasts_sent", Work::BroadcastSent, 15, "broadcasts were dispatched"),
+        ("many_broadcasts_received", Work::BroadcastReceived, 50, "broadcasts were received"),
     ];
-    for (id, kind, most, what, advice) in counted {
+    for (id, kind, most, what) in counted {
         let parts = threads.work_during(kind, span).map(|(_, part)| part.duration());
         let (count, time) =
             parts.fold((0, Time::ZERO), |(count, sum), time| (count + 1, sum + time));
@@ -90,21 +63,18 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>) {
             } else {
                 format!("{count} {what}")
             };
-            findings.add(
-                id,
-                charged(time.nanos()),
-                format!("{what} during the launch, taking {}.", time.nanos()),
-                advice,
-            );
+            let message = format!("{what} during the launch, taking {}.", time.nanos());
+            let advice = match kind {
+                Work::Unlock => "Unlock the device before starting the app.",
+                _ => "Measure again once the device is idle.",
+            };
+            findings.add(id, charged(time.nanos()), message, advice);
         }
     }
 
     if let Some(time) = subject.anchor.beside_another.map(Time::nanos).filter(|time| time.0 > 0) {
-        findings.add(
-            "concurrent_launch",
-            charged(time),
-            format!("Another launch overlapped this one for {time}."),
-            "Start one app at a time when measuring.",
-        );
+        let message = format!("Another launch overlapped this one for {time}.");
+        let advice = "Start one app at a time when measuring.";
+        findings.add("concurrent_launch", charged(time), message, advice);
     }
 }

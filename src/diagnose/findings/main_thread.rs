@@ -7,14 +7,18 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Breakdown, Nanos, Owner};
 use amsa_reports::text::counted;
 
-use super::collector::{Findings, ms, time_of};
-use crate::diagnose::breakdown::Activity;
+use super::collector::{FindingCollector, ms, time_of};
+use crate::diagnose::breakdown::MainThread;
 use crate::diagnose::path::PathPart;
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 use crate::model::{Role, Source, State, Work};
 
-pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+pub(super) fn add_all(
+    findings: &mut FindingCollector<'_, '_>,
+    main: &MainThread<'_, '_>,
+    whole: &Breakdown,
+) {
     sleeping(findings, main, whole);
     monitors(findings, main, whole);
     slow_calls(findings, main);
@@ -25,7 +29,12 @@ pub(super) fn add_all(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, 
 
 /// Adds a finding that is only a total. Its cost excludes the waits that `main_thread_waits`
 /// reports, so that the more specific finding ranks first.
-fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[PathPart], mut message: String) {
+fn add_total(
+    findings: &mut FindingCollector<'_, '_>,
+    id: &str,
+    parts: &[PathPart],
+    mut message: String,
+) {
     let named = findings.all.iter().filter(|it| it.id == "main_thread_waits");
     let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
     let rest =
@@ -39,7 +48,7 @@ fn add_total(findings: &mut Findings<'_, '_>, id: &str, parts: &[PathPart], mut 
     }
 }
 
-fn sleeping(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+fn sleeping(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {
     let Some(asleep) = whole.main_thread.map(|it| it.sleeping_ns).filter(|&it| it > ms(2900))
     else {
         return;
@@ -54,7 +63,7 @@ fn sleeping(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Br
     add_total(findings, "main_thread_sleeping", &parts, message);
 }
 
-fn monitors(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+fn monitors(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {
     let waits =
         main.work(Work::MonitorWait, findings.span).filter(|(slice, _)| slice.tid == main.pid);
     let parts = findings.parts_during(main.pid, waits.map(|(_, span)| span));
@@ -74,7 +83,7 @@ fn monitors(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Br
 
 /// Reports slow inflation, including the resource and class loading inside it. Those are separate
 /// causes, but the layout is still the thing to fix.
-fn inflation(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+fn inflation(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>) {
     let causes = findings.threads.causes;
     let slices = main.work(Work::Inflation, findings.span).filter(|(it, _)| it.tid == main.pid);
     let parts = findings.parts_during(main.pid, slices.map(|(_, span)| span));
@@ -92,7 +101,7 @@ fn inflation(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     }
 }
 
-fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+fn slow_calls(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>) {
     let mut slow: Vec<_> =
         main.calls(findings.span).filter(|call| call.span.duration().nanos() > ms(20)).collect();
     slow.sort_by_key(|call| Reverse(call.span.duration()));
@@ -110,7 +119,7 @@ fn slow_calls(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
 }
 
 /// Reports the section with the most self time, other than launch steps and known work.
-fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
+fn busy_section(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>) {
     let threads = findings.threads;
     let section = |part: &PathPart| {
         let is_busy = matches!(part.state, State::Running | State::NoScheduler);
@@ -133,7 +142,7 @@ fn busy_section(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>) {
     findings.add_about("long_section", &parts, message);
 }
 
-fn binding(findings: &mut Findings<'_, '_>, main: &Activity<'_, '_>, whole: &Breakdown) {
+fn binding(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {
     let subject = findings.threads.subject;
     let is_bind = |name: &str| {
         subject.model.candidates(name.as_bytes()).any(|row| row.evidence.role == Some(Role::Bind))

@@ -9,14 +9,14 @@ mod runtime;
 
 use amsa_reports::answer::{Finding, Launch, Nanos, StartType};
 
-use super::breakdown::Activity;
-pub(super) use collector::Findings;
+use super::breakdown::MainThread;
+pub(super) use collector::FindingCollector;
 use collector::ms;
 
 /// Runs every rule that requires a trace. `main` is None if the app's process is unknown.
 pub(super) fn in_trace(
-    mut findings: Findings<'_, '_>,
-    main: Option<&Activity<'_, '_>>,
+    mut findings: FindingCollector<'_, '_>,
+    main: Option<&MainThread<'_, '_>>,
 ) -> Vec<Finding> {
     causes::add_all(&mut findings);
     let measured = main.zip(findings.launch.breakdown.as_ref());

@@ -2,8 +2,8 @@
 
 use amsa_reports::answer::{Breakdown, Finding, Nanos};
 
-use super::collector::{Findings, ms};
-use crate::diagnose::breakdown::Activity;
+use super::collector::{FindingCollector, ms};
+use crate::diagnose::breakdown::MainThread;
 use crate::diagnose::{compilation, section_names};
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadKind, ThreadRole, Work};
@@ -12,7 +12,7 @@ const USE_A_PROFILE: &str =
     "Ship a Baseline Profile that covers startup, and measure a build compiled with it.";
 
 /// These findings have no cost: slower code has no section, so only a comparison can measure it.
-pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, '_>>) {
+pub(super) fn build(findings: &mut FindingCollector<'_, '_>, main: Option<&MainThread<'_, '_>>) {
     let (launch, threads) = (findings.launch, findings.threads);
     let runs_code =
         |tid| matches!(threads.identity(tid).role, ThreadRole::Main | ThreadRole::Worker);
@@ -52,8 +52,8 @@ pub(super) fn build(findings: &mut Findings<'_, '_>, main: Option<&Activity<'_, 
 
 /// Reports JIT and GC work. It runs on other threads, so it costs only what the launch waited.
 pub(super) fn background_work(
-    findings: &mut Findings<'_, '_>,
-    main: &Activity<'_, '_>,
+    findings: &mut FindingCollector<'_, '_>,
+    main: &MainThread<'_, '_>,
     whole: &Breakdown,
 ) {
     let threads = findings.threads;

@@ -316,3 +316,117 @@ fn mark_gaps(
     }
     kept
 }
+
+#[cfg(test)]
+mod tests {
+    use amsa_fixtures::Work::{BinderCall, Preempted, Run, Sleep};
+    use amsa_fixtures::{Device, Launch, Perfetto, Recording, Work, ms};
+    use amsa_parsers::input;
+    use amsa_parsers::trace::Trace;
+    use amsa_reports::answer::Input;
+
+    use super::*;
+    use crate::diagnose::LaunchWindow;
+    use crate::launch;
+    use crate::model::Model;
+
+    /// Records a cold start whose main thread does `work` in a section named `Case`.
+    fn record(work: impl Into<Vec<Work>>) -> Recording {
+        let launch = Launch::cold("com.example.notes");
+        Device::new(34).launch(launch.on_application_create([Work::section("Case", work)])).record()
+    }
+
+    /// Walks the `Case` section, and describes each segment of at least a millisecond. Also checks
+    /// that the segments of that walk, and of a walk over the whole launch, cover their spans.
+    fn walk_case(recording: &Recording) -> Vec<String> {
+        let (model, mut trace) = (&Model::builtin(), None);
+        input::unwrap(Perfetto::default().write(recording).into(), &mut |_, capture| {
+            trace = Trace::survey(&capture.unwrap(), &|name| model.is_landmark(name)).ok();
+        });
+        let trace = &trace.unwrap();
+        let (begin, end) = recording.find_slice("Case").unwrap();
+        let [begin, end] = [begin, end].map(|at| Time(recording.events[at].time as i64));
+        let found =
+            launch::trace::find(model, trace, &mut Input::default(), false, |it, window| {
+                let (anchor, mapping) = (it.anchor.as_ref().unwrap(), None);
+                let subject =
+                    LaunchWindow { model, trace, window, anchor, mapping, builds_timeline: false };
+                let threads = Threads::of(&subject, it.answer.package.clone());
+                let [_, case] = [anchor.span, Span::new(begin, end)].map(|span| {
+                    let walked =
+                        walk(&threads, &[Leg { tid: subject.pid(), span }], Stage::Launching);
+                    assert_covers(&walked.segments, span);
+                    walked
+                });
+                let long =
+                    case.segments.iter().filter(|it| it.span.duration() >= Time::from_millis(1));
+                Vec::from_iter(long.map(|segment| describe(&threads, &case, segment)))
+            });
+        found.concat()
+    }
+
+    fn assert_covers(segments: &[PathSegment], span: Span) {
+        let end = segments.iter().fold(span.begin, |since, segment| {
+            assert!(segment.span.begin == since && segment.span.end > since, "{segment:?}");
+            segment.span.end
+        });
+        assert_eq!(end, span.end);
+    }
+
+    /// Gives the segment's thread, state and length, then each thread that waits for it.
+    fn describe(threads: &Threads<'_>, walked: &Walked, segment: &PathSegment) -> String {
+        let role = |tid| threads.identity(tid).role;
+        let millis = (segment.span.duration().0 + 500_000) / 1_000_000;
+        let own = format!("{:?} {:?} {millis} ms", role(segment.tid.unwrap()), segment.state);
+        let waits = std::iter::successors(segment.wait, |&at| walked.waits[at].outer);
+        waits.map(|at| walked.waits[at]).fold(own, |text, FollowedWait { tid, block, .. }| {
+            format!(
+                "{text}, {} by {:?}",
+                if block.in_call { "called" } else { "awaited" },
+                role(tid)
+            )
+        })
+    }
+
+    #[test]
+    fn running_time_stays_on_the_main_thread() {
+        assert_eq!(walk_case(&record([Run(ms(10))])), ["Main Running 10 ms"]);
+    }
+
+    #[test]
+    fn a_timer_sleep_and_a_wait_for_a_cpu_stay_on_the_waiting_thread() {
+        let path = walk_case(&record([Sleep(ms(20)), Run(ms(5)), Preempted(ms(8))]));
+        assert_eq!(path, ["Main Timer 20 ms", "Main Running 5 ms", "Main Runnable 8 ms"]);
+    }
+
+    #[test]
+    fn a_sleep_goes_to_the_thread_that_ends_it_and_the_walk_comes_back() {
+        let worker = Work::on_worker("loader", [Run(ms(10)), Preempted(ms(4))]);
+        let expected = [
+            "Worker Running 10 ms, awaited by Main",
+            "Worker Runnable 4 ms, awaited by Main",
+            "Main Running 3 ms",
+        ];
+        assert_eq!(walk_case(&record([worker, Run(ms(3))])), expected);
+    }
+
+    #[test]
+    fn a_binder_call_goes_to_the_server_even_without_wakeups() {
+        let recording = record([BinderCall(ms(15))]);
+        for recording in [recording.clone(), recording.without_wakeups()] {
+            assert_eq!(walk_case(&recording), ["System Running 15 ms, called by Main"]);
+        }
+    }
+
+    #[test]
+    fn a_segment_keeps_the_whole_chain_of_waiting_threads() {
+        let path = walk_case(&record([Work::on_worker("loader", [BinderCall(ms(6))])]));
+        assert_eq!(path, ["System Running 6 ms, called by Worker, awaited by Main"]);
+    }
+
+    #[test]
+    fn a_sleep_without_a_wakeup_is_not_followed() {
+        let recording = record([Work::on_worker("loader", [Run(ms(10))])]).without_wakeups();
+        assert_eq!(walk_case(&recording), ["Main NoWakeup 10 ms"]);
+    }
+}

@@ -9,13 +9,13 @@ use foldhash::HashMap;
 use super::schedule::{KernelFunction, Schedule, ThreadTimeline};
 use super::sections::Sections;
 use crate::diagnose::section_names;
-use crate::diagnose::subject::Subject;
+use crate::diagnose::subject::LaunchWindow;
 use crate::evidence::process_name;
 use crate::model::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
 
 /// A launch involves few threads, so the details of each are computed on first use.
 pub(crate) struct Threads<'a> {
-    pub subject: &'a Subject<'a>,
+    pub subject: &'a LaunchWindow<'a>,
     pub causes: &'a Causes,
     package: Option<String>,
     pub(super) schedule: Schedule<'a>,
@@ -50,7 +50,7 @@ pub(crate) struct ThreadIdentity<'a> {
 }
 
 impl<'a> Threads<'a> {
-    pub fn of(subject: &'a Subject<'a>, package: Option<String>) -> Self {
+    pub fn of(subject: &'a LaunchWindow<'a>, package: Option<String>) -> Self {
         let (window, causes) = (subject.window, subject.model.causes());
         let schedule = Schedule::of(window.kernel_events());
         let mut all: HashMap<_, _> =
@@ -133,7 +133,7 @@ impl<'a> Threads<'a> {
     }
 
     pub fn sections(&self, tid: Pid) -> &Sections {
-        let (thread, Subject { window, anchor, .. }) = (self.thread(tid), self.subject);
+        let (thread, LaunchWindow { window, anchor, .. }) = (self.thread(tid), self.subject);
         let decoded = &anchor.decoded;
         thread.sections.get_or_init(|| Sections::of(window.slices(), &thread.slices, decoded.end))
     }
@@ -144,7 +144,7 @@ impl<'a> Threads<'a> {
     }
 
     pub fn process_of(&self, tid: Pid) -> Option<Pid> {
-        let Subject { window, trace, anchor, .. } = self.subject;
+        let LaunchWindow { window, trace, anchor, .. } = self.subject;
         let app_pids = &anchor.app_pids;
         let stated = window.owner(tid).or_else(|| trace.processes().owner(tid));
         stated.or(app_pids.contains(&tid).then_some(tid)).or(self.thread(tid).inherited_pid)

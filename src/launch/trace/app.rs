@@ -17,7 +17,7 @@ const UIDS_PER_USER: u32 = 100_000;
 
 /// A process that performed a launch step while this launch was open.
 #[derive(Debug, Clone)]
-pub(super) struct Process {
+pub(super) struct AppProcess {
     pub pid: Pid,
     /// The full name, if it is known.
     pub name: Option<String>,
@@ -30,7 +30,7 @@ pub(super) struct Process {
     last_step: Time,
 }
 
-impl Process {
+impl AppProcess {
     fn new(surveyed: &SurveyedTrace<'_>, pid: Pid, sightings: &[Sighting]) -> Self {
         let trace = surveyed.trace;
         let own =
@@ -112,14 +112,14 @@ impl Process {
 
 /// The processes of one launch.
 #[derive(Debug, Default)]
-pub(super) struct App {
+pub(super) struct AppProcesses {
     /// In the order they took part, so the last one drew the frame.
-    pub processes: Vec<Process>,
+    pub processes: Vec<AppProcess>,
     /// Whether the last process was chosen as the only candidate, rather than by its name.
     pub is_guess: bool,
 }
 
-impl App {
+impl AppProcesses {
     /// `packages` are those that the launch went through. `others` are from overlapping launches.
     pub fn find(
         surveyed: &SurveyedTrace<'_>,
@@ -138,7 +138,7 @@ impl App {
         pids.sort_unstable();
         pids.dedup();
         let mut all: Vec<_> =
-            pids.into_iter().map(|pid| Process::new(surveyed, pid, sightings)).collect();
+            pids.into_iter().map(|pid| AppProcess::new(surveyed, pid, sightings)).collect();
         all.sort_by_key(|process| process.last_step);
         let (mut own, mut strangers): (Vec<_>, Vec<_>) = all
             .into_iter()
@@ -167,7 +167,7 @@ impl App {
         // On API 30 a launch keeps the name of its trampoline's package. A manifest can also give a
         // process any name.
         let last_shown = own.last().filter(|it| it.shows_activity());
-        let takes_over = |stranger: &Process| match last_shown {
+        let takes_over = |stranger: &AppProcess| match last_shown {
             Some(last) => !last.resumed && stranger.resumed && stranger.last_step > last.last_step,
             None => own.is_empty(),
         };
@@ -183,16 +183,16 @@ impl App {
 
     /// Returns the process that performed `step`, without searching for others.
     pub fn of_step(surveyed: &SurveyedTrace<'_>, step: &Sighting, sightings: &[Sighting]) -> Self {
-        let process = step.pid.map(|pid| Process::new(surveyed, pid, sightings));
+        let process = step.pid.map(|pid| AppProcess::new(surveyed, pid, sightings));
         Self { processes: process.into_iter().collect(), is_guess: false }
     }
 
-    pub fn main(&self) -> Option<&Process> {
+    pub fn main(&self) -> Option<&AppProcess> {
         self.processes.last()
     }
 
     /// Returns the process that a trampoline passed the launch to, if the system does not name it.
-    pub fn taken_over_by(&self, packages: &[&str]) -> Option<&Process> {
+    pub fn taken_over_by(&self, packages: &[&str]) -> Option<&AppProcess> {
         self.main().filter(|it| !self.is_guess && !packages.iter().any(|package| it.runs(package)))
     }
 

@@ -39,7 +39,7 @@ pub(super) struct Bracket<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Found<'a> {
+pub(super) struct FoundBrackets<'a> {
     pub brackets: Vec<Bracket<'a>>,
     /// Requests that no launch followed.
     pub idle_requests: Vec<Bracket<'a>>,
@@ -92,7 +92,7 @@ impl<'a> Bracket<'a> {
 }
 
 /// `has_requests` means that the system marks every request, so a launch without one began earlier.
-pub(super) fn find<'a>(landmarks: &'a [Sighting], has_requests: bool) -> Found<'a> {
+pub(super) fn find<'a>(landmarks: &'a [Sighting], has_requests: bool) -> FoundBrackets<'a> {
     let mut finder = BracketFinder { all: Vec::new(), headless: Vec::new(), has_requests };
     landmarks.iter().for_each(|sighting| finder.add(sighting));
     // If the system confirms each end, an end under another name counts only when confirmed.
@@ -102,7 +102,7 @@ pub(super) fn find<'a>(landmarks: &'a [Sighting], has_requests: bool) -> Found<'
     }
     let (brackets, idle_requests) =
         finder.all.into_iter().partition(|it| it.package().is_some() || !it.launchings.is_empty());
-    Found { brackets, idle_requests, headless: finder.headless }
+    FoundBrackets { brackets, idle_requests, headless: finder.headless }
 }
 
 /// Whether every level in `api` writes evidence with this role.

@@ -5,12 +5,11 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{LaunchKey, Note, NoteId, Outcome, Trust};
 
 use super::brackets::Bracket;
-use super::frames::{Frame, Frames, Wanted};
+use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
-use crate::evidence::ToNanos;
-use crate::evidence::{Sighting, Sightings};
+use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::launch::DisplayTimes;
-use crate::launch::Launch;
+use crate::launch::LaunchRecord;
 use crate::model::{Field, Role};
 
 /// No app takes longer than this to load its first screen.
@@ -49,13 +48,13 @@ pub(super) fn fully_drawn_report<'a>(
 }
 
 /// Sets the launch's TTID and TTFD, and returns where they begin and end.
-pub(super) fn tell(
-    launch: &mut Launch,
+pub(super) fn measure(
+    launch: &mut LaunchRecord,
     bracket: &Bracket<'_>,
-    frames: Option<&Frames<'_>>,
+    frames: Option<&FrameFinder<'_>>,
     report: Option<&Sighting>,
 ) -> Option<DisplayTimes> {
-    let Launch { answer, sightings, .. } = launch;
+    let LaunchRecord { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
             Outcome::Displayed => "the app's process wrote no markers to the trace",
@@ -72,20 +71,20 @@ pub(super) fn tell(
         named.and_then(|it| it.begin).or(bracket.untimed.map(Sighting::time)).unwrap_or(start);
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
     let cut = frames.surveyed.cut();
-    let ends_in_time = |frame: &Frame| frame.rendered().is_none_or(|end| end <= cut);
-    let mut measure = |key, frame: &Option<Frame>, until: &str, no_frame| {
+    let ends_in_time = |frame: &AppFrame| frame.rendered().is_none_or(|end| end <= cut);
+    let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
             None => format!("{until}, as in Macrobenchmark"),
         };
-        let time = frame.as_ref().and_then(Frame::rendered).map(|end| (end - start).nanos());
+        let time = frame.as_ref().and_then(AppFrame::rendered).map(|end| (end - start).nanos());
         match (time, frame) {
             (Some(_), _) => answer.explain(key, Trust::Derived, definition),
             (None, Some(frame)) if frame.predates_render_thread(frames.surveyed.model) => {
                 answer.explain(key, Trust::Unknown, "this Android release has no render thread")
             }
             (None, _) if cut < Time::MAX => {
-                answer.explain(key, Trust::Unknown, "the file is truncated before that frame")
+                answer.explain(key, Trust::Unknown, "the file is cut short before that frame")
             }
             (None, Some(_)) => answer.explain(
                 key,
@@ -97,22 +96,22 @@ pub(super) fn tell(
         time
     };
 
-    let first = frames.first(Wanted::BeginningAfter(opened)).filter(ends_in_time);
+    let first = frames.first(FrameQuery::BeginningAfter(opened)).filter(ends_in_time);
     let definition = "to the end of the app's first frame";
-    let ttid = measure(
+    let ttid = time_until(
         LaunchKey::TtidNs,
         &first,
         definition,
         "the trace has no frame of the app (category `view`)",
     );
 
-    let full = report.and_then(|report| frames.first(Wanted::EndingAfter(report.time())));
+    let full = report.and_then(|report| frames.first(FrameQuery::EndingAfter(report.time())));
     let full = full.filter(ends_in_time);
     let no_frame = match report {
         Some(_) => "no frame follows reportFullyDrawn()",
         None => "the trace has no reportFullyDrawn() call",
     };
-    let ttfd = measure(
+    let ttfd = time_until(
         LaunchKey::TtfdNs,
         &full,
         "to the end of the frame of reportFullyDrawn()",
@@ -122,7 +121,7 @@ pub(super) fn tell(
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();
     if ttid.is_some()
-        && own_frame.is_some_and(|own| own.end > first.as_ref().and_then(Frame::rendered))
+        && own_frame.is_some_and(|own| own.end > first.as_ref().and_then(AppFrame::rendered))
     {
         let message = "TTID ends on a frame that the app drew before this activity started, \
             so the duration is the better measure here.";

@@ -16,13 +16,13 @@ const LOOK_AHEADS: [Time; 3] = [Time::from_millis(100), Time::from_secs(1), Time
 const LONGEST_FRAME: Time = Time::from_secs(2);
 
 #[derive(Debug, Clone)]
-pub(super) struct Frame {
+pub(super) struct AppFrame {
     pub ui: Sighting,
     /// None if there is no render thread, or if its slices were not recorded.
     pub render: Option<Sighting>,
 }
 
-impl Frame {
+impl AppFrame {
     pub fn rendered(&self) -> Option<Time> {
         self.render.as_ref()?.end
     }
@@ -40,28 +40,28 @@ impl Frame {
 
 /// Which frame to look for.
 #[derive(Clone, Copy)]
-pub(super) enum Wanted {
+pub(super) enum FrameQuery {
     BeginningAfter(Time),
     EndingAfter(Time),
 }
 
 /// Finds one process's frames, and decodes more of the trace only when necessary.
-pub(super) struct Frames<'a> {
+pub(super) struct FrameFinder<'a> {
     pub surveyed: &'a SurveyedTrace<'a>,
     pub pid: Pid,
     pub decoded: &'a [Sighting],
     pub decoded_span: Span,
 }
 
-impl Frames<'_> {
-    pub fn first(&self, wanted: Wanted) -> Option<Frame> {
-        let (from, moment) = match wanted {
-            Wanted::BeginningAfter(time) => (time, time),
-            Wanted::EndingAfter(time) => {
+impl FrameFinder<'_> {
+    pub fn first(&self, query: FrameQuery) -> Option<AppFrame> {
+        let (from, moment) = match query {
+            FrameQuery::BeginningAfter(time) => (time, time),
+            FrameQuery::EndingAfter(time) => {
                 ((time - LONGEST_FRAME).max(self.decoded_span.begin), time)
             }
         };
-        let known = pick(self.decoded, self.pid, wanted);
+        let known = pick(self.decoded, self.pid, query);
         // The decoded window rules out every frame before its own best match.
         let ruled_out_until = known.as_ref().map_or(self.decoded_span.end, |it| it.ui.time());
         let from = if from < self.decoded_span.begin { from } else { from.max(ruled_out_until) };
@@ -75,22 +75,22 @@ impl Frames<'_> {
             searched_until = moment.max(self.decoded_span.end) + look_ahead;
             let window =
                 surveyed.trace.window(Span::new(from, searched_until), Detail::SlicesOf(self.pid));
-            best = pick(&evidence::trace::sightings(surveyed.model, &window), self.pid, wanted);
+            best = pick(&evidence::trace::sightings(surveyed.model, &window), self.pid, query);
         }
         best
     }
 }
 
-fn pick(sightings: &[Sighting], pid: Pid, wanted: Wanted) -> Option<Frame> {
+fn pick(sightings: &[Sighting], pid: Pid, query: FrameQuery) -> Option<AppFrame> {
     // An unfinished slice is picked too, so that a later frame is not mistaken for it.
     let is_own = |it: &&Sighting| it.pid == Some(pid) && it.end != it.begin;
     let mut on_main =
         sightings.with_role(Role::UiFrame).filter(is_own).filter(|it| it.tid == Some(pid));
-    let ui = on_main.find(|frame| match wanted {
-        Wanted::BeginningAfter(time) => frame.time() > time,
-        Wanted::EndingAfter(time) => frame.end.is_none_or(|end| end > time),
+    let ui = on_main.find(|frame| match query {
+        FrameQuery::BeginningAfter(time) => frame.time() > time,
+        FrameQuery::EndingAfter(time) => frame.end.is_none_or(|end| end > time),
     })?;
     let render =
         sightings.with_role(Role::RenderFrame).filter(is_own).find(|it| it.time() > ui.time());
-    Some(Frame { ui: ui.clone(), render: render.cloned() })
+    Some(AppFrame { ui: ui.clone(), render: render.cloned() })
 }

@@ -1,4 +1,4 @@
-//! Launches in a trace.
+//! Finds the launches in a trace from the system's markers, and rebuilds each from its window.
 
 mod app;
 mod binder;
@@ -33,7 +33,7 @@ pub(crate) fn find<T: Send>(
     let info = trace.info();
     let landmarks = evidence::trace::sightings(model, trace.landmarks());
     let api = info.api_level.map_or_else(|| api_shown_by(&landmarks), ApiRange::exactly);
-    // A level that is only inferred could come from a vendor's backport, and must not cost launches.
+    // An inferred API level may reflect a vendor's backport, so it must not rule out launches.
     let has_requests = info.api_level.is_some() && brackets::writes(model, Role::Request, api)
         || landmarks.iter().any(|it| {
             matches!(it.role(), Some(Role::Request | Role::RequestResult | Role::Closing))
@@ -75,8 +75,7 @@ pub(crate) fn find<T: Send>(
     launches
 }
 
-/// The levels that could have written all of these. Only lower bounds are trusted, since vendors
-/// keep old markers alive.
+/// Infers the API levels from the markers. Only lower bounds count, as vendors keep old markers.
 fn api_shown_by(sightings: &[Sighting]) -> ApiRange {
     let min = sightings.iter().map(|sighting| sighting.row.api().min).max();
     ApiRange { min: min.unwrap_or(0), ..ApiRange::ANY }

@@ -4,13 +4,13 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{LaunchKey, StartType, Trust};
 
-use super::app::{App, Process};
+use super::app::{AppProcess, AppProcesses};
 use crate::evidence::{Sighting, Sightings};
-use crate::launch::Launch;
+use crate::launch::LaunchRecord;
 use crate::model::{Field, Role};
 
-pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
-    let Launch { answer, sightings, .. } = launch;
+pub(super) fn set_names(launch: &mut LaunchRecord, app: &AppProcesses, packages: &[&str]) {
+    let LaunchRecord { answer, sightings, .. } = launch;
     let package = match app.taken_over_by(packages).or(app.main().filter(|_| packages.is_empty())) {
         Some(process) => {
             let (trust, reason) = match process.package() {
@@ -29,7 +29,7 @@ pub(super) fn tell(launch: &mut Launch, app: &App, packages: &[&str]) {
     answer.pid = app.main().map(|process| process.pid);
     answer.process = app.main().and_then(|it| it.name_in(package.unwrap_or_default()));
     if package.is_none()
-        && let Some(tail) = app.main().and_then(Process::kernel_name)
+        && let Some(tail) = app.main().and_then(AppProcess::kernel_name)
     {
         answer.process = Some(tail.to_owned());
         let reason = "the kernel keeps only the last 15 characters of a process name";
@@ -63,7 +63,7 @@ fn last_class(sightings: &[Sighting], pid: Option<Pid>) -> Option<&str> {
 }
 
 /// Returns the activities that were created and then replaced by another.
-fn activities_passed(sightings: &[Sighting], app: &App, packages: &[&str]) -> Vec<String> {
+fn activities_passed(sightings: &[Sighting], app: &AppProcesses, packages: &[&str]) -> Vec<String> {
     let is_new = |it: &&Sighting| it.row.evidence.shows == Some(StartType::Warm);
     let mut passed: Vec<_> = sightings.with_role(Role::Create).filter(is_new).collect();
     passed.pop_if(|last| last.pid == app.main().map(|process| process.pid));

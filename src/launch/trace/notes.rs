@@ -1,4 +1,4 @@
-//! What a trace lacks, and how to record one that does not.
+//! Writes the notes that say what a trace is missing, and how to record a complete one.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use amsa_parsers::{Span, limits};
 use amsa_reports::answer::{Note, NoteId};
 use amsa_reports::text::counted;
 
-use super::brackets::{Bracket, Found};
+use super::brackets::{Bracket, FoundBrackets};
 use super::surveyed::SurveyedTrace;
 use crate::evidence::ToNanos;
 use crate::model::{Field, Role};
@@ -19,13 +19,13 @@ const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pf
     sched freq am wm gfx view dalvik res binder_driver aidl\n\
     adb pull /data/misc/perfetto-traces/launch.pftrace";
 
-/// For devices before Android 10, where Perfetto is absent or takes no categories.
+/// The command for devices before Android 10, where Perfetto is missing or accepts no categories.
 const RECORD_OLD: &str =
     "adb shell atrace -t 10 -b 32768 sched freq am wm gfx view dalvik res > launch.systrace";
 
 pub(super) fn about(
     surveyed: &SurveyedTrace<'_>,
-    found: &Found<'_>,
+    found: &FoundBrackets<'_>,
     has_logged_launches: bool,
 ) -> Vec<Note> {
     let info = surveyed.trace.info();
@@ -34,7 +34,7 @@ pub(super) fn about(
     if !late.is_empty() {
         let packages = late.into_iter().collect::<Vec<_>>().join(", ");
         let message = format!(
-            "A launch of {packages} is under way in the trace, but its beginning is not there, so \
+            "A launch of {packages} is in progress in the trace, but its beginning is missing, so \
              it cannot be timed. Start the recording first, then the app."
         );
         notes.push(Note::new(NoteId::BeganTooLate, message));
@@ -53,13 +53,13 @@ pub(super) fn about(
         pair[0].start == pair[1].start && pair[0].package() == pair[1].package()
     };
     if found.brackets.windows(2).any(repeats) {
-        let message = "Parts of this file cover the same time, so launches are repeated and their phases may be off. Give the parts as separate files.";
+        let message = "Parts of this file cover the same time, so launches are repeated and their phases may be wrong. Pass the parts as separate files.";
         notes.push(Note::new(NoteId::PartsOverlap, message));
     }
     if let Some(machine) = info.guest_machine {
         let message = format!(
-            "Android ran in guest machine {machine}, so that was read. What its host was doing \
-             meanwhile is not among the causes."
+            "Android ran in guest machine {machine}, so only that machine was read. The causes do \
+             not include work on the host."
         );
         notes.push(Note::new(NoteId::GuestMachine, message));
     }
@@ -71,7 +71,11 @@ pub(super) fn about(
     notes
 }
 
-fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>, has_logged_launches: bool) -> Note {
+fn no_launch(
+    surveyed: &SurveyedTrace<'_>,
+    found: &FoundBrackets<'_>,
+    has_logged_launches: bool,
+) -> Note {
     let info = surveyed.trace.info();
     let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
     let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
@@ -86,53 +90,45 @@ fn no_launch(surveyed: &SurveyedTrace<'_>, found: &Found<'_>, has_logged_launche
         .find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
     let (id, message) = match (has_category, seen, late_step) {
         _ if info.markers == 0 => {
-            let held = if info.has_scheduler {
-                format!("{length} of scheduler data but ")
-            } else {
-                String::new()
-            };
-            (
-                NoteId::NoAtrace,
-                format!("it holds {held}no atrace markers, which are how Android shows a launch."),
-            )
+            let other = info.has_scheduler.then(|| format!("{length} of scheduler data but "));
+            let other = other.unwrap_or_default();
+            (NoteId::NoAtrace, format!("it has {other}no atrace markers, which show launches."))
         }
         _ if info.is_redacted => (
             NoteId::NoLaunch,
             format!(
-                "it was redacted to one app's own sections, and in its {length} the app brought no \
-                 activity up. A process that starts for a service or a broadcast shows none."
+                "it was redacted to one app's own sections, and the app started no activity in its \
+                 {length}. A process that starts for a service or a broadcast is not a launch."
             ),
         ),
-        (Some(false), ..) => {
-            let asked = asked.unwrap_or_default().join(", ");
-            (
-                NoteId::NoAmCategory,
-                format!(
-                    "it was recorded without the `am` category, which shows launches. It has {asked}."
-                ),
-            )
-        }
+        (Some(false), ..) => (
+            NoteId::NoAmCategory,
+            format!(
+                "it was recorded without the `am` category, which shows launches. It has {}.",
+                asked.unwrap_or_default().join(", ")
+            ),
+        ),
         (None, None, _) => (
             NoteId::NoAmCategory,
             format!(
-                "none of the {} markers in its {length} is a launch marker. Either the `am` category was \
-                 off, or no activity was started.",
+                "none of the {} markers in its {length} is a launch marker. Either the `am` \
+                 category was off, or no activity was started.",
                 info.markers
             ),
         ),
         (.., Some(step)) if found.idle_requests.is_empty() => (
             NoteId::BeganTooLate,
             format!(
-                "its {length} hold `{}`, but no request to start an activity before that. The recording \
-                 began too late, or the app came back without a start, as it does after Back.",
+                "its {length} contain `{}`, but no earlier request to start an activity. Either the \
+                 recording began too late, or the app resumed without a start, as it does after Back.",
                 step.text
             ),
         ),
         _ if !found.idle_requests.is_empty() => (
             NoteId::NoLaunch,
             format!(
-                "the {} in its {length} led to none, as when the activity is on top already. Stop the \
-                 app first, with `adb shell am force-stop PACKAGE`.",
+                "the {} in its {length} started nothing, as when the activity is already on top. \
+                 Stop the app first with `adb shell am force-stop PACKAGE`.",
                 counted(found.idle_requests.len(), "start request")
             ),
         ),
@@ -162,12 +158,12 @@ fn cause(kind: LossKind) -> &'static str {
             "a kernel buffer overflowed (raise buffer_size_kb, or record fewer categories)"
         }
         LossKind::BeginningOverwritten => {
-            "the buffer wrapped around and its beginning is gone (use a larger one)"
+            "the ring buffer overwrote the beginning (use a larger buffer)"
         }
-        LossKind::EndDiscarded => "the recorder did not save all of the end (use a larger buffer)",
+        LossKind::EndDiscarded => "the recorder discarded data at the end (use a larger buffer)",
         LossKind::LastFlushFailed => {
-            "the last flush was not answered in time, so the last moments may be missing (trace for \
-             longer after the launch, or raise flush_timeout_ms)"
+            "the last flush timed out, so the end may be missing (keep tracing for longer \
+             after the launch, or raise flush_timeout_ms)"
         }
         LossKind::PacketsDropped => "the recorder dropped some packets",
         LossKind::BetweenStreams => "nothing was recorded in the pauses between the file's streams",
@@ -179,19 +175,19 @@ pub(super) fn redacted(info: &Info, bracket: &Bracket<'_>) -> Option<Note> {
     let first = bracket.untimed.filter(|_| info.is_redacted)?;
     let message = format!(
         "The trace was redacted to the app's own sections, as ProfilingManager does. Times begin \
-         at {}, so they are shorter than the user's wait and than those of a whole trace.",
+         at {}, so they are shorter than both the user's wait and those of a full trace.",
         first.text
     );
     Some(Note::new(NoteId::Redacted, message))
 }
 
-/// Says so when a launch itself has holes.
+/// Returns a note if data was lost during the launch itself.
 pub(super) fn loss_during(info: &Info, launch: Span) -> Option<Note> {
     let holes =
         info.losses.iter().filter_map(|loss| loss.span).filter(|span| span.overlaps(launch));
     let covered = holes.fold(Span::EMPTY, |all, hole| all.union(hole.intersection(launch)));
     let message = format!(
-        "Data was lost between {} and {} into this launch, so its phases may be off.",
+        "Data was lost between {} and {} into this launch, so its phases may be wrong.",
         (covered.begin - launch.begin).nanos(),
         (covered.end - launch.begin).nanos(),
     );
@@ -202,8 +198,8 @@ pub(super) fn too_deep(window: &Window) -> Option<Note> {
     let count = window.slices_too_deep();
     (count > 0).then(|| {
         let message = format!(
-            "Passed over {} nested more than {} deep, so steps and sections may be missing. Look \
-             for a section that is begun and never ended.",
+            "Skipped {} nested more than {} deep, so steps and sections may be missing. Look \
+             for a section that begins and never ends.",
             counted(count, "slice"),
             limits::SLICE_DEPTH
         );

@@ -1,38 +1,110 @@
-//! Rebuilds one launch from the window of the trace that holds it.
+//! Rebuilds one launch from the window of the trace that contains it.
 
-use amsa_parsers::trace::{Detail, Window};
+use amsa_parsers::trace::{Detail, Info, Window};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, LaunchKey, LaunchSource, Outcome, Trust};
 
-use super::app::App;
+use super::app::AppProcesses;
 use super::brackets::{self, Bracket};
-use super::frames::{Frame, Frames, Wanted};
+use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
 use super::{binder, display_times, naming, notes, redacted};
-use crate::evidence::ToNanos;
-use crate::evidence::{self, Sighting, Sightings};
-use crate::launch::{Coverage, Launch, TraceAnchor, identity};
+use crate::evidence::{self, Sighting, Sightings, ToNanos};
+use crate::launch::{Coverage, DisplayTimes, LaunchRecord, TraceAnchor, identity};
 use crate::model::{Field, Role};
 
-/// Decoded on either side of a launch, for the slices that straddle its limits.
+/// The extra time decoded on each side of a launch, for slices that straddle its limits.
 const MARGIN: Time = Time::from_millis(20);
 
-/// Decoded after a report of being fully drawn, for the frame that follows it.
+/// The extra time decoded after reportFullyDrawn(), for the frame that follows it.
 const REPORT_TO_FRAME: Time = Time::from_millis(35);
 
-/// No launch's steps go on for longer, whatever the system took to close it.
+/// The most that is decoded of a launch, however long the system took to close it.
 const LONGEST_DECODED: Time = Time::from_secs(120);
 
 /// How far a launch that the system does not time is followed.
 const LONGEST_UNTIMED: Time = Time::from_secs(5);
 
-/// Steps recur when a launch goes round again, but not without end.
+/// Steps repeat when a launch restarts. This limits how many of each are kept.
 const MOST_OF_A_STEP: usize = 8;
 
-/// To API 28 the previous activity pauses before the launch begins, within the pause timeout.
+/// Up to API 28, the previous activity pauses before the launch begins, within the pause timeout.
 const PAUSE_LEAD: Time = Time::from_secs(1);
 
-pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (Launch, Window) {
+/// Returns the launch of the bracket at `index`, and its decoded window.
+pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecord, Window) {
+    let (bracket, info) = (&surveyed.brackets[index], surveyed.trace.info());
+    let mut span = search_span(surveyed, index);
+    let mut decoded = DecodedWindow::new(surveyed, index, span);
+    let seen = evidence::trace::sightings(surveyed.model, &decoded.window);
+
+    let mut packages: Vec<_> =
+        bracket.sightings().filter_map(|it| it.get(Field::Package)).collect();
+    packages.dedup();
+    let overlapping = || brackets::overlapping(surveyed.brackets, index);
+    let others: Vec<_> = overlapping().filter_map(Bracket::package).collect();
+    let app = match bracket.untimed {
+        Some(step) => AppProcesses::of_step(surveyed, step, seen.during(span)),
+        None => AppProcesses::find(surveyed, seen.during(span), &packages, &others),
+    };
+    let pid = app.main().map(|process| process.pid);
+    let frames =
+        pid.map(|pid| FrameFinder { surveyed, pid, decoded: &seen, decoded_span: decoded.span });
+    let frame = frames.as_ref().and_then(|it| activity_frame(it, bracket, seen.during(span)));
+    let render = frame.as_ref().and_then(AppFrame::render_part);
+
+    let end = match bracket.untimed {
+        Some(_) => {
+            untimed_end(&app, frame.as_ref(), &seen, span).filter(|&it| it <= surveyed.cut())
+        }
+        None => bracket.end(),
+    };
+    span.end = end.unwrap_or(span.end);
+    let mut sightings = own_sightings(bracket, &app, &packages, seen.during(span));
+    let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
+    sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
+    if bracket.untimed.is_some() && end.is_none() {
+        span.end = end_of_app_steps(&sightings, span);
+    }
+    let report = pid.and_then(|pid| display_times::fully_drawn_report(surveyed, index, pid));
+    sightings.extend(report.cloned());
+    sightings.extend(binder::steps(surveyed, &decoded.window, &sightings, pid));
+
+    let mut launch = LaunchRecord::new(surveyed.input, LaunchSource::Trace, sightings);
+    naming::set_names(&mut launch, &app, &packages);
+    set_outcome(&mut launch.answer, surveyed, bracket, end);
+    launch.time(surveyed.model, span);
+    let display_times = display_times::measure(&mut launch, bracket, frames.as_ref(), report);
+    decoded.fit_to_frames(surveyed, display_times);
+    if let Some(pause) = previous_pause(surveyed, span).filter(|_| pid.is_some()) {
+        identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
+    }
+    launch.coverage.push(Coverage {
+        sightings: 0..launch.sightings.len(),
+        api_level: info.api_level,
+        is_disturbed: decoded.is_incomplete(info, span),
+        may_be_cut: info.cut_short || !info.closed,
+        ends_early: end.is_none() && span.end >= info.span.end,
+        is_crowded: !others.is_empty(),
+        ..Coverage::default()
+    });
+    let bind = launch.sightings.with_role(Role::Bind).rfind(|bind| bind.pid == pid);
+    launch.anchor = Some(TraceAnchor {
+        decoded: decoded.span,
+        span,
+        app_pids: app.processes.iter().map(|process| process.pid).collect(),
+        bound: bind.map(Sighting::time),
+        render,
+        display_times,
+        beside_another: overlapping().map(|it| it.span().intersection(span).duration()).max(),
+    });
+    add_trace_details(&mut launch, surveyed, bracket, span);
+    launch.answer.notes.extend(notes::too_deep(&decoded.window));
+    (launch, decoded.window)
+}
+
+/// Returns the span in which to look for the launch's steps.
+fn search_span(surveyed: &SurveyedTrace<'_>, index: usize) -> Span {
     let bracket = &surveyed.brackets[index];
     let mut span = bracket.span();
     if bracket.untimed.is_some() {
@@ -40,137 +112,108 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (Launch, Win
         let followed = bracket.last_step_end.unwrap_or(span.begin) + LONGEST_UNTIMED;
         span.end = next.min(followed).min(surveyed.trace.info().span.end.max(span.begin));
     }
-    // However a file nests or stretches its launches, each part of it is decoded only a few times.
-    let crowded_from =
-        surveyed.brackets.get(index + brackets::MOST_OPEN).map_or(Time::MAX, |it| it.start);
-    let furthest = crowded_from.min(span.begin + LONGEST_DECODED);
-    let start = span.begin;
-    let reaching = |time: Time| Span::new(start - MARGIN, time.min(furthest) + MARGIN);
-    let report =
-        display_times::likely_report(surveyed, index).map(|time| time + REPORT_TO_FRAME - MARGIN);
-    let mut decoded_span = reaching(span.end.max(report.unwrap_or(span.end)));
-    let mut window = surveyed.trace.window(decoded_span, Detail::Everything);
-    let decoded = evidence::trace::sightings(surveyed.model, &window);
-
-    let mut packages: Vec<_> =
-        bracket.sightings().filter_map(|it| it.get(Field::Package)).collect();
-    packages.dedup();
-    let others: Vec<_> =
-        brackets::overlapping(surveyed.brackets, index).filter_map(Bracket::package).collect();
-    let app = match bracket.untimed {
-        Some(step) => App::of_step(surveyed, step, decoded.during(span)),
-        None => App::find(surveyed, decoded.during(span), &packages, &others),
-    };
-    let frames =
-        app.main().map(|it| Frames { surveyed, pid: it.pid, decoded: &decoded, decoded_span });
-    let frame =
-        frames.as_ref().and_then(|frames| activity_frame(frames, bracket, decoded.during(span)));
-
-    let end = match (bracket.untimed, &frame) {
-        (Some(_), Some(frame)) => frame.rendered().or(frame.ui.end).filter(|&end| end <= span.end),
-        // With `view` off, the render thread alone shows the frame.
-        (Some(_), None) => {
-            let mut own = decoded.during(span).iter().filter(|it| app.has(it.pid));
-            own.find(|it| it.is(Role::Resume))
-                .and_then(|_| own.find(|it| it.is(Role::RenderFrame))?.end)
-        }
-        (None, _) => bracket.end(),
-    };
-    let end = end.filter(|&end| bracket.untimed.is_none() || end <= surveyed.cut());
-    span.end = end.unwrap_or(span.end);
-    let mut sightings = own_sightings(bracket, &app, &packages, decoded.during(span));
-    let render = frame.as_ref().and_then(Frame::render_part);
-    let frame_steps = frame.into_iter().flat_map(|frame| [Some(frame.ui), frame.render]).flatten();
-    sightings.extend(frame_steps.filter(|step| span.contains(step.time())));
-    if bracket.untimed.is_some() && end.is_none() {
-        // Nothing says that the launch went on after the app's last step.
-        let steps = sightings.iter().filter(|it| it.actor() == Actor::App);
-        span.end = steps.map(|it| it.end.unwrap_or(span.end)).fold(start, Time::max).min(span.end);
-    }
-    let report =
-        app.main().and_then(|it| display_times::fully_drawn_report(surveyed, index, it.pid));
-    sightings.extend(report.cloned());
-
-    sightings.extend(binder::steps(surveyed, &window, &sightings, app.main().map(|it| it.pid)));
-
-    let mut launch = Launch::new(surveyed.input, LaunchSource::Trace, sightings);
-    naming::tell(&mut launch, &app, &packages);
-    tell_outcome(&mut launch.answer, surveyed, bracket, end);
-    launch.time(surveyed.model, span);
-    let display_times = display_times::tell(&mut launch, bracket, frames.as_ref(), report);
-    let renders = display_times.iter().flat_map(|it| [Some(it.first), it.full]).flatten();
-    let needed = renders.map(|render| render.span.end).max();
-    let needed = needed.filter(|&it| it.min(furthest) > decoded_span.end);
-    let until = needed.map_or(decoded_span, reaching).end.min(surveyed.cut());
-    if until != decoded_span.end {
-        decoded_span.end = until.max(decoded_span.begin);
-        window = surveyed.trace.window(decoded_span, Detail::Everything);
-    }
-    if let Some(pause) = previous_pause(surveyed, span).filter(|_| app.main().is_some()) {
-        identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
-    }
-    let info = surveyed.trace.info();
-    let offset = (span.begin - info.span.begin).0 as f64 / 1e9;
-    launch.coverage.push(Coverage {
-        sightings: 0..launch.sightings.len(),
-        api_level: info.api_level,
-        is_disturbed: furthest < span.end
-            || window.slices_too_deep() > 0
-            || info
-                .losses
-                .iter()
-                .any(|loss| loss.span.is_none_or(|lost| lost.overlaps(reaching(span.end)))),
-        may_be_cut: info.cut_short || !info.closed,
-        ends_early: end.is_none() && span.end >= info.span.end,
-        is_crowded: !others.is_empty(),
-        ..Coverage::default()
-    });
-    let beside = brackets::overlapping(surveyed.brackets, index)
-        .map(|other| other.span().intersection(span).duration());
-    launch.anchor = Some(TraceAnchor {
-        decoded: decoded_span,
-        span,
-        app_pids: app.processes.iter().map(|process| process.pid).collect(),
-        bound: launch
-            .sightings
-            .with_role(Role::Bind)
-            .rfind(|it| it.pid == launch.answer.pid)
-            .map(Sighting::time),
-        render,
-        display_times,
-        beside_another: beside.max(),
-    });
-    let package = info.packages.iter().find(|it| Some(&it.name) == launch.answer.package.as_ref());
-    launch.answer.debuggable = package.map(|package| package.debuggable);
-    launch.answer.version_code = package.map(|it| it.version_code).filter(|&code| code != 0);
-    if let Some(reason) = redacted::doubt_about_type(surveyed, bracket) {
-        launch.answer.explain(LaunchKey::Type, Trust::Guessed, reason);
-    }
-    launch.wall_clock = info.wall_clock(span.begin);
-    launch.answer.when = Some(format!("{offset:.3} s"));
-    launch.answer.notes.extend(notes::redacted(info, bracket));
-    launch.answer.notes.extend(notes::loss_during(info, span));
-    launch.answer.notes.extend(notes::too_deep(&window));
-    (launch, window)
+    span
 }
 
-/// The first frame after the launched activity came up. An earlier one is another window's.
+/// The part of the trace that is decoded for one launch.
+struct DecodedWindow {
+    window: Window,
+    span: Span,
+    /// Decoding stops here, so that no part of a trace is decoded more than a few times.
+    furthest: Time,
+}
+
+impl DecodedWindow {
+    /// Decodes `launch`, and on to its likely fully drawn frame.
+    fn new(surveyed: &SurveyedTrace<'_>, index: usize, launch: Span) -> Self {
+        let crowded = surveyed.brackets.get(index + brackets::MOST_OPEN);
+        let furthest = crowded.map_or(Time::MAX, |it| it.start).min(launch.begin + LONGEST_DECODED);
+        let report = display_times::likely_report(surveyed, index);
+        let end = report.map_or(launch.end, |time| launch.end.max(time + REPORT_TO_FRAME - MARGIN));
+        let span = Span::new(launch.begin - MARGIN, end.min(furthest) + MARGIN);
+        Self { window: surveyed.trace.window(span, Detail::Everything), span, furthest }
+    }
+
+    /// Decodes again if TTID or TTFD ends after the window, or if the file is truncated inside it.
+    fn fit_to_frames(&mut self, surveyed: &SurveyedTrace<'_>, times: Option<DisplayTimes>) {
+        let renders = times.iter().flat_map(|times| [Some(times.first), times.full]).flatten();
+        let needed = renders.map(|render| render.span.end.min(self.furthest)).max();
+        let needed = needed.filter(|&end| end > self.span.end);
+        let until = needed.map_or(self.span.end, |end| end + MARGIN).min(surveyed.cut());
+        if until != self.span.end {
+            self.span.end = until.max(self.span.begin);
+            self.window = surveyed.trace.window(self.span, Detail::Everything);
+        }
+    }
+
+    /// Whether some of the launch's events were lost or not decoded.
+    fn is_incomplete(&self, info: &Info, launch: Span) -> bool {
+        let around = Span::new(self.span.begin, launch.end.min(self.furthest) + MARGIN);
+        self.furthest < launch.end
+            || self.window.slices_too_deep() > 0
+            || info.losses.iter().any(|loss| loss.span.is_none_or(|lost| lost.overlaps(around)))
+    }
+}
+
+/// Returns when the frame that ends an untimed launch was drawn.
+fn untimed_end(
+    app: &AppProcesses,
+    frame: Option<&AppFrame>,
+    seen: &[Sighting],
+    span: Span,
+) -> Option<Time> {
+    if let Some(frame) = frame {
+        return frame.rendered().or(frame.ui.end).filter(|&end| end <= span.end);
+    }
+    // Without the `view` category, only the render thread shows the frame.
+    let mut own = seen.during(span).iter().filter(|step| app.has(step.pid));
+    own.find(|step| step.is(Role::Resume))?;
+    own.find(|step| step.is(Role::RenderFrame))?.end
+}
+
+/// Returns the end of the app's last step, where an untimed launch with no frame is taken to end.
+fn end_of_app_steps(sightings: &[Sighting], span: Span) -> Time {
+    let steps = sightings.iter().filter(|step| step.actor() == Actor::App);
+    steps.map(|step| step.end.unwrap_or(span.end)).fold(span.begin, Time::max).min(span.end)
+}
+
+/// Adds the app's build, the launch's time in the trace, and caveats about the recording.
+fn add_trace_details(
+    launch: &mut LaunchRecord,
+    surveyed: &SurveyedTrace<'_>,
+    bracket: &Bracket<'_>,
+    span: Span,
+) {
+    let (answer, info) = (&mut launch.answer, surveyed.trace.info());
+    let package = info.packages.iter().find(|it| Some(&it.name) == answer.package.as_ref());
+    answer.debuggable = package.map(|package| package.debuggable);
+    answer.version_code = package.map(|package| package.version_code).filter(|&code| code != 0);
+    if let Some(reason) = redacted::doubt_about_type(surveyed, bracket) {
+        answer.explain(LaunchKey::Type, Trust::Guessed, reason);
+    }
+    launch.wall_clock = info.wall_clock(span.begin);
+    answer.when = Some(format!("{:.3} s", (span.begin - info.span.begin).0 as f64 / 1e9));
+    answer.notes.extend(notes::redacted(info, bracket));
+    answer.notes.extend(notes::loss_during(info, span));
+}
+
+/// Returns the first frame after the activity started. An earlier frame is another window's.
 fn activity_frame(
-    frames: &Frames<'_>,
+    frames: &FrameFinder<'_>,
     bracket: &Bracket<'_>,
     during: &[Sighting],
-) -> Option<Frame> {
+) -> Option<AppFrame> {
     let mut steps = during
         .iter()
         .filter(|it| it.pid == Some(frames.pid) && (it.is(Role::Create) || it.is(Role::Resume)));
     let up = if bracket.untimed.is_some() { steps.next() } else { steps.next_back() }?;
-    frames.first(Wanted::BeginningAfter(up.time()))
+    frames.first(FrameQuery::BeginningAfter(up.time()))
 }
 
-/// Of everything seen while the launch was open, what belongs to it.
+/// Selects the sightings that belong to the launch from all those seen while it was open.
 fn own_sightings(
     bracket: &Bracket<'_>,
-    app: &App,
+    app: &AppProcesses,
     packages: &[&str],
     during: &[Sighting],
 ) -> Vec<Sighting> {
@@ -225,7 +268,7 @@ fn previous_pause<'a>(surveyed: &SurveyedTrace<'a>, span: Span) -> Option<&'a Si
     }
 }
 
-fn tell_outcome(
+fn set_outcome(
     launch: &mut answer::Launch,
     surveyed: &SurveyedTrace<'_>,
     bracket: &Bracket<'_>,
@@ -236,11 +279,8 @@ fn tell_outcome(
         (Some((outcome, by)), _) => {
             let after = (by.time() - bracket.start).nanos();
             let cause = by.get(Field::Reason).map(|it| format!(": {it}")).unwrap_or_default();
-            (
-                outcome,
-                Trust::Stated,
-                format!("the system gave it up after {after}, before it was drawn{cause}"),
-            )
+            let why = format!("the system aborted it after {after}, before it was drawn{cause}");
+            (outcome, Trust::Stated, why)
         }
         (None, Some(_)) if bracket.untimed.is_some() => {
             (Outcome::Displayed, Trust::Derived, "the app drew a frame".to_owned())
@@ -258,9 +298,10 @@ fn tell_outcome(
         (Outcome::Displayed, Some(_), None) => {
             (Trust::Stated, "request to windows drawn, as in Perfetto's android_startups")
         }
-        (Outcome::Displayed, None, None) => {
-            (Trust::Stated, "previous activity paused to windows drawn, as in Perfetto to API 28")
-        }
+        (Outcome::Displayed, None, None) => (
+            Trust::Stated,
+            "previous activity paused to windows drawn, as in Perfetto up to API 28",
+        ),
         (Outcome::Displayed, Some(_), Some(_)) => {
             (Trust::Derived, "request to the app's next frame; the system did not time it")
         }

@@ -1,4 +1,4 @@
-//! A trace, and what its survey found.
+//! Holds a trace and the results of its survey, which all of its launches share.
 
 use std::collections::BTreeSet;
 
@@ -22,8 +22,8 @@ pub(super) struct SurveyedTrace<'a> {
 }
 
 impl SurveyedTrace<'_> {
-    /// From when a file that is cut short lacks some CPUs' events. A section or a call may then seem
-    /// to end where a later one does.
+    /// Returns the time after which a truncated file is missing some CPUs' events. From then on, a
+    /// section or a call may appear to end where a later one does.
     pub fn cut(&self) -> Time {
         let cut = self.trace.info().losses.iter().find(|it| it.kind == LossKind::CutShort);
         cut.and_then(|it| it.span).map_or(Time::MAX, |span| span.begin)

@@ -4,7 +4,7 @@
 use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
-use super::brackets::{self, Bracket, Found};
+use super::brackets::{self, Bracket, FoundBrackets};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{ApiRange, Model, Role};
 
@@ -19,7 +19,7 @@ const LINGERING: Time = Time::from_secs(10);
 
 pub(super) fn add<'a>(
     model: &Model,
-    found: &mut Found<'a>,
+    found: &mut FoundBrackets<'a>,
     landmarks: &'a [Sighting],
     api: ApiRange,
 ) {
@@ -31,7 +31,11 @@ pub(super) fn add<'a>(
     }
 }
 
-fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &TimedSpans) {
+fn add_hot_starts<'a>(
+    found: &mut FoundBrackets<'a>,
+    landmarks: &'a [Sighting],
+    timed: &TimedSpans,
+) {
     let mut last_steps = HashMap::default();
     for sighting in landmarks {
         let Some(role @ (Role::Create | Role::Resume | Role::Pause)) = sighting.role() else {
@@ -51,7 +55,11 @@ fn add_hot_starts<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &
     }
 }
 
-fn add_navigations<'a>(found: &mut Found<'a>, landmarks: &'a [Sighting], timed: &TimedSpans) {
+fn add_navigations<'a>(
+    found: &mut FoundBrackets<'a>,
+    landmarks: &'a [Sighting],
+    timed: &TimedSpans,
+) {
     for mut request in std::mem::take(&mut found.idle_requests) {
         let after = landmarks.during(Span::new(request.start + Time(1), request.start + REACTION));
         let mut until_next = after.iter().take_while(|it| !it.is(Role::Request));
