@@ -1,6 +1,6 @@
-"""Runs the gate for action.yml, and publishes its verdict. It exits as the gate does.
+"""Runs the gate for action.yml, publishes its verdict, and exits with the gate's exit code.
 
-Inputs come in the environment, and go to programs as lists of arguments: no shell sees them.
+Inputs arrive as environment variables and are passed on as argument lists, never through a shell.
 """
 
 from __future__ import annotations
@@ -20,31 +20,31 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 BAD_INPUT = 2
-# `record` ends with these when it has a verdict: pass or inconclusive, regression, and strict.
+# The exit codes of `record` with a verdict: pass or inconclusive, regression, strict inconclusive.
 RECORDED = (0, 1, 3)
 # GitHub refuses a comment of more than 65,536 characters.
 LONGEST_SUMMARY = 60_000
-REPORTS = {"gate.json": "json", "report.html": "html", "summary.md": "markdown"}
+REPORTS = ("gate.json", "report.html", "summary.md")
 
 
 class Failure(Exception):
-    """Why there is no verdict."""
+    """The gate could not reach a verdict. The message gives the reason."""
 
 
-def given(name: str) -> str:
+def action_input(name: str) -> str:
     return os.environ.get(f"INPUT_{name}", "").strip()
 
 
 def arguments(name: str) -> list[str]:
     try:
-        # shlex would keep the end of a continued line as an argument.
-        return shlex.split(given(name).replace("\\\n", ""))
+        # shlex would treat the newline after a backslash as an argument.
+        return shlex.split(action_input(name).replace("\\\n", ""))
     except ValueError as error:
         raise Failure(f"{name.lower().replace('_', '-')} cannot be split: {error}") from error
 
 
 def run(command: list[str], *, is_quiet: bool = False) -> int:
-    """Whatever it prints, as a name from a capture may be, is not taken for a workflow command."""
+    """Runs a program with workflow commands turned off, as a name in a capture could forge one."""
     output = subprocess.DEVNULL if is_quiet else None
     token = secrets.token_hex(16)
     environment = {key: value for key, value in os.environ.items() if key != "GH_TOKEN"}
@@ -58,10 +58,10 @@ def run(command: list[str], *, is_quiet: bool = False) -> int:
 
 
 def find_amsa(scratch: Path) -> str:
-    if not given("INSTALL") and (found := shutil.which("amsa")):
+    if not action_input("INSTALL") and (found := shutil.which("amsa")):
         return found
-    wanted = given("INSTALL") or str(Path(__file__).resolve().parent.parent)
-    # As `python -m venv` does. Apple's Python cannot be copied.
+    wanted = action_input("INSTALL") or str(Path(__file__).resolve().parent.parent)
+    # Use symlinks, as `python -m venv` does, because Apple's Python cannot be copied.
     venv.create(scratch / "venv", with_pip=True, symlinks=os.name != "nt")
     programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
     if run([str(programs / "python"), "-m", "pip", "install", "--quiet", "--", wanted]) != 0:
@@ -71,59 +71,39 @@ def find_amsa(scratch: Path) -> str:
 
 def judge(scratch: Path, report: Path) -> tuple[int, str]:
     """Writes the report, and returns the gate's exit code and verdict."""
-    baseline, candidate, package = (
-        given("BASELINE"),
-        given("CANDIDATE"),
-        given("PACKAGE"),
-    )
+    baseline, candidate, package = map(action_input, ("BASELINE", "CANDIDATE", "PACKAGE"))
     if not baseline or not candidate:
-        raise Failure("give both `baseline` and `candidate`")
+        raise Failure("set both `baseline` and `candidate`")
     if not package and any(it.lower().endswith(".apk") for it in (baseline, candidate)):
-        raise Failure("give `package` too, so that the APKs can be recorded")
-    gate_arguments, record_arguments = (
-        arguments("GATE_ARGUMENTS"),
-        arguments("RECORD_ARGUMENTS"),
-    )
+        raise Failure("set `package` too, so that the APKs can be recorded")
+    gate_arguments, record_arguments = arguments("GATE_ARGUMENTS"), arguments("RECORD_ARGUMENTS")
     if record_arguments and not package:
-        print("::warning::Without `package` nothing is recorded, so `record-arguments` is unused.")
+        print("::warning::Without `package` nothing is recorded, so `record-arguments` is ignored.")
     amsa = find_amsa(scratch)
-    sides = [f"--baseline={baseline}", f"--candidate={candidate}"]
+    # Check this first, so that an old amsa does not waste a long recording.
+    if run([amsa, "gate", "-o", "a.md", "-o", "b.md", "--help"], is_quiet=True) == BAD_INPUT:
+        raise Failure("this action needs a newer amsa; upgrade it, or correct `install`")
+    builds = [f"--baseline={baseline}", f"--candidate={candidate}"]
     if package:
         recording = str(scratch / "recording")
-        apks = [
-            f"--baseline-apk={baseline}",
-            f"--candidate-apk={candidate}",
-            "--until-decided",
-        ]
-        record = [
-            amsa,
-            "record",
-            *apks,
-            "-o",
-            recording,
-            *record_arguments,
-            "--",
-            package,
-        ]
+        apks = [f"--baseline-apk={baseline}", f"--candidate-apk={candidate}", "--until-decided"]
+        record = [amsa, "record", *apks, "-o", recording, *record_arguments, "--", package]
         if run(record) not in RECORDED:
-            raise Failure("the recording failed; the job's log says why")
-        sides = [f"--candidate={recording}"]
-    for position, (name, kind) in enumerate(REPORTS.items()):
-        gate = [amsa, "gate", *sides, *gate_arguments, "-f", kind, "-o", str(report / name)]
-        # Every format has the same warnings.
-        code = run(gate, is_quiet=position > 0)
+            raise Failure("the recording failed; see the job's log")
+        builds = [f"--candidate={recording}"]
+    outputs = [f"--output={report / name}" for name in REPORTS]
+    code = run([amsa, "gate", *builds, *gate_arguments, *outputs])
+    for name in REPORTS:
         if not (report / name).exists():
-            if position > 0:
-                run(gate)
-            raise Failure(f"amsa wrote no {name}; the job's log says why")
+            raise Failure(f"amsa did not write {name}; see the job's log")
     answer = json.loads((report / "gate.json").read_text(encoding="utf-8"))
     return code, "error" if answer["error"] else answer["verdict"]
 
 
 def report_failure(report: Path, reason: str) -> tuple[int, str]:
-    """Whatever failed, an earlier push's verdict must not stand in the comment."""
+    """Writes a summary of the failure, which replaces an earlier push's verdict in the comment."""
     print(f"::error::{reason}")
-    text = f"## App start-up: no verdict\n\nThe gate did not finish: {reason}.\n"
+    text = f"## App startup: no verdict\n\nThe gate did not finish: {reason}.\n"
     (report / "summary.md").write_text(text, encoding="utf-8")
     return BAD_INPUT, "error"
 
@@ -131,7 +111,7 @@ def report_failure(report: Path, reason: str) -> tuple[int, str]:
 def api(*words: str, body: str | None = None) -> str:
     sent = None if body is None else json.dumps({"body": body})
     command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
-    # Left to itself, gh would send an enterprise's token to github.com.
+    # Without GH_HOST, gh would send a GitHub Enterprise token to github.com.
     environment = {
         **os.environ,
         "GH_HOST": urlsplit(os.environ.get("GITHUB_SERVER_URL", "https://github.com")).netloc,
@@ -144,7 +124,7 @@ def api(*words: str, body: str | None = None) -> str:
 
 
 def own_account() -> str | None:
-    """The token of a workflow or of an app is no user's."""
+    """Returns the token's login, or None if the token belongs to a workflow or an app."""
     try:
         return str(json.loads(api("user"))["login"])
     except subprocess.CalledProcessError:
@@ -156,12 +136,12 @@ def is_by(comment: dict[str, Any], account: str | None) -> bool:
     return bool(author.endswith("[bot]") if account is None else author == account)
 
 
-def keep_comment(summary: str, pull_request: int) -> None:
-    marker = f"<!-- amsa gate: {quote(given('NAME'), safe='')} -->\n"
+def post_comment(summary: str, pull_request: int) -> None:
+    marker = f"<!-- amsa gate: {quote(action_input('NAME'), safe='')} -->\n"
     repository, account = os.environ["GITHUB_REPOSITORY"], own_account()
     comments = f"repos/{repository}/issues/{pull_request}/comments"
     pages = json.loads(api(comments, "--paginate", "--slurp"))
-    # Anyone can paste the marker, so the author counts too.
+    # Anyone can paste the marker, so check the author too.
     own = (
         comment["id"]
         for page in pages
@@ -170,7 +150,8 @@ def keep_comment(summary: str, pull_request: int) -> None:
     )
     if len(summary) > LONGEST_SUMMARY:
         summary = (
-            summary[:LONGEST_SUMMARY].rpartition("\n")[0] + "\n\nThe job's summary has the rest."
+            summary[:LONGEST_SUMMARY].rpartition("\n")[0]
+            + "\n\nSee the job's summary for the rest."
         )
     if (earlier := next(own, None)) is None:
         api(comments, "--method", "POST", body=marker + summary)
@@ -179,10 +160,10 @@ def keep_comment(summary: str, pull_request: int) -> None:
         api(comment, "--method", "PATCH", body=marker + summary)
 
 
-def warn_of_comment(reason: str) -> None:
+def warn_comment_failed(reason: str) -> None:
     first_line = reason.strip().partition("\n")[0].replace("%", "%25")
     print(
-        f"::warning::The comment could not be written: {first_line}. That takes gh 2.48, and the "
+        f"::warning::The comment could not be written: {first_line}. It requires gh 2.48 and the "
         "permission `pull-requests: write`, which a fork's pull request does not get."
     )
 
@@ -202,21 +183,21 @@ def main() -> int:
         code, verdict = report_failure(report, str(failure))
     except Exception:  # noqa: BLE001
         traceback.print_exc()
-        code, verdict = report_failure(report, "the action's script failed; the job's log says why")
+        code, verdict = report_failure(report, "the action's script failed; see the job's log")
     summary = (report / "summary.md").read_text(encoding="utf-8")
     append("GITHUB_STEP_SUMMARY", summary)
     append("GITHUB_OUTPUT", f"verdict={verdict}\nreport={report}\n")
     pull_request = os.environ.get("PULL_REQUEST", "")
-    comment = given("COMMENT").lower()
+    comment = action_input("COMMENT").lower()
     if comment not in ("true", "false"):
-        print("::warning::`comment` is neither true nor false, so none is written.")
+        print("::warning::`comment` is neither true nor false, so no comment is written.")
     if comment == "true" and pull_request.isdigit():
         try:
-            keep_comment(summary, int(pull_request))
+            post_comment(summary, int(pull_request))
         except subprocess.CalledProcessError as error:
-            warn_of_comment(error.stderr)
+            warn_comment_failed(error.stderr)
         except (OSError, ValueError) as error:
-            warn_of_comment(str(error))
+            warn_comment_failed(str(error))
     return code
 
 

@@ -1,4 +1,4 @@
-//! The GitHub Action's script, against a stand-in for `gh`.
+//! These tests run the GitHub Action's script against a fake `gh`.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::compare::{Project, times};
 use crate::support::{Run, Scratch, prerequisites};
 
-/// Keeps a pull request's comments in `comments.json`, one to a page. Without that it is refused.
+/// A fake `gh` that stores comments in `comments.json`, one per page. It fails if that is missing.
 const GH: &str = r#"#!/usr/bin/env python3
 import json, os, sys
 _, _, path, *flags = sys.argv
@@ -35,7 +35,7 @@ json.dump(comments, open("comments.json", "w"))
 
 fn program(folder: &Scratch, name: &str, script: &str) -> PathBuf {
     let path = folder.file(&format!("bin/{name}"), script);
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).expect("it is ours");
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).expect("the test owns the file");
     path
 }
 
@@ -47,7 +47,7 @@ pub fn run_action(folder: &Scratch, variables: &[(&str, &str)]) -> Run {
     let path = std::env::join_paths(programs.into_iter().chain(std::env::split_paths(&path)));
     let mut script = Command::new("python3");
     script.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("action/gate.py"));
-    script.current_dir(folder.path()).env("PATH", path.expect("they are paths"));
+    script.current_dir(folder.path()).env("PATH", path.expect("the paths can be joined"));
     script.env("RUNNER_TEMP", folder.path()).envs([
         ("GH_TOKEN", "token"),
         ("GITHUB_SERVER_URL", "https://git.example.com"),
@@ -73,7 +73,7 @@ fn with_results() -> Option<Project> {
 }
 
 #[test]
-fn one_comment_follows_the_verdict_and_nobody_elses_is_touched() {
+fn the_action_updates_its_own_comment_and_no_other() {
     let Some(project) = with_results() else { return };
     let pasted =
         json!({"id": 0, "user": {"login": "reader"}, "body": "<!-- amsa gate: amsa -->\n"});
@@ -88,7 +88,7 @@ fn one_comment_follows_the_verdict_and_nobody_elses_is_touched() {
         assert_eq!(run.code, Some(code), "{run:?}");
         let comments: Vec<Value> = serde_json::from_str(&read(&project, "comments.json")).unwrap();
         assert_eq!((comments.len(), &comments[0]), (2, &pasted));
-        let heading = format!("App start-up: {heading}");
+        let heading = format!("App startup: {heading}");
         assert!(comments[1]["body"].as_str().unwrap().contains(&heading), "{comments:?}");
         assert!(read(&project, "summary").contains(&heading));
         let output = read(&project, "output");
@@ -98,7 +98,7 @@ fn one_comment_follows_the_verdict_and_nobody_elses_is_touched() {
 }
 
 #[test]
-fn a_command_that_cannot_be_started_is_no_verdict() {
+fn a_command_that_cannot_be_started_gives_no_verdict() {
     let Some(project) = with_results() else { return };
     project.0.file("comments.json", "[]");
     program(&project.0, "amsa", "#!/absent\n");
@@ -111,7 +111,16 @@ fn a_command_that_cannot_be_started_is_no_verdict() {
 }
 
 #[test]
-fn inputs_are_never_run_and_a_refused_comment_changes_no_verdict() {
+fn an_amsa_that_rejects_a_repeated_output_is_reported_as_too_old() {
+    let Some(project) = with_results() else { return };
+    program(&project.0, "amsa", "#!/bin/sh\nexit 2\n");
+    let run = run_action(&project.0, &[("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", "old")]);
+    assert_eq!(run.code, Some(2), "{run:?}");
+    assert!(run.stdout.contains("::error::this action needs a newer amsa"), "{run:?}");
+}
+
+#[test]
+fn inputs_are_never_executed_and_a_refused_comment_does_not_change_the_verdict() {
     let Some(project) = with_results() else { return };
     let name = "--a $(touch run) `touch run`; touch run #\"'";
     fs::rename(project.0.path().join("slow"), project.0.path().join(name)).unwrap();
