@@ -81,7 +81,7 @@ fn many_launches_fold_to_the_typical_one_of_each_group() {
     );
     project.log("log", cold_starts(1, &[]));
     let run = project.run("analyze log -f folded");
-    assert!(run.stdout.is_empty() && run.stderr.contains("take traces"), "{run:?}");
+    assert!(run.stdout.is_empty() && run.stderr.contains("require traces"), "{run:?}");
 }
 
 #[test]

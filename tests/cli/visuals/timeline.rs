@@ -69,7 +69,7 @@ fn a_mouse_hovers_zooms_and_pans() {
         await mouse("mouseMoved", { x: 1, y: 1 });
         return { whole, hovered, zoomed, strayed, isRedrawn, dragged, fitted, left: tip() };"#;
     let Some(seen) = drive([launch(90)], DESKTOP, body) else { return };
-    assert_says(&seen["hovered"], &["Database.open", "120.0 ms", "Reading and writing storage"]);
+    assert_says(&seen["hovered"], &["Database.open", "120.0 ms", "Disk I/O and page faults"]);
     let (begin, length) = stretch(&seen["zoomed"]);
     assert!(length < 0.7 * stretch(&seen["whole"]).1, "{seen}");
     assert_near(seen["strayed"].as_f64().unwrap(), 0.0);
@@ -134,7 +134,7 @@ fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
     let body = r##"
         const seen = () => ({ launch: timeline.picker.value, said: status(), view: view(),
             top: Math.round(document.getElementById("Timeline").getBoundingClientRect().top) });
-        await clickOn("a.place", "Reading and writing storage");
+        await clickOn("a.place", "Disk I/O and page faults");
         const cause = seen();
         document.getElementById("launch-3").open = true;
         await clickOn("#launch-3 h3 + ol:last-of-type a.place", "binder");
@@ -145,7 +145,7 @@ fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
     let (cause, finding) = (&seen["cause"], &seen["finding"]);
     assert_eq!([&cause["launch"], &finding["launch"]], ["1", "2"]);
     assert_eq!([&cause["top"], &finding["top"]], [0, 0]);
-    assert_says(&cause["said"], &["120.0 ms of Reading and writing storage"]);
+    assert_says(&cause["said"], &["120.0 ms of Disk I/O and page faults"]);
     assert_near(stretch(&cause["view"]).1, 120.0 * 1.2);
     assert_says(&finding["said"], &["22.0 ms of Calls to system services"]);
 }
