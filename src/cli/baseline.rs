@@ -1,18 +1,18 @@
-//! The arguments of `amsa baseline`, and running it.
+//! Defines the flags of `amsa baseline`, and writes its answer.
 
 use std::path::PathBuf;
 
-use amsa_reports::answer::Baseline;
 use amsa_reports::json;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::builder::styling::AnsiColor;
 
+use super::builds::SelectionArgs;
 use super::complain::complain;
 use super::output::{Format, OutputArgs, OutputFormats};
-use super::sides::{Context, SelectionArgs};
+use super::reading::ReadingProgress;
 use crate::commands::Status;
-use crate::compare::coverage;
-use crate::compare::series::listed;
+use crate::commands::baseline::{self, BaselineRequest};
+use crate::commands::builds::BuildInputs;
 use crate::input::results;
 
 #[derive(clap::Args)]
@@ -38,38 +38,15 @@ impl OutputFormats for Args {
 pub(super) fn run(args: &Args) -> Result<Status> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
     let outputs = &args.output.resolve_replacing(&args.inputs, &is_earlier)?;
-    let (config, engine) = (&args.selection.config()?, &args.selection.engine(false)?);
-    let (side, exit) = args.selection.side(
-        &args.inputs,
-        &[],
-        None,
-        &Context { config, engine, outputs: &outputs.files() },
-    )?;
-    let unfound = coverage::unmatched_names(&[&side]);
-    side.notes
-        .iter()
-        .chain(&unfound)
-        .for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
-    if exit != Status::Done {
-        bail!("no baseline was saved, as it would lack the runs of what could not be read");
+    let (build, options) =
+        (BuildInputs::new(args.inputs.clone()), args.selection.options(outputs)?);
+    let answer = baseline::run(&BaselineRequest { build, options }, &ReadingProgress::new())?;
+    answer.notes.iter().for_each(|note| complain("note", AnsiColor::Yellow, &note.message));
+    let document = json::baseline(&answer.baseline?)?;
+    if answer.has_crash_or_anr {
+        complain("warning", AnsiColor::Yellow, "some of these launches crashed or had an ANR");
     }
-    if side.selected.iter().all(|series| series.timed().next().is_none()) {
-        bail!(
-            "no baseline was saved, as no launch has a time; the inputs have {}",
-            side.contents()
-        );
-    }
-    let summary = listed(&side.selected);
-    let runs: Vec<_> = side.selected.into_iter().flat_map(|series| series.runs).collect();
-    if runs.iter().any(|run| run.ending.is_fatal()) {
-        complain(
-            "warning",
-            AnsiColor::Yellow,
-            "some of these launches crashed or stopped responding",
-        );
-    }
-    let document = json::baseline(&Baseline { runs })?;
     outputs.write_each(true, |output| output.write(&document))?;
-    complain("saved", AnsiColor::Green, &summary);
+    complain("saved", AnsiColor::Green, &answer.summary);
     Ok(Status::Done)
 }

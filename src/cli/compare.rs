@@ -1,12 +1,13 @@
-//! The arguments of `amsa compare`, and running it.
+//! Defines the flags of `amsa compare`, and writes its answer.
 
 use amsa_reports::{flame, html, json, markdown, text};
 use anyhow::Result;
 
+use super::builds::ComparisonArgs;
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
-use super::sides::{ComparisonArgs, Context};
+use super::reading::ReadingProgress;
 use super::visuals::{self, ChartArgs};
-use crate::commands::Status;
+use crate::commands::{Reply, Status, compare};
 
 #[derive(clap::Args)]
 #[command(mut_arg("baseline", |baseline| baseline.required(true)))]
@@ -22,7 +23,7 @@ pub(super) struct Args {
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
-    sides: ComparisonArgs,
+    builds: ComparisonArgs,
 }
 
 impl OutputFormats for Args {
@@ -31,14 +32,12 @@ impl OutputFormats for Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let outputs = &args.output.resolve(&args.sides.paths())?;
-    let config = &args.sides.selection.config()?;
-    let engine = &args.sides.selection.engine(args.charts.need_timelines(outputs))?;
-    let (compared, _, exit) =
-        args.sides.compare(&Context { config, engine, outputs: &outputs.files() })?;
-    let (answer, verbosity) = (&compared.answer, verbosity(args.sides.all));
-    let sides = [&answer.baseline_inputs, &answer.candidate_inputs];
-    let has_result = sides.iter().all(|inputs| any_was_read(inputs));
+    let outputs = &args.output.resolve(&args.builds.paths())?;
+    let request = args.builds.request(outputs, args.charts.need_timelines(outputs))?;
+    let Reply { answer, status } = compare::run(&request, &ReadingProgress::new())?;
+    let (answer, verbosity) = (&answer, verbosity(args.builds.all));
+    let has_result =
+        any_was_read(&answer.baseline_inputs) && any_was_read(&answer.candidate_inputs);
     outputs.write_each(has_result, |output| {
         output.write(match output.format {
             Format::Json => json::render(answer)?,
@@ -49,7 +48,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         })
     })?;
     if has_result {
-        args.charts.write_of_compare(answer, &args.sides.paths())?;
+        args.charts.write_of_compare(answer, &args.builds.paths())?;
     }
-    Ok(exit)
+    Ok(status)
 }

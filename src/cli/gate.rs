@@ -1,4 +1,4 @@
-//! The arguments of `amsa gate`, and running it.
+//! Defines the flags of `amsa gate`, and writes its answer.
 
 use std::path::PathBuf;
 
@@ -7,23 +7,25 @@ use amsa_reports::{flame, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 
+use super::builds::ComparisonArgs;
 use super::complain::complain;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
-use super::sides::{ComparisonArgs, Context};
+use super::reading::ReadingProgress;
 use super::visuals::{self, ChartArgs};
-use crate::commands::Status;
+use crate::commands::gate::{self, GateRequest};
+use crate::commands::{Reply, Status};
 use crate::compare::CONDITION_WARNINGS;
-use crate::compare::gate::{self, budget::Budget};
+use crate::compare::gate::budget::Budget;
 use crate::input::results;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-Exits with 1 on a regression, a crash or a budget exceeded, with 2 when there is nothing to
-compare or a name matches nothing, and with 3 when --strict is inconclusive.
+Exits with 1 on a regression, a crash or an exceeded budget, with 2 when there is nothing to
+compare or a name matches no run, and with 3 when the verdict is inconclusive under --strict.
 
-Settings, in amsa.toml or the file of --config. Only version and a budget's max_ms are required:
+Settings go in amsa.toml, or the --config file. Only version and a budget's max_ms are required:
   version = 1
-  [gate]                   # each key is written as its flag is
+  [gate]                   # each key takes the same values as its flag
   package = 'com.example.notes'
   type = 'cold'
   benchmark = 'Startup.*'
@@ -40,14 +42,14 @@ Examples:
   amsa gate both/
   amsa gate --baseline baseline.json --candidate runs/
   amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms
-  amsa gate --baseline main/ --candidate branch/ --strict -o comment.md")]
+  amsa gate --baseline main/ --candidate branch/ --strict -o comment.md -o junit.xml")]
 #[command(mut_arg("candidate", |it| it.required(false).required_unless_present("recording")))]
 pub(super) struct Args {
-    /// A folder of `amsa record` that holds both builds
+    /// A folder in which `amsa record` recorded both builds
     #[arg(conflicts_with_all = ["baseline", "candidate"])]
     recording: Option<PathBuf>,
-    /// A limit for the candidate, as [pNN:][METRIC=]TIME, on the median unless a percentile is
-    /// given. Can be repeated
+    /// A limit for the candidate, written as [pNN:][METRIC=]TIME. It applies to the median unless
+    /// it names a percentile. Can be repeated
     #[arg(long, value_name = "BUDGET")]
     budget: Vec<Budget>,
     /// Exit with 3 when the verdict is inconclusive
@@ -58,7 +60,7 @@ pub(super) struct Args {
     #[command(flatten)]
     charts: ChartArgs,
     #[command(flatten)]
-    sides: ComparisonArgs,
+    builds: ComparisonArgs,
 }
 
 impl OutputFormats for Args {
@@ -76,55 +78,34 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if let Some(Err(why)) = args.recording.as_deref().map(results::recording_in) {
         bail!("{why}. For runs that `amsa record` did not make, use --candidate");
     }
-    let sides = &args.sides.with_candidate(args.recording.as_ref());
-    let outputs = &args.output.resolve(&sides.paths())?;
-    let config = &sides.selection.config()?;
-    let engine = &sides.selection.engine(args.charts.need_timelines(outputs))?;
-    let context = Context { config, engine, outputs: &outputs.files() };
-    let answer = judge(sides, &args.budget, args.strict, &context)?;
-    // It is written whatever happened, so that CI never publishes an earlier build's verdict.
-    outputs.write_each(true, |output| {
-        output.write(match output.format {
-            Format::Json => json::render(&answer)?.into_bytes(),
-            Format::Markdown => markdown::gate(&answer, verbosity(args.sides.all)).into_bytes(),
-            Format::Junit => junit::gate(&answer)?,
-            Format::Html => html::gate(&answer, verbosity(args.sides.all))?.into_bytes(),
-            Format::Folded => {
-                visuals::folded(&flame::of_compare(&answer.compare, usize::MAX)).into_bytes()
-            }
-            _ => text::gate(&answer, verbosity(args.sides.all)).into_bytes(),
-        })
+    let paths = &[&args.builds.paths(), args.recording.as_slice()].concat();
+    let outputs = &args.output.resolve(paths)?;
+    let mut comparison = args.builds.request(outputs, args.charts.need_timelines(outputs))?;
+    comparison.candidate.paths.extend(args.recording.clone());
+    comparison.rules.is_strict = args.strict;
+    let request = GateRequest { comparison, budgets: args.budget.clone() };
+    let reply = gate::run(&request, &ReadingProgress::new())?;
+    let (answer, verbosity) = (&reply.answer, verbosity(args.builds.all));
+    // Write even a failed gate, so that CI never publishes an earlier build's verdict.
+    outputs.write_each(true, |output| match output.format {
+        Format::Json => output.write(json::render(answer)?),
+        Format::Markdown => output.write(markdown::gate(answer, verbosity)),
+        Format::Junit => output.write(junit::gate(answer)?),
+        Format::Html => output.write(html::gate(answer, verbosity)?),
+        Format::Folded => {
+            output.write(visuals::folded(&flame::of_compare(&answer.compare, usize::MAX)))
+        }
+        _ => output.write(text::gate(answer, verbosity)),
     })?;
-    args.charts.write_of_compare(&answer.compare, &sides.paths())?;
+    args.charts.write_of_compare(&answer.compare, paths)?;
     if !outputs.is_shown() {
-        tell_of_doubts(&answer);
+        print_problems(answer);
     }
-    exit(answer)
+    exit(reply)
 }
 
-/// `budgets` and `is_strict` add to the settings.
-pub(super) fn judge(
-    sides: &ComparisonArgs,
-    budgets: &[Budget],
-    is_strict: bool,
-    context: &Context<'_>,
-) -> Result<Gate> {
-    let budgets = [&context.config.budgets, budgets].concat();
-    if budgets.is_empty() && sides.baseline().is_empty() {
-        bail!(
-            "there is nothing to compare with; give --baseline, --budget, or budgets in amsa.toml"
-        );
-    }
-    let (mut compared, candidate, _) = sides.compare(context)?;
-    for metric in budgets.iter().filter_map(|budget| budget.metric.as_ref()) {
-        metric.check_cause(context.engine.model(), candidate.runs())?;
-    }
-    compared.rules.is_strict |= is_strict;
-    Ok(gate::gate(compared, &candidate, &budgets, context.engine.model()))
-}
-
-/// For the job's log, when the answer goes to a file that nobody may open.
-fn tell_of_doubts(answer: &Gate) {
+/// Repeats the problems on standard error, so that a CI job's log shows them.
+fn print_problems(answer: &Gate) {
     for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
         let color =
             if check.verdict == Judgement::Regression { AnsiColor::Red } else { AnsiColor::Yellow };
@@ -136,13 +117,7 @@ fn tell_of_doubts(answer: &Gate) {
     }
 }
 
-pub(super) fn exit(answer: Gate) -> Result<Status> {
-    if let Some(error) = answer.error {
-        bail!(error);
-    }
-    Ok(match answer.verdict {
-        Judgement::Regression => Status::Negative,
-        Judgement::Inconclusive if answer.strict => Status::Inconclusive,
-        Judgement::Inconclusive | Judgement::Pass => Status::Done,
-    })
+/// Returns the gate's status, or its error for the caller to print.
+pub(super) fn exit(Reply { answer, status }: Reply<Gate>) -> Result<Status> {
+    answer.error.map_or(Ok(status), |error| bail!(error))
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod baseline;
+mod builds;
 mod check;
 mod compare;
 mod complain;
@@ -17,7 +18,6 @@ mod python;
 mod reading;
 mod record;
 mod replay;
-mod sides;
 mod summary;
 mod tasks;
 mod trend;

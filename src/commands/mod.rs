@@ -1,12 +1,17 @@
 //! The commands. Each takes a plain request and returns an answer, and prints nothing.
 
 pub(crate) mod analyze;
+pub(crate) mod baseline;
 pub(crate) mod batch;
+pub(crate) mod builds;
 pub(crate) mod check;
+pub(crate) mod compare;
+pub(crate) mod gate;
 pub(crate) mod hierarchy;
 pub(crate) mod model;
 pub(crate) mod open;
 pub(crate) mod summary;
+pub(crate) mod trend;
 
 use crate::input::Readings;
 

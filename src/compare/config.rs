@@ -1,4 +1,4 @@
-//! `amsa.toml`: a project's standing choices for `compare` and `gate`.
+//! Reads `amsa.toml`, a project's settings for `compare` and `gate`.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -9,10 +9,9 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use toml::Spanned;
 
 use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
-use super::selection::{LaunchKind, Selection};
-use super::{Metric, Rules, Tolerance};
+use super::selection::{LaunchKind, RunSelection};
+use super::{ComparisonRules, Metric, Tolerance};
 use crate::input::settings;
-use crate::runs::filter::PackageFilter;
 
 const FILE_NAME: &str = "amsa.toml";
 const FORMAT_VERSION: u32 = 1;
@@ -28,24 +27,25 @@ pub(crate) struct ConfigError {
 #[derive(Debug, Default)]
 pub(crate) struct Config {
     pub file: Option<PathBuf>,
-    pub gate: GateTable,
+    pub selection: RunSelection,
+    pub rules: ComparisonRules,
     pub budgets: Vec<Budget>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct GateTable {
-    pub package: Several<String>,
+struct GateTable {
+    package: OneOrMany<String>,
     #[serde(rename = "type")]
-    pub kind: Option<Parsed<LaunchKind>>,
-    pub benchmark: Several<String>,
-    pub metric: Several<Metric>,
-    pub tolerance: Option<Parsed<Tolerance>>,
-    pub confidence: Option<Parsed<Confidence>>,
-    pub strict: bool,
+    kind: Option<FromText<LaunchKind>>,
+    benchmark: OneOrMany<String>,
+    metric: OneOrMany<Metric>,
+    tolerance: Option<FromText<Tolerance>>,
+    confidence: Option<FromText<Confidence>>,
+    strict: bool,
 }
 
-/// From 0 to 1, and written as a percentage.
+/// A confidence level from 0 to 1, written as a percentage.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Confidence(pub f64);
 
@@ -55,13 +55,15 @@ impl FromStr for Confidence {
     fn from_str(text: &str) -> Result<Self, String> {
         let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
         let valid = percent.filter(|it| (50.0..=99.99).contains(it)).map(|it| Self(it / 100.0));
-        valid.ok_or_else(|| format!("`{text}` is no confidence; use one from 50% to 99.99%"))
+        valid.ok_or_else(|| {
+            format!("`{text}` is not a confidence level; use one from 50% to 99.99%")
+        })
     }
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct ConfigFile {
     #[serde(rename = "version")]
     _version: u32,
     #[serde(default)]
@@ -74,32 +76,21 @@ struct File {
 #[serde(deny_unknown_fields)]
 struct BudgetTable {
     #[serde(default)]
-    package: Several<String>,
+    package: OneOrMany<String>,
     #[serde(rename = "type")]
-    kind: Option<Parsed<LaunchKind>>,
+    kind: Option<FromText<LaunchKind>>,
     #[serde(default)]
-    benchmark: Several<String>,
-    metric: Option<Parsed<Metric>>,
+    benchmark: OneOrMany<String>,
+    metric: Option<FromText<Metric>>,
     percentile: Option<Spanned<f64>>,
     max_ms: Spanned<f64>,
 }
 
-/// What is wrong, and at which byte of the file.
-type Fault = (Option<usize>, String);
+/// The byte offset of an error in the file, and its message.
+type ConfigFault = (Option<usize>, String);
 
 impl Config {
-    pub fn rules(&self) -> Rules {
-        let (table, usual) = (&self.gate, Rules::default());
-        Rules {
-            metrics: table.metric.0.clone(),
-            tolerance: table.tolerance.as_ref().map_or(usual.tolerance, |it| it.0),
-            confidence: table.confidence.as_ref().map_or(usual.confidence, |it| it.0.0),
-            is_strict: table.strict,
-            ..usual
-        }
-    }
-
-    /// The file that was named, or else the working directory's if it has one.
+    /// Loads the named file, or else `amsa.toml` if the working directory has one.
     pub fn load(named: Option<&Path>) -> Result<Self, ConfigError> {
         let usual = Some(Path::new(FILE_NAME)).filter(|it| it.symlink_metadata().is_ok());
         let Some(file) = named.or(usual) else { return Ok(Self::default()) };
@@ -112,15 +103,15 @@ impl Config {
     }
 }
 
-fn parse(text: &str) -> Result<Config, Fault> {
+fn parse(text: &str) -> Result<Config, ConfigFault> {
     #[derive(Deserialize)]
-    struct Header {
+    struct ConfigVersion {
         version: Option<Spanned<u32>>,
     }
     let fault =
         |error: toml::de::Error| (error.span().map(|it| it.start), error.message().to_owned());
-    // The version comes first, since a newer file's keys would only be called unknown.
-    match toml::from_str::<Header>(text).map_err(fault)?.version {
+    // Check the version first, or a newer file's keys would only be reported as unknown.
+    match toml::from_str::<ConfigVersion>(text).map_err(fault)?.version {
         None => return Err((None, format!("its first line must be `version = {FORMAT_VERSION}`"))),
         Some(version) if *version.get_ref() != FORMAT_VERSION => {
             let message = format!(
@@ -130,57 +121,64 @@ fn parse(text: &str) -> Result<Config, Fault> {
         }
         Some(_) => {}
     }
-    let file: File = toml::from_str(text).map_err(fault)?;
+    let file: ConfigFile = toml::from_str(text).map_err(fault)?;
     let budgets = file.budget.into_iter().map(budget).collect::<Result<_, _>>()?;
-    Ok(Config { file: None, gate: file.gate, budgets })
+    let gate = file.gate;
+    let selection =
+        RunSelection::new(&gate.package.0, gate.kind.map(|kind| kind.0), &gate.benchmark.0)
+            .map_err(|error| (None, error.to_string()))?;
+    let defaults = ComparisonRules::default();
+    let rules = ComparisonRules {
+        metrics: gate.metric.0,
+        tolerance: gate.tolerance.map_or(defaults.tolerance, |FromText(tolerance)| tolerance),
+        confidence: gate.confidence.map_or(defaults.confidence, |FromText(level)| level.0),
+        is_strict: gate.strict,
+        ..defaults
+    };
+    Ok(Config { file: None, selection, rules, budgets })
 }
 
-fn budget(table: Spanned<BudgetTable>) -> Result<Budget, Fault> {
+fn budget(table: Spanned<BudgetTable>) -> Result<Budget, ConfigFault> {
     let (start, table) = (table.span().start, table.into_inner());
-    let filter =
-        |names: &[String]| PackageFilter::new(names).map_err(|it| (Some(start), it.to_string()));
+    let scope =
+        RunSelection::new(&table.package.0, table.kind.map(|kind| kind.0), &table.benchmark.0);
     let checked = |value: Spanned<f64>, check: fn(f64) -> Result<f64, String>| {
         check(*value.get_ref()).map_err(|message| (Some(value.span().start), message))
     };
     Ok(Budget {
-        scope: Selection {
-            packages: filter(&table.package.0)?,
-            kind: table.kind.map(|it| it.0),
-            benchmarks: filter(&table.benchmark.0)?,
-        },
+        scope: scope.map_err(|error| (Some(start), error.to_string()))?,
         metric: table.metric.map(|it| it.0),
         percentile: table.percentile.map_or(Ok(MEDIAN), |it| checked(it, checked_percentile))?,
         max_ms: checked(table.max_ms, checked_limit)?,
     })
 }
 
-/// A value that is written as its flag's is.
-#[derive(Debug)]
-pub(crate) struct Parsed<T>(pub T);
+/// A value that is written as a string, in the same form as its flag.
+struct FromText<T>(T);
 
-impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for Parsed<T> {
+impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for FromText<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
     }
 }
 
-/// One such value, or a list of them.
-#[derive(Debug)]
-pub(crate) struct Several<T>(pub Vec<T>);
+/// One such value, or a list of them. An untagged enum would hide why a value is invalid, and on
+/// which line.
+struct OneOrMany<T>(Vec<T>);
 
-impl<T> Default for Several<T> {
+impl<T> Default for OneOrMany<T> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for Several<T> {
+impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for OneOrMany<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(Self::default())
     }
 }
 
-impl<'de, T: FromStr<Err: fmt::Display>> Visitor<'de> for Several<T> {
+impl<'de, T: FromStr<Err: fmt::Display>> Visitor<'de> for OneOrMany<T> {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -192,7 +190,7 @@ impl<'de, T: FromStr<Err: fmt::Display>> Visitor<'de> for Several<T> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
-        while let Some(Parsed(value)) = list.next_element()? {
+        while let Some(FromText(value)) = list.next_element()? {
             self.0.push(value);
         }
         Ok(self)

@@ -6,7 +6,7 @@ use amsa_reports::answer::{Note, NoteId};
 
 use super::pairing::{SIDES, SeriesPairing};
 use super::series::listed;
-use super::{Compared, Side};
+use super::{BuildRuns, Compared};
 
 impl Compared {
     /// Records a gap, which is a note in a comparison and an inconclusive check in a gate.
@@ -16,14 +16,18 @@ impl Compared {
     }
 
     /// Reports a build with no launches, and a requested name that no run has.
-    pub(super) fn report_missing_runs(&mut self, baseline: Option<&Side>, candidate: &Side) {
+    pub(super) fn report_missing_runs(
+        &mut self,
+        baseline: Option<&BuildRuns>,
+        candidate: &BuildRuns,
+    ) {
         let sides = [baseline, Some(candidate)];
         if let Some(note) = unmatched_names(&Vec::from_iter(sides.into_iter().flatten())) {
             self.error = Some("a requested name matches no run".to_owned());
             self.report_gap("Selection".to_owned(), note);
         }
         for (name, _) in
-            SIDES.into_iter().zip(sides).filter(|(_, it)| it.is_some_and(Side::is_empty))
+            SIDES.into_iter().zip(sides).filter(|(_, it)| it.is_some_and(BuildRuns::is_empty))
         {
             self.error = Some(format!("the {name} has no launches"));
             let note = Note::new(NoteId::NoLaunches, format!("The {name} has no launches."));
@@ -41,12 +45,12 @@ impl Compared {
     pub(super) fn report_unpaired(
         &mut self,
         pairing: &SeriesPairing<'_>,
-        baseline: &Side,
-        candidate: &Side,
+        baseline: &BuildRuns,
+        candidate: &BuildRuns,
     ) {
         if pairing.pairs.is_empty() {
             let has_benchmarks =
-                |side: &Side| side.selected.iter().any(|it| it.benchmark.is_some());
+                |side: &BuildRuns| side.selected.iter().any(|it| it.benchmark.is_some());
             let advice = if has_benchmarks(baseline) || has_benchmarks(candidate) {
                 " To choose two, pass --baseline-benchmark and --candidate-benchmark."
             } else {
@@ -77,7 +81,7 @@ impl Compared {
 
 /// Names the requested apps and benchmarks that no build has. A build with no selected runs is
 /// skipped, because it has its own message.
-pub(crate) fn unmatched_names(sides: &[&Side]) -> Option<Note> {
+pub(crate) fn unmatched_names(sides: &[&BuildRuns]) -> Option<Note> {
     let selected = sides.iter().flat_map(|side| &side.selected);
     let asking = sides.iter().filter(|side| !side.selected.is_empty());
     let names: BTreeSet<_> =

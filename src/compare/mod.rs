@@ -3,6 +3,7 @@
 //! Inputs become [`runs`], and comparable runs are grouped into [`series`]. Each series of the
 //! candidate is then paired with one of the baseline, and measured.
 
+mod build_runs;
 pub(crate) mod config;
 pub(crate) mod coverage;
 #[cfg(test)]
@@ -16,7 +17,6 @@ mod rules;
 pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
-mod side;
 mod stacks;
 mod tolerance;
 pub(crate) mod trend;
@@ -29,12 +29,12 @@ use amsa_reports::answer::{Compare, Comparison, Judgement, Note, NoteId, Run, Su
 use amsa_reports::wording::metric_title;
 
 use crate::model::Model;
+pub(crate) use build_runs::BuildRuns;
 use measure::Values;
 pub(crate) use metric::Metric;
 use pairing::Pair;
-pub(crate) use rules::Rules;
+pub(crate) use rules::{ComparisonRules, RuleOverrides};
 use series::FEWEST_RUNS;
-pub(crate) use side::Side;
 pub(crate) use tolerance::Tolerance;
 use verdict::HypothesisTest;
 pub(crate) use warnings::CONDITION_WARNINGS;
@@ -43,7 +43,7 @@ pub(crate) use warnings::CONDITION_WARNINGS;
 #[derive(Default)]
 pub(crate) struct Compared {
     pub answer: Compare,
-    pub rules: Rules,
+    rules: ComparisonRules,
     /// What could not be compared, each with the name of its gate check.
     gaps: Vec<(String, Note)>,
     /// Why a gate must fail with an error.
@@ -56,9 +56,9 @@ pub(crate) struct Compared {
 
 /// Compares two builds. Without a baseline, the result has only the candidate's inputs and notes.
 pub(crate) fn compare(
-    baseline: Option<&Side>,
-    candidate: &Side,
-    rules: &Rules,
+    baseline: Option<&BuildRuns>,
+    candidate: &BuildRuns,
+    rules: &ComparisonRules,
     model: &Model,
 ) -> Compared {
     let mut compared = Compared { rules: rules.clone(), ..Compared::default() };
@@ -71,16 +71,16 @@ pub(crate) fn compare(
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
     compared.report_missing_runs(baseline, candidate);
-    compared.answer.notes.extend(side::labelled_notes(baseline, candidate));
+    compared.answer.notes.extend(build_runs::labelled_notes(baseline, candidate));
     compared.report_incomplete_recordings();
-    let runs = baseline.into_iter().chain([candidate]).flat_map(Side::runs);
+    let runs = baseline.into_iter().chain([candidate]).flat_map(BuildRuns::runs);
     compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
     compared
 }
 
 impl Compared {
-    fn measure(&mut self, pairs: &[Pair<'_>], rules: &Rules, model: &Model) {
+    fn measure(&mut self, pairs: &[Pair<'_>], rules: &ComparisonRules, model: &Model) {
         let has_deliberate = pairs.iter().any(|pair| pair.is_deliberate());
         let is_in_any_series = |metric: &&Metric| pairs.iter().any(|it| it.candidate.lists(metric));
         let available: Vec<_> = rules.metrics.iter().filter(is_in_any_series).collect();
@@ -166,7 +166,7 @@ impl Compared {
     }
 }
 
-fn deciding_metrics(pair: Pair<'_>, rules: &Rules) -> Vec<Metric> {
+fn deciding_metrics(pair: Pair<'_>, rules: &ComparisonRules) -> Vec<Metric> {
     if !rules.metrics.is_empty() {
         return rules.metrics.clone();
     }
@@ -189,10 +189,10 @@ fn subject(pair: Pair<'_>) -> Subject {
     Subject { benchmark: own.benchmark.or(pair.baseline.subject.benchmark.clone()), ..own }
 }
 
-fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &Rules, model: &Model) {
+fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &ComparisonRules, model: &Model) {
     let (phases, is_cut_differently) = parts::phases(pair, model, comparison.confidence);
     comparison.phases = phases;
-    comparison.stacks = stacks::of(pair, model);
+    comparison.stacks = rules.builds_stacks.then(|| stacks::of(pair, model)).flatten();
     comparison.sections = parts::sections(pair, comparison.confidence);
     let renamed = warnings::different_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
     comparison.warnings = renamed.into_iter().chain(warnings::about(pair, comparison)).collect();

@@ -1,11 +1,13 @@
 //! Defines the rules by which a change is judged.
 
+use std::collections::BTreeSet;
+
 use super::metric::Metric;
 use super::tolerance::Tolerance;
 use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Rules {
+pub(crate) struct ComparisonRules {
     /// The metrics that decide the verdict. If empty, the first of [`Metric::WHOLE`] that both
     /// builds have is used.
     pub metrics: Vec<Metric>,
@@ -18,9 +20,34 @@ pub(crate) struct Rules {
     pub is_paired_by_hand: bool,
     /// The limit on blocks, if the runs come from a recording that could stop after any block.
     pub most_blocks: Option<u32>,
+    /// Whether to build the stacks that a flame graph needs.
+    pub builds_stacks: bool,
 }
 
-impl Default for Rules {
+/// The rules that flags set explicitly.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct RuleOverrides {
+    pub metrics: Vec<Metric>,
+    pub tolerance: Option<Tolerance>,
+    pub confidence: Option<f64>,
+    pub is_strict: bool,
+}
+
+impl RuleOverrides {
+    pub fn apply_to(&self, mut rules: ComparisonRules) -> ComparisonRules {
+        if !self.metrics.is_empty() {
+            rules.metrics.clone_from(&self.metrics);
+        }
+        let mut seen = BTreeSet::new();
+        rules.metrics.retain(|metric| seen.insert(metric.clone()));
+        rules.tolerance = self.tolerance.unwrap_or(rules.tolerance);
+        rules.confidence = self.confidence.unwrap_or(rules.confidence);
+        rules.is_strict |= self.is_strict;
+        rules
+    }
+}
+
+impl Default for ComparisonRules {
     fn default() -> Self {
         Self {
             metrics: Vec::new(),
@@ -29,11 +56,12 @@ impl Default for Rules {
             is_strict: false,
             is_paired_by_hand: false,
             most_blocks: None,
+            builds_stacks: false,
         }
     }
 }
 
-impl TryFrom<&StoppingRule> for Rules {
+impl TryFrom<&StoppingRule> for ComparisonRules {
     type Error = String;
 
     fn try_from(rule: &StoppingRule) -> Result<Self, String> {
@@ -48,8 +76,8 @@ impl TryFrom<&StoppingRule> for Rules {
             tolerance: rule.tolerance.parse()?,
             confidence: rule.confidence,
             is_strict: rule.strict,
-            is_paired_by_hand: false,
             most_blocks: Some(rule.most_blocks),
+            ..Self::default()
         })
     }
 }

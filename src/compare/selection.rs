@@ -38,13 +38,37 @@ impl fmt::Display for LaunchKind {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Selection {
+pub(crate) struct RunSelection {
     pub packages: PackageFilter,
     pub kind: Option<LaunchKind>,
     pub benchmarks: PackageFilter,
 }
 
-impl Selection {
+impl RunSelection {
+    pub fn new(
+        packages: &[String],
+        kind: Option<LaunchKind>,
+        benchmarks: &[String],
+    ) -> Result<Self, regex::Error> {
+        Ok(Self {
+            packages: PackageFilter::new(packages)?,
+            kind,
+            benchmarks: PackageFilter::new(benchmarks)?,
+        })
+    }
+
+    /// Takes each criterion that is not set from `fallback`.
+    pub fn or(&self, fallback: &Self) -> Self {
+        let filter = |own: &PackageFilter, other: &PackageFilter| {
+            if own.wanted().is_empty() { other } else { own }.clone()
+        };
+        Self {
+            packages: filter(&self.packages, &fallback.packages),
+            kind: self.kind.or(fallback.kind),
+            benchmarks: filter(&self.benchmarks, &fallback.benchmarks),
+        }
+    }
+
     pub fn admits(&self, series: &Series) -> bool {
         self.kind.is_none_or(|it| it == kind(series)) && self.admits_names(series)
     }
@@ -114,7 +138,7 @@ impl Selection {
     }
 }
 
-/// The advice for [`Selection::misses_untyped`].
+/// The advice for [`RunSelection::misses_untyped`].
 pub(super) const UNTYPED: &str =
     "the runs state no start type, so pass their traces too, or remove the type filter";
 

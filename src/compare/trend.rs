@@ -17,7 +17,7 @@ use amsa_reports::wording::metric_title;
 use super::metric::phase_title;
 use super::series::{Series, listed};
 use super::warnings::{RunFact, distinct};
-use super::{Metric, Side, Tolerance};
+use super::{BuildRuns, Metric, Tolerance};
 use crate::input::order::natural_key;
 use crate::model::Model;
 use crate::runs::summary::sample;
@@ -27,7 +27,7 @@ use crate::statistics::steps::{self, FEWEST_VALUES, LevelShift, StepCriteria};
 /// The standard error of a median, in median absolute deviations, times the root of the count.
 const MEDIAN_ERROR: f64 = 1.2533 * 1.4826;
 
-pub(crate) struct Rules {
+pub(crate) struct TrendRules {
     /// If None, the first of [`Metric::WHOLE`] that the most builds have is used.
     pub metric: Option<Metric>,
     pub tolerance: Tolerance,
@@ -42,7 +42,12 @@ struct BuildSample<'a> {
     sample: Sample,
 }
 
-pub(crate) fn trend(labels: Vec<String>, sides: &[Side], rules: &Rules, model: &Model) -> Trend {
+pub(crate) fn trend(
+    labels: Vec<String>,
+    sides: &[BuildRuns],
+    rules: &TrendRules,
+    model: &Model,
+) -> Trend {
     let mut subjects = BTreeMap::<_, Vec<_>>::new();
     let notes = note_on_order(&labels).into_iter().collect();
     let mut trend = Trend { builds: labels, notes, ..Trend::default() };
@@ -100,7 +105,7 @@ fn note_on_order(labels: &[String]) -> Option<Note> {
 
 struct StepFinder<'a> {
     labels: &'a [String],
-    rules: &'a Rules,
+    rules: &'a TrendRules,
     model: &'a Model,
     false_alarms: f64,
 }

@@ -13,7 +13,7 @@ mod duplicates;
 mod find;
 mod join;
 mod profiled;
-mod recordings;
+pub(crate) mod recordings;
 mod spill;
 mod store;
 #[cfg(test)]

@@ -1,10 +1,10 @@
-//! Finds which build each run belongs to in a recording of two builds.
+//! Maps the run folders of a recording to the entries of its manifest, and to their builds.
 
-use amsa_reports::answer::Input;
+use std::collections::BTreeMap;
 
 use super::Contents;
 use crate::input::Reading;
-use crate::input::manifest::Side;
+use crate::input::manifest::{Manifest, RecordedRun, Side};
 use crate::input::results::folder_name;
 
 /// The folders of the build that was not asked for.
@@ -29,19 +29,34 @@ impl OtherBuild {
 }
 
 /// Returns the folder of an input, with the same separator on every system.
-fn portable_folder(input: &str) -> String {
+pub(crate) fn portable_folder(input: &str) -> String {
     folder_name(input).replace('\\', "/")
 }
 
-/// Sets [`Input::side`] for each capture of a recording of two builds.
-pub(super) fn mark_sides(readings: &mut [Reading<Contents>]) {
-    let mut sides = std::collections::BTreeMap::new();
-    for Reading { input, content, .. } in readings.iter() {
+/// Each recorded run and its manifest, by the run's [`portable_folder`].
+pub(crate) type RunFolders<'a> = BTreeMap<String, (&'a Manifest, &'a RecordedRun)>;
+
+/// Lists the runs in every manifest. `build` selects one build from a recording of two.
+pub(crate) fn run_folders(readings: &[Reading<Contents>], build: Option<Side>) -> RunFolders<'_> {
+    let other_build = OtherBuild::of(readings.iter(), build);
+    let mut folders = RunFolders::new();
+    for Reading { input, content, .. } in readings {
+        let Some(manifest) = content.manifest() else { continue };
         let root = portable_folder(&input.name);
-        let runs = content.manifest().into_iter().flat_map(|manifest| &manifest.runs);
-        sides.extend(runs.filter_map(|run| Some((format!("{root}{}/", run.folder), run.side?))));
+        folders.extend(
+            manifest.runs.iter().map(|run| (format!("{root}{}/", run.folder), (manifest, run))),
+        );
     }
-    for Reading { input: Input { name, side, .. }, .. } in readings {
-        *side = sides.get(&portable_folder(name)).map(|side| side.name().to_owned());
+    folders.retain(|folder, _| !other_build.holds(folder));
+    folders
+}
+
+/// Sets the `side` of each input that belongs to a recording of two builds.
+pub(super) fn mark_sides(readings: &mut [Reading<Contents>]) {
+    let folders = run_folders(readings, None).into_iter();
+    let sides: BTreeMap<_, _> =
+        folders.filter_map(|(folder, (_, run))| Some((folder, run.side?))).collect();
+    for Reading { input, .. } in readings {
+        input.side = sides.get(&portable_folder(&input.name)).map(|side| side.name().to_owned());
     }
 }

@@ -4,7 +4,7 @@
 
 use std::path::absolute;
 
-use amsa_reports::answer::{Launch, Nanos, Note, NoteId};
+use amsa_reports::answer::{Launch, Nanos, Note, NoteId, Run};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
@@ -42,6 +42,20 @@ impl LaunchIdentity {
         steps
             .chain(launch.start_ns.map(|start| Self::Timed { name, start, duration, pid }))
             .collect()
+    }
+
+    /// `position` counts the runs of the same input and benchmark.
+    pub fn of_run(run: &Run, position: u64) -> Vec<Self> {
+        let time = |metric: &str| run.times_ns.get(metric).copied();
+        let (name, duration) = (run.cohort.app().to_owned(), time("duration"));
+        let timed = run.start_ns.map(|start| Self::Timed { name, start, duration, pid: None });
+        let positioned = |name, duration| Some(Self::Positioned { name, position, duration });
+        let positioned = match &run.benchmark {
+            Some(benchmark) => positioned(benchmark.qualified(), time("ttid")),
+            None if timed.is_some() => None,
+            None => positioned(file_name(&run.input).to_owned(), duration),
+        };
+        timed.into_iter().chain(positioned).collect()
     }
 }
 

@@ -9,10 +9,12 @@ use amsa_reports::wording;
 use anyhow::{Result, bail};
 
 use super::progress::RecordProgress;
+use crate::cli::builds::RuleArgs;
 use crate::cli::gate;
 use crate::cli::output::Output;
-use crate::cli::sides::{ComparisonArgs, Context, RuleArgs};
+use crate::cli::reading::ReadingProgress;
 use crate::commands::Status;
+use crate::commands::gate::GateRequest;
 use crate::compare::config::Config;
 use crate::engine::Engine;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
@@ -54,7 +56,7 @@ impl DecideArgs {
             return Ok(None);
         }
         let config = Config::load(self.config.as_deref())?;
-        let rules = self.rules.over(config.rules());
+        let rules = self.rules.overrides(self.strict).apply_to(config.rules);
         rules.metrics.iter().try_for_each(|metric| metric.check_cause(model, [].into_iter()))?;
         let most_runs = self.max_iterations.unwrap_or(StoppingRule::USUAL_MOST_RUNS);
         Ok(Some(StoppingRule {
@@ -64,31 +66,30 @@ impl DecideArgs {
             metrics: rules.metrics.iter().map(ToString::to_string).collect(),
             tolerance: rules.tolerance.to_string(),
             confidence: rules.confidence,
-            strict: self.strict || config.gate.strict,
+            strict: rules.is_strict,
         }))
     }
 
     pub fn judge<'a>(&self, folder: &Path, engine: &'a Engine) -> Result<Judge<'a>> {
-        let config = Config::load(self.config.as_deref())?;
-        Ok(Judge { sides: ComparisonArgs::of_recording(folder), config, engine })
+        let mut request = GateRequest::default();
+        request.comparison.candidate.paths.push(folder.to_owned());
+        request.comparison.options.config = Config::load(self.config.as_deref())?;
+        Ok(Judge { request, engine })
     }
 }
 
 /// Reads the folder as `amsa gate` does, so that the two cannot disagree.
 pub(super) struct Judge<'a> {
-    sides: ComparisonArgs,
-    config: Config,
+    request: GateRequest,
     engine: &'a Engine,
 }
 
 impl Judge<'_> {
-    fn context(&self) -> Context<'_> {
-        Context { config: &self.config, engine: self.engine, outputs: &[] }
-    }
-
     /// Breaks when more runs are needless. If the folder cannot be read, the verdict will say why.
     pub fn look(&self, blocks: usize, progress: &RecordProgress) -> ControlFlow<()> {
-        let Ok((compared, ..)) = progress.suspend(|| self.sides.compare(&self.context())) else {
+        let Ok((compared, ..)) = progress
+            .suspend(|| self.request.comparison.compare(self.engine, &ReadingProgress::new()))
+        else {
             return ControlFlow::Break(());
         };
         let deciding: Vec<&Comparison> =
@@ -105,8 +106,8 @@ impl Judge<'_> {
     }
 
     pub fn give_verdict(&self) -> Result<Status> {
-        let answer = gate::judge(&self.sides, &[], false, &self.context())?;
-        Output::SCREEN.write(text::gate(&answer, Verbosity::Normal))?;
-        gate::exit(answer)
+        let reply = self.request.judge(self.engine, &ReadingProgress::new())?;
+        Output::SCREEN.write(text::gate(&reply.answer, Verbosity::Normal))?;
+        gate::exit(reply)
     }
 }

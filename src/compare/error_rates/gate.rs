@@ -4,7 +4,7 @@ use amsa_reports::answer::{Comparison, Judgement, Nanos};
 use rayon::prelude::*;
 
 use super::noise::{Dice, real_series};
-use crate::compare::Rules;
+use crate::compare::ComparisonRules;
 use crate::compare::measure::Values;
 use crate::compare::verdict::HypothesisTest;
 use crate::input::stopping_rule::StoppingRule;
@@ -47,7 +47,7 @@ impl Truth {
 }
 
 fn judge(test: &HypothesisTest, values: &Values) -> Comparison {
-    test.judge(values, Rules::default().tolerance)
+    test.judge(values, ComparisonRules::default().tolerance)
 }
 
 /// The first half of `times` is the baseline.
@@ -106,7 +106,7 @@ fn record_until_decided(
 fn until_decided() {
     let all = real_series();
     let most_blocks = StoppingRule::USUAL_MOST_RUNS / StoppingRule::RUNS_PER_BLOCK;
-    let test = HypothesisTest::new(Rules::default().confidence, Some(most_blocks));
+    let test = HypothesisTest::new(ComparisonRules::default().confidence, Some(most_blocks));
     println!("\n| The candidate | Regression | Pass | Median runs per build |");
     let truths = [0.0, 0.02, 0.03, 0.05, 0.1].map(Slower).into_iter();
     for truth in truths.chain([NewSlowGroup, SameSlowGroup]) {
@@ -126,7 +126,8 @@ fn until_decided() {
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn on_consecutive_runs() {
-    let (all, test) = (real_series(), HypothesisTest::new(Rules::default().confidence, None));
+    let (all, test) =
+        (real_series(), HypothesisTest::new(ComparisonRules::default().confidence, None));
     let truths =
         [Slower(0.0), Slower(0.03), Slower(0.05), Slower(0.1), NewSlowGroup, SameSlowGroup];
     println!("\n| Runs per build | {} |", truths.map(Truth::title).join(" | "));
@@ -159,7 +160,8 @@ fn on_consecutive_runs() {
 #[test]
 #[ignore = "a measurement, which needs the corpus and takes a minute"]
 fn of_the_advice_on_more_runs() {
-    let (all, test) = (real_series(), HypothesisTest::new(Rules::default().confidence, None));
+    let (all, test) =
+        (real_series(), HypothesisTest::new(ComparisonRules::default().confidence, None));
     println!("\n| The candidate | Runs per build | Median advice | Then settled |");
     for (truth, runs) in [0.0, 0.03, 0.05]
         .into_iter()

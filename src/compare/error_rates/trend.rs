@@ -4,9 +4,9 @@ use amsa_reports::answer::{Nanos, Run};
 use rayon::prelude::*;
 
 use super::noise::{Dice, real_series};
-use crate::compare::runs::Runs;
-use crate::compare::selection::Selection;
-use crate::compare::{Metric, Side, Tolerance, trend};
+use crate::compare::runs::LoadedRuns;
+use crate::compare::selection::RunSelection;
+use crate::compare::{BuildRuns, Metric, Tolerance, trend};
 use crate::model::Model;
 use crate::statistics::normal_quantile;
 
@@ -30,9 +30,13 @@ fn trend_steps(
             times_ns: [(Metric::Ttid.to_string(), Nanos::from_millis(millis * factor))].into(),
             ..Run::default()
         });
-        Side::new(Runs { runs: runs.collect(), ..Runs::default() }, Selection::default())
+        BuildRuns::new(
+            LoadedRuns { runs: runs.collect(), ..LoadedRuns::default() },
+            RunSelection::default(),
+        )
     });
-    let rules = trend::Rules { metric: None, tolerance: Tolerance::Percent(2.0), confidence: 0.95 };
+    let rules =
+        trend::TrendRules { metric: None, tolerance: Tolerance::Percent(2.0), confidence: 0.95 };
     let trend =
         trend::trend(vec![String::new(); builds], &sides.collect::<Vec<_>>(), &rules, model);
     trend.series[0].steps.iter().map(|step| step.index).collect()

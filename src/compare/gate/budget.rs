@@ -5,7 +5,7 @@ use std::str::FromStr;
 use amsa_reports::answer::{BudgetUse, Sample};
 
 use crate::compare::Metric;
-use crate::compare::selection::{LaunchKind, Selection};
+use crate::compare::selection::{LaunchKind, RunSelection};
 use crate::compare::series::Series;
 use crate::model::Model;
 use crate::runs::summary::sample;
@@ -15,7 +15,7 @@ pub(crate) const MEDIAN: f64 = 50.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Budget {
-    pub scope: Selection,
+    pub scope: RunSelection,
     /// If None, the first of [`Metric::WHOLE`] that the series has is used.
     pub metric: Option<Metric>,
     pub percentile: f64,
@@ -36,7 +36,7 @@ impl Budget {
     }
 
     /// Navigations are covered only when the budget or the whole gate is about them.
-    pub(super) fn covers(&self, series: &Series, gate: &Selection) -> bool {
+    pub(super) fn covers(&self, series: &Series, gate: &RunSelection) -> bool {
         let is_requested = !series.subject.cohort.in_app
             || series.benchmark.is_some()
             || self.scope.kind.or(gate.kind) == Some(LaunchKind::InApp);
@@ -124,7 +124,7 @@ impl FromStr for Budget {
             )
         })?;
         Ok(Self {
-            scope: Selection::default(),
+            scope: RunSelection::default(),
             metric: metric.map(str::parse).transpose()?,
             percentile: checked_percentile(percentile)?,
             max_ms: checked_limit(max_ms)?,

@@ -8,7 +8,7 @@ use amsa_reports::wording;
 use super::budget::{Budget, MeasuredBudget};
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
-use crate::compare::{Metric, Side, warnings};
+use crate::compare::{BuildRuns, Metric, warnings};
 use crate::model::Model;
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl<'a> BudgetChecks<'a> {
     pub fn add(
         &mut self,
         budget: &Budget,
-        candidate: &'a Side,
+        candidate: &'a BuildRuns,
         sections: &BTreeSet<String>,
         model: &Model,
     ) {
@@ -115,14 +115,14 @@ fn unseen(measured: &MeasuredBudget) -> Note {
     Note::new(NoteId::SectionNotSeen, message)
 }
 
-fn unmeasured(budget: &Budget, candidate: &Side, reason: &str) -> GateCheck {
+fn unmeasured(budget: &Budget, candidate: &BuildRuns, reason: &str) -> GateCheck {
     let metric = budget.metric.as_ref().map_or("time".to_owned(), ToString::to_string);
     let name = format!("Budget of {} ms for {}", budget.max_ms, title(budget, &metric));
     let message = format!("{reason}. The candidate has {}.", candidate.contents());
     check("budget_unmeasured", name, Judgement::Inconclusive, message)
 }
 
-fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &Side) -> String {
+fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &BuildRuns) -> String {
     if let Some(floor_ms) = covered.iter().find_map(|it| budget.floor_ms(it)) {
         format!("No run lists that section, but sections of up to {floor_ms:.1} ms may be unlisted")
     } else if matches!(budget.metric, Some(Metric::Cause(..))) && !covered.is_empty() {

@@ -11,7 +11,7 @@ use amsa_reports::text::counted;
 use amsa_reports::wording;
 
 use super::series::{FEWEST_RUNS, Series};
-use super::{Compared, Side};
+use super::{BuildRuns, Compared};
 use crate::input::argument;
 use crate::model::Model;
 use budget::Budget;
@@ -19,7 +19,7 @@ use budget_checks::{BudgetChecks, check};
 
 pub(crate) fn gate(
     compared: Compared,
-    candidate: &Side,
+    candidate: &BuildRuns,
     budgets: &[Budget],
     model: &Model,
 ) -> Gate {
@@ -73,7 +73,7 @@ fn has_checked_anything(gate: &Gate) -> bool {
 
 /// Checks for failed launches. A crash or an ANR counts in any launch of a selected app. A launch
 /// that never drew may have been the slowest, so it prevents a pass.
-fn failures(candidate: &Side) -> Vec<GateCheck> {
+fn failures(candidate: &BuildRuns) -> Vec<GateCheck> {
     let of_apps = candidate.others.iter().filter(|it| candidate.selection.admits_app(it));
     let fatal = candidate.selected.iter().chain(of_apps).flat_map(|series| {
         [(Ending::Crashed, "crashed launches"), (Ending::Anr, "ANRs")]

@@ -1,8 +1,8 @@
-//! Macrobenchmark's iterations as runs, each joined with its trace where that was given too.
+//! Converts Macrobenchmark's iterations into runs, and merges each with its trace if there is one.
 //!
-//! amsa's TTID is Macrobenchmark's to the nanosecond, so a trace is known by its content whatever
-//! it is called. Names serve for the rest, such as the traces of a scrolling benchmark, whose
-//! launches are no measurements.
+//! amsa's TTID equals Macrobenchmark's to the nanosecond, so a trace is matched by its TTID
+//! whatever its name. The rest are matched by name, such as the traces of a scrolling benchmark,
+//! whose launches are not measurements.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,21 +14,21 @@ use crate::compare::metric::Metric;
 use crate::evidence::ToNanos;
 use crate::input::results::file_name;
 
-/// The position of a file, and of a run in it.
-type Place = (usize, usize);
+/// The index of a file, and of a run in that file.
+type RunIndex = (usize, usize);
 
 #[derive(Default)]
 pub(super) struct Benchmarks {
     files: Vec<Vec<Run>>,
-    by_ttid: BTreeMap<Nanos, Place>,
-    /// By a trace's name, or its beginning. There is no place for one that measured no start-up.
-    by_trace: BTreeMap<String, Option<Place>>,
-    /// `Class_method` of each benchmark, with the place and the number of its runs. Classes of
-    /// different packages can share one.
-    by_stem: BTreeMap<String, BTreeMap<BenchmarkName, (Place, usize)>>,
-    joined: BTreeSet<Place>,
-    /// How many traces show another type than their benchmark's parameters state.
-    belied: usize,
+    by_ttid: BTreeMap<Nanos, RunIndex>,
+    /// By the trace's file name. None for a trace that measured no startup.
+    by_trace: BTreeMap<String, Option<RunIndex>>,
+    /// Each benchmark's first run and number of runs, by `Class_method`. Classes in different
+    /// packages can share that key.
+    by_stem: BTreeMap<String, BTreeMap<BenchmarkName, (RunIndex, usize)>>,
+    joined: BTreeSet<RunIndex>,
+    /// The number of traces whose start type contradicts their benchmark's parameters.
+    contradicted: usize,
 }
 
 impl Benchmarks {
@@ -42,70 +42,69 @@ impl Benchmarks {
                 self.by_ttid.entry(ttid.nanos()).or_insert((file, first + at));
             }
             for (at, trace) in benchmark.traces.iter().enumerate() {
-                let place = (count == benchmark.traces.len()).then_some((file, first + at));
-                self.by_trace.insert(file_name(trace).to_owned(), place);
+                let index = (count == benchmark.traces.len()).then_some((file, first + at));
+                self.by_trace.insert(file_name(trace).to_owned(), index);
             }
             let stem = format!("{}_{}", name.simple_class().unwrap_or_default(), name.name);
             self.by_stem.entry(letters(&stem)).or_default().insert(name, ((file, first), count));
             notes.extend(note_on_missing(benchmark).filter(|_| count > 0));
         }
         if runs.is_empty() {
-            let message = format!(
-                "{} has no start-up times. Add StartupTimingMetric to a benchmark.",
-                input.name
-            );
+            let name = &input.name;
+            let message =
+                format!("{name} has no startup times. Add StartupTimingMetric to a benchmark.");
             notes.push(Note::new(NoteId::NoStartupMetric, message));
         }
         self.files.push(runs);
         notes
     }
 
-    /// Takes in the launches of the benchmarks' traces, and returns the others as they came.
-    pub fn absorb(&mut self, mut parts: Vec<Vec<Run>>) -> Vec<Vec<Run>> {
-        // Content first, so that a stale trace of the same name cannot take an iteration's place.
+    /// Merges the launches of the benchmarks' traces into their iterations, and returns the others.
+    pub fn merge_traces(&mut self, mut by_input: Vec<Vec<Run>>) -> Vec<Vec<Run>> {
+        // Content first, so that a stale trace of the same name cannot take an iteration's index.
         for find in [Self::by_content, Self::by_name] {
-            for runs in &mut parts {
+            for runs in &mut by_input {
                 let mut rest = Vec::new();
                 for trace in runs.chunk_by(|a, b| a.input == b.input) {
                     let Some(found) = find(self, trace) else {
                         rest.extend_from_slice(trace);
                         continue;
                     };
-                    if let Some((place, launch)) = found {
-                        self.join(place, launch);
+                    if let Some((index, launch)) = found {
+                        self.join(index, launch);
                     }
-                    // The other launches only set the stage, but a crash counts wherever it is.
+                    // Other launches in the trace are only setup, but a crash always counts.
                     rest.extend(trace.iter().filter(|it| it.ending.is_fatal()).cloned());
                 }
                 *runs = rest;
             }
         }
-        parts
+        by_input
     }
 
-    /// `None` for a capture that is no benchmark's, and `Some(None)` for one that adds nothing.
-    fn by_content<'a>(&self, trace: &'a [Run]) -> Option<Option<(Place, &'a Run)>> {
+    /// Returns None for a capture of no benchmark, and `Some(None)` for one that adds nothing.
+    fn by_content<'a>(&self, trace: &'a [Run]) -> Option<Option<(RunIndex, &'a Run)>> {
         let mut matches = trace.iter().filter_map(|run| {
             let ttid = *run.times_ns.get(&Metric::Ttid.to_string())?;
-            let (_, &place) = self.by_ttid.range(ttid + Nanos(-1)..=ttid + Nanos(1)).next()?;
-            Some((place, run))
+            let (_, &index) = self.by_ttid.range(ttid + Nanos(-1)..=ttid + Nanos(1)).next()?;
+            Some((index, run))
         });
         matches.next().map(Some)
     }
 
-    fn by_name<'a>(&self, trace: &'a [Run]) -> Option<Option<(Place, &'a Run)>> {
+    fn by_name<'a>(&self, trace: &'a [Run]) -> Option<Option<(RunIndex, &'a Run)>> {
         let name = file_name(&trace.first()?.input);
-        let place = self.by_trace.get(name).copied().or_else(|| {
+        let index = self.by_trace.get(name).copied().or_else(|| {
             let Iteration { benchmark: stem, number: iteration } = Iteration::of_trace(name)?;
             let namesakes = self.by_stem.get(&letters(stem))?;
             let &((file, first), count) = namesakes.values().next()?;
             Some((namesakes.len() == 1 && iteration < count).then(|| (file, first + iteration)))
         })?;
-        // Among several launches, only the time could tell which one was measured.
-        Some(place.zip(trace.first()).filter(|_| trace.len() == 1))
+        // A name cannot identify which of several launches was measured.
+        Some(index.zip(trace.first()).filter(|_| trace.len() == 1))
     }
 
-    fn join(&mut self, (file, at): Place, launch: &Run) {
+    fn join(&mut self, (file, at): RunIndex, launch: &Run) {
         if !self.joined.insert((file, at)) {
             return;
         }
@@ -113,7 +112,9 @@ impl Benchmarks {
         let stated = own.cohort.start_type;
         match traced.cohort.start_type {
             StartType::Unknown => traced.cohort.start_type = stated,
-            seen => self.belied += usize::from(stated != StartType::Unknown && stated != seen),
+            seen => {
+                self.contradicted += usize::from(stated != StartType::Unknown && stated != seen)
+            }
         }
         traced.times_ns.append(&mut own.times_ns);
         *own = Run {
@@ -128,10 +129,10 @@ impl Benchmarks {
 
     pub fn note_on_types(&self) -> Option<Note> {
         let message = format!(
-            "In {}, the start is not of the type that the benchmark states. The trace's type is used.",
-            counted(self.belied, "trace")
+            "In {}, the start type differs from the benchmark's. The trace's type is used.",
+            counted(self.contradicted, "trace")
         );
-        (self.belied > 0).then(|| Note::new(NoteId::MixedTypes, message))
+        (self.contradicted > 0).then(|| Note::new(NoteId::MixedTypes, message))
     }
 
     /// The runs of each file, in the order that they were added.
@@ -149,7 +150,7 @@ fn name(benchmark: &Benchmark) -> BenchmarkName {
     BenchmarkName { class: benchmark.class.clone(), name: benchmark.name.clone() }
 }
 
-/// Only a parameter such as `startup=COLD` states it. A method's name is no evidence.
+/// Reads the type from a parameter such as `startup=COLD`. Method names are not reliable.
 fn stated_type(benchmark: &Benchmark) -> StartType {
     let mut stated = benchmark.parameters.iter().filter_map(|(key, value)| {
         let key = key.to_lowercase();
@@ -159,7 +160,7 @@ fn stated_type(benchmark: &Benchmark) -> StartType {
     stated.next().unwrap_or_default()
 }
 
-/// None for a benchmark that does not measure start-up.
+/// Returns no runs for a benchmark that does not measure startup.
 fn iterations(benchmark: &Benchmark, input: &Input) -> Vec<Run> {
     let blank = Run {
         cohort: Cohort { start_type: stated_type(benchmark), ..Cohort::default() },
@@ -186,9 +187,7 @@ fn iterations(benchmark: &Benchmark, input: &Input) -> Vec<Run> {
 fn note_on_missing(benchmark: &Benchmark) -> Option<Note> {
     let (name, timed) = (&benchmark.name, benchmark.initial_display.len());
     benchmark.iterations.filter(|&all| all > timed as u64).map(|all| {
-        Note::new(
-            NoteId::MissingIterations,
-            format!("{name} has a TTID for {timed} of {all} iterations."),
-        )
+        let message = format!("{name} has a TTID for {timed} of {all} iterations.");
+        Note::new(NoteId::MissingIterations, message)
     })
 }

@@ -1,4 +1,4 @@
-//! A launch as a run.
+//! Converts launches into runs, which keep only what a comparison needs.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -14,23 +14,22 @@ use crate::diagnose::lasting_name;
 use crate::engine::Contents;
 use crate::input::Reading;
 
-pub(super) fn runs(part: &Reading<Contents>) -> io::Result<Vec<Run>> {
-    let inner = part.content.saved_analysis().into_iter().flat_map(|saved| &saved.inputs);
-    let inputs: BTreeMap<_, _> = inner.chain([&part.input]).map(|it| (&it.name, it)).collect();
+pub(super) fn runs(reading: &Reading<Contents>) -> io::Result<Vec<Run>> {
+    let inner = reading.content.saved_analysis().into_iter().flat_map(|saved| &saved.inputs);
+    let inputs: BTreeMap<_, _> = inner.chain([&reading.input]).map(|it| (&it.name, it)).collect();
     let mut runs = Vec::new();
-    for launches in part.content.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
+    for launches in reading.content.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
         let input = inputs.get(&launches[0].summary.input).copied();
         let reports_times = launches.iter().any(|it| it.summary.outcome == Outcome::Displayed);
-        for (listed, count) in launches.iter().zip(1..) {
-            let launch = &listed.load()?;
+        for (handle, count) in launches.iter().zip(1..) {
+            let launch = &handle.load()?;
             runs.push(run(launch, input, ending(launch, count == launches.len(), reports_times)));
         }
     }
     Ok(runs)
 }
 
-/// A launch that was not seen drawn is held against the app only when the capture would have
-/// shown it.
+/// A launch with no first frame counts as failed only if the capture would have shown the frame.
 fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     let is_stated = launch.trust_in(LaunchKey::Outcome) == Trust::Stated;
     let is_logged_only = !launch.is_traced();

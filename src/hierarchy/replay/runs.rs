@@ -56,8 +56,11 @@ pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, V
         folders[place].push(reading);
     }
     let has_bugreport = readings.iter().any(|it| it.input.kind == Some(InputKind::Bugreport));
-    let mut runs: Vec<_> =
-        folders.iter().flat_map(|folder| logs_in(folder, has_bugreport)).map(RunInputs::of).collect();
+    let mut runs: Vec<_> = folders
+        .iter()
+        .flat_map(|folder| logs_in(folder, has_bugreport))
+        .map(RunInputs::of)
+        .collect();
 
     // A dump goes with the log in its own file, else with the one whose path is most like its own.
     let mut logs: Vec<_> = runs

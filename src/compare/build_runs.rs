@@ -2,26 +2,24 @@
 
 use amsa_reports::answer::{Input, Note, Run};
 
-use super::runs::Runs;
-use super::selection::{Selection, UNTYPED};
+use super::runs::LoadedRuns;
+use super::selection::{RunSelection, UNTYPED};
 use super::series::{self, Series, listed};
 use crate::input::stopping_rule::StoppingRule;
 
 #[derive(Debug, Default)]
-pub(crate) struct Side {
+pub(crate) struct BuildRuns {
     pub selected: Vec<Series>,
     pub others: Vec<Series>,
-    pub selection: Selection,
+    pub selection: RunSelection,
     pub inputs: Vec<Input>,
     pub notes: Vec<Note>,
     stopping_rule: Option<(String, StoppingRule)>,
 }
 
-impl Side {
-    pub fn new(
-        Runs { runs, inputs, mut notes, stopping_rule }: Runs,
-        selection: Selection,
-    ) -> Self {
+impl BuildRuns {
+    pub fn new(loaded: LoadedRuns, selection: RunSelection) -> Self {
+        let LoadedRuns { runs, inputs, mut notes, stopping_rule } = loaded;
         let (selected, others): (Vec<_>, _) =
             series::split(runs).into_iter().partition(|it| selection.admits(it));
         notes.extend(selection.note_on_unnamed(selected.iter()));
@@ -58,7 +56,7 @@ impl Side {
 }
 
 /// Labels each note with its build. A note that both builds have is listed once.
-pub(super) fn labelled_notes(baseline: Option<&Side>, candidate: &Side) -> Vec<Note> {
+pub(super) fn labelled_notes(baseline: Option<&BuildRuns>, candidate: &BuildRuns) -> Vec<Note> {
     let (before, after) = (baseline.map_or(&[][..], |it| &it.notes), &candidate.notes);
     let label =
         |place, it: &Note| Note { message: format!("{place}: {}", it.message), ..it.clone() };

@@ -1,0 +1,45 @@
+//! `amsa baseline` reduces a build's runs to a small file for later comparisons.
+
+use amsa_reports::answer::{Baseline, Note};
+use anyhow::{Result, anyhow};
+
+use super::Status;
+use super::builds::{BuildInputs, BuildOptions};
+use crate::compare::coverage;
+use crate::compare::series::{Series, listed};
+use crate::input::Observer;
+use crate::input::manifest::Side;
+
+pub(crate) struct BaselineRequest {
+    pub build: BuildInputs,
+    pub options: BuildOptions,
+}
+
+pub(crate) struct BaselineAnswer {
+    pub notes: Vec<Note>,
+    /// Describes the selected runs.
+    pub summary: String,
+    pub has_crash_or_anr: bool,
+    /// An error if the runs are not fit to be saved. The notes may explain it.
+    pub baseline: Result<Baseline>,
+}
+
+pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<BaselineAnswer> {
+    let BaselineRequest { build, options } = request;
+    let engine = options.engine(true)?;
+    let (build, status) = options.read(&engine, build, Side::Candidate, &[], observer)?;
+    let notes = build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])).collect();
+    let runs = || build.selected.iter().flat_map(|series| &series.runs);
+    let baseline = if status != Status::Done {
+        Err(anyhow!("no baseline was saved, because some inputs could not be read"))
+    } else if build.selected.iter().any(Series::has_times) {
+        Ok(Baseline { runs: runs().cloned().collect() })
+    } else {
+        let contents = build.contents();
+        Err(anyhow!(
+            "no baseline was saved, because no launch has a time; the inputs have {contents}"
+        ))
+    };
+    let has_crash_or_anr = runs().any(|run| run.ending.is_fatal());
+    Ok(BaselineAnswer { notes, summary: listed(&build.selected), has_crash_or_anr, baseline })
+}

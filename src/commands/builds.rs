@@ -1,0 +1,77 @@
+//! Reads the runs of a build, for `compare`, `gate`, `trend` and `baseline`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Status;
+use crate::compare::config::Config;
+use crate::compare::selection::RunSelection;
+use crate::compare::{BuildRuns, runs};
+use crate::engine::{Engine, EngineOptions};
+use crate::input::manifest::Side;
+use crate::input::mapping::Mapping;
+use crate::input::{Inputs, Observer};
+use crate::runs::filter::PackageFilter;
+
+/// The inputs of one build.
+#[derive(Clone, Default)]
+pub(crate) struct BuildInputs {
+    pub paths: Vec<PathBuf>,
+    /// Replaces the selected benchmarks for this build.
+    pub benchmark: Option<String>,
+    pub mapping: Option<PathBuf>,
+}
+
+impl BuildInputs {
+    pub fn new(paths: Vec<PathBuf>) -> Self {
+        Self { paths, ..Self::default() }
+    }
+}
+
+/// The options that apply to every build of a request.
+#[derive(Default)]
+pub(crate) struct BuildOptions {
+    /// Each criterion that is set overrides that of `config`.
+    pub selection: RunSelection,
+    pub config: Config,
+    pub model_files: Vec<PathBuf>,
+    /// The files that the result will replace, which are not read.
+    pub outputs: Vec<PathBuf>,
+    pub draws_flame_graphs: bool,
+}
+
+impl BuildOptions {
+    /// Launches of apps that are not selected are diagnosed only if `diagnoses_all` is set.
+    pub(super) fn engine(&self, diagnoses_all: bool) -> Result<Engine> {
+        let selected = self.selection.or(&self.config.selection).packages;
+        Ok(Engine::new(EngineOptions {
+            model_files: self.model_files.clone(),
+            packages: if diagnoses_all { PackageFilter::default() } else { selected },
+            builds_timelines: self.draws_flame_graphs,
+            ..EngineOptions::default()
+        })?)
+    }
+
+    /// `role` selects the build from a recording of two. `others` are the other build's paths.
+    pub(super) fn read(
+        &self,
+        engine: &Engine,
+        build: &BuildInputs,
+        role: Side,
+        others: &[PathBuf],
+        observer: &dyn Observer,
+    ) -> Result<(BuildRuns, Status)> {
+        let own = RunSelection::new(&[], None, build.benchmark.as_slice())?;
+        let selection = own.or(&self.selection).or(&self.config.selection);
+        let mapping = build.mapping.as_deref().map(Mapping::load).transpose()?;
+        let readings = engine.read(&Inputs {
+            excluded: &[others, &self.outputs].concat(),
+            build: Some(role),
+            mapping: mapping.as_ref(),
+            ..Inputs::new(&build.paths, observer)
+        })?;
+        let status = Status::of(&readings);
+        Ok((BuildRuns::new(runs::load(readings, role)?, selection), status))
+    }
+}
