@@ -1,4 +1,4 @@
-//! The arguments of `amsa analyze`, and running it.
+//! Defines the flags of `amsa analyze`, and writes its answer.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The arguments of `amsa check`, and running it.
+//! Defines the flags of `amsa check`, and writes its answer.
 
 use std::io::Write;
 use std::path::PathBuf;

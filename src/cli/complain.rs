@@ -1,4 +1,4 @@
-//! Errors and warnings, on standard error.
+//! Prints errors and warnings to standard error.
 
 use std::io::Write;
 
@@ -7,6 +7,6 @@ use clap::builder::styling::{AnsiColor, Style};
 
 pub(super) fn complain(label: &str, color: AnsiColor, message: &str) {
     let style = Style::new().bold().fg_color(Some(color.into()));
-    // With standard error gone, there is nobody left to tell.
+    // If standard error is closed, the failure cannot be reported anywhere.
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", printable(message));
 }

@@ -1,4 +1,4 @@
-//! Writing to standard output and to files, and what can go wrong there.
+//! Writes to standard output and to files, and explains any failure.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -23,9 +23,9 @@ pub(super) fn show(mut stdout: impl Write, produce: &Produce<'_>) -> Result<()> 
     shown(write_buffered(&mut stdout, produce))
 }
 
-/// What came of writing to standard output.
+/// Explains a failed write to standard output.
 pub(super) fn shown(outcome: io::Result<()>) -> Result<()> {
-    explained(outcome, "to standard output", "where it leads")
+    explained(outcome, "to standard output", "where it is redirected")
 }
 
 fn explained(outcome: io::Result<()>, target: impl Display, to_check: &str) -> Result<()> {
@@ -33,7 +33,7 @@ fn explained(outcome: io::Result<()>, target: impl Display, to_check: &str) -> R
     match (error.kind(), error.get_ref()) {
         // The reader has all that it wants, as `head` does.
         (io::ErrorKind::BrokenPipe, _) => Ok(()),
-        // It arose in making the content, and has its own advice.
+        // The error arose while producing the content, and has its own advice.
         (_, Some(cause)) => bail!("cannot write {target}: {cause}"),
         (kind, None) => bail!("cannot write {target}: {kind}; check {to_check}"),
     }
@@ -43,7 +43,7 @@ pub(super) fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
     replace(file, &|draft| draft.write_all(content))
 }
 
-/// Writes beside the file and renames, so that a failure leaves what was there.
+/// Writes a temporary file and renames it, so that a failure keeps the old content.
 pub(super) fn replace(file: &Path, fill: &dyn Fn(&mut File) -> io::Result<()>) -> Result<()> {
     let write = || -> io::Result<()> {
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
@@ -69,7 +69,7 @@ pub(super) fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Takes the styles out of text. Anstream's own stream would write each piece between two by itself.
+/// Strips ANSI styles. Anstream's own stream would make one write for each run of plain text.
 pub(super) struct Unstyled<W> {
     out: W,
     strip: StripBytes,

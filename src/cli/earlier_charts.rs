@@ -1,4 +1,4 @@
-//! Clears a folder of the charts that an earlier run left, so that none is taken for this run's.
+//! Removes the charts that an earlier run left in a folder, so that none is mistaken for a new one.
 
 use std::fs::{self, DirEntry, File};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 /// No chart comes near this size.
 const MOST_BYTES: u64 = 64 << 20;
 
-/// Removes the files that bear the set's seal, but not those that are `current`.
+/// Removes the files that have the set's seal, except those in `current`.
 pub(super) fn remove(folder: &Path, set: Set, current: &[&Path]) -> Result<()> {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let file = entry.path();
@@ -25,7 +25,7 @@ pub(super) fn remove(folder: &Path, set: Set, current: &[&Path]) -> Result<()> {
 
 fn is_sealed(entry: &DirEntry, set: Set) -> io::Result<bool> {
     let name = entry.file_name().to_string_lossy().into_owned();
-    // A link is not followed here: amsa makes none.
+    // Symbolic links are not followed, as amsa creates none.
     let metadata = entry.metadata()?;
     let is_picture = name.ends_with(".svg") || name.ends_with(".png");
     if !is_picture || !metadata.is_file() || metadata.len() > MOST_BYTES {

@@ -1,4 +1,4 @@
-//! Shell completions and the man page, from the same definition as the help.
+//! Generates shell completions and the man page from the same definition as the help.
 
 use std::io::Write;
 
@@ -11,10 +11,10 @@ use crate::commands::Status;
 
 const ENVIRONMENT: &str = "\
 ANDROID_SERIAL     the device that `record` uses, unless --serial is given
-ANDROID_HOME       where adb is looked for after PATH; so is ANDROID_SDK_ROOT
+ANDROID_HOME       where adb is searched for after PATH, as is ANDROID_SDK_ROOT
 NO_COLOR           turns colour off; CLICOLOR_FORCE turns it on in a pipe
-RAYON_NUM_THREADS  the number of threads, which never changes an answer
-TMPDIR             where launches wait when they are many";
+RAYON_NUM_THREADS  the number of threads, which never changes a result
+TMPDIR             where temporary files go when the inputs are large";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -23,7 +23,7 @@ Examples:
   amsa completions zsh > ~/.zfunc/_amsa
   amsa completions powershell >> $PROFILE")]
 pub(super) struct CompletionsArgs {
-    /// The shell that will run it
+    /// The shell to generate completions for
     shell: Shell,
 }
 

@@ -1,4 +1,4 @@
-//! The arguments of `amsa model`, and running it.
+//! Defines the flags of `amsa model`, and writes its answer.
 
 use amsa_reports::answer::StartType;
 use amsa_reports::{json, markdown, mermaid, text};

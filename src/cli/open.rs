@@ -1,4 +1,4 @@
-//! The arguments of `amsa open`, and running it.
+//! Defines the flags of `amsa open`, and writes its answer.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! `*` and `?` in a path, which Windows' shells leave for the program to expand.
+//! Expands `*` and `?` in paths, which the shells of Windows leave to the program.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -7,8 +7,8 @@ use clap::{ArgMatches, Command};
 
 use crate::input::order::natural_key;
 
-/// The arguments as another shell would have passed them, if any is a pattern. Only lists of paths
-/// are expanded, as `*` in a package's name is amsa's own.
+/// Returns the arguments with their patterns expanded, or None if there is no pattern. Only lists
+/// of paths are expanded, since amsa itself matches `*` in a package name.
 pub(super) fn expand(
     arguments: &[OsString],
     command: &Command,
@@ -30,7 +30,7 @@ fn is_pattern(path: &Path) -> bool {
     path.to_str().is_some_and(|it| it.contains(['*', '?'])) && !path.exists()
 }
 
-/// One that matches nothing stays as it is, to be named in the error.
+/// A pattern that matches nothing is returned unchanged, so that the error can name it.
 fn expanded(path: &Path) -> Vec<PathBuf> {
     let pattern = path.to_str();
     // Brackets are common in a benchmark's file names, and mean nothing to those shells.

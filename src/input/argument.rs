@@ -1,10 +1,10 @@
-//! Files as arguments of the commands that amsa suggests, which users paste into a shell.
+//! Quotes file names for the commands that amsa suggests, which users paste into a shell.
 
 use std::path::Path;
 
 use super::files::STANDARD_INPUT;
 
-/// What to give amsa for it to read this input again. A member comes with its whole archive.
+/// Returns the argument that makes amsa read this input again. For a member, that is its archive.
 pub(crate) fn for_input(name: &str) -> String {
     if name.split('!').next() == Some(STANDARD_INPUT) {
         return "-".to_owned();

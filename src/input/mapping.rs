@@ -1,4 +1,4 @@
-//! The file of `--mapping`.
+//! Loads the R8 mapping file that `--mapping` names.
 
 use std::path::Path;
 use std::{fs, io};
@@ -15,20 +15,21 @@ pub(crate) struct Mapping {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+pub(crate) enum MappingFileError {
     #[error("cannot read the mapping {0}: {1}; {WHERE}")]
     Unreadable(String, io::Error),
-    #[error("{0} is not a mapping as R8 wrote it: {1}; {WHERE}")]
+    #[error("{0} is not a valid R8 mapping: {1}; {WHERE}")]
     Malformed(String, MappingError),
 }
 
 impl Mapping {
-    pub fn load(path: &Path) -> Result<Self, Error> {
+    pub fn load(path: &Path) -> Result<Self, MappingFileError> {
         let file = path.display().to_string();
-        let bytes = fs::read(path).map_err(|why| Error::Unreadable(file.clone(), why))?;
+        let bytes =
+            fs::read(path).map_err(|why| MappingFileError::Unreadable(file.clone(), why))?;
         match r8::read(&decode_text(&bytes)) {
             Ok(renaming) => Ok(Self { file, renaming }),
-            Err(why) => Err(Error::Malformed(file, why)),
+            Err(why) => Err(MappingFileError::Malformed(file, why)),
         }
     }
 }

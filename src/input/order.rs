@@ -1,4 +1,4 @@
-//! The order in which people number things: a folder's files, and a trend's builds.
+//! Sorts names in natural order, for the files of a folder and the builds of a trend.
 
 /// Orders `run2` before `run10`.
 pub(crate) fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {

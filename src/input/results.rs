@@ -1,4 +1,4 @@
-//! Inputs that hold results instead of a capture: Macrobenchmark's, and those that amsa saved.
+//! Reads the inputs that hold results instead of a capture: Macrobenchmark's, and amsa's own.
 
 use std::path::Path;
 
@@ -19,7 +19,7 @@ pub(crate) enum SavedResult {
     Recording(Box<Manifest>),
 }
 
-/// Nothing, for a capture.
+/// Reads a saved result. Returns None if the file is a capture.
 pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<SavedResult>, Error> {
     Ok(Some(match capture.kind {
         Kind::Macrobenchmark => {
@@ -49,7 +49,7 @@ fn manifest(capture: &Capture) -> Result<Manifest, Error> {
             Error::Unusable { found, cause, .. } => Error::Unusable {
                 found,
                 cause,
-                advice: "update amsa, or give the `runs` folder alone",
+                advice: "update amsa, or pass only the `runs` folder",
             },
             other => other,
         })
@@ -66,8 +66,8 @@ fn analysis(capture: &Capture) -> Result<LoadedAnalysis, Error> {
 fn saved_table(_: &Capture) -> Result<LoadedAnalysis, Error> {
     Err(Error::Unusable {
         found: "a Parquet file",
-        cause: "this program has amsa without its `tables` feature".to_owned(),
-        advice: "turn that on, or save the result as JSON",
+        cause: "amsa was built without its `tables` feature".to_owned(),
+        advice: "enable that feature, or save the result as JSON",
     })
 }
 
@@ -76,12 +76,12 @@ fn saved_table(capture: &Capture) -> Result<LoadedAnalysis, Error> {
     launches_table(capture).map_err(|error| match error {
         table::TableError::NotLaunches | table::TableError::Derived => Error::NearMiss {
             found: "a Parquet file, but not amsa's table of launches",
-            advice: "only that one can be read back: `amsa analyze -o FILE.parquet` saves it",
+            advice: "pass the table that `amsa analyze -o FILE.parquet` saves",
         },
         cause @ table::TableError::TooLarge(_) => Error::Unusable {
             found: "a Parquet file",
             cause: cause.to_string(),
-            advice: "it is damaged, or else save its rows as several files",
+            advice: "if it is not damaged, split its rows over several files",
         },
         cause => Error::Unusable {
             found: "a Parquet file",
@@ -112,7 +112,7 @@ fn saved<T>(
         cause: cause.to_string(),
         advice: "save it again from its captures",
     };
-    // The version comes first, since a newer layout would only give a puzzling fault.
+    // The version is checked first, since parsing a newer layout would give a confusing error.
     let Header { version } = serde_json::from_slice(&capture.bytes).map_err(damaged)?;
     if version != known {
         let cause = format!("its format has version {version}, and this amsa reads {known}");
@@ -121,7 +121,7 @@ fn saved<T>(
     parse(&capture.bytes).map_err(damaged)
 }
 
-/// Turns results away, for the commands that need what the device itself recorded.
+/// Returns an error for a saved result, for the commands that need what the device recorded.
 pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
     let found = match capture.kind {
         Kind::Macrobenchmark => "a Macrobenchmark result, which holds only times",
@@ -132,8 +132,7 @@ pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
     Err(Error::NearMiss { found, advice: "this command needs the captures that it was made from" })
 }
 
-/// Whether `file` is an analysis of files in `folder`, and so can be made again from them. One
-/// that came from elsewhere is an input like any other.
+/// Returns true if `file` is an analysis of files in `folder`, and so can be recreated from them.
 pub(crate) fn is_analysis_of(file: &Path, folder: &Path) -> bool {
     let is_here = |input: &Input| {
         let path = Path::new(&input.name);
@@ -158,10 +157,10 @@ pub(crate) fn is_baseline(file: &Path) -> bool {
     holds(file, |capture| capture.kind == Kind::SavedBaseline)
 }
 
-/// The manifest of this folder, or why it has none.
+/// Returns the manifest in this folder, or the reason why it has none.
 pub(crate) fn recording_in(folder: &Path) -> Result<Manifest, String> {
     let file = folder.join(Manifest::FILE_NAME);
-    let mut read = Err("is no recording's manifest".to_owned());
+    let mut read = Err("is not a recording's manifest".to_owned());
     match input::Bytes::open(&file) {
         Ok(bytes) => input::unwrap(bytes, &mut |member, capture| {
             if member.is_empty() {
@@ -184,12 +183,12 @@ fn holds(file: &Path, test: impl Fn(&Capture) -> bool) -> bool {
     passes
 }
 
-/// The last part of an input's name.
+/// Returns the last component of an input's name.
 pub(crate) fn file_name(input: &str) -> &str {
     input.rsplit(['/', '\\', '!']).next().unwrap_or(input)
 }
 
-/// All that comes before that, with its separator.
+/// Returns everything before the last component, including the separator.
 pub(crate) fn folder_name(input: &str) -> &str {
     &input[..input.len() - file_name(input).len()]
 }

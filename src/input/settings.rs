@@ -1,12 +1,12 @@
-//! Reading the small text files that people write by hand.
+//! Reads the small text files that people write by hand.
 
 use std::io;
 use std::path::Path;
 
-/// The text of a file, in whichever Unicode encoding an editor saved it.
+/// Reads a file in any Unicode encoding.
 ///
-/// A legacy code page cannot be told from its bytes, and a name read in the wrong one would match
-/// nothing. So it is refused, except in lines of comment.
+/// A legacy code page cannot be detected, and a name decoded with the wrong one would match
+/// nothing. So other text is an error, except in comment lines.
 pub(crate) fn read_text(file: &Path) -> io::Result<String> {
     let text = amsa_parsers::input::decode_text(&std::fs::read(file)?);
     let is_garbled = |line: &str| {
@@ -21,12 +21,12 @@ pub(crate) fn read_text(file: &Path) -> io::Result<String> {
     }
 }
 
-/// The number of the line that holds a byte. The first is 1.
+/// Returns the 1-based number of the line that contains a byte offset.
 pub(crate) fn line_of(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }
 
-/// Where a fault is, for a message.
+/// Formats a file and a line number for an error message.
 pub(crate) fn place(file: &Path, line: Option<usize>) -> String {
     line.map_or_else(
         || file.display().to_string(),

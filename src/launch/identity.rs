@@ -1,14 +1,14 @@
-//! What kind of launch the evidence shows.
+//! Infers a launch's type, and whether it was restored or is a navigation inside the app.
 
 use amsa_reports::answer::{Launch, LaunchKey, StartType, Trust};
 
 use crate::evidence::Sighting;
 
-pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting]) {
+pub(super) fn infer_type(launch: &mut Launch, sightings: &[Sighting]) {
     let stated = sightings.iter().find_map(|it| Some((it.stated_type()?, it)));
     let shown = sightings.iter().filter_map(|it| Some((it.row.evidence.shows?, it)));
     let (start_type, trust, reason) = match (stated, shown.min_by_key(|(shown, _)| *shown)) {
-        // The system counts a relaunch as hot, unless it is new enough to have a word for it.
+        // The system counts a relaunch as hot, except on releases that have a separate type for it.
         (Some((StartType::Hot, _)), Some((StartType::Relaunch, by))) => {
             (StartType::Relaunch, Trust::Derived, format!("a hot start with {}", by.quoted()))
         }
@@ -30,8 +30,8 @@ pub(super) fn tell_type(launch: &mut Launch, sightings: &[Sighting]) {
     launch.explain(LaunchKey::Type, trust, reason);
 }
 
-/// Only a cold start can be restored, and only a log tells whether it was.
-pub(super) fn tell_restored_by_type(launch: &mut Launch) {
+/// Only a cold start can be restored, and only a log shows whether it was.
+pub(super) fn infer_restored_by_type(launch: &mut Launch) {
     if matches!(launch.start_type, StartType::Cold | StartType::Unknown) {
         launch.restored = None;
         launch.explain(
@@ -45,7 +45,7 @@ pub(super) fn tell_restored_by_type(launch: &mut Launch) {
     }
 }
 
-pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting]) {
+pub(super) fn infer_in_app(launch: &mut Launch, sightings: &[Sighting]) {
     match sightings.iter().rev().find(|it| it.row.evidence.in_app.is_some()) {
         Some(by) => {
             launch.in_app = by.row.evidence.in_app;
@@ -53,7 +53,7 @@ pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting]) {
             launch.explain(
                 LaunchKey::InApp,
                 Trust::Stated,
-                format!("the system saw {whether} switch of process ({})", by.quoted()),
+                format!("the system saw {whether} process switch ({})", by.quoted()),
             );
         }
         None if launch.start_type == StartType::Cold => {
@@ -66,8 +66,8 @@ pub(super) fn tell_in_app(launch: &mut Launch, sightings: &[Sighting]) {
     }
 }
 
-/// Settles `in_app` from who was paused for the launch, unless it is known already.
-pub(super) fn tell_in_app_by_pause(launch: &mut Launch, paused_itself: bool) {
+/// Infers `in_app` from the activity that was paused for the launch, unless it is known already.
+pub(super) fn infer_in_app_by_pause(launch: &mut Launch, paused_itself: bool) {
     if launch.in_app.is_none() {
         launch.in_app = Some(paused_itself);
         let whose = if paused_itself { "the same" } else { "another" };

@@ -3,7 +3,7 @@
 //! Steps overlap: the previous activity may still be pausing while the new process starts. A
 //! launch is in one phase at a time, so the walk through its boundaries only moves forward along
 //! the chain, and a step that runs behind a later one is off the critical path. The exception is
-//! a trampoline or a restarted process, which takes the launch round again.
+//! a trampoline or a restarted process, which sends the launch back to an earlier phase.
 
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, StartType};
@@ -14,14 +14,14 @@ use crate::model::{Boundary, Model, PhaseSpec};
 
 /// A moment at which a phase may begin.
 #[derive(Clone, Copy)]
-struct Mark {
+struct PhaseStart {
     time: Time,
     phase: usize,
-    /// The position of the sighting whose edge it is.
+    /// The index of the sighting that begins or ends here.
     sighting: Option<usize>,
     is_end: bool,
     again: bool,
-    /// The phase that it is shown as, when that is not its own.
+    /// The phase to report instead of `phase`.
     shown_as: Option<usize>,
 }
 
@@ -48,7 +48,7 @@ pub(super) fn cut(
             let last = unseen
                 .filter(|_| !is_one_slice && !is_open)
                 .find(|it| !it.optional && it.types.allow(start_type));
-            // Where boundaries were not recorded, the name says all that the stretch covers.
+            // If boundaries were not recorded, the name gives the first and the last phase covered.
             let (name, title) = match last {
                 Some(last) => (
                     format!("{}_to_{}", first.name, last.name),
@@ -73,7 +73,7 @@ pub(super) fn cut(
 }
 
 /// Every boundary that the sightings show, in time order.
-fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) -> Vec<Mark> {
+fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) -> Vec<PhaseStart> {
     let mut marks = Vec::new();
     for (index, sighting) in sightings.iter().enumerate() {
         let applies = |boundary: &Boundary| {
@@ -95,7 +95,7 @@ fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) ->
                 .enumerate()
                 .find_map(|(phase, row)| Some((phase, row.from.iter().find(is_this_edge)?.again)));
             if let (Some(time), Some((phase, again))) = (time, begun) {
-                marks.push(Mark {
+                marks.push(PhaseStart {
                     time,
                     phase,
                     sighting: Some(index),
@@ -110,14 +110,20 @@ fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) ->
     marks
 }
 
-/// The marks that the launch passes through.
-fn walk(phases: &[PhaseSpec], start: Time, marks: &[Mark]) -> Vec<Mark> {
+/// Returns the phase starts that the launch passes through.
+fn walk(phases: &[PhaseSpec], start: Time, marks: &[PhaseStart]) -> Vec<PhaseStart> {
     let between_rounds = phases.iter().position(|phase| phase.between_rounds);
-    let mut current =
-        Mark { time: start, phase: 0, sighting: None, is_end: false, again: false, shown_as: None };
+    let mut current = PhaseStart {
+        time: start,
+        phase: 0,
+        sighting: None,
+        is_end: false,
+        again: false,
+        shown_as: None,
+    };
     let mut path = Vec::new();
     for &mark in marks {
-        // The end of a slice that another has overtaken says nothing of where the launch is.
+        // Once a later step has begun, the end of an earlier slice does not start a phase.
         let is_overtaken = mark.is_end
             && mark.sighting != current.sighting
             && mark.sighting.is_some_and(|index| {

@@ -66,9 +66,9 @@ impl LaunchRecord {
             evidence: sightings.iter().map(|sighting| sighting.to_evidence(input)).collect(),
             ..Default::default()
         };
-        identity::tell_type(&mut answer, &sightings);
-        identity::tell_restored_by_type(&mut answer);
-        identity::tell_in_app(&mut answer, &sightings);
+        identity::infer_type(&mut answer, &sightings);
+        identity::infer_restored_by_type(&mut answer);
+        identity::infer_in_app(&mut answer, &sightings);
         Self { answer, sightings, ..Self::default() }
     }
 

@@ -1,4 +1,4 @@
-//! Hands one file to Perfetto's UI over loopback, once.
+//! Serves one file to Perfetto's UI over loopback, once.
 //!
 //! Each connection has a thread, since browsers open some that they never use. Nothing is left to
 //! clean up, so Ctrl-C may end the process as it ends any other.
@@ -14,35 +14,35 @@ use std::time::{Duration, Instant};
 use amsa_parsers::trace::Annotated;
 
 use super::error::OpenError;
-use super::request::{Expected, Verdict};
+use super::request::{ExpectedRequest, RequestKind};
 use super::ui::Ui;
 
-/// The UI's content policy allows plain HTTP to no other.
+/// The UI's content security policy allows plain HTTP only to this port.
 const PORT: u16 = 9001;
 
-/// Further ones wait their turn.
+/// Further connections wait in the listener's backlog.
 const MOST_CONNECTIONS: usize = 64;
 
 /// The UI stops reading while it parses what it has.
-const SENDING_PATIENCE: Duration = Duration::from_secs(120);
-const CLOSING_PATIENCE: Duration = Duration::from_secs(2);
+const SENDING_TIMEOUT: Duration = Duration::from_secs(120);
+const CLOSING_TIMEOUT: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_millis(10);
 
 const LONGEST_NAME: usize = 80;
 
 pub(crate) struct Server {
     listener: TcpListener,
-    expected: Expected,
+    expected: ExpectedRequest,
 }
 
-enum Event {
+enum ServerEvent {
     Sending,
     Sent { is_whole: bool },
-    Stranger(Option<String>),
+    OtherOrigin(Option<String>),
 }
 
 impl Server {
-    /// `name` is the file's, which the UI shows as the trace's title.
+    /// `name` is the file name, which the UI shows as the trace's title.
     pub fn bind(ui: &Ui, name: &str) -> Result<Self, OpenError> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, PORT))
             .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
@@ -56,7 +56,7 @@ impl Server {
             name.trim_start_matches('.').chars().map(plain).take(LONGEST_NAME).collect();
         // Any program can claim an origin, and an old tab must not take a new trace.
         let secret = RandomState::new().hash_one(PORT);
-        let expected = Expected {
+        let expected = ExpectedRequest {
             host: format!("{}:{PORT}", Ipv4Addr::LOCALHOST),
             path: format!("/{secret:016x}/{name}"),
             origin: ui.origin.clone(),
@@ -68,16 +68,16 @@ impl Server {
         format!("http://{}{}", self.expected.host, self.expected.path)
     }
 
-    /// Returns once the UI has the whole trace. `refused` is told of the first other origin to ask.
+    /// Returns once the UI has the whole trace. `refused` is called for the first other origin that asks.
     pub fn serve(
         self,
         trace: Annotated,
-        patience: Duration,
+        timeout: Duration,
         refused: impl FnOnce(Option<String>),
     ) -> Result<(), OpenError> {
         let (shared, (events, received)) = (Arc::new((self.expected, trace)), mpsc::channel());
         let (began, mut sending, mut refused) = (Instant::now(), 0, Some(refused));
-        while sending > 0 || began.elapsed() < patience {
+        while sending > 0 || began.elapsed() < timeout {
             if Arc::strong_count(&shared) <= MOST_CONNECTIONS
                 && let Ok((stream, _)) = self.listener.accept()
             {
@@ -87,46 +87,48 @@ impl Server {
                     .spawn(move || answer(&stream, &shared.0, &shared.1, &events));
             }
             match received.recv_timeout(TICK) {
-                Ok(Event::Sent { is_whole: true }) => return Ok(()),
-                Ok(Event::Sent { is_whole: false }) => sending -= 1,
-                Ok(Event::Sending) => sending += 1,
-                Ok(Event::Stranger(origin)) if let Some(tell) = refused.take() => tell(origin),
-                Ok(Event::Stranger(_)) | Err(_) => {}
+                Ok(ServerEvent::Sent { is_whole: true }) => return Ok(()),
+                Ok(ServerEvent::Sent { is_whole: false }) => sending -= 1,
+                Ok(ServerEvent::Sending) => sending += 1,
+                Ok(ServerEvent::OtherOrigin(origin)) if let Some(warn) = refused.take() => {
+                    warn(origin)
+                }
+                Ok(ServerEvent::OtherOrigin(_)) | Err(_) => {}
             }
         }
-        Err(OpenError::NotFetched(patience.as_secs()))
+        Err(OpenError::NotFetched(timeout.as_secs()))
     }
 }
 
 fn answer(
     mut stream: &TcpStream,
-    expected: &Expected,
+    expected: &ExpectedRequest,
     trace: &Annotated,
-    events: &Sender<Event>,
+    events: &Sender<ServerEvent>,
 ) -> io::Result<()> {
-    // On macOS and Windows it takes after the listener.
+    // On macOS and Windows the stream inherits the listener's non-blocking mode.
     stream.set_nonblocking(false)?;
-    stream.set_write_timeout(Some(SENDING_PATIENCE))?;
-    let tell = |event| drop(events.send(event));
+    stream.set_write_timeout(Some(SENDING_TIMEOUT))?;
+    let report = |event| drop(events.send(event));
     let allowed = format!("Access-Control-Allow-Origin: {}\r\n", expected.origin);
-    let (status, headers) = match expected.judge(stream)? {
-        Verdict::Fetch => {
-            tell(Event::Sending);
+    let (status, headers) = match expected.read_request(stream)? {
+        RequestKind::Fetch => {
+            report(ServerEvent::Sending);
             let sent = send(stream, &allowed, trace);
-            tell(Event::Sent { is_whole: sent.is_ok() });
+            report(ServerEvent::Sent { is_whole: sent.is_ok() });
             return sent;
         }
-        Verdict::Preflight => {
+        RequestKind::Preflight => {
             let rights = "Access-Control-Allow-Methods: GET\r\nAccess-Control-Allow-Private-Network: true\r\n";
             ("200 OK", allowed + rights)
         }
-        Verdict::Stranger(origin) => {
-            tell(Event::Stranger(origin));
+        RequestKind::OtherOrigin(origin) => {
+            report(ServerEvent::OtherOrigin(origin));
             ("403 Forbidden", String::new())
         }
-        Verdict::NotFound { is_from_ui: true } => ("404 Not Found", allowed),
-        Verdict::NotFound { is_from_ui: false } => ("404 Not Found", String::new()),
-        Verdict::Malformed => ("400 Bad Request", String::new()),
+        RequestKind::NotFound { is_from_ui: true } => ("404 Not Found", allowed),
+        RequestKind::NotFound { is_from_ui: false } => ("404 Not Found", String::new()),
+        RequestKind::Malformed => ("400 Bad Request", String::new()),
     };
     stream.write_all(head(status, &headers, 0).as_bytes())?;
     close(stream)
@@ -148,9 +150,9 @@ fn send(stream: &TcpStream, allowed: &str, trace: &Annotated) -> io::Result<()> 
     close(stream)
 }
 
-/// Waits for the client to close too. One that leaves with data unread resets the connection.
+/// Waits for the client to close too, since closing with unread data resets the connection.
 fn close(stream: &TcpStream) -> io::Result<()> {
-    stream.set_read_timeout(Some(CLOSING_PATIENCE))?;
+    stream.set_read_timeout(Some(CLOSING_TIMEOUT))?;
     stream.shutdown(Shutdown::Write)?;
     match io::copy(&mut stream.take(1 << 16), &mut io::sink()) {
         Err(error) if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {

@@ -1,4 +1,4 @@
-//! Where Perfetto's UI is.
+//! Parses the address of Perfetto's UI.
 
 use std::str::FromStr;
 
@@ -8,9 +8,9 @@ use super::error::OpenError;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Ui {
-    /// As a browser writes it in the `Origin` header.
+    /// The origin as a browser writes it in the `Origin` header.
     pub origin: String,
-    /// With no fragment.
+    /// The page's URL, without a fragment.
     pub page: String,
 }
 

@@ -27,7 +27,7 @@ pub(super) fn infer(
     let package = launch.package.as_deref();
     if let Some(pause) = first.first(Role::PauseRequest) {
         let paused_itself = pause.get(Field::Package) == package;
-        return identity::tell_in_app_by_pause(launch, paused_itself);
+        return identity::infer_in_app_by_pause(launch, paused_itself);
     }
     let Some(start) = first.first(Role::Start).filter(|_| launch.in_app.is_none()) else { return };
     let request = surveyed.model.request();

@@ -9,7 +9,7 @@ use crate::launch::identity;
 use crate::model::{Field, Role};
 
 pub(super) fn infer(launch: &mut Launch, surveyed: &SurveyedLog<'_>, rounds: &[Attempt<'_>]) {
-    identity::tell_restored_by_type(launch);
+    identity::infer_restored_by_type(launch);
     let own = |it: &&Attempt<'_>| it.names(Field::Package, launch.package.as_deref());
     let forked = rounds.iter().filter(own).find(|it| it.has(Role::Fork));
     let Some(forked) = forked.filter(|_| launch.start_type == StartType::Cold) else { return };

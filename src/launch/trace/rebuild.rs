@@ -77,7 +77,7 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecor
     let display_times = display_times::measure(&mut launch, bracket, frames.as_ref(), report);
     decoded.fit_to_frames(surveyed, display_times);
     if let Some(pause) = previous_pause(surveyed, span).filter(|_| pid.is_some()) {
-        identity::tell_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
+        identity::infer_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
     launch.coverage.push(Coverage {
         sightings: 0..launch.sightings.len(),

@@ -1,4 +1,4 @@
-//! Running the binary.
+//! Runs amsa, as a binary or through its library.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,18 +9,20 @@ use tempfile::TempDir;
 
 use super::Analysis;
 
-/// The binary, with none of the caller's wishes about colour.
+/// Returns a command for the binary, without the caller's colour settings.
 pub fn amsa() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_amsa"));
     command.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
     command
 }
 
-/// Analyses `content` from a file whose name gives no hint of its kind.
+/// Analyses `content` in this process, from a file whose name gives no hint of its kind.
 #[track_caller]
 pub fn analyze(content: impl AsRef<[u8]>) -> Analysis {
     let scratch = Scratch::new();
-    Run::analyze(&scratch.file("capture", content), &["--format", "json"]).analysis()
+    let analysis = amsa::analyze([scratch.file("capture", content)]);
+    assert_eq!(analysis.errors().collect::<Vec<_>>(), [""; 0]);
+    Analysis::parse(&analysis.to_json())
 }
 
 /// Analyses the recording as an ordinary Perfetto trace.
