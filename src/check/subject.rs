@@ -1,7 +1,7 @@
 //! Defines the input of the checks: a launch, and its evidence from each capture.
 
 use crate::evidence::Sighting;
-use crate::launch::{Coverage, LaunchRecord};
+use crate::launch::{CaptureCoverage, LaunchRecord};
 use crate::model::{ApiRange, Model};
 
 /// A launch, with the model and the API levels that it is checked against.
@@ -14,7 +14,7 @@ pub(super) struct LaunchUnderCheck<'a> {
 /// A launch's evidence from one capture. Times and lines are comparable only within a capture.
 #[derive(Clone, Copy)]
 pub(super) struct CaptureView<'a> {
-    pub coverage: &'a Coverage,
+    pub coverage: &'a CaptureCoverage,
     pub sightings: &'a [Sighting],
 }
 

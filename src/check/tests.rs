@@ -7,7 +7,7 @@ use amsa_reports::answer::{LaunchSource, Outcome, StartType};
 
 use super::*;
 use crate::evidence::LogPlace;
-use crate::launch::Coverage;
+use crate::launch::CaptureCoverage;
 
 static MODEL: LazyLock<Model> = LazyLock::new(Model::builtin);
 
@@ -26,7 +26,10 @@ fn cold_start(edit: impl FnOnce(&mut Vec<Sighting>)) -> LaunchRecord {
     let slices = names.split(' ').zip(0..).map(|(name, at)| sighting(Source::Slice, name, 10 * at));
     let mut launch = LaunchRecord { sightings: slices.collect(), ..LaunchRecord::default() };
     edit(&mut launch.sightings);
-    launch.coverage.push(Coverage { sightings: 0..launch.sightings.len(), ..Coverage::default() });
+    launch.coverage.push(CaptureCoverage {
+        sightings: 0..launch.sightings.len(),
+        ..CaptureCoverage::default()
+    });
     launch.answer.source = LaunchSource::Trace;
     launch.answer.start_type = StartType::Cold;
     launch.answer.outcome = Outcome::Displayed;

@@ -25,9 +25,11 @@ pub(crate) fn run(
     if trace.is_dir() {
         bail!("{} is a folder; pass one of the traces in it", trace.display());
     }
-    let engine =
-        Engine::new(EngineOptions { builds_timelines: true, keeps_traces: true, ..options })?;
-    let readings = engine.read(&Inputs::captures(slice::from_ref(&trace), observer))?;
+    let engine = Engine::new(EngineOptions { builds_timelines: true, ..options })?;
+    let readings = engine.read(&Inputs {
+        keeps_traces: true,
+        ..Inputs::captures(slice::from_ref(&trace), observer)
+    })?;
     let status = Status::of(&readings);
     if readings.all.iter().all(|reading| reading.input.error.is_some()) {
         return Ok(Reply { answer: None, status });

@@ -51,7 +51,7 @@ impl Engine {
             let Contents { launches, pending, trace, .. } = &mut reading.content;
             self.complete_all(inputs, pending, trace.as_deref())?;
             launches.extend(std::mem::take(pending).into_iter().map(|launch| launch.handle));
-            trace.take_if(|_| !self.options.keeps_traces);
+            trace.take_if(|_| !inputs.keeps_traces);
         }
         outcome
     }
@@ -75,11 +75,8 @@ impl Engine {
         if launch.is_complete {
             return Ok(());
         }
-        let mut record = self.store.take(launch.handle.id, &self.model)?;
-        let anchor = record
-            .anchor
-            .as_ref()
-            .filter(|_| !self.options.only_checks && self.may_select(&record));
+        let mut record = self.store().take(launch.handle.id, &self.model)?;
+        let anchor = record.anchor.as_ref().filter(|_| self.diagnoses(&record));
         let window =
             trace.zip(anchor).map(|(trace, it)| trace.window(it.decoded, Detail::Everything));
         self.join_matches(&mut record, launch)?;
@@ -91,7 +88,7 @@ impl Engine {
 
     fn join_matches(&self, record: &mut LaunchRecord, launch: &PendingLaunch) -> io::Result<()> {
         for (logged, reason) in &launch.matches {
-            let mut other = self.store.take(logged.handle.id, &self.model)?;
+            let mut other = self.store().take(logged.handle.id, &self.model)?;
             self.join_matches(&mut other, logged)?;
             join::merge(record, other, reason);
         }
@@ -127,16 +124,12 @@ impl Engine {
             }
             diagnose::conclude(&mut record.answer);
         }
-        self.store.put(record.answer.into())
+        self.store().put(record.answer.into())
     }
 
+    /// A launch with no package may still turn out to be of a selected app, so it is selected too.
     fn is_selected(&self, record: &LaunchRecord) -> bool {
-        self.options.packages.passes(record.answer.cohort().name())
-    }
-
-    /// A launch with no package goes by its process, which a join can still add.
-    fn may_select(&self, record: &LaunchRecord) -> bool {
-        record.answer.package.is_none() || self.is_selected(record)
+        record.answer.package.as_deref().is_none_or(|it| self.options.packages.passes(Some(it)))
     }
 
     fn diagnoses(&self, record: &LaunchRecord) -> bool {

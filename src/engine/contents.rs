@@ -21,6 +21,7 @@ pub(crate) struct Contents {
     pub(super) other_failures: Vec<(String, Note)>,
     pub hierarchy: hierarchy::check::TreeFindings,
     pub outline: hierarchy::Outline,
+    /// None unless [`Inputs::keeps_traces`](crate::input::Inputs::keeps_traces) is set.
     pub trace: Option<Box<Trace>>,
 }
 

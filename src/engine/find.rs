@@ -101,7 +101,7 @@ impl<'a> Finder<'a> {
             launches.extend(std::mem::take(&mut analysis.launches).into_iter().map(
                 |mut launch| {
                     launch.restore_unsaved_fields();
-                    self.engine.store.put(launch.into())
+                    self.engine.store().put(launch.into())
                 },
             ));
         }
@@ -167,7 +167,7 @@ impl<'a> Finder<'a> {
                 pending.sort_by_key(|launch| launch.key.wall_clock);
             }
         }
-        let stays_open = engine.options.keeps_traces
+        let stays_open = inputs.keeps_traces
             || pending.iter().any(PendingLaunch::needs_trace)
                 && self.open_traces.fetch_add(1, Ordering::Relaxed) < MOST_OPEN_TRACES;
         let trace = stays_open.then(|| Box::new(trace));
@@ -177,7 +177,7 @@ impl<'a> Finder<'a> {
     /// Stores a launch until the join.
     fn defer(&self, record: LaunchRecord, window: Option<&Window>) -> PendingLaunch {
         let key = MatchKey::of(&record, window);
-        let handle = self.engine.store.put(record);
+        let handle = self.engine.store().put(record);
         PendingLaunch { handle, key, matches: Vec::new(), is_complete: false }
     }
 }

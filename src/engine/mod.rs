@@ -21,7 +21,7 @@ mod tests;
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::Capture;
@@ -56,8 +56,6 @@ pub(crate) struct EngineOptions {
     pub builds_timelines: bool,
     /// Fills [`Contents::outline`].
     pub builds_outlines: bool,
-    /// Fills [`Contents::trace`].
-    pub keeps_traces: bool,
     /// Never moves launches to a temporary file, so that loading one cannot fail.
     pub stays_in_memory: bool,
 }
@@ -66,13 +64,14 @@ pub(crate) struct EngineOptions {
 pub(crate) struct Engine {
     model: Model,
     options: EngineOptions,
-    store: Arc<LaunchStore>,
+    /// The handles keep the store alive, so it is freed when none of its launches is in use.
+    store: Mutex<Weak<LaunchStore>>,
 }
 
 impl Engine {
     pub fn new(options: EngineOptions) -> Result<Self, ModelError> {
         let model = Model::extended(&options.model_files)?;
-        Ok(Self { model, store: Arc::new(LaunchStore::new(options.stays_in_memory)), options })
+        Ok(Self { model, store: Mutex::default(), options })
     }
 
     pub fn model(&self) -> &Model {
@@ -81,6 +80,15 @@ impl Engine {
 
     pub fn packages(&self) -> &PackageFilter {
         &self.options.packages
+    }
+
+    fn store(&self) -> Arc<LaunchStore> {
+        let mut current = self.store.lock().unwrap_or_else(PoisonError::into_inner);
+        current.upgrade().unwrap_or_else(|| {
+            let store = Arc::new(LaunchStore::new(self.options.stays_in_memory));
+            *current = Arc::downgrade(&store);
+            store
+        })
     }
 
     /// Runs every stage. Each launch is listed once, under the input that shows most of it.

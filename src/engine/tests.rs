@@ -70,7 +70,7 @@ fn write_all(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> tempfile::TempDi
 
 /// Returns more runs than there are traces that stay open for the join. Their work differs.
 fn runs() -> Vec<Recording> {
-    let run = |number| {
+    let run = |number: u64| {
         let launch = Launch::cold(NOTES).on_activity_create([Run(ms(10 * number))]);
         Device::new(34).uptime(seconds(100 * number)).launch(launch).record()
     };

@@ -29,6 +29,8 @@ pub(crate) struct Inputs<'a> {
     pub build: Option<Side>,
     /// R8's mapping for the sampled methods of these launches.
     pub mapping: Option<&'a Mapping>,
+    /// Keeps every surveyed trace open for the caller.
+    pub keeps_traces: bool,
     pub observer: &'a dyn Observer,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Inputs<'a> {
             needs_captures: false,
             build: None,
             mapping: None,
+            keeps_traces: false,
             observer,
         }
     }

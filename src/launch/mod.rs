@@ -11,6 +11,4 @@ mod record;
 pub(crate) mod trace;
 
 pub(crate) use anchor::{DisplayTimes, Render, TraceAnchor};
-pub(crate) use record::{Coverage, LaunchRecord};
-
-pub(crate) type Launch = LaunchRecord;
+pub(crate) use record::{CaptureCoverage, LaunchRecord};

@@ -21,7 +21,7 @@ pub(crate) struct LaunchRecord {
     /// The start by a wall clock, whose time zone and year may be unknown.
     pub wall_clock: Option<Time>,
     /// One entry for each capture that shows the launch.
-    pub coverage: Vec<Coverage>,
+    pub coverage: Vec<CaptureCoverage>,
     /// None for a launch in a log.
     pub anchor: Option<TraceAnchor>,
 }
@@ -34,7 +34,7 @@ impl From<answer::Launch> for LaunchRecord {
 
 /// How complete one capture's evidence of a launch is.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Coverage {
+pub(crate) struct CaptureCoverage {
     /// The range of this capture's sightings in the record.
     pub sightings: Range<usize>,
     /// The API level, where the capture states it.

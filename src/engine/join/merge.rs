@@ -5,7 +5,7 @@ use std::ops::Range;
 use amsa_reports::answer::{LaunchKey, LaunchSource, NoteId, Outcome, StartType, Trust};
 
 use super::key::timing_quality;
-use crate::launch::{Coverage, LaunchRecord};
+use crate::launch::{CaptureCoverage, LaunchRecord};
 
 /// Fills in the facts that `own` lacks from `other`, which is from a log.
 pub(in crate::engine) fn merge(own: &mut LaunchRecord, other: LaunchRecord, reason: &str) {
@@ -49,7 +49,10 @@ pub(in crate::engine) fn merge(own: &mut LaunchRecord, other: LaunchRecord, reas
     let moved =
         |range: Range<usize>| range.start + own.sightings.len()..range.end + own.sightings.len();
     own.coverage.extend(
-        other.coverage.into_iter().map(|it| Coverage { sightings: moved(it.sightings), ..it }),
+        other
+            .coverage
+            .into_iter()
+            .map(|it| CaptureCoverage { sightings: moved(it.sightings), ..it }),
     );
     own.sightings.extend(other.sightings);
 }

@@ -11,7 +11,7 @@ use super::survey::SurveyedLog;
 use super::{failure_notes, navigation, outcome, restored};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
-use crate::launch::{Coverage, LaunchRecord};
+use crate::launch::{CaptureCoverage, LaunchRecord};
 use crate::model::{Field, Role};
 
 /// Builds a launch from its attempts, `rounds`. `front` is the package that was in the foreground
@@ -68,17 +68,17 @@ fn is_from_another_process(line: &Sighting, pids: &[i64]) -> bool {
     is_by_name && line.facts.number(Field::Pid).is_some_and(|pid| !pids.contains(&pid))
 }
 
-fn coverage(surveyed: &SurveyedLog<'_>, sightings: &[Sighting]) -> Coverage {
+fn coverage(surveyed: &SurveyedLog<'_>, sightings: &[Sighting]) -> CaptureCoverage {
     let mut span = Span::EMPTY;
     sightings.iter().filter_map(Sighting::known_time).for_each(|time| span.include(time));
     let next_disturbance =
         surveyed.disturbances.get(surveyed.disturbances.partition_point(|&time| time < span.begin));
-    Coverage {
+    CaptureCoverage {
         sightings: 0..sightings.len(),
         api_level: surveyed.log.api_level,
         is_disturbed: next_disturbance.is_some_and(|&time| span.contains(time)),
         filtered_steps: surveyed.filtered_steps.clone(),
-        ..Coverage::default()
+        ..CaptureCoverage::default()
     }
 }
 

@@ -10,7 +10,7 @@ use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
 use super::{binder, display_times, naming, notes, redacted};
 use crate::evidence::{self, Sighting, Sightings, ToNanos};
-use crate::launch::{Coverage, DisplayTimes, LaunchRecord, TraceAnchor, identity};
+use crate::launch::{CaptureCoverage, DisplayTimes, LaunchRecord, TraceAnchor, identity};
 use crate::model::{Field, Role};
 
 /// The extra time decoded on each side of a launch, for slices that straddle its limits.
@@ -79,14 +79,14 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecor
     if let Some(pause) = previous_pause(surveyed, span).filter(|_| pid.is_some()) {
         identity::infer_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
-    launch.coverage.push(Coverage {
+    launch.coverage.push(CaptureCoverage {
         sightings: 0..launch.sightings.len(),
         api_level: info.api_level,
         is_disturbed: decoded.is_incomplete(info, span),
         may_be_cut: info.cut_short || !info.closed,
         ends_early: end.is_none() && span.end >= info.span.end,
         is_crowded: !others.is_empty(),
-        ..Coverage::default()
+        ..CaptureCoverage::default()
     });
     let bind = launch.sightings.with_role(Role::Bind).rfind(|bind| bind.pid == pid);
     launch.anchor = Some(TraceAnchor {
