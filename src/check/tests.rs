@@ -66,7 +66,7 @@ fn a_healthy_launch_conforms() {
 
 #[test]
 fn a_step_that_comes_too_early_breaks_an_order() {
-    let phrase = "`activityResume` (at 0.042000 s) comes 3.0 ms before the end of `activityStart`";
+    let phrase = "`activityResume` (at 0.042000 s) comes 3 ms before the end of `activityStart`";
     assert_violates(&resumed_early(), "activity_before_resume", phrase);
 }
 

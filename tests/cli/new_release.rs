@@ -108,8 +108,8 @@ fn a_row_that_can_never_match_is_an_error_that_names_its_line() {
         (row, metrics, 24, "one of 1090, 1144, 761"),
         (row, r#"event = "create_activity""#, 24, "evidence of `create_record`"),
         ("fields = \"process pid\"", "", 9, "`fields` and `keys`"),
-        ("process pid", "process, pid", 9, "`process,` is no name"),
-        ("token component style", "token* component style", 15, "last but one"),
+        ("process pid", "process, pid", 9, "`process,` is not a valid name"),
+        ("token component style", "token* component style", 15, "second to last"),
         ("numbers = 3", "numbers = 3\nvalues = 1", 3, "no less than `numbers`"),
         ("99+", "new", 3, "not an API level range"),
         (
