@@ -156,15 +156,12 @@ fn write_case(xml: &mut Writer<Vec<u8>>, case: &TestCase) -> io::Result<()> {
     let element =
         xml.create_element("testcase").with_attributes([("classname", &*class), ("name", &*name)]);
     let written = element.write_inner_content(|xml| {
+        let with_message = [("message", &*message)];
         let inner = match case.status {
             CaseStatus::Passed => xml.create_element("system-out"),
-            CaseStatus::Failed => {
-                xml.create_element("failure").with_attribute(("message", &*message))
-            }
-            CaseStatus::Skipped => {
-                xml.create_element("skipped").with_attribute(("message", &*message))
-            }
-            CaseStatus::Error => xml.create_element("error").with_attribute(("message", &*message)),
+            CaseStatus::Failed => xml.create_element("failure").with_attributes(with_message),
+            CaseStatus::Skipped => xml.create_element("skipped").with_attributes(with_message),
+            CaseStatus::Error => xml.create_element("error").with_attributes(with_message),
         };
         inner.write_text_content(lines([&case.message].into_iter().chain(&case.details))).map(drop)
     });

@@ -80,10 +80,8 @@ impl RunBars {
     }
 }
 
-fn draw(
-    canvas: &mut Canvas,
-    &RunBars { count, per_bar, ref millis, ref bars, ref titles }: &RunBars,
-) {
+fn draw(canvas: &mut Canvas, runs: &RunBars) {
+    let &RunBars { count, per_bar, ref millis, ref bars, ref titles } = runs;
     let at = |index: usize| millis.get(index).copied().unwrap_or_default().max(0.1);
     let longest = at(millis.len().saturating_sub(1));
     let top = longest.min(TALLEST * at(millis.len() * 9 / 10)) * 1.04;

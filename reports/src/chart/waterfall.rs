@@ -33,11 +33,8 @@ struct WaterfallRow {
 
 /// Returns the waterfall of a launch. `among` is the size of the group that it represents.
 pub(super) fn of(launch: Launch, variant: Option<&str>, among: usize) -> Chart<'static> {
-    let typical = if among > 1 {
-        format!(", the run closest to the median of {among} runs")
-    } else {
-        String::new()
-    };
+    let typical =
+        if among > 1 { format!(", closest to the median of {among} runs") } else { String::new() };
     let title = format!("{}: {}", with_variant(launch.cohort().title(), variant), launch.result());
     Chart::new("waterfall", title, format!("{}{typical}", launch.label()), move |canvas| {
         draw(canvas, &launch)

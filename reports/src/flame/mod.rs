@@ -61,8 +61,8 @@ fn of_change(comparison: &Comparison) -> Option<Flame> {
         subject: wording::heading(comparison),
         title: "What changed",
         caption: format!(
-            "Width is the candidate's typical time on the critical path. Red is slower than the \
-             baseline and blue is faster. Noise is coloured too.{}",
+            "Width is the candidate's typical critical path time. Red is slower than the \
+             baseline, blue is faster. Noise is coloured too.{}",
             if stacks.is_by_phase { BY_PHASE } else { "" }
         ),
         root,

@@ -28,23 +28,16 @@ impl Flame {
         self.root.each_stack(&mut Vec::new(), &mut |frames| {
             frames.iter().for_each(|node| add_color(stack([node.label()].into_iter()), node));
             if let Some(last) = frames.last().filter(|it| it.time.0 > 0) {
-                lines.push(format!(
-                    "{} {}",
-                    stack(frames.iter().map(|it| it.label())),
-                    last.time.0
-                ));
+                let stack = stack(frames.iter().map(|node| node.label()));
+                lines.push(format!("{stack} {}", last.time.0));
             }
         });
 
         let mut options = Options::default();
         options.title = format!("{}: {}", self.title, shortened(&printable(&self.subject), 80));
         let key = self.root.before.is_none().then_some(OWNER_COLORS);
-        options.subtitle = Some(
-            Vec::from_iter(
-                [Some(&*self.caption), self.remark.as_deref().or(key)].into_iter().flatten(),
-            )
-            .join(" "),
-        );
+        let extra = self.remark.as_deref().or(key).map(|text| format!(" {text}"));
+        options.subtitle = Some(self.caption.clone() + &extra.unwrap_or_default());
         options.palette_map = Some(&mut colors);
         options.bgcolors = Some(BackgroundColor::Flat(WHITE));
         options.stroke_color = StrokeColor::Color(WHITE);

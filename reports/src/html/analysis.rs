@@ -203,30 +203,27 @@ fn summary(analysis: &Analysis) -> Html {
 
 fn list(analysis: &Analysis, detailed: &BTreeSet<usize>) -> Html {
     let has_one_input = analysis.has_one_input();
-    let rows = analysis.launches.iter().enumerate().map(|(index, listed)| {
-        let (it, verdict) = (&listed.summary, listed.summary.verdict);
-        let tone = match it.outcome {
+    let rows = analysis.launches.iter().map(|listed| &listed.summary).enumerate();
+    let rows = rows.map(|(index, summary)| {
+        let tone = match summary.outcome {
             Outcome::Displayed => Tone::Plain,
             Outcome::Unfinished => Tone::Faint,
             _ => Tone::Bad,
         };
+        let link = || Link { anchor: launch::anchor(index), data: Vec::new() };
         vec![
-            Cell {
-                link: detailed
-                    .contains(&index)
-                    .then(|| Link { anchor: launch::anchor(index), data: Vec::new() }),
-                ..Cell::count(index + 1)
-            },
-            Cell { text: it.result.clone(), ..Cell::time(it.duration_ns) }.toned(tone),
-            Cell::text(it.kind()),
-            Cell::text(&it.label),
-            Cell::time(it.ttid_ns),
-            Cell::time(it.ttfd_ns),
-            Cell::maybe(verdict).toned(verdict.map_or(Tone::Plain, launch::tone_of)),
+            Cell::count(index + 1).linked(detailed.contains(&index).then(link)),
+            Cell { text: summary.result.clone(), ..Cell::time(summary.duration_ns) }.toned(tone),
+            Cell::text(summary.kind()),
+            Cell::text(&summary.label),
+            Cell::time(summary.ttid_ns),
+            Cell::time(summary.ttfd_ns),
+            Cell::maybe(summary.verdict)
+                .toned(summary.verdict.map_or(Tone::Plain, launch::tone_of)),
             if has_one_input {
-                Cell::maybe(it.when.as_ref())
+                Cell::maybe(summary.when.as_ref())
             } else {
-                Cell::maybe(it.input.rsplit(['/', '\\']).next())
+                Cell::maybe(summary.input.rsplit(['/', '\\']).next())
             },
         ]
     });

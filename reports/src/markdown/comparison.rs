@@ -34,7 +34,7 @@ fn mark(verdict: Judgement) -> &'static str {
     }
 }
 
-fn warning(note: &Note) -> String {
+pub(super) fn warning(note: &Note) -> String {
     format!("> **Warning:** {}\n", plain(&note.message))
 }
 

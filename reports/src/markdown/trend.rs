@@ -1,6 +1,6 @@
 //! Renders a trend as Markdown.
 
-use super::comparison::named_rows;
+use super::comparison::{named_rows, warning};
 use super::syntax::{plain, prose};
 use crate::answer::Trend;
 use crate::wording::trend as wording;
@@ -16,9 +16,7 @@ pub fn trend(trend: &Trend) -> String {
         ));
         blocks
             .extend(series.steps.iter().map(|step| format!("- {}\n", plain(&wording::step(step)))));
-        blocks.extend(
-            series.warnings.iter().map(|it| format!("> **Warning:** {}\n", plain(&it.message))),
-        );
+        blocks.extend(series.warnings.iter().map(warning));
         blocks.push(named_rows(wording::builds(series)));
     }
     blocks.extend(trend.notes.iter().map(|it| format!("> **Note:** {}\n", prose(&it.message))));

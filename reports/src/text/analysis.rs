@@ -143,11 +143,8 @@ fn summary(page: &mut Page, cohorts: &[&CohortSummary]) {
     let rows = cohorts.iter().map(|row| shown().map(|(.., cell)| cell(row)).collect());
     page.table(&shown().map(|(heading, ..)| *heading).collect::<Vec<_>>(), rows);
     let medians = if any(|row| row.ttid.is_some()) { " TTID and TTFD are medians." } else { "" };
-    page.line(
-        FAINT,
-        format_args!("  Median, p90 and range refer to the launch duration.{medians}"),
-    )
-    .gap();
+    let legend = "Median, p90 and range refer to the launch duration.";
+    page.line(FAINT, format_args!("  {legend}{medians}")).gap();
 }
 
 fn list(page: &mut Page, launches: &[&LaunchHandle], has_one_input: bool) {

@@ -4,7 +4,7 @@ use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, notes};
-use crate::answer::{Compare, Gate, Judgement, Note};
+use crate::answer::{Compare, Gate, Judgement};
 use crate::wording;
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
@@ -21,7 +21,7 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
         page.paragraph((style(check.verdict), &label), STRONG, &check.name);
         page.paragraph((PLAIN, &" ".repeat(label.len())), PLAIN, &check.message);
     }
-    warnings(page.gap(), &gate.warnings);
+    notes::warnings(page.gap(), &gate.warnings);
     details(page.gap(), &gate.compare, verbosity, false);
     page.finish()
 }
@@ -34,12 +34,6 @@ fn style(verdict: Judgement) -> Style {
     }
 }
 
-fn warnings(page: &mut Page, warnings: &[Note]) {
-    for warning in warnings {
-        page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
-    }
-}
-
 fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: bool) {
     for comparisons in compare.subjects() {
         let first = &comparisons[0];
@@ -47,7 +41,7 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         for it in comparisons.iter().filter(|it| concludes && (it.decides || *it == first)) {
             page.paragraph((PLAIN, "  "), style(it.verdict), &wording::conclusion(it));
         }
-        warnings(page, &first.warnings);
+        notes::warnings(page, &first.warnings);
         for table in wording::tables(comparisons, verbosity) {
             page.gap().table(&table.headings(), table.rows.iter().cloned());
         }

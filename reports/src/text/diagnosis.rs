@@ -16,11 +16,8 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     launch.findings.iter().take(shown).for_each(|it| finding(page, it));
     if let Some(rest) = launch.findings.get(shown..).filter(|rest| !rest.is_empty()) {
         let ids: Vec<_> = rest.iter().map(|finding| finding.id.as_str()).collect();
-        page.paragraph(
-            (PLAIN, &" ".repeat(14)),
-            FAINT,
-            &format!("--all shows the others: {}.", ids.join(", ")),
-        );
+        let hint = format!("--all shows the others: {}.", ids.join(", "));
+        page.paragraph((PLAIN, &" ".repeat(14)), FAINT, &hint);
     }
 }
 
@@ -109,13 +106,9 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
             longest.unwrap_or_default()
         );
         page.paragraph((PLAIN, "  Binder:      "), PLAIN, &text);
-    }
-    if breakdown.binder.is_none() {
-        page.paragraph(
-            (PLAIN, "  Binder:      "),
-            FAINT,
-            "unknown without the `binder_driver` category",
-        );
+    } else {
+        let reason = "unknown without the `binder_driver` category";
+        page.paragraph((PLAIN, "  Binder:      "), FAINT, reason);
     }
     if let Some(work) = runtime_work(breakdown) {
         page.paragraph((PLAIN, "  Runtime:     "), PLAIN, &work);

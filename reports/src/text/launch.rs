@@ -49,11 +49,8 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         _ => {}
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
-        page.paragraph(
-            (WARNING, &format!("  Uncertain ({key}): ")),
-            PLAIN,
-            &format!("{}.", basis.reason),
-        );
+        let label = format!("  Uncertain ({key}): ");
+        page.paragraph((WARNING, &label), PLAIN, &format!("{}.", basis.reason));
     }
     launch.notes.iter().for_each(|it| notes::note(page, it));
     page.gap();

@@ -13,6 +13,12 @@ pub(super) fn note(page: &mut Page, note: &Note) {
     }
 }
 
+pub(super) fn warnings(page: &mut Page, warnings: &[Note]) {
+    for warning in warnings {
+        page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
+    }
+}
+
 /// Prints the inputs' notes, grouping inputs whose notes are the same. `named` is the only input,
 /// if the page has already named it.
 pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named: Option<&str>) {

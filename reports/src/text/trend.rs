@@ -1,7 +1,7 @@
 //! Renders the text of `amsa trend`.
 
 use super::notes;
-use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
+use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG};
 use crate::answer::Trend;
 use crate::wording::trend as wording;
 
@@ -17,9 +17,7 @@ pub fn trend(trend: &Trend) -> String {
             let label = if step.change_ms > 0.0 { (BAD, "  ▲ ") } else { (GOOD, "  ▼ ") };
             page.paragraph(label, PLAIN, &wording::step(step));
         }
-        for warning in &series.warnings {
-            page.paragraph((WARNING, "  Warning: "), PLAIN, &warning.message);
-        }
+        notes::warnings(&mut page, &series.warnings);
         let table = wording::builds(series);
         page.gap().table(&table.headings(), table.rows.iter().cloned());
         page.paragraph((PLAIN, "  "), FAINT, &wording::noise(series));

@@ -34,7 +34,7 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Te
             side(&it.candidate),
             format!("{} ms{}", signed(it.change.change_ms), percent.unwrap_or_default()),
             interval(it.change),
-            if it.decides && comparisons.len() > 1 { "decides the verdict" } else { "" }.to_owned(),
+            if it.decides && comparisons.len() > 1 { "deciding metric" } else { "" }.to_owned(),
         ]
     });
     let phases = first.phases.iter().map(|it| {
