@@ -1,6 +1,6 @@
 //! Defines the flags of `amsa analyze`, and writes its answer.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use amsa_reports::chart::seal::Set;
 use amsa_reports::{chart, flame, html, json, text};
@@ -56,15 +56,6 @@ pub(super) struct Args {
 impl OutputFormats for Args {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet, Format::Folded];
-}
-
-/// Prints what `amsa analyze FOLDER` does.
-pub(super) fn show(folder: &Path) -> Result<Status> {
-    let request = AnalyzeRequest { inputs: vec![folder.to_owned()], ..AnalyzeRequest::default() };
-    let Reply { answer, status } = analyze::run(request, &ReadingProgress::new())?;
-    super::output::Output::SCREEN
-        .stream(&|out| text::analysis(&answer.analysis, verbosity(false), out))?;
-    Ok(status)
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {

@@ -10,6 +10,7 @@ pub(crate) mod gate;
 pub(crate) mod hierarchy;
 pub(crate) mod model;
 pub(crate) mod open;
+pub(crate) mod record;
 pub(crate) mod summary;
 pub(crate) mod trend;
 

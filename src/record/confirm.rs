@@ -1,4 +1,4 @@
-//! What a run turned out to be, by the system's reply and by the run's own captures.
+//! Reads a run's captures to confirm what happened: the launch, its type, and any crash.
 
 use std::path::Path;
 
@@ -8,25 +8,36 @@ use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::PackageName;
 use super::folder::PERFETTO_FILE;
-use crate::engine::{Engine, EngineOptions};
+use crate::engine::Engine;
 use crate::input::Inputs;
-use crate::model::Model;
 
 /// The line of `am start -W` that states the type of start.
 const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
 
-/// The app's start in a run's folder, as `analyze` will find it.
-pub(super) fn launch_in(folder: &Path, package: &PackageName, _: &Model) -> Option<Launch> {
-    let paths = [folder.to_owned()];
-    let engine = Engine::new(EngineOptions::default()).ok()?;
-    let listed = engine.analysis([engine.read(&Inputs::captures(&paths, &())).ok()?]).launches;
-    let launches = listed.iter().filter_map(|launch| launch.load().ok());
-    let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
-    let own = launches.filter(|it| it.package.iter().chain(&it.trampolines).any(is_own));
-    own.min_by_key(|it| (!has_crashed(it), it.in_app == Some(true), !it.is_traced()))
+/// What the captures of one run show of the app.
+#[derive(Default)]
+pub(super) struct ObservedRun {
+    pub launch: Option<Launch>,
+    /// The cause of the first crash or ANR of the app's main process.
+    pub crash: Option<String>,
 }
 
-/// The app, as the list of packages in a run's Perfetto trace has it.
+/// Analyses a run's folder as `amsa analyze` does.
+pub(super) fn observe(engine: &Engine, folder: &Path, package: &PackageName) -> ObservedRun {
+    let Ok(readings) = engine.read(&Inputs::captures(&[folder.to_owned()], &())) else {
+        return ObservedRun::default();
+    };
+    let handles = readings.all.iter().flat_map(|reading| &reading.content.launches);
+    let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
+    let launch = (handles.filter_map(|handle| handle.load().ok()))
+        .filter(|launch| launch.package.iter().chain(&launch.trampolines).any(is_own))
+        .min_by_key(|launch| (!has_crashed(launch), launch.in_app == Some(true), !launch.is_traced()));
+    let mut crashes = readings.all.into_iter().flat_map(|reading| reading.input.crashes);
+    let crash = crashes.find(|crash| crash.process == package.as_str());
+    ObservedRun { launch, crash: crash.map(|crash| crash.cause) }
+}
+
+/// Returns the app's entry in the package list of a run's Perfetto trace.
 pub(super) fn package_in(folder: &Path, package: &PackageName) -> Option<trace::Package> {
     let mut found = None;
     unwrap(Bytes::open(&folder.join(PERFETTO_FILE)).ok()?, &mut |_, capture| {
@@ -41,10 +52,41 @@ pub(super) fn has_crashed(launch: &Launch) -> bool {
     matches!(launch.outcome, Outcome::Crashed | Outcome::Anr)
 }
 
-/// It is the type that was asked for only if no source says otherwise.
+/// Returns the observed type. If `am` and the captures disagree, the one other than `asked` wins.
 pub(super) fn start_type(asked: StartType, reply: &str, launch: Option<&Launch>) -> StartType {
     let stated = reply.lines().find_map(|line| line.strip_prefix(LAUNCH_STATE_PREFIX));
     let stated = stated.and_then(|word| StartType::named(&word.trim().to_lowercase()));
     let seen = launch.map(|it| it.start_type).filter(|&it| it != StartType::Unknown);
     stated.into_iter().chain(seen).min_by_key(|&it| it == asked).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::EngineOptions;
+
+    #[test]
+    fn only_the_apps_own_crash_counts() {
+        let engine = Engine::new(EngineOptions::default()).unwrap();
+        let crash = |lines: &[&str]| {
+            let folder = tempfile::tempdir().unwrap();
+            let log = lines.iter().map(|line| format!("03-01 10:00:00.000     7     7 {line}\n"));
+            std::fs::write(folder.path().join("log.txt"), log.collect::<String>()).unwrap();
+            observe(&engine, folder.path(), &"com.example".parse().unwrap()).crash
+        };
+        let native = [
+            "F DEBUG   : pid: 7, tid: 7, name: com.example  >>> com.example <<<",
+            "F DEBUG   : uid: 1",
+            "F DEBUG   : signal 11 (SIGSEGV), code 1 (SEGV_MAPERR), fault addr 0x0",
+        ];
+        assert_eq!(crash(&native).unwrap(), "signal 11 (SIGSEGV)");
+        let anr = crash(&["E ActivityManager: ANR in com.example"]).unwrap();
+        assert!(anr.contains("ANR in com.example"), "{anr}");
+        assert_eq!(crash(&["E ActivityManager: ANR in com.example.other"]), None);
+        let java = |process: &str| {
+            let line = format!("E AndroidRuntime: Process: {process}, PID: 7");
+            crash(&["E AndroidRuntime: FATAL EXCEPTION: main", &line]).is_some()
+        };
+        assert_eq!(["com.example", "com.example.other", "com.example:sync"].map(java), [true, false, false]);
+    }
 }

@@ -1,7 +1,8 @@
 //! Defines the progress events of a recording.
 
-use amsa_reports::answer::Launch;
+use amsa_reports::answer::{Compare, Launch};
 
+use super::RecordError;
 use crate::input::manifest::{Manifest, RecordedRun};
 
 pub(crate) enum RecordEvent<'a> {
@@ -10,4 +11,8 @@ pub(crate) enum RecordEvent<'a> {
     Status(&'a str),
     Run(&'a RecordedRun, Option<&'a Launch>),
     Warning(&'a str),
+    /// The comparison of the finished blocks, with `--until-decided`.
+    Compared(&'a Compare),
+    /// Recording and cleanup are over, with the error if there was one.
+    Ended(Option<&'a RecordError>),
 }

@@ -7,7 +7,6 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::PackageName;
 use super::adb::Adb;
 use super::error::Result;
 
@@ -25,12 +24,6 @@ const DUMP: [&str; 12] = [
     "-b",
     "crash",
 ];
-
-// How the log tells of an app's end. `{}` stands for its package.
-const JAVA_CRASH: &str = "Process: {}, PID";
-const NATIVE_CRASH: &str = ">>> {} <<<";
-const NATIVE_CAUSE: &str = "signal";
-const ANR: &str = "ANR in {} ";
 
 /// A position in the log.
 pub(super) struct LogCursor {
@@ -74,26 +67,6 @@ impl LogCursor {
     }
 }
 
-/// What the log gives as the cause, if the app crashed or stopped responding in it.
-pub(super) fn crash_of(package: &PackageName, log: &str) -> Option<String> {
-    let [java, native, hang] =
-        [JAVA_CRASH, NATIVE_CRASH, ANR].map(|it| it.replace("{}", package.as_str()));
-    let messages: Vec<_> = log.lines().filter_map(|line| Some(line.split_once(": ")?.1)).collect();
-    messages.iter().enumerate().find_map(|(at, message)| {
-        let mut following = messages[at + 1..].iter().take(4).map(|it| it.trim());
-        let cause = if message.starts_with(&java) {
-            following.next()
-        } else if message.contains(&native) {
-            following.find(|it| it.starts_with(NATIVE_CAUSE))
-        } else if format!("{message} ").starts_with(&hang) {
-            None
-        } else {
-            return None;
-        };
-        Some(cause.unwrap_or(message).chars().take(300).collect())
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -103,19 +76,5 @@ mod tests {
         let cursor = LogCursor { last_line: Some("03-01 10:00:00.000 b".to_owned()) };
         let log = "03-01 10:00:00.000 a\n03-01 10:00:00.000 b \n03-01 10:00:00.000 c";
         assert_eq!(cursor.cut(log), "03-01 10:00:00.000 c\n");
-    }
-
-    #[test]
-    fn only_the_apps_own_crash_counts() {
-        let crash = |log: &str| crash_of(&"com.example".parse().unwrap(), log);
-        let native =
-            "F DEBUG   : pid: 7  >>> com.example <<<\nF DEBUG   : uid: 1\nF DEBUG   : signal 11";
-        assert_eq!(crash(native).as_deref(), Some("signal 11"));
-        assert_eq!(
-            crash("E ActivityManager: ANR in com.example").as_deref(),
-            Some("ANR in com.example")
-        );
-        assert_eq!(crash("E AndroidRuntime: Process: com.example.other, PID: 7"), None);
-        assert_eq!(crash("E ActivityManager: ANR in com.example.other"), None);
     }
 }

@@ -42,12 +42,12 @@ pub(crate) use step::PrepStep;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::input::manifest::{Device, Manifest, Side};
-use crate::model::Model;
+use crate::engine::Engine;
 use adb::Adb;
 use app::DeviceApp;
 use error::Result;
 use folder::Folder;
-use recorder::{Look, Recorder};
+use recorder::{AfterBlock, Recorder};
 use steady::Preparer;
 use tracer::{Atrace, Perfetto, Tracer};
 
@@ -64,12 +64,12 @@ pub(crate) struct Recording {
 
 pub(crate) fn record(
     request: &RecordRequest,
-    model: &Model,
+    engine: &Engine,
     on_event: &dyn Fn(RecordEvent<'_>),
-    look: Look<'_>,
+    after_block: AfterBlock<'_>,
 ) -> Recording {
     let mut manifest = request.earlier.clone().unwrap_or_else(|| request.blank_manifest());
-    let failure = record_into(&mut manifest, request, model, on_event, look).err();
+    let failure = record_into(&mut manifest, request, engine, on_event, after_block).err();
     Recording {
         finished_runs: manifest.runs.len(),
         last_side: manifest.runs.last().and_then(|it| it.side),
@@ -80,9 +80,9 @@ pub(crate) fn record(
 fn record_into(
     manifest: &mut Manifest,
     request: &RecordRequest,
-    model: &Model,
+    engine: &Engine,
     on_event: &dyn Fn(RecordEvent<'_>),
-    look: Look<'_>,
+    after_block: AfterBlock<'_>,
 ) -> Result<()> {
     let open = if request.earlier.is_some() { Folder::reopen } else { Folder::create };
     let folder = &open(&request.folder)?;
@@ -105,10 +105,10 @@ fn record_into(
         tracer: &mut *tracer,
         folder,
         manifest,
-        model,
+        engine,
         on_event,
     };
-    let outcome = recorder.run(look);
+    let outcome = recorder.run(after_block);
     let outcome = outcome.map_err(|error| root_cause(adb, error));
 
     recorder.clean_up();

@@ -2,28 +2,29 @@
 
 use std::fs;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use amsa_reports::answer::{Launch, Note, NoteId, Outcome, StartType};
 
 use super::app::DeviceApp;
+use super::confirm::{self, ObservedRun};
 use super::error::{RecordError, Result};
 use super::event::RecordEvent;
 use super::folder::{Folder, unwritable};
-use super::log::{self, LogCursor};
+use super::log::LogCursor;
 use super::plan::{self, Batch};
 use super::request::RecordRequest;
 use super::start::{self, StartIntent};
 use super::steady::{self, Preparer};
 use super::tracer::Tracer;
-use super::{confirm, device, install, interrupt, permissions};
+use super::{device, install, interrupt, permissions};
 use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
 use crate::input::stopping_rule::StoppingRule;
-use crate::model::Model;
+use crate::engine::Engine;
 
-/// Called with the number of finished blocks, once they are on disk. Breaks when they are enough.
-pub(crate) type Look<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
+/// Called with the number of finished blocks, once they are on disk. Breaks to end the recording.
+pub(crate) type AfterBlock<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
 
 pub(super) struct Recorder<'a> {
     pub request: &'a RecordRequest,
@@ -32,26 +33,26 @@ pub(super) struct Recorder<'a> {
     pub tracer: &'a mut dyn Tracer,
     pub folder: &'a Folder,
     pub manifest: &'a mut Manifest,
-    pub model: &'a Model,
+    pub engine: &'a Engine,
     pub on_event: &'a dyn Fn(RecordEvent<'_>),
 }
 
 impl Recorder<'_> {
-    /// Makes the runs that the manifest still lacks.
-    pub fn run(&mut self, look: Look<'_>) -> Result<()> {
+    /// Makes the runs that are not yet in the manifest.
+    pub fn run(&mut self, after_block: AfterBlock<'_>) -> Result<()> {
         let RecordRequest { stopping_rule, apks, iterations, .. } = self.request;
         if let Some(rule) = stopping_rule {
-            return self.run_until_decided(rule, look);
+            return self.run_until_decided(rule, after_block);
         }
         let plan = if apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
         plan::remaining(plan(*iterations), self.manifest.runs.len() as u32)
             .try_for_each(|it| self.run_batch(it))
     }
 
-    fn run_until_decided(&mut self, rule: &StoppingRule, look: Look<'_>) -> Result<()> {
+    fn run_until_decided(&mut self, rule: &StoppingRule, after_block: AfterBlock<'_>) -> Result<()> {
         loop {
             let finished = self.manifest.finished_blocks.len();
-            if finished > 0 && (look(finished).is_break() || finished >= rule.most_blocks as usize)
+            if finished > 0 && (after_block(finished).is_break() || finished >= rule.most_blocks as usize)
             {
                 return Ok(());
             }
@@ -84,9 +85,7 @@ impl Recorder<'_> {
             interrupt::sleep(self.request.options.settle)?;
             let cursor = LogCursor::at_end(self.app.adb)?;
             let outcome = self.warm_up(&start, &cursor, life.take().unwrap_or_default());
-            if matches!(outcome, Err(RecordError::Crashed { .. }))
-                && self.request.stopping_rule.is_some()
-            {
+            if matches!(outcome, Err(RecordError::Crashed { .. })) && self.request.stopping_rule.is_some() {
                 self.keep_crash(&start, &cursor, batch)?;
             }
             outcome?;
@@ -150,9 +149,22 @@ impl Recorder<'_> {
         if let Err(RecordError::TimedOut { .. }) = reply
             && let Ok(log) = cursor.read_after(self.app.adb)
         {
-            self.require_no_crash(log::crash_of(self.app.package, &log))?;
+            self.check_log(&log)?;
         }
         reply.and_then(|reply| interrupt::sleep(self.request.options.linger).map(|()| reply))
+    }
+
+    /// Saves a log as the only capture of a draft run.
+    fn draft_with_log(&self, log: &str) -> Result<PathBuf> {
+        let draft = self.folder.draft_run()?;
+        fs::write(draft.join("log.txt"), log).map_err(unwritable(&draft))?;
+        Ok(draft)
+    }
+
+    /// Fails if the log shows a crash or an ANR of the app.
+    fn check_log(&self, log: &str) -> Result<()> {
+        let draft = self.draft_with_log(log)?;
+        self.require_no_crash(confirm::observe(self.engine, &draft, self.app.package).crash)
     }
 
     fn require_no_crash(&self, crash: Option<String>) -> Result<()> {
@@ -160,7 +172,7 @@ impl Recorder<'_> {
         crash.map_or(Ok(()), |cause| Err(RecordError::Crashed { package, cause }))
     }
 
-    /// The process is left to live for at least `life`.
+    /// Launches the app without tracing, and keeps its process alive for at least `life`.
     fn warm_up(&self, start: &StartIntent, cursor: &LogCursor, life: Duration) -> Result<()> {
         let adb = self.app.adb;
         let reply = self.launch(start, cursor)?;
@@ -168,31 +180,30 @@ impl Recorder<'_> {
             adb.sleep(life - self.request.options.linger)?;
         }
         let log = cursor.read_after(adb)?;
-        self.require_no_crash(log::crash_of(self.app.package, &log))?;
+        self.check_log(&log)?;
         permissions::require_no_dialog(&self.app, &reply, &log)
     }
 
-    /// Keeps a warm-up's log as a run, for the gate to judge the crash by.
+    /// Keeps a warm-up's log as a run, so that the gate sees the crash.
     fn keep_crash(&mut self, start: &StartIntent, cursor: &LogCursor, batch: Batch) -> Result<()> {
-        let draft = self.folder.draft_run()?;
-        let log = cursor.read_after(self.app.adb)?;
-        fs::write(draft.join("log.txt"), log).map_err(unwritable(&draft))?;
+        let draft = self.draft_with_log(&cursor.read_after(self.app.adb)?)?;
         let (run, _) = self.keep(&draft, start, batch, String::new())?;
         self.manifest.runs.push(run);
         Ok(())
     }
 
-    /// Moves a draft to its place, and describes it as far as its captures tell.
+    /// Moves a draft to its final path, and describes the run from its captures.
     fn keep(
         &self,
         draft: &Path,
         start: &StartIntent,
         batch: Batch,
         am_start: String,
-    ) -> Result<(RecordedRun, Option<Launch>)> {
+    ) -> Result<(RecordedRun, ObservedRun)> {
         let package = self.app.package;
         let activity = start.activity.as_deref().or(start::activity_in(&am_start));
-        let launch = confirm::launch_in(draft, package, self.model);
+        let observed = confirm::observe(self.engine, draft, package);
+        let launch = observed.launch.as_ref();
         let order = self.manifest.runs.len() as u32 + 1;
         let run = RecordedRun {
             order,
@@ -200,14 +211,14 @@ impl Recorder<'_> {
             side: batch.side,
             block: batch.block,
             activity: activity.unwrap_or_default().to_owned(),
-            package: launch.iter().find_map(|it| it.package.clone()).unwrap_or(package.to_string()),
+            package: launch.and_then(|launch| launch.package.clone()).unwrap_or(package.to_string()),
             app: AppState::default(),
-            start_type: confirm::start_type(self.request.mode, &am_start, launch.as_ref()),
-            outcome: launch.as_ref().map(|it| it.outcome),
+            start_type: confirm::start_type(self.request.mode, &am_start, launch),
+            outcome: launch.map(|launch| launch.outcome),
             am_start,
             conditions: Conditions::default(),
         };
-        Ok((run, launch))
+        Ok((run, observed))
     }
 
     /// Returns the reply of `am start -W`, and the log.
@@ -228,8 +239,8 @@ impl Recorder<'_> {
     }
 
     fn measure(&mut self, start: &StartIntent, batch: Batch) -> Result<()> {
-        // The system may compile the app anew at any time, so each run has its own state.
-        let (package, state) = (self.app.package, self.app.state()?);
+        // The system may recompile the app at any time, so each run has its own state.
+        let state = self.app.state()?;
         let conditions = self.preparer.before_run()?;
         self.collect_notes();
         (self.on_event)(RecordEvent::Status("Recording"));
@@ -242,11 +253,11 @@ impl Recorder<'_> {
                 .into_iter()
                 .for_each(|it| self.note(it));
         }
-        let (run, launch) = self.keep(&draft, start, batch, am_start)?;
+        let (run, ObservedRun { launch, crash }) = self.keep(&draft, start, batch, am_start)?;
         let run = RecordedRun { app: state, conditions, ..run };
         (self.on_event)(RecordEvent::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
-        let crash = log::crash_of(package, &log)
+        let crash = crash
             .or_else(|| failure.map(|_| format!("see {}/log.txt", run.folder)));
         if crash.is_none() {
             self.review(&run, launch.as_ref());
@@ -256,6 +267,7 @@ impl Recorder<'_> {
         self.require_no_crash(crash)
     }
 
+    /// Warns about anything that makes a run less useful.
     fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>) {
         let (order, mode) = (run.order, self.request.mode);
         let warn =

@@ -51,6 +51,16 @@ pub struct Input {
     #[serde(skip)]
     pub unreadable_example: Option<String>,
     pub notes: Vec<Note>,
+    /// The crashes and ANRs in a log, whether or not they belong to a launch.
+    #[serde(skip)]
+    pub crashes: Vec<LoggedCrash>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct LoggedCrash {
+    pub process: String,
+    /// The exception, the signal or the ANR's reason, or else the line that reports the crash.
+    pub cause: String,
 }
 
 impl Input {

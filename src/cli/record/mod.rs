@@ -4,27 +4,25 @@ mod decide;
 mod intent;
 mod progress;
 
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-use amsa_reports::answer::StartType;
-use amsa_reports::text::counted;
+use amsa_reports::answer::{Analysis, StartType};
+use amsa_reports::text::{self, Verbosity, counted};
 use anyhow::{Context, Result};
-use clap::builder::styling::AnsiColor;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, ParseError, VariantArray};
 
-use super::analyze;
-use super::complain::complain;
+use super::gate;
+use super::reading::ReadingProgress;
 use super::output::Output;
-use crate::commands::Status;
+use crate::commands::record::RecordAnswer;
+use crate::commands::{self, Reply, Status};
 use crate::input::argument;
 use crate::input::manifest::{RecordingOptions, Side};
-use crate::model::Model;
 use crate::record::{
-    self, ApkSet, CompileMode, PackageName, PrepStep, RecordError, RecordRequest, TracerKind,
+    self, ApkSet, CompileMode, PackageName, PrepStep, RecordRequest, TracerKind,
 };
 use decide::DecideArgs;
 use intent::IntentArgs;
@@ -151,8 +149,7 @@ impl Args {
         self.sample.then_some(self.sample_rate)
     }
 
-    fn request(&self, package: &PackageName, model: &Model) -> Result<RecordRequest> {
-        let stopping_rule = self.decide.stopping_rule(model)?;
+    fn request(&self, package: &PackageName) -> Result<RecordRequest> {
         let mode = match self.mode {
             Mode::Cold => StartType::Cold,
             Mode::Warm => StartType::Warm,
@@ -169,9 +166,7 @@ impl Args {
         Ok(RecordRequest {
             package: package.clone(),
             mode,
-            iterations: stopping_rule
-                .as_ref()
-                .map_or(self.iterations, |it| it.most_blocks * it.runs_per_block),
+            iterations: self.iterations,
             warmups: self.warmups,
             apks,
             compile: self.compile,
@@ -188,81 +183,60 @@ impl Args {
                 cool_down: self.cool_down,
                 sample_hertz: self.sample_hertz(),
             },
-            stopping_rule,
+            stopping_rule: None,
             earlier: None,
         })
     }
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let engine = crate::engine::Engine::new(Default::default())?;
-    let model = engine.model();
+    let screen = &Output::SCREEN;
     let request = match (&args.resume, &args.package) {
         (Some(folder), _) => RecordRequest::to_resume(folder, args.serial.clone())?,
-        (None, Some(package)) if !args.print_config => args.request(package, model)?,
+        (None, Some(package)) if !args.print_config => args.request(package)?,
         (None, package) => {
-            Output::SCREEN.write(record::trace_config(
-                package.as_ref(),
-                None,
-                PRINTED_LENGTH,
-                args.sample_hertz(),
-            ))?;
+            let hertz = args.sample_hertz();
+            screen.write(record::trace_config(package.as_ref(), None, PRINTED_LENGTH, hertz))?;
             return Ok(Status::Done);
         }
     };
-    let judge = request.stopping_rule.as_ref().map(|_| args.decide.judge(&request.folder, &engine));
-    let judge = judge.transpose()?;
+    let decision = args.decide.options(args.resume.is_some())?;
     record::interrupt::catch()
         .context("cannot install the Ctrl-C handler that cleans up the device")?;
-    let progress = RecordProgress::new(&request);
-    let look =
-        |blocks| judge.as_ref().map_or(ControlFlow::Continue(()), |it| it.look(blocks, &progress));
-    let recording = record::record(&request, model, &|event| progress.show(&event), &look);
-    progress.finish();
+    let (folder, quoted) = (request.folder.display().to_string(), argument::for_path(&request.folder));
+    let progress = RecordProgress::new();
+    let Reply { answer, status } =
+        commands::record::run(request, &decision, &|event| progress.show(&event), &ReadingProgress::new())?;
 
-    let folder = request.folder.display();
-    if let Some(failure) = recording.failure {
-        complain("error", AnsiColor::Red, &failure.to_string());
-        let is_crash = matches!(failure, RecordError::Crashed { .. });
-        if !(is_crash && judge.is_some() && recording.last_side == Some(Side::Candidate)) {
-            if recording.finished_runs > 0 {
-                let runs = counted(recording.finished_runs, "finished run");
+    let print = |analysis: &Analysis| screen.stream(&|out| text::analysis(analysis, Verbosity::Normal, out));
+    match answer {
+        RecordAnswer::Stopped { finished_runs, can_resume } => {
+            if finished_runs > 0 {
+                let runs = counted(finished_runs, "finished run");
                 progress.say(&format!("Kept {runs} in {folder}."));
             }
-            if recording.finished_runs > 0 && failure.is_retryable() {
-                progress.say(&format!(
-                    "To resume, run: amsa record --resume {}",
-                    argument::for_path(&request.folder)
-                ));
+            if can_resume {
+                progress.say(&format!("To resume, run: amsa record --resume {quoted}"));
             }
-            return Ok(if matches!(failure, RecordError::Interrupted) {
-                Status::Interrupted
-            } else {
-                Status::BadInput
-            });
+        }
+        RecordAnswer::OneBuild(analysis) => {
+            print(&analysis)?;
+            screen.write(format!("\nThe recording is in {folder}.\n"))?;
+        }
+        RecordAnswer::TwoBuilds(analyses) => {
+            for (side, analysis) in Side::BOTH.iter().zip(*analyses) {
+                screen.write(format!("The {}:\n\n", side.name()))?;
+                print(&analysis)?;
+                screen.write("\n")?;
+            }
+            let next = format!("amsa compare --baseline {quoted} --candidate {quoted}");
+            screen.write(format!("To see what changed, run:\n  {next}\n"))?;
+        }
+        RecordAnswer::Verdict(answer) => {
+            progress.say(&format!("The recording is in {folder}."));
+            screen.write(text::gate(&answer, Verbosity::Normal))?;
+            return gate::exit(Reply { answer: *answer, status });
         }
     }
-    let Some(judge) = judge else { return summarise(&request) };
-    progress.say(&format!("The recording is in {folder}."));
-    judge.give_verdict()
-}
-
-/// Two builds are summed up apart, for their mean would say nothing.
-fn summarise(request: &RecordRequest) -> Result<Status> {
-    let folder: &Path = &request.folder;
-    let (mut exits, shown) = (Vec::new(), folder.display());
-    if request.apks.is_none() {
-        exits.push(analyze::show(folder)?);
-        Output::SCREEN.write(format!("\nThe recording is in {shown}.\n"))?;
-    } else {
-        for side in Side::BOTH {
-            Output::SCREEN.write(format!("The {}:\n\n", side.name()))?;
-            exits.push(analyze::show(&folder.join(side.name()))?);
-            Output::SCREEN.write("\n")?;
-        }
-        let both = argument::for_path(folder);
-        let next = format!("amsa compare --baseline {both} --candidate {both}");
-        Output::SCREEN.write(format!("To see what changed, run:\n  {next}\n"))?;
-    }
-    Ok(exits.into_iter().find(|&exit| exit != Status::Done).unwrap_or(Status::Done))
+    Ok(status)
 }

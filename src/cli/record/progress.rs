@@ -1,40 +1,32 @@
 //! Shows the progress of a recording on standard error.
 
+use std::cell::Cell;
 use std::io::Write;
 
-use amsa_reports::answer::Launch;
+use amsa_reports::answer::{Compare, Launch};
 use amsa_reports::text::printable;
+use amsa_reports::wording;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::cli::complain::complain;
 use crate::input::manifest::{Manifest, RecordedRun};
-use crate::record::{RecordEvent, RecordRequest};
+use crate::record::RecordEvent;
 
 /// Prints a line for each run and, on a terminal, a progress bar below them.
 pub(super) struct RecordProgress {
     bar: ProgressBar,
     /// The number of runs. None with `--until-decided`.
-    total: Option<u32>,
+    total: Cell<Option<u64>>,
 }
 
 impl RecordProgress {
-    pub fn new(request: &RecordRequest) -> Self {
-        let most = request.iterations * if request.apks.is_some() { 2 } else { 1 };
-        let bar = ProgressBar::new(most.into());
+    pub fn new() -> Self {
+        let bar = ProgressBar::no_length();
         if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} runs  {wide_msg}") {
             bar.set_style(style);
         }
-        Self { bar, total: request.stopping_rule.is_none().then_some(most) }
-    }
-
-    pub fn finish(&self) {
-        self.bar.finish_and_clear();
-    }
-
-    /// For work that may write to the terminal.
-    pub fn suspend<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.bar.suspend(work)
+        Self { bar, total: Cell::new(None) }
     }
 
     pub fn say(&self, line: &str) {
@@ -44,16 +36,36 @@ impl RecordProgress {
 
     pub fn show(&self, event: &RecordEvent<'_>) {
         match *event {
-            RecordEvent::Connected(manifest) => self.say(&opening(manifest)),
+            RecordEvent::Connected(manifest) => {
+                let most = u64::from(manifest.iterations) * if manifest.apks.is_some() { 2 } else { 1 };
+                self.total.set(manifest.stopping_rule.is_none().then_some(most));
+                self.bar.set_length(most);
+                self.say(&opening(manifest));
+            }
             RecordEvent::Status(step) => self.bar.set_message(printable(step).to_string()),
             RecordEvent::Warning(text) => {
                 self.bar.suspend(|| complain("warning", AnsiColor::Yellow, text))
             }
             RecordEvent::Run(run, launch) => {
                 self.bar.set_position(run.order.into());
-                let total = self.total.map(|it| format!("/{it}")).unwrap_or_default();
+                let total = self.total.get().map(|total| format!("/{total}")).unwrap_or_default();
                 self.say(&format!("Run {}{total}{}", run.order, result(run, launch)));
             }
+            RecordEvent::Compared(compare) => self.show_comparison(compare),
+            RecordEvent::Ended(failure) => {
+                self.bar.finish_and_clear();
+                if let Some(error) = failure {
+                    complain("error", AnsiColor::Red, &error.to_string());
+                }
+            }
+        }
+    }
+
+    fn show_comparison(&self, compare: &Compare) {
+        let deciding = Vec::from_iter(compare.comparisons.iter().filter(|comparison| comparison.decides));
+        deciding.iter().for_each(|comparison| self.say(&wording::standing(comparison)));
+        if let Some(note) = compare.notes.first().filter(|_| deciding.is_empty()) {
+            self.say(&format!("Nothing to compare yet. {}", note.message));
         }
     }
 }

@@ -20,7 +20,7 @@ mod restored;
 mod survey;
 
 use amsa_parsers::logcat::Log;
-use amsa_reports::answer::{Input, Note};
+use amsa_reports::answer::{Input, LoggedCrash, Note};
 
 use super::LaunchRecord;
 use crate::evidence::processes::ProcessTable;
@@ -60,6 +60,10 @@ pub(crate) fn find(
     }
     input.notes = notes::about(&surveyed, joined.len());
     input.notes.extend(blame.unplaced.into_iter().filter_map(failure_notes::unplaced));
+    input.crashes.extend(failures.iter().filter_map(|failure| {
+        let cause = failure.cause().unwrap_or_else(|| failure.first().quoted());
+        Some(LoggedCrash { process: failure.process()?.to_owned(), cause })
+    }));
     input.api_level = log.api_level;
     input.fingerprint.clone_from(&log.fingerprint);
     input.unreadable =
