@@ -8,7 +8,7 @@ use super::builds::{BuildInputs, BuildOptions};
 use crate::compare::coverage;
 use crate::compare::series::{Series, listed};
 use crate::input::Observer;
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 
 pub(crate) struct BaselineRequest {
     pub build: BuildInputs,
@@ -27,7 +27,7 @@ pub(crate) struct BaselineAnswer {
 pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<BaselineAnswer> {
     let BaselineRequest { build, options } = request;
     let engine = options.engine(true)?;
-    let (build, status) = options.read(&engine, build, Side::Candidate, &[], observer)?;
+    let (build, status) = options.read(&engine, build, BuildRole::Candidate, &[], observer)?;
     let notes = build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])).collect();
     let runs = || build.selected.iter().flat_map(|series| &series.runs);
     let baseline = if status != Status::Done {

@@ -9,7 +9,7 @@ use crate::compare::config::Config;
 use crate::compare::selection::RunSelection;
 use crate::compare::{BuildRuns, runs};
 use crate::engine::{Engine, EngineOptions};
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 use crate::input::mapping::Mapping;
 use crate::input::{Inputs, Observer};
 use crate::runs::filter::PackageFilter;
@@ -58,7 +58,7 @@ impl BuildOptions {
         &self,
         engine: &Engine,
         build: &BuildInputs,
-        role: Side,
+        role: BuildRole,
         others: &[PathBuf],
         observer: &dyn Observer,
     ) -> Result<(BuildRuns, Status)> {

@@ -7,7 +7,7 @@ use super::builds::{BuildInputs, BuildOptions};
 use super::{Reply, Status};
 use crate::compare::{self, BuildRuns, Compared, ComparisonRules, RuleOverrides};
 use crate::engine::Engine;
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 use crate::input::{Observer, results};
 
 #[derive(Default)]
@@ -46,10 +46,11 @@ impl CompareRequest {
         let read = |build: &_, role, other: &BuildInputs| {
             self.options.read(engine, build, role, &other.paths, observer)
         };
-        let baseline =
-            self.effective_baseline().map(|build| read(&build, Side::Baseline, &self.candidate));
+        let baseline = self
+            .effective_baseline()
+            .map(|build| read(&build, BuildRole::Baseline, &self.candidate));
         let (baseline, baseline_status) = baseline.transpose()?.unzip();
-        let (candidate, status) = read(&self.candidate, Side::Candidate, &self.baseline)?;
+        let (candidate, status) = read(&self.candidate, BuildRole::Candidate, &self.baseline)?;
         let rules = self.rules_for(baseline.as_ref(), &candidate)?;
         let runs = || baseline.iter().chain([&candidate]).flat_map(BuildRuns::runs);
         rules.metrics.iter().try_for_each(|metric| metric.check_cause(engine.model(), runs()))?;

@@ -11,7 +11,7 @@ use super::{Reply, Status};
 use crate::compare::config::Config;
 use crate::compare::{ComparisonRules, RuleOverrides};
 use crate::engine::{Engine, EngineOptions};
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 use crate::input::{Inputs, Observer};
 use crate::record::{self, RecordError, RecordEvent, RecordRequest};
@@ -30,7 +30,10 @@ pub(crate) struct DecisionOptions {
 
 pub(crate) enum RecordAnswer {
     /// The recording stopped early. [`RecordEvent::Ended`] has reported why.
-    Stopped { finished_runs: usize, can_resume: bool },
+    Stopped {
+        finished_runs: usize,
+        can_resume: bool,
+    },
     OneBuild(Analysis),
     /// The baseline and the candidate, analysed separately.
     TwoBuilds(Box<[Analysis; 2]>),
@@ -52,7 +55,7 @@ pub(crate) fn run(
     let recording = record::record(&request, engine, on_event, &after_block);
     on_event(RecordEvent::Ended(recording.failure.as_ref()));
 
-    let candidate_ran_last = recording.last_side == Some(Side::Candidate);
+    let candidate_ran_last = recording.last_side == Some(BuildRole::Candidate);
     match (recording.failure, gate) {
         (None, None) => analyse(&request, engine, observer),
         (None, Some(gate)) => verdict(&gate, engine, observer),
@@ -127,12 +130,20 @@ fn decide(
     }
 }
 
-fn verdict(gate: &GateRequest, engine: &Engine, observer: &dyn Observer) -> Result<Reply<RecordAnswer>> {
+fn verdict(
+    gate: &GateRequest,
+    engine: &Engine,
+    observer: &dyn Observer,
+) -> Result<Reply<RecordAnswer>> {
     let Reply { answer, status } = gate.judge(engine, observer)?;
     Ok(Reply { answer: RecordAnswer::Verdict(Box::new(answer)), status })
 }
 
-fn analyse(request: &RecordRequest, engine: &Engine, observer: &dyn Observer) -> Result<Reply<RecordAnswer>> {
+fn analyse(
+    request: &RecordRequest,
+    engine: &Engine,
+    observer: &dyn Observer,
+) -> Result<Reply<RecordAnswer>> {
     let mut status = Status::Done;
     let mut analysis_of = |folder: &Path| -> Result<Analysis> {
         let readings = engine.read(&Inputs::new(&[folder.to_owned()], observer))?;
@@ -140,7 +151,8 @@ fn analyse(request: &RecordRequest, engine: &Engine, observer: &dyn Observer) ->
         Ok(engine.analysis([readings]))
     };
     let answer = if request.apks.is_some() {
-        let [baseline, candidate] = Side::BOTH.map(|side| analysis_of(&request.folder.join(side.name())));
+        let [baseline, candidate] =
+            BuildRole::BOTH.map(|side| analysis_of(&request.folder.join(side.name())));
         RecordAnswer::TwoBuilds(Box::new([baseline?, candidate?]))
     } else {
         RecordAnswer::OneBuild(analysis_of(&request.folder)?)

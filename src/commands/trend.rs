@@ -12,7 +12,7 @@ use super::{Reply, Status};
 use crate::compare::trend::{self, TrendRules};
 use crate::compare::{BuildRuns, coverage};
 use crate::input::Observer;
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 
 pub(crate) struct TrendRequest {
     /// One path for each build, the oldest first.
@@ -32,7 +32,13 @@ pub(crate) fn run(request: &TrendRequest, observer: &dyn Observer) -> Result<Rep
     }
     let engine = options.engine(true)?;
     let read = paths.iter().map(|path| {
-        options.read(&engine, &BuildInputs::new(vec![path.clone()]), Side::Candidate, &[], observer)
+        options.read(
+            &engine,
+            &BuildInputs::new(vec![path.clone()]),
+            BuildRole::Candidate,
+            &[],
+            observer,
+        )
     });
     let (builds, statuses): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
     if let Some(metric) = &rules.metric {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Contents;
 use crate::input::Reading;
-use crate::input::manifest::{Manifest, RecordedRun, Side};
+use crate::input::manifest::{BuildRole, Manifest, RecordedRun};
 use crate::input::results::folder_name;
 
 /// The folders of the build that was not asked for.
@@ -13,9 +13,9 @@ pub(super) struct OtherBuild(Vec<String>);
 impl OtherBuild {
     pub fn of<'a>(
         readings: impl Iterator<Item = &'a Reading<Contents>>,
-        wanted: Option<Side>,
+        wanted: Option<BuildRole>,
     ) -> Self {
-        let other = Side::BOTH.into_iter().find(|&side| wanted.is_some_and(|it| it != side));
+        let other = BuildRole::BOTH.into_iter().find(|&side| wanted.is_some_and(|it| it != side));
         let folders = readings.filter_map(|Reading { input, content, .. }| {
             content.manifest().filter(|manifest| manifest.holds_two_builds())?;
             Some(format!("{}{}/", portable_folder(&input.name), other?.name()))
@@ -37,7 +37,10 @@ pub(crate) fn portable_folder(input: &str) -> String {
 pub(crate) type RunFolders<'a> = BTreeMap<String, (&'a Manifest, &'a RecordedRun)>;
 
 /// Lists the runs in every manifest. `build` selects one build from a recording of two.
-pub(crate) fn run_folders(readings: &[Reading<Contents>], build: Option<Side>) -> RunFolders<'_> {
+pub(crate) fn run_folders(
+    readings: &[Reading<Contents>],
+    build: Option<BuildRole>,
+) -> RunFolders<'_> {
     let other_build = OtherBuild::of(readings.iter(), build);
     let mut folders = RunFolders::new();
     for Reading { input, content, .. } in readings {

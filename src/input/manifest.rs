@@ -37,7 +37,7 @@ pub(crate) struct Manifest {
     pub tracer: String,
     pub apks: Option<Apks>,
     /// Set in the copy in one build's folder, which lists only that build's runs.
-    pub side: Option<Side>,
+    pub side: Option<BuildRole>,
     pub complete: bool,
     /// Why the recording stopped early. None if it did not, or if amsa was killed.
     pub stopped: Option<String>,
@@ -139,7 +139,7 @@ pub(crate) struct Apks {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Side {
+pub(crate) enum BuildRole {
     Baseline,
     Candidate,
 }
@@ -150,7 +150,7 @@ pub(crate) struct RecordedRun {
     pub order: u32,
     /// Relative to the manifest, with `/` on every system.
     pub folder: String,
-    pub side: Option<Side>,
+    pub side: Option<BuildRole>,
     pub block: Option<u32>,
     /// The requested component, or the one that an implicit intent resolved to.
     pub activity: String,
@@ -191,7 +191,7 @@ pub(crate) struct AppState {
     pub compile_reason: Option<String>,
 }
 
-impl Side {
+impl BuildRole {
     pub const BOTH: [Self; 2] = [Self::Baseline, Self::Candidate];
 
     /// Also the name of its folder.
@@ -221,7 +221,7 @@ impl Intent {
 
 impl RecordedRun {
     /// Whether the start type is known and is not `mode`.
-    pub fn strays_from(&self, mode: StartType) -> bool {
+    pub fn has_type_other_than(&self, mode: StartType) -> bool {
         ![mode, StartType::Unknown].contains(&self.start_type)
     }
 }
@@ -235,7 +235,7 @@ impl Manifest {
     }
 
     /// Returns the copy for one build's folder, which makes that folder a recording of its own.
-    pub fn of_side(&self, side: Side) -> Self {
+    pub fn of_side(&self, side: BuildRole) -> Self {
         let prefix = format!("{}/", side.name());
         let runs = self.runs.iter().filter_map(|run| {
             let folder = run.folder.strip_prefix(&prefix)?.to_owned();

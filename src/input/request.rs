@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::manifest::Side;
+use super::manifest::BuildRole;
 use super::mapping::Mapping;
 
 /// Receives progress while inputs are read. `()` ignores it.
@@ -26,7 +26,7 @@ pub(crate) struct Inputs<'a> {
     /// Refuses saved results, for a command that needs what the device recorded.
     pub needs_captures: bool,
     /// The build to read from a recording of two. None reads both.
-    pub build: Option<Side>,
+    pub build: Option<BuildRole>,
     /// R8's mapping for the sampled methods of these launches.
     pub mapping: Option<&'a Mapping>,
     /// Keeps every surveyed trace open for the caller.

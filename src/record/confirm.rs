@@ -31,7 +31,9 @@ pub(super) fn observe(engine: &Engine, folder: &Path, package: &PackageName) -> 
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let launch = (handles.filter_map(|handle| handle.load().ok()))
         .filter(|launch| launch.package.iter().chain(&launch.trampolines).any(is_own))
-        .min_by_key(|launch| (!has_crashed(launch), launch.in_app == Some(true), !launch.is_traced()));
+        .min_by_key(|launch| {
+            (!has_crashed(launch), launch.in_app == Some(true), !launch.is_traced())
+        });
     let mut crashes = readings.all.into_iter().flat_map(|reading| reading.input.crashes);
     let crash = crashes.find(|crash| crash.process == package.as_str());
     ObservedRun { launch, crash: crash.map(|crash| crash.cause) }
@@ -87,6 +89,9 @@ mod tests {
             let line = format!("E AndroidRuntime: Process: {process}, PID: 7");
             crash(&["E AndroidRuntime: FATAL EXCEPTION: main", &line]).is_some()
         };
-        assert_eq!(["com.example", "com.example.other", "com.example:sync"].map(java), [true, false, false]);
+        assert_eq!(
+            ["com.example", "com.example.other", "com.example:sync"].map(java),
+            [true, false, false]
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::error::{RecordError, Result};
-use crate::input::manifest::{Manifest, Side};
+use crate::input::manifest::{BuildRole, Manifest};
 
 /// The folder for unfinished files. It is hidden so that no command reads it.
 const DRAFTS: &str = ".recording";
@@ -56,7 +56,7 @@ impl Folder {
     }
 
     /// Moves a draft to its final path, and returns that path relative to the manifest.
-    pub fn keep_run(&self, draft: &Path, side: Option<Side>, order: u32) -> Result<String> {
+    pub fn keep_run(&self, draft: &Path, side: Option<BuildRole>, order: u32) -> Result<String> {
         let runs = side.map_or_else(|| "runs".to_owned(), |side| format!("{}/runs", side.name()));
         let kept = format!("{runs}/{order:03}");
         // A killed recording may have left a run here that its manifest does not list.
@@ -68,7 +68,7 @@ impl Folder {
     }
 
     pub fn save(&self, manifest: &Manifest) -> Result<()> {
-        for side in Side::BOTH {
+        for side in BuildRole::BOTH {
             let own = manifest.of_side(side);
             if !own.runs.is_empty() {
                 self.replace(&self.root.join(side.name()), &own)?;

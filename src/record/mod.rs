@@ -41,8 +41,8 @@ pub(crate) use request::RecordRequest;
 pub(crate) use step::PrepStep;
 pub(crate) use tracer::{TracerKind, trace_config};
 
-use crate::input::manifest::{Device, Manifest, Side};
 use crate::engine::Engine;
+use crate::input::manifest::{BuildRole, Device, Manifest};
 use adb::Adb;
 use app::DeviceApp;
 use error::Result;
@@ -58,7 +58,7 @@ const TRACE_MARGIN: Duration = Duration::from_secs(10);
 pub(crate) struct Recording {
     pub finished_runs: usize,
     /// The build of the last finished run.
-    pub last_side: Option<Side>,
+    pub last_side: Option<BuildRole>,
     pub failure: Option<RecordError>,
 }
 
@@ -116,7 +116,7 @@ fn record_into(
     manifest.stopped = outcome.as_ref().err().map(RecordError::to_string);
     let saved = if manifest.runs.is_empty() { Ok(()) } else { folder.save(manifest) };
     outcome.and(saved)?;
-    if manifest.runs.iter().all(|run| run.strays_from(request.mode)) {
+    if manifest.runs.iter().all(|run| run.has_type_other_than(request.mode)) {
         return Err(RecordError::WrongStartType(request.mode));
     }
     Ok(())

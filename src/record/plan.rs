@@ -1,6 +1,6 @@
 //! Plans the order of the runs.
 
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 
 /// With fewer runs of each build, there would be too few blocks for a confidence interval.
 const MIN_RUNS_FOR_BLOCKS: u32 = 4;
@@ -8,7 +8,7 @@ const MIN_RUNS_FOR_BLOCKS: u32 = 4;
 /// The runs that follow one installation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Batch {
-    pub side: Option<Side>,
+    pub side: Option<BuildRole>,
     pub block: Option<u32>,
     pub runs: u32,
 }
@@ -30,7 +30,7 @@ pub(super) fn of_two_builds(runs: u32) -> Vec<Batch> {
 
 /// Returns one batch for each build. Their order alternates with the number of blocks `before`.
 pub(super) fn block(number: u32, before: usize, runs: u32) -> [Batch; 2] {
-    let mut sides = Side::BOTH;
+    let mut sides = BuildRole::BOTH;
     sides.rotate_left(before % 2);
     sides.map(|side| Batch { side: Some(side), block: Some(number), runs })
 }
@@ -53,7 +53,7 @@ mod tests {
         for runs in 1..100 {
             let order: Vec<_> =
                 of_two_builds(runs).iter().flat_map(|it| vec![it.side; it.runs as usize]).collect();
-            let [a, b] = Side::BOTH.map(|side| {
+            let [a, b] = BuildRole::BOTH.map(|side| {
                 (0..order.len()).filter(|&at| order[at] == Some(side)).collect::<Vec<_>>()
             });
             assert_eq!([a.len(), b.len()], [runs as usize; 2]);

@@ -19,9 +19,9 @@ use super::start::{self, StartIntent};
 use super::steady::{self, Preparer};
 use super::tracer::Tracer;
 use super::{device, install, interrupt, permissions};
+use crate::engine::Engine;
 use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
 use crate::input::stopping_rule::StoppingRule;
-use crate::engine::Engine;
 
 /// Called with the number of finished blocks, once they are on disk. Breaks to end the recording.
 pub(crate) type AfterBlock<'a> = &'a dyn Fn(usize) -> ControlFlow<()>;
@@ -49,10 +49,15 @@ impl Recorder<'_> {
             .try_for_each(|it| self.run_batch(it))
     }
 
-    fn run_until_decided(&mut self, rule: &StoppingRule, after_block: AfterBlock<'_>) -> Result<()> {
+    fn run_until_decided(
+        &mut self,
+        rule: &StoppingRule,
+        after_block: AfterBlock<'_>,
+    ) -> Result<()> {
         loop {
             let finished = self.manifest.finished_blocks.len();
-            if finished > 0 && (after_block(finished).is_break() || finished >= rule.most_blocks as usize)
+            if finished > 0
+                && (after_block(finished).is_break() || finished >= rule.most_blocks as usize)
             {
                 return Ok(());
             }
@@ -85,7 +90,9 @@ impl Recorder<'_> {
             interrupt::sleep(self.request.options.settle)?;
             let cursor = LogCursor::at_end(self.app.adb)?;
             let outcome = self.warm_up(&start, &cursor, life.take().unwrap_or_default());
-            if matches!(outcome, Err(RecordError::Crashed { .. })) && self.request.stopping_rule.is_some() {
+            if matches!(outcome, Err(RecordError::Crashed { .. }))
+                && self.request.stopping_rule.is_some()
+            {
                 self.keep_crash(&start, &cursor, batch)?;
             }
             outcome?;
@@ -211,7 +218,9 @@ impl Recorder<'_> {
             side: batch.side,
             block: batch.block,
             activity: activity.unwrap_or_default().to_owned(),
-            package: launch.and_then(|launch| launch.package.clone()).unwrap_or(package.to_string()),
+            package: launch
+                .and_then(|launch| launch.package.clone())
+                .unwrap_or(package.to_string()),
             app: AppState::default(),
             start_type: confirm::start_type(self.request.mode, &am_start, launch),
             outcome: launch.map(|launch| launch.outcome),
@@ -257,8 +266,7 @@ impl Recorder<'_> {
         let run = RecordedRun { app: state, conditions, ..run };
         (self.on_event)(RecordEvent::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
-        let crash = crash
-            .or_else(|| failure.map(|_| format!("see {}/log.txt", run.folder)));
+        let crash = crash.or_else(|| failure.map(|_| format!("see {}/log.txt", run.folder)));
         if crash.is_none() {
             self.review(&run, launch.as_ref());
         }
@@ -272,7 +280,7 @@ impl Recorder<'_> {
         let (order, mode) = (run.order, self.request.mode);
         let warn =
             |what: String| (self.on_event)(RecordEvent::Warning(&format!("Run {order} {what}.")));
-        if run.strays_from(mode) {
+        if run.has_type_other_than(mode) {
             let seen = run.start_type;
             warn(format!("was a {seen} start, not a {mode} one, so comparisons exclude it"));
         } else if run.start_type == StartType::Unknown {

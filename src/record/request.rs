@@ -10,7 +10,7 @@ use super::compile::CompileMode;
 use super::names::PackageName;
 use super::step::PrepStep;
 use super::tracer::TracerKind;
-use crate::input::manifest::{Apks, Manifest, RecordingOptions, Side};
+use crate::input::manifest::{Apks, BuildRole, Manifest, RecordingOptions};
 use crate::input::stopping_rule::StoppingRule;
 
 pub(crate) struct RecordRequest {
@@ -36,7 +36,7 @@ impl RecordRequest {
     pub const MOST_ITERATIONS: u32 = StoppingRule::MOST_RUNS;
     pub const MOST_HERTZ: u32 = 1000;
 
-    pub(super) fn build(&self, side: Side) -> Option<&ApkSet> {
+    pub(super) fn build(&self, side: BuildRole) -> Option<&ApkSet> {
         self.apks.as_ref().map(|builds| &builds[side as usize])
     }
 

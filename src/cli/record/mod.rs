@@ -15,15 +15,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, ParseError, VariantArray};
 
 use super::gate;
-use super::reading::ReadingProgress;
 use super::output::Output;
+use super::reading::ReadingProgress;
 use crate::commands::record::RecordAnswer;
 use crate::commands::{self, Reply, Status};
 use crate::input::argument;
-use crate::input::manifest::{RecordingOptions, Side};
-use crate::record::{
-    self, ApkSet, CompileMode, PackageName, PrepStep, RecordRequest, TracerKind,
-};
+use crate::input::manifest::{BuildRole, RecordingOptions};
+use crate::record::{self, ApkSet, CompileMode, PackageName, PrepStep, RecordRequest, TracerKind};
 use decide::DecideArgs;
 use intent::IntentArgs;
 use progress::RecordProgress;
@@ -203,12 +201,19 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let decision = args.decide.options(args.resume.is_some())?;
     record::interrupt::catch()
         .context("cannot install the Ctrl-C handler that cleans up the device")?;
-    let (folder, quoted) = (request.folder.display().to_string(), argument::for_path(&request.folder));
+    let (folder, quoted) =
+        (request.folder.display().to_string(), argument::for_path(&request.folder));
     let progress = RecordProgress::new();
-    let Reply { answer, status } =
-        commands::record::run(request, &decision, &|event| progress.show(&event), &ReadingProgress::new())?;
+    let Reply { answer, status } = commands::record::run(
+        request,
+        &decision,
+        &|event| progress.show(&event),
+        &ReadingProgress::new(),
+    )?;
 
-    let print = |analysis: &Analysis| screen.stream(&|out| text::analysis(analysis, Verbosity::Normal, out));
+    let print = |analysis: &Analysis| {
+        screen.stream(&|out| text::analysis(analysis, Verbosity::Normal, out))
+    };
     match answer {
         RecordAnswer::Stopped { finished_runs, can_resume } => {
             if finished_runs > 0 {
@@ -224,7 +229,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             screen.write(format!("\nThe recording is in {folder}.\n"))?;
         }
         RecordAnswer::TwoBuilds(analyses) => {
-            for (side, analysis) in Side::BOTH.iter().zip(*analyses) {
+            for (side, analysis) in BuildRole::BOTH.iter().zip(*analyses) {
                 screen.write(format!("The {}:\n\n", side.name()))?;
                 print(&analysis)?;
                 screen.write("\n")?;

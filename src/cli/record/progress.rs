@@ -37,7 +37,8 @@ impl RecordProgress {
     pub fn show(&self, event: &RecordEvent<'_>) {
         match *event {
             RecordEvent::Connected(manifest) => {
-                let most = u64::from(manifest.iterations) * if manifest.apks.is_some() { 2 } else { 1 };
+                let most =
+                    u64::from(manifest.iterations) * if manifest.apks.is_some() { 2 } else { 1 };
                 self.total.set(manifest.stopping_rule.is_none().then_some(most));
                 self.bar.set_length(most);
                 self.say(&opening(manifest));
@@ -62,7 +63,8 @@ impl RecordProgress {
     }
 
     fn show_comparison(&self, compare: &Compare) {
-        let deciding = Vec::from_iter(compare.comparisons.iter().filter(|comparison| comparison.decides));
+        let deciding =
+            Vec::from_iter(compare.comparisons.iter().filter(|comparison| comparison.decides));
         deciding.iter().for_each(|comparison| self.say(&wording::standing(comparison)));
         if let Some(note) = compare.notes.first().filter(|_| deciding.is_empty()) {
             self.say(&format!("Nothing to compare yet. {}", note.message));

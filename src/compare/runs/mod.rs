@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::engine::recordings::run_folders;
 use crate::engine::{Contents, listed_inputs};
 use crate::input::Readings;
-use crate::input::manifest::Side;
+use crate::input::manifest::BuildRole;
 use crate::input::results::SavedResult;
 use crate::input::stopping_rule::StoppingRule;
 use crate::runs::repeats::{self, LaunchIdentity, LaunchOrigin, SeenLaunches};
@@ -32,7 +32,7 @@ pub(crate) struct LoadedRuns {
 }
 
 /// `build` selects one build from a recording of two.
-pub(crate) fn load(readings: Readings<Contents>, build: Side) -> io::Result<LoadedRuns> {
+pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result<LoadedRuns> {
     let Readings { all: readings, mut notes, .. } = readings;
     let inputs = listed_inputs(&readings);
     notes.extend(note_on_launchless(&inputs));

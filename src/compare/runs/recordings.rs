@@ -28,7 +28,7 @@ impl Recordings<'_> {
             if manifest.has_abandoned(recorded) && !run.ending.is_fatal() {
                 continue;
             }
-            if recorded.strays_from(manifest.mode) && run.ending != Ending::Crashed {
+            if recorded.has_type_other_than(manifest.mode) && run.ending != Ending::Crashed {
                 *strays.entry((recorded.start_type, manifest.mode)).or_default() += 1;
                 continue;
             }
@@ -71,7 +71,7 @@ impl Recordings<'_> {
         runs.for_each(|run| found.entry(portable_folder(&run.input)).or_default().push(run));
         let mut untimed = self.0.iter().filter(|&(folder, (manifest, recorded))| {
             let run = intended(found.get(folder).into_iter().flatten().copied(), &recorded.package);
-            !recorded.strays_from(manifest.mode)
+            !recorded.has_type_other_than(manifest.mode)
                 && !manifest.has_abandoned(recorded)
                 && run.is_none_or(|it| matches!(it.ending, Ending::CutOff | Ending::NotReported))
         });

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use amsa_reports::answer::{Note, NoteId};
 
-use crate::input::manifest::{AppState, Device, Side};
+use crate::input::manifest::{AppState, BuildRole, Device};
 use crate::record::adb::Adb;
 use crate::record::app::DeviceApp;
 use crate::record::confirm;
@@ -64,11 +64,11 @@ pub(super) fn of_battery(percent: Option<u32>) -> Option<Note> {
     (percent? < LOWEST_BATTERY_PERCENT).then(|| Note::new(NoteId::LowBattery, message))
 }
 
-fn subject(side: Option<Side>) -> &'static str {
-    side.map_or("app", Side::name)
+fn subject(side: Option<BuildRole>) -> &'static str {
+    side.map_or("app", BuildRole::name)
 }
 
-pub(super) fn of_build(state: &AppState, side: Option<Side>) -> Option<Note> {
+pub(super) fn of_build(state: &AppState, side: Option<BuildRole>) -> Option<Note> {
     let message = format!(
         "The {} is a debuggable build, which starts far slower than a release build. Record a release build instead.",
         subject(side)
@@ -77,7 +77,11 @@ pub(super) fn of_build(state: &AppState, side: Option<Side>) -> Option<Note> {
 }
 
 /// No dump reports whether an app is profileable, so this reads it from a run's trace.
-pub(crate) fn not_profileable(app: &DeviceApp<'_>, side: Option<Side>, run: &Path) -> Option<Note> {
+pub(crate) fn not_profileable(
+    app: &DeviceApp<'_>,
+    side: Option<BuildRole>,
+    run: &Path,
+) -> Option<Note> {
     if !LEVELS_THAT_NEED_PROFILEABLE.contains(&app.api_level) {
         return None;
     }

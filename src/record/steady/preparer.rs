@@ -6,7 +6,7 @@ use std::time::Duration;
 use amsa_reports::answer::{Note, StartType};
 
 use super::{background, caches, fitness, heat, profiles, runtime_image};
-use crate::input::manifest::{Conditions, Device, Side};
+use crate::input::manifest::{BuildRole, Conditions, Device};
 use crate::record::app::DeviceApp;
 use crate::record::changes::Changes;
 use crate::record::compile::{CompileMode, compile};
@@ -78,7 +78,7 @@ impl<'a> Preparer<'a> {
     }
 
     /// Prepares the installed build. If `side` is set, amsa has just installed it.
-    pub fn set_up(&mut self, side: Option<Side>) -> Result<()> {
+    pub fn set_up(&mut self, side: Option<BuildRole>) -> Result<()> {
         let (request, app) = (self.request, self.app);
         self.states.clear();
         self.granted =
