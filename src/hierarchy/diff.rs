@@ -104,9 +104,8 @@ fn task_changes(
         let resized = differing(mode(old), mode(new));
         changes.extend(resized.map(|modes| change(new, TreeChangeKind::WindowingMode, modes)));
     }
-    changes.extend(
-        pairing.removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))),
-    );
+    let removed = pairing.removed.iter();
+    changes.extend(removed.map(|old| change(old, TreeChangeKind::Removed, (None, None))));
     changes
 }
 
@@ -152,8 +151,7 @@ fn activity_changes(
         }
     }
     changes.reverse();
-    changes.extend(
-        pairing.removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))),
-    );
+    let removed = pairing.removed.iter();
+    changes.extend(removed.map(|old| change(old, TreeChangeKind::Removed, (None, None))));
     changes
 }

@@ -1,5 +1,4 @@
-//! This module reads the tree of displays, tasks and activities from dumps, rebuilds it from event
-//! logs, and checks it.
+//! This module reads, replays and checks the tree of displays, tasks and activities.
 
 pub(crate) mod check;
 mod diff;

@@ -94,8 +94,7 @@ pub(super) fn notes_on(dump: &Dump) -> Vec<Note> {
         (true, true) => return Vec::new(),
         (true, false) => "The dump is truncated or filtered, so the bottom tasks may be missing.",
         (false, _) => {
-            "The dump has no title. It is filtered or truncated, so tasks and details may be \
-             missing."
+            "The dump has no title, so it is incomplete and tasks or details may be missing."
         }
     };
     let has_no_display = dump.displays.iter().any(|display| display.id.is_none());

@@ -29,7 +29,7 @@ pub(super) fn check(dump: &Dump, findings: &mut TreeFindings) {
     }
     findings.records += tasks.iter().map(|task| task.records.len()).sum::<usize>();
     // If a nested task's line is lost, its records appear in a root task that looks complete.
-    let is_known_task = |id| !dump.has_root_tasks || ids.contains(&id);
+    let is_known = |id| !dump.has_root_tasks || ids.contains(&id);
     let mut seen = HashMap::default();
     let mut instances = Instances::default();
     for task in &tasks {
@@ -40,7 +40,7 @@ pub(super) fn check(dump: &Dump, findings: &mut TreeFindings) {
                 seen.insert((&record.hash, &record.component, record.user), (task.id, record));
             let mut violation = match twin {
                 Some(twin) if dump.has_title => Some(listed_twice(twin, (task.id, record))),
-                _ if is_complete => names_another_task(task, record, is_known_task),
+                _ if is_complete => names_another_task(task, record, is_known),
                 _ => None,
             };
             if twin.is_none()
@@ -113,8 +113,7 @@ fn cite(record: &Activity) -> String {
 
 fn listed_twice((one, first): (i64, &Activity), (other, second): (i64, &Activity)) -> Violation {
     let what = format!(
-        "{} in task {one} is listed again in task {other} (line {}), but an ActivityRecord has \
-         only one parent",
+        "{} in task {one} is listed again in task {other} (line {}), but a record has one parent",
         cite(first),
         second.line
     );
@@ -125,10 +124,9 @@ fn listed_twice((one, first): (i64, &Activity), (other, second): (i64, &Activity
 fn names_another_task(
     task: &DumpedTask<'_>,
     record: &Activity,
-    is_known_task: impl Fn(i64) -> bool,
+    is_known: impl Fn(i64) -> bool,
 ) -> Option<Violation> {
-    let named =
-        record.task.filter(|&named| named >= 0 && named != task.id && is_known_task(named))?;
+    let named = record.task.filter(|&named| named >= 0 && named != task.id && is_known(named))?;
     let what = format!(
         "{} has task id {named}, but is listed under task {} (line {})",
         cite(record),
@@ -160,14 +158,14 @@ fn rule_for(dump: &Dump, task: &DumpedTask<'_>, depth: usize) -> Option<Placemen
 
 /// The scope in which a component can have only one instance.
 #[derive(PartialEq, Eq, Hash)]
-enum InstanceScope {
+enum Within {
     Task(i64),
     /// Each display can have a Home of its own.
     Display(Option<i64>),
 }
 
 #[derive(Default)]
-struct Instances<'a>(HashMap<(InstanceScope, Option<i64>, &'a str), &'a Activity>);
+struct Instances<'a>(HashMap<(Within, Option<i64>, &'a str), &'a Activity>);
 
 impl<'a> Instances<'a> {
     fn misplaced(
@@ -178,11 +176,8 @@ impl<'a> Instances<'a> {
     ) -> Option<Violation> {
         let record = task.records[depth];
         let wants_own_task = rule == PlacementRule::SingleInstance;
-        let scope = if wants_own_task {
-            InstanceScope::Display(task.display)
-        } else {
-            InstanceScope::Task(task.id)
-        };
+        let scope =
+            if wants_own_task { Within::Display(task.display) } else { Within::Task(task.id) };
         let twin = self.0.insert((scope, record.user, &record.component), record);
         let below = task.records.get(depth + 1).filter(|it| wants_own_task && !it.is_finishing);
         let what = match twin {

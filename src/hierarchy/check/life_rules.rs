@@ -282,8 +282,8 @@ pub(super) fn follows_lifecycle(
     })
 }
 
-/// `Activity.performRestart` logs onRestart and then starts. This much holds even where callbacks
-/// name only their class, and so may be of several instances.
+/// `Activity.performRestart` logs onRestart before onStart. This rule also applies to callbacks
+/// that name only their class, and so may come from several instances.
 pub(super) fn restarts_before_starting(
     life: &Life<'_>,
     now: EntryAt<'_>,

@@ -91,8 +91,8 @@ impl<'a> Lives<'a> {
         ("resume_activity", Self::asked_to_resume),
         ("relaunch_resume_activity", Self::relaunched),
         ("relaunch_activity", Self::relaunched),
-        ("pause_activity", Self::paused),
-        ("stop_activity", Self::stopped),
+        ("pause_activity", |lives, event, _| lives.life(event).map(|(_, it)| it.halt(true))),
+        ("stop_activity", |lives, event, _| lives.life(event).map(|(_, it)| it.halt(false))),
         ("finish_activity", Self::finished),
         ("new_intent", Self::got_intent),
         ("task_to_front", Self::task_named),
@@ -173,14 +173,6 @@ impl<'a> Lives<'a> {
 
     fn relaunched(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
         self.life(event).map(|(_, life)| life.expect_resume())
-    }
-
-    fn paused(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
-        self.life(event).map(|(_, life)| life.halt(true))
-    }
-
-    fn stopped(&mut self, event: &Event<'a>, _: EntryAt<'a>) -> Option<()> {
-        self.life(event).map(|(_, life)| life.halt(false))
     }
 
     fn finished(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {

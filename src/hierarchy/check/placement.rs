@@ -68,8 +68,7 @@ struct PlacementCheck<'a> {
 }
 
 impl<'a> PlacementCheck<'a> {
-    /// Runs after the machine has applied the request's event, and before `follow` sees its
-    /// changes.
+    /// Runs after the machine has applied the request's event, and before `follow`.
     fn check_request(&mut self, request: &'a PlacementRequest<'a>, entry: &'a Entry) -> Option<()> {
         let placed = self.machine.record(request.placing.facts.number(Field::Token)? as Token)?;
         let found = request.rules.iter().find_map(|&rule| {
@@ -103,7 +102,7 @@ impl<'a> PlacementCheck<'a> {
                 self.machine.record(*twin).filter(|it| it.ended_on.is_none())
             }),
             PlacementRule::SingleTask => below.find(is_same_component),
-            // Only the topmost instance is replaced, and one older than the log may lie under another.
+            // Only the topmost instance is replaced, and the order of older ones is unknown.
             PlacementRule::ClearTop => {
                 let was_replaced =
                     self.finished.get(&task).is_some_and(|it| it.contains(&new.component));
@@ -185,7 +184,7 @@ impl<'a> PlacementCheck<'a> {
         let placing = request.placing;
         let asked = request.start.and_then(|start| start.place.as_ref());
         let what = format!(
-            "{} {} {}{} while {} is still in task {} according to `{}` (line {}), but {} \
+            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {} \
              (`ActivityStarter`)",
             placing.quoted(),
             if request.makes_record { "adds" } else { "reuses" },

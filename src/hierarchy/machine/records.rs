@@ -53,7 +53,8 @@ impl Machine {
         let user = event.number("user");
         let activity =
             ActivityNode { component, token: Some(token), user, ..ActivityNode::default() };
-        self.insert(token, Record::new(activity, task_in(event), origin, rank));
+        let task = task_in(event);
+        self.insert(token, Record { activity, task, origin, rank, ..Record::default() });
         Some(token)
     }
 
@@ -61,7 +62,7 @@ impl Machine {
     fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
         let (token, task) = (token_in(event)?, task_in(event));
         let Some(record) = self.records.get(&token) else {
-            // It is older than the log, and so lies below all that the log has pushed.
+            // It predates the log, so it is below every record that the log has pushed.
             let rank = self.bottom_rank();
             self.add(event, RecordOrigin::Found(self.line), rank)?;
             self.links.pending.push(token);
@@ -96,10 +97,8 @@ impl Machine {
     }
 
     fn enter(&mut self, token: Token, action: ReplayAction, reason: Option<&str>) -> Option<()> {
-        let state = Some(action.as_str().to_owned());
-        if std::mem::replace(&mut self.records.get_mut(&token)?.activity.state, state.clone())
-            != state
-        {
+        let state = &mut self.records.get_mut(&token)?.activity.state;
+        if state.replace(action.as_str().to_owned()).as_deref() != Some(action.as_str()) {
             self.note(action, None, Some(token), reason);
         }
         Some(())
@@ -169,8 +168,7 @@ impl Machine {
         })
     }
 
-    /// Leaving picture-in-picture moves an activity out of its task, and only the task's removal is
-    /// logged.
+    /// Leaving picture-in-picture moves an activity, but only its old task's removal is logged.
     fn revive_if_moved(&mut self, event: &Event<'_>) -> Option<()> {
         let record = self.records.get_mut(&token_in(event)?)?;
         if !record.activity.finishing && record.task != task_in(event) {

@@ -7,7 +7,7 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 use foldhash::HashMap;
 
-use super::state::{Machine, Rank, Record, RecordOrigin, TaskState};
+use super::state::{Machine, Rank, Record, TaskState};
 use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::tree::DEFAULT_DISPLAY;
 
@@ -41,13 +41,8 @@ impl Machine {
                     let task = parent.filter(|_| ended_on.is_none());
                     let activity = ActivityNode { line: None, ..activity.clone() };
                     self.links.expected.insert(activity.component.clone(), token);
-                    self.insert(
-                        token,
-                        Record {
-                            ended_on,
-                            ..Record::new(activity, task, RecordOrigin::Dump, rank)
-                        },
-                    );
+                    let record = Record { activity, task, ended_on, rank, ..Record::default() };
+                    self.insert(token, record);
                     self.link_to_process(token, &ProcessTable::default(), 0);
                 }
                 TreeNode::Container(inner) => {
@@ -56,13 +51,9 @@ impl Machine {
                             ContainerNode { line: None, children: Vec::new(), ..inner.clone() };
                         let is_stack = inner.kind == ContainerKind::Stack && !self.has_root_tasks;
                         let all = if is_stack { &mut self.stacks } else { &mut self.tasks };
-                        all.entry(id).or_insert(TaskState {
-                            details,
-                            parent,
-                            display,
-                            rank,
-                            ..TaskState::default()
-                        });
+                        let task =
+                            TaskState { details, parent, display, rank, ..Default::default() };
+                        all.entry(id).or_insert(task);
                     }
                     self.load(inner, display, inner.id.or(parent));
                 }

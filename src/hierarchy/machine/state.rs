@@ -21,8 +21,9 @@ pub(crate) struct MachineStep {
 }
 
 /// How the machine learnt of a record.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum RecordOrigin {
+    #[default]
     Dump,
     /// The log created it, on this line.
     Pushed(u64),
@@ -30,7 +31,7 @@ pub(crate) enum RecordOrigin {
     Found(u64),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Record {
     pub activity: ActivityNode,
     /// None if no event has named its task.
@@ -43,25 +44,6 @@ pub(crate) struct Record {
     /// Whether the last request was to resume. A new instance may be sent only to be paused.
     pub was_told_to_resume: bool,
     pub(super) rank: Rank,
-}
-
-impl Record {
-    pub(super) fn new(
-        activity: ActivityNode,
-        task: Option<TaskId>,
-        origin: RecordOrigin,
-        rank: Rank,
-    ) -> Self {
-        Self {
-            activity,
-            task,
-            origin,
-            ended_on: None,
-            intent_on: None,
-            was_told_to_resume: false,
-            rank,
-        }
-    }
 }
 
 #[derive(Debug, Default)]
@@ -87,7 +69,8 @@ pub(crate) struct Machine {
     pub(super) tasks: HashMap<TaskId, TaskState>,
     /// Up to Android 10 stacks have ids of their own.
     pub(super) stacks: HashMap<i64, TaskState>,
-    pub(super) has_root_tasks: bool,
+    /// Whether the log is from Android 11 or later.
+    pub has_root_tasks: bool,
     /// The line that created each task for an activity.
     pub(super) new_tasks: HashMap<TaskId, u64>,
     /// The tasks that were created without an activity, each with its line, in log order.
@@ -100,7 +83,8 @@ pub(crate) struct Machine {
     pub(super) entering_pip: Option<Token>,
     /// Whether the log has any `stop_activity`, which old releases do not write.
     pub(super) logs_stops: bool,
-    pub(super) logs_resumes: bool,
+    /// Whether the log has any `resume_activity`, which a filter may have removed.
+    pub logs_resumes: bool,
     pub(super) focused_root: Option<i64>,
     pub(super) links: ProcessLinks,
     pub(super) system_pid: Option<Pid>,
@@ -113,17 +97,6 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    /// Whether the log is of Android 11 or later.
-    pub fn has_root_tasks(&self) -> bool {
-        self.has_root_tasks
-    }
-
-    /// Whether the log has any `resume_activity` event, which shows that they were not filtered
-    /// out.
-    pub fn logs_resumes(&self) -> bool {
-        self.logs_resumes
-    }
-
     pub fn logs_stops(&self) -> bool {
         self.logs_stops || self.has_root_tasks
     }

@@ -107,7 +107,7 @@ impl Machine {
 
     pub(super) fn task_to_front(&mut self, event: &Event<'_>) -> Option<()> {
         let id = self.placed(event)?;
-        // A task that is older than the log holds activities, although none may be known yet.
+        // A task that predates the log has activities, even if none is known yet.
         let is_old = !self.task_mut(id).was_created && self.top_of(id).is_none();
         if is_old && self.front.replace(id) != Some(id) {
             self.note(ReplayAction::Raised, Some(id), None, None);
@@ -177,8 +177,7 @@ impl Machine {
         self.announce_front(id);
     }
 
-    /// Records a step only if the front task changes. The system logs a move several times, and
-    /// also when nothing moves.
+    /// Records a step only if the front task changes, because the system logs redundant moves.
     fn announce_front(&mut self, id: TaskId) {
         let top = self.top_of(id);
         if top.is_some() && self.front.replace(id) != Some(id) {

@@ -44,41 +44,36 @@ pub(super) struct Fit {
 
 impl Lifetimes {
     pub fn of(run: &RunInputs<'_>) -> Self {
-        let mut lifetimes = Self { cuts: run.entries.len() + 1, ..Self::default() };
-        let mut machine = Machine::default();
-        let mut since_boot = HashSet::default();
-        for cut in 1..lifetimes.cuts {
+        use Presence::{Absent, Present};
+        let Self { mut records, mut tasks, .. } = Self::default();
+        let (mut machine, mut since_boot) = (Machine::default(), HashSet::default());
+        let cuts = run.entries.len() + 1;
+        for cut in 1..cuts {
+            let mut change_task = |task, before, after| {
+                tasks.entry(task).or_insert_with(|| vec![(0, before)]).push((cut, after));
+            };
             for step in run.apply(cut - 1, &mut machine) {
-                let (all, key, status) = match (step.action, step.task, step.token) {
+                match (step.action, step.task, step.token) {
                     (ReplayAction::SystemRestarted, ..) => {
                         for token in since_boot.drain() {
-                            lifetimes
-                                .records
-                                .entry(token)
-                                .or_default()
-                                .push((cut, Presence::Absent));
+                            records.entry(token).or_default().push((cut, Absent));
                         }
-                        continue;
                     }
                     (ReplayAction::TaskCreated, Some(task), _) => {
-                        (&mut lifetimes.tasks, task, Presence::Present)
+                        change_task(task, Absent, Present)
                     }
                     (ReplayAction::TaskRemoved, Some(task), _) => {
-                        (&mut lifetimes.tasks, task, Presence::Absent)
+                        change_task(task, Present, Absent)
                     }
                     (action, _, Some(token)) => {
                         since_boot.insert(token);
-                        extend(lifetimes.records.entry(token).or_default(), cut, action);
-                        continue;
+                        extend(records.entry(token).or_default(), cut, action);
                     }
-                    _ => continue,
-                };
-                let before =
-                    if status == Presence::Absent { Presence::Present } else { Presence::Absent };
-                all.entry(key).or_insert_with(|| vec![(0, before)]).push((cut, status));
+                    _ => {}
+                }
             }
         }
-        lifetimes
+        Self { records, tasks, cuts }
     }
 
     pub fn mentions(&self, token: Token) -> bool {
@@ -129,9 +124,7 @@ impl Lifetimes {
 
 /// Adds a step to a record's life.
 fn extend(life: &mut Lifetime, cut: usize, action: ReplayAction) {
-    use ReplayAction::{
-        Destroyed, Finished, Found, Killed, Paused, Pushed, Relaunched, Resumed, Stopped,
-    };
+    use ReplayAction::*;
     // The first change to a record that predates the log implies its earlier status.
     match (&mut life[..], action) {
         ([], Pushed) => life.push((0, Presence::Absent)),

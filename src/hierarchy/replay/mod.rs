@@ -51,8 +51,7 @@ pub(crate) fn replay(
     Ok(answer)
 }
 
-/// Adds a run and its steps up to `cut` to the answer, and returns the tree at `cut`. Dumps after
-/// `cut` are verified too.
+/// Adds a run, all its dumps and its steps up to `cut` to the answer. Returns the tree at `cut`.
 fn play(
     run: &RunInputs<'_>,
     index: usize,
@@ -64,15 +63,14 @@ fn play(
     let mut machine = start.map_or_else(Machine::default, |it| {
         Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
     });
-    let is_start_complete = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
+    let knows_all = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
     let began = run.entries.iter().find_map(|it| it.entry.time);
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
     let mut placements = placements.iter().peekable();
     for applied in 0..=run.entries.len() {
         while let Some(placement) = placements.next_if(|it| it.cut == applied) {
-            let verify = || {
-                verify::verify(&machine, is_start_complete, &placement.tree, placement.file.dump)
-            };
+            let verify =
+                || verify::verify(&machine, knows_all, &placement.tree, placement.file.dump);
             dumps.push(placed_dump(run, placement, (!placement.is_start).then(verify)));
         }
         if applied == cut {
@@ -95,9 +93,8 @@ fn play(
             }
         }));
     }
-    answer
-        .runs
-        .push(ReplayRun { logs: run.logs.iter().map(|log| log.input.to_owned()).collect(), dumps });
+    let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
+    answer.runs.push(ReplayRun { logs, dumps });
     state
 }
 

@@ -129,10 +129,7 @@ fn by_content(run: &RunInputs<'_>, fit: &Fit, reason_to_place_before: Option<&st
             return guessed(0, &format!("it contains nothing that the log creates, and {why}"));
         }
         if at_start == 0 {
-            return guessed(
-                end,
-                "it matches both ends of the log (pass --before to start from it)",
-            );
+            return guessed(end, "it matches both ends of the log (--before makes it the start)");
         }
     }
     let (cut, misfit) = best_cut(run, fit, 1..=end);
@@ -153,15 +150,13 @@ fn by_content(run: &RunInputs<'_>, fit: &Fit, reason_to_place_before: Option<&st
 fn best_cut(run: &RunInputs<'_>, fit: &Fit, cuts: RangeInclusive<usize>) -> (usize, usize) {
     let time = |index: Option<usize>| run.entries.get(index?)?.entry.time;
     let splits_a_burst = |cut: usize| {
-        time(cut.checked_sub(1))
-            .zip(time(Some(cut)))
-            .is_some_and(|(before, after)| after - before < ONE_BURST)
+        let times = time(cut.checked_sub(1)).zip(time(Some(cut)));
+        times.is_some_and(|(before, after)| after - before < ONE_BURST)
     };
     let last = *cuts.end();
     let misfits = cuts.rev().map(|cut| (cut, fit.misfits[cut] + usize::from(splits_a_burst(cut))));
-    misfits
-        .min_by_key(|&(cut, misfit)| (misfit, fit.misfits[cut]))
-        .unwrap_or((last, fit.misfits[last]))
+    let best = misfits.min_by_key(|&(cut, misfit)| (misfit, fit.misfits[cut]));
+    best.unwrap_or((last, fit.misfits[last]))
 }
 
 impl Placement<'_> {
@@ -180,8 +175,7 @@ impl Placement<'_> {
             (_, Trust::Stated) => "Events that the log dropped appear as mismatches.",
             _ => {
                 "If the dump was captured at another time, pass --before, --after or --dump-at. \
-                 Events that the log dropped, or that came after its end, also appear as \
-                 mismatches."
+                 Dropped events and events after the log also appear as mismatches."
             }
         };
         Note::new(NoteId::MismatchCauses, message)

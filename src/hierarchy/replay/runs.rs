@@ -63,11 +63,10 @@ pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, V
         .collect();
 
     // A dump goes with the log in its own file, else with the one whose path is most like its own.
-    let mut logs: Vec<_> = runs
-        .iter()
-        .enumerate()
-        .flat_map(|(index, run)| run.logs.iter().map(move |it| (it.input, index)))
-        .collect();
+    let mut logs = Vec::new();
+    for (index, run) in runs.iter().enumerate() {
+        logs.extend(run.logs.iter().map(|log| (log.input, index)));
+    }
     logs.sort_unstable();
     let mut unused = 0;
     for reading in readings {
@@ -104,8 +103,7 @@ fn logs_in<'a>(folder: &[&'a Reading<LogAndDumps>], has_bugreport: bool) -> Vec<
         .filter_map(|it| Some(LogFile { input: &it.input.name, log: it.content.log.as_ref()? }))
         .collect();
 
-    // If each log can have its own dumps, the logs are separate runs and may have gaps between
-    // them.
+    // Logs that have their own dumps are separate runs, which may have gaps between them.
     let dumps: usize = folder.iter().map(|it| it.content.dumps.len()).sum();
     let has_own_dump =
         folder.iter().any(|it| it.content.log.is_some() && !it.content.dumps.is_empty());
@@ -119,8 +117,7 @@ fn logs_in<'a>(folder: &[&'a Reading<LogAndDumps>], has_bugreport: bool) -> Vec<
 }
 
 impl LogFile<'_> {
-    /// Returns the pid of system_server and the length of the timestamps. Logs that differ in
-    /// either cannot be merged.
+    /// Returns system_server's pid and the timestamp length, which must match for logs to merge.
     fn system(&self) -> Option<(Pid, usize)> {
         let first = self.log.entries.iter().find(|entry| is_about_hierarchy(entry))?;
         first.time.and(Some((first.pid?, first.stamp.len())))

@@ -12,13 +12,8 @@ use crate::hierarchy::tree::PINNED;
 
 type Dumped<'a> = Located<'a, ActivityNode>;
 
-/// `is_start_complete` means that the replay started from a full dump, and so knows every record.
-pub(super) fn verify(
-    machine: &Machine,
-    is_start_complete: bool,
-    real: &Tree,
-    dump: &Dump,
-) -> Verification {
+/// `knows_all` means that the replay started from a full dump, and so knows every record.
+pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dump) -> Verification {
     let mut verification = Verification::default();
     let mut matched = HashSet::default();
     let mut above_a_new_record = HashSet::default();
@@ -33,9 +28,7 @@ pub(super) fn verify(
             // It has left the back stack, and only waits to be destroyed.
             Some(Record { ended_on: Some(_), .. }) | None if dumped.node.finishing => {}
             Some(Record { ended_on: Some(line), .. }) => {
-                verification
-                    .missing
-                    .push(about(format!("the log shows it finishing on line {line}")));
+                verification.missing.push(about(format!("it finished on log line {line}")));
             }
             Some(record) if !may_be_in(machine, record, dumped) => {
                 verification.missing.push(about("the log has it in another task".to_owned()));
@@ -51,12 +44,12 @@ pub(super) fn verify(
                 }
             }
             None => {
-                let is_above_new_record = above_a_new_record.contains(&dumped.task_id());
-                match why_it_is_new(machine, is_start_complete, is_above_new_record, dumped) {
-                    Some(why) => verification
-                        .missing
-                        .push(about(format!("the log never creates it, but {why}"))),
-                    None => verification.older.push(about("the log never mentions it".to_owned())),
+                let is_above_new = above_a_new_record.contains(&dumped.task_id());
+                if let Some(why) = why_it_is_new(machine, knows_all, is_above_new, dumped) {
+                    let reason = format!("the log never creates it, but {why}");
+                    verification.missing.push(about(reason));
+                } else {
+                    verification.older.push(about("the log never mentions it".to_owned()));
                 }
             }
         }
@@ -77,15 +70,12 @@ pub(super) fn verify(
     } else {
         replayed.len()
     };
-    for (index, activity) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
+    for (index, extra) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
         if index < checked {
-            verification
-                .unexpected
-                .push(discrepancy(activity, why_it_is_expected(machine, activity)));
+            verification.unexpected.push(discrepancy(extra, why_it_is_expected(machine, extra)));
         } else {
-            verification
-                .unchecked
-                .push(discrepancy(activity, "the dump is truncated before it".to_owned()));
+            let reason = "the dump is truncated before it".to_owned();
+            verification.unchecked.push(discrepancy(extra, reason));
         }
     }
     for (upper, lower) in out_of_order(&real, &replayed) {
@@ -141,7 +131,7 @@ fn contradiction(
         true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
         false => {
             real.is_resumed()
-                && machine.logs_resumes()
+                && machine.logs_resumes
                 && (logged_state == stopped || logged_state == paused && record.was_told_to_resume)
         }
     };
@@ -175,14 +165,14 @@ fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
 
 fn why_it_is_new(
     machine: &Machine,
-    is_start_complete: bool,
+    knows_all: bool,
     is_above_new_record: bool,
     dumped: &Dumped<'_>,
 ) -> Option<String> {
     let task = dumped.task_id().filter(|_| !may_be_pinned(machine, dumped));
     if let Some(line) = task.and_then(|task| machine.creation_of(task)) {
         Some(format!("its task was created on line {line}"))
-    } else if task.is_some_and(|task| machine.has_root_tasks() && machine.was_made_empty(task)) {
+    } else if task.is_some_and(|task| machine.has_root_tasks && machine.was_made_empty(task)) {
         // Older releases also make a task anew when it moves to another stack.
         Some("the log creates its task".to_owned())
     } else if is_above_new_record {
@@ -190,18 +180,18 @@ fn why_it_is_new(
     } else if task.is_some_and(|task| machine.has_a_new_id(task)) {
         Some("its task is newer than one that the log creates".to_owned())
     } else {
-        is_start_complete.then(|| "it is not in the dump from before the log".to_owned())
+        knows_all.then(|| "it is not in the dump from before the log".to_owned())
     }
 }
 
 fn why_it_is_expected(machine: &Machine, activity: &Dumped<'_>) -> String {
-    let origin =
-        match activity.node.token.and_then(|token| machine.record(token)).map(|it| it.origin) {
-            Some(RecordOrigin::Pushed(line)) => format!("pushed on line {line}"),
-            Some(RecordOrigin::Found(line)) => format!("mentioned on line {line}"),
-            Some(RecordOrigin::Dump) | None => "in the dump from before the log".to_owned(),
-        };
-    format!("it was {origin} and never finished, but it is not there in the dump")
+    let record = activity.node.token.and_then(|token| machine.record(token));
+    let origin = match record.map(|record| record.origin) {
+        Some(RecordOrigin::Pushed(line)) => format!("pushed on line {line}"),
+        Some(RecordOrigin::Found(line)) => format!("mentioned on line {line}"),
+        Some(RecordOrigin::Dump) | None => "in the dump from before the log".to_owned(),
+    };
+    format!("it was {origin} and never finished, but the dump does not have it there")
 }
 
 /// Returns the adjacent records of a task, upper one first, that the replay has in reverse order.

@@ -6,8 +6,7 @@ use amsa_reports::answer::StartType;
 use crate::evidence::Sighting;
 use crate::model::{Field, Model, Pattern, Role};
 
-/// A total that exceeds the last activity's time by more than this includes an earlier launch that
-/// the system never closed.
+/// A total further above the last activity's time includes an earlier launch that was never closed.
 const LONGEST_TRAMPOLINE_MILLIS: i64 = 5000;
 
 /// One activity's start, and the steps that followed it.

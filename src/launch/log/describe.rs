@@ -14,8 +14,7 @@ use crate::evidence::ToNanos;
 use crate::launch::{CaptureCoverage, LaunchRecord};
 use crate::model::{Field, Role};
 
-/// Builds a launch from its attempts, `rounds`. `front` is the package that was in the foreground
-/// before it.
+/// Builds a launch from its attempts, `rounds`. `front` is the previous foreground package.
 pub(super) fn launch(
     surveyed: &SurveyedLog<'_>,
     rounds: &[Attempt<'_>],
@@ -116,8 +115,7 @@ fn set_task(launch: &mut answer::Launch, rounds: &[Attempt<'_>], last: &Attempt<
     launch.new_task = (made || saw_placement).then_some(made);
 }
 
-/// A warm start is inferred from the absence of a process start, which is valid only if the log
-/// records process starts.
+/// A missing process start implies a warm start only if the log records process starts.
 fn correct_type(
     launch: &mut answer::Launch,
     surveyed: &SurveyedLog<'_>,
@@ -155,10 +153,9 @@ fn set_times(
     let timing = stale.map(|(timing, duration)| Timing { duration, ..timing }).or(timing);
     let start = timing.and_then(|timing| timing.start()).or(first.began());
     let last_seen = last.steps.iter().filter_map(|step| step.known_time()).max();
+    let begin = start.unwrap_or_default();
     let span = match timing {
-        Some(timing) => {
-            Some(Span::new(start.unwrap_or_default(), start.unwrap_or_default() + timing.duration))
-        }
+        Some(timing) => Some(Span::new(begin, begin + timing.duration)),
         None if launch.answer.outcome == Outcome::Displayed => None,
         None => start.zip(last_seen).map(|(start, end)| Span::new(start, end)),
     };
@@ -190,8 +187,7 @@ fn set_times(
     }
     if let Some((Timing { duration, .. }, _)) = stale {
         let message = format!(
-            "The system reports {}, but that time counts from an earlier request that it never \
-             closed.",
+            "The system reports {}, which counts from an earlier request that it never closed.",
             duration.nanos()
         );
         answer.notes.push(Note::new(NoteId::StaleReport, message));

@@ -76,8 +76,7 @@ impl<'a> Incident<'a> {
         self.start.map(|start| start.package).or_else(named).or_else(by_process)
     }
 
-    /// Whether the only evidence is that the system finished an activity, which has other causes
-    /// too.
+    /// Whether the only evidence is a finished activity, which can have other causes.
     pub fn is_only_implied(&self) -> bool {
         self.lines.iter().all(|it| it.get(Field::Component).is_some())
     }

@@ -35,13 +35,12 @@ pub(super) fn add(
         let soon = if failure.kind == Outcome::Anr { ANR_SOON_AFTER } else { CRASH_SOON_AFTER };
         let is_soon = since_end.is_none_or(|it| it < soon);
         let precedes_end = line.position() <= end.and_then(Sighting::position);
-        let moment = match () {
-            () if !is_of_own_process(rounds, failure) => FailureTime::OutsideLaunch,
-            () if precedes_end || !is_drawn && (is_soon || was_hanging) => {
-                FailureTime::BeforeDisplay
-            }
-            () if is_soon => FailureTime::AfterDisplay,
-            () => FailureTime::OutsideLaunch,
+        let is_before_display = precedes_end || !is_drawn && (is_soon || was_hanging);
+        let is_own = is_of_own_process(rounds, failure);
+        let moment = match is_own {
+            true if is_before_display => FailureTime::BeforeDisplay,
+            true if is_soon => FailureTime::AfterDisplay,
+            _ => FailureTime::OutsideLaunch,
         };
         if moment == FailureTime::OutsideLaunch && failure.is_only_implied() {
             continue;
@@ -61,7 +60,7 @@ pub(super) fn add(
             _ if is_drawn && !precedes_end => format!("{}after its first frame", lead(since_end)),
             _ => format!("{}after the request", lead(since(began))),
         };
-        let process = failure.process().filter(|_| !is_of_own_process(rounds, failure));
+        let process = failure.process().filter(|_| !is_own);
         let who = process.map_or("The app".to_owned(), |name| format!("Its process {name}"));
         launch.failures.push(summary(failure, moment));
         launch.notes.push(note(failure, moment, &who, &format!(" {when}")));

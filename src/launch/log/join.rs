@@ -90,8 +90,7 @@ fn is_dialog_over_last(
     attempt.is_permission_dialog(model) && rounds.iter().all(is_undrawn) && counts_from_it()
 }
 
-/// Returns the index of a request that had no effect and that `attempt` repeats. The shell of some
-/// headsets repeats every start.
+/// Returns the index of a request that had no effect and that `attempt` repeats, as headsets do.
 fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let start = attempt.first(Role::Start)?;
     // A hot start can also appear to have no effect, but the next start would then not fork.

@@ -2,8 +2,7 @@
 //!
 //! A log has no markers around a launch. It has requests, the steps that follow them, and a report
 //! of the launch time, any of which can be missing. So steps are gathered into one
-//! [`Attempt`](attempt::Attempt) per started activity, and each report joins the attempts it
-//! covers.
+//! [`Attempt`](attempt::Attempt) per activity, and each report joins the attempts it covers.
 
 mod attempt;
 mod blame;

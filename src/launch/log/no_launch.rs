@@ -21,8 +21,7 @@ pub(super) fn note(surveyed: &SurveyedLog<'_>, capture: &str) -> Note {
             "It includes the system's lines, but no activity was started".to_owned()
         }
         Some(pid) if surveyed.log.total > 1 => format!(
-            "All are from one process, {pid}, as with `logcat --pid`, so the activity manager's \
-             lines are missing"
+            "All are from one process, {pid}, as with `logcat --pid`, so the system's are missing"
         ),
         _ => {
             "None is from the activity manager, so the log was filtered or no activity was started"
@@ -83,8 +82,7 @@ fn reply_without_time(surveyed: &SurveyedLog<'_>) -> Option<String> {
         lines.with_role(Role::ReplyClosing).find(|it| it.facts.number(Field::Total) == Some(0));
     let cause = match (total, lines.with_role(Role::Reply).next()) {
         (Some(_), _) => {
-            "`am start -W` reports a TotalTime of 0, which happens when the activity is on top \
-             already"
+            "`am start -W` reports a TotalTime of 0, as it does if the activity is on top already"
         }
         (None, Some(_)) => {
             "The output of `am start -W` has no TotalTime, so the system did not time a launch"

@@ -10,8 +10,7 @@
 //! that no rule decides is dropped. Rules change nothing, so each can be read and tested alone.
 //!
 //! To correct a wrong answer, add a rule above the one that took the line, or narrow that one.
-//! A rule reaches attempts only by the searches of [`Gatherer`], which are bounded, so the whole
-//! stays linear.
+//! Rules find attempts only through the bounded searches of [`Gatherer`], so the pass is linear.
 
 mod decision;
 mod rules;
