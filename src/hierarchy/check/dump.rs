@@ -128,7 +128,7 @@ fn names_another_task(
 ) -> Option<Violation> {
     let named = record.task.filter(|&named| named >= 0 && named != task.id && is_known(named))?;
     let what = format!(
-        "{} has task id {named}, but is listed under task {} (line {})",
+        "{} claims to be in task {named}, but is listed under task {} (line {})",
         cite(record),
         task.id,
         task.printed.line?

@@ -22,7 +22,7 @@ fn the_shells_reply_gives_the_cause() {
         ("Status: ok\nTotalTime: 0", "on top already"),
         (
             "Warning: Activity not started, its current task has been brought to the front",
-            "running already",
+            "already running",
         ),
         (
             "Error: Activity class {org.example.notes/org.example.notes.Main} does not exist.",
@@ -45,7 +45,7 @@ fn a_result_code_gives_the_cause() {
     let from = "with LAUNCH_SINGLE_TOP from uid 2000 result code=3";
     let log = threadtime(&[start(0, "cmp=org.example.notes/.Main", from)]);
     assert_cause(&log, "org.example.notes/.Main");
-    assert_cause(&log, "on top already");
+    assert_cause(&log, "already on top");
 }
 
 #[test]

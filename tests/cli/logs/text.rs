@@ -34,7 +34,7 @@ fn a_healthy_launch_has_one_line_and_an_untimed_start_is_only_counted() {
     let text = project.run("analyze day.log").text();
     assert_eq!(text.matches("com.example.notes/.Main").count(), 2, "{text}");
     assert!(detailed(&text).is_empty() && text.contains("Not listed: 2 starts"), "{text}");
-    assert!(text.starts_with("2 launches in day.log, and 2 starts with no time\n"), "{text}");
+    assert!(text.starts_with("2 launches in day.log, and 2 untimed starts\n"), "{text}");
     assert!(!text.contains("unknown type") && !text.contains("observed"), "{text}");
     let all = project.run("analyze day.log --all").text();
     assert_eq!(detailed(&all).len(), 4, "{all}");
