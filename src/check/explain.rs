@@ -7,8 +7,7 @@ use amsa_reports::answer::{
 
 use super::subject::LaunchUnderCheck;
 use super::walk::{self, StepState};
-use crate::evidence::ToNanos;
-use crate::evidence::{Sighting, Sightings};
+use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::model::{ApiRange, Field, Role, Source, Step};
 
 /// How long the system waits for the previous activity to pause.
@@ -66,12 +65,8 @@ pub(super) fn where_it_stopped(
             (next.step, format!("{} {how}", name(next.step)))
         }
     };
-    let hint = next
-        .if_stuck
-        .as_ref()
-        .filter(|_| !ended_early)
-        .map(|hint| format!(" {hint}"))
-        .unwrap_or_default();
+    let hint = next.if_stuck.as_ref().filter(|_| !ended_early);
+    let hint = hint.map(|hint| format!(" {hint}")).unwrap_or_default();
     let message = format!("The launch reached {}, but {rest}.{hint}", name(walk[last].step));
     Some(Stopped { last_step: walk[last].step.id.clone(), next_step: next.id.clone(), message })
 }
@@ -114,24 +109,16 @@ pub(super) fn detours(subject: &LaunchUnderCheck<'_>) -> Vec<Detour> {
     if !answer.trampolines.is_empty() {
         let names: Vec<_> = answer.trampolines.iter().map(|name| short_component(name)).collect();
         let cost = first_to_last(own.with_role(Role::Create).map(Sighting::time).collect());
-        add(
-            "trampoline",
-            cost,
-            format!(
-                "The launch went through {}. Starting the final activity directly would save a \
-                 round trip through the system.",
-                names.join(", then ")
-            ),
+        let message = format!(
+            "The launch went through {}. Starting the final activity directly would save a round \
+             trip through the system.",
+            names.join(", then ")
         );
+        add("trampoline", cost, message);
     }
-    for signal in sightings.iter().filter(|it| it.row.step.is_signal) {
-        if let Some(advice) = &signal.row.step.detour {
-            add(
-                signal.step(),
-                None,
-                format!("{}: {}. {advice}", signal.row.step.title, signal.quoted()),
-            );
-        }
+    for signal in sightings.iter().filter(|sighting| sighting.row.step.is_signal) {
+        let Step { id, title, detour: Some(advice), .. } = &*signal.row.step else { continue };
+        add(id, None, format!("{title}: {}. {advice}", signal.quoted()));
     }
     // A pause can outlast the launch, in which case its end is not seen.
     let is_intact = subject.captures().next().is_some_and(|own| !own.coverage.is_disturbed);

@@ -46,6 +46,7 @@ pub(crate) fn launch(
     let walk = walk::along(&subject);
     let results = rules::apply(&subject, &walk);
     let observed = walk.iter().filter(|step| step.status == StepStatus::Observed).count();
+    let steps = counted(observed, "step");
 
     let (verdict, summary) = match &results.violations[..] {
         [first, more @ ..] => {
@@ -53,39 +54,25 @@ pub(crate) fn launch(
                 if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
             (Verdict::Violates, format!("breaks the rule `{}`{more}", first.rule))
         }
-        [] if results.excused > 0 => (
-            Verdict::Unverifiable,
-            "a rule appears to be broken, but data was lost or the clock changed during the \
-             launch; record it again"
-                .to_owned(),
-        ),
-        [] if results.orders_held < MIN_ORDERS => (
-            Verdict::Unverifiable,
-            format!(
-                "too little evidence, with {} observed; {}",
-                counted(observed, "step"),
-                what_to_capture(&subject)
-            ),
-        ),
-        [] => (
-            Verdict::Conforms,
-            format!(
-                "{} observed, and {} hold",
-                counted(observed, "step"),
-                counted(results.orders_held, "ordering rule")
-            ),
-        ),
-    };
-    let absent: Vec<_> = walk
-        .iter()
-        .filter(|state| state.is_absent())
-        .map(|state| format!("`{}`", state.step.id))
-        .collect();
-    let summary = match verdict {
-        Verdict::Conforms if !absent.is_empty() => {
-            format!("{summary}; no sign of {}", absent.join(", "))
+        [] if results.excused > 0 => {
+            let summary = "a rule appears to be broken, but data was lost or the clock changed \
+                during the launch; record it again";
+            (Verdict::Unverifiable, summary.to_owned())
         }
-        _ => summary,
+        [] if results.orders_held < MIN_ORDERS => {
+            let advice = what_to_capture(&subject);
+            (Verdict::Unverifiable, format!("too little evidence, with {steps} observed; {advice}"))
+        }
+        [] => {
+            let orders = counted(results.orders_held, "ordering rule");
+            let mut summary = format!("{steps} observed, and {orders} hold");
+            let absent = walk.iter().filter(|state| state.is_absent());
+            let absent: Vec<_> = absent.map(|state| format!("`{}`", state.step.id)).collect();
+            if !absent.is_empty() {
+                summary += &format!("; no sign of {}", absent.join(", "));
+            }
+            (Verdict::Conforms, summary)
+        }
     };
     Conformance {
         verdict,

@@ -3,8 +3,7 @@
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
 use super::subject::{CaptureView, LaunchUnderCheck};
-use crate::evidence::ToNanos;
-use crate::evidence::{Sighting, Sightings};
+use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::model::{EvidenceSpec, Field, Role, Source, Step};
 
 /// A step of the chain, and its status in one launch.

@@ -17,11 +17,11 @@ use super::{Facts, Field};
 pub(crate) struct Pattern {
     source: String,
     prefix: String,
-    matcher: Matcher,
+    kind: PatternKind,
 }
 
 #[derive(Debug, Clone)]
-enum Matcher {
+enum PatternKind {
     /// Each `<field>` or `*` after the prefix, and the literal text that follows it.
     Template(Vec<(Option<Field>, String)>),
     Regex(OnceLock<Option<Regex>>),
@@ -33,7 +33,7 @@ impl TryFrom<String> for Pattern {
     fn try_from(source: String) -> Result<Self, String> {
         if let Some(regex) = source.strip_prefix('^') {
             let prefix = literal_prefix(regex);
-            return Ok(Self { source, prefix, matcher: Matcher::Regex(OnceLock::new()) });
+            return Ok(Self { source, prefix, kind: PatternKind::Regex(OnceLock::new()) });
         }
         let literal_length = |text: &str| text.find(['<', '*']).unwrap_or(text.len());
         let (prefix, mut rest) = source.split_at(literal_length(&source));
@@ -50,7 +50,7 @@ impl TryFrom<String> for Pattern {
             (literal, rest) = after.split_at(literal_length(after));
             holes.push((field, literal.to_owned()));
         }
-        Ok(Self { prefix: prefix.to_owned(), matcher: Matcher::Template(holes), source })
+        Ok(Self { prefix: prefix.to_owned(), kind: PatternKind::Template(holes), source })
     }
 }
 
@@ -88,7 +88,7 @@ impl Pattern {
 
     /// Checks the pattern's syntax and field names. A regex is compiled now, and kept.
     pub fn validate(&self) -> Result<(), String> {
-        let Matcher::Regex(compiled) = &self.matcher else {
+        let PatternKind::Regex(compiled) = &self.kind else {
             let looks_like_regex = self.source.contains('\\') || self.source.contains("(?");
             return if looks_like_regex {
                 Err("a regex must start with `^`".to_owned())
@@ -116,15 +116,17 @@ impl Pattern {
     pub fn can_match_number(&self) -> bool {
         let is_numeric = |text: &str| text.bytes().all(|c| c.is_ascii_digit() || c == b'-');
         is_numeric(&self.prefix)
-            && match &self.matcher {
-                Matcher::Template(holes) => holes.iter().all(|(_, literal)| is_numeric(literal)),
-                Matcher::Regex(_) => true,
+            && match &self.kind {
+                PatternKind::Template(holes) => {
+                    holes.iter().all(|(_, literal)| is_numeric(literal))
+                }
+                PatternKind::Regex(_) => true,
             }
     }
 
     /// The byte that every match ends in, if there is one.
     fn last_byte(&self) -> Option<u8> {
-        let Matcher::Template(holes) = &self.matcher else { return None };
+        let PatternKind::Template(holes) = &self.kind else { return None };
         holes.last().map_or(&self.prefix, |(_, literal)| literal).bytes().next_back()
     }
 
@@ -137,8 +139,8 @@ impl Pattern {
         let mut rest =
             text.get(self.prefix.len()..).filter(|_| begins_with(text.as_bytes(), &self.prefix))?;
         let mut facts = Facts::default();
-        match &self.matcher {
-            Matcher::Regex(regex) => {
+        match &self.kind {
+            PatternKind::Regex(regex) => {
                 let regex = regex.get_or_init(|| Regex::new(&self.source).ok()).as_ref()?;
                 let captures = regex.captures(text)?;
                 for (name, value) in regex.capture_names().zip(captures.iter()) {
@@ -147,7 +149,7 @@ impl Pattern {
                     }
                 }
             }
-            Matcher::Template(holes) => {
+            PatternKind::Template(holes) => {
                 for (index, (field, literal)) in holes.iter().enumerate() {
                     let value;
                     (value, rest) = if index + 1 == holes.len() {

@@ -5,8 +5,7 @@ use amsa_reports::answer::{Actor, StartType, Violation};
 
 use super::cite;
 use crate::check::subject::{CaptureView, LaunchUnderCheck};
-use crate::evidence::Sighting;
-use crate::evidence::ToNanos;
+use crate::evidence::{Sighting, ToNanos};
 use crate::model::{Field, Order, Role, Source, StepEdge};
 
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
