@@ -40,7 +40,7 @@ fn a_users_sign_comes_before_the_builtin_ones() {
     project.json("gate --candidate runs --model model.toml --budget cause:ads=40ms", 1);
     assert_refused(
         project.run("gate --candidate runs --budget cause:ads=40ms"),
-        &["`ads` is no cause", "--model"],
+        &["`ads` is not a cause", "--model"],
     );
 }
 
@@ -60,12 +60,12 @@ fn a_cause_added_after_a_result_was_saved_is_unmeasured_rather_than_zero() {
 fn a_bad_row_is_an_error_that_names_its_line() {
     let project = project();
     for (from, to, words) in [
-        ("cause = \"ads\"", "cause = \"adds\"", ["line 9", "`adds` is no cause"]),
+        ("cause = \"ads\"", "cause = \"adds\"", ["line 9", "`adds` is not a cause"]),
         ("id = \"ads\"", "id = \"sleep\"", ["line 3", "already"]),
         ("id = \"ads\"", "id = \"a:b\"", ["line 3", "only letters"]),
         ("owner = \"app\"\n", "", ["line 3", "needs an `owner`"]),
         ("\"timer\"", "\"asleep\"", ["line 12", "unknown variant"]),
-        ("\\w+$", "(\\w+$", ["line 9", "bad regex"]),
+        ("\\w+$", "(\\w+$", ["line 9", "invalid regex"]),
     ] {
         project.0.file("model.toml", MODEL.replace(from, to));
         assert_refused(project.run("analyze runs --model model.toml"), &words);

@@ -26,7 +26,8 @@ fn the_binder_line_has_the_total_of_a_process() {
     let total = launch["binder"]["duration_ns"].as_f64().unwrap() / 1e6;
     let text = project.run("analyze runs --all").text();
     assert!(
-        total > 35.0 && text.contains(&format!("most to system_server ({total:.1} ms)")),
+        total > 35.0
+            && text.contains(&format!("most time in calls to system_server ({total:.1} ms)")),
         "{text}"
     );
 }
@@ -49,5 +50,5 @@ fn many_runs_have_medians_and_the_causes_of_the_slow_ones() {
     assert_eq!((&slow["count"], &slow["causes"][0]["id"]), (&2.into(), &"binder".into()));
     let text = project.run("analyze runs").text().split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(text.contains("Inflating views app 20.0 ms"), "{text}");
-    assert!(text.contains("most of it from: Calls to system services (+70.0 ms)"), "{text}");
+    assert!(text.contains("The main causes are: Calls to system services (+70.0 ms)"), "{text}");
 }
