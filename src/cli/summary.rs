@@ -40,7 +40,7 @@ impl OutputFormats for Args {
 }
 
 fn key() -> impl TypedValueParser<Value = GroupKey> {
-    PossibleValuesParser::new(GroupKey::ALL.map(GroupKey::as_str))
+    PossibleValuesParser::new(GroupKey::ALL.iter().map(|key| key.as_str()))
         .try_map(|name| GroupKey::named(&name).ok_or("no such key"))
 }
 
@@ -55,7 +55,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     fleet.unreadable.iter().for_each(|error| complain("error", AnsiColor::Red, error));
     outputs.write_each(fleet.files > 0, |output| match output.format {
         Format::Json => output.write(json::render(&fleet)?),
-        Format::Csv => output.write(table::fleet::csv(&fleet)?),
+        Format::Csv => output.write(table::fleet_csv(&fleet)?),
         _ => output.write(text::fleet(&fleet, verbosity(args.all))),
     })?;
     Ok(status)

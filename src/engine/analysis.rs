@@ -29,20 +29,7 @@ impl Engine {
         notes.extend(summary::note_on_redaction(&launches));
         drop_repeated_notes(&mut notes);
         variants::name(&mut launches, &inputs);
-        let (summary, variants) = (
-            summary::by_cohort(&launches, &self.model),
-            summary::by_variant(&launches, &self.model),
-        );
-        Analysis {
-            inputs,
-            skipped,
-            notes,
-            summary,
-            variants,
-            groups: summary::groups(&launches),
-            metrics: Vec::new(),
-            launches,
-        }
+        Analysis { inputs, skipped, notes, ..summary::analysis(launches, &self.model) }
     }
 
     /// Adds and removes the notes of an input that depend on the other inputs or on the filter.

@@ -35,7 +35,7 @@ impl Tally {
     pub fn add_row(&mut self, row: FleetRow, by: &[GroupKey]) {
         match row {
             FleetRow::Launch(launch) => self.add_launch(launch, by),
-            FleetRow::Problem { problem, input } => self.add_problem(&problem, 1, &input),
+            FleetRow::Problem(problem, input) => self.add_problem(&problem, 1, &input),
             FleetRow::Input(input) => {
                 if let Some(problem) = problem::classify(&input) {
                     self.add_problem(problem.as_str(), 1, &input.name);
@@ -164,10 +164,6 @@ fn summarise(by: &[GroupKey], key: RunKey, mut tally: GroupTally) -> FleetGroup 
 fn percentiles(mut times: Vec<f64>) -> Option<Percentiles> {
     times.sort_unstable_by(f64::total_cmp);
     let at = |part| quantile(&times, part).map(|time| Nanos(time.round() as i64));
-    Some(Percentiles {
-        count: times.len(),
-        median_ns: at(0.5)?,
-        p90_ns: at(0.9)?,
-        p99_ns: at(0.99)?,
-    })
+    let (median_ns, p90_ns, p99_ns) = (at(0.5)?, at(0.9)?, at(0.99)?);
+    Some(Percentiles { count: times.len(), median_ns, p90_ns, p99_ns })
 }

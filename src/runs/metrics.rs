@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use amsa_reports::answer::{Cohort, Distribution, Launch, LaunchHandle, MetricSummary, Nanos};
+use amsa_reports::answer::{Cohort, Launch, LaunchHandle, MetricSummary, Nanos};
 
 use super::grouping::{Grouping, RunKey};
-use crate::statistics::{quantile, sorted};
+use super::summary::distribution;
 
 /// Returns the rows in order of first appearance. It loads each launch, for its phases.
 pub(crate) fn summarise(launches: &[LaunchHandle]) -> io::Result<Vec<MetricSummary>> {
@@ -27,24 +27,12 @@ pub(crate) fn summarise(launches: &[LaunchHandle]) -> io::Result<Vec<MetricSumma
 }
 
 fn row(cohort: Cohort, metric: String, times: &[f64]) -> Option<MetricSummary> {
-    let (count, ordered) = (times.len(), sorted(times));
-    let nanos = |time: f64| Nanos(time.round() as i64);
-    let at = |part| quantile(&ordered, part).map(nanos);
+    let (count, nanos) = (times.len(), |time: f64| Nanos(time.round() as i64));
     let mean = times.iter().sum::<f64>() / count as f64;
     let squares: f64 = times.iter().map(|time| (time - mean).powi(2)).sum();
-    Some(MetricSummary {
-        cohort,
-        metric,
-        times: Distribution {
-            count,
-            min_ns: at(0.0)?,
-            median_ns: at(0.5)?,
-            p90_ns: at(0.9)?,
-            max_ns: at(1.0)?,
-        },
-        mean_ns: nanos(mean),
-        deviation_ns: (count > 1).then(|| nanos((squares / (count - 1) as f64).sqrt())),
-    })
+    let deviation_ns = (count > 1).then(|| nanos((squares / (count - 1) as f64).sqrt()));
+    let times = distribution(times, nanos)?;
+    Some(MetricSummary { cohort, metric, times, mean_ns: nanos(mean), deviation_ns })
 }
 
 /// Returns a launch's times. Phases with the same name are added up.

@@ -4,30 +4,33 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, GroupSummary, LaunchHandle,
-    LaunchSummary, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
+    Analysis, CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, GroupSummary,
+    LaunchHandle, LaunchSummary, LoadedAnalysis, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
 };
 
 use super::grouping::{Grouping, RunKey};
 use crate::model::Model;
-use crate::statistics::{median, quantile};
+use crate::statistics::{median, quantile, sorted};
 
 /// With fewer runs, there is no usual time to compare the slowest with.
 const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
-pub(crate) fn by_cohort(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
-    summarise(Grouping::Cohort, launches.iter(), model)
-}
-
-/// Returns rows only for the cohorts that have several builds or benchmarks.
-pub(crate) fn by_variant(launches: &[LaunchHandle], model: &Model) -> Vec<CohortSummary> {
-    let with_variant = launches.iter().filter(|launch| launch.summary.variant.is_some());
-    summarise(Grouping::Variant, with_variant, model)
+/// Returns the launches with their summaries. Their variants must be named already.
+pub(crate) fn analysis(launches: Vec<LaunchHandle>, model: &Model) -> Analysis {
+    let all = launches.iter().map(|launch| &launch.summary);
+    let with_variant = all.clone().filter(|run| run.variant.is_some());
+    let summaries = LoadedAnalysis {
+        summary: summarise(Grouping::Cohort, all, model),
+        variants: summarise(Grouping::Variant, with_variant, model),
+        groups: groups(&launches),
+        ..LoadedAnalysis::default()
+    };
+    summaries.with_launches(launches)
 }
 
 /// Returns the groups that text, HTML and charts show: startups before navigations, and then the
 /// largest first. Launches with no duration are left out.
-pub(crate) fn groups(launches: &[LaunchHandle]) -> Vec<GroupSummary> {
+fn groups(launches: &[LaunchHandle]) -> Vec<GroupSummary> {
     let timed = (0..).zip(launches).filter_map(|(at, run)| Some((at, run.summary.duration_ns?)));
     let groups =
         Grouping::Variant.group(timed, |&(at, _)| RunKey::of_summary(&launches[at].summary));
@@ -52,16 +55,18 @@ pub(crate) fn sample(values_ms: Vec<f64>) -> Sample {
 
 fn summarise<'a>(
     grouping: Grouping,
-    launches: impl Iterator<Item = &'a LaunchHandle>,
+    launches: impl Iterator<Item = &'a LaunchSummary>,
     model: &Model,
 ) -> Vec<CohortSummary> {
-    let groups = grouping.group(launches.map(|run| &run.summary), |run| RunKey::of_summary(run));
+    let groups = grouping.group(launches, |run| RunKey::of_summary(run));
     groups.into_iter().map(|(key, runs)| summarise_group(key, &runs, model)).collect()
 }
 
 fn summarise_group(key: RunKey, launches: &[&LaunchSummary], model: &Model) -> CohortSummary {
     let of = |time: fn(&LaunchSummary) -> Option<Nanos>| {
-        distribution(launches.iter().filter_map(|run| time(run)))
+        let millis: Vec<_> =
+            launches.iter().filter_map(|run| time(run)).map(Nanos::millis).collect();
+        distribution(&millis, Nanos::from_millis)
     };
     let traced: Vec<_> = launches.iter().copied().filter(|run| !run.causes.is_empty()).collect();
     CohortSummary {
@@ -98,17 +103,12 @@ pub(crate) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
     (!mixed.is_empty()).then(|| Note::new(NoteId::MixedRedaction, message))
 }
 
-fn distribution(times: impl Iterator<Item = Nanos>) -> Option<Distribution> {
-    let mut millis: Vec<_> = times.map(Nanos::millis).collect();
-    millis.sort_by(f64::total_cmp);
-    let at = |part| quantile(&millis, part).map(Nanos::from_millis);
-    Some(Distribution {
-        count: millis.len(),
-        min_ns: at(0.0)?,
-        median_ns: at(0.5)?,
-        p90_ns: at(0.9)?,
-        max_ns: at(1.0)?,
-    })
+/// `to_nanos` converts from the unit of `times`.
+pub(super) fn distribution(times: &[f64], to_nanos: fn(f64) -> Nanos) -> Option<Distribution> {
+    let times = sorted(times);
+    let at = |part| quantile(&times, part).map(to_nanos);
+    let (min_ns, median_ns, p90_ns, max_ns) = (at(0.0)?, at(0.5)?, at(0.9)?, at(1.0)?);
+    Some(Distribution { count: times.len(), min_ns, median_ns, p90_ns, max_ns })
 }
 
 /// Returns one entry for each cause that occurs in any of the runs.
@@ -119,10 +119,8 @@ fn distinct_causes<'a>(runs: &[&'a LaunchSummary]) -> impl Iterator<Item = &'a C
 
 /// Returns each run's time for the cause `id`, which is zero if the run does not list it.
 fn millis(runs: &[&LaunchSummary], id: &str, time: impl Fn(&CauseTime) -> Nanos) -> Vec<f64> {
-    let of = |run: &&LaunchSummary| {
-        run.causes.iter().find(|it| &*it.id == id).map_or(0.0, |run| time(run).millis())
-    };
-    runs.iter().map(of).collect()
+    let causes = runs.iter().map(|run| run.causes.iter().find(|cause| &*cause.id == id));
+    causes.map(|cause| cause.map_or(0.0, |cause| time(cause).millis())).collect()
 }
 
 fn cause_medians(runs: &[&LaunchSummary], model: &Model) -> Vec<CauseMedian> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, GroupSummary, Input, Launch, LaunchHandle, Nanos, Note, Owner};
+use super::{Cohort, Input, Launch, LaunchHandle, Nanos, Note, Owner, Sample, TypicalStacks};
 
 /// The answer of `amsa analyze`. `L` is a launch or a handle to one.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ pub struct AnalysisOf<L> {
     /// One row for each build or benchmark, for the rows of `summary` that have several.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<CohortSummary>,
-    /// Read these through [`Analysis::groups`].
+    /// Renderings read these through `Analysis::groups`.
     #[serde(skip)]
     pub groups: Vec<GroupSummary>,
     /// The rows of the summary table. It is empty unless that table was requested.
@@ -108,6 +108,17 @@ pub struct Distribution {
     pub median_ns: Nanos,
     pub p90_ns: Nanos,
     pub max_ns: Nanos,
+}
+
+/// What the analysis computed for one group. Launches are indexes into its `launches`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct GroupSummary {
+    pub members: Vec<usize>,
+    /// The launch with the median duration, or the faster of the two nearest to it.
+    pub typical: usize,
+    pub durations: Sample,
+    /// None unless a flame graph of this group was requested.
+    pub stacks: Option<TypicalStacks>,
 }
 
 /// The statistics of one time or one phase within a cohort.

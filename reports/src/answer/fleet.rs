@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
+use strum::VariantArray;
 
 use super::{Cohort, Nanos, Note, words};
 
 words! {
     /// What a fleet's launches can be grouped by.
+    #[derive(VariantArray)]
     GroupKey {
         Device = "device",
         Version = "version",
@@ -23,17 +25,7 @@ words! {
 }
 
 impl GroupKey {
-    pub const ALL: [Self; 9] = [
-        Self::Device,
-        Self::Version,
-        Self::Api,
-        Self::Fingerprint,
-        Self::Package,
-        Self::Type,
-        Self::Component,
-        Self::Compiled,
-        Self::Debuggable,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     /// Returns false for the keys that every cohort already includes.
     pub(crate) fn splits_a_cohort(self) -> bool {

@@ -2,18 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Analysis, Cohort, CohortSummary, LaunchHandle, LaunchSummary, Sample, TypicalStacks};
-
-/// What the analysis computed for one group. Launches are indexes into its `launches`.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct GroupSummary {
-    pub members: Vec<usize>,
-    /// The launch with the median duration, or the faster of the two nearest to it.
-    pub typical: usize,
-    pub durations: Sample,
-    /// None unless a flame graph of this group was requested.
-    pub stacks: Option<TypicalStacks>,
-}
+use super::{Analysis, Cohort, CohortSummary, GroupSummary, LaunchHandle, LaunchSummary};
 
 /// A group together with its launches, all of which have a duration.
 pub struct RunGroup<'g> {
@@ -22,10 +11,10 @@ pub struct RunGroup<'g> {
     pub variant: Option<&'g str>,
     pub launches: Vec<&'g LaunchHandle>,
     pub summary: &'g GroupSummary,
-    typical: &'g LaunchHandle,
+    pub typical: &'g LaunchHandle,
 }
 
-impl<'g> RunGroup<'g> {
+impl RunGroup<'_> {
     /// Such as "com.example.notes, cold start (candidate)".
     pub fn label(&self) -> String {
         format!("{}, {}", self.cohort.app(), self.kind())
@@ -40,17 +29,11 @@ impl<'g> RunGroup<'g> {
     pub fn title(&self) -> String {
         with_variant(self.cohort.title(), self.variant)
     }
-
-    pub fn typical(&self) -> Option<&'g LaunchHandle> {
-        Some(self.typical)
-    }
 }
 
 pub fn with_variant(text: String, variant: Option<&str>) -> String {
-    match variant {
-        Some(variant) => format!("{text} ({variant})"),
-        None => text,
-    }
+    let Some(variant) = variant else { return text };
+    format!("{text} ({variant})")
 }
 
 impl LaunchSummary {

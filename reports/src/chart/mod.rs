@@ -55,8 +55,12 @@ pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
             group.push(runs::of(cohort)?);
         }
         group.extend(analysis.summary_of(cohort).and_then(|it| causes::of(cohort, it)));
-        if let Some(typical) = cohort.typical().filter(is_divided) {
-            group.push(waterfall::of(typical.load()?, cohort.variant, cohort.launches.len()));
+        if is_divided(&cohort.typical) {
+            group.push(waterfall::of(
+                cohort.typical.load()?,
+                cohort.variant,
+                cohort.launches.len(),
+            ));
         }
         groups.push(group);
     }

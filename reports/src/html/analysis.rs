@@ -134,7 +134,7 @@ fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
                 summary(analysis)
             });
             for group in analysis.groups().iter().take(MOST_TYPICAL) {
-                let Some(listed) = group.typical() else { continue };
+                let listed = group.typical;
                 let Some(position) = analysis.launches.element_offset(listed) else { continue };
                 let typical = listed.load()?;
                 let in_timeline = timelines.links(position, &typical);

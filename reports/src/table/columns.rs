@@ -1,20 +1,30 @@
-//! Defines the columns of the tables of launches, phases, causes and summaries.
+//! Defines the columns of every table.
 
 use polars::prelude::*;
 
-use super::rows::LaunchRow;
 use super::schema::SCHEMA;
-use crate::answer::{Breakdown, Cause, MetricSummary, Nanos, Phase};
+use crate::answer::{
+    Breakdown, Cause, Fleet, FleetGroup, Input, Launch, MetricSummary, Nanos, Percentiles, Phase,
+};
+
+const TOP_CAUSES: usize = 3;
+
+pub(super) struct LaunchRow<'a> {
+    pub launch: Launch,
+    /// The launch's number within its input, which does not depend on how inputs are sharded.
+    pub number: i64,
+    pub input: Option<&'a Input>,
+}
 
 /// Builds a frame column by column. A column's type never depends on its values, so every shard
 /// has the same schema.
-pub(super) struct Columns<R> {
+struct Columns<R> {
     rows: Vec<R>,
     columns: Vec<Column>,
 }
 
 impl<R: Copy> Columns<R> {
-    pub fn of(rows: impl IntoIterator<Item = R>) -> Self {
+    fn of(rows: impl IntoIterator<Item = R>) -> Self {
         let rows: Vec<_> = rows.into_iter().collect();
         Self { columns: vec![Column::new("schema".into(), vec![SCHEMA; rows.len()])], rows }
     }
@@ -28,19 +38,19 @@ impl<R: Copy> Columns<R> {
         self
     }
 
-    pub fn text<T: ToString>(self, name: &str, value: impl Fn(R) -> Option<T>) -> Self {
+    fn text<T: ToString>(self, name: &str, value: impl Fn(R) -> Option<T>) -> Self {
         self.push::<String>(name, &|row| value(row).map(|text| text.to_string()))
     }
 
-    pub fn number(self, name: &str, value: impl Fn(R) -> Option<i64>) -> Self {
+    fn number(self, name: &str, value: impl Fn(R) -> Option<i64>) -> Self {
         self.push::<i64>(name, &value)
     }
 
-    pub fn flag(self, name: &str, value: impl Fn(R) -> Option<bool>) -> Self {
+    fn flag(self, name: &str, value: impl Fn(R) -> Option<bool>) -> Self {
         self.push::<bool>(name, &value)
     }
 
-    pub fn time(self, name: &str, value: impl Fn(R) -> Option<Nanos>) -> Self {
+    fn time(self, name: &str, value: impl Fn(R) -> Option<Nanos>) -> Self {
         self.number(name, |row| value(row).map(|time| time.0))
     }
 
@@ -63,7 +73,7 @@ impl<R: Copy> Columns<R> {
             .time("binder_ns", |row| Some(of(row)?.binder?.duration_ns))
     }
 
-    pub fn finish(self) -> PolarsResult<DataFrame> {
+    fn finish(self) -> PolarsResult<DataFrame> {
         DataFrame::new(self.rows.len(), self.columns)
     }
 }
@@ -148,4 +158,47 @@ pub(super) fn summary(rows: &[MetricSummary]) -> PolarsResult<DataFrame> {
         .time("mean_ns", |row| Some(row.mean_ns))
         .time("deviation_ns", |row| row.deviation_ns)
         .finish()
+}
+
+pub(super) fn fleet(fleet: &Fleet) -> PolarsResult<DataFrame> {
+    let mut table = Columns::of(&fleet.groups);
+    for key in fleet.by.iter().filter(|key| key.splits_a_cohort()) {
+        table = table.text(key.as_str(), |group| group.keys.get(key));
+    }
+    let count = |count: usize| i64::try_from(count).ok();
+    table = table
+        .text("package", |group| Some(group.cohort.package.as_deref().unwrap_or("unknown")))
+        .text("process", |group| group.cohort.process.as_ref())
+        .text("type", |group| Some(group.cohort.start_type))
+        .flag("in_app", |group| Some(group.cohort.in_app))
+        .flag("redacted", |group| Some(group.redacted))
+        .number("count", |group| count(group.count))
+        .number("not_displayed", |group| count(group.not_displayed))
+        .number("crashed", |group| count(group.crashed))
+        .number("anr", |group| count(group.anr))
+        .number("unfinished", |group| count(group.unfinished));
+    type Times = fn(&FleetGroup) -> Option<Percentiles>;
+    let metrics: [(_, Times); 3] = [
+        ("duration", |group| group.duration),
+        ("ttid", |group| group.ttid),
+        ("ttfd", |group| group.ttfd),
+    ];
+    for (name, of) in metrics {
+        table = table
+            .number(&format!("{name}_count"), |group| {
+                count(of(group).map_or(0, |times| times.count))
+            })
+            .time(&format!("{name}_median_ns"), |group| Some(of(group)?.median_ns))
+            .time(&format!("{name}_p90_ns"), |group| Some(of(group)?.p90_ns))
+            .time(&format!("{name}_p99_ns"), |group| Some(of(group)?.p99_ns));
+    }
+    table = table.number("runs_with_causes", |group| count(group.runs_with_causes));
+    for at in 0..TOP_CAUSES {
+        table = table
+            .text(&format!("cause_{}", at + 1), |group| Some(&group.causes.get(at)?.id))
+            .time(&format!("cause_{}_mean_ns", at + 1), |group| {
+                Some(group.causes.get(at)?.mean_ns)
+            });
+    }
+    table.finish()
 }

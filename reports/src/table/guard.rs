@@ -28,3 +28,16 @@ pub fn is_panic_caught() -> bool {
     thread::current().name().is_some_and(|name| name.starts_with("polars-"))
         && matches!(READING.try_lock(), Err(TryLockError::WouldBlock))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_panic_during_a_read_is_caught() {
+        assert!(matches!(catch_damage::<()>(|| panic!()), Err(TableError::Damaged)));
+        assert!(catch_damage(|| Ok(is_panic_caught())).unwrap());
+        assert!(!catch_damage(|| Ok(thread::spawn(is_panic_caught).join().unwrap())).unwrap());
+        assert!(!is_panic_caught());
+    }
+}

@@ -1,4 +1,4 @@
-//! Reads the table of launches back.
+//! Reads a Parquet table of launches back into an analysis.
 
 use std::collections::BTreeSet;
 use std::io::Cursor;
@@ -6,10 +6,9 @@ use std::io::Cursor;
 use polars::prelude::*;
 use serde::de::DeserializeOwned;
 
-use super::checksum::{self, Checksum};
 use super::error::TableError;
 use super::schema::{INPUT_JSON, LAUNCH_JSON, REST_JSON, SCHEMA};
-use super::{guard, size_limits};
+use super::{checksum, guard, size_limits};
 use crate::answer::{Launch, LoadedAnalysis};
 
 const WANTED: [&str; 3] = ["schema", LAUNCH_JSON, INPUT_JSON];
@@ -20,40 +19,42 @@ const BYTES_PER_ROW: u64 = size_of::<Launch>() as u64;
 /// Reads the launches and the inputs from a Parquet table of launches. If another engine has
 /// rewritten the file, it may expand to at most `most_bytes`.
 pub fn read(file: &[u8], most_bytes: u64) -> Result<LoadedAnalysis, TableError> {
-    let is_original = match checksum::check(file) {
-        Checksum::Broken => return Err(TableError::Damaged),
-        checksum => checksum == Checksum::Intact,
-    };
-    let most_bytes = if is_original { u64::MAX } else { most_bytes };
-    if !is_original
-        && size_limits::expanded_size(file, &WANTED, BYTES_PER_ROW).ok_or(TableError::Damaged)?
-            > most_bytes
-    {
-        return Err(TableError::TooLarge(most_bytes));
+    let is_original = checksum::verify(file)?;
+    if !is_original {
+        size_limits::check(file, &WANTED, BYTES_PER_ROW, most_bytes)?;
     }
-    guard::catch_damage(|| read_launches(file, is_original, most_bytes))
+    guard::catch_damage(|| {
+        let present = ParquetReader::new(Cursor::new(file)).schema()?;
+        if !WANTED.iter().all(|name| present.contains(name)) {
+            return Err(if is_original { TableError::Derived } else { TableError::NotLaunches });
+        }
+        let (frame, rest) = read_columns(file, &WANTED, is_original)?;
+        parse_launches(&frame, rest, if is_original { u64::MAX } else { most_bytes })
+    })
 }
 
-fn read_launches(
+/// Returns these columns, and the analysis without its launches if the file is as amsa wrote it.
+pub(super) fn read_columns(
     file: &[u8],
+    columns: &[&str],
     is_original: bool,
-    most_bytes: u64,
-) -> Result<LoadedAnalysis, TableError> {
+) -> Result<(DataFrame, Option<LoadedAnalysis>), TableError> {
     let mut reader = ParquetReader::new(Cursor::new(file));
-    let present = reader.schema()?;
-    if !WANTED.iter().all(|name| present.contains(name)) {
-        return Err(if is_original { TableError::Derived } else { TableError::NotLaunches });
-    }
     // A tool that filtered or merged the rows may have copied metadata that no longer fits them.
     let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
     let rest = pairs.find(|pair| is_original && pair.key == REST_JSON);
     let rest = rest.and_then(|pair| pair.value.as_deref()).map(parse).transpose()?;
-    let frame = reader.with_columns(Some(WANTED.map(str::to_owned).into())).finish()?;
-    if let Some(newer) =
-        frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
-    {
-        return Err(TableError::Newer(newer));
-    }
+    let frame =
+        reader.with_columns(Some(columns.iter().map(|&name| name.into()).collect())).finish()?;
+    let newer = frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA);
+    newer.map_or(Ok((frame, rest)), |newer| Err(TableError::Newer(newer)))
+}
+
+fn parse_launches(
+    frame: &DataFrame,
+    rest: Option<LoadedAnalysis>,
+    most_bytes: u64,
+) -> Result<LoadedAnalysis, TableError> {
     let texts = frame.column(LAUNCH_JSON)?.str()?;
     // A dictionary lets any number of rows share one text.
     if texts.iter().flatten().map(|text| text.len() as u64).sum::<u64>() > most_bytes {

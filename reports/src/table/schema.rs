@@ -1,7 +1,7 @@
 //! Defines the schema version and the names that the writer and the readers share.
 
 /// The value of every table's `schema` column.
-pub const SCHEMA: i32 = 1;
+pub(super) const SCHEMA: i32 = 1;
 
 /// The columns that hold a whole launch and its input as JSON, so that a Parquet file loses nothing.
 pub(super) const LAUNCH_JSON: &str = "launch_json";

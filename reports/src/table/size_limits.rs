@@ -3,24 +3,43 @@
 //! Polars allocates whatever they claim, and a failed allocation aborts the process. A file that
 //! another engine wrote has no checksum to reveal damage, so these checks run first.
 
+use std::ops::Range;
+
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{ColumnMetaData, FileMetaData, PageHeader};
 
-use super::footer;
+use super::error::TableError;
 
 /// Thrift's reader charges several bytes for each field and element, and a file needs only one.
 const CHARGE_PER_BYTE: usize = 16;
 
+/// Returns the position of the footer, which is followed by its length and "PAR1".
+pub(super) fn footer_range(file: &[u8]) -> Option<Range<usize>> {
+    let (body, &[a, b, c, d, ..]) = file.split_last_chunk::<8>()?;
+    Some(body.len().checked_sub(u32::from_le_bytes([a, b, c, d]) as usize)?..body.len())
+}
+
+/// Fails if these columns are damaged, or would expand to more than `most_bytes`.
+pub(super) fn check(
+    file: &[u8],
+    columns: &[&str],
+    bytes_per_row: u64,
+    most_bytes: u64,
+) -> Result<(), TableError> {
+    let size = expanded_size(file, columns, bytes_per_row).ok_or(TableError::Damaged)?;
+    if size > most_bytes { Err(TableError::TooLarge(most_bytes)) } else { Ok(()) }
+}
+
 /// Returns the names in the file's schema, or None if its footer is damaged.
 pub(super) fn column_names(file: &[u8]) -> Option<Vec<String>> {
-    let mut footer = &file[footer::range(file)?];
+    let mut footer = &file[footer_range(file)?];
     let metadata = FileMetaData::read_from_in_protocol(&mut thrift(&mut footer)).ok()?;
     Some(metadata.schema.into_iter().skip(1).map(|field| field.name).collect())
 }
 
 /// Returns the decompressed size of these columns, or None if a length or a count is impossible.
 pub(super) fn expanded_size(file: &[u8], columns: &[&str], bytes_per_row: u64) -> Option<u64> {
-    let footer = footer::range(file)?;
+    let footer = footer_range(file)?;
     let body = &file[..footer.end];
     let FileMetaData { row_groups, num_rows, schema, .. } =
         FileMetaData::read_from_in_protocol(&mut thrift(&mut &file[footer])).ok()?;

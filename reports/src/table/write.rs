@@ -1,89 +1,93 @@
 //! Writes each table as CSV or Parquet.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::io;
 
 use polars::prelude::*;
 
+use super::checksum;
+use super::columns::{self, LaunchRow};
 use super::error::TableError;
-use super::rows::{self, LaunchRow};
 use super::schema::{CAUSES_JSON, INPUT_JSON, LAUNCH_JSON, REST_JSON};
-use super::{checksum, columns};
-use crate::answer::{Analysis, LoadedAnalysis};
+use crate::answer::{Analysis, Fleet, LoadedAnalysis};
 use crate::text::printable;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The most launches in memory at once, and the size of a Parquet row group.
+const BATCH: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum TableKind {
     Launches,
     Phases,
-    Summary,
     Causes,
+    Summary,
 }
 
 impl TableKind {
     pub const ALL: [Self; 4] = [Self::Launches, Self::Phases, Self::Causes, Self::Summary];
 
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Launches => "launches",
-            Self::Phases => "phases",
-            Self::Causes => "causes",
-            Self::Summary => "summary",
-        }
-    }
-
-    /// Calls `take` with each part of the table and the launches that the part was made from.
-    fn in_parts(
-        self,
-        analysis: &Analysis,
-        mut take: impl FnMut(DataFrame, &[LaunchRow<'_>]) -> Result<(), TableError>,
-    ) -> Result<(), TableError> {
-        let frame_of = match self {
-            Self::Launches => columns::launches,
-            Self::Phases => columns::phases,
-            Self::Causes => columns::causes,
-            Self::Summary => return take(columns::summary(&analysis.metrics)?, &[]),
-        };
-        rows::batches(analysis).try_for_each(|rows| {
-            let rows = rows?;
-            take(frame_of(&rows)?, &rows)
-        })
+        self.into()
     }
 
     pub fn csv(self, analysis: &Analysis) -> Result<Vec<u8>, TableError> {
         let mut file = Vec::new();
-        self.in_parts(analysis, |frame, _| append_csv(&mut file, &frame))?;
+        for rows in self.batches(analysis) {
+            append_csv(&mut file, &self.frame(analysis, &rows?)?)?;
+        }
         Ok(file)
     }
 
     pub fn parquet(self, analysis: &Analysis) -> Result<Vec<u8>, TableError> {
+        let frame = |rows: &[LaunchRow<'_>]| {
+            let frame = self.frame(analysis, rows)?;
+            if self == Self::Launches { with_json(frame, rows) } else { Ok(frame) }
+        };
         let metadata = (self == Self::Launches).then(|| rest_of(analysis)).transpose()?;
         let mut file = Vec::new();
-        // The writer needs the schema, which comes with the first part.
-        let mut unopened = Some(ParquetWriter::new(&mut file).with_key_value_metadata(metadata));
-        let mut writer = None;
-        self.in_parts(analysis, |mut frame, rows| {
-            if self == Self::Launches {
-                add_json(&mut frame, rows)?;
-            }
-            if let Some(unopened) = unopened.take() {
-                writer = Some(unopened.batched(frame.schema())?);
-            }
-            Ok(writer.iter_mut().try_for_each(|writer| writer.write_batch(frame.rechunk_mut()))?)
-        })?;
-        writer.map(|writer| writer.finish()).transpose()?;
-        drop(unopened);
+        let writer = ParquetWriter::new(&mut file).with_key_value_metadata(metadata);
+        let mut writer = writer.batched(frame(&[])?.schema())?;
+        for rows in self.batches(analysis) {
+            writer.write_batch(frame(&rows?)?.rechunk_mut())?;
+        }
+        writer.finish()?;
         checksum::add(&mut file);
         Ok(file)
     }
+
+    fn frame(self, analysis: &Analysis, rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
+        match self {
+            Self::Launches => columns::launches(rows),
+            Self::Phases => columns::phases(rows),
+            Self::Causes => columns::causes(rows),
+            Self::Summary => columns::summary(&analysis.metrics),
+        }
+    }
+
+    /// Loads the launches that the table needs. There is always a first batch, even if it is empty.
+    fn batches(self, analysis: &Analysis) -> impl Iterator<Item = io::Result<Vec<LaunchRow<'_>>>> {
+        let launches = if self == Self::Summary { &[] } else { &analysis.launches[..] };
+        let inputs: HashMap<_, _> = analysis.inputs.iter().map(|it| (&it.name, it)).collect();
+        let by_input = launches.chunk_by(|a, b| a.summary.input == b.summary.input);
+        let mut rows = by_input.flat_map(|runs| (1..).zip(runs)).map(move |(number, run)| {
+            let input = inputs.get(&run.summary.input).copied();
+            Ok(LaunchRow { launch: run.load()?, number, input })
+        });
+        (0..launches.len().div_ceil(BATCH).max(1)).map(move |_| rows.by_ref().take(BATCH).collect())
+    }
+}
+
+pub fn fleet_csv(fleet: &Fleet) -> Result<Vec<u8>, TableError> {
+    let mut file = Vec::new();
+    append_csv(&mut file, &columns::fleet(fleet)?)?;
+    Ok(file)
 }
 
 /// Appends the rows, after a header if the file is empty.
-pub(super) fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), TableError> {
+fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), TableError> {
     let columns = frame.columns().iter().map(|column| match column.str() {
-        Ok(texts) => Column::new(
-            column.name().clone(),
-            texts.iter().map(|text| text.map(escape)).collect::<Vec<_>>(),
-        ),
+        Ok(texts) => texts.apply_values(|text| escape(text).into()).into_column(),
         Err(_) => column.clone(),
     });
     let mut frame = DataFrame::new(frame.height(), columns.collect())?;
@@ -97,7 +101,7 @@ fn rest_of(analysis: &Analysis) -> Result<KeyValueMetadata, TableError> {
     Ok(KeyValueMetadata::from_static(vec![(REST_JSON.to_owned(), serde_json::to_string(&rest)?)]))
 }
 
-fn add_json(frame: &mut DataFrame, rows: &[LaunchRow<'_>]) -> Result<(), TableError> {
+fn with_json(mut frame: DataFrame, rows: &[LaunchRow<'_>]) -> Result<DataFrame, TableError> {
     let launches = rows.iter().map(|row| serde_json::to_string(&row.launch));
     let inputs = rows.iter().map(|row| row.input.map(serde_json::to_string).transpose());
     frame.with_column(Column::new(LAUNCH_JSON.into(), launches.collect::<Result<Vec<_>, _>>()?))?;
@@ -109,7 +113,7 @@ fn add_json(frame: &mut DataFrame, rows: &[LaunchRow<'_>]) -> Result<(), TableEr
     });
     let causes = causes.map(Option::transpose).collect::<Result<Vec<_>, _>>()?;
     frame.with_column(Column::new(CAUSES_JSON.into(), causes))?;
-    Ok(())
+    Ok(frame)
 }
 
 /// Escapes text that a spreadsheet would run as a formula, or a terminal as a control sequence.

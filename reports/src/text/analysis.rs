@@ -99,7 +99,7 @@ fn many_traced(
     }
     let mut shown = Vec::new();
     for group in analysis.groups().into_iter().take(MOST_TYPICAL) {
-        let Some(typical) = group.typical() else { continue };
+        let typical = group.typical;
         page.line(FAINT, format_args!("The {} closest to the median:", group.kind()));
         launch::write(page, &typical.load()?, Verbosity::Normal, InputName::Shown);
         shown.push(typical);

@@ -78,7 +78,7 @@ fn by_priority(analysis: &Analysis) -> Vec<(usize, &'static str)> {
         let slowest = group.launches.iter().copied().max_by_key(|it| it.summary.duration_ns);
         ranks.extend(slowest.and_then(position).map(|it| (it, (2, order, "Slowest "))));
         let word = if is_several { "Typical " } else { "" };
-        ranks.extend(group.typical().and_then(position).map(|it| (it, (0, order, word))));
+        ranks.extend(position(group.typical).map(|it| (it, (0, order, word))));
     }
     // Typical launches of many groups must not crowd out the slowest launch overall.
     let slowest =

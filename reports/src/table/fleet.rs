@@ -1,16 +1,14 @@
 //! Reads the narrow columns of one Parquet file: a shard, or a part of the Spark job's data set.
 
 use std::collections::BTreeMap;
-use std::io::Cursor;
 
 use polars::prelude::*;
 
+use super::error::TableError;
+use super::read::read_columns;
+use super::schema::CAUSES_JSON;
+use super::{checksum, guard, size_limits};
 use crate::answer::{Cohort, GroupKey, Input, KeyValue, Nanos, Outcome, StartType};
-use crate::json;
-use crate::table::checksum::{self, Checksum};
-use crate::table::error::TableError;
-use crate::table::schema::{CAUSES_JSON, REST_JSON, SCHEMA};
-use crate::table::{guard, size_limits};
 use crate::wording::shortened;
 
 const REQUIRED: [&str; 6] = ["schema", "package", "type", "outcome", "duration_ns", "ttid_ns"];
@@ -27,11 +25,8 @@ const LONGEST_NAME: usize = 300;
 
 pub enum FleetRow {
     Launch(FleetLaunch),
-    /// A row of the Spark job's table of errors.
-    Problem {
-        problem: String,
-        input: String,
-    },
+    /// The problem and the input of a row in the Spark job's table of errors.
+    Problem(String, String),
     /// A shard has no table of errors, but its metadata lists its inputs.
     Input(Input),
 }
@@ -54,10 +49,7 @@ pub fn read_rows(
     most_bytes: u64,
     visit: &mut (dyn FnMut(FleetRow) + Send),
 ) -> Result<(), TableError> {
-    let is_original = match checksum::check_before_footer(file) {
-        Checksum::Broken => return Err(TableError::Damaged),
-        checksum => checksum == Checksum::Intact,
-    };
+    let is_original = checksum::is_present(file) && checksum::verify(file)?;
     let present = size_limits::column_names(file).ok_or(TableError::Damaged)?;
     let has = |name: &&str| present.iter().any(|column| column == name);
     if !REQUIRED.iter().all(has) {
@@ -71,21 +63,12 @@ pub fn read_rows(
     wanted.sort_unstable();
     wanted.dedup();
     if !is_original {
-        let row = BYTES_PER_VALUE * wanted.len() as u64;
-        if size_limits::expanded_size(file, &wanted, row).ok_or(TableError::Damaged)? > most_bytes {
-            return Err(TableError::TooLarge(most_bytes));
-        }
+        size_limits::check(file, &wanted, BYTES_PER_VALUE * wanted.len() as u64, most_bytes)?;
     }
     guard::catch_damage(|| {
-        let mut reader = ParquetReader::new(Cursor::new(file));
-        let mut pairs = reader.get_metadata()?.key_value_metadata().iter().flatten();
-        let rest = pairs.find(|pair| is_original && pair.key == REST_JSON);
-        if let Some(rest) = rest.and_then(|pair| pair.value.as_deref()) {
-            let inputs = json::read_analysis(rest.as_bytes())?.inputs;
-            inputs.into_iter().for_each(|input| visit(FleetRow::Input(input)));
-        }
-        let columns = wanted.iter().map(|&name| name.to_owned()).collect();
-        visit_rows(reader.with_columns(Some(columns)).finish()?.rechunk_mut(), by, visit)
+        let (mut frame, rest) = read_columns(file, &wanted, is_original)?;
+        rest.into_iter().flat_map(|rest| rest.inputs).map(FleetRow::Input).for_each(&mut *visit);
+        visit_rows(frame.rechunk_mut(), by, visit)
     })
 }
 
@@ -98,19 +81,14 @@ fn column_of(key: GroupKey) -> &'static str {
     }
 }
 
-fn visit_rows(
-    frame: &DataFrame,
+fn visit_rows<'f>(
+    frame: &'f DataFrame,
     by: &[GroupKey],
     visit: &mut dyn FnMut(FleetRow),
 ) -> Result<(), TableError> {
     let column = |name: &str| frame.column(name).ok();
     let texts = |name| column(name).map(Column::str).transpose();
     let flags = |name| column(name).map(Column::bool).transpose();
-    if let Some(newer) =
-        frame.column("schema")?.i32()?.iter().flatten().find(|&schema| schema > SCHEMA)
-    {
-        return Err(TableError::Newer(newer));
-    }
     let (package, process, start_type) = (texts("package")?, texts("process")?, texts("type")?);
     let (outcome, causes, cause) = (texts("outcome")?, texts(CAUSES_JSON)?, texts("cause")?);
     let (problem, input) = (texts("problem")?, texts("input")?);
@@ -119,38 +97,38 @@ fn visit_rows(
     let times = [numbers("duration_ns")?, numbers("ttid_ns")?, numbers("ttfd_ns")?];
     let keys: Vec<_> = by.iter().map(|&key| column(column_of(key))).collect();
     for row in 0..frame.height() {
-        let name = |column| text(column, row).map(|text| shortened(text, LONGEST_NAME));
-        let flag =
-            |column: Option<&BooleanChunked>| column.and_then(|flags| flags.get(row)) == Some(true);
+        let text = |column: Option<&'f StringChunked>| column?.get(row);
+        let name = |column| text(column).map(short);
+        let flag = |column: Option<&BooleanChunked>| column?.get(row);
         if let Some(problem) = name(problem) {
-            visit(FleetRow::Problem { problem, input: name(input).unwrap_or_default() });
+            visit(FleetRow::Problem(problem, name(input).unwrap_or_default()));
             continue;
         }
-        if text(cause, row).is_some() {
+        if text(cause).is_some() {
             continue;
         }
-        let start_type = text(start_type, row).and_then(StartType::named);
-        let start_type = start_type.unwrap_or(StartType::Unknown);
-        let cohort = Cohort::new(name(package), name(process), flag(in_app), start_type);
+        let start_type = text(start_type).and_then(StartType::named).unwrap_or_default();
+        let cohort =
+            Cohort::new(name(package), name(process), flag(in_app) == Some(true), start_type);
         let keys = keys.iter().map(|column| {
             column.map_or(Ok(KeyValue::Unknown), |column| column.get(row).map(key_value))
         });
-        let causes = text(causes, row).map(serde_json::from_str::<BTreeMap<String, Nanos>>);
+        let causes = text(causes).map(serde_json::from_str::<BTreeMap<String, Nanos>>);
         let causes = causes.transpose().map_err(|_| TableError::Damaged)?.into_iter().flatten();
         visit(FleetRow::Launch(FleetLaunch {
             cohort,
-            redacted: flag(redacted),
+            redacted: flag(redacted) == Some(true),
             keys: keys.collect::<PolarsResult<_>>()?,
-            outcome: text(outcome, row).and_then(Outcome::named).unwrap_or_default(),
+            outcome: text(outcome).and_then(Outcome::named).unwrap_or_default(),
             times: times.map(|column| column?.get(row).map(Nanos)),
-            causes: causes.map(|(id, time)| (shortened(&id, LONGEST_NAME), time)).collect(),
+            causes: causes.map(|(id, time)| (short(&id), time)).collect(),
         }));
     }
     Ok(())
 }
 
-fn text(column: Option<&StringChunked>, row: usize) -> Option<&str> {
-    column?.get(row)
+fn short(text: &str) -> String {
+    shortened(text, LONGEST_NAME)
 }
 
 fn key_value(cell: AnyValue<'_>) -> KeyValue {
@@ -159,8 +137,6 @@ fn key_value(cell: AnyValue<'_>) -> KeyValue {
         AnyValue::Int32(number) => KeyValue::Number(number.into()),
         AnyValue::Int64(number) => KeyValue::Number(number),
         // Polars has two variants for text, and uses the other one in a table of one row.
-        _ => cell
-            .get_str()
-            .map_or(KeyValue::Unknown, |text| KeyValue::Text(shortened(text, LONGEST_NAME))),
+        _ => cell.get_str().map(short).map_or(KeyValue::Unknown, KeyValue::Text),
     }
 }
