@@ -6,7 +6,6 @@
 
 mod explain;
 mod rules;
-mod subject;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -15,9 +14,8 @@ use amsa_reports::answer::{Conformance, StepStatus, Verdict};
 use amsa_reports::text::counted;
 
 use crate::evidence::Sighting;
-use crate::launch::LaunchRecord;
+use crate::launch::{CaptureCoverage, LaunchRecord};
 use crate::model::{ApiRange, Model, Source};
-use subject::LaunchUnderCheck;
 
 /// A launch is unverifiable unless at least this many orders are seen to hold.
 const MIN_ORDERS: usize = 2;
@@ -30,6 +28,30 @@ pub(crate) enum Depth {
     EveryStep,
 }
 
+/// A launch, with the model and the API levels that it is checked against.
+struct LaunchUnderCheck<'a> {
+    model: &'a Model,
+    launch: &'a LaunchRecord,
+    api: ApiRange,
+}
+
+/// A launch's evidence from one capture. Times and lines are comparable only within a capture.
+#[derive(Clone, Copy)]
+struct CaptureView<'a> {
+    coverage: &'a CaptureCoverage,
+    sightings: &'a [Sighting],
+}
+
+impl<'a> LaunchUnderCheck<'a> {
+    fn captures(&self) -> impl Iterator<Item = CaptureView<'a>> {
+        let launch = self.launch;
+        launch.coverage.iter().map(|coverage| CaptureView {
+            coverage,
+            sightings: &launch.sightings[coverage.sightings.clone()],
+        })
+    }
+}
+
 pub(crate) fn launch(
     model: &Model,
     launch: &LaunchRecord,
@@ -38,11 +60,8 @@ pub(crate) fn launch(
 ) -> Conformance {
     let stated =
         api_level.or_else(|| launch.coverage.iter().find_map(|coverage| coverage.api_level));
-    let subject = LaunchUnderCheck {
-        model,
-        launch,
-        api: stated.map_or_else(|| infer_api(&launch.sightings), ApiRange::exactly),
-    };
+    let api = stated.map_or_else(|| infer_api(&launch.sightings), ApiRange::exactly);
+    let subject = LaunchUnderCheck { model, launch, api };
     let walk = walk::along(&subject);
     let results = rules::apply(&subject, &walk);
     let observed = walk.iter().filter(|step| step.status == StepStatus::Observed).count();
@@ -77,7 +96,7 @@ pub(crate) fn launch(
     Conformance {
         verdict,
         summary,
-        api: (subject.api != ApiRange::ANY).then(|| subject.api.to_string()),
+        api: subject.api.label(),
         stopped: explain::where_it_stopped(&subject, &walk),
         detours: explain::detours(&subject),
         violations: results.violations,

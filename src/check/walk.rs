@@ -1,33 +1,29 @@
 //! Walks the call chain for one launch, and decides the status of each step from the evidence.
 
+use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
-use super::subject::{CaptureView, LaunchUnderCheck};
+use super::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, Sightings, ToNanos};
-use crate::model::{EvidenceSpec, Field, Role, Source, Step};
+use crate::model::{EvidenceSpec, Field, Pattern, Role, Source, Step};
 
 /// A step of the chain, and its status in one launch.
 pub(super) struct StepState<'a> {
     pub step: &'a Step,
     pub status: StepStatus,
-    reason: StatusReason,
+    reason: Option<StatusReason>,
     /// The step's first sighting, with its index in the launch's sightings.
     pub sighting: Option<(usize, &'a Sighting)>,
 }
 
+/// Why a step was not observed.
 #[derive(Clone, Copy, PartialEq)]
 enum StatusReason {
-    Seen,
     OtherStartType,
-    OtherEntryPoint,
-    Implied,
-    EntryPointUnknown,
-    NoMarker,
     NotRecorded,
-    NotNeeded,
-    CaptureEnded,
-    NotReached,
+    /// The launch got past the step, and the step's source was being recorded.
     Absent,
+    Other(&'static str),
 }
 
 pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
@@ -35,8 +31,7 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
     let states = subject.model.chain().filter_map(|step| {
         let sighting =
             launch.sightings.iter().enumerate().find(|(_, it)| it.row.step.id == step.id);
-        let state =
-            StepState { step, status: StepStatus::Observed, reason: StatusReason::Seen, sighting };
+        let state = StepState { step, status: StepStatus::Observed, reason: None, sighting };
         (sighting.is_some() || step.api.overlaps(subject.api)).then_some(state)
     });
     let mut states: Vec<_> = states.collect();
@@ -44,57 +39,51 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
         Outcome::Displayed => states.len(),
         _ => last_reached(&states).unwrap_or(0),
     };
-    let is_implied = |step: &Step| {
-        !step.implied_by.is_empty()
-            && launch.sightings.with_role(Role::Start).next().is_some_and(|start| {
-                step.implied_by.iter().all(|(field, wanted)| {
-                    let value = Field::named(field).and_then(|field| start.get(field));
-                    value.is_some_and(|value| wanted.matches(value))
-                })
-            })
+    let start = launch.sightings.with_role(Role::Start).next();
+    let start_matches = |(field, wanted): (&String, &Pattern)| {
+        Field::named(field).and_then(|field| start?.get(field)).is_some_and(|it| wanted.matches(it))
     };
+    let is_implied =
+        |step: &Step| !step.implied_by.is_empty() && step.implied_by.iter().all(start_matches);
     let is_entry_point_known = states
         .iter()
         .any(|state| state.step.way_in && (state.sighting.is_some() || is_implied(state.step)));
 
-    for (index, state) in
-        states.iter_mut().enumerate().filter(|(_, state)| state.sighting.is_none())
-    {
-        let step = state.step;
+    let start_type = launch.answer.start_type;
+    let ends_early = launch.coverage.iter().all(|coverage| coverage.ends_early);
+    let classify = |index: usize, step: &Step| {
+        use StatusReason::{Absent, NotRecorded, Other, OtherStartType};
+        use StepStatus::{Inferred, Missing, Skipped, Unobservable};
+        let is_on_branch = step.types.include(start_type);
+        let has_no_marker = rows(subject, step).next().is_none();
         let is_recorded = || rows(subject, step).any(|row| is_recorded(subject, step, row));
-        state.reason = match () {
-            () if !step.types.allow(launch.answer.start_type) => StatusReason::OtherStartType,
-            () if step.way_in && is_implied(step) => StatusReason::Implied,
-            () if step.way_in && is_entry_point_known => StatusReason::OtherEntryPoint,
-            () if step.way_in => StatusReason::EntryPointUnknown,
-            () if index > reached && launch.coverage.iter().all(|it| it.ends_early) => {
-                StatusReason::CaptureEnded
+        match () {
+            () if !step.types.allow(start_type) => (Skipped, OtherStartType),
+            () if step.way_in && is_implied(step) => {
+                (Inferred, Other("the logged request implies it"))
             }
-            () if rows(subject, step).next().is_none()
-                && index < reached
-                && !step.optional
-                && step.types.include(launch.answer.start_type) =>
-            {
-                StatusReason::NoMarker
+            () if step.way_in && is_entry_point_known => {
+                (Skipped, Other("the launch used another entry point"))
             }
-            () if !step.types.include(launch.answer.start_type) || !is_recorded() => {
-                StatusReason::NotRecorded
+            () if step.way_in => (Unobservable, Other("the launch's entry point is unknown")),
+            () if index > reached && ends_early => {
+                (Unobservable, Other("the capture ends before this step"))
             }
-            () if step.optional => StatusReason::NotNeeded,
-            () if index > reached => StatusReason::NotReached,
-            () => StatusReason::Absent,
-        };
-        state.status = match state.reason {
-            StatusReason::Seen => StepStatus::Observed,
-            StatusReason::OtherStartType
-            | StatusReason::OtherEntryPoint
-            | StatusReason::NotNeeded => StepStatus::Skipped,
-            StatusReason::Implied | StatusReason::NoMarker => StepStatus::Inferred,
-            StatusReason::EntryPointUnknown
-            | StatusReason::NotRecorded
-            | StatusReason::CaptureEnded => StepStatus::Unobservable,
-            StatusReason::NotReached | StatusReason::Absent => StepStatus::Missing,
-        };
+            () if has_no_marker && index < reached && !step.optional && is_on_branch => {
+                (Inferred, Other("it has no marker, but later steps ran"))
+            }
+            () if has_no_marker => (Unobservable, Other("it has no marker")),
+            () if !is_on_branch || !is_recorded() => (Unobservable, NotRecorded),
+            () if step.optional => (Skipped, Other("this launch did not need it")),
+            () if index > reached => (Missing, Other("the launch did not get this far")),
+            () => (Missing, Absent),
+        }
+    };
+    for (index, state) in states.iter_mut().enumerate() {
+        if state.sighting.is_none() {
+            let (status, reason) = classify(index, state.step);
+            (state.status, state.reason) = (status, Some(reason));
+        }
     }
     states
 }
@@ -142,9 +131,8 @@ pub(super) fn is_same_channel(sighting: &Sighting, step: &Step, row: &EvidenceSp
 }
 
 impl StepState<'_> {
-    /// Whether the step is missing although the launch got past it and its source was recorded.
     pub fn is_absent(&self) -> bool {
-        self.reason == StatusReason::Absent
+        self.reason == Some(StatusReason::Absent)
     }
 
     pub fn to_answer(&self, subject: &LaunchUnderCheck<'_>) -> StepCheck {
@@ -156,45 +144,26 @@ impl StepState<'_> {
             .collect();
         needs.sort_unstable();
         needs.dedup();
-        let reason = match self.reason {
-            StatusReason::Seen => None,
-            StatusReason::OtherStartType => {
-                Some(format!("not part of a {} start", subject.launch.answer.start_type))
-            }
-            StatusReason::OtherEntryPoint => Some("the launch used another entry point".to_owned()),
-            StatusReason::Implied => Some("the logged request implies it".to_owned()),
-            StatusReason::EntryPointUnknown => {
-                Some("the launch's entry point is unknown".to_owned())
-            }
-            StatusReason::NoMarker => Some("it has no marker, but later steps ran".to_owned()),
-            StatusReason::NotRecorded if needs.is_empty() => Some("it has no marker".to_owned()),
-            StatusReason::NotRecorded => Some(format!("requires {}", needs.join(" or "))),
-            StatusReason::NotNeeded => Some("this launch did not need it".to_owned()),
-            StatusReason::CaptureEnded => Some("the capture ends before this step".to_owned()),
-            StatusReason::NotReached => Some("the launch did not get this far".to_owned()),
-            StatusReason::Absent => {
-                Some("its source was being recorded, but it is absent".to_owned())
-            }
-        };
+        let answer = &subject.launch.answer;
+        let reason = self.reason.map(|reason| match reason {
+            StatusReason::OtherStartType => format!("not part of a {} start", answer.start_type),
+            StatusReason::NotRecorded => format!("requires {}", needs.join(" or ")),
+            StatusReason::Absent => "its source was being recorded, but it is absent".to_owned(),
+            StatusReason::Other(reason) => reason.to_owned(),
+        });
         // A launch's start is on the clock of its first capture.
-        let first_capture = subject.launch.coverage.first().map(|coverage| &coverage.sightings);
-        let time = self
-            .sighting
-            .filter(|(index, _)| first_capture.is_some_and(|it| it.contains(index)))
-            .and_then(|(_, it)| it.known_time());
+        let offset_ns = self.sighting.and_then(|(index, sighting)| {
+            subject.launch.coverage.first().filter(|first| first.sightings.contains(&index))?;
+            Some((sighting.known_time()? - Time(answer.start_ns?.0)).nanos())
+        });
         StepCheck {
             id: self.step.id.clone(),
             status: self.status,
             title: self.step.title.clone(),
             actor: self.step.actor,
             reason,
-            offset_ns: time
-                .zip(subject.launch.answer.start_ns)
-                .map(|(time, start)| (time - amsa_parsers::Time(start.0)).nanos()),
-            evidence: self
-                .sighting
-                .and_then(|(index, _)| subject.launch.answer.evidence.get(index))
-                .cloned(),
+            offset_ns,
+            evidence: self.sighting.and_then(|(index, _)| answer.evidence.get(index)).cloned(),
         }
     }
 }

@@ -2,11 +2,18 @@
 
 use std::sync::Arc;
 
+use amsa_parsers::Time;
 use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
-use super::{LogPlace, Sighting, messages, unread};
-use crate::model::{Facts, Field, Model, Row, Source, StepEdge};
+use super::{LogPlace, Sighting, unread};
+use crate::model::{Facts, Field, Model, Pattern, Role, Row, Source, StepEdge};
+
+/// How many sightings to search backwards, since other threads' lines can interrupt a message.
+const MAX_LOOKBACK: usize = 8;
+
+/// A tombstone is written line by line, so its timestamps differ.
+const SAME_MESSAGE: Time = Time::from_secs(1);
 
 /// Calls `read` with a selection of the entries that may match the model.
 pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>) -> T) -> T {
@@ -40,7 +47,7 @@ fn word_to_find(row: &Arc<Row>) -> &str {
 pub(crate) fn sightings(model: &Model, log: &Log) -> Vec<Sighting> {
     let entries = log.entries.par_iter().with_min_len(512).enumerate();
     let lines = entries.filter_map(|(position, entry)| sighting(model, entry, position));
-    messages::join(lines.collect())
+    join_messages(lines.collect())
 }
 
 fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
@@ -51,16 +58,8 @@ fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
     let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
     let place = LogPlace { line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() };
     let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
-    Some(Sighting {
-        row,
-        facts,
-        text,
-        begin,
-        end,
-        pid: entry.pid,
-        tid: entry.tid,
-        place: Some(place),
-    })
+    let Entry { pid, tid, .. } = *entry;
+    Some(Sighting { row, facts, text, begin, end, pid, tid, place: Some(place) })
 }
 
 /// Whether a row matches the entry, even if it was merged into an earlier line's sighting.
@@ -94,4 +93,40 @@ fn event_row(model: &Model, event: &Event<'_>) -> Option<(Arc<Row>, Facts)> {
         }
     }
     Some((Arc::clone(row), facts))
+}
+
+/// Merges the lines of a multi-line message, such as a crash and its exception, into one sighting.
+fn join_messages(lines: Vec<Sighting>) -> Vec<Sighting> {
+    let mut joined: Vec<Sighting> = Vec::with_capacity(lines.len());
+    for line in lines {
+        if !line.is(Role::Sequel) {
+            joined.push(line);
+        } else if let Some(first) =
+            joined.iter_mut().rev().take(MAX_LOOKBACK).find(|first| continues(first, &line))
+        {
+            first.facts.fill(line.facts);
+        } else if line.row.evidence.outcome.is_some() {
+            // A filter may have removed the first line, but this one still proves the failure.
+            joined.push(line);
+        }
+    }
+    for message in joined.iter_mut().filter(|it| it.row.evidence.about_writer) {
+        if let (None, Some(writer)) = (message.get(Field::Pid), message.pid) {
+            message.facts.set(Field::Pid, &writer.to_string());
+        }
+    }
+    joined
+}
+
+fn continues(first: &Sighting, line: &Sighting) -> bool {
+    let [first_tag, tag] =
+        [first, line].map(|it| it.row.evidence.tag.as_ref().map(Pattern::as_str));
+    let times = first.known_time().zip(line.known_time());
+    let both_have_pid = first.get(Field::Pid).is_some() && line.get(Field::Pid).is_some();
+    first.row.evidence.source == Source::Log
+        && first.step() == line.step()
+        && first_tag == tag
+        && first.pid.zip(line.pid).is_none_or(|(a, b)| a == b)
+        && times.is_none_or(|(a, b)| a.distance(b) < SAME_MESSAGE)
+        && !both_have_pid
 }

@@ -3,13 +3,24 @@
 
 pub(crate) mod binder;
 pub(crate) mod log;
-mod messages;
 pub(crate) mod process_name;
 pub(crate) mod processes;
 mod sighting;
 pub(crate) mod trace;
-mod units;
 pub(crate) mod unread;
 
+use amsa_parsers::Time;
+use amsa_reports::answer::Nanos;
+
 pub(crate) use sighting::{LogPlace, Sighting, Sightings};
-pub(crate) use units::ToNanos;
+
+/// Converts the parsers' time type to that of the reports, as neither crate depends on the other.
+pub(crate) trait ToNanos {
+    fn nanos(self) -> Nanos;
+}
+
+impl ToNanos for Time {
+    fn nanos(self) -> Nanos {
+        Nanos(self.0)
+    }
+}

@@ -1,7 +1,5 @@
 //! Parses, compares and prints ranges of Android API levels.
 
-use std::fmt;
-
 use serde::Deserialize;
 
 /// An inclusive range of API levels, written `29`, `29-33`, `29+` or `-28`.
@@ -34,6 +32,17 @@ impl ApiRange {
     pub fn overlaps(self, other: Self) -> bool {
         !self.intersection(other).is_empty()
     }
+
+    /// Formats the range for a reader. Returns None if it includes every level.
+    pub fn label(self) -> Option<String> {
+        match (self.min, self.max) {
+            (0, u32::MAX) => None,
+            (0, max) => Some(format!("to {max}")),
+            (min, u32::MAX) => Some(format!("{min}+")),
+            (min, max) if min == max => Some(min.to_string()),
+            (min, max) => Some(format!("{min}-{max}")),
+        }
+    }
 }
 
 impl Default for ApiRange {
@@ -46,26 +55,11 @@ impl TryFrom<String> for ApiRange {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let (min, max) = match text.split_once(['-', '+']) {
-            Some((min, max)) => (min, max),
-            None => (text.as_str(), text.as_str()),
-        };
+        let (min, max) = text.split_once(['-', '+']).unwrap_or((&text, &text));
         let level = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
         match (level(min, 0), level(max, u32::MAX)) {
             (Some(min), Some(max)) if min <= max => Ok(Self { min, max }),
             _ => Err(format!("`{text}` is not an API level range; write 29, 29-33, 29+ or -28")),
-        }
-    }
-}
-
-impl fmt::Display for ApiRange {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.min, self.max) {
-            (0, u32::MAX) => write!(formatter, "any"),
-            (0, max) => write!(formatter, "to {max}"),
-            (min, u32::MAX) => write!(formatter, "{min}+"),
-            (min, max) if min == max => write!(formatter, "{min}"),
-            (min, max) => write!(formatter, "{min}-{max}"),
         }
     }
 }

@@ -16,7 +16,7 @@ use super::pattern::{Pattern, PatternMap};
 use super::sign_set::SignSet;
 
 /// The state of the thread that is on the critical path.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum State {
     Running,
@@ -46,7 +46,7 @@ pub(crate) enum State {
 }
 
 /// The role of a thread in the app.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ThreadRole {
     Main,
@@ -58,7 +58,7 @@ pub(crate) enum ThreadRole {
     System,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Stage {
     /// Until `bindApplication` of a cold start.
@@ -203,28 +203,20 @@ impl NameCondition {
 /// Maps each value of a small enum or a bool to the signs that it allows.
 #[derive(Debug)]
 struct ValueCondition<T> {
-    allowed: Vec<(T, SignSet)>,
+    allowed: BTreeMap<T, SignSet>,
     unset: SignSet,
 }
 
-impl<T: Copy + PartialEq> ValueCondition<T> {
+impl<T: Copy + Ord> ValueCondition<T> {
     fn of(signs: &[Sign], values: fn(&Sign) -> &[T]) -> Self {
-        let mut this =
-            Self { allowed: Vec::new(), unset: set_of(signs, |it| values(it).is_empty()) };
-        for &value in signs.iter().flat_map(values) {
-            if this.allowed.iter().all(|&(known, _)| known != value) {
-                let naming = set_of(signs, |sign| values(sign).contains(&value));
-                this.allowed.push((value, this.unset | naming));
-            }
-        }
-        this
+        let unset = set_of(signs, |sign| values(sign).is_empty());
+        let named = signs.iter().flat_map(values);
+        let allowed_by = |value| unset | set_of(signs, |sign| values(sign).contains(&value));
+        Self { allowed: named.map(|&value| (value, allowed_by(value))).collect(), unset }
     }
 
     fn allowed_by(&self, value: T) -> SignSet {
-        self.allowed
-            .iter()
-            .find(|(known, _)| *known == value)
-            .map_or(self.unset, |&(_, signs)| signs)
+        self.allowed.get(&value).copied().unwrap_or(self.unset)
     }
 }
 

@@ -2,31 +2,17 @@
 //! be ignored silently.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use amsa_parsers::logcat::{EventLayout, EventLayouts};
 
 use super::table::ModelFile;
-use super::{ApiRange, EvidenceSpec, Source, Step};
+use super::{ApiRange, EvidenceSpec, Source};
 
 pub(super) fn add(layouts: &mut EventLayouts, layout: EventLayout) -> Result<(), String> {
     if let Some(api) = layout.api() {
         ApiRange::try_from(api.to_owned())?;
     }
     layouts.add(layout).map_err(|error| error.to_string())
-}
-
-/// Returns the rows that match log lines or events, each with the id of its step.
-pub(super) fn log_rows<'a>(
-    steps: impl Iterator<Item = &'a Step>,
-) -> Vec<(String, Arc<EvidenceSpec>)> {
-    let rows = steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)));
-    let logged = rows.filter(|(_, row)| row.source.is_log());
-    logged.map(|(step, row)| (step.id.clone(), Arc::clone(row))).collect()
-}
-
-fn events_of(step: &Step) -> impl Iterator<Item = &Arc<EvidenceSpec>> {
-    step.evidence.iter().filter(|row| row.source == Source::Event)
 }
 
 /// Returns an error if no log entry can ever match `row`, which is evidence of `step` in `table`.
@@ -80,9 +66,9 @@ pub(super) fn validate(
         }
     }
     // An entry belongs to the first row that matches it.
-    let earlier = table.step.iter().chain(&table.signal).take_while(|it| it.id != step);
     let earlier_match = |layout: &&EventLayout| {
-        earlier.clone().find(|it| events_of(it).any(|other| covers(other, row, layout.name())))
+        let mut earlier = table.evidence().take_while(|(earlier, _)| earlier.id != step);
+        earlier.find(|(_, other)| covers(other, row, layout.name())).map(|(step, _)| step)
     };
     match left.iter().map(earlier_match).collect::<Option<Vec<_>>>().as_deref() {
         Some([first, ..]) => {
@@ -94,7 +80,8 @@ pub(super) fn validate(
 
 /// Whether `first` matches every `event` that `second` matches.
 fn covers(first: &EvidenceSpec, second: &EvidenceSpec, event: &str) -> bool {
-    first.pattern.matches(event)
+    first.source == Source::Event
+        && first.pattern.matches(event)
         && first.when.iter().all(|(field, wanted)| {
             second.when.get(field).is_some_and(|it| it.as_str() == wanted.as_str())
         })

@@ -36,14 +36,18 @@ pub(crate) struct EvidenceSpec {
     pub about_writer: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Source {
     Slice,
+    #[strum(to_string = "async slice")]
     Async,
     Instant,
+    #[strum(to_string = "log line")]
     Log,
     Event,
     /// A binder transaction, identified by its position among the other steps.
+    #[strum(to_string = "binder transaction")]
     Binder,
 }
 
@@ -116,8 +120,8 @@ pub(crate) enum Role {
     ReplyClosing,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 struct RawEvidence {
     slice: Option<Spanned<Pattern>>,
     r#async: Option<Spanned<Pattern>>,
@@ -128,18 +132,14 @@ struct RawEvidence {
     category: Option<String>,
     buffer: Option<String>,
     tag: Option<Pattern>,
-    #[serde(default)]
     when: BTreeMap<String, Pattern>,
-    #[serde(default)]
     marks: StepEdge,
-    #[serde(default)]
     api: ApiRange,
     role: Option<Role>,
     states: Option<StartType>,
     shows: Option<StartType>,
     in_app: Option<bool>,
     outcome: Option<Outcome>,
-    #[serde(default)]
     about_writer: bool,
 }
 
@@ -184,6 +184,9 @@ impl TryFrom<RawEvidence> for EvidenceSpec {
 }
 
 impl EvidenceSpec {
+    pub(super) fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        [&self.pattern].into_iter().chain(&self.tag).chain(self.when.values())
+    }
     /// Describes what must be recorded for this evidence to appear in a capture.
     pub fn needs(&self) -> String {
         match (&self.category, &self.buffer) {
@@ -196,17 +199,6 @@ impl EvidenceSpec {
 }
 
 impl Source {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Slice => "slice",
-            Self::Async => "async slice",
-            Self::Instant => "instant",
-            Self::Log => "log line",
-            Self::Event => "event",
-            Self::Binder => "binder transaction",
-        }
-    }
-
     pub fn is_log(self) -> bool {
         matches!(self, Self::Log | Self::Event)
     }

@@ -1,9 +1,11 @@
 //! Stores the fields, such as a package or a pid, that are captured from a slice or log entry.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumString, VariantNames};
 
 /// A value that a pattern or an event can capture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
+#[strum(serialize_all = "snake_case")]
 pub(crate) enum Field {
     Package,
     /// `package/class`, with the class in full or as `.Short`.
@@ -38,42 +40,14 @@ pub(crate) enum Field {
     Caller,
 }
 
-const NAMES: [(&str, Field); 22] = [
-    ("package", Field::Package),
-    ("component", Field::Component),
-    ("class", Field::Class),
-    ("process", Field::Process),
-    ("pid", Field::Pid),
-    ("id", Field::Id),
-    ("token", Field::Token),
-    ("task", Field::Task),
-    ("intent", Field::Intent),
-    ("category", Field::Category),
-    ("flags", Field::Flags),
-    ("mode", Field::Mode),
-    ("uid", Field::Uid),
-    ("source", Field::Source),
-    ("result", Field::Result),
-    ("type", Field::Type),
-    ("millis", Field::Millis),
-    ("total", Field::Total),
-    ("reason", Field::Reason),
-    ("detail", Field::Detail),
-    ("action", Field::Action),
-    ("caller", Field::Caller),
-];
-
 impl Field {
     pub fn named(name: &str) -> Option<Self> {
-        NAMES.iter().find(|(known, _)| *known == name).map(|&(_, field)| field)
+        name.parse().ok()
     }
-}
 
-impl TryFrom<&str> for Field {
-    type Error = String;
-
-    fn try_from(name: &str) -> Result<Self, String> {
-        let known = || NAMES.map(|(name, _)| name).join(", ");
+    /// Like [`Field::named`], with an error message for a model file's author.
+    pub fn parse(name: &str) -> Result<Self, String> {
+        let known = || Self::VARIANTS.join(", ");
         Self::named(name).ok_or_else(|| format!("`{name}` is not a field; use one of {}", known()))
     }
 }

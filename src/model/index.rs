@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use amsa_parsers::logcat::EventLayouts;
-use amsa_reports::answer::Race;
 use serde::{Deserialize, Serialize};
 
 use super::pattern::begins_with;
@@ -18,7 +17,7 @@ use super::{
 #[derive(Debug)]
 pub(crate) struct Model {
     /// The merged model files, without their steps and signals.
-    table: ModelFile,
+    pub(super) table: ModelFile,
     steps: Vec<Arc<Step>>,
     /// The evidence of the steps, then that of the signals.
     rows: Vec<Arc<Row>>,
@@ -108,10 +107,6 @@ impl Model {
         &self.table.order
     }
 
-    pub fn races(&self) -> &[Race] {
-        &self.table.race
-    }
-
     /// Maps each lifecycle callback to the callbacks that can follow it.
     pub fn lifecycle(&self) -> &BTreeMap<String, Vec<String>> {
         &self.table.lifecycle
@@ -139,7 +134,9 @@ impl Model {
 
     /// Looks up the result code of a start. Returns None if the code leads to a launch.
     pub fn result(&self, code: i64) -> Option<&StartResult> {
-        self.table.result.iter().find(|result| result.has(code))
+        let is_in_range = |[low, high]: [i64; 2]| (low..=high).contains(&code);
+        let mut results = self.table.result.iter();
+        results.find(|result| result.codes.contains(&code) || result.range.is_some_and(is_in_range))
     }
 
     pub fn request(&self) -> &RequestValues {
@@ -170,10 +167,7 @@ impl Model {
 
     /// Whether the first pass over a trace should keep slices with this name.
     pub fn is_landmark(&self, name: &[u8]) -> bool {
-        name.first().is_some_and(|&first| {
-            self.landmark_prefixes[usize::from(first)]
-                .iter()
-                .any(|prefix| begins_with(name, prefix))
-        })
+        let Some(&first) = name.first() else { return false };
+        self.landmark_prefixes[usize::from(first)].iter().any(|prefix| begins_with(name, prefix))
     }
 }

@@ -72,10 +72,11 @@ fn add(
 ) -> Result<(), InvalidModel> {
     let more: ModelFile = toml::from_str(text)
         .map_err(|error| InvalidModel::at(error.span().map(|span| span.start), error.message()))?;
-    if *more.version.get_ref() != FORMAT_VERSION {
+    let version = more.version.as_ref().ok_or(InvalidModel::at(0, "missing field `version`"))?;
+    if *version.get_ref() != FORMAT_VERSION {
         let message =
             format!("amsa supports only format version {FORMAT_VERSION}; update amsa or the file");
-        return Err(InvalidModel::at(more.version.span().start, message));
+        return Err(InvalidModel::at(version.span().start, message));
     }
     if !(more.phase.is_empty() && more.result.is_empty() && more.lifecycle.is_empty()) {
         let at =
@@ -86,13 +87,13 @@ fn add(
         let at = text.find("[request]");
         return Err(InvalidModel::at(at, "a model file cannot change `request`"));
     }
-    validate_evidence(&more)?;
+    let rows: Vec<_> = more.evidence().map(|(step, row)| (step.id.clone(), row.clone())).collect();
+    rows.iter().try_for_each(|(_, row)| validate_patterns(row.offset, row.patterns()))?;
     for row in more.event {
         let at = row.span().start;
         let layouts = layouts.get_or_insert_with(|| EventLayouts::builtin().clone());
         events::add(layouts, row.into_inner()).map_err(|message| InvalidModel::at(at, message))?;
     }
-    let log_rows = events::log_rows(more.step.iter().chain(&more.signal));
     for step in more.step {
         add_step(&mut table.step, step, text)?;
     }
@@ -102,7 +103,7 @@ fn add(
             None => table.signal.push(signal),
         }
     }
-    for (step, row) in &log_rows {
+    for (step, row) in rows.iter().filter(|(_, row)| row.source.is_log()) {
         let layouts = layouts.as_ref().unwrap_or_else(|| EventLayouts::builtin());
         events::validate(row, step, table, layouts)
             .map_err(|message| InvalidModel::at(row.offset, message))?;
@@ -159,14 +160,6 @@ pub(super) fn validate_patterns<'a>(
     result.map_err(|message| InvalidModel::at(offset, message))
 }
 
-fn validate_evidence(table: &ModelFile) -> Result<(), InvalidModel> {
-    let mut evidence = table.step.iter().chain(&table.signal).flat_map(|step| &step.evidence);
-    evidence.try_for_each(|row| {
-        let patterns = [&row.pattern].into_iter().chain(&row.tag).chain(row.when.values());
-        validate_patterns(row.offset, patterns)
-    })
-}
-
 fn validate_orders(table: &ModelFile) -> Result<(), InvalidModel> {
     let mut references = table.order.iter().flat_map(|order| order.references());
     let unknown = references.find(|(id, _)| table.step.iter().all(|step| step.id != *id));
@@ -184,8 +177,8 @@ mod tests {
     #[test]
     fn every_builtin_row_for_an_event_can_match() {
         let (table, layouts) = (BUILTIN.clone(), EventLayouts::builtin());
-        for (step, row) in events::log_rows(table.step.iter().chain(&table.signal)) {
-            assert_eq!(events::validate(&row, &step, &table, layouts), Ok(()));
+        for (step, row) in table.evidence().filter(|(_, row)| row.source.is_log()) {
+            assert_eq!(events::validate(row, &step.id, &table, layouts), Ok(()));
         }
         for api in layouts.iter().filter_map(|layout| layout.api()) {
             assert!(crate::model::ApiRange::try_from(api.to_owned()).is_ok(), "{api}");
@@ -218,9 +211,11 @@ mod tests {
     #[test]
     fn the_builtin_model_refers_only_to_steps_that_exist() {
         let table = BUILTIN.clone();
-        assert_eq!(*table.version.get_ref(), FORMAT_VERSION);
+        assert_eq!(table.version.as_ref().map(|version| *version.get_ref()), Some(FORMAT_VERSION));
         assert!(table.request.is_some());
-        assert_eq!((validate_evidence(&table), validate_orders(&table)), (Ok(()), Ok(())));
+        assert_eq!(validate_orders(&table), Ok(()));
+        let patterns = table.evidence().flat_map(|(_, row)| row.patterns());
+        assert_eq!(validate_patterns(0, patterns), Ok(()));
         let boundaries = table.phase.iter().flat_map(|phase| &phase.from);
         let named = boundaries.flat_map(|it| [&it.begin, &it.end, &it.before, &it.after]).flatten();
         for id in named.chain(table.lifecycle.keys()).chain(table.lifecycle.values().flatten()) {

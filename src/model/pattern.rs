@@ -42,7 +42,7 @@ impl TryFrom<String> for Pattern {
             let (field, after) = match rest.strip_prefix('<') {
                 Some(hole) => {
                     let (name, after) = hole.split_once('>').ok_or("a `<` has no closing `>`")?;
-                    (Some(Field::try_from(name)?), after)
+                    (Some(Field::parse(name)?), after)
                 }
                 None => (None, &rest[1..]),
             };
@@ -89,12 +89,10 @@ impl Pattern {
     /// Checks the pattern's syntax and field names. A regex is compiled now, and kept.
     pub fn validate(&self) -> Result<(), String> {
         let PatternKind::Regex(compiled) = &self.kind else {
-            let looks_like_regex = self.source.contains('\\') || self.source.contains("(?");
-            return if looks_like_regex {
-                Err("a regex must start with `^`".to_owned())
-            } else {
-                Ok(())
-            };
+            if self.source.contains('\\') || self.source.contains("(?") {
+                return Err("a regex must start with `^`".to_owned());
+            }
+            return Ok(());
         };
         // The regex crate's message repeats the pattern, and has the cause on its last line.
         let cause = |error: regex::Error| {
@@ -102,7 +100,7 @@ impl Pattern {
         };
         let regex =
             Regex::new(&self.source).map_err(|error| format!("invalid regex: {}", cause(error)))?;
-        regex.capture_names().flatten().try_for_each(|name| Field::try_from(name).map(drop))?;
+        regex.capture_names().flatten().try_for_each(|name| Field::parse(name).map(drop))?;
         compiled.get_or_init(|| Some(regex));
         Ok(())
     }

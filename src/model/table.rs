@@ -12,38 +12,33 @@ use super::causes::{CauseSpec, Sign};
 use super::names::{ThreadRow, WorkRow};
 use super::{ApiRange, EvidenceSpec, Pattern, StepEdge};
 
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(super) struct ModelFile {
-    pub version: Spanned<u32>,
-    #[serde(default)]
+    pub version: Option<Spanned<u32>>,
     pub step: Vec<Step>,
-    #[serde(default)]
     pub signal: Vec<Step>,
-    #[serde(default)]
     pub event: Vec<Spanned<EventLayout>>,
-    #[serde(default)]
     pub phase: Vec<PhaseSpec>,
-    #[serde(default)]
     pub result: Vec<StartResult>,
     pub request: Option<RequestValues>,
-    #[serde(default)]
     pub order: Vec<Order>,
-    #[serde(default)]
     pub race: Vec<Race>,
     /// Maps each lifecycle callback to the callbacks that can follow it.
-    #[serde(default)]
     pub lifecycle: BTreeMap<String, Vec<String>>,
-    #[serde(default)]
     pub cause: Vec<Spanned<CauseSpec>>,
-    #[serde(default)]
     pub sign: Vec<Spanned<Sign>>,
-    #[serde(default)]
     pub work: Vec<Spanned<WorkRow>>,
-    #[serde(default)]
     pub thread: Vec<Spanned<ThreadRow>>,
-    #[serde(default)]
     pub compiler_filters: BTreeMap<String, bool>,
+}
+
+impl ModelFile {
+    /// Returns the evidence rows of the steps and then of the signals, each with its step.
+    pub fn evidence(&self) -> impl Iterator<Item = (&Step, &Arc<EvidenceSpec>)> {
+        let steps = self.step.iter().chain(&self.signal);
+        steps.flat_map(|step| step.evidence.iter().map(move |row| (step, row)))
+    }
 }
 
 /// An order between two steps that the platform's code guarantees.
@@ -111,23 +106,15 @@ pub(crate) struct RequestValues {
 }
 
 /// Result codes with which a start leads to no launch.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct StartResult {
-    #[serde(default)]
-    codes: Vec<i64>,
+    pub(super) codes: Vec<i64>,
     /// An inclusive range of codes.
-    range: Option<[i64; 2]>,
+    pub(super) range: Option<[i64; 2]>,
     pub meaning: String,
     /// None if the result is not a failure.
     pub outcome: Option<Outcome>,
-}
-
-impl StartResult {
-    pub fn has(&self, code: i64) -> bool {
-        self.codes.contains(&code)
-            || self.range.is_some_and(|[low, high]| (low..=high).contains(&code))
-    }
 }
 
 /// A step of the call chain, or a signal: evidence about a launch that is not part of the chain.
@@ -198,27 +185,23 @@ impl Branches {
     }
 }
 
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct PhaseSpec {
     pub name: String,
     pub title: String,
     pub actor: Actor,
-    #[serde(default)]
     pub types: Branches,
     /// Launches often skip it, so its absence does not change the name of the previous phase.
-    #[serde(default)]
     pub optional: bool,
     /// It covers the wait between a trampoline and the activity that it starts.
-    #[serde(default)]
     pub between_rounds: bool,
-    #[serde(default)]
     pub from: Vec<Boundary>,
 }
 
 /// A moment at which a phase can begin.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct Boundary {
     /// The phase begins when this step begins.
     pub begin: Option<String>,
@@ -229,11 +212,8 @@ pub(crate) struct Boundary {
     /// It counts only if this step was seen earlier.
     pub after: Option<String>,
     /// It is used only for logs, because a trace has a more precise boundary.
-    #[serde(default)]
     pub logs_only: bool,
     /// It can return the launch to an earlier phase, as a trampoline does.
-    #[serde(default)]
     pub again: bool,
-    #[serde(default)]
     pub types: Branches,
 }

@@ -4,7 +4,7 @@ use amsa_reports::answer::{
     CallView, EvidenceView, ModelView, OrderView, PhaseView, StartType, StepView,
 };
 
-use super::{ApiRange, Model, Step, StepEdge};
+use super::{ApiRange, Boundary, Model, Step, StepEdge};
 
 /// Returns the model, limited to one API level and one start type where those are given.
 pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType>) -> ModelView {
@@ -27,7 +27,7 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
         then: order.then.get_ref().clone(),
         because: order.because.clone(),
         types: order.types.named().to_vec(),
-        api: levels(order.api),
+        api: order.api.label(),
         unless_seen: order.unless_seen.as_ref().map(|step| step.get_ref().clone()),
         selects: order.selects,
     });
@@ -39,7 +39,7 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
         start_type,
         orders: orders.collect(),
         steps,
-        races: model.races().to_vec(),
+        races: model.table.race.clone(),
         lifecycle: model.lifecycle().clone(),
         phases: phases.collect(),
     }
@@ -47,19 +47,18 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
 
 fn step_view(model: &Model, step: &Step, api: ApiRange, branch: StartType) -> StepView {
     let calls = step.calls.iter().filter(|call| call.api.overlaps(api) && call.types.allow(branch));
+    let calls = calls.map(|call| CallView { name: call.name.clone(), api: call.api.label() });
     let evidence =
         step.evidence.iter().filter(|row| row.api.overlaps(api)).map(|row| EvidenceView {
-            source: row.source.as_str().to_owned(),
+            source: row.source.to_string(),
             pattern: row.pattern.as_str().to_owned(),
             needs: row.needs(),
-            api: levels(row.api),
+            api: row.api.label(),
         });
     let mut evidence: Vec<_> = evidence.collect();
     evidence.dedup();
-    let begun = model
-        .phases()
-        .iter()
-        .find(|phase| phase.from.iter().any(|from| from.begin.as_ref() == Some(&step.id)));
+    let begins_here = |boundary: &Boundary| boundary.begin.as_ref() == Some(&step.id);
+    let begun = model.phases().iter().find(|phase| phase.from.iter().any(begins_here));
     StepView {
         id: step.id.clone(),
         title: step.title.clone(),
@@ -72,15 +71,9 @@ fn step_view(model: &Model, step: &Step, api: ApiRange, branch: StartType) -> St
         optional: step.optional,
         required: step.required,
         types: step.types.named().to_vec(),
-        api: levels(step.api),
+        api: step.api.label(),
         begins_phase: begun.map(|phase| phase.name.clone()),
-        calls: calls
-            .map(|call| CallView { name: call.name.clone(), api: levels(call.api) })
-            .collect(),
+        calls: calls.collect(),
         evidence,
     }
-}
-
-fn levels(api: ApiRange) -> Option<String> {
-    (api != ApiRange::ANY).then(|| api.to_string())
 }

@@ -6,8 +6,8 @@ mod presence;
 
 use amsa_reports::answer::Violation;
 
-use super::subject::{CaptureView, LaunchUnderCheck};
 use super::walk::StepState;
+use super::{CaptureView, LaunchUnderCheck};
 use crate::evidence::Sighting;
 
 #[derive(Default)]
@@ -20,13 +20,11 @@ pub(super) struct RuleResults {
 }
 
 impl RuleResults {
-    fn add(&mut self, capture: CaptureView<'_>, found: impl IntoIterator<Item = Violation>) {
-        for violation in found {
-            if capture.coverage.is_disturbed {
-                self.excused += 1;
-            } else {
-                self.add_proven(violation);
-            }
+    fn add(&mut self, capture: CaptureView<'_>, found: Option<Violation>) {
+        match found {
+            Some(_) if capture.coverage.is_disturbed => self.excused += 1,
+            Some(violation) => self.add_proven(violation),
+            None => {}
         }
     }
 
@@ -46,9 +44,8 @@ pub(super) fn apply(subject: &LaunchUnderCheck<'_>, walk: &[StepState<'_>]) -> R
         let mut holds = false;
         for capture in subject.captures() {
             match order::check(subject, capture, rule) {
-                order::OrderStatus::Unseen => {}
-                order::OrderStatus::Holds => holds = true,
-                order::OrderStatus::Broken(violation) => results.add(capture, [violation]),
+                Ok(is_shown) => holds |= is_shown,
+                Err(violation) => results.add(capture, Some(violation)),
             }
         }
         results.orders_held += usize::from(holds);

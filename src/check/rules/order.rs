@@ -4,31 +4,26 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
 use super::cite;
-use crate::check::subject::{CaptureView, LaunchUnderCheck};
+use crate::check::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, ToNanos};
 use crate::model::{Field, Order, Role, Source, StepEdge};
 
 const USUAL_CAUSES: &str = "captures that were merged or edited, a modified framework or a \
     hooking library, or an app's own marker of the same name";
 
-pub(super) enum OrderStatus {
-    Unseen,
-    Holds,
-    Broken(Violation),
-}
-
+/// Returns whether the capture shows that `order` holds, or the violation if it is broken.
 pub(super) fn check(
     subject: &LaunchUnderCheck<'_>,
     capture: CaptureView<'_>,
     order: &Order,
-) -> OrderStatus {
+) -> Result<bool, Violation> {
     // Binder calls are identified by their position in the order, so they cannot verify it.
     let sightings_of = |step: &str| -> Vec<_> {
         let all = capture.sightings.iter();
         all.filter(|it| it.step() == step && it.row.evidence.source != Source::Binder).collect()
     };
     if order.unless_seen.as_ref().is_some_and(|step| !sightings_of(step.get_ref()).is_empty()) {
-        return OrderStatus::Unseen;
+        return Ok(false);
     }
     let (first_step, edge) = order.first();
     // If an end marker was lost, its slice is closed by a later slice's end marker.
@@ -37,7 +32,7 @@ pub(super) fn check(
     let repeats_steps = repeats_steps(subject, capture);
     let is_unambiguous = !repeats_steps && !capture.coverage.is_crowded;
 
-    let mut status = OrderStatus::Unseen;
+    let mut holds = false;
     for &then in &thens {
         let is_related = |first: &&Sighting| is_same_target(first, then).unwrap_or(is_unambiguous);
         let related: Vec<_> = firsts.iter().copied().filter(is_related).collect();
@@ -51,17 +46,15 @@ pub(super) fn check(
         let may_be_other_round =
             repeats_steps && related.iter().any(|first| first.get(Field::Token).is_none());
         if is_satisfied {
-            if then.known_time().is_some() || first.position() < then.position() {
-                status = OrderStatus::Holds;
-            }
+            holds |= then.known_time().is_some() || first.position() < then.position();
         } else if !order.selects
             && !may_be_other_round
             && let Some(lead) = lead(first, edge, then)
         {
-            return OrderStatus::Broken(violation(order, first, edge, then, lead));
+            return Err(violation(order, first, edge, then, lead));
         }
     }
-    status
+    Ok(holds)
 }
 
 fn violation(
