@@ -5,7 +5,7 @@ use amsa_reports::answer::{
     Detour, Nanos, Outcome, StartType, StepStatus, Stopped, short_component,
 };
 
-use super::LaunchUnderCheck;
+use super::subject::LaunchUnderCheck;
 use super::walk::{self, StepState};
 use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::model::{ApiRange, Field, Role, Source, Step};

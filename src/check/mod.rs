@@ -6,6 +6,7 @@
 
 mod explain;
 mod rules;
+mod subject;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -14,8 +15,9 @@ use amsa_reports::answer::{Conformance, StepStatus, Verdict};
 use amsa_reports::text::counted;
 
 use crate::evidence::Sighting;
-use crate::launch::{CaptureCoverage, LaunchRecord};
+use crate::launch::LaunchRecord;
 use crate::model::{ApiRange, Model, Source};
+use subject::LaunchUnderCheck;
 
 /// A launch is unverifiable unless at least this many orders are seen to hold.
 const MIN_ORDERS: usize = 2;
@@ -26,30 +28,6 @@ pub(crate) enum Depth {
     #[default]
     Verdict,
     EveryStep,
-}
-
-/// A launch, with the model and the API levels that it is checked against.
-struct LaunchUnderCheck<'a> {
-    model: &'a Model,
-    launch: &'a LaunchRecord,
-    api: ApiRange,
-}
-
-/// A launch's evidence from one capture. Times and lines are comparable only within a capture.
-#[derive(Clone, Copy)]
-struct CaptureView<'a> {
-    coverage: &'a CaptureCoverage,
-    sightings: &'a [Sighting],
-}
-
-impl<'a> LaunchUnderCheck<'a> {
-    fn captures(&self) -> impl Iterator<Item = CaptureView<'a>> {
-        let launch = self.launch;
-        launch.coverage.iter().map(|coverage| CaptureView {
-            coverage,
-            sightings: &launch.sightings[coverage.sightings.clone()],
-        })
-    }
 }
 
 pub(crate) fn launch(

@@ -3,7 +3,7 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, Outcome, StepCheck, StepStatus};
 
-use super::{CaptureView, LaunchUnderCheck};
+use super::subject::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::model::{EvidenceSpec, Field, Pattern, Role, Source, Step};
 

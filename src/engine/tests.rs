@@ -111,7 +111,7 @@ fn a_launch_that_waited_for_its_log_is_diagnosed_as_it_is_alone() {
     let alone = launches_in(&traces, EngineOptions::default());
     let members: Vec<_> = plain.iter().map(|(name, bytes)| (name.as_str(), &bytes[..])).collect();
     let archive = vec![("runs.zip".to_owned(), zip(&members))];
-    for files in [&plain, &files_of(&runs, |trace| gzip(trace)), &archive] {
+    for files in [&plain, &files_of(&runs, gzip), &archive] {
         let joined = launches_in(files, EngineOptions::default());
         assert_eq!(joined.len(), runs.len());
         for (joined, alone) in joined.iter().zip(&alone) {

@@ -10,9 +10,8 @@ use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::load::{InvalidModel, validate_patterns};
 use super::names::{ThreadKind, ThreadRow, Work, WorkRow};
-use super::pattern::{Pattern, PatternMap};
+use super::pattern::{InvalidModel, Pattern, PatternMap, validate_patterns};
 use super::sign_set::SignSet;
 
 /// The state of the thread that is on the critical path.

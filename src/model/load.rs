@@ -6,8 +6,9 @@ use std::sync::{Arc, LazyLock};
 use amsa_parsers::logcat::EventLayouts;
 
 use super::causes::CauseRows;
+use super::pattern::{InvalidModel, validate_patterns};
 use super::table::ModelFile;
-use super::{Causes, Model, Pattern, PhaseSpec, Step, events};
+use super::{Causes, Model, PhaseSpec, Step, events};
 use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -18,19 +19,6 @@ pub(crate) struct ModelError {
     file: PathBuf,
     line: Option<usize>,
     message: String,
-}
-
-/// An error in the text of a model file, with its byte offset if that is known.
-#[derive(Debug, PartialEq)]
-pub(super) struct InvalidModel {
-    offset: Option<usize>,
-    message: String,
-}
-
-impl InvalidModel {
-    pub fn at(offset: impl Into<Option<usize>>, message: impl Into<String>) -> Self {
-        Self { offset: offset.into(), message: message.into() }
-    }
 }
 
 static BUILTIN: LazyLock<ModelFile> = LazyLock::new(|| {
@@ -149,15 +137,6 @@ fn add_step(chain: &mut Vec<Step>, mut step: Step, text: &str) -> Result<(), Inv
     }
     chain.insert(position + 1, step);
     Ok(())
-}
-
-/// Checks the patterns of the row at byte `offset`.
-pub(super) fn validate_patterns<'a>(
-    offset: usize,
-    patterns: impl IntoIterator<Item = &'a Pattern>,
-) -> Result<(), InvalidModel> {
-    let result = patterns.into_iter().try_for_each(Pattern::validate);
-    result.map_err(|message| InvalidModel::at(offset, message))
 }
 
 fn validate_orders(table: &ModelFile) -> Result<(), InvalidModel> {

@@ -222,6 +222,28 @@ impl<T> PatternMap<T> {
     }
 }
 
+/// An error in the text of a model file, with its byte offset if that is known.
+#[derive(Debug, PartialEq)]
+pub(super) struct InvalidModel {
+    pub offset: Option<usize>,
+    pub message: String,
+}
+
+impl InvalidModel {
+    pub fn at(offset: impl Into<Option<usize>>, message: impl Into<String>) -> Self {
+        Self { offset: offset.into(), message: message.into() }
+    }
+}
+
+/// Checks the patterns of the row at byte `offset`.
+pub(super) fn validate_patterns<'a>(
+    offset: usize,
+    patterns: impl IntoIterator<Item = &'a Pattern>,
+) -> Result<(), InvalidModel> {
+    let result = patterns.into_iter().try_for_each(Pattern::validate);
+    result.map_err(|message| InvalidModel::at(offset, message))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

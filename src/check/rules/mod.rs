@@ -6,9 +6,8 @@ mod presence;
 
 use amsa_reports::answer::Violation;
 
+use super::subject::{CaptureView, LaunchUnderCheck};
 use super::walk::StepState;
-use super::{CaptureView, LaunchUnderCheck};
-use crate::evidence::Sighting;
 
 #[derive(Default)]
 pub(super) struct RuleResults {
@@ -66,12 +65,4 @@ pub(super) fn apply(subject: &LaunchUnderCheck<'_>, walk: &[StepState<'_>]) -> R
         record_faults.for_each(|violation| results.add_proven(violation.clone()));
     }
     results
-}
-
-/// Quotes a sighting with its line in a log, or its time in a trace.
-fn cite(sighting: &Sighting) -> String {
-    if sighting.is_logged() {
-        return sighting.quoted();
-    }
-    format!("{} (at {:.6} s)", sighting.quoted(), sighting.time().0 as f64 / 1e9)
 }

@@ -3,8 +3,7 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::{Actor, StartType, Violation};
 
-use super::cite;
-use crate::check::{CaptureView, LaunchUnderCheck};
+use crate::check::subject::{CaptureView, LaunchUnderCheck, cite};
 use crate::evidence::{Sighting, ToNanos};
 use crate::model::{Field, Order, Role, Source, StepEdge};
 

@@ -2,8 +2,7 @@
 
 use amsa_reports::answer::{Actor, Violation};
 
-use super::cite;
-use crate::check::{CaptureView, LaunchUnderCheck};
+use crate::check::subject::{CaptureView, LaunchUnderCheck, cite};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role};
 

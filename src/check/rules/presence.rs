@@ -2,9 +2,8 @@
 
 use amsa_reports::answer::{Actor, NoteId, Outcome, Violation};
 
-use super::cite;
+use crate::check::subject::{CaptureView, LaunchUnderCheck, cite};
 use crate::check::walk::{self, StepState};
-use crate::check::{CaptureView, LaunchUnderCheck};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{EvidenceSpec, Role, Source, Step};
 
