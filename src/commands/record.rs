@@ -8,8 +8,8 @@ use anyhow::Result;
 
 use super::gate::GateRequest;
 use super::{Reply, Status};
+use crate::compare::RuleOverrides;
 use crate::compare::config::Config;
-use crate::compare::{ComparisonRules, RuleOverrides};
 use crate::engine::{Engine, EngineOptions};
 use crate::input::manifest::BuildRole;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
@@ -52,25 +52,23 @@ pub(crate) fn run(
         Some(gate) => decide(gate, engine, blocks, on_event),
         None => ControlFlow::Continue(()),
     };
-    let recording = record::record(&request, engine, on_event, &after_block);
-    on_event(RecordEvent::Ended(recording.failure.as_ref()));
+    let mut manifest = request.initial_manifest();
+    let failure = record::record(&mut manifest, &request, engine, on_event, &after_block).err();
+    on_event(RecordEvent::Ended(failure.as_ref()));
 
-    let candidate_ran_last = recording.last_side == Some(BuildRole::Candidate);
-    match (recording.failure, gate) {
-        (None, None) => analyse(&request, engine, observer),
-        (None, Some(gate)) => verdict(&gate, engine, observer),
-        // The gate reports a crash of the candidate as a regression.
-        (Some(RecordError::Crashed { .. }), Some(gate)) if candidate_ran_last => {
-            verdict(&gate, engine, observer)
-        }
-        (Some(error), _) => {
-            let finished_runs = recording.finished_runs;
-            let can_resume = finished_runs > 0 && error.is_retryable();
-            let is_interrupted = matches!(error, RecordError::Interrupted);
-            let status = if is_interrupted { Status::Interrupted } else { Status::BadInput };
-            Ok(Reply { answer: RecordAnswer::Stopped { finished_runs, can_resume }, status })
-        }
+    // The gate reports a crash of the candidate as a regression.
+    let candidate_crashed = matches!(failure, Some(RecordError::Crashed { .. }))
+        && manifest.runs.last().is_some_and(|run| run.side == Some(BuildRole::Candidate));
+    if let Some(gate) = gate.filter(|_| failure.is_none() || candidate_crashed) {
+        let Reply { answer, status } = gate.judge(engine, observer)?;
+        return Ok(Reply { answer: RecordAnswer::Verdict(Box::new(answer)), status });
     }
+    let Some(error) = failure else { return analyse(&request, engine, observer) };
+    let finished_runs = manifest.runs.len();
+    let can_resume = finished_runs > 0 && error.is_retryable();
+    let is_interrupted = matches!(error, RecordError::Interrupted);
+    let status = if is_interrupted { Status::Interrupted } else { Status::BadInput };
+    Ok(Reply { answer: RecordAnswer::Stopped { finished_runs, can_resume }, status })
 }
 
 impl DecisionOptions {
@@ -86,28 +84,24 @@ impl DecisionOptions {
             for metric in &rules.metrics {
                 metric.check_cause(engine.model(), [].into_iter())?;
             }
-            let rule = self.stopping_rule(&rules);
-            request.iterations = rule.most_blocks * rule.runs_per_block;
-            request.stopping_rule = Some(rule);
+            let most_runs = self.max_iterations.unwrap_or(StoppingRule::USUAL_MOST_RUNS);
+            let most_blocks = most_runs / StoppingRule::RUNS_PER_BLOCK;
+            request.iterations = most_blocks * StoppingRule::RUNS_PER_BLOCK;
+            request.stopping_rule = Some(StoppingRule {
+                method: SequentialMethod::RepeatedConfidenceInterval,
+                most_blocks,
+                runs_per_block: StoppingRule::RUNS_PER_BLOCK,
+                metrics: rules.metrics.iter().map(ToString::to_string).collect(),
+                tolerance: rules.tolerance.to_string(),
+                confidence: rules.confidence,
+                strict: rules.is_strict,
+            });
         }
         // The gate reads the rule from the manifest, so a later `amsa gate` gives the same verdict.
         let mut gate = GateRequest::default();
         gate.comparison.candidate.paths.push(request.folder.clone());
         gate.comparison.options.config = config;
         Ok(Some(gate))
-    }
-
-    fn stopping_rule(&self, rules: &ComparisonRules) -> StoppingRule {
-        let most_runs = self.max_iterations.unwrap_or(StoppingRule::USUAL_MOST_RUNS);
-        StoppingRule {
-            method: SequentialMethod::RepeatedConfidenceInterval,
-            most_blocks: most_runs / StoppingRule::RUNS_PER_BLOCK,
-            runs_per_block: StoppingRule::RUNS_PER_BLOCK,
-            metrics: rules.metrics.iter().map(ToString::to_string).collect(),
-            tolerance: rules.tolerance.to_string(),
-            confidence: rules.confidence,
-            strict: rules.is_strict,
-        }
     }
 }
 
@@ -128,15 +122,6 @@ fn decide(
         None if blocks < BLOCKS_TO_FIND_A_METRIC => ControlFlow::Continue(()),
         _ => ControlFlow::Break(()),
     }
-}
-
-fn verdict(
-    gate: &GateRequest,
-    engine: &Engine,
-    observer: &dyn Observer,
-) -> Result<Reply<RecordAnswer>> {
-    let Reply { answer, status } = gate.judge(engine, observer)?;
-    Ok(Reply { answer: RecordAnswer::Verdict(Box::new(answer)), status })
 }
 
 fn analyse(

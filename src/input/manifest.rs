@@ -25,10 +25,8 @@ pub(crate) struct Manifest {
     pub warmups: u32,
     pub compile: Option<String>,
     /// None in recordings that are older than this key.
-    #[serde(default)]
     pub options: Option<RecordingOptions>,
     /// Set by `--until-decided`, which makes `iterations` a maximum.
-    #[serde(default)]
     pub stopping_rule: Option<StoppingRule>,
     /// With a stopping rule, only the runs of these blocks count.
     #[serde(default)]
@@ -113,10 +111,8 @@ pub(crate) struct Device {
     pub fingerprint: Option<String>,
     pub build_type: Option<String>,
     /// The foreground user.
-    #[serde(default)]
     pub user: Option<u32>,
     /// The version of ART's module.
-    #[serde(default)]
     pub art_module: Option<u64>,
 }
 
@@ -130,10 +126,8 @@ pub(crate) struct Apks {
     #[serde(default)]
     pub candidate_splits: Vec<String>,
     /// The working folder, if a path is relative.
-    #[serde(default)]
     pub relative_to: Option<String>,
     /// The CRC-32 of each build's files.
-    #[serde(default)]
     pub checksums: Option<[Option<u32>; 2]>,
 }
 

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::PackageName;
 use super::adb::Adb;
 use super::error::{RecordError, Result};
-use super::names::borrowed;
 use super::package_dump::{activities_with, permissions_in, state_in};
-use super::{ActivityName, PackageName};
 use crate::input::manifest::AppState;
 
 pub(super) const MAIN: &str = "android.intent.action.MAIN";
@@ -14,8 +13,6 @@ pub(super) const MAIN: &str = "android.intent.action.MAIN";
 /// Android TV apps have only the second category.
 const LAUNCHERS: [&str; 2] =
     ["android.intent.category.LAUNCHER", "android.intent.category.LEANBACK_LAUNCHER"];
-
-const PATH_PREFIX: &str = "package:";
 
 #[derive(Clone, Copy)]
 pub(super) struct DeviceApp<'a> {
@@ -36,8 +33,8 @@ impl DeviceApp<'_> {
 
     /// Returns the path of the installed APK, which changes with every installation.
     pub fn location(&self) -> Result<Option<String>> {
-        let reply = self.adb.shell(&borrowed(&self.pm("path", None)))?;
-        Ok(reply.lines().find_map(|line| line.strip_prefix(PATH_PREFIX)).map(str::to_owned))
+        let reply = self.adb.shell(&self.pm("path", None))?;
+        Ok(reply.lines().find_map(|line| line.strip_prefix("package:")).map(str::to_owned))
     }
 
     fn dump(&self) -> Result<String> {
@@ -59,7 +56,7 @@ impl DeviceApp<'_> {
     }
 
     /// Returns the launcher activity and the intent category that matched it.
-    pub fn launcher(&self) -> Result<(ActivityName, &'static str)> {
+    pub fn launcher(&self) -> Result<(String, &'static str)> {
         let package = self.package;
         for category in LAUNCHERS {
             let mut found = Vec::from_iter(self.resolve(category)?);
@@ -67,7 +64,7 @@ impl DeviceApp<'_> {
                 found.extend(activities_with(category, package, &self.dump()?));
             }
             if found.len() > 1 {
-                let found = found.iter().map(ActivityName::as_str).collect::<Vec<_>>().join(", ");
+                let found = found.join(", ");
                 return Err(RecordError::SeveralLaunchers { package: package.to_string(), found });
             }
             if let Some(activity) = found.pop() {
@@ -78,7 +75,7 @@ impl DeviceApp<'_> {
     }
 
     /// Also returns None if several activities match, as the result is then the system's chooser.
-    fn resolve(&self, category: &str) -> Result<Option<ActivityName>> {
+    fn resolve(&self, category: &str) -> Result<Option<String>> {
         if self.api_level < 24 {
             return Ok(None);
         }
@@ -86,7 +83,7 @@ impl DeviceApp<'_> {
         let intent = ["-a", MAIN, "-c", category, self.package.as_str()];
         let reply = self.adb.shell(&[&command[..], &intent].concat())?;
         let mut components = reply.lines().filter(|line| line.contains('/'));
-        Ok(components.find_map(|line| ActivityName::new(self.package, line).ok()))
+        Ok(components.find_map(|line| self.package.component(line).ok()))
     }
 
     pub fn force_stop(&self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Tracks the changes that a recording makes to the device, as the commands that undo them.
 
 use super::adb::{Adb, Reply};
-use super::names::{borrowed, command_line};
+use super::names::command_line;
 
 #[derive(Default)]
 pub(super) struct Changes(Vec<Undo>);
@@ -38,15 +38,14 @@ impl Changes {
 
     /// Returns the commands that `undo_all` would run.
     pub fn commands(&self) -> impl Iterator<Item = String> {
-        self.0.iter().rev().map(|it| command_line(&borrowed(&it.words)))
+        self.0.iter().rev().map(|it| command_line(&it.words))
     }
 
     /// Undoes the changes in reverse order. Returns the shell commands that failed.
     pub fn undo_all(&mut self, adb: &Adb) -> Vec<String> {
         let undos = self.0.drain(..).rev();
-        let failed =
-            undos.filter(|it| adb.require(&borrowed(&it.words), it.has_succeeded).is_err());
-        failed.map(|it| command_line(&borrowed(&it.words))).collect()
+        let failed = undos.filter(|it| adb.require(&it.words, it.has_succeeded).is_err());
+        failed.map(|it| command_line(&it.words)).collect()
     }
 }
 

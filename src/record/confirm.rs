@@ -2,17 +2,12 @@
 
 use std::path::Path;
 
-use amsa_parsers::input::{Bytes, unwrap};
-use amsa_parsers::trace::{self, Trace};
+use amsa_parsers::trace::Package;
 use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::PackageName;
-use super::folder::PERFETTO_FILE;
 use crate::engine::Engine;
 use crate::input::Inputs;
-
-/// The line of `am start -W` that states the type of start.
-const LAUNCH_STATE_PREFIX: &str = "LaunchState:";
 
 /// What the captures of one run show of the app.
 #[derive(Default)]
@@ -20,13 +15,15 @@ pub(super) struct ObservedRun {
     pub launch: Option<Launch>,
     /// The cause of the first crash or ANR of the app's main process.
     pub crash: Option<String>,
+    /// The app's entry in the package list of a Perfetto trace.
+    pub listed: Option<Package>,
 }
 
 /// Analyses a run's folder as `amsa analyze` does.
 pub(super) fn observe(engine: &Engine, folder: &Path, package: &PackageName) -> ObservedRun {
-    let Ok(readings) = engine.read(&Inputs::captures(&[folder.to_owned()], &())) else {
-        return ObservedRun::default();
-    };
+    let paths = [folder.to_owned()];
+    let inputs = Inputs { keeps_traces: true, ..Inputs::captures(&paths, &()) };
+    let Ok(readings) = engine.read(&inputs) else { return ObservedRun::default() };
     let handles = readings.all.iter().flat_map(|reading| &reading.content.launches);
     let is_own = |component: &String| component.split('/').next() == Some(package.as_str());
     let launch = (handles.filter_map(|handle| handle.load().ok()))
@@ -34,20 +31,12 @@ pub(super) fn observe(engine: &Engine, folder: &Path, package: &PackageName) -> 
         .min_by_key(|launch| {
             (!has_crashed(launch), launch.in_app == Some(true), !launch.is_traced())
         });
+    let traces = readings.all.iter().flat_map(|reading| &reading.content.trace);
+    let mut packages = traces.flat_map(|trace| &trace.info().packages);
+    let listed = packages.find(|listed| listed.name == package.as_str()).cloned();
     let mut crashes = readings.all.into_iter().flat_map(|reading| reading.input.crashes);
     let crash = crashes.find(|crash| crash.process == package.as_str());
-    ObservedRun { launch, crash: crash.map(|crash| crash.cause) }
-}
-
-/// Returns the app's entry in the package list of a run's Perfetto trace.
-pub(super) fn package_in(folder: &Path, package: &PackageName) -> Option<trace::Package> {
-    let mut found = None;
-    unwrap(Bytes::open(&folder.join(PERFETTO_FILE)).ok()?, &mut |_, capture| {
-        let trace = capture.ok().and_then(|it| Trace::survey(&it, &|_| false).ok());
-        let mut listed = trace.iter().flat_map(|it| &it.info().packages);
-        found = listed.find(|it| it.name == package.as_str()).cloned();
-    });
-    found
+    ObservedRun { launch, crash: crash.map(|crash| crash.cause), listed }
 }
 
 pub(super) fn has_crashed(launch: &Launch) -> bool {
@@ -56,7 +45,7 @@ pub(super) fn has_crashed(launch: &Launch) -> bool {
 
 /// Returns the observed type. If `am` and the captures disagree, the one other than `asked` wins.
 pub(super) fn start_type(asked: StartType, reply: &str, launch: Option<&Launch>) -> StartType {
-    let stated = reply.lines().find_map(|line| line.strip_prefix(LAUNCH_STATE_PREFIX));
+    let stated = reply.lines().find_map(|line| line.strip_prefix("LaunchState:"));
     let stated = stated.and_then(|word| StartType::named(&word.trim().to_lowercase()));
     let seen = launch.map(|it| it.start_type).filter(|&it| it != StartType::Unknown);
     stated.into_iter().chain(seen).min_by_key(|&it| it == asked).unwrap_or_default()

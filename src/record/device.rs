@@ -1,4 +1,4 @@
-//! Reads the device's properties, and controls its screen.
+//! Reads the device's properties and state, and controls its screen.
 
 use std::time::Duration;
 
@@ -10,23 +10,14 @@ use crate::input::manifest::Device;
 const OLDEST_LEVEL: u32 = 21;
 const TIME_TO_WAKE: Duration = Duration::from_secs(2);
 
-const API_LEVEL_PROPERTY: &str = "ro.build.version.sdk";
-const MANUFACTURER_PROPERTY: &str = "ro.product.manufacturer";
-const MODEL_PROPERTY: &str = "ro.product.model";
-const RELEASE_PROPERTY: &str = "ro.build.version.release";
-const FINGERPRINT_PROPERTY: &str = "ro.build.fingerprint";
-const BUILD_TYPE_PROPERTY: &str = "ro.build.type";
-
 const FIRST_LEVEL_THAT_REPORTS_USER: u32 = 29;
 
 /// From this level, ART is a Mainline module that is updated separately from the system.
 pub(super) const FIRST_LEVEL_WITH_ART_MODULE: u32 = 31;
-const LIST_MODULES: [&str; 5] = ["pm", "list", "packages", "--apex-only", "--show-versioncode"];
 const ART_MODULE_PREFIXES: [&str; 2] =
     ["package:com.google.android.art versionCode:", "package:com.android.art versionCode:"];
 
-const HOME_INTENT: [&str; 4] =
-    ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.HOME"];
+const HOME: &str = "android.intent.category.HOME";
 /// What `input` prints when it may not press a key.
 const KEY_REFUSED: &str = "Exception";
 
@@ -46,32 +37,35 @@ const LOCK_KEYS: [&str; 6] = [
 
 pub(super) fn describe(adb: &Adb) -> Result<Device> {
     let level = |text: &str| text.trim().parse::<u32>().ok();
-    let stated = adb.require(&["getprop", API_LEVEL_PROPERTY], |it| level(&it.output).is_some())?;
+    let stated =
+        adb.require(&["getprop", "ro.build.version.sdk"], |it| level(&it.output).is_some())?;
     let api_level = level(&stated).unwrap_or_default();
     if api_level < OLDEST_LEVEL {
         return Err(RecordError::TooOld(api_level));
     }
     Ok(Device {
         serial: adb.serial.clone(),
-        manufacturer: adb.property(MANUFACTURER_PROPERTY)?,
-        model: adb.property(MODEL_PROPERTY)?,
-        release: adb.property(RELEASE_PROPERTY)?,
+        manufacturer: adb.property("ro.product.manufacturer")?,
+        model: adb.property("ro.product.model")?,
+        release: adb.property("ro.build.version.release")?,
         api_level,
-        fingerprint: adb.property(FINGERPRINT_PROPERTY)?,
-        build_type: adb.property(BUILD_TYPE_PROPERTY)?,
+        fingerprint: adb.property("ro.build.fingerprint")?,
+        build_type: adb.property("ro.build.type")?,
         user: if api_level >= FIRST_LEVEL_THAT_REPORTS_USER { current_user(adb)? } else { None },
         art_module: if api_level >= FIRST_LEVEL_WITH_ART_MODULE { art_module(adb)? } else { None },
     })
 }
 
 fn current_user(adb: &Adb) -> Result<Option<u32>> {
-    Ok(adb.ask(&["am", "get-current-user"])?.and_then(|it| it.parse().ok()))
+    Ok(adb.ask(&["am", "get-current-user"])?.and_then(|user| user.parse().ok()))
 }
 
 fn art_module(adb: &Adb) -> Result<Option<u64>> {
-    let modules = adb.ask(&LIST_MODULES)?.unwrap_or_default();
-    let version = |prefix| modules.lines().find_map(|it| it.trim().strip_prefix(prefix));
-    Ok(ART_MODULE_PREFIXES.into_iter().find_map(version).and_then(|it| it.parse().ok()))
+    let modules = adb
+        .ask(&["pm", "list", "packages", "--apex-only", "--show-versioncode"])?
+        .unwrap_or_default();
+    let version = |prefix| modules.lines().find_map(|line| line.trim().strip_prefix(prefix));
+    Ok(ART_MODULE_PREFIXES.into_iter().find_map(version).and_then(|code| code.parse().ok()))
 }
 
 /// Returns the value of the first whole word in `dump` that has the form `key=value`.
@@ -105,11 +99,22 @@ pub(super) fn go_home(adb: &Adb) -> Result<()> {
     let pressed = adb.shell(&["input", "keyevent", "KEYCODE_HOME"])?;
     // Some vendors do not let the shell press keys.
     if !pressed.succeeded || pressed.lines().any(|line| line.contains(KEY_REFUSED)) {
-        adb.require(&[&["am", "start"], &HOME_INTENT[..]].concat(), |_| true)?;
+        adb.require(&["am", "start", "-a", "android.intent.action.MAIN", "-c", HOME], |_| true)?;
     }
     Ok(())
 }
 
 pub(super) fn dump_activities(adb: &Adb) -> Result<String> {
     adb.require(&["dumpsys", "activity", "activities"], |_| true)
+}
+
+/// Reads a boolean file of tracefs. Returns None if the shell may not read it.
+pub(super) fn tracefs_flag(adb: &Adb, name: &str) -> Result<Option<bool>> {
+    // Older kernels mount tracefs under debugfs.
+    for root in ["/sys/kernel/tracing", "/sys/kernel/debug/tracing"] {
+        if let Some(flag @ ("0" | "1")) = adb.ask(&["cat", &format!("{root}/{name}")])?.as_deref() {
+            return Ok(Some(flag == "1"));
+        }
+    }
+    Ok(None)
 }

@@ -10,8 +10,6 @@ use crate::input::manifest::{BuildRole, Manifest};
 /// The folder for unfinished files. It is hidden so that no command reads it.
 const DRAFTS: &str = ".recording";
 
-pub(super) const PERFETTO_FILE: &str = "trace.perfetto-trace";
-
 pub(super) struct Folder {
     root: PathBuf,
     is_new: bool,
@@ -46,38 +44,45 @@ impl Folder {
         Ok(Self { lock: lock(root)?, root: root.to_owned(), is_new: false })
     }
 
-    /// Returns an empty folder for the next launch's captures.
-    pub fn draft_run(&self) -> Result<PathBuf> {
-        let draft = self.root.join(DRAFTS).join("run");
-        // A warm-up or a killed recording may have left files in it.
-        let _ = fs::remove_dir_all(&draft);
-        fs::create_dir(&draft).map_err(unwritable(&draft))?;
-        Ok(draft)
+    /// The folder for the captures of the current launch.
+    pub fn draft(&self) -> PathBuf {
+        self.root.join(DRAFTS).join("run")
     }
 
-    /// Moves a draft to its final path, and returns that path relative to the manifest.
-    pub fn keep_run(&self, draft: &Path, side: Option<BuildRole>, order: u32) -> Result<String> {
+    /// Empties the draft, which may have files from a warm-up or from a killed recording.
+    pub fn reset_draft(&self) -> Result<()> {
+        let _ = fs::remove_dir_all(self.draft());
+        fs::create_dir(self.draft()).map_err(unwritable(&self.draft()))
+    }
+
+    pub fn add_to_draft(&self, name: &str, text: &str) -> Result<()> {
+        fs::write(self.draft().join(name), text).map_err(unwritable(&self.draft()))
+    }
+
+    /// Moves the draft to its final path, and returns that path relative to the manifest.
+    pub fn keep_draft(&self, side: Option<BuildRole>, order: u32) -> Result<String> {
         let runs = side.map_or_else(|| "runs".to_owned(), |side| format!("{}/runs", side.name()));
         let kept = format!("{runs}/{order:03}");
         // A killed recording may have left a run here that its manifest does not list.
         let _ = fs::rename(self.root.join(&kept), self.root.join(format!(".unlisted-{order:03}")));
         fs::create_dir_all(self.root.join(runs))
-            .and_then(|()| fs::rename(draft, self.root.join(&kept)))
+            .and_then(|()| fs::rename(self.draft(), self.root.join(&kept)))
             .map_err(unwritable(&self.root))?;
         Ok(kept)
     }
 
+    /// Writes the manifest and its copy for each build, unless there are no runs yet.
     pub fn save(&self, manifest: &Manifest) -> Result<()> {
         for side in BuildRole::BOTH {
-            let own = manifest.of_side(side);
-            if !own.runs.is_empty() {
-                self.replace(&self.root.join(side.name()), &own)?;
-            }
+            self.replace(&self.root.join(side.name()), &manifest.of_side(side))?;
         }
         self.replace(&self.root, manifest)
     }
 
     fn replace(&self, folder: &Path, manifest: &Manifest) -> Result<()> {
+        if manifest.runs.is_empty() {
+            return Ok(());
+        }
         let draft = self.root.join(DRAFTS).join(Manifest::FILE_NAME);
         let file = folder.join(Manifest::FILE_NAME);
         let write = || -> io::Result<()> {

@@ -27,7 +27,7 @@ const ADVICE: [(&str, &str); 5] = [
 ];
 
 pub(super) fn install(app: &DeviceApp<'_>, build: &ApkSet) -> Result<()> {
-    let apk = &build.base;
+    let (apk, earlier_location) = (build.base.clone(), app.location()?);
     let verb = if build.splits.is_empty() { "install" } else { "install-multiple" };
     // Keep the data; allow a lower version where the device does, and a test-only build.
     let mut words = [verb, "-r", "-d", "-t"].map(OsString::from).to_vec();
@@ -39,16 +39,19 @@ pub(super) fn install(app: &DeviceApp<'_>, build: &ApkSet) -> Result<()> {
     // On old devices adb pushes a copy of the APK, which it would not remove if it were killed.
     let reply = match app.adb.with_long_timeout().uninterrupted().run(&words, "") {
         Err(RecordError::TimedOut { limit, .. }) => {
-            return Err(RecordError::InstallTimedOut { apk: apk.clone(), limit });
+            return Err(RecordError::InstallTimedOut { apk, limit });
         }
         reply => reply?,
     };
     let failure = reply.lines().find_map(|line| line.find(FAILURE).map(|at| &line[at..]));
     if reply.succeeded && failure.is_none() {
+        if app.location()? == earlier_location {
+            return Err(RecordError::NotReplaced { apk, package: app.package.to_string() });
+        }
         return Ok(());
     }
     let reply = failure.map_or_else(|| reply.excerpt(), str::to_owned);
     let known = ADVICE.iter().find(|(code, _)| reply.contains(code));
     let advice = known.map_or("check that `adb install -r` accepts it", |(_, advice)| advice);
-    Err(RecordError::CannotInstall { apk: apk.to_owned(), reply, advice })
+    Err(RecordError::CannotInstall { apk, reply, advice })
 }

@@ -29,20 +29,18 @@ mod steady;
 mod step;
 mod tracer;
 
-use std::time::Duration;
-
 pub(crate) use apk::ApkSet;
 pub(crate) use compile::CompileMode;
 pub(crate) use error::RecordError;
 pub(crate) use event::RecordEvent;
-pub(crate) use names::{ActivityName, PackageName};
+pub(crate) use names::PackageName;
 pub(crate) use permissions::permission;
 pub(crate) use request::RecordRequest;
 pub(crate) use step::PrepStep;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::engine::Engine;
-use crate::input::manifest::{BuildRole, Device, Manifest};
+use crate::input::manifest::{Device, Manifest};
 use adb::Adb;
 use app::DeviceApp;
 use error::Result;
@@ -51,33 +49,8 @@ use recorder::{AfterBlock, Recorder};
 use steady::Preparer;
 use tracer::{Atrace, Perfetto, Tracer};
 
-/// The time allowed for the adb calls between the start of a trace and the launch.
-const TRACE_MARGIN: Duration = Duration::from_secs(10);
-
-/// How a recording ended. The folder holds its finished runs either way.
-pub(crate) struct Recording {
-    pub finished_runs: usize,
-    /// The build of the last finished run.
-    pub last_side: Option<BuildRole>,
-    pub failure: Option<RecordError>,
-}
-
+/// Adds runs to `manifest`. The folder keeps the finished runs, however the recording ends.
 pub(crate) fn record(
-    request: &RecordRequest,
-    engine: &Engine,
-    on_event: &dyn Fn(RecordEvent<'_>),
-    after_block: AfterBlock<'_>,
-) -> Recording {
-    let mut manifest = request.earlier.clone().unwrap_or_else(|| request.blank_manifest());
-    let failure = record_into(&mut manifest, request, engine, on_event, after_block).err();
-    Recording {
-        finished_runs: manifest.runs.len(),
-        last_side: manifest.runs.last().and_then(|it| it.side),
-        failure,
-    }
-}
-
-fn record_into(
     manifest: &mut Manifest,
     request: &RecordRequest,
     engine: &Engine,
@@ -98,24 +71,15 @@ fn record_into(
     let Device { api_level, user, .. } = manifest.device;
     let app = DeviceApp { adb, package: &request.package, api_level, user };
     let preparer = Preparer::new(request, app, &manifest.device, on_event);
-    let mut recorder = Recorder {
-        request,
-        app,
-        preparer,
-        tracer: &mut *tracer,
-        folder,
-        manifest,
-        engine,
-        on_event,
-    };
-    let outcome = recorder.run(after_block);
-    let outcome = outcome.map_err(|error| root_cause(adb, error));
+    let tracer = &mut *tracer;
+    let mut recorder =
+        Recorder { request, app, preparer, tracer, folder, manifest, engine, on_event };
+    let outcome = recorder.run(after_block).map_err(|error| root_cause(adb, error));
 
     recorder.clean_up();
     manifest.complete = outcome.is_ok();
     manifest.stopped = outcome.as_ref().err().map(RecordError::to_string);
-    let saved = if manifest.runs.is_empty() { Ok(()) } else { folder.save(manifest) };
-    outcome.and(saved)?;
+    outcome.and(folder.save(manifest))?;
     if manifest.runs.iter().all(|run| run.has_type_other_than(request.mode)) {
         return Err(RecordError::WrongStartType(request.mode));
     }
@@ -131,31 +95,23 @@ fn probe_device(
     manifest.device = device::describe(adb)?;
     resume::require_same_device(request, &manifest.device)?;
     let (api_level, package) = (manifest.device.api_level, &request.package);
-    if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
+    if request.compile.is_some_and(|mode| !mode.is_possible(api_level)) {
         return Err(RecordError::CannotCompile);
-    }
-    if request.options.sample_hertz.is_some() && api_level < tracer::FIRST_LEVEL_THAT_SAMPLES {
-        return Err(RecordError::CannotSample(api_level));
     }
     let kind = request.tracer.unwrap_or(TracerKind::for_level(api_level));
     manifest.tracer = <&str>::from(kind).to_owned();
-    Ok(match kind {
-        TracerKind::Atrace if request.options.sample_hertz.is_some() => {
-            return Err(RecordError::AtraceCannotSample);
+    let samples = request.options.sample_hertz.is_some();
+    match kind {
+        _ if samples && api_level < tracer::FIRST_LEVEL_THAT_SAMPLES => {
+            Err(RecordError::CannotSample(api_level))
         }
-        TracerKind::Atrace => Box::new(Atrace::new(adb, api_level, package)?),
-        kind if kind != TracerKind::for_level(api_level) => return Err(RecordError::NoPerfetto),
+        TracerKind::Atrace if samples => Err(RecordError::AtraceCannotSample),
+        TracerKind::Atrace => Ok(Box::new(Atrace::new(adb, api_level, package)?)),
+        _ if kind != TracerKind::for_level(api_level) => Err(RecordError::NoPerfetto),
         TracerKind::Perfetto => {
-            let longest = request.options.timeout + request.options.linger + TRACE_MARGIN;
-            Box::new(Perfetto::new(
-                api_level,
-                package,
-                &manifest.id,
-                longest,
-                request.options.sample_hertz,
-            ))
+            Ok(Box::new(Perfetto::new(api_level, package, &request.options, &manifest.id)))
         }
-    })
+    }
 }
 
 /// Replaces `error` with `Disconnected` if the device has gone, as that is then the real cause.

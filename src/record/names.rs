@@ -8,10 +8,6 @@ use super::error::{RecordError, Result};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct PackageName(String);
 
-/// `package/fully.qualified.Class`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ActivityName(String);
-
 /// Whether `name` consists of non-empty parts separated by dots.
 fn is_dotted(name: &str, is_allowed: fn(char) -> bool) -> bool {
     name.split('.').all(|part| !part.is_empty() && part.chars().all(is_allowed))
@@ -36,12 +32,11 @@ impl PackageName {
     pub fn as_str(&self) -> &str {
         &self.0
     }
-}
 
-impl ActivityName {
-    /// Accepts `Main`, `.Main` or a fully qualified class, with or without `package/` before it.
-    pub fn new(package: &PackageName, text: &str) -> Result<Self> {
-        let (owner, class) = text.split_once('/').unwrap_or((package.as_str(), text));
+    /// Returns `package/fully.qualified.Class` for an activity of this app. `text` is `Main`,
+    /// `.Main` or a fully qualified class, with or without `package/` before it.
+    pub fn component(&self, text: &str) -> Result<String> {
+        let (owner, class) = text.split_once('/').unwrap_or((self.as_str(), text));
         let class = match class.find('.') {
             None => format!("{owner}.{class}"),
             Some(0) => format!("{owner}{class}"),
@@ -51,15 +46,11 @@ impl ActivityName {
             let (kind, example) = ("activity name", ".MainActivity or com.example.ui.MainActivity");
             return Err(RecordError::BadName { text: text.to_owned(), kind, example });
         }
-        if owner != package.as_str() {
-            let (activity, package) = (text.to_owned(), package.to_string());
+        if owner != self.as_str() {
+            let (activity, package) = (text.to_owned(), self.to_string());
             return Err(RecordError::ForeignActivity { activity, package });
         }
-        Ok(Self(format!("{package}/{class}")))
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
+        Ok(format!("{self}/{class}"))
     }
 }
 
@@ -69,13 +60,9 @@ impl fmt::Display for PackageName {
     }
 }
 
-pub(super) fn borrowed(words: &[String]) -> Vec<&str> {
-    words.iter().map(String::as_str).collect()
-}
-
 /// Quotes and joins words. `adb shell` passes one line to the device's shell, which parses it again.
-pub(super) fn command_line(words: &[&str]) -> String {
-    let quoted = words.iter().map(|&word| {
+pub(super) fn command_line(words: &[impl AsRef<str>]) -> String {
+    let quoted = words.iter().map(AsRef::as_ref).map(|word| {
         let is_plain = |it: char| it.is_ascii_alphanumeric() || "-_./:,".contains(it);
         if !word.is_empty() && word.chars().all(is_plain) {
             word.to_owned()
@@ -92,15 +79,12 @@ mod tests {
 
     #[test]
     fn every_way_to_name_an_activity_gives_the_same() {
-        let package = "com.example".parse().unwrap();
+        let package: PackageName = "com.example".parse().unwrap();
         for name in ["A$B", ".A$B", "com.example.A$B", "com.example/.A$B"] {
-            assert_eq!(
-                ActivityName::new(&package, name).unwrap().as_str(),
-                "com.example/com.example.A$B"
-            );
+            assert_eq!(package.component(name).unwrap(), "com.example/com.example.A$B");
         }
         for name in ["", ".", "A;B", "A B", "a..B", "org.example/.A", "com.example/"] {
-            assert!(ActivityName::new(&package, name).is_err(), "{name}");
+            assert!(package.component(name).is_err(), "{name}");
         }
     }
 

@@ -3,25 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
+use super::PackageName;
 use super::device::value_of;
-use super::{ActivityName, PackageName};
 use crate::input::manifest::AppState;
 
-// Where a value has several keys, the first one found is used.
-const VERSION_CODE_KEY: &str = "versionCode";
-const VERSION_NAME_PREFIX: &str = "versionName=";
 const FLAGS_PREFIXES: [&str; 2] = ["pkgFlags=[", "flags=["];
-const DEBUGGABLE_FLAG: &str = "DEBUGGABLE";
-const DEXOPT_HEADING: &str = "Dexopt state:";
-const COMPILER_FILTER_KEY: &str = "compilation_filter";
-const STATUS_KEY: &str = "status";
-const COMPILE_REASON_KEY: &str = "reason";
-const RESOLVER_HEADING: &str = "Activity Resolver Table";
-const CATEGORY_LABEL: &str = "Category:";
-const USER_PREFIX: &str = "User ";
-const REQUESTED_HEADING: &str = "requested permissions:";
-const RUNTIME_HEADING: &str = "runtime permissions:";
-const GRANTED_KEY: &str = "granted";
 
 /// Before this level, `status` says whether the code is up to date, and is not a compiler filter.
 const FIRST_LEVEL_WITH_FILTER_AS_STATUS: u32 = 28;
@@ -34,19 +20,16 @@ const FIRST_LEVEL_THAT_LISTS_ALL: u32 = 30;
 /// An updated system app is listed twice, and the version in use comes first.
 pub(super) fn state_in(dump: &str, api_level: u32) -> AppState {
     let line = |key| dump.lines().find_map(|line| line.trim().strip_prefix(key));
-    let dexopt = dump.split_once(DEXOPT_HEADING).map_or("", |(_, section)| section);
+    let dexopt = dump.split_once("Dexopt state:").map_or("", |(_, section)| section);
     let dexopt = if LEVELS_THAT_WRAP.contains(&api_level) { &unwrap_lines(dexopt) } else { dexopt };
-    let status = (api_level >= FIRST_LEVEL_WITH_FILTER_AS_STATUS).then_some(STATUS_KEY);
+    let status = (api_level >= FIRST_LEVEL_WITH_FILTER_AS_STATUS).then_some("status");
     let compiled = |key| value_of(dexopt, key).map(str::to_owned);
     AppState {
-        version_code: value_of(dump, VERSION_CODE_KEY).and_then(|it| it.parse().ok()),
-        version_name: line(VERSION_NAME_PREFIX).filter(|&it| it != "null").map(str::to_owned),
-        debuggable: FLAGS_PREFIXES
-            .into_iter()
-            .find_map(line)
-            .map(|it| it.contains(DEBUGGABLE_FLAG)),
-        compiler_filter: [COMPILER_FILTER_KEY].into_iter().chain(status).find_map(compiled),
-        compile_reason: compiled(COMPILE_REASON_KEY),
+        version_code: value_of(dump, "versionCode").and_then(|it| it.parse().ok()),
+        version_name: line("versionName=").filter(|&it| it != "null").map(str::to_owned),
+        debuggable: FLAGS_PREFIXES.into_iter().find_map(line).map(|it| it.contains("DEBUGGABLE")),
+        compiler_filter: ["compilation_filter"].into_iter().chain(status).find_map(compiled),
+        compile_reason: compiled("reason"),
     }
 }
 
@@ -68,14 +51,14 @@ pub(super) fn permissions_in(dump: &str, user: u32, api_level: u32) -> BTreeMap<
         let name = text.split([':', ',']).next().unwrap_or_default();
         if indent <= heading.1 || heading.0.is_empty() {
             heading = if text.ends_with("permissions:") { (text, indent) } else { ("", 0) };
-            match name.strip_prefix(USER_PREFIX).and_then(|it| it.parse::<u32>().ok()) {
+            match name.strip_prefix("User ").and_then(|it| it.parse::<u32>().ok()) {
                 Some(number) => is_for_user = number == user,
                 None => is_for_user |= indent == 0,
             }
-        } else if is_for_user && value_of(text, GRANTED_KEY) == Some("true") {
+        } else if is_for_user && value_of(text, "granted") == Some("true") {
             found.insert(name.to_owned(), true);
-        } else if is_for_user && heading.0 == RUNTIME_HEADING
-            || heading.0 == REQUESTED_HEADING && api_level < FIRST_LEVEL_THAT_LISTS_ALL
+        } else if is_for_user && heading.0 == "runtime permissions:"
+            || heading.0 == "requested permissions:" && api_level < FIRST_LEVEL_THAT_LISTS_ALL
         {
             found.entry(name.to_owned()).or_insert(false);
         }
@@ -88,17 +71,17 @@ pub(super) fn activities_with(
     category: &str,
     package: &PackageName,
     dump: &str,
-) -> BTreeSet<ActivityName> {
-    let table = dump.lines().skip_while(|line| !line.starts_with(RESOLVER_HEADING));
+) -> BTreeSet<String> {
+    let table = dump.lines().skip_while(|line| !line.starts_with("Activity Resolver Table"));
     let rows = table.skip(1).take_while(|line| line.is_empty() || line.starts_with(' '));
     let (mut found, mut current) = (BTreeSet::new(), None);
     for row in rows {
         match row.split_whitespace().collect::<Vec<_>>()[..] {
-            [CATEGORY_LABEL, name] if name.trim_matches('"') == category => {
+            ["Category:", name] if name.trim_matches('"') == category => {
                 found.extend(current.take())
             }
             [hash, component, ..] if !hash.ends_with(':') && component.contains('/') => {
-                current = ActivityName::new(package, component).ok();
+                current = package.component(component).ok();
             }
             _ => {}
         }

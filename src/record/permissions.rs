@@ -6,7 +6,6 @@ use amsa_reports::answer::{Note, NoteId};
 use super::app::DeviceApp;
 use super::changes::{Changes, is_silent};
 use super::error::{RecordError, Result};
-use super::names::borrowed;
 use super::start::activity_in;
 
 /// The value of `--grant` that stands for every runtime permission of the app.
@@ -70,7 +69,7 @@ pub(super) fn grant(
         let revoke = app.pm("revoke", Some(name));
         if known.get(name) != Some(&true) {
             changes.undo_with(&revoke, is_silent);
-            let reply = app.adb.shell(&borrowed(&app.pm("grant", Some(name))))?;
+            let reply = app.adb.shell(&app.pm("grant", Some(name)))?;
             if !is_silent(&reply) {
                 app.adb.check_connection()?;
                 changes.forget(&revoke);

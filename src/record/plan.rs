@@ -13,10 +13,6 @@ pub(super) struct Batch {
     pub runs: u32,
 }
 
-pub(super) fn of_one_build(runs: u32) -> Vec<Batch> {
-    vec![Batch { side: None, block: None, runs }]
-}
-
 /// Orders the batches A B, B A, A B, B A, where each pair is a block. The number of blocks is even
 /// and the larger ones come in pairs, so that a linear drift affects both builds equally.
 pub(super) fn of_two_builds(runs: u32) -> Vec<Batch> {

@@ -6,11 +6,9 @@ use super::adb::Reply;
 use super::app::DeviceApp;
 use super::device::value_of;
 use super::error::Result;
-use super::names::borrowed;
 
 const RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
 const ACTION_PREFIX: &str = "androidx.profileinstaller.action.";
-const RESULT_KEY: &str = "result";
 /// The result codes for a missing receiver, and for one that does not support the operation.
 const UNSUPPORTED: [&str; 2] = ["0", "16"];
 
@@ -56,7 +54,7 @@ impl Operation {
     }
 
     pub fn result_in(&self, reply: &Reply) -> BroadcastResult {
-        match value_of(&reply.output, RESULT_KEY) {
+        match value_of(&reply.output, "result") {
             Some(code) if code == self.success => BroadcastResult::Done,
             Some(code) if UNSUPPORTED.contains(&code) => {
                 BroadcastResult::Unsupported(format!("result {code}"))
@@ -67,6 +65,6 @@ impl Operation {
     }
 
     pub fn send(&self, app: &DeviceApp<'_>) -> Result<BroadcastResult> {
-        Ok(self.result_in(&app.adb.shell(&borrowed(&self.command(app)))?))
+        Ok(self.result_in(&app.adb.shell(&self.command(app))?))
     }
 }

@@ -1,8 +1,6 @@
 //! Makes the runs of a recording, one after another.
 
-use std::fs;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use amsa_reports::answer::{Launch, Note, NoteId, Outcome, StartType};
@@ -11,7 +9,7 @@ use super::app::DeviceApp;
 use super::confirm::{self, ObservedRun};
 use super::error::{RecordError, Result};
 use super::event::RecordEvent;
-use super::folder::{Folder, unwritable};
+use super::folder::Folder;
 use super::log::LogCursor;
 use super::plan::{self, Batch};
 use super::request::RecordRequest;
@@ -20,7 +18,7 @@ use super::steady::{self, Preparer};
 use super::tracer::Tracer;
 use super::{device, install, interrupt, permissions};
 use crate::engine::Engine;
-use crate::input::manifest::{AppState, Conditions, Manifest, RecordedRun};
+use crate::input::manifest::{AppState, BuildRole, Conditions, Manifest, RecordedRun};
 use crate::input::stopping_rule::StoppingRule;
 
 /// Called with the number of finished blocks, once they are on disk. Breaks to end the recording.
@@ -44,21 +42,19 @@ impl Recorder<'_> {
         if let Some(rule) = stopping_rule {
             return self.run_until_decided(rule, after_block);
         }
-        let plan = if apks.is_some() { plan::of_two_builds } else { plan::of_one_build };
-        plan::remaining(plan(*iterations), self.manifest.runs.len() as u32)
-            .try_for_each(|it| self.run_batch(it))
+        let plan = match apks {
+            Some(_) => plan::of_two_builds(*iterations),
+            None => vec![Batch { side: None, block: None, runs: *iterations }],
+        };
+        let done = self.manifest.runs.len() as u32;
+        plan::remaining(plan, done).try_for_each(|batch| self.run_batch(batch))
     }
 
-    fn run_until_decided(
-        &mut self,
-        rule: &StoppingRule,
-        after_block: AfterBlock<'_>,
-    ) -> Result<()> {
+    fn run_until_decided(&mut self, rule: &StoppingRule, after_block: AfterBlock) -> Result<()> {
         loop {
             let finished = self.manifest.finished_blocks.len();
-            if finished > 0
-                && (after_block(finished).is_break() || finished >= rule.most_blocks as usize)
-            {
+            let is_at_limit = finished >= rule.most_blocks as usize;
+            if finished > 0 && (after_block(finished).is_break() || is_at_limit) {
                 return Ok(());
             }
             let last = self.manifest.runs.last().and_then(|run| run.block);
@@ -75,9 +71,9 @@ impl Recorder<'_> {
     }
 
     fn run_batch(&mut self, batch: Batch) -> Result<()> {
-        let RecordRequest { options, mode, warmups, .. } = self.request;
+        let RecordRequest { options, mode, warmups, stopping_rule, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
-        self.ensure_installed(batch)?;
+        self.ensure_installed(batch.side)?;
         let start = StartIntent::new(&self.app, &options.intent)?;
         self.preparer.set_up(batch.side)?;
         self.save()?;
@@ -85,15 +81,11 @@ impl Recorder<'_> {
         let mut life = self.preparer.first_warm_up_lifetime();
         // Warm and hot starts need an earlier launch, and so does the runtime image.
         for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold || life.is_some())) {
-            (self.on_event)(RecordEvent::Status("Warming up"));
-            self.preparer.leave_app()?;
-            interrupt::sleep(self.request.options.settle)?;
-            let cursor = LogCursor::at_end(self.app.adb)?;
-            let outcome = self.warm_up(&start, &cursor, life.take().unwrap_or_default());
-            if matches!(outcome, Err(RecordError::Crashed { .. }))
-                && self.request.stopping_rule.is_some()
-            {
-                self.keep_crash(&start, &cursor, batch)?;
+            let outcome = self.warm_up(&start, life.take().unwrap_or_default());
+            if stopping_rule.is_some() && matches!(outcome, Err(RecordError::Crashed { .. })) {
+                // The draft has the warm-up's log. Kept as a run, it shows the gate the crash.
+                let (run, _) = self.keep_draft(&start, batch, String::new())?;
+                self.manifest.runs.push(run);
             }
             outcome?;
         }
@@ -104,7 +96,7 @@ impl Recorder<'_> {
     fn save(&mut self) -> Result<()> {
         let changes = self.preparer.changes.commands().chain(self.tracer.lasting_change());
         self.manifest.left_on_device = changes.collect();
-        if self.manifest.runs.is_empty() { Ok(()) } else { self.folder.save(self.manifest) }
+        self.folder.save(self.manifest)
     }
 
     /// Undoes every temporary change to the device, however the recording ended.
@@ -121,21 +113,14 @@ impl Recorder<'_> {
         }
     }
 
-    fn ensure_installed(&self, batch: Batch) -> Result<()> {
-        let (package, earlier) = (self.app.package, self.app.location()?);
-        let Some(build) = batch.side.and_then(|side| self.request.build(side)) else {
-            return earlier.map(drop).ok_or_else(|| RecordError::NotInstalled(package.to_string()));
+    fn ensure_installed(&self, side: Option<BuildRole>) -> Result<()> {
+        let Some((builds, side)) = self.request.apks.as_ref().zip(side) else {
+            let missing = || RecordError::NotInstalled(self.app.package.to_string());
+            return self.app.location()?.map(drop).ok_or_else(missing);
         };
-        let apk = &build.base;
-        (self.on_event)(RecordEvent::Status(&format!("Installing {}", apk.display())));
-        install::install(&self.app, build)?;
-        if self.app.location()? == earlier {
-            return Err(RecordError::NotReplaced {
-                apk: apk.to_owned(),
-                package: package.to_string(),
-            });
-        }
-        Ok(())
+        let build = &builds[side as usize];
+        (self.on_event)(RecordEvent::Status(&format!("Installing {}", build.base.display())));
+        install::install(&self.app, build)
     }
 
     /// Shows a note as a warning and stores it in the manifest, unless it is already there.
@@ -161,17 +146,12 @@ impl Recorder<'_> {
         reply.and_then(|reply| interrupt::sleep(self.request.options.linger).map(|()| reply))
     }
 
-    /// Saves a log as the only capture of a draft run.
-    fn draft_with_log(&self, log: &str) -> Result<PathBuf> {
-        let draft = self.folder.draft_run()?;
-        fs::write(draft.join("log.txt"), log).map_err(unwritable(&draft))?;
-        Ok(draft)
-    }
-
-    /// Fails if the log shows a crash or an ANR of the app.
+    /// Makes `log` the draft's only capture, and fails if it shows a crash or an ANR of the app.
     fn check_log(&self, log: &str) -> Result<()> {
-        let draft = self.draft_with_log(log)?;
-        self.require_no_crash(confirm::observe(self.engine, &draft, self.app.package).crash)
+        self.folder.reset_draft()?;
+        self.folder.add_to_draft("log.txt", log)?;
+        let observed = confirm::observe(self.engine, &self.folder.draft(), self.app.package);
+        self.require_no_crash(observed.crash)
     }
 
     fn require_no_crash(&self, crash: Option<String>) -> Result<()> {
@@ -180,47 +160,41 @@ impl Recorder<'_> {
     }
 
     /// Launches the app without tracing, and keeps its process alive for at least `life`.
-    fn warm_up(&self, start: &StartIntent, cursor: &LogCursor, life: Duration) -> Result<()> {
-        let adb = self.app.adb;
-        let reply = self.launch(start, cursor)?;
-        if life > self.request.options.linger {
-            adb.sleep(life - self.request.options.linger)?;
+    fn warm_up(&self, start: &StartIntent, life: Duration) -> Result<()> {
+        let (adb, options) = (self.app.adb, &self.request.options);
+        (self.on_event)(RecordEvent::Status("Warming up"));
+        self.preparer.leave_app()?;
+        interrupt::sleep(options.settle)?;
+        let cursor = LogCursor::at_end(adb)?;
+        let reply = self.launch(start, &cursor)?;
+        if life > options.linger {
+            adb.sleep(life - options.linger)?;
         }
         let log = cursor.read_after(adb)?;
         self.check_log(&log)?;
         permissions::require_no_dialog(&self.app, &reply, &log)
     }
 
-    /// Keeps a warm-up's log as a run, so that the gate sees the crash.
-    fn keep_crash(&mut self, start: &StartIntent, cursor: &LogCursor, batch: Batch) -> Result<()> {
-        let draft = self.draft_with_log(&cursor.read_after(self.app.adb)?)?;
-        let (run, _) = self.keep(&draft, start, batch, String::new())?;
-        self.manifest.runs.push(run);
-        Ok(())
-    }
-
-    /// Moves a draft to its final path, and describes the run from its captures.
-    fn keep(
+    /// Moves the draft to its final path, and describes the run from its captures.
+    fn keep_draft(
         &self,
-        draft: &Path,
         start: &StartIntent,
         batch: Batch,
         am_start: String,
     ) -> Result<(RecordedRun, ObservedRun)> {
         let package = self.app.package;
         let activity = start.activity.as_deref().or(start::activity_in(&am_start));
-        let observed = confirm::observe(self.engine, draft, package);
+        let observed = confirm::observe(self.engine, &self.folder.draft(), package);
         let launch = observed.launch.as_ref();
+        let launched = launch.and_then(|launch| launch.package.clone());
         let order = self.manifest.runs.len() as u32 + 1;
         let run = RecordedRun {
             order,
-            folder: self.folder.keep_run(draft, batch.side, order)?,
+            folder: self.folder.keep_draft(batch.side, order)?,
             side: batch.side,
             block: batch.block,
             activity: activity.unwrap_or_default().to_owned(),
-            package: launch
-                .and_then(|launch| launch.package.clone())
-                .unwrap_or(package.to_string()),
+            package: launched.unwrap_or(package.to_string()),
             app: AppState::default(),
             start_type: confirm::start_type(self.request.mode, &am_start, launch),
             outcome: launch.map(|launch| launch.outcome),
@@ -230,21 +204,20 @@ impl Recorder<'_> {
         Ok((run, observed))
     }
 
-    /// Returns the reply of `am start -W`, and the log.
-    fn capture(&mut self, start: &StartIntent, folder: &Path) -> Result<(String, String)> {
+    /// Captures one launch in the draft. Returns the reply of `am start -W`.
+    fn capture(&mut self, start: &StartIntent) -> Result<String> {
         let adb = self.app.adb;
+        self.folder.reset_draft()?;
         let cursor = LogCursor::at_end(adb)?;
-        let before = device::dump_activities(adb)?;
+        self.folder.add_to_draft("before.txt", &device::dump_activities(adb)?)?;
         self.tracer.start(adb)?;
         let reply = self.launch(start, &cursor)?;
-        self.tracer.finish(adb, folder)?;
-        let after = device::dump_activities(adb)?;
+        self.tracer.finish(adb, &self.folder.draft())?;
+        self.folder.add_to_draft("after.txt", &device::dump_activities(adb)?)?;
         let log = cursor.read_after(adb)?;
         adb.check_connection()?;
-        for (name, text) in [("before.txt", &before), ("log.txt", &log), ("after.txt", &after)] {
-            fs::write(folder.join(name), text).map_err(unwritable(folder))?;
-        }
-        Ok((reply, log))
+        self.folder.add_to_draft("log.txt", &log)?;
+        permissions::require_no_dialog(&self.app, &reply, &log).map(|()| reply)
     }
 
     fn measure(&mut self, start: &StartIntent, batch: Batch) -> Result<()> {
@@ -254,15 +227,14 @@ impl Recorder<'_> {
         self.collect_notes();
         (self.on_event)(RecordEvent::Status("Recording"));
         interrupt::sleep(self.request.options.settle)?;
-        let draft = self.folder.draft_run()?;
-        let (am_start, log) = self.capture(start, &draft)?;
-        permissions::require_no_dialog(&self.app, &am_start, &log)?;
-        if self.manifest.runs.iter().all(|run| run.side != batch.side) {
-            steady::not_profileable(&self.app, batch.side, &draft)
-                .into_iter()
-                .for_each(|it| self.note(it));
+        let am_start = self.capture(start)?;
+        let (run, ObservedRun { launch, crash, listed }) =
+            self.keep_draft(start, batch, am_start)?;
+        if let Some(listed) = listed
+            && let Some(note) = steady::not_profileable(&listed, self.app.api_level, batch.side)
+        {
+            self.note(note);
         }
-        let (run, ObservedRun { launch, crash }) = self.keep(&draft, start, batch, am_start)?;
         let run = RecordedRun { app: state, conditions, ..run };
         (self.on_event)(RecordEvent::Run(&run, launch.as_ref()));
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
@@ -279,20 +251,17 @@ impl Recorder<'_> {
     fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>) {
         let (order, mode) = (run.order, self.request.mode);
         let warn =
-            |what: String| (self.on_event)(RecordEvent::Warning(&format!("Run {order} {what}.")));
+            |what: &str| (self.on_event)(RecordEvent::Warning(&format!("Run {order} {what}.")));
         if run.has_type_other_than(mode) {
             let seen = run.start_type;
-            warn(format!("was a {seen} start, not a {mode} one, so comparisons exclude it"));
+            warn(&format!("was a {seen} start, not a {mode} one, so comparisons exclude it"));
         } else if run.start_type == StartType::Unknown {
-            warn(format!("could not be confirmed as a {mode} start"));
+            warn(&format!("could not be confirmed as a {mode} start"));
         }
         if !launch.is_some_and(Launch::is_traced) {
-            warn("is missing from its trace. Check that no other tool is tracing".to_owned());
+            warn("is missing from its trace. Check that no other tool is tracing");
         } else if run.outcome != Some(Outcome::Displayed) {
-            warn(
-                "has no first frame in its captures. If the app is just slow, raise --linger"
-                    .to_owned(),
-            );
+            warn("has no first frame in its captures. If the app is just slow, raise --linger");
         }
         let has_stacks =
             |it: &Launch| it.sampling.as_ref().is_some_and(|it| it.samples > it.without_stack);

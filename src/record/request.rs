@@ -10,7 +10,7 @@ use super::compile::CompileMode;
 use super::names::PackageName;
 use super::step::PrepStep;
 use super::tracer::TracerKind;
-use crate::input::manifest::{Apks, BuildRole, Manifest, RecordingOptions};
+use crate::input::manifest::{Apks, Manifest, RecordingOptions};
 use crate::input::stopping_rule::StoppingRule;
 
 pub(crate) struct RecordRequest {
@@ -36,15 +36,15 @@ impl RecordRequest {
     pub const MOST_ITERATIONS: u32 = StoppingRule::MOST_RUNS;
     pub const MOST_HERTZ: u32 = 1000;
 
-    pub(super) fn build(&self, side: BuildRole) -> Option<&ApkSet> {
-        self.apks.as_ref().map(|builds| &builds[side as usize])
-    }
-
     pub(super) fn skips(&self, step: PrepStep) -> bool {
         self.options.skip.iter().any(|name| name == step.name() || name == PrepStep::All.name())
     }
 
-    pub(super) fn blank_manifest(&self) -> Manifest {
+    /// Returns the manifest to resume, or one with no runs.
+    pub fn initial_manifest(&self) -> Manifest {
+        if let Some(earlier) = &self.earlier {
+            return earlier.clone();
+        }
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         Manifest {
             version: Manifest::VERSION,

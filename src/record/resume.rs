@@ -8,7 +8,7 @@ use regex::Regex;
 use super::adb::Adb;
 use super::apk::ApkSet;
 use super::error::{RecordError, Result};
-use super::names::{ActivityName, PackageName};
+use super::names::PackageName;
 use super::permissions::permission;
 use super::request::RecordRequest;
 use super::step::PrepStep;
@@ -42,11 +42,7 @@ impl RecordRequest {
         let unknown = || refused("its manifest does not say how it was recorded; record again");
         let mut options = manifest.options.clone().ok_or_else(unknown)?;
         let package: PackageName = manifest.package.parse()?;
-        options
-            .intent
-            .activity
-            .iter()
-            .try_for_each(|it| ActivityName::new(&package, it).map(drop))?;
+        options.intent.activity.iter().try_for_each(|it| package.component(it).map(drop))?;
         let apks = manifest.apks.as_ref().map(|it| builds(it, &package)).transpose()?;
         if let Some((builds, earlier)) = apks.as_ref().zip(manifest.apks.as_ref())
             && earlier.checksums != Some(builds.each_ref().map(ApkSet::checksum))

@@ -4,17 +4,14 @@ use amsa_reports::answer::StartType;
 
 use super::app::{DeviceApp, MAIN};
 use super::error::{RecordError, Result};
-use super::names::{borrowed, command_line};
+use super::names::command_line;
 use crate::input::manifest::{Extra, Intent};
 
 /// The action of a deep link.
 const VIEW: &str = "android.intent.action.VIEW";
 
-// What `am start -W` prints.
+/// The line that repeats the intent, which can contain any text.
 const ECHO: &str = "Starting:";
-const ERROR: &str = "Error:";
-const EXCEPTION: &str = "Exception:";
-const ACTIVITY_PREFIX: &str = "Activity:";
 const CHOOSER: &str = "com.android.internal.app.ResolverActivity";
 
 /// An intent, as arguments for `am start`.
@@ -28,10 +25,10 @@ impl StartIntent {
     pub fn new(app: &DeviceApp<'_>, intent: &Intent) -> Result<Self> {
         let mut activity = intent.activity.clone();
         let mut action = intent.action.as_deref().or(intent.uri.as_ref().map(|_| VIEW));
-        let mut categories = borrowed(&intent.categories);
+        let mut categories = Vec::from_iter(intent.categories.iter().map(String::as_str));
         if activity.is_none() && action.is_none() {
             let (launcher, category) = app.launcher()?;
-            (activity, action) = (Some(launcher.as_str().to_owned()), Some(MAIN));
+            (activity, action) = (Some(launcher), Some(MAIN));
             categories.push(category);
         }
         let mut options = Vec::new();
@@ -60,13 +57,13 @@ impl StartIntent {
             // Unlike Back, this ends the old activity on every release.
             words.push("--activity-clear-task");
         }
-        words.extend(borrowed(&self.options));
+        words.extend(self.options.iter().map(String::as_str));
         let reply = app.adb.shell(&words)?;
         let is_refusal = |line: &&str| {
-            line.starts_with(ERROR) || line.contains(EXCEPTION) && !line.starts_with(ECHO)
+            line.starts_with("Error:") || line.contains("Exception:") && !line.starts_with(ECHO)
         };
         let refusal = reply.lines().find(is_refusal).map(str::to_owned);
-        let intent = || command_line(&borrowed(&self.options));
+        let intent = || command_line(&self.options);
         match (refusal.or_else(|| (!reply.succeeded).then(|| reply.excerpt())), &self.activity) {
             (Some(reply), Some(it)) => {
                 Err(RecordError::CannotStart { activity: it.clone(), reply })
@@ -82,5 +79,5 @@ impl StartIntent {
 
 /// Returns the activity that `am start -W` reports as launched.
 pub(super) fn activity_in(reply: &str) -> Option<&str> {
-    reply.lines().find_map(|line| line.strip_prefix(ACTIVITY_PREFIX)).map(str::trim)
+    reply.lines().find_map(|line| line.strip_prefix("Activity:")).map(str::trim)
 }

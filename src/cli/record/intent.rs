@@ -1,9 +1,12 @@
 //! Defines the flags that set the intent of `amsa record`.
 
+use std::str::FromStr;
+
 use anyhow::Result;
+use clap::builder::TypedValueParser;
 
 use crate::input::manifest::{Extra, Intent};
-use crate::record::{ActivityName, PackageName};
+use crate::record::PackageName;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to start")]
@@ -22,43 +25,36 @@ pub(super) struct IntentArgs {
     #[arg(long)]
     category: Vec<String>,
     /// A string extra
-    #[arg(long, value_name = "KEY=TEXT", value_parser = text)]
+    #[arg(long, value_name = "KEY=TEXT", value_parser = extra(Extra::Text, "tab=inbox"))]
     extra: Vec<(String, Extra)>,
     /// An int extra
-    #[arg(long, value_name = "KEY=N", value_parser = int)]
+    #[arg(long, value_name = "KEY=N")]
+    #[arg(value_parser = extra(Extra::Int, "id=7, with a 32-bit number"))]
     extra_int: Vec<(String, Extra)>,
     /// A boolean extra
-    #[arg(long, value_name = "KEY=BOOL", value_parser = boolean)]
+    #[arg(long, value_name = "KEY=BOOL")]
+    #[arg(value_parser = extra(Extra::Bool, "fresh=true or fresh=false"))]
     extra_bool: Vec<(String, Extra)>,
 }
 
-type ParsedExtra = Result<(String, Extra), String>;
-
-fn pair(given: &str, example: &str, read: impl Fn(&str) -> Option<Extra>) -> ParsedExtra {
-    let parts = given.split_once('=').filter(|(key, _)| !key.is_empty());
-    let extra = parts.and_then(|(key, value)| Some((key.to_owned(), read(value)?)));
-    extra.ok_or_else(|| format!("write it like {example}"))
-}
-
-fn text(given: &str) -> ParsedExtra {
-    pair(given, "tab=inbox", |value| Some(Extra::Text(value.to_owned())))
-}
-
-fn int(given: &str) -> ParsedExtra {
-    pair(given, "id=7, with a 32-bit number", |value| value.parse().ok().map(Extra::Int))
-}
-
-fn boolean(given: &str) -> ParsedExtra {
-    pair(given, "fresh=true or fresh=false", |value| value.parse().ok().map(Extra::Bool))
+/// Parses `KEY=VALUE`, and wraps the value in a variant of `Extra`.
+fn extra<T: FromStr + 'static>(
+    variant: fn(T) -> Extra,
+    example: &'static str,
+) -> impl TypedValueParser<Value = (String, Extra)> {
+    move |text: &str| {
+        let parts = text.split_once('=').filter(|(key, _)| !key.is_empty());
+        let parsed =
+            parts.and_then(|(key, value)| Some((key.to_owned(), variant(value.parse().ok()?))));
+        parsed.ok_or_else(|| format!("write it like {example}"))
+    }
 }
 
 impl IntentArgs {
     pub fn of(&self, package: &PackageName) -> Result<Intent> {
-        let activity =
-            self.activity.as_ref().map(|it| ActivityName::new(package, it)).transpose()?;
         let extras = [&self.extra, &self.extra_int, &self.extra_bool];
         Ok(Intent {
-            activity: activity.map(|it| it.as_str().to_owned()),
+            activity: self.activity.as_ref().map(|name| package.component(name)).transpose()?,
             action: self.action.clone(),
             uri: self.uri.clone(),
             categories: self.category.clone(),

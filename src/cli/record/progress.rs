@@ -10,7 +10,7 @@ use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::cli::complain::complain;
-use crate::input::manifest::{Manifest, RecordedRun};
+use crate::input::manifest::Manifest;
 use crate::record::RecordEvent;
 
 /// Prints a line for each run and, on a terminal, a progress bar below them.
@@ -36,13 +36,7 @@ impl RecordProgress {
 
     pub fn show(&self, event: &RecordEvent<'_>) {
         match *event {
-            RecordEvent::Connected(manifest) => {
-                let most =
-                    u64::from(manifest.iterations) * if manifest.apks.is_some() { 2 } else { 1 };
-                self.total.set(manifest.stopping_rule.is_none().then_some(most));
-                self.bar.set_length(most);
-                self.say(&opening(manifest));
-            }
+            RecordEvent::Connected(manifest) => self.begin(manifest),
             RecordEvent::Status(step) => self.bar.set_message(printable(step).to_string()),
             RecordEvent::Warning(text) => {
                 self.bar.suspend(|| complain("warning", AnsiColor::Yellow, text))
@@ -50,7 +44,9 @@ impl RecordProgress {
             RecordEvent::Run(run, launch) => {
                 self.bar.set_position(run.order.into());
                 let total = self.total.get().map(|total| format!("/{total}")).unwrap_or_default();
-                self.say(&format!("Run {}{total}{}", run.order, result(run, launch)));
+                let side = run.side.map(|side| format!(", {}", side.name())).unwrap_or_default();
+                let result = launch.map_or_else(|| "no launch seen".to_owned(), Launch::result);
+                self.say(&format!("Run {}{total}{side}: {}, {result}", run.order, run.start_type));
             }
             RecordEvent::Compared(compare) => self.show_comparison(compare),
             RecordEvent::Ended(failure) => {
@@ -62,6 +58,17 @@ impl RecordProgress {
         }
     }
 
+    fn begin(&self, manifest: &Manifest) {
+        let Manifest { package, mode, device, tracer, iterations, apks, .. } = manifest;
+        let most = u64::from(*iterations) * if apks.is_some() { 2 } else { 1 };
+        self.total.set(manifest.stopping_rule.is_none().then_some(most));
+        self.bar.set_length(most);
+        let (name, api) = (device.model.as_ref().unwrap_or(&device.serial), device.api_level);
+        self.say(&format!(
+            "Recording {mode} starts of {package} on {name} (API {api}) with {tracer}"
+        ));
+    }
+
     fn show_comparison(&self, compare: &Compare) {
         let deciding =
             Vec::from_iter(compare.comparisons.iter().filter(|comparison| comparison.decides));
@@ -70,18 +77,4 @@ impl RecordProgress {
             self.say(&format!("Nothing to compare yet. {}", note.message));
         }
     }
-}
-
-fn opening(Manifest { package, mode, device, tracer, .. }: &Manifest) -> String {
-    let name = device.model.as_ref().unwrap_or(&device.serial);
-    format!(
-        "Recording {mode} starts of {package} on {name} (API {}) with {tracer}",
-        device.api_level
-    )
-}
-
-fn result(run: &RecordedRun, launch: Option<&Launch>) -> String {
-    let side = run.side.map(|side| format!(", {}", side.name())).unwrap_or_default();
-    let time = launch.map_or_else(|| "no launch seen".to_owned(), Launch::result);
-    format!("{side}: {}, {time}", run.start_type)
 }

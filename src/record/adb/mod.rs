@@ -118,16 +118,20 @@ impl Adb {
     }
 
     /// Runs a shell command. A command that fails on the device still returns a reply.
-    pub fn shell(&self, words: &[&str]) -> Result<Reply> {
+    pub fn shell(&self, words: &[impl AsRef<str>]) -> Result<Reply> {
         self.shell_with_input(words, "")
     }
 
-    pub fn shell_with_input(&self, words: &[&str], input: &str) -> Result<Reply> {
+    pub fn shell_with_input(&self, words: &[impl AsRef<str>], input: &str) -> Result<Reply> {
         self.run(&["shell", &command_line(words)], input)
     }
 
     /// Returns a command's output, or an error if it fails or `is_valid` rejects its reply.
-    pub fn require(&self, words: &[&str], is_valid: impl Fn(&Reply) -> bool) -> Result<String> {
+    pub fn require(
+        &self,
+        words: &[impl AsRef<str>],
+        is_valid: impl Fn(&Reply) -> bool,
+    ) -> Result<String> {
         let reply = self.shell(words)?;
         if reply.succeeded && is_valid(&reply) {
             return Ok(reply.output);
@@ -137,7 +141,7 @@ impl Adb {
     }
 
     /// Returns a command's output, or None if it fails or prints nothing.
-    pub fn ask(&self, words: &[&str]) -> Result<Option<String>> {
+    pub fn ask(&self, words: &[impl AsRef<str>]) -> Result<Option<String>> {
         let reply = self.shell(words)?;
         Ok(Some(reply.output.trim().to_owned()).filter(|it| reply.succeeded && !it.is_empty()))
     }

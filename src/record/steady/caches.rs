@@ -50,12 +50,16 @@ pub(super) fn drop_pages(app: &DeviceApp<'_>, changes: &mut Changes) -> Result<S
 }
 
 pub(super) fn drop_shaders(app: &DeviceApp<'_>) -> Result<StepResult> {
-    let (reply, advice) = match DROP_SHADER_CACHE.send(app)? {
+    let result = DROP_SHADER_CACHE.send(app)?;
+    app.force_stop()?;
+    let (reply, advice) = match result {
         BroadcastResult::Done => return Ok(StepResult::new(DROPPED)),
-        BroadcastResult::Unsupported(it) => {
-            (it, "Build it with androidx.profileinstaller 1.3 or later")
+        BroadcastResult::Unsupported(reply) => {
+            (reply, "Build it with androidx.profileinstaller 1.3 or later")
         }
-        BroadcastResult::Failed(it) => (it, "See `adb logcat -s ProfileInstaller` for the cause"),
+        BroadcastResult::Failed(reply) => {
+            (reply, "See `adb logcat -s ProfileInstaller` for the cause")
+        }
     };
     let message = format!(
         "The app did not delete its shader cache ({reply}), so runs may reuse the shaders of \

@@ -1,11 +1,9 @@
 //! Prepares the device, so that every run starts from the same state.
 
-mod background;
 mod caches;
+mod dexopt;
 mod fitness;
-mod heat;
 mod preparer;
-mod profiles;
 mod runtime_image;
 
 pub(super) use fitness::not_profileable;

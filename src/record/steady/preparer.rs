@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use amsa_reports::answer::{Note, StartType};
 
-use super::{background, caches, fitness, heat, profiles, runtime_image};
+use super::{caches, dexopt, fitness, runtime_image};
 use crate::input::manifest::{BuildRole, Conditions, Device};
 use crate::record::app::DeviceApp;
 use crate::record::changes::Changes;
@@ -15,6 +15,8 @@ use crate::record::event::RecordEvent;
 use crate::record::request::RecordRequest;
 use crate::record::step::{AWAITED, CLEARED, DELETED, KEPT, LEFT_ALONE, PrepStep, StepResult};
 use crate::record::{device, permissions};
+
+const COOLING_PAUSE: Duration = Duration::from_secs(5);
 
 pub(crate) struct Preparer<'a> {
     request: &'a RecordRequest,
@@ -56,14 +58,10 @@ impl<'a> Preparer<'a> {
         &mut self,
         step: PrepStep,
         if_skipped: &'static str,
-        act: impl FnOnce(&DeviceApp<'_>, &mut Changes) -> Result<StepResult>,
+        act: impl FnOnce(&mut Changes) -> Result<StepResult>,
     ) -> Result<()> {
-        let is_skipped = self.request.skips(step);
-        let done = if is_skipped {
-            StepResult::new(if_skipped)
-        } else {
-            act(&self.app, &mut self.changes)?
-        };
+        let skipped = StepResult::new(if_skipped);
+        let done = if self.request.skips(step) { skipped } else { act(&mut self.changes)? };
         if done.note.is_some() {
             // A disconnection must be an error, and not a note that stays in the manifest.
             self.app.adb.check_connection()?;
@@ -85,16 +83,14 @@ impl<'a> Preparer<'a> {
             permissions::grant(&app, &request.options.grant, &mut self.changes, &mut self.notes)?;
         if let Some(mode) = request.compile {
             (self.on_event)(RecordEvent::Status("Compiling"));
-            self.run_step(PrepStep::ProfileInstaller, LEFT_ALONE, profiles::hold_back_installer)?;
-            match (mode, side) {
+            self.run_step(PrepStep::ProfileInstaller, LEFT_ALONE, |changes| {
+                dexopt::hold_back_installer(&app, changes)
+            })?;
+            if mode == CompileMode::BaselineProfile && side.is_some() {
                 // The installation cleared them.
-                (CompileMode::BaselineProfile, Some(_)) => {
-                    _ = self.states.insert(PrepStep::OldProfiles.name(), CLEARED)
-                }
-                (CompileMode::BaselineProfile, None) => {
-                    self.run_step(PrepStep::OldProfiles, KEPT, |app, _| profiles::clear_old(app))?;
-                }
-                _ => {}
+                self.states.insert(PrepStep::OldProfiles.name(), CLEARED);
+            } else if mode == CompileMode::BaselineProfile {
+                self.run_step(PrepStep::OldProfiles, KEPT, |_| dexopt::clear_old_profiles(&app))?;
             }
             compile(&app, mode)?;
         }
@@ -103,7 +99,7 @@ impl<'a> Preparer<'a> {
         self.notes.extend(fitness::of_battery(fitness::battery_percent(app.adb)?));
         if request.mode == StartType::Cold {
             let plan = runtime_image::plan(&self.device, &state, request.compile);
-            self.run_step(PrepStep::RuntimeImage, LEFT_ALONE, |_, _| Ok(plan))?;
+            self.run_step(PrepStep::RuntimeImage, LEFT_ALONE, |_| Ok(plan))?;
         }
         // The app's current task may not be the one that the intent would bring to the front.
         app.force_stop()
@@ -123,21 +119,24 @@ impl<'a> Preparer<'a> {
 
     /// Puts the device in the state that every run starts from.
     pub fn before_run(&mut self) -> Result<Conditions> {
+        let app = self.app;
         self.leave_app()?;
         let (thermal_status, cooled) = self.cool_down()?;
-        let battery_percent = fitness::battery_percent(self.app.adb)?;
+        let battery_percent = fitness::battery_percent(app.adb)?;
         self.notes.extend(fitness::of_battery(battery_percent));
-        self.run_step(PrepStep::BackgroundCompilation, LEFT_ALONE, |app, _| {
-            background::cancel(app)
-        })?;
+        self.run_step(PrepStep::BackgroundCompilation, LEFT_ALONE, |_| dexopt::cancel_job(&app))?;
         if self.request.mode == StartType::Cold {
-            self.make_cold()?;
+            self.run_step(PrepStep::ShaderCache, KEPT, |_| caches::drop_shaders(&app))?;
+            if self.is(PrepStep::RuntimeImage, DELETED) {
+                compile(&app, CompileMode::Verify)?;
+            }
+            // This comes last, because the other steps read the app's files.
+            self.run_step(PrepStep::PageCache, KEPT, |changes| caches::drop_pages(&app, changes))?;
         }
-        let states = self.states.iter();
+        let states =
+            self.states.iter().map(|(step, &state)| (step.replace('-', "_"), state.into()));
         Ok(Conditions {
-            preparation: states
-                .map(|(step, &state)| (step.replace('-', "_"), state.into()))
-                .collect(),
+            preparation: states.collect(),
             granted: self.granted.clone(),
             thermal_status,
             cooled_ms: cooled.as_millis() as u64,
@@ -145,31 +144,24 @@ impl<'a> Preparer<'a> {
         })
     }
 
-    /// The page cache is dropped last, because the other steps read the app's files.
-    fn make_cold(&mut self) -> Result<()> {
-        self.run_step(PrepStep::ShaderCache, KEPT, |app, _| {
-            let done = caches::drop_shaders(app)?;
-            app.force_stop().map(|()| done)
-        })?;
-        if self.is(PrepStep::RuntimeImage, DELETED) {
-            compile(&self.app, CompileMode::Verify)?;
-        }
-        self.run_step(PrepStep::PageCache, KEPT, caches::drop_pages)
-    }
-
+    /// Waits while the device is throttled. Returns the final status and the time spent waiting.
     fn cool_down(&mut self) -> Result<(Option<u32>, Duration)> {
-        let (mut status, mut waited) = (heat::status(&self.app)?, Duration::ZERO);
-        if heat::is_throttled(status)
-            && !self.stays_hot
-            && !self.request.options.cool_down.is_zero()
-        {
+        let is_throttled = |status: Option<u32>| status.is_some_and(|level| level > 0);
+        let limit = if self.stays_hot { Duration::ZERO } else { self.request.options.cool_down };
+        let (mut status, mut waited) = (fitness::thermal_status(&self.app)?, Duration::ZERO);
+        while is_throttled(status) && waited < limit {
             (self.on_event)(RecordEvent::Status("Waiting for the device to cool"));
-            (status, waited) = heat::cool_down(&self.app, self.request.options.cool_down)?;
+            let pause = COOLING_PAUSE.min(limit - waited);
+            self.app.adb.sleep(pause)?;
+            waited += pause;
+            status = fitness::thermal_status(&self.app)?;
+        }
+        if !waited.is_zero() {
             // The screen may have gone off meanwhile.
             device::require_unlocked(self.app.adb)?;
         }
-        self.stays_hot = heat::is_throttled(status);
-        self.notes.extend(self.stays_hot.then(heat::note));
+        self.stays_hot = is_throttled(status);
+        self.notes.extend(fitness::of_heat(status));
         Ok((status, waited))
     }
 }

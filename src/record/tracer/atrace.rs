@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
 use super::interface::Tracer;
-use super::kernel::{SCHED_SWITCH_ON, TRACING_ON, kernel_switch};
 use crate::record::PackageName;
 use crate::record::adb::{Adb, Reply};
+use crate::record::device::tracefs_flag;
 use crate::record::error::{RecordError, Result};
 use crate::record::folder::unwritable;
 use crate::record::names::command_line;
@@ -19,14 +19,6 @@ const SAFE_CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", 
 const FIRST_LEVEL_THAT_STOPS: u32 = 23;
 /// A trace of no length, which turns tracing off as it ends.
 const EMPTY_TRACE: [&str; 3] = ["atrace", "-t", "0"];
-
-const TAGS_PROPERTY: &str = "debug.atrace.tags.enableflags";
-
-// What atrace and `ps` print.
-const CANNOT_START: &str = "unable to start";
-const CANNOT_ENABLE: &str = "error enabling";
-const TRACE_HEADING: &str = "TRACE:";
-const PS_HEADING: &str = "USER";
 
 pub(crate) struct Atrace {
     options: Vec<String>,
@@ -68,12 +60,12 @@ impl Atrace {
 
 /// Some devices boot with tracing on and no event enabled, so `tracing_on` alone is not enough.
 fn is_busy(adb: &Adb) -> Result<bool> {
-    if kernel_switch(adb, TRACING_ON)? == Some(false) {
+    if tracefs_flag(adb, "tracing_on")? == Some(false) {
         return Ok(false);
     }
-    let tags = adb.property(TAGS_PROPERTY)?.unwrap_or_default();
+    let tags = adb.property("debug.atrace.tags.enableflags")?.unwrap_or_default();
     let has_tags = u64::from_str_radix(tags.trim_start_matches("0x"), 16).is_ok_and(|it| it != 0);
-    Ok(has_tags || kernel_switch(adb, SCHED_SWITCH_ON)? == Some(true))
+    Ok(has_tags || tracefs_flag(adb, "events/sched/sched_switch/enable")? == Some(true))
 }
 
 impl Tracer for Atrace {
@@ -87,13 +79,15 @@ impl Tracer for Atrace {
         }
         self.is_running = true;
         let has_started = |reply: &Reply| {
-            !reply.lines().any(|it| it.contains(CANNOT_START) || it.starts_with(CANNOT_ENABLE))
+            !reply
+                .lines()
+                .any(|it| it.contains("unable to start") || it.starts_with("error enabling"))
         };
         adb.uninterrupted().require(&self.command("--async_start"), has_started).map(drop)
     }
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
-        let has_trace = |reply: &Reply| reply.output.contains(TRACE_HEADING);
+        let has_trace = |reply: &Reply| reply.output.contains("TRACE:");
         let fetch = self.command(if self.can_stop() { "--async_stop" } else { "--async_dump" });
         let mut trace = adb.with_long_timeout().require(&fetch, has_trace)?;
         if !self.can_stop() {
@@ -103,7 +97,7 @@ impl Tracer for Atrace {
         // The kernel keeps 15 characters of a name, and in a hot start nothing else names the app.
         // So the process list is appended, in systrace's format.
         let list: &[_] = if self.api_level >= 26 { &["ps", "-A"] } else { &["ps"] };
-        if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with(PS_HEADING)) {
+        if let Some(processes) = adb.ask(list)?.filter(|it| it.starts_with("USER")) {
             trace += &format!("\nPROCESS DUMP\n{processes}\n");
         }
         let file = folder.join("trace.txt");

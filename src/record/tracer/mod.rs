@@ -3,7 +3,6 @@
 mod atrace;
 mod config;
 mod interface;
-mod kernel;
 mod perfetto;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};

@@ -8,23 +8,22 @@ use std::time::Duration;
 
 use super::config::trace_config;
 use super::interface::Tracer;
-use super::kernel::{TRACING_ON, kernel_switch};
+use crate::input::manifest::RecordingOptions;
 use crate::record::adb::Adb;
+use crate::record::device::tracefs_flag;
 use crate::record::error::{RecordError, Result};
-use crate::record::folder::PERFETTO_FILE;
 use crate::record::names::command_line;
 use crate::record::{PackageName, interrupt};
 
 /// The one folder that SELinux lets Perfetto write to.
 const FOLDER: &str = "/data/misc/perfetto-traces";
 const SERVICE_SWITCH: &str = "persist.traced.enable";
-const SERVICE_STATE: &str = "init.svc.traced";
-const PROBES_STATE: &str = "init.svc.traced_probes";
-const RUNNING: &str = "running";
 const FIRST_LEVEL_THAT_WAITS: u32 = 33;
 
 /// How long to wait for tracing to start or stop if the device does not report it.
 const FALLBACK_WAIT: Duration = Duration::from_secs(2);
+/// The time allowed for the adb calls between the start of a trace and the launch.
+const TRACE_MARGIN: Duration = Duration::from_secs(10);
 
 pub(crate) struct Perfetto {
     api_level: u32,
@@ -47,20 +46,20 @@ enum SessionState {
 }
 
 impl Perfetto {
-    /// A session ends by itself after `longest`, even if the cable is pulled.
     pub fn new(
         api_level: u32,
         package: &PackageName,
+        options: &RecordingOptions,
         id: &str,
-        longest: Duration,
-        sample_hertz: Option<u32>,
     ) -> Self {
+        // The session ends by itself after this time, even if the device is disconnected.
+        let longest = options.timeout + options.linger + TRACE_MARGIN;
         // Android 10 may not let the shell remove a trace. With one name, at most one stays.
         let name = if api_level == 29 { "amsa".to_owned() } else { format!("amsa-{id}") };
         Self {
             api_level,
             waits: api_level >= FIRST_LEVEL_THAT_WAITS,
-            config: trace_config(Some(package), Some(api_level), longest, sample_hertz),
+            config: trace_config(Some(package), Some(api_level), longest, options.sample_hertz),
             file: format!("{FOLDER}/{name}.perfetto-trace"),
             session: SessionState::None,
             has_file: false,
@@ -70,22 +69,22 @@ impl Perfetto {
 
     fn turn_on_service(&mut self, adb: &Adb) -> Result<()> {
         let switch = adb.property(SERVICE_SWITCH)?.unwrap_or_default();
-        let is_running = |service| Ok(adb.property(service)?.as_deref() == Some(RUNNING));
+        let is_running = |service| Ok(adb.property(service)?.as_deref() == Some("running"));
         let is_off = switch == "0" || switch.is_empty() && self.api_level < 30;
-        if !is_off || is_running(SERVICE_STATE)? {
+        if !is_off || is_running("init.svc.traced")? {
             return Ok(());
         }
         self.service_was.get_or_insert(switch);
         adb.require(&["setprop", SERVICE_SWITCH, "1"], |_| true)?;
         // If the device never reports the service as running, Perfetto reports the error.
-        adb.within(FALLBACK_WAIT).wait_until(|| is_running(PROBES_STATE)).map(drop)
+        adb.within(FALLBACK_WAIT).wait_until(|| is_running("init.svc.traced_probes")).map(drop)
     }
 
     fn await_events(&self, adb: &Adb, pid: u32, was_on: Option<bool>) -> Result<()> {
         if was_on != Some(false) {
             return interrupt::sleep(FALLBACK_WAIT);
         }
-        let is_on = || Ok(kernel_switch(adb, TRACING_ON)? == Some(true));
+        let is_on = || Ok(tracefs_flag(adb, "tracing_on")? == Some(true));
         adb.wait_until(|| Ok(is_on()? || is_alive(adb, pid)? == Some(false)))?;
         if is_on()? {
             Ok(())
@@ -144,7 +143,7 @@ impl Tracer for Perfetto {
     fn start(&mut self, adb: &Adb) -> Result<()> {
         self.turn_on_service(adb)?;
         let waits = self.waits;
-        let was_on = if waits { None } else { kernel_switch(adb, TRACING_ON)? };
+        let was_on = if waits { None } else { tracefs_flag(adb, "tracing_on")? };
         let background = if waits { "--background-wait" } else { "--background" };
         (self.session, self.has_file) = (SessionState::Unknown, true);
         let words = ["perfetto", background, "--txt", "-c", "-", "-o", &self.file];
@@ -165,7 +164,7 @@ impl Tracer for Perfetto {
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
         self.stop(adb)?;
-        let local = folder.join(PERFETTO_FILE);
+        let local = folder.join("trace.perfetto-trace");
         let arguments = [OsStr::new("pull"), self.file.as_ref(), local.as_ref()];
         let reply = adb.with_long_timeout().run(&arguments, "")?;
         if !reply.succeeded || !local.metadata().is_ok_and(|it| it.len() > 0) {

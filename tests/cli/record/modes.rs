@@ -104,7 +104,7 @@ fn a_run_of_another_type_is_named_and_not_compared() {
     assert_eq!(column(&bench.manifest()["runs"], "type"), ["hot", "cold", "hot", "hot"]);
     let compared = bench.json("compare --baseline recording --candidate recording", 0);
     assert_eq!(compared["comparisons"][0]["candidate"]["values_ms"].as_array().unwrap().len(), 3);
-    assert!(compared.to_string().contains("Left out 1 recorded run whose type was cold, not hot"));
+    assert!(compared.to_string().contains("Excluded 1 recorded run whose type was cold, not hot"));
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn drift_alone_is_no_regression_and_two_recordings_are_not_paired() {
     let mut device = handset(23);
     device.drift = ms(4);
     let Some(bench) = with_apks(device, candidate()) else { return };
-    bench.record_quickly(&format!("{APKS} -n 4")).text();
+    bench.record(&format!("{APKS} -n 4")).text();
     bench.assert_clean();
     let decided = bench.json("gate --candidate recording", 0)["comparisons"][0].clone();
     assert!(decided["change_ms"].as_f64().unwrap().abs() < 3.0, "{decided}");
@@ -90,7 +90,7 @@ fn a_downgrade_is_explained_and_nothing_is_uninstalled() {
         return;
     };
     let recorded = bench.record_quickly(&format!("{APKS} -n 2"));
-    assert_fails(&recorded, &["cannot install a.apk", "one versionCode", "Kept 3"]);
+    assert_fails(&recorded, &["cannot install a.apk", "the same versionCode", "Kept 3"]);
     bench.assert_clean();
 }
 

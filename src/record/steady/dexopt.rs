@@ -1,4 +1,5 @@
-//! Controls ART's profiles of the app, so that only the requested code is compiled.
+//! Controls ART's profiles and its background dexopt job, so that only the requested code is
+//! compiled and no compilation competes with a launch.
 
 use amsa_reports::answer::NoteId;
 
@@ -7,12 +8,17 @@ use crate::record::changes::{Changes, is_silent};
 use crate::record::compile::{CompileMode, compile};
 use crate::record::error::Result;
 use crate::record::profile_installer::{BroadcastResult, DELETE_SKIP_FILE, WRITE_SKIP_FILE};
-use crate::record::step::{CLEARED, HELD_BACK, KEPT, LEFT_ALONE, StepResult};
+use crate::record::step::{CANCELLED, CLEARED, HELD_BACK, KEPT, LEFT_ALONE, StepResult};
 
 const FIRST_LEVEL_WITH_PROFILES: u32 = 24;
 /// Before this level, clearing profiles requires root.
 const FIRST_LEVEL_THAT_CLEARS: u32 = 34;
-const HAS_CLEARED: &str = "Profiles cleared";
+
+/// The first API level of each command, the command, and its reply on success. Newest first.
+const WAYS_TO_CANCEL: [(u32, &[&str], &str); 2] = [
+    (34, &["pm", "bg-dexopt-job", "--cancel"], "Background dexopt job cancelled"),
+    (33, &["pm", "cancel-bg-dexopt-job"], "Success"),
+];
 
 /// Stops ProfileInstaller from installing the APK's profile once a process is five seconds old.
 pub(super) fn hold_back_installer(
@@ -26,8 +32,8 @@ pub(super) fn hold_back_installer(
     let stop = ["am", "force-stop", app.package.as_str()].map(str::to_owned);
     let delete = DELETE_SKIP_FILE.command(app);
     changes.undo_with(&stop, is_silent);
-    changes.undo_with(&delete, |it| {
-        !matches!(DELETE_SKIP_FILE.result_in(it), BroadcastResult::Failed(_))
+    changes.undo_with(&delete, |reply| {
+        !matches!(DELETE_SKIP_FILE.result_in(reply), BroadcastResult::Failed(_))
     });
     let answer = WRITE_SKIP_FILE.send(app)?;
     app.force_stop()?;
@@ -46,13 +52,13 @@ pub(super) fn hold_back_installer(
 }
 
 /// Clears the profiles from earlier use, which `speed-profile` would merge with the APK's own.
-pub(super) fn clear_old(app: &DeviceApp<'_>) -> Result<StepResult> {
+pub(super) fn clear_old_profiles(app: &DeviceApp<'_>) -> Result<StepResult> {
     let mut why = "before Android 14 clearing them requires root".to_owned();
     if app.api_level >= FIRST_LEVEL_THAT_CLEARS {
         // Not `--reset`, which brings back a profile that came with the installation.
         compile(app, CompileMode::Verify)?;
         let reply = app.adb.shell(&["pm", "art", "clear-app-profiles", app.package.as_str()])?;
-        if reply.lines().any(|line| line.starts_with(HAS_CLEARED)) {
+        if reply.lines().any(|line| line.starts_with("Profiles cleared")) {
             return Ok(StepResult::new(CLEARED));
         }
         why = reply.excerpt();
@@ -62,4 +68,21 @@ pub(super) fn clear_old(app: &DeviceApp<'_>) -> Result<StepResult> {
          compiled. Installing the APK again clears them."
     );
     Ok(StepResult::with_note(KEPT, NoteId::OldProfilesKept, message))
+}
+
+/// This stops only a job that is already running, so there is nothing to undo.
+pub(super) fn cancel_job(app: &DeviceApp<'_>) -> Result<StepResult> {
+    let Some((_, words, success)) = WAYS_TO_CANCEL.iter().find(|it| app.api_level >= it.0) else {
+        return Ok(StepResult::new(LEFT_ALONE));
+    };
+    let reply = app.adb.shell(words)?;
+    if reply.lines().any(|line| line.starts_with(success)) {
+        return Ok(StepResult::new(CANCELLED));
+    }
+    let message = format!(
+        "Background compilation could not be cancelled ({}), so it may have competed with a run. \
+         It is most likely to run soon after a system update.",
+        reply.excerpt()
+    );
+    Ok(StepResult::with_note(LEFT_ALONE, NoteId::BackgroundCompilation, message))
 }
