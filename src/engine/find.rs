@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::{Contents, Engine};
-use crate::evidence::{self, processes::ProcessTable};
+use crate::evidence::{self, processes::SightedLog};
 use crate::hierarchy::{self, Outline};
 use crate::input::results::{self, SavedResult};
 use crate::input::{Inputs, Reading, argument};
@@ -111,8 +111,8 @@ impl<'a> Finder<'a> {
     fn of_log(&self, log: &Log, input: &mut Input) -> Contents {
         let model = &self.engine.model;
         let sightings = evidence::log::sightings(model, log);
-        let processes = ProcessTable::new(log, &sightings);
-        let mut hierarchy = hierarchy::check::in_log(model, log, &sightings, &processes);
+        let log = SightedLog::new(model, log, &sightings);
+        let mut hierarchy = hierarchy::check::in_log(&log);
         let mut pending = Vec::new();
         let accept = |mut batch: Vec<LaunchRecord>| {
             for LaunchRecord { sightings, coverage, .. } in &mut batch {
@@ -124,7 +124,7 @@ impl<'a> Finder<'a> {
             }
             pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
         };
-        let other_failures = launch::log::find(model, log, &sightings, &processes, input, accept);
+        let other_failures = launch::log::find(&log, input, accept);
         Contents { pending, other_failures, hierarchy, ..Contents::default() }
     }
 

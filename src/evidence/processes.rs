@@ -14,7 +14,27 @@ use amsa_parsers::logcat::{Entry, Event, Log, uid_number};
 use amsa_parsers::trace::Pid;
 
 use super::{Sighting, process_name};
-use crate::model::{Field, Role};
+use crate::model::{Field, Model, Role};
+
+/// A log with its sightings and processes, which the launch finder and the hierarchy check share.
+pub(crate) struct SightedLog<'a> {
+    pub model: &'a Model,
+    pub log: &'a Log,
+    pub sightings: &'a [Sighting],
+    pub processes: ProcessTable<'a>,
+}
+
+impl<'a> SightedLog<'a> {
+    pub fn new(model: &'a Model, log: &'a Log, sightings: &'a [Sighting]) -> Self {
+        let mut processes = ProcessTable::from_events(&log.entries);
+        for line in sightings {
+            if matches!(line.role(), Some(Role::Fork | Role::Witness | Role::Stop)) {
+                processes.add_sighting(log, line);
+            }
+        }
+        Self { model, log, sightings, processes }
+    }
+}
 
 /// A log entry and its position.
 #[derive(Debug, Clone, Copy)]
@@ -70,16 +90,6 @@ pub(crate) struct ProcessTable<'a> {
 }
 
 impl<'a> ProcessTable<'a> {
-    pub fn new(log: &'a Log, sightings: &'a [Sighting]) -> Self {
-        let mut table = Self::from_events(&log.entries);
-        for line in sightings {
-            if matches!(line.role(), Some(Role::Fork | Role::Witness | Role::Stop)) {
-                table.add_sighting(log, line);
-            }
-        }
-        table
-    }
-
     /// Builds a table that answers only the hierarchy's queries.
     pub fn from_events(entries: impl IntoIterator<Item = &'a Entry>) -> Self {
         let mut table = Self::default();

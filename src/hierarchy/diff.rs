@@ -20,42 +20,27 @@ pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
     changes
 }
 
-/// An item and its index in its list.
-type Indexed<'l, 'a, T> = (usize, &'l Located<'a, T>);
+/// An item of the later list, with its index and its self in the earlier list.
+type Matched<'l, 'a, T> = (&'l Located<'a, T>, Option<(usize, &'l Located<'a, T>)>);
 
-/// The items of two lists, matched by key.
-struct MatchedItems<'l, 'a, T> {
-    /// Each item of the later list, with its match in the earlier list.
-    later: Vec<(&'l Located<'a, T>, Option<Indexed<'l, 'a, T>>)>,
-    removed: Vec<&'l Located<'a, T>>,
-}
-
+/// Matches two lists by key. Returns the later items, and the earlier items that are gone.
 fn pair<'l, 'a, T, K: Hash + Eq>(
     earlier: &'l [Located<'a, T>],
     later: &'l [Located<'a, T>],
     key: impl Fn(&'a T) -> K,
-) -> MatchedItems<'l, 'a, T> {
+) -> (Vec<Matched<'l, 'a, T>>, Vec<&'l Located<'a, T>>) {
     let mut old: HashMap<_, _> =
         earlier.iter().enumerate().map(|it| (key(it.1.node), it)).collect();
     let later = later.iter().map(|new| (new, old.remove(&key(new.node)))).collect();
-    MatchedItems {
-        later,
-        removed: earlier.iter().filter(|it| old.contains_key(&key(it.node))).collect(),
-    }
+    (later, earlier.iter().filter(|it| old.contains_key(&key(it.node))).collect())
 }
 
-/// Detects items that moved above another item. It must be given the items from the bottom up.
-#[derive(Default)]
-struct Reordering {
-    highest_below: Option<usize>,
-}
-
-impl Reordering {
-    fn moved_above_another(&mut self, old_index: usize) -> bool {
-        let highest = self.highest_below.map_or(old_index, |it| it.min(old_index));
-        self.highest_below = Some(highest);
-        highest < old_index
-    }
+/// Whether an item was below one of those that are now below it. Called from the bottom up, with the
+/// lowest old index so far under each parent.
+fn was_raised(lowest: &mut HashMap<Option<i64>, usize>, parent: Option<i64>, old: usize) -> bool {
+    let lowest = lowest.entry(parent).or_insert(old);
+    *lowest = old.min(*lowest);
+    *lowest < old
 }
 
 /// Returns both values if both are known and they differ.
@@ -86,17 +71,15 @@ fn task_changes(
             |child: &TreeNode| matches!(child, TreeNode::Container(it) if it.id.is_some());
         task.holds_activities() && !task.children.iter().any(is_task)
     };
-    let pairing = pair(earlier, later, |task| task.id);
+    let (matched, removed) = pair(earlier, later, |task| task.id);
     let mut changes = Vec::new();
-    let mut orders = HashMap::<_, Reordering>::default();
-    for (new, old) in pairing.later.into_iter().rev() {
+    let mut lowest = HashMap::default();
+    for (new, old) in matched.into_iter().rev() {
         let Some((old_index, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, mode(new))));
             continue;
         };
-        if is_leaf(new.node)
-            && orders.entry(new.display.id).or_default().moved_above_another(old_index)
-        {
+        if is_leaf(new.node) && was_raised(&mut lowest, new.display.id, old_index) {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }
         let moved = differing(place(old), place(new));
@@ -104,8 +87,7 @@ fn task_changes(
         let resized = differing(mode(old), mode(new));
         changes.extend(resized.map(|modes| change(new, TreeChangeKind::WindowingMode, modes)));
     }
-    let removed = pairing.removed.iter();
-    changes.extend(removed.map(|old| change(old, TreeChangeKind::Removed, (None, None))));
+    changes.extend(removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))));
     changes
 }
 
@@ -132,10 +114,10 @@ fn activity_changes(
             None => it.node.process.as_ref().map(|_| "no process".to_owned()),
         }),
     ];
-    let pairing = pair(earlier, later, |activity| (&activity.hash, &activity.component));
+    let (matched, removed) = pair(earlier, later, |activity| (&activity.hash, &activity.component));
     let mut changes = Vec::new();
-    let mut orders = HashMap::<_, Reordering>::default();
-    for (new, old) in pairing.later.into_iter().rev() {
+    let mut lowest = HashMap::default();
+    for (new, old) in matched.into_iter().rev() {
         let Some((old_index, old)) = old else {
             changes.push(change(new, TreeChangeKind::Added, (None, state(new))));
             continue;
@@ -144,14 +126,11 @@ fn activity_changes(
             changes
                 .extend(differing(property(old), property(new)).map(|it| change(new, *kind, it)));
         }
-        if old.task_id() == new.task_id()
-            && orders.entry(new.task_id()).or_default().moved_above_another(old_index)
-        {
+        if old.task_id() == new.task_id() && was_raised(&mut lowest, new.task_id(), old_index) {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));
         }
     }
     changes.reverse();
-    let removed = pairing.removed.iter();
-    changes.extend(removed.map(|old| change(old, TreeChangeKind::Removed, (None, None))));
+    changes.extend(removed.iter().map(|old| change(old, TreeChangeKind::Removed, (None, None))));
     changes
 }

@@ -4,9 +4,8 @@ use amsa_parsers::dumpsys::{Activity, Container, ContainerKind, Dump, Node};
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Listing, TreeFault, TreeFindings};
 use super::request::{FORWARD_RESULT, PlacementRule};
-use crate::hierarchy::tree::launch_mode;
+use super::{Listing, TreeFault, TreeFindings};
 
 const CAUSES_OF_DISORDER: &str = "an edited dump, or a bug in a modified framework";
 const CAUSES_OF_MISPLACEMENT: &str = "a vendor's multi-window or app-cloning feature, or a start \
@@ -31,7 +30,7 @@ pub(super) fn check(dump: &Dump, findings: &mut TreeFindings) {
     // If a nested task's line is lost, its records appear in a root task that looks complete.
     let is_known = |id| !dump.has_root_tasks || ids.contains(&id);
     let mut seen = HashMap::default();
-    let mut instances = Instances::default();
+    let mut instances = HashMap::default();
     for task in &tasks {
         let is_complete = task.is_complete();
         for (depth, &record) in task.records.iter().enumerate() {
@@ -48,7 +47,7 @@ pub(super) fn check(dump: &Dump, findings: &mut TreeFindings) {
                 && let Some(rule) = rule_for(dump, task, depth)
             {
                 findings.placements += 1;
-                violation = violation.or_else(|| instances.misplaced(rule, task, depth));
+                violation = violation.or_else(|| misplaced(&mut instances, rule, task, depth));
             }
             let package = record.component.split('/').next().unwrap_or_default();
             findings.faults.extend(violation.map(|violation| TreeFault {
@@ -147,7 +146,7 @@ fn rule_for(dump: &Dump, task: &DumpedTask<'_>, depth: usize) -> Option<Placemen
     let flags_above = depth.checked_sub(1).and_then(|above| task.records[above].intent_flags);
     let may_owe_result =
         record.owes_result || flags_above.is_some_and(|it| it & FORWARD_RESULT != 0);
-    match PlacementRule::of_mode(&launch_mode(record.launch_mode.as_deref()?))? {
+    match PlacementRule::of_mode(record.launch_mode.as_deref()?)? {
         _ if record.is_finishing || may_owe_result || !is_unfiltered => None,
         PlacementRule::SingleInstance => Some(PlacementRule::SingleInstance),
         // On later releases one that leaves picture-in-picture can come back beside another.
@@ -164,27 +163,21 @@ enum Within {
     Display(Option<i64>),
 }
 
-#[derive(Default)]
-struct Instances<'a>(HashMap<(Within, Option<i64>, &'a str), &'a Activity>);
-
-impl<'a> Instances<'a> {
-    fn misplaced(
-        &mut self,
-        rule: PlacementRule,
-        task: &DumpedTask<'a>,
-        depth: usize,
-    ) -> Option<Violation> {
-        let record = task.records[depth];
-        let wants_own_task = rule == PlacementRule::SingleInstance;
-        let scope =
-            if wants_own_task { Within::Display(task.display) } else { Within::Task(task.id) };
-        let twin = self.0.insert((scope, record.user, &record.component), record);
-        let below = task.records.get(depth + 1).filter(|it| wants_own_task && !it.is_finishing);
-        let what = match twin {
-            Some(twin) => format!("{} is a second instance of {}", cite(twin), cite(record)),
-            None => format!("{} is on top of {} in task {}", cite(record), cite(below?), task.id),
-        };
-        let what = format!("{what}, but {}", rule.requirement());
-        Some(Violation::new(rule.id(), &what, CAUSES_OF_MISPLACEMENT))
-    }
+fn misplaced<'a>(
+    instances: &mut HashMap<(Within, Option<i64>, &'a str), &'a Activity>,
+    rule: PlacementRule,
+    task: &DumpedTask<'a>,
+    depth: usize,
+) -> Option<Violation> {
+    let record = task.records[depth];
+    let wants_own_task = rule == PlacementRule::SingleInstance;
+    let scope = if wants_own_task { Within::Display(task.display) } else { Within::Task(task.id) };
+    let twin = instances.insert((scope, record.user, &record.component), record);
+    let below = task.records.get(depth + 1).filter(|it| wants_own_task && !it.is_finishing);
+    let what = match twin {
+        Some(twin) => format!("{} is a second instance of {}", cite(twin), cite(record)),
+        None => format!("{} is on top of {} in task {}", cite(record), cite(below?), task.id),
+    };
+    let what = format!("{what}, but {}", rule.requirement());
+    Some(Violation::new(rule.into(), &what, CAUSES_OF_MISPLACEMENT))
 }

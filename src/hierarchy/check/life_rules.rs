@@ -1,6 +1,7 @@
 //! This module defines the state of one ActivityRecord, and the rules that its events must obey.
 
 use amsa_parsers::Time;
+use amsa_reports::answer::Violation;
 use foldhash::HashSet;
 
 use crate::evidence::processes::{EntryAt, LoggedProcess};
@@ -105,21 +106,14 @@ impl<'a> Life<'a> {
     }
 }
 
-/// Two lines that cannot both be right.
-pub(super) struct Conflict {
-    pub rule: &'static str,
-    pub what: String,
-    pub causes: &'static str,
-}
-
 /// `ActivityStarter.startActivityInner` logs a record as it adds it, before anything can send it.
-pub(super) fn made_once(life: &Life<'_>, now: EntryAt<'_>) -> Option<Conflict> {
+pub(super) fn made_once(life: &Life<'_>, now: EntryAt<'_>) -> Option<Violation> {
     let earlier = life.made.map(|(made, _)| made).or(life.sent).filter(|it| it.time < now.time)?;
     let what = format!(
         "{now} creates an ActivityRecord that has existed since {earlier}, but each request \
          creates a new one (`startActivityInner`)"
     );
-    Some(Conflict { rule: "record_made_once", what, causes: EDITED })
+    Some(Violation::new("record_made_once", &what, EDITED))
 }
 
 /// Only `ActivityRecord.reparent` moves a record, for a later request or for picture-in-picture.
@@ -128,7 +122,7 @@ pub(super) fn stays_in_its_task(
     now: EntryAt<'_>,
     task: Option<i64>,
     last_move: usize,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     let (made, first_task) = life.made.filter(|_| life.sent.is_none())?;
     let (first_task, task) = first_task.zip(task)?;
     (first_task != task && last_move == made.position).then(|| {
@@ -136,7 +130,7 @@ pub(super) fn stays_in_its_task(
             "{now} starts the activity in task {task}, but {made} put it in task {first_task} and \
              nothing moved it (`ActivityRecord.reparent`)"
         );
-        Conflict { rule: "record_stays_in_its_task", what, causes: EDITED }
+        Violation::new("record_stays_in_its_task", &what, EDITED)
     })
 }
 
@@ -144,7 +138,7 @@ pub(super) fn stays_in_its_task(
 pub(super) fn started_before_attaching(
     process: LoggedProcess<'_>,
     attach: Option<(EntryAt<'_>, &str)>,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     let started = process.started;
     let (attach, _) = attach.filter(|&(it, name)| {
         name == process.name && it.time < started.time && started.time - it.time < SAME_TRANSACTION
@@ -153,11 +147,11 @@ pub(super) fn started_before_attaching(
         "{attach} comes before {started}, but the system records a pid before it \
              accepts an attach from it (`attachApplicationLocked`)"
     );
-    Some(Conflict { rule: "process_before_attach", what, causes: EDITED })
+    Some(Violation::new("process_before_attach", &what, EDITED))
 }
 
 /// `realStartActivityLocked` logs the activity before it sends it, and a new process has no other.
-pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<Conflict> {
+pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<Violation> {
     let (process, (callback, _)) = life.forked.zip(life.last_callback)?;
     let is_first =
         life.sent.is_none() && life.made.is_some_and(|(made, _)| made.time < process.started.time);
@@ -166,12 +160,12 @@ pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<C
             "{callback} comes before {now}, but a new process has no activity until it is sent \
              one (`realStartActivityLocked`)"
         );
-        Conflict { rule: "send_before_resume", what, causes: EDITED }
+        Violation::new("send_before_resume", &what, EDITED)
     })
 }
 
 /// `resumeTopActivity` logs its request before it sends it.
-pub(super) fn resumed_when_asked(life: &Life<'_>, request: EntryAt<'_>) -> Option<Conflict> {
+pub(super) fn resumed_when_asked(life: &Life<'_>, request: EntryAt<'_>) -> Option<Violation> {
     let resumed = life
         .resumed_unasked
         .filter(|it| it.time < request.time && request.time - it.time < SAME_TRANSACTION)?;
@@ -179,7 +173,7 @@ pub(super) fn resumed_when_asked(life: &Life<'_>, request: EntryAt<'_>) -> Optio
         "{resumed} comes before {request}, but an activity resumes only after the system requests \
          it (`resumeTopActivity`)"
     );
-    Some(Conflict { rule: "resumed_when_asked", what, causes: EDITED })
+    Some(Violation::new("resumed_when_asked", &what, EDITED))
 }
 
 /// `realStartActivityLocked` sends an instance to one process, whose main thread runs its callbacks.
@@ -189,7 +183,7 @@ pub(super) fn runs_in_one_process(
     step: &str,
     forked: Option<LoggedProcess<'_>>,
     has_token: bool,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     // Where sends are logged, only another of them gives the record another process.
     let of_instance = life.last_callback.filter(|_| life.sent.is_some() && step != ON_CREATE);
     let by_callback =
@@ -206,15 +200,15 @@ pub(super) fn runs_in_one_process(
          (`realStartActivityLocked`)"
     );
     let causes = "captures of several boots or devices in one file, or a restart of the system";
-    Some(Conflict { rule: "right_process", what, causes })
+    Some(Violation::new("right_process", &what, causes))
 }
 
 /// `appDiedLocked` logs a death once the process's binder has closed.
-pub(super) fn runs_while_alive(now: EntryAt<'_>, death: EntryAt<'_>) -> Option<Conflict> {
+pub(super) fn runs_while_alive(now: EntryAt<'_>, death: EntryAt<'_>) -> Option<Violation> {
     // Under a second, two writers' timestamps may be out of order. Later, the pid may be reused.
     (Time::from_secs(1)..SAME_TRANSACTION).contains(&(now.time - death.time)).then(|| {
         let what = format!("{now} runs in a process that died at {death} (`appDiedLocked`)");
-        Conflict { rule: "right_process", what, causes: EDITED }
+        Violation::new("right_process", &what, EDITED)
     })
 }
 
@@ -223,11 +217,11 @@ pub(super) fn can_be_resumed(
     life: &Life<'_>,
     now: EntryAt<'_>,
     unknown_task: Option<i64>,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     if let Some(finished) = life.finished.filter(|it| it.time < now.time) {
         let what =
             format!("{now} resumes an activity that {finished} finished (`topRunningActivity`)");
-        return Some(Conflict { rule: "lifecycle", what, causes: EDITED });
+        return Some(Violation::new("lifecycle", &what, EDITED));
     }
     let ((made, first_task), task) = life.made.zip(unknown_task)?;
     let what = format!(
@@ -235,7 +229,7 @@ pub(super) fn can_be_resumed(
          event mentions task {task} (`ActivityRecord.reparent`)",
         first_task?
     );
-    Some(Conflict { rule: "record_stays_in_its_task", what, causes: EDITED })
+    Some(Violation::new("record_stays_in_its_task", &what, EDITED))
 }
 
 /// `startSpecificActivity` looks the process up by name and by the package's uid.
@@ -244,7 +238,7 @@ pub(super) fn runs_under_its_uid(
     now: EntryAt<'_>,
     own: LoggedProcess<'_>,
     writer: LoggedProcess<'_>,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     // An app gets a new uid when it is reinstalled.
     let uid = own.uid?;
     (writer.uid? != uid && !writer.name.starts_with(life.package())).then(|| {
@@ -254,7 +248,7 @@ pub(super) fn runs_under_its_uid(
             writer.started, own.started
         );
         let causes = "an app-cloning or plug-in framework, or logs that were merged";
-        Conflict { rule: "right_uid", what, causes }
+        Violation::new("right_uid", &what, causes)
     })
 }
 
@@ -265,7 +259,7 @@ pub(super) fn follows_lifecycle(
     step: &str,
     model: &Model,
     logged_steps: &HashSet<&str>,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     let (last, last_step) = life.last_callback.filter(|(it, _)| it.entry.pid == now.entry.pid)?;
     let left_out = model.callbacks_between(last_step, step)?;
     // The skipped callbacks must occur elsewhere in the log, or they may have been filtered out.
@@ -278,7 +272,7 @@ pub(super) fn follows_lifecycle(
             "{now} follows {last} with no {} between (`cycleToPath`)",
             left_out.join(" and ")
         );
-        Conflict { rule: "lifecycle", what, causes: CALLED_DIRECTLY }
+        Violation::new("lifecycle", &what, CALLED_DIRECTLY)
     })
 }
 
@@ -288,13 +282,13 @@ pub(super) fn restarts_before_starting(
     life: &Life<'_>,
     now: EntryAt<'_>,
     step: &str,
-) -> Option<Conflict> {
+) -> Option<Violation> {
     let (started, _) = life.coming_up(now).filter(|_| step == ON_RESTART && life.started_alone)?;
     (started.entry.pid == now.entry.pid && started.time < now.time).then(|| {
         let what = format!(
             "{started} comes before {now}, but a stopped activity is restarted first \
              (`Activity.performRestart`)"
         );
-        Conflict { rule: "lifecycle", what, causes: CALLED_DIRECTLY }
+        Violation::new("lifecycle", &what, CALLED_DIRECTLY)
     })
 }

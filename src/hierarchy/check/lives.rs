@@ -4,39 +4,30 @@
 //! wrong task or pid. So these rules read every event. A violation requires two conflicting lines
 //! with no lost lines, clock change or system restart between them.
 
-use amsa_parsers::logcat::{Entry, Event, Log};
+use amsa_parsers::logcat::{Entry, Event};
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Listing, TreeFault, TreeFindings};
-use super::life_rules::{self, Conflict, Life};
-use crate::evidence::processes::{EntryAt, ProcessTable};
-use crate::evidence::{Sighting, Sightings};
+use super::life_rules::{self, Life};
+use super::{Listing, TreeFault};
+use crate::evidence::Sightings;
+use crate::evidence::processes::{EntryAt, SightedLog};
 use crate::hierarchy::identity::{Token, full_component, token_in};
-use crate::model::{Model, Role};
+use crate::model::Role;
 
 type LifeHandler<'a> = fn(&mut Lives<'a>, &Event<'a>, EntryAt<'a>) -> Option<()>;
 
-pub(super) fn check(
-    model: &Model,
-    log: &Log,
-    sightings: &[Sighting],
-    processes: &ProcessTable<'_>,
-    findings: &mut TreeFindings,
-) {
+pub(super) fn check(sighted: &SightedLog<'_>) -> Vec<TreeFault> {
+    let SightedLog { model, log, sightings, .. } = sighted;
     let callbacks = sightings.iter().filter(|it| model.lifecycle().contains_key(it.step()));
     let callbacks: HashMap<_, _> =
         callbacks.filter_map(|it| Some((it.position()?, it.step()))).collect();
     let losses: HashSet<_> =
         sightings.with_role(Role::Loss).filter_map(|it| it.position()).collect();
-    let mut lives = Lives {
-        model,
-        processes,
-        logged_steps: callbacks.values().copied().collect(),
-        tracked: Tracked::default(),
-        faults: Vec::new(),
-    };
+    let logged_steps = callbacks.values().copied().collect();
+    let mut lives =
+        Lives { sighted, logged_steps, tracked: Tracked::default(), faults: Vec::new() };
     let mut clock_steps = log.clock_steps.iter().peekable();
     for (position, entry) in log.entries.iter().enumerate() {
         let is_stepped = clock_steps.next_if(|&&step| Some(step) <= entry.time).is_some();
@@ -51,12 +42,11 @@ pub(super) fn check(
             None => lives.on_system_event(&event, seen),
         };
     }
-    findings.faults.extend(lives.faults);
+    lives.faults
 }
 
 struct Lives<'a> {
-    model: &'a Model,
-    processes: &'a ProcessTable<'a>,
+    sighted: &'a SightedLog<'a>,
     /// The callbacks that occur anywhere in the log, and so were not filtered out.
     logged_steps: HashSet<&'a str>,
     tracked: Tracked<'a>,
@@ -204,28 +194,27 @@ impl<'a> Lives<'a> {
 
     fn process_started(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         let (user, name) = (event.number("user")?, event.get("process")?);
-        let process = self.processes.named(user, name, seen.position..seen.position + 1)?;
+        let process = self.sighted.processes.named(user, name, seen.position..seen.position + 1)?;
         let component = full_component(event.get("component")?);
         let token = *self.tracked.by_class.get(&(user, component.split_once('/')?.1.to_owned()))?;
         let life = self.tracked.lives.get_mut(&token).filter(|it| it.component == component)?;
         life.forked = Some(process);
-        let conflict = life_rules::started_before_attaching(
-            process,
-            self.tracked.attaches.remove(&process.pid),
-        );
-        self.report(token, conflict)
+        let attach = self.tracked.attaches.remove(&process.pid);
+        self.report(token, life_rules::started_before_attaching(process, attach))
     }
 
     fn process_attached(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         let pid = event.number("pid")?.try_into().ok()?;
-        self.processes.running(pid, self.tracked.since..seen.position).is_none().then_some(())?;
-        self.tracked.attaches.insert(pid, (seen, event.get("process")?)).map(drop)
+        let running = self.sighted.processes.running(pid, self.tracked.since..seen.position);
+        let name = event.get("process").filter(|_| running.is_none())?;
+        self.tracked.attaches.insert(pid, (seen, name)).map(drop)
     }
 
     fn on_callback(&mut self, event: &Event<'a>, seen: EntryAt<'a>, step: &'a str) -> Option<()> {
         self.is_next(seen).then_some(())?;
         let Tracked { lives, by_class, since, .. } = &mut self.tracked;
-        let (processes, range) = (self.processes, *since..seen.position);
+        let SightedLog { model, processes, .. } = self.sighted;
+        let range = *since..seen.position;
         let running = |pid| processes.running(pid, range.clone());
         // Where a callback has no token, that field is the user.
         let first = event.number("token").or(event.number("user"))?;
@@ -242,9 +231,7 @@ impl<'a> Lives<'a> {
             .or_else(|| life_rules::runs_while_alive(seen, death?))
             .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, running(writer)?))
             .or_else(|| match has_token {
-                true => {
-                    life_rules::follows_lifecycle(life, seen, step, self.model, &self.logged_steps)
-                }
+                true => life_rules::follows_lifecycle(life, seen, step, model, &self.logged_steps),
                 false => life_rules::restarts_before_starting(life, seen, step),
             });
         life.on_callback(seen, step, event.get("reason"));
@@ -252,12 +239,11 @@ impl<'a> Lives<'a> {
     }
 
     /// One problem breaks several rules, so only a record's first conflict is reported.
-    fn report(&mut self, token: Token, conflict: Option<Conflict>) -> Option<()> {
-        let (Conflict { rule, what, causes }, life) =
-            (conflict?, self.tracked.lives.get_mut(&token)?);
+    fn report(&mut self, token: Token, conflict: Option<Violation>) -> Option<()> {
+        let (violation, life) = conflict.zip(self.tracked.lives.get_mut(&token))?;
         if !std::mem::replace(&mut life.has_fault, true) {
             self.faults.push(TreeFault {
-                violation: Violation::new(rule, &what, causes),
+                violation,
                 package: life.package().to_owned(),
                 placed_by: life.anchor,
                 listing: Listing::UntilClaimed,

@@ -4,16 +4,15 @@
 //! finish proves nothing, because the log may have lost the line. So a violation is pending until a
 //! later event shows that the record is still alive in the same task.
 
-use amsa_parsers::logcat::{Entry, Log};
+use amsa_parsers::logcat::Entry;
 use amsa_reports::answer::{ActivityNode, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
-use super::findings::{Listing, TreeFault, TreeFindings};
 use super::request::{self, PlacementRequest, PlacementRule};
-use crate::evidence::Sighting;
-use crate::evidence::processes::{EntryAt, ProcessTable};
+use super::{Listing, TreeFault, TreeFindings};
+use crate::evidence::processes::{EntryAt, SightedLog};
 use crate::hierarchy::identity::{TaskId, Token};
-use crate::hierarchy::machine::{Machine, MachineStep, Record, RecordOrigin, is_finish};
+use crate::hierarchy::machine::{FINISH, Machine, MachineStep, Record, RecordOrigin};
 use crate::model::Field;
 
 const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a hooking library, or \
@@ -22,11 +21,7 @@ const USUAL_CAUSES: &str = "a vendor's multi-window or app-cloning feature, a ho
 /// How deep a back stack is searched. The limit keeps the check linear.
 const DEEPEST: usize = 64;
 
-pub(super) fn check(
-    log: &Log,
-    sightings: &[Sighting],
-    processes: &ProcessTable<'_>,
-) -> TreeFindings {
+pub(super) fn check(SightedLog { log, sightings, processes, .. }: &SightedLog<'_>) -> TreeFindings {
     let requests = request::all(sightings);
     if requests.is_empty() {
         return TreeFindings::default();
@@ -163,7 +158,7 @@ impl<'a> PlacementCheck<'a> {
             ReplayAction::Stopped => _ = self.confirm_violation(step, entry),
             ReplayAction::Finished => {
                 // A record is finished once. Its destruction and its task's removal follow any finish.
-                if is_finish(entry) {
+                if entry.event().is_some_and(|event| event.name() == FINISH) {
                     self.confirm_violation(step, entry);
                 }
                 self.pending.remove(&step.token?);
@@ -198,7 +193,7 @@ impl<'a> PlacementCheck<'a> {
         );
         self.findings.placements += 1;
         self.findings.faults.push(TreeFault {
-            violation: Violation::new(rule.id(), &what, USUAL_CAUSES),
+            violation: Violation::new(rule.into(), &what, USUAL_CAUSES),
             package: placing.get(Field::Package)?.to_owned(),
             placed_by: placing.position(),
             listing: Listing::Always,

@@ -26,7 +26,9 @@ const SAME_REQUEST: Time = Time::from_millis(500);
 /// An event is not matched to a START line if more than this many are nearby.
 const MOST_NEARBY: usize = 16;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// Its name in snake case is the id of its violation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum PlacementRule {
     ClearTask,
     SingleInstance,
@@ -35,25 +37,14 @@ pub(super) enum PlacementRule {
     SingleTop,
 }
 
-/// The launch modes that have a rule, by their names in a manifest.
-const MODE_RULES: [(&str, PlacementRule); 3] = [
-    ("singleInstance", PlacementRule::SingleInstance),
-    ("singleTask", PlacementRule::SingleTask),
-    ("singleTop", PlacementRule::SingleTop),
-];
-
 impl PlacementRule {
-    pub fn of_mode(mode: &str) -> Option<Self> {
-        MODE_RULES.iter().find(|(name, _)| *name == mode).map(|&(_, rule)| rule)
-    }
-
-    pub fn id(self) -> &'static str {
-        match self {
-            Self::ClearTask => "clear_task",
-            Self::SingleInstance => "single_instance",
-            Self::SingleTask => "single_task",
-            Self::ClearTop => "clear_top",
-            Self::SingleTop => "single_top",
+    /// Returns the rule of a launch mode, as a dump or a START line prints it.
+    pub fn of_mode(printed: &str) -> Option<Self> {
+        match launch_mode(printed).as_str() {
+            "singleInstance" => Some(Self::SingleInstance),
+            "singleTask" => Some(Self::SingleTask),
+            "singleTop" => Some(Self::SingleTop),
+            _ => None,
         }
     }
 
@@ -114,6 +105,7 @@ fn flags_of(sighting: &Sighting) -> u32 {
 }
 
 fn rules(flags: u32, start: Option<&Sighting>) -> Vec<PlacementRule> {
+    use PlacementRule::*;
     if flags & OVERRIDING != 0 {
         return Vec::new();
     }
@@ -121,20 +113,17 @@ fn rules(flags: u32, start: Option<&Sighting>) -> Vec<PlacementRule> {
     // An activity that is started for a result joins its caller's task as a new instance, whatever
     // its mode. Each display can also have its own Home.
     let plain = start.filter(|start| owes_no_result(start) && !is_home(start));
-    let mode = plain.and_then(|start| start.get(Field::Mode)).map(launch_mode);
-    let is = |wanted| mode.as_deref().and_then(PlacementRule::of_mode) == Some(wanted);
+    let mode = plain.and_then(|start| PlacementRule::of_mode(start.get(Field::Mode)?));
+    let is = |rule| mode == Some(rule);
     // From API 31 the flag also applies to a start for a result. Only later releases log the mode.
     let is_single_top_kept =
         plain.or(start.filter(|it| it.get(Field::Mode).is_some() && !is_home(it)));
     let rules = [
-        (PlacementRule::ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
-        (PlacementRule::SingleInstance, is(PlacementRule::SingleInstance)),
-        (PlacementRule::SingleTask, is(PlacementRule::SingleTask)),
-        (PlacementRule::ClearTop, has(CLEAR_TOP)),
-        (
-            PlacementRule::SingleTop,
-            is(PlacementRule::SingleTop) || is_single_top_kept.is_some() && has(SINGLE_TOP),
-        ),
+        (ClearTask, plain.is_some() && has(NEW_TASK | CLEAR_TASK)),
+        (SingleInstance, is(SingleInstance)),
+        (SingleTask, is(SingleTask)),
+        (ClearTop, has(CLEAR_TOP)),
+        (SingleTop, is(SingleTop) || is_single_top_kept.is_some() && has(SINGLE_TOP)),
     ];
     rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect()
 }

@@ -10,6 +10,6 @@ mod snapshot;
 mod state;
 mod tasks;
 
-pub(crate) use reactions::{is_about_hierarchy, is_finish};
+pub(crate) use reactions::{FINISH, is_about_hierarchy};
 pub(crate) use records::INITIALIZING;
 pub(crate) use state::{Machine, MachineStep, Record, RecordOrigin};

@@ -19,7 +19,7 @@ enum EventHandler {
 }
 
 const TASK_CREATED: &str = "task_created";
-const FINISH: &str = "finish_activity";
+pub(crate) const FINISH: &str = "finish_activity";
 
 const HANDLERS: &[(&str, EventHandler)] = &[
     (TASK_CREATED, Hierarchy(Machine::task_created)),
@@ -31,13 +31,13 @@ const HANDLERS: &[(&str, EventHandler)] = &[
     ("task_removed", Hierarchy(Machine::task_removed)),
     ("remove_task", Hierarchy(Machine::task_removed)),
     ("create_activity", Hierarchy(Machine::push)),
-    ("restart_activity", Hierarchy(Machine::resume_new_instance)),
-    ("resume_activity", Hierarchy(Machine::resume_instance)),
+    ("restart_activity", Hierarchy(|machine, event| machine.resume(event, true))),
+    ("resume_activity", Hierarchy(|machine, event| machine.resume(event, false))),
     ("relaunch_activity", Hierarchy(Machine::relaunch)),
     ("relaunch_resume_activity", Hierarchy(Machine::relaunch_and_resume)),
     ("new_intent", Hierarchy(Machine::new_intent)),
     ("pause_activity", Hierarchy(Machine::pause)),
-    ("add_to_stopping", Hierarchy(Machine::mention)),
+    ("add_to_stopping", Hierarchy(|machine, event| machine.mentioned(event).map(drop))),
     ("enter_pip", Hierarchy(Machine::enter_pip)),
     ("stop_activity", Hierarchy(Machine::stop)),
     (FINISH, Hierarchy(Machine::finish)),
@@ -55,11 +55,6 @@ fn handler_for(event: &Event<'_>) -> Option<EventHandler> {
 
 pub(crate) fn is_about_hierarchy(entry: &Entry) -> bool {
     matches!(entry.event().as_ref().and_then(handler_for), Some(Hierarchy(_)))
-}
-
-/// Whether the entry is a finish, rather than the destruction or removal that follows one.
-pub(crate) fn is_finish(entry: &Entry) -> bool {
-    entry.event().is_some_and(|event| event.name() == FINISH)
 }
 
 impl Machine {

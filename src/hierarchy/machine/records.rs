@@ -59,7 +59,7 @@ impl Machine {
     }
 
     /// Returns the record that an event names, adding it if it is new, or None if it has finished.
-    fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
+    pub(super) fn mentioned(&mut self, event: &Event<'_>) -> Option<Token> {
         let (token, task) = (token_in(event)?, task_in(event));
         let Some(record) = self.records.get(&token) else {
             // It predates the log, so it is below every record that the log has pushed.
@@ -115,20 +115,8 @@ impl Machine {
         Some(())
     }
 
-    pub(super) fn mention(&mut self, event: &Event<'_>) -> Option<()> {
-        self.mentioned(event).map(drop)
-    }
-
-    pub(super) fn resume_new_instance(&mut self, event: &Event<'_>) -> Option<()> {
-        self.resume(event, true)
-    }
-
-    pub(super) fn resume_instance(&mut self, event: &Event<'_>) -> Option<()> {
-        self.logs_resumes = true;
-        self.resume(event, false)
-    }
-
-    fn resume(&mut self, event: &Event<'_>, is_new_instance: bool) -> Option<()> {
+    pub(super) fn resume(&mut self, event: &Event<'_>, is_new_instance: bool) -> Option<()> {
+        self.logs_resumes |= !is_new_instance;
         self.revive_if_moved(event);
         let token = self.mentioned(event)?;
         if is_new_instance {

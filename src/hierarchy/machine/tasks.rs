@@ -52,7 +52,8 @@ impl Machine {
         task.display = display.or(task.display);
         task.details.user = event.number("user").or(task.details.user);
         let root = event.number("root_task").filter(|&root| root >= 0);
-        if let Some(root) = root.filter(|&root| Some(root) != self.root_of(id)) {
+        let old_root = self.ancestors(id).last().or(self.has_root_tasks.then_some(id));
+        if let Some(root) = root.filter(|&root| Some(root) != old_root) {
             let parent = Some(root).filter(|_| !self.has_root_tasks || root != id);
             self.reparent(id, parent);
             let root = self.parent_mut(root);
@@ -72,10 +73,6 @@ impl Machine {
         let parent = |id: &i64| self.tasks.get(id)?.parent;
         let depth = if self.has_root_tasks { CONTAINER_DEPTH } else { 1 };
         std::iter::successors(parent(&id), parent).take(depth)
-    }
-
-    fn root_of(&self, id: TaskId) -> Option<i64> {
-        self.ancestors(id).last().or(self.has_root_tasks.then_some(id))
     }
 
     pub(super) fn task_created(&mut self, event: &Event<'_>) -> Option<()> {
@@ -112,7 +109,8 @@ impl Machine {
         if is_old && self.front.replace(id) != Some(id) {
             self.note(ReplayAction::Raised, Some(id), None, None);
         }
-        self.raise(id);
+        self.lift(id);
+        self.announce_front(id);
         Some(())
     }
 
@@ -169,10 +167,6 @@ impl Machine {
         let stack = self.focused_root.filter(|_| !self.has_root_tasks);
         let task = self.task_mut(id);
         task.parent = task.parent.or(stack);
-        self.raise(id);
-    }
-
-    fn raise(&mut self, id: TaskId) {
         self.lift(id);
         self.announce_front(id);
     }

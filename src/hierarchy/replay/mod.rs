@@ -7,10 +7,10 @@ mod runs;
 mod verify;
 
 use amsa_reports::answer::{
-    DumpPosition, Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
+    Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
 };
 
-use super::machine::{Machine, MachineStep};
+use super::machine::Machine;
 use super::source::{DUMP_COMMAND, LogAndDumps, notes_on};
 use crate::evidence::ToNanos;
 use crate::input::Readings;
@@ -28,10 +28,8 @@ pub(crate) fn replay(
     overrides.check(&readings.all)?;
     let (runs, mut notes) = runs::group(&readings.all);
     let mut answer = Replay { at: at.map(LogPoint::to_string), ..Replay::default() };
-    let cuts: Vec<_> = runs
-        .iter()
-        .map(|run| at.map_or(Ok(run.entries.len()), |at| run.cut_at(at)))
-        .collect::<Result<_, _>>()?;
+    let cut_of = |run: &RunInputs<'_>| at.map_or(Ok(run.entries.len()), |at| run.cut_at(at));
+    let cuts = runs.iter().map(cut_of).collect::<Result<Vec<_>, _>>()?;
     // The last run that has begun by then.
     answer.state_run = cuts.iter().rposition(|&cut| cut > 0).or((!runs.is_empty()).then_some(0));
     for (index, (run, &cut)) in runs.iter().zip(&cuts).enumerate() {
@@ -41,10 +39,10 @@ pub(crate) fn replay(
             notes.extend(at.and_then(|at| note_on_moment(run, at, cut)));
         }
     }
-    let dumps = || answer.runs.iter().flat_map(|run| &run.dumps);
-    notes.extend(note_on_missing_input(runs.len(), dumps()));
+    let dumps = answer.runs.iter().flat_map(|run| &run.dumps);
     answer.verification =
-        dumps().filter_map(|it| it.verification.clone()).reduce(Verification::merged);
+        dumps.filter_map(|dump| dump.verification.clone()).reduce(Verification::merged);
+    notes.extend(note_on_missing_input(&answer));
     answer.notes = notes;
     answer.skipped = readings.skipped;
     answer.inputs = readings.all.into_iter().map(|reading| reading.input).collect();
@@ -78,19 +76,17 @@ fn play(
         }
         let Some(runs::SourcedEntry { input, entry }) = run.entries.get(applied) else { break };
         let steps = run.apply(applied, &mut machine).into_iter().filter(|_| applied < cut);
-        answer.steps.extend(steps.map(|MachineStep { action, task, token, component, reason }| {
-            ReplayStep {
-                run: index,
-                input: (*input).to_owned(),
-                line: entry.line,
-                when: run.stamp(applied),
-                offset_ns: entry.time.zip(began).map(|(time, began)| (time - began).nanos()),
-                action,
-                task,
-                component,
-                token,
-                reason,
-            }
+        answer.steps.extend(steps.map(|step| ReplayStep {
+            run: index,
+            input: (*input).to_owned(),
+            line: entry.line,
+            when: run.stamp(applied),
+            offset_ns: entry.time.zip(began).map(|(time, began)| (time - began).nanos()),
+            action: step.action,
+            task: step.task,
+            component: step.component,
+            token: step.token,
+            reason: step.reason,
         }));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
@@ -107,7 +103,7 @@ fn placed_dump(
     if verification.as_ref().is_some_and(|it| it.mismatches() > 0) {
         notes.push(placement.mismatch_note());
     }
-    let last = placement.cut.checked_sub(1).filter(|_| placement.position != DumpPosition::Before);
+    let last = placement.cut.checked_sub(1);
     PlacedDump {
         input: placement.file.input.to_owned(),
         line: placement.file.dump.line,
@@ -131,19 +127,16 @@ fn note_on_moment(run: &RunInputs<'_>, at: &LogPoint, cut: usize) -> Option<Note
     Some(Note::new(NoteId::OutsideLog, message))
 }
 
-fn note_on_missing_input<'a>(
-    runs: usize,
-    mut dumps: impl Iterator<Item = &'a PlacedDump> + Clone,
-) -> Option<Note> {
-    let (id, message, command) = if runs == 0 {
+fn note_on_missing_input(answer: &Replay) -> Option<Note> {
+    let (id, message, command) = if answer.runs.is_empty() {
         let message = "There is nothing to replay, because no input has task or activity events. \
             Use `amsa tasks` to show a dump on its own. To capture the events buffer:";
         (NoteId::NoEvents, message, LOG_COMMAND)
-    } else if dumps.clone().next().is_none() {
+    } else if answer.runs.iter().all(|run| run.dumps.is_empty()) {
         let message = "The tree contains only what the log mentions. Pass a dump too: one from \
             before the log completes the tree, and a later one verifies it.";
         (NoteId::NotVerified, message, DUMP_COMMAND)
-    } else if dumps.all(|dump| dump.verification.is_none()) {
+    } else if answer.verification.is_none() {
         let message = "To verify the replay, also pass a dump from after the log.";
         (NoteId::NotVerified, message, DUMP_COMMAND)
     } else {

@@ -51,11 +51,9 @@ pub(super) fn place_all<'a>(
         let fit = lifetimes.fit(&tree);
         let needs_start = overrides.before.is_none() && placements.iter().all(|it| it.cut > 0);
         let reason_to_place_before = reason_to_place_before(run, file, needs_start);
-        let ChosenCut(cut, trust, reason) = match overrides.choice(run, file)? {
-            Some(choice) => choice,
-            None => by_stated_time(run, file, &fit)
-                .unwrap_or_else(|| by_content(run, &fit, reason_to_place_before)),
-        };
+        let ChosenCut(cut, trust, reason) = (overrides.cut(run, file.input)?)
+            .or_else(|| by_stated_time(run, file, &fit))
+            .unwrap_or_else(|| by_content(run, &fit, reason_to_place_before));
         placements.push(Placement {
             file,
             tree,
@@ -194,13 +192,8 @@ impl Overrides {
         Ok(())
     }
 
-    fn choice(
-        &self,
-        run: &RunInputs<'_>,
-        file: DumpFile<'_>,
-    ) -> Result<Option<ChosenCut>, HierarchyError> {
-        let names =
-            |path: &Option<_>| path.as_deref().is_some_and(|path| is_from(file.input, path));
+    fn cut(&self, run: &RunInputs<'_>, input: &str) -> Result<Option<ChosenCut>, HierarchyError> {
+        let names = |path: &Option<_>| path.as_deref().is_some_and(|path| is_from(input, path));
         let (cut, flag) = match &self.others {
             _ if names(&self.before) => (0, "--before"),
             _ if names(&self.after) => (run.entries.len(), "--after"),

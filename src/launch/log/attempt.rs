@@ -120,10 +120,7 @@ impl<'a> Attempt<'a> {
 /// Returns the duration of the whole launch according to a report.
 pub(super) fn reported_millis(report: &Sighting) -> Option<i64> {
     let (last, total) = (report.facts.number(Field::Millis), report.facts.number(Field::Total));
-    let is_plausible = |total: &i64| {
-        last.is_none_or(|last| {
-            (0..=LONGEST_TRAMPOLINE_MILLIS).contains(&total.saturating_sub(last))
-        })
-    };
-    total.filter(is_plausible).or(last).filter(|&millis| millis >= 0)
+    let excess = total.zip(last).map_or(0, |(total, last)| total.saturating_sub(last));
+    let is_plausible = (0..=LONGEST_TRAMPOLINE_MILLIS).contains(&excess);
+    total.filter(|_| is_plausible).or(last).filter(|&millis| millis >= 0)
 }

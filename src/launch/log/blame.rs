@@ -25,9 +25,6 @@ pub(super) fn assign<'f, 'a>(
     launches: &[Vec<Attempt<'a>>],
 ) -> Blame<'f, 'a> {
     let mut blame = Blame::default();
-    if failures.is_empty() {
-        return blame;
-    }
     let mut by_package = HashMap::<&str, Vec<usize>>::default();
     let started = |(_, rounds): &(usize, &Vec<Attempt<'_>>)| {
         rounds.iter().any(|it| !it.has(Role::Refusal) || it.has(Role::Send) || it.is_reported())

@@ -108,7 +108,7 @@ fn is_hanging(
         && launch.in_app != Some(true)
         && last.stop.is_none()
         && !last.has(Role::Ending)
-        && (surveyed.logs_reports || !last.has(Role::Resume))
+        && (surveyed.first_report.is_some() || !last.has(Role::Resume))
         && !surveyed.begins_after(&rounds[0])
 }
 

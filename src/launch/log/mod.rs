@@ -12,19 +12,16 @@ mod failure_notes;
 mod gather;
 mod join;
 mod navigation;
-mod no_launch;
 mod notes;
 mod outcome;
 mod restored;
 mod survey;
 
-use amsa_parsers::logcat::Log;
 use amsa_reports::answer::{Input, LoggedCrash, Note};
 
 use super::LaunchRecord;
-use crate::evidence::processes::ProcessTable;
-use crate::evidence::{self, Sighting};
-use crate::model::Model;
+use crate::evidence;
+use crate::evidence::processes::SightedLog;
 use survey::SurveyedLog;
 
 /// How many whole launches are in memory at once.
@@ -33,15 +30,13 @@ const BATCH: usize = 100;
 /// Passes the log's launches to `accept` in time order, and describes the log in `input`. Returns
 /// the notes on failures of apps that have no launch, each with its package.
 pub(crate) fn find(
-    model: &Model,
-    log: &Log,
-    sightings: &[Sighting],
-    processes: &ProcessTable<'_>,
+    sighted: &SightedLog<'_>,
     input: &mut Input,
     mut accept: impl FnMut(Vec<LaunchRecord>),
 ) -> Vec<(String, Note)> {
+    let SightedLog { model, log, sightings, processes } = sighted;
     let name = input.name.clone();
-    let surveyed = SurveyedLog::new(model, log, &name, sightings, processes);
+    let surveyed = SurveyedLog::new(sighted, &name);
     let joined = join::launches(model, gather::attempts(model, sightings));
     let failures = failure::all(sightings, processes);
     let blame = blame::assign(&failures, &joined);

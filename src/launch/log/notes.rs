@@ -1,10 +1,11 @@
-//! This module writes the notes on what a log is missing and how to capture a complete one.
+//! This module writes the notes on what a log is missing, and on why it contains no launch.
 
-use amsa_reports::answer::{Note, NoteId};
+use amsa_reports::answer::{Actor, Note, NoteId, Outcome, short_component};
 use amsa_reports::text::counted;
 
-use super::no_launch;
 use super::survey::SurveyedLog;
+use crate::evidence::{Sighting, Sightings};
+use crate::model::{Field, Role, Source};
 
 const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 
@@ -12,7 +13,7 @@ pub(super) fn about(surveyed: &SurveyedLog<'_>, launch_count: usize) -> Vec<Note
     let log = surveyed.log;
     let mut notes = Vec::new();
     if launch_count == 0 {
-        notes.push(no_launch::note(surveyed, CAPTURE));
+        notes.push(no_launch(surveyed));
     } else if surveyed.first_event.is_none() {
         let message = "The log has no events buffer, which adds hot starts, the system's own \
             start type, the task, and the phases from attach to resume. To capture it:";
@@ -31,10 +32,92 @@ pub(super) fn about(surveyed: &SurveyedLog<'_>, launch_count: usize) -> Vec<Note
         notes.push(Note::new(NoteId::NoYear, message));
     }
     if log.cut_short {
-        notes.push(Note::new(
-            NoteId::CutShort,
-            "The file is truncated, so the end of the log is missing.",
-        ));
+        let message = "The file is truncated, so the end of the log is missing.";
+        notes.push(Note::new(NoteId::CutShort, message));
     }
     notes
+}
+
+fn no_launch(surveyed: &SurveyedLog<'_>) -> Note {
+    // The most certain cause comes first.
+    let causes = [shell_timed_out, shell_warning, request_started_nothing, reply_without_time];
+    if let Some(cause) = causes.iter().find_map(|cause| cause(surveyed)) {
+        return Note::new(NoteId::NoLaunch, format!("No launch in this log. {cause}"));
+    }
+    let why = match surveyed.log.sole_pid {
+        _ if surveyed.sightings.iter().any(is_by_activity_manager) => {
+            "It includes the system's lines, but no activity was started".to_owned()
+        }
+        Some(pid) if surveyed.log.total > 1 => format!(
+            "All are from one process, {pid}, as with `logcat --pid`, so the system's are missing"
+        ),
+        _ => {
+            "None is from the activity manager, so the log was filtered or no activity was started"
+                .to_owned()
+        }
+    };
+    let message = format!(
+        "No launch in this log, which has {}. {why}. Use `amsa record PACKAGE`, or start the app \
+         and then capture the log with no filter:",
+        counted(surveyed.log.total as usize, "entry")
+    );
+    Note::new(NoteId::NoLaunch, message).with_command(CAPTURE)
+}
+
+fn is_by_activity_manager(line: &Sighting) -> bool {
+    match line.row.evidence.source {
+        Source::Event => line.actor() == Actor::SystemServer,
+        _ => matches!(line.role(), Some(Role::Start | Role::Witness | Role::Ending | Role::Stop)),
+    }
+}
+
+fn shell_timed_out(surveyed: &SurveyedLog<'_>) -> Option<String> {
+    let mut lines = surveyed.sightings.with_role(Role::Reply);
+    let status = lines.find(|it| it.row.evidence.outcome == Some(Outcome::Unfinished))?;
+    Some(format!("`am start -W` timed out before the activity was drawn: {}.", status.quoted()))
+}
+
+fn shell_warning(surveyed: &SurveyedLog<'_>) -> Option<String> {
+    let line = surveyed.sightings.with_role(Role::Excuse).next()?;
+    let step = &line.row.step;
+    let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
+    Some(format!("{}: `{}` (line {}).{advice}", step.title, line.text, line.place.as_ref()?.line))
+}
+
+fn request_started_nothing(surveyed: &SurveyedLog<'_>) -> Option<String> {
+    let mut requests =
+        surveyed.sightings.iter().filter(|it| it.is(Role::Start) || it.is(Role::Record));
+    requests.find_map(|line| {
+        let at = line.place.as_ref()?.line;
+        let Some(component) = line.get(Field::Component).map(short_component) else {
+            return Some(format!("An intent did not resolve to an activity: {}.", line.quoted()));
+        };
+        if line.is(Role::Record) {
+            return Some(format!(
+                "{component} was already on top and only received a new intent (line {at})."
+            ));
+        }
+        let code = line.facts.number(Field::Result)?;
+        let meaning = &surveyed.model.result(code)?.meaning;
+        Some(format!("The start of {component} (line {at}) has result code {code}: {meaning}."))
+    })
+}
+
+fn reply_without_time(surveyed: &SurveyedLog<'_>) -> Option<String> {
+    let lines = surveyed.sightings;
+    let opening = lines.with_role(Role::ReplyOpening).next();
+    let total =
+        lines.with_role(Role::ReplyClosing).find(|it| it.facts.number(Field::Total) == Some(0));
+    let cause = match (total, lines.with_role(Role::Reply).next()) {
+        (Some(_), _) => {
+            "`am start -W` reports a TotalTime of 0, as it does if the activity is on top already"
+        }
+        (None, Some(_)) => {
+            "The output of `am start -W` has no TotalTime, so the system did not time a launch"
+        }
+        (None, None) => {
+            opening.map(|_| "The output of `am start` has no TotalTime, which requires `-W`")?
+        }
+    };
+    Some(format!("{cause}. Wake and unlock the device, and use `am start -S -W`."))
 }

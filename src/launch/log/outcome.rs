@@ -72,7 +72,7 @@ fn decide(
                 _ if surveyed.begins_after(attempt) => {
                     "the first frame may have been drawn without being logged"
                 }
-                _ if !surveyed.logs_reports => {
+                _ if surveyed.first_report.is_none() => {
                     "the log has no Displayed lines at all, so the app may have drawn"
                 }
                 StartType::Unknown | StartType::Hot => {
@@ -93,7 +93,9 @@ fn decide(
 fn proves_undrawn(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>, ending: &Sighting) -> bool {
     const AT_ONCE: Time = Time::from_secs(2);
     // A cached process has left the foreground, so it may have drawn without being reported.
-    if surveyed.model.request().cached_death.matches(&ending.text) && !surveyed.logs_reports {
+    if surveyed.model.request().cached_death.matches(&ending.text)
+        && surveyed.first_report.is_none()
+    {
         return false;
     }
     surveyed.covers(attempt) || !surveyed.begins_after(attempt) && attempt.age_at(ending) < AT_ONCE

@@ -7,7 +7,7 @@ use amsa_parsers::logcat::Log;
 use foldhash::HashMap;
 
 use super::attempt::Attempt;
-use crate::evidence::processes::ProcessTable;
+use crate::evidence::processes::{ProcessTable, SightedLog};
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Model, Role, Source};
 
@@ -20,12 +20,11 @@ pub(super) struct SurveyedLog<'a> {
     pub processes: &'a ProcessTable<'a>,
     /// The position of the first entry from the events buffer.
     pub events_begin: Option<usize>,
-    first_report: Option<&'a Sighting>,
+    /// The first launch time in the log, as text or as an event.
+    pub first_report: Option<&'a Sighting>,
     pub first_event: Option<&'a Sighting>,
     /// Whether process starts are logged as text, so that a launch without one did not fork.
     pub logs_forks: bool,
-    /// Whether launch times are logged, as text or as events.
-    pub logs_reports: bool,
     /// The times at which lines were dropped or the clock may have been changed, in order.
     pub disturbances: Vec<Time>,
     pub steps_seen: BTreeSet<&'a str>,
@@ -33,13 +32,8 @@ pub(super) struct SurveyedLog<'a> {
 }
 
 impl<'a> SurveyedLog<'a> {
-    pub fn new(
-        model: &'a Model,
-        log: &'a Log,
-        input: &'a str,
-        sightings: &'a [Sighting],
-        processes: &'a ProcessTable<'a>,
-    ) -> Self {
+    pub fn new(sighted: &'a SightedLog<'a>, input: &'a str) -> Self {
+        let SightedLog { model, log, sightings, processes } = sighted;
         let is_text_fork = |it: &Sighting| {
             it.is(Role::Witness) || it.is(Role::Fork) && it.row.evidence.source == Source::Log
         };
@@ -68,7 +62,6 @@ impl<'a> SurveyedLog<'a> {
             input,
             first_event: sightings.iter().find(|it| it.row.evidence.source == Source::Event),
             logs_forks: sightings.iter().any(is_text_fork),
-            logs_reports: first_report.is_some(),
         }
     }
 

@@ -6,13 +6,12 @@
 //!
 //! **The approach.** The lines that the model knows are read once, in order. A line's role selects
 //! a list of [`rules`], most reliable first. A rule reads the [`Gatherer`] and the line, and either
-//! passes or makes a [`Decision`](decision::Decision). The first decision is applied, and a line
+//! passes or makes a [`Decision`](state::Decision). The first decision is applied, and a line
 //! that no rule decides is dropped. Rules change nothing, so each can be read and tested alone.
 //!
 //! To correct a wrong answer, add a rule above the one that took the line, or narrow that one.
 //! Rules find attempts only through the bounded searches of [`Gatherer`], so the pass is linear.
 
-mod decision;
 mod rules;
 mod state;
 
@@ -28,5 +27,5 @@ pub(super) fn attempts<'a>(model: &'a Model, sightings: &'a [Sighting]) -> Vec<A
             state.apply(decision, line);
         }
     }
-    state.into_attempts()
+    state.attempts
 }

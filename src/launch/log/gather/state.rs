@@ -3,7 +3,6 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::Outcome;
 
-use super::decision::Decision;
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
 use crate::model::{Field, Model, Role};
@@ -26,13 +25,37 @@ const MOST_OPEN: usize = 64;
 /// No real attempt has this many sightings. It keeps the pass linear on a log with no times.
 const MOST_SIGHTINGS: usize = 64;
 
+/// What a rule does with a line. Each `usize` is the index of an attempt.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Decision {
+    /// Adds the line to this attempt as a step.
+    Step(usize),
+    /// Begins a new attempt with the line and any pending steps that belong to it.
+    NewAttempt,
+    /// Keeps the line for an attempt whose first line may come later.
+    Pending,
+    /// Adds the line to this attempt as a report, with the rest of the shell reply that it closes.
+    Report(usize),
+    /// Begins a new attempt that has only this report.
+    LoneReport,
+    /// Ends this attempt without adding a step.
+    Stop(usize),
+    /// Begins a shell reply, replacing any unfinished one.
+    BeginReply,
+    ContinueReply,
+    /// Discards a shell reply that reports no launch.
+    DiscardReply,
+    /// Drops the line without trying later rules.
+    Ignore,
+}
+
 pub(super) struct Gatherer<'a> {
     pub model: &'a Model,
-    attempts: Vec<Attempt<'a>>,
+    pub attempts: Vec<Attempt<'a>>,
     /// Steps that may belong to an attempt whose first line is still to come, one of each role.
     pending: Vec<&'a Sighting>,
     /// The lines of the current shell reply.
-    reply: Vec<&'a Sighting>,
+    pub reply: Vec<&'a Sighting>,
 }
 
 impl<'a> Gatherer<'a> {
@@ -72,18 +95,6 @@ impl<'a> Gatherer<'a> {
 
     pub fn is_last(&self, attempt: &Attempt<'_>) -> bool {
         self.attempts.last().is_some_and(|last| std::ptr::eq(last, attempt))
-    }
-
-    pub fn attempt(&self, index: usize) -> &Attempt<'a> {
-        &self.attempts[index]
-    }
-
-    pub fn reply(&self) -> &[&'a Sighting] {
-        &self.reply
-    }
-
-    pub fn into_attempts(self) -> Vec<Attempt<'a>> {
-        self.attempts
     }
 
     pub fn apply(&mut self, decision: Decision, line: &'a Sighting) {

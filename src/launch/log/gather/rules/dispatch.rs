@@ -2,26 +2,23 @@
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{Gatherer, SAME_REQUEST};
+use crate::launch::log::gather::state::{Decision, Gatherer, SAME_REQUEST};
 use crate::model::{Field, Role};
 
 /// A token identifies one record, so it is the most reliable key.
 ///
 /// `wm_restart_activity: [0,111,57,com.example.app/.Main]`, after the record 111
 pub(super) fn same_token(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
-    state
-        .latest_open(line, |it| it.shares(Field::Token, line) && !it.has(Role::Resume))
-        .map(Decision::Step)
+    let fits = |it: &Attempt<'_>| it.shares(Field::Token, line) && !it.has(Role::Resume);
+    state.latest_open(line, fits).map(Decision::Step)
 }
 
 /// A process start has no token, nor has an attempt that is only a START.
 ///
 /// `Start proc 6021:com.example.app/u0a234 for top-activity {com.example.app/com.example.app.Main}`
 pub(super) fn same_component(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
-    state
-        .latest_open(line, |it| it.shares(Field::Component, line) && is_waiting_for(it, line))
-        .map(Decision::Step)
+    let fits = |it: &Attempt<'_>| it.shares(Field::Component, line) && is_waiting_for(it, line);
+    state.latest_open(line, fits).map(Decision::Step)
 }
 
 /// A task that is brought to the front shows its top activity, whichever was asked for.
@@ -35,13 +32,6 @@ pub(super) fn same_package(state: &Gatherer<'_>, line: &Sighting) -> Option<Deci
             && is_waiting_for(it, line)
     };
     state.latest_open(line, fits).map(Decision::Step)
-}
-
-/// Recents and Back log no request, and from API 34 START can come later.
-///
-/// `wm_resume_activity: [0,111,57,com.example.app/.Main]`
-pub(super) fn request_not_logged(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
-    Some(Decision::NewAttempt)
 }
 
 /// An attempt that has a token matches only that token. The exception is a new intent for a record
@@ -86,6 +76,6 @@ mod tests {
 
     #[test]
     fn a_resume_that_nothing_asked_for_begins_an_attempt() {
-        assert_decides(request_not_logged, &[(0, RESUME)], NewAttempt);
+        assert_decides(super::super::request::new_request, &[(0, RESUME)], NewAttempt);
     }
 }

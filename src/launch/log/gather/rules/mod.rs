@@ -11,8 +11,7 @@ mod tests;
 
 use amsa_reports::answer::Actor;
 
-use super::decision::Decision;
-use super::state::Gatherer;
+use super::state::{Decision, Gatherer};
 use crate::evidence::Sighting;
 use crate::model::{Field, Role};
 
@@ -44,7 +43,7 @@ fn rules_for(line: &Sighting) -> &'static [LineRule] {
             dispatch::same_token,
             dispatch::same_component,
             dispatch::same_package,
-            dispatch::request_not_logged,
+            request::new_request,
         ],
         Some(Role::Displayed | Role::Report) => &[
             report::same_launch_again,

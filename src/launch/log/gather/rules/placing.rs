@@ -2,8 +2,7 @@
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{Gatherer, SAME_CALL, SAME_REQUEST};
+use crate::launch::log::gather::state::{Decision, Gatherer, SAME_CALL, SAME_REQUEST};
 use crate::model::{Field, Role};
 
 /// A task cannot be created after its first record. Such a line is kept for `check` to report.

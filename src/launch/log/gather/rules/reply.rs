@@ -2,15 +2,14 @@
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::reported_millis;
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::Gatherer;
+use crate::launch::log::gather::state::{Decision, Gatherer};
 use crate::model::Role;
 
 /// A reply begins with its opening line or, if that is missing, with a repeated kind of line.
 ///
 /// `Starting: Intent { cmp=com.example.app/.Main }`
 pub(super) fn first_line(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
-    let is_repeat = state.reply().iter().any(|seen| seen.row.id == line.row.id);
+    let is_repeat = state.reply.iter().any(|seen| seen.row.id == line.row.id);
     (line.is(Role::ReplyOpening) || is_repeat).then_some(Decision::BeginReply)
 }
 
@@ -26,8 +25,7 @@ pub(super) fn next_line(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
 /// `TotalTime: 0`
 pub(super) fn reports_no_launch(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let has_time = reported_millis(line).is_some_and(|millis| millis > 0);
-    let has_outcome =
-        state.reply().iter().chain([&line]).any(|it| it.row.evidence.outcome.is_some());
+    let has_outcome = state.reply.iter().chain([&line]).any(|it| it.row.evidence.outcome.is_some());
     (!has_time && !has_outcome).then_some(Decision::DiscardReply)
 }
 

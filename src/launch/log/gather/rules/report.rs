@@ -4,8 +4,7 @@ use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::{Attempt, reported_millis};
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{Gatherer, LONGEST_SILENCE, SAME_REQUEST};
+use crate::launch::log::gather::state::{Decision, Gatherer, LONGEST_SILENCE, SAME_REQUEST};
 use crate::model::{Field, Role};
 
 /// The reports of one launch come from different threads and processes within this time.
@@ -41,7 +40,7 @@ pub(super) fn of_component(state: &Gatherer<'_>, line: &Sighting) -> Option<Deci
 /// `Displayed com.example.app/.Main: +500ms`, after a START of `.Other`
 pub(super) fn of_task_brought_to_front(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let index = latest_unreported(state, line, Field::Package)?;
-    let attempt = state.attempt(index);
+    let attempt = &state.attempts[index];
     (!attempt.has(Role::Record) && !attempt.has(Role::Fork)).then_some(Decision::Report(index))
 }
 
@@ -52,7 +51,7 @@ pub(super) fn fully_drawn(state: &Gatherer<'_>, line: &Sighting) -> Option<Decis
     let millis = line.facts.number(Field::Millis);
     let oldest = greatest_age(millis);
     let index = state.latest(|it| it.shares(Field::Component, line) && it.age_at(line) < oldest)?;
-    let is_first_or_same = state.attempt(index).first(Role::FullyDrawn).is_none_or(|seen| {
+    let is_first_or_same = state.attempts[index].first(Role::FullyDrawn).is_none_or(|seen| {
         seen.row.evidence.source != line.row.evidence.source
             && seen.facts.number(Field::Millis) == millis
     });
@@ -68,7 +67,7 @@ pub(super) fn steps_not_logged(_: &Gatherer<'_>, _: &Sighting) -> Option<Decisio
 
 /// Returns a field of a report, from this line or an earlier line of the reply that it closes.
 fn reported<'s>(state: &'s Gatherer<'_>, line: &'s Sighting, field: Field) -> Option<&'s str> {
-    let earlier = if line.is(Role::ReplyClosing) { state.reply() } else { &[] };
+    let earlier = if line.is(Role::ReplyClosing) { &state.reply[..] } else { &[] };
     line.get(field).or_else(|| earlier.iter().rev().find_map(|it| it.get(field)))
 }
 

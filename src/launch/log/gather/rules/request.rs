@@ -4,17 +4,15 @@ use amsa_parsers::Time;
 
 use crate::evidence::Sighting;
 use crate::launch::log::attempt::Attempt;
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{Gatherer, SAME_CALL, SAME_REQUEST};
+use crate::launch::log::gather::state::{Decision, Gatherer, SAME_CALL, SAME_REQUEST};
 use crate::model::{Field, Role};
 
 /// A refusal that names no activity belongs to the latest request.
 ///
 /// `Abort background activity starts from 10234`
 pub(super) fn refusal_of_latest_request(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
-    state
-        .latest_open(line, |it| it.age_at(line) < SAME_CALL && !it.has(Role::Send))
-        .map(Decision::Step)
+    let fits = |it: &Attempt<'_>| it.age_at(line) < SAME_CALL && !it.has(Role::Send);
+    state.latest_open(line, fits).map(Decision::Step)
 }
 
 /// An intent that was not resolved starts nothing.
@@ -62,7 +60,8 @@ pub(super) fn same_refusal_again(state: &Gatherer<'_>, line: &Sighting) -> Optio
     state.latest_open(line, is_echo).map(|_| Decision::Ignore)
 }
 
-/// Any other line of a request begins an attempt.
+/// Any other line of a request begins an attempt. So does a send or a process start that has no
+/// request, because Recents and Back log none, and from API 34 START can come later.
 ///
 /// `START u0 {cmp=com.example.app/.Main} from uid 10120`
 pub(super) fn new_request(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {

@@ -2,11 +2,9 @@
 
 use amsa_reports::answer::Actor;
 
-use crate::evidence::Sighting;
-use crate::evidence::process_name;
+use crate::evidence::{Sighting, process_name};
 use crate::launch::log::attempt::Attempt;
-use crate::launch::log::gather::decision::Decision;
-use crate::launch::log::gather::state::{Gatherer, SAME_REQUEST};
+use crate::launch::log::gather::state::{Decision, Gatherer, SAME_REQUEST};
 use crate::model::{Field, Role, Source};
 
 /// What the previous activity does belongs to the attempt that asked it to pause.
@@ -31,7 +29,7 @@ pub(super) fn of_paused_activity(state: &Gatherer<'_>, line: &Sighting) -> Optio
 /// `wm_on_create_called: [111,com.example.app.Main,performCreate]`
 pub(super) fn of_activity_or_process(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let index = open_attempt_named(state, line)?;
-    let attempt = state.attempt(index);
+    let attempt = &state.attempts[index];
     let is_repeat = attempt.has(Role::Resume) && has_step_of(attempt, line);
     (!is_repeat).then_some(Decision::Step(index))
 }
