@@ -57,7 +57,7 @@ fn play(
     placements: &[Placement<'_>],
     answer: &mut Replay,
 ) -> Tree {
-    let start = placements.iter().find(|it| it.is_start);
+    let start = placements.first().filter(|first| first.cut == 0);
     let mut machine = start.map_or_else(Machine::default, |it| {
         Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
     });
@@ -67,9 +67,10 @@ fn play(
     let mut placements = placements.iter().peekable();
     for applied in 0..=run.entries.len() {
         while let Some(placement) = placements.next_if(|it| it.cut == applied) {
+            let is_start = start.is_some() && dumps.is_empty();
             let verify =
                 || verify::verify(&machine, knows_all, &placement.tree, placement.file.dump);
-            dumps.push(placed_dump(run, placement, (!placement.is_start).then(verify)));
+            dumps.push(placed_dump(run, placement, (!is_start).then(verify)));
         }
         if applied == cut {
             state = machine.tree();

@@ -26,8 +26,6 @@ pub(super) struct Placement<'a> {
     pub position: DumpPosition,
     pub trust: Trust,
     pub reason: String,
-    /// Whether the replay starts from this dump.
-    pub is_start: bool,
     /// How badly it fits the beginning of the log.
     misfit_as_start: usize,
     shares_a_record: bool,
@@ -36,7 +34,7 @@ pub(super) struct Placement<'a> {
 /// A cut, with how it is known and the reason for it.
 struct ChosenCut(usize, Trust, String);
 
-/// Returns the dumps in capture order. The first may be the one that the replay starts from.
+/// Returns the dumps in capture order. The replay starts from the first if its cut is 0.
 pub(super) fn place_all<'a>(
     run: &RunInputs<'a>,
     overrides: &Overrides,
@@ -65,15 +63,11 @@ pub(super) fn place_all<'a>(
             },
             trust,
             reason,
-            is_start: false,
             misfit_as_start: fit.misfits[0],
             shares_a_record: fit.shares_a_record,
         });
     }
     placements.sort_by_key(|it| (it.cut, it.trust, it.misfit_as_start));
-    if let Some(first) = placements.first_mut() {
-        first.is_start = first.cut == 0;
-    }
     Ok(placements)
 }
 
