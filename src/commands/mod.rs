@@ -6,6 +6,8 @@ pub(crate) mod batch;
 pub(crate) mod builds;
 pub(crate) mod check;
 pub(crate) mod compare;
+#[cfg(test)]
+mod comparison_tests;
 pub(crate) mod gate;
 pub(crate) mod hierarchy;
 pub(crate) mod model;

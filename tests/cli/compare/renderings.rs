@@ -19,6 +19,21 @@ fn each_rendering_has_the_verdict_first_and_then_its_causes() {
 }
 
 #[test]
+fn one_run_writes_each_format_as_a_run_of_its_own_does() {
+    let project = Project::new();
+    project.traces("old", cold_starts(5, &[]));
+    project.traces("new", cold_starts(5, &[Work::Sleep(ms(30))]));
+    let gate = "gate --baseline old --candidate new";
+    assert_eq!(project.run(&format!("{gate} -o a.md -o b.xml -o c.json -o d.html")).code, Some(1));
+    for (file, format) in
+        [("a.md", "markdown"), ("b.xml", "junit"), ("c.json", "json"), ("d.html", "html")]
+    {
+        let written = std::fs::read_to_string(project.0.path().join(file)).unwrap();
+        assert!(written == project.run(&format!("{gate} -f {format}")).stdout, "{format}");
+    }
+}
+
+#[test]
 fn names_are_escaped() {
     let project = Project::new();
     project.benchmarks("runs", &[("<b>@team|\x1b[2J", times(400.0, 1.0))]);
