@@ -26,7 +26,7 @@ pub(crate) struct BaselineAnswer {
 
 pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<BaselineAnswer> {
     let BaselineRequest { build, options } = request;
-    let engine = options.engine(true)?;
+    let engine = options.engine(false)?;
     let (build, status) = options.read(&engine, build, BuildRole::Candidate, &[], observer)?;
     let notes = build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])).collect();
     let runs = || build.selected.iter().flat_map(|series| &series.runs);

@@ -21,7 +21,7 @@ pub(crate) struct CompareRequest {
 }
 
 pub(crate) fn run(request: &CompareRequest, observer: &dyn Observer) -> Result<Reply<Compare>> {
-    let (compared, _, status) = request.compare(&request.options.engine(true)?, observer)?;
+    let (compared, _, status) = request.compare(&request.options.engine(false)?, observer)?;
     Ok(Reply { answer: compared.answer, status })
 }
 

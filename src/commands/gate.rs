@@ -19,7 +19,7 @@ pub(crate) struct GateRequest {
 /// If the status is `BadInput`, the answer's `error` has the reason.
 pub(crate) fn run(request: &GateRequest, observer: &dyn Observer) -> Result<Reply<Gate>> {
     // A budget that the selected runs cannot measure is looked up in the other apps' runs.
-    let diagnoses_all = true;
+    let diagnoses_all = !request.all_budgets().is_empty();
     request.judge(&request.comparison.options.engine(diagnoses_all)?, observer)
 }
 

@@ -30,7 +30,7 @@ pub(crate) fn run(request: &TrendRequest, observer: &dyn Observer) -> Result<Rep
             all.display()
         );
     }
-    let engine = options.engine(true)?;
+    let engine = options.engine(false)?;
     let read = paths.iter().map(|path| {
         options.read(
             &engine,
