@@ -18,7 +18,7 @@ use crate::compare::trend::TrendRules;
 const APP: &str = "com.example.notes";
 
 /// Writes a trace of five cold starts that do `work_ms` of work, and one of another app.
-fn build(folder: &Path, name: &str, work_ms: i64) -> PathBuf {
+fn build(folder: &Path, name: &str, work_ms: u64) -> PathBuf {
     let work = |noise| [Work::Run(ms(work_ms) + us(noise))];
     let starts =
         [300, 0, 400, 100, 200].map(|it| Launch::cold(APP).on_application_create(work(it)));

@@ -28,10 +28,8 @@ impl BuildRuns {
 
     /// Returns the stopping rule, if both builds come from the same recording and it has one.
     pub fn stopping_rule_with(&self, other: &Self) -> Option<&StoppingRule> {
-        self.stopping_rule
-            .as_ref()
-            .filter(|_| self.stopping_rule == other.stopping_rule)
-            .map(|it| &it.1)
+        let (_, rule) = self.stopping_rule.as_ref()?;
+        (self.stopping_rule == other.stopping_rule).then_some(rule)
     }
 
     /// Describes the runs, to complete a sentence such as "The baseline has ...".
@@ -46,8 +44,12 @@ impl BuildRuns {
         }
     }
 
+    pub fn all_series(&self) -> impl Iterator<Item = &Series> {
+        self.selected.iter().chain(&self.others)
+    }
+
     pub fn runs(&self) -> impl Iterator<Item = &Run> {
-        self.selected.iter().chain(&self.others).flat_map(|series| &series.runs)
+        self.all_series().flat_map(|series| &series.runs)
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -14,7 +14,7 @@ use super::{ComparisonRules, Metric, Tolerance};
 use crate::input::settings;
 
 const FILE_NAME: &str = "amsa.toml";
-const FORMAT_VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {message}; `amsa gate --help` shows the format", settings::place(file, *line))]
@@ -111,15 +111,11 @@ fn parse(text: &str) -> Result<Config, ConfigFault> {
     let fault =
         |error: toml::de::Error| (error.span().map(|it| it.start), error.message().to_owned());
     // Check the version first, or a newer file's keys would only be reported as unknown.
-    match toml::from_str::<ConfigVersion>(text).map_err(fault)?.version {
-        None => return Err((None, format!("its first line must be `version = {FORMAT_VERSION}`"))),
-        Some(version) if *version.get_ref() != FORMAT_VERSION => {
-            let message = format!(
-                "it has version {version}, and this amsa reads {FORMAT_VERSION}, so update amsa"
-            );
-            return Err((Some(version.span().start), message));
-        }
-        Some(_) => {}
+    let version = toml::from_str::<ConfigVersion>(text).map_err(fault)?.version;
+    let version = version.ok_or((None, format!("its first line must be `version = {VERSION}`")))?;
+    if *version.get_ref() != VERSION {
+        let message = format!("it has version {version}, but amsa reads {VERSION}, so update amsa");
+        return Err((Some(version.span().start), message));
     }
     let file: ConfigFile = toml::from_str(text).map_err(fault)?;
     let budgets = file.budget.into_iter().map(budget).collect::<Result<_, _>>()?;

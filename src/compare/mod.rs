@@ -25,7 +25,7 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Compare, Comparison, Judgement, Note, NoteId, Run, Subject};
+use amsa_reports::answer::{Compare, Comparison, Judgement, Note, NoteId, Subject};
 use amsa_reports::wording::metric_title;
 
 use crate::model::Model;
@@ -66,14 +66,17 @@ pub(crate) fn compare(
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);
         if !baseline.is_empty() && !candidate.is_empty() {
-            compared.report_unpaired(&pairing, baseline, candidate);
+            compared.report_unpaired(&pairing, [baseline, candidate]);
         }
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
-    compared.report_missing_runs(baseline, candidate);
+    let builds = [baseline, Some(candidate)];
+    compared.report_missing_runs(builds);
     compared.answer.notes.extend(build_runs::labelled_notes(baseline, candidate));
-    compared.report_incomplete_recordings();
-    let runs = baseline.into_iter().chain([candidate]).flat_map(BuildRuns::runs);
+    // A recording's missing runs could have changed the verdict.
+    let incomplete = compared.answer.notes.iter().filter(|it| it.id == NoteId::IncompleteRecording);
+    compared.gaps.extend(incomplete.map(|note| ("Recording".to_owned(), note.clone())));
+    let runs = builds.into_iter().flatten().flat_map(BuildRuns::runs);
     compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);
     compared
@@ -86,18 +89,16 @@ impl Compared {
         let available: Vec<_> = rules.metrics.iter().filter(is_in_any_series).collect();
         let mut plans = Vec::new();
         for &pair in pairs {
-            let (chosen, counts) =
-                (deciding_metrics(pair, rules), pair.is_deliberate() || !has_deliberate);
+            let chosen = deciding_metrics(pair, rules);
+            let shown = default_metrics(pair).into_iter().filter(|it| !chosen.contains(it));
+            let counts = pair.is_deliberate() || !has_deliberate;
             let mut plan = Vec::new();
-            for metric in
-                chosen.iter().chain(default_metrics(pair).iter().filter(|it| !chosen.contains(it)))
-            {
+            for metric in chosen.iter().chain(&Vec::from_iter(shown)) {
                 let is_listed = pair.sides().iter().any(|side| side.lists(metric));
                 let decides = counts && chosen.contains(metric);
                 match Values::of(pair, |run| metric.of(run, model)).filter(|_| is_listed) {
                     Some(values) => plan.push((metric.clone(), values, decides)),
-                    // A metric that this kind of launch never has is not a gap, such as
-                    // bindApplication in a hot start.
+                    // A hot start has no bindApplication, for example, and that is not a gap.
                     None if decides && (is_listed || !available.contains(&metric)) => {
                         self.report_missing_metric(pair, metric)
                     }
@@ -108,10 +109,8 @@ impl Compared {
         }
 
         // Bonferroni's correction: each test gets an equal share of the false alarms.
-        let tests = plans
-            .iter()
-            .flatten()
-            .filter(|(_, values, decides)| *decides && values.fewest() >= FEWEST_RUNS);
+        let deciding = plans.iter().flatten().filter(|(.., decides)| *decides);
+        let tests = deciding.filter(|(_, values, _)| values.fewest() >= FEWEST_RUNS);
         let confidence = match tests.count() {
             0 | 1 => rules.confidence,
             tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
@@ -130,7 +129,7 @@ impl Compared {
                 if let Some(slow_group) = &mut comparison.slow_group {
                     parts::explain_slow_group(slow_group, pair, &metric, model);
                 }
-                if warnings::mixes_redacted(&pair.sides()) {
+                if warnings::mixes_redacted(pair.timed()) {
                     comparison.mixes_redacted = true;
                     (comparison.verdict, comparison.more_runs) = (Judgement::Inconclusive, None);
                 }
@@ -146,13 +145,13 @@ impl Compared {
     fn report_missing_metric(&mut self, pair: Pair<'_>, metric: &Metric) {
         let (label, title) = (subject(pair).label(), metric_title(&metric.to_string()));
         let [baseline, candidate] = pair.sides().map(|side| {
-            let phases = |run: &Run| -> Vec<_> {
-                let names = run.phases_ns.keys().filter(|_| matches!(metric, Metric::Phase(_)));
-                names.map(|name| Metric::Phase(name.clone()).to_string()).collect()
-            };
-            let names =
-                side.timed().flat_map(|run| run.times_ns.keys().cloned().chain(phases(run)));
-            Vec::from_iter(names.collect::<BTreeSet<_>>()).join(", ")
+            let mut names =
+                BTreeSet::from_iter(side.timed().flat_map(|run| run.times_ns.keys().cloned()));
+            if let Metric::Phase(_) = metric {
+                let phases = side.timed().flat_map(|run| run.phases_ns.keys().cloned());
+                names.extend(phases.map(|name| Metric::Phase(name).to_string()));
+            }
+            Vec::from_iter(names).join(", ")
         });
         let has = if baseline == candidate {
             format!("Both builds have {baseline}")
@@ -194,9 +193,7 @@ fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &ComparisonRules,
     comparison.phases = phases;
     comparison.stacks = rules.builds_stacks.then(|| stacks::of(pair, model)).flatten();
     comparison.sections = parts::sections(pair, comparison.confidence);
-    let renamed = warnings::different_benchmarks(pair).filter(|_| !rules.is_paired_by_hand);
-    comparison.warnings = renamed.into_iter().chain(warnings::about(pair, comparison)).collect();
-    comparison.warnings.extend(warnings::about_causes(pair));
+    comparison.warnings = warnings::about_pair(pair, comparison, rules.is_paired_by_hand);
     if is_cut_differently {
         let message =
             "The builds were captured in different ways, so some phases cannot be compared.";

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{Cohort, StartType};
+use amsa_reports::answer::{Cohort, Run, StartType};
 
 use super::series::Series;
 
@@ -23,6 +23,10 @@ impl<'a> Pair<'a> {
     pub fn different_names(self) -> Option<(String, String)> {
         let [before, after] = self.sides().map(|side| side.benchmark.as_ref());
         before?.spellings().into_iter().zip(after?.spellings()).find(|(a, b)| a != b)
+    }
+
+    pub fn timed(self) -> impl Iterator<Item = &'a Run> {
+        self.baseline.timed().chain(self.candidate.timed())
     }
 
     pub fn is_deliberate(self) -> bool {

@@ -115,8 +115,7 @@ fn section(pair: Pair<'_>, name: &str, confidence: f64) -> Option<SectionChange>
     let own = Values::of(pair, |run| Some(section_times(run, name)?.1))?;
     let total = Values::of(pair, |run| Some(section_times(run, name)?.0))?;
     let (change, total_change_ms) = (own.change(confidence), total.change(confidence).change_ms);
-    let runs_without = pair.sides().into_iter().flat_map(|side| side.timed());
-    let runs_without = runs_without.filter(|run| !run.sections_ns.contains_key(name));
+    let runs_without = pair.timed().filter(|run| !run.sections_ns.contains_key(name));
     let floor =
         runs_without.filter_map(|run| run.sections_floor_ns).max().map_or(0.0, Nanos::millis);
     let presence = match presence(pair, &Metric::Section(name.to_owned())) {

@@ -1,6 +1,5 @@
 //! Selects series by app, start type and benchmark, for a whole command or for one budget.
 
-use std::fmt;
 use std::str::FromStr;
 
 use amsa_reports::answer::{BenchmarkName, Note, NoteId, StartType};
@@ -9,9 +8,11 @@ use super::series::{Series, listed};
 use crate::runs::filter::PackageFilter;
 
 /// A startup of one type, or a navigation inside an app.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(crate) enum LaunchKind {
+    #[strum(to_string = "{0}")]
     Start(StartType),
+    #[strum(to_string = "in-app")]
     InApp,
 }
 
@@ -24,15 +25,6 @@ impl FromStr for LaunchKind {
             word => StartType::named(word).map(Self::Start).ok_or_else(|| {
                 format!("`{text}` is not a launch type; use cold, warm, hot, relaunch, unknown or in-app")
             }),
-        }
-    }
-}
-
-impl fmt::Display for LaunchKind {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Start(start_type) => start_type.fmt(formatter),
-            Self::InApp => formatter.write_str("in-app"),
         }
     }
 }
@@ -81,8 +73,7 @@ impl RunSelection {
         self.admits_app(series) && is_of_benchmark(&self.benchmarks, series)
     }
 
-    /// Returns a text such as "package com.example.notes, type cold", or None if nothing is
-    /// filtered.
+    /// Returns the criteria that are set, such as "package com.example.notes, type cold".
     pub fn describe(&self) -> Option<String> {
         let parts = [
             ("package", self.packages.wanted().join(" or ")),
@@ -95,12 +86,8 @@ impl RunSelection {
     }
 
     /// Returns each requested name that matches no series, such as "benchmark `startup`".
-    pub fn unmatched_names<'a>(
-        &self,
-        series: impl Iterator<Item = &'a Series> + Clone,
-    ) -> Vec<String> {
-        type Matcher = fn(&PackageFilter, &Series) -> bool;
-        let filters: [(_, _, Matcher); 2] = [
+    pub fn unmatched_names(&self, series: &[&Series]) -> Vec<String> {
+        let filters: [(_, _, SeriesTest); 2] = [
             ("package", &self.packages, is_of_app),
             ("benchmark", &self.benchmarks, is_of_benchmark),
         ];
@@ -108,7 +95,7 @@ impl RunSelection {
         for (key, filter, matches) in filters {
             for name in filter.wanted() {
                 let alone = PackageFilter::new(std::slice::from_ref(name));
-                if !alone.is_ok_and(|alone| series.clone().any(|it| matches(&alone, it))) {
+                if !alone.is_ok_and(|alone| series.iter().any(|it| matches(&alone, it))) {
                     unmatched.push(format!("{key} `{name}`"));
                 }
             }
@@ -137,6 +124,8 @@ impl RunSelection {
         })
     }
 }
+
+type SeriesTest = fn(&PackageFilter, &Series) -> bool;
 
 /// The advice for [`RunSelection::misses_untyped`].
 pub(super) const UNTYPED: &str =

@@ -66,6 +66,12 @@ impl Series {
         self.benchmark.is_some() && self.subject.cohort.package.is_none()
     }
 
+    /// Returns a sentence such as "2 of the candidate's 10 launches crashed."
+    pub fn describe_ending(&self, build: &str, ending: Ending) -> String {
+        let all = counted(self.runs.len(), "launch");
+        format!("{} of the {build}'s {all} {}.", self.count(ending), ending.predicate())
+    }
+
     pub fn describe(&self) -> String {
         let timed = self.timed().count();
         let untimed = match self.runs.len() - timed {

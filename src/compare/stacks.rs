@@ -32,10 +32,10 @@ fn by_phase(run: &Run, model: &Model) -> PathStacks {
     });
     let mut later = CauseTimes::new();
     if let Some((first, whole)) = Metric::Ttid.causes(run).zip(Metric::Ttfd.causes(run)) {
-        let before = |id| first.get(id).map_or(0, |it: &Nanos| it.0);
-        later.extend(
-            whole.iter().map(|(id, time)| (id.clone(), Nanos(time.0.saturating_sub(before(id))))),
-        );
+        for (id, time) in whole {
+            let before = first.get(id).copied().unwrap_or_default();
+            later.insert(id.clone(), Nanos(time.0.saturating_sub(before.0)));
+        }
     }
     PathStacks::of_causes(phases, &later, |id| {
         let causes = model.causes();

@@ -1,13 +1,14 @@
 //! Defines how much slower a candidate may be without failing.
 
-use std::fmt;
 use std::str::FromStr;
 
 /// A slowdown that is too small to matter.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, strum::Display)]
 pub(crate) enum Tolerance {
     /// A percentage of the baseline's median.
+    #[strum(to_string = "{0}%")]
     Percent(f64),
+    #[strum(to_string = "{0}ms")]
     Millis(f64),
 }
 
@@ -30,14 +31,5 @@ impl FromStr for Tolerance {
         };
         let tolerance = amount("%").map(Self::Percent).or_else(|| amount("ms").map(Self::Millis));
         tolerance.ok_or_else(|| format!("`{text}` is not a tolerance; write it like 2% or 10ms"))
-    }
-}
-
-impl fmt::Display for Tolerance {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Percent(percent) => write!(formatter, "{percent}%"),
-            Self::Millis(millis) => write!(formatter, "{millis}ms"),
-        }
     }
 }

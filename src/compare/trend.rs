@@ -73,15 +73,10 @@ pub(crate) fn trend(
         trend.notes.push(Note::new(NoteId::Unmatched, message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
-    let finder = StepFinder {
-        labels: &trend.builds,
-        rules,
-        model,
-        false_alarms: (1.0 - rules.confidence) / tested as f64,
-    };
-    let followed: Vec<_> = recurring.iter().map(|builds| finder.follow(builds)).collect();
-    for series in followed {
-        match series {
+    let false_alarms = (1.0 - rules.confidence) / tested as f64;
+    let finder = StepFinder { labels: &trend.builds, rules, model, false_alarms };
+    for builds in &recurring {
+        match finder.follow(builds) {
             Ok(series) => trend.series.push(series),
             Err(note) => trend.notes.push(note),
         }
@@ -102,6 +97,9 @@ fn note_on_order(labels: &[String]) -> Option<Note> {
     );
     labels.is_sorted().then(|| Note::new(NoteId::AlphabeticalOrder, message))
 }
+
+/// The builds before a step and those after it, each up to the neighbouring step.
+type AroundStep<'a> = [&'a [BuildSample<'a>]; 2];
 
 struct StepFinder<'a> {
     labels: &'a [String],
@@ -131,10 +129,10 @@ impl StepFinder<'_> {
 
         let logs: Vec<_> = builds.iter().map(|build| build.sample.median_ms.ln()).collect();
         let typical = median(&logs).unwrap_or_default().exp();
+        let errors: Vec<_> = builds.iter().map(sampling_error).collect();
         let criteria = StepCriteria {
             false_alarms: self.false_alarms,
-            least_noise: median(&builds.iter().map(sampling_error).collect::<Vec<_>>())
-                .unwrap_or_default(),
+            least_noise: median(&errors).unwrap_or_default(),
             least_size: (self.rules.tolerance.millis(typical) / typical).ln_1p(),
         };
         let (steps, noise) = steps::steps(&logs, criteria).unzip();
@@ -152,27 +150,19 @@ impl StepFinder<'_> {
                 values_ms: build.sample.values_ms.clone(),
             })
         });
+        let steps = steps.iter().zip(levels.windows(2));
         Ok(TrendSeries {
             subject,
             metric: metric.to_string(),
             points: points.collect(),
-            steps: steps
-                .iter()
-                .zip(levels.windows(2))
-                .map(|(step, around)| self.describe(step, &metric, around[0], around[1]))
-                .collect(),
+            steps: steps.map(|(step, it)| self.describe(step, &metric, [it[0], it[1]])).collect(),
             noise_percent: noise.map(|noise| 100.0 * noise),
             warnings: self.warnings(&builds),
         })
     }
 
-    fn describe(
-        &self,
-        step: &LevelShift,
-        metric: &Metric,
-        before: &[BuildSample<'_>],
-        after: &[BuildSample<'_>],
-    ) -> TrendStep {
+    fn describe(&self, step: &LevelShift, metric: &Metric, around: AroundStep<'_>) -> TrendStep {
+        let [before, after] = around;
         let before_ms = level(before);
         let in_millis = |size: f64| before_ms * size.exp_m1();
         TrendStep {
@@ -185,62 +175,28 @@ impl StepFinder<'_> {
             interval_ms: [step.size - step.margin, step.size + step.margin].map(in_millis),
             confidence: 1.0 - step.chance,
             lasts: after.len(),
-            phase: self.most_changed_phase(before, after, step.size.signum()),
-            causes: self.causes(metric, before, after),
+            phase: self.most_changed_phase(around, step.size.signum()),
+            causes: self.causes(metric, around),
         }
     }
 
-    /// The change in the median of the builds' medians.
-    fn change(
-        before: &[BuildSample<'_>],
-        after: &[BuildSample<'_>],
-        time: impl Fn(&Run) -> Option<Nanos>,
-    ) -> Option<f64> {
-        let of_build = |build: &BuildSample<'_>| median(&build.series.millis(&time));
-        let typical = |builds: &[BuildSample<'_>]| {
-            median(&Vec::from_iter(builds.iter().filter_map(of_build)))
-        };
-        Some(typical(after)? - typical(before)?)
-    }
-
-    fn causes(
-        &self,
-        metric: &Metric,
-        before: &[BuildSample<'_>],
-        after: &[BuildSample<'_>],
-    ) -> Option<Vec<StepCause>> {
-        let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
-        let ids: BTreeSet<_> =
-            runs.filter_map(|run| metric.causes(run)).flat_map(BTreeMap::keys).collect();
-        let changes = ids.into_iter().map(|id| {
+    fn causes(&self, metric: &Metric, around: AroundStep<'_>) -> Option<Vec<StepCause>> {
+        let causes = runs_of(around).filter_map(|run| metric.causes(run));
+        let mut changes = Vec::new();
+        for id in causes.flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
+            let change_ms = change(around, |run| metric.cause_time(run, id))?;
             let title = self.model.causes().title_of(id).to_owned();
-            Some(StepCause {
-                id: id.clone(),
-                title,
-                change_ms: Self::change(before, after, |run| metric.cause_time(run, id))?,
-            })
-        });
-        let mut changes: Vec<_> = changes.collect::<Option<_>>()?;
+            changes.push(StepCause { id: id.clone(), title, change_ms });
+        }
         changes.sort_by(|a, b| b.change_ms.abs().total_cmp(&a.change_ms.abs()));
         (!changes.is_empty()).then_some(changes)
     }
 
-    fn most_changed_phase(
-        &self,
-        before: &[BuildSample<'_>],
-        after: &[BuildSample<'_>],
-        direction: f64,
-    ) -> Option<StepPhase> {
-        let runs = before.iter().chain(after).flat_map(|build| build.series.timed());
-        let names: BTreeSet<_> = runs.flat_map(|run| run.phases_ns.keys()).collect();
+    fn most_changed_phase(&self, around: AroundStep<'_>, direction: f64) -> Option<StepPhase> {
+        let names: BTreeSet<_> = runs_of(around).flat_map(|run| run.phases_ns.keys()).collect();
         let changes = names.into_iter().filter_map(|name| {
-            Some(StepPhase {
-                name: name.clone(),
-                title: phase_title(name, self.model),
-                change_ms: Self::change(before, after, |run| {
-                    Metric::Phase(name.clone()).of(run, self.model)
-                })?,
-            })
+            let change_ms = change(around, |run| Metric::Phase(name.clone()).of(run, self.model))?;
+            Some(StepPhase { name: name.clone(), title: phase_title(name, self.model), change_ms })
         });
         let along = |phase: &StepPhase| phase.change_ms * direction;
         changes.filter(|phase| along(phase) > 0.0).max_by(|a, b| along(a).total_cmp(&along(b)))
@@ -306,6 +262,17 @@ impl StepFinder<'_> {
         }
         warnings
     }
+}
+
+fn runs_of(around: AroundStep<'_>) -> impl Iterator<Item = &Run> {
+    around.into_iter().flatten().flat_map(|build| build.series.timed())
+}
+
+/// Returns the change in the median of the builds' medians.
+fn change(around: AroundStep<'_>, time: impl Fn(&Run) -> Option<Nanos>) -> Option<f64> {
+    let of_build = |build: &BuildSample<'_>| median(&build.series.millis(&time));
+    let [before, after] = around.map(|it| median(&Vec::from_iter(it.iter().filter_map(of_build))));
+    Some(after? - before?)
 }
 
 /// The geometric mean of the builds' medians.

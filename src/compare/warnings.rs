@@ -1,6 +1,7 @@
 //! Warns about conditions that make a comparison or a budget unreliable.
 
 use std::collections::BTreeSet;
+use std::iter::zip;
 
 use amsa_reports::answer::{Comparison, Ending, Note, NoteId, Run, Sample, StartType};
 use amsa_reports::text::counted;
@@ -21,53 +22,82 @@ pub(crate) const CONDITION_WARNINGS: [NoteId; 5] = [
 
 pub(super) type RunFact = fn(&Run) -> Option<String>;
 
-pub(super) fn about(pair: Pair<'_>, comparison: &Comparison) -> Vec<Note> {
-    let sides = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
-    let mut notes = Vec::from_iter(different_devices(&sides));
-    notes.extend(mixed_redaction(&sides));
-    notes.extend(different_compilation(&sides));
-    notes.extend(different_preparation(&sides));
-    notes.extend(different_sampling(&sides));
-    notes.extend(suspicious_pairing(pair, comparison));
-    for ((side, series), sample) in
-        sides.into_iter().zip([&comparison.baseline, &comparison.candidate])
-    {
-        notes.extend(excluded_runs(side, series).chain(conditions(side, series)));
-        notes.extend(about_sample(side, series, &comparison.metric, sample));
-    }
-    if comparison.slow_group.is_some() {
-        // The outliers then decide the verdict, so the usual note on them would be wrong.
-        notes.retain(|note| note.id != NoteId::Outliers);
-    }
-    notes
+/// Collects the warnings about one series of the candidate, and the baseline's if it is paired.
+struct Warnings<'a> {
+    /// Each series, with the name of its build.
+    builds: &'a [(&'a str, &'a Series)],
+    notes: Vec<Note>,
 }
 
-/// Warns if the causes are missing or not comparable, although some runs were traced.
+pub(super) fn about_pair(pair: Pair<'_>, comparison: &Comparison, is_by_hand: bool) -> Vec<Note> {
+    let builds = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
+    let mut warnings = Warnings { builds: &builds, notes: Vec::new() };
+    if !is_by_hand && let Some((before, after)) = pair.different_names() {
+        let message = format!(
+            "The baseline's {before} is compared with the candidate's {after}, which may measure \
+             something else. If this is intended, name them with --baseline-benchmark and \
+             --candidate-benchmark."
+        );
+        warnings.add(NoteId::DifferentBenchmarks, message);
+    }
+    warnings.check_environment();
+    warnings.check_recording_options();
+    match pair.sides().map(|side| side.subject.cohort.start_type) {
+        [StartType::Unknown, StartType::Unknown] => {}
+        [StartType::Unknown, other] => warnings.add_untyped(SIDES[0], other),
+        [other, StartType::Unknown] => warnings.add_untyped(SIDES[1], other),
+        _ => {}
+    }
+    if comparison.baseline == comparison.candidate {
+        warnings.add(NoteId::SameRuns, "Both builds have identical times. Check the paths.");
+    }
+    for ((side, series), sample) in zip(builds, [&comparison.baseline, &comparison.candidate]) {
+        warnings.check_series(side, series, Some((&comparison.metric, sample)));
+    }
+    // Outliers that form a slow group decide the verdict, so the usual note would be wrong.
+    warnings.notes.retain(|note| note.id != NoteId::Outliers || comparison.slow_group.is_none());
+    warnings.notes.extend(about_causes(pair));
+    warnings.notes
+}
+
+/// Returns the warnings for a series of the candidate that was not compared with a baseline.
+pub(super) fn about_unpaired(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
+    let mut warnings = Warnings { builds: &[(SIDES[1], series)], notes: Vec::new() };
+    warnings.check_environment();
+    if series.timed().any(|run| run.sampled) {
+        let message =
+            "The candidate's stacks were sampled, so it ran slower than it does for users.";
+        warnings.add(NoteId::Sampled, message);
+    }
+    warnings.check_series(SIDES[1], series, measured);
+    warnings.notes
+}
+
+/// Warns if the causes are missing or not comparable, although some runs were traced. Time moves
+/// between causes when they are diagnosed differently, even if the launch is unchanged.
 pub(super) fn about_causes(pair: Pair<'_>) -> Option<Note> {
-    let was_traced = pair.sides().map(Series::is_traced);
-    let (subject, is_saved) = match pair.sides().map(Series::has_causes) {
-        [true, true] => return different_causes(pair),
-        [false, true] => ("The baseline has", was_traced[0]),
-        [true, false] => ("The candidate has", was_traced[1]),
-        [false, false] if was_traced.contains(&true) => ("Both builds have", true),
-        [false, false] => return None,
+    let missing = |subject, is_traced| {
+        let why = if is_traced {
+            "An older amsa saved the result without them. Save it again from its traces"
+        } else {
+            "Causes require traces"
+        };
+        Some(Note::new(
+            NoteId::NoCauses,
+            format!("{subject} no causes to explain the change. {why}."),
+        ))
     };
-    let why = if is_saved {
-        "An older amsa saved the result without them. Save it again from its traces"
-    } else {
-        "Causes require traces"
-    };
-    Some(Note::new(NoteId::NoCauses, format!("{subject} no causes to explain the change. {why}.")))
-}
-
-/// Time moves between causes when they are diagnosed differently, even if the launch is unchanged.
-fn different_causes(pair: Pair<'_>) -> Option<Note> {
-    let runs = || {
-        pair.baseline.timed().chain(pair.candidate.timed()).filter(|it| !it.causes_ns.is_empty())
-    };
+    let is_traced = pair.sides().map(Series::is_traced);
+    match pair.sides().map(Series::has_causes) {
+        [false, true] => return missing("The baseline has", is_traced[0]),
+        [true, false] => return missing("The candidate has", is_traced[1]),
+        [false, false] if is_traced.contains(&true) => return missing("Both builds have", true),
+        _ => {}
+    }
+    let runs = || pair.timed().filter(|run| !run.causes_ns.is_empty());
     let partial = runs().filter(|run| run.causes_are_partial).count();
     let message = if partial > 0 {
-        format!(
+        &format!(
             "The traces of {} are missing scheduler data, wake-ups or part of the launch, so their \
              causes are less precise.",
             counted(partial, "run")
@@ -75,7 +105,6 @@ fn different_causes(pair: Pair<'_>) -> Option<Note> {
     } else if distinct(runs(), |run| Some(run.extended_causes.join(" "))).len() > 1 {
         "The runs were analysed with different model files, which can move time between causes. \
          Save each build again with the same --model."
-            .to_owned()
     } else {
         return None;
     };
@@ -83,120 +112,8 @@ fn different_causes(pair: Pair<'_>) -> Option<Note> {
 }
 
 /// Whether some runs are timed from the app's first step, and others from the request.
-pub(super) fn mixes_redacted(sides: &[&Series]) -> bool {
-    let runs = || sides.iter().flat_map(|side| side.timed());
-    runs().any(|run| run.redacted) && runs().any(|run| !run.redacted)
-}
-
-fn mixed_redaction(sides: &[(&str, &Series)]) -> Option<Note> {
-    let each = sides.iter().map(|(side, series)| {
-        let redacted = series.timed().filter(|run| run.redacted).count();
-        format!("{redacted} of the {side}'s {}", counted(series.timed().count(), "run"))
-    });
-    let message = format!(
-        "Only some runs are from redacted traces, whose times are shorter because they begin at \
-         the app's first step: {}.",
-        each.collect::<Vec<_>>().join(", and ")
-    );
-    let all: Vec<_> = sides.iter().map(|&(_, series)| series).collect();
-    mixes_redacted(&all).then(|| Note::new(NoteId::MixedRedaction, message))
-}
-
-/// Compares the compiler filters, and then whether the app has compiled code.
-fn different_compilation(sides: &[(&str, &Series)]) -> Option<Note> {
-    let facts: [(&str, RunFact); 2] = [
-        ("its compiler filter", |run| Some(format!("`{}`", run.compiler_filter.as_ref()?))),
-        ("whether it is compiled ahead of time", |run| {
-            Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned())
-        }),
-    ];
-    facts.into_iter().find_map(|(what, fact)| {
-        let each = differing(sides, fact)?;
-        let message = format!("The app differs in {what}, which affects the times. {each}");
-        Some(Note::new(NoteId::DifferentCompilation, message))
-    })
-}
-
-fn different_preparation(sides: &[(&str, &Series)]) -> Option<Note> {
-    let runs = sides.iter().flat_map(|(_, series)| series.timed());
-    let names: BTreeSet<_> = runs.flat_map(|run| run.preparation.keys()).collect();
-    let differences = names.into_iter().filter_map(|name| {
-        let each = differing(sides, |run| run.preparation.get(name).cloned())?;
-        Some(format!(" They differ in the {name}. {each}"))
-    });
-    let differences = Some(differences.collect::<String>()).filter(|it| !it.is_empty())?;
-    let message = format!(
-        "The runs were recorded under different conditions, which affects the times.{differences}"
-    );
-    Some(Note::new(NoteId::DifferentPreparation, message))
-}
-
-/// A run with no sampling information, such as one from a log, counts as not sampled.
-fn different_sampling(sides: &[(&str, &Series)]) -> Option<Note> {
-    let state = |run: &Run| Some(if run.sampled { "sampled" } else { "not sampled" }.to_owned());
-    let each = differing(sides, state)?;
-    let message = format!(
-        "Only some runs had their stacks sampled, which slows them down. {each} Use --sample for \
-         all runs or for none."
-    );
-    Some(Note::new(NoteId::DifferentSampling, message))
-}
-
-/// Lists each build's values of a fact. Returns None if all runs that have the fact agree.
-fn differing(sides: &[(&str, &Series)], fact: impl Fn(&Run) -> Option<String>) -> Option<String> {
-    let all = distinct(sides.iter().flat_map(|(_, series)| series.timed()), &fact);
-    let each = sides.iter().map(|(side, series)| {
-        let found = match distinct(series.timed(), &fact) {
-            found if found.is_empty() => "unknown".to_owned(),
-            found if found.len() > 3 => format!("{} different values", found.len()),
-            found => found.join(" and "),
-        };
-        format!("In the {side}: {found}.")
-    });
-    (all.len() > 1).then(|| each.collect::<Vec<_>>().join(" "))
-}
-
-/// Returns the warnings for a series of the candidate that was not compared with a baseline.
-pub(super) fn about_unpaired(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
-    let side = SIDES[1];
-    let mut notes = Vec::from_iter(different_devices(&[(side, series)]));
-    notes.extend(mixed_redaction(&[(side, series)]));
-    notes.extend(different_compilation(&[(side, series)]));
-    if series.timed().any(|run| run.sampled) {
-        let message =
-            format!("The {side}'s stacks were sampled, so it ran slower than it does for users.");
-        notes.push(Note::new(NoteId::Sampled, message));
-    }
-    notes.extend(excluded_runs(side, series).chain(conditions(side, series)));
-    if let Some((metric, sample)) = measured {
-        notes.extend(about_sample(side, series, metric, sample));
-    }
-    notes
-}
-
-pub(super) fn different_benchmarks(pair: Pair<'_>) -> Option<Note> {
-    let (before, after) = pair.different_names()?;
-    let message = format!(
-        "The baseline's {before} is compared with the candidate's {after}, which may measure \
-         something else. If this is intended, name them with --baseline-benchmark and \
-         --candidate-benchmark."
-    );
-    Some(Note::new(NoteId::DifferentBenchmarks, message))
-}
-
-fn about_sample(
-    side: &str,
-    series: &Series,
-    metric: &str,
-    sample: &Sample,
-) -> impl Iterator<Item = Note> {
-    let (known, timed) = (sample.values_ms.len(), series.timed().count());
-    let missing = (known < timed).then(|| {
-        let metric = metric_title(metric);
-        let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
-        Note::new(NoteId::MetricMissing, message)
-    });
-    missing.into_iter().chain(distribution_warning(side, sample))
+pub(super) fn mixes_redacted<'a>(mut runs: impl Iterator<Item = &'a Run>) -> bool {
+    runs.next().is_some_and(|first| runs.any(|run| run.redacted != first.redacted))
 }
 
 pub(super) fn distinct<'a>(
@@ -206,101 +123,144 @@ pub(super) fn distinct<'a>(
     Vec::from_iter(runs.filter_map(fact).collect::<BTreeSet<_>>())
 }
 
-/// Names the coarsest way in which the runs' systems differ.
-fn different_devices(sides: &[(&str, &Series)]) -> Option<Note> {
-    // A fingerprint has the form `brand/product/device:release/build/...`.
-    let facts: [(NoteId, &str, RunFact); 3] = [
-        (NoteId::DifferentDevices, "devices", |it| {
-            Some(it.fingerprint.as_ref()?.split(':').next()?.to_owned())
-        }),
-        (NoteId::DifferentBuilds, "builds of Android", |it| {
-            Some(it.fingerprint.as_ref()?.split_once(':')?.1.to_owned())
-        }),
-        (NoteId::DifferentBuilds, "API levels", |it| Some(it.api_level?.to_string())),
-    ];
-    facts.into_iter().find_map(|(id, what, fact)| {
-        let each = differing(sides, fact)?;
-        let message =
-            format!("The runs are from different {what}, which can affect the times. {each}");
-        Some(Note::new(id, message))
-    })
-}
+impl<'a> Warnings<'a> {
+    fn add(&mut self, id: NoteId, message: impl Into<String>) {
+        self.notes.push(Note::new(id, message));
+    }
 
-fn suspicious_pairing(pair: Pair<'_>, comparison: &Comparison) -> impl Iterator<Item = Note> {
-    let types = pair.sides().map(|side| side.subject.cohort.start_type);
-    let untyped =
-        types.iter().position(|&it| it == StartType::Unknown).filter(|_| types[0] != types[1]);
-    let untyped = untyped.map(|at| {
-        let message = format!(
-            "The {} does not state its start type. Make sure that it is {}, as in the other build.",
-            SIDES[at],
-            types[1 - at]
-        );
-        Note::new(NoteId::TypeUnknown, message)
-    });
-    let same = (comparison.baseline == comparison.candidate).then(|| {
-        Note::new(
-            NoteId::SameRuns,
-            "Both builds have identical times. Check that the paths differ.",
-        )
-    });
-    untyped.into_iter().chain(same)
-}
+    fn add_untyped(&mut self, side: &str, other: StartType) {
+        let advice = format!("Make sure that it is {other}, as in the other build.");
+        self.add(NoteId::TypeUnknown, format!("The {side} states no start type. {advice}"));
+    }
 
-fn excluded_runs(side: &str, series: &Series) -> impl Iterator<Item = Note> {
-    let endings =
-        [Ending::Crashed, Ending::Anr, Ending::Failed, Ending::CutOff, Ending::NotReported];
-    let rest = if series.has_times() { "  The times exclude them." } else { "" };
-    let endings = endings.into_iter().filter(|&it| series.count(it) > 0).map(move |ending| {
-        let message = format!(
-            "{} of the {side}'s {} {}.{rest}",
-            series.count(ending),
-            counted(series.runs.len(), "launch"),
-            ending.predicate()
-        );
-        let id = match ending {
-            Ending::CutOff => NoteId::CutOff,
-            Ending::NotReported => NoteId::NotReported,
-            _ => NoteId::FailedLaunches,
-        };
-        Note::new(id, message)
-    });
-    let strays = series.strays.iter().map(move |(start_type, &count)| {
-        let message = format!(
-            "Excluded {} of the {side} whose type was {start_type}, not {}. Put the app in the \
-             same state before each run.",
-            counted(count, "start"),
-            series.subject.cohort.start_type
-        );
-        Note::new(NoteId::MixedTypes, message)
-    });
-    endings.chain(strays)
-}
+    fn runs(&self) -> impl Iterator<Item = &'a Run> + use<'a> {
+        self.builds.iter().flat_map(|(_, series)| series.timed())
+    }
 
-fn conditions(side: &str, series: &Series) -> impl Iterator<Item = Note> {
-    let debuggable = series.timed().any(|run| run.debuggable == Some(true)).then(|| {
-        let message = format!(
-            "The {side}'s app is debuggable, so it does not perform as it does for users. Measure a release build."
-        );
-        Note::new(NoteId::Debuggable, message)
-    });
-    let versions = distinct(series.timed(), |run| Some(run.version_code?.to_string())).len();
-    let versions = (versions > 1).then(|| {
-        let message =
-            format!("The {side} mixes {versions} versions of the app. Pass the runs of one build.");
-        Note::new(NoteId::MixedVersions, message)
-    });
-    let lossy = series.timed().filter(|run| run.data_lost).count();
-    let lossy = (lossy > 0).then(|| {
-        let runs = counted(lossy, "run");
-        let message = format!("The {side} lost trace data in {runs}, so its phases may be wrong.");
-        Note::new(NoteId::DataLost, message)
-    });
-    let names = series.timed().find_map(|run| run.note_on_names.as_ref()).map(|note| {
-        let message = note.message.replace("--mapping", &format!("--{side}-mapping"));
-        Note { message: format!("In the {side}: {message}"), ..note.clone() }
-    });
-    [debuggable, versions, lossy, names].into_iter().flatten()
+    /// Lists each build's values of a fact. Returns None if all runs that have the fact agree.
+    fn differing(&self, fact: impl Fn(&Run) -> Option<String>) -> Option<String> {
+        let each = self.builds.iter().map(|(side, series)| match distinct(series.timed(), &fact) {
+            found if found.is_empty() => format!("In the {side}: unknown."),
+            found if found.len() > 3 => format!("In the {side}: {} different values.", found.len()),
+            found => format!("In the {side}: {}.", found.join(" and ")),
+        });
+        (distinct(self.runs(), &fact).len() > 1).then(|| each.collect::<Vec<_>>().join(" "))
+    }
+
+    /// Warns if the runs differ in a fact, and returns whether they do.
+    fn check(&mut self, id: NoteId, what: &str, fact: RunFact) -> bool {
+        let Some(each) = self.differing(fact) else { return false };
+        self.add(id, format!("The runs differ in {what}, which can affect the times. {each}"));
+        true
+    }
+
+    /// Names only the coarsest difference in the system, and the most specific one in compilation.
+    fn check_environment(&mut self) {
+        // A fingerprint has the form `brand/product/device:release/build/...`.
+        let device: RunFact = |run| Some(run.fingerprint.as_ref()?.split(':').next()?.to_owned());
+        let build: RunFact = |run| Some(run.fingerprint.as_ref()?.split_once(':')?.1.to_owned());
+        let api_level: RunFact = |run| Some(run.api_level?.to_string());
+        if !self.check(NoteId::DifferentDevices, "their device", device)
+            && !self.check(NoteId::DifferentBuilds, "their build of Android", build)
+        {
+            self.check(NoteId::DifferentBuilds, "their API level", api_level);
+        }
+        if mixes_redacted(self.runs()) {
+            let each = self.builds.iter().map(|(side, series)| {
+                let redacted = series.timed().filter(|run| run.redacted).count();
+                format!("{redacted} of the {side}'s {}", counted(series.timed().count(), "run"))
+            });
+            let message = format!(
+                "Only some runs are from redacted traces, whose times are shorter because they \
+                 begin at the app's first step: {}.",
+                each.collect::<Vec<_>>().join(", and ")
+            );
+            self.add(NoteId::MixedRedaction, message);
+        }
+        let filter: RunFact = |run| Some(format!("`{}`", run.compiler_filter.as_ref()?));
+        let compiled: RunFact =
+            |run| Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned());
+        if !self.check(NoteId::DifferentCompilation, "the app's compiler filter", filter) {
+            self.check(NoteId::DifferentCompilation, "ahead-of-time compilation", compiled);
+        }
+    }
+
+    fn check_recording_options(&mut self) {
+        let names: BTreeSet<_> = self.runs().flat_map(|run| run.preparation.keys()).collect();
+        let differences = names.into_iter().filter_map(|name| {
+            let each = self.differing(|run| run.preparation.get(name).cloned())?;
+            Some(format!(" They differ in the {name}. {each}"))
+        });
+        let differences: String = differences.collect();
+        if !differences.is_empty() {
+            let problem =
+                "The runs were recorded under different conditions, which affects the times.";
+            self.add(NoteId::DifferentPreparation, format!("{problem}{differences}"));
+        }
+        // A run with no sampling information, such as one from a log, counts as not sampled.
+        let state: RunFact = |run| Some(if run.sampled { "sampled" } else { "not sampled" }.into());
+        if let Some(each) = self.differing(state) {
+            let message = format!(
+                "Only some runs had their stacks sampled, which slows them down. {each} Use \
+                 --sample for all runs or for none."
+            );
+            self.add(NoteId::DifferentSampling, message);
+        }
+    }
+
+    fn check_excluded_runs(&mut self, side: &str, series: &Series) {
+        let endings = [
+            (Ending::Crashed, NoteId::FailedLaunches),
+            (Ending::Anr, NoteId::FailedLaunches),
+            (Ending::Failed, NoteId::FailedLaunches),
+            (Ending::CutOff, NoteId::CutOff),
+            (Ending::NotReported, NoteId::NotReported),
+        ];
+        let rest = if series.has_times() { " The times exclude them." } else { "" };
+        for (ending, id) in endings.into_iter().filter(|(ending, _)| series.count(*ending) > 0) {
+            self.add(id, series.describe_ending(side, ending) + rest);
+        }
+        for (start_type, &count) in &series.strays {
+            let (starts, usual) = (counted(count, "start"), series.subject.cohort.start_type);
+            let message = format!(
+                "Excluded {starts} of the {side} whose type was {start_type}, not {usual}. Put the \
+                 app in the same state before each run."
+            );
+            self.add(NoteId::MixedTypes, message);
+        }
+    }
+
+    /// `measured` is a metric, and the series' values of it.
+    fn check_series(&mut self, side: &str, series: &Series, measured: Option<(&str, &Sample)>) {
+        self.check_excluded_runs(side, series);
+        if series.timed().any(|run| run.debuggable == Some(true)) {
+            let why = "so it does not perform as it does for users. Measure a release build";
+            self.add(NoteId::Debuggable, format!("The {side}'s app is debuggable, {why}."));
+        }
+        let versions = distinct(series.timed(), |run| Some(run.version_code?.to_string())).len();
+        if versions > 1 {
+            let message = format!("The {side} mixes {versions} app versions. Keep only one.");
+            self.add(NoteId::MixedVersions, message);
+        }
+        let lossy = series.timed().filter(|run| run.data_lost).count();
+        if lossy > 0 {
+            let runs = counted(lossy, "run");
+            let message = format!("The {side} lost trace data in {runs}, so phases may be wrong.");
+            self.add(NoteId::DataLost, message);
+        }
+        if let Some(note) = series.timed().find_map(|run| run.note_on_names.as_ref()) {
+            let message = note.message.replace("--mapping", &format!("--{side}-mapping"));
+            self.notes.push(Note { message: format!("In the {side}: {message}"), ..note.clone() });
+        }
+        let Some((metric, sample)) = measured else { return };
+        let (known, timed) = (sample.values_ms.len(), series.timed().count());
+        if known < timed {
+            let metric = metric_title(metric);
+            let message = format!("Only {known} of the {side}'s {timed} runs have a {metric}.");
+            self.add(NoteId::MetricMissing, message);
+        }
+        self.notes.extend(distribution_warning(side, sample));
+    }
 }
 
 /// Reports only the likeliest pattern, because drift also looks like two peaks, and a small peak

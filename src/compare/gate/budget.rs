@@ -23,7 +23,7 @@ pub(crate) struct Budget {
 }
 
 /// The result of checking one series against a budget, and the values used.
-pub(super) struct MeasuredBudget {
+pub(crate) struct MeasuredBudget {
     pub budget: BudgetUse,
     pub sample: Sample,
 }
@@ -47,18 +47,14 @@ impl Budget {
     pub(super) fn measure(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
         let usual = || Metric::WHOLE.into_iter().find(|it| series.mostly_lists(it));
         let metric = self.metric.clone().or_else(usual).filter(|it| series.lists(it))?;
-        self.measure_metric(series, &metric, model)
+        self.evaluate(series, &metric, model)
     }
 
     /// Measures a section that no run lists, and that so took at most the runs' reporting floor.
     /// Returns None if that floor is above the limit.
-    pub(super) fn measure_unlisted(
-        &self,
-        series: &Series,
-        model: &Model,
-    ) -> Option<MeasuredBudget> {
+    pub fn measure_unlisted(&self, series: &Series, model: &Model) -> Option<MeasuredBudget> {
         let floor_ms = self.floor_ms(series).filter(|&it| it <= self.max_ms)?;
-        let mut measured = self.measure_metric(series, self.metric.as_ref()?, model)?;
+        let mut measured = self.evaluate(series, self.metric.as_ref()?, model)?;
         measured.budget.floor_ms = Some(floor_ms);
         Some(measured)
     }
@@ -73,12 +69,7 @@ impl Budget {
         quantile(&sorted(values), self.percentile / 100.0)
     }
 
-    fn measure_metric(
-        &self,
-        series: &Series,
-        metric: &Metric,
-        model: &Model,
-    ) -> Option<MeasuredBudget> {
+    fn evaluate(&self, series: &Series, metric: &Metric, model: &Model) -> Option<MeasuredBudget> {
         let values_ms = series.millis(|run| metric.of(run, model));
         let value_ms = self.statistic(&values_ms)?;
         let budget = BudgetUse {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_reports::answer::{GateCheck, Judgement, Note, NoteId, Subject};
+use amsa_reports::answer::{BudgetUse, GateCheck, Judgement, Note, NoteId, Subject};
 use amsa_reports::wording;
 
 use super::budget::{Budget, MeasuredBudget};
@@ -52,8 +52,7 @@ impl<'a> BudgetChecks<'a> {
             }
             return;
         }
-        let unmatched =
-            budget.scope.unmatched_names(candidate.selected.iter().chain(&candidate.others));
+        let unmatched = budget.scope.unmatched_names(&Vec::from_iter(candidate.all_series()));
         if !unmatched.is_empty() {
             let reason = format!("No run matches {}", unmatched.join(" or "));
             self.checks.push(unmeasured(budget, candidate, &reason));
@@ -63,7 +62,7 @@ impl<'a> BudgetChecks<'a> {
             let reason = "No run lists that section. Check its name, or remove the budget if the section is gone";
             self.checks.push(unmeasured(budget, candidate, reason));
         } else {
-            self.checks.extend(measured.iter().map(|it| measured_check(budget, it)));
+            self.checks.extend(measured.iter().map(|it| measured_check(budget, &it.budget)));
         }
         self.measured.extend(measured);
     }
@@ -98,10 +97,7 @@ fn title(budget: &Budget, metric: &str) -> String {
     format!("the {}{scope}", wording::statistic_title(budget.percentile, metric))
 }
 
-fn measured_check(
-    budget: &Budget,
-    MeasuredBudget { budget: used, .. }: &MeasuredBudget,
-) -> GateCheck {
+fn measured_check(budget: &Budget, used: &BudgetUse) -> GateCheck {
     let verdict = if used.exceeded { Judgement::Regression } else { Judgement::Pass };
     let name = format!("{}: budget for {}", used.subject.label(), title(budget, &used.metric));
     check("budget", name, verdict, wording::budget_conclusion(used))

@@ -30,21 +30,13 @@ pub(crate) fn gate(
         .collect();
     let reported: BTreeSet<_> = gaps.iter().map(|(_, note)| &note.message).collect();
     compare.notes.retain(|note| !reported.contains(&note.message));
-    let gaps = gaps.into_iter();
-    checks.extend(
-        gaps.map(|(name, it)| check(&it.id.to_string(), name, Judgement::Inconclusive, it.message)),
-    );
+    for (name, note) in gaps {
+        checks.push(check(&note.id.to_string(), name, Judgement::Inconclusive, note.message));
+    }
 
     let mut budget_checks = BudgetChecks::default();
-    if !candidate.is_empty() {
-        budgets.iter().for_each(|budget| {
-            budget_checks.add(
-                &budget.with_default_metric(&rules.metrics),
-                candidate,
-                &sections,
-                model,
-            )
-        });
+    for budget in budgets.iter().filter(|_| !candidate.is_empty()) {
+        budget_checks.add(&budget.with_default_metric(&rules.metrics), candidate, &sections, model);
     }
     let warnings = budget_checks.warnings(&subjects);
     checks.extend(budget_checks.checks);
@@ -55,20 +47,12 @@ pub(crate) fn gate(
     checks.extend(unreadable);
     checks.sort_by_key(|check| Reverse(check.verdict));
     let verdict = checks.first().map_or(Judgement::Inconclusive, |worst| worst.verdict);
-    let budgets = budget_checks.measured.into_iter().map(|it| it.budget).collect();
-    let mut gate =
-        Gate { verdict, strict: rules.is_strict, error, checks, budgets, warnings, compare };
-    if gate.error.is_none() && !has_checked_anything(&gate) {
-        gate.error = Some("there is nothing to compare".to_owned());
-    }
-    gate
-}
-
-/// Returns false if no time was checked against a baseline or a budget, and nothing crashed.
-fn has_checked_anything(gate: &Gate) -> bool {
-    gate.verdict == Judgement::Regression
-        || !gate.budgets.is_empty()
-        || gate.compare.comparisons.iter().any(|it| it.decides)
+    let budgets: Vec<_> = budget_checks.measured.into_iter().map(|it| it.budget).collect();
+    let has_checked_nothing = verdict != Judgement::Regression
+        && budgets.is_empty()
+        && compare.comparisons.iter().all(|comparison| !comparison.decides);
+    let error = error.or(has_checked_nothing.then(|| "there is nothing to compare".to_owned()));
+    Gate { verdict, strict: rules.is_strict, error, checks, budgets, warnings, compare }
 }
 
 /// Checks for failed launches. A crash or an ANR counts in any launch of a selected app. A launch
@@ -90,25 +74,17 @@ fn failures(candidate: &BuildRuns) -> Vec<GateCheck> {
 fn failure(series: &Series, ending: Ending, name: &str) -> Option<GateCheck> {
     let verdict = if ending.is_fatal() { Judgement::Regression } else { Judgement::Inconclusive };
     let first = series.runs.iter().find(|run| run.ending == ending)?;
-    let message = format!(
-        "{} of the candidate's {} {}. Run `amsa analyze {}` for details.",
-        series.count(ending),
-        counted(series.runs.len(), "launch"),
-        ending.predicate(),
-        argument::for_input(&first.input)
-    );
+    let (what, input) =
+        (series.describe_ending("candidate", ending), argument::for_input(&first.input));
+    let message = format!("{what} Run `amsa analyze {input}` for details.");
     Some(check(ending.as_str(), format!("{}: {name}", series.subject.label()), verdict, message))
 }
 
 fn unreadable_inputs(compare: &Compare) -> Option<GateCheck> {
     let inputs = compare.baseline_inputs.iter().chain(&compare.candidate_inputs);
-    let failed: Vec<_> = inputs.filter(|input| input.error.is_some()).collect();
-    let first = failed.first()?;
-    let message = format!(
-        "{} could not be read, so runs may be missing. {} {}.",
-        counted(failed.len(), "input"),
-        first.name,
-        first.error.as_ref()?
-    );
+    let mut failed = inputs.filter_map(|input| Some((&input.name, input.error.as_ref()?)));
+    let (name, error) = failed.next()?;
+    let inputs = counted(1 + failed.count(), "input");
+    let message = format!("{inputs} could not be read, so runs may be missing. {name} {error}.");
     Some(check("unreadable", "Inputs".to_owned(), Judgement::Inconclusive, message))
 }
