@@ -70,8 +70,7 @@ impl Metric {
         Some(self.causes(run)?.get(id).copied().unwrap_or_default())
     }
 
-    /// Returns the run's causes within this metric's span. The system's own figures use the nearest
-    /// span of the trace.
+    /// Returns the run's causes in this metric's span, or the nearest span that a trace has.
     pub fn causes<'r>(&self, run: &'r Run) -> Option<&'r CauseTimes> {
         static NONE: CauseTimes = CauseTimes::new();
         match self {
@@ -91,16 +90,13 @@ impl Metric {
         model: &Model,
         mut runs: impl Iterator<Item = &'r Run>,
     ) -> Result<(), UnknownCause> {
-        match self {
-            Self::Cause(id, _)
-                if model.causes().named(id).is_none()
-                    && !runs.any(|run| run.causes_ns.values().any(|it| it.contains_key(id))) =>
-            {
-                let known: Vec<_> = model.causes().all().iter().map(|it| it.id.as_str()).collect();
-                Err(UnknownCause { id: id.clone(), known: known.join(", ") })
-            }
-            _ => Ok(()),
+        let Self::Cause(id, _) = self else { return Ok(()) };
+        let has_cause = |run: &Run| run.causes_ns.values().any(|times| times.contains_key(id));
+        if model.causes().named(id).is_some() || runs.any(has_cause) {
+            return Ok(());
         }
+        let known: Vec<_> = model.causes().all().iter().map(|cause| cause.id.as_str()).collect();
+        Err(UnknownCause { id: id.clone(), known: known.join(", ") })
     }
 }
 

@@ -127,7 +127,7 @@ impl Compared {
                     ..test.judge(&values, rules.tolerance)
                 };
                 if let Some(slow_group) = &mut comparison.slow_group {
-                    parts::explain_slow_group(slow_group, pair, &metric, model);
+                    parts::explain_slow(slow_group, pair.candidate, &metric, model);
                 }
                 if warnings::mixes_redacted(pair.timed()) {
                     comparison.mixes_redacted = true;

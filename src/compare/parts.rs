@@ -9,6 +9,7 @@ use amsa_reports::answer::{
 use super::measure::Values;
 use super::metric::{Metric, phase_title, section_times};
 use super::pairing::Pair;
+use super::series::Series;
 use crate::model::Model;
 use crate::statistics::median;
 
@@ -43,13 +44,8 @@ pub(super) fn causes(
 }
 
 /// Adds the inputs of the candidate's slow runs, and the cause that most sets them apart.
-pub(super) fn explain_slow_group(
-    found: &mut SlowGroup,
-    pair: Pair<'_>,
-    metric: &Metric,
-    model: &Model,
-) {
-    let timed = pair.candidate.timed().filter_map(|run| Some((run, metric.of(run, model)?)));
+pub(super) fn explain_slow(found: &mut SlowGroup, runs: &Series, metric: &Metric, model: &Model) {
+    let timed = runs.timed().filter_map(|run| Some((run, metric.of(run, model)?)));
     let (slow, usual): (Vec<_>, _) = timed.partition(|(_, time)| time.millis() > found.above_ms);
     found.inputs = slow.iter().map(|(run, _)| run.input.clone()).collect();
     found.inputs.dedup();

@@ -55,8 +55,7 @@ impl Series {
         2 * self.timed().filter(|run| metric.is_listed_in(run)).count() >= self.timed().count()
     }
 
-    /// Returns false for incidental launches, which a capture contains besides those it was made
-    /// for.
+    /// Returns false for the incidental launches that a capture happens to contain.
     pub fn is_deliberate(&self) -> bool {
         self.benchmark.is_some() || self.timed().count() >= FEWEST_RUNS
     }
@@ -142,13 +141,9 @@ fn usual_cohort(runs: &[Run]) -> Cohort {
     let mut counts = BTreeMap::<_, usize>::new();
     runs.iter().for_each(|run| *counts.entry(run.cohort.start_type).or_default() += 1);
     let usual = runs.iter().map(|run| &run.cohort).min_by_key(|cohort| {
-        let start_type = cohort.start_type;
-        (
-            start_type == StartType::Unknown,
-            Reverse(counts[&start_type]),
-            start_type,
-            cohort.package.is_none(),
-        )
+        let is_untyped = cohort.start_type == StartType::Unknown;
+        let count = counts[&cohort.start_type];
+        (is_untyped, Reverse(count), cohort.start_type, cohort.package.is_none())
     });
     usual.cloned().unwrap_or_default()
 }

@@ -77,7 +77,10 @@ fn a_budget_alone_still_warns_of_the_candidates_runs() {
     assert_eq!(each(&project.json(gate, 0)["warnings"], "id"), ["cut_off", "outliers"]);
     for format in ["text", "markdown", "junit", "html"] {
         assert!(
-            project.run(&format!("{gate} -f {format}")).text().contains("outlasted"),
+            project
+                .run(&format!("{gate} -f {format}"))
+                .text()
+                .contains("did not finish within the capture"),
             "{format}"
         );
     }

@@ -59,8 +59,8 @@ fn a_gate_that_exits_with_2_reads_as_a_failure() {
     ];
     for (flags, cause) in causes {
         let expected = [
-            ("junit", format!("<error message=\"Failed, as {cause}.\"")),
-            ("markdown", format!("## ❌ App start-up: failed, as {cause}\n")),
+            ("junit", format!("<error message=\"Failed because {cause}.\"")),
+            ("markdown", format!("## ❌ App startup: failed because {cause}\n")),
         ];
         for (format, words) in expected {
             let run = project.run(&format!("gate {flags} -f {format}"));
@@ -77,7 +77,7 @@ fn more_runs_are_asked_of_the_build_that_has_too_few() {
         (10, 2, "8 more runs of the candidate."),
         (2, 10, "8 more runs of the baseline."),
         (5, 2, "8 more runs of the candidate and 5 of the baseline."),
-        (2, 2, "8 more runs a side."),
+        (2, 2, "8 more runs of each build."),
     ];
     for (before, after, words) in advice {
         project.benchmarks("old", &[("startup", times(400.0, 1.0)[..before].to_vec())]);
