@@ -122,8 +122,8 @@ fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &BuildRuns) -
     if let Some(floor_ms) = covered.iter().find_map(|it| budget.floor_ms(it)) {
         format!("No run lists that section, but sections of up to {floor_ms:.1} ms may be unlisted")
     } else if matches!(budget.metric, Some(Metric::Cause(..))) && !covered.is_empty() {
-        "No run in the budget's scope measures that cause. Causes require complete traces with \
-         wake-ups, and are missing from results saved by an older amsa or without the model file"
+        "No run in the budget's scope measures that cause. It requires complete traces with \
+         wake-ups, and a result saved by an older amsa or without the model file has no such causes"
             .to_owned()
     } else if covered.iter().any(|it| it.has_times()) {
         "No run in the budget's scope has that metric".to_owned()

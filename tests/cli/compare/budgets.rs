@@ -76,13 +76,9 @@ fn a_budget_alone_still_warns_of_the_candidates_runs() {
     let gate = "gate --candidate new --budget 50s";
     assert_eq!(each(&project.json(gate, 0)["warnings"], "id"), ["cut_off", "outliers"]);
     for format in ["text", "markdown", "junit", "html"] {
-        assert!(
-            project
-                .run(&format!("{gate} -f {format}"))
-                .text()
-                .contains("did not finish within the capture"),
-            "{format}"
-        );
+        let text = project.run(&format!("{gate} -f {format}")).text();
+        let unwrapped = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(unwrapped.contains("did not finish within the capture"), "{format}");
     }
     let compared = project.json(&format!("{gate} --baseline new"), 0);
     assert!(each(&compared["warnings"], "id").is_empty(), "{compared}");

@@ -155,7 +155,7 @@ fn what_cannot_be_saved_or_read_back_is_refused_with_the_next_step() {
     for (command, advice) in [
         ("analyze launches.csv", "launches.parquet"),
         ("baseline runs -o baseline.csv", "use one of json"),
-        ("analyze runs -o absent/launches.json", "make it first"),
+        ("analyze runs -o absent/launches.json", "create it first"),
     ] {
         let run = project.run(command);
         assert!(run.code == Some(2) && run.stderr.contains(advice), "{command}: {run:?}");
