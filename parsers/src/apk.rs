@@ -12,14 +12,10 @@ const NO_NAMESPACE: usize = 0xffff_ffff;
 
 /// Returns the package that an APK declares, or None if the file is damaged or is not an APK.
 pub fn package(apk: impl Read + Seek) -> Option<String> {
-    package_in_manifest(&manifest_in(apk)?)
-}
-
-fn manifest_in(apk: impl Read + Seek) -> Option<Vec<u8>> {
     let mut archive = zip::ZipArchive::new(apk).ok()?;
     let (member, mut xml) = (archive.by_name("AndroidManifest.xml").ok()?, Vec::new());
     member.take(LARGEST_MANIFEST).read_to_end(&mut xml).ok()?;
-    Some(xml)
+    package_in_manifest(&xml)
 }
 
 /// Returns the `package` attribute of the root element.

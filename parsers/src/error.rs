@@ -58,3 +58,9 @@ pub enum Error {
     #[error("has more than {} members; unpack it and pass the folder", limits::ARCHIVE_MEMBERS)]
     TooManyMembers,
 }
+
+impl Error {
+    pub(crate) fn damaged(wrapper: &'static str, cause: impl ToString) -> Self {
+        Self::Damaged { wrapper, cause: cause.to_string() }
+    }
+}

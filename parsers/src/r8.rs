@@ -1,6 +1,6 @@
 //! Parses the `mapping.txt` that R8 and ProGuard write.
 
-use proguard::ProguardRecord;
+use proguard::ProguardRecord::{self, Class, Field, Method};
 
 use crate::records::renaming::{ClassBuilder, MethodLine};
 pub use crate::records::renaming::{Original, Renaming};
@@ -34,26 +34,22 @@ pub fn read(text: &str) -> Result<Renaming, MappingError> {
         // Pasting can change the indentation, but only a class line ends in a colon.
         let indented = if line.ends_with(':') { line.to_owned() } else { format!("    {line}") };
         match ProguardRecord::try_parse(indented.as_bytes()) {
-            Ok(ProguardRecord::Class { original, obfuscated }) => {
-                class = Some(renaming.add_class(obfuscated, original));
+            Ok(Class { original, obfuscated }) => {
+                class = Some(renaming.add_class(obfuscated, original))
             }
-            Ok(ProguardRecord::Field { .. }) if class.is_some() => {}
-            Ok(ProguardRecord::Method {
-                original,
-                obfuscated,
-                original_class,
-                line_mapping,
-                ..
-            }) => class.as_mut().ok_or(MappingError::BadLine(number))?.add_method(&MethodLine {
-                renamed: obfuscated,
-                class: original_class,
-                original,
-                new_lines: line_mapping
-                    .and_then(|it| Some([it.startline? as u64, it.endline? as u64])),
-                spans_source_lines: line_mapping.is_some_and(|it| {
-                    it.original_endline.is_some_and(|end| Some(end) != it.original_startline)
-                }),
-            }),
+            Ok(Field { .. }) if class.is_some() => {}
+            Ok(Method { original, obfuscated, original_class, line_mapping: lines, .. }) => {
+                class.as_mut().ok_or(MappingError::BadLine(number))?.add_method(&MethodLine {
+                    renamed: obfuscated,
+                    class: original_class,
+                    original,
+                    new_lines: lines
+                        .and_then(|it| Some([it.startline? as u64, it.endline? as u64])),
+                    spans_source_lines: lines.is_some_and(|it| {
+                        it.original_endline.is_some_and(|end| Some(end) != it.original_startline)
+                    }),
+                })
+            }
             _ => return Err(MappingError::BadLine(number)),
         }
     }

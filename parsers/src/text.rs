@@ -28,43 +28,21 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Splits `range` of `text` into blocks of whole lines, each of about `size` bytes.
-pub(crate) fn blocks(
+pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// Returns the whole lines of `range` that begin in the `size` bytes from `start`.
+pub(crate) fn block_at(
     text: &[u8],
-    range: Range<usize>,
+    range: &Range<usize>,
+    start: usize,
     size: usize,
-) -> impl Iterator<Item = TextBlock<'_>> {
-    let (text, first) = (&text[..range.end], range.start);
-    range.step_by(size).map(move |start| TextBlock {
-        text,
-        share: start..text.len().min(start + size),
-        is_first: start == first,
-    })
-}
-
-/// The lines that begin in one share of a text.
-pub(crate) struct TextBlock<'a> {
-    text: &'a [u8],
-    share: Range<usize>,
-    is_first: bool,
-}
-
-impl TextBlock<'_> {
-    /// Returns the exact range. This faults pages in, so the thread that reads the block calls it.
-    pub fn range(&self) -> Range<usize> {
-        let Self { text, share: Range { start, end }, is_first } = *self;
-        let line_start = |from: usize, until| Some(from + memchr(b'\n', &text[from - 1..until])?);
-        match if is_first { Some(start) } else { line_start(start, end - 1) } {
-            Some(start) => start..line_start(end, text.len()).unwrap_or(text.len()),
-            None => end..end,
-        }
-    }
-}
-
-/// Returns the approximate range that consecutive blocks cover.
-pub(crate) fn extent(blocks: &[TextBlock<'_>]) -> Range<usize> {
-    let ends = blocks.first().zip(blocks.last());
-    ends.map_or(0..0, |(first, last)| first.share.start..last.share.end)
+) -> Range<usize> {
+    let end = range.end.min(start + size);
+    let line_start = |from: usize, until| Some(from + memchr(b'\n', &text[from - 1..until])?);
+    let first = if start == range.start { Some(start) } else { line_start(start, end - 1) };
+    first.map_or(end..end, |first| first..line_start(end, range.end).unwrap_or(range.end))
 }
 
 /// Parses `1655.500688` as two integers, so that no nanosecond is lost to rounding.
@@ -132,14 +110,18 @@ mod tests {
         assert_eq!(found, [&b"a"[..], b"b", b"c", b"", b"d"]);
     }
 
+    fn blocks(text: &[u8], range: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+        range.clone().step_by(size).map(move |start| block_at(text, &range, start, size))
+    }
+
     #[test]
     fn blocks_end_on_line_ends_and_cover_everything() {
-        let ranges = blocks(b"abc\nde\nf", 0..8, 2).map(|block| block.range());
+        let ranges = blocks(b"abc\nde\nf", 0..8, 2);
         assert_eq!(ranges.collect::<Vec<_>>(), [0..4, 4..4, 4..7, 7..8]);
         let text = b"-\nabcdef\n\nde\nf";
         for size in 1..text.len() {
             let parts: Vec<_> =
-                blocks(text, 2..text.len(), size).map(|it| &text[it.range()]).collect();
+                blocks(text, 2..text.len(), size).map(|block| &text[block]).collect();
             assert_eq!(parts.concat(), text[2..], "{size}");
             assert_eq!(parts.into_iter().flat_map(lines).count(), 4, "{size}");
         }

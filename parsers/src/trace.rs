@@ -12,18 +12,14 @@ pub use crate::records::{
     StackSample, ThreadState, Waker, Window,
 };
 
-use std::collections::BTreeMap;
+use std::mem::take;
 
 use crate::capture::{Bytes, Capture, Kind};
 use crate::logcat::{Log, Selection};
-use crate::records::index::{Chunk, ChunkIndex};
-use crate::records::marker::MarkerList;
+use crate::records::marker::{Action, Marker};
 use crate::records::renaming::Renaming;
-use crate::records::stacks::StackTable;
-use crate::records::symbols::KernelSymbols;
-use crate::records::tracks::TrackEventStore;
-use crate::records::{LogRecord, WindowBuilder};
-use crate::{Error, Span, perfetto, systrace};
+use crate::records::{Chunk, ChunkIndex, Survey, WindowBuilder};
+use crate::{Error, Span, Time, perfetto, systrace};
 
 /// A smaller window is decoded in less time than it takes to wake another thread.
 const SMALLEST_SHARED: usize = 64 << 10;
@@ -34,16 +30,9 @@ pub struct Trace {
     kind: Kind,
     bytes: Bytes,
     index: ChunkIndex,
-    /// Markers that cannot be decoded again on their own, in time order.
-    retained: MarkerList,
-    track_events: Option<TrackEventStore>,
-    kernel_symbols: KernelSymbols,
-    log: Vec<LogRecord>,
-    stacks: StackTable,
-    renamings: BTreeMap<String, Renaming>,
-    info: Info,
-    processes: Processes,
     landmarks: Window,
+    /// The rest of the survey: its chunks and landmarks have moved to the fields above.
+    survey: Survey,
 }
 
 impl Trace {
@@ -62,27 +51,20 @@ impl Trace {
         Ok(Self {
             kind: capture.kind,
             bytes: capture.bytes.clone(),
-            index: ChunkIndex::new(survey.chunks),
-            retained: survey.retained,
-            track_events: survey.track_events,
-            kernel_symbols: survey.kernel_symbols,
-            log: survey.log,
-            stacks: survey.stacks,
-            renamings: survey.renamings,
-            info: survey.info,
-            processes: survey.processes,
-            landmarks: Window::of_landmarks(survey.landmarks),
+            index: ChunkIndex::new(take(&mut survey.chunks)),
+            landmarks: Window::of_landmarks(take(&mut survey.landmarks)),
+            survey,
         })
     }
 
     /// Returns the metadata of the trace and the device.
     pub fn info(&self) -> &Info {
-        &self.info
+        &self.survey.info
     }
 
     /// Returns the names of the trace's processes and threads.
     pub fn processes(&self) -> &Processes {
-        &self.processes
+        &self.survey.processes
     }
 
     /// Returns the slices that passed the survey's filter. Thread slices have no end here, because
@@ -93,7 +75,7 @@ impl Trace {
 
     /// Returns the log in the trace, if any. Its times are in UTC: see [`Info::wall_clock`].
     pub fn log(&self, selection: &Selection<'_>) -> Option<Log> {
-        (!self.log.is_empty()).then(|| Log::from_records(&self.log, selection))
+        (!self.survey.log.is_empty()).then(|| Log::from_records(&self.survey.log, selection))
     }
 
     /// Returns a copy of the trace with `annotations` on their own tracks, replacing any earlier
@@ -101,24 +83,26 @@ impl Trace {
     #[doc(hidden)]
     pub fn annotated(&self, annotations: &[Annotation]) -> Annotated {
         match self.kind {
-            Kind::Perfetto => perfetto::annotate(&self.bytes, &self.info, annotations),
+            Kind::Perfetto => perfetto::annotate(&self.bytes, self.info(), annotations),
             _ => systrace::annotate(&self.bytes, annotations),
         }
     }
 
     /// Returns the stack samples in `span`, in time order.
     pub fn samples(&self, span: Span) -> &[StackSample] {
-        self.stacks.during(span)
+        let all = &self.survey.stacks.samples;
+        let from = &all[all.partition_point(|sample| sample.time < span.begin)..];
+        &from[..from.partition_point(|sample| sample.time <= span.end)]
     }
 
     /// Returns the frames of a sampled stack, outermost first.
     pub fn frames(&self, stack: StackId) -> impl Iterator<Item = StackFrame<'_>> {
-        self.stacks.frames(stack)
+        self.survey.stacks.frames(stack)
     }
 
     /// Returns the R8 mapping for a package, if the trace contains one.
     pub fn renaming(&self, package: &str) -> Option<&Renaming> {
-        self.renamings.get(package)
+        self.survey.renamings.get(package)
     }
 
     /// Decodes the events in `span`. Only slices that begin in the span are included, and those
@@ -132,8 +116,12 @@ impl Trace {
         if let Some(covered) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
             self.bytes.release(covered);
         }
-        builder.add_retained(&self.retained);
-        for (time, tid, marker) in self.track_events.iter().flat_map(|it| it.within(span)) {
+        let gaps = self.info().losses.iter().filter(|loss| loss.kind == LossKind::BetweenStreams);
+        let gaps = gaps.filter_map(|loss| Some(loss.span?.begin + Time(1)));
+        for time in gaps.filter(|&time| span.contains(time)) {
+            builder.add_marker(time, 0, Marker { action: Action::Gap, pid: 0, name: b"" });
+        }
+        for (time, tid, marker) in self.survey.track_events.iter().flat_map(|it| it.within(span)) {
             builder.add_marker(time, tid, marker);
         }
         builder.finish(self.kind)
@@ -145,9 +133,7 @@ impl Trace {
             for chunk in chunks {
                 let bytes = &self.bytes[chunk.range.clone()];
                 match self.kind {
-                    Kind::Perfetto => {
-                        perfetto::decode(bytes, chunk, &self.info, &self.kernel_symbols, builder)
-                    }
+                    Kind::Perfetto => perfetto::decode(bytes, chunk, &self.survey, builder),
                     _ => systrace::decode(bytes, builder),
                 }
             }

@@ -71,9 +71,7 @@ impl SizeBudget {
                 Err(cause) if cause.kind() == ErrorKind::OutOfMemory => {
                     return Err(Error::OutOfMemory);
                 }
-                Err(cause) if content.len() == 0 => {
-                    return Err(Error::Damaged { wrapper, cause: cause.to_string() });
-                }
+                Err(cause) if content.len() == 0 => return Err(Error::damaged(wrapper, cause)),
                 Err(_) => return Ok(true),
             }
         }

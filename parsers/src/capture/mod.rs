@@ -3,12 +3,12 @@
 mod bytes;
 mod decompress;
 mod mapping;
-mod passes;
 mod spool;
 
 pub use bytes::Bytes;
+pub(crate) use bytes::STEP_BYTES;
 pub(crate) use decompress::{SizeBudget, Unwrapped};
-pub(crate) use spool::{STEP_BYTES, Spool};
+pub(crate) use spool::Spool;
 
 use crate::Error;
 

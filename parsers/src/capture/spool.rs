@@ -7,12 +7,9 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::Path;
 
-use super::bytes::Bytes;
+use super::bytes::{Bytes, STEP_BYTES};
 
 const MOST_BYTES_HELD: usize = 16 << 20;
-
-/// The number of bytes that are read from a stream, or buffered for the file, at once.
-pub(crate) const STEP_BYTES: usize = 1 << 20;
 
 /// The kernel caches a file in pieces as large as its writes, and maps each piece whole.
 const WRITE_BYTES: usize = 128 << 10;

@@ -144,6 +144,7 @@ impl Builder {
     /// Returns false once the tree has ended.
     fn task(&mut self, task: Open, starred: bool, is_record: bool) -> bool {
         let Container { id, root, .. } = task.container;
+        let first_indent = id.and_then(|id| self.task_indents.get(&id));
         self.dump.has_root_tasks |= !is_record;
         // A task is announced by `Task id #6` up to Android 10, and as a root on 11 and 12.
         let announced = self.open.last_mut().map(|open| &mut open.container).filter(|it| {
@@ -156,10 +157,7 @@ impl Builder {
         } else if !starred || is_record && self.is_in_list {
             self.unstarred = Some(task);
             return true;
-        } else if id
-            .and_then(|id| self.task_indents.get(&id))
-            .is_some_and(|&first| first < task.indent)
-        {
+        } else if first_indent.is_some_and(|&first| first < task.indent) {
             // The supervisor prints the tree again, deeper, and a filter can drop its heading.
             return false;
         } else {

@@ -83,9 +83,7 @@ pub(super) const STATE_KEYS: &[&[u8]] = &[b"state", b"mState"];
 /// The keys on the lines below an activity.
 pub(super) const ACTIVITY_KEYS: &[KeyRow<Activity>] = &[
     (STATE_KEYS, |activity, value| fill(&mut activity.state, value)),
-    (&[b"realActivity", b"mActivityComponent"], |activity, value| {
-        fill(&mut activity.target, value)
-    }),
+    (&[b"realActivity", b"mActivityComponent"], |activity, name| fill(&mut activity.target, name)),
     (&[b"taskAffinity"], |activity, value| fill(&mut activity.affinity, value)),
     (&[b"launchMode"], |activity, value| fill(&mut activity.launch_mode, value)),
     (&[b"launchedFromPackage"], |activity, value| fill(&mut activity.launched_from, value)),

@@ -111,8 +111,8 @@ fn task_id(input: &[u8]) -> NomResult<'_, DumpLine> {
 
 /// `* Task{5a1c0de #12 type=standard A=10090:com.example U=0 mode=fullscreen sz=1}`
 fn task(input: &[u8]) -> NomResult<'_, DumpLine> {
-    let is_record = spelling(TASKS);
     let id = terminated(preceded((space1, char('#')), integer), alt((space1, tag("}"))));
+    let is_record = spelling(TASKS);
     let (fields, (starred, is_record, hash, id)) = (star, is_record, hash, id).parse(input)?;
     let task = details::container(ContainerKind::Task, Some(id), Some(hash), fields);
     Ok((b"", DumpLine::Task { task, starred, is_record }))
@@ -120,12 +120,9 @@ fn task(input: &[u8]) -> NomResult<'_, DumpLine> {
 
 /// `* TaskFragment{5a1c0de mode=multi-window}`, or `* com.android.server.wm.TaskFragment@5a1c0de`
 fn fragment(input: &[u8]) -> NomResult<'_, DumpLine> {
-    let name = any_of(FRAGMENTS);
-    let (fields, hash) = preceded((char('*'), space1, name), hash).parse(input)?;
-    Ok((
-        b"",
-        DumpLine::Fragment(details::container(ContainerKind::Fragment, None, Some(hash), fields)),
-    ))
+    let (fields, hash) = preceded((char('*'), space1, any_of(FRAGMENTS)), hash).parse(input)?;
+    let fragment = details::container(ContainerKind::Fragment, None, Some(hash), fields);
+    Ok((b"", DumpLine::Fragment(fragment)))
 }
 
 /// Parses `Hist #` as true, or `Run #` as false.
@@ -164,9 +161,8 @@ fn activity(input: &[u8]) -> NomResult<'_, DumpLine> {
 
 /// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
 fn resumed(input: &[u8]) -> NomResult<'_, DumpLine> {
-    let label = any_of(RESUMED);
     let separator = take_till(|byte: u8| byte.is_ascii_alphabetic());
-    preceded((label, separator), record_hash).map(DumpLine::Resumed).parse(input)
+    preceded((any_of(RESUMED), separator), record_hash).map(DumpLine::Resumed).parse(input)
 }
 
 #[cfg(test)]

@@ -24,10 +24,9 @@ pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<St
         }
         // Up to Android 8, only the report's start and the next service (alarm) have timestamps.
         None => {
-            let alarm =
-                after(dates::ALARM_CLOCK).and_then(|it| Some(text::split_once(it, b'=')?.1));
+            let alarm = after(dates::ALARM_CLOCK).and_then(|line| text::split_once(line, b'='));
             let read = |text: Option<&[u8]>| Some(date_time(text?).ok()?.1);
-            (read(report.line_after(0, dates::REPORT_BEGAN)), read(alarm))
+            (read(report.line_after(0, dates::REPORT_BEGAN)), read(alarm.unzip().1))
         }
     };
     let print = |time: DateTime| time.strftime("%Y-%m-%d %H:%M:%S%.3f").to_string();
@@ -36,8 +35,7 @@ pub(super) fn bounds(report: &Bytes, start: usize) -> (Option<String>, Option<St
 
 /// `0.152s was the duration of dumpsys activity, ending at: 2025-03-01 12:35:27`
 fn duration_and_end(input: &[u8]) -> NomResult<'_, (Time, DateTime)> {
-    let words = tag(dates::DUMP_ENDED);
-    (seconds, preceded(words, date_time)).parse(input)
+    (seconds, preceded(tag(dates::DUMP_ENDED), date_time)).parse(input)
 }
 
 fn date_time(input: &[u8]) -> NomResult<'_, DateTime> {

@@ -37,9 +37,9 @@ pub(crate) fn begins_line(text: &[u8]) -> bool {
 
 fn is_untitled_dump(text: &Bytes) -> bool {
     let has_line_with = |word: &[u8]| {
-        let mut lines = text.find_all(0, word).filter_map(|at| line_around(text, at));
-        lines
-            .any(|(_, line)| matches!(DumpLine::parse(line), Activity(_) | Running(_) | Display(_)))
+        let lines = text.find_all(0, word).filter_map(|at| line_around(text, at));
+        let mut parsed = lines.map(|(_, line)| DumpLine::parse(line));
+        parsed.any(|line| matches!(line, Activity(_) | Running(_) | Display(_)))
     };
     let head = &text[..text.len().min(limits::LINE_BYTES)];
     let first = text::lines(head).find(|line| !line.trim_ascii().is_empty());
@@ -124,12 +124,11 @@ fn without_prefix<'a>(line: &'a [u8], prefix: &[u8]) -> &'a [u8] {
 fn lost_a_space(head: &[u8], tail: &[u8]) -> bool {
     let last = head.rsplit(|&byte| byte == b' ').next().unwrap_or_default();
     let next = tail.split(|byte| b" }".contains(byte)).next().unwrap_or_default();
-    let is_numbered = |word: &[u8], marks: &[u8]| {
-        word.split_first()
-            .is_some_and(|(mark, id)| marks.contains(mark) && text::number::<i64>(id).is_some())
+    let is_numbered = |word: &[u8]| match word {
+        [b'u' | b't' | b'#', id @ ..] => text::number::<i64>(id).is_some(),
+        _ => false,
     };
     let begins_a_word = next.first().is_some_and(u8::is_ascii_alphabetic);
-    is_numbered(next, b"ut#")
-        || begins_a_word && is_numbered(last, b"ut#")
-        || begins_a_word && last.contains(&b'=') && next.contains(&b'=')
+    let are_pairs = last.contains(&b'=') && next.contains(&b'=');
+    is_numbered(next) || begins_a_word && (is_numbered(last) || are_pairs)
 }

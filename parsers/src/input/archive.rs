@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use zip::result::{ZipError, ZipResult};
+use zip::result::ZipResult;
 
 use crate::capture::{Bytes, Capture, Kind, SizeBudget, Unwrapped, Visitor};
 use crate::{Error, limits};
@@ -28,12 +28,10 @@ pub(super) fn each_member(
     });
     let mut visit_captures = |member: &str, capture: Result<Capture, Error>| {
         let is_wanted = match &capture {
+            Ok(Capture { kind: Kind::Bugreport | Kind::Perfetto, .. }) => true,
             // A bugreport's other members are log fragments, mostly from earlier boots.
-            Ok(capture) => {
-                !is_bugreport || matches!(capture.kind, Kind::Bugreport | Kind::Perfetto)
-            }
+            Ok(_) | Err(Error::Damaged { .. }) => !is_bugreport,
             Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. }) => false,
-            Err(Error::Damaged { .. }) => !is_bugreport,
             Err(_) => true,
         };
         if is_wanted {
@@ -42,16 +40,13 @@ pub(super) fn each_member(
         }
     };
     let mut open = |name: &str, content: ZipResult<&mut dyn Read>| {
-        let member = match own_name {
-            "" => name.to_owned(),
-            parent => format!("{parent}/{name}"),
-        };
+        let member = if own_name.is_empty() { name.into() } else { format!("{own_name}/{name}") };
         let start = taken.get();
         let consumed = |_: &_| {
             bytes.release(0..bytes.len());
             taken.get() - start
         };
-        let content = content.map_err(damaged);
+        let content = content.map_err(|cause| Error::damaged(WRAPPER, cause));
         match content.and_then(|content| budget.read(content, consumed, WRAPPER)) {
             Ok(content) => unwrap(&member, content, budget, &mut visit_captures),
             Err(error) => visit_captures(&member, Err(error)),
@@ -59,7 +54,7 @@ pub(super) fn each_member(
         !budget.is_spent()
     };
 
-    let damage = match directory {
+    let error_if_empty = match directory {
         Ok(archive) if archive.len() > limits::ARCHIVE_MEMBERS => {
             return Err(Error::TooManyMembers);
         }
@@ -74,7 +69,10 @@ pub(super) fn each_member(
                     break;
                 }
             }
-            None
+            Error::NearMiss {
+                found: "a zip archive with no capture in it",
+                advice: "pass the trace, log or bugreport itself",
+            }
         }
         // The central directory is at the end, so a truncated archive is read from the front.
         Err(cause) => {
@@ -91,21 +89,10 @@ pub(super) fn each_member(
                     break;
                 }
             }
-            Some(cause)
+            Error::damaged(WRAPPER, cause)
         }
     };
-    match damage {
-        _ if visited => Ok(()),
-        Some(cause) => Err(damaged(cause)),
-        None => Err(Error::NearMiss {
-            found: "a zip archive with no capture in it",
-            advice: "pass the trace, log or bugreport itself",
-        }),
-    }
-}
-
-fn damaged(cause: ZipError) -> Error {
-    Error::Damaged { wrapper: WRAPPER, cause: cause.to_string() }
+    if visited { Ok(()) } else { Err(error_if_empty) }
 }
 
 /// A reader that counts the bytes read from the archive.

@@ -49,8 +49,8 @@ pub(super) fn content(bytes: &Bytes) -> Result<Detected, Error> {
         [0xef, 0xbb, 0xbf, ..] => Detected::Wrapped(Wrapper::ByteOrderMark),
         _ if perfetto::is_trace(bytes) => Detected::Capture(Kind::Perfetto),
         [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {
-            let cause = "its line endings were converted when it was copied".to_owned();
-            return Err(Error::Damaged { wrapper: "Perfetto trace", cause });
+            let cause = "its line endings were converted when it was copied";
+            return Err(Error::damaged("Perfetto trace", cause));
         }
         _ if logcat::is_binary_log(bytes) => Detected::Capture(Kind::Logcat),
         _ => match encoding::utf16_flavour(bytes) {
@@ -154,13 +154,12 @@ fn is_binary(head: &[u8]) -> bool {
 
 fn is_html(head: &[u8]) -> bool {
     let start = head[..head.len().min(512)].to_ascii_lowercase();
-    let opens_a_line = |tag: &[u8]| {
-        start.split(|&byte| byte == b'\n').any(|line| line.trim_ascii_start().starts_with(tag))
-    };
-    opens_a_line(b"<!doctype html") || opens_a_line(b"<html")
+    let mut lines = text::lines(&start).map(<[u8]>::trim_ascii_start);
+    lines.any(|line| line.starts_with(b"<!doctype html") || line.starts_with(b"<html"))
 }
 
 fn near_miss(head: &[u8]) -> Option<Error> {
+    let opens = |block: &[u8]| text::lines(head).any(|line| line.starts_with(block));
     let (found, advice) = if head.starts_with(b"version https://git-lfs") {
         ("a Git LFS pointer, not the file itself", "run `git lfs pull`")
     } else if head.get(257..262) == Some(b"ustar") {
@@ -173,15 +172,10 @@ fn near_miss(head: &[u8]) -> Option<Error> {
         ("a Chrome JSON trace with no system events", "pass the original Perfetto trace")
     } else if head.starts_with(b"schema,input,launch,") {
         ("an amsa CSV table, which cannot be read back", "pass the JSON or launches.parquet")
-    } else if is_perfetto_config(head) {
+    } else if opens(b"data_sources") && opens(b"buffers") {
         ("a Perfetto config, not a trace", "record with it, then pass the resulting trace")
     } else {
         return None;
     };
     Some(Error::NearMiss { found, advice })
-}
-
-fn is_perfetto_config(head: &[u8]) -> bool {
-    let opens = |block: &[u8]| text::lines(head).any(|line| line.starts_with(block));
-    opens(b"data_sources") && opens(b"buffers")
 }

@@ -18,9 +18,7 @@ pub(super) fn utf16_flavour(bytes: &[u8]) -> Option<&'static Encoding> {
         let ascii = units.iter().filter(|unit| is_text(unit[low]) && unit[1 - low] == 0).count();
         units.len() >= 8 && ascii * 10 >= units.len() * 8
     };
-    [(0, UTF_16LE), (1, UTF_16BE)]
-        .into_iter()
-        .find_map(|(low, encoding)| mostly_ascii(low).then_some(encoding))
+    if mostly_ascii(0) { Some(UTF_16LE) } else { mostly_ascii(1).then_some(UTF_16BE) }
 }
 
 pub(super) fn decode(bytes: &Bytes, encoding: &'static Encoding) -> io::Result<Bytes> {

@@ -24,49 +24,39 @@ use detect::{Detected, Wrapper};
 /// Members of an archive are unpacked one at a time.
 pub fn unwrap(bytes: Bytes, visit: &mut Visitor<'_>) {
     let mut budget = SizeBudget::for_input(bytes.len());
-    Layer { bytes, member: "", depth: 0, cut_short: false }.unwrap_all(&mut budget, visit);
+    unwrap_layer("", Unwrapped::whole(bytes), 0, &mut budget, visit);
 }
 
-/// Some content, and what is known from the wrappers around it.
-struct Layer<'a> {
-    bytes: Bytes,
-    member: &'a str,
+/// Visits the captures in some content that was inside `depth` wrappers.
+fn unwrap_layer(
+    member: &str,
+    Unwrapped { bytes, cut_short }: Unwrapped,
     depth: usize,
-    cut_short: bool,
-}
-
-impl Layer<'_> {
-    fn unwrap_all(self, budget: &mut SizeBudget, visit: &mut Visitor<'_>) {
-        let (member, cut_short) = (self.member, self.cut_short);
-        let capture = |kind, bytes| Ok(Capture { kind, bytes, cut_short });
-        let inner = match detect::content(&self.bytes) {
-            Err(error) => Err(error),
-            Ok(Detected::Capture(kind)) => return visit(member, capture(kind, self.bytes)),
-            Ok(Detected::Joined(kind, text)) => return visit(member, capture(kind, text)),
-            Ok(_) if self.depth >= limits::NESTING => Err(Error::TooDeep),
-            Ok(Detected::Archive) => match self.each_member(budget, visit) {
-                Ok(()) => return,
-                Err(error) => Err(error),
-            },
-            Ok(Detected::Wrapped(wrapper)) => open(wrapper, &self.bytes, budget),
-        };
-        match inner {
-            Ok(Unwrapped { bytes, cut_short }) => {
-                let cut_short = cut_short || self.cut_short;
-                let inner = Layer { bytes, member, depth: self.depth + 1, cut_short };
-                drop(self);
-                inner.unwrap_all(budget, visit);
-            }
-            Err(error) => visit(member, Err(error)),
+    budget: &mut SizeBudget,
+    visit: &mut Visitor<'_>,
+) {
+    let capture = |kind, bytes| Ok(Capture { kind, bytes, cut_short });
+    let unwrap = |member: &str, inner, budget: &mut SizeBudget, visit: &mut Visitor<'_>| {
+        unwrap_layer(member, inner, depth + 1, budget, visit)
+    };
+    let inner = match detect::content(&bytes) {
+        Err(error) => Err(error),
+        Ok(Detected::Capture(kind)) => return visit(member, capture(kind, bytes)),
+        Ok(Detected::Joined(kind, text)) => return visit(member, capture(kind, text)),
+        Ok(_) if depth >= limits::NESTING => Err(Error::TooDeep),
+        Ok(Detected::Archive) => {
+            let outcome = archive::each_member(&bytes, member, unwrap, budget, visit);
+            return outcome.unwrap_or_else(|error| visit(member, Err(error)));
         }
-    }
-
-    fn each_member(&self, budget: &mut SizeBudget, visit: &mut Visitor<'_>) -> Result<(), Error> {
-        let unwrap = |member: &str, content, budget: &mut SizeBudget, visit: &mut Visitor<'_>| {
-            let Unwrapped { bytes, cut_short } = content;
-            Layer { bytes, member, depth: self.depth + 1, cut_short }.unwrap_all(budget, visit);
-        };
-        archive::each_member(&self.bytes, self.member, unwrap, budget, visit)
+        Ok(Detected::Wrapped(wrapper)) => open(wrapper, &bytes, budget),
+    };
+    drop(bytes);
+    match inner {
+        Ok(mut inner) => {
+            inner.cut_short |= cut_short;
+            unwrap(member, inner, budget, visit);
+        }
+        Err(error) => visit(member, Err(error)),
     }
 }
 

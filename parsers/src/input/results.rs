@@ -42,10 +42,7 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
 /// Returns the length of the first value in `json`. A malformed value extends to the end.
 pub(super) fn length(json: &[u8]) -> usize {
     let mut values = serde_json::Deserializer::from_slice(json).into_iter::<IgnoredAny>();
-    match values.next() {
-        Some(Ok(_)) => values.byte_offset(),
-        _ => json.len(),
-    }
+    if let Some(Ok(_)) = values.next() { values.byte_offset() } else { json.len() }
 }
 
 struct TopLevelKeys<'a>(&'a mut BTreeSet<String>);

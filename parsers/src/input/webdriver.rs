@@ -23,9 +23,7 @@ pub(super) fn is_log(json: &[u8]) -> bool {
 pub(super) fn lines(json: &[u8]) -> Result<Unwrapped, Error> {
     let (text, outcome) = messages(json);
     match outcome {
-        Err(cause) if !cause.is_eof() => {
-            Err(Error::Damaged { wrapper: "Appium log", cause: cause.to_string() })
-        }
+        Err(cause) if !cause.is_eof() => Err(Error::damaged("Appium log", cause)),
         _ => Ok(Unwrapped { bytes: text.into(), cut_short: outcome.is_err() }),
     }
 }

@@ -15,14 +15,8 @@ const OLDEST_HEADER: usize = 20;
 const LONGEST_PAYLOAD: u16 = 5 << 10;
 const DEEPEST_LIST: usize = 8;
 
-struct Raw<'a> {
-    time: Time,
-    pid: i32,
-    tid: i32,
-    payload: &'a [u8],
-}
-
-fn raw(input: &[u8]) -> NomResult<'_, Raw<'_>> {
+/// Parses a record's header. Returns the record with no tag or message yet, and its payload.
+fn raw(input: &[u8]) -> NomResult<'_, (LogRecord, &[u8])> {
     let (_, (length, header, pid, tid, secs, nanos)) =
         (le_u16, le_u16, le_i32, le_i32, le_u32, le_u32).parse(input)?;
     let header = if header == 0 { OLDEST_HEADER } else { usize::from(header) };
@@ -34,12 +28,12 @@ fn raw(input: &[u8]) -> NomResult<'_, Raw<'_>> {
         .filter(|_| is_sound)
         .ok_or(nom::Err::Error(()))?;
     let time = Time::from_secs(secs.into()) + Time(nanos.into());
-    Ok((rest, Raw { time, pid, tid, payload: &record[header..] }))
+    Ok((rest, (LogRecord { time, pid, tid, ..LogRecord::default() }, &record[header..])))
 }
 
 pub(crate) fn is_log(bytes: &[u8]) -> bool {
-    let Ok((rest, first)) = raw(bytes) else { return false };
-    let is_readable = matches!(first.payload, [2..=7, .., 0] | [_, _, _, 0, 0..=4, ..]);
+    let Ok((rest, (_, payload))) = raw(bytes) else { return false };
+    let is_readable = matches!(payload, [2..=7, .., 0] | [_, _, _, 0, 0..=4, ..]);
     is_readable && (rest.len() < usize::from(LONGEST_PAYLOAD) || raw(rest).is_ok())
 }
 
@@ -47,13 +41,13 @@ pub(super) fn read(log: &Bytes, selection: &Selection<'_>) -> RawLog {
     let (mut bytes, mut progress) = (&log[..], log.progress_from(0));
     let mut found = RawLog::default();
     found.log.is_utc = true;
-    while let Ok((rest, Raw { time, pid, tid, payload })) = raw(bytes) {
+    while let Ok((rest, (record, payload))) = raw(bytes) {
         progress(bytes);
         bytes = rest;
         // The oldest headers do not name the buffer, so it is inferred from the payload.
         let (tag, message) =
             event(payload, selection.layouts.get()).or_else(|| text(payload)).unwrap_or_default();
-        found.add(&LogRecord { time, pid, tid, tag, message }, selection);
+        found.add(&LogRecord { tag, message, ..record }, selection);
     }
     if bytes.len() > usize::from(LONGEST_PAYLOAD) {
         found.log.unreadable.add("damaged_bytes", bytes.len() as u64);

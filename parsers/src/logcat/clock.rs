@@ -3,35 +3,30 @@
 use jiff::civil::{Date, date};
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::take_while_m_n;
+use nom::bytes::complete::take;
 use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
 use super::Entry;
 use crate::Time;
-use crate::text::{NomResult, fraction, seconds};
+use crate::text::{NomResult, decimal, fraction, seconds};
 
 pub(super) const DAY: Time = Time::from_secs(24 * 3600);
 pub(super) const LEAP_YEAR: i16 = 1972;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stamp {
+    /// Since 1970.
     Utc(Time),
     /// Since boot.
     Monotonic(Time),
-    Civil {
-        year: Option<i16>,
-        month_and_day: Option<(i8, i8)>,
-        of_day: Time,
-        zone: Option<Time>,
-    },
+    /// A time of day, and as much of the date and time zone as the log prints.
+    Civil { year: Option<i16>, month_and_day: Option<(i8, i8)>, of_day: Time, zone: Option<Time> },
 }
 
 fn digits<'a>(count: usize) -> impl Parser<&'a [u8], Output = i16, Error = ()> {
-    take_while_m_n(count, count, |byte: u8| byte.is_ascii_digit()).map(|digits: &[u8]| {
-        digits.iter().fold(0, |value, digit| value * 10 + i16::from(digit - b'0'))
-    })
+    take(count).map_opt(|digits| decimal(digits)?.try_into().ok())
 }
 
 /// `[[2025-]03-01 ]12:35:27[.609][ +0100]`. Unity writes the date with slashes.

@@ -12,7 +12,7 @@ use nom::sequence::{delimited, preceded, terminated};
 
 use super::clock::{Stamp, stamp};
 use crate::records::Pid;
-use crate::text::{NomResult, contains, number, rsplit_once};
+use crate::text::{self, NomResult, contains, number, rsplit_once};
 
 /// The maximum length of a prefix that grep or a CI server adds to a line.
 const LONGEST_PREFIX: usize = 300;
@@ -26,6 +26,7 @@ const COLONS: [&[u8]; 5] =
 const LEVEL_WORDS: &[&str] =
     &["Verbose", "Debug", "Info", "Information", "Warn", "Warning", "Error", "Fatal", "Assert"];
 
+/// The heading of Visual Studio's Device Log.
 const DEVICE_LOG_HEADING: &str = "Time Device Name Type PID Tag Message";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -104,13 +105,7 @@ pub(super) fn is_tool_output(text: &[u8]) -> bool {
         || is_am_start
         || bare == b"EventLog"
         || text.starts_with(&[b' '; NARROWEST_HEADER])
-        || is_heading(text)
-}
-
-/// Returns true for the heading of Visual Studio's Device Log.
-fn is_heading(text: &[u8]) -> bool {
-    let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-    words.eq(DEVICE_LOG_HEADING.split(' ').map(str::as_bytes))
+        || text::words(text).eq(DEVICE_LOG_HEADING.split(' ').map(str::as_bytes))
 }
 
 /// Removes a prefix of the same form as `prefix`. Its numbers may have different lengths.

@@ -61,22 +61,22 @@ pub(super) fn arrange(found: RawLog) -> Log {
     let stamps = || items.iter().filter_map(LogItem::stamp);
     let has_leap_day =
         stamps().any(|it| matches!(it, Stamp::Civil { month_and_day: Some((2, 29)), .. }));
+    let days = 365 + i64::from(has_leap_day);
     let cycle = match stamps().next() {
         Some(Stamp::Civil { month_and_day: None, .. }) => Some(DAY),
-        Some(Stamp::Civil { year: None, .. }) => {
-            Some(Time(DAY.0 * (365 + i64::from(has_leap_day))))
-        }
+        Some(Stamp::Civil { year: None, .. }) => Some(Time(DAY.0 * days)),
         _ => None,
     };
     log.lacks_year = cycle.is_some();
     log.is_utc |= stamps().next().is_some_and(Stamp::is_utc);
 
     let year = if has_leap_day { LEAP_YEAR } else { 1971 };
-    let rollover =
-        cycle.and_then(|cycle| Rollover::among(stamps().filter_map(|it| it.time(year)), cycle));
-
-    let time_of =
-        |stamp: Stamp| stamp.time(year).map(|time| rollover.map_or(time, |it| it.undo(time)));
+    let times = stamps().filter_map(|stamp| stamp.time(year));
+    let rollover = cycle.and_then(|cycle| Some((rollover_middle(times, cycle)?, cycle)));
+    let time_of = |stamp: Stamp| match (stamp.time(year)?, rollover) {
+        (time, Some((middle, cycle))) if time > middle => Some(time - cycle),
+        (time, _) => Some(time),
+    };
     let mut runs = split(items, time_of);
     let steps: Vec<_> = runs.par_windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
@@ -117,28 +117,15 @@ fn is_newest_first(items: &[LogItem]) -> bool {
     steps.map(|(above, below)| above.cmp(&below) as i64).sum::<i64>() >= 0
 }
 
-/// A new year in a log that prints none, or a new day in one that prints no date.
-#[derive(Clone, Copy)]
-struct Rollover {
-    cycle: Time,
-    /// Later times than this are from before the rollover.
-    middle: Time,
-}
-
-impl Rollover {
-    fn among(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Self> {
-        let times: Vec<_> = times.collect();
-        // A forward jump must be larger: a device boots on 1 January and then sets its clock.
-        let is_turn = |pair: &&[Time]| {
-            (pair[0] - pair[1]).0 > cycle.0 / 12 * 11 || (pair[1] - pair[0]).0 > cycle.0 / 100 * 99
-        };
-        let pair = times.windows(2).find(is_turn)?;
-        Some(Self { cycle, middle: Time(pair[0].0.midpoint(pair[1].0)) })
-    }
-
-    fn undo(self, time: Time) -> Time {
-        if time > self.middle { time - self.cycle } else { time }
-    }
+/// Finds a new year in a log that prints none, or a new day in one that prints no date. Times
+/// later than the returned one are from before the rollover.
+fn rollover_middle(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Time> {
+    let times: Vec<_> = times.collect();
+    // A forward jump must be larger: a device boots on 1 January and then sets its clock.
+    let is_turn = |pair: &&[Time]| {
+        (pair[0] - pair[1]).0 > cycle.0 / 12 * 11 || (pair[1] - pair[0]).0 > cycle.0 / 100 * 99
+    };
+    times.windows(2).find(is_turn).map(|pair| Time(pair[0].0.midpoint(pair[1].0)))
 }
 
 fn split(items: Vec<LogItem>, time_of: impl Fn(Stamp) -> Option<Time>) -> Vec<LogRun> {

@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::found::{LogItem, RawLog};
 use super::line::{LogLine, is_divider, is_tool_output, split_at_colon, without_prefix_like};
 use super::words::Words;
@@ -13,7 +11,6 @@ use crate::capture::Bytes;
 use crate::limits;
 use crate::text::{self, as_text, contains, lossy};
 
-const BLOCK_BYTES: usize = 256 << 10;
 const BLOCKS_PER_BATCH: usize = 48;
 
 /// The maximum message length, which bounds the search backwards for a `-v long` header.
@@ -63,7 +60,7 @@ pub(crate) fn is_long_header(text: &[u8]) -> bool {
 pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selection<'_>) -> RawLog {
     let words =
         selection.beginnings.iter().copied().chain(selection.layouts.get().tag_beginnings());
-    let scanner = Scanner { bytes, selection, words: Words::new(words.collect()) };
+    let scanner = Scanner { bytes, selection, words: Words::new(words.collect(), bytes.len()) };
     let mut found = RawLog::default();
     if let [whole] = sections {
         found.log.sole_pid = extent::sole_pid(bytes, whole.clone());
@@ -73,26 +70,21 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
         lines_before += bytes.count_line_ends(counted_until..section.start);
         counted_until = section.end;
         found.items.push(LogItem::Divider);
-        let blocks: Vec<_> = text::blocks(bytes, section.clone(), BLOCK_BYTES).collect();
-        for batch in blocks.chunks(BLOCKS_PER_BATCH) {
-            let scanned: Vec<_> =
-                batch.par_iter().map(|block| scanner.block(block.range())).collect();
-            for (mut part, lines) in scanned {
-                found.log.total += part.log.total;
-                found.is_sortable |= part.is_sortable;
-                found.log.unreadable.merge(&part.log.unreadable);
-                for item in &mut part.items {
-                    if let LogItem::Entry(entry, _) = item {
-                        entry.line += lines_before;
-                    }
+        let read = |block| scanner.block(block);
+        bytes.read_line_blocks(section.clone(), BLOCKS_PER_BATCH, read, |(mut part, lines)| {
+            found.log.total += part.log.total;
+            found.is_sortable |= part.is_sortable;
+            found.log.unreadable.merge(&part.log.unreadable);
+            for item in &mut part.items {
+                if let LogItem::Entry(entry, _) = item {
+                    entry.line += lines_before;
                 }
-                part.buffer_starts.iter_mut().for_each(|(start, _)| start.line += lines_before);
-                found.items.extend(part.items);
-                found.buffer_starts.extend(part.buffer_starts);
-                lines_before += lines;
             }
-            bytes.release(text::extent(batch));
-        }
+            part.buffer_starts.iter_mut().for_each(|(start, _)| start.line += lines_before);
+            found.items.extend(part.items);
+            found.buffer_starts.extend(part.buffer_starts);
+            lines_before += lines;
+        });
     }
     found
 }

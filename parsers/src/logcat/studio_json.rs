@@ -57,10 +57,7 @@ pub(super) fn read(bytes: &[u8], selection: &Selection<'_>) -> Result<RawLog, Er
         found.log.cut_short = true;
         whole.and_then(|whole| serde_json::from_str(&format!("{whole}]}}")).ok()).ok_or(error)
     });
-    let export = export.map_err(|cause| Error::Damaged {
-        wrapper: "Android Studio log",
-        cause: cause.to_string(),
-    })?;
+    let export = export.map_err(|cause| Error::damaged("Android Studio log", cause))?;
 
     // Later releases nest the device under its kind, and write its API level as an object.
     let device = &export.metadata["device"];

@@ -117,10 +117,8 @@ fn benchmark(entry: BenchmarkJson) -> Result<Benchmark, Error> {
     let mut traces: Vec<_> =
         outputs.filter(|it| it.r#type == "PerfettoTrace").map(|it| it.filename).collect();
     let measured = entry.repeat_iterations.map_or(initial_display.len(), |count| count as usize);
-    let profiled_traces = match measured {
-        0 => Vec::new(),
-        _ => traces.split_off(measured.min(traces.len())),
-    };
+    let profiled_traces =
+        if (1..traces.len()).contains(&measured) { traces.split_off(measured) } else { Vec::new() };
     Ok(Benchmark {
         name: entry.name,
         class: entry.class_name,

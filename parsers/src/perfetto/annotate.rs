@@ -5,25 +5,23 @@
 
 use std::ops::Range;
 
+use super::block::Blocks;
 use super::clocks::BOOT;
 use super::packet::{self, ANNOTATION_OPENING};
-use super::track_events::{SLICE_BEGIN, SLICE_END};
 use super::wire::{FrameError, Value, fields, frame, push_varint};
 use crate::Time;
 use crate::capture::Bytes;
+use crate::records::Info;
 use crate::records::annotation::{Annotated, Annotation, in_rows};
+use crate::records::tracks::TrackEdge;
 
 /// A track's uuid is "amsa" in ASCII, followed by its row number.
 const FIRST_TRACK: u64 = 0x616d_7361 << 32;
 
-/// `blocks` are the ranges of whole packets. The damaged bytes between them are omitted, because
-/// Perfetto would stop reading there.
-pub(super) fn annotate(
-    bytes: &Bytes,
-    blocks: &[Range<usize>],
-    machine: Option<u32>,
-    annotations: &[Annotation],
-) -> Annotated {
+/// Copies only whole packets. The damaged bytes between them are omitted, because Perfetto would
+/// stop reading there.
+pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -> Annotated {
+    let (blocks, machine) = (Vec::from_iter(Blocks::new(bytes)), info.guest_machine);
     let packets = || blocks.iter().flat_map(|block| packets_in(bytes, block.clone()));
     let mut clock = TraceClock::default();
     for (whole, body) in packets() {
@@ -100,12 +98,7 @@ impl TraceClock {
     }
 }
 
-fn encode(
-    annotations: &[Annotation],
-    clock: u32,
-    machine: Option<u32>,
-    copy: &Annotated,
-) -> Vec<u8> {
+fn encode(slices: &[Annotation], clock: u32, machine: Option<u32>, copy: &Annotated) -> Vec<u8> {
     let packet = || {
         let opening = Encoder(ANNOTATION_OPENING.to_vec());
         machine.into_iter().fold(opening, |it, id| it.number(packet::MACHINE_ID, id.into()))
@@ -115,7 +108,7 @@ fn encode(
         packet.number(packet::CLOCK_ID, clock.into()).bytes(packet::TRACK_EVENT, event.0)
     };
     let (mut file, mut described) = (Encoder::default(), 0);
-    for (row, annotation) in in_rows(annotations) {
+    for (row, annotation) in in_rows(slices) {
         let uuid = FIRST_TRACK + row as u64;
         // Perfetto draws the rows that share a name as one track.
         if row == described {
@@ -124,14 +117,14 @@ fn encode(
             described += 1;
         }
         // The fields are type, track_uuid, name, and debug_annotations (name and string_value).
-        let event = |kind| Encoder::default().number(9, kind).number(11, uuid);
-        let mut opening = event(SLICE_BEGIN).bytes(23, &annotation.name);
+        let event = |edge: TrackEdge| Encoder::default().number(9, edge as u64).number(11, uuid);
+        let mut opening = event(TrackEdge::Begin).bytes(23, &annotation.name);
         for (key, value) in &annotation.arguments {
             opening = opening.bytes(4, Encoder::default().bytes(10, key).bytes(6, value).0);
         }
         let begin = copy.shown_time(annotation.span.begin);
         let end = copy.shown_time(annotation.span.end).max(begin);
-        file = file.bytes(1, timed(begin, opening).0).bytes(1, timed(end, event(SLICE_END)).0);
+        file = file.bytes(1, timed(begin, opening).0).bytes(1, timed(end, event(TrackEdge::End)).0);
     }
     file.0
 }

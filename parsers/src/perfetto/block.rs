@@ -1,4 +1,4 @@
-//! Surveys one block of packets, independently of the blocks before it.
+//! Splits a trace into blocks of packets, and surveys each independently of those before it.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -6,13 +6,61 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::bundle::{self, Summary};
-use super::wire::{Value, fields, frame};
+use super::wire::{FrameError, Value, fields, frame};
 use super::{android_log, packet, system};
-use crate::records::index::Chunk;
-use crate::records::survey::Survey;
+use crate::capture::Bytes;
 use crate::records::symbols::PacketPosition;
-use crate::records::{Loss, LossKind, NameFilter};
+use crate::records::{Chunk, LossKind, NameFilter, Survey};
 use crate::{Span, Time, limits};
+
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// The tracing service writes this between packets at intervals, so readers can resynchronise.
+const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_be_bytes();
+
+/// Splits a file into blocks of whole packets.
+pub(super) struct Blocks<'a> {
+    bytes: &'a Bytes,
+    at: usize,
+    pub cut_short: bool,
+    pub damaged: u64,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(bytes: &'a Bytes) -> Self {
+        Self { bytes, at: 0, cut_short: false, damaged: 0 }
+    }
+
+    fn resynchronise(&mut self, error: FrameError) {
+        let marker = self.bytes.find_all(self.at, &SYNC_MARKER).next();
+        let is_padding = |byte: u8| byte == 0 || byte.is_ascii_whitespace();
+        match (marker, error) {
+            (None, _) if self.bytes.bytes_from(self.at).all(is_padding) => {}
+            (None, FrameError::CutShort) => self.cut_short = true,
+            _ => self.damaged += 1,
+        }
+        self.at = marker.map_or(self.bytes.len(), |marker| marker + SYNC_MARKER.len());
+    }
+}
+
+impl Iterator for Blocks<'_> {
+    type Item = Range<usize>;
+
+    fn next(&mut self) -> Option<Range<usize>> {
+        let start = self.at;
+        while self.at < self.bytes.len() && self.at - start < BLOCK_BYTES {
+            match frame(self.bytes, self.at) {
+                Ok(body) => self.at = body.end,
+                Err(error) => {
+                    let block = start..self.at;
+                    self.resynchronise(error);
+                    return Some(block);
+                }
+            }
+        }
+        (self.at > start).then_some(start..self.at)
+    }
+}
 
 /// The state that all blocks share.
 pub(super) struct BlockContext<'a> {
@@ -68,12 +116,7 @@ impl<'a> BlockSurvey<'a> {
         this
     }
 
-    fn read_compressed(
-        &mut self,
-        packet: &[u8],
-        offset: usize,
-        context: &BlockContext<'_>,
-    ) -> Span {
+    fn read_compressed(&mut self, packet: &[u8], at: usize, context: &BlockContext<'_>) -> Span {
         let mut span = Span::EMPTY;
         for (number, value) in fields(packet).take_while(|_| !context.is_over_limit()) {
             let Some((packets, is_whole)) = packet::inflate(number, value) else { continue };
@@ -82,8 +125,7 @@ impl<'a> BlockSurvey<'a> {
                 self.note_damage("bad_compressed_packets");
             }
             for (position, inner) in fields(&packets).all(1).enumerate() {
-                let (bundle, is_ordered) =
-                    self.read_packet(inner.bytes(), (offset, position), context);
+                let (bundle, is_ordered) = self.read_packet(inner.bytes(), (at, position), context);
                 span = span.union(bundle.map_or(Span::EMPTY, |it| it.span));
                 if is_ordered {
                     self.deferred.push(Deferred::Packet(Cow::Owned(inner.bytes().to_vec())));
@@ -157,6 +199,6 @@ impl<'a> BlockSurvey<'a> {
 
     fn note_damage(&mut self, counter: &'static str) {
         self.survey.info.unreadable.bump(counter);
-        Loss::at_unknown_time(LossKind::Damaged).add_to(&mut self.survey.info.losses);
+        self.survey.info.add_loss(LossKind::Damaged, None);
     }
 }

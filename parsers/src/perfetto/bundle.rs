@@ -7,9 +7,7 @@
 use super::compact_sched::CompactSched;
 use super::ftrace::{self, RawEvent};
 use super::wire::{Value, fields};
-use crate::records::index::CpuClock;
-use crate::records::survey::Survey;
-use crate::records::{NameFilter, WindowBuilder};
+use crate::records::{CpuClock, NameFilter, Survey, WindowBuilder};
 use crate::{Span, Time, read_ahead};
 
 const EVENT: u32 = 2;

@@ -15,11 +15,9 @@ pub(super) const BOOT: u32 = 6;
 const FIRST_PRIVATE: u32 = 64;
 const LAST_PRIVATE: u32 = 127;
 
+/// The clocks by sequence (zero for global clocks) and id.
 #[derive(Default)]
-pub(super) struct Clocks {
-    /// The clocks by sequence (zero for global clocks) and id.
-    clocks: HashMap<(u32, u32), Clock>,
-}
+pub(super) struct Clocks(HashMap<(u32, u32), Clock>);
 
 #[derive(Default)]
 struct Clock {
@@ -47,7 +45,7 @@ impl Clocks {
         let Some((reference, reference_reading, reference_unit, _)) = reference else { return };
         let reference_time = Time(reference_reading.saturating_mul(reference_unit));
         for (id, reading, unit_ns, is_incremental) in readings() {
-            let clock = self.clocks.entry(key(sequence, id)).or_default();
+            let clock = self.0.entry(key(sequence, id)).or_default();
             clock.unit_ns = unit_ns;
             clock.running_total = is_incremental.then_some(reading);
             if id != reference {
@@ -60,7 +58,7 @@ impl Clocks {
     /// Converts a packet's timestamp to boot time. Call this once for each packet, in order.
     pub fn advance(&mut self, sequence: u32, id: u32, timestamp: u64) -> Option<Time> {
         let mut reading = timestamp as i64;
-        if let Some(clock) = self.clocks.get_mut(&key(sequence, id)) {
+        if let Some(clock) = self.0.get_mut(&key(sequence, id)) {
             if let Some(total) = &mut clock.running_total {
                 *total = total.saturating_add(reading);
                 reading = *total;
@@ -72,7 +70,7 @@ impl Clocks {
 
     /// Returns each snapshot's boot time, and the offset to the wall clock from then on.
     pub fn wall_clock_offsets(&self) -> Vec<(Time, Time)> {
-        let links = self.clocks.get(&key(0, WALL)).into_iter().flat_map(|clock| &clock.links);
+        let links = self.0.get(&key(0, WALL)).into_iter().flat_map(|clock| &clock.links);
         let to_boot = links.filter(|(_, (other, _))| *other == BOOT);
         to_boot.map(|(&wall, &(_, offset))| (wall + offset, Time::ZERO - offset)).collect()
     }
@@ -83,7 +81,7 @@ impl Clocks {
             if id == BOOT {
                 return Some(time);
             }
-            let links = &self.clocks.get(&key(sequence, id))?.links;
+            let links = &self.0.get(&key(sequence, id))?.links;
             let (_, &(other, offset)) =
                 links.range(..=time).next_back().or(links.first_key_value())?;
             (id, time) = (other, time + offset);

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use super::ftrace::{is_in_interrupt, thread_state};
 use super::wire::{self, Value, fields};
-use crate::records::index::CpuClock;
-use crate::records::{KernelEventKind, Pid, Waker, WindowBuilder};
+use crate::records::{CpuClock, KernelEventKind, Pid, Waker, WindowBuilder};
 use crate::{Span, Time};
 
 const SWITCH_TIMES: usize = 1;

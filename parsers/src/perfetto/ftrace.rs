@@ -3,8 +3,7 @@
 use super::wire::{Value, fields, length, varint};
 use crate::Time;
 use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Decoded, EventOrigin};
-use crate::records::index::CpuClock;
-use crate::records::{KernelEventKind, Pid, ThreadState, Waker};
+use crate::records::{CpuClock, KernelEventKind, Pid, ThreadState, Waker};
 
 pub(super) const PRINT: u32 = 3;
 pub(super) const SCHED_SWITCH: u32 = 4;
@@ -66,12 +65,8 @@ impl<'a> RawEvent<'a> {
     }
 
     #[inline(always)]
-    pub fn origin(&self, cpu_clock: CpuClock) -> EventOrigin {
-        EventOrigin {
-            time: self.time + cpu_clock.clock_offset,
-            cpu: cpu_clock.cpu,
-            tid: Some(self.tid),
-        }
+    pub fn origin(&self, CpuClock { cpu, clock_offset }: CpuClock) -> EventOrigin {
+        EventOrigin { time: self.time + clock_offset, cpu, tid: Some(self.tid) }
     }
 
     /// Returns the text of a `print` event.

@@ -9,12 +9,12 @@ use super::block::{BlockSurvey, Deferred};
 use super::clocks::{self, Clocks};
 use super::samples::SampleState;
 use super::stats::Stats;
-use super::track_events::{SequenceState, TrackEvents};
+use super::track_events::{self, SequenceState};
 use super::wire::fields;
 use super::{deobfuscation, packet, system};
 use crate::Time;
-use crate::records::NameFilter;
-use crate::records::survey::Survey;
+use crate::records::tracks::TrackEventWriter;
+use crate::records::{LossKind, NameFilter, Survey};
 
 const STATE_CLEARED_FLAG: u64 = 1;
 const NEEDS_STATE_FLAG: u64 = 2;
@@ -25,7 +25,7 @@ pub(super) struct Ordered {
     clocks: Clocks,
     stats: Stats,
     sequences: HashMap<u32, Sequence>,
-    track_events: TrackEvents,
+    track_events: TrackEventWriter,
     /// A timestamp on the raw monotonic clock, if ftrace used that clock.
     raw_clock_reading: Option<Time>,
     other_machines: BTreeMap<u32, u64>,
@@ -53,7 +53,7 @@ impl Ordered {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
                 Deferred::Bundle(bundle) => {
-                    self.stats.note_bundle(bundle.cpu_clock.cpu, bundle.span, bundle.lost_events);
+                    self.stats.note_bundle(&bundle, &mut self.survey.info);
                     if bundle.needs_raw_offset && !bundle.span.is_empty() {
                         self.raw_clock_reading.get_or_insert(bundle.span.begin);
                     }
@@ -92,7 +92,7 @@ impl Ordered {
                 packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
                 packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
                 packet::FTRACE_STATS => self.stats.read_ftrace_stats(value),
-                packet::TRACE_STATS => self.stats.read_trace_stats(value),
+                packet::TRACE_STATS => self.stats.read_trace_stats(value, &mut self.survey.info),
                 _ => {}
             }
         }
@@ -102,7 +102,7 @@ impl Ordered {
         } else if follows_loss && sequence.has_events {
             // The flag is also on a sequence's first packet, where nothing was lost.
             sequence.is_broken = true;
-            self.stats.note_dropped_packets();
+            self.survey.info.add_loss(LossKind::PacketsDropped, None);
         }
         sequence.has_state &= is_cleared || !follows_loss;
         if follows_loss {
@@ -120,7 +120,7 @@ impl Ordered {
             sequence.samples.read_defaults(defaults, &mut self.survey.info);
         }
         if let Some(interned) = interned {
-            self.track_events.read_interned(interned, &mut sequence.state);
+            sequence.state.read_interned(interned, &mut self.track_events.tracks);
             sequence.samples.read_interned(interned, &mut self.survey);
         }
         if let Some(snapshot) = snapshot {
@@ -137,16 +137,16 @@ impl Ordered {
         }
         if let Some(descriptor) = descriptor {
             let seen = time.unwrap_or(self.survey.info.span.end);
-            self.track_events.read_descriptor(descriptor, seen, &mut self.survey.processes);
+            let tracks = &mut self.track_events.tracks;
+            track_events::read_descriptor(descriptor, seen, tracks, &mut self.survey.processes);
         }
         if let Some(event) = event {
             sequence.has_events = true;
+            let unreadable = &mut self.survey.info.unreadable;
             match time {
-                _ if sequence.is_broken => {
-                    self.survey.info.unreadable.bump("track_events_after_loss")
-                }
-                Some(time) => self.track_events.read_event(event, time, &sequence.state),
-                None => self.survey.info.unreadable.bump("track_events_without_time"),
+                _ if sequence.is_broken => unreadable.bump("track_events_after_loss"),
+                Some(time) => sequence.state.read_event(event, time, &mut self.track_events),
+                None => unreadable.bump("track_events_without_time"),
             }
         }
     }
@@ -162,11 +162,11 @@ impl Ordered {
     }
 
     pub fn finish(mut self, landmark: &NameFilter<'_>, is_cut_short: bool) -> io::Result<Survey> {
-        self.track_events.finish(&mut self.survey, landmark)?;
-        self.survey.info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
-        self.survey.info.closed = self.stats.closed;
-        self.survey.info.cut_short = is_cut_short;
-        self.survey.info.losses.extend(self.stats.finish(is_cut_short));
+        let Survey { landmarks, info, track_events, .. } = &mut self.survey;
+        *track_events = Some(self.track_events.finish(landmark, landmarks, info)?);
+        info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
+        info.cut_short = is_cut_short;
+        self.stats.finish(info);
         Ok(self.survey)
     }
 }

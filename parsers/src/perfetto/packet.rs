@@ -52,18 +52,16 @@ pub(super) fn inflate(number: u32, value: Value<'_>) -> Option<(Vec<u8>, bool)> 
 }
 
 /// Returns true if the field's number and type are typical of a trace packet.
-pub(super) fn is_trace_field(number: u32, value: Value<'_>) -> bool {
-    match (number, value) {
+pub(super) fn is_trace_field(field: (u32, Value<'_>)) -> bool {
+    match field {
         (SEQUENCE_ID, Value::Number(_)) => true,
-        (FTRACE_EVENTS, Value::Bytes(_)) => {
-            matches!(value.fields().next(), Some((1, Value::Number(0..256))))
-        }
+        (FTRACE_EVENTS, value) => matches!(value.fields().next(), Some((1, Value::Number(0..256)))),
         (TRACE_CONFIG | SYSTEM_INFO | ZLIB_PACKETS | ZSTD_PACKETS, Value::Bytes(_)) => true,
         _ => false,
     }
 }
 
 /// Returns true if the field cannot occur in a trace packet.
-pub(super) fn is_impossible_field(number: u32, value: Value<'_>) -> bool {
-    matches!((number, value), (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
+pub(super) fn is_impossible_field(field: (u32, Value<'_>)) -> bool {
+    matches!(field, (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
 }

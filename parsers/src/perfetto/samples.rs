@@ -4,8 +4,7 @@ use foldhash::HashMap;
 
 use super::wire::Value;
 use crate::records::stacks::StackTable;
-use crate::records::survey::Survey;
-use crate::records::{Info, NameId, StackId, StackSample};
+use crate::records::{Info, NameId, StackId, StackSample, Survey};
 use crate::{Counters, Time, limits};
 
 // The fields of `InternedData`.
@@ -120,8 +119,8 @@ impl InternedStacks {
         {
             for (id, entry) in all(field) {
                 let text = entry.fields().get(2).map_or(&[][..], Value::bytes);
-                names
-                    .insert(id, stacks.names.intern(&text[..text.len().min(limits::SYMBOL_BYTES)]));
+                let text = &text[..text.len().min(limits::SYMBOL_BYTES)];
+                names.insert(id, stacks.names.intern(text));
             }
         }
         for (id, mapping) in all(MAPPINGS) {

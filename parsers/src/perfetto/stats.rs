@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::bundle::Summary;
 use super::rounds::Rounds;
 use super::wire::Value;
-use crate::records::{Loss, LossKind};
+use crate::records::{Info, Loss, LossKind};
 use crate::{Span, Time};
 
 /// Collects the evidence of data loss, and dates each loss as precisely as the trace allows.
@@ -19,29 +20,23 @@ pub(super) struct Stats {
     overwritten: bool,
     discarded: bool,
     last_flush_failed: bool,
-    losses: Vec<Loss>,
-    /// Whether no events have followed the last trace statistics.
-    pub closed: bool,
 }
 
 impl Stats {
-    pub fn note_bundle(&mut self, cpu: u32, span: Span, lost_events: bool) {
+    pub fn note_bundle(&mut self, bundle: &Summary, info: &mut Info) {
+        let (cpu, span) = (bundle.cpu_clock.cpu, bundle.span);
         let covered = self.cpus.entry(cpu).or_default();
-        if lost_events {
+        if bundle.lost_events {
             let begin = if covered.is_empty() { Time::MIN } else { covered.end };
             let gap = Span::new(begin, span.begin);
             let is_dated = !span.is_empty() && !gap.is_empty();
-            self.losses.push(Loss { kind: LossKind::KernelBuffer, span: is_dated.then_some(gap) });
+            info.add_loss(LossKind::KernelBuffer, is_dated.then_some(gap));
         }
         *covered = covered.union(span);
         if !span.is_empty() {
-            self.closed = false;
+            info.closed = false;
             self.rounds.note_bundle(cpu, span.end);
         }
-    }
-
-    pub fn note_dropped_packets(&mut self) {
-        Loss::at_unknown_time(LossKind::PacketsDropped).add_to(&mut self.losses);
     }
 
     pub fn read_ftrace_stats(&mut self, stats: Value<'_>) {
@@ -59,48 +54,37 @@ impl Stats {
         }
     }
 
-    pub fn read_trace_stats(&mut self, stats: Value<'_>) {
+    pub fn read_trace_stats(&mut self, stats: Value<'_>, info: &mut Info) {
         const FLUSH_FAILED: u64 = 2;
-        self.closed = true;
-        let any = |table: &[Value<'_>], numbers: &[usize]| {
-            numbers.iter().any(|&number| table[number].number() != 0)
-        };
-        // The service's own counts of discarded chunks span all its sessions, so they are left out.
-        let mut dropped = false;
+        info.closed = true;
         self.last_flush_failed |= stats.fields().get(15).map(Value::number) == Some(FLUSH_FAILED);
+        // The service's own counts of discarded chunks span all its sessions, so they are left out.
         for buffer in stats.fields().all(1) {
-            let buffer = buffer.fields().table::<20>();
-            self.overwritten |= any(&buffer, &[3, 13]);
-            self.discarded |= any(&buffer, &[18]);
+            let counts = buffer.fields().table::<20>().map(Value::number);
+            let any = |fields: &[usize]| fields.iter().any(|&field| counts[field] != 0);
+            self.overwritten |= any(&[3, 13]);
+            self.discarded |= any(&[18]);
             // Patches failed, ABI violations, packets lost by a writer.
-            dropped |= any(&buffer, &[6, 9, 19]);
-        }
-        if dropped {
-            self.note_dropped_packets();
+            if any(&[6, 9, 19]) {
+                info.add_loss(LossKind::PacketsDropped, None);
+            }
         }
     }
 
-    pub fn finish(mut self, is_cut_short: bool) -> Vec<Loss> {
+    pub fn finish(self, info: &mut Info) {
         let spans = || self.cpus.values().filter(|span| !span.is_empty());
-        let all_cpus_from = spans().map(|span| span.begin).max();
+        let head = spans().map(|span| span.begin).max().map(|time| Span::new(Time::MIN, time));
         let tail = spans().map(|span| span.end).min().map(|time| Span::new(time, Time::MAX));
-        if self.overwritten {
-            let span = all_cpus_from.map(|time| Span::new(Time::MIN, time));
-            self.losses.push(Loss { kind: LossKind::BeginningOverwritten, span });
+        let incomplete = self.rounds.complete_until().map(|time| Span::new(time, Time::MAX));
+        let is_dated = info.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);
+        for (happened, kind, span) in [
+            (self.overwritten, LossKind::BeginningOverwritten, head),
+            (self.discarded, LossKind::EndDiscarded, tail),
+            (self.last_flush_failed, LossKind::LastFlushFailed, tail),
+            (info.cut_short && incomplete.is_some(), LossKind::CutShort, incomplete),
+            (self.kernel_lost_events && !is_dated, LossKind::KernelBuffer, None),
+        ] {
+            info.losses.extend(happened.then_some(Loss { kind, span }));
         }
-        if self.discarded {
-            self.losses.push(Loss { kind: LossKind::EndDiscarded, span: tail });
-        }
-        if self.last_flush_failed {
-            self.losses.push(Loss { kind: LossKind::LastFlushFailed, span: tail });
-        }
-        if is_cut_short && let Some(time) = self.rounds.complete_until() {
-            self.losses.push(Loss::during(LossKind::CutShort, Span::new(time, Time::MAX)));
-        }
-        let is_dated = self.losses.iter().any(|loss| loss.kind == LossKind::KernelBuffer);
-        if self.kernel_lost_events && !is_dated {
-            self.losses.push(Loss::at_unknown_time(LossKind::KernelBuffer));
-        }
-        self.losses
     }
 }

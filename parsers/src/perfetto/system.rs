@@ -2,8 +2,7 @@
 
 use super::wire::Value;
 use crate::Time;
-use crate::records::survey::Survey;
-use crate::records::{Cpus, Info, Package};
+use crate::records::{Cpus, Info, Package, Survey};
 use crate::text::lossy;
 
 /// The synthetic process into which redaction merges every process except the app's.

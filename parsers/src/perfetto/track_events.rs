@@ -1,18 +1,11 @@
 //! Parses track events, which newer Android releases can use for the framework's slices.
 
-use std::io;
-
 use foldhash::HashMap;
 
 use super::wire::Value;
 use crate::Time;
-use crate::records::survey::Survey;
 use crate::records::tracks::{TrackEdge, TrackEvent, TrackEventWriter, Tracks};
-use crate::records::{NameFilter, NameId, Processes};
-
-pub(super) const SLICE_BEGIN: u64 = 1;
-pub(super) const SLICE_END: u64 = 2;
-const INSTANT: u64 = 3;
+use crate::records::{NameId, Processes};
 
 /// A sequence's incremental state for track events. It is reset when the state is cleared.
 #[derive(Default)]
@@ -22,80 +15,62 @@ pub(super) struct SequenceState {
     event_names: HashMap<u64, NameId>,
 }
 
-#[derive(Default)]
-pub(super) struct TrackEvents {
-    tracks: Tracks,
-    events: TrackEventWriter,
-}
-
 impl SequenceState {
     pub fn read_defaults(&mut self, defaults: Value<'_>) {
         self.default_clock = defaults.fields().get(58).map(|id| id.number() as u32);
         let track = defaults.fields().get(11).and_then(|events| events.fields().get(11));
         self.default_track = track.map_or(0, Value::number);
     }
-}
 
-impl TrackEvents {
-    pub fn read_interned(&mut self, interned: Value<'_>, state: &mut SequenceState) {
+    pub fn read_interned(&mut self, interned: Value<'_>, tracks: &mut Tracks) {
         for entry in interned.fields().all(2) {
             let [_, id, name] = entry.fields().table();
-            state.event_names.insert(id.number(), self.tracks.names.intern(name.bytes()));
+            self.event_names.insert(id.number(), tracks.names.intern(name.bytes()));
         }
     }
 
-    pub fn read_descriptor(
-        &mut self,
-        descriptor: Value<'_>,
-        time: Time,
-        processes: &mut Processes,
-    ) {
-        let uuid = descriptor.fields().get(1).map_or(0, Value::number);
-        let track = self.tracks.by_uuid.entry(uuid).or_default();
-        for (number, value) in descriptor.fields() {
-            match number {
-                // Its name, static name or atrace name.
-                2 | 10 | 13 => track.name = self.tracks.names.intern(value.bytes()),
-                3 => {
-                    let [_, pid, _, _, _, _, name] = value.fields().table();
-                    track.pid = pid.int32();
-                    processes.add_command_line(track.pid, time, name.bytes(), None);
-                }
-                4 => {
-                    let [_, pid, tid, _, _, name] = value.fields().table();
-                    (track.pid, track.tid) = (pid.int32(), Some(tid.int32()));
-                    processes.add_thread(tid.int32(), pid.int32());
-                    processes.add_kernel_name(tid.int32(), time, name.bytes());
-                }
-                5 => track.parent = value.number(),
-                _ => {}
-            }
-        }
-    }
-
-    pub fn read_event(&mut self, event: Value<'_>, time: Time, state: &SequenceState) {
-        let (mut kind, mut track, mut name) = (0, state.default_track, NameId::default());
+    pub fn read_event(&self, event: Value<'_>, time: Time, events: &mut TrackEventWriter) {
+        let (mut kind, mut track, mut name) = (0, self.default_track, NameId::default());
         for (number, value) in event.fields() {
             match number {
                 9 => kind = value.number(),
-                10 => name = state.event_names.get(&value.number()).copied().unwrap_or_default(),
+                10 => name = self.event_names.get(&value.number()).copied().unwrap_or_default(),
                 11 => track = value.number(),
-                23 => name = self.tracks.names.intern(value.bytes()),
+                23 => name = events.tracks.names.intern(value.bytes()),
                 _ => {}
             }
         }
-        let edge = match kind {
-            SLICE_BEGIN => TrackEdge::Begin,
-            SLICE_END => TrackEdge::End,
-            INSTANT => TrackEdge::Instant,
-            _ => return,
-        };
-        self.events.push(TrackEvent { time, track, name, edge });
+        if let Some(edge) = TrackEdge::from_number(kind) {
+            events.push(TrackEvent { time, track, name, edge });
+        }
     }
+}
 
-    pub fn finish(self, survey: &mut Survey, landmark: &NameFilter<'_>) -> io::Result<()> {
-        let Survey { landmarks, info, .. } = survey;
-        survey.track_events = Some(self.events.finish(self.tracks, landmark, landmarks, info)?);
-        Ok(())
+pub(super) fn read_descriptor(
+    descriptor: Value<'_>,
+    time: Time,
+    tracks: &mut Tracks,
+    processes: &mut Processes,
+) {
+    let uuid = descriptor.fields().get(1).map_or(0, Value::number);
+    let track = tracks.by_uuid.entry(uuid).or_default();
+    for (number, value) in descriptor.fields() {
+        match number {
+            // Its name, static name or atrace name.
+            2 | 10 | 13 => track.name = tracks.names.intern(value.bytes()),
+            3 => {
+                let [_, pid, _, _, _, _, name] = value.fields().table();
+                track.pid = pid.int32();
+                processes.add_command_line(track.pid, time, name.bytes(), None);
+            }
+            4 => {
+                let [_, pid, tid, _, _, name] = value.fields().table();
+                (track.pid, track.tid) = (pid.int32(), Some(tid.int32()));
+                processes.add_thread(tid.int32(), pid.int32());
+                processes.add_kernel_name(tid.int32(), time, name.bytes());
+            }
+            5 => track.parent = value.number(),
+            _ => {}
+        }
     }
 }

@@ -127,50 +127,27 @@ impl Waker {
 
     /// Infers the waker of a `sched_wakeup` event. The waker writes that event, unless it delegates
     /// the wake-up to the target's CPU, which writes it in an interrupt or on leaving idle.
-    pub(crate) fn of_wakeup(
-        in_interrupt: Option<bool>,
-        origin: EventOrigin,
-        target_cpu: u32,
-    ) -> Self {
-        let is_by_thread = in_interrupt == Some(false) && origin.tid != Some(0);
-        if is_by_thread || origin.cpu != target_cpu {
-            Self::of(in_interrupt)
-        } else {
-            Self::Unknown
-        }
+    pub(crate) fn of_wakeup(in_interrupt: Option<bool>, at: EventOrigin, target_cpu: u32) -> Self {
+        let is_by_thread = in_interrupt == Some(false) && at.tid != Some(0);
+        if is_by_thread || at.cpu != target_cpu { Self::of(in_interrupt) } else { Self::Unknown }
     }
 }
 
 /// A decoded ftrace event, which still borrows its text from the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Decoded<'a> {
+    /// The text of an atrace marker.
     Marker(&'a [u8]),
-    Switch {
-        /// The thread switched out. It equals the event's own tid only if the kernel wrote that.
-        previous: Pid,
-        left_as: ThreadState,
-        next: Pid,
-        next_name: &'a [u8],
-    },
-    NewTask {
-        tid: Pid,
-        name: &'a [u8],
-        is_thread: bool,
-    },
-    Rename {
-        tid: Pid,
-        name: &'a [u8],
-    },
-    Blocked {
-        tid: Pid,
-        io_wait: bool,
-        /// Empty if the trace does not name the function.
-        function: &'a [u8],
-    },
-    Frequency {
-        cpu: u32,
-        khz: u32,
-    },
+    /// `sched_switch`. `previous` equals the event's own tid only if the kernel wrote that.
+    Switch { previous: Pid, left_as: ThreadState, next: Pid, next_name: &'a [u8] },
+    /// `task_newtask`
+    NewTask { tid: Pid, name: &'a [u8], is_thread: bool },
+    /// `task_rename`
+    Rename { tid: Pid, name: &'a [u8] },
+    /// `sched_blocked_reason`. `function` is empty if the trace does not name it.
+    Blocked { tid: Pid, io_wait: bool, function: &'a [u8] },
+    /// `cpu_frequency`
+    Frequency { cpu: u32, khz: u32 },
     /// An event that contains no text, and so is stored unchanged.
     Plain(KernelEventKind),
 }

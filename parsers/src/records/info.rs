@@ -51,6 +51,12 @@ impl Info {
         let known = self.wall_clock_offsets.partition_point(|&(since, _)| since <= time);
         self.wall_clock_offsets.get(known.saturating_sub(1)).map(|&(_, offset)| time + offset)
     }
+
+    /// Records a loss, unless it repeats the last one.
+    pub(crate) fn add_loss(&mut self, kind: LossKind, span: Option<Span>) {
+        let loss = Loss { kind, span };
+        self.losses.extend((self.losses.last() != Some(&loss)).then_some(loss));
+    }
 }
 
 /// An installed package.
@@ -99,19 +105,4 @@ pub enum LossKind {
     Damaged,
     /// The file is truncated, and some CPUs' events end earlier than others'.
     CutShort,
-}
-
-impl Loss {
-    pub(crate) fn during(kind: LossKind, span: Span) -> Self {
-        Self { kind, span: Some(span) }
-    }
-
-    pub(crate) fn at_unknown_time(kind: LossKind) -> Self {
-        Self { kind, span: None }
-    }
-
-    /// Appends this loss, unless it repeats the last one.
-    pub(crate) fn add_to(self, losses: &mut Vec<Self>) {
-        losses.extend((losses.last() != Some(&self)).then_some(self));
-    }
 }

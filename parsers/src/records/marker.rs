@@ -1,8 +1,8 @@
 //! Parses atrace markers, the text that processes write into the kernel's trace.
 
 use super::{NameId, Names, Pid};
+use crate::Time;
 use crate::text::{number, rsplit_once, split_once};
-use crate::{Span, Time};
 
 /// What a marker does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -142,12 +142,6 @@ impl MarkerList {
             let is_exact = a.time.0 % 1000 != 0;
             is_exact && (a.time, a.tid, a.marker) == (b.time, b.tid, b.marker)
         });
-    }
-
-    /// Returns the markers in `span`. The list must be sorted.
-    pub fn within(&self, span: Span) -> &[Timed] {
-        let from = &self.markers[self.markers.partition_point(|timed| timed.time < span.begin)..];
-        &from[..from.partition_point(|timed| timed.time <= span.end)]
     }
 }
 

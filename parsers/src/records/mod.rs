@@ -3,7 +3,7 @@
 pub(crate) mod annotation;
 mod cpus;
 pub(crate) mod event;
-pub(crate) mod index;
+mod index;
 mod info;
 pub(crate) mod marker;
 mod names;
@@ -11,7 +11,7 @@ mod processes;
 pub(crate) mod renaming;
 mod slices;
 pub(crate) mod stacks;
-pub(crate) mod survey;
+mod survey;
 pub(crate) mod symbols;
 pub(crate) mod tracks;
 mod window;
@@ -25,13 +25,15 @@ pub use slices::{Slice, SliceKind};
 pub use stacks::{StackFrame, StackId, StackSample};
 pub use window::{Detail, Window};
 
+pub(crate) use index::{Chunk, ChunkIndex, CpuClock};
+pub(crate) use survey::Survey;
 pub(crate) use window::WindowBuilder;
 
 /// A process or thread id. Ids are reused, so an id identifies a process only at a given time.
 pub type Pid = i32;
 
 /// An entry of a binary or JSON log.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct LogRecord {
     /// Unix time.
     pub time: crate::Time,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{NameId, Names, Pid};
-use crate::{Span, Time};
+use crate::Time;
 
 /// What a thread was running at one moment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,15 +56,6 @@ impl StackTable {
         self.frames.extend(frames);
         self.stacks.push(begin..self.frames.len() as u32);
         StackId(self.stacks.len() as u32 - 1)
-    }
-
-    pub fn sort(&mut self) {
-        self.samples.sort_by_key(|sample| sample.time);
-    }
-
-    pub fn during(&self, span: Span) -> &[StackSample] {
-        let from = &self.samples[self.samples.partition_point(|it| it.time < span.begin)..];
-        &from[..from.partition_point(|it| it.time <= span.end)]
     }
 
     pub fn frames(&self, stack: StackId) -> impl Iterator<Item = StackFrame<'_>> {

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::event::{Decoded, EventOrigin};
-use super::index::Chunk;
 use super::marker::{self, MarkerList};
 use super::renaming::Renaming;
 use super::stacks::StackTable;
 use super::symbols::KernelSymbols;
 use super::tracks::TrackEventStore;
-use super::{Info, LogRecord, NameFilter, Processes};
+use super::{Chunk, Info, LogRecord, NameFilter, Processes};
 use crate::Time;
 use crate::text::number;
 
@@ -21,7 +20,6 @@ pub(crate) struct Survey {
     pub chunks: Vec<Chunk>,
     pub processes: Processes,
     pub landmarks: MarkerList,
-    pub retained: MarkerList,
     pub track_events: Option<TrackEventStore>,
     pub kernel_symbols: KernelSymbols,
     pub log: Vec<LogRecord>,
@@ -95,8 +93,7 @@ impl Survey {
 
     /// Sorts and deduplicates the data that was collected in parts.
     pub fn sort(&mut self) {
-        self.retained.sort();
-        self.stacks.sort();
+        self.stacks.samples.sort_by_key(|sample| sample.time);
         self.renamings.values_mut().for_each(Renaming::finish);
         self.processes.sort();
         self.kernel_symbols.sort();

@@ -7,9 +7,8 @@ use std::io;
 
 use foldhash::{HashMap, HashSet};
 
-use super::index::{Chunk, ChunkIndex};
 use super::marker::{Action, Marker, MarkerList};
-use super::{Info, NameFilter, NameId, Names, Pid};
+use super::{Chunk, ChunkIndex, Info, NameFilter, NameId, Names, Pid};
 use crate::capture::{Bytes, Spool};
 use crate::{Span, Time};
 
@@ -24,11 +23,18 @@ pub(crate) struct Track {
     pub name: NameId,
 }
 
+/// The types of track event that make slices, numbered as in Perfetto's `TrackEvent.Type`.
 #[derive(Clone, Copy)]
 pub(crate) enum TrackEdge {
-    Begin,
-    End,
-    Instant,
+    Begin = 1,
+    End = 2,
+    Instant = 3,
+}
+
+impl TrackEdge {
+    pub fn from_number(number: u64) -> Option<Self> {
+        [Self::Begin, Self::End, Self::Instant].into_iter().find(|&edge| edge as u64 == number)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +54,7 @@ pub(crate) struct Tracks {
 
 #[derive(Debug, Default)]
 pub(crate) struct TrackEventWriter {
+    pub tracks: Tracks,
     records: Spool,
     batches: Vec<Chunk>,
     failure: Option<io::Error>,
@@ -77,8 +84,7 @@ impl TrackEvent {
             time: Time(i64::from_ne_bytes(*time)),
             track: u64::from_ne_bytes(*track),
             name: NameId(u32::from_ne_bytes(*name)),
-            edge: *[TrackEdge::Begin, TrackEdge::End, TrackEdge::Instant]
-                .get(usize::from(*edge.first()?))?,
+            edge: TrackEdge::from_number((*edge.first()?).into())?,
         })
     }
 }
@@ -119,13 +125,12 @@ impl TrackEventWriter {
     /// A track may be described after its first use, so events are resolved only now.
     pub fn finish(
         self,
-        tracks: Tracks,
         landmark: &NameFilter<'_>,
         landmarks: &mut MarkerList,
         info: &mut Info,
     ) -> io::Result<TrackEventStore> {
         self.failure.map_or(Ok(()), Err)?;
-        let records = self.records.finish()?;
+        let (tracks, records) = (self.tracks, self.records.finish()?);
         let is_landmark: Vec<_> = tracks.names.iter().map(|it| landmark(it.as_bytes())).collect();
         let all = || self.batches.iter().flat_map(|batch| events_in(&records, batch));
         // An end has no name to filter by, and its beginning may come later in the file.

@@ -7,20 +7,14 @@ pub(crate) mod wrappers;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::capture::Bytes;
 use crate::records::event::Decoded;
-use crate::records::index::Chunk;
-use crate::records::marker::{Action, Marker};
-use crate::records::survey::Survey;
-use crate::records::{Loss, LossKind, NameFilter, WindowBuilder};
+use crate::records::{Chunk, LossKind, NameFilter, Survey, WindowBuilder};
 use crate::text::{self, contains, number, split_once};
 use crate::{Span, Time, limits};
 pub(crate) use annotate::annotate;
 use line::FtraceLine;
 
-const BLOCK_BYTES: usize = 256 << 10;
 const BLOCKS_PER_BATCH: usize = 32;
 
 /// The size of the chunks that a window decodes in full.
@@ -42,30 +36,25 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
     let mut dump = process_dump::PsParser::default();
     let mut pending: Vec<(LossKind, Time)> = Vec::new();
     let mut latest = Time::MIN;
-    let blocks: Vec<_> = text::blocks(bytes, 0..bytes.len(), BLOCK_BYTES).collect();
-    for batch in blocks.chunks(BLOCKS_PER_BATCH) {
-        let surveyed: Vec<_> =
-            batch.par_iter().map(|block| survey_block(bytes, block.range(), landmark)).collect();
-        for (part, items) in surveyed {
-            survey.merge(part);
-            for item in items {
-                match item {
-                    BlockItem::Events(span) => {
-                        for (kind, since) in pending.drain(..) {
-                            note_loss(&mut survey, kind, Span::new(since, span.begin));
-                        }
-                        latest = span.end;
+    let read = |block| survey_block(bytes, block, landmark);
+    bytes.read_line_blocks(0..bytes.len(), BLOCKS_PER_BATCH, read, |(part, items)| {
+        survey.merge(part);
+        for item in items {
+            match item {
+                BlockItem::Events(span) => {
+                    for (kind, since) in pending.drain(..).filter(|loss| loss.1 <= span.begin) {
+                        survey.info.add_loss(kind, Some(Span::new(since, span.begin)));
                     }
-                    BlockItem::Other(line) => match loss_announced_by(line, latest) {
-                        Some(loss) => pending.push(loss),
-                        None if dump.read(line, &mut survey.processes) || is_framing(line) => {}
-                        None => survey.info.unreadable.bump("unknown_lines"),
-                    },
+                    latest = span.end;
                 }
+                BlockItem::Other(line) => match loss_announced_by(line, latest) {
+                    Some(loss) => pending.push(loss),
+                    None if dump.read(line, &mut survey.processes) || is_framing(line) => {}
+                    None => survey.info.unreadable.bump("unknown_lines"),
+                },
             }
         }
-        bytes.release(text::extent(batch));
-    }
+    });
     // Text has no closing record, but it is in time order, so truncation loses no earlier events.
     survey.info.closed = true;
     survey
@@ -83,7 +72,8 @@ fn survey_block<'a>(
     landmark: &NameFilter<'_>,
 ) -> (Survey, Vec<BlockItem<'a>>) {
     let (mut survey, mut items) = (Survey::default(), Vec::new());
-    for range in text::blocks(bytes, block, CHUNK_BYTES).map(|chunk| chunk.range()) {
+    for start in block.clone().step_by(CHUNK_BYTES) {
+        let range = text::block_at(bytes, &block, start, CHUNK_BYTES);
         let mut span = Span::EMPTY;
         for text in recorded_lines(&bytes[range.clone()]) {
             if text.len() > limits::LINE_BYTES {
@@ -149,17 +139,6 @@ fn loss_announced_by(line: &[u8], latest: Time) -> Option<(LossKind, Time)> {
         let written = rest.split(|&byte| byte == b' ').next()?;
         let overwritten = number::<u64>(written)? > number(kept)?;
         overwritten.then_some((LossKind::BeginningOverwritten, latest))
-    }
-}
-
-fn note_loss(survey: &mut Survey, kind: LossKind, span: Span) {
-    if span.is_empty() {
-        return;
-    }
-    survey.info.losses.push(Loss::during(kind, span));
-    if kind == LossKind::BetweenStreams {
-        let gap = Marker { action: Action::Gap, pid: 0, name: &b""[..] };
-        survey.retained.push(span.begin + Time(1), 0, gap);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Time;
 use crate::records::Processes;
-use crate::text::number;
+use crate::text::{self, number};
 
 pub(super) const TITLE: &[u8] = b"PROCESS DUMP";
 
@@ -22,8 +22,7 @@ impl PsParser {
     pub fn read(&mut self, line: &[u8], processes: &mut Processes) -> bool {
         // The dump is captured after tracing ends, so it names the last process to use each pid.
         let seen = Time::MAX;
-        let words: Vec<_> =
-            line.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).collect();
+        let words: Vec<_> = text::words(line).collect();
         match (&*self, &words[..]) {
             (_, [b"PROCESS", b"DUMP"]) => {}
             (_, [b"USER", b"PID", b"PPID", ..]) => *self = Self::Processes,

@@ -94,7 +94,7 @@ pub(crate) fn from_html(page: &Bytes) -> Result<Unwrapped, Error> {
 
 /// Reads the old layout: one JavaScript string, in which each line ends with `\n\`.
 fn from_script_string(script: &[u8]) -> Unwrapped {
-    let (mut text, mut cut_short) = (Vec::with_capacity(script.len()), true);
+    let mut text = Vec::with_capacity(script.len());
     for line in text::lines(script) {
         // Some pages close the script and not the string. A line of the trace ends in `\`.
         let trimmed = line.trim_ascii_end();
@@ -104,11 +104,10 @@ fn from_script_string(script: &[u8]) -> Unwrapped {
         text.extend(line.strip_suffix(b"\\n").unwrap_or(line));
         text.push(b'\n');
         if last.is_some() {
-            cut_short = false;
-            break;
+            return Unwrapped::whole(text);
         }
     }
-    Unwrapped { bytes: text.into(), cut_short }
+    Unwrapped { bytes: text.into(), cut_short: true }
 }
 
 pub(crate) fn from_json(document: &[u8]) -> Result<Unwrapped, Error> {
@@ -128,7 +127,7 @@ pub(crate) fn from_json(document: &[u8]) -> Result<Unwrapped, Error> {
         }
         parsed => (parsed, false),
     };
-    let JsonTrace { system_trace_events: events, android_process_dump: dump } = parsed
-        .map_err(|cause| Error::Damaged { wrapper: "JSON trace", cause: cause.to_string() })?;
+    let JsonTrace { system_trace_events: events, android_process_dump: dump } =
+        parsed.map_err(|cause| Error::damaged("JSON trace", cause))?;
     Ok(Unwrapped { bytes: (events + "\n" + &dump).into_bytes().into(), cut_short })
 }

@@ -19,7 +19,7 @@ const NUMBERS: &[&str] = &["token", "task", "pid"];
 const FREE_TEXT: char = '*';
 
 /// One format of an event. It is deserialised from an `[[event]]` row of a model file.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EventLayout {
     name: Interned,
@@ -36,10 +36,10 @@ pub struct EventLayout {
     fields: Interned,
     /// For a list of keys and values, the field name for each key.
     #[serde(default)]
-    keys: BTreeMap<String, Interned>,
+    pub(super) keys: BTreeMap<String, Interned>,
     /// Such a list is kept only if one of these fields has one of the given values.
     #[serde(default)]
-    keep: BTreeMap<String, Vec<String>>,
+    pub(super) keep: BTreeMap<String, Vec<String>>,
     api: Option<String>,
     vendor: Option<String>,
     #[serde(skip)]
@@ -48,8 +48,8 @@ pub struct EventLayout {
 
 /// A string that is stored once per process. An [`Event`] returns its names as `&'static str`, so
 /// they must outlive the layout. Loading the same layouts again takes no more memory.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-struct Interned(&'static str);
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Interned(&'static str);
 
 impl<'de> Deserialize<'de> for Interned {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -127,10 +127,8 @@ impl EventLayout {
 
     /// Returns None for a free-text field, which can span several values.
     fn position(&self, field: &str) -> Option<usize> {
-        self.fields
-            .0
-            .split_ascii_whitespace()
-            .position(|it| it.split('|').any(|name| name == field))
+        let mut listed = self.fields.0.split_ascii_whitespace();
+        listed.position(|names| names.split('|').any(|name| name == field))
     }
 
     /// Returns the values that `field` can have in kept entries, or None if it is unrestricted.
@@ -202,17 +200,9 @@ impl EventLayout {
             && self.keeps(list.message)
     }
 
-    pub(super) fn keeps_all(&self) -> bool {
-        self.keep.is_empty()
-    }
-
-    pub(super) fn has_keys(&self) -> bool {
-        !self.keys.is_empty()
-    }
-
     pub(super) fn read<'a>(&self, list: &List<'a>, has_user: bool) -> Option<Event<'a>> {
         let fields =
-            if self.has_keys() { self.by_key(list.text) } else { self.by_position(list, has_user) };
+            if self.keys.is_empty() { self.by_position(list, has_user) } else { self.by_key(list) };
         let is_misplaced = |(name, value): &(&str, &str)| {
             if value.parse::<i64>().is_ok() { NAMES } else { NUMBERS }.contains(name)
         };
@@ -245,8 +235,8 @@ impl EventLayout {
         fields
     }
 
-    fn by_key<'a>(&self, list: &'a str) -> Vec<(&'static str, &'a str)> {
-        let list = list.trim_start_matches("content=").trim_matches(['[', ']']);
+    fn by_key<'a>(&self, list: &List<'a>) -> Vec<(&'static str, &'a str)> {
+        let list = list.text.trim_start_matches("content=").trim_matches(['[', ']']);
         let values: Vec<_> = list.split(',').collect();
         let pairs = values.as_chunks::<2>().0.iter();
         pairs.filter_map(|&[key, value]| Some((self.keys.get(key)?.0, value))).collect()

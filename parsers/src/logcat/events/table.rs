@@ -9,7 +9,7 @@ use super::layout::List;
 use super::{Event, EventLayout, LayoutError};
 
 /// The layouts with which a log's events are parsed.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct EventLayouts {
     prefixes: Vec<Prefix>,
     layouts: Vec<EventLayout>,
@@ -24,7 +24,7 @@ struct Rows {
     event: Vec<EventLayout>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Prefix {
     text: String,
@@ -74,7 +74,7 @@ impl EventLayouts {
 
     /// Returns the name of the event that every entry with this tag is parsed as.
     pub fn event_of(&self, tag: &str) -> Option<&str> {
-        self.with_tag(tag).find(|layout| layout.keeps_all()).map(EventLayout::name)
+        self.with_tag(tag).find(|layout| layout.keep.is_empty()).map(EventLayout::name)
     }
 
     pub(crate) fn tag_beginnings(&self) -> impl Iterator<Item = &str> + Clone {
@@ -96,7 +96,7 @@ impl EventLayouts {
         // Before API 17 there were no users, and so one number fewer.
         let is_later = self.prefixes.iter().skip(1).any(|it| tag.starts_with(&it.text));
         let lacks_user = |it: &EventLayout| !is_later && !it.is_added && numbers + 1 == it.numbers;
-        layouts.find(|it| lacks_user(it) || it.has_keys())?.read(&list, false)
+        layouts.find(|it| lacks_user(it) || !it.keys.is_empty())?.read(&list, false)
     }
 
     /// Returns the tag for an id in a binary log. Releases reuse ids, so an added layout wins.
@@ -130,34 +130,17 @@ impl EventLayouts {
 }
 
 /// The layouts that a log is read with: the built-in ones, unless others are given.
-#[derive(Clone, Default)]
-pub(crate) enum LayoutsInUse {
-    #[default]
-    Builtin,
-    Static(&'static EventLayouts),
-    Shared(Arc<EventLayouts>),
-}
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(crate) struct LayoutsInUse(pub Option<Arc<EventLayouts>>);
 
 impl LayoutsInUse {
     pub fn get(&self) -> &EventLayouts {
-        match self {
-            Self::Builtin => EventLayouts::builtin(),
-            Self::Static(layouts) => layouts,
-            Self::Shared(layouts) => layouts,
-        }
+        self.0.as_deref().unwrap_or_else(|| EventLayouts::builtin())
     }
 }
-
-impl PartialEq for LayoutsInUse {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.get(), other.get())
-    }
-}
-
-impl Eq for LayoutsInUse {}
 
 impl fmt::Debug for LayoutsInUse {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if matches!(self, Self::Builtin) { "built-in" } else { "given" })
+        formatter.write_str(if self.0.is_none() { "built-in" } else { "given" })
     }
 }

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Detail, Window};
 use crate::capture::Kind;
 use crate::records::event::{Decoded, EventOrigin, KernelEvent, KernelEventKind};
-use crate::records::marker::{self, Marker, MarkerList, Timed};
+use crate::records::marker::{self, Marker, MarkerList};
 use crate::records::slices::{self, Nesting, SliceKind};
 use crate::records::{NameId, Pid};
 use crate::{Span, Time};
@@ -157,12 +157,6 @@ impl WindowBuilder {
         }
         self.owners.extend(later.owners);
         later.earlier_switches.into_values().for_each(|switch| self.add_earlier_switch(switch));
-    }
-
-    pub fn add_retained(&mut self, retained: &MarkerList) {
-        for &Timed { time, tid, marker } in retained.within(self.span) {
-            self.add_marker(time, tid, marker.resolve(&retained.names));
-        }
     }
 
     pub fn finish(mut self, kind: Kind) -> Window {
