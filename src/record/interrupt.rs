@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::error::{RecordError, Result};
 
-/// How often a wait checks for Ctrl-C, and for the exit of adb. A call can take under 10 ms.
-pub(super) const TICK: Duration = Duration::from_millis(1);
+/// How often a wait checks for Ctrl-C, and for the exit of adb.
+pub(super) const TICK: Duration = Duration::from_millis(4);
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 

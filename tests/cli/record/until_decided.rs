@@ -104,6 +104,8 @@ fn after_a_pulled_cable_it_resumes_with_a_new_block_and_cleans_up() {
     assert_fails(&bench.resume(), &["not connected"]);
     assert!(!bench.server.handset().leftovers().is_empty());
 
+    // Beside a running trace, amsa would sleep for two seconds before each run.
+    bench.server.handset().let_traces_expire();
     bench.plug_in();
     let decided = bench.assert_verdict(&bench.resume(), 1, "regression");
     assert_eq!(bench.manifest()["finished_blocks"], json!([1, 3, 4, 5, 6]));
