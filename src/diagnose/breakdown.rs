@@ -11,7 +11,7 @@ use amsa_reports::answer::{
 use super::section_names::{self, Holder};
 use super::tally::tally;
 use super::threads::binder::{self, BinderCall};
-use super::threads::{NamedSections, StateInterval, ThreadTimeline, Threads};
+use super::threads::{NamedSections, StateInterval, ThreadTimeline, Threads, Wake, WakeSource};
 use crate::evidence::ToNanos;
 use crate::model::Work;
 
@@ -44,16 +44,11 @@ pub(super) struct MainThread<'t, 'a> {
 
 impl<'t, 'a> MainThread<'t, 'a> {
     pub fn of(threads: &'t Threads<'a>, pid: Pid, existed: bool) -> Self {
-        let info = threads.subject.trace.info();
-        Self {
-            threads,
-            pid,
-            timeline: info.has_scheduler.then(|| threads.timeline(pid).while_alive(existed)),
-            calls: info
-                .has_binder
-                .then(|| binder::calls(threads, pid, threads.subject.anchor.span.end)),
-            sections: threads.sections(pid).by_name(|slice| threads.section_name(slice)),
-        }
+        let (info, end) = (threads.subject.trace.info(), threads.subject.anchor.span.end);
+        let timeline = info.has_scheduler.then(|| threads.timeline(pid).while_alive(existed));
+        let calls = info.has_binder.then(|| binder::calls(threads, pid, end));
+        let sections = threads.sections(pid).by_name(|slice| threads.section_name(slice));
+        Self { threads, pid, timeline, calls, sections }
     }
 
     /// Returns the app's slices of one kind of work that overlap `span`, each with the overlap.
@@ -61,72 +56,54 @@ impl<'t, 'a> MainThread<'t, 'a> {
         self.threads.work_during(kind, span).filter(|(slice, _)| slice.pid == self.pid)
     }
 
-    fn time_on_main(&self, kind: Work, span: Span) -> Time {
-        let on_main = self.work(kind, span).filter(|(slice, _)| slice.tid == self.pid);
-        on_main.map(|(_, part)| part.duration()).sum()
-    }
-
-    fn time_in_app(&self, kind: Work, span: Span) -> Time {
-        self.work(kind, span).map(|(_, part)| part.duration()).sum()
+    /// The same as [`Self::work`], but only on the main thread.
+    pub fn own_work(&self, kind: Work, span: Span) -> impl Iterator<Item = (&'a Slice, Span)> {
+        self.work(kind, span).filter(|(slice, _)| slice.tid == self.pid)
     }
 
     pub fn calls(&self, span: Span) -> impl Iterator<Item = &BinderCall<'a>> {
-        self.calls
-            .iter()
-            .flatten()
-            .filter(move |call| span.begin <= call.span.begin && call.span.begin < span.end)
-    }
-
-    fn blocked(&self, span: Span) -> Time {
-        self.timeline
-            .as_ref()
-            .map_or(Time::ZERO, |timeline| timeline.time(span, StateInterval::is_blocked))
+        let calls = self.calls.iter().flatten();
+        calls.filter(move |call| (span.begin..span.end).contains(&call.span.begin))
     }
 
     pub fn breakdown(&self, span: Span, phases: &[Phase], limits: ListLimits) -> Breakdown {
-        let binder = self.calls.as_ref().map(|_| BinderTotals {
-            calls: self.calls(span).count() as u64,
-            duration_ns: self.calls(span).map(|call| call.span.duration()).sum::<Time>().nanos(),
-        });
+        let timeline = self.timeline.as_ref();
         let (sections, floor) = self.longest_sections(span, phases, limits.sections);
-        let mut breakdown = Breakdown {
-            main_thread: self.timeline.as_ref().map(|timeline| timeline.times(span)),
-            io_wait_ns: self
-                .timeline
-                .as_ref()
-                .and_then(|timeline| timeline.io_wait(span))
-                .map(Time::nanos),
-            binder,
-            binder_targets: self.binder_targets(span, |call| call.interface),
-            binder_processes: self.binder_targets(span, |_| None),
+        Breakdown {
+            main_thread: timeline.map(|timeline| timeline.times(span)),
+            io_wait_ns: timeline.and_then(|timeline| timeline.io_wait(span)).map(Time::nanos),
+            binder: self.calls.as_ref().map(|_| BinderTotals {
+                calls: self.calls(span).count() as u64,
+                duration_ns: self.calls(span).map(|call| call.span.duration().nanos()).sum(),
+            }),
+            binder_targets: self.binder_targets(span, true, limits.others),
+            binder_processes: self.binder_targets(span, false, limits.others),
             sections,
             sections_floor_ns: floor.nanos(),
-            locks: self.locks(span),
+            locks: self.locks(span, limits.others),
             waits: self.long_waits(span, limits.others),
             work: self.runtime_work(span),
-        };
-        breakdown.binder_targets.truncate(limits.others);
-        breakdown.binder_processes.truncate(limits.others);
-        breakdown.locks.truncate(limits.others);
-        breakdown
+        }
     }
 
     fn runtime_work(&self, span: Span) -> RuntimeWork {
-        let time = |kind: Work, time: fn(&Self, Work, Span) -> Time| {
-            self.threads.is_recorded(kind).then(|| time(self, kind, span).nanos())
-        };
+        let length = |(_, part): (&Slice, Span)| part.duration().nanos();
+        let is_recorded = |kind| self.threads.is_recorded(kind);
+        let in_app = |kind| is_recorded(kind).then(|| self.work(kind, span).map(length).sum());
+        let on_main = |kind| is_recorded(kind).then(|| self.own_work(kind, span).map(length).sum());
         RuntimeWork {
-            gc_ns: time(Work::Collection, Self::time_in_app),
-            jit_ns: time(Work::Compilation, Self::time_in_app),
-            class_verification_ns: time(Work::Verification, Self::time_on_main),
-            dex_loading_ns: time(Work::DexLoading, Self::time_on_main),
-            inflation_ns: time(Work::Inflation, Self::time_on_main),
+            gc_ns: in_app(Work::Collection),
+            jit_ns: in_app(Work::Compilation),
+            class_verification_ns: on_main(Work::Verification),
+            dex_loading_ns: on_main(Work::DexLoading),
+            inflation_ns: on_main(Work::Inflation),
         }
     }
 
     /// Returns the `most` longest sections by total and self time, and the longest total omitted.
     fn longest_sections(&self, span: Span, phases: &[Phase], most: usize) -> (Vec<Section>, Time) {
-        let mut totals = self.sections.totals(span, |piece| self.blocked(piece));
+        let blocked = |piece| Some(self.timeline.as_ref()?.time(piece, StateInterval::is_blocked));
+        let mut totals = self.sections.totals(span, |piece| blocked(piece).unwrap_or_default());
         totals.retain(|it| it.total >= SHORTEST_SECTION);
         totals.sort_by_key(|it| Reverse(it.own));
         let least_own = totals.get(most).map_or(Time::ZERO, |it| it.own);
@@ -135,102 +112,82 @@ impl<'t, 'a> MainThread<'t, 'a> {
             totals.extract_if(most.min(totals.len()).., |it| it.own <= least_own).collect();
         let sections = totals.into_iter().map(|it| {
             let offset = (it.longest.begin - self.threads.subject.anchor.span.begin).nanos();
+            let phase = phases.iter().rfind(|phase| phase.offset_ns <= offset);
             Section {
                 name: it.name.to_owned(),
                 count: it.count,
                 total_ns: it.total.nanos(),
                 self_ns: it.own.nanos(),
                 blocked_ns: self.timeline.as_ref().map(|_| it.measured.nanos()),
-                phase: phases
-                    .iter()
-                    .rfind(|phase| phase.offset_ns <= offset)
-                    .map(|phase| phase.name.clone()),
+                phase: phase.map(|phase| phase.name.clone()),
             }
         });
         (sections.collect(), rest.first().map_or(SHORTEST_SECTION, |it| it.total))
     }
 
-    /// Totals the calls by process, and within a process by what `interface` returns.
-    fn binder_targets(
-        &self,
-        span: Span,
-        interface: fn(&BinderCall<'a>) -> Option<&'a str>,
-    ) -> Vec<BinderTarget> {
-        let calls = self
-            .calls(span)
-            .map(|call| ((call.request.to_pid, interface(call)), call.span.duration()));
-        let targets =
-            tally(calls).into_iter().map(|((pid, interface), calls, time)| BinderTarget {
-                process: self.threads.subject.process_name(pid).map(str::to_owned),
-                interface: interface.map(str::to_owned),
-                calls,
-                duration_ns: time.nanos(),
-            });
-        targets.collect()
+    /// Totals the calls by process, and optionally by interface within each process.
+    fn binder_targets(&self, span: Span, by_interface: bool, most: usize) -> Vec<BinderTarget> {
+        let totals = tally(self.calls(span).map(|call| {
+            ((call.request.to_pid, call.interface.filter(|_| by_interface)), call.span.duration())
+        }));
+        let target = |((pid, interface), calls, time): ((_, Option<&str>), _, Time)| BinderTarget {
+            process: self.threads.subject.process_name(pid).map(str::to_owned),
+            interface: interface.map(str::to_owned),
+            calls,
+            duration_ns: time.nanos(),
+        };
+        totals.into_iter().take(most).map(target).collect()
     }
 
-    fn locks(&self, span: Span) -> Vec<LockWait> {
-        let waits = self.work(Work::MonitorWait, span).chain(self.work(Work::LockWait, span));
-        let waits = waits.filter(|(slice, _)| slice.tid == self.pid).map(|(slice, part)| {
-            let (lock, holder) =
-                section_names::contention(self.threads.subject.window.name(slice.name));
+    fn locks(&self, span: Span, most: usize) -> Vec<LockWait> {
+        let waits =
+            self.own_work(Work::MonitorWait, span).chain(self.own_work(Work::LockWait, span));
+        let totals = tally(waits.map(|(slice, part)| {
+            let name = self.threads.subject.window.name(slice.name);
+            let (lock, holder) = section_names::contention(name);
             let holder = holder.map(|holder| match holder {
                 Holder::Named(name) => name.to_owned(),
-                Holder::Thread(tid) => self
-                    .threads
-                    .subject
-                    .thread_name(tid)
-                    .map_or(format!("thread {tid}"), str::to_owned),
+                Holder::Thread(tid) => self.thread_label(tid),
             });
             ((lock, holder), part.duration())
+        }));
+        let locks = totals.into_iter().take(most).map(|((lock, holder), count, time)| LockWait {
+            lock: lock.to_owned(),
+            holder,
+            count,
+            duration_ns: time.nanos(),
         });
-        let locks = tally(waits).into_iter();
-        locks
-            .map(|((lock, holder), count, time)| LockWait {
-                lock: lock.to_owned(),
-                holder,
-                count,
-                duration_ns: time.nanos(),
-            })
-            .collect()
+        locks.collect()
     }
 
     fn long_waits(&self, span: Span, most: usize) -> Vec<Wait> {
+        let (threads, sections) = (self.threads, self.threads.sections(self.pid));
         let intervals = self.timeline.iter().flat_map(|timeline| timeline.during(span));
         let mut waits: Vec<_> =
             intervals.filter(|it| it.is_blocked() && it.span.duration() >= LONG_WAIT).collect();
-        waits.sort_by_key(|it| Reverse(it.span.duration()));
-        let waits = waits.iter().take(most).map(|wait| Wait {
-            offset_ns: (wait.span.begin - self.threads.subject.anchor.span.begin).nanos(),
-            duration_ns: wait.span.duration().nanos(),
-            section: self
-                .threads
-                .sections(self.pid)
-                .innermost_at(wait.span.begin)
-                .map(|it| self.threads.section_name(it).to_owned()),
-            ended_by: self.waker(wait),
+        waits.sort_by_key(|wait| Reverse(wait.span.duration()));
+        let waits = waits.iter().take(most).map(|&StateInterval { span, wake, .. }| Wait {
+            offset_ns: (span.begin - threads.subject.anchor.span.begin).nanos(),
+            duration_ns: span.duration().nanos(),
+            section: sections.innermost_at(span.begin).map(|at| threads.section_name(at).into()),
+            ended_by: wake.and_then(|wake| self.waker(wake)),
         });
         waits.collect()
     }
 
-    fn waker(&self, wait: &StateInterval) -> Option<String> {
-        let (how, tid) = wait.wake.map(|wake| (wake.by, wake.tid))?;
-        // A wake-up from the idle thread always comes from an interrupt.
-        let tid = match (how, tid) {
-            (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
-                return Some("a timer or a device".to_owned());
-            }
-            (Waker::Thread | Waker::ThreadOrInterrupt, tid) => tid?,
-            _ => return None,
+    fn waker(&self, wake: Wake) -> Option<String> {
+        let tid = match wake.source()? {
+            WakeSource::Interrupt => return Some("a timer or a device".to_owned()),
+            WakeSource::Thread(tid) => tid,
         };
-        let thread =
-            self.threads.subject.thread_name(tid).map_or(format!("thread {tid}"), str::to_owned);
-        let other_process =
-            self.threads.process_of(tid).filter(|&pid| pid != self.pid && pid != tid);
-        let process = other_process
-            .and_then(|pid| self.threads.subject.process_name(pid))
-            .map(|name| format!(" of {name}"));
-        let doubt = if how == Waker::Thread { "" } else { ", or an interrupt on its CPU" };
-        Some(format!("{thread}{}{doubt}", process.unwrap_or_default()))
+        let other_pid = self.threads.process_of(tid).filter(|&pid| pid != self.pid && pid != tid);
+        let process = other_pid.and_then(|pid| self.threads.subject.process_name(pid));
+        let process = process.map(|name| format!(" of {name}")).unwrap_or_default();
+        let doubt = if wake.by == Waker::Thread { "" } else { ", or an interrupt on its CPU" };
+        Some(format!("{}{process}{doubt}", self.thread_label(tid)))
+    }
+
+    fn thread_label(&self, tid: Pid) -> String {
+        self.threads.subject.thread_name(tid).map_or(format!("thread {tid}"), str::to_owned)
     }
 }

@@ -3,7 +3,6 @@
 mod breakdown;
 mod compilation;
 mod findings;
-mod lasting_name;
 mod path;
 mod samples;
 mod section_names;
@@ -20,9 +19,8 @@ use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Tr
 
 use crate::launch::TraceAnchor;
 use breakdown::{ListLimits, MainThread};
-use findings::FindingCollector;
-pub(crate) use lasting_name::lasting_name;
 use path::Paths;
+pub(crate) use section_names::lasting_name;
 pub(crate) use subject::LaunchWindow;
 use threads::Threads;
 
@@ -34,9 +32,9 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
     let main = subject.pid().map(|pid| MainThread::of(&threads, pid, existed));
     if let Some(main) = &main {
         add_breakdowns(launch, main);
-        add_compilation(launch, main);
+        compilation::add(launch, main);
     }
-    let paths = path::find(&threads, subject.pid(), launch.compiled);
+    let paths = path::find(&threads, launch.compiled);
     let mut summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
     let samples = samples::find(launch, &threads, &paths);
@@ -44,12 +42,11 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
     if let Some(later) = &mut launch.to_fully_drawn {
         samples.to_fully_drawn.add_to(later, threads.causes);
     }
-    let collector = FindingCollector::new(launch, &threads, &paths, &summary);
-    launch.findings = findings::in_trace(collector, main.as_ref());
+    launch.findings = findings::in_trace(launch, &threads, &paths, &summary, main.as_ref());
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     if subject.builds_timeline && launch.critical_path.is_some() {
-        launch.timeline = Some(timeline::of(&threads, &paths, &samples, subject.pid()));
+        launch.timeline = Some(timeline::of(&threads, &paths, &samples));
     }
     launch.notes.extend(note_on_missing_data(subject));
     launch.notes.extend(earlier_notes);
@@ -69,20 +66,6 @@ fn add_breakdowns(launch: &mut Launch, main: &MainThread<'_, '_>) {
     }
     (launch.main_thread, launch.binder) = (whole.main_thread, whole.binder);
     launch.breakdown = Some(whole);
-}
-
-fn add_compilation(launch: &mut Launch, main: &MainThread<'_, '_>) {
-    match launch.package.as_deref().and_then(|package| compilation::of(main, package)) {
-        Some(known) => {
-            launch.compiled = Some(known.is_compiled);
-            launch.compiler_filter = known.filter.map(str::to_owned);
-            launch.explain(LaunchKey::Compiled, known.trust, known.reason);
-        }
-        None => {
-            let reason = "only some Android releases show it, and only in a cold start with the `dalvik` category";
-            launch.explain(LaunchKey::Compiled, Trust::Unknown, reason);
-        }
-    }
 }
 
 fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {

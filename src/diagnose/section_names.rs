@@ -1,5 +1,9 @@
 //! Parses the details that the runtime and the framework put in their section names.
 
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
 /// Returns a name without its frame number, token number or lock owner.
 pub(super) fn stem(name: &str) -> &str {
     let is_number = |text: &str| {
@@ -10,6 +14,16 @@ pub(super) fn stem(name: &str) -> &str {
         Some((stem, _)) => stem.strip_suffix(" (owner tid:").unwrap_or(name),
         None => name,
     }
+}
+
+/// Returns a section's name without the parts that change with each install: the app's random
+/// install folder and the sizes of its files.
+pub(crate) fn lasting_name(name: &str) -> String {
+    static VARYING: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(/data/app/)(?:~~[^/\s]+/)?[^/\s]+/|\ssize=\d+").expect("the pattern is valid")
+    });
+    let lasting = |found: &Captures<'_>| if found.get(1).is_some() { "/data/app/…/" } else { "" };
+    VARYING.replace_all(name, lasting).into_owned()
 }
 
 /// The thread that held a contended lock.
@@ -26,27 +40,18 @@ pub(super) fn contention(name: &str) -> (&str, Option<Holder<'_>>) {
     if let Some(rest) = name.strip_prefix("monitor contention with owner ") {
         let rest = rest.split(" waiters=").next().unwrap_or(rest);
         let (owner, method) = rest.split_once(") at ").unwrap_or((rest, "a monitor"));
-        return (
-            method,
-            Some(Holder::Named(owner.rsplit_once(" (").map_or(owner, |(name, _)| name))),
-        );
+        let name = owner.rsplit_once(" (").map_or(owner, |(name, _)| name);
+        return (method, Some(Holder::Named(name)));
     }
     let lock = name.strip_prefix("Lock contention on ").unwrap_or(name);
-    match lock.split_once(" (owner tid: ") {
-        Some((lock, tid)) => (
-            lock,
-            tid.trim_end_matches(')').parse().ok().filter(|&tid| tid > 0).map(Holder::Thread),
-        ),
-        None => (lock, None),
-    }
+    let Some((lock, tid)) = lock.split_once(" (owner tid: ") else { return (lock, None) };
+    (lock, tid.trim_end_matches(')').parse().ok().filter(|&tid| tid > 0).map(Holder::Thread))
 }
 
 /// Returns `IFoo::bar` for `AIDL::java::IFoo::bar::server`.
 pub(super) fn interface(name: &str) -> Option<&str> {
-    let (_language, rest) = name
-        .strip_prefix("AIDL::")
-        .and_then(|rest| rest.split_once("::"))
-        .or(name.split_once("HIDL::"))?;
+    let aidl = name.strip_prefix("AIDL::").and_then(|rest| rest.split_once("::"));
+    let (_language, rest) = aidl.or(name.split_once("HIDL::"))?;
     Some(rest.rsplit_once("::").map_or(rest, |(method, _side)| method))
 }
 
@@ -76,5 +81,13 @@ mod tests {
     #[test]
     fn frame_numbers_are_dropped_but_small_numbers_are_kept() {
         assert_eq!(["DrawFrames 82521", "Migration 2"].map(stem), ["DrawFrames", "Migration 2"]);
+    }
+
+    #[test]
+    fn reinstalling_does_not_change_section_names() {
+        for folder in ["~~Ab-1==/com.example.notes-Cd_2==", "com.example.notes-2"] {
+            let name = format!("madvising /data/app/{folder}/oat/base.odex size=4096");
+            assert_eq!(lasting_name(&name), "madvising /data/app/…/oat/base.odex");
+        }
     }
 }

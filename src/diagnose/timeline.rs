@@ -5,9 +5,9 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Segment, Site, Timeline, TimelineSection, TimelineThread};
 use foldhash::HashMap;
 
-use super::lasting_name::lasting_name;
 use super::path::{PathPart, Paths};
 use super::samples::{PathSamples, Samples};
+use super::section_names::lasting_name;
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole};
@@ -15,25 +15,15 @@ use crate::model::{State, ThreadRole};
 /// The memory limit for the frame names of one launch's stacks.
 const STACK_BYTES: usize = 64 << 20;
 
-pub(super) fn of(
-    threads: &Threads<'_>,
-    paths: &Paths,
-    samples: &Samples<'_>,
-    main: Option<Pid>,
-) -> Timeline {
+pub(super) fn of(threads: &Threads<'_>, paths: &Paths, samples: &Samples<'_>) -> Timeline {
     let (launch, times) = (threads.subject.anchor.span, threads.subject.anchor.display_times);
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let span =
         Span::new(launch.begin, later.last().map_or(launch.end, |it| it.span.end.max(launch.end)));
-    let mut builder = TimelineBuilder {
-        threads,
-        span,
-        all: Vec::new(),
-        by_tid: HashMap::default(),
-        by_slice: HashMap::default(),
-        room_for_stacks: STACK_BYTES,
-    };
-    if let Some(main) = main {
+    let (all, by_tid, by_slice) = Default::default();
+    let mut builder =
+        TimelineBuilder { threads, span, all, by_tid, by_slice, room_for_stacks: STACK_BYTES };
+    if let Some(main) = threads.subject.pid() {
         builder.site(main, None);
     }
     Timeline {

@@ -4,6 +4,7 @@ use amsa_reports::answer::{Cause, Finding, IDLE_CAUSE, Nanos, Path};
 use amsa_reports::wording::causes::places;
 
 use super::collector::{FindingCollector, ms, time_of};
+use crate::diagnose::path::PathPart;
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 
@@ -62,27 +63,22 @@ fn share(cause: &Cause, path: &Path) -> f64 {
 /// Reports binder calls that are slow because of lock contention in the server.
 fn server_contention(findings: &mut FindingCollector<'_, '_>) {
     let threads = findings.threads;
-    let in_calls: Vec<_> =
-        findings.parts.iter().filter(|part| part.chain.in_call).copied().collect();
-    let mut contended = in_calls.clone();
-    contended.retain(|part| threads.causes.cause_of(part.sign).id == SYSTEM_LOCK);
-    let (time, all) = (time_of(&contended), time_of(&in_calls));
+    let in_calls = findings.parts.iter().filter(|part| part.chain.in_call);
+    let is_contended = |part: &&PathPart| threads.causes.cause_of(part.sign).id == SYSTEM_LOCK;
+    let contended: Vec<_> = in_calls.clone().filter(is_contended).copied().collect();
+    let (time, all) = (time_of(&contended), time_of(in_calls));
     if time < SHORTEST || time.share_of(all) < 0.2 && findings.percent(time) < 5.0 {
         return;
     }
     let holders = tally(contended.iter().filter_map(|it| Some((it.tid?, it.span.duration()))));
-    let holder = holders.first().map(|&(tid, _, time)| {
-        let holder = threads.identity(tid);
-        let process = holder.process.map(|it| format!(" of {it}")).unwrap_or_default();
-        format!(
-            " The largest part, {}, is spent on {}{process}.",
-            time.nanos(),
-            holder.name.unwrap_or("a thread")
-        )
-    });
-    let message = format!(
-        "The app waited {all} for Binder transactions, and the server spent {time} of that in lock contention.{}",
-        holder.unwrap_or_default()
+    let mut message = format!(
+        "The app waited {all} for Binder transactions, and the server spent {time} of that in lock contention."
     );
+    if let Some(&(tid, _, time)) = holders.first() {
+        let (holder, time) = (threads.identity(tid), time.nanos());
+        let name = holder.name.unwrap_or("a thread");
+        let process = holder.process.map(|it| format!(" of {it}")).unwrap_or_default();
+        message += &format!(" The largest part, {time}, is spent on {name}{process}.");
+    }
     findings.add_about("binder_server_contention", &contended, message);
 }

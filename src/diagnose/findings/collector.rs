@@ -5,50 +5,37 @@ use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Finding, Launch, Nanos, Path};
 use foldhash::HashMap;
 
-use crate::diagnose::path::{self, PathPart, Paths};
+use crate::diagnose::path::{self, PathPart};
 use crate::diagnose::tally::tally;
-use crate::diagnose::threads::{Threads, cpu_times};
+use crate::diagnose::threads::Threads;
 use crate::evidence::ToNanos;
 
-pub(crate) struct FindingCollector<'i, 'a> {
-    pub(super) launch: &'i Launch,
-    pub(super) threads: &'i Threads<'a>,
-    pub(super) span: Span,
+pub(super) struct FindingCollector<'i, 'a> {
+    pub launch: &'i Launch,
+    pub threads: &'i Threads<'a>,
+    pub span: Span,
     /// The parts of the critical path. `path` is their summary.
-    pub(super) parts: &'i [PathPart],
-    pub(super) path: &'i Path,
+    pub parts: &'i [PathPart],
+    pub path: &'i Path,
     /// The path from the first frame to the fully drawn one.
-    pub(super) later_parts: &'i [PathPart],
+    pub later_parts: &'i [PathPart],
     /// How long each thread on the device ran, on or off the path.
-    pub(super) cpu_times: HashMap<Pid, Time>,
-    pub(super) all: Vec<Finding>,
+    pub cpu_times: HashMap<Pid, Time>,
+    pub all: Vec<Finding>,
 }
 
 pub(super) const fn ms(millis: i64) -> Nanos {
     Nanos::from_whole_millis(millis)
 }
 
-impl<'i, 'a> FindingCollector<'i, 'a> {
-    pub fn new(
-        launch: &'i Launch,
-        threads: &'i Threads<'a>,
-        paths: &'i Paths,
-        path: &'i Path,
-    ) -> Self {
-        let span = threads.subject.anchor.span;
-        let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
-        let (parts, later_parts) =
-            (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
-        Self { launch, threads, span, parts, path, later_parts, cpu_times, all: Vec::new() }
-    }
-
-    pub(super) fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
+impl FindingCollector<'_, '_> {
+    pub fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
         let (id, advice) = (id.to_owned(), advice.to_owned());
         self.all.push(Finding { id, message, advice, cost_ns: cost, cause: None });
     }
 
     /// Adds a finding that costs the time of `parts` and takes the advice of their largest cause.
-    pub(super) fn add_about(
+    pub fn add_about(
         &mut self,
         id: &str,
         parts: &[PathPart],
@@ -71,16 +58,12 @@ impl<'i, 'a> FindingCollector<'i, 'a> {
         self.all.last_mut()
     }
 
-    pub(super) fn has(&self, id: &str) -> bool {
+    pub fn has(&self, id: &str) -> bool {
         self.all.iter().any(|finding| finding.id == id)
     }
 
     /// Returns the parts of the path in `spans`, until the render thread takes over from `tid`.
-    pub(super) fn parts_during(
-        &self,
-        tid: Pid,
-        spans: impl Iterator<Item = Span>,
-    ) -> Vec<PathPart> {
+    pub fn parts_during(&self, tid: Pid, spans: impl Iterator<Item = Span>) -> Vec<PathPart> {
         let before_render = self.threads.subject.anchor.render.filter(|it| it.tid != tid);
         let leading = Span::new(Time::MIN, before_render.map_or(Time::MAX, |it| it.span.begin));
         let spans = spans.map(|span| span.intersection(leading)).filter(|span| !span.is_empty());
@@ -88,16 +71,11 @@ impl<'i, 'a> FindingCollector<'i, 'a> {
     }
 
     /// Returns `time` as a percentage of the launch.
-    pub(super) fn percent(&self, time: Nanos) -> f64 {
+    pub fn percent(&self, time: Nanos) -> f64 {
         100.0 * time.share_of(self.span.duration().nanos())
-    }
-
-    /// Returns the total CPU time of the threads that `counts` accepts.
-    pub(super) fn cpu_time(&self, counts: impl Fn(Pid) -> bool) -> Nanos {
-        self.cpu_times.iter().filter(|&(&tid, _)| counts(tid)).map(|(_, time)| time.nanos()).sum()
     }
 }
 
-pub(super) fn time_of(parts: &[PathPart]) -> Nanos {
-    parts.iter().map(|part| part.span.duration().nanos()).sum()
+pub(super) fn time_of<'p>(parts: impl IntoIterator<Item = &'p PathPart>) -> Nanos {
+    parts.into_iter().map(|part| part.span.duration().nanos()).sum()
 }

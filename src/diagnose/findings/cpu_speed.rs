@@ -4,7 +4,7 @@
 use amsa_parsers::trace::Cpu;
 use amsa_reports::answer::Nanos;
 
-use super::collector::FindingCollector;
+use super::collector::{FindingCollector, time_of};
 use crate::model::{State, ThreadRole};
 
 /// A CPU counts as slow below this share of its highest frequency.
@@ -13,22 +13,12 @@ const SLOW: f64 = 0.7;
 /// A cost below this percentage of the launch is not reported.
 const LEAST_PERCENT: f64 = 5.0;
 
-pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
-    low_frequency(findings);
-    small_cores(findings);
-}
-
-fn top_khz(cpu: &Cpu) -> Option<u32> {
-    cpu.top_khz.max(cpu.highest_seen_khz)
-}
-
-fn low_frequency(findings: &mut FindingCollector<'_, '_>) {
+pub(super) fn low_frequency(findings: &mut FindingCollector<'_, '_>) {
     let cpus = &findings.threads.subject.trace.info().cpus;
     let (mut millis, mut cycles, mut lost, mut is_top_stated) = (0.0, 0.0, 0.0, true);
     for part in findings.parts.iter().filter(|part| part.state == State::Running) {
-        let Some((cpu, top)) = cpus.get(part.cpu).and_then(|it| Some((it, top_khz(it)?))) else {
-            continue;
-        };
+        let Some(cpu) = cpus.get(part.cpu) else { continue };
+        let Some(top) = cpu.top_khz.max(cpu.highest_seen_khz) else { continue };
         is_top_stated &= cpu.top_khz.is_some();
         for (span, khz) in cpu.frequencies(part.span) {
             let length = Nanos(span.duration().0).millis();
@@ -53,7 +43,7 @@ fn low_frequency(findings: &mut FindingCollector<'_, '_>) {
     findings.add("low_cpu_frequency", Some(cost), message, advice);
 }
 
-fn small_cores(findings: &mut FindingCollector<'_, '_>) {
+pub(super) fn small_cores(findings: &mut FindingCollector<'_, '_>) {
     let threads = findings.threads;
     let cpus = &threads.subject.trace.info().cpus;
     // The highest frequency seen in a trace does not identify the kind of core.
@@ -64,16 +54,10 @@ fn small_cores(findings: &mut FindingCollector<'_, '_>) {
     let ratio = f64::from(least) / f64::from(most);
 
     let is_apps = |tid| threads.identity(tid).role != ThreadRole::System;
-    let running = findings
-        .parts
-        .iter()
-        .filter(|it| it.state == State::Running && it.tid.is_some_and(is_apps));
-    let (mut all, mut small) = (Nanos(0), Nanos(0));
-    for part in running {
-        let time = Nanos(part.span.duration().0);
-        all += time;
-        small += if cpus.get(part.cpu).and_then(speed) == Some(least) { time } else { Nanos(0) };
-    }
+    let running = findings.parts.iter().filter(|part| part.state == State::Running);
+    let running = running.filter(|part| part.tid.is_some_and(is_apps));
+    let all = time_of(running.clone());
+    let small = time_of(running.filter(|part| cpus.get(part.cpu).and_then(speed) == Some(least)));
     let cost = Nanos::from_millis(small.millis() * (1.0 - ratio));
     if ratio > 0.9 || small.share_of(all) < 0.5 || findings.percent(cost) < LEAST_PERCENT {
         return;

@@ -6,7 +6,7 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
 
-use super::collector::{FindingCollector, ms};
+use super::collector::{FindingCollector, ms, time_of};
 use crate::diagnose::tally::tally;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole, Work};
@@ -15,7 +15,7 @@ pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
     let (threads, subject, span) = (findings.threads, findings.threads.subject, findings.span);
     let is_known = subject.trace.info().has_scheduler && subject.pid().is_some();
     let waits = findings.parts.iter().filter(|part| part.state == State::Runnable);
-    let runnable = is_known.then(|| waits.map(|part| part.span.duration().nanos()).sum::<Nanos>());
+    let runnable = is_known.then(|| time_of(waits));
     let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
     let process_of = |tid| threads.process_of(tid).unwrap_or(tid);
 
@@ -58,10 +58,9 @@ pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
         let (count, time) =
             parts.fold((0, Time::ZERO), |(count, sum), time| (count + 1, sum + time));
         if count > most {
-            let what = if count == 1 {
-                "The screen was unlocked".to_owned()
-            } else {
-                format!("{count} {what}")
+            let what = match count {
+                1 => "The screen was unlocked".to_owned(),
+                _ => format!("{count} {what}"),
             };
             let message = format!("{what} during the launch, taking {}.", time.nanos());
             let advice = match kind {

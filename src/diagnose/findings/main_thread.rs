@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::ThreadState;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Breakdown, Nanos, Owner};
+use amsa_reports::answer::{Breakdown, LockWait, Nanos, Owner};
 use amsa_reports::text::counted;
 
 use super::collector::{FindingCollector, ms, time_of};
@@ -37,9 +37,8 @@ fn add_total(
 ) {
     let named = findings.all.iter().filter(|it| it.id == "main_thread_waits");
     let named: Vec<_> = named.filter_map(|it| it.cause.as_ref()).collect();
-    let rest =
-        parts.iter().filter(|it| !named.contains(&&findings.threads.causes.cause_of(it.sign).id));
-    let rest: Nanos = rest.map(|part| part.span.duration().nanos()).sum();
+    let causes = findings.threads.causes;
+    let rest = time_of(parts.iter().filter(|it| !named.contains(&&causes.cause_of(it.sign).id)));
     if rest < time_of(parts) {
         message += &format!(" Without the waits reported separately, it is {rest}.");
     }
@@ -49,34 +48,28 @@ fn add_total(
 }
 
 fn sleeping(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {
-    let Some(asleep) = whole.main_thread.map(|it| it.sleeping_ns).filter(|&it| it > ms(2900))
-    else {
-        return;
-    };
+    let asleep = whole.main_thread.map(|times| times.sleeping_ns);
+    let Some(asleep) = asleep.filter(|&time| time > ms(2900)) else { return };
     let intervals = main.timeline.iter().flat_map(|it| it.during(findings.span));
     let sleeps = intervals.filter(|it| it.state == ThreadState::Sleeping).map(|it| it.span);
     let parts = findings.parts_during(main.pid, sleeps);
-    let message = format!(
-        "The main thread waited for {asleep} in total, {:.0}% of the launch.",
-        findings.percent(asleep)
-    );
+    let share = findings.percent(asleep);
+    let message =
+        format!("The main thread waited for {asleep} in total, {share:.0}% of the launch.");
     add_total(findings, "main_thread_sleeping", &parts, message);
 }
 
 fn monitors(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {
-    let waits =
-        main.work(Work::MonitorWait, findings.span).filter(|(slice, _)| slice.tid == main.pid);
-    let parts = findings.parts_during(main.pid, waits.map(|(_, span)| span));
+    let waits = main.own_work(Work::MonitorWait, findings.span).map(|(_, span)| span);
+    let parts = findings.parts_during(main.pid, waits);
     let time = time_of(&parts);
     if findings.percent(time) > 15.0 {
-        let worst = whole.locks.first().map(|it| {
-            let holder = it.holder.as_deref().unwrap_or("an unknown thread");
-            format!(" The longest wait was for {}, held by {holder} ({}).", it.lock, it.duration_ns)
-        });
-        let message = format!(
-            "The main thread waited {time} to enter `synchronized` code.{}",
-            worst.unwrap_or_default()
-        );
+        let mut message = format!("The main thread waited {time} to enter `synchronized` code.");
+        if let Some(LockWait { lock, holder, duration_ns, .. }) = whole.locks.first() {
+            let holder = holder.as_deref().unwrap_or("an unknown thread");
+            message +=
+                &format!(" The longest wait was for {lock}, held by {holder} ({duration_ns}).");
+        }
         findings.add_about("monitor_contention", &parts, message);
     }
 }
@@ -85,10 +78,10 @@ fn monitors(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, 
 /// causes, but the layout is still the thing to fix.
 fn inflation(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>) {
     let causes = findings.threads.causes;
-    let slices = main.work(Work::Inflation, findings.span).filter(|(it, _)| it.tid == main.pid);
+    let slices = main.own_work(Work::Inflation, findings.span);
     let parts = findings.parts_during(main.pid, slices.map(|(_, span)| span));
     let apps = parts.iter().filter(|it| causes.cause_of(it.sign).owner == Some(Owner::App));
-    let (time, cost) = (time_of(&parts), apps.map(|it| it.span.duration().nanos()).sum());
+    let (time, cost) = (time_of(&parts), time_of(apps));
     if let Some(cause) = causes.named("inflation")
         && !findings.has("view_inflation")
         && (time > ms(450) || time >= ms(30) && findings.percent(time) >= 20.0 && cost >= ms(30))
@@ -133,10 +126,9 @@ fn busy_section(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '
     let mut long = busy.into_iter().take_while(|(.., time)| is_long(time.nanos()));
     let Some((name, _, time)) = long.find(|&(name, ..)| !is_step(name)) else { return };
     let verb = if main.timeline.is_some() { "was busy for" } else { "spent" };
-    let message = format!(
-        "The main thread {verb} {} in `{name}`, excluding its child sections.",
-        time.nanos()
-    );
+    let time = time.nanos();
+    let message =
+        format!("The main thread {verb} {time} in `{name}`, excluding its child sections.");
     let parts: Vec<_> =
         findings.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
     findings.add_about("long_section", &parts, message);

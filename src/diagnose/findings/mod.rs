@@ -7,29 +7,47 @@ mod device;
 mod main_thread;
 mod runtime;
 
-use amsa_reports::answer::{Finding, Launch, Nanos, StartType};
+use amsa_reports::answer::{Finding, Launch, Nanos, Path, StartType};
 
 use super::breakdown::MainThread;
-pub(super) use collector::FindingCollector;
-use collector::ms;
+use super::path::Paths;
+use super::threads::{Threads, cpu_times};
+use collector::{FindingCollector, ms};
 
 /// Runs every rule that requires a trace. `main` is None if the app's process is unknown.
 pub(super) fn in_trace(
-    mut findings: FindingCollector<'_, '_>,
+    launch: &Launch,
+    threads: &Threads<'_>,
+    paths: &Paths,
+    path: &Path,
     main: Option<&MainThread<'_, '_>>,
 ) -> Vec<Finding> {
-    causes::add_all(&mut findings);
-    let measured = main.zip(findings.launch.breakdown.as_ref());
+    let span = threads.subject.anchor.span;
+    let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
+    let (parts, later_parts) = (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
+    let findings = &mut FindingCollector {
+        launch,
+        threads,
+        span,
+        parts,
+        path,
+        later_parts,
+        cpu_times,
+        all: Vec::new(),
+    };
+    causes::add_all(findings);
+    let measured = main.zip(launch.breakdown.as_ref());
     if let Some((main, whole)) = measured {
-        main_thread::add_all(&mut findings, main, whole);
+        main_thread::add_all(findings, main, whole);
     }
-    runtime::build(&mut findings, main);
+    runtime::build(findings, main);
     if let Some((main, whole)) = measured {
-        runtime::background_work(&mut findings, main, whole);
+        runtime::background_work(findings, main, whole);
     }
-    device::add_all(&mut findings);
-    cpu_speed::add_all(&mut findings);
-    findings.all
+    device::add_all(findings);
+    cpu_speed::low_frequency(findings);
+    cpu_speed::small_cores(findings);
+    std::mem::take(&mut findings.all)
 }
 
 pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {

@@ -2,7 +2,7 @@
 
 use amsa_reports::answer::{Breakdown, Finding, Nanos};
 
-use super::collector::{FindingCollector, ms};
+use super::collector::{FindingCollector, ms, time_of};
 use crate::diagnose::breakdown::MainThread;
 use crate::diagnose::{compilation, section_names};
 use crate::evidence::ToNanos;
@@ -16,13 +16,9 @@ pub(super) fn build(findings: &mut FindingCollector<'_, '_>, main: Option<&MainT
     let (launch, threads) = (findings.launch, findings.threads);
     let runs_code =
         |tid| matches!(threads.identity(tid).role, ThreadRole::Main | ThreadRole::Worker);
-    let running = findings
-        .parts
-        .iter()
-        .chain(findings.later_parts)
-        .filter(|it| it.state == State::Running && it.tid.is_some_and(runs_code));
-    let running: Nanos = running.map(|part| part.span.duration().nanos()).sum();
-    let at_stake = match running {
+    let parts = findings.parts.iter().chain(findings.later_parts);
+    let running = parts.filter(|it| it.state == State::Running && it.tid.is_some_and(runs_code));
+    let at_stake = match time_of(running) {
         Nanos(0) => String::new(),
         time => format!(" App code ran for {time} on the critical path."),
     };
@@ -61,12 +57,11 @@ pub(super) fn background_work(
         threads.process_of(tid) == Some(main.pid)
             && threads.identity(tid).kind == Some(ThreadKind::Jit)
     };
-    let on_jit = findings
-        .parts
-        .iter()
-        .filter(|it| it.tid.is_some_and(is_jit) || threads.causes.cause_of(it.sign).id == "jit");
-    let held: Nanos = on_jit.map(|part| part.span.duration().nanos()).sum();
-    let running = findings.cpu_time(is_jit);
+    let held = time_of(findings.parts.iter().filter(|part| {
+        part.tid.is_some_and(is_jit) || threads.causes.cause_of(part.sign).id == "jit"
+    }));
+    let jit_times = findings.cpu_times.iter().filter(|&(&tid, _)| is_jit(tid));
+    let running: Nanos = jit_times.map(|(_, time)| time.nanos()).sum();
     if running > ms(100) {
         let message = format!(
             "The JIT compiler ran for {running}, so startup code is being interpreted. The launch waited {held} for it."

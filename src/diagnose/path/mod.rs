@@ -14,7 +14,7 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::{Pid, SliceKind};
 
 use super::threads::Threads;
-use crate::launch::{DisplayTimes, Render};
+use crate::launch::{DisplayTimes, Render, TraceAnchor};
 use crate::model::Stage;
 use attribute::Attributor;
 pub(super) use attribute::{PathPart, during};
@@ -28,13 +28,11 @@ pub(super) struct Paths {
     pub to_fully_drawn: Option<Vec<PathPart>>,
 }
 
-pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bool>) -> Paths {
-    let subject = threads.subject;
+pub(super) fn find(threads: &Threads<'_>, compiled: Option<bool>) -> Paths {
+    let &TraceAnchor { span, render, display_times, .. } = threads.subject.anchor;
     let mut attributor = Attributor::new(threads, compiled);
     let mut path = |legs: &[Leg], stage| attributor.parts(&walk::walk(threads, legs, stage));
-    let span = subject.anchor.span;
-    let closer = closing_thread(threads);
-    let Some(main) = main else {
+    let Some(main) = threads.subject.pid() else {
         let launch = path(&[Leg { tid: None, span }], Stage::Launching);
         return Paths { launch, to_first_frame: None, to_fully_drawn: None };
     };
@@ -47,22 +45,19 @@ pub(super) fn find(threads: &Threads<'_>, main: Option<Pid>, compiled: Option<bo
         [(main, span.begin, begin), (tid, begin, end), (then.unwrap_or(main), end, span.end)]
             .map(|(tid, begin, end)| Leg { tid: Some(tid), span: Span::new(begin, end) })
     };
-    let launch = path(&to_frame(span, subject.anchor.render, closer), Stage::Launching);
-    let to_first_frame =
-        subject.anchor.display_times.map(|DisplayTimes { start, first, .. }| {
-            let wanted = Span::new(start, first.span.end);
-            if subject.anchor.render == Some(first) && span.intersection(wanted) == wanted {
-                during(&launch, wanted).collect()
-            } else {
-                path(&to_frame(wanted, Some(first), None), Stage::Launching)
-            }
-        });
-    let to_fully_drawn =
-        subject.anchor.display_times.and_then(|DisplayTimes { first, full, .. }| {
-            let wanted = Span::new(first.span.end, full?.span.end);
-            (!wanted.is_empty())
-                .then(|| path(&to_frame(wanted, full, None), Stage::AfterFirstFrame))
-        });
+    let launch = path(&to_frame(span, render, closing_thread(threads)), Stage::Launching);
+    let to_first_frame = display_times.map(|DisplayTimes { start, first, .. }| {
+        let wanted = Span::new(start, first.span.end);
+        if render == Some(first) && span.intersection(wanted) == wanted {
+            during(&launch, wanted).collect()
+        } else {
+            path(&to_frame(wanted, Some(first), None), Stage::Launching)
+        }
+    });
+    let to_fully_drawn = display_times.and_then(|DisplayTimes { first, full, .. }| {
+        let wanted = Span::new(first.span.end, full?.span.end);
+        (!wanted.is_empty()).then(|| path(&to_frame(wanted, full, None), Stage::AfterFirstFrame))
+    });
     Paths { launch, to_first_frame, to_fully_drawn }
 }
 

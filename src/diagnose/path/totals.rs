@@ -66,18 +66,15 @@ fn cause(threads: &Threads<'_>, parts: &[&PathPart]) -> Cause {
     let kind = threads.causes.cause_of(sign);
     let duration_ns = timed().map(|(_, time)| time).sum::<Time>().nanos();
     let is_significant = |time: Time| time.nanos().share_of(duration_ns) >= LEAST_SHARE;
-    let sections = tally(timed().filter_map(|(part, time)| {
+    let mut sections = tally(timed().filter_map(|(part, time)| {
         Some(((threads.section_name(part.section?), threads.identity(part.tid?).name), time))
     }));
-    let sections = sections
-        .into_iter()
-        .take_while(|&(.., time)| is_significant(time))
-        .take(MOST_SECTIONS)
-        .map(|((name, thread), _, time)| PathSection {
-            name: name.to_owned(),
-            thread: thread.map(str::to_owned),
-            duration_ns: time.nanos(),
-        });
+    sections.retain(|&(.., time)| is_significant(time));
+    let sections = sections.into_iter().map(|((name, thread), _, time)| PathSection {
+        name: name.to_owned(),
+        thread: thread.map(str::to_owned),
+        duration_ns: time.nanos(),
+    });
     let places =
         tally(timed().filter_map(|(part, time)| Some((PlaceKey::of(threads, part)?, time))));
     let places =
@@ -91,7 +88,7 @@ fn cause(threads: &Threads<'_>, parts: &[&PathPart]) -> Cause {
         places: places
             .map(|(key, _, time)| CauseLocation { name: key.label(), duration_ns: time.nanos() })
             .collect(),
-        sections: sections.collect(),
+        sections: sections.take(MOST_SECTIONS).collect(),
         threads: by_thread(threads, parts, MOST_THREADS_OF_A_CAUSE),
         sampled: None,
     }
@@ -171,7 +168,10 @@ impl<'a> PlaceKey<'a> {
             (Some(section), Some(thread)) => Some(format!("{section} on {thread}")),
             (section, thread) => section.or(thread.map(str::to_owned)),
         };
-        let process = self.other_process.map(|it| it.strip_prefix('/').map_or(it, file_name));
+        let process = self.other_process.map(|name| match name.rsplit_once('/') {
+            Some((_, file)) if name.starts_with('/') => file,
+            _ => name,
+        });
         let other = match (self.other, process) {
             (Some(other), Some(process)) if other != process => {
                 Some(format!("{other} in {process}"))
@@ -181,8 +181,4 @@ impl<'a> PlaceKey<'a> {
         let links: Vec<_> = [app, self.function.map(quoted), other].into_iter().flatten().collect();
         links.join(" → ")
     }
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
 }

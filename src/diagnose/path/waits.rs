@@ -7,8 +7,9 @@ use amsa_parsers::Time;
 use amsa_parsers::trace::{Pid, ThreadState, Waker};
 
 use super::handovers::awaited_renderer;
-use crate::diagnose::threads::{StateInterval, ThreadIdentity, Threads, Wake};
+use crate::diagnose::threads::{StateInterval, ThreadIdentity, Threads, Wake, WakeSource};
 use crate::model::{Stage, State, ThreadKind, ThreadRole, Work};
+use SleepVerdict::{Follow, Stay};
 
 /// No display refreshes more slowly, so a longer sleep began before the frame was requested.
 const LONGEST_VSYNC_WAIT: Time = Time::from_millis(100);
@@ -23,13 +24,6 @@ pub(super) enum SleepVerdict {
     Follow { waker: Pid, wake: Wake, is_call: bool },
     /// The time stays with the sleeping thread.
     Stay(State),
-}
-
-#[derive(Clone, Copy)]
-enum WakeSource<'a> {
-    Thread(Pid, Wake, ThreadIdentity<'a>),
-    Interrupt,
-    Unknown,
 }
 
 pub(super) struct Sleep<'t, 'a> {
@@ -63,33 +57,25 @@ impl<'t, 'a> Sleep<'t, 'a> {
     }
 
     pub fn verdict(&self) -> SleepVerdict {
-        let source = self.source();
         let is_new_process = self.role == ThreadRole::Main && self.stage == Stage::BeforeBind;
-        match source {
-            _ if self.interval.io_wait == Some(true) => SleepVerdict::Stay(State::Io),
-            WakeSource::Thread(waker, wake, identity) => {
+        match self.source() {
+            _ if self.interval.io_wait == Some(true) => Stay(State::Io),
+            Some((wake, WakeSource::Thread(waker))) => {
+                let identity = self.threads.identity(waker);
                 let is_call = self.is_call(identity);
                 let is_needed = is_call
                     || is_new_process
                     || self.interval.state == ThreadState::Uninterruptible;
                 match self.reason_to_stay(wake, identity).filter(|_| !is_needed) {
-                    Some(state) => SleepVerdict::Stay(state),
-                    None => SleepVerdict::Follow { waker, wake, is_call },
+                    Some(state) => Stay(state),
+                    None => Follow { waker, wake, is_call },
                 }
             }
-            _ if self.interval.state == ThreadState::Uninterruptible => {
-                SleepVerdict::Stay(State::Kernel)
-            }
-            WakeSource::Interrupt if self.is_between_messages() && !is_new_process => {
-                SleepVerdict::Stay(State::Idle)
-            }
-            WakeSource::Interrupt => SleepVerdict::Stay(State::Timer),
-            WakeSource::Unknown if self.is_before_first_event() => {
-                SleepVerdict::Stay(State::NotStarted)
-            }
-            WakeSource::Unknown => {
-                self.render_wait().unwrap_or(SleepVerdict::Stay(State::NoWakeup))
-            }
+            _ if self.interval.state == ThreadState::Uninterruptible => Stay(State::Kernel),
+            Some(_) if self.is_between_messages() && !is_new_process => Stay(State::Idle),
+            Some(_) => Stay(State::Timer),
+            None if self.is_before_first_event() => Stay(State::NotStarted),
+            None => self.render_wait().unwrap_or(Stay(State::NoWakeup)),
         }
     }
 
@@ -100,7 +86,7 @@ impl<'t, 'a> Sleep<'t, 'a> {
         let (time, events) = (self.interval.span.end, self.threads.subject.window.kernel_events());
         let order = events.partition_point(|event| event.time < time);
         let wake = Wake { time, order, by: Waker::Unknown, tid: Some(waker), is_binder: false };
-        Some(SleepVerdict::Follow { waker, wake, is_call: false })
+        Some(Follow { waker, wake, is_call: false })
     }
 
     fn is_before_first_event(&self) -> bool {
@@ -109,22 +95,16 @@ impl<'t, 'a> Sleep<'t, 'a> {
             && self.stage != Stage::AfterFirstFrame
     }
 
-    fn source(&self) -> WakeSource<'a> {
-        let Some(wake) = self.interval.wake else { return WakeSource::Unknown };
-        match (wake.by, wake.tid) {
-            // A wake-up from the idle thread always comes from an interrupt.
-            (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
-                WakeSource::Interrupt
+    /// Returns the wake-up and its source. A thread that only handles interrupts counts as one.
+    fn source(&self) -> Option<(Wake, WakeSource)> {
+        let wake = self.interval.wake?;
+        let handles_interrupts =
+            |tid| self.threads.identity(tid).kind == Some(ThreadKind::Interrupt);
+        match wake.source()? {
+            WakeSource::Thread(tid) if handles_interrupts(tid) => {
+                Some((wake, WakeSource::Interrupt))
             }
-            (Waker::Thread | Waker::ThreadOrInterrupt, Some(tid)) => {
-                match self.threads.identity(tid) {
-                    ThreadIdentity { kind: Some(ThreadKind::Interrupt), .. } => {
-                        WakeSource::Interrupt
-                    }
-                    identity => WakeSource::Thread(tid, wake, identity),
-                }
-            }
-            _ => WakeSource::Unknown,
+            source => Some((wake, source)),
         }
     }
 

@@ -11,6 +11,7 @@ use amsa_parsers::trace::{LossKind, Pid, ThreadState};
 use amsa_parsers::{Span, Time};
 
 use super::handovers::{self, Handover};
+use super::waits::SleepVerdict::{Follow, Stay};
 use super::waits::{Sleep, SleepVerdict};
 use crate::diagnose::threads::{KernelFunction, StateInterval, Threads, Wake};
 use crate::model::{Stage, State, ThreadRole};
@@ -138,15 +139,9 @@ impl Walker<'_, '_> {
         for Handover { span: held, to, is_call } in handovers::of(self.threads, tid, span) {
             let held = Span::new(held.begin.max(since), held.end.max(since));
             self.add_bare(Span::new(since, held.begin), Some(tid), State::NoScheduler);
-            let (block, wait) = (
-                BlockReason { in_call: is_call, ..BlockReason::default() },
-                self.walked.waits.len(),
-            );
-            self.walked.waits.push(FollowedWait { tid, at: held.begin, block, outer: None });
-            self.add(PathSegment {
-                wait: Some(wait),
-                ..PathSegment::bare(held, Some(to), State::NoScheduler)
-            });
+            let block = BlockReason { in_call: is_call, ..BlockReason::default() };
+            let wait = self.add_wait(FollowedWait { tid, at: held.begin, block, outer: None });
+            self.add(PathSegment { wait, ..PathSegment::bare(held, Some(to), State::NoScheduler) });
             since = held.end;
         }
         self.add_bare(Span::new(since, span.end), Some(tid), State::NoScheduler);
@@ -159,13 +154,11 @@ impl Walker<'_, '_> {
         awaited: Option<&mut Option<Awaited>>,
     ) {
         let span = interval.span.intersection(task.span);
+        let WalkTask { tid, wait, .. } = task;
         let segment = |span, state| PathSegment {
-            span,
-            tid: Some(task.tid),
-            state,
             cpu: interval.cpu,
-            block: BlockReason::default(),
-            wait: task.wait,
+            wait,
+            ..PathSegment::bare(span, Some(tid), state)
         };
         match interval.state {
             ThreadState::Running => return self.add(segment(span, State::Running)),
@@ -181,7 +174,7 @@ impl Walker<'_, '_> {
         }
 
         let stage = self.walked.stage_at(self.threads, span.begin);
-        let sleep = Sleep::new(self.threads, task.tid, interval, span.begin, stage);
+        let sleep = Sleep::new(self.threads, tid, interval, span.begin, stage);
         let verdict = match awaited.filter(|_| sleep.is_between_messages()) {
             Some(awaited) => self.between_messages(task, span, sleep.verdict(), awaited),
             None => sleep.verdict(),
@@ -192,24 +185,16 @@ impl Walker<'_, '_> {
             function: interval.function,
         };
         match verdict {
-            SleepVerdict::Follow { waker, wake, is_call } if wake.order < task.until => {
+            Follow { waker, wake, is_call } if wake.order < task.until => {
                 // A call that began before the launch is the launch request itself.
-                block.in_call =
-                    is_call && interval.span.begin >= self.threads.subject.anchor.span.begin;
-                let wait = Some(self.walked.waits.len());
-                self.walked.waits.push(FollowedWait {
-                    tid: task.tid,
-                    at: span.begin,
-                    block,
-                    outer: task.wait,
-                });
+                let launch_begin = self.threads.subject.anchor.span.begin;
+                block.in_call = is_call && interval.span.begin >= launch_begin;
+                let wait = self.add_wait(FollowedWait { tid, at: span.begin, block, outer: wait });
                 self.tasks.push(WalkTask { tid: waker, span, wait, until: wake.order });
             }
-            SleepVerdict::Follow { .. } => {
-                self.add(PathSegment { block, ..segment(span, State::NoWakeup) })
-            }
-            SleepVerdict::Stay(State::NotStarted) => self.add_bare(span, None, State::NotStarted),
-            SleepVerdict::Stay(state) => self.add(PathSegment { block, ..segment(span, state) }),
+            Follow { .. } => self.add(PathSegment { block, ..segment(span, State::NoWakeup) }),
+            Stay(State::NotStarted) => self.add_bare(span, None, State::NotStarted),
+            Stay(state) => self.add(PathSegment { block, ..segment(span, state) }),
         }
     }
 
@@ -223,17 +208,17 @@ impl Walker<'_, '_> {
         awaited: &mut Option<Awaited>,
     ) -> SleepVerdict {
         let is_unrelated = match verdict {
-            SleepVerdict::Follow { is_call: true, .. } => return verdict,
-            SleepVerdict::Stay(State::Idle) => true,
+            Follow { is_call: true, .. } => return verdict,
+            Stay(State::Idle) => true,
             _ => self.walked.stage == Stage::AfterFirstFrame,
         };
         match (*awaited, verdict) {
             (Some(Awaited { tid, wake, since }), _)
                 if is_unrelated && since <= span.begin && self.spare_tasks > 0 =>
             {
-                return SleepVerdict::Follow { waker: tid, wake, is_call: false };
+                return Follow { waker: tid, wake, is_call: false };
             }
-            (_, SleepVerdict::Follow { waker, wake, .. }) => {
+            (_, Follow { waker, wake, .. }) => {
                 let since = self.work_requested_at(waker, task, wake.time);
                 *awaited = Some(Awaited { tid: waker, wake, since });
             }
@@ -252,6 +237,12 @@ impl Walker<'_, '_> {
         let before = self.threads.timeline(worker).overlapping(Span::new(task.span.begin, time));
         let mut wakes = before.iter().rev().filter_map(|interval| interval.wake);
         wakes.find(|wake| wake.tid == Some(task.tid)).map_or(Time::MIN, |wake| wake.time)
+    }
+
+    /// Returns the link to the wait for the segments that it waits for.
+    fn add_wait(&mut self, wait: FollowedWait) -> Option<usize> {
+        self.walked.waits.push(wait);
+        Some(self.walked.waits.len() - 1)
     }
 
     fn add_bare(&mut self, span: Span, tid: Option<Pid>, state: State) {
@@ -302,15 +293,9 @@ fn mark_gaps(
                 Some(gap) if gap.begin <= since => (gap.end.min(end), true),
                 next => (next.map_or(end, |gap| gap.begin.min(end)), false),
             };
-            let part = PathSegment { span: Span::new(since, until), ..segment };
-            let gap = PathSegment {
-                tid: None,
-                state: State::Gap,
-                block: BlockReason::default(),
-                wait: None,
-                ..part
-            };
-            kept.push(if is_gap { gap } else { part });
+            let span = Span::new(since, until);
+            let gap = PathSegment::bare(span, None, State::Gap);
+            kept.push(if is_gap { gap } else { PathSegment { span, ..segment } });
             since = until;
         }
     }

@@ -6,16 +6,14 @@ mod shares;
 mod stacks;
 mod symbols;
 
-use amsa_parsers::Span;
 use amsa_reports::answer::{Launch, LaunchKey, Sampling, Trust};
 
 use super::path::{PathPart, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
-use crate::model::{State, ThreadRole};
+use crate::model::ThreadRole;
 pub(super) use path_samples::PathSamples;
 use path_samples::StackShare;
-use shares::RunningPart;
 use stacks::StackResolver;
 
 #[derive(Default)]
@@ -65,20 +63,11 @@ fn on_path<'a>(
     parts: &[PathPart],
     stacks: &mut StackResolver<'a>,
 ) -> PathSamples<'a> {
-    let causes = threads.causes;
-    let cause = |part: &PathPart| causes.cause_of(part.sign).id.as_str();
-    let running = parts.iter().enumerate().filter(|(_, it)| it.state == State::Running);
-    let running = running.filter_map(|(position, part)| {
-        let kind = (cause(part), part.section.map(|it| threads.section_name(it)));
-        Some(RunningPart { part: position, span: part.span, tid: part.tid?, kind })
-    });
-    let span = parts.iter().fold(Span::EMPTY, |span, it| span.union(it.span));
-    let shares = shares::distribute(running, threads.subject.trace.samples(span));
-    let seen = shares.into_iter().filter_map(|share| {
+    let seen = shares::distribute(threads, parts).into_iter().filter_map(|share| {
         let in_app = threads.identity(share.sample.tid).role != ThreadRole::System;
         Some(StackShare {
             part: share.part,
-            cause: cause(&parts[share.part]),
+            cause: &threads.causes.cause_of(parts[share.part].sign).id,
             stack: stacks.get(share.sample.stack?, in_app),
             samples: share.is_taken_here.into(),
             time: share.time,

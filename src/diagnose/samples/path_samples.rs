@@ -116,10 +116,6 @@ fn of_cause(all: &[&StackShare<'_>]) -> CauseSamples {
         SampledLibrary { name: name.to_owned(), samples, estimated_ns }
     });
     let (samples, estimated_ns) = total(all);
-    CauseSamples {
-        samples,
-        estimated_ns,
-        methods: methods.collect(),
-        libraries: libraries.collect(),
-    }
+    let (methods, libraries) = (methods.collect(), libraries.collect());
+    CauseSamples { samples, estimated_ns, methods, libraries }
 }

@@ -7,18 +7,12 @@
 
 use std::collections::BTreeMap;
 
-use amsa_parsers::trace::{Pid, StackSample};
+use amsa_parsers::trace::StackSample;
 use amsa_parsers::{Span, Time};
 
-/// A running part of the path.
-pub(super) struct RunningPart<K> {
-    /// Its position in the path.
-    pub part: usize,
-    pub span: Span,
-    pub tid: Pid,
-    /// Parts of the same kind share their samples.
-    pub kind: K,
-}
+use crate::diagnose::path::PathPart;
+use crate::diagnose::threads::Threads;
+use crate::model::State;
 
 /// The time that one sample represents in one part.
 #[derive(Debug, Clone, Copy)]
@@ -38,14 +32,16 @@ struct JoinedParts<'a> {
     samples: Vec<(Time, Time, &'a StackSample)>,
 }
 
-/// Both arguments must be in time order. Returns the shares in the order of their parts.
-pub(super) fn distribute<'a, K: Ord>(
-    running: impl Iterator<Item = RunningPart<K>>,
-    samples: &'a [StackSample],
-) -> Vec<Share<'a>> {
+/// Returns the shares in the order of their parts.
+pub(super) fn distribute<'a>(threads: &Threads<'a>, parts: &[PathPart]) -> Vec<Share<'a>> {
+    let whole = parts.iter().fold(Span::EMPTY, |whole, part| whole.union(part.span));
+    let samples = threads.subject.trace.samples(whole);
     let mut groups = BTreeMap::<_, JoinedParts<'a>>::new();
-    for RunningPart { part, span, tid, kind } in running {
-        let group = groups.entry((tid, kind)).or_default();
+    for (part, &PathPart { span, tid, state, section, sign, .. }) in parts.iter().enumerate() {
+        let (Some(tid), State::Running) = (tid, state) else { continue };
+        let (cause, section) =
+            (&threads.causes.cause_of(sign).id, section.map(|at| threads.section_name(at)));
+        let group = groups.entry((tid, cause, section)).or_default();
         let from = &samples[samples.partition_point(|it| it.time < span.begin)..];
         let inside = from.iter().take_while(|it| it.time < span.end).filter(|it| it.tid == tid);
         let begin = group.length;

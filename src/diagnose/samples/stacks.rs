@@ -62,16 +62,9 @@ impl<'a> StackResolver<'a> {
             [launch.package.as_deref(), class.and_then(|it| Some(it.rsplit_once('.')?.0))];
         let packages = packages.into_iter().flatten().filter(|it| !it.starts_with('.'));
         let namespaces = packages.filter(|it| !it.is_empty()).map(|it| kinds.namespace(it).into());
+        let namespaces = namespaces.collect();
         let (frames, stacks, counts) = Default::default();
-        Self {
-            trace,
-            kinds,
-            namespaces: namespaces.collect(),
-            renaming: None,
-            frames,
-            stacks,
-            counts,
-        }
+        Self { trace, kinds, namespaces, renaming: None, frames, stacks, counts }
     }
 
     /// Uses the mapping only if it is this app's. Any app's mapping would match a name like `a.b`.

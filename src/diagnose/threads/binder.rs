@@ -3,7 +3,7 @@
 use amsa_parsers::trace::{KernelEventKind, Pid};
 use amsa_parsers::{Span, Time};
 
-use super::directory::Threads;
+use super::Threads;
 use crate::evidence::binder::Transaction;
 
 #[derive(Debug, Clone, Copy)]

@@ -48,6 +48,24 @@ pub(crate) struct Wake {
     pub is_binder: bool,
 }
 
+pub(crate) enum WakeSource {
+    Thread(Pid),
+    Interrupt,
+}
+
+impl Wake {
+    pub fn source(self) -> Option<WakeSource> {
+        match (self.by, self.tid) {
+            // A wake-up from the idle thread always comes from an interrupt.
+            (Waker::Interrupt, _) | (Waker::Thread | Waker::ThreadOrInterrupt, Some(0)) => {
+                Some(WakeSource::Interrupt)
+            }
+            (Waker::Thread | Waker::ThreadOrInterrupt, tid) => tid.map(WakeSource::Thread),
+            _ => None,
+        }
+    }
+}
+
 impl StateInterval {
     fn new(begin: Time, state: ThreadState, cpu: u32) -> Self {
         let span = Span::new(begin, Time::MAX);
@@ -90,7 +108,7 @@ impl Default for ThreadTimeline {
 pub(super) struct Schedule<'a> {
     events: &'a [KernelEvent],
     /// Each thread's positions in `events`. The idle thread is left out.
-    by_thread: HashMap<Pid, Vec<u32>>,
+    pub by_thread: HashMap<Pid, Vec<u32>>,
     pub transactions: Transactions,
     /// Each new thread and its creator, in order.
     pub births: Vec<(Pid, Pid)>,
@@ -122,10 +140,6 @@ impl<'a> Schedule<'a> {
             }
         }
         Self { events, by_thread, transactions, births }
-    }
-
-    pub fn tids(&self) -> impl Iterator<Item = Pid> {
-        self.by_thread.keys().copied()
     }
 
     /// Returns the events that concern a thread, each with its position.

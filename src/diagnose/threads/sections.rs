@@ -32,9 +32,8 @@ pub(crate) struct SectionTotal<'a> {
 impl Sections {
     /// Builds the tree of the slices at `positions`. An unfinished slice lasts until `horizon`.
     pub(super) fn of(slices: &[Slice], positions: &[usize], horizon: Time) -> Self {
-        let (nodes, pieces) =
-            (Vec::with_capacity(positions.len()), Vec::with_capacity(2 * positions.len()));
-        let mut this = Self { nodes, pieces };
+        let nodes = Vec::with_capacity(positions.len());
+        let mut this = Self { nodes, pieces: Vec::with_capacity(2 * positions.len()) };
         let (mut open, mut since) = (Vec::<usize>::new(), Time::MIN);
         for &position in positions {
             let slice = &slices[position];

@@ -21,7 +21,8 @@ pub(super) struct AppProcess {
     pub pid: Pid,
     /// The full name, if it is known.
     pub name: Option<String>,
-    kernel_name: Option<String>,
+    /// The end of the name, which is all that the kernel keeps.
+    pub kernel_name: Option<String>,
     package_by_uid: Option<String>,
     classes: Vec<String>,
     created: bool,
@@ -58,14 +59,12 @@ impl AppProcess {
             .map(|uid| uid % UIDS_PER_USER)
             .filter(|&id| id >= FIRST_APP_UID);
         let mut owners = trace.info().packages.iter().filter(|package| Some(package.uid) == app_id);
+        let owner = owners.next().filter(|_| owners.next().is_none());
         Self {
             pid,
             name: whole.map(str::to_owned),
             kernel_name,
-            package_by_uid: owners
-                .next()
-                .filter(|_| owners.next().is_none())
-                .map(|it| it.name.clone()),
+            package_by_uid: owner.map(|package| package.name.clone()),
             classes: own().filter_map(|it| it.get(Field::Class)).map(str::to_owned).collect(),
             created: own().any(|it| it.is(Role::Create)),
             resumed: own().any(|it| it.is(Role::Resume)),
@@ -84,11 +83,6 @@ impl AppProcess {
             let tail = self.kernel_name.as_deref().filter(|_| self.runs(package))?;
             Some(format!("{package}{}", &tail[package_of(tail).len()..]))
         })
-    }
-
-    /// Returns the end of the name, which is all that the kernel keeps.
-    pub fn kernel_name(&self) -> Option<&str> {
-        self.kernel_name.as_deref()
     }
 
     pub fn runs(&self, package: &str) -> bool {
@@ -148,19 +142,13 @@ impl AppProcesses {
 
         // An app also starts processes for its services. A process that showed no activity belongs
         // to the launch only if it died and was restarted, or if the launch got no further.
-        let first_forked = sightings
-            .iter()
-            .filter_map(|it| it.get(Field::Process))
-            .find(|it| packages.contains(&package_of(it)));
+        let mut forked = sightings.iter().filter_map(|it| it.get(Field::Process));
+        let first_forked = forked.find(|name| packages.contains(&package_of(name)));
         let shown: Vec<_> =
             own.iter().filter(|it| it.shows_activity()).map(|it| it.name.clone()).collect();
-        own.retain(|process| match &shown[..] {
-            [] => process
-                .name
-                .as_deref()
-                .zip(first_forked)
-                .is_none_or(|(name, forked)| name == forked),
-            names => names.contains(&process.name),
+        own.retain(|AppProcess { name, .. }| match &shown[..] {
+            [] => name.as_deref().zip(first_forked).is_none_or(|(name, forked)| name == forked),
+            names => names.contains(name),
         });
         own.sort_by_key(|process| (process.shows_activity(), process.last_step));
 
@@ -202,19 +190,13 @@ impl AppProcesses {
 
     /// Whether a process name in a system marker refers to one of these processes.
     pub fn is_named(&self, name: &str, packages: &[&str], sightings: &[Sighting]) -> bool {
-        let is_own = |name: &&str| packages.contains(&package_of(name));
-        let names = self
-            .processes
-            .iter()
-            .filter_map(|process| packages.iter().find_map(|package| process.name_in(package)));
-        let mut names = names.peekable();
-        if names.peek().is_some() {
-            return names.any(|own| own == name);
+        let full_name = |it: &AppProcess| packages.iter().find_map(|package| it.name_in(package));
+        let names: Vec<_> = self.processes.iter().filter_map(full_name).collect();
+        if !names.is_empty() {
+            return names.iter().any(|own| own == name);
         }
-        sightings
-            .with_role(Role::Fork)
-            .filter_map(|it| it.get(Field::Process))
-            .find(is_own)
-            .map_or(is_own(&name), |first| first == name)
+        let is_own = |name: &&str| packages.contains(&package_of(name));
+        let mut forked = sightings.with_role(Role::Fork).filter_map(|it| it.get(Field::Process));
+        forked.find(is_own).map_or(is_own(&name), |first| first == name)
     }
 }

@@ -12,6 +12,12 @@ use crate::evidence::binder::Transactions;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Role, Source};
 
+const ATTACH_RULE: &str =
+    "binder call from the app's main thread, which the system answers by binding";
+const BIND_RULE: &str = "one-way binder call to the app, made during its attach call";
+const LAUNCH_RULE: &str =
+    "one-way binder call to the app, the last from the system before the activity runs";
+
 /// A call whose send and receive are both in the trace.
 #[derive(Clone, Copy)]
 struct DeliveredCall {
@@ -40,35 +46,25 @@ pub(super) fn steps(
     let first =
         |role| own.iter().filter(|it| it.is(role) && it.pid == app).map(Sighting::time).min();
     let to_app = |span: Span| {
-        calls
-            .iter()
-            .filter(move |it| it.one_way && Some(it.to_pid) == app && span.contains(it.arrived))
+        let one_way = calls.iter().filter(move |call| call.one_way && Some(call.to_pid) == app);
+        one_way.filter(move |call| span.contains(call.arrived))
     };
 
     let request = own.with_role(Role::Request).next().and_then(|request| {
-        let taken = calls
-            .iter()
-            .filter(|it| Some(it.receiver) == request.tid && it.arrived <= request.time());
-        taken.max_by_key(|it| it.arrived).filter(|it| !it.one_way)
+        let mut taken = calls.iter().filter(|call| Some(call.receiver) == request.tid);
+        taken.rfind(|call| call.arrived <= request.time()).filter(|call| !call.one_way)
     });
-    let bound = first(Role::Bind);
-    let bind = bound.and_then(|bound| {
-        // The system answers attachApplication with bindApplication, from the same thread.
-        to_app(Span::new(Time::MIN, bound)).find_map(|bind| {
-            let from_app = calls
-                .iter()
-                .filter(|it| Some(it.sender) == app && !it.one_way && it.arrived <= bind.sent);
-            Some((
-                from_app
-                    .max_by_key(|it| it.arrived)
-                    .filter(|attach| attach.receiver == bind.sender)?,
-                bind,
-            ))
-        })
-    });
+    // The system answers attachApplication with bindApplication, from the same thread.
+    let with_attach = |bind: &DeliveredCall| {
+        let mut from_app = calls.iter().filter(|call| Some(call.sender) == app && !call.one_way);
+        let attach = from_app.rfind(|call| call.arrived <= bind.sent)?;
+        (attach.receiver == bind.sender).then_some((*attach, *bind))
+    };
+    let before_bind = first(Role::Bind).map(|bound| Span::new(Time::MIN, bound));
+    let (attach, bind) = before_bind.and_then(|span| to_app(span).find_map(with_attach)).unzip();
     let activity = first(Role::Create).or(first(Role::Resume));
-    let since = bind
-        .map_or(own.first().map_or(Time::MIN, Sighting::time), |(_, bind)| bind.arrived + Time(1));
+    let begin = own.first().map_or(Time::MIN, Sighting::time);
+    let since = bind.map_or(begin, |bind| bind.arrived + Time(1));
     let launch = activity.and_then(|activity| {
         to_app(Span::new(since, activity))
             .rfind(|it| owner(it.sender).is_none_or(|pid| pid == system))
@@ -77,37 +73,20 @@ pub(super) fn steps(
     let caller =
         request.and_then(|call| surveyed.trace.processes().name(owner(call.sender)?, call.sent));
     let caller = caller.map_or("an unknown process", |it| &it.name);
+    let request_rule = format!("binder call from {caller}, on the thread that takes the request");
     let matched = [
-        (
-            "request",
-            request,
-            format!("binder call from {caller}, on the thread that handles the request"),
-        ),
-        (
-            "attach",
-            bind.map(|it| it.0),
-            "binder call from the app's main thread, which the system answers by binding"
-                .to_owned(),
-        ),
-        (
-            "bind",
-            bind.map(|it| it.1),
-            "one-way binder call to the app, made during its attach call".to_owned(),
-        ),
-        (
-            "launch",
-            launch,
-            "one-way binder call to the app, the last from the system before the activity runs"
-                .to_owned(),
-        ),
+        ("request", request, request_rule.as_str()),
+        ("attach", attach.as_ref(), ATTACH_RULE),
+        ("bind", bind.as_ref(), BIND_RULE),
+        ("launch", launch, LAUNCH_RULE),
     ];
-    let sightings = matched.into_iter().filter_map(|(name, call, text)| {
+    let sightings = matched.into_iter().filter_map(|(name, call, rule)| {
         let (call, (row, facts)) = (call?, surveyed.model.recognise(Source::Binder, name)?);
         let pid = Some(if row.step.actor == Actor::App { call.to_pid } else { system });
         Some(Sighting {
             row,
             facts,
-            text,
+            text: rule.to_owned(),
             begin: Some(call.arrived),
             end: None,
             pid,

@@ -8,8 +8,7 @@ use super::brackets::Bracket;
 use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings, ToNanos};
-use crate::launch::DisplayTimes;
-use crate::launch::LaunchRecord;
+use crate::launch::{DisplayTimes, LaunchRecord};
 use crate::model::{Field, Role};
 
 /// No app takes longer than this to load its first screen.
@@ -40,11 +39,8 @@ pub(super) fn fully_drawn_report<'a>(
         is_same_app && (is_startup(it) || !is_startup(bracket))
     });
     span.end = next.map_or(span.end, |next| next.start);
-    surveyed
-        .landmarks
-        .during(span)
-        .with_role(Role::FullyDrawn)
-        .find(|it| it.pid == Some(pid) && it.tid == it.pid)
+    let mut reports = surveyed.landmarks.during(span).with_role(Role::FullyDrawn);
+    reports.find(|report| report.pid == Some(pid) && report.tid == report.pid)
 }
 
 /// Sets the launch's TTID and TTFD, and returns where they begin and end.
@@ -72,38 +68,31 @@ pub(super) fn measure(
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
     let cut = frames.surveyed.cut();
     let ends_in_time = |frame: &AppFrame| frame.rendered().is_none_or(|end| end <= cut);
-    let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame| {
+    let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame: &'static str| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
             None => format!("{until}, as in Macrobenchmark"),
         };
         let time = frame.as_ref().and_then(AppFrame::rendered).map(|end| (end - start).nanos());
-        match (time, frame) {
-            (Some(_), _) => answer.explain(key, Trust::Derived, definition),
+        let (trust, reason) = match (time, frame) {
+            (Some(_), _) => (Trust::Derived, definition.as_str()),
             (None, Some(frame)) if frame.predates_render_thread(frames.surveyed.model) => {
-                answer.explain(key, Trust::Unknown, "this Android release has no render thread")
+                (Trust::Unknown, "this Android release has no render thread")
             }
-            (None, _) if cut < Time::MAX => {
-                answer.explain(key, Trust::Unknown, "the file is cut short before that frame")
+            _ if cut < Time::MAX => (Trust::Unknown, "the file is cut short before that frame"),
+            (_, Some(_)) => {
+                (Trust::Unknown, "the trace has no finished render of that frame (category `gfx`)")
             }
-            (None, Some(_)) => answer.explain(
-                key,
-                Trust::Unknown,
-                "the trace has no finished render of that frame (category `gfx`)",
-            ),
-            (None, None) => answer.explain(key, Trust::Unknown, no_frame),
-        }
+            (_, None) => (Trust::Unknown, no_frame),
+        };
+        answer.explain(key, trust, reason);
         time
     };
 
     let first = frames.first(FrameQuery::BeginningAfter(opened)).filter(ends_in_time);
-    let definition = "to the end of the app's first frame";
-    let ttid = time_until(
-        LaunchKey::TtidNs,
-        &first,
-        definition,
-        "the trace has no frame of the app (category `view`)",
-    );
+    let no_frame = "the trace has no frame of the app (category `view`)";
+    let ttid =
+        time_until(LaunchKey::TtidNs, &first, "to the end of the app's first frame", no_frame);
 
     let full = report.and_then(|report| frames.first(FrameQuery::EndingAfter(report.time())));
     let full = full.filter(ends_in_time);
@@ -111,12 +100,8 @@ pub(super) fn measure(
         Some(_) => "no frame follows reportFullyDrawn()",
         None => "the trace has no reportFullyDrawn() call",
     };
-    let ttfd = time_until(
-        LaunchKey::TtfdNs,
-        &full,
-        "to the end of the frame of reportFullyDrawn()",
-        no_frame,
-    );
+    let until = "to the end of the frame of reportFullyDrawn()";
+    let ttfd = time_until(LaunchKey::TtfdNs, &full, until, no_frame);
     (answer.ttid_ns, answer.ttfd_ns) = (ttid, ttfd);
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();
@@ -127,9 +112,6 @@ pub(super) fn measure(
             so the duration is the better measure here.";
         answer.notes.push(Note::new(NoteId::TtidOfEarlierFrame, message));
     }
-    Some(DisplayTimes {
-        start,
-        first: first?.render_part()?,
-        full: full.and_then(|it| it.render_part()),
-    })
+    let full = full.and_then(|frame| frame.render_part());
+    Some(DisplayTimes { start, first: first?.render_part()?, full })
 }

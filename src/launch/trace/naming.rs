@@ -4,7 +4,7 @@ use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{LaunchKey, StartType, Trust};
 
-use super::app::{AppProcess, AppProcesses};
+use super::app::AppProcesses;
 use crate::evidence::{Sighting, Sightings};
 use crate::launch::LaunchRecord;
 use crate::model::{Field, Role};
@@ -13,13 +13,11 @@ pub(super) fn set_names(launch: &mut LaunchRecord, app: &AppProcesses, packages:
     let LaunchRecord { answer, sightings, .. } = launch;
     let package = match app.taken_over_by(packages).or(app.main().filter(|_| packages.is_empty())) {
         Some(process) => {
-            let (trust, reason) = match process.package() {
-                Some(_) => (Trust::Derived, "the name of the process that showed the activity"),
-                None => (
-                    Trust::Unknown,
-                    "the trace has no full name for the process that showed the activity",
-                ),
+            let (trust, what) = match process.package() {
+                Some(_) => (Trust::Derived, "the name of"),
+                None => (Trust::Unknown, "the trace has no full name for"),
             };
+            let reason = format!("{what} the process that showed the activity");
             answer.explain(LaunchKey::Package, trust, reason);
             process.package()
         }
@@ -29,9 +27,9 @@ pub(super) fn set_names(launch: &mut LaunchRecord, app: &AppProcesses, packages:
     answer.pid = app.main().map(|process| process.pid);
     answer.process = app.main().and_then(|it| it.name_in(package.unwrap_or_default()));
     if package.is_none()
-        && let Some(tail) = app.main().and_then(AppProcess::kernel_name)
+        && let Some(tail) = app.main().and_then(|process| process.kernel_name.clone())
     {
-        answer.process = Some(tail.to_owned());
+        answer.process = Some(tail);
         let reason = "the kernel keeps only the last 15 characters of a process name";
         answer.explain(LaunchKey::Process, Trust::Stated, reason);
     }

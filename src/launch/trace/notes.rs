@@ -39,15 +39,13 @@ pub(super) fn about(
         );
         notes.push(Note::new(NoteId::BeganTooLate, message));
     }
-    if found.brackets.is_empty() && notes.is_empty() {
-        notes.push(no_launch(surveyed, found, has_logged_launches));
-    }
-    if found.brackets.is_empty()
-        && let Some(why) = notes.last_mut()
-    {
+    if found.brackets.is_empty() {
+        let mut why =
+            notes.pop().unwrap_or_else(|| no_launch(surveyed, found, has_logged_launches));
         why.message += " To record a launch, use `amsa record PACKAGE`, or run this and start the app within 10 seconds:";
-        let is_old = surveyed.api.max < 29;
-        why.command = Some(if is_old { RECORD_OLD } else { RECORD }.to_owned());
+        notes.push(
+            why.with_command(if surveyed.api.max < 29 { RECORD_OLD } else { RECORD }.to_owned()),
+        );
     }
     let repeats = |pair: &[Bracket<'_>]| {
         pair[0].start == pair[1].start && pair[0].package() == pair[1].package()
@@ -80,14 +78,9 @@ fn no_launch(
     let length = format!("{:.1} s", info.span.duration().nanos().millis() / 1e3);
     let asked = info.atrace_categories.as_deref().filter(|categories| !categories.is_empty());
     let has_category = asked.map(|asked| asked.iter().any(|it| it == LAUNCH_CATEGORY || it == "*"));
-    let seen = surveyed
-        .landmarks
-        .iter()
-        .find(|it| it.row.evidence.category.as_deref() == Some(LAUNCH_CATEGORY));
-    let late_step = surveyed
-        .landmarks
-        .iter()
-        .find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
+    let steps = || surveyed.landmarks.iter();
+    let seen = steps().find(|it| it.row.evidence.category.as_deref() == Some(LAUNCH_CATEGORY));
+    let late_step = steps().find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
     let (id, message) = match (has_category, seen, late_step) {
         _ if info.markers == 0 => {
             let other = info.has_scheduler.then(|| format!("{length} of scheduler data but "));

@@ -255,16 +255,12 @@ fn own_sightings(
 }
 
 fn previous_pause<'a>(surveyed: &SurveyedTrace<'a>, span: Span) -> Option<&'a Sighting> {
-    if brackets::writes(surveyed.model, Role::Request, surveyed.api)
-        && !surveyed.trace.info().is_redacted
-    {
-        surveyed.landmarks.during(span).with_role(Role::Pause).next()
+    let pauses = |span| surveyed.landmarks.during(span).with_role(Role::Pause);
+    let begins_at_request = brackets::writes(surveyed.model, Role::Request, surveyed.api);
+    if begins_at_request && !surveyed.trace.info().is_redacted {
+        pauses(span).next()
     } else {
-        surveyed
-            .landmarks
-            .during(Span::new(span.begin - PAUSE_LEAD, span.begin))
-            .with_role(Role::Pause)
-            .next_back()
+        pauses(Span::new(span.begin - PAUSE_LEAD, span.begin)).next_back()
     }
 }
 

@@ -46,11 +46,8 @@ fn add_hot_starts<'a>(
         let is_new =
             before.is_some_and(|(role, time)| role == Role::Create && now - time < REACTION);
         if role == Role::Resume && !is_new && !timed.contains(now) {
-            found.brackets.push(Bracket {
-                start: now,
-                untimed: Some(sighting),
-                ..Bracket::default()
-            });
+            let untimed = Some(sighting);
+            found.brackets.push(Bracket { start: now, untimed, ..Bracket::default() });
         }
     }
 }
