@@ -4,11 +4,13 @@ pub(crate) mod check;
 mod diff;
 mod identity;
 mod machine;
+mod outline;
 mod replay;
 mod source;
 mod tasks;
 mod tree;
 
+pub(crate) use outline::Outline;
 pub(crate) use replay::{HierarchyError, LogPoint, Overrides, replay};
-pub(crate) use source::{LogAndDumps, Outline, read_dumps, read_log_and_dumps};
+pub(crate) use source::{LogAndDumps, read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;

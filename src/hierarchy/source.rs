@@ -1,17 +1,16 @@
 //! This module reads the dumps and the event log of a capture.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::{Log, Selection};
 use amsa_parsers::trace::Trace;
 use amsa_parsers::{Counters, Error};
-use amsa_reports::answer::{DumpPosition, Input, Note, NoteId, Replay, Tasks};
+use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
-use super::{Overrides, machine, replay, tasks};
+use super::machine;
 use crate::evidence::{self, unread};
-use crate::input::Reading;
 use crate::model::Model;
 
 pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
@@ -68,34 +67,6 @@ pub(crate) fn read_log_and_dumps(
         }
     }
     Ok(LogAndDumps { log, dumps })
-}
-
-/// The log and dumps of one capture, if any, for the tree and the replay in the HTML report.
-#[derive(Default)]
-pub(crate) struct Outline(Option<Reading<LogAndDumps>>);
-
-impl Outline {
-    /// Ignores errors, because the launch finder reports them.
-    pub fn read(model: &Model, capture: &Capture, trace: Option<&Trace>, input: &Input) -> Self {
-        let mut input = input.clone();
-        let source = read_log_and_dumps(model, capture, trace, &mut input).ok();
-        let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
-        Self(source.map(|content| Reading { input, content, file: None }))
-    }
-
-    pub fn answers(outlines: Vec<Self>, paths: &[PathBuf]) -> (Option<Tasks>, Option<Replay>) {
-        let sources: Vec<_> = outlines.into_iter().filter_map(|outline| outline.0).collect();
-        if sources.is_empty() {
-            return (None, None);
-        }
-        let dumps = sources.iter().map(|it| Reading {
-            input: it.input.clone(),
-            content: it.content.dumps.clone(),
-            file: None,
-        });
-        let tasks = tasks(dumps.collect(), paths);
-        (Some(tasks), replay(sources.into_iter().collect(), None, &Overrides::default()).ok())
-    }
 }
 
 pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {

@@ -4,8 +4,8 @@ use amsa_parsers::dumpsys::{Activity, Container, ContainerKind, Dump, Node};
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
+use super::findings::{Listing, TreeFault, TreeFindings};
 use super::request::{FORWARD_RESULT, PlacementRule};
-use super::{Listing, TreeFault, TreeFindings};
 
 const CAUSES_OF_DISORDER: &str = "an edited dump, or a bug in a modified framework";
 const CAUSES_OF_MISPLACEMENT: &str = "a vendor's multi-window or app-cloning feature, or a start \

@@ -9,8 +9,8 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::Violation;
 use foldhash::{HashMap, HashSet};
 
+use super::findings::{Listing, TreeFault};
 use super::life_rules::{self, Life};
-use super::{Listing, TreeFault};
 use crate::evidence::Sightings;
 use crate::evidence::processes::{EntryAt, SightedLog};
 use crate::hierarchy::identity::{Token, full_component, token_in};

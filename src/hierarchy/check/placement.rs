@@ -8,8 +8,8 @@ use amsa_parsers::logcat::Entry;
 use amsa_reports::answer::{ActivityNode, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
+use super::findings::{Listing, TreeFault, TreeFindings};
 use super::request::{self, PlacementRequest, PlacementRule};
-use super::{Listing, TreeFault, TreeFindings};
 use crate::evidence::processes::{EntryAt, SightedLog};
 use crate::hierarchy::identity::{TaskId, Token};
 use crate::hierarchy::machine::{FINISH, Machine, MachineStep, Record, RecordOrigin};

@@ -7,8 +7,8 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::ReplayAction;
 use foldhash::HashMap;
 
-use super::Machine;
 use super::records::{DESTROYED, INITIALIZING};
+use super::state::Machine;
 use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::identity::{Token, full_component, token_in};
 

@@ -4,7 +4,7 @@
 use amsa_parsers::logcat::{Entry, Event};
 use amsa_parsers::trace::Pid;
 
-use super::{Machine, MachineStep};
+use super::state::{Machine, MachineStep};
 use crate::evidence::processes::{EntryAt, ProcessTable};
 use EventHandler::{Callback, Hierarchy, Process};
 

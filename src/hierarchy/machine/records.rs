@@ -3,7 +3,7 @@
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::{ActivityNode, ReplayAction};
 
-use super::{Machine, Rank, Record, RecordOrigin, task_in};
+use super::state::{Machine, Rank, Record, RecordOrigin, task_in};
 use crate::hierarchy::identity::{TaskId, Token, full_component, token_in};
 
 /// The states that have no `ReplayAction` of the same name.

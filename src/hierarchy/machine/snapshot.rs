@@ -7,7 +7,7 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};
 use foldhash::HashMap;
 
-use super::{Machine, Rank, Record, TaskState};
+use super::state::{Machine, Rank, Record, TaskState};
 use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::tree::DEFAULT_DISPLAY;
 

@@ -4,7 +4,7 @@ use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::ReplayAction;
 
-use super::{Machine, TaskState, task_in};
+use super::state::{Machine, TaskState, task_in};
 use crate::hierarchy::identity::TaskId;
 
 /// Each user's task ids have a range of this size.

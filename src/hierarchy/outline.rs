@@ -1,0 +1,40 @@
+//! This module gathers the task tree and the replay that the HTML report shows beside launches.
+
+use std::path::PathBuf;
+
+use amsa_parsers::input::Capture;
+use amsa_parsers::trace::Trace;
+use amsa_reports::answer::{Input, Replay, Tasks};
+
+use super::source::{LogAndDumps, read_log_and_dumps};
+use super::{Overrides, replay, tasks};
+use crate::input::Reading;
+use crate::model::Model;
+
+/// The log and dumps of one capture, if it has any.
+#[derive(Default)]
+pub(crate) struct Outline(Option<Reading<LogAndDumps>>);
+
+impl Outline {
+    /// Ignores errors, because the launch finder reports them.
+    pub fn read(model: &Model, capture: &Capture, trace: Option<&Trace>, input: &Input) -> Self {
+        let mut input = input.clone();
+        let source = read_log_and_dumps(model, capture, trace, &mut input).ok();
+        let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
+        Self(source.map(|content| Reading { input, content, file: None }))
+    }
+
+    pub fn answers(outlines: Vec<Self>, paths: &[PathBuf]) -> (Option<Tasks>, Option<Replay>) {
+        let sources: Vec<_> = outlines.into_iter().filter_map(|outline| outline.0).collect();
+        if sources.is_empty() {
+            return (None, None);
+        }
+        let dumps = sources.iter().map(|it| Reading {
+            input: it.input.clone(),
+            content: it.content.dumps.clone(),
+            file: None,
+        });
+        let tasks = tasks(dumps.collect(), paths);
+        (Some(tasks), replay(sources.into_iter().collect(), None, &Overrides::default()).ok())
+    }
+}
