@@ -6,7 +6,7 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::answer::{Check, Gate, Input, Judgement, Note, Verdict, Violation};
+use crate::answer::{Check, Conformance, Gate, Input, Judgement, Note, Verdict, Violation};
 use crate::text::hierarchy_summary;
 use crate::wording::{self, xml_safe};
 
@@ -19,6 +19,16 @@ struct TestCase {
     details: Vec<String>,
 }
 
+impl TestCase {
+    fn new(class: &str, name: &str, status: CaseStatus, message: String) -> Self {
+        Self { class: class.into(), name: name.into(), status, message, details: Vec::new() }
+    }
+
+    fn with_violations(self, violations: &[Violation]) -> Self {
+        Self { details: violations.iter().map(|broken| broken.message.clone()).collect(), ..self }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum CaseStatus {
     Passed,
@@ -28,37 +38,22 @@ enum CaseStatus {
 }
 
 pub fn check(check: &Check) -> io::Result<Vec<u8>> {
-    let messages =
-        |violations: &[Violation]| violations.iter().map(|it| it.message.clone()).collect();
     let launches = check.launches.iter().map(|checked| {
-        let (launch, conformance) = checked.load()?;
-        Ok(TestCase {
-            class: launch.cohort().app().to_owned(),
-            name: format!(
-                "{} in {} at {}",
-                launch.cohort().kind(),
-                launch.input,
-                launch.when.as_deref().unwrap_or("an unknown time")
-            ),
-            status: match conformance.verdict {
-                Verdict::Conforms => CaseStatus::Passed,
-                Verdict::Violates => CaseStatus::Failed,
-                Verdict::Unverifiable => CaseStatus::Skipped,
-            },
-            details: messages(&conformance.violations),
-            message: conformance.summary,
-        })
+        let (launch, Conformance { verdict, summary, violations, .. }) = checked.load()?;
+        let (cohort, when) = (launch.cohort(), launch.when.as_deref().unwrap_or("an unknown time"));
+        let name = format!("{} in {} at {when}", cohort.kind(), launch.input);
+        let status = match verdict {
+            Verdict::Conforms => CaseStatus::Passed,
+            Verdict::Violates => CaseStatus::Failed,
+            Verdict::Unverifiable => CaseStatus::Skipped,
+        };
+        Ok(TestCase::new(cohort.app(), &name, status, summary).with_violations(&violations))
     });
-    let hierarchies = check.hierarchy.iter().map(|hierarchy| TestCase {
-        class: "task hierarchy".to_owned(),
-        name: hierarchy.input.clone(),
-        status: if hierarchy.violations.is_empty() {
-            CaseStatus::Passed
-        } else {
-            CaseStatus::Failed
-        },
-        message: hierarchy_summary(hierarchy),
-        details: messages(&hierarchy.violations),
+    let hierarchies = check.hierarchy.iter().map(|hierarchy| {
+        let violations = &hierarchy.violations;
+        let status = if violations.is_empty() { CaseStatus::Passed } else { CaseStatus::Failed };
+        TestCase::new("task hierarchy", &hierarchy.input, status, hierarchy_summary(hierarchy))
+            .with_violations(violations)
     });
     let cases = launches.chain(hierarchies.chain(unread(&check.inputs)).map(Ok));
     suite("amsa check", &cases.collect::<io::Result<Vec<_>>>()?, &[])
@@ -83,13 +78,9 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
         details: warnings.remove(&check.name).unwrap_or_default(),
     });
     let unread = unread(&compare.baseline_inputs).chain(unread(&compare.candidate_inputs));
-    let error = gate.error.is_some().then(|| TestCase {
-        class: "gate".to_owned(),
-        name: "Gate".to_owned(),
-        status: CaseStatus::Error,
-        message: wording::gate_heading(gate) + ".",
-        details: Vec::new(),
-    });
+    let failed =
+        || TestCase::new("gate", "Gate", CaseStatus::Error, wording::gate_heading(gate) + ".");
+    let error = gate.error.is_some().then(failed);
     let notes = compare.notes.iter().map(|it| format!("Note: {}", it.message));
     let remarks: Vec<_> = gate.warnings.iter().map(warning).chain(notes).collect();
     suite("amsa gate", &error.into_iter().chain(checks).chain(unread).collect::<Vec<_>>(), &remarks)
@@ -101,14 +92,7 @@ fn warning(note: &Note) -> String {
 
 fn unread(inputs: &[Input]) -> impl Iterator<Item = TestCase> {
     inputs.iter().filter_map(|input| {
-        let message = input.failure()?;
-        Some(TestCase {
-            class: "input".to_owned(),
-            name: input.name.clone(),
-            status: CaseStatus::Error,
-            message,
-            details: Vec::new(),
-        })
+        Some(TestCase::new("input", &input.name, CaseStatus::Error, input.failure()?))
     })
 }
 
@@ -120,32 +104,25 @@ fn lines<'a>(lines: impl IntoIterator<Item = &'a String>) -> BytesText<'static> 
 /// Writes the test suite. `remarks` are messages that do not belong to a single case.
 fn suite(name: &str, cases: &[TestCase], remarks: &[String]) -> io::Result<Vec<u8>> {
     let count = |status| cases.iter().filter(|case| case.status == status).count().to_string();
-    let (tests, failures, skipped, errors) = (
-        cases.len().to_string(),
-        count(CaseStatus::Failed),
-        count(CaseStatus::Skipped),
-        count(CaseStatus::Error),
-    );
     let totals = [
         ("name", name),
-        ("tests", &tests),
-        ("failures", &failures),
-        ("skipped", &skipped),
-        ("errors", &errors),
+        ("tests", &cases.len().to_string()),
+        ("failures", &count(CaseStatus::Failed)),
+        ("skipped", &count(CaseStatus::Skipped)),
+        ("errors", &count(CaseStatus::Error)),
     ];
+    let write_cases = |xml: &mut Writer<Vec<u8>>| {
+        cases.iter().try_for_each(|case| write_case(xml, case))?;
+        if !remarks.is_empty() {
+            xml.create_element("system-out").write_text_content(lines(remarks))?;
+        }
+        Ok(())
+    };
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     xml.create_element("testsuites").with_attributes(totals).write_inner_content(|xml| {
         let suite = xml.create_element("testsuite").with_attributes(totals);
-        suite
-            .write_inner_content(|xml| {
-                cases.iter().try_for_each(|case| write_case(xml, case))?;
-                if !remarks.is_empty() {
-                    xml.create_element("system-out").write_text_content(lines(remarks))?;
-                }
-                Ok(())
-            })
-            .map(drop)
+        suite.write_inner_content(write_cases).map(drop)
     })?;
     Ok([xml.into_inner(), b"\n".to_vec()].concat())
 }

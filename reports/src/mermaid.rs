@@ -24,18 +24,13 @@ pub fn model(model: &ModelView) -> String {
     for group in model.steps.chunk_by(|a, b| branch(a) == branch(b)) {
         let (is_way_in, types) = branch(&group[0]);
         if !types.is_empty() {
-            lines.push(format!(
-                "    opt {}",
-                types.iter().map(|it| it.as_str()).collect::<Vec<_>>().join(" or ")
-            ));
+            let types: Vec<_> = types.iter().map(|start_type| start_type.as_str()).collect();
+            lines.push(format!("    opt {}", types.join(" or ")));
         }
         for (index, step) in group.iter().enumerate() {
             if is_way_in {
-                lines.push(format!(
-                    "    {} {}",
-                    if index == 0 { "alt" } else { "else" },
-                    escaped(&step.title)
-                ));
+                let keyword = if index == 0 { "alt" } else { "else" };
+                lines.push(format!("    {keyword} {}", escaped(&step.title)));
             }
             lines.push(message(step, model.api.is_none()));
         }
@@ -60,12 +55,9 @@ fn message(step: &StepView, with_levels: bool) -> String {
 
 /// Escapes markup. In Mermaid, `;` ends a statement and `#` starts an entity.
 fn escaped(text: &str) -> String {
-    let escape = |c| {
-        if matches!(c, ';' | '#' | '<' | '>' | '`') {
-            format!("#{};", c as u32)
-        } else {
-            c.to_string()
-        }
+    let escape = |c| match c {
+        ';' | '#' | '<' | '>' | '`' => format!("#{};", c as u32),
+        _ => c.to_string(),
     };
     printable(text).chars().map(escape).collect()
 }

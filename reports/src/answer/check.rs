@@ -9,7 +9,6 @@ use super::{
     Conformance, Input, Launch, LaunchHandle, Note, Outcome, StartType, Verdict, Violation,
 };
 
-/// The answer of `amsa check`.
 #[derive(Serialize)]
 pub struct Check {
     pub inputs: Vec<Input>,
@@ -22,7 +21,7 @@ pub struct Check {
 
 impl Check {
     pub fn has_violation(&self) -> bool {
-        self.launches.iter().any(|launch| launch.verdict() == Verdict::Violates)
+        self.launches.iter().any(|launch| launch.has_verdict(Verdict::Violates))
             || self.hierarchy.iter().any(|input| !input.violations.is_empty())
     }
 }
@@ -31,8 +30,8 @@ impl Check {
 pub struct CheckedLaunch(pub LaunchHandle);
 
 impl CheckedLaunch {
-    pub fn verdict(&self) -> Verdict {
-        self.0.summary.verdict.unwrap_or_default()
+    pub fn has_verdict(&self, verdict: Verdict) -> bool {
+        self.0.summary.verdict.unwrap_or_default() == verdict
     }
 
     pub fn load(&self) -> io::Result<(Launch, Conformance)> {

@@ -1,8 +1,8 @@
-//! Defines the result of checking one launch against the model.
+//! Defines the evidence of a step, and the result of checking one launch against the model.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Actor, Evidence, Nanos, words};
+use super::{Actor, Nanos, words};
 
 words! {
     #[derive(Default)]
@@ -24,7 +24,6 @@ words! {
     }
 }
 
-/// The result of checking a launch against the model's call chain.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conformance {
@@ -80,4 +79,20 @@ pub struct Detour {
     pub id: String,
     pub message: String,
     pub cost_ns: Option<Nanos>,
+}
+
+/// A step of the call chain, seen in an input.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Evidence {
+    pub step: String,
+    /// The slice's name, or the log's message.
+    pub text: String,
+    pub input: String,
+    /// The timestamp on the input's own clock.
+    pub time_ns: Option<Nanos>,
+    pub duration_ns: Option<Nanos>,
+    pub line: Option<u64>,
+    pub pid: Option<i32>,
+    pub tid: Option<i32>,
 }

@@ -52,9 +52,7 @@ pub struct BinderTarget {
 impl BinderTarget {
     pub fn label(&self) -> String {
         let process = self.process.as_deref().unwrap_or("an unknown process");
-        self.interface
-            .as_ref()
-            .map_or(process.to_owned(), |interface| format!("{interface} in {process}"))
+        self.interface.as_ref().map_or(process.to_owned(), |name| format!("{name} in {process}"))
     }
 }
 

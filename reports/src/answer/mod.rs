@@ -6,7 +6,6 @@ mod check;
 mod comparison;
 mod conformance;
 mod diagnosis;
-mod evidence;
 mod failure;
 mod fleet;
 mod group;
@@ -30,7 +29,6 @@ pub use check::*;
 pub use comparison::*;
 pub use conformance::*;
 pub use diagnosis::*;
-pub use evidence::*;
 pub use failure::*;
 pub use fleet::*;
 pub use group::*;
@@ -54,28 +52,18 @@ macro_rules! words {
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize)]
+        #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr)]
         pub enum $name {
-            $($(#[$variant_meta])* #[serde(rename = $word)] $variant,)+
+            $($(#[$variant_meta])* #[serde(rename = $word)] #[strum(serialize = $word)] $variant,)+
         }
 
         impl $name {
             pub fn named(word: &str) -> Option<Self> {
-                match word {
-                    $($word => Some(Self::$variant),)+
-                    _ => None,
-                }
+                word.parse().ok()
             }
 
             pub fn as_str(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $word,)+
-                }
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                formatter.pad(self.as_str())
+                self.into()
             }
         }
     };

@@ -30,7 +30,6 @@ impl Crossing {
     }
 }
 
-/// The answer of `amsa model`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct ModelView {
     pub api: Option<u32>,
@@ -75,15 +74,10 @@ impl StepView {
     /// Describes where the step runs, how it is reached and when it applies.
     pub fn circumstances(&self) -> String {
         let types: Vec<_> = self.types.iter().map(|it| it.as_str()).collect();
+        let from = self.from.map(|from| format!(" from {from}")).unwrap_or_default();
         let parts = [
             Some(format!("{}{}", self.actor, if self.main_thread { ", main thread" } else { "" })),
-            self.crossing.map(|it| {
-                format!(
-                    "via {}{}",
-                    it.title(),
-                    self.from.map(|from| format!(" from {from}")).unwrap_or_default()
-                )
-            }),
+            self.crossing.map(|crossing| format!("via {}{from}", crossing.title())),
             self.way_in.then(|| "entry point".to_owned()),
             (!types.is_empty()).then(|| format!("{} only", types.join(" and "))),
             self.api.as_ref().map(|api| format!("API {api}")),

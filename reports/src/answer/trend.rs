@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use super::{Input, Note, Subject};
 
-/// The answer of `amsa trend`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Trend {
     /// The builds' labels, in the order given.

@@ -17,9 +17,8 @@ pub(super) struct Axis {
 
 /// Returns a non-empty range around `values`, padded at each end by `room` times their spread.
 pub(super) fn around(values: impl IntoIterator<Item = f64>, room: f64) -> Range<f64> {
-    let (low, high) = values
-        .into_iter()
-        .fold((f64::MAX, f64::MIN), |(low, high), it| (low.min(it), high.max(it)));
+    let extend = |(low, high): (f64, f64), value| (low.min(value), high.max(value));
+    let (low, high) = values.into_iter().fold((f64::MAX, f64::MIN), extend);
     if low > high {
         return 0.0..1.0;
     }
@@ -39,10 +38,8 @@ impl Axis {
         let values = RangedCoordf64::from(self.values.clone()).key_points(most);
         let step = if let [first, second, ..] = values[..] { second - first } else { 1.0 };
         let decimals = (-step.log10() - 1e-6).ceil().max(0.0) as usize;
-        values
-            .into_iter()
-            .map(|value| (self.place(value), format!("{:.decimals$}", value + 0.0)))
-            .collect()
+        let tick = |value| (self.place(value), format!("{:.decimals$}", value + 0.0));
+        values.into_iter().map(tick).collect()
     }
 
     /// Draws a horizontal axis: grid lines from `top` to `bottom`, then the labels and the title.
@@ -76,8 +73,7 @@ impl Axis {
         let top = canvas.bottom + 12.0;
         let axis = Self { values, places: top + height..top };
         let ticks = axis.ticks(36.0);
-        let left =
-            MARGIN + ticks.iter().map(|(_, label)| NOTE.width(label)).fold(0.0, f64::max) + 8.0;
+        let left = MARGIN + NOTE.widest(ticks.iter().map(|(_, label)| label)) + 8.0;
         for (y, label) in ticks {
             canvas.line([(left, y), (canvas.right(), y)], GRID, 1.0);
             canvas.text((left - 8.0, y), &label, NOTE.right());

@@ -1,15 +1,25 @@
 //! Provides a canvas that grows downwards as shapes and measured text are added.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::error::ChartError;
 use super::palette::{INK, PAPER};
-use super::pen::{NOTE, Pen, TITLE};
-use super::units::{Point, SCALE};
+use super::pen::{NOTE, Pen, SCALE, TITLE};
 use crate::wording::{wrapped, xml_safe};
 
 pub(super) const MARGIN: f64 = 20.0;
+
+/// A position in points, from the top left corner.
+pub(super) type Point = (f64, f64);
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot draw a chart: {0}")]
+pub struct ChartError(String);
+
+impl ChartError {
+    pub(super) fn of(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+}
 
 /// Whether a backend receives text as text or as pixels.
 #[derive(Clone, Copy, PartialEq)]
@@ -131,11 +141,8 @@ impl Canvas {
         (self.width as u32 * SCALE, (self.bottom + MARGIN - 4.0) as u32 * SCALE)
     }
 
-    pub fn paint<Backend: DrawingBackend>(
-        &self,
-        area: &DrawingArea<Backend, Shift>,
-        text_mode: TextMode,
-    ) -> Result<(), ChartError> {
+    pub fn paint(&self, backend: impl DrawingBackend, mode: TextMode) -> Result<(), ChartError> {
+        let area = backend.into_drawing_area();
         let scaled = |length: f64| (length * f64::from(SCALE)).round().clamp(-1e5, 1e5) as i32;
         let pixel = |&(x, y): &Point| (scaled(x), scaled(y));
         let pixels = |points: &[Point]| points.iter().map(pixel).collect::<Vec<_>>();
@@ -155,7 +162,7 @@ impl Canvas {
                 Shape::Dot(centre, radius, color) => {
                     area.draw(&Circle::new(pixel(centre), scaled(*radius), color.filled()))
                 }
-                Shape::Text(at, text, pen) if text_mode == TextMode::Text => {
+                Shape::Text(at, text, pen) if mode == TextMode::Text => {
                     area.draw_text(text, &pen.style(), pixel(at))
                 }
                 Shape::Text(at, text, pen) => {

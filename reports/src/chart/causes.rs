@@ -29,39 +29,28 @@ fn time_of(cause: &CauseMedian) -> String {
 }
 
 fn draw(canvas: &mut Canvas, causes: &[CauseMedian]) {
-    let widest = |text: fn(&CauseMedian) -> String| {
-        causes.iter().map(|it| LABEL.width(&text(it))).fold(0.0, f64::max)
-    };
-    let times_width = widest(time_of) + 14.0;
+    let times_width = LABEL.widest(causes.iter().map(time_of)) + 14.0;
+    let titles_width = LABEL.widest(causes.iter().map(|cause| &cause.title));
     // On a narrow page a row's label goes above its bar.
     let is_narrow = canvas.is_narrow();
     let (row, title_room) = match is_narrow {
         true => (38.0, canvas.right() - MARGIN - times_width),
-        false => (26.0, widest(|it| it.title.clone()).min(canvas.width * 0.36)),
+        false => (26.0, titles_width.min(canvas.width * 0.36)),
     };
     let times_until = MARGIN + title_room + times_width;
     let longest = causes.iter().map(|it| it.total().millis()).fold(0.1, f64::max);
     let left = if is_narrow { MARGIN } else { times_until + 14.0 };
     let axis = Axis { values: 0.0..longest * 1.03, places: left..canvas.right() };
-    let top = canvas.bottom;
-    axis.draw_across(
-        canvas,
-        top,
-        top + row * causes.len() as f64,
-        "Time on the critical path (ms)",
-    );
+    let (top, bottom) = (canvas.bottom, canvas.bottom + row * causes.len() as f64);
+    axis.draw_across(canvas, top, bottom, "Time on the critical path (ms)");
 
     let mut owners = Vec::new();
     for (index, cause) in causes.iter().enumerate() {
         let middle = top + row * (index as f64 + 0.5);
         let (text_at, bar) =
             if is_narrow { (middle - 8.0, 3.0..14.0) } else { (middle, -8.0..8.0) };
-        canvas.text_over_lines(
-            (MARGIN, text_at),
-            &LABEL.fit(&cause.title, title_room),
-            LABEL,
-            PAPER,
-        );
+        let title = LABEL.fit(&cause.title, title_room);
+        canvas.text_over_lines((MARGIN, text_at), &title, LABEL, PAPER);
         canvas.text_over_lines((times_until, text_at), &time_of(cause), LABEL.right(), PAPER);
         let color = owner_color(&cause.id, cause.owner);
         let [drawn, end] = [cause.median_ns, cause.total()].map(|it| axis.place(it.millis()));

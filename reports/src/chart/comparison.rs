@@ -23,22 +23,16 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
         times: side.clone(),
         color,
     });
-    let (subject, axis_title) = (
-        wording::heading(comparison),
-        format!("{} (ms)", wording::metric_title(&comparison.metric)),
-    );
+    let subject = wording::heading(comparison);
+    let axis_title = format!("{} (ms)", wording::metric_title(&comparison.metric));
     let percent = (comparison.confidence * 1e3).round() / 10.0;
     let interval = match comparison.change.interval_ms.map(|ends| ends.map(wording::signed)) {
         Some([low, high]) => format!("The {percent}% interval is {low} to {high} ms."),
         None => "There are too few runs for an interval.".to_owned(),
     };
     let draw_samples = move |canvas: &mut Canvas| distribution::draw(canvas, &samples, &axis_title);
-    let mut charts = vec![Chart::new(
-        "comparison",
-        wording::change_title(comparison),
-        format!("{subject}. {interval}"),
-        draw_samples,
-    )];
+    let (title, subtitle) = (wording::change_title(comparison), format!("{subject}. {interval}"));
+    let mut charts = vec![Chart::new("comparison", title, subtitle, draw_samples)];
     if !comparison.phases.is_empty() {
         let lines = match comparison.change.interval_ms {
             Some(_) => format!(
@@ -46,12 +40,9 @@ pub(super) fn of(comparison: &Comparison) -> Vec<Chart<'_>> {
             ),
             None => interval,
         };
-        charts.push(Chart::new(
-            "phase-changes",
-            "Change by phase".to_owned(),
-            format!("{subject}. {lines}"),
-            move |canvas| draw(canvas, &comparison.phases),
-        ));
+        let (title, subtitle) = ("Change by phase".to_owned(), format!("{subject}. {lines}"));
+        let draw_phases = |canvas: &mut Canvas| draw(canvas, &comparison.phases);
+        charts.push(Chart::new("phase-changes", title, subtitle, draw_phases));
     }
     charts
 }
@@ -60,26 +51,20 @@ fn draw(canvas: &mut Canvas, phases: &[PhaseChange]) {
     let mut phases: Vec<_> = phases.iter().collect();
     phases.sort_by_key(|phase| phase_rank(&phase.name));
     let size_of = |phase: &PhaseChange| format!("{} ms", wording::signed(phase.change.change_ms));
-    let widest = |width: &dyn Fn(&PhaseChange) -> f64| {
-        phases.iter().map(|phase| width(phase)).fold(0.0, f64::max)
-    };
-    let sizes_width = widest(&|phase| STRONG.width(&size_of(phase))) + 14.0;
+    let sizes_width = STRONG.widest(phases.iter().copied().map(size_of)) + 14.0;
+    let titles_width = LABEL.widest(phases.iter().map(|phase| &phase.title));
     // On a narrow page a row's label goes above its bar.
     let (title_room, row_height, text_lift, bar_drop) = match canvas.is_narrow() {
         true => (canvas.right() - MARGIN - 16.0 - sizes_width, 42.0, 9.0, 10.0),
-        false => {
-            (widest(&|phase| LABEL.width(&phase.title)).min(canvas.width * 0.36), 28.0, 0.0, 0.0)
-        }
+        false => (titles_width.min(canvas.width * 0.36), 28.0, 0.0, 0.0),
     };
     let sizes_until = MARGIN + 8.0 + title_room + sizes_width;
     let ends = phases
         .iter()
         .flat_map(|it| it.change.interval_ms.into_iter().flatten().chain([it.change.change_ms]));
     let values = axis::around(ends.chain([-0.1, 0.1]), 0.06);
-    let axis = Axis {
-        values,
-        places: if canvas.is_narrow() { MARGIN } else { sizes_until + 14.0 }..canvas.right(),
-    };
+    let left = if canvas.is_narrow() { MARGIN } else { sizes_until + 14.0 };
+    let axis = Axis { values, places: left..canvas.right() };
 
     let (top, bottom) = (canvas.bottom, canvas.bottom + row_height * phases.len() as f64);
     canvas.block((MARGIN, top), (canvas.right(), bottom), BAND);
@@ -89,25 +74,13 @@ fn draw(canvas: &mut Canvas, phases: &[PhaseChange]) {
     for (index, phase) in phases.iter().enumerate() {
         let (middle, change) = (top + row_height * (index as f64 + 0.5), phase.change);
         let pen = if change.is_clear() { STRONG } else { LABEL };
-        canvas.text_over_lines(
-            (MARGIN + 8.0, middle - text_lift),
-            &LABEL.fit(&phase.title, title_room),
-            LABEL,
-            BAND,
-        );
-        canvas.text_over_lines(
-            (sizes_until, middle - text_lift),
-            &size_of(phase),
-            pen.right(),
-            BAND,
-        );
+        let (text_at, title) = (middle - text_lift, LABEL.fit(&phase.title, title_room));
+        canvas.text_over_lines((MARGIN + 8.0, text_at), &title, LABEL, BAND);
+        canvas.text_over_lines((sizes_until, text_at), &size_of(phase), pen.right(), BAND);
         let (y, end) = (middle + bar_drop, axis.place(change.change_ms));
         let opacity = if change.is_clear() || change.interval_ms.is_none() { 1.0 } else { 0.4 };
-        canvas.block(
-            (zero.min(end), y - 8.0),
-            (zero.max(end), y + 8.0),
-            phase_color(&phase.name).mix(opacity),
-        );
+        let color = phase_color(&phase.name).mix(opacity);
+        canvas.block((zero.min(end), y - 8.0), (zero.max(end), y + 8.0), color);
         if let Some([low, high]) = change.interval_ms.map(|ends| ends.map(|end| axis.place(end))) {
             // A pale edge keeps the line visible over the darkest bars.
             canvas.line([(low, y), (high, y)], BAND, 3.5);

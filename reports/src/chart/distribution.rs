@@ -30,12 +30,10 @@ pub(super) fn of_groups(groups: &[RunGroup<'_>]) -> Chart<'static> {
         color: SERIES,
     });
     let samples: Vec<_> = samples.collect();
-    let cut = if groups.len() > MOST_ROWS {
-        format!(" These are the {MOST_ROWS} largest of {} groups.", groups.len())
-    } else {
-        String::new()
-    };
-    let subtitle = format!("Each point is a run, and the vertical line is the median.{cut}");
+    let mut subtitle = "Each point is a run, and the vertical line is the median.".to_owned();
+    if groups.len() > MOST_ROWS {
+        subtitle += &format!(" These are the {MOST_ROWS} largest of {} groups.", groups.len());
+    }
     Chart::new("distribution", "Launch time by app and type".to_owned(), subtitle, move |canvas| {
         draw(canvas, &samples, "Duration (ms)")
     })
@@ -43,9 +41,9 @@ pub(super) fn of_groups(groups: &[RunGroup<'_>]) -> Chart<'static> {
 
 pub(super) fn draw(canvas: &mut Canvas, samples: &[SampleRow], axis_title: &str) {
     let median_of = |sample: &SampleRow| Nanos::from_millis(sample.times.median_ms).to_string();
-    let widest = |width: &dyn Fn(&SampleRow) -> f64| samples.iter().map(width).fold(0.0, f64::max);
-    let median_width = widest(&|it| STRONG.width(&median_of(it)));
-    let label_width = widest(&|it| LABEL.width(&it.name).max(NOTE.width(&it.detail)));
+    let median_width = STRONG.widest(samples.iter().map(median_of));
+    let name_width = LABEL.widest(samples.iter().map(|sample| &sample.name));
+    let label_width = name_width.max(NOTE.widest(samples.iter().map(|sample| &sample.detail)));
     // On a narrow page the labels go above the points instead of beside them.
     let (label_room, label_height) = match canvas.is_narrow() {
         true => (canvas.right() - MARGIN - median_width - 28.0, 40.0),
@@ -53,13 +51,8 @@ pub(super) fn draw(canvas: &mut Canvas, samples: &[SampleRow], axis_title: &str)
     };
     let medians_until = MARGIN + 20.0 + label_room + median_width;
     let left = if canvas.is_narrow() { MARGIN } else { medians_until + 14.0 };
-    let axis = Axis {
-        values: axis::around(
-            samples.iter().flat_map(|it| it.times.values_ms.iter().copied()),
-            0.16,
-        ),
-        places: left..canvas.right(),
-    };
+    let values = samples.iter().flat_map(|sample| sample.times.values_ms.iter().copied());
+    let axis = Axis { values: axis::around(values, 0.16), places: left..canvas.right() };
     let plot_height = |sample: &SampleRow| match sample.times.values_ms.len() {
         ..FEWEST_FOR_CURVE if canvas.is_narrow() => 28.0,
         ..FEWEST_FOR_CURVE => 44.0,
@@ -119,11 +112,8 @@ fn draw_sample(canvas: &mut Canvas, axis: &Axis, sample: &SampleRow, middle: f64
         // Dense areas need small points, but an outlier beside them must stay visible.
         let is_in_crowd = places.len() > 200 && local > 2.0;
         let (radius, opacity) = if is_in_crowd { (1.5, 0.55) } else { (3.5, 0.85) };
-        canvas.dot(
-            (x, middle + offset * (reach - radius) * 0.8 * local / peak),
-            radius,
-            sample.color.mix(opacity),
-        );
+        let y = middle + offset * (reach - radius) * 0.8 * local / peak;
+        canvas.dot((x, y), radius, sample.color.mix(opacity));
     }
     if places.len() > 1 {
         canvas.line([(centre, middle - reach), (centre, middle + reach)], INK, 1.5);

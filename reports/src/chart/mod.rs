@@ -8,7 +8,6 @@ mod canvas;
 mod causes;
 mod comparison;
 mod distribution;
-mod error;
 mod palette;
 mod pen;
 mod render;
@@ -17,14 +16,13 @@ pub mod seal;
 #[cfg(test)]
 mod tests;
 mod trend;
-mod units;
 mod waterfall;
 
 use std::io;
 
 use crate::answer::{Analysis, Compare, LaunchHandle, Trend};
 
-pub use error::ChartError;
+pub use canvas::ChartError;
 pub(crate) use palette::{css_color, phase_color, rgb};
 pub use render::Chart;
 
@@ -85,15 +83,12 @@ pub fn of_trend(trend: &Trend) -> Vec<Chart<'_>> {
 /// Flattens the groups' charts. If there are several groups, each name gets its group's number.
 fn numbered<'a>(groups: impl ExactSizeIterator<Item = Vec<Chart<'a>>>) -> Vec<Chart<'a>> {
     let is_only = groups.len() == 1;
-    let charts = (1..)
-        .zip(groups)
-        .flat_map(|(number, charts)| charts.into_iter().map(move |chart| (number, chart)));
-    charts
-        .map(|(number, mut chart)| {
-            if !is_only {
-                chart.name = format!("{}-{number}", chart.name);
-            }
-            chart
-        })
-        .collect()
+    let mut all = Vec::new();
+    for (number, mut charts) in (1..).zip(groups) {
+        if !is_only {
+            charts.iter_mut().for_each(|chart| chart.name += &format!("-{number}"));
+        }
+        all.extend(charts);
+    }
+    all
 }

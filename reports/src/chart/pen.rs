@@ -7,8 +7,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, TextStyle};
 
 use super::palette::{INK, MUTED};
-use super::units::SCALE;
 use crate::text::{printable, shortened};
+
+/// The number of pixels per point. Charts are laid out in points and drawn in pixels.
+pub(super) const SCALE: u32 = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
@@ -54,10 +56,13 @@ impl Pen {
 
     /// Measures text. An SVG viewer picks its own font, but few are wider than the built-in one.
     pub fn width(self, text: &str) -> f64 {
-        let pixels = self
-            .font()
-            .map(|font| printable(text).chars().map(|it| advance(font, it)).sum::<f32>());
-        f64::from(pixels.unwrap_or_default()) / f64::from(SCALE)
+        let Some(font) = self.font() else { return 0.0 };
+        let pixels: f32 = printable(text).chars().map(|letter| advance(font, letter)).sum();
+        f64::from(pixels) / f64::from(SCALE)
+    }
+
+    pub fn widest(self, texts: impl IntoIterator<Item = impl AsRef<str>>) -> f64 {
+        texts.into_iter().map(|text| self.width(text.as_ref())).fold(0.0, f64::max)
     }
 
     /// Returns how far to the left of its anchor the text begins.
@@ -90,10 +95,8 @@ impl Pen {
             if let Some(outline) = font.outline_glyph(glyph) {
                 let corner = outline.px_bounds().min;
                 outline.draw(|x, y, ink| {
-                    cover(
-                        (corner.x as i32 + x as i32, corner.y as i32 + y as i32),
-                        ink.min(1.0).into(),
-                    )
+                    let pixel = (corner.x as i32 + x as i32, corner.y as i32 + y as i32);
+                    cover(pixel, ink.min(1.0).into());
                 });
             }
         }

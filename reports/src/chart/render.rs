@@ -1,10 +1,9 @@
 //! Renders one chart as SVG or PNG.
 
-use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
+use plotters::prelude::{BitMapBackend, SVGBackend};
 
-use super::canvas::{Canvas, TextMode};
-use super::error::ChartError;
-use super::units::SCALE;
+use super::canvas::{Canvas, ChartError, TextMode};
+use super::pen::SCALE;
 
 /// A chart that can be laid out at any width.
 pub struct Chart<'a> {
@@ -35,10 +34,7 @@ impl<'a> Chart<'a> {
     pub fn svg(&self, width: f64) -> Result<String, ChartError> {
         let (canvas, mut svg) = (self.lay_out(width), String::new());
         let (across, down) = canvas.pixels();
-        canvas.paint(
-            &SVGBackend::with_string(&mut svg, (across, down)).into_drawing_area(),
-            TextMode::Text,
-        )?;
+        canvas.paint(SVGBackend::with_string(&mut svg, (across, down)), TextMode::Text)?;
         // The coordinates are in high-density pixels, so the displayed size is scaled down to
         // points.
         let size =
@@ -50,10 +46,7 @@ impl<'a> Chart<'a> {
         let canvas = self.lay_out(width);
         let (across, down) = canvas.pixels();
         let mut pixels = vec![0; across as usize * down as usize * 3];
-        canvas.paint(
-            &BitMapBackend::with_buffer(&mut pixels, (across, down)).into_drawing_area(),
-            TextMode::Pixels,
-        )?;
+        canvas.paint(BitMapBackend::with_buffer(&mut pixels, (across, down)), TextMode::Pixels)?;
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, across, down);
         encoder.set_color(png::ColorType::Rgb);

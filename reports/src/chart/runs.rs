@@ -107,11 +107,8 @@ fn draw(canvas: &mut Canvas, runs: &RunBars) {
     let step = steps.find(|&step| step as f64 * pitch >= room).unwrap_or(usize::MAX);
     let baseline = canvas.bottom;
     for number in (step..=count).step_by(step) {
-        canvas.text(
-            (left + pitch * (number as f64 - 0.5), baseline + 13.0),
-            &number.to_string(),
-            NOTE.centred(),
-        );
+        let x = left + pitch * (number as f64 - 0.5);
+        canvas.text((x, baseline + 13.0), &number.to_string(), NOTE.centred());
     }
     canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run number", NOTE.centred());
     canvas.bottom += 50.0;

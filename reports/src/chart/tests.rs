@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::units::SCALE;
+use super::pen::SCALE;
 use super::*;
 use crate::answer::{
     Actor, Change, Cohort, Comparison, GroupSummary, Launch, LoadedAnalysis, Nanos, Outcome, Phase,

@@ -7,7 +7,7 @@ use super::canvas::Canvas;
 use super::palette::{INK, OTHER_SERIES, SERIES};
 use super::pen::{LABEL, NOTE, STRONG};
 use super::render::Chart;
-use crate::answer::{Trend, TrendSeries};
+use crate::answer::{Trend, TrendSeries, TrendStep};
 use crate::wording;
 
 /// With more runs than this, the points blur together and only the medians are drawn.
@@ -20,21 +20,13 @@ pub(super) fn of<'a>(trend: &'a Trend, series: &'a TrendSeries) -> Chart<'a> {
 }
 
 fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
-    let shows_runs =
-        series.points.iter().map(|point| point.values_ms.len()).sum::<usize>() <= MOST_RUNS;
-    let runs = series
-        .points
-        .iter()
-        .filter(|_| shows_runs)
-        .flat_map(|point| point.values_ms.iter().copied());
-    let values = axis::around(runs.chain(series.points.iter().map(|point| point.median_ms)), 0.1);
+    let runs = series.points.iter().flat_map(|point| point.values_ms.iter().copied());
+    let shows_runs = runs.clone().count() <= MOST_RUNS;
+    let medians = series.points.iter().map(|point| point.median_ms);
+    let values = axis::around(runs.filter(|_| shows_runs).chain(medians), 0.1);
     let height = if canvas.is_narrow() { 200.0 } else { 280.0 };
-    let (axis, left) = Axis::draw_upright(
-        canvas,
-        values,
-        height,
-        &format!("{} (ms)", wording::metric_title(&series.metric)),
-    );
+    let title = format!("{} (ms)", wording::metric_title(&series.metric));
+    let (axis, left) = Axis::draw_upright(canvas, values, height, &title);
     let (top, bottom) = (axis.places.end, axis.places.start);
     let pitch = (canvas.right() - left) / builds.len() as f64;
     let across = |index: usize| left + pitch * (index as f64 + 0.5);
@@ -52,11 +44,8 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
     level.dedup_by(|a, b| (a.0 - b.0).abs() < 0.01 && a.1 == b.1);
     canvas.line(level, OTHER_SERIES, 2.0);
     for point in &series.points {
-        canvas.dot(
-            (across(point.index), axis.place(point.median_ms)),
-            (pitch / 3.0).clamp(1.5, 4.5),
-            SERIES,
-        );
+        let centre = (across(point.index), axis.place(point.median_ms));
+        canvas.dot(centre, (pitch / 3.0).clamp(1.5, 4.5), SERIES);
     }
 
     // Steps are numbered in the plot where there is room, and described below it.
@@ -71,11 +60,10 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
         }
     }
 
-    let widest = |names: &[String]| names.iter().map(|it| NOTE.width(it)).fold(0.0, f64::max);
     let most = canvas.width / 5.0;
     let names =
-        if widest(builds) > most.min(pitch) { differences(builds) } else { builds.to_vec() };
-    let room = widest(&names).min(most);
+        if NOTE.widest(builds) > most.min(pitch) { differences(builds) } else { builds.to_vec() };
+    let room = NOTE.widest(&names).min(most);
     let every = ((room + 12.0) / pitch).ceil().max(1.0) as usize;
     for (index, name) in names.iter().enumerate().step_by(every) {
         let name = NOTE.fit(name, room);
@@ -92,19 +80,13 @@ fn draw(canvas: &mut Canvas, builds: &[String], series: &TrendSeries) {
         ("Level", OTHER_SERIES),
     ]);
     for (number, step) in (1..).zip(&series.steps) {
-        let phase = step
-            .phase
-            .as_ref()
-            .map(|phase| format!(", largest phase change: {}", phase.title))
-            .unwrap_or_default();
+        let TrendStep { build, change_ms, change_percent, .. } = step;
+        let mut text = format!("{number}. At {build}: {change_ms:+.1} ms ({change_percent:+.1}%)");
+        if let Some(phase) = &step.phase {
+            text += &format!(", largest phase change: {}", phase.title);
+        }
         canvas.bottom += 3.0;
-        canvas.paragraph(
-            &format!(
-                "{number}. At {}: {:+.1} ms ({:+.1}%){phase}",
-                step.build, step.change_ms, step.change_percent
-            ),
-            LABEL,
-        );
+        canvas.paragraph(&text, LABEL);
     }
 }
 

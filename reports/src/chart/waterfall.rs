@@ -7,8 +7,8 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, LATER, owner_color, phase_color};
 use super::pen::{LABEL, NOTE, Pen, STRONG};
 use super::render::Chart;
-use super::units::Point;
 use crate::answer::{Actor, Launch, Nanos, Phase, with_variant};
+use crate::wording::launch::phase_time;
 
 const LANES: [(&str, &[Actor]); 4] = [
     ("Caller", &[Actor::Caller, Actor::PreviousApp]),
@@ -52,10 +52,9 @@ fn phase_rows(launch: &Launch, actors: &[Actor]) -> Vec<WaterfallRow> {
     }
     let rows = rows.into_iter().map(|phases| {
         let time: Nanos = phases.iter().map(|phase| phase.duration_ns).sum();
-        let at_least = if phases.iter().any(|phase| phase.unfinished) { "≥ " } else { "" };
         WaterfallRow {
             title: phases[0].title.clone(),
-            time: format!("{at_least}{:.1} ms", time.millis()),
+            time: phase_time(time, phases.iter().any(|phase| phase.unfinished)),
             color: phase_color(&phases[0].name),
             bars: phases.iter().map(|it| (it.offset_ns, it.duration_ns)).collect(),
         }
@@ -107,38 +106,27 @@ fn marks(launch: &Launch) -> Vec<TimeMark> {
         time.map(|time| TimeMark { label: format!("{name} {time}"), at: at.unwrap_or(time) })
     };
     let timeline = launch.timeline.as_ref();
-    let initial = mark("TTID", launch.ttid_ns, timeline.and_then(|it| it.first_frame_ns)).or(mark(
-        "Displayed",
-        launch.displayed_ms.and(launch.duration_ns),
-        None,
-    ));
-    let full = mark("TTFD", launch.ttfd_ns, timeline.and_then(|it| it.fully_drawn_ns)).or(mark(
-        "Fully drawn",
-        launch.fully_drawn_ms.map(Nanos::from_whole_millis),
-        None,
-    ));
-    initial.into_iter().chain(full).collect()
+    let ttid = mark("TTID", launch.ttid_ns, timeline.and_then(|timeline| timeline.first_frame_ns));
+    let ttfd = mark("TTFD", launch.ttfd_ns, timeline.and_then(|timeline| timeline.fully_drawn_ns));
+    let displayed = mark("Displayed", launch.displayed_ms.and(launch.duration_ns), None);
+    let fully_drawn =
+        mark("Fully drawn", launch.fully_drawn_ms.map(Nanos::from_whole_millis), None);
+    ttid.or(displayed).into_iter().chain(ttfd.or(fully_drawn)).collect()
 }
 
 fn draw(canvas: &mut Canvas, launch: &Launch) {
     let marks = marks(launch);
     let mut lanes = Vec::from(LANES.map(|(name, actors)| (name, phase_rows(launch, actors))));
     lanes.extend(Some(("Once drawn", later_rows(launch, &marks))).filter(|it| !it.1.is_empty()));
-    let widest = |text: &dyn Fn(&WaterfallRow) -> String| {
-        lanes
-            .iter()
-            .flat_map(|(_, rows)| rows)
-            .map(|row| LABEL.width(&text(row)))
-            .fold(0.0, f64::max)
-    };
+    let all_rows = || lanes.iter().flat_map(|(_, rows)| rows);
     // On a narrow page a lane's name goes above its rows, and a row's label above its bar.
     let is_narrow = canvas.is_narrow();
     let (heading, row_height) = if is_narrow { (22.0, 34.0) } else { (0.0, ROW) };
     let titles_at = MARGIN + 8.0 + if is_narrow { 0.0 } else { STRONG.width(LANES[1].0) + 16.0 };
-    let times_width = widest(&|row| row.time.clone()) + 12.0;
+    let times_width = LABEL.widest(all_rows().map(|row| &row.time)) + 12.0;
     let title_room = match is_narrow {
         true => canvas.right() - 8.0 - times_width - titles_at,
-        false => widest(&|row| row.title.clone()).min(canvas.width * 0.36),
+        false => LABEL.widest(all_rows().map(|row| &row.title)).min(canvas.width * 0.36),
     };
     let times_until = titles_at + title_room + times_width;
     let bars_at = if is_narrow { titles_at } else { times_until + 14.0 };
@@ -173,22 +161,16 @@ fn draw(canvas: &mut Canvas, launch: &Launch) {
     }
 
     for ((name, rows), lane_top) in lanes.iter().zip(lane_tops) {
-        let label = |canvas: &mut Canvas, at: Point, text: &str, pen: Pen| {
-            canvas.text_over_lines(at, text, pen, BAND)
-        };
         let pen = if rows.is_empty() { NOTE } else { STRONG };
-        label(
-            canvas,
-            (MARGIN + 8.0, lane_top + if is_narrow { heading } else { ROW } / 2.0),
-            name,
-            pen,
-        );
+        let name_at = lane_top + if is_narrow { heading } else { ROW } / 2.0;
+        canvas.text_over_lines((MARGIN + 8.0, name_at), name, pen, BAND);
         for (index, row) in rows.iter().enumerate() {
             let middle = lane_top + heading + row_height * (index as f64 + 0.5);
             let (text_at, bar) =
                 if is_narrow { (middle - 8.0, 3.0..13.0) } else { (middle, -8.0..8.0) };
-            label(canvas, (titles_at, text_at), &LABEL.fit(&row.title, title_room), LABEL);
-            label(canvas, (times_until, text_at), &row.time, LABEL.right());
+            let title = LABEL.fit(&row.title, title_room);
+            canvas.text_over_lines((titles_at, text_at), &title, LABEL, BAND);
+            canvas.text_over_lines((times_until, text_at), &row.time, LABEL.right(), BAND);
             for &(offset, length) in &row.bars {
                 let from = axis.place(offset.millis());
                 // A single bar must stay visible, but many slivers must not look longer than they

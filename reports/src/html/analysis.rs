@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use super::block::{Cell, Html, KeyFigure, Link, Tone};
-use super::error::HtmlError;
-use super::page::page;
+use super::page::{HtmlError, page};
 use super::timeline::{TimelineLinks, Timelines, WhichPath};
 use super::{hierarchy, launch};
 use crate::answer::{
@@ -58,13 +57,11 @@ pub fn analysis(
         );
         details.insert(0, Html::text(Tone::Faint, &note));
     }
+    let flames = flame::of_analysis(analysis, flame::MOST_DRAWN + 1);
     let sections = [
         ("", answer(analysis, &timelines)?),
         ("Timeline", timelines.blocks()),
-        (
-            "Flame graph",
-            super::flame::blocks(&flame::of_analysis(analysis, flame::MOST_DRAWN + 1))?,
-        ),
+        ("Flame graph", super::flame::blocks(&flames)?),
         ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),
         ("Launches", (launches.len() > 1).then(|| list(analysis, &detailed)).into_iter().collect()),
         ("Details", details),
@@ -95,12 +92,11 @@ fn medians(summary: &CohortSummary, in_timeline: TimelineLinks<'_>) -> Vec<Html>
     let rows = table.rows.iter().map(|row| {
         let cause = summary.causes.iter().find(|it| row.first() == Some(&it.title));
         let mut link = cause.and_then(|it| in_timeline.cause(&it.id, WhichPath::Both));
-        row.iter().map(|text| Cell::text(text).linked(link.take())).collect()
+        let cells = row.iter().map(move |text| Cell::text(text).linked(link.take()));
+        table.headings.iter().map(String::as_str).zip(cells)
     });
-    [Html::Heading(causes::medians_heading(summary)), Html::table(&table.headings(), rows)]
-        .into_iter()
-        .chain(slow)
-        .collect()
+    let blocks = [Html::Heading(causes::medians_heading(summary)), Html::table(rows)];
+    blocks.into_iter().chain(slow).collect()
 }
 
 fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
@@ -113,10 +109,8 @@ fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
         (violating, "violated the expected call chain"),
     ] {
         if count > 0 && analysis.launches.len() > 1 {
-            blocks.push(Html::text(
-                Tone::Bad,
-                &format!("{count} of {} {what}.", counted(analysis.launches.len(), "launch")),
-            ));
+            let launches = counted(analysis.launches.len(), "launch");
+            blocks.push(Html::text(Tone::Bad, &format!("{count} of {launches} {what}.")));
         }
     }
     match &analysis.launches[..] {
@@ -128,11 +122,7 @@ fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
             blocks.extend(launch::answer(&only, timelines.links(0, &only)));
         }
         _ => {
-            blocks.push(if let [only] = analysis.summary_by_variant()[..] {
-                figures(only)
-            } else {
-                summary(analysis)
-            });
+            blocks.push(summary(analysis));
             for group in analysis.groups().iter().take(MOST_TYPICAL) {
                 let listed = group.typical;
                 let Some(position) = analysis.launches.element_offset(listed) else { continue };
@@ -142,12 +132,9 @@ fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
                     analysis.summary_of(group).into_iter().flat_map(|it| medians(it, in_timeline)),
                 );
                 if !typical.findings.is_empty() {
-                    blocks.push(Html::Heading(format!(
-                        "Why a typical {} of {} takes {}",
-                        group.kind(),
-                        group.cohort.app(),
-                        typical.result()
-                    )));
+                    let (kind, app, time) = (group.kind(), group.cohort.app(), typical.result());
+                    blocks
+                        .push(Html::Heading(format!("Why a typical {kind} of {app} takes {time}")));
                     blocks.extend(launch::why(&typical, in_timeline, 3));
                 }
             }
@@ -160,12 +147,8 @@ fn figures(only: &CohortSummary) -> Html {
     let times = [("Duration", only.duration), ("TTID", only.ttid), ("TTFD", only.ttfd)];
     let figures = times.into_iter().filter_map(|(name, times)| {
         let Distribution { count, min_ns, median_ns, p90_ns, max_ns } = times?;
-        let note = format!(
-            "p90 {p90_ns}; {:.0} to {:.0} ms over {}",
-            min_ns.millis(),
-            max_ns.millis(),
-            counted(count, "run")
-        );
+        let (min, max, runs) = (min_ns.millis(), max_ns.millis(), counted(count, "run"));
+        let note = format!("p90 {p90_ns}; {min:.0} to {max:.0} ms over {runs}");
         Some(KeyFigure { label: format!("{name}, median"), value: median_ns.to_string(), note })
     });
     Html::Figures(figures.collect())
@@ -173,32 +156,23 @@ fn figures(only: &CohortSummary) -> Html {
 
 fn summary(analysis: &Analysis) -> Html {
     let mut cohorts = analysis.summary_by_variant();
+    if let [only] = cohorts[..] {
+        return figures(only);
+    }
     cohorts.sort_by_key(|row| (row.duration.is_none(), row.cohort.in_app, Reverse(row.count)));
-    let rows = cohorts.into_iter().map(|row| {
-        vec![
-            Cell { class: "long", ..Cell::text(row.cohort.app()) },
-            Cell::time(row.duration.map(|it| it.median_ns)),
-            Cell::text(row.kind()),
-            Cell::time(row.duration.map(|it| it.p90_ns)),
-            Cell::time(row.ttid.map(|it| it.median_ns)),
-            Cell::time(row.ttfd.map(|it| it.median_ns)),
-            Cell::count(row.count),
-            if row.not_displayed > 0 { Cell::count(row.not_displayed) } else { Cell::time(None) },
+    Html::table(cohorts.into_iter().map(|row| {
+        let not_displayed = (row.not_displayed > 0).then(|| Cell::count(row.not_displayed));
+        [
+            ("App", Cell { class: "long", ..Cell::text(row.cohort.app()) }),
+            (">Median", Cell::time(row.duration.map(|times| times.median_ns))),
+            ("Type", Cell::text(row.kind())),
+            (">p90", Cell::time(row.duration.map(|times| times.p90_ns))),
+            (">Median TTID", Cell::time(row.ttid.map(|times| times.median_ns))),
+            (">Median TTFD", Cell::time(row.ttfd.map(|times| times.median_ns))),
+            (">Runs", Cell::count(row.count)),
+            (">Not displayed", not_displayed.unwrap_or(Cell::text("-"))),
         ]
-    });
-    Html::table(
-        &[
-            "App",
-            ">Median",
-            "Type",
-            ">p90",
-            ">Median TTID",
-            ">Median TTFD",
-            ">Runs",
-            ">Not displayed",
-        ],
-        rows,
-    )
+    }))
 }
 
 fn list(analysis: &Analysis, detailed: &BTreeSet<usize>) -> Html {
@@ -211,33 +185,21 @@ fn list(analysis: &Analysis, detailed: &BTreeSet<usize>) -> Html {
             _ => Tone::Bad,
         };
         let link = || Link { anchor: launch::anchor(index), data: Vec::new() };
-        vec![
-            Cell::count(index + 1).linked(detailed.contains(&index).then(link)),
-            Cell { text: summary.result.clone(), ..Cell::time(summary.duration_ns) }.toned(tone),
-            Cell::text(summary.kind()),
-            Cell::text(&summary.label),
-            Cell::time(summary.ttid_ns),
-            Cell::time(summary.ttfd_ns),
-            Cell::maybe(summary.verdict)
-                .toned(summary.verdict.map_or(Tone::Plain, launch::tone_of)),
-            if has_one_input {
-                Cell::maybe(summary.when.as_ref())
-            } else {
-                Cell::maybe(summary.input.rsplit(['/', '\\']).next())
+        let result = Cell { text: summary.result.clone(), ..Cell::time(summary.duration_ns) };
+        let verdict_tone = summary.verdict.map_or(Tone::Plain, launch::tone_of);
+        [
+            (">#", Cell::count(index + 1).linked(detailed.contains(&index).then(link))),
+            (">Duration", result.toned(tone)),
+            ("Type", Cell::text(summary.kind())),
+            ("Launch", Cell::text(&summary.label)),
+            (">TTID", Cell::time(summary.ttid_ns)),
+            (">TTFD", Cell::time(summary.ttfd_ns)),
+            ("Call chain", Cell::maybe(summary.verdict).toned(verdict_tone)),
+            match has_one_input {
+                true => ("Time", Cell::maybe(summary.when.as_ref())),
+                false => ("File", Cell::maybe(summary.input.rsplit(['/', '\\']).next())),
             },
         ]
     });
-    Html::table(
-        &[
-            ">#",
-            ">Duration",
-            "Type",
-            "Launch",
-            ">TTID",
-            ">TTFD",
-            "Call chain",
-            if has_one_input { "Time" } else { "File" },
-        ],
-        rows,
-    )
+    Html::table(rows)
 }

@@ -2,11 +2,9 @@
 
 use askama::Template;
 
-use super::error::HtmlError;
-use super::line_breaks::breakable;
 use crate::answer::{Input, Nanos, Note};
-use crate::chart::{self, Chart};
-use crate::text::{counted, or_dash, printable};
+use crate::chart::{self, Chart, ChartError};
+use crate::wording::{TextTable, counted, or_dash, printable};
 
 #[derive(Template)]
 #[template(path = "block.html")]
@@ -27,7 +25,11 @@ pub(super) enum Html {
     },
     /// A flame graph that its own template has already rendered.
     Flame(String),
-    Table(CellTable),
+    Table {
+        /// Each heading, and whether its column holds numbers.
+        columns: Vec<(String, bool)>,
+        rows: Vec<Vec<Cell>>,
+    },
     Bars(Vec<PhaseBar>),
     /// Each line's depth, name and details.
     Tree(Vec<(usize, String, String)>),
@@ -40,25 +42,16 @@ pub(super) enum Html {
     },
 }
 
-#[derive(Clone, Copy)]
+/// The CSS class of a text.
+#[derive(Clone, Copy, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase", const_into_str)]
 pub(super) enum Tone {
+    #[strum(serialize = "")]
     Plain,
     Faint,
     Good,
     Warning,
     Bad,
-}
-
-impl Tone {
-    pub fn class(self) -> &'static str {
-        match self {
-            Self::Plain => "",
-            Self::Faint => "faint",
-            Self::Good => "good",
-            Self::Warning => "warning",
-            Self::Bad => "bad",
-        }
-    }
 }
 
 /// A sentence split at its backticks. The pieces at odd indexes are code.
@@ -89,12 +82,6 @@ pub(super) struct PhaseBar {
     pub color: String,
     pub left_percent: f64,
     pub width_percent: f64,
-}
-
-pub(super) struct CellTable {
-    /// Each heading, and whether its column holds numbers.
-    pub columns: Vec<(String, bool)>,
-    pub rows: Vec<Vec<Cell>>,
 }
 
 #[derive(Default)]
@@ -128,7 +115,7 @@ impl Cell {
     }
 
     pub fn toned(self, tone: Tone) -> Self {
-        Self { class: tone.class(), ..self }
+        Self { class: tone.into_str(), ..self }
     }
 }
 
@@ -137,80 +124,82 @@ impl Html {
         Self::Text(tone, Prose::of(text))
     }
 
-    /// Builds a table without its empty columns. A heading that starts with `>` marks numbers.
-    pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
-        let mut rows: Vec<_> = rows.into_iter().collect();
-        let mut columns: Vec<_> = headings
-            .iter()
-            .map(|it| (it.trim_start_matches('>').to_owned(), it.starts_with('>')))
-            .collect();
+    /// Builds a table without its empty columns. Each cell comes with the heading of its column,
+    /// which starts with `>` if the column holds numbers.
+    pub fn table<'a, Row>(rows: impl Iterator<Item = Row>) -> Self
+    where
+        Row: IntoIterator<Item = (&'a str, Cell)>,
+    {
+        let (headings, mut rows): (Vec<Vec<_>>, Vec<Vec<_>>) =
+            rows.map(|row| row.into_iter().unzip()).unzip();
+        let column = |name: &&str| (name.trim_start_matches('>').to_owned(), name.starts_with('>'));
+        let mut columns: Vec<_> = headings.first().into_iter().flatten().map(column).collect();
         for index in (0..columns.len()).rev() {
             if rows.iter().all(|row| row[index].text == "-") {
                 columns.remove(index);
                 rows.iter_mut().for_each(|row| _ = row.remove(index));
             }
         }
-        Self::Table(CellTable { columns, rows })
+        Self::Table { columns, rows }
     }
 
-    pub fn worded(table: &crate::wording::TextTable) -> Self {
-        Self::table(
-            &table.headings(),
-            table.rows.iter().map(|row| row.iter().map(Cell::text).collect()),
-        )
+    pub fn worded(table: &TextTable) -> Self {
+        let headings = || table.headings.iter().map(String::as_str);
+        Self::table(table.rows.iter().map(|row| headings().zip(row.iter().map(Cell::text))))
     }
 
-    pub fn folded(title: &str, aside: String, blocks: Vec<Self>) -> Self {
-        Self::Folded {
-            id: String::new(),
-            is_open: false,
-            title: printable(title).into_owned(),
-            aside,
-            blocks,
-        }
+    pub fn folded(title: &str, aside: Option<String>, content: Self) -> Self {
+        let (title, aside) = (title.to_owned(), aside.unwrap_or_default());
+        Self::Folded { id: String::new(), is_open: false, title, aside, blocks: vec![content] }
     }
 
     pub fn note(note: &Note) -> impl Iterator<Item = Self> {
-        [Self::text(Tone::Warning, &note.message)]
-            .into_iter()
-            .chain(note.command.clone().map(Self::Command))
+        let command = note.command.clone().map(Self::Command);
+        [Self::text(Tone::Warning, &note.message)].into_iter().chain(command)
     }
 
-    pub fn charts(charts: &[Chart<'_>]) -> Result<Vec<Self>, HtmlError> {
+    pub fn charts(charts: &[Chart<'_>]) -> Result<Vec<Self>, ChartError> {
         let block = |chart: &Chart<'_>| {
-            Ok(Self::Chart {
-                title: chart.title.clone(),
-                wide: chart.svg(chart::WIDTH)?,
-                narrow: chart.svg(chart::NARROW)?,
-            })
+            let (wide, narrow) = (chart.svg(chart::WIDTH)?, chart.svg(chart::NARROW)?);
+            Ok(Self::Chart { title: chart.title.clone(), wide, narrow })
         };
         charts.iter().map(block).collect()
     }
 
     pub fn inputs(inputs: &[Input]) -> Self {
         let rows = inputs.iter().map(|input| {
-            let notes: Vec<_> = input
-                .error
-                .iter()
-                .chain(input.notes.iter().map(|note| &note.message))
-                .map(|it| it.trim_end_matches(':'))
-                .collect();
+            let notes = input.error.iter().chain(input.notes.iter().map(|note| &note.message));
+            let notes: Vec<_> = notes.map(|note| note.trim_end_matches(':')).collect();
             let tone = if input.error.is_some() { Tone::Bad } else { Tone::Plain };
-            vec![
-                Cell::text(&input.name).toned(tone),
-                Cell::maybe(input.kind),
-                Cell::count(input.launches),
-                Cell::maybe(input.api_level),
-                Cell::maybe(input.fingerprint.as_ref()),
-                Cell::maybe((!notes.is_empty()).then(|| notes.join(" "))),
+            [
+                ("Name", Cell::text(&input.name).toned(tone)),
+                ("Kind", Cell::maybe(input.kind)),
+                (">Launches", Cell::count(input.launches)),
+                (">API", Cell::maybe(input.api_level)),
+                ("Build", Cell::maybe(input.fingerprint.as_ref())),
+                ("Notes", Cell::maybe((!notes.is_empty()).then(|| notes.join(" ")))),
             ]
         });
         let unread = inputs.iter().filter(|input| input.error.is_some()).count();
-        let aside = if unread > 0 { format!("{unread} could not be read") } else { String::new() };
-        Self::folded(
-            &counted(inputs.len(), "input"),
-            aside,
-            vec![Self::table(&["Name", "Kind", ">Launches", ">API", "Build", "Notes"], rows)],
-        )
+        let aside = (unread > 0).then(|| format!("{unread} could not be read"));
+        Self::folded(&counted(inputs.len(), "input"), aside, Self::table(rows))
     }
+}
+
+/// Splits `text` after the dots, slashes and underscores at which a long name may break.
+/// The templates call it.
+pub(super) fn breakable(text: &str) -> Vec<String> {
+    let text = printable(text).replace(" ms", "\u{a0}ms");
+    let (mut pieces, mut from) = (Vec::new(), 0);
+    for (at, letter) in text.char_indices() {
+        let piece = &text[from..at];
+        // In `package/.Class`, the dot goes with the class.
+        let is_end = piece.len() > 1 && piece.ends_with(['.', '/', '_']);
+        if is_end && (letter.is_alphabetic() || letter == '.' && piece.ends_with('/')) {
+            pieces.push(piece.to_owned());
+            from = at;
+        }
+    }
+    pieces.push(text[from..].to_owned());
+    pieces
 }

@@ -1,12 +1,10 @@
 //! Builds the HTML reports of `amsa compare`, `amsa gate` and `amsa trend`.
 
 use super::block::{Html, Tone};
-use super::error::HtmlError;
-use super::page::page;
+use super::page::{HtmlError, page};
 use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::text::{Verbosity, counted};
-use crate::wording;
-use crate::{chart, flame};
+use crate::{chart, flame, wording};
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, HtmlError> {
     let mut answer = Vec::new();
@@ -28,18 +26,12 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, HtmlEr
 }
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, HtmlError> {
-    let checks = gate
-        .checks
-        .iter()
-        .map(|it| Html::text(tone_of(it.verdict), &format!("{}. {}", it.name, it.message)));
+    let checks = gate.checks.iter().map(|check| {
+        Html::text(tone_of(check.verdict), &format!("{}. {}", check.name, check.message))
+    });
+    let answer = checks.chain(gate.warnings.iter().flat_map(Html::note)).collect();
     let subtitle = format!("App startup, {}", counted(gate.checks.len(), "check"));
-    report(
-        wording::gate_heading(gate),
-        subtitle,
-        checks.chain(gate.warnings.iter().flat_map(Html::note)).collect(),
-        &gate.compare,
-        verbosity,
-    )
+    report(wording::gate_heading(gate), subtitle, answer, &gate.compare, verbosity)
 }
 
 fn report(
@@ -49,14 +41,8 @@ fn report(
     compare: &Compare,
     verbosity: Verbosity,
 ) -> Result<String, HtmlError> {
-    answer.extend(
-        compare
-            .comparisons
-            .iter()
-            .flat_map(|it| &it.warnings)
-            .chain(&compare.notes)
-            .flat_map(Html::note),
-    );
+    let warnings = compare.comparisons.iter().flat_map(|comparison| &comparison.warnings);
+    answer.extend(warnings.chain(&compare.notes).flat_map(Html::note));
     let mut numbers = Vec::new();
     for comparisons in compare.subjects() {
         numbers.push(Html::Heading(wording::heading(&comparisons[0])));
@@ -81,26 +67,17 @@ fn report(
 pub fn trend(trend: &Trend) -> Result<String, HtmlError> {
     let (mut answer, mut numbers) = (Vec::new(), Vec::new());
     for series in &trend.series {
+        let label = series.subject.label();
         if trend.series.len() > 1 {
-            answer.push(Html::Heading(format!(
-                "{}: {}",
-                series.subject.label(),
-                wording::trend::headline(series)
-            )));
+            answer.push(Html::Heading(format!("{label}: {}", wording::trend::headline(series))));
         }
-        let tone = |change| if change > 0.0 { Tone::Bad } else { Tone::Good };
-        answer.extend(
-            series
-                .steps
-                .iter()
-                .map(|step| Html::text(tone(step.change_ms), &wording::trend::step(step))),
-        );
+        for step in &series.steps {
+            let tone = if step.change_ms > 0.0 { Tone::Bad } else { Tone::Good };
+            answer.push(Html::text(tone, &wording::trend::step(step)));
+        }
         answer.extend(series.warnings.iter().flat_map(Html::note));
         answer.push(Html::text(Tone::Faint, &wording::trend::noise(series)));
-        numbers.extend([
-            Html::Heading(series.subject.label()),
-            Html::worded(&wording::trend::builds(series)),
-        ]);
+        numbers.extend([Html::Heading(label), Html::worded(&wording::trend::builds(series))]);
     }
     answer.extend(trend.notes.iter().flat_map(Html::note));
     let (title, subtitle) = match &trend.series[..] {

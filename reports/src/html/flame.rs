@@ -3,7 +3,6 @@
 use askama::Template;
 
 use super::block::{Html, Tone};
-use super::error::HtmlError;
 use crate::chart::css_color;
 use crate::flame::{Flame, FlameNode, LEGEND, MOST_DRAWN};
 use crate::text::printable;
@@ -14,10 +13,7 @@ const LEAST_SHARE: f64 = 0.001;
 #[derive(Template)]
 #[template(path = "flame.html")]
 struct FlameFigure<'a> {
-    title: &'a str,
-    subject: String,
-    caption: &'a str,
-    remark: Option<&'a str>,
+    flame: &'a Flame,
     legend: Vec<(&'static str, String)>,
     /// The boxes in page order. None closes the most recently opened box.
     boxes: Vec<Option<FrameBox>>,
@@ -33,21 +29,14 @@ struct FrameBox {
 }
 
 /// Renders up to `MOST_DRAWN` flame graphs, and adds a note if there are more.
-pub(super) fn blocks(flames: &[Flame]) -> Result<Vec<Html>, HtmlError> {
+pub(super) fn blocks(flames: &[Flame]) -> askama::Result<Vec<Html>> {
     let block = |flame: &Flame| {
-        let mut boxes = Vec::new();
         let root = &flame.root;
+        let legend = LEGEND.iter().filter(|(_, kind, _)| root.before.is_none() && root.has(*kind));
+        let legend = legend.map(|&(name, _, color)| (name, css_color(color))).collect();
+        let mut figure = FlameFigure { flame, legend, boxes: Vec::new() };
         // Each part of the launch gets the full width, so that its labels fit.
-        root.children.iter().for_each(|it| add(&mut boxes, it, it, it, root.vivid_change_ms()));
-        let legend = LEGEND.iter().filter(|it| root.before.is_none() && root.has(it.1));
-        let figure = FlameFigure {
-            title: flame.title,
-            subject: printable(&flame.subject).into_owned(),
-            caption: &flame.caption,
-            remark: flame.remark.as_deref(),
-            legend: legend.map(|&(name, _, color)| (name, css_color(color))).collect(),
-            boxes,
-        };
+        root.children.iter().for_each(|part| figure.add(part, part, part));
         Ok(Html::Flame(figure.render()?))
     };
     let note =
@@ -56,30 +45,21 @@ pub(super) fn blocks(flames: &[Flame]) -> Result<Vec<Html>, HtmlError> {
     flames.iter().take(MOST_DRAWN).map(block).chain(note).collect()
 }
 
-fn add(
-    boxes: &mut Vec<Option<FrameBox>>,
-    node: &FlameNode,
-    parent: &FlameNode,
-    root: &FlameNode,
-    vivid_ms: f64,
-) {
-    if node.time.share_of(root.time) < LEAST_SHARE {
-        return;
-    }
-    let details = match node.before {
-        Some(before) => format!("{}: {before} before, {} after", node.name(), node.time),
-        None => {
-            format!("{}: {}, {:.1}%", node.name(), node.time, 100.0 * node.time.share_of(root.time))
+impl FlameFigure<'_> {
+    fn add(&mut self, node: &FlameNode, parent: &FlameNode, part: &FlameNode) {
+        let share = node.time.share_of(part.time);
+        if share < LEAST_SHARE {
+            return;
         }
-    };
-    let percent = 100.0 * node.time.share_of(parent.time);
-    boxes.push(Some(FrameBox {
-        name: node.short_name(),
-        figure: node.figure(),
-        details,
-        color: css_color(node.color(vivid_ms)),
-        percent,
-    }));
-    node.children.iter().for_each(|child| add(boxes, child, node, root, vivid_ms));
-    boxes.push(None);
+        let details = match node.before {
+            Some(before) => format!("{}: {before} before, {} after", node.name(), node.time),
+            None => format!("{}: {}, {:.1}%", node.name(), node.time, 100.0 * share),
+        };
+        let (name, figure) = (node.short_name(), node.figure());
+        let color = css_color(node.color(self.flame.root.vivid_change_ms()));
+        let percent = 100.0 * node.time.share_of(parent.time);
+        self.boxes.push(Some(FrameBox { name, figure, details, color, percent }));
+        node.children.iter().for_each(|child| self.add(child, node, part));
+        self.boxes.push(None);
+    }
 }

@@ -2,16 +2,14 @@
 
 use super::block::{Cell, Html, Tone};
 use crate::answer::{ContainerNode, Replay, Tasks, Tree, TreeNode, short_component};
-use crate::text::{counted, or_dash, printable};
+use crate::wording::{counted, or_dash, printable};
 
 const MOST_STEPS: usize = 2000;
 
 pub(super) fn tasks(tasks: &Tasks) -> Vec<Html> {
     let Some(input) = &tasks.last.input else { return Vec::new() };
-    vec![
-        Html::text(Tone::Faint, &format!("From the dump in {input}, top first.")),
-        tree(&tasks.last.tree),
-    ]
+    let source = format!("From the dump in {input}, top first.");
+    vec![Html::text(Tone::Faint, &source), tree(&tasks.last.tree)]
 }
 
 pub(super) fn replay(replay: &Replay) -> Vec<Html> {
@@ -21,19 +19,14 @@ pub(super) fn replay(replay: &Replay) -> Vec<Html> {
     let mut blocks = Vec::new();
     if let Some(it) = &replay.verification {
         let matched = counted(it.matched, "activity");
-        blocks.push(match it.mismatches() {
-            0 if it.matched == 0 => {
-                Html::text(Tone::Faint, "The log and the dump have no activities to compare.")
+        let (tone, verdict) = match (it.mismatches(), it.matched) {
+            (0, 0) => (Tone::Faint, "The log and the dump have no activities to compare.".into()),
+            (0, _) => (Tone::Good, format!("The replay agrees with the dump: {matched} matched.")),
+            (count, _) => {
+                (Tone::Bad, format!("{}, and {matched} matched.", counted(count, "mismatch")))
             }
-            0 => Html::text(
-                Tone::Good,
-                &format!("The replay agrees with the dump: {matched} matched."),
-            ),
-            count => Html::text(
-                Tone::Bad,
-                &format!("{}, and {matched} matched.", counted(count, "mismatch")),
-            ),
-        });
+        };
+        blocks.push(Html::text(tone, &verdict));
         let mismatches = it.missing.iter().chain(&it.unexpected).chain(&it.contradicted);
         blocks.extend(mismatches.map(|it| {
             Html::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
@@ -41,30 +34,18 @@ pub(super) fn replay(replay: &Replay) -> Vec<Html> {
     }
     let shown = &replay.steps[replay.steps.len().saturating_sub(MOST_STEPS)..];
     let rows = shown.iter().map(|step| {
-        vec![
-            Cell::count(step.line as usize),
-            Cell::maybe(step.when.as_ref()),
-            Cell { number: step.task.map(|task| task as f64), ..Cell::maybe(step.task) },
-            Cell::text(step.action.as_str().replace('_', " ")),
-            Cell::maybe(step.component.as_deref().map(short_component)),
-            Cell::maybe(step.reason.as_ref()),
+        [
+            (">Line", Cell::count(step.line as usize)),
+            ("Time", Cell::maybe(step.when.as_ref())),
+            (">Task", Cell { number: step.task.map(|task| task as f64), ..Cell::maybe(step.task) }),
+            ("Step", Cell::text(step.action.as_str().replace('_', " "))),
+            ("Activity", Cell::maybe(step.component.as_deref().map(short_component))),
+            ("Reason", Cell::maybe(step.reason.as_ref())),
         ]
     });
-    let aside = if shown.len() < replay.steps.len() {
-        format!("showing the last {}", shown.len())
-    } else {
-        String::new()
-    };
-    blocks.push(Html::folded(
-        &counted(replay.steps.len(), "step"),
-        aside,
-        vec![Html::table(&[">Line", "Time", ">Task", "Step", "Activity", "Reason"], rows)],
-    ));
-    blocks.push(Html::folded(
-        "The task tree at the end of the log",
-        String::new(),
-        vec![tree(&replay.state)],
-    ));
+    let aside = (replay.steps.len() > MOST_STEPS).then(|| format!("showing the last {MOST_STEPS}"));
+    blocks.push(Html::folded(&counted(replay.steps.len(), "step"), aside, Html::table(rows)));
+    blocks.push(Html::folded("The task tree at the end of the log", None, tree(&replay.state)));
     blocks
 }
 

@@ -7,8 +7,7 @@ use crate::answer::{
     with_variant,
 };
 use crate::chart::{css_color, phase_color};
-use crate::text::{counted, or_dash, printable};
-use crate::wording::{self, causes};
+use crate::wording::{self, causes, counted, or_dash, printable};
 
 const MOST_SECTIONS: usize = 12;
 
@@ -27,12 +26,10 @@ pub(super) fn tone_of(verdict: Verdict) -> Tone {
 /// Returns a launch's times and the reasons why it is slow.
 pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let reason = |key| launch.reason_for(key).unwrap_or_default().to_owned();
-    let times = wording::launch::times(launch).into_iter();
-    let figures = times.filter(|&(_, key, _)| key != LaunchKey::DisplayedMs).filter_map(
-        |(label, key, time)| {
-            Some(KeyFigure { label: label.to_owned(), value: time?.to_string(), note: reason(key) })
-        },
-    );
+    let figures = wording::launch::times(launch).into_iter().filter_map(|(label, key, time)| {
+        let value = time.filter(|_| key != LaunchKey::DisplayedMs)?.to_string();
+        Some(KeyFigure { label: label.to_owned(), value, note: reason(key) })
+    });
     let mut blocks = match launch.outcome {
         Outcome::Displayed => vec![Html::Figures(figures.collect())],
         outcome => vec![Html::text(
@@ -55,28 +52,18 @@ pub(super) fn why(launch: &Launch, in_timeline: TimelineLinks<'_>, most: usize) 
             let share = 100.0 * it.duration_ns.share_of(path.duration());
             let places = causes::places(it, 200).map(|it| format!(": {it}")).unwrap_or_default();
             let message = format!("{} ({}, {share:.0}%){places}", it.title, causes::owner(it));
-            (
-                it.duration_ns.to_string(),
-                Prose::of(&message),
-                Prose::of(&it.advice),
-                in_timeline.cause(&it.id, stretch),
-            )
+            let link = in_timeline.cause(&it.id, stretch);
+            (it.duration_ns.to_string(), Prose::of(&message), Prose::of(&it.advice), link)
         });
         blocks.extend([Html::Heading(heading), Html::Findings(rows.collect())]);
         shown.extend(largest.into_iter().map(|cause| &cause.id));
     }
     let is_covered = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
     let others = launch.findings.iter().filter(|it| !is_covered(it)).take(most);
-    let others: Vec<_> = others
-        .map(|it| {
-            (
-                or_dash(it.cost_ns),
-                Prose::of(&it.message),
-                Prose::of(&it.advice),
-                in_timeline.finding(it),
-            )
-        })
-        .collect();
+    let others = others.map(|finding @ Finding { cost_ns, message, advice, .. }| {
+        (or_dash(*cost_ns), Prose::of(message), Prose::of(advice), in_timeline.finding(finding))
+    });
+    let others: Vec<_> = others.collect();
     if !others.is_empty() {
         let heading = if shown.is_empty() { "Why it is slow" } else { "Other findings" };
         blocks.extend([Html::Heading(heading.to_owned()), Html::Findings(others)]);
@@ -93,15 +80,14 @@ fn every_cause(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let tables = paths.into_iter().filter_map(|(title, path, stretch)| {
         let rows = causes::apps_first(path.as_ref()?).into_iter().map(|it| {
             let places = causes::places(it, 120).map(|it| it.replace('`', ""));
-            vec![
-                Cell::text(&it.title).linked(in_timeline.cause(&it.id, stretch)),
-                Cell::text(causes::owner(it)),
-                Cell::time(Some(it.duration_ns)),
-                Cell::maybe(places),
+            [
+                ("Cause", Cell::text(&it.title).linked(in_timeline.cause(&it.id, stretch))),
+                ("Owner", Cell::text(causes::owner(it))),
+                (">Time", Cell::time(Some(it.duration_ns))),
+                ("Where", Cell::maybe(places)),
             ]
         });
-        let table = Html::table(&["Cause", "Owner", ">Time", "Where"], rows);
-        Some(Html::folded(title, String::new(), vec![table]))
+        Some(Html::folded(title, None, Html::table(rows)))
     });
     tables.collect()
 }
@@ -124,30 +110,18 @@ pub(super) fn details(
     }
     blocks.extend(every_cause(launch, in_timeline));
     blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
-    blocks
-        .extend(launch.conformance.iter().flat_map(|conformance| call_chain(launch, conformance)));
-    Html::Folded {
-        id: anchor(index),
-        is_open: is_only,
-        title: printable(&format!("{}. {}", index + 1, launch.label())).into_owned(),
-        aside: format!(
-            "{}, {}",
-            printable(&with_variant(launch.cohort().kind(), variant)),
-            launch.result()
-        ),
-        blocks,
-    }
+    blocks.extend(launch.conformance.iter().flat_map(|checked| call_chain(launch, checked)));
+    let title = format!("{}. {}", index + 1, launch.label());
+    let kind = with_variant(launch.cohort().kind(), variant);
+    let aside = format!("{}, {}", printable(&kind), launch.result());
+    Html::Folded { id: anchor(index), is_open: is_only, title, aside, blocks }
 }
 
 fn phases(launch: &Launch) -> Html {
     let total = launch.phases.iter().map(|phase| phase.duration_ns).sum();
     let bars = launch.phases.iter().map(|phase| PhaseBar {
         title: printable(&phase.title).into_owned(),
-        time: format!(
-            "{}{:.1} ms",
-            if phase.unfinished { "≥ " } else { "" },
-            phase.duration_ns.millis()
-        ),
+        time: wording::launch::phase_time(phase.duration_ns, phase.unfinished),
         color: css_color(phase_color(&phase.name)),
         left_percent: 100.0 * phase.offset_ns.share_of(total),
         width_percent: 100.0 * phase.duration_ns.share_of(total),
@@ -175,76 +149,60 @@ fn main_thread(breakdown: &Breakdown, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     let mut sections: Vec<_> = breakdown.sections.iter().collect();
     sections.sort_by_key(|section| std::cmp::Reverse(section.self_ns));
     let rows = sections.iter().take(MOST_SECTIONS).map(|it| {
-        vec![
-            Cell::text(&it.name).linked(in_timeline.section(&it.name)),
-            Cell::time(Some(it.self_ns)),
-            Cell::time(Some(it.total_ns)),
-            Cell::time(it.blocked_ns),
-            Cell::count(it.count as usize),
-            Cell::maybe(it.phase.as_ref()),
+        [
+            ("Longest sections", Cell::text(&it.name).linked(in_timeline.section(&it.name))),
+            (">Self", Cell::time(Some(it.self_ns))),
+            (">Total", Cell::time(Some(it.total_ns))),
+            (">Blocked", Cell::time(it.blocked_ns)),
+            (">Count", Cell::count(it.count as usize)),
+            ("Phase", Cell::maybe(it.phase.as_ref())),
         ]
     });
     vec![
         Html::Heading("Main thread".to_owned()),
         Html::Figures(states.map(figure).chain(binder).collect()),
-        Html::table(&["Longest sections", ">Self", ">Total", ">Blocked", ">Count", "Phase"], rows),
+        Html::table(rows),
     ]
 }
 
 fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Html> {
+    let Conformance { verdict, summary, violations, stopped, detours, steps, .. } = conformance;
     let mut blocks = vec![
         Html::Heading("Call chain".to_owned()),
-        Html::text(
-            tone_of(conformance.verdict),
-            &format!("Verdict: {} ({}).", conformance.verdict, conformance.summary),
-        ),
+        Html::text(tone_of(*verdict), &format!("Verdict: {verdict} ({summary}).")),
     ];
-    blocks.extend(conformance.violations.iter().map(|it| Html::text(Tone::Bad, &it.message)));
-    let odd = conformance
-        .stopped
-        .iter()
-        .map(|it| &it.message)
-        .chain(conformance.detours.iter().map(|it| &it.message));
-    blocks.extend(odd.map(|message| Html::text(Tone::Warning, message)));
+    blocks.extend(violations.iter().map(|violation| Html::text(Tone::Bad, &violation.message)));
+    blocks.extend(stopped.iter().map(|stopped| Html::text(Tone::Warning, &stopped.message)));
+    blocks.extend(detours.iter().map(|detour| Html::text(Tone::Warning, &detour.message)));
 
-    let walked =
-        conformance.steps.iter().filter(|step| step.status != StepStatus::Skipped).map(|step| {
-            let tone = match step.status {
-                StepStatus::Observed => Tone::Plain,
-                StepStatus::Missing => Tone::Bad,
-                _ => Tone::Faint,
-            };
-            let detail = step.evidence.as_ref().map(|it| &it.text).or(step.reason.as_ref());
-            [
-                Cell::time(step.offset_ns),
-                Cell::text(&step.title),
-                Cell::text(step.status),
-                Cell::text(step.actor),
-                Cell::maybe(detail),
-            ]
-            .map(|cell| cell.toned(tone))
-            .into()
-        });
+    let checked = steps.iter().filter(|step| step.status != StepStatus::Skipped).map(|step| {
+        let tone = match step.status {
+            StepStatus::Observed => Tone::Plain,
+            StepStatus::Missing => Tone::Bad,
+            _ => Tone::Faint,
+        };
+        let detail = step.evidence.as_ref().map(|seen| &seen.text).or(step.reason.as_ref());
+        [
+            (">At", Cell::time(step.offset_ns)),
+            ("Step", Cell::text(&step.title)),
+            ("Status", Cell::text(step.status)),
+            ("Process", Cell::text(step.actor)),
+            ("Evidence", Cell::maybe(detail)),
+        ]
+        .map(|(heading, cell)| (heading, cell.toned(tone)))
+    });
     // A saved result has the evidence, but not the status of each step.
-    let seen = launch.evidence.iter().map(|it| {
-        vec![
-            Cell::text(&it.step),
-            Cell::text(&it.text),
-            Cell::time(it.duration_ns),
-            Cell::maybe(it.pid),
+    let observed = launch.evidence.iter().map(|seen| {
+        [
+            ("Step", Cell::text(&seen.step)),
+            ("Evidence", Cell::text(&seen.text)),
+            (">Duration", Cell::time(seen.duration_ns)),
+            (">Pid", Cell::maybe(seen.pid)),
         ]
     });
-    blocks.push(match conformance.steps.is_empty() {
-        true => Html::folded(
-            "Observed steps",
-            String::new(),
-            vec![Html::table(&["Step", "Evidence", ">Duration", ">Pid"], seen)],
-        ),
-        false => Html::folded(
-            "Step by step",
-            String::new(),
-            vec![Html::table(&[">At", "Step", "Status", "Process", "Evidence"], walked)],
-        ),
+    blocks.push(match steps.is_empty() {
+        true => Html::folded("Observed steps", None, Html::table(observed)),
+        false => Html::folded("Step by step", None, Html::table(checked)),
     });
     blocks
 }

@@ -6,14 +6,12 @@
 mod analysis;
 mod block;
 mod comparison;
-mod error;
 mod flame;
 mod hierarchy;
 mod launch;
-mod line_breaks;
 mod page;
 mod timeline;
 
 pub use analysis::analysis;
 pub use comparison::{compare, gate, trend};
-pub use error::HtmlError;
+pub use page::HtmlError;

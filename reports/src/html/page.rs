@@ -2,9 +2,8 @@
 
 use askama::Template;
 
-use super::block::Html;
-use super::error::HtmlError;
-use super::line_breaks::breakable;
+use super::block::{Html, breakable};
+use crate::chart::ChartError;
 use crate::text::printable;
 
 const TIMELINE_STYLE: &str = include_str!("../../templates/timeline/viewer.css");
@@ -16,19 +15,24 @@ const TIMELINE_SCRIPT: &str = concat!(
     include_str!("../../templates/timeline/viewer.js"),
 );
 
+#[derive(Debug, thiserror::Error)]
+pub enum HtmlError {
+    #[error(transparent)]
+    Chart(#[from] ChartError),
+    #[error("cannot render the HTML report: {0}")]
+    Template(#[from] askama::Error),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Report {
     title: String,
     subtitle: String,
-    sections: Vec<PageSection>,
+    /// Each section's heading and blocks. The first has the main result and no heading.
+    sections: Vec<(&'static str, Vec<Html>)>,
     has_timeline: bool,
-}
-
-struct PageSection {
-    /// Empty for the first section, which has the main result.
-    heading: &'static str,
-    blocks: Vec<Html>,
 }
 
 pub(super) fn page(
@@ -36,13 +40,9 @@ pub(super) fn page(
     subtitle: String,
     sections: impl IntoIterator<Item = (&'static str, Vec<Html>)>,
 ) -> Result<String, HtmlError> {
-    let sections: Vec<_> = sections
-        .into_iter()
-        .filter(|(_, blocks)| !blocks.is_empty())
-        .map(|(heading, blocks)| PageSection { heading, blocks })
-        .collect();
-    let has_timeline =
-        sections.iter().flat_map(|it| &it.blocks).any(|it| matches!(it, Html::Timeline(_)));
+    let sections: Vec<_> = sections.into_iter().filter(|(_, blocks)| !blocks.is_empty()).collect();
+    let mut blocks = sections.iter().flat_map(|(_, blocks)| blocks);
+    let has_timeline = blocks.any(|block| matches!(block, Html::Timeline(_)));
     let (title, subtitle) = (printable(&title).into_owned(), printable(&subtitle).into_owned());
     Ok(Report { title, subtitle, sections, has_timeline }.render()?)
 }

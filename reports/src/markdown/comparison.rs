@@ -1,7 +1,7 @@
-//! Renders a comparison or a gate as a pull request comment.
+//! Renders a comparison, a gate or a trend as a pull request comment.
 
-use super::syntax::{code, plain, table};
-use crate::answer::{Compare, Comparison, Gate, Judgement, Note};
+use super::syntax::{code, plain, prose, table};
+use crate::answer::{Compare, Comparison, Gate, Judgement, Note, Trend};
 use crate::text::Verbosity;
 use crate::wording::{self, TextTable};
 
@@ -26,6 +26,21 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
     blocks.join("\n")
 }
 
+pub fn trend(trend: &Trend) -> String {
+    let mut blocks = vec!["## App startup across builds\n".to_owned()];
+    for series in &trend.series {
+        let (headline, noise) = (wording::trend::headline(series), wording::trend::noise(series));
+        blocks.push(format!("### {}\n", plain(&series.subject.label())));
+        blocks.push(format!("{}. {}\n", plain(&headline), prose(&noise)));
+        let steps = series.steps.iter().map(wording::trend::step);
+        blocks.extend(steps.map(|step| format!("- {}\n", plain(&step))));
+        blocks.extend(series.warnings.iter().map(warning));
+        blocks.push(named_rows(wording::trend::builds(series)));
+    }
+    blocks.extend(trend.notes.iter().map(|note| format!("> **Note:** {}\n", prose(&note.message))));
+    blocks.join("\n")
+}
+
 fn mark(verdict: Judgement) -> &'static str {
     match verdict {
         Judgement::Pass => "✅",
@@ -34,7 +49,7 @@ fn mark(verdict: Judgement) -> &'static str {
     }
 }
 
-pub(super) fn warning(note: &Note) -> String {
+fn warning(note: &Note) -> String {
     format!("> **Warning:** {}\n", plain(&note.message))
 }
 
@@ -67,9 +82,9 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
 }
 
 /// Renders a table with its first column as code. Only that column can contain text from a capture.
-pub(super) fn named_rows(source: TextTable) -> String {
+fn named_rows(source: TextTable) -> String {
     let rows = source.rows.iter().map(|row| {
         row.iter().enumerate().map(|(at, it)| if at == 0 { code(it) } else { it.clone() }).collect()
     });
-    table(&source.headings(), rows)
+    table(&source.headings, rows)
 }

@@ -3,8 +3,6 @@
 mod comparison;
 mod model;
 mod syntax;
-mod trend;
 
-pub use comparison::{compare, gate};
+pub use comparison::{compare, gate, trend};
 pub use model::model;
-pub use trend::trend;

@@ -11,13 +11,8 @@ pub fn model(model: &ModelView) -> String {
         let calls: Vec<_> =
             step.calls.iter().map(|call| code(&call.name) + &api_suffix(&call.api)).collect();
         let evidence = step.evidence.iter().map(|row| {
-            format!(
-                "{} {}, with {}{}",
-                row.source,
-                code(&row.pattern),
-                prose(&row.needs),
-                api_suffix(&row.api)
-            )
+            let (pattern, needs) = (code(&row.pattern), prose(&row.needs));
+            format!("{} {pattern}, with {needs}{}", row.source, api_suffix(&row.api))
         });
         vec![
             format!("{}<br>{}.{detail}", code(&step.id), prose(step.title.trim_end_matches('.')))
@@ -28,29 +23,20 @@ pub fn model(model: &ModelView) -> String {
         ]
     });
     let orders = model.orders.iter().map(|order| {
-        vec![
-            code(&order.id),
-            format!("{} {} {}", code(&order.first), order.relation(), code(&order.then)),
-            prose(&order.because),
-        ]
+        let (first, then) = (code(&order.first), code(&order.then));
+        vec![code(&order.id), format!("{first} {} {then}", order.relation()), prose(&order.because)]
     });
     let races = model.races.iter().map(|race| vec![prose(&race.between), prose(&race.because)]);
     let lifecycle = model.lifecycle.iter().map(|(from, to)| {
         vec![code(from), to.iter().map(|it| code(it)).collect::<Vec<_>>().join(", ")]
     });
     [
-        format!(
-            "# {}\n\n`amsa model --format markdown` generates this page from the model.\n",
-            model.title()
-        ),
-        format!(
-            "## Steps\n\nA step with no evidence is inferred from its neighbours.\n\n{}",
-            table(&["Step", "Where and when", "Calls", "Evidence"], steps)
-        ),
-        format!(
-            "## Orders that the platform guarantees\n\n{}",
-            table(&["Rule", "Order", "Reason"], orders)
-        ),
+        format!("# {}\n", model.title()),
+        "`amsa model --format markdown` generates this page from the model.\n".to_owned(),
+        "## Steps\n\nA step with no evidence is inferred from its neighbours.\n".to_owned(),
+        table(&["Step", "Where and when", "Calls", "Evidence"], steps),
+        "## Orders that the platform guarantees\n".to_owned(),
+        table(&["Rule", "Order", "Reason"], orders),
         format!("## Allowed races\n\n{}", table(&["Between", "Reason"], races)),
         format!("## Lifecycle\n\n{}", table(&["Callback", "Can be followed by"], lifecycle)),
         format!("## Diagram\n\n```mermaid\n{}```\n", mermaid::model(model)),

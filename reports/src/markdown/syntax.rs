@@ -26,12 +26,14 @@ pub(super) fn prose(text: &str) -> String {
 }
 
 /// Renders a table. A heading that starts with `>` right-aligns its column.
-pub(super) fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+pub(super) fn table(
+    headings: &[impl AsRef<str>],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
+    let headings = || headings.iter().map(AsRef::<str>::as_ref);
     let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let titles = headings.iter().map(|it| it.trim_start_matches('>').to_owned()).collect();
-    let rules = headings
-        .iter()
-        .map(|it| if it.starts_with('>') { "---:" } else { "---" }.to_owned())
-        .collect();
+    let titles = headings().map(|it| it.trim_start_matches('>').to_owned()).collect();
+    let rule = |heading: &str| if heading.starts_with('>') { "---:" } else { "---" }.to_owned();
+    let rules = headings().map(rule).collect();
     [titles, rules].into_iter().chain(rows).map(row).collect()
 }

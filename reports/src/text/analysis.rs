@@ -50,12 +50,17 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
         let most = verbosity.limit(MOST_TYPICAL);
         largest.iter().take(most).for_each(|it| causes::of_cohort(&mut page, it, verbosity));
     }
-    if verbosity == Verbosity::All {
-        in_full(&mut page, &analysis.launches, verbosity, input, out)?;
-    } else {
-        if traced.len() <= MOST_IN_FULL {
-            in_full(&mut page, traced.iter().copied(), verbosity, input, out)?;
-        } else {
+    let in_full = match verbosity {
+        Verbosity::All => all().collect(),
+        Verbosity::Normal if traced.len() <= MOST_IN_FULL => traced.clone(),
+        Verbosity::Normal => Vec::new(),
+    };
+    for listed in in_full {
+        launch::write(&mut page, &listed.load()?, verbosity, input);
+        page.flush(out)?;
+    }
+    if verbosity == Verbosity::Normal {
+        if traced.len() > MOST_IN_FULL {
             many_traced(&mut page, analysis, &traced, out)?;
         }
         if !of_logs.is_empty() {
@@ -72,19 +77,6 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
     }
     notes::of_inputs(&mut page, &analysis.inputs, analysis.skipped, lone_log);
     out.write_all(page.finish().as_bytes())
-}
-
-fn in_full<'a>(
-    page: &mut Page,
-    launches: impl IntoIterator<Item = &'a LaunchHandle>,
-    verbosity: Verbosity,
-    input: InputName,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    launches.into_iter().try_for_each(|listed| {
-        launch::write(page, &listed.load()?, verbosity, input);
-        page.flush(out)
-    })
 }
 
 fn many_traced(
@@ -107,9 +99,8 @@ fn many_traced(
     // Show failures, so that a crash is not lost among the successful runs.
     let is_shown = |launch| shown.iter().any(|&typical| std::ptr::eq(typical, launch));
     for &listed in traced {
-        if (listed.summary.has_own_notes || listed.summary.outcome.is_failure())
-            && !is_shown(listed)
-        {
+        let is_notable = listed.summary.has_own_notes || listed.summary.outcome.is_failure();
+        if is_notable && !is_shown(listed) {
             launch::write_notes(page, &listed.load()?);
             page.flush(out)?;
         }

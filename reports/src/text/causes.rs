@@ -54,11 +54,8 @@ fn has_same_advice(launch: &Launch, cause: &Cause) -> bool {
 
 fn write(page: &mut Page, cause: &Cause, path: &Path) {
     let share = 100.0 * cause.duration_ns.share_of(path.duration());
-    let figures = format!(
-        "  {:>7.1} ms {share:>3.0}%  {:<9}",
-        cause.duration_ns.millis(),
-        wording::owner(cause)
-    );
+    let (millis, owner) = (cause.duration_ns.millis(), wording::owner(cause));
+    let figures = format!("  {millis:>7.1} ms {share:>3.0}%  {owner:<9}");
     page.put(if cause.is_apps() { WARNING } else { PLAIN }, figures).put(STRONG, &cause.title);
     let room = ROOM_BESIDE.saturating_sub(cause.title.len() + 2);
     match wording::measured_places(cause, room).zip(wording::measured_places(cause, ROOM_BELOW)) {
@@ -93,7 +90,7 @@ fn threads(page: &mut Page, path: &Path) {
 pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Verbosity) {
     let Some(table) = wording::medians(summary, verbosity.limit(MOST_MEDIANS)) else { return };
     page.gap().line(STRONG, wording::medians_heading(summary)).gap();
-    page.table(&table.headings(), table.rows.iter().cloned());
+    page.table(&table.headings, table.rows);
     if let Some(slow) = wording::slow_runs(summary) {
         page.gap().paragraph((PLAIN, "  "), PLAIN, &slow);
     }

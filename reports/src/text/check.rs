@@ -2,11 +2,9 @@
 
 use std::io::{self, Write};
 
-use anstyle::Style;
-
 use super::launch::{self, InputName};
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
-use super::verdict::verdict;
+use super::verdict::{self, verdict};
 use super::{Verbosity, counted, logged, notes};
 use crate::answer::{Check, HierarchyCheck, StepCheck, StepStatus, Verdict};
 use crate::wording::shortened;
@@ -22,17 +20,13 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         _ => None,
     };
     if check.launches.len() > 1 {
-        let count = |verdict| check.launches.iter().filter(|it| it.verdict() == verdict).count();
-        let counts = [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
+        let count = |verdict| check.launches.iter().filter(|it| it.has_verdict(verdict)).count();
+        let [bad, good, unknown] =
+            [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
         let source = lone.map(|name| format!(" in {name}")).unwrap_or_default();
         let launches = counted(check.launches.len(), "launch") + &source;
-        page.gap().line(
-            STRONG,
-            format_args!(
-                "{launches}: {} with a violation, {} conforming, {} unverifiable",
-                counts[0], counts[1], counts[2]
-            ),
-        );
+        let counts = format!("{bad} with a violation, {good} conforming, {unknown} unverifiable");
+        page.gap().line(STRONG, format_args!("{launches}: {counts}"));
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
     let input = if lone.is_some() { InputName::Omitted } else { InputName::Shown };
@@ -56,10 +50,7 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
         let style = if hierarchy.violations.is_empty() { GOOD } else { BAD };
         page.line(style, format_args!("  {}", hierarchy_summary(hierarchy)));
-        hierarchy
-            .violations
-            .iter()
-            .for_each(|it| _ = page.paragraph((BAD, "  Violation: "), PLAIN, &it.message));
+        verdict::violations(&mut page, &hierarchy.violations);
     }
     if verbosity == Verbosity::Normal && !check.launches.is_empty() {
         page.gap().line(FAINT, "--all lists the steps of every launch, including skipped steps.");
@@ -85,7 +76,7 @@ fn list_steps(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
     let width = steps.iter().map(|step| step.id.len()).max().unwrap_or(0);
     for step in steps.iter().filter(|step| verbosity == Verbosity::All || is_notable(step)) {
         let offset = step.offset_ns.map(|it| format!("{:+.1} ms", it.millis())).unwrap_or_default();
-        let style: Style = match step.status {
+        let style = match step.status {
             StepStatus::Observed => PLAIN,
             StepStatus::Missing => WARNING,
             _ => FAINT,
@@ -98,9 +89,7 @@ fn list_steps(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
             }
             None => step.reason.clone().unwrap_or_default(),
         };
-        page.line(
-            style,
-            format_args!("  {offset:>10}  {:<width$}  {:<12}  {detail}", step.id, step.status),
-        );
+        let StepCheck { id, status, .. } = step;
+        page.line(style, format_args!("  {offset:>10}  {id:<width$}  {status:<12}  {detail}"));
     }
 }

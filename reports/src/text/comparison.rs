@@ -1,10 +1,10 @@
-//! Renders the text of `amsa compare` and `amsa gate`.
+//! Renders the text of `amsa compare`, `amsa gate` and `amsa trend`.
 
 use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, notes};
-use crate::answer::{Compare, Gate, Judgement};
+use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::wording;
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
@@ -26,6 +26,28 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
     page.finish()
 }
 
+pub fn trend(trend: &Trend) -> String {
+    let mut page = Page::default();
+    if trend.series.is_empty() {
+        page.line(STRONG, "No two of these builds have runs of the same app and start type.");
+    }
+    for series in &trend.series {
+        page.gap().line(STRONG, series.subject.label());
+        page.paragraph((PLAIN, "  "), PLAIN, &format!("{}.", wording::trend::headline(series)));
+        for step in &series.steps {
+            let label = if step.change_ms > 0.0 { (BAD, "  ▲ ") } else { (GOOD, "  ▼ ") };
+            page.paragraph(label, PLAIN, &wording::trend::step(step));
+        }
+        notes::warnings(&mut page, &series.warnings);
+        let table = wording::trend::builds(series);
+        page.gap().table(&table.headings, table.rows);
+        page.paragraph((PLAIN, "  "), FAINT, &wording::trend::noise(series));
+    }
+    page.gap();
+    trend.notes.iter().for_each(|note| notes::note(&mut page, note));
+    page.finish()
+}
+
 fn style(verdict: Judgement) -> Style {
     match verdict {
         Judgement::Pass => GOOD,
@@ -43,7 +65,7 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         }
         notes::warnings(page, &first.warnings);
         for table in wording::tables(comparisons, verbosity) {
-            page.gap().table(&table.headings(), table.rows.iter().cloned());
+            page.gap().table(&table.headings, table.rows);
         }
         page.gap();
     }

@@ -2,7 +2,7 @@
 
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, counted};
-use crate::answer::{Breakdown, Finding, Launch, LaunchKey, Nanos};
+use crate::answer::{Breakdown, Finding, Launch, LaunchKey, LockWait, Nanos, Wait};
 use crate::wording::{or_dash, shortened};
 
 const MOST_FINDINGS: usize = 4;
@@ -72,9 +72,7 @@ pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) 
             shortened(&it.name, 56) + &count,
         ]
     });
-    if !sections.is_empty() {
-        page.gap().table(&[">Self", ">Total", ">Blocked", "Phase", "Main thread section"], rows);
-    }
+    page.table_if_any(&[">Self", ">Total", ">Blocked", "Phase", "Main thread section"], rows);
     if is_full {
         details(page, breakdown);
         by_phase(page, launch);
@@ -83,11 +81,8 @@ pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) 
 
 fn totals(page: &mut Page, breakdown: &Breakdown) {
     if let Some(times) = breakdown.main_thread {
-        let io = breakdown
-            .io_wait_ns
-            .filter(|io| io.0 > 0)
-            .map(|io| format!(" ({io} of it for I/O)"))
-            .unwrap_or_default();
+        let io = breakdown.io_wait_ns.filter(|io| io.0 > 0);
+        let io = io.map(|io| format!(" ({io} of it for I/O)")).unwrap_or_default();
         let text = format!(
             "running {}, waiting for a CPU {}, asleep {}, blocked in the kernel {}{io}",
             times.running_ns, times.runnable_ns, times.sleeping_ns, times.uninterruptible_ns
@@ -95,16 +90,12 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
         page.paragraph((PLAIN, "  Main thread: "), PLAIN, &text);
     }
     if let Some(binder) = breakdown.binder {
-        let longest = breakdown
-            .binder_processes
-            .first()
-            .map(|it| format!("; most time in calls to {} ({})", it.label(), it.duration_ns));
-        let text = format!(
-            "{} in {}{}",
-            binder.duration_ns,
-            counted(binder.calls as usize, "call"),
-            longest.unwrap_or_default()
-        );
+        let mut text =
+            format!("{} in {}", binder.duration_ns, counted(binder.calls as usize, "call"));
+        if let Some(longest) = breakdown.binder_processes.first() {
+            text +=
+                &format!("; most time in calls to {} ({})", longest.label(), longest.duration_ns);
+        }
         page.paragraph((PLAIN, "  Binder:      "), PLAIN, &text);
     } else {
         let reason = "unknown without the `binder_driver` category";
@@ -116,81 +107,53 @@ fn totals(page: &mut Page, breakdown: &Breakdown) {
 }
 
 fn runtime_work(breakdown: &Breakdown) -> Option<String> {
-    let work = breakdown
-        .work
-        .titled()
-        .into_iter()
-        .filter_map(|(title, time)| Some((title, time.filter(|it| it.millis() >= 0.05)?)));
-    let work: Vec<_> = work.map(|(title, time)| format!("{title} {time}")).collect();
+    let work = breakdown.work.titled().into_iter().filter_map(|(title, time)| {
+        Some(format!("{title} {}", time.filter(|time| time.millis() >= 0.05)?))
+    });
+    let work: Vec<_> = work.collect();
     (!work.is_empty()).then(|| work.join(", "))
 }
 
 fn details(page: &mut Page, breakdown: &Breakdown) {
-    if !breakdown.binder_targets.is_empty() {
-        let rows = breakdown.binder_targets.iter().map(|it| {
-            vec![it.duration_ns.to_string(), it.calls.to_string(), shortened(&it.label(), 80)]
-        });
-        page.gap().table(&[">Time", ">Calls", "Binder calls to"], rows);
-    }
-    if !breakdown.locks.is_empty() {
-        let rows = breakdown.locks.iter().map(|it| {
-            vec![
-                it.duration_ns.to_string(),
-                it.count.to_string(),
-                it.holder.clone().unwrap_or("unknown".to_owned()),
-                shortened(&it.lock, 60),
-            ]
-        });
-        page.gap().table(&[">Time", ">Waits", "Holder", "Lock"], rows);
-    }
-    if !breakdown.waits.is_empty() {
-        let rows = breakdown.waits.iter().map(|it| {
-            let section = or_dash(it.section.as_deref().map(|name| shortened(name, 36)));
-            vec![
-                it.duration_ns.to_string(),
-                it.offset_ns.to_string(),
-                section,
-                it.ended_by.clone().unwrap_or("unknown".to_owned()),
-            ]
-        });
-        page.gap().table(&[">Long wait", ">At", "Section", "Ended by"], rows);
-    }
+    let or_unknown = |name: &Option<String>| name.clone().unwrap_or("unknown".to_owned());
+    let calls = breakdown.binder_targets.iter().map(|target| {
+        vec![
+            target.duration_ns.to_string(),
+            target.calls.to_string(),
+            shortened(&target.label(), 80),
+        ]
+    });
+    page.table_if_any(&[">Time", ">Calls", "Binder calls to"], calls);
+    let locks = breakdown.locks.iter().map(|LockWait { lock, holder, count, duration_ns }| {
+        vec![duration_ns.to_string(), count.to_string(), or_unknown(holder), shortened(lock, 60)]
+    });
+    page.table_if_any(&[">Time", ">Waits", "Holder", "Lock"], locks);
+    let waits = breakdown.waits.iter().map(|Wait { offset_ns, duration_ns, section, ended_by }| {
+        let section = or_dash(section.as_deref().map(|name| shortened(name, 36)));
+        vec![duration_ns.to_string(), offset_ns.to_string(), section, or_unknown(ended_by)]
+    });
+    page.table_if_any(&[">Long wait", ">At", "Section", "Ended by"], waits);
 }
 
 fn by_phase(page: &mut Page, launch: &Launch) {
     let phases =
         || launch.phases.iter().filter_map(|phase| Some((phase, phase.breakdown.as_ref()?)));
     let rows = phases().map(|(phase, breakdown)| {
-        let times = breakdown
-            .main_thread
-            .map(|it| [it.running_ns, it.runnable_ns, it.sleeping_ns, it.uninterruptible_ns]);
-        let times = times
-            .map_or([None; 4], |times| times.map(Some))
-            .into_iter()
-            .chain([breakdown.binder.map(|it| it.duration_ns)]);
-        let longest = breakdown
-            .sections
-            .iter()
-            .max_by_key(|section| section.self_ns)
-            .map(|it| shortened(&it.name, 28));
-        [phase.name.clone()]
-            .into_iter()
-            .chain(times.map(or_dash::<Nanos>))
-            .chain([or_dash(longest)])
-            .collect()
+        let times = breakdown.main_thread;
+        let longest = breakdown.sections.iter().max_by_key(|section| section.self_ns);
+        vec![
+            phase.name.clone(),
+            or_dash(times.map(|times| times.running_ns)),
+            or_dash(times.map(|times| times.runnable_ns)),
+            or_dash(times.map(|times| times.sleeping_ns)),
+            or_dash(times.map(|times| times.uninterruptible_ns)),
+            or_dash(breakdown.binder.map(|binder| binder.duration_ns)),
+            or_dash(longest.map(|section| shortened(&section.name, 28))),
+        ]
     });
-    page.gap().table(
-        &[
-            "Phase",
-            ">Running",
-            ">Runnable",
-            ">Asleep",
-            ">Kernel",
-            ">Binder",
-            "Top section (self time)",
-        ],
-        rows,
-    );
+    let top = "Top section (self time)";
+    page.gap()
+        .table(&["Phase", ">Running", ">Runnable", ">Asleep", ">Kernel", ">Binder", top], rows);
     for (phase, work) in
         phases().filter_map(|(phase, breakdown)| Some((phase, runtime_work(breakdown)?)))
     {

@@ -43,10 +43,8 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
         );
     }
     if shown < fleet.groups.len() {
-        page.line(
-            FAINT,
-            format!("More with --all: {}.", counted(fleet.groups.len() - shown, "other group")),
-        );
+        let others = counted(fleet.groups.len() - shown, "other group");
+        page.line(FAINT, format!("More with --all: {others}."));
     }
     if !fleet.errors.is_empty() {
         let count = fleet.errors.iter().map(|it| it.count).sum();
@@ -87,11 +85,8 @@ fn headline<'a>(
     keys: &[GroupKey],
     tables: &[Vec<&'a FleetGroup>],
 ) -> (String, Option<&'a FleetGroup>) {
-    let size = format!(
-        "{} in {}.",
-        counted(fleet.launches, "launch"),
-        counted(fleet.groups.len(), "group")
-    );
+    let groups = counted(fleet.groups.len(), "group");
+    let size = format!("{} in {groups}.", counted(fleet.launches, "launch"));
     let Some(groups) = tables.iter().find(|groups| groups.iter().any(|it| it.duration.is_some()))
     else {
         return (size, None);

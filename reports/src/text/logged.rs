@@ -68,10 +68,8 @@ pub(super) fn count_before_main_buffer(page: &mut Page, count: usize) {
 /// Returns the indexes of the slow launches, slowest first.
 fn slow(analysis: &Analysis, launches: &[&LaunchHandle]) -> Vec<usize> {
     let medians = analysis.summary_by_variant().into_iter().filter_map(|row| {
-        Some((
-            (&row.cohort, &row.variant),
-            row.duration.filter(|it| it.count >= FEWEST_ALIKE)?.median_ns.millis(),
-        ))
+        let duration = row.duration.filter(|duration| duration.count >= FEWEST_ALIKE)?;
+        Some(((&row.cohort, &row.variant), duration.median_ns.millis()))
     });
     let medians: BTreeMap<_, _> = medians.collect();
     let is_slow = |summary: &LaunchSummary| {
@@ -120,9 +118,6 @@ fn list(page: &mut Page, launches: &[&LaunchHandle], slow: &BTreeSet<usize>, inp
 }
 
 fn picked<T, const N: usize>(cells: [T; N], is_shown: [bool; N]) -> Vec<T> {
-    cells
-        .into_iter()
-        .zip(is_shown)
-        .filter_map(|(cell, is_shown)| is_shown.then_some(cell))
-        .collect()
+    let cells = cells.into_iter().zip(is_shown);
+    cells.filter_map(|(cell, is_shown)| is_shown.then_some(cell)).collect()
 }

@@ -15,18 +15,14 @@ mod notes;
 mod page;
 mod replay;
 mod tasks;
-mod trend;
 mod verdict;
 
 pub use crate::wording::{Verbosity, counted, printable, shortened};
 pub use analysis::analysis;
 pub use check::check;
 pub(crate) use check::hierarchy_summary;
-pub use comparison::{compare, gate};
+pub use comparison::{compare, gate, trend};
 pub use fleet::fleet;
 pub use model::model;
-
-pub(crate) use crate::wording::or_dash;
 pub use replay::replay;
 pub use tasks::tasks;
-pub use trend::trend;

@@ -1,7 +1,7 @@
 //! Renders the text of `amsa model`.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
-use crate::answer::{ModelView, api_suffix};
+use crate::answer::{ModelView, OrderView, api_suffix};
 
 pub fn model(model: &ModelView) -> String {
     let mut page = Page::default();
@@ -30,15 +30,8 @@ pub fn model(model: &ModelView) -> String {
         page.gap();
     }
     page.line(STRONG, "Orders that the platform guarantees");
-    for order in &model.orders {
-        let text = format!(
-            "{}: {} {} {}, because {}.",
-            order.id,
-            order.first,
-            order.relation(),
-            order.then,
-            order.because
-        );
+    for order @ OrderView { id, first, then, because, .. } in &model.orders {
+        let text = format!("{id}: {first} {} {then}, because {because}.", order.relation());
         page.paragraph((PLAIN, "  - "), PLAIN, &text);
     }
     page.gap().line(STRONG, "Allowed races");

@@ -63,7 +63,12 @@ impl Page {
     }
 
     /// Writes a table. A heading that starts with `>` right-aligns its column.
-    pub fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+    pub fn table(
+        &mut self,
+        headings: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
+        let headings: Vec<&str> = headings.iter().map(AsRef::as_ref).collect();
         let mut table = Table::new();
         table.load_preset(presets::NOTHING);
         table.set_header(headings.iter().map(|heading| heading.trim_start_matches('>')));
@@ -78,6 +83,14 @@ impl Page {
         }
         for (index, line) in table.lines().enumerate() {
             self.line(if index == 0 { FAINT } else { PLAIN }, line.trim_end());
+        }
+    }
+
+    /// Writes a blank line and a table, unless there are no rows.
+    pub fn table_if_any(&mut self, headings: &[&str], rows: impl Iterator<Item = Vec<String>>) {
+        let mut rows = rows.peekable();
+        if rows.peek().is_some() {
+            self.gap().table(headings, rows);
         }
     }
 

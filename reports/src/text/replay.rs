@@ -59,22 +59,17 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
     let listed: Vec<_> = steps.iter().filter(|step| shows_all || !is_minor(step)).collect();
     let earlier = if shows_all { 0 } else { listed.len().saturating_sub(MOST_STEPS) };
     let rows = listed[earlier..].iter().map(|step| {
+        let activity = step.component.as_deref().map(short_component).unwrap_or_default();
+        let reason = step.reason.as_ref().map(|reason| format!("  ({})", shortened(reason, 60)));
         vec![
             step.line.to_string(),
             or_dash(step.when.as_ref()),
             or_dash(step.task),
             step.action.as_str().replace('_', " "),
-            step.component.as_deref().map(short_component).unwrap_or_default()
-                + &step
-                    .reason
-                    .as_ref()
-                    .map(|it| format!("  ({})", shortened(it, 60)))
-                    .unwrap_or_default(),
+            activity + &reason.unwrap_or_default(),
         ]
     });
-    if !listed.is_empty() {
-        page.table(&[">Line", "Time", ">Task", "Step", "Activity"], rows);
-    }
+    page.table_if_any(&[">Line", "Time", ">Task", "Step", "Activity"], rows);
     let minor = steps.len() - listed.len();
     let hidden = [
         (earlier > 0).then(|| counted(earlier, "earlier step")),
@@ -126,10 +121,8 @@ fn verdict(page: &mut Page, verification: &Verification) {
         count => page.put(BAD, counted(count, "mismatch")),
     };
     let separator = if verification.mismatches() == 0 { ":" } else { ", and" };
-    page.put(
-        PLAIN,
-        format_args!("{separator} {} matched", counted(verification.matched, "activity")),
-    );
+    let matched = counted(verification.matched, "activity");
+    page.put(PLAIN, format_args!("{separator} {matched} matched"));
     if !verification.older.is_empty() {
         page.put(PLAIN, format_args!(", {} older than the log", verification.older.len()));
     }

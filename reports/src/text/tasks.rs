@@ -21,13 +21,8 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
             page.gap().put(STRONG, or_dash(snapshot.input.as_ref()));
             page.line(PLAIN, format_args!(": {}", counts(&snapshot.tree)));
             if let Some(taken) = &snapshot.taken {
-                page.line(
-                    FAINT,
-                    format_args!(
-                        "The dump begins at line {} and was taken no later than {taken}.",
-                        or_dash(snapshot.line)
-                    ),
-                );
+                let begins = format!("The dump begins at line {}", or_dash(snapshot.line));
+                page.line(FAINT, format_args!("{begins} and was taken no later than {taken}."));
             }
             tree(page.gap(), &snapshot.tree, verbosity);
         } else if !snapshot.notes.is_empty() {
@@ -62,9 +57,7 @@ fn changes(page: &mut Page, earlier: &Snapshot, later: &Snapshot, changes: &[Tre
         let what = it.component.as_deref().map_or("(whole task)".to_owned(), short_component);
         vec![or_dash(it.task), change.to_owned(), what, how]
     });
-    if !changes.is_empty() {
-        page.table(&[">Task", "Change", "Activity", "Details"], rows);
-    }
+    page.table_if_any(&[">Task", "Change", "Activity", "Details"], rows);
 }
 
 /// Returns a summary such as "3 activities in 2 tasks, top first".
@@ -115,19 +108,18 @@ impl Drawing<'_> {
                 TreeNode::Activity(_) => true,
             });
         self.hidden += hidden.len();
-        let has_stacks = shown
-            .iter()
-            .any(|it| matches!(it, TreeNode::Container(it) if it.kind == ContainerKind::Stack));
+        let has_stacks = shown.iter().any(|child| {
+            matches!(child, TreeNode::Container(inner) if inner.kind == ContainerKind::Stack)
+        });
         for (index, child) in shown.iter().enumerate() {
             let (branch, trunk) =
                 if index + 1 == shown.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             self.page.put(FAINT, format_args!("{margin}{branch}"));
             match child {
-                TreeNode::Container(inner) => self.container(
-                    inner,
-                    container_details(inner, container, has_stacks),
-                    &format!("{margin}{trunk}"),
-                ),
+                TreeNode::Container(inner) => {
+                    let details = container_details(inner, container, has_stacks);
+                    self.container(inner, details, &format!("{margin}{trunk}"));
+                }
                 TreeNode::Activity(activity) => self.activity(activity, container),
             }
         }
@@ -153,10 +145,7 @@ impl Drawing<'_> {
             own_affinity.map(|affinity| format!("affinity {affinity}")),
             own_process.map(|name| format!("process {name}")),
             activity.pid.map(|pid| format!("pid {pid}")),
-            activity
-                .alias_of
-                .as_deref()
-                .map(|target| format!("alias of {}", short_component(target))),
+            activity.alias_of.as_deref().map(|name| format!("alias of {}", short_component(name))),
         ];
         self.page.line(FAINT, listed(details));
     }

@@ -1,7 +1,7 @@
 //! Prints the result of checking a launch against the call chain.
 
 use super::page::{BAD, GOOD, PLAIN, Page, WARNING};
-use crate::answer::{Conformance, Verdict};
+use crate::answer::{Conformance, Verdict, Violation};
 
 /// Prints the verdict on one line, followed by any anomalies.
 pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
@@ -16,10 +16,14 @@ pub(super) fn verdict(page: &mut Page, conformance: &Conformance) {
     anomalies(page, conformance);
 }
 
-pub(super) fn anomalies(page: &mut Page, conformance: &Conformance) {
-    for violation in &conformance.violations {
+pub(super) fn violations(page: &mut Page, violations: &[Violation]) {
+    for violation in violations {
         page.paragraph((BAD, "  Violation: "), PLAIN, &violation.message);
     }
+}
+
+pub(super) fn anomalies(page: &mut Page, conformance: &Conformance) {
+    violations(page, &conformance.violations);
     if let Some(stopped) = &conformance.stopped {
         page.paragraph((WARNING, "  Stopped: "), PLAIN, &stopped.message);
     }

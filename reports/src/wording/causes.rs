@@ -52,13 +52,9 @@ fn method(method: &SampledMethod) -> String {
         let link = if method.origin == CodeOrigin::App { "→" } else { "in" };
         format!(" {link} {}", shortened(library, 40))
     });
-    format!(
-        "`{}`{} (~{:.0} ms, {})",
-        shortened(&name, 60),
-        library.unwrap_or_default(),
-        method.estimated_ns.millis().max(1.0),
-        counted(method.samples as usize, "sample")
-    )
+    let (name, library) = (shortened(&name, 60), library.unwrap_or_default());
+    let samples = counted(method.samples as usize, "sample");
+    format!("`{name}`{library} (~{:.0} ms, {samples})", method.estimated_ns.millis().max(1.0))
 }
 
 /// Lists a cause's longest locations, as many as fit in about `width` characters. A location that
@@ -96,16 +92,13 @@ pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path, Vec
 
 fn heading(title: &str, path: &Path) -> String {
     let (whole, apps) = (path.duration(), path.app_time());
-    let unknown = path.time_of(UNKNOWN_CAUSE).share_of(whole);
-    let doubt = if unknown > 0.05 {
-        format!(", and {:.0}% is unknown", 100.0 * unknown)
-    } else {
-        String::new()
-    };
-    format!(
-        "{title}: {whole}. The app controls {apps} of that ({:.0}%){doubt}.",
-        100.0 * apps.share_of(whole)
-    )
+    let [share, unknown] = [apps, path.time_of(UNKNOWN_CAUSE)].map(|time| time.share_of(whole));
+    let mut heading =
+        format!("{title}: {whole}. The app controls {apps} of that ({:.0}%)", 100.0 * share);
+    if unknown > 0.05 {
+        heading += &format!(", and {:.0}% is unknown", 100.0 * unknown);
+    }
+    heading + "."
 }
 
 pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {

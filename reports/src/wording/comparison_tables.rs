@@ -1,7 +1,6 @@
 //! Builds the tables of a comparison.
 
-use super::table::TextTable;
-use super::words::{Verbosity, metric_title, shortened};
+use super::words::{TextTable, Verbosity, metric_title, shortened};
 use crate::answer::{CauseChange, Change, Comparison, Presence, Sample, SectionChange};
 
 const MOST_CAUSES: usize = 6;
@@ -27,12 +26,11 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Te
     let Some(first) = comparisons.first() else { return Vec::new() };
     let metrics = comparisons.iter().map(|it| {
         let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
-        let percent = it.change_percent.map(|percent| format!(" ({}%)", signed(percent)));
         [
             metric_title(&it.metric),
             side(&it.baseline),
             side(&it.candidate),
-            format!("{} ms{}", signed(it.change.change_ms), percent.unwrap_or_default()),
+            signed_change(it),
             interval(it.change),
             if it.decides && comparisons.len() > 1 { "deciding metric" } else { "" }.to_owned(),
         ]
@@ -51,12 +49,8 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Te
     };
     let most = verbosity.limit(MOST_SECTIONS);
     let sections = first.sections.iter().filter(is_notable).take(most).map(|it| {
-        part(
-            shortened(&it.name, 40),
-            [it.baseline_ms, it.candidate_ms],
-            it.change,
-            remark(it.presence, it.change, ["new", "removed"]),
-        )
+        let remark = remark(it.presence, it.change, ["new", "removed"]);
+        part(shortened(&it.name, 40), [it.baseline_ms, it.candidate_ms], it.change, remark)
     });
     let explained = comparisons.iter().filter(|it| it.decides || *it == first);
     let mut tables = vec![table("Metric", first.confidence, metrics)];
@@ -108,6 +102,12 @@ fn millis(value: f64) -> String {
 
 pub(crate) fn signed(value: f64) -> String {
     if value.abs() < SMALLEST_SHOWN { "0.0".to_owned() } else { format!("{value:+.1}") }
+}
+
+/// Returns a change such as "+12.5 ms (+7.3%)".
+pub(crate) fn signed_change(comparison: &Comparison) -> String {
+    let percent = comparison.change_percent.map(|percent| format!(" ({}%)", signed(percent)));
+    format!("{} ms{}", signed(comparison.change.change_ms), percent.unwrap_or_default())
 }
 
 fn interval(change: Change) -> String {

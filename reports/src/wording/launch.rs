@@ -14,6 +14,11 @@ pub(crate) fn times(launch: &Launch) -> [(&'static str, LaunchKey, Option<Nanos>
     ]
 }
 
+/// Formats a phase's time, which is only a lower bound if the phase is unfinished.
+pub(crate) fn phase_time(time: Nanos, is_unfinished: bool) -> String {
+    format!("{}{:.1} ms", if is_unfinished { "≥ " } else { "" }, time.millis())
+}
+
 /// Returns a line such as "launch.log, at 0.505 s, pid 4215, new task 61".
 pub(crate) fn location(launch: &Launch, names_input: bool) -> String {
     let new = if launch.new_task == Some(true) { "new " } else { "" };

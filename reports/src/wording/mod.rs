@@ -3,14 +3,12 @@
 pub mod causes;
 mod comparison_tables;
 pub(crate) mod launch;
-mod table;
 pub(crate) mod trend;
 mod words;
 
-pub(crate) use comparison_tables::{signed, tables};
-pub(crate) use table::TextTable;
+pub(crate) use comparison_tables::{signed, signed_change, tables};
+pub(crate) use words::{TextTable, or_dash, wrapped, xml_safe};
 pub use words::{Verbosity, counted, metric_title, printable, shortened};
-pub(crate) use words::{or_dash, wrapped, xml_safe};
 
 use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement, SlowGroup};
 
@@ -31,12 +29,9 @@ fn finding(comparison: &Comparison) -> String {
     let Comparison { change, tolerance_ms, .. } = comparison;
     let metric = metric_title(&comparison.metric);
     let percent = comparison.change_percent.map(|it| format!(" ({:.1}%)", it.abs()));
-    let size = format!(
-        "{:.1} ms{} {}",
-        change.change_ms.abs(),
-        percent.unwrap_or_default(),
-        if change.change_ms < 0.0 { "faster" } else { "slower" }
-    );
+    let direction = if change.change_ms < 0.0 { "faster" } else { "slower" };
+    let size =
+        format!("{:.1} ms{} {direction}", change.change_ms.abs(), percent.unwrap_or_default());
     let tolerance = format!("the tolerance of {tolerance_ms:.1} ms");
     let Some([_, high]) = change.interval_ms else {
         let (before, after) = (&comparison.baseline.values_ms, &comparison.candidate.values_ms);
@@ -46,23 +41,16 @@ fn finding(comparison: &Comparison) -> String {
             before.len()
         );
     };
+    let changed = format!("The candidate's {metric} is {size}");
+    let unchanged = format!("No clear change in {metric}");
+    let worst = format!("may be up to {high:.1} ms slower, which is beyond {tolerance}");
     match (comparison.verdict, change.is_clear()) {
-        (Judgement::Regression, _) => {
-            format!("The candidate's {metric} is {size}, beyond {tolerance}.")
-        }
-        (_, true) if high < 0.0 => format!("The candidate's {metric} is {size}."),
-        (Judgement::Pass, true) => {
-            format!("The candidate's {metric} is {size}, within {tolerance}.")
-        }
-        (Judgement::Pass, false) => {
-            format!("No clear change in {metric}, and any slowdown is within {tolerance}.")
-        }
-        (Judgement::Inconclusive, true) => format!(
-            "The candidate's {metric} is {size}, and may be up to {high:.1} ms slower, which is beyond {tolerance}."
-        ),
-        (Judgement::Inconclusive, false) => format!(
-            "No clear change in {metric}, but it may be up to {high:.1} ms slower, which is beyond {tolerance}."
-        ),
+        (Judgement::Regression, _) => format!("{changed}, beyond {tolerance}."),
+        (_, true) if high < 0.0 => format!("{changed}."),
+        (Judgement::Pass, true) => format!("{changed}, within {tolerance}."),
+        (Judgement::Pass, false) => format!("{unchanged}, and any slowdown is within {tolerance}."),
+        (Judgement::Inconclusive, true) => format!("{changed}, and {worst}."),
+        (Judgement::Inconclusive, false) => format!("{unchanged}, but it {worst}."),
     }
 }
 
@@ -98,18 +86,15 @@ pub fn conclusion(comparison: &Comparison) -> String {
 
 /// Returns a one-line progress report for a comparison that is still being recorded.
 pub fn standing(comparison: &Comparison) -> String {
-    let interval =
-        comparison.change.interval_ms.map_or("too few runs for an interval".to_owned(), |ends| {
-            let [low, high] = ends.map(signed);
-            format!(
-                "interval {low} to {high} ms; a pass needs {} ms or less",
-                signed(comparison.tolerance_ms)
-            )
-        });
-    let slow = comparison
-        .slow_group
-        .as_ref()
-        .map(|it| format!("; {} far slower", counted(it.candidate, "run")));
+    let tolerance = signed(comparison.tolerance_ms);
+    let interval = match comparison.change.interval_ms.map(|ends| ends.map(signed)) {
+        Some([low, high]) => {
+            format!("interval {low} to {high} ms; a pass needs {tolerance} ms or less")
+        }
+        None => "too few runs for an interval".to_owned(),
+    };
+    let slow = comparison.slow_group.as_ref();
+    let slow = slow.map(|slow| format!("; {} far slower", counted(slow.candidate, "run")));
     format!(
         "After {} of each build: {} {} ms, {interval}{}",
         counted(comparison.candidate.values_ms.len(), "run"),
@@ -163,23 +148,17 @@ fn more_runs(comparison: &Comparison, more: usize) -> String {
 }
 
 pub fn budget_conclusion(budget: &BudgetUse) -> String {
-    if let Some(floor_ms) = budget.floor_ms {
-        return format!(
-            "The {} of {} is at most {floor_ms:.1} ms (too short to be listed), so it is within the budget of {} ms.",
-            statistic_title(budget.percentile, &budget.metric),
-            counted(budget.runs, "run"),
-            budget.max_ms
-        );
-    }
-    format!(
-        "The {} of {} is {:.1} ms, {:.1} ms {} the budget of {} ms.",
-        statistic_title(budget.percentile, &budget.metric),
-        counted(budget.runs, "run"),
-        budget.value_ms,
-        (budget.value_ms - budget.max_ms).abs(),
-        if budget.exceeded { "over" } else { "under" },
-        budget.max_ms
-    )
+    let &BudgetUse { value_ms, max_ms, .. } = budget;
+    let result = match budget.floor_ms {
+        Some(floor) => format!("at most {floor:.1} ms (too short to be listed), so it is within"),
+        None => {
+            let side = if budget.exceeded { "over" } else { "under" };
+            format!("{value_ms:.1} ms, {:.1} ms {side}", (value_ms - max_ms).abs())
+        }
+    };
+    let (statistic, runs) =
+        (statistic_title(budget.percentile, &budget.metric), counted(budget.runs, "run"));
+    format!("The {statistic} of {runs} is {result} the budget of {max_ms} ms.")
 }
 
 pub fn check_name(comparison: &Comparison) -> String {
@@ -188,13 +167,7 @@ pub fn check_name(comparison: &Comparison) -> String {
 
 /// Returns a title such as "Change in TTID: +12.5 ms (+7.3%)".
 pub(crate) fn change_title(comparison: &Comparison) -> String {
-    let percent =
-        comparison.change_percent.map(|it| format!(" ({}%)", signed(it))).unwrap_or_default();
-    format!(
-        "Change in {}: {} ms{percent}",
-        metric_title(&comparison.metric),
-        signed(comparison.change.change_ms)
-    )
+    format!("Change in {}: {}", metric_title(&comparison.metric), signed_change(comparison))
 }
 
 pub(crate) fn heading(comparison: &Comparison) -> String {

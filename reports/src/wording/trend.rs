@@ -31,34 +31,29 @@ pub(crate) fn step(step: &TrendStep) -> String {
     } else {
         format!("{:.1}", 100.0 * step.confidence)
     };
-    let phase = match &step.phase {
-        Some(phase) => {
-            format!("The phase that changed most is {} ({:+.1} ms).", phase.title, phase.change_ms)
-        }
-        None => "The runs have no phase data to explain it.".to_owned(),
-    };
-    let is_along = |it: &&StepCause| it.change_ms / step.change_ms >= 0.1;
-    let causes = step.causes.iter().flatten().filter(is_along).take(3);
-    let causes: Vec<_> =
-        causes.map(|it| format!("{} ({:+.1} ms)", it.title, it.change_ms)).collect();
-    let causes = if causes.is_empty() {
-        String::new()
-    } else {
-        format!("By cause: {}. ", causes.join("; "))
-    };
-    let caution = if step.lasts == 1 {
-        " Only one build is at the new level, so measure that one again."
-    } else {
-        ""
-    };
-    format!(
-        "At {}, the launch got {:.1} ms ({:.1}%) {direction}, from {:.1} to {:.1} ms (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). {causes}{phase}{caution}",
+    let &TrendStep { before_ms, after_ms, .. } = step;
+    let mut text = format!(
+        "At {}, the launch got {:.1} ms ({:.1}%) {direction}, from {before_ms:.1} to {after_ms:.1} ms \
+         (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). ",
         step.build,
         step.change_ms.abs(),
         step.change_percent.abs(),
-        step.before_ms,
-        step.after_ms,
-    )
+    );
+    let contributes = |cause: &&StepCause| cause.change_ms / step.change_ms >= 0.1;
+    let named = |title, change_ms: f64| format!("{title} ({change_ms:+.1} ms)");
+    let causes = step.causes.iter().flatten().filter(contributes).take(3);
+    let causes: Vec<_> = causes.map(|cause| named(&cause.title, cause.change_ms)).collect();
+    if !causes.is_empty() {
+        text += &format!("By cause: {}. ", causes.join("; "));
+    }
+    text += &match step.phase.as_ref().map(|phase| named(&phase.title, phase.change_ms)) {
+        Some(phase) => format!("The phase that changed most is {phase}."),
+        None => "The runs have no phase data to explain it.".to_owned(),
+    };
+    if step.lasts == 1 {
+        text += " Only one build is at the new level, so measure that one again.";
+    }
+    text
 }
 
 pub(crate) fn builds(series: &TrendSeries) -> TextTable {
@@ -73,8 +68,6 @@ pub(crate) fn builds(series: &TrendSeries) -> TextTable {
                 .unwrap_or_default(),
         ]
     });
-    TextTable {
-        headings: ["Build", ">Median", ">Runs", ">Level", ">Step"].map(str::to_owned).into(),
-        rows: rows.collect(),
-    }
+    let headings = ["Build", ">Median", ">Runs", ">Level", ">Step"].map(str::to_owned);
+    TextTable { headings: headings.into(), rows: rows.collect() }
 }

@@ -1,4 +1,4 @@
-//! Formats single words and names for display, and defines how much detail to show.
+//! Provides what all wording builds on: formatted words and names, tables, and the level of detail.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -15,6 +15,13 @@ impl Verbosity {
     pub(crate) fn limit(self, usual: usize) -> usize {
         if self == Self::All { usize::MAX } else { usual }
     }
+}
+
+/// A table of strings, which each output format lays out in its own way.
+pub(crate) struct TextTable {
+    /// A heading that starts with `>` right-aligns its column.
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<String>>,
 }
 
 /// Returns a count with its noun, such as "1 launch" or "2 launches".

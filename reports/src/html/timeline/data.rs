@@ -4,8 +4,8 @@
 //! array and each name is listed only once.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
+use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::answer::{Launch, Nanos, Segment, Timeline, TimelineThread};
@@ -44,23 +44,8 @@ struct ThreadData {
 /// that waits for it. -1 means no thread.
 type SegmentRow = (i64, i64, usize, i64, i64);
 
-/// Assigns an index to each distinct name.
-#[derive(Default)]
-struct Positions<'t>(BTreeMap<&'t str, usize>);
-
-impl<'t> Positions<'t> {
-    fn of(&mut self, name: &'t str) -> usize {
-        let next = self.0.len();
-        *self.0.entry(name).or_insert(next)
-    }
-
-    fn in_order(self) -> impl Iterator<Item = &'t str> {
-        self.0.into_iter().map(|(name, at)| (at, name)).collect::<BTreeMap<_, _>>().into_values()
-    }
-}
-
 pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<String> {
-    let (mut names, mut ids) = (Positions::default(), Positions::default());
+    let (mut names, mut ids) = (IndexSet::new(), IndexSet::new());
     let floor = floor(timeline);
     let threads = timeline.threads.iter().map(|it| thread(it, floor, &mut names)).collect();
     let [drawn, later] =
@@ -77,8 +62,8 @@ pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<S
         .into_iter()
         .filter_map(|(name, at, time)| Some((at?.0 / 1000, format!("{name} {}", time?))));
     serde_json::to_string(&TimelineData {
-        names: names.in_order().map(text).collect(),
-        causes: ids.in_order().map(|id| cause(launch, id)).collect(),
+        names: names.into_iter().map(text).collect(),
+        causes: ids.into_iter().map(|id| cause(launch, id)).collect(),
         phases: phases.collect(),
         marks: marks.collect(),
         threads,
@@ -107,7 +92,7 @@ fn floor(timeline: &Timeline) -> Option<Nanos> {
 fn thread<'t>(
     thread: &'t TimelineThread,
     floor: Option<Nanos>,
-    names: &mut Positions<'t>,
+    names: &mut IndexSet<&'t str>,
 ) -> ThreadData {
     let (mut depths, mut sections) = (Vec::new(), Vec::new());
     for section in &thread.sections {
@@ -115,7 +100,7 @@ fn thread<'t>(
         depths.push(depth);
         if Some(section.duration_ns) > floor {
             let (begin, length) = micros(section.offset_ns, section.duration_ns);
-            sections.push((begin, length, depth, names.of(&section.name)));
+            sections.push((begin, length, depth, names.insert_full(&section.name).0));
         }
     }
     ThreadData {
@@ -128,13 +113,13 @@ fn thread<'t>(
 }
 
 /// Merges adjacent segments that differ only in their section.
-fn steps<'t>(path: &'t [Segment], ids: &mut Positions<'t>) -> Vec<SegmentRow> {
+fn steps<'t>(path: &'t [Segment], ids: &mut IndexSet<&'t str>) -> Vec<SegmentRow> {
     let mut steps = Vec::<SegmentRow>::new();
     for segment in path {
         let (begin, length) = micros(segment.offset_ns, segment.duration_ns);
         let [thread, waiter] =
             [segment.site, segment.awaited_at].map(|it| it.map_or(-1, |it| it.thread.into()));
-        let cause = ids.of(&segment.cause);
+        let (cause, _) = ids.insert_full(&segment.cause);
         match steps.last_mut() {
             Some(last) if (last.2, last.3, last.4) == (cause, thread, waiter) => last.1 += length,
             _ => steps.push((begin, length, cause, thread, waiter)),
