@@ -5,31 +5,11 @@
 use amsa_parsers::logcat::Event;
 use amsa_parsers::trace::Pid;
 use amsa_reports::answer::ReplayAction;
-use foldhash::HashMap;
 
 use super::records::{DESTROYED, INITIALIZING};
-use super::state::Machine;
+use super::state::{Machine, ProcessKey};
 use crate::evidence::processes::ProcessTable;
 use crate::hierarchy::identity::{Token, full_component, token_in};
-
-/// Identifies a process by its pid or, if that is unknown, by its user and name.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum ProcessKey {
-    Pid(Pid),
-    Named(i64, String),
-}
-
-/// The process that each record runs in.
-#[derive(Debug, Default)]
-pub(super) struct ProcessLinks {
-    /// The latest record of each component, for which a process may be started.
-    pub expected: HashMap<String, Token>,
-    /// The records to link once the current event has been applied.
-    pub pending: Vec<Token>,
-    process_of: HashMap<Token, ProcessKey>,
-    /// The reverse of `process_of`, including outdated entries.
-    records_in: HashMap<ProcessKey, Vec<Token>>,
-}
 
 impl Machine {
     /// An app's callbacks have the token from Android 11.

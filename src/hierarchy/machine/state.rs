@@ -7,7 +7,6 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{ActivityNode, ContainerNode, ReplayAction};
 use foldhash::HashMap;
 
-use super::processes::ProcessLinks;
 use crate::hierarchy::identity::{TaskId, Token};
 
 /// One change that an event made to the hierarchy.
@@ -58,6 +57,25 @@ pub(super) struct TaskState {
     pub(super) records: BTreeMap<Rank, Token>,
     /// Whether the log has its `task_created` event.
     pub(super) was_created: bool,
+}
+
+/// Identifies a process by its pid or, if that is unknown, by its user and name.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) enum ProcessKey {
+    Pid(Pid),
+    Named(i64, String),
+}
+
+/// The process that each record runs in.
+#[derive(Debug, Default)]
+pub(super) struct ProcessLinks {
+    /// The latest record of each component, for which a process may be started.
+    pub expected: HashMap<String, Token>,
+    /// The records to link once the current event has been applied.
+    pub pending: Vec<Token>,
+    pub process_of: HashMap<Token, ProcessKey>,
+    /// The reverse of `process_of`, including outdated entries.
+    pub records_in: HashMap<ProcessKey, Vec<Token>>,
 }
 
 /// The order among siblings. A higher rank is nearer the top.
