@@ -26,7 +26,7 @@ Examples:
   amsa analyze traces/ -o report.html --charts charts/
   amsa analyze traces/ -o launches.json -o report.html
   adb exec-out cat /data/misc/perfetto-traces/launch.pftrace | amsa analyze -")]
-pub(super) struct Args {
+pub(super) struct AnalyzeArgs {
     /// Captures, saved results, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -53,12 +53,12 @@ pub(super) struct Args {
     python: PythonArgs,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for AnalyzeArgs {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet, Format::Folded];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &AnalyzeArgs) -> Result<Status> {
     if let Some(status) = args.python.run()? {
         return Ok(status);
     }

@@ -21,7 +21,7 @@ use crate::input::results;
 Examples:
   amsa baseline runs/ --package com.example.notes -o baseline.json
   amsa gate --baseline baseline.json --candidate new-runs/")]
-pub(super) struct Args {
+pub(super) struct BaselineArgs {
     /// Captures, Macrobenchmark's folder or JSON, or saved results
     #[arg(required = true, value_name = "PATH")]
     inputs: Vec<PathBuf>,
@@ -31,11 +31,11 @@ pub(super) struct Args {
     selection: SelectionArgs,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for BaselineArgs {
     const FORMATS: &[Format] = &[Format::Json];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &BaselineArgs) -> Result<Status> {
     let is_earlier = |file: &_, _: &_| results::is_baseline(file);
     let outputs = &args.output.resolve_replacing(&args.inputs, &is_earlier)?;
     let (build, options) =

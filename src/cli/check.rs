@@ -21,7 +21,7 @@ Examples:
   amsa check bugreport.zip --all
   adb shell dumpsys activity activities | amsa check -
   amsa check captures/ --model app.toml -o check.xml")]
-pub(super) struct Args {
+pub(super) struct CheckArgs {
     /// Captures, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -36,11 +36,11 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for CheckArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Junit];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &CheckArgs) -> Result<Status> {
     let outputs = args.output.resolve(&args.inputs)?;
     let options = EngineOptions { packages: args.packages.filter()?, ..args.model.options() };
     let request = CheckRequest { inputs: args.inputs.clone(), options };

@@ -17,7 +17,7 @@ Examples:
   amsa compare --baseline before.pftrace --candidate after.pftrace
   amsa compare --baseline results.json --baseline-benchmark startupNoProfile \\
                --candidate results.json --candidate-benchmark startupWithProfile")]
-pub(super) struct Args {
+pub(super) struct CompareArgs {
     #[command(flatten)]
     output: OutputArgs<Self>,
     #[command(flatten)]
@@ -26,12 +26,12 @@ pub(super) struct Args {
     builds: ComparisonArgs,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for CompareArgs {
     const FORMATS: &[Format] =
         &[Format::Text, Format::Json, Format::Markdown, Format::Html, Format::Folded];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &CompareArgs) -> Result<Status> {
     let outputs = &args.output.resolve(&args.builds.paths())?;
     let request = args.builds.request(outputs, args.charts.need_timelines(outputs))?;
     let Reply { answer, status } = compare::run(&request, &ReadingProgress::new())?;

@@ -44,7 +44,7 @@ Examples:
   amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms
   amsa gate --baseline main/ --candidate branch/ --strict -o comment.md -o junit.xml")]
 #[command(mut_arg("candidate", |it| it.required(false).required_unless_present("recording")))]
-pub(super) struct Args {
+pub(super) struct GateArgs {
     /// A folder in which `amsa record` recorded both builds
     #[arg(conflicts_with_all = ["baseline", "candidate"])]
     recording: Option<PathBuf>,
@@ -63,7 +63,7 @@ pub(super) struct Args {
     builds: ComparisonArgs,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for GateArgs {
     const FORMATS: &[Format] = &[
         Format::Text,
         Format::Json,
@@ -74,7 +74,7 @@ impl OutputFormats for Args {
     ];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &GateArgs) -> Result<Status> {
     if let Some(Err(why)) = args.recording.as_deref().map(results::recording_in) {
         bail!("{why}. For runs that `amsa record` did not make, use --candidate");
     }

@@ -61,29 +61,29 @@ struct Cli {
 #[command(defer = true)]
 enum Command {
     /// Show which launches happened, how long each phase took, and why
-    Analyze(analyze::Args),
+    Analyze(analyze::AnalyzeArgs),
     /// Show a launch in Perfetto's UI, with its phases and critical path as tracks
-    Open(open::Args),
+    Open(open::OpenArgs),
     /// Show what changed between two sets of runs, and in which phases and sections
-    Compare(compare::Args),
+    Compare(compare::CompareArgs),
     /// Compare runs and check budgets for CI, with a verdict of pass, regression or inconclusive
-    Gate(gate::Args),
+    Gate(gate::GateArgs),
     /// Show startup time across builds, and the builds at which it changed
-    Trend(trend::Args),
+    Trend(trend::TrendArgs),
     /// Show counts, percentiles and top causes for each group of a fleet's launches
-    Summary(summary::Args),
+    Summary(summary::SummaryArgs),
     /// Save runs as a small JSON file, to commit and to pass to --baseline later
-    Baseline(baseline::Args),
+    Baseline(baseline::BaselineArgs),
     /// Check each launch against the model of the call chain, and check the task hierarchy
-    Check(check::Args),
+    Check(check::CheckArgs),
     /// Print the reference model of the call chain
-    Model(model::Args),
+    Model(model::ShowModelArgs),
     /// Show the tree of displays, tasks and activities in a dump, or what changed between dumps
-    Tasks(tasks::Args),
+    Tasks(tasks::TasksArgs),
     /// Replay the event log's changes to the task tree, and verify them against a dump
-    Replay(replay::Args),
+    Replay(replay::ReplayArgs),
     /// Record an app's launches on a device through adb, and analyse them
-    Record(record::Args),
+    Record(record::RecordArgs),
     /// Print a shell completion script
     Completions(generate::CompletionsArgs),
     /// Print the man page

@@ -43,7 +43,7 @@ Examples:
   amsa model --api 34 --type cold
   amsa model --api 30 --format mermaid
   amsa model --model vendor.toml --format json")]
-pub(super) struct Args {
+pub(super) struct ShowModelArgs {
     /// Show only this type of start
     #[arg(long = "type", value_name = "TYPE", value_parser = start_type())]
     start_type: Option<StartType>,
@@ -58,11 +58,11 @@ pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
         .map(|word| StartType::named(&word).unwrap_or_default())
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for ShowModelArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &ShowModelArgs) -> Result<Status> {
     let outputs = args.output.resolve(&args.model.files.model_files)?;
     let model =
         model::run(ModelRequest { start_type: args.start_type, options: args.model.options() })?;

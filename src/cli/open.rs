@@ -29,7 +29,7 @@ Examples:
   amsa open session.pftrace --package com.example.notes
   amsa open launch.pftrace --ui http://localhost:10000 --no-browser
   amsa open launch.pftrace -o annotated.pftrace")]
-pub(super) struct Args {
+pub(super) struct OpenArgs {
     /// A Perfetto or systrace capture, or `-` for standard input
     #[arg(value_name = "TRACE")]
     trace: PathBuf,
@@ -54,7 +54,7 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &OpenArgs) -> Result<Status> {
     if let Some(output) = &args.output {
         check_output(output, &args.trace)?;
     }
@@ -103,7 +103,7 @@ fn check_output(output: &Path, trace: &Path) -> Result<()> {
     Ok(())
 }
 
-fn serve(args: &Args, answer: AnnotatedTrace) -> Result<()> {
+fn serve(args: &OpenArgs, answer: AnnotatedTrace) -> Result<()> {
     let server = Server::bind(&args.ui, crate::input::results::file_name(&answer.input))?;
     let launch = answer.focus.as_ref().map(|(launch, _)| launch);
     let shown = |time: Nanos| Nanos(answer.trace.shown_time(Time(time.0)).0);

@@ -21,7 +21,7 @@ Examples:
   amsa replay events.txt --at 12:35:27.609
   amsa replay before.txt events.txt after.txt
   amsa replay bugreport.zip")]
-pub(super) struct Args {
+pub(super) struct ReplayArgs {
     /// Event logs, dumps, bugreports, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -46,11 +46,11 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for ReplayArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: Args) -> Result<Status> {
+pub(super) fn run(args: ReplayArgs) -> Result<Status> {
     let overrides = Overrides { before: args.before, after: args.after, others: args.dump_at };
     let model_files = args.model.model_files;
     let request = ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files };

@@ -19,7 +19,7 @@ use crate::commands::{Reply, Status};
 Examples:
   amsa summary fleet/ --by device,version
   amsa summary shards/ --by api -o groups.csv")]
-pub(super) struct Args {
+pub(super) struct SummaryArgs {
     /// The Spark job's output, Parquet tables of launches, or folders of them
     #[arg(required = true, value_name = "DATASET")]
     datasets: Vec<PathBuf>,
@@ -35,7 +35,7 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for SummaryArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Csv];
 }
 
@@ -44,7 +44,7 @@ fn key() -> impl TypedValueParser<Value = GroupKey> {
         .try_map(|name| GroupKey::named(&name).ok_or("no such key"))
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &SummaryArgs) -> Result<Status> {
     let outputs = args.output.resolve(&args.datasets)?;
     let request = SummaryRequest {
         datasets: args.datasets.clone(),

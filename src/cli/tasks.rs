@@ -15,7 +15,7 @@ Examples:
   adb shell dumpsys activity activities | amsa tasks -
   amsa tasks bugreport.zip
   amsa tasks before.txt after.txt")]
-pub(super) struct Args {
+pub(super) struct TasksArgs {
     /// Activity dumps or bugreports (oldest first), folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -26,11 +26,11 @@ pub(super) struct Args {
     output: OutputArgs<Self>,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for TasksArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &TasksArgs) -> Result<Status> {
     let outputs = args.output.resolve(&args.inputs)?;
     let Reply { answer, status } = hierarchy::tasks(&args.inputs, &ReadingProgress::new())?;
     outputs.write_each(answer.last.input.is_some(), |output| {

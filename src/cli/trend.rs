@@ -22,7 +22,7 @@ Examples:
   amsa trend builds/1.4 builds/1.5 builds/1.6 builds/1.7
   amsa trend nightly/*.json --charts charts/
   amsa trend nightly/*.parquet --type cold -o trend.html")]
-pub(super) struct Args {
+pub(super) struct TrendArgs {
     /// One folder or saved result per build, the oldest first
     #[arg(required = true, value_name = "PATH")]
     builds: Vec<PathBuf>,
@@ -43,11 +43,11 @@ pub(super) struct Args {
     selection: SelectionArgs,
 }
 
-impl OutputFormats for Args {
+impl OutputFormats for TrendArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &TrendArgs) -> Result<Status> {
     let outputs = &args.output.resolve(&args.builds)?;
     let (metric, tolerance, confidence) = (args.metric.clone(), args.tolerance, args.confidence.0);
     let request = TrendRequest {

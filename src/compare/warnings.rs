@@ -249,8 +249,8 @@ impl<'a> Warnings<'a> {
             self.add(NoteId::DataLost, message);
         }
         if let Some(note) = series.timed().find_map(|run| run.note_on_names.as_ref()) {
-            let message = note.message.replace("--mapping", &format!("--{side}-mapping"));
-            self.notes.push(Note { message: format!("In the {side}: {message}"), ..note.clone() });
+            let flag = format!("For this build alone, the flag is --{side}-mapping.");
+            self.add(note.id.clone(), format!("In the {side}: {} {flag}", note.message));
         }
         let Some((metric, sample)) = measured else { return };
         let (known, timed) = (sample.values_ms.len(), series.timed().count());

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use amsa_reports::answer::{
     Failure, Launch, LaunchHandle, LaunchId, LaunchSource, LaunchSummary, LoadLaunch, Timeline,
 };
+use serde::{Deserialize, Serialize};
 
 use super::spill::Spill;
 use crate::evidence::Sighting;
@@ -19,7 +20,14 @@ use crate::model::{Model, RowId};
 const MOST_BYTES_IN_MEMORY: usize = 1 << 20;
 
 /// The fields that serde skips in a record: those with no JSON key, and those that need the model.
-type SkippedFields = (Option<Timeline>, LaunchSource, Vec<Failure>, Vec<Sighting<RowId>>);
+#[derive(Serialize, Deserialize)]
+struct SkippedFields {
+    timeline: Option<Timeline>,
+    source: LaunchSource,
+    failures: Vec<Failure>,
+    finding_sections: Vec<Option<String>>,
+    sightings: Vec<Sighting<RowId>>,
+}
 
 pub(super) struct LaunchStore(Spill);
 
@@ -30,10 +38,14 @@ impl LaunchStore {
 
     pub fn put(self: &Arc<Self>, mut record: LaunchRecord) -> LaunchHandle {
         let summary = LaunchSummary::of(&record.answer);
-        let sightings = record.sightings.drain(..).map(|it| it.map_row(|row| row.id)).collect();
-        let Launch { timeline, source, failures, .. } = &mut record.answer;
-        let skipped: SkippedFields =
-            (timeline.take(), *source, std::mem::take(failures), sightings);
+        let LaunchRecord { answer, sightings, .. } = &mut record;
+        let skipped = SkippedFields {
+            timeline: answer.timeline.take(),
+            source: answer.source,
+            failures: std::mem::take(&mut answer.failures),
+            finding_sections: answer.findings.iter_mut().map(|it| it.section.take()).collect(),
+            sightings: sightings.drain(..).map(|it| it.map_row(|row| row.id)).collect(),
+        };
         let id = LaunchId(self.0.put(&(record, skipped)));
         LaunchHandle { summary, id, store: Arc::<Self>::clone(self) }
     }
@@ -49,8 +61,11 @@ impl LaunchStore {
 
     fn get(&self, id: LaunchId) -> io::Result<(LaunchRecord, Vec<Sighting<RowId>>)> {
         let (mut record, skipped): (LaunchRecord, SkippedFields) = self.0.get(id.0)?;
-        let (timeline, source, failures, sightings) = skipped;
+        let SkippedFields { timeline, source, failures, finding_sections, sightings } = skipped;
         record.answer = Launch { timeline, source, failures, ..record.answer };
+        for (finding, section) in record.answer.findings.iter_mut().zip(finding_sections) {
+            finding.section = section;
+        }
         Ok((record, sightings))
     }
 }

@@ -1,6 +1,6 @@
 //! Tracks the changes that a recording makes to the device, as the commands that undo them.
 
-use super::adb::{Adb, Reply};
+use super::adb::{Adb, AdbReply};
 use super::names::command_line;
 
 #[derive(Default)]
@@ -8,12 +8,12 @@ pub(super) struct Changes(Vec<Undo>);
 
 struct Undo {
     words: Vec<String>,
-    has_succeeded: fn(&Reply) -> bool,
+    has_succeeded: fn(&AdbReply) -> bool,
 }
 
 impl Changes {
     /// Call this before making the change, which can take effect even if no reply arrives.
-    pub fn undo_with(&mut self, words: &[String], has_succeeded: fn(&Reply) -> bool) {
+    pub fn undo_with(&mut self, words: &[String], has_succeeded: fn(&AdbReply) -> bool) {
         if !self.contains(words) {
             self.0.push(Undo { words: words.to_vec(), has_succeeded });
         }
@@ -50,6 +50,6 @@ impl Changes {
 }
 
 /// Checks the reply of a command that prints only errors.
-pub(super) fn is_silent(reply: &Reply) -> bool {
+pub(super) fn is_silent(reply: &AdbReply) -> bool {
     reply.succeeded && reply.lines().next().is_none()
 }

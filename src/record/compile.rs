@@ -2,7 +2,7 @@
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
-use super::adb::Reply;
+use super::adb::AdbReply;
 use super::app::DeviceApp;
 use super::error::{RecordError, Result};
 use super::install::FAILURE;
@@ -47,7 +47,7 @@ pub(super) fn compile(app: &DeviceApp<'_>, mode: CompileMode) -> Result<()> {
         install_profile(app)?;
     }
     let words = ["cmd", "package", "compile", "-f", "-m", filter, app.package.as_str()];
-    let has_compiled = |reply: &Reply| !reply.lines().any(|line| line.starts_with(FAILURE));
+    let has_compiled = |reply: &AdbReply| !reply.lines().any(|line| line.starts_with(FAILURE));
     app.adb.with_long_timeout().require(&words, has_compiled).map(drop)
 }
 

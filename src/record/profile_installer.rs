@@ -2,7 +2,7 @@
 //!
 //! A broadcast starts the app's process, so a force-stop must follow before a cold start.
 
-use super::adb::Reply;
+use super::adb::AdbReply;
 use super::app::DeviceApp;
 use super::device::value_of;
 use super::error::Result;
@@ -53,7 +53,7 @@ impl Operation {
         words.chain(["-n", &receiver]).map(str::to_owned).collect()
     }
 
-    pub fn result_in(&self, reply: &Reply) -> BroadcastResult {
+    pub fn result_in(&self, reply: &AdbReply) -> BroadcastResult {
         match value_of(&reply.output, "result") {
             Some(code) if code == self.success => BroadcastResult::Done,
             Some(code) if UNSUPPORTED.contains(&code) => {

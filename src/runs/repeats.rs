@@ -28,11 +28,11 @@ impl LaunchIdentity {
         let firsts = launch.evidence.chunk_by(|a, b| a.input == b.input).filter_map(<[_]>::first);
         let steps = firsts.map(|step| match step.time_ns {
             Some(start) => {
-                let name = format!("{package} {}", step.text);
+                let name = format!("{package} {}", step.step);
                 Self::Timed { name, start, duration: step.duration_ns, pid: step.pid }
             }
             None => Self::Positioned {
-                name: format!("{} {package} {}", file_name(&step.input), step.text),
+                name: format!("{} {package} {}", file_name(&step.input), step.step),
                 position: step.line.unwrap_or_default(),
                 duration: launch.duration_ns,
             },

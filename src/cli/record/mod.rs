@@ -44,7 +44,7 @@ Examples:
 #[command(mut_args(|arg| {
     if RESUME_ARGS.contains(&arg.get_id().as_str()) { arg } else { arg.conflicts_with("resume") }
 }))]
-pub(super) struct Args {
+pub(super) struct RecordArgs {
     /// The app, such as com.example.notes
     #[arg(required_unless_present_any = ["print_config", "resume"])]
     package: Option<PackageName>,
@@ -142,7 +142,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     length.ok_or_else(|| format!("write a number of seconds up to {MOST_SECONDS}, like 2 or 0.5"))
 }
 
-impl Args {
+impl RecordArgs {
     fn sample_hertz(&self) -> Option<u32> {
         self.sample.then_some(self.sample_rate)
     }
@@ -187,7 +187,7 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &RecordArgs) -> Result<Status> {
     let screen = &Output::SCREEN;
     let request = match (&args.resume, &args.package) {
         (Some(folder), _) => RecordRequest::to_resume(folder, args.serial.clone())?,

@@ -31,7 +31,7 @@ pub(super) const fn ms(millis: i64) -> Nanos {
 impl FindingCollector<'_, '_> {
     pub fn add(&mut self, id: &str, cost: Option<Nanos>, message: String, advice: &str) {
         let (id, advice) = (id.to_owned(), advice.to_owned());
-        self.all.push(Finding { id, message, advice, cost_ns: cost, cause: None });
+        self.all.push(Finding { id, message, advice, cost_ns: cost, ..Finding::default() });
     }
 
     /// Adds a finding that costs the time of `parts` and takes the advice of their largest cause.
@@ -54,6 +54,7 @@ impl FindingCollector<'_, '_> {
             advice: sign.map_or("", |sign| causes.advice_of(sign, is_redacted)).to_owned(),
             cost_ns: Some(time_of(parts)),
             cause: Some(cause.clone()),
+            section: None,
         });
         self.all.last_mut()
     }

@@ -108,7 +108,9 @@ fn slow_calls(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>
         longest.span.duration().nanos(),
     );
     let parts = findings.parts_during(main.pid, slow.iter().map(|call| call.span));
-    findings.add_about("slow_binder_calls", &parts, message);
+    if let Some(finding) = findings.add_about("slow_binder_calls", &parts, message) {
+        finding.section = longest.interface.map(str::to_owned);
+    }
 }
 
 /// Reports the section with the most self time, other than launch steps and known work.
@@ -131,7 +133,9 @@ fn busy_section(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '
         format!("The main thread {verb} {time} in `{name}`, excluding its child sections.");
     let parts: Vec<_> =
         findings.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
-    findings.add_about("long_section", &parts, message);
+    if let Some(finding) = findings.add_about("long_section", &parts, message) {
+        finding.section = Some(name.to_owned());
+    }
 }
 
 fn binding(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {

@@ -70,6 +70,6 @@ pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {
             format!("Start with the app's largest cause, {} ({}).", cause.id, cause.duration_ns)
         }),
         cost_ns: Some(Nanos(time.0 - limit.0)),
-        cause: None,
+        ..Finding::default()
     })
 }

@@ -9,7 +9,7 @@ use std::process::Command;
 use std::thread;
 use std::time::{Duration, Instant};
 
-pub(super) use process::Reply;
+pub(super) use process::AdbReply;
 
 use super::error::{RecordError, Result};
 use super::interrupt;
@@ -96,7 +96,7 @@ impl Adb {
         if self.is_interruptible { interrupt::check() } else { Ok(()) }
     }
 
-    pub fn run(&self, arguments: &[impl AsRef<OsStr>], input: &str) -> Result<Reply> {
+    pub fn run(&self, arguments: &[impl AsRef<OsStr>], input: &str) -> Result<AdbReply> {
         self.check_ctrl_c()?;
         let mut command = Command::new(&self.program);
         if !self.serial.is_empty() {
@@ -118,11 +118,11 @@ impl Adb {
     }
 
     /// Runs a shell command. A command that fails on the device still returns a reply.
-    pub fn shell(&self, words: &[impl AsRef<str>]) -> Result<Reply> {
+    pub fn shell(&self, words: &[impl AsRef<str>]) -> Result<AdbReply> {
         self.shell_with_input(words, "")
     }
 
-    pub fn shell_with_input(&self, words: &[impl AsRef<str>], input: &str) -> Result<Reply> {
+    pub fn shell_with_input(&self, words: &[impl AsRef<str>], input: &str) -> Result<AdbReply> {
         self.run(&["shell", &command_line(words)], input)
     }
 
@@ -130,7 +130,7 @@ impl Adb {
     pub fn require(
         &self,
         words: &[impl AsRef<str>],
-        is_valid: impl Fn(&Reply) -> bool,
+        is_valid: impl Fn(&AdbReply) -> bool,
     ) -> Result<String> {
         let reply = self.shell(words)?;
         if reply.succeeded && is_valid(&reply) {

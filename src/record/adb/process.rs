@@ -31,7 +31,7 @@ fn studio_sdk() -> Option<PathBuf> {
 }
 
 /// The output of an adb call, without the carriage returns that old devices and Windows add.
-pub(crate) struct Reply {
+pub(crate) struct AdbReply {
     /// Before Android 7 a shell command always seems to succeed.
     pub succeeded: bool,
     pub output: String,
@@ -39,7 +39,7 @@ pub(crate) struct Reply {
     pub errors: String,
 }
 
-impl Reply {
+impl AdbReply {
     pub fn lines(&self) -> impl Iterator<Item = &str> {
         self.output.lines().chain(self.errors.lines()).map(str::trim).filter(|it| !it.is_empty())
     }
@@ -64,7 +64,7 @@ pub(super) fn run(
     input: &str,
     limit: Duration,
     is_cancelled: impl Fn() -> bool,
-) -> io::Result<Option<Reply>> {
+) -> io::Result<Option<AdbReply>> {
     let (mut stdin, stdout, stderr) =
         (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     stdin.write_all(input.as_bytes())?;
@@ -75,7 +75,7 @@ pub(super) fn run(
     while start.elapsed() < limit && !is_cancelled() {
         if let Some(status) = child.0.try_wait()? {
             let (output, errors) = (text(stdout)?, text(stderr)?);
-            return Ok(Some(Reply { succeeded: status.success(), output, errors }));
+            return Ok(Some(AdbReply { succeeded: status.success(), output, errors }));
         }
         thread::sleep(TICK);
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::config::{CATEGORIES, KERNEL_BUFFER_KB, KERNEL_CATEGORIES};
 use super::interface::Tracer;
 use crate::record::PackageName;
-use crate::record::adb::{Adb, Reply};
+use crate::record::adb::{Adb, AdbReply};
 use crate::record::device::tracefs_flag;
 use crate::record::error::{RecordError, Result};
 use crate::record::folder::unwritable;
@@ -78,7 +78,7 @@ impl Tracer for Atrace {
             }));
         }
         self.is_running = true;
-        let has_started = |reply: &Reply| {
+        let has_started = |reply: &AdbReply| {
             !reply
                 .lines()
                 .any(|it| it.contains("unable to start") || it.starts_with("error enabling"))
@@ -87,7 +87,7 @@ impl Tracer for Atrace {
     }
 
     fn finish(&mut self, adb: &Adb, folder: &Path) -> Result<()> {
-        let has_trace = |reply: &Reply| reply.output.contains("TRACE:");
+        let has_trace = |reply: &AdbReply| reply.output.contains("TRACE:");
         let fetch = self.command(if self.can_stop() { "--async_stop" } else { "--async_dump" });
         let mut trace = adb.with_long_timeout().require(&fetch, has_trace)?;
         if !self.can_stop() {

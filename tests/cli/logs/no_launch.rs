@@ -19,7 +19,7 @@ fn the_shells_reply_gives_the_cause() {
         ("Status: timeout", "timed out"),
         ("Status: ok\nWaitTime: 40\nComplete", "has no TotalTime"),
         ("", "requires `-W`"),
-        ("Status: ok\nTotalTime: 0", "on top already"),
+        ("Status: ok\nTotalTime: 0", "already on top"),
         (
             "Warning: Activity not started, its current task has been brought to the front",
             "already running",

@@ -134,14 +134,9 @@ impl TimelineLinks<'_> {
             .filter(|_| sections.any(|it| it.name == name))
     }
 
-    /// Links to the section that a finding names. Links to its cause if it is about the whole cause
-    /// or names no section.
+    /// Links to the section that a finding names, or else to its cause.
     pub fn finding(self, finding: &Finding) -> Option<Link> {
-        let mut causes = self.launch.causes();
-        let is_of_cause = causes.any(|it| finding.message.starts_with(&format!("{}:", it.title)));
-        let mut quoted = finding.message.split('`').skip(1).step_by(2).filter(|_| !is_of_cause);
-        quoted
-            .find_map(|name| self.section(name))
+        (finding.section.as_deref().and_then(|name| self.section(name)))
             .or_else(|| self.cause(finding.cause.as_ref()?, WhichPath::Both))
     }
 
