@@ -165,7 +165,7 @@ fn a_truncated_upload_does_not_count_as_a_failed_launch() {
     assert_eq!(each(&answer["errors"], "problem"), ["cut_short"]);
     assert_eq!(answer["groups"][0]["unfinished"], 1);
     let text = project.run("summary shard.parquet").text();
-    let (_, rows) = text.split_once("launches  not drawn  unfinished").expect(&text);
+    let (_, rows) = text.split_once("launches  not displayed  unfinished").expect(&text);
     let counts = rows.lines().nth(1).unwrap().split_whitespace().take(3);
     assert_eq!(Vec::from_iter(counts), ["1", "0", "1"], "{text}");
 }

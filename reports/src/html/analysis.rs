@@ -1,7 +1,6 @@
 //! Builds the HTML report of `amsa analyze`.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 use std::io;
 
 use super::block::{Cell, Html, KeyFigure, Link, Tone};
@@ -77,12 +76,15 @@ fn violates(launch: &LaunchSummary) -> bool {
 }
 
 /// Returns the indexes of the launches whose details are shown.
-fn detailed(launches: &[LaunchHandle]) -> BTreeSet<usize> {
+fn detailed(launches: &[LaunchHandle]) -> Vec<usize> {
     let mut numbered: Vec<_> = launches.iter().map(|launch| &launch.summary).enumerate().collect();
     numbered.sort_by_key(|(_, launch)| {
         Reverse((violates(launch) || launch.outcome.is_failure(), launch.duration_ns))
     });
-    numbered.into_iter().take(MOST_DETAILED).map(|(index, _)| index).collect()
+    // Not a `BTreeSet<usize>`: Rust 1.95 crashes while optimising its stable sort in this crate.
+    let mut indexes = Vec::from_iter(numbered.iter().take(MOST_DETAILED).map(|&(index, _)| index));
+    indexes.sort_unstable();
+    indexes
 }
 
 /// Builds the table of median causes. Each cause links to the typical launch's timeline.
@@ -175,7 +177,7 @@ fn summary(analysis: &Analysis) -> Html {
     }))
 }
 
-fn list(analysis: &Analysis, detailed: &BTreeSet<usize>) -> Html {
+fn list(analysis: &Analysis, detailed: &[usize]) -> Html {
     let has_one_input = analysis.has_one_input();
     let rows = analysis.launches.iter().map(|listed| &listed.summary).enumerate();
     let rows = rows.map(|(index, summary)| {

@@ -21,7 +21,7 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
         page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
         let names = keys.iter().map(|key| key.as_str());
         let figures =
-            [">launches", ">not drawn", ">unfinished", ">median", ">p90", ">p99", "top causes"];
+            [">launches", ">not displayed", ">unfinished", ">median", ">p90", ">p99", "top causes"];
         let leads = |group: &FleetGroup| leading.is_some_and(|it| std::ptr::eq(it, group));
         let listed =
             (0..).zip(groups).filter(|&(rank, it)| rank < verbosity.limit(MOST_ROWS) || leads(it));

@@ -1,7 +1,7 @@
 //! Prints the launches found in logs: one line each, with details for failed and slow ones.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};
 
 use super::launch::{self, InputName};
@@ -31,8 +31,8 @@ pub(super) fn write(
         return Ok(());
     }
     let slow = slow(analysis, launches);
-    let slowest: BTreeSet<_> = slow.iter().take(MOST_SLOW).copied().collect();
-    list(page, launches, &BTreeSet::from_iter(slow), input);
+    let slowest: HashSet<_> = slow.iter().take(MOST_SLOW).copied().collect();
+    list(page, launches, &HashSet::from_iter(slow), input);
     for (index, listed) in launches.iter().enumerate() {
         if listed.summary.has_problem || listed.summary.has_own_notes || slowest.contains(&index) {
             launch::write(page, &listed.load()?, Verbosity::Normal, input);
@@ -85,7 +85,7 @@ fn slow(analysis: &Analysis, launches: &[&LaunchHandle]) -> Vec<usize> {
     slow
 }
 
-fn list(page: &mut Page, launches: &[&LaunchHandle], slow: &BTreeSet<usize>, input: InputName) {
+fn list(page: &mut Page, launches: &[&LaunchHandle], slow: &HashSet<usize>, input: InputName) {
     let has_fully_drawn = launches.iter().any(|launch| launch.summary.fully_drawn_ms.is_some());
     let is_shown = [input == InputName::Shown, true, true, true, has_fully_drawn, true];
     let headings = ["File", "Time", "Type", ">Duration", ">Fully drawn", "Launch"];

@@ -110,7 +110,7 @@ fn reply_without_time(surveyed: &SurveyedLog<'_>) -> Option<String> {
         lines.with_role(Role::ReplyClosing).find(|it| it.facts.number(Field::Total) == Some(0));
     let cause = match (total, lines.with_role(Role::Reply).next()) {
         (Some(_), _) => {
-            "`am start -W` reports a TotalTime of 0, as it does if the activity is on top already"
+            "`am start -W` reports a TotalTime of 0, as it does if the activity is already on top"
         }
         (None, Some(_)) => {
             "The output of `am start -W` has no TotalTime, so the system did not time a launch"

@@ -38,7 +38,7 @@ fn only_the_ui_gets_the_trace_and_that_ends_the_server() {
     assert!(head.contains(&format!("Content-Length: {}\r\n", body.len())), "{head}");
     assert!(body == annotated(&trace(), &[]));
     let (code, said) = session.end();
-    assert_eq!((code, said.matches("refused the trace").count()), (Some(0), 1), "{said}");
+    assert_eq!((code, said.matches("refused a request").count()), (Some(0), 1), "{said}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use super::{Scratch, prerequisites};
 
 /// The tool unpacks its engine on first use, which two runs must not do at once.
-static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+static IS_UNPACKED: Mutex<bool> = Mutex::new(false);
 
 pub struct PerfettoQuery(PathBuf);
 
@@ -22,11 +22,16 @@ impl PerfettoQuery {
     /// Each row by column name, without its nulls. No value may hold a comma.
     pub fn rows(&self, trace: &[u8], sql: &str) -> Vec<HashMap<String, String>> {
         let scratch = Scratch::new();
-        let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_unpacked = IS_UNPACKED.lock().unwrap_or_else(PoisonError::into_inner);
+        let first_use = Some(is_unpacked).filter(|is_unpacked| !**is_unpacked);
         let mut command = Command::new(&self.0);
         let output =
             command.arg(scratch.file("trace", trace)).arg(sql).output().expect("it starts");
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+
+        if let Some(mut is_unpacked) = first_use {
+            *is_unpacked = true;
+        }
 
         let csv = String::from_utf8_lossy(&output.stdout).replace('"', "");
         let mut lines = csv.lines().map(|line| line.split(',').map(str::to_owned));

@@ -137,7 +137,7 @@ fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
         await clickOn("a.place", "Disk I/O and page faults");
         const cause = seen();
         document.getElementById("launch-3").open = true;
-        await clickOn("#launch-3 h3 + ol:last-of-type a.place", "binder");
+        await clickOn("#launch-3 h3 + ol:last-of-type a.place", "Binder");
         return { cause, finding: seen() };"##;
     // A finding is shown only if its cause is not among the largest.
     let calls = launch(900).on_activity_create([Work::BinderCall(ms(22))]);

@@ -48,7 +48,7 @@ impl Timelines {
     /// Returns the links into the timeline of the launch at `position`.
     pub fn links<'l>(&self, position: usize, launch: &'l Launch) -> TimelineLinks<'l> {
         let is_chosen = self.chosen.iter().any(|it| it.0 == position);
-        TimelineLinks { position, launch, timeline: drawable(launch).filter(|_| is_chosen) }
+        TimelineLinks { position, timeline: drawable(launch).filter(|_| is_chosen) }
     }
 
     pub fn blocks(self) -> Vec<Html> {
@@ -108,7 +108,6 @@ pub(super) enum WhichPath {
 #[derive(Clone, Copy)]
 pub(super) struct TimelineLinks<'l> {
     position: usize,
-    launch: &'l Launch,
     timeline: Option<&'l Timeline>,
 }
 

@@ -20,7 +20,7 @@ pub(super) fn next_line(_: &Gatherer<'_>, _: &Sighting) -> Option<Decision> {
     Some(Decision::ContinueReply)
 }
 
-/// A reply needs a time or an outcome. A total of zero means that the activity was on top already.
+/// A reply needs a time or an outcome. A total of zero means that the activity was already on top.
 ///
 /// `TotalTime: 0`
 pub(super) fn reports_no_launch(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
