@@ -1,3 +1,5 @@
+//! The `amsa` binary.
+
 fn main() -> std::process::ExitCode {
     amsa::cli::main()
 }

@@ -70,9 +70,9 @@ pub(super) fn along<'a>(subject: &LaunchUnderCheck<'a>) -> Vec<StepState<'a>> {
                 (Unobservable, Other("the capture ends before this step"))
             }
             () if has_no_marker && index < reached && !step.optional && is_on_branch => {
-                (Inferred, Other("it has no marker, but later steps ran"))
+                (Inferred, Other("Android does not record it, but later steps ran"))
             }
-            () if has_no_marker => (Unobservable, Other("it has no marker")),
+            () if has_no_marker => (Unobservable, Other("Android does not record it")),
             () if !is_on_branch || !is_recorded() => (Unobservable, NotRecorded),
             () if step.optional => (Skipped, Other("this launch did not need it")),
             () if index > reached => (Missing, Other("the launch did not get this far")),

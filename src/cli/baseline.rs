@@ -17,6 +17,7 @@ use crate::input::results;
 
 #[derive(clap::Args)]
 #[command(mut_arg("format", |format| format.hide(true)))]
+#[command(mut_arg("output", |output| output.help("Write the baseline to this file")))]
 #[command(after_help = "\
 Examples:
   amsa baseline runs/ --package com.example.notes -o baseline.json

@@ -61,7 +61,8 @@ fn one_of(formats: &[Format]) -> impl TypedValueParser<Value = Format> {
 
 #[derive(clap::Args)]
 pub(super) struct OutputArgs<Command: OutputFormats> {
-    /// The format of the result [default: from the extension of --output, else text]
+    /// The format of the result [default: from the extension of --output, else text]. With several
+    /// outputs, it applies only to those whose names imply no format
     #[arg(short, long, value_name = "FORMAT", value_parser = one_of(Command::FORMATS))]
     format: Option<Format>,
     /// Write the result to this file, or `-` for standard output. Repeat it to write several

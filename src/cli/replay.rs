@@ -1,4 +1,4 @@
-//! This module defines the arguments of `amsa replay` and writes its answer.
+//! Defines the arguments of `amsa replay` and writes its answer.
 
 use std::path::PathBuf;
 

@@ -7,7 +7,7 @@ use amsa_reports::answer::{Analysis, Input, Note, NoteId};
 use super::{Contents, Engine, recordings};
 use crate::input::results::{SavedResult, file_name};
 use crate::input::{Reading, Readings, argument};
-use crate::runs::{summary, variants};
+use crate::runs::{slow, summary, variants};
 
 impl Engine {
     /// Lists the selected launches of each set of readings, and summarises them all together.
@@ -29,7 +29,9 @@ impl Engine {
         notes.extend(summary::note_on_redaction(&launches));
         drop_repeated_notes(&mut notes);
         variants::name(&mut launches, &inputs);
-        Analysis { inputs, skipped, notes, ..summary::analysis(launches, &self.model) }
+        let mut analysis = summary::analysis(launches, &self.model);
+        slow::mark(&mut analysis);
+        Analysis { inputs, skipped, notes, ..analysis }
     }
 
     /// Adds and removes the notes of an input that depend on the other inputs or on the filter.

@@ -40,6 +40,12 @@ impl LoggedApps {
         Self::Known(logged.map(|launch| launch.handle.summary.cohort.package.clone()).collect())
     }
 
+    /// Returns true if a launch of one of these apps was completed without waiting for the join.
+    pub fn came_late_for(&self, reading: &Reading<Contents>) -> bool {
+        let mut complete = reading.content.pending.iter().filter(|launch| launch.is_complete);
+        complete.any(|launch| self.may_include(&launch.handle.summary.cohort.package))
+    }
+
     fn may_include(&self, package: &Option<String>) -> bool {
         match self {
             Self::Unknown => true,

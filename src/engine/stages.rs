@@ -42,14 +42,18 @@ impl Engine {
     /// Reads every file and finds its launches. Files that hold only traces are read last.
     fn find(&self, inputs: &Inputs<'_>, files: &[InputFile]) -> Readings<Contents> {
         let finder = &Finder::new(self, inputs);
-        let read = |file: &InputFile, logged_apps| {
-            let readings =
-                file.read(inputs, &|capture, input| finder.read(capture, input, logged_apps));
+        let read = |file: &InputFile, logged_apps: &LoggedApps| {
+            file.read(inputs, &|capture, input| finder.read(capture, input, logged_apps))
+        };
+        let read_and_count = |file, logged_apps| {
+            let readings = read(file, logged_apps);
             inputs.observer.file_read(files.len());
             readings
         };
         let first_pass: Vec<_> = (files.par_iter())
-            .map(|file| (!file.holds_only_traces()).then(|| read(file, &LoggedApps::Unknown)))
+            .map(|file| {
+                (!file.holds_only_traces()).then(|| read_and_count(file, &LoggedApps::Unknown))
+            })
             .collect();
         let read_so_far = || first_pass.iter().flatten().flatten();
         let logged_apps = &LoggedApps::among(read_so_far());
@@ -57,9 +61,18 @@ impl Engine {
         let by_file = files.par_iter().zip(first_pass).map(|(file, readings)| match readings {
             _ if other_build.holds(&file.name) => Vec::new(),
             Some(readings) => readings,
-            None => read(file, logged_apps),
+            None => read_and_count(file, logged_apps),
         });
-        let mut readings = Readings::of(inputs.paths, files, by_file.collect());
+        let mut by_file: Vec<_> = by_file.collect();
+        // The log inside one trace can show a launch that another trace has completed already.
+        if by_file.iter().flatten().count() > 1 {
+            let logged_apps = &LoggedApps::among(by_file.iter().flatten());
+            let stale = files.par_iter().zip(&mut by_file);
+            stale
+                .filter(|(_, readings)| readings.iter().any(|it| logged_apps.came_late_for(it)))
+                .for_each(|(file, readings)| *readings = read(file, logged_apps));
+        }
+        let mut readings = Readings::of(inputs.paths, files, by_file);
         readings.all.retain(|reading| !other_build.holds(&reading.input.name));
         readings
     }

@@ -28,7 +28,7 @@ pub(crate) struct EngineOptions {
     pub stays_in_memory: bool,
 }
 
-/// Owns the model, the options and the launch store. Every command reads its inputs through one.
+/// Owns the model, the options and the launch store. Every capture is read through one.
 pub(crate) struct Engine {
     pub(super) model: Model,
     pub(super) options: EngineOptions,

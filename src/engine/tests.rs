@@ -150,3 +150,15 @@ fn a_trace_that_changes_before_its_join_is_an_error() {
     assert_eq!(launches.len() + errors.len(), runs.len());
     assert!(launches.iter().all(|launch| !launch.summary.causes.is_empty()));
 }
+
+#[test]
+fn the_log_inside_one_trace_is_joined_to_the_launch_in_another() {
+    let recording = &runs()[0];
+    let with_log = Perfetto { android_log: true, ..Perfetto::default() };
+    let files = [
+        ("markers", Perfetto::default().write(recording)),
+        ("only the log", with_log.write(&recording.clone().without_atrace())),
+    ];
+    let [launch] = &launches_in(&files, EngineOptions::default())[..] else { panic!("not merged") };
+    assert!(launch.displayed_ms.is_some() && launch.critical_path.is_some());
+}

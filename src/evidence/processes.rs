@@ -1,4 +1,4 @@
-//! This module records which process had each pid at each position in a log.
+//! Records which process had each pid at each position in a log.
 //!
 //! Pids are reused, so every query takes a position, which is an index into the log's entries.
 //! Launches use the process starts that the model recognises, in text lines or events. The hierarchy

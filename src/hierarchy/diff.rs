@@ -1,4 +1,4 @@
-//! This module lists the changes between two trees. It matches tasks by id and activities by hash.
+//! Lists the changes between two trees. It matches tasks by id and activities by hash.
 
 use std::hash::Hash;
 

@@ -1,4 +1,4 @@
-//! This module defines the identifiers that dumps and logs share for tasks and activities.
+//! Defines the identifiers that dumps and logs share for tasks and activities.
 
 use amsa_parsers::logcat::Event;
 

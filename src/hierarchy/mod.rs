@@ -1,4 +1,4 @@
-//! This module reads, replays and checks the tree of displays, tasks and activities.
+//! Reads, replays and checks the tree of displays, tasks and activities.
 
 pub(crate) mod check;
 mod diff;

@@ -1,4 +1,4 @@
-//! This module gathers the task tree and the replay that the HTML report shows beside launches.
+//! Gathers the task tree and the replay that the HTML report shows beside launches.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! This module reads the dumps and the event log of a capture.
+//! Reads the dumps and the event log of a capture.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! This module builds the answer of `amsa tasks` from the dumps that were read.
+//! Builds the answer of `amsa tasks` from the dumps that were read.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! This module converts a dump to a tree that has the same form for every Android release.
+//! Converts a dump to a tree that has the same form for every Android release.
 
 use amsa_parsers::dumpsys::{self, Dump};
 use amsa_reports::answer::{ActivityNode, ContainerKind, ContainerNode, Tree, TreeNode};

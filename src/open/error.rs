@@ -13,7 +13,7 @@ pub(crate) enum OpenError {
         "{0} holds no traced launch, so there are no tracks to add; `amsa analyze` explains what is missing"
     )]
     NoLaunch(String),
-    #[error("{file} holds no traced launch {wanted}; it has {present}")]
+    #[error("{file} holds no traced launch {wanted}. Its launches are: {present}")]
     NoSuchLaunch { file: String, wanted: String, present: String },
     #[error(
         "{file} holds {count} traces, and only one can be used; unpack it, or pick a launch with --launch"

@@ -7,6 +7,7 @@ mod grouping;
 pub(crate) mod metrics;
 pub(crate) mod problem;
 pub(crate) mod repeats;
+pub(crate) mod slow;
 pub(crate) mod stacks;
 pub(crate) mod summary;
 pub(crate) mod variants;

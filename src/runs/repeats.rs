@@ -100,6 +100,6 @@ fn is_same_path(one: &str, other: &str) -> bool {
 }
 
 pub(crate) fn note(count: usize) -> Option<Note> {
-    let message = format!("Left out {} that the inputs contain twice.", counted(count, "launch"));
+    let message = format!("Left out {}.", counted(count, "duplicate launch"));
     (count > 0).then(|| Note::new(NoteId::Repeated, message))
 }

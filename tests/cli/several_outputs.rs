@@ -37,8 +37,8 @@ fn each_output_is_what_a_run_of_its_own_writes() {
 #[test]
 fn the_format_flag_applies_to_outputs_whose_names_imply_none() {
     let folder = folder_with_trace();
-    let shown = run_in(&folder, "analyze trace -f json -o - -o report.html").analysis();
-    assert_eq!(shown.launches().len(), 1);
+    let shown = run_in(&folder, "analyze trace -f json -o - -o report.html").text();
+    assert_eq!(shown, run_in(&folder, "analyze trace -f json").text());
     assert!(fs::read_to_string(folder.path().join("report.html")).unwrap().contains("<html"));
 }
 

@@ -14,6 +14,8 @@ pub struct LaunchSummary {
     pub cohort: Cohort,
     /// The launch's build or benchmark, if its cohort has several. The analysis sets it.
     pub variant: Option<String>,
+    /// Whether it has findings or is slow for its cohort. The analysis sets this.
+    pub is_slow: bool,
     pub label: String,
     pub outcome: Outcome,
     pub source: LaunchSource,
@@ -69,6 +71,7 @@ impl LaunchSummary {
         Self {
             cohort: launch.cohort(),
             variant: None,
+            is_slow: false,
             label: launch.label(),
             outcome: launch.outcome,
             source: launch.source,
@@ -129,10 +132,17 @@ impl LaunchHandle {
     pub fn load(&self) -> io::Result<Launch> {
         self.store.load(self.id)
     }
+
+    /// Loads the launch without the checked steps, which only the HTML report asks for.
+    pub fn load_for_saving(&self) -> io::Result<Launch> {
+        let mut launch = self.load()?;
+        launch.conformance.iter_mut().for_each(|conformance| conformance.steps.clear());
+        Ok(launch)
+    }
 }
 
 impl Serialize for LaunchHandle {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.load().map_err(S::Error::custom)?.serialize(serializer)
+        self.load_for_saving().map_err(S::Error::custom)?.serialize(serializer)
     }
 }

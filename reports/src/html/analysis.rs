@@ -81,7 +81,6 @@ fn detailed(launches: &[LaunchHandle]) -> Vec<usize> {
     numbered.sort_by_key(|(_, launch)| {
         Reverse((violates(launch) || launch.outcome.is_failure(), launch.duration_ns))
     });
-    // Not a `BTreeSet<usize>`: Rust 1.95 crashes while optimising its stable sort in this crate.
     let mut indexes = Vec::from_iter(numbered.iter().take(MOST_DETAILED).map(|&(index, _)| index));
     indexes.sort_unstable();
     indexes

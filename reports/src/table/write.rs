@@ -72,7 +72,7 @@ impl TableKind {
         let by_input = launches.chunk_by(|a, b| a.summary.input == b.summary.input);
         let mut rows = by_input.flat_map(|runs| (1..).zip(runs)).map(move |(number, run)| {
             let input = inputs.get(&run.summary.input).copied();
-            Ok(LaunchRow { launch: run.load()?, number, input })
+            Ok(LaunchRow { launch: run.load_for_saving()?, number, input })
         });
         (0..launches.len().div_ceil(BATCH).max(1)).map(move |_| rows.by_ref().take(BATCH).collect())
     }

@@ -64,7 +64,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
             many_traced(&mut page, analysis, &traced, out)?;
         }
         if !of_logs.is_empty() {
-            logged::write(&mut page, analysis, &of_logs, input, out)?;
+            logged::write(&mut page, &of_logs, input, out)?;
         }
         // A single launch is shown in full, which already includes this note.
         if !matches!(&of_logs[..], [only] if only.summary.precedes_main_buffer && early == 1) {

@@ -17,7 +17,7 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
 pub(crate) fn noise(series: &TrendSeries) -> String {
     match series.noise_percent {
         Some(noise) => format!(
-            "Builds vary by about {noise:.1}% around their level (the typical time between step changes). A step change must clearly exceed that."
+            "Apart from step changes, builds vary by about {noise:.1}%. A step change must clearly exceed that."
         ),
         None => "A trend needs at least three builds. Use `amsa compare` for two.".to_owned(),
     }

@@ -1,4 +1,4 @@
-//! This module checks that a dump is consistent, and that its records obey their launch modes.
+//! Checks that a dump is consistent, and that its records obey their launch modes.
 
 use amsa_parsers::dumpsys::{Activity, Container, ContainerKind, Dump, Node};
 use amsa_reports::answer::Violation;

@@ -1,4 +1,4 @@
-//! This module collects the hierarchy violations of one input.
+//! Collects the hierarchy violations of one input.
 
 use amsa_reports::answer::{HierarchyCheck, Violation};
 

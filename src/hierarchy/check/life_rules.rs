@@ -1,4 +1,4 @@
-//! This module defines the state of one ActivityRecord, and the rules that its events must obey.
+//! Defines the state of one ActivityRecord, and the rules that its events must obey.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Violation;

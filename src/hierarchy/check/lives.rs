@@ -1,4 +1,4 @@
-//! This module follows each ActivityRecord through the whole log and checks its lifecycle.
+//! Follows each ActivityRecord through the whole log and checks its lifecycle.
 //!
 //! A launch's own rules see only the lines gathered for it, and gathering drops lines with the
 //! wrong task or pid. So these rules read every event. A violation requires two conflicting lines

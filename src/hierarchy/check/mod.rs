@@ -1,4 +1,4 @@
-//! This module checks that the hierarchy in a log or a dump is one that Android can produce.
+//! Checks that the hierarchy in a log or a dump is one that Android can produce.
 
 mod dump;
 mod findings;

@@ -1,4 +1,4 @@
-//! This module checks each start in a log against its launch mode and flags.
+//! Checks each start in a log against its launch mode and flags.
 //!
 //! Every violation is a record that should have been reused or finished, and was not. A missing
 //! finish proves nothing, because the log may have lost the line. So a violation is pending until a

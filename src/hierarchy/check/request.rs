@@ -1,4 +1,4 @@
-//! This module finds the placement rules that follow from each start's launch mode and flags.
+//! Finds the placement rules that follow from each start's launch mode and flags.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::StartType;

@@ -1,4 +1,4 @@
-//! This module applies the events about processes.
+//! Applies the events about processes.
 //!
 //! A process's death names no activity, so each record is linked to its process beforehand.
 

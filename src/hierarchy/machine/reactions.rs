@@ -1,4 +1,4 @@
-//! This module maps each event to its handler. Events are named as in the parser's table of
+//! Maps each event to its handler. Events are named as in the parser's table of
 //! layouts, so a new tag or layout needs no change here.
 
 use amsa_parsers::logcat::{Entry, Event};

@@ -1,4 +1,4 @@
-//! This module applies the events about activities.
+//! Applies the events about activities.
 
 use amsa_parsers::logcat::Event;
 use amsa_reports::answer::{ActivityNode, ReplayAction};

@@ -1,4 +1,4 @@
-//! This module loads a tree into the machine, and builds a tree from the machine's state.
+//! Loads a tree into the machine, and builds a tree from the machine's state.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

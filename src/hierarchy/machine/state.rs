@@ -1,4 +1,4 @@
-//! This module defines the state that the machine keeps between events.
+//! Defines the state that the machine keeps between events.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! This module applies the events about tasks.
+//! Applies the events about tasks.
 
 use amsa_parsers::limits::CONTAINER_DEPTH;
 use amsa_parsers::logcat::Event;

@@ -1,4 +1,4 @@
-//! This module measures how well a dump matches each point in a log.
+//! Measures how well a dump matches each point in a log.
 //!
 //! A dump has no timestamp, but it names records and tasks whose lifetimes are in the log. For each
 //! of them the log gives the ranges in which it disagrees with the dump: not yet created, already

@@ -1,4 +1,4 @@
-//! This module builds the answer of `amsa replay` from the logs and dumps that were read.
+//! Builds the answer of `amsa replay` from the logs and dumps that were read.
 
 mod fit;
 mod options;

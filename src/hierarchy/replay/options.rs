@@ -1,4 +1,4 @@
-//! This module defines the options of a replay and the errors that they can cause.
+//! Defines the options of a replay and the errors that they can cause.
 
 use std::path::PathBuf;
 

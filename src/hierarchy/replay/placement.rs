@@ -1,4 +1,4 @@
-//! This module infers when each dump was captured, from flags, a bugreport's times, or its content.
+//! Infers when each dump was captured, from flags, a bugreport's times, or its content.
 //!
 //! Moving a dump to the point where it fits best could hide real mismatches. So a dump is assumed
 //! to follow the log unless another point fits clearly better.

@@ -1,4 +1,4 @@
-//! This module groups the inputs into runs. A run is one continuous log and its dumps.
+//! Groups the inputs into runs. A run is one continuous log and its dumps.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! This module checks the replayed tree against a dump.
+//! Checks the replayed tree against a dump.
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_reports::answer::{

@@ -1,4 +1,4 @@
-//! This module assigns each crash and ANR to the preceding launch of the same app.
+//! Assigns each crash and ANR to the preceding launch of the same app.
 
 use foldhash::HashMap;
 

@@ -1,4 +1,4 @@
-//! This module infers a launch's names, task, type and times from its attempts.
+//! Infers a launch's names, task, type and times from its attempts.
 
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{

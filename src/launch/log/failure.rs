@@ -1,4 +1,4 @@
-//! This module finds the crashes and ANRs in a log, and merges the lines that report the same one.
+//! Finds the crashes and ANRs in a log, and merges the lines that report the same one.
 
 use amsa_parsers::Time;
 use amsa_parsers::logcat::crash_message;

@@ -1,4 +1,4 @@
-//! This module adds each crash and ANR to its launch, as a failure and a note.
+//! Adds each crash and ANR to its launch, as a failure and a note.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{

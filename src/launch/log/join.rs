@@ -1,4 +1,4 @@
-//! This module joins the attempts that form one launch: trampolines and the activity they start.
+//! Joins the attempts that form one launch: trampolines and the activity they start.
 
 use amsa_parsers::Time;
 

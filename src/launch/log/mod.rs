@@ -1,4 +1,4 @@
-//! This module finds the launches in a log.
+//! Finds the launches in a log.
 //!
 //! A log has no markers around a launch. It has requests, the steps that follow them, and a report
 //! of the launch time, any of which can be missing. So steps are gathered into one

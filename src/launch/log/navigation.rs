@@ -1,4 +1,4 @@
-//! This module infers whether a launch is a navigation inside the foreground app.
+//! Infers whether a launch is a navigation inside the foreground app.
 
 use amsa_parsers::logcat::uid_number;
 use amsa_reports::answer::{Launch, LaunchKey, Outcome, Trust};

@@ -1,4 +1,4 @@
-//! This module writes the notes on what a log is missing, and on why it contains no launch.
+//! Writes the notes on what a log is missing, and on why it contains no launch.
 
 use amsa_reports::answer::{Actor, Note, NoteId, Outcome, short_component};
 use amsa_reports::text::counted;
@@ -15,7 +15,7 @@ pub(super) fn about(surveyed: &SurveyedLog<'_>, launch_count: usize) -> Vec<Note
     if launch_count == 0 {
         notes.push(no_launch(surveyed));
     } else if surveyed.first_event.is_none() {
-        let message = "The log has no events buffer, which adds hot starts, the system's own \
+        let message = "The log has no events buffer. That buffer would add hot starts, the system's own \
             start type, the task, and the phases from attach to resume. To capture it:";
         notes.push(Note::new(NoteId::NoEventsBuffer, message).with_command(CAPTURE));
     }

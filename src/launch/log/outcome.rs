@@ -1,4 +1,4 @@
-//! This module infers from a log how a launch ended.
+//! Infers from a log how a launch ended.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Outcome, StartType, Trust};

@@ -1,4 +1,4 @@
-//! This module infers whether a cold start restored a saved activity.
+//! Infers whether a cold start restored a saved activity.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Launch, LaunchKey, StartType, Trust};

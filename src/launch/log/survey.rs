@@ -1,4 +1,4 @@
-//! This module collects the facts about a whole log that are needed to interpret each launch.
+//! Collects the facts about a whole log that are needed to interpret each launch.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! This module assigns each line of a log to the attempt that it belongs to.
+//! Assigns each line of a log to the attempt that it belongs to.
 //!
 //! **The problem.** No id runs through the lines of a launch. One names a component, the next a
 //! token, a pid or a task, and some name nothing. Their order varies by release, any of them can

@@ -1,4 +1,4 @@
-//! This module stores the attempts gathered so far. Rules search them, and decisions change them.
+//! Stores the attempts gathered so far. Rules search them, and decisions change them.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Outcome;

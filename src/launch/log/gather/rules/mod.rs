@@ -1,4 +1,4 @@
-//! This module lists the rules for each kind of line, in the order they are tried.
+//! Lists the rules for each kind of line, in the order they are tried.
 
 mod dispatch;
 mod placing;

@@ -1,4 +1,4 @@
-//! This module has sample lines and helpers for testing one rule at a time.
+//! Has sample lines and helpers for testing one rule at a time.
 
 use amsa_parsers::input;
 use amsa_parsers::logcat::Log;
