@@ -93,6 +93,7 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     process::survive_file_size_limit();
+    process::raise_trim_threshold();
     process::hide_caught_panics();
     let outcome = match parse() {
         Ok(cli) => run(cli.command),

@@ -26,6 +26,14 @@ pub(super) fn survive_file_size_limit() {
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
 }
 
+/// Stops glibc's allocator from returning memory to the system after each launch, only to fault it
+/// in again for the next. That costs a tenth of the time on a folder of traces.
+///
+/// Freeing a large block raises the allocator's trim threshold to twice the block's size.
+pub(super) fn raise_trim_threshold() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
+}
+
 /// Keeps polars' panics on a damaged file off standard error, since they are reported as errors.
 pub(super) fn hide_caught_panics() {
     let print = std::panic::take_hook();

@@ -38,7 +38,8 @@ impl Model {
 
     /// Loads the built-in model, and adds the rows of `files` to it.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
-        let (mut table, mut causes, mut layouts) = (BUILTIN.clone(), CauseRows::builtin(), None);
+        let (mut table, mut causes) = rayon::join(|| BUILTIN.clone(), CauseRows::builtin);
+        let mut layouts = None;
         for file in files {
             let error = |line, message| ModelError { file: file.clone(), line, message };
             let text = settings::read_text(file)

@@ -1,10 +1,11 @@
 //! The facts of a launch that stay in memory, to match it with a launch in another capture.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::{Pid, Window};
 use amsa_reports::answer::{Launch, LaunchKey, Nanos, Trust};
+use foldhash::quality::FixedState;
 
 use crate::launch::LaunchRecord;
 
@@ -70,7 +71,7 @@ impl MatchKey {
 }
 
 fn digest(record: &LaunchRecord, window: &Window) -> Option<u64> {
-    let (anchor, mut hasher) = (record.anchor.as_ref()?, DefaultHasher::new());
+    let (anchor, mut hasher) = (record.anchor.as_ref()?, FixedState::default().build_hasher());
     for step in &record.sightings {
         (&step.text, step.begin, step.end, step.pid, step.tid).hash(&mut hasher);
     }

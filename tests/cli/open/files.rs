@@ -128,7 +128,11 @@ fn with_nothing_to_draw_it_says_why_and_writes_nothing() {
         (log, &[][..], "holds no trace"),
         (b"hello".to_vec(), &[], "is not a capture"),
         (bare, &[], "holds no traced launch"),
-        (trace(), &["--launch", "4"], "no traced launch 4. Its launches are: launch 1: com.example.notes"),
+        (
+            trace(),
+            &["--launch", "4"],
+            "no traced launch 4. Its launches are: launch 1: com.example.notes",
+        ),
         (trace(), &["-p", "other"], "no traced launch of other. Its launches are: launch 1"),
     ] {
         let (run, file) = written(&content, arguments);
