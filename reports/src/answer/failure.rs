@@ -45,8 +45,15 @@ impl Failure {
 
     pub(super) fn of_note(id: &NoteId) -> Option<Self> {
         use {FailureKind::*, FailureTime::*};
-        let both_kinds = |time| [Crash, Anr].map(|kind| Self { time, kind });
-        let mut all = [BeforeDisplay, AfterDisplay, OutsideLaunch].into_iter().flat_map(both_kinds);
-        all.find(|failure| failure.note_id() == *id)
+        let (kind, time) = match id {
+            NoteId::CrashedBeforeDisplay => (Crash, BeforeDisplay),
+            NoteId::CrashedAfterDisplay => (Crash, AfterDisplay),
+            NoteId::CrashedOutsideLaunch => (Crash, OutsideLaunch),
+            NoteId::AnrBeforeDisplay => (Anr, BeforeDisplay),
+            NoteId::AnrAfterDisplay => (Anr, AfterDisplay),
+            NoteId::AnrOutsideLaunch => (Anr, OutsideLaunch),
+            _ => return None,
+        };
+        Some(Self { time, kind })
     }
 }

@@ -26,7 +26,7 @@ fn a_step_that_is_not_observed_says_why() {
     let plain_log = Logcat { buffers: Buffer::DEFAULT, ..Logcat::default() }.write(&cold);
     let stuck = record(34, &[Launch::cold(NOTES).ending(Ending::Crashes), Launch::cold(NOTES)]);
     let cases = [
-        (trace(&cold), "zygote_fork", "inferred", "no marker"),
+        (trace(&cold), "zygote_fork", "inferred", "does not record"),
         (
             trace(&cold.clone().without_category(Category::Wm)),
             "on_create",
