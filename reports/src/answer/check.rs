@@ -6,7 +6,8 @@ use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::{
-    Conformance, Input, Launch, LaunchHandle, Note, Outcome, StartType, Verdict, Violation,
+    Conformance, Input, Launch, LaunchHandle, LaunchKey, Note, Outcome, StartType, Verdict,
+    Violation,
 };
 
 #[derive(Serialize)]
@@ -50,15 +51,28 @@ impl Serialize for CheckedLaunch {
             #[serde(rename = "type")]
             start_type: StartType,
             outcome: Outcome,
+            outcome_reason: Option<String>,
             input: String,
             when: Option<String>,
+            notes: Vec<Note>,
             #[serde(flatten)]
             conformance: Conformance,
         }
-        let (Launch { package, component, start_type, outcome, input, when, .. }, conformance) =
-            self.load().map_err(S::Error::custom)?;
-        CheckedKeys { package, component, start_type, outcome, input, when, conformance }
-            .serialize(serializer)
+        let (launch, conformance) = self.load().map_err(S::Error::custom)?;
+        let outcome_reason = launch.reason_for(LaunchKey::Outcome).map(str::to_owned);
+        let Launch { package, component, start_type, outcome, input, when, notes, .. } = launch;
+        CheckedKeys {
+            package,
+            component,
+            start_type,
+            outcome,
+            outcome_reason,
+            input,
+            when,
+            notes,
+            conformance,
+        }
+        .serialize(serializer)
     }
 }
 

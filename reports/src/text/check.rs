@@ -39,7 +39,13 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         let (launch, conformance) = checked.load()?;
         page.gap();
         launch::headline(&mut page, &launch, input);
+        if launch.outcome.is_failure() {
+            launch::failure(&mut page, &launch);
+        }
         verdict(&mut page, &conformance);
+        if launch.has_own_notes() && (!launch.is_traced() || checked.0.summary.has_problem) {
+            launch.notes.iter().for_each(|note| notes::note(&mut page, note));
+        }
         if !is_brief || conformance.verdict == Verdict::Violates {
             list_steps(page.gap(), &conformance.steps, verbosity);
         }

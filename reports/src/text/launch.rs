@@ -98,7 +98,7 @@ fn times_in_a_line(page: &mut Page, launch: &Launch) {
     page.line(FAINT, reason.map(|reason| format!(": {reason}")).unwrap_or_default());
 }
 
-fn failure(page: &mut Page, launch: &Launch) {
+pub(super) fn failure(page: &mut Page, launch: &Launch) {
     let reason = launch.reason_for(LaunchKey::Outcome);
     if let Some(reason) = reason.filter(|_| launch.outcome != Outcome::Displayed) {
         page.paragraph((PLAIN, "  "), PLAIN, &sentence(reason));
