@@ -49,8 +49,7 @@ impl Engine {
                 _ => true,
             });
             let failures = content.other_failures.drain(..).filter(|(app, _)| is_named(app));
-            let end = input.notes.iter().take_while(|note| note.id != NoteId::Unreadable).count();
-            input.notes.splice(end..end, failures.map(|(_, note)| note));
+            input.notes.splice(..0, failures.map(|(_, note)| note));
             let saved = content.saved.as_ref().filter(|_| has_no_launch);
             input
                 .notes

@@ -83,6 +83,7 @@ pub(crate) struct ProcessTable<'a> {
     sighted: ByPosition<Pid, LoggedProcess<'a>>,
     /// The uid of each package, which changes when it is reinstalled.
     uids: ByPosition<&'a str, u32>,
+    packages: ByPosition<u32, &'a str>,
     started: ByPosition<Pid, LoggedProcess<'a>>,
     /// The key in `started` of each user's process of each name.
     by_name: ByPosition<(i64, &'a str), (Pid, usize)>,
@@ -105,6 +106,7 @@ impl<'a> ProcessTable<'a> {
         let package = line.get(Field::Package).unwrap_or(process_name::package_of(name));
         let uid = line.get(Field::Uid).and_then(uid_number);
         self.uids.extend(uid.map(|uid| ((package, position), uid)));
+        self.packages.extend(uid.map(|uid| ((uid, position), package)));
         let pid = line.get(Field::Pid)?.parse().ok()?;
         let started = EntryAt::new(position, log.entries.get(position)?);
         let process = LoggedProcess { pid, name, package, uid, started, ended: None };
@@ -144,6 +146,11 @@ impl<'a> ProcessTable<'a> {
     pub fn uid_of(&self, package: &str, line: &Sighting) -> Option<u32> {
         let first = || self.uids.range((package, 0)..(package, usize::MAX)).next();
         last(&self.uids, package, 0..line.position()?).or_else(|| first().map(|(_, &uid)| uid))
+    }
+
+    /// Returns the package that was last seen with `uid` before `line`.
+    pub fn package_of(&self, uid: u32, line: &Sighting) -> Option<&'a str> {
+        last(&self.packages, uid, 0..line.position()?)
     }
 
     /// Returns the process that started with `pid` in `range` and is still alive at its end.

@@ -58,6 +58,11 @@ impl Sighting {
         self.begin.or(self.end)
     }
 
+    /// Returns the time since `earlier`, if both have one.
+    pub fn since(&self, earlier: &Self) -> Option<Time> {
+        Some(self.known_time()? - earlier.known_time()?)
+    }
+
     /// The start type that the platform states in it.
     pub fn stated_type(&self) -> Option<StartType> {
         let printed = || StartType::named(&self.get(Field::Type)?.to_lowercase());

@@ -34,6 +34,8 @@ pub(crate) struct EvidenceSpec {
     pub outcome: Option<Outcome>,
     /// Whether it refers to the process that wrote it.
     pub about_writer: bool,
+    /// Whether it is a process start that anticipates a request, which may never come.
+    pub speculative: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -90,6 +92,8 @@ pub(crate) enum Role {
     Start,
     /// Reports that a request was refused.
     Refusal,
+    /// Gives the specific cause of a refusal that is logged next to it.
+    RefusalCause,
     NewTask,
     /// Identifies the ActivityRecord and its task.
     Record,
@@ -104,6 +108,14 @@ pub(crate) enum Role {
     Ending,
     /// The whole app was force-stopped, for example to reinstall it.
     Stop,
+    /// The activity manager killed a process, for the reason given.
+    Kill,
+    /// A process was killed to free memory.
+    MemoryKill,
+    /// An activity did not answer a request of the system in time.
+    Timeout,
+    /// The app cancelled a draw.
+    CancelledDraw,
     /// A later line of a message, whose fields are added to the first line's.
     Sequel,
     /// Explains why a request did not lead to a launch.
@@ -141,6 +153,7 @@ struct RawEvidence {
     in_app: Option<bool>,
     outcome: Option<Outcome>,
     about_writer: bool,
+    speculative: bool,
 }
 
 impl TryFrom<RawEvidence> for EvidenceSpec {
@@ -179,6 +192,7 @@ impl TryFrom<RawEvidence> for EvidenceSpec {
             in_app: row.in_app,
             outcome: row.outcome,
             about_writer: row.about_writer,
+            speculative: row.speculative,
         })
     }
 }

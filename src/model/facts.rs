@@ -38,6 +38,8 @@ pub(crate) enum Field {
     Action,
     /// The package that requested the start, or on old releases its pid.
     Caller,
+    /// How important a process was when it ended: its process state, or `adj` and its OOM score.
+    State,
 }
 
 impl Field {

@@ -103,6 +103,10 @@ pub(crate) struct RequestValues {
     pub dialog_classes: Vec<Pattern>,
     /// The line that reports the death of a cached process.
     pub cached_death: Pattern,
+    /// The values of the `state` field that a process has while its activity is in front.
+    pub foreground_states: Vec<String>,
+    /// The reasons for which the activity manager kills a process that failed.
+    pub fault_kills: Vec<Pattern>,
 }
 
 /// Result codes with which a start leads to no launch.
@@ -113,6 +117,7 @@ pub(crate) struct StartResult {
     /// An inclusive range of codes.
     pub(super) range: Option<[i64; 2]>,
     pub meaning: String,
+    pub if_stuck: Option<String>,
     /// None if the result is not a failure.
     pub outcome: Option<Outcome>,
 }

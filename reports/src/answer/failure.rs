@@ -1,4 +1,4 @@
-//! A crash or an ANR that followed a launch.
+//! A crash, an ANR or a process death that followed a launch.
 
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,8 @@ pub struct Failure {
 pub enum FailureKind {
     Crash,
     Anr,
+    /// The process died in the foreground just after the first frame, with no crash record.
+    Death,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -40,6 +42,7 @@ impl Failure {
             (Anr, BeforeDisplay) => NoteId::AnrBeforeDisplay,
             (Anr, AfterDisplay) => NoteId::AnrAfterDisplay,
             (Anr, OutsideLaunch) => NoteId::AnrOutsideLaunch,
+            (Death, _) => NoteId::DiedAfterDisplay,
         }
     }
 
@@ -52,6 +55,7 @@ impl Failure {
             NoteId::AnrBeforeDisplay => (Anr, BeforeDisplay),
             NoteId::AnrAfterDisplay => (Anr, AfterDisplay),
             NoteId::AnrOutsideLaunch => (Anr, OutsideLaunch),
+            NoteId::DiedAfterDisplay => (Death, AfterDisplay),
             _ => return None,
         };
         Some(Self { time, kind })

@@ -47,6 +47,9 @@ pub enum NoteId {
     SamplesNotTimed, SectionNotSeen, ShaderCacheKept, ShortForm, SlicesTooDeep, StaleReport,
     StaleResult, Throttled, TimesOnly, TooManyDumps, TtidOfEarlierFrame, TwoBuilds, TwoPeaks,
     TypeUnknown, UnfinishedJob, Unmatched, Unreadable, UnrelatedDump,
+    // The causes that a log gives for a launch.
+    ActivityTimeout, DiedAfterDisplay, DrawsCancelled, LowMemoryKill, NotificationTrampoline,
+    StartRefused,
     /// An id in a saved result that this release does not know.
     #[strum(default)]
     Other(String),

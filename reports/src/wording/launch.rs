@@ -44,5 +44,6 @@ pub(crate) fn failure(Failure { kind, time }: Failure) -> &'static str {
         (FailureKind::Anr, FailureTime::AfterDisplay) => "then ANR",
         (FailureKind::Crash, FailureTime::OutsideLaunch) => "a crash later",
         (FailureKind::Anr, FailureTime::OutsideLaunch) => "an ANR later",
+        (FailureKind::Death, _) => "then its process died",
     }
 }

@@ -39,7 +39,7 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
     match launch.outcome {
         Outcome::Crashed => Ending::Crashed,
         Outcome::Anr => Ending::Anr,
-        _ if failed(FailureKind::Crash) => Ending::Crashed,
+        _ if failed(FailureKind::Crash) || failed(FailureKind::Death) => Ending::Crashed,
         _ if failed(FailureKind::Anr) => Ending::Anr,
         Outcome::Displayed => Ending::Displayed,
         Outcome::Aborted | Outcome::Blocked => Ending::Failed,

@@ -12,7 +12,7 @@ const LONGEST_TRAMPOLINE_MILLIS: i64 = 5000;
 /// One activity's start, and the steps that followed it.
 #[derive(Debug, Default)]
 pub(super) struct Attempt<'a> {
-    /// The steps, in time order.
+    /// The steps, in time order. Those of a process that was forked in advance follow the first.
     pub steps: Vec<&'a Sighting>,
     /// The lines in which the system or the shell reports the launch time.
     pub reports: Vec<&'a Sighting>,
@@ -62,7 +62,9 @@ impl<'a> Attempt<'a> {
 
     /// Whether a sighting about the attempt's own activity has this value.
     pub fn names(&self, field: Field, value: Option<&str>) -> bool {
-        let is_own = |it: &Sighting| it.role().is_some_and(|role| role != Role::PauseRequest);
+        let is_own = |it: &Sighting| {
+            it.role().is_some_and(|role| !matches!(role, Role::PauseRequest | Role::Timeout))
+        };
         value.is_some() && self.all().any(|it| it.get(field) == value && is_own(it))
     }
 
@@ -79,6 +81,25 @@ impl<'a> Attempt<'a> {
     /// Returns the line that shows a new ActivityRecord being created.
     pub fn new_record(&self) -> Option<&'a Sighting> {
         self.first(Role::Record).filter(|it| !it.row.step.types.include(StartType::Hot))
+    }
+
+    /// Returns the process start that anticipated the request.
+    pub fn speculative_fork(&self) -> Option<&'a Sighting> {
+        self.all().find(|it| it.row.evidence.speculative)
+    }
+
+    /// Whether the system was still starting the activity, or reported its time, after `line`.
+    pub fn outlasts(&self, line: &Sighting) -> bool {
+        use Role::*;
+        let mut starting =
+            self.all().filter(|it| matches!(it.role(), Some(Start | Record | Fork | Send)));
+        let is_later = |it: &Sighting| it.position() > line.position();
+        starting.any(is_later) || self.timing().is_some_and(|timing| is_later(timing.by))
+    }
+
+    /// Returns the line that reports the launch time, or else the last line.
+    pub fn end(&self) -> Option<&'a Sighting> {
+        self.timing().map(|it| it.by).or(self.all().next_back())
     }
 
     pub fn is_permission_dialog(&self, model: &Model) -> bool {
@@ -115,6 +136,18 @@ impl<'a> Attempt<'a> {
             Some(Timing { duration: Time::from_millis(own.or(reported_millis(by))?), by })
         })
     }
+}
+
+/// Whether `line` names an activity that the launch started, and not one that it paused.
+pub(super) fn names_launched_activity(rounds: &[Attempt<'_>], line: &Sighting) -> bool {
+    let paused = rounds.first().and_then(|it| it.first(Role::PauseRequest));
+    let is_previous =
+        paused.is_some_and(|it| it.get(Field::Component) == line.get(Field::Component));
+    // An app that needed a new process had no activity to pause.
+    let is_launched = |it: &Attempt<'_>| {
+        it.shares(Field::Component, line) || it.has(Role::Fork) && it.shares(Field::Package, line)
+    };
+    !is_previous && rounds.iter().any(is_launched)
 }
 
 /// Returns the duration of the whole launch according to a report.

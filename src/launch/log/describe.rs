@@ -8,7 +8,8 @@ use amsa_reports::answer::{
 use super::attempt::{Attempt, Timing};
 use super::failure::Incident;
 use super::survey::SurveyedLog;
-use super::{failure_notes, navigation, outcome, restored};
+use super::vicinity::Vicinity;
+use super::{death, failure_notes, navigation, obstacles, outcome, refusal, restored};
 use crate::evidence::Sighting;
 use crate::evidence::ToNanos;
 use crate::launch::{CaptureCoverage, LaunchRecord};
@@ -20,6 +21,7 @@ pub(super) fn launch(
     rounds: &[Attempt<'_>],
     front: Option<&str>,
     failures: &[&Incident<'_>],
+    vicinity: &Vicinity<'_>,
 ) -> LaunchRecord {
     // A launch that ends in a permission dialog still belongs to the app beneath the dialog.
     let shown = rounds.iter().rposition(|it| !it.is_permission_dialog(surveyed.model));
@@ -44,7 +46,10 @@ pub(super) fn launch(
     restored::infer(&mut launch.answer, surveyed, own);
     navigation::infer(&mut launch.answer, surveyed, first, front);
     outcome::infer(&mut launch.answer, surveyed, last);
+    refusal::explain(&mut launch.answer, surveyed, last, vicinity);
     failure_notes::add(&mut launch.answer, surveyed, rounds, failures);
+    obstacles::add(&mut launch.answer, surveyed, rounds, vicinity);
+    death::add(&mut launch.answer, surveyed, last, vicinity);
     set_times(&mut launch, surveyed, first, shown, last);
     launch.coverage.push(coverage(surveyed, &launch.sightings));
     launch
@@ -126,7 +131,18 @@ fn correct_type(
     let opens_events = first.steps.first().zip(surveyed.first_event);
     let opens_events = opens_events
         .is_some_and(|(step, event)| step.is(Role::Send) && step.position() == event.position());
-    if launch.start_type == StartType::Warm && is_derived && opens_events {
+    if let Some(fork) = first.speculative_fork() {
+        // The system reports a warm start, because the process existed when it got the request.
+        launch.start_type = StartType::Cold;
+        let reason = format!("its process was forked when its icon was touched: {}", fork.quoted());
+        match fork.known_time() {
+            Some(_) => launch.explain(LaunchKey::Type, Trust::Derived, reason),
+            None => {
+                let reason = format!("{reason}, but the log does not show how much earlier");
+                launch.explain(LaunchKey::Type, Trust::Guessed, reason);
+            }
+        }
+    } else if launch.start_type == StartType::Warm && is_derived && opens_events {
         launch.start_type = StartType::Unknown;
         let reason = "the log begins too late to show whether a process was started";
         launch.explain(LaunchKey::Type, Trust::Unknown, reason);
@@ -163,7 +179,15 @@ fn set_times(
         span.is_some_and(|span| surveyed.log.clock_steps.iter().any(|&step| span.contains(step)));
     if let Some(span) = span {
         // The steps cannot be timed if the clock was changed or the log has no times.
-        let placed = if is_stepped { Vec::new() } else { launch.sightings.clone() };
+        let mut placed = if is_stepped { Vec::new() } else { launch.sightings.clone() };
+        if first.speculative_fork().is_some() {
+            // The launch begins in the phase that its process had reached.
+            for step in
+                placed.iter_mut().filter(|it| it.row.step.types.named() == [StartType::Cold])
+            {
+                step.begin = step.begin.map(|time| time.max(span.begin));
+            }
+        }
         let all = std::mem::replace(&mut launch.sightings, placed);
         launch.time(surveyed.model, span);
         launch.sightings = all;

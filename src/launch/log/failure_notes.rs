@@ -13,7 +13,7 @@ use crate::evidence::{Sighting, ToNanos};
 use crate::model::{Field, Role};
 
 /// A crash this soon after the first frame is still a failed start to the user.
-const CRASH_SOON_AFTER: Time = Time::from_secs(5);
+pub(super) const CRASH_SOON_AFTER: Time = Time::from_secs(5);
 
 /// The limit for an ANR is longer, as the system first waits and then dumps stacks.
 const ANR_SOON_AFTER: Time = Time::from_secs(20);
@@ -26,7 +26,7 @@ pub(super) fn add(
 ) {
     let Some(last) = rounds.last() else { return };
     let is_drawn = launch.outcome == Outcome::Displayed;
-    let end = last.timing().map(|it| it.by).or(last.all().next_back());
+    let end = last.end();
     let was_hanging = is_hanging(launch, surveyed, rounds, last);
     for failure in failures {
         let line = failure.first();

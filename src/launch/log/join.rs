@@ -2,7 +2,7 @@
 
 use amsa_parsers::Time;
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, names_launched_activity};
 use crate::model::{Field, Model, Role};
 
 /// How far the first attempt can be from the start time that a report implies. Reports are logged
@@ -27,14 +27,16 @@ pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec
         if is_dialog_over_last(model, &launches, &attempt) {
             rounds.extend(launches.pop().into_iter().flatten());
         } else if let Some(first) = first_round(&launches, &attempt) {
-            rounds.extend(launches.extract_if(first.., |it| can_continue(it)).flatten());
+            rounds.extend(launches.extract_if(first.., |it| can_continue(it, &attempt)).flatten());
         }
         if let Some(idle) = reissued(model, &launches, rounds.first().unwrap_or(&attempt)) {
             rounds.splice(..0, launches.remove(idle));
         }
+        take_over_stop(&mut rounds, &mut attempt);
         rounds.push(attempt);
         launches.push(rounds);
     }
+    launches.iter_mut().for_each(|rounds| drop_own_timeouts(rounds));
     let start = |rounds: &Vec<Attempt<'_>>| {
         rounds.last()?.timing().and_then(|it| it.start()).or(rounds[0].began())
     };
@@ -59,8 +61,34 @@ fn is_launch(model: &Model, attempt: &Attempt<'_>) -> bool {
     }
 }
 
-fn can_continue(rounds: &[Attempt<'_>]) -> bool {
-    rounds.iter().all(|it| it.reports.is_empty() && !it.has(Role::Refusal) && it.stop.is_none())
+fn can_continue(rounds: &[Attempt<'_>], next: &Attempt<'_>) -> bool {
+    rounds
+        .iter()
+        .all(|it| it.reports.is_empty() && !it.has(Role::Refusal) && !is_stopped_before(it, next))
+}
+
+/// A trampoline is never reported, so it also gets a force-stop that came after its target drew.
+fn is_stopped_before(earlier: &Attempt<'_>, next: &Attempt<'_>) -> bool {
+    earlier.stop.is_some_and(|stop| next.outlasts(stop))
+}
+
+/// Moves the force-stop of a trampoline to its target, unless the target had drawn by then.
+fn take_over_stop<'a>(trampolines: &mut [Attempt<'a>], target: &mut Attempt<'a>) {
+    for stop in trampolines.iter_mut().filter_map(|it| it.stop.take()) {
+        if !target.is_reported() && target.shares(Field::Package, stop) {
+            target.stop.get_or_insert(stop);
+        }
+    }
+}
+
+/// A pause timeout is a step only if it is the previous activity's, and not the launch's own.
+fn drop_own_timeouts(rounds: &mut [Attempt<'_>]) {
+    for index in 0..rounds.len() {
+        let timeout = rounds[index].first(Role::Timeout);
+        if timeout.is_some_and(|line| names_launched_activity(rounds, line)) {
+            rounds[index].steps.retain(|it| !it.is(Role::Timeout));
+        }
+    }
 }
 
 /// Old releases keep a launch's clock running when the app is force-stopped, as on a reinstall.
@@ -77,8 +105,9 @@ fn is_dialog_over_last(
     attempt: &Attempt<'_>,
 ) -> bool {
     let (Some(rounds), Some(timing)) = (launches.last(), attempt.timing()) else { return false };
-    let is_undrawn =
-        |it: &Attempt<'_>| !it.is_reported() && !it.has(Role::Refusal) && it.stop.is_none();
+    let is_undrawn = |it: &Attempt<'_>| {
+        !it.is_reported() && !it.has(Role::Refusal) && !is_stopped_before(it, attempt)
+    };
     let counts_from_it = || match timing.start().zip(rounds[0].began()) {
         Some((start, began)) => {
             let own = attempt.steps.first().and_then(|step| step.known_time());
@@ -108,7 +137,7 @@ fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>)
     };
     let mut recent = launches.iter().enumerate().rev().take(reach);
     let (index, _) = recent.find(|(index, rounds)| {
-        can_continue(rounds)
+        can_continue(rounds, attempt)
             && rounds.iter().all(is_idle)
             && rounds.len() < MOST_BETWEEN
             && rounds.last().is_some_and(is_timely)
@@ -120,7 +149,7 @@ fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>)
 /// Returns the index of the earlier launch that `attempt` continues.
 fn first_round(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
     let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
-    let mut candidates = recent.filter(|(_, rounds)| can_continue(rounds));
+    let mut candidates = recent.filter(|(_, rounds)| can_continue(rounds, attempt));
     let began = attempt.steps.first().and_then(|step| step.known_time());
     let has_total = attempt.timing().is_some_and(|it| {
         it.by.facts.number(Field::Millis).is_some_and(|last| last < it.duration.whole_millis())

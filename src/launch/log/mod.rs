@@ -6,6 +6,7 @@
 
 mod attempt;
 mod blame;
+mod death;
 mod describe;
 mod failure;
 mod failure_notes;
@@ -13,22 +14,27 @@ mod gather;
 mod join;
 mod navigation;
 mod notes;
+mod obstacles;
 mod outcome;
+mod refusal;
 mod restored;
 mod survey;
+mod vicinity;
 
 use amsa_reports::answer::{Input, LoggedCrash, Note};
 
 use super::LaunchRecord;
 use crate::evidence;
 use crate::evidence::processes::SightedLog;
+use refusal::RefusedCallers;
 use survey::SurveyedLog;
+use vicinity::Vicinities;
 
 /// How many whole launches are in memory at once.
 const BATCH: usize = 100;
 
 /// Passes the log's launches to `accept` in time order, and describes the log in `input`. Returns
-/// the notes on failures of apps that have no launch, each with its package.
+/// the notes on failures that belong to no launch of their app, each with its package.
 pub(crate) fn find(
     sighted: &SightedLog<'_>,
     input: &mut Input,
@@ -40,11 +46,15 @@ pub(crate) fn find(
     let joined = join::launches(model, gather::attempts(model, sightings));
     let failures = failure::all(sightings, processes);
     let blame = blame::assign(&failures, &joined);
+    let vicinities = Vicinities::new(sightings, &joined);
+    let mut refused = RefusedCallers::new(sightings);
     let mut front = None;
     for (batch, first) in joined.chunks(BATCH).zip((0..).step_by(BATCH)) {
         let described = batch.iter().zip(first..).map(|(rounds, index)| {
             let failures = blame.of_launch.get(&index).map_or(&[][..], Vec::as_slice);
-            let launch = describe::launch(&surveyed, rounds, front.as_deref(), failures);
+            let vicinity = vicinities.of(index);
+            let launch = describe::launch(&surveyed, rounds, front.as_deref(), failures, &vicinity);
+            refused.add(&launch.answer, &surveyed, rounds, &vicinity);
             if navigation::comes_to_front(model, &launch.answer, rounds) {
                 front = launch.answer.package.clone();
             }
@@ -54,6 +64,10 @@ pub(crate) fn find(
     }
     input.notes = notes::about(&surveyed, joined.len());
     input.notes.extend(blame.unplaced.into_iter().filter_map(failure_notes::unplaced));
+    let mut of_apps = refused.into_notes();
+    if joined.is_empty() {
+        input.notes.extend(of_apps.drain(..).map(|(_, note)| note));
+    }
     input.crashes.extend(failures.iter().filter_map(|failure| {
         let cause = failure.cause().unwrap_or_else(|| failure.first().quoted());
         Some(LoggedCrash { process: failure.process()?.to_owned(), cause })
@@ -64,5 +78,6 @@ pub(crate) fn find(
         log.unreadable.iter().map(|(name, count)| (name.to_owned(), count)).collect();
     let is_known = |entry: &_| evidence::log::is_known(model, entry);
     evidence::unread::report_entries(log, sightings, is_known, input);
-    blame.of_other_apps.into_iter().filter_map(failure_notes::of_other_app).collect()
+    of_apps.extend(blame.of_other_apps.into_iter().filter_map(failure_notes::of_other_app));
+    of_apps
 }

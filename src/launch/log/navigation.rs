@@ -55,12 +55,17 @@ pub(super) fn infer(
     launch.explain(LaunchKey::InApp, Trust::Derived, reason);
 }
 
+/// Returns the uid that made this request, unless parts of the system share it.
+pub(super) fn calling_app_uid(model: &Model, start: &Sighting) -> Option<u32> {
+    let uid = start.get(Field::Uid).and_then(uid_number);
+    uid.filter(|uid| uid % UIDS_PER_USER >= model.request().first_app_uid)
+}
+
 /// Whether `package` made this request, by the caller's package, pid or uid.
 fn is_caller(surveyed: &SurveyedLog<'_>, package: &str, start: &Sighting) -> bool {
     let caller = start.get(Field::Caller);
     let process = caller.and_then(|pid| surveyed.processes.at(pid, start));
-    let uid = start.get(Field::Uid).and_then(uid_number);
-    let uid = uid.filter(|uid| uid % UIDS_PER_USER >= surveyed.model.request().first_app_uid);
+    let uid = calling_app_uid(surveyed.model, start);
     caller == Some(package)
         || process.is_some_and(|process| process.package == package)
         || uid.is_some() && uid == surveyed.processes.uid_of(package, start)

@@ -1,5 +1,7 @@
 //! These tests cover launches rebuilt from a log, alone and together with a trace.
 
+mod boundaries;
+mod causes;
 mod endings;
 mod expected;
 mod failures;

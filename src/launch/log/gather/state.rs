@@ -3,7 +3,7 @@
 use amsa_parsers::Time;
 use amsa_reports::answer::Outcome;
 
-use crate::evidence::Sighting;
+use crate::evidence::{Sighting, process_name};
 use crate::launch::log::attempt::Attempt;
 use crate::model::{Field, Model, Role};
 
@@ -15,6 +15,9 @@ pub(super) const SAME_CALL: Time = Time::from_millis(150);
 
 /// An attempt is over after this long without a line, and later steps belong to another.
 pub(super) const LONGEST_SILENCE: Time = Time::from_secs(15);
+
+/// A tap lasts less than this. After a longer wait, a process forked on touch counts as running.
+const LONGEST_TAP: Time = Time::from_secs(1);
 
 /// An ANR is logged only after the system has waited, and has dumped every process's stacks.
 const LONGEST_SILENCE_BEFORE_ANR: Time = Time::from_secs(60);
@@ -34,6 +37,10 @@ pub(super) enum Decision {
     NewAttempt,
     /// Keeps the line for an attempt whose first line may come later.
     Pending,
+    /// Keeps a step of a process that was forked in advance, for the request that may follow.
+    Speculative,
+    /// Forgets the process that was forked in advance.
+    DiscardSpeculative,
     /// Adds the line to this attempt as a report, with the rest of the shell reply that it closes.
     Report(usize),
     /// Begins a new attempt that has only this report.
@@ -54,13 +61,27 @@ pub(super) struct Gatherer<'a> {
     pub attempts: Vec<Attempt<'a>>,
     /// Steps that may belong to an attempt whose first line is still to come, one of each role.
     pending: Vec<&'a Sighting>,
+    /// The steps of the latest process that was forked in advance, beginning with its fork.
+    pub speculative: Vec<&'a Sighting>,
     /// The lines of the current shell reply.
     pub reply: Vec<&'a Sighting>,
 }
 
+/// Whether `fork` starts a process of `package`. A speculative fork may name only the process.
+pub(super) fn is_fork_for(fork: &Sighting, package: Option<&str>) -> bool {
+    let by_process = || fork.get(Field::Process).map(process_name::package_of);
+    package.is_some() && fork.get(Field::Package).or_else(by_process) == package
+}
+
 impl<'a> Gatherer<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, attempts: Vec::new(), pending: Vec::new(), reply: Vec::new() }
+        Self {
+            model,
+            attempts: Vec::new(),
+            pending: Vec::new(),
+            speculative: Vec::new(),
+            reply: Vec::new(),
+        }
     }
 
     /// Returns the latest matching attempt, even if it is over.
@@ -104,7 +125,15 @@ impl<'a> Gatherer<'a> {
                 let steps = self.take_pending_before(line);
                 let index = self.push(Attempt { steps, ..Attempt::default() });
                 self.add_step(index, line);
+                let forked = self.take_speculative_for(line);
+                self.attempts[index].steps.extend(forked);
             }
+            Decision::Speculative => {
+                let pid = line.get(Field::Pid);
+                self.speculative.retain(|it| it.get(Field::Pid) == pid && it.row.id != line.row.id);
+                self.speculative.push(line);
+            }
+            Decision::DiscardSpeculative => self.speculative.clear(),
             Decision::Pending => {
                 self.pending.retain(|it| it.role() != line.role());
                 self.pending.push(line);
@@ -143,6 +172,21 @@ impl<'a> Gatherer<'a> {
         self.pending
             .retain(|it| it.is(Role::NewTask) && first.is(Role::Start) && is_just_before(it));
         steps
+    }
+
+    /// Removes the steps of the process forked in advance, and returns them if it is for `first`.
+    fn take_speculative_for(&mut self, first: &Sighting) -> Vec<&'a Sighting> {
+        let Some(fork) = self.speculative.first() else { return Vec::new() };
+        let age = first.since(fork);
+        let is_timely = age.is_none_or(|age| age < LONGEST_TAP);
+        if is_timely && is_fork_for(fork, first.get(Field::Package)) && !first.is(Role::Fork) {
+            return std::mem::take(&mut self.speculative);
+        }
+        // Without times, only the very next request can be the tap.
+        if age.is_none() {
+            self.speculative.clear();
+        }
+        Vec::new()
     }
 
     fn add_step(&mut self, index: usize, line: &'a Sighting) {

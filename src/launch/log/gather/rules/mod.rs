@@ -5,6 +5,7 @@ mod placing;
 mod reply;
 mod report;
 mod request;
+mod speculative;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -33,7 +34,11 @@ fn rules_for(line: &Sighting) -> &'static [LineRule] {
             request::same_refusal_again,
             request::new_request,
         ],
-        Some(Role::Stop) => &[step::stop_of_new_process],
+        Some(Role::Fork) if line.row.evidence.speculative => {
+            &[speculative::after_its_request, speculative::before_its_request]
+        }
+        Some(Role::Stop) => &[speculative::process_ended, step::stop_of_new_process],
+        Some(Role::Kill | Role::MemoryKill) => &[speculative::process_ended],
         Some(Role::Start | Role::Record) => {
             &[request::names_no_activity, request::same_request, request::new_request]
         }
@@ -63,6 +68,13 @@ fn rules_for(line: &Sighting) -> &'static [LineRule] {
         // These describe the whole log, and the survey reads them.
         Some(Role::Witness | Role::Lifecycle | Role::Loss | Role::Excuse) => &[],
         _ if line.actor() == Actor::PreviousApp => &[step::of_paused_activity],
-        _ => &[step::of_activity_or_process, step::late_callback],
+        // These explain a launch, and are read once it is complete.
+        Some(Role::RefusalCause | Role::Timeout | Role::CancelledDraw) => &[],
+        _ => &[
+            speculative::process_ended,
+            speculative::process_attached,
+            step::of_activity_or_process,
+            step::late_callback,
+        ],
     }
 }
