@@ -98,6 +98,19 @@ fn the_action_updates_its_own_comment_and_no_other() {
 }
 
 #[test]
+fn no_name_becomes_a_link_or_an_emoji_in_the_comment() {
+    let Some(project) = with_results() else { return };
+    let names = ["www.example.app", "GH-12", ":smile:", "0a1b2c3d", "@team", "#12"];
+    project.benchmarks("named", &[(&names.join(" "), times(400.0, 1.0))]);
+    project.0.file("comments.json", "[]");
+    let run = run_action(&project.0, &[("INPUT_BASELINE", "named"), ("INPUT_CANDIDATE", "named")]);
+    assert_eq!(run.code, Some(0), "{run:?}");
+    let comment = read(&project, "comments.json");
+    assert!(comment.replace("&#8203;", "").contains(&names.join(" ")), "{comment}");
+    assert!(!names.iter().any(|name| comment.contains(name)), "{comment}");
+}
+
+#[test]
 fn a_command_that_cannot_be_started_gives_no_verdict() {
     let Some(project) = with_results() else { return };
     project.0.file("comments.json", "[]");
