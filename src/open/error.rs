@@ -33,6 +33,10 @@ pub(crate) enum OpenError {
         "nothing fetched the trace in {0} s; open the link that --no-browser prints in a browser on this machine and let it reach the local network, or write the trace with -o FILE and open that in the UI"
     )]
     NotFetched(u64),
+    #[error(
+        "the UI began to fetch the trace, but did not finish in {0} s; raise --timeout, or write the trace with -o FILE and open that in the UI"
+    )]
+    Unfinished(u64),
     #[error(transparent)]
     Io(#[from] io::Error),
 }

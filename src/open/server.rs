@@ -37,7 +37,7 @@ pub(crate) struct Server {
 
 enum ServerEvent {
     Sending,
-    Sent { is_whole: bool },
+    Sent,
     OtherOrigin(Option<String>),
 }
 
@@ -68,7 +68,8 @@ impl Server {
         format!("http://{}{}", self.expected.host, self.expected.path)
     }
 
-    /// Returns once the UI has the whole trace. `refused` is called for the first other origin that asks.
+    /// Returns once the UI has the whole trace, or at `timeout`, even in the middle of a fetch.
+    /// `refused` is called for the first other origin that asks.
     pub fn serve(
         self,
         trace: Annotated,
@@ -76,8 +77,8 @@ impl Server {
         refused: impl FnOnce(Option<String>),
     ) -> Result<(), OpenError> {
         let (shared, (events, received)) = (Arc::new((self.expected, trace)), mpsc::channel());
-        let (began, mut sending, mut refused) = (Instant::now(), 0, Some(refused));
-        while sending > 0 || began.elapsed() < timeout {
+        let (began, mut has_begun, mut refused) = (Instant::now(), false, Some(refused));
+        while began.elapsed() < timeout {
             if Arc::strong_count(&shared) <= MOST_CONNECTIONS
                 && let Ok((stream, _)) = self.listener.accept()
             {
@@ -87,16 +88,16 @@ impl Server {
                     .spawn(move || answer(&stream, &shared.0, &shared.1, &events));
             }
             match received.recv_timeout(TICK) {
-                Ok(ServerEvent::Sent { is_whole: true }) => return Ok(()),
-                Ok(ServerEvent::Sent { is_whole: false }) => sending -= 1,
-                Ok(ServerEvent::Sending) => sending += 1,
+                Ok(ServerEvent::Sent) => return Ok(()),
+                Ok(ServerEvent::Sending) => has_begun = true,
                 Ok(ServerEvent::OtherOrigin(origin)) if let Some(warn) = refused.take() => {
                     warn(origin)
                 }
                 Ok(ServerEvent::OtherOrigin(_)) | Err(_) => {}
             }
         }
-        Err(OpenError::NotFetched(timeout.as_secs()))
+        let seconds = timeout.as_secs();
+        Err(if has_begun { OpenError::Unfinished(seconds) } else { OpenError::NotFetched(seconds) })
     }
 }
 
@@ -114,9 +115,7 @@ fn answer(
     let (status, headers) = match expected.read_request(stream)? {
         RequestKind::Fetch => {
             report(ServerEvent::Sending);
-            let sent = send(stream, &allowed, trace);
-            report(ServerEvent::Sent { is_whole: sent.is_ok() });
-            return sent;
+            return send(stream, &allowed, trace).map(|()| report(ServerEvent::Sent));
         }
         RequestKind::Preflight => {
             let rights = "Access-Control-Allow-Methods: GET\r\nAccess-Control-Allow-Private-Network: true\r\n";

@@ -88,6 +88,17 @@ fn it_gives_up_when_nobody_fetches() {
 }
 
 #[test]
+fn it_gives_up_on_a_fetch_that_stalls() {
+    // Each packet holds 16,000 bytes in an unknown field. Together they overfill a socket's buffers.
+    let padding = [&[0x0a, 0x85, 0x7d, 0xfa, 0xff, 0x01, 0x80, 0x7d][..], &[0; 16_000]].concat();
+    let mut session =
+        Session::start(&[trace(), padding.repeat(1000)].concat(), UI, &["--timeout", "2"]);
+    let _stalled = session.request("GET", &session.path(), HOST, Some(UI));
+    let (code, said) = session.end();
+    assert!(code == Some(2) && said.contains("did not finish in 2 s"), "{said}");
+}
+
+#[test]
 fn a_taken_port_is_named_with_a_way_out() {
     let (_turn, scratch) = (turn(), Scratch::new());
     let _taken = TcpListener::bind(HOST).unwrap();
