@@ -10,6 +10,7 @@ use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::process;
 use super::python::PythonArgs;
 use super::reading::{ModelArgs, PackageArgs, ReadingProgress};
+use super::sources::Sources;
 use super::visuals::{self, ChartArgs, TableArgs};
 use crate::check::Depth;
 use crate::commands::Reply;
@@ -58,16 +59,17 @@ impl OutputFormats for AnalyzeArgs {
         &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet, Format::Folded];
 }
 
-pub(super) fn run(args: &AnalyzeArgs) -> Result<Status> {
+pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
     if let Some(status) = args.python.run()? {
         return Ok(status);
     }
     process::use_one_thread_if_small(&args.inputs);
-    let outputs = args.output.resolve_replacing(&args.inputs, &results::is_analysis_of)?;
+    sources.is_earlier_result = results::is_analysis_of;
+    let outputs = args.output.resolve(&sources)?;
     let has_report = outputs.has(Format::Html);
     let request = AnalyzeRequest {
         inputs: args.inputs.clone(),
-        outputs: [outputs.files(), args.tables.resolve(&args.inputs)?].concat(),
+        outputs: [outputs.files(), args.tables.resolve(&sources)?].concat(),
         mapping: args.mapping.clone(),
         separately: args.separately,
         flame_graphs: args.charts.flame_graphs(&outputs),
@@ -83,7 +85,7 @@ pub(super) fn run(args: &AnalyzeArgs) -> Result<Status> {
     let Reply { answer, status } = analyze::run(request, &ReadingProgress::new())?;
     let AnalyzeAnswer { analysis, tasks, replay } = &answer;
     let has_result = any_was_read(&analysis.inputs);
-    outputs.write_each(has_result, |output| match output.format {
+    let mut drafts = outputs.write_each(has_result, |output| match output.format {
         Format::Json => output.stream(&|out| json::write(analysis, out)),
         Format::Csv => output.write(args.tables.table.csv(analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(analysis)?),
@@ -94,8 +96,9 @@ pub(super) fn run(args: &AnalyzeArgs) -> Result<Status> {
     if has_result {
         let charts =
             || Ok((chart::of_analysis(analysis)?, flame::of_analysis(analysis, flame::MOST_DRAWN)));
-        args.charts.write(Set::Analysis, charts, &args.inputs)?;
-        args.tables.write(analysis)?;
+        args.charts.write(Set::Analysis, charts, &sources, &mut drafts)?;
+        args.tables.write(analysis, &mut drafts)?;
     }
+    drafts.commit()?;
     Ok(status)
 }

@@ -10,6 +10,7 @@ use super::builds::SelectionArgs;
 use super::complain::complain;
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ReadingProgress;
+use super::sources::Sources;
 use crate::commands::Status;
 use crate::commands::baseline::{self, BaselineRequest};
 use crate::commands::builds::BuildInputs;
@@ -36,9 +37,9 @@ impl OutputFormats for BaselineArgs {
     const FORMATS: &[Format] = &[Format::Json];
 }
 
-pub(super) fn run(args: &BaselineArgs) -> Result<Status> {
-    let is_earlier = |file: &_, _: &_| results::is_baseline(file);
-    let outputs = &args.output.resolve_replacing(&args.inputs, &is_earlier)?;
+pub(super) fn run(args: &BaselineArgs, mut sources: Sources) -> Result<Status> {
+    sources.is_earlier_result = |file, _| results::is_baseline(file);
+    let outputs = &args.output.resolve(&sources)?;
     let (build, options) =
         (BuildInputs::new(args.inputs.clone()), args.selection.options(outputs)?);
     let answer = baseline::run(&BaselineRequest { build, options }, &ReadingProgress::new())?;
@@ -47,7 +48,7 @@ pub(super) fn run(args: &BaselineArgs) -> Result<Status> {
     if answer.has_crash_or_anr {
         complain("warning", AnsiColor::Yellow, "some of these launches crashed or had an ANR");
     }
-    outputs.write_each(true, |output| output.write(&document))?;
+    outputs.write_each(true, |output| output.write(&document))?.commit()?;
     complain("saved", AnsiColor::Green, &answer.summary);
     Ok(Status::Done)
 }

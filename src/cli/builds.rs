@@ -103,10 +103,6 @@ pub(super) struct ComparisonArgs {
 }
 
 impl ComparisonArgs {
-    pub fn paths(&self) -> Vec<PathBuf> {
-        [&self.baseline[..], &self.candidate].concat()
-    }
-
     pub fn request(&self, outputs: &Outputs, draws_flame_graphs: bool) -> Result<CompareRequest> {
         let build = |paths: &[_], benchmark: &Option<_>, mapping: &Option<_>| BuildInputs {
             paths: paths.to_vec(),

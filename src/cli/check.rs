@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::reading::{ModelArgs, PackageArgs, ReadingProgress};
+use super::sources::Sources;
 use crate::commands::check::{self, CheckRequest};
 use crate::commands::{Reply, Status};
 use crate::engine::EngineOptions;
@@ -40,17 +41,19 @@ impl OutputFormats for CheckArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Junit];
 }
 
-pub(super) fn run(args: &CheckArgs) -> Result<Status> {
-    let outputs = args.output.resolve(&args.inputs)?;
+pub(super) fn run(args: &CheckArgs, sources: &Sources) -> Result<Status> {
+    let outputs = args.output.resolve(sources)?;
     let options = EngineOptions { packages: args.packages.filter()?, ..args.model.options() };
     let request = CheckRequest { inputs: args.inputs.clone(), options };
     let Reply { answer, status } = check::run(request, &ReadingProgress::new())?;
-    outputs.write_each(any_was_read(&answer.inputs), |output| {
-        output.stream(&|out| match output.format {
-            Format::Json => json::write(&answer, out),
-            Format::Junit => out.write_all(&junit::check(&answer)?),
-            _ => text::check(&answer, verbosity(args.all), out),
-        })
-    })?;
+    outputs
+        .write_each(any_was_read(&answer.inputs), |output| {
+            output.stream(&|out| match output.format {
+                Format::Json => json::write(&answer, out),
+                Format::Junit => out.write_all(&junit::check(&answer)?),
+                _ => text::check(&answer, verbosity(args.all), out),
+            })
+        })?
+        .commit()?;
     Ok(status)
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use super::builds::ComparisonArgs;
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::reading::ReadingProgress;
+use super::sources::Sources;
 use super::visuals::{self, ChartArgs};
 use crate::commands::{Reply, Status, compare};
 
@@ -31,14 +32,14 @@ impl OutputFormats for CompareArgs {
         &[Format::Text, Format::Json, Format::Markdown, Format::Html, Format::Folded];
 }
 
-pub(super) fn run(args: &CompareArgs) -> Result<Status> {
-    let outputs = &args.output.resolve(&args.builds.paths())?;
+pub(super) fn run(args: &CompareArgs, sources: &Sources) -> Result<Status> {
+    let outputs = &args.output.resolve(sources)?;
     let request = args.builds.request(outputs, args.charts.need_timelines(outputs))?;
     let Reply { answer, status } = compare::run(&request, &ReadingProgress::new())?;
     let (answer, verbosity) = (&answer, verbosity(args.builds.all));
     let has_result =
         any_was_read(&answer.baseline_inputs) && any_was_read(&answer.candidate_inputs);
-    outputs.write_each(has_result, |output| {
+    let mut drafts = outputs.write_each(has_result, |output| {
         output.write(match output.format {
             Format::Json => json::render(answer)?,
             Format::Markdown => markdown::compare(answer, verbosity),
@@ -48,7 +49,8 @@ pub(super) fn run(args: &CompareArgs) -> Result<Status> {
         })
     })?;
     if has_result {
-        args.charts.write_of_compare(answer, &args.builds.paths())?;
+        args.charts.write_of_compare(answer, sources, &mut drafts)?;
     }
+    drafts.commit()?;
     Ok(status)
 }

@@ -1,26 +1,21 @@
-//! Removes the charts that an earlier run left in a folder, so that none is mistaken for a new one.
+//! Finds the charts that an earlier run left in a folder, so that none is mistaken for a new one.
 
 use std::fs::{self, DirEntry, File};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use amsa_reports::chart::seal::{self, Set};
-use anyhow::{Context, Result};
+
+use super::target::is_read_only;
 
 /// No chart comes near this size.
 const MOST_BYTES: u64 = 64 << 20;
 
-/// Removes the files that have the set's seal, except those in `current`.
-pub(super) fn remove(folder: &Path, set: Set, current: &[&Path]) -> Result<()> {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let file = entry.path();
-        if !current.contains(&file.as_path()) && is_sealed(&entry, set).unwrap_or(false) {
-            fs::remove_file(&file).with_context(|| {
-                format!("cannot remove the earlier chart {}; remove it by hand", file.display())
-            })?;
-        }
-    }
-    Ok(())
+/// Returns the files that have the set's seal, except those that the user made read-only.
+pub(super) fn find(folder: &Path, set: Set) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let sealed = entries.filter(|entry| is_sealed(entry, set).unwrap_or(false));
+    sealed.map(|entry| entry.path()).filter(|file| !is_read_only(file)).collect()
 }
 
 fn is_sealed(entry: &DirEntry, set: Set) -> io::Result<bool> {

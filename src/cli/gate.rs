@@ -11,6 +11,7 @@ use super::builds::ComparisonArgs;
 use super::complain::complain;
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::ReadingProgress;
+use super::sources::Sources;
 use super::visuals::{self, ChartArgs};
 use crate::commands::gate::{self, GateRequest};
 use crate::commands::{Reply, Status};
@@ -74,12 +75,11 @@ impl OutputFormats for GateArgs {
     ];
 }
 
-pub(super) fn run(args: &GateArgs) -> Result<Status> {
+pub(super) fn run(args: &GateArgs, sources: &Sources) -> Result<Status> {
     if let Some(Err(why)) = args.recording.as_deref().map(results::recording_in) {
         bail!("{why}. For runs that `amsa record` did not make, use --candidate");
     }
-    let paths = &[&args.builds.paths(), args.recording.as_slice()].concat();
-    let outputs = &args.output.resolve(paths)?;
+    let outputs = &args.output.resolve(sources)?;
     let mut comparison = args.builds.request(outputs, args.charts.need_timelines(outputs))?;
     comparison.candidate.paths.extend(args.recording.clone());
     comparison.rules.is_strict = args.strict;
@@ -87,7 +87,7 @@ pub(super) fn run(args: &GateArgs) -> Result<Status> {
     let reply = gate::run(&request, &ReadingProgress::new())?;
     let (answer, verbosity) = (&reply.answer, verbosity(args.builds.all));
     // Write even a failed gate, so that CI never publishes an earlier build's verdict.
-    outputs.write_each(true, |output| match output.format {
+    let mut drafts = outputs.write_each(true, |output| match output.format {
         Format::Json => output.write(json::render(answer)?),
         Format::Markdown => output.write(markdown::gate(answer, verbosity)),
         Format::Junit => output.write(junit::gate(answer)?),
@@ -97,7 +97,8 @@ pub(super) fn run(args: &GateArgs) -> Result<Status> {
         }
         _ => output.write(text::gate(answer, verbosity)),
     })?;
-    args.charts.write_of_compare(&answer.compare, paths)?;
+    args.charts.write_of_compare(&answer.compare, sources, &mut drafts)?;
+    drafts.commit()?;
     if !outputs.is_shown() {
         print_problems(answer);
     }

@@ -7,6 +7,7 @@ mod check;
 mod compare;
 mod complain;
 mod destination;
+mod drafts;
 mod earlier_charts;
 mod gate;
 mod generate;
@@ -18,7 +19,9 @@ mod python;
 mod reading;
 mod record;
 mod replay;
+mod sources;
 mod summary;
+mod target;
 mod tasks;
 mod trend;
 mod visuals;
@@ -31,6 +34,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::Status;
 use complain::complain;
+use sources::Sources;
 
 /// Rebuilds Android app launches from traces and logs, and says where the time went.
 #[derive(Parser)]
@@ -96,7 +100,7 @@ pub fn main() -> ExitCode {
     process::raise_trim_threshold();
     process::hide_caught_panics();
     let outcome = match parse() {
-        Ok(cli) => run(cli.command),
+        Ok((cli, sources)) => run(cli.command, sources),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         // clap's own `exit` would ignore a failed write, such as to a full disk.
         Err(help) => destination::shown(help.print()).map(|()| Status::Done),
@@ -108,28 +112,28 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn parse() -> Result<Cli, clap::Error> {
+fn parse() -> Result<(Cli, Sources), clap::Error> {
     let (arguments, mut command) = (Vec::from_iter(std::env::args_os()), Cli::command());
-    let matches = command.try_get_matches_from_mut(&arguments)?;
-    match wildcards::expand(&arguments, &command, &matches) {
-        Some(expanded) => Cli::try_parse_from(expanded),
-        None => Cli::from_arg_matches(&matches),
+    let mut matches = command.try_get_matches_from_mut(&arguments)?;
+    if let Some(expanded) = wildcards::expand(&arguments, &command, &matches) {
+        matches = Cli::command().try_get_matches_from(expanded)?;
     }
+    Ok((Cli::from_arg_matches(&matches)?, Sources::of(&matches)))
 }
 
-fn run(command: Command) -> anyhow::Result<Status> {
+fn run(command: Command, sources: Sources) -> anyhow::Result<Status> {
     match command {
-        Command::Analyze(args) => analyze::run(&args),
-        Command::Open(args) => open::run(&args),
-        Command::Compare(args) => compare::run(&args),
-        Command::Gate(args) => gate::run(&args),
-        Command::Trend(args) => trend::run(&args),
-        Command::Summary(args) => summary::run(&args),
-        Command::Baseline(args) => baseline::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::Model(args) => model::run(&args),
-        Command::Tasks(args) => tasks::run(&args),
-        Command::Replay(args) => replay::run(args),
+        Command::Analyze(args) => analyze::run(&args, sources),
+        Command::Open(args) => open::run(&args, &sources),
+        Command::Compare(args) => compare::run(&args, &sources),
+        Command::Gate(args) => gate::run(&args, &sources),
+        Command::Trend(args) => trend::run(&args, &sources),
+        Command::Summary(args) => summary::run(&args, sources),
+        Command::Baseline(args) => baseline::run(&args, sources),
+        Command::Check(args) => check::run(&args, &sources),
+        Command::Model(args) => model::run(&args, &sources),
+        Command::Tasks(args) => tasks::run(&args, &sources),
+        Command::Replay(args) => replay::run(args, &sources),
         Command::Record(args) => record::run(&args),
         Command::Completions(args) => generate::completions(&args, Cli::command()),
         Command::Man(_) => generate::man(Cli::command()),

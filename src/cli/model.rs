@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
+use super::sources::Sources;
 use crate::commands::Status;
 use crate::commands::model::{self, ModelRequest};
 
@@ -62,17 +63,19 @@ impl OutputFormats for ShowModelArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
 }
 
-pub(super) fn run(args: &ShowModelArgs) -> Result<Status> {
-    let outputs = args.output.resolve(&args.model.files.model_files)?;
+pub(super) fn run(args: &ShowModelArgs, sources: &Sources) -> Result<Status> {
+    let outputs = args.output.resolve(sources)?;
     let model =
         model::run(ModelRequest { start_type: args.start_type, options: args.model.options() })?;
-    outputs.write_each(true, |output| {
-        output.write(match output.format {
-            Format::Json => json::render(&model)?,
-            Format::Mermaid => mermaid::model(&model),
-            Format::Markdown => markdown::model(&model),
-            _ => text::model(&model),
-        })
-    })?;
+    outputs
+        .write_each(true, |output| {
+            output.write(match output.format {
+                Format::Json => json::render(&model)?,
+                Format::Mermaid => mermaid::model(&model),
+                Format::Markdown => markdown::model(&model),
+                _ => text::model(&model),
+            })
+        })?
+        .commit()?;
     Ok(Status::Done)
 }

@@ -12,11 +12,13 @@ use amsa_reports::text::{counted, printable};
 use anyhow::{Result, bail};
 use clap::builder::RangedU64ValueParser;
 use clap::builder::styling::AnsiColor;
-use same_file::Handle;
 
 use super::complain::complain;
-use super::destination::{print, replace, show, write_buffered};
+use super::destination::{print, show, write_buffered};
+use super::drafts::{Draft, Drafts};
+use super::output::validate;
 use super::reading::{ModelFileArgs, PackageArgs, ReadingProgress};
+use super::sources::{Sources, is_dash};
 use crate::commands::open::OpenRequest;
 use crate::commands::{self, Reply, Status};
 use crate::engine::EngineOptions;
@@ -46,7 +48,7 @@ pub(super) struct OpenArgs {
     /// Print the link instead of opening it
     #[arg(long)]
     no_browser: bool,
-    /// How long to wait for the UI to fetch the trace
+    /// How long to wait for the UI to fetch the whole trace
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u64).range(1..))]
     timeout: u64,
     /// Write the trace with the tracks added to this file, and open nothing
@@ -54,9 +56,9 @@ pub(super) struct OpenArgs {
     output: Option<PathBuf>,
 }
 
-pub(super) fn run(args: &OpenArgs) -> Result<Status> {
+pub(super) fn run(args: &OpenArgs, sources: &Sources) -> Result<Status> {
     if let Some(output) = &args.output {
-        check_output(output, &args.trace)?;
+        check_output(output, sources)?;
     }
     let (model_files, packages) = (args.model.model_files.clone(), args.packages.filter()?);
     let request = OpenRequest {
@@ -71,7 +73,9 @@ pub(super) fn run(args: &OpenArgs) -> Result<Status> {
             show(io::stdout().lock(), &|out| answer.trace.write(out))?
         }
         Some(output) => {
-            replace(output, &|draft| write_buffered(draft, &|out| answer.trace.write(out)))?;
+            let draft =
+                Draft::write(output, &|to| write_buffered(to, &|out| answer.trace.write(out)))?;
+            Drafts::from_iter(draft).commit()?;
             let launches = counted(answer.launch_count, "launch");
             print_status(&format!("Wrote {}, with tracks for {launches}.", output.display()));
         }
@@ -80,27 +84,14 @@ pub(super) fn run(args: &OpenArgs) -> Result<Status> {
     Ok(status)
 }
 
-fn is_dash(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
-/// Compares file identities, so that a link to the trace is refused too.
-fn check_output(output: &Path, trace: &Path) -> Result<()> {
-    // Opening a pipe would wait for its other end.
-    let of_file = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-    let is_stored = |it: &Handle| it.as_file().metadata().is_ok_and(|it| it.is_file());
-    let original = if is_dash(trace) { Handle::stdin().ok() } else { of_file(trace) };
-    let target = if is_dash(output) { Handle::stdout().ok() } else { of_file(output) };
-    if original.filter(is_stored).is_some_and(|original| Some(original) == target) {
-        bail!(
-            "{} is the trace itself, so it was not overwritten; choose another file for the output",
-            output.display()
-        );
+fn check_output(output: &Path, sources: &Sources) -> Result<()> {
+    if !is_dash(output) {
+        return validate(output, sources).map(drop);
     }
-    if is_dash(output) && io::stdout().is_terminal() {
+    if io::stdout().is_terminal() {
         bail!("cannot write a trace to a terminal; pass a file name to -o");
     }
-    Ok(())
+    sources.refuse_overwriting(output)
 }
 
 fn serve(args: &OpenArgs, answer: AnnotatedTrace) -> Result<()> {

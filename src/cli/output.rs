@@ -12,7 +12,10 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::destination::{Produce, Unstyled, folder_of, replace, show, write_buffered};
+use super::destination::{Produce, Unstyled, show, write_buffered};
+use super::drafts::{Draft, Drafts};
+use super::sources::{Sources, is_dash};
+use super::target::Target;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -83,34 +86,20 @@ pub(super) struct Output {
 /// Every rendering that one run writes.
 pub(super) struct Outputs(Vec<Output>);
 
-/// Given a file and the input folder that contains it, returns true if the file is an earlier
-/// result of the same command.
-pub(super) type IsEarlierResult<'a> = dyn Fn(&Path, &Path) -> bool + 'a;
-
 impl<Command: OutputFormats> OutputArgs<Command> {
     /// Validates the outputs before any work is done.
-    pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Outputs> {
-        self.resolve_replacing(inputs, &|_, _| false)
-    }
-
-    /// Like [`Self::resolve`], but lets a command replace its earlier result in an input folder.
-    pub fn resolve_replacing(
-        &self,
-        inputs: &[PathBuf],
-        is_earlier: &IsEarlierResult<'_>,
-    ) -> Result<Outputs> {
+    pub fn resolve(&self, sources: &Sources) -> Result<Outputs> {
         let mut targets = BTreeSet::new();
         let mut outputs = Vec::new();
         for path in &self.output {
-            let file = Some(path.as_path()).filter(|path| *path != Path::new("-"));
+            let file = Some(path.as_path()).filter(|path| !is_dash(path));
             let format = self.format_of(file)?;
-            if !targets.insert(file.map(validate_folder).transpose()?) {
+            if !targets.insert(file.map(|file| validate(file, sources)).transpose()?) {
                 bail!(
                     "{} is given to --output twice; choose a file for each format",
                     path.display()
                 );
             }
-            file.map(|file| refuse_overwriting(file, inputs, is_earlier)).transpose()?;
             outputs.push(Output { format, file: file.map(Path::to_owned) });
         }
         if outputs.is_empty() {
@@ -147,39 +136,13 @@ impl<Command: OutputFormats> OutputArgs<Command> {
     }
 }
 
-/// Checks that the file's folder exists, and returns the file's canonical path.
-fn validate_folder(file: &Path) -> Result<PathBuf> {
-    let folder = folder_of(file);
-    let Some(canonical) = folder.canonicalize().ok().filter(|folder| folder.is_dir()) else {
-        bail!(
-            "cannot write {}: {} is not a folder; create it first",
-            file.display(),
-            folder.display()
-        );
-    };
-    Ok(canonical.join(file.file_name().unwrap_or_default()))
-}
-
-/// Refuses a file that is an input, or a capture inside an input folder.
-pub(super) fn refuse_overwriting(
-    file: &Path,
-    inputs: &[PathBuf],
-    is_earlier: &IsEarlierResult<'_>,
-) -> Result<()> {
-    let Ok(existing) = file.canonicalize() else { return Ok(()) };
-    let is_input = inputs.iter().filter_map(|input| input.canonicalize().ok()).any(|input| {
-        existing == input
-            || existing.starts_with(&input)
-                && crate::input::is_capture(&existing)
-                && !is_earlier(&existing, &input)
-    });
-    if is_input {
-        bail!(
-            "{} is one of the inputs, so it was not overwritten; choose another file for the output",
-            file.display()
-        );
-    }
-    Ok(())
+/// Checks that the file may be written, and returns its real path.
+pub(super) fn validate(file: &Path, sources: &Sources) -> Result<PathBuf> {
+    sources.refuse_overwriting(file)?;
+    Ok(match Target::of(file)? {
+        Target::File(real_path) => real_path,
+        _ => file.to_owned(),
+    })
 }
 
 impl Outputs {
@@ -196,21 +159,21 @@ impl Outputs {
         self.0.iter().filter_map(|output| output.file.clone()).collect()
     }
 
-    /// Calls `write` for each output.
+    /// Calls `write` for each output, and returns the drafts of the files.
     ///
     /// If no input could be read, `has_result` is false, and an earlier result is not replaced by
     /// an empty one. Only JSON on standard output and JUnit are still written, as programs expect them.
     pub fn write_each(
         &self,
         has_result: bool,
-        write: impl FnMut(&Output) -> Result<()>,
-    ) -> Result<()> {
+        write: impl FnMut(&Output) -> Result<Option<Draft>>,
+    ) -> Result<Drafts> {
         let is_expected = |output: &&Output| {
             has_result
                 || output.format == Format::Junit
                 || output.format == Format::Json && output.file.is_none()
         };
-        self.0.iter().filter(is_expected).try_for_each(write)
+        self.0.iter().filter(is_expected).map(write).filter_map(Result::transpose).collect()
     }
 }
 
@@ -221,22 +184,23 @@ pub(super) fn any_was_read(inputs: &[Input]) -> bool {
 impl Output {
     pub const SCREEN: Self = Self { format: Format::Text, file: None };
 
-    pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
+    pub fn write(&self, content: impl AsRef<[u8]>) -> Result<Option<Draft>> {
         self.stream(&|out| out.write_all(content.as_ref()))
     }
 
     /// Writes a result as it is produced. Text keeps its styles only on a terminal.
-    pub fn stream(&self, produce: &Produce<'_>) -> Result<()> {
+    pub fn stream(&self, produce: &Produce<'_>) -> Result<Option<Draft>> {
         match (&self.file, self.format) {
             (None, Format::Text) => match AutoStream::choice(&io::stdout()) {
                 ColorChoice::Never => show(Unstyled::new(io::stdout().lock()), produce),
                 _ => show(anstream::stdout().lock(), produce),
-            },
-            (None, _) => show(io::stdout().lock(), produce),
-            (Some(file), Format::Text) => {
-                replace(file, &|draft| write_buffered(&mut Unstyled::new(draft), produce))
             }
-            (Some(file), _) => replace(file, &|draft| write_buffered(draft, produce)),
+            .map(|()| None),
+            (None, _) => show(io::stdout().lock(), produce).map(|()| None),
+            (Some(file), Format::Text) => {
+                Draft::write(file, &|draft| write_buffered(&mut Unstyled::new(draft), produce))
+            }
+            (Some(file), _) => Draft::write(file, &|draft| write_buffered(draft, produce)),
         }
     }
 }

@@ -9,7 +9,8 @@ use amsa_reports::table::TableKind;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::destination::{print, write_whole};
+use super::destination::print;
+use super::drafts::Drafts;
 use crate::commands::{Status, batch};
 
 #[derive(clap::Args)]
@@ -37,9 +38,11 @@ impl PythonArgs {
 
 fn run_batch(list: &Path) -> Result<serde_json::Value> {
     let (analysis, errors) = batch::run(&serde_json::from_slice::<Vec<_>>(&fs::read(list)?)?)?;
+    let mut drafts = Drafts::default();
     for table in [TableKind::Launches, TableKind::Causes] {
         let file = list.with_file_name(table.name()).with_extension("parquet");
-        write_whole(&file, &table.parquet(&analysis)?)?;
+        drafts.add(file, table.parquet(&analysis)?)?;
     }
+    drafts.commit()?;
     Ok(json!({ "errors": errors }))
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::reading::{ModelFileArgs, ReadingProgress};
+use super::sources::Sources;
 use crate::commands::hierarchy::{self, ReplayRequest};
 use crate::commands::{Reply, Status};
 use crate::hierarchy::{LogPoint, Overrides};
@@ -50,17 +51,19 @@ impl OutputFormats for ReplayArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: ReplayArgs) -> Result<Status> {
+pub(super) fn run(args: ReplayArgs, sources: &Sources) -> Result<Status> {
     let overrides = Overrides { before: args.before, after: args.after, others: args.dump_at };
     let model_files = args.model.model_files;
     let request = ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files };
-    let outputs = args.output.resolve(&request.paths())?;
+    let outputs = args.output.resolve(sources)?;
     let Reply { answer, status } = hierarchy::replay(request, &ReadingProgress::new())?;
-    outputs.write_each(any_was_read(&answer.inputs), |output| {
-        output.write(match output.format {
-            Format::Json => json::render(&answer)?,
-            _ => text::replay(&answer, verbosity(args.all)),
-        })
-    })?;
+    outputs
+        .write_each(any_was_read(&answer.inputs), |output| {
+            output.write(match output.format {
+                Format::Json => json::render(&answer)?,
+                _ => text::replay(&answer, verbosity(args.all)),
+            })
+        })?
+        .commit()?;
     Ok(status)
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::ReadingProgress;
+use super::sources::Sources;
 use crate::commands::{Reply, Status, hierarchy};
 
 #[derive(clap::Args)]
@@ -30,14 +31,16 @@ impl OutputFormats for TasksArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json];
 }
 
-pub(super) fn run(args: &TasksArgs) -> Result<Status> {
-    let outputs = args.output.resolve(&args.inputs)?;
+pub(super) fn run(args: &TasksArgs, sources: &Sources) -> Result<Status> {
+    let outputs = args.output.resolve(sources)?;
     let Reply { answer, status } = hierarchy::tasks(&args.inputs, &ReadingProgress::new())?;
-    outputs.write_each(answer.last.input.is_some(), |output| {
-        output.write(match output.format {
-            Format::Json => json::render(&answer)?,
-            _ => text::tasks(&answer, verbosity(args.all)),
-        })
-    })?;
+    outputs
+        .write_each(answer.last.input.is_some(), |output| {
+            output.write(match output.format {
+                Format::Json => json::render(&answer)?,
+                _ => text::tasks(&answer, verbosity(args.all)),
+            })
+        })?
+        .commit()?;
     Ok(status)
 }

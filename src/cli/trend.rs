@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::builds::SelectionArgs;
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read};
 use super::reading::ReadingProgress;
+use super::sources::Sources;
 use super::visuals::ChartArgs;
 use crate::commands::trend::{self, TrendRequest};
 use crate::commands::{Reply, Status};
@@ -47,8 +48,8 @@ impl OutputFormats for TrendArgs {
     const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Markdown, Format::Html];
 }
 
-pub(super) fn run(args: &TrendArgs) -> Result<Status> {
-    let outputs = &args.output.resolve(&args.builds)?;
+pub(super) fn run(args: &TrendArgs, sources: &Sources) -> Result<Status> {
+    let outputs = &args.output.resolve(sources)?;
     let (metric, tolerance, confidence) = (args.metric.clone(), args.tolerance, args.confidence.0);
     let request = TrendRequest {
         builds: args.builds.clone(),
@@ -57,7 +58,7 @@ pub(super) fn run(args: &TrendArgs) -> Result<Status> {
     };
     let Reply { answer: trend, status } = trend::run(&request, &ReadingProgress::new())?;
     let has_result = any_was_read(&trend.inputs);
-    outputs.write_each(has_result, |output| {
+    let mut drafts = outputs.write_each(has_result, |output| {
         output.write(match output.format {
             Format::Json => json::render(&trend)?,
             Format::Markdown => markdown::trend(&trend),
@@ -67,7 +68,8 @@ pub(super) fn run(args: &TrendArgs) -> Result<Status> {
     })?;
     if has_result {
         let charts = || Ok((chart::of_trend(&trend), Vec::new()));
-        args.charts.write(Set::Trend, charts, &args.builds)?;
+        args.charts.write(Set::Trend, charts, sources, &mut drafts)?;
     }
+    drafts.commit()?;
     Ok(status)
 }

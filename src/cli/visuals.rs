@@ -13,10 +13,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 
 use super::complain::complain;
-use super::destination::write_whole;
+use super::drafts::Drafts;
 use super::earlier_charts;
-use super::output::{Format, Outputs, refuse_overwriting};
-use crate::input::results;
+use super::output::{Format, Outputs, validate};
+use super::sources::Sources;
 
 #[derive(clap::Args)]
 pub(super) struct ChartArgs {
@@ -40,17 +40,23 @@ impl ChartArgs {
         if outputs.has(Format::Html) { flame::MOST_DRAWN + 1 } else { in_charts }
     }
 
-    pub fn write_of_compare(&self, compare: &Compare, inputs: &[PathBuf]) -> Result<()> {
+    pub fn write_of_compare(
+        &self,
+        compare: &Compare,
+        sources: &Sources,
+        drafts: &mut Drafts,
+    ) -> Result<()> {
         let charts =
             || Ok((chart::of_compare(compare), flame::of_compare(compare, flame::MOST_DRAWN)));
-        self.write(Set::Comparison, charts, inputs)
+        self.write(Set::Comparison, charts, sources, drafts)
     }
 
     pub fn write<'a>(
         &self,
         set: Set,
         charts: impl FnOnce() -> io::Result<(Vec<Chart<'a>>, Vec<Flame>)>,
-        inputs: &[PathBuf],
+        sources: &Sources,
+        drafts: &mut Drafts,
     ) -> Result<()> {
         let Some(folder) = &self.charts else { return Ok(()) };
         let file = |name: &str, extension, content: &[u8]| {
@@ -68,20 +74,19 @@ impl ChartArgs {
         for flame in flames {
             files.push(file(&flame.name, "svg", &flame.svg()?));
         }
+        drafts.stale = earlier_charts::find(folder, set);
         if files.is_empty() {
             complain(
                 "warning",
                 AnsiColor::Yellow,
                 "no chart was written, because there are no times to draw",
             );
-            return earlier_charts::remove(folder, set, &[]);
+            return Ok(());
         }
         for (file, _) in &files {
-            refuse_overwriting(file, inputs, &|_, _| false)?;
+            sources.refuse_overwriting(file)?;
         }
-        write_folder(folder, &files)?;
-        let current: Vec<_> = files.iter().map(|(file, _)| file.as_path()).collect();
-        earlier_charts::remove(folder, set, &current)
+        write_folder(folder, files, drafts)
     }
 }
 
@@ -119,29 +124,29 @@ impl TableArgs {
 
     /// Validates the files before any work is done, and returns them. They must not be read as
     /// inputs, since their captures may have been recorded again.
-    pub fn resolve(&self, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    pub fn resolve(&self, sources: &Sources) -> Result<Vec<PathBuf>> {
         let files: Vec<_> = self.files().flat_map(|(_, files)| files).collect();
-        for file in &files {
-            refuse_overwriting(file, inputs, &results::is_analysis_of)?;
+        for file in files.iter().filter(|file| file.exists()) {
+            validate(file, sources)?;
         }
         Ok(files)
     }
 
-    pub fn write(&self, analysis: &Analysis) -> Result<()> {
+    pub fn write(&self, analysis: &Analysis, drafts: &mut Drafts) -> Result<()> {
         let Some(folder) = &self.tables else { return Ok(()) };
         let mut files = Vec::new();
         for (table, [csv, parquet]) in self.files() {
             files.extend([(csv, table.csv(analysis)?), (parquet, table.parquet(analysis)?)]);
         }
-        write_folder(folder, &files)
+        write_folder(folder, files, drafts)
     }
 }
 
-fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+fn write_folder(folder: &Path, files: Vec<(PathBuf, Vec<u8>)>, drafts: &mut Drafts) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| {
         format!("cannot create the folder {}; choose another", folder.display())
     })?;
-    files.iter().try_for_each(|(file, content)| write_whole(file, content))
+    files.into_iter().try_for_each(|(file, content)| drafts.add(file, content))
 }
 
 /// Returns the folded stacks, and warns if there are none.

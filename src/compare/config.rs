@@ -13,7 +13,7 @@ use super::selection::{LaunchKind, RunSelection};
 use super::{ComparisonRules, Metric, Tolerance};
 use crate::input::settings;
 
-const FILE_NAME: &str = "amsa.toml";
+pub(crate) const FILE_NAME: &str = "amsa.toml";
 const VERSION: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]

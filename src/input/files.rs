@@ -127,11 +127,16 @@ impl InputFile {
     }
 }
 
-/// Returns true if the file would be read as an input when found in a folder.
+/// Returns true if the file would be read, or reported as damaged, when found in a folder.
 pub(crate) fn is_capture(path: &Path) -> bool {
     let mut found = false;
     if let Ok(bytes) = Bytes::open(path) {
-        input::unwrap(bytes, &mut |_, capture| found |= capture.is_ok());
+        input::unwrap(bytes, &mut |_, capture| {
+            found |= !matches!(
+                capture,
+                Err(Error::Empty | Error::Unrecognised | Error::NearMiss { .. })
+            );
+        });
     }
     found
 }

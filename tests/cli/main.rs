@@ -15,6 +15,8 @@ mod fleet;
 mod folders;
 mod help;
 mod hierarchy;
+#[cfg(unix)]
+mod kept_files;
 mod library;
 mod logs;
 mod main_thread;

@@ -15,4 +15,4 @@ mod write;
 pub use error::TableError;
 pub use guard::is_panic_caught;
 pub use read::read;
-pub use write::{TableKind, fleet_csv};
+pub use write::{TableKind, fleet_csv, is_csv_of_analysis};

@@ -84,6 +84,13 @@ pub fn fleet_csv(fleet: &Fleet) -> Result<Vec<u8>, TableError> {
     Ok(file)
 }
 
+/// Returns true if a file has the header of a [`TableKind`]'s CSV, which a fleet's CSV never has.
+pub fn is_csv_of_analysis(file: &[u8]) -> bool {
+    ["schema,input,launch,", "schema,package,type,in_app,metric,"]
+        .iter()
+        .any(|header| file.starts_with(header.as_bytes()))
+}
+
 /// Appends the rows, after a header if the file is empty.
 fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), TableError> {
     let columns = frame.columns().iter().map(|column| match column.str() {

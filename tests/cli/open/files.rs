@@ -149,7 +149,7 @@ fn the_original_is_refused_under_any_name() {
     std::os::unix::fs::symlink(&file, scratch.path().join("soft")).unwrap();
     for name in ["trace", "./trace", "hard"].into_iter().chain(cfg!(unix).then_some("soft")) {
         let run = Run::of(amsa().current_dir(scratch.path()).args(["open", "trace", "-o", name]));
-        assert!(run.code == Some(2) && run.stderr.contains("is the trace itself"), "{run:?}");
+        assert!(run.code == Some(2) && run.stderr.contains("is one of the inputs"), "{run:?}");
     }
     assert!(fs::read(file).unwrap() == trace());
 }
