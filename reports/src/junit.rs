@@ -81,9 +81,15 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
     let failed =
         || TestCase::new("gate", "Gate", CaseStatus::Error, wording::gate_heading(gate) + ".");
     let error = gate.error.is_some().then(failed);
+    // CI servers hide the output of a test that passed, and list a skipped test with its message.
+    let regression = compare.ungated_regression.iter().map(|it| {
+        let name = format!("{} regressed", wording::metric_title(&it.metric));
+        TestCase::new("ungated_regression", &name, CaseStatus::Skipped, it.message())
+    });
     let notes = compare.notes.iter().map(|it| format!("Note: {}", it.message));
     let remarks: Vec<_> = gate.warnings.iter().map(warning).chain(notes).collect();
-    suite("amsa gate", &error.into_iter().chain(checks).chain(unread).collect::<Vec<_>>(), &remarks)
+    let cases = error.into_iter().chain(regression).chain(checks).chain(unread);
+    suite("amsa gate", &cases.collect::<Vec<_>>(), &remarks)
 }
 
 fn warning(note: &Note) -> String {

@@ -107,6 +107,9 @@ pub(super) fn run(args: &GateArgs, sources: &Sources) -> Result<Status> {
 
 /// Repeats the problems on standard error, so that a CI job's log shows them.
 fn print_problems(answer: &Gate) {
+    if let Some(regression) = &answer.compare.ungated_regression {
+        complain("warning", AnsiColor::Yellow, &regression.message());
+    }
     for check in answer.checks.iter().filter(|check| check.verdict != Judgement::Pass) {
         let color =
             if check.verdict == Judgement::Regression { AnsiColor::Red } else { AnsiColor::Yellow };

@@ -3,11 +3,14 @@
 //! Inputs become [`runs`], and comparable runs are grouped into [`series`]. Each series of the
 //! candidate is then paired with one of the baseline, and measured.
 
+mod build_order;
 mod build_runs;
 pub(crate) mod config;
 pub(crate) mod coverage;
+mod dates;
 #[cfg(test)]
 mod error_rates;
+mod full_display;
 pub(crate) mod gate;
 mod measure;
 mod metric;
@@ -65,6 +68,7 @@ pub(crate) fn compare(
     if let Some(baseline) = baseline {
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);
+        full_display::report(&mut compared.answer, rules);
         if !baseline.is_empty() && !candidate.is_empty() {
             compared.report_unpaired(&pairing, [baseline, candidate]);
         }
@@ -116,7 +120,14 @@ impl Compared {
             tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
         };
         let test = HypothesisTest::new(confidence, rules.most_blocks);
-        for (&pair, plan) in pairs.iter().zip(plans) {
+        let watched: Vec<_> = (pairs.iter().zip(&plans))
+            .map(|(&pair, plan)| {
+                let is_measured = |metric: &Metric| plan.iter().any(|(it, ..)| it == metric);
+                full_display::watched(&deciding_metrics(pair, rules), is_measured)
+            })
+            .collect();
+        let watched_count = watched.iter().flatten().count();
+        for ((&pair, plan), watched) in pairs.iter().zip(plans).zip(watched) {
             for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
                 let mut comparison = Comparison {
                     subject: subject(pair),
@@ -133,6 +144,8 @@ impl Compared {
                     comparison.mixes_redacted = true;
                     (comparison.verdict, comparison.more_runs) = (Judgement::Inconclusive, None);
                 }
+                comparison.is_ungated_regression = watched.as_ref() == Some(&metric)
+                    && full_display::has_regressed(&comparison, &values, rules, watched_count);
                 if at == 0 {
                     explain(&mut comparison, pair, rules, model);
                     self.subjects.insert(pair.candidate.subject.clone());

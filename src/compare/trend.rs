@@ -8,24 +8,29 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_reports::answer::{
-    Nanos, Note, NoteId, Run, Sample, StepCause, StepPhase, Trend, TrendPoint, TrendSeries,
-    TrendStep,
+    Nanos, Note, NoteId, Run, Sample, StepCause, StepPhase, Trend, TrendOutlier, TrendPoint,
+    TrendSeries, TrendStep,
 };
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
 
 use super::metric::phase_title;
 use super::series::{Series, listed};
-use super::warnings::{RunFact, distinct};
-use super::{BuildRuns, Metric, Tolerance};
-use crate::input::order::natural_key;
+use super::warnings::{ART_MODULE, RunFact, distinct};
+use super::{BuildRuns, Metric, Tolerance, build_order};
 use crate::model::Model;
 use crate::runs::summary::sample;
-use crate::statistics::median;
 use crate::statistics::steps::{self, FEWEST_VALUES, LevelShift, StepCriteria};
+use crate::statistics::{median, shape};
 
 /// The standard error of a median, in median absolute deviations, times the root of the count.
 const MEDIAN_ERROR: f64 = 1.2533 * 1.4826;
+
+/// A build that differs from its level's median by this share is named, however the others scatter.
+const ALWAYS_AN_OUTLIER: f64 = 0.25;
+
+/// How many standard errors of its own median an outlier must be from its level.
+const OUTLIER_ERRORS: f64 = 3.0;
 
 pub(crate) struct TrendRules {
     /// If None, the first of [`Metric::WHOLE`] that the most builds have is used.
@@ -49,7 +54,7 @@ pub(crate) fn trend(
     model: &Model,
 ) -> Trend {
     let mut subjects = BTreeMap::<_, Vec<_>>::new();
-    let notes = note_on_order(&labels).into_iter().collect();
+    let notes = build_order::note(&labels).into_iter().collect();
     let mut trend = Trend { builds: labels, notes, ..Trend::default() };
     for (index, side) in sides.iter().enumerate() {
         let timed: Vec<_> = side.selected.iter().filter(|it| it.has_times()).collect();
@@ -82,20 +87,14 @@ pub(crate) fn trend(
         }
     }
     trend.series.sort_by_key(|it| {
-        (it.steps.is_empty(), it.subject.cohort.in_app, Reverse(it.points.len()))
+        (
+            it.steps.is_empty(),
+            it.outliers.is_empty(),
+            it.subject.cohort.in_app,
+            Reverse(it.points.len()),
+        )
     });
     trend
-}
-
-/// A shell's `*` puts 1.10 before 1.2, which creates false steps.
-fn note_on_order(labels: &[String]) -> Option<Note> {
-    let pair = labels.windows(2).find(|pair| natural_key(&pair[0]) > natural_key(&pair[1]))?;
-    let message = format!(
-        "{} was passed before {}, which looks like alphabetical order. Builds are used in the \
-         order passed. If that order is wrong, list them with `ls -dv`.",
-        pair[0], pair[1]
-    );
-    labels.is_sorted().then(|| Note::new(NoteId::AlphabeticalOrder, message))
 }
 
 /// The builds before a step and those after it, each up to the neighbouring step.
@@ -156,9 +155,38 @@ impl StepFinder<'_> {
             metric: metric.to_string(),
             points: points.collect(),
             steps: steps.map(|(step, it)| self.describe(step, &metric, [it[0], it[1]])).collect(),
+            outliers: self.outliers(&levels, criteria),
             noise_percent: noise.map(|noise| 100.0 * noise),
             warnings: self.warnings(&builds),
         })
+    }
+
+    /// Finds the builds that are far from their level. One such build raises the estimate of the
+    /// noise, so among a few builds it is seldom a significant step.
+    fn outliers(&self, levels: &[&[BuildSample<'_>]], criteria: StepCriteria) -> Vec<TrendOutlier> {
+        let mut outliers = Vec::new();
+        for builds in levels.iter().filter(|builds| builds.len() >= FEWEST_VALUES) {
+            let medians: Vec<_> = builds.iter().map(|build| build.sample.median_ms).collect();
+            let Some(centre) = median(&medians) else { continue };
+            let limit = shape::outlier_distance(&medians, centre).min(ALWAYS_AN_OUTLIER * centre);
+            let (far, usual): (Vec<_>, Vec<_>) = builds.iter().partition(|build| {
+                let error = sampling_error(build).max(criteria.least_noise);
+                (build.sample.median_ms - centre).abs() > limit
+                    && (build.sample.median_ms / centre).ln().abs()
+                        > (OUTLIER_ERRORS * error).max(criteria.least_size)
+            });
+            let usual: Vec<_> = usual.iter().map(|build| build.sample.median_ms).collect();
+            let Some(typical_ms) = median(&usual) else { continue };
+            outliers.extend(far.into_iter().map(|build| TrendOutlier {
+                build: self.labels[build.index].clone(),
+                index: build.index,
+                typical_ms,
+                change_ms: build.sample.median_ms - typical_ms,
+                change_percent: 100.0 * (build.sample.median_ms / typical_ms - 1.0),
+            }));
+        }
+        outliers.sort_by(|a, b| b.change_percent.total_cmp(&a.change_percent));
+        outliers
     }
 
     fn describe(&self, step: &LevelShift, metric: &Metric, around: AroundStep<'_>) -> TrendStep {
@@ -233,6 +261,7 @@ impl StepFinder<'_> {
         let id = NoteId::DifferentCompilation;
         let conditions = [
             changed(NoteId::DifferentDevices, "The device or OS", |run| run.fingerprint.clone()),
+            changed(NoteId::DifferentArtModules, "The version of the ART module", ART_MODULE),
             flag_changed(NoteId::MixedRedaction, "Trace redaction", |run| Some(run.redacted)),
             flag_changed(NoteId::DifferentSampling, "Stack sampling", |run| Some(run.sampled)),
             flag_changed(NoteId::Debuggable, "The app's debuggable flag", |run| run.debuggable),

@@ -12,15 +12,18 @@ use super::series::Series;
 use crate::statistics::shape;
 
 /// The ids of the warnings that the builds differ in more than their code.
-pub(crate) const CONDITION_WARNINGS: [NoteId; 5] = [
+pub(crate) const CONDITION_WARNINGS: [NoteId; 6] = [
     NoteId::DifferentDevices,
     NoteId::DifferentBuilds,
+    NoteId::DifferentArtModules,
     NoteId::DifferentCompilation,
     NoteId::DifferentPreparation,
     NoteId::DifferentSampling,
 ];
 
 pub(super) type RunFact = fn(&Run) -> Option<String>;
+
+pub(super) const ART_MODULE: RunFact = |run| Some(run.art_module?.to_string());
 
 /// Collects the warnings about one series of the candidate, and the baseline's if it is paired.
 struct Warnings<'a> {
@@ -165,6 +168,7 @@ impl<'a> Warnings<'a> {
         {
             self.check(NoteId::DifferentBuilds, "their API level", api_level);
         }
+        self.check(NoteId::DifferentArtModules, "the version of the ART module", ART_MODULE);
         if mixes_redacted(self.runs()) {
             let each = self.builds.iter().map(|(side, series)| {
                 let redacted = series.timed().filter(|run| run.redacted).count();

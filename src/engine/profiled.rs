@@ -4,19 +4,17 @@
 //! is several times slower, and its trace is named like the first iteration's, with a later date.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::path::Path;
 
 use amsa_parsers::macrobenchmark::{self, Iteration};
 use amsa_reports::answer::{Note, NoteId};
 
 use super::Contents;
-use crate::input::Reading;
 use crate::input::results::{SavedResult, file_name, folder_name};
+use crate::input::{InputFile, Reading};
 
-pub(super) fn remove(readings: &mut [Reading<Contents>]) -> Option<Note> {
+pub(super) fn remove(readings: &mut [Reading<Contents>], files: &[InputFile]) -> Option<Note> {
     let mut profiled = listed_in_results(readings);
-    profiled.extend(beside_profiles(readings));
+    profiled.extend(beside_profiles(readings, files));
     let mut left_out = Vec::new();
     for Reading { input, content, .. } in readings {
         if profiled.contains(file_name(&input.name)) && !content.pending.is_empty() {
@@ -42,22 +40,22 @@ fn listed_in_results(readings: &[Reading<Contents>]) -> BTreeSet<String> {
 }
 
 /// Finds profiled runs without the JSON: the later of two first iterations that have a profile.
-fn beside_profiles(readings: &[Reading<Contents>]) -> Vec<String> {
-    let mut first_iterations = BTreeMap::<_, BTreeSet<_>>::new();
-    for Reading { input, .. } in readings {
+fn beside_profiles(readings: &[Reading<Contents>], files: &[InputFile]) -> Vec<String> {
+    let mut first_iterations = BTreeMap::<_, BTreeMap<_, _>>::new();
+    for reading @ Reading { input, .. } in readings {
         let name = file_name(&input.name);
         if let Some(stem) = macrobenchmark::stem_of_first_iteration(name) {
-            first_iterations.entry((folder_name(&input.name), stem)).or_default().insert(name);
+            let traces = first_iterations.entry((folder_name(&input.name), stem)).or_default();
+            traces.insert(name, reading);
         }
     }
-    let has_profile = |folder: &str, stem: &str| {
-        let mut files = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
-        files.any(|file| macrobenchmark::is_profile_of(stem, &file.file_name().to_string_lossy()))
-    };
-    let pairs = first_iterations
-        .into_iter()
-        .filter(|((folder, stem), names)| names.len() == 2 && has_profile(folder, stem));
-    pairs.filter_map(|(_, names)| Some((*names.last()?).to_owned())).collect()
+    let pairs = first_iterations.into_iter().filter(|(_, traces)| traces.len() == 2);
+    let profiled = pairs.filter_map(|((_, stem), mut traces)| {
+        let (name, later) = traces.pop_last()?;
+        let beside = files.get(later.file?)?.names_beside(&later.input.name);
+        beside.iter().any(|it| macrobenchmark::is_profile_of(stem, it)).then(|| name.to_owned())
+    });
+    profiled.collect()
 }
 
 /// Warns of a benchmark in which only the first iteration has two traces.

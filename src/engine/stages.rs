@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::find::{Finder, LoggedApps};
 use super::join::{self, CaptureLaunches};
-use super::{Contents, Engine, analysis, duplicates, profiled, recordings};
+use super::{Contents, Engine, analysis, art_module, duplicates, profiled, recordings};
 use crate::hierarchy;
 use crate::input::results::folder_name;
 use crate::input::{self, InputFile, Inputs, Reading, Readings};
@@ -17,7 +17,8 @@ impl Engine {
     pub fn read(&self, inputs: &Inputs<'_>) -> io::Result<Readings<Contents>> {
         let files = input::list(inputs);
         let mut readings = self.find(inputs, &files);
-        let mut notes = Vec::from_iter(profiled::remove(&mut readings.all));
+        art_module::mark_captures(&mut readings.all);
+        let mut notes = Vec::from_iter(profiled::remove(&mut readings.all, &files));
         notes.extend(profiled::note_on_suspects(&readings.all));
         let copies = duplicates::remove_copied_traces(&mut readings.all);
         let captures =

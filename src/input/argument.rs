@@ -16,11 +16,15 @@ pub(crate) fn for_input(name: &str) -> String {
 pub(crate) fn for_path(path: &Path) -> String {
     let text = path.to_string_lossy();
     let text = if text.starts_with('-') { format!("./{text}").into() } else { text };
+    quoted(&text)
+}
+
+pub(crate) fn quoted(text: &str) -> String {
     if cfg!(windows) {
-        return quoted_for_windows(&text);
+        return quoted_for_windows(text);
     }
     // Only a NUL cannot be quoted, and no file's name has one.
-    shlex::try_quote(&text).map_or("PATH".to_owned(), String::from)
+    shlex::try_quote(text).map_or("PATH".to_owned(), String::from)
 }
 
 /// Cmd and PowerShell share only double quotes, in which each still expands its variables.

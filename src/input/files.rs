@@ -1,15 +1,16 @@
 //! Lists the files behind the user's paths, and opens them.
 
 use std::collections::BTreeSet;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use amsa_parsers::Error;
 use amsa_parsers::input::{self, Bytes, Capture};
 use walkdir::{DirEntry, WalkDir};
 
-use super::Inputs;
 use super::order::natural_key;
+use super::results::{file_name, folder_name};
+use super::{Inputs, bundles};
 
 /// The name of the input that `-` stands for.
 pub(crate) const STANDARD_INPUT: &str = "standard input";
@@ -119,11 +120,24 @@ impl InputFile {
     /// Calls `visit` with each readable capture in the file, and its input name.
     pub fn visit_captures(&self, visit: &mut dyn FnMut(&str, &Capture)) {
         let Ok(bytes) = self.open() else { return };
-        input::unwrap(bytes, &mut |member, capture| {
+        bundles::unwrap(&self.name, bytes, &mut |member, capture| {
             if let Ok(capture) = capture {
                 visit(&self.name_of(member), &capture);
             }
         });
+    }
+
+    /// Returns the names of the files in the same folder as one of this file's inputs, whether that
+    /// folder is on disk or in the archive.
+    pub fn names_beside(&self, input: &str) -> Vec<String> {
+        let folder = folder_name(input);
+        if input == self.name {
+            let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+            return entries.map(|it| it.file_name().to_string_lossy().into_owned()).collect();
+        }
+        let members = self.open().map(|bytes| input::member_names(&bytes)).unwrap_or_default();
+        let names = members.iter().map(|member| self.name_of(member));
+        names.filter(|it| folder_name(it) == folder).map(|it| file_name(&it).to_owned()).collect()
     }
 }
 

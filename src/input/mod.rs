@@ -1,6 +1,7 @@
 //! Lists and reads the files that the user names: captures, saved results and settings.
 
 pub(crate) mod argument;
+mod bundles;
 #[cfg(feature = "cli")]
 pub(crate) mod dataset;
 mod files;

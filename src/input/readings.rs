@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use amsa_parsers::Error;
-use amsa_parsers::input::{self, Capture, Kind};
+use amsa_parsers::input::{Capture, Kind};
 use amsa_reports::answer::{Input, InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
-use super::{InputFile, Inputs, files, results};
+use super::{InputFile, Inputs, bundles, files, results};
 
 /// One input, and what the reader made of it. The content is the default if it could not be read.
 #[derive(Debug, Default)]
@@ -107,7 +107,7 @@ impl InputFile {
             Err(reason) => return vec![Reading::unread(self.name.clone(), Some(reason))],
         };
         let mut readings = Vec::with_capacity(1);
-        input::unwrap(bytes, &mut |member, capture| {
+        bundles::unwrap(&self.name, bytes, &mut |member, capture| {
             // One Macrobenchmark file can hold the benchmarks of both builds.
             if self.is_excluded && capture.as_ref().is_ok_and(|it| it.kind != Kind::Macrobenchmark)
             {

@@ -26,6 +26,7 @@ pub(crate) fn read(capture: &Capture, input: &mut Input) -> Result<Option<SavedR
             let results = macrobenchmark::Results::read(capture)?;
             input.fingerprint.clone_from(&results.fingerprint);
             input.api_level = results.api_level;
+            input.art_module = results.art_module;
             SavedResult::Benchmarks(results)
         }
         Kind::SavedAnalysis | Kind::Parquet => {

@@ -14,8 +14,12 @@ const FIRST_LEVEL_THAT_REPORTS_USER: u32 = 29;
 
 /// From this level, ART is a Mainline module that is updated separately from the system.
 pub(super) const FIRST_LEVEL_WITH_ART_MODULE: u32 = 31;
-const ART_MODULE_PREFIXES: [&str; 2] =
-    ["package:com.google.android.art versionCode:", "package:com.android.art versionCode:"];
+const ART_MODULE_PREFIXES: [&str; 4] = [
+    "package:com.google.android.art versionCode:",
+    "package:com.android.art versionCode:",
+    "package:com.google.android.go.art versionCode:",
+    "package:com.android.go.art versionCode:",
+];
 
 const HOME: &str = "android.intent.category.HOME";
 /// What `input` prints when it may not press a key.

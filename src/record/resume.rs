@@ -94,16 +94,19 @@ pub(super) fn require_same_device(request: &RecordRequest, found: &Device) -> Re
     let system = |it: &Device| {
         it.fingerprint.clone().unwrap_or_else(|| format!("a device of API {}", it.api_level))
     };
-    match request.earlier.as_ref().map(|it| system(&it.device)) {
-        Some(earlier) if earlier != system(found) => Err(RecordError::CannotResume {
-            folder: request.folder.clone(),
-            why: format!(
-                "it was recorded on {earlier}, and this is {}; connect that device, or record again",
-                system(found)
-            ),
-        }),
-        _ => Ok(()),
-    }
+    let Some(earlier) = request.earlier.as_ref().map(|it| &it.device) else { return Ok(()) };
+    let why = match earlier.art_module.zip(found.art_module) {
+        _ if system(earlier) != system(found) => format!(
+            "it was recorded on {}, and this is {}; connect that device, or record again",
+            system(earlier),
+            system(found)
+        ),
+        Some((before, now)) if before != now => {
+            format!("the ART module has changed from version {before} to {now}; record again")
+        }
+        _ => return Ok(()),
+    };
+    Err(RecordError::CannotResume { folder: request.folder.clone(), why })
 }
 
 /// Undoes the earlier attempt's changes, which this one would mistake for the user's own settings.

@@ -9,13 +9,17 @@ use super::{median, sorted};
 /// With fewer values, neither a trend nor a second peak can be distinguished from chance.
 const FEWEST_FOR_SHAPE: usize = 8;
 
-/// Returns the range of values that are not outliers, or None for fewer than five values. An
-/// outlier has a modified z-score above 3.5 (Iglewicz and Hoaglin, 1993), and differs from the
-/// median by at least 10%.
+/// Returns how far from the median an outlier is. It has a modified z-score above 3.5 (Iglewicz
+/// and Hoaglin, 1993), and differs from the median by at least 10%.
+pub(crate) fn outlier_distance(values: &[f64], centre: f64) -> f64 {
+    let distances: Vec<_> = values.iter().map(|value| (value - centre).abs()).collect();
+    (3.5 / 0.6745 * median(&distances).unwrap_or_default()).max(centre.abs() / 10.0)
+}
+
+/// Returns the range of values that are not outliers, or None for fewer than five values.
 pub(crate) fn usual_range(values: &[f64]) -> Option<[f64; 2]> {
     let centre = median(values).filter(|_| values.len() >= 5)?;
-    let distances: Vec<_> = values.iter().map(|value| (value - centre).abs()).collect();
-    let limit = (3.5 / 0.6745 * median(&distances)?).max(centre.abs() / 10.0);
+    let limit = outlier_distance(values, centre);
     Some([centre - limit, centre + limit])
 }
 

@@ -111,6 +111,20 @@ fn no_name_becomes_a_link_or_an_emoji_in_the_comment() {
 }
 
 #[test]
+fn the_comment_and_the_summary_lead_with_a_regression_that_does_not_fail_the_gate() {
+    if !prerequisites::has_program("python3") {
+        return;
+    }
+    let project = crate::compare::full_display::deferred_work();
+    project.0.file("comments.json", "[]");
+    let run = run_action(&project.0, &[("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", "new")]);
+    assert_eq!(run.code, Some(0), "{run:?}");
+    for file in ["comments.json", "summary"] {
+        assert!(read(&project, file).contains("App startup: pass, but TTFD regressed"), "{file}");
+    }
+}
+
+#[test]
 fn a_command_that_cannot_be_started_gives_no_verdict() {
     let Some(project) = with_results() else { return };
     project.0.file("comments.json", "[]");

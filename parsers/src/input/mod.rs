@@ -11,7 +11,7 @@ mod webdriver;
 pub use crate::capture::{Bytes, Capture, Kind, Visitor};
 pub use encoding::decode_text;
 #[doc(hidden)]
-pub use peek::holds_only_traces;
+pub use peek::{holds_only_traces, member_names};
 
 use flate2::bufread::MultiGzDecoder;
 

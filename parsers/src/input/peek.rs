@@ -54,6 +54,12 @@ fn is_zip_of_traces(bytes: &Bytes, budget: &mut SizeBudget) -> bool {
         && has_trace
 }
 
+/// Returns the path of each member of a zip, including those that are not captures.
+pub fn member_names(bytes: &Bytes) -> Vec<String> {
+    let archive = zip::ZipArchive::new(Cursor::new(&bytes[..]));
+    archive.map(|it| it.file_names().map(str::to_owned).collect()).unwrap_or_default()
+}
+
 fn peek(decoder: impl Read, budget: &mut SizeBudget) -> Option<Bytes> {
     Some(budget.read(decoder.take(PEEK_BYTES as u64), |_| 0, "stream").ok()?.bytes)
 }

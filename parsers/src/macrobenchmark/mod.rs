@@ -12,6 +12,9 @@ use crate::{Error, Time};
 const INITIAL_DISPLAY: [&str; 2] = ["timeToInitialDisplayMs", "startupMs"];
 const FULL_DISPLAY: [&str; 2] = ["timeToFullDisplayMs", "fullyDrawnMs"];
 
+/// The member of a zipped `.perfetto-trace` that is the system trace.
+pub const SYSTEM_TRACE_MEMBER: &str = "Trace_output.pb";
+
 /// One hour. A longer startup time means a wrong unit or a corrupt number.
 const LONGEST_MILLIS: f64 = 3.6e6;
 
@@ -23,6 +26,8 @@ pub struct Results {
     pub fingerprint: Option<String>,
     /// The device's API level.
     pub api_level: Option<u32>,
+    /// The version of the device's ART module, which is updated separately from the system.
+    pub art_module: Option<u64>,
     /// Every benchmark in file order, including those that do not measure startup.
     pub benchmarks: Vec<Benchmark>,
 }
@@ -92,9 +97,16 @@ impl Results {
         Ok(Self {
             fingerprint: build["fingerprint"].as_str().map(str::to_owned),
             api_level: build["version"]["sdk"].as_f64().map(|level| level as u32),
+            art_module: art_module(&file.context["artMainlineVersion"]),
             benchmarks: file.benchmarks.into_iter().map(benchmark).collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// The library writes a negative version if it found no module.
+fn art_module(version: &Value) -> Option<u64> {
+    let number = version.as_f64().or_else(|| version.as_str()?.parse().ok())?;
+    (number > 0.0).then_some(number as u64)
 }
 
 fn benchmark(entry: BenchmarkJson) -> Result<Benchmark, Error> {
@@ -149,6 +161,11 @@ impl<'a> Iteration<'a> {
         let digits = rest.split(|it: char| !it.is_ascii_digit()).next()?;
         Some(Self { benchmark, number: digits.parse().ok()? })
     }
+}
+
+/// Returns true if the name is that of one iteration's trace, which may be a zip.
+pub fn is_trace_of_iteration(file_name: &str) -> bool {
+    file_name.ends_with(".perfetto-trace") && Iteration::of_trace(file_name).is_some()
 }
 
 /// Returns `Class_method_iter000` if `file_name` is the trace of a first iteration.

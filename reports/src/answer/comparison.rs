@@ -18,6 +18,7 @@ words! {
 /// The answer of `amsa compare`. docs/json.md describes each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Compare {
+    pub ungated_regression: Option<UngatedRegression>,
     /// Grouped by subject, with each subject's deciding metric first.
     pub comparisons: Vec<Comparison>,
     pub notes: Vec<Note>,
@@ -25,6 +26,22 @@ pub struct Compare {
     pub config: Option<String>,
     pub baseline_inputs: Vec<Input>,
     pub candidate_inputs: Vec<Input>,
+}
+
+/// A clear regression in the time to full display, which does not affect the verdict.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct UngatedRegression {
+    pub metric: String,
+    /// A clause for the headline, such as "TTFD regressed by 614.1 ms (98.6%)".
+    pub summary: String,
+    /// A sentence that says how to gate on the metric.
+    pub advice: String,
+}
+
+impl UngatedRegression {
+    pub fn message(&self) -> String {
+        format!("{}. {}", self.summary, self.advice)
+    }
 }
 
 impl Compare {
@@ -72,6 +89,9 @@ pub struct Comparison {
     /// Whether its verdict counts in a gate.
     pub decides: bool,
     pub verdict: Judgement,
+    /// Whether it counts towards [`Compare::ungated_regression`].
+    #[serde(skip)]
+    pub is_ungated_regression: bool,
     /// Whether the runs mix redacted and full traces. More runs cannot then give a verdict.
     #[serde(skip)]
     pub mixes_redacted: bool,

@@ -38,6 +38,9 @@ pub struct Input {
     pub error: Option<String>,
     pub api_level: Option<u32>,
     pub fingerprint: Option<String>,
+    /// The version of the ART module, from Macrobenchmark's JSON or a recording's manifest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub art_module: Option<u64>,
     /// `baseline` or `candidate`, in a recording of two builds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub side: Option<String>,

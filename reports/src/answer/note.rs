@@ -50,6 +50,8 @@ pub enum NoteId {
     // The causes that a log gives for a launch.
     ActivityTimeout, DiedAfterDisplay, DrawsCancelled, LowMemoryKill, NotificationTrampoline,
     StartRefused,
+    // Warnings of comparisons and trends.
+    DatesOutOfOrder, DifferentArtModules, UngatedRegression,
     /// An id in a saved result that this release does not know.
     #[strum(default)]
     Other(String),

@@ -62,6 +62,9 @@ pub struct Run {
     pub start_ns: Option<Nanos>,
     pub fingerprint: Option<String>,
     pub api_level: Option<u32>,
+    /// The version of the ART module, which is updated separately from the system.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub art_module: Option<u64>,
     pub version_code: Option<i64>,
     pub debuggable: Option<bool>,
     pub data_lost: bool,

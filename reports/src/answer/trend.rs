@@ -2,16 +2,35 @@
 
 use serde::Serialize;
 
-use super::{Input, Note, Subject};
+use super::{Input, Note, NoteId, Subject};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Trend {
     /// The builds' labels, in the order given.
     pub builds: Vec<String>,
-    /// Series with a step change come first.
+    /// Series with a step change come first, and then those with an outlier.
     pub series: Vec<TrendSeries>,
     pub notes: Vec<Note>,
     pub inputs: Vec<Input>,
+}
+
+impl Trend {
+    /// Returns the warnings to show with a series. Builds in the wrong order make every result
+    /// wrong, so a note on that is shown with the first series instead of at the end.
+    pub fn warnings_with(&self, series: &TrendSeries) -> Vec<Note> {
+        let is_first = self.series.first() == Some(series);
+        let on_order = self.notes.iter().filter(|note| is_first && is_about_order(note));
+        on_order.chain(&series.warnings).cloned().collect()
+    }
+
+    /// Returns the notes that are shown with no series.
+    pub fn other_notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.iter().filter(|note| self.series.is_empty() || !is_about_order(note))
+    }
+}
+
+fn is_about_order(note: &Note) -> bool {
+    note.id == NoteId::DatesOutOfOrder
 }
 
 /// One metric of one subject, across the builds that have it.
@@ -22,9 +41,28 @@ pub struct TrendSeries {
     pub metric: String,
     pub points: Vec<TrendPoint>,
     pub steps: Vec<TrendStep>,
+    /// The slowest first.
+    pub outliers: Vec<TrendOutlier>,
     /// The standard deviation of the builds' medians around their levels. None with too few builds.
     pub noise_percent: Option<f64>,
     pub warnings: Vec<Note>,
+}
+
+impl TrendSeries {
+    pub fn has_finding(&self) -> bool {
+        !self.steps.is_empty() || !self.outliers.is_empty()
+    }
+}
+
+/// A build that is far from the others at its level, without being a step change.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct TrendOutlier {
+    pub build: String,
+    pub index: usize,
+    /// The median of the builds at its level that are not outliers.
+    pub typical_ms: f64,
+    pub change_ms: f64,
+    pub change_percent: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

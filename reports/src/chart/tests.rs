@@ -121,6 +121,7 @@ fn trend(name: &str, millis: &[f64]) -> Trend {
         metric: format!("section:{name}"),
         points: points.collect(),
         steps: steps.collect(),
+        outliers: Vec::new(),
         noise_percent: Some(1.0),
         warnings: Vec::new(),
     };

@@ -22,7 +22,8 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, HtmlEr
         [[only, ..]] => (wording::change_title(only), wording::heading(only)),
         _ => ("Startup, before and after".to_owned(), counted(subjects.len(), "comparison")),
     };
-    report(title, subtitle, answer, compare, verbosity)
+    let regression = compare.ungated_regression.as_ref().map(|it| format!(". {}", it.summary));
+    report(title + &regression.unwrap_or_default(), subtitle, answer, compare, verbosity)
 }
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, HtmlError> {
@@ -41,6 +42,9 @@ fn report(
     compare: &Compare,
     verbosity: Verbosity,
 ) -> Result<String, HtmlError> {
+    if let Some(regression) = &compare.ungated_regression {
+        answer.insert(0, Html::text(Tone::Warning, &regression.message()));
+    }
     let warnings = compare.comparisons.iter().flat_map(|comparison| &comparison.warnings);
     answer.extend(warnings.chain(&compare.notes).flat_map(Html::note));
     let mut numbers = Vec::new();
@@ -75,13 +79,20 @@ pub fn trend(trend: &Trend) -> Result<String, HtmlError> {
             let tone = if step.change_ms > 0.0 { Tone::Bad } else { Tone::Good };
             answer.push(Html::text(tone, &wording::trend::step(step)));
         }
-        answer.extend(series.warnings.iter().flat_map(Html::note));
+        answer.extend(trend.warnings_with(series).iter().flat_map(Html::note));
         answer.push(Html::text(Tone::Faint, &wording::trend::noise(series)));
         numbers.extend([Html::Heading(label), Html::worded(&wording::trend::builds(series))]);
     }
-    answer.extend(trend.notes.iter().flat_map(Html::note));
+    answer.extend(trend.other_notes().flat_map(Html::note));
     let (title, subtitle) = match &trend.series[..] {
         [only] => (wording::trend::headline(only), only.subject.label()),
+        [first, ..] if first.has_finding() => {
+            let others = trend.series.len() - 1;
+            (
+                wording::trend::headline(first),
+                format!("{}, and {others} more", first.subject.label()),
+            )
+        }
         _ => ("Startup across builds".to_owned(), counted(trend.builds.len(), "build")),
     };
     let sections = [

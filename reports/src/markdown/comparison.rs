@@ -6,18 +6,24 @@ use crate::text::Verbosity;
 use crate::wording::{self, TextTable};
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
-    let mut blocks = vec!["## App startup\n".to_owned()];
+    let regression = compare.ungated_regression.as_ref();
+    let summary = regression.map(|it| format!(": {}", plain(&it.summary)));
+    let mut blocks = vec![format!("## App startup{}\n", summary.unwrap_or_default())];
+    blocks.extend(advice(compare));
     blocks.extend(details(compare, verbosity, true));
     blocks.join("\n")
 }
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
-    let heading = wording::gate_heading(gate).to_lowercase();
+    let mut heading = plain(&wording::gate_heading(gate));
+    heading.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
     let checks = gate.checks.iter().map(|it| {
         vec![format!("{} {}", mark(it.verdict), it.verdict), plain(&it.name), plain(&it.message)]
     });
-    let mut blocks =
-        vec![format!("## {} App startup: {heading}\n", mark(wording::gate_tone(gate)))];
+    let icon =
+        if wording::is_qualified_pass(gate) { "⚠️" } else { mark(wording::gate_tone(gate)) };
+    let mut blocks = vec![format!("## {icon} App startup: {heading}\n")];
+    blocks.extend(advice(&gate.compare));
     if !gate.checks.is_empty() {
         blocks.push(table(&["Verdict", "Check", "Reason"], checks));
     }
@@ -34,11 +40,16 @@ pub fn trend(trend: &Trend) -> String {
         blocks.push(format!("{}. {}\n", plain(&headline), prose(&noise)));
         let steps = series.steps.iter().map(wording::trend::step);
         blocks.extend(steps.map(|step| format!("- {}\n", plain(&step))));
-        blocks.extend(series.warnings.iter().map(warning));
+        blocks.extend(trend.warnings_with(series).iter().map(warning));
         blocks.push(named_rows(wording::trend::builds(series)));
     }
-    blocks.extend(trend.notes.iter().map(|note| format!("> **Note:** {}\n", prose(&note.message))));
+    blocks
+        .extend(trend.other_notes().map(|note| format!("> **Note:** {}\n", prose(&note.message))));
     blocks.join("\n")
+}
+
+fn advice(compare: &Compare) -> Option<String> {
+    Some(plain(&compare.ungated_regression.as_ref()?.advice) + "\n")
 }
 
 fn mark(verdict: Judgement) -> &'static str {

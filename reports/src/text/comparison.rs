@@ -9,13 +9,22 @@ use crate::wording;
 
 pub fn compare(compare: &Compare, verbosity: Verbosity) -> String {
     let mut page = Page::default();
+    if let Some(regression) = &compare.ungated_regression {
+        page.line(WARNING.bold(), &regression.summary).line(PLAIN, &regression.advice).gap();
+    }
     details(&mut page, compare, verbosity, true);
     page.finish()
 }
 
 pub fn gate(gate: &Gate, verbosity: Verbosity) -> String {
     let mut page = Page::default();
-    page.line(style(wording::gate_tone(gate)).bold(), wording::gate_heading(gate)).gap();
+    let tone =
+        if wording::is_qualified_pass(gate) { WARNING } else { style(wording::gate_tone(gate)) };
+    page.line(tone.bold(), wording::gate_heading(gate));
+    if let Some(regression) = &gate.compare.ungated_regression {
+        page.line(PLAIN, &regression.advice);
+    }
+    page.gap();
     for check in &gate.checks {
         let label = format!("  {:<14}", check.verdict);
         page.paragraph((style(check.verdict), &label), STRONG, &check.name);
@@ -38,13 +47,13 @@ pub fn trend(trend: &Trend) -> String {
             let label = if step.change_ms > 0.0 { (BAD, "  ▲ ") } else { (GOOD, "  ▼ ") };
             page.paragraph(label, PLAIN, &wording::trend::step(step));
         }
-        notes::warnings(&mut page, &series.warnings);
+        notes::warnings(&mut page, &trend.warnings_with(series));
         let table = wording::trend::builds(series);
         page.gap().table(&table.headings, table.rows);
         page.paragraph((PLAIN, "  "), FAINT, &wording::trend::noise(series));
     }
     page.gap();
-    trend.notes.iter().for_each(|note| notes::note(&mut page, note));
+    trend.other_notes().for_each(|note| notes::note(&mut page, note));
     page.finish()
 }
 

@@ -26,13 +26,18 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Te
     let Some(first) = comparisons.first() else { return Vec::new() };
     let metrics = comparisons.iter().map(|it| {
         let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
+        let remark = match it.decides && comparisons.len() > 1 {
+            true => "deciding metric",
+            false if it.is_ungated_regression => "regressed",
+            false => "",
+        };
         [
             metric_title(&it.metric),
             side(&it.baseline),
             side(&it.candidate),
             signed_change(it),
             interval(it.change),
-            if it.decides && comparisons.len() > 1 { "deciding metric" } else { "" }.to_owned(),
+            remark.to_owned(),
         ]
     });
     let phases = first.phases.iter().map(|it| {
@@ -52,7 +57,8 @@ pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<Te
         let remark = remark(it.presence, it.change, ["new", "removed"]);
         part(shortened(&it.name, 40), [it.baseline_ms, it.candidate_ms], it.change, remark)
     });
-    let explained = comparisons.iter().filter(|it| it.decides || *it == first);
+    let explained =
+        comparisons.iter().filter(|it| it.decides || it.is_ungated_regression || *it == first);
     let mut tables = vec![table("Metric", first.confidence, metrics)];
     tables.extend(explained.map(|it| causes(it, verbosity)));
     tables.push(table("Phase", first.confidence, phases));

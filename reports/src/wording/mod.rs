@@ -180,19 +180,27 @@ pub(crate) fn heading(comparison: &Comparison) -> String {
 }
 
 pub(crate) fn gate_heading(gate: &Gate) -> String {
-    match (gate.verdict, &gate.error) {
+    let verdict = match (gate.verdict, &gate.error) {
         (Judgement::Regression, Some(error)) => format!("Regression, and {error}"),
         (_, Some(error)) => format!("Failed because {error}"),
         (Judgement::Pass, _) => "Pass".to_owned(),
         (Judgement::Regression, _) => "Regression".to_owned(),
         _ if gate.strict => "Inconclusive, which fails a strict gate".to_owned(),
         _ => "Inconclusive".to_owned(),
-    }
+    };
+    let Some(regression) = &gate.compare.ungated_regression else { return verdict };
+    let conjunction = if gate_tone(gate) == Judgement::Pass { "but" } else { "and" };
+    format!("{verdict}, {conjunction} {}", regression.summary)
 }
 
 /// Returns the verdict that selects the colour or icon of the gate's heading.
 pub(crate) fn gate_tone(gate: &Gate) -> Judgement {
     if gate.error.is_some() { Judgement::Regression } else { gate.verdict }
+}
+
+/// Whether the gate passed despite a regression, so that its heading should not look like a success.
+pub(crate) fn is_qualified_pass(gate: &Gate) -> bool {
+    gate_tone(gate) == Judgement::Pass && gate.compare.ungated_regression.is_some()
 }
 
 pub(crate) const LEGEND: &str = "Baseline and Candidate are medians. Change is estimated from the \

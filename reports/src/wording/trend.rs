@@ -3,15 +3,51 @@
 use super::{TextTable, counted, metric_title};
 use crate::answer::{StepCause, TrendSeries, TrendStep};
 
+/// How many builds a headline names in one list.
+const MOST_NAMED: usize = 3;
+
 pub(crate) fn headline(series: &TrendSeries) -> String {
     let (metric, builds) = (metric_title(&series.metric), counted(series.points.len(), "build"));
-    match (series.steps.len(), series.noise_percent) {
+    let steps = match (series.steps.len(), series.noise_percent) {
         (_, None) => {
             format!("Too few builds to distinguish a step change in {metric} from noise")
         }
         (0, _) => format!("No step change in {metric} across {builds}"),
-        (steps, _) => format!("{} in {metric} across {builds}", counted(steps, "step change")),
+        (count, _) => {
+            let places = listed(series.steps.iter().map(|step| step.build.clone()).collect());
+            format!("{} in {metric} across {builds}, at {places}", counted(count, "step change"))
+        }
+    };
+    if series.outliers.is_empty() {
+        return steps;
     }
+    let outliers = series.outliers.iter().take(MOST_NAMED).map(|it| {
+        format!("{} is {:.0}% {}", it.build, it.change_percent.abs(), direction(it.change_ms))
+    });
+    let outliers = listed(outliers.collect());
+    let rest = match series.outliers.len().saturating_sub(MOST_NAMED) {
+        0 => String::new(),
+        count => format!(" (the table marks {})", counted(count, "more outlier")),
+    };
+    if series.steps.is_empty() {
+        format!("{steps}, but {outliers} than the others{rest}")
+    } else {
+        format!("{steps}, and {outliers} than the others at that level{rest}")
+    }
+}
+
+/// Returns a list such as "a, b, c and 2 more".
+fn listed(mut items: Vec<String>) -> String {
+    if items.len() > MOST_NAMED {
+        let rest = items.split_off(MOST_NAMED).len();
+        items.push(format!("{rest} more"));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+fn direction(change_ms: f64) -> &'static str {
+    if change_ms > 0.0 { "slower" } else { "faster" }
 }
 
 pub(crate) fn noise(series: &TrendSeries) -> String {
@@ -24,7 +60,7 @@ pub(crate) fn noise(series: &TrendSeries) -> String {
 }
 
 pub(crate) fn step(step: &TrendStep) -> String {
-    let direction = if step.change_ms > 0.0 { "slower" } else { "faster" };
+    let direction = direction(step.change_ms);
     let [low, high] = step.interval_ms;
     let confidence = if step.confidence > 0.999 {
         "over 99.9".to_owned()
@@ -59,12 +95,14 @@ pub(crate) fn step(step: &TrendStep) -> String {
 pub(crate) fn builds(series: &TrendSeries) -> TextTable {
     let rows = series.points.iter().map(|point| {
         let step = series.steps.iter().find(|step| step.index == point.index);
+        let outlier = series.outliers.iter().find(|it| it.index == point.index);
         vec![
             point.build.clone(),
             format!("{:.1} ms", point.median_ms),
             point.values_ms.len().to_string(),
             format!("{:.1} ms", point.level_ms),
             step.map(|step| format!("{:+.1} ms ({:+.1}%)", step.change_ms, step.change_percent))
+                .or_else(|| outlier.map(|it| format!("outlier ({:+.1}%)", it.change_percent)))
                 .unwrap_or_default(),
         ]
     });

@@ -6,6 +6,7 @@
 //!
 //! Both builds are drawn from one real series, so their true difference is the slowdown applied.
 
+mod full_display;
 mod gate;
 mod noise;
 mod trend;

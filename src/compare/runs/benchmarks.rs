@@ -123,6 +123,7 @@ impl Benchmarks {
             input: std::mem::take(&mut own.input),
             fingerprint: own.fingerprint.take().or(traced.fingerprint),
             api_level: own.api_level.or(traced.api_level),
+            art_module: own.art_module.or(traced.art_module),
             ..traced
         };
     }
@@ -168,6 +169,7 @@ fn iterations(benchmark: &Benchmark, input: &Input) -> Vec<Run> {
         input: input.name.clone(),
         fingerprint: input.fingerprint.clone(),
         api_level: input.api_level,
+        art_module: input.art_module,
         ..Run::default()
     };
     let mut runs = vec![blank; benchmark.initial_display.len().max(benchmark.full_display.len())];

@@ -103,6 +103,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         start_ns: launch.start_ns,
         fingerprint: input.and_then(|it| it.fingerprint.clone()),
         api_level: input.and_then(|it| it.api_level),
+        art_module: input.and_then(|it| it.art_module),
         version_code: launch.version_code,
         debuggable: launch.debuggable,
         data_lost: launch.has_note(NoteId::DataLost),

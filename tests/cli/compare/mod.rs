@@ -1,13 +1,17 @@
 //! Tests `amsa compare`, `amsa gate`, and the saved forms that they read.
 
+mod art_module;
 mod budgets;
 mod causes;
 mod changes;
+pub mod full_display;
 mod macrobenchmark;
 mod names;
 mod renderings;
 mod saved;
+mod trend_outliers;
 mod verdicts;
+mod zipped_iterations;
 
 use amsa_fixtures::{Device, Launch, Logcat, Perfetto, Recording, Work, seconds, us};
 use serde_json::{Value, json};

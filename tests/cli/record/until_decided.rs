@@ -143,6 +143,17 @@ fn a_recording_of_a_fixed_length_resumes_with_the_same_builds_on_the_same_device
 }
 
 #[test]
+fn a_recording_does_not_resume_after_an_update_of_the_art_module() {
+    let mut device = handset(34);
+    device.fault = Some((Fault::Unplug, "am start", 3));
+    let Some(bench) = Bench::with(device) else { return };
+    assert_fails(&bench.record("-n 2"), &["Kept 1"]);
+    bench.plug_in();
+    bench.server.handset().art_module += 1;
+    assert_fails(&bench.resume(), &["the ART module has changed"]);
+}
+
+#[test]
 fn what_a_killed_recording_left_on_the_device_is_undone() {
     let mut device = handset(34);
     device.fault = Some((Fault::Hang, "am start", 3));
