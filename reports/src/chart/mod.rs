@@ -54,11 +54,7 @@ pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
         }
         group.extend(analysis.summary_of(cohort).and_then(|it| causes::of(cohort, it)));
         if is_divided(&cohort.typical) {
-            group.push(waterfall::of(
-                cohort.typical.load()?,
-                cohort.variant,
-                cohort.launches.len(),
-            ));
+            group.push(waterfall::of(cohort.typical.load()?, Some(cohort)));
         }
         groups.push(group);
     }
@@ -67,7 +63,7 @@ pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
     if charts.is_empty()
         && let Some(begun) = analysis.launches.iter().find(|it| it.summary.phase_count > 0)
     {
-        charts.push(waterfall::of(begun.load()?, None, 1));
+        charts.push(waterfall::of(begun.load()?, None));
     }
     Ok(charts)
 }

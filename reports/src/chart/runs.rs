@@ -24,7 +24,8 @@ const TALLEST: f64 = 2.0;
 
 /// The data that the chart needs from the launches.
 struct RunBars {
-    count: usize,
+    /// Each launch's number in the report's list.
+    numbers: Vec<usize>,
     per_bar: usize,
     /// Each launch's time until fully drawn, or else until drawn, in ascending order.
     millis: Vec<f64>,
@@ -40,13 +41,14 @@ struct RunBar {
 }
 
 pub(super) fn of(group: &RunGroup<'_>) -> io::Result<Chart<'static>> {
-    let runs = RunBars::of(&group.launches)?;
+    let runs = RunBars::of(group)?;
     let grouped = match runs.per_bar {
         1 => String::new(),
         per_bar => format!(". Each bar is the slowest of {per_bar} runs"),
     };
     let title = format!("{}: phases of each run", group.title());
-    let subtitle = format!("{}, {}{grouped}", group.cohort.app(), counted(runs.count, "run"));
+    let subtitle =
+        format!("{}, {}{grouped}", group.cohort.app(), counted(runs.numbers.len(), "run"));
     Ok(Chart::new("runs", title, subtitle, move |canvas| draw(canvas, &runs)))
 }
 
@@ -55,7 +57,9 @@ fn end_of(launch: &LaunchHandle) -> Option<Nanos> {
 }
 
 impl RunBars {
-    fn of(launches: &[&LaunchHandle]) -> io::Result<Self> {
+    fn of(group: &RunGroup<'_>) -> io::Result<Self> {
+        let launches = &group.launches;
+        let numbers = group.summary.members.iter().map(|index| index + 1).collect();
         let per_bar = launches.len().div_ceil(MOST_BARS).max(1);
         let mut millis: Vec<_> =
             launches.iter().filter_map(|it| end_of(it)).map(Nanos::millis).collect();
@@ -76,12 +80,13 @@ impl RunBars {
             phases.extend(later.map(|(drawn, end)| (drawn.millis()..end.millis(), LATER)));
             bars.push(RunBar { duration: end, phases });
         }
-        Ok(Self { count: launches.len(), per_bar, millis, bars, titles })
+        Ok(Self { numbers, per_bar, millis, bars, titles })
     }
 }
 
 fn draw(canvas: &mut Canvas, runs: &RunBars) {
-    let &RunBars { count, per_bar, ref millis, ref bars, ref titles } = runs;
+    let &RunBars { ref numbers, per_bar, ref millis, ref bars, ref titles } = runs;
+    let count = numbers.len();
     let at = |index: usize| millis.get(index).copied().unwrap_or_default().max(0.1);
     let longest = at(millis.len().saturating_sub(1));
     let top = longest.min(TALLEST * at(millis.len() * 9 / 10)) * 1.04;
@@ -102,15 +107,20 @@ fn draw(canvas: &mut Canvas, runs: &RunBars) {
         }
     }
 
-    let room = NOTE.width(&count.to_string()) + 14.0;
+    let room = NOTE.widest(numbers.iter().max().map(usize::to_string)) + 14.0;
     let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
     let step = steps.find(|&step| step as f64 * pitch >= room).unwrap_or(usize::MAX);
     let baseline = canvas.bottom;
-    for number in (step..=count).step_by(step) {
-        let x = left + pitch * (number as f64 - 0.5);
+    // Round numbers are labelled, unless other groups' launches leave gaps among them.
+    let has_gaps = numbers.array_windows().any(|[before, after]| before + 1 != *after);
+    for (index, &number) in numbers.iter().enumerate() {
+        if !(if has_gaps { index } else { number }).is_multiple_of(step) {
+            continue;
+        }
+        let x = left + pitch * (index as f64 + 0.5);
         canvas.text((x, baseline + 13.0), &number.to_string(), NOTE.centred());
     }
-    canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Run number", NOTE.centred());
+    canvas.text((left.midpoint(canvas.right()), baseline + 33.0), "Launch number", NOTE.centred());
     canvas.bottom += 50.0;
 
     let phases = titles.iter().map(|((_, name), title)| (title.as_str(), phase_color(name)));

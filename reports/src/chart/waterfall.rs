@@ -7,7 +7,7 @@ use super::canvas::{Canvas, MARGIN};
 use super::palette::{BAND, INK, LATER, owner_color, phase_color};
 use super::pen::{LABEL, NOTE, Pen, STRONG};
 use super::render::Chart;
-use crate::answer::{Actor, Launch, Nanos, Phase, with_variant};
+use crate::answer::{Actor, Launch, Nanos, Phase, RunGroup, with_variant};
 use crate::wording::launch::phase_time;
 
 const LANES: [(&str, &[Actor]); 4] = [
@@ -31,10 +31,13 @@ struct WaterfallRow {
     bars: Vec<(Nanos, Nanos)>,
 }
 
-/// Returns the waterfall of a launch. `among` is the size of the group that it represents.
-pub(super) fn of(launch: Launch, variant: Option<&str>, among: usize) -> Chart<'static> {
-    let typical =
-        if among > 1 { format!(", closest to the median of {among} runs") } else { String::new() };
+/// Returns the waterfall of a launch, which may be the typical one of a group.
+pub(super) fn of(launch: Launch, group: Option<&RunGroup<'_>>) -> Chart<'static> {
+    let typical = group.filter(|it| it.launches.len() > 1).map(|it| {
+        let (number, count) = (it.summary.typical + 1, it.launches.len());
+        format!(", launch {number}, closest to the median of {count} runs")
+    });
+    let (typical, variant) = (typical.unwrap_or_default(), group.and_then(|it| it.variant));
     let title = format!("{}: {}", with_variant(launch.cohort().title(), variant), launch.result());
     Chart::new("waterfall", title, format!("{}{typical}", launch.label()), move |canvas| {
         draw(canvas, &launch)
