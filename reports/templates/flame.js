@@ -16,7 +16,7 @@ for (const frames of document.querySelectorAll(".flame .frames")) {
   for (const kind of ["click", "pointerover", "focusin"]) {
     frames.addEventListener(kind, ({ target }) => {
       if (!(target instanceof HTMLButtonElement) || !target.parentElement) return;
-      if (frames.previousElementSibling) frames.previousElementSibling.textContent = target.title;
+      if (frames.nextElementSibling) frames.nextElementSibling.textContent = target.title;
       if (kind === "click") zoomFlame(frames, target.parentElement);
     });
   }

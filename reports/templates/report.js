@@ -33,15 +33,21 @@ function sortBy(heading) {
   for (const { row } of rows) body.append(row);
 }
 
-/** Expands the launch that the URL's fragment points to. */
-function unfoldTarget() {
-  const target = document.getElementById(location.hash.slice(1));
+/**
+ * Expands the launch that a URL's fragment points to.
+ * @param {string} fragment
+ */
+function unfold(fragment) {
+  const target = document.getElementById(fragment.slice(1));
   if (target instanceof HTMLDetailsElement) target.open = true;
 }
 
 document.addEventListener("click", (event) => {
-  const heading = event.target instanceof Element && event.target.closest("th");
+  if (!(event.target instanceof Element)) return;
+  const [heading, link] = [event.target.closest("th"), event.target.closest("a")];
   if (heading) sortBy(heading);
+  // A second click on a link does not change the URL.
+  if (link) unfold(link.hash);
 });
-addEventListener("hashchange", unfoldTarget);
-unfoldTarget();
+addEventListener("hashchange", () => unfold(location.hash));
+unfold(location.hash);

@@ -42,11 +42,12 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
     if let Some(later) = &mut launch.to_fully_drawn {
         samples.to_fully_drawn.add_to(later, threads.causes);
     }
-    launch.findings = findings::in_trace(launch, &threads, &paths, &summary, main.as_ref());
+    let (found, spans) = findings::in_trace(launch, &threads, &paths, &summary, main.as_ref());
+    launch.findings = found;
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     if subject.builds_timeline && launch.critical_path.is_some() {
-        launch.timeline = Some(timeline::of(&threads, &paths, &samples));
+        launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans));
     }
     launch.notes.extend(note_on_missing_data(subject));
     launch.notes.extend(earlier_notes);

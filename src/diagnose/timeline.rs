@@ -1,10 +1,15 @@
 //! Builds the timeline: every part of the critical path in order, and the sections of its threads.
 
+use std::ops::Range;
+
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Segment, Site, Timeline, TimelineSection, TimelineThread};
+use amsa_reports::answer::{
+    Nanos, Segment, Site, Timeline, TimelineSection, TimelineThread, Waiter,
+};
 use foldhash::HashMap;
 
+use super::findings::FindingSpans;
 use super::path::{PathPart, Paths};
 use super::samples::{PathSamples, Samples};
 use super::section_names::lasting_name;
@@ -15,14 +20,27 @@ use crate::model::{State, ThreadRole};
 /// The memory limit for the frame names of one launch's stacks.
 const STACK_BYTES: usize = 64 << 20;
 
-pub(super) fn of(threads: &Threads<'_>, paths: &Paths, samples: &Samples<'_>) -> Timeline {
+pub(super) fn of(
+    threads: &Threads<'_>,
+    paths: &Paths,
+    samples: &Samples<'_>,
+    findings: FindingSpans,
+) -> Timeline {
     let (launch, times) = (threads.subject.anchor.span, threads.subject.anchor.display_times);
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
     let span =
         Span::new(launch.begin, later.last().map_or(launch.end, |it| it.span.end.max(launch.end)));
     let (all, by_tid, by_slice) = Default::default();
-    let mut builder =
-        TimelineBuilder { threads, span, all, by_tid, by_slice, room_for_stacks: STACK_BYTES };
+    let (waiters, waiter_positions) = distinct_waiters(paths);
+    let mut builder = TimelineBuilder {
+        threads,
+        span,
+        all,
+        by_tid,
+        by_slice,
+        waiter_positions,
+        room_for_stacks: STACK_BYTES,
+    };
     if let Some(main) = threads.subject.pid() {
         builder.site(main, None);
     }
@@ -32,7 +50,30 @@ pub(super) fn of(threads: &Threads<'_>, paths: &Paths, samples: &Samples<'_>) ->
         first_frame_ns: times.map(|it| (it.first.span.end - span.begin).nanos()),
         fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
         threads: builder.all,
+        waiters,
+        findings: findings.into_iter().map(|(id, it)| (id, offsets(&it, span.begin))).collect(),
     }
+}
+
+/// Returns each chain of waiting threads once, and the position there of each of `paths.waiters`.
+fn distinct_waiters(paths: &Paths) -> (Vec<Waiter>, Vec<u32>) {
+    let (mut distinct, mut known) = (Vec::new(), HashMap::default());
+    let mut positions = Vec::<u32>::with_capacity(paths.waiters.len());
+    for &(tid, outer) in &paths.waiters {
+        let waiter = Waiter { tid, outer: outer.map(|at| positions[at]) };
+        positions.push(*known.entry(waiter).or_insert_with(|| {
+            distinct.push(waiter);
+            distinct.len() as u32 - 1
+        }));
+    }
+    (distinct, positions)
+}
+
+/// Converts spans to offsets from `start`, and merges those that touch.
+fn offsets(spans: &[Span], start: Time) -> Vec<Range<Nanos>> {
+    let offset = |time: Time| (time - start).nanos();
+    let runs = spans.chunk_by(|before, after| before.end == after.begin);
+    runs.map(|run| offset(run[0].begin)..offset(run[run.len() - 1].end)).collect()
 }
 
 /// Collects the threads that the path has visited so far.
@@ -43,6 +84,7 @@ struct TimelineBuilder<'t, 'a> {
     by_tid: HashMap<Pid, u32>,
     /// Maps a slice's position in the window to its position in its thread.
     by_slice: HashMap<usize, u32>,
+    waiter_positions: Vec<u32>,
     room_for_stacks: usize,
 }
 
@@ -58,6 +100,7 @@ impl TimelineBuilder<'_, '_> {
                 is_running: part.state == State::Running,
                 site: part.tid.map(|tid| self.site(tid, part.section)),
                 awaited_at: waiter.map(|(tid, section)| self.site(tid, section)),
+                waiter: part.waiter.map(|at| self.waiter_positions[at]),
                 stacks: samples.stacks_of(position, &mut self.room_for_stacks),
             }
         });

@@ -25,7 +25,6 @@ struct SkippedFields {
     timeline: Option<Timeline>,
     source: LaunchSource,
     failures: Vec<Failure>,
-    finding_sections: Vec<Option<String>>,
     sightings: Vec<Sighting<RowId>>,
 }
 
@@ -43,7 +42,6 @@ impl LaunchStore {
             timeline: answer.timeline.take(),
             source: answer.source,
             failures: std::mem::take(&mut answer.failures),
-            finding_sections: answer.findings.iter_mut().map(|it| it.section.take()).collect(),
             sightings: sightings.drain(..).map(|it| it.map_row(|row| row.id)).collect(),
         };
         let id = LaunchId(self.0.put(&(record, skipped)));
@@ -61,11 +59,8 @@ impl LaunchStore {
 
     fn get(&self, id: LaunchId) -> io::Result<(LaunchRecord, Vec<Sighting<RowId>>)> {
         let (mut record, skipped): (LaunchRecord, SkippedFields) = self.0.get(id.0)?;
-        let SkippedFields { timeline, source, failures, finding_sections, sightings } = skipped;
+        let SkippedFields { timeline, source, failures, sightings } = skipped;
         record.answer = Launch { timeline, source, failures, ..record.answer };
-        for (finding, section) in record.answer.findings.iter_mut().zip(finding_sections) {
-            finding.section = section;
-        }
         Ok((record, sightings))
     }
 }

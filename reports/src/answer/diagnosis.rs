@@ -130,7 +130,4 @@ pub struct Finding {
     pub cost_ns: Option<Nanos>,
     /// The id of the related cause on the critical path, if there is one.
     pub cause: Option<String>,
-    /// The trace section that the message names, for the report to link to.
-    #[serde(skip)]
-    pub section: Option<String>,
 }

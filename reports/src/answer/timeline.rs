@@ -1,5 +1,8 @@
 //! Defines the timeline of a launch: its critical path in time order, and the threads involved.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::Nanos;
@@ -19,6 +22,18 @@ pub struct Timeline {
     /// The offsets at which TTID and TTFD end.
     pub first_frame_ns: Option<Nanos>,
     pub fully_drawn_ns: Option<Nanos>,
+    /// The chains of threads that wait for segments.
+    pub waiters: Vec<Waiter>,
+    /// The parts of the path that a finding is about, by its id, unless it is about a whole cause.
+    pub findings: BTreeMap<String, Vec<Range<Nanos>>>,
+}
+
+/// A thread that sleeps until the work on the critical path is done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Waiter {
+    pub tid: i32,
+    /// The index of the earlier waiter that waits for this one.
+    pub outer: Option<u32>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -54,6 +69,8 @@ pub struct Segment {
     pub site: Option<Site>,
     /// Where the app was waiting, if the segment is on a thread of another process.
     pub awaited_at: Option<Site>,
+    /// The index of the innermost waiter, which can be in any process.
+    pub waiter: Option<u32>,
     /// Sorted longest first. They add up to at most the segment's duration.
     pub stacks: Vec<SampledStack>,
 }

@@ -5,13 +5,12 @@ use std::io;
 
 use super::block::{Cell, Html, KeyFigure, Link, Tone};
 use super::page::{HtmlError, page};
-use super::timeline::{TimelineLinks, Timelines, WhichPath};
+use super::problems::{Problem, Problems};
+use super::timeline::{TimelineLinks, Timelines};
 use super::{hierarchy, launch};
-use crate::answer::{
-    Analysis, CohortSummary, Distribution, LaunchHandle, LaunchSummary, Outcome, Replay, Tasks,
-    Verdict,
-};
+use crate::answer::{Analysis, CohortSummary, Distribution, LaunchHandle, Outcome, Replay, Tasks};
 use crate::text::counted;
+use crate::wording::launch::result;
 use crate::wording::{captures, causes};
 use crate::{chart, flame};
 
@@ -32,7 +31,7 @@ pub fn analysis(
     let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([LaunchHandle { summary: only, .. }], _) => {
-            (format!("{}: {}", only.cohort.title(), only.result), only.label.clone())
+            (format!("{}: {}", only.cohort.title(), result(only)), only.label.clone())
         }
         (_, [only]) if let Some(duration) = only.duration => (
             format!("{}: median {}", only.cohort.title(), duration.median_ns),
@@ -40,14 +39,14 @@ pub fn analysis(
         ),
         _ => (counted(launches.len(), "launch"), format!("in {captures}")),
     };
-    let detailed = detailed(launches);
+    let problems = Problems::of(launches)?;
+    let detailed = detailed(launches, &problems);
     let timelines = Timelines::of(analysis)?;
     let mut details = Vec::new();
     for &index in &detailed {
-        let (whole, variant) =
-            (launches[index].load()?, launches[index].summary.variant.as_deref());
+        let (whole, summary) = (launches[index].load()?, &launches[index].summary);
         let in_timeline = timelines.links(index, &whole);
-        details.push(launch::details(&whole, variant, in_timeline, index, launches.len() == 1));
+        details.push(launch::details(&whole, summary, in_timeline, index, launches.len() == 1));
     }
     if detailed.len() < launches.len() {
         let note = format!(
@@ -57,12 +56,16 @@ pub fn analysis(
         details.insert(0, Html::text(Tone::Faint, &note));
     }
     let flames = flame::of_analysis(analysis, flame::MOST_DRAWN + 1);
+    let (banners, list) = match launches.len() {
+        0 | 1 => Default::default(),
+        _ => (problems.banners(launches, &detailed)?, vec![list(analysis, &problems, &detailed)]),
+    };
     let sections = [
-        ("", answer(analysis, &timelines)?),
+        ("", answer(analysis, banners, &timelines)?),
         ("Timeline", timelines.blocks()),
         ("Flame graph", super::flame::blocks(&flames)?),
         ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),
-        ("Launches", (launches.len() > 1).then(|| list(analysis, &detailed)).into_iter().collect()),
+        ("Launches", list),
         ("Details", details),
         ("Task tree", tasks.map(hierarchy::tasks).unwrap_or_default()),
         ("Replay", replay.map(hierarchy::replay).unwrap_or_default()),
@@ -71,15 +74,12 @@ pub fn analysis(
     page(title, subtitle, sections)
 }
 
-fn violates(launch: &LaunchSummary) -> bool {
-    launch.verdict == Some(Verdict::Violates)
-}
-
 /// Returns the indexes of the launches whose details are shown.
-fn detailed(launches: &[LaunchHandle]) -> Vec<usize> {
+fn detailed(launches: &[LaunchHandle], problems: &Problems) -> Vec<usize> {
     let mut numbered: Vec<_> = launches.iter().map(|launch| &launch.summary).enumerate().collect();
-    numbered.sort_by_key(|(_, launch)| {
-        Reverse((violates(launch) || launch.outcome.is_failure(), launch.duration_ns))
+    numbered.sort_by_key(|&(index, launch)| {
+        let problem = problems.worst_of(index);
+        (problem.is_none(), problem, Reverse(launch.duration_ns))
     });
     let mut indexes = Vec::from_iter(numbered.iter().take(MOST_DETAILED).map(|&(index, _)| index));
     indexes.sort_unstable();
@@ -92,7 +92,7 @@ fn medians(summary: &CohortSummary, in_timeline: TimelineLinks<'_>) -> Vec<Html>
     let slow = causes::slow_runs(summary).map(|it| Html::text(Tone::Plain, &it));
     let rows = table.rows.iter().map(|row| {
         let cause = summary.causes.iter().find(|it| row.first() == Some(&it.title));
-        let mut link = cause.and_then(|it| in_timeline.cause(&it.id, WhichPath::Both));
+        let mut link = cause.and_then(|it| in_timeline.median(&it.id));
         let cells = row.iter().map(move |text| Cell::text(text).linked(link.take()));
         table.headings.iter().map(String::as_str).zip(cells)
     });
@@ -100,20 +100,9 @@ fn medians(summary: &CohortSummary, in_timeline: TimelineLinks<'_>) -> Vec<Html>
     blocks.into_iter().chain(slow).collect()
 }
 
-fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
+fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io::Result<Vec<Html>> {
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Html::note).collect();
-    let summaries = || analysis.launches.iter().map(|launch| &launch.summary);
-    let failed = summaries().filter(|launch| launch.outcome.is_failure()).count();
-    let violating = summaries().filter(|launch| violates(launch)).count();
-    for (count, what) in [
-        (failed, "failed: a crash, an ANR, or a start that was blocked or aborted"),
-        (violating, "violated the expected call chain"),
-    ] {
-        if count > 0 && analysis.launches.len() > 1 {
-            let launches = counted(analysis.launches.len(), "launch");
-            blocks.push(Html::text(Tone::Bad, &format!("{count} of {launches} {what}.")));
-        }
-    }
+    blocks.extend(banners);
     match &analysis.launches[..] {
         [] => blocks.extend(
             analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Html::note),
@@ -134,8 +123,10 @@ fn answer(analysis: &Analysis, timelines: &Timelines) -> io::Result<Vec<Html>> {
                 );
                 if !typical.findings.is_empty() {
                     let (kind, app, time) = (group.kind(), group.cohort.app(), typical.result());
-                    blocks
-                        .push(Html::Heading(format!("Why a typical {kind} of {app} takes {time}")));
+                    let number = position + 1;
+                    let heading =
+                        format!("Why a typical {kind} of {app} takes {time} (launch {number})");
+                    blocks.push(Html::Heading(heading));
                     blocks.extend(launch::why(&typical, in_timeline, 3));
                 }
             }
@@ -166,7 +157,7 @@ fn summary(analysis: &Analysis) -> Html {
         [
             ("App", Cell { class: "long", ..Cell::text(row.cohort.app()) }),
             (">Median", Cell::time(row.duration.map(|times| times.median_ns))),
-            ("Type", Cell::text(row.kind())),
+            ("Type", Cell::text(row.kind()).wrapping()),
             (">p90", Cell::time(row.duration.map(|times| times.p90_ns))),
             (">Median TTID", Cell::time(row.ttid.map(|times| times.median_ns))),
             (">Median TTFD", Cell::time(row.ttfd.map(|times| times.median_ns))),
@@ -176,29 +167,29 @@ fn summary(analysis: &Analysis) -> Html {
     }))
 }
 
-fn list(analysis: &Analysis, detailed: &[usize]) -> Html {
+fn list(analysis: &Analysis, problems: &Problems, detailed: &[usize]) -> Html {
     let has_one_input = analysis.has_one_input();
+    // A name that every launch has would only take the room of the other columns.
+    let names_differ =
+        analysis.launches.array_windows().any(|[a, b]| a.summary.label != b.summary.label);
     let rows = analysis.launches.iter().map(|listed| &listed.summary).enumerate();
     let rows = rows.map(|(index, summary)| {
-        let tone = match summary.outcome {
-            Outcome::Displayed => Tone::Plain,
-            Outcome::Unfinished => Tone::Faint,
-            _ => Tone::Bad,
-        };
-        let link = || Link { anchor: launch::anchor(index), data: Vec::new() };
-        let result = Cell { text: summary.result.clone(), ..Cell::time(summary.duration_ns) };
+        let usual = if summary.outcome == Outcome::Displayed { Tone::Plain } else { Tone::Faint };
+        let tone = problems.worst_of(index).map_or(usual, Problem::tone);
+        let link = || Link::to(launch::anchor(index));
+        let result = Cell { text: result(summary), ..Cell::time(summary.duration_ns) };
         let verdict_tone = summary.verdict.map_or(Tone::Plain, launch::tone_of);
         [
             (">#", Cell::count(index + 1).linked(detailed.contains(&index).then(link))),
-            (">Duration", result.toned(tone)),
-            ("Type", Cell::text(summary.kind())),
-            ("Launch", Cell::text(&summary.label)),
+            (">Duration", result.toned(tone).wrapping()),
+            ("Type", Cell::text(summary.kind()).wrapping()),
+            ("Launch", Cell::maybe(names_differ.then_some(&summary.label)).wrapping()),
             (">TTID", Cell::time(summary.ttid_ns)),
             (">TTFD", Cell::time(summary.ttfd_ns)),
             ("Call chain", Cell::maybe(summary.verdict).toned(verdict_tone)),
             match has_one_input {
-                true => ("Time", Cell::maybe(summary.when.as_ref())),
-                false => ("File", Cell::maybe(summary.input.rsplit(['/', '\\']).next())),
+                true => ("Time", Cell::maybe(summary.when.as_ref()).wrapping()),
+                false => ("File", Cell::maybe(summary.input.rsplit(['/', '\\']).next()).wrapping()),
             },
         ]
     });

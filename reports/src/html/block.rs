@@ -12,6 +12,15 @@ pub(super) enum Html {
     Heading(String),
     Text(Tone, Prose),
     Command(String),
+    /// Launches that have the same problem.
+    Banner {
+        tone: Tone,
+        headline: String,
+        /// Each launch's title, link and reason.
+        described: Vec<(String, Link, Prose)>,
+        /// The number and link of each launch that is not described.
+        others: Vec<(usize, Link)>,
+    },
     Figures(Vec<KeyFigure>),
     /// Each finding's cost, message, advice and link into the timeline.
     Findings(Vec<(String, Prose, Prose, Option<Link>)>),
@@ -70,6 +79,12 @@ pub(super) struct Link {
     pub data: Vec<(&'static str, String)>,
 }
 
+impl Link {
+    pub fn to(anchor: String) -> Self {
+        Self { anchor, data: Vec::new() }
+    }
+}
+
 pub(super) struct KeyFigure {
     pub label: String,
     pub value: String,
@@ -91,6 +106,8 @@ pub(super) struct Cell {
     pub number: Option<f64>,
     pub link: Option<Link>,
     pub class: &'static str,
+    /// Whether it may take several lines, even if it is short.
+    pub wraps: bool,
 }
 
 impl Cell {
@@ -112,6 +129,10 @@ impl Cell {
 
     pub fn linked(self, link: Option<Link>) -> Self {
         Self { link, ..self }
+    }
+
+    pub fn wrapping(self) -> Self {
+        Self { wraps: true, ..self }
     }
 
     pub fn toned(self, tone: Tone) -> Self {

@@ -3,8 +3,8 @@
 use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
 use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, LaunchKey, Nanos, Outcome, StepStatus, Verdict,
-    with_variant,
+    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, Nanos, Note, Outcome,
+    StepStatus, Verdict,
 };
 use crate::chart::{css_color, phase_color};
 use crate::wording::{self, causes, counted, or_dash, printable};
@@ -13,6 +13,12 @@ const MOST_SECTIONS: usize = 12;
 
 pub(super) fn anchor(index: usize) -> String {
     format!("launch-{}", index + 1)
+}
+
+/// Returns a sentence that says why a launch was not displayed.
+pub(super) fn outcome(launch: &Launch) -> String {
+    let reason = launch.reason_for(LaunchKey::Outcome).map(|it| format!(": {it}"));
+    format!("The outcome is {}{}.", launch.outcome, reason.unwrap_or_default())
 }
 
 pub(super) fn tone_of(verdict: Verdict) -> Tone {
@@ -32,12 +38,15 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     });
     let mut blocks = match launch.outcome {
         Outcome::Displayed => vec![Html::Figures(figures.collect())],
-        outcome => vec![Html::text(
-            Tone::Warning,
-            &format!("The outcome is {outcome}: {}.", reason(LaunchKey::Outcome)),
-        )],
+        it if it.is_failure() => vec![Html::text(Tone::Bad, &outcome(launch))],
+        _ => vec![Html::text(Tone::Warning, &outcome(launch))],
     };
-    blocks.extend(launch.notes.iter().flat_map(Html::note));
+    let is_failure = |note: &&Note| {
+        launch.failures.iter().any(|it| it.is_during_launch() && it.note_id() == note.id)
+    };
+    let (failures, notes): (Vec<_>, Vec<_>) = launch.notes.iter().partition(is_failure);
+    blocks.extend(failures.into_iter().map(|it| Html::text(Tone::Bad, &it.message)));
+    blocks.extend(notes.into_iter().flat_map(Html::note));
     blocks.extend(why(launch, in_timeline, usize::MAX));
     blocks
 }
@@ -95,7 +104,7 @@ fn every_cause(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
 /// Returns a launch's details. If it `is_only`, its summary and waterfall are already on the page.
 pub(super) fn details(
     launch: &Launch,
-    variant: Option<&str>,
+    summary: &LaunchSummary,
     in_timeline: TimelineLinks<'_>,
     index: usize,
     is_only: bool,
@@ -112,8 +121,7 @@ pub(super) fn details(
     blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
     blocks.extend(launch.conformance.iter().flat_map(|checked| call_chain(launch, checked)));
     let title = format!("{}. {}", index + 1, launch.label());
-    let kind = with_variant(launch.cohort().kind(), variant);
-    let aside = format!("{}, {}", printable(&kind), launch.result());
+    let aside = format!("{}, {}", printable(&summary.kind()), wording::launch::result(summary));
     Html::Folded { id: anchor(index), is_open: is_only, title, aside, blocks }
 }
 

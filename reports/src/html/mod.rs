@@ -10,6 +10,7 @@ mod flame;
 mod hierarchy;
 mod launch;
 mod page;
+mod problems;
 mod timeline;
 
 pub use analysis::analysis;

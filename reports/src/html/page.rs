@@ -9,6 +9,7 @@ use crate::text::printable;
 const TIMELINE_STYLE: &str = include_str!("../../templates/timeline/viewer.css");
 const TIMELINE_SCRIPT: &str = concat!(
     include_str!("../../templates/timeline/launch.js"),
+    include_str!("../../templates/timeline/matches.js"),
     include_str!("../../templates/timeline/rows.js"),
     include_str!("../../templates/timeline/paint.js"),
     include_str!("../../templates/timeline/gestures.js"),

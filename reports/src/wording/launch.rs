@@ -1,6 +1,6 @@
 //! Describes one launch: its times, where it was found, and any crash or ANR.
 
-use crate::answer::{Failure, FailureKind, FailureTime, Launch, LaunchKey, Nanos};
+use crate::answer::{Failure, FailureKind, FailureTime, Launch, LaunchKey, LaunchSummary, Nanos};
 
 /// Returns the label, the key and the value of each of a launch's times.
 pub(crate) fn times(launch: &Launch) -> [(&'static str, LaunchKey, Option<Nanos>); 5] {
@@ -12,6 +12,12 @@ pub(crate) fn times(launch: &Launch) -> [(&'static str, LaunchKey, Option<Nanos>
         ("Displayed", LaunchKey::DisplayedMs, logged(launch.displayed_ms)),
         ("Fully drawn", LaunchKey::FullyDrawnMs, logged(launch.fully_drawn_ms)),
     ]
+}
+
+/// Returns a launch's duration or outcome, and any failure that followed.
+pub(crate) fn result(launch: &LaunchSummary) -> String {
+    let then = launch.other_failure.map(|it| format!(", {}", failure(it)));
+    launch.result.clone() + &then.unwrap_or_default()
 }
 
 /// Formats a phase's time, which is only a lower bound if the phase is unfinished.

@@ -238,7 +238,7 @@ class Painter {
   }
 
   /**
-   * Draws a lane's sections in grey, then again in colour where they are on the critical path.
+   * Draws a lane's sections in grey, then again in colour where they work or wait on the path.
    * @param {Lane} lane
    */
   sections(lane) {
@@ -252,7 +252,7 @@ class Painter {
     fill(() => this.colors["off-path"]);
     this.pen.save();
     this.pen.beginPath();
-    for (const step of this.inSight(thread.steps)) {
+    for (const step of this.inSight([...thread.steps, ...this.scene.launch.waitsOf(thread)])) {
       const { left, width } = this.across(step, 0);
       this.pen.rect(left, lane.top, width, lane.bottom - lane.top);
     }
@@ -285,17 +285,20 @@ class Painter {
     }
     for (const step of steps) {
       if (step.thread) this.bar(step, topOn(step.thread), LANE.path, this.colorOf(step));
-      if (!step.waiter) continue;
-      const [{ left, width }, y] = [this.across(step), topOn(step.waiter) + LANE.path / 2];
-      this.line(
-        [
-          [left, y],
-          [left + width, y],
-        ],
-        this.colors.muted,
-        2,
-        [2, 2],
-      );
+    }
+    for (const { threads, top } of rows.lanes.filter((it) => !it.isShared)) {
+      for (const wait of this.inSight(joined(launch.waitsOf(threads[0])))) {
+        const [{ left, width }, y] = [this.across(wait), top + LANE.title + LANE.path / 2];
+        this.line(
+          [
+            [left, y],
+            [left + width, y],
+          ],
+          this.colors.muted,
+          2,
+          [2, 2],
+        );
+      }
     }
   }
 
@@ -346,8 +349,10 @@ class Painter {
     const name = `${arrow} ${lane.isShared ? others : isMain ? "Main thread" : thread.name}`;
     const hasDuplicateName = rows.own.some((it) => it !== thread && it.name === thread.name);
     const hidden = lane.fullDepth - lane.depth;
+    const waiting = lane.isShared ? 0 : totalOf(launch.waitsOf(thread));
     const aside = [
       `${inMillis(totalOf(lane.threads.flatMap((it) => it.steps)))} on the critical path`,
+      waiting > 0 && `${inMillis(waiting)} waiting for other threads`,
       !lane.isShared && hasDuplicateName && `tid ${thread.tid}`,
       !lane.isShared && thread.process,
       hidden > 0 && `${hidden} ${hidden > 1 ? "rows" : "row"} collapsed`,

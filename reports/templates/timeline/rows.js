@@ -22,6 +22,7 @@ const USUAL_DEPTH = 7;
 class Rows {
   /** @param {Launch} launch */
   constructor(launch) {
+    this.launch = launch;
     const [main, ...others] = launch.threads;
     others.sort((a, b) => totalOf(b.steps) - totalOf(a.steps));
     // A long idle wait for fully drawn must not make every other thread look small.
@@ -96,8 +97,10 @@ class Rows {
     const lane = this.lanes.find((it) => y >= it.top && y < it.bottom);
     if (!lane || y < lane.top + LANE.title - 2) return { lane };
     const depth = Math.floor((y - lane.top - LANE.title - LANE.path) / LANE.section);
-    if (depth < 0 || lane.depth === 0)
-      return { lane, items: lane.threads.flatMap((it) => it.steps) };
+    if (depth < 0 || lane.depth === 0) {
+      const waits = lane.isShared ? [] : this.launch.waitsOf(lane.threads[0]);
+      return { lane, items: [...lane.threads.flatMap((it) => it.steps), ...waits] };
+    }
     const items = lane.threads[0].sections.filter((it) => it.depth === depth && depth < lane.depth);
     return { lane, items };
   }

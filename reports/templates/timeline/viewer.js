@@ -18,10 +18,12 @@ const KEYS = {
   Home: "reset",
   n: "next",
   Enter: "next",
-  N: "previous",
   "/": "search",
   Escape: "clear",
 };
+
+/** A focused control, such as a link or a table that scrolls, has its own use for these keys. */
+const KEYS_OF_CONTROLS = ["ArrowLeft", "ArrowRight", "Home", "Enter"];
 
 class Viewer {
   /** @param {HTMLElement} root */
@@ -39,18 +41,28 @@ class Viewer {
     this.tip = part(".tip", HTMLElement);
     this.head = part(".head canvas", HTMLCanvasElement);
     this.lanes = part(".lanes", HTMLCanvasElement);
+    // The browser must not restore the picker after Back, because it would send no event.
+    const picked = [...this.picker.options].find((it) => it.value === history.state?.launch);
+    if (picked) picked.selected = true;
     this.scene = this.pickedScene();
     /** A description of the current matches. */
     this.subject = "";
     this.frame = 0;
+    /** @type {number | undefined} The mouse's position, as a fraction of a canvas's width. */
+    this.mouse = undefined;
     this.listen();
-    this.pick([], "");
+    this.pick(NO_MATCHES);
   }
 
   /** @returns {Scene} */
   pickedScene() {
     const launch = new Launch(JSON.parse(this.picker.selectedOptions[0].dataset.timeline ?? ""));
     return { launch, rows: new Rows(launch), view: { begin: 0, end: launch.end }, matches: [] };
+  }
+
+  /** Saves the picked launch in the history entry, so that Back and Reload show it again. */
+  remember() {
+    history.replaceState({ launch: this.picker.value }, "");
   }
 
   listen() {
@@ -62,12 +74,15 @@ class Viewer {
         tap: (event) => this.tap(event),
         doubleTap: (event) => this.fit(this.under(event).item),
       });
+      canvas.addEventListener("pointermove", ({ pointerType, offsetX }) => {
+        this.mouse = pointerType === "mouse" ? offsetX / canvas.clientWidth : undefined;
+      });
+      canvas.addEventListener("pointerleave", () => {
+        this.mouse = undefined;
+      });
     }
-    this.root.addEventListener("keydown", (event) => {
-      if (event.ctrlKey || event.metaKey || event.altKey || event.target === this.picker) return;
-      if (event.target === this.search && !["Enter", "Escape"].includes(event.key)) return;
-      if (event.target instanceof HTMLButtonElement && event.key === "Enter") return;
-      const action = event.key === "Enter" && event.shiftKey ? "previous" : KEYS[event.key];
+    document.addEventListener("keydown", (event) => {
+      const action = this.actionOf(event);
       if (!action) return;
       event.preventDefault();
       this.act(action);
@@ -78,6 +93,7 @@ class Viewer {
     this.search.addEventListener("input", () => this.find());
     this.picker.addEventListener("change", () => {
       this.scene = this.pickedScene();
+      this.remember();
       this.find();
     });
     document.addEventListener("click", (event) => {
@@ -88,20 +104,44 @@ class Viewer {
       location.hash = "Timeline";
       this.follow(link.dataset);
     });
+    addEventListener("hashchange", () => this.remember());
     addEventListener("scroll", () => this.point());
     addEventListener("resize", () => this.redraw());
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw());
   }
 
+  /**
+   * Returns what a key does. Keys work without a click, whenever the timeline is on the screen.
+   * @param {KeyboardEvent} event
+   */
+  actionOf({ key, target, shiftKey, ctrlKey, metaKey, altKey }) {
+    if (ctrlKey || metaKey || altKey) return undefined;
+    const named = KEYS[key] ?? KEYS[key.toLowerCase()];
+    const action = named === "next" && shiftKey ? "previous" : named;
+    if (target === this.search) return ["Enter", "Escape"].includes(key) ? action : undefined;
+    if (target instanceof HTMLCanvasElement || action === "search") return action;
+    if (this.keysKeptBy(target).includes(key)) return undefined;
+    const { top, bottom } = this.root.getBoundingClientRect();
+    return top < innerHeight && bottom > 0 ? action : undefined;
+  }
+
+  /** @param {EventTarget | null} focused */
+  keysKeptBy(focused) {
+    if (focused === document.body) return ["Home"];
+    // The picker selects a launch by the digits of its number.
+    if (focused === this.picker) return [...KEYS_OF_CONTROLS, "0"];
+    return focused instanceof Node && this.root.contains(focused) ? ["Enter"] : KEYS_OF_CONTROLS;
+  }
+
   /** @param {string} [action] */
   act(action) {
-    if (action === "in" || action === "out") this.zoom(action === "in" ? 1.5 : 1 / 1.5, 0.5);
+    if (action === "in" || action === "out") this.zoomOnSelection(action === "in" ? 1.5 : 1 / 1.5);
     else if (action === "left" || action === "right") this.pan(action === "left" ? -0.15 : 0.15);
     else if (action === "next" || action === "previous") this.step(action === "next" ? 1 : -1);
     else if (action === "search") this.search.focus();
     else {
       this.search.value = "";
-      this.pick([], "");
+      this.pick(NO_MATCHES);
       if (action === "reset") this.look(0, this.scene.launch.end);
     }
   }
@@ -121,7 +161,11 @@ class Viewer {
     if (current) {
       const rank = matches.indexOf(current) + 1;
       const among = rank > 0 ? `${rank} of ${matches.length}, longest first: ` : "";
-      return `${among}${inMillis(totalOf([current]))} from ${inMillis(current.begin)}, ${current.name}`;
+      const methods = current.kind === "step" ? current.methods : undefined;
+      const name = methods ? `with samples of ${methods.join(", ")}` : current.name;
+      const span = launch.measuredSpanOf(current);
+      const times = `${inMillis(totalOf([span]))} from ${inMillis(span.begin)}`;
+      return `${among}${times}, ${shortened(name, LONGEST_NAME)}`;
     }
     const floor = launch.floor ? ` Sections under ${inMillis(launch.floor)} are left out.` : "";
     return (this.subject || `Showing ${inMillis(view.begin)} to ${inMillis(view.end)}.`) + floor;
@@ -150,6 +194,18 @@ class Viewer {
     this.look(this.scene.view.begin + around * (before - after), after);
   }
 
+  /**
+   * Zooms on the selected item or the longest match in sight, or else on the mouse.
+   * @param {number} factor
+   */
+  zoomOnSelection(factor) {
+    const { view, current, matches } = this.scene;
+    const [target] = clipped(current ? [current, ...matches] : matches, view);
+    if (!target) return this.zoom(factor, this.mouse ?? 0.5);
+    const length = Math.max(totalOf([view]) / factor, NARROWEST_VIEW);
+    this.look((target.begin + target.end - length) / 2, length);
+  }
+
   /** @param {Span} [span] */
   fit(span, margin = 0.1) {
     if (!span) return;
@@ -157,21 +213,17 @@ class Viewer {
     this.look((span.begin + span.end - length) / 2, length);
   }
 
-  /** @type {(matches: Item[], subject: string) => void} */
-  pick(matches, subject) {
-    this.scene.matches = matches.toSorted((a, b) => totalOf([b]) - totalOf([a]));
+  /** @param {Matches} matches */
+  pick({ items, summary }) {
+    this.scene.matches = items.toSorted((a, b) => totalOf([b]) - totalOf([a]));
     this.scene.current = undefined;
-    this.subject = subject;
+    this.subject = summary;
     this.point();
     this.redraw();
   }
 
   find() {
-    const words = this.search.value.trim().toLowerCase();
-    if (!words) return this.pick([], "");
-    const found = this.scene.launch.sectionsNamed((name) => name.toLowerCase().includes(words));
-    const count = found.length === 1 ? "1 section matches" : `${found.length} sections match`;
-    this.pick(found, found.length > 0 ? `${count}. › goes to the longest.` : "No section matches.");
+    this.pick(matchesOfSearch(this.scene.launch, this.search.value));
   }
 
   /**
@@ -203,23 +255,18 @@ class Viewer {
   }
 
   /** @param {DOMStringMap} place The `data-` attributes of a link. */
-  follow({ launch = "", cause, stretch, section }) {
-    this.picker.value = launch;
+  follow(place) {
+    this.picker.value = place.launch ?? "";
     this.search.value = "";
     this.scene = this.pickedScene();
-    const found = cause
-      ? this.scene.launch.stepsOf(cause, stretch)
-      : this.scene.launch.sectionsNamed((name) => name === section);
-    const places = found.length === 1 ? "1 place" : `${found.length} places. › goes to the longest`;
-    this.pick(
-      found,
-      found.length > 0 ? `${inMillis(totalOf(found))} of ${found[0].name}, in ${places}.` : "",
-    );
+    this.remember();
+    this.pick(matchesOfLink(this.scene.launch, place));
+    const found = this.scene.matches;
     this.lanes.focus({ preventScroll: true });
     document.getElementById("Timeline")?.scrollIntoView();
     if (found.length === 0) return;
     this.fit(extentOf(found));
-    this.scrollTo(this.scene.matches[0]);
+    this.scrollTo(found[0]);
   }
 
   /**
@@ -264,7 +311,7 @@ class Viewer {
     if (!lines) return;
     this.tip.replaceChildren(
       ...lines.map((line) => {
-        const textContent = line.length > 400 ? `${line.slice(0, 400)}…` : line;
+        const textContent = shortened(line, 400);
         return Object.assign(document.createElement("div"), { textContent });
       }),
     );

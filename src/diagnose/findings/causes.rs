@@ -51,7 +51,6 @@ pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
             advice: largest.advice.clone(),
             cost_ns: Some(found.iter().map(|(cause, ..)| cause.duration_ns).sum()),
             cause: Some(kind.id.clone()),
-            section: None,
         });
     }
     server_contention(findings);

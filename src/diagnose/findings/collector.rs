@@ -22,7 +22,11 @@ pub(super) struct FindingCollector<'i, 'a> {
     /// How long each thread on the device ran, on or off the path.
     pub cpu_times: HashMap<Pid, Time>,
     pub all: Vec<Finding>,
+    pub spans: FindingSpans,
 }
+
+/// The spans of the path that a finding is about, by its id.
+pub(crate) type FindingSpans = HashMap<String, Vec<Span>>;
 
 pub(super) const fn ms(millis: i64) -> Nanos {
     Nanos::from_whole_millis(millis)
@@ -54,8 +58,8 @@ impl FindingCollector<'_, '_> {
             advice: sign.map_or("", |sign| causes.advice_of(sign, is_redacted)).to_owned(),
             cost_ns: Some(time_of(parts)),
             cause: Some(cause.clone()),
-            section: None,
         });
+        self.spans.insert(id.to_owned(), parts.iter().map(|part| part.span).collect());
         self.all.last_mut()
     }
 

@@ -108,9 +108,7 @@ fn slow_calls(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>
         longest.span.duration().nanos(),
     );
     let parts = findings.parts_during(main.pid, slow.iter().map(|call| call.span));
-    if let Some(finding) = findings.add_about("slow_binder_calls", &parts, message) {
-        finding.section = longest.interface.map(str::to_owned);
-    }
+    findings.add_about("slow_binder_calls", &parts, message);
 }
 
 /// Reports the section with the most self time, other than launch steps and known work.
@@ -133,9 +131,7 @@ fn busy_section(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '
         format!("The main thread {verb} {time} in `{name}`, excluding its child sections.");
     let parts: Vec<_> =
         findings.parts.iter().filter(|it| section(it) == Some(name)).copied().collect();
-    if let Some(finding) = findings.add_about("long_section", &parts, message) {
-        finding.section = Some(name.to_owned());
-    }
+    findings.add_about("long_section", &parts, message);
 }
 
 fn binding(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, whole: &Breakdown) {

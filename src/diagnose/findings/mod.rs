@@ -12,6 +12,7 @@ use amsa_reports::answer::{Finding, Launch, Nanos, Path, StartType};
 use super::breakdown::MainThread;
 use super::path::Paths;
 use super::threads::{Threads, cpu_times};
+pub(super) use collector::FindingSpans;
 use collector::{FindingCollector, ms};
 
 /// Runs every rule that requires a trace. `main` is None if the app's process is unknown.
@@ -21,7 +22,7 @@ pub(super) fn in_trace(
     paths: &Paths,
     path: &Path,
     main: Option<&MainThread<'_, '_>>,
-) -> Vec<Finding> {
+) -> (Vec<Finding>, FindingSpans) {
     let span = threads.subject.anchor.span;
     let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
     let (parts, later_parts) = (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
@@ -34,6 +35,7 @@ pub(super) fn in_trace(
         later_parts,
         cpu_times,
         all: Vec::new(),
+        spans: FindingSpans::default(),
     };
     causes::add_all(findings);
     let measured = main.zip(launch.breakdown.as_ref());
@@ -47,7 +49,7 @@ pub(super) fn in_trace(
     device::add_all(findings);
     cpu_speed::low_frequency(findings);
     cpu_speed::small_cores(findings);
-    std::mem::take(&mut findings.all)
+    (std::mem::take(&mut findings.all), std::mem::take(&mut findings.spans))
 }
 
 pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {

@@ -90,7 +90,6 @@ pub(super) fn background_work(
             advice: cause.advice.clone(),
             cost_ns: Some(held),
             cause: Some(cause.id.clone()),
-            section: None,
         });
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct PathPart {
     /// The position of the sign that names its cause.
     pub sign: usize,
     pub chain: WaitChain,
+    /// The position in `Paths::waiters` of the thread that waits for it.
+    pub waiter: Option<usize>,
 }
 
 /// What is known about a part from its own thread and the threads that wait for it.
@@ -57,12 +59,20 @@ pub(super) struct Attributor<'t, 'a> {
     /// The signs that a slice or any of its ancestors allows.
     signs_by_slice: HashMap<usize, SignSet>,
     signs_by_thread: HashMap<Option<Pid>, SignSet>,
+    pub waiters: Vec<(Pid, Option<usize>)>,
 }
 
 impl<'t, 'a> Attributor<'t, 'a> {
     pub fn new(threads: &'t Threads<'a>, compiled: Option<bool>) -> Self {
         let (signs_by_name, signs_by_slice, signs_by_thread) = Default::default();
-        Self { threads, compiled, signs_by_name, signs_by_slice, signs_by_thread }
+        Self {
+            threads,
+            compiled,
+            signs_by_name,
+            signs_by_slice,
+            signs_by_thread,
+            waiters: Vec::new(),
+        }
     }
 
     pub fn parts(&mut self, walked: &Walked) -> Vec<PathPart> {
@@ -73,6 +83,9 @@ impl<'t, 'a> Attributor<'t, 'a> {
             system_sections: causes.system_section.unset,
             functions: causes.function.unset,
         };
+        let earlier = self.waiters.len();
+        let waiter = |wait: Option<usize>| wait.map(|at| earlier + at);
+        self.waiters.extend(walked.waits.iter().map(|it| (it.tid, waiter(it.outer))));
         let mut contexts: Vec<ChainSigns> = Vec::with_capacity(walked.waits.len());
         for wait in &walked.waits {
             let outer = wait.outer.map_or(root, |at| contexts[at]);
@@ -99,7 +112,8 @@ impl<'t, 'a> Attributor<'t, 'a> {
                 let allowed = sections & system_sections & functions & of_thread;
                 let sign = causes.first_sign(allowed, situation);
                 let (tid, state, cpu) = (segment.tid, segment.state, segment.cpu);
-                parts.push(PathPart { span, tid, state, cpu, section, sign, chain });
+                let waiter = waiter(segment.wait);
+                parts.push(PathPart { span, tid, state, cpu, section, sign, chain, waiter });
             };
             match segment.tid {
                 Some(tid) => threads.sections(tid).cut(segment.span, add),

@@ -26,6 +26,8 @@ pub(super) struct Paths {
     pub launch: Vec<PathPart>,
     pub to_first_frame: Option<Vec<PathPart>>,
     pub to_fully_drawn: Option<Vec<PathPart>>,
+    /// The thread of each followed wait, and the position of the earlier entry that waits for it.
+    pub waiters: Vec<(Pid, Option<usize>)>,
 }
 
 pub(super) fn find(threads: &Threads<'_>, compiled: Option<bool>) -> Paths {
@@ -34,7 +36,7 @@ pub(super) fn find(threads: &Threads<'_>, compiled: Option<bool>) -> Paths {
     let mut path = |legs: &[Leg], stage| attributor.parts(&walk::walk(threads, legs, stage));
     let Some(main) = threads.subject.pid() else {
         let launch = path(&[Leg { tid: None, span }], Stage::Launching);
-        return Paths { launch, to_first_frame: None, to_fully_drawn: None };
+        return Paths { launch, to_first_frame: None, to_fully_drawn: None, waiters: Vec::new() };
     };
 
     // The main thread waits neither for the render nor for the system, so each gets its own leg.
@@ -58,7 +60,7 @@ pub(super) fn find(threads: &Threads<'_>, compiled: Option<bool>) -> Paths {
         let wanted = Span::new(first.span.end, full?.span.end);
         (!wanted.is_empty()).then(|| path(&to_frame(wanted, full, None), Stage::AfterFirstFrame))
     });
-    Paths { launch, to_first_frame, to_fully_drawn }
+    Paths { launch, to_first_frame, to_fully_drawn, waiters: attributor.waiters }
 }
 
 /// Returns the system thread that ended the launch's slice.

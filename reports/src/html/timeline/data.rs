@@ -1,19 +1,23 @@
 //! Serialises one launch for the timeline's script. `timeline/launch.js` has the same types.
 //!
-//! Times are microseconds from the launch's start. There can be thousands of rows, so each is an
-//! array and each name is listed only once.
+//! Times are nanoseconds from the launch's start, so that the script's sums equal the tables'. There
+//! can be thousands of rows, so each is an array, its start is relative to the row before it, and
+//! each name is listed only once.
 
 use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use crate::answer::{Launch, Nanos, Segment, Timeline, TimelineThread};
 use crate::chart::{css_color, phase_color};
 use crate::wording::{causes, printable};
 
-/// Beyond this many, the shortest sections are left out.
+/// Beyond these many, the shortest sections and methods are left out.
 const MOST_SECTIONS: usize = 25_000;
+const MOST_METHODS: usize = 1_000;
 
 #[derive(Serialize)]
 struct TimelineData {
@@ -21,13 +25,21 @@ struct TimelineData {
     /// Each cause's id, title and owner.
     causes: Vec<(String, String, &'static str)>,
     /// Each phase's start, duration, title and colour.
-    phases: Vec<(i64, i64, String, String)>,
-    marks: Vec<(i64, String)>,
+    phases: Vec<(Nanos, Nanos, String, String)>,
+    marks: Vec<(Nanos, String)>,
     threads: Vec<ThreadData>,
+    /// Each waiter's thread, and the waiter that waits for it.
+    waiters: Vec<(Index, Index)>,
     drawn: Vec<SegmentRow>,
     later: Vec<SegmentRow>,
+    /// The start and end of each span that a finding is about, by its id.
+    findings: BTreeMap<String, Vec<(Nanos, Nanos)>>,
+    /// The start and duration of each span that has stack samples.
+    sampled: Vec<(i64, i64)>,
+    /// Each method's name, and the ranges of `sampled` in which it is on a stack.
+    methods: Vec<(String, Vec<(usize, usize)>)>,
     /// Sections that are no longer than this are left out.
-    floor: Option<i64>,
+    floor: Option<Nanos>,
 }
 
 #[derive(Serialize)]
@@ -40,9 +52,11 @@ struct ThreadData {
     sections: Vec<(i64, i64, usize, usize)>,
 }
 
-/// A segment's start and duration, then the indexes of its cause, its thread and the app's thread
-/// that waits for it. -1 means no thread.
-type SegmentRow = (i64, i64, usize, i64, i64);
+/// An index into one of the lists, or -1 for none.
+type Index = i64;
+
+/// The gap before a segment and its duration, then its cause, its thread and its waiter.
+type SegmentRow = (i64, i64, usize, Index, Index);
 
 pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<String> {
     let (mut names, mut ids) = (IndexSet::new(), IndexSet::new());
@@ -50,26 +64,35 @@ pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<S
     let threads = timeline.threads.iter().map(|it| thread(it, floor, &mut names)).collect();
     let [drawn, later] =
         [&timeline.until_drawn, &timeline.to_fully_drawn].map(|it| steps(it, &mut ids));
+    let by_tid: BTreeMap<_, _> = timeline.threads.iter().map(|it| it.tid).zip(0..).collect();
+    let waiters = timeline.waiters.iter();
+    let waiters = waiters.map(|it| (index(by_tid.get(&it.tid).copied()), index(it.outer)));
+    let findings = timeline.findings.iter();
+    let findings = findings
+        .map(|(id, spans)| (id.clone(), spans.iter().map(|it| (it.start, it.end)).collect()));
+    let samples = Samples::of(timeline);
     let phases = launch.phases.iter().map(|it| {
-        let (begin, length) = micros(it.offset_ns, it.duration_ns);
-        (begin, length, text(&it.title), css_color(phase_color(&it.name)))
+        (it.offset_ns, it.duration_ns, text(&it.title), css_color(phase_color(&it.name)))
     });
     let marks = [
         ("TTID", timeline.first_frame_ns, launch.ttid_ns),
         ("TTFD", timeline.fully_drawn_ns, launch.ttfd_ns),
     ];
-    let marks = marks
-        .into_iter()
-        .filter_map(|(name, at, time)| Some((at?.0 / 1000, format!("{name} {}", time?))));
+    let marks =
+        marks.into_iter().filter_map(|(name, at, time)| Some((at?, format!("{name} {}", time?))));
     serde_json::to_string(&TimelineData {
         names: names.into_iter().map(text).collect(),
         causes: ids.into_iter().map(|id| cause(launch, id)).collect(),
         phases: phases.collect(),
         marks: marks.collect(),
         threads,
+        waiters: waiters.collect(),
         drawn,
         later,
-        floor: floor.map(|it| it.0 / 1000 + 1),
+        findings: findings.collect(),
+        sampled: samples.rows(),
+        methods: samples.longest_methods(launch),
+        floor,
     })
 }
 
@@ -77,10 +100,13 @@ fn text(name: &str) -> String {
     printable(name).into_owned()
 }
 
-/// Converts a span to microseconds. Both ends are rounded, so that adjacent spans still touch.
-fn micros(offset: Nanos, duration: Nanos) -> (i64, i64) {
-    let begin = offset.0 / 1000;
-    (begin, (offset + duration).0 / 1000 - begin)
+fn index(position: Option<u32>) -> Index {
+    position.map_or(-1, Index::from)
+}
+
+/// Returns the time since `last`, and moves `last` to `time`.
+fn advance(last: &mut Nanos, time: Nanos) -> i64 {
+    time.0.saturating_sub(std::mem::replace(last, time).0)
 }
 
 fn floor(timeline: &Timeline) -> Option<Nanos> {
@@ -94,12 +120,12 @@ fn thread<'t>(
     floor: Option<Nanos>,
     names: &mut IndexSet<&'t str>,
 ) -> ThreadData {
-    let (mut depths, mut sections) = (Vec::new(), Vec::new());
+    let (mut depths, mut sections, mut last) = (Vec::new(), Vec::new(), Nanos(0));
     for section in &thread.sections {
         let depth = section.parent.and_then(|it| depths.get(it as usize)).map_or(0, |it| it + 1);
         depths.push(depth);
         if Some(section.duration_ns) > floor {
-            let (begin, length) = micros(section.offset_ns, section.duration_ns);
+            let (begin, length) = (advance(&mut last, section.offset_ns), section.duration_ns.0);
             sections.push((begin, length, depth, names.insert_full(&section.name).0));
         }
     }
@@ -114,18 +140,70 @@ fn thread<'t>(
 
 /// Merges adjacent segments that differ only in their section.
 fn steps<'t>(path: &'t [Segment], ids: &mut IndexSet<&'t str>) -> Vec<SegmentRow> {
-    let mut steps = Vec::<SegmentRow>::new();
+    let (mut steps, mut end) = (Vec::<SegmentRow>::new(), Nanos(0));
     for segment in path {
-        let (begin, length) = micros(segment.offset_ns, segment.duration_ns);
-        let [thread, waiter] =
-            [segment.site, segment.awaited_at].map(|it| it.map_or(-1, |it| it.thread.into()));
+        let (gap, length) = (advance(&mut end, segment.offset_ns), segment.duration_ns.0);
+        end = segment.end();
+        let (thread, waiter) = (index(segment.site.map(|it| it.thread)), index(segment.waiter));
         let (cause, _) = ids.insert_full(&segment.cause);
         match steps.last_mut() {
-            Some(last) if (last.2, last.3, last.4) == (cause, thread, waiter) => last.1 += length,
-            _ => steps.push((begin, length, cause, thread, waiter)),
+            Some(last) if (0, last.2, last.3, last.4) == (gap, cause, thread, waiter) => {
+                last.1 += length
+            }
+            _ => steps.push((gap, length, cause, thread, waiter)),
         }
     }
     steps
+}
+
+/// The parts of the path that have stack samples, and the methods that they show.
+#[derive(Default)]
+struct Samples {
+    spans: Vec<Range<Nanos>>,
+    methods: IndexMap<String, MethodSamples>,
+}
+
+#[derive(Default)]
+struct MethodSamples {
+    time: Nanos,
+    /// Ranges of indexes into the spans.
+    ranges: Vec<(usize, usize)>,
+}
+
+impl Samples {
+    fn of(timeline: &Timeline) -> Self {
+        let mut this = Self::default();
+        for segment in timeline.path().filter(|it| !it.stacks.is_empty()) {
+            let at = this.spans.len();
+            this.spans.push(segment.offset_ns..segment.end());
+            for stack in segment.stacks {
+                for frame in BTreeSet::from_iter(stack.frames) {
+                    let method = this.methods.entry(frame).or_default();
+                    method.time += stack.duration_ns;
+                    match method.ranges.last_mut() {
+                        Some((_, end)) if *end >= at => *end = at + 1,
+                        _ => method.ranges.push((at, at + 1)),
+                    }
+                }
+            }
+        }
+        this
+    }
+
+    fn rows(&self) -> Vec<(i64, i64)> {
+        let mut last = Nanos(0);
+        let row = |it: &Range<Nanos>| (advance(&mut last, it.start), advance(&mut last, it.end));
+        self.spans.iter().map(row).collect()
+    }
+
+    /// Methods that the report's causes name come first, so that a search always finds them.
+    fn longest_methods(mut self, launch: &Launch) -> Vec<(String, Vec<(usize, usize)>)> {
+        let named = launch.causes().flat_map(|it| &it.sampled).flat_map(|it| &it.methods);
+        let named: BTreeSet<_> = named.map(|it| &it.name).collect();
+        self.methods.sort_by_cached_key(|name, it| Reverse((named.contains(name), it.time)));
+        let longest = self.methods.into_iter().take(MOST_METHODS);
+        longest.map(|(name, it)| (text(&name), it.ranges)).collect()
+    }
 }
 
 /// Returns a cause's id, title and owner. A launch that was never drawn has no list of causes.

@@ -6,12 +6,52 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::block::{Html, Link, Tone};
-use crate::answer::{Analysis, Finding, Launch, LaunchHandle, Outcome, Segment, Timeline};
+use crate::answer::{
+    Analysis, Finding, Launch, LaunchHandle, LaunchSummary, Nanos, Outcome, Segment, Timeline,
+};
+use crate::wording::launch::result;
 use crate::wording::{counted, printable, shortened};
 
-/// These limits keep a report small. The first launch is always drawn.
+/// These limits keep a report small. Typical and slowest launches may use more bytes than the rest.
 const MOST_LAUNCHES: usize = 12;
 const MOST_BYTES: usize = 450_000;
+const MOST_BYTES_FOR_NOTABLE: usize = 700_000;
+
+type Metric = fn(&LaunchSummary) -> Option<Nanos>;
+
+/// The times by which a launch can be the slowest, each with the words that end its title.
+const METRICS: [(Metric, &str); 3] =
+    [(|it| it.duration_ns, ""), (|it| it.ttfd_ns, " by TTFD"), (|it| it.ttid_ns, " by TTID")];
+
+/// Why a launch gets a timeline, from the strongest reason to the weakest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Priority {
+    /// The largest group's typical launch and the slowest overall, which are drawn at any size.
+    Required,
+    Typical,
+    Failed,
+    SlowestOfGroup,
+    Other,
+}
+
+impl Priority {
+    fn most_bytes(self) -> usize {
+        match self {
+            Self::Required => usize::MAX,
+            Self::Other => MOST_BYTES,
+            _ => MOST_BYTES_FOR_NOTABLE,
+        }
+    }
+}
+
+struct Candidate {
+    priority: Priority,
+    /// Orders the candidates of one priority.
+    order: usize,
+    position: usize,
+    /// The words before and after the launch's type in its title.
+    words: (&'static str, &'static str),
+}
 
 /// The timelines of a report.
 pub(super) struct Timelines {
@@ -23,9 +63,9 @@ pub(super) struct Timelines {
 impl Timelines {
     pub fn of(analysis: &Analysis) -> io::Result<Self> {
         let (mut chosen, mut bytes, mut left_out) = (Vec::new(), 0, 0);
-        for (position, why) in by_priority(analysis) {
+        for Candidate { priority, position, words: (before, after), .. } in by_priority(analysis) {
             let listed = &analysis.launches[position];
-            if chosen.len() == MOST_LAUNCHES || bytes > MOST_BYTES {
+            if chosen.len() == MOST_LAUNCHES || bytes > priority.most_bytes() {
                 left_out += usize::from(!listed.summary.causes.is_empty());
                 continue;
             }
@@ -33,13 +73,15 @@ impl Timelines {
             let Some(timeline) = drawable(&launch) else { continue };
             let data = data::json(&launch, timeline)?;
             bytes += data.len();
-            if bytes > MOST_BYTES && !chosen.is_empty() {
+            if bytes > priority.most_bytes() && !chosen.is_empty() {
                 left_out += 1;
                 continue;
             }
             let it = &listed.summary;
             let app = shortened(it.cohort.app(), 40);
-            let title = format!("{}. {why}{}, {}, {app}", position + 1, it.kind(), it.result);
+            let ttfd = it.ttfd_ns.map(|time| format!(", TTFD {time}")).unwrap_or_default();
+            let (number, kind, result) = (position + 1, it.kind(), result(it));
+            let title = format!("{number}. {before}{kind}{after}, {result}{ttfd}, {app}");
             chosen.push((position, printable(&title).into_owned(), data));
         }
         Ok(Self { chosen, left_out })
@@ -69,31 +111,48 @@ fn drawable(launch: &Launch) -> Option<&Timeline> {
     launch.timeline.as_ref().filter(|it| !it.threads.is_empty() && !it.until_drawn.is_empty())
 }
 
-/// Returns every launch's index in order of priority, with a title prefix that gives the reason.
-fn by_priority(analysis: &Analysis) -> Vec<(usize, &'static str)> {
-    let mut ranks = BTreeMap::new();
-    let position = |launch: &LaunchHandle| analysis.launches.element_offset(launch);
+/// Returns every launch in order of priority.
+fn by_priority(analysis: &Analysis) -> Vec<Candidate> {
+    let mut notable = BTreeMap::<usize, Candidate>::new();
+    // A launch keeps the first words and the highest priority that it gets.
+    let mut add = |launch: &LaunchHandle, priority, order, words| {
+        let Some(position) = analysis.launches.element_offset(launch) else { return };
+        let it = notable.entry(position).or_insert(Candidate { priority, order, position, words });
+        (it.priority, it.order) = (it.priority, it.order).min((priority, order));
+    };
     for (order, group) in analysis.groups().iter().enumerate() {
-        let is_several = group.launches.len() > 1;
-        let slowest = group.launches.iter().copied().max_by_key(|it| it.summary.duration_ns);
-        ranks.extend(slowest.and_then(position).map(|it| (it, (2, order, "Slowest "))));
-        let word = if is_several { "Typical " } else { "" };
-        ranks.extend(position(group.typical).map(|it| (it, (0, order, word))));
+        let word = if group.launches.len() > 1 { "Typical " } else { "" };
+        let priority = if order == 0 { Priority::Required } else { Priority::Typical };
+        add(group.typical, priority, order, (word, ""));
+        for (metric, by) in METRICS {
+            if let Some(launch) = slowest(group.launches.iter().copied(), metric) {
+                add(launch, Priority::SlowestOfGroup, order, ("Slowest ", by));
+            }
+        }
     }
-    // Typical launches of many groups must not crowd out the slowest launch overall.
-    let slowest =
-        analysis.launches.iter().max_by_key(|it| it.summary.duration_ns).and_then(position);
-    if let Some((rank, order, _)) = slowest.and_then(|it| ranks.get_mut(&it)) {
-        (*rank, *order) = (*rank, *order).min((0, 1));
+    for (order, (metric, by)) in (1..).zip(METRICS) {
+        if let Some(launch) = slowest(analysis.launches.iter(), metric) {
+            add(launch, Priority::Required, order, ("Slowest ", by));
+        }
     }
-    let all = analysis.launches.iter().enumerate().map(|(position, launch)| {
-        let is_drawn = launch.summary.outcome == Outcome::Displayed;
-        let other = (if is_drawn { 3 } else { 1 }, position, "");
-        (ranks.get(&position).copied().unwrap_or(other), position)
-    });
-    let mut all: Vec<_> = all.collect();
-    all.sort_unstable();
-    all.into_iter().map(|((.., word), position)| (position, word)).collect()
+    for (order, launch) in analysis.launches.iter().enumerate() {
+        let LaunchSummary { outcome, other_failure, .. } = launch.summary;
+        let has_failed = outcome != Outcome::Displayed || other_failure.is_some();
+        add(launch, if has_failed { Priority::Failed } else { Priority::Other }, order, ("", ""));
+    }
+    let mut all: Vec<_> = notable.into_values().collect();
+    all.sort_by_key(|it| (it.priority, it.order));
+    all
+}
+
+/// Returns the slowest of the launches that have a critical path.
+fn slowest<'l>(
+    launches: impl Iterator<Item = &'l LaunchHandle>,
+    metric: Metric,
+) -> Option<&'l LaunchHandle> {
+    let timed =
+        launches.filter(|it| !it.summary.causes.is_empty() && metric(&it.summary).is_some());
+    timed.max_by_key(|it| metric(&it.summary))
 }
 
 /// Selects one or both of a launch's critical paths.
@@ -117,26 +176,54 @@ impl TimelineLinks<'_> {
     }
 
     pub fn cause(self, id: &str, stretch: WhichPath) -> Option<Link> {
-        let Timeline { until_drawn, to_fully_drawn, .. } = self.timeline?;
-        let has = |path: &[Segment]| path.iter().any(|it| it.cause == id);
-        let (is_there, word) = match stretch {
-            WhichPath::UntilDrawn => (has(until_drawn), "drawn"),
-            WhichPath::ToFullyDrawn => (has(to_fully_drawn), "later"),
-            WhichPath::Both => (has(until_drawn) || has(to_fully_drawn), "both"),
+        let word = match stretch {
+            WhichPath::UntilDrawn => "drawn",
+            WhichPath::ToFullyDrawn => "later",
+            WhichPath::Both => "both",
         };
-        self.link(vec![("cause", id.to_owned()), ("stretch", word.to_owned())]).filter(|_| is_there)
+        self.link(vec![("cause", id.to_owned()), ("stretch", word.to_owned())])
+            .filter(|_| self.time_of(id, stretch) > Nanos(0))
     }
 
+    /// Links a median to its cause in the typical launch, whose time is not quite the median.
+    pub fn median(self, id: &str) -> Option<Link> {
+        let mut link = self.cause(id, WhichPath::Both)?;
+        link.data.push(("median", true.to_string()));
+        Some(link)
+    }
+
+    /// Links to the main thread's sections of this name, until the launch is drawn.
     pub fn section(self, name: &str) -> Option<Link> {
-        let mut sections = self.timeline?.threads.iter().flat_map(|it| &it.sections);
+        let mut sections = self.timeline?.threads.first()?.sections.iter();
         self.link(vec![("section", printable(name).into_owned())])
             .filter(|_| sections.any(|it| it.name == name))
     }
 
-    /// Links to the section that a finding names, or else to its cause.
+    /// Links to the parts of the path that add up to a finding's cost.
     pub fn finding(self, finding: &Finding) -> Option<Link> {
-        (finding.section.as_deref().and_then(|name| self.section(name)))
-            .or_else(|| self.cause(finding.cause.as_ref()?, WhichPath::Both))
+        let (cost, spans) = (finding.cost_ns?, self.timeline?.findings.get(&finding.id));
+        let time = spans.into_iter().flatten().map(|it| Nanos(it.end.0.saturating_sub(it.start.0)));
+        if spans.is_some() && time.sum::<Nanos>() == cost {
+            return self.link(vec![("finding", finding.id.clone())]);
+        }
+        let cause = finding.cause.as_ref()?;
+        let mut paths =
+            [WhichPath::UntilDrawn, WhichPath::ToFullyDrawn, WhichPath::Both].into_iter();
+        self.cause(cause, paths.find(|&it| self.time_of(cause, it) == cost)?)
+    }
+
+    fn time_of(self, cause: &str, stretch: WhichPath) -> Nanos {
+        let Some(Timeline { until_drawn, to_fully_drawn, .. }) = self.timeline else {
+            return Nanos(0);
+        };
+        let time = |path: &[Segment]| -> Nanos {
+            path.iter().filter(|it| it.cause == cause).map(|it| it.duration_ns).sum()
+        };
+        match stretch {
+            WhichPath::UntilDrawn => time(until_drawn),
+            WhichPath::ToFullyDrawn => time(to_fully_drawn),
+            WhichPath::Both => time(until_drawn) + time(to_fully_drawn),
+        }
     }
 
     fn link(self, mut data: Vec<(&'static str, String)>) -> Option<Link> {
