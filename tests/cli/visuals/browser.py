@@ -1,7 +1,8 @@
 """Opens a page in headless Chromium, runs a script in it, and prints what happened as JSON.
 
-Usage: browser.py PAGE WIDTH light|dark EXPRESSION. The script can
+Usage: browser.py PAGE WIDTH light|dark EXPRESSION... The script can
 `await devtools(method, params)` to send a command of that protocol, such as a real click.
+Before each further expression, the browser leaves the page and goes back. The last gives the value.
 """
 
 import json
@@ -23,7 +24,31 @@ globalThis.devtools = (method, params) => new Promise((done) => {
 """
 
 
-def visit(browser: Browser, url: str, width: int, scheme: str, script: str) -> Json:
+def load(browser: Browser, method: str, **params: object) -> None:
+    earlier = len(browser.seen("Page.loadEventFired"))
+    browser.call(method, **params)
+    while len(browser.seen("Page.loadEventFired")) == earlier:
+        browser.receive()
+
+
+def leave_and_go_back(browser: Browser) -> None:
+    load(browser, "Page.navigate", url="data:text/plain,elsewhere")
+    entries = browser.call("Page.getNavigationHistory")["entries"]
+    load(browser, "Page.navigateToHistoryEntry", entryId=entries[-2]["id"])
+
+
+def evaluate(browser: Browser, script: str) -> object:
+    browser.call("Runtime.addBinding", name="ask")
+    browser.call("Runtime.evaluate", expression=DEVTOOLS)
+    outcome = browser.call(
+        "Runtime.evaluate", expression=script, returnByValue=True, awaitPromise=True
+    )
+    if "exceptionDetails" in outcome:
+        sys.exit(f"the script failed: {outcome}")
+    return outcome["result"].get("value")
+
+
+def visit(browser: Browser, url: str, width: int, scheme: str, scripts: list[str]) -> Json:
     target = browser.call("Target.createTarget", url="about:blank")
     browser.session = browser.call("Target.attachToTarget", flatten=True, **target)
     for domain in ["Page", "Runtime", "Log", "Network"]:
@@ -38,19 +63,14 @@ def visit(browser: Browser, url: str, width: int, scheme: str, script: str) -> J
     preference = {"name": "prefers-color-scheme", "value": scheme}
     browser.call("Emulation.setEmulatedMedia", features=[preference])
     browser.events.clear()
-    browser.call("Page.navigate", url=url)
-    while not browser.seen("Page.loadEventFired"):
-        browser.receive()
-    browser.call("Runtime.addBinding", name="ask")
-    browser.call("Runtime.evaluate", expression=DEVTOOLS)
-    outcome = browser.call(
-        "Runtime.evaluate", expression=script, returnByValue=True, awaitPromise=True
-    )
-    if "exceptionDetails" in outcome:
-        sys.exit(f"the script failed: {outcome}")
+    load(browser, "Page.navigate", url=url)
+    value = evaluate(browser, scripts[0])
+    for script in scripts[1:]:
+        leave_and_go_back(browser)
+        value = evaluate(browser, script)
     urls = [it["request"]["url"] for it in browser.seen("Network.requestWillBeSent")]
     return {
-        "value": outcome["result"].get("value"),
+        "value": value,
         "requests": [it for it in urls if it != url and not it.startswith("data:")],
         "console": browser.seen(
             "Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded"
@@ -59,14 +79,14 @@ def visit(browser: Browser, url: str, width: int, scheme: str, script: str) -> J
 
 
 def main() -> None:
-    page, width, scheme, script = sys.argv[1:]
+    page, width, scheme, *scripts = sys.argv[1:]
     signal.signal(signal.SIGALRM, lambda *_: sys.exit("Chromium did not answer"))
     signal.alarm(TIMEOUT_SECONDS)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         browser = Browser(profile)
         try:
             url = Path(page).resolve().as_uri()
-            print(json.dumps(visit(browser, url, int(width), scheme, script)))
+            print(json.dumps(visit(browser, url, int(width), scheme, scripts)))
         finally:
             browser.process.terminate()
             browser.process.wait()

@@ -60,6 +60,47 @@ fn launches_sort_by_number_and_link_to_their_details() {
 }
 
 #[test]
+fn the_list_fits_a_desktop_and_a_frames_details_fit_a_phone() {
+    if !has_browser() {
+        return;
+    }
+    let project = Project::new();
+    let work = [Work::section(&"Catalogue.load, ".repeat(9), [Work::Run(ms(90))])];
+    let launch = Launch::cold("com.example.wearable.catalogue").on_application_create(work);
+    let launch = launch.fully_drawn_after(ms(900));
+    let other = launch.clone().activity(".presentation.CatalogueBrowserActivity");
+    project.traces("runs", [launch.clone(), other, launch.ending(Ending::Crashes)]);
+    let folder = project.0.path().join("runs");
+    for (run, benchmark) in
+        (1..).zip(["baselineProfileAndWarmUp", "noCompilation", "fullyCompiled"])
+    {
+        let to = folder.join(format!("StartupBenchmark_{benchmark}_iter000.perfetto-trace"));
+        std::fs::rename(folder.join(format!("run{run}.pftrace")), to).unwrap();
+    }
+    project.run("analyze runs -o report.html").text();
+    let script = r#"(async () => {
+        const list = document.querySelector('#Launches + div');
+        const overflow = list.scrollWidth - list.clientWidth;
+        await devtools('Emulation.setDeviceMetricsOverride',
+            { width: 360, height: 800, deviceScaleFactor: 1, mobile: false });
+        const frame = document.querySelector('.frames button[title^=Catalogue]');
+        frame.scrollIntoView({ block: 'center' });
+        const top = frame.getBoundingClientRect().top;
+        frame.focus();
+        frame.dispatchEvent(new Event('pointerover', { bubbles: true }));
+        const line = frame.closest('.flame').querySelector('output');
+        return {
+            overflow,
+            isWhole: line.textContent === frame.title && line.getBoundingClientRect().bottom <= innerHeight,
+            clipped: line.scrollHeight - line.clientHeight + line.scrollWidth - line.clientWidth,
+            moved: frame.getBoundingClientRect().top - top,
+        };
+    })()"#;
+    let seen = visit(&project, "report.html", "1280", "light", script);
+    assert_eq!(seen, json!({"overflow": 0, "isWhole": true, "clipped": 0, "moved": 0}));
+}
+
+#[test]
 fn every_report_keeps_names_as_text_and_fits_the_screen() {
     if !has_browser() {
         return;

@@ -1,6 +1,8 @@
 //! These tests cover charts, the HTML report, tables and `amsa trend`.
 
+mod agreement;
 mod browser;
+mod failures;
 mod files;
 mod flames;
 mod groups;

@@ -1,6 +1,6 @@
 //! These tests drive the report's timeline in Chromium.
 
-use amsa_fixtures::{Launch, Work, ms};
+use amsa_fixtures::{Device, Launch, Perfetto, Sampling, Work, ms};
 use serde_json::{Value, json};
 
 use super::browser::{DESKTOP, PHONE, has_browser, visit};
@@ -27,8 +27,11 @@ fn drive(launches: impl IntoIterator<Item = Launch>, width: &str, body: &str) ->
     let project = Project::new();
     project.traces("runs", launches);
     project.run("analyze runs -o report.html").text();
-    let script = format!("(async () => {{ {}\n{body} }})()", include_str!("timeline.js"));
-    Some(visit(&project, "report.html", width, "light", &script))
+    Some(visit(&project, "report.html", width, "light", &script(body)))
+}
+
+fn script(body: &str) -> String {
+    format!("(async () => {{ {}\n{body} }})()", include_str!("timeline.js"))
 }
 
 /// Returns the start and the length of a `view()`.
@@ -79,9 +82,8 @@ fn a_mouse_hovers_zooms_and_pans() {
 }
 
 #[test]
-fn keys_zoom_pan_and_search() {
+fn keys_zoom_pan_and_search_without_a_click() {
     let body = r#"
-        timeline.lanes.focus();
         const views = [view()];
         for (const key of ["w", "d", "ArrowLeft", "s"]) await press(key), views.push(view());
         await press("/", ..."database.");
@@ -103,6 +105,77 @@ fn keys_zoom_pan_and_search() {
     assert_says(&seen["said"][3], &["No section matches"]);
     assert_says(&seen["said"][4], &["Showing"]);
     assert_near(stretch(&seen["last"]).1, 2.0 * 20.0);
+}
+
+#[test]
+fn keys_zoom_on_the_selection_and_leave_other_controls_alone() {
+    let body = r#"
+        const whole = view();
+        await click(placeOf("Database.migrate"));
+        await mouse("mouseMoved", { x: 1, y: 1 });
+        await press(..."wwwWww");
+        const { begin, end } = timeline.scene.current;
+        const [zoomed, middle] = [view(), (begin + end) / 2000];
+        timeline.picker.focus();
+        await press("s");
+        const fromPicker = view();
+        document.querySelector(".scrolls").focus({ preventScroll: true });
+        await press("ArrowRight");
+        document.activeElement.blur();
+        scrollTo(0, document.body.scrollHeight);
+        await press("w");
+        return { whole, zoomed, middle, fromPicker, last: view() };"#;
+    let Some(seen) = drive([launch(90), launch(90)], DESKTOP, body) else { return };
+    let (begin, length) = stretch(&seen["zoomed"]);
+    assert_near(length, stretch(&seen["whole"]).1 / 1.5_f64.powi(6));
+    assert_near(begin + length / 2.0, seen["middle"].as_f64().unwrap());
+    assert_near(stretch(&seen["fromPicker"]).1, 1.5 * length);
+    assert_eq!(seen["last"], seen["fromPicker"]);
+}
+
+#[test]
+fn search_finds_causes_and_sampled_methods() {
+    if !has_browser() {
+        return;
+    }
+    let method = |name, time| Work::method(&format!("{NOTES}.{name}"), [Work::Run(ms(time))]);
+    let work = [method("Fonts.scan", 30), method("Keys.derive", 60)];
+    let recording = Device::new(34).launch(launch(90).on_activity_create(work)).record();
+    let perfetto = Perfetto { sampling: Some(Sampling::at(1000)), ..Perfetto::default() };
+    let project = Project::new();
+    project.0.file("run.pftrace", perfetto.write(&recording));
+    project.run("analyze run.pftrace -o report.html").text();
+    let body = r#"
+        const said = [];
+        for (const words of ["page faults", "keys.der"]) {
+            await press("/", "Escape", ...words);
+            said.push(status());
+            await press("Enter");
+            said.push(status());
+        }
+        return said;"#;
+    let seen = visit(&project, "report.html", DESKTOP, "light", &script(body));
+    assert_says(&seen[0], &["1 cause matches"]);
+    assert_says(&seen[1], &["120.0 ms", "Disk I/O and page faults"]);
+    assert_says(&seen[2], &["1 method matches"]);
+    assert_says(&seen[3], &["with samples of com.example.notes.Keys.derive"]);
+}
+
+#[test]
+fn back_shows_the_launch_that_was_picked() {
+    if !has_browser() {
+        return;
+    }
+    let project = Project::new();
+    project.traces("runs", [60, 90, 300].map(launch));
+    project.run("analyze runs -o report.html").text();
+    let pick = script(r#"timeline.picker.focus(); await press("3");"#);
+    let look = script(
+        r#"const [drawn] = timeline.scene.launch.sectionsNamed((it) => it === "Parser.warm");
+        return [timeline.picker.selectedOptions[0].text[0], inMillis(drawn.end - drawn.begin)];"#,
+    );
+    let seen = project.python("browser.py", &["report.html", DESKTOP, "light", &pick, &look]);
+    assert_eq!(seen["value"], json!(["3", "300.0 ms"]), "{seen}");
 }
 
 #[test]
@@ -147,7 +220,7 @@ fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
     assert_eq!([&cause["top"], &finding["top"]], [0, 0]);
     assert_says(&cause["said"], &["120.0 ms of Disk I/O and page faults"]);
     assert_near(stretch(&cause["view"]).1, 120.0 * 1.2);
-    assert_says(&finding["said"], &["22.0 ms of Calls to system services"]);
+    assert_says(&finding["said"], &["22.1 ms of Calls to system services", "for this finding"]);
 }
 
 #[test]
@@ -180,4 +253,14 @@ fn the_typical_and_the_slowest_launches_come_first() {
     let titles: Vec<_> = titles.captures_iter(&html).map(|it| it[1].to_owned()).collect();
     assert_eq!(titles[..3], ["8. Typical", "15. Slowest", "1. cold"]);
     assert!(titles.len() == 12 && html.contains("3 others are left out"), "{titles:?}");
+}
+
+#[test]
+fn the_launch_that_is_slowest_by_ttfd_has_a_timeline() {
+    let project = Project::new();
+    let late = |run| if run == 14 { 2000 } else { 200 };
+    project.traces("runs", (1..=15).map(|run| launch(10 * run).fully_drawn_after(ms(late(run)))));
+    let html = project.run("analyze runs -f html").text();
+    assert!(html.contains(">14. Slowest cold start by TTFD, "), "it is not in the picker");
+    assert!(html.contains(">15. Slowest cold start, "), "the slowest by duration is still there");
 }
