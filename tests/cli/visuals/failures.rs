@@ -44,14 +44,18 @@ fn a_failure_after_the_first_frame_has_a_banner_and_a_mark() {
         Some("crashed_after_display"),
         Some("crashed_outside_launch"),
         Some("anr_after_display"),
+        Some("died_after_display"),
     ]);
     let banners = [
-        r#"bad"><b>2 of 4 launches failed."#,
-        r#"warning"><b>1 of 4 launches had a later failure of the app."#,
+        r#"bad"><b>3 of 5 launches failed."#,
+        r#"warning"><b>1 of 5 launches had a later failure of the app."#,
     ];
     assert_eq!(captured(&html, BANNERS), banners);
-    assert_eq!(captured(&html, LINKS), ["2", "4", "3"]);
-    assert_eq!(captured(&html, MARKS), ["368 ms, then crashed", "368 ms, then ANR"]);
+    assert_eq!(captured(&html, LINKS), ["2", "4", "5", "3"]);
+    assert_eq!(
+        captured(&html, MARKS),
+        ["368 ms, then crashed", "368 ms, then ANR", "368 ms, then its process died"]
+    );
     assert_eq!(captured(&html, REASONS)[0], "Why: crashed_after_display");
 }
 
