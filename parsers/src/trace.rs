@@ -112,6 +112,7 @@ impl Trace {
         // Each CPU's events are already in order, so the later sort only merges a few runs.
         chunks.sort_unstable_by_key(|chunk| (chunk.cpu_clock.map(|it| it.cpu), chunk.range.start));
         let mut builder = self.decode(&chunks, span, detail);
+        builder.discard(&self.survey.misplaced);
         let covered = chunks.iter().map(|chunk| chunk.range.clone());
         if let Some(covered) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
             self.bytes.release(covered);

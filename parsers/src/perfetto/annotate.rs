@@ -22,7 +22,7 @@ const FIRST_TRACK: u64 = 0x616d_7361 << 32;
 /// stop reading there.
 pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -> Annotated {
     let (blocks, machine) = (Vec::from_iter(Blocks::new(bytes)), info.guest_machine);
-    let packets = || blocks.iter().flat_map(|block| packets_in(bytes, block.clone()));
+    let packets = || blocks.iter().flat_map(|block| packets_in(bytes, block.range.clone()));
     let mut clock = TraceClock::default();
     for (whole, body) in packets() {
         clock.read(body, whole.end, machine);
@@ -43,7 +43,7 @@ pub(crate) fn annotate(bytes: &Bytes, info: &Info, annotations: &[Annotation]) -
     }
     copy.add(&added.unwrap_or_default());
     // A partial packet at the very end is harmless, and still shows that the trace was truncated.
-    let end = blocks.last().map_or(0, |block| block.end);
+    let end = blocks.last().map_or(0, |block| block.range.end);
     if frame(bytes, end) == Err(FrameError::CutShort) {
         copy.keep(end..bytes.len());
     }

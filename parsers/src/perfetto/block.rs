@@ -10,13 +10,22 @@ use super::wire::{FrameError, Value, fields, frame};
 use super::{android_log, packet, system};
 use crate::capture::Bytes;
 use crate::records::symbols::PacketPosition;
-use crate::records::{Chunk, LossKind, NameFilter, Survey};
+use crate::records::{Chunk, NameFilter, Survey};
 use crate::{Span, Time, limits};
 
 const BLOCK_BYTES: usize = 128 << 10;
 
-/// The tracing service writes this between packets at intervals, so readers can resynchronise.
-const SYNC_MARKER: [u8; 16] = 0x8247_7a76_b28d_42ba_81dc_3332_6d57_a079_u128.to_be_bytes();
+const PACKET_TAG: u8 = 0x0a;
+
+/// After damage, reading resumes where this many packets in a row are well formed.
+const PACKETS_TO_RESUME: usize = 3;
+
+/// A run of whole packets.
+pub(super) struct Block {
+    pub range: Range<usize>,
+    /// Whether damaged bytes were skipped after it.
+    pub precedes_damage: bool,
+}
 
 /// Splits a file into blocks of whole packets.
 pub(super) struct Blocks<'a> {
@@ -31,34 +40,59 @@ impl<'a> Blocks<'a> {
         Self { bytes, at: 0, cut_short: false, damaged: 0 }
     }
 
-    fn resynchronise(&mut self, error: FrameError) {
-        let marker = self.bytes.find_all(self.at, &SYNC_MARKER).next();
+    /// Skips to the next packet. Returns true if the bytes were damage, not padding or a cut.
+    fn resynchronise(&mut self, error: FrameError) -> bool {
+        let bytes = self.bytes;
+        let next = bytes.find_all(self.at + 1, &[PACKET_TAG]).find(|&at| begins_packets(bytes, at));
         let is_padding = |byte: u8| byte == 0 || byte.is_ascii_whitespace();
-        match (marker, error) {
-            (None, _) if self.bytes.bytes_from(self.at).all(is_padding) => {}
-            (None, FrameError::CutShort) => self.cut_short = true,
-            _ => self.damaged += 1,
-        }
-        self.at = marker.map_or(self.bytes.len(), |marker| marker + SYNC_MARKER.len());
+        let is_padded = next.is_none() && bytes.bytes_from(self.at).all(is_padding);
+        let is_cut = next.is_none() && !is_padded && error == FrameError::CutShort;
+        let is_damage = !is_padded && !is_cut;
+        self.cut_short |= is_cut;
+        self.damaged += u64::from(is_damage);
+        self.at = next.unwrap_or(bytes.len());
+        is_damage
     }
 }
 
-impl Iterator for Blocks<'_> {
-    type Item = Range<usize>;
+/// Returns true if packets begin at `at`. The tracing service writes markers to resynchronise at,
+/// but so rarely that a launch's trace usually has none after its first packets.
+fn begins_packets(bytes: &[u8], mut at: usize) -> bool {
+    const MOST_FIELDS: usize = 16;
+    for _ in 0..PACKETS_TO_RESUME {
+        let Ok(body) = frame(bytes, at) else { return false };
+        let (mut packet, mut is_typical) = (fields(&bytes[body.clone()]), false);
+        for field in packet.by_ref().take(MOST_FIELDS) {
+            if packet::is_impossible_field(field) {
+                return false;
+            }
+            is_typical |= packet::is_trace_field(field);
+        }
+        at = body.end;
+        if !is_typical || !packet.is_exhausted() {
+            return false;
+        } else if at == bytes.len() {
+            break;
+        }
+    }
+    true
+}
 
-    fn next(&mut self) -> Option<Range<usize>> {
+impl Iterator for Blocks<'_> {
+    type Item = Block;
+
+    fn next(&mut self) -> Option<Block> {
         let start = self.at;
         while self.at < self.bytes.len() && self.at - start < BLOCK_BYTES {
             match frame(self.bytes, self.at) {
                 Ok(body) => self.at = body.end,
                 Err(error) => {
-                    let block = start..self.at;
-                    self.resynchronise(error);
-                    return Some(block);
+                    let range = start..self.at;
+                    return Some(Block { range, precedes_damage: self.resynchronise(error) });
                 }
             }
         }
-        (self.at > start).then_some(start..self.at)
+        (self.at > start).then_some(Block { range: start..self.at, precedes_damage: false })
     }
 }
 
@@ -80,7 +114,14 @@ impl BlockContext<'_> {
 /// Data that must be processed in file order.
 pub(super) enum Deferred<'a> {
     Packet(Cow<'a, [u8]>),
-    Bundle(Summary),
+    Bundle {
+        summary: Summary,
+        sequence: u32,
+        /// Whether the recorder dropped packets of the sequence just before this one.
+        follows_loss: bool,
+    },
+    /// Packets of any kind may be missing here.
+    Damage,
 }
 
 #[derive(Default)]
@@ -92,10 +133,10 @@ pub(super) struct BlockSurvey<'a> {
 }
 
 impl<'a> BlockSurvey<'a> {
-    pub fn of(block: Range<usize>, context: &BlockContext<'a>) -> Self {
+    pub fn of(block: &Block, context: &BlockContext<'a>) -> Self {
         let mut this = Self::default();
-        let mut at = block.start;
-        while at < block.end
+        let mut at = block.range.start;
+        while at < block.range.end
             && let Ok(range) = frame(context.bytes, at)
         {
             at = range.end;
@@ -113,6 +154,7 @@ impl<'a> BlockSurvey<'a> {
             };
             this.survey.add_chunk(Chunk { range, span, cpu_clock });
         }
+        this.deferred.extend(block.precedes_damage.then_some(Deferred::Damage));
         this
     }
 
@@ -121,15 +163,19 @@ impl<'a> BlockSurvey<'a> {
         for (number, value) in fields(packet).take_while(|_| !context.is_over_limit()) {
             let Some((packets, is_whole)) = packet::inflate(number, value) else { continue };
             context.inflated_bytes.fetch_add(packets.len() as u64, Ordering::Relaxed);
-            if !is_whole {
-                self.note_damage("bad_compressed_packets");
-            }
-            for (position, inner) in fields(&packets).all(1).enumerate() {
+            // A stream that fails its checksum may be wrong anywhere, so none of it is used.
+            let is_corrupt = !is_whole && (packets.len() as u64) < limits::PACKET_BYTES;
+            let mut inner_packets = fields(if is_corrupt { &[] } else { &packets });
+            let framed = inner_packets.by_ref().filter(|&(number, _)| number == 1);
+            for (position, (_, inner)) in framed.enumerate() {
                 let (bundle, is_ordered) = self.read_packet(inner.bytes(), (at, position), context);
                 span = span.union(bundle.map_or(Span::EMPTY, |it| it.span));
                 if is_ordered {
                     self.deferred.push(Deferred::Packet(Cow::Owned(inner.bytes().to_vec())));
                 }
+            }
+            if !is_whole || !inner_packets.is_exhausted() {
+                self.note_damage("bad_compressed_packets");
             }
         }
         span
@@ -144,10 +190,16 @@ impl<'a> BlockSurvey<'a> {
     ) -> (Option<Summary>, bool) {
         let [mut bundle, mut log, mut packages, mut interned] = [None; 4];
         let (mut machine, mut is_ordered, mut is_shared) = (packet::HOST, false, false);
+        let (mut sequence, mut follows_loss, mut is_malformed) = (0, false, false);
         let mut packet = fields(packet);
         for (number, value) in packet.by_ref() {
             match number {
+                _ if packet::is_impossible_field((number, value)) => is_malformed = true,
                 packet::FTRACE_EVENTS => bundle = Some(value),
+                packet::SEQUENCE_ID => sequence = value.number() as u32,
+                packet::PREVIOUS_DROPPED => {
+                    (follows_loss, is_ordered) = (value.number() != 0, true)
+                }
                 packet::ANDROID_LOG => log = Some(value),
                 packet::PACKAGES_LIST => packages = Some(value),
                 packet::MACHINE_ID => machine = value.number() as u32,
@@ -166,7 +218,6 @@ impl<'a> BlockSurvey<'a> {
                 | packet::SEQUENCE_FLAGS
                 | packet::FTRACE_STATS
                 | packet::STATE_CLEARED
-                | packet::PREVIOUS_DROPPED
                 | packet::SYSTEM_INFO
                 | packet::CLOCK_ID
                 | packet::DEFAULTS
@@ -174,7 +225,7 @@ impl<'a> BlockSurvey<'a> {
                 _ => {}
             }
         }
-        if !packet.is_exhausted() {
+        if is_malformed || !packet.is_exhausted() {
             self.note_damage("bad_packets");
         }
         // Another machine's pids, packages and clocks are unrelated to the device's.
@@ -190,15 +241,17 @@ impl<'a> BlockSurvey<'a> {
         let Some(bundle) = bundle.map(Value::bytes) else { return (None, is_ordered) };
         let summary =
             bundle::survey(bundle, context.raw_clock_offset, &mut self.survey, context.landmark);
-        if !summary.is_whole {
-            self.note_damage("bad_ftrace_bundles");
+        if !summary.is_whole() {
+            self.survey.info.unreadable.bump("bad_ftrace_bundles");
         }
-        self.deferred.push(Deferred::Bundle(summary));
+        self.deferred.push(Deferred::Bundle { summary, sequence, follows_loss });
         (Some(summary), false)
     }
 
     fn note_damage(&mut self, counter: &'static str) {
         self.survey.info.unreadable.bump(counter);
-        self.survey.info.add_loss(LossKind::Damaged, None);
+        if !matches!(self.deferred.last(), Some(Deferred::Damage)) {
+            self.deferred.push(Deferred::Damage);
+        }
     }
 }

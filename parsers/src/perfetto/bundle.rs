@@ -5,6 +5,7 @@
 //! the index for decoding.
 
 use super::compact_sched::CompactSched;
+use super::damage::{Inspection, MALFORMED};
 use super::ftrace::{self, RawEvent};
 use super::wire::{Value, fields};
 use crate::records::{CpuClock, NameFilter, Survey, WindowBuilder};
@@ -19,11 +20,25 @@ const RAW_MONOTONIC_CLOCK: u64 = 4;
 pub(super) struct Summary {
     pub cpu_clock: CpuClock,
     pub span: Span,
+    /// The span of the intact events, without the compact scheduler data.
+    pub events: Span,
+    /// Whether the kernel's buffer overflowed just before the bundle.
     pub lost_events: bool,
+    /// Whether the recorder could not parse some of the kernel's pages.
+    pub has_bad_pages: bool,
+    /// Where its damaged events belong. It is unbounded where it reaches past the bundle.
+    pub damaged: Span,
+    /// Whether its compact scheduler data is damaged, or may be missing.
+    pub lacks_scheduler: bool,
     /// Whether the bundle uses the raw monotonic clock without stating its offset from boot time.
     pub needs_raw_offset: bool,
-    pub is_whole: bool,
     has_compact_sched: bool,
+}
+
+impl Summary {
+    pub fn is_whole(&self) -> bool {
+        self.damaged.is_empty() && !self.lacks_scheduler
+    }
 }
 
 /// Adds the bundle's landmarks, process names and CPU frequencies to the survey.
@@ -49,6 +64,10 @@ pub(super) fn survey(
             survey.note(origin, event);
         }
     }
+    if !summary.damaged.is_empty() {
+        let offset = summary.cpu_clock.clock_offset;
+        survey.misplaced.extend(inspect(bundle).misplaced.into_iter().map(|time| time + offset));
+    }
     survey.info.has_scheduler |= summary.has_compact_sched;
     summary
 }
@@ -59,12 +78,13 @@ pub(super) fn summarise<'a>(
     raw_clock_offset: Time,
     mut visit: impl FnMut(RawEvent<'a>),
 ) -> Summary {
-    let mut span = Span::EMPTY;
+    let (mut span, mut is_ordered) = (Span::EMPTY, true);
     let (header, is_well_formed) = walk(
         bundle,
         |_| true,
         #[inline(always)]
         |event| {
+            is_ordered &= span.end <= event.time;
             span.include(event.time);
             visit(event);
         },
@@ -76,19 +96,35 @@ pub(super) fn summarise<'a>(
         0 => Time::ZERO,
         _ => Time(boot_now.number() as i64) - Time(ftrace_now.number() as i64),
     };
-    if !span.is_empty() {
-        span = Span::new(span.begin + clock_offset, span.end + clock_offset);
+    let mut damaged = Span::EMPTY;
+    if !is_ordered || !is_well_formed || span.begin == MALFORMED {
+        Inspection { intact: span, lost: damaged, .. } = inspect(bundle);
     }
+    let shifted =
+        |time| if [Time::MIN, Time::MAX].contains(&time) { time } else { time + clock_offset };
+    let [events, damaged] = [span, damaged].map(|it| Span::new(shifted(it.begin), shifted(it.end)));
     let compact = CompactSched::new(compact.bytes());
-    let compact_span = compact.span(clock_offset);
+    let is_compact_whole = compact.is_whole();
+    let compact_span = if is_compact_whole { compact.span(clock_offset) } else { Span::EMPTY };
     Summary {
         cpu_clock: CpuClock { cpu: cpu.number() as u32, clock_offset },
-        span: span.union(compact_span),
-        lost_events: lost.number() != 0 || !page_error.bytes().is_empty(),
+        span: events.union(compact_span),
+        events,
+        lost_events: lost.number() != 0,
+        has_bad_pages: !page_error.bytes().is_empty(),
+        damaged,
+        lacks_scheduler: !is_compact_whole || !is_well_formed && compact_span.is_empty(),
         needs_raw_offset,
-        is_whole: is_well_formed && compact.is_whole(),
         has_compact_sched: !compact_span.is_empty(),
     }
+}
+
+/// Reads a bundle again to locate its damage.
+#[cold]
+fn inspect(bundle: &[u8]) -> Inspection {
+    let mut times = Vec::new();
+    let (_, is_well_formed) = walk(bundle, |_| true, |event| times.push(event.time));
+    Inspection::of(&times, is_well_formed)
 }
 
 pub(super) fn decode<'a>(
@@ -118,7 +154,10 @@ pub(super) fn decode<'a>(
         },
     );
     if wants_kernel_events {
-        CompactSched::new(header[COMPACT_SCHED].bytes()).decode(cpu_clock, window);
+        let compact = CompactSched::new(header[COMPACT_SCHED].bytes());
+        if compact.is_whole() {
+            compact.decode(cpu_clock, window);
+        }
     }
 }
 
@@ -140,7 +179,13 @@ fn walk<'a>(
         ) {
             Some(event) => event,
             None => match all.next() {
-                Some((EVENT, event)) => RawEvent::any(event.bytes()),
+                Some((EVENT, Value::Bytes(event))) => RawEvent::any(event),
+                // These fields have the other type, so a tag is corrupt.
+                Some(
+                    (EVENT | 4 | 8, Value::Number(_)) | (1 | 3 | 5..=7 | 9 | 10, Value::Bytes(_)),
+                ) => {
+                    return (header, false);
+                }
                 Some((number, value)) => {
                     if let Some(slot) = header.get_mut(number as usize) {
                         *slot = value;

@@ -1,5 +1,6 @@
 //! Decodes one ftrace event from protobuf.
 
+use super::damage::MALFORMED;
 use super::wire::{Value, fields, length, varint};
 use crate::Time;
 use crate::records::event::{BINDER_ONE_WAY, CLONE_THREAD, Decoded, EventOrigin};
@@ -49,19 +50,25 @@ impl<'a> RawEvent<'a> {
         is_last.then_some(Self { time, kind, tid, flags: None, body: rest })
     }
 
+    /// A malformed event has no kind, and the timestamp [`MALFORMED`].
     #[inline(never)]
     pub fn any(event: &'a [u8]) -> Self {
-        let mut this = Self::default();
-        for (number, value) in fields(event) {
+        let malformed = Self { time: MALFORMED, ..Self::default() };
+        let (mut this, mut all) = (malformed, fields(event));
+        for (number, value) in all.by_ref() {
             match (number, value) {
-                (1, _) => this.time = Time(value.number() as i64),
-                (2, _) => this.tid = value.int32(),
+                (1, Value::Number(time)) if this.time == MALFORMED => this.time = Time(time as i64),
+                (2, Value::Number(_)) => this.tid = value.int32(),
                 (5, Value::Number(flags)) => this.flags = Some(flags as u8),
-                (_, Value::Bytes(body)) => (this.kind, this.body) = (number, body),
+                (1 | 2, _) | (PRINT | SCHED_SWITCH, Value::Number(_)) => return malformed,
+                (_, Value::Bytes(body)) if this.kind == 0 => {
+                    (this.kind, this.body) = (number, body)
+                }
+                (_, Value::Bytes(_)) => return malformed,
                 _ => {}
             }
         }
-        this
+        if all.is_exhausted() && this.time != MALFORMED { this } else { malformed }
     }
 
     #[inline(always)]

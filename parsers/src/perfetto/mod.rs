@@ -9,9 +9,11 @@ mod block;
 mod bundle;
 mod clocks;
 mod compact_sched;
+mod damage;
 mod deobfuscation;
 mod ftrace;
 mod ordered;
+mod overlaps;
 mod packet;
 mod rounds;
 mod samples;
@@ -23,7 +25,7 @@ mod wire;
 use rayon::prelude::*;
 
 use crate::capture::Capture;
-use crate::records::{Chunk, LossKind, NameFilter, Survey, WindowBuilder};
+use crate::records::{Chunk, NameFilter, Survey, WindowBuilder};
 use crate::{Error, Time, limits};
 pub(crate) use annotate::annotate;
 use block::{BlockContext, BlockSurvey, Blocks};
@@ -91,10 +93,10 @@ fn survey_machine(
         // The sequential work for the previous and next batches runs in parallel with this batch.
         (batch, surveyed) = rayon::join(
             || {
-                add_block(surveyed, first.start);
+                add_block(surveyed, first.range.start);
                 next_batch()
             },
-            || batch.par_iter().map(|block| BlockSurvey::of(block.clone(), &context)).collect(),
+            || batch.par_iter().map(|block| BlockSurvey::of(block, &context)).collect(),
         );
         if context.is_over_limit() {
             return Err(Error::TooLarge(limits::expansion_of(bytes.len())));
@@ -111,9 +113,6 @@ fn survey_machine(
     let mut survey = ordered.finish(landmark, blocks.cut_short || capture.cut_short)?;
     survey.info.raw_clock_offset = raw_clock_offset;
     survey.info.unreadable.add("damaged_stretches", blocks.damaged);
-    if blocks.damaged > 0 {
-        survey.info.add_loss(LossKind::Damaged, None);
-    }
     Ok((survey, largest_other_machine))
 }
 

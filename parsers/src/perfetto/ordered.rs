@@ -12,9 +12,9 @@ use super::stats::Stats;
 use super::track_events::{self, SequenceState};
 use super::wire::fields;
 use super::{deobfuscation, packet, system};
-use crate::Time;
 use crate::records::tracks::TrackEventWriter;
 use crate::records::{LossKind, NameFilter, Survey};
+use crate::{Span, Time};
 
 const STATE_CLEARED_FLAG: u64 = 1;
 const NEEDS_STATE_FLAG: u64 = 2;
@@ -29,13 +29,20 @@ pub(super) struct Ordered {
     /// A timestamp on the raw monotonic clock, if ftrace used that clock.
     raw_clock_reading: Option<Time>,
     other_machines: BTreeMap<u32, u64>,
+    /// The number of places so far at which damaged packets were skipped.
+    damaged_places: u64,
+    /// The spans in which a sequence lost track events.
+    lost_track_events: Vec<(LossKind, Span)>,
+    /// The position there of each sequence's loss that no event has followed yet.
+    open_losses: HashMap<u32, usize>,
 }
 
 #[derive(Default)]
 struct Sequence {
     state: SequenceState,
     samples: SampleState,
-    has_events: bool,
+    /// The time of its last track event, and `damaged_places` at that point.
+    last_event: Option<(Time, u64)>,
     /// The packet that last cleared the state was seen, and none has been lost since.
     has_state: bool,
     /// Packets were lost, so names and times cannot be trusted until the state is cleared.
@@ -52,7 +59,12 @@ impl Ordered {
         for deferred in block.deferred {
             match deferred {
                 Deferred::Packet(packet) => self.read_packet(&packet),
-                Deferred::Bundle(bundle) => {
+                Deferred::Damage => {
+                    self.damaged_places += 1;
+                    self.stats.note_missing_packets(LossKind::Damaged);
+                }
+                Deferred::Bundle { summary: bundle, sequence, follows_loss } => {
+                    self.stats.note_packet(sequence, follows_loss, true);
                     self.stats.note_bundle(&bundle, &mut self.survey.info);
                     if bundle.needs_raw_offset && !bundle.span.is_empty() {
                         self.raw_clock_reading.get_or_insert(bundle.span.begin);
@@ -96,13 +108,20 @@ impl Ordered {
                 _ => {}
             }
         }
+        self.stats.note_packet(sequence_id, follows_loss, false);
         let sequence = self.sequences.entry(sequence_id).or_default();
+        // The flag is also on a sequence's first packet, where nothing was lost.
+        if let Some((since, damaged_places)) = sequence.last_event
+            && !sequence.is_broken
+            && (follows_loss && !is_cleared || damaged_places != self.damaged_places)
+        {
+            sequence.is_broken = true;
+            self.open_losses.insert(sequence_id, self.lost_track_events.len());
+            let kind = if follows_loss { LossKind::PacketsDropped } else { LossKind::Damaged };
+            self.lost_track_events.push((kind, Span::new(since, Time::MAX)));
+        }
         if is_cleared {
             *sequence = Sequence { has_state: true, ..Sequence::default() };
-        } else if follows_loss && sequence.has_events {
-            // The flag is also on a sequence's first packet, where nothing was lost.
-            sequence.is_broken = true;
-            self.survey.info.add_loss(LossKind::PacketsDropped, None);
         }
         sequence.has_state &= is_cleared || !follows_loss;
         if follows_loss {
@@ -141,11 +160,17 @@ impl Ordered {
             track_events::read_descriptor(descriptor, seen, tracks, &mut self.survey.processes);
         }
         if let Some(event) = event {
-            sequence.has_events = true;
             let unreadable = &mut self.survey.info.unreadable;
             match time {
                 _ if sequence.is_broken => unreadable.bump("track_events_after_loss"),
-                Some(time) => sequence.state.read_event(event, time, &mut self.track_events),
+                Some(time) => {
+                    if sequence.last_event.replace((time, self.damaged_places)).is_none()
+                        && let Some(open) = self.open_losses.remove(&sequence_id)
+                    {
+                        self.lost_track_events[open].1.end = time;
+                    }
+                    sequence.state.read_event(event, time, &mut self.track_events)
+                }
                 None => unreadable.bump("track_events_without_time"),
             }
         }
@@ -163,7 +188,13 @@ impl Ordered {
 
     pub fn finish(mut self, landmark: &NameFilter<'_>, is_cut_short: bool) -> io::Result<Survey> {
         let Survey { landmarks, info, track_events, .. } = &mut self.survey;
+        let in_ftrace = landmarks.markers.len();
         *track_events = Some(self.track_events.finish(landmark, landmarks, info)?);
+        // A span would put the landmarks in doubt, which is needless if they are all in ftrace.
+        let has_landmarks = landmarks.markers.len() > in_ftrace;
+        for (kind, span) in self.lost_track_events {
+            info.add_loss(kind, Some(span).filter(|it| has_landmarks && !it.is_empty()));
+        }
         info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
         info.cut_short = is_cut_short;
         self.stats.finish(info);

@@ -7,6 +7,7 @@ use crate::limits;
 
 pub(super) const FTRACE_EVENTS: u32 = 1;
 pub(super) const PROCESS_TREE: u32 = 2;
+const TRUSTED_UID: u32 = 3;
 pub(super) const CLOCK_SNAPSHOT: u32 = 6;
 pub(super) const SYS_STATS: u32 = 7;
 pub(super) const TIMESTAMP: u32 = 8;
@@ -63,5 +64,8 @@ pub(super) fn is_trace_field(field: (u32, Value<'_>)) -> bool {
 
 /// Returns true if the field cannot occur in a trace packet.
 pub(super) fn is_impossible_field(field: (u32, Value<'_>)) -> bool {
-    matches!(field, (0, _) | (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)))
+    matches!(
+        field,
+        (FTRACE_EVENTS | PROCESS_TREE, Value::Number(_)) | (TRUSTED_UID, Value::Bytes(_))
+    )
 }

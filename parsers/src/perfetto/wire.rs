@@ -218,7 +218,8 @@ impl<'a> Iterator for Fields<'a> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let mut rest = self.rest;
-        let tag = varint(&mut rest)?;
+        // No field has the number zero, so a hole of zeros is malformed.
+        let tag = varint(&mut rest).filter(|&tag| tag >= 8)?;
         let value = match tag & 7 {
             0 => Value::Number(varint(&mut rest)?),
             2 => {

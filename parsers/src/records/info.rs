@@ -54,8 +54,13 @@ impl Info {
 
     /// Records a loss, unless it repeats the last one.
     pub(crate) fn add_loss(&mut self, kind: LossKind, span: Option<Span>) {
-        let loss = Loss { kind, span };
+        let loss = Loss { kind, span, cpu: None };
         self.losses.extend((self.losses.last() != Some(&loss)).then_some(loss));
+    }
+
+    /// Records a loss of one CPU's events.
+    pub(crate) fn add_loss_on(&mut self, cpu: u32, kind: LossKind, span: Span) {
+        self.losses.push(Loss { kind, span: Some(span), cpu: Some(cpu) });
     }
 }
 
@@ -83,6 +88,8 @@ pub struct Loss {
     pub kind: LossKind,
     /// The span of the loss, if known.
     pub span: Option<Span>,
+    /// The CPU whose events were lost, or None if they may be any CPU's.
+    pub cpu: Option<u32>,
 }
 
 /// Where data was lost.
@@ -105,4 +112,8 @@ pub enum LossKind {
     Damaged,
     /// The file is truncated, and some CPUs' events end earlier than others'.
     CutShort,
+    /// A CPU's context switches and wake-ups are damaged, but its markers are not.
+    SchedulerDamaged,
+    /// An event has a corrupt timestamp, and it is not known which.
+    Misplaced,
 }

@@ -133,6 +133,11 @@ impl MarkerList {
         ids
     }
 
+    /// Removes the markers at these times, which must be sorted.
+    pub fn discard(&mut self, times: &[Time]) {
+        self.markers.retain(|timed| times.binary_search(&timed.time).is_err());
+    }
+
     /// The sort is stable, so a thread's markers with equal times keep their order.
     pub fn sort(&mut self) {
         self.markers.sort_by_key(|timed| timed.time);

@@ -5,6 +5,7 @@ mod cpus;
 pub(crate) mod event;
 mod index;
 mod info;
+pub(crate) mod losses;
 pub(crate) mod marker;
 mod names;
 mod processes;
@@ -28,6 +29,9 @@ pub use window::{Detail, Window};
 pub(crate) use index::{Chunk, ChunkIndex, CpuClock};
 pub(crate) use survey::Survey;
 pub(crate) use window::WindowBuilder;
+
+/// Far more than a device has.
+const MOST_CPUS: usize = 256;
 
 /// A process or thread id. Ids are reused, so an id identifies a process only at a given time.
 pub type Pid = i32;

@@ -63,10 +63,19 @@ pub(super) enum Nesting {
     Unknown,
 }
 
-/// Builds slices in start order from markers in time order. Also returns the number of slices that
-/// were too deep to keep.
-pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
-    let mut too_deep = 0;
+/// The slices that markers form, and the markers that form none.
+pub(super) struct Paired {
+    /// In start order.
+    pub slices: Vec<Slice>,
+    /// The number of slices that were too deep to keep.
+    pub too_deep: usize,
+    /// The thread and the time of each end that had no slice to close.
+    pub unmatched_ends: Vec<(Pid, Time)>,
+}
+
+/// Builds slices from markers in time order.
+pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Paired {
+    let (mut too_deep, mut unmatched_ends) = (0, Vec::new());
     let mut slices: Vec<Slice> = Vec::with_capacity(markers.len() / 2);
     let mut stacks = HashMap::<Pid, OpenSlices>::default();
     let mut open_async = HashMap::<(Pid, u64), Vec<usize>>::default();
@@ -94,12 +103,10 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
             }
             Action::End => match stacks.get_mut(&tid) {
                 Some(stack) if stack.skipped > 0 => stack.skipped -= 1,
-                Some(stack) => {
-                    if let Some(open) = stack.open.pop() {
-                        close(&mut slices[open as usize]);
-                    }
-                }
-                None => {}
+                stack => match stack.and_then(|stack| stack.open.pop()) {
+                    Some(open) => close(&mut slices[open as usize]),
+                    None => unmatched_ends.push((tid, time)),
+                },
             },
             Action::Instant => slices.push(new(SliceKind::Instant, Some(time), None)),
             Action::AsyncBegin(key) => {
@@ -114,7 +121,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> (Vec<Slice>, usize) {
             Action::Gap => stacks = HashMap::default(),
         }
     }
-    (slices, too_deep)
+    Paired { slices, too_deep, unmatched_ends }
 }
 
 #[cfg(test)]
@@ -127,7 +134,7 @@ mod tests {
         for (time, (tid, text)) in markers.iter().enumerate() {
             list.push(Time(time as i64), *tid, marker::parse(text.as_bytes()).unwrap());
         }
-        let (slices, _) = pair(&list.markers, Nesting::Known);
+        let slices = pair(&list.markers, Nesting::Known).slices;
         slices.iter().map(|slice| slice.end.map(|end| end.0)).collect()
     }
 

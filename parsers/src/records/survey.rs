@@ -23,6 +23,8 @@ pub(crate) struct Survey {
     pub track_events: Option<TrackEventStore>,
     pub kernel_symbols: KernelSymbols,
     pub log: Vec<LogRecord>,
+    /// The corrupt timestamps. Their events are discarded.
+    pub misplaced: Vec<Time>,
     /// `stacks` and `renamings` are filled in file order, so they are never merged.
     pub stacks: StackTable,
     pub renamings: BTreeMap<String, Renaming>,
@@ -79,6 +81,7 @@ impl Survey {
         self.info.cpus.merge(part.info.cpus);
         self.kernel_symbols.merge(part.kernel_symbols);
         self.log.extend(part.log);
+        self.misplaced.extend(part.misplaced);
         self.chunks.extend(part.chunks);
         self.processes.merge(part.processes);
         self.landmarks.append(&part.landmarks);
@@ -95,6 +98,8 @@ impl Survey {
     pub fn sort(&mut self) {
         self.stacks.samples.sort_by_key(|sample| sample.time);
         self.renamings.values_mut().for_each(Renaming::finish);
+        self.misplaced.sort_unstable();
+        self.landmarks.discard(&self.misplaced);
         self.processes.sort();
         self.kernel_symbols.sort();
         self.info.cpus.sort();

@@ -19,7 +19,7 @@ pub(super) const ANNOTATION_OPENING: &[u8] = b"amsa-4194304 ";
 pub(super) struct FtraceLine<'a> {
     /// The part before the CPU, left unread until it is needed.
     task: &'a [u8],
-    cpu: u32,
+    pub cpu: u32,
     flags: Option<&'a [u8]>,
     pub time: Time,
     pub event: &'a [u8],

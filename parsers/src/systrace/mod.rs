@@ -2,6 +2,7 @@
 
 mod annotate;
 mod line;
+mod losses;
 mod process_dump;
 pub(crate) mod wrappers;
 
@@ -9,18 +10,17 @@ use std::ops::Range;
 
 use crate::capture::Bytes;
 use crate::records::event::Decoded;
-use crate::records::{Chunk, LossKind, NameFilter, Survey, WindowBuilder};
-use crate::text::{self, contains, number, split_once};
+use crate::records::{Chunk, NameFilter, Survey, WindowBuilder};
+use crate::text::{self, contains};
 use crate::{Span, Time, limits};
 pub(crate) use annotate::annotate;
 use line::FtraceLine;
+use losses::{EventRun, HOLE, STREAM_HEADER, TextLosses};
 
 const BLOCKS_PER_BATCH: usize = 32;
 
 /// The size of the chunks that a window decodes in full.
 const CHUNK_BYTES: usize = 32 << 10;
-
-const STREAM_HEADER: &[u8] = b"# tracer:";
 
 /// Returns true if a text that begins with `head` is ftrace text.
 pub(crate) fn is_trace(head: &[u8]) -> bool {
@@ -34,27 +34,29 @@ pub(crate) fn is_trace(head: &[u8]) -> bool {
 pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
     let mut survey = Survey::default();
     let mut dump = process_dump::PsParser::default();
-    let mut pending: Vec<(LossKind, Time)> = Vec::new();
-    let mut latest = Time::MIN;
+    let mut lost = TextLosses::default();
     let read = |block| survey_block(bytes, block, landmark);
     bytes.read_line_blocks(0..bytes.len(), BLOCKS_PER_BATCH, read, |(part, items)| {
         survey.merge(part);
         for item in items {
             match item {
-                BlockItem::Events(span) => {
-                    for (kind, since) in pending.drain(..).filter(|loss| loss.1 <= span.begin) {
-                        survey.info.add_loss(kind, Some(Span::new(since, span.begin)));
+                BlockItem::Events(run) => lost.note_events(&run, &mut survey.info),
+                BlockItem::Hole => lost.note_damage(),
+                BlockItem::Other(line) if lost.read_report(line) => {}
+                BlockItem::Other(line) if dump.read(line, &mut survey.processes) => {}
+                BlockItem::Other(line) => {
+                    let is_event = losses::is_damaged_event(line) && !line.starts_with(b"#");
+                    if is_event {
+                        lost.note_damage();
                     }
-                    latest = span.end;
+                    if is_event || !is_framing(line) {
+                        survey.info.unreadable.bump("unknown_lines");
+                    }
                 }
-                BlockItem::Other(line) => match loss_announced_by(line, latest) {
-                    Some(loss) => pending.push(loss),
-                    None if dump.read(line, &mut survey.processes) || is_framing(line) => {}
-                    None => survey.info.unreadable.bump("unknown_lines"),
-                },
             }
         }
     });
+    lost.finish(&mut survey.info);
     // Text has no closing record, but it is in time order, so truncation loses no earlier events.
     survey.info.closed = true;
     survey
@@ -62,7 +64,9 @@ pub(crate) fn survey(bytes: &Bytes, landmark: &NameFilter<'_>) -> Survey {
 
 /// A block's lines in order, with each run of events as one item.
 enum BlockItem<'a> {
-    Events(Span),
+    Events(EventRun),
+    /// A line with a run of zeros, which may have replaced many lines.
+    Hole,
     Other(&'a [u8]),
 }
 
@@ -72,24 +76,39 @@ fn survey_block<'a>(
     landmark: &NameFilter<'_>,
 ) -> (Survey, Vec<BlockItem<'a>>) {
     let (mut survey, mut items) = (Survey::default(), Vec::new());
+    let (mut cpus, mut times) = (Vec::new(), Vec::<Time>::new());
     for start in block.clone().step_by(CHUNK_BYTES) {
         let range = text::block_at(bytes, &block, start, CHUNK_BYTES);
         let mut span = Span::EMPTY;
-        for text in recorded_lines(&bytes[range.clone()]) {
-            if text.len() > limits::LINE_BYTES {
-                survey.info.unreadable.bump("overlong_lines");
-                continue;
+        let has_zeros = memchr::memchr(0, &bytes[range.clone()]).is_some();
+        let mut lines = recorded_lines(&bytes[range.clone()]);
+        loop {
+            let other = lines.find_map(|text| {
+                if has_zeros && contains(text, HOLE) {
+                    survey.info.unreadable.bump("damaged_stretches");
+                    return Some(BlockItem::Hole);
+                }
+                if text.len() > limits::LINE_BYTES {
+                    survey.info.unreadable.bump("overlong_lines");
+                    return None;
+                }
+                let Some(line) = FtraceLine::parse(text) else {
+                    return Some(BlockItem::Other(text));
+                };
+                cpus.push(line.cpu);
+                times.push(line.time);
+                survey_line(&line, &mut survey, landmark);
+                None
+            });
+            if !times.is_empty() {
+                let run = EventRun::of(&cpus, &times, &mut survey.misplaced);
+                span = span.union(run.span);
+                items.push(BlockItem::Events(run));
+                cpus.clear();
+                times.clear();
             }
-            let Some(line) = FtraceLine::parse(text) else {
-                items.push(BlockItem::Other(text));
-                continue;
-            };
-            span.include(line.time);
-            match items.last_mut() {
-                Some(BlockItem::Events(run)) => run.include(line.time),
-                _ => items.push(BlockItem::Events(Span::new(line.time, line.time))),
-            }
-            survey_line(&line, &mut survey, landmark);
+            let Some(other) = other else { break };
+            items.push(other);
         }
         survey.add_chunk(Chunk { range, span, cpu_clock: None });
     }
@@ -120,28 +139,6 @@ fn survey_line(line: &FtraceLine<'_>, survey: &mut Survey, landmark: &NameFilter
     }
 }
 
-/// Returns the data loss that a line reports, and the time at which the loss began.
-fn loss_announced_by(line: &[u8], latest: Time) -> Option<(LossKind, Time)> {
-    let line = line.trim_ascii();
-    if line.starts_with(STREAM_HEADER) {
-        (latest != Time::MIN).then_some((LossKind::BetweenStreams, latest))
-    } else if line.starts_with(b"CPU:")
-        && (contains(line, b"[LOST ") || line.ends_with(b"DROPPED]"))
-    {
-        Some((LossKind::KernelBuffer, latest))
-    } else if line.starts_with(b"##### CPU") {
-        // ##### CPU 3 buffer started ####: what that CPU wrote before was overwritten.
-        Some((LossKind::BeginningOverwritten, Time::MIN))
-    } else {
-        // # entries-in-buffer/entries-written: 17514/19000   #P:4
-        let counts = line.strip_prefix(b"# entries-in-buffer/entries-written: ")?;
-        let (kept, rest) = split_once(counts, b'/')?;
-        let written = rest.split(|&byte| byte == b' ').next()?;
-        let overwritten = number::<u64>(written)? > number(kept)?;
-        overwritten.then_some((LossKind::BeginningOverwritten, latest))
-    }
-}
-
 /// Returns true for comments, and for what atrace, systrace and trace-cmd print around events.
 fn is_framing(line: &[u8]) -> bool {
     let line = line.trim_ascii();
@@ -157,7 +154,9 @@ fn is_framing(line: &[u8]) -> bool {
 /// Decodes a run of lines into a window.
 pub(crate) fn decode(bytes: &[u8], window: &mut WindowBuilder) {
     let span = window.span();
-    for line in recorded_lines(bytes).filter_map(FtraceLine::parse) {
+    let has_zeros = memchr::memchr(0, bytes).is_some();
+    let intact = recorded_lines(bytes).filter(|text| !has_zeros || !contains(text, HOLE));
+    for line in intact.filter_map(FtraceLine::parse) {
         let is_wanted = match line.event {
             _ if line.marker().is_some() => span.contains(line.time),
             b"sched_switch" => window.wants_kernel_events() && line.time <= span.end,

@@ -6,12 +6,9 @@ use super::{Detail, Window};
 use crate::capture::Kind;
 use crate::records::event::{Decoded, EventOrigin, KernelEvent, KernelEventKind};
 use crate::records::marker::{self, Marker, MarkerList};
-use crate::records::slices::{self, Nesting, SliceKind};
-use crate::records::{NameId, Pid};
+use crate::records::slices::{self, Nesting, Paired, SliceKind};
+use crate::records::{MOST_CPUS, NameId, Pid};
 use crate::{Span, Time};
-
-/// Far more than a device has.
-const MOST_CPUS: usize = 256;
 
 /// Collects a window from the events of the chunks that overlap it.
 pub(crate) struct WindowBuilder {
@@ -159,8 +156,16 @@ impl WindowBuilder {
         later.earlier_switches.into_values().for_each(|switch| self.add_earlier_switch(switch));
     }
 
+    /// Removes the events at these times, which must be sorted.
+    pub fn discard(&mut self, times: &[Time]) {
+        if !times.is_empty() {
+            self.list.discard(times);
+            self.kernel_events[0].retain(|event| times.binary_search(&event.time).is_err());
+        }
+    }
+
     pub fn finish(mut self, kind: Kind) -> Window {
-        let ((slices, too_deep), kernel_events) = rayon::join(
+        let (Paired { slices, too_deep, unmatched_ends }, kernel_events) = rayon::join(
             || {
                 self.list.sort();
                 slices::pair(&self.list.markers, Nesting::Known)
@@ -173,6 +178,7 @@ impl WindowBuilder {
         Window {
             slices,
             too_deep,
+            unmatched_ends,
             owners: self.owners,
             names: self.list.names,
             kernel_events,

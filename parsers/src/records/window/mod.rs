@@ -8,6 +8,7 @@ use super::event::KernelEvent;
 use super::marker::MarkerList;
 use super::slices::{self, Nesting, Slice};
 use super::{NameId, Names, Pid};
+use crate::Time;
 pub(crate) use builder::WindowBuilder;
 
 /// How much of a window to decode.
@@ -26,6 +27,7 @@ pub struct Window {
     names: Names,
     slices: Vec<Slice>,
     too_deep: usize,
+    unmatched_ends: Vec<(Pid, Time)>,
     kernel_events: Vec<KernelEvent>,
     thread_names: HashMap<Pid, NameId>,
     owners: HashMap<Pid, Pid>,
@@ -34,7 +36,7 @@ pub struct Window {
 impl Window {
     pub(crate) fn of_landmarks(mut list: MarkerList) -> Self {
         list.sort();
-        let (slices, _) = slices::pair(&list.markers, Nesting::Unknown);
+        let slices = slices::pair(&list.markers, Nesting::Unknown).slices;
         Self { names: list.names, slices, ..Self::default() }
     }
 
@@ -46,6 +48,12 @@ impl Window {
     /// Returns how many slices were dropped for exceeding [`crate::limits::SLICE_DEPTH`].
     pub fn slices_too_deep(&self) -> usize {
         self.too_deep
+    }
+
+    /// Returns the thread and the time of each end marker that closed no slice. Its slice began
+    /// before the window, or its beginning was lost.
+    pub fn unmatched_ends(&self) -> &[(Pid, Time)] {
+        &self.unmatched_ends
     }
 
     /// Returns the scheduler and binder events.
