@@ -16,6 +16,8 @@ pub(crate) struct TraceAnchor {
     /// The render of the activity's first frame.
     pub render: Option<Render>,
     pub display_times: Option<DisplayTimes>,
+    /// The spans in which lost markers leave the path unknown on one thread, or on all.
+    pub after_loss: Vec<(Option<Pid>, Span)>,
     /// How long another launch was under way at the same time.
     pub beside_another: Option<Time>,
 }

@@ -64,10 +64,13 @@ fn a_failed_flush_is_not_reported_as_a_full_buffer() {
 fn data_loss_is_reported_with_or_without_a_launch() {
     for recording in [cold_start(34), Device::new(34).record()] {
         for loss in [Loss::LostEvents, Loss::FtraceOverrun, Loss::BufferOverwritten] {
-            analyze(Perfetto { loss: Some(loss), ..Perfetto::default() }.write(&recording))
-                .about(format!("{loss:?}"))
-                .assert_launches(&recording.launches)
-                .assert_note("data_lost");
+            let analysis =
+                analyze(Perfetto { loss: Some(loss), ..Perfetto::default() }.write(&recording))
+                    .about(format!("{loss:?}"));
+            assert_eq!(
+                analysis.assert_note("data_lost").launches().len(),
+                recording.launches.len()
+            );
         }
         analyze(FtraceText { lost_events: 250, ..FtraceText::default() }.write(&recording))
             .assert_launches(&recording.launches)

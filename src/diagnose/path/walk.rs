@@ -7,7 +7,9 @@
 //! A sleep is followed only if it ended before the sleep that waits for it. Each sleep is therefore
 //! visited under one waiter, so the walk takes linear time and terminates on any input.
 
-use amsa_parsers::trace::{LossKind, Pid, ThreadState};
+use std::collections::BTreeMap;
+
+use amsa_parsers::trace::{Pid, ThreadState};
 use amsa_parsers::{Span, Time};
 
 use super::handovers::{self, Handover};
@@ -257,25 +259,25 @@ impl Walker<'_, '_> {
 }
 
 /// Marks the time that was not recorded as a gap. If only some CPUs' events were lost, a thread
-/// that was seen running keeps its time.
-fn mark_lost_data(threads: &Threads<'_>, segments: Vec<PathSegment>) -> Vec<PathSegment> {
-    let subject = threads.subject;
-    let losses = |is_total: bool| {
-        let all = subject.trace.info().losses.iter();
-        all.filter(move |loss| (loss.kind == LossKind::BetweenStreams) == is_total)
-            .filter_map(|loss| loss.span)
-    };
-    let undecoded = Span::new(subject.anchor.decoded.end, Time::MAX);
-    let segments = mark_gaps(segments, losses(true).chain([undecoded]).collect(), |_| true);
-    let is_inferred =
-        |segment: &PathSegment| !matches!(segment.state, State::Running | State::NoScheduler);
-    mark_gaps(segments, losses(false).collect(), is_inferred)
+/// that was seen running on another CPU keeps its time.
+fn mark_lost_data(threads: &Threads<'_>, mut segments: Vec<PathSegment>) -> Vec<PathSegment> {
+    let (anchor, info) = (threads.subject.anchor, threads.subject.trace.info());
+    let mut by_cpu = BTreeMap::from([(None, vec![Span::new(anchor.decoded.end, Time::MAX)])]);
+    info.losses.iter().for_each(|loss| by_cpu.entry(loss.cpu).or_default().extend(loss.span));
+    for (cpu, gaps) in by_cpu {
+        let is_elsewhere = |it: &PathSegment| cpu.is_some_and(|cpu| cpu != it.cpu);
+        segments = mark_gaps(segments, gaps, |it| it.state != State::Running || !is_elsewhere(it));
+    }
+    for &(tid, span) in &anchor.after_loss {
+        segments = mark_gaps(segments, vec![span], |it| tid.is_none() || it.tid == tid);
+    }
+    segments
 }
 
 fn mark_gaps(
     segments: Vec<PathSegment>,
     mut gaps: Vec<Span>,
-    is_lost: fn(&PathSegment) -> bool,
+    is_lost: impl Fn(&PathSegment) -> bool,
 ) -> Vec<PathSegment> {
     let covered = segments.iter().fold(Span::EMPTY, |all, segment| all.union(segment.span));
     gaps.retain(|gap| gap.intersection(covered).duration() > Time::ZERO);
@@ -287,9 +289,12 @@ fn mark_gaps(
     let mut kept = Vec::with_capacity(segments.len());
     for segment in segments {
         let Span { begin: mut since, end } = segment.span;
+        let is_scheduled = matches!(segment.state, State::Running | State::Runnable);
         while since < end {
             while gaps.next_if(|gap| gap.end <= since).is_some() {}
             let (until, is_gap) = match gaps.peek().filter(|_| is_lost(&segment)) {
+                // The switch that really ended this state may be among the lost events.
+                Some(gap) if gap.begin <= since && is_scheduled => (end, true),
                 Some(gap) if gap.begin <= since => (gap.end.min(end), true),
                 next => (next.map_or(end, |gap| gap.begin.min(end)), false),
             };

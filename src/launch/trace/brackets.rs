@@ -12,7 +12,7 @@ use crate::evidence::Sighting;
 use crate::model::{ApiRange, Field, Model, Role};
 
 /// Markers that the system writes back to back are at most this far apart, even if it is preempted.
-const BACK_TO_BACK: Time = Time::from_millis(250);
+pub(super) const BACK_TO_BACK: Time = Time::from_millis(250);
 
 /// The system abandons a launch well before this.
 const LONGEST_LAUNCH: Time = Time::from_secs(60);
@@ -67,7 +67,7 @@ impl<'a> Bracket<'a> {
         opening.chain(self.launchings.iter().chain(&self.remarks).copied())
     }
 
-    fn has(&self, role: Role) -> bool {
+    pub fn has(&self, role: Role) -> bool {
         self.remarks.iter().any(|remark| remark.is(role))
     }
 

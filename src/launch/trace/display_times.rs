@@ -8,11 +8,33 @@ use super::brackets::Bracket;
 use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings, ToNanos};
-use crate::launch::{DisplayTimes, LaunchRecord};
+use crate::launch::{DisplayTimes, LaunchRecord, Render};
 use crate::model::{Field, Role};
 
 /// No app takes longer than this to load its first screen.
-const LONGEST_LOAD: Time = Time::from_secs(120);
+pub(super) const LONGEST_LOAD: Time = Time::from_secs(120);
+
+/// The frames that TTID and TTFD end on.
+pub(super) struct MeasuredFrames {
+    start: Time,
+    /// When the search for the first frame began.
+    pub opened: Time,
+    /// When the app called reportFullyDrawn().
+    pub reported: Option<Time>,
+    pub first: Option<AppFrame>,
+    pub full: Option<AppFrame>,
+}
+
+impl MeasuredFrames {
+    pub fn renders(&self) -> impl Iterator<Item = Render> {
+        self.first.iter().chain(&self.full).filter_map(AppFrame::render_part)
+    }
+
+    pub fn times(&self) -> Option<DisplayTimes> {
+        let [first, full] = [&self.first, &self.full].map(|it| it.as_ref()?.render_part());
+        Some(DisplayTimes { start: self.start, first: first?, full })
+    }
+}
 
 /// Estimates when reportFullyDrawn() was called, before the launch's process is known.
 pub(super) fn likely_report(surveyed: &SurveyedTrace<'_>, index: usize) -> Option<Time> {
@@ -43,13 +65,13 @@ pub(super) fn fully_drawn_report<'a>(
     reports.find(|report| report.pid == Some(pid) && report.tid == report.pid)
 }
 
-/// Sets the launch's TTID and TTFD, and returns where they begin and end.
+/// Sets the launch's TTID and TTFD, and returns the frames that they end on.
 pub(super) fn measure(
     launch: &mut LaunchRecord,
     bracket: &Bracket<'_>,
     frames: Option<&FrameFinder<'_>>,
     report: Option<&Sighting>,
-) -> Option<DisplayTimes> {
+) -> Option<MeasuredFrames> {
     let LaunchRecord { answer, sightings, .. } = launch;
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
@@ -112,6 +134,5 @@ pub(super) fn measure(
             so the duration is the better measure here.";
         answer.notes.push(Note::new(NoteId::TtidOfEarlierFrame, message));
     }
-    let full = full.and_then(|frame| frame.render_part());
-    Some(DisplayTimes { start, first: first?.render_part()?, full })
+    Some(MeasuredFrames { start, opened, reported: report.map(Sighting::time), first, full })
 }

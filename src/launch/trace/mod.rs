@@ -5,12 +5,14 @@ mod binder;
 mod brackets;
 mod display_times;
 mod frames;
+mod lost_data;
 mod naming;
 mod notes;
 mod rebuild;
 mod redacted;
 mod surveyed;
 mod untimed;
+mod withdrawal;
 
 use amsa_parsers::trace::{Trace, Window};
 use amsa_reports::answer::Input;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use amsa_parsers::trace::{Info, LossKind, Window};
 use amsa_parsers::{Span, limits};
-use amsa_reports::answer::{Note, NoteId};
+use amsa_reports::answer::{LaunchKey, Note, NoteId};
 use amsa_reports::text::counted;
 
 use super::brackets::{Bracket, FoundBrackets};
@@ -140,7 +140,7 @@ fn no_launch(
 fn loss(info: &Info) -> Option<Note> {
     let mut kinds: BTreeSet<_> = info.losses.iter().map(|loss| loss.kind).collect();
     kinds.remove(&LossKind::CutShort); // it has a note of its own
-    let causes: Vec<_> = kinds.into_iter().map(cause).collect();
+    let causes = Vec::from_iter(BTreeSet::from_iter(kinds.into_iter().map(cause)));
     (!causes.is_empty())
         .then(|| Note::new(NoteId::DataLost, format!("Data was lost: {}.", causes.join("; "))))
 }
@@ -174,17 +174,38 @@ pub(super) fn redacted(info: &Info, bracket: &Bracket<'_>) -> Option<Note> {
     Some(Note::new(NoteId::Redacted, message))
 }
 
-/// Returns a note if data was lost during the launch itself.
-pub(super) fn loss_during(info: &Info, launch: Span) -> Option<Note> {
-    let holes =
-        info.losses.iter().filter_map(|loss| loss.span).filter(|span| span.overlaps(launch));
+/// Returns a note if data was lost during the launch, or may have been. `withdrawn` lists the times
+/// that are unknown because of damage, each with the reason.
+pub(super) fn loss_during(
+    info: &Info,
+    launch: Span,
+    withdrawn: &[(LaunchKey, &str)],
+) -> Option<Note> {
+    let is_inside = |lost: &Span| lost.begin < launch.end && launch.begin < lost.end;
+    let holes = info.losses.iter().filter_map(|loss| loss.span).filter(is_inside);
     let covered = holes.fold(Span::EMPTY, |all, hole| all.union(hole.intersection(launch)));
-    let message = format!(
-        "Data was lost between {} and {} into this launch, so its phases may be wrong.",
-        (covered.begin - launch.begin).nanos(),
-        (covered.end - launch.begin).nanos(),
-    );
-    (!covered.is_empty()).then(|| Note::new(NoteId::DataLost, message))
+    let effect = "so its phases, thread states and causes may be wrong.";
+    let mut sentences = Vec::new();
+    if !covered.is_empty() {
+        let [from, to] = [covered.begin, covered.end].map(|time| (time - launch.begin).nanos());
+        sentences.push(format!("Data was lost between {from} and {to} into this launch, {effect}"));
+    } else if info.losses.iter().any(|loss| loss.span.is_none()) {
+        sentences
+            .push(format!("Data was lost at an unknown time, perhaps in this launch, {effect}"));
+    }
+    if sentences.is_empty() && withdrawn.iter().any(|&(key, _)| key != LaunchKey::TtfdNs) {
+        sentences.push(format!("Markers of this launch are missing or damaged, {effect}"));
+    }
+    for same_reason in withdrawn.chunk_by(|a, b| a.1 == b.1) {
+        let names = same_reason.iter().map(|(key, _)| match key {
+            LaunchKey::TtidNs => "TTID",
+            LaunchKey::TtfdNs => "TTFD",
+            _ => "duration",
+        });
+        let (names, reason) = (Vec::from_iter(names).join(" or "), same_reason[0].1);
+        sentences.push(format!("The launch has no {names}: {reason}."));
+    }
+    (!sentences.is_empty()).then(|| Note::new(NoteId::DataLost, sentences.join(" ")))
 }
 
 pub(super) fn too_deep(window: &Window) -> Option<Note> {

@@ -6,11 +6,13 @@ use amsa_reports::answer::{self, Actor, LaunchKey, LaunchSource, Outcome, Trust}
 
 use super::app::AppProcesses;
 use super::brackets::{self, Bracket};
+use super::display_times::MeasuredFrames;
 use super::frames::{AppFrame, FrameFinder, FrameQuery};
 use super::surveyed::SurveyedTrace;
+use super::withdrawal::Withdrawal;
 use super::{binder, display_times, naming, notes, redacted};
 use crate::evidence::{self, Sighting, Sightings, ToNanos};
-use crate::launch::{CaptureCoverage, DisplayTimes, LaunchRecord, TraceAnchor, identity};
+use crate::launch::{CaptureCoverage, LaunchRecord, TraceAnchor, identity};
 use crate::model::{Field, Role};
 
 /// The extra time decoded on each side of a launch, for slices that straddle its limits.
@@ -74,8 +76,10 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecor
     naming::set_names(&mut launch, &app, &packages);
     set_outcome(&mut launch.answer, surveyed, bracket, end);
     launch.time(surveyed.model, span);
-    let display_times = display_times::measure(&mut launch, bracket, frames.as_ref(), report);
-    decoded.fit_to_frames(surveyed, display_times);
+    let mut measured = display_times::measure(&mut launch, bracket, frames.as_ref(), report);
+    decoded.fit_to_frames(surveyed, measured.as_ref());
+    let mut withdrawal = Withdrawal::new(surveyed, bracket, &decoded.window, span);
+    let note_on_loss = withdrawal.apply(&mut launch, &mut measured);
     if let Some(pause) = previous_pause(surveyed, span).filter(|_| pid.is_some()) {
         identity::infer_in_app_by_pause(&mut launch.answer, app.has(pause.pid));
     }
@@ -95,10 +99,12 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecor
         app_pids: app.processes.iter().map(|process| process.pid).collect(),
         bound: bind.map(Sighting::time),
         render,
-        display_times,
+        display_times: measured.and_then(|frames| frames.times()),
+        after_loss: withdrawal.aftermath(render),
         beside_another: overlapping().map(|it| it.span().intersection(span).duration()).max(),
     });
     add_trace_details(&mut launch, surveyed, bracket, span);
+    launch.answer.notes.extend(note_on_loss);
     launch.answer.notes.extend(notes::too_deep(&decoded.window));
     (launch, decoded.window)
 }
@@ -135,8 +141,8 @@ impl DecodedWindow {
     }
 
     /// Decodes again if TTID or TTFD ends after the window, or if the file is truncated inside it.
-    fn fit_to_frames(&mut self, surveyed: &SurveyedTrace<'_>, times: Option<DisplayTimes>) {
-        let renders = times.iter().flat_map(|times| [Some(times.first), times.full]).flatten();
+    fn fit_to_frames(&mut self, surveyed: &SurveyedTrace<'_>, frames: Option<&MeasuredFrames>) {
+        let renders = frames.into_iter().flat_map(MeasuredFrames::renders);
         let needed = renders.map(|render| render.span.end.min(self.furthest)).max();
         let needed = needed.filter(|&end| end > self.span.end);
         let until = needed.map_or(self.span.end, |end| end + MARGIN).min(surveyed.cut());
@@ -194,7 +200,6 @@ fn add_trace_details(
     launch.wall_clock = info.wall_clock(span.begin);
     answer.when = Some(format!("{:.3} s", (span.begin - info.span.begin).0 as f64 / 1e9));
     answer.notes.extend(notes::redacted(info, bracket));
-    answer.notes.extend(notes::loss_during(info, span));
 }
 
 /// Returns the first frame after the activity started. An earlier frame is another window's.
