@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::iter::zip;
 
-use amsa_reports::answer::{Note, NoteId};
+use amsa_reports::answer::{Input, Note, NoteId};
+use amsa_reports::text::counted;
 
 use super::pairing::{SIDES, SeriesPairing};
-use super::series::listed;
+use super::series::{Series, listed};
 use super::{BuildRuns, Compared};
 
 impl Compared {
@@ -26,6 +27,17 @@ impl Compared {
             self.error = Some(format!("the {name} has no launches"));
             let note = Note::new(NoteId::NoLaunches, format!("The {name} has no launches."));
             self.report_gap(format!("Launches of the {name}"), note);
+        }
+    }
+
+    /// Reports the runs whose traces are damaged, and the damaged traces that yield no run.
+    pub(super) fn report_damage(&mut self, builds: [Option<&BuildRuns>; 2]) {
+        for (side, build) in zip(SIDES, builds).filter_map(|(side, it)| Some((side, it?))) {
+            for message in [damaged_runs(side, build), lost_runs(side, build)].into_iter().flatten()
+            {
+                let note = Note::new(NoteId::DataLost, message);
+                self.report_gap(format!("Damaged traces of the {side}"), note);
+            }
         }
     }
 
@@ -53,6 +65,53 @@ impl Compared {
             self.gaps.push((lost.subject.label(), Note::new(NoteId::Unmatched, message)));
         }
     }
+}
+
+fn damaged_runs(side: &str, build: &BuildRuns) -> Option<String> {
+    // Lost markers can make a cold start look warmer, and so move it out of the selection.
+    let is_misplaced = |series: &&Series| {
+        build.selection.admits_app(series)
+            && !series.subject.cohort.in_app
+            && series.runs.iter().all(|run| run.data_lost)
+    };
+    let series = build.selected.iter().chain(build.others.iter().filter(is_misplaced));
+    let damaged = series.flat_map(|series| {
+        let runs = zip(1.., &series.runs).filter(|(_, run)| run.data_lost);
+        runs.map(|(number, run)| format!("{} (run {number})", run.input))
+    });
+    let names = Vec::from_iter(damaged);
+    let message = format!(
+        "Trace data is lost or damaged in {} of the {side}: {}. Times that could not be measured \
+         are left out, and the other figures are used but may be wrong. Record such runs again, \
+         or remove them.",
+        counted(names.len(), "run"),
+        first_few(&names),
+    );
+    (!names.is_empty()).then_some(message)
+}
+
+fn lost_runs(side: &str, build: &BuildRuns) -> Option<String> {
+    let has_note = |input: &Input, id| input.notes.iter().any(|note| note.id == id);
+    let has_lost_launch = |input: &&Input| {
+        (has_note(input, NoteId::DataLost) || has_note(input, NoteId::CutShort))
+            && (input.launches == 0 || has_note(input, NoteId::BeganTooLate))
+    };
+    let names =
+        Vec::from_iter(build.inputs.iter().filter(has_lost_launch).map(|it| it.name.clone()));
+    let message = format!(
+        "A launch may be missing from {} of the {side}: {}. It is not among the runs. Record such \
+         captures again, or remove them.",
+        counted(names.len(), "damaged capture"),
+        first_few(&names),
+    );
+    (!names.is_empty()).then_some(message)
+}
+
+fn first_few(names: &[String]) -> String {
+    const MOST: usize = 10;
+    let (shown, rest) = names.split_at(names.len().min(MOST));
+    let rest = (!rest.is_empty()).then(|| format!(", and {} more", rest.len()));
+    shown.join(", ") + &rest.unwrap_or_default()
 }
 
 /// Names the requested apps and benchmarks that no build has. A build with no selected runs is

@@ -76,6 +76,7 @@ pub(crate) fn compare(
     }
     let builds = [baseline, Some(candidate)];
     compared.report_missing_runs(builds);
+    compared.report_damage(builds);
     compared.answer.notes.extend(build_runs::labelled_notes(baseline, candidate));
     // A recording's missing runs could have changed the verdict.
     let incomplete = compared.answer.notes.iter().filter(|it| it.id == NoteId::IncompleteRecording);

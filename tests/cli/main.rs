@@ -19,6 +19,7 @@ mod hierarchy;
 mod kept_files;
 mod library;
 mod logs;
+mod lost_data;
 mod main_thread;
 mod new_release;
 mod odd_traces;

@@ -48,7 +48,7 @@ fn ending(launch: &Launch, is_last: bool, reports_times: bool) -> Ending {
         Outcome::Unfinished if is_logged_only && (is_silent_kind || !reports_times) => {
             Ending::NotReported
         }
-        Outcome::Unfinished if is_last => Ending::CutOff,
+        Outcome::Unfinished if is_last || launch.has_note(NoteId::DataLost) => Ending::CutOff,
         Outcome::Unfinished => Ending::Failed,
     }
 }
