@@ -258,6 +258,25 @@ fn a_damaged_frame_marker_is_found_without_any_report_of_loss() {
 }
 
 #[test]
+fn a_later_frame_does_not_replace_one_that_lost_its_beginning() {
+    let recording = cold_start(34);
+    let reported = first_slice(&recording, "reportFullyDrawn").0;
+    let whole = launch_in(Perfetto::default().write(&recording));
+    for prefix in ["Choreographer#doFrame", "DrawFrame"] {
+        let is_begin = |it: &Event| matches!(&it.kind, EventKind::Marker(_, Marker::Begin(name)) if name.starts_with(prefix));
+        let mut damaged = recording.clone();
+        let after_report = &recording.events[reported..];
+        let repeated =
+            after_report.iter().map(|it| Event { time: it.time + seconds(1), ..it.clone() });
+        damaged.events.extend(repeated);
+        damaged.events.remove(reported + after_report.iter().position(is_begin).unwrap());
+        let trace = Perfetto::default().write(&damaged);
+        assert_right_or_unknown(&trace, &whole, prefix);
+        assert_eq!(launch_in(trace)["ttfd_ns"], Value::Null, "{prefix}");
+    }
+}
+
+#[test]
 fn a_gate_names_a_damaged_run_in_every_format_and_does_not_pass() {
     let (folder, candidate) = (Scratch::new(), Scratch::new());
     let record =

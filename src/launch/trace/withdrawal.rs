@@ -145,7 +145,9 @@ impl<'a> Withdrawal<'a> {
             None => self.lost.touches(Span::new(since, self.span.end)).then_some(IN_LOST_DATA),
         };
         let of_full = match &frames.full {
-            Some(frame) => check(frame).or_else(|| self.unfinished_report_frame(frame, frames)),
+            Some(frame) => {
+                check(frame).or_else(|| self.wrong_frame_of_report(frame, frames.reported?))
+            }
             None => self.may_hide_report(since).then_some(IN_LOST_DATA),
         };
         if of_first.is_some_and(|reason| reason != IN_LOST_DATA) {
@@ -196,16 +198,12 @@ impl<'a> Withdrawal<'a> {
         )
     }
 
-    /// A frame that lost its end would contain every later call to reportFullyDrawn().
-    fn unfinished_report_frame(
-        &self,
-        frame: &AppFrame,
-        frames: &MeasuredFrames,
-    ) -> Option<&'static str> {
-        let is_unproven = frame.ui.end.is_none() && frame.rendered()? < frames.reported?;
-        is_unproven.then_some(
-            "a frame before reportFullyDrawn() never ends, so a marker is missing or damaged",
-        )
+    /// A frame that lost its end would contain every later call to reportFullyDrawn(), and one that
+    /// lost its beginning would be skipped.
+    fn wrong_frame_of_report(&self, frame: &AppFrame, reported: Time) -> Option<&'static str> {
+        let is_wrong = frame.ui.end.is_none() && frame.rendered()? < reported
+            || self.has_unmatched_end(&frame.ui, Span::new(reported, frame.ui.time()));
+        is_wrong.then_some("a frame near reportFullyDrawn() has a missing or damaged marker")
     }
 
     /// Returns how the markers up to this frame show damage that the file's structure does not.
@@ -218,10 +216,10 @@ impl<'a> Withdrawal<'a> {
         };
         let mut later = self.slices_of(render).filter(|it| it.begin > rendered);
         let next = later.find(|it| self.window.name(it.name).starts_with(stem(render)));
-        let after = Span::new(rendered, next.map_or(Time::MAX, |it| it.begin));
-        let mut ends = self.window.unmatched_ends().iter();
-        if ends.any(|&(tid, time)| Some(tid) == render.tid && after.contains(time)) {
-            return Some("its frame's render ends twice, so a marker is missing or damaged");
+        // This render may have ended early, or the real one may have lost its beginning.
+        let around = Span::new(frame.ui.time(), next.map_or(Time::MAX, |it| it.begin));
+        if self.has_unmatched_end(render, around) {
+            return Some("a render ends without a beginning, so a marker is missing or damaged");
         }
         let is_garbled = |step: &Sighting| {
             let mut earlier = self.slices_of(step).filter(|it| it.parent.is_none());
@@ -233,6 +231,12 @@ impl<'a> Withdrawal<'a> {
         };
         (is_garbled(&frame.ui) || is_garbled(render))
             .then_some("the marker of an earlier frame is damaged")
+    }
+
+    /// Whether the thread that wrote `step` ends a slice in `span` that it never began.
+    fn has_unmatched_end(&self, step: &Sighting, span: Span) -> bool {
+        let mut ends = self.window.unmatched_ends().iter();
+        ends.any(|&(tid, time)| Some(tid) == step.tid && span.contains(time))
     }
 
     /// Returns the slices of the thread that wrote `step`.
