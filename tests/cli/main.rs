@@ -24,6 +24,7 @@ mod main_thread;
 mod new_release;
 mod odd_traces;
 mod open;
+mod ordinary_files;
 mod output;
 mod path;
 mod perfetto_agreement;

@@ -3,9 +3,11 @@
 //! Indentation is unreliable: properties appear at any depth, and pasting can remove it. So the
 //! kind of a line decides where it goes, and indentation only decides what is nested in a task.
 
+use std::collections::BTreeSet;
+
 use foldhash::{HashMap, HashSet};
 
-use super::line::DumpLine;
+use super::line::{DumpLine, Listing};
 use super::section::DumpSection;
 use super::{Activity, Container, ContainerKind, Dump, Node, details, hash_suffix};
 use crate::capture::Bytes;
@@ -36,18 +38,30 @@ struct Builder {
     task_indents: HashMap<i64, usize>,
     resumed: HashSet<String>,
     has_hist_lines: bool,
-    /// The hashes on `Run` lines.
-    running: HashSet<String>,
-    /// Whether `Run` lines are used in place of `Hist` lines, which an excerpt may omit.
-    uses_run_lines: bool,
+    /// The other lists of activities that have been seen.
+    listings: BTreeSet<Listing>,
+    /// The list that is used in place of `Hist` lines, which an excerpt may omit.
+    source: Option<Listing>,
+    /// The hashes of the activities that were taken from that list.
+    listed: HashSet<String>,
+    /// Whether grep left out lines, which may have included a task's line.
+    has_gaps: bool,
+    /// Whether reading stopped where the tree is repeated in Z order.
+    has_reached_repeat: bool,
 }
 
 pub(super) fn read(text: &Bytes, section: &DumpSection) -> Dump {
-    let mut builder = build(text, section, false);
-    if !builder.has_hist_lines && !builder.running.is_empty() {
-        builder = build(text, section, true);
+    let mut builder = build(text, section, None);
+    let repeat = builder.has_reached_repeat.then_some(Listing::ZOrder);
+    if !builder.has_hist_lines
+        && let Some(source) = builder.listings.first().copied().or(repeat)
+        && let other = build(text, section, Some(source))
+        && !other.listed.is_empty()
+    {
+        builder = other;
         builder.dump.displays.iter_mut().for_each(merge_repeated_tasks);
     }
+    builder.dump.has_end &= !builder.has_gaps && builder.source != Some(Listing::ZOrder);
     for display in &mut builder.dump.displays {
         mark_resumed(display, &builder.resumed);
     }
@@ -55,8 +69,8 @@ pub(super) fn read(text: &Bytes, section: &DumpSection) -> Dump {
     builder.dump
 }
 
-fn build(text: &Bytes, section: &DumpSection, uses_run_lines: bool) -> Builder {
-    let mut builder = Builder { uses_run_lines, ..Builder::default() };
+fn build(text: &Bytes, section: &DumpSection, source: Option<Listing>) -> Builder {
+    let mut builder = Builder { source, ..Builder::default() };
     builder.dump.line = section.first_line;
     builder.dump.has_title = section.title_column.is_some();
     for (number, text) in section.lines(text) {
@@ -107,14 +121,25 @@ impl Builder {
                 let indent = indent.saturating_sub(padding);
                 self.activity(Activity { line: number, ..*activity }, indent);
             }
-            DumpLine::Running(activity) => {
-                // A finished record stays on the list after it has left its task.
-                let is_new =
-                    activity.task != Some(-1) && self.running.insert(activity.hash.clone());
-                if is_new && self.uses_run_lines {
-                    self.activity(Activity { line: number, ..*activity }, indent);
+            DumpLine::Listed(listing, activities) => {
+                // A finished record stays on a list after it has left its task.
+                for activity in activities.into_iter().filter(|it| it.task != Some(-1)) {
+                    self.listings.insert(listing);
+                    if self.source == Some(listing) && self.listed.insert(activity.hash.clone()) {
+                        self.activity(Activity { line: number, ..activity }, indent);
+                    }
                 }
             }
+            DumpLine::RepeatedDisplay(id) if self.source == Some(Listing::ZOrder) => {
+                self.begin_repeat();
+                self.close_while(|_| true);
+                self.enter(numbered(ContainerKind::Display, id));
+            }
+            DumpLine::RepeatedDisplay(_) => {}
+            DumpLine::Repeat => {
+                return self.begin_repeat() || !self.dump.has_title && self.open.is_empty();
+            }
+            DumpLine::Gap => (self.has_gaps, self.unstarred) = (true, None),
             DumpLine::Resumed(hash) => _ = self.resumed.insert(hash),
             DumpLine::List => self.is_in_list = true,
             DumpLine::Summary => self.dump.has_end = true,
@@ -127,6 +152,18 @@ impl Builder {
             DumpLine::Other => self.other(text),
         }
         true
+    }
+
+    /// Returns true if the tree's repetition is to be read. The tasks above it are then dropped.
+    fn begin_repeat(&mut self) -> bool {
+        let is_read = self.source == Some(Listing::ZOrder);
+        if is_read && self.listed.is_empty() && !self.task_indents.is_empty() {
+            self.open.clear();
+            self.dump.displays.clear();
+            self.task_indents.clear();
+        }
+        self.has_reached_repeat = true;
+        is_read
     }
 
     fn other(&mut self, text: &[u8]) {
@@ -144,7 +181,7 @@ impl Builder {
     /// Returns false once the tree has ended.
     fn task(&mut self, task: Open, starred: bool, is_record: bool) -> bool {
         let Container { id, root, .. } = task.container;
-        let first_indent = id.and_then(|id| self.task_indents.get(&id));
+        let first_indent = id.and_then(|id| self.task_indents.get(&id)).copied();
         self.dump.has_root_tasks |= !is_record;
         // A task is announced by `Task id #6` up to Android 10, and as a root on 11 and 12.
         let announced = self.open.last_mut().map(|open| &mut open.container).filter(|it| {
@@ -157,7 +194,7 @@ impl Builder {
         } else if !starred || is_record && self.is_in_list {
             self.unstarred = Some(task);
             return true;
-        } else if first_indent.is_some_and(|&first| first < task.indent) {
+        } else if first_indent.is_some_and(|first| first < task.indent) && !self.begin_repeat() {
             // The supervisor prints the tree again, deeper, and a filter can drop its heading.
             return false;
         } else {
@@ -173,11 +210,15 @@ impl Builder {
 
     fn enter_task(&mut self, task: Open) {
         let has_root_tasks = self.dump.has_root_tasks;
+        // If grep left out the line of its root, its indentation is misleading.
+        let trusts_indent =
+            !self.has_gaps || task.container.root.is_none_or(|it| Some(it) == task.container.id);
         self.close_while(|open| {
             let Container { kind, id, line, .. } = open.container;
             let is_its_root = id.is_some() && id == task.container.root;
-            let holds_it =
-                has_root_tasks && line.is_some() && (open.indent < task.indent || is_its_root);
+            let holds_it = has_root_tasks
+                && line.is_some()
+                && (trusts_indent && open.indent < task.indent || is_its_root);
             kind == ContainerKind::Fragment || kind == ContainerKind::Task && !holds_it
         });
         self.enter(task);
@@ -202,10 +243,13 @@ impl Builder {
         let task = containers.rfind(|container| container.kind == ContainerKind::Task);
         // A filter removed the task's own line, or left only its root task's line.
         let is_task_missing = task.is_none_or(|task| {
-            (task.hash.is_none() || self.uses_run_lines) && task.id != activity.task
+            (task.hash.is_none() || self.source.is_some() || self.has_gaps)
+                && task.id != activity.task
         });
         if is_task_missing && let Some(id) = activity.task.filter(|&id| id >= 0) {
             let container = Container { id: Some(id), ..Container::default() };
+            // Only a heading, and not another task's own line, can stand for its root.
+            let indent = if task.is_some_and(|it| it.hash.is_some()) { 0 } else { indent };
             self.enter_task(Open { container, indent });
         }
         self.ensure_display();

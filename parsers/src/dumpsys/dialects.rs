@@ -9,12 +9,22 @@ use crate::text::{lossy, number};
 pub(super) const TITLES: &[&[u8]] =
     &[b"ACTIVITY MANAGER ACTIVITIES", b"Activities in Current Activity Manager State:"];
 
-/// The headings that follow the tree. Some of their sections print the tree again.
-pub(super) const ENDS: &[&[u8]] = &[
+/// The headings between the tree and its repetition in Z order, which has no `Hist` lines.
+pub(super) const REPEATS: &[&[u8]] = &[
     b"ActivityStackSupervisor state:",
     b"ActivityTaskSupervisor state:",
     b"Task display areas in top down",
     b"Application tokens in top down",
+];
+
+/// The prefix of a display's id in the list in Z order.
+pub(super) const REPEATED_DISPLAY: &str = "Display: mDisplayId=";
+
+/// The prefix of the line that lists a task's activities, bottom first, up to Android 10.
+pub(super) const ACTIVITY_LIST: &str = "Activities=[";
+
+/// The headings of the sections that follow the tree.
+pub(super) const ENDS: &[&[u8]] = &[
     b"ACTIVITY MANAGER ",
     b"DUMP OF SERVICE ",
     b"SERVICE ",

@@ -8,7 +8,8 @@ use nom::combinator::{opt, peek, rest, value};
 use nom::sequence::{preceded, terminated};
 
 use super::dialects::{
-    ACTIVITIES, ENDS, FRAGMENTS, HEADINGS, LISTS, RESUMED, ROOTS, SUMMARIES, TASKS,
+    ACTIVITIES, ACTIVITY_LIST, ENDS, FRAGMENTS, HEADINGS, LISTS, REPEATED_DISPLAY, REPEATS,
+    RESUMED, ROOTS, SUMMARIES, TASKS,
 };
 use super::{Activity, Container, ContainerKind, details};
 use crate::text::{NomResult, lossy, number};
@@ -27,24 +28,44 @@ pub(super) enum DumpLine {
     },
     Fragment(Container),
     Activity(Box<Activity>),
-    /// A `Run #0:` line, which names an activity again.
-    Running(Box<Activity>),
+    /// A line of another list, which names these activities again, top first.
+    Listed(Listing, Vec<Activity>),
     /// The hash of a record that is resumed.
     Resumed(String),
     List,
     Summary,
+    /// A heading above the tree's repetition in Z order.
+    Repeat,
+    RepeatedDisplay(i64),
     End,
+    /// The `--` with which grep marks the lines that it left out.
+    Gap,
     /// A line that begins like a structural line but is malformed.
     Damaged,
     Other,
+}
+
+/// The lists that can stand in for `Hist` lines in an excerpt, the preferred one first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Listing {
+    /// `Run #0: ActivityRecord{...}`
+    Running,
+    /// `* ActivityRecord{...}`
+    ZOrder,
+    /// `Activities=[ActivityRecord{...}, ActivityRecord{...}]`
+    OfTask,
 }
 
 impl DumpLine {
     pub fn parse(text: &[u8]) -> Self {
         let text = text.trim_ascii();
         let begins = |words: &[&[u8]]| words.iter().any(|word| text.starts_with(word));
-        match alt((display, root, task_id, task, fragment, activity, resumed)).parse(text) {
+        let repeated = alt((repeated_display, in_z_order, of_task));
+        match alt((display, root, task_id, task, fragment, activity, resumed, repeated)).parse(text)
+        {
             Ok((_, line)) => line,
+            Err(_) if text == b"--" => Self::Gap,
+            Err(_) if begins(REPEATS) => Self::Repeat,
             Err(_) if begins(ENDS) => Self::End,
             Err(_) if begins(SUMMARIES) => Self::Summary,
             Err(_) if begins(LISTS) => Self::List,
@@ -67,6 +88,7 @@ fn begins_a_record(text: &[u8]) -> bool {
     let hist = label.map_opt(|is_hist| is_hist.then_some(()));
     let word = alt((hist, listed.map(drop), spelling(TASKS).map(drop)));
     (star, word).parse(text).is_ok()
+        || matches!((star, any_of(ACTIVITIES)).parse(text), Ok((_, (true, ()))))
 }
 
 fn any_of(words: &'static [&[u8]]) -> impl Fn(&[u8]) -> NomResult<'_, ()> {
@@ -97,6 +119,10 @@ fn hash(input: &[u8]) -> NomResult<'_, String> {
 fn display(input: &[u8]) -> NomResult<'_, DumpLine> {
     let id = preceded(tag("Display #"), integer);
     terminated(id, alt((tag(" (activities"), tag(":")))).map(DumpLine::Display).parse(input)
+}
+
+fn repeated_display(input: &[u8]) -> NomResult<'_, DumpLine> {
+    preceded(tag(REPEATED_DISPLAY), integer).map(DumpLine::RepeatedDisplay).parse(input)
 }
 
 /// `Stack #5: type=standard mode=fullscreen`
@@ -135,13 +161,36 @@ fn record_hash(input: &[u8]) -> NomResult<'_, String> {
     preceded((space0, any_of(ACTIVITIES)), hash).parse(input)
 }
 
-/// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`. The braces need not balance, and
-/// vendors add words, so each word is recognised by its form.
+/// `* Hist #0: ActivityRecord{5a1c0de u0 com.example/.Main t12}`
 fn activity(input: &[u8]) -> NomResult<'_, DumpLine> {
+    let (_, (_, is_hist, index, _, record)) =
+        (star, label, integer, char(':'), record).parse(input)?;
+    let activity = Activity { index, ..record };
+    let line = match is_hist {
+        true => DumpLine::Activity(Box::new(activity)),
+        false => DumpLine::Listed(Listing::Running, vec![activity]),
+    };
+    Ok((b"", line))
+}
+
+fn in_z_order(input: &[u8]) -> NomResult<'_, DumpLine> {
+    let line = |activity| DumpLine::Listed(Listing::ZOrder, vec![activity]);
+    preceded((char('*'), space1), record).map(line).parse(input)
+}
+
+fn of_task(input: &[u8]) -> NomResult<'_, DumpLine> {
+    let (list, _) = tag(ACTIVITY_LIST).parse(input)?;
+    let list = list.strip_suffix(b"]").ok_or(nom::Err::Error(()))?;
+    let records = list.rsplit(|&byte| byte == b',').map(|text| Ok(record(text)?.1));
+    Ok((b"", DumpLine::Listed(Listing::OfTask, records.collect::<Result<_, nom::Err<()>>>()?)))
+}
+
+/// `ActivityRecord{5a1c0de u0 com.example/.Main t12}`. The braces need not balance, and vendors add
+/// words, so each word is recognised by its form.
+fn record(input: &[u8]) -> NomResult<'_, Activity> {
     let closed = rest.map_opt(|words: &[u8]| words.contains(&b'}').then_some(words));
-    let (_, (_, is_hist, index, _, hash, words)) =
-        (star, label, integer, char(':'), record_hash, closed).parse(input)?;
-    let mut activity = Activity { index, hash, ..Activity::default() };
+    let (_, (hash, words)) = (record_hash, closed).parse(input)?;
+    let mut activity = Activity { hash, ..Activity::default() };
     for word in words.split(|byte| b" }".contains(byte)) {
         match word {
             _ if word.contains(&b'/') && activity.component.is_empty() => {
@@ -156,7 +205,7 @@ fn activity(input: &[u8]) -> NomResult<'_, DumpLine> {
     if activity.component.is_empty() {
         return Err(nom::Err::Error(()));
     }
-    Ok((b"", if is_hist { DumpLine::Activity } else { DumpLine::Running }(Box::new(activity))))
+    Ok((b"", activity))
 }
 
 /// `mResumedActivity: ActivityRecord{5a1c0de ...` or `topResumedActivity=ActivityRecord{5a1c0de ...`
@@ -191,11 +240,9 @@ mod tests {
     fn other_mentions_of_tasks_and_records_are_not_structural() {
         for text in [
             "Run #2: 812 ms",
-            "* ActivityRecord{ab12 u0 com.example/.A t7}",
             "* Recent #0: Task{cd34 #7 type=standard}",
             "(fullscreen) Task{cd34 #7 type=standard}",
             "Resumed: ActivityRecord{ab12 u0 com.example/.A t7}",
-            "Display: mDisplayId=0",
         ] {
             assert_eq!(DumpLine::parse(text.as_bytes()), DumpLine::Other, "{text}");
         }

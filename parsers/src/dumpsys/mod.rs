@@ -5,6 +5,7 @@
 mod builder;
 mod details;
 mod dialects;
+mod grep;
 mod hash_suffix;
 mod line;
 mod moment;

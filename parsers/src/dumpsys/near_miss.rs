@@ -1,9 +1,18 @@
 //! Recognises output that people capture by mistake when they want the task tree.
 
+use crate::capture::Bytes;
 use crate::{Error, text};
 
 const CAPTURE: &str = "capture the task tree with `adb shell dumpsys activity activities`";
 const CONNECT: &str = "check `adb devices`, wait until the device has booted, and run `adb shell dumpsys activity activities`";
+
+const RECENTS: &[&str] = &[
+    "ACTIVITY MANAGER RECENT TASKS",
+    "* Recent #",
+    "Recent #",
+    "* RecentTaskInfo #",
+    "mRecentsUid=",
+];
 
 const FOCUS_LINES: &[&str] =
     &["mResumedActivity", "topResumedActivity", "ResumedActivity", "mFocusedApp", "mCurrentFocus"];
@@ -12,7 +21,7 @@ const FOCUS_LINES: &[&str] =
 const SIGNS: &[(&[&str], &str, &str)] = &[
     (&["Currently running services:"], "a dumpsys without the activities section", CAPTURE),
     (&["WINDOW MANAGER "], "the output of `dumpsys window`", CAPTURE),
-    (&["ACTIVITY MANAGER RECENT TASKS"], "the output of `dumpsys activity recents`", CAPTURE),
+    (RECENTS, "the output of `dumpsys activity recents`", CAPTURE),
     (&["ACTIVITY MANAGER CONTAINERS"], "the output of `dumpsys activity containers`", CAPTURE),
     (&["ACTIVITY MANAGER "], "another section of `dumpsys activity`", CAPTURE),
     (&["View Hierarchy:", "Local Activity "], "the output of `dumpsys activity top`", CAPTURE),
@@ -49,6 +58,7 @@ const SIGNS: &[(&[&str], &str, &str)] = &[
 /// Returns an error that names the output, if it is from another command or is an error message.
 pub(crate) fn near_miss(text: &[u8]) -> Option<Error> {
     let row_of = |line: &[u8]| {
+        let line = without_line_number(line);
         let begins = |sign: &&str| line.starts_with(sign.as_bytes());
         SIGNS.iter().position(|(signs, ..)| signs.iter().any(begins))
     };
@@ -57,4 +67,18 @@ pub(crate) fn near_miss(text: &[u8]) -> Option<Error> {
     // A log can begin with adb's error messages, or have a few such lines pasted above it.
     (!crate::logcat::is_text_log(text) || advice == CAPTURE)
         .then_some(Error::NearMiss { found, advice })
+}
+
+/// Returns true if `text` is from a command that names activities without printing their tree.
+pub(super) fn is_of_other_command(text: &Bytes) -> bool {
+    let mut signs = RECENTS.iter().chain(&["WINDOW MANAGER ", "ACTIVITY MANAGER "]);
+    signs.any(|sign| text.find_all(0, sign.as_bytes()).next().is_some())
+}
+
+/// Removes the `12:` or `12-` of `grep -n`.
+fn without_line_number(line: &[u8]) -> &[u8] {
+    match line.split_at(line.iter().take_while(|byte| byte.is_ascii_digit()).count()) {
+        ([_, ..], [b':' | b'-', rest @ ..]) => rest.trim_ascii_start(),
+        _ => line,
+    }
 }

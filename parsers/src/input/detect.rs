@@ -5,7 +5,7 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 
 use super::console::Console;
-use super::{encoding, results, webdriver};
+use super::{encoding, other_tools, results, webdriver};
 use crate::capture::{Bytes, Kind};
 use crate::text::{self, contains};
 use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
@@ -18,7 +18,7 @@ const OTHER_COMPRESSION: [&[u8]; 4] = [b"\xfd7zXZ", b"7z\xbc\xaf", b"BZh9", b"Ra
 
 pub(super) enum Detected {
     Capture(Kind),
-    /// A capture that a console had wrapped, and its text with the lines rejoined.
+    /// A capture that a console had wrapped or coloured, and its restored text.
     Joined(Kind, Bytes),
     Archive,
     Wrapped(Wrapper),
@@ -79,6 +79,8 @@ fn text_content(bytes: &Bytes) -> Result<Detected, Error> {
         Ok(Detected::Wrapped(Wrapper::WebDriverLog))
     } else if let Some(json) = json_among_text(bytes) {
         Ok(Detected::Wrapped(Wrapper::TextAround(json)))
+    } else if is_coloured_dump(head) {
+        Ok(Detected::Joined(Kind::Dumpsys, logcat::plain(bytes).into_owned().into()))
     } else {
         match text_kind(bytes) {
             Ok(Kind::Systrace) => Ok(Detected::Capture(Kind::Systrace)),
@@ -92,6 +94,12 @@ fn head_of(text: &Bytes) -> Bytes {
     text.slice(end - text[..end].trim_ascii_start().len()..end)
 }
 
+/// `grep --color=always` puts escape sequences inside the lines of a dump.
+fn is_coloured_dump(head: &[u8]) -> bool {
+    contains(head, b"\x1b[")
+        && matches!(text_kind(&logcat::plain(head).into_owned().into()), Ok(Kind::Dumpsys))
+}
+
 fn joined(bytes: &[u8]) -> Option<Detected> {
     let text = Console::of(bytes)?.join(bytes).into();
     Some(Detected::Joined(text_kind(&text).ok()?, text))
@@ -103,7 +111,7 @@ fn text_kind(bytes: &Bytes) -> Result<Kind, Error> {
     let long_head = &bytes[..bytes.len().min(LONG_HEAD_BYTES)];
     if bugreport::is_bugreport(head) {
         Ok(Kind::Bugreport)
-    } else if let Some(error) = near_miss(head) {
+    } else if let Some(error) = other_tools::flutter(head, bytes).or_else(|| near_miss(head)) {
         Err(error)
     } else if systrace::is_trace(head) {
         Ok(Kind::Systrace)
@@ -120,7 +128,7 @@ fn text_kind(bytes: &Bytes) -> Result<Kind, Error> {
     } else if logcat::is_text_log(long_head) {
         Ok(Kind::Logcat)
     } else {
-        Err(Error::Unrecognised)
+        Err(other_tools::macrobenchmark_summary(long_head).unwrap_or(Error::Unrecognised))
     }
 }
 

@@ -4,6 +4,7 @@ mod archive;
 mod console;
 mod detect;
 mod encoding;
+mod other_tools;
 mod peek;
 mod results;
 mod webdriver;

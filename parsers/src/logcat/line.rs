@@ -134,8 +134,10 @@ fn word(input: &[u8]) -> NomResult<'_, &[u8]> {
 /// `[uid:]pid:tid`. Old releases print the tid in hex.
 fn ids(input: &[u8]) -> NomResult<'_, (Option<Pid>, Option<Pid>)> {
     let next = || preceded((char(':'), space0), word);
-    // Logcat Reader can name the uid by its package.
-    let owner = take_while1(|byte: u8| byte.is_ascii_alphanumeric() || b"_.".contains(&byte));
+    // Logcat Reader can name the uid by its package, and newer releases print `Uid(value=1000)`.
+    let name = take_while1(|byte: u8| byte.is_ascii_alphanumeric() || b"_.".contains(&byte));
+    let owner =
+        alt((delimited(tag("Uid(value="), take_till(|byte| byte == b')'), char(')')), name));
     let (rest, (first, second, third)) =
         (preceded(space0, owner), next(), opt(next())).parse(input)?;
     let (pid, tid) = third.map_or((first, second), |third| (second, third));
@@ -168,7 +170,7 @@ fn timed(input: &[u8]) -> NomResult<'_, LogLine<'_>> {
 }
 
 fn untimed(input: &[u8]) -> NomResult<'_, LogLine<'_>> {
-    alt((brief, thread, process)).parse(input)
+    alt((brief, thread, process, threadtime)).parse(input)
 }
 
 /// `[uid] 366   423 I Tag: message`
@@ -337,6 +339,8 @@ mod tests {
         assert_read("I(  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
         assert_read("I( 1000:  366) said: it (7): so  (Tag)", "", Some(366), None, "Tag");
         assert_read("I(  366:  423) said: it (7): so", "", Some(366), Some(423), "");
+        assert_read("  366   423 I Tag: said: it (7): so", "", Some(366), Some(423), "Tag");
+        assert_read("wifi  366 423 I Tag: said: it (7): so", "", Some(366), Some(423), "Tag");
     }
 
     #[test]

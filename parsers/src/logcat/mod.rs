@@ -23,7 +23,7 @@ pub use selection::Selection;
 pub use values::{crash_message, duration_millis, intent_part, uid_number};
 
 pub(crate) use binary::is_log as is_binary_log;
-pub(crate) use scan::{begins_entry, is_log as is_text_log, is_long_header};
+pub(crate) use scan::{begins_entry, is_log as is_text_log, is_long_header, plain};
 pub(crate) use studio_json::is_export as is_studio_export;
 
 use crate::capture::{Capture, Kind};

@@ -253,7 +253,7 @@ fn is_dated(text: &[u8]) -> bool {
 
 /// Removes the escape sequences of `-v color` or a terminal recording, and replaces the no-break
 /// spaces in text that was copied from a web page.
-fn plain(text: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn plain(text: &[u8]) -> Cow<'_, [u8]> {
     const ESCAPE: u8 = 0x1b;
     const NO_BREAK_SPACE_LEAD: u8 = 0xc2;
     if memchr::memchr2(ESCAPE, NO_BREAK_SPACE_LEAD, text).is_none() {

@@ -1,6 +1,7 @@
 //! These tests cover `amsa tasks` and `amsa replay`.
 
 mod dumps;
+mod excerpts;
 mod placing;
 pub mod random_scripts;
 mod replays;
