@@ -73,7 +73,7 @@ fn a_step_that_comes_too_early_breaks_an_order() {
 #[test]
 fn a_log_breaks_an_order_only_if_its_lines_agree_with_its_times() {
     let logged = |name, millis, line| Sighting {
-        place: Some(LogPlace { line, run: 0, position: line as usize, stamp: String::new() }),
+        place: Some(LogPlace { line, position: line as usize, ..LogPlace::default() }),
         ..sighting(Source::Event, name, millis)
     };
     let with_start_on_line = |line| {

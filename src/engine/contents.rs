@@ -4,6 +4,7 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{LaunchHandle, LoadedAnalysis, Note, NoteId};
 
 use super::join::PendingLaunch;
+use super::parts::LogPart;
 use crate::hierarchy;
 use crate::input::manifest::Manifest;
 use crate::input::results::SavedResult;
@@ -15,6 +16,8 @@ pub(crate) struct Contents {
     pub launches: Vec<LaunchHandle>,
     /// The launches of a capture until they are complete.
     pub(super) pending: Vec<PendingLaunch>,
+    /// The summary of a log, until the logs that belong together have been merged.
+    pub(super) log_part: Option<Box<LogPart>>,
     /// The rest of a file of results. The launches of a saved analysis are moved out of it.
     pub saved: Option<SavedResult>,
     /// Notes on the crashes and ANRs of apps that have no launch here, each with its package.

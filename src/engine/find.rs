@@ -5,15 +5,18 @@ use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use amsa_parsers::Error;
+use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::{Trace, Window};
-use amsa_reports::answer::{Input, Note, NoteId};
+use amsa_reports::answer::{Input, Launch, Note, NoteId};
 use rayon::prelude::*;
 
 use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
+use super::parts::LogPart;
 use super::{Contents, Engine};
+use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, processes::SightedLog};
 use crate::hierarchy::{self, Outline};
 use crate::input::results::{self, SavedResult};
@@ -83,8 +86,13 @@ impl<'a> Finder<'a> {
         let mut contents = match trace {
             Some(trace) => self.of_trace(trace, input, logged_apps)?,
             None => {
-                let log = evidence::log::with_selection(model, |it| Log::read(capture, it))?;
-                self.of_log(&log, input)
+                let (log, incomplete) = self.read_log(capture)?;
+                let mut contents = self.of_log(&log, input, &mut |_| {});
+                incomplete.report(input);
+                // Merging would drop what `check` finds in a dump that is pasted into the log.
+                let has_dump = || options.only_checks && !Dump::read_all(capture).is_empty();
+                contents.log_part.take_if(|_| capture.kind != Kind::Logcat || has_dump());
+                contents
             }
         };
         contents.outline = outline.unwrap_or_default();
@@ -114,14 +122,29 @@ impl<'a> Finder<'a> {
         Contents { launches, saved: Some(saved), ..Contents::default() }
     }
 
-    fn of_log(&self, log: &Log, input: &mut Input) -> Contents {
+    pub fn read_log(&self, capture: &Capture) -> Result<(Log, IncompleteLines), Error> {
+        let model = &self.engine.model;
+        let mut log = evidence::log::with_selection(model, |it| Log::read(capture, it))?;
+        let incomplete = IncompleteLines::remove_from(&mut log, model);
+        Ok((log, incomplete))
+    }
+
+    /// `observe` sees each launch before it is stored.
+    pub fn of_log(
+        &self,
+        log: &Log,
+        input: &mut Input,
+        observe: &mut dyn FnMut(&Launch),
+    ) -> Contents {
         let model = &self.engine.model;
         let sightings = evidence::log::sightings(model, log);
+        let log_part = LogPart::of(&input.name, log, &sightings).map(Box::new);
         let log = SightedLog::new(model, log, &sightings);
         let mut hierarchy = hierarchy::check::in_log(&log);
         let mut pending = Vec::new();
         let accept = |mut batch: Vec<LaunchRecord>| {
-            for LaunchRecord { sightings, coverage, .. } in &mut batch {
+            for LaunchRecord { answer, sightings, coverage, .. } in &mut batch {
+                observe(answer);
                 let faults =
                     sightings.iter().filter_map(|it| hierarchy.claim_fault_at(it.position()?));
                 if let Some(coverage) = coverage.first_mut() {
@@ -131,7 +154,7 @@ impl<'a> Finder<'a> {
             pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
         };
         let other_failures = launch::log::find(&log, input, accept);
-        Contents { pending, other_failures, hierarchy, ..Contents::default() }
+        Contents { pending, log_part, other_failures, hierarchy, ..Contents::default() }
     }
 
     fn of_trace(
@@ -142,7 +165,11 @@ impl<'a> Finder<'a> {
     ) -> io::Result<Contents> {
         let (engine, inputs) = (self.engine, self.inputs);
         let own_log = evidence::log::with_selection(&engine.model, |it| trace.log(it)).map(|log| {
-            self.of_log(&log, &mut Input { name: input.name.clone(), ..Input::default() })
+            self.of_log(
+                &log,
+                &mut Input { name: input.name.clone(), ..Input::default() },
+                &mut |_| {},
+            )
         });
         let Contents { pending: mut logged, hierarchy, .. } = own_log.unwrap_or_default();
         let (own_apps, has_own_log) = (LoggedApps::of(logged.iter()), !logged.is_empty());

@@ -13,6 +13,8 @@ mod contents;
 mod duplicates;
 mod find;
 mod join;
+mod merged_logs;
+mod parts;
 mod profiled;
 pub(crate) mod recordings;
 mod spill;

@@ -75,6 +75,7 @@ impl Engine {
         }
         let mut readings = Readings::of(inputs.paths, files, by_file);
         readings.all.retain(|reading| !other_build.holds(&reading.input.name));
+        self.merge_log_parts(finder, files, &mut readings.all);
         readings
     }
 

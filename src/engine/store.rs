@@ -57,6 +57,10 @@ impl LaunchStore {
         Ok(record)
     }
 
+    pub fn discard(&self, id: LaunchId) {
+        self.0.remove(id.0);
+    }
+
     fn get(&self, id: LaunchId) -> io::Result<(LaunchRecord, Vec<Sighting<RowId>>)> {
         let (mut record, skipped): (LaunchRecord, SkippedFields) = self.0.get(id.0)?;
         let SkippedFields { timeline, source, failures, sightings } = skipped;

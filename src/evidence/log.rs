@@ -56,7 +56,7 @@ fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
         None => (text_row(model, &entry.tag, &entry.message)?, entry.message.clone()),
     };
     let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
-    let place = LogPlace { line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() };
+    let place = LogPlace::of(entry, position);
     let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
     let Entry { pid, tid, .. } = *entry;
     Some(Sighting { row, facts, text, begin, end, pid, tid, place: Some(place) })

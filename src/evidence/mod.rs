@@ -2,6 +2,7 @@
 //! call chain happened, and has the same form for every kind of capture.
 
 pub(crate) mod binder;
+pub(crate) mod incomplete;
 pub(crate) mod log;
 pub(crate) mod process_name;
 pub(crate) mod processes;

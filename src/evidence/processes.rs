@@ -13,7 +13,7 @@ use amsa_parsers::Time;
 use amsa_parsers::logcat::{Entry, Event, Log, uid_number};
 use amsa_parsers::trace::Pid;
 
-use super::{Sighting, process_name};
+use super::{LogPlace, Sighting, process_name};
 use crate::model::{Field, Model, Role};
 
 /// A log with its sightings and processes, which the launch finder and the hierarchy check share.
@@ -53,7 +53,7 @@ impl<'a> EntryAt<'a> {
 
 impl fmt::Display for EntryAt<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "`{}` (line {})", self.entry.tag, self.entry.line)
+        write!(out, "`{}` ({})", self.entry.tag, LogPlace::of(self.entry, self.position))
     }
 }
 

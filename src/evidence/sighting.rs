@@ -1,7 +1,9 @@
 //! Defines [`Sighting`], a slice or log entry that matched a row of the model.
 
+use std::fmt;
 use std::sync::Arc;
 
+use amsa_parsers::logcat::Entry;
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, StartType};
@@ -30,14 +32,31 @@ pub(crate) struct Sighting<R = Arc<Row>> {
 }
 
 /// The position of a sighting in a log.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct LogPlace {
+    /// The file, if the log was merged from several.
+    pub file: Option<String>,
     pub line: u64,
     /// The run of consecutive lines that it is in. Lines are in event order only within a run.
     pub run: u32,
     /// Its position among the log's entries, in the order they happened.
     pub position: usize,
     pub stamp: String,
+}
+
+impl LogPlace {
+    pub fn of(entry: &Entry, position: usize) -> Self {
+        let file = entry.file.as_deref().map(str::to_owned);
+        Self { file, line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() }
+    }
+}
+
+/// `line 12`, or `line 12 of events.txt` in a merged log.
+impl fmt::Display for LogPlace {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "line {}", self.line)?;
+        self.file.iter().try_for_each(|file| write!(out, " of {file}"))
+    }
 }
 
 impl<R> Sighting<R> {
@@ -120,7 +139,7 @@ impl Sighting {
         let cut = text.floor_char_boundary(MAX_LENGTH);
         let quote = format!("`{}{}`", &text[..cut], if cut < text.len() { "…" } else { "" });
         match &self.place {
-            Some(place) => format!("{quote} (line {})", place.line),
+            Some(place) => format!("{quote} ({place})"),
             None => quote,
         }
     }
@@ -129,7 +148,12 @@ impl Sighting {
         answer::Evidence {
             step: self.step().to_owned(),
             text: self.text.clone(),
-            input: input.to_owned(),
+            input: self
+                .place
+                .as_ref()
+                .and_then(|it| it.file.as_deref())
+                .unwrap_or(input)
+                .to_owned(),
             time_ns: self.known_time().map(ToNanos::nanos),
             duration_ns: self.begin.zip(self.end).map(|(begin, end)| (end - begin).nanos()),
             line: self.place.as_ref().map(|place| place.line),

@@ -85,9 +85,13 @@ fn continues_an_event(earlier: &[Entry], entry: &Entry) -> bool {
 
 /// Quotes a line as the example in the input's `unreadable` note.
 pub(crate) fn show(line: u64, text: &str, input: &mut Input) {
-    let printable = text.chars().map(|it| if it.is_control() { ' ' } else { it });
-    let quoted: String = printable.take(MAX_QUOTE_LENGTH).collect();
-    let rest = if text.chars().count() > MAX_QUOTE_LENGTH { "…" } else { "" };
-    let message = format!("The first in an unknown format is line {line}: {quoted}{rest}");
+    let message = format!("The first in an unknown format is line {line}: {}", excerpt(text));
     input.unreadable_example.get_or_insert(message);
+}
+
+/// Returns the start of a line, without its control characters.
+pub(super) fn excerpt(text: &str) -> String {
+    let printable = text.chars().map(|it| if it.is_control() { ' ' } else { it });
+    let rest = (text.chars().count() > MAX_QUOTE_LENGTH).then_some('…');
+    printable.take(MAX_QUOTE_LENGTH).chain(rest).collect()
 }

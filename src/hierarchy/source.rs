@@ -10,6 +10,7 @@ use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
 use super::machine;
+use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, unread};
 use crate::model::Model;
 
@@ -46,13 +47,15 @@ pub(crate) fn read_log_and_dumps(
 ) -> Result<LogAndDumps, Error> {
     let dumps = dumps_in(capture, input);
     let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
-    let log = match capture.kind {
+    let mut log = match capture.kind {
         _ if let Some(trace) = surveyed => trace.log(&events),
         Kind::Perfetto | Kind::Systrace => Trace::survey(capture, &|_| false)?.log(&events),
         _ => Some(Log::read(capture, &events)?),
     };
-    if let Some(log) = &log {
+    if let Some(log) = &mut log {
+        let incomplete = IncompleteLines::remove_from(log, model);
         unread::report_entries(log, &[], |_| false, input);
+        incomplete.report(input);
     }
     let log = log.filter(|log| log.entries.iter().any(machine::is_about_hierarchy));
     if let Some(log) = &log {

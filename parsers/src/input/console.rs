@@ -109,6 +109,8 @@ impl Console {
             joined.push(b'\n');
             owed += extra;
         }
+        // A missing line end is the only sign that the last line may be incomplete.
+        joined.pop_if(|_| !text.ends_with(b"\n"));
         joined
     }
 

@@ -1,8 +1,10 @@
 //! Defines the entries that a log is parsed into.
 
+use std::sync::Arc;
+
 use super::events::{Event, LayoutsInUse};
 use crate::records::Pid;
-use crate::{Counters, Time};
+use crate::{Counters, Span, Time};
 
 /// One entry of a log.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -24,6 +26,10 @@ pub struct Entry {
     pub message: String,
     /// The index of the entry's run of lines. Line order is event order only within one run.
     pub run: u32,
+    /// The name of its file, in a log that [`Log::merge`] returned.
+    pub file: Option<Arc<str>>,
+    /// Whether the file ends in this entry with no line end, so that it may be incomplete.
+    pub is_unterminated: bool,
     pub(super) layouts: LayoutsInUse,
 }
 
@@ -57,6 +63,8 @@ pub struct Log {
     pub entries: Vec<Entry>,
     /// The times, as in `entries`, at which the clock was set back.
     pub clock_steps: Vec<Time>,
+    /// From the first line to the last, selected or not. None if the log has no timestamps.
+    pub span: Option<Span>,
     /// The total number of entries, including those that were not selected.
     pub total: u64,
     /// Whether its times are in UTC, with a year.

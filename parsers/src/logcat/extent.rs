@@ -1,4 +1,5 @@
-//! Finds facts that the selected entries do not show: buffer starts, and filtering by pid.
+//! Finds facts that the selected entries do not show: buffer starts, the first and last
+//! time, and filtering by pid.
 
 use std::ops::Range;
 
@@ -31,6 +32,18 @@ pub(super) fn sole_pid(bytes: &Bytes, range: Range<usize>) -> Option<Pid> {
     let mut pids = bytes.lines_in(range).map(|text| header(text)?.pid);
     let first = pids.by_ref().take(MOST_WITHOUT_PID).flatten().next()?;
     pids.flatten().all(|pid| pid == first).then_some(first)
+}
+
+/// Returns the timestamps of the first few lines of `text`, and those of its last few.
+pub(super) fn edges(text: &[u8]) -> [Vec<Stamp>; 2] {
+    const REACH: usize = 16 << 10;
+    const MOST_STAMPS: usize = 16;
+    let stamp = |line: &[u8]| Some(header(line)?.stamp?.1);
+    let (head, tail) = (&text[..text.len().min(REACH)], &text[text.len().saturating_sub(REACH)..]);
+    [
+        text::lines(head).filter_map(stamp).take(MOST_STAMPS).collect(),
+        tail.rsplit(|&byte| byte == b'\n').filter_map(stamp).take(MOST_STAMPS).collect(),
+    ]
 }
 
 fn header(text: &[u8]) -> Option<LogLine<'_>> {

@@ -11,6 +11,8 @@ pub(super) struct RawLog {
     /// Whether the entries come from a viewer that can list the newest entry first.
     pub is_sortable: bool,
     pub buffer_starts: Vec<(BufferStart, Option<clock::Stamp>)>,
+    /// The times of the first entries and of the last, selected or not, the outermost first.
+    pub edges: [Vec<clock::Stamp>; 2],
 }
 
 pub(super) enum LogItem {
@@ -30,6 +32,11 @@ impl RawLog {
         let is_alone = |pid: &Pid| self.log.total == 0 || self.log.sole_pid == Some(*pid);
         self.log.sole_pid = Some(record.pid).filter(is_alone);
         self.log.total += 1;
+        let stamp = Some(clock::Stamp::Utc(record.time));
+        let [first, last] = &mut self.edges;
+        first.extend(stamp.filter(|_| self.log.total == 1));
+        last.clear();
+        last.extend(stamp);
         // The text formats print each line of a message as an entry.
         for message in record.message.lines().map(str::trim) {
             if selection.keeps(&record.tag, message) {
@@ -43,7 +50,7 @@ impl RawLog {
                     layouts: selection.layouts.clone(),
                     ..Entry::default()
                 };
-                self.items.push(LogItem::Entry(entry, Some(clock::Stamp::Utc(record.time))));
+                self.items.push(LogItem::Entry(entry, stamp));
             }
         }
     }

@@ -10,6 +10,7 @@ mod events;
 mod extent;
 mod found;
 mod line;
+mod merge;
 mod order;
 mod scan;
 mod selection;

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::clock::{DAY, LEAP_YEAR, Stamp};
 use super::found::{LogItem, RawLog};
 use super::{Entry, Log};
-use crate::Time;
+use crate::{Span, Time};
 
 /// Writers race for the log, so neighbours can be out of order by less than this.
 const JITTER: Time = Time::from_secs(1);
@@ -52,7 +52,7 @@ impl LogRun {
 }
 
 pub(super) fn arrange(found: RawLog) -> Log {
-    let RawLog { mut log, mut items, is_sortable, mut buffer_starts } = found;
+    let RawLog { mut log, mut items, is_sortable, mut buffer_starts, edges } = found;
     if is_sortable && is_newest_first(&items) {
         items.reverse();
         // The entry under a divider is then not the first of its buffer.
@@ -98,16 +98,32 @@ pub(super) fn arrange(found: RawLog) -> Log {
         log.buffer_starts.push(start);
     }
 
-    // An entry with no time stays after the entry that precedes it in the file.
+    log.entries = by_time(runs.into_iter().flat_map(|run| run.entries));
+    log.span = span(&log.entries, edges.map(|it| it.into_iter().filter_map(time_of).collect()));
+    log
+}
+
+/// Widens the span of the selected entries to the log's first and last line. Lines that are more
+/// than a day away are ignored, since the kernel's can carry another date.
+fn span(entries: &[Entry], [first, last]: [Vec<Time>; 2]) -> Option<Span> {
+    let mut times = entries.iter().filter_map(|entry| entry.time);
+    let begin = times.next().or(first.first().copied())?;
+    let end = times.next_back().unwrap_or(begin);
+    let near = |times: Vec<Time>, to: Time| times.into_iter().find(|it| it.distance(to) < DAY);
+    let (first, last) = (near(first, begin).unwrap_or(begin), near(last, end).unwrap_or(end));
+    Some(Span::new(begin.min(first), end.max(last)))
+}
+
+/// An entry with no time stays after the entry that precedes it in the file.
+pub(super) fn by_time(entries: impl Iterator<Item = Entry>) -> Vec<Entry> {
     let mut latest = Time::MIN;
-    let entries = runs.into_iter().flat_map(|run| run.entries).map(|entry| {
+    let entries = entries.map(|entry| {
         latest = entry.time.unwrap_or(latest);
         (latest, entry)
     });
     let mut entries: Vec<_> = entries.collect();
     entries.sort_by_key(|(time, _)| *time);
-    log.entries = entries.into_iter().map(|(_, entry)| entry).collect();
-    log
+    entries.into_iter().map(|(_, entry)| entry).collect()
 }
 
 /// Decides by majority, because a clock change or a new year can reverse single steps.

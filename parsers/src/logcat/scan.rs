@@ -64,6 +64,7 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
     let mut found = RawLog::default();
     if let [whole] = sections {
         found.log.sole_pid = extent::sole_pid(bytes, whole.clone());
+        found.edges = extent::edges(&bytes[whole.clone()]);
     }
     let (mut lines_before, mut counted_until) = (0, 0);
     for section in sections {
@@ -85,6 +86,11 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
             found.buffer_starts.extend(part.buffer_starts);
             lines_before += lines;
         });
+    }
+    // Markdown's closing marks end a line as well as a line feed does.
+    let is_open = bytes.last().is_some_and(|last| !b"\n\r\t `|".contains(last));
+    if let Some(LogItem::Entry(last, _)) = found.items.last_mut() {
+        last.is_unterminated = is_open && counted_until == bytes.len() && last.line == lines_before;
     }
     found
 }

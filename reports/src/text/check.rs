@@ -80,6 +80,8 @@ fn list_steps(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
             || step.status == StepStatus::Inferred
     };
     let width = steps.iter().map(|step| step.id.len()).max().unwrap_or(0);
+    let mut logs = steps.iter().flat_map(|it| &it.evidence).filter(|it| it.line.is_some());
+    let has_several_logs = logs.next().is_some_and(|first| logs.any(|it| it.input != first.input));
     for step in steps.iter().filter(|step| verbosity == Verbosity::All || is_notable(step)) {
         let offset = step.offset_ns.map(|it| format!("{:+.1} ms", it.millis())).unwrap_or_default();
         let style = match step.status {
@@ -90,7 +92,10 @@ fn list_steps(page: &mut Page, steps: &[StepCheck], verbosity: Verbosity) {
         let detail = match &step.evidence {
             Some(evidence) => {
                 let pid = evidence.pid.map(|pid| format!(", pid {pid}")).unwrap_or_default();
-                let line = evidence.line.map(|line| format!(", line {line}")).unwrap_or_default();
+                let file =
+                    if has_several_logs { format!(" of {}", evidence.input) } else { "".into() };
+                let line =
+                    evidence.line.map(|line| format!(", line {line}{file}")).unwrap_or_default();
                 format!("{} ({}{pid}{line})", shortened(&evidence.text, 44), step.actor)
             }
             None => step.reason.clone().unwrap_or_default(),

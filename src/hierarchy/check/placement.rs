@@ -179,16 +179,15 @@ impl<'a> PlacementCheck<'a> {
         let placing = request.placing;
         let asked = request.start.and_then(|start| start.place.as_ref());
         let what = format!(
-            "{} {} {}{} while {} stays in task {}, as `{}` (line {}) shows, but {} \
+            "{} {} {}{} while {} stays in task {}, as {} shows, but {} \
              (`ActivityStarter`)",
             placing.quoted(),
             if request.makes_record { "adds" } else { "reuses" },
             short_component(placing.get(Field::Component)?),
-            asked.map(|place| format!(", requested on line {},", place.line)).unwrap_or_default(),
+            asked.map(|place| format!(", requested on {place},")).unwrap_or_default(),
             short_component(step.component.as_deref()?),
             task?,
-            proof.tag,
-            proof.line,
+            EntryAt::new(0, proof),
             rule.requirement()
         );
         self.findings.placements += 1;

@@ -200,6 +200,9 @@ fn set_times(
         let reason = "the log has no year, so a placeholder is used";
         answer.explain(LaunchKey::StartNs, Trust::Derived, reason);
     }
+    if let Some(file) = first.all().find_map(|it| it.place.as_ref()?.file.as_ref()) {
+        answer.input.clone_from(file);
+    }
     answer.when =
         first.all().find_map(|it| it.place.as_ref()).map(|place| match place.stamp.as_str() {
             "" => format!("line {}", place.line),

@@ -88,7 +88,7 @@ fn note(failure: &Incident<'_>, moment: FailureTime, who: &str, when: &str) -> N
     let what = if failure.kind == Outcome::Anr { "stopped responding (ANR)" } else { "crashed" };
     let line = failure.first();
     let cause = match (failure.cause(), &line.place) {
-        (Some(cause), Some(place)) => format!("{cause} (line {})", place.line),
+        (Some(cause), Some(place)) => format!("{cause} ({place})"),
         _ => format!("{}, and the log gives no cause", line.quoted()),
     };
     Note::new(summary(failure, moment).note_id(), format!("{who} {what}{when}: {cause}."))

@@ -81,25 +81,25 @@ fn shell_warning(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let line = surveyed.sightings.with_role(Role::Excuse).next()?;
     let step = &line.row.step;
     let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
-    Some(format!("{}: `{}` (line {}).{advice}", step.title, line.text, line.place.as_ref()?.line))
+    Some(format!("{}: `{}` ({}).{advice}", step.title, line.text, line.place.as_ref()?))
 }
 
 fn request_started_nothing(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let mut requests =
         surveyed.sightings.iter().filter(|it| it.is(Role::Start) || it.is(Role::Record));
     requests.find_map(|line| {
-        let at = line.place.as_ref()?.line;
+        let at = line.place.as_ref()?;
         let Some(component) = line.get(Field::Component).map(short_component) else {
             return Some(format!("An intent did not resolve to an activity: {}.", line.quoted()));
         };
         if line.is(Role::Record) {
             return Some(format!(
-                "{component} was already on top and only received a new intent (line {at})."
+                "{component} was already on top and only received a new intent ({at})."
             ));
         }
         let code = line.facts.number(Field::Result)?;
         let meaning = &surveyed.model.result(code)?.meaning;
-        Some(format!("The start of {component} (line {at}) has result code {code}: {meaning}."))
+        Some(format!("The start of {component} ({at}) has result code {code}: {meaning}."))
     })
 }
 

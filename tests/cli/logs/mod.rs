@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod causes;
+mod cut_lines;
 mod endings;
 mod expected;
 mod failures;
@@ -9,6 +10,7 @@ mod forms;
 mod fusion;
 mod missing_sources;
 mod no_launch;
+mod parts;
 mod pasted;
 mod requests;
 mod start_types;
