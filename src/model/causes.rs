@@ -36,6 +36,8 @@ pub(crate) enum State {
     NoWakeup,
     /// The trace has no scheduler data.
     NoScheduler,
+    /// The trace has no scheduler data, and the innermost section never ends.
+    NoSectionEnd,
     /// The launch has not reached the app, and the trace does not say where it is.
     NotStarted,
     /// The app's process is not known.
@@ -93,11 +95,15 @@ pub(super) struct Sign {
     stage: Vec<Stage>,
     section: Vec<Pattern>,
     system_section: Vec<Pattern>,
+    call: Vec<Pattern>,
     function: Vec<Pattern>,
     thread: Vec<Pattern>,
     process: Vec<Pattern>,
+    caller: Vec<ThreadRole>,
     in_call: Option<bool>,
     in_kernel: Option<bool>,
+    earlier_frame: Option<bool>,
+    app_holds_cpu: Option<bool>,
     compiled: Option<bool>,
 }
 
@@ -161,8 +167,9 @@ impl CauseRows {
 
     fn validate_patterns(&self) -> Result<(), InvalidModel> {
         for row in &self.sign {
-            let Sign { section, system_section, function, thread, process, .. } = row.get_ref();
-            let lists = [section, system_section, function, thread, process];
+            let Sign { section, system_section, call, function, thread, process, .. } =
+                row.get_ref();
+            let lists = [section, system_section, call, function, thread, process];
             validate_patterns(row.span().start, lists.into_iter().flatten())?;
         }
         for row in &self.thread {
@@ -231,10 +238,14 @@ pub(crate) struct Situation {
     pub state: State,
     pub role: ThreadRole,
     pub stage: Stage,
-    /// A thread of the app awaits the reply to a binder call.
-    pub in_call: bool,
+    /// The thread of the app that awaits the reply to a binder call, if one does.
+    pub caller: Option<ThreadRole>,
     /// A thread of the app is blocked in the kernel.
     pub in_kernel: bool,
+    /// A thread of the app works on a frame that began before the launched activity did.
+    pub earlier_frame: bool,
+    /// The thread waits for a CPU on which another of the app's threads runs.
+    pub app_holds_cpu: bool,
     pub compiled: Option<bool>,
 }
 
@@ -246,14 +257,18 @@ pub(crate) struct Causes {
     signs: Vec<(Sign, usize)>,
     pub section: NameCondition,
     pub system_section: NameCondition,
+    pub call: NameCondition,
     pub function: NameCondition,
     pub thread: NameCondition,
     pub process: NameCondition,
     state: ValueCondition<State>,
     role: ValueCondition<ThreadRole>,
     stage: ValueCondition<Stage>,
+    caller: ValueCondition<ThreadRole>,
     in_call: ValueCondition<bool>,
     in_kernel: ValueCondition<bool>,
+    earlier_frame: ValueCondition<bool>,
+    app_holds_cpu: ValueCondition<bool>,
     compiled: ValueCondition<bool>,
     work: Vec<WorkRow>,
     work_by_section: PatternMap<usize>,
@@ -277,12 +292,16 @@ impl Causes {
             causes: rows.cause.into_iter().map(Spanned::into_inner).collect(),
             section: NameCondition::of(&signs, |sign| &sign.section),
             system_section: NameCondition::of(&signs, |sign| &sign.system_section),
+            call: NameCondition::of(&signs, |sign| &sign.call),
             function: NameCondition::of(&signs, |sign| &sign.function),
             thread: NameCondition::of(&signs, |sign| &sign.thread),
             process: NameCondition::of(&signs, |sign| &sign.process),
             state: ValueCondition::of(&signs, |sign| &sign.state),
             role: ValueCondition::of(&signs, |sign| &sign.role),
             stage: ValueCondition::of(&signs, |sign| &sign.stage),
+            caller: ValueCondition::of(&signs, |sign| &sign.caller),
+            earlier_frame: ValueCondition::of(&signs, |sign| sign.earlier_frame.as_slice()),
+            app_holds_cpu: ValueCondition::of(&signs, |sign| sign.app_holds_cpu.as_slice()),
             in_call: ValueCondition::of(&signs, |sign| sign.in_call.as_slice()),
             in_kernel: ValueCondition::of(&signs, |sign| sign.in_kernel.as_slice()),
             compiled: ValueCondition::of(&signs, |sign| sign.compiled.as_slice()),
@@ -313,12 +332,15 @@ impl Causes {
     /// Returns the index of the first sign in `allowed` that also matches `situation`. The last
     /// sign has no conditions, so one always matches.
     pub fn first_sign(&self, allowed: SignSet, situation: Situation) -> usize {
-        let Situation { state, role, stage, in_call, in_kernel, compiled } = situation;
+        let Situation { state, role, stage, caller, in_kernel, compiled, .. } = situation;
         let holding = allowed
             & self.state.allowed_by(state)
             & self.role.allowed_by(role)
             & self.stage.allowed_by(stage)
-            & self.in_call.allowed_by(in_call)
+            & caller.map_or(self.caller.unset, |role| self.caller.allowed_by(role))
+            & self.in_call.allowed_by(caller.is_some())
+            & self.earlier_frame.allowed_by(situation.earlier_frame)
+            & self.app_holds_cpu.allowed_by(situation.app_holds_cpu)
             & self.in_kernel.allowed_by(in_kernel)
             & compiled.map_or(self.compiled.unset, |it| self.compiled.allowed_by(it));
         holding.first().unwrap_or(self.signs.len() - 1)

@@ -51,6 +51,8 @@ pub(crate) enum ThreadKind {
     /// Serves binder calls.
     Binder,
     Render,
+    /// Works for RenderThread or the graphics driver.
+    Graphics,
     Jit,
     /// Any other ART thread.
     Runtime,

@@ -53,7 +53,7 @@ fn each_rule_fires_past_its_threshold_and_not_before() {
             busy("Lock contention on a monitor lock (owner tid: 1)", time)
         }),
         ("lock_contention", 10, 80, |time| {
-            busy("Lock contention on class lock (owner tid: 1)", time)
+            busy("Lock contention on a monitor lock (owner tid: 1)", time)
         }),
         ("dex_loading", 10, 80, |time| busy("OpenDexFilesFromOat(/data/app/base.apk)", time)),
         ("class_verification", 10, 60, |time| busy("VerifyClass com.example.A", time)),

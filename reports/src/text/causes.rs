@@ -58,7 +58,9 @@ fn write(page: &mut Page, cause: &Cause, path: &Path) {
     let figures = format!("  {millis:>7.1} ms {share:>3.0}%  {owner:<9}");
     page.put(if cause.is_apps() { WARNING } else { PLAIN }, figures).put(STRONG, &cause.title);
     let room = ROOM_BESIDE.saturating_sub(cause.title.len() + 2);
-    match wording::measured_places(cause, room).zip(wording::measured_places(cause, ROOM_BELOW)) {
+    // A dominant cause gets two lines, so that each of its large places is named.
+    let room_below = if share >= 30.0 { 2 * ROOM_BELOW } else { ROOM_BELOW };
+    match wording::measured_places(cause, room).zip(wording::measured_places(cause, room_below)) {
         Some((beside, below))
             if beside.chars().count() > room || share >= 30.0 && beside != below =>
         {

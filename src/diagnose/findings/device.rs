@@ -1,7 +1,7 @@
 //! Reports other work that the device did during the launch.
 //!
 //! Such work slows a launch mostly by competing for CPUs, so its cost is capped at the time that
-//! the critical path waited for one.
+//! the critical path waited for one that the app's own threads did not hold.
 
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
@@ -15,6 +15,7 @@ pub(super) fn add_all(findings: &mut FindingCollector<'_, '_>) {
     let (threads, subject, span) = (findings.threads, findings.threads.subject, findings.span);
     let is_known = subject.trace.info().has_scheduler && subject.pid().is_some();
     let waits = findings.parts.iter().filter(|part| part.state == State::Runnable);
+    let waits = waits.filter(|part| part.cpu_holder.is_none());
     let runnable = is_known.then(|| time_of(waits));
     let charged = |time: Nanos| runnable.map(|runnable| runnable.min(time));
     let process_of = |tid| threads.process_of(tid).unwrap_or(tid);

@@ -143,6 +143,9 @@ fn binding(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>, w
     let Some((time, begin)) = bind.map(|it| it.total_ns).zip(subject.anchor.bound) else { return };
     let span = Span::new(begin, begin + Time(time.0));
     let parts = findings.parts_during(main.pid, [span].into_iter());
+    if parts.iter().any(|part| part.state == State::NoSectionEnd) {
+        return;
+    }
     let message = format!(
         "bindApplication, which runs content providers and Application.onCreate, took {time}, {:.0}% of the launch.",
         findings.percent(time)

@@ -11,7 +11,7 @@ use amsa_reports::answer::{Finding, Launch, Nanos, Path, StartType};
 
 use super::breakdown::MainThread;
 use super::path::Paths;
-use super::threads::{Threads, cpu_times};
+use super::threads::Threads;
 pub(super) use collector::FindingSpans;
 use collector::{FindingCollector, ms};
 
@@ -24,7 +24,7 @@ pub(super) fn in_trace(
     main: Option<&MainThread<'_, '_>>,
 ) -> (Vec<Finding>, FindingSpans) {
     let span = threads.subject.anchor.span;
-    let cpu_times = cpu_times(threads.subject.window.kernel_events(), span);
+    let cpu_times = threads.cpus.times(span);
     let (parts, later_parts) = (&paths.launch, paths.to_fully_drawn.as_deref().unwrap_or_default());
     let findings = &mut FindingCollector {
         launch,

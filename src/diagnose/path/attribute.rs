@@ -4,13 +4,13 @@
 //! render thread may be setting up the surface that the main thread waits for. The open sections of
 //! every waiting thread therefore count too.
 
-use amsa_parsers::Span;
 use amsa_parsers::trace::{NameId, Pid};
+use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
-use super::walk::{BlockReason, Walked};
+use super::walk::{BlockReason, FollowedWait, PathSegment, Walked};
 use crate::diagnose::threads::{KernelFunction, Threads};
-use crate::model::{SignSet, Situation, State, ThreadRole};
+use crate::model::{Role, SignSet, Situation, State, ThreadRole};
 
 /// A span of the path with one thread, one section and one cause.
 #[derive(Debug, Clone, Copy)]
@@ -20,6 +20,8 @@ pub(crate) struct PathPart {
     pub state: State,
     /// The CPU that the thread ran on, if it was running.
     pub cpu: u32,
+    /// The app's thread that held the CPU, if the thread was waiting for it.
+    pub cpu_holder: Option<Pid>,
     /// The position of the innermost slice that is open on its thread.
     pub section: Option<usize>,
     /// The position of the sign that names its cause.
@@ -48,16 +50,27 @@ struct ChainSigns {
     chain: WaitChain,
     sections: SignSet,
     system_sections: SignSet,
+    calls: SignSet,
     functions: SignSet,
+    earlier_frame: bool,
+}
+
+/// The conditions of a sign that test a section's name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum SectionCondition {
+    InApp,
+    InSystem,
+    InCall,
 }
 
 pub(super) struct Attributor<'t, 'a> {
     threads: &'t Threads<'a>,
     compiled: Option<bool>,
-    /// Keyed by a name's index and by whether the thread is the app's.
-    signs_by_name: HashMap<(usize, bool), SignSet>,
-    /// The signs that a slice or any of its ancestors allows.
-    signs_by_slice: HashMap<usize, SignSet>,
+    /// When the main thread began to create or resume the launched activity.
+    activity_begin: Option<Time>,
+    signs_by_name: HashMap<(NameId, SectionCondition), SignSet>,
+    /// The signs that a slice or any of its ancestors allows, and whether it is in an earlier frame.
+    signs_by_slice: HashMap<usize, (SignSet, bool)>,
     signs_by_thread: HashMap<Option<Pid>, SignSet>,
     pub waiters: Vec<(Pid, Option<usize>)>,
 }
@@ -65,13 +78,15 @@ pub(super) struct Attributor<'t, 'a> {
 impl<'t, 'a> Attributor<'t, 'a> {
     pub fn new(threads: &'t Threads<'a>, compiled: Option<bool>) -> Self {
         let (signs_by_name, signs_by_slice, signs_by_thread) = Default::default();
+        let (activity_begin, waiters) = (activity_begin(threads), Vec::new());
         Self {
             threads,
             compiled,
+            activity_begin,
             signs_by_name,
             signs_by_slice,
             signs_by_thread,
-            waiters: Vec::new(),
+            waiters,
         }
     }
 
@@ -81,7 +96,9 @@ impl<'t, 'a> Attributor<'t, 'a> {
             chain: WaitChain::default(),
             sections: causes.section.unset,
             system_sections: causes.system_section.unset,
+            calls: causes.call.unset,
             functions: causes.function.unset,
+            earlier_frame: false,
         };
         let earlier = self.waiters.len();
         let waiter = |wait: Option<usize>| wait.map(|at| earlier + at);
@@ -89,38 +106,79 @@ impl<'t, 'a> Attributor<'t, 'a> {
         let mut contexts: Vec<ChainSigns> = Vec::with_capacity(walked.waits.len());
         for wait in &walked.waits {
             let outer = wait.outer.map_or(root, |at| contexts[at]);
-            let section = threads.sections(wait.tid).innermost_at(wait.at);
-            contexts.push(self.enter(outer, wait.tid, section, wait.block));
+            let section = threads.sections(wait.tid).innermost_at(wait.span.begin);
+            let mut context = self.enter(outer, wait.tid, section, wait.block);
+            if context.chain.in_call && !outer.chain.in_call {
+                context.calls |= self.signs_of_call(wait);
+            }
+            contexts.push(context);
         }
 
         let mut parts = Vec::with_capacity(4 * walked.segments.len());
         for segment in &walked.segments {
             let outer = segment.wait.map_or(root, |at| contexts[at]);
-            let role = segment.tid.map_or(ThreadRole::System, |tid| threads.identity(tid).role);
-            let of_thread = self.signs_of_thread(segment.tid);
-            let mut add = |span: Span, section| {
-                let ChainSigns { chain, sections, system_sections, functions } =
-                    segment.tid.map_or(outer, |tid| self.enter(outer, tid, section, segment.block));
-                let situation = Situation {
-                    state: segment.state,
-                    role,
-                    stage: walked.stage_at(threads, span.begin),
-                    in_call: chain.in_call,
-                    in_kernel: chain.in_kernel,
-                    compiled: self.compiled,
-                };
-                let allowed = sections & system_sections & functions & of_thread;
-                let sign = causes.first_sign(allowed, situation);
-                let (tid, state, cpu) = (segment.tid, segment.state, segment.cpu);
-                let waiter = waiter(segment.wait);
-                parts.push(PathPart { span, tid, state, cpu, section, sign, chain, waiter });
-            };
-            match segment.tid {
-                Some(tid) => threads.sections(tid).cut(segment.span, add),
-                None => add(segment.span, None),
-            }
+            self.add_parts(walked, segment, outer, waiter(segment.wait), &mut parts);
         }
         parts
+    }
+
+    /// Splits a segment by its sections, and by the holders of the CPU that it waits for.
+    fn add_parts(
+        &mut self,
+        walked: &Walked,
+        segment: &PathSegment,
+        outer: ChainSigns,
+        waiter: Option<usize>,
+        parts: &mut Vec<PathPart>,
+    ) {
+        let threads = self.threads;
+        let &PathSegment { tid, cpu, block, .. } = segment;
+        let role = |tid| threads.identity(tid).role;
+        let of_thread = self.signs_of_thread(tid);
+        let mut add = |span: Span, section: Option<usize>, cpu_holder: Option<Pid>| {
+            let signs = tid.map_or(outer, |tid| self.enter(outer, tid, section, block));
+            let ChainSigns { chain, earlier_frame, .. } = signs;
+            let never_ends = section.is_some_and(|at| threads.slice(at).end.is_none());
+            let state = match segment.state {
+                State::NoScheduler if never_ends => State::NoSectionEnd,
+                state => state,
+            };
+            let situation = Situation {
+                state,
+                role: tid.map_or(ThreadRole::System, role),
+                stage: walked.stage_at(threads, span.begin),
+                caller: chain.app.filter(|_| chain.in_call).map(|(tid, _)| role(tid)),
+                in_kernel: chain.in_kernel,
+                earlier_frame,
+                app_holds_cpu: cpu_holder.is_some(),
+                compiled: self.compiled,
+            };
+            let allowed =
+                signs.sections & signs.system_sections & signs.calls & signs.functions & of_thread;
+            let sign = threads.causes.first_sign(allowed, situation);
+            parts.push(PathPart {
+                span,
+                tid,
+                state,
+                cpu,
+                cpu_holder,
+                section,
+                sign,
+                chain,
+                waiter,
+            });
+        };
+        let Some(tid) = tid else { return add(segment.span, None, None) };
+        threads.sections(tid).cut(segment.span, |span, section| {
+            if segment.state != State::Runnable {
+                return add(span, section, None);
+            }
+            for (span, holder) in threads.cpus.holders(cpu, span) {
+                let is_apps =
+                    |&holder: &Pid| holder != tid && threads.identity(holder).works_for_the_app();
+                add(span, section, holder.filter(is_apps));
+            }
+        });
     }
 
     /// Adds a thread to the end of the wait chain.
@@ -133,8 +191,8 @@ impl<'t, 'a> Attributor<'t, 'a> {
     ) -> ChainSigns {
         let threads = self.threads;
         let is_app = threads.identity(tid).role != ThreadRole::System;
-        let signs =
-            section.map_or(SignSet::default(), |section| self.signs_of_slice(section, is_app));
+        let (signs, earlier_frame) =
+            section.map(|section| self.signs_of_slice(section, is_app)).unwrap_or_default();
         let chain = &mut context.chain;
         if !is_app {
             context.system_sections |= signs;
@@ -147,6 +205,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
             return context;
         }
         context.sections |= signs;
+        context.earlier_frame |= earlier_frame;
         chain.in_call |= block.in_call;
         // Report the app thread that is blocked in the kernel, not the one that blocks it.
         if !chain.in_kernel {
@@ -162,20 +221,46 @@ impl<'t, 'a> Attributor<'t, 'a> {
     }
 
     /// The recursion is bounded by the parser's limit on slice depth.
-    fn signs_of_slice(&mut self, position: usize, is_app: bool) -> SignSet {
-        if let Some(&signs) = self.signs_by_slice.get(&position) {
-            return signs;
+    fn signs_of_slice(&mut self, position: usize, is_app: bool) -> (SignSet, bool) {
+        if let Some(&known) = self.signs_by_slice.get(&position) {
+            return known;
         }
-        let (threads, slice) = (self.threads, self.threads.slice(position));
-        let condition =
-            if is_app { &threads.causes.section } else { &threads.causes.system_section };
-        let own = *self
-            .signs_by_name
-            .entry((slice.name.index(), is_app))
-            .or_insert_with(|| condition.allowed_by(threads.subject.window.name(slice.name)));
-        let signs = slice.parent.map_or(own, |it| own | self.signs_of_slice(it as usize, is_app));
-        self.signs_by_slice.insert(position, signs);
+        let slice = self.threads.slice(position);
+        let condition = if is_app { SectionCondition::InApp } else { SectionCondition::InSystem };
+        let (outer, in_earlier_frame) =
+            slice.parent.map(|at| self.signs_of_slice(at as usize, is_app)).unwrap_or_default();
+        let is_earlier_frame = is_app
+            && self.activity_begin.is_some_and(|begin| slice.begin < begin)
+            && self.threads.has_role(slice, &[Role::UiFrame, Role::RenderFrame]);
+        let known = (
+            outer | self.signs_of_name(slice.name, condition),
+            in_earlier_frame || is_earlier_frame,
+        );
+        self.signs_by_slice.insert(position, known);
+        known
+    }
+
+    /// Returns the signs that any of the server's sections during a call allows.
+    fn signs_of_call(&mut self, call: &FollowedWait) -> SignSet {
+        let (threads, mut signs) = (self.threads, SignSet::default());
+        threads.sections(call.waker).cut(call.span, |_, section| {
+            if let Some(at) = section {
+                signs |= self.signs_of_name(threads.slice(at).name, SectionCondition::InCall);
+            }
+        });
         signs
+    }
+
+    fn signs_of_name(&mut self, name: NameId, condition: SectionCondition) -> SignSet {
+        let (causes, window) = (self.threads.causes, self.threads.subject.window);
+        *self.signs_by_name.entry((name, condition)).or_insert_with(|| {
+            let condition = match condition {
+                SectionCondition::InApp => &causes.section,
+                SectionCondition::InSystem => &causes.system_section,
+                SectionCondition::InCall => &causes.call,
+            };
+            condition.allowed_by(window.name(name))
+        })
     }
 
     fn signs_of_thread(&mut self, tid: Option<Pid>) -> SignSet {
@@ -188,6 +273,14 @@ impl<'t, 'a> Attributor<'t, 'a> {
                 & process.map_or(causes.process.unset, |it| causes.process.allowed_by(it))
         })
     }
+}
+
+fn activity_begin(threads: &Threads<'_>) -> Option<Time> {
+    let slices = threads.slices(threads.subject.pid()?).iter().map(|&at| threads.slice(at));
+    let mut in_launch = slices.filter(|slice| slice.begin >= threads.subject.anchor.span.begin);
+    in_launch
+        .find(|slice| threads.has_role(slice, &[Role::Create, Role::Resume]))
+        .map(|it| it.begin)
 }
 
 /// Returns the parts of a path that overlap `span`, clipped to it.

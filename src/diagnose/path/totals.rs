@@ -51,7 +51,8 @@ fn merged(threads: &Threads<'_>, parts: &[PathPart]) -> Vec<PathPart> {
     let mut alike = HashMap::<_, PathPart>::with_capacity(parts.len() / 4);
     for part in parts {
         let WaitChain { app, in_call, in_kernel, function, interface } = part.chain;
-        let own = (part.sign, discriminant(&part.state), part.tid, name(part.section));
+        let own =
+            (part.sign, discriminant(&part.state), part.tid, name(part.section), part.cpu_holder);
         let app = app.map(|(tid, section)| (tid, name(section)));
         let entry = alike.entry((own, app, in_call, in_kernel, function, interface));
         entry.and_modify(|sum| sum.span.end += part.span.duration()).or_insert(*part);
@@ -155,7 +156,9 @@ impl<'a> PlaceKey<'a> {
                 this.other = own.name;
             }
         }
-        if is_outside {
+        if let Some(holder) = part.cpu_holder {
+            this.other = Some(threads.identity(holder).name.unwrap_or("an unnamed thread"));
+        } else if is_outside {
             this.other = this.other.or_else(|| threads.interface(chain.interface?));
             this.other_process = Some(own.process.or(own.name).unwrap_or("an unknown process"));
         }

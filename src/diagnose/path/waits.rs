@@ -45,7 +45,12 @@ impl<'t, 'a> Sleep<'t, 'a> {
         stage: Stage,
     ) -> Self {
         let (role, section) = (threads.identity(tid).role, threads.sections(tid).innermost_at(at));
-        Self { threads, interval, role, section, stage }
+        // The main thread returned to its Looper to draw, so a section that is still open lost its end.
+        let is_stale = |at: usize| {
+            (role, stage) == (ThreadRole::Main, Stage::AfterFirstFrame)
+                && threads.slice(at).end.is_none()
+        };
+        Self { threads, interval, role, section: section.filter(|&at| !is_stale(at)), stage }
     }
 
     /// Whether this is the main thread waiting for its next Looper message.
@@ -73,6 +78,10 @@ impl<'t, 'a> Sleep<'t, 'a> {
             }
             _ if self.interval.state == ThreadState::Uninterruptible => Stay(State::Kernel),
             Some(_) if self.is_between_messages() && !is_new_process => Stay(State::Idle),
+            // A sleep's timer fires in a hard interrupt. Deferred interrupt work is usually the network.
+            Some((wake, _)) if self.role == ThreadRole::Main && self.is_deferred(wake) => {
+                Stay(State::Outside)
+            }
             Some(_) => Stay(State::Timer),
             None if self.is_before_first_event() => Stay(State::NotStarted),
             None => self.render_wait().unwrap_or(Stay(State::NoWakeup)),
@@ -98,14 +107,12 @@ impl<'t, 'a> Sleep<'t, 'a> {
     /// Returns the wake-up and its source. A thread that only handles interrupts counts as one.
     fn source(&self) -> Option<(Wake, WakeSource)> {
         let wake = self.interval.wake?;
-        let handles_interrupts =
-            |tid| self.threads.identity(tid).kind == Some(ThreadKind::Interrupt);
-        match wake.source()? {
-            WakeSource::Thread(tid) if handles_interrupts(tid) => {
-                Some((wake, WakeSource::Interrupt))
-            }
-            source => Some((wake, source)),
-        }
+        Some((wake, if self.is_deferred(wake) { WakeSource::Interrupt } else { wake.source()? }))
+    }
+
+    fn is_deferred(&self, wake: Wake) -> bool {
+        matches!(wake.source(), Some(WakeSource::Thread(tid))
+            if self.threads.identity(tid).kind == Some(ThreadKind::Interrupt))
     }
 
     /// Without binder events, a call is recognised by the binder thread that answers it.

@@ -37,7 +37,9 @@ pub(super) struct BlockReason {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct FollowedWait {
     pub tid: Pid,
-    pub at: Time,
+    /// The part of the sleep that is on the path.
+    pub span: Span,
+    pub waker: Pid,
     pub block: BlockReason,
     /// The index of the wait that is itself waiting for this one.
     pub outer: Option<usize>,
@@ -142,7 +144,8 @@ impl Walker<'_, '_> {
             let held = Span::new(held.begin.max(since), held.end.max(since));
             self.add_bare(Span::new(since, held.begin), Some(tid), State::NoScheduler);
             let block = BlockReason { in_call: is_call, ..BlockReason::default() };
-            let wait = self.add_wait(FollowedWait { tid, at: held.begin, block, outer: None });
+            let wait =
+                self.add_wait(FollowedWait { tid, span: held, waker: to, block, outer: None });
             self.add(PathSegment { wait, ..PathSegment::bare(held, Some(to), State::NoScheduler) });
             since = held.end;
         }
@@ -191,7 +194,7 @@ impl Walker<'_, '_> {
                 // A call that began before the launch is the launch request itself.
                 let launch_begin = self.threads.subject.anchor.span.begin;
                 block.in_call = is_call && interval.span.begin >= launch_begin;
-                let wait = self.add_wait(FollowedWait { tid, at: span.begin, block, outer: wait });
+                let wait = self.add_wait(FollowedWait { tid, span, waker, block, outer: wait });
                 self.tasks.push(WalkTask { tid: waker, span, wait, until: wake.order });
             }
             Follow { .. } => self.add(PathSegment { block, ..segment(span, State::NoWakeup) }),

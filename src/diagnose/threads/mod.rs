@@ -1,6 +1,7 @@
 //! Looks up any thread in a launch's window: its identity, its slices and its scheduling states.
 
 pub(super) mod binder;
+mod cpus;
 mod schedule;
 mod sections;
 
@@ -13,11 +14,10 @@ use foldhash::HashMap;
 use super::section_names;
 use super::subject::LaunchWindow;
 use crate::evidence::process_name;
-use crate::model::{Causes, ThreadKind, ThreadRole, Work, WorkRow};
+use crate::model::{Causes, Role, ThreadKind, ThreadRole, Work, WorkRow};
+use cpus::CpuUsage;
 use schedule::Schedule;
-pub(super) use schedule::{
-    KernelFunction, StateInterval, ThreadTimeline, Wake, WakeSource, cpu_times,
-};
+pub(super) use schedule::{KernelFunction, StateInterval, ThreadTimeline, Wake, WakeSource};
 pub(super) use sections::NamedSections;
 use sections::Sections;
 
@@ -25,6 +25,7 @@ use sections::Sections;
 pub(crate) struct Threads<'a> {
     pub subject: &'a LaunchWindow<'a>,
     pub causes: &'a Causes,
+    pub cpus: CpuUsage,
     package: Option<String>,
     schedule: Schedule<'a>,
     all: HashMap<Pid, ThreadEntry<'a>>,
@@ -57,6 +58,14 @@ pub(crate) struct ThreadIdentity<'a> {
     pub role: ThreadRole,
 }
 
+impl ThreadIdentity<'_> {
+    /// Whether the app decides how much this thread runs. It does not for graphics or binder threads.
+    pub fn works_for_the_app(self) -> bool {
+        matches!(self.role, ThreadRole::Main | ThreadRole::Worker | ThreadRole::Runtime)
+            && self.kind != Some(ThreadKind::Render)
+    }
+}
+
 impl<'a> Threads<'a> {
     pub fn of(subject: &'a LaunchWindow<'a>, package: Option<String>) -> Self {
         let (window, causes) = (subject.window, subject.model.causes());
@@ -75,6 +84,7 @@ impl<'a> Threads<'a> {
         let mut this = Self {
             subject,
             causes,
+            cpus: CpuUsage::of(window.kernel_events()),
             package,
             schedule,
             all,
@@ -188,7 +198,9 @@ impl<'a> Threads<'a> {
             _ if subject.anchor.app_pids.contains(&tid) => ThreadRole::Main,
             (_, Some(render)) if render.tid == tid => ThreadRole::Render,
             // Driver threads inherit the name of the render thread that created them.
-            (Some(ThreadKind::Render), None) => ThreadRole::Render,
+            (Some(ThreadKind::Render), None) | (Some(ThreadKind::Graphics), _) => {
+                ThreadRole::Render
+            }
             (Some(ThreadKind::Binder), _) => ThreadRole::Binder,
             (Some(ThreadKind::Jit | ThreadKind::Runtime), _) => ThreadRole::Runtime,
             _ => ThreadRole::Worker,
@@ -198,6 +210,15 @@ impl<'a> Threads<'a> {
 
     pub fn slice(&self, position: usize) -> &'a Slice {
         &self.subject.window.slices()[position]
+    }
+
+    /// Whether a slice is evidence of a step that has one of these roles.
+    pub fn has_role(&self, slice: &Slice, roles: &[Role]) -> bool {
+        let name = self.subject.window.name(slice.name);
+        let mut rows = self.subject.model.candidates(name.as_bytes());
+        rows.any(|row| {
+            row.evidence.role.is_some_and(|role| roles.contains(&role)) && row.read(name).is_some()
+        })
     }
 
     pub fn work(&self, name: NameId) -> Option<Work> {

@@ -16,7 +16,7 @@ const RECENT: usize = 6;
 pub(crate) struct StateInterval {
     pub span: Span,
     pub state: ThreadState,
-    /// The CPU of the event that began it.
+    /// The CPU on which the thread ran, or on which it ran next.
     pub cpu: u32,
     /// Whether the thread waited for I/O. None if the kernel did not report it.
     pub io_wait: Option<bool>,
@@ -197,27 +197,6 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// Returns how long each thread ran in `span`, except the idle thread.
-pub(crate) fn cpu_times(events: &[KernelEvent], span: Span) -> HashMap<Pid, Time> {
-    let mut holders = HashMap::<u32, (Pid, Time)>::default();
-    let mut times = HashMap::<Pid, Time>::default();
-    let mut credit = |(tid, since), until| {
-        let time = Span::new(since, until).intersection(span).duration();
-        if tid != 0 && time > Time::ZERO {
-            *times.entry(tid).or_default() += time;
-        }
-    };
-    for event in events.iter().take_while(|event| event.time < span.end) {
-        if let KernelEventKind::Switch { next, .. } = event.kind
-            && let Some(holder) = holders.insert(event.cpu, (next, event.time))
-        {
-            credit(holder, event.time);
-        }
-    }
-    holders.into_values().for_each(|holder| credit(holder, span.end));
-    times
-}
-
 impl ThreadTimeline {
     fn current(&mut self) -> &mut StateInterval {
         self.intervals.last_mut().expect("a timeline begins with one stretch")
@@ -252,6 +231,9 @@ impl ThreadTimeline {
         let (early, current) = (self.early_wake.take(), self.current());
         if current.is_blocked() {
             current.wake = early;
+        }
+        if current.state != ThreadState::Running {
+            current.cpu = cpu;
         }
         self.begin(StateInterval::new(time, ThreadState::Running, cpu));
     }
