@@ -39,6 +39,6 @@ fn by_phase(run: &Run, model: &Model) -> PathStacks {
     }
     PathStacks::of_causes(phases, &later, |id| {
         let causes = model.causes();
-        FlameFrame::of_cause(id, causes.title_of(id), causes.named(id).and_then(|it| it.owner))
+        FlameFrame::of_cause(causes.title_of(id), causes.named(id).and_then(|it| it.owner))
     })
 }

@@ -68,9 +68,7 @@ mod tests {
         let all = [(1, 0), (10, 2), (12, 0), (14, 4), (900, 900)].map(|(code, disk)| {
             let times = [("code".to_owned(), Nanos(code)), ("disk".to_owned(), Nanos(disk))].into();
             let phases = [("phase".to_owned(), &times)].into_iter();
-            PathStacks::of_causes(phases, &CauseTimes::new(), |id| {
-                FlameFrame::of_cause(id, id, None)
-            })
+            PathStacks::of_causes(phases, &CauseTimes::new(), |id| FlameFrame::of_cause(id, None))
         });
         let typical = typical(&all.each_ref());
         assert_eq!(Vec::from_iter(typical.until_drawn.into_values()), [Nanos(12), Nanos(2)]);

@@ -72,9 +72,8 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// Whether this is work that the app can speed up. Idle time is the app's, but is not work.
     pub fn is_apps(&self) -> bool {
-        self.owner == Some(Owner::App) && self.id != IDLE_CAUSE
+        self.owner == Some(Owner::App)
     }
 }
 

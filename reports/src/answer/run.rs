@@ -13,7 +13,7 @@ words! {
     Ending {
         #[default]
         Displayed = "displayed",
-        /// It crashed, before or just after it was drawn.
+        /// It crashed or its process died, before or just after it was drawn.
         Crashed = "crashed",
         /// It stopped responding.
         Anr = "anr",
@@ -41,7 +41,7 @@ impl Ending {
     pub fn predicate(self) -> &'static str {
         match self {
             Self::Displayed => "drew",
-            Self::Crashed => "crashed",
+            Self::Crashed => "crashed or died",
             Self::Anr => "stopped responding (ANR)",
             Self::Failed => "never drew",
             Self::NotReported => "had no time in the log",

@@ -49,8 +49,8 @@ impl FlameFrame {
         Self { name: name.into(), kind }
     }
 
-    pub fn of_cause(id: &str, title: &str, owner: Option<Owner>) -> Self {
-        Self::new(title, FrameKind::Cause(owner.filter(|_| id != super::IDLE_CAUSE)))
+    pub fn of_cause(title: &str, owner: Option<Owner>) -> Self {
+        Self::new(title, FrameKind::Cause(owner))
     }
 }
 
@@ -125,7 +125,7 @@ fn causes_of(launch: &Launch) -> impl Fn(&str) -> FlameFrame {
     |id| {
         let paths = launch.critical_path.iter().chain(&launch.to_fully_drawn);
         let known = paths.flat_map(|path| &path.causes).find(|it| it.id == id);
-        FlameFrame::of_cause(id, known.map_or(id, |it| &it.title), known.and_then(|it| it.owner))
+        FlameFrame::of_cause(known.map_or(id, |it| &it.title), known.and_then(|it| it.owner))
     }
 }
 

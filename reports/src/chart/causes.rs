@@ -52,11 +52,11 @@ fn draw(canvas: &mut Canvas, causes: &[CauseMedian]) {
         let title = LABEL.fit(&cause.title, title_room);
         canvas.text_over_lines((MARGIN, text_at), &title, LABEL, PAPER);
         canvas.text_over_lines((times_until, text_at), &time_of(cause), LABEL.right(), PAPER);
-        let color = owner_color(&cause.id, cause.owner);
+        let color = owner_color(cause.owner);
         let [drawn, end] = [cause.median_ns, cause.total()].map(|it| axis.place(it.millis()));
         canvas.block((left, middle + bar.start), (drawn, middle + bar.end), color);
         canvas.block((drawn, middle + bar.start), (end, middle + bar.end), color.mix(0.45));
-        let owner = match owner_of(&cause.id, cause.owner) {
+        let owner = match owner_of(cause.owner) {
             "-" => "unknown",
             owner => owner,
         };

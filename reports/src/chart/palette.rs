@@ -3,7 +3,7 @@
 
 use plotters::style::RGBColor;
 
-use crate::answer::{IDLE_CAUSE, Owner};
+use crate::answer::Owner;
 
 pub(crate) const fn rgb(hex: u32) -> RGBColor {
     RGBColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -23,8 +23,8 @@ pub(super) const OTHER_SERIES: RGBColor = rgb(0xee7733);
 pub(super) const LATER: RGBColor = rgb(0xf0b48a);
 
 /// The timeline's style sheet has the same colours.
-pub(super) fn owner_color(cause: &str, owner: Option<Owner>) -> RGBColor {
-    match owner.filter(|_| cause != IDLE_CAUSE) {
+pub(super) fn owner_color(owner: Option<Owner>) -> RGBColor {
+    match owner {
         Some(Owner::App) => OTHER_SERIES,
         Some(Owner::Platform) => SERIES,
         Some(Owner::Device) => rgb(0x009988),

@@ -92,7 +92,7 @@ fn later_rows(launch: &Launch, marks: &[TimeMark]) -> Vec<WaterfallRow> {
                     _ => bars.push((segment.offset_ns, segment.duration_ns)),
                 }
             }
-            row(&format!("· {}", cause.title), owner_color(&cause.id, cause.owner), bars)
+            row(&format!("· {}", cause.title), owner_color(cause.owner), bars)
         }));
     }
     rows

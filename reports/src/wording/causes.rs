@@ -2,8 +2,8 @@
 
 use super::{TextTable, counted, metric_title, shortened};
 use crate::answer::{
-    Cause, CauseLocation, CodeOrigin, CohortSummary, IDLE_CAUSE, Launch, Nanos, Owner, Path,
-    SampledMethod, UNKNOWN_CAUSE, with_variant,
+    Cause, CauseLocation, CodeOrigin, CohortSummary, Launch, Nanos, Owner, Path, SampledMethod,
+    UNKNOWN_CAUSE, with_variant,
 };
 
 /// Describes where a cause's time went: its measured locations and its sampled methods.
@@ -71,11 +71,11 @@ pub(crate) fn measured_places(cause: &Cause, width: usize) -> Option<String> {
 }
 
 pub(crate) fn owner(cause: &Cause) -> &'static str {
-    owner_of(&cause.id, cause.owner)
+    owner_of(cause.owner)
 }
 
-pub(crate) fn owner_of(id: &str, owner: Option<Owner>) -> &'static str {
-    if id == IDLE_CAUSE { "nobody" } else { owner.map_or("-", Owner::as_str) }
+pub(crate) fn owner_of(owner: Option<Owner>) -> &'static str {
+    owner.map_or("-", Owner::as_str)
 }
 
 /// Returns each critical path of a launch with its heading and its main causes.
@@ -133,11 +133,11 @@ pub(crate) fn medians_heading(summary: &CohortSummary) -> String {
 pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<TextTable> {
     let mut causes: Vec<_> =
         summary.causes.iter().filter(|it| it.total().millis() >= 0.05).take(most).collect();
-    causes.sort_by_key(|it| owner_of(&it.id, it.owner) != Owner::App.as_str());
+    causes.sort_by_key(|it| it.owner != Some(Owner::App));
     let has_later = causes.iter().any(|it| it.to_fully_drawn_ns.is_some());
     let time = |time: Nanos| format!("{:.1} ms", time.millis());
     let rows = causes.iter().map(|it| {
-        let names = [it.title.clone(), owner_of(&it.id, it.owner).to_owned(), time(it.median_ns)];
+        let names = [it.title.clone(), owner_of(it.owner).to_owned(), time(it.median_ns)];
         names.into_iter().chain(it.to_fully_drawn_ns.map(time)).collect()
     });
     let headings = ["Cause", "Owner", ">Until drawn", ">To fully drawn"].map(str::to_owned);

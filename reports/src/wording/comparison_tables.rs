@@ -74,7 +74,7 @@ fn causes(comparison: &Comparison, verbosity: Verbosity) -> TextTable {
     let (shown, rest) =
         all.split_at(if verbosity == Verbosity::All { all.len() } else { moved.min(MOST_CAUSES) });
     let row = |it: &CauseChange| {
-        let name = format!("{} ({})", it.title, super::causes::owner_of(&it.id, it.owner));
+        let name = format!("{} ({})", it.title, super::causes::owner_of(it.owner));
         let medians = [it.baseline_ms, it.candidate_ms].map(Some);
         part(name, medians, it.change, remark(Presence::Both, it.change, ["", ""]))
     };

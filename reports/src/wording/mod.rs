@@ -109,7 +109,7 @@ fn slow_group(comparison: &Comparison, slow: &SlowGroup) -> String {
     let what =
         if slow.baseline == 0 { "a new group of slow launches" } else { "more slow launches" };
     let cause = slow.cause.as_ref().map(|it| {
-        let owner = causes::owner_of(&it.id, it.owner);
+        let owner = causes::owner_of(it.owner);
         format!(
             " Their largest difference is {} ({owner}), {} ms.",
             it.title,

@@ -47,7 +47,7 @@ class Painter {
     const style = getComputedStyle(canvas);
     /** @type {Record<string, string>} */
     this.colors = {};
-    const names = "paper ink muted grid band link app platform device nobody off-path lightness";
+    const names = "paper ink muted grid band link app platform device unknown off-path lightness";
     for (const name of names.split(" ")) this.colors[name] = style.getPropertyValue(`--${name}`);
   }
 
@@ -136,7 +136,7 @@ class Painter {
 
   /** @param {Step} step */
   colorOf(step) {
-    return this.colors[step.owner] ?? this.colors.nobody;
+    return this.colors[step.owner] ?? this.colors.unknown;
   }
 
   ticks() {

@@ -117,10 +117,11 @@ fn a_timer_that_interrupts_another_thread_is_not_that_threads_work() {
 }
 
 #[test]
-fn idle_time_is_nobodys_fault() {
+fn idle_time_is_the_apps_but_is_no_finding() {
     let launch = Launch::cold(NOTES).fully_drawn_after(ms(300)).stray_wakeup();
     let launch = launch_of(&Device::new(34).launch(launch).record());
     assert!((299..=303).contains(&cause_ms(&launch["to_fully_drawn"], "idle")));
+    assert_eq!(cause(&launch["to_fully_drawn"], "idle").unwrap()["owner"], "app");
     assert!(list(&launch["findings"]).iter().all(|it| it["cost_ns"].as_u64() < Some(ms(200))));
 }
 
