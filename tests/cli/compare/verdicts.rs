@@ -141,7 +141,7 @@ fn a_new_group_of_slow_launches_fails_and_its_cause_is_named() {
     super::assert_near(&slow["cause"]["change_ms"], 800.0);
     let message = gate["checks"][0]["message"].as_str().unwrap();
     assert!(
-        message.contains("A sleep or a timeout (app)") && message.contains("run17"),
+        message.contains("A sleep or a network read (app)") && message.contains("run17"),
         "{message}"
     );
     assert!(!each(&gate["comparisons"][0]["warnings"], "id").contains(&"outliers"));

@@ -59,7 +59,7 @@ fn a_stack_leads_through_its_sections_to_its_cause_and_a_saved_one_through_its_p
         let folded = project.read("out.folded");
         assert_adds_up(&folded, launch);
         assert_eq!(
-            total(&folded, &format!("Until drawn;{way};A sleep or a timeout "), 0),
+            total(&folded, &format!("Until drawn;{way};A sleep or a network read "), 0),
             ms(30) as i64,
             "{folded}"
         );
@@ -96,7 +96,7 @@ fn a_comparison_shows_where_the_change_is_even_against_a_saved_baseline() {
         let times = [1, 0].map(|column| total(&gate.stdout, &format!("{place};A sleep"), column));
         assert_eq!(times, [ms(10) as i64, ms(40) as i64], "{gate:?}");
         let svg = project.read("out/flame-changes.svg");
-        assert!(svg.contains("+30.0 ms A sleep or a timeout"), "{svg}");
+        assert!(svg.contains("+30.0 ms A sleep or a network read"), "{svg}");
         assert_eq!(svg.contains("shows phases"), baseline != "old");
     }
 }
