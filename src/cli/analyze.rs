@@ -16,6 +16,7 @@ use crate::check::Depth;
 use crate::commands::Reply;
 use crate::commands::Status;
 use crate::commands::analyze::{self, AnalyzeAnswer, AnalyzeRequest};
+use crate::diagnose::{DiagnosisOptions, SectionPattern};
 use crate::engine::EngineOptions;
 use crate::input::results;
 
@@ -23,6 +24,7 @@ use crate::input::results;
 #[command(after_help = "\
 Examples:
   amsa analyze launch.pftrace
+  amsa analyze launch.pftrace --without 'Analytics.*'
   amsa analyze traces/ --package com.example.notes
   amsa analyze traces/ -o report.html --charts charts/
   amsa analyze traces/ -o launches.json -o report.html
@@ -35,6 +37,9 @@ pub(super) struct AnalyzeArgs {
     packages: PackageArgs,
     #[command(flatten)]
     model: ModelArgs,
+    /// Predict TTID and TTFD if this trace section did no work and did not sleep; `*` matches any text. Can be repeated
+    #[arg(long, value_name = "SECTION", value_parser = SectionPattern::new)]
+    without: Vec<SectionPattern>,
     /// This build's R8 mapping.txt, to deobfuscate sampled methods
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
@@ -77,7 +82,11 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         options: EngineOptions {
             packages: args.packages.filter()?,
             check_depth: if has_report { Depth::EveryStep } else { Depth::Verdict },
-            builds_timelines: args.charts.need_timelines(&outputs),
+            diagnosis: DiagnosisOptions {
+                builds_timelines: args.charts.need_timelines(&outputs),
+                without: args.without.clone(),
+                ..DiagnosisOptions::default()
+            },
             builds_outlines: has_report,
             ..args.model.options()
         },

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use amsa_reports::answer::{Analysis, Replay, Tasks};
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::{Reply, Status};
+use crate::diagnose::SectionPattern;
 use crate::engine::{Engine, EngineOptions};
 use crate::hierarchy::Outline;
 use crate::input::mapping::Mapping;
@@ -39,6 +40,7 @@ pub(crate) fn run(
     observer: &dyn Observer,
 ) -> Result<Reply<AnalyzeAnswer>> {
     let mapping = request.mapping.as_deref().map(Mapping::load).transpose()?;
+    let without = request.options.diagnosis.without.clone();
     let engine = Engine::new(request.options)?;
     let (mut sets, mut outlines, mut status) = (Vec::new(), Vec::new(), Status::Done);
     for paths in request.inputs.chunks(if request.separately { 1 } else { usize::MAX }) {
@@ -46,14 +48,47 @@ pub(crate) fn run(
         let mut readings =
             engine.read(&Inputs { excluded, mapping, ..Inputs::new(paths, observer) })?;
         status = status.or(Status::of(&readings));
+        if let Some(saved) = readings.all.iter().find(|it| it.content.saved_analysis().is_some())
+            && !without.is_empty()
+        {
+            bail!(
+                "{}: a saved result cannot be replayed; pass its traces with --without",
+                saved.input.name
+            );
+        }
         outlines.extend(readings.all.iter_mut().map(|it| std::mem::take(&mut it.content.outline)));
         sets.push(readings);
     }
     let (tasks, replay) = Outline::answers(outlines, &request.inputs);
     let mut analysis = engine.analysis(sets);
+    if status == Status::Done {
+        without.iter().try_for_each(|pattern| require_match(&analysis, pattern))?;
+    }
     stacks::add_to_groups(&mut analysis, request.flame_graphs)?;
     if request.needs_metrics {
         analysis.metrics = metrics::summarise(&analysis.launches)?;
     }
     Ok(Reply { answer: AnalyzeAnswer { analysis, tasks, replay }, status })
+}
+
+/// Fails unless some launch has a section that `pattern` matches.
+fn require_match(analysis: &Analysis, pattern: &SectionPattern) -> Result<()> {
+    let (name, mut similar) = (pattern.as_str(), Vec::new());
+    let mut predictions =
+        analysis.launches.iter().filter_map(|it| it.summary.what_if.as_ref()).peekable();
+    if predictions.peek().is_none() {
+        bail!("--without requires a trace of a launch that was drawn, and the inputs have none");
+    }
+    for what_if in predictions {
+        let Some(unmatched) = what_if.unmatched.iter().find(|it| it.name == name) else {
+            return Ok(());
+        };
+        similar.extend(unmatched.similar.iter().map(String::as_str));
+    }
+    let quoted: Vec<_> = pattern.closest(similar).iter().map(|it| format!("`{it}`")).collect();
+    let hint = match &quoted[..] {
+        [] => "`amsa analyze --all` lists the main thread's longest sections".to_owned(),
+        _ => format!("did you mean {}?", quoted.join(" or ")),
+    };
+    bail!("--without: no section of the app matches `{name}`; {hint}")
 }

@@ -8,6 +8,7 @@ use super::Status;
 use crate::compare::config::Config;
 use crate::compare::selection::RunSelection;
 use crate::compare::{BuildRuns, runs};
+use crate::diagnose::DiagnosisOptions;
 use crate::engine::{Engine, EngineOptions};
 use crate::input::manifest::BuildRole;
 use crate::input::mapping::Mapping;
@@ -48,7 +49,11 @@ impl BuildOptions {
         Ok(Engine::new(EngineOptions {
             model_files: self.model_files.clone(),
             packages: if diagnoses_all { PackageFilter::default() } else { selected },
-            builds_timelines: self.draws_flame_graphs,
+            diagnosis: DiagnosisOptions {
+                builds_timelines: self.draws_flame_graphs,
+                skips_fixes: true,
+                ..DiagnosisOptions::default()
+            },
             ..EngineOptions::default()
         })?)
     }

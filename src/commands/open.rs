@@ -6,6 +6,7 @@ use std::slice;
 use anyhow::{Result, bail};
 
 use super::{Reply, Status};
+use crate::diagnose::DiagnosisOptions;
 use crate::engine::{Engine, EngineOptions};
 use crate::input::{Inputs, Observer, STANDARD_INPUT};
 use crate::open::{AnnotatedTrace, LaunchChoice};
@@ -25,7 +26,8 @@ pub(crate) fn run(
     if trace.is_dir() {
         bail!("{} is a folder; pass one of the traces in it", trace.display());
     }
-    let engine = Engine::new(EngineOptions { builds_timelines: true, ..options })?;
+    let diagnosis = DiagnosisOptions { builds_timelines: true, ..DiagnosisOptions::default() };
+    let engine = Engine::new(EngineOptions { diagnosis, ..options })?;
     let readings = engine.read(&Inputs {
         keeps_traces: true,
         ..Inputs::captures(slice::from_ref(&trace), observer)

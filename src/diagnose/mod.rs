@@ -3,9 +3,11 @@
 mod breakdown;
 mod compilation;
 mod findings;
+mod fixes;
 mod path;
 mod samples;
 mod section_names;
+mod simulate;
 mod subject;
 mod tally;
 mod threads;
@@ -13,19 +15,29 @@ mod timeline;
 
 use std::cmp::Reverse;
 
-use amsa_parsers::trace::KernelEventKind;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Trust};
 
 use crate::launch::TraceAnchor;
 use breakdown::{ListLimits, MainThread};
+pub(crate) use fixes::{MOST_FIXES, SectionPattern, rank as rank_fixes};
 use path::Paths;
 pub(crate) use section_names::lasting_name;
 pub(crate) use subject::LaunchWindow;
 use threads::Threads;
 
-/// Adds the breakdowns, the critical path and the findings to a traced launch.
-pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
+/// Selects the optional parts of a diagnosis.
+#[derive(Debug, Default)]
+pub(crate) struct DiagnosisOptions {
+    /// Builds the timelines that the report, flame graphs and Perfetto's tracks draw.
+    pub builds_timelines: bool,
+    pub skips_fixes: bool,
+    /// The sections to leave out of each launch's prediction.
+    pub without: Vec<SectionPattern>,
+}
+
+/// Adds the breakdowns, the critical path, the findings and the fixes to a traced launch.
+pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &DiagnosisOptions) {
     let earlier_notes = std::mem::take(&mut launch.notes);
     let threads = Threads::of(subject, launch.package.clone());
     let existed = launch.start_type != StartType::Cold;
@@ -46,10 +58,13 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>) {
     launch.findings = found;
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
-    if subject.builds_timeline && launch.critical_path.is_some() {
+    if !options.skips_fixes && launch.critical_path.is_some() {
+        fixes::add(launch, &threads, &paths, &options.without);
+    }
+    if options.builds_timelines && launch.critical_path.is_some() {
         launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans));
     }
-    launch.notes.extend(note_on_missing_data(subject));
+    launch.notes.extend(note_on_missing_data(&threads));
     launch.notes.extend(earlier_notes);
 }
 
@@ -81,8 +96,8 @@ fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
 }
 
 /// Returns a note if the trace is missing data that the critical path needs.
-fn note_on_missing_data(subject: &LaunchWindow<'_>) -> Option<Note> {
-    let mut events = subject.window.kernel_events().iter();
+fn note_on_missing_data(threads: &Threads<'_>) -> Option<Note> {
+    let subject = threads.subject;
     let (id, message) = if subject.pid().is_none() {
         (
             NoteId::NoAppMarkers,
@@ -93,7 +108,7 @@ fn note_on_missing_data(subject: &LaunchWindow<'_>) -> Option<Note> {
             NoteId::NoSchedulerData,
             "The trace has no scheduler data (category `sched`), so it cannot distinguish running from waiting. Causes come from sections alone, and each includes the waits inside it.",
         )
-    } else if !events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. })) {
+    } else if !threads.has_wakeups() {
         let message = if subject.trace.info().is_redacted {
             "Redaction drops other processes' wake-ups, so the trace cannot distinguish sleeping from waiting for a CPU, or show what woke a thread. That time is reported as unknown."
         } else {

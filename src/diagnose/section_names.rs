@@ -55,6 +55,17 @@ pub(super) fn interface(name: &str) -> Option<&str> {
     Some(rest.rsplit_once("::").map_or(rest, |(method, _side)| method))
 }
 
+/// Returns `res/layout/main.xml` for `AssetManager::OpenXmlAsset(res/layout/main.xml)`.
+pub(super) fn opened_file(name: &str) -> Option<&str> {
+    name.strip_prefix("AssetManager::OpenXmlAsset(")?.strip_suffix(')')
+}
+
+/// Returns `performCreate` for `performCreate:com.example.MainActivity`.
+pub(super) fn callback(name: &str) -> &str {
+    let is_lifecycle = |(callback, _): &(&str, &str)| callback.starts_with("perform");
+    name.split_once(':').filter(is_lifecycle).map_or(name, |(callback, _)| callback)
+}
+
 /// Returns one value from a name such as `status=up-to-date filter=verify reason=install`.
 pub(super) fn value<'a>(name: &'a str, key: &str) -> Option<&'a str> {
     name.split(' ').find_map(|pair| pair.strip_prefix(key)?.strip_prefix('='))

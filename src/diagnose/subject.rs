@@ -14,7 +14,6 @@ pub(crate) struct LaunchWindow<'a> {
     pub anchor: &'a TraceAnchor,
     /// Deobfuscates sampled methods, and overrides any mapping in the trace.
     pub mapping: Option<&'a Mapping>,
-    pub builds_timeline: bool,
 }
 
 impl LaunchWindow<'_> {

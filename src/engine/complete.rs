@@ -111,16 +111,9 @@ impl Engine {
             if let Some((TraceWindow { trace, window }, anchor)) =
                 window.zip(record.anchor.as_ref())
             {
-                let (mapping, builds_timeline) = (inputs.mapping, options.builds_timelines);
-                let subject = diagnose::LaunchWindow {
-                    model,
-                    trace,
-                    window,
-                    anchor,
-                    mapping,
-                    builds_timeline,
-                };
-                diagnose::traced(&mut record.answer, &subject);
+                let mapping = inputs.mapping;
+                let subject = diagnose::LaunchWindow { model, trace, window, anchor, mapping };
+                diagnose::traced(&mut record.answer, &subject, &options.diagnosis);
             }
             diagnose::conclude(&mut record.answer);
         }

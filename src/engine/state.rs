@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::store::LaunchStore;
 use crate::check::Depth;
+use crate::diagnose::DiagnosisOptions;
 use crate::model::{Model, ModelError};
 use crate::runs::filter::PackageFilter;
 
@@ -20,8 +21,7 @@ pub(crate) struct EngineOptions {
     pub check_depth: Depth,
     /// Checks launches and the task hierarchy, and skips diagnosis.
     pub only_checks: bool,
-    /// Builds the timelines that the report, flame graphs and Perfetto's tracks draw.
-    pub builds_timelines: bool,
+    pub diagnosis: DiagnosisOptions,
     /// Fills [`Contents::outline`](super::Contents::outline).
     pub builds_outlines: bool,
     /// Never moves launches to a temporary file, so that loading one cannot fail.

@@ -10,6 +10,7 @@ use amsa_fixtures::{
 use amsa_reports::answer::{self, Nanos, SampledStack};
 
 use super::{Engine, EngineOptions};
+use crate::diagnose::DiagnosisOptions;
 use crate::input::{Inputs, Observer};
 use crate::runs::filter::PackageFilter;
 
@@ -35,7 +36,8 @@ fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() 
     let launch = Launch::cold("com.example.notes").on_application_create(vec![turn; 100]);
     let recording = Device::new(34).launch(launch.fully_drawn_after(ms(50))).record();
     let form = Perfetto { sampling: Some(Sampling::at(100)), ..Perfetto::default() };
-    let options = EngineOptions { builds_timelines: true, ..EngineOptions::default() };
+    let diagnosis = DiagnosisOptions { builds_timelines: true, ..DiagnosisOptions::default() };
+    let options = EngineOptions { diagnosis, ..EngineOptions::default() };
     let launch = launches_in(&[("trace", &form.write(&recording))], options).remove(0);
     let timeline = launch.timeline.unwrap();
 

@@ -118,6 +118,9 @@ pub(super) struct CauseRows {
     pub compiler_filters: BTreeMap<String, bool>,
     #[serde(skip)]
     pub extended: BTreeSet<String>,
+    /// How many of the first signs are a user's.
+    #[serde(skip)]
+    pub added_signs: usize,
 }
 
 impl CauseRows {
@@ -154,6 +157,7 @@ impl CauseRows {
             }
             self.extended.insert(id.clone());
         }
+        self.added_signs += more.sign.len();
         self.sign.splice(..0, more.sign);
         self.work.splice(..0, more.work);
         self.thread.splice(..0, more.thread);
@@ -276,6 +280,8 @@ pub(crate) struct Causes {
     compiler_filters: BTreeMap<String, bool>,
     /// The ids of the causes that a user's model file adds signs to.
     pub extended: BTreeSet<String>,
+    /// The built-in signs that name particular sections.
+    of_platform_sections: SignSet,
 }
 
 impl Causes {
@@ -288,7 +294,14 @@ impl Causes {
         let threads = rows.thread.into_iter().map(Spanned::into_inner).flat_map(|row| {
             row.name.into_iter().map(move |name| (name, (row.kind, row.process.clone())))
         });
+        let mut of_platform_sections = SignSet::default();
+        for (at, sign) in signs.iter().enumerate().skip(rows.added_signs) {
+            if sign.section.iter().any(|pattern| pattern.as_str() != "*") {
+                of_platform_sections.insert(at);
+            }
+        }
         Self {
+            of_platform_sections,
             causes: rows.cause.into_iter().map(Spanned::into_inner).collect(),
             section: NameCondition::of(&signs, |sign| &sign.section),
             system_section: NameCondition::of(&signs, |sign| &sign.system_section),
@@ -358,6 +371,10 @@ impl Causes {
                 because redaction removes wake-ups by other processes.";
         }
         self.signs[sign].0.advice.as_ref().unwrap_or(&self.cause_of(sign).advice)
+    }
+
+    pub fn is_platform_section(&self, name: &str) -> bool {
+        (self.section.allowed_by(name) & self.of_platform_sections).first().is_some()
     }
 
     pub fn work(&self, section: &str) -> Option<&WorkRow> {

@@ -54,6 +54,8 @@ pub(crate) enum ThreadKind {
     /// Works for RenderThread or the graphics driver.
     Graphics,
     Jit,
+    /// Belongs to a profiler or an inspector that is attached to the app.
+    Agent,
     /// Any other ART thread.
     Runtime,
 }

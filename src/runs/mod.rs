@@ -1,6 +1,7 @@
 //! Groups many launches and summarises them.
 
 pub(crate) mod filter;
+mod fixes;
 #[cfg(feature = "cli")]
 pub(crate) mod fleet;
 mod grouping;

@@ -8,6 +8,7 @@ use amsa_reports::answer::{
     LaunchHandle, LaunchSummary, LoadedAnalysis, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
 };
 
+use super::fixes;
 use super::grouping::{Grouping, RunKey};
 use crate::model::Model;
 use crate::statistics::{median, quantile, sorted};
@@ -69,7 +70,12 @@ fn summarise_group(key: RunKey, launches: &[&LaunchSummary], model: &Model) -> C
         distribution(&millis, Nanos::from_millis)
     };
     let traced: Vec<_> = launches.iter().copied().filter(|run| !run.causes.is_empty()).collect();
+    let whole = of(|launch| launch.ttid_ns.or(launch.duration_ns)).unwrap_or_default().median_ns;
+    let fixes = fixes::ranked(&traced, whole);
     CohortSummary {
+        fixes_together: fixes::together(&traced, &fixes),
+        what_if: fixes::what_if(&traced),
+        fixes,
         cohort: key.cohort,
         variant: key.variant,
         count: launches.len(),

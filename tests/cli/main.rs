@@ -11,6 +11,7 @@ mod compare;
 mod containers;
 mod explanations;
 mod findings;
+mod fixes;
 mod fleet;
 mod folders;
 mod help;

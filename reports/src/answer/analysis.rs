@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Input, Launch, LaunchHandle, Nanos, Note, Owner, Sample, TypicalStacks};
+use super::{
+    Cohort, Fix, FixesTogether, Input, Launch, LaunchHandle, Nanos, Note, Owner, Sample,
+    TypicalStacks, WhatIf,
+};
 
 /// The answer of `amsa analyze`. `L` is a launch or a handle to one.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -65,6 +68,13 @@ pub struct CohortSummary {
     #[serde(default)]
     pub causes: Vec<CauseMedian>,
     pub slow_runs: Option<SlowRuns>,
+    /// The median savings, over the runs that have each fix.
+    #[serde(default)]
+    pub fixes: Vec<Fix>,
+    #[serde(default)]
+    pub fixes_together: Option<FixesTogether>,
+    #[serde(default)]
+    pub what_if: Option<WhatIf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

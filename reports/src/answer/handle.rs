@@ -6,7 +6,10 @@ use std::sync::Arc;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use super::{Cohort, Failure, Launch, LaunchSource, Nanos, NoteId, Outcome, Owner, Verdict};
+use super::{
+    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, Nanos, NoteId, Outcome, Owner,
+    Verdict, WhatIf,
+};
 
 /// The facts that lists and summaries need, so that they do not have to load the launch.
 #[derive(Debug, Clone)]
@@ -39,6 +42,9 @@ pub struct LaunchSummary {
     pub is_redacted: bool,
     /// Empty without a critical path.
     pub causes: Box<[CauseTime]>,
+    pub fixes: Box<[Fix]>,
+    pub fixes_together: Option<Box<FixesTogether>>,
+    pub what_if: Option<Box<WhatIf>>,
     pub input: String,
     pub when: Option<String>,
 }
@@ -93,6 +99,9 @@ impl LaunchSummary {
             compiler_filter: launch.compiler_filter.clone(),
             is_redacted: launch.is_redacted(),
             causes: cause_times(launch),
+            fixes: launch.fixes.as_slice().into(),
+            fixes_together: launch.fixes_together.clone().map(Box::new),
+            what_if: launch.what_if.clone().map(Box::new),
             input: launch.input.clone(),
             when: launch.when.clone(),
         }

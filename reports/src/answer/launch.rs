@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Nanos, Note, NoteId, Path, Sampling, ThreadTimes, Timeline, Verdict, words,
+    Fix, FixesTogether, Nanos, Note, NoteId, Path, Sampling, ThreadTimes, Timeline, Verdict,
+    WhatIf, words,
 };
 
 words! {
@@ -114,6 +115,12 @@ pub struct Launch {
     pub phases: Vec<Phase>,
     pub main_thread: Option<ThreadTimes>,
     pub binder: Option<BinderTotals>,
+    /// What to change, the largest expected saving first.
+    pub fixes: Vec<Fix>,
+    /// None with fewer than two fixes that have an expected saving.
+    pub fixes_together: Option<FixesTogether>,
+    /// None unless sections to leave out were given.
+    pub what_if: Option<WhatIf>,
     pub findings: Vec<Finding>,
     /// What the launch was waiting for during `duration_ns`.
     pub critical_path: Option<Path>,

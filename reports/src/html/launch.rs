@@ -54,7 +54,8 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
 /// Returns a launch's largest causes, and up to `most` findings that those do not cover.
 pub(super) fn why(launch: &Launch, in_timeline: TimelineLinks<'_>, most: usize) -> Vec<Html> {
     let (mut blocks, mut shown) = (Vec::new(), Vec::new());
-    for (heading, path, largest) in causes::paths(launch) {
+    for (heading, path) in causes::paths(launch) {
+        let largest: Vec<_> = path.causes.iter().take(3).collect();
         let is_first = launch.critical_path.as_ref().is_some_and(|it| std::ptr::eq(it, path));
         let stretch = if is_first { WhichPath::UntilDrawn } else { WhichPath::ToFullyDrawn };
         let rows = largest.iter().map(|it| {

@@ -6,12 +6,12 @@ use std::io::{self, Write};
 use super::launch::{self, InputName};
 use super::page::{FAINT, Page, STRONG};
 use super::{Verbosity, causes, counted, logged, notes};
-use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSource};
+use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSource, LaunchSummary};
 use crate::wording::{captures, or_dash, shortened};
 
-/// With more traced launches than this, each gets one line and only typical ones are shown in full.
+/// With more traced launches than this, each gets one line.
 const MOST_IN_FULL: usize = 6;
-const MOST_TYPICAL: usize = 3;
+const MOST_MEDIANS: usize = 3;
 
 pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
@@ -32,6 +32,11 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
     let lone_log = lone_log.map(|launch| launch.summary.input.as_str());
     let input = if lone_log.is_some() && count > 1 { InputName::Omitted } else { InputName::Shown };
 
+    // The runs of these rows are shown as medians, instead of one by one.
+    let mut repeated = analysis.summary_by_variant();
+    repeated.retain(|row| row.runs_with_causes > 1);
+    repeated.sort_by_key(|row| std::cmp::Reverse(row.runs_with_causes));
+    repeated.truncate(verbosity.limit(MOST_MEDIANS));
     if count > 1 {
         let source = lone_log.map_or_else(|| captures(&analysis.inputs), str::to_owned);
         let launches = counted(count, "launch");
@@ -44,15 +49,20 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
                 || row.duration.is_some_and(|it| it.count > 1)
                 || of_traces.contains(&row.cohort)
         };
-        let mut largest = analysis.summary_by_variant();
-        summary(&mut page, &largest.iter().copied().filter(is_useful).collect::<Vec<_>>());
-        largest.sort_by_key(|it| std::cmp::Reverse(it.runs_with_causes));
-        let most = verbosity.limit(MOST_TYPICAL);
-        largest.iter().take(most).for_each(|it| causes::of_cohort(&mut page, it, verbosity));
+        summary(
+            &mut page,
+            &Vec::from_iter(analysis.summary_by_variant().into_iter().filter(is_useful)),
+        );
+        repeated.iter().for_each(|row| causes::of_cohort(&mut page, row, verbosity));
     }
+    let (in_medians, single): (Vec<_>, Vec<_>) = traced.iter().partition(|launch| {
+        let LaunchSummary { cohort, variant, causes, .. } = &launch.summary;
+        !causes.is_empty()
+            && repeated.iter().any(|row| row.cohort == *cohort && row.variant == *variant)
+    });
     let in_full = match verbosity {
         Verbosity::All => all().collect(),
-        Verbosity::Normal if traced.len() <= MOST_IN_FULL => traced.clone(),
+        Verbosity::Normal if single.len() <= MOST_IN_FULL => single.clone(),
         Verbosity::Normal => Vec::new(),
     };
     for listed in in_full {
@@ -60,9 +70,11 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
         page.flush(out)?;
     }
     if verbosity == Verbosity::Normal {
-        if traced.len() > MOST_IN_FULL {
-            many_traced(&mut page, analysis, &traced, out)?;
+        if single.len() > MOST_IN_FULL {
+            list(&mut page, &single, analysis.has_one_input());
+            notable(&mut page, &single, out)?;
         }
+        notable(&mut page, &in_medians, out)?;
         if !of_logs.is_empty() {
             logged::write(&mut page, &of_logs, input, out)?;
         }
@@ -71,7 +83,8 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
             logged::count_before_main_buffer(&mut page, early);
         }
         logged::count_untimed(&mut page, untimed);
-        if traced.len() > MOST_IN_FULL || of_logs.len() > 1 || untimed > 0 {
+        if single.len() > MOST_IN_FULL || !in_medians.is_empty() || of_logs.len() > 1 || untimed > 0
+        {
             page.line(FAINT, "--all shows every launch in full; --package selects an app.").gap();
         }
     }
@@ -79,31 +92,11 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
     out.write_all(page.finish().as_bytes())
 }
 
-fn many_traced(
-    page: &mut Page,
-    analysis: &Analysis,
-    traced: &[&LaunchHandle],
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    // If all runs are of one app and type, their medians and slow runs replace the list.
-    if !matches!(&analysis.summary[..], [only] if only.runs_with_causes == only.count) {
-        list(page, traced, analysis.has_one_input());
-    }
-    let mut shown = Vec::new();
-    for group in analysis.groups().into_iter().take(MOST_TYPICAL) {
-        let typical = group.typical;
-        page.line(FAINT, format_args!("The {} closest to the median:", group.kind()));
-        launch::write(page, &typical.load()?, Verbosity::Normal, InputName::Shown);
-        shown.push(typical);
-    }
-    // Show failures, so that a crash is not lost among the successful runs.
-    let is_shown = |launch| shown.iter().any(|&typical| std::ptr::eq(typical, launch));
-    for &listed in traced {
-        let is_notable = listed.summary.has_own_notes || listed.summary.outcome.is_failure();
-        if is_notable && !is_shown(listed) {
-            launch::write_notes(page, &listed.load()?);
-            page.flush(out)?;
-        }
+/// Shows failures and notes, so that a crash is not lost among the successful runs.
+fn notable(page: &mut Page, launches: &[&LaunchHandle], out: &mut dyn Write) -> io::Result<()> {
+    for listed in launches.iter().filter(|it| it.summary.has_own_notes || it.summary.has_problem) {
+        launch::write_notes(page, &listed.load()?);
+        page.flush(out)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Prints what a launch was waiting for, who can shorten each cause, and how.
 
-use super::Verbosity;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
+use super::{Verbosity, fixes};
 use crate::answer::{Cause, CohortSummary, Launch, Path};
 use crate::wording::causes as wording;
 use crate::wording::{or_dash, shortened};
@@ -14,37 +14,34 @@ const ROOM_BESIDE: usize = 72;
 const ROOM_BELOW: usize = 87;
 
 const MOST_THREADS: usize = 8;
-const MOST_MEDIANS: usize = 6;
+const MOST_BRIEFLY: usize = 6;
+const MOST_SAMPLED: usize = 2;
 
-/// Prints a launch's causes, and returns the ids of those that it printed.
-pub(super) fn of_launch<'a>(
-    page: &mut Page,
-    launch: &'a Launch,
-    verbosity: Verbosity,
-) -> Vec<&'a str> {
-    let mut ids = Vec::new();
-    for (heading, path, usual) in wording::paths(launch) {
+/// Prints where a launch's time went, with one line for each large cause.
+pub(super) fn briefly(page: &mut Page, launch: &Launch) {
+    let Some(table) = wording::largest_of(launch, MOST_BRIEFLY) else { return };
+    page.gap().table(&table.headings, table.rows);
+    let mut sampled: Vec<_> = launch.causes().filter(|cause| cause.sampled.is_some()).collect();
+    sampled.sort_by_key(|cause| std::cmp::Reverse(cause.duration_ns));
+    let methods =
+        sampled.iter().filter_map(|cause| Some((cause, wording::methods(cause, 2 * ROOM_BELOW)?)));
+    for (cause, methods) in methods.take(MOST_SAMPLED) {
+        page.paragraph((PLAIN, "  "), PLAIN, &format!("{}. {methods}", cause.title));
+    }
+}
+
+/// Prints each of a launch's causes with its places and its advice, and the path's threads.
+pub(super) fn in_full(page: &mut Page, launch: &Launch) {
+    for (index, (heading, path)) in wording::paths(launch).enumerate() {
         page.gap().line(STRONG, format_args!("  {heading}"));
-        let shown = if verbosity == Verbosity::All { wording::apps_first(path) } else { usual };
-        let largest = path.causes.first().map(|cause| &cause.id);
-        for cause in shown {
-            // A platform or device cause gets advice only if it is the largest cause.
-            let matters = verbosity == Verbosity::All
-                || cause.is_apps()
-                || largest == Some(&cause.id)
-                || cause.owner.is_none();
-            let is_repeat = ids.contains(&cause.id.as_str()) && has_same_advice(launch, cause);
+        for cause in wording::apps_first(path) {
             write(page, cause, path);
-            if matters && !is_repeat {
+            if index == 0 || !has_same_advice(launch, cause) {
                 page.paragraph((PLAIN, INDENT), FAINT, &cause.advice);
             }
-            ids.push(cause.id.as_str());
         }
-        if verbosity == Verbosity::All {
-            threads(page, path);
-        }
+        threads(page, path);
     }
-    ids
 }
 
 fn has_same_advice(launch: &Launch, cause: &Cause) -> bool {
@@ -88,11 +85,12 @@ fn threads(page: &mut Page, path: &Path) {
     page.gap().table(&[">Critical path", ">Running", ">Tid", "Thread", "Process"], rows);
 }
 
-/// Prints the median of each cause over many runs, and why the slowest runs are slow.
+/// Prints the fixes and the median of each cause over many runs, and why the slowest runs are slow.
 pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Verbosity) {
-    let Some(table) = wording::medians(summary, verbosity.limit(MOST_MEDIANS)) else { return };
-    page.gap().line(STRONG, wording::medians_heading(summary)).gap();
-    page.table(&table.headings, table.rows);
+    let Some(table) = wording::medians(summary, verbosity.limit(MOST_BRIEFLY)) else { return };
+    page.gap().line(STRONG, wording::medians_heading(summary));
+    fixes::of_cohort(page, summary, verbosity);
+    page.gap().table(&table.headings, table.rows);
     if let Some(slow) = wording::slow_runs(summary) {
         page.gap().paragraph((PLAIN, "  "), PLAIN, &slow);
     }

@@ -21,23 +21,18 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     }
 }
 
-/// Prints the findings that are not about a cause, and names the large causes that are not `shown`.
-pub(super) fn other_findings(page: &mut Page, launch: &Launch, shown: &[&str]) {
-    const MOST: usize = 2;
+/// Names the large findings that neither a fix nor a cause covers, such as a busy or slow device.
+pub(super) fn other_findings(page: &mut Page, launch: &Launch) {
     let is_large = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
-    let large = launch.findings.iter().filter(|it| it.cost_ns.is_none_or(is_large));
-    let (mut others, of_causes): (Vec<_>, Vec<_>) = large.partition(|it| it.cause.is_none());
-    // Findings about the build have no measured cost, but matter most.
-    others.sort_by_key(|it| it.cost_ns.is_some());
-    page.gap();
-    others.iter().take(MOST).for_each(|it| finding(page, it));
-    let unshown = of_causes
-        .into_iter()
-        .filter(|it| it.cause.as_deref().is_some_and(|id| !shown.contains(&id)));
-    let named = |it: &Finding| format!("{} ({})", it.id, or_dash(it.cost_ns));
-    let rest: Vec<_> = others.into_iter().skip(MOST).chain(unshown).take(4).map(named).collect();
-    if !rest.is_empty() {
-        page.paragraph((FAINT, "  More with --all: "), FAINT, &format!("{}.", rest.join(", ")));
+    let others =
+        launch.findings.iter().filter(|it| it.cause.is_none() && it.cost_ns.is_some_and(is_large));
+    let ids: Vec<_> = others.map(|finding| finding.id.as_str()).collect();
+    if !ids.is_empty() {
+        page.paragraph(
+            (PLAIN, "  "),
+            FAINT,
+            &format!("--all explains these too: {}.", ids.join(", ")),
+        );
     }
 }
 

@@ -1,8 +1,8 @@
-//! Prints one launch: its headline, times, causes and phase waterfall.
+//! Prints one launch: its headline, times, fixes, causes and phase waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis, notes, verdict};
-use crate::answer::{Conformance, Launch, LaunchKey, Nanos, Outcome, Trust, Verdict};
+use super::{Verbosity, causes, diagnosis, fixes, notes, verdict};
+use crate::answer::{Launch, LaunchKey, Nanos, Outcome, Trust, Verdict};
 use crate::wording::launch as wording;
 
 const BAR_CELLS: usize = 40;
@@ -19,18 +19,18 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
     headline(page, launch, input);
     let is_short = verbosity == Verbosity::Normal && launch.critical_path.is_some();
     if is_short {
-        times_in_a_line(page, launch)
+        times_in_a_line(page, launch);
+        fixes::of_launch(page, launch, verbosity);
+        causes::briefly(page, launch);
+        diagnosis::other_findings(page, launch);
     } else {
-        times(page, launch)
-    }
-    let shown = causes::of_launch(page, launch, verbosity);
-    if is_short {
-        diagnosis::other_findings(page, launch, &shown);
-    } else {
+        times(page, launch);
+        fixes::of_launch(page, launch, verbosity);
+        causes::in_full(page, launch);
         diagnosis::findings(page, launch, verbosity);
-    }
-    if has_useful_phases(launch) {
-        waterfall(page.gap(), launch, is_short);
+        if has_useful_phases(launch) {
+            waterfall(page.gap(), launch);
+        }
     }
     // A result that was saved without causes can show only its breakdown.
     if verbosity == Verbosity::All || launch.phases.iter().all(|it| it.causes_ns.is_none()) {
@@ -41,12 +41,13 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
     if !is_brief_log || launch.outcome == Outcome::Displayed || has_useful_phases(launch) {
         page.gap();
     }
-    let is_usual = |it: &Conformance| it.verdict == Verdict::Conforms && it.detours.is_empty();
     match &launch.conformance {
-        // Logs always show few steps, so the verdict is not worth printing.
-        Some(it) if is_brief_log && it.verdict != Verdict::Violates => verdict::anomalies(page, it),
-        Some(it) if !is_short || !is_usual(it) => verdict::verdict(page, it),
-        _ => {}
+        // Only a violation or an anomaly changes anything for the reader of a short answer.
+        Some(it) if (is_brief_log || is_short) && it.verdict != Verdict::Violates => {
+            verdict::anomalies(page, it)
+        }
+        Some(it) => verdict::verdict(page, it),
+        None => {}
     }
     for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
         let label = format!("  Uncertain ({key}): ");
@@ -124,8 +125,8 @@ fn times(page: &mut Page, launch: &Launch) {
     }
 }
 
-/// Prints a bar for each phase. `is_short` omits phases that take under 2% of the launch.
-fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
+/// Prints a bar for each phase.
+fn waterfall(page: &mut Page, launch: &Launch) {
     const LAST_TITLE: &str = "First frame to fully drawn";
     let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
     let last = launch.ttid_ns.zip(launch.ttfd_ns).filter(|(ttid, ttfd)| ttid < ttfd);
@@ -140,12 +141,10 @@ fn waterfall(page: &mut Page, launch: &Launch, is_short: bool) {
     };
     for phase in &launch.phases {
         let share = phase.duration_ns.share_of(total);
-        if !is_short || share >= 0.02 {
-            let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
-            let share = format!("{:.0}%", share * 100.0);
-            row(page, style, &phase.title, phase.offset_ns, phase.duration_ns, share);
-            page.line(WARNING, if phase.unfinished { " not finished" } else { "" });
-        }
+        let style = if Some(phase.duration_ns) == longest { STRONG } else { PLAIN };
+        let share = format!("{:.0}%", share * 100.0);
+        row(page, style, &phase.title, phase.offset_ns, phase.duration_ns, share);
+        page.line(WARNING, if phase.unfinished { " not finished" } else { "" });
     }
     if let Some((ttid, ttfd)) = last {
         row(page, PLAIN, LAST_TITLE, ttid, Nanos(ttfd.0.saturating_sub(ttid.0)), String::new());

@@ -7,6 +7,7 @@ mod causes;
 mod check;
 mod comparison;
 mod diagnosis;
+mod fixes;
 mod fleet;
 mod launch;
 mod logged;

@@ -1,9 +1,12 @@
 //! Describes the causes on a launch's critical path.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use super::{TextTable, counted, metric_title, shortened};
 use crate::answer::{
-    Cause, CauseLocation, CodeOrigin, CohortSummary, Launch, Nanos, Owner, Path, SampledMethod,
-    UNKNOWN_CAUSE, with_variant,
+    Cause, CauseLocation, CauseMedian, CauseTimes, CodeOrigin, CohortSummary, Launch, Nanos, Owner,
+    Path, SampledMethod, with_variant,
 };
 
 /// Describes where a cause's time went: its measured locations and its sampled methods.
@@ -78,27 +81,16 @@ pub(crate) fn owner_of(owner: Option<Owner>) -> &'static str {
     owner.map_or("-", Owner::as_str)
 }
 
-/// Returns each critical path of a launch with its heading and its main causes.
-pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path, Vec<&Cause>)> {
+/// Returns each critical path of a launch with its heading.
+pub(crate) fn paths(launch: &Launch) -> impl Iterator<Item = (String, &Path)> {
     let spans = [
-        ("Critical path until drawn", &launch.critical_path, true),
-        ("First frame to fully drawn", &launch.to_fully_drawn, false),
+        ("Critical path until drawn", &launch.critical_path),
+        ("First frame to fully drawn", &launch.to_fully_drawn),
     ];
-    spans.into_iter().filter_map(|(title, path, is_first)| {
+    spans.into_iter().filter_map(|(title, path)| {
         let path = path.as_ref().filter(|path| !path.causes.is_empty())?;
-        Some((heading(title, path), path, largest(path, is_first)))
+        Some((format!("{title}: {}", path.duration()), path))
     })
-}
-
-fn heading(title: &str, path: &Path) -> String {
-    let (whole, apps) = (path.duration(), path.app_time());
-    let [share, unknown] = [apps, path.time_of(UNKNOWN_CAUSE)].map(|time| time.share_of(whole));
-    let mut heading =
-        format!("{title}: {whole}. The app controls {apps} of that ({:.0}%)", 100.0 * share);
-    if unknown > 0.05 {
-        heading += &format!(", and {:.0}% is unknown", 100.0 * unknown);
-    }
-    heading + "."
 }
 
 pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {
@@ -108,44 +100,71 @@ pub(crate) fn apps_first(path: &Path) -> Vec<&Cause> {
     causes
 }
 
-/// Picks the largest causes, the app's own largest, and any other with a tenth of the time.
-fn largest(path: &Path, is_first: bool) -> Vec<&Cause> {
-    let fewest = if is_first { 3 } else { 2 };
-    const MOST: usize = 5;
-    let share = |cause: &Cause| cause.duration_ns.share_of(path.duration());
-    let apps: Vec<_> = path.causes.iter().filter(|it| it.is_apps()).take(fewest - 1).collect();
-    let ranked = path.causes.iter().enumerate().filter(|&(rank, cause)| {
-        share(cause) >= if is_first { 0.02 } else { 0.05 }
-            && (rank < fewest || apps.contains(&cause) || rank < MOST && share(cause) >= 0.1)
-    });
-    let mut causes: Vec<_> = ranked.map(|(_, cause)| cause).collect();
-    causes.sort_by_key(|cause| !cause.is_apps());
-    causes
-}
-
 pub(crate) fn medians_heading(summary: &CohortSummary) -> String {
     let (kind, app) = (summary.cohort.kind(), summary.cohort.app());
     let runs = with_variant(counted(summary.runs_with_causes, &kind), summary.variant.as_deref());
-    format!("Median time by cause in {runs} of {app}")
+    format!("Medians of {runs} of {app}")
 }
 
-/// Returns a table of the `most` largest causes, with the app's own first.
+/// Returns a table of the `most` largest causes over several runs.
 pub(crate) fn medians(summary: &CohortSummary, most: usize) -> Option<TextTable> {
-    let mut causes: Vec<_> =
-        summary.causes.iter().filter(|it| it.total().millis() >= 0.05).take(most).collect();
-    causes.sort_by_key(|it| it.owner != Some(Owner::App));
-    let has_later = causes.iter().any(|it| it.to_fully_drawn_ns.is_some());
-    let time = |time: Nanos| format!("{:.1} ms", time.millis());
-    let rows = causes.iter().map(|it| {
-        let names = [it.title.clone(), owner_of(it.owner).to_owned(), time(it.median_ns)];
-        names.into_iter().chain(it.to_fully_drawn_ns.map(time)).collect()
-    });
-    let headings = ["Cause", "Owner", ">Until drawn", ">To fully drawn"].map(str::to_owned);
-    let table = TextTable {
-        headings: headings[..3 + usize::from(has_later)].to_vec(),
-        rows: rows.collect(),
+    let causes = summary.causes.iter().filter(|it| it.total().millis() >= 0.05).take(most);
+    cause_table(&Vec::from_iter(causes.cloned()), "Until drawn")
+        .filter(|_| summary.runs_with_causes > 1)
+}
+
+/// Returns a table of a launch's `most` largest causes and their remainder, which add up to its
+/// TTID, and to the time from there to TTFD.
+pub(crate) fn largest_of(launch: &Launch, most: usize) -> Option<TextTable> {
+    let (heading, first) = match (&launch.ttid_causes_ns, &launch.critical_path) {
+        (Some(times), _) => ("To first frame", times.clone()),
+        (None, path) => ("Until drawn", path.as_ref()?.times()),
     };
-    (summary.runs_with_causes > 1 && !table.rows.is_empty()).then_some(table)
+    let later = launch.to_fully_drawn.as_ref().map(Path::times).filter(|times| !times.is_empty());
+    let ids = BTreeSet::from_iter(first.keys().chain(later.iter().flat_map(CauseTimes::keys)));
+    let rows = ids.into_iter().map(|id| {
+        let cause = launch.causes().find(|cause| cause.id == *id);
+        let time_in = |times: &CauseTimes| times.get(id).copied().unwrap_or_default();
+        CauseMedian {
+            id: id.clone(),
+            title: cause.map_or(id, |cause| &cause.title).clone(),
+            owner: cause.and_then(|cause| cause.owner),
+            median_ns: time_in(&first),
+            to_fully_drawn_ns: later.as_ref().map(time_in),
+        }
+    });
+    let mut rows: Vec<_> = rows.collect();
+    rows.sort_by_key(|row| Reverse(row.total()));
+    let whole: Nanos = rows.iter().map(CauseMedian::total).sum();
+    let large =
+        rows.iter().take(most).take_while(|row| row.total().share_of(whole) >= 0.02).count();
+    let rest = rows.split_off(large);
+    let mut table = cause_table(&rows, heading)?;
+    let rest = [
+        Some(rest.iter().map(|row| row.median_ns).sum()),
+        later.map(|_| rest.iter().filter_map(|row| row.to_fully_drawn_ns).sum()),
+    ];
+    if rest.iter().flatten().any(|time: &Nanos| time.millis() >= 0.05) {
+        let names = ["Smaller causes".to_owned(), String::new()];
+        table.rows.push(names.into_iter().chain(rest.into_iter().flatten().map(cell)).collect());
+    }
+    Some(table)
+}
+
+fn cause_table(causes: &[CauseMedian], first_span: &str) -> Option<TextTable> {
+    let has_later = causes.iter().any(|it| it.to_fully_drawn_ns.is_some());
+    let rows = causes.iter().map(|it| {
+        let names = [it.title.clone(), owner_of(it.owner).to_owned(), cell(it.median_ns)];
+        names.into_iter().chain(it.to_fully_drawn_ns.map(cell)).collect()
+    });
+    let headings =
+        ["Where the time went", "Owner", &format!(">{first_span}"), ">Then to fully drawn"];
+    let headings = headings[..3 + usize::from(has_later)].iter().map(|&it| it.to_owned()).collect();
+    (!causes.is_empty()).then(|| TextTable { headings, rows: rows.collect() })
+}
+
+fn cell(time: Nanos) -> String {
+    if time.millis() < 0.05 { "-".to_owned() } else { format!("{:.1} ms", time.millis()) }
 }
 
 pub(crate) fn slow_runs(summary: &CohortSummary) -> Option<String> {

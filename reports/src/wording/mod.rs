@@ -2,6 +2,7 @@
 
 pub mod causes;
 mod comparison_tables;
+pub(crate) mod fixes;
 pub(crate) mod launch;
 pub(crate) mod trend;
 mod words;

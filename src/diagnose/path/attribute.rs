@@ -197,9 +197,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
         if !is_app {
             context.system_sections |= signs;
             if chain.in_call && chain.interface.is_none() {
-                let parent = |&at: &usize| threads.slice(at).parent.map(|it| it as usize);
-                let outermost = std::iter::successors(section, parent).last();
-                let name = outermost.map(|at| threads.slice(at).name);
+                let name = threads.ancestors(section).last().map(|at| threads.slice(at).name);
                 chain.interface = name.filter(|&name| threads.interface(name).is_some());
             }
             return context;

@@ -19,6 +19,7 @@ use crate::model::Stage;
 use attribute::Attributor;
 pub(super) use attribute::{PathPart, during};
 pub(super) use totals::{cause_times, summarise};
+pub(super) use waits::{Sleep, SleepVerdict};
 use walk::Leg;
 
 /// The critical paths of a launch. Each is in time order and covers its span exactly.

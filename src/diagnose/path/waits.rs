@@ -19,19 +19,19 @@ const LONGEST_UNTRACED_LOCK: Time = Time::from_millis(5);
 
 /// Which thread the time of a sleep is attributed to.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum SleepVerdict {
+pub(crate) enum SleepVerdict {
     /// The time goes to the thread that ended the sleep.
     Follow { waker: Pid, wake: Wake, is_call: bool },
     /// The time stays with the sleeping thread.
     Stay(State),
 }
 
-pub(super) struct Sleep<'t, 'a> {
+pub(crate) struct Sleep<'t, 'a> {
     threads: &'t Threads<'a>,
     interval: &'t StateInterval,
     role: ThreadRole,
     /// The position of the innermost slice that is open during the sleep.
-    section: Option<usize>,
+    pub section: Option<usize>,
     stage: Stage,
 }
 

@@ -342,8 +342,7 @@ mod tests {
         let found =
             launch::trace::find(model, trace, &mut Input::default(), false, |it, window| {
                 let (anchor, mapping) = (it.anchor.as_ref().unwrap(), None);
-                let subject =
-                    LaunchWindow { model, trace, window, anchor, mapping, builds_timeline: false };
+                let subject = LaunchWindow { model, trace, window, anchor, mapping };
                 let threads = Threads::of(&subject, it.answer.package.clone());
                 let [_, case] = [anchor.span, Span::new(begin, end)].map(|span| {
                     let walked =

@@ -1,10 +1,10 @@
-//! Looks up which thread held each CPU at any moment.
+//! Looks up which thread held each CPU at any moment, and how many threads wanted one.
 
 use std::collections::BTreeMap;
 
-use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid};
+use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid, ThreadState};
 use amsa_parsers::{Span, Time};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub(crate) struct CpuUsage {
     /// Each CPU's context switches: when a thread took it, and which one. The idle thread is None,
@@ -24,6 +24,10 @@ impl CpuUsage {
             }
         }
         Self { switches }
+    }
+
+    pub fn count(&self) -> usize {
+        self.switches.len()
     }
 
     /// Splits `span` by the thread that held the CPU.
@@ -46,5 +50,62 @@ impl CpuUsage {
             }
         }
         times
+    }
+}
+
+/// How many threads wanted a CPU over time. A runnable thread counts only while no CPU is idle.
+pub(crate) struct Load(Vec<LoadChange>);
+
+#[derive(Clone, Copy)]
+struct LoadChange {
+    time: Time,
+    threads: usize,
+    /// The integral of the load until `time`, in thread-nanoseconds.
+    total: f64,
+}
+
+impl Load {
+    pub(super) fn of(events: &[KernelEvent], cpus: usize) -> Self {
+        let (mut busy, mut queued) = (HashSet::default(), HashSet::default());
+        let mut changes = Vec::<LoadChange>::with_capacity(events.len());
+        for event in events {
+            match event.kind {
+                KernelEventKind::Switch { next: 0, .. } => {
+                    busy.remove(&event.cpu);
+                    // This also forgets the threads whose switches were not recorded.
+                    queued.clear();
+                }
+                KernelEventKind::Switch { left_as, next } => {
+                    busy.insert(event.cpu);
+                    queued.remove(&next);
+                    queued.extend(
+                        event.tid.filter(|&tid| tid != 0 && left_as == ThreadState::Runnable),
+                    );
+                }
+                KernelEventKind::Wake { woken, .. } => _ = queued.insert(woken),
+                _ => continue,
+            }
+            let threads = busy.len() + if busy.len() < cpus { 0 } else { queued.len() };
+            if changes.last().is_none_or(|last| last.threads != threads) {
+                let total = changes.last().map_or(0.0, |last| last.total_at(event.time));
+                changes.push(LoadChange { time: event.time, threads, total });
+            }
+        }
+        Self(changes)
+    }
+
+    /// Returns the mean load in a span that is not empty.
+    pub fn during(&self, span: Span) -> f64 {
+        let total_at = |time| {
+            let before = &self.0[..self.0.partition_point(|change| change.time <= time)];
+            before.last().map_or(0.0, |change| change.total_at(time))
+        };
+        (total_at(span.end) - total_at(span.begin)) / span.duration().0 as f64
+    }
+}
+
+impl LoadChange {
+    fn total_at(self, time: Time) -> f64 {
+        self.total + self.threads as f64 * (time - self.time).0 as f64
     }
 }

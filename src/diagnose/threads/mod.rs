@@ -6,16 +6,18 @@ mod schedule;
 mod sections;
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use amsa_parsers::Span;
-use amsa_parsers::trace::{NameId, Pid, Slice, SliceKind};
+use amsa_parsers::trace::{KernelEventKind, NameId, Pid, Slice, SliceKind};
 use foldhash::HashMap;
 
 use super::section_names;
 use super::subject::LaunchWindow;
 use crate::evidence::process_name;
-use crate::model::{Causes, Role, ThreadKind, ThreadRole, Work, WorkRow};
+use crate::model::{Causes, FixTable, Role, ThreadKind, ThreadRole, Work, WorkRow};
 use cpus::CpuUsage;
+pub(super) use cpus::Load;
 use schedule::Schedule;
 pub(super) use schedule::{KernelFunction, StateInterval, ThreadTimeline, Wake, WakeSource};
 pub(super) use sections::NamedSections;
@@ -146,6 +148,27 @@ impl<'a> Threads<'a> {
         self.all.get(&tid).unwrap_or(&self.unseen)
     }
 
+    /// Returns the threads of the processes that the launch went through, in order.
+    pub fn of_app(&self) -> impl Iterator<Item = Pid> {
+        let is_apps = |pid| self.subject.anchor.app_pids.contains(&pid);
+        let all = self.all.keys().copied().filter(|&tid| self.process_of(tid).is_some_and(is_apps));
+        BTreeSet::from_iter(all).into_iter()
+    }
+
+    pub fn has_wakeups(&self) -> bool {
+        let mut events = self.subject.window.kernel_events().iter();
+        events.any(|event| matches!(event.kind, KernelEventKind::Wake { .. }))
+    }
+
+    pub fn load(&self) -> Load {
+        Load::of(self.subject.window.kernel_events(), self.cpus.count())
+    }
+
+    /// Returns a slice's position, and those of the slices around it from the inside out.
+    pub fn ancestors(&self, slice: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(slice, |&at| self.slice(at).parent.map(|parent| parent as usize))
+    }
+
     pub fn timeline(&self, tid: Pid) -> &ThreadTimeline {
         self.thread(tid).timeline.get_or_init(|| self.schedule.timeline(tid))
     }
@@ -202,7 +225,9 @@ impl<'a> Threads<'a> {
                 ThreadRole::Render
             }
             (Some(ThreadKind::Binder), _) => ThreadRole::Binder,
-            (Some(ThreadKind::Jit | ThreadKind::Runtime), _) => ThreadRole::Runtime,
+            (Some(ThreadKind::Jit | ThreadKind::Runtime | ThreadKind::Agent), _) => {
+                ThreadRole::Runtime
+            }
             _ => ThreadRole::Worker,
         };
         ThreadIdentity { name, process, kind, role }
@@ -210,6 +235,20 @@ impl<'a> Threads<'a> {
 
     pub fn slice(&self, position: usize) -> &'a Slice {
         &self.subject.window.slices()[position]
+    }
+
+    /// Whether the app or one of its libraries wrote a section, as the platform is not known to.
+    pub fn is_apps_section(&self, position: usize) -> bool {
+        let name = self.subject.window.name(self.slice(position).name);
+        FixTable::builtin().section(name).is_none() && !self.causes.is_platform_section(name)
+    }
+
+    /// Returns the top-level sections that the app wrote on a thread, each with its span.
+    pub fn jobs(&self, tid: Pid) -> impl Iterator<Item = (usize, Span)> {
+        let top_level = self.sections(tid).nested().filter(|(.., parent)| parent.is_none());
+        top_level
+            .filter(|&(slice, ..)| self.is_apps_section(slice))
+            .map(|(slice, span, _)| (slice, span))
     }
 
     /// Whether a slice is evidence of a step that has one of these roles.

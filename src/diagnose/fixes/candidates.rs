@@ -1,0 +1,268 @@
+//! Divides the app's time among the things that a developer could change.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::Owner;
+
+use super::sections::{Scope, Scopes, Target};
+use crate::diagnose::path::{self, PathPart};
+use crate::diagnose::section_names;
+use crate::diagnose::tally::tally;
+use crate::diagnose::threads::Threads;
+use crate::model::{FixKind, FixTable, ThreadRole};
+
+/// A possible fix, before its saving is known.
+pub(super) struct Candidate<'a> {
+    pub target: Target<'a>,
+    /// The name of its thread, unless that is the main thread.
+    pub thread: Option<String>,
+    /// Whether `target` names a thread instead of a section.
+    pub is_whole_thread: bool,
+    pub sections: Vec<&'a str>,
+    pub spans: Vec<(Pid, Span)>,
+    /// A quick estimate of how much it matters, to choose which candidates to replay.
+    pub weight: Time,
+}
+
+/// The spans of one target, each with the slice that it is named for.
+type Pieces = Vec<(Pid, Span, Option<usize>)>;
+
+pub(super) struct Finder<'t, 'a> {
+    threads: &'t Threads<'a>,
+    main: Pid,
+    path: &'t [PathPart],
+    span: Span,
+    scopes: Scopes<'a>,
+    workers: Vec<Pid>,
+}
+
+impl<'t, 'a> Finder<'t, 'a> {
+    /// `path` covers `span`.
+    pub fn new(threads: &'t Threads<'a>, main: Pid, path: &'t [PathPart], span: Span) -> Self {
+        let involved =
+            path.iter().flat_map(|part| [part.chain.app.map(|(tid, _)| tid), part.cpu_holder]);
+        let mut workers = Vec::from_iter(BTreeSet::from_iter(involved.flatten()));
+        workers.retain(|&tid| {
+            let identity = threads.identity(tid);
+            identity.role == ThreadRole::Worker && identity.works_for_the_app()
+        });
+        let scopes = Scopes::of(threads, &[&[main], &workers[..]].concat());
+        Self { threads, main, path, span, scopes, workers }
+    }
+
+    pub fn candidates(&self) -> Vec<Candidate<'a>> {
+        let mut on_main = BTreeMap::<_, Pieces>::new();
+        self.threads.sections(self.main).cut(self.span, |span, section| {
+            if let Some((target, slice)) = self.scopes.at(section).target {
+                on_main.entry(target).or_default().push((self.main, span, Some(slice)));
+            }
+        });
+        for parts in self.path.chunk_by(|a, b| a.chain.in_call && b.chain.in_call) {
+            match self.called(parts) {
+                Some(target) => {
+                    let span = parts.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
+                    on_main.entry(target).or_default().push((self.main, span, None));
+                }
+                None => {
+                    for (target, piece) in
+                        parts.iter().filter_map(|part| self.outside_sections(part))
+                    {
+                        on_main.entry(target).or_default().push(piece);
+                    }
+                }
+            }
+        }
+        let on_main = on_main.into_iter().map(|(target, pieces)| self.on_main(target, pieces));
+        on_main.chain(self.jobs()).collect()
+    }
+
+    fn cause(&self, part: &PathPart) -> &'a str {
+        &self.threads.causes.cause_of(part.sign).id
+    }
+
+    /// Returns the main thread's scope during a part, if the part is not a wait for another thread.
+    fn main_scope(&self, part: &PathPart) -> Option<Scope<'a>> {
+        part.chain
+            .app
+            .filter(|&(tid, _)| tid == self.main)
+            .map(|(_, section)| self.scopes.at(section))
+    }
+
+    /// Names the service that `parts` wait for, if the app made that call outside its own sections.
+    fn called(&self, parts: &[PathPart]) -> Option<Target<'a>> {
+        let served = parts.iter().filter(|part| self.cause(part) == "binder");
+        let scope = self.main_scope(served.clone().next()?)?;
+        let name =
+            served.filter_map(|part| self.threads.interface(part.chain.interface?)).next()?;
+        let is_apps = scope.target.is_none() && !scope.is_platforms;
+        is_apps.then_some(Target { kind: FixKind::SystemCall, name, place: scope.place })
+    }
+
+    /// Assigns a part of the path that no section of the app covers.
+    fn outside_sections(
+        &self,
+        part: &PathPart,
+    ) -> Option<(Target<'a>, (Pid, Span, Option<usize>))> {
+        let cause = self.threads.causes.cause_of(part.sign);
+        if cause.owner != Some(Owner::App) || part.cpu_holder.is_some() {
+            return None;
+        }
+        let for_cause = FixTable::builtin().fix_for_cause(&cause.id);
+        let target = |kind: FixKind, place: Option<&'a str>| Target {
+            kind,
+            name: "",
+            place: place.filter(|_| kind.spec().title.contains("{place}")),
+        };
+        if for_cause == Some(FixKind::Shaders) {
+            let render = self.threads.subject.anchor.render?.tid;
+            return Some((target(FixKind::Shaders, None), (render, part.span, None)));
+        }
+        let scope = self.main_scope(part).filter(|scope| scope.target.is_none())?;
+        let (kind, slice) = match (for_cause, scope.rest) {
+            (Some(FixKind::MainThreadWait), _) | (None, _) if scope.is_platforms => return None,
+            (Some(kind), _) => (kind, None),
+            (None, Some((kind, callback))) => (kind, Some(callback)),
+            (None, None) => (FixKind::LookInMessages, None),
+        };
+        Some((target(kind, scope.place), (self.main, part.span, slice)))
+    }
+
+    fn on_main(&self, mut target: Target<'a>, mut pieces: Pieces) -> Candidate<'a> {
+        match target.kind {
+            FixKind::SystemCall if pieces.len() > 1 => {
+                // The first call is still made.
+                pieces.remove(0);
+                target.kind = FixKind::RepeatedCall;
+            }
+            FixKind::Section => target.kind = self.kind_of_section(&pieces),
+            _ => {}
+        }
+        let weight = pieces.iter().map(|(_, span, _)| span.duration()).sum();
+        self.candidate(target, &pieces, weight)
+    }
+
+    /// Chooses the advice for a section by the cause that takes most of its time.
+    fn kind_of_section(&self, pieces: &Pieces) -> FixKind {
+        let parts = pieces.iter().flat_map(|&(_, span, _)| path::during(self.path, span));
+        let causes = tally(parts.map(|part| (self.cause(&part), part.span.duration())));
+        match causes.first() {
+            Some(("sleep" | "outside_wait", ..)) => FixKind::SleepingSection,
+            Some(("disk", ..)) => FixKind::ReadingSection,
+            Some(("binder", ..)) => FixKind::CallingSection,
+            _ => FixKind::Section,
+        }
+    }
+
+    fn candidate(&self, target: Target<'a>, pieces: &Pieces, weight: Time) -> Candidate<'a> {
+        let named = pieces.iter().filter_map(|&(_, span, slice)| {
+            Some((self.threads.section_name(slice?), span.duration()))
+        });
+        Candidate {
+            target: Target { place: target.place.map(section_names::callback), ..target },
+            thread: None,
+            is_whole_thread: false,
+            sections: tally(named).into_iter().map(|(name, ..)| name).collect(),
+            spans: pieces.iter().map(|&(tid, span, _)| (tid, span)).collect(),
+            weight,
+        }
+    }
+
+    /// Returns the name of the job that a worker is in, and its slice. Work outside the app's
+    /// sections is named for its thread.
+    fn job_at(&self, tid: Pid, section: Option<usize>) -> (&'a str, Option<usize>) {
+        match self.scopes.at(section).target {
+            Some((target, slice)) => (target.name, Some(slice)),
+            None => (pool_name(self.threads.identity(tid).name.unwrap_or("unnamed")), None),
+        }
+    }
+
+    /// Returns the jobs of the workers that the path waits for, or that hold its CPU.
+    fn jobs(&self) -> Vec<Candidate<'a>> {
+        let threads = self.threads;
+        let mut effects = BTreeMap::<_, Vec<_>>::new();
+        let mut awaited = BTreeSet::new();
+        for part in self.path {
+            let mut add = |tid, section, kind| {
+                let (name, slice) = self.job_at(tid, section);
+                effects
+                    .entry((name, slice.is_none()))
+                    .or_default()
+                    .push((kind, part.span.duration()));
+            };
+            if let Some(tid) = part.cpu_holder {
+                add(
+                    tid,
+                    threads.sections(tid).innermost_at(part.span.begin),
+                    FixKind::BackgroundWork,
+                );
+            }
+            if let Some((tid, section)) =
+                part.chain.app.filter(|(tid, _)| self.workers.contains(tid))
+            {
+                awaited.insert(tid);
+                add(
+                    tid,
+                    section,
+                    if self.cause(part) == "lock" {
+                        FixKind::LockHolder
+                    } else {
+                        FixKind::AwaitedJob
+                    },
+                );
+            }
+        }
+
+        let mut jobs = BTreeMap::<_, Pieces>::new();
+        for &tid in &self.workers {
+            threads.sections(tid).cut(self.span, |span, section| {
+                let (name, slice) = self.job_at(tid, section);
+                jobs.entry((name, slice.is_none())).or_default().push((tid, span, slice));
+            });
+        }
+        let candidates = jobs.into_iter().filter_map(|((name, is_whole_thread), pieces)| {
+            let effects = tally(effects.remove(&(name, is_whole_thread)).into_iter().flatten());
+            let (kind, weight) = match effects.first() {
+                Some(&(kind, ..)) => (kind, effects.iter().map(|&(.., time)| time).sum()),
+                // A job that ended before the launch began to wait can still delay the next one.
+                None if !is_whole_thread && awaited.contains(&pieces[0].0) => {
+                    (FixKind::QueuedJob, pieces.iter().map(|(_, span, _)| span.duration()).sum())
+                }
+                None => return None,
+            };
+            let is_queued = kind == FixKind::AwaitedJob && self.is_before_another_job(&pieces);
+            let kind = if is_queued { FixKind::QueuedJob } else { kind };
+            let names = BTreeSet::from_iter(
+                pieces.iter().filter_map(|&(tid, ..)| threads.identity(tid).name),
+            );
+            let thread =
+                names.first().map_or("unnamed".to_owned(), |&first| match pool_name(first) {
+                    pool if pool == first => first.to_owned(),
+                    pool => format!("{pool}*"),
+                });
+            let candidate = self.candidate(Target { kind, name, place: None }, &pieces, weight);
+            Some(Candidate { thread: Some(thread), is_whole_thread, ..candidate })
+        });
+        candidates.collect()
+    }
+
+    /// Whether the path is still on the job's thread, in another job, just after this one ends.
+    fn is_before_another_job(&self, pieces: &Pieces) -> bool {
+        let Some(&(tid, span, Some(_))) = pieces.last() else { return false };
+        let mut next =
+            path::during(self.path, Span::new(span.end, span.end + Time::from_millis(1)));
+        next.any(|part| {
+            part.chain
+                .app
+                .is_some_and(|(it, section)| it == tid && self.scopes.at(section).target.is_some())
+        })
+    }
+}
+
+/// Drops the number that distinguishes the threads of a pool, which varies between runs.
+fn pool_name(thread: &str) -> &str {
+    Some(thread.trim_end_matches(|letter: char| letter.is_ascii_digit()))
+        .filter(|it| !it.is_empty())
+        .unwrap_or(thread)
+}

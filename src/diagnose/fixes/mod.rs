@@ -1,0 +1,182 @@
+//! Ranks the things that a developer can change by what each would save.
+//!
+//! [`sections`] and [`candidates`] divide the app's time among those things, so that none overlap.
+//! Each is then left out of a replay of the launch, and dropped if that saves nothing.
+
+mod build;
+mod candidates;
+mod ranking;
+mod sections;
+mod what_if;
+
+use std::cmp::Reverse;
+
+use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{Fix, FixesTogether, Launch, Nanos, Owner, Savings, Stretch};
+
+use super::path::{PathPart, Paths};
+use super::simulate::{Removal, Simulator};
+use super::threads::Threads;
+use crate::evidence::ToNanos;
+use crate::model::{FixKind, State};
+use build::UncompiledCode;
+use candidates::{Candidate, Finder};
+pub(crate) use ranking::rank;
+pub(crate) use what_if::SectionPattern;
+
+/// These limits keep the number of replays constant.
+const MOST_CANDIDATES: usize = 12;
+pub(crate) const MOST_FIXES: usize = 8;
+const MOST_TOGETHER: usize = 3;
+
+/// A fix must save this much, and this share of the launch.
+const LEAST_SAVING: (Time, f64) = (Time::from_millis(2), 0.01);
+
+/// The same, for a stretch whose saving is unknown.
+const LEAST_STRETCH: (Time, f64) = (Time::from_millis(10), 0.02);
+
+/// Adds the fixes to a launch that was drawn, and the prediction that the user asked for.
+pub(super) fn add(
+    launch: &mut Launch,
+    threads: &Threads<'_>,
+    paths: &Paths,
+    without: &[SectionPattern],
+) {
+    let Some(main) = threads.subject.pid() else { return };
+    let first = paths.to_first_frame.as_ref().unwrap_or(&paths.launch);
+    let path = Vec::from_iter(first.iter().chain(paths.to_fully_drawn.iter().flatten()).copied());
+    let span = path.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
+    let simulator = Simulator::new(threads, path.iter().any(|part| part.state == State::Gap));
+    let kept = not_the_apps(threads, &path);
+    if !without.is_empty() {
+        launch.what_if = Some(what_if::predict(threads, &simulator, without, &kept));
+    }
+
+    let mut candidates = Finder::new(threads, main, &path, span).candidates();
+    candidates.retain(|it| it.weight >= least(it.target.kind, span));
+    candidates.sort_by_key(|it| Reverse(it.weight));
+    candidates.truncate(MOST_CANDIDATES);
+    let (estimated, stretches): (Vec<_>, Vec<_>) =
+        candidates.into_iter().partition(|it| it.target.kind.is_estimated());
+
+    let judge = Judge { simulator, span, launch_begin: threads.subject.anchor.span.begin };
+    let removal_of = |it: &Candidate<'_>| Removal::whole(it.spans.iter().copied()).except(&kept);
+    let mut found: Vec<_> =
+        estimated.iter().filter_map(|it| judge.fix(it, removal_of(it))).collect();
+    let mut compiled = Removal::default();
+    if let Some(code) = UncompiledCode::of(launch, threads, &path) {
+        let others = Removal::of(found.iter().flat_map(|(_, removal)| removal.spans()));
+        let (savings, removal) = code.profile(&judge.simulator, &others);
+        let duration_ns = Some(removal.time_in(span).nanos());
+        let fix = with_savings(
+            Fix { duration_ns, ..describe(FixKind::BaselineProfile, "", "") },
+            savings,
+        );
+        found.push((fix, removal.clone()));
+        compiled = removal;
+    }
+    found.extend(stretches.iter().filter_map(|it| judge.fix(it, removal_of(it).less(&compiled))));
+
+    let mut fixes = build::prerequisites(launch, threads);
+    fixes.extend(found.iter().map(|(fix, _)| fix.clone()));
+    rank(&mut fixes, launch.ttid_ns.or(launch.duration_ns).unwrap_or_default());
+    fixes.truncate(MOST_FIXES);
+    launch.fixes_together = judge.together(&fixes, &found);
+    launch.fixes = fixes;
+}
+
+/// Returns the time that no change to the app removes: lost data, and stalls that another process
+/// caused in the kernel.
+fn not_the_apps(threads: &Threads<'_>, path: &[PathPart]) -> Removal {
+    let is_stall = |part: &&PathPart| {
+        part.chain.function.is_some()
+            && threads.causes.cause_of(part.sign).owner == Some(Owner::Platform)
+    };
+    let stalls =
+        path.iter().filter(is_stall).filter_map(|part| Some((part.chain.app?.0, part.span)));
+    let gaps =
+        Vec::from_iter(path.iter().filter(|part| part.state == State::Gap).map(|part| part.span));
+    let gaps = threads.of_app().flat_map(|tid| gaps.iter().map(move |&gap| (tid, gap)));
+    Removal::whole(stalls.chain(gaps))
+}
+
+fn least(kind: FixKind, launch: Span) -> Time {
+    let (time, share) = if kind.is_estimated() { LEAST_SAVING } else { LEAST_STRETCH };
+    time.max(Time((launch.duration().0 as f64 * share) as i64))
+}
+
+fn describe(kind: FixKind, name: &str, place: &str) -> Fix {
+    let spec = kind.spec();
+    // The name is inserted last, as it is text from the trace.
+    let title = spec.title.split("{name}").map(|part| part.replace("{place}", place));
+    Fix {
+        id: kind.id().to_owned(),
+        title: Vec::from_iter(title).join(name),
+        action: spec.action.clone(),
+        ..Fix::default()
+    }
+}
+
+fn with_savings(fix: Fix, Savings { ttid_saving_ns, ttfd_saving_ns, caveat }: Savings) -> Fix {
+    Fix { ttid_saving_ns, ttfd_saving_ns, caveat, ..fix }
+}
+
+struct Judge<'t, 'a> {
+    simulator: Simulator<'t, 'a>,
+    span: Span,
+    launch_begin: Time,
+}
+
+impl Judge<'_, '_> {
+    /// Returns None if removing the candidate would save too little.
+    fn fix(&self, candidate: &Candidate<'_>, removal: Removal) -> Option<(Fix, Removal)> {
+        let Candidate { target, thread, .. } = candidate;
+        if self.simulator.largest_saving(&removal, self.span) < least(target.kind, self.span) {
+            return None;
+        }
+        let place = match (thread, target.place) {
+            (Some(thread), _) => format!("on thread `{thread}`"),
+            (None, Some(place)) => format!("in `{place}`"),
+            (None, None) => "on the main thread".to_owned(),
+        };
+        let mut fix = describe(target.kind, target.name, &place);
+        if candidate.is_whole_thread {
+            fix.title = format!("Work with no sections, {place}");
+        }
+        let longest = longest_stretch(&candidate.spans);
+        fix = Fix {
+            sections: candidate.sections.iter().map(|&name| name.to_owned()).collect(),
+            thread: thread.clone(),
+            duration_ns: Some(removal.time_in(self.span).nanos()),
+            longest: longest.map(|it| Stretch {
+                offset_ns: (it.begin - self.launch_begin).nanos(),
+                duration_ns: it.duration().nanos(),
+            }),
+            ..fix
+        };
+        if target.kind.is_estimated() {
+            fix = with_savings(fix, self.simulator.predict(&removal));
+        }
+        Some((fix, removal))
+    }
+
+    fn together(&self, ranked: &[Fix], found: &[(Fix, Removal)]) -> Option<FixesTogether> {
+        let estimated = (0..).zip(ranked).filter(|(_, fix)| fix.expected() > Some(Nanos(0)));
+        let (fixes, top): (Vec<_>, Vec<_>) = estimated.take(MOST_TOGETHER).unzip();
+        let removals = found.iter().filter(|(fix, _)| top.contains(&fix));
+        let removal = Removal::of(removals.flat_map(|(_, removal)| removal.spans()));
+        (fixes.len() > 1).then(|| {
+            let Savings { ttid_saving_ns, ttfd_saving_ns, caveat } =
+                self.simulator.predict(&removal);
+            FixesTogether { fixes, ttid_saving_ns, ttfd_saving_ns, caveat }
+        })
+    }
+}
+
+/// Returns the longest run of adjoining spans.
+fn longest_stretch(spans: &[(Pid, Span)]) -> Option<Span> {
+    let runs = spans.chunk_by(|(a, before), (b, after)| a == b && before.end == after.begin);
+    runs.map(|run| run.iter().fold(Span::EMPTY, |all, &(_, span)| all.union(span)))
+        .max_by_key(|span| span.duration())
+}

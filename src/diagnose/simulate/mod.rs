@@ -1,0 +1,121 @@
+//! Predicts what a launch would save without some of its work.
+//!
+//! Time on the critical path is not a saving, because another thread may then become the longest,
+//! and work off the path can still take its CPU. So the launch is replayed instead.
+//!
+//! [`activity`] lists what each of the app's threads did, [`graph`] links those lists where one
+//! thread waited for another, and [`replay`] plays the graph with the work removed. Other
+//! processes are not replayed: a wait for one of them keeps its recorded length.
+
+mod activity;
+mod graph;
+mod removal;
+mod replay;
+
+use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
+use amsa_reports::answer::{Saving, Savings};
+
+use super::threads::Threads;
+use crate::evidence::ToNanos;
+use crate::launch::DisplayTimes;
+use graph::{Doubt, Graph};
+pub(super) use removal::Removal;
+use replay::{Assumption, Outcome, Replayer};
+
+/// A narrower range needs no explanation.
+const WIDE_RANGE: Time = Time::from_millis(5);
+
+pub(super) struct Simulator<'t, 'a> {
+    threads: &'t Threads<'a>,
+    /// The spans of TTID and TTFD.
+    spans: [Option<Span>; 2],
+    /// The reason, if the launch cannot be replayed.
+    replayer: Result<Replayer, &'static str>,
+}
+
+impl<'t, 'a> Simulator<'t, 'a> {
+    pub fn new(threads: &'t Threads<'a>, has_lost_data: bool) -> Self {
+        let times = threads.subject.anchor.display_times;
+        let spans = times.map_or([None; 2], |DisplayTimes { start, first, full }| {
+            [Some(first), full].map(|frame| Some(Span::new(start, frame?.span.end)))
+        });
+        let replayer = match times.zip(threads.subject.pid()) {
+            _ if !threads.subject.trace.info().has_scheduler => {
+                Err("the trace has no scheduler data (category `sched`)")
+            }
+            _ if !threads.has_wakeups() => Err("the trace has no wake-ups (`sched_waking`)"),
+            _ if has_lost_data => Err("data was lost during the launch"),
+            Some((times, main)) => Replayer::new(Graph::of(threads, main, times))
+                .ok_or("the trace's scheduler events contradict one another"),
+            None => Err("the launch has no TTID"),
+        };
+        Self { threads, spans, replayer }
+    }
+
+    pub fn predict(&self, removal: &Removal) -> Savings {
+        let replayer = match &self.replayer {
+            Ok(replayer) => replayer,
+            Err(reason) => {
+                let bound = |span: Span| Saving::at_most(removal.time_in(span).nanos());
+                let [ttid_saving_ns, ttfd_saving_ns] = self.spans.map(|span| span.map(bound));
+                let caveat = format!("This is only an upper bound, because {reason}.");
+                return Savings {
+                    ttid_saving_ns,
+                    ttfd_saving_ns,
+                    caveat: ttid_saving_ns.and(Some(caveat)),
+                };
+            }
+        };
+        let expected = replayer.replay(removal, Assumption::Expected);
+        let others = [Assumption::UnseenWaits, Assumption::AlignedFrames];
+        let others = others.into_iter().filter(|&it| replayer.depends_on(it));
+        let others: Vec<_> = others.map(|it| replayer.replay(removal, it)).collect();
+        let [ttid_saving_ns, ttfd_saving_ns] = [0, 1].map(|frame| {
+            let expected = expected.savings[frame]?;
+            let all = || others.iter().filter_map(|other| other.savings[frame]);
+            let [low, high] = [Time::min, Time::max].map(|pick| all().fold(expected, pick));
+            Some(Saving::between(low.nanos(), expected.nanos(), high.nanos()))
+        });
+        let widest = others.iter().max_by_key(|other| other.distance(&expected));
+        let doubt = widest.filter(|it| it.distance(&expected) > WIDE_RANGE).and_then(|it| it.doubt);
+        Savings { ttid_saving_ns, ttfd_saving_ns, caveat: doubt.map(|it| self.explain(it)) }
+    }
+
+    /// Returns the larger expected saving, or else the work's own time in `launch`.
+    pub fn largest_saving(&self, removal: &Removal, launch: Span) -> Time {
+        let Ok(replayer) = &self.replayer else { return removal.time_in(launch) };
+        let savings = replayer.replay(removal, Assumption::Expected).savings;
+        savings.into_iter().flatten().max().unwrap_or_default()
+    }
+
+    /// Returns the longest wait for another thread that is left inside the removed work.
+    pub fn remaining_wait(&self, removal: &Removal) -> Option<(Time, String)> {
+        let Outcome { longest_wait, .. } =
+            self.replayer.as_ref().ok()?.replay(removal, Assumption::Expected);
+        longest_wait.map(|(length, (tid, time))| (length, self.job_ending_at(tid, time)))
+    }
+
+    fn explain(&self, doubt: Doubt) -> String {
+        match doubt {
+            Doubt::Join(tid, time) => format!(
+                "The range is wide because the launch may also need {}, and a trace cannot show a wait that did not block.",
+                self.job_ending_at(tid, time)
+            ),
+            Doubt::Timer => "The range is wide because the app later waits for a timer or another process, which may not answer any sooner.".to_owned(),
+            Doubt::Vsync => "The range is wide because a frame can only begin at a vsync.".to_owned(),
+        }
+    }
+
+    /// Names a thread, and the last top-level section that it began before `time`.
+    fn job_ending_at(&self, tid: Pid, time: Time) -> String {
+        const JUST_BEFORE: Time = Time::from_millis(2);
+        let threads = self.threads;
+        let thread = threads.identity(tid).name.unwrap_or("unnamed");
+        let job = threads.jobs(tid).take_while(|(_, span)| span.begin < time).last();
+        match job.filter(|(_, span)| span.end + JUST_BEFORE >= time) {
+            Some((slice, ..)) => format!("`{}` on thread `{thread}`", threads.section_name(slice)),
+            None => format!("the work of thread `{thread}`"),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Loads the kinds of fix, and the table that separates the platform's sections from the app's.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use super::pattern::{Pattern, PatternMap};
+
+/// The key of each row of `[fix]`.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Deserialize,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum FixKind {
+    DebuggableBuild,
+    AttachedAgent,
+    BaselineProfile,
+    Section,
+    SleepingSection,
+    ReadingSection,
+    CallingSection,
+    Initializer,
+    AwaitedJob,
+    QueuedJob,
+    LockHolder,
+    BackgroundWork,
+    Layout,
+    UnnamedLayout,
+    WindowDecor,
+    Resource,
+    Image,
+    NativeLibrary,
+    Webview,
+    Component,
+    RepeatedCall,
+    SystemCall,
+    MainThreadWait,
+    MainThreadIo,
+    ClassLoading,
+    DexLoading,
+    GarbageCollection,
+    Shaders,
+    IdleWait,
+    LookInside,
+    LookInApplication,
+    LookInMessages,
+    LookInComposition,
+    LookInFrame,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FixSpec {
+    /// The id in answers, if it differs from the row's key.
+    id: Option<String>,
+    pub title: String,
+    pub action: String,
+    /// The causes whose time it covers, where no section of the app is open.
+    #[serde(default)]
+    causes: Vec<String>,
+    /// False if the action removes only an unknown part of the work.
+    estimated: Option<bool>,
+}
+
+/// What one of the platform's sections means for a fix. fixes.toml describes the keys.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PlatformSection {
+    name: Vec<Pattern>,
+    pub fix: Option<FixKind>,
+    pub runs_app_code: bool,
+    pub own: Option<FixKind>,
+    pub rest: Option<FixKind>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FixRows {
+    uncompiled_causes: Vec<String>,
+    window_decor: Vec<Pattern>,
+    fix: BTreeMap<FixKind, FixSpec>,
+    section: Vec<PlatformSection>,
+}
+
+pub(crate) struct FixTable {
+    rows: FixRows,
+    sections: PatternMap<usize>,
+}
+
+impl FixTable {
+    pub fn builtin() -> &'static Self {
+        static TABLE: LazyLock<FixTable> = LazyLock::new(|| {
+            let mut rows: FixRows =
+                toml::from_str(include_str!("fixes.toml")).expect("a test parses this file");
+            let names = rows.section.iter_mut().map(|row| std::mem::take(&mut row.name));
+            let sections =
+                (0..).zip(names).flat_map(|(at, all)| all.into_iter().map(move |it| (it, at)));
+            FixTable { sections: sections.collect(), rows }
+        });
+        &TABLE
+    }
+
+    pub fn section(&self, name: &str) -> Option<&PlatformSection> {
+        self.sections.matching(name).next().map(|&at| &self.rows.section[at])
+    }
+
+    pub fn fix_for_cause(&self, id: &str) -> Option<FixKind> {
+        let mut all = self.rows.fix.iter();
+        all.find(|(_, spec)| spec.causes.iter().any(|cause| cause == id)).map(|(&kind, _)| kind)
+    }
+
+    pub fn is_sped_up_by_compiling(&self, cause: &str) -> bool {
+        self.rows.uncompiled_causes.iter().any(|id| id == cause)
+    }
+
+    pub fn is_window_decor(&self, layout: &str) -> bool {
+        self.rows.window_decor.iter().any(|pattern| pattern.matches(layout))
+    }
+}
+
+impl PlatformSection {
+    /// Whether it is one of the framework's lifecycle callbacks.
+    pub fn is_callback(&self) -> bool {
+        matches!(self.rest, Some(FixKind::LookInside | FixKind::LookInApplication))
+    }
+}
+
+impl FixKind {
+    pub fn spec(self) -> &'static FixSpec {
+        &FixTable::builtin().rows.fix[&self]
+    }
+
+    pub fn id(self) -> &'static str {
+        self.spec().id.as_deref().unwrap_or(self.into())
+    }
+
+    pub fn is_estimated(self) -> bool {
+        self.spec().estimated != Some(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use strum::VariantArray;
+
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn every_kind_has_a_row_in_the_table_and_in_the_manual() {
+        let manual = include_str!("../../docs/fixes.md");
+        for kind in FixKind::VARIANTS {
+            assert!(manual.contains(&format!("| `{}` |", kind.id())), "{kind:?}");
+        }
+    }
+
+    #[test]
+    fn every_cause_that_the_table_names_exists() {
+        let (model, rows) = (Model::builtin(), &FixTable::builtin().rows);
+        for id in rows.fix.values().flat_map(|spec| &spec.causes).chain(&rows.uncompiled_causes) {
+            assert!(model.causes().named(id).is_some(), "{id}");
+        }
+    }
+}
