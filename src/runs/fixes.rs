@@ -7,6 +7,9 @@ use amsa_reports::answer::{Fix, FixesTogether, LaunchSummary, Nanos, Saving, Wha
 use crate::diagnose::{MOST_FIXES, rank_fixes};
 use crate::statistics::median;
 
+/// A fix that most runs lack is noise, unless its work takes this share of TTID.
+const LEAST_RARE_SHARE: f64 = 0.1;
+
 /// Returns each fix with its medians over the runs that have it. A fix that most runs lack comes
 /// after the others. `whole` is the median TTID.
 pub(super) fn ranked(runs: &[&LaunchSummary], whole: Nanos) -> Vec<Fix> {
@@ -27,7 +30,11 @@ pub(super) fn ranked(runs: &[&LaunchSummary], whole: Nanos) -> Vec<Fix> {
     });
     let mut fixes: Vec<_> = medians.collect();
     rank_fixes(&mut fixes, whole);
-    fixes.sort_by_key(|fix| 2 * fix.runs.unwrap_or_default() < runs.len());
+    let is_rare = |fix: &Fix| 2 * fix.runs.unwrap_or_default() < runs.len();
+    fixes.retain(|fix| {
+        !is_rare(fix) || fix.duration_ns.is_none_or(|it| it.share_of(whole) >= LEAST_RARE_SHARE)
+    });
+    fixes.sort_by_key(is_rare);
     fixes.truncate(MOST_FIXES);
     fixes
 }

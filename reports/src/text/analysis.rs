@@ -7,7 +7,7 @@ use super::launch::{self, InputName};
 use super::page::{FAINT, Page, STRONG};
 use super::{Verbosity, causes, counted, logged, notes};
 use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSource, LaunchSummary};
-use crate::wording::{captures, or_dash, shortened};
+use crate::wording::{captures, or_dash};
 
 /// With more traced launches than this, each gets one line.
 const MOST_IN_FULL: usize = 6;
@@ -108,8 +108,8 @@ fn summary(page: &mut Page, cohorts: &[&CohortSummary]) {
     let any = |has: fn(&CohortSummary) -> bool| cohorts.iter().copied().any(has);
     type CellText = fn(&CohortSummary) -> String;
     let columns: [(&str, bool, CellText); 9] = [
-        ("App", true, |row| shortened(row.cohort.app(), 40)),
-        ("Type", true, |row| shortened(&row.kind(), 60)),
+        ("App", true, |row| row.cohort.app().to_owned()),
+        ("Type", true, |row| row.kind()),
         (">Count", true, |row| row.count.to_string()),
         (">Median", true, |row| or_dash(row.duration.map(|it| it.median_ns))),
         (">p90", true, |row| or_dash(row.duration.map(|it| it.p90_ns))),
@@ -134,9 +134,8 @@ fn summary(page: &mut Page, cohorts: &[&CohortSummary]) {
 fn list(page: &mut Page, launches: &[&LaunchHandle], has_one_input: bool) {
     let rows = launches.iter().map(|LaunchHandle { summary: launch, .. }| {
         let file = launch.input.rsplit(['/', '\\']).next().unwrap_or_default();
-        let place = if has_one_input { or_dash(launch.when.as_ref()) } else { shortened(file, 36) };
-        let (kind, label) = (shortened(&launch.kind(), 60), shortened(&launch.label, 60));
-        vec![launch.result.clone(), kind, label, place]
+        let place = if has_one_input { or_dash(launch.when.as_ref()) } else { file.to_owned() };
+        vec![launch.result.clone(), launch.kind(), launch.label.clone(), place]
     });
     page.table(&[">Duration", "Type", "Launch", if has_one_input { "Time" } else { "File" }], rows);
     page.gap();

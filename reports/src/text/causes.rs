@@ -4,7 +4,7 @@ use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, fixes};
 use crate::answer::{Cause, CohortSummary, Launch, Path};
 use crate::wording::causes as wording;
-use crate::wording::{or_dash, shortened};
+use crate::wording::or_dash;
 
 /// The indent of a cause's advice.
 const INDENT: &str = "             ";
@@ -79,7 +79,7 @@ fn threads(page: &mut Page, path: &Path) {
             or_dash(it.running_ns),
             or_dash(it.tid),
             name.to_owned(),
-            or_dash(it.process.as_deref().map(|name| shortened(name, 48))),
+            or_dash(it.process.as_ref()),
         ]
     });
     page.gap().table(&[">Critical path", ">Running", ">Tid", "Thread", "Process"], rows);

@@ -3,7 +3,7 @@
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, counted};
 use crate::answer::{Breakdown, Finding, Launch, LaunchKey, LockWait, Nanos, Wait};
-use crate::wording::{or_dash, shortened};
+use crate::wording::or_dash;
 
 const MOST_FINDINGS: usize = 4;
 const MOST_SECTIONS: usize = 6;
@@ -64,7 +64,7 @@ pub(super) fn breakdown(page: &mut Page, launch: &Launch, verbosity: Verbosity) 
             it.total_ns.to_string(),
             or_dash(it.blocked_ns),
             or_dash(it.phase.as_ref()),
-            shortened(&it.name, 56) + &count,
+            format!("{}{count}", it.name),
         ]
     });
     page.table_if_any(&[">Self", ">Total", ">Blocked", "Phase", "Main thread section"], rows);
@@ -112,19 +112,15 @@ fn runtime_work(breakdown: &Breakdown) -> Option<String> {
 fn details(page: &mut Page, breakdown: &Breakdown) {
     let or_unknown = |name: &Option<String>| name.clone().unwrap_or("unknown".to_owned());
     let calls = breakdown.binder_targets.iter().map(|target| {
-        vec![
-            target.duration_ns.to_string(),
-            target.calls.to_string(),
-            shortened(&target.label(), 80),
-        ]
+        vec![target.duration_ns.to_string(), target.calls.to_string(), target.label()]
     });
     page.table_if_any(&[">Time", ">Calls", "Binder calls to"], calls);
     let locks = breakdown.locks.iter().map(|LockWait { lock, holder, count, duration_ns }| {
-        vec![duration_ns.to_string(), count.to_string(), or_unknown(holder), shortened(lock, 60)]
+        vec![duration_ns.to_string(), count.to_string(), or_unknown(holder), lock.clone()]
     });
     page.table_if_any(&[">Time", ">Waits", "Holder", "Lock"], locks);
     let waits = breakdown.waits.iter().map(|Wait { offset_ns, duration_ns, section, ended_by }| {
-        let section = or_dash(section.as_deref().map(|name| shortened(name, 36)));
+        let section = or_dash(section.as_ref());
         vec![duration_ns.to_string(), offset_ns.to_string(), section, or_unknown(ended_by)]
     });
     page.table_if_any(&[">Long wait", ">At", "Section", "Ended by"], waits);
@@ -143,7 +139,7 @@ fn by_phase(page: &mut Page, launch: &Launch) {
             or_dash(times.map(|times| times.sleeping_ns)),
             or_dash(times.map(|times| times.uninterruptible_ns)),
             or_dash(breakdown.binder.map(|binder| binder.duration_ns)),
-            or_dash(longest.map(|section| shortened(&section.name, 28))),
+            or_dash(longest.map(|section| &section.name)),
         ]
     });
     let top = "Top section (self time)";

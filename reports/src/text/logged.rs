@@ -74,7 +74,7 @@ fn list(page: &mut Page, launches: &[&LaunchHandle], input: InputName) {
             launch.cohort.kind(),
             if launch.outcome == Outcome::Anr { "ANR".to_owned() } else { launch.result.clone() },
             or_dash(launch.fully_drawn_ms.map(Nanos::from_whole_millis)),
-            shortened(&launch.label, 70) + &remark,
+            format!("{}{remark}", launch.label),
         ];
         picked(cells, is_shown)
     });

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::{TextTable, counted, metric_title, shortened};
+use super::{TextTable, counted, metric_title};
 use crate::answer::{
     Cause, CauseLocation, CauseMedian, CauseTimes, CodeOrigin, CohortSummary, Launch, Nanos, Owner,
     Path, SampledMethod, with_variant,
@@ -53,9 +53,9 @@ fn method(method: &SampledMethod) -> String {
     let name = without_package(&method.name);
     let library = method.library.as_ref().filter(|&it| *it != method.name).map(|library| {
         let link = if method.origin == CodeOrigin::App { "→" } else { "in" };
-        format!(" {link} {}", shortened(library, 40))
+        format!(" {link} {library}")
     });
-    let (name, library) = (shortened(&name, 60), library.unwrap_or_default());
+    let library = library.unwrap_or_default();
     let samples = counted(method.samples as usize, "sample");
     format!("`{name}`{library} (~{:.0} ms, {samples})", method.estimated_ns.millis().max(1.0))
 }

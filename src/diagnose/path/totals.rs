@@ -6,7 +6,6 @@ use std::mem::discriminant;
 
 use amsa_parsers::Time;
 use amsa_reports::answer::{Cause, CauseLocation, CauseTimes, Path, PathSection, PathThread};
-use amsa_reports::text::shortened;
 use foldhash::{HashMap, HashMapExt};
 
 use super::attribute::{PathPart, WaitChain};
@@ -166,7 +165,7 @@ impl<'a> PlaceKey<'a> {
     }
 
     fn label(&self) -> String {
-        let quoted = |name| format!("`{}`", shortened(name, 40));
+        let quoted = |name| format!("`{name}`");
         let app = match (self.section.map(quoted), self.thread) {
             (Some(section), Some(thread)) => Some(format!("{section} on {thread}")),
             (section, thread) => section.or(thread.map(str::to_owned)),

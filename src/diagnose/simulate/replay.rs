@@ -223,19 +223,16 @@ impl<'r> Replay<'r> {
 
     /// Returns the length of a step that needs a CPU, if threads share the CPUs equally.
     fn on_cpu(&self, step: &Step, kept: Time, load: f64, more_rivals: i64) -> Time {
-        if more_rivals == 0 {
-            return kept;
-        }
         // The time that a thread waits for each unit of time that it runs.
         let waiting = |load: f64| (load / self.graph.cpus as f64 - 1.0).max(0.0);
         let [before, after] = [0, more_rivals].map(|more| waiting(load + more as f64));
         match step.action {
             Action::Run { .. } => kept + scaled(kept, (after - before).max(0.0)),
-            _ if after < before => scaled(kept, after / before),
-            // A CPU was free, but the scheduler kept the thread behind one that is now gone.
-            Action::Queue { holder: Some(holder), .. } if more_rivals < 0 => {
+            // A CPU was free, but the scheduler kept the thread behind this one.
+            Action::Queue { holder: Some(holder), .. } if before == 0.0 => {
                 (kept - removed_from(self.removal.cuts(holder), step.span)).max(Time::ZERO)
             }
+            _ if after < before => scaled(kept, after / before),
             _ => kept,
         }
     }

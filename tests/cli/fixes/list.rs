@@ -1,12 +1,12 @@
 //! Tests which fixes a launch gets, and their order.
 
 use amsa_fixtures::Work::{BinderCall, PreemptedBy, Run, Sleep, WaitForIo};
-use amsa_fixtures::{Launch, Work, ms};
+use amsa_fixtures::{FtraceText, Launch, Work, ms};
 use serde_json::{Value, json};
 
 use super::{busy, cold, launch_of, millis, record};
 use crate::compare::{Project, cold_starts};
-use crate::support::{NOTES, list};
+use crate::support::{NOTES, analyze, list};
 
 /// Returns the id, the title and the expected TTID saving of each fix that has one.
 fn estimated(answer: &Value) -> Vec<(&str, &str, u64)> {
@@ -125,7 +125,8 @@ fn the_platforms_work_is_no_fix() {
         by: Some("android.bg".to_owned()),
     };
     let work = [busy("setSystemFontMap", 100), Work::section("Sdk.init", [Run(ms(30)), stall])];
-    let launch = launch_of(&record(cold(work).before_render([busy("setSurface", 100)])));
+    let recording = record(cold(work).before_render([busy("setSurface", 100)]));
+    let launch = analyze(FtraceText::default().write(&recording)).launches()[0].clone();
     assert_eq!(estimated(&launch), [("section", "`Sdk.init`, in `bindApplication`", 30)]);
 }
 
