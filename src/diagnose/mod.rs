@@ -59,7 +59,7 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     if !options.skips_fixes && launch.critical_path.is_some() {
-        fixes::add(launch, &threads, &paths, &options.without);
+        fixes::add(launch, &threads, &paths, &samples, &options.without);
     }
     if options.builds_timelines && launch.critical_path.is_some() {
         launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans));

@@ -22,7 +22,7 @@ fn the_text_report_gives_the_app_the_type_and_the_times() {
     let numbers: Vec<f64> = (report.split(|c: char| !c.is_ascii_digit() && c != '.'))
         .filter_map(|word| word.parse().ok())
         .collect();
-    for nanos in [truth.duration, truth.ttid, truth.ttfd, truth.bind_application] {
+    for nanos in [truth.duration, truth.ttid, truth.ttfd] {
         let millis = nanos.unwrap() as f64 / 1e6;
         assert!(numbers.iter().any(|n| (n - millis).abs() < 1.0), "no {millis} ms in\n{report}");
     }

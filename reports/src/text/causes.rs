@@ -15,19 +15,11 @@ const ROOM_BELOW: usize = 87;
 
 const MOST_THREADS: usize = 8;
 const MOST_BRIEFLY: usize = 6;
-const MOST_SAMPLED: usize = 2;
 
 /// Prints where a launch's time went, with one line for each large cause.
 pub(super) fn briefly(page: &mut Page, launch: &Launch) {
     let Some(table) = wording::largest_of(launch, MOST_BRIEFLY) else { return };
     page.gap().table(&table.headings, table.rows);
-    let mut sampled: Vec<_> = launch.causes().filter(|cause| cause.sampled.is_some()).collect();
-    sampled.sort_by_key(|cause| std::cmp::Reverse(cause.duration_ns));
-    let methods =
-        sampled.iter().filter_map(|cause| Some((cause, wording::methods(cause, 2 * ROOM_BELOW)?)));
-    for (cause, methods) in methods.take(MOST_SAMPLED) {
-        page.paragraph((PLAIN, "  "), PLAIN, &format!("{}. {methods}", cause.title));
-    }
 }
 
 /// Prints each of a launch's causes with its places and its advice, and the path's threads.
@@ -66,7 +58,9 @@ fn write(page: &mut Page, cause: &Cause, path: &Path) {
         Some((beside, _)) => page.line(PLAIN, format_args!(": {beside}")),
         None => page.end_line(),
     };
-    if let Some(methods) = wording::methods(cause, 2 * ROOM_BELOW) {
+    if let Some(methods) =
+        cause.sampled.as_ref().and_then(|it| wording::methods(it, 2 * ROOM_BELOW))
+    {
         page.paragraph((PLAIN, INDENT), PLAIN, &methods);
     }
 }

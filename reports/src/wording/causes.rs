@@ -5,20 +5,20 @@ use std::collections::BTreeSet;
 
 use super::{TextTable, counted, metric_title};
 use crate::answer::{
-    Cause, CauseLocation, CauseMedian, CauseTimes, CodeOrigin, CohortSummary, Launch, Nanos, Owner,
-    Path, SampledMethod, with_variant,
+    Cause, CauseLocation, CauseMedian, CauseSamples, CauseTimes, CodeOrigin, CohortSummary, Launch,
+    Nanos, Owner, Path, SampledMethod, with_variant,
 };
 
 /// Describes where a cause's time went: its measured locations and its sampled methods.
 pub fn places(cause: &Cause, width: usize) -> Option<String> {
-    let both = [measured_places(cause, width), methods(cause, width)];
+    let both =
+        [measured_places(cause, width), cause.sampled.as_ref().and_then(|it| methods(it, width))];
     both.into_iter().flatten().reduce(|places, methods| format!("{places}. {methods}"))
 }
 
-/// Lists a cause's longest sampled methods, as many as fit in about `width` characters.
-pub(crate) fn methods(cause: &Cause, width: usize) -> Option<String> {
+/// Lists the longest sampled methods, as many as fit in about `width` characters.
+pub fn methods(sampled: &CauseSamples, width: usize) -> Option<String> {
     const MOST: usize = 3;
-    let sampled = cause.sampled.as_ref()?;
     let (first, others) = sampled.methods.split_first()?;
     let whole = counted(sampled.samples as usize, "sample");
     let text = format!("Estimated from {whole}: {}", method(first));

@@ -35,6 +35,7 @@ pub(super) struct Finder<'t, 'a> {
     path: &'t [PathPart],
     span: Span,
     scopes: Scopes<'a>,
+    /// The workers that the path waits for, or that hold its CPU, sorted.
     workers: Vec<Pid>,
 }
 
@@ -178,7 +179,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         }
     }
 
-    /// Returns the jobs of the workers that the path waits for, or that hold its CPU.
+    /// Returns the workers' jobs that delay the launch.
     fn jobs(&self) -> Vec<Candidate<'a>> {
         let threads = self.threads;
         let mut effects = BTreeMap::<_, Vec<_>>::new();
@@ -199,7 +200,7 @@ impl<'t, 'a> Finder<'t, 'a> {
                 );
             }
             if let Some((tid, section)) =
-                part.chain.app.filter(|(tid, _)| self.workers.contains(tid))
+                part.chain.app.filter(|(tid, _)| self.workers.binary_search(tid).is_ok())
             {
                 awaited.insert(tid);
                 add(

@@ -14,8 +14,10 @@ use std::cmp::Reverse;
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Fix, FixesTogether, Launch, Nanos, Owner, Savings, Stretch};
+use amsa_reports::wording::causes::methods;
 
 use super::path::{PathPart, Paths};
+use super::samples::Samples;
 use super::simulate::{Removal, Simulator};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
@@ -41,6 +43,7 @@ pub(super) fn add(
     launch: &mut Launch,
     threads: &Threads<'_>,
     paths: &Paths,
+    samples: &Samples<'_>,
     without: &[SectionPattern],
 ) {
     let Some(main) = threads.subject.pid() else { return };
@@ -48,7 +51,7 @@ pub(super) fn add(
     let path = Vec::from_iter(first.iter().chain(paths.to_fully_drawn.iter().flatten()).copied());
     let span = path.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
     let simulator = Simulator::new(threads, path.iter().any(|part| part.state == State::Gap));
-    let kept = not_the_apps(threads, &path);
+    let kept = not_the_apps(threads, main, &path);
     if !without.is_empty() {
         launch.what_if = Some(what_if::predict(threads, &simulator, without, &kept));
     }
@@ -78,6 +81,10 @@ pub(super) fn add(
     }
     found.extend(stretches.iter().filter_map(|it| judge.fix(it, removal_of(it).less(&compiled))));
 
+    if launch.sampling.is_some() {
+        found.iter_mut().for_each(|(fix, removal)| name_methods(fix, removal, samples, paths));
+    }
+
     let mut fixes = build::prerequisites(launch, threads);
     fixes.extend(found.iter().map(|(fix, _)| fix.clone()));
     rank(&mut fixes, launch.ttid_ns.or(launch.duration_ns).unwrap_or_default());
@@ -86,18 +93,34 @@ pub(super) fn add(
     launch.fixes = fixes;
 }
 
+/// Adds the methods that were sampled in a fix's work to its action.
+fn name_methods(fix: &mut Fix, removal: &Removal, samples: &Samples<'_>, paths: &Paths) {
+    const WIDTH: usize = 170;
+    let sampled =
+        samples.within(paths, |part| part.tid.is_some_and(|tid| removal.covers(tid, part.span)));
+    let is_opaque = fix.id == FixKind::LookInside.id();
+    match methods(&sampled, WIDTH) {
+        Some(methods) if is_opaque => {
+            fix.action = format!("Defer what the first screen does not need. {methods}.")
+        }
+        Some(methods) => fix.action += &format!(" {methods}."),
+        None if is_opaque => {
+            fix.action = "No sample here has a method of the app. Raise the sampling rate, or add trace() sections.".to_owned();
+        }
+        None => {}
+    }
+}
+
 /// Returns the time that no change to the app removes: lost data, and stalls that another process
 /// caused in the kernel.
-fn not_the_apps(threads: &Threads<'_>, path: &[PathPart]) -> Removal {
+fn not_the_apps(threads: &Threads<'_>, main: Pid, path: &[PathPart]) -> Removal {
     let is_stall = |part: &&PathPart| {
         part.chain.function.is_some()
             && threads.causes.cause_of(part.sign).owner == Some(Owner::Platform)
     };
     let stalls =
         path.iter().filter(is_stall).filter_map(|part| Some((part.chain.app?.0, part.span)));
-    let gaps =
-        Vec::from_iter(path.iter().filter(|part| part.state == State::Gap).map(|part| part.span));
-    let gaps = threads.of_app().flat_map(|tid| gaps.iter().map(move |&gap| (tid, gap)));
+    let gaps = path.iter().filter(|part| part.state == State::Gap).map(|part| (main, part.span));
     Removal::whole(stalls.chain(gaps))
 }
 

@@ -6,7 +6,7 @@ mod shares;
 mod stacks;
 mod symbols;
 
-use amsa_reports::answer::{Launch, LaunchKey, Sampling, Trust};
+use amsa_reports::answer::{CauseSamples, Launch, LaunchKey, Sampling, Trust};
 
 use super::path::{PathPart, Paths};
 use super::threads::Threads;
@@ -20,6 +20,19 @@ use stacks::StackResolver;
 pub(super) struct Samples<'a> {
     pub launch: PathSamples<'a>,
     pub to_fully_drawn: PathSamples<'a>,
+}
+
+impl Samples<'_> {
+    /// Adds up the samples in the parts of the paths that `counts` selects.
+    pub fn within(&self, paths: &Paths, counts: impl Fn(&PathPart) -> bool) -> CauseSamples {
+        let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
+        let both = [(&self.launch, &paths.launch[..]), (&self.to_fully_drawn, later)];
+        let counts = &counts;
+        let shares = both
+            .into_iter()
+            .flat_map(|(all, parts)| all.0.iter().filter(move |it| counts(&parts[it.part])));
+        path_samples::summarise(&Vec::from_iter(shares))
+    }
 }
 
 /// Joins the samples to the paths, and records on the launch how it was sampled.

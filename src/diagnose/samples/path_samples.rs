@@ -67,7 +67,7 @@ impl PathSamples<'_> {
     pub fn add_to(&self, path: &mut Path, causes: &Causes) {
         for cause in &mut path.causes {
             let own: Vec<_> = self.0.iter().filter(|it| it.cause == cause.id).collect();
-            cause.sampled = (!own.is_empty()).then(|| of_cause(&own));
+            cause.sampled = (!own.is_empty()).then(|| summarise(&own));
             let kind =
                 causes.all().iter().find(|it| it.id == cause.id && it.advice == cause.advice);
             if cause.sampled.as_ref().is_some_and(|it| !it.methods.is_empty())
@@ -94,7 +94,7 @@ impl PathSamples<'_> {
     }
 }
 
-fn of_cause(all: &[&StackShare<'_>]) -> CauseSamples {
+pub(super) fn summarise(all: &[&StackShare<'_>]) -> CauseSamples {
     let methods = grouped(all.iter().copied(), StackShare::method).into_iter().take(MOST_METHODS);
     let methods = methods.map(|(frame, group)| {
         let (samples, estimated_ns) = total(&group);

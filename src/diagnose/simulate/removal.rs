@@ -62,6 +62,11 @@ impl Removal {
         }))
     }
 
+    /// Whether any work of this thread in `span` is removed.
+    pub fn covers(&self, tid: Pid, span: Span) -> bool {
+        overlapping(self.cuts(tid), span).next().is_some()
+    }
+
     pub(super) fn cuts(&self, tid: Pid) -> &[Cut] {
         self.by_thread.get(&tid).map_or(&[], Vec::as_slice)
     }

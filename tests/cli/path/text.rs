@@ -7,7 +7,7 @@ use crate::compare::{Project, cold_starts};
 use crate::support::NOTES;
 
 #[test]
-fn the_apps_own_causes_lead_and_the_waterfall_reaches_fully_drawn() {
+fn the_causes_add_up_to_both_times() {
     let project = Project::new();
     let launch = Launch::cold(NOTES)
         .on_application_create([Work::section("Sdk.init", [Sleep(ms(90))])])
