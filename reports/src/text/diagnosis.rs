@@ -24,8 +24,12 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
 /// Names the large findings that neither a fix nor a cause covers, such as a busy or slow device.
 pub(super) fn other_findings(page: &mut Page, launch: &Launch) {
     let is_large = |cost: Nanos| cost.share_of(launch.duration_ns.unwrap_or_default()) >= 0.05;
-    let others =
-        launch.findings.iter().filter(|it| it.cause.is_none() && it.cost_ns.is_some_and(is_large));
+    // A finding with no cost is about the build, which a fix may already cover.
+    let has_build_fix = launch.fixes.iter().any(|fix| fix.longest.is_none());
+    let others = launch
+        .findings
+        .iter()
+        .filter(|it| it.cause.is_none() && it.cost_ns.map_or(!has_build_fix, is_large));
     let ids: Vec<_> = others.map(|finding| finding.id.as_str()).collect();
     if !ids.is_empty() {
         page.paragraph(
