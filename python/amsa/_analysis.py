@@ -58,13 +58,14 @@ def analyze(
     *,
     package: str | Iterable[str] | None = None,
     mapping: AnyPath | None = None,
+    ready: str | None = None,
     errors: Literal["raise", "keep"] = "raise",
 ) -> Analysis:
     """Finds the launches in files and folders, or in the content of one file.
 
-    `package` and `mapping` are the command's flags. An input that cannot be read raises `Error`.
-    With `errors="keep"`, its `error` is set in `Analysis.inputs` instead. In a folder, a file that
-    is not a capture is only counted, in `Analysis.skipped`.
+    `package`, `mapping` and `ready` are the command's flags. An input that cannot be read raises
+    `Error`. With `errors="keep"`, its `error` is set in `Analysis.inputs` instead. In a folder, a
+    file that is not a capture is only counted, in `Analysis.skipped`.
     """
     if errors not in ("raise", "keep"):
         raise ValueError(f'errors must be "raise" or "keep", not {errors!r}')
@@ -80,6 +81,8 @@ def analyze(
     flags = ["--format=json", *(f"--package={it}" for it in packages)]
     if mapping is not None:
         flags.append(f"--mapping={os.fspath(mapping)}")
+    if ready is not None:
+        flags.append(f"--ready={ready}")
     answer = _run([*flags, "--", *paths], content, keep_errors=errors == "keep")
     return Analysis(answer["launches"], answer["inputs"], answer["notes"], answer["skipped"])
 

@@ -29,6 +29,12 @@ def test_bytes_are_the_content_of_a_file():
         assert amsa.analyze(content).table()["ttid_ns"] == expected
 
 
+def test_ready_defines_ttfd():
+    cold = amsa.analyze(TRACE, ready="bindApplication").launches[0]
+    assert cold["ready"]["matched"] == "bindApplication"
+    assert cold["ttfd_ns"] == cold["ttid_ns"]
+
+
 def test_polars_and_pandas_take_the_table():
     traced = polars.DataFrame(amsa.analyze(TRACE).table())
     causes = traced.select(polars.sum_horizontal(polars.col("^cause_.*$"))).to_series()

@@ -9,15 +9,16 @@ use anyhow::Result;
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
 use super::process;
 use super::python::PythonArgs;
-use super::reading::{ModelArgs, PackageArgs, ReadingProgress};
+use super::reading::{ConfiguredReadyArgs, ModelArgs, PackageArgs, ReadingProgress};
 use super::sources::Sources;
 use super::visuals::{self, ChartArgs, TableArgs};
 use crate::check::Depth;
 use crate::commands::Reply;
 use crate::commands::Status;
 use crate::commands::analyze::{self, AnalyzeAnswer, AnalyzeRequest};
-use crate::diagnose::{DiagnosisOptions, SectionPattern};
+use crate::diagnose::DiagnosisOptions;
 use crate::engine::EngineOptions;
+use crate::evidence::section_name::SectionPattern;
 use crate::input::results;
 
 #[derive(clap::Args)]
@@ -25,6 +26,7 @@ use crate::input::results;
 Examples:
   amsa analyze launch.pftrace
   amsa analyze launch.pftrace --without 'Analytics.*'
+  amsa analyze launch.pftrace --ready loadFeed
   amsa analyze traces/ --package com.example.notes
   amsa analyze traces/ -o report.html --charts charts/
   amsa analyze traces/ -o launches.json -o report.html
@@ -40,6 +42,8 @@ pub(super) struct AnalyzeArgs {
     /// Predict TTID and TTFD if this trace section did no work and did not sleep; `*` matches any text. Can be repeated
     #[arg(long, value_name = "SECTION", value_parser = SectionPattern::new)]
     without: Vec<SectionPattern>,
+    #[command(flatten)]
+    ready: ConfiguredReadyArgs,
     /// This build's R8 mapping.txt, to deobfuscate sampled methods
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
@@ -79,7 +83,9 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         separately: args.separately,
         flame_graphs: args.charts.flame_graphs(&outputs),
         needs_metrics: args.tables.need_metrics(&outputs),
+        requires_ready: args.ready.flag.ready.is_some(),
         options: EngineOptions {
+            ready: args.ready.section()?,
             packages: args.packages.filter()?,
             check_depth: if has_report { Depth::EveryStep } else { Depth::Verdict },
             diagnosis: DiagnosisOptions {

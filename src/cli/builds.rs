@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::output::Outputs;
-use super::reading::ModelFileArgs;
+use super::reading::{ModelFileArgs, ReadyArgs};
 use crate::commands::builds::{BuildInputs, BuildOptions};
 use crate::commands::compare::CompareRequest;
 use crate::compare::config::{Confidence, Config};
@@ -25,6 +25,8 @@ pub(super) struct SelectionArgs {
     /// `package.Class.method`; `*` matches any text. Can be repeated
     #[arg(long, value_name = "NAME")]
     benchmark: Vec<String>,
+    #[command(flatten)]
+    ready: ReadyArgs,
     /// The settings file [default: amsa.toml, if the working directory has one]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -37,6 +39,7 @@ impl SelectionArgs {
         Ok(BuildOptions {
             config: Config::load(self.config.as_deref())?,
             selection: RunSelection::new(&self.package, self.kind, &self.benchmark)?,
+            ready: self.ready.ready.clone(),
             model_files: self.model.model_files.clone(),
             outputs: outputs.files(),
             draws_flame_graphs: false,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Gate, Judgement};
+use amsa_reports::answer::{Gate, Judgement, NoteId};
 use amsa_reports::{flame, html, json, junit, markdown, text};
 use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
@@ -26,6 +26,7 @@ compare or a name matches no run, and with 3 when the verdict is inconclusive un
 
 Settings go in amsa.toml, or the --config file. Only version and a budget's max_ms are required:
   version = 1
+  ready = 'loadFeed'       # as --ready, which every command reads
   [gate]                   # each key takes the same values as its flag
   package = 'com.example.notes'
   type = 'cold'
@@ -116,7 +117,8 @@ fn print_problems(answer: &Gate) {
         complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
     }
     let warnings = answer.compare.comparisons.iter().flat_map(|it| &it.warnings);
-    for warning in warnings.filter(|it| CONDITION_WARNINGS.contains(&it.id)) {
+    let notes = answer.compare.notes.iter().filter(|it| it.id == NoteId::DifferentReady);
+    for warning in warnings.filter(|it| CONDITION_WARNINGS.contains(&it.id)).chain(notes) {
         complain("warning", AnsiColor::Yellow, &warning.message);
     }
 }

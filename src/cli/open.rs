@@ -17,7 +17,7 @@ use super::complain::complain;
 use super::destination::{print, show, write_buffered};
 use super::drafts::{Draft, Drafts};
 use super::output::validate;
-use super::reading::{ModelFileArgs, PackageArgs, ReadingProgress};
+use super::reading::{ConfiguredReadyArgs, ModelFileArgs, PackageArgs, ReadingProgress};
 use super::sources::{Sources, is_dash};
 use crate::commands::open::OpenRequest;
 use crate::commands::{self, Reply, Status};
@@ -42,6 +42,8 @@ pub(super) struct OpenArgs {
     launch: Option<usize>,
     #[command(flatten)]
     model: ModelFileArgs,
+    #[command(flatten)]
+    ready: ConfiguredReadyArgs,
     /// The address of Perfetto's UI. Only pages from it can fetch the trace
     #[arg(long, value_name = "URL", default_value = "https://ui.perfetto.dev")]
     ui: Ui,
@@ -61,10 +63,11 @@ pub(super) fn run(args: &OpenArgs, sources: &Sources) -> Result<Status> {
         check_output(output, sources)?;
     }
     let (model_files, packages) = (args.model.model_files.clone(), args.packages.filter()?);
+    let ready = args.ready.section()?;
     let request = OpenRequest {
         trace: args.trace.clone(),
         choice: LaunchChoice { number: args.launch, is_for_file: args.output.is_some() },
-        options: EngineOptions { model_files, packages, ..EngineOptions::default() },
+        options: EngineOptions { model_files, packages, ready, ..EngineOptions::default() },
     };
     let Reply { answer, status } = commands::open::run(request, &ReadingProgress::new())?;
     let Some(answer) = answer else { return Ok(status) };

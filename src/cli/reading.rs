@@ -1,13 +1,15 @@
 //! The flags that commands share for reading captures, and the progress that they show.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::complain::complain;
+use crate::compare::config::Config;
 use crate::engine::EngineOptions;
+use crate::evidence::section_name::SectionPattern;
 use crate::input::Observer;
 use crate::runs::filter::PackageFilter;
 
@@ -47,6 +49,46 @@ impl ModelArgs {
     }
 }
 
+#[derive(clap::Args)]
+pub(super) struct ReadyArgs {
+    /// End TTFD at the first frame after this trace section, instead of at reportFullyDrawn(); `*`
+    /// matches any text [default: `ready` in amsa.toml]
+    #[arg(long, value_name = "SECTION")]
+    pub ready: Option<SectionPattern>,
+}
+
+impl ReadyArgs {
+    /// Returns the flag's value, or else that of the settings file. A command that needs nothing
+    /// else from amsa.toml does not fail on it, unless the user named the file.
+    pub fn or_configured(&self, file: Option<&Path>) -> Result<Option<SectionPattern>> {
+        let configured = match Config::load(file) {
+            Ok(config) => config.ready,
+            Err(error) if file.is_some() => return Err(error.into()),
+            Err(error) => {
+                complain("warning", AnsiColor::Yellow, &error.to_string());
+                None
+            }
+        };
+        Ok(self.ready.clone().or(configured))
+    }
+}
+
+/// The flags of a command that reads only `ready` from the settings file.
+#[derive(clap::Args)]
+pub(super) struct ConfiguredReadyArgs {
+    #[command(flatten)]
+    pub flag: ReadyArgs,
+    /// The settings file that has `ready` [default: amsa.toml, if the working directory has one]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl ConfiguredReadyArgs {
+    pub fn section(&self) -> Result<Option<SectionPattern>> {
+        self.flag.or_configured(self.config.as_deref())
+    }
+}
+
 /// Shows a progress bar on a terminal, and prints an error for each input that cannot be read.
 pub(super) struct ReadingProgress(ProgressBar);
 
@@ -69,6 +111,10 @@ impl Observer for ReadingProgress {
             self.0.set_length(total as u64);
             self.0.inc(1);
         }
+    }
+
+    fn warn(&self, message: &str) {
+        complain("warning", AnsiColor::Yellow, message);
     }
 
     fn inputs_read(&self, errors: &[String]) {

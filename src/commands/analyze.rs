@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Analysis, Replay, Tasks};
+use amsa_reports::answer::{Analysis, NoteId, Replay, Tasks};
 use anyhow::{Result, bail};
 
 use super::{Reply, Status};
-use crate::diagnose::SectionPattern;
 use crate::engine::{Engine, EngineOptions};
+use crate::evidence::section_name::{SectionPattern, did_you_mean};
 use crate::hierarchy::Outline;
 use crate::input::mapping::Mapping;
 use crate::input::{Inputs, Observer};
@@ -25,6 +25,8 @@ pub(crate) struct AnalyzeRequest {
     pub flame_graphs: usize,
     /// Computes the summary table.
     pub needs_metrics: bool,
+    /// Fails if `options.ready` applies to no launch. A settings file's value only gets a note.
+    pub requires_ready: bool,
     pub options: EngineOptions,
 }
 
@@ -63,12 +65,26 @@ pub(crate) fn run(
     let mut analysis = engine.analysis(sets);
     if status == Status::Done {
         without.iter().try_for_each(|pattern| require_match(&analysis, pattern))?;
+        if let Some(pattern) = engine.ready().filter(|_| request.requires_ready) {
+            require_ready(&analysis, pattern)?;
+        }
     }
     stacks::add_to_groups(&mut analysis, request.flame_graphs)?;
     if request.needs_metrics {
         analysis.metrics = metrics::summarise(&analysis.launches)?;
     }
     Ok(Reply { answer: AnalyzeAnswer { analysis, tasks, replay }, status })
+}
+
+fn require_ready(analysis: &Analysis, pattern: &SectionPattern) -> Result<()> {
+    if let Some(note) = analysis.notes.iter().find(|note| note.id == NoteId::ReadyNotFound) {
+        bail!("{}", note.message);
+    }
+    let mut sections = analysis.launches.iter().map(|it| it.summary.ready_section());
+    if !analysis.launches.is_empty() && !sections.any(|it| it == Some(pattern.as_str())) {
+        bail!("--ready cannot be applied to a log or a saved result; pass the launches' traces");
+    }
+    Ok(())
 }
 
 /// Fails unless some launch has a section that `pattern` matches.
@@ -85,10 +101,8 @@ fn require_match(analysis: &Analysis, pattern: &SectionPattern) -> Result<()> {
         };
         similar.extend(unmatched.similar.iter().map(String::as_str));
     }
-    let quoted: Vec<_> = pattern.closest(similar).iter().map(|it| format!("`{it}`")).collect();
-    let hint = match &quoted[..] {
-        [] => "`amsa analyze --all` lists the main thread's longest sections".to_owned(),
-        _ => format!("did you mean {}?", quoted.join(" or ")),
-    };
+    let hint = did_you_mean(&pattern.closest(similar)).unwrap_or_else(|| {
+        "`amsa analyze --all` lists the main thread's longest sections".to_owned()
+    });
     bail!("--without: no section of the app matches `{name}`; {hint}")
 }

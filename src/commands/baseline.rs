@@ -5,8 +5,8 @@ use anyhow::{Result, anyhow};
 
 use super::Status;
 use super::builds::{BuildInputs, BuildOptions};
-use crate::compare::coverage;
 use crate::compare::series::{Series, listed};
+use crate::compare::{coverage, ready};
 use crate::input::Observer;
 use crate::input::manifest::BuildRole;
 
@@ -26,8 +26,9 @@ pub(crate) struct BaselineAnswer {
 
 pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<BaselineAnswer> {
     let BaselineRequest { build, options } = request;
-    let engine = options.engine(false)?;
-    let (build, status) = options.read(&engine, build, BuildRole::Candidate, &[], observer)?;
+    let engine = options.engine(false, None)?;
+    let (mut build, status) = options.read(&engine, build, BuildRole::Candidate, &[], observer)?;
+    ready::align(&mut [&mut build], engine.ready());
     let notes = build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])).collect();
     let runs = || build.selected.iter().flat_map(|series| &series.runs);
     let baseline = if status != Status::Done {

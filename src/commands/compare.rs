@@ -5,7 +5,7 @@ use anyhow::{Result, anyhow};
 
 use super::builds::{BuildInputs, BuildOptions};
 use super::{Reply, Status};
-use crate::compare::{self, BuildRuns, Compared, ComparisonRules, RuleOverrides};
+use crate::compare::{self, BuildRuns, Compared, ComparisonRules, RuleOverrides, ready};
 use crate::engine::Engine;
 use crate::input::manifest::BuildRole;
 use crate::input::{Observer, results};
@@ -21,11 +21,18 @@ pub(crate) struct CompareRequest {
 }
 
 pub(crate) fn run(request: &CompareRequest, observer: &dyn Observer) -> Result<Reply<Compare>> {
-    let (compared, _, status) = request.compare(&request.options.engine(false)?, observer)?;
+    let (compared, _, status) = request.compare(&request.engine(false)?, observer)?;
     Ok(Reply { answer: compared.answer, status })
 }
 
 impl CompareRequest {
+    /// Returns an engine that measures TTFD as a recording's stopping rule did, if there is one.
+    pub(super) fn engine(&self, diagnoses_all: bool) -> Result<Engine> {
+        let mut paths = self.candidate.paths.iter();
+        let recorded = paths.find_map(|it| results::recording_in(it).ok()?.stopping_rule?.ready);
+        self.options.engine(diagnoses_all, recorded.map(|it| it.parse()).transpose()?)
+    }
+
     /// A recording of two builds is its own baseline, unless the request has another.
     pub(super) fn effective_baseline(&self) -> Option<BuildInputs> {
         let has_both = |path| results::recording_in(path).is_ok_and(|it| it.holds_two_builds());
@@ -49,8 +56,10 @@ impl CompareRequest {
         let baseline = self
             .effective_baseline()
             .map(|build| read(&build, BuildRole::Baseline, &self.candidate));
-        let (baseline, baseline_status) = baseline.transpose()?.unzip();
-        let (candidate, status) = read(&self.candidate, BuildRole::Candidate, &self.baseline)?;
+        let (mut baseline, baseline_status) = baseline.transpose()?.unzip();
+        let (mut candidate, status) = read(&self.candidate, BuildRole::Candidate, &self.baseline)?;
+        let mut builds = Vec::from_iter(baseline.iter_mut().chain([&mut candidate]));
+        ready::align(&mut builds, engine.ready());
         let rules = self.rules_for(baseline.as_ref(), &candidate)?;
         let runs = || baseline.iter().chain([&candidate]).flat_map(BuildRuns::runs);
         rules.metrics.iter().try_for_each(|metric| metric.check_cause(engine.model(), runs()))?;

@@ -20,7 +20,7 @@ pub(crate) struct GateRequest {
 pub(crate) fn run(request: &GateRequest, observer: &dyn Observer) -> Result<Reply<Gate>> {
     // A budget that the selected runs cannot measure is looked up in the other apps' runs.
     let diagnoses_all = !request.all_budgets().is_empty();
-    request.judge(&request.comparison.options.engine(diagnoses_all)?, observer)
+    request.judge(&request.comparison.engine(diagnoses_all)?, observer)
 }
 
 impl GateRequest {

@@ -36,6 +36,9 @@ pub(crate) fn run(
     if readings.all.iter().all(|reading| reading.input.error.is_some()) {
         return Ok(Reply { answer: None, status });
     }
+    if let Some(note) = engine.note_on_missing_ready(&readings.all) {
+        observer.warn(&note.message);
+    }
     let file = if trace == Path::new("-") { Path::new(STANDARD_INPUT) } else { &trace };
     let answer = choice.annotate(file.display().to_string(), &readings.all, engine.packages())?;
     Ok(Reply { answer: Some(answer), status })

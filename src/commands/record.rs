@@ -11,6 +11,7 @@ use super::{Reply, Status};
 use crate::compare::RuleOverrides;
 use crate::compare::config::Config;
 use crate::engine::{Engine, EngineOptions};
+use crate::evidence::section_name::SectionPattern;
 use crate::input::manifest::BuildRole;
 use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 use crate::input::{Inputs, Observer};
@@ -26,6 +27,8 @@ pub(crate) struct DecisionOptions {
     pub until_decided: Option<RuleOverrides>,
     pub max_iterations: Option<u32>,
     pub config: Option<PathBuf>,
+    /// A resumed recording's stopping rule overrides this.
+    pub ready: Option<SectionPattern>,
 }
 
 pub(crate) enum RecordAnswer {
@@ -46,7 +49,9 @@ pub(crate) fn run(
     on_event: &dyn Fn(RecordEvent<'_>),
     observer: &dyn Observer,
 ) -> Result<Reply<RecordAnswer>> {
-    let engine = &Engine::new(EngineOptions::default())?;
+    let recorded = request.stopping_rule.as_ref().and_then(|rule| rule.ready.as_deref());
+    let ready = recorded.map(str::parse).transpose()?.or(decision.ready.clone());
+    let engine = &Engine::new(EngineOptions { ready, ..EngineOptions::default() })?;
     let gate = decision.set_up(&mut request, engine)?;
     let after_block = |blocks| match &gate {
         Some(gate) => decide(gate, engine, blocks, on_event),
@@ -95,6 +100,7 @@ impl DecisionOptions {
                 tolerance: rules.tolerance.to_string(),
                 confidence: rules.confidence,
                 strict: rules.is_strict,
+                ready: self.ready.as_ref().map(|pattern| pattern.as_str().to_owned()),
             });
         }
         // The gate reads the rule from the manifest, so a later `amsa gate` gives the same verdict.

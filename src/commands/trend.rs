@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use super::builds::{BuildInputs, BuildOptions};
 use super::{Reply, Status};
 use crate::compare::trend::{self, TrendRules};
-use crate::compare::{BuildRuns, coverage};
+use crate::compare::{BuildRuns, coverage, ready};
 use crate::input::Observer;
 use crate::input::manifest::BuildRole;
 
@@ -30,7 +30,7 @@ pub(crate) fn run(request: &TrendRequest, observer: &dyn Observer) -> Result<Rep
             all.display()
         );
     }
-    let engine = options.engine(false)?;
+    let engine = options.engine(false, None)?;
     let read = paths.iter().map(|path| {
         options.read(
             &engine,
@@ -40,11 +40,13 @@ pub(crate) fn run(request: &TrendRequest, observer: &dyn Observer) -> Result<Rep
             observer,
         )
     });
-    let (builds, statuses): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+    let (mut builds, statuses): (Vec<_>, Vec<_>) = read.collect::<Result<_>>()?;
+    ready::align(&mut Vec::from_iter(&mut builds), engine.ready());
     if let Some(metric) = &rules.metric {
         metric.check_cause(engine.model(), builds.iter().flat_map(BuildRuns::runs))?;
     }
     let mut answer = trend::trend(labels(paths), &builds, rules, engine.model());
+    answer.notes.extend(ready::notes_of_trend(&answer.builds, &builds));
     answer.notes.extend(coverage::unmatched_names(&Vec::from_iter(&builds)));
     Ok(Reply { answer, status: statuses.into_iter().fold(Status::Done, Status::or) })
 }

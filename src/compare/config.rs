@@ -1,4 +1,4 @@
-//! Reads `amsa.toml`, a project's settings for `compare` and `gate`.
+//! Reads `amsa.toml`, a project's settings for the gate, and its definition of TTFD.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -11,6 +11,7 @@ use toml::Spanned;
 use super::gate::budget::{Budget, MEDIAN, checked_limit, checked_percentile};
 use super::selection::{LaunchKind, RunSelection};
 use super::{ComparisonRules, Metric, Tolerance};
+use crate::evidence::section_name::SectionPattern;
 use crate::input::settings;
 
 pub(crate) const FILE_NAME: &str = "amsa.toml";
@@ -27,6 +28,7 @@ pub(crate) struct ConfigError {
 #[derive(Debug, Default)]
 pub(crate) struct Config {
     pub file: Option<PathBuf>,
+    pub ready: Option<SectionPattern>,
     pub selection: RunSelection,
     pub rules: ComparisonRules,
     pub budgets: Vec<Budget>,
@@ -43,6 +45,8 @@ struct GateTable {
     tolerance: Option<FromText<Tolerance>>,
     confidence: Option<FromText<Confidence>>,
     strict: bool,
+    /// Each of the gate's flags has a key in this table, so this one is accepted here too.
+    ready: Option<FromText<SectionPattern>>,
 }
 
 /// A confidence level from 0 to 1, written as a percentage.
@@ -66,6 +70,7 @@ impl FromStr for Confidence {
 struct ConfigFile {
     #[serde(rename = "version")]
     _version: u32,
+    ready: Option<FromText<SectionPattern>>,
     #[serde(default)]
     gate: GateTable,
     #[serde(default)]
@@ -131,7 +136,8 @@ fn parse(text: &str) -> Result<Config, ConfigFault> {
         is_strict: gate.strict,
         ..defaults
     };
-    Ok(Config { file: None, selection, rules, budgets })
+    let ready = gate.ready.or(file.ready).map(|FromText(pattern)| pattern);
+    Ok(Config { file: None, ready, selection, rules, budgets })
 }
 
 fn budget(table: Spanned<BudgetTable>) -> Result<Budget, ConfigFault> {

@@ -75,7 +75,7 @@ impl Metric {
         static NONE: CauseTimes = CauseTimes::new();
         match self {
             Self::Displayed => Self::Duration.causes(run),
-            Self::FullyDrawn => Self::Ttfd.causes(run),
+            Self::FullyDrawn if run.ready_section.is_none() => Self::Ttfd.causes(run),
             Self::Phase(name) if !run.phases_ns.contains_key(name) => {
                 (!run.causes_ns.is_empty()).then_some(&NONE)
             }

@@ -16,6 +16,7 @@ mod measure;
 mod metric;
 mod pairing;
 mod parts;
+pub(crate) mod ready;
 mod rules;
 pub(crate) mod runs;
 pub(crate) mod selection;
@@ -81,6 +82,8 @@ pub(crate) fn compare(
     // A recording's missing runs could have changed the verdict.
     let incomplete = compared.answer.notes.iter().filter(|it| it.id == NoteId::IncompleteRecording);
     compared.gaps.extend(incomplete.map(|note| ("Recording".to_owned(), note.clone())));
+    let unready = compared.answer.notes.iter().filter(|it| it.id == NoteId::ReadyNotFound);
+    compared.gaps.extend(unready.map(|note| ("TTFD".to_owned(), note.clone())));
     let runs = builds.into_iter().flatten().flat_map(BuildRuns::runs);
     compared.sections.extend(runs.flat_map(|run| run.sections_ns.keys().cloned()));
     compared.answer.candidate_inputs.clone_from(&candidate.inputs);

@@ -18,9 +18,10 @@ use std::cmp::Reverse;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Trust};
 
+use crate::evidence::section_name::SectionPattern;
 use crate::launch::TraceAnchor;
 use breakdown::{ListLimits, MainThread};
-pub(crate) use fixes::{MOST_FIXES, SectionPattern, rank as rank_fixes};
+pub(crate) use fixes::{MOST_FIXES, rank as rank_fixes};
 use path::Paths;
 pub(crate) use section_names::lasting_name;
 pub(crate) use subject::LaunchWindow;

@@ -4,17 +4,7 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-/// Returns a name without its frame number, token number or lock owner.
-pub(super) fn stem(name: &str) -> &str {
-    let is_number = |text: &str| {
-        text.len() > 2 && text.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit())
-    };
-    match name.rsplit_once([' ', '#']) {
-        Some((stem, number)) if is_number(number) => stem,
-        Some((stem, _)) => stem.strip_suffix(" (owner tid:").unwrap_or(name),
-        None => name,
-    }
-}
+pub(super) use crate::evidence::section_name::stem;
 
 /// Returns a section's name without the parts that change with each install: the app's random
 /// install folder and the sizes of its files.

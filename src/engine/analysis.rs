@@ -7,7 +7,7 @@ use amsa_reports::answer::{Analysis, Input, Note, NoteId};
 use super::{Contents, Engine, recordings};
 use crate::input::results::{SavedResult, file_name};
 use crate::input::{Reading, Readings, argument};
-use crate::runs::{slow, summary, variants};
+use crate::runs::{ready, slow, summary, variants};
 
 impl Engine {
     /// Lists the selected launches of each set of readings, and summarises them all together.
@@ -27,11 +27,19 @@ impl Engine {
             );
         }
         notes.extend(summary::note_on_redaction(&launches));
+        let summaries = Vec::from_iter(launches.iter().map(|it| &it.summary));
+        notes.extend(ready::note(&summaries, self.ready()));
         drop_repeated_notes(&mut notes);
         variants::name(&mut launches, &inputs);
         let mut analysis = summary::analysis(launches, &self.model);
         slow::mark(&mut analysis);
         Analysis { inputs, skipped, notes, ..analysis }
+    }
+
+    /// Returns a note if no selected launch has the section of `--ready`.
+    pub fn note_on_missing_ready(&self, readings: &[Reading<Contents>]) -> Option<Note> {
+        let all = readings.iter().flat_map(|it| &it.content.launches).map(|it| &it.summary);
+        ready::note_on_miss(all.filter(|it| self.packages().passes(it.cohort.name())), self.ready())
     }
 
     /// Adds and removes the notes of an input that depend on the other inputs or on the filter.

@@ -46,8 +46,11 @@ impl Contents {
     /// Returns the notes in a file of results, without those that each analysis works out again.
     pub(super) fn saved_notes(&self) -> Vec<Note> {
         let saved = self.saved_analysis().into_iter().flat_map(|analysis| &analysis.notes);
-        let kept =
-            saved.filter(|note| !matches!(note.id, NoteId::Repeated | NoteId::MixedRedaction));
+        let kept = saved.filter(|note| {
+            use NoteId::{DifferentReady, MixedRedaction, ReadyNotFound, ReadySection, Repeated};
+            ![Repeated, MixedRedaction, DifferentReady, ReadyNotFound, ReadySection]
+                .contains(&note.id)
+        });
         kept.cloned().chain(self.manifest().into_iter().flat_map(Manifest::caveats)).collect()
     }
 }

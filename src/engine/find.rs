@@ -182,7 +182,8 @@ impl<'a> Finder<'a> {
             let handle = engine.finish(inputs, record, Some(TraceWindow { trace: &trace, window }));
             PendingLaunch { handle, key, matches: Vec::new(), is_complete: true }
         };
-        let mut pending = launch::trace::find(&engine.model, &trace, input, has_own_log, accept);
+        let mut pending =
+            launch::trace::find(&engine.model, &trace, engine.ready(), input, has_own_log, accept);
         if has_own_log {
             let both = [&mut pending, &mut logged];
             join::match_all(&mut both.map(|launches| CaptureLaunches {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use super::store::LaunchStore;
 use crate::check::Depth;
 use crate::diagnose::DiagnosisOptions;
+use crate::evidence::section_name::SectionPattern;
 use crate::model::{Model, ModelError};
 use crate::runs::filter::PackageFilter;
 
@@ -18,6 +19,8 @@ pub(crate) struct EngineOptions {
     pub packages: PackageFilter,
     /// Overrides the API level that the captures state.
     pub api_level: Option<u32>,
+    /// The section whose next frame ends TTFD, in place of reportFullyDrawn().
+    pub ready: Option<SectionPattern>,
     pub check_depth: Depth,
     /// Checks launches and the task hierarchy, and skips diagnosis.
     pub only_checks: bool,
@@ -48,6 +51,11 @@ impl Engine {
 
     pub fn packages(&self) -> &PackageFilter {
         &self.options.packages
+    }
+
+    /// An empty pattern selects reportFullyDrawn(), so that a flag can override a settings file.
+    pub fn ready(&self) -> Option<&SectionPattern> {
+        self.options.ready.as_ref().filter(|pattern| !pattern.as_str().is_empty())
     }
 
     pub(super) fn store(&self) -> Arc<LaunchStore> {

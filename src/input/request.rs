@@ -11,6 +11,8 @@ pub(crate) trait Observer: Sync {
     fn file_read(&self, _total: usize) {}
     /// Called at the end, with a message for each input that could not be read.
     fn inputs_read(&self, _errors: &[String]) {}
+    /// Called with a problem that the command's answer has no place for.
+    fn warn(&self, _message: &str) {}
 }
 
 impl Observer for () {}

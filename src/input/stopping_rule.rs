@@ -18,6 +18,9 @@ pub(crate) struct StoppingRule {
     pub confidence: f64,
     /// Whether an inconclusive verdict fails.
     pub strict: bool,
+    /// A value of `--ready`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ready: Option<String>,
 }
 
 /// Any change to when the data is checked, or to how the checks share the error rate, needs a new

@@ -7,6 +7,7 @@ pub(crate) mod fleet;
 mod grouping;
 pub(crate) mod metrics;
 pub(crate) mod problem;
+pub(crate) mod ready;
 pub(crate) mod repeats;
 pub(crate) mod slow;
 pub(crate) mod stacks;

@@ -6,14 +6,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::Iteration;
-use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
+use amsa_reports::answer::{Input, LaunchHandle, LaunchSource, LaunchSummary};
 
 use super::grouping::{Grouping, RunKey};
 use crate::input::results::file_name;
 
 /// For each of the [`properties`], the label of a launch for which it is unknown.
-const UNKNOWN: [&str; 5] =
-    ["no benchmark", "neither side", "version unknown", "compile state unknown", "filter unknown"];
+const UNKNOWN: [&str; 6] = [
+    "no benchmark",
+    "neither side",
+    "version unknown",
+    "compile state unknown",
+    "filter unknown",
+    "no trace",
+];
 
 /// The position of the benchmark among the properties.
 const BENCHMARK: usize = 0;
@@ -44,6 +50,9 @@ fn properties(launch: &LaunchSummary, side: Option<&str>) -> VariantProperties {
             .compiled
             .map(|compiled| if compiled { "compiled" } else { "not compiled" }.to_owned()),
         launch.compiler_filter.clone(),
+        (launch.source != LaunchSource::Log).then(|| {
+            launch.ready_section().map_or("no --ready".to_owned(), |it| format!("--ready {it}"))
+        }),
     ]
 }
 

@@ -30,6 +30,7 @@ mod output;
 mod path;
 mod perfetto_agreement;
 mod perfetto_forms;
+mod ready;
 mod record;
 mod samples;
 mod several_outputs;

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::{
     Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, Nanos, NoteId, Outcome, Owner,
-    Verdict, WhatIf,
+    Ready, Verdict, WhatIf,
 };
 
 /// The facts that lists and summaries need, so that they do not have to load the launch.
@@ -27,6 +27,7 @@ pub struct LaunchSummary {
     pub duration_ns: Option<Nanos>,
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
+    pub ready: Option<Box<Ready>>,
     pub fully_drawn_ms: Option<i64>,
     pub phase_count: usize,
     pub other_failure: Option<Failure>,
@@ -73,6 +74,11 @@ fn cause_times(launch: &Launch) -> Box<[CauseTime]> {
 }
 
 impl LaunchSummary {
+    /// Returns the value of `--ready` that its TTFD was measured with.
+    pub fn ready_section(&self) -> Option<&str> {
+        Some(&self.ready.as_ref()?.section)
+    }
+
     pub fn of(launch: &Launch) -> Self {
         Self {
             cohort: launch.cohort(),
@@ -86,6 +92,7 @@ impl LaunchSummary {
             duration_ns: launch.duration_ns,
             ttid_ns: launch.ttid_ns,
             ttfd_ns: launch.ttfd_ns,
+            ready: launch.ready.clone().map(Box::new),
             fully_drawn_ms: launch.fully_drawn_ms,
             phase_count: launch.phases.len(),
             other_failure: launch.other_failure(),

@@ -110,6 +110,8 @@ pub struct Launch {
     pub duration_ns: Option<Nanos>,
     pub ttid_ns: Option<Nanos>,
     pub ttfd_ns: Option<Nanos>,
+    /// None unless a section replaces reportFullyDrawn() in the definition of TTFD.
+    pub ready: Option<Ready>,
     pub displayed_ms: Option<i64>,
     pub fully_drawn_ms: Option<i64>,
     pub phases: Vec<Phase>,
@@ -277,6 +279,18 @@ impl Launch {
         let in_app = self.in_app == Some(true);
         Cohort::new(self.package.clone(), self.process.clone(), in_app, self.start_type)
     }
+}
+
+/// The section whose next frame ends TTFD.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Ready {
+    /// The value of `--ready`.
+    pub section: String,
+    /// The name of the section that it matches in this launch.
+    pub matched: Option<String>,
+    /// The closest names, if it matches none.
+    pub similar: Vec<String>,
 }
 
 /// Shortens `com.app/com.app.Main` to `com.app/.Main`.

@@ -48,6 +48,8 @@ pub enum NoteId {
     SamplesNotTimed, SectionNotSeen, ShaderCacheKept, ShortForm, SlicesTooDeep, StaleReport,
     StaleResult, Throttled, TimesOnly, TooManyDumps, TtidOfEarlierFrame, TwoBuilds, TwoPeaks,
     TypeUnknown, UnfinishedJob, Unmatched, Unreadable, UnrelatedDump,
+    // What `--ready` makes of TTFD.
+    DifferentReady, ReadyNotFound, ReadySection,
     // The causes that a log gives for a launch.
     ActivityTimeout, DiedAfterDisplay, DrawsCancelled, LowMemoryKill, NotificationTrampoline,
     StartRefused,

@@ -74,6 +74,9 @@ pub struct Run {
     /// Its stacks were sampled, which slowed it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sampled: bool,
+    /// The value of `--ready` that its TTFD was measured with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ready_section: Option<String>,
     /// Why the sampled methods are obfuscated. It is not saved, because the methods are not.
     #[serde(skip)]
     pub note_on_names: Option<Note>,
@@ -106,6 +109,17 @@ pub struct Run {
     /// Set only if a flame graph is requested. Stacks are too large to save.
     #[serde(skip)]
     pub stacks: Option<Arc<PathStacks>>,
+}
+
+impl Run {
+    /// Removes TTFD, and all that describes the time after the first frame.
+    pub fn forget_ttfd(&mut self) {
+        self.times_ns.remove("ttfd");
+        self.causes_ns.remove("ttfd");
+        if let Some(stacks) = &mut self.stacks {
+            Arc::make_mut(stacks).to_fully_drawn.clear();
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

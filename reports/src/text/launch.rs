@@ -94,8 +94,8 @@ fn times_in_a_line(page: &mut Page, launch: &Launch) {
     let (ttid, ttfd) = (time(launch.ttid_ns), time(launch.ttfd_ns));
     page.put(PLAIN, format_args!("  TTID {ttid}, TTFD {ttfd}{}", String::from_iter(stated)));
     let unknown = if launch.ttid_ns.is_none() { LaunchKey::TtidNs } else { LaunchKey::TtfdNs };
-    let reason =
-        launch.reason_for(unknown).filter(|_| launch.ttid_ns.and(launch.ttfd_ns).is_none());
+    let needs_reason = launch.ttid_ns.and(launch.ttfd_ns).is_none() || launch.ready.is_some();
+    let reason = launch.reason_for(unknown).filter(|_| needs_reason);
     page.line(FAINT, reason.map(|reason| format!(": {reason}")).unwrap_or_default());
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use crate::cli::builds::RuleArgs;
+use crate::cli::reading::ReadyArgs;
 use crate::commands::record::DecisionOptions;
 use crate::record::RecordRequest;
 
@@ -30,7 +31,7 @@ pub(super) struct DecideArgs {
 }
 
 impl DecideArgs {
-    pub fn options(&self, resumes: bool) -> Result<DecisionOptions> {
+    pub fn options(&self, resumes: bool, ready: &ReadyArgs) -> Result<DecisionOptions> {
         ensure!(
             self.until_decided || resumes || !self.rules.is_given() && self.config.is_none(),
             "the gate's settings require --until-decided; add that flag, or pass them to `amsa gate`"
@@ -39,6 +40,7 @@ impl DecideArgs {
             until_decided: self.until_decided.then(|| self.rules.overrides(self.strict)),
             max_iterations: self.max_iterations,
             config: self.config.clone(),
+            ready: ready.or_configured(self.config.as_deref())?,
         })
     }
 }

@@ -16,7 +16,7 @@ use strum::{EnumMessage, ParseError, VariantArray};
 
 use super::gate;
 use super::output::Output;
-use super::reading::ReadingProgress;
+use super::reading::{ReadingProgress, ReadyArgs};
 use crate::commands::record::RecordAnswer;
 use crate::commands::{self, Reply, Status};
 use crate::input::argument;
@@ -85,9 +85,11 @@ pub(super) struct RecordArgs {
     /// How long to let the device idle before each launch
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
     settle: Duration,
-    /// How long to keep tracing after the first frame, to capture reportFullyDrawn
+    /// How long to keep tracing after the first frame, to capture reportFullyDrawn or the section of --ready
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     linger: Duration,
+    #[command(flatten)]
+    ready: ReadyArgs,
     /// The timeout of an adb call. Installing, compiling and pulling a trace get ten times as long
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
@@ -198,7 +200,7 @@ pub(super) fn run(args: &RecordArgs) -> Result<Status> {
             return Ok(Status::Done);
         }
     };
-    let decision = args.decide.options(args.resume.is_some())?;
+    let decision = args.decide.options(args.resume.is_some(), &args.ready)?;
     record::interrupt::catch()
         .context("cannot install the Ctrl-C handler that cleans up the device")?;
     let (folder, quoted) =

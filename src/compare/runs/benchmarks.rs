@@ -116,6 +116,9 @@ impl Benchmarks {
                 self.contradicted += usize::from(stated != StartType::Unknown && stated != seen)
             }
         }
+        if traced.ready_section.is_some() {
+            own.forget_ttfd();
+        }
         traced.times_ns.append(&mut own.times_ns);
         *own = Run {
             benchmark: own.benchmark.take(),

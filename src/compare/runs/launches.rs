@@ -109,6 +109,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         data_lost: launch.has_note(NoteId::DataLost),
         redacted: launch.is_redacted(),
         sampled: launch.sampling.is_some(),
+        ready_section: launch.ready.as_ref().map(|it| it.section.clone()),
         note_on_names: (launch.notes.iter())
             .find(|it| [NoteId::ObfuscatedNames, NoteId::MappingMismatch].contains(&it.id))
             .cloned(),

@@ -21,11 +21,11 @@ use super::samples::Samples;
 use super::simulate::{Removal, Simulator};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
+use crate::evidence::section_name::SectionPattern;
 use crate::model::{FixKind, State};
 use build::UncompiledCode;
 use candidates::{Candidate, Finder};
 pub(crate) use ranking::rank;
-pub(crate) use what_if::SectionPattern;
 
 /// These limits keep the number of replays constant.
 const MOST_CANDIDATES: usize = 12;

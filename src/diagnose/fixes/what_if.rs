@@ -5,47 +5,14 @@ use std::collections::BTreeSet;
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Savings, UnmatchedSection, WhatIf};
-use regex::Regex;
 
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
 use crate::evidence::ToNanos;
-
-const MOST_SUGGESTIONS: usize = 3;
+use crate::evidence::section_name::SectionPattern;
 
 /// A shorter wait that is left in a removed section is not worth mentioning.
 const NOTABLE_WAIT: Time = Time::from_millis(5);
-
-/// A section's name, in which `*` matches any text.
-#[derive(Debug, Clone)]
-pub(crate) struct SectionPattern {
-    text: String,
-    regex: Regex,
-}
-
-impl SectionPattern {
-    pub fn new(text: &str) -> Result<Self, regex::Error> {
-        let regex = Regex::new(&format!("(?s)^{}$", regex::escape(text).replace(r"\*", ".*")))?;
-        Ok(Self { text: text.to_owned(), regex })
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.text
-    }
-
-    /// Returns the names that are most like this pattern, the closest first.
-    pub fn closest<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Vec<String> {
-        let wanted = self.text.replace('*', "").to_lowercase();
-        let scored = BTreeSet::from_iter(names).into_iter().map(|name| {
-            let lower = name.to_lowercase();
-            let bonus = if lower.contains(&wanted) { 1.0 } else { 0.0 };
-            (strsim::jaro_winkler(&wanted, &lower) + bonus, name)
-        });
-        let mut scored: Vec<_> = scored.filter(|&(score, _)| score >= 0.8).collect();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        scored.into_iter().take(MOST_SUGGESTIONS).map(|(_, name)| name.to_owned()).collect()
-    }
-}
 
 /// One section or one whole thread of the app.
 struct Removable<'a> {
@@ -77,8 +44,7 @@ pub(super) fn predict(
 
     let (mut answer, mut spans) = (WhatIf::default(), Vec::new());
     for pattern in patterns {
-        let matches =
-            |it: &&Removable<'_>| it.names.iter().any(|name| pattern.regex.is_match(name));
+        let matches = |it: &&Removable<'_>| it.names.iter().any(|name| pattern.matches(name));
         let mut matched: Vec<_> = sections.iter().filter(matches).collect();
         if matched.is_empty() {
             matched.extend(whole_threads.iter().filter(matches));
@@ -86,7 +52,7 @@ pub(super) fn predict(
         if matched.is_empty() {
             let similar =
                 pattern.closest(sections.iter().chain(&whole_threads).map(|it| it.names[1]));
-            answer.unmatched.push(UnmatchedSection { name: pattern.text.clone(), similar });
+            answer.unmatched.push(UnmatchedSection { name: pattern.as_str().to_owned(), similar });
         }
         let mut names = BTreeSet::from_iter(matched.iter().map(|it| it.names[1]));
         answer.sections.iter().for_each(|known| _ = names.remove(known.as_str()));

@@ -340,7 +340,7 @@ mod tests {
         let (begin, end) = recording.find_slice("Case").unwrap();
         let [begin, end] = [begin, end].map(|at| Time(recording.events[at].time as i64));
         let found =
-            launch::trace::find(model, trace, &mut Input::default(), false, |it, window| {
+            launch::trace::find(model, trace, None, &mut Input::default(), false, |it, window| {
                 let (anchor, mapping) = (it.anchor.as_ref().unwrap(), None);
                 let subject = LaunchWindow { model, trace, window, anchor, mapping };
                 let threads = Threads::of(&subject, it.answer.package.clone());

@@ -2,10 +2,11 @@
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{LaunchKey, Note, NoteId, Outcome, Trust};
+use amsa_reports::answer::{LaunchKey, Note, NoteId, Outcome, Ready, Trust};
 
 use super::brackets::Bracket;
 use super::frames::{AppFrame, FrameFinder, FrameQuery};
+use super::ready::ReadySearch;
 use super::surveyed::SurveyedTrace;
 use crate::evidence::{Sighting, Sightings, ToNanos};
 use crate::launch::{DisplayTimes, LaunchRecord, Render};
@@ -19,8 +20,10 @@ pub(super) struct MeasuredFrames {
     start: Time,
     /// When the search for the first frame began.
     pub opened: Time,
-    /// When the app called reportFullyDrawn().
+    /// When the app called reportFullyDrawn(), or when the section of `--ready` ended.
     pub reported: Option<Time>,
+    /// None without `--ready`.
+    pub ready: Option<ReadySearch>,
     pub first: Option<AppFrame>,
     pub full: Option<AppFrame>,
 }
@@ -49,6 +52,13 @@ pub(super) fn fully_drawn_report<'a>(
     index: usize,
     pid: Pid,
 ) -> Option<&'a Sighting> {
+    let span = loading_span(surveyed, index, pid);
+    let mut reports = surveyed.landmarks.during(span).with_role(Role::FullyDrawn);
+    reports.find(|report| report.pid == Some(pid) && report.tid == report.pid)
+}
+
+/// Returns the span in which the app can finish loading, which ends when it is launched again.
+fn loading_span(surveyed: &SurveyedTrace<'_>, index: usize, pid: Pid) -> Span {
     let bracket = &surveyed.brackets[index];
     let mut span = Span::new(bracket.start, bracket.limit.max(bracket.start + LONGEST_LOAD));
     // A startup's report may come from a later screen, so the search skips in-app navigation.
@@ -61,18 +71,21 @@ pub(super) fn fully_drawn_report<'a>(
         is_same_app && (is_startup(it) || !is_startup(bracket))
     });
     span.end = next.map_or(span.end, |next| next.start);
-    let mut reports = surveyed.landmarks.during(span).with_role(Role::FullyDrawn);
-    reports.find(|report| report.pid == Some(pid) && report.tid == report.pid)
+    span
 }
 
 /// Sets the launch's TTID and TTFD, and returns the frames that they end on.
 pub(super) fn measure(
     launch: &mut LaunchRecord,
-    bracket: &Bracket<'_>,
+    surveyed: &SurveyedTrace<'_>,
+    index: usize,
     frames: Option<&FrameFinder<'_>>,
     report: Option<&Sighting>,
 ) -> Option<MeasuredFrames> {
     let LaunchRecord { answer, sightings, .. } = launch;
+    let bracket = &surveyed.brackets[index];
+    answer.ready =
+        surveyed.ready.map(|it| Ready { section: it.as_str().to_owned(), ..Ready::default() });
     let Some(frames) = frames.filter(|_| answer.outcome == Outcome::Displayed) else {
         let reason = match answer.outcome {
             Outcome::Displayed => "the app's process wrote no markers to the trace",
@@ -90,9 +103,10 @@ pub(super) fn measure(
     let unrequested = bracket.untimed.filter(|_| bracket.request.is_none());
     let cut = frames.surveyed.cut();
     let ends_in_time = |frame: &AppFrame| frame.rendered().is_none_or(|end| end <= cut);
-    let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame: &'static str| {
+    let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame: &str| {
         let definition = match unrequested {
             Some(step) => format!("from {} {until}", step.text),
+            None if key == LaunchKey::TtfdNs && surveyed.ready.is_some() => until.to_owned(),
             None => format!("{until}, as in Macrobenchmark"),
         };
         let time = frame.as_ref().and_then(AppFrame::rendered).map(|end| (end - start).nanos());
@@ -116,14 +130,30 @@ pub(super) fn measure(
     let ttid =
         time_until(LaunchKey::TtidNs, &first, "to the end of the app's first frame", no_frame);
 
-    let full = report.and_then(|report| frames.first(FrameQuery::EndingAfter(report.time())));
-    let full = full.filter(ends_in_time);
-    let no_frame = match report {
-        Some(_) => "no frame follows reportFullyDrawn()",
-        None => "the trace has no reportFullyDrawn() call",
+    let ready = surveyed.ready.map(|pattern| {
+        ReadySearch::run(surveyed, pattern, frames.pid, loading_span(surveyed, index, frames.pid))
+    });
+    let (reported, full, (until, no_frame)) = match ready.as_ref().zip(surveyed.ready) {
+        Some((ready, pattern)) => {
+            (ready.ended(), ready.frame(frames, first.as_ref()), ready.reasons(pattern))
+        }
+        None => {
+            let reported = report.map(Sighting::time);
+            let full = reported.and_then(|time| frames.first(FrameQuery::EndingAfter(time)));
+            let no_frame = match report {
+                Some(_) => "no frame follows reportFullyDrawn()",
+                None => "the trace has no reportFullyDrawn() call; use --ready SECTION",
+            };
+            let until = "to the end of the frame of reportFullyDrawn()";
+            (reported, full, (until.to_owned(), no_frame.to_owned()))
+        }
     };
-    let until = "to the end of the frame of reportFullyDrawn()";
-    let ttfd = time_until(LaunchKey::TtfdNs, &full, until, no_frame);
+    let full = full.filter(ends_in_time);
+    let ttfd = time_until(LaunchKey::TtfdNs, &full, &until, &no_frame);
+    if let Some((stated, search)) = answer.ready.as_mut().zip(ready.as_ref()) {
+        stated.matched = search.section.as_ref().map(|it| it.name.clone());
+        stated.similar.clone_from(&search.similar);
+    }
     (answer.ttid_ns, answer.ttfd_ns) = (ttid, ttfd);
 
     let own_frame = sightings.with_role(Role::RenderFrame).next();
@@ -134,5 +164,5 @@ pub(super) fn measure(
             so the duration is the better measure here.";
         answer.notes.push(Note::new(NoteId::TtidOfEarlierFrame, message));
     }
-    Some(MeasuredFrames { start, opened, reported: report.map(Sighting::time), first, full })
+    Some(MeasuredFrames { start, opened, reported, ready, first, full })
 }

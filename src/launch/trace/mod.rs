@@ -8,6 +8,7 @@ mod frames;
 mod lost_data;
 mod naming;
 mod notes;
+mod ready;
 mod rebuild;
 mod redacted;
 mod surveyed;
@@ -19,6 +20,7 @@ use amsa_reports::answer::Input;
 use rayon::prelude::*;
 
 use super::LaunchRecord;
+use crate::evidence::section_name::SectionPattern;
 use crate::evidence::{self, Sighting, ToNanos};
 use crate::model::{ApiRange, Field, Model, Role};
 use surveyed::SurveyedTrace;
@@ -28,6 +30,7 @@ use surveyed::SurveyedTrace;
 pub(crate) fn find<T: Send>(
     model: &Model,
     trace: &Trace,
+    ready: Option<&SectionPattern>,
     input: &mut Input,
     has_logged_launches: bool,
     accept: impl Fn(LaunchRecord, &Window) -> T + Sync,
@@ -61,6 +64,7 @@ pub(crate) fn find<T: Send>(
         landmarks: &landmarks,
         app_names,
         brackets,
+        ready,
     };
     let launches: Vec<_> = (0..brackets.len())
         .into_par_iter()

@@ -76,7 +76,8 @@ pub(super) fn launch(surveyed: &SurveyedTrace<'_>, index: usize) -> (LaunchRecor
     naming::set_names(&mut launch, &app, &packages);
     set_outcome(&mut launch.answer, surveyed, bracket, end);
     launch.time(surveyed.model, span);
-    let mut measured = display_times::measure(&mut launch, bracket, frames.as_ref(), report);
+    let mut measured =
+        display_times::measure(&mut launch, surveyed, index, frames.as_ref(), report);
     decoded.fit_to_frames(surveyed, measured.as_ref());
     let mut withdrawal = Withdrawal::new(surveyed, bracket, &decoded.window, span);
     let note_on_loss = withdrawal.apply(&mut launch, &mut measured);
@@ -134,7 +135,8 @@ impl DecodedWindow {
     fn new(surveyed: &SurveyedTrace<'_>, index: usize, launch: Span) -> Self {
         let crowded = surveyed.brackets.get(index + brackets::MOST_OPEN);
         let furthest = crowded.map_or(Time::MAX, |it| it.start).min(launch.begin + LONGEST_DECODED);
-        let report = display_times::likely_report(surveyed, index);
+        let report =
+            display_times::likely_report(surveyed, index).filter(|_| surveyed.ready.is_none());
         let end = report.map_or(launch.end, |time| launch.end.max(time + REPORT_TO_FRAME - MARGIN));
         let span = Span::new(launch.begin - MARGIN, end.min(furthest) + MARGIN);
         Self { window: surveyed.trace.window(span, Detail::Everything), span, furthest }

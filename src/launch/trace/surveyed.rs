@@ -7,6 +7,7 @@ use amsa_parsers::trace::{LossKind, Trace};
 
 use super::brackets::Bracket;
 use crate::evidence::Sighting;
+use crate::evidence::section_name::SectionPattern;
 use crate::model::{ApiRange, Model};
 
 pub(super) struct SurveyedTrace<'a> {
@@ -19,6 +20,8 @@ pub(super) struct SurveyedTrace<'a> {
     pub app_names: BTreeSet<&'a str>,
     /// In order of their starts.
     pub brackets: &'a [Bracket<'a>],
+    /// The section that replaces reportFullyDrawn() in the definition of TTFD.
+    pub ready: Option<&'a SectionPattern>,
 }
 
 impl SurveyedTrace<'_> {

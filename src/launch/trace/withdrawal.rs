@@ -144,7 +144,12 @@ impl<'a> Withdrawal<'a> {
             Some(frame) => check(frame).or_else(|| self.late_first_frame(frame)),
             None => self.lost.touches(Span::new(since, self.span.end)).then_some(IN_LOST_DATA),
         };
+        let first_render = frames.first.as_ref().and_then(AppFrame::render_part);
         let of_full = match &frames.full {
+            _ if self.may_hide_ready_section(frames) => Some(IN_LOST_DATA),
+            Some(frame) if frames.ready.is_some() && frame.render_part() == first_render => {
+                of_first
+            }
             Some(frame) => {
                 check(frame).or_else(|| self.wrong_frame_of_report(frame, frames.reported?))
             }
@@ -189,6 +194,17 @@ impl<'a> Withdrawal<'a> {
             })
     }
 
+    /// Whether a marker of the section of `--ready` may be lost, or one of an earlier match. Any
+    /// of the app's threads can write those, from the start of the launch.
+    fn may_hide_ready_section(&self, frames: &MeasuredFrames) -> bool {
+        frames.ready.as_ref().is_some_and(|ready| match ready.ended() {
+            Some(end) => {
+                self.lost.touches(Span::new(self.span.begin, end)) || self.lost.may_have_moved(end)
+            }
+            None => self.may_hide_report(self.span.begin),
+        })
+    }
+
     /// The system ends a launch only after the app has drawn.
     fn late_first_frame(&self, frame: &AppFrame) -> Option<&'static str> {
         let is_late =
@@ -203,7 +219,10 @@ impl<'a> Withdrawal<'a> {
     fn wrong_frame_of_report(&self, frame: &AppFrame, reported: Time) -> Option<&'static str> {
         let is_wrong = frame.ui.end.is_none() && frame.rendered()? < reported
             || self.has_unmatched_end(&frame.ui, Span::new(reported, frame.ui.time()));
-        is_wrong.then_some("a frame near reportFullyDrawn() has a missing or damaged marker")
+        is_wrong.then_some(match self.surveyed.ready {
+            Some(_) => "a frame near the section of --ready has a missing or damaged marker",
+            None => "a frame near reportFullyDrawn() has a missing or damaged marker",
+        })
     }
 
     /// Returns how the markers up to this frame show damage that the file's structure does not.

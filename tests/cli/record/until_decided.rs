@@ -234,3 +234,11 @@ fn the_github_action_records_two_apks() {
     let summary = std::fs::read_to_string(bench.scratch.path().join("summary")).unwrap();
     assert!(summary.contains("Database.open"), "{summary}");
 }
+
+#[test]
+fn a_later_gate_measures_ttfd_to_the_recordings_section() {
+    let Some(bench) = with_apks(noisy(34), slow()) else { return };
+    let recorded = bench.decide("--ready Database.open --metric ttfd");
+    assert_eq!(bench.assert_verdict(&recorded, 1, "regression")["metric"], "ttfd");
+    assert_eq!(bench.manifest()["stopping_rule"]["ready"], "Database.open");
+}
