@@ -35,6 +35,11 @@ impl Analysis {
         self.0.launches.iter().map(Launch)
     }
 
+    /// A summary of the launches of each app and type.
+    pub fn summaries(&self) -> impl ExactSizeIterator<Item = Summary<'_>> {
+        self.0.summary.iter().map(Summary)
+    }
+
     /// For each input that could not be read, a sentence with its name, the cause and the next step.
     pub fn errors(&self) -> impl Iterator<Item = String> {
         self.0.inputs.iter().filter_map(answer::Input::failure)
@@ -78,13 +83,7 @@ impl<'a> Launch<'a> {
 
     /// Cold, warm, hot or a relaunch.
     pub fn start_type(self) -> Option<StartType> {
-        match self.0.start_type {
-            answer::StartType::Cold => Some(StartType::Cold),
-            answer::StartType::Warm => Some(StartType::Warm),
-            answer::StartType::Hot => Some(StartType::Hot),
-            answer::StartType::Relaunch => Some(StartType::Relaunch),
-            answer::StartType::Unknown => None,
-        }
+        start_type(self.0.start_type)
     }
 
     /// Whether the app was in front already, which makes this a navigation instead of a startup.
@@ -130,6 +129,115 @@ impl<'a> Launch<'a> {
     /// Each finding's id and message, the costliest first.
     pub fn findings(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.0.findings.iter().map(|finding| (finding.id.as_str(), finding.message.as_str()))
+    }
+
+    /// What to change, in the order of `amsa analyze`. There are none without a trace.
+    pub fn fixes(self) -> impl ExactSizeIterator<Item = Fix<'a>> {
+        self.0.fixes.iter().map(Fix)
+    }
+}
+
+/// The launches of one app and type. Navigations are summarised apart from startups.
+#[derive(Debug, Clone, Copy)]
+pub struct Summary<'a>(&'a answer::CohortSummary);
+
+impl<'a> Summary<'a> {
+    /// The app that was launched.
+    pub fn package(self) -> Option<&'a str> {
+        self.0.cohort.package.as_deref()
+    }
+
+    /// Cold, warm, hot or a relaunch.
+    pub fn start_type(self) -> Option<StartType> {
+        start_type(self.0.cohort.start_type)
+    }
+
+    /// Whether these launches are navigations.
+    pub fn is_in_app(self) -> bool {
+        self.0.cohort.in_app
+    }
+
+    /// The number of launches.
+    pub fn count(self) -> usize {
+        self.0.count
+    }
+
+    /// The number of launches that have a critical path, and so can have fixes.
+    pub fn traced_count(self) -> usize {
+        self.0.runs_with_causes
+    }
+
+    /// What to change. Each time is the median of the launches that have the fix.
+    pub fn fixes(self) -> impl ExactSizeIterator<Item = Fix<'a>> {
+        self.0.fixes.iter().map(Fix)
+    }
+}
+
+/// One thing that a developer can change. Fixes do not overlap, but their savings do not add up.
+#[derive(Debug, Clone, Copy)]
+pub struct Fix<'a>(&'a answer::Fix);
+
+/// The time that a fix is predicted to save.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Saving {
+    /// The low end of the range.
+    pub low: Duration,
+    /// The prediction. It is `None` if the trace gives only an upper bound.
+    pub expected: Option<Duration>,
+    /// The high end of the range.
+    pub high: Duration,
+}
+
+impl<'a> Fix<'a> {
+    /// The stable name of its kind, such as `baseline_profile`.
+    pub fn id(self) -> &'a str {
+        &self.0.id
+    }
+
+    /// Its place and where that runs, with names in backticks.
+    pub fn title(self) -> &'a str {
+        &self.0.title
+    }
+
+    /// What to do about it.
+    pub fn action(self) -> &'a str {
+        &self.0.action
+    }
+
+    /// The whole names of the trace sections that it is about.
+    pub fn sections(self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.0.sections.iter().map(String::as_str)
+    }
+
+    /// The name of its thread, if it is work on a thread other than the main thread.
+    pub fn thread(self) -> Option<&'a str> {
+        self.0.thread.as_deref()
+    }
+
+    /// How long its work takes, which is not what it would save.
+    pub fn duration(self) -> Option<Duration> {
+        self.0.duration_ns.map(duration)
+    }
+
+    /// The saving to TTID. It is `None` if the launch has no TTID, or the fix has no estimate.
+    pub fn ttid_saving(self) -> Option<Saving> {
+        self.0.ttid_saving_ns.map(saving)
+    }
+
+    /// The saving to TTFD. It is `None` if the launch has no TTFD, or the fix has no estimate.
+    pub fn ttfd_saving(self) -> Option<Saving> {
+        self.0.ttfd_saving_ns.map(saving)
+    }
+
+    /// Why a saving's range is wide, or is only an upper bound.
+    pub fn caveat(self) -> Option<&'a str> {
+        self.0.caveat.as_deref()
+    }
+
+    /// How many launches of a [`Summary`] have this fix. It is 1 for the fix of a [`Launch`].
+    pub fn runs(self) -> usize {
+        self.0.runs.unwrap_or(1)
     }
 }
 
@@ -178,6 +286,20 @@ impl<'a> Cause<'a> {
     pub fn sections(self) -> impl Iterator<Item = (&'a str, Duration)> {
         self.0.sections.iter().map(|section| (section.name.as_str(), duration(section.duration_ns)))
     }
+}
+
+fn start_type(start_type: answer::StartType) -> Option<StartType> {
+    match start_type {
+        answer::StartType::Cold => Some(StartType::Cold),
+        answer::StartType::Warm => Some(StartType::Warm),
+        answer::StartType::Hot => Some(StartType::Hot),
+        answer::StartType::Relaunch => Some(StartType::Relaunch),
+        answer::StartType::Unknown => None,
+    }
+}
+
+fn saving(answer::Saving { low, expected, high }: answer::Saving) -> Saving {
+    Saving { low: duration(low), expected: expected.map(duration), high: duration(high) }
 }
 
 fn duration(time: Nanos) -> Duration {

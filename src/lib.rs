@@ -41,4 +41,4 @@ mod record;
 mod runs;
 mod statistics;
 
-pub use api::{Analysis, Cause, Launch, Owner, StartType, analyze};
+pub use api::{Analysis, Cause, Fix, Launch, Owner, Saving, StartType, Summary, analyze};

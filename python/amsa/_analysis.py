@@ -8,10 +8,11 @@ import json
 import os
 import subprocess
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Union
 
 from amsa._command import Error, find_command
+from amsa._fixes import Fix, WhatIf, tabulate
 
 Json = dict[str, Any]
 AnyPath = Union[str, os.PathLike[str]]
@@ -26,10 +27,28 @@ class Analysis:
     inputs: list[Json]
     notes: list[Json]
     skipped: int = 0
+    summary: list[Json] = field(default_factory=list)
 
     def __repr__(self) -> str:
         counts = f"launches {len(self.launches)}, inputs {len(self.inputs)}, skipped {self.skipped}"
         return f"<amsa.Analysis: {counts}>"
+
+    def fixes(self, launch: int = 0) -> list[Fix]:
+        """Returns what to change in `launches[launch]`, in the order of the command."""
+        return list(self.launches[launch]["fixes"])
+
+    def median_fixes(self, row: int = 0) -> list[Fix]:
+        """Returns the fixes of `summary[row]`, with their medians over the runs that have each."""
+        return list(self.summary[row]["fixes"])
+
+    def what_if(self, launch: int = 0) -> WhatIf | None:
+        """Returns the prediction for `launches[launch]`. It requires `without`, and a trace."""
+        prediction: WhatIf | None = self.launches[launch]["what_if"]
+        return prediction
+
+    def fixes_table(self) -> dict[str, list[Any]]:
+        """Returns a row for each fix of each launch, as the columns of `--table fixes`."""
+        return tabulate(self.launches)
 
     def table(self) -> dict[str, list[Any]]:
         """Returns a row for each launch, as columns for `polars.DataFrame` or `pandas.DataFrame`.
@@ -53,19 +72,24 @@ def _paths(captures: AnyPath | Iterable[AnyPath]) -> list[str]:
     return ["./-" if os.fspath(it) == "-" else os.fspath(it) for it in given]
 
 
+def _repeated(flag: str, values: str | Iterable[str] | None) -> list[str]:
+    return [f"{flag}={it}" for it in ([values] if isinstance(values, str) else values or [])]
+
+
 def analyze(
     captures: AnyPath | Iterable[AnyPath] | Content,
     *,
     package: str | Iterable[str] | None = None,
     mapping: AnyPath | None = None,
     ready: str | None = None,
+    without: str | Iterable[str] | None = None,
     errors: Literal["raise", "keep"] = "raise",
 ) -> Analysis:
     """Finds the launches in files and folders, or in the content of one file.
 
-    `package`, `mapping` and `ready` are the command's flags. An input that cannot be read raises
-    `Error`. With `errors="keep"`, its `error` is set in `Analysis.inputs` instead. In a folder, a
-    file that is not a capture is only counted, in `Analysis.skipped`.
+    `package`, `mapping`, `ready` and `without` are the command's flags. An input that cannot be
+    read raises `Error`. With `errors="keep"`, its `error` is set in `Analysis.inputs` instead. In a
+    folder, a file that is not a capture is only counted, in `Analysis.skipped`.
     """
     if errors not in ("raise", "keep"):
         raise ValueError(f'errors must be "raise" or "keep", not {errors!r}')
@@ -77,14 +101,13 @@ def analyze(
         content, paths = b"", _paths(captures)
     if not paths:
         return Analysis(launches=[], inputs=[], notes=[])
-    packages = [package] if isinstance(package, str) else package or []
-    flags = ["--format=json", *(f"--package={it}" for it in packages)]
+    flags = ["--format=json", *_repeated("--package", package), *_repeated("--without", without)]
     if mapping is not None:
         flags.append(f"--mapping={os.fspath(mapping)}")
     if ready is not None:
         flags.append(f"--ready={ready}")
     answer = _run([*flags, "--", *paths], content, keep_errors=errors == "keep")
-    return Analysis(answer["launches"], answer["inputs"], answer["notes"], answer["skipped"])
+    return Analysis(**{it.name: answer[it.name] for it in fields(Analysis)})
 
 
 @functools.cache

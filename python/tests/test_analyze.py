@@ -44,6 +44,28 @@ def test_polars_and_pandas_take_the_table():
     assert polars.DataFrame(amsa.analyze(TRACE, package="absent").table()).height == 0
 
 
+def test_fixes_are_typed_and_their_table_is_the_commands():
+    analysis = amsa.analyze(TRACE)
+    fix = analysis.fixes()[0]
+    assert fix.keys() == analysis.median_fixes()[0].keys() == amsa.Fix.__annotations__.keys()
+    command = [amsa.find_command(), "analyze", TRACE, "--table=fixes", "--format=parquet"]
+    written = polars.read_parquet(subprocess.check_output(command)).drop("schema")
+    assert analysis.fixes_table() == written.to_dict(as_series=False)
+    assert amsa.analyze(LOG).fixes_table() == {column: [] for column in written.columns}
+
+
+def test_without_predicts_what_the_fix_of_that_section_saves():
+    plain = amsa.analyze(TRACE)
+    fix = next(it for it in plain.fixes() if it["id"] == "section")
+    assert plain.what_if() is None
+    for without in (fix["sections"][0], fix["sections"]):
+        what_if = amsa.analyze(TRACE, without=without).what_if()
+        assert what_if and what_if.keys() == amsa.WhatIf.__annotations__.keys()
+        assert what_if["ttid_saving_ns"] == fix["ttid_saving_ns"] is not None
+    with pytest.raises(amsa.Error, match="no section of the app matches `--absent`"):
+        amsa.analyze(TRACE, without="--absent", errors="keep")
+
+
 def test_a_bad_input_raises_unless_it_is_to_be_kept(tmp_path):
     bad = tmp_path / "--bad é.txt"
     bad.write_text("no capture")

@@ -41,6 +41,22 @@ fn every_accessor_agrees_with_the_script() {
     assert!(!top.advice().is_empty());
     assert!(drawn.findings().any(|(_, message)| message.contains("Database.open")));
 
+    let fix = drawn.fixes().next().unwrap();
+    assert_eq!((fix.id(), fix.thread(), fix.runs()), ("section", None, 1));
+    assert_eq!(Vec::from_iter(fix.sections()), ["Database.open"]);
+    assert!(fix.title().contains("Database.open") && !fix.action().is_empty());
+    assert_eq!(fix.duration().unwrap().as_millis(), 300);
+    let saving = fix.ttid_saving().unwrap();
+    let all = [saving.low, saving.expected.unwrap(), saving.high];
+    assert_eq!(all.map(|it| it.as_millis()), [300; 3]);
+    assert!(fix.ttfd_saving().is_some());
+
+    let summary = analysis.summaries().find(|it| it.package() == Some(NOTES)).unwrap();
+    assert_eq!((summary.start_type(), summary.is_in_app()), (Some(StartType::Cold), false));
+    assert_eq!((summary.count(), summary.traced_count()), (1, 1));
+    assert_eq!(summary.fixes().next().unwrap().ttid_saving(), Some(saving));
+
+    assert_eq!(crashed.fixes().len(), 0);
     assert_eq!((crashed.package(), crashed.is_displayed()), (Some(MAPS), false));
     assert!(crashed.duration().is_none() && crashed.critical_path().is_none());
 }
