@@ -19,7 +19,7 @@ Row = dict[str, Any]
 
 # The version of the data set, which is also the version of amsa's tables.
 SCHEMA = 1
-TABLES = ("launches", "causes")
+TABLES = ("launches", "causes", "fixes")
 
 
 class BatchFailure(Error):

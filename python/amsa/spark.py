@@ -16,7 +16,7 @@ try:
     from pyspark.errors import AnalysisException, IllegalArgumentException, PySparkRuntimeError
     from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
 
-    from amsa._batches import SCHEMA, Batches, Row, error_row
+    from amsa._batches import SCHEMA, TABLES, Batches, Row, error_row
 except ModuleNotFoundError as missing:
     advice = f"the Spark job needs {missing.name}; install amsa with its extra, as `amsa[spark]`"
     if __name__ == "__main__":
@@ -103,7 +103,7 @@ def _write(
     _writer(spark.createDataFrame(errors, schema)).parquet(output, mode="append")
 
     counts = spark.read.schema(schema).parquet(output).groupBy("table").count().collect()
-    return {"launches": 0, "causes": 0, "errors": 0, **{it[0]: it[1] for it in counts}}
+    return {**dict.fromkeys([*TABLES, "errors"], 0), **{it[0]: it[1] for it in counts}}
 
 
 def _columns_on_an_executor(spark: SparkSession, batches: Batches) -> dict[str, str]:
@@ -165,7 +165,7 @@ def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str
     if not overwrite:
         raise Error(f"{output} exists; choose another output, or add --overwrite")
     # Overwriting deletes a whole folder, so it must contain nothing but an earlier data set.
-    own = {"table=launches", "table=causes", "table=errors", "_SUCCESS", "_temporary"}
+    own = {*(f"table={it}" for it in TABLES), "table=errors", "_SUCCESS", "_temporary"}
     for name in (it.getPath().getName() for it in system.listStatus(path)):
         if name not in own and not name.startswith((".spark-staging", "._SUCCESS")):
             raise Error(f"{output} contains {name}, which this job did not write; choose another")

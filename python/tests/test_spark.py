@@ -30,6 +30,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the faults are 
 
 SAMPLES = Path(__file__).resolve().parents[2] / "fixtures" / "samples"
 TRACE, LOG = SAMPLES / "three-starts.perfetto-trace", SAMPLES / "three-starts.logcat.txt"
+DERIVED = ("causes", "fixes")
 ON_LOOPBACK = {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",
@@ -131,7 +132,7 @@ def test_a_cluster_that_loses_an_executor_gives_the_answer_of_one_machine(
         command = [str(amsa.find_command()), "analyze", f"./{name}"]
         command += ["--tables", str(tmp_path / "alone" / name)]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    for name in ("launches", "causes"):
+    for name in ("launches", "causes", "fixes"):
         files = (tmp_path / "alone").glob(f"*/{name}.parquet")
         alone = polars.concat(polars.read_parquet(it, glob=False) for it in files)
         named = polars.col("^(input|.*_json)$").str.replace_all(prefix, "./", literal=True)
@@ -153,7 +154,7 @@ def test_output_is_replaced_only_when_asked_and_only_if_it_is_a_data_set(tmp_pat
     (captures / "empty").touch()
     with local_spark() as spark:
         counts = job.run(spark, str(captures), str(dataset))
-        assert counts == {"launches": 0, "causes": 0, "errors": 1}
+        assert counts == {"launches": 0, "causes": 0, "fixes": 0, "errors": 1}
         (captures / "empty").unlink()
         shutil.copy(TRACE, captures)
         with pytest.raises(amsa.Error, match="exists; .* --overwrite"):
@@ -222,7 +223,7 @@ def test_a_row_belongs_to_one_capture_whatever_the_names() -> None:
     saved = json.dumps(printed("analyze", LOG), indent=2).encode()
     captures = {"a": archive.getvalue(), "a!b": LOG.read_bytes(), "saved": saved}
     captures[str(LOG)] = LOG.read_bytes()
-    rows = [it for it in job.Batches().rows(captures.items()) if it["table"] != "causes"]
+    rows = [it for it in job.Batches().rows(captures.items()) if it["table"] not in DERIVED]
     found = Counter((it["capture"], it.get("problem")) for it in rows)
     launches = {(name, None): 4 for name in ("a", "a!b", str(LOG))}
     assert found == {**launches, ("saved", "no_launch"): 1}

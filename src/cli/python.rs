@@ -16,7 +16,7 @@ use crate::commands::{Status, batch};
 #[derive(clap::Args)]
 pub(super) struct PythonArgs {
     /// Analyse the captures in this JSON list of [file, name] pairs, write the Parquet tables of
-    /// launches and causes beside it, and print the errors
+    /// launches, causes and fixes beside it, and print the errors
     #[arg(long, hide = true, exclusive = true)]
     batch: Option<PathBuf>,
     /// Print the keys of a launch that have a single value
@@ -39,7 +39,7 @@ impl PythonArgs {
 fn run_batch(list: &Path) -> Result<serde_json::Value> {
     let (analysis, errors) = batch::run(&serde_json::from_slice::<Vec<_>>(&fs::read(list)?)?)?;
     let mut drafts = Drafts::default();
-    for table in [TableKind::Launches, TableKind::Causes] {
+    for table in [TableKind::Launches, TableKind::Causes, TableKind::Fixes] {
         let file = list.with_file_name(table.name()).with_extension("parquet");
         drafts.add(file, table.parquet(&analysis)?)?;
     }

@@ -1,4 +1,4 @@
-//! `amsa summary`: counts, percentiles and top causes for each group of a fleet's launches.
+//! `amsa summary`: counts, percentiles, top causes and top fixes for each group of a fleet's launches.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;

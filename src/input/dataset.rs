@@ -15,9 +15,9 @@ use super::files::JOB_IS_DONE;
 
 const MAGIC: &[u8] = b"PAR1";
 
-/// The Spark job's folders. The causes are not read, because each launch's row has them too.
+/// The Spark job's folders. Causes and fixes are not read, because each launch's row has them too.
 const LAUNCHES: &str = "table=launches";
-const CAUSES: &str = "table=causes";
+const DERIVED: [&str; 2] = ["table=causes", "table=fixes"];
 
 /// Each message follows the name of the file.
 #[derive(Debug, thiserror::Error)]
@@ -94,7 +94,8 @@ pub(crate) fn read(
 /// Hadoop keeps checksums in `.` files, and task attempts in `_temporary`.
 fn is_wanted(entry: &DirEntry) -> bool {
     let name = entry.file_name().to_string_lossy();
-    name != CAUSES && (entry.depth() == 0 || !(name.starts_with('.') || name == "_temporary"))
+    !DERIVED.contains(&&*name)
+        && (entry.depth() == 0 || !(name.starts_with('.') || name == "_temporary"))
 }
 
 /// The extension counts too, so that a file with a damaged header is reported and not skipped.

@@ -28,9 +28,13 @@ pub(super) fn ranked(runs: &[&LaunchSummary], whole: Nanos) -> Vec<Fix> {
             ..all[all.len() / 2].clone()
         }
     });
-    let mut fixes: Vec<_> = medians.collect();
+    in_order(medians.collect(), runs.len(), whole)
+}
+
+/// Ranks the median fixes of a number of runs, and keeps the largest.
+pub(super) fn in_order(mut fixes: Vec<Fix>, runs: usize, whole: Nanos) -> Vec<Fix> {
     rank_fixes(&mut fixes, whole);
-    let is_rare = |fix: &Fix| 2 * fix.runs.unwrap_or_default() < runs.len();
+    let is_rare = |fix: &Fix| 2 * fix.runs.unwrap_or_default() < runs;
     fixes.retain(|fix| {
         !is_rare(fix) || fix.duration_ns.is_none_or(|it| it.share_of(whole) >= LEAST_RARE_SHARE)
     });

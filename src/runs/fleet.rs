@@ -1,5 +1,5 @@
-//! Tallies a fleet's launches for `amsa summary`. Only three times are kept for each launch, so a
-//! fleet of millions fits in memory.
+//! Tallies a fleet's launches for `amsa summary`. Only the times and savings of each launch are
+//! kept, so a fleet of millions fits in memory.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,6 +10,7 @@ use amsa_reports::answer::{
 };
 use amsa_reports::table::fleet::{FleetLaunch, FleetRow};
 
+use super::fleet_fixes::FixTally;
 use super::grouping::{Grouping, RunKey};
 use super::problem;
 use crate::statistics::quantile;
@@ -28,6 +29,7 @@ struct GroupTally {
     times: [Vec<f64>; 3],
     with_causes: usize,
     causes: BTreeMap<String, Nanos>,
+    fixes: FixTally,
 }
 
 impl Tally {
@@ -45,7 +47,7 @@ impl Tally {
     }
 
     fn add_launch(&mut self, launch: FleetLaunch, by: &[GroupKey]) {
-        let FleetLaunch { cohort, redacted, keys, outcome, times, causes } = launch;
+        let FleetLaunch { cohort, redacted, keys, outcome, times, causes, fixes } = launch;
         let keys = by.iter().zip(keys).map(|(key, value)| match (key, value) {
             (GroupKey::Type, _) => KeyValue::Text(cohort.start_type.to_string()),
             (GroupKey::Device, KeyValue::Text(fingerprint)) => KeyValue::Text(device(&fingerprint)),
@@ -56,6 +58,9 @@ impl Tally {
         *group.outcomes.entry(outcome).or_default() += 1;
         for (kept, time) in group.times.iter_mut().zip(times) {
             kept.extend(time.map(|time| time.0 as f64));
+        }
+        if let Some(fixes) = fixes {
+            group.fixes.add_launch(fixes);
         }
         group.with_causes += usize::from(!causes.is_empty());
         for (id, time) in causes {
@@ -81,6 +86,7 @@ impl Tally {
         for (key, more) in file.groups {
             let group = self.groups.entry(key).or_default();
             group.with_causes += more.with_causes;
+            group.fixes.merge(more.fixes);
             for (outcome, count) in more.outcomes {
                 *group.outcomes.entry(outcome).or_default() += count;
             }
@@ -158,6 +164,8 @@ fn summarise(by: &[GroupKey], key: RunKey, mut tally: GroupTally) -> FleetGroup 
         ttfd,
         runs_with_causes: tally.with_causes,
         causes,
+        runs_with_fixes: tally.fixes.launches,
+        fixes: tally.fixes.ranked(ttid.or(duration).map_or(Nanos(0), |it| it.median_ns)),
     }
 }
 

@@ -4,6 +4,8 @@ pub(crate) mod filter;
 mod fixes;
 #[cfg(feature = "cli")]
 pub(crate) mod fleet;
+#[cfg(feature = "cli")]
+mod fleet_fixes;
 mod grouping;
 pub(crate) mod metrics;
 pub(crate) mod problem;

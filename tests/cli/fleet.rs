@@ -81,6 +81,37 @@ fn percentiles_and_causes_are_those_of_the_launches() {
 }
 
 #[test]
+fn each_group_has_its_median_fixes_whatever_the_shards_and_their_release() {
+    let project = Project::new();
+    let busy = |name, time| Work::section(name, [Work::Run(ms(time))]);
+    let launch = |work: &[Work]| Launch::cold(NOTES).on_application_create(work.to_vec());
+    let runs = [
+        launch(&[busy("Sdk.init", 60), busy("Ads.init", 40)]),
+        launch(&[busy("Sdk.init", 200)]),
+        launch(&[busy("Sdk.init", 90), busy("Ads.init", 50)]),
+    ];
+    project.traces("runs", runs);
+    project.0.file("shards/old", include_bytes!("compare/frozen/launches-v1.parquet"));
+    project.run("analyze runs/run1.pftrace -o shards/1.parquet").text();
+    project.run("analyze runs/run2.pftrace runs/run3.pftrace --tables shards/2").text();
+
+    let old = project.json("summary shards/old", 0)["groups"][0].take();
+    assert_eq!((&old["runs_with_fixes"], &old["fixes"]), (&json!(0), &json!([])));
+    let answer = project.json("summary shards", 0);
+    let group = list(&answer["groups"]).iter().find(|it| it["runs_with_fixes"] == 3).unwrap();
+    assert!(group["count"].as_u64() > Some(3), "the old launches are in the same group: {group}");
+    let analysis = project.json("analyze runs", 0);
+    assert_eq!(list(&group["fixes"])[..2], list(&analysis["summary"][0]["fixes"])[..2]);
+
+    let text = project.run("summary shards").text();
+    let text = Vec::from_iter(text.split_whitespace()).join(" ");
+    for row in ["90 ms 3 of 3 `Sdk.init`, in", "45 ms 2 of 3 `Ads.init`, in"] {
+        assert!(text.contains(row), "{row} in {text}");
+    }
+    assert!(project.run("summary shards -f csv").text().contains("`bindApplication`\",3,90"));
+}
+
+#[test]
 fn the_text_leads_with_the_slowest_group_and_csv_contains_no_formula() {
     let project = fleet();
     let text = project.run("summary shards --by device").text();
@@ -220,6 +251,12 @@ fn another_engines_table_is_validated() {
         (&json!(3), &json!(null))
     );
     assert_eq!(each(&unnamed["notes"], "id"), ["app_unknown"]);
+
+    rewrite(", case when input like '%1' then 'section' end as fix");
+    assert_eq!(project.json("summary other.parquet", 0)["launches"], 2, "a fix is no launch");
+
+    rewrite("replace ('[1]' as fixes_json)");
+    assert_refused(project.run("summary other.parquet"), &["damaged"]);
 
     rewrite("replace (input like '%1' as redacted)");
     assert_eq!(list(&project.json("summary other.parquet", 0)["groups"]).len(), 2);

@@ -105,7 +105,8 @@ fn a_summary_replaces_its_own_result_and_no_table() {
         project.run("summary tables -o tables/groups.csv").text();
     }
     project.0.file("tables/damaged.parquet", "no header");
-    let names = ["launches.csv", "phases.csv", "causes.csv", "summary.csv", "damaged.parquet"];
+    let names =
+        ["launches.csv", "phases.csv", "causes.csv", "fixes.csv", "summary.csv", "damaged.parquet"];
     let cases = names.map(|name| ("tables", name));
     for (folder, name) in cases.into_iter().chain([("linked", "launches.parquet")]) {
         let script = format!("amsa summary {folder} -f csv -o tables/{name}");

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 use strum::VariantArray;
 
-use super::{Cohort, Nanos, Note, words};
+use super::{Cohort, Fix, Nanos, Note, words};
 
 words! {
     /// What a fleet's launches can be grouped by.
@@ -86,6 +86,10 @@ pub struct FleetGroup {
     pub runs_with_causes: usize,
     /// Sorted by mean time, the largest first.
     pub causes: Vec<CauseShare>,
+    /// How many launches were searched for fixes.
+    pub runs_with_fixes: usize,
+    /// The medians over the launches that have each fix, ranked as in a summary of `analyze`.
+    pub fixes: Vec<Fix>,
 }
 
 #[derive(Debug, Clone, Copy, Serialize)]

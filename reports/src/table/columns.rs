@@ -4,10 +4,12 @@ use polars::prelude::*;
 
 use super::schema::SCHEMA;
 use crate::answer::{
-    Breakdown, Cause, Fleet, FleetGroup, Input, Launch, MetricSummary, Nanos, Percentiles, Phase,
+    Breakdown, Cause, Fix, Fleet, FleetGroup, Input, Launch, MetricSummary, Nanos, Percentiles,
+    Phase, Saving,
 };
 
 const TOP_CAUSES: usize = 3;
+const TOP_FIXES: usize = 3;
 
 pub(super) struct LaunchRow<'a> {
     pub launch: Launch,
@@ -71,6 +73,13 @@ impl<R: Copy> Columns<R> {
             .time("uninterruptible_ns", |row| Some(of(row)?.main_thread?.uninterruptible_ns))
             .number("binder_calls", |row| of(row)?.binder?.calls.try_into().ok())
             .time("binder_ns", |row| Some(of(row)?.binder?.duration_ns))
+    }
+
+    /// Adds the expected value as `NAME_ns`, and the ends of its range.
+    fn saving(self, name: &str, of: impl Fn(R) -> Option<Saving> + Copy) -> Self {
+        self.time(&format!("{name}_ns"), |row| of(row)?.expected)
+            .time(&format!("{name}_low_ns"), |row| Some(of(row)?.low))
+            .time(&format!("{name}_high_ns"), |row| Some(of(row)?.high))
     }
 
     fn finish(self) -> PolarsResult<DataFrame> {
@@ -144,6 +153,25 @@ pub(super) fn causes(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .finish()
 }
 
+pub(super) fn fixes(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
+    let rows = rows.iter().flat_map(|row| {
+        (1..).zip(&row.launch.fixes).map(move |(position, fix)| (fix, position, row))
+    });
+    Columns::<(&Fix, i64, _)>::of(rows)
+        .keys(|(.., row)| row)
+        .number("position", |(_, position, _)| Some(position))
+        .text("fix", |(fix, ..)| Some(&fix.id))
+        .text("title", |(fix, ..)| Some(&fix.title))
+        .text("action", |(fix, ..)| Some(&fix.action))
+        .text("top_section", |(fix, ..)| fix.sections.first())
+        .text("thread", |(fix, ..)| fix.thread.as_ref())
+        .time("duration_ns", |(fix, ..)| fix.duration_ns)
+        .saving("ttid_saving", |(fix, ..)| fix.ttid_saving_ns)
+        .saving("ttfd_saving", |(fix, ..)| fix.ttfd_saving_ns)
+        .text("caveat", |(fix, ..)| fix.caveat.as_ref())
+        .finish()
+}
+
 pub(super) fn summary(rows: &[MetricSummary]) -> PolarsResult<DataFrame> {
     Columns::of(rows)
         .text("package", |row| row.cohort.package.as_ref())
@@ -199,6 +227,16 @@ pub(super) fn fleet(fleet: &Fleet) -> PolarsResult<DataFrame> {
             .time(&format!("cause_{}_mean_ns", at + 1), |group| {
                 Some(group.causes.get(at)?.mean_ns)
             });
+    }
+    table = table.number("runs_with_fixes", |group| count(group.runs_with_fixes));
+    for at in 0..TOP_FIXES {
+        let name = format!("fix_{}", at + 1);
+        table = table
+            .text(&name, |group| Some(&group.fixes.get(at)?.id))
+            .text(&format!("{name}_title"), |group| Some(&group.fixes.get(at)?.title))
+            .number(&format!("{name}_runs"), |group| count(group.fixes.get(at)?.runs?))
+            .saving(&format!("{name}_ttid_saving"), |group| group.fixes.get(at)?.ttid_saving_ns)
+            .saving(&format!("{name}_ttfd_saving"), |group| group.fixes.get(at)?.ttfd_saving_ns);
     }
     table.finish()
 }

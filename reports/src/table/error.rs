@@ -16,7 +16,7 @@ pub enum TableError {
     Io(#[from] io::Error),
     #[error("it is not amsa's table of launches")]
     NotLaunches,
-    #[error("it is amsa's table of phases, causes or summaries")]
+    #[error("it is amsa's table of phases, causes, fixes or summaries")]
     Derived,
     #[error("it has schema {0}, but this version of amsa reads schema {SCHEMA}")]
     Newer(i32),

@@ -6,17 +6,26 @@ use polars::prelude::*;
 
 use super::error::TableError;
 use super::read::read_columns;
-use super::schema::CAUSES_JSON;
+use super::schema::{CAUSES_JSON, FIXES_JSON};
 use super::{checksum, guard, size_limits};
-use crate::answer::{Cohort, GroupKey, Input, KeyValue, Nanos, Outcome, StartType};
+use crate::answer::{Cohort, Fix, GroupKey, Input, KeyValue, Nanos, Outcome, StartType};
 use crate::wording::shortened;
 
 const REQUIRED: [&str; 6] = ["schema", "package", "type", "outcome", "duration_ns", "ttid_ns"];
-/// Older tables lack some of these, and only the Spark job's have the last two.
-const OPTIONAL: [&str; 7] =
-    ["ttfd_ns", "in_app", "process", "redacted", CAUSES_JSON, "cause", "problem"];
-/// These columns identify the tables of phases, causes and summaries.
-const DERIVED: [&str; 3] = ["phase", "cause", "metric"];
+/// Older tables lack some of these, and only the Spark job's have the last three.
+const OPTIONAL: [&str; 9] = [
+    "ttfd_ns",
+    "in_app",
+    "process",
+    "redacted",
+    CAUSES_JSON,
+    FIXES_JSON,
+    "cause",
+    "fix",
+    "problem",
+];
+/// These columns identify the tables of phases, causes, fixes and summaries.
+const DERIVED: [&str; 4] = ["phase", "cause", "fix", "metric"];
 
 /// The most memory that polars uses for a value, apart from the bytes of a text.
 const BYTES_PER_VALUE: u64 = 16;
@@ -40,6 +49,8 @@ pub struct FleetLaunch {
     /// The duration, the TTID and the TTFD.
     pub times: [Option<Nanos>; 3],
     pub causes: Vec<(String, Nanos)>,
+    /// None without a critical path, and in a table that was written before fixes were.
+    pub fixes: Option<Vec<Fix>>,
 }
 
 /// Calls `visit` with each row. A file that another engine wrote may expand to at most `most_bytes`.
@@ -67,6 +78,12 @@ pub fn read_rows(
     }
     guard::catch_damage(|| {
         let (mut frame, rest) = read_columns(file, &wanted, is_original)?;
+        // Titles are not shortened, so rows that share a dictionary entry must fit the limit.
+        if let Some(fixes) = frame.column(FIXES_JSON).ok().filter(|_| !is_original)
+            && fixes.str()?.iter().flatten().map(|text| text.len() as u64).sum::<u64>() > most_bytes
+        {
+            return Err(TableError::TooLarge(most_bytes));
+        }
         rest.into_iter().flat_map(|rest| rest.inputs).map(FleetRow::Input).for_each(&mut *visit);
         visit_rows(frame.rechunk_mut(), by, visit)
     })
@@ -91,6 +108,7 @@ fn visit_rows<'f>(
     let flags = |name| column(name).map(Column::bool).transpose();
     let (package, process, start_type) = (texts("package")?, texts("process")?, texts("type")?);
     let (outcome, causes, cause) = (texts("outcome")?, texts(CAUSES_JSON)?, texts("cause")?);
+    let (fixes, fix) = (texts(FIXES_JSON)?, texts("fix")?);
     let (problem, input) = (texts("problem")?, texts("input")?);
     let (in_app, redacted) = (flags("in_app")?, flags("redacted")?);
     let numbers = |name| column(name).map(Column::i64).transpose();
@@ -104,7 +122,7 @@ fn visit_rows<'f>(
             visit(FleetRow::Problem(problem, name(input).unwrap_or_default()));
             continue;
         }
-        if text(cause).is_some() {
+        if text(cause).or(text(fix)).is_some() {
             continue;
         }
         let start_type = text(start_type).and_then(StartType::named).unwrap_or_default();
@@ -115,6 +133,7 @@ fn visit_rows<'f>(
         });
         let causes = text(causes).map(serde_json::from_str::<BTreeMap<String, Nanos>>);
         let causes = causes.transpose().map_err(|_| TableError::Damaged)?.into_iter().flatten();
+        let fixes = text(fixes).map(|json| serde_json::from_slice(json.as_bytes()));
         visit(FleetRow::Launch(FleetLaunch {
             cohort,
             redacted: flag(redacted) == Some(true),
@@ -122,6 +141,7 @@ fn visit_rows<'f>(
             outcome: text(outcome).and_then(Outcome::named).unwrap_or_default(),
             times: times.map(|column| column?.get(row).map(Nanos)),
             causes: causes.map(|(id, time)| (short(&id), time)).collect(),
+            fixes: fixes.transpose().map_err(|_| TableError::Damaged)?,
         }));
     }
     Ok(())

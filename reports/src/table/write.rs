@@ -8,7 +8,7 @@ use polars::prelude::*;
 use super::checksum;
 use super::columns::{self, LaunchRow};
 use super::error::TableError;
-use super::schema::{CAUSES_JSON, INPUT_JSON, LAUNCH_JSON, REST_JSON};
+use super::schema::{CAUSES_JSON, FIXES_JSON, INPUT_JSON, LAUNCH_JSON, REST_JSON};
 use crate::answer::{Analysis, Fleet, LoadedAnalysis};
 use crate::text::printable;
 
@@ -21,11 +21,13 @@ pub enum TableKind {
     Launches,
     Phases,
     Causes,
+    Fixes,
     Summary,
 }
 
 impl TableKind {
-    pub const ALL: [Self; 4] = [Self::Launches, Self::Phases, Self::Causes, Self::Summary];
+    pub const ALL: [Self; 5] =
+        [Self::Launches, Self::Phases, Self::Causes, Self::Fixes, Self::Summary];
 
     pub fn name(self) -> &'static str {
         self.into()
@@ -61,6 +63,7 @@ impl TableKind {
             Self::Launches => columns::launches(rows),
             Self::Phases => columns::phases(rows),
             Self::Causes => columns::causes(rows),
+            Self::Fixes => columns::fixes(rows),
             Self::Summary => columns::summary(&analysis.metrics),
         }
     }
@@ -120,6 +123,10 @@ fn with_json(mut frame: DataFrame, rows: &[LaunchRow<'_>]) -> Result<DataFrame, 
     });
     let causes = causes.map(Option::transpose).collect::<Result<Vec<_>, _>>()?;
     frame.with_column(Column::new(CAUSES_JSON.into(), causes))?;
+    let fixes = rows.iter().map(|LaunchRow { launch, .. }| {
+        launch.critical_path.as_ref().map(|_| serde_json::to_string(&launch.fixes)).transpose()
+    });
+    frame.with_column(Column::new(FIXES_JSON.into(), fixes.collect::<Result<Vec<_>, _>>()?))?;
     Ok(frame)
 }
 

@@ -2,12 +2,13 @@
 
 use super::notes;
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
-use crate::answer::{Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Percentiles};
-use crate::wording::{Verbosity, counted, or_dash};
+use crate::answer::{Fix, Fleet, FleetGroup, GroupKey, KeyValue, Nanos, Percentiles, Saving};
+use crate::wording::{Verbosity, counted, fixes, or_dash};
 
 const MOST_TABLES: usize = 6;
 const MOST_ROWS: usize = 10;
 const TOP_CAUSES: usize = 2;
+const TOP_FIXES: usize = 3;
 
 pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     let keys: Vec<_> = fleet.by.iter().copied().filter(|key| key.splits_a_cohort()).collect();
@@ -15,7 +16,7 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
     let mut page = Page::default();
     let (headline, leading) = headline(fleet, &keys, &tables);
     page.paragraph((PLAIN, ""), STRONG, &headline);
-    let mut shown = 0;
+    let (mut shown, mut has_fixes) = (0, false);
     for groups in tables.iter().take(verbosity.limit(MOST_TABLES)) {
         let launches = counted(launches(groups), "launch");
         page.gap().line(STRONG, format!("{}: {launches}", title(groups[0])));
@@ -25,15 +26,23 @@ pub fn fleet(fleet: &Fleet, verbosity: Verbosity) -> String {
         let leads = |group: &FleetGroup| leading.is_some_and(|it| std::ptr::eq(it, group));
         let listed =
             (0..).zip(groups).filter(|&(rank, it)| rank < verbosity.limit(MOST_ROWS) || leads(it));
-        let rows: Vec<_> = listed.map(|(_, it)| row(it, &keys)).collect();
-        shown += rows.len();
-        page.table(&names.chain(figures).collect::<Vec<_>>(), rows);
+        let listed: Vec<_> = listed.map(|(_, &it)| it).collect();
+        shown += listed.len();
+        has_fixes |= listed.iter().any(|group| !group.fixes.is_empty());
+        page.table(&Vec::from_iter(names.chain(figures)), listed.iter().map(|it| row(it, &keys)));
+        top_fixes(&mut page, &listed, &keys, verbosity);
     }
     page.gap();
     if shown > 0 {
         page.line(
             FAINT,
             "Times run from the launch request until drawn. Percentages are shares of that time.",
+        );
+    }
+    if has_fixes {
+        page.line(
+            FAINT,
+            "Savings are medians of the launches that have the fix. JSON has the ranges and actions.",
         );
     }
     if fleet.groups.iter().any(|group| group.unfinished > 0) {
@@ -131,6 +140,28 @@ fn row(group: &FleetGroup, keys: &[GroupKey]) -> Vec<String> {
         or_dash((!causes.is_empty()).then(|| causes.join(", "))),
     ];
     keys.iter().map(|key| or_dash(group.keys.get(key))).chain(figures).collect()
+}
+
+/// Lists each group's largest fixes. A group's keys are on its first row only.
+fn top_fixes(page: &mut Page, groups: &[&FleetGroup], keys: &[GroupKey], verbosity: Verbosity) {
+    type Column = (&'static str, fn(&Fix) -> Option<Saving>);
+    let columns: [Column; 2] =
+        [(">saves TTID", |fix| fix.ttid_saving_ns), (">saves TTFD", |fix| fix.ttfd_saving_ns)];
+    let listed = groups.iter().flat_map(|&group| {
+        group.fixes.iter().take(verbosity.limit(TOP_FIXES)).enumerate().map(move |it| (group, it))
+    });
+    let is_used = |(_, of): &Column| listed.clone().any(|(_, (_, fix))| of(fix).is_some());
+    let columns = Vec::from_iter(columns.into_iter().filter(is_used));
+    let rows = listed.map(|(group, (rank, fix))| {
+        let key = |key| if rank == 0 { or_dash(group.keys.get(key)) } else { String::new() };
+        let unknown = if fix.high().is_none() && fix.duration_ns.is_some() { "?" } else { "-" };
+        let savings = columns.iter().map(|(_, of)| of(fix).map_or(unknown.into(), fixes::saving));
+        let launches = format!("{} of {}", fix.runs.unwrap_or_default(), group.runs_with_fixes);
+        let title = fixes::title(&Fix { runs: None, ..fix.clone() }, 1);
+        keys.iter().map(key).chain(savings).chain([launches, title]).collect()
+    });
+    let headings = keys.iter().map(|key| key.as_str()).chain(columns.iter().map(|it| it.0));
+    page.table_if_any(&Vec::from_iter(headings.chain([">launches", "top fixes"])), rows);
 }
 
 fn millis(time: Nanos) -> String {

@@ -6,7 +6,7 @@ use amsa_fixtures::{Device, Ending, Launch, Perfetto, Work, ms, seconds};
 use serde_json::{Value, json};
 
 use crate::compare::{Project, assert_refused, cold_starts};
-use crate::support::{MAPS, NOTES, busy_cold_start, has_python_package};
+use crate::support::{MAPS, NOTES, busy_cold_start, has_python_package, list};
 
 /// Writes a trace for each launch. Each device has an uptime of its own, since launches that begin at the
 /// same nanosecond count as one when results are merged.
@@ -82,6 +82,30 @@ fn phases_join_their_launches_and_the_summary_is_what_duckdb_computes() {
 }
 
 #[test]
+fn the_table_of_fixes_has_each_launchs_fixes_in_order() {
+    if !has_python_package("duckdb") {
+        return;
+    }
+    let project = Project::new();
+    let busy = |name, time| Work::section(name, [Work::Run(ms(time))]);
+    project.traces("runs", cold_starts(2, &[busy("Small", 40), busy("=Large", 90)]));
+    project.run("analyze runs --table fixes -o fixes.parquet -o fixes.csv").text();
+    let answer = project.json("analyze runs", 0);
+    let expected = list(&answer["launches"]).iter().flat_map(|launch| {
+        (1..).zip(list(&launch["fixes"])).map(move |(position, fix)| {
+            let saving = ["low", "expected", "high"].map(|key| &fix["ttid_saving_ns"][key]);
+            json!([launch["input"], position, fix["id"], fix["title"], saving])
+        })
+    });
+    let columns = "input, position, fix, title, \
+                   [ttid_saving_low_ns, ttid_saving_ns, ttid_saving_high_ns]";
+    let rows = project.duckdb(&format!("select {columns} from 'fixes.parquet'"));
+    assert_eq!(rows, Value::from_iter(expected));
+    let top = "select top_section, ttid_saving_ns // 1000000 from 'fixes.csv' where position = 1";
+    assert_eq!(project.duckdb(top), json!([["'=Large", 90], ["'=Large", 90]]));
+}
+
+#[test]
 fn the_schema_is_the_documented_one() {
     if !has_python_package("duckdb") {
         return;
@@ -89,7 +113,7 @@ fn the_schema_is_the_documented_one() {
     let project = fleet();
     project.run("analyze 2 --tables out").text();
     let manual = include_str!("../../../docs/tables.md");
-    for table in ["launches", "phases", "summary"] {
+    for table in ["launches", "phases", "fixes", "summary"] {
         let rows = manual.lines().filter_map(|line| line.strip_prefix("| ")?.split_once(" | "));
         let mut documented = BTreeSet::new();
         for (tables, cell) in rows.filter(|(tables, _)| tables.contains(table)) {
