@@ -59,11 +59,12 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &
     launch.findings = found;
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
+    let mut work = Vec::new();
     if !options.skips_fixes && launch.critical_path.is_some() {
-        fixes::add(launch, &threads, &paths, &samples, &options.without);
+        work = fixes::add(launch, &threads, &paths, &samples, &options.without);
     }
     if options.builds_timelines && launch.critical_path.is_some() {
-        launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans));
+        launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans, &work));
     }
     launch.notes.extend(note_on_missing_data(&threads));
     launch.notes.extend(earlier_notes);

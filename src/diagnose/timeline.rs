@@ -1,11 +1,13 @@
-//! Builds the timeline: every part of the critical path in order, and the sections of its threads.
+//! Builds the timeline: every part of the critical path in order, the work of each fix, and the
+//! sections of their threads.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use amsa_parsers::trace::Pid;
+use amsa_parsers::trace::{Pid, ThreadState};
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{
-    Nanos, Segment, Site, Timeline, TimelineSection, TimelineThread, Waiter,
+    Fix, FixWork, Nanos, Segment, Site, Timeline, TimelineSection, TimelineThread, Waiter,
 };
 use foldhash::HashMap;
 
@@ -13,6 +15,7 @@ use super::findings::FindingSpans;
 use super::path::{PathPart, Paths};
 use super::samples::{PathSamples, Samples};
 use super::section_names::lasting_name;
+use super::simulate::Removal;
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole};
@@ -20,11 +23,15 @@ use crate::model::{State, ThreadRole};
 /// The memory limit for the frame names of one launch's stacks.
 const STACK_BYTES: usize = 64 << 20;
 
+/// A fix can have thousands of places, most of them too short to see.
+const MOST_PLACES: usize = 100;
+
 pub(super) fn of(
     threads: &Threads<'_>,
     paths: &Paths,
     samples: &Samples<'_>,
     findings: FindingSpans,
+    fixes: &[(Fix, Removal)],
 ) -> Timeline {
     let (launch, times) = (threads.subject.anchor.span, threads.subject.anchor.display_times);
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
@@ -49,6 +56,7 @@ pub(super) fn of(
         to_fully_drawn: builder.segments(later, &samples.to_fully_drawn),
         first_frame_ns: times.map(|it| (it.first.span.end - span.begin).nanos()),
         fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
+        fixes: fixes.iter().filter_map(|(fix, work)| builder.fix(fix, work)).collect(),
         threads: builder.all,
         waiters,
         findings: findings.into_iter().map(|(id, it)| (id, offsets(&it, span.begin))).collect(),
@@ -76,7 +84,7 @@ fn offsets(spans: &[Span], start: Time) -> Vec<Range<Nanos>> {
     runs.map(|run| offset(run[0].begin)..offset(run[run.len() - 1].end)).collect()
 }
 
-/// Collects the threads that the path has visited so far.
+/// Collects the threads that the path and the fixes have visited so far.
 struct TimelineBuilder<'t, 'a> {
     threads: &'t Threads<'a>,
     span: Span,
@@ -105,6 +113,43 @@ impl TimelineBuilder<'_, '_> {
             }
         });
         segments.collect()
+    }
+
+    /// Returns None if none of the fix's work is within the timeline.
+    fn fix(&mut self, fix: &Fix, work: &Removal) -> Option<FixWork> {
+        let is_whole_thread = fix.thread.is_some() && fix.sections.is_empty();
+        let spans = work.spans().map(|(tid, span, _)| {
+            let span = span.intersection(self.span);
+            (tid, if is_whole_thread { self.while_active(tid, span) } else { span })
+        });
+        let spans = Vec::from_iter(spans.filter(|(_, span)| span.duration() > Time::ZERO));
+        let runs = spans.chunk_by(|(a, before), (b, after)| a == b && before.end == after.begin);
+        let places = runs.map(|run| (run[0].0, run[0].1.union(run[run.len() - 1].1)));
+        let mut places = Vec::from_iter(places);
+        places.sort_by_key(|(_, span)| Reverse(span.duration()));
+        let start = self.span.begin;
+        let longest = places.iter().take(MOST_PLACES).map(|&(tid, span)| {
+            (self.site(tid, None).thread, (span.begin - start).nanos()..(span.end - start).nanos())
+        });
+        (!places.is_empty()).then(|| FixWork {
+            title: fix.title.clone(),
+            count: places.len(),
+            duration_ns: places.iter().map(|(_, span)| span.duration().nanos()).sum(),
+            counted_ns: fix.duration_ns.filter(|_| work.spans().any(|(.., share)| share < 1.0)),
+            places: longest.collect(),
+        })
+    }
+
+    /// Trims the time before a thread first runs in `span`, and after it last does.
+    fn while_active(&self, tid: Pid, span: Span) -> Span {
+        if !self.threads.subject.trace.info().has_scheduler {
+            return span;
+        }
+        let intervals = self.threads.timeline(tid).overlapping(span).iter();
+        let running = intervals.filter(|it| it.state == ThreadState::Running).map(|it| it.span);
+        running
+            .reduce(Span::union)
+            .map_or(Span::new(span.begin, span.begin), |it| it.intersection(span))
     }
 
     fn site(&mut self, tid: Pid, slice: Option<usize>) -> Site {

@@ -26,6 +26,21 @@ pub struct Timeline {
     pub waiters: Vec<Waiter>,
     /// The parts of the path that a finding is about, by its id, unless it is about a whole cause.
     pub findings: BTreeMap<String, Vec<Range<Nanos>>>,
+    /// The work of each fix that has a place in time.
+    pub fixes: Vec<FixWork>,
+}
+
+/// Where the work of one fix lies, on the critical path or off it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct FixWork {
+    pub title: String,
+    /// The number of its places, and their total time.
+    pub count: usize,
+    pub duration_ns: Nanos,
+    /// The part of that time that the fix counts, if a Baseline Profile divides it.
+    pub counted_ns: Option<Nanos>,
+    /// The longest places, longest first, each with the index of its thread.
+    pub places: Vec<(u32, Range<Nanos>)>,
 }
 
 /// A thread that sleeps until the work on the critical path is done.

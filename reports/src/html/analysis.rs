@@ -6,9 +6,11 @@ use std::io;
 use super::block::{Cell, Html, KeyFigure, Link, Tone};
 use super::page::{HtmlError, page};
 use super::problems::{Problem, Problems};
-use super::timeline::{TimelineLinks, Timelines};
-use super::{hierarchy, launch};
-use crate::answer::{Analysis, CohortSummary, Distribution, LaunchHandle, Outcome, Replay, Tasks};
+use super::timeline::{MOST_LEADING, Timelines};
+use super::{fixes, hierarchy, launch};
+use crate::answer::{
+    Analysis, CohortSummary, Distribution, Fix, LaunchHandle, Outcome, Replay, RunGroup, Tasks,
+};
 use crate::text::counted;
 use crate::wording::launch::result;
 use crate::wording::{captures, causes};
@@ -16,9 +18,6 @@ use crate::{chart, flame};
 
 /// The maximum number of launches with details. More would make the page too slow to open.
 const MOST_DETAILED: usize = 120;
-
-const MOST_TYPICAL: usize = 2;
-const MOST_MEDIANS: usize = 8;
 
 /// Renders the report. `tasks` and `replay` describe the task hierarchy in the same inputs.
 pub fn analysis(
@@ -86,18 +85,32 @@ fn detailed(launches: &[LaunchHandle], problems: &Problems) -> Vec<usize> {
     indexes
 }
 
-/// Builds the table of median causes. Each cause links to the typical launch's timeline.
-fn medians(summary: &CohortSummary, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
-    let Some(table) = causes::medians(summary, MOST_MEDIANS) else { return Vec::new() };
-    let slow = causes::slow_runs(summary).map(|it| Html::text(Tone::Plain, &it));
-    let rows = table.rows.iter().map(|row| {
-        let cause = summary.causes.iter().find(|it| row.first() == Some(&it.title));
-        let mut link = cause.and_then(|it| in_timeline.median(&it.id));
-        let cells = row.iter().map(move |text| Cell::text(text).linked(link.take()));
-        table.headings.iter().map(String::as_str).zip(cells)
-    });
-    let blocks = [Html::Heading(causes::medians_heading(summary)), Html::table(rows)];
-    blocks.into_iter().chain(slow).collect()
+/// Returns a group's fixes and causes: the medians of its runs, or those of its typical launch.
+fn of_group(
+    analysis: &Analysis,
+    group: &RunGroup<'_>,
+    timelines: &Timelines,
+) -> io::Result<Vec<Html>> {
+    let Some(position) = analysis.launches.element_offset(group.typical) else {
+        return Ok(Vec::new());
+    };
+    let typical = group.typical.load()?;
+    let in_timeline = timelines.links(position, &typical);
+    let (heading, blocks) = match analysis.summary_of(group).filter(|it| it.runs_with_causes > 1) {
+        Some(summary) => {
+            let link = |fix: &Fix| timelines.median_fix(analysis, group, fix);
+            (causes::medians_heading(summary), fixes::of_cohort(summary, in_timeline, link))
+        }
+        None => {
+            let (kind, app, time) = (group.kind(), group.cohort.app(), typical.result());
+            let which = if group.launches.len() > 1 { "a typical" } else { "the" };
+            let number = position + 1;
+            let heading = format!("Why {which} {kind} of {app} takes {time} (launch {number})");
+            (heading, launch::lead(&typical, in_timeline))
+        }
+    };
+    let heading = (!blocks.is_empty()).then_some(Html::Title(heading));
+    Ok(heading.into_iter().chain(blocks).collect())
 }
 
 fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io::Result<Vec<Html>> {
@@ -113,22 +126,8 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
         }
         _ => {
             blocks.push(summary(analysis));
-            for group in analysis.groups().iter().take(MOST_TYPICAL) {
-                let listed = group.typical;
-                let Some(position) = analysis.launches.element_offset(listed) else { continue };
-                let typical = listed.load()?;
-                let in_timeline = timelines.links(position, &typical);
-                blocks.extend(
-                    analysis.summary_of(group).into_iter().flat_map(|it| medians(it, in_timeline)),
-                );
-                if !typical.findings.is_empty() {
-                    let (kind, app, time) = (group.kind(), group.cohort.app(), typical.result());
-                    let number = position + 1;
-                    let heading =
-                        format!("Why a typical {kind} of {app} takes {time} (launch {number})");
-                    blocks.push(Html::Heading(heading));
-                    blocks.extend(launch::why(&typical, in_timeline, 3));
-                }
+            for group in analysis.groups().iter().take(MOST_LEADING) {
+                blocks.extend(of_group(analysis, group, timelines)?);
             }
         }
     }
@@ -136,7 +135,7 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
 }
 
 fn figures(only: &CohortSummary) -> Html {
-    let times = [("Duration", only.duration), ("TTID", only.ttid), ("TTFD", only.ttfd)];
+    let times = [("TTID", only.ttid), ("TTFD", only.ttfd), ("Duration", only.duration)];
     let figures = times.into_iter().filter_map(|(name, times)| {
         let Distribution { count, min_ns, median_ns, p90_ns, max_ns } = times?;
         let (min, max, runs) = (min_ns.millis(), max_ns.millis(), counted(count, "run"));
@@ -156,11 +155,11 @@ fn summary(analysis: &Analysis) -> Html {
         let not_displayed = (row.not_displayed > 0).then(|| Cell::count(row.not_displayed));
         [
             ("App", Cell { class: "long", ..Cell::text(row.cohort.app()) }),
-            (">Median", Cell::time(row.duration.map(|times| times.median_ns))),
             ("Type", Cell::text(row.kind()).wrapping()),
-            (">p90", Cell::time(row.duration.map(|times| times.p90_ns))),
             (">Median TTID", Cell::time(row.ttid.map(|times| times.median_ns))),
             (">Median TTFD", Cell::time(row.ttfd.map(|times| times.median_ns))),
+            (">Median duration", Cell::time(row.duration.map(|times| times.median_ns))),
+            (">p90", Cell::time(row.duration.map(|times| times.p90_ns))),
             (">Runs", Cell::count(row.count)),
             (">Not displayed", not_displayed.unwrap_or(Cell::text("-"))),
         ]

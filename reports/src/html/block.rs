@@ -9,6 +9,8 @@ use crate::wording::{TextTable, counted, or_dash, printable};
 #[derive(Template)]
 #[template(path = "block.html")]
 pub(super) enum Html {
+    /// Names the group of launches that the next headings are about.
+    Title(String),
     Heading(String),
     Text(Tone, Prose),
     Command(String),
@@ -22,6 +24,7 @@ pub(super) enum Html {
         others: Vec<(usize, Link)>,
     },
     Figures(Vec<KeyFigure>),
+    Fixes(Vec<FixRow>),
     /// Each finding's cost, message, advice and link into the timeline.
     Findings(Vec<(String, Prose, Prose, Option<Link>)>),
     /// Each launch's index, title and data for the script.
@@ -59,6 +62,7 @@ pub(super) enum Tone {
     Plain,
     Faint,
     Good,
+    Answer,
     Warning,
     Bad,
 }
@@ -89,6 +93,15 @@ pub(super) struct KeyFigure {
     pub label: String,
     pub value: String,
     pub note: String,
+}
+
+pub(super) struct FixRow {
+    pub title: Prose,
+    pub action: Prose,
+    pub caveat: Option<Prose>,
+    pub link: Option<Link>,
+    /// Each saving's value, and its metric with its range.
+    pub savings: Vec<(String, String)>,
 }
 
 pub(super) struct PhaseBar {

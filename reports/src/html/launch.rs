@@ -1,6 +1,7 @@
 //! Builds the blocks that describe one launch in a report.
 
 use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
+use super::fixes;
 use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
     Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, Nanos, Note, Outcome,
@@ -29,11 +30,16 @@ pub(super) fn tone_of(verdict: Verdict) -> Tone {
     }
 }
 
-/// Returns a launch's times and the reasons why it is slow.
+/// Returns a launch's times, its notes, and what to change.
 pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let reason = |key| launch.reason_for(key).unwrap_or_default().to_owned();
-    let figures = wording::launch::times(launch).into_iter().filter_map(|(label, key, time)| {
-        let value = time.filter(|_| key != LaunchKey::DisplayedMs)?.to_string();
+    let is_leading =
+        |key| launch.is_traced() && matches!(key, LaunchKey::TtidNs | LaunchKey::TtfdNs);
+    let mut times = wording::launch::times(launch);
+    times.sort_by_key(|&(_, key, _)| !is_leading(key));
+    let figures = times.into_iter().filter_map(|(label, key, time)| {
+        let value = time.filter(|_| key != LaunchKey::DisplayedMs).map(|it| it.to_string());
+        let value = value.or_else(|| is_leading(key).then(|| "unknown".to_owned()))?;
         Some(KeyFigure { label: label.to_owned(), value, note: reason(key) })
     });
     let mut blocks = match launch.outcome {
@@ -47,15 +53,29 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     let (failures, notes): (Vec<_>, Vec<_>) = launch.notes.iter().partition(is_failure);
     blocks.extend(failures.into_iter().map(|it| Html::text(Tone::Bad, &it.message)));
     blocks.extend(notes.into_iter().flat_map(Html::note));
-    blocks.extend(why(launch, in_timeline, usize::MAX));
+    blocks.extend(lead(launch, in_timeline));
     blocks
 }
 
-/// Returns a launch's largest causes, and up to `most` findings that those do not cover.
-pub(super) fn why(launch: &Launch, in_timeline: TimelineLinks<'_>, most: usize) -> Vec<Html> {
+/// Returns a launch's fixes and where its time went. Without a critical path, it has only findings.
+pub(super) fn lead(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
+    match launch.critical_path {
+        Some(_) => fixes::of_launch(launch, in_timeline),
+        None => why(launch, in_timeline),
+    }
+}
+
+/// Whether a time is too short to show in tenths of a millisecond.
+fn rounds_to_zero(time: Nanos) -> bool {
+    time.millis() < 0.05
+}
+
+/// Returns a launch's largest causes with their advice, and the findings that those do not cover.
+fn why(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     let (mut blocks, mut shown) = (Vec::new(), Vec::new());
     for (heading, path) in causes::paths(launch) {
-        let largest: Vec<_> = path.causes.iter().take(3).collect();
+        let largest = path.causes.iter().take(3).filter(|it| !rounds_to_zero(it.duration_ns));
+        let largest: Vec<_> = largest.collect();
         let is_first = launch.critical_path.as_ref().is_some_and(|it| std::ptr::eq(it, path));
         let stretch = if is_first { WhichPath::UntilDrawn } else { WhichPath::ToFullyDrawn };
         let rows = largest.iter().map(|it| {
@@ -69,7 +89,7 @@ pub(super) fn why(launch: &Launch, in_timeline: TimelineLinks<'_>, most: usize) 
         shown.extend(largest.into_iter().map(|cause| &cause.id));
     }
     let is_covered = |it: &Finding| it.cause.as_ref().is_some_and(|cause| shown.contains(&cause));
-    let others = launch.findings.iter().filter(|it| !is_covered(it)).take(most);
+    let others = launch.findings.iter().filter(|it| !is_covered(it));
     let others = others.map(|finding @ Finding { cost_ns, message, advice, .. }| {
         (or_dash(*cost_ns), Prose::of(message), Prose::of(advice), in_timeline.finding(finding))
     });
@@ -118,6 +138,16 @@ pub(super) fn details(
             blocks.extend([Html::Heading("Phases".to_owned()), phases(launch)]);
         }
     }
+    if launch.critical_path.is_some() {
+        let ids = Vec::from_iter(launch.findings.iter().map(|it| printable(&it.id)));
+        blocks.push(Html::Folded {
+            id: String::new(),
+            is_open: false,
+            title: "Largest causes and findings".to_owned(),
+            aside: ids.join(", "),
+            blocks: why(launch, in_timeline),
+        });
+    }
     blocks.extend(every_cause(launch, in_timeline));
     blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
     blocks.extend(launch.conformance.iter().flat_map(|checked| call_chain(launch, checked)));
@@ -155,7 +185,8 @@ fn main_thread(breakdown: &Breakdown, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     let binder = breakdown
         .binder
         .map(|it| figure((&counted(it.calls as usize, "binder call"), it.duration_ns)));
-    let mut sections: Vec<_> = breakdown.sections.iter().collect();
+    let mut sections: Vec<_> =
+        breakdown.sections.iter().filter(|it| !rounds_to_zero(it.total_ns)).collect();
     sections.sort_by_key(|section| std::cmp::Reverse(section.self_ns));
     let rows = sections.iter().take(MOST_SECTIONS).map(|it| {
         [

@@ -6,6 +6,7 @@
 mod analysis;
 mod block;
 mod comparison;
+mod fixes;
 mod flame;
 mod hierarchy;
 mod launch;

@@ -14,6 +14,7 @@
  * @property {StepRow[]} drawn
  * @property {StepRow[]} later
  * @property {Record<string, [begin: number, end: number][]>} findings
+ * @property {{title: string, count: number, total: number, part: number?, places: [thread: number, begin: number, end: number][]}[]} fixes
  * @property {[gap: number, length: number][]} sampled
  * @property {[name: string, ranges: [from: number, to: number][]][]} methods
  * @property {number?} floor
@@ -24,7 +25,8 @@
  * @typedef {Span & {kind: "phase", name: string, color: string, isLater?: boolean}} Phase
  * @typedef {Span & {kind: "section", name: string, depth: number, thread: Thread}} Section
  * @typedef {Span & {kind: "step", name: string, cause: string, owner: string, isLater: boolean, thread?: Thread, waiter?: Waiter, methods?: string[]}} Step
- * @typedef {Phase | Section | Step} Item
+ * @typedef {Span & {kind: "work", name: string, depth: number, thread: Thread}} Work One place of a fix.
+ * @typedef {Phase | Section | Step | Work} Item
  * @typedef {{name: string, process: string?, tid: number, isApps: boolean, sections: Section[], steps: Step[], waits?: Step[]}} Thread
  * @typedef {{thread?: Thread, outer?: Waiter}} Waiter
  */
@@ -154,6 +156,7 @@ class Launch {
       this.phases.push({ kind: "phase", begin: joint, end: this.end, name, color, isLater: true });
     }
     this.findings = data.findings;
+    this.fixes = data.fixes;
     this.sampled = spansOfRows(data.sampled);
     this.methods = data.methods;
   }
@@ -186,6 +189,20 @@ class Launch {
   stepsOfFinding(id) {
     const spans = this.findings[id].map(([begin, end]) => spanOfNanos(begin, end - begin));
     return spans.flatMap((span) => clipped(this.path, span));
+  }
+
+  /**
+   * Returns a fix's longest places, each at the depth of the innermost section that contains it.
+   * @param {number} index
+   * @returns {Work[]}
+   */
+  workOfFix(index) {
+    const { title, places } = this.fixes[index];
+    return places.map(([on, begin, end]) => {
+      const [thread, span] = [this.threads[on], spanOfNanos(begin, end - begin)];
+      const open = thread.sections.findLast((it) => it.begin <= span.begin && span.end <= it.end);
+      return { kind: "work", ...span, name: title, depth: open?.depth ?? -1, thread };
+    });
   }
 
   /**
@@ -244,6 +261,7 @@ class Launch {
       return [...lines, ...causesIn(item.isLater ? this.later : clipped(this.path, item))];
     }
     if (item.kind === "section") return [...lines, ...this.aboutSection(item)];
+    if (item.kind === "work") return lines;
     if (item.owner !== "-") lines[0] += ` (${item.owner})`;
     return [...lines, ...this.aboutStep(item, time)];
   }

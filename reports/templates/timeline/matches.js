@@ -42,12 +42,29 @@ function matchesOfSearch(launch, text) {
 }
 
 /**
+ * The summary gives the time of the fix's work, which is not what it would save.
+ * @type {(launch: Launch, index: number, caution: string) => Matches}
+ */
+function matchesOfFix(launch, index, caution) {
+  const [{ title, count, total, part }, items] = [launch.fixes[index], launch.workOfFix(index)];
+  const sentences = [
+    `${caution}${inMillis(total / 1000)} in ${counted(count, "place")} for this fix: ${title}.`,
+    part && `It counts ${inMillis(part / 1000)} of that, as a Baseline Profile removes a part.`,
+    count > items.length && `The longest ${items.length} are marked.`,
+    count > 1 && "› goes to the longest.",
+  ];
+  return { items, summary: sentences.filter(Boolean).join(" ") };
+}
+
+/**
  * Finds what a link refers to. The summary begins with the time that the link's row gives.
  * @param {Launch} launch
  * @param {DOMStringMap} link Its `data-` attributes.
  * @returns {Matches}
  */
-function matchesOfLink(launch, { cause, stretch, median, finding, section }) {
+function matchesOfLink(launch, { cause, stretch, median, finding, section, fix }) {
+  const caution = median ? "This run, not the median: " : "";
+  if (fix !== undefined) return matchesOfFix(launch, Number(fix), caution);
   /** @type {(items: Item[], subject: string) => Matches} */
   const described = (items, subject) => {
     const summary = `${subject}, in ${counted(items.length, "place")}.`;
@@ -69,5 +86,5 @@ function matchesOfLink(launch, { cause, stretch, median, finding, section }) {
   const [drawn, later] = [false, true].map((it) => totalOf(steps.filter((s) => s.isLater === it)));
   const both = `(${inMillis(drawn)} ${UNTIL_DRAWN}, ${inMillis(later)} to fully drawn)`;
   const when = later === 0 ? UNTIL_DRAWN : drawn === 0 ? TO_FULLY_DRAWN : both;
-  return described(steps, `${median ? "This run, not the median: " : ""}${subject} ${when}`);
+  return described(steps, `${caution}${subject} ${when}`);
 }

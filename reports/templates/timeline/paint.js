@@ -329,6 +329,11 @@ class Painter {
       this.pen.fill(veil);
       this.pen.globalAlpha = 1;
     }
+    for (const item of shown.filter((it) => it.kind === "work")) {
+      const { top, height } = heightsOf(item);
+      this.bar(item, top, height, `${this.colors.link}24`);
+      this.bar(item, top + height, 3, this.colors.link);
+    }
     for (const item of [
       ...shown.filter((it) => it.kind === "section"),
       ...(current ? [current] : []),
@@ -350,8 +355,9 @@ class Painter {
     const hasDuplicateName = rows.own.some((it) => it !== thread && it.name === thread.name);
     const hidden = lane.fullDepth - lane.depth;
     const waiting = lane.isShared ? 0 : totalOf(launch.waitsOf(thread));
+    const onPath = totalOf(lane.threads.flatMap((it) => it.steps));
     const aside = [
-      `${inMillis(totalOf(lane.threads.flatMap((it) => it.steps)))} on the critical path`,
+      `${onPath > 0 ? inMillis(onPath) : "not"} on the critical path`,
       waiting > 0 && `${inMillis(waiting)} waiting for other threads`,
       !lane.isShared && hasDuplicateName && `tid ${thread.tid}`,
       !lane.isShared && thread.process,

@@ -6,6 +6,7 @@ const LANE = { title: 19, path: 7, section: 17, gap: 5 };
 /** A thread with less of the critical path shares a lane until that lane is expanded. */
 const LEAST_SHARE = 0.015;
 const MOST_OWN_LANES = 7;
+const MOST_LANES_OF_FIX = 3;
 /** Deeper sections are shown only when the lane is expanded. */
 const USUAL_DEPTH = 7;
 
@@ -28,11 +29,18 @@ class Rows {
     // A long idle wait for fully drawn must not make every other thread look small.
     const least = LEAST_SHARE * totalOf(launch.drawn);
     const large = others.filter((it) => totalOf(it.steps) >= least);
-    const own = others.length <= 3 ? others : large.slice(0, MOST_OWN_LANES - 1);
+    const longest = large.slice(0, MOST_OWN_LANES - 1);
+    // A fix's work can be on a thread that is never on the path.
+    const withFix = launch.fixes.flatMap(({ places }) =>
+      places.slice(0, MOST_LANES_OF_FIX).map(([thread]) => launch.threads[thread]),
+    );
+    const own = others.filter(
+      (it) => others.length <= 3 || longest.includes(it) || withFix.includes(it),
+    );
     /** @param {Thread[]} threads */
     const appsFirst = (threads) => threads.toSorted((a, b) => Number(b.isApps) - Number(a.isApps));
     this.own = [main, ...appsFirst(own)];
-    this.minor = appsFirst(others.slice(own.length));
+    this.minor = appsFirst(others.filter((it) => !own.includes(it)));
     this.showsMinor = false;
     /** @type {Map<Thread, number>} */
     this.depths = new Map(
@@ -81,7 +89,7 @@ class Rows {
    */
   reveal(item) {
     if (item.kind === "phase" || !item.thread) return 0;
-    const depth = item.kind === "section" ? item.depth + 1 : 0;
+    const depth = item.kind === "step" ? 0 : item.depth + 1;
     this.showsMinor ||= this.minor.includes(item.thread);
     this.depths.set(item.thread, Math.max(depth, this.depths.get(item.thread) ?? 0));
     this.arrange();

@@ -38,15 +38,16 @@ const LEAST_SAVING: (Time, f64) = (Time::from_millis(2), 0.01);
 /// The same, for a stretch whose saving is unknown.
 const LEAST_STRETCH: (Time, f64) = (Time::from_millis(10), 0.02);
 
-/// Adds the fixes to a launch that was drawn, and the prediction that the user asked for.
+/// Adds the fixes to a launch that was drawn, and the prediction that the user asked for. Returns
+/// the work of each fix that has any.
 pub(super) fn add(
     launch: &mut Launch,
     threads: &Threads<'_>,
     paths: &Paths,
     samples: &Samples<'_>,
     without: &[SectionPattern],
-) {
-    let Some(main) = threads.subject.pid() else { return };
+) -> Vec<(Fix, Removal)> {
+    let Some(main) = threads.subject.pid() else { return Vec::new() };
     let first = paths.to_first_frame.as_ref().unwrap_or(&paths.launch);
     let path = Vec::from_iter(first.iter().chain(paths.to_fully_drawn.iter().flatten()).copied());
     let span = path.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
@@ -90,7 +91,9 @@ pub(super) fn add(
     rank(&mut fixes, launch.ttid_ns.or(launch.duration_ns).unwrap_or_default());
     fixes.truncate(MOST_FIXES);
     launch.fixes_together = judge.together(&fixes, &found);
+    found.retain(|(fix, _)| fixes.contains(fix));
     launch.fixes = fixes;
+    found
 }
 
 /// Adds the methods that were sampled in a fix's work to its action.

@@ -1,7 +1,7 @@
 // Follows every link into the timeline and reads its tooltips, and lists the figures that differ
 // from the report's tables.
 
-const checked = { links: 0, findings: 0, sections: 0, causes: 0, phases: 0, places: 0, flames: 0 };
+const checked = { links: 0, findings: 0, sections: 0, causes: 0, phases: 0, places: 0, flames: 0, fixes: 0 };
 const differences = [];
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const millis = (text) => Number(text?.match(/([\d.]+)\sms/)?.[1]);
@@ -45,13 +45,24 @@ function checkPlaces(link) {
   if (onPath < blamed) differences.push(["place", name, onPath, blamed]);
 }
 
-function checkMedian(link) {
-  const { launch, cause } = link.dataset;
-  const rows = all(`#launch-${Number(launch) + 1} td a[data-cause="${cause}"]`);
+/** A fix must lead to its own work, on a lane that is drawn. */
+function checkFix(link) {
+  const { matches, rows } = timeline.scene;
+  const title = link.textContent.replaceAll("\u00a0", " ");
+  checked.fixes++;
+  if (!title.startsWith(matches[0].name) || rows.byThread.get(matches[0].thread).isShared) {
+    differences.push(["fix", title, timeline.status.value]);
+  }
+}
+
+/** The table of where the time went links to a cause on both paths. */
+function checkBothPaths(link) {
+  const { launch, cause, median } = link.dataset;
+  const rows = all(`#launch-${Number(launch) + 1} td a[data-cause="${cause}"]:not([data-stretch=both])`);
   const total = rows.reduce((sum, it) => sum + Number(it.closest("tr").cells[2].dataset.number), 0);
   const said = timeline.status.value;
   checked.links++;
-  if (!said.includes("not the median") || Math.abs(millis(said) - total) > 0.101) {
+  if (said.includes("not the median") !== Boolean(median) || Math.abs(millis(said) - total) > 0.101) {
     differences.push(["median", said, total]);
   }
 }
@@ -65,10 +76,11 @@ function checkPhases(link) {
 
 for (const link of all("a[data-launch]")) {
   link.click();
-  const { launch, section, cause, median, finding } = link.dataset;
+  const { launch, section, cause, stretch, finding, fix } = link.dataset;
   if (timeline.picker.value !== launch) differences.push(["launch", link.textContent]);
   if (section !== undefined) checkSectionRow(link);
-  else if (median) checkMedian(link);
+  else if (fix !== undefined) checkFix(link);
+  else if (stretch === "both" && link.closest("td")) checkBothPaths(link);
   else if (link.closest("td")) {
     expect("links", timeline.status.value, cellOf(link, "Time"));
     expect("causes", tooltipOf(timeline.scene.matches[0]).at(-1), cellOf(link, "Time"));

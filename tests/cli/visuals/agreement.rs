@@ -56,7 +56,7 @@ fn a_sections_tooltip_includes_its_waits_and_a_nested_section_counts_once() {
             tooltipOf(timeline.scene.launch.sectionsNamed((it) => it === name)[0])[3]),
         (document.querySelector('a[data-section="inflate"]').click(), timeline.status.value),
     ]"#;
-    let kinds = ["links", "findings", "sections", "causes", "places", "flames"];
+    let kinds = ["links", "findings", "sections", "causes", "places", "flames", "fixes"];
     let seen = assert_agrees(&project, &kinds, extra);
     let starts = [
         "On the critical path: 125.5 ms, of which 125.0 ms waiting",
@@ -76,7 +76,11 @@ fn every_link_and_tooltip_of_several_launches_agrees_with_its_table() {
     let project = Project::new();
     project.traces("runs", [0, 40].map(awkward_launch));
     project.run("analyze runs -o report.html").text();
-    assert_agrees(&project, &["links", "findings", "sections", "causes", "phases"], "null");
+    assert_agrees(
+        &project,
+        &["links", "findings", "sections", "causes", "phases", "fixes"],
+        "null",
+    );
 }
 
 #[test]
@@ -90,7 +94,7 @@ fn every_link_and_tooltip_of_real_traces_agrees_with_its_table() {
         project.0.file(&format!("runs/{name}"), std::fs::read(folder.join(name)).unwrap());
     }
     project.run("analyze runs -o report.html").text();
-    assert_agrees(&project, &["links", "sections", "causes", "phases", "places"], "null");
+    assert_agrees(&project, &["links", "sections", "causes", "phases", "places", "fixes"], "null");
 }
 
 #[test]

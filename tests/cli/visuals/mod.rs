@@ -4,6 +4,7 @@ mod agreement;
 mod browser;
 mod failures;
 mod files;
+mod fixes;
 mod flames;
 mod groups;
 mod hostile;

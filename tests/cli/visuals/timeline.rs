@@ -30,7 +30,7 @@ fn drive(launches: impl IntoIterator<Item = Launch>, width: &str, body: &str) ->
     Some(visit(&project, "report.html", width, "light", &script(body)))
 }
 
-fn script(body: &str) -> String {
+pub fn script(body: &str) -> String {
     format!("(async () => {{ {}\n{body} }})()", include_str!("timeline.js"))
 }
 
@@ -46,7 +46,7 @@ fn assert_near(value: f64, expected: f64) {
 }
 
 #[track_caller]
-fn assert_says(text: &Value, words: &[&str]) {
+pub fn assert_says(text: &Value, words: &[&str]) {
     assert!(
         words.iter().all(|it| text.as_str().unwrap_or_default().contains(it)),
         "{words:?} in {text}"
@@ -207,10 +207,10 @@ fn a_cause_and_a_finding_link_to_the_timeline_of_their_own_launch() {
     let body = r##"
         const seen = () => ({ launch: timeline.picker.value, said: status(), view: view(),
             top: Math.round(document.getElementById("Timeline").getBoundingClientRect().top) });
-        await clickOn("a.place", "Disk I/O and page faults");
+        await clickOn("td a", "Disk I/O and page faults");
         const cause = seen();
-        document.getElementById("launch-3").open = true;
-        await clickOn("#launch-3 h3 + ol:last-of-type a.place", "Binder");
+        for (const it of document.querySelectorAll("#launch-3, #launch-3 details")) it.open = true;
+        await clickOn("#launch-3 details h3 + ol:last-of-type a.place", "Binder");
         return { cause, finding: seen() };"##;
     // A finding is shown only if its cause is not among the largest.
     let calls = launch(900).on_activity_create([Work::BinderCall(ms(22))]);

@@ -11,7 +11,7 @@ use std::ops::Range;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
-use crate::answer::{Launch, Nanos, Segment, Timeline, TimelineThread};
+use crate::answer::{FixWork, Launch, Nanos, Segment, Timeline, TimelineThread};
 use crate::chart::{css_color, phase_color};
 use crate::wording::{causes, printable};
 
@@ -34,6 +34,7 @@ struct TimelineData {
     later: Vec<SegmentRow>,
     /// The start and end of each span that a finding is about, by its id.
     findings: BTreeMap<String, Vec<(Nanos, Nanos)>>,
+    fixes: Vec<FixData>,
     /// The start and duration of each span that has stack samples.
     sampled: Vec<(i64, i64)>,
     /// Each method's name, and the ranges of `sampled` in which it is on a stack.
@@ -50,6 +51,16 @@ struct ThreadData {
     app: bool,
     /// Each section's start, duration, depth and index into `names`.
     sections: Vec<(i64, i64, usize, usize)>,
+}
+
+#[derive(Serialize)]
+struct FixData {
+    title: String,
+    count: usize,
+    total: Nanos,
+    part: Option<Nanos>,
+    /// The thread, start and end of each of the longest places.
+    places: Vec<(u32, Nanos, Nanos)>,
 }
 
 /// An index into one of the lists, or -1 for none.
@@ -90,10 +101,21 @@ pub(super) fn json(launch: &Launch, timeline: &Timeline) -> serde_json::Result<S
         drawn,
         later,
         findings: findings.collect(),
+        fixes: timeline.fixes.iter().map(fix).collect(),
         sampled: samples.rows(),
         methods: samples.longest_methods(launch),
         floor,
     })
+}
+
+fn fix(work: &FixWork) -> FixData {
+    FixData {
+        title: text(&work.title).replace('`', ""),
+        count: work.count,
+        total: work.duration_ns,
+        part: work.counted_ns,
+        places: work.places.iter().map(|(thread, it)| (*thread, it.start, it.end)).collect(),
+    }
 }
 
 fn text(name: &str) -> String {

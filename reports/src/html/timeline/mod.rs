@@ -7,15 +7,20 @@ use std::io;
 
 use super::block::{Html, Link, Tone};
 use crate::answer::{
-    Analysis, Finding, Launch, LaunchHandle, LaunchSummary, Nanos, Outcome, Segment, Timeline,
+    Analysis, Finding, Fix, Launch, LaunchHandle, LaunchSummary, Nanos, Outcome, RunGroup, Segment,
+    Timeline,
 };
+use crate::wording::fixes::MOST_SHOWN;
 use crate::wording::launch::result;
-use crate::wording::{counted, printable, shortened};
+use crate::wording::{counted, printable};
 
 /// These limits keep a report small. Typical and slowest launches may use more bytes than the rest.
 const MOST_LAUNCHES: usize = 12;
 const MOST_BYTES: usize = 450_000;
 const MOST_BYTES_FOR_NOTABLE: usize = 700_000;
+
+/// The number of groups whose fixes a report leads with.
+pub(super) const MOST_LEADING: usize = 3;
 
 type Metric = fn(&LaunchSummary) -> Option<Nanos>;
 
@@ -28,6 +33,7 @@ const METRICS: [(Metric, &str); 3] =
 enum Priority {
     /// The largest group's typical launch and the slowest overall, which are drawn at any size.
     Required,
+    /// A typical launch, or the most typical one with a fix that the report leads with.
     Typical,
     Failed,
     SlowestOfGroup,
@@ -57,12 +63,15 @@ struct Candidate {
 pub(super) struct Timelines {
     /// Each launch's index, title and data for the script. The first is shown initially.
     chosen: Vec<(usize, String, String)>,
+    /// The titles of the fixes in each of those timelines, by the launch's index.
+    fixes: BTreeMap<usize, Vec<String>>,
     left_out: usize,
 }
 
 impl Timelines {
     pub fn of(analysis: &Analysis) -> io::Result<Self> {
         let (mut chosen, mut bytes, mut left_out) = (Vec::new(), 0, 0);
+        let mut fixes = BTreeMap::new();
         for Candidate { priority, position, words: (before, after), .. } in by_priority(analysis) {
             let listed = &analysis.launches[position];
             if chosen.len() == MOST_LAUNCHES || bytes > priority.most_bytes() {
@@ -78,13 +87,23 @@ impl Timelines {
                 continue;
             }
             let it = &listed.summary;
-            let app = shortened(it.cohort.app(), 40);
+            let app = it.cohort.app();
             let ttfd = it.ttfd_ns.map(|time| format!(", TTFD {time}")).unwrap_or_default();
             let (number, kind, result) = (position + 1, it.kind(), result(it));
             let title = format!("{number}. {before}{kind}{after}, {result}{ttfd}, {app}");
             chosen.push((position, printable(&title).into_owned(), data));
+            fixes.insert(position, timeline.fixes.iter().map(|it| it.title.clone()).collect());
         }
-        Ok(Self { chosen, left_out })
+        Ok(Self { chosen, fixes, left_out })
+    }
+
+    /// Links a group's fix to its work in the most typical launch that has it and is drawn.
+    pub fn median_fix(&self, analysis: &Analysis, group: &RunGroup<'_>, fix: &Fix) -> Option<Link> {
+        having(fix, group).into_iter().find_map(|launch| {
+            let position = analysis.launches.element_offset(launch)?;
+            let index = self.fixes.get(&position)?.iter().position(|it| *it == fix.title)?;
+            Some(link(position, vec![("fix", index.to_string()), ("median", true.to_string())]))
+        })
     }
 
     /// Returns the links into the timeline of the launch at `position`.
@@ -111,6 +130,22 @@ fn drawable(launch: &Launch) -> Option<&Timeline> {
     launch.timeline.as_ref().filter(|it| !it.threads.is_empty() && !it.until_drawn.is_empty())
 }
 
+fn link(position: usize, mut data: Vec<(&'static str, String)>) -> Link {
+    data.push(("launch", position.to_string()));
+    Link { anchor: "Timeline".to_owned(), data }
+}
+
+/// Returns the launches of a group that have a fix, the most typical first.
+fn having<'g>(fix: &Fix, group: &RunGroup<'g>) -> Vec<&'g LaunchHandle> {
+    let mut launches = group.launches.clone();
+    launches.retain(|it| it.summary.fixes.iter().any(|own| own.title == fix.title));
+    let time = |it: &LaunchHandle| it.summary.duration_ns.unwrap_or_default().0;
+    launches.sort_by_key(|&it| {
+        (!std::ptr::eq(it, group.typical), time(it).abs_diff(time(group.typical)))
+    });
+    launches
+}
+
 /// Returns every launch in order of priority.
 fn by_priority(analysis: &Analysis) -> Vec<Candidate> {
     let mut notable = BTreeMap::<usize, Candidate>::new();
@@ -133,6 +168,14 @@ fn by_priority(analysis: &Analysis) -> Vec<Candidate> {
     for (order, (metric, by)) in (1..).zip(METRICS) {
         if let Some(launch) = slowest(analysis.launches.iter(), metric) {
             add(launch, Priority::Required, order, ("Slowest ", by));
+        }
+    }
+    for (order, group) in analysis.groups().iter().enumerate().take(MOST_LEADING) {
+        let fixes = analysis.summary_of(group).into_iter().flat_map(|it| &it.fixes);
+        for fix in fixes.take(MOST_SHOWN) {
+            if let Some(launch) = having(fix, group).first() {
+                add(launch, Priority::Typical, order, ("", ""));
+            }
         }
     }
     for (order, launch) in analysis.launches.iter().enumerate() {
@@ -192,6 +235,11 @@ impl TimelineLinks<'_> {
         Some(link)
     }
 
+    pub fn fix(self, fix: &Fix) -> Option<Link> {
+        let index = self.timeline?.fixes.iter().position(|it| it.title == fix.title)?;
+        self.link(vec![("fix", index.to_string())])
+    }
+
     /// Links to the main thread's sections of this name, until the launch is drawn.
     pub fn section(self, name: &str) -> Option<Link> {
         let mut sections = self.timeline?.threads.first()?.sections.iter();
@@ -226,9 +274,7 @@ impl TimelineLinks<'_> {
         }
     }
 
-    fn link(self, mut data: Vec<(&'static str, String)>) -> Option<Link> {
-        self.timeline?;
-        data.push(("launch", self.position.to_string()));
-        Some(Link { anchor: "Timeline".to_owned(), data })
+    fn link(self, data: Vec<(&'static str, String)>) -> Option<Link> {
+        self.timeline.map(|_| link(self.position, data))
     }
 }
