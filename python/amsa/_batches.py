@@ -125,8 +125,10 @@ def _is_within(name: str, capture: str) -> bool:
 
 def _read_tables(folder: Path, captures: Collection[str]) -> Iterator[Row]:
     for table in TABLES:
+        # The `amsa summary` of releases without fixes counts each row with no cause as a launch.
+        marker = {"cause": ""} if table == "fixes" else {}
         with parquet.ParquetFile(folder / f"{table}.parquet") as source:
             for part in source.iter_batches(batch_size=100, use_threads=False):
                 for row in part.to_pylist():
                     (capture,) = (name for name in captures if _is_within(row["input"], name))
-                    yield {**row, "table": table, "capture": capture}
+                    yield {**row, **marker, "table": table, "capture": capture}

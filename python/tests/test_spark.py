@@ -201,6 +201,7 @@ def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: 
         (tmp_path / "batches").unlink()
     assert answers[0] == answers[1] == answers[2]
     assert sum(it["table"] == "launches" for it in answers[0]) == 20
+    assert {it["cause"] for it in answers[0] if it["table"] == "fixes"} == {""}
 
 
 def test_a_capture_that_hangs_amsa_does_not_affect_the_others(faulty: str) -> None:

@@ -74,7 +74,7 @@ enum Command {
     Gate(gate::GateArgs),
     /// Show startup time across builds, and the builds at which it changed
     Trend(trend::TrendArgs),
-    /// Show counts, percentiles and top causes for each group of a fleet's launches
+    /// Show counts, percentiles, top causes and fixes for each group of a fleet's launches
     Summary(summary::SummaryArgs),
     /// Save runs as a small JSON file, to commit and to pass to --baseline later
     Baseline(baseline::BaselineArgs),
