@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+use foldhash::HashMap;
 use serde::Deserialize;
 
 use super::pattern::{Pattern, PatternMap};
@@ -97,6 +98,7 @@ struct FixRows {
 pub(crate) struct FixTable {
     rows: FixRows,
     sections: PatternMap<usize>,
+    by_cause: HashMap<String, FixKind>,
 }
 
 impl FixTable {
@@ -107,7 +109,12 @@ impl FixTable {
             let names = rows.section.iter_mut().map(|row| std::mem::take(&mut row.name));
             let sections =
                 (0..).zip(names).flat_map(|(at, all)| all.into_iter().map(move |it| (it, at)));
-            FixTable { sections: sections.collect(), rows }
+            let sections = sections.collect();
+            let causes = rows
+                .fix
+                .iter()
+                .flat_map(|(&kind, spec)| spec.causes.iter().map(move |id| (id.clone(), kind)));
+            FixTable { sections, by_cause: causes.collect(), rows }
         });
         &TABLE
     }
@@ -117,8 +124,7 @@ impl FixTable {
     }
 
     pub fn fix_for_cause(&self, id: &str) -> Option<FixKind> {
-        let mut all = self.rows.fix.iter();
-        all.find(|(_, spec)| spec.causes.iter().any(|cause| cause == id)).map(|(&kind, _)| kind)
+        self.by_cause.get(id).copied()
     }
 
     pub fn is_sped_up_by_compiling(&self, cause: &str) -> bool {

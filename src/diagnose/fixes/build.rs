@@ -2,7 +2,7 @@
 
 use amsa_reports::answer::{Fix, Launch, Saving, Savings};
 
-use super::describe;
+use super::description::describe;
 use crate::diagnose::path::PathPart;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::Owner;
+use foldhash::HashMap;
 
 use super::sections::{Scope, Scopes, Target};
 use crate::diagnose::path::{self, PathPart};
@@ -26,8 +27,9 @@ pub(super) struct Candidate<'a> {
     pub weight: Time,
 }
 
-/// The spans of one target, each with the slice that it is named for.
-type Pieces = Vec<(Pid, Span, Option<usize>)>;
+/// A span of a thread, and the slice that it is named for.
+type Piece = (Pid, Span, Option<usize>);
+type Pieces = Vec<Piece>;
 
 pub(super) struct Finder<'t, 'a> {
     threads: &'t Threads<'a>,
@@ -54,26 +56,32 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'a>> {
-        let mut on_main = BTreeMap::<_, Pieces>::new();
+        let mut found = HashMap::<_, Pieces>::default();
         self.threads.sections(self.main).cut(self.span, |span, section| {
             if let Some((target, slice)) = self.scopes.at(section).target {
-                on_main.entry(target).or_default().push((self.main, span, Some(slice)));
+                found.entry(target).or_default().push((self.main, span, Some(slice)));
             }
         });
         for parts in self.path.chunk_by(|a, b| a.chain.in_call && b.chain.in_call) {
             match self.called(parts) {
                 Some(target) => {
                     let span = parts.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
-                    on_main.entry(target).or_default().push((self.main, span, None));
+                    found.entry(target).or_default().push((self.main, span, None));
                 }
                 None => {
                     for (target, piece) in
                         parts.iter().filter_map(|part| self.outside_sections(part))
                     {
-                        on_main.entry(target).or_default().push(piece);
+                        found.entry(target).or_default().push(piece);
                     }
                 }
             }
+        }
+        let mut on_main = BTreeMap::<_, Pieces>::new();
+        for (mut target, pieces) in BTreeMap::from_iter(found) {
+            // A fix whose title has no place covers all places.
+            target.place = target.place.filter(|_| target.kind.spec().title.contains("{place}"));
+            on_main.entry(target).or_default().extend(pieces);
         }
         let on_main = on_main.into_iter().map(|(target, pieces)| self.on_main(target, pieces));
         on_main.chain(self.jobs()).collect()
@@ -102,20 +110,13 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     /// Assigns a part of the path that no section of the app covers.
-    fn outside_sections(
-        &self,
-        part: &PathPart,
-    ) -> Option<(Target<'a>, (Pid, Span, Option<usize>))> {
+    fn outside_sections(&self, part: &PathPart) -> Option<(Target<'a>, Piece)> {
         let cause = self.threads.causes.cause_of(part.sign);
         if cause.owner != Some(Owner::App) || part.cpu_holder.is_some() {
             return None;
         }
         let for_cause = FixTable::builtin().fix_for_cause(&cause.id);
-        let target = |kind: FixKind, place: Option<&'a str>| Target {
-            kind,
-            name: "",
-            place: place.filter(|_| kind.spec().title.contains("{place}")),
-        };
+        let target = |kind, place| Target { kind, name: "", place };
         if for_cause == Some(FixKind::Shaders) {
             let render = self.threads.subject.anchor.render?.tid;
             return Some((target(FixKind::Shaders, None), (render, part.span, None)));
@@ -131,6 +132,7 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     fn on_main(&self, mut target: Target<'a>, mut pieces: Pieces) -> Candidate<'a> {
+        pieces.sort_by_key(|(_, span, _)| span.begin);
         match target.kind {
             FixKind::SystemCall if pieces.len() > 1 => {
                 // The first call is still made.

@@ -5,6 +5,7 @@
 
 mod build;
 mod candidates;
+mod description;
 mod ranking;
 mod sections;
 mod what_if;
@@ -25,6 +26,7 @@ use crate::evidence::section_name::SectionPattern;
 use crate::model::{FixKind, State};
 use build::UncompiledCode;
 use candidates::{Candidate, Finder};
+use description::describe;
 pub(crate) use ranking::rank;
 
 /// These limits keep the number of replays constant.
@@ -130,18 +132,6 @@ fn not_the_apps(threads: &Threads<'_>, main: Pid, path: &[PathPart]) -> Removal 
 fn least(kind: FixKind, launch: Span) -> Time {
     let (time, share) = if kind.is_estimated() { LEAST_SAVING } else { LEAST_STRETCH };
     time.max(Time((launch.duration().0 as f64 * share) as i64))
-}
-
-fn describe(kind: FixKind, name: &str, place: &str) -> Fix {
-    let spec = kind.spec();
-    // The name is inserted last, as it is text from the trace.
-    let title = spec.title.split("{name}").map(|part| part.replace("{place}", place));
-    Fix {
-        id: kind.id().to_owned(),
-        title: Vec::from_iter(title).join(name),
-        action: spec.action.clone(),
-        ..Fix::default()
-    }
 }
 
 fn with_savings(fix: Fix, Savings { ttid_saving_ns, ttfd_saving_ns, caveat }: Savings) -> Fix {

@@ -58,9 +58,9 @@ struct ChainSigns {
 /// The conditions of a sign that test a section's name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum SectionCondition {
-    InApp,
-    InSystem,
-    InCall,
+    App,
+    System,
+    Call,
 }
 
 pub(super) struct Attributor<'t, 'a> {
@@ -224,7 +224,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
             return known;
         }
         let slice = self.threads.slice(position);
-        let condition = if is_app { SectionCondition::InApp } else { SectionCondition::InSystem };
+        let condition = if is_app { SectionCondition::App } else { SectionCondition::System };
         let (outer, in_earlier_frame) =
             slice.parent.map(|at| self.signs_of_slice(at as usize, is_app)).unwrap_or_default();
         let is_earlier_frame = is_app
@@ -243,7 +243,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
         let (threads, mut signs) = (self.threads, SignSet::default());
         threads.sections(call.waker).cut(call.span, |_, section| {
             if let Some(at) = section {
-                signs |= self.signs_of_name(threads.slice(at).name, SectionCondition::InCall);
+                signs |= self.signs_of_name(threads.slice(at).name, SectionCondition::Call);
             }
         });
         signs
@@ -253,9 +253,9 @@ impl<'t, 'a> Attributor<'t, 'a> {
         let (causes, window) = (self.threads.causes, self.threads.subject.window);
         *self.signs_by_name.entry((name, condition)).or_insert_with(|| {
             let condition = match condition {
-                SectionCondition::InApp => &causes.section,
-                SectionCondition::InSystem => &causes.system_section,
-                SectionCondition::InCall => &causes.call,
+                SectionCondition::App => &causes.section,
+                SectionCondition::System => &causes.system_section,
+                SectionCondition::Call => &causes.call,
             };
             condition.allowed_by(window.name(name))
         })

@@ -66,26 +66,27 @@ struct LoadChange {
 
 impl Load {
     pub(super) fn of(events: &[KernelEvent], cpus: usize) -> Self {
-        let (mut busy, mut queued) = (HashSet::default(), HashSet::default());
+        // One bit for each CPU that is not idle.
+        let (mut busy, mut queued) = (0_u128, HashSet::default());
         let mut changes = Vec::<LoadChange>::with_capacity(events.len());
         for event in events {
-            match event.kind {
-                KernelEventKind::Switch { next: 0, .. } => {
-                    busy.remove(&event.cpu);
-                    // This also forgets the threads whose switches were not recorded.
-                    queued.clear();
-                }
+            let cpu = 1 << (event.cpu % u128::BITS);
+            let (waiting, running) = match event.kind {
                 KernelEventKind::Switch { left_as, next } => {
-                    busy.insert(event.cpu);
-                    queued.remove(&next);
-                    queued.extend(
-                        event.tid.filter(|&tid| tid != 0 && left_as == ThreadState::Runnable),
-                    );
+                    busy = if next == 0 { busy & !cpu } else { busy | cpu };
+                    (event.tid.filter(|&tid| tid != 0 && left_as == ThreadState::Runnable), next)
                 }
-                KernelEventKind::Wake { woken, .. } => _ = queued.insert(woken),
+                KernelEventKind::Wake { woken, .. } => (Some(woken), 0),
                 _ => continue,
+            };
+            if (busy.count_ones() as usize) < cpus {
+                // This also forgets the threads whose switches were not recorded.
+                queued.clear();
+            } else {
+                queued.remove(&running);
+                queued.extend(waiting);
             }
-            let threads = busy.len() + if busy.len() < cpus { 0 } else { queued.len() };
+            let threads = busy.count_ones() as usize + queued.len();
             if changes.last().is_none_or(|last| last.threads != threads) {
                 let total = changes.last().map_or(0.0, |last| last.total_at(event.time));
                 changes.push(LoadChange { time: event.time, threads, total });

@@ -72,6 +72,9 @@ fn decide(
                 _ if surveyed.begins_after(attempt) => {
                     "the first frame may have been drawn without being logged"
                 }
+                _ if surveyed.log.cut_short && surveyed.first_report.is_none() => {
+                    "the log is cut off before a whole Displayed line, so the app may have drawn"
+                }
                 _ if surveyed.first_report.is_none() => {
                     "the log has no Displayed lines at all, so the app may have drawn"
                 }

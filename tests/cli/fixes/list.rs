@@ -14,8 +14,8 @@ fn estimated(answer: &Value) -> Vec<(&str, &str, u64)> {
     fixes
         .map(|fix| {
             (
-                fix["id"].as_str().unwrap(),
-                fix["title"].as_str().unwrap(),
+                fix["id"].as_str().expect("a fix has an id"),
+                fix["title"].as_str().expect("a fix has a title"),
                 millis(&fix["ttid_saving_ns"])[1],
             )
         })

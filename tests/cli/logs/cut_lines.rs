@@ -69,3 +69,11 @@ fn a_crash_event_can_go_on_over_several_lines() {
     let lines = [&cold_start()[..2], &[line(300, SYSTEM, crash)]].concat();
     assert_eq!(keys(&analyze(threadtime(&lines)), &["outcome"]), json!([["crashed"]]));
 }
+
+#[test]
+fn a_launch_whose_only_displayed_line_is_cut_says_so() {
+    let log = threadtime(&[tap(0), system(714, "Displayed org.example.notes/.Main: +714ms")]);
+    let analysis = analyze(&log[..log.len() - 4]);
+    let reason = analysis.launches()[0]["basis"]["outcome"]["reason"].to_string();
+    assert!(reason.contains("cut off"), "{reason}");
+}

@@ -25,7 +25,7 @@ fn busy(name: &str) -> Work {
 fn assert_gained(path: &Value, usual: &Value, id: &str, owner: &str) {
     let gain = cause_ms(path, id).saturating_sub(cause_ms(usual, id));
     assert!((99..=102).contains(&gain), "{id} gained {gain} ms in {}", path["causes"]);
-    assert_eq!(cause(path, id).unwrap()["owner"], owner, "{id}");
+    assert_eq!(cause(path, id).expect("the cause is on the path")["owner"], owner, "{id}");
 }
 
 #[test]
