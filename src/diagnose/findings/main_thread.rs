@@ -91,6 +91,9 @@ fn inflation(findings: &mut FindingCollector<'_, '_>, main: &MainThread<'_, '_>)
             findings.percent(time)
         );
         findings.add("view_inflation", Some(cost), message, &cause.advice);
+        if let Some(finding) = findings.all.last_mut() {
+            finding.cause = Some(cause.id.clone());
+        }
     }
 }
 
