@@ -8,6 +8,10 @@ use super::pairing::Pair;
 use super::series::FEWEST_RUNS;
 use crate::statistics::{self, SampleBlock, drift, shape};
 
+/// A section that one build does not list counts as new or vanished only if it is this many times
+/// longer than that build's reporting floor. A shorter one may just have crossed the floor.
+pub(super) const CLEAR_OF_FLOOR: f64 = 3.0;
+
 /// The values of the runs that have one, in run order and each with its block.
 pub(super) struct Values(pub [Vec<(Option<u32>, Nanos)>; 2]);
 

@@ -14,6 +14,7 @@ mod full_display;
 pub(crate) mod gate;
 mod measure;
 mod metric;
+mod moves;
 mod pairing;
 mod parts;
 pub(crate) mod ready;
@@ -21,6 +22,7 @@ mod rules;
 pub(crate) mod runs;
 pub(crate) mod selection;
 pub(crate) mod series;
+mod spans;
 mod stacks;
 mod tolerance;
 pub(crate) mod trend;
@@ -209,7 +211,10 @@ fn explain(comparison: &mut Comparison, pair: Pair<'_>, rules: &ComparisonRules,
     let (phases, is_cut_differently) = parts::phases(pair, model, comparison.confidence);
     comparison.phases = phases;
     comparison.stacks = rules.builds_stacks.then(|| stacks::of(pair, model)).flatten();
-    comparison.sections = parts::sections(pair, comparison.confidence);
+    let moves = moves::Moves::of(pair);
+    comparison.sections = parts::sections(pair, &moves, comparison.confidence);
+    comparison.spans = spans::of(pair, &moves, model, comparison.confidence);
+    comparison.ttfd_note = spans::note_on_ttfd(pair, &comparison.spans);
     comparison.warnings = warnings::about_pair(pair, comparison, rules.is_paired_by_hand);
     if is_cut_differently {
         let message =

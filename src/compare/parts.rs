@@ -6,8 +6,9 @@ use amsa_reports::answer::{
     CauseChange, Change, Nanos, PhaseChange, Presence, Run, SectionChange, SlowGroup,
 };
 
-use super::measure::Values;
+use super::measure::{CLEAR_OF_FLOOR, Values};
 use super::metric::{Metric, phase_title, section_times};
+use super::moves::Moves;
 use super::pairing::Pair;
 use super::series::Series;
 use crate::model::Model;
@@ -15,14 +16,22 @@ use crate::statistics::median;
 
 const MOST_SECTIONS: usize = 30;
 
-/// A section that one build does not list counts as new or vanished only if it is this many times
-/// longer than that build's reporting floor. A shorter one may just have crossed the floor.
-const CLEAR_OF_FLOOR: f64 = 3.0;
-
 /// Returns None unless the metric is a span and both builds have causes for it.
 pub(super) fn causes(
     pair: Pair<'_>,
     metric: &Metric,
+    model: &Model,
+    confidence: f64,
+) -> Option<Vec<CauseChange>> {
+    let time = |run: &Run, id: &str| metric.of(run, model).and(metric.cause_time(run, id));
+    causes_by(pair, metric, time, model, confidence)
+}
+
+/// Returns the change in the `time` of each cause that occurs in the metric's span.
+pub(super) fn causes_by(
+    pair: Pair<'_>,
+    metric: &Metric,
+    time: impl Fn(&Run, &str) -> Option<Nanos>,
     model: &Model,
     confidence: f64,
 ) -> Option<Vec<CauseChange>> {
@@ -34,7 +43,7 @@ pub(super) fn causes(
     }
     let ids: BTreeSet<_> = baseline.into_iter().chain(candidate).flat_map(BTreeMap::keys).collect();
     let changes = ids.into_iter().filter_map(|id| {
-        let values = Values::of(pair, |run| metric.of(run, model).and(metric.cause_time(run, id)))?;
+        let values = Values::of(pair, |run| time(run, id))?;
         let medians = values.samples().map(|it| it.median_ms);
         Some(cause_change(id, medians, values.change(confidence), model))
     });
@@ -97,24 +106,31 @@ pub(super) fn phases(pair: Pair<'_>, model: &Model, confidence: f64) -> (Vec<Pha
     (changes, is_cut_differently)
 }
 
-pub(super) fn sections(pair: Pair<'_>, confidence: f64) -> Vec<SectionChange> {
+pub(super) fn sections(pair: Pair<'_>, moves: &Moves<'_>, confidence: f64) -> Vec<SectionChange> {
     let names = usual_names(pair, |run| run.sections_ns.keys());
     let mut changes: Vec<_> =
-        names.into_iter().filter_map(|it| section(pair, it, confidence)).collect();
+        names.into_iter().filter_map(|it| section(pair, it, moves, confidence)).collect();
     changes.sort_by(|a, b| b.change.change_ms.abs().total_cmp(&a.change.change_ms.abs()));
     let mut ranks = 0..;
     changes.retain(|it| ranks.next() < Some(MOST_SECTIONS) || it.presence != Presence::Both);
     changes
 }
 
-fn section(pair: Pair<'_>, name: &str, confidence: f64) -> Option<SectionChange> {
+fn section(
+    pair: Pair<'_>,
+    name: &str,
+    moves: &Moves<'_>,
+    confidence: f64,
+) -> Option<SectionChange> {
     let own = Values::of(pair, |run| Some(section_times(run, name)?.1))?;
     let total = Values::of(pair, |run| Some(section_times(run, name)?.0))?;
     let (change, total_change_ms) = (own.change(confidence), total.change(confidence).change_ms);
     let runs_without = pair.timed().filter(|run| !run.sections_ns.contains_key(name));
     let floor =
         runs_without.filter_map(|run| run.sections_floor_ns).max().map_or(0.0, Nanos::millis);
+    let moved = moves.get(name).cloned();
     let presence = match presence(pair, &Metric::Section(name.to_owned())) {
+        Presence::New | Presence::Vanished if moved.is_some() => Presence::Moved,
         one_sided if total_change_ms.abs() > CLEAR_OF_FLOOR * floor => one_sided,
         _ => Presence::Both,
     };
@@ -124,6 +140,7 @@ fn section(pair: Pair<'_>, name: &str, confidence: f64) -> Option<SectionChange>
     (presence != Presence::Both || change.change_ms.abs() > floor).then(|| SectionChange {
         name: name.to_owned(),
         presence,
+        moved,
         baseline_ms: median(0),
         candidate_ms: median(1),
         change,

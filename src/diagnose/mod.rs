@@ -8,6 +8,7 @@ mod path;
 mod samples;
 mod section_names;
 mod simulate;
+mod span_sections;
 mod subject;
 mod tally;
 mod threads;
@@ -94,6 +95,7 @@ fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
     launch.extended_causes = threads.causes.extended.iter().cloned().collect();
     launch.ttid_causes_ns =
         paths.to_first_frame.as_ref().map(|it| path::cause_times(threads, it.iter().copied()));
+    launch.span_sections = span_sections::of(threads, paths);
     launch.to_fully_drawn = paths.to_fully_drawn.as_ref().map(|it| path::summarise(threads, it));
 }
 

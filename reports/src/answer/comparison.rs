@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Cohort, Input, Note, Owner, PathStacks, words};
+use super::{Cohort, Input, Note, Owner, PathStacks, SectionMove, SpanId, words};
 
 words! {
     /// The verdict of a comparison or a gate, ordered from best to worst.
@@ -50,11 +50,11 @@ impl Compare {
         self.comparisons.chunk_by(|a, b| a.subject == b.subject)
     }
 
-    /// Returns the first comparison of each subject, with the worst verdict first.
-    pub fn worst_first(&self) -> Vec<&Comparison> {
-        let mut firsts: Vec<_> = self.subjects().filter_map(<[_]>::first).collect();
-        firsts.sort_by_key(|comparison| std::cmp::Reverse(comparison.verdict));
-        firsts
+    /// Returns each subject's comparisons, the subject with the worst first verdict first.
+    pub fn worst_first(&self) -> Vec<&[Comparison]> {
+        let mut subjects: Vec<_> = self.subjects().collect();
+        subjects.sort_by_key(|comparisons| std::cmp::Reverse(comparisons[0].verdict));
+        subjects
     }
 }
 
@@ -115,7 +115,11 @@ pub struct Comparison {
     pub more_runs: Option<usize>,
     /// The change in each cause, largest first. None unless both builds have causes.
     pub causes: Option<Vec<CauseChange>>,
-    /// This and the next two are set only on a subject's first comparison. Largest change first.
+    /// This and the next four are set only on a subject's first comparison.
+    pub spans: Vec<SpanChange>,
+    /// Says which build has no TTFD, if only the first span can be compared.
+    pub ttfd_note: Option<String>,
+    /// These and the sections have the largest change first.
     pub phases: Vec<PhaseChange>,
     pub sections: Vec<SectionChange>,
     pub warnings: Vec<Note>,
@@ -179,6 +183,8 @@ words! {
         Both = "both",
         New = "new",
         Vanished = "vanished",
+        /// The section runs on another thread, or on the other side of the first frame.
+        Moved = "moved",
     }
 }
 
@@ -211,6 +217,7 @@ pub struct CauseChange {
 pub struct SectionChange {
     pub name: String,
     pub presence: Presence,
+    pub moved: Option<SectionMove>,
     /// The median in each build. None if most of its runs do not list the section.
     pub baseline_ms: Option<f64>,
     pub candidate_ms: Option<f64>,
@@ -218,6 +225,38 @@ pub struct SectionChange {
     pub change: Change,
     /// The change in total time, which includes nested sections.
     pub total_change_ms: f64,
+}
+
+/// The change in one span, and its parts.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct SpanChange {
+    pub id: SpanId,
+    /// The median in each build.
+    pub baseline_ms: f64,
+    pub candidate_ms: f64,
+    #[serde(flatten)]
+    pub change: Change,
+    /// This and `sections` have the largest change first, and are None unless both builds have them.
+    pub causes: Option<Vec<CauseChange>>,
+    pub sections: Option<Vec<PathSectionChange>>,
+}
+
+/// The change in a section's self time on a critical path.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PathSectionChange {
+    /// None for a thread's time outside any section.
+    pub name: Option<String>,
+    /// None for the main thread.
+    pub thread: Option<String>,
+    pub presence: Presence,
+    pub moved: Option<SectionMove>,
+    /// The median in each build. None if most of its runs do not list the section.
+    pub baseline_ms: Option<f64>,
+    pub candidate_ms: Option<f64>,
+    #[serde(flatten)]
+    pub change: Change,
+    /// The change with nested sections, as in a flame graph. None if one build's total is unknown.
+    pub total_change_ms: Option<f64>,
 }
 
 /// The answer of `amsa gate`.

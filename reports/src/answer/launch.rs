@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Fix, FixesTogether, Nanos, Note, NoteId, Path, Sampling, ThreadTimes, Timeline, Verdict,
-    WhatIf, words,
+    Fix, FixesTogether, Nanos, Note, NoteId, Path, Sampling, SpanSections, ThreadTimes, Timeline,
+    Verdict, WhatIf, words,
 };
 
 words! {
@@ -130,6 +130,8 @@ pub struct Launch {
     pub to_fully_drawn: Option<Path>,
     /// The causes during `ttid_ns`, whose start and end differ slightly from `duration_ns`.
     pub ttid_causes_ns: Option<CauseTimes>,
+    /// The sections during `ttid_ns` and on to `ttfd_ns`, for comparisons.
+    pub span_sections: Option<SpanSections>,
     /// The causes that model files had extended when the launch was analysed.
     pub extended_causes: Vec<String>,
     /// The name of the input that it was found in.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CauseTimes, Cohort, Nanos, Note, PathStacks, words};
+use super::{CauseTimes, Cohort, Nanos, Note, PathStacks, SpanSections, words};
 
 words! {
     /// How a run ended, in the categories that a comparison distinguishes.
@@ -87,6 +87,9 @@ pub struct Run {
     pub sections_ns: BTreeMap<String, (Nanos, Nanos)>,
     /// A section that is not listed took no longer than this. None without a trace.
     pub sections_floor_ns: Option<Nanos>,
+    /// None without a TTID from a trace, and in a result that an older release saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spans: Option<SpanSections>,
     /// The causes during each metric: `ttid`, `ttfd`, `duration` or `phase:NAME`.
     #[serde(default)]
     pub causes_ns: BTreeMap<String, CauseTimes>,
@@ -116,6 +119,9 @@ impl Run {
     pub fn forget_ttfd(&mut self) {
         self.times_ns.remove("ttfd");
         self.causes_ns.remove("ttfd");
+        if let Some(spans) = &mut self.spans {
+            spans.to_fully_drawn = None;
+        }
         if let Some(stacks) = &mut self.stacks {
             Arc::make_mut(stacks).to_fully_drawn.clear();
         }

@@ -148,8 +148,13 @@ fn stable_name(thread: &TimelineThread) -> String {
         (false, Some(process)) if !process.starts_with("kworker") => return process.to_owned(),
         _ => thread.name.as_deref(),
     };
+    pool_name(name).to_owned()
+}
+
+/// Returns a thread's name without the number that it has in its pool.
+pub fn pool_name(name: Option<&str>) -> &str {
     let name = name.unwrap_or("an unnamed thread");
     let pool = name.split([':', '/']).next().unwrap_or(name);
     let pool = pool.trim_end_matches(|it: char| it.is_ascii_digit() || "-_# ".contains(it));
-    if pool.is_empty() { name } else { pool }.to_owned()
+    if pool.is_empty() { name } else { pool }
 }

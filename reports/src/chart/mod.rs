@@ -6,6 +6,7 @@
 mod axis;
 mod canvas;
 mod causes;
+mod changes;
 mod comparison;
 mod distribution;
 mod palette;

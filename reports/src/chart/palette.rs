@@ -19,6 +19,8 @@ pub(super) const BAND: RGBColor = rgb(0xf4f6f8);
 pub(super) const SERIES: RGBColor = rgb(0x0077bb);
 pub(super) const OTHER_SERIES: RGBColor = rgb(0xee7733);
 
+pub(super) const SECTION: RGBColor = rgb(0xccb24d);
+
 /// The colour of the time from the first frame to fully drawn.
 pub(super) const LATER: RGBColor = rgb(0xf0b48a);
 

@@ -4,6 +4,8 @@ mod folded;
 mod svg;
 mod tree;
 
+use std::collections::BTreeMap;
+
 use crate::answer::{Analysis, Compare, Comparison, TypicalStacks};
 use crate::text::counted;
 use crate::wording;
@@ -16,6 +18,7 @@ pub(crate) use tree::{FlameNode, LEGEND};
 pub const MOST_DRAWN: usize = 4;
 
 const MOST_VANISHED: usize = 3;
+const MOST_MOVED: usize = 5;
 
 const BY_PHASE: &str = " A saved result has no sections, so this shows phases.";
 
@@ -47,16 +50,33 @@ fn of_group(subject: String, stacks: &TypicalStacks) -> Flame {
 
 /// Returns a flame graph for each of the `most` worst subjects that have causes in both builds.
 pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
-    numbered(compare.worst_first().into_iter().filter_map(of_change).take(most).collect())
+    numbered(
+        compare.worst_first().into_iter().filter_map(|it| of_change(&it[0])).take(most).collect(),
+    )
 }
 
 fn of_change(comparison: &Comparison) -> Option<Flame> {
     let stacks = comparison.stacks.as_ref()?;
     let root = FlameNode::of(Some(&stacks.baseline), &stacks.candidate);
-    let vanished = Vec::from_iter(root.vanished().iter().take(MOST_VANISHED).map(|it| it.label()));
+    let sections = comparison.spans.iter().flat_map(|span| span.sections.iter().flatten());
+    let mut moved = Vec::new();
+    for section in sections.filter_map(|it| it.name.as_deref().zip(it.moved.as_ref())) {
+        moved.extend(Some(section).filter(|it| !moved.contains(it)));
+    }
+    let vanished = root.vanished(&|name| moved.iter().any(|it| it.0 == name));
+    let vanished = Vec::from_iter(vanished.iter().take(MOST_VANISHED).map(|it| it.label()));
+    let mut by_place = BTreeMap::<_, Vec<_>>::new();
+    for (name, place) in moved.iter().take(MOST_MOVED) {
+        let mut phrase = wording::spans::move_phrase(place);
+        phrase[..1].make_ascii_uppercase();
+        by_place.entry(phrase).or_default().push(*name);
+    }
+    let gone =
+        (!vanished.is_empty()).then(|| format!("Gone or nearly gone: {}.", vanished.join(", ")));
+    let moves = by_place.iter().map(|(phrase, names)| format!("{phrase}: {}.", names.join(", ")));
+    let remarks = Vec::from_iter(moves.map(|it| wording::xml_safe(&it)).chain(gone));
     Some(Flame {
-        remark: (!vanished.is_empty())
-            .then(|| format!("Gone or nearly gone: {}.", vanished.join(", "))),
+        remark: (!remarks.is_empty()).then(|| remarks.join(" ")),
         name: "flame-changes".to_owned(),
         subject: wording::heading(comparison),
         title: "What changed",

@@ -143,18 +143,29 @@ impl FlameNode {
 
     /// Returns the outermost frames that were wide in the baseline and are now nearly gone, widest
     /// first. Causes are skipped, because their time may only have moved to another cause.
-    pub(super) fn vanished(&self) -> Vec<&Self> {
+    /// So are the sections that moved, and the frames that held mostly those.
+    pub(super) fn vanished(&self, has_moved: &dyn Fn(&str) -> bool) -> Vec<&Self> {
         let least = (LEAST_VIVID_SHARE * self.before.unwrap_or_default().0 as f64) as i64;
         let (mut found, mut rest) = (Vec::new(), vec![self]);
         while let Some(node) = rest.pop() {
             let before = node.before.unwrap_or_default().0;
-            if before < least || matches!(node.frame.kind, FrameKind::Cause(_)) {
+            let is_cause = matches!(node.frame.kind, FrameKind::Cause(_));
+            if before < least || is_cause || has_moved(&node.frame.name) {
                 continue;
             }
-            if node.time.0 < before / 20 { found.push(node) } else { rest.extend(&node.children) }
+            let is_gone = node.time.0 < before / 20 && node.moved_time(has_moved).0 <= before / 2;
+            if is_gone { found.push(node) } else { rest.extend(&node.children) }
         }
         found.sort_by_key(|it| Reverse(it.before));
         found
+    }
+
+    /// Returns the baseline's time in the sections that moved.
+    fn moved_time(&self, has_moved: &dyn Fn(&str) -> bool) -> Nanos {
+        match has_moved(&self.frame.name) {
+            true => self.before.unwrap_or_default(),
+            false => self.children.iter().map(|it| it.moved_time(has_moved)).sum(),
+        }
     }
 
     /// Returns the size of change that gets the full colour in this tree.

@@ -2,7 +2,7 @@
 
 use super::block::{Html, Tone};
 use super::page::{HtmlError, page};
-use crate::answer::{Compare, Gate, Judgement, Trend};
+use crate::answer::{Compare, Comparison, Gate, Judgement, Trend};
 use crate::text::{Verbosity, counted};
 use crate::{chart, flame, wording};
 
@@ -12,14 +12,15 @@ pub fn compare(compare: &Compare, verbosity: Verbosity) -> Result<String, HtmlEr
     for comparisons in &subjects {
         answer
             .extend((subjects.len() > 1).then(|| Html::Heading(wording::heading(&comparisons[0]))));
-        let concluded = comparisons.iter().enumerate().filter(|(at, it)| *at == 0 || it.decides);
-        answer.extend(
-            concluded.map(|(_, it)| Html::text(tone_of(it.verdict), &wording::conclusion(it))),
-        );
+        answer.extend(lead(comparisons, true));
     }
     let (title, subtitle) = match subjects[..] {
         [] => ("Nothing to compare".to_owned(), "The builds have no comparable runs".to_owned()),
-        [[only, ..]] => (wording::change_title(only), wording::heading(only)),
+        [all @ [first, ..]] => {
+            // The title ends with an ungated regression.
+            let leading = wording::lead::leading(all).filter(|it| !it.is_ungated_regression);
+            (wording::change_title(leading.take(2)), wording::heading(first))
+        }
         _ => ("Startup, before and after".to_owned(), counted(subjects.len(), "comparison")),
     };
     let regression = compare.ungated_regression.as_ref().map(|it| format!(". {}", it.summary));
@@ -30,9 +31,20 @@ pub fn gate(gate: &Gate, verbosity: Verbosity) -> Result<String, HtmlError> {
     let checks = gate.checks.iter().map(|check| {
         Html::text(tone_of(check.verdict), &format!("{}. {}", check.name, check.message))
     });
-    let answer = checks.chain(gate.warnings.iter().flat_map(Html::note)).collect();
+    let mut answer: Vec<_> = checks.chain(gate.warnings.iter().flat_map(Html::note)).collect();
+    let has_several = gate.compare.subjects().count() > 1;
+    for comparisons in gate.compare.subjects() {
+        let lead = lead(comparisons, false);
+        let heading = || Html::Heading(wording::heading(&comparisons[0]));
+        answer.extend((has_several && !lead.is_empty()).then(heading).into_iter().chain(lead));
+    }
     let subtitle = format!("App startup, {}", counted(gate.checks.len(), "check"));
     report(wording::gate_heading(gate), subtitle, answer, &gate.compare, verbosity)
+}
+
+fn lead(comparisons: &[Comparison], concludes: bool) -> Vec<Html> {
+    let sentences = wording::lead::sentences(comparisons, concludes).into_iter();
+    sentences.map(|(verdict, it)| Html::text(verdict.map_or(Tone::Plain, tone_of), &it)).collect()
 }
 
 fn report(

@@ -77,14 +77,16 @@ fn details(compare: &Compare, verbosity: Verbosity, concludes: bool) -> Vec<Stri
 fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) -> Vec<String> {
     let first = &comparisons[0];
     let mut blocks = vec![format!("### {}\n", plain(&wording::heading(first)))];
-    let concluded = comparisons.iter().filter(|it| concludes && (it.decides || *it == first));
-    blocks.extend(concluded.map(|it| plain(&wording::conclusion(it)) + "\n"));
+    let lead = wording::lead::sentences(comparisons, concludes);
+    blocks.extend(lead.iter().map(|(_, sentence)| plain(sentence) + "\n"));
     blocks.extend(first.warnings.iter().map(warning));
     let mut tables = wording::tables(comparisons, verbosity).into_iter().map(named_rows);
     blocks.extend(tables.next());
     let parts = tables.collect::<Vec<_>>().join("\n");
     if !parts.is_empty() {
-        let open = if first.verdict == Judgement::Regression { " open" } else { "" };
+        let has_regressed = first.verdict == Judgement::Regression
+            || comparisons.iter().any(|it| it.is_ungated_regression);
+        let open = if has_regressed { " open" } else { "" };
         blocks.push(format!(
             "<details{open}><summary>What changed</summary>\n\n{parts}\n</details>\n"
         ));
@@ -92,10 +94,17 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
     blocks
 }
 
-/// Renders a table with its first column as code. Only that column can contain text from a capture.
+/// Renders a table with its first column as code. That column and the remarks, which have no
+/// heading, can contain text from a capture.
 fn named_rows(source: TextTable) -> String {
     let rows = source.rows.iter().map(|row| {
-        row.iter().enumerate().map(|(at, it)| if at == 0 { code(it) } else { it.clone() }).collect()
+        let cells = row.iter().zip(&source.headings).enumerate();
+        let cells = cells.map(|(at, (cell, heading))| match at {
+            0 => code(cell),
+            _ if heading.is_empty() => plain(cell),
+            _ => cell.clone(),
+        });
+        cells.collect()
     });
     table(&source.headings, rows)
 }

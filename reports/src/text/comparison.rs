@@ -69,12 +69,12 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
     for comparisons in compare.subjects() {
         let first = &comparisons[0];
         page.line(STRONG, wording::heading(first));
-        for it in comparisons.iter().filter(|it| concludes && (it.decides || *it == first)) {
-            page.paragraph((PLAIN, "  "), style(it.verdict), &wording::conclusion(it));
+        for (verdict, sentence) in wording::lead::sentences(comparisons, concludes) {
+            page.paragraph((PLAIN, "  "), verdict.map_or(PLAIN, style), &sentence);
         }
         notes::warnings(page, &first.warnings);
         for table in wording::tables(comparisons, verbosity) {
-            page.gap().table(&table.headings, table.rows);
+            page.gap().table_of_names(&table.headings, table.rows);
         }
         page.gap();
     }

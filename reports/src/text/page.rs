@@ -86,6 +86,24 @@ impl Page {
         }
     }
 
+    /// Writes a table whose first column has names. A long name gets a line of its own above its
+    /// row, so that it is neither cut nor widens the table.
+    pub fn table_of_names(&mut self, headings: &[String], mut rows: Vec<Vec<String>>) {
+        const WIDEST_NAME: usize = 44;
+        let long_names = Vec::from_iter(rows.iter_mut().map(|row| {
+            row.first_mut().filter(|name| name.width() > WIDEST_NAME).map(std::mem::take)
+        }));
+        let mut table = Self::default();
+        table.table(headings, rows);
+        for (line, name) in table.0.lines().zip([None].into_iter().chain(long_names)) {
+            if let Some(name) = name {
+                self.line(PLAIN, format_args!("  {name}"));
+            }
+            self.0.push_str(line);
+            self.end_line();
+        }
+    }
+
     /// Writes a blank line and a table, unless there are no rows.
     pub fn table_if_any(&mut self, headings: &[&str], rows: impl Iterator<Item = Vec<String>>) {
         let mut rows = rows.peekable();

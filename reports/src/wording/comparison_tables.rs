@@ -1,109 +1,188 @@
 //! Builds the tables of a comparison.
 
-use super::words::{TextTable, Verbosity, metric_title, shortened};
-use crate::answer::{CauseChange, Change, Comparison, Presence, Sample, SectionChange};
+use super::spans::{self, SMALLEST_NOTABLE, move_phrase, notable};
+use super::words::{TextTable, Verbosity, metric_title};
+use crate::answer::{
+    CauseChange, Change, Comparison, Presence, Sample, SectionMove, SpanChange, SpanId,
+};
 
-const MOST_CAUSES: usize = 6;
-const MOST_SECTIONS: usize = 8;
+const MOST_CAUSES: usize = 4;
+const MOST_SECTIONS: usize = 5;
+const MOST_PHASES: usize = 3;
 
 /// The smallest change that does not round to zero, in milliseconds.
 const SMALLEST_SHOWN: f64 = 0.05;
 
+#[derive(Default)]
+struct Row {
+    name: String,
+    medians: [String; 2],
+    change: String,
+    interval: String,
+    with_nested: String,
+    remark: String,
+}
+
+impl Row {
+    fn of_part(name: String, medians: [Option<f64>; 2], change: Change) -> Self {
+        Self {
+            name,
+            medians: medians.map(|it| it.map_or("-".to_owned(), millis)),
+            change: signed_millis(change.change_ms),
+            interval: interval(change),
+            ..Self::default()
+        }
+    }
+
+    fn cells(self) -> [String; 7] {
+        let Self { name, medians: [before, after], change, interval, with_nested, remark } = self;
+        [name, before, after, change, interval, with_nested, remark]
+    }
+}
+
 /// Builds a table without the columns that are empty in every row.
-fn table(name: &str, confidence: f64, rows: impl Iterator<Item = [String; 6]>) -> TextTable {
+fn table(name: &str, confidence: f64, rows: impl IntoIterator<Item = Row>) -> TextTable {
     let interval = format!(">{}% interval", (confidence * 1e4).round() / 1e2);
-    let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ""];
-    let rows: Vec<_> = rows.collect();
-    let used: Vec<_> = (0..6).filter(|&at| rows.iter().any(|row| !row[at].is_empty())).collect();
+    let headings = [name, ">Baseline", ">Candidate", ">Change", &interval, ">With nested", ""];
+    let rows: Vec<_> = rows.into_iter().map(Row::cells).collect();
+    let is_used = |&at: &usize| rows.iter().any(|row| !row[at].is_empty());
+    let used: Vec<_> = (0..headings.len()).filter(is_used).collect();
     TextTable {
         headings: used.iter().map(|&at| headings[at].to_owned()).collect(),
         rows: rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect(),
     }
 }
 
-/// Returns the tables of one subject: its metrics, then any causes, phases and sections.
+/// Returns the tables of one subject: its metrics, and then what changed in each span.
 pub(crate) fn tables(comparisons: &[Comparison], verbosity: Verbosity) -> Vec<TextTable> {
     let Some(first) = comparisons.first() else { return Vec::new() };
-    let metrics = comparisons.iter().map(|it| {
-        let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
-        let remark = match it.decides && comparisons.len() > 1 {
-            true => "deciding metric",
-            false if it.is_ungated_regression => "regressed",
-            false => "",
-        };
-        [
-            metric_title(&it.metric),
-            side(&it.baseline),
-            side(&it.candidate),
-            signed_change(it),
-            interval(it.change),
-            remark.to_owned(),
-        ]
-    });
-    let phases = first.phases.iter().map(|it| {
-        let medians = [it.baseline_ms, it.candidate_ms].map(Some);
-        // A phase can also be missing because it overlapped another, so it is not called new.
-        let one_sided = ["not in baseline", "not in candidate"];
-        part(it.title.clone(), medians, it.change, remark(it.presence, it.change, one_sided))
-    });
-    let is_notable = |it: &&SectionChange| {
-        let is_visible =
-            it.change.change_ms.abs() >= SMALLEST_SHOWN || it.presence != Presence::Both;
-        verbosity == Verbosity::All
-            || is_visible && (it.change.is_clear() || it.change.interval_ms.is_none())
+    let (confidence, span) = (first.confidence, |id| first.spans.iter().find(|it| it.id == id));
+    let of_span = |span: &SpanChange| {
+        let heading = format!("Cause {}", span.id.phrase());
+        let all = span.causes.as_deref().unwrap_or_default();
+        [table(&heading, confidence, causes(all, verbosity)), sections(span, first, verbosity)]
     };
-    let most = verbosity.limit(MOST_SECTIONS);
-    let sections = first.sections.iter().filter(is_notable).take(most).map(|it| {
-        let remark = remark(it.presence, it.change, ["new", "removed"]);
-        part(shortened(&it.name, 40), [it.baseline_ms, it.candidate_ms], it.change, remark)
+    let is_covered = |metric: &str| match metric {
+        "ttid" => span(SpanId::ToFirstFrame).is_some(),
+        "ttfd" | "fully_drawn" => span(SpanId::ToFullyDrawn).is_some(),
+        _ => false,
+    };
+    let explained = comparisons.iter().filter(|it| {
+        (it.decides || it.is_ungated_regression || it.metric == first.metric)
+            && !is_covered(&it.metric)
     });
-    let explained =
-        comparisons.iter().filter(|it| it.decides || it.is_ungated_regression || *it == first);
-    let mut tables = vec![table("Metric", first.confidence, metrics)];
-    tables.extend(explained.map(|it| causes(it, verbosity)));
-    tables.push(table("Phase", first.confidence, phases));
-    tables.push(table("Section (self time)", first.confidence, sections));
+    let mut tables = vec![metrics(comparisons, span(SpanId::ToFullyDrawn), verbosity)];
+    tables.extend(explained.map(|it| {
+        let heading = format!("Cause (in {})", metric_title(&it.metric));
+        table(&heading, confidence, causes(it.causes.as_deref().unwrap_or_default(), verbosity))
+    }));
+    tables.push(phases(first, verbosity));
+    tables.extend(span(SpanId::ToFirstFrame).into_iter().flat_map(of_span));
+    if verbosity == Verbosity::All || first.spans.iter().all(|it| it.sections.is_none()) {
+        tables.push(main_thread_sections(first, verbosity));
+    }
+    tables.extend(span(SpanId::ToFullyDrawn).into_iter().flat_map(of_span));
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
 
-/// Lists the largest changes and sums the rest in one row, so that the whole change is covered.
-fn causes(comparison: &Comparison, verbosity: Verbosity) -> TextTable {
-    let all = comparison.causes.as_deref().unwrap_or_default();
-    let moved = all.partition_point(|it| it.change.change_ms.abs() >= SMALLEST_SHOWN);
-    let (shown, rest) =
-        all.split_at(if verbosity == Verbosity::All { all.len() } else { moved.min(MOST_CAUSES) });
-    let row = |it: &CauseChange| {
-        let name = format!("{} ({})", it.title, super::causes::owner_of(it.owner));
+fn metrics(
+    comparisons: &[Comparison],
+    later: Option<&SpanChange>,
+    verbosity: Verbosity,
+) -> TextTable {
+    // The duration nearly repeats TTID.
+    let hides_duration =
+        verbosity == Verbosity::Normal && comparisons.iter().any(|it| it.metric == "ttid");
+    let shown = comparisons
+        .iter()
+        .enumerate()
+        .filter(|&(at, it)| at == 0 || it.decides || !(hides_duration && it.metric == "duration"));
+    let shown = Vec::from_iter(shown.map(|(_, it)| it));
+    let rows = shown.iter().map(|it| {
+        let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
+        let remark = match it.decides && shown.len() > 1 {
+            true => "deciding metric",
+            false if it.is_ungated_regression => "regressed",
+            false => "",
+        };
+        Row {
+            name: metric_title(&it.metric),
+            medians: [&it.baseline, &it.candidate].map(side),
+            change: signed_change(it),
+            interval: interval(it.change),
+            remark: remark.to_owned(),
+            ..Row::default()
+        }
+    });
+    let later = later.map(|it| {
         let medians = [it.baseline_ms, it.candidate_ms].map(Some);
-        part(name, medians, it.change, remark(Presence::Both, it.change, ["", ""]))
-    };
-    let others =
-        Change { change_ms: rest.iter().map(|it| it.change.change_ms).sum(), interval_ms: None };
-    let others = (moved > shown.len())
-        .then(|| part(format!("{} others", rest.len()), [None; 2], others, ""));
-    let heading = format!("Cause (in {})", metric_title(&comparison.metric));
-    table(&heading, comparison.confidence, shown.iter().map(row).chain(others))
+        Row::of_part("TTFD - TTID".to_owned(), medians, it.change)
+    });
+    table("Metric", comparisons[0].confidence, rows.chain(later))
 }
 
-fn part(name: String, medians: [Option<f64>; 2], change: Change, remark: &str) -> [String; 6] {
-    let [baseline, candidate] = medians.map(|it| it.map_or("-".to_owned(), millis));
-    let size = format!("{} ms", signed(change.change_ms));
-    [name, baseline, candidate, size, interval(change), remark.to_owned()]
+/// Lists the largest changes and sums the rest in one row, so that the whole change is covered.
+fn causes(all: &[CauseChange], verbosity: Verbosity) -> Vec<Row> {
+    let shown = notable(all, |it| it.change, MOST_CAUSES, verbosity);
+    let rest = all.iter().filter(|it| !shown.contains(it));
+    let change_ms: f64 = rest.map(|it| it.change.change_ms).sum();
+    let others = (!shown.is_empty() && change_ms.abs() >= SMALLEST_NOTABLE).then(|| {
+        Row::of_part("Other causes".to_owned(), [None; 2], Change { change_ms, interval_ms: None })
+    });
+    let rows = shown.iter().map(|it| {
+        Row::of_part(spans::cause_label(it), [it.baseline_ms, it.candidate_ms].map(Some), it.change)
+    });
+    rows.chain(others).collect()
 }
 
-fn remark(presence: Presence, change: Change, [new, vanished]: [&'static str; 2]) -> &'static str {
+fn phases(comparison: &Comparison, verbosity: Verbosity) -> TextTable {
+    let shown = notable(&comparison.phases, |it| it.change, MOST_PHASES, verbosity);
+    let rows = shown.into_iter().map(|it| Row {
+        // A phase can also be missing because it overlapped another, so it is not called new.
+        remark: remark(it.presence, None, ["not in baseline", "not in candidate"]),
+        ..Row::of_part(it.title.clone(), [it.baseline_ms, it.candidate_ms].map(Some), it.change)
+    });
+    table("Phase until drawn", comparison.confidence, rows)
+}
+
+fn sections(span: &SpanChange, first: &Comparison, verbosity: Verbosity) -> TextTable {
+    let rows = spans::notable_sections(span, MOST_SECTIONS, verbosity).into_iter().map(|it| {
+        let differs = |total: &f64| (total - it.change.change_ms).abs() >= SMALLEST_NOTABLE;
+        Row {
+            with_nested: it.total_change_ms.filter(differs).map(signed_millis).unwrap_or_default(),
+            remark: remark(it.presence, it.moved.as_ref(), ["new", spans::absence(&first.spans)]),
+            ..Row::of_part(spans::section_label(it), [it.baseline_ms, it.candidate_ms], it.change)
+        }
+    });
+    table(&format!("Section {}", span.id.phrase()), first.confidence, rows)
+}
+
+/// An older saved result has only these sections, and so has a launch without a TTID.
+fn main_thread_sections(comparison: &Comparison, verbosity: Verbosity) -> TextTable {
+    let shown = notable(&comparison.sections, |it| it.change, MOST_SECTIONS, verbosity);
+    let rows = shown.into_iter().map(|it| Row {
+        // The main thread's sections cannot show whether the work now runs elsewhere.
+        remark: remark(it.presence, it.moved.as_ref(), ["not in baseline", "not in candidate"]),
+        ..Row::of_part(it.name.clone(), [it.baseline_ms, it.candidate_ms], it.change)
+    });
+    table("Main thread section until drawn", comparison.confidence, rows)
+}
+
+fn remark(presence: Presence, moved: Option<&SectionMove>, [new, vanished]: [&str; 2]) -> String {
     match presence {
-        Presence::New => new,
-        Presence::Vanished => vanished,
-        Presence::Both if !change.is_clear() || change.change_ms.abs() < SMALLEST_SHOWN => "",
-        Presence::Both if change.change_ms > 0.0 => "slower",
-        Presence::Both => "faster",
+        Presence::New => new.to_owned(),
+        Presence::Vanished => vanished.to_owned(),
+        Presence::Both | Presence::Moved => moved.map(move_phrase).unwrap_or_default(),
     }
 }
 
 fn millis(value: f64) -> String {
     format!("{value:.1} ms")
+}
+
+fn signed_millis(value: f64) -> String {
+    format!("{} ms", signed(value))
 }
 
 pub(crate) fn signed(value: f64) -> String {

@@ -4,6 +4,8 @@ pub mod causes;
 mod comparison_tables;
 pub(crate) mod fixes;
 pub(crate) mod launch;
+pub(crate) mod lead;
+pub(crate) mod spans;
 pub(crate) mod trend;
 mod words;
 
@@ -25,14 +27,19 @@ pub fn statistic_title(percentile: f64, metric: &str) -> String {
     format!("{statistic} {}", metric_title(metric))
 }
 
+/// Returns a phrase such as "12.5 ms (7.3%) slower".
+fn size_of_change(comparison: &Comparison) -> String {
+    let change_ms = comparison.change.change_ms;
+    let percent = comparison.change_percent.map(|it| format!(" ({:.1}%)", it.abs()));
+    let direction = if change_ms < 0.0 { "faster" } else { "slower" };
+    format!("{:.1} ms{} {direction}", change_ms.abs(), percent.unwrap_or_default())
+}
+
 /// Describes the change and how certain it is.
 fn finding(comparison: &Comparison) -> String {
     let Comparison { change, tolerance_ms, .. } = comparison;
     let metric = metric_title(&comparison.metric);
-    let percent = comparison.change_percent.map(|it| format!(" ({:.1}%)", it.abs()));
-    let direction = if change.change_ms < 0.0 { "faster" } else { "slower" };
-    let size =
-        format!("{:.1} ms{} {direction}", change.change_ms.abs(), percent.unwrap_or_default());
+    let size = size_of_change(comparison);
     let tolerance = format!("the tolerance of {tolerance_ms:.1} ms");
     let Some([_, high]) = change.interval_ms else {
         let (before, after) = (&comparison.baseline.values_ms, &comparison.candidate.values_ms);
@@ -166,9 +173,11 @@ pub fn check_name(comparison: &Comparison) -> String {
     format!("{}: {}", comparison.subject.label(), metric_title(&comparison.metric))
 }
 
-/// Returns a title such as "Change in TTID: +12.5 ms (+7.3%)".
-pub(crate) fn change_title(comparison: &Comparison) -> String {
-    format!("Change in {}: {}", metric_title(&comparison.metric), signed_change(comparison))
+/// Returns a title such as "Change in TTID: +12.5 ms (+7.3%), in TTFD: +9.0 ms (+2.1%)".
+pub(crate) fn change_title<'a>(comparisons: impl IntoIterator<Item = &'a Comparison>) -> String {
+    let change =
+        |it: &Comparison| format!("in {}: {}", metric_title(&it.metric), signed_change(it));
+    format!("Change {}", Vec::from_iter(comparisons.into_iter().map(change)).join(", "))
 }
 
 pub(crate) fn heading(comparison: &Comparison) -> String {
@@ -205,4 +214,5 @@ pub(crate) fn is_qualified_pass(gate: &Gate) -> bool {
 }
 
 pub(crate) const LEGEND: &str = "Baseline and Candidate are medians. Change is estimated from the \
-    differences between runs, so it may not equal the difference of the medians or the sum of its parts.";
+    differences between runs, so it may not equal the difference of the medians or the sum of its parts. \
+    A section's time is its self time.";

@@ -117,6 +117,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         phases_ns,
         sections_ns,
         sections_floor_ns: breakdown.map(|it| it.sections_floor_ns),
+        spans: launch.span_sections.clone(),
         causes_ns,
         causes_are_partial: has_partial_causes(launch),
         extended_causes: launch.extended_causes.clone(),

@@ -9,6 +9,7 @@ mod macrobenchmark;
 mod names;
 mod renderings;
 mod saved;
+mod spans;
 mod trend_outliers;
 mod verdicts;
 mod zipped_iterations;

@@ -25,12 +25,27 @@ pub fn project() -> Project {
     let slice = Work::section(MARKUP, [Work::Run(ms(90))]);
     project.traces("trace", [Launch::cold(NOTES).on_application_create([slice])]);
     project.traces("runs", cold_starts(6, &[Work::section(NOTES, [Work::Run(ms(90))])]));
-    let saved = project.json("analyze runs", 0).to_string();
+    save(&project, "runs", &["a.json", "b.json", "c.json"]);
+    project
+}
+
+fn save(project: &Project, runs: &str, files: &[&str]) {
+    let saved = project.json(&format!("analyze {runs}"), 0).to_string();
     let quoted = json!(name()).to_string();
     let name = &quoted[1..quoted.len() - 1];
-    for file in ["a.json", "b.json", "c.json"] {
+    for file in files {
         project.0.file(file, saved.replace(NOTES, name).replace("First frame", name));
     }
+}
+
+/// The same, but in `b.json` the section has moved to a thread that also has the name.
+fn project_with_moved_work() -> Project {
+    let project = project();
+    let work = Work::start("notes", [Work::section(NOTES, [Work::Run(ms(90))])]);
+    project.traces("moved", cold_starts(3, &[work]));
+    save(&project, "moved", &["b.json"]);
+    let renamed = project.read("b.json").replace("\"notes\"", &json!(name()).to_string());
+    project.0.file("b.json", renamed);
     project
 }
 
@@ -66,7 +81,7 @@ fn a_terminal_gets_no_escape_but_our_own_colours() {
 
 #[test]
 fn markdown_gains_no_tag_link_or_cell() {
-    let project = project();
+    let project = project_with_moved_work();
     let code = regex::Regex::new(r"(?m)(^|[^\\])`[^`\n]*`").unwrap();
     for command in [COMPARE, GATE, TREND] {
         let markdown = project.run(&format!("{command} -f markdown")).text();
@@ -85,12 +100,20 @@ fn junit_stays_well_formed() {
 
 #[test]
 fn charts_stay_well_formed_and_keep_their_own_file_names() {
-    let project = project();
+    let project = project_with_moved_work();
     for command in ["analyze a.json", COMPARE, TREND] {
         project.run(&format!("{command} --charts out/in/charts")).text();
     }
-    let charts =
-        ["causes", "comparison", "distribution", "phase-changes", "runs", "trend", "waterfall"];
+    let charts = [
+        "causes",
+        "comparison",
+        "distribution",
+        "first-frame-changes",
+        "phase-changes",
+        "runs",
+        "trend",
+        "waterfall",
+    ];
     let files = charts.map(|chart| [format!("{chart}.png"), format!("{chart}.svg")]);
     let (flames, others): (Vec<_>, _) =
         project.list("out/in/charts").into_iter().partition(|it| it.starts_with("flame"));
