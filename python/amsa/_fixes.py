@@ -52,6 +52,7 @@ class WhatIf(TypedDict):
     ttfd_saving_ns: Saving | None
     caveat: str | None
     unmatched: list[UnmatchedSection]
+    runs: int | None
 
 
 _OF_LAUNCH = ("input", "package", "type", "in_app", "outcome")

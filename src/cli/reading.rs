@@ -73,7 +73,7 @@ impl ReadyArgs {
     }
 }
 
-/// The flags of a command that reads only `ready` from the settings file.
+// The flags of a command that reads only `ready` from the settings file.
 #[derive(clap::Args)]
 pub(super) struct ConfiguredReadyArgs {
     #[command(flatten)]

@@ -103,7 +103,7 @@ pub(super) struct Sign {
     in_call: Option<bool>,
     in_kernel: Option<bool>,
     earlier_frame: Option<bool>,
-    app_holds_cpu: Option<bool>,
+    cpu_holder: Vec<ThreadRole>,
     compiled: Option<bool>,
 }
 
@@ -248,8 +248,8 @@ pub(crate) struct Situation {
     pub in_kernel: bool,
     /// A thread of the app works on a frame that began before the launched activity did.
     pub earlier_frame: bool,
-    /// The thread waits for a CPU on which another of the app's threads runs.
-    pub app_holds_cpu: bool,
+    /// The thread of the app that holds the CPU for which this one waits, if one does.
+    pub cpu_holder: Option<ThreadRole>,
     pub compiled: Option<bool>,
 }
 
@@ -272,7 +272,7 @@ pub(crate) struct Causes {
     in_call: ValueCondition<bool>,
     in_kernel: ValueCondition<bool>,
     earlier_frame: ValueCondition<bool>,
-    app_holds_cpu: ValueCondition<bool>,
+    cpu_holder: ValueCondition<ThreadRole>,
     compiled: ValueCondition<bool>,
     work: Vec<WorkRow>,
     work_by_section: PatternMap<usize>,
@@ -280,7 +280,7 @@ pub(crate) struct Causes {
     compiler_filters: BTreeMap<String, bool>,
     /// The ids of the causes that a user's model file adds signs to.
     pub extended: BTreeSet<String>,
-    /// The built-in signs that name particular sections.
+    /// The built-in signs that name particular sections, other than RenderThread's.
     of_platform_sections: SignSet,
 }
 
@@ -296,7 +296,8 @@ impl Causes {
         });
         let mut of_platform_sections = SignSet::default();
         for (at, sign) in signs.iter().enumerate().skip(rows.added_signs) {
-            if sign.section.iter().any(|pattern| pattern.as_str() != "*") {
+            if sign.role != [ThreadRole::Render] && sign.section.iter().any(|it| it.as_str() != "*")
+            {
                 of_platform_sections.insert(at);
             }
         }
@@ -314,7 +315,7 @@ impl Causes {
             stage: ValueCondition::of(&signs, |sign| &sign.stage),
             caller: ValueCondition::of(&signs, |sign| &sign.caller),
             earlier_frame: ValueCondition::of(&signs, |sign| sign.earlier_frame.as_slice()),
-            app_holds_cpu: ValueCondition::of(&signs, |sign| sign.app_holds_cpu.as_slice()),
+            cpu_holder: ValueCondition::of(&signs, |sign| &sign.cpu_holder),
             in_call: ValueCondition::of(&signs, |sign| sign.in_call.as_slice()),
             in_kernel: ValueCondition::of(&signs, |sign| sign.in_kernel.as_slice()),
             compiled: ValueCondition::of(&signs, |sign| sign.compiled.as_slice()),
@@ -353,7 +354,9 @@ impl Causes {
             & caller.map_or(self.caller.unset, |role| self.caller.allowed_by(role))
             & self.in_call.allowed_by(caller.is_some())
             & self.earlier_frame.allowed_by(situation.earlier_frame)
-            & self.app_holds_cpu.allowed_by(situation.app_holds_cpu)
+            & situation
+                .cpu_holder
+                .map_or(self.cpu_holder.unset, |it| self.cpu_holder.allowed_by(it))
             & self.in_kernel.allowed_by(in_kernel)
             & compiled.map_or(self.compiled.unset, |it| self.compiled.allowed_by(it));
         holding.first().unwrap_or(self.signs.len() - 1)

@@ -67,7 +67,8 @@ pub(super) fn together(runs: &[&LaunchSummary], fixes: &[Fix]) -> Option<FixesTo
 }
 
 pub(super) fn what_if(runs: &[&LaunchSummary]) -> Option<WhatIf> {
-    let all: Vec<_> = runs.iter().filter_map(|run| run.what_if.as_deref()).collect();
+    let all = runs.iter().filter_map(|run| run.what_if.as_deref());
+    let all: Vec<_> = all.filter(|it| !it.sections.is_empty()).collect();
     let sections = BTreeSet::from_iter(all.iter().flat_map(|it| &it.sections));
     (!all.is_empty()).then(|| WhatIf {
         sections: sections.into_iter().cloned().collect(),
@@ -75,6 +76,7 @@ pub(super) fn what_if(runs: &[&LaunchSummary]) -> Option<WhatIf> {
         ttfd_saving_ns: median_saving(all.iter().map(|it| it.ttfd_saving_ns)),
         caveat: all[all.len() / 2].caveat.clone(),
         unmatched: Vec::new(),
+        runs: Some(all.len()),
     })
 }
 

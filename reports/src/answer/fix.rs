@@ -101,6 +101,8 @@ pub struct WhatIf {
     pub ttfd_saving_ns: Option<Saving>,
     pub caveat: Option<String>,
     pub unmatched: Vec<UnmatchedSection>,
+    /// How many runs have any of the sections. It is None for a single launch.
+    pub runs: Option<usize>,
 }
 
 /// A requested name that no section of a launch has.

@@ -64,7 +64,7 @@ pub(crate) fn together(together: &FixesTogether, shown: usize) -> Option<String>
 
 /// `times` are the recorded TTID and TTFD.
 pub(crate) fn what_if(what_if: &WhatIf, times: [Option<Nanos>; 2]) -> String {
-    const MOST_NAMED: usize = 6;
+    const MOST_NAMED: usize = 3;
     let mut names: Vec<_> =
         what_if.sections.iter().take(MOST_NAMED).map(|it| format!("`{it}`")).collect();
     if what_if.sections.len() > MOST_NAMED {
@@ -87,6 +87,9 @@ pub(crate) fn what_if(what_if: &WhatIf, times: [Option<Nanos>; 2]) -> String {
     let predicted = predicted.reduce(|first, second| format!("{first}, and {second}"));
     let sentences = [
         Some(format!("Without {}, the launch would save {saved}.", names.join(", "))),
+        what_if.runs.map(|runs| {
+            format!("That is the median of {} with a match.", super::counted(runs, "run"))
+        }),
         predicted.map(|it| it + "."),
         what_if.caveat.clone(),
     ];

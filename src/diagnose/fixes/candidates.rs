@@ -15,12 +15,15 @@ use crate::diagnose::threads::Threads;
 use crate::model::{FixKind, FixTable, ThreadRole};
 
 /// A possible fix, before its saving is known.
+#[derive(Clone)]
 pub(super) struct Candidate<'a> {
     pub target: Target<'a>,
     /// The name of its thread, unless that is the main thread.
     pub thread: Option<String>,
     /// Whether `target` names a thread instead of a section.
     pub is_whole_thread: bool,
+    /// A sentence that follows the action.
+    pub detail: Option<String>,
     pub sections: Vec<&'a str>,
     pub spans: Vec<(Pid, Span)>,
     /// A quick estimate of how much it matters, to choose which candidates to replay.
@@ -105,7 +108,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         let scope = self.main_scope(served.clone().next()?)?;
         let name =
             served.filter_map(|part| self.threads.interface(part.chain.interface?)).next()?;
-        let is_apps = scope.target.is_none() && !scope.is_platforms;
+        let is_apps = scope.target.is_none() && !scope.is_platforms && !scope.is_glue;
         is_apps.then_some(Target { kind: FixKind::SystemCall, name, place: scope.place })
     }
 
@@ -117,13 +120,21 @@ impl<'t, 'a> Finder<'t, 'a> {
         }
         let for_cause = FixTable::builtin().fix_for_cause(&cause.id);
         let target = |kind, place| Target { kind, name: "", place };
-        if for_cause == Some(FixKind::Shaders) {
-            let render = self.threads.subject.anchor.render?.tid;
-            return Some((target(FixKind::Shaders, None), (render, part.span, None)));
+        if let Some(kind @ (FixKind::Shaders | FixKind::Rendering)) = for_cause {
+            return self.on_render_thread(part, kind);
+        } else if part.tid.is_some_and(|tid| self.threads.identity(tid).role == ThreadRole::Render)
+        {
+            return self
+                .on_render_thread(part, FixKind::TextureUpload)
+                .filter(|_| cause.id == "resources");
         }
         let scope = self.main_scope(part).filter(|scope| scope.target.is_none())?;
         let (kind, slice) = match (for_cause, scope.rest) {
-            (Some(FixKind::MainThreadWait), _) | (None, _) if scope.is_platforms => return None,
+            (Some(FixKind::MainThreadWait | FixKind::UnnamedCalls), _) | (None, _)
+                if scope.is_platforms || scope.is_glue =>
+            {
+                return None;
+            }
             (Some(kind), _) => (kind, None),
             (None, Some((kind, callback))) => (kind, Some(callback)),
             (None, None) => (FixKind::LookInMessages, None),
@@ -131,19 +142,59 @@ impl<'t, 'a> Finder<'t, 'a> {
         Some((target(kind, scope.place), (self.main, part.span, slice)))
     }
 
+    /// Assigns graphics work. A texture's upload and a long section of unknown origin are named.
+    fn on_render_thread(&self, part: &PathPart, kind: FixKind) -> Option<(Target<'a>, Piece)> {
+        const LONG_SECTION: Time = Time::from_millis(20);
+        let (threads, render) = (self.threads, self.threads.subject.anchor.render?.tid);
+        let is_long = |&at: &usize| {
+            threads.slice(at).end.is_some_and(|end| end - threads.slice(at).begin >= LONG_SECTION)
+        };
+        let section = part.section.filter(|_| part.tid == Some(render));
+        let (kind, slice) = match kind {
+            FixKind::TextureUpload => (kind, Some(section?)),
+            FixKind::Rendering
+                if let Some(own) =
+                    section.filter(is_long).filter(|&at| threads.is_apps_section(at)) =>
+            {
+                (FixKind::RenderSection, Some(own))
+            }
+            _ => (kind, None),
+        };
+        let name = slice.map_or("", |at| threads.section_name(at));
+        Some((Target { kind, name, place: None }, (render, part.span, slice)))
+    }
+
+    /// Names the system service's method that takes most of some work, if one does.
+    fn slowest_call(&self, pieces: &Pieces) -> Option<String> {
+        let calls = pieces.iter().flat_map(|&(tid, span, _)| {
+            let own = path::during(self.path, span)
+                .filter(move |part| part.chain.app.is_some_and(|(it, _)| it == tid));
+            own.filter_map(|part| {
+                Some((self.threads.interface(part.chain.interface?)?, part.span.duration()))
+            })
+        });
+        let &(name, _, time) = tally(calls).first()?;
+        let whole: Time = pieces.iter().map(|(_, span, _)| span.duration()).sum();
+        (time + time >= whole).then(|| format!("Most of it is in calls to `{name}`."))
+    }
+
     fn on_main(&self, mut target: Target<'a>, mut pieces: Pieces) -> Candidate<'a> {
         pieces.sort_by_key(|(_, span, _)| span.begin);
+        let mut detail = None;
         match target.kind {
             FixKind::SystemCall if pieces.len() > 1 => {
+                detail = Some(format!("It is called {} times.", pieces.len()));
                 // The first call is still made.
                 pieces.remove(0);
                 target.kind = FixKind::RepeatedCall;
             }
-            FixKind::Section => target.kind = self.kind_of_section(&pieces),
+            FixKind::Section => {
+                (target.kind, detail) = (self.kind_of_section(&pieces), self.slowest_call(&pieces))
+            }
             _ => {}
         }
         let weight = pieces.iter().map(|(_, span, _)| span.duration()).sum();
-        self.candidate(target, &pieces, weight)
+        Candidate { detail, ..self.candidate(target, &pieces, weight) }
     }
 
     /// Chooses the advice for a section by the cause that takes most of its time.
@@ -166,6 +217,7 @@ impl<'t, 'a> Finder<'t, 'a> {
             target: Target { place: target.place.map(section_names::callback), ..target },
             thread: None,
             is_whole_thread: false,
+            detail: None,
             sections: tally(named).into_iter().map(|(name, ..)| name).collect(),
             spans: pieces.iter().map(|&(tid, span, _)| (tid, span)).collect(),
             weight,
@@ -245,7 +297,12 @@ impl<'t, 'a> Finder<'t, 'a> {
                     pool => format!("{pool}*"),
                 });
             let candidate = self.candidate(Target { kind, name, place: None }, &pieces, weight);
-            Some(Candidate { thread: Some(thread), is_whole_thread, ..candidate })
+            Some(Candidate {
+                thread: Some(thread),
+                is_whole_thread,
+                detail: self.slowest_call(&pieces),
+                ..candidate
+            })
         });
         candidates.collect()
     }

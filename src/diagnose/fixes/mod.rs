@@ -6,6 +6,7 @@
 mod build;
 mod candidates;
 mod description;
+mod groups;
 mod ranking;
 mod sections;
 mod what_if;
@@ -40,6 +41,9 @@ const LEAST_SAVING: (Time, f64) = (Time::from_millis(2), 0.01);
 /// The same, for a stretch whose saving is unknown.
 const LEAST_STRETCH: (Time, f64) = (Time::from_millis(10), 0.02);
 
+/// Sections that each take less than this share of the launch can be listed as one fix.
+const SHORT_SECTION: f64 = 0.03;
+
 /// Adds the fixes to a launch that was drawn, and the prediction that the user asked for. Returns
 /// the work of each fix that has any.
 pub(super) fn add(
@@ -55,19 +59,23 @@ pub(super) fn add(
     let span = path.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
     let simulator = Simulator::new(threads, path.iter().any(|part| part.state == State::Gap));
     let kept = not_the_apps(threads, main, &path);
+    let mut candidates = Finder::new(threads, main, &path, span).candidates();
     if !without.is_empty() {
-        launch.what_if = Some(what_if::predict(threads, &simulator, without, &kept));
+        launch.what_if = Some(what_if::predict(threads, &simulator, without, &candidates, &kept));
     }
 
-    let mut candidates = Finder::new(threads, main, &path, span).candidates();
+    let removal_of = |it: &Candidate<'_>| Removal::whole(it.spans.iter().copied()).except(&kept);
+    groups::merge_short_sections(&mut candidates, share_of(span, SHORT_SECTION));
     candidates.retain(|it| it.weight >= least(it.target.kind, span));
     candidates.sort_by_key(|it| Reverse(it.weight));
     candidates.truncate(MOST_CANDIDATES);
+    groups::merge_parallel_jobs(&mut candidates, |it| {
+        simulator.largest_saving(&removal_of(it), span)
+    });
     let (estimated, stretches): (Vec<_>, Vec<_>) =
         candidates.into_iter().partition(|it| it.target.kind.is_estimated());
 
     let judge = Judge { simulator, span, launch_begin: threads.subject.anchor.span.begin };
-    let removal_of = |it: &Candidate<'_>| Removal::whole(it.spans.iter().copied()).except(&kept);
     let mut found: Vec<_> =
         estimated.iter().filter_map(|it| judge.fix(it, removal_of(it))).collect();
     let mut compiled = Removal::default();
@@ -131,7 +139,11 @@ fn not_the_apps(threads: &Threads<'_>, main: Pid, path: &[PathPart]) -> Removal 
 
 fn least(kind: FixKind, launch: Span) -> Time {
     let (time, share) = if kind.is_estimated() { LEAST_SAVING } else { LEAST_STRETCH };
-    time.max(Time((launch.duration().0 as f64 * share) as i64))
+    time.max(share_of(launch, share))
+}
+
+fn share_of(launch: Span, share: f64) -> Time {
+    Time((launch.duration().0 as f64 * share) as i64)
 }
 
 fn with_savings(fix: Fix, Savings { ttid_saving_ns, ttfd_saving_ns, caveat }: Savings) -> Fix {
@@ -160,6 +172,7 @@ impl Judge<'_, '_> {
         if candidate.is_whole_thread {
             fix.title = format!("Work with no sections, {place}");
         }
+        fix.action.extend(candidate.detail.iter().flat_map(|detail| [" ", detail]));
         let longest = longest_stretch(&candidate.spans);
         fix = Fix {
             sections: candidate.sections.iter().map(|&name| name.to_owned()).collect(),

@@ -33,6 +33,8 @@ pub(super) struct Scope<'a> {
     pub target: Option<(Target<'a>, usize)>,
     /// Whether this is the platform's own work.
     pub is_platforms: bool,
+    /// Whether only the framework runs here, between the callbacks that are inside this section.
+    pub is_glue: bool,
     pub place: Option<&'a str>,
     /// The fix for time with no section of the app, and the position of the callback's slice.
     pub rest: Option<(FixKind, usize)>,
@@ -170,7 +172,16 @@ impl<'a> ScopeBuilder<'_, 'a> {
             _ if is_in_layout => outer,
             Author::Platform(Some(row)) if row.runs_app_code => match row.rest {
                 Some(rest) => {
-                    Scope { place: Some(name), rest: Some((rest, position)), own: row.own, ..outer }
+                    let has_callbacks =
+                        self.children.get(&position).is_some_and(|it| it.in_callbacks > Time::ZERO);
+                    let is_glue = row.only_calls_callbacks && has_callbacks;
+                    Scope {
+                        place: Some(name),
+                        rest: Some((rest, position)),
+                        own: row.own,
+                        is_glue,
+                        ..outer
+                    }
                 }
                 None => outer,
             },

@@ -2,19 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
-use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Savings, UnmatchedSection, WhatIf};
 
+use super::candidates::Candidate;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
-use crate::evidence::ToNanos;
 use crate::evidence::section_name::SectionPattern;
 
-/// A shorter wait that is left in a removed section is not worth mentioning.
-const NOTABLE_WAIT: Time = Time::from_millis(5);
-
-/// One section or one whole thread of the app.
+/// A section, a whole thread, or work that only a fix names, such as a layout or a call.
 struct Removable<'a> {
     /// The name as it was written, and without its frame number.
     names: [&'a str; 2],
@@ -26,19 +23,29 @@ pub(super) fn predict(
     threads: &Threads<'_>,
     simulator: &Simulator<'_, '_>,
     patterns: &[SectionPattern],
+    candidates: &[Candidate<'_>],
     kept: &Removal,
 ) -> WhatIf {
-    let (mut sections, mut whole_threads) = (Vec::new(), Vec::new());
+    let (mut sections, mut others) = (Vec::new(), Vec::new());
     for tid in threads.of_app() {
         sections.extend(threads.sections(tid).nested().map(|(slice, span, _)| {
             let written = threads.subject.window.name(threads.slice(slice).name);
             Removable { names: [written, threads.section_name(slice)], tid, span }
         }));
         let name = threads.identity(tid).name.filter(|_| Some(tid) != threads.subject.pid());
-        whole_threads.extend(name.map(|name| Removable {
+        others.extend(name.map(|name| Removable {
             names: [name; 2],
             tid,
             span: threads.subject.anchor.decoded,
+        }));
+    }
+
+    for Candidate { target, spans, .. } in candidates.iter().filter(|it| !it.target.name.is_empty())
+    {
+        others.extend(spans.iter().map(|&(tid, span)| Removable {
+            names: [target.name; 2],
+            tid,
+            span,
         }));
     }
 
@@ -47,11 +54,10 @@ pub(super) fn predict(
         let matches = |it: &&Removable<'_>| it.names.iter().any(|name| pattern.matches(name));
         let mut matched: Vec<_> = sections.iter().filter(matches).collect();
         if matched.is_empty() {
-            matched.extend(whole_threads.iter().filter(matches));
+            matched.extend(others.iter().filter(matches));
         }
         if matched.is_empty() {
-            let similar =
-                pattern.closest(sections.iter().chain(&whole_threads).map(|it| it.names[1]));
+            let similar = pattern.closest(sections.iter().chain(&others).map(|it| it.names[1]));
             answer.unmatched.push(UnmatchedSection { name: pattern.as_str().to_owned(), similar });
         }
         let mut names = BTreeSet::from_iter(matched.iter().map(|it| it.names[1]));
@@ -62,10 +68,7 @@ pub(super) fn predict(
 
     let removal = Removal::whole(spans).except(kept);
     let Savings { ttid_saving_ns, ttfd_saving_ns, caveat } = simulator.predict(&removal);
-    let wait = simulator.remaining_wait(&removal).filter(|&(length, _)| length >= NOTABLE_WAIT);
-    let wait = wait.map(|(length, job)| {
-        format!("The launch would still wait there for {job} ({}).", length.nanos())
-    });
-    let caveat = caveat.into_iter().chain(wait).reduce(|first, second| format!("{first} {second}"));
+    let sentences = caveat.into_iter().chain(simulator.remarks(&removal));
+    let caveat = sentences.reduce(|first, second| format!("{first} {second}"));
     WhatIf { ttid_saving_ns, ttfd_saving_ns, caveat, ..answer }
 }

@@ -150,7 +150,7 @@ impl<'t, 'a> Attributor<'t, 'a> {
                 caller: chain.app.filter(|_| chain.in_call).map(|(tid, _)| role(tid)),
                 in_kernel: chain.in_kernel,
                 earlier_frame,
-                app_holds_cpu: cpu_holder.is_some(),
+                cpu_holder: cpu_holder.map(role),
                 compiled: self.compiled,
             };
             let allowed =
@@ -201,6 +201,12 @@ impl<'t, 'a> Attributor<'t, 'a> {
                 chain.interface = name.filter(|&name| threads.interface(name).is_some());
             }
             return context;
+        }
+        // A job of the app that RenderThread waits for is not the graphics driver's work.
+        if chain.app.is_some_and(|(waiter, _)| threads.identity(waiter).role == ThreadRole::Render)
+            && threads.is_in_job(tid, section)
+        {
+            context.sections = threads.causes.section.unset;
         }
         context.sections |= signs;
         context.earlier_frame |= earlier_frame;

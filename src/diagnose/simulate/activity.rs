@@ -13,7 +13,8 @@ use crate::diagnose::threads::{StateInterval, Threads};
 use crate::launch::DisplayTimes;
 use crate::model::{Role, Stage, State, ThreadRole, Work};
 
-/// A shorter wait in the middle of a thread's work is a chance collision, and not a dependency.
+/// A shorter wait in the middle of a thread's work is a chance collision, unless the thread has
+/// just handed work over.
 const SHORTEST_DEPENDENCY: Time = Time::from_millis(1);
 
 /// One frame at 60 Hz, with some slack.
@@ -220,6 +221,14 @@ impl Classifier<'_, '_> {
         all
     }
 
+    /// Whether `tid` woke `waker` just before it slept, so that it was waiting for an answer.
+    fn is_handover(&self, tid: Pid, waker: Pid, sleep: Span) -> bool {
+        let around = Span::new(sleep.begin - SHORTEST_DEPENDENCY, sleep.end);
+        let mut wakes =
+            self.threads.timeline(waker).overlapping(around).iter().filter_map(|it| it.wake);
+        wakes.any(|wake| wake.tid == Some(tid) && around.contains(wake.time))
+    }
+
     /// Returns the kind of a sleep, and whether the thread was idle.
     fn classify_sleep(
         &self,
@@ -246,13 +255,19 @@ impl Classifier<'_, '_> {
             {
                 let is_dependency = match (waker == render, tid == render) {
                     (true, _) => is_main && !is_idle,
-                    (_, true) => waker == self.main && is_idle,
+                    (_, true) if waker == self.main => is_idle,
+                    (_, true) => {
+                        threads.is_in_job(waker, threads.sections(waker).innermost_at(span.begin))
+                    }
                     // The first frame comes at the next vsync, whatever is posted meanwhile.
                     _ if is_main && is_idle && span.begin < self.first_frame => {
                         span.duration() > FRAME
                     }
                     _ if is_idle && !is_main => true,
-                    _ => span.duration() >= SHORTEST_DEPENDENCY && work != Some(Work::LockWait),
+                    _ if work == Some(Work::LockWait) => false,
+                    _ => {
+                        span.duration() >= SHORTEST_DEPENDENCY || self.is_handover(tid, waker, span)
+                    }
                 };
                 let is_lock = work == Some(Work::MonitorWait);
                 is_dependency.then_some(ActivityKind::Wait { waker, at: wake.time, is_lock })

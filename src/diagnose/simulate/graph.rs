@@ -27,6 +27,7 @@ pub(super) type SignalId = usize;
 
 pub(super) struct Graph {
     pub begin: Time,
+    pub main: Pid,
     pub lanes: Vec<Lane>,
     pub steps: Vec<Step>,
     /// The thread that fires each signal, and the recorded time.
@@ -106,7 +107,15 @@ impl Graph {
             add_steps(&mut steps, timed, marks.remove(&tid).unwrap_or_default(), &load);
             lanes.push(Lane { tid, steps: first..steps.len() });
         }
-        Self { begin: span.begin, lanes, steps, signals, frames, cpus: threads.cpus.count().max(1) }
+        Self {
+            begin: span.begin,
+            main,
+            lanes,
+            steps,
+            signals,
+            frames,
+            cpus: threads.cpus.count().max(1),
+        }
     }
 }
 

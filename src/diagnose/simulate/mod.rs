@@ -19,11 +19,12 @@ use amsa_reports::answer::{Saving, Savings};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::launch::DisplayTimes;
+use crate::model::ThreadRole;
 use graph::{Doubt, Graph};
 pub(super) use removal::Removal;
 use replay::{Assumption, Outcome, Replayer};
 
-/// A narrower range needs no explanation.
+/// A narrower range, or a shorter wait, needs no explanation.
 const WIDE_RANGE: Time = Time::from_millis(5);
 
 pub(super) struct Simulator<'t, 'a> {
@@ -89,11 +90,39 @@ impl<'t, 'a> Simulator<'t, 'a> {
         savings.into_iter().flatten().max().unwrap_or_default()
     }
 
-    /// Returns the longest wait for another thread that is left inside the removed work.
-    pub fn remaining_wait(&self, removal: &Removal) -> Option<(Time, String)> {
-        let Outcome { longest_wait, .. } =
-            self.replayer.as_ref().ok()?.replay(removal, Assumption::Expected);
-        longest_wait.map(|(length, (tid, time))| (length, self.job_ending_at(tid, time)))
+    /// Returns a sentence for each thing that limits a saving or that it assumes, and that its range
+    /// does not show.
+    pub fn remarks(&self, removal: &Removal) -> Vec<String> {
+        let Ok(replayer) = &self.replayer else { return Vec::new() };
+        let Outcome { savings, longest_wait, longer_lock, .. } =
+            replayer.replay(removal, Assumption::Expected);
+        let [wait, lock] = [longest_wait, longer_lock].map(|wait| {
+            let (length, (tid, time)) = wait.filter(|&(length, _)| length > WIDE_RANGE)?;
+            Some((length.nanos(), self.job_ending_at(tid, time)))
+        });
+        let next_job =
+            self.next_job(removal).filter(|_| savings.iter().any(|&it| it > Some(WIDE_RANGE)));
+        let remarks = [
+            wait.map(|(length, job)| format!("The launch would still wait there for {job} ({length}).")),
+            lock.map(|(_, job)| format!("This assumes that {job} holds its lock from its start. If it takes the lock later, the saving can be larger.")),
+            next_job.map(|job| format!("This assumes that `{job}`, which follows on the same thread, had already been submitted.")),
+        ];
+        remarks.into_iter().flatten().collect()
+    }
+
+    /// Returns a job that is kept, and that begins as soon as a worker's removed work ends.
+    fn next_job(&self, removal: &Removal) -> Option<&'a str> {
+        const AT_ONCE: Time = Time::from_millis(1);
+        let threads = self.threads;
+        let mut workers =
+            threads.of_app().filter(|&tid| threads.identity(tid).role == ThreadRole::Worker);
+        workers.find_map(|tid| {
+            let follows =
+                |job: Span| removal.covers(tid, Span::new(job.begin - AT_ONCE, job.begin));
+            let (slice, _) =
+                threads.jobs(tid).find(|&(_, job)| follows(job) && !removal.covers(tid, job))?;
+            Some(threads.section_name(slice))
+        })
     }
 
     fn explain(&self, doubt: Doubt) -> String {

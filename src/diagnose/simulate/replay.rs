@@ -33,8 +33,10 @@ pub(super) struct Outcome {
     pub savings: [Option<Time>; 2],
     /// The assumption that changed the result most.
     pub doubt: Option<Doubt>,
-    /// The longest wait inside the removed work, and the signal's thread and recorded time.
+    /// The main thread's longest wait inside the removed work, and its waker and recorded end.
     pub longest_wait: Option<(Time, (Pid, Time))>,
+    /// The same, for the wait for a lock that grew most, with how much it grew.
+    pub longer_lock: Option<(Time, (Pid, Time))>,
 }
 
 impl Outcome {
@@ -99,6 +101,7 @@ struct Replay<'r> {
     last_vsync: Option<(Time, Time)>,
     largest_doubt: Option<(Time, Doubt)>,
     longest_wait: Option<(Time, SignalId)>,
+    longer_lock: Option<(Time, SignalId)>,
 }
 
 /// A lane's progress.
@@ -133,6 +136,7 @@ impl<'r> Replay<'r> {
             last_vsync: None,
             largest_doubt: None,
             longest_wait: None,
+            longer_lock: None,
         }
     }
 
@@ -148,6 +152,7 @@ impl<'r> Replay<'r> {
         });
         Outcome {
             savings,
+            longer_lock: self.longer_lock.map(|(growth, signal)| (growth, graph.signals[signal])),
             doubt: self.largest_doubt.map(|(_, doubt)| doubt),
             longest_wait: self.longest_wait.map(|(length, signal)| (length, graph.signals[signal])),
         }
@@ -212,12 +217,15 @@ impl<'r> Replay<'r> {
         let Signal::Awaited { lane, since } = before else { return };
         self.due.push(Reverse((now, lane)));
         let (Cursor { step, cuts, .. }, length) = (&self.cursors[lane], now - since);
-        let wait = &self.graph.steps[step - 1];
+        let (wait, is_main) =
+            (&self.graph.steps[step - 1], self.graph.lanes[lane].tid == self.graph.main);
         if let Action::MayAwait(_) = wait.action {
             let (tid, time) = self.graph.signals[signal];
             self.doubt(length, Doubt::Join(tid, time));
-        } else if removed_from(cuts, wait.span) > Time::ZERO {
+        } else if is_main && removed_from(cuts, wait.span) > Time::ZERO {
             self.longest_wait = self.longest_wait.max(Some((length, signal)));
+        } else if let Action::Await { taken: Some(_), .. } = wait.action {
+            self.longer_lock = self.longer_lock.max(Some((length - wait.span.duration(), signal)));
         }
     }
 

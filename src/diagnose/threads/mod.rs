@@ -64,7 +64,7 @@ impl ThreadIdentity<'_> {
     /// Whether the app decides how much this thread runs. It does not for graphics or binder threads.
     pub fn works_for_the_app(self) -> bool {
         matches!(self.role, ThreadRole::Main | ThreadRole::Worker | ThreadRole::Runtime)
-            && self.kind != Some(ThreadKind::Render)
+            && !matches!(self.kind, Some(ThreadKind::Render | ThreadKind::Agent))
     }
 }
 
@@ -241,6 +241,14 @@ impl<'a> Threads<'a> {
     pub fn is_apps_section(&self, position: usize) -> bool {
         let name = self.subject.window.name(self.slice(position).name);
         FixTable::builtin().section(name).is_none() && !self.causes.is_platform_section(name)
+    }
+
+    /// Whether a slice is on one of the app's workers, in a top-level section that the app wrote.
+    pub fn is_in_job(&self, tid: Pid, slice: Option<usize>) -> bool {
+        let identity = self.identity(tid);
+        identity.role == ThreadRole::Worker
+            && identity.works_for_the_app()
+            && self.ancestors(slice).last().is_some_and(|outermost| self.is_apps_section(outermost))
     }
 
     /// Returns the top-level sections that the app wrote on a thread, each with its span.

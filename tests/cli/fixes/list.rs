@@ -205,3 +205,49 @@ fn many_runs_rank_by_the_median_and_count_the_runs() {
     assert_eq!(millis(&summary["fixes_together"]["ttid_saving_ns"]), [110; 3]);
     assert_eq!(millis(&summary["what_if"]["ttid_saving_ns"]), [47; 3]);
 }
+
+#[test]
+fn work_for_the_frame_is_a_fix_on_any_thread() {
+    let decode = Work::on_worker("img", [busy("Image.decode", 100)]);
+    for (work, id, title) in [
+        (busy("Card.blur", 100), "section", "`Card.blur`, on RenderThread"),
+        (
+            busy("Texture upload(9) 4000x3000", 100),
+            "resource",
+            "`Texture upload(9) 4000x3000`, on RenderThread",
+        ),
+        (decode, "awaited_job", "`Image.decode`, on thread `img`"),
+    ] {
+        assert_eq!(
+            estimated(&launch_of(&record(Launch::cold(NOTES).on_render([work])))),
+            [(id, title, 100)]
+        );
+    }
+}
+
+#[test]
+fn work_that_matters_only_as_a_group_is_one_fix() {
+    let items = Vec::from_iter((0..50).map(|number| busy(&format!("Item{number}"), 2)));
+    let launch = launch_of(&record(cold(items)));
+    assert_eq!(
+        estimated(&launch),
+        [("short_sections", "Many short sections, in `bindApplication`", 100)]
+    );
+
+    let jobs = [("a", 140), ("b", 145), ("c", 150)];
+    let starts =
+        jobs.map(|(thread, millis)| Work::start(thread, [busy(&format!("{thread}.load"), millis)]));
+    let launch =
+        launch_of(&record(cold([starts, jobs.map(|(thread, _)| Work::join(thread))].concat())));
+    assert_eq!(
+        estimated(&launch),
+        [("parallel_jobs", "Jobs that run side by side on other threads", 150)]
+    );
+    assert_eq!(launch["fixes"][0]["sections"], json!(["c.load", "b.load", "a.load"]));
+}
+
+#[test]
+fn a_fix_that_is_mostly_one_call_names_it() {
+    let launch = launch_of(&record(cold([Work::section("Sdk.init", [BinderCall(ms(90))])])));
+    assert!(launch["fixes"][0]["action"].to_string().contains("`IPackageManager::getPackageInfo`"));
+}

@@ -133,3 +133,28 @@ fn a_name_that_matches_nothing_is_an_error_with_close_names() {
         &["saved.json", "its traces"],
     );
 }
+
+#[test]
+fn many_brief_handovers_add_up() {
+    let trip = Work::on_worker("db", [Work::section("Row.read", [Run(700_000)])]);
+    assert_eq!(
+        millis(&what_if(&record(cold(vec![trip; 100])), &["Row.read"])["ttid_saving_ns"])[1],
+        70
+    );
+}
+
+#[test]
+fn a_name_from_the_list_of_fixes_can_be_left_out() {
+    let predicted = what_if(&record(cold([Work::BinderCall(ms(60))])), &["*getPackageInfo"]);
+    assert_eq!(millis(&predicted["ttid_saving_ns"]), [60; 3]);
+}
+
+#[test]
+fn a_prediction_says_what_it_assumes_about_a_queue() {
+    let jobs = Work::on_worker("pool", [busy("Upload.flush", 50), busy("Config.load", 50)]);
+    let caveat = what_if(&record(cold([jobs])), &["Upload.flush"])["caveat"].to_string();
+    assert!(
+        caveat.contains("`Config.load`") && caveat.contains("already been submitted"),
+        "{caveat}"
+    );
+}

@@ -39,6 +39,8 @@ fn the_platforms_sections_are_not_the_apps_code() {
         ("components", "app", busy("broadcastReceiveComp: android.intent.action.BOOT_COMPLETED")),
         ("components", "app", busy("serviceCreate: CreateServiceData{}")),
         ("app_code", "app", within("RV OnLayout", "RV onBindViewHolder type=0x1")),
+        ("app_code", "app", busy("LoadSqlDriver")),
+        ("app_code", "app", busy("serviceCreateClient")),
         ("resources", "app", busy("VectorDrawable#inflate")),
         ("resources", "app", busy("Loading font /system/fonts/Sans.ttf")),
         ("dex_loading", "app", busy("RegisterDexFile /data/app/base.dm")),
@@ -139,6 +141,9 @@ fn a_cpu_that_the_apps_own_thread_holds_is_the_apps() {
     assert_gained(&path, &usual, "app_cpu", "app");
     assert_eq!(cause(&path, "app_cpu").unwrap()["places"][0]["name"], "`Store.init` → sync-1");
     assert_gained(&held_by("hwuiTask0"), &usual, "cpu", "device");
+    assert_gained(&held_by("Studio:Agent"), &usual, "cpu", "device");
+    let advice = cause(&held_by("HeapTaskDaemon"), "app_cpu").unwrap()["advice"].to_string();
+    assert!(advice.contains("allocate less"), "{advice}");
 }
 
 #[test]
