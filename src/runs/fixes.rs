@@ -10,8 +10,7 @@ use crate::statistics::median;
 /// A fix that most runs lack is noise, unless its work takes this share of TTID.
 const LEAST_RARE_SHARE: f64 = 0.1;
 
-/// Returns each fix with its medians over the runs that have it. A fix that most runs lack comes
-/// after the others. `whole` is the median TTID.
+/// Returns each fix with its medians over the runs that have it. `whole` is the median TTID.
 pub(super) fn ranked(runs: &[&LaunchSummary], whole: Nanos) -> Vec<Fix> {
     let mut by_title = BTreeMap::<_, Vec<_>>::new();
     for fix in runs.iter().flat_map(|run| &run.fixes) {
@@ -38,7 +37,11 @@ pub(super) fn in_order(mut fixes: Vec<Fix>, runs: usize, whole: Nanos) -> Vec<Fi
     fixes.retain(|fix| {
         !is_rare(fix) || fix.duration_ns.is_none_or(|it| it.share_of(whole) >= LEAST_RARE_SHARE)
     });
-    fixes.sort_by_key(is_rare);
+    // A rare fix follows the usual ones that lead the list, and precedes those with no estimate.
+    let is_unestimated = |fix: &Fix| fix.expected().is_none() && fix.duration_ns.is_some();
+    let leading = fixes.iter().position(is_unestimated).unwrap_or(fixes.len());
+    let (leading, others) = fixes.split_at_mut(leading);
+    [leading, others].into_iter().for_each(|part| part.sort_by_key(is_rare));
     fixes.truncate(MOST_FIXES);
     fixes
 }

@@ -257,7 +257,8 @@ impl Classifier<'_, '_> {
                     (true, _) => is_main && !is_idle,
                     (_, true) if waker == self.main => is_idle,
                     (_, true) => {
-                        threads.is_in_job(waker, threads.sections(waker).innermost_at(span.begin))
+                        let middle = span.begin + Time(span.duration().0 / 2);
+                        threads.is_in_job(waker, threads.sections(waker).innermost_at(middle))
                     }
                     // The first frame comes at the next vsync, whatever is posted meanwhile.
                     _ if is_main && is_idle && span.begin < self.first_frame => {
