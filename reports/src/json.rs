@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::answer::{Baseline, LoadedAnalysis};
+use crate::answer::{Baseline, CaptureDamage, LoadedAnalysis};
 
 /// The schema version of every JSON document. A version may gain keys, but its keys never change.
 pub const SCHEMA: u32 = 1;
@@ -37,5 +37,10 @@ pub fn read_analysis(document: &[u8]) -> serde_json::Result<LoadedAnalysis> {
 pub fn baseline(baseline: &Baseline) -> serde_json::Result<String> {
     let runs = baseline.runs.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
     let (version, runs) = (Baseline::VERSION, runs.join(",\n    "));
-    Ok(format!("{{\n  \"amsa_baseline\": {version},\n  \"runs\": [\n    {runs}\n  ]\n}}\n"))
+    let damage = if baseline.damage == CaptureDamage::default() {
+        String::new()
+    } else {
+        format!("\n  \"damage\": {},", serde_json::to_string(&baseline.damage)?)
+    };
+    Ok(format!("{{\n  \"amsa_baseline\": {version},{damage}\n  \"runs\": [\n    {runs}\n  ]\n}}\n"))
 }

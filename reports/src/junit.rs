@@ -6,7 +6,9 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::answer::{Check, Conformance, Gate, Input, Judgement, Note, Verdict, Violation};
+use crate::answer::{
+    Check, Conformance, Gate, Input, Judgement, LaunchKey, Note, Verdict, Violation,
+};
 use crate::text::hierarchy_summary;
 use crate::wording::{self, xml_safe};
 
@@ -47,7 +49,17 @@ pub fn check(check: &Check) -> io::Result<Vec<u8>> {
             Verdict::Violates => CaseStatus::Failed,
             Verdict::Unverifiable => CaseStatus::Skipped,
         };
-        Ok(TestCase::new(cohort.app(), &name, status, summary).with_violations(&violations))
+        let failure = launch.reason_for(LaunchKey::Outcome).filter(|_| launch.outcome.is_failure());
+        let message = match failure {
+            Some(reason) => format!("{} Call chain: {summary}", wording::sentence(reason)),
+            None => summary,
+        };
+        let mut case =
+            TestCase::new(cohort.app(), &name, status, message).with_violations(&violations);
+        if launch.has_own_notes() && (!launch.is_traced() || checked.0.summary.has_problem) {
+            case.details.extend(launch.notes.iter().map(note));
+        }
+        Ok(case)
     });
     let hierarchies = check.hierarchy.iter().map(|hierarchy| {
         let violations = &hierarchy.violations;
@@ -86,10 +98,14 @@ pub fn gate(gate: &Gate) -> io::Result<Vec<u8>> {
         let name = format!("{} regressed", wording::metric_title(&it.metric));
         TestCase::new("ungated_regression", &name, CaseStatus::Skipped, it.message())
     });
-    let notes = compare.notes.iter().map(|it| format!("Note: {}", it.message));
+    let notes = compare.notes.iter().map(note);
     let remarks: Vec<_> = gate.warnings.iter().map(warning).chain(notes).collect();
     let cases = error.into_iter().chain(regression).chain(checks).chain(unread);
     suite("amsa gate", &cases.collect::<Vec<_>>(), &remarks)
+}
+
+fn note(note: &Note) -> String {
+    format!("Note: {}", note.message)
 }
 
 fn warning(note: &Note) -> String {

@@ -29,12 +29,13 @@ pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<
     let engine = options.engine(false, None)?;
     let (mut build, status) = options.read(&engine, build, BuildRole::Candidate, &[], observer)?;
     ready::align(&mut [&mut build], engine.ready());
-    let notes = build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])).collect();
+    let mut notes = coverage::notes_on_damage("the baseline", &build);
+    notes.extend(build.notes.iter().cloned().chain(coverage::unmatched_names(&[&build])));
     let runs = || build.selected.iter().flat_map(|series| &series.runs);
     let baseline = if status != Status::Done {
         Err(anyhow!("no baseline was saved, because some inputs could not be read"))
     } else if build.selected.iter().any(Series::has_times) {
-        Ok(Baseline { runs: runs().cloned().collect() })
+        Ok(Baseline { runs: runs().cloned().collect(), damage: coverage::damage_to_save(&build) })
     } else {
         let contents = build.contents();
         Err(anyhow!(

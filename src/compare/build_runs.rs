@@ -1,6 +1,6 @@
 //! Holds one build's runs, grouped into series and split by the user's selection.
 
-use amsa_reports::answer::{Input, Note, Run};
+use amsa_reports::answer::{CaptureDamage, Input, Note, Run};
 
 use super::runs::LoadedRuns;
 use super::selection::{RunSelection, UNTYPED};
@@ -14,16 +14,17 @@ pub(crate) struct BuildRuns {
     pub selection: RunSelection,
     pub inputs: Vec<Input>,
     pub notes: Vec<Note>,
+    pub damage: CaptureDamage,
     stopping_rule: Option<(String, StoppingRule)>,
 }
 
 impl BuildRuns {
     pub fn new(loaded: LoadedRuns, selection: RunSelection) -> Self {
-        let LoadedRuns { runs, inputs, mut notes, stopping_rule } = loaded;
+        let LoadedRuns { runs, inputs, mut notes, damage, stopping_rule } = loaded;
         let (selected, others): (Vec<_>, _) =
             series::split(runs).into_iter().partition(|it| selection.admits(it));
         notes.extend(selection.note_on_unnamed(selected.iter()));
-        Self { selected, others, selection, inputs, notes, stopping_rule }
+        Self { selected, others, selection, inputs, notes, damage, stopping_rule }
     }
 
     /// Returns the stopping rule, if both builds come from the same recording and it has one.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::iter::zip;
 
-use amsa_reports::answer::{Input, Note, NoteId};
+use amsa_reports::answer::{CaptureDamage, Note, NoteId};
 use amsa_reports::text::counted;
 
 use super::pairing::{SIDES, SeriesPairing};
@@ -30,13 +30,11 @@ impl Compared {
         }
     }
 
-    /// Reports the runs whose traces are damaged, and the damaged traces that yield no run.
+    /// Reports the runs whose captures are damaged, and the damaged captures that yield no run.
     pub(super) fn report_damage(&mut self, builds: [Option<&BuildRuns>; 2]) {
         for (side, build) in zip(SIDES, builds).filter_map(|(side, it)| Some((side, it?))) {
-            for message in [damaged_runs(side, build), lost_runs(side, build)].into_iter().flatten()
-            {
-                let note = Note::new(NoteId::DataLost, message);
-                self.report_gap(format!("Damaged traces of the {side}"), note);
+            for note in notes_on_damage(&format!("the {side}"), build) {
+                self.report_gap(format!("Damaged captures of the {side}"), note);
             }
         }
     }
@@ -67,42 +65,56 @@ impl Compared {
     }
 }
 
-fn damaged_runs(side: &str, build: &BuildRuns) -> Option<String> {
-    // Lost markers can make a cold start look warmer, and so move it out of the selection.
-    let is_misplaced = |series: &&Series| {
+/// Describes all the damage in a build. `name` is such as "the candidate".
+pub(crate) fn notes_on_damage(name: &str, build: &BuildRuns) -> Vec<Note> {
+    let on_data = [damaged_runs(name, build), lost_runs(name, build)].into_iter().flatten();
+    let others = build.damage.notes.iter();
+    let others =
+        others.map(|it| Note { message: format!("In {name}: {}", it.message), ..it.clone() });
+    on_data.map(|message| Note::new(NoteId::DataLost, message)).chain(others).collect()
+}
+
+/// Returns the damage that a baseline must record, because the selected runs do not show it.
+pub(crate) fn damage_to_save(build: &BuildRuns) -> CaptureDamage {
+    let mut damage = build.damage.clone();
+    damage.lost.extend(misplaced(build).flat_map(|it| &it.runs).map(|run| run.input.clone()));
+    let incomplete = build.notes.iter().filter(|note| note.id == NoteId::IncompleteRecording);
+    damage.notes.extend(incomplete.cloned());
+    damage
+}
+
+/// Lost markers can make a cold start look warmer, and so move it out of the selection.
+fn misplaced(build: &BuildRuns) -> impl Iterator<Item = &Series> {
+    build.others.iter().filter(|series| {
         build.selection.admits_app(series)
             && !series.subject.cohort.in_app
             && series.runs.iter().all(|run| run.data_lost)
-    };
-    let series = build.selected.iter().chain(build.others.iter().filter(is_misplaced));
-    let damaged = series.flat_map(|series| {
+    })
+}
+
+fn damaged_runs(name: &str, build: &BuildRuns) -> Option<String> {
+    let damaged = build.selected.iter().chain(misplaced(build)).flat_map(|series| {
         let runs = zip(1.., &series.runs).filter(|(_, run)| run.data_lost);
         runs.map(|(number, run)| format!("{} (run {number})", run.input))
     });
     let names = Vec::from_iter(damaged);
     let message = format!(
-        "Trace data is lost or damaged in {} of the {side}: {}. Times that could not be measured \
-         are left out, and the other figures are used but may be wrong. Record such runs again, \
-         or remove them.",
+        "Data is lost or damaged in {} of {name}: {}. Times that could not be measured are left \
+         out, and the other figures are used but may be wrong. Record such runs again, or remove \
+         them.",
         counted(names.len(), "run"),
         first_few(&names),
     );
     (!names.is_empty()).then_some(message)
 }
 
-fn lost_runs(side: &str, build: &BuildRuns) -> Option<String> {
-    let has_note = |input: &Input, id| input.notes.iter().any(|note| note.id == id);
-    let has_lost_launch = |input: &&Input| {
-        (has_note(input, NoteId::DataLost) || has_note(input, NoteId::CutShort))
-            && (input.launches == 0 || has_note(input, NoteId::BeganTooLate))
-    };
-    let names =
-        Vec::from_iter(build.inputs.iter().filter(has_lost_launch).map(|it| it.name.clone()));
+fn lost_runs(name: &str, build: &BuildRuns) -> Option<String> {
+    let names = &build.damage.lost;
     let message = format!(
-        "A launch may be missing from {} of the {side}: {}. It is not among the runs. Record such \
+        "A launch may be missing from {} of {name}: {}. It is not among the runs. Record such \
          captures again, or remove them.",
         counted(names.len(), "damaged capture"),
-        first_few(&names),
+        first_few(names),
     );
     (!names.is_empty()).then_some(message)
 }

@@ -79,11 +79,11 @@ pub(crate) fn compare(
     }
     let builds = [baseline, Some(candidate)];
     compared.report_missing_runs(builds);
-    compared.report_damage(builds);
     compared.answer.notes.extend(build_runs::labelled_notes(baseline, candidate));
     // A recording's missing runs could have changed the verdict.
     let incomplete = compared.answer.notes.iter().filter(|it| it.id == NoteId::IncompleteRecording);
     compared.gaps.extend(incomplete.map(|note| ("Recording".to_owned(), note.clone())));
+    compared.report_damage(builds);
     let unready = compared.answer.notes.iter().filter(|it| it.id == NoteId::ReadyNotFound);
     compared.gaps.extend(unready.map(|note| ("TTFD".to_owned(), note.clone())));
     let runs = builds.into_iter().flatten().flat_map(BuildRuns::runs);

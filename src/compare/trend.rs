@@ -17,7 +17,7 @@ use amsa_reports::wording::metric_title;
 use super::metric::phase_title;
 use super::series::{Series, listed};
 use super::warnings::{ART_MODULE, RunFact, distinct};
-use super::{BuildRuns, Metric, Tolerance, build_order};
+use super::{BuildRuns, Metric, Tolerance, build_order, coverage};
 use crate::model::Model;
 use crate::runs::summary::sample;
 use crate::statistics::steps::{self, FEWEST_VALUES, LevelShift, StepCriteria};
@@ -63,6 +63,7 @@ pub(crate) fn trend(
                 format!("{} was skipped, because it has {}.", trend.builds[index], side.contents());
             trend.notes.push(Note::new(NoteId::BuildWithoutRuns, message));
         }
+        trend.notes.extend(coverage::notes_on_damage(&trend.builds[index], side));
         for series in timed {
             // A benchmark is the same from build to build, whether or not its traces show its type.
             let key = series.benchmark.as_ref().map_or_else(|| Err(&series.subject), Ok);
@@ -87,12 +88,7 @@ pub(crate) fn trend(
         }
     }
     trend.series.sort_by_key(|it| {
-        (
-            it.steps.is_empty(),
-            it.outliers.is_empty(),
-            it.subject.cohort.in_app,
-            Reverse(it.points.len()),
-        )
+        (it.steps.is_empty(), !it.has_finding(), it.subject.cohort.in_app, Reverse(it.points.len()))
     });
     trend
 }
@@ -150,12 +146,15 @@ impl StepFinder<'_> {
             })
         });
         let steps = steps.iter().zip(levels.windows(2));
+        let outliers = self.outliers(&levels, criteria);
+        let is_level = levels.len() == 1 && outliers.is_empty();
         Ok(TrendSeries {
             subject,
             metric: metric.to_string(),
             points: points.collect(),
             steps: steps.map(|(step, it)| self.describe(step, &metric, [it[0], it[1]])).collect(),
-            outliers: self.outliers(&levels, criteria),
+            outliers,
+            drift_percent: drift_percent(&builds, criteria).filter(|_| is_level),
             noise_percent: noise.map(|noise| 100.0 * noise),
             warnings: self.warnings(&builds),
         })
@@ -291,6 +290,20 @@ impl StepFinder<'_> {
         }
         warnings
     }
+}
+
+/// Returns the change from the first build to the last, if it is large. A gradual change raises the
+/// estimate of the noise, and so hides both steps and outliers.
+fn drift_percent(builds: &[BuildSample<'_>], criteria: StepCriteria) -> Option<f64> {
+    const LEAST_STEADY_DRIFT: f64 = 0.1;
+    let [first, between @ .., last] = builds else { return None };
+    let change = last.sample.median_ms / first.sample.median_ms - 1.0;
+    let is_steady =
+        between.len() > 1 && builds.is_sorted_by_key(|it| it.sample.median_ms * change.signum());
+    let least = if is_steady { LEAST_STEADY_DRIFT } else { ALWAYS_AN_OUTLIER };
+    let error = sampling_error(first).hypot(sampling_error(last));
+    let is_clear = change.ln_1p().abs() > (OUTLIER_ERRORS * error).max(criteria.least_size);
+    (!between.is_empty() && is_clear && change.abs() >= least).then_some(100.0 * change)
 }
 
 fn runs_of(around: AroundStep<'_>) -> impl Iterator<Item = &Run> {

@@ -13,6 +13,8 @@ const MAX_INTERRUPTION: usize = 3;
 #[derive(Default)]
 pub(crate) struct IncompleteLines {
     skipped: Vec<Entry>,
+    /// The numbers of the skipped lines that state a launch's time.
+    cut_time_lines: Vec<u64>,
     /// The first line that was kept although its number may have lost digits.
     doubtful: Option<Entry>,
 }
@@ -38,12 +40,15 @@ impl IncompleteLines {
             matches!(verdict, Some(Completeness::Cut))
         });
         found.skipped = cut.collect();
+        let times = found.skipped.iter().filter(|it| stated_time(model, &it.message).is_some());
+        found.cut_time_lines = times.map(|entry| entry.line).collect();
         log.cut_short |= found.skipped.iter().any(|entry| entry.is_unterminated);
         found
     }
 
     /// Counts the skipped lines in `input`, and adds the note on a doubtful one.
     pub fn report(self, input: &mut Input) {
+        input.cut_time_lines = self.cut_time_lines;
         if let Some(first) = self.skipped.iter().min_by_key(|entry| entry.line) {
             let count = input.unreadable.entry("incomplete_lines".to_owned()).or_default();
             *count += self.skipped.len() as u64;

@@ -24,6 +24,8 @@ pub(crate) struct Readings<T> {
     pub all: Vec<Reading<T>>,
     /// How many files in folders are not captures.
     pub skipped: usize,
+    /// The names of those that are empty.
+    pub empty: Vec<String>,
     /// Notes on the inputs as a whole.
     pub notes: Vec<Note>,
 }
@@ -46,7 +48,12 @@ pub(crate) fn read<T: Default + Send>(
 
 impl<T> FromIterator<Reading<T>> for Readings<T> {
     fn from_iter<I: IntoIterator<Item = Reading<T>>>(readings: I) -> Self {
-        Self { all: readings.into_iter().collect(), skipped: 0, notes: Vec::new() }
+        Self {
+            all: readings.into_iter().collect(),
+            skipped: 0,
+            empty: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 }
 
@@ -78,7 +85,7 @@ impl<T: Default> Readings<T> {
             readings.skipped += skipped;
         }
         readings.notes.extend(note_on_empty_files(&empty));
-        readings
+        Self { empty, ..readings }
     }
 
     /// Returns a message for each input that could not be read.

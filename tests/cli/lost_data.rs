@@ -312,4 +312,6 @@ fn a_gate_names_a_damaged_run_in_every_format_and_does_not_pass() {
             }
         }
     }
+    let trend = Run::of(amsa().arg("trend").args([folder.path(), candidate.path()])).text();
+    assert!(trend.contains("Warning: Data is lost or damaged in 1 run"), "{trend}");
 }

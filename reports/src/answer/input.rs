@@ -50,6 +50,9 @@ pub struct Input {
     pub launches: usize,
     /// Records that could not be read, by kind.
     pub unreadable: BTreeMap<String, u64>,
+    /// The lines of a log that were skipped because they are cut off inside a launch's time.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cut_time_lines: Vec<u64>,
     /// A sentence that quotes the first unreadable record, for the note on them.
     #[serde(skip)]
     pub unreadable_example: Option<String>,

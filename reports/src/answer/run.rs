@@ -159,6 +159,18 @@ impl BenchmarkName {
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 pub struct Baseline {
     pub runs: Vec<Run>,
+    #[serde(default)]
+    pub damage: CaptureDamage,
+}
+
+/// The damage in a build's captures that its runs do not show.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CaptureDamage {
+    /// The captures from which a launch may be missing.
+    pub lost: Vec<String>,
+    /// Other reasons to doubt the runs, such as a line that is cut off inside a time.
+    pub notes: Vec<Note>,
 }
 
 impl Baseline {

@@ -15,22 +15,23 @@ pub struct Trend {
 }
 
 impl Trend {
-    /// Returns the warnings to show with a series. Builds in the wrong order make every result
-    /// wrong, so a note on that is shown with the first series instead of at the end.
+    /// Returns the warnings to show with a series. Damaged captures or builds in the wrong order
+    /// can make any result wrong, so those notes are shown with the first series, not at the end.
     pub fn warnings_with(&self, series: &TrendSeries) -> Vec<Note> {
         let is_first = self.series.first() == Some(series);
-        let on_order = self.notes.iter().filter(|note| is_first && is_about_order(note));
-        on_order.chain(&series.warnings).cloned().collect()
+        let leading = self.notes.iter().filter(|note| is_first && is_warning(note));
+        leading.chain(&series.warnings).cloned().collect()
     }
 
     /// Returns the notes that are shown with no series.
     pub fn other_notes(&self) -> impl Iterator<Item = &Note> {
-        self.notes.iter().filter(|note| self.series.is_empty() || !is_about_order(note))
+        self.notes.iter().filter(|note| self.series.is_empty() || !is_warning(note))
     }
 }
 
-fn is_about_order(note: &Note) -> bool {
-    note.id == NoteId::DatesOutOfOrder
+fn is_warning(note: &Note) -> bool {
+    use NoteId::*;
+    matches!(note.id, DatesOutOfOrder | DataLost | CutShort | MaybeCutShort | IncompleteRecording)
 }
 
 /// One metric of one subject, across the builds that have it.
@@ -43,6 +44,8 @@ pub struct TrendSeries {
     pub steps: Vec<TrendStep>,
     /// The slowest first.
     pub outliers: Vec<TrendOutlier>,
+    /// The change from the first build to the last, if it is large but has no step or outlier.
+    pub drift_percent: Option<f64>,
     /// The standard deviation of the builds' medians around their levels. None with too few builds.
     pub noise_percent: Option<f64>,
     pub warnings: Vec<Note>,
@@ -50,7 +53,7 @@ pub struct TrendSeries {
 
 impl TrendSeries {
     pub fn has_finding(&self) -> bool {
-        !self.steps.is_empty() || !self.outliers.is_empty()
+        !self.steps.is_empty() || !self.outliers.is_empty() || self.drift_percent.is_some()
     }
 }
 

@@ -122,6 +122,7 @@ fn trend(name: &str, millis: &[f64]) -> Trend {
         points: points.collect(),
         steps: steps.collect(),
         outliers: Vec::new(),
+        drift_percent: None,
         noise_percent: Some(1.0),
         warnings: Vec::new(),
     };

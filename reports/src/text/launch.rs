@@ -3,7 +3,7 @@
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, causes, diagnosis, fixes, notes, verdict};
 use crate::answer::{Launch, LaunchKey, Nanos, Outcome, Trust, Verdict};
-use crate::wording::launch as wording;
+use crate::wording::{launch as wording, sentence};
 
 const BAR_CELLS: usize = 40;
 
@@ -158,11 +158,4 @@ fn bar(offset: f64, length: f64) -> String {
     let cells = |part: f64| part.clamp(0.0, 1.0) * BAR_CELLS as f64;
     let eighths = ((cells(length) * 8.0).round() as usize).max(1);
     " ".repeat(cells(offset) as usize) + &"█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
-}
-
-/// Capitalises a reason and adds a full stop.
-fn sentence(reason: &str) -> String {
-    let mut letters = reason.chars();
-    let first = letters.next().map(|letter| letter.to_ascii_uppercase());
-    first.into_iter().chain(letters).chain(['.']).collect()
 }

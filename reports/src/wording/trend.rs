@@ -18,6 +18,13 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
             format!("{} in {metric} across {builds}, at {places}", counted(count, "step change"))
         }
     };
+    if let (Some(drift), [first, .., last]) = (series.drift_percent, &series.points[..]) {
+        let (size, direction) = (drift.abs(), direction(drift));
+        return format!(
+            "{steps}, but {} is {size:.0}% {direction} than {}",
+            last.build, first.build
+        );
+    }
     if series.outliers.is_empty() {
         return steps;
     }

@@ -88,3 +88,10 @@ pub fn metric_title(metric: &str) -> String {
         other => other.replacen(':', " ", 1),
     }
 }
+
+/// Capitalises a reason and adds a full stop.
+pub(crate) fn sentence(reason: &str) -> String {
+    let mut letters = reason.chars();
+    let first = letters.next().map(|letter| letter.to_ascii_uppercase());
+    first.into_iter().chain(letters).chain(['.']).collect()
+}

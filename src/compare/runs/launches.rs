@@ -21,12 +21,42 @@ pub(super) fn runs(reading: &Reading<Contents>) -> io::Result<Vec<Run>> {
     for launches in reading.content.launches.chunk_by(|a, b| a.summary.input == b.summary.input) {
         let input = inputs.get(&launches[0].summary.input).copied();
         let reports_times = launches.iter().any(|it| it.summary.outcome == Outcome::Displayed);
-        for (handle, count) in launches.iter().zip(1..) {
+        let (first, mut next_line) = (runs.len(), None);
+        for (from_end, handle) in launches.iter().rev().enumerate() {
             let launch = &handle.load()?;
-            runs.push(run(launch, input, ending(launch, count == launches.len(), reports_times)));
+            let mut run = run(launch, input, ending(launch, from_end == 0, reports_times));
+            if let Some(input) = input {
+                account_for_cut(&mut run, launch, input, next_line);
+            }
+            runs.push(run);
+            // A trampoline's first frame is reported after the activity that it starts.
+            if launch.in_app != Some(true) {
+                next_line = first_line(launch);
+            }
         }
+        runs[first..].reverse();
     }
     Ok(runs)
+}
+
+fn first_line(launch: &Launch) -> Option<u64> {
+    launch.evidence.iter().filter_map(|it| it.line).min()
+}
+
+/// A launch may have drawn if its log is cut off before the next launch, which is at `next_line`.
+fn account_for_cut(run: &mut Run, launch: &Launch, input: &Input, next_line: Option<u64>) {
+    let is_inferred = launch.outcome == Outcome::Unfinished
+        && launch.trust_in(LaunchKey::Outcome) != Trust::Stated
+        && matches!(run.ending, Ending::Failed | Ending::CutOff);
+    let Some(first) = first_line(launch).filter(|_| is_inferred && !launch.is_traced()) else {
+        return;
+    };
+    let lines = first..next_line.unwrap_or(u64::MAX);
+    if input.cut_time_lines.iter().any(|line| lines.contains(line)) {
+        run.ending = Ending::NotReported;
+    } else if next_line.is_none() && input.notes.iter().any(|it| it.id == NoteId::CutShort) {
+        (run.ending, run.data_lost) = (Ending::CutOff, true);
+    }
 }
 
 /// A launch with no first frame counts as failed only if the capture would have shown the frame.

@@ -1,13 +1,14 @@
 //! Turns inputs of any kind into runs, in run order.
 
 mod benchmarks;
+mod damage;
 mod launches;
 mod recordings;
 
 use std::collections::BTreeMap;
 use std::io;
 
-use amsa_reports::answer::{Input, Note, NoteId, Run};
+use amsa_reports::answer::{CaptureDamage, Input, Note, NoteId, Run};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
@@ -27,15 +28,17 @@ pub(crate) struct LoadedRuns {
     pub runs: Vec<Run>,
     pub inputs: Vec<Input>,
     pub notes: Vec<Note>,
+    pub damage: CaptureDamage,
     /// The id and the stopping rule of their recording, if it could stop early.
     pub stopping_rule: Option<(String, StoppingRule)>,
 }
 
 /// `build` selects one build from a recording of two.
 pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result<LoadedRuns> {
-    let Readings { all: readings, mut notes, .. } = readings;
+    let Readings { all: readings, mut notes, empty, .. } = readings;
     let inputs = listed_inputs(&readings);
     notes.extend(note_on_launchless(&inputs));
+    let mut damage = damage::find(&inputs, &empty);
 
     let mut benchmarks = Benchmarks::default();
     for reading in &readings {
@@ -54,7 +57,11 @@ pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result
     for (file, (reading, launches)) in readings.iter().zip(unmerged).enumerate() {
         let of_file = match &reading.content.saved {
             Some(SavedResult::Benchmarks(_)) => iterations.next().unwrap_or_default(),
-            Some(SavedResult::Baseline(baseline)) => baseline.runs.clone(),
+            Some(SavedResult::Baseline(baseline)) => {
+                damage.lost.extend_from_slice(&baseline.damage.lost);
+                damage.notes.extend_from_slice(&baseline.damage.notes);
+                baseline.runs.clone()
+            }
             _ => launches,
         };
         let (is_result, mut counts) = (reading.content.saved.is_some(), BTreeMap::new());
@@ -72,7 +79,7 @@ pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result
     notes.extend(repeats::note(repeated));
     let (runs, excluded) = recordings.apply(runs);
     notes.extend(excluded);
-    Ok(LoadedRuns { stopping_rule: recordings.stopping_rule(&runs), runs, inputs, notes })
+    Ok(LoadedRuns { stopping_rule: recordings.stopping_rule(&runs), runs, inputs, notes, damage })
 }
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.

@@ -4,6 +4,7 @@ mod art_module;
 mod budgets;
 mod causes;
 mod changes;
+mod damage;
 pub mod full_display;
 mod macrobenchmark;
 mod names;

@@ -62,6 +62,15 @@ fn a_slow_build_that_is_a_step_is_named_as_one() {
 }
 
 #[test]
+fn a_gradual_change_names_the_first_build_and_the_last() {
+    let (project, command) = builds(&[400.0, 440.0, 480.0, 524.0], 0.1);
+    let text = project.run(&command).text();
+    assert!(text.contains("across 4 builds, but b4 is 31% slower than b1.\n"), "{text}");
+    let tolerant = project.json(&format!("{command} --tolerance 40%"), 0);
+    assert_eq!(tolerant["series"][0]["drift_percent"], Value::Null);
+}
+
+#[test]
 fn dates_out_of_order_get_a_warning_below_the_headline() {
     let project = Project::new();
     let names = ["run_08-07-2024", "run_09-07-2025", "run_18-10-2024"];

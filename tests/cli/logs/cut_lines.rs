@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::written::{Line, SYSTEM, cold_start, keys, line, notes, system, tap, threadtime};
-use crate::support::analyze;
+use crate::support::{Run, Scratch, amsa, analyze};
 
 const REPLY: &str = "Starting: Intent { cmp=org.example.notes/.Main }\nStatus: ok\n\
     LaunchState: COLD\nActivity: org.example.notes/.Main\n";
@@ -76,4 +76,16 @@ fn a_launch_whose_only_displayed_line_is_cut_says_so() {
     let analysis = analyze(&log[..log.len() - 4]);
     let reason = analysis.launches()[0]["basis"]["outcome"]["reason"].to_string();
     assert!(reason.contains("cut off"), "{reason}");
+}
+
+#[test]
+fn the_junit_report_of_a_check_names_a_crash_and_its_exception() {
+    let crash =
+        "am_crash: [4100,0,org.example.notes,0,java.lang.IllegalStateException,no theme,A.kt,7]";
+    let lines = [&cold_start()[..2], &[line(300, SYSTEM, crash)]].concat();
+    let folder = Scratch::new();
+    let log = folder.file("crash.log", threadtime(&lines));
+    let xml = Run::of(amsa().args(["check", "-f", "junit"]).arg(log)).stdout;
+    assert!(xml.contains("message=\"The app crashed"), "{xml}");
+    assert!(xml.contains("java.lang.IllegalStateException: no theme"), "{xml}");
 }
