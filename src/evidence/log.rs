@@ -22,7 +22,8 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
     beginnings.sort_unstable();
     beginnings.dedup();
     let is_wanted = |tag: &str, message: &str| {
-        text_row(model, tag, message).is_some() || unread::resembles_a_row(model, tag, message)
+        text_rows(model, tag, message).next().is_some()
+            || unread::resembles_a_row(model, tag, message)
     };
     read(&with_layouts_of(model, Selection::new(beginnings, &is_wanted)))
 }
@@ -46,53 +47,84 @@ fn word_to_find(row: &Arc<Row>) -> &str {
 /// Returns a sighting for each entry that matches the model, in the order of the events.
 pub(crate) fn sightings(model: &Model, log: &Log) -> Vec<Sighting> {
     let entries = log.entries.par_iter().with_min_len(512).enumerate();
-    let lines = entries.filter_map(|(position, entry)| sighting(model, entry, position));
+    let lines = entries.flat_map_iter(|(position, entry)| sightings_of(model, entry, position));
     join_messages(lines.collect())
 }
 
-fn sighting(model: &Model, entry: &Entry, position: usize) -> Option<Sighting> {
-    let ((row, facts), text) = match entry.event() {
-        Some(event) => (event_row(model, &event)?, format!("{}: {}", entry.tag, entry.message)),
-        None => (text_row(model, &entry.tag, &entry.message)?, entry.message.clone()),
+/// A row, and the fields that it captured from an entry.
+type RowMatch = (Arc<Row>, Facts);
+
+fn sightings_of(model: &Model, entry: &Entry, position: usize) -> impl Iterator<Item = Sighting> {
+    let (event, texts) = (entry.event(), || text_rows(model, &entry.tag, &entry.message));
+    let matches = match &event {
+        Some(event) => {
+            let by_tag = || texts().find(|(row, _)| row.evidence.tag.is_some());
+            winners(event_rows(model, event), by_tag)
+        }
+        None => winners(texts(), || None),
     };
-    let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
-    let place = LogPlace::of(entry, position);
-    let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
-    let Entry { pid, tid, .. } = *entry;
-    Some(Sighting { row, facts, text, begin, end, pid, tid, place: Some(place) })
+    matches.into_iter().flatten().map(move |(row, facts)| {
+        let text = match row.evidence.source {
+            Source::Event => format!("{}: {}", entry.tag, entry.message),
+            _ => entry.message.clone(),
+        };
+        let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
+        let place = LogPlace::of(entry, position);
+        let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
+        let Entry { pid, tid, .. } = *entry;
+        Sighting { row, facts, text, begin, end, pid, tid, place: Some(place) }
+    })
+}
+
+/// The first match wins. If its row is shared, so does the user's row that would win without it.
+/// That row wins alone if it has a role, since it then says what the entry means.
+fn winners(
+    mut matches: impl Iterator<Item = RowMatch>,
+    last_resort: impl FnOnce() -> Option<RowMatch>,
+) -> [Option<RowMatch>; 2] {
+    let first = matches.next();
+    if !first.as_ref().is_some_and(|(row, _)| row.evidence.shared) {
+        return [first, None];
+    }
+    let next = matches.find(|(row, _)| !row.evidence.shared).or_else(last_resort);
+    let added = next.filter(|(row, _)| row.evidence.is_added);
+    let is_replaced = added.as_ref().is_some_and(|(row, _)| row.evidence.role.is_some());
+    [first.filter(|_| !is_replaced), added]
 }
 
 /// Whether a row matches the entry, even if it was merged into an earlier line's sighting.
 pub(crate) fn is_known(model: &Model, entry: &Entry) -> bool {
-    text_row(model, &entry.tag, &entry.message).is_some()
+    text_rows(model, &entry.tag, &entry.message).next().is_some()
 }
 
-fn text_row(model: &Model, tag: &str, message: &str) -> Option<(Arc<Row>, Facts)> {
-    let has_tag = |row: &&Arc<Row>| {
+fn text_rows(model: &Model, tag: &str, message: &str) -> impl Iterator<Item = RowMatch> {
+    let has_tag = move |row: &&Arc<Row>| {
         tag.is_empty() || row.evidence.tag.as_ref().is_none_or(|wanted| wanted.matches(tag))
     };
-    let mut rows = model
+    model
         .candidates(message.as_bytes())
         .filter(|row| row.evidence.source == Source::Log)
-        .filter(has_tag);
-    rows.find_map(|row| row.read(message))
+        .filter(has_tag)
+        .filter_map(move |row| row.read(message))
 }
 
-fn event_row(model: &Model, event: &Event<'_>) -> Option<(Arc<Row>, Facts)> {
-    let row = model.candidates(event.name().as_bytes()).find(|row| {
+fn event_rows(model: &Model, event: &Event<'_>) -> impl Iterator<Item = RowMatch> {
+    let rows = model.candidates(event.name().as_bytes()).filter(move |row| {
         let mut conditions = row.evidence.when.iter();
         row.evidence.source == Source::Event
             && row.evidence.pattern.matches(event.name())
             && conditions
                 .all(|(field, wanted)| event.get(field).is_some_and(|value| wanted.matches(value)))
-    })?;
-    let mut facts = Facts::default();
-    for (name, value) in event.fields() {
-        if let Some(field) = Field::named(name) {
-            facts.set(field, value);
+    });
+    rows.map(move |row| {
+        let mut facts = Facts::default();
+        for (name, value) in event.fields() {
+            if let Some(field) = Field::named(name) {
+                facts.set(field, value);
+            }
         }
-    }
-    Some((Arc::clone(row), facts))
+        (Arc::clone(row), facts)
+    })
 }
 
 /// Merges the lines of a multi-line message, such as a crash and its exception, into one sighting.

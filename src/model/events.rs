@@ -24,7 +24,10 @@ pub(super) fn validate(
 ) -> Result<(), String> {
     if row.source == Source::Log {
         let event = row.tag.as_ref().and_then(|tag| layouts.event_of(tag.as_str()));
-        return event.map_or(Ok(()), |event| {
+        let is_shared = |event: &&str| {
+            table.evidence().any(|(_, other)| other.shared && covers(other, row, event))
+        };
+        return event.filter(|event| !is_shared(event)).map_or(Ok(()), |event| {
             Err(format!("entries with this tag are parsed as events; write `event = \"{event}\"`"))
         });
     }
@@ -65,10 +68,12 @@ pub(super) fn validate(
             ));
         }
     }
-    // An entry belongs to the first row that matches it.
+    // An entry belongs to the first row that matches it, unless that row is shared.
     let earlier_match = |layout: &&EventLayout| {
         let mut earlier = table.evidence().take_while(|(earlier, _)| earlier.id != step);
-        earlier.find(|(_, other)| covers(other, row, layout.name())).map(|(step, _)| step)
+        earlier
+            .find(|(_, other)| !other.shared && covers(other, row, layout.name()))
+            .map(|(step, _)| step)
     };
     match left.iter().map(earlier_match).collect::<Option<Vec<_>>>().as_deref() {
         Some([first, ..]) => {

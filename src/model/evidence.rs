@@ -36,6 +36,11 @@ pub(crate) struct EvidenceSpec {
     pub about_writer: bool,
     /// Whether it is a process start that anticipates a request, which may never come.
     pub speculative: bool,
+    /// Whether a user's row can match the same log entries. A new built-in row must set it, or it
+    /// would take those entries from existing model files.
+    pub shared: bool,
+    /// Whether it comes from a user's file.
+    pub is_added: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -154,6 +159,7 @@ struct RawEvidence {
     outcome: Option<Outcome>,
     about_writer: bool,
     speculative: bool,
+    shared: bool,
 }
 
 impl TryFrom<RawEvidence> for EvidenceSpec {
@@ -193,6 +199,8 @@ impl TryFrom<RawEvidence> for EvidenceSpec {
             outcome: row.outcome,
             about_writer: row.about_writer,
             speculative: row.speculative,
+            shared: row.shared,
+            is_added: false,
         })
     }
 }

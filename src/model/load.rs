@@ -59,7 +59,7 @@ fn add(
     layouts: &mut Option<EventLayouts>,
     text: &str,
 ) -> Result<(), InvalidModel> {
-    let more: ModelFile = toml::from_str(text)
+    let mut more: ModelFile = toml::from_str(text)
         .map_err(|error| InvalidModel::at(error.span().map(|span| span.start), error.message()))?;
     let version = more.version.as_ref().ok_or(InvalidModel::at(0, "missing field `version`"))?;
     if *version.get_ref() != FORMAT_VERSION {
@@ -76,6 +76,9 @@ fn add(
         let at = text.find("[request]");
         return Err(InvalidModel::at(at, "a model file cannot change `request`"));
     }
+    for row in more.step.iter_mut().chain(&mut more.signal).flat_map(|step| &mut step.evidence) {
+        Arc::make_mut(row).is_added = true;
+    }
     let rows: Vec<_> = more.evidence().map(|(step, row)| (step.id.clone(), row.clone())).collect();
     rows.iter().try_for_each(|(_, row)| validate_patterns(row.offset, row.patterns()))?;
     for row in more.event {
@@ -87,9 +90,9 @@ fn add(
         add_step(&mut table.step, step, text)?;
     }
     for signal in more.signal {
-        match table.signal.iter_mut().find(|known| known.id == signal.id) {
-            Some(known) => known.evidence.extend(signal.evidence),
-            None => table.signal.push(signal),
+        match table.signal.iter_mut().rfind(|known| known.id == signal.id) {
+            Some(known) if !is_namesake(known, &signal) => known.evidence.extend(signal.evidence),
+            _ => table.signal.push(signal),
         }
     }
     for (step, row) in rows.iter().filter(|(_, row)| row.source.is_log()) {
@@ -118,6 +121,12 @@ fn add(
         ..CauseRows::default()
     })?;
     validate_orders(table)
+}
+
+/// Whether `added` is the user's own signal, whose id the built-in model has since used too.
+fn is_namesake(known: &Step, added: &Step) -> bool {
+    let is_described = !added.title.is_empty() || added.detour.is_some();
+    is_described && known.evidence.first().is_some_and(|row| row.shared)
 }
 
 /// Adds the evidence of `step` to the step with the same id, or else inserts it as a new step.

@@ -6,12 +6,18 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::{Log, order};
-use crate::Span;
+use crate::{Span, Time};
 
 impl Log {
     /// Merges logs that share a clock. Each comes with the name of its file, which its entries keep
     /// in [`Entry::file`](super::Entry::file). The order of `parts` does not matter.
     pub fn merge(mut parts: Vec<(String, Self)>) -> Self {
+        for index in 0..parts.len() {
+            let dated = parts.iter().map(|(_, log)| log).filter(|log| !log.lacks_year);
+            if let Some(shift) = parts[index].1.shift_to_year_of(dated) {
+                parts[index].1.move_to_year(shift);
+            }
+        }
         let spans: Vec<_> = parts.iter().filter_map(|(_, log)| log.span).collect();
         // Among entries of the same millisecond, text comes before events, as in a bugreport.
         parts.sort_by_cached_key(|(name, log)| {
@@ -53,5 +59,21 @@ impl Log {
         merged.clock_steps.sort_unstable();
         merged.entries = order::by_time(merged.entries.into_iter());
         merged
+    }
+
+    /// For a log that prints no year, returns the distance from its clock to that of a dated log.
+    fn shift_to_year_of<'a>(&self, mut dated: impl Iterator<Item = &'a Self>) -> Option<Time> {
+        let last = self.entries.iter().rfind(|it| it.time.is_some()).filter(|_| self.lacks_year)?;
+        Some(dated.find_map(|log| log.time_of(&last.stamp))? - last.time?)
+    }
+
+    fn move_to_year(&mut self, shift: Time) {
+        let entries = self.entries.iter_mut().flat_map(|it| &mut it.time);
+        let starts = self.buffer_starts.iter_mut().flat_map(|it| &mut it.time);
+        let ends = self.span.iter_mut().flat_map(|it| [&mut it.begin, &mut it.end]);
+        for time in entries.chain(starts).chain(ends).chain(&mut self.clock_steps) {
+            *time += shift;
+        }
+        self.lacks_year = false;
     }
 }

@@ -5,6 +5,7 @@ use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::Outcome;
 
+use super::lines::LineDigests;
 use crate::evidence::Sighting;
 use crate::input::results::folder_name;
 use crate::model::{Field, Role, RowId};
@@ -23,7 +24,10 @@ const JITTER: Time = Time::from_millis(50);
 const SHORT_GAP: Time = Time::from_secs(1);
 const LONG_GAP: Time = Time::from_secs(60);
 
+const DAY: Time = Time::from_secs(24 * 3600);
+
 /// What stays in memory of a log, to find the other parts of it.
+#[derive(Clone)]
 pub(in crate::engine) struct LogPart {
     name: String,
     pub(super) span: Span,
@@ -33,6 +37,8 @@ pub(in crate::engine) struct LogPart {
     /// The buffers that have a `beginning of` line, which logcat prints once per capture.
     begun_buffers: Vec<String>,
     landmarks: Vec<Landmark>,
+    lines: LineDigests,
+    lacks_year: bool,
     has_request: bool,
     has_start_line: bool,
     /// The start of a launch that this log reports before its first request.
@@ -89,6 +95,8 @@ impl LogPart {
             system_pids,
             begun_buffers: begun_buffers.into_iter().cloned().collect(),
             landmarks: sightings.iter().rev().filter_map(landmark).take(MOST_LANDMARKS).collect(),
+            lines: LineDigests::of(sightings, span.end),
+            lacks_year: log.lacks_year,
             has_request: request.is_some(),
             has_start_line: sightings.iter().any(|it| it.is(Role::Start)),
             inherited_start: opening.iter().find_map(|line| {
@@ -100,6 +108,9 @@ impl LogPart {
 
     /// Returns None unless the two are buffers of one period, or one continues the other.
     pub(super) fn link(&self, other: &Self) -> Option<Link> {
+        if let Some((undated, dated)) = self.in_one_year(other) {
+            return undated.link(dated).filter(|link| link.shared_landmarks > 0);
+        }
         if self.excludes(other) || self.has_same_system(other) == Some(false) {
             return None;
         }
@@ -110,16 +121,69 @@ impl LogPart {
         };
         let is_linked = self.is_buffer_beside(other, &link)
             || self.is_continued_by(other, &link)
-            || other.is_continued_by(self, &link);
+            || other.is_continued_by(self, &link)
+            || self.is_overlapping_dump(other);
         is_linked.then_some(link)
     }
 
     /// Whether the two cannot be in one group, since they give two accounts of the same time.
     pub(super) fn excludes(&self, other: &Self) -> bool {
+        if let Some((undated, dated)) = self.in_one_year(other) {
+            return undated.excludes(dated);
+        }
         self.span.overlaps(other.span)
             && !self.precedes(other)
             && !other.precedes(self)
             && (self.shares_rows(other) || self.has_same_system(other) == Some(false))
+            && !self.is_overlapping_dump(other)
+    }
+
+    /// If only one log prints the year, and both end on about the same date, returns the other log
+    /// moved to that year, and the dated log.
+    fn in_one_year<'a>(&'a self, other: &'a Self) -> Option<(Self, &'a Self)> {
+        const YEAR: f64 = 365.25;
+        let (undated, dated) = match (self.lacks_year, other.lacks_year) {
+            (true, false) => (self, other),
+            (false, true) => (other, self),
+            _ => return None,
+        };
+        let days = ((dated.span.end - undated.span.end).0 as f64 / DAY.0 as f64).round();
+        if days < YEAR || (days - (days / YEAR).round() * YEAR).abs() > 1.0 {
+            return None;
+        }
+        let (mut moved, shift) = (undated.clone(), Time(DAY.0.checked_mul(days as i64)?));
+        let landmarks = moved.landmarks.iter_mut().map(|it| &mut it.time);
+        let ends = [&mut moved.span.begin, &mut moved.span.end, &mut moved.lines.end];
+        for time in landmarks.chain(ends).chain(&mut moved.inherited_start) {
+            *time += shift;
+        }
+        moved.lacks_year = false;
+        Some((moved, dated))
+    }
+
+    /// Whether the two were saved from one log at different times, and have a period in common.
+    fn is_overlapping_dump(&self, other: &Self) -> bool {
+        let (earlier, later) =
+            if self.span.end <= other.span.end { (self, other) } else { (other, self) };
+        let common = earlier.span.intersection(later.span);
+        if earlier.span == later.span || common.begin > common.end {
+            return false;
+        }
+        // A dump can end between two lines of one millisecond.
+        let margin = Time::from_millis(1);
+        let inside = Span::new(earlier.span.begin + margin, earlier.span.end - margin);
+        earlier.lines.are_repeated_by(&later.lines, inside)
+            || earlier.has_same_system(later) == Some(true)
+                && earlier.has_launch_ending_in(later)
+                && !earlier.lines.has_any_in(common)
+                && !later.lines.has_any_in(common)
+    }
+
+    fn has_launch_ending_in(&self, later: &Self) -> bool {
+        self.has_request
+            && later.inherited_start.is_some_and(|start| {
+                self.span.begin <= start + SAME_STEP && start <= self.span.end + JITTER
+            })
     }
 
     fn precedes(&self, later: &Self) -> bool {
@@ -179,10 +243,7 @@ impl LogPart {
         }
         let gap = later.span.begin - self.span.end;
         let is_same_system = self.has_same_system(later) == Some(true);
-        let is_launch_across = self.has_request
-            && later.inherited_start.is_some_and(|start| {
-                self.span.begin <= start + SAME_STEP && start <= self.span.end + JITTER
-            });
+        let is_launch_across = self.has_launch_ending_in(later);
         if is_launch_across && (link.is_same_folder || is_same_system && !self.begins_like(later)) {
             return true;
         }

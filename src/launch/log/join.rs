@@ -1,6 +1,7 @@
 //! Joins the attempts that form one launch: trampolines and the activity they start.
 
 use amsa_parsers::Time;
+use amsa_parsers::logcat::uid_number;
 
 use super::attempt::{Attempt, names_launched_activity};
 use crate::model::{Field, Model, Role};
@@ -26,7 +27,9 @@ pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec
         attempt.has_stale_total = counts_from_stopped_launch(&launches, &attempt);
         if is_dialog_over_last(model, &launches, &attempt) {
             rounds.extend(launches.pop().into_iter().flatten());
-        } else if let Some(first) = first_round(&launches, &attempt) {
+        } else if let Some(first) =
+            untimed_first_round(&launches, &attempt).or_else(|| first_round(&launches, &attempt))
+        {
             rounds.extend(launches.extract_if(first.., |it| can_continue(it, &attempt)).flatten());
         }
         if let Some(idle) = reissued(model, &launches, rounds.first().unwrap_or(&attempt)) {
@@ -144,6 +147,31 @@ fn reissued(model: &Model, launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>)
             && (start.known_time().is_some() || index + 1 == launches.len())
     })?;
     (!attempt.has(Role::Refusal)).then_some(index)
+}
+
+/// In a log with no times, returns the index of the cold start whose process requested `attempt`
+/// before any of its activities was resumed or drawn.
+fn untimed_first_round(launches: &[Vec<Attempt<'_>>], attempt: &Attempt<'_>) -> Option<usize> {
+    let start = attempt.first(Role::Start).filter(|it| it.known_time().is_none())?;
+    // Without a report, the log may just lack the line that says the first activity was drawn.
+    if !attempt.is_reported() || attempt.has(Role::Fork) {
+        return None;
+    }
+    let is_passed = |it: &Attempt<'_>| it.shares(Field::Package, start) && !it.has(Role::Resume);
+    let recent = launches.iter().enumerate().rev().take(MOST_BETWEEN);
+    let (index, fork) = recent
+        .take_while(|(_, rounds)| can_continue(rounds, attempt) && rounds.iter().all(is_passed))
+        .find_map(|(index, rounds)| {
+            Some((index, rounds.iter().find_map(|it| it.first(Role::Fork))?))
+        })?;
+    let uid = fork.get(Field::Uid).and_then(uid_number);
+    let is_own_request = |it: &Attempt<'_>| {
+        it.first(Role::Start).is_some_and(|request| match request.get(Field::Uid) {
+            Some(caller) => uid.is_some() && uid_number(caller) == uid,
+            None => request.get(Field::Caller).is_some_and(|pid| fork.get(Field::Pid) == Some(pid)),
+        })
+    };
+    launches[index + 1..].iter().flatten().chain([attempt]).all(is_own_request).then_some(index)
 }
 
 /// Returns the index of the earlier launch that `attempt` continues.

@@ -7,6 +7,7 @@ use super::edit::event;
 use super::{
     assert_says, cold_start, json, list, log, record, rules, run, step, trace, violations,
 };
+use crate::logs::written;
 use crate::support::NOTES;
 
 const CUSTOM_STEP: &str = r#"version = 1
@@ -110,4 +111,36 @@ fn a_bad_file_is_an_error_with_its_line() {
         &run("model --model absent.toml", &[]).stderr.into(),
         &["absent.toml: cannot be read"],
     );
+}
+
+#[test]
+fn a_custom_signal_can_match_what_a_shared_builtin_row_matches() {
+    let kill = "am_kill: [0,4100,org.example.notes,0,too many]";
+    let killinfo = "killinfo: [4100,10055,0,0,77]";
+    let layout = |name| {
+        format!("[[event]]\nname = '{name}'\ntag = 'killinfo'\nfields = 'pid uid adj floor rss'")
+    };
+    let cases = [
+        ("mine", "event = 'kill'", String::new(), kill),
+        ("process_killed", "event = 'kill', when = { reason = 'too *' }", String::new(), kill),
+        ("mine", "event = 'killinfo', when = { rss = '77' }", layout("killinfo"), killinfo),
+        ("mine", "event = 'reaped'", layout("reaped"), killinfo),
+        ("mine", "log = '[<pid>,*', tag = 'killinfo'", String::new(), killinfo),
+        (
+            "mine",
+            "log = 'Cancelling draw*'",
+            String::new(),
+            "View: Cancelling draw. cancelDueToPreDrawListener=true",
+        ),
+    ];
+    for (id, row, layout, text) in cases {
+        let model = format!(
+            "version = 1\n{layout}\n[[signal]]\nid = '{id}'\ntitle = 'Mine'\n\
+             detour = 'Ask the team.'\nevidence = [{{ {row} }}]"
+        );
+        let mut lines = written::cold_start();
+        lines.insert(2, written::line(100, written::APP, text));
+        let check = check_with(&model, written::threadtime(&lines).as_bytes());
+        assert!(check["launches"][0]["detours"].to_string().contains("Ask the team."), "{row}");
+    }
 }

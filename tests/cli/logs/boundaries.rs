@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::written::*;
+use crate::support::analyze;
 
 fn stop(millis: u32) -> Line {
     system(millis, "Force stopping org.example.notes appid=10055 user=0: from pid 7")
@@ -94,4 +95,26 @@ fn a_process_that_attached_before_the_request_breaks_no_rule() {
     let launch = &analysis.launches()[0];
     assert_eq!(launch["conformance"]["verdict"], "conforms");
     assert_eq!(launch["phases"][0]["name"], "bind_application_to_activity_create");
+}
+
+#[test]
+fn a_trampoline_is_one_launch_in_a_log_with_no_times() {
+    let launches = |lines: &[Line]| {
+        let brief = |(_, pid, text): &Line| {
+            format!("I/{}\n", text.replacen(':', &format!("({pid:5}):"), 1))
+        };
+        keys(&analyze(String::from_iter(lines.iter().map(brief))), &["type", "displayed_ms"])
+    };
+    let hop = |class, uid| {
+        start(0, &format!("cmp=org.example.notes/.{class}"), &format!("from uid {uid}"))
+    };
+    let drawn = || displayed(0, "List", "600ms");
+    let run =
+        |pid| [tap(0), fork(0, pid), hop("Login", 10055), hop("List", 10055), drawn(), stop(0)];
+    assert_eq!(launches(&[run(APP), run(APP + 1)].concat()), json!([["cold", 600], ["cold", 600]]));
+
+    let after_drawing = [cold_start(), vec![hop("List", 10055), drawn()]].concat();
+    assert_eq!(launches(&after_drawing)[0], json!(["cold", 500]));
+    let by_another_app = [tap(0), fork(0, APP), hop("List", 10007), drawn()];
+    assert_eq!(launches(&by_another_app)[0], json!(["cold", null]));
 }

@@ -158,3 +158,50 @@ fn kernel_lines_with_another_date_do_not_hide_a_rotation() {
     let analysis = analyze_files(&[("a", &first), ("b", &second)]);
     assert_eq!(keys(&analysis, &["type", "displayed_ms"]), json!([["cold", 500]]));
 }
+
+#[test]
+fn overlapping_dumps_give_the_launches_of_one_log() {
+    let log = whole_log(34);
+    let (expected, lines) =
+        (keys(&analyze(&log), &COMPARED), Vec::from_iter(log.split_inclusive('\n')));
+    for end in (12..lines.len() - 3).step_by(13) {
+        for begin in [0, end - 10] {
+            let [first, second] =
+                [&lines[..end], &lines[begin..]].map(|it| BEGINNING.to_owned() + &it.concat());
+            let analysis = analyze_files(&[("a", &second), ("b", &first)]);
+            assert_eq!(keys(&analysis, &COMPARED), expected, "lines {begin} to {end}");
+        }
+    }
+}
+
+#[test]
+fn dumps_can_overlap_in_unrelated_lines_only() {
+    let (lines, noise) = (cold_start(), [100, 300].map(|at| line(at, 77, "Radio: idle")));
+    let [first, second] =
+        [[&lines[..2], &noise], [&noise, &lines[2..]]].map(|it| threadtime(&it.concat()));
+    let analysis = analyze_files(&[("a", &first), ("b", &second)]);
+    assert_eq!(keys(&analysis, &["type", "displayed_ms"]), json!([["cold", 500]]));
+}
+
+#[test]
+fn logs_that_begin_alike_and_then_differ_stay_apart() {
+    let first = threadtime(&cold_start());
+    let slower = first.replace("00.500", "00.700").replace("500ms", "700ms");
+    assert!(!is_merged(&analyze_files(&[("a", &first), ("b", &slower)])));
+}
+
+#[test]
+fn a_buffer_takes_its_year_from_another() {
+    let (text, events) = (threadtime(&cold_start()), events(SYSTEM, APP, 500));
+    let dated = |log: &str, year| log.replace("02-03 ", &format!("{year}-02-03 "));
+    let expected = keys(&analyze(dated(&text, 2024)), &["start_ns", "displayed_ms"]);
+    for (text, events) in [(&dated(&text, 2024), &events), (&text, &dated(&events, 2024))] {
+        let analysis = analyze_files(&[("a", text), ("b", events)]);
+        assert!(is_merged(&analysis));
+        assert_eq!(keys(&analysis, &["start_ns", "displayed_ms"]), expected);
+    }
+    assert!(!is_merged(&analyze_files(&[
+        ("a", &dated(&text, 2023)),
+        ("b", &dated(&events, 2024))
+    ])));
+}
