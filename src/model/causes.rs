@@ -213,20 +213,24 @@ impl NameCondition {
 /// Maps each value of a small enum or a bool to the signs that it allows.
 #[derive(Debug)]
 struct ValueCondition<T> {
-    allowed: BTreeMap<T, SignSet>,
+    /// There are so few values that a list is faster to search than a map.
+    allowed: Vec<(T, SignSet)>,
     unset: SignSet,
 }
 
 impl<T: Copy + Ord> ValueCondition<T> {
     fn of(signs: &[Sign], values: fn(&Sign) -> &[T]) -> Self {
         let unset = set_of(signs, |sign| values(sign).is_empty());
-        let named = signs.iter().flat_map(values);
+        let named = BTreeSet::from_iter(signs.iter().flat_map(values));
         let allowed_by = |value| unset | set_of(signs, |sign| values(sign).contains(&value));
-        Self { allowed: named.map(|&value| (value, allowed_by(value))).collect(), unset }
+        Self {
+            allowed: named.into_iter().map(|&value| (value, allowed_by(value))).collect(),
+            unset,
+        }
     }
 
     fn allowed_by(&self, value: T) -> SignSet {
-        self.allowed.get(&value).copied().unwrap_or(self.unset)
+        self.allowed.iter().find(|(it, _)| *it == value).map_or(self.unset, |&(_, signs)| signs)
     }
 }
 

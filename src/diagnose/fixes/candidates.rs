@@ -49,7 +49,9 @@ impl<'t, 'a> Finder<'t, 'a> {
     pub fn new(threads: &'t Threads<'a>, main: Pid, path: &'t [PathPart], span: Span) -> Self {
         let involved =
             path.iter().flat_map(|part| [part.chain.app.map(|(tid, _)| tid), part.cpu_holder]);
-        let mut workers = Vec::from_iter(BTreeSet::from_iter(involved.flatten()));
+        let mut workers = Vec::from_iter(involved.flatten().filter(|&tid| tid != main));
+        workers.sort_unstable();
+        workers.dedup();
         workers.retain(|&tid| {
             let identity = threads.identity(tid);
             identity.role == ThreadRole::Worker && identity.works_for_the_app()

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use amsa_parsers::trace::{KernelEvent, KernelEventKind, Pid, ThreadState};
 use amsa_parsers::{Span, Time};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 pub(crate) struct CpuUsage {
     /// Each CPU's context switches: when a thread took it, and which one. The idle thread is None,
@@ -64,11 +64,14 @@ struct LoadChange {
     total: f64,
 }
 
+/// This limit keeps the search of the queue short.
+const MOST_QUEUED: usize = 256;
+
 impl Load {
     pub(super) fn of(events: &[KernelEvent], cpus: usize) -> Self {
         // One bit for each CPU that is not idle.
-        let (mut busy, mut queued) = (0_u128, HashSet::default());
-        let mut changes = Vec::<LoadChange>::with_capacity(events.len());
+        let (mut busy, mut queued) = (0_u128, Vec::new());
+        let mut changes = Vec::<LoadChange>::new();
         for event in events {
             let cpu = 1 << (event.cpu % u128::BITS);
             let (waiting, running) = match event.kind {
@@ -83,8 +86,8 @@ impl Load {
                 // This also forgets the threads whose switches were not recorded.
                 queued.clear();
             } else {
-                queued.remove(&running);
-                queued.extend(waiting);
+                queued.retain(|&tid| tid != running && Some(tid) != waiting);
+                queued.extend(waiting.filter(|_| queued.len() < MOST_QUEUED));
             }
             let threads = busy.count_ones() as usize + queued.len();
             if changes.last().is_none_or(|last| last.threads != threads) {
