@@ -116,8 +116,7 @@ impl<'w> MovableSlices<'w> {
                 && *tids.entry(it.tid).or_insert_with(|| {
                     // A thread that starts after the launch's window has no known role.
                     let identity = threads.identity(it.tid);
-                    identity.works_for_the_app() && identity.role != ThreadRole::Runtime
-                        || identity.role == ThreadRole::System
+                    identity.runs_app_code() || identity.role == ThreadRole::System
                 })
                 && *names.entry(it.name).or_insert_with(|| is_movable(window.name(it.name)))
         });
@@ -131,13 +130,8 @@ fn next_activity(threads: &Threads<'_>, window: &Window, main: Pid, after: Time)
         let is_outer = |at: u32| window.slices()[at as usize].parent.is_none();
         it.tid == main && it.begin > after && it.parent.is_none_or(is_outer)
     });
-    let next = top_level.find(|slice| {
-        let name = window.name(slice.name);
-        threads.subject.model.candidates(name.as_bytes()).any(|row| {
-            matches!(row.evidence.role, Some(Role::Create | Role::Resume))
-                && row.read(name).is_some()
-        })
-    });
+    let next =
+        top_level.find(|it| threads.has_role(window.name(it.name), &[Role::Create, Role::Resume]));
     next.map(|slice| slice.begin)
 }
 

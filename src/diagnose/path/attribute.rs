@@ -235,7 +235,10 @@ impl<'t, 'a> Attributor<'t, 'a> {
             slice.parent.map(|at| self.signs_of_slice(at as usize, is_app)).unwrap_or_default();
         let is_earlier_frame = is_app
             && self.activity_begin.is_some_and(|begin| slice.begin < begin)
-            && self.threads.has_role(slice, &[Role::UiFrame, Role::RenderFrame]);
+            && self.threads.has_role(
+                self.threads.subject.window.name(slice.name),
+                &[Role::UiFrame, Role::RenderFrame],
+            );
         let known = (
             outer | self.signs_of_name(slice.name, condition),
             in_earlier_frame || is_earlier_frame,
@@ -283,7 +286,9 @@ fn activity_begin(threads: &Threads<'_>) -> Option<Time> {
     let slices = threads.slices(threads.subject.pid()?).iter().map(|&at| threads.slice(at));
     let mut in_launch = slices.filter(|slice| slice.begin >= threads.subject.anchor.span.begin);
     in_launch
-        .find(|slice| threads.has_role(slice, &[Role::Create, Role::Resume]))
+        .find(|slice| {
+            threads.has_role(threads.subject.window.name(slice.name), &[Role::Create, Role::Resume])
+        })
         .map(|it| it.begin)
 }
 

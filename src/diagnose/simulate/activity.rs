@@ -11,7 +11,7 @@ use amsa_parsers::{Span, Time};
 use crate::diagnose::path::{Sleep, SleepVerdict};
 use crate::diagnose::threads::{StateInterval, Threads};
 use crate::launch::DisplayTimes;
-use crate::model::{Role, Stage, State, ThreadRole, Work};
+use crate::model::{Role, Stage, State, Work};
 
 /// A shorter wait in the middle of a thread's work is a chance collision, unless the thread has
 /// just handed work over.
@@ -63,7 +63,9 @@ impl Activities {
     pub fn of(threads: &Threads<'_>, main: Pid, times: DisplayTimes, span: Span) -> Self {
         let in_frames = threads.slices(main).iter().map(|&at| threads.slice(at));
         let mut in_frames = in_frames.skip_while(|slice| slice.begin < times.start);
-        let first_frame = in_frames.find(|slice| threads.has_role(slice, &[Role::UiFrame]));
+        let first_frame = in_frames.find(|slice| {
+            threads.has_role(threads.subject.window.name(slice.name), &[Role::UiFrame])
+        });
         let first_frame = first_frame.map_or(times.first.span.begin, |slice| slice.begin);
         let classifier = Classifier { threads, main, times, first_frame };
         let replayed = threads.of_app().filter(|&tid| classifier.is_replayed(tid));
@@ -191,9 +193,7 @@ struct Classifier<'t, 'a> {
 impl Classifier<'_, '_> {
     /// The runtime's, binder's and the driver's threads only work on behalf of these.
     fn is_replayed(&self, tid: Pid) -> bool {
-        let identity = self.threads.identity(tid);
-        tid == self.times.first.tid
-            || identity.works_for_the_app() && identity.role != ThreadRole::Runtime
+        tid == self.times.first.tid || self.threads.identity(tid).runs_app_code()
     }
 
     fn activities(&self, tid: Pid, within: Span) -> Vec<Activity> {

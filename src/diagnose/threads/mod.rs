@@ -66,6 +66,11 @@ impl ThreadIdentity<'_> {
         matches!(self.role, ThreadRole::Main | ThreadRole::Worker | ThreadRole::Runtime)
             && !matches!(self.kind, Some(ThreadKind::Render | ThreadKind::Agent))
     }
+
+    /// Whether this is the main thread or one of the app's own workers.
+    pub fn runs_app_code(self) -> bool {
+        self.works_for_the_app() && self.role != ThreadRole::Runtime
+    }
 }
 
 impl<'a> Threads<'a> {
@@ -259,9 +264,8 @@ impl<'a> Threads<'a> {
             .map(|(slice, span, _)| (slice, span))
     }
 
-    /// Whether a slice is evidence of a step that has one of these roles.
-    pub fn has_role(&self, slice: &Slice, roles: &[Role]) -> bool {
-        let name = self.subject.window.name(slice.name);
+    /// Whether a slice of this name is evidence of a step that has one of these roles.
+    pub fn has_role(&self, name: &str, roles: &[Role]) -> bool {
         let mut rows = self.subject.model.candidates(name.as_bytes());
         rows.any(|row| {
             row.evidence.role.is_some_and(|role| roles.contains(&role)) && row.read(name).is_some()
