@@ -4,6 +4,7 @@ mod breakdown;
 mod compilation;
 mod findings;
 mod fixes;
+pub(crate) mod framework;
 mod path;
 mod samples;
 mod section_names;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+use amsa_reports::answer::Fix;
 use foldhash::HashMap;
 use serde::Deserialize;
 
@@ -26,6 +27,7 @@ use super::pattern::{Pattern, PatternMap};
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum FixKind {
     DebuggableBuild,
+    FrameworkDebugBuild,
     AttachedAgent,
     BaselineProfile,
     Section,
@@ -33,6 +35,7 @@ pub(crate) enum FixKind {
     ReadingSection,
     CallingSection,
     Initializer,
+    Library,
     ShortSections,
     RenderSection,
     AwaitedJob,
@@ -161,6 +164,24 @@ impl FixKind {
 
     pub fn is_estimated(self) -> bool {
         self.spec().estimated != Some(false)
+    }
+
+    /// Returns a fix of this kind with its title and its action, and nothing else.
+    pub fn describe(self, name: &str, place: &str) -> Fix {
+        let spec = self.spec();
+        // The name is inserted last, as it is text from a capture.
+        let title = spec.title.split("{name}").map(|part| part.replace("{place}", place));
+        Fix {
+            id: self.id().to_owned(),
+            title: Vec::from_iter(title).join(name),
+            action: spec.action.clone(),
+            ..Fix::default()
+        }
+    }
+
+    /// Whether a fix with this id makes the launch's times unrepresentative.
+    pub fn is_prerequisite(id: &str) -> bool {
+        [Self::DebuggableBuild, Self::AttachedAgent].iter().any(|kind| kind.id() == id)
     }
 }
 

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::pattern::begins_with;
 use super::table::ModelFile;
 use super::{
-    ApiRange, Causes, EvidenceSpec, Facts, Order, PhaseSpec, RequestValues, Role, Source,
-    StartResult, Step,
+    ApiRange, Causes, EvidenceSpec, Facts, Libraries, Order, PhaseSpec, RequestValues, Role,
+    Source, StartResult, Step,
 };
 
 /// The built-in model and a user's additions, indexed for matching.
@@ -26,6 +26,7 @@ pub(crate) struct Model {
     /// For each first byte, the literal prefixes of the landmark rows.
     landmark_prefixes: Vec<Vec<String>>,
     causes: Causes,
+    libraries: Libraries,
     /// None unless a user's file adds to the built-in layouts.
     event_layouts: Option<Arc<EventLayouts>>,
 }
@@ -67,6 +68,7 @@ impl Model {
     pub(super) fn new(
         mut table: ModelFile,
         causes: Causes,
+        libraries: Libraries,
         event_layouts: Option<Arc<EventLayouts>>,
     ) -> Self {
         let steps: Vec<_> = table.step.drain(..).map(Arc::new).collect();
@@ -87,7 +89,16 @@ impl Model {
                 rows.push(Arc::new(row));
             }
         }
-        Self { table, steps, rows, by_first_byte, landmark_prefixes, causes, event_layouts }
+        Self {
+            table,
+            steps,
+            rows,
+            by_first_byte,
+            landmark_prefixes,
+            causes,
+            libraries,
+            event_layouts,
+        }
     }
 
     pub fn event_layouts(&self) -> Option<&Arc<EventLayouts>> {
@@ -96,6 +107,10 @@ impl Model {
 
     pub fn causes(&self) -> &Causes {
         &self.causes
+    }
+
+    pub fn libraries(&self) -> &Libraries {
+        &self.libraries
     }
 
     /// The steps of the call chain, in order.

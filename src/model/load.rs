@@ -6,9 +6,10 @@ use std::sync::{Arc, LazyLock};
 use amsa_parsers::logcat::EventLayouts;
 
 use super::causes::CauseRows;
+use super::libraries::LibraryRows;
 use super::pattern::{InvalidModel, validate_patterns};
 use super::table::ModelFile;
-use super::{Causes, Model, PhaseSpec, Step, events};
+use super::{Causes, Libraries, Model, PhaseSpec, Step, events};
 use crate::input::settings;
 
 const FORMAT_VERSION: u32 = 1;
@@ -33,22 +34,26 @@ pub(crate) fn phases() -> &'static [PhaseSpec] {
 impl Model {
     #[cfg(test)]
     pub fn builtin() -> Self {
-        Self::new(BUILTIN.clone(), Causes::new(CauseRows::builtin()), None)
+        let libraries = Libraries::new(LibraryRows::builtin());
+        Self::new(BUILTIN.clone(), Causes::new(CauseRows::builtin()), libraries, None)
     }
 
     /// Loads the built-in model, and adds the rows of `files` to it.
     pub fn extended(files: &[PathBuf]) -> Result<Self, ModelError> {
-        let (mut table, mut causes) = rayon::join(|| BUILTIN.clone(), CauseRows::builtin);
+        let (mut table, (mut causes, mut libraries)) =
+            rayon::join(|| BUILTIN.clone(), || (CauseRows::builtin(), LibraryRows::builtin()));
         let mut layouts = None;
         for file in files {
             let error = |line, message| ModelError { file: file.clone(), line, message };
             let text = settings::read_text(file)
                 .map_err(|cause| error(None, format!("cannot be read: {cause}")))?;
-            add(&mut table, &mut causes, &mut layouts, &text).map_err(|invalid| {
-                error(invalid.offset.map(|at| settings::line_of(&text, at)), invalid.message)
-            })?;
+            add(&mut table, &mut causes, &mut libraries, &mut layouts, &text).map_err(
+                |invalid| {
+                    error(invalid.offset.map(|at| settings::line_of(&text, at)), invalid.message)
+                },
+            )?;
         }
-        Ok(Self::new(table, Causes::new(causes), layouts.map(Arc::new)))
+        Ok(Self::new(table, Causes::new(causes), Libraries::new(libraries), layouts.map(Arc::new)))
     }
 }
 
@@ -56,6 +61,7 @@ impl Model {
 fn add(
     table: &mut ModelFile,
     causes: &mut CauseRows,
+    libraries: &mut LibraryRows,
     layouts: &mut Option<EventLayouts>,
     text: &str,
 ) -> Result<(), InvalidModel> {
@@ -111,6 +117,7 @@ fn add(
         table.order.push(order);
     }
     table.race.extend(more.race);
+    libraries.add(more.library)?;
     let ModelFile { cause, sign, work, thread, compiler_filters, .. } = more;
     causes.add(CauseRows {
         cause,
@@ -181,7 +188,8 @@ mod tests {
                 "version = 1\n[[event]]\nfields = 'user component how'\n{layout}\n\
                  [[signal]]\nid = 'gone'\nevidence = [{{ {evidence} }}]"
             );
-            let result = add(&mut BUILTIN.clone(), &mut CauseRows::builtin(), &mut None, &text);
+            let (causes, libraries) = (&mut CauseRows::builtin(), &mut LibraryRows::builtin());
+            let result = add(&mut BUILTIN.clone(), causes, libraries, &mut None, &text);
             result.err().map(|invalid| settings::line_of(&text, invalid.offset.unwrap()))
         };
         let valid = "name = 'gone'\nnumbers = 1";

@@ -10,7 +10,7 @@ use toml::Spanned;
 
 use super::causes::{CauseSpec, Sign};
 use super::names::{ThreadRow, WorkRow};
-use super::{ApiRange, EvidenceSpec, Pattern, StepEdge};
+use super::{ApiRange, EvidenceSpec, Library, Pattern, StepEdge};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,6 +30,7 @@ pub(super) struct ModelFile {
     pub sign: Vec<Spanned<Sign>>,
     pub work: Vec<Spanned<WorkRow>>,
     pub thread: Vec<Spanned<ThreadRow>>,
+    pub library: Vec<Spanned<Library>>,
     pub compiler_filters: BTreeMap<String, bool>,
 }
 

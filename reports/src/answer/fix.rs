@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Nanos;
+use super::{Nanos, SourceSearch};
 
 /// A predicted saving.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +43,14 @@ pub struct Fix {
     pub action: String,
     /// The whole names of the trace sections that it is about.
     pub sections: Vec<String>,
+    /// The library that it is about, by its name in the table of libraries.
+    pub library: Option<String>,
+    /// The methods or classes that its time is in, with their packages, the costliest first.
+    pub methods: Vec<String>,
+    /// The file of a layout or a resource, such as `res/layout/main.xml`.
+    pub resource: Option<String>,
+    /// None unless a project was searched, and the fix names something to search for.
+    pub source: Option<SourceSearch>,
     /// The name of its thread, unless that is the main thread.
     pub thread: Option<String>,
     pub ttid_saving_ns: Option<Saving>,

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Fix, FixesTogether, Nanos, Note, NoteId, Path, Sampling, SpanSections, ThreadTimes, Timeline,
-    Verdict, WhatIf, words,
+    Fix, FixesTogether, LibraryTime, MethodTime, Nanos, Note, NoteId, Path, Sampling, SpanSections,
+    ThreadTimes, Timeline, Verdict, WhatIf, words,
 };
 
 words! {
@@ -123,6 +123,12 @@ pub struct Launch {
     pub fixes_together: Option<FixesTogether>,
     /// None unless sections to leave out were given.
     pub what_if: Option<WhatIf>,
+    /// The costliest first.
+    pub libraries: Vec<LibraryTime>,
+    /// The costliest first. It is empty without samples or a method trace.
+    pub methods: Vec<MethodTime>,
+    /// The cross-platform framework that the app is built with, if the capture shows one.
+    pub framework: Option<String>,
     pub findings: Vec<Finding>,
     /// What the launch was waiting for during `duration_ns`.
     pub critical_path: Option<Path>,

@@ -3,6 +3,7 @@
 mod actor;
 mod analysis;
 mod check;
+mod code;
 mod comparison;
 mod conformance;
 mod diagnosis;
@@ -28,6 +29,7 @@ mod trend;
 pub use actor::*;
 pub use analysis::*;
 pub use check::*;
+pub use code::*;
 pub use comparison::*;
 pub use conformance::*;
 pub use diagnosis::*;

@@ -55,6 +55,15 @@ pub enum NoteId {
     StartRefused,
     // Warnings of comparisons and trends.
     DatesOutOfOrder, DifferentArtModules, UngatedRegression,
+    // Libraries and frameworks.
+    Framework,
+
+    // APKs and bundles.
+
+    // Method traces and simpleperf reports.
+
+    // What an app's own log lines show.
+
     /// An id in a saved result that this release does not know.
     #[strum(default)]
     Other(String),

@@ -2,7 +2,6 @@
 
 use amsa_reports::answer::{Fix, Launch, Saving, Savings};
 
-use super::description::describe;
 use crate::diagnose::path::PathPart;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
@@ -15,12 +14,12 @@ const PROFILE_SHARES: [f64; 3] = [0.35, 0.58, 0.8];
 /// Returns what makes the launch's times unrepresentative.
 pub(super) fn prerequisites(launch: &Launch, threads: &Threads<'_>) -> Vec<Fix> {
     let debuggable =
-        (launch.debuggable == Some(true)).then(|| describe(FixKind::DebuggableBuild, "", ""));
+        (launch.debuggable == Some(true)).then(|| FixKind::DebuggableBuild.describe("", ""));
     let mut all = threads.of_app().map(|tid| threads.identity(tid));
     let agent = all.find(|thread| thread.kind == Some(ThreadKind::Agent)).and_then(|it| it.name);
     debuggable
         .into_iter()
-        .chain(agent.map(|name| describe(FixKind::AttachedAgent, name, "")))
+        .chain(agent.map(|name| FixKind::AttachedAgent.describe(name, "")))
         .collect()
 }
 

@@ -5,7 +5,6 @@
 
 mod build;
 mod candidates;
-mod description;
 mod groups;
 mod ranking;
 mod sections;
@@ -27,13 +26,15 @@ use crate::evidence::section_name::SectionPattern;
 use crate::model::{FixKind, State};
 use build::UncompiledCode;
 use candidates::{Candidate, Finder};
-use description::describe;
 pub(crate) use ranking::rank;
 
 /// These limits keep the number of replays constant.
 const MOST_CANDIDATES: usize = 12;
 pub(crate) const MOST_FIXES: usize = 8;
 const MOST_TOGETHER: usize = 3;
+
+/// The most methods that a fix names.
+pub(crate) const MOST_METHODS: usize = 3;
 
 /// A fix must save this much, and this share of the launch.
 const LEAST_SAVING: (Time, f64) = (Time::from_millis(2), 0.01);
@@ -83,10 +84,8 @@ pub(super) fn add(
         let others = Removal::of(found.iter().flat_map(|(_, removal)| removal.spans()));
         let (savings, removal) = code.profile(&judge.simulator, &others);
         let duration_ns = Some(removal.time_in(span).nanos());
-        let fix = with_savings(
-            Fix { duration_ns, ..describe(FixKind::BaselineProfile, "", "") },
-            savings,
-        );
+        let fix =
+            with_savings(Fix { duration_ns, ..FixKind::BaselineProfile.describe("", "") }, savings);
         found.push((fix, removal.clone()));
         compiled = removal;
     }
@@ -111,6 +110,7 @@ fn name_methods(fix: &mut Fix, removal: &Removal, samples: &Samples<'_>, paths: 
     const WIDTH: usize = 170;
     let sampled =
         samples.within(paths, |part| part.tid.is_some_and(|tid| removal.covers(tid, part.span)));
+    fix.methods = sampled.methods.iter().take(MOST_METHODS).map(|it| it.name.clone()).collect();
     let is_opaque = fix.id == FixKind::LookInside.id();
     match methods(&sampled, WIDTH) {
         Some(methods) if is_opaque => {
@@ -168,7 +168,7 @@ impl Judge<'_, '_> {
             (None, Some(place)) => format!("in `{place}`"),
             (None, None) => "on the main thread".to_owned(),
         };
-        let mut fix = describe(target.kind, target.name, &place);
+        let mut fix = target.kind.describe(target.name, &place);
         if candidate.is_whole_thread {
             fix.title = format!("Work with no sections, {place}");
         }
@@ -176,6 +176,8 @@ impl Judge<'_, '_> {
         let longest = longest_stretch(&candidate.spans);
         fix = Fix {
             sections: candidate.sections.iter().map(|&name| name.to_owned()).collect(),
+            resource: matches!(target.kind, FixKind::Layout | FixKind::Resource)
+                .then(|| target.name.to_owned()),
             thread: thread.clone(),
             duration_ns: Some(removal.time_in(self.span).nanos()),
             longest: longest.map(|it| Stretch {
