@@ -63,7 +63,7 @@ def build_archive(target: str, wheel: Path, scratch: Path) -> Path:
     run(binary, "analyze", SAMPLE, programs=content)
     manual = "".join(it.read_text(encoding="utf-8") for it in (ROOT / "docs").glob("*.md"))
     linked = re.findall(r"\]\(\.\./([^)#]+)", manual)
-    for file in {"README.md", "LICENSE", *linked}:
+    for file in {"README.md", "SKILL.md", "LICENSE", *linked}:
         (content / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / file, content / file)
     for folder in ("docs", "fixtures/samples"):

@@ -39,6 +39,8 @@ mod open;
 #[cfg(feature = "cli")]
 mod record;
 mod runs;
+#[cfg(feature = "cli")]
+mod source;
 mod statistics;
 
 pub use api::{Analysis, Cause, Fix, Launch, Owner, Saving, StartType, Summary, analyze};

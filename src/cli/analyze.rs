@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use amsa_reports::chart::seal::Set;
-use amsa_reports::{chart, flame, html, json, text};
+use amsa_reports::{chart, flame, html, json, markdown, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
@@ -27,6 +27,7 @@ Examples:
   amsa analyze launch.pftrace
   amsa analyze launch.pftrace --without 'Analytics.*'
   amsa analyze launch.pftrace --ready loadFeed
+  amsa analyze traces/ --source . --format markdown
   amsa analyze traces/ --package com.example.notes
   amsa analyze traces/ -o report.html --charts charts/
   amsa analyze traces/ -o launches.json -o report.html
@@ -47,6 +48,9 @@ pub(super) struct AnalyzeArgs {
     /// This build's R8 mapping.txt, to deobfuscate sampled methods
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
+    /// Find each fix's section, method, initializer or layout in this project, and print its file and line
+    #[arg(long, value_name = "DIR")]
+    source: Option<PathBuf>,
     /// Analyse each INPUT by itself, without merging launches or dropping duplicates across them
     #[arg(long)]
     separately: bool,
@@ -64,8 +68,15 @@ pub(super) struct AnalyzeArgs {
 }
 
 impl OutputFormats for AnalyzeArgs {
-    const FORMATS: &[Format] =
-        &[Format::Text, Format::Json, Format::Html, Format::Csv, Format::Parquet, Format::Folded];
+    const FORMATS: &[Format] = &[
+        Format::Text,
+        Format::Json,
+        Format::Markdown,
+        Format::Html,
+        Format::Csv,
+        Format::Parquet,
+        Format::Folded,
+    ];
 }
 
 pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
@@ -80,6 +91,7 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         inputs: args.inputs.clone(),
         outputs: [outputs.files(), args.tables.resolve(&sources)?].concat(),
         mapping: args.mapping.clone(),
+        source: args.source.clone(),
         separately: args.separately,
         flame_graphs: args.charts.flame_graphs(&outputs),
         needs_metrics: args.tables.need_metrics(&outputs),
@@ -102,6 +114,7 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
     let has_result = any_was_read(&analysis.inputs);
     let mut drafts = outputs.write_each(has_result, |output| match output.format {
         Format::Json => output.stream(&|out| json::write(analysis, out)),
+        Format::Markdown => output.write(markdown::analysis(analysis)?),
         Format::Csv => output.write(args.tables.table.csv(analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(analysis)?),
         Format::Folded => output.write(visuals::folded(&flame::of_analysis(analysis, usize::MAX))),

@@ -11,7 +11,8 @@ use crate::compare::config;
 use crate::input;
 
 /// Every other argument that takes a path counts as an input, so a new flag cannot be forgotten.
-const OUTPUT_ARGUMENTS: [&str; 3] = ["output", "charts", "tables"];
+/// The folder of `--source` often holds earlier results, so `analyze` protects only its code.
+const OUTPUT_ARGUMENTS: [&str; 4] = ["output", "charts", "tables", "source"];
 
 /// All that a command may read. Files are compared by identity, so no link or spelling hides one.
 pub(super) struct Sources {

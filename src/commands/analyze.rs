@@ -12,6 +12,7 @@ use crate::hierarchy::Outline;
 use crate::input::mapping::Mapping;
 use crate::input::{Inputs, Observer};
 use crate::runs::{metrics, stacks};
+use crate::source::{self, Project};
 
 #[derive(Default)]
 pub(crate) struct AnalyzeRequest {
@@ -19,6 +20,8 @@ pub(crate) struct AnalyzeRequest {
     /// The files that the result will replace, which are not read.
     pub outputs: Vec<PathBuf>,
     pub mapping: Option<PathBuf>,
+    /// The folder in which to search for each fix.
+    pub source: Option<PathBuf>,
     /// Reads each of `inputs` without regard to the others.
     pub separately: bool,
     /// How many groups get the stacks for a flame graph.
@@ -42,6 +45,14 @@ pub(crate) fn run(
     observer: &dyn Observer,
 ) -> Result<Reply<AnalyzeAnswer>> {
     let mapping = request.mapping.as_deref().map(Mapping::load).transpose()?;
+    let project = request.source.as_deref().map(Project::open).transpose()?;
+    let is_source = |file: &&PathBuf| project.as_ref().is_some_and(|it| it.holds(file));
+    if let Some(file) = request.outputs.iter().find(is_source) {
+        bail!(
+            "{} is a source file, so it was not overwritten; choose another file for the output",
+            file.display()
+        );
+    }
     let without = request.options.diagnosis.without.clone();
     let engine = Engine::new(request.options)?;
     let (mut sets, mut outlines, mut status) = (Vec::new(), Vec::new(), Status::Done);
@@ -68,6 +79,9 @@ pub(crate) fn run(
         if let Some(pattern) = engine.ready().filter(|_| request.requires_ready) {
             require_ready(&analysis, pattern)?;
         }
+    }
+    if let Some(project) = &project {
+        source::locate(&mut analysis, project);
     }
     stacks::add_to_groups(&mut analysis, request.flame_graphs)?;
     if request.needs_metrics {

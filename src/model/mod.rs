@@ -15,6 +15,7 @@ mod load;
 mod names;
 mod pattern;
 mod sign_set;
+mod source;
 mod table;
 pub(crate) mod view;
 
@@ -30,4 +31,5 @@ pub(crate) use load::{ModelError, phases};
 pub(crate) use names::{ThreadKind, Work, WorkRow};
 pub(crate) use pattern::Pattern;
 pub(crate) use sign_set::SignSet;
+pub(crate) use source::SourceTable;
 pub(crate) use table::{Boundary, Order, PhaseSpec, RequestValues, StartResult, Step};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Nanos;
+use super::{Nanos, words};
 
 /// A library that a launch used.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -23,13 +23,31 @@ pub struct MethodTime {
     pub estimated_ns: Nanos,
 }
 
+words! {
+    /// What a search of the user's project looked for.
+    #[derive(Default)]
+    SourceKind {
+        /// The call that begins a trace section.
+        #[default]
+        Section = "section",
+        /// A string that equals a section's name, but is not in such a call.
+        Text = "text",
+        /// A class, a method or a composable.
+        Declaration = "declaration",
+        /// An initializer's entry in a manifest.
+        Manifest = "manifest",
+        Resource = "resource",
+    }
+}
+
 /// The result of searching the user's project for a fix.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SourceSearch {
     /// The name that was found, or else the first that was searched for.
     pub name: String,
-    /// The best matches. It is empty if there is none.
+    pub kind: SourceKind,
+    /// The first matches. It is empty if there is none.
     pub locations: Vec<SourceLocation>,
     /// The number of matches, which can exceed the number that are listed.
     pub matches: usize,

@@ -45,7 +45,7 @@ pub enum NoteId {
     NothingResumed, NothingToCompare, ObfuscatedNames, OldProfilesKept, Outliers, OutsideLog,
     PackageNotFound, PageCacheKept, PartialDump, PartsOverlap, PermissionDialog, PoorSamples,
     ProfileInstaller, ProfiledRun, Redacted, Repeated, RuntimeImageKept, SameRuns, Sampled,
-    SamplesNotTimed, SectionNotSeen, ShaderCacheKept, ShortForm, SlicesTooDeep, StaleReport,
+    SamplesNotTimed, SectionNotSeen, ShaderCacheKept, ShortForm, SlicesTooDeep, SourceNotRead, StaleReport,
     StaleResult, Throttled, TimesOnly, TooManyDumps, TtidOfEarlierFrame, TwoBuilds, TwoPeaks,
     TypeUnknown, UnfinishedJob, Unmatched, Unreadable, UnrelatedDump,
     // What `--ready` makes of TTFD.

@@ -99,6 +99,7 @@ pub(super) struct FixRow {
     pub title: Prose,
     pub action: Prose,
     pub caveat: Option<Prose>,
+    pub source: Option<Prose>,
     pub link: Option<Link>,
     /// Each saving's value, and its metric with its range.
     pub savings: Vec<(String, String)>,

@@ -56,6 +56,7 @@ fn list(
             title: Prose::of(&wording::title(fix, runs)),
             action: Prose::of(&fix.action),
             caveat: caveat.map(Prose::of),
+            source: wording::source(fix).as_deref().map(Prose::of),
             link: link(fix),
             savings: savings(fix),
         });

@@ -1,7 +1,7 @@
 //! Prints what to change, and what each change would save.
 
 use super::Verbosity;
-use super::page::{FAINT, GOOD, PLAIN, Page, STRONG};
+use super::page::{ACCENT, FAINT, GOOD, PLAIN, Page, STRONG};
 use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, Saving};
 use crate::wording::fixes as wording;
 
@@ -71,6 +71,9 @@ fn list(
         caveats.extend(caveat);
         let action = caveat.map_or_else(|| action.clone(), |caveat| format!("{action} {caveat}"));
         page.paragraph((FAINT, &ranges), PLAIN, &action);
+        if let Some(source) = wording::source(fix) {
+            page.paragraph((PLAIN, &cells("", &|_| String::new())), ACCENT, &source);
+        }
     }
     if let Some(text) = together.and_then(|it| wording::together(it, fixes.len())) {
         page.paragraph((PLAIN, "  "), PLAIN, &text);

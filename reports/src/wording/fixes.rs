@@ -1,6 +1,6 @@
 //! Describes fixes and their savings.
 
-use crate::answer::{Fix, FixesTogether, Nanos, Saving, WhatIf};
+use crate::answer::{Fix, FixesTogether, Nanos, Saving, SourceKind, SourceSearch, WhatIf};
 
 /// The most fixes that an answer leads with.
 pub(crate) const MOST_SHOWN: usize = 5;
@@ -34,7 +34,7 @@ pub(crate) fn caveat(fix: &Fix) -> Option<&str> {
 }
 
 /// Returns a phrase such as "22 ms of TTID (14–35) and 95 ms of TTFD".
-fn savings([ttid, ttfd]: [Option<Saving>; 2]) -> Option<String> {
+pub(crate) fn savings([ttid, ttfd]: [Option<Saving>; 2]) -> Option<String> {
     let each = [("TTID", ttid), ("TTFD", ttfd)].into_iter().filter_map(|(metric, it)| {
         let range = range(it?).map(|range| format!(" ({range})")).unwrap_or_default();
         Some(format!("{} of {metric}{range}", saving(it?).replace('≤', "at most")))
@@ -51,6 +51,29 @@ pub(crate) fn title(fix: &Fix, runs: usize) -> String {
     ];
     let details = details.into_iter().flatten().reduce(|time, runs| format!("{time}, {runs}"));
     details.map_or_else(|| fix.title.clone(), |details| format!("{} ({details})", fix.title))
+}
+
+/// Says where a fix is in the user's project, or that it has several matches or none.
+pub(crate) fn source(fix: &Fix) -> Option<String> {
+    const MOST_LISTED: usize = 3;
+    let SourceSearch { name, kind, locations, matches } = fix.source.as_ref()?;
+    let listed = locations.iter().take(MOST_LISTED).map(|it| format!("`{}:{}`", it.file, it.line));
+    let more = (*matches > MOST_LISTED).then(|| format!("{} more", matches - MOST_LISTED));
+    let places = Vec::from_iter(listed.chain(more)).join(", ");
+    let what = match kind {
+        SourceKind::Text => format!("the string `{name}`"),
+        SourceKind::Manifest => format!("the manifest entry of `{name}`"),
+        _ => format!("`{name}`"),
+    };
+    Some(match matches {
+        0 if *kind == SourceKind::Resource && name.matches('/').count() == 1 => {
+            format!("Source: the build shortened {what}. Pass the APK too, which has its name.")
+        }
+        0 => format!("Source: nothing in the project matches {what}."),
+        1 if fix.title.contains(&what) => format!("Source: {places}"),
+        1 => format!("Source of {what}: {places}"),
+        _ => format!("Source: {matches} places match {what}: {places}"),
+    })
 }
 
 /// Returns None if one of the fixes is beyond the first `shown`.

@@ -91,7 +91,7 @@ fn more_runs_are_asked_of_the_build_that_has_too_few() {
 fn each_commands_help_lists_the_formats_that_it_offers() {
     let project = Project::new();
     let offers = [
-        ("analyze", "text, json, html, csv, parquet, folded"),
+        ("analyze", "text, json, markdown, html, csv, parquet, folded"),
         ("check", "text, json, junit"),
         ("compare", "text, json, markdown, html, folded"),
         ("gate", "text, json, markdown, junit, html, folded"),

@@ -1,7 +1,9 @@
 //! Tests the list of fixes, and the savings that are predicted.
 
 mod list;
+mod markdown;
 mod predictions;
+mod source;
 mod text;
 mod without;
 

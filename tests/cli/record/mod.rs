@@ -9,6 +9,7 @@ mod modes;
 mod permissions;
 mod releases;
 mod sampling;
+mod skill;
 mod steady;
 mod two_builds;
 mod until_decided;
