@@ -135,6 +135,17 @@ impl<'a> Launch<'a> {
     pub fn fixes(self) -> impl ExactSizeIterator<Item = Fix<'a>> {
         self.0.fixes.iter().map(Fix)
     }
+
+    /// Each library's name and its time on the critical path, the costliest first. The time is
+    /// `None` if the capture shows only that the library was used.
+    pub fn libraries(self) -> impl ExactSizeIterator<Item = (&'a str, Option<Duration>)> {
+        self.0.libraries.iter().map(library)
+    }
+
+    /// The cross-platform framework that the app is built with, such as `Flutter`.
+    pub fn framework(self) -> Option<&'a str> {
+        self.0.framework.as_deref()
+    }
 }
 
 /// The launches of one app and type. Navigations are summarised apart from startups.
@@ -170,6 +181,11 @@ impl<'a> Summary<'a> {
     /// What to change. Each time is the median of the launches that have the fix.
     pub fn fixes(self) -> impl ExactSizeIterator<Item = Fix<'a>> {
         self.0.fixes.iter().map(Fix)
+    }
+
+    /// Each library's name and its median time on the critical path, the costliest first.
+    pub fn libraries(self) -> impl ExactSizeIterator<Item = (&'a str, Option<Duration>)> {
+        self.0.libraries.iter().map(library)
     }
 }
 
@@ -208,6 +224,11 @@ impl<'a> Fix<'a> {
     /// The whole names of the trace sections that it is about.
     pub fn sections(self) -> impl ExactSizeIterator<Item = &'a str> {
         self.0.sections.iter().map(String::as_str)
+    }
+
+    /// The library that it is about, such as `WorkManager`.
+    pub fn library(self) -> Option<&'a str> {
+        self.0.library.as_deref()
     }
 
     /// The name of its thread, if it is work on a thread other than the main thread.
@@ -296,6 +317,10 @@ fn start_type(start_type: answer::StartType) -> Option<StartType> {
         answer::StartType::Relaunch => Some(StartType::Relaunch),
         answer::StartType::Unknown => None,
     }
+}
+
+fn library(library: &answer::LibraryTime) -> (&str, Option<Duration>) {
+    (&library.name, library.duration_ns.map(duration))
 }
 
 fn saving(answer::Saving { low, expected, high }: answer::Saving) -> Saving {

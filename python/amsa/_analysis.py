@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Union
 
 from amsa._command import Error, find_command
-from amsa._fixes import Fix, WhatIf, tabulate
+from amsa._fixes import Fix, Library, WhatIf, tabulate
 
 Json = dict[str, Any]
 AnyPath = Union[str, os.PathLike[str]]
@@ -40,6 +40,15 @@ class Analysis:
     def median_fixes(self, row: int = 0) -> list[Fix]:
         """Returns the fixes of `summary[row]`, with their medians over the runs that have each."""
         return list(self.summary[row]["fixes"])
+
+    def libraries(self, launch: int = 0) -> list[Library]:
+        """Returns the libraries of `launches[launch]`, the costliest first."""
+        return list(self.launches[launch]["libraries"])
+
+    def framework(self, launch: int = 0) -> str | None:
+        """Returns the cross-platform framework of `launches[launch]`, such as "Flutter"."""
+        name: str | None = self.launches[launch]["framework"]
+        return name
 
     def what_if(self, launch: int = 0) -> WhatIf | None:
         """Returns the prediction for `launches[launch]`. It requires `without`, and a trace."""

@@ -28,6 +28,10 @@ class Fix(TypedDict):
     title: str
     action: str
     sections: list[str]
+    library: str | None
+    methods: list[str]
+    resource: str | None
+    source: dict[str, Any] | None
     thread: str | None
     ttid_saving_ns: Saving | None
     ttfd_saving_ns: Saving | None
@@ -35,6 +39,13 @@ class Fix(TypedDict):
     runs: int | None
     duration_ns: int | None
     longest: Stretch | None
+
+
+class Library(TypedDict):
+    """A library's time on the critical path. It is None if the capture shows only its use."""
+
+    name: str
+    duration_ns: int | None
 
 
 class UnmatchedSection(TypedDict):
@@ -56,7 +67,7 @@ class WhatIf(TypedDict):
 
 
 _OF_LAUNCH = ("input", "package", "type", "in_app", "outcome")
-_OF_FIX = ("title", "action", "thread", "duration_ns", "caveat")
+_OF_FIX = ("title", "action", "thread", "duration_ns", "caveat", "library")
 _OF_SAVINGS = {
     f"{metric}_saving{suffix}_ns": (f"{metric}_saving_ns", key)
     for metric in ("ttid", "ttfd")

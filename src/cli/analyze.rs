@@ -40,7 +40,7 @@ pub(super) struct AnalyzeArgs {
     packages: PackageArgs,
     #[command(flatten)]
     model: ModelArgs,
-    /// Predict TTID and TTFD if this trace section did no work and did not sleep; `*` matches any text. Can be repeated
+    /// Predict TTID and TTFD if this trace section or library did no work and did not sleep; `*` matches any text. Can be repeated
     #[arg(long, value_name = "SECTION", value_parser = SectionPattern::new)]
     without: Vec<SectionPattern>,
     #[command(flatten)]

@@ -6,9 +6,14 @@ use crate::model::Library;
 
 /// Names the framework and adds its note, unless `library` is none or the launch has one already.
 pub(crate) fn add(launch: &mut Launch, library: &Library) {
-    if let Some(meaning) = library.display_times.as_ref().filter(|_| launch.framework.is_none()) {
+    if let Some(note) = note(library).filter(|_| launch.framework.is_none()) {
         launch.framework = Some(library.name.clone());
-        let message = format!("This app uses {}. {meaning}", library.name);
-        launch.notes.push(Note::new(NoteId::Framework, message));
+        launch.notes.push(note);
     }
+}
+
+/// Returns None unless `library` is a framework.
+pub(crate) fn note(library: &Library) -> Option<Note> {
+    let meaning = library.display_times.as_ref()?;
+    Some(Note::new(NoteId::Framework, format!("This app uses {}. {meaning}", library.name)))
 }

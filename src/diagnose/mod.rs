@@ -5,6 +5,7 @@ mod compilation;
 mod findings;
 mod fixes;
 pub(crate) mod framework;
+mod libraries;
 mod path;
 mod samples;
 mod section_names;
@@ -24,6 +25,8 @@ use crate::evidence::section_name::SectionPattern;
 use crate::launch::TraceAnchor;
 use breakdown::{ListLimits, MainThread};
 pub(crate) use fixes::{MOST_FIXES, rank as rank_fixes};
+use libraries::LibraryUse;
+pub(crate) use libraries::add_to_input as add_libraries_to_input;
 use path::Paths;
 pub(crate) use section_names::lasting_name;
 pub(crate) use subject::LaunchWindow;
@@ -57,13 +60,15 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &
     if let Some(later) = &mut launch.to_fully_drawn {
         samples.to_fully_drawn.add_to(later, threads.causes);
     }
+    let libraries = LibraryUse::of(&threads, &paths, &samples);
+    libraries.add_to(launch, &threads, &paths);
     let (found, spans) = findings::in_trace(launch, &threads, &paths, &summary, main.as_ref());
     launch.findings = found;
     // An unfinished launch has findings, but no duration for its causes to add up to.
     launch.critical_path = launch.duration_ns.map(|_| summary);
     let mut work = Vec::new();
     if !options.skips_fixes && launch.critical_path.is_some() {
-        work = fixes::add(launch, &threads, &paths, &samples, &options.without);
+        work = fixes::add(launch, &threads, &paths, &samples, &libraries, &options.without);
     }
     if options.builds_timelines && launch.critical_path.is_some() {
         launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans, &work));

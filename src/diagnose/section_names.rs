@@ -1,5 +1,6 @@
 //! Parses the details that the runtime and the framework put in their section names.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
@@ -48,6 +49,37 @@ pub(super) fn interface(name: &str) -> Option<&str> {
 /// Returns `res/layout/main.xml` for `AssetManager::OpenXmlAsset(res/layout/main.xml)`.
 pub(super) fn opened_file(name: &str) -> Option<&str> {
     name.strip_prefix("AssetManager::OpenXmlAsset(")?.strip_suffix(')')
+}
+
+/// Returns `a.B` for a class load or verification: `La/B;`, `DefineClass_La/B;` or `VerifyClass a.B`.
+pub(super) fn loaded_class(name: &str) -> Option<Cow<'_, str>> {
+    if let Some(class) = name.strip_prefix("VerifyClass ") {
+        return Some(class.into());
+    }
+    let name = name.strip_prefix("DefineClass_").unwrap_or(name);
+    let name = name.strip_prefix("bootclassloader_").unwrap_or(name);
+    Some(name.strip_prefix('L')?.strip_suffix(';')?.replace('/', ".").into())
+}
+
+/// Returns `libfoo.so` for `dlopen: /data/app/lib/libfoo.so`.
+pub(super) fn loaded_library(name: &str) -> Option<&str> {
+    let path = name.strip_prefix("dlopen")?;
+    path[..path.rfind(".so")? + ".so".len()].rsplit(['/', ' ']).next()
+}
+
+/// Returns `com.example.Feed` for composition tracing's `com.example.Feed.<anonymous> (Feed.kt:42)`.
+/// A lambda that the compiler moved out of its function keeps its whole name.
+pub(super) fn composable(name: &str) -> Option<&str> {
+    /// `Trace.beginSection` allows no longer name, so a tracer cuts it there.
+    const LONGEST: usize = 127;
+    let (function, place) = name.split_once(" (").unwrap_or((name, ""));
+    let line = place.strip_suffix(')').and_then(|it| it.rsplit_once(".kt:"));
+    let is_cut = name.len() == LONGEST && function.contains(".<anonymous>");
+    if !is_cut && line.is_none_or(|(_, line)| line.parse::<i32>().is_err()) {
+        return None;
+    }
+    let named = function.split(".<").next().unwrap_or(function);
+    Some(if named.contains("ComposableSingletons$") { name } else { named })
 }
 
 /// Returns `performCreate` for `performCreate:com.example.MainActivity`.

@@ -7,7 +7,7 @@ use amsa_reports::answer::{Analysis, Input, Note, NoteId};
 use super::{Contents, Engine, recordings};
 use crate::input::results::{SavedResult, file_name};
 use crate::input::{Reading, Readings, argument};
-use crate::runs::{ready, slow, summary, variants};
+use crate::runs::{libraries, ready, slow, summary, variants};
 
 impl Engine {
     /// Lists the selected launches of each set of readings, and summarises them all together.
@@ -29,10 +29,11 @@ impl Engine {
         notes.extend(summary::note_on_redaction(&launches));
         let summaries = Vec::from_iter(launches.iter().map(|it| &it.summary));
         notes.extend(ready::note(&summaries, self.ready()));
-        drop_repeated_notes(&mut notes);
         variants::name(&mut launches, &inputs);
         let mut analysis = summary::analysis(launches, &self.model);
         slow::mark(&mut analysis);
+        notes.extend(libraries::notes_on_frameworks(&analysis.summary, &self.model));
+        drop_repeated_notes(&mut notes);
         Analysis { inputs, skipped, notes, ..analysis }
     }
 

@@ -16,6 +16,7 @@ use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::parts::LogPart;
 use super::{Contents, Engine};
+use crate::diagnose;
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, processes::SightedLog};
 use crate::hierarchy::{self, Outline};
@@ -184,6 +185,10 @@ impl<'a> Finder<'a> {
         };
         let mut pending =
             launch::trace::find(&engine.model, &trace, engine.ready(), input, has_own_log, accept);
+        if pending.is_empty() && !has_own_log && !engine.options.only_checks {
+            let is_selected = |package: &str| engine.options.packages.passes(Some(package));
+            diagnose::add_libraries_to_input(input, &engine.model, &trace, is_selected);
+        }
         if has_own_log {
             let both = [&mut pending, &mut logged];
             join::match_all(&mut both.map(|launches| CaptureLaunches {
@@ -218,7 +223,8 @@ impl<'a> Finder<'a> {
 
 impl Engine {
     pub(super) fn survey(&self, capture: &Capture) -> Result<Trace, Error> {
-        Trace::survey(capture, &|name| self.model.is_landmark(name))
+        let libraries = self.model.libraries();
+        Trace::survey(capture, &|name| self.model.is_landmark(name) || libraries.is_landmark(name))
     }
 }
 

@@ -36,6 +36,9 @@ pub(crate) enum FixKind {
     CallingSection,
     Initializer,
     Library,
+    Framework,
+    Composable,
+    ShortComposables,
     ShortSections,
     RenderSection,
     AwaitedJob,
@@ -67,6 +70,7 @@ pub(crate) enum FixKind {
     LookInApplication,
     LookInMessages,
     LookInComposition,
+    ComposeRuntime,
     LookInFrame,
 }
 
@@ -101,6 +105,7 @@ pub(crate) struct PlatformSection {
 struct FixRows {
     uncompiled_causes: Vec<String>,
     window_decor: Vec<Pattern>,
+    library_composables: Vec<Pattern>,
     fix: BTreeMap<FixKind, FixSpec>,
     section: Vec<PlatformSection>,
 }
@@ -141,6 +146,10 @@ impl FixTable {
         self.rows.uncompiled_causes.iter().any(|id| id == cause)
     }
 
+    pub fn is_library_composable(&self, function: &str) -> bool {
+        self.rows.library_composables.iter().any(|pattern| pattern.matches(function))
+    }
+
     pub fn is_window_decor(&self, layout: &str) -> bool {
         self.rows.window_decor.iter().any(|pattern| pattern.matches(layout))
     }
@@ -164,6 +173,11 @@ impl FixKind {
 
     pub fn is_estimated(self) -> bool {
         self.spec().estimated != Some(false)
+    }
+
+    /// Whether it is a stretch that has no section of the app.
+    pub fn is_opaque(self) -> bool {
+        self.id() == Self::LookInside.id()
     }
 
     /// Returns a fix of this kind with its title and its action, and nothing else.

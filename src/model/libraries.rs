@@ -6,12 +6,16 @@ use toml::Spanned;
 
 use super::pattern::{InvalidModel, Pattern, PatternMap, validate_patterns};
 
-/// One row of `[[library]]`. libraries.toml describes the keys.
+/// One row of `[[library]]`. docs/model-format.md describes the keys.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Library {
     pub name: String,
+    pub part_of: Option<String>,
+    pub runs_other_code: bool,
+    pub serves_requests: bool,
     sections: Vec<Pattern>,
+    debug_sections: Vec<Pattern>,
     threads: Vec<Pattern>,
     code: Vec<String>,
     log_tags: Vec<Pattern>,
@@ -26,6 +30,11 @@ impl Library {
         self.display_times.is_some()
     }
 
+    /// Whether one of its sections shows a debug build.
+    pub fn is_debug_build(&self, section: &str) -> bool {
+        self.debug_sections.iter().any(|pattern| pattern.matches(section))
+    }
+
     /// Returns its maker's remedy, followed by what that costs.
     pub fn action(&self) -> Option<String> {
         let remedy = self.remedy.as_ref()?;
@@ -34,11 +43,17 @@ impl Library {
 
     fn extend(&mut self, more: Self) {
         self.sections.extend(more.sections);
+        self.debug_sections.extend(more.debug_sections);
+        self.part_of = more.part_of.or(self.part_of.take());
+        self.runs_other_code |= more.runs_other_code;
+        self.serves_requests |= more.serves_requests;
         self.threads.extend(more.threads);
         self.code.extend(more.code);
         self.log_tags.extend(more.log_tags);
         if more.remedy.is_some() || more.keep.is_some() {
             (self.remedy, self.cost, self.keep) = (more.remedy, more.cost, more.keep);
+        } else if more.cost.is_some() {
+            self.cost = more.cost;
         }
         self.display_times = more.display_times.or(self.display_times.take());
     }
@@ -64,7 +79,18 @@ impl LibraryRows {
             if row.name.is_empty() {
                 return Err(InvalidModel::at(at, "a library needs a `name`"));
             }
-            validate_patterns(at, row.sections.iter().chain(&row.threads).chain(&row.log_tags))?;
+            let signs = [&row.sections, &row.debug_sections, &row.threads, &row.log_tags];
+            validate_patterns(at, signs.into_iter().flatten())?;
+            if row.remedy.is_some() && row.keep.is_some() {
+                return Err(InvalidModel::at(at, "a library has `remedy` or `keep`, not both"));
+            }
+            let is_known = |name: &String| self.library.iter().any(|known| known.name == *name);
+            if let Some(whole) = row.part_of.as_ref().filter(|name| !is_known(name)) {
+                return Err(InvalidModel::at(
+                    at,
+                    format!("`part_of`: no library is named `{whole}`"),
+                ));
+            }
             match self.library.iter_mut().find(|known| known.name == row.name) {
                 Some(known) => known.extend(row),
                 None => self.library.insert(0, row),
@@ -82,10 +108,22 @@ pub(crate) struct Libraries {
     threads: PatternMap<usize>,
     log_tags: PatternMap<usize>,
     code: HashMap<String, usize>,
+    /// The sections that are listed without a wildcard.
+    landmarks: Vec<String>,
+    /// For each first byte, a bit for the length of each landmark, modulo 64.
+    landmark_lengths: Box<[u64; 256]>,
 }
 
 impl Libraries {
     pub(super) fn new(LibraryRows { library: mut all }: LibraryRows) -> Self {
+        let exact =
+            all.iter().flat_map(|row| &row.sections).filter(|it| it.prefix() == it.as_str());
+        let landmarks = Vec::from_iter(exact.map(|it| it.as_str().to_owned()));
+        let mut landmark_lengths = Box::new([0; 256]);
+        for name in &landmarks {
+            let first = name.bytes().next().unwrap_or_default();
+            landmark_lengths[usize::from(first)] |= 1 << (name.len() % 64);
+        }
         let mut index = |signs: fn(&mut Library) -> &mut Vec<Pattern>| {
             let each = all.iter_mut().map(|row| std::mem::take(signs(row))).zip(0..);
             each.flat_map(|(patterns, at)| patterns.into_iter().map(move |it| (it, at))).collect()
@@ -95,7 +133,15 @@ impl Libraries {
         let log_tags = index(|row| &mut row.log_tags);
         let rows = all.iter_mut().enumerate().rev();
         let code = rows.flat_map(|(at, row)| row.code.drain(..).map(move |it| (it, at))).collect();
-        Self { all, sections, threads, log_tags, code }
+        Self { all, sections, threads, log_tags, code, landmarks, landmark_lengths }
+    }
+
+    /// Whether a trace's survey keeps this section, so that a library's process can be found without
+    /// a launch. It is called for every marker.
+    pub fn is_landmark(&self, name: &[u8]) -> bool {
+        let lengths = name.first().map_or(0, |&first| self.landmark_lengths[usize::from(first)]);
+        lengths & (1 << (name.len() % 64)) != 0
+            && self.landmarks.iter().any(|it| it.as_bytes() == name)
     }
 
     pub fn named(&self, name: &str) -> Option<&Library> {
@@ -119,5 +165,31 @@ impl Libraries {
     pub fn of_code(&self, name: &str) -> Option<&Library> {
         let outer = name.rmatch_indices(['.', '$']).map(|(at, _)| &name[..at]);
         std::iter::once(name).chain(outer).find_map(|it| self.code.get(it)).map(|&at| &self.all[at])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_row_is_valid_and_has_a_remedy_or_a_reason_to_keep_it() {
+        let LibraryRows { library: all } = LibraryRows::builtin();
+        for row in &all {
+            let signs = [&row.sections, &row.debug_sections, &row.threads, &row.log_tags];
+            assert_eq!(validate_patterns(0, signs.into_iter().flatten()), Ok(()));
+            assert_ne!(row.remedy.is_some(), row.keep.is_some(), "{}", row.name);
+            assert!(row.part_of.iter().all(|whole| all.iter().any(|it| it.name == *whole)));
+        }
+    }
+
+    #[test]
+    fn the_longest_whole_prefix_identifies_code() {
+        let libraries = Libraries::new(LibraryRows::builtin());
+        let of = |name| libraries.of_code(name).map(|library| library.name.as_str());
+        assert_eq!(of("com.google.firebase.crashlytics.Core$1.run"), Some("Crashlytics"));
+        assert_eq!(of("com.google.firebase.auth.User"), Some("Firebase"));
+        assert_eq!(of("com.facebook.react.ReactActivity"), Some("React Native"));
+        assert_eq!([of("androidx.workshop.Tool"), of("com.facebook.imagepipeline.A")], [None; 2]);
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod fleet;
 #[cfg(feature = "cli")]
 mod fleet_fixes;
 mod grouping;
+pub(crate) mod libraries;
 pub(crate) mod metrics;
 pub(crate) mod problem;
 pub(crate) mod ready;

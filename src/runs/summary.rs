@@ -8,8 +8,8 @@ use amsa_reports::answer::{
     LaunchHandle, LaunchSummary, LoadedAnalysis, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
 };
 
-use super::fixes;
 use super::grouping::{Grouping, RunKey};
+use super::{fixes, libraries};
 use crate::model::Model;
 use crate::statistics::{median, quantile, sorted};
 
@@ -76,6 +76,7 @@ fn summarise_group(key: RunKey, launches: &[&LaunchSummary], model: &Model) -> C
         fixes_together: fixes::together(&traced, &fixes),
         what_if: fixes::what_if(&traced),
         fixes,
+        libraries: libraries::medians(&traced),
         cohort: key.cohort,
         variant: key.variant,
         count: launches.len(),

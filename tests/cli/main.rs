@@ -18,6 +18,7 @@ mod help;
 mod hierarchy;
 #[cfg(unix)]
 mod kept_files;
+mod libraries;
 mod library;
 mod logs;
 mod lost_data;

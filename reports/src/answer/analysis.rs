@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Cohort, Fix, FixesTogether, Input, Launch, LaunchHandle, Nanos, Note, Owner, Sample,
-    TypicalStacks, WhatIf,
+    Cohort, Fix, FixesTogether, Input, Launch, LaunchHandle, LibraryTime, Nanos, Note, Owner,
+    Sample, TypicalStacks, WhatIf,
 };
 
 /// The answer of `amsa analyze`. `L` is a launch or a handle to one.
@@ -75,6 +75,9 @@ pub struct CohortSummary {
     pub fixes_together: Option<FixesTogether>,
     #[serde(default)]
     pub what_if: Option<WhatIf>,
+    /// The medians of the runs with causes, the costliest first.
+    #[serde(default)]
+    pub libraries: Vec<LibraryTime>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

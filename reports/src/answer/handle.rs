@@ -7,8 +7,8 @@ use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::{
-    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, Nanos, NoteId, Outcome, Owner,
-    Ready, Verdict, WhatIf,
+    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, LibraryTime, Nanos, NoteId, Outcome,
+    Owner, Ready, Verdict, WhatIf,
 };
 
 /// The facts that lists and summaries need, so that they do not have to load the launch.
@@ -46,6 +46,7 @@ pub struct LaunchSummary {
     pub fixes: Box<[Fix]>,
     pub fixes_together: Option<Box<FixesTogether>>,
     pub what_if: Option<Box<WhatIf>>,
+    pub libraries: Box<[LibraryTime]>,
     pub input: String,
     pub when: Option<String>,
 }
@@ -109,6 +110,7 @@ impl LaunchSummary {
             fixes: launch.fixes.as_slice().into(),
             fixes_together: launch.fixes_together.clone().map(Box::new),
             what_if: launch.what_if.clone().map(Box::new),
+            libraries: launch.libraries.as_slice().into(),
             input: launch.input.clone(),
             when: launch.when.clone(),
         }

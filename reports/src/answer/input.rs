@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Nanos, Note, words};
+use super::{LibraryTime, Nanos, Note, words};
 
 words! {
     InputKind {
@@ -48,6 +48,9 @@ pub struct Input {
     pub length_ns: Option<Nanos>,
     /// The number of launches in the input, before filtering.
     pub launches: usize,
+    /// The libraries of the app in a trace that has no launch, with their times on its main thread.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub libraries: Vec<LibraryTime>,
     /// Records that could not be read, by kind.
     pub unreadable: BTreeMap<String, u64>,
     /// The lines of a log that were skipped because they are cut off inside a launch's time.

@@ -195,7 +195,12 @@ impl Launch {
 
     /// Whether a note is about this launch, rather than about a whole part of the log.
     pub fn has_own_notes(&self) -> bool {
-        self.notes.iter().any(|note| note.id != NoteId::BeforeMainBuffer)
+        self.notes.iter().any(|note| match note.id {
+            NoteId::BeforeMainBuffer => false,
+            // The summary of traced runs has this note once.
+            NoteId::Framework => self.critical_path.is_none(),
+            _ => true,
+        })
     }
 
     /// Returns the most serious crash or ANR, unless the outcome already is one.

@@ -56,7 +56,7 @@ pub enum NoteId {
     // Warnings of comparisons and trends.
     DatesOutOfOrder, DifferentArtModules, UngatedRegression,
     // Libraries and frameworks.
-    Framework,
+    Framework, Libraries,
 
     // APKs and bundles.
 

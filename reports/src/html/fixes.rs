@@ -2,8 +2,8 @@
 
 use super::block::{Cell, FixRow, Html, Link, Prose, Tone};
 use super::timeline::{TimelineLinks, WhichPath};
-use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, Nanos, WhatIf};
-use crate::wording::{TextTable, causes, fixes as wording};
+use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
+use crate::wording::{TextTable, causes, fixes as wording, libraries};
 
 const MOST_CAUSES: usize = 6;
 
@@ -16,6 +16,7 @@ pub(super) fn of_launch(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<
             in_timeline.cause(&launch.causes().find(|it| it.title == title)?.id, WhichPath::Both)
         })
     }));
+    blocks.extend(of_libraries(&launch.libraries));
     blocks
 }
 
@@ -34,8 +35,13 @@ pub(super) fn of_cohort(
             typical.median(&summary.causes.iter().find(|it| it.title == title)?.id)
         })
     }));
+    blocks.extend(of_libraries(&summary.libraries));
     blocks.extend(causes::slow_runs(summary).map(|it| Html::text(Tone::Plain, &it)));
     blocks
+}
+
+pub(super) fn of_libraries(all: &[LibraryTime]) -> Option<Html> {
+    Some(Html::text(Tone::Plain, &format!("{}{}", libraries::LABEL, libraries::in_full(all)?)))
 }
 
 fn what_if(what_if: Option<&WhatIf>, times: [Option<Nanos>; 2]) -> Option<Html> {

@@ -61,7 +61,10 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
 pub(super) fn lead(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     match launch.critical_path {
         Some(_) => fixes::of_launch(launch, in_timeline),
-        None => why(launch, in_timeline),
+        None => why(launch, in_timeline)
+            .into_iter()
+            .chain(fixes::of_libraries(&launch.libraries))
+            .collect(),
     }
 }
 

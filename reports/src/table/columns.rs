@@ -113,6 +113,11 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .flag("sampled", |(launch, _)| launch.is_traced().then_some(launch.sampling.is_some()))
         .text("process", |(launch, _)| launch.process.as_ref())
         .flag("redacted", |(launch, _)| Some(launch.is_redacted()))
+        .text("framework", |(launch, _)| launch.framework.as_ref())
+        .text("top_library", |(launch, _)| {
+            launch.libraries.first().filter(|it| it.duration_ns.is_some()).map(|it| &it.name)
+        })
+        .time("top_library_ns", |(launch, _)| launch.libraries.first()?.duration_ns)
         .finish()
 }
 
@@ -169,6 +174,7 @@ pub(super) fn fixes(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
         .saving("ttid_saving", |(fix, ..)| fix.ttid_saving_ns)
         .saving("ttfd_saving", |(fix, ..)| fix.ttfd_saving_ns)
         .text("caveat", |(fix, ..)| fix.caveat.as_ref())
+        .text("library", |(fix, ..)| fix.library.as_ref())
         .finish()
 }
 

@@ -2,9 +2,9 @@
 
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, fixes};
-use crate::answer::{Cause, CohortSummary, Launch, Path};
+use crate::answer::{Cause, CohortSummary, Launch, LibraryTime, Path};
 use crate::wording::causes as wording;
-use crate::wording::or_dash;
+use crate::wording::{libraries, or_dash};
 
 /// The indent of a cause's advice.
 const INDENT: &str = "             ";
@@ -20,6 +20,16 @@ const MOST_BRIEFLY: usize = 6;
 pub(super) fn briefly(page: &mut Page, launch: &Launch) {
     let Some(table) = wording::largest_of(launch, MOST_BRIEFLY) else { return };
     page.gap().table(&table.headings, table.rows);
+}
+
+pub(super) fn libraries(page: &mut Page, all: &[LibraryTime], verbosity: Verbosity) {
+    let text = match verbosity {
+        Verbosity::Normal => libraries::briefly(all),
+        Verbosity::All => libraries::in_full(all),
+    };
+    if let Some(text) = text {
+        page.paragraph((FAINT, &format!("  {}", libraries::LABEL)), PLAIN, &text);
+    }
 }
 
 /// Prints each of a launch's causes with its places and its advice, and the path's threads.
@@ -85,6 +95,7 @@ pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Ver
     page.gap().line(STRONG, wording::medians_heading(summary));
     fixes::of_cohort(page, summary, verbosity);
     page.gap().table(&table.headings, table.rows);
+    libraries(page, &summary.libraries, verbosity);
     if let Some(slow) = wording::slow_runs(summary) {
         page.gap().paragraph((PLAIN, "  "), PLAIN, &slow);
     }

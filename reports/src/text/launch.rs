@@ -22,10 +22,14 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         times_in_a_line(page, launch);
         fixes::of_launch(page, launch, verbosity);
         causes::briefly(page, launch);
+        causes::libraries(page, &launch.libraries, verbosity);
         diagnosis::other_findings(page, launch);
     } else {
         times(page, launch);
         fixes::of_launch(page, launch, verbosity);
+        if !launch.libraries.is_empty() {
+            causes::libraries(page.gap(), &launch.libraries, Verbosity::All);
+        }
         causes::in_full(page, launch);
         diagnosis::findings(page, launch, verbosity);
         if has_useful_phases(launch) {

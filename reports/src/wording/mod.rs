@@ -5,6 +5,7 @@ mod comparison_tables;
 pub(crate) mod fixes;
 pub(crate) mod launch;
 pub(crate) mod lead;
+pub mod libraries;
 pub(crate) mod spans;
 pub(crate) mod trend;
 mod words;

@@ -2,6 +2,7 @@
 
 use amsa_reports::answer::{Fix, Launch, Saving, Savings};
 
+use crate::diagnose::libraries::LibraryUse;
 use crate::diagnose::path::PathPart;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
@@ -12,9 +13,17 @@ use crate::model::{FixKind, FixTable, State, ThreadKind, ThreadRole};
 const PROFILE_SHARES: [f64; 3] = [0.35, 0.58, 0.8];
 
 /// Returns what makes the launch's times unrepresentative.
-pub(super) fn prerequisites(launch: &Launch, threads: &Threads<'_>) -> Vec<Fix> {
-    let debuggable =
-        (launch.debuggable == Some(true)).then(|| FixKind::DebuggableBuild.describe("", ""));
+pub(super) fn prerequisites(
+    launch: &Launch,
+    threads: &Threads<'_>,
+    uses: &LibraryUse<'_>,
+) -> Vec<Fix> {
+    let debuggable = match uses.debug_build() {
+        Some(framework) => Some(FixKind::FrameworkDebugBuild.describe(&framework.name, "")),
+        None => {
+            (launch.debuggable == Some(true)).then(|| FixKind::DebuggableBuild.describe("", ""))
+        }
+    };
     let mut all = threads.of_app().map(|tid| threads.identity(tid));
     let agent = all.find(|thread| thread.kind == Some(ThreadKind::Agent)).and_then(|it| it.name);
     debuggable

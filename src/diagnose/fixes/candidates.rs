@@ -8,11 +8,13 @@ use amsa_reports::answer::Owner;
 use foldhash::HashMap;
 
 use super::sections::{Scope, Scopes, Target};
+use crate::diagnose::libraries::LibraryUse;
 use crate::diagnose::path::{self, PathPart};
 use crate::diagnose::section_names;
+use crate::diagnose::simulate::Removal;
 use crate::diagnose::tally::tally;
 use crate::diagnose::threads::Threads;
-use crate::model::{FixKind, FixTable, ThreadRole};
+use crate::model::{FixKind, FixTable, Library, ThreadRole};
 
 /// A possible fix, before its saving is known.
 #[derive(Clone)]
@@ -22,6 +24,7 @@ pub(super) struct Candidate<'a> {
     pub thread: Option<String>,
     /// Whether `target` names a thread instead of a section.
     pub is_whole_thread: bool,
+    pub library: Option<&'a Library>,
     /// A sentence that follows the action.
     pub detail: Option<String>,
     pub sections: Vec<&'a str>,
@@ -30,12 +33,20 @@ pub(super) struct Candidate<'a> {
     pub weight: Time,
 }
 
+impl Candidate<'_> {
+    pub fn set_spans(&mut self, work: &Removal) {
+        self.spans = work.spans().map(|(tid, span, _)| (tid, span)).collect();
+        self.weight = self.spans.iter().map(|(_, span)| span.duration()).sum();
+    }
+}
+
 /// A span of a thread, and the slice that it is named for.
 type Piece = (Pid, Span, Option<usize>);
 type Pieces = Vec<Piece>;
 
 pub(super) struct Finder<'t, 'a> {
     threads: &'t Threads<'a>,
+    uses: &'t LibraryUse<'a>,
     main: Pid,
     path: &'t [PathPart],
     span: Span,
@@ -46,7 +57,13 @@ pub(super) struct Finder<'t, 'a> {
 
 impl<'t, 'a> Finder<'t, 'a> {
     /// `path` covers `span`.
-    pub fn new(threads: &'t Threads<'a>, main: Pid, path: &'t [PathPart], span: Span) -> Self {
+    pub fn new(
+        threads: &'t Threads<'a>,
+        uses: &'t LibraryUse<'a>,
+        main: Pid,
+        path: &'t [PathPart],
+        span: Span,
+    ) -> Self {
         let involved =
             path.iter().flat_map(|part| [part.chain.app.map(|(tid, _)| tid), part.cpu_holder]);
         let mut workers = Vec::from_iter(involved.flatten().filter(|&tid| tid != main));
@@ -56,8 +73,8 @@ impl<'t, 'a> Finder<'t, 'a> {
             let identity = threads.identity(tid);
             identity.role == ThreadRole::Worker && identity.works_for_the_app()
         });
-        let scopes = Scopes::of(threads, &[&[main], &workers[..]].concat());
-        Self { threads, main, path, span, scopes, workers }
+        let scopes = Scopes::of(threads, uses, &[&[main], &workers[..]].concat());
+        Self { threads, uses, main, path, span, scopes, workers }
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'a>> {
@@ -83,7 +100,11 @@ impl<'t, 'a> Finder<'t, 'a> {
             }
         }
         let mut on_main = BTreeMap::<_, Pieces>::new();
+        let has_composables = found.keys().any(|it| it.kind == FixKind::Composable);
         for (mut target, pieces) in BTreeMap::from_iter(found) {
+            if has_composables && target.kind == FixKind::LookInComposition {
+                target.kind = FixKind::ComposeRuntime;
+            }
             // A fix whose title has no place covers all places.
             target.place = target.place.filter(|_| target.kind.spec().title.contains("{place}"));
             on_main.entry(target).or_default().extend(pieces);
@@ -219,6 +240,7 @@ impl<'t, 'a> Finder<'t, 'a> {
             target: Target { place: target.place.map(section_names::callback), ..target },
             thread: None,
             is_whole_thread: false,
+            library: pieces.first().and_then(|&piece| self.library_of(piece)),
             detail: None,
             sections: tally(named).into_iter().map(|(name, ..)| name).collect(),
             spans: pieces.iter().map(|&(tid, span, _)| (tid, span)).collect(),
@@ -226,12 +248,20 @@ impl<'t, 'a> Finder<'t, 'a> {
         }
     }
 
+    /// A framework takes all the work on its threads, and any other library what has no section.
+    fn library_of(&self, (tid, _, slice): Piece) -> Option<&'a Library> {
+        let of_thread = self.uses.of_thread(tid).filter(|it| slice.is_none() || it.is_framework());
+        self.uses.of_slice(slice).or(of_thread)
+    }
+
     /// Returns the name of the job that a worker is in, and its slice. Work outside the app's
-    /// sections is named for its thread.
-    fn job_at(&self, tid: Pid, section: Option<usize>) -> (&'a str, Option<usize>) {
+    /// sections is named for its thread. Returns None for a library that must not be deferred.
+    fn job_at(&self, tid: Pid, section: Option<usize>) -> Option<(&'a str, Option<usize>)> {
+        let library = self.uses.of_slice(section).or(self.uses.of_thread(tid));
         match self.scopes.at(section).target {
-            Some((target, slice)) => (target.name, Some(slice)),
-            None => (pool_name(self.threads.identity(tid).name.unwrap_or("unnamed")), None),
+            Some((target, slice)) => Some((target.name, Some(slice))),
+            None if library.is_some_and(|it| it.keep.is_some()) => None,
+            None => Some((pool_name(self.threads.identity(tid).name.unwrap_or("unnamed")), None)),
         }
     }
 
@@ -242,7 +272,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         let mut awaited = BTreeSet::new();
         for part in self.path {
             let mut add = |tid, section, kind| {
-                let (name, slice) = self.job_at(tid, section);
+                let Some((name, slice)) = self.job_at(tid, section) else { return };
                 effects
                     .entry((name, slice.is_none()))
                     .or_default()
@@ -274,7 +304,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         let mut jobs = BTreeMap::<_, Pieces>::new();
         for &tid in &self.workers {
             threads.sections(tid).cut(self.span, |span, section| {
-                let (name, slice) = self.job_at(tid, section);
+                let Some((name, slice)) = self.job_at(tid, section) else { return };
                 jobs.entry((name, slice.is_none())).or_default().push((tid, span, slice));
             });
         }

@@ -6,6 +6,7 @@
 mod build;
 mod candidates;
 mod groups;
+mod libraries;
 mod ranking;
 mod sections;
 mod what_if;
@@ -14,9 +15,12 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Fix, FixesTogether, Launch, Nanos, Owner, Savings, Stretch};
+use amsa_reports::answer::{
+    CauseSamples, Fix, FixesTogether, Launch, Nanos, Owner, Savings, Stretch,
+};
 use amsa_reports::wording::causes::methods;
 
+use super::libraries::LibraryUse;
 use super::path::{PathPart, Paths};
 use super::samples::Samples;
 use super::simulate::{Removal, Simulator};
@@ -47,11 +51,12 @@ const SHORT_SECTION: f64 = 0.03;
 
 /// Adds the fixes to a launch that was drawn, and the prediction that the user asked for. Returns
 /// the work of each fix that has any.
-pub(super) fn add(
+pub(super) fn add<'a>(
     launch: &mut Launch,
-    threads: &Threads<'_>,
+    threads: &Threads<'a>,
     paths: &Paths,
     samples: &Samples<'_>,
+    uses: &LibraryUse<'a>,
     without: &[SectionPattern],
 ) -> Vec<(Fix, Removal)> {
     let Some(main) = threads.subject.pid() else { return Vec::new() };
@@ -60,12 +65,14 @@ pub(super) fn add(
     let span = path.iter().fold(Span::EMPTY, |all, part| all.union(part.span));
     let simulator = Simulator::new(threads, path.iter().any(|part| part.state == State::Gap));
     let kept = not_the_apps(threads, main, &path);
-    let mut candidates = Finder::new(threads, main, &path, span).candidates();
+    let mut candidates = Finder::new(threads, uses, main, &path, span).candidates();
     if !without.is_empty() {
-        launch.what_if = Some(what_if::predict(threads, &simulator, without, &candidates, &kept));
+        launch.what_if =
+            Some(what_if::predict(threads, uses, &simulator, without, &candidates, &kept));
     }
 
     let removal_of = |it: &Candidate<'_>| Removal::whole(it.spans.iter().copied()).except(&kept);
+    libraries::gather(&mut candidates, threads, uses, &path, least(FixKind::Library, span));
     groups::merge_short_sections(&mut candidates, share_of(span, SHORT_SECTION));
     candidates.retain(|it| it.weight >= least(it.target.kind, span));
     candidates.sort_by_key(|it| Reverse(it.weight));
@@ -92,10 +99,23 @@ pub(super) fn add(
     found.extend(stretches.iter().filter_map(|it| judge.fix(it, removal_of(it).less(&compiled))));
 
     if launch.sampling.is_some() {
-        found.iter_mut().for_each(|(fix, removal)| name_methods(fix, removal, samples, paths));
+        let named = Vec::from_iter(found.iter().filter_map(|(fix, _)| fix.library.clone()));
+        for (fix, removal) in &mut found {
+            // A library that only samples show shares its parts of the path with a stretch.
+            let sampled = samples.within(paths, |part, library| {
+                let library = library.map(|it| &it.name).filter(|it| named.contains(it));
+                let is_shared = fix.id == FixKind::LookInside.id()
+                    || fix.library.is_some()
+                        && fix.thread.is_none()
+                        && uses.of_slice(part.section).is_none();
+                part.tid.is_some_and(|tid| removal.covers(tid, part.span))
+                    && (!is_shared || library == fix.library.as_ref())
+            });
+            name_methods(fix, &sampled);
+        }
     }
 
-    let mut fixes = build::prerequisites(launch, threads);
+    let mut fixes = build::prerequisites(launch, threads, uses);
     fixes.extend(found.iter().map(|(fix, _)| fix.clone()));
     rank(&mut fixes, launch.ttid_ns.or(launch.duration_ns).unwrap_or_default());
     fixes.truncate(MOST_FIXES);
@@ -106,13 +126,11 @@ pub(super) fn add(
 }
 
 /// Adds the methods that were sampled in a fix's work to its action.
-fn name_methods(fix: &mut Fix, removal: &Removal, samples: &Samples<'_>, paths: &Paths) {
+fn name_methods(fix: &mut Fix, sampled: &CauseSamples) {
     const WIDTH: usize = 170;
-    let sampled =
-        samples.within(paths, |part| part.tid.is_some_and(|tid| removal.covers(tid, part.span)));
     fix.methods = sampled.methods.iter().take(MOST_METHODS).map(|it| it.name.clone()).collect();
     let is_opaque = fix.id == FixKind::LookInside.id();
-    match methods(&sampled, WIDTH) {
+    match methods(sampled, WIDTH) {
         Some(methods) if is_opaque => {
             fix.action = format!("Defer what the first screen does not need. {methods}.")
         }
@@ -159,11 +177,17 @@ struct Judge<'t, 'a> {
 impl Judge<'_, '_> {
     /// Returns None if removing the candidate would save too little.
     fn fix(&self, candidate: &Candidate<'_>, removal: Removal) -> Option<(Fix, Removal)> {
-        let Candidate { target, thread, .. } = candidate;
-        if self.simulator.largest_saving(&removal, self.span) < least(target.kind, self.span) {
-            return None;
-        }
+        let Candidate { target, thread, library, .. } = candidate;
+        let least = least(target.kind, self.span);
+        let savings = match target.kind {
+            kind if kind.is_estimated() => {
+                self.simulator.predict_if_over(&removal, self.span, least)?
+            }
+            _ => (self.simulator.largest_saving(&removal, self.span) >= least)
+                .then(Savings::default)?,
+        };
         let place = match (thread, target.place) {
+            (Some(_), _) if target.kind == FixKind::Library => "on other threads".to_owned(),
             (Some(thread), _) => format!("on thread `{thread}`"),
             (None, Some(place)) => format!("in `{place}`"),
             (None, None) => "on the main thread".to_owned(),
@@ -171,6 +195,8 @@ impl Judge<'_, '_> {
         let mut fix = target.kind.describe(target.name, &place);
         if candidate.is_whole_thread {
             fix.title = format!("Work with no sections, {place}");
+        } else if let Some(action) = library.and_then(|it| it.action()) {
+            fix.action = action;
         }
         fix.action.extend(candidate.detail.iter().flat_map(|detail| [" ", detail]));
         let longest = longest_stretch(&candidate.spans);
@@ -178,6 +204,7 @@ impl Judge<'_, '_> {
             sections: candidate.sections.iter().map(|&name| name.to_owned()).collect(),
             resource: matches!(target.kind, FixKind::Layout | FixKind::Resource)
                 .then(|| target.name.to_owned()),
+            library: library.map(|it| it.name.clone()),
             thread: thread.clone(),
             duration_ns: Some(removal.time_in(self.span).nanos()),
             longest: longest.map(|it| Stretch {
@@ -186,10 +213,7 @@ impl Judge<'_, '_> {
             }),
             ..fix
         };
-        if target.kind.is_estimated() {
-            fix = with_savings(fix, self.simulator.predict(&removal));
-        }
-        Some((fix, removal))
+        Some((with_savings(fix, savings), removal))
     }
 
     fn together(&self, ranked: &[Fix], found: &[(Fix, Removal)]) -> Option<FixesTogether> {

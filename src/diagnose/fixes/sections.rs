@@ -2,14 +2,16 @@
 //!
 //! The outermost section that the app wrote takes everything inside it, so no two fixes overlap.
 //! A section that only wraps others, such as one around all of `Application.onCreate`, is skipped.
+//! Libraries and composables are the exceptions: the innermost one takes the time.
 
 use amsa_parsers::Time;
 use amsa_parsers::trace::{NameId, Pid};
 use foldhash::HashMap;
 
+use crate::diagnose::libraries::LibraryUse;
 use crate::diagnose::section_names;
 use crate::diagnose::threads::Threads;
-use crate::model::{FixKind, FixTable, PlatformSection};
+use crate::model::{FixKind, FixTable, Library, PlatformSection};
 
 /// A resource that takes this long to load is a fix of its own, even inside a layout.
 const SLOW_RESOURCE: Time = Time::from_millis(5);
@@ -43,8 +45,10 @@ pub(super) struct Scope<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Author {
+enum Author<'a> {
     App,
+    /// The function's name, unless it is a library's.
+    Composable(Option<&'a str>),
     Platform(Option<&'static PlatformSection>),
 }
 
@@ -61,9 +65,13 @@ struct Children {
 pub(super) struct Scopes<'a>(HashMap<usize, Scope<'a>>);
 
 impl<'a> Scopes<'a> {
-    pub fn of(threads: &Threads<'a>, tids: &[Pid]) -> Self {
-        let mut builder =
-            ScopeBuilder { threads, authors: HashMap::default(), children: HashMap::default() };
+    pub fn of(threads: &Threads<'a>, uses: &LibraryUse<'a>, tids: &[Pid]) -> Self {
+        let mut builder = ScopeBuilder {
+            threads,
+            uses,
+            authors: HashMap::default(),
+            children: HashMap::default(),
+        };
         let mut scopes = HashMap::default();
         for &tid in tids {
             let slices = threads.slices(tid);
@@ -88,18 +96,25 @@ impl<'a> Scopes<'a> {
 
 struct ScopeBuilder<'t, 'a> {
     threads: &'t Threads<'a>,
-    authors: HashMap<NameId, Author>,
+    uses: &'t LibraryUse<'a>,
+    authors: HashMap<NameId, Author<'a>>,
     children: HashMap<usize, Children>,
 }
 
 impl<'a> ScopeBuilder<'_, 'a> {
-    fn author(&mut self, position: usize) -> Author {
+    fn author(&mut self, position: usize) -> Author<'a> {
         let (threads, id) = (self.threads, self.threads.slice(position).name);
         *self.authors.entry(id).or_insert_with(|| {
-            if threads.is_apps_section(position) {
+            let (name, table) = (threads.subject.window.name(id), FixTable::builtin());
+            if let Some(function) = section_names::composable(name) {
+                let is_known = threads.subject.model.libraries().of_code(function).is_some();
+                Author::Composable(
+                    (!is_known && !table.is_library_composable(function)).then_some(function),
+                )
+            } else if threads.is_apps_section(position) {
                 Author::App
             } else {
-                Author::Platform(FixTable::builtin().section(threads.subject.window.name(id)))
+                Author::Platform(table.section(name))
             }
         })
     }
@@ -125,7 +140,7 @@ impl<'a> ScopeBuilder<'_, 'a> {
                     children.last_own.replace(slice.name).is_some_and(|it| it != slice.name);
             }
             Author::Platform(Some(row)) if row.is_callback() => children.in_callbacks += length,
-            Author::Platform(_) => {}
+            Author::Platform(_) | Author::Composable(_) => {}
         }
     }
 
@@ -147,7 +162,14 @@ impl<'a> ScopeBuilder<'_, 'a> {
         let is_in_layout = outer.target.is_some_and(|(it, _)| {
             matches!(it.kind, FixKind::Layout | FixKind::UnnamedLayout | FixKind::WindowDecor)
         });
-        if outer.is_platforms || outer.target.is_some() && !is_in_layout {
+        if let Some(library) = self.uses.of_slice(Some(position)) {
+            return self.in_library(position, outer, library);
+        }
+        let is_in_composable = outer.target.is_some_and(|(it, _)| it.kind == FixKind::Composable);
+        let author = self.author(position);
+        let is_taken =
+            outer.is_platforms || outer.target.is_some() && !is_in_layout && !is_in_composable;
+        if is_taken && !matches!(author, Author::Composable(_)) {
             return outer;
         }
         let name = self.threads.section_name(position);
@@ -155,7 +177,13 @@ impl<'a> ScopeBuilder<'_, 'a> {
             target: Some((Target { kind, name, place: outer.place }, position)),
             ..outer
         };
-        match self.author(position) {
+        match author {
+            Author::Composable(None) => outer,
+            Author::Composable(Some(function)) => Scope {
+                place: Some(function),
+                is_platforms: false,
+                ..fix(FixKind::Composable, function)
+            },
             Author::Platform(Some(&PlatformSection { fix: Some(kind), .. })) => match kind {
                 _ if is_in_layout
                     && (kind == FixKind::Layout || self.length(position) < SLOW_RESOURCE) =>
@@ -170,6 +198,7 @@ impl<'a> ScopeBuilder<'_, 'a> {
                 _ => fix(kind, name),
             },
             _ if is_in_layout => outer,
+            Author::Platform(_) if is_in_composable => outer,
             Author::Platform(Some(row)) if row.runs_app_code => match row.rest {
                 Some(rest) => {
                     let has_callbacks =
@@ -189,6 +218,27 @@ impl<'a> ScopeBuilder<'_, 'a> {
             Author::App if self.is_wrapper(position) => Scope { place: Some(name), ..outer },
             Author::App => fix(outer.own.unwrap_or(FixKind::Section), name),
         }
+    }
+
+    /// A library that must not be deferred gets no fix, like the platform's own work.
+    fn in_library(&mut self, position: usize, outer: Scope<'a>, library: &Library) -> Scope<'a> {
+        let parent = self.threads.slice(position).parent.map(|at| at as usize);
+        let outer_library = self.uses.of_slice(parent);
+        if outer_library.is_some_and(|it| it.name == library.name) {
+            return outer;
+        } else if library.keep.is_some() {
+            return Scope { target: None, is_platforms: true, ..outer };
+        }
+        let name = self.threads.section_name(position);
+        let kind = match self.author(position) {
+            Author::Platform(Some(row)) if row.fix == Some(FixKind::Webview) => FixKind::Webview,
+            _ => outer.own.filter(|_| name.ends_with("Initializer")).unwrap_or(FixKind::Library),
+        };
+        let caller = outer
+            .target
+            .filter(|(it, _)| matches!(it.kind, FixKind::Section | FixKind::Initializer));
+        let place = caller.map(|(it, _)| it.name).or(outer.place);
+        Scope { target: Some((Target { kind, name, place }, position)), ..outer }
     }
 
     /// Returns the file that was opened just before an inflation, or else its root view.

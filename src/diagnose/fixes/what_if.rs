@@ -1,4 +1,4 @@
-//! Predicts a launch's times without the sections that the user names.
+//! Predicts a launch's times without the sections or libraries that the user names.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,11 @@ use amsa_parsers::trace::Pid;
 use amsa_reports::answer::{Savings, UnmatchedSection, WhatIf};
 
 use super::candidates::Candidate;
+use crate::diagnose::libraries::LibraryUse;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
 use crate::evidence::section_name::SectionPattern;
+use crate::model::Library;
 
 /// A section, a whole thread, or work that only a fix names, such as a layout or a call.
 struct Removable<'a> {
@@ -21,6 +23,7 @@ struct Removable<'a> {
 
 pub(super) fn predict(
     threads: &Threads<'_>,
+    uses: &LibraryUse<'_>,
     simulator: &Simulator<'_, '_>,
     patterns: &[SectionPattern],
     candidates: &[Candidate<'_>],
@@ -49,15 +52,32 @@ pub(super) fn predict(
         }));
     }
 
-    let (mut answer, mut spans) = (WhatIf::default(), Vec::new());
+    let (mut answer, mut spans, mut warnings) = (WhatIf::default(), Vec::new(), Vec::new());
+    let libraries = || uses.used().flat_map(|it| [Some(&it.name), it.part_of.as_ref()]).flatten();
     for pattern in patterns {
+        if let Some(name) = libraries().find(|name| name.eq_ignore_ascii_case(pattern.as_str()))
+            && let own = work_of(name, threads, uses)
+            // A section of the app can have the name of a library that has no work of its own.
+            && !(own.is_empty() && sections.iter().any(|it| pattern.matches(it.names[1])))
+        {
+            let library = threads.subject.model.libraries().named(name);
+            let keep = library.and_then(|it| it.keep.as_ref());
+            warnings.extend(keep.map(|reason| format!("Do not defer {name}. {reason}")));
+            warnings.extend(own.is_empty().then(|| format!(
+                "No section, thread or stack sample shows the time of {name}, so none was left out."
+            )));
+            answer.sections.extend((!answer.sections.contains(name)).then(|| name.clone()));
+            spans.extend(own);
+            continue;
+        }
         let matches = |it: &&Removable<'_>| it.names.iter().any(|name| pattern.matches(name));
         let mut matched: Vec<_> = sections.iter().filter(matches).collect();
         if matched.is_empty() {
             matched.extend(others.iter().filter(matches));
         }
         if matched.is_empty() {
-            let similar = pattern.closest(sections.iter().chain(&others).map(|it| it.names[1]));
+            let names = sections.iter().chain(&others).map(|it| it.names[1]);
+            let similar = pattern.closest(names.chain(libraries().map(String::as_str)));
             answer.unmatched.push(UnmatchedSection { name: pattern.as_str().to_owned(), similar });
         }
         let mut names = BTreeSet::from_iter(matched.iter().map(|it| it.names[1]));
@@ -68,7 +88,22 @@ pub(super) fn predict(
 
     let removal = Removal::whole(spans).except(kept);
     let Savings { ttid_saving_ns, ttfd_saving_ns, caveat } = simulator.predict(&removal);
-    let sentences = caveat.into_iter().chain(simulator.remarks(&removal));
+    let sentences = warnings.into_iter().chain(caveat).chain(simulator.remarks(&removal));
     let caveat = sentences.reduce(|first, second| format!("{first} {second}"));
     WhatIf { ttid_saving_ns, ttfd_saving_ns, caveat, ..answer }
+}
+
+/// Returns the sections, threads and samples of a library, and of the products that are part of it.
+fn work_of(name: &str, threads: &Threads<'_>, uses: &LibraryUse<'_>) -> Vec<(Pid, Span)> {
+    let is_named = |it: &Library| it.name == name || it.part_of.as_deref() == Some(name);
+    let sampled = uses.sampled.iter().filter(|(.., library)| is_named(library));
+    let mut spans = Vec::from_iter(sampled.map(|&(tid, span, _)| (tid, span)));
+    for tid in threads.of_app() {
+        threads.sections(tid).cut(threads.subject.anchor.decoded, |span, section| {
+            if uses.of_slice(section).or(uses.of_thread(tid)).is_some_and(is_named) {
+                spans.push((tid, span));
+            }
+        });
+    }
+    spans
 }

@@ -6,12 +6,14 @@ mod shares;
 mod stacks;
 mod symbols;
 
+use amsa_parsers::Span;
 use amsa_reports::answer::{CauseSamples, Launch, LaunchKey, Sampling, Trust};
+use foldhash::HashMap;
 
 use super::path::{PathPart, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
-use crate::model::ThreadRole;
+use crate::model::{Library, ThreadRole};
 pub(super) use path_samples::PathSamples;
 use path_samples::StackShare;
 use stacks::StackResolver;
@@ -22,15 +24,38 @@ pub(super) struct Samples<'a> {
     pub to_fully_drawn: PathSamples<'a>,
 }
 
-impl Samples<'_> {
-    /// Adds up the samples in the parts of the paths that `counts` selects.
-    pub fn within(&self, paths: &Paths, counts: impl Fn(&PathPart) -> bool) -> CauseSamples {
+impl<'a> Samples<'a> {
+    fn with_parts<'p>(&self, paths: &'p Paths) -> [(&PathSamples<'a>, &'p [PathPart]); 2] {
         let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
-        let both = [(&self.launch, &paths.launch[..]), (&self.to_fully_drawn, later)];
+        [(&self.launch, &paths.launch), (&self.to_fully_drawn, later)]
+    }
+
+    /// Returns each known library's spans. A part's samples are laid end to end inside it.
+    pub fn libraries<'p>(&self, paths: &'p Paths) -> Vec<(&'p PathPart, Span, &'a Library)> {
+        let mut found = Vec::new();
+        for (all, parts) in self.with_parts(paths) {
+            for shares in all.0.chunk_by(|a, b| a.part == b.part) {
+                let part = &parts[shares[0].part];
+                let mut span = Span::new(part.span.begin, part.span.begin);
+                for share in shares {
+                    span = Span::new(span.end, span.end + share.time);
+                    found.extend(share.known_library.map(|library| (part, span, library)));
+                }
+            }
+        }
+        found
+    }
+
+    /// Adds up the samples in the parts of the paths that `counts` selects.
+    pub fn within(
+        &self,
+        paths: &Paths,
+        counts: impl Fn(&PathPart, Option<&Library>) -> bool,
+    ) -> CauseSamples {
         let counts = &counts;
-        let shares = both
-            .into_iter()
-            .flat_map(|(all, parts)| all.0.iter().filter(move |it| counts(&parts[it.part])));
+        let shares = self.with_parts(paths).into_iter().flat_map(|(all, parts)| {
+            all.0.iter().filter(move |it| counts(&parts[it.part], it.known_library))
+        });
         path_samples::summarise(&Vec::from_iter(shares))
     }
 }
@@ -76,12 +101,17 @@ fn on_path<'a>(
     parts: &[PathPart],
     stacks: &mut StackResolver<'a>,
 ) -> PathSamples<'a> {
+    let (libraries, mut known) = (threads.subject.model.libraries(), HashMap::default());
     let seen = shares::distribute(threads, parts).into_iter().filter_map(|share| {
         let in_app = threads.identity(share.sample.tid).role != ThreadRole::System;
+        let stack = stacks.get(share.sample.stack?, in_app);
+        let library = known.entry((share.sample.stack, in_app));
         Some(StackShare {
+            known_library: *library
+                .or_insert_with(|| path_samples::known_library(&stack, libraries)),
             part: share.part,
             cause: &threads.causes.cause_of(parts[share.part].sign).id,
-            stack: stacks.get(share.sample.stack?, in_app),
+            stack,
             samples: share.is_taken_here.into(),
             time: share.time,
         })

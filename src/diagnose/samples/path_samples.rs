@@ -10,7 +10,7 @@ use amsa_reports::answer::{
 
 use super::stacks::{ResolvedFrame, ResolvedStack};
 use crate::evidence::ToNanos;
-use crate::model::Causes;
+use crate::model::{Causes, Libraries, Library};
 
 const MOST_METHODS: usize = 10;
 const MOST_LIBRARIES: usize = 5;
@@ -20,6 +20,8 @@ pub(super) struct StackShare<'a> {
     pub part: usize,
     pub cause: &'a str,
     pub stack: ResolvedStack,
+    /// The row of the table of libraries that the stack's time counts for.
+    pub known_library: Option<&'a Library>,
     pub samples: u32,
     pub time: Time,
 }
@@ -28,20 +30,34 @@ pub(super) struct StackShare<'a> {
 #[derive(Default)]
 pub(crate) struct PathSamples<'a>(pub(super) Vec<StackShare<'a>>);
 
-impl StackShare<'_> {
-    /// Returns the frames from the innermost app frame on, or else from the first library frame on.
-    fn responsible_frames(&self) -> &[std::rc::Rc<ResolvedFrame>] {
-        let own = self.stack.iter().rposition(|it| it.origin == Some(CodeOrigin::App));
-        let first = own.or_else(|| self.stack.iter().position(|it| it.origin.is_some()));
-        &self.stack[first.unwrap_or(self.stack.len())..]
-    }
+/// Returns the frames from the innermost app frame on, or else from the first library frame on.
+fn responsible_frames(stack: &ResolvedStack) -> &[std::rc::Rc<ResolvedFrame>] {
+    let own = stack.iter().rposition(|it| it.origin == Some(CodeOrigin::App));
+    let first = own.or_else(|| stack.iter().position(|it| it.origin.is_some()));
+    &stack[first.unwrap_or(stack.len())..]
+}
 
+/// Returns the first known library that the app's innermost frame calls. One that runs other code
+/// counts only if it calls no other library.
+pub(super) fn known_library<'a>(
+    stack: &ResolvedStack,
+    libraries: &'a Libraries,
+) -> Option<&'a Library> {
+    let frames = responsible_frames(stack).iter().filter(|it| it.origin != Some(CodeOrigin::App));
+    let of = |frame: &ResolvedFrame| {
+        libraries.of_code(&frame.name).or_else(|| libraries.of_code(frame.library.as_ref()?))
+    };
+    let called = frames.clone().filter_map(|it| of(it)).find(|it| !it.runs_other_code);
+    called.or_else(|| of(frames.rev().find(|it| it.origin.is_some())?))
+}
+
+impl StackShare<'_> {
     fn method(&self) -> Option<&ResolvedFrame> {
-        self.responsible_frames().first().map(|it| &**it)
+        responsible_frames(&self.stack).first().map(|it| &**it)
     }
 
     fn library(&self) -> Option<&str> {
-        self.responsible_frames().iter().find_map(|it| it.library.as_deref())
+        responsible_frames(&self.stack).iter().find_map(|it| it.library.as_deref())
     }
 }
 

@@ -68,7 +68,20 @@ impl<'t, 'a> Simulator<'t, 'a> {
                 };
             }
         };
+        self.with_range(replayer, removal, &replayer.replay(removal, Assumption::Expected))
+    }
+
+    /// Like `predict`, but returns None if the largest saving is under `least`.
+    pub fn predict_if_over(&self, removal: &Removal, launch: Span, least: Time) -> Option<Savings> {
+        let Ok(replayer) = &self.replayer else {
+            return (removal.time_in(launch) >= least).then(|| self.predict(removal));
+        };
         let expected = replayer.replay(removal, Assumption::Expected);
+        let is_over = expected.savings.iter().any(|&saving| saving >= Some(least));
+        is_over.then(|| self.with_range(replayer, removal, &expected))
+    }
+
+    fn with_range(&self, replayer: &Replayer, removal: &Removal, expected: &Outcome) -> Savings {
         let others = [Assumption::UnseenWaits, Assumption::AlignedFrames];
         let others = others.into_iter().filter(|&it| replayer.depends_on(it));
         let others: Vec<_> = others.map(|it| replayer.replay(removal, it)).collect();
@@ -78,8 +91,8 @@ impl<'t, 'a> Simulator<'t, 'a> {
             let [low, high] = [Time::min, Time::max].map(|pick| all().fold(expected, pick));
             Some(Saving::between(low.nanos(), expected.nanos(), high.nanos()))
         });
-        let widest = others.iter().max_by_key(|other| other.distance(&expected));
-        let doubt = widest.filter(|it| it.distance(&expected) > WIDE_RANGE).and_then(|it| it.doubt);
+        let widest = others.iter().max_by_key(|other| other.distance(expected));
+        let doubt = widest.filter(|it| it.distance(expected) > WIDE_RANGE).and_then(|it| it.doubt);
         Savings { ttid_saving_ns, ttfd_saving_ns, caveat: doubt.map(|it| self.explain(it)) }
     }
 

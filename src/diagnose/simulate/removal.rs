@@ -54,6 +54,11 @@ impl Removal {
         Self::of(rest)
     }
 
+    /// Returns this removal, only in the spans of `other`.
+    pub fn within(&self, other: &Self) -> Self {
+        self.except(&self.except(other))
+    }
+
     /// Returns what is left to remove of these spans once `other` has been removed.
     pub fn less(&self, other: &Self) -> Self {
         Self::of(self.spans().map(|(tid, span, share)| {

@@ -39,6 +39,7 @@ pub(crate) struct Threads<'a> {
     /// All slices that show known work, except those nested in a slice of the same kind.
     known_work: Vec<(Work, &'a Slice)>,
     zygote: Option<Pid>,
+    of_app: OnceCell<BTreeSet<Pid>>,
 }
 
 #[derive(Default)]
@@ -100,6 +101,7 @@ impl<'a> Threads<'a> {
             section_names: vec![OnceCell::new(); window.names().iter().len()],
             known_work: Vec::new(),
             zygote,
+            of_app: OnceCell::new(),
         };
         this.known_work = this.find_known_work();
         this.inherit_processes();
@@ -157,7 +159,7 @@ impl<'a> Threads<'a> {
     pub fn of_app(&self) -> impl Iterator<Item = Pid> {
         let is_apps = |pid| self.subject.anchor.app_pids.contains(&pid);
         let all = self.all.keys().copied().filter(|&tid| self.process_of(tid).is_some_and(is_apps));
-        BTreeSet::from_iter(all).into_iter()
+        self.of_app.get_or_init(|| all.collect()).iter().copied()
     }
 
     pub fn has_wakeups(&self) -> bool {
