@@ -60,7 +60,7 @@ fn take_sampled<'a>(candidates: &mut Vec<Candidate<'a>>, uses: &LibraryUse<'a>, 
             let mut part = Candidate {
                 target: Target { kind: FixKind::Library, name: &library.name, ..stretch.target },
                 library: Some(library),
-                detail: Some("Its time is estimated from stack samples.".to_owned()),
+                detail: None,
                 sections: Vec::new(),
                 ..stretch.clone()
             };
