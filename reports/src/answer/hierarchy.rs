@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Input, Nanos, Note, Trust, words};
+use super::{Input, Nanos, Note, StartExplanation, Trust, words};
 
 /// The answer of `amsa tasks`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -278,6 +278,8 @@ pub struct ReplayStep {
     pub component: Option<String>,
     pub token: Option<u32>,
     pub reason: Option<String>,
+    /// Set on the one step that places the activity of a start.
+    pub start: Option<Box<StartExplanation>>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]

@@ -23,6 +23,7 @@ mod run;
 mod samples;
 mod spans;
 mod stacks;
+mod start;
 mod timeline;
 mod trend;
 
@@ -49,6 +50,7 @@ pub use run::*;
 pub use samples::*;
 pub use spans::*;
 pub use stacks::*;
+pub use start::*;
 pub use timeline::*;
 pub use trend::*;
 

@@ -88,6 +88,7 @@ fn play(
             component: step.component,
             token: step.token,
             reason: step.reason,
+            start: None,
         }));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
