@@ -40,6 +40,11 @@ impl Analysis {
         self.0.summary.iter().map(Summary)
     }
 
+    /// The APKs and bundles among the inputs.
+    pub fn apps(&self) -> impl ExactSizeIterator<Item = App<'_>> {
+        self.0.apps.iter().map(App)
+    }
+
     /// For each input that could not be read, a sentence with its name, the cause and the next step.
     pub fn errors(&self) -> impl Iterator<Item = String> {
         self.0.inputs.iter().filter_map(answer::Input::failure)
@@ -186,6 +191,53 @@ impl<'a> Summary<'a> {
     /// Each library's name and its median time on the critical path, the costliest first.
     pub fn libraries(self) -> impl ExactSizeIterator<Item = (&'a str, Option<Duration>)> {
         self.0.libraries.iter().map(library)
+    }
+}
+
+/// What an APK or a bundle says about an app's startup.
+#[derive(Debug, Clone, Copy)]
+pub struct App<'a>(&'a answer::App);
+
+/// The Baseline Profile of an [`App`]. Its values are `None` if it cannot be read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct BaselineProfile {
+    /// The number of classes that it lists.
+    pub classes: Option<usize>,
+    /// Whether each of its checksums fits a dex file.
+    pub matches_dex: Option<bool>,
+}
+
+impl<'a> App<'a> {
+    /// Its application id.
+    pub fn package(self) -> &'a str {
+        &self.0.package
+    }
+
+    /// Whether its manifest makes it debuggable.
+    pub fn is_debuggable(self) -> bool {
+        self.0.debuggable
+    }
+
+    /// The classes of the providers that start with its main process, in that order.
+    pub fn providers(self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.0.providers.iter().map(String::as_str)
+    }
+
+    /// The classes of its App Startup initializers.
+    pub fn initializers(self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.0.initializers.iter().map(String::as_str)
+    }
+
+    /// Its Baseline Profile, if it has one.
+    pub fn baseline_profile(self) -> Option<BaselineProfile> {
+        let profile = self.0.baseline_profile.as_ref()?;
+        Some(BaselineProfile { classes: profile.classes, matches_dex: profile.matches_dex })
+    }
+
+    /// What to change in the build. These fixes have no times.
+    pub fn fixes(self) -> impl ExactSizeIterator<Item = Fix<'a>> {
+        self.0.fixes.iter().map(Fix)
     }
 }
 

@@ -19,6 +19,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+mod apps;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -43,4 +44,6 @@ mod runs;
 mod source;
 mod statistics;
 
-pub use api::{Analysis, Cause, Fix, Launch, Owner, Saving, StartType, Summary, analyze};
+pub use api::{
+    Analysis, App, BaselineProfile, Cause, Fix, Launch, Owner, Saving, StartType, Summary, analyze,
+};

@@ -1,6 +1,7 @@
 //! Runs every parser on an input, for the fuzz targets to share.
 
 use amsa_parsers::Span;
+use amsa_parsers::apk::Apk;
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::logcat::{self, Log, Selection};
@@ -35,6 +36,7 @@ fn read_capture(capture: &Capture) {
                 trace.log(&selection)
             })
         }
+        Kind::App => return drop(Apk::read(&capture.bytes)),
         Kind::Macrobenchmark => return drop(Results::read(capture)),
         _ => {
             Dump::read_all(capture);

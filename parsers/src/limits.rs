@@ -45,6 +45,15 @@ pub const METHODS_OF_A_NAME: usize = 64;
 /// The maximum nesting of displays, stacks, tasks and fragments. Deeper ones become siblings.
 pub const CONTAINER_DEPTH: usize = 16;
 
+/// The maximum number of dex files that are read from an APK or a bundle.
+pub const DEX_FILES: usize = 255;
+
+/// Returns the maximum total size of the entries that are read from an APK or a bundle. The ratio is
+/// low, because the file can itself be one of many in an archive.
+pub fn app_bytes(file_bytes: usize) -> u64 {
+    (file_bytes as u64).saturating_mul(32).clamp(256 << 10, 1 << 30)
+}
+
 /// Returns the maximum decompressed size for `compressed_bytes` of compressed data.
 pub fn expansion_of(compressed_bytes: usize) -> u64 {
     (compressed_bytes as u64)

@@ -20,6 +20,13 @@ pub enum MappingError {
     BadLine(usize),
 }
 
+/// Returns the id in a mapping's header. R8 writes the same id into the dex files of that build.
+pub fn map_id(text: &str) -> Option<&str> {
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let mut header = lines.take_while(|line| line.starts_with('#'));
+    header.find_map(|line| line.strip_prefix("# pg_map_id:")).map(str::trim)
+}
+
 /// Parses a mapping. One bad line fails it, since later methods could land in the wrong class.
 pub fn read(text: &str) -> Result<Renaming, MappingError> {
     let mut renaming = Renaming::default();

@@ -28,6 +28,7 @@ class Analysis:
     notes: list[Json]
     skipped: int = 0
     summary: list[Json] = field(default_factory=list)
+    apps: list[Json] = field(default_factory=list)
 
     def __repr__(self) -> str:
         counts = f"launches {len(self.launches)}, inputs {len(self.inputs)}, skipped {self.skipped}"

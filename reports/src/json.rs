@@ -42,5 +42,12 @@ pub fn baseline(baseline: &Baseline) -> serde_json::Result<String> {
     } else {
         format!("\n  \"damage\": {},", serde_json::to_string(&baseline.damage)?)
     };
-    Ok(format!("{{\n  \"amsa_baseline\": {version},{damage}\n  \"runs\": [\n    {runs}\n  ]\n}}\n"))
+    let apps = if baseline.apps.is_empty() {
+        String::new()
+    } else {
+        format!("\n  \"apps\": {},", serde_json::to_string(&baseline.apps)?)
+    };
+    Ok(format!(
+        "{{\n  \"amsa_baseline\": {version},{damage}{apps}\n  \"runs\": [\n    {runs}\n  ]\n}}\n"
+    ))
 }

@@ -25,6 +25,7 @@ use crate::input::results;
 #[command(after_help = "\
 Examples:
   amsa analyze launch.pftrace
+  amsa analyze launch.pftrace app-release.apk
   amsa analyze launch.pftrace --without 'Analytics.*'
   amsa analyze launch.pftrace --ready loadFeed
   amsa analyze traces/ --source . --format markdown
@@ -33,7 +34,7 @@ Examples:
   amsa analyze traces/ -o launches.json -o report.html
   adb exec-out cat /data/misc/perfetto-traces/launch.pftrace | amsa analyze -")]
 pub(super) struct AnalyzeArgs {
-    /// Captures, saved results, folders of them, or `-` for standard input
+    /// Captures, APKs or bundles, saved results, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -45,7 +46,7 @@ pub(super) struct AnalyzeArgs {
     without: Vec<SectionPattern>,
     #[command(flatten)]
     ready: ConfiguredReadyArgs,
-    /// This build's R8 mapping.txt, to deobfuscate sampled methods
+    /// This build's R8 mapping.txt, to deobfuscate sampled methods and loaded classes
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
     /// Find each fix's section, method, initializer or layout in this project, and print its file and line

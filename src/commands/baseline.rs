@@ -35,7 +35,8 @@ pub(crate) fn run(request: &BaselineRequest, observer: &dyn Observer) -> Result<
     let baseline = if status != Status::Done {
         Err(anyhow!("no baseline was saved, because some inputs could not be read"))
     } else if build.selected.iter().any(Series::has_times) {
-        Ok(Baseline { runs: runs().cloned().collect(), damage: coverage::damage_to_save(&build) })
+        let (damage, apps) = (coverage::damage_to_save(&build), build.apps.clone());
+        Ok(Baseline { runs: runs().cloned().collect(), damage, apps })
     } else {
         let contents = build.contents();
         Err(anyhow!(

@@ -1,6 +1,6 @@
 //! Holds one build's runs, grouped into series and split by the user's selection.
 
-use amsa_reports::answer::{CaptureDamage, Input, Note, Run};
+use amsa_reports::answer::{App, CaptureDamage, Input, Note, Run};
 
 use super::runs::LoadedRuns;
 use super::selection::{RunSelection, UNTYPED};
@@ -13,6 +13,7 @@ pub(crate) struct BuildRuns {
     pub others: Vec<Series>,
     pub selection: RunSelection,
     pub inputs: Vec<Input>,
+    pub apps: Vec<App>,
     pub notes: Vec<Note>,
     pub damage: CaptureDamage,
     stopping_rule: Option<(String, StoppingRule)>,
@@ -20,11 +21,11 @@ pub(crate) struct BuildRuns {
 
 impl BuildRuns {
     pub fn new(loaded: LoadedRuns, selection: RunSelection) -> Self {
-        let LoadedRuns { runs, inputs, mut notes, damage, stopping_rule } = loaded;
+        let LoadedRuns { runs, inputs, apps, mut notes, damage, stopping_rule } = loaded;
         let (selected, others): (Vec<_>, _) =
             series::split(runs).into_iter().partition(|it| selection.admits(it));
         notes.extend(selection.note_on_unnamed(selected.iter()));
-        Self { selected, others, selection, inputs, notes, damage, stopping_rule }
+        Self { selected, others, selection, inputs, apps, notes, damage, stopping_rule }
     }
 
     /// Returns the stopping rule, if both builds come from the same recording and it has one.

@@ -3,6 +3,7 @@
 //! Inputs become [`runs`], and comparable runs are grouped into [`series`]. Each series of the
 //! candidate is then paired with one of the baseline, and measured.
 
+mod apps;
 mod build_order;
 mod build_runs;
 pub(crate) mod config;
@@ -75,6 +76,7 @@ pub(crate) fn compare(
         if !baseline.is_empty() && !candidate.is_empty() {
             compared.report_unpaired(&pairing, [baseline, candidate]);
         }
+        apps::report(&mut compared.answer, [baseline, candidate]);
         compared.answer.baseline_inputs.clone_from(&baseline.inputs);
     }
     let builds = [baseline, Some(candidate)];

@@ -24,11 +24,11 @@ use amsa_reports::answer::{Launch, LaunchKey, Note, NoteId, Phase, StartType, Tr
 use crate::evidence::section_name::SectionPattern;
 use crate::launch::TraceAnchor;
 use breakdown::{ListLimits, MainThread};
-pub(crate) use fixes::{MOST_FIXES, rank as rank_fixes};
+pub(crate) use fixes::{MOST_FIXES, MOST_METHODS, rank as rank_fixes};
 use libraries::LibraryUse;
 pub(crate) use libraries::add_to_input as add_libraries_to_input;
 use path::Paths;
-pub(crate) use section_names::lasting_name;
+pub(crate) use section_names::{lasting_name, loaded_class};
 pub(crate) use subject::LaunchWindow;
 use threads::Threads;
 

@@ -52,7 +52,7 @@ pub(super) fn opened_file(name: &str) -> Option<&str> {
 }
 
 /// Returns `a.B` for a class load or verification: `La/B;`, `DefineClass_La/B;` or `VerifyClass a.B`.
-pub(super) fn loaded_class(name: &str) -> Option<Cow<'_, str>> {
+pub(crate) fn loaded_class(name: &str) -> Option<Cow<'_, str>> {
     if let Some(class) = name.strip_prefix("VerifyClass ") {
         return Some(class.into());
     }

@@ -1,5 +1,6 @@
 //! Defines the input of a diagnosis.
 
+use amsa_parsers::apk::Apk;
 use amsa_parsers::trace::{Pid, Trace, Window};
 
 use crate::input::mapping::Mapping;
@@ -14,9 +15,15 @@ pub(crate) struct LaunchWindow<'a> {
     pub anchor: &'a TraceAnchor,
     /// Deobfuscates sampled methods, and overrides any mapping in the trace.
     pub mapping: Option<&'a Mapping>,
+    pub apk: Option<&'a Apk>,
 }
 
-impl LaunchWindow<'_> {
+impl<'a> LaunchWindow<'a> {
+    /// Returns the path that a resource had before the build shortened it.
+    pub(super) fn resource_path(&self, path: &'a str) -> &'a str {
+        self.apk.and_then(|apk| apk.resource_paths.get(path)).map_or(path, String::as_str)
+    }
+
     /// The process that drew the activity. A pid that only a log gives has no markers to follow.
     pub(super) fn pid(&self) -> Option<Pid> {
         self.anchor.app_pids.last().copied()

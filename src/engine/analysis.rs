@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amsa_reports::answer::{Analysis, Input, Note, NoteId};
+use amsa_reports::answer::{Analysis, App, Input, Note, NoteId};
 
 use super::{Contents, Engine, recordings};
 use crate::input::results::{SavedResult, file_name};
@@ -13,6 +13,7 @@ impl Engine {
     /// Lists the selected launches of each set of readings, and summarises them all together.
     pub fn analysis(&self, sets: impl IntoIterator<Item = Readings<Contents>>) -> Analysis {
         let (mut inputs, mut launches, mut notes, mut skipped) = (vec![], vec![], vec![], 0);
+        let mut apps: Vec<App> = Vec::new();
         for mut readings in sets {
             self.adjust_notes(&mut readings.all);
             recordings::mark_sides(&mut readings.all);
@@ -20,6 +21,9 @@ impl Engine {
             skipped += readings.skipped;
             notes.append(&mut readings.notes);
             notes.extend(readings.all.iter().find_map(|it| note_on_two_builds(&it.content)));
+            apps.extend(
+                readings.all.iter_mut().flat_map(|it| std::mem::take(&mut it.content.apps)),
+            );
             let all: Vec<_> = readings.all.into_iter().flat_map(|it| it.content.launches).collect();
             notes.extend(self.packages().note_on_misses(all.iter().map(|it| &it.summary.cohort)));
             launches.extend(
@@ -29,12 +33,17 @@ impl Engine {
         notes.extend(summary::note_on_redaction(&launches));
         let summaries = Vec::from_iter(launches.iter().map(|it| &it.summary));
         notes.extend(ready::note(&summaries, self.ready()));
+        // A saved result repeats the APKs beside it.
+        let mut seen = BTreeSet::new();
+        apps.retain(|it| {
+            self.packages().passes(Some(&it.package)) && seen.insert(it.input.clone())
+        });
         variants::name(&mut launches, &inputs);
         let mut analysis = summary::analysis(launches, &self.model);
         slow::mark(&mut analysis);
         notes.extend(libraries::notes_on_frameworks(&analysis.summary, &self.model));
         drop_repeated_notes(&mut notes);
-        Analysis { inputs, skipped, notes, ..analysis }
+        Analysis { inputs, skipped, notes, apps, ..analysis }
     }
 
     /// Returns a note if no selected launch has the section of `--ready`.

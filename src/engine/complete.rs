@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::join::{self, PendingLaunch};
 use super::{Contents, Engine};
+use crate::apps::Apps;
 use crate::input::{InputFile, Inputs, Reading};
 use crate::launch::LaunchRecord;
 use crate::{check, diagnose};
@@ -24,6 +25,7 @@ impl Engine {
     pub(super) fn complete_file(
         &self,
         inputs: &Inputs<'_>,
+        apps: &Apps,
         files: &[InputFile],
         readings: &mut [Reading<Contents>],
     ) -> io::Result<()> {
@@ -39,7 +41,7 @@ impl Engine {
                     && input.length_ns.map(|it| it.0) == Some(trace.info().span.duration().0)
                     && outcome.is_ok()
                 {
-                    outcome = self.complete_all(inputs, &mut content.pending, Some(&trace));
+                    outcome = self.complete_all(inputs, apps, &mut content.pending, Some(&trace));
                 }
             });
         }
@@ -49,7 +51,7 @@ impl Engine {
                 (reading.input.error, reading.content) = (Some(error.into()), Contents::default());
             }
             let Contents { launches, pending, trace, .. } = &mut reading.content;
-            self.complete_all(inputs, pending, trace.as_deref())?;
+            self.complete_all(inputs, apps, pending, trace.as_deref())?;
             launches.extend(std::mem::take(pending).into_iter().map(|launch| launch.handle));
             trace.take_if(|_| !inputs.keeps_traces);
         }
@@ -59,16 +61,18 @@ impl Engine {
     fn complete_all(
         &self,
         inputs: &Inputs<'_>,
+        apps: &Apps,
         launches: &mut [PendingLaunch],
         trace: Option<&Trace>,
     ) -> io::Result<()> {
-        launches.par_iter_mut().try_for_each(|launch| self.complete(inputs, launch, trace))
+        launches.par_iter_mut().try_for_each(|launch| self.complete(inputs, apps, launch, trace))
     }
 
     /// Decodes the window of a stored launch, joins its matches to it, and finishes it.
     pub(super) fn complete(
         &self,
         inputs: &Inputs<'_>,
+        apps: &Apps,
         launch: &mut PendingLaunch,
         trace: Option<&Trace>,
     ) -> io::Result<()> {
@@ -82,7 +86,7 @@ impl Engine {
         self.join_matches(&mut record, launch)?;
         let window =
             trace.zip(window.as_ref()).map(|(trace, window)| TraceWindow { trace, window });
-        (launch.handle, launch.is_complete) = (self.finish(inputs, record, window), true);
+        (launch.handle, launch.is_complete) = (self.finish(inputs, apps, record, window), true);
         Ok(())
     }
 
@@ -99,6 +103,7 @@ impl Engine {
     pub(super) fn finish(
         &self,
         inputs: &Inputs<'_>,
+        apps: &Apps,
         mut record: LaunchRecord,
         window: Option<TraceWindow<'_>>,
     ) -> LaunchHandle {
@@ -108,14 +113,19 @@ impl Engine {
             record.answer.conformance = Some(conformance);
         }
         if self.diagnoses(&record) {
-            if let Some((TraceWindow { trace, window }, anchor)) =
-                window.zip(record.anchor.as_ref())
-            {
-                let mapping = inputs.mapping;
-                let subject = diagnose::LaunchWindow { model, trace, window, anchor, mapping };
-                diagnose::traced(&mut record.answer, &subject, &options.diagnosis);
+            let build = apps.of_launch(&record.answer);
+            build.inspect(|it| it.prepare(&mut record.answer));
+            let traced = window.zip(record.anchor.as_ref());
+            let subject = traced.map(|(TraceWindow { trace, window }, anchor)| {
+                let mapping = build.map_or(inputs.mapping, |it| it.mapping(inputs.mapping));
+                let apk = build.map(|it| &it.file.apk);
+                diagnose::LaunchWindow { model, trace, window, anchor, mapping, apk }
+            });
+            if let Some(subject) = &subject {
+                diagnose::traced(&mut record.answer, subject, &options.diagnosis);
             }
             diagnose::conclude(&mut record.answer);
+            build.inspect(|it| it.add_to(&mut record.answer, subject.as_ref()));
         }
         self.store().put(record.answer.into())
     }

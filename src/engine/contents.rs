@@ -1,11 +1,14 @@
 //! What the engine makes of one input.
 
+use std::sync::Arc;
+
 use amsa_parsers::trace::Trace;
-use amsa_reports::answer::{LaunchHandle, LoadedAnalysis, Note, NoteId};
+use amsa_reports::answer::{App, LaunchHandle, LoadedAnalysis, Note, NoteId};
 
 use super::join::PendingLaunch;
 use super::parts::LogPart;
 use crate::hierarchy;
+use crate::input::apps::AppFile;
 use crate::input::manifest::Manifest;
 use crate::input::results::SavedResult;
 
@@ -20,6 +23,10 @@ pub(crate) struct Contents {
     pub(super) log_part: Option<Box<LogPart>>,
     /// The rest of a file of results. The launches of a saved analysis are moved out of it.
     pub saved: Option<SavedResult>,
+    /// An APK or a bundle, until the launches are complete.
+    pub(super) app_file: Option<Arc<AppFile>>,
+    /// The answer for that file, or the apps of a saved result.
+    pub apps: Vec<App>,
     /// Notes on the crashes and ANRs of apps that have no launch here, each with its package.
     pub(super) other_failures: Vec<(String, Note)>,
     pub hierarchy: hierarchy::check::TreeFindings,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use amsa_parsers::Error;
@@ -16,10 +17,12 @@ use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::parts::LogPart;
 use super::{Contents, Engine};
+use crate::apps::Apps;
 use crate::diagnose;
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, processes::SightedLog};
 use crate::hierarchy::{self, Outline};
+use crate::input::apps::AppFile;
 use crate::input::results::{self, SavedResult};
 use crate::input::{Inputs, Reading, argument};
 use crate::launch::{self, LaunchRecord};
@@ -62,12 +65,17 @@ impl LoggedApps {
 pub(super) struct Finder<'a> {
     engine: &'a Engine,
     inputs: &'a Inputs<'a>,
+    apps: &'a Apps,
     open_traces: AtomicUsize,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(engine: &'a Engine, inputs: &'a Inputs<'a>) -> Self {
-        Self { engine, inputs, open_traces: AtomicUsize::new(0) }
+        Self { engine, inputs, apps: Apps::NONE, open_traces: AtomicUsize::new(0) }
+    }
+
+    pub fn with_apps(self, apps: &'a Apps) -> Self {
+        Self { apps, ..self }
     }
 
     pub fn read(
@@ -79,6 +87,10 @@ impl<'a> Finder<'a> {
         let Engine { model, options, .. } = self.engine;
         if let Some(saved) = results::read(capture, input)? {
             return Ok(self.of_saved_result(saved));
+        }
+        if capture.kind == Kind::App {
+            let app_file = AppFile::read(capture, input)?.map(Arc::new);
+            return Ok(Contents { app_file, ..Contents::default() });
         }
         let is_trace = matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
         let trace = is_trace.then(|| self.engine.survey(capture)).transpose()?;
@@ -120,7 +132,12 @@ impl<'a> Finder<'a> {
                 },
             ));
         }
-        Contents { launches, saved: Some(saved), ..Contents::default() }
+        let apps = match &saved {
+            SavedResult::Analysis(analysis) => analysis.apps.clone(),
+            SavedResult::Baseline(baseline) => baseline.apps.clone(),
+            _ => Vec::new(),
+        };
+        Contents { launches, apps, saved: Some(saved), ..Contents::default() }
     }
 
     pub fn read_log(&self, capture: &Capture) -> Result<(Log, IncompleteLines), Error> {
@@ -164,7 +181,7 @@ impl<'a> Finder<'a> {
         input: &mut Input,
         logged_apps: &LoggedApps,
     ) -> io::Result<Contents> {
-        let (engine, inputs) = (self.engine, self.inputs);
+        let Self { engine, inputs, apps, .. } = *self;
         let own_log = evidence::log::with_selection(&engine.model, |it| trace.log(it)).map(|log| {
             self.of_log(
                 &log,
@@ -180,7 +197,8 @@ impl<'a> Finder<'a> {
                 return self.defer(record, Some(window));
             }
             let key = MatchKey::of(&record, Some(window));
-            let handle = engine.finish(inputs, record, Some(TraceWindow { trace: &trace, window }));
+            let handle =
+                engine.finish(inputs, apps, record, Some(TraceWindow { trace: &trace, window }));
             PendingLaunch { handle, key, matches: Vec::new(), is_complete: true }
         };
         let mut pending =
@@ -200,7 +218,7 @@ impl<'a> Finder<'a> {
                 !logged_apps.may_include(&launch.handle.summary.cohort.package)
             };
             (pending.par_iter_mut().filter(is_final))
-                .try_for_each(|launch| engine.complete(inputs, launch, Some(&trace)))?;
+                .try_for_each(|launch| engine.complete(inputs, apps, launch, Some(&trace)))?;
             pending.append(&mut logged);
             if pending.iter().all(|launch| launch.key.wall_clock.is_some()) {
                 pending.sort_by_key(|launch| launch.key.wall_clock);

@@ -7,6 +7,7 @@
 //! are decoded again, one at a time.
 
 mod analysis;
+mod apps;
 mod art_module;
 mod complete;
 mod contents;

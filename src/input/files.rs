@@ -23,7 +23,7 @@ pub(crate) struct InputFile {
     /// The index of the user's path that led to this file.
     pub(super) path_index: usize,
     /// The user named this file itself, so it is an error if it is not a capture.
-    pub(super) was_named: bool,
+    pub was_named: bool,
     /// The file is inside one of [`Inputs::excluded`], and no wanted path is closer to it.
     pub(super) is_excluded: bool,
     location: FileLocation,

@@ -11,6 +11,8 @@ const WHERE: &str = "R8 writes it to app/build/outputs/mapping/VARIANT/mapping.t
 #[derive(Debug)]
 pub(crate) struct Mapping {
     pub file: String,
+    /// Identifies the build that it belongs to.
+    pub id: Option<String>,
     pub renaming: Renaming,
 }
 
@@ -27,8 +29,13 @@ impl Mapping {
         let file = path.display().to_string();
         let bytes =
             fs::read(path).map_err(|why| MappingFileError::Unreadable(file.clone(), why))?;
-        match r8::read(&decode_text(&bytes)) {
-            Ok(renaming) => Ok(Self { file, renaming }),
+        Self::parse(file, &bytes)
+    }
+
+    pub fn parse(file: String, bytes: &[u8]) -> Result<Self, MappingFileError> {
+        let text = decode_text(bytes);
+        match r8::read(&text) {
+            Ok(renaming) => Ok(Self { file, id: r8::map_id(&text).map(str::to_owned), renaming }),
             Err(why) => Err(MappingFileError::Malformed(file, why)),
         }
     }

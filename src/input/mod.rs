@@ -1,5 +1,6 @@
 //! Lists and reads the files that the user names: captures, saved results and settings.
 
+pub(crate) mod apps;
 pub(crate) mod argument;
 mod bundles;
 #[cfg(feature = "cli")]

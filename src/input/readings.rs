@@ -153,6 +153,7 @@ fn read_capture<T>(
         Kind::SavedAnalysis | Kind::Parquet => InputKind::Analysis,
         Kind::SavedBaseline => InputKind::Baseline,
         Kind::Recording => InputKind::Recording,
+        Kind::App => InputKind::Apk,
         _ => return Err(Error::Unrecognised),
     };
     let mut input = Input { name, kind: Some(kind), ..Input::default() };

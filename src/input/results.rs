@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use amsa_parsers::apk::{self, Apk};
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::{Error, limits, macrobenchmark};
 use amsa_reports::answer::{Baseline, Input, LoadedAnalysis};
@@ -56,6 +57,13 @@ fn manifest(capture: &Capture) -> Result<Manifest, Error> {
         })
 }
 
+/// Reads what `amsa record` kept of an APK.
+pub(super) fn stored_app(capture: &Capture) -> Result<Apk, Error> {
+    saved(capture, "a recording's summary of an APK", apk::STORED_VERSION, |it| {
+        serde_json::from_slice(it)
+    })
+}
+
 fn analysis(capture: &Capture) -> Result<LoadedAnalysis, Error> {
     match capture.kind {
         Kind::Parquet => saved_table(capture),
@@ -105,7 +113,12 @@ fn saved<T>(
 ) -> Result<T, Error> {
     #[derive(Deserialize)]
     struct Header {
-        #[serde(rename = "schema", alias = "amsa_baseline", alias = "amsa_recording")]
+        #[serde(
+            rename = "schema",
+            alias = "amsa_baseline",
+            alias = "amsa_recording",
+            alias = "amsa_app"
+        )]
         version: u32,
     }
     let damaged = |cause: serde_json::Error| Error::Unusable {
@@ -128,6 +141,10 @@ pub(crate) fn refuse(capture: &Capture) -> Result<(), Error> {
         Kind::Macrobenchmark => "a Macrobenchmark result, which holds only times",
         Kind::SavedAnalysis | Kind::SavedBaseline | Kind::Parquet => "a result that amsa saved",
         Kind::Recording => "a recording's manifest",
+        Kind::App => {
+            let advice = "pass it to `amsa analyze`, as this command reads only captures";
+            return Err(Error::NearMiss { found: "an APK or a bundle", advice });
+        }
         _ => return Ok(()),
     };
     Err(Error::NearMiss { found, advice: "this command needs the captures that it was made from" })

@@ -72,6 +72,18 @@ pub(crate) enum FixKind {
     LookInComposition,
     ComposeRuntime,
     LookInFrame,
+    // What an APK shows.
+    DebuggableApk,
+    R8,
+    NoProfile,
+    CompressedProfile,
+    StaleProfile,
+    UnreadableProfile,
+    CompilationPrevented,
+    UnusedProfile,
+    IncompleteProfile,
+    StartupProfile,
+    StartingLibrary,
 }
 
 #[derive(Debug, Deserialize)]

@@ -2,10 +2,13 @@
 //! because another app's APK would stay on the device.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::CrcWriter;
+use amsa_parsers::apk::{Apk, Role};
+use amsa_parsers::input::Bytes;
+use flate2::write::GzEncoder;
+use flate2::{Compression, CrcWriter};
 
 use super::PackageName;
 use super::error::{RecordError, Result};
@@ -44,6 +47,14 @@ impl ApkSet {
             io::copy(&mut File::open(file).ok()?, &mut sum).ok()?;
         }
         Some(sum.crc().sum())
+    }
+
+    /// Returns what the base APK says, as compressed JSON. Returns None if it cannot be read.
+    pub(super) fn summary(&self) -> Option<Vec<u8>> {
+        let mut apks = self.files().filter_map(|file| Apk::read(&Bytes::open(file).ok()?).ok());
+        let json = serde_json::to_vec(&apks.find(|it| it.manifest.role == Role::App)?).ok()?;
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+        encoder.write_all(&json).and_then(|()| encoder.finish()).ok()
     }
 
     pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {

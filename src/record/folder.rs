@@ -4,11 +4,15 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::apk::ApkSet;
 use super::error::{RecordError, Result};
 use crate::input::manifest::{BuildRole, Manifest};
 
 /// The folder for unfinished files. It is hidden so that no command reads it.
 const DRAFTS: &str = ".recording";
+
+/// The file in each build's folder that stands for its APK.
+const APK_SUMMARY: &str = "apk.json.gz";
 
 pub(super) struct Folder {
     root: PathBuf,
@@ -69,6 +73,18 @@ impl Folder {
             .and_then(|()| fs::rename(self.draft(), self.root.join(&kept)))
             .map_err(unwritable(&self.root))?;
         Ok(kept)
+    }
+
+    /// Keeps what a build's APK says beside its runs, unless that is there already.
+    pub fn keep_summary(&self, side: BuildRole, build: &ApkSet) -> Result<()> {
+        let file = self.root.join(side.name()).join(APK_SUMMARY);
+        let Some(summary) = (!file.exists()).then(|| build.summary()).flatten() else {
+            return Ok(());
+        };
+        let draft = self.root.join(DRAFTS).join(APK_SUMMARY);
+        fs::write(&draft, summary)
+            .and_then(|()| fs::rename(&draft, &file))
+            .map_err(unwritable(&file))
     }
 
     /// Writes the manifest and its copy for each build, unless there are no runs yet.

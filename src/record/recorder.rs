@@ -201,6 +201,9 @@ impl Recorder<'_> {
             am_start,
             conditions: Conditions::default(),
         };
+        if let Some((builds, side)) = self.request.apks.as_ref().zip(batch.side) {
+            self.folder.keep_summary(side, &builds[side as usize])?;
+        }
         Ok((run, observed))
     }
 

@@ -8,7 +8,7 @@ pub(crate) fn classify(input: &Input) -> Option<ProblemKind> {
         return Some(ProblemKind::Unreadable);
     }
     let is_cut = input.notes.iter().any(|note| note.id == NoteId::CutShort);
-    let has_no_launch = input.launches == 0 && !input.kind?.is_result();
+    let has_no_launch = input.launches == 0 && input.kind?.is_capture();
     has_no_launch.then_some(if is_cut { ProblemKind::CutShort } else { ProblemKind::NoLaunch })
 }
 
@@ -36,6 +36,7 @@ pub(crate) fn of_capture(capture: &str, inputs: &[Input], has_launch: bool) -> V
 fn reason(input: &Input) -> Option<String> {
     let reason = match input.kind? {
         kind if kind.is_result() => "it is a saved result; pass the captures that it came from",
+        InputKind::Apk => "it is an APK or a bundle; collect a trace or a log",
         InputKind::Dumpsys => "it is a dump of the task hierarchy; collect a trace or a log",
         _ => {
             // Faults of the file come before advice, which ends in a command.

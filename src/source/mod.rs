@@ -34,6 +34,8 @@ pub(crate) fn locate(analysis: &mut Analysis, project: &Project) {
         let component = only.and_then(BTreeSet::first).map_or("", String::as_str);
         of_summaries.extend(row.fixes.iter_mut().map(|fix| (fix, component)));
     }
+    of_summaries
+        .extend(analysis.apps.iter_mut().flat_map(|app| &mut app.fixes).map(|fix| (fix, "")));
     queries.extend(of_summaries.iter().flat_map(|(fix, component)| Query::of(fix, component)));
 
     let (matches, note) = project.search(&queries);

@@ -5,6 +5,7 @@
 #[cfg(unix)]
 mod action;
 mod any_file;
+mod apk;
 mod awkward_launches;
 mod check;
 mod compare;

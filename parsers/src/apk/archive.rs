@@ -59,7 +59,7 @@ pub(super) struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     pub format: Format,
     /// How many more bytes may be unpacked.
-    budget: u64,
+    pub budget: u64,
 }
 
 impl<'a> Archive<'a> {

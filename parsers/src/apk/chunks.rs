@@ -112,6 +112,7 @@ impl Value {
     }
 
     pub fn of_text(text: &[u8]) -> Option<Self> {
-        (text.len() <= limits::SYMBOL_BYTES).then(|| Self::Text(String::from_utf8_lossy(text).into()))
+        (text.len() <= limits::SYMBOL_BYTES)
+            .then(|| Self::Text(String::from_utf8_lossy(text).into()))
     }
 }

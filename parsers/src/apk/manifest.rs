@@ -90,10 +90,14 @@ impl Manifest {
         let starts = |it: Resolved<'_>| {
             it.0.tag == Tag::Provider
                 && it.number(Attribute::Enabled) != Some(0)
-                && it.text(Attribute::Process).is_none_or(|it| it == main_process.unwrap_or(package))
+                && it
+                    .text(Attribute::Process)
+                    .is_none_or(|it| it == main_process.unwrap_or(package))
         };
-        let mut providers: Vec<_> =
-            all.chunk_by(|_, next| next.0.tag == Tag::MetaData).filter(|it| starts(it[0])).collect();
+        let mut providers: Vec<_> = all
+            .chunk_by(|_, next| next.0.tag == Tag::MetaData)
+            .filter(|it| starts(it[0]))
+            .collect();
         providers.sort_by_key(|it| Reverse(it[0].number(Attribute::InitOrder).unwrap_or(0) as i32));
         let mut seen = BTreeSet::new();
         let initializers = (providers.iter().flat_map(|it| &it[1..]))

@@ -114,7 +114,8 @@ impl Apk {
 
     fn read_code(&mut self, archive: &mut Archive<'_>) {
         let profile_name = self.format.profiles().iter().find(|name| archive.has(name));
-        let profiled = profile_name.and_then(|name| profile::read(&archive.read(name)?));
+        let profiled =
+            profile_name.and_then(|name| profile::read(&archive.read(name)?, archive.budget));
         let of_dex = |checksum| profiled.iter().flatten().find(|it| it.checksum == checksum);
         let (mut markers, mut is_whole) = (Vec::new(), true);
         for name in archive.dex_names() {
@@ -175,6 +176,6 @@ pub fn parse_as_every_entry(entry: &[u8]) {
         Table::read(entry, format, &(0x7f01_0000..0x7f01_0004).chain([0x7f04_0000]).collect());
     }
     dex::read(entry, &[0, 2]);
-    profile::read(entry);
+    profile::read(entry, 1 << 20);
     profile::read_inflated(entry, 2);
 }

@@ -21,11 +21,12 @@ pub(super) struct DexProfile {
     pub types: Vec<usize>,
 }
 
-pub(super) fn read(profile: &[u8]) -> Option<Vec<DexProfile>> {
+/// Inflates at most `most_bytes`.
+pub(super) fn read(profile: &[u8], most_bytes: u64) -> Option<Vec<DexProfile>> {
     // The inflated and the compressed size follow the number of dex files.
     let (&[dex_files, ..], stream) = profile.strip_prefix(MAGIC)?.split_first_chunk::<9>()?;
     let mut inflated = Vec::new();
-    ZlibDecoder::new(stream).take(LARGEST).read_to_end(&mut inflated).ok()?;
+    ZlibDecoder::new(stream).take(most_bytes.min(LARGEST)).read_to_end(&mut inflated).ok()?;
     read_inflated(&inflated, dex_files)
 }
 

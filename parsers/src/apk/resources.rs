@@ -41,7 +41,9 @@ impl Table {
         match format {
             Format::Apk => read_binary(table, wanted, &mut configured, &mut paths)?,
             // Only an APK's paths are shortened.
-            Format::Bundle => configured.extend(read_proto(table, wanted).take(MOST_CONFIGURATIONS)),
+            Format::Bundle => {
+                configured.extend(read_proto(table, wanted).take(MOST_CONFIGURATIONS))
+            }
         }
         configured.sort_by_key(|(id, _)| *id);
         let values = configured.chunk_by(|a, b| a.0 == b.0).filter_map(|all| {
@@ -68,14 +70,16 @@ fn read_binary(
         let package_id = u32::from(*package.bytes.get(8)?);
         for chunk in chunks(package.body).filter(|it| it.kind == TYPE) {
             let type_id = *chunk.bytes.get(8)?;
-            let folder = types.get(usize::from(type_id).checked_sub(1)?).filter(|it| it != "string");
+            let folder =
+                types.get(usize::from(type_id).checked_sub(1)?).filter(|it| it != "string");
             for Entry { index, key, kind, data } in entries(chunk)? {
                 let id = package_id << 24 | u32::from(type_id) << 16 | u32::from(index);
                 if wanted.contains(&id) && configured.len() < MOST_CONFIGURATIONS {
                     configured.push((id, Value::of_binary(kind, data, &strings)));
                 }
                 let has_room = files < MOST_FILES && path_bytes < MOST_PATH_BYTES;
-                if let Some(folder) = folder.as_ref().filter(|_| kind == Value::STRING && has_room) {
+                if let Some(folder) = folder.as_ref().filter(|_| kind == Value::STRING && has_room)
+                {
                     files += 1;
                     if let Some((path, name)) = strings.get(data).zip(keys.get(key))
                         && let Some(original) = original_path(&path, folder, &name)
@@ -120,7 +124,12 @@ fn entries(chunk: Chunk<'_>) -> Option<impl Iterator<Item = Entry>> {
         let entry = all.get(offset..)?;
         let (first, flags) = (u16_at(entry, 0)?, u16_at(entry, 2)?);
         if flags & COMPACT != 0 {
-            return Some(Entry { index, key: first, kind: *entry.get(3)?, data: u32_at(entry, 4)? });
+            return Some(Entry {
+                index,
+                key: first,
+                kind: *entry.get(3)?,
+                data: u32_at(entry, 4)?,
+            });
         }
         let value = entry.get(first..).filter(|_| flags & COMPLEX == 0)?;
         Some(Entry { index, key: u32_at(entry, 4)?, kind: *value.get(3)?, data: u32_at(value, 4)? })

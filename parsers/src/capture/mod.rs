@@ -36,6 +36,8 @@ pub enum Kind {
     SavedBaseline,
     /// The manifest that `amsa record` writes. This crate only recognises it.
     Recording,
+    /// An APK or an app bundle, or the JSON in which `amsa record` keeps what one says.
+    App,
 }
 
 /// One capture, with its wrappers removed.

@@ -6,11 +6,12 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use zip::result::ZipResult;
 
 use crate::capture::{Bytes, Capture, Kind, SizeBudget, Unwrapped, Visitor};
-use crate::{Error, limits};
+use crate::{Error, apk, limits};
 
 const WRAPPER: &str = "zip archive";
 
-/// Visits the captures that `unwrap` finds in the members. Other members are skipped.
+/// Visits the captures that `unwrap` finds in the members. Other members are skipped. An APK or a
+/// bundle is visited whole.
 pub(super) fn each_member(
     bytes: &Bytes,
     own_name: &str,
@@ -21,7 +22,11 @@ pub(super) fn each_member(
     let mut visited = false;
     let taken = Cell::new(0);
     let from_start = || Counted { bytes: Cursor::new(&bytes[..]), taken: &taken };
-    let directory = zip::ZipArchive::new(from_start());
+    let mut directory = zip::ZipArchive::new(from_start());
+    if directory.as_mut().is_ok_and(|archive| apk::format_of(archive).is_some()) {
+        visit(own_name, Ok(Capture { kind: Kind::App, bytes: bytes.clone(), cut_short: false }));
+        return Ok(());
+    }
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {
         let has = |name: &str| archive.index_for_name(name).is_some();
         has("main_entry.txt") || has("version.txt") && has("dumpstate_log.txt")

@@ -11,8 +11,13 @@ use crate::text::contains;
 
 /// Returns the kind of result in `json`, or None for any other JSON.
 pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
-    let known_keys: [&[u8]; 4] =
-        [b"\"benchmarks\"", b"\"schema\"", b"\"amsa_baseline\"", b"\"amsa_recording\""];
+    let known_keys: [&[u8]; 5] = [
+        b"\"benchmarks\"",
+        b"\"schema\"",
+        b"\"amsa_baseline\"",
+        b"\"amsa_recording\"",
+        b"\"amsa_app\"",
+    ];
     if !known_keys.iter().any(|key| contains(json, key)) {
         return None;
     }
@@ -25,6 +30,8 @@ pub(super) fn kind(json: &[u8]) -> Option<Result<Kind, Error>> {
         Ok(Kind::SavedBaseline)
     } else if has("amsa_recording") {
         Ok(Kind::Recording)
+    } else if has("amsa_app") {
+        Ok(Kind::App)
     } else if has("benchmarks") && (has("context") || contains(json, b"\"runs\"")) {
         Ok(Kind::Macrobenchmark)
     } else if has("schema") && (has("comparisons") || has("hierarchy") || has("steps")) {

@@ -20,7 +20,7 @@ mod samples;
 mod stats;
 mod system;
 mod track_events;
-mod wire;
+pub(crate) mod wire;
 
 use rayon::prelude::*;
 

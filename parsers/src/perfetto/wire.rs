@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// A field's value. Reading it as the wrong type returns zero or empty, like a missing field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Value<'a> {
+pub(crate) enum Value<'a> {
     Number(u64),
     Bytes(&'a [u8]),
 }
@@ -48,7 +48,7 @@ impl<'a> Value<'a> {
 
 /// Consumes a varint from the front of `bytes`. Padded varints are accepted.
 #[inline(always)]
-pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
+pub(crate) fn varint(bytes: &mut &[u8]) -> Option<u64> {
     let (&first, rest) = bytes.split_first()?;
     if first < 0x80 {
         *bytes = rest;
@@ -91,7 +91,7 @@ fn long_varint(bytes: &[u8]) -> Option<(u64, &[u8])> {
     None
 }
 
-pub(super) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
+pub(crate) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
     while value > 0x7f {
         bytes.push(value as u8 | 0x80);
         value >>= 7;
@@ -101,7 +101,7 @@ pub(super) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
 
 /// Returns the numbers in a packed array.
 #[inline(always)]
-pub(super) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
+pub(crate) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
     std::iter::from_fn(
         #[inline(always)]
         move || any_varint(&mut array),
@@ -109,13 +109,13 @@ pub(super) fn packed(mut array: &[u8]) -> impl Iterator<Item = u64> {
 }
 
 /// Counts the numbers in a packed array. Summing in `u8` lets the compiler vectorise the loop.
-pub(super) fn packed_count(array: &[u8]) -> usize {
+pub(crate) fn packed_count(array: &[u8]) -> usize {
     let ends = |part: &[u8]| part.iter().map(|&byte| u8::from(byte < 0x80)).sum::<u8>();
     array.chunks(128).map(|part| usize::from(ends(part))).sum()
 }
 
 /// Sums a packed array. Each byte is added separately, so no branch depends on a length.
-pub(super) fn packed_sum(array: &[u8]) -> u64 {
+pub(crate) fn packed_sum(array: &[u8]) -> u64 {
     let ended = array.iter().rposition(|&byte| byte < 0x80).map_or(0, |last| last + 1);
     let (mut sum, mut shift) = (0_u64, 0);
     for &byte in &array[..ended] {
@@ -131,7 +131,7 @@ pub(super) fn packed_sum(array: &[u8]) -> u64 {
 
 /// Consumes a length from the front of `bytes`.
 #[inline(always)]
-pub(super) fn length(bytes: &mut &[u8]) -> Option<usize> {
+pub(crate) fn length(bytes: &mut &[u8]) -> Option<usize> {
     // The next field depends on this result, and most lengths are small and padded to 4 bytes.
     if let Some((&padded, rest)) = bytes.split_first_chunk::<4>()
         && u32::from_le_bytes(padded) & !0x7f == 0x0080_8080
@@ -154,12 +154,12 @@ fn fixed_width(wire_type: u64, bytes: &[u8]) -> Option<(u64, &[u8])> {
 
 /// The fields of a message. Iteration ends at the first one that is malformed.
 #[derive(Clone)]
-pub(super) struct Fields<'a> {
+pub(crate) struct Fields<'a> {
     rest: &'a [u8],
 }
 
 #[inline]
-pub(super) fn fields(message: &[u8]) -> Fields<'_> {
+pub(crate) fn fields(message: &[u8]) -> Fields<'_> {
     Fields { rest: message }
 }
 
@@ -239,14 +239,14 @@ impl<'a> Iterator for Fields<'a> {
 
 /// Why there is no valid packet at an offset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum FrameError {
+pub(crate) enum FrameError {
     CutShort,
     NotAPacket,
 }
 
 /// Returns the range of the body of the packet that begins at `at`.
 #[inline]
-pub(super) fn frame(bytes: &[u8], at: usize) -> Result<Range<usize>, FrameError> {
+pub(crate) fn frame(bytes: &[u8], at: usize) -> Result<Range<usize>, FrameError> {
     let [0x0a, after_tag @ ..] = &bytes[at..] else { return Err(FrameError::NotAPacket) };
     let mut rest = after_tag;
     let length = varint(&mut rest).ok_or(FrameError::CutShort)?;

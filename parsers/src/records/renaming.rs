@@ -90,6 +90,11 @@ impl Renaming {
         self.classes.values().map(|class| self.names.get(class.original))
     }
 
+    /// Deobfuscates `package.Class`. Returns None if the class is not in the mapping.
+    pub fn original_class(&self, class: &str) -> Option<&str> {
+        Some(self.names.get(self.classes.get(class)?.original))
+    }
+
     /// Deobfuscates `package.Class.method`. Returns None if the class is not in the mapping.
     pub fn original(&self, method: &str) -> Option<Original> {
         let (class, method) = method.rsplit_once('.')?;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Cohort, Fix, FixesTogether, Input, Launch, LaunchHandle, LibraryTime, Nanos, Note, Owner,
+    App, Cohort, Fix, FixesTogether, Input, Launch, LaunchHandle, LibraryTime, Nanos, Note, Owner,
     Sample, TypicalStacks, WhatIf,
 };
 
@@ -22,6 +22,9 @@ pub struct AnalysisOf<L> {
     /// One row for each build or benchmark, for the rows of `summary` that have several.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<CohortSummary>,
+    /// The APKs and bundles among the inputs.
+    #[serde(default)]
+    pub apps: Vec<App>,
     /// Renderings read these through `Analysis::groups`.
     #[serde(skip)]
     pub groups: Vec<GroupSummary>,
@@ -147,8 +150,8 @@ pub struct MetricSummary {
 
 impl<L> AnalysisOf<L> {
     pub fn with_launches<M>(self, launches: Vec<M>) -> AnalysisOf<M> {
-        let Self { inputs, skipped, notes, summary, variants, groups, metrics, .. } = self;
-        AnalysisOf { inputs, skipped, notes, summary, variants, groups, metrics, launches }
+        let Self { inputs, skipped, notes, summary, variants, apps, groups, metrics, .. } = self;
+        AnalysisOf { inputs, skipped, notes, summary, variants, apps, groups, metrics, launches }
     }
 }
 

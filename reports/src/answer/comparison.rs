@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Cohort, Input, Note, Owner, PathStacks, SectionMove, SpanId, words};
+use super::{AppChanges, Cohort, Input, Note, Owner, PathStacks, SectionMove, SpanId, words};
 
 words! {
     /// The verdict of a comparison or a gate, ordered from best to worst.
@@ -21,6 +21,8 @@ pub struct Compare {
     pub ungated_regression: Option<UngatedRegression>,
     /// Grouped by subject, with each subject's deciding metric first.
     pub comparisons: Vec<Comparison>,
+    /// The apps whose APK is among the inputs of both builds.
+    pub apps: Vec<AppChanges>,
     pub notes: Vec<Note>,
     /// The settings file that was read.
     pub config: Option<String>,

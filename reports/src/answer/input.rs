@@ -17,6 +17,7 @@ words! {
         Analysis = "analysis",
         Baseline = "baseline",
         Recording = "recording",
+        Apk = "apk",
     }
 }
 
@@ -24,6 +25,11 @@ impl InputKind {
     /// Whether the input is a result that a tool derived from captures, rather than a capture.
     pub fn is_result(self) -> bool {
         matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline | Self::Recording)
+    }
+
+    /// Whether the input was recorded on a device.
+    pub fn is_capture(self) -> bool {
+        !self.is_result() && self != Self::Apk
     }
 }
 

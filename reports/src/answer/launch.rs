@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Fix, FixesTogether, LibraryTime, MethodTime, Nanos, Note, NoteId, Path, Sampling, SpanSections,
-    ThreadTimes, Timeline, Verdict, WhatIf, words,
+    Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Path,
+    Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
 };
 
 words! {
@@ -159,6 +159,8 @@ pub struct Launch {
     pub compiler_filter: Option<String>,
     /// None unless the trace shows that stacks were sampled.
     pub sampling: Option<Sampling>,
+    /// None without the app's APK, or if the trace shows no load of its classes.
+    pub loaded_classes: Option<LoadedClasses>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,

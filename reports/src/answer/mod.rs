@@ -2,6 +2,7 @@
 
 mod actor;
 mod analysis;
+mod app;
 mod check;
 mod code;
 mod comparison;
@@ -29,6 +30,7 @@ mod trend;
 
 pub use actor::*;
 pub use analysis::*;
+pub use app::*;
 pub use check::*;
 pub use code::*;
 pub use comparison::*;

@@ -59,6 +59,7 @@ pub enum NoteId {
     Framework, Libraries,
 
     // APKs and bundles.
+    ApkMismatch, ApkUnused,
 
     // Method traces and simpleperf reports.
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CauseTimes, Cohort, Nanos, Note, PathStacks, SpanSections, words};
+use super::{App, CauseTimes, Cohort, Nanos, Note, PathStacks, SpanSections, words};
 
 words! {
     /// How a run ended, in the categories that a comparison distinguishes.
@@ -161,6 +161,8 @@ pub struct Baseline {
     pub runs: Vec<Run>,
     #[serde(default)]
     pub damage: CaptureDamage,
+    #[serde(default)]
+    pub apps: Vec<App>,
 }
 
 /// The damage in a build's captures that its runs do not show.

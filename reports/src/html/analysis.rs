@@ -7,7 +7,7 @@ use super::block::{Cell, Html, KeyFigure, Link, Tone};
 use super::page::{HtmlError, page};
 use super::problems::{Problem, Problems};
 use super::timeline::{MOST_LEADING, Timelines};
-use super::{fixes, hierarchy, launch};
+use super::{app, fixes, hierarchy, launch};
 use crate::answer::{
     Analysis, CohortSummary, Distribution, Fix, LaunchHandle, Outcome, Replay, RunGroup, Tasks,
 };
@@ -28,6 +28,9 @@ pub fn analysis(
     let launches = &analysis.launches;
     let captures = captures(&analysis.inputs);
     let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
+        ([], _) if let [app] = &analysis.apps[..] => {
+            (app.package.clone(), "What its build says about startup".to_owned())
+        }
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([LaunchHandle { summary: only, .. }], _) => {
             (format!("{}: {}", only.cohort.title(), result(only)), only.label.clone())
@@ -61,6 +64,7 @@ pub fn analysis(
     };
     let sections = [
         ("", answer(analysis, banners, &timelines)?),
+        ("APK", analysis.apps.iter().flat_map(app::blocks).collect()),
         ("Timeline", timelines.blocks()),
         ("Flame graph", super::flame::blocks(&flames)?),
         ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),

@@ -72,6 +72,7 @@ fn report(
         .flat_map(|(side, it)| [Html::Heading(side.to_owned()), Html::inputs(it)]);
     let sections = [
         ("", answer),
+        ("APK", compare.apps.iter().flat_map(super::app::changes).collect()),
         ("Flame graph", super::flame::blocks(&flame::of_compare(compare, flame::MOST_DRAWN + 1))?),
         ("Charts", Html::charts(&chart::of_compare(compare))?),
         ("Numbers", numbers),

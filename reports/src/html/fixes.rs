@@ -2,7 +2,7 @@
 
 use super::block::{Cell, FixRow, Html, Link, Prose, Tone};
 use super::timeline::{TimelineLinks, WhichPath};
-use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
+use crate::answer::{App, CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
 use crate::wording::{TextTable, causes, fixes as wording, libraries};
 
 const MOST_CAUSES: usize = 6;
@@ -44,6 +44,10 @@ pub(super) fn of_libraries(all: &[LibraryTime]) -> Option<Html> {
     Some(Html::text(Tone::Plain, &format!("{}{}", libraries::LABEL, libraries::in_full(all)?)))
 }
 
+pub(super) fn of_app(app: &App) -> Vec<Html> {
+    list(&app.fixes, None, 1, |_| None)
+}
+
 fn what_if(what_if: Option<&WhatIf>, times: [Option<Nanos>; 2]) -> Option<Html> {
     Some(Html::text(Tone::Answer, &wording::what_if(what_if?, times)))
 }
@@ -71,7 +75,7 @@ fn list(
         return Vec::new();
     }
     let together = together.and_then(|it| wording::together(it, rows.len()));
-    let blocks = [Html::Heading(wording::HEADING.to_owned()), Html::Fixes(rows)];
+    let blocks = [Html::Heading(wording::heading(fixes).to_owned()), Html::Fixes(rows)];
     blocks.into_iter().chain(together.map(|text| Html::text(Tone::Plain, &text))).collect()
 }
 

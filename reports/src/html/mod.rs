@@ -4,6 +4,7 @@
 //! name from a capture cannot become markup. Only amsa's own charts are inserted unescaped.
 
 mod analysis;
+mod app;
 mod block;
 mod comparison;
 mod fixes;

@@ -6,10 +6,10 @@ use std::io;
 
 use super::syntax::{code, plain, prose};
 use crate::answer::{
-    Analysis, CohortSummary, Fix, FixesTogether, Launch, LaunchHandle, LaunchKey, Nanos, Note,
+    Analysis, App, CohortSummary, Fix, FixesTogether, Launch, LaunchHandle, LaunchKey, Nanos, Note,
     Outcome,
 };
-use crate::wording::{self, counted, fixes};
+use crate::wording::{self, Verbosity, counted, fixes};
 
 /// The whole answer is shorter than this. A name is never cut, so whole blocks are left out.
 const MOST_BYTES: usize = 4000;
@@ -32,6 +32,7 @@ pub fn analysis(analysis: &Analysis) -> io::Result<String> {
             break;
         }
     }
+    answer.extend(analysis.apps.iter().flat_map(of_app));
     let mut notes = Vec::from_iter(analysis.inputs.iter().flat_map(|input| &input.notes).map(note));
     notes.dedup();
     answer.extend(notes);
@@ -119,6 +120,21 @@ fn of_medians(row: &CohortSummary) -> Vec<String> {
     let mut blocks = vec![heading(row.cohort.app(), row, &result)];
     blocks.extend(row.what_if.as_ref().map(|it| paragraph(&fixes::what_if(it, [ttid, ttfd]))));
     blocks.extend(list(&row.fixes, row.fixes_together.as_ref(), row.runs_with_causes));
+    blocks
+}
+
+fn of_app(app: &App) -> Vec<String> {
+    let mut blocks = vec![format!("### {}\n", code(&app.input))];
+    let paragraphs = wording::app::paragraphs(app, Verbosity::Normal);
+    blocks.extend(paragraphs.iter().map(|it| paragraph(it)));
+    // The fixes of its launches already include those of the build.
+    if app.launches == 0 {
+        blocks.extend(list(&app.fixes, None, 1));
+        let classes =
+            Vec::from_iter(app.providers.iter().chain(&app.initializers).map(|it| code(it)));
+        let starting = format!("These run before the first activity: {}.\n", classes.join(", "));
+        blocks.extend((!classes.is_empty()).then_some(starting));
+    }
     blocks
 }
 

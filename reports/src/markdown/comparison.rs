@@ -65,13 +65,30 @@ fn warning(note: &Note) -> String {
 }
 
 fn details(compare: &Compare, verbosity: Verbosity, concludes: bool) -> Vec<String> {
-    let mut blocks: Vec<_> =
-        compare.subjects().flat_map(|it| subject(it, verbosity, concludes)).collect();
+    let mut blocks = Vec::new();
+    for (position, comparisons) in compare.subjects().enumerate() {
+        blocks.extend(subject(comparisons, verbosity, concludes));
+        blocks.extend(app_changes(compare, Some(position), verbosity));
+    }
+    blocks.extend(app_changes(compare, None, verbosity));
     blocks.extend(compare.notes.iter().map(|it| format!("> **Note:** {}\n", plain(&it.message))));
     if compare.comparisons.iter().any(|it| it.change.interval_ms.is_some()) {
         blocks.push(format!("<sub>{}</sub>\n", wording::LEGEND));
     }
     blocks
+}
+
+fn app_changes(compare: &Compare, position: Option<usize>, verbosity: Verbosity) -> Vec<String> {
+    let each = wording::app::changes_after(compare, position).flat_map(|app| {
+        let table = wording::app::changes(app, verbosity).map(|mut table| {
+            // A version is text from an APK.
+            let states = table.rows.iter_mut().flat_map(|row| row.iter_mut().skip(1).take(2));
+            states.for_each(|state| *state = plain(state));
+            named_rows(table)
+        });
+        [plain(&wording::app::changes_heading(app)) + "\n"].into_iter().chain(table)
+    });
+    each.collect()
 }
 
 fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) -> Vec<String> {

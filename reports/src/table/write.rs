@@ -107,7 +107,8 @@ fn append_csv(file: &mut Vec<u8>, frame: &DataFrame) -> Result<(), TableError> {
 
 fn rest_of(analysis: &Analysis) -> Result<KeyValueMetadata, TableError> {
     let (inputs, notes) = (analysis.inputs.clone(), analysis.notes.clone());
-    let rest = LoadedAnalysis { inputs, notes, skipped: analysis.skipped, ..Default::default() };
+    let (apps, skipped) = (analysis.apps.clone(), analysis.skipped);
+    let rest = LoadedAnalysis { inputs, notes, apps, skipped, ..Default::default() };
     Ok(KeyValueMetadata::from_static(vec![(REST_JSON.to_owned(), serde_json::to_string(&rest)?)]))
 }
 

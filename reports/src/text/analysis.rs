@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::launch::{self, InputName};
 use super::page::{FAINT, Page, STRONG};
-use super::{Verbosity, causes, counted, logged, notes};
+use super::{Verbosity, app, causes, counted, logged, notes};
 use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSource, LaunchSummary};
 use crate::wording::{captures, or_dash};
 
@@ -88,6 +88,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
             page.line(FAINT, "--all shows every launch in full; --package selects an app.").gap();
         }
     }
+    analysis.apps.iter().for_each(|it| app::write(&mut page, it, verbosity));
     notes::of_inputs(&mut page, &analysis.inputs, analysis.skipped, lone_log);
     out.write_all(page.finish().as_bytes())
 }

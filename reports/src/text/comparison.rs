@@ -3,7 +3,7 @@
 use anstyle::Style;
 
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, notes};
+use super::{Verbosity, app, notes};
 use crate::answer::{Compare, Gate, Judgement, Trend};
 use crate::wording;
 
@@ -66,7 +66,7 @@ fn style(verdict: Judgement) -> Style {
 }
 
 fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: bool) {
-    for comparisons in compare.subjects() {
+    for (position, comparisons) in compare.subjects().enumerate() {
         let first = &comparisons[0];
         page.line(STRONG, wording::heading(first));
         for (verdict, sentence) in wording::lead::sentences(comparisons, concludes) {
@@ -76,8 +76,10 @@ fn details(page: &mut Page, compare: &Compare, verbosity: Verbosity, concludes: 
         for table in wording::tables(comparisons, verbosity) {
             page.gap().table_of_names(&table.headings, table.rows);
         }
+        app::changes(page, compare, Some(position), verbosity);
         page.gap();
     }
+    app::changes(page, compare, None, verbosity);
     compare.notes.iter().for_each(|note| notes::note(page, note));
     page.gap();
     if compare.comparisons.iter().any(|it| it.change.interval_ms.is_some()) {

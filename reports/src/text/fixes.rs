@@ -2,7 +2,7 @@
 
 use super::Verbosity;
 use super::page::{ACCENT, FAINT, GOOD, PLAIN, Page, STRONG};
-use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, Saving};
+use crate::answer::{App, CohortSummary, Fix, FixesTogether, Launch, Saving};
 use crate::wording::fixes as wording;
 
 /// The width of a column of savings.
@@ -30,6 +30,10 @@ pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Ver
     );
 }
 
+pub(super) fn of_app(page: &mut Page, app: &App, verbosity: Verbosity) {
+    list(page, &app.fixes, None, 1, verbosity);
+}
+
 fn list(
     page: &mut Page,
     fixes: &[Fix],
@@ -53,7 +57,7 @@ fn list(
     };
     page.gap()
         .put(FAINT, cells("", &|(metric, _)| (*metric).to_owned()))
-        .line(STRONG, wording::HEADING);
+        .line(STRONG, wording::heading(fixes));
 
     let mut caveats = Vec::new();
     for (number, fix) in (1..).zip(fixes) {

@@ -3,6 +3,7 @@
 //! The text contains ANSI styles. The caller strips them if they are not wanted.
 
 mod analysis;
+mod app;
 mod causes;
 mod check;
 mod comparison;

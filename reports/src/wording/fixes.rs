@@ -5,7 +5,10 @@ use crate::answer::{Fix, FixesTogether, Nanos, Saving, SourceKind, SourceSearch,
 /// The most fixes that an answer leads with.
 pub(crate) const MOST_SHOWN: usize = 5;
 
-pub(crate) const HEADING: &str = "What to change, and what it would save";
+pub(crate) fn heading(fixes: &[Fix]) -> &'static str {
+    let is_measured = fixes.iter().any(|fix| fix.duration_ns.is_some() || fix.high().is_some());
+    if is_measured { "What to change, and what it would save" } else { "What to change" }
+}
 
 /// Predictions are not precise enough for fractions of a millisecond.
 fn whole_millis(time: Nanos) -> String {

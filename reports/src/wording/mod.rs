@@ -1,5 +1,6 @@
 //! Builds the sentences and tables that are the same in every output format.
 
+pub mod app;
 pub mod causes;
 mod comparison_tables;
 pub(crate) mod fixes;
@@ -16,10 +17,10 @@ pub use words::{Verbosity, counted, metric_title, printable, shortened};
 
 use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement, SlowGroup};
 
-/// Returns a count such as "3 captures". Saved results are not counted.
+/// Returns a count such as "3 captures". Saved results and APKs are not counted.
 pub(crate) fn captures(inputs: &[Input]) -> String {
     let kinds = inputs.iter().filter(|it| it.error.is_none()).filter_map(|it| it.kind);
-    counted(kinds.filter(|kind| !kind.is_result()).count(), "capture")
+    counted(kinds.filter(|kind| kind.is_capture()).count(), "capture")
 }
 
 /// Returns a title such as "median TTID" or "p90 phase first_frame".

@@ -8,7 +8,7 @@ mod recordings;
 use std::collections::BTreeMap;
 use std::io;
 
-use amsa_reports::answer::{CaptureDamage, Input, Note, NoteId, Run};
+use amsa_reports::answer::{App, CaptureDamage, Input, Note, NoteId, Run};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
 
@@ -27,6 +27,7 @@ use recordings::Recordings;
 pub(crate) struct LoadedRuns {
     pub runs: Vec<Run>,
     pub inputs: Vec<Input>,
+    pub apps: Vec<App>,
     pub notes: Vec<Note>,
     pub damage: CaptureDamage,
     /// The id and the stopping rule of their recording, if it could stop early.
@@ -79,12 +80,20 @@ pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result
     notes.extend(repeats::note(repeated));
     let (runs, excluded) = recordings.apply(runs);
     notes.extend(excluded);
-    Ok(LoadedRuns { stopping_rule: recordings.stopping_rule(&runs), runs, inputs, notes, damage })
+    let apps = readings.iter().flat_map(|it| it.content.apps.clone()).collect();
+    Ok(LoadedRuns {
+        stopping_rule: recordings.stopping_rule(&runs),
+        runs,
+        inputs,
+        apps,
+        notes,
+        damage,
+    })
 }
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.
 fn note_on_launchless(inputs: &[Input]) -> Option<Note> {
-    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| !kind.is_result());
+    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| kind.is_capture());
     let launchless = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
     let launchless: Vec<_> =
         launchless.filter_map(|input| Some((input, why_launchless(input)?))).collect();

@@ -195,7 +195,7 @@ impl<'a> ScopeBuilder<'_, 'a> {
                     let is_decor = FixTable::builtin().is_window_decor(layout);
                     fix(if is_decor { FixKind::WindowDecor } else { kind }, layout)
                 }
-                _ => fix(kind, name),
+                _ => fix(kind, self.threads.subject.resource_path(name)),
             },
             _ if is_in_layout => outer,
             Author::Platform(_) if is_in_composable => outer,
@@ -247,7 +247,7 @@ impl<'a> ScopeBuilder<'_, 'a> {
         let siblings = |at: &&usize| threads.slice(**at).parent == threads.slice(position).parent;
         let opened = earlier.last().filter(siblings).map(|&at| threads.section_name(at));
         match opened.and_then(section_names::opened_file) {
-            Some(file) => Some((FixKind::Layout, file)),
+            Some(file) => Some((FixKind::Layout, threads.subject.resource_path(file))),
             None => Some((
                 FixKind::UnnamedLayout,
                 threads.section_name(self.children.get(&position)?.first_own?),

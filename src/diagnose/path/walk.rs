@@ -342,7 +342,7 @@ mod tests {
         let found =
             launch::trace::find(model, trace, None, &mut Input::default(), false, |it, window| {
                 let (anchor, mapping) = (it.anchor.as_ref().unwrap(), None);
-                let subject = LaunchWindow { model, trace, window, anchor, mapping };
+                let subject = LaunchWindow { model, trace, window, anchor, mapping, apk: None };
                 let threads = Threads::of(&subject, it.answer.package.clone());
                 let [_, case] = [anchor.span, Span::new(begin, end)].map(|span| {
                     let walked =

@@ -48,7 +48,10 @@ fn a_slowdown_planted_in_one_phase_is_found_and_named() {
     for sides in ["--baseline recording --candidate recording", "--candidate recording"] {
         assert_eq!(bench.json(&format!("gate {sides}"), 1)["comparisons"], gate["comparisons"]);
     }
-    assert_eq!(column(&bench.json("analyze recording", 0)["notes"], "id"), ["two_builds"]);
+    assert_eq!(gate["apps"], json!([{"package": NOTES, "changes": []}]));
+    let analysis = bench.json("analyze recording", 0);
+    assert_eq!(column(&analysis["notes"], "id"), ["two_builds"]);
+    assert_eq!(column(&analysis["apps"], "launches"), [10, 10]);
     bench.amsa("analyze recording -o saved.json").text();
     for input in ["recording", "saved.json"] {
         let variants = &bench.json(&format!("analyze {input}"), 0)["variants"];
