@@ -108,6 +108,8 @@ pub(crate) struct Libraries {
     threads: PatternMap<usize>,
     log_tags: PatternMap<usize>,
     code: HashMap<String, usize>,
+    /// The entries of `code` that end in `*`, without it.
+    open_code: Vec<(String, usize)>,
     /// The sections that are listed without a wildcard.
     landmarks: Vec<String>,
     /// For each first byte, a bit for the length of each landmark, modulo 64.
@@ -132,8 +134,12 @@ impl Libraries {
         let threads = index(|row| &mut row.threads);
         let log_tags = index(|row| &mut row.log_tags);
         let rows = all.iter_mut().enumerate().rev();
-        let code = rows.flat_map(|(at, row)| row.code.drain(..).map(move |it| (it, at))).collect();
-        Self { all, sections, threads, log_tags, code, landmarks, landmark_lengths }
+        let code: HashMap<_, _> =
+            rows.flat_map(|(at, row)| row.code.drain(..).map(move |it| (it, at))).collect();
+        let open = code.iter().filter_map(|(it, &at)| Some((it.strip_suffix('*')?.to_owned(), at)));
+        let mut open_code = Vec::from_iter(open);
+        open_code.sort_unstable_by(|a, b| b.cmp(a));
+        Self { all, sections, threads, log_tags, code, open_code, landmarks, landmark_lengths }
     }
 
     /// Whether a trace's survey keeps this section, so that a library's process can be found without
@@ -164,7 +170,9 @@ impl Libraries {
     /// name. The longest prefix decides.
     pub fn of_code(&self, name: &str) -> Option<&Library> {
         let outer = name.rmatch_indices(['.', '$']).map(|(at, _)| &name[..at]);
-        std::iter::once(name).chain(outer).find_map(|it| self.code.get(it)).map(|&at| &self.all[at])
+        let whole = std::iter::once(name).chain(outer).find_map(|it| self.code.get(it));
+        let open = || self.open_code.iter().find(|(prefix, _)| name.starts_with(prefix));
+        whole.or_else(|| Some(&open()?.1)).map(|&at| &self.all[at])
     }
 }
 

@@ -6,7 +6,7 @@ use crate::diagnose::libraries::LibraryUse;
 use crate::diagnose::path::PathPart;
 use crate::diagnose::simulate::{Removal, Simulator};
 use crate::diagnose::threads::Threads;
-use crate::model::{FixKind, FixTable, State, ThreadKind, ThreadRole};
+use crate::model::{FixKind, FixTable, Library, State, ThreadKind, ThreadRole};
 
 /// The low, expected and high shares of uncompiled code's time that a baseline profile removes.
 /// docs/fixes.md says what they were calibrated on.
@@ -36,7 +36,12 @@ pub(super) fn prerequisites(
 pub(super) struct UncompiledCode(Removal);
 
 impl UncompiledCode {
-    pub fn of(launch: &Launch, threads: &Threads<'_>, path: &[PathPart]) -> Option<Self> {
+    pub fn of(
+        launch: &Launch,
+        threads: &Threads<'_>,
+        uses: &LibraryUse<'_>,
+        path: &[PathPart],
+    ) -> Option<Self> {
         launch.compiled.filter(|is_compiled| !is_compiled)?;
         let running =
             path.iter().filter(|part| matches!(part.state, State::Running | State::NoScheduler));
@@ -45,7 +50,10 @@ impl UncompiledCode {
                 matches!(threads.identity(part.tid?).role, ThreadRole::Main | ThreadRole::Worker)
                     && FixTable::builtin()
                         .is_sped_up_by_compiling(&threads.causes.cause_of(part.sign).id);
-            is_slow.then_some((part.tid?, part.span))
+            // ART does not compile a framework's Dart, JavaScript or C#.
+            let library = uses.of_slice(part.section).or(uses.of_thread(part.tid?));
+            (is_slow && !library.is_some_and(Library::is_framework))
+                .then_some((part.tid?, part.span))
         });
         Some(Self(Removal::whole(spans)))
     }

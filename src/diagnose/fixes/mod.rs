@@ -6,6 +6,7 @@
 mod build;
 mod candidates;
 mod groups;
+mod jobs;
 mod libraries;
 mod ranking;
 mod sections;
@@ -87,7 +88,7 @@ pub(super) fn add<'a>(
     let mut found: Vec<_> =
         estimated.iter().filter_map(|it| judge.fix(it, removal_of(it))).collect();
     let mut compiled = Removal::default();
-    if let Some(code) = UncompiledCode::of(launch, threads, &path) {
+    if let Some(code) = UncompiledCode::of(launch, threads, uses, &path) {
         let others = Removal::of(found.iter().flat_map(|(_, removal)| removal.spans()));
         let (savings, removal) = code.profile(&judge.simulator, &others);
         let duration_ns = Some(removal.time_in(span).nanos());

@@ -86,11 +86,15 @@ impl<'a> LibraryUse<'a> {
             first.chain(later.iter().copied()).for_each(|it| self.assign(threads, &it, &mut add));
         }
         self.sampled.iter().for_each(|&(_, span, library)| add(library, span));
-        let mut all = listed(self.used(), &times);
+        let libraries = threads.subject.model.libraries();
+        // A framework often supplies the activity's class.
+        let class = launch.component.as_ref().and_then(|it| it.split_once('/')).map(|it| it.1);
+        let of_activity = class.and_then(|it| libraries.of_code(it)).filter(|it| it.is_framework());
+        let unseen = of_activity.filter(|it| !self.signs.used.contains_key(it.name.as_str()));
+        let mut all = listed(self.used().chain(unseen), &times);
         // A joined log can show more libraries.
         launch.libraries.retain(|logged| all.iter().all(|it| it.name != logged.name));
         all.append(&mut launch.libraries);
-        let libraries = threads.subject.model.libraries();
         all.iter()
             .filter_map(|it| libraries.named(&it.name))
             .for_each(|it| framework::add(launch, it));

@@ -1,11 +1,11 @@
 //! Tests how cross-platform frameworks are recognised in traces.
 
 use amsa_fixtures::Work::Run;
-use amsa_fixtures::{Work, ms};
+use amsa_fixtures::{Device, Launch, Work, ms};
 
 use super::{busy, launch_with, millis, text};
 use crate::compare::{Project, cold_starts};
-use crate::support::list;
+use crate::support::{NOTES, analyze_recording, list};
 
 #[test]
 fn each_framework_gets_a_note_and_one_fix_with_its_time() {
@@ -33,6 +33,31 @@ fn each_framework_gets_a_note_and_one_fix_with_its_time() {
         assert!(own["ttid_saving_ns"].is_null() && text(&own["action"]).contains(remedy), "{own}");
         assert!(fixes[1..].iter().all(|it| it["ttid_saving_ns"].is_null()), "{fixes:?}");
     }
+}
+
+#[test]
+fn the_activitys_class_can_show_the_framework() {
+    for (class, name) in [
+        ("com.unity3d.player.UnityPlayerActivity", Some("Unity")),
+        ("crc6400112233aabbccdd.MainActivity", Some(".NET MAUI")),
+        (".MainActivity", None),
+    ] {
+        let recording = Device::new(34).launch(Launch::cold(NOTES).activity(class)).record();
+        assert_eq!(analyze_recording(&recording).launches()[0]["framework"].as_str(), name);
+    }
+}
+
+#[test]
+fn a_baseline_profile_is_not_credited_with_a_frameworks_code() {
+    let profile = |thread| {
+        let status =
+            "location=/data/app/a/oat/base.odex status=up-to-date filter=verify reason=install";
+        let launch = launch_with([busy(status, 1), Work::on_worker(thread, [Run(ms(400))])]);
+        let fix = list(&launch["fixes"]).iter().find(|it| it["id"] == "baseline_profile");
+        millis(&fix.expect("the app is not compiled")["ttid_saving_ns"]["high"])
+            .expect("it has one")
+    };
+    assert_eq!(profile("loader") - profile("mqt_js"), 320);
 }
 
 #[test]
