@@ -88,9 +88,12 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
     sources.is_earlier_result = results::is_analysis_of;
     let outputs = args.output.resolve(&sources)?;
     let has_report = outputs.has(Format::Html);
+    let table_files = args.tables.resolve(&sources)?;
+    let is_saved =
+        !table_files.is_empty() || outputs.has(Format::Json) || outputs.has(Format::Parquet);
     let request = AnalyzeRequest {
         inputs: args.inputs.clone(),
-        outputs: [outputs.files(), args.tables.resolve(&sources)?].concat(),
+        outputs: [outputs.files(), table_files].concat(),
         mapping: args.mapping.clone(),
         source: args.source.clone(),
         separately: args.separately,
@@ -103,6 +106,7 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
             check_depth: if has_report { Depth::EveryStep } else { Depth::Verdict },
             diagnosis: DiagnosisOptions {
                 builds_timelines: args.charts.need_timelines(&outputs),
+                skips_span_sections: !is_saved,
                 without: args.without.clone(),
                 ..DiagnosisOptions::default()
             },

@@ -38,6 +38,8 @@ pub(crate) struct DiagnosisOptions {
     /// Builds the timelines that the report, flame graphs and Perfetto's tracks draw.
     pub builds_timelines: bool,
     pub skips_fixes: bool,
+    /// Leaves out the sections of each span, which only a comparison or a saved result needs.
+    pub skips_span_sections: bool,
     /// The sections to leave out of each launch's prediction.
     pub without: Vec<SectionPattern>,
 }
@@ -55,6 +57,9 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &
     let paths = path::find(&threads, launch.compiled);
     let mut summary = path::summarise(&threads, &paths.launch);
     add_paths(launch, &threads, &paths);
+    if !options.skips_span_sections {
+        launch.span_sections = span_sections::of(&threads, &paths);
+    }
     let samples = samples::find(launch, &threads, &paths);
     samples.launch.add_to(&mut summary, threads.causes);
     if let Some(later) = &mut launch.to_fully_drawn {
@@ -101,7 +106,6 @@ fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
     launch.extended_causes = threads.causes.extended.iter().cloned().collect();
     launch.ttid_causes_ns =
         paths.to_first_frame.as_ref().map(|it| path::cause_times(threads, it.iter().copied()));
-    launch.span_sections = span_sections::of(threads, paths);
     launch.to_fully_drawn = paths.to_fully_drawn.as_ref().map(|it| path::summarise(threads, it));
 }
 

@@ -50,8 +50,7 @@ fn the_activitys_class_can_show_the_framework() {
 #[test]
 fn a_baseline_profile_is_not_credited_with_a_frameworks_code() {
     let profile = |thread| {
-        let status =
-            "location=/data/app/a/oat/base.odex status=up-to-date filter=verify reason=install";
+        let status = "location=/data/app/com.example.notes-1/oat/base.odex status=up-to-date filter=verify reason=install";
         let launch = launch_with([busy(status, 1), Work::on_worker(thread, [Run(ms(400))])]);
         let fix = list(&launch["fixes"]).iter().find(|it| it["id"] == "baseline_profile");
         millis(&fix.expect("the app is not compiled")["ttid_saving_ns"]["high"])
