@@ -54,8 +54,10 @@ impl OutputFormats for ReplayArgs {
 pub(super) fn run(args: ReplayArgs, sources: &Sources) -> Result<Status> {
     let overrides = Overrides { before: args.before, after: args.after, others: args.dump_at };
     let model_files = args.model.model_files;
-    let request = ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files };
     let outputs = args.output.resolve(sources)?;
+    let records_history = outputs.has(Format::Html);
+    let request =
+        ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files, records_history };
     let Reply { answer, status } = hierarchy::replay(request, &ReadingProgress::new())?;
     outputs
         .write_each(any_was_read(&answer.inputs), |output| {

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 use super::{Reply, Status};
 use crate::engine::{Engine, EngineOptions};
-use crate::hierarchy::{self, HierarchyError, LogPoint, Overrides};
+use crate::hierarchy::{self, HierarchyError, LogPoint, Overrides, Recorder};
 use crate::input::{Inputs, Observer};
 
 pub(crate) fn tasks(inputs: &[PathBuf], observer: &dyn Observer) -> Result<Reply<Tasks>> {
@@ -26,6 +26,8 @@ pub(crate) struct ReplayRequest {
     pub at: Option<LogPoint>,
     pub overrides: Overrides,
     pub model_files: Vec<PathBuf>,
+    /// Whether to record the tree after each step, which only the HTML player needs.
+    pub records_history: bool,
 }
 
 impl ReplayRequest {
@@ -43,7 +45,8 @@ pub(crate) fn replay(request: ReplayRequest, observer: &dyn Observer) -> Result<
         Engine::new(EngineOptions { model_files: request.model_files, ..Default::default() })?;
     let readings = engine.read_hierarchy(&Inputs::captures(&paths, observer));
     let status = Status::of(&readings);
-    let answer = hierarchy::replay(readings, request.at.as_ref(), &request.overrides)?;
+    let recorder = Recorder::new(request.records_history);
+    let answer = hierarchy::replay(readings, request.at.as_ref(), &request.overrides, recorder)?;
     let has_mismatch = answer.verification.as_ref().is_some_and(|it| it.mismatches() > 0);
     Ok(Reply { answer, status: status.or_negative_if(has_mismatch) })
 }

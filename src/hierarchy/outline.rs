@@ -7,7 +7,7 @@ use amsa_parsers::trace::Trace;
 use amsa_reports::answer::{Input, Replay, Tasks};
 
 use super::source::{LogAndDumps, read_log_and_dumps};
-use super::{Overrides, replay, tasks};
+use super::{Overrides, Recorder, replay, tasks};
 use crate::input::Reading;
 use crate::model::Model;
 
@@ -35,6 +35,10 @@ impl Outline {
             file: None,
         });
         let tasks = tasks(dumps.collect(), paths);
-        (Some(tasks), replay(sources.into_iter().collect(), None, &Overrides::default()).ok())
+        (
+            Some(tasks),
+            replay(sources.into_iter().collect(), None, &Overrides::default(), Recorder::default())
+                .ok(),
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Input, Nanos, Note, StartExplanation, Trust, words};
+use super::{History, Input, Nanos, Note, StartExplanation, Trust, words};
 
 /// The answer of `amsa tasks`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -36,7 +36,7 @@ pub struct Tree {
     pub displays: Vec<ContainerNode>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum TreeNode {
     Activity(ActivityNode),
@@ -55,7 +55,7 @@ words! {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct ContainerNode {
     pub kind: ContainerKind,
     pub id: Option<i64>,
@@ -71,7 +71,7 @@ pub struct ContainerNode {
     pub children: Vec<TreeNode>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct ActivityNode {
     pub component: String,
     /// The target activity, if `component` is an alias.
@@ -207,6 +207,9 @@ pub struct Replay {
     pub state_run: Option<usize>,
     /// The verifications of all dumps, merged.
     pub verification: Option<Verification>,
+    /// Empty unless the replay was made for the HTML player.
+    #[serde(skip)]
+    pub history: History,
 }
 
 /// A log without gaps, and its dumps.
@@ -280,6 +283,9 @@ pub struct ReplayStep {
     pub reason: Option<String>,
     /// Set on the one step that places the activity of a start.
     pub start: Option<Box<StartExplanation>>,
+    /// The index in `history` of the tree after this step. The steps of one event share it.
+    #[serde(skip)]
+    pub frame: Option<usize>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]

@@ -11,6 +11,7 @@ use amsa_reports::answer::{
 };
 
 use super::machine::Machine;
+use super::recorder::Recorder;
 use super::source::{DUMP_COMMAND, LogAndDumps, notes_on};
 use crate::evidence::ToNanos;
 use crate::input::Readings;
@@ -24,6 +25,7 @@ pub(crate) fn replay(
     readings: Readings<LogAndDumps>,
     at: Option<&LogPoint>,
     overrides: &Overrides,
+    mut recorder: Recorder,
 ) -> Result<Replay, HierarchyError> {
     overrides.check(&readings.all)?;
     let (runs, mut notes) = runs::group(&readings.all);
@@ -33,7 +35,8 @@ pub(crate) fn replay(
     // The last run that has begun by then.
     answer.state_run = cuts.iter().rposition(|&cut| cut > 0).or((!runs.is_empty()).then_some(0));
     for (index, (run, &cut)) in runs.iter().zip(&cuts).enumerate() {
-        let state = play(run, index, cut, &placement::place_all(run, overrides)?, &mut answer);
+        let placements = placement::place_all(run, overrides)?;
+        let state = play(run, index, cut, &placements, &mut recorder, &mut answer);
         if answer.state_run == Some(index) {
             answer.state = state;
             notes.extend(at.and_then(|at| note_on_moment(run, at, cut)));
@@ -44,6 +47,7 @@ pub(crate) fn replay(
         dumps.filter_map(|dump| dump.verification.clone()).reduce(Verification::merged);
     notes.extend(note_on_missing_input(&answer));
     answer.notes = notes;
+    answer.history = recorder.finish();
     answer.skipped = readings.skipped;
     answer.inputs = readings.all.into_iter().map(|reading| reading.input).collect();
     Ok(answer)
@@ -55,12 +59,14 @@ fn play(
     index: usize,
     cut: usize,
     placements: &[Placement<'_>],
+    recorder: &mut Recorder,
     answer: &mut Replay,
 ) -> Tree {
     let start = placements.first().filter(|first| first.cut == 0);
     let mut machine = start.map_or_else(Machine::default, |it| {
         Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
     });
+    recorder.begin_run(|| machine.tree());
     let knows_all = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
     let began = run.entries.iter().find_map(|it| it.entry.time);
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
@@ -76,8 +82,13 @@ fn play(
             state = machine.tree();
         }
         let Some(runs::SourcedEntry { input, entry }) = run.entries.get(applied) else { break };
-        let steps = run.apply(applied, &mut machine).into_iter().filter(|_| applied < cut);
-        answer.steps.extend(steps.map(|step| ReplayStep {
+        let steps = run.apply(applied, &mut machine);
+        if steps.is_empty() || applied >= cut {
+            continue;
+        }
+        let log_line = || Some(format!("{}: {}", entry.tag, entry.message));
+        let frame = recorder.record(|| machine.tree(), log_line);
+        answer.steps.extend(steps.into_iter().map(|step| ReplayStep {
             run: index,
             input: (*input).to_owned(),
             line: entry.line,
@@ -89,6 +100,7 @@ fn play(
             token: step.token,
             reason: step.reason,
             start: None,
+            frame,
         }));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
