@@ -36,7 +36,7 @@ impl Engine {
         // A saved result repeats the APKs beside it.
         let mut seen = BTreeSet::new();
         apps.retain(|it| {
-            self.packages().passes(Some(&it.package)) && seen.insert(it.input.clone())
+            self.packages().passes(Some(&it.package)) && seen.insert(format!("{it:?}"))
         });
         variants::name(&mut launches, &inputs);
         let mut analysis = summary::analysis(launches, &self.model);

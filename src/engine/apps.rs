@@ -1,5 +1,6 @@
 //! Makes the APKs among the inputs known before any launch is diagnosed, and stores their answers.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
@@ -42,9 +43,11 @@ pub(super) fn conclude(
     let captures = readings.iter().filter(|it| it.content.saved.is_none());
     let launches: Vec<_> = captures.flat_map(|it| &it.content.launches).collect();
     let (answers, notes) = apps.conclude(&launches, inputs.mapping)?;
+    // If a file was passed twice, its launches went to the first.
+    let by_name = BTreeMap::from_iter(answers.iter().rev().map(|app| (&app.input, app)));
     for Reading { input, content, .. } in readings {
         if content.app_file.take().is_some() {
-            content.apps.extend(answers.iter().find(|it| it.input == input.name).cloned());
+            content.apps.extend(by_name.get(&input.name).copied().cloned());
         }
     }
     Ok(notes)

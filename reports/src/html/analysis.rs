@@ -28,8 +28,12 @@ pub fn analysis(
     let launches = &analysis.launches;
     let captures = captures(&analysis.inputs);
     let (title, subtitle) = match (&launches[..], &analysis.summary_by_variant()[..]) {
-        ([], _) if let [app] = &analysis.apps[..] => {
-            (app.package.clone(), "What its build says about startup".to_owned())
+        ([], _) if let Some(app) = analysis.apps.first() => {
+            let title = match analysis.apps.len() {
+                1 => app.package.clone(),
+                count => counted(count, "build"),
+            };
+            (title, "What runs before the first activity, and what to change".to_owned())
         }
         ([], _) => ("No launch".to_owned(), format!("in {captures}")),
         ([LaunchHandle { summary: only, .. }], _) => {
@@ -64,7 +68,7 @@ pub fn analysis(
     };
     let sections = [
         ("", answer(analysis, banners, &timelines)?),
-        ("APK", analysis.apps.iter().flat_map(app::blocks).collect()),
+        ("APK", analysis.apps.iter().flat_map(|it| app::blocks(it, analysis)).collect()),
         ("Timeline", timelines.blocks()),
         ("Flame graph", super::flame::blocks(&flames)?),
         ("Charts", Html::charts(&chart::of_analysis(analysis)?)?),

@@ -2,14 +2,14 @@
 
 use super::block::{Html, Tone};
 use super::fixes;
-use crate::answer::{App, AppChanges};
+use crate::answer::{Analysis, App, AppChanges};
 use crate::wording::{Verbosity, app as wording};
 
-pub(super) fn blocks(app: &App) -> Vec<Html> {
+pub(super) fn blocks(app: &App, analysis: &Analysis) -> Vec<Html> {
     let mut blocks = vec![Html::Title(wording::heading(app))];
     let paragraphs = wording::paragraphs(app, Verbosity::Normal);
     blocks.extend(paragraphs.iter().map(|it| Html::text(Tone::Plain, it)));
-    blocks.extend(fixes::of_app(app));
+    blocks.extend(fixes::of_app(&wording::other_fixes(app, analysis)));
     blocks.extend(wording::starting(app, Verbosity::All).as_ref().map(Html::worded));
     blocks
 }

@@ -2,7 +2,7 @@
 
 use super::block::{Cell, FixRow, Html, Link, Prose, Tone};
 use super::timeline::{TimelineLinks, WhichPath};
-use crate::answer::{App, CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
+use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
 use crate::wording::{TextTable, causes, fixes as wording, libraries};
 
 const MOST_CAUSES: usize = 6;
@@ -44,8 +44,8 @@ pub(super) fn of_libraries(all: &[LibraryTime]) -> Option<Html> {
     Some(Html::text(Tone::Plain, &format!("{}{}", libraries::LABEL, libraries::in_full(all)?)))
 }
 
-pub(super) fn of_app(app: &App) -> Vec<Html> {
-    list(&app.fixes, None, 1, |_| None)
+pub(super) fn of_app(fixes: &[Fix]) -> Vec<Html> {
+    list(fixes, None, 1, |_| None)
 }
 
 fn what_if(what_if: Option<&WhatIf>, times: [Option<Nanos>; 2]) -> Option<Html> {

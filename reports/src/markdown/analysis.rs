@@ -32,7 +32,7 @@ pub fn analysis(analysis: &Analysis) -> io::Result<String> {
             break;
         }
     }
-    answer.extend(analysis.apps.iter().flat_map(of_app));
+    answer.extend(analysis.apps.iter().flat_map(|app| of_app(app, analysis)));
     let mut notes = Vec::from_iter(analysis.inputs.iter().flat_map(|input| &input.notes).map(note));
     notes.dedup();
     answer.extend(notes);
@@ -123,13 +123,12 @@ fn of_medians(row: &CohortSummary) -> Vec<String> {
     blocks
 }
 
-fn of_app(app: &App) -> Vec<String> {
+fn of_app(app: &App, analysis: &Analysis) -> Vec<String> {
     let mut blocks = vec![format!("### {}\n", code(&app.input))];
     let paragraphs = wording::app::paragraphs(app, Verbosity::Normal);
     blocks.extend(paragraphs.iter().map(|it| paragraph(it)));
-    // The fixes of its launches already include those of the build.
+    blocks.extend(list(&wording::app::other_fixes(app, analysis), None, 1));
     if app.launches == 0 {
-        blocks.extend(list(&app.fixes, None, 1));
         let classes =
             Vec::from_iter(app.providers.iter().chain(&app.initializers).map(|it| code(it)));
         let starting = format!("These run before the first activity: {}.\n", classes.join(", "));

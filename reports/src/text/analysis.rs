@@ -88,7 +88,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
             page.line(FAINT, "--all shows every launch in full; --package selects an app.").gap();
         }
     }
-    analysis.apps.iter().for_each(|it| app::write(&mut page, it, verbosity));
+    analysis.apps.iter().for_each(|it| app::write(&mut page, it, analysis, verbosity));
     notes::of_inputs(&mut page, &analysis.inputs, analysis.skipped, lone_log);
     out.write_all(page.finish().as_bytes())
 }

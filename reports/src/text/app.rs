@@ -2,18 +2,15 @@
 
 use super::page::{PLAIN, Page, STRONG};
 use super::{Verbosity, fixes};
-use crate::answer::{App, Compare};
+use crate::answer::{Analysis, App, Compare};
 use crate::wording::app as wording;
 
-pub(super) fn write(page: &mut Page, app: &App, verbosity: Verbosity) {
+pub(super) fn write(page: &mut Page, app: &App, analysis: &Analysis, verbosity: Verbosity) {
     page.gap().line(STRONG, wording::heading(app));
     for paragraph in wording::paragraphs(app, verbosity) {
         page.paragraph((PLAIN, "  "), PLAIN, &paragraph);
     }
-    // The fixes of its launches already include those of the build.
-    if app.launches == 0 || verbosity == Verbosity::All {
-        fixes::of_app(page, app, verbosity);
-    }
+    fixes::of_app(page, &wording::other_fixes(app, analysis), verbosity);
     if let Some(table) = wording::starting(app, verbosity) {
         page.gap().table(&table.headings, table.rows);
     }

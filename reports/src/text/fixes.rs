@@ -2,7 +2,7 @@
 
 use super::Verbosity;
 use super::page::{ACCENT, FAINT, GOOD, PLAIN, Page, STRONG};
-use crate::answer::{App, CohortSummary, Fix, FixesTogether, Launch, Saving};
+use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, Saving};
 use crate::wording::fixes as wording;
 
 /// The width of a column of savings.
@@ -30,8 +30,8 @@ pub(super) fn of_cohort(page: &mut Page, summary: &CohortSummary, verbosity: Ver
     );
 }
 
-pub(super) fn of_app(page: &mut Page, app: &App, verbosity: Verbosity) {
-    list(page, &app.fixes, None, 1, verbosity);
+pub(super) fn of_app(page: &mut Page, fixes: &[Fix], verbosity: Verbosity) {
+    list(page, fixes, None, 1, verbosity);
 }
 
 fn list(

@@ -1,8 +1,11 @@
 //! Describes an APK or a bundle, and how two builds of an app differ.
 
 use super::comparison_tables::signed;
+use super::fixes::MOST_SHOWN;
 use super::words::{TextTable, Verbosity, counted, or_dash};
-use crate::answer::{App, AppChangeKind, AppChanges, BaselineProfile, ClassList, Compare};
+use crate::answer::{
+    Analysis, App, AppChangeKind, AppChanges, BaselineProfile, ClassList, Compare, Fix,
+};
 
 const MOST_CLASSES: usize = 3;
 const MOST_STARTING: usize = 30;
@@ -29,6 +32,9 @@ pub(crate) fn paragraphs(app: &App, verbosity: Verbosity) -> Vec<String> {
         None => "Whether R8 optimised it is unknown.",
     };
     let mut build = format!("{flags} {r8} {}", profile(app.baseline_profile.as_ref()));
+    if app.launches > 0 {
+        build += &format!(" It is taken to be the build of {}.", counted(app.launches, "launch"));
+    }
     if app.mapping_matches == Some(true) {
         build += " The mapping is this build's.";
     }
@@ -42,6 +48,23 @@ pub(crate) fn paragraphs(app: &App, verbosity: Verbosity) -> Vec<String> {
         })
     });
     [build].into_iter().chain(loads).collect()
+}
+
+/// Returns the app's fixes, without those that the answer for its launches leads with. A trace
+/// measures its libraries, so their fixes are left to it.
+pub(crate) fn other_fixes(app: &App, analysis: &Analysis) -> Vec<Fix> {
+    let launches = analysis.launches.iter().map(|it| &it.summary);
+    let own =
+        launches.filter(|it| app.launches > 0 && it.cohort.package.as_ref() == Some(&app.package));
+    let in_full: Vec<_> =
+        own.filter(|it| !it.causes.is_empty() || analysis.launches.len() == 1).collect();
+    let is_covered = |fix: &&Fix| {
+        in_full.iter().any(|launch| match fix.library {
+            Some(_) => !launch.causes.is_empty(),
+            None => launch.fixes.iter().take(MOST_SHOWN).any(|it| it.id == fix.id),
+        })
+    };
+    app.fixes.iter().filter(|fix| !is_covered(fix)).cloned().collect()
 }
 
 fn profile(profile: Option<&BaselineProfile>) -> String {

@@ -145,3 +145,17 @@ fn the_faults_of_a_build_are_fixes_of_its_traced_and_logged_launches() {
         assert_says(&fix(launch, "baseline_profile")["title"], "no Baseline Profile");
     }
 }
+
+#[test]
+fn a_fault_of_the_build_is_printed_once_however_many_fixes_a_launch_has() {
+    for count in [0, 6] {
+        let project = Project::new();
+        project.0.file("app.apk", fixture("embedded-dex.apk"));
+        project.0.file(
+            "trace",
+            trace(Vec::from_iter((0..count).map(|it| busy(&format!("Sdk{it}"), 30)))),
+        );
+        let text = project.run("analyze trace app.apk").text();
+        assert_eq!(text.matches("android:useEmbeddedDex").count(), 1, "{text}");
+    }
+}
