@@ -23,7 +23,8 @@
 
 #[doc(hidden)]
 pub mod apk;
-mod bugreport;
+#[doc(hidden)]
+pub mod bugreport;
 mod capture;
 mod counters;
 pub mod dumpsys;

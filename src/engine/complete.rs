@@ -135,7 +135,7 @@ impl Engine {
         record.answer.package.as_deref().is_none_or(|it| self.options.packages.passes(Some(it)))
     }
 
-    fn diagnoses(&self, record: &LaunchRecord) -> bool {
+    pub(super) fn diagnoses(&self, record: &LaunchRecord) -> bool {
         !self.options.only_checks && self.is_selected(record)
     }
 }

@@ -18,7 +18,7 @@ use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::parts::LogPart;
 use super::{Contents, Engine};
 use crate::apps::Apps;
-use crate::diagnose;
+use crate::diagnose::{self, LogDiagnosis};
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, processes::SightedLog};
 use crate::hierarchy::{self, Outline};
@@ -160,7 +160,9 @@ impl<'a> Finder<'a> {
         let log = SightedLog::new(model, log, &sightings);
         let mut hierarchy = hierarchy::check::in_log(&log);
         let mut pending = Vec::new();
+        let mut diagnosis = LogDiagnosis::new(&log);
         let accept = |mut batch: Vec<LaunchRecord>| {
+            diagnosis.add(batch.iter_mut().filter(|record| self.engine.diagnoses(record)));
             for LaunchRecord { answer, sightings, coverage, .. } in &mut batch {
                 observe(answer);
                 let faults =
@@ -172,6 +174,9 @@ impl<'a> Finder<'a> {
             pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
         };
         let other_failures = launch::log::find(&log, input, accept);
+        if pending.is_empty() && !self.engine.options.only_checks {
+            input.notes.extend(diagnosis.note_on_process_start());
+        }
         Contents { pending, log_part, other_failures, hierarchy, ..Contents::default() }
     }
 

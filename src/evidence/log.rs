@@ -25,7 +25,7 @@ pub(crate) fn with_selection<T>(model: &Model, read: impl FnOnce(&Selection<'_>)
         text_rows(model, tag, message).next().is_some()
             || unread::resembles_a_row(model, tag, message)
     };
-    read(&with_layouts_of(model, Selection::new(beginnings, &is_wanted)))
+    read(&with_layouts_of(model, Selection::new(beginnings, &is_wanted).for_rereading()))
 }
 
 /// Makes `selection` also use the event layouts from the user's model files.

@@ -81,6 +81,8 @@ type ByPosition<K, V> = BTreeMap<(K, usize), V>;
 #[derive(Default)]
 pub(crate) struct ProcessTable<'a> {
     sighted: ByPosition<Pid, LoggedProcess<'a>>,
+    /// The pid of each process name in `sighted`.
+    pids: ByPosition<&'a str, Pid>,
     /// The uid of each package, which changes when it is reinstalled.
     uids: ByPosition<&'a str, u32>,
     packages: ByPosition<u32, &'a str>,
@@ -110,6 +112,7 @@ impl<'a> ProcessTable<'a> {
         let pid = line.get(Field::Pid)?.parse().ok()?;
         let started = EntryAt::new(position, log.entries.get(position)?);
         let process = LoggedProcess { pid, name, package, uid, started, ended: None };
+        self.pids.insert((name, position), pid);
         self.sighted.insert((pid, position), process).map(drop)
     }
 
@@ -140,6 +143,18 @@ impl<'a> ProcessTable<'a> {
     /// Returns the process that had `pid` at `line`, if the model recognises its start.
     pub fn at(&self, pid: &str, line: &Sighting) -> Option<LoggedProcess<'a>> {
         last(&self.sighted, pid.parse().ok()?, 0..line.position()?)
+    }
+
+    /// Returns the pid of the last process named `name` before `position`, unless it was reused.
+    pub fn last_pid_of(&self, name: &str, position: usize) -> Option<Pid> {
+        let pid = last(&self.pids, name, 0..position)?;
+        last(&self.sighted, pid, 0..position).filter(|it| it.name == name).map(|_| pid)
+    }
+
+    /// Returns the first start of a process with `pid` after `position`.
+    pub fn next_start(&self, pid: Pid, position: usize) -> Option<EntryAt<'a>> {
+        let mut later = self.sighted.range((pid, position + 1)..=(pid, usize::MAX));
+        later.next().map(|(_, process)| process.started)
     }
 
     /// Returns the uid that `package` had at `line`, or else its first uid in the log.

@@ -49,13 +49,7 @@ pub(super) fn cut(
                 .filter(|_| !is_one_slice && !is_open)
                 .find(|it| !it.optional && it.types.allow(start_type));
             // If boundaries were not recorded, the name gives the first and the last phase covered.
-            let (name, title) = match last {
-                Some(last) => (
-                    format!("{}_to_{}", first.name, last.name),
-                    format!("{} … {}", first.title, last.title),
-                ),
-                None => (first.name.clone(), first.title.clone()),
-            };
+            let (name, title) = first.through(last);
             let (offset_ns, duration_ns) = ((mark.time - start).nanos(), (end - mark.time).nanos());
             answer::Phase {
                 name,

@@ -3,6 +3,7 @@
 //! modules match captures against it instead of spelling out the platform's strings.
 
 mod api;
+mod app_lines;
 mod causes;
 mod events;
 mod evidence;
@@ -20,6 +21,7 @@ mod table;
 pub(crate) mod view;
 
 pub(crate) use api::ApiRange;
+pub(crate) use app_lines::{AppLines, DelayLine, is_by_main_thread};
 pub(crate) use causes::{Causes, Situation, Stage, State, ThreadRole};
 pub(crate) use evidence::{EvidenceSpec, Role, Source, StepEdge};
 pub(crate) use facts::{Facts, Field};

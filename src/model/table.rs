@@ -205,6 +205,19 @@ pub(crate) struct PhaseSpec {
     pub from: Vec<Boundary>,
 }
 
+impl PhaseSpec {
+    /// Returns the name and the title of a stretch from this phase through `last`.
+    pub fn through(&self, last: Option<&Self>) -> (String, String) {
+        match last {
+            Some(last) => (
+                format!("{}_to_{}", self.name, last.name),
+                format!("{} … {}", self.title, last.title),
+            ),
+            None => (self.name.clone(), self.title.clone()),
+        }
+    }
+}
+
 /// A moment at which a phase can begin.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use amsa_parsers::bugreport::value_of;
+
 use super::adb::Adb;
 use super::error::{RecordError, Result};
 use crate::input::manifest::Device;
@@ -70,12 +72,6 @@ fn art_module(adb: &Adb) -> Result<Option<u64>> {
         .unwrap_or_default();
     let version = |prefix| modules.lines().find_map(|line| line.trim().strip_prefix(prefix));
     Ok(ART_MODULE_PREFIXES.into_iter().find_map(version).and_then(|code| code.parse().ok()))
-}
-
-/// Returns the value of the first whole word in `dump` that has the form `key=value`.
-pub(super) fn value_of<'a>(dump: &'a str, key: &str) -> Option<&'a str> {
-    let mut words = dump.split(|it: char| it.is_whitespace() || "[],".contains(it));
-    words.find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
 }
 
 /// Wakes the screen, and fails if it is locked. An unreported state counts as unlocked.

@@ -4,8 +4,8 @@
 
 use super::adb::AdbReply;
 use super::app::DeviceApp;
-use super::device::value_of;
 use super::error::Result;
+use amsa_parsers::bugreport::value_of;
 
 const RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
 const ACTION_PREFIX: &str = "androidx.profileinstaller.action.";

@@ -50,6 +50,8 @@ pub struct Capture {
     pub bytes: Bytes,
     /// Whether a wrapper was truncated, so that `bytes` is only the start of the content.
     pub cut_short: bool,
+    /// The start of each ANR trace in a bugreport's zip.
+    pub(crate) anr_files: Vec<Bytes>,
 }
 
 /// Receives each capture in a file, or the error that prevented reading it. The first argument is

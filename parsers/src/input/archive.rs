@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use zip::result::ZipResult;
 
+use crate::bugreport::{ANR_FOLDER, ANR_HEAD_BYTES};
 use crate::capture::{Bytes, Capture, Kind, SizeBudget, Unwrapped, Visitor};
 use crate::{Error, apk, limits};
 
@@ -24,14 +25,18 @@ pub(super) fn each_member(
     let from_start = || Counted { bytes: Cursor::new(&bytes[..]), taken: &taken };
     let mut directory = zip::ZipArchive::new(from_start());
     if directory.as_mut().is_ok_and(|archive| apk::format_of(archive).is_some()) {
-        visit(own_name, Ok(Capture { kind: Kind::App, bytes: bytes.clone(), cut_short: false }));
+        visit(own_name, Ok(Capture { kind: Kind::App, bytes: bytes.clone(), cut_short: false, anr_files: Vec::new() }));
         return Ok(());
     }
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {
         let has = |name: &str| archive.index_for_name(name).is_some();
         has("main_entry.txt") || has("version.txt") && has("dumpstate_log.txt")
     });
-    let mut visit_captures = |member: &str, capture: Result<Capture, Error>| {
+    let mut anr_files = directory.as_mut().ok().filter(|_| is_bugreport).map(anr_files);
+    let mut visit_captures = |member: &str, mut capture: Result<Capture, Error>| {
+        if let Ok(report @ Capture { kind: Kind::Bugreport, .. }) = &mut capture {
+            report.anr_files = anr_files.take().unwrap_or_default();
+        }
         let is_wanted = match &capture {
             Ok(Capture { kind: Kind::Bugreport | Kind::Perfetto, .. }) => true,
             // A bugreport's other members are log fragments, mostly from earlier boots.
@@ -98,6 +103,20 @@ pub(super) fn each_member(
         }
     };
     if visited { Ok(()) } else { Err(error_if_empty) }
+}
+
+/// Returns the start of the newest ANR traces in a bugreport. Their names hold their dates.
+fn anr_files(archive: &mut zip::ZipArchive<Counted<'_>>) -> Vec<Bytes> {
+    const MOST_FILES: usize = 16;
+    let names = archive.file_names().filter(|name| name.starts_with(ANR_FOLDER));
+    let mut names: Vec<_> = names.map(str::to_owned).collect();
+    names.sort_unstable();
+    let heads = names.iter().rev().take(MOST_FILES).filter_map(|name| {
+        let mut head = Vec::new();
+        archive.by_name(name).ok()?.take(ANR_HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+        Some(head.into())
+    });
+    heads.collect()
 }
 
 /// A reader that counts the bytes read from the archive.

@@ -36,7 +36,7 @@ fn unwrap_layer(
     budget: &mut SizeBudget,
     visit: &mut Visitor<'_>,
 ) {
-    let capture = |kind, bytes| Ok(Capture { kind, bytes, cut_short });
+    let capture = |kind, bytes| Ok(Capture { kind, bytes, cut_short, anr_files: Vec::new() });
     let unwrap = |member: &str, inner, budget: &mut SizeBudget, visit: &mut Visitor<'_>| {
         unwrap_layer(member, inner, depth + 1, budget, visit)
     };

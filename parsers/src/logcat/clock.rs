@@ -25,6 +25,26 @@ pub(super) enum Stamp {
     Civil { year: Option<i16>, month_and_day: Option<(i8, i8)>, of_day: Time, zone: Option<Time> },
 }
 
+/// Places the timestamps of one file on its log's clock, before any correction for a clock step.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LogClock {
+    /// The year of a timestamp that has none.
+    pub year: i16,
+    /// Times later than the first value are from the previous year or day, whose length follows.
+    pub rollover: Option<(Time, Time)>,
+    /// The distance to the clock of the log that the file was merged into.
+    pub shift: Time,
+}
+
+impl LogClock {
+    pub fn time_of(self, stamp: Stamp) -> Option<Time> {
+        match (stamp.time(self.year)?, self.rollover) {
+            (time, Some((middle, cycle))) if time > middle => Some(time - cycle + self.shift),
+            (time, _) => Some(time + self.shift),
+        }
+    }
+}
+
 fn digits<'a>(count: usize) -> impl Parser<&'a [u8], Output = i16, Error = ()> {
     take(count).map_opt(|digits| decimal(digits)?.try_into().ok())
 }

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::events::{Event, LayoutsInUse};
+use super::reread::Source;
+use crate::bugreport::Bugreport;
 use crate::records::Pid;
 use crate::{Counters, Span, Time};
 
@@ -83,4 +85,8 @@ pub struct Log {
     pub cut_short: bool,
     /// Counts of the lines and records that could not be parsed.
     pub unreadable: Counters,
+    /// The rest of the bugreport that holds the log, if it was read for rereading.
+    #[doc(hidden)]
+    pub bugreport: Option<Bugreport>,
+    pub(super) sources: Vec<Source>,
 }

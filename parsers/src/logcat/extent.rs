@@ -46,6 +46,14 @@ pub(super) fn edges(text: &[u8]) -> [Vec<Stamp>; 2] {
     ]
 }
 
+/// Returns a block's first and last timestamp, if both are near its ends.
+pub(super) fn block_edges(block: &[u8]) -> Option<[Stamp; 2]> {
+    const MOST_LINES: usize = 8;
+    let stamp = |line: &[u8]| Some(header(line)?.stamp?.1);
+    let first = text::lines(block).take(MOST_LINES).find_map(stamp)?;
+    Some([first, block.rsplit(|&byte| byte == b'\n').take(MOST_LINES).find_map(stamp)?])
+}
+
 fn header(text: &[u8]) -> Option<LogLine<'_>> {
     let line =
         LogLine::parse_long_header(text).map(|(_, line)| line).or_else(|| LogLine::parse(text));

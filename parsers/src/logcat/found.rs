@@ -1,5 +1,6 @@
 //! Collects the entries from each log format, before they are sorted.
 
+use super::reread::Block;
 use super::{BufferStart, Entry, Log, Selection, clock};
 use crate::records::{LogRecord, Pid};
 
@@ -13,6 +14,7 @@ pub(super) struct RawLog {
     pub buffer_starts: Vec<(BufferStart, Option<clock::Stamp>)>,
     /// The times of the first entries and of the last, selected or not, the outermost first.
     pub edges: [Vec<clock::Stamp>; 2],
+    pub blocks: Vec<Block>,
 }
 
 pub(super) enum LogItem {
@@ -39,7 +41,7 @@ impl RawLog {
         last.extend(stamp);
         // The text formats print each line of a message as an entry.
         for message in record.message.lines().map(str::trim) {
-            if selection.keeps(&record.tag, message) {
+            if selection.keeps(Some(record.pid), &record.tag, message) {
                 let entry = Entry {
                     line: self.log.total,
                     stamp: clock::print_utc(record.time),

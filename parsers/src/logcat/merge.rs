@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::reread::Source;
 use super::{Log, order};
 use crate::{Span, Time};
 
@@ -45,6 +46,8 @@ impl Log {
                     merged.entries.push(entry);
                 }
             }
+            let sources = log.sources.into_iter();
+            merged.sources.extend(sources.map(|it| Source { file: Some(Arc::clone(&file)), ..it }));
             first_run += runs.map_or(0, |last| last + 1);
             merged.total += log.total;
             merged.lacks_year |= log.lacks_year;
@@ -74,6 +77,7 @@ impl Log {
         for time in entries.chain(starts).chain(ends).chain(&mut self.clock_steps) {
             *time += shift;
         }
+        self.sources.iter_mut().for_each(|source| source.clock.shift += shift);
         self.lacks_year = false;
     }
 }

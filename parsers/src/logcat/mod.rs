@@ -12,6 +12,7 @@ mod found;
 mod line;
 mod merge;
 mod order;
+mod reread;
 mod scan;
 mod selection;
 mod studio_json;
@@ -20,7 +21,11 @@ mod words;
 
 pub use entry::{BufferStart, Entry, Log};
 pub use events::{Event, EventLayout, EventLayouts, LayoutError};
+#[doc(hidden)]
+pub use reread::{FoundLines, LineQuery, LineWindow, Rereader};
 pub use selection::Selection;
+#[doc(hidden)]
+pub use values::stated_duration;
 pub use values::{crash_message, duration_millis, intent_part, uid_number};
 
 pub(crate) use binary::is_log as is_binary_log;
@@ -47,7 +52,14 @@ impl Log {
             _ => scan::read(bytes, std::slice::from_ref(&(0..bytes.len())), selection),
         };
         found.log.cut_short |= capture.cut_short;
-        Ok(order::arrange(found))
+        let blocks = std::mem::take(&mut found.blocks);
+        let (mut log, clock) = order::arrange(found);
+        if selection.is_for_rereading {
+            log.sources.push(reread::Source { bytes: bytes.clone(), file: None, clock, blocks });
+            log.bugreport =
+                (capture.kind == Kind::Bugreport).then(|| bugreport::Bugreport::of(capture));
+        }
+        Ok(log)
     }
 
     /// Converts a timestamp in logcat's format to this log's clock. The year, or the whole date,
@@ -60,6 +72,6 @@ impl Log {
         let mut found = RawLog::default();
         found.log.is_utc = true;
         records.iter().for_each(|record| found.add(record, selection));
-        order::arrange(found)
+        order::arrange(found).0
     }
 }

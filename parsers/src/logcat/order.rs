@@ -9,13 +9,13 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::clock::{DAY, LEAP_YEAR, Stamp};
+use super::clock::{DAY, LEAP_YEAR, LogClock, Stamp};
 use super::found::{LogItem, RawLog};
 use super::{Entry, Log};
 use crate::{Span, Time};
 
 /// Writers race for the log, so neighbours can be out of order by less than this.
-const JITTER: Time = Time::from_secs(1);
+pub(super) const JITTER: Time = Time::from_secs(1);
 
 /// Consecutive entries in which time does not go backwards.
 #[derive(Default)]
@@ -51,8 +51,8 @@ impl LogRun {
     }
 }
 
-pub(super) fn arrange(found: RawLog) -> Log {
-    let RawLog { mut log, mut items, is_sortable, mut buffer_starts, edges } = found;
+pub(super) fn arrange(found: RawLog) -> (Log, LogClock) {
+    let RawLog { mut log, mut items, is_sortable, mut buffer_starts, edges, .. } = found;
     if is_sortable && is_newest_first(&items) {
         items.reverse();
         // The entry under a divider is then not the first of its buffer.
@@ -73,10 +73,8 @@ pub(super) fn arrange(found: RawLog) -> Log {
     let year = if has_leap_day { LEAP_YEAR } else { 1971 };
     let times = stamps().filter_map(|stamp| stamp.time(year));
     let rollover = cycle.and_then(|cycle| Some((rollover_middle(times, cycle)?, cycle)));
-    let time_of = |stamp: Stamp| match (stamp.time(year)?, rollover) {
-        (time, Some((middle, cycle))) if time > middle => Some(time - cycle),
-        (time, _) => Some(time),
-    };
+    let clock = LogClock { year, rollover, shift: Time::ZERO };
+    let time_of = |stamp: Stamp| clock.time_of(stamp);
     let mut runs = split(items, time_of);
     let steps: Vec<_> = runs.par_windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
@@ -100,7 +98,7 @@ pub(super) fn arrange(found: RawLog) -> Log {
 
     log.entries = by_time(runs.into_iter().flat_map(|run| run.entries));
     log.span = span(&log.entries, edges.map(|it| it.into_iter().filter_map(time_of).collect()));
-    log
+    (log, clock)
 }
 
 /// Widens the span of the selected entries to the log's first and last line. Lines that are more

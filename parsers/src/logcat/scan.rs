@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::found::{LogItem, RawLog};
 use super::line::{LogLine, is_divider, is_tool_output, split_at_colon, without_prefix_like};
+use super::reread::Block;
 use super::words::Words;
 use super::{Entry, Selection, extent};
 use crate::capture::Bytes;
@@ -71,8 +72,14 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
         lines_before += bytes.count_line_ends(counted_until..section.start);
         counted_until = section.end;
         found.items.push(LogItem::Divider);
-        let read = |block| scanner.block(block);
-        bytes.read_line_blocks(section.clone(), BLOCKS_PER_BATCH, read, |(mut part, lines)| {
+        let read = |range: Range<usize>| {
+            let (part, lines) = scanner.block(range.clone());
+            let has_divider = part.items.iter().any(|item| matches!(item, LogItem::Divider));
+            let edges =
+                (!has_divider).then(|| extent::block_edges(&bytes[range.clone()])).flatten();
+            (part, Block { bytes: range, lines_before: 0, lines, edges })
+        };
+        bytes.read_line_blocks(section.clone(), BLOCKS_PER_BATCH, read, |(mut part, block)| {
             found.log.total += part.log.total;
             found.is_sortable |= part.is_sortable;
             found.log.unreadable.merge(&part.log.unreadable);
@@ -84,6 +91,8 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
             part.buffer_starts.iter_mut().for_each(|(start, _)| start.line += lines_before);
             found.items.extend(part.items);
             found.buffer_starts.extend(part.buffer_starts);
+            let lines = block.lines;
+            found.blocks.push(Block { lines_before, ..block });
             lines_before += lines;
         });
     }
@@ -93,6 +102,11 @@ pub(super) fn read(bytes: &Bytes, sections: &[Range<usize>], selection: &Selecti
         last.is_unterminated = is_open && counted_until == bytes.len() && last.line == lines_before;
     }
     found
+}
+
+/// Reads one block again, for a selection by process.
+pub(super) fn read_block(bytes: &[u8], range: Range<usize>, selection: &Selection<'_>) -> RawLog {
+    Scanner { bytes, selection, words: None }.block(range).0
 }
 
 struct Scanner<'a> {
@@ -131,7 +145,7 @@ impl Scanner<'_> {
     /// line is not searched.
     #[inline(always)]
     fn is_unwanted_entry(&self, text: &[u8]) -> bool {
-        let Some(words) = &self.words else { return false };
+        let Some(words) = &self.words else { return self.is_of_other_process(text) };
         let may_be_wanted = |part: &[u8]| {
             part.first().is_some_and(|it| !it.is_ascii_graphic()) || words.begin(part)
         };
@@ -141,6 +155,12 @@ impl Scanner<'_> {
             }
             None => is_plainly_an_entry(text) && !words.finder.is_match(text),
         }
+    }
+
+    fn is_of_other_process(&self, text: &[u8]) -> bool {
+        const PID_COLUMN: Range<usize> = 18..24;
+        let pid = || threadtime_parts(text).and_then(|_| text::number(&text[PID_COLUMN]));
+        self.selection.writers.is_some_and(|it| pid().is_some_and(|pid| !it.include(pid)))
     }
 
     fn line(&self, text: &[u8], number: u64, header: &mut Option<Vec<u8>>, found: &mut RawLog) {
@@ -188,15 +208,29 @@ impl Scanner<'_> {
 
     /// Keeps the continuation of a kept message, which has no header in Android Studio or `-v raw`.
     fn keep_next_line(&self, text: &[u8], number: u64, found: &mut RawLog) -> bool {
-        matches!(found.items.last(), Some(LogItem::Entry(last, _)) if last.line + 1 == number)
-            && self.keep(LogLine { message: text, ..LogLine::default() }, number, found)
+        match found.items.last() {
+            Some(LogItem::Entry(last, stamp)) if last.line + 1 == number => {
+                if self.selection.writers.is_none() {
+                    return self.keep(
+                        LogLine { message: text, ..LogLine::default() },
+                        number,
+                        found,
+                    );
+                }
+                let entry =
+                    Entry { line: number, message: lossy(text.trim_ascii()), ..last.clone() };
+                found.items.push(LogItem::Entry(entry, *stamp));
+                true
+            }
+            _ => false,
+        }
     }
 
     fn keep(&self, line: LogLine<'_>, number: u64, found: &mut RawLog) -> bool {
         let (tag, message) = (as_text(line.tag), as_text(line.message));
         // Markdown closes an inline quotation, or a table's cell, at the end of the line.
         let message = message.trim_start().trim_end_matches(['`', '|', ' ', '\t']);
-        let is_kept = self.selection.keeps(&tag, message);
+        let is_kept = self.selection.keeps(line.pid, &tag, message);
         if is_kept {
             let (printed, stamp) = line.stamp.unzip();
             let entry = Entry {

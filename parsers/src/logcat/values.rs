@@ -1,5 +1,6 @@
 //! Parses values that Android formats in the same way in every log message.
 
+use crate::Time;
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::tag;
@@ -62,6 +63,18 @@ pub fn crash_message(detail: &str) -> Option<&str> {
         rest.rsplit_once(',').map_or("", |(message, _file)| message)
     });
     Some(message).filter(|it| !matches!(*it, "" | "NULL"))
+}
+
+/// Parses a duration such as `1.250s`, `335 ms` or `411us`, or the sum of a list such as
+/// `3ms+4ms`. A bare number is in milliseconds. A value that is too large saturates.
+pub fn stated_duration(text: &str) -> Option<Time> {
+    const UNITS: [(&str, f64); 5] = [("ns", 1.0), ("us", 1e3), ("ms", 1e6), ("s", 1e9), ("", 1e6)];
+    let one = |text: &str| {
+        let (number, scale) =
+            UNITS.iter().find_map(|(unit, scale)| Some((text.strip_suffix(unit)?, scale)))?;
+        Some(Time((number.trim().parse::<f64>().ok()? * scale).round() as i64))
+    };
+    text.split([',', '+']).map(str::trim).map(one).sum()
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::{
-    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, LibraryTime, Nanos, NoteId, Outcome,
+    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, LibraryTime, Nanos, NoteId, Observation, Outcome,
     Owner, Ready, Verdict, WhatIf,
 };
 
@@ -35,6 +35,8 @@ pub struct LaunchSummary {
     pub is_untimed: bool,
     pub has_own_notes: bool,
     pub has_findings: bool,
+    /// Whether the log shows anything about it, other than that its lines are missing.
+    pub has_observations: bool,
     /// Whether the launch happened before the first line of the log's main buffer.
     pub precedes_main_buffer: bool,
     pub version_code: Option<i64>,
@@ -101,6 +103,10 @@ impl LaunchSummary {
             is_untimed: launch.is_untimed(),
             has_own_notes: launch.has_own_notes(),
             has_findings: !launch.findings.is_empty(),
+            has_observations: launch
+                .observations
+                .iter()
+                .any(|it| it.id != Observation::NO_APP_LINES),
             precedes_main_buffer: launch.has_note(NoteId::BeforeMainBuffer),
             version_code: launch.version_code,
             compiled: launch.compiled,

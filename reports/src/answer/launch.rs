@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Path,
+    Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation, Path,
     Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
 };
 
@@ -79,6 +79,7 @@ words! {
         Process = "process",
         Task = "task",
         Trampolines = "trampolines",
+        Debuggable = "debuggable",
         Compiled = "compiled",
         Sampling = "sampling",
         Evidence = "evidence",
@@ -130,6 +131,8 @@ pub struct Launch {
     /// The cross-platform framework that the app is built with, if the capture shows one.
     pub framework: Option<String>,
     pub findings: Vec<Finding>,
+    /// It is empty for a traced launch.
+    pub observations: Vec<Observation>,
     /// What the launch was waiting for during `duration_ns`.
     pub critical_path: Option<Path>,
     /// The critical path from the first frame to the fully drawn frame.
@@ -195,12 +198,12 @@ impl Launch {
         self.notes.iter().any(|note| note.id == id)
     }
 
-    /// Whether a note is about this launch, rather than about a whole part of the log.
+    /// Whether a note is about this launch, rather than about its app or a part of the log.
     pub fn has_own_notes(&self) -> bool {
         self.notes.iter().any(|note| match note.id {
             NoteId::BeforeMainBuffer => false,
-            // The summary of traced runs has this note once.
-            NoteId::Framework => self.critical_path.is_none(),
+            // A summary of traced runs, or a list of logged ones, has this note once.
+            NoteId::Framework => self.is_traced() && self.critical_path.is_none(),
             _ => true,
         })
     }

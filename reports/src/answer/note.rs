@@ -64,6 +64,7 @@ pub enum NoteId {
     // Method traces and simpleperf reports.
 
     // What an app's own log lines show.
+    OwnLog,
 
     /// An id in a saved result that this release does not know.
     #[strum(default)]

@@ -4,8 +4,8 @@ use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
 use super::fixes;
 use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, Nanos, Note, Outcome,
-    StepStatus, Verdict,
+    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, Nanos, Note, Observation,
+    Outcome, StepStatus, Verdict,
 };
 use crate::chart::{css_color, phase_color};
 use crate::wording::{self, causes, counted, or_dash, printable};
@@ -57,15 +57,24 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     blocks
 }
 
-/// Returns a launch's fixes and where its time went. Without a critical path, it has only findings.
+/// Returns a launch's fixes and where its time went. A log has observations instead of causes.
 pub(super) fn lead(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
     match launch.critical_path {
         Some(_) => fixes::of_launch(launch, in_timeline),
-        None => why(launch, in_timeline)
-            .into_iter()
-            .chain(fixes::of_libraries(&launch.libraries))
-            .collect(),
+        None => {
+            let fixes = fixes::of_launch(launch, in_timeline).into_iter();
+            fixes.chain(observations(launch)).chain(why(launch, in_timeline)).collect()
+        }
     }
+}
+
+fn observations(launch: &Launch) -> impl Iterator<Item = Html> {
+    let heading =
+        launch.observations.first().map(|_| Html::Heading(Observation::HEADING.to_owned()));
+    heading.into_iter().chain(launch.observations.iter().flat_map(|it| {
+        let quotes = it.quotes.iter().map(|quote| Html::text(Tone::Faint, quote));
+        [Html::text(Tone::Plain, &it.message)].into_iter().chain(quotes)
+    }))
 }
 
 /// Whether a time is too short to show in tenths of a millisecond.

@@ -2,7 +2,7 @@
 
 use super::page::{FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, counted};
-use crate::answer::{Breakdown, Finding, Launch, LaunchKey, LockWait, Nanos, Wait};
+use crate::answer::{Breakdown, Finding, Launch, LaunchKey, LockWait, Nanos, Observation, Wait};
 use crate::wording::or_dash;
 
 const MOST_FINDINGS: usize = 4;
@@ -18,6 +18,18 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
         let ids: Vec<_> = rest.iter().map(|finding| finding.id.as_str()).collect();
         let hint = format!("--all shows the others: {}.", ids.join(", "));
         page.paragraph((PLAIN, &" ".repeat(14)), FAINT, &hint);
+    }
+}
+
+pub(super) fn observations(page: &mut Page, launch: &Launch) {
+    if !launch.observations.is_empty() {
+        page.gap().line(STRONG, format_args!("  {}", Observation::HEADING));
+    }
+    for Observation { message, quotes, .. } in &launch.observations {
+        page.paragraph((PLAIN, "  - "), PLAIN, message);
+        for quote in quotes {
+            page.paragraph((PLAIN, "      "), FAINT, quote);
+        }
     }
 }
 

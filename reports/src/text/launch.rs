@@ -2,7 +2,7 @@
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, causes, diagnosis, fixes, notes, verdict};
-use crate::answer::{Launch, LaunchKey, Nanos, Outcome, Trust, Verdict};
+use crate::answer::{Launch, LaunchKey, Nanos, NoteId, Outcome, Trust, Verdict};
 use crate::wording::{launch as wording, sentence};
 
 const BAR_CELLS: usize = 40;
@@ -31,6 +31,7 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
             causes::libraries(page.gap(), &launch.libraries, Verbosity::All);
         }
         causes::in_full(page, launch);
+        diagnosis::observations(page, launch);
         diagnosis::findings(page, launch, verbosity);
         if has_useful_phases(launch) {
             waterfall(page.gap(), launch);
@@ -53,7 +54,9 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         Some(it) => verdict::verdict(page, it),
         None => {}
     }
-    for (key, basis) in launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed) {
+    let guesses = launch.basis.iter().filter(|(_, basis)| basis.trust == Trust::Guessed);
+    let is_in_a_fix = |reason: &str| launch.fixes.iter().any(|fix| fix.action.contains(reason));
+    for (key, basis) in guesses.filter(|(_, basis)| !is_in_a_fix(&basis.reason)) {
         let label = format!("  Uncertain ({key}): ");
         page.paragraph((WARNING, &label), PLAIN, &format!("{}.", basis.reason));
     }
@@ -74,7 +77,7 @@ fn has_useful_phases(launch: &Launch) -> bool {
     let total: Nanos = launch.phases.iter().map(|phase| phase.duration_ns).sum();
     match &launch.phases[..] {
         [] => false,
-        _ if launch.is_traced() => true,
+        _ if launch.is_traced() || launch.has_note(NoteId::OwnLog) => true,
         [_] => false,
         [first, second] => first.duration_ns.min(second.duration_ns).share_of(total) > 0.005,
         _ => true,

@@ -1,11 +1,12 @@
 //! Prints the launches found in logs: one line each, with details for failed and slow ones.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::launch::{self, InputName};
 use super::page::{FAINT, PLAIN, Page, WARNING};
-use crate::answer::{LaunchHandle, Nanos, Outcome};
+use crate::answer::{LaunchHandle, LaunchSummary, Nanos, Outcome};
 use crate::wording::{self, Verbosity, counted, or_dash, shortened};
 
 const MOST_SLOW: usize = 3;
@@ -20,18 +21,39 @@ pub(super) fn write(
         launch::write(page, &only.load()?, Verbosity::Normal, input);
         return Ok(());
     }
-    let mut slowest =
-        Vec::from_iter((0..launches.len()).filter(|&at| launches[at].summary.is_slow));
+    let is_notable = |LaunchHandle { summary: launch, .. }: &LaunchHandle| {
+        let has_delay = launch.fixes.iter().any(|fix| fix.duration_ns.is_some());
+        launch.is_slow || launch.has_observations || has_delay
+    };
+    let mut slowest = Vec::from_iter((0..launches.len()).filter(|&at| is_notable(launches[at])));
     slowest.sort_by_key(|&at| Reverse(launches[at].summary.duration_ns));
     slowest.truncate(MOST_SLOW);
     list(page, launches, input);
-    for (index, listed) in launches.iter().enumerate() {
-        if listed.summary.has_problem || listed.summary.has_own_notes || slowest.contains(&index) {
-            launch::write(page, &listed.load()?, Verbosity::Normal, input);
-            page.flush(out)?;
-        }
+    let (in_full, others): (Vec<_>, Vec<_>) = (0..launches.len()).partition(|at| {
+        let launch = &launches[*at].summary;
+        launch.has_problem || launch.has_own_notes || slowest.contains(at)
+    });
+    let summaries =
+        |indices: &[usize]| Vec::from_iter(indices.iter().map(|&at| &launches[at].summary));
+    debug_builds(page, &summaries(&others), &summaries(&in_full));
+    for index in in_full {
+        launch::write(page, &launches[index].load()?, Verbosity::Normal, input);
+        page.flush(out)?;
     }
     Ok(())
+}
+
+/// Warns once of each app's debug build, unless a launch that is `shown` in full does so.
+fn debug_builds(page: &mut Page, listed: &[&LaunchSummary], shown: &[&LaunchSummary]) {
+    fn warning<'a>(launch: &&'a LaunchSummary) -> Option<(&'a str, &'a str)> {
+        let fix = launch.fixes.iter().find(|fix| fix.id == "debuggable_build")?;
+        Some((launch.cohort.app(), &fix.title))
+    }
+    let mut warned: BTreeSet<_> = shown.iter().filter_map(warning).map(|(app, _)| app).collect();
+    for (app, title) in listed.iter().filter_map(warning).filter(|(app, _)| warned.insert(*app)) {
+        page.paragraph((WARNING, "  Warning: "), PLAIN, &format!("{app}: {title}."));
+    }
+    page.gap();
 }
 
 /// Prints the number of untimed starts that are not listed.

@@ -62,15 +62,23 @@ pub(super) fn against_vitals(launch: &Launch) -> Option<Finding> {
     };
     let time = launch.ttid_ns.or(launch.duration_ns).filter(|&time| time >= limit)?;
     let largest = launch.critical_path.iter().flat_map(|it| &it.causes).find(|it| it.is_apps());
+    let advice = match largest {
+        Some(cause) => {
+            format!("Start with the app's largest cause, {} ({}).", cause.id, cause.duration_ns)
+        }
+        None if launch.is_traced() => "The trace shows no cause that the app controls.".to_owned(),
+        None => format!(
+            "A log explains only a part of that time. For all of it, run `amsa record {}`.",
+            launch.package.as_deref().unwrap_or("PACKAGE")
+        ),
+    };
     Some(Finding {
         id: format!("vitals_{}_start", launch.start_type),
         message: format!(
             "This {} start took {time}. Android vitals counts {limit} or more as excessive.",
             launch.start_type
         ),
-        advice: largest.map_or("Shorten the longest phase first.".to_owned(), |cause| {
-            format!("Start with the app's largest cause, {} ({}).", cause.id, cause.duration_ns)
-        }),
+        advice,
         cost_ns: Some(Nanos(time.0 - limit.0)),
         ..Finding::default()
     })

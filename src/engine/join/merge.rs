@@ -22,7 +22,12 @@ pub(in crate::engine) fn merge(own: &mut LaunchRecord, other: LaunchRecord, reas
     }
     let knows_more = from.outcome > into.outcome && into.outcome != Outcome::Displayed
         || !is_traced && from.outcome == Outcome::Displayed;
+    let trust = from.trust_in(LaunchKey::Debuggable);
+    // A trace's fixes state that a build is debuggable, so they must not rest on a guess.
+    let knows_build = into.debuggable.is_none() && (!is_traced || trust == Trust::Stated);
     fill! {
+        LaunchKey::Debuggable: debuggable if knows_build;
+        LaunchKey::Compiled: compiled, compiler_filter if !is_traced && into.compiled.is_none();
         LaunchKey::Outcome: outcome if knows_more;
         LaunchKey::DurationNs: duration_ns, start_ns, phases if !is_traced && timing_quality(&from) > timing_quality(into);
         LaunchKey::Component: component if into.component.is_none();
@@ -42,6 +47,20 @@ pub(in crate::engine) fn merge(own: &mut LaunchRecord, other: LaunchRecord, reas
     );
     if is_traced {
         into.source = LaunchSource::TraceAndLog;
+    }
+    // A trace has better fixes, and two logs of one launch have the same lines.
+    if !is_traced
+        && (from.fixes.len(), from.libraries.len()) > (into.fixes.len(), into.libraries.len())
+    {
+        (into.fixes, into.libraries) = (from.fixes, from.libraries);
+    }
+    if !is_traced && from.observations.len() > into.observations.len() {
+        into.observations = from.observations;
+    }
+    into.version_code = into.version_code.or(from.version_code);
+    match into.framework {
+        Some(_) => from.notes.retain(|note| note.id != NoteId::Framework),
+        None => into.framework = from.framework,
     }
     into.failures.extend(from.failures);
     into.evidence.extend(from.evidence);

@@ -16,6 +16,7 @@ mod navigation;
 mod notes;
 mod obstacles;
 mod outcome;
+mod own;
 mod refusal;
 mod restored;
 mod survey;
@@ -62,7 +63,10 @@ pub(crate) fn find(
         });
         accept(described.collect());
     }
-    input.notes = notes::about(&surveyed, joined.len());
+    let is_own_log = joined.is_empty() && !sightings.iter().any(notes::is_by_activity_manager);
+    let own = if is_own_log { own::launches(&surveyed) } else { Vec::new() };
+    input.notes = notes::about(&surveyed, joined.len() + own.len());
+    accept(own);
     input.notes.extend(blame.unplaced.into_iter().filter_map(failure_notes::unplaced));
     let mut of_apps = refused.into_notes();
     if joined.is_empty() {

@@ -7,7 +7,7 @@ use super::survey::SurveyedLog;
 use crate::evidence::{Sighting, Sightings};
 use crate::model::{Field, Role, Source};
 
-const CAPTURE: &str = "adb logcat -b all -d > launch.log";
+pub(super) const CAPTURE: &str = "adb logcat -b all -d > launch.log";
 
 pub(super) fn about(surveyed: &SurveyedLog<'_>, launch_count: usize) -> Vec<Note> {
     let log = surveyed.log;
@@ -64,7 +64,7 @@ fn no_launch(surveyed: &SurveyedLog<'_>) -> Note {
     Note::new(NoteId::NoLaunch, message).with_command(CAPTURE)
 }
 
-fn is_by_activity_manager(line: &Sighting) -> bool {
+pub(super) fn is_by_activity_manager(line: &Sighting) -> bool {
     match line.row.evidence.source {
         Source::Event => line.actor() == Actor::SystemServer,
         _ => matches!(line.role(), Some(Role::Start | Role::Witness | Role::Ending | Role::Stop)),

@@ -1,6 +1,8 @@
 //! These tests cover launches rebuilt from a log, alone and together with a trace.
 
+mod app_lines;
 mod boundaries;
+mod bugreports;
 mod causes;
 mod cut_lines;
 mod endings;
