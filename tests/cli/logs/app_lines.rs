@@ -122,7 +122,7 @@ fn a_delay_of_another_thread_or_of_the_platform_is_only_an_observation() {
     let collection = "art: Background GC freed 5KB, 4MB/9MB, paused 20ms,21ms total 900ms";
     for (text, id, shown) in [
         (&*lock, "lock_contention", "other threads"),
-        (collection, "gc", "41.0 ms"),
+        (collection, "gc", ": 41 ms"),
         ("HWUI: Davey! duration=1095ms; Flags=1", "slow_frames", "1095 ms"),
         ("Choreographer: Skipped 48 frames!  The application", "skipped_frames", ": 48 (line 3)"),
         (
