@@ -3,7 +3,7 @@
 use std::io;
 
 use amsa_parsers::trace::{Detail, Trace, Window};
-use amsa_reports::answer::LaunchHandle;
+use amsa_reports::answer::{LaunchHandle, NoteId};
 use rayon::prelude::*;
 
 use super::join::{self, PendingLaunch};
@@ -109,7 +109,10 @@ impl Engine {
     ) -> LaunchHandle {
         let Self { model, options, .. } = self;
         if self.is_selected(&record) {
-            let conformance = check::launch(model, &record, options.api_level, options.check_depth);
+            let mut conformance =
+                check::launch(model, &record, options.api_level, options.check_depth);
+            // An app's own log cannot show the steps after onResume.
+            conformance.stopped.take_if(|_| record.answer.has_note(NoteId::OwnLog));
             record.answer.conformance = Some(conformance);
         }
         if self.diagnoses(&record) {

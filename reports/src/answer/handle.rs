@@ -35,6 +35,7 @@ pub struct LaunchSummary {
     pub is_untimed: bool,
     pub has_own_notes: bool,
     pub has_findings: bool,
+    pub has_framework: bool,
     /// Whether the log shows anything about it, other than that its lines are missing.
     pub has_observations: bool,
     /// Whether the launch happened before the first line of the log's main buffer.
@@ -107,6 +108,7 @@ impl LaunchSummary {
                 .observations
                 .iter()
                 .any(|it| it.id != Observation::NO_APP_LINES),
+            has_framework: launch.framework.is_some(),
             precedes_main_buffer: launch.has_note(NoteId::BeforeMainBuffer),
             version_code: launch.version_code,
             compiled: launch.compiled,

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use super::launch::{self, InputName};
 use super::page::{FAINT, PLAIN, Page, WARNING};
-use crate::answer::{LaunchHandle, LaunchSummary, Nanos, Outcome};
+use crate::answer::{LaunchHandle, LaunchSummary, Nanos, NoteId, Outcome};
 use crate::wording::{self, Verbosity, counted, or_dash, shortened};
 
 const MOST_SLOW: usize = 3;
@@ -33,9 +33,8 @@ pub(super) fn write(
         let launch = &launches[*at].summary;
         launch.has_problem || launch.has_own_notes || slowest.contains(at)
     });
-    let summaries =
-        |indices: &[usize]| Vec::from_iter(indices.iter().map(|&at| &launches[at].summary));
-    debug_builds(page, &summaries(&others), &summaries(&in_full));
+    let at = |indices: &[usize]| Vec::from_iter(indices.iter().map(|&at| launches[at]));
+    about_apps(page, &at(&others), &at(&in_full))?;
     for index in in_full {
         launch::write(page, &launches[index].load()?, Verbosity::Normal, input);
         page.flush(out)?;
@@ -43,17 +42,28 @@ pub(super) fn write(
     Ok(())
 }
 
-/// Warns once of each app's debug build, unless a launch that is `shown` in full does so.
-fn debug_builds(page: &mut Page, listed: &[&LaunchSummary], shown: &[&LaunchSummary]) {
-    fn warning<'a>(launch: &&'a LaunchSummary) -> Option<(&'a str, &'a str)> {
-        let fix = launch.fixes.iter().find(|fix| fix.id == "debuggable_build")?;
-        Some((launch.cohort.app(), &fix.title))
-    }
-    let mut warned: BTreeSet<_> = shown.iter().filter_map(warning).map(|(app, _)| app).collect();
-    for (app, title) in listed.iter().filter_map(warning).filter(|(app, _)| warned.insert(*app)) {
-        page.paragraph((WARNING, "  Warning: "), PLAIN, &format!("{app}: {title}."));
+/// Names each app's debug build and framework once, unless a launch that is `shown` in full does so.
+fn about_apps(
+    page: &mut Page,
+    listed: &[&LaunchHandle],
+    shown: &[&LaunchHandle],
+) -> io::Result<()> {
+    let (mut warned, mut explained) = (BTreeSet::new(), BTreeSet::new());
+    for (index, launch) in shown.iter().chain(listed).enumerate() {
+        let LaunchSummary { cohort, fixes, has_framework, .. } = &launch.summary;
+        let (app, is_listed) = (cohort.app(), index >= shown.len());
+        let debug_build = fixes.iter().find(|fix| fix.id == "debuggable_build");
+        if let Some(fix) = debug_build.filter(|_| warned.insert(app) && is_listed) {
+            page.paragraph((WARNING, "  Warning: "), PLAIN, &format!("{app}: {}.", fix.title));
+        }
+        if *has_framework && explained.insert(app) && is_listed {
+            for note in launch.load()?.notes.iter().filter(|note| note.id == NoteId::Framework) {
+                page.paragraph((WARNING, "  Note: "), PLAIN, &format!("{app}: {}", note.message));
+            }
+        }
     }
     page.gap();
+    Ok(())
 }
 
 /// Prints the number of untimed starts that are not listed.

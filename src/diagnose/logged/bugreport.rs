@@ -46,7 +46,8 @@ impl<'a> ReportFacts<'a> {
             && launch.compiled == Some(false)
         {
             let fix = FixKind::BaselineProfile.describe("", "");
-            let action = format!("{} That is its state when the bugreport was taken.", fix.action);
+            let action =
+                format!("{} The compile state is from when the bugreport was taken.", fix.action);
             launch.fixes.push(Fix { action, ..fix });
         }
         if let Some(stack) = self.stack_of(launch) {

@@ -20,18 +20,25 @@ pub(super) fn longest(lines: &LaunchLines) -> Option<Observation> {
         return Some(Observation::new(Observation::NO_APP_LINES, message.to_owned()));
     }
     let span = lines.span.filter(|_| lines.is_complete)?;
-    let gaps = all.iter().enumerate().filter_map(|(index, before)| {
-        let after = all.get(index + 1);
-        Some((after.map_or(Some(span.end), |it| it.time)? - before.time?, before, after))
+    let lines_or_edge = || all.iter().map(Some);
+    let sides = [None].into_iter().chain(lines_or_edge()).zip(lines_or_edge().chain([None]));
+    let gaps = sides.filter_map(|(before, after)| {
+        let time_of = |line: Option<&Entry>, edge| line.map_or(Some(edge), |it| it.time);
+        Some((time_of(after, span.end)? - time_of(before, span.begin)?, before, after))
     });
     let (time, before, after) =
         gaps.max_by_key(|it| it.0).filter(|it| it.0 >= Time(lines.length.0 / MOST_PARTS))?;
+    let place = match (before, after) {
+        (None, _) => "from the request to its first line",
+        (_, None) => "after its last line in the launch",
+        _ => "between two lines",
+    };
     let message = format!(
-        "The longest silence of its process is {}, {}. It may have been busy or waiting, or its lines may have been filtered out.",
+        "The longest silence of its process is {}, {place}. That does not prove that it was idle, \
+         and means little if the log was filtered.",
         time.nanos(),
-        if after.is_some() { "between these lines" } else { "from this line to the launch's end" },
     );
-    let quotes = [before].into_iter().chain(after).map(quote).collect();
+    let quotes = before.into_iter().chain(after).map(quote).collect();
     Some(Observation { quotes, ..Observation::new("silence", message) })
 }
 

@@ -127,10 +127,10 @@ fn launch(
     );
     launch.notes.push(Note::new(NoteId::OwnLog, message).with_command(super::notes::CAPTURE));
     record.wall_clock = Some(start);
-    let sightings = 0..record.sightings.len();
+    let unseen = surveyed.model.chain().filter(|it| !surveyed.steps_seen.contains(it.id.as_str()));
     record.coverage.push(CaptureCoverage {
-        sightings,
-        is_disturbed: true,
+        sightings: 0..record.sightings.len(),
+        filtered_steps: unseen.map(|step| step.id.clone()).collect(),
         ends_early: true,
         ..CaptureCoverage::default()
     });

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::written::*;
-use crate::support::{Run, Scratch, analyze};
+use crate::support::{Run, Scratch, amsa, analyze};
 
 const LOCK: &str = "g.example.notes: Long monitor contention with owner disk (1) io (4150) at void \
     org.example.notes.Store.load(int)(Store.kt:41) waiters=0 in void org.example.notes.Store.get() for";
@@ -274,7 +274,7 @@ fn fast_launches_of_a_debug_build_get_one_warning() {
     };
     let scratch = Scratch::new();
     let log = scratch.file("log", threadtime(&[run(0, APP), run(20_000, APP + 1)].concat()));
-    let text = Run::of(crate::support::amsa().arg("analyze").arg(log)).stdout;
+    let text = Run::of(amsa().arg("analyze").arg(log)).stdout;
     assert_eq!(text.matches("debug build").count(), 1, "{text}");
     assert!(!text.contains("silence"), "{text}");
 }
@@ -307,6 +307,8 @@ fn an_apps_own_log_has_phases_and_no_duration() {
         let millis =
             |it: &Value| json!([it["name"], it["duration_ns"].as_i64().unwrap() / 1_000_000]);
         assert_eq!(each(&launch["phases"], millis), phases);
+        assert_ne!(launch["conformance"]["verdict"], "violates");
+        assert_eq!(launch["conformance"]["stopped"], Value::Null);
         assert_eq!(launch["type"], if is_new { "cold" } else { "unknown" });
         assert_eq!([&launch["duration_ns"], &launch["ttid_ns"]], [&Value::Null; 2]);
     }
@@ -318,4 +320,34 @@ fn an_apps_own_log_without_callbacks_has_a_note_and_no_launch() {
     let notes = notes(&analysis.inputs()[0]).join("\n");
     assert!(analysis.launches().is_empty());
     assert!(notes.contains("debug build") && notes.contains("Store.load"), "{notes}");
+}
+
+#[test]
+fn the_lines_are_found_in_another_file_of_the_log_and_before_a_clock_step() {
+    let lock = format!("{LOCK} 640ms");
+    let expected = json!([["lock_holder", 640, ["org.example.notes.Store.load"]]]);
+    let later =
+        |lines: Vec<Line>| Vec::from_iter(lines.into_iter().map(|it| (it.0 + 60_000, it.1, it.2)));
+    let stepped = [later(slow(&[(2000, &lock)])), cold_start()].concat();
+    assert_eq!(fixes(&launch_in(threadtime(&stepped))), expected);
+
+    let scratch = Scratch::new();
+    let (lines, beginning) = (slow(&[(2000, &lock)]), "--------- beginning of");
+    let system = scratch.file("system", format!("{beginning} system\n{}", threadtime(&lines[..2])));
+    let main = [vec![line(0, 77, "Noise: on")], lines[2..].to_vec()].concat();
+    let main = scratch.file("main", format!("{beginning} main\n{}", threadtime(&main)));
+    let analysis =
+        Run::of(amsa().args(["analyze", "--format", "json"]).args([system, main])).analysis();
+    assert_eq!(fixes(&analysis.launches()[0]), expected);
+}
+
+#[test]
+fn android_studios_export_is_read_again_too() {
+    let messages = slow(&[(2000, &format!("{LOCK} 640ms"))]).into_iter().map(|(millis, pid, text)| {
+        let (tag, message) = text.split_once(": ").unwrap();
+        let timestamp = json!({"seconds": 1_700_000_000 + millis / 1000, "nanos": millis % 1000 * 1_000_000});
+        json!({"header": {"pid": pid, "tid": pid, "tag": tag, "timestamp": timestamp}, "message": message})
+    });
+    let launch = launch_in(json!({"logcatMessages": Value::from_iter(messages)}).to_string());
+    assert_eq!(launch["fixes"][0]["id"], "lock_holder");
 }
