@@ -74,6 +74,8 @@ pub struct LineQuery<'a> {
     pub window: LineWindow,
     /// An entry in or near the window.
     pub anchor: Option<&'a Entry>,
+    /// Later lines in the file are dropped.
+    pub most_lines: usize,
 }
 
 /// The answer to a query.
@@ -139,7 +141,8 @@ impl<'a> Rereader<'a> {
                     let ((query, shift), lines) = (queries[index], &mut found[index]);
                     entry.time = time.map(|time| time + shift);
                     if source.is_searched_by(query) && query.window.contains(&entry) {
-                        lines.is_complete &= lines.entries.len() < MOST_LINES / queries.len();
+                        lines.is_complete &=
+                            lines.entries.len() < query.most_lines.min(MOST_LINES / queries.len());
                         lines.entries.extend(lines.is_complete.then(|| entry.clone()));
                     }
                 }

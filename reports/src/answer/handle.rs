@@ -7,8 +7,8 @@ use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::{
-    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, LibraryTime, Nanos, NoteId, Observation, Outcome,
-    Owner, Ready, Verdict, WhatIf,
+    Cohort, Failure, Fix, FixesTogether, Launch, LaunchSource, LibraryTime, Nanos, NoteId,
+    Observation, Outcome, Owner, Ready, Verdict, WhatIf,
 };
 
 /// The facts that lists and summaries need, so that they do not have to load the launch.

@@ -38,6 +38,17 @@ pub(super) fn add(launch: &mut Launch, model: &Model, lines: &LaunchLines) {
         }
         if let Some(library) = row.library.as_ref().and_then(|name| libraries.named(name)) {
             framework::add(launch, library);
+            // The bugreport then describes a release build that was installed later.
+            if launch.debuggable == Some(false)
+                && launch.trust_in(LaunchKey::Debuggable) == Trust::Guessed
+            {
+                launch.debuggable = None;
+                launch.explain(
+                    LaunchKey::Debuggable,
+                    Trust::Unknown,
+                    "the app was installed again",
+                );
+            }
         }
         if launch.fixes.iter().all(|fix| fix.id != kind.id()) {
             let fix = kind.describe(row.library.as_deref().unwrap_or("the app"), "");

@@ -13,6 +13,8 @@ use crate::model::{AppLines, Role};
 /// A framework often names its build only after the first frame, within this time or these lines.
 const AFTERMATH: (Time, u64) = (Time::from_secs(5), 500);
 
+const MOST_LINES_IF_FAST: usize = 1000;
+
 /// The lines of one process in and just after a launch.
 pub(super) struct LaunchLines {
     /// The lines of the launch, and then those that follow it.
@@ -77,7 +79,13 @@ impl<'a> LaunchScope<'a> {
     }
 
     pub fn query(&self) -> LineQuery<'a> {
-        LineQuery { pid: self.pid, window: self.searched.clone(), anchor: Some(self.anchor) }
+        let most_lines = if self.is_slow { usize::MAX } else { MOST_LINES_IF_FAST };
+        LineQuery {
+            pid: self.pid,
+            window: self.searched.clone(),
+            anchor: Some(self.anchor),
+            most_lines,
+        }
     }
 
     pub fn lines(self, found: FoundLines, launch: &Launch) -> LaunchLines {
@@ -102,8 +110,12 @@ pub(super) fn first_in_own_log(
 ) -> Option<(Entry, LaunchLines)> {
     const SEARCHED_LINES: u64 = 5000;
     const LENGTH: Time = Time::from_secs(10);
-    let query =
-        LineQuery { pid: None, window: LineWindow::Lines(1..=SEARCHED_LINES), anchor: None };
+    let query = LineQuery {
+        pid: None,
+        window: LineWindow::Lines(1..=SEARCHED_LINES),
+        anchor: None,
+        most_lines: usize::MAX,
+    };
     let FoundLines { entries: mut all, is_complete } = rereader.find(&[query]).pop()?;
     let first = all.iter().position(|line| AppLines::builtin().begins_process(line))?;
     let start = all[first].clone();

@@ -60,7 +60,10 @@ fn launch(
 
     let window = LineWindow::Times(Span::new(created_at - LONGEST_PROCESS_START, created_at));
     let anchor = surveyed.log.entries.get(created.position()?);
-    let earlier = rereader.find(&[LineQuery { pid: created.pid, window, anchor }]).pop()?.entries;
+    let earlier = rereader
+        .find(&[LineQuery { pid: created.pid, window, anchor, most_lines: usize::MAX }])
+        .pop()?
+        .entries;
     let birth = earlier.iter().find(|line| AppLines::builtin().begins_process(line));
     let born = birth.and_then(|line| line.time);
     // From API 34, the event states how long onCreate took.
