@@ -40,7 +40,7 @@ pub(super) fn of_cohort(
     blocks
 }
 
-pub(super) fn of_libraries(all: &[LibraryTime]) -> Option<Html> {
+fn of_libraries(all: &[LibraryTime]) -> Option<Html> {
     Some(Html::text(Tone::Plain, &format!("{}{}", libraries::LABEL, libraries::in_full(all)?)))
 }
 
