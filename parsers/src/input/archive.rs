@@ -25,7 +25,15 @@ pub(super) fn each_member(
     let from_start = || Counted { bytes: Cursor::new(&bytes[..]), taken: &taken };
     let mut directory = zip::ZipArchive::new(from_start());
     if directory.as_mut().is_ok_and(|archive| apk::format_of(archive).is_some()) {
-        visit(own_name, Ok(Capture { kind: Kind::App, bytes: bytes.clone(), cut_short: false, anr_files: Vec::new() }));
+        visit(
+            own_name,
+            Ok(Capture {
+                kind: Kind::App,
+                bytes: bytes.clone(),
+                cut_short: false,
+                anr_files: Vec::new(),
+            }),
+        );
         return Ok(());
     }
     let is_bugreport = directory.as_ref().is_ok_and(|archive| {

@@ -8,7 +8,6 @@ use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
-use super::Entry;
 use crate::Time;
 use crate::text::{NomResult, decimal, fraction, seconds};
 
@@ -127,10 +126,14 @@ pub(super) fn print_utc(time: Time) -> String {
 }
 
 /// Converts `moment` to the log's clock, relative to the entry with the nearest printed time.
-pub(super) fn locate(moment: &str, entries: &[Entry]) -> Option<Time> {
+/// Each of `entries` is a printed time and its time on that clock.
+pub(super) fn locate<'a>(
+    moment: &str,
+    entries: impl Iterator<Item = (&'a str, Option<Time>)>,
+) -> Option<Time> {
     let ([], wanted) = stamp(moment.trim().as_bytes()).ok()? else { return None };
-    let distances = entries.iter().rev().filter_map(|entry| {
-        let printed = stamp(entry.stamp.as_bytes()).ok()?.1;
+    let distances = entries.filter_map(|(printed, time)| {
+        let printed = stamp(printed.as_bytes()).ok()?.1;
         let wanted = wanted.across_new_year_from(printed);
         let printed = printed.across_new_year_from(wanted);
         let (wanted, printed) = match (wanted, printed) {
@@ -141,7 +144,7 @@ pub(super) fn locate(moment: &str, entries: &[Entry]) -> Option<Time> {
             }
             _ => (wanted.completed_by(printed), printed.completed_by(wanted)),
         };
-        Some((wanted.time(LEAP_YEAR)? - printed.time(LEAP_YEAR)?, entry.time?))
+        Some((wanted.time(LEAP_YEAR)? - printed.time(LEAP_YEAR)?, time?))
     });
     distances
         .min_by_key(|(distance, _)| distance.distance(Time::ZERO))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::events::{Event, LayoutsInUse};
-use super::reread::Source;
+use super::source::Source;
 use crate::bugreport::Bugreport;
 use crate::records::Pid;
 use crate::{Counters, Span, Time};

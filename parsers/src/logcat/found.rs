@@ -1,6 +1,6 @@
 //! Collects the entries from each log format, before they are sorted.
 
-use super::reread::Block;
+use super::source::Block;
 use super::{BufferStart, Entry, Log, Selection, clock};
 use crate::records::{LogRecord, Pid};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::reread::Source;
+use super::source::Source;
 use super::{Log, order};
 use crate::{Span, Time};
 

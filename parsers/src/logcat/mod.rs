@@ -15,6 +15,7 @@ mod order;
 mod reread;
 mod scan;
 mod selection;
+mod source;
 mod studio_json;
 mod values;
 mod words;
@@ -55,7 +56,7 @@ impl Log {
         let blocks = std::mem::take(&mut found.blocks);
         let (mut log, clock) = order::arrange(found);
         if selection.is_for_rereading {
-            log.sources.push(reread::Source { bytes: bytes.clone(), file: None, clock, blocks });
+            log.sources.push(source::Source { bytes: bytes.clone(), file: None, clock, blocks });
             log.bugreport =
                 (capture.kind == Kind::Bugreport).then(|| bugreport::Bugreport::of(capture));
         }
@@ -65,7 +66,7 @@ impl Log {
     /// Converts a timestamp in logcat's format to this log's clock. The year, or the whole date,
     /// may be omitted.
     pub fn time_of(&self, moment: &str) -> Option<Time> {
-        clock::locate(moment, &self.entries)
+        clock::locate(moment, self.entries.iter().rev().map(|it| (it.stamp.as_str(), it.time)))
     }
 
     pub(crate) fn from_records(records: &[LogRecord], selection: &Selection<'_>) -> Self {

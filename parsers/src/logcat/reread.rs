@@ -3,18 +3,17 @@
 //! The first pass parses few lines, and does not know yet which processes matter. It notes the
 //! times and line numbers at the ends of each block, so that a later query scans only a few blocks.
 
-use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::clock::{self, LogClock, Stamp};
+use super::clock;
 use super::found::{LogItem, RawLog};
 use super::order::JITTER;
 use super::selection::Writers;
+use super::source::{Block, Source};
 use super::{Entry, Log, Selection, binary, scan, studio_json};
-use crate::capture::Bytes;
 use crate::records::Pid;
 use crate::{Span, Time};
 
@@ -25,26 +24,6 @@ const MOST_LINES: usize = 200_000;
 const SCAN_BUDGET: (usize, usize) = (4, 64 << 20);
 
 const BLOCKS_PER_BATCH: usize = 8;
-
-/// The file that a log, or a part of a merged log, was read from.
-#[derive(Debug, Clone)]
-pub(super) struct Source {
-    pub bytes: Bytes,
-    pub file: Option<Arc<str>>,
-    pub clock: LogClock,
-    /// It is empty for a log that is not text.
-    pub blocks: Vec<Block>,
-}
-
-/// Consecutive lines of a text log.
-#[derive(Debug, Clone)]
-pub(super) struct Block {
-    pub bytes: Range<usize>,
-    pub lines_before: u64,
-    pub lines: u64,
-    /// Its first and last timestamp. None if it has none, or if another buffer may begin in it.
-    pub edges: Option<[Stamp; 2]>,
-}
 
 /// The part of a log that a query is about.
 #[derive(Debug, Clone)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::found::{LogItem, RawLog};
 use super::line::{LogLine, is_divider, is_tool_output, split_at_colon, without_prefix_like};
-use super::reread::Block;
+use super::source::Block;
 use super::words::Words;
 use super::{Entry, Selection, extent};
 use crate::capture::Bytes;

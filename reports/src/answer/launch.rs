@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
-    Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation, Path,
-    Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
+    Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation,
+    Path, Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
 };
 
 words! {

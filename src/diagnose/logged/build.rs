@@ -2,8 +2,7 @@
 
 use amsa_reports::answer::{Fix, Launch, LaunchKey, LibraryTime, StartType, Trust};
 
-use super::place;
-use super::process::LaunchLines;
+use super::process::{LaunchLines, place};
 use crate::diagnose::framework;
 use crate::model::{AppLines, FixKind, Model, is_by_main_thread};
 

@@ -10,8 +10,7 @@ use amsa_parsers::logcat::{Entry, stated_duration};
 use amsa_reports::answer::{Fix, Launch, Observation};
 use amsa_reports::text::counted;
 
-use super::place;
-use super::process::LaunchLines;
+use super::process::{LaunchLines, place};
 use crate::diagnose::fixes::MOST_METHODS;
 use crate::evidence::ToNanos;
 use crate::model::{AppLines, DelayLine, Facts, Field, FixKind, FrameKinds, Model};

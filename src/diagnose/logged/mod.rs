@@ -9,17 +9,17 @@ mod process;
 mod silence;
 
 use amsa_parsers::Time;
-use amsa_parsers::logcat::{Entry, Rereader};
+use amsa_parsers::logcat::Rereader;
 use amsa_reports::answer::{Fix, Launch, Note, NoteId, Outcome, StartType};
 use foldhash::HashMap;
 
 use super::{MOST_FIXES, rank_fixes};
+use crate::evidence::ToNanos;
 use crate::evidence::processes::SightedLog;
-use crate::evidence::{LogPlace, ToNanos};
 use crate::launch::LaunchRecord;
 use crate::model::{FixKind, Model};
 use bugreport::ReportFacts;
-use process::{LaunchLines, LaunchScope};
+use process::{LaunchLines, LaunchScope, place};
 
 /// From this duration, a launch also gets what is merely worth a look.
 const SLOW: Time = Time::from_secs(2);
@@ -117,8 +117,4 @@ fn explain(launch: &mut Launch, model: &Model, lines: &LaunchLines) {
         build::add_libraries_at_start(launch, model, lines);
         launch.observations.extend(silence::longest(lines));
     }
-}
-
-fn place(line: &Entry) -> LogPlace {
-    LogPlace::of(line, 0)
 }

@@ -5,6 +5,7 @@ use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Launch, NoteId};
 
+use crate::evidence::LogPlace;
 use crate::evidence::process_name::is_name_of;
 use crate::evidence::processes::SightedLog;
 use crate::launch::LaunchRecord;
@@ -130,4 +131,8 @@ pub(super) fn first_in_own_log(
     all.retain(|line| line.line >= start.line && line.pid == start.pid && is_early(line));
     let during = all.len();
     Some((start, LaunchLines { all, during, span, length: LENGTH, is_slow: true, is_complete }))
+}
+
+pub(super) fn place(line: &Entry) -> LogPlace {
+    LogPlace::of(line, 0)
 }

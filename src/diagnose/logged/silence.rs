@@ -4,8 +4,8 @@ use amsa_parsers::Time;
 use amsa_parsers::logcat::Entry;
 use amsa_reports::answer::Observation;
 
-use super::process::LaunchLines;
-use super::{delays, place};
+use super::delays;
+use super::process::{LaunchLines, place};
 use crate::evidence::ToNanos;
 
 /// A silence is reported if the launch is at most this many times as long.
