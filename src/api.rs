@@ -16,7 +16,8 @@ pub fn analyze(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Analysis {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
     let options = EngineOptions { stays_in_memory: true, ..EngineOptions::default() };
     let engine = Engine::new(options).expect("only a model file can fail to load");
-    let loaded = engine.read(&Inputs::new(&paths, &())).and_then(|readings| {
+    let inputs = Inputs { reads_profiles: true, ..Inputs::new(&paths, &()) };
+    let loaded = engine.read(&inputs).and_then(|readings| {
         let analysis = engine.analysis([readings]);
         let launches =
             analysis.launches.par_iter().map(LaunchHandle::load).collect::<Result<_, _>>()?;
@@ -134,6 +135,17 @@ impl<'a> Launch<'a> {
     /// Each finding's id and message, the costliest first.
     pub fn findings(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.0.findings.iter().map(|finding| (finding.id.as_str(), finding.message.as_str()))
+    }
+
+    /// Whether it was found in a method trace or a simpleperf report, whose times are distorted.
+    pub fn is_profiled(self) -> bool {
+        self.0.profile.is_some()
+    }
+
+    /// The costliest methods of the app and its libraries, each with an estimate of its time and
+    /// that of all it calls. There are none without stack samples or a profile.
+    pub fn methods(self) -> impl ExactSizeIterator<Item = (&'a str, Duration)> {
+        self.0.methods.iter().map(|method| (method.name.as_str(), duration(method.estimated_ns)))
     }
 
     /// What to change, in the order of `amsa analyze`. There are none without a trace.
@@ -281,6 +293,21 @@ impl<'a> Fix<'a> {
     /// The library that it is about, such as `WorkManager`.
     pub fn library(self) -> Option<&'a str> {
         self.0.library.as_deref()
+    }
+
+    /// The methods that its time is in, with their packages.
+    pub fn methods(self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.0.methods.iter().map(String::as_str)
+    }
+
+    /// The input that [`Self::methods`] come from, if that is a profile of another run.
+    pub fn methods_from(self) -> Option<&'a str> {
+        self.0.methods_from.as_deref()
+    }
+
+    /// Its fraction of a profiled launch. Such a fix has no duration and no saving.
+    pub fn share_of_profile(self) -> Option<f64> {
+        self.0.share_of_profile
     }
 
     /// The name of its thread, if it is work on a thread other than the main thread.

@@ -6,6 +6,7 @@ use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::logcat::{self, Log, Selection};
 use amsa_parsers::macrobenchmark::Results;
+use amsa_parsers::profile::Profile;
 use amsa_parsers::trace::{Detail, Trace};
 
 /// Parses `data` in full. `opening` is prepended, so that it is always detected as one format.
@@ -37,6 +38,13 @@ fn read_capture(capture: &Capture) {
             })
         }
         Kind::App => return drop(Apk::read(&capture.bytes)),
+        Kind::MethodTrace | Kind::Simpleperf => {
+            if let Ok(profile) = Profile::read(capture) {
+                let frames = Vec::from_iter(profile.frames());
+                profile.replay(&mut |it| it.stack[it.kept..].iter().for_each(|id| _ = frames[id.index()]));
+            }
+            return;
+        }
         Kind::Macrobenchmark => return drop(Results::read(capture)),
         _ => {
             Dump::read_all(capture);

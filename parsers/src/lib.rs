@@ -33,10 +33,14 @@ pub mod input;
 pub mod limits;
 pub mod logcat;
 pub mod macrobenchmark;
+mod method_trace;
 mod perfetto;
+#[doc(hidden)]
+pub mod profile;
 pub mod r8;
 mod read_ahead;
 mod records;
+mod simpleperf;
 mod systrace;
 mod text;
 mod time;

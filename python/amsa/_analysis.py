@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Union
 
 from amsa._command import Error, find_command
-from amsa._fixes import Fix, Library, WhatIf, tabulate
+from amsa._fixes import Fix, Library, Method, WhatIf, tabulate
 
 Json = dict[str, Any]
 AnyPath = Union[str, os.PathLike[str]]
@@ -51,6 +51,14 @@ class Analysis:
         name: str | None = self.launches[launch]["framework"]
         return name
 
+    def methods(self, launch: int = 0) -> list[Method]:
+        """Returns the costliest methods of `launches[launch]`. They require stacks or a profile."""
+        return list(self.launches[launch]["methods"])
+
+    def is_profiled(self, launch: int = 0) -> bool:
+        """Returns whether `launches[launch]` is from a profile, whose times are distorted."""
+        return self.launches[launch]["profile"] is not None
+
     def what_if(self, launch: int = 0) -> WhatIf | None:
         """Returns the prediction for `launches[launch]`. It requires `without`, and a trace."""
         prediction: WhatIf | None = self.launches[launch]["what_if"]
@@ -66,6 +74,7 @@ class Analysis:
         Each cause on any critical path has a column `cause_ID_ns`. It is None without a trace.
         """
         table = {key: [launch[key] for launch in self.launches] for key in _columns()}
+        table["profiled"] = [launch["profile"] is not None for launch in self.launches]
         paths = [launch["critical_path"] for launch in self.launches]
         times = [path and {it["id"]: it["duration_ns"] for it in path["causes"]} for path in paths]
         for cause in sorted({cause for of_launch in times for cause in of_launch or {}}):

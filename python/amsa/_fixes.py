@@ -32,6 +32,8 @@ class Fix(TypedDict):
     methods: list[str]
     resource: str | None
     source: dict[str, Any] | None
+    methods_from: str | None
+    share_of_profile: float | None
     thread: str | None
     ttid_saving_ns: Saving | None
     ttfd_saving_ns: Saving | None
@@ -46,6 +48,14 @@ class Library(TypedDict):
 
     name: str
     duration_ns: int | None
+
+
+class Method(TypedDict):
+    """A method and an estimate of its time, with all that it calls."""
+
+    name: str
+    estimated_ns: int
+    library: str | None
 
 
 class UnmatchedSection(TypedDict):

@@ -100,7 +100,9 @@ pub(super) fn rows<'a>(
     subject: &LaunchUnderCheck<'_>,
     step: &'a Step,
 ) -> impl Iterator<Item = &'a EvidenceSpec> {
-    step.evidence.iter().map(AsRef::as_ref).filter(|row| row.api.overlaps(subject.api))
+    // Profiled launches are not checked.
+    let rows = step.evidence.iter().map(AsRef::as_ref).filter(|row| row.source != Source::Frame);
+    rows.filter(|row| row.api.overlaps(subject.api))
 }
 
 /// Whether `row` would certainly be in the capture if its step had run: the API level writes it,

@@ -58,8 +58,12 @@ pub(crate) fn run(
     let (mut sets, mut outlines, mut status) = (Vec::new(), Vec::new(), Status::Done);
     for paths in request.inputs.chunks(if request.separately { 1 } else { usize::MAX }) {
         let (excluded, mapping) = (&request.outputs, mapping.as_ref());
-        let mut readings =
-            engine.read(&Inputs { excluded, mapping, ..Inputs::new(paths, observer) })?;
+        let mut readings = engine.read(&Inputs {
+            excluded,
+            mapping,
+            reads_profiles: true,
+            ..Inputs::new(paths, observer)
+        })?;
         status = status.or(Status::of(&readings));
         if let Some(saved) = readings.all.iter().find(|it| it.content.saved_analysis().is_some())
             && !without.is_empty()

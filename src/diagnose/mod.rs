@@ -30,6 +30,7 @@ use libraries::LibraryUse;
 pub(crate) use libraries::add_to_input as add_libraries_to_input;
 pub(crate) use logged::LogDiagnosis;
 use path::Paths;
+pub(crate) use samples::{HotSpot, ProfileDiagnosis, ProfileSubject, lend};
 pub(crate) use section_names::{lasting_name, loaded_class};
 pub(crate) use subject::LaunchWindow;
 use threads::Threads;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use amsa_parsers::trace::Trace;
-use amsa_reports::answer::{App, LaunchHandle, LoadedAnalysis, Note, NoteId};
+use amsa_reports::answer::{App, LaunchHandle, LoadedAnalysis, Note, NoteId, StartType};
 
 use super::join::PendingLaunch;
 use super::parts::LogPart;
+use crate::diagnose::HotSpot;
 use crate::hierarchy;
 use crate::input::apps::AppFile;
 use crate::input::manifest::Manifest;
@@ -29,6 +30,8 @@ pub(crate) struct Contents {
     pub apps: Vec<App>,
     /// Notes on the crashes and ANRs of apps that have no launch here, each with its package.
     pub(super) other_failures: Vec<(String, Note)>,
+    /// Where the time of each launch of a profile went, for the measured runs of its benchmark.
+    pub(super) hot_spots: Vec<(StartType, Vec<HotSpot>)>,
     pub hierarchy: hierarchy::check::TreeFindings,
     pub outline: hierarchy::Outline,
     /// None unless [`Inputs::keeps_traces`](crate::input::Inputs::keeps_traces) is set.

@@ -10,7 +10,7 @@ use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::{Trace, Window};
-use amsa_reports::answer::{Input, Launch, Note, NoteId};
+use amsa_reports::answer::{Input, InputKind, Launch, Note, NoteId};
 use rayon::prelude::*;
 
 use super::complete::TraceWindow;
@@ -91,6 +91,9 @@ impl<'a> Finder<'a> {
         if capture.kind == Kind::App {
             let app_file = AppFile::read(capture, input)?.map(Arc::new);
             return Ok(Contents { app_file, ..Contents::default() });
+        }
+        if input.kind.is_some_and(InputKind::is_profile) {
+            return self.engine.read_profile(self.inputs, capture, input);
         }
         let is_trace = matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
         let trace = is_trace.then(|| self.engine.survey(capture)).transpose()?;

@@ -17,6 +17,7 @@ mod join;
 mod merged_logs;
 mod parts;
 mod profiled;
+mod profiles;
 pub(crate) mod recordings;
 mod spill;
 mod stages;

@@ -44,7 +44,8 @@ fn beside_profiles(readings: &[Reading<Contents>], files: &[InputFile]) -> Vec<S
     let mut first_iterations = BTreeMap::<_, BTreeMap<_, _>>::new();
     for reading @ Reading { input, .. } in readings {
         let name = file_name(&input.name);
-        if let Some(stem) = macrobenchmark::stem_of_first_iteration(name) {
+        let stem = macrobenchmark::stem_of_first_iteration(name);
+        if let Some(stem) = stem.filter(|it| !macrobenchmark::is_profile_of(it, name)) {
             let traces = first_iterations.entry((folder_name(&input.name), stem)).or_default();
             traces.insert(name, reading);
         }

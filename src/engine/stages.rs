@@ -32,6 +32,7 @@ impl Engine {
         let of_each_file = readings.all.par_chunk_by_mut(|a, b| a.file == b.file);
         of_each_file.try_for_each(|of_file| self.complete_file(inputs, &apps, &files, of_file))?;
         notes.extend(apps::conclude(inputs, &apps, &mut readings.all)?);
+        notes.extend(self.lend_methods(&mut readings.all)?);
         notes.extend(readings.all.iter().flat_map(|reading| reading.content.saved_notes()));
         let repeats = copies + duplicates::remove_saved_repeats(&mut readings.all)?;
         notes.extend(crate::runs::repeats::note(repeats));

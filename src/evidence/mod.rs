@@ -6,6 +6,7 @@ pub(crate) mod incomplete;
 pub(crate) mod log;
 pub(crate) mod process_name;
 pub(crate) mod processes;
+pub(crate) mod profile;
 pub(crate) mod section_name;
 mod sighting;
 pub(crate) mod trace;

@@ -154,8 +154,16 @@ fn read_capture<T>(
         Kind::SavedBaseline => InputKind::Baseline,
         Kind::Recording => InputKind::Recording,
         Kind::App => InputKind::Apk,
+        Kind::MethodTrace => InputKind::MethodTrace,
+        Kind::Simpleperf => InputKind::Simpleperf,
         _ => return Err(Error::Unrecognised),
     };
+    if kind.is_profile() && !inputs.reads_profiles {
+        return Err(Error::NearMiss {
+            found: "a profile, which has only one app's methods and distorted times",
+            advice: "pass it to `amsa analyze`, and give this command system traces or logs",
+        });
+    }
     let mut input = Input { name, kind: Some(kind), ..Input::default() };
     let content = reader(capture, &mut input)?;
     input.notes.extend(note_on_unreadable(&input));

@@ -27,6 +27,8 @@ pub(crate) struct Inputs<'a> {
     pub excluded: &'a [PathBuf],
     /// Refuses saved results, for a command that needs what the device recorded.
     pub needs_captures: bool,
+    /// Reads method traces and simpleperf reports. Otherwise they are files of another kind.
+    pub reads_profiles: bool,
     /// The build to read from a recording of two. None reads both.
     pub build: Option<BuildRole>,
     /// R8's mapping for the sampled methods of these launches.
@@ -43,6 +45,7 @@ impl<'a> Inputs<'a> {
             name: None,
             excluded: &[],
             needs_captures: false,
+            reads_profiles: false,
             build: None,
             mapping: None,
             keeps_traces: false,

@@ -56,6 +56,9 @@ pub(crate) enum Source {
     /// A binder transaction, identified by its position among the other steps.
     #[strum(to_string = "binder transaction")]
     Binder,
+    /// A call in a method trace or a simpleperf report.
+    #[strum(to_string = "stack frame")]
+    Frame,
 }
 
 /// The beginning or the end of a step.
@@ -146,6 +149,7 @@ struct RawEvidence {
     log: Option<Spanned<Pattern>>,
     event: Option<Spanned<Pattern>>,
     binder: Option<Spanned<Pattern>>,
+    frame: Option<Spanned<Pattern>>,
     category: Option<String>,
     buffer: Option<String>,
     tag: Option<Pattern>,
@@ -174,6 +178,7 @@ impl TryFrom<RawEvidence> for EvidenceSpec {
             (Source::Log, row.log),
             (Source::Event, row.event),
             (Source::Binder, row.binder),
+            (Source::Frame, row.frame),
         ];
         let mut given =
             sources.into_iter().filter_map(|(source, pattern)| Some((source, pattern?)));
@@ -215,6 +220,7 @@ impl EvidenceSpec {
             (Some(category), _) => format!("atrace category `{category}`"),
             (_, Some(buffer)) => format!("log buffer `{buffer}`"),
             _ if self.source.is_log() => "a log".to_owned(),
+            _ if self.source == Source::Frame => "a profile".to_owned(),
             _ => "a trace with the app's own sections".to_owned(),
         }
     }

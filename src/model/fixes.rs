@@ -93,6 +93,10 @@ pub(crate) enum FixKind {
     IncompleteProfile,
     StartupProfile,
     StartingLibrary,
+    // What a profile shows.
+    Method,
+    InflatingMethod,
+    WaitingMethod,
 }
 
 #[derive(Debug, Deserialize)]

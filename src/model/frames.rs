@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
+use super::{FixKind, Pattern};
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FrameKinds {
@@ -15,6 +17,38 @@ pub(crate) struct FrameKinds {
     not_framework: Vec<String>,
     app_files: Vec<String>,
     shared_packages: Vec<String>,
+    toolkits: Vec<String>,
+    callbacks: Vec<String>,
+    callback_callers: Vec<String>,
+    call: Vec<CostlyCall>,
+    place: Vec<Place>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CostlyCall {
+    frames: Vec<Pattern>,
+    fix: FixKind,
+}
+
+/// A part of a launch that both a profile and a system trace show. frames.toml describes the keys.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Place {
+    frames: Vec<String>,
+    sections: Vec<Pattern>,
+    pub fix: Option<FixKind>,
+}
+
+impl Place {
+    pub fn has_section(&self, name: &str) -> bool {
+        self.sections.iter().any(|pattern| pattern.matches(name))
+    }
+
+    /// Whether a trace with these sections sets it apart.
+    pub fn is_among(&self, sections: &[&str]) -> bool {
+        self.sections.is_empty() || sections.iter().any(|name| self.has_section(name))
+    }
 }
 
 fn starts_with_any(name: &str, prefixes: &[String]) -> bool {
@@ -49,6 +83,31 @@ impl FrameKinds {
 
     pub fn is_app_file(&self, file: &str) -> bool {
         contains_any(file, &self.app_files)
+    }
+
+    pub fn is_toolkit(&self, function: &str) -> bool {
+        starts_with_any(function, &self.toolkits)
+    }
+
+    /// Returns the class of a method that is named like a lifecycle callback, and is in the app.
+    pub fn class_of_callback<'a>(&self, function: &'a str) -> Option<&'a str> {
+        let (class, method) = function.rsplit_once('.')?;
+        let is_callback = self.callbacks.iter().any(|it| it == method);
+        (is_callback && !self.is_framework(function, "") && !self.is_toolkit(function))
+            .then_some(class)
+    }
+
+    pub fn calls_callback(&self, function: &str) -> bool {
+        self.callback_callers.iter().any(|it| it == function)
+    }
+
+    pub fn fix_for_call(&self, function: &str) -> Option<FixKind> {
+        let row = self.call.iter().find(|row| row.frames.iter().any(|it| it.matches(function)));
+        row.map(|row| row.fix)
+    }
+
+    pub fn place_of(&self, function: &str) -> Option<&Place> {
+        self.place.iter().find(|place| starts_with_any(function, &place.frames))
     }
 
     /// Returns the prefix of a Java package that identifies its owner, such as `androidx.room`.

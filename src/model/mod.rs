@@ -26,7 +26,7 @@ pub(crate) use causes::{Causes, Situation, Stage, State, ThreadRole};
 pub(crate) use evidence::{EvidenceSpec, Role, Source, StepEdge};
 pub(crate) use facts::{Facts, Field};
 pub(crate) use fixes::{FixKind, FixTable, PlatformSection};
-pub(crate) use frames::FrameKinds;
+pub(crate) use frames::{FrameKinds, Place};
 pub(crate) use index::{Model, Row, RowId};
 pub(crate) use libraries::{Libraries, Library};
 pub(crate) use load::{ModelError, phases};

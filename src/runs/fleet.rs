@@ -12,7 +12,7 @@ use amsa_reports::table::fleet::{FleetLaunch, FleetRow};
 
 use super::fleet_fixes::FixTally;
 use super::grouping::{Grouping, RunKey};
-use super::problem;
+use super::{problem, summary};
 use crate::statistics::quantile;
 
 #[derive(Default)]
@@ -20,6 +20,7 @@ pub(crate) struct Tally {
     groups: BTreeMap<RunKey, GroupTally>,
     problems: BTreeMap<String, Problem>,
     files: usize,
+    profiled: usize,
 }
 
 #[derive(Default)]
@@ -37,6 +38,7 @@ impl Tally {
     pub fn add_row(&mut self, row: FleetRow, by: &[GroupKey]) {
         match row {
             FleetRow::Launch(launch) => self.add_launch(launch, by),
+            FleetRow::Profiled => self.profiled += 1,
             FleetRow::Problem(problem, input) => self.add_problem(&problem, 1, &input),
             FleetRow::Input(input) => {
                 if let Some(problem) = problem::classify(&input) {
@@ -80,6 +82,7 @@ impl Tally {
     /// Merges the tally of one file. Files are tallied separately so that a damaged one adds nothing.
     pub fn add_file(&mut self, file: Self) {
         self.files += 1;
+        self.profiled += file.profiled;
         for Problem { problem, count, example } in file.problems.values() {
             self.add_problem(problem, *count, example);
         }
@@ -110,6 +113,7 @@ impl Tally {
         errors.sort_by_key(|problem| Reverse(problem.count));
         let message = "Launches with no app name may be from different apps, so they are counted but not timed.";
         let has_unnamed = groups.iter().any(|group| may_mix_apps(&group.cohort, group.count));
+        let unnamed = has_unnamed.then(|| Note::new(NoteId::AppUnknown, message));
         Fleet {
             by: by.to_vec(),
             launches: groups.iter().map(|group| group.count).sum(),
@@ -117,7 +121,7 @@ impl Tally {
             errors,
             files: self.files,
             unreadable: Vec::new(),
-            notes: Vec::from_iter(has_unnamed.then(|| Note::new(NoteId::AppUnknown, message))),
+            notes: unnamed.into_iter().chain(summary::note_on_profiled(self.profiled)).collect(),
         }
     }
 }

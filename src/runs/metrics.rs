@@ -11,7 +11,7 @@ use super::summary::distribution;
 /// Returns the rows in order of first appearance. It loads each launch, for its phases.
 pub(crate) fn summarise(launches: &[LaunchHandle]) -> io::Result<Vec<MetricSummary>> {
     let (mut positions, mut rows) = (BTreeMap::new(), Vec::new());
-    for handle in launches {
+    for handle in launches.iter().filter(|it| !it.summary.is_profiled) {
         let launch = handle.load()?;
         let group = Grouping::Table.key(RunKey::of_launch(&launch));
         for (metric, time) in metrics(&launch) {

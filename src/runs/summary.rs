@@ -7,6 +7,7 @@ use amsa_reports::answer::{
     Analysis, CauseExcess, CauseMedian, CauseTime, CohortSummary, Distribution, GroupSummary,
     LaunchHandle, LaunchSummary, LoadedAnalysis, Nanos, Note, NoteId, Outcome, Sample, SlowRuns,
 };
+use amsa_reports::text::counted;
 
 use super::grouping::{Grouping, RunKey};
 use super::{fixes, libraries};
@@ -18,7 +19,7 @@ const FEWEST_FOR_SLOW_RUNS: usize = 3;
 
 /// Returns the launches with their summaries. Their variants must be named already.
 pub(crate) fn analysis(launches: Vec<LaunchHandle>, model: &Model) -> Analysis {
-    let all = launches.iter().map(|launch| &launch.summary);
+    let all = launches.iter().map(|launch| &launch.summary).filter(|run| !run.is_profiled);
     let with_variant = all.clone().filter(|run| run.variant.is_some());
     let summaries = LoadedAnalysis {
         summary: summarise(Grouping::Cohort, all, model),
@@ -32,7 +33,8 @@ pub(crate) fn analysis(launches: Vec<LaunchHandle>, model: &Model) -> Analysis {
 /// Returns the groups that text, HTML and charts show: startups before navigations, and then the
 /// largest first. Launches with no duration are left out.
 fn groups(launches: &[LaunchHandle]) -> Vec<GroupSummary> {
-    let timed = (0..).zip(launches).filter_map(|(at, run)| Some((at, run.summary.duration_ns?)));
+    let measured = (0..).zip(launches).filter(|(_, run)| !run.summary.is_profiled);
+    let timed = measured.filter_map(|(at, run)| Some((at, run.summary.duration_ns?)));
     let groups =
         Grouping::Variant.group(timed, |&(at, _)| RunKey::of_summary(&launches[at].summary));
     let mut groups = Vec::from_iter(groups);
@@ -92,10 +94,16 @@ fn summarise_group(key: RunKey, launches: &[&LaunchSummary], model: &Model) -> C
     }
 }
 
+pub(crate) fn note_on_profiled(count: usize) -> Option<Note> {
+    let launches = counted(count, "profiled launch");
+    let message = format!("Left out {launches}, because a profiler distorts times.");
+    (count > 0).then(|| Note::new(NoteId::Profiled, message))
+}
+
 /// Warns if a row of the summary mixes times that are measured from different starting points.
 pub(crate) fn note_on_redaction(launches: &[LaunchHandle]) -> Option<Note> {
     let cohorts = |is_redacted| -> BTreeSet<_> {
-        let all = launches.iter().map(|launch| &launch.summary);
+        let all = launches.iter().map(|launch| &launch.summary).filter(|run| !run.is_profiled);
         let timed = all.filter(|run| run.is_redacted == is_redacted && run.duration_ns.is_some());
         timed.map(|run| &run.cohort).collect()
     };

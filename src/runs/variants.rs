@@ -32,7 +32,8 @@ pub(crate) fn name(launches: &mut [LaunchHandle], inputs: &[Input]) {
         .iter()
         .filter_map(|input| Some((input.name.as_str(), input.side.as_deref()?)))
         .collect();
-    let summaries = launches.iter_mut().map(|launch| &mut launch.summary);
+    let summaries =
+        launches.iter_mut().map(|launch| &mut launch.summary).filter(|it| !it.is_profiled);
     for cohort in Grouping::Cohort.group(summaries, |run| RunKey::of_summary(run)).into_values() {
         let runs = cohort
             .into_iter()

@@ -32,6 +32,7 @@ mod output;
 mod path;
 mod perfetto_agreement;
 mod perfetto_forms;
+mod profiles;
 mod ready;
 mod record;
 mod samples;

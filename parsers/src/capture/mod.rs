@@ -38,6 +38,10 @@ pub enum Kind {
     Recording,
     /// An APK or an app bundle, or the JSON in which `amsa record` keeps what one says.
     App,
+    /// A method trace of ART or Dalvik.
+    MethodTrace,
+    /// The protobuf report of simpleperf.
+    Simpleperf,
 }
 
 /// One capture, with its wrappers removed.

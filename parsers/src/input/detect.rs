@@ -8,7 +8,7 @@ use super::console::Console;
 use super::{encoding, other_tools, results, webdriver};
 use crate::capture::{Bytes, Kind};
 use crate::text::{self, contains};
-use crate::{Error, bugreport, dumpsys, logcat, perfetto, systrace};
+use crate::{Error, bugreport, dumpsys, logcat, method_trace, perfetto, simpleperf, systrace};
 
 /// The number of bytes that are examined to recognise a text.
 const HEAD_BYTES: usize = 64 << 10;
@@ -47,6 +47,9 @@ pub(super) fn content(bytes: &Bytes) -> Result<Detected, Error> {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Detected::Archive,
         [b'P', b'A', b'R', b'1', ..] => Detected::Capture(Kind::Parquet),
         [0xef, 0xbb, 0xbf, ..] => Detected::Wrapped(Wrapper::ByteOrderMark),
+        _ if let Some(kind) = method_trace::detect(bytes).or_else(|| simpleperf::detect(bytes)) => {
+            Detected::Capture(kind?)
+        }
         _ if perfetto::is_trace(bytes) => Detected::Capture(Kind::Perfetto),
         [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {
             let cause = "its line endings were converted when it was copied";
@@ -174,8 +177,6 @@ fn near_miss(head: &[u8]) -> Option<Error> {
         ("a tar archive", "unpack it and pass the folder")
     } else if OTHER_COMPRESSION.iter().any(|magic| head.starts_with(magic)) {
         ("compressed with xz, 7-Zip, bzip2 or RAR", "unpack it first")
-    } else if head.starts_with(b"SLOW") || head.starts_with(b"*version") {
-        ("a method trace, which records no launches", "record a system trace instead")
     } else if head.starts_with(b"{") && contains(head, b"\"traceEvents\"") {
         ("a Chrome JSON trace with no system events", "pass the original Perfetto trace")
     } else if head.starts_with(b"schema,input,launch,") {

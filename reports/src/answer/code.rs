@@ -21,6 +21,16 @@ pub struct MethodTime {
     pub name: String,
     /// Its time, with all that it calls.
     pub estimated_ns: Nanos,
+    /// The library's name, or else its package or file. None for the app's own code.
+    pub library: Option<String>,
+}
+
+/// What is known of a launch that was found in a method trace or a simpleperf report.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Profiled {
+    /// The class whose `onCreate` or `onResume` ran. A method trace does not name its app.
+    pub activity: Option<String>,
 }
 
 words! {

@@ -47,6 +47,10 @@ pub struct Fix {
     pub library: Option<String>,
     /// The methods or classes that its time is in, with their packages, the costliest first.
     pub methods: Vec<String>,
+    /// The input that `methods` come from, if that is a profile of another run.
+    pub methods_from: Option<String>,
+    /// Its fraction of a profiled launch, whose times are too distorted to give a saving.
+    pub share_of_profile: Option<f64>,
     /// The file of a layout or a resource, such as `res/layout/main.xml`.
     pub resource: Option<String>,
     /// None unless a project was searched, and the fix names something to search for.

@@ -44,6 +44,8 @@ pub struct LaunchSummary {
     pub compiled: Option<bool>,
     pub compiler_filter: Option<String>,
     pub is_redacted: bool,
+    /// Such a launch is in no summary and no comparison.
+    pub is_profiled: bool,
     /// Empty without a critical path.
     pub causes: Box<[CauseTime]>,
     pub fixes: Box<[Fix]>,
@@ -114,6 +116,7 @@ impl LaunchSummary {
             compiled: launch.compiled,
             compiler_filter: launch.compiler_filter.clone(),
             is_redacted: launch.is_redacted(),
+            is_profiled: launch.profile.is_some(),
             causes: cause_times(launch),
             fixes: launch.fixes.as_slice().into(),
             fixes_together: launch.fixes_together.clone().map(Box::new),

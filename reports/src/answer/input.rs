@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LibraryTime, Nanos, Note, words};
+use super::{LibraryTime, MethodTime, Nanos, Note, ProfileStacks, words};
 
 words! {
     InputKind {
@@ -18,10 +18,16 @@ words! {
         Baseline = "baseline",
         Recording = "recording",
         Apk = "apk",
+        MethodTrace = "method_trace",
+        Simpleperf = "simpleperf",
     }
 }
 
 impl InputKind {
+    pub fn is_profile(self) -> bool {
+        matches!(self, Self::MethodTrace | Self::Simpleperf)
+    }
+
     /// Whether the input is a result that a tool derived from captures, rather than a capture.
     pub fn is_result(self) -> bool {
         matches!(self, Self::Macrobenchmark | Self::Analysis | Self::Baseline | Self::Recording)
@@ -66,6 +72,12 @@ pub struct Input {
     #[serde(skip)]
     pub unreadable_example: Option<String>,
     pub notes: Vec<Note>,
+    /// The costliest methods of a profile that has no launch.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub methods: Vec<MethodTime>,
+    /// The flame graphs of a profile, if an output needs them.
+    #[serde(skip)]
+    pub stacks: Vec<ProfileStacks>,
     /// The crashes and ANRs in a log, whether or not they belong to a launch.
     #[serde(skip)]
     pub crashes: Vec<LoggedCrash>,

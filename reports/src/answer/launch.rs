@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
     Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation,
-    Path, Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
+    Path, Profiled, Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
 };
 
 words! {
@@ -164,6 +164,8 @@ pub struct Launch {
     pub sampling: Option<Sampling>,
     /// None without the app's APK, or if the trace shows no load of its classes.
     pub loaded_classes: Option<LoadedClasses>,
+    /// None unless it was found in a profile. Its times are then distorted.
+    pub profile: Option<Profiled>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
@@ -255,6 +257,7 @@ impl Launch {
     pub fn label(&self) -> String {
         match (&self.component, &self.package) {
             (Some(component), _) => short_component(component),
+            _ if let Some(Profiled { activity: Some(class) }) = &self.profile => class.clone(),
             (None, Some(package)) => package.clone(),
             (None, None) => self.process.clone().unwrap_or_else(|| "unknown app".to_owned()),
         }
@@ -278,7 +281,8 @@ impl Launch {
     pub fn result(&self) -> String {
         let outcome = match self.outcome {
             Outcome::Displayed if let Some(duration) = self.duration_ns => {
-                return duration.to_string();
+                let caveat = if self.profile.is_some() { " under a profiler" } else { "" };
+                return format!("{duration}{caveat}");
             }
             // It may be a hot start, which the log does not report as drawn.
             Outcome::Unfinished if self.start_type == StartType::Unknown => "not reported",

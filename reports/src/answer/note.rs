@@ -62,6 +62,7 @@ pub enum NoteId {
     ApkMismatch, ApkUnused,
 
     // Method traces and simpleperf reports.
+    MethodsFromProfile, NoWaits, Profiled,
 
     // What an app's own log lines show.
     OwnLog,

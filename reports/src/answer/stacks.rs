@@ -26,6 +26,15 @@ pub struct TypicalStacks {
     pub is_by_phase: bool,
 }
 
+/// The stacks of the main thread in a profile, or in one of its launches.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ProfileStacks {
+    pub subject: String,
+    /// The name of the frame that holds all the others.
+    pub span: &'static str,
+    pub stacks: StackTimes,
+}
+
 pub type StackTimes = BTreeMap<Vec<FlameFrame>, Nanos>;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,7 +74,7 @@ impl PathStacks {
                 let mut add_below = |methods: &[String], time| {
                     let methods = methods.iter().map(|it| FlameFrame::new(it, FrameKind::Method));
                     let stack = place.iter().cloned().chain(methods).chain([cause(&segment.cause)]);
-                    add(&mut times, stack.collect(), time);
+                    add_stack(&mut times, stack.collect(), time);
                 };
                 for sampled in &segment.stacks {
                     add_below(&sampled.frames, sampled.duration_ns);
@@ -99,19 +108,22 @@ impl PathStacks {
         let mut stacks = Self::default();
         for (title, times) in phases {
             for (id, &time) in times {
-                add(
+                add_stack(
                     &mut stacks.until_drawn,
                     vec![FlameFrame::new(&title, FrameKind::Section), cause(id)],
                     time,
                 );
             }
         }
-        later.iter().for_each(|(id, &time)| add(&mut stacks.to_fully_drawn, vec![cause(id)], time));
+        later
+            .iter()
+            .for_each(|(id, &time)| add_stack(&mut stacks.to_fully_drawn, vec![cause(id)], time));
         stacks
     }
 }
 
-fn add(times: &mut StackTimes, mut stack: Vec<FlameFrame>, time: Nanos) {
+/// Adds time to a stack, which is shortened if it is too deep.
+pub fn add_stack(times: &mut StackTimes, mut stack: Vec<FlameFrame>, time: Nanos) {
     if stack.len() > MOST_FRAMES {
         let middle = MOST_FRAMES / 2..stack.len() - MOST_FRAMES / 2;
         stack.splice(middle, [FlameFrame::new("…", FrameKind::Place)]);

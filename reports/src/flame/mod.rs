@@ -6,7 +6,7 @@ mod tree;
 
 use std::collections::BTreeMap;
 
-use crate::answer::{Analysis, Compare, Comparison, TypicalStacks};
+use crate::answer::{Analysis, Compare, Comparison, PathStacks, ProfileStacks, TypicalStacks};
 use crate::text::counted;
 use crate::wording;
 
@@ -22,12 +22,28 @@ const MOST_MOVED: usize = 5;
 
 const BY_PHASE: &str = " A saved result has no sections, so this shows phases.";
 
-/// Returns a flame graph for each of the first `most` groups that have a critical path.
+/// Returns a flame graph for each of the first `most` groups that have a critical path, and then
+/// for profiles.
 pub fn of_analysis(analysis: &Analysis, most: usize) -> Vec<Flame> {
     let groups = analysis.groups().into_iter();
     let flames =
         groups.filter_map(|group| Some(of_group(group.label(), group.summary.stacks.as_ref()?)));
-    numbered(flames.take(most).collect())
+    let profiles = analysis.inputs.iter().flat_map(|input| &input.stacks).map(of_profile);
+    numbered(flames.chain(profiles).take(most).collect())
+}
+
+fn of_profile(profile: &ProfileStacks) -> Flame {
+    let stacks = PathStacks { until_drawn: profile.stacks.clone(), ..PathStacks::default() };
+    let mut root = FlameNode::of(None, &stacks);
+    root.children.iter_mut().for_each(|it| profile.span.clone_into(&mut it.frame.name));
+    Flame {
+        name: "flame".to_owned(),
+        remark: Some("The profiler distorts these times.".to_owned()),
+        subject: profile.subject.clone(),
+        title: "What the thread ran",
+        caption: "Width is a method's time, with all that it calls.".to_owned(),
+        root,
+    }
 }
 
 fn of_group(subject: String, stacks: &TypicalStacks) -> Flame {

@@ -125,9 +125,12 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
     let mut blocks: Vec<_> = analysis.notes.iter().flat_map(Html::note).collect();
     blocks.extend(banners);
     match &analysis.launches[..] {
-        [] => blocks.extend(
-            analysis.inputs.iter().take(3).flat_map(|input| &input.notes).flat_map(Html::note),
-        ),
+        [] => {
+            for input in analysis.inputs.iter().take(3) {
+                blocks.extend(input.notes.iter().flat_map(Html::note));
+                blocks.extend(launch::methods(&input.methods));
+            }
+        }
         [only] => {
             let only = only.load()?;
             blocks.extend(launch::answer(&only, timelines.links(0, &only)));
@@ -136,6 +139,13 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
             blocks.push(summary(analysis));
             for group in analysis.groups().iter().take(MOST_LEADING) {
                 blocks.extend(of_group(analysis, group, timelines)?);
+            }
+            let profiled = (0..).zip(&analysis.launches).filter(|(_, it)| it.summary.is_profiled);
+            for (at, handle) in profiled.take(MOST_LEADING) {
+                let whole = handle.load()?;
+                let (label, result) = (whole.label(), whole.result());
+                blocks.push(Html::Title(format!("{label}: {result} (launch {})", at + 1)));
+                blocks.extend(launch::lead(&whole, timelines.links(at, &whole)));
             }
         }
     }

@@ -4,11 +4,11 @@ use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
 use super::fixes;
 use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, Nanos, Note, Observation,
+    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, MethodTime, Nanos, Note, Observation,
     Outcome, StepStatus, Verdict,
 };
 use crate::chart::{css_color, phase_color};
-use crate::wording::{self, causes, counted, or_dash, printable};
+use crate::wording::{self, Verbosity, causes, counted, or_dash, printable};
 
 const MOST_SECTIONS: usize = 12;
 
@@ -59,13 +59,24 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
 
 /// Returns a launch's fixes and where its time went. A log has observations instead of causes.
 pub(super) fn lead(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html> {
-    match launch.critical_path {
+    let mut blocks = match launch.critical_path {
         Some(_) => fixes::of_launch(launch, in_timeline),
         None => {
             let fixes = fixes::of_launch(launch, in_timeline).into_iter();
             fixes.chain(observations(launch)).chain(why(launch, in_timeline)).collect()
         }
-    }
+    };
+    blocks.extend(methods(&launch.methods));
+    blocks
+}
+
+pub(super) fn methods(methods: &[MethodTime]) -> Option<Html> {
+    let table = wording::methods::table(methods, Verbosity::Normal)?;
+    Some(Html::table(table.rows.iter().map(|row| {
+        let cells = row.iter().map(|text| Cell { class: "long", ..Cell::text(text) });
+        let cells = row.first().map(Cell::text).into_iter().chain(cells.skip(1));
+        table.headings.iter().map(String::as_str).zip(cells)
+    })))
 }
 
 fn observations(launch: &Launch) -> impl Iterator<Item = Html> {

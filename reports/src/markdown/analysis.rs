@@ -32,6 +32,15 @@ pub fn analysis(analysis: &Analysis) -> io::Result<String> {
             break;
         }
     }
+    for handle in analysis.launches.iter().filter(|it| it.summary.is_profiled) {
+        let (cohort, variant) = (handle.summary.cohort.clone(), Some("profiled".to_owned()));
+        if !answer.is_cut {
+            answer.extend(of_launch(
+                &CohortSummary { cohort, variant, ..Default::default() },
+                &handle.load()?,
+            ));
+        }
+    }
     answer.extend(analysis.apps.iter().flat_map(|app| of_app(app, analysis)));
     let mut notes = Vec::from_iter(analysis.inputs.iter().flat_map(|input| &input.notes).map(note));
     notes.dedup();
@@ -64,7 +73,7 @@ impl ShortAnswer {
 fn rows(analysis: &Analysis) -> Vec<(&CohortSummary, Vec<&LaunchHandle>)> {
     let mut launches = BTreeMap::<_, Vec<_>>::new();
     for launch @ LaunchHandle { summary, .. } in &analysis.launches {
-        if !summary.is_untimed {
+        if !summary.is_untimed && !summary.is_profiled {
             launches.entry((&summary.cohort, &summary.variant)).or_default().push(launch);
         }
     }

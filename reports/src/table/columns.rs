@@ -118,6 +118,7 @@ pub(super) fn launches(rows: &[LaunchRow<'_>]) -> PolarsResult<DataFrame> {
             launch.libraries.first().filter(|it| it.duration_ns.is_some()).map(|it| &it.name)
         })
         .time("top_library_ns", |(launch, _)| launch.libraries.first()?.duration_ns)
+        .flag("profiled", |(launch, _)| Some(launch.profile.is_some()))
         .finish()
 }
 

@@ -13,11 +13,12 @@ use crate::wording::shortened;
 
 const REQUIRED: [&str; 6] = ["schema", "package", "type", "outcome", "duration_ns", "ttid_ns"];
 /// Older tables lack some of these, and only the Spark job's have the last three.
-const OPTIONAL: [&str; 9] = [
+const OPTIONAL: [&str; 10] = [
     "ttfd_ns",
     "in_app",
     "process",
     "redacted",
+    "profiled",
     CAUSES_JSON,
     FIXES_JSON,
     "cause",
@@ -34,6 +35,8 @@ const LONGEST_NAME: usize = 300;
 
 pub enum FleetRow {
     Launch(FleetLaunch),
+    /// A launch from a method trace or a simpleperf report.
+    Profiled,
     /// The problem and the input of a row in the Spark job's table of errors.
     Problem(String, String),
     /// A shard has no table of errors, but its metadata lists its inputs.
@@ -110,7 +113,7 @@ fn visit_rows<'f>(
     let (outcome, causes, cause) = (texts("outcome")?, texts(CAUSES_JSON)?, texts("cause")?);
     let (fixes, fix) = (texts(FIXES_JSON)?, texts("fix")?);
     let (problem, input) = (texts("problem")?, texts("input")?);
-    let (in_app, redacted) = (flags("in_app")?, flags("redacted")?);
+    let (in_app, redacted, profiled) = (flags("in_app")?, flags("redacted")?, flags("profiled")?);
     let numbers = |name| column(name).map(Column::i64).transpose();
     let times = [numbers("duration_ns")?, numbers("ttid_ns")?, numbers("ttfd_ns")?];
     let keys: Vec<_> = by.iter().map(|&key| column(column_of(key))).collect();
@@ -123,6 +126,10 @@ fn visit_rows<'f>(
             continue;
         }
         if text(cause).or(text(fix)).is_some() {
+            continue;
+        }
+        if flag(profiled) == Some(true) {
+            visit(FleetRow::Profiled);
             continue;
         }
         let start_type = text(start_type).and_then(StartType::named).unwrap_or_default();

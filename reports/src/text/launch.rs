@@ -1,7 +1,7 @@
 //! Prints one launch: its headline, times, fixes, causes and phase waterfall.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, causes, diagnosis, fixes, notes, verdict};
+use super::{Verbosity, causes, diagnosis, fixes, methods, notes, verdict};
 use crate::answer::{Launch, LaunchKey, Nanos, NoteId, Outcome, Trust, Verdict};
 use crate::wording::{launch as wording, sentence};
 
@@ -30,6 +30,7 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         if !launch.libraries.is_empty() {
             causes::libraries(page.gap(), &launch.libraries, Verbosity::All);
         }
+        methods::write(page, &launch.methods, verbosity);
         causes::in_full(page, launch);
         diagnosis::observations(page, launch);
         diagnosis::findings(page, launch, verbosity);

@@ -12,6 +12,7 @@ mod fixes;
 mod fleet;
 mod launch;
 mod logged;
+mod methods;
 mod model;
 mod notes;
 mod page;

@@ -1,6 +1,7 @@
 //! Prints the notes about a launch and about the inputs.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, WARNING};
+use super::{Verbosity, methods};
 use crate::answer::{Input, Note};
 use crate::wording::counted;
 
@@ -24,7 +25,10 @@ pub(super) fn warnings(page: &mut Page, warnings: &[Note]) {
 pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named: Option<&str>) {
     let mut groups: Vec<(&Input, usize)> = Vec::new();
     for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
-        match groups.iter_mut().find(|(first, _)| first.notes == input.notes) {
+        match groups
+            .iter_mut()
+            .find(|(first, _)| first.notes == input.notes && first.methods == input.methods)
+        {
             Some((_, others)) => *others += 1,
             None => groups.push((input, 0)),
         }
@@ -37,6 +41,7 @@ pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named
         }
         page.end_line();
         input.notes.iter().for_each(|note| self::note(page, note));
+        methods::write(page, &input.methods, Verbosity::Normal);
     }
     page.gap();
     if skipped > 0 {

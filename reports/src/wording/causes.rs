@@ -39,7 +39,7 @@ fn list_within(width: usize, mut list: String, items: impl Iterator<Item = Strin
 
 /// Removes the package from a method's name, unless the class name is short enough to be
 /// obfuscated.
-pub(crate) fn without_package(method: &str) -> String {
+pub fn without_package(method: &str) -> String {
     let simple = method.split(" or ").map(|name| match name.rmatch_indices('.').nth(1) {
         Some((at, _)) if name[at + 1..].find('.') > Some(3) && !name.contains(' ') => {
             &name[at + 1..]

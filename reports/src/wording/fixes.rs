@@ -50,6 +50,7 @@ pub(crate) fn title(fix: &Fix, runs: usize) -> String {
     let time = fix.duration_ns.filter(|_| fix.high().is_none());
     let details = [
         time.map(|time| format!("{} ms", whole_millis(time))),
+        fix.share_of_profile.map(|share| format!("{:.0}% of the profiled launch", 100.0 * share)),
         fix.runs.map(|count| format!("in {count} of {runs} runs")),
     ];
     let details = details.into_iter().flatten().reduce(|time, runs| format!("{time}, {runs}"));

@@ -7,6 +7,7 @@ pub(crate) mod fixes;
 pub(crate) mod launch;
 pub(crate) mod lead;
 pub mod libraries;
+pub(crate) mod methods;
 pub(crate) mod spans;
 pub(crate) mod trend;
 mod words;

@@ -19,6 +19,7 @@ use crate::input::manifest::BuildRole;
 use crate::input::results::SavedResult;
 use crate::input::stopping_rule::StoppingRule;
 use crate::runs::repeats::{self, LaunchIdentity, LaunchOrigin, SeenLaunches};
+use crate::runs::summary;
 use benchmarks::Benchmarks;
 use recordings::Recordings;
 
@@ -36,7 +37,11 @@ pub(crate) struct LoadedRuns {
 
 /// `build` selects one build from a recording of two.
 pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result<LoadedRuns> {
-    let Readings { all: readings, mut notes, empty, .. } = readings;
+    let Readings { all: mut readings, mut notes, empty, .. } = readings;
+    // Only a saved result can hold these, since profiles are not read for a comparison.
+    let launches = readings.iter_mut().map(|reading| &mut reading.content.launches);
+    let profiled = launches.map(|all| all.extract_if(.., |it| it.summary.is_profiled).count());
+    notes.extend(summary::note_on_profiled(profiled.sum()));
     let inputs = listed_inputs(&readings);
     notes.extend(note_on_launchless(&inputs));
     let mut damage = damage::find(&inputs, &empty);
@@ -93,7 +98,7 @@ pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.
 fn note_on_launchless(inputs: &[Input]) -> Option<Note> {
-    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| kind.is_capture());
+    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| kind.is_capture() && !kind.is_profile());
     let launchless = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
     let launchless: Vec<_> =
         launchless.filter_map(|input| Some((input, why_launchless(input)?))).collect();

@@ -1,7 +1,12 @@
-//! Estimates from stack samples which methods the critical path's running time was spent in.
+//! Finds the methods that hold a launch's time: from the stack samples on its critical path, or
+//! from a profile.
 
+mod call_tree;
+mod hot_spots;
+mod lend;
 mod notes;
 mod path_samples;
+mod profile;
 mod shares;
 mod stacks;
 mod symbols;
@@ -14,8 +19,12 @@ use super::path::{PathPart, Paths};
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{Library, ThreadRole};
+use call_tree::{CallTree, ROOT};
+pub(crate) use hot_spots::HotSpot;
+pub(crate) use lend::lend;
 pub(super) use path_samples::PathSamples;
 use path_samples::StackShare;
+pub(crate) use profile::{ProfileDiagnosis, ProfileSubject};
 use stacks::StackResolver;
 
 #[derive(Default)]
@@ -71,7 +80,8 @@ pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths
     let carried = launch.package.as_deref().and_then(|it| trace.renaming(it));
     let offered = given.map(|it| (it.file.as_str(), &it.renaming));
     let offered = offered.or(carried.map(|it| (Sampling::MAPPING_OF_TRACE, it)));
-    let mut stacks = StackResolver::new(trace, launch);
+    let class = launch.component.as_deref().and_then(|it| it.split_once('/')).map(|it| it.1);
+    let mut stacks = StackResolver::new(launch.package.as_deref(), class.into_iter());
     let used = offered.filter(|(_, renaming)| stacks.rename_if_own(renaming));
 
     let later = paths.to_fully_drawn.as_deref().unwrap_or_default();
@@ -79,6 +89,15 @@ pub(super) fn find<'a>(launch: &mut Launch, threads: &Threads<'a>, paths: &Paths
         launch: on_path(threads, &paths.launch, &mut stacks),
         to_fully_drawn: on_path(threads, later, &mut stacks),
     };
+    let mut tree = CallTree::new();
+    for StackShare { stack, time, .. } in samples.launch.0.iter().chain(&samples.to_fully_drawn.0) {
+        let call = stack.iter().fold(ROOT, |caller, frame| {
+            let frame = tree.intern(frame);
+            tree.enter(caller, frame)
+        });
+        tree.calls[call].own += *time;
+    }
+    launch.methods = tree.finish().methods(subject.model.libraries());
     let span = later.last().map_or(subject.anchor.span, |it| it.span.union(subject.anchor.span));
     let own = || trace.samples(span).iter().filter(|it| subject.anchor.app_pids.contains(&it.pid));
     let sampling = Sampling {
@@ -104,7 +123,7 @@ fn on_path<'a>(
     let (libraries, mut known) = (threads.subject.model.libraries(), HashMap::default());
     let seen = shares::distribute(threads, parts).into_iter().filter_map(|share| {
         let in_app = threads.identity(share.sample.tid).role != ThreadRole::System;
-        let stack = stacks.get(share.sample.stack?, in_app);
+        let stack = stacks.get(threads.subject.trace, share.sample.stack?, in_app);
         let library = known.entry((share.sample.stack, in_app));
         Some(StackShare {
             known_library: *library

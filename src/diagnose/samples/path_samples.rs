@@ -44,11 +44,9 @@ pub(super) fn known_library<'a>(
     libraries: &'a Libraries,
 ) -> Option<&'a Library> {
     let frames = responsible_frames(stack).iter().filter(|it| it.origin != Some(CodeOrigin::App));
-    let of = |frame: &ResolvedFrame| {
-        libraries.of_code(&frame.name).or_else(|| libraries.of_code(frame.library.as_ref()?))
-    };
-    let called = frames.clone().filter_map(|it| of(it)).find(|it| !it.runs_other_code);
-    called.or_else(|| of(frames.rev().find(|it| it.origin.is_some())?))
+    let called =
+        frames.clone().filter_map(|it| it.library_in(libraries)).find(|it| !it.runs_other_code);
+    called.or_else(|| frames.rev().find(|it| it.origin.is_some())?.library_in(libraries))
 }
 
 impl StackShare<'_> {

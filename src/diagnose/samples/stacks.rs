@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use amsa_parsers::r8::Renaming;
 use amsa_parsers::trace::{StackFrame, StackId, Trace};
-use amsa_reports::answer::{CodeOrigin, Launch};
+use amsa_reports::answer::CodeOrigin;
 use amsa_reports::text::shortened;
 use foldhash::HashMap;
 
 use super::symbols;
-use crate::model::FrameKinds;
+use crate::model::{FrameKinds, Libraries, Library};
 
 const LONGEST_NAME: usize = 240;
 
@@ -24,6 +24,13 @@ pub(super) struct ResolvedFrame {
     pub library: Option<String>,
     /// Every method that the frame could be, if the mapping has several.
     pub candidates: Vec<String>,
+}
+
+impl ResolvedFrame {
+    /// Looks it up in the table of libraries, by its name or else by its native file.
+    pub fn library_in<'m>(&self, libraries: &'m Libraries) -> Option<&'m Library> {
+        libraries.of_code(&self.name).or_else(|| libraries.of_code(self.library.as_ref()?))
+    }
 }
 
 /// The frames of a stack, outermost first.
@@ -43,7 +50,6 @@ pub(super) struct NameCounts {
 
 /// Resolves each frame and each stack once.
 pub(super) struct StackResolver<'a> {
-    trace: &'a Trace,
     kinds: &'static FrameKinds,
     /// The namespaces of the application id and of the activity's class, which often differ.
     namespaces: Vec<String>,
@@ -55,16 +61,16 @@ pub(super) struct StackResolver<'a> {
 }
 
 impl<'a> StackResolver<'a> {
-    pub fn new(trace: &'a Trace, launch: &Launch) -> Self {
+    /// `classes` are known to be the app's.
+    pub fn new<'n>(package: Option<&'n str>, classes: impl Iterator<Item = &'n str>) -> Self {
         let kinds = FrameKinds::builtin();
-        let class = launch.component.as_deref().and_then(|it| it.split_once('/')).map(|it| it.1);
-        let packages =
-            [launch.package.as_deref(), class.and_then(|it| Some(it.rsplit_once('.')?.0))];
-        let packages = packages.into_iter().flatten().filter(|it| !it.starts_with('.'));
+        let of_classes = classes.filter_map(|it| Some(it.rsplit_once('.')?.0));
+        let packages = package.into_iter().chain(of_classes).filter(|it| !it.starts_with('.'));
         let namespaces = packages.filter(|it| !it.is_empty()).map(|it| kinds.namespace(it).into());
-        let namespaces = namespaces.collect();
+        let mut namespaces = Vec::from_iter(namespaces);
+        namespaces.dedup();
         let (frames, stacks, counts) = Default::default();
-        Self { trace, kinds, namespaces, renaming: None, frames, stacks, counts }
+        Self { kinds, namespaces, renaming: None, frames, stacks, counts }
     }
 
     /// Uses the mapping only if it is this app's. Any app's mapping would match a name like `a.b`.
@@ -80,11 +86,11 @@ impl<'a> StackResolver<'a> {
         self.namespaces.iter().any(|it| it == namespace)
     }
 
-    pub fn get(&mut self, id: StackId, in_app: bool) -> ResolvedStack {
+    pub fn get(&mut self, trace: &'a Trace, id: StackId, in_app: bool) -> ResolvedStack {
         if let Some(known) = self.stacks.get(&(id, in_app)) {
             return known.clone();
         }
-        let (trace, kinds) = (self.trace, self.kinds);
+        let kinds = self.kinds;
         let frames = trace.frames(id).filter_map(|it| self.frame(it, in_app));
         let mut frames: Vec<_> =
             frames.skip_while(|it| it.origin.is_none() && kinds.is_thread_root(&it.name)).collect();
@@ -93,7 +99,7 @@ impl<'a> StackResolver<'a> {
         self.stacks.entry((id, in_app)).or_insert(frames.into()).clone()
     }
 
-    fn frame(&mut self, raw: StackFrame<'a>, in_app: bool) -> Option<Rc<ResolvedFrame>> {
+    pub fn frame(&mut self, raw: StackFrame<'a>, in_app: bool) -> Option<Rc<ResolvedFrame>> {
         if let Some(known) = self.frames.get(&(raw, in_app)) {
             return known.clone();
         }

@@ -41,6 +41,12 @@ fn a_cause_names_the_apps_methods_and_libraries_and_no_measured_time_changes() {
     assert_eq!(launch["sampling"]["period_ns"], ms(10));
     assert_eq!(launch["notes"], json!([]));
 
+    // The launch's list counts each method with all that it calls.
+    let own =
+        list(&launch["methods"]).iter().find(|it| it["name"] == "com.example.notes.App.onCreate");
+    let time = own.and_then(|it| it["estimated_ns"].as_u64()).expect("it is listed");
+    assert!(time.abs_diff(ms(120)) <= ms(10), "{time}");
+
     let (methods, libraries) =
         (&samples_of(launch, "app_code")["methods"], &samples_of(launch, "app_code")["libraries"]);
     let names = [
