@@ -18,6 +18,7 @@ pub(crate) struct FrameKinds {
     app_files: Vec<String>,
     shared_packages: Vec<String>,
     toolkits: Vec<String>,
+    never_apps: Vec<String>,
     callbacks: Vec<String>,
     callback_callers: Vec<String>,
     call: Vec<CostlyCall>,
@@ -28,7 +29,7 @@ pub(crate) struct FrameKinds {
 #[serde(deny_unknown_fields)]
 struct CostlyCall {
     frames: Vec<Pattern>,
-    fix: FixKind,
+    fix: Option<FixKind>,
 }
 
 /// A part of a launch that both a profile and a system trace show. frames.toml describes the keys.
@@ -85,6 +86,16 @@ impl FrameKinds {
         contains_any(file, &self.app_files)
     }
 
+    pub fn may_be_apps(&self, function: &str) -> bool {
+        !starts_with_any(function, &self.never_apps)
+    }
+
+    /// Whether it is a callback of the framework or a toolkit, such as `View.onMeasure`.
+    pub fn is_overridable(&self, function: &str) -> bool {
+        function.rsplit('.').next().is_some_and(|method| method.starts_with("on"))
+            && (self.is_framework(function, "") || self.is_toolkit(function))
+    }
+
     pub fn is_toolkit(&self, function: &str) -> bool {
         starts_with_any(function, &self.toolkits)
     }
@@ -103,7 +114,7 @@ impl FrameKinds {
 
     pub fn fix_for_call(&self, function: &str) -> Option<FixKind> {
         let row = self.call.iter().find(|row| row.frames.iter().any(|it| it.matches(function)));
-        row.map(|row| row.fix)
+        row?.fix
     }
 
     pub fn place_of(&self, function: &str) -> Option<&Place> {

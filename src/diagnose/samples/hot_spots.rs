@@ -9,9 +9,9 @@ use std::cmp::Reverse;
 use amsa_parsers::Time;
 use amsa_reports::answer::{CodeOrigin, Fix, LibraryTime};
 use amsa_reports::wording::causes::without_package;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::call_tree::{CallTree, ROOT};
+use super::call_tree::{Call, CallTree, ROOT};
 use super::stacks::ResolvedFrame;
 use crate::evidence::ToNanos;
 use crate::model::{FixKind, FrameKinds, Libraries, Library};
@@ -151,15 +151,32 @@ pub(super) fn share(time: Time, whole: Time) -> f64 {
     time.nanos().share_of(whole.nanos())
 }
 
+/// Returns the calls that do little but call a view's or an activity's method of the same name.
+fn bare_overrides(tree: &CallTree) -> HashSet<usize> {
+    let calls_super = |callee: &Call| {
+        let caller = &tree.calls[callee.caller];
+        let [outer, inner] = [caller, callee].map(|it| &tree.frames[it.frame]);
+        callee.total >= LEAST.0
+            && share(callee.total, caller.total) >= DOMINANT_SHARE
+            && outer.origin.is_some()
+            && outer.name.rsplit('.').next() == inner.name.rsplit('.').next()
+            && FrameKinds::builtin().is_overridable(&inner.name)
+    };
+    let calls = tree.each().map(|(_, call)| call).filter(|call| call.caller != ROOT);
+    calls.filter(|call| calls_super(call)).map(|call| call.caller).collect()
+}
+
 /// Returns the spots, the costliest first. Each fix has its share of the tree's duration.
 pub(super) fn find(tree: &CallTree, libraries: &Libraries) -> Vec<HotSpot> {
     let is_large = |time| time >= LEAST.0 && share(time, tree.duration()) >= LEAST.1;
     let (is_split, place, callback, time, callees) = Default::default();
     let root = Owner { call: ROOT, code: Code::Other, is_split, place, callback, time, callees };
     let (mut owners, mut owner_of) = (vec![root], vec![0; tree.calls.len()]);
+    let overrides = bare_overrides(tree);
     for (at, call) in tree.each() {
         owner_of[at] = owner_of[call.caller];
-        let code = is_large(call.total).then(|| Code::of(&tree.frames[call.frame], libraries));
+        let is_candidate = is_large(call.total) && !overrides.contains(&at);
+        let code = is_candidate.then(|| Code::of(&tree.frames[call.frame], libraries));
         let owner = &mut owners[owner_of[at]];
         if let Some(next) = code.and_then(|code| owner.pass_to(tree, at, code)) {
             // The callee through which it was reached keeps less.

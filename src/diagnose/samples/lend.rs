@@ -75,18 +75,7 @@ fn fix_in(fixes: &[Fix], spot: &HotSpot, place: Option<&Place>) -> Option<usize>
         Some(section) => place.is_some_and(|it| it.has_section(section)),
         None => rest.is_some_and(|kind| kind.spec().title == fix.title),
     };
-    // Each activity of a trampoline has its own section.
-    let is_own_class = |fix: &Fix| {
-        let class = place_of(fix).and_then(|it| it.split_once(':')).map(|it| it.1);
-        class.is_some_and(|class| spot.stack.iter().any(|it| it.starts_with(class)))
-    };
-    let find = |kind: FixKind| {
-        let here = (0..).zip(fixes).filter(|(_, fix)| fix.id == kind.id() && is_here(fix));
-        match &Vec::from_iter(here)[..] {
-            [(only, _)] => Some(*only),
-            several => several.iter().find(|(_, fix)| is_own_class(fix)).map(|it| it.0),
-        }
-    };
+    let find = |kind: FixKind| fixes.iter().position(|fix| fix.id == kind.id() && is_here(fix));
     match spot.kind {
         // If the app is not compiled, a Baseline Profile covers the code that no other fix does.
         FixKind::Method | FixKind::Library => find(FixKind::LookInside)

@@ -156,7 +156,9 @@ impl<'a> StackResolver<'a> {
 
     fn library_of<'n>(&self, method: &'n str) -> Option<&'n str> {
         let [package, ..] = symbols::java_parts(method, "")?;
-        let is_apps = symbols::is_package_obfuscated(package) || self.is_own(package);
+        let is_apps = symbols::is_package_obfuscated(package)
+            || self.is_own(package)
+            || self.namespaces.is_empty() && self.kinds.may_be_apps(method);
         (!is_apps).then(|| self.kinds.namespace(package))
     }
 }

@@ -79,3 +79,10 @@ fn a_mapping_restores_names_in_every_format() {
         assert!(answer.contains("Database.open") && !answer.contains("would save"), "{format}");
     }
 }
+
+#[test]
+fn a_callback_that_only_calls_its_superclass_is_not_a_fix() {
+    let launch =
+        launch_of(vec![], vec![run("androidx.appcompat.app.AppCompatActivity.onCreate", 90)]);
+    assert_eq!(launch["fixes"], json!([]));
+}

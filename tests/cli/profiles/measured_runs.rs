@@ -39,10 +39,7 @@ fn a_benchmarks_profile_names_the_methods_of_its_own_measured_runs() {
         };
         let expected = [
             json!(["Code with no sections, in `bindApplication`", [OPEN]]),
-            json!([
-                "Code with no sections, in `performCreate:com.example.notes.MainActivity`",
-                ["com.example.notes.Feed.load"]
-            ]),
+            json!(["Code with no sections, in `performCreate`", ["com.example.notes.Feed.load"]]),
         ];
         let [first, second, other] = analysis.launches() else { panic!("three were measured") };
         for row in [first, second, &analysis.json["variants"][0]] {
