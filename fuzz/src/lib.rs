@@ -41,7 +41,9 @@ fn read_capture(capture: &Capture) {
         Kind::MethodTrace | Kind::Simpleperf => {
             if let Ok(profile) = Profile::read(capture) {
                 let frames = Vec::from_iter(profile.frames());
-                profile.replay(&mut |it| it.stack[it.kept..].iter().for_each(|id| _ = frames[id.index()]));
+                profile.replay(&mut |it| {
+                    it.stack[it.kept..].iter().for_each(|id| _ = frames[id.index()])
+                });
             }
             return;
         }

@@ -14,6 +14,11 @@ use report::{Event, SAMPLE, Tables, each_record};
 /// The magic, and version 1.
 const OPENING: &[u8] = b"SIMPLEPERF\x01\0";
 
+/// The longest time between two samples of a running thread. A timer can fire later than asked, and
+/// if switches are sampled, only lost samples leave a gap.
+const LONGEST_GAP: Time = Time::from_millis(2);
+const LONGEST_GAP_WITH_SWITCHES: Time = Time::from_millis(100);
+
 /// Returns None unless `bytes` begins like a file of simpleperf.
 pub(crate) fn detect(bytes: &[u8]) -> Option<Result<Kind, Error>> {
     let (found, advice) = match bytes {
@@ -46,6 +51,7 @@ pub(crate) struct Samples {
     frames: Vec<FrameId>,
     /// The median time between samples.
     usual_gap: Time,
+    longest_gap: Time,
 }
 
 impl Samples {
@@ -91,6 +97,8 @@ impl Samples {
         gaps.sort_unstable();
         samples.usual_gap = gaps.get(gaps.len() / 2).copied().unwrap_or_default();
         info.omits_waits = !tables.events.contains(&Event::Switch);
+        samples.longest_gap =
+            if info.omits_waits { LONGEST_GAP } else { LONGEST_GAP_WITH_SWITCHES };
         info.unreadable.add("stack_samples_over_limit", skipped);
         info.unreadable.add("stack_samples_partly_unwound", samples.remove_partial());
         Ok(samples)
@@ -123,7 +131,7 @@ impl Samples {
             let until = next.map_or(sample.time + period, |it| it.time);
             let (end, activity) = match sample.event {
                 Event::Switch => (until, Activity::OffCpu),
-                _ if until - sample.time > period + period => {
+                _ if until - sample.time > self.longest_gap.max(period + period) => {
                     (sample.time + period, Activity::InFrame)
                 }
                 _ => (until, Activity::InFrame),

@@ -98,7 +98,8 @@ pub(crate) fn load(readings: Readings<Contents>, build: BuildRole) -> io::Result
 
 /// A capture with no launch may be a run that failed, and would drop out unnoticed.
 fn note_on_launchless(inputs: &[Input]) -> Option<Note> {
-    let is_capture = |input: &&Input| input.kind.is_some_and(|kind| kind.is_capture() && !kind.is_profile());
+    let is_capture =
+        |input: &&Input| input.kind.is_some_and(|kind| kind.is_capture() && !kind.is_profile());
     let launchless = inputs.iter().filter(is_capture).filter(|input| input.launches == 0);
     let launchless: Vec<_> =
         launchless.filter_map(|input| Some((input, why_launchless(input)?))).collect();
