@@ -4,8 +4,8 @@ use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
 use super::fixes;
 use super::timeline::{TimelineLinks, WhichPath};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, MethodTime, Nanos, Note, Observation,
-    Outcome, StepStatus, Verdict,
+    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, MethodTime, Nanos, Note,
+    Observation, Outcome, StepStatus, Verdict,
 };
 use crate::chart::{css_color, phase_color};
 use crate::wording::{self, Verbosity, causes, counted, or_dash, printable};
