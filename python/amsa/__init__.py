@@ -7,4 +7,14 @@ from amsa._analysis import Analysis, analyze
 from amsa._command import Error, find_command
 from amsa._fixes import Fix, Library, Method, Saving, WhatIf
 
-__all__ = ["Analysis", "Error", "Fix", "Library", "Method", "Saving", "WhatIf", "analyze", "find_command"]
+__all__ = [
+    "Analysis",
+    "Error",
+    "Fix",
+    "Library",
+    "Method",
+    "Saving",
+    "WhatIf",
+    "analyze",
+    "find_command",
+]
