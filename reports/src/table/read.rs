@@ -87,12 +87,13 @@ mod tests {
         let columns = df!("schema" => [SCHEMA; 50], LAUNCH_JSON => [launch.as_str(); 50], INPUT_JSON => ["{}"; 50]);
         let mut file = Vec::new();
         ParquetWriter::new(&mut file).finish(&mut columns.unwrap()).unwrap();
+        let rows = 50 * BYTES_PER_ROW;
         // The text is in a dictionary, so the pages hold it once.
         assert!(
-            (10_000..100_000)
+            (10_000..rows + 50_000)
                 .contains(&size_limits::expanded_size(&file, &WANTED, BYTES_PER_ROW).unwrap())
         );
-        for too_few in [5_000, 100_000] {
+        for too_few in [5_000, rows + 50_000] {
             assert!(matches!(read(&file, too_few), Err(TableError::TooLarge(_))), "{too_few}");
         }
         assert_eq!(read(&file, 1_000_000).unwrap().launches.len(), 50);
