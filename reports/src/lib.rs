@@ -27,6 +27,7 @@ pub mod markdown;
 pub mod mermaid;
 #[doc(hidden)]
 pub mod perfetto;
+mod sequence;
 #[cfg(feature = "tables")]
 #[doc(hidden)]
 pub mod table;

@@ -1,22 +1,12 @@
 //! Renders the model as a Mermaid sequence diagram.
 
-use crate::answer::{Actor, Crossing, ModelView, StepView, api_suffix};
+use crate::answer::{Crossing, ModelView, StepView, api_suffix};
+use crate::sequence::{LANES, lane_of};
 use crate::text::printable;
-
-const PARTICIPANTS: [(Actor, &str); 5] = [
-    (Actor::Caller, "Caller"),
-    (Actor::PreviousApp, "Previous app"),
-    (Actor::SystemServer, "system_server"),
-    (Actor::Zygote, "Zygote"),
-    (Actor::App, "App"),
-];
 
 pub fn model(model: &ModelView) -> String {
     let mut lines = vec!["sequenceDiagram".to_owned()];
-    let present = PARTICIPANTS
-        .iter()
-        .filter(|(actor, _)| model.steps.iter().any(|step| step.actor == *actor));
-    lines.extend(present.map(|(actor, name)| format!("    participant {actor} as {name}")));
+    lines.extend(LANES.map(|(actor, name)| format!("    participant {actor} as {name}")));
     // If a start type was chosen, its steps do not need an `opt` box.
     let branch = |step: &StepView| {
         (step.way_in, if model.start_type.is_some() { Vec::new() } else { step.types.clone() })
@@ -42,15 +32,19 @@ pub fn model(model: &ModelView) -> String {
 }
 
 fn message(step: &StepView, with_levels: bool) -> String {
-    let arrow = if step.crossing == Some(Crossing::BinderCallback) { "-)" } else { "->>" };
+    // As in the other diagrams, a step that is always inferred has a dashed line.
+    let line = if step.evidence.is_empty() { "--" } else { "-" };
+    let head = if step.crossing == Some(Crossing::BinderCallback) { ")" } else { ">>" };
     let crossing = step.crossing.map(|crossing| format!("[{}]", crossing.title()));
     let calls = step.calls.iter().map(|call| {
         call.name.clone() + &if with_levels { api_suffix(&call.api) } else { String::new() }
     });
-    let title = step.calls.is_empty().then(|| step.title.clone());
+    // An entry point's title is on its box.
+    let title = (!step.way_in || step.calls.is_empty()).then(|| step.title.replace('`', ""));
     let text: Vec<_> =
         crossing.into_iter().chain(title).chain(calls).map(|line| escaped(&line)).collect();
-    format!("    {}{arrow}{}: {}", step.from.unwrap_or(step.actor), step.actor, text.join("<br/>"))
+    let [from, to] = [step.from.unwrap_or(step.actor), step.actor].map(|it| LANES[lane_of(it)].0);
+    format!("    {from}{line}{head}{to}: {}", text.join("<br/>"))
 }
 
 /// Escapes markup. In Mermaid, `;` ends a statement and `#` starts an entity.

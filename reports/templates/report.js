@@ -34,12 +34,14 @@ function sortBy(heading) {
 }
 
 /**
- * Expands the launch that a URL's fragment points to.
+ * Expands what a URL's fragment points to, and all that it is folded in.
  * @param {string} fragment
  */
 function unfold(fragment) {
   const target = document.getElementById(fragment.slice(1));
-  if (target instanceof HTMLDetailsElement) target.open = true;
+  for (let it = target; it; it = it.parentElement) {
+    if (it instanceof HTMLDetailsElement) it.open = true;
+  }
 }
 
 document.addEventListener("click", (event) => {

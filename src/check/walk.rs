@@ -111,7 +111,7 @@ fn is_recorded(subject: &LaunchUnderCheck<'_>, step: &Step, row: &EvidenceSpec) 
     let is_always_written =
         step.api.intersection(row.api).covers(subject.api) && row.source != Source::Binder;
     is_always_written
-        && subject.captures().any(|CaptureView { coverage, sightings }| {
+        && subject.captures().any(|CaptureView { coverage, sightings, .. }| {
             // A log that has one app's callbacks has every app's.
             let is_callback = |it: &Sighting| {
                 it.actor() == Actor::PreviousApp

@@ -115,7 +115,7 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         },
     };
     let Reply { answer, status } = analyze::run(request, &ReadingProgress::new())?;
-    let AnalyzeAnswer { analysis, tasks, replay } = &answer;
+    let AnalyzeAnswer { analysis, chain, tasks, replay } = &answer;
     let has_result = any_was_read(&analysis.inputs);
     let mut drafts = outputs.write_each(has_result, |output| match output.format {
         Format::Json => output.stream(&|out| json::write(analysis, out)),
@@ -123,7 +123,9 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         Format::Csv => output.write(args.tables.table.csv(analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(analysis)?),
         Format::Folded => output.write(visuals::folded(&flame::of_analysis(analysis, usize::MAX))),
-        Format::Html => output.write(html::analysis(analysis, tasks.as_ref(), replay.as_ref())?),
+        Format::Html => {
+            output.write(html::analysis(analysis, chain, tasks.as_ref(), replay.as_ref())?)
+        }
         _ => output.stream(&|out| text::analysis(analysis, verbosity(args.all), out)),
     })?;
     if has_result {

@@ -1,13 +1,15 @@
 //! Defines the flags of `amsa model`, and writes its answer.
 
 use amsa_reports::answer::StartType;
-use amsa_reports::{json, markdown, mermaid, text};
+use amsa_reports::chart::{self, seal::Set};
+use amsa_reports::{html, json, markdown, mermaid, text};
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::output::{Format, OutputArgs, OutputFormats};
 use super::reading::ModelArgs;
 use super::sources::Sources;
+use super::visuals::ChartArgs;
 use crate::commands::Status;
 use crate::commands::model::{self, ModelRequest};
 
@@ -42,6 +44,7 @@ A file for --model adds rows to the model. A pattern that starts with ^ is a reg
 
 Examples:
   amsa model --api 34 --type cold
+  amsa model --api 34 -o chain.html --charts charts/
   amsa model --api 30 --format mermaid
   amsa model --model vendor.toml --format json")]
 pub(super) struct ShowModelArgs {
@@ -52,6 +55,8 @@ pub(super) struct ShowModelArgs {
     model: ModelArgs,
     #[command(flatten)]
     output: OutputArgs<Self>,
+    #[command(flatten)]
+    charts: ChartArgs,
 }
 
 pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
@@ -60,22 +65,25 @@ pub(super) fn start_type() -> impl TypedValueParser<Value = StartType> {
 }
 
 impl OutputFormats for ShowModelArgs {
-    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown];
+    const FORMATS: &[Format] =
+        &[Format::Text, Format::Json, Format::Mermaid, Format::Markdown, Format::Html];
 }
 
 pub(super) fn run(args: &ShowModelArgs, sources: &Sources) -> Result<Status> {
     let outputs = args.output.resolve(sources)?;
     let model =
         model::run(ModelRequest { start_type: args.start_type, options: args.model.options() })?;
-    outputs
-        .write_each(true, |output| {
-            output.write(match output.format {
-                Format::Json => json::render(&model)?,
-                Format::Mermaid => mermaid::model(&model),
-                Format::Markdown => markdown::model(&model),
-                _ => text::model(&model),
-            })
-        })?
-        .commit()?;
+    let mut drafts = outputs.write_each(true, |output| {
+        output.write(match output.format {
+            Format::Json => json::render(&model)?,
+            Format::Mermaid => mermaid::model(&model),
+            Format::Markdown => markdown::model(&model),
+            Format::Html => html::model(&model)?,
+            _ => text::model(&model),
+        })
+    })?;
+    let charts = || Ok((chart::of_model(&model), Vec::new()));
+    args.charts.write(Set::Model, charts, sources, &mut drafts)?;
+    drafts.commit()?;
     Ok(Status::Done)
 }

@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Analysis, NoteId, Replay, Tasks};
+use amsa_reports::answer::{Analysis, NoteId, Replay, StepView, Tasks};
 use anyhow::{Result, bail};
 
 use super::{Reply, Status};
+use crate::check::Depth;
 use crate::engine::{Engine, EngineOptions};
 use crate::evidence::section_name::{SectionPattern, did_you_mean};
 use crate::hierarchy::Outline;
 use crate::input::mapping::Mapping;
 use crate::input::{Inputs, Observer};
+use crate::model::view;
 use crate::runs::{metrics, stacks};
 use crate::source::{self, Project};
 
@@ -35,6 +37,8 @@ pub(crate) struct AnalyzeRequest {
 
 pub(crate) struct AnalyzeAnswer {
     pub analysis: Analysis,
+    /// The model's steps, if the options ask for the status of each.
+    pub chain: Vec<StepView>,
     /// The task hierarchy, if the options ask for outlines and the inputs show it.
     pub tasks: Option<Tasks>,
     pub replay: Option<Replay>,
@@ -54,7 +58,9 @@ pub(crate) fn run(
         );
     }
     let without = request.options.diagnosis.without.clone();
+    let needs_chain = request.options.check_depth == Depth::EveryStep;
     let engine = Engine::new(request.options)?;
+    let chain = if needs_chain { view::chain(engine.model()) } else { Vec::new() };
     let (mut sets, mut outlines, mut status) = (Vec::new(), Vec::new(), Status::Done);
     for paths in request.inputs.chunks(if request.separately { 1 } else { usize::MAX }) {
         let (excluded, mapping) = (&request.outputs, mapping.as_ref());
@@ -91,7 +97,7 @@ pub(crate) fn run(
     if request.needs_metrics {
         analysis.metrics = metrics::summarise(&analysis.launches)?;
     }
-    Ok(Reply { answer: AnalyzeAnswer { analysis, tasks, replay }, status })
+    Ok(Reply { answer: AnalyzeAnswer { analysis, chain, tasks, replay }, status })
 }
 
 fn require_ready(analysis: &Analysis, pattern: &SectionPattern) -> Result<()> {

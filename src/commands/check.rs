@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::answer::{Analysis, Check, CheckedLaunch};
+use amsa_reports::answer::{Analysis, Check, CheckedLaunch, HierarchyCheck};
 use anyhow::Result;
 
 use super::{Reply, Status};
 use crate::check::Depth;
 use crate::engine::{Engine, EngineOptions};
 use crate::input::{Inputs, Observer, Reading};
+use crate::model::view;
 
 #[derive(Default)]
 pub(crate) struct CheckRequest {
@@ -26,9 +27,13 @@ pub(crate) fn run(request: CheckRequest, observer: &dyn Observer) -> Result<Repl
         let is_selected = |app: &str| engine.packages().passes(Some(app));
         std::mem::take(&mut content.hierarchy).into_answer(&input.name, is_selected)
     });
-    let hierarchy = hierarchy.collect();
+    let mut hierarchy: Vec<_> = hierarchy.collect();
+    for HierarchyCheck { input, violations, .. } in &mut hierarchy {
+        violations.iter_mut().for_each(|violation| violation.name_input(input));
+    }
+    let chain = view::chain(engine.model());
     let Analysis { inputs, skipped, notes, launches, .. } = engine.analysis([readings]);
     let launches = launches.into_iter().map(CheckedLaunch).collect();
-    let answer = Check { inputs, skipped, notes, launches, hierarchy };
+    let answer = Check { inputs, skipped, notes, launches, hierarchy, chain };
     Ok(Reply { status: status.or_negative_if(answer.has_violation()), answer })
 }

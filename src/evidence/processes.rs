@@ -12,6 +12,7 @@ use std::ops::Range;
 use amsa_parsers::Time;
 use amsa_parsers::logcat::{Entry, Event, Log, uid_number};
 use amsa_parsers::trace::Pid;
+use amsa_reports::answer::Evidence;
 
 use super::{LogPlace, Sighting, process_name};
 use crate::model::{Field, Model, Role};
@@ -48,6 +49,20 @@ pub(crate) struct EntryAt<'a> {
 impl<'a> EntryAt<'a> {
     pub fn new(position: usize, entry: &'a Entry) -> Self {
         Self { entry, position, time: entry.time.unwrap_or_default() }
+    }
+}
+
+impl From<EntryAt<'_>> for Evidence {
+    fn from(EntryAt { entry, .. }: EntryAt<'_>) -> Self {
+        Self {
+            text: format!("{}: {}", entry.tag, entry.message),
+            input: entry.file.as_deref().unwrap_or_default().to_owned(),
+            time_ns: entry.time.map(super::ToNanos::nanos),
+            line: Some(entry.line),
+            pid: entry.pid,
+            tid: entry.tid,
+            ..Self::default()
+        }
     }
 }
 

@@ -45,9 +45,18 @@ pub(crate) fn of(model: &Model, level: Option<u32>, start_type: Option<StartType
     }
 }
 
+/// Returns the steps of every API level and start type.
+pub(crate) fn chain(model: &Model) -> Vec<StepView> {
+    model.chain().map(|step| step_view(model, step, ApiRange::ANY, StartType::Unknown)).collect()
+}
+
 fn step_view(model: &Model, step: &Step, api: ApiRange, branch: StartType) -> StepView {
     let calls = step.calls.iter().filter(|call| call.api.overlaps(api) && call.types.allow(branch));
-    let calls = calls.map(|call| CallView { name: call.name.clone(), api: call.api.label() });
+    let calls = calls.map(|call| CallView {
+        name: call.name.clone(),
+        api: call.api.label(),
+        types: call.types.named().to_vec(),
+    });
     let evidence =
         step.evidence.iter().filter(|row| row.api.overlaps(api)).map(|row| EvidenceView {
             source: row.source.to_string(),

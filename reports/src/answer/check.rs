@@ -1,13 +1,14 @@
 //! Defines the answer of `amsa check`: a verdict for each launch and each task hierarchy.
 
+use std::cmp::Reverse;
 use std::io;
 
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::{
-    Conformance, Input, Launch, LaunchHandle, LaunchKey, Note, Outcome, StartType, Verdict,
-    Violation,
+    Conformance, Input, Launch, LaunchHandle, LaunchKey, Note, Outcome, StartType, StepView,
+    Verdict, Violation,
 };
 
 #[derive(Serialize)]
@@ -18,9 +19,38 @@ pub struct Check {
     pub launches: Vec<CheckedLaunch>,
     /// One entry for each input whose task hierarchy could be checked.
     pub hierarchy: Vec<HierarchyCheck>,
+    /// The model's steps, whose calls the diagrams show.
+    #[serde(skip)]
+    pub chain: Vec<StepView>,
 }
 
 impl Check {
+    pub(crate) fn count(&self, verdict: Verdict) -> usize {
+        self.launches.iter().filter(|launch| launch.has_verdict(verdict)).count()
+    }
+
+    /// Returns a phrase that counts the launches with each verdict.
+    pub(crate) fn tally(&self) -> String {
+        let [bad, good, unknown] =
+            [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(|it| self.count(it));
+        format!("{bad} with a violation, {good} conforming, {unknown} unverifiable")
+    }
+
+    /// Returns the indexes of the launches to draw: those with a violation, then those with another
+    /// problem, then the slowest of the rest, which are listed in their own order.
+    pub(crate) fn most_notable(&self, most: usize) -> Vec<usize> {
+        let rank = |index: usize| {
+            let launch = &self.launches[index];
+            (!launch.has_verdict(Verdict::Violates), !launch.0.summary.has_problem)
+        };
+        let summary = |index: usize| &self.launches[index].0.summary;
+        let mut indexes = Vec::from_iter(0..self.launches.len());
+        indexes.sort_by_key(|&index| (rank(index), Reverse(summary(index).duration_ns)));
+        indexes.truncate(most);
+        indexes.sort_by_key(|&index| (rank(index), summary(index).is_untimed, index));
+        indexes
+    }
+
     pub fn has_violation(&self) -> bool {
         self.launches.iter().any(|launch| launch.has_verdict(Verdict::Violates))
             || self.hierarchy.iter().any(|input| !input.violations.is_empty())

@@ -55,13 +55,26 @@ pub struct StepCheck {
 pub struct Violation {
     pub rule: String,
     pub message: String,
+    /// The entries or slices that the message cites, in its order.
+    #[serde(default)]
+    pub evidence: Vec<Evidence>,
 }
 
 impl Violation {
     /// `what` describes the violation and cites its evidence.
     pub fn new(rule: &str, what: &str, usual_causes: &str) -> Self {
         let message = format!("Rule `{rule}`: {what}. Usual causes: {usual_causes}.");
-        Self { rule: rule.to_owned(), message }
+        Self { rule: rule.to_owned(), message, evidence: Vec::new() }
+    }
+
+    pub fn citing(self, evidence: [impl Into<Evidence>; 2]) -> Self {
+        Self { evidence: evidence.map(Into::into).into(), ..self }
+    }
+
+    /// Names the file of any evidence that does not name its own.
+    pub fn name_input(&mut self, input: &str) {
+        let unnamed = self.evidence.iter_mut().filter(|it| it.input.is_empty());
+        unnamed.for_each(|it| input.clone_into(&mut it.input));
     }
 }
 

@@ -92,6 +92,9 @@ impl StepView {
 pub struct CallView {
     pub name: String,
     pub api: Option<String>,
+    /// Empty if every type of start makes the call.
+    #[serde(skip)]
+    pub types: Vec<StartType>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

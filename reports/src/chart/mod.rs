@@ -14,6 +14,7 @@ mod pen;
 mod render;
 mod runs;
 pub mod seal;
+mod sequence;
 #[cfg(test)]
 mod tests;
 mod trend;
@@ -21,7 +22,7 @@ mod waterfall;
 
 use std::io;
 
-use crate::answer::{Analysis, Compare, LaunchHandle, Trend};
+use crate::answer::{Analysis, Check, Compare, LaunchHandle, ModelView, Trend};
 
 pub use canvas::ChartError;
 pub(crate) use palette::{css_color, phase_color, rgb};
@@ -67,6 +68,27 @@ pub fn of_analysis(analysis: &Analysis) -> io::Result<Vec<Chart<'static>>> {
         charts.push(waterfall::of(begun.load()?, None));
     }
     Ok(charts)
+}
+
+/// Returns the diagrams of the most notable launches. With several, each name has its launch's number.
+pub fn of_check(check: &Check) -> io::Result<Vec<Chart<'static>>> {
+    let (count, drawn) = (check.launches.len(), check.most_notable(MOST_SUBJECTS));
+    let limit = (drawn.len() < count).then(|| format!(" ({} are drawn)", drawn.len()));
+    let chart = |&index: &usize| {
+        let (launch, checked) = check.launches[index].load()?;
+        if count == 1 {
+            return Ok(sequence::of_launch(&launch, checked, &check.chain, ""));
+        }
+        let which = format!("Launch {} of {count}{}: ", index + 1, limit.as_deref().unwrap_or(""));
+        let mut chart = sequence::of_launch(&launch, checked, &check.chain, &which);
+        chart.name += &format!("-{}", index + 1);
+        Ok(chart)
+    };
+    drawn.iter().map(chart).collect()
+}
+
+pub fn of_model(model: &ModelView) -> Vec<Chart<'static>> {
+    vec![sequence::of_model(model)]
 }
 
 pub fn of_compare(compare: &Compare) -> Vec<Chart<'_>> {

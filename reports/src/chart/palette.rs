@@ -16,6 +16,9 @@ pub(super) const MUTED: RGBColor = rgb(0x59636e);
 pub(super) const GRID: RGBColor = rgb(0xdfe3e8);
 pub(super) const BAND: RGBColor = rgb(0xf4f6f8);
 
+pub(super) const BAD: RGBColor = rgb(0xcf222e);
+pub(super) const BAD_BAND: RGBColor = rgb(0xfdeeee);
+
 pub(super) const SERIES: RGBColor = rgb(0x0077bb);
 pub(super) const OTHER_SERIES: RGBColor = rgb(0xee7733);
 

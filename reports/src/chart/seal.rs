@@ -17,6 +17,8 @@ pub enum Set {
     Analysis = 1,
     Comparison = 2,
     Trend = 3,
+    Check = 4,
+    Model = 5,
 }
 
 impl Set {

@@ -34,8 +34,14 @@ fn for_each_case(test: impl Fn(&str, &[f64])) {
 
 #[track_caller]
 fn assert_legible(charts: &[Chart<'_>]) {
+    assert_legible_at(charts, &[WIDTH, NARROW]);
+}
+
+#[track_caller]
+fn assert_legible_at(charts: &[Chart<'_>], widths: &[f64]) {
     assert!(!charts.is_empty());
-    for (chart, width) in charts.iter().flat_map(|chart| [(chart, WIDTH), (chart, NARROW)]) {
+    for (chart, width) in charts.iter().flat_map(|chart| widths.iter().map(move |&it| (chart, it)))
+    {
         let canvas = chart.lay_out(width);
         let height = f64::from(canvas.pixels().1 / SCALE);
         let (texts, place) = (canvas.texts(), format!("{} at {width}", chart.name));
@@ -183,6 +189,33 @@ fn the_charts_of_a_comparison_are_legible() {
 #[test]
 fn the_chart_of_a_trend_is_legible() {
     for_each_case(|name, millis| assert_legible(&of_trend(&trend(name, millis))));
+}
+
+#[test]
+fn a_sequence_diagram_is_legible_with_any_names() {
+    use crate::answer::{Conformance, Evidence, StepCheck, StepStatus, Violation};
+    for name in ["a".to_owned(), "com.example.WWWW".repeat(20), "漢字 名".repeat(40)] {
+        let evidence = |step: &str| Evidence {
+            step: step.to_owned(),
+            text: name.clone(),
+            input: name.clone(),
+            ..Evidence::default()
+        };
+        let statuses = [StepStatus::Observed, StepStatus::Inferred, StepStatus::Missing];
+        let steps = PHASES.iter().zip(statuses).map(|(&(id, actor), status)| StepCheck {
+            id: id.to_owned(),
+            status,
+            title: name.clone(),
+            actor,
+            reason: Some(name.clone()),
+            offset_ns: Some(Nanos::from_millis(86_400_000.0)),
+            evidence: (status == StepStatus::Observed).then(|| evidence(id)),
+        });
+        let cited = [evidence("request"), evidence("process_start")];
+        let violations = vec![Violation::new(&name, &name, &name).citing(cited)];
+        let checked = Conformance { steps: steps.collect(), violations, ..Conformance::default() };
+        assert_legible_at(&[sequence::of_launch(&launch(&name, 1.0), checked, &[], "")], &[WIDTH]);
+    }
 }
 
 /// Returns the texts in the chart with this name.

@@ -7,9 +7,10 @@ use super::block::{Cell, Html, KeyFigure, Link, Tone};
 use super::page::{HtmlError, page};
 use super::problems::{Problem, Problems};
 use super::timeline::{MOST_LEADING, Timelines};
-use super::{app, fixes, hierarchy, launch};
+use super::{app, fixes, hierarchy, launch, sequence};
 use crate::answer::{
-    Analysis, CohortSummary, Distribution, Fix, LaunchHandle, Outcome, Replay, RunGroup, Tasks,
+    Analysis, CohortSummary, Distribution, Fix, LaunchHandle, Outcome, Replay, RunGroup, StepView,
+    Tasks,
 };
 use crate::text::counted;
 use crate::wording::launch::result;
@@ -19,9 +20,11 @@ use crate::{chart, flame};
 /// The maximum number of launches with details. More would make the page too slow to open.
 const MOST_DETAILED: usize = 120;
 
-/// Renders the report. `tasks` and `replay` describe the task hierarchy in the same inputs.
+/// Renders the report. `chain` has the model's steps.
+/// `tasks` and `replay` describe the task hierarchy in the same inputs.
 pub fn analysis(
     analysis: &Analysis,
+    chain: &[StepView],
     tasks: Option<&Tasks>,
     replay: Option<&Replay>,
 ) -> Result<String, HtmlError> {
@@ -48,11 +51,19 @@ pub fn analysis(
     let problems = Problems::of(launches)?;
     let detailed = detailed(launches, &problems);
     let timelines = Timelines::of(analysis)?;
-    let mut details = Vec::new();
+    let (mut details, mut drawn) = (Vec::new(), Vec::new());
     for &index in &detailed {
         let (whole, summary) = (launches[index].load()?, &launches[index].summary);
         let in_timeline = timelines.links(index, &whole);
-        details.push(launch::details(&whole, summary, in_timeline, index, launches.len() == 1));
+        drawn.extend(sequence::has_diagram(&whole).then_some(index));
+        details.push(launch::details(
+            &whole,
+            summary,
+            in_timeline,
+            chain,
+            index,
+            launches.len() == 1,
+        ));
     }
     if detailed.len() < launches.len() {
         let note = format!(
@@ -64,7 +75,10 @@ pub fn analysis(
     let flames = flame::of_analysis(analysis, flame::MOST_DRAWN + 1);
     let (banners, list) = match launches.len() {
         0 | 1 => Default::default(),
-        _ => (problems.banners(launches, &detailed)?, vec![list(analysis, &problems, &detailed)]),
+        _ => (
+            problems.banners(launches, &detailed)?,
+            vec![list(analysis, &problems, &detailed, &drawn)],
+        ),
     };
     let sections = [
         ("", answer(analysis, banners, &timelines)?),
@@ -134,6 +148,7 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
         [only] => {
             let only = only.load()?;
             blocks.extend(launch::answer(&only, timelines.links(0, &only)));
+            blocks.extend(sequence::link(&only, 0));
         }
         _ => {
             blocks.push(summary(analysis));
@@ -184,7 +199,8 @@ fn summary(analysis: &Analysis) -> Html {
     }))
 }
 
-fn list(analysis: &Analysis, problems: &Problems, detailed: &[usize]) -> Html {
+/// The launches in `detailed` link to their details, and those in `drawn` to their diagrams.
+fn list(analysis: &Analysis, problems: &Problems, detailed: &[usize], drawn: &[usize]) -> Html {
     let has_one_input = analysis.has_one_input();
     // A name that every launch has would only take the room of the other columns.
     let names_differ =
@@ -195,7 +211,8 @@ fn list(analysis: &Analysis, problems: &Problems, detailed: &[usize]) -> Html {
         let tone = problems.worst_of(index).map_or(usual, Problem::tone);
         let link = || Link::to(launch::anchor(index));
         let result = Cell { text: result(summary), ..Cell::time(summary.duration_ns) };
-        let verdict_tone = summary.verdict.map_or(Tone::Plain, launch::tone_of);
+        let verdict_tone = summary.verdict.map_or(Tone::Plain, sequence::tone_of);
+        let diagram = drawn.contains(&index).then(|| Link::to(sequence::anchor(index)));
         [
             (">#", Cell::count(index + 1).linked(detailed.contains(&index).then(link))),
             (">Duration", result.toned(tone).wrapping()),
@@ -203,7 +220,7 @@ fn list(analysis: &Analysis, problems: &Problems, detailed: &[usize]) -> Html {
             ("Launch", Cell::maybe(names_differ.then_some(&summary.label)).wrapping()),
             (">TTID", Cell::time(summary.ttid_ns)),
             (">TTFD", Cell::time(summary.ttfd_ns)),
-            ("Call chain", Cell::maybe(summary.verdict).toned(verdict_tone)),
+            ("Call chain", Cell::maybe(summary.verdict).toned(verdict_tone).linked(diagram)),
             match has_one_input {
                 true => ("Time", Cell::maybe(summary.when.as_ref()).wrapping()),
                 false => ("File", Cell::maybe(summary.input.rsplit(['/', '\\']).next()).wrapping()),

@@ -4,6 +4,7 @@ use askama::Template;
 
 use crate::answer::{Input, Nanos, Note};
 use crate::chart::{self, Chart, ChartError};
+use crate::sequence::{Citation, Sequence};
 use crate::wording::{TextTable, counted, or_dash, printable};
 
 #[derive(Template)]
@@ -43,6 +44,16 @@ pub(super) enum Html {
         rows: Vec<Vec<Cell>>,
     },
     Bars(Vec<PhaseBar>),
+    Sequence {
+        id: String,
+        sequence: Sequence,
+    },
+    Violation {
+        number: usize,
+        message: Prose,
+        /// Each piece of evidence, after the anchor of its step if the diagram has one.
+        cited: Vec<(Option<String>, Citation)>,
+    },
     /// Each line's depth, name and details.
     Tree(Vec<(usize, String, String)>),
     Folded {

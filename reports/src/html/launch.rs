@@ -1,11 +1,11 @@
 //! Builds the blocks that describe one launch in a report.
 
 use super::block::{Cell, Html, KeyFigure, PhaseBar, Prose, Tone};
-use super::fixes;
 use super::timeline::{TimelineLinks, WhichPath};
+use super::{fixes, sequence};
 use crate::answer::{
-    Breakdown, Conformance, Finding, Launch, LaunchKey, LaunchSummary, MethodTime, Nanos, Note,
-    Observation, Outcome, StepStatus, Verdict,
+    Breakdown, Finding, Launch, LaunchKey, LaunchSummary, MethodTime, Nanos, Note, Observation,
+    Outcome, StepStatus, StepView,
 };
 use crate::chart::{css_color, phase_color};
 use crate::wording::{self, Verbosity, causes, counted, or_dash, printable};
@@ -20,14 +20,6 @@ pub(super) fn anchor(index: usize) -> String {
 pub(super) fn outcome(launch: &Launch) -> String {
     let reason = launch.reason_for(LaunchKey::Outcome).map(|it| format!(": {it}"));
     format!("The outcome is {}{}.", launch.outcome, reason.unwrap_or_default())
-}
-
-pub(super) fn tone_of(verdict: Verdict) -> Tone {
-    match verdict {
-        Verdict::Conforms => Tone::Good,
-        Verdict::Violates => Tone::Bad,
-        Verdict::Unverifiable => Tone::Faint,
-    }
 }
 
 /// Returns a launch's times, its notes, and what to change.
@@ -150,11 +142,13 @@ pub(super) fn details(
     launch: &Launch,
     summary: &LaunchSummary,
     in_timeline: TimelineLinks<'_>,
+    chain: &[StepView],
     index: usize,
     is_only: bool,
 ) -> Html {
     let mut blocks = vec![Html::text(Tone::Faint, &wording::launch::location(launch, true))];
     if !is_only {
+        blocks.extend(sequence::link(launch, index));
         blocks.extend(in_timeline.whole().map(|it| Html::Link("Show its timeline", it)));
         blocks.extend(answer(launch, in_timeline));
         if !launch.phases.is_empty() {
@@ -173,7 +167,7 @@ pub(super) fn details(
     }
     blocks.extend(every_cause(launch, in_timeline));
     blocks.extend(launch.breakdown.iter().flat_map(|it| main_thread(it, in_timeline)));
-    blocks.extend(launch.conformance.iter().flat_map(|checked| call_chain(launch, checked)));
+    blocks.extend(call_chain(launch, chain, index));
     let title = format!("{}. {}", index + 1, launch.label());
     let aside = format!("{}, {}", printable(&summary.kind()), wording::launch::result(summary));
     Html::Folded { id: anchor(index), is_open: is_only, title, aside, blocks }
@@ -228,44 +222,15 @@ fn main_thread(breakdown: &Breakdown, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     ]
 }
 
-fn call_chain(launch: &Launch, conformance: &Conformance) -> Vec<Html> {
-    let Conformance { verdict, summary, violations, stopped, detours, steps, .. } = conformance;
-    let mut blocks = vec![
-        Html::Heading("Call chain".to_owned()),
-        Html::text(tone_of(*verdict), &format!("Verdict: {verdict} ({summary}).")),
-    ];
-    blocks.extend(violations.iter().map(|violation| Html::text(Tone::Bad, &violation.message)));
-    blocks.extend(stopped.iter().map(|stopped| Html::text(Tone::Warning, &stopped.message)));
-    blocks.extend(detours.iter().map(|detour| Html::text(Tone::Warning, &detour.message)));
-
-    let checked = steps.iter().filter(|step| step.status != StepStatus::Skipped).map(|step| {
-        let tone = match step.status {
-            StepStatus::Observed => Tone::Plain,
-            StepStatus::Missing => Tone::Bad,
-            _ => Tone::Faint,
-        };
-        let detail = step.evidence.as_ref().map(|seen| &seen.text).or(step.reason.as_ref());
-        [
-            (">At", Cell::time(step.offset_ns)),
-            ("Step", Cell::text(&step.title)),
-            ("Status", Cell::text(step.status)),
-            ("Process", Cell::text(step.actor)),
-            ("Evidence", Cell::maybe(detail)),
-        ]
-        .map(|(heading, cell)| (heading, cell.toned(tone)))
-    });
-    // A saved result has the evidence, but not the status of each step.
-    let observed = launch.evidence.iter().map(|seen| {
-        [
-            ("Step", Cell::text(&seen.step)),
-            ("Evidence", Cell::text(&seen.text)),
-            (">Duration", Cell::time(seen.duration_ns)),
-            (">Pid", Cell::maybe(seen.pid)),
-        ]
-    });
-    blocks.push(match steps.is_empty() {
-        true => Html::folded("Observed steps", None, Html::table(observed)),
-        false => Html::folded("Step by step", None, Html::table(checked)),
-    });
-    blocks
+fn call_chain(launch: &Launch, chain: &[StepView], index: usize) -> Vec<Html> {
+    let Some(checked) = &launch.conformance else { return Vec::new() };
+    let (verdict, mut steps) = sequence::of_launch(launch, checked, chain, index);
+    // In a log's report, the calls of the folded steps would be a large part of the file.
+    if let Html::Sequence { sequence, .. } = &mut steps {
+        let folded = sequence.rows.iter_mut().filter(|it| it.status == StepStatus::Unobservable);
+        folded.for_each(|row| row.calls.clear());
+    }
+    let title = if checked.steps.is_empty() { "Observed steps" } else { "Sequence diagram" };
+    let heading = Html::Heading("Call chain".to_owned());
+    [heading].into_iter().chain(verdict).chain([Html::folded(title, None, steps)]).collect()
 }

@@ -6,6 +6,7 @@
 mod analysis;
 mod app;
 mod block;
+mod check;
 mod comparison;
 mod fixes;
 mod flame;
@@ -13,8 +14,10 @@ mod hierarchy;
 mod launch;
 mod page;
 mod problems;
+mod sequence;
 mod timeline;
 
 pub use analysis::analysis;
+pub use check::{check, model};
 pub use comparison::{compare, gate, trend};
 pub use page::HtmlError;

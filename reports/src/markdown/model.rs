@@ -39,7 +39,7 @@ pub fn model(model: &ModelView) -> String {
         table(&["Rule", "Order", "Reason"], orders),
         format!("## Allowed races\n\n{}", table(&["Between", "Reason"], races)),
         format!("## Lifecycle\n\n{}", table(&["Callback", "Can be followed by"], lifecycle)),
-        format!("## Diagram\n\n```mermaid\n{}```\n", mermaid::model(model)),
+        format!("## Diagram\n\nA dashed line is a step with no evidence. `amsa model --api 34 -o chain.html` draws one release.\n\n```mermaid\n{}```\n", mermaid::model(model)),
     ]
     .join("\n")
 }

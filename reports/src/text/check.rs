@@ -20,13 +20,9 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         _ => None,
     };
     if check.launches.len() > 1 {
-        let count = |verdict| check.launches.iter().filter(|it| it.has_verdict(verdict)).count();
-        let [bad, good, unknown] =
-            [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(count);
         let source = lone.map(|name| format!(" in {name}")).unwrap_or_default();
         let launches = counted(check.launches.len(), "launch") + &source;
-        let counts = format!("{bad} with a violation, {good} conforming, {unknown} unverifiable");
-        page.gap().line(STRONG, format_args!("{launches}: {counts}"));
+        page.gap().line(STRONG, format_args!("{launches}: {}", check.tally()));
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
     let input = if lone.is_some() { InputName::Omitted } else { InputName::Shown };

@@ -22,7 +22,7 @@ impl RuleResults {
     fn add(&mut self, capture: CaptureView<'_>, found: Option<Violation>) {
         match found {
             Some(_) if capture.coverage.is_disturbed => self.excused += 1,
-            Some(violation) => self.add_proven(violation),
+            Some(violation) => self.add_proven(capture.locate(violation)),
             None => {}
         }
     }
@@ -60,9 +60,11 @@ pub(super) fn apply(subject: &LaunchUnderCheck<'_>, walk: &[StepState<'_>]) -> R
         }
     }
     // These were found by checking the whole log, which already allows for lost lines.
-    let record_faults = subject.captures().flat_map(|capture| &capture.coverage.record_faults);
+    let record_faults = subject.captures().flat_map(|capture| {
+        capture.coverage.record_faults.iter().map(move |it| capture.locate(it.clone()))
+    });
     if results.violations.is_empty() {
-        record_faults.for_each(|violation| results.add_proven(violation.clone()));
+        record_faults.for_each(|violation| results.add_proven(violation));
     }
     results
 }

@@ -64,9 +64,11 @@ fn violation(
     lead: Time,
 ) -> Violation {
     let edge = if edge == StepEdge::End { "the end of " } else { "" };
+    let cited = [then, first];
     let (first, then, lead) = (cite(first), cite(then), lead.nanos());
     let what = format!("{then} comes {lead} before {edge}{first}, but {}", order.because);
     Violation::new(order.id.get_ref(), &what, order.causes.as_deref().unwrap_or(USUAL_CAUSES))
+        .citing(cited)
 }
 
 /// Whether the launch ran some steps twice, because of a trampoline, a restarted process, a

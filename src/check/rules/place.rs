@@ -21,7 +21,7 @@ pub(super) fn wrong_thread(capture: CaptureView<'_>) -> Option<Violation> {
         );
         let causes =
             "code that calls a lifecycle method itself, as tests and plug-in frameworks do";
-        Some(Violation::new("main_thread", &what, causes))
+        Some(Violation::new("main_thread", &what, causes).citing([stray, witness]))
     })
 }
 
@@ -83,5 +83,5 @@ fn stray_among<'a>(
         cite(witness)
     );
     let causes = "captures of several boots or devices in one file, or a restart of the system";
-    Some(Violation::new("right_process", &what, causes))
+    Some(Violation::new("right_process", &what, causes).citing([stray, witness]))
 }

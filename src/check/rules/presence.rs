@@ -30,14 +30,19 @@ pub(super) fn absent_step(
     }
     let mut rows = walk::rows(subject, gap.step).filter(|row| would_show(subject, capture, row));
     rows.find_map(|row| {
+        let before = gap.witness_before(capture.sightings, row)?;
+        let after = gap.witness_after(capture.sightings, row)?;
         let what = format!(
             "`{}` is missing, although {} before it and {} after it were recorded",
             row.pattern.as_str(),
-            cite(gap.witness_before(capture.sightings, row)?),
-            cite(gap.witness_after(capture.sightings, row)?)
+            cite(before),
+            cite(after)
         );
         let causes = "a capture that was filtered or edited, or a modified framework";
-        Some(Violation::new(&format!("requires_{}", gap.step.id), &what, causes))
+        Some(
+            Violation::new(&format!("requires_{}", gap.step.id), &what, causes)
+                .citing([before, after]),
+        )
     })
 }
 

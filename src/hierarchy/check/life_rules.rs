@@ -113,7 +113,7 @@ pub(super) fn made_once(life: &Life<'_>, now: EntryAt<'_>) -> Option<Violation> 
         "{now} creates an ActivityRecord that has existed since {earlier}, but each request \
          creates a new one (`startActivityInner`)"
     );
-    Some(Violation::new("record_made_once", &what, EDITED))
+    Some(Violation::new("record_made_once", &what, EDITED).citing([now, earlier]))
 }
 
 /// Only `ActivityRecord.reparent` moves a record, for a later request or for picture-in-picture.
@@ -130,7 +130,7 @@ pub(super) fn stays_in_its_task(
             "{now} starts the activity in task {task}, but {made} put it in task {first_task} and \
              nothing moved it (`ActivityRecord.reparent`)"
         );
-        Violation::new("record_stays_in_its_task", &what, EDITED)
+        Violation::new("record_stays_in_its_task", &what, EDITED).citing([now, made])
     })
 }
 
@@ -147,7 +147,7 @@ pub(super) fn started_before_attaching(
         "{attach} comes before {started}, but the system records a pid before it \
              accepts an attach from it (`attachApplicationLocked`)"
     );
-    Some(Violation::new("process_before_attach", &what, EDITED))
+    Some(Violation::new("process_before_attach", &what, EDITED).citing([attach, started]))
 }
 
 /// `realStartActivityLocked` logs the activity before it sends it, and a new process has no other.
@@ -160,7 +160,7 @@ pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<V
             "{callback} comes before {now}, but a new process has no activity until it is sent \
              one (`realStartActivityLocked`)"
         );
-        Violation::new("send_before_resume", &what, EDITED)
+        Violation::new("send_before_resume", &what, EDITED).citing([callback, now])
     })
 }
 
@@ -173,7 +173,7 @@ pub(super) fn resumed_when_asked(life: &Life<'_>, request: EntryAt<'_>) -> Optio
         "{resumed} comes before {request}, but an activity resumes only after the system requests \
          it (`resumeTopActivity`)"
     );
-    Some(Violation::new("resumed_when_asked", &what, EDITED))
+    Some(Violation::new("resumed_when_asked", &what, EDITED).citing([resumed, request]))
 }
 
 /// `realStartActivityLocked` sends an instance to one process, whose main thread runs its callbacks.
@@ -200,7 +200,7 @@ pub(super) fn runs_in_one_process(
          (`realStartActivityLocked`)"
     );
     let causes = "captures of several boots or devices in one file, or a restart of the system";
-    Some(Violation::new("right_process", &what, causes))
+    Some(Violation::new("right_process", &what, causes).citing([now, witness]))
 }
 
 /// `appDiedLocked` logs a death once the process's binder has closed.
@@ -208,7 +208,7 @@ pub(super) fn runs_while_alive(now: EntryAt<'_>, death: EntryAt<'_>) -> Option<V
     // Under a second, two writers' timestamps may be out of order. Later, the pid may be reused.
     (Time::from_secs(1)..SAME_TRANSACTION).contains(&(now.time - death.time)).then(|| {
         let what = format!("{now} runs in a process that died at {death} (`appDiedLocked`)");
-        Violation::new("right_process", &what, EDITED)
+        Violation::new("right_process", &what, EDITED).citing([now, death])
     })
 }
 
@@ -221,7 +221,7 @@ pub(super) fn can_be_resumed(
     if let Some(finished) = life.finished.filter(|it| it.time < now.time) {
         let what =
             format!("{now} resumes an activity that {finished} finished (`topRunningActivity`)");
-        return Some(Violation::new("lifecycle", &what, EDITED));
+        return Some(Violation::new("lifecycle", &what, EDITED).citing([now, finished]));
     }
     let ((made, first_task), task) = life.made.zip(unknown_task)?;
     let what = format!(
@@ -229,7 +229,7 @@ pub(super) fn can_be_resumed(
          event mentions task {task} (`ActivityRecord.reparent`)",
         first_task?
     );
-    Some(Violation::new("record_stays_in_its_task", &what, EDITED))
+    Some(Violation::new("record_stays_in_its_task", &what, EDITED).citing([now, made]))
 }
 
 /// `startSpecificActivity` looks the process up by name and by the package's uid.
@@ -248,7 +248,7 @@ pub(super) fn runs_under_its_uid(
             writer.started, own.started
         );
         let causes = "an app-cloning or plug-in framework, or logs that were merged";
-        Violation::new("right_uid", &what, causes)
+        Violation::new("right_uid", &what, causes).citing([now, own.started])
     })
 }
 
@@ -272,7 +272,7 @@ pub(super) fn follows_lifecycle(
             "{now} follows {last} with no {} between (`cycleToPath`)",
             left_out.join(" and ")
         );
-        Violation::new("lifecycle", &what, CALLED_DIRECTLY)
+        Violation::new("lifecycle", &what, CALLED_DIRECTLY).citing([now, last])
     })
 }
 
@@ -289,6 +289,6 @@ pub(super) fn restarts_before_starting(
             "{started} comes before {now}, but a stopped activity is restarted first \
              (`Activity.performRestart`)"
         );
-        Violation::new("lifecycle", &what, CALLED_DIRECTLY)
+        Violation::new("lifecycle", &what, CALLED_DIRECTLY).citing([started, now])
     })
 }

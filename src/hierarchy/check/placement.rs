@@ -5,7 +5,7 @@
 //! later event shows that the record is still alive in the same task.
 
 use amsa_parsers::logcat::Entry;
-use amsa_reports::answer::{ActivityNode, ReplayAction, Violation, short_component};
+use amsa_reports::answer::{ActivityNode, Evidence, ReplayAction, Violation, short_component};
 use foldhash::{HashMap, HashSet};
 
 use super::findings::{Listing, TreeFault, TreeFindings};
@@ -192,7 +192,8 @@ impl<'a> PlacementCheck<'a> {
         );
         self.findings.placements += 1;
         self.findings.faults.push(TreeFault {
-            violation: Violation::new(rule.into(), &what, USUAL_CAUSES),
+            violation: Violation::new(rule.into(), &what, USUAL_CAUSES)
+                .citing([Evidence::from(placing), EntryAt::new(0, proof).into()]),
             package: placing.get(Field::Package)?.to_owned(),
             placed_by: placing.position(),
             listing: Listing::Always,

@@ -84,7 +84,7 @@ fn the_diagram_has_each_crossing_and_closes_its_blocks() {
     let diagram = run("model --format mermaid", &[]).text();
     for arrow in [
         "caller->>system_server: [Binder]",
-        "system_server->>zygote: [Zygote socket]",
+        "system_server-->>zygote: [Zygote socket]",
         "system_server-)app: [Binder, one-way]",
         "app->>app: [main-thread handler]",
     ] {

@@ -92,10 +92,10 @@ fn each_commands_help_lists_the_formats_that_it_offers() {
     let project = Project::new();
     let offers = [
         ("analyze", "text, json, markdown, html, csv, parquet, folded"),
-        ("check", "text, json, junit"),
+        ("check", "text, json, junit, html"),
         ("compare", "text, json, markdown, html, folded"),
         ("gate", "text, json, markdown, junit, html, folded"),
-        ("model", "text, json, mermaid, markdown"),
+        ("model", "text, json, mermaid, markdown, html"),
         ("replay", "text, json"),
         ("tasks", "text, json"),
         ("trend", "text, json, markdown, html"),
