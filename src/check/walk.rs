@@ -145,7 +145,8 @@ impl StepState<'_> {
             })
             .collect();
         needs.sort_unstable();
-        needs.dedup();
+        // A source that is needed on every level is not named again with a level.
+        needs.dedup_by(|later, first| later.starts_with(first.as_str()));
         let answer = &subject.launch.answer;
         let reason = self.reason.map(|reason| match reason {
             StatusReason::OtherStartType => format!("not part of a {} start", answer.start_type),

@@ -21,6 +21,9 @@ const MOST_INPUTS: usize = 200;
 pub fn check(check: &Check) -> Result<String, HtmlError> {
     let captures = captures(&check.inputs);
     let (title, subtitle) = match &check.launches[..] {
+        [] if !check.hierarchy.is_empty() => {
+            ("Task hierarchy".to_owned(), format!("in {captures}"))
+        }
         [only] => {
             let summary = &only.0.summary;
             (format!("{}: {}", summary.cohort.title(), result(summary)), summary.label.clone())

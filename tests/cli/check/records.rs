@@ -56,6 +56,12 @@ fn edited(without: &[u32], with: impl IntoIterator<Item = Line>) -> Value {
 fn assert_breaks(check: &Value, rule: &str) {
     let rules = rules(check);
     assert!(!rules.is_empty() && rules.iter().all(|&it| it == rule), "{rule}: {rules:?}");
+    for violation in violations(check) {
+        for cited in [0, 1].map(|index| &violation["evidence"][index]) {
+            assert_eq!(cited["input"], "capture", "{violation}");
+            assert_says(&violation["message"], &[&format!("(line {})", cited["line"])]);
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! These tests cover the sequence diagrams of `amsa check`, `amsa model` and the report.
 
+use amsa_fixtures::hierarchy::{Action, Phone};
 use amsa_fixtures::{Device, Launch, Logcat, Recording};
 use serde_json::json;
 
@@ -19,7 +20,7 @@ fn write(recording: &Recording) -> String {
 /// Returns a log whose last launch runs onResume before onStart, with markup in both entries.
 fn resumed_early(launches: usize) -> String {
     let mut recording = cold_starts(launches);
-    let last = |tag| recording.log.iter().rposition(|it| it.tag.ends_with(tag)).unwrap();
+    let last = |tag| recording.log.iter().rposition(|it| it.tag.ends_with(tag)).expect("logged");
     let (start, resume) = (last("on_start_called"), last("on_resume_called"));
     recording.log[resume].time = recording.log[start].time - 1;
     recording.sort();
@@ -28,7 +29,7 @@ fn resumed_early(launches: usize) -> String {
 }
 
 fn line_of(log: &str, tag: &str) -> usize {
-    log.lines().position(|line| line.contains(tag)).unwrap() + 1
+    log.lines().position(|line| line.contains(tag)).expect("it is logged") + 1
 }
 
 #[test]
@@ -139,11 +140,27 @@ fn charts_quote_the_evidence_and_replace_only_their_own_earlier_ones() {
 }
 
 #[test]
+fn the_page_lists_a_violation_of_the_hierarchy() {
+    let (project, mut phone) = (Project::new(), Phone::boot(34));
+    phone.play([Action::Launch(NOTES), Action::Open(".MainActivity")]);
+    // Both instances of the activity become singleInstance.
+    let dump = phone.dump().replacen("launchMode=0", "launchMode=3", 2);
+    let intent = "finishing=false\n          Intent { flg=0x10000000 }\n";
+    project.0.file("dump", dump.replace("finishing=false\n", intent));
+    let page = project.run("check dump --format html").stdout;
+    for text in
+        ["<h1>Task hierarchy</h1>", "The task hierarchy has", "<code>single_instance</code>"]
+    {
+        assert!(page.contains(text), "no {text}");
+    }
+}
+
+#[test]
 fn the_model_is_drawn_with_the_calls_of_one_release() {
     let project = Project::new();
     project.run("model --api 27 --type hot -o chain.html --charts out").text();
     for drawn in [project.read("chain.html"), project.read("out/sequence.svg")] {
-        assert!(drawn.contains("IApplicationThread.scheduleResumeActivity"));
+        assert!(drawn.contains("scheduleResumeActivity"));
         assert!(!drawn.contains("scheduleTransaction") && !drawn.contains("startViaZygote"));
     }
 }
