@@ -41,6 +41,9 @@ pub struct Fix {
     /// Names the place, and where it runs. With `id`, it identifies the fix across runs.
     pub title: String,
     pub action: String,
+    /// The whole name of the section or the profiled method that it runs in. None if it has no
+    /// single place.
+    pub place: Option<String>,
     /// The whole names of the trace sections that it is about.
     pub sections: Vec<String>,
     /// The library that it is about, by its name in the table of libraries.

@@ -20,6 +20,8 @@ use crate::model::{FixKind, FixTable, Library, ThreadRole};
 #[derive(Clone)]
 pub(super) struct Candidate<'a> {
     pub target: Target<'a>,
+    /// The whole name of the target's place, which a title shortens.
+    pub place: Option<&'a str>,
     /// The name of its thread, unless that is the main thread.
     pub thread: Option<String>,
     /// Whether `target` names a thread instead of a section.
@@ -238,6 +240,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         });
         Candidate {
             target: Target { place: target.place.map(section_names::callback), ..target },
+            place: target.place,
             thread: None,
             is_whole_thread: false,
             library: pieces.first().and_then(|&piece| self.library_of(piece)),

@@ -66,6 +66,7 @@ pub(super) fn merged<'a>(target: Target<'a>, mut all: Vec<Candidate<'a>>) -> Can
     let sections = all.iter().flat_map(|it| &it.sections).copied().filter(|&it| named.insert(it));
     Candidate {
         target,
+        place: all.iter().find(|it| it.target.place == target.place).and_then(|it| it.place),
         thread: None,
         is_whole_thread: false,
         library: None,

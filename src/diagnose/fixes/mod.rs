@@ -202,6 +202,7 @@ impl Judge<'_, '_> {
         fix.action.extend(candidate.detail.iter().flat_map(|detail| [" ", detail]));
         let longest = longest_stretch(&candidate.spans);
         fix = Fix {
+            place: candidate.place.map(str::to_owned),
             sections: candidate.sections.iter().map(|&name| name.to_owned()).collect(),
             resource: matches!(target.kind, FixKind::Layout | FixKind::Resource)
                 .then(|| target.name.to_owned()),

@@ -130,6 +130,7 @@ impl<'m> Owner<'m> {
             _ => [place, Some(name)],
         };
         fix.methods = methods.into_iter().flatten().cloned().collect();
+        fix.place = place.cloned();
         if matches!(self.code, Code::App) {
             let callees = self.callees.iter().map(|(&frame, &time)| (name_of(frame), time));
             let mut callees =

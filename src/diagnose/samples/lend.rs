@@ -52,7 +52,7 @@ fn borrower(launch: &Launch, spot: &HotSpot) -> Option<usize> {
     }
     let sections = launch.breakdown.iter().flat_map(|it| &it.sections).map(|it| &*it.name);
     let sections = sections.chain(launch.evidence.iter().map(|it| &*it.text));
-    let sections = Vec::from_iter(sections.chain(fixes.iter().filter_map(place_of)));
+    let sections = Vec::from_iter(sections.chain(fixes.iter().filter_map(|it| it.place.as_deref())));
     for frame in &spot.stack {
         if let Some(section) = sections.iter().find(|it| is_named_after(it, frame)) {
             let is_about =
@@ -71,7 +71,7 @@ fn borrower(launch: &Launch, spot: &HotSpot) -> Option<usize> {
 /// Returns the fix for the code with no section of the app in `place`, or else in posted messages.
 fn fix_in(fixes: &[Fix], spot: &HotSpot, place: Option<&Place>) -> Option<usize> {
     let rest = place.map_or(Some(FixKind::LookInMessages), |it| it.fix);
-    let is_here = |fix: &Fix| match place_of(fix) {
+    let is_here = |fix: &Fix| match &fix.place {
         Some(section) => place.is_some_and(|it| it.has_section(section)),
         None => rest.is_some_and(|kind| kind.spec().title == fix.title),
     };
@@ -83,11 +83,6 @@ fn fix_in(fixes: &[Fix], spot: &HotSpot, place: Option<&Place>) -> Option<usize>
         FixKind::SystemCall => find(FixKind::UnnamedCalls),
         kind => find(kind),
     }
-}
-
-/// Returns the section in a title such as "Code with no sections, in `bindApplication`".
-fn place_of(fix: &Fix) -> Option<&str> {
-    fix.title.rsplit_once(", in `")?.1.strip_suffix('`')
 }
 
 /// Whether a section is called `Database.open` or `Database#open`, or `Database` as an initializer
