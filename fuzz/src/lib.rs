@@ -8,6 +8,7 @@ use amsa_parsers::logcat::{self, Log, Selection};
 use amsa_parsers::macrobenchmark::Results;
 use amsa_parsers::profile::Profile;
 use amsa_parsers::trace::{Detail, Trace};
+use amsa_parsers::window::WindowTrace;
 
 /// Parses `data` in full. `opening` is prepended, so that it is always detected as one format.
 pub fn read(opening: &[u8], data: &[u8]) {
@@ -34,6 +35,7 @@ fn read_capture(capture: &Capture) {
                     }
                 }
                 trace.annotated(&[]);
+                drop(WindowTrace::read(capture, Some(trace.info())));
                 trace.log(&selection)
             })
         }
@@ -45,6 +47,11 @@ fn read_capture(capture: &Capture) {
                     it.stack[it.kept..].iter().for_each(|id| _ = frames[id.index()])
                 });
             }
+            return;
+        }
+        Kind::Window => {
+            let trace = WindowTrace::read(capture, None).ok().flatten();
+            trace.map(|it| it.count_until(&it.states[0].stamp()));
             return;
         }
         Kind::Macrobenchmark => return drop(Results::read(capture)),

@@ -45,6 +45,8 @@ mod systrace;
 mod text;
 mod time;
 pub mod trace;
+#[doc(hidden)]
+pub mod window;
 
 pub use counters::Counters;
 pub use error::Error;

@@ -54,6 +54,9 @@ pub fn app_bytes(file_bytes: usize) -> u64 {
     (file_bytes as u64).saturating_mul(32).clamp(256 << 10, 1 << 30)
 }
 
+/// The maximum number of states and distinct tree nodes in a window trace. Later states are skipped.
+pub const WINDOW_NODES: usize = 500_000;
+
 /// Returns the maximum decompressed size for `compressed_bytes` of compressed data.
 pub fn expansion_of(compressed_bytes: usize) -> u64 {
     (compressed_bytes as u64)

@@ -23,7 +23,7 @@ Examples:
   amsa replay before.txt events.txt after.txt
   amsa replay bugreport.zip")]
 pub(super) struct ReplayArgs {
-    /// Event logs, dumps, bugreports, folders of them, or `-` for standard input
+    /// Event logs, window traces, dumps, bugreports, folders, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Show the tree at this time (12:35:27.609, with or without the date) or line (line:120)

@@ -9,17 +9,22 @@ use super::output::{Format, OutputArgs, OutputFormats, verbosity};
 use super::reading::ReadingProgress;
 use super::sources::Sources;
 use crate::commands::{Reply, Status, hierarchy};
+use crate::hierarchy::LogPoint;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   adb shell dumpsys activity activities | amsa tasks -
   amsa tasks bugreport.zip
-  amsa tasks before.txt after.txt")]
+  amsa tasks before.txt after.txt
+  amsa tasks window.perfetto-trace --at 12:35:27.609")]
 pub(super) struct TasksArgs {
-    /// Activity dumps or bugreports (oldest first), folders of them, or `-` for standard input
+    /// Dumps, bugreports or window traces (oldest first), folders, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// Show a window trace at this time (as `replay` prints it) or state (line:12)
+    #[arg(long, value_name = "TIME")]
+    at: Option<LogPoint>,
     /// Include empty stacks, tasks and fragments, and show the tree of every dump
     #[arg(long)]
     all: bool,
@@ -33,7 +38,8 @@ impl OutputFormats for TasksArgs {
 
 pub(super) fn run(args: &TasksArgs, sources: &Sources) -> Result<Status> {
     let outputs = args.output.resolve(sources)?;
-    let Reply { answer, status } = hierarchy::tasks(&args.inputs, &ReadingProgress::new())?;
+    let Reply { answer, status } =
+        hierarchy::tasks(&args.inputs, args.at.as_ref(), &ReadingProgress::new())?;
     outputs
         .write_each(answer.last.input.is_some(), |output| {
             output.write(match output.format {

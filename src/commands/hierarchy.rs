@@ -10,11 +10,15 @@ use crate::engine::{Engine, EngineOptions};
 use crate::hierarchy::{self, HierarchyError, LogPoint, Overrides, Recorder};
 use crate::input::{Inputs, Observer};
 
-pub(crate) fn tasks(inputs: &[PathBuf], observer: &dyn Observer) -> Result<Reply<Tasks>> {
+pub(crate) fn tasks(
+    inputs: &[PathBuf],
+    at: Option<&LogPoint>,
+    observer: &dyn Observer,
+) -> Result<Reply<Tasks>> {
     let readings =
         Engine::new(EngineOptions::default())?.read_dumps(&Inputs::captures(inputs, observer));
     let status = Status::of(&readings);
-    let answer = hierarchy::tasks(readings, inputs);
+    let answer = hierarchy::tasks(readings, inputs, at)?;
     if let (None, Status::Done, Some(input)) = (&answer.last.input, status, inputs.first()) {
         bail!(HierarchyError::NoDump(input.display().to_string()));
     }

@@ -99,7 +99,10 @@ impl<'a> Finder<'a> {
         let trace = is_trace.then(|| self.engine.survey(capture)).transpose()?;
         let outline =
             options.builds_outlines.then(|| Outline::read(model, capture, trace.as_ref(), input));
+        let winscope =
+            trace.as_ref().map(Trace::info).filter(|it| !it.winscope.is_empty()).cloned();
         let mut contents = match trace {
+            None if capture.kind == Kind::Window => Contents::default(),
             Some(trace) => self.of_trace(trace, input, logged_apps)?,
             None => {
                 let (log, incomplete) = self.read_log(capture)?;
@@ -119,8 +122,10 @@ impl<'a> Finder<'a> {
             input.unreadable_example = None;
             input.notes = Vec::from_iter((!options.only_checks).then(|| note_on_dump(input)));
         }
+        hierarchy::describe_winscope(capture, winscope.as_ref(), input, options.only_checks);
         if options.only_checks {
             contents.hierarchy.add_dumps(capture, input);
+            contents.hierarchy.add_window_states(capture, winscope.as_ref(), input)?;
         }
         Ok(contents)
     }

@@ -2,7 +2,6 @@
 
 use std::io;
 
-use amsa_parsers::dumpsys::Dump;
 use rayon::prelude::*;
 
 use super::find::{Finder, LoggedApps};
@@ -87,7 +86,7 @@ impl Engine {
     }
 
     /// Reads the dumps of the task hierarchy, and no launches.
-    pub fn read_dumps(&self, inputs: &Inputs<'_>) -> Readings<Vec<Dump>> {
+    pub fn read_dumps(&self, inputs: &Inputs<'_>) -> Readings<hierarchy::LogAndDumps> {
         input::read(inputs, &hierarchy::read_dumps)
     }
 

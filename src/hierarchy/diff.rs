@@ -7,6 +7,10 @@ use amsa_reports::answer::{
 };
 use foldhash::HashMap;
 
+/// What stands for the state of an activity if only its visibility is known.
+pub(super) const VISIBLE: &str = "visible";
+pub(super) const HIDDEN: &str = "hidden";
+
 /// Returns the changes grouped by task, top first, with removed tasks last.
 pub(super) fn changes(earlier: &Tree, later: &Tree) -> Vec<TreeChange> {
     let (old_tasks, new_tasks) = (earlier.tasks(), later.tasks());
@@ -91,6 +95,26 @@ fn task_changes(
     changes
 }
 
+/// An activity's component, with its hash or its token.
+type Identity<'a> = (&'a str, Option<&'a str>, Option<u32>);
+
+/// Returns what identifies an activity in both lists. A text dump and the window manager print
+/// hashes differently from Android 16, and have different ones up to Android 10.
+pub(super) fn identity_across(
+    one: &[Located<'_, ActivityNode>],
+    other: &[Located<'_, ActivityNode>],
+) -> fn(&ActivityNode) -> Identity<'_> {
+    match one.first().zip(other.first()).map(|(a, b)| (a.node, b.node)) {
+        Some((a, b)) if a.visible.is_some() != b.visible.is_some() => {
+            |it| (&it.component, None, None)
+        }
+        Some((a, b)) if a.line.is_some() != b.line.is_some() => {
+            |it| (&it.component, None, it.token)
+        }
+        _ => |it| (&it.component, it.hash.as_deref(), None),
+    }
+}
+
 fn activity_changes(
     earlier: &[Located<'_, ActivityNode>],
     later: &[Located<'_, ActivityNode>],
@@ -104,8 +128,12 @@ fn activity_changes(
         to,
     };
     type Property = fn(&Located<'_, ActivityNode>) -> Option<String>;
-    let state: Property =
-        |it| it.node.finishing.then(|| "finishing".to_owned()).or(it.node.state.clone());
+    let state: Property = |it| {
+        let visibility =
+            it.node.visible.map(|is_visible| if is_visible { VISIBLE } else { HIDDEN });
+        let state = it.node.finishing.then_some("finishing").or(it.node.state.as_deref());
+        state.or(visibility).map(str::to_owned)
+    };
     let properties: [(_, Property); 3] = [
         (TreeChangeKind::Moved, |it| Some(format!("task {}", it.task_id()?))),
         (TreeChangeKind::State, state),
@@ -114,7 +142,7 @@ fn activity_changes(
             None => it.node.process.as_ref().map(|_| "no process".to_owned()),
         }),
     ];
-    let (matched, removed) = pair(earlier, later, |activity| (&activity.hash, &activity.component));
+    let (matched, removed) = pair(earlier, later, identity_across(earlier, later));
     let mut changes = Vec::new();
     let mut lowest = HashMap::default();
     for (new, old) in matched.into_iter().rev() {
@@ -123,8 +151,9 @@ fn activity_changes(
             continue;
         };
         for (kind, property) in properties.iter().rev() {
-            changes
-                .extend(differing(property(old), property(new)).map(|it| change(new, *kind, it)));
+            let is_comparable = old.node.visible.is_some() == new.node.visible.is_some();
+            let values = differing(property(old), property(new)).filter(|_| is_comparable);
+            changes.extend(values.map(|it| change(new, *kind, it)));
         }
         if old.task_id() == new.task_id() && was_raised(&mut lowest, new.task_id(), old_index) {
             changes.push(change(new, TreeChangeKind::Raised, (None, None)));

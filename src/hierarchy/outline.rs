@@ -20,7 +20,7 @@ impl Outline {
     pub fn read(model: &Model, capture: &Capture, trace: Option<&Trace>, input: &Input) -> Self {
         let mut input = input.clone();
         let source = read_log_and_dumps(model, capture, trace, &mut input).ok();
-        let source = source.filter(|it| it.log.is_some() || !it.dumps.is_empty());
+        let source = source.filter(|it| !it.is_empty());
         Self(source.map(|content| Reading { input, content, file: None }))
     }
 
@@ -31,12 +31,16 @@ impl Outline {
         }
         let dumps = sources.iter().map(|it| Reading {
             input: it.input.clone(),
-            content: it.content.dumps.clone(),
+            content: LogAndDumps {
+                log: None,
+                dumps: it.content.dumps.clone(),
+                windows: it.content.windows.clone(),
+            },
             file: None,
         });
-        let tasks = tasks(dumps.collect(), paths);
+        let tasks = tasks(dumps.collect(), paths, None).ok();
         (
-            Some(tasks),
+            tasks,
             replay(sources.into_iter().collect(), None, &Overrides::default(), Recorder::default())
                 .ok(),
         )

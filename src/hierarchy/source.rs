@@ -1,20 +1,21 @@
-//! Reads the dumps and the event log of a capture.
+//! Reads the dumps, the window states and the event log of a capture.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::{Log, Selection};
 use amsa_parsers::trace::Trace;
+use amsa_parsers::window::WindowTrace;
 use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
-use super::machine;
+pub(super) use super::moment::DUMP_COMMAND;
+use super::{machine, windows};
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, unread};
 use crate::model::Model;
-
-pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
 /// The hierarchy data of one capture, which can contain both a log and dumps.
 #[derive(Debug, Default)]
@@ -22,10 +23,41 @@ pub(crate) struct LogAndDumps {
     /// None unless the log has events about tasks or activities.
     pub log: Option<Log>,
     pub dumps: Vec<Dump>,
+    /// None unless there are several states. A single one is among the dumps.
+    pub windows: Option<Arc<WindowTrace>>,
 }
 
-pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<Vec<Dump>, Error> {
-    let dumps = dumps_in(capture, input);
+impl LogAndDumps {
+    pub(super) fn is_empty(&self) -> bool {
+        self.log.is_none() && self.dumps.is_empty() && self.windows.is_none()
+    }
+
+    fn with_windows(
+        mut self,
+        capture: &Capture,
+        trace: Option<&Trace>,
+        input: &mut Input,
+    ) -> Result<Self, Error> {
+        let info = trace.map(Trace::info);
+        match windows::read(capture, info, input) {
+            Ok(Some(windows)) if windows.states.len() == 1 => self.dumps = windows.dumps.clone(),
+            Ok(windows) => self.windows = windows,
+            Err(error) if self.is_empty() => return Err(error),
+            Err(error) => input.notes.push(windows::note_on_unusable(&error)),
+        }
+        // Other members of an archive are skipped without an error.
+        let is_unusable = self.is_empty() && !input.name.contains('!');
+        info.filter(|_| is_unusable)
+            .and_then(windows::error_for_other_winscope)
+            .map_or(Ok(self), Err)
+    }
+}
+
+pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<LogAndDumps, Error> {
+    let is_perfetto = capture.kind == Kind::Perfetto;
+    let trace = is_perfetto.then(|| Trace::survey(capture, &|_| false)).transpose()?;
+    let dumps = LogAndDumps { dumps: dumps_in(capture, input), ..LogAndDumps::default() };
+    let dumps = dumps.with_windows(capture, trace.as_ref(), input)?;
     let found = match capture.kind {
         _ if !dumps.is_empty() => return Ok(dumps),
         Kind::Bugreport => "a bugreport without the activities section",
@@ -47,9 +79,13 @@ pub(crate) fn read_log_and_dumps(
 ) -> Result<LogAndDumps, Error> {
     let dumps = dumps_in(capture, input);
     let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
+    let needs_survey =
+        surveyed.is_none() && matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
+    let own_survey = needs_survey.then(|| Trace::survey(capture, &|_| false)).transpose()?;
+    let trace = surveyed.or(own_survey.as_ref());
     let mut log = match capture.kind {
-        _ if let Some(trace) = surveyed => trace.log(&events),
-        Kind::Perfetto | Kind::Systrace => Trace::survey(capture, &|_| false)?.log(&events),
+        _ if let Some(trace) = trace => trace.log(&events),
+        Kind::Window => None,
         _ => Some(Log::read(capture, &events)?),
     };
     if let Some(log) = &mut log {
@@ -69,7 +105,7 @@ pub(crate) fn read_log_and_dumps(
             input.notes.push(Note::new(NoteId::CutShort, message));
         }
     }
-    Ok(LogAndDumps { log, dumps })
+    LogAndDumps { log, dumps, windows: None }.with_windows(capture, trace, input)
 }
 
 pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {
@@ -93,6 +129,13 @@ fn count(unreadable: &Counters, input: &mut Input) {
 
 /// Returns the note on an incomplete dump.
 pub(super) fn notes_on(dump: &Dump) -> Vec<Note> {
+    if dump.is_visible_only {
+        let message = "The trace lists only what is visible, so it has no stopped activities and \
+            does not show when one is created or finished. To record them, set `log_level: \
+            LOG_LEVEL_DEBUG` in Perfetto, or run:";
+        let command = "adb shell cmd window tracing level trim";
+        return vec![Note::new(NoteId::VisibleOnly, message).with_command(command)];
+    }
     let damage = match (dump.has_title, dump.has_end) {
         (true, true) => return Vec::new(),
         (true, false) => "The dump is truncated or filtered, so the bottom tasks may be missing.",

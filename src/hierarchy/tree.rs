@@ -36,13 +36,15 @@ pub(super) const DEFAULT_DISPLAY: i64 = 0;
 pub(super) fn of_dump(dump: &Dump, is_logged: &dyn Fn(Token) -> bool) -> Tree {
     let in_radix = |radix| {
         let displays =
-            dump.displays.iter().map(|it| container(it, &ContainerNode::default(), radix));
+            dump.displays.iter().map(|it| container(dump, it, &ContainerNode::default(), radix));
         Tree { displays: displays.collect() }
     };
     let hexadecimal = in_radix(16);
     let records = hexadecimal.activities();
     let hashes = || records.iter().filter_map(|it| it.node.hash.as_deref());
-    if !hashes().all(|hash| hash.bytes().all(|digit| digit.is_ascii_digit())) {
+    if dump.is_from_window_manager
+        || !hashes().all(|hash| hash.bytes().all(|digit| digit.is_ascii_digit()))
+    {
         return hexadecimal;
     }
     let logged = |radix| {
@@ -53,7 +55,12 @@ pub(super) fn of_dump(dump: &Dump, is_logged: &dyn Fn(Token) -> bool) -> Tree {
     if is_too_long || logged(10) > logged(16) { in_radix(10) } else { hexadecimal }
 }
 
-fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -> ContainerNode {
+fn container(
+    dump: &Dump,
+    printed: &dumpsys::Container,
+    parent: &ContainerNode,
+    radix: u32,
+) -> ContainerNode {
     let (kind, id) = match printed.kind {
         dumpsys::ContainerKind::Display => {
             (ContainerKind::Display, printed.id.or(Some(DEFAULT_DISPLAY)))
@@ -71,7 +78,7 @@ fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -
     let mut container = ContainerNode {
         kind,
         id,
-        implied: printed.line.is_none(),
+        implied: printed.line.is_none() && !dump.is_from_window_manager,
         line: printed.line,
         hash: printed.hash.clone(),
         name: printed.name.clone(),
@@ -79,17 +86,36 @@ fn container(printed: &dumpsys::Container, parent: &ContainerNode, radix: u32) -
         affinity: printed.affinity.as_deref().map(without_uid),
         activity_type: resolve(&printed.activity_type, fixed_type, &parent.activity_type),
         windowing_mode: resolve(&printed.windowing_mode, fixed_mode, &parent.windowing_mode),
+        is_complete: dump.is_from_window_manager || is_complete(printed),
         children: Vec::new(),
     };
     let children = printed.children.iter().filter_map(|child| match child {
         dumpsys::Node::Container(inner) => {
-            Some(TreeNode::Container(self::container(inner, &container, radix)))
+            Some(TreeNode::Container(self::container(dump, inner, &container, radix)))
         }
-        dumpsys::Node::Activity(record) => Some(TreeNode::Activity(activity(record, radix))),
+        dumpsys::Node::Activity(record) => Some(TreeNode::Activity(activity(dump, record, radix))),
         _ => None,
     });
     container.children = children.collect();
     container
+}
+
+/// If a task's line is lost, its records appear in the previous task, whose child count or `Hist`
+/// numbers are then wrong.
+fn is_complete(task: &dumpsys::Container) -> bool {
+    fn counts_down(container: &dumpsys::Container) -> bool {
+        let mut above = i64::MAX;
+        container.children.iter().all(|child| match child {
+            dumpsys::Node::Activity(record) => {
+                record.index < std::mem::replace(&mut above, record.index)
+            }
+            dumpsys::Node::Container(inner) => {
+                inner.kind != dumpsys::ContainerKind::Fragment || counts_down(inner)
+            }
+            _ => true,
+        })
+    }
+    task.size == i64::try_from(task.children.len()).ok() && counts_down(task)
 }
 
 /// Returns the type and mode of a stack on Android 7 and 8. Only those releases print `StackId=` in
@@ -102,7 +128,7 @@ fn fixed_stack(stack: &dumpsys::Container) -> Option<(&'static str, &'static str
     FIXED_STACKS.get(usize::try_from(stack.id?).ok()?).copied().filter(|_| is_fixed)
 }
 
-fn activity(printed: &dumpsys::Activity, radix: u32) -> ActivityNode {
+fn activity(dump: &Dump, printed: &dumpsys::Activity, radix: u32) -> ActivityNode {
     let component = full_component(&printed.component);
     let resumed = printed.is_named_resumed.then(|| ActivityNode::RESUMED.to_owned());
     ActivityNode {
@@ -110,9 +136,9 @@ fn activity(printed: &dumpsys::Activity, radix: u32) -> ActivityNode {
         component,
         state: printed.state.as_deref().map(str::to_lowercase).or(resumed),
         finishing: printed.is_finishing,
-        token: Token::from_str_radix(&printed.hash, radix).ok(),
+        token: Token::from_str_radix(&printed.hash, radix).ok().filter(|_| dump.has_tokens()),
         hash: Some(printed.hash.clone()),
-        line: Some(printed.line),
+        line: Some(printed.line).filter(|_| !dump.is_from_window_manager),
         user: printed.user,
         affinity: printed.affinity.as_deref().map(without_uid),
         launch_mode: printed.launch_mode.as_deref().map(launch_mode),
@@ -120,6 +146,9 @@ fn activity(printed: &dumpsys::Activity, radix: u32) -> ActivityNode {
         launched_from: printed.launched_from.clone(),
         process: printed.process.clone(),
         pid: printed.pid,
+        visible: printed.is_visible,
+        named_task: printed.task,
+        owes_result: printed.owes_result,
     }
 }
 

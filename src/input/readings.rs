@@ -120,6 +120,9 @@ impl InputFile {
             {
                 return;
             }
+            if capture.as_ref().is_ok_and(|it| it.kind == Kind::Window) && self.is_in_bugreport() {
+                return;
+            }
             let name = self.name_of(member);
             match capture.and_then(|capture| read_capture(name.clone(), &capture, inputs, reader)) {
                 Ok(reading) => readings.push(reading),
@@ -131,6 +134,12 @@ impl InputFile {
             }
         });
         readings
+    }
+
+    /// Whether the file was found in an unpacked bugreport, whose main text has the same tree.
+    fn is_in_bugreport(&self) -> bool {
+        let mut folders = std::path::Path::new(&self.name).ancestors();
+        !self.was_named && folders.any(|folder| folder.join("main_entry.txt").is_file())
     }
 }
 
@@ -148,6 +157,7 @@ fn read_capture<T>(
         Kind::Systrace => InputKind::Systrace,
         Kind::Logcat => InputKind::Logcat,
         Kind::Dumpsys => InputKind::Dumpsys,
+        Kind::Window => InputKind::Window,
         Kind::Bugreport => InputKind::Bugreport,
         Kind::Macrobenchmark => InputKind::Macrobenchmark,
         Kind::SavedAnalysis | Kind::Parquet => InputKind::Analysis,

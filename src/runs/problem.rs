@@ -37,7 +37,9 @@ fn reason(input: &Input) -> Option<String> {
     let reason = match input.kind? {
         kind if kind.is_result() => "it is a saved result; pass the captures that it came from",
         InputKind::Apk => "it is an APK or a bundle; collect a trace or a log",
-        InputKind::Dumpsys => "it is a dump of the task hierarchy; collect a trace or a log",
+        InputKind::Dumpsys | InputKind::Window => {
+            "it is a dump of the task hierarchy; collect a trace or a log"
+        }
         _ => {
             // Faults of the file come before advice, which ends in a command.
             let mut notes: Vec<_> = input.notes.iter().collect();

@@ -24,6 +24,8 @@ pub enum Kind {
     Logcat,
     /// The output of `dumpsys activity activities`, alone or among other dumps.
     Dumpsys,
+    /// The window manager's protobuf: a Winscope trace file, or one dump.
+    Window,
     /// The main text of a bugreport, which holds both logs and a dump.
     Bugreport,
     /// A Parquet file, which may be a table that amsa saved.

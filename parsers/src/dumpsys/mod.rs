@@ -21,6 +21,11 @@ pub(crate) use section::{begins_line, is_dump};
 use crate::bugreport;
 use crate::capture::{Capture, Kind};
 
+/// Whether a bugreport's main text has the task tree.
+pub(crate) fn is_in_bugreport(capture: &Capture) -> bool {
+    capture.kind == Kind::Bugreport && section::titled(&capture.bytes).next().is_some()
+}
+
 impl Dump {
     /// Returns every dump in a capture, in file order. This includes dumps pasted into a log.
     pub fn read_all(capture: &Capture) -> Vec<Self> {

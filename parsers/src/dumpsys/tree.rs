@@ -17,6 +17,11 @@ pub struct Dump {
     pub has_title: bool,
     /// Whether the summary after the tree is present. If not, the dump was filtered or truncated.
     pub has_end: bool,
+    /// Whether it is a state of the window manager. That has no lines, and does not say which
+    /// activities are finishing.
+    pub is_from_window_manager: bool,
+    /// Whether the window manager wrote only what is visible.
+    pub is_visible_only: bool,
     /// In a bugreport, the earliest possible time of the dump, as `2025-03-01 12:35:27.609` in the
     /// device's time zone.
     pub not_before: Option<String>,
@@ -30,6 +35,14 @@ pub struct Dump {
     pub unreadable: Counters,
     /// The number and text of the first malformed structural line.
     pub first_damaged: Option<(u64, String)>,
+}
+
+impl Dump {
+    /// Whether the activities' hashes are the event log's tokens. Up to Android 10 the window
+    /// manager has objects of its own.
+    pub fn has_tokens(&self) -> bool {
+        self.has_root_tasks || !self.is_from_window_manager
+    }
 }
 
 /// A node of the tree.
@@ -111,6 +124,8 @@ pub struct Activity {
     pub is_named_resumed: bool,
     /// `state=`, which the short form of the dump leaves out.
     pub state: Option<String>,
+    /// Whether it is visible. Only the window manager says so, and only this is known up to Android 10.
+    pub is_visible: Option<bool>,
     /// The component that runs, which differs from `component` for an alias.
     pub target: Option<String>,
     /// `taskAffinity=`

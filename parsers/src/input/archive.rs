@@ -7,9 +7,12 @@ use zip::result::ZipResult;
 
 use crate::bugreport::{ANR_FOLDER, ANR_HEAD_BYTES};
 use crate::capture::{Bytes, Capture, Kind, SizeBudget, Unwrapped, Visitor};
-use crate::{Error, apk, limits};
+use crate::{Error, apk, dumpsys, limits};
 
 const WRAPPER: &str = "zip archive";
+
+/// The window manager's dump in a bugreport, which repeats the tree in the main text.
+const WINDOW_DUMP: &str = "proto/window_CRITICAL.proto";
 
 /// Visits the captures that `unwrap` finds in the members. Other members are skipped. An APK or a
 /// bundle is visited whole.
@@ -40,12 +43,18 @@ pub(super) fn each_member(
         let has = |name: &str| archive.index_for_name(name).is_some();
         has("main_entry.txt") || has("version.txt") && has("dumpstate_log.txt")
     });
+    let (mut window_dump, mut has_text_dump) = (None, false);
     let mut anr_files = directory.as_mut().ok().filter(|_| is_bugreport).map(anr_files);
     let mut visit_captures = |member: &str, mut capture: Result<Capture, Error>| {
         if let Ok(report @ Capture { kind: Kind::Bugreport, .. }) = &mut capture {
             report.anr_files = anr_files.take().unwrap_or_default();
         }
+        has_text_dump = has_text_dump || capture.as_ref().is_ok_and(dumpsys::is_in_bugreport);
         let is_wanted = match &capture {
+            Ok(dump @ Capture { kind: Kind::Window, .. }) if member.ends_with(WINDOW_DUMP) => {
+                window_dump = Some((member.to_owned(), dump.clone()));
+                false
+            }
             Ok(Capture { kind: Kind::Bugreport | Kind::Perfetto, .. }) => true,
             // A bugreport's other members are log fragments, mostly from earlier boots.
             Ok(_) | Err(Error::Damaged { .. }) => !is_bugreport,
@@ -110,6 +119,10 @@ pub(super) fn each_member(
             Error::damaged(WRAPPER, cause)
         }
     };
+    if let Some((member, dump)) = window_dump.filter(|_| !has_text_dump) {
+        visited = true;
+        visit(&member, Ok(dump));
+    }
     if visited { Ok(()) } else { Err(error_if_empty) }
 }
 

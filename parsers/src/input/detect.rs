@@ -8,7 +8,9 @@ use super::console::Console;
 use super::{encoding, other_tools, results, webdriver};
 use crate::capture::{Bytes, Kind};
 use crate::text::{self, contains};
-use crate::{Error, bugreport, dumpsys, logcat, method_trace, perfetto, simpleperf, systrace};
+use crate::{
+    Error, bugreport, dumpsys, logcat, method_trace, perfetto, simpleperf, systrace, window,
+};
 
 /// The number of bytes that are examined to recognise a text.
 const HEAD_BYTES: usize = 64 << 10;
@@ -51,6 +53,9 @@ pub(super) fn content(bytes: &Bytes) -> Result<Detected, Error> {
             Detected::Capture(kind?)
         }
         _ if perfetto::is_trace(bytes) => Detected::Capture(Kind::Perfetto),
+        _ if let Some(found) = window::detect(bytes) => {
+            found.map(|()| Detected::Capture(Kind::Window))?
+        }
         [b'\r', b'\n', ..] if is_binary(&bytes[..bytes.len().min(HEAD_BYTES)]) => {
             let cause = "its line endings were converted when it was copied";
             return Err(Error::damaged("Perfetto trace", cause));

@@ -120,7 +120,7 @@ impl Stamp {
     }
 }
 
-pub(super) fn print_utc(time: Time) -> String {
+pub(crate) fn print_utc(time: Time) -> String {
     let moment = jiff::Timestamp::from_nanosecond(time.0.into()).unwrap_or_default();
     moment.strftime("%Y-%m-%d %H:%M:%S%.3f +0000").to_string()
 }

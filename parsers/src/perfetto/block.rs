@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::bundle::{self, Summary};
 use super::wire::{FrameError, Value, fields, frame};
-use super::{android_log, packet, system};
+use super::{android_log, packet, system, winscope};
 use crate::capture::Bytes;
 use crate::records::symbols::PacketPosition;
 use crate::records::{Chunk, NameFilter, Survey};
@@ -208,6 +208,13 @@ impl<'a> BlockSurvey<'a> {
                     (is_shared, is_ordered) = (true, true)
                 }
                 packet::ZLIB_PACKETS | packet::ZSTD_PACKETS => is_shared = true,
+                packet::LAYERS
+                | packet::TRANSACTIONS
+                | packet::SHELL_TRANSITION
+                | packet::PROTO_LOG
+                | packet::WINSCOPE_EXTENSIONS => {
+                    self.survey.info.winscope.extend(winscope::content_of(number, value))
+                }
                 packet::CLOCK_SNAPSHOT
                 | packet::SYS_STATS
                 | packet::CPU_INFO

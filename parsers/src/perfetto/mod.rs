@@ -20,6 +20,7 @@ mod samples;
 mod stats;
 mod system;
 mod track_events;
+pub(crate) mod winscope;
 pub(crate) mod wire;
 
 use rayon::prelude::*;

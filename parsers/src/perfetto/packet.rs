@@ -30,7 +30,12 @@ pub(super) const TRACK_DESCRIPTOR: u32 = 60;
 pub(super) const DEOBFUSCATION: u32 = 64;
 pub(super) const PERF_SAMPLE: u32 = 66;
 pub(super) const CPU_INFO: u32 = 67;
+pub(super) const LAYERS: u32 = 93;
+pub(super) const TRANSACTIONS: u32 = 94;
+pub(super) const SHELL_TRANSITION: u32 = 96;
 pub(super) const MACHINE_ID: u32 = 98;
+pub(super) const PROTO_LOG: u32 = 104;
+pub(super) const WINSCOPE_EXTENSIONS: u32 = 112;
 pub(super) const ZSTD_PACKETS: u32 = 133;
 
 /// The machine that recorded the trace. Its packets have no machine id.
@@ -58,6 +63,8 @@ pub(super) fn is_trace_field(field: (u32, Value<'_>)) -> bool {
         (SEQUENCE_ID, Value::Number(_)) => true,
         (FTRACE_EVENTS, value) => matches!(value.fields().next(), Some((1, Value::Number(0..256)))),
         (TRACE_CONFIG | SYSTEM_INFO | ZLIB_PACKETS | ZSTD_PACKETS, Value::Bytes(_)) => true,
+        // A trace that Winscope or Flicker converted has no sequence ids.
+        (LAYERS | TRANSACTIONS | WINSCOPE_EXTENSIONS, Value::Bytes(_)) => true,
         _ => false,
     }
 }

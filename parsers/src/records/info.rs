@@ -1,5 +1,7 @@
 //! Defines a trace's metadata: the device, its packages, and the data that was lost.
 
+use std::collections::BTreeSet;
+
 use super::Cpus;
 use crate::{Counters, Span, Time};
 
@@ -25,6 +27,9 @@ pub struct Info {
     pub has_scheduler: bool,
     /// Whether the trace contains binder transactions.
     pub has_binder: bool,
+    /// The kinds of Winscope data in the trace, such as `SurfaceFlinger layers`.
+    #[doc(hidden)]
+    pub winscope: BTreeSet<&'static str>,
     /// Whether stack sampling ran or was requested during the trace.
     pub is_sampled: bool,
     /// Whether the trace was redacted to one app, as ProfilingManager does.
@@ -46,6 +51,14 @@ pub struct Info {
 }
 
 impl Info {
+    pub(crate) const WINDOW_STATES: &str = "window manager states";
+
+    /// Whether the trace has the `android.windowmanager` data source.
+    #[doc(hidden)]
+    pub fn has_window_states(&self) -> bool {
+        self.winscope.contains(Self::WINDOW_STATES)
+    }
+
     /// Converts a trace time to Unix time. Returns None if the trace has no wall clock.
     pub fn wall_clock(&self, time: Time) -> Option<Time> {
         let known = self.wall_clock_offsets.partition_point(|&(since, _)| since <= time);

@@ -73,6 +73,7 @@ impl Survey {
         self.info.span = self.info.span.union(part.info.span);
         self.info.markers += part.info.markers;
         self.info.has_scheduler |= part.info.has_scheduler;
+        self.info.winscope.extend(part.info.winscope);
         self.info.has_binder |= part.info.has_binder;
         self.info.wall_clock_offsets.extend(part.info.wall_clock_offsets);
         self.info.losses.extend(part.info.losses);

@@ -23,11 +23,23 @@ pub struct Snapshot {
     pub line: Option<u64>,
     /// The latest time at which the dump can have been taken, if a bugreport shows it.
     pub taken: Option<String>,
+    /// Which state this is, if the input is a window trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window_state: Option<StatePosition>,
     #[serde(flatten)]
     pub tree: Tree,
     /// The changes since the previous dump, if there is one.
     pub changes: Option<Vec<TreeChange>>,
     pub notes: Vec<Note>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct StatePosition {
+    /// Counted from 1.
+    pub number: usize,
+    pub count: usize,
+    /// In UTC, or in seconds since boot if the trace has no wall clock.
+    pub when: String,
 }
 
 /// A task tree. At every level, the topmost child comes first.
@@ -68,6 +80,9 @@ pub struct ContainerNode {
     pub affinity: Option<String>,
     pub activity_type: Option<String>,
     pub windowing_mode: Option<String>,
+    /// Whether the input is known to list exactly this container's children under it.
+    #[serde(skip)]
+    pub is_complete: bool,
     pub children: Vec<TreeNode>,
 }
 
@@ -90,6 +105,15 @@ pub struct ActivityNode {
     pub launched_from: Option<String>,
     pub process: Option<String>,
     pub pid: Option<i32>,
+    /// Only for a window state of Android 9 or 10, which has no lifecycle states.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub visible: Option<bool>,
+    /// The task that the record itself names, wherever it is listed.
+    #[serde(skip)]
+    pub named_task: Option<i64>,
+    /// Whether it was started for a result.
+    #[serde(skip)]
+    pub owes_result: bool,
 }
 
 impl ActivityNode {
@@ -212,11 +236,14 @@ pub struct Replay {
     pub history: History,
 }
 
-/// A log without gaps, and its dumps.
+/// A log without gaps and its dumps, or a window trace.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct ReplayRun {
     pub logs: Vec<String>,
     pub dumps: Vec<PlacedDump>,
+    /// The number of states, if the run is a window trace. A step's `line` is then its state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<usize>,
 }
 
 words! {
@@ -240,6 +267,9 @@ pub struct PlacedDump {
     pub reason: String,
     /// None for the dump that the replay starts from.
     pub verification: Option<Verification>,
+    /// The number of states that were compared, if the input is a window trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<usize>,
     pub notes: Vec<Note>,
 }
 
@@ -264,6 +294,10 @@ words! {
         Finished = "finished",
         Killed = "killed",
         SystemRestarted = "system_restarted",
+        /// A task changed its windowing mode. Only a window trace has this step and the next two.
+        ModeChanged = "mode_changed",
+        Shown = "shown",
+        Hidden = "hidden",
     }
 }
 

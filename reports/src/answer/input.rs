@@ -12,6 +12,7 @@ words! {
         Systrace = "systrace",
         Logcat = "logcat",
         Dumpsys = "dumpsys",
+        Window = "window",
         Bugreport = "bugreport",
         Macrobenchmark = "macrobenchmark",
         Analysis = "analysis",

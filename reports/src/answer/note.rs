@@ -55,6 +55,8 @@ pub enum NoteId {
     StartRefused,
     // Warnings of comparisons and trends.
     DatesOutOfOrder, DifferentArtModules, UngatedRegression,
+    // The window manager's states.
+    StatesNotCompared, VisibleOnly, WinscopeTrace,
     // Libraries and frameworks.
     Framework, Libraries,
 

@@ -19,16 +19,22 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
         let own;
         (own, remaining) = remaining.split_at(remaining.partition_point(|step| step.run <= index));
         let has_state = replay.state_run == Some(index);
+        let states = run.states.map(|it| format!(" in {}", counted(it, "state")));
+        let (unit, end) = match states {
+            Some(_) => (">State", "the end of the trace"),
+            None => (">Line", "the end of the log"),
+        };
+        let states = states.unwrap_or_default();
         page.gap().put(STRONG, run.logs.join(", "));
-        page.line(PLAIN, format_args!(": {}", counted(own.len(), "step")));
+        page.line(PLAIN, format_args!(": {}{states}", counted(own.len(), "step")));
         let (starts, checks): (Vec<_>, Vec<_>) =
             run.dumps.iter().partition(|it| it.verification.is_none());
         starts.into_iter().for_each(|it| dump(&mut page, it));
         if replay.runs.len() == 1 || verbosity == Verbosity::All {
-            steps(page.gap(), own, verbosity);
+            steps(page.gap(), own, unit, verbosity);
         }
         if has_state {
-            let moment = replay.at.as_deref().unwrap_or("the end of the log");
+            let moment = replay.at.as_deref().unwrap_or(end);
             page.gap().put(STRONG, format_args!("The task tree at {moment}"));
             page.line(PLAIN, format_args!(": {}", counts(&replay.state))).gap();
             tree(&mut page, &replay.state, verbosity);
@@ -48,7 +54,7 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
     page.finish()
 }
 
-fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
+fn steps(page: &mut Page, steps: &[ReplayStep], unit: &str, verbosity: Verbosity) {
     let shows_all = verbosity == Verbosity::All;
     let mut resumed = None;
     let mut is_minor = |step: &ReplayStep| match step.action {
@@ -69,7 +75,7 @@ fn steps(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity) {
             activity + &reason.unwrap_or_default(),
         ]
     });
-    page.table_if_any(&[">Line", "Time", ">Task", "Step", "Activity"], rows);
+    page.table_if_any(&[unit, "Time", ">Task", "Step", "Activity"], rows);
     let minor = steps.len() - listed.len();
     let hidden = [
         (earlier > 0).then(|| counted(earlier, "earlier step")),
@@ -92,7 +98,11 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
         if dump.verification.is_some() { "Verified against" } else { "The replay starts from" };
     let place = if dump.line > 1 { format!(":{}", dump.line) } else { String::new() };
     page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
-    page.paragraph((PLAIN, "  "), FAINT, &format!("The dump {certainty} {when}: {}.", dump.reason));
+    let placement = match dump.states {
+        Some(_) => format!("This is a window trace: {}.", dump.reason),
+        None => format!("The dump {certainty} {when}: {}.", dump.reason),
+    };
+    page.paragraph((PLAIN, "  "), FAINT, &placement);
     if let Some(verification) = &dump.verification {
         verdict(page.put(PLAIN, "  "), verification);
         for (style, label, found) in [

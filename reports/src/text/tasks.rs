@@ -3,8 +3,8 @@
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG};
 use super::{Verbosity, counted, notes};
 use crate::answer::{
-    ActivityNode, ContainerKind, ContainerNode, Snapshot, Tasks, Tree, TreeChange, TreeChangeKind,
-    TreeNode, short_component,
+    ActivityNode, ContainerKind, ContainerNode, Snapshot, StatePosition, Tasks, Tree, TreeChange,
+    TreeChangeKind, TreeNode, short_component,
 };
 use crate::wording::or_dash;
 
@@ -23,6 +23,10 @@ pub fn tasks(tasks: &Tasks, verbosity: Verbosity) -> String {
             if let Some(taken) = &snapshot.taken {
                 let begins = format!("The dump begins at line {}", or_dash(snapshot.line));
                 page.line(FAINT, format_args!("{begins} and was taken no later than {taken}."));
+            }
+            if let Some(StatePosition { number, count, when }) = &snapshot.window_state {
+                let state = format!("State {number} of {count}, at {when}.");
+                page.line(FAINT, format_args!("{state} --at selects another."));
             }
             tree(page.gap(), &snapshot.tree, verbosity);
         } else if !snapshot.notes.is_empty() {
@@ -138,6 +142,7 @@ impl Drawing<'_> {
         });
         let own_user = activity.user.filter(|&user| user != parent.user.unwrap_or(0));
         let details = [
+            (activity.visible == Some(true)).then(|| "visible".to_owned()),
             activity.finishing.then(|| "finishing".to_owned()),
             (parent.kind == ContainerKind::Display).then(|| "task unknown".to_owned()),
             activity.launch_mode.as_ref().map(|mode| format!("launchMode {mode}")),

@@ -1,23 +1,28 @@
 //! Builds the answer of `amsa replay` from the logs and dumps that were read.
 
+mod alignment;
 mod fit;
-mod options;
 mod placement;
 mod runs;
+mod states;
 mod verify;
+mod verify_states;
 
 use amsa_reports::answer::{
     Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
 };
+use foldhash::HashSet;
 
 use super::machine::Machine;
+use super::moment::{HierarchyError, LogPoint, Overrides};
 use super::recorder::Recorder;
 use super::source::{DUMP_COMMAND, LogAndDumps, notes_on};
+use super::windows;
 use crate::evidence::ToNanos;
 use crate::input::Readings;
-pub(crate) use options::{HierarchyError, LogPoint, Overrides};
 use placement::Placement;
 use runs::RunInputs;
+use states::TraceFile;
 
 const LOG_COMMAND: &str = "adb logcat -b events -d > events.txt";
 
@@ -37,11 +42,19 @@ pub(crate) fn replay(
     for (index, (run, &cut)) in runs.iter().zip(&cuts).enumerate() {
         let placements = placement::place_all(run, overrides)?;
         let state = play(run, index, cut, &placements, &mut recorder, &mut answer);
+        for &file in &run.traces {
+            let (machine, knows_all) = starting_point(&placements);
+            match verify_states::verify_states(run, file, machine, knows_all) {
+                Ok(verified) => answer.runs[index].dumps.push(verified),
+                Err(reason) => notes.push(runs::note_on_uncompared(file.input, reason)),
+            }
+        }
         if answer.state_run == Some(index) {
             answer.state = state;
             notes.extend(at.and_then(|at| note_on_moment(run, at, cut)));
         }
     }
+    notes.extend(play_other_traces(&readings, at, &mut recorder, &mut answer)?);
     let dumps = answer.runs.iter().flat_map(|run| &run.dumps);
     answer.verification =
         dumps.filter_map(|dump| dump.verification.clone()).reduce(Verification::merged);
@@ -51,6 +64,42 @@ pub(crate) fn replay(
     answer.skipped = readings.skipped;
     answer.inputs = readings.all.into_iter().map(|reading| reading.input).collect();
     Ok(answer)
+}
+
+/// Adds a run for each window trace that verified no log, and returns the notes on them.
+fn play_other_traces(
+    readings: &Readings<LogAndDumps>,
+    at: Option<&LogPoint>,
+    recorder: &mut Recorder,
+    answer: &mut Replay,
+) -> Result<Vec<Note>, HierarchyError> {
+    let dumps = answer.runs.iter().flat_map(|run| &run.dumps);
+    let mut used: HashSet<_> = dumps.map(|dump| dump.input.clone()).collect();
+    let (has_log, mut notes) = (!answer.runs.is_empty(), Vec::new());
+    // Beside a log, `--at` is on the log's clock.
+    let at = at.filter(|_| !has_log);
+    let files = readings.all.iter().filter_map(TraceFile::of);
+    for file in files.filter(|file| used.insert(file.input.to_owned())) {
+        let count = windows::count_until(file.trace, file.input, at)?;
+        let state = states::play(file, count, recorder, answer);
+        if !has_log && (count > 0 || answer.state_run.is_none()) {
+            (answer.state, answer.state_run) = (state, Some(answer.runs.len() - 1));
+        }
+        let on_moment = at.and_then(|at| windows::note_on_moment(file.trace, at, count));
+        notes.extend(notes_on(file.dump(0)).into_iter().chain(on_moment));
+    }
+    notes.dedup();
+    Ok(notes)
+}
+
+/// Returns the machine before the log's first event, and whether it knows every record.
+fn starting_point(placements: &[Placement<'_>]) -> (Machine, bool) {
+    let Some(start) = placements.first().filter(|first| first.cut == 0) else {
+        return (Machine::default(), false);
+    };
+    let dump = start.file.dump;
+    let knows_all = dump.has_title && dump.has_end && !dump.is_visible_only;
+    (Machine::starting_from(&start.tree, dump.has_root_tasks), knows_all)
 }
 
 /// Adds a run, all its dumps and its steps up to `cut` to the answer. Returns the tree at `cut`.
@@ -63,11 +112,8 @@ fn play(
     answer: &mut Replay,
 ) -> Tree {
     let start = placements.first().filter(|first| first.cut == 0);
-    let mut machine = start.map_or_else(Machine::default, |it| {
-        Machine::starting_from(&it.tree, it.file.dump.has_root_tasks)
-    });
+    let (mut machine, knows_all) = starting_point(placements);
     recorder.begin_run(|| machine.tree());
-    let knows_all = start.is_some_and(|it| it.file.dump.has_title && it.file.dump.has_end);
     let began = run.entries.iter().find_map(|it| it.entry.time);
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
     let mut placements = placements.iter().peekable();
@@ -104,7 +150,7 @@ fn play(
         }));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
-    answer.runs.push(ReplayRun { logs, dumps });
+    answer.runs.push(ReplayRun { logs, dumps, states: None });
     state
 }
 
@@ -127,6 +173,7 @@ fn placed_dump(
         trust: placement.trust,
         reason: placement.reason.clone(),
         verification,
+        states: None,
         notes,
     }
 }
@@ -146,6 +193,8 @@ fn note_on_missing_input(answer: &Replay) -> Option<Note> {
         let message = "There is nothing to replay, because no input has task or activity events. \
             Use `amsa tasks` to show a dump on its own. To capture the events buffer:";
         (NoteId::NoEvents, message, LOG_COMMAND)
+    } else if answer.runs.iter().all(|run| run.states.is_some()) {
+        return None;
     } else if answer.runs.iter().all(|run| run.dumps.is_empty()) {
         let message = "The tree contains only what the log mentions. Pass a dump too: one from \
             before the log completes the tree, and a later one verifies it.";

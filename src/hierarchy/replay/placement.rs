@@ -10,8 +10,8 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{DumpPosition, Note, NoteId, Tree, Trust};
 
 use super::fit::{Fit, Lifetimes};
-use super::options::{HierarchyError, Overrides};
 use super::runs::{DumpFile, RunInputs};
+use crate::hierarchy::moment::{HierarchyError, Overrides};
 use crate::hierarchy::source::{LogAndDumps, named_position};
 use crate::hierarchy::tree;
 use crate::input::{Reading, STANDARD_INPUT};

@@ -10,14 +10,18 @@ use amsa_reports::answer::{InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::{HashMap, HashSet};
 
-use super::options::{HierarchyError, LogPoint};
+use super::states::TraceFile;
 use crate::evidence::processes::{EntryAt, ProcessTable};
 use crate::hierarchy::machine::{Machine, MachineStep, is_about_hierarchy};
+use crate::hierarchy::moment::{HierarchyError, LogPoint};
 use crate::hierarchy::source::{LogAndDumps, folder_of};
 use crate::input::Reading;
 
 /// Placing a dump takes a pass over the log, so there is a limit.
 const MOST_DUMPS: usize = 200;
+
+pub(super) const LACKS_TOKENS: &str =
+    "before Android 11 the window manager does not write the log's tokens";
 
 #[derive(Clone, Copy)]
 pub(super) struct LogFile<'a> {
@@ -41,6 +45,7 @@ pub(super) struct RunInputs<'a> {
     /// There are several if a log was rotated or saved twice.
     pub logs: Vec<LogFile<'a>>,
     pub dumps: Vec<DumpFile<'a>>,
+    pub traces: Vec<TraceFile<'a>>,
     /// The entries in time order. There is at least one.
     pub entries: Vec<SourcedEntry<'a>>,
     processes: ProcessTable<'a>,
@@ -68,7 +73,7 @@ pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, V
         logs.extend(run.logs.iter().map(|log| (log.input, index)));
     }
     logs.sort_unstable();
-    let mut unused = 0;
+    let (mut unused, mut notes) = (0, Vec::new());
     for reading in readings {
         let input = reading.input.name.as_str();
         let similarity = |other: &str| {
@@ -80,8 +85,13 @@ pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, V
         let Some(&(_, nearest)) = neighbours.iter().max_by_key(|(name, _)| similarity(name)) else {
             break;
         };
-        let dumps = &mut runs[nearest].dumps;
-        dumps.extend(reading.content.dumps.iter().map(|dump| DumpFile { input, dump }));
+        let RunInputs { dumps, traces, .. } = &mut runs[nearest];
+        let has_room = traces.len() < MOST_DUMPS;
+        traces.extend(TraceFile::of(reading).filter(|_| has_room));
+        let (usable, old): (Vec<_>, Vec<_>) =
+            reading.content.dumps.iter().partition(|dump| dump.has_tokens());
+        dumps.extend(usable.into_iter().map(|dump| DumpFile { input, dump }));
+        notes.extend(old.first().map(|_| note_on_uncompared(input, LACKS_TOKENS)));
         unused += dumps.len().saturating_sub(MOST_DUMPS);
         dumps.truncate(MOST_DUMPS);
     }
@@ -89,7 +99,13 @@ pub(super) fn group(readings: &[Reading<LogAndDumps>]) -> (Vec<RunInputs<'_>>, V
         "Skipped {}, because a log is checked against at most {MOST_DUMPS}.",
         counted(unused, "dump")
     );
-    (runs, Vec::from_iter((unused > 0).then(|| Note::new(NoteId::TooManyDumps, message))))
+    notes.extend((unused > 0).then(|| Note::new(NoteId::TooManyDumps, message)));
+    (runs, notes)
+}
+
+pub(super) fn note_on_uncompared(input: &str, reason: &str) -> Note {
+    let message = format!("The log was not verified against {input}, because {reason}.");
+    Note::new(NoteId::StatesNotCompared, message)
 }
 
 /// Groups the logs of one folder by run.
@@ -139,7 +155,7 @@ impl<'a> RunInputs<'a> {
             entries.sort_by_key(|line| line.entry.time);
         }
         let processes = ProcessTable::from_events(entries.iter().map(|line| line.entry));
-        Self { logs, dumps: Vec::new(), entries, processes }
+        Self { logs, dumps: Vec::new(), traces: Vec::new(), entries, processes }
     }
 
     /// Applies the entry at `position` to `machine`.

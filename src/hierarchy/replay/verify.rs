@@ -27,6 +27,9 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
         match record {
             // It has left the back stack, and only waits to be destroyed.
             Some(Record { ended_on: Some(_), .. }) | None if dumped.node.finishing => {}
+            // The window manager does not say which records are finishing.
+            Some(Record { ended_on: Some(_), .. })
+                if dump.is_from_window_manager && !dumped.node.is_resumed() => {}
             Some(Record { ended_on: Some(line), .. }) => {
                 verification.missing.push(about(format!("it finished on log line {line}")));
             }
@@ -65,7 +68,9 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
     let is_matched = |it: &Dumped<'_>| matched.contains(&it.node.token);
     // A truncated dump says nothing about the records after its end.
     let is_truncated = dump.has_title && !dump.has_end;
-    let checked = if is_truncated {
+    let checked = if dump.is_visible_only {
+        0
+    } else if is_truncated {
         replayed.iter().rposition(is_matched).map_or(0, |last| last + 1)
     } else {
         replayed.len()
@@ -73,7 +78,7 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
     for (index, extra) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
         if index < checked {
             verification.unexpected.push(discrepancy(extra, why_it_is_expected(machine, extra)));
-        } else {
+        } else if is_truncated {
             let reason = "the dump is truncated before it".to_owned();
             verification.unchecked.push(discrepancy(extra, reason));
         }

@@ -6,6 +6,7 @@ mod placing;
 pub mod random_scripts;
 mod replays;
 mod variety;
+mod windows;
 
 use amsa_fixtures::hierarchy::{Action, Phone};
 use serde_json::Value;

@@ -1,8 +1,8 @@
-//! Defines the options of a replay and the errors that they can cause.
+//! Defines the options that name a moment, and the errors that they can cause.
 
 use std::path::PathBuf;
 
-use crate::hierarchy::source::DUMP_COMMAND;
+pub(super) const DUMP_COMMAND: &str = "adb shell dumpsys activity activities > dump.txt";
 
 /// A point in a log, as given on the command line.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,6 +44,16 @@ pub(crate) enum HierarchyError {
          optional), or a line such as line:120. The first event is at {example}"
     )]
     UnknownMoment { moment: String, log: String, example: String },
+    #[error(
+        "`{moment}` is not a time or state in {trace}, which runs {range}. Pass a time in that \
+         form, or the number of a state such as line:12"
+    )]
+    UnknownState { moment: String, trace: String, range: String },
+    #[error(
+        "--at needs a window trace with several states, but no input is one. To see an event log \
+         at a time, use `amsa replay --at`"
+    )]
+    NoStates,
     #[error("{0} contains no activity dump. Capture one with `{DUMP_COMMAND}`")]
     NoDump(String),
 }
