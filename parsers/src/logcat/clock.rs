@@ -127,7 +127,7 @@ pub(crate) fn print_utc(time: Time) -> String {
 
 /// Converts `moment` to the log's clock, relative to the entry with the nearest printed time.
 /// Each of `entries` is a printed time and its time on that clock.
-pub(super) fn locate<'a>(
+pub(crate) fn locate<'a>(
     moment: &str,
     entries: impl Iterator<Item = (&'a str, Option<Time>)>,
 ) -> Option<Time> {

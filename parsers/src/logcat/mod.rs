@@ -30,7 +30,7 @@ pub use values::stated_duration;
 pub use values::{crash_message, duration_millis, intent_part, uid_number};
 
 pub(crate) use binary::is_log as is_binary_log;
-pub(crate) use clock::print_utc;
+pub(crate) use clock::{locate, print_utc};
 pub(crate) use scan::{begins_entry, is_log as is_text_log, is_long_header, plain};
 pub(crate) use studio_json::is_export as is_studio_export;
 

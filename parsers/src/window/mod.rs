@@ -12,7 +12,7 @@ pub(crate) use detect::detect;
 
 use crate::capture::{Capture, Kind};
 use crate::dumpsys::Dump;
-use crate::logcat::{Entry, Log, print_utc};
+use crate::logcat::{locate, print_utc};
 use crate::perfetto::winscope;
 use crate::perfetto::wire::{Value, fields};
 use crate::records::Info;
@@ -88,15 +88,12 @@ impl WindowTrace {
     pub fn count_until(&self, moment: &str) -> Option<usize> {
         let first = self.states.first()?;
         // A printed time stands for its whole millisecond.
-        let printed = |stamp, clock: Time| {
-            let mut entry = Entry::default();
-            entry.stamp = stamp;
-            entry.time = Some(first.time + Time(MILLISECOND - 1 - clock.0.rem_euclid(MILLISECOND)));
-            entry
-        };
-        let mut entries = vec![printed(first.seconds_since_boot(), first.time)];
-        entries.extend(first.wall_clock.map(|wall| printed(first.stamp(), wall)));
-        let time = Log { entries, ..Log::default() }.time_of(moment)?;
+        let end_of =
+            |clock: Time| first.time + Time(MILLISECOND - 1 - clock.0.rem_euclid(MILLISECOND));
+        let stamps =
+            [(first.seconds_since_boot(), Some(first.time)), (first.stamp(), first.wall_clock)];
+        let time =
+            locate(moment, stamps.iter().map(|(it, clock)| (it.as_str(), clock.map(end_of))))?;
         Some(self.states.partition_point(|state| state.time <= time))
     }
 }
