@@ -70,6 +70,8 @@ impl LoggedChanges {
 pub(super) struct Alignment {
     uses_wall_clock: bool,
     offset: Time,
+    /// How far `offset` may be from the true one.
+    pub uncertainty: Time,
     pub trust: Trust,
     pub reason: &'static str,
 }
@@ -77,16 +79,17 @@ pub(super) struct Alignment {
 /// A step that the trace shows at `state`, and that the log may show at `logged`.
 struct Pairing {
     state: WindowState,
+    previous_state: Time,
     logged: Time,
-    action: ReplayAction,
+    /// Whether the log has the record's whole life, with one such event.
+    is_unique: bool,
 }
 
 impl Alignment {
     pub fn find(run: &RunInputs<'_>, logged: &LoggedChanges, file: TraceFile<'_>) -> Option<Self> {
         let is_utc = run.logs.iter().all(|it| it.log.is_utc && it.log.clock_steps.is_empty());
         if is_utc && file.trace.states[0].wall_clock.is_some() {
-            let (trust, reason) = (Trust::Stated, "both have times in UTC");
-            return Some(Self { uses_wall_clock: true, offset: Time::ZERO, trust, reason });
+            return Some(Self::of_wall_clock(Time::ZERO, Trust::Stated, "both have times in UTC"));
         }
         let pairings = pairings(logged, file);
         Self::by_time_zone(&pairings).or_else(|| Self::by_new_records(&pairings))
@@ -108,36 +111,52 @@ impl Alignment {
         }
         let (&offset, most) = votes.iter().max_by_key(|(_, count)| **count)?;
         let reason = "the steps that both show give the log's time zone";
-        let alignment = Self { uses_wall_clock: true, offset, trust: Trust::Derived, reason };
+        let alignment = Self::of_wall_clock(offset, Trust::Derived, reason);
         (votes.values().filter(|count| *count == most).count() == 1).then_some(alignment)
     }
 
-    /// A record is pushed once, and a state follows its event, so the shortest wait is the closest.
+    /// An event that happens only once lies between the state that shows it and the one before.
     fn by_new_records(pairings: &[Pairing]) -> Option<Self> {
-        let pushes = pairings.iter().filter(|it| it.action == ReplayAction::Pushed);
-        let offsets = pushes.map(|it| it.logged - it.state.time);
-        let (least, offset) = offsets.clone().min().zip(offsets.max())?;
-        let reason = "the clocks are aligned by the activities that both show being created";
-        let alignment = Self { uses_wall_clock: false, offset, trust: Trust::Derived, reason };
+        let unique = || pairings.iter().filter(|it| it.is_unique);
+        let offset = unique().map(|it| it.logged - it.state.time).max()?;
+        let highest = unique().map(|it| it.logged - it.previous_state).min()?;
         // The clocks drift apart if the device sleeps, or if its time is set.
-        (offset - least <= LONGEST_WAIT).then_some(alignment)
+        (offset - highest <= LONGEST_WAIT).then_some(Self {
+            uses_wall_clock: false,
+            offset,
+            uncertainty: offset.distance(highest),
+            trust: Trust::Derived,
+            reason: "the clocks are aligned by the activities that both show being created",
+        })
+    }
+
+    fn of_wall_clock(offset: Time, trust: Trust, reason: &'static str) -> Self {
+        Self { uses_wall_clock: true, offset, uncertainty: Time::ZERO, trust, reason }
     }
 }
 
 fn pairings(logged: &LoggedChanges, file: TraceFile<'_>) -> Vec<Pairing> {
-    let mut steps = Vec::new();
-    file.each_change(file.trace.states.len(), |state, _, changes| {
+    let (states, mut steps) = (&file.trace.states, Vec::new());
+    file.each_change(states.len(), |index, _, changes| {
         let shared = changes.iter().filter(|it| SHARED_ACTIONS.contains(&it.action));
-        let state = file.trace.states[state];
         steps
             .extend(shared.filter_map(|it| {
-                Some((state, it.action, logged.records.get(&it.details.token?)?))
+                Some((index, it.action, logged.records.get(&it.details.token?)?))
             }));
     });
-    let spread = steps.iter().step_by(steps.len() / MOST_COMPARED + 1);
-    let pairings = spread.flat_map(|&(state, action, events)| {
-        let alike = events.iter().filter(move |(_, logged)| *logged == action);
-        alike.take(MOST_COMPARED).map(move |&(logged, _)| Pairing { state, logged, action })
-    });
-    pairings.collect()
+    let mut pairings = Vec::new();
+    for &(index, action, events) in steps.iter().step_by(steps.len() / MOST_COMPARED + 1) {
+        let alike = || events.iter().filter(|(_, logged)| *logged == action).take(MOST_COMPARED);
+        let is_new = matches!(events[..], [(_, ReplayAction::Pushed), ..]);
+        // A finished record stays in the tree until it is destroyed.
+        let is_unique = is_new && action != ReplayAction::Finished && alike().count() == 1;
+        let (state, previous_state) = (states[index], states[index - 1].time);
+        pairings.extend(alike().map(|&(logged, _)| Pairing {
+            state,
+            previous_state,
+            logged,
+            is_unique,
+        }));
+    }
+    pairings
 }

@@ -5,6 +5,7 @@ use amsa_parsers::window::WindowTrace;
 use amsa_reports::answer::{
     Replay, ReplayAction, ReplayRun, ReplayStep, Tree, TreeChange, TreeChangeKind,
 };
+use foldhash::HashMap;
 
 use crate::evidence::ToNanos;
 use crate::hierarchy::recorder::Recorder;
@@ -13,7 +14,7 @@ use crate::hierarchy::{diff, tree};
 use crate::input::Reading;
 
 /// The order in which the system takes the steps that fall between two states.
-const ORDER: [ReplayAction; 10] = {
+const ORDER: [ReplayAction; 11] = {
     use ReplayAction::*;
     [
         TaskCreated,
@@ -22,6 +23,7 @@ const ORDER: [ReplayAction; 10] = {
         Raised,
         Reordered,
         Pushed,
+        Shown,
         Paused,
         Finished,
         TaskRemoved,
@@ -116,6 +118,10 @@ pub(super) fn play(
         }
         let label = || Some(format!("Window manager state {} of {}", state + 1, states.len()));
         let frame = recorder.record(|| tree.clone(), label);
+        // A step of a task names its top activity, as it does in a log.
+        let activities = tree.activities();
+        let tops: HashMap<_, _> =
+            activities.iter().rev().map(|it| (it.task_id(), it.node)).collect();
         answer.steps.extend(changes.into_iter().map(|Change { action, details }| {
             ReplayStep {
                 run,
@@ -125,7 +131,9 @@ pub(super) fn play(
                 offset_ns: Some((states[state].time - states[0].time).nanos()),
                 action,
                 task: details.task,
-                component: details.component,
+                component: details
+                    .component
+                    .or_else(|| Some(tops.get(&details.task)?.component.clone())),
                 token: details.token,
                 reason: (details.from.zip(details.to))
                     .filter(|_| matches!(action, Moved | ModeChanged | Killed))

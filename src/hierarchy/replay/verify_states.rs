@@ -15,7 +15,7 @@ use crate::hierarchy::identity::Token;
 use crate::hierarchy::machine::Machine;
 use crate::hierarchy::source::notes_on;
 
-/// The longest time between an event and its change to the tree. Real traces stay below 100 ms.
+/// The longest time between an event and its change to the tree.
 const LAG: Time = Time::from_millis(300);
 
 /// A comparison takes time in proportion to the steps so far. To stay linear, it has a budget that
@@ -37,6 +37,7 @@ pub(super) fn verify_states(
     let alignment = Alignment::find(run, &logged, file)
         .ok_or("they share no clock, and no step that aligns their clocks")?;
     let covered = run.logs.iter().filter_map(|it| it.log.span).fold(Span::EMPTY, Span::union);
+    let margin = LAG + alignment.uncertainty;
     let mut tally = Tally::default();
     let (mut cut, mut steps, mut budget) = (0, 0, INITIAL_BUDGET);
     let (mut compared, mut unsettled) = (None, Verification::default());
@@ -62,7 +63,7 @@ pub(super) fn verify_states(
             marked_cut = cut;
         }
         states += 1;
-        let is_settled = |it: &Discrepancy| !logged.is_changing(it.token, it.task, time, LAG);
+        let is_settled = |it: &Discrepancy| !logged.is_changing(it.token, it.task, time, margin);
         tally.take(&mut unsettled, is_settled, || {
             format!("state {} ({})", index + 1, state.stamp())
         });
