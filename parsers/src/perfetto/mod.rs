@@ -20,7 +20,8 @@ mod samples;
 mod stats;
 mod system;
 mod track_events;
-pub(crate) mod winscope;
+mod window_entries;
+mod winscope;
 pub(crate) mod wire;
 
 use rayon::prelude::*;
@@ -31,6 +32,7 @@ use crate::{Error, Time, limits};
 pub(crate) use annotate::annotate;
 use block::{BlockContext, BlockSurvey, Blocks};
 use ordered::Ordered;
+pub(crate) use window_entries::each_window_entry;
 use wire::{FrameError, fields, frame};
 
 /// Bounds how much of a large file is in memory at once.

@@ -13,7 +13,7 @@ pub(crate) use detect::detect;
 use crate::capture::{Capture, Kind};
 use crate::dumpsys::Dump;
 use crate::logcat::{locate, print_utc};
-use crate::perfetto::winscope;
+use crate::perfetto::each_window_entry;
 use crate::perfetto::wire::{Value, fields};
 use crate::records::Info;
 use crate::{Counters, Error, Time, limits};
@@ -71,7 +71,7 @@ impl WindowTrace {
             (Kind::Window, _) if bytes.starts_with(file::MAGIC) => reader.read_file(capture),
             (Kind::Window, _) => reader.add_dump(Time::ZERO, Value::Bytes(bytes)),
             (Kind::Perfetto, Some(info)) if info.has_window_states() => {
-                winscope::each_window_entry(bytes, &mut |entry| match entry {
+                each_window_entry(bytes, &mut |entry| match entry {
                     Some(entry) => reader.add_entry(entry),
                     None => reader.is_incremental = true,
                 });
