@@ -91,7 +91,7 @@ pub(crate) fn run(
         }
     }
     if let Some(project) = &project {
-        source::locate(&mut analysis, project);
+        source::locate(&mut analysis, project, engine.model().libraries());
     }
     stacks::add_to_groups(&mut analysis, request.flame_graphs)?;
     if request.needs_metrics {

@@ -11,6 +11,7 @@ use super::pattern::{InvalidModel, Pattern, PatternMap, validate_patterns};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Library {
     pub name: String,
+    pub dependencies: Vec<String>,
     pub part_of: Option<String>,
     pub runs_other_code: bool,
     pub serves_requests: bool,
@@ -42,6 +43,7 @@ impl Library {
     }
 
     fn extend(&mut self, more: Self) {
+        self.dependencies.extend(more.dependencies);
         self.sections.extend(more.sections);
         self.debug_sections.extend(more.debug_sections);
         self.part_of = more.part_of.or(self.part_of.take());

@@ -14,6 +14,7 @@ pub(crate) struct SourceTable {
     pub code_extensions: Vec<String>,
     pub test_source_sets: Vec<String>,
     pub build_scripts: Vec<String>,
+    pub version_catalog_suffix: String,
     pub generated_names: Vec<String>,
     pub application_callbacks: BTreeMap<String, String>,
     pub activity_callbacks: BTreeMap<String, String>,

@@ -18,7 +18,17 @@ const SHORTEST_PREFIX: usize = 4;
 /// Whether the file's text is searched. Of any other file, only the path is.
 pub(super) fn holds_code(path: &Path) -> bool {
     let has = |extension: &String| path.extension() == Some(OsStr::new(extension));
-    path.ends_with(MANIFEST) || SourceTable::builtin().code_extensions.iter().any(has)
+    path.ends_with(MANIFEST)
+        || lists_dependencies(path)
+        || SourceTable::builtin().code_extensions.iter().any(has)
+}
+
+fn lists_dependencies(path: &Path) -> bool {
+    let (table, name) = (SourceTable::builtin(), path.file_name().and_then(OsStr::to_str));
+    name.is_some_and(|name| {
+        name.ends_with(&table.version_catalog_suffix)
+            || table.build_scripts.iter().any(|it| it == name)
+    })
 }
 
 /// A call that begins a section.
@@ -46,15 +56,21 @@ impl<'a> SourceFile<'a> {
             self.calls.iter().filter(|call| matches(call)).map(|call| call.line).collect()
         };
         let is_manifest = self.path.ends_with(MANIFEST);
+        let is_script = lists_dependencies(self.path);
         let declarations = Declarations::of(self.path, self.text);
         match query {
             Query::Section(name) => calls(&|call| call.is_whole && call.name == *name),
             Query::BuiltSection(name) => calls(&|call| {
                 !call.is_whole && call.name.len() >= SHORTEST_PREFIX && name.starts_with(&call.name)
             }),
-            Query::Text(name) if !is_manifest => self.lines_with(&format!("\"{name}\"")),
+            Query::Text(name) if !is_manifest && !is_script => {
+                self.lines_with(&format!("\"{name}\""))
+            }
             Query::Manifest(class) if is_manifest => self.lines_with(&format!(".{class}\"")),
-            Query::Text(_) | Query::Manifest(_) => Vec::new(),
+            Query::Dependency { coordinates, .. } if is_script => {
+                coordinates.iter().flat_map(|it| self.lines_with(it)).collect()
+            }
+            Query::Text(_) | Query::Manifest(_) | Query::Dependency { .. } => Vec::new(),
             Query::Declaration { package, path } => declarations.find(package.as_deref(), path),
             Query::Application(method) => declarations.in_application(method.as_deref()),
             Query::Composable { name, file, line } => {
@@ -83,7 +99,7 @@ impl<'a> SourceFile<'a> {
 }
 
 fn is_comment(line: &str) -> bool {
-    ["//", "/*", "*", "<!--"].iter().any(|start| line.trim_start().starts_with(start))
+    ["//", "/*", "*", "# ", "<!--"].iter().any(|start| line.trim_start().starts_with(start))
 }
 
 fn trace_calls(text: &str) -> Vec<TraceCall> {

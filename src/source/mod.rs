@@ -13,72 +13,74 @@ use std::io;
 use std::sync::Arc;
 
 use amsa_reports::answer::{
-    Analysis, Fix, Launch, LaunchId, LoadLaunch, SourceLocation, SourceSearch,
+    Analysis, Fix, Launch, LaunchId, LaunchSummary, LoadLaunch, SourceKind, SourceLocation,
+    SourceSearch,
 };
 
 pub(crate) use project::Project;
 use query::Query;
 
+use crate::model::Libraries;
+
 const MOST_LOCATIONS: usize = 10;
 
 /// Sets the `source` of every fix in the analysis.
-pub(crate) fn locate(analysis: &mut Analysis, project: &Project) {
-    let (mut queries, mut activities) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<_>>::new());
-    for launch in analysis.launches.iter().map(|it| &it.summary) {
-        queries.extend(launch.fixes.iter().flat_map(|fix| Query::of(fix, &launch.label)));
-        activities.entry(launch.cohort.clone()).or_default().insert(launch.label.clone());
+pub(crate) fn locate(analysis: &mut Analysis, project: &Project, libraries: &Libraries) {
+    let Analysis { launches, summary, variants, apps, .. } = analysis;
+    let mut components = BTreeMap::<_, BTreeSet<_>>::new();
+    for launch in launches.iter().map(|it| &it.summary) {
+        components.entry(launch.cohort.clone()).or_default().insert(launch.label.clone());
     }
-    let mut of_summaries = Vec::new();
-    for row in analysis.summary.iter_mut().chain(&mut analysis.variants) {
-        let only = activities.get(&row.cohort).filter(|all| all.len() == 1);
+    let mut fixes = Vec::new();
+    for row in summary.iter_mut().chain(variants) {
+        let only = components.get(&row.cohort).filter(|all| all.len() == 1);
         let component = only.and_then(BTreeSet::first).map_or("", String::as_str);
-        of_summaries.extend(row.fixes.iter_mut().map(|fix| (fix, component)));
+        fixes.extend(row.fixes.iter_mut().map(|fix| (fix, component)));
     }
-    of_summaries
-        .extend(analysis.apps.iter_mut().flat_map(|app| &mut app.fixes).map(|fix| (fix, "")));
-    queries.extend(of_summaries.iter().flat_map(|(fix, component)| Query::of(fix, component)));
+    fixes.extend(apps.iter_mut().flat_map(|app| &mut app.fixes).map(|fix| (fix, "")));
+    for LaunchSummary { fixes: own, label, .. } in launches.iter_mut().map(|it| &mut it.summary) {
+        fixes.extend(own.iter_mut().map(|fix| (fix, label.as_str())));
+    }
 
-    let (matches, note) = project.search(&queries);
-    let matches = Arc::new(Matches(matches));
-    of_summaries.into_iter().for_each(|(fix, component)| matches.add_to(fix, component));
-    for launch in &mut analysis.launches {
-        let summary = &mut launch.summary;
-        summary.fixes.iter_mut().for_each(|fix| matches.add_to(fix, &summary.label));
-        let (store, matches) = (Arc::clone(&launch.store), Arc::clone(&matches));
-        launch.store = Arc::new(LocatedLaunches { store, matches });
+    let queries_of = |(fix, component): &(&mut Fix, &str)| Query::of(fix, component, libraries);
+    let (matches, note) = project.search(&fixes.iter().flat_map(queries_of).collect());
+    for (fix, component) in fixes {
+        fix.source = best(&Query::of(fix, component, libraries), &matches);
+    }
+    for launch in launches {
+        let sources = launch.summary.fixes.iter().map(|fix| fix.source.clone()).collect();
+        launch.store = Arc::new(LocatedLaunch { store: Arc::clone(&launch.store), sources });
     }
     analysis.notes.extend(note);
 }
 
-/// The queries that matched, each with its sorted locations.
-struct Matches(BTreeMap<Query, Vec<SourceLocation>>);
-
-impl Matches {
-    fn add_to(&self, fix: &mut Fix, component: &str) {
-        let queries = Query::of(fix, component);
-        let found = queries.iter().find_map(|query| Some((query, &self.0.get(query)?[..])));
-        fix.source = found.or(queries.first().map(|query| (query, &[][..]))).map(|(query, all)| {
-            SourceSearch {
-                name: query.name(),
-                kind: query.kind(),
-                locations: all.iter().take(MOST_LOCATIONS).cloned().collect(),
-                matches: all.len(),
-            }
-        });
-    }
+/// Returns the matches of the first query that has any, or None if there is no query.
+fn best(queries: &[Query], matches: &BTreeMap<Query, Vec<SourceLocation>>) -> Option<SourceSearch> {
+    let found = queries.iter().find_map(|query| Some((query, &matches.get(query)?[..])));
+    // A library's own sections are not expected in the project, but its dependency is.
+    let expected =
+        queries.iter().find(|it| it.kind() == SourceKind::Dependency).or(queries.first());
+    let (query, all) = found.or(expected.map(|query| (query, &[][..])))?;
+    Some(SourceSearch {
+        name: query.name(),
+        kind: query.kind(),
+        locations: all.iter().take(MOST_LOCATIONS).cloned().collect(),
+        matches: all.len(),
+    })
 }
 
-/// Adds the locations to each launch as it is loaded.
-struct LocatedLaunches {
+/// Adds the source of each fix to a stored launch as it is loaded.
+struct LocatedLaunch {
     store: Arc<dyn LoadLaunch>,
-    matches: Arc<Matches>,
+    sources: Vec<Option<SourceSearch>>,
 }
 
-impl LoadLaunch for LocatedLaunches {
+impl LoadLaunch for LocatedLaunch {
     fn load(&self, id: LaunchId) -> io::Result<Launch> {
         let mut launch = self.store.load(id)?;
-        let component = launch.label();
-        launch.fixes.iter_mut().for_each(|fix| self.matches.add_to(fix, &component));
+        for (fix, source) in launch.fixes.iter_mut().zip(&self.sources) {
+            fix.source.clone_from(source);
+        }
         Ok(launch)
     }
 }

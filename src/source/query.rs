@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use amsa_reports::answer::{Fix, SourceKind};
 use regex::Regex;
 
-use crate::model::{FixTable, SourceTable};
+use crate::model::{FixTable, Libraries, SourceTable};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Query {
@@ -23,13 +23,19 @@ pub(super) enum Query {
     Composable { name: String, file: String, line: usize },
     /// An entry of a manifest, by the simple name of its class.
     Manifest(String),
+    /// A line of a build script that has one of these Maven groups or artifacts.
+    Dependency { library: String, coordinates: Vec<String> },
     /// A file such as `res/layout/main.xml`, with the same or with any qualifiers.
     Resource { path: String, has_same_qualifiers: bool },
 }
 
 impl Query {
     /// Returns a fix's queries, the most specific first. `component` is what was launched.
-    pub fn of(fix: &Fix, component: &str) -> Vec<Self> {
+    pub fn of(fix: &Fix, component: &str, libraries: &Libraries) -> Vec<Self> {
+        let library = fix.library.as_ref().and_then(|name| libraries.named(name));
+        let dependency = library.filter(|it| !it.dependencies.is_empty()).map(|it| {
+            Self::Dependency { library: it.name.clone(), coordinates: it.dependencies.clone() }
+        });
         let resources = fix.resource.iter().filter(|path| path.starts_with("res/"));
         let resources = resources.flat_map(|path| {
             [true, false].map(|has_same_qualifiers| Self::Resource {
@@ -42,6 +48,7 @@ impl Query {
         resources
             .chain(own.into_iter().flat_map(|name| of_section(name)))
             .chain(fix.methods.iter().flat_map(|name| of_method(name)))
+            .chain(dependency)
             .chain(platforms.first().into_iter().flat_map(|name| of_callback(name, component)))
             .collect()
     }
@@ -52,6 +59,7 @@ impl Query {
             | Self::BuiltSection(name)
             | Self::Text(name)
             | Self::Manifest(name)
+            | Self::Dependency { library: name, .. }
             | Self::Composable { name, .. }
             | Self::Resource { path: name, .. } => name.clone(),
             Self::Declaration { path, .. } => path.join("."),
@@ -68,6 +76,7 @@ impl Query {
                 SourceKind::Declaration
             }
             Self::Manifest(_) => SourceKind::Manifest,
+            Self::Dependency { .. } => SourceKind::Dependency,
             Self::Resource { .. } => SourceKind::Resource,
         }
     }

@@ -46,6 +46,8 @@ words! {
         Declaration = "declaration",
         /// An initializer's entry in a manifest.
         Manifest = "manifest",
+        /// A library's line in a build script or a version catalog.
+        Dependency = "dependency",
         Resource = "resource",
     }
 }

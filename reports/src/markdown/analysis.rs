@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
 
-use super::syntax::{code, plain, prose};
+use super::syntax::{code, plain, prose, table};
 use crate::answer::{
     Analysis, App, CohortSummary, Fix, FixesTogether, Launch, LaunchHandle, LaunchKey, Nanos, Note,
     Outcome,
 };
-use crate::wording::{self, Verbosity, counted, fixes};
+use crate::wording::{self, TextTable, Verbosity, counted, fixes};
 
 /// The whole answer is shorter than this. A name is never cut, so whole blocks are left out.
 const MOST_BYTES: usize = 4000;
@@ -42,9 +42,10 @@ pub fn analysis(analysis: &Analysis) -> io::Result<String> {
         }
     }
     answer.extend(analysis.apps.iter().flat_map(|app| of_app(app, analysis)));
-    let mut notes = Vec::from_iter(analysis.inputs.iter().flat_map(|input| &input.notes).map(note));
-    notes.dedup();
-    answer.extend(notes);
+    for input in &analysis.inputs {
+        answer.extend(input.notes.iter().map(note));
+        answer.extend(wording::methods::table(&input.methods, Verbosity::Normal).map(as_code));
+    }
     if answer.is_cut {
         answer.text.extend(["\n", LEFT_OUT]);
     }
@@ -57,9 +58,12 @@ struct ShortAnswer {
 }
 
 impl ShortAnswer {
-    /// Adds blocks until one does not fit.
+    /// Adds blocks until one does not fit. A note is added only once.
     fn extend(&mut self, blocks: impl IntoIterator<Item = String>) {
         for block in blocks {
+            if block.starts_with('>') && self.text.contains(&block) {
+                continue;
+            }
             if self.text.len() + block.len() + LEFT_OUT.len() + 2 >= MOST_BYTES {
                 self.is_cut = true;
                 return;
@@ -117,6 +121,10 @@ fn of_launch(row: &CohortSummary, launch: &Launch) -> Vec<String> {
     blocks
         .extend(what_if.map(|it| paragraph(&fixes::what_if(it, [launch.ttid_ns, launch.ttfd_ns]))));
     blocks.extend(list(&launch.fixes, launch.fixes_together.as_ref(), 1));
+    let observations = launch.observations.iter().map(|it| format!("- {}\n", prose(&it.message)));
+    blocks.extend(Some(String::from_iter(observations)).filter(|it| !it.is_empty()));
+    let methods = wording::methods::table(&launch.methods, Verbosity::Normal);
+    blocks.extend(methods.filter(|_| launch.fixes.is_empty()).map(as_code));
     blocks.extend(launch.notes.iter().map(note));
     blocks
 }
@@ -133,17 +141,18 @@ fn of_medians(row: &CohortSummary) -> Vec<String> {
 }
 
 fn of_app(app: &App, analysis: &Analysis) -> Vec<String> {
-    let mut blocks = vec![format!("### {}\n", code(&app.input))];
+    let mut blocks = vec![format!("### {}\n", code(&wording::app::heading(app)))];
     let paragraphs = wording::app::paragraphs(app, Verbosity::Normal);
     blocks.extend(paragraphs.iter().map(|it| paragraph(it)));
     blocks.extend(list(&wording::app::other_fixes(app, analysis), None, 1));
-    if app.launches == 0 {
-        let classes =
-            Vec::from_iter(app.providers.iter().chain(&app.initializers).map(|it| code(it)));
-        let starting = format!("These run before the first activity: {}.\n", classes.join(", "));
-        blocks.extend((!classes.is_empty()).then_some(starting));
-    }
+    let starting = wording::app::starting(app, Verbosity::Normal).filter(|_| app.launches == 0);
+    blocks.extend(starting.map(as_code));
     blocks
+}
+
+/// Renders a table whose cells can have text from a capture.
+fn as_code(TextTable { headings, rows }: TextTable) -> String {
+    table(&headings, rows.iter().map(|row| row.iter().map(|cell| code(cell)).collect()))
 }
 
 fn heading(name: &str, row: &CohortSummary, result: &str) -> String {

@@ -67,11 +67,15 @@ pub(crate) fn source(fix: &Fix) -> Option<String> {
     let what = match kind {
         SourceKind::Text => format!("the string `{name}`"),
         SourceKind::Manifest => format!("the manifest entry of `{name}`"),
+        SourceKind::Dependency => format!("the dependency on {name}"),
         _ => format!("`{name}`"),
     };
     Some(match matches {
         0 if *kind == SourceKind::Resource && name.matches('/').count() == 1 => {
             format!("Source: the build shortened {what}. Pass the APK too, which has its name.")
+        }
+        0 if *kind == SourceKind::Dependency => {
+            format!("Source: no build script names {name}. Another library may depend on it.")
         }
         0 => format!("Source: nothing in the project matches {what}."),
         1 if fix.title.contains(&what) => format!("Source: {places}"),

@@ -102,6 +102,16 @@ fn a_resource_is_found_by_its_type_and_name_and_preferably_its_qualifiers() {
 }
 
 #[test]
+fn a_library_leads_to_its_dependency() {
+    let catalog = "gradle/libs.versions.toml";
+    let files =
+        [(catalog, "[libraries]\nwork = { group = \"androidx.work\", name = \"work-runtime\" }")];
+    let initializer = || Work::section("Startup", [busy("WorkManagerInitializer", 90)]);
+    assert_eq!(first_source(initializer(), &files), found("WorkManager", "dependency", catalog, 2));
+    assert!(text(&project([initializer()], &[])).contains("no build script names WorkManager"));
+}
+
+#[test]
 fn several_matches_and_none_are_stated() {
     let work = [busy("twice", 90), busy("nowhere", 60)];
     let text = text(&project(work, &[("A.kt", "trace(\"twice\") {}\ntrace(\"twice\") {}")]));
