@@ -41,6 +41,8 @@ pub mod r8;
 mod read_ahead;
 mod records;
 mod simpleperf;
+#[doc(hidden)]
+pub mod starts;
 mod systrace;
 mod text;
 mod time;

@@ -5,6 +5,8 @@
 //! only the slices that the caller names. [`Trace::window`] then decodes one time span in full.
 
 #[doc(hidden)]
+pub use crate::records::ClockOffsets;
+#[doc(hidden)]
 pub use crate::records::annotation::{Annotated, Annotation};
 pub use crate::records::{
     Cpu, Cpus, Detail, Info, KernelEvent, KernelEventKind, Loss, LossKind, NameFilter, NameId,

@@ -100,8 +100,12 @@ pub(super) fn rows<'a>(
     subject: &LaunchUnderCheck<'_>,
     step: &'a Step,
 ) -> impl Iterator<Item = &'a EvidenceSpec> {
-    // Profiled launches are not checked.
-    let rows = step.evidence.iter().map(AsRef::as_ref).filter(|row| row.source != Source::Frame);
+    // Profiled launches are not checked, and the system's records need not have every timestamp.
+    let rows = step
+        .evidence
+        .iter()
+        .map(AsRef::as_ref)
+        .filter(|row| !matches!(row.source, Source::Frame | Source::Record));
     rows.filter(|row| row.api.overlaps(subject.api))
 }
 

@@ -12,6 +12,7 @@ use crate::hierarchy;
 use crate::input::apps::AppFile;
 use crate::input::manifest::Manifest;
 use crate::input::results::SavedResult;
+use crate::launch::system::SystemRecords;
 
 /// The launches of one input, and whatever else it holds.
 #[derive(Default)]
@@ -32,6 +33,10 @@ pub(crate) struct Contents {
     pub(super) other_failures: Vec<(String, Note)>,
     /// Where the time of each launch of a profile went, for the measured runs of its benchmark.
     pub(super) hot_spots: Vec<(StartType, Vec<HotSpot>)>,
+    /// The system's records of starts and exits, until they are joined to the launches.
+    pub(super) records: SystemRecords,
+    /// Whether it is a log whose times are in the device's time zone.
+    pub(super) has_local_clock: bool,
     pub hierarchy: hierarchy::check::TreeFindings,
     pub outline: hierarchy::Outline,
     /// None unless [`Inputs::keeps_traces`](crate::input::Inputs::keeps_traces) is set.

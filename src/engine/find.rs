@@ -25,6 +25,7 @@ use crate::hierarchy::{self, Outline};
 use crate::input::apps::AppFile;
 use crate::input::results::{self, SavedResult};
 use crate::input::{Inputs, Reading, argument};
+use crate::launch::system::SystemRecords;
 use crate::launch::{self, LaunchRecord};
 
 /// How many traces stay open while their launches wait for a log. The others are opened again.
@@ -95,6 +96,10 @@ impl<'a> Finder<'a> {
         if input.kind.is_some_and(InputKind::is_profile) {
             return self.engine.read_profile(self.inputs, capture, input);
         }
+        if capture.kind == Kind::StartInfo {
+            let records = SystemRecords::of_text(capture, input);
+            return Ok(Contents { records, ..Contents::default() });
+        }
         let is_trace = matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
         let trace = is_trace.then(|| self.engine.survey(capture)).transpose()?;
         let outline =
@@ -123,6 +128,12 @@ impl<'a> Finder<'a> {
             input.notes = Vec::from_iter((!options.only_checks).then(|| note_on_dump(input)));
         }
         hierarchy::describe_winscope(capture, winscope.as_ref(), input, options.only_checks);
+        // A log can have a dump pasted into it only if some of its lines are not log entries.
+        if !is_trace && (capture.kind != Kind::Logcat || !input.unreadable.is_empty()) {
+            contents.records = SystemRecords::of_text(capture, input);
+            let SystemRecords { starts, deaths, .. } = &contents.records;
+            contents.log_part.take_if(|_| !starts.is_empty() || !deaths.is_empty());
+        }
         if options.only_checks {
             contents.hierarchy.add_dumps(capture, input);
             contents.hierarchy.add_window_states(capture, winscope.as_ref(), input)?;
@@ -163,6 +174,7 @@ impl<'a> Finder<'a> {
         observe: &mut dyn FnMut(&Launch),
     ) -> Contents {
         let model = &self.engine.model;
+        let has_local_clock = !log.is_utc;
         let sightings = evidence::log::sightings(model, log);
         let log_part = LogPart::of(&input.name, log, &sightings).map(Box::new);
         let log = SightedLog::new(model, log, &sightings);
@@ -185,7 +197,14 @@ impl<'a> Finder<'a> {
         if pending.is_empty() && !self.engine.options.only_checks {
             input.notes.extend(diagnosis.note_on_process_start());
         }
-        Contents { pending, log_part, other_failures, hierarchy, ..Contents::default() }
+        Contents {
+            pending,
+            log_part,
+            other_failures,
+            has_local_clock,
+            hierarchy,
+            ..Contents::default()
+        }
     }
 
     fn of_trace(
@@ -240,8 +259,9 @@ impl<'a> Finder<'a> {
         let stays_open = inputs.keeps_traces
             || pending.iter().any(PendingLaunch::needs_trace)
                 && self.open_traces.fetch_add(1, Ordering::Relaxed) < MOST_OPEN_TRACES;
+        let records = SystemRecords::of_trace(&trace, input);
         let trace = stays_open.then(|| Box::new(trace));
-        Ok(Contents { pending, hierarchy, trace, ..Contents::default() })
+        Ok(Contents { pending, records, hierarchy, trace, ..Contents::default() })
     }
 
     /// Stores a launch until the join.

@@ -18,6 +18,7 @@ mod merged_logs;
 mod parts;
 mod profiled;
 mod profiles;
+mod recorded;
 pub(crate) mod recordings;
 mod spill;
 mod stages;

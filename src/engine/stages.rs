@@ -34,6 +34,7 @@ impl Engine {
         notes.extend(self.lend_methods(&mut readings.all)?);
         notes.extend(readings.all.iter().flat_map(|reading| reading.content.saved_notes()));
         let repeats = copies + duplicates::remove_saved_repeats(&mut readings.all)?;
+        let repeats = repeats + self.join_records(inputs, &apps, &mut readings.all)?;
         notes.extend(crate::runs::repeats::note(repeats));
         notes.extend(duplicates::note_on_stale_result(&readings.all));
         readings.notes.extend(notes);

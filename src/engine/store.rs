@@ -57,6 +57,19 @@ impl LaunchStore {
         Ok(record)
     }
 
+    /// Changes a complete launch.
+    pub fn amend(
+        self: &Arc<Self>,
+        handle: &mut LaunchHandle,
+        change: impl FnOnce(&mut Launch),
+    ) -> io::Result<()> {
+        let mut launch = handle.load()?;
+        self.discard(handle.id);
+        change(&mut launch);
+        *handle = self.put(launch.into());
+        Ok(())
+    }
+
     pub fn discard(&self, id: LaunchId) {
         self.0.remove(id.0);
     }

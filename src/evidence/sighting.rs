@@ -112,6 +112,11 @@ impl Sighting {
         self.row.evidence.source.is_log()
     }
 
+    /// Whether it is a timestamp in the system's own record of a start.
+    pub fn is_recorded(&self) -> bool {
+        self.row.evidence.source == Source::Record
+    }
+
     pub fn role(&self) -> Option<Role> {
         self.row.evidence.role
     }
@@ -159,6 +164,7 @@ impl Sighting {
             line: self.place.as_ref().map(|place| place.line),
             pid: self.pid,
             tid: self.tid,
+            from_record: self.is_recorded(),
         }
     }
 }

@@ -166,6 +166,7 @@ fn read_capture<T>(
         Kind::App => InputKind::Apk,
         Kind::MethodTrace => InputKind::MethodTrace,
         Kind::Simpleperf => InputKind::Simpleperf,
+        Kind::StartInfo => InputKind::StartInfo,
         _ => return Err(Error::Unrecognised),
     };
     if kind.is_profile() && !inputs.reads_profiles {

@@ -9,6 +9,7 @@ pub(crate) mod log;
 mod phases;
 pub(crate) mod profile;
 mod record;
+pub(crate) mod system;
 pub(crate) mod trace;
 
 pub(crate) use anchor::{DisplayTimes, Render, TraceAnchor};

@@ -74,7 +74,7 @@ fn marks(phases: &[PhaseSpec], sightings: &[Sighting], start_type: StartType) ->
             let is_seen_later =
                 |step: &String| sightings[index..].iter().any(|it| it.step() == step);
             let was_seen = |step: &String| sightings[..index].iter().any(|it| it.step() == step);
-            (!boundary.logs_only || sighting.is_logged())
+            (!boundary.logs_only || sighting.is_logged() || sighting.is_recorded())
                 && boundary.after.as_ref().is_none_or(was_seen)
                 && boundary.types.allow(start_type)
                 && boundary.before.as_ref().is_none_or(is_seen_later)

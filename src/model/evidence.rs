@@ -59,6 +59,9 @@ pub(crate) enum Source {
     /// A call in a method trace or a simpleperf report.
     #[strum(to_string = "stack frame")]
     Frame,
+    /// A timestamp of `dumpsys activity start-info`, or a field of a statsd atom.
+    #[strum(to_string = "system record")]
+    Record,
 }
 
 /// The beginning or the end of a step.
@@ -150,6 +153,7 @@ struct RawEvidence {
     event: Option<Spanned<Pattern>>,
     binder: Option<Spanned<Pattern>>,
     frame: Option<Spanned<Pattern>>,
+    record: Option<Spanned<Pattern>>,
     category: Option<String>,
     buffer: Option<String>,
     tag: Option<Pattern>,
@@ -179,6 +183,7 @@ impl TryFrom<RawEvidence> for EvidenceSpec {
             (Source::Event, row.event),
             (Source::Binder, row.binder),
             (Source::Frame, row.frame),
+            (Source::Record, row.record),
         ];
         let mut given =
             sources.into_iter().filter_map(|(source, pattern)| Some((source, pattern?)));
@@ -221,6 +226,7 @@ impl EvidenceSpec {
             (_, Some(buffer)) => format!("log buffer `{buffer}`"),
             _ if self.source.is_log() => "a log".to_owned(),
             _ if self.source == Source::Frame => "a profile".to_owned(),
+            _ if self.source == Source::Record => "start-info or statsd".to_owned(),
             _ => "a trace with the app's own sections".to_owned(),
         }
     }

@@ -57,7 +57,11 @@ impl Row {
     /// Whether it helps to find launches or infer the API level. Frames are too numerous to keep.
     fn is_landmark(&self) -> bool {
         match self.evidence.role {
-            _ if self.evidence.source.is_log() || self.evidence.source == Source::Frame => false,
+            _ if self.evidence.source.is_log()
+                || matches!(self.evidence.source, Source::Frame | Source::Record) =>
+            {
+                false
+            }
             Some(role) => !matches!(role, Role::UiFrame | Role::RenderFrame),
             None => self.api().min > 0 && !self.evidence.pattern.prefix().is_empty(),
         }

@@ -230,7 +230,7 @@ pub(crate) struct Boundary {
     pub before: Option<String>,
     /// It counts only if this step was seen earlier.
     pub after: Option<String>,
-    /// It is used only for logs, because a trace has a more precise boundary.
+    /// It is used only for logs and system records, because a trace has a more precise boundary.
     pub logs_only: bool,
     /// It can return the launch to an earlier phase, as a trampoline does.
     pub again: bool,

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::{Annotated, Annotation, Trace};
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Launch, LaunchHandle, LaunchSource, LaunchSummary};
+use amsa_reports::answer::{Launch, LaunchHandle, LaunchSummary};
 use amsa_reports::perfetto;
 
 use super::error::OpenError;
@@ -52,8 +52,7 @@ impl LaunchChoice {
         let traces: Vec<_> = traces.collect();
         let launches = traces.iter().enumerate().flat_map(|(index, (reading, _))| {
             // A launch that only the trace's log shows has no position on the trace's clock.
-            let traced =
-                reading.content.launches.iter().filter(|it| it.summary.source != LaunchSource::Log);
+            let traced = reading.content.launches.iter().filter(|it| it.summary.source.is_traced());
             traced.map(move |handle| (index, handle))
         });
         let all: Vec<_> = launches

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use amsa_parsers::macrobenchmark::Iteration;
-use amsa_reports::answer::{Input, LaunchHandle, LaunchSource, LaunchSummary};
+use amsa_reports::answer::{Input, LaunchHandle, LaunchSummary};
 
 use super::grouping::{Grouping, RunKey};
 use crate::input::results::file_name;
@@ -51,7 +51,7 @@ fn properties(launch: &LaunchSummary, side: Option<&str>) -> VariantProperties {
             .compiled
             .map(|compiled| if compiled { "compiled" } else { "not compiled" }.to_owned()),
         launch.compiler_filter.clone(),
-        (launch.source != LaunchSource::Log).then(|| {
+        launch.source.is_traced().then(|| {
             launch.ready_section().map_or("no --ready".to_owned(), |it| format!("--ready {it}"))
         }),
     ]

@@ -44,6 +44,8 @@ pub enum Kind {
     MethodTrace,
     /// The protobuf report of simpleperf.
     Simpleperf,
+    /// The output of `dumpsys activity start-info` or `exit-info`, without a log or a task tree.
+    StartInfo,
 }
 
 /// One capture, with its wrappers removed.

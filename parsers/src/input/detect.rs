@@ -131,6 +131,8 @@ fn text_kind(bytes: &Bytes) -> Result<Kind, Error> {
         Ok(Kind::Logcat)
     } else if dumpsys::is_dump(bytes) {
         Ok(Kind::Dumpsys)
+    } else if crate::starts::is_dump(bytes, head) {
+        Ok(if logcat::is_text_log(long_head) { Kind::Logcat } else { Kind::StartInfo })
     } else if let Some(error) = dumpsys::near_miss(long_head) {
         Err(error)
     } else if logcat::is_text_log(long_head) {

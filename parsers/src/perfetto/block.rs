@@ -218,6 +218,7 @@ impl<'a> BlockSurvey<'a> {
                 packet::CLOCK_SNAPSHOT
                 | packet::SYS_STATS
                 | packet::CPU_INFO
+                | packet::STATSD_ATOM
                 | packet::PERF_SAMPLE
                 | packet::DEOBFUSCATION
                 | packet::PROCESS_TREE

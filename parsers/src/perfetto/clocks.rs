@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use super::wire::Value;
 use crate::Time;
 
-const WALL: u32 = 1;
+pub(super) const WALL: u32 = 1;
+pub(super) const MONOTONIC: u32 = 3;
 pub(super) const RAW_MONOTONIC: u32 = 5;
 pub(super) const BOOT: u32 = 6;
 
@@ -68,11 +69,11 @@ impl Clocks {
         self.to_boot(sequence, id, Time(reading))
     }
 
-    /// Returns each snapshot's boot time, and the offset to the wall clock from then on.
-    pub fn wall_clock_offsets(&self) -> Vec<(Time, Time)> {
-        let links = self.0.get(&key(0, WALL)).into_iter().flat_map(|clock| &clock.links);
+    /// Returns each snapshot's boot time, and the offset to the clock `id` from then on.
+    pub fn offsets_to(&self, id: u32) -> Vec<(Time, Time)> {
+        let links = self.0.get(&key(0, id)).into_iter().flat_map(|clock| &clock.links);
         let to_boot = links.filter(|(_, (other, _))| *other == BOOT);
-        to_boot.map(|(&wall, &(_, offset))| (wall + offset, Time::ZERO - offset)).collect()
+        to_boot.map(|(&time, &(_, offset))| (time + offset, Time::ZERO - offset)).collect()
     }
 
     pub fn to_boot(&self, sequence: u32, mut id: u32, mut time: Time) -> Option<Time> {

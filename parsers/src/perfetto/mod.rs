@@ -18,6 +18,7 @@ mod packet;
 mod rounds;
 mod samples;
 mod stats;
+mod statsd;
 mod system;
 mod track_events;
 mod window_entries;

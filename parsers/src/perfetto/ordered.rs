@@ -11,9 +11,9 @@ use super::samples::SampleState;
 use super::stats::Stats;
 use super::track_events::{self, SequenceState};
 use super::wire::fields;
-use super::{deobfuscation, packet, system};
+use super::{deobfuscation, packet, statsd, system};
 use crate::records::tracks::TrackEventWriter;
-use crate::records::{LossKind, NameFilter, Survey};
+use crate::records::{ClockOffsets, LossKind, NameFilter, Survey};
 use crate::{Span, Time};
 
 const STATE_CLEARED_FLAG: u64 = 1;
@@ -103,6 +103,9 @@ impl Ordered {
                 packet::CPU_INFO => system::read_cpu_info(value, &mut self.survey.info.cpus),
                 packet::TRACE_CONFIG => system::read_trace_config(value, &mut self.survey.info),
                 packet::SYSTEM_INFO => system::read_system_info(value, &mut self.survey.info),
+                packet::STATSD_ATOM => {
+                    self.survey.info.start_atoms.extend(statsd::start_atoms(value))
+                }
                 packet::FTRACE_STATS => self.stats.read_ftrace_stats(value),
                 packet::TRACE_STATS => self.stats.read_trace_stats(value, &mut self.survey.info),
                 _ => {}
@@ -195,7 +198,8 @@ impl Ordered {
         for (kind, span) in self.lost_track_events {
             info.add_loss(kind, Some(span).filter(|it| has_landmarks && !it.is_empty()));
         }
-        info.wall_clock_offsets.extend(self.clocks.wall_clock_offsets());
+        info.wall_clock_offsets.extend(self.clocks.offsets_to(clocks::WALL));
+        info.to_monotonic = ClockOffsets(self.clocks.offsets_to(clocks::MONOTONIC));
         info.cut_short = is_cut_short;
         self.stats.finish(info);
         Ok(self.survey)

@@ -30,6 +30,7 @@ pub(super) const TRACK_DESCRIPTOR: u32 = 60;
 pub(super) const DEOBFUSCATION: u32 = 64;
 pub(super) const PERF_SAMPLE: u32 = 66;
 pub(super) const CPU_INFO: u32 = 67;
+pub(super) const STATSD_ATOM: u32 = 84;
 pub(super) const LAYERS: u32 = 93;
 pub(super) const TRANSACTIONS: u32 = 94;
 pub(super) const SHELL_TRANSITION: u32 = 96;

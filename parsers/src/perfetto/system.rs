@@ -94,10 +94,13 @@ pub(super) fn read_trace_config(config: Value<'_>, info: &mut Info) {
     const PERF_EVENT_CONFIG: u32 = 111;
     const TRACK_EVENT_CONFIG: u32 = 113;
     const CATEGORIES: u32 = 2;
+    const PRINT_FILTER: u32 = 22;
     let categories = info.atrace_categories.get_or_insert_default();
     for source in config.fields().all(2).filter_map(|source| source.fields().get(1)) {
         for (number, settings) in source.fields() {
             info.is_sampled |= number == PERF_EVENT_CONFIG;
+            info.filters_markers |=
+                number == FTRACE_CONFIG && settings.fields().get(PRINT_FILTER).is_some();
             if matches!(number, FTRACE_CONFIG | TRACK_EVENT_CONFIG) {
                 categories
                     .extend(settings.fields().all(CATEGORIES).map(|name| lossy(name.bytes())));

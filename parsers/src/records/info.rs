@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Cpus;
+use crate::starts::StartAtom;
 use crate::{Counters, Span, Time};
 
 /// The metadata of a trace and of the device that recorded it.
@@ -44,6 +45,12 @@ pub struct Info {
     pub losses: Vec<Loss>,
     /// Records that could not be read.
     pub unreadable: Counters,
+    /// Whether the recorder was given a `print_filter`, which drops markers by their text.
+    pub filters_markers: bool,
+    #[doc(hidden)]
+    pub start_atoms: Vec<StartAtom>,
+    #[doc(hidden)]
+    pub to_monotonic: ClockOffsets,
     /// Each time from which an offset applies, and that offset to Unix time.
     pub(crate) wall_clock_offsets: Vec<(Time, Time)>,
     /// The offset from the raw monotonic clock to boot time.
@@ -61,8 +68,7 @@ impl Info {
 
     /// Converts a trace time to Unix time. Returns None if the trace has no wall clock.
     pub fn wall_clock(&self, time: Time) -> Option<Time> {
-        let known = self.wall_clock_offsets.partition_point(|&(since, _)| since <= time);
-        self.wall_clock_offsets.get(known.saturating_sub(1)).map(|&(_, offset)| time + offset)
+        convert(&self.wall_clock_offsets, time)
     }
 
     /// Records a loss, unless it repeats the last one.
@@ -75,6 +81,22 @@ impl Info {
     pub(crate) fn add_loss_on(&mut self, cpu: u32, kind: LossKind, span: Span) {
         self.losses.push(Loss { kind, span: Some(span), cpu: Some(cpu) });
     }
+}
+
+/// Each trace time from which an offset to another clock applies, and that offset.
+#[derive(Debug, Clone, Default)]
+pub struct ClockOffsets(pub(crate) Vec<(Time, Time)>);
+
+impl ClockOffsets {
+    /// Converts a trace time. Returns None if the trace does not have the other clock.
+    pub fn convert(&self, time: Time) -> Option<Time> {
+        convert(&self.0, time)
+    }
+}
+
+fn convert(offsets: &[(Time, Time)], time: Time) -> Option<Time> {
+    let known = offsets.partition_point(|&(since, _)| since <= time);
+    offsets.get(known.saturating_sub(1)).map(|&(_, offset)| time + offset)
 }
 
 /// An installed package.

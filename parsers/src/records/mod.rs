@@ -20,7 +20,7 @@ mod window;
 
 pub use cpus::{Cpu, Cpus};
 pub use event::{KernelEvent, KernelEventKind, ThreadState, Waker};
-pub use info::{Info, Loss, LossKind, Package};
+pub use info::{ClockOffsets, Info, Loss, LossKind, Package};
 pub use names::{NameFilter, NameId, Names};
 pub use processes::{ProcessName, Processes};
 pub use slices::{Slice, SliceKind};

@@ -108,4 +108,6 @@ pub struct Evidence {
     pub line: Option<u64>,
     pub pid: Option<i32>,
     pub tid: Option<i32>,
+    /// Whether it is a timestamp of start-info or statsd, and not a slice or a log entry.
+    pub from_record: bool,
 }

@@ -54,6 +54,8 @@ pub struct LaunchSummary {
     pub libraries: Box<[LibraryTime]>,
     pub input: String,
     pub when: Option<String>,
+    /// Why the app was started, and why its previous process died, in a few words.
+    pub reason: Option<Box<str>>,
 }
 
 /// One cause's time on both of a launch's paths.
@@ -124,6 +126,7 @@ impl LaunchSummary {
             libraries: launch.libraries.as_slice().into(),
             input: launch.input.clone(),
             when: launch.when.clone(),
+            reason: launch.brief_reason().map(Into::into),
         }
     }
 }

@@ -21,6 +21,7 @@ words! {
         Apk = "apk",
         MethodTrace = "method_trace",
         Simpleperf = "simpleperf",
+        StartInfo = "start_info",
     }
 }
 

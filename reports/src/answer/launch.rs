@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
     Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation,
-    Path, Profiled, Sampling, SpanSections, ThreadTimes, Timeline, Verdict, WhatIf, words,
+    Path, ProcessExit, Profiled, Sampling, SpanSections, SystemRecord, ThreadTimes, Timeline,
+    Verdict, WhatIf, words,
 };
 
 words! {
@@ -82,6 +83,7 @@ words! {
         Debuggable = "debuggable",
         Compiled = "compiled",
         Sampling = "sampling",
+        PreviousExit = "previous_exit",
         Evidence = "evidence",
     }
 }
@@ -93,6 +95,14 @@ pub enum LaunchSource {
     Log,
     Trace,
     TraceAndLog,
+    /// Only the system's records show it. They do not change the source of any other launch.
+    Records,
+}
+
+impl LaunchSource {
+    pub fn is_traced(self) -> bool {
+        matches!(self, Self::Trace | Self::TraceAndLog)
+    }
 }
 
 /// One launch. docs/json.md describes each key.
@@ -166,6 +176,10 @@ pub struct Launch {
     pub loaded_classes: Option<LoadedClasses>,
     /// None unless it was found in a profile. Its times are then distorted.
     pub profile: Option<Profiled>,
+    /// What start-info and statsd say about it.
+    pub system_records: Vec<SystemRecord>,
+    /// The death that made the start cold. None without exit-info.
+    pub previous_exit: Option<ProcessExit>,
     pub breakdown: Option<Breakdown>,
     pub conformance: Option<Conformance>,
     pub notes: Vec<Note>,
@@ -245,10 +259,13 @@ impl Launch {
     /// Fills in the fields that version 1 of the JSON has no key for, after reading a saved result.
     pub fn restore_unsaved_fields(&mut self) {
         self.failures = self.notes.iter().filter_map(|note| Failure::of_note(&note.id)).collect();
-        let has_evidence = |is_line| self.evidence.iter().any(|it| it.line.is_some() == is_line);
+        let has_evidence = |is_line| {
+            self.evidence.iter().any(|it| !it.from_record && it.line.is_some() == is_line)
+        };
         self.source = match (has_evidence(false), has_evidence(true)) {
             (true, true) => LaunchSource::TraceAndLog,
             (true, false) => LaunchSource::Trace,
+            (false, false) if !self.system_records.is_empty() => LaunchSource::Records,
             (false, _) => LaunchSource::Log,
         };
     }
@@ -263,9 +280,24 @@ impl Launch {
         }
     }
 
+    /// Returns a few words for a list, such as "launcher, after FORCE STOP".
+    pub fn brief_reason(&self) -> Option<String> {
+        let reason = self
+            .system_records
+            .iter()
+            .find_map(|it| it.reason.as_deref())
+            .map(|it| it.replace('_', " "));
+        let is_sure = self.trust_in(LaunchKey::PreviousExit) != Trust::Guessed;
+        let exit = self.previous_exit.as_ref().map(|it| {
+            let doubt = if is_sure { "" } else { "probably " };
+            format!("{doubt}after {}", it.subreason.as_ref().unwrap_or(&it.reason))
+        });
+        reason.into_iter().chain(exit).reduce(|reason, exit| format!("{reason}, {exit}"))
+    }
+
     /// Whether any of its evidence is from a trace.
     pub fn is_traced(&self) -> bool {
-        self.source != LaunchSource::Log
+        self.source.is_traced()
     }
 
     /// Returns the time of each cause during `ttfd_ns`.

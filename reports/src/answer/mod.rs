@@ -27,6 +27,7 @@ mod samples;
 mod spans;
 mod stacks;
 mod start;
+mod system_record;
 mod timeline;
 mod trend;
 
@@ -57,6 +58,7 @@ pub use samples::*;
 pub use spans::*;
 pub use stacks::*;
 pub use start::*;
+pub use system_record::*;
 pub use timeline::*;
 pub use trend::*;
 

@@ -69,6 +69,9 @@ pub enum NoteId {
     // What an app's own log lines show.
     OwnLog,
 
+    // The system's records of starts and exits.
+    DoubtfulTimestamps, MarkersFiltered, OnlyExits, RecordsNotCounted, SystemRecords,
+
     /// An id in a saved result that this release does not know.
     #[strum(default)]
     Other(String),

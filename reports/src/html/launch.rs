@@ -45,6 +45,8 @@ pub(super) fn answer(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Htm
     let (failures, notes): (Vec<_>, Vec<_>) = launch.notes.iter().partition(is_failure);
     blocks.extend(failures.into_iter().map(|it| Html::text(Tone::Bad, &it.message)));
     blocks.extend(notes.into_iter().flat_map(Html::note));
+    blocks
+        .extend(wording::system_record::paragraphs(launch).map(|it| Html::text(Tone::Plain, &it)));
     blocks.extend(lead(launch, in_timeline));
     blocks
 }

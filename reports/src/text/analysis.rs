@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::launch::{self, InputName};
 use super::page::{FAINT, Page, STRONG};
 use super::{Verbosity, app, causes, counted, logged, notes};
-use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSource, LaunchSummary};
+use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSummary};
 use crate::wording::{captures, or_dash};
 
 /// With more traced launches than this, each gets one line.
@@ -24,7 +24,7 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
     let listed = all().filter(|launch| lists_all || !launch.summary.is_untimed);
     let (of_logs, traced): (Vec<_>, Vec<_>) =
         listed.partition(|LaunchHandle { summary, .. }| {
-            summary.source == LaunchSource::Log && summary.causes.is_empty()
+            !summary.source.is_traced() && summary.causes.is_empty()
         });
     let count = of_logs.len() + traced.len();
     let untimed = analysis.launches.len() - count;

@@ -3,7 +3,7 @@
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
 use super::{Verbosity, causes, diagnosis, fixes, methods, notes, verdict};
 use crate::answer::{Launch, LaunchKey, Nanos, NoteId, Outcome, Trust, Verdict};
-use crate::wording::{launch as wording, sentence};
+use crate::wording::{launch as wording, sentence, system_record};
 
 const BAR_CELLS: usize = 40;
 
@@ -37,6 +37,9 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         if has_useful_phases(launch) {
             waterfall(page.gap(), launch);
         }
+    }
+    for paragraph in system_record::paragraphs(launch) {
+        page.gap().paragraph((PLAIN, "  "), PLAIN, &paragraph);
     }
     // A result that was saved without causes can show only its breakdown.
     if verbosity == Verbosity::All || launch.phases.iter().all(|it| it.causes_ns.is_none()) {

@@ -91,8 +91,9 @@ pub(super) fn count_before_main_buffer(page: &mut Page, count: usize) {
 
 fn list(page: &mut Page, launches: &[&LaunchHandle], input: InputName) {
     let has_fully_drawn = launches.iter().any(|launch| launch.summary.fully_drawn_ms.is_some());
-    let is_shown = [input == InputName::Shown, true, true, true, has_fully_drawn, true];
-    let headings = ["File", "Time", "Type", ">Duration", ">Fully drawn", "Launch"];
+    let has_reason = launches.iter().any(|launch| launch.summary.reason.is_some());
+    let is_shown = [input == InputName::Shown, true, true, true, has_fully_drawn, true, has_reason];
+    let headings = ["File", "Time", "Type", ">Duration", ">Fully drawn", "Launch", "Reason"];
     let rows = launches.iter().map(|LaunchHandle { summary: launch, .. }| {
         let remark = match launch.other_failure {
             Some(failure) => Some(wording::launch::failure(failure)),
@@ -107,6 +108,7 @@ fn list(page: &mut Page, launches: &[&LaunchHandle], input: InputName) {
             if launch.outcome == Outcome::Anr { "ANR".to_owned() } else { launch.result.clone() },
             or_dash(launch.fully_drawn_ms.map(Nanos::from_whole_millis)),
             format!("{}{remark}", launch.label),
+            or_dash(launch.reason.as_ref()),
         ];
         picked(cells, is_shown)
     });

@@ -9,6 +9,7 @@ pub(crate) mod lead;
 pub mod libraries;
 pub(crate) mod methods;
 pub(crate) mod spans;
+pub(crate) mod system_record;
 pub(crate) mod trend;
 mod words;
 

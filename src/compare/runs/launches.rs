@@ -40,7 +40,7 @@ pub(super) fn runs(reading: &Reading<Contents>) -> io::Result<Vec<Run>> {
 }
 
 fn first_line(launch: &Launch) -> Option<u64> {
-    launch.evidence.iter().filter_map(|it| it.line).min()
+    launch.evidence.iter().filter(|it| !it.from_record).filter_map(|it| it.line).min()
 }
 
 /// A launch may have drawn if its log is cut off before the next launch, which is at `next_line`.

@@ -4,6 +4,7 @@
 //! alone prove nothing. Two launches match when nothing contradicts it, two independent facts
 //! agree, and no other launch fits either of them as well.
 
+mod best;
 mod key;
 mod merge;
 mod search;
@@ -16,8 +17,9 @@ use amsa_reports::answer::{LaunchHandle, Note, NoteId};
 use amsa_reports::text::counted;
 use foldhash::HashMap;
 
-use similarity::{LOG_DELAY, LaunchIndex, MatchCandidate, Similarity};
-pub(super) use {key::MatchKey, merge::merge};
+pub(super) use similarity::{LOG_DELAY, ZONE_STEP};
+use similarity::{LaunchIndex, MatchCandidate, Similarity};
+pub(super) use {best::each_others_best, key::MatchKey, merge::merge};
 
 /// When there is no duration to compare, the clocks must agree this closely.
 const CLOSE: Time = Time::from_millis(250);
@@ -134,21 +136,9 @@ fn decide(alike: &[Similarity]) -> Vec<Match> {
     let graded: Vec<_> = graded.collect();
 
     // A launch can have one match in each other capture.
-    let mut best = HashMap::<_, (_, usize)>::default();
     let keys = |(own, other): (LaunchIndex, LaunchIndex)| [(own, Some(other.0)), (other, None)];
-    for &(grade, indices, _) in &graded {
-        for key in keys(indices) {
-            let (best_grade, count) = best.entry(key).or_insert((grade, 0));
-            if grade < *best_grade {
-                (*best_grade, *count) = (grade, 0);
-            }
-            *count += usize::from(grade == *best_grade);
-        }
-    }
-    let unique = graded
-        .into_iter()
-        .filter(|&(grade, indices, _)| keys(indices).iter().all(|key| best[key] == (grade, 1)));
-    let mut pairs: Vec<_> = unique.map(|(_, (own, other), reason)| (own, other, reason)).collect();
+    let unique = best::each_others_best(graded, keys);
+    let mut pairs: Vec<_> = unique.map(|((own, other), reason)| (own, other, reason)).collect();
     pairs.sort_unstable();
     pairs
 }

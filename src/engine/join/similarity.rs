@@ -8,10 +8,10 @@ use super::key::MatchKey;
 pub(super) type LaunchIndex = (usize, usize);
 
 /// Every time zone's offset from UTC is a multiple of this.
-pub(super) const ZONE_STEP: Time = Time::from_secs(15 * 60);
+pub(in crate::engine) const ZONE_STEP: Time = Time::from_secs(15 * 60);
 
 /// A log's times are late by up to this much, since a background thread writes them.
-pub(super) const LOG_DELAY: Time = Time::from_millis(750);
+pub(in crate::engine) const LOG_DELAY: Time = Time::from_millis(750);
 
 /// A trace's launch stays open until the transition starts, which can be this long after Displayed.
 const LATE_TRANSITION_MILLIS: i64 = 1000;

@@ -46,13 +46,14 @@ fn no_launch(surveyed: &SurveyedLog<'_>) -> Note {
     }
     let why = match surveyed.log.sole_pid {
         _ if surveyed.sightings.iter().any(is_by_activity_manager) => {
-            "It includes the system's lines, but no activity was started".to_owned()
+            "It includes the system's lines, but none shows an activity starting, so the launch may \
+             be outside the log or filtered out".to_owned()
         }
         Some(pid) if surveyed.log.total > 1 => format!(
             "All are from one process, {pid}, as with `logcat --pid`, so the system's are missing"
         ),
         _ => {
-            "None is from the activity manager, so the log was filtered or no activity was started"
+            "None is from the activity manager, so the log may be filtered, or may have missed the launch"
                 .to_owned()
         }
     };

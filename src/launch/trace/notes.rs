@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use amsa_parsers::starts::StartAtom;
 use amsa_parsers::trace::{Info, LossKind, Window};
 use amsa_parsers::{Span, limits};
 use amsa_reports::answer::{LaunchKey, Note, NoteId};
@@ -81,7 +82,20 @@ fn no_launch(
     let steps = || surveyed.landmarks.iter();
     let seen = steps().find(|it| it.row.evidence.category.as_deref() == Some(LAUNCH_CATEGORY));
     let late_step = steps().find(|it| it.row.evidence.shows.is_some() || it.is(Role::FullyDrawn));
+    let has_atoms = info.start_atoms.iter().any(StartAtom::is_drawn_start);
     let (id, message) = match (has_category, seen, late_step) {
+        _ if info.filters_markers
+            && has_category != Some(false)
+            && found.idle_requests.is_empty() =>
+        {
+            (
+                NoteId::MarkersFiltered,
+                format!(
+                    "its {length} have no launch markers, and its config has an ftrace `print_filter`, \
+                 which may have dropped them."
+                ),
+            )
+        }
         _ if info.markers == 0 => {
             let other = info.has_scheduler.then(|| format!("{length} of scheduler data but "));
             let other = other.unwrap_or_default();
@@ -90,8 +104,8 @@ fn no_launch(
         _ if info.is_redacted => (
             NoteId::NoLaunch,
             format!(
-                "it was redacted to one app's own sections, and the app started no activity in its \
-                 {length}. A process that starts for a service or a broadcast is not a launch."
+                "it was redacted to one app's own sections, and none in its {length} shows an \
+                 activity starting. A process that starts for a service or a broadcast is not a launch."
             ),
         ),
         (Some(false), ..) => (
@@ -101,11 +115,12 @@ fn no_launch(
                 asked.unwrap_or_default().join(", ")
             ),
         ),
+        _ if has_atoms => (NoteId::NoLaunch, format!("its {length} have no launch markers.")),
         (None, None, _) => (
             NoteId::NoAmCategory,
             format!(
-                "none of the {} markers in its {length} is a launch marker. Either the `am` \
-                 category was off, or no activity was started.",
+                "none of the {} markers in its {length} is a launch marker. The `am` category may \
+                 have been off, or the recording may have missed the launch.",
                 info.markers
             ),
         ),
@@ -125,13 +140,33 @@ fn no_launch(
                 counted(found.idle_requests.len(), "start request")
             ),
         ),
+        _ if !info.losses.is_empty() || info.cut_short => (
+            NoteId::NoLaunch,
+            format!(
+                "its {length} have no launch markers, but they may be in the data that was lost."
+            ),
+        ),
+        (_, None, _) => (
+            NoteId::NoLaunch,
+            format!(
+                "the `am` category was requested, but its {length} have none of that category's \
+                 launch markers. The recording may have missed the launch, or the device may not \
+                 write them."
+            ),
+        ),
         _ => (
             NoteId::NoLaunch,
-            format!("the `am` category was on, and no activity was started in its {length}."),
+            format!(
+                "the `am` category was on, but its {length} have no marker of a request to start \
+                 an activity. The recording may have missed the launch."
+            ),
         ),
     };
     let headline = match has_logged_launches {
         true => "These launches are from the trace's log, and have no causes",
+        false if has_atoms => {
+            "This trace shows launches only in statsd's atoms, which have no causes"
+        }
         false => "No launch in this trace",
     };
     Note::new(id, format!("{headline}: {message}"))
