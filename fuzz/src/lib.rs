@@ -7,6 +7,7 @@ use amsa_parsers::input::{self, Capture, Kind};
 use amsa_parsers::logcat::{self, Log, Selection};
 use amsa_parsers::macrobenchmark::Results;
 use amsa_parsers::profile::Profile;
+use amsa_parsers::starts::ProcessRecords;
 use amsa_parsers::trace::{Detail, Trace};
 use amsa_parsers::window::WindowTrace;
 
@@ -57,6 +58,7 @@ fn read_capture(capture: &Capture) {
         Kind::Macrobenchmark => return drop(Results::read(capture)),
         _ => {
             Dump::read_all(capture);
+            ProcessRecords::read(capture);
             Log::read(capture, &selection).ok()
         }
     };

@@ -127,7 +127,8 @@ impl<'a> Finder<'a> {
             input.unreadable_example = None;
             input.notes = Vec::from_iter((!options.only_checks).then(|| note_on_dump(input)));
         }
-        hierarchy::describe_winscope(capture, winscope.as_ref(), input, options.only_checks);
+        let launchless = winscope.as_ref().filter(|_| contents.records.starts.is_empty());
+        hierarchy::describe_winscope(capture, launchless, input, options.only_checks);
         // A log can have a dump pasted into it only if some of its lines are not log entries.
         if !is_trace && (capture.kind != Kind::Logcat || !input.unreadable.is_empty()) {
             contents.records = SystemRecords::of_text(capture, input);

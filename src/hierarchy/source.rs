@@ -17,6 +17,8 @@ use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, unread};
 use crate::model::Model;
 
+const START_INFO: &str = "a dump of process starts or exits, which has no task tree";
+
 /// The hierarchy data of one capture, which can contain both a log and dumps.
 #[derive(Debug, Default)]
 pub(crate) struct LogAndDumps {
@@ -64,6 +66,7 @@ pub(crate) fn read_dumps(capture: &Capture, input: &mut Input) -> Result<LogAndD
         // Other members of an archive are skipped without an error.
         _ if input.name.contains('!') => return Ok(dumps),
         Kind::Logcat => "a log, not a dump",
+        Kind::StartInfo => START_INFO,
         _ => "a trace, not a dump",
     };
     let advice = "`amsa replay` rebuilds the tree from an event log, and \
@@ -86,6 +89,9 @@ pub(crate) fn read_log_and_dumps(
     let mut log = match capture.kind {
         _ if let Some(trace) = trace => trace.log(&events),
         Kind::Window => None,
+        Kind::StartInfo => {
+            return Err(Error::NearMiss { found: START_INFO, advice: "pass it to `amsa analyze`" });
+        }
         _ => Some(Log::read(capture, &events)?),
     };
     if let Some(log) = &mut log {

@@ -39,5 +39,6 @@ mod samples;
 mod several_outputs;
 mod start_types;
 mod support;
+mod system_records;
 mod systrace_forms;
 mod visuals;

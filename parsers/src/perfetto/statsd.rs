@@ -2,7 +2,7 @@
 
 use super::wire::Value;
 use crate::Time;
-use crate::starts::{StartAtom, StartAtomKind};
+use crate::records::atoms::{StartAtom, StartAtomKind};
 use crate::text::lossy;
 
 const APP_START_OCCURRED: u32 = 48;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Cpus;
-use crate::starts::StartAtom;
+use super::atoms::StartAtom;
 use crate::{Counters, Span, Time};
 
 /// The metadata of a trace and of the device that recorded it.

@@ -1,6 +1,7 @@
 //! Defines the format-independent records that traces are parsed into, and their builders.
 
 pub(crate) mod annotation;
+pub(crate) mod atoms;
 pub(crate) mod calls;
 mod cpus;
 pub(crate) mod event;

@@ -8,8 +8,9 @@ mod clock;
 mod fields;
 mod records;
 
+pub use crate::records::atoms::{StartAtom, StartAtomKind};
 pub use clock::{DeviceClock, with_year_of};
-pub use records::{ExitInfo, StartAtom, StartAtomKind, StartInfo, Timestamp};
+pub use records::{ExitInfo, StartInfo, Timestamp};
 
 use crate::capture::{Bytes, Capture};
 use crate::text::{self, lossy};

@@ -7,22 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::{
     Actor, BinderTotals, Breakdown, Cause, CauseTimes, Conformance, Evidence, Failure, Finding,
     Fix, FixesTogether, LibraryTime, LoadedClasses, MethodTime, Nanos, Note, NoteId, Observation,
-    Path, ProcessExit, Profiled, Sampling, SpanSections, SystemRecord, ThreadTimes, Timeline,
-    Verdict, WhatIf, words,
+    Path, ProcessExit, Profiled, Sampling, SpanSections, StartType, SystemRecord, ThreadTimes,
+    Timeline, Verdict, WhatIf, words,
 };
-
-words! {
-    /// The kind of start, ordered from the most work to the least.
-    #[derive(Default)]
-    StartType {
-        Cold = "cold",
-        Warm = "warm",
-        Relaunch = "relaunch",
-        Hot = "hot",
-        #[default]
-        Unknown = "unknown",
-    }
-}
 
 words! {
     #[derive(Default)]
