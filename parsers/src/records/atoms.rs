@@ -3,6 +3,7 @@
 use crate::Time;
 
 /// An `app_start_occurred` or `app_start_fully_drawn` atom of statsd.
+#[doc(hidden)]
 #[derive(Debug, Clone)]
 pub struct StartAtom {
     /// When it was logged, in boot time.
@@ -16,12 +17,14 @@ pub struct StartAtom {
     pub kind: StartAtomKind,
 }
 
+#[doc(hidden)]
 impl StartAtom {
     pub fn is_drawn_start(&self) -> bool {
         matches!(self.kind, StartAtomKind::Occurred { .. }) && self.delay.is_some()
     }
 }
 
+#[doc(hidden)]
 #[derive(Debug, Clone)]
 pub enum StartAtomKind {
     Occurred {

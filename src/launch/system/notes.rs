@@ -25,7 +25,9 @@ pub(super) fn on_start_info(records: &[StartInfo], has_exits: bool, input: &mut 
         let framed = count(|it| !it.is_activity && it.time_of(Timestamp::FirstFrame).is_some());
         let frames = match framed {
             0 => String::new(),
-            _ => format!(" The frame times in {framed} of them are those of a later activity."),
+            _ => {
+                format!(" The frame times in {framed} of them may be those of any later activity.")
+            }
         };
         sentences.push(format!(
             "Left out {} for a service, a broadcast or a provider, which is not an activity \
