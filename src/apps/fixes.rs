@@ -26,14 +26,14 @@ fn profile_fault(apk: &Apk) -> Option<Fix> {
         Some(Profile { is_compressed: true, .. }) => FixKind::CompressedProfile,
         Some(_) => return None,
     };
-    Some(kind.describe(flag.unwrap_or_default(), ""))
+    Some(kind.describe_for(Some(&apk.manifest.package), flag.unwrap_or_default()))
 }
 
 /// These fixes have no measured time, so each goes first or last and the ranking still holds.
 pub(super) fn add_to(launch: &mut Launch, apk: &Apk) {
     let mut fixes = of_build(apk);
     if launch.compiled == Some(false) && apk.profile.is_some() && profile_fault(apk).is_none() {
-        fixes.push(FixKind::UnusedProfile.describe("", ""));
+        fixes.push(FixKind::UnusedProfile.describe_for(Some(&apk.manifest.package), ""));
     }
     let runs_startup_code = launch.start_type != StartType::Hot && launch.in_app != Some(true);
     for fix in fixes {

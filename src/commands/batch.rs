@@ -7,12 +7,16 @@ use amsa_reports::answer::{Analysis, CaptureError, LoadedAnalysis};
 use anyhow::Result;
 
 use crate::engine::{Engine, EngineOptions};
+use crate::evidence::section_name::SectionPattern;
 use crate::input::Inputs;
 use crate::runs::problem;
 
 /// Takes each capture's temporary file and its real name. The analysis has only inputs and launches.
-pub(crate) fn run(captures: &[(PathBuf, String)]) -> Result<(Analysis, Vec<CaptureError>)> {
-    let engine = Engine::new(EngineOptions::default())?;
+pub(crate) fn run(
+    captures: &[(PathBuf, String)],
+    ready: Option<SectionPattern>,
+) -> Result<(Analysis, Vec<CaptureError>)> {
+    let engine = Engine::new(EngineOptions { ready, ..EngineOptions::default() })?;
     let (mut all, mut errors) = (LoadedAnalysis::default().with_launches(Vec::new()), Vec::new());
     for (file, name) in captures {
         let inputs = Inputs { name: Some(name), ..Inputs::new(slice::from_ref(file), &()) };

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use amsa_reports::answer::{Analysis, Gate, Judgement};
-use anyhow::Result;
+use amsa_reports::answer::{Analysis, Compare, Gate, Judgement};
+use anyhow::{Result, ensure};
 
+use super::compare::CompareRequest;
 use super::gate::GateRequest;
 use super::{Reply, Status};
 use crate::compare::RuleOverrides;
@@ -40,6 +41,7 @@ pub(crate) enum RecordAnswer {
     OneBuild(Analysis),
     /// The baseline and the candidate, analysed separately.
     TwoBuilds(Box<[Analysis; 2]>),
+    TwoModes(Box<Compare>),
     Verdict(Box<Gate>),
 }
 
@@ -83,6 +85,11 @@ impl DecisionOptions {
         if self.until_decided.is_none() && request.stopping_rule.is_none() {
             return Ok(None);
         }
+        ensure!(
+            request.has_two_sides(),
+            "--until-decided requires two builds; add --baseline-apk and --candidate-apk, or give \
+             --compile two modes"
+        );
         let config = Config::load(self.config.as_deref())?;
         if let Some(overrides) = &self.until_decided {
             let rules = overrides.apply_to(config.rules.clone());
@@ -135,6 +142,12 @@ fn analyse(
     engine: &Engine,
     observer: &dyn Observer,
 ) -> Result<Reply<RecordAnswer>> {
+    if request.compares_modes() {
+        let mut comparison = CompareRequest::default();
+        comparison.candidate.paths.push(request.folder.clone());
+        let (compared, _, status) = comparison.compare(engine, observer)?;
+        return Ok(Reply { answer: RecordAnswer::TwoModes(Box::new(compared.answer)), status });
+    }
     let mut status = Status::Done;
     let mut analysis_of = |folder: &Path| -> Result<Analysis> {
         let readings = engine.read(&Inputs::new(&[folder.to_owned()], observer))?;

@@ -15,6 +15,7 @@ mod full_display;
 pub(crate) mod gate;
 mod measure;
 mod metric;
+mod modes;
 mod moves;
 mod pairing;
 mod parts;
@@ -72,6 +73,7 @@ pub(crate) fn compare(
     if let Some(baseline) = baseline {
         let pairing = pairing::pair(&baseline.selected, &candidate.selected);
         compared.measure(&pairing.pairs, rules, model);
+        compared.answer.notes.extend(modes::note(&pairing.pairs));
         full_display::report(&mut compared.answer, rules);
         if !baseline.is_empty() && !candidate.is_empty() {
             compared.report_unpaired(&pairing, [baseline, candidate]);

@@ -7,6 +7,7 @@ use amsa_reports::answer::{Comparison, Ending, Note, NoteId, Run, Sample, StartT
 use amsa_reports::text::counted;
 use amsa_reports::wording::metric_title;
 
+use super::modes;
 use super::pairing::{Pair, SIDES};
 use super::series::Series;
 use crate::statistics::shape;
@@ -29,12 +30,15 @@ pub(super) const ART_MODULE: RunFact = |run| Some(run.art_module?.to_string());
 struct Warnings<'a> {
     /// Each series, with the name of its build.
     builds: &'a [(&'a str, &'a Series)],
+    /// Whether the builds were compiled differently on purpose.
+    compares_modes: bool,
     notes: Vec<Note>,
 }
 
 pub(super) fn about_pair(pair: Pair<'_>, comparison: &Comparison, is_by_hand: bool) -> Vec<Note> {
     let builds = [(SIDES[0], pair.baseline), (SIDES[1], pair.candidate)];
-    let mut warnings = Warnings { builds: &builds, notes: Vec::new() };
+    let compares_modes = modes::compared(pair).is_some();
+    let mut warnings = Warnings { builds: &builds, compares_modes, notes: Vec::new() };
     if !is_by_hand && let Some((before, after)) = pair.different_names() {
         let message = format!(
             "The baseline's {before} is compared with the candidate's {after}, which may measure \
@@ -65,7 +69,8 @@ pub(super) fn about_pair(pair: Pair<'_>, comparison: &Comparison, is_by_hand: bo
 
 /// Returns the warnings for a series of the candidate that was not compared with a baseline.
 pub(super) fn about_unpaired(series: &Series, measured: Option<(&str, &Sample)>) -> Vec<Note> {
-    let mut warnings = Warnings { builds: &[(SIDES[1], series)], notes: Vec::new() };
+    let mut warnings =
+        Warnings { builds: &[(SIDES[1], series)], compares_modes: false, notes: Vec::new() };
     warnings.check_environment();
     if series.timed().any(|run| run.sampled) {
         let message =
@@ -150,6 +155,12 @@ impl<'a> Warnings<'a> {
         (distinct(self.runs(), &fact).len() > 1).then(|| each.collect::<Vec<_>>().join(" "))
     }
 
+    /// Whether a fact of compilation differs only between two modes, and not within either.
+    fn is_intended(&self, fact: impl Fn(&Run) -> Option<String>) -> bool {
+        self.compares_modes
+            && self.builds.iter().all(|(_, series)| distinct(series.timed(), &fact).len() < 2)
+    }
+
     /// Warns if the runs differ in a fact, and returns whether they do.
     fn check(&mut self, id: NoteId, what: &str, fact: RunFact) -> bool {
         let Some(each) = self.differing(fact) else { return false };
@@ -184,7 +195,9 @@ impl<'a> Warnings<'a> {
         let filter: RunFact = |run| Some(format!("`{}`", run.compiler_filter.as_ref()?));
         let compiled: RunFact =
             |run| Some(if run.compiled? { "compiled" } else { "not compiled" }.to_owned());
-        if !self.check(NoteId::DifferentCompilation, "the app's compiler filter", filter) {
+        let is_reported = !self.is_intended(filter)
+            && self.check(NoteId::DifferentCompilation, "the app's compiler filter", filter);
+        if !is_reported && !self.is_intended(compiled) {
             self.check(NoteId::DifferentCompilation, "ahead-of-time compilation", compiled);
         }
     }
@@ -192,7 +205,9 @@ impl<'a> Warnings<'a> {
     fn check_recording_options(&mut self) {
         let names: BTreeSet<_> = self.runs().flat_map(|run| run.preparation.keys()).collect();
         let differences = names.into_iter().filter_map(|name| {
-            let each = self.differing(|run| run.preparation.get(name).cloned())?;
+            let state = |run: &Run| run.preparation.get(name).cloned();
+            let is_intended = name == modes::DEPENDENT_STEP && self.is_intended(state);
+            let each = self.differing(state).filter(|_| !is_intended)?;
             Some(format!(" They differ in the {name}. {each}"))
         });
         let differences: String = differences.collect();

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use amsa_reports::answer::{Analysis, App, Input, Note, NoteId};
 
 use super::{Contents, Engine, recordings};
+use crate::input::manifest::describe_modes;
 use crate::input::results::{SavedResult, file_name};
 use crate::input::{Reading, Readings, argument};
 use crate::runs::{libraries, ready, slow, summary, variants};
@@ -97,9 +98,22 @@ pub(crate) fn listed_inputs(readings: &[Reading<Contents>]) -> Vec<Input> {
 }
 
 fn note_on_two_builds(contents: &Contents) -> Option<Note> {
-    let message = "This recording has two builds. Only the summary table and the `summary` key in JSON \
-        combine them. To see what changed between them, use `amsa compare`.";
-    contents.manifest()?.holds_two_builds().then(|| Note::new(NoteId::TwoBuilds, message))
+    let manifest = contents.manifest()?;
+    let (id, subject) = match manifest.compared_modes() {
+        Some(modes) => (NoteId::CompilationModes, describe_modes(modes)),
+        None if manifest.holds_two_builds() => {
+            (NoteId::TwoBuilds, "This recording has two builds.".to_owned())
+        }
+        None => return None,
+    };
+    let message = match manifest.side {
+        Some(side) => format!("{subject} These are the {}'s runs.", side.name()),
+        None => format!(
+            "{subject} Only the summary table and the `summary` key in JSON combine them. To see \
+             what changed between them, use `amsa compare`."
+        ),
+    };
+    Some(Note::new(id, message))
 }
 
 /// Says where the launches are, for a file of results that has none.

@@ -23,6 +23,7 @@ pub(crate) struct Manifest {
     /// The requested number of runs of each build.
     pub iterations: u32,
     pub warmups: u32,
+    /// One mode, or the baseline's and the candidate's with a comma between them.
     pub compile: Option<String>,
     /// None in recordings that are older than this key.
     pub options: Option<RecordingOptions>,
@@ -197,6 +198,14 @@ impl BuildRole {
     }
 }
 
+/// Says which compilation modes a recording compares.
+pub(crate) fn describe_modes([baseline, candidate]: [&str; 2]) -> String {
+    format!(
+        "The recording compares two compilation modes: `{baseline}` is the baseline, and \
+         `{candidate}` is the candidate."
+    )
+}
+
 impl Intent {
     fn in_words(&self) -> String {
         let named = [&self.action, &self.uri, &self.activity].into_iter().flatten();
@@ -225,7 +234,17 @@ impl Manifest {
     pub const FILE_NAME: &str = "manifest.json";
 
     pub fn holds_two_builds(&self) -> bool {
-        self.apks.is_some() && self.side.is_none()
+        self.has_two_sides() && self.side.is_none()
+    }
+
+    /// Whether it was recorded with a baseline and a candidate.
+    pub fn has_two_sides(&self) -> bool {
+        self.apks.is_some() || self.compared_modes().is_some()
+    }
+
+    /// Returns the compilation modes of the baseline and the candidate, if it compares two.
+    pub fn compared_modes(&self) -> Option<[&str; 2]> {
+        self.compile.as_ref()?.split_once(',').map(Into::into)
     }
 
     /// Returns the copy for one build's folder, which makes that folder a recording of its own.

@@ -213,9 +213,23 @@ impl FixKind {
         Fix {
             id: self.id().to_owned(),
             title: Vec::from_iter(title).join(name),
-            action: spec.action.clone(),
+            action: self.action_for(None),
             ..Fix::default()
         }
+    }
+
+    /// Like [`Self::describe`], for a kind whose action has a command that names the app.
+    pub fn describe_for(self, package: Option<&str>, name: &str) -> Fix {
+        Fix { action: self.action_for(package), ..self.describe(name, "") }
+    }
+
+    fn action_for(self, package: Option<&str>) -> String {
+        // The name comes from a capture, and the user will paste the command into a shell.
+        let is_plain = |name: &&str| {
+            name.starts_with(|it: char| it.is_ascii_alphabetic())
+                && name.chars().all(|it| it.is_ascii_alphanumeric() || "._".contains(it))
+        };
+        self.spec().action.replace("{package}", package.filter(is_plain).unwrap_or("PACKAGE"))
     }
 
     /// Whether a fix with this id makes the launch's times unrepresentative.
@@ -236,6 +250,15 @@ mod tests {
         let manual = include_str!("../../docs/fixes.md");
         for kind in FixKind::VARIANTS {
             assert!(manual.contains(&format!("| `{}` |", kind.id())), "{kind:?}");
+        }
+    }
+
+    #[test]
+    fn a_command_names_the_app_only_if_a_shell_would_leave_the_name_alone() {
+        let action = |package| FixKind::StaleProfile.describe_for(package, "").action;
+        assert!(action(Some("com.example.notes")).contains("record com.example.notes --compile"));
+        for package in [None, Some("a b"), Some("-o"), Some("")] {
+            assert!(action(package).contains("record PACKAGE --compile"), "{package:?}");
         }
     }
 

@@ -1,5 +1,7 @@
 //! Compiles the app with ART before it is measured.
 
+use std::fmt;
+
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use super::adb::AdbReply;
@@ -7,6 +9,7 @@ use super::app::DeviceApp;
 use super::error::{RecordError, Result};
 use super::install::FAILURE;
 use super::profile_installer::{BroadcastResult, INSTALL_PROFILE};
+use crate::input::manifest::BuildRole;
 
 /// The values of `--compile`. Each doc comment is also the help text.
 #[derive(Clone, Copy, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
@@ -26,7 +29,7 @@ pub(crate) enum CompileMode {
 
 impl CompileMode {
     /// Before Android 7, installing an app always compiles all of it.
-    pub(super) fn is_possible(self, api_level: u32) -> bool {
+    fn is_possible(self, api_level: u32) -> bool {
         api_level >= 24 || self == Self::Speed
     }
 
@@ -38,6 +41,52 @@ impl CompileMode {
             Self::BaselineProfile | Self::SpeedProfile => "speed-profile",
             Self::Speed => "speed",
         })
+    }
+}
+
+/// What `--compile` asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Compilation {
+    One(CompileMode),
+    /// The modes of the baseline and of the candidate.
+    Two([CompileMode; 2]),
+}
+
+impl Compilation {
+    pub fn new(modes: &[CompileMode]) -> Result<Option<Self>> {
+        use CompileMode::{BaselineProfile, SpeedProfile};
+        match *modes {
+            [] => Ok(None),
+            [mode] => Ok(Some(Self::One(mode))),
+            [BaselineProfile, SpeedProfile] | [SpeedProfile, BaselineProfile] => {
+                Err(RecordError::ProfileModesClash)
+            }
+            [baseline, candidate] if baseline != candidate => {
+                Ok(Some(Self::Two([baseline, candidate])))
+            }
+            _ => Err(RecordError::NotTwoModes),
+        }
+    }
+
+    pub(super) fn of(self, side: Option<BuildRole>) -> CompileMode {
+        match self {
+            Self::One(mode) => mode,
+            Self::Two(modes) => modes[side.unwrap_or(BuildRole::Candidate) as usize],
+        }
+    }
+
+    pub(super) fn is_possible(self, api_level: u32) -> bool {
+        BuildRole::BOTH.iter().all(|&side| self.of(Some(side)).is_possible(api_level))
+    }
+}
+
+/// Writes the value of `--compile`, which is also what the manifest stores.
+impl fmt::Display for Compilation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::One(mode) => out.write_str(mode.into()),
+            Self::Two(modes) => out.write_str(&modes.map(<&str>::from).join(",")),
+        }
     }
 }
 

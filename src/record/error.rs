@@ -123,6 +123,16 @@ pub(crate) enum RecordError {
     #[error("before Android 7 every app is fully compiled; omit --compile, or use `speed`")]
     CannotCompile,
     #[error(
+        "--compile takes one mode, or two different modes to compare; write it like \
+         `--compile none,baseline-profile`"
+    )]
+    NotTwoModes,
+    #[error(
+        "`baseline-profile` replaces the profile that `speed-profile` would use, so they cannot \
+         alternate; compare each with `none`, and record `speed-profile` first"
+    )]
+    ProfileModesClash,
+    #[error(
         "{package} did not install a baseline profile ({reply}); build it with one and with \
          androidx.profileinstaller, or choose another --compile"
     )]

@@ -30,7 +30,7 @@ mod step;
 mod tracer;
 
 pub(crate) use apk::ApkSet;
-pub(crate) use compile::CompileMode;
+pub(crate) use compile::{Compilation, CompileMode};
 pub(crate) use error::RecordError;
 pub(crate) use event::RecordEvent;
 pub(crate) use names::PackageName;
@@ -95,7 +95,7 @@ fn probe_device(
     manifest.device = device::describe(adb)?;
     resume::require_same_device(request, &manifest.device)?;
     let (api_level, package) = (manifest.device.api_level, &request.package);
-    if request.compile.is_some_and(|mode| !mode.is_possible(api_level)) {
+    if request.compile.is_some_and(|it| !it.is_possible(api_level)) {
         return Err(RecordError::CannotCompile);
     }
     let kind = request.tracer.unwrap_or(TracerKind::for_level(api_level));

@@ -5,7 +5,7 @@ use crate::input::manifest::BuildRole;
 /// With fewer runs of each build, there would be too few blocks for a confidence interval.
 const MIN_RUNS_FOR_BLOCKS: u32 = 4;
 
-/// The runs that follow one installation.
+/// The runs that follow one installation or compilation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Batch {
     pub side: Option<BuildRole>,

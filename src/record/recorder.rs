@@ -38,13 +38,14 @@ pub(super) struct Recorder<'a> {
 impl Recorder<'_> {
     /// Makes the runs that are not yet in the manifest.
     pub fn run(&mut self, after_block: AfterBlock<'_>) -> Result<()> {
-        let RecordRequest { stopping_rule, apks, iterations, .. } = self.request;
+        let RecordRequest { stopping_rule, iterations, .. } = self.request;
         if let Some(rule) = stopping_rule {
             return self.run_until_decided(rule, after_block);
         }
-        let plan = match apks {
-            Some(_) => plan::of_two_builds(*iterations),
-            None => vec![Batch { side: None, block: None, runs: *iterations }],
+        let plan = if self.request.has_two_sides() {
+            plan::of_two_builds(*iterations)
+        } else {
+            vec![Batch { side: None, block: None, runs: *iterations }]
         };
         let done = self.manifest.runs.len() as u32;
         plan::remaining(plan, done).try_for_each(|batch| self.run_batch(batch))
@@ -276,13 +277,14 @@ impl Recorder<'_> {
                            --sample-rate.";
             self.note(Note::new(NoteId::NoSamples, message));
         }
-        let asked = self.request.compile.and_then(|it| it.filter(self.app.api_level));
+        let asked =
+            self.request.compile_mode(run.side).and_then(|it| it.filter(self.app.api_level));
         if let Some((asked, is)) = asked.zip(run.app.compiler_filter.as_deref())
             && asked != is
         {
             let message = format!(
                 "The app is compiled as `{is}`, not as `{asked}`. ART compiles less for an app that \
-                 is debuggable or has no profile."
+                 is debuggable, or has no profile that fits its code."
             );
             self.note(Note::new(NoteId::NotCompiledAsAsked, message));
         }

@@ -6,11 +6,11 @@ use std::time::SystemTime;
 use amsa_reports::answer::StartType;
 
 use super::apk::ApkSet;
-use super::compile::CompileMode;
+use super::compile::{Compilation, CompileMode};
 use super::names::PackageName;
 use super::step::PrepStep;
 use super::tracer::TracerKind;
-use crate::input::manifest::{Apks, Manifest, RecordingOptions};
+use crate::input::manifest::{Apks, BuildRole, Manifest, RecordingOptions};
 use crate::input::stopping_rule::StoppingRule;
 
 pub(crate) struct RecordRequest {
@@ -18,11 +18,11 @@ pub(crate) struct RecordRequest {
     pub mode: StartType,
     /// The number of runs of each build. With a stopping rule, this is the maximum.
     pub iterations: u32,
-    /// The number of unrecorded launches after each installation.
+    /// The number of unrecorded launches at the start of each batch.
     pub warmups: u32,
-    /// The baseline and the candidate.
+    /// The baseline and the candidate. They are the same if only their compilation differs.
     pub apks: Option<[ApkSet; 2]>,
-    pub compile: Option<CompileMode>,
+    pub compile: Option<Compilation>,
     pub tracer: Option<TracerKind>,
     pub serial: Option<String>,
     pub folder: PathBuf,
@@ -35,6 +35,19 @@ pub(crate) struct RecordRequest {
 impl RecordRequest {
     pub const MOST_ITERATIONS: u32 = StoppingRule::MOST_RUNS;
     pub const MOST_HERTZ: u32 = 1000;
+
+    pub fn compares_modes(&self) -> bool {
+        matches!(self.compile, Some(Compilation::Two(_)))
+    }
+
+    /// Whether it has a baseline and a candidate.
+    pub fn has_two_sides(&self) -> bool {
+        self.apks.is_some() || self.compares_modes()
+    }
+
+    pub(super) fn compile_mode(&self, side: Option<BuildRole>) -> Option<CompileMode> {
+        self.compile.map(|it| it.of(side))
+    }
 
     pub(super) fn skips(&self, step: PrepStep) -> bool {
         self.options.skip.iter().any(|name| name == step.name() || name == PrepStep::All.name())
@@ -55,7 +68,7 @@ impl RecordRequest {
             mode: self.mode,
             iterations: self.iterations,
             warmups: self.warmups,
-            compile: self.compile.map(|mode| <&str>::from(mode).to_owned()),
+            compile: self.compile.map(|it| it.to_string()),
             options: Some(self.options.clone()),
             stopping_rule: self.stopping_rule.clone(),
             apks: self.apks.as_ref().map(paths_of),

@@ -7,6 +7,7 @@ use regex::Regex;
 
 use super::adb::Adb;
 use super::apk::ApkSet;
+use super::compile::Compilation;
 use super::error::{RecordError, Result};
 use super::names::PackageName;
 use super::permissions::permission;
@@ -51,7 +52,9 @@ impl RecordRequest {
                 "an APK has changed since the recording began; restore it, or record again",
             ));
         }
-        let compile = manifest.compile.as_ref().map(|name| name.parse().map_err(|_| unknown()));
+        let modes = manifest.compile.iter().flat_map(|it| it.split(','));
+        let modes = modes.map(|name| name.parse().map_err(|_| unknown()));
+        let compile = Compilation::new(&modes.collect::<Result<Vec<_>>>()?);
         for name in &mut options.grant {
             *name = permission(name).map_err(|_| unknown())?;
         }
@@ -65,7 +68,7 @@ impl RecordRequest {
             iterations: manifest.iterations.min(Self::MOST_ITERATIONS),
             warmups: manifest.warmups,
             apks,
-            compile: compile.transpose()?,
+            compile: compile.map_err(|_| unknown())?,
             tracer: Some(manifest.tracer.parse().map_err(|_| unknown())?),
             serial: serial.or(Some(manifest.device.serial.clone())),
             folder: folder.to_owned(),

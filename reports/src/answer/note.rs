@@ -48,6 +48,8 @@ pub enum NoteId {
     SamplesNotTimed, SectionNotSeen, ShaderCacheKept, ShortForm, SlicesTooDeep, SourceNotRead, StaleReport,
     StaleResult, Throttled, TimesOnly, TooManyDumps, TtidOfEarlierFrame, TwoBuilds, TwoPeaks,
     TypeUnknown, UnfinishedJob, Unmatched, Unreadable, UnrelatedDump,
+    // A recording compares two of them on purpose.
+    CompilationModes,
     // What `--ready` makes of TTFD.
     DifferentReady, ReadyNotFound, ReadySection,
     // The causes that a log gives for a launch.

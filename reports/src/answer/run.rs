@@ -109,6 +109,9 @@ pub struct Run {
     /// meaningful only within one recording, so it is not saved.
     #[serde(skip)]
     pub block: Option<u32>,
+    /// Its compilation mode, if its recording compares two. Like the block, it is not saved.
+    #[serde(skip)]
+    pub compared_mode: Option<String>,
     /// Set only if a flame graph is requested. Stacks are too large to save.
     #[serde(skip)]
     pub stacks: Option<Arc<PathStacks>>,

@@ -14,7 +14,7 @@ use crate::record::RecordRequest;
 #[group(skip)]
 pub(super) struct DecideArgs {
     /// Record until the gate reports a pass or a regression, and exit with its exit code
-    #[arg(long, requires = "baseline_apk", conflicts_with = "iterations")]
+    #[arg(long, conflicts_with = "iterations")]
     until_decided: bool,
     /// The maximum number of runs of each build [default: 60]
     #[arg(long, value_name = "N", requires = "until_decided")]

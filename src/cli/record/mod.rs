@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use amsa_reports::answer::{Analysis, StartType};
 use amsa_reports::text::{self, Verbosity, counted};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, ParseError, VariantArray};
 
@@ -21,7 +21,9 @@ use crate::commands::record::RecordAnswer;
 use crate::commands::{self, Reply, Status};
 use crate::input::argument;
 use crate::input::manifest::{BuildRole, RecordingOptions};
-use crate::record::{self, ApkSet, CompileMode, PackageName, PrepStep, RecordRequest, TracerKind};
+use crate::record::{
+    self, ApkSet, Compilation, CompileMode, PackageName, PrepStep, RecordRequest, TracerKind,
+};
 use decide::DecideArgs;
 use intent::IntentArgs;
 use progress::RecordProgress;
@@ -38,6 +40,7 @@ Examples:
   amsa record com.example.notes
   amsa record com.example.notes --mode warm --iterations 20 --compile speed -o warm/
   amsa record com.example.notes --baseline-apk main.apk --candidate-apk branch.apk --until-decided
+  amsa record com.example.notes --compile none,baseline-profile
   amsa record --resume com.example.notes-cold-1
   amsa record com.example.notes --uri https://example.com/notes/7 --grant CAMERA
   amsa record --print-config > launch.pbtxt")]
@@ -67,9 +70,14 @@ pub(super) struct RecordArgs {
     /// The build after the change. The two builds are installed alternately: A B B A
     #[arg(long, value_name = "APK", requires = "baseline_apk")]
     candidate_apk: Vec<PathBuf>,
-    /// Compile the app with ART first [default: keep its current state]
-    #[arg(long, value_name = "MODE", value_parser = one_of::<CompileMode>())]
-    compile: Option<CompileMode>,
+    /// The one build to install when --compile has two modes [default: the installed app]
+    #[arg(long, value_name = "APK", conflicts_with_all = ["baseline_apk", "candidate_apk"])]
+    apk: Vec<PathBuf>,
+    /// Compile the app with ART first. Two modes, such as none,baseline-profile, alternate as the
+    /// baseline and the candidate [default: keep its current state]
+    #[arg(long, value_name = "MODE[,MODE]", value_parser = one_of::<CompileMode>())]
+    #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
+    compile: Vec<CompileMode>,
     /// Grant a permission until the recording ends, such as CAMERA, or `all`
     #[arg(long, value_name = "PERMISSION", value_delimiter = ',', value_parser = record::permission)]
     grant: Vec<String>,
@@ -79,7 +87,7 @@ pub(super) struct RecordArgs {
     /// The longest wait for a thermally throttled device to cool
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
     cool_down: Duration,
-    /// The number of unrecorded launches at the start and after each installation
+    /// The number of unrecorded launches at the start and after each change of build or mode
     #[arg(long, value_name = "N", default_value_t = 1)]
     warmups: u32,
     /// How long to let the device idle before each launch
@@ -159,8 +167,14 @@ impl RecordArgs {
         let folder = self.output.clone().or_else(|| names.find(|name| !name.exists()));
         let serial = self.serial.clone().or_else(|| std::env::var("ANDROID_SERIAL").ok());
         let build = |paths| ApkSet::new(package, paths);
-        let apks = match self.baseline_apk[..] {
-            [] => None,
+        ensure!(
+            self.apk.is_empty() || self.compile.len() > 1,
+            "--apk requires two modes to compare; add `--compile none,baseline-profile`, or install \
+             the APK yourself and omit --apk"
+        );
+        let apks = match (&self.apk[..], &self.baseline_apk[..]) {
+            ([], []) => None,
+            (_, []) => Some([build(&self.apk)?, build(&self.apk)?]),
             _ => Some([build(&self.baseline_apk)?, build(&self.candidate_apk)?]),
         };
         Ok(RecordRequest {
@@ -169,7 +183,7 @@ impl RecordArgs {
             iterations: self.iterations,
             warmups: self.warmups,
             apks,
-            compile: self.compile,
+            compile: Compilation::new(&self.compile)?,
             tracer: self.tracer,
             serial: serial.filter(|serial| !serial.is_empty()),
             folder: folder.unwrap_or_default(),
@@ -205,6 +219,8 @@ pub(super) fn run(args: &RecordArgs) -> Result<Status> {
         .context("cannot install the Ctrl-C handler that cleans up the device")?;
     let (folder, quoted) =
         (request.folder.display().to_string(), argument::for_path(&request.folder));
+    let measures_profile = request.compile
+        == Some(Compilation::Two([CompileMode::Verify, CompileMode::BaselineProfile]));
     let progress = RecordProgress::new();
     let Reply { answer, status } = commands::record::run(
         request,
@@ -238,6 +254,14 @@ pub(super) fn run(args: &RecordArgs) -> Result<Status> {
             }
             let next = format!("amsa compare --baseline {quoted} --candidate {quoted}");
             screen.write(format!("To see what changed, run:\n  {next}\n"))?;
+        }
+        RecordAnswer::TwoModes(answer) => {
+            screen.write(text::compare(&answer, Verbosity::Normal))?;
+            screen.write(format!("\nThe recording is in {folder}.\n"))?;
+            if measures_profile {
+                let flag = "`--compile baseline-profile,speed`";
+                screen.write(format!("To see how much is left to gain, record with {flag}.\n"))?;
+            }
         }
         RecordAnswer::Verdict(answer) => {
             progress.say(&format!("The recording is in {folder}."));

@@ -10,7 +10,7 @@ use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::cli::complain::complain;
-use crate::input::manifest::Manifest;
+use crate::input::manifest::{Manifest, describe_modes};
 use crate::record::RecordEvent;
 
 /// Prints a line for each run and, on a terminal, a progress bar below them.
@@ -59,14 +59,15 @@ impl RecordProgress {
     }
 
     fn begin(&self, manifest: &Manifest) {
-        let Manifest { package, mode, device, tracer, iterations, apks, .. } = manifest;
-        let most = u64::from(*iterations) * if apks.is_some() { 2 } else { 1 };
+        let Manifest { package, mode, device, tracer, iterations, .. } = manifest;
+        let most = u64::from(*iterations) * if manifest.has_two_sides() { 2 } else { 1 };
         self.total.set(manifest.stopping_rule.is_none().then_some(most));
         self.bar.set_length(most);
         let (name, api) = (device.model.as_ref().unwrap_or(&device.serial), device.api_level);
         self.say(&format!(
             "Recording {mode} starts of {package} on {name} (API {api}) with {tracer}"
         ));
+        manifest.compared_modes().into_iter().for_each(|modes| self.say(&describe_modes(modes)));
     }
 
     fn show_comparison(&self, compare: &Compare) {

@@ -155,6 +155,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         compiler_filter: launch.compiler_filter.clone(),
         preparation: BTreeMap::new(),
         block: None,
+        compared_mode: None,
         stacks: PathStacks::of(launch).map(Arc::new),
     }
 }

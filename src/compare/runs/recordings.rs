@@ -36,6 +36,7 @@ impl Recordings<'_> {
                 run.cohort.start_type = manifest.mode;
             }
             let app = &recorded.app;
+            let modes = manifest.compared_modes().zip(recorded.side);
             kept.push(Run {
                 fingerprint: run.fingerprint.take().or_else(|| manifest.device.fingerprint.clone()),
                 api_level: Some(manifest.device.api_level),
@@ -44,6 +45,7 @@ impl Recordings<'_> {
                 compiler_filter: app.compiler_filter.clone().or(run.compiler_filter.take()),
                 sampled: run.sampled || manifest.sample_hertz().is_some(),
                 preparation: manifest.preparation(recorded),
+                compared_mode: modes.map(|(modes, side)| modes[side as usize].to_owned()),
                 block: recorded.block.map(|block| unique(&manifest.id, block)),
                 ..run
             });

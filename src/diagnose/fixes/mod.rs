@@ -92,8 +92,8 @@ pub(super) fn add<'a>(
         let others = Removal::of(found.iter().flat_map(|(_, removal)| removal.spans()));
         let (savings, removal) = code.profile(&judge.simulator, &others);
         let duration_ns = Some(removal.time_in(span).nanos());
-        let fix =
-            with_savings(Fix { duration_ns, ..FixKind::BaselineProfile.describe("", "") }, savings);
+        let fix = FixKind::BaselineProfile.describe_for(launch.package.as_deref(), "");
+        let fix = with_savings(Fix { duration_ns, ..fix }, savings);
         found.push((fix, removal.clone()));
         compiled = removal;
     }

@@ -45,7 +45,7 @@ impl<'a> ReportFacts<'a> {
             && launch.start_type == StartType::Cold
             && launch.compiled == Some(false)
         {
-            let fix = FixKind::BaselineProfile.describe("", "");
+            let fix = FixKind::BaselineProfile.describe_for(launch.package.as_deref(), "");
             let action =
                 format!("{} The compile state is from when the bugreport was taken.", fix.action);
             launch.fixes.push(Fix { action, ..fix });

@@ -52,7 +52,8 @@ fn borrower(launch: &Launch, spot: &HotSpot) -> Option<usize> {
     }
     let sections = launch.breakdown.iter().flat_map(|it| &it.sections).map(|it| &*it.name);
     let sections = sections.chain(launch.evidence.iter().map(|it| &*it.text));
-    let sections = Vec::from_iter(sections.chain(fixes.iter().filter_map(|it| it.place.as_deref())));
+    let sections =
+        Vec::from_iter(sections.chain(fixes.iter().filter_map(|it| it.place.as_deref())));
     for frame in &spot.stack {
         if let Some(section) = sections.iter().find(|it| is_named_after(it, frame)) {
             let is_about =

@@ -23,6 +23,7 @@ const WAYS_TO_CANCEL: [(u32, &[&str], &str); 2] = [
 /// Stops ProfileInstaller from installing the APK's profile once a process is five seconds old.
 pub(super) fn hold_back_installer(
     app: &DeviceApp<'_>,
+    is_fresh: bool,
     changes: &mut Changes,
 ) -> Result<StepResult> {
     if app.api_level < FIRST_LEVEL_WITH_PROFILES {
@@ -31,16 +32,17 @@ pub(super) fn hold_back_installer(
     // Deleting the file starts the app, which is then stopped again.
     let stop = ["am", "force-stop", app.package.as_str()].map(str::to_owned);
     let delete = DELETE_SKIP_FILE.command(app);
+    // Only an installation invalidates the skip file of an earlier batch.
+    let has_earlier_file = !is_fresh && changes.contains(&delete);
     changes.undo_with(&stop, is_silent);
     changes.undo_with(&delete, |reply| {
         !matches!(DELETE_SKIP_FILE.result_in(reply), BroadcastResult::Failed(_))
     });
     let answer = WRITE_SKIP_FILE.send(app)?;
     app.force_stop()?;
-    if answer == BroadcastResult::Done {
+    if answer == BroadcastResult::Done || has_earlier_file {
         return Ok(StepResult::new(HELD_BACK));
     }
-    // Installing this build invalidated the skip file of any earlier build.
     changes.forget(&delete);
     changes.forget(&stop);
     let BroadcastResult::Failed(reply) = answer else { return Ok(StepResult::new(LEFT_ALONE)) };

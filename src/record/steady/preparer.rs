@@ -75,18 +75,19 @@ impl<'a> Preparer<'a> {
         self.states.get(step.name()) == Some(&state)
     }
 
-    /// Prepares the installed build. If `side` is set, amsa has just installed it.
+    /// Prepares the installed build. If the request has APKs, amsa has just installed it.
     pub fn set_up(&mut self, side: Option<BuildRole>) -> Result<()> {
         let (request, app) = (self.request, self.app);
+        let (compile_mode, is_fresh) = (request.compile_mode(side), request.apks.is_some());
         self.states.clear();
         self.granted =
             permissions::grant(&app, &request.options.grant, &mut self.changes, &mut self.notes)?;
-        if let Some(mode) = request.compile {
+        if let Some(mode) = compile_mode {
             (self.on_event)(RecordEvent::Status("Compiling"));
             self.run_step(PrepStep::ProfileInstaller, LEFT_ALONE, |changes| {
-                dexopt::hold_back_installer(&app, changes)
+                dexopt::hold_back_installer(&app, is_fresh, changes)
             })?;
-            if mode == CompileMode::BaselineProfile && side.is_some() {
+            if mode == CompileMode::BaselineProfile && is_fresh {
                 // The installation cleared them.
                 self.states.insert(PrepStep::OldProfiles.name(), CLEARED);
             } else if mode == CompileMode::BaselineProfile {
@@ -98,7 +99,7 @@ impl<'a> Preparer<'a> {
         self.notes.extend(fitness::of_build(&state, side));
         self.notes.extend(fitness::of_battery(fitness::battery_percent(app.adb)?));
         if request.mode == StartType::Cold {
-            let plan = runtime_image::plan(&self.device, &state, request.compile);
+            let plan = runtime_image::plan(&self.device, &state, compile_mode);
             self.run_step(PrepStep::RuntimeImage, LEFT_ALONE, |_| Ok(plan))?;
         }
         // The app's current task may not be the one that the intent would bring to the front.

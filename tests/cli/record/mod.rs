@@ -1,5 +1,6 @@
 //! Tests `amsa record` with the real adb client and a scripted adb server.
 
+mod compared_modes;
 mod config;
 mod faults;
 mod guest;

@@ -33,7 +33,7 @@ impl Bench {
         run(command)
     }
 
-    fn plug_in(&self) {
+    pub(super) fn plug_in(&self) {
         self.server.handset().listing = vec![(SERIAL, "device")];
     }
 
