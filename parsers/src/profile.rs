@@ -3,6 +3,8 @@
 //! A method trace has millions of calls, so none is stored. [`Profile::replay`] reads them from the
 //! file again each time.
 
+#[doc(hidden)]
+pub use crate::method_trace::LATER_VERSION;
 pub use crate::records::calls::{Activity, FrameId, ProfileInfo, Stretch};
 
 use crate::Error;

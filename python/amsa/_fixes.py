@@ -27,6 +27,7 @@ class Fix(TypedDict):
     id: str
     title: str
     action: str
+    place: str | None
     sections: list[str]
     library: str | None
     methods: list[str]

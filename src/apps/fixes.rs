@@ -5,7 +5,7 @@ use amsa_reports::answer::{ClassList, Fix, Launch, StartType};
 use amsa_reports::wording::app::examples;
 use amsa_reports::wording::{Verbosity, counted};
 
-use crate::diagnose::MOST_METHODS;
+use crate::diagnose::{MOST_FIXES, MOST_METHODS};
 use crate::model::FixKind;
 
 pub(super) fn of_build(apk: &Apk) -> Vec<Fix> {
@@ -54,6 +54,9 @@ pub(super) fn add_to(launch: &mut Launch, apk: &Apk) {
         }
     }
     add_class_fixes(launch);
+    // The app's own list still has a fault of the build that is cut off here.
+    launch.fixes.truncate(MOST_FIXES);
+    launch.fixes_together.take_if(|it| it.fixes.iter().any(|&at| at >= MOST_FIXES));
 }
 
 /// Says why the app is not compiled, and keeps the saving that the trace gave.

@@ -106,8 +106,11 @@ impl Apps {
             && launched.is_empty()
             && !launches.is_empty()
         {
-            unjoined
-                .insert(format!("{input} is of {package}, which has no launch in the captures."));
+            let reason = match launches.iter().any(|it| it.summary.cohort.package.is_none()) {
+                true => "but is not used for launches whose capture does not name their package",
+                false => "which has no launch in the captures",
+            };
+            unjoined.insert(format!("{input} is of {package}, {reason}."));
         }
         let notes = unjoined.into_iter().map(|message| Note::new(NoteId::ApkMismatch, message));
         let notes = notes.chain(mapping.and_then(|it| note_on_mapping(&apps, it))).collect();

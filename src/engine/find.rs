@@ -196,7 +196,7 @@ impl<'a> Finder<'a> {
         };
         let other_failures = launch::log::find(&log, input, accept);
         if pending.is_empty() && !self.engine.options.only_checks {
-            input.notes.extend(diagnosis.note_on_process_start());
+            diagnosis.add_to_own_log(input);
         }
         Contents {
             pending,

@@ -10,7 +10,8 @@ use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::macrobenchmark::Iteration;
 use amsa_parsers::profile::{Profile, ProfileInfo};
 use amsa_reports::answer::{
-    Input, Launch, LaunchHandle, LaunchKey, Note, NoteId, ProfileStacks, StartType, Trust,
+    Input, Launch, LaunchHandle, LaunchKey, MethodTime, Note, NoteId, ProfileStacks, Profiled,
+    StartType, Trust,
 };
 use amsa_reports::text::counted;
 
@@ -81,11 +82,15 @@ impl Engine {
         diagnosis: &ProfileDiagnosis,
     ) -> Launch {
         (launch.package, launch.pid) = (info.package.clone(), info.pid);
-        let activity = launch.profile.as_ref().and_then(|it| it.activity.as_ref());
+        if let Some(Profiled { activity }) = &mut launch.profile {
+            *activity = activity.take().or_else(|| costliest_activity(&diagnosis.methods));
+            launch.activity.clone_from(activity);
+        }
+        let activity = launch.activity.as_ref();
         launch.component =
             info.package.as_ref().zip(activity).map(|(it, class)| format!("{it}/{class}"));
         if launch.component.is_some() {
-            let reason = "it is the class whose callback ran, which can be a base class";
+            let reason = "it is the class whose code ran, which can be a base class";
             launch.explain(LaunchKey::Component, Trust::Guessed, reason);
         } else if launch.package.is_none() {
             launch.explain(LaunchKey::Package, Trust::Unknown, "the profile does not name the app");
@@ -159,6 +164,13 @@ impl Engine {
         *handle = self.store().put(record);
         Ok(has_lent)
     }
+}
+
+/// Returns the app's class that is named like an activity, for a launch with no callback's frame.
+fn costliest_activity(methods: &[MethodTime]) -> Option<String> {
+    let own = methods.iter().filter(|it| it.library.is_none());
+    let mut classes = own.filter_map(|it| it.name.rsplit_once('.')?.0.split('$').next());
+    classes.find(|class| class.ends_with("Activity")).map(str::to_owned)
 }
 
 fn note_on_no_launch(info: &ProfileInfo, steps: &ProfileSteps) -> Note {

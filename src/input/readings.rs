@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use amsa_parsers::Error;
 use amsa_parsers::input::{Capture, Kind};
+use amsa_parsers::profile::LATER_VERSION;
 use amsa_reports::answer::{Input, InputKind, Note, NoteId};
 use amsa_reports::text::counted;
 use rayon::prelude::*;
@@ -69,7 +70,10 @@ impl<T: Default> Readings<T> {
             {
                 if of_file.iter().all(|it| it.input.kind.is_none() && it.input.error.is_none()) {
                     skipped += 1;
-                    empty.extend(of_file.into_iter().map(|reading| reading.input.name));
+                    for Reading { mut input, .. } in of_file {
+                        empty.extend(input.notes.is_empty().then_some(input.name));
+                        readings.notes.append(&mut input.notes);
+                    }
                 } else {
                     let file = Some(index);
                     readings.all.extend(of_file.into_iter().map(|it| Reading { file, ..it }));
@@ -127,6 +131,14 @@ impl InputFile {
             match capture.and_then(|capture| read_capture(name.clone(), &capture, inputs, reader)) {
                 Ok(reading) => readings.push(reading),
                 Err(Error::Empty) if !self.was_named => readings.push(Reading::unread(name, None)),
+                Err(error @ Error::NearMiss { found: LATER_VERSION, .. })
+                    if inputs.reads_profiles && !(self.was_named && member.is_empty()) =>
+                {
+                    let note = Note::new(NoteId::Unreadable, format!("{name} {error}."));
+                    let mut reading = Reading::unread(name, None);
+                    reading.input.notes.push(note);
+                    readings.push(reading);
+                }
                 Err(Error::Unrecognised | Error::NearMiss { .. }) if !self.was_named => {}
                 // An archive, like a folder, can hold files that this command cannot use.
                 Err(Error::NearMiss { .. }) if !member.is_empty() => {}

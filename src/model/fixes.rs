@@ -63,6 +63,7 @@ pub(crate) enum FixKind {
     LikelyDebugBuild,
     Debugger,
     LoggedLock,
+    LoggedLazy,
     LoggedVerification,
     LoggedCode,
     LoggedApplication,
@@ -95,6 +96,9 @@ pub(crate) enum FixKind {
     StartingLibrary,
     // What a profile shows.
     Method,
+    MeasuringMethod,
+    DrawingMethod,
+    ViewConstructor,
     InflatingMethod,
     WaitingMethod,
 }

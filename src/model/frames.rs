@@ -18,10 +18,13 @@ pub(crate) struct FrameKinds {
     app_files: Vec<String>,
     shared_packages: Vec<String>,
     toolkits: Vec<String>,
+    utilities: Vec<String>,
+    called_back: Vec<Pattern>,
     never_apps: Vec<String>,
     callbacks: Vec<String>,
     callback_callers: Vec<String>,
     call: Vec<CostlyCall>,
+    view_method: Vec<CostlyCall>,
     place: Vec<Place>,
 }
 
@@ -50,6 +53,10 @@ impl Place {
     pub fn is_among(&self, sections: &[&str]) -> bool {
         self.sections.is_empty() || sections.iter().any(|name| self.has_section(name))
     }
+}
+
+fn fix_among(rows: &[CostlyCall], function: &str) -> Option<FixKind> {
+    rows.iter().find(|row| row.frames.iter().any(|it| it.matches(function)))?.fix
 }
 
 fn starts_with_any(name: &str, prefixes: &[String]) -> bool {
@@ -100,6 +107,17 @@ impl FrameKinds {
         starts_with_any(function, &self.toolkits)
     }
 
+    /// Whether it is code, such as a collection, that only serves its caller.
+    pub fn is_utility(&self, function: &str) -> bool {
+        starts_with_any(function, &self.utilities)
+    }
+
+    /// Whether it is named like a listener's method or a lambda.
+    pub fn is_called_back(&self, function: &str) -> bool {
+        let method = function.rsplit('.').next().unwrap_or(function);
+        self.called_back.iter().any(|pattern| pattern.matches(method))
+    }
+
     /// Returns the class of a method that is named like a lifecycle callback, and is in the app.
     pub fn class_of_callback<'a>(&self, function: &'a str) -> Option<&'a str> {
         let (class, method) = function.rsplit_once('.')?;
@@ -113,8 +131,11 @@ impl FrameKinds {
     }
 
     pub fn fix_for_call(&self, function: &str) -> Option<FixKind> {
-        let row = self.call.iter().find(|row| row.frames.iter().any(|it| it.matches(function)));
-        row?.fix
+        fix_among(&self.call, function)
+    }
+
+    pub fn fix_for_view_method(&self, function: &str) -> Option<FixKind> {
+        fix_among(&self.view_method, function)
     }
 
     pub fn place_of(&self, function: &str) -> Option<&Place> {

@@ -113,6 +113,12 @@ impl Model {
         &self.causes
     }
 
+    /// Whether no table knows a section as the platform's.
+    pub fn is_apps_section(&self, name: &str) -> bool {
+        super::FixTable::builtin().section(name).is_none()
+            && !self.causes().is_platform_section(name)
+    }
+
     pub fn libraries(&self) -> &Libraries {
         &self.libraries
     }

@@ -16,6 +16,7 @@ pub(crate) struct Library {
     pub runs_other_code: bool,
     pub serves_requests: bool,
     sections: Vec<Pattern>,
+    inner_sections: Vec<Pattern>,
     debug_sections: Vec<Pattern>,
     threads: Vec<Pattern>,
     code: Vec<String>,
@@ -42,9 +43,21 @@ impl Library {
         Some(self.cost.as_ref().map_or_else(|| remedy.clone(), |cost| format!("{remedy} {cost}")))
     }
 
+    /// Says why it cannot be deferred, if it cannot.
+    pub fn warning(&self) -> Option<String> {
+        let of_framework = self.is_framework().then_some("The app cannot run without it.");
+        Some(format!("Do not defer {}. {}", self.name, self.keep.as_deref().or(of_framework)?))
+    }
+
+    fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        let Self { sections, inner_sections, debug_sections, threads, log_tags, .. } = self;
+        [sections, inner_sections, debug_sections, threads, log_tags].into_iter().flatten()
+    }
+
     fn extend(&mut self, more: Self) {
         self.dependencies.extend(more.dependencies);
         self.sections.extend(more.sections);
+        self.inner_sections.extend(more.inner_sections);
         self.debug_sections.extend(more.debug_sections);
         self.part_of = more.part_of.or(self.part_of.take());
         self.runs_other_code |= more.runs_other_code;
@@ -81,8 +94,7 @@ impl LibraryRows {
             if row.name.is_empty() {
                 return Err(InvalidModel::at(at, "a library needs a `name`"));
             }
-            let signs = [&row.sections, &row.debug_sections, &row.threads, &row.log_tags];
-            validate_patterns(at, signs.into_iter().flatten())?;
+            validate_patterns(at, row.patterns())?;
             if row.remedy.is_some() && row.keep.is_some() {
                 return Err(InvalidModel::at(at, "a library has `remedy` or `keep`, not both"));
             }
@@ -160,6 +172,16 @@ impl Libraries {
         self.sections.matching(name).next().map(|&at| &self.all[at])
     }
 
+    /// Whether a section that lies directly inside one of `library`'s is also its own.
+    pub fn is_inner_section(&self, library: &Library, name: &str) -> bool {
+        let whole = library.part_of.as_ref().and_then(|it| self.named(it));
+        [library]
+            .into_iter()
+            .chain(whole)
+            .flat_map(|it| &it.inner_sections)
+            .any(|it| it.matches(name))
+    }
+
     pub fn of_thread(&self, name: &str) -> Option<&Library> {
         self.threads.matching(name).next().map(|&at| &self.all[at])
     }
@@ -186,8 +208,7 @@ mod tests {
     fn every_row_is_valid_and_has_a_remedy_or_a_reason_to_keep_it() {
         let LibraryRows { library: all } = LibraryRows::builtin();
         for row in &all {
-            let signs = [&row.sections, &row.debug_sections, &row.threads, &row.log_tags];
-            assert_eq!(validate_patterns(0, signs.into_iter().flatten()), Ok(()));
+            assert_eq!(validate_patterns(0, row.patterns()), Ok(()));
             assert_ne!(row.remedy.is_some(), row.keep.is_some(), "{}", row.name);
             assert!(row.part_of.iter().all(|whole| all.iter().any(|it| it.name == *whole)));
         }

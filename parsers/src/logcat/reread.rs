@@ -25,6 +25,10 @@ const SCAN_BUDGET: (usize, usize) = (4, 64 << 20);
 
 const BLOCKS_PER_BATCH: usize = 8;
 
+/// Queries for at most this many lines are read in pieces of this many bytes, until they are full.
+const FEW_LINES: usize = 1000;
+const PIECE_BYTES: usize = 32 << 10;
+
 /// The part of a log that a query is about.
 #[derive(Debug, Clone)]
 pub enum LineWindow {
@@ -100,32 +104,51 @@ impl<'a> Rereader<'a> {
         for (index, (query, _)) in queries.iter().enumerate() {
             by_pid.entry(query.pid).or_default().push(index);
         }
-        let pids = by_pid.keys().copied().collect::<Option<_>>();
-        let writers = pids.map_or(Writers::All, Writers::Only);
-        let selection = Selection::of_writers(&writers);
+        let is_brief = queries.iter().all(|(query, _)| query.most_lines <= FEW_LINES);
         for (source, spans) in log.sources.iter().zip(&*spans).filter(|_| !queries.is_empty()) {
             let blocks = source.blocks.iter().zip(spans);
             let blocks = blocks.filter(|&(block, &span)| {
                 queries.iter().any(|query| source.may_hold(block, span, query))
             });
-            let blocks: Vec<_> = blocks.map(|(block, _)| block).collect();
+            let (blocks, spans): (Vec<_>, Vec<Span>) = blocks.unzip();
             let Some(rest) = budget.checked_sub(source.cost_of(&blocks)) else {
                 found.iter_mut().for_each(|lines| lines.is_complete = false);
                 continue;
             };
             *budget = rest;
-            source.read(&blocks, &selection, |mut entry, time| {
-                let askers = [entry.pid.and_then(|pid| by_pid.get(&Some(pid))), by_pid.get(&None)];
-                for &index in askers.into_iter().flatten().flatten() {
-                    let ((query, shift), lines) = (queries[index], &mut found[index]);
-                    entry.time = time.map(|time| time + shift);
-                    if source.is_searched_by(query) && query.window.contains(&entry) {
-                        lines.is_complete &=
-                            lines.entries.len() < query.most_lines.min(MOST_LINES / queries.len());
-                        lines.entries.extend(lines.is_complete.then(|| entry.clone()));
+            let read = |blocks: &[&Block], pids: Option<_>, found: &mut [FoundLines]| {
+                let writers = pids.map_or(Writers::All, Writers::Only);
+                source.read(blocks, &Selection::of_writers(&writers), |mut entry, time| {
+                    let askers =
+                        [entry.pid.and_then(|pid| by_pid.get(&Some(pid))), by_pid.get(&None)];
+                    for &index in askers.into_iter().flatten().flatten() {
+                        let ((query, shift), lines) = (queries[index], &mut found[index]);
+                        entry.time = time.map(|time| time + shift);
+                        if source.is_searched_by(query) && query.window.contains(&entry) {
+                            lines.is_complete &= lines.entries.len()
+                                < query.most_lines.min(MOST_LINES / queries.len());
+                            lines.entries.extend(lines.is_complete.then(|| entry.clone()));
+                        }
                     }
+                });
+            };
+            if !is_brief || source.blocks.is_empty() {
+                read(&blocks, by_pid.keys().copied().collect(), &mut found);
+                continue;
+            }
+            // Only the processes whose queries are not yet full are parsed.
+            for (block, span) in blocks.into_iter().zip(spans) {
+                for piece in source.pieces(block) {
+                    let open = queries.iter().zip(&found).filter(|(query, lines)| {
+                        lines.is_complete && source.may_hold(block, span, query)
+                    });
+                    let pids = Vec::from_iter(open.map(|((query, _), _)| query.pid));
+                    if pids.is_empty() {
+                        break;
+                    }
+                    read(&[&piece], pids.into_iter().collect(), &mut found);
                 }
-            });
+            }
         }
         for (lines, (query, _)) in found.iter_mut().zip(queries) {
             if matches!(query.window, LineWindow::Times(_)) {
@@ -163,6 +186,20 @@ impl Source {
                     && self.is_searched_by(query)
             }
         }
+    }
+
+    /// Divides a block at the ends of lines.
+    fn pieces(&self, block: &Block) -> impl Iterator<Item = Block> {
+        let (mut rest, mut lines_before) = (block.bytes.clone(), block.lines_before);
+        std::iter::from_fn(move || {
+            let least = rest.end.min(rest.start + PIECE_BYTES);
+            let line_end = memchr::memchr(b'\n', &self.bytes[least..rest.end]);
+            let bytes = rest.start..line_end.map_or(rest.end, |at| least + at + 1);
+            let lines = self.bytes.count_line_ends(bytes.clone());
+            let piece = Block { bytes, lines_before, lines, edges: None };
+            (rest.start, lines_before) = (piece.bytes.end, lines_before + lines);
+            (!piece.bytes.is_empty()).then_some(piece)
+        })
     }
 
     fn cost_of(&self, blocks: &[&Block]) -> usize {

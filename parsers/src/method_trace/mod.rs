@@ -25,6 +25,9 @@ const NO_RECORDS: Error = Error::NearMiss {
     advice: "stop the profiler before you copy the file, and copy it with `adb pull`",
 };
 
+/// What the error for a method trace of a later version has `found`.
+pub const LATER_VERSION: &str = "a method trace of version 4 or later, which is not supported";
+
 /// Returns None unless `bytes` begins like a method trace.
 pub(crate) fn detect(bytes: &[u8]) -> Option<Result<Kind, Error>> {
     let version = match bytes.strip_prefix(MAGIC) {
@@ -39,7 +42,7 @@ pub(crate) fn detect(bytes: &[u8]) -> Option<Result<Kind, Error>> {
         0 => Err(NO_RECORDS),
         1..=3 => Ok(Kind::MethodTrace),
         _ => Err(Error::NearMiss {
-            found: "a method trace of version 4 or later, which is not supported",
+            found: LATER_VERSION,
             advice: "record with simpleperf (Callstack Sample in Android Studio) or with `amsa record --sample` instead",
         }),
     })

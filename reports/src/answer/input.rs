@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LibraryTime, MethodTime, Nanos, Note, ProfileStacks, words};
+use super::{Fix, LibraryTime, MethodTime, Nanos, Note, Observation, ProfileStacks, words};
 
 words! {
     InputKind {
@@ -62,9 +62,14 @@ pub struct Input {
     pub length_ns: Option<Nanos>,
     /// The number of launches in the input, before filtering.
     pub launches: usize,
-    /// The libraries of the app in a trace that has no launch, with their times on its main thread.
+    /// The app's libraries in a capture with no launch. A trace gives their times on its main thread.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub libraries: Vec<LibraryTime>,
+    /// What the lines of an app's own log show, if it has no launch.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fixes: Vec<Fix>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub observations: Vec<Observation>,
     /// Records that could not be read, by kind.
     pub unreadable: BTreeMap<String, u64>,
     /// The lines of a log that were skipped because they are cut off inside a launch's time.

@@ -98,6 +98,8 @@ impl LaunchSource {
 pub struct Launch {
     pub package: Option<String>,
     pub component: Option<String>,
+    /// The activity's class in a profile or in an app's own log, which may not name the package.
+    pub activity: Option<String>,
     #[serde(rename = "type")]
     pub start_type: StartType,
     pub in_app: Option<bool>,
@@ -261,7 +263,7 @@ impl Launch {
     pub fn label(&self) -> String {
         match (&self.component, &self.package) {
             (Some(component), _) => short_component(component),
-            _ if let Some(Profiled { activity: Some(class) }) = &self.profile => class.clone(),
+            _ if let Some(class) = &self.activity => class.clone(),
             (None, Some(package)) => package.clone(),
             (None, None) => self.process.clone().unwrap_or_else(|| "unknown app".to_owned()),
         }

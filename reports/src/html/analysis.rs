@@ -143,6 +143,8 @@ fn answer(analysis: &Analysis, banners: Vec<Html>, timelines: &Timelines) -> io:
             for input in analysis.inputs.iter().take(3) {
                 blocks.extend(input.notes.iter().flat_map(Html::note));
                 blocks.extend(launch::methods(&input.methods));
+                blocks.extend(super::fixes::of_input(input));
+                blocks.extend(launch::observations(&input.observations));
             }
         }
         [only] => {

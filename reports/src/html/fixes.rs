@@ -2,7 +2,9 @@
 
 use super::block::{Cell, FixRow, Html, Link, Prose, Tone};
 use super::timeline::{TimelineLinks, WhichPath};
-use crate::answer::{CohortSummary, Fix, FixesTogether, Launch, LibraryTime, Nanos, WhatIf};
+use crate::answer::{
+    CohortSummary, Fix, FixesTogether, Input, InputKind, Launch, LibraryTime, Nanos, WhatIf,
+};
 use crate::wording::{TextTable, causes, fixes as wording, libraries};
 
 const MOST_CAUSES: usize = 6;
@@ -37,6 +39,14 @@ pub(super) fn of_cohort(
     }));
     blocks.extend(of_libraries(&summary.libraries));
     blocks.extend(causes::slow_runs(summary).map(|it| Html::text(Tone::Plain, &it)));
+    blocks
+}
+
+/// Returns what an app's own log shows, if it has no launch.
+pub(super) fn of_input(input: &Input) -> Vec<Html> {
+    let is_log = input.kind == Some(InputKind::Logcat);
+    let mut blocks = Vec::from_iter(list(&input.fixes, None, 1, |_| None));
+    blocks.extend(of_libraries(&input.libraries).filter(|_| is_log));
     blocks
 }
 

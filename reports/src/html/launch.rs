@@ -57,7 +57,10 @@ pub(super) fn lead(launch: &Launch, in_timeline: TimelineLinks<'_>) -> Vec<Html>
         Some(_) => fixes::of_launch(launch, in_timeline),
         None => {
             let fixes = fixes::of_launch(launch, in_timeline).into_iter();
-            fixes.chain(observations(launch)).chain(why(launch, in_timeline)).collect()
+            fixes
+                .chain(observations(&launch.observations))
+                .chain(why(launch, in_timeline))
+                .collect()
         }
     };
     blocks.extend(methods(&launch.methods));
@@ -73,10 +76,9 @@ pub(super) fn methods(methods: &[MethodTime]) -> Option<Html> {
     })))
 }
 
-fn observations(launch: &Launch) -> impl Iterator<Item = Html> {
-    let heading =
-        launch.observations.first().map(|_| Html::Heading(Observation::HEADING.to_owned()));
-    heading.into_iter().chain(launch.observations.iter().flat_map(|it| {
+pub(super) fn observations(all: &[Observation]) -> impl Iterator<Item = Html> {
+    let heading = all.first().map(|_| Html::Heading(Observation::HEADING.to_owned()));
+    heading.into_iter().chain(all.iter().flat_map(|it| {
         let quotes = it.quotes.iter().map(|quote| Html::text(Tone::Faint, quote));
         [Html::text(Tone::Plain, &it.message)].into_iter().chain(quotes)
     }))

@@ -40,7 +40,7 @@ pub enum FleetRow {
     /// The problem and the input of a row in the Spark job's table of errors.
     Problem(String, String),
     /// A shard has no table of errors, but its metadata lists its inputs.
-    Input(Input),
+    Input(Box<Input>),
 }
 
 pub struct FleetLaunch {
@@ -87,7 +87,10 @@ pub fn read_rows(
         {
             return Err(TableError::TooLarge(most_bytes));
         }
-        rest.into_iter().flat_map(|rest| rest.inputs).map(FleetRow::Input).for_each(&mut *visit);
+        rest.into_iter()
+            .flat_map(|rest| rest.inputs)
+            .map(|it| FleetRow::Input(it.into()))
+            .for_each(&mut *visit);
         visit_rows(frame.rechunk_mut(), by, visit)
     })
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::launch::{self, InputName};
 use super::page::{FAINT, Page, STRONG};
 use super::{Verbosity, app, causes, counted, logged, notes};
-use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSummary};
+use crate::answer::{Analysis, CohortSummary, LaunchHandle, LaunchSummary, NoteId};
 use crate::wording::{captures, or_dash};
 
 /// With more traced launches than this, each gets one line.
@@ -65,8 +65,13 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
         Verbosity::Normal if single.len() <= MOST_IN_FULL => single.clone(),
         Verbosity::Normal => Vec::new(),
     };
+    let mut has_named_profiler = false;
     for listed in in_full {
-        launch::write(&mut page, &listed.load()?, verbosity, input);
+        let mut launch = listed.load()?;
+        launch.notes.retain(|note| {
+            note.id != NoteId::Profiled || !std::mem::replace(&mut has_named_profiler, true)
+        });
+        launch::write(&mut page, &launch, verbosity, input);
         page.flush(out)?;
     }
     if verbosity == Verbosity::Normal {
@@ -95,9 +100,16 @@ pub fn analysis(analysis: &Analysis, verbosity: Verbosity, out: &mut dyn Write) 
 
 /// Shows failures and notes, so that a crash is not lost among the successful runs.
 fn notable(page: &mut Page, launches: &[&LaunchHandle], out: &mut dyn Write) -> io::Result<()> {
+    let mut on_libraries = BTreeSet::new();
     for listed in launches.iter().filter(|it| it.summary.has_own_notes || it.summary.has_problem) {
-        launch::write_notes(page, &listed.load()?);
-        page.flush(out)?;
+        let mut launch = listed.load()?;
+        launch
+            .notes
+            .retain(|it| it.id != NoteId::Libraries || on_libraries.insert(it.message.clone()));
+        if launch.has_own_notes() || listed.summary.has_problem {
+            launch::write_notes(page, &launch);
+            page.flush(out)?;
+        }
     }
     Ok(())
 }

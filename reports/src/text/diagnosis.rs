@@ -21,11 +21,11 @@ pub(super) fn findings(page: &mut Page, launch: &Launch, verbosity: Verbosity) {
     }
 }
 
-pub(super) fn observations(page: &mut Page, launch: &Launch) {
-    if !launch.observations.is_empty() {
+pub(super) fn observations(page: &mut Page, all: &[Observation]) {
+    if !all.is_empty() {
         page.gap().line(STRONG, format_args!("  {}", Observation::HEADING));
     }
-    for Observation { message, quotes, .. } in &launch.observations {
+    for Observation { message, quotes, .. } in all {
         page.paragraph((PLAIN, "  - "), PLAIN, message);
         for quote in quotes {
             page.paragraph((PLAIN, "      "), FAINT, quote);

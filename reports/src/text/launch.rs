@@ -32,7 +32,7 @@ pub(super) fn write(page: &mut Page, launch: &Launch, verbosity: Verbosity, inpu
         }
         methods::write(page, &launch.methods, verbosity);
         causes::in_full(page, launch);
-        diagnosis::observations(page, launch);
+        diagnosis::observations(page, &launch.observations);
         diagnosis::findings(page, launch, verbosity);
         if has_useful_phases(launch) {
             waterfall(page.gap(), launch);

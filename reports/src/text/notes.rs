@@ -1,8 +1,8 @@
 //! Prints the notes about a launch and about the inputs.
 
 use super::page::{ACCENT, FAINT, PLAIN, Page, STRONG, WARNING};
-use super::{Verbosity, methods};
-use crate::answer::{Input, Note};
+use super::{Verbosity, causes, diagnosis, fixes, methods};
+use crate::answer::{Input, Note, NoteId};
 use crate::wording::counted;
 
 pub(super) fn note(page: &mut Page, note: &Note) {
@@ -20,15 +20,19 @@ pub(super) fn warnings(page: &mut Page, warnings: &[Note]) {
     }
 }
 
+fn is_own_log(input: &Input) -> bool {
+    input.notes.iter().any(|note| note.id == NoteId::OwnLog)
+}
+
 /// Prints the inputs' notes, grouping inputs whose notes are the same. `named` is the only input,
 /// if the page has already named it.
 pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named: Option<&str>) {
     let mut groups: Vec<(&Input, usize)> = Vec::new();
     for input in inputs.iter().filter(|input| !input.notes.is_empty()) {
-        match groups
-            .iter_mut()
-            .find(|(first, _)| first.notes == input.notes && first.methods == input.methods)
-        {
+        let is_own_log = is_own_log(input);
+        match groups.iter_mut().find(|(first, _)| {
+            !is_own_log && first.notes == input.notes && first.methods == input.methods
+        }) {
             Some((_, others)) => *others += 1,
             None => groups.push((input, 0)),
         }
@@ -42,6 +46,11 @@ pub(super) fn of_inputs(page: &mut Page, inputs: &[Input], skipped: usize, named
         page.end_line();
         input.notes.iter().for_each(|note| self::note(page, note));
         methods::write(page, &input.methods, Verbosity::Normal);
+        if is_own_log(input) {
+            fixes::of_app(page, &input.fixes, Verbosity::All);
+            causes::libraries(page.gap(), &input.libraries, Verbosity::All);
+            diagnosis::observations(page, &input.observations);
+        }
     }
     page.gap();
     if skipped > 0 {

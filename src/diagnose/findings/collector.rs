@@ -50,12 +50,11 @@ impl FindingCollector<'_, '_> {
         let by_cause =
             tally(signs.iter().map(|&(sign, _, time)| (&causes.cause_of(sign).id, time)));
         let &(cause, ..) = by_cause.first()?;
-        let sign = signs.iter().map(|it| it.0).find(|&sign| causes.cause_of(sign).id == *cause);
-        let is_redacted = self.threads.subject.trace.info().is_redacted;
+        let of_cause = parts.iter().filter(|part| causes.cause_of(part.sign).id == *cause);
         self.all.push(Finding {
             id: id.to_owned(),
             message,
-            advice: sign.map_or("", |sign| causes.advice_of(sign, is_redacted)).to_owned(),
+            advice: path::advice(self.threads, &Vec::from_iter(of_cause)),
             cost_ns: Some(time_of(parts)),
             cause: Some(cause.clone()),
         });

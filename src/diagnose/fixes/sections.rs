@@ -159,6 +159,7 @@ impl<'a> ScopeBuilder<'_, 'a> {
 
     /// `earlier` has the positions of the thread's slices before this one.
     fn scope(&mut self, position: usize, outer: Scope<'a>, earlier: &[usize]) -> Scope<'a> {
+        let outer = self.outside_library(position, outer);
         let is_in_layout = outer.target.is_some_and(|(it, _)| {
             matches!(it.kind, FixKind::Layout | FixKind::UnnamedLayout | FixKind::WindowDecor)
         });
@@ -217,6 +218,20 @@ impl<'a> ScopeBuilder<'_, 'a> {
             Author::Platform(_) => Scope { is_platforms: true, ..outer },
             Author::App if self.is_wrapper(position) => Scope { place: Some(name), ..outer },
             Author::App => fix(outer.own.unwrap_or(FixKind::Section), name),
+        }
+    }
+
+    /// If the slice is the app's and its parent is a library's, that parent is only its place.
+    fn outside_library(&self, position: usize, outer: Scope<'a>) -> Scope<'a> {
+        let parent = self.threads.slice(position).parent.map(|at| at as usize);
+        match parent.filter(|_| self.uses.of_slice(Some(position)).is_none()) {
+            Some(at) if self.uses.of_slice(parent).is_some() => {
+                let is_initializer = self.threads.section_name(position).ends_with("Initializer");
+                let (place, own) =
+                    (Some(self.threads.section_name(at)), outer.own.filter(|_| is_initializer));
+                Scope { target: None, is_platforms: false, place, own, ..outer }
+            }
+            _ => outer,
         }
     }
 

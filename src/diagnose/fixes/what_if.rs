@@ -1,9 +1,9 @@
 //! Predicts a launch's times without the sections or libraries that the user names.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use amsa_parsers::Span;
 use amsa_parsers::trace::Pid;
+use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{Savings, UnmatchedSection, WhatIf};
 
 use super::candidates::Candidate;
@@ -19,6 +19,8 @@ struct Removable<'a> {
     names: [&'a str; 2],
     tid: Pid,
     span: Span,
+    /// The library whose section or thread this is.
+    library: Option<&'a Library>,
 }
 
 pub(super) fn predict(
@@ -33,13 +35,15 @@ pub(super) fn predict(
     for tid in threads.of_app() {
         sections.extend(threads.sections(tid).nested().map(|(slice, span, _)| {
             let written = threads.subject.window.name(threads.slice(slice).name);
-            Removable { names: [written, threads.section_name(slice)], tid, span }
+            let library = uses.of_slice(Some(slice));
+            Removable { names: [written, threads.section_name(slice)], tid, span, library }
         }));
         let name = threads.identity(tid).name.filter(|_| Some(tid) != threads.subject.pid());
         others.extend(name.map(|name| Removable {
             names: [name; 2],
             tid,
             span: threads.subject.anchor.decoded,
+            library: uses.of_thread(tid),
         }));
     }
 
@@ -49,10 +53,12 @@ pub(super) fn predict(
             names: [target.name; 2],
             tid,
             span,
+            library: None,
         }));
     }
 
     let (mut answer, mut spans, mut warnings) = (WhatIf::default(), Vec::new(), Vec::new());
+    let mut needed = BTreeSet::new();
     let libraries = || uses.used().flat_map(|it| [Some(&it.name), it.part_of.as_ref()]).flatten();
     for pattern in patterns {
         if let Some(name) = libraries().find(|name| name.eq_ignore_ascii_case(pattern.as_str()))
@@ -61,8 +67,7 @@ pub(super) fn predict(
             && !(own.is_empty() && sections.iter().any(|it| pattern.matches(it.names[1])))
         {
             let library = threads.subject.model.libraries().named(name);
-            let keep = library.and_then(|it| it.keep.as_ref());
-            warnings.extend(keep.map(|reason| format!("Do not defer {name}. {reason}")));
+            needed.extend(library.and_then(Library::warning));
             warnings.extend(own.is_empty().then(|| format!(
                 "No section, thread or stack sample shows the time of {name}, so none was left out."
             )));
@@ -87,8 +92,16 @@ pub(super) fn predict(
     }
 
     let removal = Removal::whole(spans).except(kept);
+    // A section that only surrounds the removed work stays, so each one's start decides.
+    let is_removed = |&&Removable { tid, span, .. }: &&Removable<'_>| {
+        removal.covers(tid, Span::new(span.begin, span.begin + Time(1)))
+    };
+    let removed = sections.iter().chain(&others).filter(is_removed);
+    let removed = BTreeMap::from_iter(removed.filter_map(|it| it.library).map(|it| (&it.name, it)));
+    needed.extend(removed.into_values().filter_map(Library::warning));
     let Savings { ttid_saving_ns, ttfd_saving_ns, caveat } = simulator.predict(&removal);
-    let sentences = warnings.into_iter().chain(caveat).chain(simulator.remarks(&removal));
+    let sentences =
+        needed.into_iter().chain(warnings).chain(caveat).chain(simulator.remarks(&removal));
     let caveat = sentences.reduce(|first, second| format!("{first} {second}"));
     WhatIf { ttid_saving_ns, ttfd_saving_ns, caveat, ..answer }
 }

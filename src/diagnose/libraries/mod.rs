@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
-use amsa_reports::answer::{Launch, LibraryTime};
+use amsa_reports::answer::{Launch, LibraryTime, Note, NoteId};
 use foldhash::HashMap;
 
 use super::framework;
@@ -21,6 +21,9 @@ use crate::evidence::ToNanos;
 use crate::model::{Library, State, ThreadRole};
 use signs::SectionSigns;
 pub(crate) use unlaunched::add_to_input;
+
+/// From this share of a launch, a note says why a library has no fix.
+const LARGE_SHARE: f64 = 0.1;
 
 /// Where each library ran in the process that drew a launch.
 pub(super) struct LibraryUse<'a> {
@@ -35,7 +38,7 @@ impl<'a> LibraryUse<'a> {
         let (subject, libraries) = (threads.subject, threads.subject.model.libraries());
         let own = || threads.of_app().filter(|&tid| threads.process_of(tid) == subject.pid());
         let slices = own().flat_map(|tid| threads.slices(tid)).copied();
-        let mut signs = SectionSigns::of(libraries, subject.window, slices);
+        let mut signs = SectionSigns::of(subject.model, subject.window, slices);
         let by_thread: HashMap<_, _> = own()
             .filter(|&tid| threads.identity(tid).role == ThreadRole::Worker)
             .filter_map(|tid| Some((tid, libraries.of_thread(threads.identity(tid).name?)?)))
@@ -98,6 +101,17 @@ impl<'a> LibraryUse<'a> {
         all.iter()
             .filter_map(|it| libraries.named(&it.name))
             .for_each(|it| framework::add(launch, it));
+        let whole = launch.ttfd_ns.or(launch.duration_ns).unwrap_or_default();
+        let is_large =
+            |it: &&LibraryTime| it.duration_ns.is_some_and(|it| it.share_of(whole) >= LARGE_SHARE);
+        for Library { name, keep, .. } in
+            all.iter().filter(is_large).filter_map(|it| libraries.named(&it.name))
+        {
+            let message = keep.as_ref().map(|reason| format!(
+                "{name} takes much of this launch, but has no fix, because it must not be deferred. {reason}"
+            ));
+            launch.notes.extend(message.map(|it| Note::new(NoteId::Libraries, it)));
+        }
         launch.libraries = all;
     }
 

@@ -6,7 +6,7 @@ use amsa_parsers::trace::{NameId, Window};
 use foldhash::HashMap;
 
 use crate::diagnose::section_names;
-use crate::model::{Libraries, Library};
+use crate::model::{Library, Model};
 
 #[derive(Clone, Copy)]
 enum Sign<'a> {
@@ -18,7 +18,7 @@ enum Sign<'a> {
 
 /// What the sections of one process show about its libraries.
 pub(super) struct SectionSigns<'a> {
-    libraries: &'a Libraries,
+    model: &'a Model,
     window: &'a Window,
     /// Indexed by `NameId`. The outer None means that the name has not been looked up.
     by_name: Vec<Option<Option<Sign<'a>>>>,
@@ -32,20 +32,20 @@ pub(super) struct SectionSigns<'a> {
 impl<'a> SectionSigns<'a> {
     /// Reads the slices at `positions`, in which a parent comes before its children.
     pub fn of(
-        libraries: &'a Libraries,
+        model: &'a Model,
         window: &'a Window,
         positions: impl Iterator<Item = usize>,
     ) -> Self {
         let (owners, used, debug_build) = Default::default();
         let by_name = vec![None; window.names().iter().len()];
-        let mut this = Self { libraries, window, by_name, owners, used, debug_build };
+        let mut this = Self { model, window, by_name, owners, used, debug_build };
         for position in positions {
             let slice = &window.slices()[position];
             // A section that lost its end would take all that follows it on the main thread.
             let is_whole = slice.end.is_some() || slice.tid != slice.pid;
             let owner = match this.sign(slice.name) {
                 Some(Sign::Runs(library)) if is_whole => Some(library),
-                _ => this.owner(slice.parent.map(|at| at as usize)),
+                _ => slice.parent.and_then(|at| this.inherited(at as usize, slice.name)),
             };
             this.owners.extend(owner.map(|library| (position, library)));
         }
@@ -54,6 +54,19 @@ impl<'a> SectionSigns<'a> {
 
     pub fn owner(&self, slice: Option<usize>) -> Option<&'a Library> {
         self.owners.get(&slice?).copied()
+    }
+
+    /// Returns the library of a slice's parent, unless the slice is a section of the app that the
+    /// library calls back.
+    fn inherited(&self, parent: usize, id: NameId) -> Option<&'a Library> {
+        let (library, libraries) = (self.owner(Some(parent))?, self.model.libraries());
+        let (outer, name) =
+            (self.window.name(self.window.slices()[parent].name), self.window.name(id));
+        let is_apps = self.model.is_apps_section(name)
+            && !libraries.is_inner_section(library, name)
+            && (libraries.of_section(outer).is_some()
+                || libraries.is_inner_section(library, outer));
+        (!is_apps).then_some(library)
     }
 
     fn sign(&mut self, id: NameId) -> Option<Sign<'a>> {
@@ -70,7 +83,7 @@ impl<'a> SectionSigns<'a> {
     }
 
     fn look_up(&self, name: &str) -> Option<Sign<'a>> {
-        let libraries = self.libraries;
+        let libraries = self.model.libraries();
         if let Some(class) = section_names::loaded_class(name) {
             return libraries.of_code(&class).map(Sign::Used);
         }

@@ -29,7 +29,7 @@ pub(crate) fn add_to_input(
         let all = window.slices().iter().enumerate();
         all.filter(|(_, slice)| slice.pid == pid && slice.kind == SliceKind::Thread)
     };
-    let signs = SectionSigns::of(model.libraries(), &window, slices().map(|(at, _)| at));
+    let signs = SectionSigns::of(model, &window, slices().map(|(at, _)| at));
 
     // Each slice's time moves from the library around it to its own, which leaves self times.
     let mut times = HashMap::<_, Time>::default();

@@ -66,7 +66,7 @@ pub(super) fn add_libraries_at_start(launch: &mut Launch, model: &Model, lines: 
         let place = match is_by_main_thread(line) {
             Some(true) => "which runs on the main thread for an unknown time",
             Some(false) => continue,
-            None => "which runs during the launch for an unknown time",
+            None => "which runs for an unknown time",
         };
         if let Some(library) = model.libraries().of_log_tag(&line.tag)
             && library.keep.is_none()

@@ -110,11 +110,15 @@ fn matching_row(line: &Entry) -> Option<(&'static DelayLine, Facts)> {
     AppLines::builtin().delay.iter().find_map(|row| Some((row, row.read(line)?)))
 }
 
-/// Returns the line's message up to the duration that it states, which may be absurd.
-pub(super) fn before_duration(line: &Entry) -> &str {
-    let stated =
-        matching_row(line).and_then(|(_, facts)| line.message.find(facts.get(Field::Millis)?));
-    &line.message[..stated.unwrap_or(line.message.len())]
+/// Returns the line's message up to the end of the duration that it states, or only up to its start
+/// if that duration is absurd.
+pub(super) fn through_duration<'a>(line: &'a Entry, lines: &LaunchLines) -> &'a str {
+    let is_believed = Delay::read(std::slice::from_ref(line)).is_some_and(|it| it.fits_in(lines));
+    let end = matching_row(line).and_then(|(_, facts)| {
+        let stated = facts.get(Field::Millis)?;
+        Some(line.message.find(stated)? + if is_believed { stated.len() } else { 0 })
+    });
+    &line.message[..end.unwrap_or(line.message.len())]
 }
 
 /// Returns `a.B.c` for `void a.B.c`, `a.B.c(B.kt:4)` or `a.B.c@5e1f`.
@@ -196,7 +200,7 @@ fn observation(delays: &[&Delay<'_>]) -> Option<Observation> {
     let title = AppLines::builtin().observation.get(&longest.row.id)?;
     let thread = match longest.on_main_thread {
         Some(true) => "",
-        Some(false) => " on other threads, which the launch need not have waited for",
+        Some(false) => " on other threads, which the main thread need not have waited for",
         None => " on a thread that this log's format does not name",
     };
     let amount =

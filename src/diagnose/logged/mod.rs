@@ -9,8 +9,8 @@ mod process;
 mod silence;
 
 use amsa_parsers::Time;
-use amsa_parsers::logcat::Rereader;
-use amsa_reports::answer::{Fix, Launch, Note, NoteId, Outcome, StartType};
+use amsa_parsers::logcat::{Entry, Rereader};
+use amsa_reports::answer::{Input, Launch, Note, NoteId, Outcome, StartType};
 use foldhash::HashMap;
 
 use super::{MOST_FIXES, rank_fixes};
@@ -19,7 +19,7 @@ use crate::evidence::processes::SightedLog;
 use crate::launch::LaunchRecord;
 use crate::model::{FixKind, Model};
 use bugreport::ReportFacts;
-use process::{LaunchLines, LaunchScope, place};
+use process::{LaunchLines, LaunchScope, OwnLines, place};
 
 /// From this duration, a launch also gets what is merely worth a look.
 const SLOW: Time = Time::from_secs(2);
@@ -44,14 +44,17 @@ impl<'a> LogDiagnosis<'a> {
     pub fn add<'r>(&mut self, records: impl Iterator<Item = &'r mut LaunchRecord>) {
         let model = self.sighted.model;
         let records: Vec<_> = records.map(|it| (self.scope_of(it), &mut it.answer)).collect();
-        let queries: Vec<_> =
-            records.iter().filter_map(|it| Some(it.0.as_ref()?.query())).collect();
-        let mut found = self.rereader.find(&queries).into_iter();
+        // Apart from the others, the queries of fast launches stop after a few lines.
+        let mut found = [false, true].map(|is_slow| {
+            let scopes = records.iter().flat_map(|it| &it.0).filter(|it| it.is_slow == is_slow);
+            self.rereader.find(&Vec::from_iter(scopes.map(LaunchScope::query))).into_iter()
+        });
         for (scope, launch) in records {
             let is_slow = scope.as_ref().is_some_and(|scope| scope.is_slow);
             if let Some(report) = &mut self.report {
                 report.add(launch, model, is_slow);
             }
+            let found = &mut found[usize::from(is_slow)];
             if let Some(lines) = scope.and_then(|it| Some(it.lines(found.next()?, launch))) {
                 explain(launch, model, &lines);
             }
@@ -87,26 +90,35 @@ impl<'a> LogDiagnosis<'a> {
         LaunchScope::of(record, self.sighted, time, is_slow)
     }
 
-    /// For an app's own log that has no launch, returns what the start of its process shows.
-    pub fn note_on_process_start(&mut self) -> Option<Note> {
-        let (start, lines) = process::first_in_own_log(self.sighted.log, &mut self.rereader)?;
-        let mut launch = Launch { start_type: StartType::Cold, ..Launch::default() };
-        build::add(&mut launch, self.sighted.model, &lines);
-        delays::add(&mut launch, self.sighted.model, &lines);
-        rank_fixes(&mut launch.fixes, lines.length.nanos());
-        let fixes =
-            launch.fixes.iter().take(MOST_FIXES).map(|Fix { title, duration_ns, .. }| {
-                duration_ns.map_or_else(|| format!("{title}."), |time| format!("{title} ({time})."))
-            });
-        let facts: Vec<_> =
-            fixes.chain(launch.observations.into_iter().map(|it| it.message)).collect();
+    /// For an app's own log that has no launch, adds what its first lines show.
+    pub fn add_to_own_log(&mut self, input: &mut Input) {
+        let SightedLog { log, model, .. } = self.sighted;
+        let Some(OwnLines { lines, has_start }) =
+            process::first_in_own_log(log, &mut self.rereader)
+        else {
+            return;
+        };
+        let Some(first @ &Entry { pid: Some(pid), .. }) = lines.all.first() else { return };
+        let start_type = if has_start { StartType::Cold } else { StartType::Unknown };
+        let mut shown = Launch { start_type, ..Launch::default() };
+        build::add(&mut shown, model, &lines);
+        delays::add(&mut shown, model, &lines);
+        build::add_libraries_at_start(&mut shown, model, &lines);
+        let Launch { mut fixes, observations, libraries, mut notes, .. } = shown;
+        if fixes.is_empty() && observations.is_empty() && libraries.is_empty() {
+            return;
+        }
+        rank_fixes(&mut fixes, lines.length.nanos());
+        fixes.truncate(MOST_FIXES);
+        let start = if has_start { "its start at " } else { "" };
         let message = format!(
-            "Process {} starts at {}. Its first lines show this, not all of which need precede the first frame. {}",
-            start.pid?,
-            place(&start),
-            facts.join(" ")
+            "These are the findings in the lines of process {pid}, for up to a minute from {start}{}. The \
+             log does not show which of them delayed a launch.",
+            place(first)
         );
-        (!facts.is_empty()).then(|| Note::new(NoteId::OwnLog, message))
+        notes.push(Note::new(NoteId::OwnLog, message));
+        input.notes.append(&mut notes);
+        (input.fixes, input.observations, input.libraries) = (fixes, observations, libraries);
     }
 }
 

@@ -14,7 +14,8 @@ use crate::model::{AppLines, Role};
 /// A framework often names its build only after the first frame, within this time or these lines.
 const AFTERMATH: (Time, u64) = (Time::from_secs(5), 500);
 
-const MOST_LINES_IF_FAST: usize = 1000;
+/// A build and a framework show in a process's first lines.
+const MOST_LINES_IF_FAST: usize = 500;
 
 /// The lines of one process in and just after a launch.
 pub(super) struct LaunchLines {
@@ -104,13 +105,17 @@ impl<'a> LaunchScope<'a> {
     }
 }
 
-/// Returns the first line of the first process that starts in a log, and that process's next lines.
-pub(super) fn first_in_own_log(
-    log: &Log,
-    rereader: &mut Rereader<'_>,
-) -> Option<(Entry, LaunchLines)> {
+/// The first lines of the process that wrote most of a log.
+pub(super) struct OwnLines {
+    pub lines: LaunchLines,
+    /// Whether the first of them is the start of the process.
+    pub has_start: bool,
+}
+
+/// Returns None unless the log is of one process.
+pub(super) fn first_in_own_log(log: &Log, rereader: &mut Rereader<'_>) -> Option<OwnLines> {
     const SEARCHED_LINES: u64 = 5000;
-    const LENGTH: Time = Time::from_secs(10);
+    const LENGTH: Time = Time::from_secs(60);
     let query = LineQuery {
         pid: None,
         window: LineWindow::Lines(1..=SEARCHED_LINES),
@@ -118,19 +123,25 @@ pub(super) fn first_in_own_log(
         most_lines: usize::MAX,
     };
     let FoundLines { entries: mut all, is_complete } = rereader.find(&[query]).pop()?;
-    let first = all.iter().position(|line| AppLines::builtin().begins_process(line))?;
-    let start = all[first].clone();
+    let start = all.iter().find(|line| AppLines::builtin().begins_process(line));
+    let (has_start, first) = (
+        start.is_some(),
+        start.or_else(|| all.iter().find(|it| it.pid.is_some() && it.pid == log.sole_pid))?,
+    );
+    let &Entry { pid, line: number, time, .. } = first;
     // A few lines of other processes can pass a filter, if they name the app.
-    let own = all.iter().filter(|line| line.pid == start.pid).count();
-    if log.sole_pid.is_none() && 2 * own < all.len() {
+    if log.sole_pid.is_none() && 2 * all.iter().filter(|it| it.pid == pid).count() < all.len() {
         return None;
     }
-    let span = start.time.map(|time| Span::new(time, time + LENGTH));
+    // A delay can begin before the log does, but not before the process.
+    let earlier = if has_start { Time::ZERO } else { LENGTH };
+    let span = time.map(|time| Span::new(time - earlier, time + LENGTH));
     let is_early =
         |line: &Entry| span.zip(line.time).is_none_or(|(span, time)| span.contains(time));
-    all.retain(|line| line.line >= start.line && line.pid == start.pid && is_early(line));
-    let during = all.len();
-    Some((start, LaunchLines { all, during, span, length: LENGTH, is_slow: true, is_complete }))
+    all.retain(|line| line.line >= number && line.pid == pid && is_early(line));
+    let (during, length) = (all.len(), span.map_or(LENGTH, Span::duration));
+    let lines = LaunchLines { all, during, span, length, is_slow: true, is_complete };
+    Some(OwnLines { lines, has_start })
 }
 
 pub(super) fn place(line: &Entry) -> LogPlace {

@@ -38,14 +38,20 @@ pub(super) fn longest(lines: &LaunchLines) -> Option<Observation> {
          and means little if the log was filtered.",
         time.nanos(),
     );
-    let quotes = before.into_iter().chain(after).map(quote).collect();
+    let quotes = before.into_iter().chain(after).map(|it| quote(it, lines)).collect();
     Some(Observation { quotes, ..Observation::new("silence", message) })
 }
 
-fn quote(line: &Entry) -> String {
-    const LONGEST: usize = 90;
-    let text = format!("{}: {}: {}", place(line), line.tag, delays::before_duration(line));
-    let cut = text.floor_char_boundary(LONGEST);
-    let is_whole = cut == text.len() && text.ends_with(&line.message);
-    format!("{}{}", &text[..cut], if is_whole { "" } else { "…" })
+/// A long line keeps both its start and its end.
+fn quote(line: &Entry, lines: &LaunchLines) -> String {
+    const KEPT: [usize; 2] = [70, 50];
+    let message = delays::through_duration(line, lines);
+    let rest = if message.len() < line.message.len() { "…" } else { "" };
+    let mut text = format!("{}: {}: {message}{rest}", place(line), line.tag);
+    if text.len() > KEPT[0] + KEPT[1] {
+        let middle =
+            text.floor_char_boundary(KEPT[0])..text.ceil_char_boundary(text.len() - KEPT[1]);
+        text.replace_range(middle, "…");
+    }
+    text
 }

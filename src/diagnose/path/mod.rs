@@ -4,6 +4,7 @@
 //! [`attribute`] splits the segments at section boundaries and looks up each part's cause.
 //! [`totals`] adds the parts up. Every other report of a launch's causes is a view of those parts.
 
+mod advice;
 mod attribute;
 mod handovers;
 mod totals;
@@ -16,6 +17,7 @@ use amsa_parsers::trace::{Pid, SliceKind};
 use super::threads::Threads;
 use crate::launch::{DisplayTimes, Render, TraceAnchor};
 use crate::model::Stage;
+pub(super) use advice::advice;
 use attribute::Attributor;
 pub(super) use attribute::{PathPart, during};
 pub(super) use totals::{cause_times, summarise};

@@ -84,7 +84,7 @@ fn cause(threads: &Threads<'_>, parts: &[&PathPart]) -> Cause {
         title: kind.title.clone(),
         owner: kind.owner,
         duration_ns,
-        advice: threads.causes.advice_of(sign, threads.subject.trace.info().is_redacted).to_owned(),
+        advice: super::advice(threads, parts),
         places: places
             .map(|(key, _, time)| CauseLocation { name: key.label(), duration_ns: time.nanos() })
             .collect(),

@@ -12,6 +12,7 @@ use amsa_reports::wording::causes::without_package;
 use foldhash::{HashMap, HashSet};
 
 use super::call_tree::{Call, CallTree, ROOT};
+use super::charge::Charge;
 use super::stacks::ResolvedFrame;
 use crate::evidence::ToNanos;
 use crate::model::{FixKind, FrameKinds, Libraries, Library};
@@ -57,10 +58,11 @@ enum Code<'m> {
 impl<'m> Code<'m> {
     fn of(frame: &ResolvedFrame, libraries: &'m Libraries) -> Self {
         let kinds = FrameKinds::builtin();
+        let by_call = || kinds.fix_for_call(&frame.name).map_or(Self::Other, Self::Costly);
         match (frame.origin, frame.library_in(libraries)) {
-            (None, None) => kinds.fix_for_call(&frame.name).map_or(Self::Other, Self::Costly),
+            (None, None) => by_call(),
             (Some(CodeOrigin::App), None) => Self::App,
-            _ if kinds.is_toolkit(&frame.name) => Self::Other,
+            _ if kinds.is_toolkit(&frame.name) => by_call(),
             (_, library) => Self::Library(library),
         }
     }
@@ -94,7 +96,11 @@ impl<'m> Owner<'m> {
             (_, Code::App) => (true, None, Some(call.frame)),
             (Code::Other, Code::Library(_)) => (false, None, None),
             (Code::Library(Some(outer)), Code::Library(inner))
-                if outer.runs_other_code && inner.is_none_or(|it| it.name != outer.name) =>
+                if Charge::default()
+                    .enter(&tree.frames[own.frame], Some(outer))
+                    .enter(&tree.frames[call.frame], inner)
+                    .library
+                    .is_none_or(|it| it.name != outer.name) =>
             {
                 (false, self.place, self.callback)
             }
@@ -102,6 +108,21 @@ impl<'m> Owner<'m> {
         };
         let (time, callees) = Default::default();
         Some(Self { call: at, code, is_split, place, callback, time, callees })
+    }
+
+    /// A view's own work cannot be deferred or moved to another thread, so it has other advice.
+    fn kind_of_method(&self, tree: &CallTree) -> FixKind {
+        let kinds = FrameKinds::builtin();
+        let own = &tree.frames[tree.calls[self.call].frame].name;
+        let callback = self.callback.map(|it| &tree.frames[it].name);
+        let inflates =
+            |it: &ResolvedFrame| kinds.fix_for_call(&it.name) == Some(FixKind::InflatingMethod);
+        let kind = [own].into_iter().chain(callback).find_map(|it| kinds.fix_for_view_method(it));
+        // Any class has a constructor, but only a view's is called by the inflater.
+        let is_view = |&kind: &FixKind| {
+            kind != FixKind::ViewConstructor || tree.stack(self.call).any(inflates)
+        };
+        kind.filter(is_view).unwrap_or(FixKind::Method)
     }
 
     /// Returns None if there is nothing to advise.
@@ -121,7 +142,9 @@ impl<'m> Owner<'m> {
                 (kind, Fix { action, library: Some(library.name.clone()), ..fix })
             }
             Code::Costly(kind) => describe(kind, &without_package(name)),
-            Code::App | Code::Library(None) => describe(FixKind::Method, &without_package(name)),
+            Code::App | Code::Library(None) => {
+                describe(self.kind_of_method(tree), &without_package(name))
+            }
         };
         // The app's own method comes first, because that is where the change is made.
         let methods = match self.code {
@@ -213,13 +236,11 @@ pub(super) fn find(tree: &CallTree, libraries: &Libraries) -> Vec<HotSpot> {
 /// Returns each known library's time, without the app's code that it calls, the costliest first.
 pub(super) fn library_times(tree: &CallTree, libraries: &Libraries) -> Vec<LibraryTime> {
     let of_frames = Vec::from_iter(tree.frames.iter().map(|it| it.library_in(libraries)));
-    let mut of_calls = vec![None::<&Library>; tree.calls.len()];
+    let mut charges = vec![Charge::default(); tree.calls.len()];
     let mut times = HashMap::<&str, Time>::default();
     for (at, call) in tree.each() {
-        let (outer, own) = (of_calls[call.caller], of_frames[call.frame]);
-        let is_app = own.is_none() && tree.frames[call.frame].origin == Some(CodeOrigin::App);
-        of_calls[at] = outer.filter(|it| !it.runs_other_code).or(own).or(outer).filter(|_| !is_app);
-        if let Some(library) = of_calls[at].filter(|_| call.own > Time::ZERO) {
+        charges[at] = charges[call.caller].enter(&tree.frames[call.frame], of_frames[call.frame]);
+        if let Some(library) = charges[at].library.filter(|_| call.own > Time::ZERO) {
             *times.entry(&library.name).or_default() += call.own;
         }
     }

@@ -79,8 +79,10 @@ fn fix_in(fixes: &[Fix], spot: &HotSpot, place: Option<&Place>) -> Option<usize>
     let find = |kind: FixKind| fixes.iter().position(|fix| fix.id == kind.id() && is_here(fix));
     match spot.kind {
         // If the app is not compiled, a Baseline Profile covers the code that no other fix does.
-        FixKind::Method | FixKind::Library => find(FixKind::LookInside)
-            .or_else(|| fixes.iter().position(|fix| fix.id == FixKind::BaselineProfile.id())),
+        kind if [FixKind::Method.id(), FixKind::Library.id()].contains(&kind.id()) => {
+            find(FixKind::LookInside)
+                .or_else(|| fixes.iter().position(|fix| fix.id == FixKind::BaselineProfile.id()))
+        }
         FixKind::SystemCall => find(FixKind::UnnamedCalls),
         kind => find(kind),
     }

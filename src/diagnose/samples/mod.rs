@@ -2,6 +2,7 @@
 //! from a profile.
 
 mod call_tree;
+mod charge;
 mod hot_spots;
 mod lend;
 mod notes;
@@ -20,6 +21,7 @@ use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{Library, ThreadRole};
 use call_tree::{CallTree, ROOT};
+use charge::Charge;
 pub(crate) use hot_spots::HotSpot;
 pub(crate) use lend::lend;
 pub(super) use path_samples::PathSamples;
@@ -127,7 +129,7 @@ fn on_path<'a>(
         let library = known.entry((share.sample.stack, in_app));
         Some(StackShare {
             known_library: *library
-                .or_insert_with(|| path_samples::known_library(&stack, libraries)),
+                .or_insert_with(|| Charge::of(stack.iter().map(|it| &**it), libraries).library),
             part: share.part,
             cause: &threads.causes.cause_of(parts[share.part].sign).id,
             stack,

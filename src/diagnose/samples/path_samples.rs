@@ -10,7 +10,7 @@ use amsa_reports::answer::{
 
 use super::stacks::{ResolvedFrame, ResolvedStack};
 use crate::evidence::ToNanos;
-use crate::model::{Causes, Libraries, Library};
+use crate::model::{Causes, Library};
 
 const MOST_METHODS: usize = 10;
 const MOST_LIBRARIES: usize = 5;
@@ -35,18 +35,6 @@ fn responsible_frames(stack: &ResolvedStack) -> &[std::rc::Rc<ResolvedFrame>] {
     let own = stack.iter().rposition(|it| it.origin == Some(CodeOrigin::App));
     let first = own.or_else(|| stack.iter().position(|it| it.origin.is_some()));
     &stack[first.unwrap_or(stack.len())..]
-}
-
-/// Returns the first known library that the app's innermost frame calls. One that runs other code
-/// counts only if it calls no other library.
-pub(super) fn known_library<'a>(
-    stack: &ResolvedStack,
-    libraries: &'a Libraries,
-) -> Option<&'a Library> {
-    let frames = responsible_frames(stack).iter().filter(|it| it.origin != Some(CodeOrigin::App));
-    let called =
-        frames.clone().filter_map(|it| it.library_in(libraries)).find(|it| !it.runs_other_code);
-    called.or_else(|| frames.rev().find(|it| it.origin.is_some())?.library_in(libraries))
 }
 
 impl StackShare<'_> {

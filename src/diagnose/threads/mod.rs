@@ -15,7 +15,7 @@ use foldhash::HashMap;
 use super::section_names;
 use super::subject::LaunchWindow;
 use crate::evidence::process_name;
-use crate::model::{Causes, FixTable, Role, ThreadKind, ThreadRole, Work, WorkRow};
+use crate::model::{Causes, Role, ThreadKind, ThreadRole, Work, WorkRow};
 use cpus::CpuUsage;
 pub(super) use cpus::Load;
 use schedule::Schedule;
@@ -247,7 +247,7 @@ impl<'a> Threads<'a> {
     /// Whether the app or one of its libraries wrote a section, as the platform is not known to.
     pub fn is_apps_section(&self, position: usize) -> bool {
         let name = self.subject.window.name(self.slice(position).name);
-        FixTable::builtin().section(name).is_none() && !self.causes.is_platform_section(name)
+        self.subject.model.is_apps_section(name)
     }
 
     /// Whether a slice is on one of the app's workers, in a top-level section that the app wrote.

@@ -107,7 +107,7 @@ fn launch(
             (StartType::Unknown, Trust::Unknown, "the log does not show its process start".into())
         }
     };
-    launch.start_type = start_type;
+    (launch.start_type, launch.activity) = (start_type, Some(class.to_owned()));
     launch.explain(LaunchKey::Type, trust, reason);
     crate::launch::identity::infer_restored_by_type(launch);
     for key in [
@@ -126,7 +126,8 @@ fn launch(
     (launch.pid, launch.when) = (created.pid, Some(format!("{} ({place})", place.stamp)));
     let message = format!(
         "The log has only the lines of a single app, as with `logcat --pid` or a package filter. \
-         These phases of {class} are only a part of its launch."
+         These phases of {class} are only a part of its launch. For all of it, capture the log \
+         with no filter:"
     );
     launch.notes.push(Note::new(NoteId::OwnLog, message).with_command(super::notes::CAPTURE));
     record.wall_clock = Some(start);

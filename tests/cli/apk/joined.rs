@@ -159,3 +159,10 @@ fn a_fault_of_the_build_is_printed_once_however_many_fixes_a_launch_has() {
         assert_eq!(text.matches("android:useEmbeddedDex").count(), 1, "{text}");
     }
 }
+
+#[test]
+fn a_launch_has_at_most_eight_fixes_with_those_of_its_apk() {
+    let sections = (0..9).map(|at| busy(&format!("Step{at}.run"), 30));
+    let launch = launch_with("release.apk", Vec::from_iter(sections.chain(class_loads())));
+    assert_eq!(column(&launch["fixes"], "id").len(), 8);
+}

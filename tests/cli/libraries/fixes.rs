@@ -113,3 +113,55 @@ fn without_takes_a_library_in_any_case_with_its_products() {
     }
     assert_refused(project.run("analyze runs --without crashlitics"), &["`Crashlytics`"]);
 }
+
+#[test]
+fn the_apps_sections_are_not_a_librarys_for_their_name_or_their_parent() {
+    let inside = [Run(ms(20)), Work::section("Runtime", [Run(ms(10)), busy("User.load", 90)])];
+    let launch = launch_with([
+        Work::section("Firebase", inside),
+        busy("fire-drill", 50),
+        busy("Runtime", 40),
+    ]);
+    let expected = [
+        ("`User.load`, in `Runtime`", 90),
+        ("`fire-drill`, in `bindApplication`", 50),
+        ("`Runtime`, in `bindApplication`", 40),
+        ("Firebase, in `bindApplication`", 30),
+    ];
+    assert_eq!(savings(&launch), expected);
+    assert_eq!(times(&launch), [("Firebase", Some(30))]);
+    assert_eq!(launch["fixes"][1]["place"], "bindApplication");
+}
+
+#[test]
+fn nothing_advises_deferring_what_cannot_be_deferred() {
+    let project = Project::new();
+    let work = [
+        Work::section("Startup", [busy("ProcessLifecycleInitializer", 200)]),
+        busy("FlutterLoader#ensureInitializationComplete", 100),
+        busy("Feed.load", 80),
+    ];
+    project.traces("runs", cold_starts(1, &work));
+    for (name, warned) in [
+        ("ProcessLifecycleInitializer", [true, false]),
+        ("*Initializer", [true, false]),
+        ("Startup", [true, false]),
+        ("FlutterLoader*", [false, true]),
+        ("Feed.load", [false, false]),
+    ] {
+        let answer = project.json(&format!("analyze runs --without {name}"), 0);
+        let what_if = answer["launches"][0]["what_if"].to_string();
+        let warns =
+            ["Lifecycle", "Flutter"].map(|it| what_if.contains(&format!("Do not defer {it}")));
+        assert_eq!(warns, warned, "{name}");
+    }
+    let launch = launch_with(work);
+    assert!(
+        launch["notes"].to_string().contains("Lifecycle takes much of this launch, but has no fix")
+    );
+    let advice =
+        |id| text(&list(&launch["findings"]).iter().find(|it| it["id"] == id).expect(id)["advice"]);
+    let (needed, rest) = advice("app_code").split_once("For the rest").expect("it has two parts");
+    assert!(needed.contains("Do not defer Lifecycle") && needed.contains("Do not defer Flutter"));
+    assert!(rest.contains("Defer work") && !advice("long_section").contains("Defer work"));
+}

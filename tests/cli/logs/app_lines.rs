@@ -309,17 +309,60 @@ fn an_apps_own_log_has_phases_and_no_duration() {
         assert_eq!(each(&launch["phases"], millis), phases);
         assert_ne!(launch["conformance"]["verdict"], "violates");
         assert_eq!(launch["conformance"]["stopped"], Value::Null);
+        assert_eq!(
+            json!([launch["package"], launch["activity"]]),
+            json!([null, "org.example.notes.Main"])
+        );
         assert_eq!(launch["type"], if is_new { "cold" } else { "unknown" });
         assert_eq!([&launch["duration_ns"], &launch["ttid_ns"]], [&Value::Null; 2]);
     }
 }
 
 #[test]
-fn an_apps_own_log_without_callbacks_has_a_note_and_no_launch() {
-    let analysis = read(&[line(0, APP, CHECK_JNI), line(900, APP, &format!("{LOCK} 640ms"))]);
-    let notes = notes(&analysis.inputs()[0]).join("\n");
-    assert!(analysis.launches().is_empty());
-    assert!(notes.contains("debug build") && notes.contains("Store.load"), "{notes}");
+fn an_apps_own_log_without_callbacks_has_fixes_and_no_launch() {
+    let lock = json!(["lock_holder", 640, ["org.example.notes.Store.load"]]);
+    for (first, expected) in [
+        (CHECK_JNI, json!([["debuggable_build", null, []], lock, ["library", null, []]])),
+        ("Feed: idle", json!([lock])),
+    ] {
+        let lines = [
+            line(0, APP, first),
+            line(5, APP, "FirebaseApp: ready"),
+            line(900, APP, &format!("{LOCK} 640ms")),
+            line(950, APP, "Choreographer: Skipped 40 frames!  Too much work."),
+        ];
+        let analysis = read(&lines);
+        let input = &analysis.inputs()[0];
+        assert!(analysis.launches().is_empty());
+        assert_eq!((fixes(input), &input["libraries"][0]["name"]), (expected, &json!("Firebase")));
+        let scratch = Scratch::new();
+        let text =
+            Run::of(amsa().arg("analyze").arg(scratch.file("log", threadtime(&lines)))).stdout;
+        assert!(text.contains("outside the lock") && text.contains("Skipped frames: 40"), "{text}");
+    }
+}
+
+#[test]
+fn a_lazy_value_is_named_and_a_long_quote_keeps_its_duration() {
+    let lazy = "art: Long monitor contention with owner io (7) at java.lang.Object \
+        kotlin.SynchronizedLazyImpl.getValue()(LazyJVM.kt:74) waiters=0 in void a.B.c() for 1.100s";
+    let launch = launch_in(threadtime(&slow(&[(100, "A: one"), (2600, lazy)])));
+    let title = launch["fixes"][0]["title"].to_string();
+    assert!(title.contains("`by lazy` value that is being initialised on thread `io`"), "{title}");
+    assert!(observation(&launch, "silence").contains("a.B.c() for 1.100s"));
+}
+
+#[test]
+fn a_fast_launch_is_read_only_for_its_first_lines() {
+    let (filler, lock) = (format!("Feed: {}", "x".repeat(200)), format!("{LOCK} 90ms"));
+    for (before, action) in [(400, Some("line 403")), (600, None)] {
+        let mut lines = vec![tap(0), fork(20, APP)];
+        lines.extend(vec![line(100, APP, &filler); before]);
+        lines.extend([line(400, APP, &lock), displayed(500, "Main", "500ms")]);
+        let launch = launch_in(threadtime(&lines));
+        let found = launch["fixes"][0]["action"].as_str();
+        assert_eq!(found.and_then(|it| it.strip_suffix('.')?.rsplit("See ").next()), action);
+    }
 }
 
 #[test]

@@ -86,3 +86,55 @@ fn a_callback_that_only_calls_its_superclass_is_not_a_fix() {
         launch_of(vec![], vec![run("androidx.appcompat.app.AppCompatActivity.onCreate", 90)]);
     assert_eq!(launch["fixes"], json!([]));
 }
+
+#[test]
+fn a_library_is_charged_for_its_dependencies_but_not_for_what_it_dispatches() {
+    let launch = launch_of(
+        vec![
+            Call::through(
+                "androidx.lifecycle.LifecycleRegistry.addObserver",
+                [run("org.other.Observer.start", 60)],
+            ),
+            Call::through(
+                "okhttp3.Cache.open",
+                [run("okio.Buffer.read", 30), run("org.other.Listener.onOpen", 50)],
+            ),
+        ],
+        vec![],
+    );
+    assert_eq!(launch["libraries"], json!([{"name": "OkHttp", "duration_ns": ms(30)}]));
+    assert_eq!(list(&launch["fixes"]).last().expect("there are fixes")["library"], "OkHttp");
+}
+
+#[test]
+fn a_views_work_is_not_to_be_deferred() {
+    for (frames, advice) in [
+        ("android.view.View.measure com.example.notes.Bar.onMeasure", "measures or lays out"),
+        ("android.view.View.draw com.example.notes.Bar.onDraw", "draws a view"),
+        ("android.view.LayoutInflater.inflate com.example.notes.Bar.<init>", "is inflated"),
+        ("androidx.appcompat.app.AppCompatActivity.setContentView", "ViewStub"),
+        ("com.example.notes.Store.<init>", "Defer"),
+    ] {
+        let work = Call::through(frames, [run("java.util.ArrayList.sort", 90)]);
+        let launch = launch_of(vec![], vec![work, run(OPEN, 60)]);
+        assert!(texts(&launch["fixes"], "action")[0].contains(advice), "{}", launch["fixes"]);
+    }
+}
+
+#[test]
+fn a_launch_with_no_callback_is_named_for_the_activity_whose_code_ran() {
+    let lambda = run("com.example.notes.MainActivity$onCreate$1.invokeSuspend", 50);
+    let start =
+        || Call::through("android.app.ActivityThread.handleLaunchActivity", [lambda.clone()]);
+    let calls = main_thread([start(), resume_and_draw(), start(), resume_and_draw()]);
+    let folder = Scratch::new();
+    let trace = folder.file("a.trace", MethodTrace::default().write(&calls));
+    folder.file("b.trace", b"SLOW\x05\x00\x20\x00");
+    let text = Run::of(
+        crate::support::amsa().arg("analyze").arg(trace.parent().expect("it is in a folder")),
+    )
+    .stdout;
+    assert_eq!(text.matches("\ncom.example.notes.MainActivity  ").count(), 2, "{text}");
+    assert_eq!(text.matches("A profiler slowed").count(), 1, "{text}");
+    assert!(text.contains("b.trace") && text.contains("supported"), "{text}");
+}
