@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::{json, text};
+use amsa_reports::{html, json, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
@@ -21,7 +21,7 @@ Examples:
   adb logcat -b events -d | amsa replay -
   amsa replay events.txt --at 12:35:27.609
   amsa replay before.txt events.txt after.txt
-  amsa replay bugreport.zip")]
+  amsa replay bugreport.zip -o replay.html")]
 pub(super) struct ReplayArgs {
     /// Event logs, window traces, dumps, bugreports, folders, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
@@ -48,7 +48,7 @@ pub(super) struct ReplayArgs {
 }
 
 impl OutputFormats for ReplayArgs {
-    const FORMATS: &[Format] = &[Format::Text, Format::Json];
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Html];
 }
 
 pub(super) fn run(args: ReplayArgs, sources: &Sources) -> Result<Status> {
@@ -63,6 +63,7 @@ pub(super) fn run(args: ReplayArgs, sources: &Sources) -> Result<Status> {
         .write_each(any_was_read(&answer.inputs), |output| {
             output.write(match output.format {
                 Format::Json => json::render(&answer)?,
+                Format::Html => html::replay(&answer)?,
                 _ => text::replay(&answer, verbosity(args.all)),
             })
         })?

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amsa_reports::{json, text};
+use amsa_reports::{html, json, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
@@ -33,7 +33,7 @@ pub(super) struct TasksArgs {
 }
 
 impl OutputFormats for TasksArgs {
-    const FORMATS: &[Format] = &[Format::Text, Format::Json];
+    const FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Html];
 }
 
 pub(super) fn run(args: &TasksArgs, sources: &Sources) -> Result<Status> {
@@ -44,6 +44,7 @@ pub(super) fn run(args: &TasksArgs, sources: &Sources) -> Result<Status> {
         .write_each(answer.last.input.is_some(), |output| {
             output.write(match output.format {
                 Format::Json => json::render(&answer)?,
+                Format::Html => html::tasks(&answer)?,
                 _ => text::tasks(&answer, verbosity(args.all)),
             })
         })?

@@ -45,11 +45,16 @@ impl ReplayRequest {
 
 pub(crate) fn replay(request: ReplayRequest, observer: &dyn Observer) -> Result<Reply<Replay>> {
     let paths = request.paths();
-    let engine =
-        Engine::new(EngineOptions { model_files: request.model_files, ..Default::default() })?;
-    let readings = engine.read_hierarchy(&Inputs::captures(&paths, observer));
+    let engine = Engine::new(EngineOptions {
+        model_files: request.model_files,
+        finds_marks: request.records_history,
+        ..Default::default()
+    })?;
+    let mut readings = engine.read_hierarchy(&Inputs::captures(&paths, observer));
     let status = Status::of(&readings);
-    let recorder = Recorder::new(request.records_history);
+    let mut recorder = Recorder::new(request.records_history);
+    let marks = readings.all.iter_mut().flat_map(|it| std::mem::take(&mut it.content.marks));
+    marks.for_each(|mark| recorder.expect(mark));
     let answer = hierarchy::replay(readings, request.at.as_ref(), &request.overrides, recorder)?;
     let has_mismatch = answer.verification.as_ref().is_some_and(|it| it.mismatches() > 0);
     Ok(Reply { answer, status: status.or_negative_if(has_mismatch) })

@@ -14,6 +14,7 @@ mod contents;
 mod duplicates;
 mod find;
 mod join;
+mod marks;
 mod merged_logs;
 mod parts;
 mod profiled;

@@ -91,10 +91,14 @@ impl Engine {
         input::read(inputs, &hierarchy::read_dumps)
     }
 
-    /// Reads the event logs and dumps that a replay needs, and no launches.
+    /// Reads the event logs and dumps that a replay needs.
     pub fn read_hierarchy(&self, inputs: &Inputs<'_>) -> Readings<hierarchy::LogAndDumps> {
         input::read(inputs, &|capture, input| {
-            hierarchy::read_log_and_dumps(&self.model, capture, None, input)
+            let mut content = hierarchy::read_log_and_dumps(&self.model, capture, None, input)?;
+            if let Some(events) = content.log.as_ref().filter(|_| self.options.finds_marks) {
+                content.marks = self.marks(capture, &input.name, events)?;
+            }
+            Ok(content)
         })
     }
 }

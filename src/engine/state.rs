@@ -27,6 +27,8 @@ pub(crate) struct EngineOptions {
     pub diagnosis: DiagnosisOptions,
     /// Fills [`Contents::outline`](super::Contents::outline).
     pub builds_outlines: bool,
+    /// Makes [`Engine::read_hierarchy`] find the launches and crashes that the player marks.
+    pub finds_marks: bool,
     /// Never moves launches to a temporary file, so that loading one cannot fail.
     pub stays_in_memory: bool,
 }

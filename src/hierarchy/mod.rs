@@ -15,7 +15,7 @@ mod windows;
 
 pub(crate) use moment::{HierarchyError, LogPoint, Overrides};
 pub(crate) use outline::Outline;
-pub(crate) use recorder::Recorder;
+pub(crate) use recorder::{PendingMark, Recorder, log_line};
 pub(crate) use replay::replay;
 pub(crate) use source::{LogAndDumps, read_dumps, read_log_and_dumps};
 pub(crate) use tasks::tasks;

@@ -13,6 +13,7 @@ use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
 pub(super) use super::moment::DUMP_COMMAND;
 use super::{machine, windows};
+use super::recorder::PendingMark;
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, unread};
 use crate::model::Model;
@@ -27,6 +28,8 @@ pub(crate) struct LogAndDumps {
     pub dumps: Vec<Dump>,
     /// None unless there are several states. A single one is among the dumps.
     pub windows: Option<Arc<WindowTrace>>,
+    /// Empty unless the replay is for the HTML player.
+    pub marks: Vec<PendingMark>,
 }
 
 impl LogAndDumps {
@@ -111,7 +114,7 @@ pub(crate) fn read_log_and_dumps(
             input.notes.push(Note::new(NoteId::CutShort, message));
         }
     }
-    LogAndDumps { log, dumps, windows: None }.with_windows(capture, trace, input)
+    LogAndDumps { log, dumps, ..LogAndDumps::default() }.with_windows(capture, trace, input)
 }
 
 pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {

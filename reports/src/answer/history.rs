@@ -1,6 +1,6 @@
 //! Defines the trees that a replay passed through, which only the HTML player shows.
 
-use super::TreeNode;
+use super::{Tree, TreeNode};
 
 /// A sequence of trees. Each tree is a list of rows, stored as an edit of the previous list.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -8,6 +8,8 @@ pub struct History {
     /// The distinct rows of all trees.
     pub rows: Vec<TreeRow>,
     pub frames: Vec<HistoryFrame>,
+    /// Each mark follows the frame with this index.
+    pub marks: Vec<(usize, ReplayMark)>,
 }
 
 /// A node without its children. They are the deeper rows that follow it.
@@ -32,4 +34,50 @@ pub enum FramePiece {
     Kept { from: usize, count: usize },
     /// An index into [`History::rows`].
     Row(usize),
+}
+
+/// Something that happened between two steps.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ReplayMark {
+    Logged(LoggedMark),
+    /// The indexes of a run, and of a dump within it.
+    Dump {
+        run: usize,
+        dump: usize,
+    },
+}
+
+/// A launch, a crash or an ANR.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct LoggedMark {
+    pub is_failure: bool,
+    pub title: String,
+    /// The activity or the process.
+    pub subject: String,
+    pub package: Option<String>,
+    pub message: Option<String>,
+    pub input: String,
+    pub line: u64,
+    pub when: String,
+    pub log_line: String,
+}
+
+impl Tree {
+    /// Returns the nodes top first, without their line numbers, so that equal nodes are equal rows.
+    pub fn into_rows(self) -> impl Iterator<Item = TreeRow> {
+        let displays = self.displays.into_iter().rev();
+        let mut pending: Vec<_> = displays.map(|it| (0, TreeNode::Container(it))).collect();
+        std::iter::from_fn(move || {
+            let (depth, mut node) = pending.pop()?;
+            match &mut node {
+                TreeNode::Activity(activity) => activity.line = None,
+                TreeNode::Container(container) => {
+                    container.line = None;
+                    let children = std::mem::take(&mut container.children);
+                    pending.extend(children.into_iter().rev().map(|child| (depth + 1, child)));
+                }
+            }
+            Some(TreeRow { depth, node })
+        })
+    }
 }

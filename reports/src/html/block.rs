@@ -30,6 +30,8 @@ pub(super) enum Html {
     Findings(Vec<(String, Prose, Prose, Option<Link>)>),
     /// Each launch's index, title and data for the script.
     Timeline(Vec<(usize, String, String)>),
+    /// The data for the replay player's script.
+    Player(String),
     Link(&'static str, Link),
     Chart {
         title: String,

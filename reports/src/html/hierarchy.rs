@@ -1,7 +1,7 @@
 //! Builds the task tree and replay sections of a report.
 
 use super::block::{Cell, Html, Tone};
-use crate::answer::{ContainerNode, Replay, Tasks, Tree, TreeNode, short_component};
+use crate::answer::{ContainerNode, Replay, Tasks, Tree, TreeNode, Verification, short_component};
 use crate::wording::{counted, or_dash, printable};
 
 const MOST_STEPS: usize = 2000;
@@ -18,15 +18,7 @@ pub(super) fn replay(replay: &Replay) -> Vec<Html> {
     }
     let mut blocks = Vec::new();
     if let Some(it) = &replay.verification {
-        let matched = counted(it.matched, "activity");
-        let (tone, verdict) = match (it.mismatches(), it.matched) {
-            (0, 0) => (Tone::Faint, "The log and the dump have no activities to compare.".into()),
-            (0, _) => (Tone::Good, format!("The replay agrees with the dump: {matched} matched.")),
-            (count, _) => {
-                (Tone::Bad, format!("{}, and {matched} matched.", counted(count, "mismatch")))
-            }
-        };
-        blocks.push(Html::text(tone, &verdict));
+        blocks.push(verdict(it));
         let mismatches = it.missing.iter().chain(&it.unexpected).chain(&it.contradicted);
         blocks.extend(mismatches.map(|it| {
             Html::text(Tone::Bad, &format!("{}: {}", short_component(&it.component), it.reason))
@@ -47,6 +39,22 @@ pub(super) fn replay(replay: &Replay) -> Vec<Html> {
     blocks.push(Html::folded(&counted(replay.steps.len(), "step"), aside, Html::table(rows)));
     blocks.push(Html::folded("The task tree at the end of the log", None, tree(&replay.state)));
     blocks
+}
+
+pub(super) fn verdict(verification: &Verification) -> Html {
+    let (tone, text) = verdict_text(verification);
+    Html::text(tone, &text)
+}
+
+pub(super) fn verdict_text(verification: &Verification) -> (Tone, String) {
+    let matched = counted(verification.matched, "activity");
+    match (verification.mismatches(), verification.matched) {
+        (0, 0) => (Tone::Faint, "The log and the dump have no activities to compare.".into()),
+        (0, _) => (Tone::Good, format!("The replay agrees with the dump: {matched} matched.")),
+        (count, _) => {
+            (Tone::Bad, format!("{}, and {matched} matched.", counted(count, "mismatch")))
+        }
+    }
 }
 
 fn tree(tree: &Tree) -> Html {

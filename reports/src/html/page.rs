@@ -15,6 +15,13 @@ const TIMELINE_SCRIPT: &str = concat!(
     include_str!("../../templates/timeline/gestures.js"),
     include_str!("../../templates/timeline/viewer.js"),
 );
+const PLAYER_STYLE: &str = include_str!("../../templates/player/player.css");
+const PLAYER_SCRIPT: &str = concat!(
+    include_str!("../../templates/player/recording.js"),
+    include_str!("../../templates/player/changes.js"),
+    include_str!("../../templates/player/panes.js"),
+    include_str!("../../templates/player/player.js"),
+);
 
 #[derive(Debug, thiserror::Error)]
 pub enum HtmlError {
@@ -34,6 +41,7 @@ struct Report {
     /// Each section's heading and blocks. The first has the main result and no heading.
     sections: Vec<(&'static str, Vec<Html>)>,
     has_timeline: bool,
+    has_player: bool,
 }
 
 pub(super) fn page(
@@ -43,7 +51,8 @@ pub(super) fn page(
 ) -> Result<String, HtmlError> {
     let sections: Vec<_> = sections.into_iter().filter(|(_, blocks)| !blocks.is_empty()).collect();
     let mut blocks = sections.iter().flat_map(|(_, blocks)| blocks);
+    let has_player = blocks.clone().any(|block| matches!(block, Html::Player(_)));
     let has_timeline = blocks.any(|block| matches!(block, Html::Timeline(_)));
     let (title, subtitle) = (printable(&title).into_owned(), printable(&subtitle).into_owned());
-    Ok(Report { title, subtitle, sections, has_timeline }.render()?)
+    Ok(Report { title, subtitle, sections, has_player, has_timeline }.render()?)
 }

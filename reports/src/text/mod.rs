@@ -27,5 +27,7 @@ pub(crate) use check::hierarchy_summary;
 pub use comparison::{compare, gate, trend};
 pub use fleet::fleet;
 pub use model::model;
+pub(crate) use replay::dump_placement;
 pub use replay::replay;
 pub use tasks::tasks;
+pub(crate) use tasks::{change_cells, counts as tree_counts};

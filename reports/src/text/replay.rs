@@ -87,22 +87,25 @@ fn steps(page: &mut Page, steps: &[ReplayStep], unit: &str, verbosity: Verbosity
     }
 }
 
-fn dump(page: &mut Page, dump: &PlacedDump) {
+pub(crate) fn dump_placement(dump: &PlacedDump) -> String {
     let when = match dump.position {
         DumpPosition::Before => "before the log".to_owned(),
         DumpPosition::After => "after the log".to_owned(),
         DumpPosition::Inside => format!("during the log (--at line:{})", or_dash(dump.after_line)),
     };
     let certainty = if dump.trust == Trust::Guessed { "is assumed to be from" } else { "is from" };
+    match dump.states {
+        Some(_) => format!("This is a window trace: {}.", dump.reason),
+        None => format!("The dump {certainty} {when}: {}.", dump.reason),
+    }
+}
+
+fn dump(page: &mut Page, dump: &PlacedDump) {
     let role =
         if dump.verification.is_some() { "Verified against" } else { "The replay starts from" };
     let place = if dump.line > 1 { format!(":{}", dump.line) } else { String::new() };
     page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
-    let placement = match dump.states {
-        Some(_) => format!("This is a window trace: {}.", dump.reason),
-        None => format!("The dump {certainty} {when}: {}.", dump.reason),
-    };
-    page.paragraph((PLAIN, "  "), FAINT, &placement);
+    page.paragraph((PLAIN, "  "), FAINT, &dump_placement(dump));
     if let Some(verification) = &dump.verification {
         verdict(page.put(PLAIN, "  "), verification);
         for (style, label, found) in [

@@ -49,23 +49,26 @@ fn changes(page: &mut Page, earlier: &Snapshot, later: &Snapshot, changes: &[Tre
     page.gap()
         .line(STRONG, format_args!("{count} from {} to {}", name(earlier), name(later)))
         .gap();
-    let rows = changes.iter().map(|it| {
-        let how = match (&it.from, &it.to) {
-            (Some(from), Some(to)) => format!("{from} → {to}"),
-            (from, to) => from.clone().or(to.clone()).unwrap_or_default(),
-        };
-        let change = match it.change {
-            TreeChangeKind::WindowingMode => "mode",
-            other => other.as_str(),
-        };
-        let what = it.component.as_deref().map_or("(whole task)".to_owned(), short_component);
-        vec![or_dash(it.task), change.to_owned(), what, how]
-    });
+    let rows = changes.iter().map(|it| change_cells(it).to_vec());
     page.table_if_any(&[">Task", "Change", "Activity", "Details"], rows);
 }
 
+/// Returns the task, the kind of change, the activity and the details.
+pub(crate) fn change_cells(it: &TreeChange) -> [String; 4] {
+    let how = match (&it.from, &it.to) {
+        (Some(from), Some(to)) => format!("{from} → {to}"),
+        (from, to) => from.clone().or(to.clone()).unwrap_or_default(),
+    };
+    let change = match it.change {
+        TreeChangeKind::WindowingMode => "mode",
+        other => other.as_str(),
+    };
+    let what = it.component.as_deref().map_or("(whole task)".to_owned(), short_component);
+    [or_dash(it.task), change.to_owned(), what, how]
+}
+
 /// Returns a summary such as "3 activities in 2 tasks, top first".
-pub(super) fn counts(tree: &Tree) -> String {
+pub(crate) fn counts(tree: &Tree) -> String {
     let activities = tree.activities();
     let mut tasks: Vec<_> = activities.iter().filter_map(|it| it.task_id()).collect();
     tasks.dedup();

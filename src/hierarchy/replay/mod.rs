@@ -9,13 +9,13 @@ mod verify;
 mod verify_states;
 
 use amsa_reports::answer::{
-    Note, NoteId, PlacedDump, Replay, ReplayRun, ReplayStep, Tree, Verification,
+    Note, NoteId, PlacedDump, Replay, ReplayMark, ReplayRun, ReplayStep, Tree, Verification,
 };
 use foldhash::HashSet;
 
 use super::machine::Machine;
 use super::moment::{HierarchyError, LogPoint, Overrides};
-use super::recorder::Recorder;
+use super::recorder::{Recorder, log_line};
 use super::source::{DUMP_COMMAND, LogAndDumps, notes_on};
 use super::windows;
 use crate::evidence::ToNanos;
@@ -122,6 +122,9 @@ fn play(
             let is_start = start.is_some() && dumps.is_empty();
             let verify =
                 || verify::verify(&machine, knows_all, &placement.tree, placement.file.dump);
+            if applied <= cut {
+                recorder.mark(ReplayMark::Dump { run: index, dump: dumps.len() });
+            }
             dumps.push(placed_dump(run, placement, (!is_start).then(verify)));
         }
         if applied == cut {
@@ -129,11 +132,13 @@ fn play(
         }
         let Some(runs::SourcedEntry { input, entry }) = run.entries.get(applied) else { break };
         let steps = run.apply(applied, &mut machine);
+        if applied < cut {
+            recorder.reach(input, Some(entry.line));
+        }
         if steps.is_empty() || applied >= cut {
             continue;
         }
-        let log_line = || Some(format!("{}: {}", entry.tag, entry.message));
-        let frame = recorder.record(|| machine.tree(), log_line);
+        let frame = recorder.record(|| machine.tree(), || Some(log_line(entry)));
         answer.steps.extend(steps.into_iter().map(|step| ReplayStep {
             run: index,
             input: (*input).to_owned(),
@@ -148,6 +153,9 @@ fn play(
             start: None,
             frame,
         }));
+    }
+    if cut == run.entries.len() {
+        run.logs.iter().for_each(|log| recorder.reach(log.input, None));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
     answer.runs.push(ReplayRun { logs, dumps, states: None });

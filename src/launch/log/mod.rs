@@ -22,7 +22,7 @@ mod restored;
 mod survey;
 mod vicinity;
 
-use amsa_reports::answer::{Input, LoggedCrash, Note};
+use amsa_reports::answer::{Input, LoggedCrash, Note, Outcome};
 
 use super::LaunchRecord;
 use crate::evidence;
@@ -84,4 +84,28 @@ pub(crate) fn find(
     evidence::unread::report_entries(log, sightings, is_known, input);
     of_apps.extend(blame.of_other_apps.into_iter().filter_map(failure_notes::of_other_app));
     of_apps
+}
+
+/// A crash or an ANR of any process.
+pub(crate) struct LoggedFailure {
+    pub kind: Outcome,
+    /// The position in the log of the first entry that reports it.
+    pub position: usize,
+    pub process: Option<String>,
+    pub package: Option<String>,
+    pub message: String,
+}
+
+pub(crate) fn failures(sighted: &SightedLog<'_>) -> Vec<LoggedFailure> {
+    let incidents = failure::all(sighted.sightings, &sighted.processes);
+    let described = incidents.iter().filter_map(|it| {
+        Some(LoggedFailure {
+            kind: it.kind,
+            position: it.first().position()?,
+            process: it.process().map(str::to_owned),
+            package: it.package().map(str::to_owned),
+            message: failure_notes::unplaced(it)?.message,
+        })
+    });
+    described.collect()
 }

@@ -8,6 +8,7 @@ mod fixes;
 mod flames;
 mod groups;
 mod hostile;
+mod player;
 mod sequence;
 mod tables;
 mod timeline;
