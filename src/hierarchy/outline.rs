@@ -32,6 +32,7 @@ impl Outline {
         let dumps = sources.iter().map(|it| Reading {
             input: it.input.clone(),
             content: LogAndDumps {
+                marks: Vec::new(),
                 log: None,
                 dumps: it.content.dumps.clone(),
                 windows: it.content.windows.clone(),

@@ -55,7 +55,11 @@ impl Recorder {
     }
 
     pub fn mark(&mut self, mark: ReplayMark) {
-        self.marks.extend(self.frames.len().checked_sub(1).map(|frame| (frame, mark)));
+        self.mark_after(self.frames.len().checked_sub(1), mark);
+    }
+
+    pub fn mark_after(&mut self, frame: Option<usize>, mark: ReplayMark) {
+        self.marks.extend(frame.map(|frame| (frame, mark)));
     }
 
     /// Records the tree before a run's first step, which that step is compared with.

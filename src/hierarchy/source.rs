@@ -12,8 +12,8 @@ use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
 pub(super) use super::moment::DUMP_COMMAND;
-use super::{machine, windows};
 use super::recorder::PendingMark;
+use super::{machine, windows};
 use crate::evidence::incomplete::IncompleteLines;
 use crate::evidence::{self, unread};
 use crate::model::Model;

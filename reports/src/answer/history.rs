@@ -40,6 +40,8 @@ pub enum FramePiece {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ReplayMark {
     Logged(LoggedMark),
+    /// The beginning of the run with this index, which is a window trace.
+    FirstState(usize),
     /// The indexes of a run, and of a dump within it.
     Dump {
         run: usize,

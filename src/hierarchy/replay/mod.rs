@@ -45,7 +45,17 @@ pub(crate) fn replay(
         for &file in &run.traces {
             let (machine, knows_all) = starting_point(&placements);
             match verify_states::verify_states(run, file, machine, knows_all) {
-                Ok(verified) => answer.runs[index].dumps.push(verified),
+                Ok(verified) => {
+                    let mark =
+                        ReplayMark::Dump { run: index, dump: answer.runs[index].dumps.len() };
+                    let is_reached = cut == run.entries.len()
+                        || run.entries[..cut]
+                            .iter()
+                            .any(|it| Some(it.entry.line) == verified.after_line);
+                    let frame = frame_until(&answer.steps, index, verified.after_line);
+                    recorder.mark_after(frame.filter(|_| is_reached), mark);
+                    answer.runs[index].dumps.push(verified);
+                }
                 Err(reason) => notes.push(runs::note_on_uncompared(file.input, reason)),
             }
         }
@@ -64,6 +74,15 @@ pub(crate) fn replay(
     answer.skipped = readings.skipped;
     answer.inputs = readings.all.into_iter().map(|reading| reading.input).collect();
     Ok(answer)
+}
+
+/// Returns the frame of the last run after its steps up to a line.
+fn frame_until(steps: &[ReplayStep], run: usize, line: Option<u64>) -> Option<usize> {
+    let own = &steps[steps.partition_point(|step| step.run < run)..];
+    match own.iter().rfind(|step| Some(step.line) <= line) {
+        Some(step) => step.frame,
+        None => own.first()?.frame?.checked_sub(1),
+    }
 }
 
 /// Adds a run for each window trace that verified no log, and returns the notes on them.

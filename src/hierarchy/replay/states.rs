@@ -3,7 +3,7 @@
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::window::WindowTrace;
 use amsa_reports::answer::{
-    Replay, ReplayAction, ReplayRun, ReplayStep, Tree, TreeChange, TreeChangeKind,
+    Replay, ReplayAction, ReplayMark, ReplayRun, ReplayStep, Tree, TreeChange, TreeChangeKind,
 };
 use foldhash::HashMap;
 
@@ -112,6 +112,7 @@ pub(super) fn play(
     use ReplayAction::{Killed, ModeChanged, Moved};
     let (states, run) = (&file.trace.states, answer.runs.len());
     recorder.begin_run(|| file.tree(0));
+    recorder.mark(ReplayMark::FirstState(run));
     file.each_change(count, |state, tree, changes| {
         if changes.is_empty() {
             return;

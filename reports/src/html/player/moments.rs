@@ -70,6 +70,11 @@ pub(super) fn of_replay(replay: &Replay) -> Vec<Moment> {
     let marks = replay.history.marks.iter().filter_map(|(frame, mark)| {
         let moment = match mark {
             ReplayMark::Logged(mark) => of_logged(mark),
+            ReplayMark::FirstState(run) => Moment {
+                title: "First state".to_owned(),
+                input: replay.runs.get(*run)?.logs.first()?.clone(),
+                ..Moment::default()
+            },
             ReplayMark::Dump { run, dump } => of_dump(replay.runs.get(*run)?.dumps.get(*dump)?),
         };
         Some(Moment { frame: *frame, ..moment })
@@ -112,7 +117,8 @@ fn of_step(replay: &Replay, step: &ReplayStep) -> Option<Moment> {
         keys: Vec::from_iter(activity.or(task)),
         when: step.when.clone().unwrap_or_default(),
         input: step.input.clone(),
-        line: Some(step.line),
+        // A window state has a number, which its `log_line` gives.
+        line: replay.runs.get(step.run)?.states.is_none().then_some(step.line),
         log_line: replay.history.frames.get(frame)?.log_line.clone().unwrap_or_default(),
         remarks,
     })
@@ -142,9 +148,10 @@ fn of_dump(dump: &PlacedDump) -> Moment {
         ..Moment::default()
     };
     if let Some(verification) = &dump.verification {
+        let source = if dump.states.is_some() { "a window trace" } else { "a dump" };
         (moment.kind, moment.title) = match verification.mismatches() {
-            0 => (Kind::Dump, "Verified against a dump".to_owned()),
-            count => (Kind::Mismatch, format!("{} with a dump", counted(count, "mismatch"))),
+            0 => (Kind::Dump, format!("Verified against {source}")),
+            count => (Kind::Mismatch, format!("{} with {source}", counted(count, "mismatch"))),
         };
         if moment.kind == Kind::Dump {
             let (tone, text) = verdict_text(verification);
@@ -171,18 +178,20 @@ fn of_dump(dump: &PlacedDump) -> Moment {
 
 pub(super) fn of_snapshot((frame, snapshot): (usize, &Snapshot)) -> Moment {
     let changes = snapshot.changes.as_deref();
+    let state = snapshot.window_state.as_ref();
     let notes = snapshot.notes.iter().map(of_note);
     Moment {
         frame,
         changes: changes.map_or(Changes::None, |_| Changes::SincePreviousFrame),
         title: match changes {
+            None if let Some(it) = state => format!("State {} of {}", it.number, it.count),
             None => "Dump".to_owned(),
             Some([]) => "No change since the previous dump".to_owned(),
             Some(all) => format!("{} since the previous dump", counted(all.len(), "change")),
         },
-        when: snapshot.taken.clone().unwrap_or_default(),
+        when: state.map(|it| it.when.clone()).or(snapshot.taken.clone()).unwrap_or_default(),
         input: snapshot.input.clone().unwrap_or_default(),
-        line: snapshot.line,
+        line: snapshot.line.filter(|_| state.is_none()),
         remarks: notes.chain(changes.into_iter().flatten().map(of_change)).collect(),
         ..Moment::default()
     }

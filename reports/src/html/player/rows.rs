@@ -39,11 +39,12 @@ fn activity(it: &ActivityNode) -> NodeText {
         labelled("alias of", it.alias_of.as_deref().map(short_component)),
     ];
     let state = if it.finishing { Some("finishing") } else { it.state.as_deref() };
+    let visibility = it.visible.map(|is_visible| if is_visible { "visible" } else { "hidden" });
     NodeText {
         key: it.token.map(activity_key).or(it.hash.clone()).unwrap_or(it.component.clone()),
         name: short_component(&it.component),
         package: if it.package().is_empty() { "unknown app" } else { it.package() }.to_owned(),
-        state: state.unwrap_or_default().to_owned(),
+        state: state.or(visibility).unwrap_or_default().to_owned(),
         details: details.into_iter().flatten().collect(),
     }
 }
