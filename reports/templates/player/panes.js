@@ -74,8 +74,8 @@ function treeLines(displays, { keys, app, showsEmpty }) {
     if (row.app && depth === 1) details.unshift("task unknown");
     if (row.state && change !== "removed")
       line.append(" ", playerElement("span", "status", row.state));
-    if (labels.length) line.append(" ", playerElement("em", "", labels.join(", ")));
     if (details.length) line.append(" ", playerElement("span", "faint", details.join(", ")));
+    if (labels.length) line.append(" ", playerElement("em", "", labels.join(", ")));
     lines.append(line);
     for (const child of branch.children) add(child, depth + 1);
   };

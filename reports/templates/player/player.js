@@ -70,14 +70,15 @@ class Player {
     for (const button of this.root.querySelectorAll("button")) {
       button.addEventListener("click", () => this.go(this.targetOf(button.dataset.does)));
     }
-    addEventListener("resize", () => this.drawList());
+    addEventListener("resize", () => this.revealStep());
     addEventListener("hashchange", () => {
       if (this.openAddress()) this.root.scrollIntoView({ block: "nearest" });
     });
     addEventListener("keydown", (event) => {
       const { key, target } = event;
       if (event.altKey || event.ctrlKey || event.metaKey) return;
-      if (target instanceof Element && target.closest(".scrolls")) return;
+      // A table that has the focus scrolls with these keys.
+      if (target instanceof Element && target.matches(".scrolls")) return;
       const inList = target === this.list ? STEP_LIST_KEYS[key] : undefined;
       const move = inList ?? PLAYER_KEYS[event.shiftKey ? `Shift+${key}` : key];
       if (!move || this.recording.moments.length === 1) return;
@@ -167,7 +168,11 @@ class Player {
     this.about.replaceChildren(momentDetails(moment));
     this.about.scrollTop = 0;
     this.drawTree();
-    revealIn(this.list, (position - 1) * STEP_HEIGHT, 3 * STEP_HEIGHT);
+    this.revealStep();
+  }
+
+  revealStep() {
+    revealIn(this.list, (this.position - 1) * STEP_HEIGHT, 3 * STEP_HEIGHT);
     this.drawList();
   }
 

@@ -137,6 +137,9 @@ fn play(
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
     let mut placements = placements.iter().peekable();
     for applied in 0..=run.entries.len() {
+        if applied == cut && cut == run.entries.len() {
+            run.logs.iter().for_each(|log| recorder.reach(log.input, None));
+        }
         while let Some(placement) = placements.next_if(|it| it.cut == applied) {
             let is_start = start.is_some() && dumps.is_empty();
             let verify =
@@ -172,9 +175,6 @@ fn play(
             start: None,
             frame,
         }));
-    }
-    if cut == run.entries.len() {
-        run.logs.iter().for_each(|log| recorder.reach(log.input, None));
     }
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
     answer.runs.push(ReplayRun { logs, dumps, states: None });

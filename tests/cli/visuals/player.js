@@ -42,6 +42,8 @@
   await press("ArrowLeft");
   seen.byKeys = step();
   await press("End");
+  const bottom = (selector) => one(selector).getBoundingClientRect().bottom;
+  seen.isLastListed = bottom("[aria-selected=true]") <= bottom(".steps");
   await press("ArrowLeft", 8);
   seen.byMarkKey = title();
   await click(one("[type=range]"), 0.001);
@@ -54,18 +56,9 @@
   await follow(one("table a"));
   seen.byTable = title();
 
-  one("select").value = "com.example.maps";
-  one("select").dispatchEvent(new Event("change"));
-  await press("Home");
-  await press("ArrowRight");
-  await press("ArrowRight");
-  while (!location.hash.startsWith(`#step=${step()}&`)) await new Promise(requestAnimationFrame);
-  seen.followed = texts(".tree li:not(.container, .other) .name");
-  seen.listed = [...new Set(texts("[role=option] .faint"))];
-  seen.left = { step: step(), app: one("select").value };
-
   const phone = { width: 360, height: 800, deviceScaleFactor: 1, mobile: false };
   await devtools("Emulation.setDeviceMetricsOverride", phone);
+  await devtools("Emulation.setTouchEmulationEnabled", { enabled: true });
   const changed = event("hashchange");
   location.hash = "#step=99999";
   await changed;
@@ -79,11 +72,14 @@
   seen.overflow = document.documentElement.scrollWidth - document.documentElement.clientWidth;
   seen.foreign = all("img, script").length - 1;
 
-  one("select").value = seen.left.app;
+  one("select").value = "com.example.maps";
   one("select").dispatchEvent(new Event("change"));
   await press("Home");
   await press("ArrowRight");
   await press("ArrowRight");
   while (!location.hash.startsWith(`#step=${step()}&`)) await new Promise(requestAnimationFrame);
+  seen.followed = texts(".tree li:not(.container, .other) .name");
+  seen.listed = [...new Set(texts("[role=option] .faint"))];
+  seen.left = { step: step(), app: one("select").value };
   sessionStorage.seen = JSON.stringify(seen);
 })();

@@ -70,7 +70,7 @@ fn the_player_works_by_keyboard_mouse_and_touch() {
     assert_eq!(Vec::from_iter(apps.filter_map(|it| it.as_str()?.split('/').next())), top_first);
 
     let expected = json!({
-        "opens": 1, "byKeys": 2, "byMarkKey": "Crash", "bySlider": 1, "byList": [4, "step-4"],
+        "opens": 1, "isLastListed": true, "byKeys": 2, "byMarkKey": "Crash", "bySlider": 1, "byList": [4, "step-4"],
         "byMark": last["title"], "byTouch": [count, count - 1], "overflow": 0, "foreign": 0,
         "followed": [format!("{MAPS}/.MainActivity")], "returned": seen["left"],
         "listed": ["MainActivity", "task 10"],

@@ -64,7 +64,8 @@ fn problems(moments: &[Moment]) -> Vec<Html> {
         let text = remark.map_or(&moment.title, |it| &it.text).replace('`', "");
         [
             (">Step", Cell::count(number).linked(Some(Link::to(format!("step={number}"))))),
-            ("What happened", Cell::text(text).wrapping()),
+            ("Event", Cell::text(&moment.title).wrapping()),
+            ("Details", Cell::text(text).wrapping()),
         ]
     });
     let mut blocks = Vec::from_iter((!listed.is_empty()).then(|| Html::table(rows)));
