@@ -79,7 +79,7 @@
   await press("ArrowRight");
   while (!location.hash.startsWith(`#step=${step()}&`)) await new Promise(requestAnimationFrame);
   seen.followed = texts(".tree li:not(.container, .other) .name");
-  seen.listed = [...new Set(texts("[role=option] .faint"))];
+  seen.listed = [...new Set(texts("[role=option]:not(:has(.mismatch)) .faint"))];
   seen.left = { step: step(), app: one("select").value };
   sessionStorage.seen = JSON.stringify(seen);
 })();
