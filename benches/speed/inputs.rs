@@ -24,7 +24,7 @@ pub enum Kind {
     Piped,
 }
 
-pub const ALL: [Input; 16] = [
+pub const ALL: &[Input] = &[
     Input {
         name: "One Wear trace",
         prepare: |_| one_of(corpus("traces", "cold_none_iter000")?),
@@ -37,6 +37,7 @@ pub const ALL: [Input; 16] = [
         prepare: |_| one_of(corpus("traces", "systrace.html")?),
         kind: Kind::Shared,
     },
+    Input { name: "A phone-shaped trace", prepare: phone_trace, kind: Kind::Shared },
     Input { name: "Logcat", prepare: |folder| logcat(folder, 6), kind: Kind::Plain },
     Input { name: "1 GB log, piped", prepare: |folder| logcat(folder, 48), kind: Kind::Piped },
     Input {
@@ -212,6 +213,15 @@ fn dense_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
         Ok(Perfetto::default().write(&device(number).record().with_background(seconds(5), us(255))))
     };
     joined(folder.join(format!("dense-{launches}")), (0..launches).map(part))
+}
+
+/// One launch in 20 s of a phone with eight CPUs and over 1,200 threads.
+fn phone_trace(folder: &Path) -> io::Result<PathBuf> {
+    let recording = || device(0).record().with_phone_background(seconds(20), us(50));
+    joined(
+        folder.join("phone"),
+        std::iter::once_with(|| Ok(Perfetto::default().write(&recording()))),
+    )
 }
 
 fn sparse_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
