@@ -1,6 +1,6 @@
 //! Tests saved results and baselines that are passed back as inputs.
 
-use amsa_fixtures::{Launch, Logcat, Work, ms};
+use amsa_fixtures::{Launch, Logcat, Work, ms, unzip};
 use serde_json::{Value, json};
 
 use super::{Project, assert_refused, cold_starts, count, each};
@@ -138,6 +138,35 @@ fn the_first_version_of_the_parquet_table_is_read_without_loss() {
     project.0.file("table", include_bytes!("frozen/launches-v1.parquet"));
     let then: Value = serde_json::from_str(include_str!("frozen/analysis-v1.json")).unwrap();
     assert!(keeps(&project.json("analyze table", 0)["launches"], &then["launches"]));
+}
+
+/// Unpacks a folder that a release wrote. Returns it with the answer that the release gave for it.
+fn unpacked(archive: &[u8]) -> (Project, Value) {
+    let project = Project::new();
+    unzip(archive).into_iter().for_each(|(name, content)| _ = project.0.file(&name, content));
+    let answer = std::fs::read(project.0.path().join("answer.json")).expect("it was unpacked");
+    (project, serde_json::from_slice(&answer).expect("it is JSON"))
+}
+
+#[test]
+fn the_first_version_of_a_fleet_gives_the_same_summary() {
+    let (project, then) = unpacked(include_bytes!("frozen/fleet-v1.zip"));
+    let now = project.json("summary fleet", 0);
+    assert_eq!(then["launches"], 9);
+    assert!(keeps(&now, &then), "{now}");
+}
+
+#[test]
+fn the_first_version_of_an_until_decided_recording_gives_the_same_verdict() {
+    let (project, then) = unpacked(include_bytes!("frozen/until-decided-v1.zip"));
+    let now = project.json("gate recording", 1);
+    let [now, then] = [&now, &then].map(|gate| &gate["comparisons"][0]);
+    assert_eq!((&then["sequential"], &then["blocks"]), (&json!(true), &json!(5)));
+    for key in
+        ["metric", "verdict", "change_ms", "interval_ms", "tolerance_ms", "blocks", "sequential"]
+    {
+        assert_eq!(now[key], then[key], "{key}");
+    }
 }
 
 #[test]
