@@ -48,12 +48,18 @@ pub(crate) fn xml_safe(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
-/// Breaks `text` into lines that `fits` accepts. A number stays on the same line as its "ms".
+/// Breaks `text` into lines that `fits` accepts. A number stays on the same line as its "ms",
+/// and a quoted amsa command stays whole, so that it can be pasted.
 pub(crate) fn wrapped(text: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
     let words: Vec<_> = text.split(' ').collect();
     let is_unit = |word: &str| word.trim_end_matches([')', ',', '.', ';', ':']) == "ms";
     let mut lines: Vec<String> = Vec::new();
-    for word in words.chunk_by(|_, next| is_unit(next)).map(|words| words.join(" ")) {
+    let mut is_in_command = false;
+    let stay_together = |word: &&str, next: &&str| {
+        is_in_command = *word == "`amsa" || is_in_command && !word.contains('`');
+        is_in_command || is_unit(next)
+    };
+    for word in words.chunk_by(stay_together).map(|words| words.join(" ")) {
         match lines.last_mut() {
             Some(line) if fits(&format!("{line} {word}")) => line.extend([" ", &word]),
             _ => lines.push(word),

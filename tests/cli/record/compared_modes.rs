@@ -26,7 +26,8 @@ fn filters(bench: &Bench) -> Vec<Value> {
 
 #[track_caller]
 fn assert_change(comparison: &Value, millis: f64) {
-    assert!((comparison["change_ms"].as_f64().unwrap() - millis).abs() < 4.0, "{comparison}");
+    let change = comparison["change_ms"].as_f64().expect("it is a number");
+    assert!((change - millis).abs() < 4.0, "{comparison}");
     let warnings = column(&comparison["warnings"], "id");
     assert!(!warnings.iter().any(|id| id.to_string().contains("different")), "{comparison}");
 }
@@ -36,15 +37,17 @@ fn the_command_in_the_fix_measures_the_profile_of_the_installed_app() {
     let mut device = profiled(35);
     device.has_old_profile = true;
     let Some(bench) = recorded_quickly(device, "-n 1") else { return };
-    let fixes = bench.json("analyze recording", 0)["launches"][0]["fixes"].take();
-    let fix = fixes.as_array().unwrap().iter().find(|it| it["id"] == "baseline_profile").unwrap();
-    let mut quoted = fix["action"].as_str().unwrap().split('`');
+    let analysis = bench.amsa("analyze recording").text();
+    let mut quoted = analysis.split_once("A Baseline Profile:").unwrap().1.split('`');
     let arguments = quoted.find_map(|it| it.strip_prefix("amsa record ")).unwrap();
+
+    assert!(!arguments.contains('\n'), "{analysis}");
 
     std::fs::remove_dir_all(bench.folder()).unwrap();
     let mut command = bench.bare_command();
     command.args(arguments.split(' ')).args(["-n", "4", "--warmups", "0", "-o", "recording"]);
-    let printed = Vec::from_iter(run(command).text().split_whitespace()).join(" ");
+    let printed = run(command).text();
+    let printed = Vec::from_iter(printed.split_whitespace()).join(" ");
     for words in ["faster", MODES, "--compile baseline-profile,speed"] {
         assert!(printed.contains(words), "{words} in {printed}");
     }
