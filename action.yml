@@ -24,6 +24,9 @@ inputs:
   comment:
     description: Whether to post and update a comment on the pull request. This requires the `pull-requests:write` permission
     default: "true"
+  upload:
+    description: Whether to upload the report as an artifact. `auto` uploads except on GitHub Enterprise Server, which upload-artifact does not support
+    default: auto
   github-token:
     description: The token that is used to post the comment
     default: ${{ github.token }}
@@ -52,13 +55,16 @@ runs:
         INPUT_RECORD_ARGUMENTS: ${{ inputs.record-arguments }}
         INPUT_NAME: ${{ inputs.name }}
         INPUT_COMMENT: ${{ inputs.comment }}
+        INPUT_UPLOAD: ${{ inputs.upload }}
         INPUT_INSTALL: ${{ inputs.install }}
         GH_TOKEN: ${{ inputs.github-token }}
         PULL_REQUEST: ${{ github.event.pull_request.number }}
         # On Windows, `python3` may only open the Microsoft Store.
         PYTHON: ${{ runner.os == 'Windows' && 'python' || 'python3' }}
       run: '"$PYTHON" "$GITHUB_ACTION_PATH/action/gate.py"'
-    - if: ${{ !cancelled() && steps.gate.outputs.report != '' }}
+    - if: ${{ !cancelled() && steps.gate.outputs.upload == 'true' }}
+      # Only the gate decides whether the job fails.
+      continue-on-error: true
       uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
       with:
         name: ${{ inputs.name }}

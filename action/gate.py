@@ -17,13 +17,14 @@ import traceback
 import venv
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import SplitResult, quote, urlsplit
 
 BAD_INPUT = 2
 # The exit codes of `record` with a verdict: pass or inconclusive, regression, strict inconclusive.
 RECORDED = (0, 1, 3)
 # GitHub refuses a comment of more than 65,536 characters.
 LONGEST_SUMMARY = 60_000
+GH_SECONDS = 120
 REPORTS = ("gate.json", "report.html", "summary.md")
 
 
@@ -108,17 +109,41 @@ def report_failure(report: Path, reason: str) -> tuple[int, str]:
     return BAD_INPUT, "error"
 
 
+def server() -> SplitResult:
+    return urlsplit(os.environ.get("GITHUB_SERVER_URL", "https://github.com"))
+
+
+def should_upload() -> bool:
+    choice = action_input("UPLOAD").lower() or "auto"
+    if choice in ("true", "false"):
+        return choice == "true"
+    if choice != "auto":
+        print("::warning::`upload` is not auto, true or false, so it is taken to be auto.")
+    # upload-artifact takes any other host for GitHub Enterprise Server, and refuses to run there.
+    host = server().hostname or ""
+    if host == "github.com" or host.endswith((".ghe.com", ".localhost")):
+        return True
+    print("::notice::This server cannot take the artifact. The output `report` names its folder.")
+    return False
+
+
 def api(*words: str, body: str | None = None) -> str:
     sent = None if body is None else json.dumps({"body": body})
     command = ["gh", "api", *words, *([] if sent is None else ["--input", "-"])]
     # Without GH_HOST, gh would send a GitHub Enterprise token to github.com.
     environment = {
         **os.environ,
-        "GH_HOST": urlsplit(os.environ.get("GITHUB_SERVER_URL", "https://github.com")).netloc,
+        "GH_HOST": server().netloc,
         "GH_ENTERPRISE_TOKEN": os.environ.get("GH_TOKEN", ""),
     }
     done = subprocess.run(
-        command, input=sent, env=environment, capture_output=True, encoding="utf-8", check=True
+        command,
+        input=sent,
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
+        check=True,
+        timeout=GH_SECONDS,
     )
     return done.stdout
 
@@ -185,8 +210,11 @@ def main() -> int:
         traceback.print_exc()
         code, verdict = report_failure(report, "the action's script failed; see the job's log")
     summary = (report / "summary.md").read_text(encoding="utf-8")
-    append("GITHUB_STEP_SUMMARY", summary)
-    append("GITHUB_OUTPUT", f"verdict={verdict}\nreport={report}\n")
+    # Older releases of GitHub Enterprise Server have no job summaries.
+    if os.environ.get("GITHUB_STEP_SUMMARY"):
+        append("GITHUB_STEP_SUMMARY", summary)
+    upload = str(should_upload()).lower()
+    append("GITHUB_OUTPUT", f"upload={upload}\nverdict={verdict}\nreport={report}\n")
     pull_request = os.environ.get("PULL_REQUEST", "")
     comment = action_input("COMMENT").lower()
     if comment not in ("true", "false"):
@@ -196,7 +224,8 @@ def main() -> int:
             post_comment(summary, int(pull_request))
         except subprocess.CalledProcessError as error:
             warn_comment_failed(error.stderr)
-        except (OSError, ValueError) as error:
+        # No answer from the server may replace the gate's exit code.
+        except Exception as error:  # noqa: BLE001
             warn_comment_failed(str(error))
     return code
 

@@ -98,6 +98,27 @@ fn the_action_updates_its_own_comment_and_no_other() {
 }
 
 #[test]
+fn neither_the_upload_nor_an_odd_server_fails_a_gate_that_passed() {
+    let Some(project) = with_results() else { return };
+    // A comment without an author or a body, from a server without job summaries.
+    project.0.file("comments.json", "[{}]");
+    for (server, upload, expected) in [
+        ("https://git.example.com", "", false),
+        ("https://git.example.com", "true", true),
+        ("https://github.com", "auto", true),
+        ("https://github.com", "false", false),
+    ] {
+        project.0.file("output", "");
+        let sides = [("INPUT_BASELINE", "old"), ("INPUT_CANDIDATE", "old")];
+        let job =
+            [("GITHUB_SERVER_URL", server), ("INPUT_UPLOAD", upload), ("GITHUB_STEP_SUMMARY", "")];
+        let run = run_action(&project.0, &[&sides[..], &job].concat());
+        assert_eq!(run.code, Some(0), "{run:?}");
+        assert!(read(&project, "output").contains(&format!("upload={expected}\n")), "{run:?}");
+    }
+}
+
+#[test]
 fn no_name_becomes_a_link_or_an_emoji_in_the_comment() {
     let Some(project) = with_results() else { return };
     let names = ["www.example.app", "GH-12", ":smile:", "0a1b2c3d", "@team", "#12"];
