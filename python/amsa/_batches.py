@@ -6,12 +6,13 @@ import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyarrow import parquet  # type: ignore[import-untyped,unused-ignore]
+import pyarrow  # type: ignore[import-untyped,unused-ignore]
+from pyarrow import RecordBatch, parquet  # type: ignore[import-untyped,unused-ignore]
 
 from amsa._command import Error, find_command
 
@@ -20,6 +21,8 @@ Row = dict[str, Any]
 # The version of the data set, which is also the version of amsa's tables.
 SCHEMA = 1
 TABLES = ("launches", "causes", "fixes")
+# A launch's row holds its whole JSON, which is often 100 kB.
+ROWS_AT_ONCE = {"launches": 100, "causes": 10_000, "fixes": 1000}
 
 
 class BatchFailure(Error):
@@ -43,6 +46,7 @@ class Batches:
     size: int = 256 << 20
     timeout_seconds: float = 300
     command: str | None = None
+    ready: str | None = None
 
     def columns(self) -> dict[str, str]:
         """Returns the Arrow type of each column that the amsa command writes."""
@@ -53,6 +57,11 @@ class Batches:
 
     def rows(self, captures: Iterable[tuple[str, bytes]]) -> Iterator[Row]:
         """Yields at least one row for each name and content. Batching does not change the rows."""
+        for part in self.record_batches(captures):
+            yield from part.to_pylist()
+
+    def record_batches(self, captures: Iterable[tuple[str, bytes]]) -> Iterator[RecordBatch]:
+        """Yields the same rows as Arrow record batches, each with the columns of one table."""
         with tempfile.TemporaryDirectory(prefix="amsa-") as temporary:
             folder, size = Path(temporary), 0
             batch: dict[str, str] = {}  # The name of the capture in each temporary file.
@@ -70,7 +79,7 @@ class Batches:
             if batch:
                 yield from self._drain(folder, batch)
 
-    def _drain(self, folder: Path, batch: dict[str, str]) -> Iterator[Row]:
+    def _drain(self, folder: Path, batch: dict[str, str]) -> Iterator[RecordBatch]:
         try:
             errors = self._run(folder, batch)
         except BatchFailure as failure:
@@ -78,12 +87,13 @@ class Batches:
             self._run(folder, {})
             for file, name in batch.items():
                 if len(batch) == 1:
-                    yield error_row(name, failure.problem, str(failure))
+                    yield _error_batch([error_row(name, failure.problem, str(failure))])
                 else:
                     yield from self._drain(folder, {file: name})
         else:
             yield from _read_tables(folder, batch.values())
-            yield from ({"table": "errors", "schema": SCHEMA, **error} for error in errors)
+            if errors:
+                yield _error_batch([{"table": "errors", "schema": SCHEMA, **it} for it in errors])
         for file in batch:
             (folder / file).unlink(missing_ok=True)
 
@@ -96,7 +106,7 @@ class Batches:
         command = os.path.abspath(self.command or find_command())
         try:
             done = subprocess.run(
-                [command, "analyze", "--batch", "batch.json"],
+                [command, "analyze", "--batch", "batch.json", *filter(None, [self.ready])],
                 check=False,
                 cwd=folder,
                 # Spark gives a task one core.
@@ -123,12 +133,25 @@ def _is_within(name: str, capture: str) -> bool:
     return name == capture or name.startswith(f"{capture}!")
 
 
-def _read_tables(folder: Path, captures: Collection[str]) -> Iterator[Row]:
+def _error_batch(rows: Sequence[Row]) -> RecordBatch:
+    return RecordBatch.from_pylist(rows)
+
+
+def _read_tables(folder: Path, captures: Collection[str]) -> Iterator[RecordBatch]:
     for table in TABLES:
         # The `amsa summary` of releases without fixes counts each row with no cause as a launch.
         marker = {"cause": ""} if table == "fixes" else {}
         with parquet.ParquetFile(folder / f"{table}.parquet") as source:
-            for part in source.iter_batches(batch_size=100, use_threads=False):
-                for row in part.to_pylist():
-                    (capture,) = (name for name in captures if _is_within(row["input"], name))
-                    yield {**row, **marker, "table": table, "capture": capture}
+            for part in source.iter_batches(ROWS_AT_ONCE[table], use_threads=False):
+                inputs = part["input"].to_pylist()
+                owners = {it: _capture_of(it, captures) for it in set(inputs)}
+                columns = dict(zip(part.schema.names, part.columns))
+                columns["capture"] = pyarrow.array([owners[it] for it in inputs])
+                for name, value in {**marker, "table": table}.items():
+                    columns[name] = pyarrow.repeat(value, len(inputs))
+                yield RecordBatch.from_pydict(columns)
+
+
+def _capture_of(name: str, captures: Collection[str]) -> str:
+    (capture,) = (it for it in captures if _is_within(name, it))
+    return capture

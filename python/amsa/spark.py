@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,8 +14,12 @@ from urllib.parse import unquote, urlsplit
 from amsa._command import Error
 
 try:
+    # Spark's Arrow functions check for pandas, although they do not use it.
+    import pandas  # type: ignore[import-untyped,unused-ignore]  # noqa: F401
+    import pyarrow  # type: ignore[import-untyped,unused-ignore]
     from pyspark.errors import AnalysisException, IllegalArgumentException, PySparkRuntimeError
     from pyspark.sql import DataFrame, DataFrameWriter, SparkSession, functions
+    from pyspark.sql.utils import is_remote
 
     from amsa._batches import SCHEMA, TABLES, Batches, Row, error_row
 except ModuleNotFoundError as missing:
@@ -31,11 +36,20 @@ MAX_CAPTURE_BYTES = 128 << 20
 # The maximum length of a JVM array.
 SPARK_MAX_BYTES = (1 << 31) - 16
 
+NO_CONNECT = (
+    "the job cannot run on Spark Connect; submit it to a classic Spark session, "
+    "without --remote or SPARK_REMOTE"
+)
+
 SETTINGS = {
     # Spark counts each file as 4 MiB more than it is, which would make tasks and their files small.
     "spark.sql.files.openCostInBytes": "128k",
     # Otherwise Spark mistakes the glob for a stream's folder, and prints a stack trace.
     "spark.sql.streaming.fileStreamSink.ignoreMetadata": "true",
+    # By default, Spark starts one task for each file that a glob matches, just to list it.
+    "spark.sql.sources.parallelPartitionDiscovery.parallelism": "16",
+    # This bounds an executor's memory by the size of one capture.
+    "spark.sql.execution.arrow.maxRecordsPerBatch": "1",
 }
 
 # Hadoop's usual local file system cannot open a file with a colon in its name.
@@ -46,6 +60,9 @@ PLAIN_LOCAL_FILES = {
 
 TYPES = {"bool": "boolean", "int32": "int", "int64": "bigint"}
 TYPES.update(dict.fromkeys(["string", "large_string", "string_view"], "string"))
+ARROW_TYPES = {"boolean": "bool", "int": "int32", "bigint": "int64", "string": "string"}
+# Spark applies a filter on this column before it opens any file.
+PATH = "_metadata.file_path"
 OWN_COLUMNS = dict.fromkeys(["capture", "problem", "error", "table"], "string")
 
 
@@ -62,6 +79,9 @@ def run(
 
     All rows go through Spark's own writer, which commits only one attempt of each task.
     """
+    # A Spark Connect session has no access to the JVM, and so none to Hadoop's file systems.
+    if type(spark).__module__.startswith("pyspark.sql.connect"):
+        raise Error(NO_CONNECT)
     limit = min(max_capture_bytes, SPARK_MAX_BYTES)
     with _draft_of(spark, output, overwrite) as draft:
         return _write(spark, captures, draft, batches or Batches(), limit)
@@ -71,39 +91,63 @@ def _write(
     spark: SparkSession, captures: str, output: str, batches: Batches, limit: int
 ) -> dict[str, int]:
     files = _files(spark, captures)
-    listed = files.inputFiles()
-    if not listed:
+    missed = {unquote(it) for it in files.inputFiles()}
+    if not missed:
         raise Error(f"{captures} matches no file; check the glob")
     written = _columns_on_an_executor(spark, batches)
     columns = {**{name: TYPES[kind] for name, kind in written.items()}, **OWN_COLUMNS}
     schema = ", ".join(f"`{name}` {kind}" for name, kind in columns.items())
 
-    def values(row: Row) -> tuple[Any, ...]:
-        if row["schema"] != SCHEMA or not row.keys() <= columns.keys():
-            raise Error("the nodes' versions of amsa differ; install the same one on each")
-        return tuple(map(row.get, columns))
+    def analyse(chosen: DataFrame) -> None:
+        rows = _analysed(chosen.where(chosen["length"] <= limit), batches, columns, schema)
+        # _SUCCESS has to wait for the last write.
+        writer = _writer(rows).option("mapreduce.fileoutputcommitter.marksuccessfuljobs", "false")
+        writer.parquet(output, mode="append")
+        # Spark skips some files silently, so check what was written against what was listed.
+        done = spark.read.schema(schema).parquet(output).select("capture").distinct()
+        missed.difference_update(it[0] for it in done.collect())
 
-    def analysed(part: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
-        return map(values, batches.rows((unquote(uri), content) for uri, content in part))
-
-    uri = functions.input_file_name().alias("uri")
-    contents = files.where(files["length"] <= limit).select(uri, "content")
-    rows = spark.createDataFrame(contents.rdd.mapPartitions(analysed), schema)
-    # _SUCCESS has to wait for the second write.
-    unmarked = _writer(rows).option("mapreduce.fileoutputcommitter.marksuccessfuljobs", "false")
-    unmarked.parquet(output)
-
-    # Spark skips some files silently, so check what was written against what was listed.
-    name = functions.url_decode(functions.replace("uri", functions.lit("+"), functions.lit("%2B")))
-    sizes = files.select(uri, "length").select(name.alias("capture"), "length")
-    every = spark.createDataFrame([(unquote(it),) for it in listed], "capture string")
-    done = spark.read.schema(schema).parquet(output).select("capture")
-    missed = every.join(done, "capture", "left_anti").join(sizes, "capture", "left")
-    errors = missed.rdd.map(lambda it: values(_skipped_row(it[0], it[1], limit)))
-    _writer(spark.createDataFrame(errors, schema)).parquet(output, mode="append")
+    analyse(files)
+    found = _paths_and_lengths(files, missed) if missed else {}
+    # Spark treats a passing fault of the file system as a corrupt file, so read those once more.
+    if paths := [path for path, length in found.values() if length <= limit]:
+        analyse(files.where(functions.col(PATH).isin(paths)))
+    errors = (_skipped_row(it, found[it][1] if it in found else 0, limit) for it in sorted(missed))
+    skipped = spark.createDataFrame([tuple(map(it.get, columns)) for it in errors], schema)
+    _writer(skipped.coalesce(1)).parquet(output, mode="append")
 
     counts = spark.read.schema(schema).parquet(output).groupBy("table").count().collect()
     return {**dict.fromkeys([*TABLES, "errors"], 0), **{it[0]: it[1] for it in counts}}
+
+
+def _analysed(
+    files: DataFrame, batches: Batches, columns: dict[str, str], schema: str
+) -> DataFrame:
+    """Passes captures and rows as Arrow, because pickling them costs more than the analysis."""
+
+    def with_every_column(part: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
+        names = set(part.schema.names)
+        if part["schema"][0].as_py() != SCHEMA or not names <= columns.keys():
+            raise Error("the nodes' versions of amsa differ; install the same one on each")
+        arrays = [
+            part[name].cast(kind) if name in names else pyarrow.nulls(len(part), kind)
+            for name, kind in zip(columns, map(ARROW_TYPES.get, columns.values()))
+        ]
+        return pyarrow.RecordBatch.from_arrays(arrays, list(columns))
+
+    def analyse(parts: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        pairs = (pair for part in parts for pair in zip(part["uri"], part["content"]))
+        captures = ((unquote(uri.as_py()), content.as_py()) for uri, content in pairs)
+        return map(with_every_column, batches.record_batches(captures))
+
+    contents = files.select(functions.input_file_name().alias("uri"), "content")
+    return contents.mapInArrow(analyse, schema)
+
+
+def _paths_and_lengths(files: DataFrame, captures: set[str]) -> dict[str, tuple[str, int]]:
+    """Leaves out the files that are empty or gone, as Spark does."""
+    rows = files.select(functions.input_file_name(), PATH, "length").toLocalIterator()
+    return {unquote(uri): (path, size) for uri, path, size in rows if unquote(uri) in captures}
 
 
 def _columns_on_an_executor(spark: SparkSession, batches: Batches) -> dict[str, str]:
@@ -144,13 +188,15 @@ def _writer(rows: DataFrame) -> DataFrameWriter:
     return rows.write.partitionBy("table").option("compression", "zstd")
 
 
-def _skipped_row(capture: str, length: int | None, limit: int) -> Row:
+def _skipped_row(capture: str, length: int, limit: int) -> Row:
     if not length:
         return error_row(capture, "empty", "it is empty; collect it again")
     if length > limit:
         message = f"it has {length} bytes, over the limit of {limit}; raise --max-capture-mib"
         return error_row(capture, "too_large", message)
-    return error_row(capture, "unreadable", "Spark could not read it; see the executors' logs")
+    return error_row(
+        capture, "unreadable", "Spark twice failed to read it; see the executors' logs"
+    )
 
 
 @contextmanager
@@ -180,6 +226,8 @@ def _draft_of(spark: SparkSession, output: str, overwrite: bool) -> Iterator[str
 
 
 def _session() -> SparkSession:
+    if is_remote() or "SPARK_REMOTE" in os.environ:
+        raise Error(NO_CONNECT)
     try:
         spark = SparkSession.builder.appName("amsa").getOrCreate()
     except PySparkRuntimeError as error:
@@ -203,6 +251,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("output", metavar="OUTPUT", help="the folder of the data set")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier data set")
     parser.add_argument("--amsa", metavar="PATH", help="the amsa command on the executors")
+    parser.add_argument(
+        "--ready", metavar="SECTION", help="end TTFD at the first frame after this trace section"
+    )
     for flag, default, meaning in (
         ("--batch-files", Batches.files, "the maximum number of captures in one run of amsa"),
         ("--batch-mib", Batches.size >> 20, "the maximum MiB in one run of amsa"),
@@ -217,7 +268,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.add_argument(flag, type=_positive, default=default, metavar="N", help=meaning)
     given = parser.parse_args(arguments)
 
-    batches = Batches(given.batch_files, given.batch_mib << 20, given.timeout, given.amsa)
+    batches = Batches(
+        given.batch_files, given.batch_mib << 20, given.timeout, given.amsa, given.ready
+    )
     try:
         with _session() as spark:
             counts = run(

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import zipfile
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -189,6 +190,49 @@ def test_names_may_have_colons(tmp_path: Path) -> None:
         assert (counts["launches"], counts["errors"]) == (4, 0)
         with pytest.raises(amsa.Error, match="has a colon, pass its folder"):
             job.run(spark, str(folder / "*.pftrace"), str(tmp_path / "some"))
+
+
+def test_a_file_that_fails_once_is_read_again(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    captures, dataset = tmp_path / "captures", tmp_path / "dataset"
+    captures.mkdir()
+    flaky = captures / "a b+%41"
+    for file in (flaky, captures / "steady"):
+        shutil.copy(TRACE, file)
+
+    def swap_before(name: str, swap: Callable[[], object]) -> None:
+        original = getattr(job, name)
+        monkeypatch.setattr(job, name, lambda *given: (swap(), original(*given))[1])
+
+    # The file is away after it has been listed, and back after the first attempt.
+    swap_before("_columns_on_an_executor", lambda: flaky.rename(tmp_path / "away"))
+    swap_before("_paths_and_lengths", lambda: (tmp_path / "away").rename(flaky))
+    with local_spark() as spark:
+        counts = job.run(spark, str(captures), str(dataset))
+    assert (counts["launches"], counts["errors"]) == (8, 0)
+    assert table(dataset, "launches")["capture"].n_unique() == 2
+
+
+def test_spark_connect_is_refused(
+    monkeypatch: pytest.MonkeyPatch, capsys: pytest.CaptureFixture[str]
+) -> None:
+    # The real class cannot be imported without gRPC.
+    session = type("SparkSession", (), {"__module__": "pyspark.sql.connect.session"})
+    with pytest.raises(amsa.Error, match="cannot run on Spark Connect"):
+        job.run(session(), str(TRACE), "dataset")
+    monkeypatch.setenv("SPARK_REMOTE", "local")
+    assert job.main([str(TRACE), "dataset"]) == 2
+    assert "cannot run on Spark Connect" in capsys.readouterr().err
+
+
+def test_ready_ends_ttfd_as_on_one_machine() -> None:
+    def ttfd(ready: str | None) -> list[int | None]:
+        rows = job.Batches(ready=ready).rows([("trace", TRACE.read_bytes())])
+        return [it["ttfd_ns"] for it in rows if it["table"] == "launches"]
+
+    alone = printed("analyze", TRACE, "--ready", "activityResume")["launches"]
+    assert ttfd("activityResume") == [it["ttfd_ns"] for it in alone] != ttfd(None)
 
 
 def test_batches_are_bounded_and_do_not_change_the_rows(tmp_path: Path, faulty: str) -> None:
