@@ -1,5 +1,6 @@
 //! Explains why a launch is slow: its critical path, its main thread's work, and the findings.
 
+mod boot_receivers;
 mod breakdown;
 mod compilation;
 mod findings;
@@ -82,6 +83,7 @@ pub(crate) fn traced(launch: &mut Launch, subject: &LaunchWindow<'_>, options: &
         launch.timeline = Some(timeline::of(&threads, &paths, &samples, spans, &work));
     }
     launch.notes.extend(note_on_missing_data(&threads));
+    launch.notes.extend(boot_receivers::note(&threads, &paths));
     launch.notes.extend(earlier_notes);
 }
 

@@ -66,6 +66,8 @@ pub(crate) struct RecordingOptions {
     pub cool_down: Duration,
     /// None if stacks are not sampled.
     pub sample_hertz: Option<u32>,
+    /// Whether Compose's composition tracing is on.
+    pub composables: bool,
 }
 
 /// Stores a `Duration` as whole milliseconds.
@@ -175,6 +177,19 @@ pub(crate) struct Conditions {
     /// How long it was left to cool.
     pub cooled_ms: u64,
     pub battery_percent: Option<u32>,
+    /// The `am` command that stopped the app before a cold start. None in an old recording.
+    pub stop_command: Option<StopCommand>,
+}
+
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum StopCommand {
+    #[default]
+    ForceStop,
+    StopApp,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -257,14 +272,25 @@ impl Manifest {
         Self { side: Some(side), runs: runs.collect(), ..self.clone() }
     }
 
-    /// Describes how a run was prepared and started, such as `page cache`: `dropped`. The map is
-    /// empty for an old recording.
+    /// Describes how a run was prepared and started, such as `page cache`: `dropped`. The map omits
+    /// what an old recording does not state.
     pub fn preparation(&self, run: &RecordedRun) -> BTreeMap<String, String> {
         let steps = run.conditions.preparation.iter();
         let intent = self.options.iter().map(|it| ("intent".to_owned(), it.intent.in_words()));
         let rate = self.sample_hertz().map(|it| ("sampling rate".to_owned(), format!("{it} Hz")));
         let steps = steps.map(|(name, state)| (name.replace('_', " "), state.clone()));
-        steps.chain(intent).chain(rate).collect()
+        let tracing = self.options.iter().map(|it| if it.composables { "on" } else { "off" });
+        let tracing = tracing.map(|state| ("composition tracing".to_owned(), state.to_owned()));
+        let stop = self.has_choice_of_stop().then(|| {
+            let command = <&str>::from(run.conditions.stop_command.unwrap_or_default());
+            ("command that stopped the app".to_owned(), format!("`am {command}`"))
+        });
+        steps.chain(intent).chain(rate).chain(tracing).chain(stop).collect()
+    }
+
+    /// From Android 15, a force stop makes the next cold start run the app's boot receivers.
+    pub fn has_choice_of_stop(&self) -> bool {
+        self.mode == StartType::Cold && self.device.api_level >= 35
     }
 
     pub fn sample_hertz(&self) -> Option<u32> {

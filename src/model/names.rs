@@ -25,6 +25,8 @@ pub(crate) enum Work {
     Unlock,
     BroadcastSent,
     BroadcastReceived,
+    BootReceiver,
+    ShaderCacheMiss,
     /// A section that is listed only so that it can be renamed.
     Other,
 }

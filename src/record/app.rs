@@ -6,7 +6,7 @@ use super::PackageName;
 use super::adb::Adb;
 use super::error::{RecordError, Result};
 use super::package_dump::{activities_with, permissions_in, state_in};
-use crate::input::manifest::AppState;
+use crate::input::manifest::{AppState, StopCommand};
 
 pub(super) const MAIN: &str = "android.intent.action.MAIN";
 
@@ -21,14 +21,19 @@ pub(super) struct DeviceApp<'a> {
     pub api_level: u32,
     /// The foreground user, if the device reports it.
     pub user: Option<u32>,
+    pub stop_command: StopCommand,
 }
 
 impl DeviceApp<'_> {
     /// Builds a `pm` command for this app. Unlike `am`, `pm` defaults to user 0.
     pub fn pm(&self, verb: &str, object: Option<&str>) -> Vec<String> {
+        self.for_user(["pm", verb], object)
+    }
+
+    fn for_user(&self, command: [&str; 2], object: Option<&str>) -> Vec<String> {
         let user = self.user.iter().flat_map(|it| ["--user".to_owned(), it.to_string()]);
         let last = [self.package.as_str()].into_iter().chain(object).map(str::to_owned);
-        ["pm".to_owned(), verb.to_owned()].into_iter().chain(user).chain(last).collect()
+        command.map(str::to_owned).into_iter().chain(user).chain(last).collect()
     }
 
     /// Returns the path of the installed APK, which changes with every installation.
@@ -86,7 +91,17 @@ impl DeviceApp<'_> {
         Ok(components.find_map(|line| self.package.component(line).ok()))
     }
 
-    pub fn force_stop(&self) -> Result<()> {
-        self.adb.require(&["am", "force-stop", self.package.as_str()], |_| true).map(drop)
+    /// Builds the command that ends the app's processes and activities.
+    pub fn stop_words(&self) -> Vec<String> {
+        let verb = self.stop_command.into();
+        match self.stop_command {
+            StopCommand::ForceStop => ["am", verb, self.package.as_str()].map(str::to_owned).into(),
+            // Unlike a force stop, this defaults to user 0.
+            StopCommand::StopApp => self.for_user(["am", verb], None),
+        }
+    }
+
+    pub fn stop(&self) -> Result<()> {
+        self.adb.require(&self.stop_words(), |_| true).map(drop)
     }
 }

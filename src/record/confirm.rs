@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use amsa_parsers::trace::Package;
+use amsa_parsers::trace::{Detail, Package, Pid, Trace};
 use amsa_reports::answer::{Launch, Outcome, StartType};
 
 use super::PackageName;
 use crate::engine::Engine;
 use crate::input::Inputs;
+use crate::model::Work;
 
 /// What the captures of one run show of the app.
 #[derive(Default)]
@@ -17,6 +18,8 @@ pub(super) struct ObservedRun {
     pub crash: Option<String>,
     /// The app's entry in the package list of a Perfetto trace.
     pub listed: Option<Package>,
+    /// Whether the app compiled a shader that was not in its cache. None if it was not traced.
+    pub has_shader_cache_miss: Option<bool>,
 }
 
 /// Analyses a run's folder as `amsa analyze` does.
@@ -32,11 +35,20 @@ pub(super) fn observe(engine: &Engine, folder: &Path, package: &PackageName) -> 
             (!has_crashed(launch), launch.in_app == Some(true), !launch.is_traced())
         });
     let traces = readings.all.iter().flat_map(|reading| &reading.content.trace);
+    let pid = launch.as_ref().filter(|it| it.is_traced()).and_then(|it| it.pid);
+    let has_shader_cache_miss = pid
+        .map(|pid| traces.clone().any(|trace| has_work(engine, trace, pid, Work::ShaderCacheMiss)));
     let mut packages = traces.flat_map(|trace| &trace.info().packages);
     let listed = packages.find(|listed| listed.name == package.as_str()).cloned();
     let mut crashes = readings.all.into_iter().flat_map(|reading| reading.input.crashes);
     let crash = crashes.find(|crash| crash.process == package.as_str());
-    ObservedRun { launch, crash: crash.map(|crash| crash.cause), listed }
+    ObservedRun { launch, crash: crash.map(|crash| crash.cause), listed, has_shader_cache_miss }
+}
+
+fn has_work(engine: &Engine, trace: &Trace, pid: Pid, kind: Work) -> bool {
+    let (window, causes) =
+        (trace.window(trace.info().span, Detail::SlicesOf(pid)), engine.model().causes());
+    window.names().iter().any(|name| causes.work(name).is_some_and(|it| it.kind == kind))
 }
 
 pub(super) fn has_crashed(launch: &Launch) -> bool {

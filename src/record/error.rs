@@ -151,6 +151,15 @@ pub(crate) enum RecordError {
     CannotSample(u32),
     #[error("atrace cannot sample stacks; omit --tracer or --sample")]
     AtraceCannotSample,
+    #[error(
+        "--composables requires Perfetto and Android 11 (API 30); use a newer device, or omit \
+         --tracer or --composables"
+    )]
+    CannotTraceComposables,
+    #[error(
+        "{package} did not turn on composition tracing ({reply}); {advice}, or omit --composables"
+    )]
+    NoCompositionTracing { package: String, reply: String, advice: &'static str },
     #[error("Perfetto {0}; stop any other trace or reboot the device, or use --tracer atrace")]
     Perfetto(String),
     #[error("{} already exists and will not be overwritten; pass a new or empty folder to -o", .0.display())]

@@ -40,7 +40,7 @@ pub(crate) use step::PrepStep;
 pub(crate) use tracer::{TracerKind, trace_config};
 
 use crate::engine::Engine;
-use crate::input::manifest::{Device, Manifest};
+use crate::input::manifest::{Device, Manifest, StopCommand};
 use adb::Adb;
 use app::DeviceApp;
 use error::Result;
@@ -69,7 +69,10 @@ pub(crate) fn record(
     }
 
     let Device { api_level, user, .. } = manifest.device;
-    let app = DeviceApp { adb, package: &request.package, api_level, user };
+    let stop_command = StopCommand::ForceStop;
+    let mut app = DeviceApp { adb, package: &request.package, api_level, user, stop_command };
+    app.stop_command =
+        steady::stop_command(app, request, manifest).map_err(|error| root_cause(adb, error))?;
     let preparer = Preparer::new(request, app, &manifest.device, on_event);
     let tracer = &mut *tracer;
     let mut recorder =
@@ -101,7 +104,12 @@ fn probe_device(
     let kind = request.tracer.unwrap_or(TracerKind::for_level(api_level));
     manifest.tracer = <&str>::from(kind).to_owned();
     let samples = request.options.sample_hertz.is_some();
+    let has_sdk_events =
+        kind == TracerKind::Perfetto && api_level >= tracer::FIRST_LEVEL_THAT_TRACES_COMPOSABLES;
     match kind {
+        _ if request.options.composables && !has_sdk_events => {
+            Err(RecordError::CannotTraceComposables)
+        }
         _ if samples && api_level < tracer::FIRST_LEVEL_THAT_SAMPLES => {
             Err(RecordError::CannotSample(api_level))
         }
@@ -109,7 +117,7 @@ fn probe_device(
         TracerKind::Atrace => Ok(Box::new(Atrace::new(adb, api_level, package)?)),
         _ if kind != TracerKind::for_level(api_level) => Err(RecordError::NoPerfetto),
         TracerKind::Perfetto => {
-            Ok(Box::new(Perfetto::new(api_level, package, &request.options, &manifest.id)))
+            Ok(Box::new(Perfetto::new(&manifest.device, package, &request.options, &manifest.id)))
         }
     }
 }

@@ -15,7 +15,9 @@ const PLATFORM_PREFIX: &str = "android.permission.";
 const FIRST_LEVEL_THAT_ASKS: u32 = 23;
 
 const DIALOG_CLASS: &str = "GrantPermissionsActivity";
-/// The log line that starts the dialog contains both of these.
+const DISPLAYED: &str = "Displayed ";
+/// The log line that starts the dialog contains both of these. It is written even if nothing is
+/// left to ask, and the dialog then closes without being drawn.
 const DIALOG_START: [&str; 2] = ["START", "act=android.content.pm.action.REQUEST_PERMISSIONS"];
 
 /// Validates a permission name, and expands `CAMERA` to `android.permission.CAMERA`.
@@ -28,10 +30,22 @@ pub(crate) fn permission(text: &str) -> Result<String> {
     Ok(format!("{prefix}{text}"))
 }
 
-pub(super) fn require_no_dialog(app: &DeviceApp<'_>, reply: &str, log: &str) -> Result<()> {
-    let is_in_reply = activity_in(reply).is_some_and(|it| it.ends_with(DIALOG_CLASS));
-    if !is_in_reply && !log.lines().any(|line| DIALOG_START.iter().all(|it| line.contains(it))) {
-        return Ok(());
+/// Whether the launch ended in the dialog, or the dialog was drawn before the app.
+fn is_dialog_measured(package: &str, reply: &str, log: &str) -> bool {
+    let drawn = || log.lines().filter_map(|line| Some(line.split_once(DISPLAYED)?.1));
+    let dialog = drawn().position(|it| it.contains(DIALOG_CLASS));
+    let app = drawn().position(|it| it.split('/').next() == Some(package));
+    activity_in(reply).is_some_and(|it| it.ends_with(DIALOG_CLASS))
+        || dialog.zip(app).is_some_and(|(dialog, app)| dialog < app)
+}
+
+/// Fails if the dialog was part of the launch. Returns a note about any other request.
+pub(super) fn check_dialog(app: &DeviceApp<'_>, reply: &str, log: &str) -> Result<Option<Note>> {
+    if !is_dialog_measured(app.package.as_str(), reply, log) {
+        let has_asked = log.lines().any(|line| DIALOG_START.iter().all(|it| line.contains(it)));
+        let message = "The app requested a permission during a run. No dialog was drawn before its first \
+                       frame, but a request pauses the activity, which can delay TTID and TTFD.";
+        return Ok(has_asked.then(|| Note::new(NoteId::PermissionRequest, message)));
     }
     let known = app.permissions()?.unwrap_or_default();
     let denied: Vec<_> =
@@ -64,23 +78,44 @@ pub(super) fn grant(
         [.., name] if *words == app.pm("revoke", Some(name)) => known.get(name) == Some(&true),
         _ => true,
     });
-    let mut granted = Vec::new();
-    for name in wanted {
-        let revoke = app.pm("revoke", Some(name));
-        if known.get(name) != Some(&true) {
-            changes.undo_with(&revoke, is_silent);
-            let reply = app.adb.shell(&app.pm("grant", Some(name)))?;
-            if !is_silent(&reply) {
-                app.adb.check_connection()?;
-                changes.forget(&revoke);
-                let message = format!(
-                    "{name} could not be granted ({}). Check its name, and that the app requests it.",
-                    reply.excerpt()
-                );
-                notes.extend(asked.contains(name).then(|| Note::new(NoteId::NotGranted, message)));
-            }
-        }
-        granted.extend(changes.contains(&revoke).then(|| name.clone()));
+    let mut replies = Vec::new();
+    for &name in wanted.iter().filter(|&&it| known.get(it) != Some(&true)) {
+        changes.undo_with(&app.pm("revoke", Some(name)), is_silent);
+        replies.push((name, app.adb.shell(&app.pm("grant", Some(name)))?));
     }
-    Ok(granted)
+    // From Android 15, `pm grant` is silent even about a permission that it does not grant.
+    let now = if replies.is_empty() { None } else { app.permissions()? };
+    for (name, reply) in replies {
+        let why = match &now {
+            _ if !is_silent(&reply) => reply.excerpt(),
+            Some(now) if now.get(name) != Some(&true) => "the device ignored it".to_owned(),
+            _ => continue,
+        };
+        app.adb.check_connection()?;
+        changes.forget(&app.pm("revoke", Some(name)));
+        let message = format!(
+            "{name} could not be granted ({why}). Check its name, and that the app requests it."
+        );
+        notes.extend(asked.contains(name).then(|| Note::new(NoteId::NotGranted, message)));
+    }
+    let granted = wanted.into_iter().filter(|it| changes.contains(&app.pm("revoke", Some(it))));
+    Ok(granted.cloned().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_dialog_that_is_drawn_before_the_app_is_measured() {
+        let app = "I ActivityManager: Displayed com.example/.Main: +200ms\n";
+        let dialog = "I ActivityManager: Displayed com.android/.GrantPermissionsActivity: +90ms\n";
+        let is_measured = |log: [&str; 2]| {
+            is_dialog_measured("com.example", "Activity: com.example/.Main", &log.concat())
+        };
+        assert_eq!(
+            [[dialog, app], [app, dialog], [dialog, ""]].map(is_measured),
+            [true, false, false]
+        );
+    }
 }

@@ -1,6 +1,6 @@
 //! Sends broadcasts to the app's `androidx.profileinstaller`.
 //!
-//! A broadcast starts the app's process, so a force-stop must follow before a cold start.
+//! A broadcast starts the app's process, so the app must be stopped again before a cold start.
 
 use super::adb::AdbReply;
 use super::app::DeviceApp;
@@ -11,6 +11,8 @@ const RECEIVER: &str = "androidx.profileinstaller.ProfileInstallReceiver";
 const ACTION_PREFIX: &str = "androidx.profileinstaller.action.";
 /// The result codes for a missing receiver, and for one that does not support the operation.
 const UNSUPPORTED: [&str; 2] = ["0", "16"];
+/// The library does not know the profile format of this release.
+const UNKNOWN_ART: &str = "3";
 
 pub(super) struct Operation {
     action: &'static str,
@@ -59,6 +61,9 @@ impl Operation {
             Some(code) if UNSUPPORTED.contains(&code) => {
                 BroadcastResult::Unsupported(format!("result {code}"))
             }
+            Some(UNKNOWN_ART) => BroadcastResult::Failed(format!(
+                "result {UNKNOWN_ART}: its androidx.profileinstaller is too old for this Android release"
+            )),
             Some(code) => BroadcastResult::Failed(format!("result {code}")),
             None => BroadcastResult::Failed(reply.excerpt()),
         }

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use amsa_parsers::trace::Package;
 use amsa_reports::answer::{Launch, Note, NoteId, Outcome, StartType};
 
 use super::app::DeviceApp;
@@ -72,7 +73,7 @@ impl Recorder<'_> {
     }
 
     fn run_batch(&mut self, batch: Batch) -> Result<()> {
-        let RecordRequest { options, mode, warmups, stopping_rule, .. } = self.request;
+        let RecordRequest { options, warmups, stopping_rule, .. } = self.request;
         device::require_unlocked(self.app.adb)?;
         self.ensure_installed(batch.side)?;
         let start = StartIntent::new(&self.app, &options.intent)?;
@@ -80,8 +81,7 @@ impl Recorder<'_> {
         self.save()?;
         self.collect_notes();
         let mut life = self.preparer.first_warm_up_lifetime();
-        // Warm and hot starts need an earlier launch, and so does the runtime image.
-        for _ in 0..(*warmups).max(u32::from(*mode != StartType::Cold || life.is_some())) {
+        for _ in 0..(*warmups).max(self.preparer.needs_warm_up().into()) {
             let outcome = self.warm_up(&start, life.take().unwrap_or_default());
             if stopping_rule.is_some() && matches!(outcome, Err(RecordError::Crashed { .. })) {
                 // The draft has the warm-up's log. Kept as a run, it shows the gate the crash.
@@ -173,7 +173,7 @@ impl Recorder<'_> {
         }
         let log = cursor.read_after(adb)?;
         self.check_log(&log)?;
-        permissions::require_no_dialog(&self.app, &reply, &log)
+        permissions::check_dialog(&self.app, &reply, &log).map(drop)
     }
 
     /// Moves the draft to its final path, and describes the run from its captures.
@@ -221,21 +221,30 @@ impl Recorder<'_> {
         let log = cursor.read_after(adb)?;
         adb.check_connection()?;
         self.folder.add_to_draft("log.txt", &log)?;
-        permissions::require_no_dialog(&self.app, &reply, &log).map(|()| reply)
+        if let Some(note) = permissions::check_dialog(&self.app, &reply, &log)? {
+            self.note(note);
+        }
+        Ok(reply)
     }
 
     fn measure(&mut self, start: &StartIntent, batch: Batch) -> Result<()> {
         // The system may recompile the app at any time, so each run has its own state.
         let state = self.app.state()?;
-        let conditions = self.preparer.before_run()?;
+        let mut conditions = self.preparer.before_run()?;
         self.collect_notes();
         (self.on_event)(RecordEvent::Status("Recording"));
         interrupt::sleep(self.request.options.settle)?;
         let am_start = self.capture(start)?;
-        let (run, ObservedRun { launch, crash, listed }) =
+        let (run, ObservedRun { launch, crash, listed, has_shader_cache_miss }) =
             self.keep_draft(start, batch, am_start)?;
-        if let Some(listed) = listed
-            && let Some(note) = steady::not_profileable(&listed, self.app.api_level, batch.side)
+        if crash.is_none()
+            && let Some(note) =
+                steady::confirm_shaders(&mut conditions, self.app.api_level, has_shader_cache_miss)
+        {
+            self.note(note);
+        }
+        if let Some(listed) = &listed
+            && let Some(note) = steady::not_profileable(listed, self.app.api_level, batch.side)
         {
             self.note(note);
         }
@@ -244,7 +253,7 @@ impl Recorder<'_> {
         let failure = launch.as_ref().filter(|it| confirm::has_crashed(it));
         let crash = crash.or_else(|| failure.map(|_| format!("see {}/log.txt", run.folder)));
         if crash.is_none() {
-            self.review(&run, launch.as_ref());
+            self.review(&run, launch.as_ref(), listed.as_ref());
         }
         self.manifest.runs.push(run);
         self.save()?;
@@ -252,7 +261,7 @@ impl Recorder<'_> {
     }
 
     /// Warns about anything that makes a run less useful.
-    fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>) {
+    fn review(&mut self, run: &RecordedRun, launch: Option<&Launch>, listed: Option<&Package>) {
         let (order, mode) = (run.order, self.request.mode);
         let warn =
             |what: &str| (self.on_event)(RecordEvent::Warning(&format!("Run {order} {what}.")));
@@ -267,15 +276,17 @@ impl Recorder<'_> {
         } else if run.outcome != Some(Outcome::Displayed) {
             warn("has no first frame in its captures. If the app is just slow, raise --linger");
         }
+        if run.has_type_other_than(mode)
+            && let Some(note) = steady::not_cold(self.app.stop_command)
+        {
+            self.note(note);
+        }
         let has_stacks =
             |it: &Launch| it.sampling.as_ref().is_some_and(|it| it.samples > it.without_stack);
         if self.request.options.sample_hertz.is_some()
             && launch.is_some_and(|it| it.is_traced() && !has_stacks(it))
         {
-            let message = "A run has no stack samples of the app. Add `<profileable \
-                           android:shell=\"true\"/>` to its manifest, or for a short launch raise the \
-                           --sample-rate.";
-            self.note(Note::new(NoteId::NoSamples, message));
+            self.note(steady::no_samples(listed));
         }
         let asked =
             self.request.compile_mode(run.side).and_then(|it| it.filter(self.app.api_level));

@@ -19,6 +19,8 @@ pub(crate) enum PrepStep {
     ProfileInstaller,
     /// With --compile baseline-profile, clearing the profiles that ART collected earlier
     OldProfiles,
+    /// From Android 15, using `am stop-app`, as a force stop makes the app run its boot receivers
+    StopApp,
     /// All of these
     All,
 }

@@ -12,6 +12,8 @@ pub(super) const CPU_FREQUENCY: u32 = 11;
 const SCHED_WAKEUP: u32 = 17;
 const SCHED_BLOCKED_REASON: u32 = 18;
 const SCHED_WAKING: u32 = 20;
+const DIRECT_RECLAIM_BEGIN: u32 = 46;
+const DIRECT_RECLAIM_END: u32 = 47;
 pub(super) const BINDER_TRANSACTION: u32 = 50;
 const BINDER_TRANSACTION_RECEIVED: u32 = 51;
 const CGROUP_ATTACH_TASK: u32 = 67;
@@ -119,6 +121,8 @@ impl<'a> RawEvent<'a> {
                 let [_, khz, cpu] = fields(self.body).table();
                 Decoded::Frequency { cpu: cpu.number() as u32, khz: khz.number() as u32 }
             }
+            DIRECT_RECLAIM_BEGIN => Decoded::Reclaim { begins: true },
+            DIRECT_RECLAIM_END => Decoded::Reclaim { begins: false },
             CGROUP_ATTACH_TASK => Decoded::Plain(KernelEventKind::ControlGroupMove),
             BINDER_TRANSACTION => {
                 let [_, id, _, to_pid, _, reply, code, flags] = fields(self.body).table();

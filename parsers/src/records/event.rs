@@ -148,6 +148,8 @@ pub(crate) enum Decoded<'a> {
     Blocked { tid: Pid, io_wait: bool, function: &'a [u8] },
     /// `cpu_frequency`
     Frequency { cpu: u32, khz: u32 },
+    /// `mm_vmscan_direct_reclaim_begin` or `mm_vmscan_direct_reclaim_end`
+    Reclaim { begins: bool },
     /// An event that contains no text, and so is stored unchanged.
     Plain(KernelEventKind),
 }

@@ -13,6 +13,9 @@ pub(crate) enum Action {
     /// Begins a slice that any thread may end. The key pairs it with its end within a process.
     AsyncBegin(u64),
     AsyncEnd(u64),
+    /// The kernel begins work on the thread. Nothing nests inside it, and it names no process.
+    KernelBegin,
+    KernelEnd,
     /// Recording stopped here, so the slices that are open on any thread will never end.
     Gap,
 }

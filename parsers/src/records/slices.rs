@@ -14,7 +14,7 @@ pub struct Slice {
     pub name: NameId,
     /// How it was marked.
     pub kind: SliceKind,
-    /// The process that wrote it.
+    /// The process that wrote it. It is zero for the kernel's work outside any other slice.
     pub pid: Pid,
     /// The thread that began it.
     pub tid: Pid,
@@ -54,6 +54,15 @@ struct OpenSlices {
     open: Vec<u32>,
     /// The number of open slices beyond the depth limit. Their ends must not close other slices.
     skipped: usize,
+    /// The kernel's slice, if it was the thread's last marker.
+    in_kernel: Option<usize>,
+}
+
+impl OpenSlices {
+    fn pop(&mut self) -> Option<u32> {
+        self.in_kernel = None;
+        self.open.pop()
+    }
 }
 
 /// Whether the markers include the ends of thread slices, which are needed to infer nesting.
@@ -92,6 +101,7 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Paired {
             }
             Action::Begin => {
                 let stack = stacks.entry(tid).or_default();
+                stack.in_kernel = None;
                 if stack.open.len() >= limits::SLICE_DEPTH {
                     stack.skipped += 1;
                     too_deep += 1;
@@ -103,11 +113,24 @@ pub(super) fn pair(markers: &[Timed], nesting: Nesting) -> Paired {
             }
             Action::End => match stacks.get_mut(&tid) {
                 Some(stack) if stack.skipped > 0 => stack.skipped -= 1,
-                stack => match stack.and_then(|stack| stack.open.pop()) {
+                stack => match stack.and_then(OpenSlices::pop) {
                     Some(open) => close(&mut slices[open as usize]),
                     None => unmatched_ends.push((tid, time)),
                 },
             },
+            // It stays off the stack, and is empty until it ends, so a lost event harms no other slice.
+            Action::KernelBegin => {
+                let stack = stacks.entry(tid).or_default();
+                let parent = stack.open.last().copied();
+                let pid = parent.map_or(0, |at| slices[at as usize].pid);
+                stack.in_kernel = Some(slices.len());
+                slices.push(Slice { pid, ..new(SliceKind::Thread, Some(time), parent) });
+            }
+            Action::KernelEnd => {
+                if let Some(open) = stacks.get_mut(&tid).and_then(|it| it.in_kernel.take()) {
+                    close(&mut slices[open]);
+                }
+            }
             Action::Instant => slices.push(new(SliceKind::Instant, Some(time), None)),
             Action::AsyncBegin(key) => {
                 open_async.entry((pid, key)).or_default().push(slices.len());

@@ -64,7 +64,10 @@ impl Survey {
             }
             Decoded::Rename { tid, name } => self.processes.add_kernel_name(tid, origin.time, name),
             Decoded::Frequency { cpu, khz } => self.info.cpus.add_frequency(cpu, origin.time, khz),
-            Decoded::Switch { .. } | Decoded::Blocked { .. } | Decoded::Plain(_) => {}
+            Decoded::Switch { .. }
+            | Decoded::Blocked { .. }
+            | Decoded::Reclaim { .. }
+            | Decoded::Plain(_) => {}
         }
     }
 

@@ -180,6 +180,8 @@ impl<'a> FtraceLine<'a> {
                 cpu: number(word_after(text, "cpu_id=")?)?,
                 khz: number(word_after(text, "state=")?)?,
             },
+            b"mm_vmscan_direct_reclaim_begin" => Decoded::Reclaim { begins: true },
+            b"mm_vmscan_direct_reclaim_end" => Decoded::Reclaim { begins: false },
             b"cgroup_attach_task" => Decoded::Plain(KernelEventKind::ControlGroupMove),
             b"binder_transaction" => Decoded::Plain(KernelEventKind::BinderSend {
                 id: int("transaction=")?,

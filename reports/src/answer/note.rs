@@ -59,6 +59,8 @@ pub enum NoteId {
     DatesOutOfOrder, DifferentArtModules, UngatedRegression,
     // The window manager's states.
     StatesNotCompared, VisibleOnly, WinscopeTrace,
+    // How a launch was recorded.
+    BootReceivers, PermissionRequest, ScreenMirrored, StartedInBackground,
     // Libraries and frameworks.
     Framework, Libraries,
 

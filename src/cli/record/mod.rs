@@ -111,6 +111,9 @@ pub(super) struct RecordArgs {
     #[arg(long, value_name = "HZ", default_value_t = 100, requires = "sample")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=RecordRequest::MOST_HERTZ.into()))]
     sample_rate: u32,
+    /// Trace the app's composables. This needs Compose's runtime-tracing, and slows the runs
+    #[arg(long)]
+    composables: bool,
     /// Resume a recording that stopped early, with its original options
     #[arg(long, value_name = "DIR")]
     resume: Option<PathBuf>,
@@ -153,8 +156,10 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl RecordArgs {
-    fn sample_hertz(&self) -> Option<u32> {
-        self.sample.then_some(self.sample_rate)
+    /// The options that the trace config depends on.
+    fn tracing(&self) -> RecordingOptions {
+        let sample_hertz = self.sample.then_some(self.sample_rate);
+        RecordingOptions { sample_hertz, composables: self.composables, ..Default::default() }
     }
 
     fn request(&self, package: &PackageName) -> Result<RecordRequest> {
@@ -195,7 +200,7 @@ impl RecordArgs {
                 linger: self.linger,
                 timeout: self.timeout,
                 cool_down: self.cool_down,
-                sample_hertz: self.sample_hertz(),
+                ..self.tracing()
             },
             stopping_rule: None,
             earlier: None,
@@ -209,8 +214,8 @@ pub(super) fn run(args: &RecordArgs) -> Result<Status> {
         (Some(folder), _) => RecordRequest::to_resume(folder, args.serial.clone())?,
         (None, Some(package)) if !args.print_config => args.request(package)?,
         (None, package) => {
-            let hertz = args.sample_hertz();
-            screen.write(record::trace_config(package.as_ref(), None, PRINTED_LENGTH, hertz))?;
+            let options = &args.tracing();
+            screen.write(record::trace_config(package.as_ref(), None, PRINTED_LENGTH, options))?;
             return Ok(Status::Done);
         }
     };

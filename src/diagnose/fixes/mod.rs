@@ -21,6 +21,7 @@ use amsa_reports::answer::{
 };
 use amsa_reports::wording::causes::methods;
 
+use super::boot_receivers;
 use super::libraries::LibraryUse;
 use super::path::{PathPart, Paths};
 use super::samples::Samples;
@@ -72,7 +73,10 @@ pub(super) fn add<'a>(
             Some(what_if::predict(threads, uses, &simulator, without, &candidates, &kept));
     }
 
-    let removal_of = |it: &Candidate<'_>| Removal::whole(it.spans.iter().copied()).except(&kept);
+    let at_boot = Removal::whole(boot_receivers::spans(threads, span));
+    let removal_of = |it: &Candidate<'_>| {
+        Removal::whole(it.spans.iter().copied()).except(&kept).except(&at_boot)
+    };
     libraries::gather(&mut candidates, threads, uses, &path, least(FixKind::Library, span));
     groups::merge_short_sections(&mut candidates, share_of(span, SHORT_SECTION));
     candidates.retain(|it| it.weight >= least(it.target.kind, span));

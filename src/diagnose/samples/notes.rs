@@ -15,7 +15,9 @@ pub(super) fn about_samples(sampling: &Sampling) -> Option<Note> {
     let poor = without_stack + partial;
     Some(if samples == without_stack {
         let message = "The trace has no stack samples of the app during this launch. The app must \
-                       be profileable or debuggable, and a short launch needs a high sampling rate.";
+                       be profileable or debuggable. If it is, either the launch was too short, or \
+                       the sampler met the new process under Zygote's name, which `target_cmdline` \
+                       must also list, as it does in `amsa record --sample`.";
         Note::new(NoteId::NoSamples, message)
     } else if sampling.period_ns.is_none() {
         let message = "The samples are not timer-based, so they cannot show where the time went. \

@@ -17,7 +17,7 @@ use crate::model::{Field, Role};
 const LAUNCH_CATEGORY: &str = "am";
 
 const RECORD: &str = "adb shell perfetto -o /data/misc/perfetto-traces/launch.pftrace -t 10s -b 64mb --app '*' \
-    sched freq am wm gfx view dalvik res binder_driver aidl\n\
+    sched freq am wm gfx view dalvik res binder_driver aidl bionic webview memreclaim\n\
     adb pull /data/misc/perfetto-traces/launch.pftrace";
 
 /// The command for devices before Android 10, where Perfetto is missing or accepts no categories.

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use amsa_reports::answer::NoteId;
+use amsa_reports::answer::{Note, NoteId};
 
+use crate::input::manifest::Conditions;
 use crate::record::app::DeviceApp;
 use crate::record::changes::{Changes, is_silent};
 use crate::record::error::Result;
@@ -17,6 +18,10 @@ const DROP_ALL: &str = "3";
 /// What init sets the property to when it is done.
 const HAS_DROPPED: &str = "0";
 const TIME_TO_DROP: Duration = Duration::from_millis(2500);
+
+/// From this level the shaders are in a folder that ProfileInstaller empties only from version 1.4.
+/// Older versions still report success.
+const FIRST_LEVEL_WITH_MOVED_SHADERS: u32 = 34;
 
 pub(super) fn drop_pages(app: &DeviceApp<'_>, changes: &mut Changes) -> Result<StepResult> {
     if app.api_level < FIRST_LEVEL_THAT_DROPS_PAGES {
@@ -51,9 +56,12 @@ pub(super) fn drop_pages(app: &DeviceApp<'_>, changes: &mut Changes) -> Result<S
 
 pub(super) fn drop_shaders(app: &DeviceApp<'_>) -> Result<StepResult> {
     let result = DROP_SHADER_CACHE.send(app)?;
-    app.force_stop()?;
+    app.stop()?;
     let (reply, advice) = match result {
         BroadcastResult::Done => return Ok(StepResult::new(DROPPED)),
+        BroadcastResult::Unsupported(reply) if app.api_level >= FIRST_LEVEL_WITH_MOVED_SHADERS => {
+            (reply, "Build it with androidx.profileinstaller 1.4 or later")
+        }
         BroadcastResult::Unsupported(reply) => {
             (reply, "Build it with androidx.profileinstaller 1.3 or later")
         }
@@ -66,4 +74,20 @@ pub(super) fn drop_shaders(app: &DeviceApp<'_>) -> Result<StepResult> {
          earlier ones. {advice}, or use `--skip shader-cache`."
     );
     Ok(StepResult::with_note(KEPT, NoteId::ShaderCacheKept, message))
+}
+
+/// Checks the app's claim that it deleted its shaders against what the run's trace shows.
+pub(crate) fn confirm_shaders(
+    conditions: &mut Conditions,
+    api_level: u32,
+    has_cache_miss: Option<bool>,
+) -> Option<Note> {
+    let state = conditions.preparation.get_mut("shader_cache").filter(|it| *it == DROPPED)?;
+    if api_level < FIRST_LEVEL_WITH_MOVED_SHADERS || has_cache_miss? {
+        return None;
+    }
+    *state = UNCONFIRMED.to_owned();
+    let message = "The app reported that it deleted its shader cache, but a run compiled no shader. From \
+                   Android 14, deleting the cache requires androidx.profileinstaller 1.4 or later.";
+    Some(Note::new(NoteId::ShaderCacheKept, message))
 }

@@ -30,7 +30,7 @@ pub(super) fn hold_back_installer(
         return Ok(StepResult::new(LEFT_ALONE));
     }
     // Deleting the file starts the app, which is then stopped again.
-    let stop = ["am", "force-stop", app.package.as_str()].map(str::to_owned);
+    let stop = app.stop_words();
     let delete = DELETE_SKIP_FILE.command(app);
     // Only an installation invalidates the skip file of an earlier batch.
     let has_earlier_file = !is_fresh && changes.contains(&delete);
@@ -39,7 +39,7 @@ pub(super) fn hold_back_installer(
         !matches!(DELETE_SKIP_FILE.result_in(reply), BroadcastResult::Failed(_))
     });
     let answer = WRITE_SKIP_FILE.send(app)?;
-    app.force_stop()?;
+    app.stop()?;
     if answer == BroadcastResult::Done || has_earlier_file {
         return Ok(StepResult::new(HELD_BACK));
     }

@@ -16,12 +16,23 @@ const LOWEST_BATTERY_PERCENT: u32 = 25;
 /// These levels trace an app's own sections only if it is profileable or debuggable.
 const LEVELS_THAT_NEED_PROFILEABLE: RangeInclusive<u32> = 29..=30;
 
+const FIRST_LEVEL_THAT_STUDIO_MIRRORS: u32 = 26;
+const STUDIO_DISPLAY: &str = "studio.screen.sharing";
+
+/// Includes all that Macrobenchmark checks.
+fn is_emulator(device: &Device) -> bool {
+    let [fingerprint, model, manufacturer] =
+        [&device.fingerprint, &device.model, &device.manufacturer]
+            .map(|it| it.as_deref().unwrap_or_default());
+    let models = ["sdk_", "google_sdk", "Emulator", "Android SDK built for", "Cuttlefish"];
+    ["generic", "unknown"].iter().any(|it| fingerprint.starts_with(it))
+        || ["emulator", "/sdk_"].iter().any(|it| fingerprint.contains(it))
+        || models.iter().any(|it| model.contains(it))
+        || manufacturer.contains("Genymotion")
+}
+
 pub(super) fn of_device(device: &Device) -> impl Iterator<Item = Note> {
-    let fingerprint = device.fingerprint.as_deref().unwrap_or_default();
-    let is_emulator = fingerprint.starts_with("generic")
-        || fingerprint.contains("emulator")
-        || device.model.as_ref().is_some_and(|it| it.starts_with("sdk_"));
-    let emulator = is_emulator.then(|| {
+    let emulator = is_emulator(device).then(|| {
         let message = "The device is an emulator, so its times depend on the host's load and \
                        differ from a phone's. Measure on a real device.";
         Note::new(NoteId::Emulator, message)
@@ -32,6 +43,16 @@ pub(super) fn of_device(device: &Device) -> impl Iterator<Item = Note> {
         Note::new(NoteId::EngBuild, message)
     });
     emulator.into_iter().chain(engineering)
+}
+
+pub(super) fn of_mirroring(app: &DeviceApp<'_>) -> Result<Option<Note>> {
+    if app.api_level < FIRST_LEVEL_THAT_STUDIO_MIRRORS {
+        return Ok(None);
+    }
+    let displays = app.adb.ask(&["dumpsys", "SurfaceFlinger", "--displays"])?.unwrap_or_default();
+    let message = "Android Studio is mirroring the screen, so the device also draws to a second display. \
+                   Close its tab under Running Devices.";
+    Ok(displays.contains(STUDIO_DISPLAY).then(|| Note::new(NoteId::ScreenMirrored, message)))
 }
 
 fn number_after(dump: &str, label: &str) -> Option<u32> {
@@ -93,4 +114,43 @@ pub(crate) fn not_profileable(
         side.map_or("app", BuildRole::name)
     );
     (!is_traced).then(|| Note::new(NoteId::NotProfileable, message))
+}
+
+/// Explains a traced run with no stack samples. `listed` comes from its trace.
+pub(crate) fn no_samples(listed: Option<&Package>) -> Note {
+    let advice = match listed.map(|it| it.profileable || it.debuggable) {
+        Some(false) => "Add `<profileable android:shell=\"true\"/>` to its manifest.",
+        Some(true) => "It is profileable, so the launch was too short or the sampler missed it.",
+        None => "Check that its manifest has `<profileable android:shell=\"true\"/>`.",
+    };
+    Note::new(NoteId::NoSamples, format!("A run has no stack samples of the app. {advice}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn emulators_are_known_by_fingerprint_model_or_manufacturer() {
+        let phone = "example/one/one:15/A/1:user/release-keys";
+        for (fingerprint, model, manufacturer, expected) in [
+            (phone, "One", "Example", false),
+            (
+                "Android/sdk_phone64_x86_64/emu64x:15/A/1:userdebug/test-keys",
+                "One",
+                "Example",
+                true,
+            ),
+            ("generic/x86/x86:11/A/1:user/test-keys", "One", "Example", true),
+            ("unknown/one/one:9/A/1:user/test-keys", "One", "Example", true),
+            (phone, "Android SDK built for x86_64", "Example", true),
+            (phone, "google_sdk", "Example", true),
+            (phone, "One", "Genymotion", true),
+        ] {
+            let [fingerprint, model, manufacturer] =
+                [fingerprint, model, manufacturer].map(|it| Some(it.to_owned()));
+            let device = Device { fingerprint, model, manufacturer, ..Device::default() };
+            assert_eq!(is_emulator(&device), expected, "{device:?}");
+        }
+    }
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use amsa_reports::answer::{Note, StartType};
 
-use super::{caches, dexopt, fitness, runtime_image};
-use crate::input::manifest::{BuildRole, Conditions, Device};
+use super::{caches, composables, dexopt, fitness, runtime_image};
+use crate::input::manifest::{BuildRole, Conditions, Device, StopCommand};
 use crate::record::app::DeviceApp;
 use crate::record::changes::Changes;
 use crate::record::compile::{CompileMode, compile};
@@ -96,6 +96,7 @@ impl<'a> Preparer<'a> {
             compile(&app, mode)?;
         }
         let state = app.state()?;
+        self.notes.extend(fitness::of_mirroring(&app)?);
         self.notes.extend(fitness::of_build(&state, side));
         self.notes.extend(fitness::of_battery(fitness::battery_percent(app.adb)?));
         if request.mode == StartType::Cold {
@@ -103,7 +104,7 @@ impl<'a> Preparer<'a> {
             self.run_step(PrepStep::RuntimeImage, LEFT_ALONE, |_| Ok(plan))?;
         }
         // The app's current task may not be the one that the intent would bring to the front.
-        app.force_stop()
+        app.stop()
     }
 
     /// Returns how long the first warm-up must stay alive to write the runtime image, if it must.
@@ -111,11 +112,19 @@ impl<'a> Preparer<'a> {
         self.is(PrepStep::RuntimeImage, AWAITED).then_some(runtime_image::TIME_TO_WRITE)
     }
 
+    /// Whether a launch must come before the first run. Warm and hot starts need one, and so does
+    /// the runtime image. It also ends an earlier force stop, which `am stop-app` does not.
+    pub fn needs_warm_up(&self) -> bool {
+        self.request.mode != StartType::Cold
+            || self.first_warm_up_lifetime().is_some()
+            || self.app.stop_command == StopCommand::StopApp
+    }
+
     /// Goes to the home screen. Before a cold start, this also stops the app.
     pub fn leave_app(&self) -> Result<()> {
         device::require_unlocked(self.app.adb)?;
         device::go_home(self.app.adb)?;
-        if self.request.mode == StartType::Cold { self.app.force_stop() } else { Ok(()) }
+        if self.request.mode == StartType::Cold { self.app.stop() } else { Ok(()) }
     }
 
     /// Puts the device in the state that every run starts from.
@@ -126,8 +135,14 @@ impl<'a> Preparer<'a> {
         let battery_percent = fitness::battery_percent(app.adb)?;
         self.notes.extend(fitness::of_battery(battery_percent));
         self.run_step(PrepStep::BackgroundCompilation, LEFT_ALONE, |_| dexopt::cancel_job(&app))?;
-        if self.request.mode == StartType::Cold {
+        let is_cold = self.request.mode == StartType::Cold;
+        if is_cold {
             self.run_step(PrepStep::ShaderCache, KEPT, |_| caches::drop_shaders(&app))?;
+        }
+        if self.request.options.composables {
+            composables::enable(&app, self.request.mode)?;
+        }
+        if is_cold {
             if self.is(PrepStep::RuntimeImage, DELETED) {
                 compile(&app, CompileMode::Verify)?;
             }
@@ -142,6 +157,7 @@ impl<'a> Preparer<'a> {
             thermal_status,
             cooled_ms: cooled.as_millis() as u64,
             battery_percent,
+            stop_command: is_cold.then_some(app.stop_command),
         })
     }
 

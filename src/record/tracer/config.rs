@@ -2,15 +2,18 @@
 
 use std::time::Duration;
 
+use crate::input::manifest::{Device, RecordingOptions};
 use crate::record::PackageName;
 
 /// The atrace categories of the framework and the runtime.
-pub(super) const CATEGORIES: [&str; 7] = ["am", "wm", "view", "gfx", "dalvik", "res", "aidl"];
+pub(super) const CATEGORIES: [&str; 10] =
+    ["am", "wm", "view", "gfx", "dalvik", "res", "aidl", "bionic", "webview", "database"];
 
 /// atrace can turn on kernel events only in these groups, which hold more than is needed.
-pub(super) const KERNEL_CATEGORIES: [&str; 4] = ["sched", "binder_driver", "freq", "idle"];
+pub(super) const KERNEL_CATEGORIES: [&str; 5] =
+    ["sched", "binder_driver", "freq", "idle", "memreclaim"];
 
-const KERNEL_EVENTS: [&str; 12] = [
+const KERNEL_EVENTS: [&str; 14] = [
     "sched/sched_switch",
     "sched/sched_waking",
     "sched/sched_wakeup_new",
@@ -23,6 +26,8 @@ const KERNEL_EVENTS: [&str; 12] = [
     "power/cpu_frequency",
     "power/cpu_frequency_limits",
     "power/cpu_idle",
+    "vmscan/mm_vmscan_direct_reclaim_begin",
+    "vmscan/mm_vmscan_direct_reclaim_end",
 ];
 
 /// This has less information than `sched_waking`, which user builds deny before API 31.
@@ -45,8 +50,33 @@ const FIRST_LEVEL_THAT_POLLS: u32 = 34;
 /// Macrobenchmark has the same minimum, although the config's fields exist from API 31.
 pub(crate) const FIRST_LEVEL_THAT_SAMPLES: u32 = 33;
 
+/// The names that an app's process has before it takes its own. The sampler reads a name only when
+/// it first meets a process, and ignores that process from then on unless the name is in its scope.
+const EARLY_NAMES: [&str; 5] = ["zygote", "zygote64", "usap32", "usap64", "<pre-initialized>"];
+
+/// Compose writes its composables through Perfetto's SDK, and not through atrace.
+const COMPOSABLES: &str = r#"data_sources {
+  config {
+    name: "track_event"
+    target_buffer: 0
+  }
+}
+"#;
+pub(crate) const FIRST_LEVEL_THAT_TRACES_COMPOSABLES: u32 = 30;
+
+/// From Android 16, init hands the tracer the kernel's symbols even on a user build.
+fn has_kernel_symbols(device: &Device) -> bool {
+    let is_debug_build = matches!(device.build_type.as_deref(), Some("userdebug" | "eng"));
+    device.api_level >= if is_debug_build { 31 } else { 36 }
+}
+
 /// Samples have a buffer of their own, so that they cannot crowd out the launch.
+///
+/// `remote_descriptor_timeout_ms` keeps its short default. On a user build Zygote is never accepted,
+/// and until its timeout, its samples block the queue that the app's samples share.
 fn stack_samples(package: &PackageName, hertz: u32) -> String {
+    let names = [package.as_str()].into_iter().chain(EARLY_NAMES);
+    let scope: String = names.map(|it| format!("          target_cmdline: \"{it}\"\n")).collect();
     format!(
         r#"buffers {{
   size_kb: 32768
@@ -62,8 +92,7 @@ data_sources {{
       }}
       callstack_sampling {{
         scope {{
-          target_cmdline: "{package}"
-        }}
+{scope}        }}
       }}
     }}
   }}
@@ -77,25 +106,29 @@ pub(super) const KERNEL_BUFFER_KB: u32 = 8192;
 
 /// Returns a Perfetto `TraceConfig` as text. Without a package, it traces every app.
 ///
-/// A device rejects a field that it does not know, so without an API level this uses only the
+/// A device rejects a field that it does not know, so without a device this uses only the
 /// fields of Android 10. The service always writes the build and the clocks.
 pub(crate) fn trace_config(
     package: Option<&PackageName>,
-    api_level: Option<u32>,
+    device: Option<&Device>,
     longest: Duration,
-    sample_hertz: Option<u32>,
+    options: &RecordingOptions,
 ) -> String {
     let list = |field: &str, values: &[&str]| -> String {
         values.iter().map(|value| format!("      {field}: \"{value}\"\n")).collect()
     };
-    let is_from = |first| api_level.is_some_and(|level| level >= first);
+    let is_from = |first| device.is_some_and(|it| it.api_level >= first);
     let wakeup: &[_] = if is_from(FIRST_LEVEL_WITH_WAKING) { &[] } else { &[PLAIN_WAKEUP] };
     let events = list("ftrace_events", &[&KERNEL_EVENTS, wakeup].concat());
     let polled = if is_from(FIRST_LEVEL_THAT_POLLS) { POLLED_FREQUENCIES } else { "" };
     let categories = list("atrace_categories", &CATEGORIES);
     let apps = list("atrace_apps", &[package.map_or("*", PackageName::as_str)]);
-    let samples = package.zip(sample_hertz).map(|(package, hertz)| stack_samples(package, hertz));
+    let samples =
+        package.zip(options.sample_hertz).map(|(package, hertz)| stack_samples(package, hertz));
     let samples = samples.unwrap_or_default();
+    let composables = if options.composables { COMPOSABLES } else { "" };
+    let symbols =
+        if device.is_some_and(has_kernel_symbols) { "      symbolize_ksyms: true\n" } else { "" };
     let millis = longest.as_millis().min(u32::MAX.into());
     format!(
         r#"buffers {{
@@ -111,7 +144,7 @@ data_sources {{
     name: "linux.ftrace"
     target_buffer: 0
     ftrace_config {{
-{events}{categories}{apps}      buffer_size_kb: {KERNEL_BUFFER_KB}
+{events}{categories}{apps}{symbols}      buffer_size_kb: {KERNEL_BUFFER_KB}
       drain_period_ms: 250
     }}
   }}
@@ -137,7 +170,7 @@ data_sources {{
     target_buffer: 1
   }}
 }}
-{polled}{samples}duration_ms: {millis}
+{polled}{samples}{composables}duration_ms: {millis}
 "#
     )
 }

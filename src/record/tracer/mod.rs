@@ -2,14 +2,16 @@
 
 mod atrace;
 mod config;
+#[cfg(test)]
+mod coverage;
 mod interface;
 mod perfetto;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 pub(super) use atrace::Atrace;
-pub(super) use config::FIRST_LEVEL_THAT_SAMPLES;
 pub(crate) use config::trace_config;
+pub(super) use config::{FIRST_LEVEL_THAT_SAMPLES, FIRST_LEVEL_THAT_TRACES_COMPOSABLES};
 pub(super) use interface::Tracer;
 pub(super) use perfetto::Perfetto;
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::config::trace_config;
 use super::interface::Tracer;
-use crate::input::manifest::RecordingOptions;
+use crate::input::manifest::{Device, RecordingOptions};
 use crate::record::adb::Adb;
 use crate::record::device::tracefs_flag;
 use crate::record::error::{RecordError, Result};
@@ -22,6 +22,8 @@ const FIRST_LEVEL_THAT_WAITS: u32 = 33;
 
 /// How long to wait for tracing to start or stop if the device does not report it.
 const FALLBACK_WAIT: Duration = Duration::from_secs(2);
+/// The time that the sampler gets to connect and open its counters, once it runs.
+const SAMPLER_SETUP: Duration = Duration::from_secs(1);
 /// The time allowed for the adb calls between the start of a trace and the launch.
 const TRACE_MARGIN: Duration = Duration::from_secs(10);
 
@@ -30,6 +32,7 @@ pub(crate) struct Perfetto {
     /// Whether Perfetto is assumed to support `--background-wait`.
     waits: bool,
     config: String,
+    samples: bool,
     file: String,
     session: SessionState,
     has_file: bool,
@@ -47,11 +50,12 @@ enum SessionState {
 
 impl Perfetto {
     pub fn new(
-        api_level: u32,
+        device: &Device,
         package: &PackageName,
         options: &RecordingOptions,
         id: &str,
     ) -> Self {
+        let api_level = device.api_level;
         // The session ends by itself after this time, even if the device is disconnected.
         let longest = options.timeout + options.linger + TRACE_MARGIN;
         // Android 10 may not let the shell remove a trace. With one name, at most one stays.
@@ -59,7 +63,8 @@ impl Perfetto {
         Self {
             api_level,
             waits: api_level >= FIRST_LEVEL_THAT_WAITS,
-            config: trace_config(Some(package), Some(api_level), longest, options.sample_hertz),
+            config: trace_config(Some(package), Some(device), longest, options),
+            samples: options.sample_hertz.is_some(),
             file: format!("{FOLDER}/{name}.perfetto-trace"),
             session: SessionState::None,
             has_file: false,
@@ -91,6 +96,17 @@ impl Perfetto {
         } else {
             Err(RecordError::Perfetto("did not start tracing".to_owned()))
         }
+    }
+
+    /// init starts the sampler on demand, which `--background-wait` does not cover.
+    fn await_sampler(&self, adb: &Adb) -> Result<()> {
+        if !self.samples {
+            return Ok(());
+        }
+        let is_running = || Ok(adb.property("init.svc.traced_perf")?.as_deref() == Some("running"));
+        // If it never runs, the run gets the note that it has no samples.
+        adb.within(FALLBACK_WAIT).wait_until(is_running)?;
+        adb.sleep(SAMPLER_SETUP)
     }
 
     /// Whether this process writes our file. None if its command line cannot be read.
@@ -157,8 +173,8 @@ impl Tracer for Perfetto {
                 self.start(adb)
             }
             None => Err(RecordError::Perfetto(format!("did not start: {}", reply.excerpt()))),
-            Some(_) if waits => Ok(()),
-            Some(pid) => self.await_events(adb, pid, was_on),
+            Some(_) if waits => self.await_sampler(adb),
+            Some(pid) => self.await_events(adb, pid, was_on).and_then(|()| self.await_sampler(adb)),
         }
     }
 

@@ -82,6 +82,27 @@ fn a_wait_for_the_render_thread_gets_the_cause_of_its_work() {
 }
 
 #[test]
+fn direct_reclaim_is_low_memory_in_the_app_and_in_a_service_that_it_calls() {
+    let reclaim = Work::Reclaim(ms(100));
+    for work in [
+        reclaim.clone(),
+        Work::on_worker("loader", [reclaim.clone()]),
+        Work::ServedCall(vec![reclaim]),
+    ] {
+        let recording = cold_start_with([work]);
+        for capture in
+            [Perfetto::default().write(&recording), FtraceText::default().write(&recording).into()]
+        {
+            assert_planted(
+                &analyze(capture).launches()[0]["critical_path"],
+                "low_memory",
+                "device",
+            );
+        }
+    }
+}
+
+#[test]
 fn a_kernel_function_is_named_where_the_trace_names_it() {
     for (function, by, id, owner) in [
         ("vm_mmap_pgoff", Some("android.bg"), "system_memory_map", "platform"),

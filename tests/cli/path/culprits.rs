@@ -36,7 +36,7 @@ fn the_platforms_sections_are_not_the_apps_code() {
     for (id, owner, work) in [
         ("webview", "app", within("inflate", "WebViewChromiumAwInit.startChromiumLocked")),
         ("webview", "app", within("WebViewFactory.getProvider()", "dlopen: libengine.so")),
-        ("components", "app", busy("broadcastReceiveComp: android.intent.action.BOOT_COMPLETED")),
+        ("components", "app", busy("broadcastReceiveComp: com.example.SYNC")),
         ("components", "app", busy("serviceCreate: CreateServiceData{}")),
         ("app_code", "app", within("RV OnLayout", "RV onBindViewHolder type=0x1")),
         ("app_code", "app", busy("LoadSqlDriver")),
@@ -59,6 +59,42 @@ fn the_platforms_sections_are_not_the_apps_code() {
         let path = path_of(34, Launch::cold(NOTES).on_application_create([work]));
         assert_gained(&path, &usual, id, owner);
     }
+}
+
+#[test]
+fn a_boot_receiver_gets_a_note_and_no_fix() {
+    let receiver = |action: &str| {
+        let name = format!("broadcastReceiveComp: android.intent.action.{action}");
+        launch_of(&cold_start_with([Work::section(&name, [busy("SentryAndroid.init")])]))
+    };
+    let usual = launch_of(&cold_start_with([]));
+    let titles = |launch: &Value| {
+        Vec::from_iter(list(&launch["fixes"]).iter().map(|it| it["title"].clone()))
+    };
+    let has_note =
+        |launch: &Value| list(&launch["notes"]).iter().any(|it| it["id"] == "boot_receivers");
+    for launch in ["BOOT_COMPLETED", "LOCKED_BOOT_COMPLETED"].map(receiver) {
+        assert_gained(
+            &launch["critical_path"],
+            &usual["critical_path"],
+            "boot_receivers",
+            "platform",
+        );
+        assert!(has_note(&launch));
+        assert!(
+            titles(&launch).iter().all(|it| titles(&usual).contains(it)),
+            "{}",
+            launch["fixes"]
+        );
+    }
+    let other = receiver("TIME_SET");
+    assert!(!has_note(&other) && other["fixes"][0]["library"] == "Sentry");
+}
+
+#[test]
+fn bionics_sections_are_not_named_as_the_apps() {
+    let launch = launch_of(&cold_start_with([busy("pthread_join"), busy("dlsym")]));
+    assert_eq!(launch["fixes"][0]["id"], "look_inside");
 }
 
 #[test]

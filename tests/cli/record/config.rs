@@ -1,8 +1,10 @@
 //! Checks the trace config against Perfetto's own schema.
 
+use amsa_fixtures::{Work, ms};
 use assert_cmd::Command;
 use serde_json::{Value, json};
 
+use crate::support::path::cause_ms;
 use crate::support::{NOTES, Run, amsa, prerequisites};
 
 const PARSE: &str = "
@@ -31,7 +33,9 @@ fn perfetto_parses_the_printed_config() {
         assert_eq!(ftrace["atrace_apps"], json!([apps]));
         assert_eq!(
             ftrace["atrace_categories"],
-            json!(["am", "wm", "view", "gfx", "dalvik", "res", "aidl"])
+            json!([
+                "am", "wm", "view", "gfx", "dalvik", "res", "aidl", "bionic", "webview", "database"
+            ])
         );
         let events = ftrace["ftrace_events"].as_array().unwrap();
         for event in [
@@ -49,11 +53,26 @@ fn perfetto_parses_the_printed_config() {
 }
 
 #[test]
-fn a_recent_device_is_asked_for_its_frequencies_and_for_each_wake_up_once() {
+fn a_recent_device_shows_libraries_reclaim_and_kernel_functions_and_each_wake_up_once() {
+    let mut device = super::handset(36);
+    device.startup_work = vec![
+        Work::LoadLibrary("libengine.so".to_owned(), ms(30)),
+        Work::Reclaim(ms(20)),
+        Work::BlockedInKernel {
+            function: "vm_mmap_pgoff".to_owned(),
+            length: ms(10),
+            by: Some("android.bg".to_owned()),
+        },
+    ];
+    let Some(bench) = super::recorded_quickly(device, "-n 1") else { return };
+    let path = bench.json("analyze recording", 0)["launches"][0]["critical_path"].take();
+    let causes = ["native_libraries", "low_memory", "system_memory_map"];
+    let shown = causes.map(|id| (cause_ms(&path, id) + 5) / 10);
+    assert_eq!(shown, [3, 2, 1], "{path}");
+
     if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
         return;
     }
-    let Some(bench) = super::recorded_quickly(super::handset(34), "-n 1") else { return };
     let sent = bench.server.handset().trace_config.clone();
     let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(sent)).text();
     assert!(parsed.contains("cpufreq_period_ms") && !parsed.contains("sched_wakeup\""), "{parsed}");
@@ -64,13 +83,17 @@ fn perfetto_parses_the_request_for_samples() {
     if !prerequisites::has_python_package("perfetto.protos.perfetto.trace.perfetto_trace_pb2") {
         return;
     }
-    let text = Run::of(amsa().args(["record", "--print-config", "--sample", NOTES])).text();
+    let text =
+        Run::of(amsa().args(["record", "--print-config", "--sample", "--composables", NOTES]))
+            .text();
     let parsed = Run::of(Command::new("python3").args(["-c", PARSE]).write_stdin(text)).text();
     let config: Value = serde_json::from_str(&parsed).unwrap();
+    let names = [NOTES, "zygote", "zygote64", "usap32", "usap64", "<pre-initialized>"];
     let expected = json!({"name": "linux.perf", "target_buffer": 2, "perf_event_config": {
         "timebase": {"frequency": "100"},
-        "callstack_sampling": {"scope": {"target_cmdline": [NOTES]}},
+        "callstack_sampling": {"scope": {"target_cmdline": names}},
     }});
     assert_eq!(config["data_sources"][4]["config"], expected);
+    assert_eq!(config["data_sources"][5]["config"]["name"], "track_event");
     assert_eq!(super::column(&config["buffers"], "size_kb").len(), 3);
 }

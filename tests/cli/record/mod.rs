@@ -1,6 +1,7 @@
 //! Tests `amsa record` with the real adb client and a scripted adb server.
 
 mod compared_modes;
+mod composables;
 mod config;
 mod faults;
 mod guest;
@@ -12,6 +13,7 @@ mod releases;
 mod sampling;
 mod skill;
 mod steady;
+mod stopping;
 mod two_builds;
 mod until_decided;
 

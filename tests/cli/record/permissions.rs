@@ -19,10 +19,19 @@ fn asking(api: u32, asks_late: bool) -> Handset {
 
 #[test]
 fn a_dialog_stops_the_recording_and_nothing_is_granted_by_default() {
-    for (api, is_late, arguments) in
-        [(23, false, ""), (34, false, ""), (34, true, ""), (31, false, "--warmups 0")]
-    {
-        refuses(asking(api, is_late), arguments, &[&format!("(it lacks {CAMERA})"), "--grant"]);
+    for (api, arguments) in [(23, ""), (34, ""), (31, "--warmups 0")] {
+        refuses(asking(api, false), arguments, &[&format!("(it lacks {CAMERA})"), "--grant"]);
+    }
+}
+
+#[test]
+fn a_request_that_draws_no_dialog_before_the_first_frame_is_only_noted() {
+    let build = Build { permissions: &[CAMERA], asks_always: true, ..Build::of(NOTES) };
+    for (device, grant) in [(asking(34, true), ""), (Handset::new(34, build), "--grant all")] {
+        let Some(bench) = recorded_quickly(device, &format!("-n 1 {grant}")) else { return };
+        assert_eq!(bench.notes(), ["permission_request"]);
+        let run = &bench.manifest()["runs"][0];
+        assert_eq!([&run["package"], &run["outcome"]], [NOTES, "displayed"]);
     }
 }
 
@@ -42,7 +51,9 @@ fn a_grant_lasts_for_the_recording_and_the_users_own_stay() {
 
 #[test]
 fn a_grant_that_cannot_be_made_or_undone_is_named() {
-    refuses(asking(34, false), "--grant KAMERA", &["KAMERA could not be granted", CAMERA]);
+    for api in [34, 35] {
+        refuses(asking(api, false), "--grant KAMERA", &["KAMERA could not be granted", CAMERA]);
+    }
     let mut device = asking(34, false);
     device.denied = vec!["dumpsys package"];
     refuses(device, "--grant all", &["could not restore", "manually"]);

@@ -8,7 +8,9 @@ use crate::support::{NOTES, Run, amsa};
 
 #[test]
 fn a_sampled_recording_names_methods_and_keeps_its_rate() {
-    let Some(bench) = recorded_quickly(handset(34), "-n 1 --sample --sample-rate 500") else {
+    let mut device = handset(34);
+    device.first_sampled_as = Some("<pre-initialized>");
+    let Some(bench) = recorded_quickly(device, "-n 1 --sample --sample-rate 500") else {
         return;
     };
     assert_eq!(bench.manifest()["options"]["sample_hertz"], 500);
@@ -31,10 +33,14 @@ fn a_resumed_recording_keeps_sampling() {
 }
 
 #[test]
-fn an_app_that_is_not_profileable_gives_no_samples_and_a_note() {
-    let device = Handset::new(34, Build { is_profileable: false, ..Build::of(NOTES) });
-    let Some(bench) = recorded_quickly(device, "-n 1 --sample") else { return };
-    assert!(bench.notes().contains(&json!("no_samples")));
+fn a_run_without_samples_blames_the_manifest_only_if_the_app_is_not_profileable() {
+    for is_profileable in [false, true] {
+        let mut device = Handset::new(34, Build { is_profileable, ..Build::of(NOTES) });
+        device.first_sampled_as = is_profileable.then_some("vendor_zygote");
+        let Some(bench) = recorded_quickly(device, "-n 1 --sample") else { return };
+        assert_eq!(bench.notes(), ["no_samples"]);
+        assert_eq!(bench.read("manifest.json").contains("<profileable"), !is_profileable);
+    }
 }
 
 #[test]

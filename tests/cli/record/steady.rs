@@ -4,7 +4,7 @@ use amsa_fixtures::adb::{Build, Found, Handset};
 use amsa_fixtures::ms;
 use serde_json::{Value, json};
 
-use super::{Bench, column, handset, recorded};
+use super::{Bench, column, handset, recorded, refuses};
 use crate::support::NOTES;
 
 impl Bench {
@@ -110,6 +110,7 @@ fn a_step_that_fails_is_noted_and_the_recording_goes_on() {
     for (device, step, state, note) in [
         (library(None), "shader_cache", "kept", "shader_cache_kept"),
         (library(Some(2)), "shader_cache", "kept", "shader_cache_kept"),
+        (library(Some(3)), "shader_cache", "unconfirmed", "shader_cache_kept"),
         (denying("setprop"), "page_cache", "kept", "page_cache_kept"),
         (deaf, "page_cache", "unconfirmed", "page_cache_kept"),
         (denying("pm bg"), "background_compilation", "left alone", "background_compilation"),
@@ -154,6 +155,13 @@ fn a_baseline_profile_is_measured_without_the_profiles_of_earlier_use() {
 }
 
 #[test]
+fn a_profile_installer_that_is_too_old_for_the_release_is_named() {
+    let build =
+        Build { has_baseline_profile: true, profile_installer: Some(3), ..Build::of(NOTES) };
+    refuses(Handset::new(35, build), "--compile baseline-profile --skip all", &["too old"]);
+}
+
+#[test]
 fn heat_is_waited_out_for_a_bounded_time() {
     for (hot_for, statuses, waits, notes) in
         [(12, [0, 0, 0], [0, 15_000, 0], &[][..]), (900, [0, 2, 2], [0, 22_000, 0], &["throttled"])]
@@ -182,10 +190,12 @@ fn a_misleading_device_or_build_is_reported_before_the_first_result() {
         device.battery_percent = percent;
         device
     };
+    let mut mirrored = handset(30);
+    mirrored.is_mirrored = true;
     let hidden = Build { is_profileable: false, ..Build::of(NOTES) };
     for (device, notes) in [
         (with("ro.product.model", "sdk_gphone64"), &["emulator"][..]),
-        (with("ro.build.fingerprint", "generic/x86/x86:11/A/1:user/test-keys"), &["emulator"]),
+        (mirrored, &["screen_mirrored"]),
         (with("ro.build.type", "eng"), &["eng_build"]),
         (battery(Some(24)), &["low_battery"]),
         (battery(None), &[]),
@@ -209,7 +219,8 @@ fn the_manifest_keeps_all_that_was_asked_for() {
         json!({"activity": null, "action": null, "uri": null, "categories": [], "extras": {}});
     let options = json!({
         "intent": intent, "grant": ["all"], "skip": ["page-cache", "old-profiles"],
-        "sample_hertz": null, "settle_ms": 0, "linger_ms": 0, "timeout_ms": 9500, "cool_down_ms": 3000,
+        "sample_hertz": null, "composables": false,
+        "settle_ms": 0, "linger_ms": 0, "timeout_ms": 9500, "cool_down_ms": 3000,
     });
     assert_eq!(bench.manifest()["options"], options);
     assert_eq!(bench.conditions("battery_percent"), [80]);

@@ -5,10 +5,13 @@ use foldhash::HashMap;
 use super::{Detail, Window};
 use crate::capture::Kind;
 use crate::records::event::{Decoded, EventOrigin, KernelEvent, KernelEventKind};
-use crate::records::marker::{self, Marker, MarkerList};
+use crate::records::marker::{self, Action, Marker, MarkerList};
 use crate::records::slices::{self, Nesting, Paired, SliceKind};
 use crate::records::{MOST_CPUS, NameId, Pid};
 use crate::{Span, Time};
+
+/// Perfetto gives the same name to the slice between the two events.
+const DIRECT_RECLAIM: &[u8] = b"mm_vmscan_direct_reclaim";
 
 /// Collects a window from the events of the chunks that overlap it.
 pub(crate) struct WindowBuilder {
@@ -91,6 +94,11 @@ impl WindowBuilder {
                     KernelEventKind::BlockedIn { blocked, function }
                 }
             }
+            Decoded::Reclaim { begins } => {
+                let action = if begins { Action::KernelBegin } else { Action::KernelEnd };
+                let marker = Marker { action, pid: 0, name: DIRECT_RECLAIM };
+                return self.list.push(time, tid.unwrap_or(0), marker);
+            }
             Decoded::Frequency { .. } => return,
         };
         self.kernel_events[0].push(KernelEvent { time, cpu, tid, kind });
@@ -172,8 +180,9 @@ impl WindowBuilder {
             },
             || in_time_order(self.kernel_events, self.earlier_switches, kind),
         );
-        let outermost =
-            slices.iter().filter(|it| it.kind == SliceKind::Thread && it.parent.is_none());
+        let outermost = slices
+            .iter()
+            .filter(|it| it.kind == SliceKind::Thread && it.parent.is_none() && it.pid != 0);
         self.owners.extend(outermost.map(|slice| (slice.tid, slice.pid)));
         Window {
             slices,
@@ -244,6 +253,22 @@ mod tests {
         let mut builder = WindowBuilder::new(span, Detail::Everything);
         systrace::decode(lines.concat().as_bytes(), &mut builder);
         builder
+    }
+
+    #[test]
+    fn a_reclaim_is_a_slice_and_a_lost_half_disturbs_no_other() {
+        let begin = "mm_vmscan_direct_reclaim_begin: order=0";
+        let end = "mm_vmscan_direct_reclaim_end: nr_reclaimed=3";
+        let events = ["print: B|3|load", end, begin, end, begin, "print: E|3", end, begin, end];
+        let lines = (1..).zip(events).map(|(at, it)| format!("c-4 [000] 2.{at}: {it}\n"));
+        let window = decoded(&[&lines.collect::<String>()]).finish(Kind::Systrace);
+        let tenths = |time: Time| time.0 / 100_000_000 - 20;
+        let slices =
+            window.slices.iter().map(|it| (tenths(it.begin), it.end.map(tenths), it.parent));
+        let expected =
+            [(1, Some(6), None), (3, Some(4), Some(0)), (5, Some(5), Some(0)), (8, Some(9), None)];
+        assert_eq!(Vec::from_iter(slices), expected);
+        assert_eq!(window.owner(4), Some(3));
     }
 
     #[test]
