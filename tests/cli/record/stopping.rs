@@ -24,8 +24,11 @@ impl Bench {
     /// Rewrites the manifest as an earlier release left it after the first of two runs.
     fn make_old_and_unfinished(&self) {
         let mut manifest = self.manifest();
-        manifest["runs"][0]["conditions"].as_object_mut().unwrap().remove("stop_command");
-        manifest["options"].as_object_mut().unwrap().remove("composables");
+        manifest["runs"][0]["conditions"]
+            .as_object_mut()
+            .expect("it is an object")
+            .remove("stop_command");
+        manifest["options"].as_object_mut().expect("it is an object").remove("composables");
         manifest["options"]["skip"] = json!(["page-cache", "shader-cache", "runtime-image"]);
         (manifest["complete"], manifest["iterations"]) = (json!(false), json!(2));
         self.scratch.file(&format!("{FOLDER}/manifest.json"), manifest.to_string());
