@@ -102,8 +102,10 @@ pub(super) fn compile(app: &DeviceApp<'_>, mode: CompileMode) -> Result<()> {
 
 /// `adb install` does not install the baseline profile, so the app's ProfileInstaller must.
 fn install_profile(app: &DeviceApp<'_>) -> Result<()> {
-    match INSTALL_PROFILE.send(app)? {
-        BroadcastResult::Done => app.stop(),
+    let result = INSTALL_PROFILE.send(app)?;
+    app.stop()?;
+    match result {
+        BroadcastResult::Done => Ok(()),
         BroadcastResult::Unsupported(reply) | BroadcastResult::Failed(reply) => {
             Err(RecordError::NoProfile { package: app.package.to_string(), reply })
         }

@@ -33,7 +33,14 @@ fn android_5_gives_its_traces_and_stops_tracing() {
             assert!(bench.read(file).contains("launching"), "API {api}");
         }
         assert_eq!(column(&bench.manifest()["runs"], "outcome"), ["displayed"; 2]);
-        assert!(bench.server.handset().commands.iter().any(|it| it.ends_with("sched freq idle")));
+        assert!(
+            bench
+                .server
+                .handset()
+                .commands
+                .iter()
+                .any(|it| it.ends_with("sched freq idle memreclaim"))
+        );
     }
 }
 
