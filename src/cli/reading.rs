@@ -15,7 +15,7 @@ use crate::runs::filter::PackageFilter;
 
 #[derive(clap::Args)]
 pub(super) struct PackageArgs {
-    /// Include only launches of this app; `*` matches any text. Can be repeated
+    /// Include only this app; `*` matches any text. Can be repeated
     #[arg(short, long, value_name = "NAME")]
     package: Vec<String>,
 }

@@ -6,7 +6,7 @@ use amsa_reports::{html, json, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, any_was_read, verbosity};
-use super::reading::{ModelFileArgs, ReadingProgress};
+use super::reading::{ModelFileArgs, PackageArgs, ReadingProgress};
 use super::sources::Sources;
 use crate::commands::hierarchy::{self, ReplayRequest};
 use crate::commands::{Reply, Status};
@@ -19,6 +19,7 @@ and reports which. The exit code is 1 if the replay and a dump do not match.
 
 Examples:
   adb logcat -b events -d | amsa replay -
+  adb logcat -b events -b system -d | amsa replay - --package com.example.notes
   amsa replay events.txt --at 12:35:27.609
   amsa replay before.txt events.txt after.txt
   amsa replay bugreport.zip -o replay.html")]
@@ -26,6 +27,8 @@ pub(super) struct ReplayArgs {
     /// Event logs, window traces, dumps, bugreports, folders, or `-` for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    packages: PackageArgs,
     /// Show the tree at this time (12:35:27.609, with or without the date) or line (line:120)
     #[arg(long, value_name = "TIME")]
     at: Option<LogPoint>,
@@ -40,7 +43,7 @@ pub(super) struct ReplayArgs {
     dump_at: Option<LogPoint>,
     #[command(flatten)]
     model: ModelFileArgs,
-    /// List every step of every run
+    /// Explain every start, and list every step of every run
     #[arg(long)]
     all: bool,
     #[command(flatten)]
@@ -56,8 +59,14 @@ pub(super) fn run(args: ReplayArgs, sources: &Sources) -> Result<Status> {
     let model_files = args.model.model_files;
     let outputs = args.output.resolve(sources)?;
     let records_history = outputs.has(Format::Html);
-    let request =
-        ReplayRequest { inputs: args.inputs, at: args.at, overrides, model_files, records_history };
+    let request = ReplayRequest {
+        inputs: args.inputs,
+        at: args.at,
+        overrides,
+        packages: args.packages.filter()?,
+        model_files,
+        records_history,
+    };
     let Reply { answer, status } = hierarchy::replay(request, &ReadingProgress::new())?;
     outputs
         .write_each(any_was_read(&answer.inputs), |output| {

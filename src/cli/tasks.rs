@@ -6,7 +6,7 @@ use amsa_reports::{html, json, text};
 use anyhow::Result;
 
 use super::output::{Format, OutputArgs, OutputFormats, verbosity};
-use super::reading::ReadingProgress;
+use super::reading::{PackageArgs, ReadingProgress};
 use super::sources::Sources;
 use crate::commands::{Reply, Status, hierarchy};
 use crate::hierarchy::LogPoint;
@@ -25,6 +25,8 @@ pub(super) struct TasksArgs {
     /// Show a window trace at this time (as `replay` prints it) or state (line:12)
     #[arg(long, value_name = "TIME")]
     at: Option<LogPoint>,
+    #[command(flatten)]
+    packages: PackageArgs,
     /// Include empty stacks, tasks and fragments, and show the tree of every dump
     #[arg(long)]
     all: bool,
@@ -38,8 +40,12 @@ impl OutputFormats for TasksArgs {
 
 pub(super) fn run(args: &TasksArgs, sources: &Sources) -> Result<Status> {
     let outputs = args.output.resolve(sources)?;
-    let Reply { answer, status } =
-        hierarchy::tasks(&args.inputs, args.at.as_ref(), &ReadingProgress::new())?;
+    let Reply { answer, status } = hierarchy::tasks(
+        &args.inputs,
+        args.at.as_ref(),
+        &args.packages.filter()?,
+        &ReadingProgress::new(),
+    )?;
     outputs
         .write_each(answer.last.input.is_some(), |output| {
             output.write(match output.format {

@@ -15,6 +15,10 @@ pub(crate) fn full_component(printed: &str) -> String {
     }
 }
 
+pub(crate) fn package_of(component: &str) -> &str {
+    component.split_once('/').map_or(component, |(package, _)| package)
+}
+
 /// Old releases print a hash with its top bit set as a negative number.
 pub(crate) fn token_in(event: &Event<'_>) -> Option<Token> {
     event.number("token").map(|number| number as Token)

@@ -2,10 +2,13 @@
 
 pub(crate) mod check;
 mod diff;
+mod explain;
 mod identity;
+mod intent_flags;
 mod machine;
 mod moment;
 mod outline;
+mod packages;
 mod recorder;
 mod replay;
 mod source;
@@ -15,6 +18,7 @@ mod windows;
 
 pub(crate) use moment::{HierarchyError, LogPoint, Overrides};
 pub(crate) use outline::Outline;
+pub(crate) use packages::{narrow_replay, narrow_tasks};
 pub(crate) use recorder::{PendingMark, Recorder, log_line};
 pub(crate) use replay::replay;
 pub(crate) use source::{LogAndDumps, read_dumps, read_log_and_dumps};

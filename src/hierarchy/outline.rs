@@ -33,6 +33,7 @@ impl Outline {
             input: it.input.clone(),
             content: LogAndDumps {
                 marks: Vec::new(),
+                requests: Default::default(),
                 log: None,
                 dumps: it.content.dumps.clone(),
                 windows: it.content.windows.clone(),

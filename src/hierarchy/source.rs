@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
-use amsa_parsers::logcat::{Log, Selection};
+use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::Trace;
 use amsa_parsers::window::WindowTrace;
 use amsa_parsers::{Counters, Error};
 use amsa_reports::answer::{DumpPosition, Input, Note, NoteId};
 
+use super::explain::Requests;
 pub(super) use super::moment::DUMP_COMMAND;
 use super::recorder::PendingMark;
 use super::{machine, windows};
 use crate::evidence::incomplete::IncompleteLines;
-use crate::evidence::{self, unread};
+use crate::evidence::unread;
 use crate::model::Model;
 
 const START_INFO: &str = "a dump of process starts or exits, which has no task tree";
@@ -25,6 +26,7 @@ const START_INFO: &str = "a dump of process starts or exits, which has no task t
 pub(crate) struct LogAndDumps {
     /// None unless the log has events about tasks or activities.
     pub log: Option<Log>,
+    pub requests: Requests,
     pub dumps: Vec<Dump>,
     /// None unless there are several states. A single one is among the dumps.
     pub windows: Option<Arc<WindowTrace>>,
@@ -84,19 +86,19 @@ pub(crate) fn read_log_and_dumps(
     input: &mut Input,
 ) -> Result<LogAndDumps, Error> {
     let dumps = dumps_in(capture, input);
-    let events = evidence::log::with_layouts_of(model, Selection::EVENTS);
     let needs_survey =
         surveyed.is_none() && matches!(capture.kind, Kind::Perfetto | Kind::Systrace);
     let own_survey = needs_survey.then(|| Trace::survey(capture, &|_| false)).transpose()?;
     let trace = surveyed.or(own_survey.as_ref());
-    let mut log = match capture.kind {
-        _ if let Some(trace) = trace => trace.log(&events),
-        Kind::Window => None,
+    let mut log = Requests::selecting(model, |events| match capture.kind {
+        _ if let Some(trace) = trace => Ok(trace.log(events)),
+        Kind::Window => Ok(None),
         Kind::StartInfo => {
-            return Err(Error::NearMiss { found: START_INFO, advice: "pass it to `amsa analyze`" });
+            Err(Error::NearMiss { found: START_INFO, advice: "pass it to `amsa analyze`" })
         }
-        _ => Some(Log::read(capture, &events)?),
-    };
+        _ => Log::read(capture, events).map(Some),
+    })?;
+    let requests = log.as_mut().map(|log| Requests::take_from(log, model)).unwrap_or_default();
     if let Some(log) = &mut log {
         let incomplete = IncompleteLines::remove_from(log, model);
         unread::report_entries(log, &[], |_| false, input);
@@ -114,7 +116,8 @@ pub(crate) fn read_log_and_dumps(
             input.notes.push(Note::new(NoteId::CutShort, message));
         }
     }
-    LogAndDumps { log, dumps, ..LogAndDumps::default() }.with_windows(capture, trace, input)
+    LogAndDumps { log, requests, dumps, ..LogAndDumps::default() }
+        .with_windows(capture, trace, input)
 }
 
 pub(super) fn dumps_in(capture: &Capture, input: &mut Input) -> Vec<Dump> {

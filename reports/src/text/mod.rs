@@ -17,6 +17,7 @@ mod model;
 mod notes;
 mod page;
 mod replay;
+mod starts;
 mod tasks;
 mod verdict;
 

@@ -1,6 +1,7 @@
 //! Renders the text of `amsa replay`.
 
 use super::page::{ACCENT, BAD, FAINT, PLAIN, Page, STRONG, WARNING};
+use super::starts::starts;
 use super::tasks::{counts, tree};
 use super::{Verbosity, counted, notes};
 use crate::answer::{
@@ -27,10 +28,11 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
         let states = states.unwrap_or_default();
         page.gap().put(STRONG, run.logs.join(", "));
         page.line(PLAIN, format_args!(": {}{states}", counted(own.len(), "step")));
-        let (starts, checks): (Vec<_>, Vec<_>) =
+        let (first, checks): (Vec<_>, Vec<_>) =
             run.dumps.iter().partition(|it| it.verification.is_none());
-        starts.into_iter().for_each(|it| dump(&mut page, it));
+        first.into_iter().for_each(|it| dump(&mut page, it));
         if replay.runs.len() == 1 || verbosity == Verbosity::All {
+            starts(&mut page, own, verbosity);
             steps(page.gap(), own, unit, verbosity);
         }
         if has_state {

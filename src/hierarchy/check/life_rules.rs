@@ -5,6 +5,7 @@ use amsa_reports::answer::Violation;
 use foldhash::HashSet;
 
 use crate::evidence::processes::{EntryAt, LoggedProcess};
+use crate::hierarchy::identity::package_of;
 use crate::model::Model;
 
 const EDITED: &str = "logs that were merged or edited, or a modified framework";
@@ -38,6 +39,10 @@ pub(super) struct Life<'a> {
     pub last_callback: Option<(EntryAt<'a>, &'a str)>,
     /// Whether that was an onStart with no onCreate or onRestart before it.
     started_alone: bool,
+    /// Whether it was an onResume directly after an onRestart.
+    resumed_unstarted: bool,
+    /// An onResume that came before the record was first sent or asked to resume.
+    resumed_unsent: Option<EntryAt<'a>>,
     /// Whether the system's last request was to pause or to stop.
     is_halted: bool,
     /// Requests to resume that may still be queued in the app.
@@ -52,7 +57,7 @@ pub(super) struct Life<'a> {
 
 impl<'a> Life<'a> {
     pub fn package(&self) -> &str {
-        self.component.split_once('/').map_or(&self.component, |(package, _)| package)
+        package_of(&self.component)
     }
 
     pub fn expect_resume(&mut self) {
@@ -77,9 +82,15 @@ impl<'a> Life<'a> {
     }
 
     pub fn on_callback(&mut self, seen: EntryAt<'a>, step: &'a str, reason: Option<&str>) {
-        let last_step = self.last_callback.replace((seen, step)).map(|(_, step)| step);
+        let last = self.last_callback.replace((seen, step));
+        let last_step = last.map(|(_, step)| step);
+        self.resumed_unstarted = step == ON_RESUME
+            && last.is_some_and(|(it, step)| step == ON_RESTART && it.entry.pid == seen.entry.pid);
         self.started_alone = step == ON_START && !matches!(last_step, Some(ON_CREATE | ON_RESTART));
-        self.resumed_unasked = None;
+        // The callbacks that lead up to onResume do not excuse one that came too early.
+        if !matches!(step, ON_RESTART | ON_START) {
+            self.resumed_unasked = None;
+        }
         if step == ON_STOP {
             // The app has caught up, and what was sent only to be paused is owed no longer.
             if self.is_halted && self.is_stopping && self.stops_owed == 1 {
@@ -94,6 +105,10 @@ impl<'a> Life<'a> {
                 self.is_halted && self.resumes_owed == 0 && reason == Some(ASKED_TO_RESUME);
             self.resumed_unasked = is_unasked.then_some(seen);
             self.resumes_owed = self.resumes_owed.saturating_sub(1);
+            let is_unsent = self.made.is_some_and(|(made, _)| {
+                self.anchor == Some(made.position) && made.time < seen.time
+            });
+            self.resumed_unsent = is_unsent.then_some(seen);
         }
     }
 
@@ -162,6 +177,18 @@ pub(super) fn sent_before_running(life: &Life<'_>, now: EntryAt<'_>) -> Option<V
         );
         Violation::new("send_before_resume", &what, EDITED).citing([callback, now])
     })
+}
+
+/// The same holds in a running process, if no other record of the class can have logged onResume.
+pub(super) fn sent_before_resuming(life: &Life<'_>, now: EntryAt<'_>) -> Option<Violation> {
+    let is_just_before =
+        |it: &EntryAt<'_>| it.time < now.time && now.time - it.time < SAME_TRANSACTION;
+    let resumed = life.resumed_unsent.filter(|it| life.sent.is_none() && is_just_before(it))?;
+    let what = format!(
+        "{resumed} comes before {now}, but a new activity runs only after the system sends it \
+         (`realStartActivityLocked`)"
+    );
+    Some(Violation::new("send_before_resume", &what, EDITED).citing([resumed, now]))
 }
 
 /// `resumeTopActivity` logs its request before it sends it.
@@ -290,5 +317,22 @@ pub(super) fn restarts_before_starting(
              (`Activity.performRestart`)"
         );
         Violation::new("lifecycle", &what, CALLED_DIRECTLY).citing([started, now])
+    })
+}
+
+/// One message on the main thread runs onRestart and onStart, so no instance resumes between them.
+pub(super) fn starts_before_resuming(
+    life: &Life<'_>,
+    now: EntryAt<'_>,
+    step: &str,
+) -> Option<Violation> {
+    let (resumed, _) = life.last_callback.filter(|_| step == ON_START && life.resumed_unstarted)?;
+    let is_just_before = resumed.time < now.time && now.time - resumed.time < SAME_TRANSACTION;
+    (resumed.entry.pid == now.entry.pid && is_just_before).then(|| {
+        let what = format!(
+            "{resumed} comes between onRestart and {now}, but a restarted activity is started \
+             before it is resumed (`Activity.performRestart`)"
+        );
+        Violation::new("lifecycle", &what, CALLED_DIRECTLY).citing([resumed, now])
     })
 }

@@ -63,6 +63,8 @@ struct Tracked<'a> {
     lives: HashMap<Token, Life<'a>>,
     /// The last record mentioned for each user and class. Up to API 29 callbacks have no token.
     by_class: HashMap<(i64, String), Token>,
+    /// The components that have had several records.
+    repeated: HashSet<String>,
     /// The position of the last event after which a record can be in another task.
     last_move: usize,
     /// The task of the newest record. Old releases log a task's creation after its first record.
@@ -119,7 +121,10 @@ impl<'a> Lives<'a> {
     fn life(&mut self, event: &Event<'a>) -> Option<(Token, &mut Life<'a>)> {
         let (token, user) = (token_in(event)?, event.number("user")?);
         let component = full_component(event.get("component")?);
-        self.tracked.by_class.insert((user, component.split_once('/')?.1.to_owned()), token);
+        let class = component.split_once('/')?.1.to_owned();
+        if self.tracked.by_class.insert((user, class), token).is_some_and(|last| last != token) {
+            self.tracked.repeated.insert(component.clone());
+        }
         let life = self.tracked.lives.entry(token).or_default();
         // A token is a hash, which another record can have later.
         if !life.component.is_empty() && life.component != component {
@@ -142,9 +147,12 @@ impl<'a> Lives<'a> {
     fn sent(&mut self, event: &Event<'a>, seen: EntryAt<'a>) -> Option<()> {
         let last_move = self.tracked.last_move;
         self.tracked.tasks.extend(event.number("task"));
-        let (token, life) = self.life(event)?;
+        let (token, _) = self.life(event)?;
+        let life = self.tracked.lives.get_mut(&token)?;
+        let is_sole = !self.tracked.repeated.contains(&life.component);
         let conflict = life_rules::stays_in_its_task(life, seen, event.number("task"), last_move)
-            .or_else(|| life_rules::sent_before_running(life, seen));
+            .or_else(|| life_rules::sent_before_running(life, seen))
+            .or_else(|| life_rules::sent_before_resuming(life, seen).filter(|_| is_sole));
         (life.sent, life.anchor, life.last_callback) = (Some(seen), Some(seen.position), None);
         life.expect_resume();
         self.report(token, conflict)
@@ -232,7 +240,8 @@ impl<'a> Lives<'a> {
             .or_else(|| life_rules::runs_under_its_uid(life, seen, own?, running(writer)?))
             .or_else(|| match has_token {
                 true => life_rules::follows_lifecycle(life, seen, step, model, &self.logged_steps),
-                false => life_rules::restarts_before_starting(life, seen, step),
+                false => life_rules::restarts_before_starting(life, seen, step)
+                    .or_else(|| life_rules::starts_before_resuming(life, seen, step)),
             });
         life.on_callback(seen, step, event.get("reason"));
         self.report(token, conflict)

@@ -4,18 +4,13 @@ use amsa_parsers::Time;
 use amsa_reports::answer::StartType;
 
 use crate::evidence::{Sighting, Sightings};
+pub(super) use crate::hierarchy::intent_flags::FORWARD_RESULT;
+use crate::hierarchy::intent_flags::{
+    CLEAR_TASK, CLEAR_TOP, LAUNCH_ADJACENT, LAUNCHED_FROM_HISTORY, MULTIPLE_TASK, NEW_DOCUMENT,
+    NEW_TASK, SINGLE_TOP,
+};
 use crate::hierarchy::tree::launch_mode;
 use crate::model::{Field, Role};
-
-const SINGLE_TOP: u32 = 0x2000_0000;
-const NEW_TASK: u32 = 0x1000_0000;
-const MULTIPLE_TASK: u32 = 0x0800_0000;
-const CLEAR_TOP: u32 = 0x0400_0000;
-pub(super) const FORWARD_RESULT: u32 = 0x0200_0000;
-const LAUNCHED_FROM_HISTORY: u32 = 0x0010_0000;
-const NEW_DOCUMENT: u32 = 0x0008_0000;
-const CLEAR_TASK: u32 = 0x0000_8000;
-const LAUNCH_ADJACENT: u32 = 0x0000_1000;
 
 /// With any of these flags, the choice of task depends on state that is not logged.
 const OVERRIDING: u32 = MULTIPLE_TASK | LAUNCHED_FROM_HISTORY | NEW_DOCUMENT | LAUNCH_ADJACENT;

@@ -6,14 +6,15 @@ use amsa_parsers::trace::Pid;
 
 use super::state::{Machine, MachineStep};
 use crate::evidence::processes::{EntryAt, ProcessTable};
-use EventHandler::{Callback, Hierarchy, Process};
+use EventHandler::{Callback, Detail, Hierarchy};
 
 /// A handler does nothing if the event is missing a field that it needs.
 #[derive(Clone, Copy)]
 enum EventHandler {
     /// Handles an event that system_server writes about a task or an activity.
     Hierarchy(fn(&mut Machine, &Event<'_>) -> Option<()>),
-    Process(fn(&mut Machine, &Event<'_>) -> Option<()>),
+    /// Handles an event that adds no task or record, such as one about a process.
+    Detail(fn(&mut Machine, &Event<'_>) -> Option<()>),
     /// Handles an event that the app writes itself, which shows its pid.
     Callback(fn(&mut Machine, &Event<'_>, Pid) -> Option<()>),
 }
@@ -42,9 +43,10 @@ const HANDLERS: &[(&str, EventHandler)] = &[
     ("stop_activity", Hierarchy(Machine::stop)),
     (FINISH, Hierarchy(Machine::finish)),
     ("destroy_activity", Hierarchy(Machine::destroy)),
-    ("proc_start", Process(Machine::process_started)),
-    ("kill", Process(Machine::process_died)),
-    ("proc_died", Process(Machine::process_died)),
+    ("set_resumed_activity", Detail(Machine::name_resumed)),
+    ("proc_start", Detail(Machine::process_started)),
+    ("kill", Detail(Machine::process_died)),
+    ("proc_died", Detail(Machine::process_died)),
     ("on_create_called", Callback(Machine::runs_in)),
     ("on_resume_called", Callback(Machine::runs_in)),
 ];
@@ -72,7 +74,7 @@ impl Machine {
                 }
                 handle(self, &event)
             }
-            Process(handle) => handle(self, &event),
+            Detail(handle) => handle(self, &event),
             Callback(handle) => handle(self, &event, entry.pid?),
         });
         for token in std::mem::take(&mut self.links.pending) {

@@ -22,7 +22,7 @@ impl Machine {
     }
 
     /// Returns the records of a task, top first.
-    pub fn back_stack(&self, task: TaskId) -> impl Iterator<Item = &Record> {
+    pub fn back_stack(&self, task: TaskId) -> impl DoubleEndedIterator<Item = &Record> {
         let tokens = self.tasks.get(&task).into_iter().flat_map(|it| it.records.values().rev());
         tokens.filter_map(|token| self.records.get(token))
     }
@@ -97,7 +97,12 @@ impl Machine {
     }
 
     fn enter(&mut self, token: Token, action: ReplayAction, reason: Option<&str>) -> Option<()> {
-        let state = &mut self.records.get_mut(&token)?.activity.state;
+        let record = self.records.get_mut(&token)?;
+        // A record that loses its instance or its process stays stopped.
+        if action != ReplayAction::Destroyed {
+            record.is_stopped = action == ReplayAction::Stopped;
+        }
+        let state = &mut record.activity.state;
         if state.replace(action.as_str().to_owned()).as_deref() != Some(action.as_str()) {
             self.note(action, None, Some(token), reason);
         }
@@ -194,6 +199,7 @@ impl Machine {
     }
 
     pub(super) fn pause(&mut self, event: &Event<'_>) -> Option<()> {
+        self.logs_pauses = true;
         let token = self.mentioned(event)?;
         self.enter(token, ReplayAction::Paused, event.get("reason"))
     }
@@ -216,6 +222,21 @@ impl Machine {
         self.logs_stops = true;
         let token = self.mentioned(event)?;
         self.enter(token, ReplayAction::Stopped, None)
+    }
+
+    pub(super) fn name_resumed(&mut self, event: &Event<'_>) -> Option<()> {
+        self.last_resumed = Some(full_component(event.get("component")?));
+        Some(())
+    }
+
+    /// Whether the log stopped a record, and would show it if the record had been resumed since.
+    /// A log without `resume_activity` may be filtered, and then other events have to prove that.
+    pub fn has_left_stopped(&self, record: &Record) -> bool {
+        let is_another_named =
+            self.last_resumed.as_ref().map(|it| *it != record.activity.component);
+        // Up to Android 9 one activity is resumed at a time, so the one in front would be paused.
+        let is_front_unpaused = !self.has_root_tasks && self.logs_pauses && self.is_front_in_use();
+        record.is_stopped && (self.logs_resumes || is_another_named.unwrap_or(is_front_unpaused))
     }
 
     pub(super) fn finish(&mut self, event: &Event<'_>) -> Option<()> {

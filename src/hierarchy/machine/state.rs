@@ -42,6 +42,8 @@ pub(crate) struct Record {
     pub intent_on: Option<u64>,
     /// Whether the last request was to resume. A new instance may be sent only to be paused.
     pub was_told_to_resume: bool,
+    /// Whether the log has stopped it, and not resumed it since.
+    pub(super) is_stopped: bool,
     pub(super) rank: Rank,
 }
 
@@ -103,6 +105,9 @@ pub(crate) struct Machine {
     pub(super) logs_stops: bool,
     /// Whether the log has any `resume_activity`, which a filter may have removed.
     pub logs_resumes: bool,
+    pub(super) logs_pauses: bool,
+    /// The component of the last `set_resumed_activity`.
+    pub(super) last_resumed: Option<String>,
     pub(super) focused_root: Option<i64>,
     pub(super) links: ProcessLinks,
     pub(super) system_pid: Option<Pid>,

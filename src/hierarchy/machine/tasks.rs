@@ -6,6 +6,7 @@ use amsa_reports::answer::ReplayAction;
 
 use super::state::{Machine, TaskState, task_in};
 use crate::hierarchy::identity::TaskId;
+use crate::hierarchy::tree::{DEFAULT_DISPLAY, PINNED};
 
 /// Each user's task ids have a range of this size.
 const IDS_PER_USER: i64 = 100_000;
@@ -22,6 +23,13 @@ impl Machine {
     /// Whether the log created the task without an activity.
     pub fn was_made_empty(&self, task: TaskId) -> bool {
         self.tasks.get(&task).is_some_and(|it| it.was_created) && self.creation_of(task).is_none()
+    }
+
+    /// Whether `lower` is on the display of `upper`, and does not float in picture-in-picture.
+    pub fn can_be_behind(&self, lower: TaskId, upper: TaskId) -> bool {
+        let display = |id| self.tasks.get(&id).and_then(|it| it.display).unwrap_or(DEFAULT_DISPLAY);
+        let mode = self.tasks.get(&lower).and_then(|it| it.details.windowing_mode.as_deref());
+        display(lower) == display(upper) && mode != Some(PINNED)
     }
 
     /// Returns the line that last created a task without an activity.

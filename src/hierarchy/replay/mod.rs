@@ -13,6 +13,7 @@ use amsa_reports::answer::{
 };
 use foldhash::HashSet;
 
+use super::explain::Explainer;
 use super::machine::Machine;
 use super::moment::{HierarchyError, LogPoint, Overrides};
 use super::recorder::{Recorder, log_line};
@@ -133,6 +134,7 @@ fn play(
     let start = placements.first().filter(|first| first.cut == 0);
     let (mut machine, knows_all) = starting_point(placements);
     recorder.begin_run(|| machine.tree());
+    let mut explainer = Explainer::new(&machine, knows_all, placements.iter().map(|it| &it.tree));
     let began = run.entries.iter().find_map(|it| it.entry.time);
     let (mut state, mut dumps) = (Tree::default(), Vec::new());
     let mut placements = placements.iter().peekable();
@@ -156,6 +158,7 @@ fn play(
         let steps = run.apply(applied, &mut machine);
         if applied < cut {
             recorder.reach(input, Some(entry.line));
+            explainer.follow(&machine, entry, &steps, answer.steps.len());
         }
         if steps.is_empty() || applied >= cut {
             continue;
@@ -176,6 +179,7 @@ fn play(
             frame,
         }));
     }
+    explainer.finish(&Vec::from_iter(run.logs.iter().map(|it| it.requests)), &mut answer.steps);
     let logs = run.logs.iter().map(|log| log.input.to_owned()).collect();
     answer.runs.push(ReplayRun { logs, dumps, states: None });
     state

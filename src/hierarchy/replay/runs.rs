@@ -12,6 +12,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::states::TraceFile;
 use crate::evidence::processes::{EntryAt, ProcessTable};
+use crate::hierarchy::explain::Requests;
 use crate::hierarchy::machine::{Machine, MachineStep, is_about_hierarchy};
 use crate::hierarchy::moment::{HierarchyError, LogPoint};
 use crate::hierarchy::source::{LogAndDumps, folder_of};
@@ -27,6 +28,7 @@ pub(super) const LACKS_TOKENS: &str =
 pub(super) struct LogFile<'a> {
     pub input: &'a str,
     pub log: &'a Log,
+    pub requests: &'a Requests,
 }
 
 #[derive(Clone, Copy)]
@@ -116,7 +118,13 @@ fn logs_in<'a>(folder: &[&'a Reading<LogAndDumps>], has_bugreport: bool) -> Vec<
         has_bugreport || folder.iter().any(|it| it.content.log.is_some() && !is_trace(it));
     let wanted = folder.iter().filter(|it| !has_logcat || !is_trace(it));
     let logs: Vec<_> = wanted
-        .filter_map(|it| Some(LogFile { input: &it.input.name, log: it.content.log.as_ref()? }))
+        .filter_map(|it| {
+            Some(LogFile {
+                input: &it.input.name,
+                log: it.content.log.as_ref()?,
+                requests: &it.content.requests,
+            })
+        })
         .collect();
 
     // Logs that have their own dumps are separate runs, which may have gaps between them.

@@ -140,7 +140,8 @@ fn contradiction(
                 && (logged_state == stopped || logged_state == paused && record.was_told_to_resume)
         }
     };
-    (is_opposite && !real.finishing && record.origin != RecordOrigin::Dump)
+    let is_revived = real.is_resumed() && machine.has_left_stopped(record);
+    ((is_revived || is_opposite && record.origin != RecordOrigin::Dump) && !real.finishing)
         .then(|| format!("it is {real_state} in the dump, but {logged_state} in the log"))
 }
 

@@ -190,3 +190,41 @@ fn a_log_grepped_for_the_activity_breaks_no_rule() {
     let found: String = log.split_inclusive('\n').filter(|line| line.contains("Main")).collect();
     assert!(rules(&check(found)).is_empty());
 }
+
+/// Checks a log of Android 9, whose callbacks have no token. `script` names its lines in order.
+fn without_tokens(script: &str) -> Value {
+    let lines = (1..).zip(script.split(' ')).map(|(index, name)| match name.strip_prefix("on_") {
+        Some(callback) => {
+            let reason = if callback == "resume" { "RESUME_ACTIVITY" } else { "perform" };
+            let text = format!("am_{name}_called: [0,org.example.notes.Main,{reason}]");
+            line(index * 10, APP, &text)
+        }
+        None => {
+            let (name, token) = name.split_once('#').unwrap_or((name, "77"));
+            let fields = match name {
+                "create" => "12,MAIN,NULL,NULL,NULL,0",
+                "pause" | "stop" => "MAIN",
+                _ => "12,MAIN",
+            };
+            event(index * 10, &format!("am_{name}_activity: [0,{token},{fields}]"))
+        }
+    });
+    check(threadtime(&Vec::from_iter(lines)))
+}
+
+#[test]
+fn callbacks_without_a_token_keep_their_order_and_follow_their_request() {
+    let stopped = "create restart on_create on_start on_resume pause on_paused stop on_stop";
+    let hot = |script| without_tokens(&format!("{stopped} {script}"));
+    assert!(rules(&hot("resume on_restart on_start on_resume")).is_empty());
+    assert!(rules(&hot("on_restart on_start resume on_resume")).is_empty());
+    assert_breaks(&hot("resume on_restart on_resume on_start"), "lifecycle");
+    assert_breaks(&hot("on_resume on_restart on_start resume"), "resumed_when_asked");
+    assert_breaks(
+        &without_tokens("create on_resume on_create on_start restart"),
+        "send_before_resume",
+    );
+    // The callbacks can be those of another instance.
+    let lagging = "create#76 restart#76 create on_create on_start on_resume restart";
+    assert!(rules(&without_tokens(lagging)).is_empty());
+}

@@ -5,6 +5,7 @@ mod excerpts;
 mod placing;
 pub mod random_scripts;
 mod replays;
+mod starts;
 mod variety;
 mod windows;
 
