@@ -50,8 +50,8 @@ impl SelectionArgs {
 #[derive(clap::Args)]
 pub(super) struct RuleArgs {
     /// The metric that decides the verdict: ttid, ttfd, duration, displayed, fully_drawn,
-    /// phase:NAME, section:NAME, cause:ID or a Macrobenchmark metric. Can be repeated [default:
-    /// ttid, else duration]
+    /// owner:app (the app's part of TTID, which decides sooner), phase:NAME, section:NAME, cause:ID
+    /// or a Macrobenchmark metric. Can be repeated [default: ttid, else duration]
     #[arg(long, value_name = "METRIC")]
     metric: Vec<Metric>,
     /// The largest acceptable slowdown, such as 3% or 10ms [default: 2%]

@@ -42,6 +42,7 @@ Settings go in amsa.toml, or the --config file. Only version and a budget's max_
 
 Examples:
   amsa gate both/
+  amsa gate --baseline main/ --candidate branch/ --metric owner:app
   amsa gate --baseline baseline.json --candidate runs/
   amsa gate --candidate runs/ --budget ttid=500ms --budget p90:phase:bind_application=120ms
   amsa gate --baseline main/ --candidate branch/ --strict -o comment.md -o junit.xml")]
@@ -117,7 +118,8 @@ fn print_problems(answer: &Gate) {
         complain(check.verdict.as_str(), color, &format!("{}. {}", check.name, check.message));
     }
     let warnings = answer.compare.comparisons.iter().flat_map(|it| &it.warnings);
-    let notes = answer.compare.notes.iter().filter(|it| it.id == NoteId::DifferentReady);
+    let ids = [NoteId::DifferentReady, NoteId::UnknownOwners];
+    let notes = answer.compare.notes.iter().filter(|it| ids.contains(&it.id));
     for warning in warnings.filter(|it| CONDITION_WARNINGS.contains(&it.id)).chain(notes) {
         complain("warning", AnsiColor::Yellow, &warning.message);
     }

@@ -14,7 +14,7 @@ use crate::compare::config::Config;
 use crate::engine::{Engine, EngineOptions};
 use crate::evidence::section_name::SectionPattern;
 use crate::input::manifest::BuildRole;
-use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
+use crate::input::stopping_rule::StoppingRule;
 use crate::input::{Inputs, Observer};
 use crate::record::{self, RecordError, RecordEvent, RecordRequest};
 
@@ -100,7 +100,7 @@ impl DecisionOptions {
             let most_blocks = most_runs / StoppingRule::RUNS_PER_BLOCK;
             request.iterations = most_blocks * StoppingRule::RUNS_PER_BLOCK;
             request.stopping_rule = Some(StoppingRule {
-                method: SequentialMethod::RepeatedConfidenceInterval,
+                method: rules.best_method(),
                 most_blocks,
                 runs_per_block: StoppingRule::RUNS_PER_BLOCK,
                 metrics: rules.metrics.iter().map(ToString::to_string).collect(),

@@ -69,7 +69,8 @@ fn summarise(compare: &Compare, rules: &ComparisonRules) -> Option<UngatedRegres
         (_, count) => format!(" in {}, and in {} more", worst.subject.label(), count - 1),
     };
     // `--metric` replaces the metrics that decide, so the advice repeats them.
-    let deciding = compare.comparisons.iter().filter(|it| it.decides).map(|it| it.metric.clone());
+    let deciding = compare.comparisons.iter().filter(|it| it.decides && !it.is_guard);
+    let deciding = deciding.map(|it| it.metric.clone());
     let metrics = rules.metrics.iter().map(Metric::to_string).chain(deciding);
     let mut seen = BTreeSet::new();
     let flags: Vec<_> = (metrics.chain(regressed().map(|it| it.metric.clone())))

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use amsa_reports::answer::{CauseTimes, Nanos, Run};
 
+use super::owner;
 use crate::model::{self, Model};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +21,8 @@ pub(crate) enum Metric {
     Section(String),
     /// A cause's time on the critical path, over the span of another metric.
     Cause(String, Box<Self>),
+    /// The part of TTID whose causes the app owns.
+    AppPart,
     /// Another time that Macrobenchmark measured, by its name there.
     Benchmark(String),
 }
@@ -42,6 +45,7 @@ impl Metric {
             Self::Phase(name) => run.phases_ns.contains_key(name),
             Self::Section(name) => run.sections_ns.contains_key(name),
             Self::Cause(_, span) => span.causes(run).is_some() && !run.causes_are_partial,
+            Self::AppPart => Self::Ttid.causes(run).is_some() && !run.causes_are_partial,
             _ => run.times_ns.contains_key(&self.to_string()),
         }
     }
@@ -56,13 +60,19 @@ impl Metric {
                     !model.causes().extended.contains(id) || run.extended_causes.contains(id);
                 span.cause_time(run, id).filter(|_| was_checked && !run.causes_are_partial)
             }
+            Self::AppPart => owner::app_time(run, model),
             _ => run.times_ns.get(&self.to_string()).copied(),
         }
     }
 
     /// Whether it is a span of the launch, which its causes add up to.
     pub fn is_span(&self) -> bool {
-        !matches!(self, Self::Section(_) | Self::Cause(..) | Self::Benchmark(_))
+        !matches!(self, Self::Section(_) | Self::Cause(..) | Self::AppPart | Self::Benchmark(_))
+    }
+
+    /// Whether a cause within this metric's span counts towards the metric.
+    pub fn includes(&self, cause: &str, model: &Model) -> bool {
+        *self != Self::AppPart || owner::may_be_apps(cause, model)
     }
 
     /// Returns the time that the run attributes to a cause within this metric's span.
@@ -75,6 +85,7 @@ impl Metric {
         static NONE: CauseTimes = CauseTimes::new();
         match self {
             Self::Displayed => Self::Duration.causes(run),
+            Self::AppPart => Self::Ttid.causes(run),
             Self::FullyDrawn if run.ready_section.is_none() => Self::Ttfd.causes(run),
             Self::Phase(name) if !run.phases_ns.contains_key(name) => {
                 (!run.causes_ns.is_empty()).then_some(&NONE)
@@ -168,6 +179,7 @@ impl fmt::Display for Metric {
             Self::Section(name) => write!(formatter, "section:{name}"),
             Self::Cause(id, span) if **span == Self::Duration => write!(formatter, "cause:{id}"),
             Self::Cause(id, span) => write!(formatter, "cause:{id}:{span}"),
+            Self::AppPart => formatter.write_str("owner:app"),
             Self::Benchmark(name) => formatter.write_str(name),
         }
     }
@@ -183,6 +195,7 @@ impl FromStr for Metric {
             (Some(metric), _) => metric,
             (_, Some(("phase", name))) => Self::Phase(phase_named(name)?),
             (_, Some(("section", name))) if !name.is_empty() => Self::Section(name.to_owned()),
+            (_, Some(("owner", "app"))) => Self::AppPart,
             (_, Some(("cause", rest))) if !rest.is_empty() => {
                 let (id, span) = rest.split_once(':').unwrap_or((rest, "duration"));
                 let span = Some(span.parse()?).filter(Self::is_span);
@@ -196,7 +209,8 @@ impl FromStr for Metric {
             _ => {
                 return Err(format!(
                     "`{text}` is not a metric; use ttid, ttfd, duration, displayed, fully_drawn, \
-                     phase:NAME, section:NAME, cause:ID, or a Macrobenchmark metric that ends in Ms"
+                     owner:app, phase:NAME, section:NAME, cause:ID, or a Macrobenchmark metric \
+                     that ends in Ms"
                 ));
             }
         })

@@ -17,6 +17,7 @@ mod measure;
 mod metric;
 mod modes;
 mod moves;
+mod owner;
 mod pairing;
 mod parts;
 pub(crate) mod ready;
@@ -31,6 +32,7 @@ pub(crate) mod trend;
 mod verdict;
 mod warnings;
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Compare, Comparison, Judgement, Note, NoteId, Subject};
@@ -101,11 +103,12 @@ impl Compared {
         let has_deliberate = pairs.iter().any(|pair| pair.is_deliberate());
         let is_in_any_series = |metric: &&Metric| pairs.iter().any(|it| it.candidate.lists(metric));
         let available: Vec<_> = rules.metrics.iter().filter(is_in_any_series).collect();
-        let mut plans = Vec::new();
+        let (mut plans, mut guarded) = (Vec::new(), Vec::new());
         for &pair in pairs {
-            let chosen = deciding_metrics(pair, rules);
-            let shown = default_metrics(pair).into_iter().filter(|it| !chosen.contains(it));
             let counts = pair.is_deliberate() || !has_deliberate;
+            let mut chosen = deciding_metrics(pair, rules);
+            let has_guard = self.choose_for_app_part(&mut chosen, pair, counts, rules, model);
+            let shown = default_metrics(pair).into_iter().filter(|it| !chosen.contains(it));
             let mut plan = Vec::new();
             for metric in chosen.iter().chain(&Vec::from_iter(shown)) {
                 let is_listed = pair.sides().iter().any(|side| side.lists(metric));
@@ -120,16 +123,14 @@ impl Compared {
                 }
             }
             plans.push(plan);
+            guarded.push(has_guard);
         }
 
-        // Bonferroni's correction: each test gets an equal share of the false alarms.
         let deciding = plans.iter().flatten().filter(|(.., decides)| *decides);
         let tests = deciding.filter(|(_, values, _)| values.fewest() >= FEWEST_RUNS);
-        let confidence = match tests.count() {
-            0 | 1 => rules.confidence,
-            tests => 1.0 - (1.0 - rules.confidence) / tests as f64,
-        };
+        let confidence = rules.confidence_of_each(tests.count());
         let test = HypothesisTest::new(confidence, rules.most_blocks);
+        let app_test = LazyCell::new(|| HypothesisTest::for_app_part(confidence, rules));
         let watched: Vec<_> = (pairs.iter().zip(&plans))
             .map(|(&pair, plan)| {
                 let is_measured = |metric: &Metric| plan.iter().any(|(it, ..)| it == metric);
@@ -137,15 +138,25 @@ impl Compared {
             })
             .collect();
         let watched_count = watched.iter().flatten().count();
-        for ((&pair, plan), watched) in pairs.iter().zip(plans).zip(watched) {
+        for (((&pair, plan), watched), has_guard) in
+            pairs.iter().zip(plans).zip(watched).zip(guarded)
+        {
             for (at, (metric, values, decides)) in plan.into_iter().enumerate() {
+                let judged = match metric {
+                    Metric::AppPart => {
+                        let ttid_ms = owner::median_ttid(pair.baseline, model).unwrap_or_default();
+                        app_test.judge_part(&values, rules.tolerance, ttid_ms)
+                    }
+                    Metric::Ttid if has_guard => app_test.judge_guard(&values, rules.tolerance),
+                    _ => test.judge(&values, rules.tolerance),
+                };
                 let mut comparison = Comparison {
                     subject: subject(pair),
                     baseline_benchmark: pair.different_names().map(|(before, _)| before),
                     metric: metric.to_string(),
                     decides,
                     causes: parts::causes(pair, &metric, model, confidence),
-                    ..test.judge(&values, rules.tolerance)
+                    ..judged
                 };
                 if let Some(slow_group) = &mut comparison.slow_group {
                     parts::explain_slow(slow_group, pair.candidate, &metric, model);
@@ -163,6 +174,38 @@ impl Compared {
                 self.answer.comparisons.push(comparison);
             }
         }
+    }
+
+    /// An app can also cause the platform's time, so this adds TTID beside the app's part, and
+    /// returns whether it is only a guard. If that part cannot be compared, the whole replaces it.
+    fn choose_for_app_part(
+        &mut self,
+        chosen: &mut Vec<Metric>,
+        pair: Pair<'_>,
+        counts: bool,
+        rules: &ComparisonRules,
+        model: &Model,
+    ) -> bool {
+        let Some(at) = chosen.iter().position(|it| *it == Metric::AppPart) else { return false };
+        let Some(owner::Obstacle { note, is_gap }) = owner::obstacle(pair, rules.tolerance, model)
+        else {
+            let has_guard = !chosen.contains(&Metric::Ttid);
+            chosen.extend(has_guard.then_some(Metric::Ttid));
+            return has_guard;
+        };
+        let whole = usual_metric(pair);
+        if chosen.contains(&whole) {
+            chosen.remove(at);
+        } else {
+            chosen[at] = whole;
+        }
+        if counts && is_gap {
+            let title = metric_title(&Metric::AppPart.to_string());
+            self.report_gap(format!("{}: {title}", subject(pair).label()), note);
+        } else if counts {
+            self.answer.notes.push(note);
+        }
+        false
     }
 
     fn report_missing_metric(&mut self, pair: Pair<'_>, metric: &Metric) {
@@ -189,11 +232,12 @@ impl Compared {
 }
 
 fn deciding_metrics(pair: Pair<'_>, rules: &ComparisonRules) -> Vec<Metric> {
-    if !rules.metrics.is_empty() {
-        return rules.metrics.clone();
-    }
+    if rules.metrics.is_empty() { vec![usual_metric(pair)] } else { rules.metrics.clone() }
+}
+
+fn usual_metric(pair: Pair<'_>) -> Metric {
     let is_usual = |metric: &Metric| pair.sides().iter().all(|side| side.mostly_lists(metric));
-    vec![Metric::WHOLE.into_iter().find(is_usual).unwrap_or(Metric::Ttid)]
+    Metric::WHOLE.into_iter().find(is_usual).unwrap_or(Metric::Ttid)
 }
 
 /// Returns the metrics that are shown even if the user did not ask for them.

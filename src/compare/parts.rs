@@ -62,9 +62,10 @@ pub(super) fn explain_slow(found: &mut SlowGroup, runs: &Series, metric: &Metric
         let times = runs.iter().filter_map(|(run, _)| metric.cause_time(run, id));
         median(&Vec::from_iter(times.map(Nanos::millis)))
     };
-    let causes = slow.iter().filter(|_| metric.is_span()).filter_map(|(run, _)| metric.causes(run));
+    let has_causes = metric.is_span() || *metric == Metric::AppPart;
+    let causes = slow.iter().filter(|_| has_causes).filter_map(|(run, _)| metric.causes(run));
     let ids: BTreeSet<_> = causes.flat_map(BTreeMap::keys).collect();
-    let changes = ids.into_iter().filter_map(|id| {
+    let changes = ids.into_iter().filter(|id| metric.includes(id, model)).filter_map(|id| {
         let (baseline_ms, candidate_ms) = (typical(&usual, id)?, typical(&slow, id)?);
         let change = Change { change_ms: candidate_ms - baseline_ms, interval_ms: None };
         Some(cause_change(id, [baseline_ms, candidate_ms], change, model))

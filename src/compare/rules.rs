@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::metric::Metric;
 use super::tolerance::Tolerance;
-use crate::input::stopping_rule::StoppingRule;
+use crate::input::stopping_rule::{SequentialMethod, StoppingRule};
 
 #[derive(Debug, Clone)]
 pub(crate) struct ComparisonRules {
@@ -20,6 +20,8 @@ pub(crate) struct ComparisonRules {
     pub is_paired_by_hand: bool,
     /// The limit on blocks, if the runs come from a recording that could stop after any block.
     pub most_blocks: Option<u32>,
+    /// How such a recording was checked.
+    pub method: SequentialMethod,
     /// Whether to build the stacks that a flame graph needs.
     pub builds_stacks: bool,
 }
@@ -47,6 +49,24 @@ impl RuleOverrides {
     }
 }
 
+impl ComparisonRules {
+    /// Returns the method for a new recording.
+    pub fn best_method(&self) -> SequentialMethod {
+        match self.metrics.contains(&Metric::AppPart) {
+            true => SequentialMethod::EarlyPass,
+            false => SequentialMethod::RepeatedConfidenceInterval,
+        }
+    }
+
+    /// Gives each of several tests an equal share of the risk (Bonferroni's correction).
+    pub(super) fn confidence_of_each(&self, tests: usize) -> f64 {
+        match tests {
+            0 | 1 => self.confidence,
+            _ => 1.0 - (1.0 - self.confidence) / tests as f64,
+        }
+    }
+}
+
 impl Default for ComparisonRules {
     fn default() -> Self {
         Self {
@@ -56,6 +76,7 @@ impl Default for ComparisonRules {
             is_strict: false,
             is_paired_by_hand: false,
             most_blocks: None,
+            method: SequentialMethod::default(),
             builds_stacks: false,
         }
     }
@@ -77,6 +98,7 @@ impl TryFrom<&StoppingRule> for ComparisonRules {
             confidence: rule.confidence,
             is_strict: rule.strict,
             most_blocks: Some(rule.most_blocks),
+            method: rule.method,
             ..Self::default()
         })
     }

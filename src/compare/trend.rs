@@ -17,7 +17,7 @@ use amsa_reports::wording::metric_title;
 use super::metric::phase_title;
 use super::series::{Series, listed};
 use super::warnings::{ART_MODULE, RunFact, distinct};
-use super::{BuildRuns, Metric, Tolerance, build_order, coverage};
+use super::{BuildRuns, Metric, Tolerance, build_order, coverage, owner};
 use crate::model::Model;
 use crate::runs::summary::sample;
 use crate::statistics::steps::{self, FEWEST_VALUES, LevelShift, StepCriteria};
@@ -79,12 +79,17 @@ pub(crate) fn trend(
         trend.notes.push(Note::new(NoteId::Unmatched, message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
-    let false_alarms = (1.0 - rules.confidence) / tested as f64;
+    // An app can also cause the platform's time, so TTID is followed beside the app's part of it.
+    let mut metrics = vec![rules.metric.clone()];
+    metrics.extend((rules.metric == Some(Metric::AppPart)).then_some(Some(Metric::Ttid)));
+    let false_alarms = (1.0 - rules.confidence) / (tested * metrics.len()) as f64;
     let finder = StepFinder { labels: &trend.builds, rules, model, false_alarms };
     for builds in &recurring {
-        match finder.follow(builds) {
-            Ok(series) => trend.series.push(series),
-            Err(note) => trend.notes.push(note),
+        for metric in &metrics {
+            match finder.follow(builds, metric.clone()) {
+                Ok(series) => trend.series.push(series),
+                Err(note) => trend.notes.push(note),
+            }
         }
     }
     trend.series.sort_by_key(|it| {
@@ -104,12 +109,16 @@ struct StepFinder<'a> {
 }
 
 impl StepFinder<'_> {
-    fn follow(&self, all: &[(usize, &Series)]) -> Result<TrendSeries, Note> {
+    fn follow(
+        &self,
+        all: &[(usize, &Series)],
+        metric: Option<Metric>,
+    ) -> Result<TrendSeries, Note> {
         let coverage = |metric: &Metric| {
             Reverse(all.iter().filter(|(_, series)| series.mostly_lists(metric)).count())
         };
         let most_listed = Metric::WHOLE.into_iter().min_by_key(coverage);
-        let metric = self.rules.metric.clone().or(most_listed).unwrap_or(Metric::Ttid);
+        let metric = metric.or(most_listed).unwrap_or(Metric::Ttid);
         let builds = all.iter().filter_map(|&(index, series)| {
             let sample = sample(series.millis(|run| metric.of(run, self.model)));
             (sample.median_ms > 0.0).then_some(BuildSample { index, series, sample })
@@ -125,10 +134,17 @@ impl StepFinder<'_> {
         let logs: Vec<_> = builds.iter().map(|build| build.sample.median_ms.ln()).collect();
         let typical = median(&logs).unwrap_or_default().exp();
         let errors: Vec<_> = builds.iter().map(sampling_error).collect();
+        let mut warnings = self.warnings(&builds);
+        let mut whole = typical;
+        if metric == Metric::AppPart {
+            let ttids = builds.iter().filter_map(|it| owner::median_ttid(it.series, self.model));
+            whole = median(&Vec::from_iter(ttids)).unwrap_or(typical);
+            warnings.extend(self.warnings_on_owners(all, &builds));
+        }
         let criteria = StepCriteria {
             false_alarms: self.false_alarms,
             least_noise: median(&errors).unwrap_or_default(),
-            least_size: (self.rules.tolerance.millis(typical) / typical).ln_1p(),
+            least_size: (self.rules.tolerance.millis(whole) / typical).ln_1p(),
         };
         let (steps, noise) = steps::steps(&logs, criteria).unzip();
         let steps = steps.unwrap_or_default();
@@ -156,7 +172,7 @@ impl StepFinder<'_> {
             outliers,
             drift_percent: drift_percent(&builds, criteria).filter(|_| is_level),
             noise_percent: noise.map(|noise| 100.0 * noise),
-            warnings: self.warnings(&builds),
+            warnings,
         })
     }
 
@@ -211,6 +227,9 @@ impl StepFinder<'_> {
         let causes = runs_of(around).filter_map(|run| metric.causes(run));
         let mut changes = Vec::new();
         for id in causes.flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
+            if !metric.includes(id, self.model) {
+                continue;
+            }
             let change_ms = change(around, |run| metric.cause_time(run, id))?;
             let title = self.model.causes().title_of(id).to_owned();
             changes.push(StepCause { id: id.clone(), title, change_ms });
@@ -249,6 +268,21 @@ impl StepFinder<'_> {
         let message =
             format!("{condition} changed at {places}, so a step there may not be due to the code.");
         (!changes.is_empty()).then(|| Note::new(id, message))
+    }
+
+    fn warnings_on_owners(
+        &self,
+        all: &[(usize, &Series)],
+        builds: &[BuildSample<'_>],
+    ) -> Vec<Note> {
+        let (id, condition) = (NoteId::UnknownOwners, "The version of amsa or of a model file");
+        let changed = self.changed_condition(builds, id.clone(), condition, owner::cause_rules);
+        let unmeasured: usize = all.iter().map(|(_, series)| owner::unmeasured_runs(series)).sum();
+        let message = format!(
+            "These times exclude {} without a complete trace, or saved by an older amsa.",
+            counted(unmeasured, "run")
+        );
+        changed.into_iter().chain((unmeasured > 0).then(|| Note::new(id, message))).collect()
     }
 
     fn warnings(&self, builds: &[BuildSample<'_>]) -> Vec<Note> {

@@ -3,9 +3,11 @@
 use amsa_reports::answer::{Change, Comparison, Judgement, SlowGroup};
 
 use super::measure::Values;
+use super::rules::ComparisonRules;
 use super::series::FEWEST_RUNS;
 use super::tolerance::Tolerance;
-use crate::statistics::sequential::Looks;
+use crate::input::stopping_rule::SequentialMethod;
+use crate::statistics::sequential::{Looks, Spending};
 use crate::statistics::slow_group::HighValues;
 use crate::statistics::{median, normal_quantile};
 
@@ -26,6 +28,9 @@ const SEQUENTIAL_SHARE_OF_SLOW_GROUP: f64 = 0.5;
 const SUSPICIOUS_P_VALUE: f64 = 0.15;
 const SUSPICIOUS_RISE: f64 = 0.05;
 
+/// A guard does not pass while an interval of this confidence shows a slowdown.
+const SUSPICIOUS_CONFIDENCE: f64 = 0.8;
+
 /// Judges values, keeping the risk of a wrong verdict within the confidence level.
 pub(super) struct HypothesisTest {
     confidence: f64,
@@ -37,30 +42,69 @@ pub(super) struct HypothesisTest {
 
 impl HypothesisTest {
     pub fn new(confidence: f64, most_blocks: Option<u32>) -> Self {
+        Self::spending(Spending::LATE, confidence, most_blocks)
+    }
+
+    /// Returns the test for the app's part of TTID, and for its guard.
+    pub fn for_app_part(confidence: f64, rules: &ComparisonRules) -> Self {
+        let spending = match rules.method {
+            SequentialMethod::RepeatedConfidenceInterval => Spending::LATE,
+            SequentialMethod::EarlyPass => Spending::EARLY,
+        };
+        Self::spending(spending, confidence, rules.most_blocks)
+    }
+
+    fn spending(spending: Spending, confidence: f64, most_blocks: Option<u32>) -> Self {
         let risk = (1.0 - confidence) / 2.0;
         let risks = [risk * (1.0 - SEQUENTIAL_SHARE_OF_SLOW_GROUP), risk];
-        Self { confidence, risk, looks: most_blocks.map(|most| Looks::new(most as usize, risks)) }
+        let looks = most_blocks.map(|most| Looks::new(most as usize, risks, spending));
+        Self { confidence, risk, looks }
     }
 
     /// Returns the numbers and the verdict of a comparison, without its names or its breakdown.
     pub fn judge(&self, values: &Values, tolerance: Tolerance) -> Comparison {
+        self.judge_as(values, tolerance, None, false)
+    }
+
+    /// Judges a part of a larger time. Percentages, the tolerance among them, are of `whole_ms`.
+    pub fn judge_part(&self, values: &Values, tolerance: Tolerance, whole_ms: f64) -> Comparison {
+        self.judge_as(values, tolerance, Some(whole_ms), false)
+    }
+
+    /// Judges a metric that fails as any other does, but passes unless it looks slower.
+    pub fn judge_guard(&self, values: &Values, tolerance: Tolerance) -> Comparison {
+        self.judge_as(values, tolerance, None, true)
+    }
+
+    fn judge_as(
+        &self,
+        values: &Values,
+        tolerance: Tolerance,
+        whole_ms: Option<f64>,
+        is_guard: bool,
+    ) -> Comparison {
         let [baseline, candidate] = values.samples();
-        let base = baseline.median_ms;
+        let base = whole_ms.unwrap_or(baseline.median_ms);
         let percent = |millis: f64| millis / base * 100.0;
         let tolerance_ms = tolerance.millis(base.abs());
         let high = HighValues::of([&baseline.values_ms, &candidate.values_ms], tolerance_ms)
             .filter(|_| values.fewest() >= FEWEST_RUNS);
         let (change, blocks) = self.change(values, high);
+        let looks_slower = || {
+            change.change_ms > tolerance_ms
+                && values.change(SUSPICIOUS_CONFIDENCE).interval_ms.is_none_or(|[low, _]| low > 0.0)
+        };
         let of_shift = match change.interval_ms {
             Some([low, _]) if low > 0.0 && change.change_ms > tolerance_ms => Judgement::Regression,
             Some([_, high]) if high <= tolerance_ms => Judgement::Pass,
+            Some(_) if is_guard && !looks_slower() => Judgement::Pass,
             _ => Judgement::Inconclusive,
         };
         let slow_group = high.filter(|_| of_shift != Judgement::Regression).and_then(|high| {
             let slow: Vec<_> =
                 candidate.values_ms.iter().copied().filter(|&it| it > high.above).collect();
             Some(SlowGroup {
-                verdict: self.judge_slow_group(&high)?,
+                verdict: self.judge_slow_group(&high, is_guard)?,
                 above_ms: high.above,
                 baseline: high.counts[0],
                 candidate: high.counts[1],
@@ -77,6 +121,7 @@ impl HypothesisTest {
         };
         Comparison {
             verdict,
+            is_guard,
             baseline,
             candidate,
             change,
@@ -117,9 +162,11 @@ impl HypothesisTest {
     }
 
     /// Returns None if the slow runs are consistent with chance.
-    fn judge_slow_group(&self, high: &HighValues) -> Option<Judgement> {
+    fn judge_slow_group(&self, high: &HighValues, is_guard: bool) -> Option<Judgement> {
         if high.counts[1] < 2 {
-            return None;
+            // An early pass has seen few runs, so one slow run among them calls for more.
+            let waits = is_guard && self.looks.is_some() && high.rise_in_share() >= SUSPICIOUS_RISE;
+            return waits.then_some(Judgement::Inconclusive);
         }
         let is_clear = match self.looks {
             Some(_) => high.sequential_p_value() <= self.risk * SEQUENTIAL_SHARE_OF_SLOW_GROUP,
@@ -206,6 +253,23 @@ mod tests {
             let found = [[0, 0], [0, 1], [0, 2], [0, 4], [0, 6], [5, 5], [6, 0]].map(verdict);
             assert_eq!(found, [Pass, Pass, Inconclusive, with_four, Regression, Pass, Pass]);
         }
+    }
+
+    #[test]
+    fn a_guard_passes_noise_waits_on_a_likely_slowdown_and_fails_a_clear_one() {
+        use Judgement::{Inconclusive, Pass, Regression};
+        let verdict = |extra: fn(u32) -> u32| {
+            let sides = [0, 1].map(|side| {
+                let time = |run| 400 + (run * 5 + side * 3) % 7 * 10 + side * extra(run);
+                let value = |run| Nanos::from_whole_millis(time(run).into());
+                (0..12).map(|run| (Some(run / 2), value(run))).collect()
+            });
+            let test = HypothesisTest::new(0.95, Some(30));
+            test.judge_guard(&Values(sides), Tolerance::Percent(2.0)).verdict
+        };
+        let extras: [fn(u32) -> u32; 4] =
+            [|_| 0, |_| 28, |_| 100, |run| if run == 3 { 800 } else { 0 }];
+        assert_eq!(extras.map(verdict), [Pass, Inconclusive, Regression, Inconclusive]);
     }
 
     #[test]

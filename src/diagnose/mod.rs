@@ -108,6 +108,7 @@ fn add_paths(launch: &mut Launch, threads: &Threads<'_>, paths: &Paths) {
         let parts = path::during(&paths.launch, span_of(phase, threads.subject.anchor.span));
         phase.causes_ns = Some(path::cause_times(threads, parts));
     }
+    launch.cause_rules = Some(threads.causes.version.clone());
     launch.extended_causes = threads.causes.extended.iter().cloned().collect();
     launch.ttid_causes_ns =
         paths.to_first_frame.as_ref().map(|it| path::cause_times(threads, it.iter().copied()));

@@ -25,10 +25,13 @@ pub(crate) struct StoppingRule {
 
 /// Any change to when the data is checked, or to how the checks share the error rate, needs a new
 /// variant, so that an earlier recording keeps its verdict.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum SequentialMethod {
+    #[default]
     RepeatedConfidenceInterval,
+    /// The same, except that the checks of `owner:app` spend most of the risk of a wrong pass early.
+    EarlyPass,
 }
 
 impl StoppingRule {

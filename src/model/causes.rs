@@ -5,6 +5,7 @@
 //! it allows, and those sets are intersected.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{DefaultHasher, Hasher};
 
 use amsa_reports::answer::{Owner, UNKNOWN_CAUSE};
 use serde::Deserialize;
@@ -121,16 +122,23 @@ pub(super) struct CauseRows {
     /// How many of the first signs are a user's.
     #[serde(skip)]
     pub added_signs: usize,
+    /// A hash of every row so far.
+    #[serde(skip)]
+    pub hasher: DefaultHasher,
 }
 
 impl CauseRows {
     pub fn builtin() -> Self {
-        toml::from_str(include_str!("causes.toml")).expect("a test parses the built-in causes")
+        let text = include_str!("causes.toml");
+        let mut rows: Self = toml::from_str(text).expect("a test parses the built-in causes");
+        text.lines().for_each(|line| rows.hasher.write(line.as_bytes()));
+        rows
     }
 
     /// Adds a user's rows. They go first, so that they take priority over the built-in rows.
     pub fn add(&mut self, more: Self) -> Result<(), InvalidModel> {
         more.validate_patterns()?;
+        self.hasher.write(more.contents().as_bytes());
         for row in more.cause {
             let CauseSpec { id, owner, .. } = row.get_ref();
             let invalid = |message: &str| Err(InvalidModel::at(row.span().start, message));
@@ -163,6 +171,16 @@ impl CauseRows {
         self.thread.splice(..0, more.thread);
         self.compiler_filters.extend(more.compiler_filters);
         Ok(())
+    }
+
+    /// Describes the rows without their places in the file. It is empty if there are none.
+    fn contents(&self) -> String {
+        fn each<T: std::fmt::Debug>(rows: &[Spanned<T>]) -> String {
+            rows.iter().map(|row| format!("{:?}", row.get_ref())).collect()
+        }
+        let filters = self.compiler_filters.iter().map(|it| format!("{it:?}")).collect();
+        [each(&self.cause), each(&self.sign), each(&self.work), each(&self.thread), filters]
+            .concat()
     }
 
     fn position(&self, id: &str) -> Option<usize> {
@@ -284,6 +302,8 @@ pub(crate) struct Causes {
     compiler_filters: BTreeMap<String, bool>,
     /// The ids of the causes that a user's model file adds signs to.
     pub extended: BTreeSet<String>,
+    /// amsa's version and a hash of the rows. Launches that share it were diagnosed alike.
+    pub version: String,
     /// The built-in signs that name particular sections, other than RenderThread's.
     of_platform_sections: SignSet,
 }
@@ -331,6 +351,7 @@ impl Causes {
             threads: threads.collect(),
             compiler_filters: rows.compiler_filters,
             extended: rows.extended,
+            version: format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), rows.hasher.finish() as u32),
         }
     }
 

@@ -8,13 +8,22 @@
 
 use statrs::distribution::{Continuous, ContinuousCDF, Normal, StudentsT};
 
-/// With fewer differences, their spread is too uncertain for a look to be worth its risk.
-const FIRST_LOOK: usize = 5;
+/// When the looks begin, and how they share the risk.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spending {
+    /// With fewer differences, their spread is too uncertain for a look to be worth its risk.
+    first_look: usize,
+    /// After the fraction `t` of the looks, the lower and the upper end have spent `t` to these
+    /// powers of their risks. A large change shows soon, so the lower end always spends early.
+    powers: [f64; 2],
+}
 
-/// After the fraction `t` of the looks, an end has spent `t` to this power of its risk. A large
-/// change shows soon, so the lower end spends early. Ruling one out needs most of the looks.
-const LOWER_POWER: f64 = 0.25;
-const UPPER_POWER: f64 = 3.0;
+impl Spending {
+    /// For values so noisy that ruling out a change needs most of the looks.
+    pub const LATE: Self = Self { first_look: 5, powers: [0.25, 3.0] };
+    /// For values so steady that the first look can usually rule out a change.
+    pub const EARLY: Self = Self { first_look: 6, powers: [0.25, 0.1] };
+}
 
 /// The grid spacing for numerical integration, in standard deviations of one term.
 const STEP: f64 = 0.1;
@@ -31,16 +40,13 @@ pub(crate) struct Looks {
 
 impl Looks {
     /// `risks` are the chances that the lower end is ever above the mean, and the upper below it.
-    pub fn new(most_differences: usize, risks: [f64; 2]) -> Self {
-        let first = FIRST_LOOK.min(most_differences).max(2);
-        let [lower, upper] =
-            [(risks[0], LOWER_POWER), (risks[1], UPPER_POWER)].map(|(risk, power)| {
-                let share = |count| (count as f64 / most_differences as f64).powf(power);
-                bounds(
-                    first,
-                    &Vec::from_iter((first..=most_differences).map(|it| risk * share(it))),
-                )
-            });
+    pub fn new(most_differences: usize, risks: [f64; 2], spending: Spending) -> Self {
+        let first = spending.first_look.min(most_differences).max(2);
+        let [lower, upper] = [0, 1].map(|end| {
+            let (risk, power) = (risks[end], spending.powers[end]);
+            let share = |count| (count as f64 / most_differences as f64).powf(power);
+            bounds(first, &Vec::from_iter((first..=most_differences).map(|it| risk * share(it))))
+        });
         let level = |bound| Normal::standard().sf(bound);
         let levels = lower.into_iter().zip(upper).map(|(low, high)| [level(low), level(high)]);
         Self { first, levels: levels.collect() }
@@ -112,13 +118,14 @@ mod tests {
     /// `scipy.stats.t.interval(0.9, 2, loc=7, scale=scipy.stats.sem([4, 7, 10]))`
     #[test]
     fn a_single_look_is_students_interval() {
-        let [low, high] = Looks::new(3, [0.05; 2]).interval(&[4.0, 7.0, 10.0]).unwrap();
+        let [low, high] =
+            Looks::new(3, [0.05; 2], Spending::LATE).interval(&[4.0, 7.0, 10.0]).unwrap();
         assert!((low - 1.942).abs() < 0.02 && (high - 12.058).abs() < 0.02, "{low} to {high}");
     }
 
     #[test]
     fn there_is_no_interval_outside_the_looks() {
-        let looks = Looks::new(8, [0.025, 0.05]);
+        let looks = Looks::new(8, [0.025, 0.05], Spending::LATE);
         let has_one = (0..10).filter(|&count| looks.interval(&vec![1.0; count]).is_some());
         assert_eq!(Vec::from_iter(has_one), [5, 6, 7, 8]);
     }

@@ -90,6 +90,8 @@ pub struct Comparison {
     pub metric: String,
     /// Whether its verdict counts in a gate.
     pub decides: bool,
+    /// Whether it passes unless it is clearly slower, as TTID does beside the app's part of it.
+    pub is_guard: bool,
     pub verdict: Judgement,
     /// Whether it counts towards [`Compare::ungated_regression`].
     #[serde(skip)]
@@ -101,7 +103,7 @@ pub struct Comparison {
     pub candidate: Sample,
     #[serde(flatten)]
     pub change: Change,
-    /// The change as a percentage of the baseline's median.
+    /// The change as a percentage of the baseline's median, or of its TTID for `owner:app`.
     pub change_percent: Option<f64>,
     pub interval_percent: Option<[f64; 2]>,
     /// The confidence level of the interval, from 0 to 1.

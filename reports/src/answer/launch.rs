@@ -142,6 +142,9 @@ pub struct Launch {
     pub span_sections: Option<SpanSections>,
     /// The causes that model files had extended when the launch was analysed.
     pub extended_causes: Vec<String>,
+    /// Identifies the version of amsa and the model files that assigned the causes.
+    #[serde(default)]
+    pub cause_rules: Option<String>,
     /// The name of the input that it was found in.
     pub input: String,
     /// When the launch began, as text that locates it in that input.

@@ -56,7 +56,7 @@ pub enum NoteId {
     ActivityTimeout, DiedAfterDisplay, DrawsCancelled, LowMemoryKill, NotificationTrampoline,
     StartRefused,
     // Warnings of comparisons and trends.
-    DatesOutOfOrder, DifferentArtModules, UngatedRegression,
+    DatesOutOfOrder, DifferentArtModules, UngatedRegression, UnknownOwners,
     // The window manager's states.
     StatesNotCompared, VisibleOnly, WinscopeTrace,
     // How a launch was recorded.

@@ -99,6 +99,9 @@ pub struct Run {
     /// The causes that model files had extended when the run was analysed.
     #[serde(default)]
     pub extended_causes: Vec<String>,
+    /// Identifies the version of amsa and the model files that assigned the causes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause_rules: Option<String>,
     pub compiled: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compiler_filter: Option<String>,

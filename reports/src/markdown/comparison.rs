@@ -102,6 +102,7 @@ fn subject(comparisons: &[Comparison], verbosity: Verbosity, concludes: bool) ->
     let parts = tables.collect::<Vec<_>>().join("\n");
     if !parts.is_empty() {
         let has_regressed = first.verdict == Judgement::Regression
+            || comparisons.iter().any(|it| it.is_guard && it.verdict == Judgement::Regression)
             || comparisons.iter().any(|it| it.is_ungated_regression);
         let open = if has_regressed { " open" } else { "" };
         blocks.push(format!(

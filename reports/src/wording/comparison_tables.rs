@@ -1,7 +1,7 @@
 //! Builds the tables of a comparison.
 
 use super::spans::{self, SMALLEST_NOTABLE, move_phrase, notable};
-use super::words::{TextTable, Verbosity, metric_title};
+use super::words::{APP_PART, TextTable, Verbosity, metric_title};
 use crate::answer::{
     CauseChange, Change, Comparison, Presence, Sample, SectionMove, SpanChange, SpanId,
 };
@@ -102,6 +102,7 @@ fn metrics(
     let rows = shown.iter().map(|it| {
         let side = |of: &Sample| format!("{} (n={})", millis(of.median_ms), of.values_ms.len());
         let remark = match it.decides && shown.len() > 1 {
+            true if it.is_guard => "fails if clearly slower",
             true => "deciding metric",
             false if it.is_ungated_regression => "regressed",
             false => "",
@@ -191,8 +192,14 @@ pub(crate) fn signed(value: f64) -> String {
 
 /// Returns a change such as "+12.5 ms (+7.3%)".
 pub(crate) fn signed_change(comparison: &Comparison) -> String {
-    let percent = comparison.change_percent.map(|percent| format!(" ({}%)", signed(percent)));
+    let whole = base_of_percent(comparison);
+    let percent = comparison.change_percent.map(|it| format!(" ({}%{whole})", signed(it)));
     format!("{} ms{}", signed(comparison.change.change_ms), percent.unwrap_or_default())
+}
+
+/// Names what a percentage is taken of, unless that is the metric itself.
+pub(super) fn base_of_percent(comparison: &Comparison) -> &'static str {
+    if comparison.metric == APP_PART { " of TTID" } else { "" }
 }
 
 fn interval(change: Change) -> String {

@@ -34,7 +34,8 @@ pub fn statistic_title(percentile: f64, metric: &str) -> String {
 /// Returns a phrase such as "12.5 ms (7.3%) slower".
 fn size_of_change(comparison: &Comparison) -> String {
     let change_ms = comparison.change.change_ms;
-    let percent = comparison.change_percent.map(|it| format!(" ({:.1}%)", it.abs()));
+    let whole = comparison_tables::base_of_percent(comparison);
+    let percent = comparison.change_percent.map(|it| format!(" ({:.1}%{whole})", it.abs()));
     let direction = if change_ms < 0.0 { "faster" } else { "slower" };
     format!("{:.1} ms{} {direction}", change_ms.abs(), percent.unwrap_or_default())
 }
@@ -59,6 +60,10 @@ fn finding(comparison: &Comparison) -> String {
     match (comparison.verdict, change.is_clear()) {
         (Judgement::Regression, _) => format!("{changed}, beyond {tolerance}."),
         (_, true) if high < 0.0 => format!("{changed}."),
+        (Judgement::Pass, _) if high > *tolerance_ms => format!(
+            "{metric} itself is not clearly slower by more than {tolerance}, though it may be up to \
+             {high:.1} ms slower."
+        ),
         (Judgement::Pass, true) => format!("{changed}, within {tolerance}."),
         (Judgement::Pass, false) => format!("{unchanged}, and any slowdown is within {tolerance}."),
         (Judgement::Inconclusive, true) => format!("{changed}, and {worst}."),
@@ -100,6 +105,9 @@ pub fn conclusion(comparison: &Comparison) -> String {
 pub fn standing(comparison: &Comparison) -> String {
     let tolerance = signed(comparison.tolerance_ms);
     let interval = match comparison.change.interval_ms.map(|ends| ends.map(signed)) {
+        Some([low, high]) if comparison.is_guard => {
+            format!("interval {low} to {high} ms; only a clear slowdown fails")
+        }
         Some([low, high]) => {
             format!("interval {low} to {high} ms; a pass needs {tolerance} ms or less")
         }
@@ -197,14 +205,31 @@ pub(crate) fn gate_heading(gate: &Gate) -> String {
     let verdict = match (gate.verdict, &gate.error) {
         (Judgement::Regression, Some(error)) => format!("Regression, and {error}"),
         (_, Some(error)) => format!("Failed because {error}"),
-        (Judgement::Pass, _) => "Pass".to_owned(),
-        (Judgement::Regression, _) => "Regression".to_owned(),
+        (Judgement::Pass, _) => format!("Pass{}", deciders(gate, "on")),
+        (Judgement::Regression, _) => format!("Regression{}", deciders(gate, "in")),
         _ if gate.strict => "Inconclusive, which fails a strict gate".to_owned(),
         _ => "Inconclusive".to_owned(),
     };
     let Some(regression) = &gate.compare.ungated_regression else { return verdict };
     let conjunction = if gate_tone(gate) == Judgement::Pass { "but" } else { "and" };
     format!("{verdict}, {conjunction} {}", regression.summary)
+}
+
+/// Names the metrics that gave the gate's verdict, if TTID guards another one.
+fn deciders(gate: &Gate, preposition: &str) -> String {
+    let all = &gate.compare.comparisons;
+    let mut titles = Vec::new();
+    for it in all.iter().filter(|it| it.decides && it.verdict == gate.verdict) {
+        let title = metric_title(&it.metric) + if it.is_guard { " itself" } else { "" };
+        // A guard that passes has not ruled out a slowdown.
+        if !(titles.contains(&title) || it.is_guard && it.verdict == Judgement::Pass) {
+            titles.push(title);
+        }
+    }
+    match all.iter().any(|it| it.is_guard) && !titles.is_empty() {
+        true => format!(" {preposition} {}", titles.join(" and ")),
+        false => String::new(),
+    }
 }
 
 /// Returns the verdict that selects the colour or icon of the gate's heading.

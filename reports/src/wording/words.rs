@@ -85,10 +85,14 @@ pub(crate) fn or_dash<T: Display>(value: Option<T>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| value.to_string())
 }
 
+/// The name of the metric for the part of TTID that the app owns.
+pub(crate) const APP_PART: &str = "owner:app";
+
 /// Returns a metric's name for use in a sentence.
 pub fn metric_title(metric: &str) -> String {
     match metric {
         "ttid" | "ttfd" => metric.to_uppercase(),
+        APP_PART => "TTID (app's part)".to_owned(),
         "displayed" => "Displayed".to_owned(),
         "fully_drawn" => "Fully drawn".to_owned(),
         other => other.replacen(':', " ", 1),

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io::Write;
 
-use amsa_reports::answer::{Compare, Launch};
+use amsa_reports::answer::{Compare, Launch, NoteId};
 use amsa_reports::text::printable;
 use amsa_reports::wording;
 use clap::builder::styling::AnsiColor;
@@ -74,6 +74,8 @@ impl RecordProgress {
         let deciding =
             Vec::from_iter(compare.comparisons.iter().filter(|comparison| comparison.decides));
         deciding.iter().for_each(|comparison| self.say(&wording::standing(comparison)));
+        let fallbacks = compare.notes.iter().filter(|note| note.id == NoteId::UnknownOwners);
+        fallbacks.for_each(|note| self.say(&note.message));
         if let Some(note) = compare.notes.first().filter(|_| deciding.is_empty()) {
             self.say(&format!("Nothing to compare yet. {}", note.message));
         }

@@ -68,7 +68,7 @@ fn trials<T: Send>(all: &[Vec<f64>], trial: impl Fn(&[f64], &mut Dice) -> T + Sy
 }
 
 /// The percentages of regressions and of passes.
-fn rates(verdicts: &[Judgement]) -> [f64; 2] {
+pub(super) fn rates(verdicts: &[Judgement]) -> [f64; 2] {
     let count = |verdict| verdicts.iter().filter(|&&it| it == verdict).count() as f64;
     [Judgement::Regression, Judgement::Pass].map(|it| 100.0 * count(it) / verdicts.len() as f64)
 }

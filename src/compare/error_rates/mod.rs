@@ -9,4 +9,5 @@
 mod full_display;
 mod gate;
 mod noise;
+mod owner;
 mod trend;

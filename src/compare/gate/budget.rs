@@ -29,9 +29,10 @@ pub(crate) struct MeasuredBudget {
 }
 
 impl Budget {
-    /// Defaults the metric to the deciding metric, if exactly one was chosen.
+    /// Defaults the metric to the deciding metric, if exactly one was chosen. The app's part is not
+    /// a default, because that would loosen a limit that was written for TTID.
     pub fn with_default_metric(&self, deciding: &[Metric]) -> Self {
-        let sole = deciding.first().filter(|_| deciding.len() == 1);
+        let sole = deciding.first().filter(|it| deciding.len() == 1 && **it != Metric::AppPart);
         Self { metric: self.metric.as_ref().or(sole).cloned(), ..self.clone() }
     }
 

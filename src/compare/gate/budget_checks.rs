@@ -8,8 +8,11 @@ use amsa_reports::wording;
 use super::budget::{Budget, MeasuredBudget};
 use crate::compare::selection::UNTYPED;
 use crate::compare::series::Series;
-use crate::compare::{BuildRuns, Metric, warnings};
+use crate::compare::{BuildRuns, Metric, owner, warnings};
 use crate::model::Model;
+
+const LACKS_OWNERS: &str = "Not every run in the budget's scope has the app's part of TTID. It \
+    requires complete traces with wake-ups, and a result saved by an older amsa may lack it";
 
 #[derive(Default)]
 pub(super) struct BudgetChecks<'a> {
@@ -56,6 +59,11 @@ impl<'a> BudgetChecks<'a> {
         if !unmatched.is_empty() {
             let reason = format!("No run matches {}", unmatched.join(" or "));
             self.checks.push(unmeasured(budget, candidate, &reason));
+        }
+        if budget.metric == Some(Metric::AppPart)
+            && covered.iter().any(|series| owner::unmeasured_runs(series) > 0)
+        {
+            self.checks.push(unmeasured(budget, candidate, LACKS_OWNERS));
         }
         self.note(budget.scope.note_on_unnamed(covered.into_iter()));
         if is_unknown {
@@ -125,6 +133,8 @@ fn why_unmeasured(budget: &Budget, covered: &[&Series], candidate: &BuildRuns) -
         "No run in the budget's scope measures that cause. It requires complete traces with \
          wake-ups, and a result saved by an older amsa or without the model file has no such causes"
             .to_owned()
+    } else if budget.metric == Some(Metric::AppPart) && !covered.is_empty() {
+        LACKS_OWNERS.to_owned()
     } else if covered.iter().any(|it| it.has_times()) {
         "No run in the budget's scope has that metric".to_owned()
     } else if !covered.is_empty() {

@@ -151,6 +151,7 @@ fn run(launch: &Launch, input: Option<&Input>, ending: Ending) -> Run {
         causes_ns,
         causes_are_partial: has_partial_causes(launch),
         extended_causes: launch.extended_causes.clone(),
+        cause_rules: launch.cause_rules.clone(),
         compiled: launch.compiled,
         compiler_filter: launch.compiler_filter.clone(),
         preparation: BTreeMap::new(),

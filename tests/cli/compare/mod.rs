@@ -8,6 +8,7 @@ mod damage;
 pub mod full_display;
 mod macrobenchmark;
 mod names;
+mod owner;
 mod renderings;
 mod saved;
 mod spans;

@@ -80,6 +80,19 @@ fn an_unchanged_build_passes_as_its_interval_narrows() {
 }
 
 #[test]
+fn the_apps_part_passes_at_the_first_look_even_after_resuming() {
+    let mut device = noisy(34);
+    device.fault = Some((Fault::Unplug, "am start", 5));
+    let Some(bench) = with_apks(device, candidate()) else { return };
+    assert_fails(&bench.decide("--metric owner:app --tolerance 4%"), &["--resume"]);
+    bench.server.handset().let_traces_expire();
+    bench.plug_in();
+    let decided = bench.assert_verdict(&bench.resume(), 0, "pass");
+    assert_eq!((&decided["metric"], &decided["blocks"]), (&json!("owner:app"), &json!(6)));
+    assert_eq!(bench.manifest()["stopping_rule"]["method"], "early_pass");
+}
+
+#[test]
 fn the_manifest_keeps_the_rule_against_later_settings_but_not_against_flags() {
     let Some(bench) = with_apks(noisy(34), candidate()) else { return };
     bench.scratch.file("amsa.toml", "version = 1\n[gate]\ntolerance = '0.01ms'\nstrict = true");
