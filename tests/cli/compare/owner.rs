@@ -4,7 +4,7 @@ use amsa_fixtures::{Device, Launch, Perfetto, Work, ms};
 use serde_json::{Value, json};
 
 use super::{Project, assert_near, assert_refused, cold_starts, each};
-use crate::support::NOTES;
+use crate::support::{NOTES, list};
 
 const GATE: &str = "gate --metric owner:app --baseline";
 
@@ -21,9 +21,9 @@ fn project(own: u64, other: u64) -> Project {
 }
 
 fn verdicts(gate: &Value) -> Vec<(&str, &str)> {
-    let comparisons = gate["comparisons"].as_array().unwrap().iter();
+    let comparisons = list(&gate["comparisons"]).iter();
     let deciding = comparisons.filter(|it| it["decides"] == true);
-    deciding.map(|it| (it["metric"].as_str().unwrap(), it["verdict"].as_str().unwrap())).collect()
+    deciding.filter_map(|it| it["metric"].as_str().zip(it["verdict"].as_str())).collect()
 }
 
 #[test]
