@@ -30,6 +30,7 @@ mod start;
 mod start_type;
 mod system_record;
 mod timeline;
+mod tree;
 mod trend;
 
 pub use actor::*;
@@ -62,6 +63,7 @@ pub use start::*;
 pub use start_type::*;
 pub use system_record::*;
 pub use timeline::*;
+pub use tree::*;
 pub use trend::*;
 
 /// Declares an enum that is written as the same lower-case word in JSON and in text.
