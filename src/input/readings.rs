@@ -65,6 +65,7 @@ impl<T: Default> Readings<T> {
         let mut by_file = files.iter().zip(by_file).enumerate().peekable();
         for (path_index, path) in paths.iter().enumerate() {
             let (read_before, mut skipped) = (readings.all.len(), 0);
+            let noted_before = readings.notes.len();
             while let Some((index, (_, of_file))) =
                 by_file.next_if(|(_, (file, _))| file.path_index == path_index)
             {
@@ -81,9 +82,12 @@ impl<T: Default> Readings<T> {
             }
             if readings.all.len() == read_before {
                 let others = counted(skipped, "file");
-                let error = format!(
-                    "is a folder with no capture in it ({others} of other kinds); check the path"
-                );
+                let error = match readings.notes.get(noted_before) {
+                    Some(note) => format!("has no capture that can be read: {}", note.message),
+                    None => format!(
+                        "is a folder with no capture in it ({others} of other kinds); check the path"
+                    ),
+                };
                 readings.all.push(Reading::unread(path.display().to_string(), Some(error)));
             }
             readings.skipped += skipped;
