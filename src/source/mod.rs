@@ -26,7 +26,7 @@ const MOST_LOCATIONS: usize = 10;
 
 /// Sets the `source` of every fix in the analysis.
 pub(crate) fn locate(analysis: &mut Analysis, project: &Project, libraries: &Libraries) {
-    let Analysis { launches, summary, variants, apps, .. } = analysis;
+    let Analysis { launches, summary, variants, apps, inputs, .. } = analysis;
     let mut components = BTreeMap::<_, BTreeSet<_>>::new();
     for launch in launches.iter().map(|it| &it.summary) {
         components.entry(launch.cohort.clone()).or_default().insert(launch.label.clone());
@@ -37,7 +37,9 @@ pub(crate) fn locate(analysis: &mut Analysis, project: &Project, libraries: &Lib
         let component = only.and_then(BTreeSet::first).map_or("", String::as_str);
         fixes.extend(row.fixes.iter_mut().map(|fix| (fix, component)));
     }
-    fixes.extend(apps.iter_mut().flat_map(|app| &mut app.fixes).map(|fix| (fix, "")));
+    let of_apps = apps.iter_mut().flat_map(|app| &mut app.fixes);
+    let of_inputs = inputs.iter_mut().flat_map(|input| &mut input.fixes);
+    fixes.extend(of_apps.chain(of_inputs).map(|fix| (fix, "")));
     for LaunchSummary { fixes: own, label, .. } in launches.iter_mut().map(|it| &mut it.summary) {
         fixes.extend(own.iter_mut().map(|fix| (fix, label.as_str())));
     }

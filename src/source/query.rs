@@ -45,11 +45,15 @@ impl Query {
         });
         let (own, platforms): (Vec<_>, Vec<_>) =
             fix.sections.iter().partition(|name| FixTable::builtin().section(name).is_none());
+        // Work with no name of its own is as close as its callback.
+        let is_unnamed = own.is_empty() && fix.resource.is_none() && fix.library.is_none();
+        let callback =
+            platforms.first().copied().into_iter().chain(fix.place.as_ref().filter(|_| is_unnamed));
         resources
             .chain(own.into_iter().flat_map(|name| of_section(name)))
             .chain(fix.methods.iter().flat_map(|name| of_method(name)))
             .chain(dependency)
-            .chain(platforms.first().into_iter().flat_map(|name| of_callback(name, component)))
+            .chain(callback.flat_map(|name| of_callback(name, component)))
             .collect()
     }
 

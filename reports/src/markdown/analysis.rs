@@ -7,7 +7,7 @@ use std::io;
 use super::syntax::{code, plain, prose, table};
 use crate::answer::{
     Analysis, App, CohortSummary, Fix, FixesTogether, Launch, LaunchHandle, LaunchKey, Nanos, Note,
-    Outcome,
+    Observation, Outcome,
 };
 use crate::wording::{self, TextTable, Verbosity, counted, fixes};
 
@@ -44,6 +44,8 @@ pub fn analysis(analysis: &Analysis) -> io::Result<String> {
     answer.extend(analysis.apps.iter().flat_map(|app| of_app(app, analysis)));
     for input in &analysis.inputs {
         answer.extend(input.notes.iter().map(note));
+        answer.extend(list(&input.fixes, None, 1));
+        answer.extend(observations(&input.observations));
         answer.extend(wording::methods::table(&input.methods, Verbosity::Normal).map(as_code));
     }
     if answer.is_cut {
@@ -121,8 +123,7 @@ fn of_launch(row: &CohortSummary, launch: &Launch) -> Vec<String> {
     blocks
         .extend(what_if.map(|it| paragraph(&fixes::what_if(it, [launch.ttid_ns, launch.ttfd_ns]))));
     blocks.extend(list(&launch.fixes, launch.fixes_together.as_ref(), 1));
-    let observations = launch.observations.iter().map(|it| format!("- {}\n", prose(&it.message)));
-    blocks.extend(Some(String::from_iter(observations)).filter(|it| !it.is_empty()));
+    blocks.extend(observations(&launch.observations));
     let methods = wording::methods::table(&launch.methods, Verbosity::Normal);
     blocks.extend(methods.filter(|_| launch.fixes.is_empty()).map(as_code));
     blocks.extend(launch.notes.iter().map(note));
@@ -192,6 +193,10 @@ fn list(all: &[Fix], together: Option<&FixesTogether>, runs: usize) -> Vec<Strin
     blocks
         .extend(together.and_then(|it| fixes::together(it, blocks.len())).map(|it| paragraph(&it)));
     blocks
+}
+
+fn observations(all: &[Observation]) -> Option<String> {
+    (!all.is_empty()).then(|| all.iter().map(|it| format!("- {}\n", prose(&it.message))).collect())
 }
 
 fn paragraph(text: &str) -> String {

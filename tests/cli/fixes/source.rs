@@ -88,8 +88,10 @@ fn a_composable_is_at_the_line_that_its_section_states() {
 #[test]
 fn code_with_no_sections_leads_to_its_callback() {
     let code = "class Notes : Application() {\n  override fun onCreate() {}\n}";
-    let source = first_source(Work::Run(ms(200)), &[(APP, code)]);
-    assert_eq!(source, found("Application.onCreate", "declaration", APP, 2));
+    for work in [Work::Run(ms(200)), Work::Sleep(ms(200))] {
+        let source = first_source(work, &[(APP, code)]);
+        assert_eq!(source, found("Application.onCreate", "declaration", APP, 2));
+    }
 }
 
 #[test]
