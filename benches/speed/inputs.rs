@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use amsa_fixtures::{Device, Launch, Perfetto, Work, ms, seconds, us};
+use amsa_fixtures::{Buffer, Device, Launch, Logcat, Perfetto, Work, ms, seconds, us};
 use flate2::Compression;
 use flate2::read::{GzEncoder, ZlibEncoder};
 
@@ -39,6 +39,16 @@ pub const ALL: &[Input] = &[
     },
     Input { name: "A phone-shaped trace", prepare: phone_trace, kind: Kind::Shared },
     Input { name: "Logcat", prepare: |folder| logcat(folder, 6), kind: Kind::Plain },
+    Input {
+        name: "One log of 30,000 launches",
+        prepare: |folder| long_log(folder.join("launches"), Buffer::DEFAULT),
+        kind: Kind::Plain,
+    },
+    Input {
+        name: "30,000 launches with their events",
+        prepare: |folder| long_log(folder.join("launches-events"), Buffer::ALL),
+        kind: Kind::Plain,
+    },
     Input { name: "1 GB log, piped", prepare: |folder| logcat(folder, 48), kind: Kind::Piped },
     Input {
         name: "1 GB log, gzipped",
@@ -227,6 +237,17 @@ fn phone_trace(folder: &Path) -> io::Result<PathBuf> {
 fn sparse_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
     let part = |number| Ok(Perfetto::default().write(&device(number).record()));
     joined(folder.join(format!("sparse-{launches}")), (0..launches).map(part))
+}
+
+/// Each launch has three lines of text, and about twenty events.
+fn long_log(path: PathBuf, buffers: &'static [Buffer]) -> io::Result<PathBuf> {
+    let logcat = Logcat { buffers, dividers: false, ..Logcat::default() };
+    let part = |number| {
+        let device = Device::new(34).uptime(seconds(1000 + 5 * number));
+        let launch = Launch::cold("com.example.notes").pid(5000 + (number % 25_000) as u32);
+        Ok(logcat.write(&device.launch(launch).record()).into_bytes())
+    };
+    joined(path, (0..30_000).map(part))
 }
 
 fn many_traces(folder: &Path, count: usize) -> io::Result<PathBuf> {

@@ -36,9 +36,9 @@ pub(super) fn where_it_stopped(
     let last = walk::last_reached(&walk[..before_open])?;
     let (next, rest) = match open {
         Some(open) if ended_early => {
-            (&*open.row.step, format!("`{}` had not returned when the capture ended", open.text))
+            (&*open.row.step, format!("`{}` had not returned when the capture ended", open.text()))
         }
-        Some(open) => (&*open.row.step, format!("`{}` never returned", open.text)),
+        Some(open) => (&*open.row.step, format!("`{}` never returned", open.text())),
         None => {
             let is_log = walk[last].sighting.is_some_and(|(_, sighting)| sighting.is_logged());
             let could_show = |step| {

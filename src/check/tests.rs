@@ -6,7 +6,7 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{LaunchSource, Outcome, StartType};
 
 use super::*;
-use crate::evidence::LogPlace;
+use crate::evidence::{LogPlace, Origin};
 use crate::launch::CaptureCoverage;
 
 static MODEL: LazyLock<Model> = LazyLock::new(Model::builtin);
@@ -16,7 +16,7 @@ fn sighting(source: Source, text: &str, millis: i64) -> Sighting {
     let (row, facts) = MODEL.recognise(source, text).unwrap();
     let [begin, end] = [millis, millis + 5].map(|millis| Some(Time::from_millis(millis)));
     let (pid, tid) = (Some(100), Some(100));
-    Sighting { row, facts, text: text.to_owned(), begin, end, pid, tid, place: None }
+    Sighting { row, facts, origin: Origin::new(text, None), begin, end, pid, tid }
 }
 
 /// The `am` slices of a healthy cold start, 10 ms apart, after `edit` has changed them.
@@ -73,7 +73,10 @@ fn a_step_that_comes_too_early_breaks_an_order() {
 #[test]
 fn a_log_breaks_an_order_only_if_its_lines_agree_with_its_times() {
     let logged = |name, millis, line| Sighting {
-        place: Some(LogPlace { line, position: line as usize, ..LogPlace::default() }),
+        origin: Origin::new(
+            name,
+            Some(LogPlace { line, position: line as usize, ..LogPlace::default() }),
+        ),
         ..sighting(Source::Event, name, millis)
     };
     let with_start_on_line = |line| {

@@ -122,7 +122,7 @@ pub(super) fn run(args: &AnalyzeArgs, mut sources: Sources) -> Result<Status> {
         Format::Markdown => output.write(markdown::analysis(analysis)?),
         Format::Csv => output.write(args.tables.table.csv(analysis)?),
         Format::Parquet => output.write(args.tables.table.parquet(analysis)?),
-        Format::Folded => output.write(visuals::folded(&flame::of_analysis(analysis, usize::MAX))),
+        Format::Folded => output.write(visuals::folded(&flame::all_of_analysis(analysis))),
         Format::Html => {
             output.write(html::analysis(analysis, chain, tasks.as_ref(), replay.as_ref())?)
         }

@@ -13,15 +13,12 @@ use foldhash::HashMap;
 
 use super::findings::FindingSpans;
 use super::path::{PathPart, Paths};
-use super::samples::{PathSamples, Samples};
+use super::samples::{MethodTable, PathSamples, Samples};
 use super::section_names::lasting_name;
 use super::simulate::Removal;
 use super::threads::Threads;
 use crate::evidence::ToNanos;
 use crate::model::{State, ThreadRole};
-
-/// The memory limit for the frame names of one launch's stacks.
-const STACK_BYTES: usize = 64 << 20;
 
 /// A fix can have thousands of places, most of them too short to see.
 const MOST_PLACES: usize = 100;
@@ -46,7 +43,7 @@ pub(super) fn of(
         by_tid,
         by_slice,
         waiter_positions,
-        room_for_stacks: STACK_BYTES,
+        methods: MethodTable::default(),
     };
     if let Some(main) = threads.subject.pid() {
         builder.site(main, None);
@@ -58,6 +55,7 @@ pub(super) fn of(
         fully_drawn_ns: times.and_then(|it| it.full).map(|it| (it.span.end - span.begin).nanos()),
         fixes: fixes.iter().filter_map(|(fix, work)| builder.fix(fix, work)).collect(),
         threads: builder.all,
+        methods: builder.methods.names,
         waiters,
         findings: findings.into_iter().map(|(id, it)| (id, offsets(&it, span.begin))).collect(),
     }
@@ -93,7 +91,7 @@ struct TimelineBuilder<'t, 'a> {
     /// Maps a slice's position in the window to its position in its thread.
     by_slice: HashMap<usize, u32>,
     waiter_positions: Vec<u32>,
-    room_for_stacks: usize,
+    methods: MethodTable,
 }
 
 impl TimelineBuilder<'_, '_> {
@@ -109,7 +107,7 @@ impl TimelineBuilder<'_, '_> {
                 site: part.tid.map(|tid| self.site(tid, part.section)),
                 awaited_at: waiter.map(|(tid, section)| self.site(tid, section)),
                 waiter: part.waiter.map(|at| self.waiter_positions[at]),
-                stacks: samples.stacks_of(position, &mut self.room_for_stacks),
+                stacks: samples.stacks_of(position, &mut self.methods),
             }
         });
         segments.collect()

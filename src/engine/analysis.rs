@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use amsa_reports::answer::{Analysis, App, Input, Note, NoteId};
 
+use super::complete::append;
 use super::{Contents, Engine, recordings};
 use crate::input::manifest::describe_modes;
 use crate::input::results::{SavedResult, file_name};
@@ -25,11 +26,11 @@ impl Engine {
             apps.extend(
                 readings.all.iter_mut().flat_map(|it| std::mem::take(&mut it.content.apps)),
             );
-            let all: Vec<_> = readings.all.into_iter().flat_map(|it| it.content.launches).collect();
+            let mut all = Vec::new();
+            readings.all.into_iter().for_each(|it| append(&mut all, it.content.launches));
             notes.extend(self.packages().note_on_misses(all.iter().map(|it| &it.summary.cohort)));
-            launches.extend(
-                all.into_iter().filter(|it| self.packages().passes(it.summary.cohort.name())),
-            );
+            all.retain(|it| self.packages().passes(it.summary.cohort.name()));
+            append(&mut launches, all);
         }
         notes.extend(summary::note_on_redaction(&launches));
         let summaries = Vec::from_iter(launches.iter().map(|it| &it.summary));

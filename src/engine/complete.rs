@@ -20,6 +20,16 @@ pub(super) struct TraceWindow<'a> {
     pub window: &'a Window,
 }
 
+/// Appends without a copy if `all` is empty. The handles of one log can take tens of megabytes.
+pub(super) fn append(all: &mut Vec<LaunchHandle>, mut more: Vec<LaunchHandle>) {
+    if all.is_empty() {
+        more.shrink_to_fit();
+        *all = more;
+    } else {
+        all.append(&mut more);
+    }
+}
+
 impl Engine {
     /// Completes the launches of one file, and opens it again for the traces that were closed.
     pub(super) fn complete_file(
@@ -52,7 +62,9 @@ impl Engine {
             }
             let Contents { launches, pending, trace, .. } = &mut reading.content;
             self.complete_all(inputs, apps, pending, trace.as_deref())?;
-            launches.extend(std::mem::take(pending).into_iter().map(|launch| launch.handle));
+            // Collecting reuses the memory of `pending`.
+            let handles = std::mem::take(pending).into_iter().map(|launch| launch.handle).collect();
+            append(launches, handles);
             trace.take_if(|_| !inputs.keeps_traces);
         }
         outcome

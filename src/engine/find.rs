@@ -10,12 +10,13 @@ use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::Log;
 use amsa_parsers::trace::{Trace, Window};
-use amsa_reports::answer::{Input, InputKind, Launch, Note, NoteId};
+use amsa_reports::answer::{Input, InputKind, Launch, LaunchId, LaunchSummary, Note, NoteId};
 use rayon::prelude::*;
 
 use super::complete::TraceWindow;
 use super::join::{self, CaptureLaunches, MatchKey, PendingLaunch};
 use super::parts::LogPart;
+use super::store::LaunchStore;
 use super::{Contents, Engine};
 use crate::apps::Apps;
 use crate::diagnose::{self, LogDiagnosis};
@@ -30,6 +31,8 @@ use crate::launch::{self, LaunchRecord};
 
 /// How many traces stay open while their launches wait for a log. The others are opened again.
 const MOST_OPEN_TRACES: usize = 4;
+
+const SUMMARIES_AT_ONCE: usize = 1000;
 
 /// The apps that have a launch in some log. A traced launch of one of them must wait for the join.
 pub(super) enum LoggedApps {
@@ -111,7 +114,7 @@ impl<'a> Finder<'a> {
             Some(trace) => self.of_trace(trace, input, logged_apps)?,
             None => {
                 let (log, incomplete) = self.read_log(capture)?;
-                let mut contents = self.of_log(&log, input, &mut |_| {});
+                let mut contents = self.of_log(log, input, &mut |_| {})?;
                 incomplete.report(input);
                 // Merging would drop what `check` finds in a dump that is pasted into the log.
                 let has_dump = || options.only_checks && !Dump::read_all(capture).is_empty();
@@ -170,17 +173,40 @@ impl<'a> Finder<'a> {
     /// `observe` sees each launch before it is stored.
     pub fn of_log(
         &self,
-        log: &Log,
+        log: Log,
         input: &mut Input,
         observe: &mut dyn FnMut(&Launch),
-    ) -> Contents {
+    ) -> io::Result<Contents> {
+        // The summaries are read back afterwards, so that they and the log are never both in memory.
+        let store = self.engine.store();
+        let (mut contents, ids) = self.store_launches(Arc::new(log), &store, input, observe);
+        contents.pending.reserve_exact(ids.len());
+        for batch in ids.chunks(SUMMARIES_AT_ONCE) {
+            let pending = batch.par_iter().map(|&id| {
+                let record = store.record(id, &self.engine.model)?;
+                let handle = store.handle(id, LaunchSummary::of(&record.answer));
+                Ok(PendingLaunch::new(handle, MatchKey::of(&record, None)))
+            });
+            contents.pending.append(&mut pending.collect::<io::Result<_>>()?);
+        }
+        Ok(contents)
+    }
+
+    /// Returns the log's contents without its launches, and their ids in `store`.
+    fn store_launches(
+        &self,
+        log: Arc<Log>,
+        store: &LaunchStore,
+        input: &mut Input,
+        observe: &mut dyn FnMut(&Launch),
+    ) -> (Contents, Vec<LaunchId>) {
         let model = &self.engine.model;
         let has_local_clock = !log.is_utc;
-        let sightings = evidence::log::sightings(model, log);
-        let log_part = LogPart::of(&input.name, log, &sightings).map(Box::new);
-        let log = SightedLog::new(model, log, &sightings);
+        let sightings = evidence::log::sightings(model, &log);
+        let log_part = LogPart::of(&input.name, &log, &sightings).map(Box::new);
+        let log = SightedLog::new(model, &log, &sightings);
         let mut hierarchy = hierarchy::check::in_log(&log);
-        let mut pending = Vec::new();
+        let mut ids = Vec::new();
         let mut diagnosis = LogDiagnosis::new(&log);
         let accept = |mut batch: Vec<LaunchRecord>| {
             diagnosis.add(batch.iter_mut().filter(|record| self.engine.diagnoses(record)));
@@ -192,20 +218,20 @@ impl<'a> Finder<'a> {
                     coverage.record_faults = faults.collect();
                 }
             }
-            pending.par_extend(batch.into_par_iter().map(|record| self.defer(record, None)));
+            ids.par_extend(batch.into_par_iter().map(|record| store.save(record)));
         };
         let other_failures = launch::log::find(&log, input, accept);
-        if pending.is_empty() && !self.engine.options.only_checks {
+        if ids.is_empty() && !self.engine.options.only_checks {
             diagnosis.add_to_own_log(input);
         }
-        Contents {
-            pending,
+        let contents = Contents {
             log_part,
             other_failures,
             has_local_clock,
             hierarchy,
             ..Contents::default()
-        }
+        };
+        (contents, ids)
     }
 
     fn of_trace(
@@ -217,22 +243,23 @@ impl<'a> Finder<'a> {
         let Self { engine, inputs, apps, .. } = *self;
         let own_log = evidence::log::with_selection(&engine.model, |it| trace.log(it)).map(|log| {
             self.of_log(
-                &log,
+                log,
                 &mut Input { name: input.name.clone(), ..Input::default() },
                 &mut |_| {},
             )
         });
-        let Contents { pending: mut logged, hierarchy, .. } = own_log.unwrap_or_default();
+        let Contents { pending: mut logged, hierarchy, .. } =
+            own_log.transpose()?.unwrap_or_default();
         let (own_apps, has_own_log) = (LoggedApps::of(logged.iter()), !logged.is_empty());
         let accept = |record: LaunchRecord, window: &Window| {
             let package = &record.answer.package;
-            if logged_apps.may_include(package) || own_apps.may_include(package) {
-                return self.defer(record, Some(window));
-            }
             let key = MatchKey::of(&record, Some(window));
+            if logged_apps.may_include(package) || own_apps.may_include(package) {
+                return PendingLaunch::new(engine.store().put(record), key);
+            }
             let handle =
                 engine.finish(inputs, apps, record, Some(TraceWindow { trace: &trace, window }));
-            PendingLaunch { handle, key, matches: Vec::new(), is_complete: true }
+            PendingLaunch { is_complete: true, ..PendingLaunch::new(handle, key) }
         };
         let mut pending =
             launch::trace::find(&engine.model, &trace, engine.ready(), input, has_own_log, accept);
@@ -263,13 +290,6 @@ impl<'a> Finder<'a> {
         let records = SystemRecords::of_trace(&trace, input);
         let trace = stays_open.then(|| Box::new(trace));
         Ok(Contents { pending, records, hierarchy, trace, ..Contents::default() })
-    }
-
-    /// Stores a launch until the join.
-    fn defer(&self, record: LaunchRecord, window: Option<&Window>) -> PendingLaunch {
-        let key = MatchKey::of(&record, window);
-        let handle = self.engine.store().put(record);
-        PendingLaunch { handle, key, matches: Vec::new(), is_complete: false }
     }
 }
 

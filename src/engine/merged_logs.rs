@@ -68,10 +68,17 @@ impl Engine {
         let Some(&first) = members.first() else { return };
         let mut whole = Input { name: readings[first].input.name.clone(), ..Input::default() };
         let mut shown = HashMap::<String, usize>::default();
-        let contents = finder.of_log(&log, &mut whole, &mut |launch| {
+        let contents = finder.of_log(log, &mut whole, &mut |launch| {
             let files: HashSet<_> = launch.evidence.iter().map(|it| &it.input).collect();
             files.into_iter().for_each(|file| *shown.entry(file.clone()).or_default() += 1);
         });
+        let contents = match contents {
+            Ok(contents) => contents,
+            Err(error) => {
+                readings[first].input.error = Some(error.to_string());
+                return;
+            }
+        };
         for &index in members {
             let Reading { input, content, .. } = &mut readings[index];
             content.pending.drain(..).for_each(|launch| self.store().discard(launch.handle.id));

@@ -35,8 +35,17 @@ impl LaunchStore {
         Self(Spill::holding(if stays_in_memory { usize::MAX } else { MOST_BYTES_IN_MEMORY }))
     }
 
-    pub fn put(self: &Arc<Self>, mut record: LaunchRecord) -> LaunchHandle {
+    pub fn put(self: &Arc<Self>, record: LaunchRecord) -> LaunchHandle {
         let summary = LaunchSummary::of(&record.answer);
+        self.handle(self.save(record), summary)
+    }
+
+    pub fn handle(self: &Arc<Self>, id: LaunchId, summary: LaunchSummary) -> LaunchHandle {
+        LaunchHandle { summary, id, store: Arc::<Self>::clone(self) }
+    }
+
+    /// Stores a record, and keeps nothing of it in memory.
+    pub fn save(&self, mut record: LaunchRecord) -> LaunchId {
         let LaunchRecord { answer, sightings, .. } = &mut record;
         let skipped = SkippedFields {
             timeline: answer.timeline.take(),
@@ -44,14 +53,16 @@ impl LaunchStore {
             failures: std::mem::take(&mut answer.failures),
             sightings: sightings.drain(..).map(|it| it.map_row(|row| row.id)).collect(),
         };
-        let id = LaunchId(self.0.put(&(record, skipped)));
-        LaunchHandle { summary, id, store: Arc::<Self>::clone(self) }
+        LaunchId(self.0.put(&(record, skipped)))
     }
 
     /// Removes a record from the store, to be completed and stored again.
     pub fn take(&self, id: LaunchId, model: &Model) -> io::Result<LaunchRecord> {
+        self.record(id, model).inspect(|_| self.discard(id))
+    }
+
+    pub fn record(&self, id: LaunchId, model: &Model) -> io::Result<LaunchRecord> {
         let (mut record, sightings) = self.get(id)?;
-        self.0.remove(id.0);
         let with_rows = sightings.into_iter().map(|it| it.map_row(|id| Arc::clone(model.row(id))));
         record.sightings = with_rows.collect();
         Ok(record)

@@ -57,7 +57,9 @@ fn the_timelines_stacks_fit_their_segments_and_add_up_to_the_causes_estimates() 
         "com.example.notes.Row.bind",
         "codec::decode",
     ];
-    assert!(stacks.iter().filter(|it| it.frames == frames).count() > 50, "{stacks:?}");
+    let matching = stacks.iter().filter(|it| timeline.methods_of(it).eq(frames));
+    assert!(matching.count() > 50, "{stacks:?}");
+    assert_eq!(timeline.methods.iter().filter(|it| *it == frames[1]).count(), 1);
 }
 
 fn write_all(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> tempfile::TempDir {

@@ -6,11 +6,14 @@ use amsa_parsers::Time;
 use amsa_parsers::logcat::{Entry, Event, Log, Selection};
 use rayon::prelude::*;
 
-use super::{LogPlace, Sighting, unread};
+use super::{Origin, Sighting, unread};
 use crate::model::{Facts, Field, Model, Pattern, Role, Row, Source, StepEdge};
 
 /// How many sightings to search backwards, since other threads' lines can interrupt a message.
 const MAX_LOOKBACK: usize = 8;
+
+/// How many entries are matched at once. It bounds the memory for joining the threads' results.
+const BATCH: usize = 8192;
 
 /// A tombstone is written line by line, so its timestamps differ.
 const SAME_MESSAGE: Time = Time::from_secs(1);
@@ -45,16 +48,20 @@ fn word_to_find(row: &Arc<Row>) -> &str {
 }
 
 /// Returns a sighting for each entry that matches the model, in the order of the events.
-pub(crate) fn sightings(model: &Model, log: &Log) -> Vec<Sighting> {
-    let entries = log.entries.par_iter().with_min_len(512).enumerate();
-    let lines = entries.flat_map_iter(|(position, entry)| sightings_of(model, entry, position));
-    join_messages(lines.collect())
+pub(crate) fn sightings(model: &Model, log: &Arc<Log>) -> Vec<Sighting> {
+    let count = log.entries.len();
+    let lines = (0..count).step_by(BATCH).flat_map(|first| {
+        let positions = (first..count.min(first + BATCH)).into_par_iter().with_min_len(512);
+        positions.flat_map_iter(|position| sightings_of(model, log, position)).collect::<Vec<_>>()
+    });
+    join_messages(lines, count)
 }
 
 /// A row, and the fields that it captured from an entry.
 type RowMatch = (Arc<Row>, Facts);
 
-fn sightings_of(model: &Model, entry: &Entry, position: usize) -> impl Iterator<Item = Sighting> {
+fn sightings_of(model: &Model, log: &Arc<Log>, position: usize) -> impl Iterator<Item = Sighting> {
+    let entry = &log.entries[position];
     let (event, texts) = (entry.event(), || text_rows(model, &entry.tag, &entry.message));
     let matches = match &event {
         Some(event) => {
@@ -64,15 +71,14 @@ fn sightings_of(model: &Model, entry: &Entry, position: usize) -> impl Iterator<
         None => winners(texts(), || None),
     };
     matches.into_iter().flatten().map(move |(row, facts)| {
-        let text = match row.evidence.source {
-            Source::Event => format!("{}: {}", entry.tag, entry.message),
-            _ => entry.message.clone(),
+        let origin = match row.evidence.source {
+            Source::Event => Origin::Event(Arc::clone(log), position),
+            _ => Origin::Line(Arc::clone(log), position),
         };
         let time_at = |edge| entry.time.filter(|_| row.evidence.marks == edge);
-        let place = LogPlace::of(entry, position);
         let (begin, end) = (time_at(StepEdge::Begin), time_at(StepEdge::End));
         let Entry { pid, tid, .. } = *entry;
-        Sighting { row, facts, text, begin, end, pid, tid, place: Some(place) }
+        Sighting { row, facts, origin, begin, end, pid, tid }
     })
 }
 
@@ -128,8 +134,8 @@ fn event_rows(model: &Model, event: &Event<'_>) -> impl Iterator<Item = RowMatch
 }
 
 /// Merges the lines of a multi-line message, such as a crash and its exception, into one sighting.
-fn join_messages(lines: Vec<Sighting>) -> Vec<Sighting> {
-    let mut joined: Vec<Sighting> = Vec::with_capacity(lines.len());
+fn join_messages(lines: impl Iterator<Item = Sighting>, capacity: usize) -> Vec<Sighting> {
+    let mut joined: Vec<Sighting> = Vec::with_capacity(capacity);
     for line in lines {
         if !line.is(Role::Sequel) {
             joined.push(line);

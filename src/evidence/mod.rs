@@ -4,6 +4,7 @@
 pub(crate) mod binder;
 pub(crate) mod incomplete;
 pub(crate) mod log;
+mod origin;
 pub(crate) mod process_name;
 pub(crate) mod processes;
 pub(crate) mod profile;
@@ -15,7 +16,8 @@ pub(crate) mod unread;
 use amsa_parsers::Time;
 use amsa_reports::answer::Nanos;
 
-pub(crate) use sighting::{LogPlace, Sighting, Sightings};
+pub(crate) use origin::{LogPlace, Origin};
+pub(crate) use sighting::{Sighting, Sightings};
 
 /// Converts the parsers' time type to that of the reports, as neither crate depends on the other.
 pub(crate) trait ToNanos {

@@ -122,8 +122,10 @@ impl<'a> ProcessTable<'a> {
         let name = line.get(Field::Process).or(line.get(Field::Package))?;
         let package = line.get(Field::Package).unwrap_or(process_name::package_of(name));
         let uid = line.get(Field::Uid).and_then(uid_number);
-        self.uids.extend(uid.map(|uid| ((package, position), uid)));
-        self.packages.extend(uid.map(|uid| ((uid, position), package)));
+        if let Some(uid) = uid {
+            set(&mut self.uids, package, position, uid);
+            set(&mut self.packages, uid, position, package);
+        }
         let pid = line.get(Field::Pid)?.parse().ok()?;
         let started = EntryAt::new(position, log.entries.get(position)?);
         let process = LoggedProcess { pid, name, package, uid, started, ended: None };
@@ -197,6 +199,18 @@ impl<'a> ProcessTable<'a> {
     pub fn death_of(&self, pid: Pid, range: Range<usize>) -> Option<EntryAt<'a>> {
         let death = last(&self.deaths, pid, range.clone())?;
         last(&self.started, pid, death.position..range.end).is_none().then_some(death)
+    }
+}
+
+/// Records a value, unless it is the key's latest already. Positions must come in order.
+fn set<K: Ord + Copy, V: Copy + PartialEq>(
+    all: &mut ByPosition<K, V>,
+    key: K,
+    at: usize,
+    value: V,
+) {
+    if last(all, key, 0..at + 1) != Some(value) {
+        all.insert((key, at), value);
     }
 }
 

@@ -6,7 +6,7 @@ use amsa_parsers::profile::{Activity, FrameId, Profile, Stretch};
 use amsa_parsers::trace::StackFrame;
 use amsa_parsers::{Span, Time};
 
-use super::Sighting;
+use super::{Origin, Sighting};
 use crate::model::{Facts, Field, FrameKinds, Model, Role, Row, Source};
 
 const MOST_SIGHTINGS: usize = 1000;
@@ -107,12 +107,11 @@ impl StepReader<'_> {
         all.push(Sighting {
             row,
             facts: Facts::default(),
-            text: self.frames[frame.index()].function.to_owned(),
+            origin: Origin::new(self.frames[frame.index()].function, None),
             begin: Some(time),
             end: None,
             pid: None,
             tid: None,
-            place: None,
         });
         Some(all.len() - 1)
     }

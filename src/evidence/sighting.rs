@@ -1,15 +1,14 @@
 //! Defines [`Sighting`], a slice or log entry that matched a row of the model.
 
-use std::fmt;
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use amsa_parsers::logcat::Entry;
 use amsa_parsers::trace::Pid;
 use amsa_parsers::{Span, Time};
 use amsa_reports::answer::{self, Actor, StartType};
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::ToNanos;
+use super::{LogPlace, Origin, ToNanos};
 use crate::model::{Facts, Field, Role, Row, Source};
 
 /// One piece of evidence, found in a capture.
@@ -19,7 +18,7 @@ use crate::model::{Facts, Field, Role, Row, Source};
 pub(crate) struct Sighting<R = Arc<Row>> {
     pub row: R,
     pub facts: Facts,
-    pub text: String,
+    pub origin: Origin,
     /// When the step began, if the evidence shows that.
     pub begin: Option<Time>,
     /// When it ended, if the evidence shows that.
@@ -27,46 +26,26 @@ pub(crate) struct Sighting<R = Arc<Row>> {
     /// The process and thread that wrote it.
     pub pid: Option<Pid>,
     pub tid: Option<Pid>,
-    /// Its position in a log. None for a slice.
-    pub place: Option<LogPlace>,
-}
-
-/// The position of a sighting in a log.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct LogPlace {
-    /// The file, if the log was merged from several.
-    pub file: Option<String>,
-    pub line: u64,
-    /// The run of consecutive lines that it is in. Lines are in event order only within a run.
-    pub run: u32,
-    /// Its position among the log's entries, in the order they happened.
-    pub position: usize,
-    pub stamp: String,
-}
-
-impl LogPlace {
-    pub fn of(entry: &Entry, position: usize) -> Self {
-        let file = entry.file.as_deref().map(str::to_owned);
-        Self { file, line: entry.line, run: entry.run, position, stamp: entry.stamp.clone() }
-    }
-}
-
-/// `line 12`, or `line 12 of events.txt` in a merged log.
-impl fmt::Display for LogPlace {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "line {}", self.line)?;
-        self.file.iter().try_for_each(|file| write!(out, " of {file}"))
-    }
 }
 
 impl<R> Sighting<R> {
     pub fn map_row<S>(self, convert: impl FnOnce(R) -> S) -> Sighting<S> {
-        let Self { row, facts, text, begin, end, pid, tid, place } = self;
-        Sighting { row: convert(row), facts, text, begin, end, pid, tid, place }
+        let Self { row, facts, origin, begin, end, pid, tid } = self;
+        Sighting { row: convert(row), facts, origin, begin, end, pid, tid }
     }
 }
 
 impl Sighting {
+    /// Returns the slice's name, or the log entry's text.
+    pub fn text(&self) -> Cow<'_, str> {
+        self.origin.text()
+    }
+
+    /// Returns None for a slice.
+    pub fn place(&self) -> Option<LogPlace> {
+        self.origin.place()
+    }
+
     /// Returns [`Self::known_time`], or zero if there is none.
     pub fn time(&self) -> Time {
         self.known_time().unwrap_or_default()
@@ -90,7 +69,7 @@ impl Sighting {
 
     /// Its position among a log's entries.
     pub fn position(&self) -> Option<usize> {
-        self.place.as_ref().map(|place| place.position)
+        self.origin.position()
     }
 
     pub fn step(&self) -> &str {
@@ -137,31 +116,28 @@ impl Sighting {
     /// Quotes its text, shortened to fit in a sentence, with its line number if it has one.
     pub fn quoted(&self) -> String {
         const MAX_LENGTH: usize = 72;
+        let whole = self.text();
         let text = match self.row.evidence.source {
-            Source::Event => self.text.split(':').next().unwrap_or_default(),
-            _ => &self.text,
+            Source::Event => whole.split(':').next().unwrap_or_default(),
+            _ => &whole,
         };
         let cut = text.floor_char_boundary(MAX_LENGTH);
         let quote = format!("`{}{}`", &text[..cut], if cut < text.len() { "…" } else { "" });
-        match &self.place {
+        match self.place() {
             Some(place) => format!("{quote} ({place})"),
             None => quote,
         }
     }
 
     pub fn to_evidence(&self, input: &str) -> answer::Evidence {
+        let place = self.place();
         answer::Evidence {
             step: self.step().to_owned(),
-            text: self.text.clone(),
-            input: self
-                .place
-                .as_ref()
-                .and_then(|it| it.file.as_deref())
-                .unwrap_or(input)
-                .to_owned(),
+            text: self.text().into_owned(),
+            input: place.as_ref().and_then(|it| it.file.as_deref()).unwrap_or(input).to_owned(),
             time_ns: self.known_time().map(ToNanos::nanos),
             duration_ns: self.begin.zip(self.end).map(|(begin, end)| (end - begin).nanos()),
-            line: self.place.as_ref().map(|place| place.line),
+            line: place.map(|place| place.line),
             pid: self.pid,
             tid: self.tid,
             from_record: self.is_recorded(),

@@ -2,7 +2,7 @@
 
 use amsa_parsers::trace::{NameId, SliceKind, Window};
 
-use super::Sighting;
+use super::{Origin, Sighting};
 use crate::model::{Model, Role, Source};
 
 /// Returns a sighting for each slice in `window` that matches the model, in time order.
@@ -38,12 +38,11 @@ pub(crate) fn sightings(model: &Model, window: &Window) -> Vec<Sighting> {
             Some(Sighting {
                 row,
                 facts,
-                text: text.to_owned(),
+                origin: Origin::new(text, None),
                 begin: (slice.kind != SliceKind::LoneEnd).then_some(slice.begin),
                 end: slice.end,
                 pid: (slice.pid != 0).then_some(slice.pid),
                 tid: (slice.tid != 0).then_some(slice.tid),
-                place: None,
             })
         });
     known.collect()

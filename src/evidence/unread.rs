@@ -29,7 +29,8 @@ pub(super) fn resembles_a_row(model: &Model, tag: &str, message: &str) -> bool {
 
 /// Whether only a fallback pattern matched, so that the line's main value was not captured.
 fn is_missing_value(sighting: &Sighting) -> bool {
-    let hosting = || sighting.text.split_once(" for ").and_then(|(_, it)| it.split(' ').next());
+    let text = sighting.text();
+    let hosting = || text.split_once(" for ").and_then(|(_, it)| it.split(' ').next());
     sighting.row.evidence.source == Source::Log
         && match sighting.row.evidence.role {
             Some(Role::Displayed | Role::FullyDrawn) => {
@@ -37,7 +38,7 @@ fn is_missing_value(sighting: &Sighting) -> bool {
                     && sighting.facts.number(Field::Millis).is_none()
             }
             Some(Role::Start) => {
-                let own = sighting.text.split(" sel=").next().unwrap_or_default();
+                let own = text.split(" sel=").next().unwrap_or_default();
                 sighting.get(Field::Component).is_none()
                     && own.contains("cmp=")
                     && !own.contains("cmp=null")
@@ -56,7 +57,7 @@ pub(crate) fn report_entries(
 ) {
     let mut seen = vec![None; log.entries.len()];
     for sighting in sightings {
-        if let Some(slot) = sighting.place.as_ref().and_then(|it| seen.get_mut(it.position)) {
+        if let Some(slot) = sighting.position().and_then(|at| seen.get_mut(at)) {
             *slot = Some(sighting);
         }
     }

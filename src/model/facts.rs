@@ -1,5 +1,7 @@
 //! Stores the fields, such as a package or a pid, that are captured from a slice or log entry.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use strum::{EnumString, VariantNames};
 
@@ -55,8 +57,14 @@ impl Field {
 }
 
 /// The fields that were captured from one piece of evidence.
+///
+/// A long log has millions of values, so those of one line share a string of exactly their size.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Facts(Vec<(Field, String)>);
+pub(crate) struct Facts {
+    values: Box<str>,
+    /// Where each field's value is in `values`.
+    fields: Box<[(Field, Range<u32>)]>,
+}
 
 impl Facts {
     /// Sets a field and those derived from it. A component sets the package and the class, and vice
@@ -79,38 +87,52 @@ impl Facts {
             Field::Component => {
                 let value = value.trim_start_matches("ComponentInfo{");
                 if let Some((package, class)) = value.trim_matches(['{', '}']).split_once('/') {
-                    self.0.push((Field::Package, package.to_owned()));
+                    self.push(Field::Package, package);
                     self.set(Field::Class, class);
                 }
             }
             // Releases and vendors append varying text, so only the first word is kept.
             Field::Uid | Field::Caller => {
                 let first = value.split([' ', ',', '(', ')']).find(|word| !word.is_empty());
-                self.0.extend(first.map(|word| (field, word.to_owned())));
+                first.inspect(|word| self.push(field, word));
             }
             Field::Class if let Some(package) = self.get(Field::Package) => {
-                let class =
-                    if value.starts_with('.') { format!("{package}{value}") } else { value.into() };
-                self.0.extend([
-                    (Field::Component, format!("{package}/{class}")),
-                    (Field::Class, class),
-                ]);
+                let prefix = if value.starts_with('.') { package } else { "" };
+                let (component, class) =
+                    ([package, "/", prefix, value].concat(), package.len() + 1);
+                self.push(Field::Component, &component);
+                self.push(Field::Class, &component[class..]);
             }
-            _ => self.0.push((field, value.to_owned())),
+            _ => self.push(field, value),
         }
+    }
+
+    fn push(&mut self, field: Field, value: &str) {
+        // A class is the end of its component.
+        if !self.values.ends_with(value) {
+            self.values = [&*self.values, value].concat().into();
+        }
+        if let Ok(end) = u32::try_from(self.values.len()) {
+            self.fields =
+                [&self.fields[..], &[(field, end - value.len() as u32..end)]].concat().into();
+        }
+    }
+
+    fn value(&self, range: &Range<u32>) -> &str {
+        &self.values[range.start as usize..range.end as usize]
     }
 
     /// Copies the fields that are not yet set from `other`.
     pub fn fill(&mut self, other: Self) {
-        for (field, value) in other.0 {
-            if self.get(field).is_none() {
-                self.0.push((field, value));
+        for (field, range) in &other.fields {
+            if self.get(*field).is_none() {
+                self.push(*field, other.value(range));
             }
         }
     }
 
     pub fn get(&self, field: Field) -> Option<&str> {
-        self.0.iter().find(|(known, _)| *known == field).map(|(_, value)| value.as_str())
+        self.fields.iter().find(|(known, _)| *known == field).map(|(_, range)| self.value(range))
     }
 
     /// Parses a field as a decimal or hex number, or as a duration (`+1s5ms`) in milliseconds.

@@ -48,6 +48,15 @@ impl Bytes {
         }
     }
 
+    /// Releases every page, even of a small file, once little of it will be read again.
+    pub(crate) fn release_all(&self) {
+        if let Storage::Mapped(map) = &*self.storage
+            && !self.is_empty()
+        {
+            map.release_pages(self.range.clone());
+        }
+    }
+
     /// Returns the offset of each occurrence of `word`, from `start` on.
     pub(crate) fn find_all(&self, start: usize, word: &[u8]) -> impl Iterator<Item = usize> {
         self.steps(start..self.len()).flat_map(move |step| {

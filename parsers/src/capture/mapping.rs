@@ -46,7 +46,7 @@ impl MappedFile {
 
     #[cfg(unix)]
     #[allow(unsafe_code)]
-    fn release_pages(&self, Range { start, end }: Range<usize>) {
+    pub fn release_pages(&self, Range { start, end }: Range<usize>) {
         let start = start.saturating_sub(NEIGHBOURHOOD) / LARGEST_PAGE * LARGEST_PAGE;
         let end = self.map.len().min(end.next_multiple_of(LARGEST_PAGE));
         let advice = memmap2::UncheckedAdvice::DontNeed;
@@ -56,7 +56,7 @@ impl MappedFile {
     }
 
     #[cfg(not(unix))]
-    fn release_pages(&self, _: Range<usize>) {}
+    pub fn release_pages(&self, _: Range<usize>) {}
 }
 
 /// Queues `range`, and returns the ranges that should be released now.

@@ -60,7 +60,7 @@ impl Log {
             merged.unreadable.merge(&log.unreadable);
         }
         merged.clock_steps.sort_unstable();
-        merged.entries = order::by_time(merged.entries.into_iter());
+        merged.entries = order::by_time(merged.entries);
         merged
     }
 

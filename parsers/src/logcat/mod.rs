@@ -53,6 +53,7 @@ impl Log {
             }
             _ => scan::read(bytes, std::slice::from_ref(&(0..bytes.len())), selection),
         };
+        bytes.release_all();
         found.log.cut_short |= capture.cut_short;
         let blocks = std::mem::take(&mut found.blocks);
         let (mut log, clock) = order::arrange(found);

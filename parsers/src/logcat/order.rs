@@ -5,6 +5,7 @@
 //! buffers end when the log was captured, so times are corrected from the end backwards.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use foldhash::HashSet;
 use rayon::prelude::*;
@@ -18,13 +19,23 @@ use crate::{Span, Time};
 pub(super) const JITTER: Time = Time::from_secs(1);
 
 /// Consecutive entries in which time does not go backwards.
-#[derive(Default)]
-struct LogRun {
-    entries: Vec<Entry>,
+struct LogRun<'a> {
+    entries: &'a [Entry],
     follows_divider: bool,
 }
 
-impl LogRun {
+/// Where a run is among the entries.
+#[derive(Default)]
+struct RunBounds {
+    range: Range<usize>,
+    follows_divider: bool,
+}
+
+impl<'a> LogRun<'a> {
+    fn new(all: &'a [Entry], bounds: &RunBounds) -> Self {
+        Self { entries: &all[bounds.range.clone()], follows_divider: bounds.follows_divider }
+    }
+
     fn times(&self) -> impl DoubleEndedIterator<Item = Time> {
         self.entries.iter().filter_map(|entry| entry.time)
     }
@@ -37,14 +48,17 @@ impl LogRun {
 
     /// Returns true if this run may be a different buffer that overlaps `earlier` in time.
     fn is_another_buffer(&self, earlier: &Self) -> bool {
-        fn kinds(run: &LogRun) -> HashSet<(&str, &str)> {
+        fn kinds<'a>(run: &LogRun<'a>) -> HashSet<(&'a str, &'a str)> {
             let kinds = run.entries.iter().map(|entry| match entry.event() {
                 Some(_) => ("", ""),
                 None => (entry.tag.as_str(), entry.message.split(' ').next().unwrap_or_default()),
             });
-            kinds.collect()
+            // `collect` would reserve room for every entry.
+            let mut distinct = HashSet::default();
+            kinds.for_each(|kind| _ = distinct.insert(kind));
+            distinct
         }
-        let has_events = |run: &LogRun| run.entries.iter().any(|entry| entry.event().is_some());
+        let has_events = |run: &Self| run.entries.iter().any(|entry| entry.event().is_some());
         let overlaps = self.times().next_back() >= earlier.times().next();
         let may_be = overlaps || has_events(self) != has_events(earlier);
         self.follows_divider || may_be && kinds(self).is_disjoint(&kinds(earlier))
@@ -75,16 +89,18 @@ pub(super) fn arrange(found: RawLog) -> (Log, LogClock) {
     let rollover = cycle.and_then(|cycle| Some((rollover_middle(times, cycle)?, cycle)));
     let clock = LogClock { year, rollover, shift: Time::ZERO };
     let time_of = |stamp: Stamp| clock.time_of(stamp);
-    let mut runs = split(items, time_of);
-    let steps: Vec<_> = runs.par_windows(2).map(|pair| pair[1].step_after(&pair[0])).collect();
+    let (mut entries, runs) = split(items, time_of);
+    let run = |bounds| LogRun::new(&entries, bounds);
+    let steps: Vec<_> =
+        runs.par_windows(2).map(|pair| run(&pair[1]).step_after(&run(&pair[0]))).collect();
     let (mut shift, mut number) = (Time::ZERO, 0);
-    for (index, run) in runs.iter_mut().enumerate().rev() {
-        for entry in &mut run.entries {
+    for (index, run) in runs.iter().enumerate().rev() {
+        for entry in &mut entries[run.range.clone()] {
             (entry.time, entry.run) = (entry.time.map(|time| time - shift), number);
         }
         match index.checked_sub(1).and_then(|before| steps[before]) {
             Some(length) => {
-                log.clock_steps.extend(run.times().next());
+                log.clock_steps.extend(LogRun::new(&entries, run).times().next());
                 shift += length;
             }
             None => (shift, number) = (Time::ZERO, number + 1),
@@ -96,7 +112,7 @@ pub(super) fn arrange(found: RawLog) -> (Log, LogClock) {
         log.buffer_starts.push(start);
     }
 
-    log.entries = by_time(runs.into_iter().flat_map(|run| run.entries));
+    log.entries = by_time(entries);
     log.span = span(&log.entries, edges.map(|it| it.into_iter().filter_map(time_of).collect()));
     (log, clock)
 }
@@ -113,9 +129,14 @@ fn span(entries: &[Entry], [first, last]: [Vec<Time>; 2]) -> Option<Span> {
 }
 
 /// An entry with no time stays after the entry that precedes it in the file.
-pub(super) fn by_time(entries: impl Iterator<Item = Entry>) -> Vec<Entry> {
+pub(super) fn by_time(mut entries: Vec<Entry>) -> Vec<Entry> {
+    // Nearly every log takes this path, which needs no second copy of the entries.
+    if entries.iter().all(|entry| entry.time.is_some()) {
+        entries.sort_by_cached_key(|entry| entry.time);
+        return entries;
+    }
     let mut latest = Time::MIN;
-    let entries = entries.map(|entry| {
+    let entries = entries.into_iter().map(|entry| {
         latest = entry.time.unwrap_or(latest);
         (latest, entry)
     });
@@ -142,30 +163,38 @@ fn rollover_middle(times: impl Iterator<Item = Time>, cycle: Time) -> Option<Tim
     times.windows(2).find(is_turn).map(|pair| Time(pair[0].0.midpoint(pair[1].0)))
 }
 
-fn split(items: Vec<LogItem>, time_of: impl Fn(Stamp) -> Option<Time>) -> Vec<LogRun> {
-    let (mut runs, mut run) = (Vec::new(), LogRun::default());
+/// Returns the entries with their times, without repeats, and the runs that they form.
+fn split(
+    items: Vec<LogItem>,
+    time_of: impl Fn(Stamp) -> Option<Time>,
+) -> (Vec<Entry>, Vec<RunBounds>) {
+    let (mut runs, mut run) = (Vec::new(), RunBounds::default());
     let (mut latest, mut follows_divider) = (Time::MIN, false);
     let mut seen = HashSet::default();
     let hasher = foldhash::quality::FixedState::default();
-    for item in items {
+    // Collecting reuses the memory of `items`.
+    let entries = items.into_iter().filter_map(|item| {
         let LogItem::Entry(mut entry, stamp) = item else {
             follows_divider = true;
-            continue;
+            return None;
         };
         entry.time = stamp.and_then(&time_of);
         if let Some(time) = entry.time {
             // Bugreports and pasted notes repeat parts of a log.
             if !seen.insert(hasher.hash_one((time, entry.tid, &entry.tag, &entry.message))) {
-                continue;
+                return None;
             }
             if time + JITTER < latest || follows_divider && time < latest {
-                runs.push(std::mem::take(&mut run));
-                run.follows_divider = follows_divider;
+                let next = RunBounds { range: run.range.end..run.range.end, follows_divider };
+                runs.push(std::mem::replace(&mut run, next));
             }
             (latest, follows_divider) = (time, false);
         }
-        run.entries.push(entry);
-    }
+        run.range.end += 1;
+        Some(entry)
+    });
+    let mut entries: Vec<_> = entries.collect();
+    entries.shrink_to_fit();
     runs.push(run);
-    runs
+    (entries, runs)
 }

@@ -1,8 +1,9 @@
 //! The critical path as stacks of frames, for flame graphs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
-use super::{CauseTimes, Launch, Nanos, Owner, Segment, Site, Timeline, TimelineThread};
+use super::{CauseTimes, Launch, Nanos, Owner, Segment, Timeline, TimelineThread};
 
 /// Deeper stacks are shortened in the middle, so that a flame graph fits on a page.
 const MOST_FRAMES: usize = 60;
@@ -37,13 +38,14 @@ pub struct ProfileStacks {
 
 pub type StackTimes = BTreeMap<Vec<FlameFrame>, Nanos>;
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FlameFrame {
-    pub name: String,
+    /// Shared, since thousands of stacks can have one frame.
+    pub name: Arc<str>,
     pub kind: FrameKind,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum FrameKind {
     /// A part of the launch, a thread or a process.
     Place,
@@ -54,7 +56,7 @@ pub enum FrameKind {
 }
 
 impl FlameFrame {
-    pub fn new(name: impl Into<String>, kind: FrameKind) -> Self {
+    pub fn new(name: &str, kind: FrameKind) -> Self {
         Self { name: name.into(), kind }
     }
 
@@ -67,13 +69,16 @@ impl PathStacks {
     /// Builds stacks of threads, sections and methods. Returns None if the launch has no timeline.
     pub fn of(launch: &Launch) -> Option<Self> {
         let (timeline, cause) = (launch.timeline.as_ref()?, causes_of(launch));
+        let methods = timeline.methods.iter().map(|it| FlameFrame::new(it, FrameKind::Method));
+        let methods = Vec::from_iter(methods);
         let add_up = |segments: &[Segment]| {
-            let mut times = StackTimes::new();
+            let (mut times, mut sections) = (StackTimes::new(), HashMap::new());
             for segment in segments {
-                let (place, mut rest) = (frames_at(timeline, segment), segment.duration_ns);
-                let mut add_below = |methods: &[String], time| {
-                    let methods = methods.iter().map(|it| FlameFrame::new(it, FrameKind::Method));
-                    let stack = place.iter().cloned().chain(methods).chain([cause(&segment.cause)]);
+                let place = frames_at(timeline, segment, &mut sections);
+                let (cause, mut rest) = (cause(&segment.cause), segment.duration_ns);
+                let mut add_below = |frames: &[u32], time| {
+                    let methods = frames.iter().filter_map(|&at| methods.get(at as usize));
+                    let stack = place.iter().chain(methods).chain([&cause]).cloned();
                     add_stack(&mut times, stack.collect(), time);
                 };
                 for sampled in &segment.stacks {
@@ -129,6 +134,7 @@ pub fn add_stack(times: &mut StackTimes, mut stack: Vec<FlameFrame>, time: Nanos
         stack.splice(middle, [FlameFrame::new("…", FrameKind::Place)]);
     }
     if time.0 > 0 {
+        stack.shrink_to_fit();
         *times.entry(stack).or_default() += time;
     }
 }
@@ -142,14 +148,22 @@ fn causes_of(launch: &Launch) -> impl Fn(&str) -> FlameFrame {
 }
 
 /// Returns the frames in which the app waited, followed by those in which the work was done.
-fn frames_at(timeline: &Timeline, segment: &Segment) -> Vec<FlameFrame> {
-    let at = |site: Site| {
-        let thread =
-            timeline.thread_at(site).map(|it| FlameFrame::new(stable_name(it), FrameKind::Place));
-        let sections = timeline.sections_at(site).into_iter();
-        thread.into_iter().chain(sections.map(|it| FlameFrame::new(&it.name, FrameKind::Section)))
-    };
-    segment.awaited_at.into_iter().chain(segment.site).flat_map(at).collect()
+/// `sections` has the frames of the sections seen so far.
+fn frames_at<'t>(
+    timeline: &'t Timeline,
+    segment: &Segment,
+    sections: &mut HashMap<&'t str, FlameFrame>,
+) -> Vec<FlameFrame> {
+    let mut frames = Vec::new();
+    for site in segment.awaited_at.into_iter().chain(segment.site) {
+        let thread = timeline.thread_at(site).map(stable_name);
+        frames.extend(thread.map(|name| FlameFrame::new(&name, FrameKind::Place)));
+        for name in timeline.sections_at(site).into_iter().map(|it| it.name.as_str()) {
+            let new = || FlameFrame::new(name, FrameKind::Section);
+            frames.push(sections.entry(name).or_insert_with(new).clone());
+        }
+    }
+    frames
 }
 
 /// Returns a name that stays the same across launches, even if another of a pool's threads runs.

@@ -28,6 +28,8 @@ pub struct Timeline {
     pub findings: BTreeMap<String, Vec<Range<Nanos>>>,
     /// The work of each fix that has a place in time.
     pub fixes: Vec<FixWork>,
+    /// The name of each method on a sampled stack.
+    pub methods: Vec<String>,
 }
 
 /// Where the work of one fix lies, on the critical path or off it.
@@ -93,8 +95,9 @@ pub struct Segment {
 /// A call stack that samples attribute to a part of a segment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct SampledStack {
-    /// Outermost first, without runtime internals or the frames that all the thread's stacks share.
-    pub frames: Vec<String>,
+    /// Indexes into the timeline's methods, outermost first. Runtime internals and the frames that
+    /// all the thread's stacks share are left out.
+    pub frames: Vec<u32>,
     /// The number of samples in this segment. Zero if the stack comes from a similar one nearby.
     pub samples: u32,
     /// An estimate from the samples.
@@ -123,6 +126,11 @@ impl Timeline {
             cut
         });
         self.until_drawn.iter().cloned().chain(later)
+    }
+
+    /// Returns the names of a stack's frames, outermost first.
+    pub fn methods_of<'t>(&'t self, stack: &SampledStack) -> impl Iterator<Item = &'t str> {
+        stack.frames.iter().filter_map(|&at| Some(self.methods.get(at as usize)?.as_str()))
     }
 
     pub fn thread_at(&self, site: Site) -> Option<&TimelineThread> {

@@ -4,13 +4,16 @@ mod folded;
 mod svg;
 mod tree;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::answer::{Analysis, Compare, Comparison, PathStacks, ProfileStacks, TypicalStacks};
+use crate::answer::{
+    Analysis, Compare, Comparison, FrameKind, PathStacks, ProfileStacks, TypicalStacks,
+};
 use crate::text::counted;
 use crate::wording;
 
 pub use folded::folded;
+use tree::Depth;
 pub use tree::Flame;
 pub(crate) use tree::{FlameNode, LEGEND};
 
@@ -25,28 +28,46 @@ const BY_PHASE: &str = " A saved result has no sections, so this shows phases.";
 /// Returns a flame graph for each of the first `most` groups that have a critical path, and then
 /// for profiles.
 pub fn of_analysis(analysis: &Analysis, most: usize) -> Vec<Flame> {
-    let groups = analysis.groups().into_iter();
-    let flames =
-        groups.filter_map(|group| Some(of_group(group.label(), group.summary.stacks.as_ref()?)));
-    let profiles = analysis.inputs.iter().flat_map(|input| &input.stacks).map(of_profile);
-    numbered(flames.chain(profiles).take(most).collect())
+    numbered(each_flame(analysis, Depth::Drawable).take(most).collect())
 }
 
-fn of_profile(profile: &ProfileStacks) -> Flame {
+/// Returns every flame graph, with the frames that are too narrow to draw.
+pub fn all_of_analysis(analysis: &Analysis) -> Vec<Flame> {
+    numbered(each_flame(analysis, Depth::Whole).collect())
+}
+
+fn each_flame(analysis: &Analysis, depth: Depth) -> impl Iterator<Item = Flame> {
+    let groups = analysis.groups().into_iter();
+    let flames = groups.filter_map(move |group| {
+        Some(of_group(group.label(), group.summary.stacks.as_ref()?, depth))
+    });
+    let profiles = analysis.inputs.iter().flat_map(|input| &input.stacks);
+    flames.chain(profiles.map(move |profile| of_profile(profile, depth)))
+}
+
+fn kinds_in(stacks: &PathStacks) -> BTreeSet<FrameKind> {
+    let frames = stacks.until_drawn.keys().chain(stacks.to_fully_drawn.keys()).flatten();
+    let mut kinds = BTreeSet::from([FrameKind::Place]);
+    kinds.extend(frames.map(|frame| frame.kind));
+    kinds
+}
+
+fn of_profile(profile: &ProfileStacks, depth: Depth) -> Flame {
     let stacks = PathStacks { until_drawn: profile.stacks.clone(), ..PathStacks::default() };
-    let mut root = FlameNode::of(None, &stacks);
-    root.children.iter_mut().for_each(|it| profile.span.clone_into(&mut it.frame.name));
+    let mut root = FlameNode::of(None, &stacks, depth);
+    root.children.iter_mut().for_each(|it| it.frame.name = profile.span.into());
     Flame {
         name: "flame".to_owned(),
         remark: Some("The profiler distorts these times.".to_owned()),
         subject: profile.subject.clone(),
         title: "What the thread ran",
         caption: "Width is a method's time, with all that it calls.".to_owned(),
+        kinds: kinds_in(&stacks),
         root,
     }
 }
 
-fn of_group(subject: String, stacks: &TypicalStacks) -> Flame {
+fn of_group(subject: String, stacks: &TypicalStacks, depth: Depth) -> Flame {
     let typical = match stacks.launches {
         1 => String::new(),
         count => format!(" Times are means of the middle half of {}.", counted(count, "launch")),
@@ -60,7 +81,8 @@ fn of_group(subject: String, stacks: &TypicalStacks) -> Flame {
             "Width is time on the critical path, including waits. Each stack ends in its cause.{typical}{}",
             if stacks.is_by_phase { BY_PHASE } else { "" }
         ),
-        root: FlameNode::of(None, &stacks.stacks),
+        kinds: kinds_in(&stacks.stacks),
+        root: FlameNode::of(None, &stacks.stacks, depth),
     }
 }
 
@@ -73,7 +95,7 @@ pub fn of_compare(compare: &Compare, most: usize) -> Vec<Flame> {
 
 fn of_change(comparison: &Comparison) -> Option<Flame> {
     let stacks = comparison.stacks.as_ref()?;
-    let root = FlameNode::of(Some(&stacks.baseline), &stacks.candidate);
+    let root = FlameNode::of(Some(&stacks.baseline), &stacks.candidate, Depth::Whole);
     let sections = comparison.spans.iter().flat_map(|span| span.sections.iter().flatten());
     let mut moved = Vec::new();
     for section in sections.filter_map(|it| it.name.as_deref().zip(it.moved.as_ref())) {
@@ -101,6 +123,7 @@ fn of_change(comparison: &Comparison) -> Option<Flame> {
              baseline, blue is faster. Noise is coloured too.{}",
             if stacks.is_by_phase { BY_PHASE } else { "" }
         ),
+        kinds: BTreeSet::new(),
         root,
     })
 }

@@ -1,10 +1,12 @@
 //! Merges stacks into a tree, and gives each frame its label and colour.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
+use indexmap::IndexMap;
 use plotters::style::RGBColor;
 
-use crate::answer::{FlameFrame, FrameKind, Nanos, Owner, PathStacks};
+use crate::answer::{FlameFrame, FrameKind, Nanos, Owner, PathStacks, StackTimes};
 use crate::chart::rgb;
 use crate::wording::{self, xml_safe};
 
@@ -26,6 +28,9 @@ const FASTER: RGBColor = rgb(0x5ca8f5);
 /// A change needs this share of the total to get the full colour, so that noise stays pale.
 const LEAST_VIVID_SHARE: f64 = 0.05;
 
+/// No picture shows a frame that is narrower than one in this many of its part of the launch.
+const MOST_DRAWN_ACROSS: i64 = 2500;
+
 pub struct Flame {
     /// The file name without its extension. It never contains text from a capture.
     pub name: String,
@@ -36,6 +41,8 @@ pub struct Flame {
     pub(crate) caption: String,
     /// Lists the frames that the candidate no longer has, which the graph cannot show.
     pub(crate) remark: Option<String>,
+    /// The kinds of frame that the legend explains.
+    pub(crate) kinds: BTreeSet<FrameKind>,
     pub(crate) root: FlameNode,
 }
 
@@ -49,60 +56,78 @@ pub(crate) struct FlameNode {
     pub children: Vec<FlameNode>,
 }
 
+/// How much of the tree to build.
+#[derive(Clone, Copy)]
+pub(super) enum Depth {
+    Whole,
+    /// A frame that is too narrow for any picture has no children.
+    Drawable,
+}
+
+/// The frames of a stack that are below the node being built, and the stack's times.
+struct Remainder<'a> {
+    frames: &'a [FlameFrame],
+    time: Nanos,
+    before: Nanos,
+}
+
 impl FlameNode {
-    pub(super) fn of(baseline: Option<&PathStacks>, candidate: &PathStacks) -> Self {
-        let mut root =
-            Self::new(FlameFrame::new("all", FrameKind::Place), baseline.map(|_| Nanos(0)));
+    pub(super) fn of(baseline: Option<&PathStacks>, candidate: &PathStacks, depth: Depth) -> Self {
+        type Path = fn(&PathStacks) -> &StackTimes;
         // Skip the time to fully drawn unless both builds report it, or it would look like a
         // change.
         let has_later =
             baseline.into_iter().chain([candidate]).all(|it| !it.to_fully_drawn.is_empty());
-        for (stacks, is_baseline) in
-            baseline.map(|it| (it, true)).into_iter().chain([(candidate, false)])
-        {
-            let later = has_later.then_some(("First frame to fully drawn", &stacks.to_fully_drawn));
-            for (stretch, times) in [("Until drawn", &stacks.until_drawn)].into_iter().chain(later)
-            {
-                let stretch = FlameFrame::new(stretch, FrameKind::Place);
-                for (stack, &time) in times {
-                    root.add([&stretch].into_iter().chain(stack), time, is_baseline);
+        let drawn: (_, Path) = ("Until drawn", |it| &it.until_drawn);
+        let later: (_, Path) = ("First frame to fully drawn", |it| &it.to_fully_drawn);
+        let parts = [drawn].into_iter().chain(has_later.then_some(later));
+        let parts = parts.filter_map(|(name, path)| {
+            let none = Nanos(0);
+            let old = baseline.into_iter().flat_map(path);
+            let old = old.map(|(frames, &before)| Remainder { frames, time: none, before });
+            let new = path(candidate).iter();
+            let new = new.map(|(frames, &time)| Remainder { frames, time, before: none });
+            let stacks = Vec::from_iter(old.chain(new));
+            let least = match depth {
+                Depth::Whole => none,
+                Depth::Drawable => {
+                    Nanos(path(candidate).values().copied().sum::<Nanos>().0 / MOST_DRAWN_ACROSS)
                 }
+            };
+            let frame = FlameFrame::new(name, FrameKind::Place);
+            (!stacks.is_empty()).then(|| Self::merging(frame, stacks, baseline.is_some(), least))
+        });
+        let children = Vec::from_iter(parts);
+        Self {
+            frame: FlameFrame::new("all", FrameKind::Place),
+            time: children.iter().map(|it| it.time).sum(),
+            before: baseline.map(|_| children.iter().filter_map(|it| it.before).sum()),
+            children,
+        }
+    }
+
+    /// Builds the node of `frame` from the stacks that pass through it. If they take less time than
+    /// `least`, it has no children.
+    fn merging(
+        frame: FlameFrame,
+        stacks: Vec<Remainder<'_>>,
+        compares: bool,
+        least: Nanos,
+    ) -> Self {
+        let time: Nanos = stacks.iter().map(|it| it.time).sum();
+        let before = compares.then(|| stacks.iter().map(|it| it.before).sum());
+        let mut by_child = IndexMap::<_, Vec<_>>::new();
+        for stack in stacks.into_iter().filter(|_| time >= least) {
+            if let Some((child, frames)) = stack.frames.split_first() {
+                by_child.entry(child).or_default().push(Remainder { frames, ..stack });
             }
         }
-        root.children.iter_mut().for_each(Self::sort);
-        root
-    }
-
-    fn new(frame: FlameFrame, before: Option<Nanos>) -> Self {
-        Self { frame, time: Nanos(0), before, children: Vec::new() }
-    }
-
-    fn add<'a>(
-        &mut self,
-        mut stack: impl Iterator<Item = &'a FlameFrame>,
-        time: Nanos,
-        is_baseline: bool,
-    ) {
-        match &mut self.before {
-            Some(before) if is_baseline => *before += time,
-            _ => self.time += time,
+        let mut children = Vec::with_capacity(by_child.len());
+        for (child, stacks) in by_child {
+            children.push(Self::merging(child.clone(), stacks, compares, least));
         }
-        let Some(frame) = stack.next() else { return };
-        // Stacks are sorted, so the child is usually the last one.
-        let at = self.children.iter().rposition(|it| it.frame == *frame).unwrap_or_else(|| {
-            self.children.push(Self::new(frame.clone(), self.before.map(|_| Nanos(0))));
-            self.children.len() - 1
-        });
-        self.children[at].add(stack, time, is_baseline);
-    }
-
-    fn sort(&mut self) {
-        self.children.sort_by_key(|it| Reverse(it.time));
-        self.children.iter_mut().for_each(Self::sort);
-    }
-
-    pub fn has(&self, kind: FrameKind) -> bool {
-        self.frame.kind == kind || self.children.iter().any(|it| it.has(kind))
+        children.sort_by_key(|it| Reverse(it.time));
+        Self { frame, time, before, children }
     }
 
     fn change_ms(&self) -> Option<f64> {
@@ -199,5 +224,41 @@ impl FlameNode {
             child.each_stack(frames, visit);
             frames.pop();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Returns stacks of one nanosecond, each with a section of its own and a cause.
+    fn siblings(numbers: std::ops::Range<usize>) -> PathStacks {
+        let cause = FlameFrame::of_cause("code", None);
+        let section = |number: usize| FlameFrame::new(&number.to_string(), FrameKind::Section);
+        let stacks = numbers.map(|number| (vec![section(number), cause.clone()], Nanos(1)));
+        PathStacks { until_drawn: stacks.collect(), ..PathStacks::default() }
+    }
+
+    fn count(node: &FlameNode) -> usize {
+        1 + node.children.iter().map(count).sum::<usize>()
+    }
+
+    /// A search among the siblings for each name would need billions of comparisons.
+    #[test]
+    fn the_siblings_of_two_builds_are_merged_by_name() {
+        let (baseline, candidate) = (siblings(0..50_000), siblings(25_000..75_000));
+        let root = FlameNode::of(Some(&baseline), &candidate, Depth::Whole);
+        assert_eq!((root.before, root.time), (Some(Nanos(50_000)), Nanos(50_000)));
+        let sections = &root.children[0].children;
+        let shared = sections.iter().filter(|it| it.before == Some(it.time));
+        assert_eq!((sections.len(), shared.count()), (75_000, 25_000));
+    }
+
+    #[test]
+    fn a_frame_that_is_too_narrow_to_draw_has_no_children() {
+        let nodes = |sections, depth| count(&FlameNode::of(None, &siblings(0..sections), depth));
+        assert_eq!(nodes(2_000, Depth::Drawable), 2 + 2 * 2_000);
+        assert_eq!(nodes(10_000, Depth::Drawable), 2 + 10_000);
+        assert_eq!(nodes(10_000, Depth::Whole), 2 + 2 * 10_000);
     }
 }

@@ -32,7 +32,7 @@ struct FrameBox {
 pub(super) fn blocks(flames: &[Flame]) -> askama::Result<Vec<Html>> {
     let block = |flame: &Flame| {
         let root = &flame.root;
-        let legend = LEGEND.iter().filter(|(_, kind, _)| root.before.is_none() && root.has(*kind));
+        let legend = LEGEND.iter().filter(|(_, kind, _)| flame.kinds.contains(kind));
         let legend = legend.map(|&(name, _, color)| (name, css_color(color))).collect();
         let mut figure = FlameFigure { flame, legend, boxes: Vec::new() };
         // Each part of the launch gets the full width, so that its labels fit.

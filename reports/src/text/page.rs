@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 use std::io;
 
 use anstyle::{AnsiColor, Style};
-use comfy_table::{CellAlignment, Table, presets};
+use comfy_table::{CellAlignment, ColumnConstraint, Table, Width, presets};
 use unicode_width::UnicodeWidthStr;
 
 use crate::wording::{printable, wrapped};
@@ -19,6 +19,12 @@ pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 
 /// The column at which prose wraps.
 const WIDTH: usize = 100;
+
+/// The space before each column of a table.
+const GUTTER: u16 = 2;
+
+/// A long table is laid out in parts, since the layout takes many times the memory of its text.
+const ROWS_AT_ONCE: usize = 500;
 
 #[derive(Default)]
 pub(super) struct Page(String);
@@ -69,20 +75,32 @@ impl Page {
         rows: impl IntoIterator<Item = Vec<String>>,
     ) {
         let headings: Vec<&str> = headings.iter().map(AsRef::as_ref).collect();
-        let mut table = Table::new();
-        table.load_preset(presets::NOTHING);
-        table.set_header(headings.iter().map(|heading| heading.trim_start_matches('>')));
-        for row in rows {
-            table.add_row(row.iter().map(|cell| printable(cell)));
-        }
-        for (column, heading) in table.column_iter_mut().zip(headings) {
-            column.set_padding((2, 0));
-            if heading.starts_with('>') {
-                column.set_cell_alignment(CellAlignment::Right);
+        let titles = Vec::from_iter(headings.iter().map(|it| it.trim_start_matches('>')));
+        let rows = Vec::from_iter(rows);
+        let width = |column: usize| {
+            let cells = rows.iter().filter_map(|row| row.get(column));
+            let widest = cells.map(|cell| printable(cell).width()).max().unwrap_or_default();
+            Width::Fixed(u16::try_from(widest + usize::from(GUTTER)).unwrap_or(u16::MAX))
+        };
+        let widths = Vec::from_iter((0..headings.len()).map(width));
+        for first in (0..rows.len().max(1)).step_by(ROWS_AT_ONCE) {
+            let mut table = Table::new();
+            table.load_preset(presets::NOTHING).set_header(&titles);
+            for row in rows[first..].iter().take(ROWS_AT_ONCE) {
+                table.add_row(row.iter().map(|cell| printable(cell)));
             }
-        }
-        for (index, line) in table.lines().enumerate() {
-            self.line(if index == 0 { FAINT } else { PLAIN }, line.trim_end());
+            for ((column, heading), &width) in table.column_iter_mut().zip(&headings).zip(&widths) {
+                column.set_padding((GUTTER, 0));
+                if rows.len() > ROWS_AT_ONCE {
+                    column.set_constraint(ColumnConstraint::LowerBoundary(width));
+                }
+                if heading.starts_with('>') {
+                    column.set_cell_alignment(CellAlignment::Right);
+                }
+            }
+            for (index, line) in table.lines().enumerate().skip(usize::from(first > 0)) {
+                self.line(if index == 0 { FAINT } else { PLAIN }, line.trim_end());
+            }
         }
     }
 
@@ -126,6 +144,16 @@ impl Page {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_table_has_one_heading_and_one_layout() {
+        let mut page = Page::default();
+        let row = |it: usize| vec![it.to_string(), "é".repeat(it / 300), "x".to_owned()];
+        page.table(&[">n", "name", "end"], (0..=2 * ROWS_AT_ONCE).map(row));
+        let text = page.finish();
+        let expected = (0..=2 * ROWS_AT_ONCE).map(|it| format!("  {it:4}  {:4}  x", row(it)[1]));
+        assert_eq!(Vec::from_iter(text.lines().skip(1)), Vec::from_iter(expected));
+    }
 
     #[test]
     fn escape_sequences_in_names_do_not_reach_the_terminal() {

@@ -101,7 +101,7 @@ fn lead(first: &Sighting, edge: StepEdge, then: &Sighting) -> Option<Time> {
     let time = if edge == StepEdge::End { first.end.or(first.begin) } else { first.known_time() };
     let lead = time? - then.known_time()?;
     // Setting the clock back can reverse timestamps, but not the order of lines.
-    let places = first.place.as_ref().zip(then.place.as_ref());
+    let places = first.place().zip(then.place());
     let lines_agree =
         places.is_none_or(|(first, then)| first.run != then.run || then.line < first.line);
     (lead > Time::ZERO && lines_agree).then_some(lead)

@@ -50,7 +50,7 @@ pub(super) fn absent_step(
 fn may_be_grepped(subject: &LaunchUnderCheck<'_>, capture: CaptureView<'_>) -> bool {
     let component = subject.launch.answer.component.as_deref();
     component.and_then(|component| component.rsplit(['.', '/']).next()).is_some_and(|name| {
-        capture.sightings.iter().all(|it| it.is_logged() && it.text.contains(name))
+        capture.sightings.iter().all(|it| it.is_logged() && it.text().contains(name))
     })
 }
 

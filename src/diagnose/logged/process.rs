@@ -69,7 +69,7 @@ impl<'a> LaunchScope<'a> {
             }
             _ => {
                 let steps = record.sightings.iter().filter(|it| !it.is(Role::FullyDrawn));
-                let places = steps.filter_map(|it| it.place.as_ref());
+                let places = steps.filter_map(|it| it.place());
                 let end = places.filter(|it| it.run == anchor.run).map(|it| it.line).max()?;
                 let limit = reuse.map_or(u64::MAX, |it| it.line);
                 let until = |end: u64| LineWindow::Lines(anchor.line..=end.min(limit));

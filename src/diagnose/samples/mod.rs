@@ -24,8 +24,8 @@ use call_tree::{CallTree, ROOT};
 use charge::Charge;
 pub(crate) use hot_spots::HotSpot;
 pub(crate) use lend::lend;
-pub(super) use path_samples::PathSamples;
 use path_samples::StackShare;
+pub(super) use path_samples::{MethodTable, PathSamples};
 pub(crate) use profile::{ProfileDiagnosis, ProfileSubject};
 use stacks::StackResolver;
 

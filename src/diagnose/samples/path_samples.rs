@@ -7,6 +7,7 @@ use amsa_parsers::Time;
 use amsa_reports::answer::{
     CauseSamples, CodeOrigin, Nanos, Path, SampledLibrary, SampledMethod, SampledStack,
 };
+use foldhash::HashMap;
 
 use super::stacks::{ResolvedFrame, ResolvedStack};
 use crate::evidence::ToNanos;
@@ -14,6 +15,9 @@ use crate::model::{Causes, Library};
 
 const MOST_METHODS: usize = 10;
 const MOST_LIBRARIES: usize = 5;
+
+/// The most frames on all the stacks of one timeline.
+const MOST_FRAMES: usize = 2_000_000;
 
 /// A stack, and the samples and time attributed to it in one part of the path.
 pub(super) struct StackShare<'a> {
@@ -80,19 +84,40 @@ impl PathSamples<'_> {
         }
     }
 
-    /// Returns a part's stacks. Their names are copied, so it omits any that exceed `room` bytes.
-    pub fn stacks_of(&self, part: usize, room: &mut usize) -> Vec<SampledStack> {
+    /// Returns a part's stacks, and omits any that `methods` has no room for.
+    pub fn stacks_of(&self, part: usize, methods: &mut MethodTable) -> Vec<SampledStack> {
         let from = &self.0[self.0.partition_point(|it| it.part < part)..];
         let own = from.iter().take_while(|it| it.part == part);
         let by_stack = grouped(own, |it| Some(&it.stack).filter(|it| !it.is_empty()));
         let stacks = by_stack.into_iter().filter_map(|(stack, group)| {
-            *room =
-                room.checked_sub(stack.iter().map(|it| size_of::<String>() + it.name.len()).sum())?;
             let (samples, duration_ns) = total(&group);
-            let frames = stack.iter().map(|it| it.name.clone()).collect();
-            Some(SampledStack { frames, samples, duration_ns })
+            Some(SampledStack { frames: methods.add(stack)?, samples, duration_ns })
         });
         stacks.collect()
+    }
+}
+
+/// Numbers the methods on the stacks of one timeline.
+#[derive(Default)]
+pub(crate) struct MethodTable {
+    pub names: Vec<String>,
+    positions: HashMap<String, u32>,
+    frames: usize,
+}
+
+impl MethodTable {
+    /// Returns the position of each frame's name, or None if the timeline has too many frames.
+    fn add(&mut self, stack: &ResolvedStack) -> Option<Vec<u32>> {
+        self.frames = Some(self.frames + stack.len()).filter(|&it| it <= MOST_FRAMES)?;
+        let positions = stack.iter().map(|frame| {
+            self.positions.get(&frame.name).copied().unwrap_or_else(|| {
+                let position = self.names.len() as u32;
+                self.positions.insert(frame.name.clone(), position);
+                self.names.push(frame.name.clone());
+                position
+            })
+        });
+        Some(positions.collect())
     }
 }
 

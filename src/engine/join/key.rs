@@ -73,7 +73,7 @@ impl MatchKey {
 fn digest(record: &LaunchRecord, window: &Window) -> Option<u64> {
     let (anchor, mut hasher) = (record.anchor.as_ref()?, FixedState::default().build_hasher());
     for step in &record.sightings {
-        (&step.text, step.begin, step.end, step.pid, step.tid).hash(&mut hasher);
+        (step.text(), step.begin, step.end, step.pid, step.tid).hash(&mut hasher);
     }
     let slices = window.slices().iter().filter(|slice| anchor.span.contains(slice.begin));
     for slice in slices.filter(|slice| anchor.app_pids.contains(&slice.tid)) {

@@ -38,6 +38,10 @@ pub(super) struct PendingLaunch {
 }
 
 impl PendingLaunch {
+    pub fn new(handle: LaunchHandle, key: MatchKey) -> Self {
+        Self { handle, key, matches: Vec::new(), is_complete: false }
+    }
+
     pub fn needs_trace(&self) -> bool {
         self.key.is_traced && !self.is_complete
     }

@@ -19,7 +19,7 @@ impl LineDigests {
     pub fn of(sightings: &[Sighting], end: Time) -> Self {
         let hasher = foldhash::quality::FixedState::default();
         let digest = |line: &Sighting| {
-            Some((age(line.known_time()?, end)?, hasher.hash_one((line.tid, &line.text)) as u32))
+            Some((age(line.known_time()?, end)?, hasher.hash_one((line.tid, line.text())) as u32))
         };
         let mut lines: Vec<_> = sightings.iter().filter_map(digest).collect();
         lines.sort_unstable();

@@ -177,7 +177,7 @@ impl<'a> PlacementCheck<'a> {
             return None;
         }
         let placing = request.placing;
-        let asked = request.start.and_then(|start| start.place.as_ref());
+        let asked = request.start.and_then(|start| start.place());
         let what = format!(
             "{} {} {}{} while {} stays in task {}, as {} shows, but {} \
              (`ActivityStarter`)",

@@ -200,14 +200,13 @@ fn set_times(
         let reason = "the log has no year, so a placeholder is used";
         answer.explain(LaunchKey::StartNs, Trust::Derived, reason);
     }
-    if let Some(file) = first.all().find_map(|it| it.place.as_ref()?.file.as_ref()) {
-        answer.input.clone_from(file);
+    if let Some(file) = first.all().find_map(|it| it.place()?.file) {
+        answer.input = file;
     }
-    answer.when =
-        first.all().find_map(|it| it.place.as_ref()).map(|place| match place.stamp.as_str() {
-            "" => format!("line {}", place.line),
-            stamp => format!("{stamp} (line {})", place.line),
-        });
+    answer.when = first.all().find_map(|it| it.place()).map(|place| match place.stamp.as_str() {
+        "" => format!("line {}", place.line),
+        stamp => format!("{stamp} (line {})", place.line),
+    });
     if is_stepped {
         let message = "The device's clock was set back during this launch, so it has no phases.";
         answer.notes.push(Note::new(NoteId::ClockStep, message));

@@ -87,7 +87,7 @@ fn summary(failure: &Incident<'_>, time: FailureTime) -> Failure {
 fn note(failure: &Incident<'_>, moment: FailureTime, who: &str, when: &str) -> Note {
     let what = if failure.kind == Outcome::Anr { "stopped responding (ANR)" } else { "crashed" };
     let line = failure.first();
-    let cause = match (failure.cause(), &line.place) {
+    let cause = match (failure.cause(), line.place()) {
         (Some(cause), Some(place)) => format!("{cause} ({place})"),
         _ => format!("{}, and the log gives no cause", line.quoted()),
     };

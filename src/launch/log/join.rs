@@ -36,6 +36,8 @@ pub(super) fn launches<'a>(model: &Model, attempts: Vec<Attempt<'a>>) -> Vec<Vec
             rounds.splice(..0, launches.remove(idle));
         }
         take_over_stop(&mut rounds, &mut attempt);
+        // Nearly every launch has one round, and `push` alone would reserve four.
+        rounds.reserve_exact(1);
         rounds.push(attempt);
         launches.push(rounds);
     }

@@ -82,14 +82,14 @@ fn shell_warning(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let line = surveyed.sightings.with_role(Role::Excuse).next()?;
     let step = &line.row.step;
     let advice = step.if_stuck.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
-    Some(format!("{}: `{}` ({}).{advice}", step.title, line.text, line.place.as_ref()?))
+    Some(format!("{}: `{}` ({}).{advice}", step.title, line.text(), line.place()?))
 }
 
 fn request_started_nothing(surveyed: &SurveyedLog<'_>) -> Option<String> {
     let mut requests =
         surveyed.sightings.iter().filter(|it| it.is(Role::Start) || it.is(Role::Record));
     requests.find_map(|line| {
-        let at = line.place.as_ref()?;
+        let at = line.place()?;
         let Some(component) = line.get(Field::Component).map(short_component) else {
             return Some(format!("An intent did not resolve to an activity: {}.", line.quoted()));
         };

@@ -96,7 +96,7 @@ fn decide(
 fn proves_undrawn(surveyed: &SurveyedLog<'_>, attempt: &Attempt<'_>, ending: &Sighting) -> bool {
     const AT_ONCE: Time = Time::from_secs(2);
     // A cached process has left the foreground, so it may have drawn without being reported.
-    if surveyed.model.request().cached_death.matches(&ending.text)
+    if surveyed.model.request().cached_death.matches(&ending.text())
         && surveyed.first_report.is_none()
     {
         return false;

@@ -100,7 +100,7 @@ fn launch(
             begin = end;
         }
     }
-    let place = birth.map(|line| LogPlace::of(line, 0)).or(created.place.clone())?;
+    let place = birth.map(|line| LogPlace::of(line, 0)).or(created.place())?;
     let (start_type, trust, reason) = match birth {
         Some(_) => (StartType::Cold, Trust::Derived, format!("its process starts at {place}")),
         None => {

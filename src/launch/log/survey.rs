@@ -92,7 +92,7 @@ impl<'a> SurveyedLog<'a> {
         let line = attempt.first(Role::Fork).or(attempt.all().next())?;
         match start.time.zip(line.known_time()) {
             Some((start, time)) => Some(start > time + SOONEST_DISPLAY),
-            None => Some(start.line > attempt.all().next_back()?.place.as_ref()?.line),
+            None => Some(start.line > attempt.all().next_back()?.place()?.line),
         }
     }
 }

@@ -8,7 +8,7 @@ use amsa_reports::answer::{
     SystemRecord, Trust,
 };
 
-use crate::evidence::{LogPlace, Sighting, ToNanos};
+use crate::evidence::{LogPlace, Origin, Sighting, ToNanos};
 use crate::launch::{LaunchRecord, identity};
 use crate::model::{Model, Source};
 
@@ -145,7 +145,7 @@ impl RecordedStart {
     fn sighting(&self, model: &Model, moment: &Moment) -> Option<Sighting> {
         let (row, facts) = model.recognise(Source::Record, moment.text)?;
         let place = self.line.map(|line| LogPlace { line, ..LogPlace::default() });
-        let (text, begin) = (moment.text.to_owned(), Some(moment.time));
-        Some(Sighting { row, facts, text, begin, end: None, pid: None, tid: None, place })
+        let (origin, begin) = (Origin::new(moment.text, place), Some(moment.time));
+        Some(Sighting { row, facts, origin, begin, end: None, pid: None, tid: None })
     }
 }

@@ -9,7 +9,7 @@ use amsa_reports::answer::Actor;
 
 use super::surveyed::SurveyedTrace;
 use crate::evidence::binder::Transactions;
-use crate::evidence::{Sighting, Sightings};
+use crate::evidence::{Origin, Sighting, Sightings};
 use crate::model::{Role, Source};
 
 const ATTACH_RULE: &str =
@@ -86,12 +86,11 @@ pub(super) fn steps(
         Some(Sighting {
             row,
             facts,
-            text: rule.to_owned(),
+            origin: Origin::new(rule, None),
             begin: Some(call.arrived),
             end: None,
             pid,
             tid: Some(call.receiver),
-            place: None,
         })
     });
     sightings.collect()

@@ -105,7 +105,7 @@ pub(super) fn measure(
     let ends_in_time = |frame: &AppFrame| frame.rendered().is_none_or(|end| end <= cut);
     let mut time_until = |key, frame: &Option<AppFrame>, until: &str, no_frame: &str| {
         let definition = match unrequested {
-            Some(step) => format!("from {} {until}", step.text),
+            Some(step) => format!("from {} {until}", step.text()),
             None if key == LaunchKey::TtfdNs && surveyed.ready.is_some() => until.to_owned(),
             None => format!("{until}, as in Macrobenchmark"),
         };

@@ -129,7 +129,7 @@ fn no_launch(
             format!(
                 "its {length} contain `{}`, but no earlier request to start an activity. Either the \
                  recording began too late, or the app resumed without a start, as it does after Back.",
-                step.text
+                step.text()
             ),
         ),
         _ if !found.idle_requests.is_empty() => (
@@ -204,7 +204,7 @@ pub(super) fn redacted(info: &Info, bracket: &Bracket<'_>) -> Option<Note> {
     let message = format!(
         "The trace was redacted to the app's own sections, as ProfilingManager does. Times begin \
          at {}, so they are shorter than both the user's wait and those of a full trace.",
-        first.text
+        first.text()
     );
     Some(Note::new(NoteId::Redacted, message))
 }

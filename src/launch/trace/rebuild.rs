@@ -314,7 +314,7 @@ fn set_outcome(
             } else {
                 "the system did not time it"
             };
-            let definition = format!("{} to the app's next frame; {why}", step.text);
+            let definition = format!("{} to the app's next frame; {why}", step.text());
             return launch.explain(LaunchKey::DurationNs, Trust::Derived, definition);
         }
         _ => (Trust::Unknown, "its windows were not drawn"),

@@ -234,7 +234,8 @@ impl<'a> Withdrawal<'a> {
                 .then_some("its frame's render never ends, so a marker is missing or damaged");
         };
         let mut later = self.slices_of(render).filter(|it| it.begin > rendered);
-        let next = later.find(|it| self.window.name(it.name).starts_with(stem(render)));
+        let name = stem(render);
+        let next = later.find(|it| self.window.name(it.name).starts_with(&name));
         // This render may have ended early, or the real one may have lost its beginning.
         let around = Span::new(frame.ui.time(), next.map_or(Time::MAX, |it| it.begin));
         if self.has_unmatched_end(render, around) {
@@ -242,8 +243,9 @@ impl<'a> Withdrawal<'a> {
         }
         let is_garbled = |step: &Sighting| {
             let mut earlier = self.slices_of(step).filter(|it| it.parent.is_none());
+            let name = stem(step);
             earlier.any(|slice| {
-                let differences = differences(self.window.name(slice.name), stem(step));
+                let differences = differences(self.window.name(slice.name), &name);
                 Span::new(since, step.time()).contains(slice.begin)
                     && (differences == 1 || differences == 0 && Some(slice.pid) != step.pid)
             })
@@ -290,8 +292,8 @@ impl<'a> Withdrawal<'a> {
 }
 
 /// Returns a frame's name without its number.
-fn stem(step: &Sighting) -> &str {
-    step.text.split(' ').next().unwrap_or_default()
+fn stem(step: &Sighting) -> String {
+    step.text().split(' ').next().unwrap_or_default().to_owned()
 }
 
 /// Counts the characters of `stem` that `name` does not have in the same position.

@@ -3,6 +3,7 @@
 mod crowds;
 mod damage;
 mod destinations;
+mod growth;
 mod invariants;
 mod limits;
 mod random;

@@ -180,9 +180,9 @@ fn steps<'t>(path: &'t [Segment], ids: &mut IndexSet<&'t str>) -> Vec<SegmentRow
 
 /// The parts of the path that have stack samples, and the methods that they show.
 #[derive(Default)]
-struct Samples {
+struct Samples<'t> {
     spans: Vec<Range<Nanos>>,
-    methods: IndexMap<String, MethodSamples>,
+    methods: IndexMap<&'t str, MethodSamples>,
 }
 
 #[derive(Default)]
@@ -192,14 +192,14 @@ struct MethodSamples {
     ranges: Vec<(usize, usize)>,
 }
 
-impl Samples {
-    fn of(timeline: &Timeline) -> Self {
+impl<'t> Samples<'t> {
+    fn of(timeline: &'t Timeline) -> Self {
         let mut this = Self::default();
         for segment in timeline.path().filter(|it| !it.stacks.is_empty()) {
             let at = this.spans.len();
             this.spans.push(segment.offset_ns..segment.end());
-            for stack in segment.stacks {
-                for frame in BTreeSet::from_iter(stack.frames) {
+            for stack in &segment.stacks {
+                for frame in BTreeSet::from_iter(timeline.methods_of(stack)) {
                     let method = this.methods.entry(frame).or_default();
                     method.time += stack.duration_ns;
                     match method.ranges.last_mut() {
@@ -221,10 +221,10 @@ impl Samples {
     /// Methods that the report's causes name come first, so that a search always finds them.
     fn longest_methods(mut self, launch: &Launch) -> Vec<(String, Vec<(usize, usize)>)> {
         let named = launch.causes().flat_map(|it| &it.sampled).flat_map(|it| &it.methods);
-        let named: BTreeSet<_> = named.map(|it| &it.name).collect();
+        let named: BTreeSet<_> = named.map(|it| it.name.as_str()).collect();
         self.methods.sort_by_cached_key(|name, it| Reverse((named.contains(name), it.time)));
         let longest = self.methods.into_iter().take(MOST_METHODS);
-        longest.map(|(name, it)| (text(&name), it.ranges)).collect()
+        longest.map(|(name, it)| (text(name), it.ranges)).collect()
     }
 }
 

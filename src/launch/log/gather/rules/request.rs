@@ -55,7 +55,8 @@ pub(super) fn denial_after_result(state: &Gatherer<'_>, line: &Sighting) -> Opti
 /// `java.lang.SecurityException: Permission Denial: starting Intent { cmp=com.example.app/.Main }`
 pub(super) fn same_refusal_again(state: &Gatherer<'_>, line: &Sighting) -> Option<Decision> {
     let is_echo = |it: &Attempt<'_>| {
-        line.pid.is_none() && it.first(Role::Refusal).is_some_and(|first| first.text == line.text)
+        line.pid.is_none()
+            && it.first(Role::Refusal).is_some_and(|first| first.text() == line.text())
     };
     state.latest_open(line, is_echo).map(|_| Decision::Ignore)
 }

@@ -65,7 +65,7 @@ fn with_sightings<T>(lines: &Lines<'_>, read: impl FnOnce(&Model, &[Sighting]) -
     let capture = capture.expect("a capture");
     let model = Model::builtin();
     let log = evidence::log::with_selection(&model, |selection| Log::read(&capture, selection));
-    let sightings = evidence::log::sightings(&model, &log.expect("a log"));
+    let sightings = evidence::log::sightings(&model, &log.expect("a log").into());
     assert_eq!(sightings.len(), lines.len(), "the model knows each of {lines:?}");
     read(&model, &sightings)
 }
