@@ -6,6 +6,7 @@ use std::io::{Cursor, Read, Seek};
 use serde::{Deserialize, Serialize};
 use zip::{CompressionMethod, ZipArchive};
 
+use crate::capture::{Bytes, STEP_BYTES};
 use crate::limits;
 
 pub(super) const MAPPING: &str = "BUNDLE-METADATA/com.android.tools.build.obfuscation/proguard.map";
@@ -56,6 +57,7 @@ pub(crate) fn format_of(zip: &mut ZipArchive<impl Read + Seek>) -> Option<Format
 }
 
 pub(super) struct Archive<'a> {
+    file: &'a Bytes,
     zip: ZipArchive<Cursor<&'a [u8]>>,
     pub format: Format,
     /// How many more bytes may be unpacked.
@@ -63,9 +65,14 @@ pub(super) struct Archive<'a> {
 }
 
 impl<'a> Archive<'a> {
-    pub fn open(file: &'a [u8]) -> Option<Self> {
-        let mut zip = ZipArchive::new(Cursor::new(file)).ok()?;
-        Some(Self { format: format_of(&mut zip)?, zip, budget: limits::app_bytes(file.len()) })
+    pub fn open(file: &'a Bytes) -> Option<Self> {
+        let mut zip = ZipArchive::new(Cursor::new(&file[..])).ok()?;
+        Some(Self {
+            file,
+            format: format_of(&mut zip)?,
+            zip,
+            budget: limits::app_bytes(file.len()),
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -82,6 +89,9 @@ impl<'a> Archive<'a> {
         let entry = self.zip.by_name(name).ok().filter(|it| it.size() <= most)?;
         let mut content = Vec::new();
         let outcome = entry.take(most + 1).read_to_end(&mut content);
+        if content.len() >= STEP_BYTES {
+            self.file.release(0..self.file.len());
+        }
         self.budget = self.budget.saturating_sub(content.len() as u64);
         (outcome.is_ok() && content.len() as u64 <= most).then_some(content)
     }

@@ -1,5 +1,7 @@
 //! Recognises a debug build, a cross-platform framework and libraries from a process's lines.
 
+use std::collections::BTreeSet;
+
 use amsa_reports::answer::{Fix, Launch, LaunchKey, LibraryTime, StartType, Trust};
 
 use super::process::{LaunchLines, place};
@@ -62,6 +64,7 @@ pub(super) fn add_libraries_at_start(launch: &mut Launch, model: &Model, lines: 
     if launch.start_type != StartType::Cold {
         return;
     }
+    let mut named = BTreeSet::from_iter(launch.fixes.iter().filter_map(|fix| fix.library.clone()));
     for line in lines.during() {
         let place = match is_by_main_thread(line) {
             Some(true) => "which runs on the main thread for an unknown time",
@@ -71,9 +74,10 @@ pub(super) fn add_libraries_at_start(launch: &mut Launch, model: &Model, lines: 
         if let Some(library) = model.libraries().of_log_tag(&line.tag)
             && library.keep.is_none()
             && !library.is_framework()
-            && launch.fixes.iter().all(|fix| fix.library.as_ref() != Some(&library.name))
+            && !named.contains(&library.name)
             && let Some(action) = library.action()
         {
+            named.insert(library.name.clone());
             let fix = FixKind::Library.describe(&library.name, place);
             launch.fixes.push(Fix { action, library: Some(library.name.clone()), ..fix });
         }

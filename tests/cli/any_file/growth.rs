@@ -9,7 +9,7 @@ use crate::support::{NOTES, is_linux};
 fn within(mebibytes: usize, command_line: &str, content: impl AsRef<[u8]>) -> String {
     let mut amsa = amsa_after(&format!("ulimit -d {}", mebibytes << 10));
     amsa.env("RAYON_NUM_THREADS", "2");
-    run_as(amsa, command_line, content).text().to_string()
+    run_as(amsa, command_line, content).text()
 }
 
 #[test]
