@@ -242,7 +242,7 @@ fn sparse_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
 /// Each launch has three lines of text, and about twenty events.
 fn long_log(path: PathBuf, buffers: &'static [Buffer]) -> io::Result<PathBuf> {
     let logcat = Logcat { buffers, dividers: false, ..Logcat::default() };
-    let part = |number| {
+    let part = |number: u64| {
         let device = Device::new(34).uptime(seconds(1000 + 5 * number));
         let launch = Launch::cold("com.example.notes").pid(5000 + (number % 25_000) as u32);
         Ok(logcat.write(&device.launch(launch).record()).into_bytes())
