@@ -4,10 +4,13 @@
 use std::fs;
 use std::io::Write;
 
+use amsa_parsers::apk::Apk;
 use amsa_parsers::dumpsys::Dump;
 use amsa_parsers::input::{self, Bytes, Kind};
 use amsa_parsers::logcat::{Log, Selection};
 use amsa_parsers::trace::Trace;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 const FILE_BYTES: usize = 64 << 20;
 
@@ -42,6 +45,23 @@ fn read(head: &str, filler: &[u8], tail: &str) -> std::io::Result<(usize, usize)
     Ok(found)
 }
 
+/// Returns an APK of `FILE_BYTES`, with a real manifest and many dex files of zeros.
+fn large_apk() -> zip::result::ZipResult<tempfile::NamedTempFile> {
+    const DEX_BYTES: usize = 2 << 20;
+    let small = concat!(env!("CARGO_MANIFEST_DIR"), "/../fixtures/apps/release.apk");
+    let mut apk = ZipWriter::new(tempfile::NamedTempFile::new()?);
+    apk.raw_copy_file(ZipArchive::new(fs::File::open(small)?)?.by_name("AndroidManifest.xml")?)?;
+    for number in 1..=FILE_BYTES / DEX_BYTES {
+        let name = if number == 1 { "classes.dex".into() } else { format!("classes{number}.dex") };
+        apk.start_file(
+            name,
+            SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+        )?;
+        apk.write_all(&vec![0; DEX_BYTES])?;
+    }
+    apk.finish()
+}
+
 #[test]
 fn no_kind_of_capture_stays_in_memory() {
     let words = "word ".repeat(800);
@@ -66,4 +86,10 @@ fn no_kind_of_capture_stays_in_memory() {
         let peak = peak_bytes();
         assert!(peak < FILE_BYTES * 3 / 4, "{name}: {} MiB", peak >> 20);
     }
+
+    let apk = large_apk().unwrap();
+    peak_bytes();
+    Apk::read(&Bytes::open(apk.path()).unwrap()).unwrap();
+    let peak = peak_bytes();
+    assert!(peak < FILE_BYTES * 3 / 4, "an APK: {} MiB", peak >> 20);
 }
