@@ -1,5 +1,7 @@
 //! Finds the launches, crashes and ANRs that the replay player marks between a log's steps.
 
+use std::sync::Arc;
+
 use amsa_parsers::Error;
 use amsa_parsers::input::{Capture, Kind};
 use amsa_parsers::logcat::{Entry, Log};
@@ -27,6 +29,7 @@ impl Engine {
         });
         let Some(mut whole) = whole? else { return Ok(Vec::new()) };
         IncompleteLines::remove_from(&mut whole, model);
+        let whole = Arc::new(whole);
         let sightings = evidence::log::sightings(model, &whole);
         let sighted = SightedLog::new(model, &whole, &sightings);
         let entries = &whole.entries;

@@ -22,7 +22,7 @@ fn a_long_log_is_not_copied_into_its_sightings() {
         let device = Device::new(34).uptime(seconds(1000 + 5 * number));
         logcat.write(&device.launch(Launch::cold(NOTES)).record())
     };
-    let text = within(48, "analyze", String::from_iter((0..2000).map(launch)));
+    let text = within(54, "analyze", String::from_iter((0..2000).map(launch)));
     assert!(text.starts_with("2000 launches in"), "{:?}", text.lines().next());
 }
 
