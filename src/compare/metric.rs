@@ -4,9 +4,8 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use amsa_reports::answer::{CauseTimes, Nanos, Run};
+use amsa_reports::answer::{CauseTimes, Nanos, Owner, Run};
 
-use super::owner;
 use crate::model::{self, Model};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +59,7 @@ impl Metric {
                     !model.causes().extended.contains(id) || run.extended_causes.contains(id);
                 span.cause_time(run, id).filter(|_| was_checked && !run.causes_are_partial)
             }
-            Self::AppPart => owner::app_time(run, model),
+            Self::AppPart => part_of_ttid(run, |cause| self.includes(cause, model)),
             _ => run.times_ns.get(&self.to_string()).copied(),
         }
     }
@@ -70,9 +69,10 @@ impl Metric {
         !matches!(self, Self::Section(_) | Self::Cause(..) | Self::AppPart | Self::Benchmark(_))
     }
 
-    /// Whether a cause within this metric's span counts towards the metric.
+    /// Whether a cause within this metric's span counts towards the metric. One of unknown owner may
+    /// be the app's.
     pub fn includes(&self, cause: &str, model: &Model) -> bool {
-        *self != Self::AppPart || owner::may_be_apps(cause, model)
+        *self != Self::AppPart || owner_of(cause, model).is_none_or(|it| it == Owner::App)
     }
 
     /// Returns the time that the run attributes to a cause within this metric's span.
@@ -109,6 +109,17 @@ impl Metric {
         let known: Vec<_> = model.causes().all().iter().map(|cause| cause.id.as_str()).collect();
         Err(UnknownCause { id: id.clone(), known: known.join(", ") })
     }
+}
+
+pub(super) fn owner_of(cause: &str, model: &Model) -> Option<Owner> {
+    model.causes().named(cause)?.owner
+}
+
+/// Sums some of the causes of TTID. Returns None if the trace cannot distinguish them.
+pub(super) fn part_of_ttid(run: &Run, counts: impl Fn(&str) -> bool) -> Option<Nanos> {
+    let causes = Metric::Ttid.causes(run).filter(|_| !run.causes_are_partial)?;
+    let times = causes.iter().filter(|(cause, _)| counts(cause));
+    Some(times.fold(Nanos(0), |sum, (_, &time)| sum + time))
 }
 
 /// Returns zero for a phase that the run skipped, and None if its capture divides that span into

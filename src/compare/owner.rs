@@ -1,9 +1,9 @@
-//! Measures the part of TTID that the app owns, and checks that two builds agree on what that is.
+//! Checks that the part of TTID that the app owns is known, and means the same in every run.
 
-use amsa_reports::answer::{Nanos, Note, NoteId, Owner, Run};
+use amsa_reports::answer::{Note, NoteId, Run};
 use amsa_reports::text::counted;
 
-use super::metric::Metric;
+use super::metric::{Metric, owner_of, part_of_ttid};
 use super::pairing::{Pair, SIDES};
 use super::series::Series;
 use super::tolerance::Tolerance;
@@ -20,25 +20,6 @@ pub(super) struct Obstacle {
     pub note: Note,
     /// Whether the inputs must be replaced. Otherwise only some runs are affected.
     pub is_gap: bool,
-}
-
-/// Whether a cause counts towards the app's part. One of unknown owner may be the app's.
-pub(super) fn may_be_apps(cause: &str, model: &Model) -> bool {
-    owner_of(cause, model).is_none_or(|owner| owner == Owner::App)
-}
-
-fn owner_of(cause: &str, model: &Model) -> Option<Owner> {
-    model.causes().named(cause)?.owner
-}
-
-pub(super) fn app_time(run: &Run, model: &Model) -> Option<Nanos> {
-    time_of(run, |cause| may_be_apps(cause, model))
-}
-
-fn time_of(run: &Run, counts: impl Fn(&str) -> bool) -> Option<Nanos> {
-    let causes = Metric::Ttid.causes(run).filter(|_| Metric::AppPart.is_listed_in(run))?;
-    let times = causes.iter().filter(|(cause, _)| counts(cause));
-    Some(times.fold(Nanos(0), |sum, (_, &time)| sum + time))
 }
 
 /// Returns the series' median TTID, of which a percentage tolerance is taken.
@@ -96,7 +77,8 @@ fn in_some_runs(pair: Pair<'_>, tolerance: Tolerance, model: &Model) -> Option<S
         ));
     }
     let [before, after] = pair.sides().map(|series| {
-        let times = series.millis(|run| time_of(run, |cause| owner_of(cause, model).is_none()));
+        let times =
+            series.millis(|run| part_of_ttid(run, |cause| owner_of(cause, model).is_none()));
         times.iter().sum::<f64>() / times.len() as f64
     });
     let limit = MOST_CHANGE_IN_UNKNOWN * tolerance.millis(median_ttid(pair.baseline, model)?);
