@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use amsa_reports::answer::{
-    ContainerKind, ContainerNode, Note, NoteId, Replay, Tasks, Tree, TreeNode,
+    ContainerKind, ContainerNode, Note, NoteId, Replay, ReplayMark, Tasks, Tree, TreeNode,
 };
 use foldhash::HashSet;
 
@@ -51,6 +51,10 @@ pub(crate) fn narrow_replay(answer: &mut Replay, filter: &PackageFilter) {
     answer.steps.retain(|step| match &step.component {
         Some(component) => selection.keeps(component),
         None => step.task.is_none_or(|task| tasks.contains(&(step.run, task))),
+    });
+    answer.history.marks.retain(|(_, mark)| match mark {
+        ReplayMark::Logged(mark) => filter.passes(mark.package.as_deref()),
+        ReplayMark::FirstState(_) | ReplayMark::Dump { .. } => true,
     });
     let dumps = answer.runs.iter_mut().flat_map(|run| &mut run.dumps);
     for found in dumps.map(|it| &mut it.verification).chain([&mut answer.verification]).flatten() {

@@ -102,3 +102,19 @@ fn two_dumps_open_at_their_difference() {
     let expected = json!({"added": added, "isListed": true, "foreign": 0, "overflow": 0});
     assert_eq!(visit(&project, "page.html", PHONE, "dark", script), expected);
 }
+
+#[test]
+fn a_package_keeps_only_its_own_marks_and_explanations() {
+    let project = Project::new();
+    project.0.file(
+        "log",
+        phone(34, &[Launch(NOTES), Open(".EditorActivity"), Home, Launch(MAPS)]).event_log(),
+    );
+    let launches = |options: &str| {
+        let page = project.run(&format!("replay log --format html{options}")).text();
+        assert!(page.contains("Why here"), "{options}");
+        page.replace("&#34;", "\"").matches("[\"launch\",").count()
+    };
+    let (all, own) = (launches(""), launches(&format!(" --package {MAPS}")));
+    assert!(own == 1 && all > own, "{own} of {all}");
+}

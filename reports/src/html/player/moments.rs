@@ -104,7 +104,8 @@ fn of_step(replay: &Replay, step: &ReplayStep) -> Option<Moment> {
     let activity = step.token.filter(|_| !is_about_task).map(activity_key);
     let mut title = step.action.as_str().replace('_', " ");
     title[..1].make_ascii_uppercase();
-    let component = step.component.as_deref().unwrap_or_default();
+    let started = step.start.as_ref().and_then(|start| start.component.as_deref());
+    let component = step.component.as_deref().or(started).unwrap_or_default();
     let is_lowering = step.action == ReplayAction::Lowered;
     Some(Moment {
         kind,
