@@ -49,7 +49,8 @@ function treeWithChanges(rows, earlier, isLowering) {
   for (const [key, branch] of now) {
     const old = before.get(key);
     if (!old) {
-      Object.assign(branch, { change: "added", labels: ["new"] });
+      // A display enters the tree with its first known task, but it existed before.
+      if (branch.parent) Object.assign(branch, { change: "added", labels: ["added"] });
       continue;
     }
     successors.set(old, branch);

@@ -54,7 +54,7 @@ fn the_player_works_by_keyboard_mouse_and_touch() {
 
     let hostile = format!("{NOTES}/{HOSTILE}");
     let pushed = stop(walk, "Pushed", &format!("Pushed {hostile}"));
-    assert_eq!(pushed["changes"], json!([format!("{hostile}: new")]));
+    assert_eq!(pushed["changes"], json!([format!("{hostile}: added")]));
     assert!(pushed["about"].to_string().contains("wm_create_activity: ["), "{pushed}");
     let finished = stop(walk, "Finished", &hostile);
     assert_eq!(finished["changes"], json!([format!("{hostile}: removed")]));

@@ -92,7 +92,7 @@ fn of_step(replay: &Replay, step: &ReplayStep) -> Option<Moment> {
     let mut kind = Kind::Step;
     if let Some(start) = &step.start {
         remarks.push(remark(Tone::Plain, "Why here", &start.why));
-        remarks.push(remark(Tone::Plain, "Back", &start.back));
+        remarks.push(remark(Tone::Plain, "", &start.back));
         for surprise in &start.surprises {
             kind = Kind::Surprise;
             remarks.push(remark(Tone::Warning, "Surprise", &surprise.message));
