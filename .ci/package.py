@@ -50,6 +50,17 @@ def build_wheel(target: str, scratch: Path) -> Path:
     return wheel
 
 
+def manual_files() -> set[Path]:
+    """Returns each page and each file that a page links to, relative to the root."""
+    pages = [ROOT / "README.md", ROOT / "SKILL.md", *(ROOT / "docs").rglob("*.md")]
+    linked = [
+        (page.parent / link).resolve()
+        for page in pages
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    return {file.relative_to(ROOT) for file in (*pages, *linked)}
+
+
 def build_archive(target: str, wheel: Path, scratch: Path) -> Path:
     """It holds the wheel's own binary."""
     name = f"amsa-{wheel.name.split('-')[1]}-{target}"
@@ -61,13 +72,10 @@ def build_archive(target: str, wheel: Path, scratch: Path) -> Path:
         binary.write_bytes(packed.read(member))
     binary.chmod(0o755)
     run(binary, "analyze", SAMPLE, programs=content)
-    manual = "".join(it.read_text(encoding="utf-8") for it in (ROOT / "docs").glob("*.md"))
-    linked = re.findall(r"\]\(\.\./([^)#]+)", manual)
-    for file in {"README.md", "SKILL.md", "LICENSE", *linked}:
+    for file in manual_files():
         (content / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / file, content / file)
-    for folder in ("docs", "fixtures/samples"):
-        shutil.copytree(ROOT / folder, content / folder)
+    shutil.copytree(SAMPLE.parent, content / SAMPLE.parent.relative_to(ROOT))
     kind = "zip" if "windows" in target else "gztar"
     return Path(shutil.make_archive(str(content), kind, scratch, name))
 

@@ -110,7 +110,7 @@ mod tests {
         for name in table.build.iter().filter_map(|row| row.library.as_ref()) {
             assert!(model.libraries().named(name).is_some_and(|it| it.is_framework()), "{name}");
         }
-        let manual = include_str!("../../docs/slow-logs.md");
+        let manual = include_str!("../../docs/reference/fixes.md");
         for DelayLine { id, .. } in &table.delay {
             assert!(
                 table.observation.contains_key(id) && manual.contains(&format!("`{id}`")),

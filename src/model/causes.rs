@@ -448,7 +448,7 @@ mod tests {
     #[test]
     fn every_cause_has_a_sign_and_a_row_in_the_manual() {
         let (causes, manual) =
-            (Causes::new(CauseRows::builtin()), include_str!("../../docs/causes.md"));
+            (Causes::new(CauseRows::builtin()), include_str!("../../docs/reference/causes.md"));
         for (at, cause) in causes.all().iter().enumerate() {
             assert!(causes.signs.iter().any(|&(_, named)| named == at), "{}", cause.id);
             let owner = cause.owner.map_or("", Owner::as_str);

@@ -251,7 +251,7 @@ mod tests {
 
     #[test]
     fn every_kind_has_a_row_in_the_table_and_in_the_manual() {
-        let manual = include_str!("../../docs/fixes.md");
+        let manual = include_str!("../../docs/reference/fixes.md");
         for kind in FixKind::VARIANTS {
             assert!(manual.contains(&format!("| `{}` |", kind.id())), "{kind:?}");
         }

@@ -6,7 +6,7 @@ use toml::Spanned;
 
 use super::pattern::{InvalidModel, Pattern, PatternMap, validate_patterns};
 
-/// One row of `[[library]]`. docs/model-format.md describes the keys.
+/// One row of `[[library]]`. docs/reference/model-format.md describes the keys.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Library {

@@ -1,4 +1,4 @@
-//! Defines the TOML schema of a model file. docs/model-format.md describes it for users.
+//! Defines the TOML schema of a model file. docs/reference/model-format.md describes it for users.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -6,7 +6,8 @@
 use super::shape;
 
 /// Ten values are too few to estimate their correlation, so at least this is assumed. It was chosen
-/// on the series of docs/statistics.md, and makes a 90% interval about as wide as a plain 95% one.
+/// on the series of docs/reference/statistics.md, and makes a 90% interval about as wide as a
+/// plain 95% one.
 const LEAST_CORRELATION: f64 = 0.175;
 /// Beyond this the factor grows without bound, and hides changes far larger than the whole drift.
 const MOST_CORRELATION: f64 = 0.8;

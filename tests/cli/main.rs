@@ -24,6 +24,7 @@ mod library;
 mod logs;
 mod lost_data;
 mod main_thread;
+mod manual;
 mod new_release;
 mod odd_traces;
 mod open;

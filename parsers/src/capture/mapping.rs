@@ -32,7 +32,7 @@ impl MappedFile {
     pub fn new(file: &File) -> io::Result<Self> {
         // SAFETY: the mapping is only read. As with any tool that maps its input, the file must
         // not be rewritten meanwhile. Mapping lets a trace larger than memory be read in place;
-        // docs/performance.md has the measurement.
+        // docs/reference/performance.md has the measurement.
         let map = unsafe { Mmap::map(file) }?;
         Ok(Self { map, waiting: Mutex::default() })
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fix, words};
 
-/// An APK or a bundle among the inputs. docs/apk.md describes each key.
+/// An APK or a bundle among the inputs. docs/reference/json.md describes each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct App {

@@ -15,7 +15,7 @@ words! {
     }
 }
 
-/// The answer of `amsa compare`. docs/json.md describes each key.
+/// The answer of `amsa compare`. docs/reference/json.md describes each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Compare {
     pub ungated_regression: Option<UngatedRegression>,

@@ -36,7 +36,7 @@ pub struct Savings {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Fix {
-    /// The kind of fix. docs/fixes.md lists them.
+    /// The kind of fix. docs/reference/fixes.md lists them.
     pub id: String,
     /// Names the place, and where it runs. With `id`, it identifies the fix across runs.
     pub title: String,

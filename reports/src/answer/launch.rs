@@ -92,7 +92,7 @@ impl LaunchSource {
     }
 }
 
-/// One launch. docs/json.md describes each key.
+/// One launch. docs/reference/json.md describes each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Launch {

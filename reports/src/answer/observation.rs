@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Observation {
-    /// docs/slow-logs.md lists the ids.
+    /// docs/reference/fixes.md lists the ids.
     pub id: String,
     pub message: String,
     /// The log lines or stack frames that the message introduces.

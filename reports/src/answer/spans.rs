@@ -21,7 +21,8 @@ impl SpanId {
     }
 }
 
-/// What a comparison needs to know about a launch's sections. docs/json.md describes each key.
+/// What a comparison needs to know about a launch's sections. docs/reference/json.md describes
+/// each key.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SpanSections {

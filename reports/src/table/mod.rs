@@ -1,6 +1,6 @@
 //! Writes answers as CSV and Parquet, and reads Parquet back. No other module uses polars.
 //!
-//! docs/tables.md describes the schema. Within a version, columns are only ever added.
+//! docs/reference/tables.md describes the schema. Within a version, columns are only ever added.
 
 mod checksum;
 mod columns;

@@ -1,4 +1,4 @@
-//! Measures the figures in docs/statistics.md and docs/trend.md:
+//! Measures the figures in docs/reference/statistics.md:
 //!
 //! ```sh
 //! cargo test --package amsa --lib error_rates -- --ignored --nocapture --test-threads 1

@@ -1,4 +1,4 @@
-//! Turns measurements into findings. docs/findings.md lists the threshold of each rule.
+//! Turns measurements into findings. docs/reference/causes.md lists the threshold of each rule.
 
 mod causes;
 mod collector;

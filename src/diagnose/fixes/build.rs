@@ -9,7 +9,7 @@ use crate::diagnose::threads::Threads;
 use crate::model::{FixKind, FixTable, Library, State, ThreadKind, ThreadRole};
 
 /// The low, expected and high shares of uncompiled code's time that a baseline profile removes.
-/// docs/fixes.md says what they were calibrated on.
+/// docs/reference/fixes.md says what they were calibrated on.
 const PROFILE_SHARES: [f64; 3] = [0.35, 0.58, 0.8];
 
 /// Returns what makes the launch's times unrepresentative.

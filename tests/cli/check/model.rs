@@ -97,9 +97,10 @@ fn the_diagram_has_each_crossing_and_closes_its_blocks() {
 
 #[test]
 fn the_manual_is_current() {
-    let page = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/call-chain.md"));
+    let page =
+        fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/call-chain.md"));
     let is_current = page.unwrap() == run("model --format markdown", &[]).text();
-    assert!(is_current, "run `amsa model -o docs/call-chain.md`");
+    assert!(is_current, "run `amsa model -o docs/reference/call-chain.md`");
 }
 
 #[test]

@@ -112,7 +112,7 @@ fn the_schema_is_the_documented_one() {
     }
     let project = fleet();
     project.run("analyze 2 --tables out").text();
-    let manual = include_str!("../../../docs/tables.md");
+    let manual = include_str!("../../../docs/reference/tables.md");
     for table in ["launches", "phases", "fixes", "summary"] {
         let rows = manual.lines().filter_map(|line| line.strip_prefix("| ")?.split_once(" | "));
         let mut documented = BTreeSet::new();
