@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use amsa_parsers::trace::{Info, KernelEventKind, Loss, LossKind, Pid, Slice, SliceKind, Window};
+use amsa_parsers::trace::{Info, KernelEventKind, Loss, LossKind, Pid, SliceKind, Window};
 use amsa_parsers::{Span, Time};
 use foldhash::HashMap;
 
@@ -105,6 +105,16 @@ impl<'a> LostData<'a> {
         (span.end <= held.end && !self.info.losses.iter().any(is_lossy)).then_some(cpu)
     }
 
+    /// Returns the thread that the CPU last switched to by `time`.
+    fn holder_at(&self, cpu: u32, time: Time) -> Option<Pid> {
+        let events = self.window.kernel_events();
+        let earlier = &events[..events.partition_point(|event| event.time <= time)];
+        earlier.iter().rev().find_map(|event| match event.kind {
+            KernelEventKind::Switch { next, .. } if event.cpu == cpu => Some(next),
+            _ => None,
+        })
+    }
+
     /// Returns the thread that each CPU last switched to by `time`, and when.
     fn holders_at(&self, time: Time) -> HashMap<u32, (Pid, Time)> {
         let earlier = self.window.kernel_events().iter().take_while(|it| it.time <= time);
@@ -145,13 +155,11 @@ impl<'a> LostData<'a> {
         // pause between streams, so the later ones nest correctly.
         let shifts_ends = |it: &&Hole| it.span != Span::ALL && it.kind != LossKind::BetweenStreams;
         for hole in self.holes.iter().filter(shifts_ends) {
-            let (since, holders) = (hole.span.begin, self.holders_at(hole.span.begin));
-            let was_on_its_cpu = |tid| match hole.cpu.filter(|_| self.info.has_scheduler) {
-                Some(cpu) => holders.get(&cpu).is_some_and(|&(holder, _)| holder == tid),
-                None => true,
-            };
-            let is_thread = |slice: &&Slice| slice.kind == SliceKind::Thread;
-            for slice in self.window.slices().iter().filter(is_thread) {
+            let (since, cpu) = (hole.span.begin, hole.cpu.filter(|_| self.info.has_scheduler));
+            let holder = cpu.and_then(|cpu| self.holder_at(cpu, since));
+            let was_on_its_cpu = |tid| cpu.is_none() || holder == Some(tid);
+            let begun = self.window.slices().iter().take_while(|slice| slice.begin < hole.span.end);
+            for slice in begun.filter(|slice| slice.kind == SliceKind::Thread) {
                 let span = Span::new(slice.begin, slice.end.unwrap_or(Time::MAX));
                 if hole.reaches_into(span) && (slice.end.is_none() || was_on_its_cpu(slice.tid)) {
                     add(slice.tid, Span::new(since.max(span.begin), span.end));
