@@ -96,8 +96,8 @@ fn each_commands_help_lists_the_formats_that_it_offers() {
         ("compare", "text, json, markdown, html, folded"),
         ("gate", "text, json, markdown, junit, html, folded"),
         ("model", "text, json, mermaid, markdown, html"),
-        ("replay", "text, json"),
-        ("tasks", "text, json"),
+        ("replay", "text, json, html"),
+        ("tasks", "text, json, html"),
         ("trend", "text, json, markdown, html"),
     ];
     for (command, formats) in offers {
