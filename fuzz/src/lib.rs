@@ -22,6 +22,7 @@ pub fn read(opening: &[u8], data: &[u8]) {
 
 fn read_capture(capture: &Capture) {
     let selection = Selection::new(vec!["START ", "Displayed ", "TotalTime"], &|_, _| true);
+    let selection = selection.for_rereading();
     let log = match capture.kind {
         Kind::Perfetto | Kind::Systrace => {
             Trace::survey(capture, &|_| true).ok().and_then(|trace| {
@@ -62,6 +63,13 @@ fn read_capture(capture: &Capture) {
             Log::read(capture, &selection).ok()
         }
     };
+    if let Some(report) = log.as_ref().and_then(|log| log.bugreport.as_ref()) {
+        let packages = report.packages();
+        for api_level in [24, 28, 34] {
+            packages.state("app", api_level);
+        }
+        report.anr_stacks().for_each(drop);
+    }
     for entry in log.iter().flat_map(|log| &log.entries) {
         entry.event();
         logcat::duration_millis(&entry.message);

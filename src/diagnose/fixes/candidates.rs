@@ -55,6 +55,8 @@ pub(super) struct Finder<'t, 'a> {
     pub scopes: Scopes<'a>,
     /// The workers that the path waits for, or that hold its CPU, sorted.
     pub workers: Vec<Pid>,
+    /// The parts of the path in which each of the app's threads waits for a named call.
+    calls: HashMap<Pid, Vec<PathPart>>,
 }
 
 impl<'t, 'a> Finder<'t, 'a> {
@@ -76,7 +78,13 @@ impl<'t, 'a> Finder<'t, 'a> {
             identity.role == ThreadRole::Worker && identity.works_for_the_app()
         });
         let scopes = Scopes::of(threads, uses, &[&[main], &workers[..]].concat());
-        Self { threads, uses, main, path, span, scopes, workers }
+        let mut calls = HashMap::<_, Vec<_>>::default();
+        for part in path.iter().filter(|part| part.chain.interface.is_some()) {
+            if let Some((tid, _)) = part.chain.app {
+                calls.entry(tid).or_default().push(*part);
+            }
+        }
+        Self { threads, uses, main, path, span, scopes, workers, calls }
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'a>> {
@@ -192,8 +200,7 @@ impl<'t, 'a> Finder<'t, 'a> {
     /// Names the system service's method that takes most of some work, if one does.
     pub fn slowest_call(&self, pieces: &Pieces) -> Option<String> {
         let calls = pieces.iter().flat_map(|&(tid, span, _)| {
-            let own = path::during(self.path, span)
-                .filter(move |part| part.chain.app.is_some_and(|(it, _)| it == tid));
+            let own = path::during(self.calls.get(&tid).map_or(&[], Vec::as_slice), span);
             own.filter_map(|part| {
                 Some((self.threads.interface(part.chain.interface?)?, part.span.duration()))
             })
