@@ -91,7 +91,7 @@ impl Sequence {
 
     /// `chain` has the model's steps for every API level.
     pub fn of_launch(checked: &Conformance, start_type: StartType, chain: &[StepView]) -> Self {
-        let levels = levels_of(&checked.api);
+        let levels = levels_of_launch(checked);
         let cited = (1..).zip(&checked.violations).flat_map(|(number, it)| labelled(number, it));
         let cited: Vec<_> = cited.collect();
         let seen = checked.steps.iter().flat_map(|step| &step.evidence);
@@ -199,9 +199,33 @@ fn calls(step: &StepView, levels: &RangeInclusive<u32>, start_type: StartType) -
         let is_possible = own.start() <= levels.end() && levels.start() <= own.end();
         let is_certain = own.contains(levels.start()) && own.contains(levels.end());
         let suffix = if is_certain { String::new() } else { api_suffix(&call.api) };
-        (is_on_branch && is_possible).then(|| call.name.clone() + &suffix)
+        (is_on_branch && is_possible).then(|| (own, call.name.clone() + &suffix))
     };
-    printable(&step.calls.iter().filter_map(name).collect::<Vec<_>>().join(" → ")).into_owned()
+    printable(&chained(step.calls.iter().filter_map(name))).into_owned()
+}
+
+/// Joins calls in order. Neighbours that share no API level are alternatives.
+fn chained(calls: impl Iterator<Item = (RangeInclusive<u32>, String)>) -> String {
+    let (mut text, mut alternatives) = (String::new(), Vec::<RangeInclusive<u32>>::new());
+    for (own, name) in calls {
+        if alternatives.iter().any(|it| it.start() <= own.end() && own.start() <= it.end()) {
+            alternatives.clear();
+            text += " → ";
+        } else if !alternatives.is_empty() {
+            text += " or ";
+        }
+        alternatives.push(own);
+        text += &name;
+    }
+    text
+}
+
+/// Returns the levels that a launch may be from. Its events have had `wm_` tags since API 30.
+fn levels_of_launch(checked: &Conformance) -> RangeInclusive<u32> {
+    let (lowest, highest) = levels_of(&checked.api).into_inner();
+    let mut seen = checked.steps.iter().flat_map(|step| &step.evidence);
+    let has_new_tags = seen.any(|it| it.text.starts_with("wm_") && !it.text.starts_with("wm_task"));
+    (if has_new_tags { lowest.max(30).min(highest) } else { lowest })..=highest
 }
 
 /// Reads an answer's `api`, such as `30`, `29+`, `26-28` or `to 25`.
@@ -245,6 +269,13 @@ fn detail(evidence: &Evidence, names_log: bool) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn calls_of_different_levels_are_alternatives() {
+        let calls = [(0..=29, "a"), (30..=40, "b"), (0..=25, "c"), (26..=40, "d"), (0..=40, "e")];
+        let calls = calls.into_iter().map(|(levels, name)| (levels, name.to_owned()));
+        assert_eq!(chained(calls), "a or b → c or d → e");
+    }
 
     #[test]
     fn every_form_of_an_api_label_is_read() {

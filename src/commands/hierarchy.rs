@@ -28,6 +28,7 @@ pub(crate) fn tasks(
     Ok(Reply { answer, status })
 }
 
+#[derive(Default)]
 pub(crate) struct ReplayRequest {
     pub inputs: Vec<PathBuf>,
     pub at: Option<LogPoint>,

@@ -10,6 +10,7 @@ use super::{
     Conformance, Input, Launch, LaunchHandle, LaunchKey, Note, Outcome, StartType, StepView,
     Verdict, Violation,
 };
+use crate::wording::counted;
 
 #[derive(Serialize)]
 pub struct Check {
@@ -33,7 +34,11 @@ impl Check {
     pub(crate) fn tally(&self) -> String {
         let [bad, good, unknown] =
             [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(|it| self.count(it));
-        format!("{bad} with a violation, {good} conforming, {unknown} unverifiable")
+        let hierarchy = match self.hierarchy.iter().map(|it| it.violations.len()).sum() {
+            0 => String::new(),
+            count => format!("; the task hierarchy has {}", counted(count, "violation")),
+        };
+        format!("{bad} with a violation, {good} conforming, {unknown} unverifiable{hierarchy}")
     }
 
     /// Returns the indexes of the launches to draw: those with a violation, then those with another
@@ -113,5 +118,8 @@ pub struct HierarchyCheck {
     pub records: usize,
     /// The number of starts and records whose task was checked against their launch mode and flags.
     pub placements: usize,
+    /// The number of states that were checked, if the input is a window trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<usize>,
     pub violations: Vec<Violation>,
 }

@@ -15,6 +15,9 @@ const MOST_WALKED: usize = 2;
 pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page::default();
     check.notes.iter().for_each(|note| notes::note(&mut page, note));
+    let (sound, faulty): (Vec<_>, Vec<_>) =
+        check.hierarchy.iter().partition(|it| it.violations.is_empty());
+    faulty.into_iter().for_each(|it| hierarchy(&mut page, it));
     let lone = match &check.inputs[..] {
         [only] if check.launches.len() > 1 => Some(only.name.as_str()),
         _ => None,
@@ -48,12 +51,7 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
         page.flush(out)?;
     }
     logged::count_untimed(&mut page, untimed);
-    for hierarchy in &check.hierarchy {
-        page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
-        let style = if hierarchy.violations.is_empty() { GOOD } else { BAD };
-        page.line(style, format_args!("  {}", hierarchy_summary(hierarchy)));
-        verdict::violations(&mut page, &hierarchy.violations);
-    }
+    sound.into_iter().for_each(|it| hierarchy(&mut page, it));
     if verbosity == Verbosity::Normal && !check.launches.is_empty() {
         page.gap().line(FAINT, "--all lists the steps of every launch, including skipped steps.");
     }
@@ -61,12 +59,25 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
     out.write_all(page.finish().as_bytes())
 }
 
+fn hierarchy(page: &mut Page, hierarchy: &HierarchyCheck) {
+    page.gap().line(STRONG, format_args!("Task hierarchy of {}", hierarchy.input));
+    let style = if hierarchy.violations.is_empty() { GOOD } else { BAD };
+    page.line(style, format_args!("  {}", hierarchy_summary(hierarchy)));
+    verdict::violations(page, &hierarchy.violations);
+}
+
 pub(crate) fn hierarchy_summary(hierarchy: &HierarchyCheck) -> String {
+    let violations = counted(hierarchy.violations.len(), "violation");
+    // The order of a log's callbacks is checked without counting either.
+    if hierarchy.records + hierarchy.placements == 0 {
+        return violations;
+    }
+    let states = hierarchy.states.map(|it| format!(" in {}", counted(it, "state")));
     format!(
-        "{} and {} checked, {}",
+        "{} and {} checked{}, {violations}",
         counted(hierarchy.records, "activity record"),
         counted(hierarchy.placements, "task placement"),
-        counted(hierarchy.violations.len(), "violation")
+        states.unwrap_or_default()
     )
 }
 

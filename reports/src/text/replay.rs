@@ -45,7 +45,7 @@ pub fn replay(replay: &Replay, verbosity: Verbosity) -> String {
     }
     if let (Some(all), 2..) = (&replay.verification, replay.runs.len()) {
         page.gap().put(STRONG, format_args!("All {}: ", counted(replay.runs.len(), "run")));
-        verdict(&mut page, all);
+        verdict(&mut page, all, "the dump");
     }
     if replay.runs.len() > 1 && verbosity == Verbosity::Normal {
         page.gap().line(FAINT, "--all lists the steps of every run.");
@@ -109,7 +109,8 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
     page.gap().put(STRONG, role).line(PLAIN, format_args!(" {}{place}", dump.input));
     page.paragraph((PLAIN, "  "), FAINT, &dump_placement(dump));
     if let Some(verification) = &dump.verification {
-        verdict(page.put(PLAIN, "  "), verification);
+        let source = if dump.states.is_some() { "the window trace" } else { "the dump" };
+        verdict(page.put(PLAIN, "  "), verification, source);
         for (style, label, found) in [
             (BAD, "missing", &verification.missing),
             (BAD, "unexpected", &verification.unexpected),
@@ -129,10 +130,10 @@ fn dump(page: &mut Page, dump: &PlacedDump) {
     dump.notes.iter().for_each(|note| notes::note(page, note));
 }
 
-fn verdict(page: &mut Page, verification: &Verification) {
+fn verdict(page: &mut Page, verification: &Verification, source: &str) {
     match verification.mismatches() {
         0 if verification.matched == 0 => page.put(WARNING, "Nothing to compare"),
-        0 => page.put(ACCENT.bold(), "The replay agrees with the dump"),
+        0 => page.put(ACCENT.bold(), format_args!("The replay agrees with {source}")),
         count => page.put(BAD, counted(count, "mismatch")),
     };
     let separator = if verification.mismatches() == 0 { ":" } else { ", and" };

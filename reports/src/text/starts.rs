@@ -30,7 +30,10 @@ pub(super) fn starts(page: &mut Page, steps: &[ReplayStep], verbosity: Verbosity
     }
     if shown.len() < all.len() {
         let others = counted(all.len() - shown.len(), "other start");
-        page.gap().line(FAINT, format_args!("--all explains {others}. --package selects an app."));
+        let mut apps = all.iter().filter_map(|(_, it)| it.component.as_ref()?.split('/').next());
+        let has_several = apps.next().is_some_and(|first| apps.any(|it| it != first));
+        let hint = if has_several { " --package selects an app." } else { "" };
+        page.gap().line(FAINT, format_args!("--all explains {others}.{hint}"));
     }
     surprises(page, &all, if shows_all { usize::MAX } else { MOST_OF_A_KIND });
     missing_facts(page, &shown);

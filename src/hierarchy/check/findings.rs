@@ -7,6 +7,7 @@ use amsa_reports::answer::{HierarchyCheck, Violation};
 pub(crate) struct TreeFindings {
     pub(super) records: usize,
     pub(super) placements: usize,
+    pub(super) states: Option<usize>,
     pub(super) faults: Vec<TreeFault>,
 }
 
@@ -53,6 +54,7 @@ impl TreeFindings {
             input: input.to_owned(),
             records: self.records,
             placements: self.placements,
+            states: self.states,
             violations,
         })
     }

@@ -38,4 +38,5 @@ pub(super) fn check(trace: &WindowTrace, findings: &mut TreeFindings) {
         }
     }
     findings.records += records.len();
+    findings.states = Some(trace.states.len());
 }

@@ -4,7 +4,7 @@ use amsa_reports::answer::StartExplanation;
 
 use super::known::Known;
 use super::start::{Below, Effect, Start};
-use super::table::{Missing, RECENTS_CLASS};
+use super::table::{Missing, is_recents};
 use crate::hierarchy::intent_flags::{NEW_TASK, TASK_ON_HOME};
 
 /// Fills in `back` and its facts. Only a log with root tasks can be from Android 12 or later.
@@ -31,7 +31,7 @@ pub(super) fn explain(
         Below::Nothing(behind, top) => {
             let is_home = top.as_ref().is_some_and(|it| known.is_home(it));
             // Recents reorders the tasks behind the one that it opens.
-            let is_reordered = top.as_ref().is_some_and(|it| it.ends_with(RECENTS_CLASS))
+            let is_reordered = top.as_ref().is_some_and(|it| is_recents(it))
                 || start.effect == Effect::Raised && start.request.is_none() && !is_home;
             answer.back_to = top.clone().filter(|_| !is_reordered);
             match (&answer.back_to, behind) {
@@ -53,6 +53,13 @@ pub(super) fn explain(
             answer.missing.push(Missing::EarlierState.into());
             format!("Where Back goes is unknown, as {task} may hold activities older than the log.")
         }
+    };
+    let destination = match &start.sequel.first_back {
+        Some((first, line)) => format!(
+            "Until line {line}, Back returns to {}. After that, {destination}",
+            start.quote(first)
+        ),
+        None => destination,
     };
     answer.finished_below.clone_from(&start.finished_below);
     answer.returned_to.clone_from(&start.sequel.returned_to);

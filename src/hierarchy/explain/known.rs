@@ -4,8 +4,8 @@ use amsa_parsers::logcat::{Event, uid_number};
 use amsa_reports::answer::{ActivityNode, Tree};
 use foldhash::{HashMap, HashSet};
 
-use super::start::{Effect, Start};
-use super::table::FIRST_APP_UID;
+use super::start::{Effect, Start, routers_of};
+use super::table::{FIRST_APP_UID, is_recents};
 use crate::evidence::process_name;
 use crate::hierarchy::identity::{TaskId, Token};
 
@@ -20,7 +20,7 @@ pub(super) struct Known<'a> {
     /// None for a uid that several packages share.
     packages: HashMap<u32, Option<&'a str>>,
     homes: HashSet<String>,
-    /// The activities that were started with `ACTION_MAIN`.
+    /// The activities that were started with `ACTION_MAIN`, or that such a start was routed to.
     entry_points: HashSet<String>,
     /// The component of each record that the log starts, and the index of the start that made it.
     components: HashMap<Token, String>,
@@ -43,6 +43,8 @@ impl<'a> Known<'a> {
         let roots = activities.chunk_by(|a, b| a.task_id() == b.task_id()).filter_map(<[_]>::last);
         let homes = roots
             .filter(|it| it.task.and_then(|task| task.activity_type.as_deref()) == Some(HOME_TYPE));
+        // Up to Android 7 the home stack also holds Recents.
+        let homes = homes.filter(|it| !is_recents(&it.node.component));
         self.homes.extend(homes.map(|it| it.node.component.clone()));
     }
 
@@ -63,7 +65,8 @@ impl<'a> Known<'a> {
             let mode = start.request.and_then(|it| it.launch_mode.as_deref());
             self.launch_modes.extend(mode.map(|mode| (target.to_owned(), mode)));
             self.homes.extend(start.asks_for_home().then(|| target.to_owned()));
-            self.entry_points.extend(start.is_main().then(|| target.to_owned()));
+            let is_entry_point = start.is_main() || routers_of(starts, index).any(Start::is_main);
+            self.entry_points.extend(is_entry_point.then(|| target.to_owned()));
             self.components.extend(start.token.zip(start.component.clone()));
             let created = start.token.filter(|_| start.effect == Effect::Created);
             self.creations.extend(created.map(|token| (token, index)));

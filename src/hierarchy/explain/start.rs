@@ -12,6 +12,12 @@ use crate::hierarchy::intent_flags::{NEW_TASK, RESET_TASK_IF_NEEDED};
 /// One thread writes a request's START line and its events, within this time.
 pub(super) const SAME_REQUEST: Time = Time::from_millis(500);
 
+/// What follows a start this soon is the app's doing, or a double tap, and not a new user action.
+pub(super) const AT_ONCE: Time = Time::from_secs(1);
+
+/// How many routers in a row are followed back to a request.
+const MOST_ROUTERS: usize = 4;
+
 /// In a log without times, entries this many lines apart count as close together.
 const NEARBY_LINES: u64 = 6;
 
@@ -31,6 +37,16 @@ pub(super) enum Below {
     Nothing(Option<TaskId>, Option<String>),
     #[default]
     Unknown,
+}
+
+impl Below {
+    /// Returns the activity that Back reveals.
+    pub fn activity(&self) -> Option<&String> {
+        match self {
+            Self::Activity(next) | Self::Nothing(_, Some(next)) => Some(next),
+            _ => None,
+        }
+    }
 }
 
 /// An activity's surroundings, once the activities that started it have had time to finish.
@@ -64,6 +80,8 @@ pub(super) struct Sequel<'a> {
     pub finished: Option<&'a Entry>,
     /// The activity that was resumed when it finished.
     pub returned_to: Option<String>,
+    /// The activity that Back led to at first, and the line that later took it away.
+    pub first_back: Option<(String, u64)>,
     /// The caller that the launch's metrics name.
     pub reported_caller: Option<&'a str>,
 }
@@ -140,8 +158,23 @@ impl<'a> Start<'a> {
     pub fn asks_for_home(&self) -> bool {
         match self.request {
             Some(request) => request.categories.iter().any(|it| it == CATEGORY_HOME),
-            None => self.is_main() && self.has(HOME_INTENT_FLAG),
+            // A record that was first made for a home intent is a home activity too.
+            None => self.entry.event().is_some_and(|event| {
+                event.get("action") == Some(ACTION_MAIN)
+                    && event.number("flags").is_some_and(|it| it as u32 & HOME_INTENT_FLAG != 0)
+            }),
         }
+    }
+
+    /// Whether an entry follows the start before the user can have seen the activity and reacted.
+    pub fn is_at_once(&self, entry: &Entry) -> bool {
+        let marks = [Some(self.entry), self.sequel.resumed, self.sequel.created];
+        marks.into_iter().flatten().any(|it| are_within(AT_ONCE, it, entry))
+    }
+
+    /// Whether the activity finished at once, as a trampoline does.
+    pub fn is_transient(&self) -> bool {
+        self.sequel.drawn.is_none() && self.sequel.finished.is_some_and(|it| self.is_at_once(it))
     }
 
     /// Whether the intent is the one that a launcher sends. Events do not have its category.
@@ -171,6 +204,18 @@ impl<'a> Start<'a> {
         let names = components.take(MOST).map(|it| self.quote(it));
         listed(names.chain((rest > 0).then(|| format!("{rest} more"))).collect())
     }
+}
+
+/// Returns the app's trampolines that led to a start, the nearest first.
+pub(super) fn routers_of<'s, 'a>(
+    starts: &'s [Start<'a>],
+    index: usize,
+) -> impl Iterator<Item = &'s Start<'a>> {
+    starts[..=index].windows(2).rev().take(MOST_ROUTERS).map_while(|pair| {
+        let (router, next) = (&pair[0], &pair[1]);
+        let is_router = router.is_transient() && router.is_at_once(next.entry);
+        (is_router && router.package() == next.package()).then_some(router)
+    })
 }
 
 /// Joins words as "a, b and c".

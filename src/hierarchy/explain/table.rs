@@ -13,8 +13,21 @@ pub(super) const LAUNCHER_CATEGORIES: [&str; 2] =
 /// `FLAG_DEBUG_TRIAGED_MISSING`, which the system sets on its own intent for the home activity.
 pub(super) const HOME_INTENT_FLAG: u32 = 0x100;
 
-/// Viewing such a URI opens a document, and is not a deep link.
-pub(super) const DOCUMENT_SCHEMES: [&str; 2] = ["content:", "file:"];
+/// A browser or a link in text adds this category. An app that opens a URI itself rarely does.
+pub(super) const CATEGORY_BROWSABLE: &str = "android.intent.category.BROWSABLE";
+
+/// Viewing such a URI opens a document or asks another app for a service, and is not a deep link.
+pub(super) const SERVICE_SCHEMES: [&str; 8] =
+    ["content:", "file:", "geo:", "mailto:", "market:", "sms:", "smsto:", "tel:"];
+
+/// A component with this in its name, in any case, is taken for a browser.
+pub(super) const BROWSER_WORD: &str = "browser";
+
+/// A class whose name begins with one of these may be meant as the root of its app.
+pub(super) const ROOT_NAMES: [&str; 3] = ["Main", "Home", "Login"];
+
+/// The uids of a root shell and of the shell, from which `am start` tests a link.
+pub(super) const SHELL_UIDS: [u32; 2] = [0, 2000];
 
 /// How an event prints a null field.
 pub(super) const NULL: &str = "NULL";
@@ -38,8 +51,10 @@ pub(super) const FIXED_UIDS: [(u32, &str); 3] =
     [(0, "The system or a root shell"), (1000, "The system or a system app"), (2000, "The shell")];
 pub(super) const FIRST_APP_UID: u32 = 10_000;
 
-/// The name of an activity that shows Recents. Back does not return to it.
-pub(super) const RECENTS_CLASS: &str = ".RecentsActivity";
+/// Whether an activity shows Recents. Back does not return to it.
+pub(super) fn is_recents(component: &str) -> bool {
+    [".RecentsActivity", ".RecentsTvActivity"].iter().any(|it| component.ends_with(it))
+}
 
 /// The platform's activities that host a different fragment in each instance.
 pub(super) const FRAGMENT_HOSTS: [&str; 1] =

@@ -51,6 +51,11 @@ impl TaskOrder {
                 self.tasks.truncate(DEEPEST);
             }
             (Lowered | TaskRemoved, Some(task)) => self.tasks.retain(|&it| it != task),
+            // Nothing else shows the front task if it was already there when the log began.
+            (NewIntent, Some(task)) if self.tasks.is_empty() => {
+                self.tasks.push(task);
+                self.seen_on_top.extend(step.token);
+            }
             (Resumed, _) => self.seen_on_top.extend(step.token),
             _ => {}
         }

@@ -112,7 +112,17 @@ impl<'a> Tracker<'a> {
             _ => {}
         }
         for &open in &self.open {
-            self.starts[open].surroundings = self.order.surroundings(machine, &self.starts[open]);
+            let start = &mut self.starts[open];
+            let now = self.order.surroundings(machine, start);
+            let is_late = start.sequel.resumed.is_some() && !start.is_at_once(entry);
+            if is_late
+                && matches!(step.action, Finished | Lowered | TaskRemoved)
+                && let Some(first) = start.surroundings.below.activity()
+                && now.below.activity() != Some(first)
+            {
+                start.sequel.first_back.get_or_insert((first.clone(), entry.line));
+            }
+            start.surroundings = now;
         }
     }
 

@@ -171,16 +171,7 @@ fn in_existing_task(
             format!("It joined {task}. The intent's flags are unknown."),
         );
     } else if !start.has(NEW_TASK) {
-        let unused = intent_flags::names(
-            start.flags().unwrap_or(0) & (CLEAR_TOP | REORDER_TO_FRONT | SINGLE_TOP),
-        );
-        let unused = match facts.launch_mode.as_deref() {
-            _ if !unused.is_empty() => format!(" {} found no instance to reuse.", quoted(&unused)),
-            Some("singleTop") => {
-                " Its launch mode `singleTop` found no instance to reuse on top.".to_owned()
-            }
-            _ => String::new(),
-        };
+        let unused = unused_reuse(start, facts);
         let text = format!("Without `NEW_TASK`, it went on top of its caller's {task}.{unused}");
         return (StartRule::CallersTask, text);
     } else if awaits_result == Some(true) && !asked_for_task {
@@ -213,6 +204,27 @@ fn in_existing_task(
     (rule, text + unasked_new_task(start, facts))
 }
 
+/// Says why a flag or launch mode that can reuse an instance did not.
+fn unused_reuse(start: &Start<'_>, facts: &StartExplanation) -> String {
+    let anywhere = intent_flags::names(start.flags().unwrap_or(0) & (CLEAR_TOP | REORDER_TO_FRONT));
+    let has_twin = start.surroundings.twin.is_some();
+    let cause = match facts.launch_mode.as_deref() {
+        _ if !anywhere.is_empty() && has_twin => return String::new(),
+        _ if !anywhere.is_empty() => {
+            return format!(" {} found no instance to reuse.", quoted(&anywhere));
+        }
+        _ if start.has(SINGLE_TOP) => "`SINGLE_TOP`",
+        Some("singleTop") => "Its launch mode `singleTop`",
+        _ => return String::new(),
+    };
+    let is_next = start.target().is_some_and(|it| start.surroundings.has_next_below(it));
+    match has_twin {
+        true if is_next && start.finished_below.is_empty() => String::new(),
+        true => format!(" {cause} reuses only an instance on top, and the other one was lower."),
+        false => format!(" {cause} found no instance to reuse on top."),
+    }
+}
+
 fn reused(start: &Start<'_>, facts: &mut StartExplanation) -> (StartRule, String) {
     let outcome = format!("its instance in {}, which got `onNewIntent`", start.task_name());
     let (rule, cause) = match facts.launch_mode.as_deref() {
@@ -241,7 +253,14 @@ fn reused(start: &Start<'_>, facts: &mut StartExplanation) -> (StartRule, String
                 (Some(_), Some(_)) => "Neither the flags nor the launch mode explain that",
             };
             facts.missing.extend(mode.is_none().then(|| Missing::LaunchMode.into()));
-            return (StartRule::Undecided, format!("The system reused {outcome}. {unknown}."));
+            // Up to Android 10 the event can also describe the new record that is thrown away.
+            let logged = match (start.request, start.entry.tag.starts_with("wm_")) {
+                (Some(_), _) => "",
+                (None, true) => " The event's flags are those of the record's first intent.",
+                (None, false) => " The event's flags may be those of the record's first intent.",
+            };
+            let text = format!("The system reused {outcome}. {unknown}.{logged}");
+            return (StartRule::Undecided, text);
         }
     };
     (rule, format!("With {cause}, the system reused {outcome}."))
@@ -249,6 +268,19 @@ fn reused(start: &Start<'_>, facts: &mut StartExplanation) -> (StartRule, String
 
 fn raised(start: &Start<'_>) -> (StartRule, String) {
     let task = start.task_name();
+    // With no event that moves the task, only the activity's own shows that it is in front.
+    let seen = match start.entry.event().as_ref().map(|it| it.name()) {
+        Some("restart_activity") => Some("created an instance of it"),
+        Some("resume_activity") if !start.switches_task => Some("resumed it"),
+        _ => None,
+    };
+    if let Some(seen) = seen.filter(|_| start.request.is_none()) {
+        let text = format!(
+            "The system {seen} in {task}. The log does not show the request, which may be older \
+             than the log."
+        );
+        return (StartRule::Undecided, text);
+    }
     let (rule, text) = match start.request {
         Some(_) => {
             (StartRule::TaskToFront, "The activity already had a task, so nothing was created")

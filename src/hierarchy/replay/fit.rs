@@ -36,6 +36,8 @@ pub(super) struct Lifetimes {
 pub(super) struct Fit {
     /// For each cut, the number of records and tasks on which the dump and the log disagree.
     pub misfits: Vec<usize>,
+    /// For each cut, the number of those that only one of the two has.
+    pub absences: Vec<usize>,
     /// Whether the dump has a record that the log mentions.
     pub shares_a_record: bool,
     /// Whether the dump has a record or task that the log creates, and so cannot precede the log.
@@ -99,23 +101,27 @@ impl Lifetimes {
         let tasks = dump.tasks();
         let shared_tasks = || tasks.iter().filter_map(|task| self.tasks.get(&task.node.id?));
 
-        let mut changes = vec![0_isize; self.cuts];
         let dumped = |token| records.get(token).copied().unwrap_or(Presence::Absent);
-        let all = self.records.iter().map(|(token, life)| (life, dumped(token)));
-        for (life, dumped) in all.chain(shared_tasks().map(|life| (life, Presence::Present))) {
-            let mut misfit = 0;
-            for &(cut, logged) in life {
-                let now = isize::from(logged.contradicts(dumped));
-                changes[cut] += now - std::mem::replace(&mut misfit, now);
+        let count = |differs: fn(Presence, Presence) -> bool| {
+            let mut changes = vec![0_isize; self.cuts];
+            let all = self.records.iter().map(|(token, life)| (life, dumped(token)));
+            for (life, dumped) in all.chain(shared_tasks().map(|life| (life, Presence::Present))) {
+                let mut misfit = 0;
+                for &(cut, logged) in life {
+                    let now = isize::from(differs(logged, dumped));
+                    changes[cut] += now - std::mem::replace(&mut misfit, now);
+                }
             }
-        }
-        let sums = changes.into_iter().scan(0, |sum, change| {
-            *sum += change;
-            Some(sum.unsigned_abs())
-        });
+            let sums = changes.into_iter().scan(0, |sum, change| {
+                *sum += change;
+                Some(sum.unsigned_abs())
+            });
+            sums.collect()
+        };
         let is_made_in_the_log = |life: &Lifetime| life.first() == Some(&(0, Presence::Absent));
         Fit {
-            misfits: sums.collect(),
+            misfits: count(Presence::contradicts),
+            absences: count(|one, other| (one == Presence::Absent) != (other == Presence::Absent)),
             shares_a_record: shared_records().next().is_some(),
             has_something_new: shared_records().chain(shared_tasks()).any(is_made_in_the_log),
         }

@@ -69,7 +69,8 @@ pub(crate) fn replay(
     let dumps = answer.runs.iter().flat_map(|run| &run.dumps);
     answer.verification =
         dumps.filter_map(|dump| dump.verification.clone()).reduce(Verification::merged);
-    notes.extend(note_on_missing_input(&answer));
+    let mut dumps = readings.all.iter().flat_map(|it| &it.content.dumps);
+    notes.extend(note_on_missing_input(&answer, dumps.any(|it| it.is_from_window_manager)));
     answer.notes = notes;
     answer.history = recorder.finish();
     answer.skipped = readings.skipped;
@@ -219,8 +220,12 @@ fn note_on_moment(run: &RunInputs<'_>, at: &LogPoint, cut: usize) -> Option<Note
     Some(Note::new(NoteId::OutsideLog, message))
 }
 
-fn note_on_missing_input(answer: &Replay) -> Option<Note> {
-    let (id, message, command) = if answer.runs.is_empty() {
+fn note_on_missing_input(answer: &Replay, has_lone_state: bool) -> Option<Note> {
+    let (id, message, command) = if answer.runs.is_empty() && has_lone_state {
+        let message = "There is nothing to replay, because the window manager's file has only one \
+            state. Use `amsa tasks` to show it, or pass an event log too:";
+        (NoteId::NoEvents, message, LOG_COMMAND)
+    } else if answer.runs.is_empty() {
         let message = "There is nothing to replay, because no input has task or activity events. \
             Use `amsa tasks` to show a dump on its own. To capture the events buffer:";
         (NoteId::NoEvents, message, LOG_COMMAND)

@@ -51,7 +51,9 @@ pub(super) fn place_all<'a>(
         let reason_to_place_before = reason_to_place_before(run, file, needs_start);
         let ChosenCut(cut, trust, reason) = (overrides.cut(run, file.input)?)
             .or_else(|| by_stated_time(run, file, &fit))
-            .unwrap_or_else(|| by_content(run, &fit, reason_to_place_before));
+            .unwrap_or_else(|| {
+                against_the_end(run, file, &fit, by_content(run, &fit, reason_to_place_before))
+            });
         placements.push(Placement {
             file,
             tree,
@@ -102,7 +104,37 @@ fn by_stated_time(run: &RunInputs<'_>, file: DumpFile<'_>, fit: &Fit) -> Option<
         Some(latest) => format!("the bugreport dates it between {earliest} and {latest}"),
         None => format!("the bugreport dates it after {earliest}"),
     };
-    Some(ChosenCut(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason))
+    let chosen = ChosenCut(best_cut(run, fit, first..=last.max(first)).0, Trust::Stated, reason);
+    Some(if last == run.entries.len() { against_the_end(run, file, fit, chosen) } else { chosen })
+}
+
+/// Reviews a cut inside the log for a dump that may also follow the log. States alone do not move
+/// a dump that claims to follow it, because a wrong state is the fault that is being looked for.
+fn against_the_end(
+    run: &RunInputs<'_>,
+    file: DumpFile<'_>,
+    fit: &Fit,
+    ChosenCut(cut, trust, reason): ChosenCut,
+) -> ChosenCut {
+    let end = run.entries.len();
+    if fit.misfits[cut] >= fit.misfits[end] {
+        return ChosenCut(cut, trust, reason);
+    }
+    let claim = if run.entries.iter().all(|it| it.input == file.input) {
+        let is_last = run.entries.iter().all(|it| it.entry.line < file.dump.line);
+        is_last.then_some("it follows the log in the file")
+    } else {
+        let is_named = named_position(file.input) == Some(DumpPosition::After);
+        is_named.then_some("its file name contains `after`")
+    };
+    match claim.filter(|_| fit.absences[end] <= fit.absences[cut]) {
+        Some(claim) => {
+            let reason = format!("{claim}, and it lacks nothing that the log creates later");
+            ChosenCut(end, trust.min(Trust::Derived), reason)
+        }
+        None if cut == 0 => ChosenCut(cut, trust, reason),
+        None => ChosenCut(cut, trust, format!("{reason}. The end of the log contradicts the dump")),
+    }
 }
 
 fn by_content(run: &RunInputs<'_>, fit: &Fit, reason_to_place_before: Option<&str>) -> ChosenCut {
@@ -130,7 +162,7 @@ fn by_content(run: &RunInputs<'_>, fit: &Fit, reason_to_place_before: Option<&st
     } else if !fit.shares_a_record {
         guessed(end, "nothing in it shows when it was captured")
     } else if fit.misfits[cut] == 0 && misfit < at_end {
-        derived(cut, "its activities and tasks match that point, but not the end")
+        derived(cut, "its activities and tasks match that point")
     } else if fit.has_something_new && misfit * 2 < at_end {
         guessed(cut, "no point in the log matches it fully, and this one is closest")
     } else {

@@ -15,6 +15,7 @@ type Dumped<'a> = Located<'a, ActivityNode>;
 /// `knows_all` means that the replay started from a full dump, and so knows every record.
 pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dump) -> Verification {
     let mut verification = Verification::default();
+    let source = if dump.is_from_window_manager { "the window state" } else { "the dump" };
     let mut matched = HashSet::default();
     let mut above_a_new_record = HashSet::default();
     let real = real.activities();
@@ -41,9 +42,11 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
                 if matches!(record.origin, RecordOrigin::Pushed(_)) {
                     above_a_new_record.insert(dumped.task_id());
                 }
-                match contradiction(machine, record, dumped.node, top) {
+                match contradiction(machine, record, dumped.node, top, source) {
                     Some(reason) => verification.contradicted.push(about(reason)),
-                    None => verification.differences.extend(difference(record, dumped).map(about)),
+                    None => verification
+                        .differences
+                        .extend(difference(record, dumped, source).map(about)),
                 }
             }
             None => {
@@ -77,7 +80,9 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
     };
     for (index, extra) in replayed.iter().enumerate().filter(|(_, it)| !is_matched(it)) {
         if index < checked {
-            verification.unexpected.push(discrepancy(extra, why_it_is_expected(machine, extra)));
+            verification
+                .unexpected
+                .push(discrepancy(extra, why_it_is_expected(machine, extra, source)));
         } else if is_truncated {
             let reason = "the dump is truncated before it".to_owned();
             verification.unchecked.push(discrepancy(extra, reason));
@@ -87,7 +92,7 @@ pub(super) fn verify(machine: &Machine, knows_all: bool, real: &Tree, dump: &Dum
         match why_it_is_above(machine, lower, upper) {
             Some(reason) => verification.contradicted.push(discrepancy(lower, reason)),
             None => {
-                let reason = "it is lower in its task in the dump than in the log".to_owned();
+                let reason = format!("it is lower in its task in {source} than in the log");
                 verification.differences.push(discrepancy(lower, reason));
             }
         }
@@ -121,6 +126,7 @@ fn contradiction(
     record: &Record,
     real: &ActivityNode,
     top: Option<&ActivityNode>,
+    source: &str,
 ) -> Option<String> {
     let (logged_state, real_state) = record.activity.state.as_deref().zip(real.state.as_deref())?;
     let [paused, stopped] = [ReplayAction::Paused, ReplayAction::Stopped].map(ReplayAction::as_str);
@@ -130,7 +136,7 @@ fn contradiction(
         && let Some(top) = top.filter(|_| !real.finishing)
     {
         let top = short_component(&top.component);
-        return Some(format!("it is on top in the log, but {top} is on top in the dump"));
+        return Some(format!("it is on top in the log, but {top} is on top in {source}"));
     }
     let is_opposite = match record.activity.is_resumed() {
         true => real_state == stopped && (record.was_told_to_resume || machine.logs_stops()),
@@ -142,7 +148,7 @@ fn contradiction(
     };
     let is_revived = real.is_resumed() && machine.has_left_stopped(record);
     ((is_revived || is_opposite && record.origin != RecordOrigin::Dump) && !real.finishing)
-        .then(|| format!("it is {real_state} in the dump, but {logged_state} in the log"))
+        .then(|| format!("it is {real_state} in {source}, but {logged_state} in the log"))
 }
 
 /// A record that the log makes stays above the older ones, unless one of them gets an intent.
@@ -156,16 +162,16 @@ fn why_it_is_above(machine: &Machine, lower: &Dumped<'_>, upper: &Dumped<'_>) ->
     })
 }
 
-fn difference(record: &Record, dumped: &Dumped<'_>) -> Option<String> {
+fn difference(record: &Record, dumped: &Dumped<'_>, source: &str) -> Option<String> {
     let (logged, real) = (&record.activity, dumped.node);
     if let Some(task) = record.task.filter(|&task| dumped.task_id().is_some_and(|it| it != task)) {
         Some(format!("it left task {task} for picture-in-picture, which the log does not record"))
     } else if real.finishing {
-        Some("it is finishing in the dump, but not yet in the log".to_owned())
+        Some(format!("it is finishing in {source}, but not yet in the log"))
     } else {
         let (logged_state, real_state) = logged.state.as_ref().zip(real.state.as_ref())?;
         (logged.is_resumed() != real.is_resumed())
-            .then(|| format!("it is {real_state} in the dump and {logged_state} in the log"))
+            .then(|| format!("it is {real_state} in {source} and {logged_state} in the log"))
     }
 }
 
@@ -190,14 +196,14 @@ fn why_it_is_new(
     }
 }
 
-fn why_it_is_expected(machine: &Machine, activity: &Dumped<'_>) -> String {
+fn why_it_is_expected(machine: &Machine, activity: &Dumped<'_>, source: &str) -> String {
     let record = activity.node.token.and_then(|token| machine.record(token));
     let origin = match record.map(|record| record.origin) {
         Some(RecordOrigin::Pushed(line)) => format!("pushed on line {line}"),
         Some(RecordOrigin::Found(line)) => format!("mentioned on line {line}"),
         Some(RecordOrigin::Dump) | None => "in the dump from before the log".to_owned(),
     };
-    format!("it was {origin} and never finished, but the dump does not have it there")
+    format!("it was {origin} and never finished, but {source} does not have it there")
 }
 
 /// Returns the adjacent records of a task, upper one first, that the replay has in reverse order.

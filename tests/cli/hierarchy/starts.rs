@@ -245,3 +245,118 @@ fn a_dump_cannot_show_an_activity_resumed_that_the_log_left_stopped() {
         }
     }
 }
+
+/// Builds a log from each line's time in milliseconds, and its tag and message.
+fn log_of(lines: &[(u32, String)]) -> String {
+    let line = |(ms, text): &(u32, String)| {
+        format!("03-01 12:00:{:02}.{:03}   900   950 I {text}\n", ms / 1000, ms % 1000)
+    };
+    lines.iter().map(line).collect()
+}
+
+#[test]
+fn a_log_that_begins_late_is_explained_only_as_far_as_it_shows() {
+    let log = log_of(&[(0, format!("wm_restart_activity: [0,11,5,{NOTES}/.Main]"))]);
+    assert_has(&starts(&[("log", &log)])[0]["why"], "created an instance of it in task 5. The log");
+
+    let log = log_of(&[
+        (0, "wm_new_intent: [0,7,2,a.home/.Desk,android.intent.action.MAIN,NULL,NULL,256]".into()),
+        (2000, "wm_create_task: [0,5]".into()),
+        (2001, format!("wm_create_activity: [0,11,5,{NOTES}/.Main,NULL,NULL,NULL,{NEW_TASK}]")),
+    ]);
+    assert_has(&starts(&[("log", &log)])[0]["back"], "for the home screen");
+    let all = json("replay log", &[("log", &log)], 0);
+    assert_has(&all["steps"][1]["start"]["why"], "are those of the record's first intent");
+}
+
+#[test]
+fn recents_in_the_home_stack_is_not_the_home_activity() {
+    let phone = scripted(25, &[(MAIN, Launcher)]);
+    let texts = [phone.event_log(), phone.dump()];
+    for (class, is_home) in [("DeskActivity", true), ("RecentsActivity", false)] {
+        let [log, dump] = texts.each_ref().map(|it| it.replace("MainActivity", class));
+        let log = log.replace("android.intent.action.MAIN", "NULL");
+        let replay = json("replay log after", &[("log", &log), ("after", &dump)], 0);
+        let first = list(&replay["steps"]).iter().find(|it| it["start"].is_object()).unwrap();
+        assert_eq!(first["start"]["rule"] == "home", is_home, "{first}");
+    }
+}
+
+#[test]
+fn single_top_does_not_reach_a_lower_instance() {
+    let script = [(MAIN, Launcher), (LIST, Activity(0)), (MAIN, Activity(SINGLE_TOP))];
+    let start = last_start(&scripted(34, &script));
+    assert_has(&start["why"], "reuses only an instance on top");
+    assert_eq!(each(&start["surprises"], "id"), ["stacked_twice"]);
+}
+
+#[test]
+fn a_routed_link_has_no_parent_unless_it_may_be_outgoing_or_lead_home() {
+    const VIEW: &str = "android.intent.action.VIEW";
+    const BROWSABLE: &str = "cat=[android.intent.category.BROWSABLE] ";
+    let rows = [
+        (BROWSABLE, "Editor", 1),
+        ("", "Editor", 0),
+        (BROWSABLE, "Browser", 0),
+        (BROWSABLE, "Home", 0),
+    ];
+    for (category, class, count) in rows {
+        let (router, uri) = (format!("{NOTES}/.Router"), "https://example.com/...");
+        let intent = format!("act={VIEW} {category}dat={uri} flg=0x10000000 cmp={router}");
+        let log = log_of(&[
+            (0, format!("ActivityTaskManager: START u0 {{{intent}}} from uid 10070")),
+            (1, "wm_create_task: [0,5]".into()),
+            (2, format!("wm_create_activity: [0,11,5,{router},{VIEW},NULL,{uri},{NEW_TASK}]")),
+            (20, format!("wm_restart_activity: [0,11,5,{router}]")),
+            (50, format!("wm_create_activity: [0,12,5,{NOTES}/.{class},NULL,NULL,NULL,0]")),
+            (60, format!("wm_finish_activity: [0,11,5,{router},app-request]")),
+        ]);
+        let start = starts(&[("log", &log)]).pop().unwrap();
+        assert_eq!(each(&start["surprises"], "id"), vec!["no_parent"; count], "{log}");
+    }
+}
+
+#[test]
+fn back_says_when_its_answer_changed_later() {
+    let push = |token, class| {
+        format!("wm_create_activity: [0,{token},5,{NOTES}/.{class},NULL,NULL,NULL,0]")
+    };
+    let log = log_of(&[
+        (0, push(11, "Main")),
+        (2000, push(12, "List")),
+        (4000, push(13, "Editor")),
+        (4020, format!("wm_restart_activity: [0,13,5,{NOTES}/.Editor]")),
+        (9000, format!("wm_finish_activity: [0,12,5,{NOTES}/.List,app-request]")),
+    ]);
+    assert_has(
+        &starts(&[("log", &log)])[2]["back"],
+        "Until line 5, Back returns to `.List`. After that, Back returns to `.Main`",
+    );
+}
+
+#[test]
+fn a_state_alone_does_not_move_a_later_dump_into_the_log() {
+    let mut phone = scripted(28, &[(MAIN, Launcher)]);
+    let stale = phone.dump();
+    phone.play([Action::Home]);
+    let log = phone.event_log();
+    let joined = format!("{log}{stale}");
+    let files = [("log", &*log), ("after", &stale), ("other", &stale), ("joined", &joined)];
+    json("replay log after", &files, 1);
+    json("replay joined", &files, 1);
+    json("check log other", &files, 0);
+    assert!(run("replay log other", &files).text().contains("contradicts"));
+    let checked = run("check log after", &files);
+    assert_eq!(checked.code, Some(1));
+    assert!(checked.stdout.starts_with("Task hierarchy of after"), "{}", checked.stdout);
+
+    phone.start(MAIL, Launcher);
+    json("replay log after", &[("log", &phone.event_log()), ("after", &stale)], 0);
+}
+
+#[test]
+fn the_player_marks_a_launch_on_the_step_that_explains_it() {
+    let log = super::phone(34, &[Action::Launch(NOTES)]).event_log();
+    let page = run("replay log --format html", &[("log", &log)]).stdout;
+    assert!(page.contains("Pushed · Cold"), "{page}");
+}

@@ -17,7 +17,8 @@ fn stop<'a>(walk: &'a Value, title: &str, text: &str) -> &'a Value {
     let stops = walk.as_array().into_iter().flatten();
     let found: Vec<_> = stops
         .filter(|it| {
-            it["title"] == title && it["about"].as_str().is_some_and(|it| it.contains(text))
+            it["title"].as_str().is_some_and(|it| it.starts_with(title))
+                && it["about"].as_str().is_some_and(|it| it.contains(text))
         })
         .collect();
     assert_eq!(found.len(), 1, "{title}, {text}: {walk:#}");
@@ -53,13 +54,13 @@ fn the_player_works_by_keyboard_mouse_and_touch() {
     let (seen, walk) = (&visited["value"], &visited["value"]["walk"]);
 
     let hostile = format!("{NOTES}/{HOSTILE}");
-    let pushed = stop(walk, "Pushed", &format!("Pushed {hostile}"));
+    let pushed = stop(walk, "Pushed", &hostile);
     assert_eq!(pushed["changes"], json!([format!("{hostile}: added")]));
     assert!(pushed["about"].to_string().contains("wm_create_activity: ["), "{pushed}");
     let finished = stop(walk, "Finished", &hostile);
     assert_eq!(finished["changes"], json!([format!("{hostile}: removed")]));
     assert!(walk.to_string().contains("Task 9: ↑ raised"), "{walk:#}");
-    assert!(walk.to_string().contains("\"Cold start: "), "{walk:#}");
+    assert!(walk.to_string().contains("\"Pushed · Cold start: "), "{walk:#}");
     stop(walk, "Crash", "com.example.sync crashed: java.lang.Error: </script><img src=x>");
 
     let count = walk.as_array().unwrap().len();

@@ -52,8 +52,11 @@ pub(super) struct Moment {
     pub line: Option<u64>,
     pub log_line: String,
     pub remarks: Vec<Remark>,
+    /// Whether it explains a start, and has no launch yet.
+    pub awaits_launch: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Remark {
     pub tone: Tone,
     pub label: &'static str,
@@ -66,7 +69,7 @@ fn remark(tone: Tone, label: &'static str, text: impl Into<String>) -> Remark {
 }
 
 pub(super) fn of_replay(replay: &Replay) -> Vec<Moment> {
-    let steps = replay.steps.iter().filter_map(|step| of_step(replay, step));
+    let mut moments = Vec::from_iter(replay.steps.iter().filter_map(|step| of_step(replay, step)));
     let marks = replay.history.marks.iter().filter_map(|(frame, mark)| {
         let moment = match mark {
             ReplayMark::Logged(mark) => of_logged(mark),
@@ -79,10 +82,31 @@ pub(super) fn of_replay(replay: &Replay) -> Vec<Moment> {
         };
         Some(Moment { frame: *frame, ..moment })
     });
-    let mut moments: Vec<_> = steps.chain(marks).collect();
+    let marks = Vec::from_iter(marks.filter_map(|mark| join_to_start(mark, &mut moments)));
+    moments.extend(marks);
     // The sort is stable, so a frame's marks follow its steps.
     moments.sort_by_key(|moment| moment.frame);
     moments
+}
+
+/// Puts a launch on the step that explains its start. Returns the mark if it is still needed.
+fn join_to_start(mark: Moment, steps: &mut [Moment]) -> Option<Moment> {
+    /// A request makes or raises a task, and clears it, within this many steps.
+    const MOST_BETWEEN: usize = 12;
+    let next = steps.partition_point(|it| it.frame <= mark.frame);
+    let start = steps[next..].iter_mut().take(MOST_BETWEEN).find(|it| it.awaits_launch);
+    let Some(start) = start.filter(|it| mark.kind == Kind::Launch && it.package == mark.package)
+    else {
+        return Some(mark);
+    };
+    start.awaits_launch = false;
+    if start.kind == Kind::Surprise {
+        // A step has one kind of mark, so the launch follows it and repeats the explanation.
+        let (keys, remarks) = (start.keys.clone(), start.remarks.clone());
+        return Some(Moment { frame: start.frame, keys, remarks, ..mark });
+    }
+    (start.kind, start.title) = (Kind::Launch, format!("{} · {}", start.title, mark.title));
+    None
 }
 
 fn of_step(replay: &Replay, step: &ReplayStep) -> Option<Moment> {
@@ -122,6 +146,7 @@ fn of_step(replay: &Replay, step: &ReplayStep) -> Option<Moment> {
         line: replay.runs.get(step.run)?.states.is_none().then_some(step.line),
         log_line: replay.history.frames.get(frame)?.log_line.clone().unwrap_or_default(),
         remarks,
+        awaits_launch: step.start.is_some(),
     })
 }
 
