@@ -74,7 +74,7 @@ fn the_player_works_by_keyboard_mouse_and_touch() {
         "opens": 1, "isLastListed": true, "byKeys": 2, "byMarkKey": "Crash", "bySlider": 1, "byList": [4, "step-4"],
         "byMark": last["title"], "byTouch": [count, count - 1], "overflow": 0, "foreign": 0,
         "followed": [format!("{MAPS}/.MainActivity")], "returned": seen["left"],
-        "listed": ["MainActivity", "task 10"],
+        "listed": ["task 10", "MainActivity"],
     });
     for (key, value) in expected.as_object().unwrap() {
         assert_eq!(&seen[key], value, "{key}");
