@@ -227,11 +227,10 @@ fn dense_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
 
 /// One launch in 20 s of a phone with eight CPUs and over 1,200 threads.
 fn phone_trace(folder: &Path) -> io::Result<PathBuf> {
+    // A device writes no flags on its events.
+    let format = Perfetto { interrupt_flags: false, ..Perfetto::default() };
     let recording = || device(0).record().with_phone_background(seconds(20), us(50));
-    joined(
-        folder.join("phone"),
-        std::iter::once_with(|| Ok(Perfetto::default().write(&recording()))),
-    )
+    joined(folder.join("phone"), std::iter::once_with(|| Ok(format.write(&recording()))))
 }
 
 fn sparse_trace(folder: &Path, launches: u64) -> io::Result<PathBuf> {
