@@ -40,7 +40,8 @@ pub struct AnalysisOf<L> {
 pub const SCALAR_KEYS: &[&str] = &[
     "input", "package", "process", "component", "type", "in_app", "restored", "outcome", "when",
     "start_ns", "duration_ns", "ttid_ns", "ttfd_ns", "displayed_ms", "fully_drawn_ms", "pid",
-    "task", "new_task", "version_code", "debuggable", "compiled", "compiler_filter",
+    "task", "new_task", "version_code", "debuggable", "compiled", "compiler_filter", "activity",
+    "framework", "cause_rules",
 ];
 
 /// An analysis whose launches are loaded on demand.
