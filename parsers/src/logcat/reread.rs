@@ -29,6 +29,9 @@ const BLOCKS_PER_BATCH: usize = 8;
 const FEW_LINES: usize = 1000;
 const PIECE_BYTES: usize = 32 << 10;
 
+/// All such queries together scan at most this many pieces, so a long log is not read twice for them.
+const MOST_PIECES: usize = 256;
+
 /// The part of a log that a query is about.
 #[derive(Debug, Clone)]
 pub enum LineWindow {
@@ -75,6 +78,7 @@ pub struct FoundLines {
 pub struct Rereader<'a> {
     log: &'a Log,
     budget: usize,
+    pieces_left: usize,
     /// The times in each block of each source.
     spans: Vec<Vec<Span>>,
 }
@@ -90,12 +94,12 @@ impl<'a> Rereader<'a> {
             source.blocks.iter().map(|it| source.span_of(it).unwrap_or(Span::ALL)).collect()
         });
         let budget = size.saturating_mul(SCAN_BUDGET.0).saturating_add(SCAN_BUDGET.1);
-        Self { log, budget, spans: spans.collect() }
+        Self { log, budget, pieces_left: MOST_PIECES, spans: spans.collect() }
     }
 
     /// Returns the lines of each query.
     pub fn find(&mut self, queries: &[LineQuery<'_>]) -> Vec<FoundLines> {
-        let Self { log, budget, spans } = self;
+        let Self { log, budget, pieces_left, spans } = self;
         let empty = |_| FoundLines { entries: Vec::new(), is_complete: !log.sources.is_empty() };
         let mut found: Vec<_> = queries.iter().map(empty).collect();
         let queries: Vec<_> =
@@ -111,11 +115,6 @@ impl<'a> Rereader<'a> {
                 queries.iter().any(|query| source.may_hold(block, span, query))
             });
             let (blocks, spans): (Vec<_>, Vec<Span>) = blocks.unzip();
-            let Some(rest) = budget.checked_sub(source.cost_of(&blocks)) else {
-                found.iter_mut().for_each(|lines| lines.is_complete = false);
-                continue;
-            };
-            *budget = rest;
             let read = |blocks: &[&Block], pids: Option<_>, found: &mut [FoundLines]| {
                 let writers = pids.map_or(Writers::All, Writers::Only);
                 source.read(blocks, &Selection::of_writers(&writers), |mut entry, time| {
@@ -133,7 +132,13 @@ impl<'a> Rereader<'a> {
                 });
             };
             if !is_brief || source.blocks.is_empty() {
-                read(&blocks, by_pid.keys().copied().collect(), &mut found);
+                match budget.checked_sub(source.cost_of(&blocks)) {
+                    Some(rest) => {
+                        *budget = rest;
+                        read(&blocks, by_pid.keys().copied().collect(), &mut found);
+                    }
+                    None => found.iter_mut().for_each(|lines| lines.is_complete = false),
+                }
                 continue;
             }
             // Only the processes whose queries are not yet full are parsed.
@@ -146,6 +151,11 @@ impl<'a> Rereader<'a> {
                     if pids.is_empty() {
                         break;
                     }
+                    let Some(rest) = pieces_left.checked_sub(1) else {
+                        found.iter_mut().for_each(|lines| lines.is_complete = false);
+                        break;
+                    };
+                    *pieces_left = rest;
                     read(&[&piece], pids.into_iter().collect(), &mut found);
                 }
             }
