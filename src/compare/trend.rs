@@ -79,9 +79,9 @@ pub(crate) fn trend(
         trend.notes.push(Note::new(NoteId::Unmatched, message));
     }
     let tested = recurring.iter().filter(|builds| builds.len() >= FEWEST_VALUES).count().max(1);
-    // An app can also cause the platform's time, so TTID is followed beside the app's part of it.
+    // An app can also cause the platform's time, so the whole launch is followed beside its part.
     let mut metrics = vec![rules.metric.clone()];
-    metrics.extend((rules.metric == Some(Metric::AppPart)).then_some(Some(Metric::Ttid)));
+    metrics.extend((rules.metric == Some(Metric::AppPart)).then_some(None));
     let false_alarms = (1.0 - rules.confidence) / (tested * metrics.len()) as f64;
     let finder = StepFinder { labels: &trend.builds, rules, model, false_alarms };
     for builds in &recurring {

@@ -15,7 +15,7 @@ use crate::input::manifest::BuildRole;
 #[derive(Clone, Copy, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum CompileMode {
-    /// Compile nothing ahead of time
+    /// Compile nothing ahead of time. It can also be written `none`
     #[strum(to_string = "verify", serialize = "none")]
     Verify,
     /// Compile the code in the APK's baseline profile, as an install from a store does

@@ -90,7 +90,7 @@ pub fn trend(trend: &Trend) -> Result<String, HtmlError> {
         }
         for step in &series.steps {
             let tone = if step.change_ms > 0.0 { Tone::Bad } else { Tone::Good };
-            answer.push(Html::text(tone, &wording::trend::step(step)));
+            answer.push(Html::text(tone, &wording::trend::step(step, series)));
         }
         answer.extend(trend.warnings_with(series).iter().flat_map(Html::note));
         answer.push(Html::text(Tone::Faint, &wording::trend::noise(series)));

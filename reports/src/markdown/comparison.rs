@@ -38,7 +38,7 @@ pub fn trend(trend: &Trend) -> String {
         let (headline, noise) = (wording::trend::headline(series), wording::trend::noise(series));
         blocks.push(format!("### {}\n", plain(&series.subject.label())));
         blocks.push(format!("{}. {}\n", plain(&headline), prose(&noise)));
-        let steps = series.steps.iter().map(wording::trend::step);
+        let steps = series.steps.iter().map(|it| wording::trend::step(it, series));
         blocks.extend(steps.map(|step| format!("- {}\n", plain(&step))));
         blocks.extend(trend.warnings_with(series).iter().map(warning));
         blocks.push(named_rows(wording::trend::builds(series)));

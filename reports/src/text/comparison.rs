@@ -45,7 +45,7 @@ pub fn trend(trend: &Trend) -> String {
         page.paragraph((PLAIN, "  "), PLAIN, &format!("{}.", wording::trend::headline(series)));
         for step in &series.steps {
             let label = if step.change_ms > 0.0 { (BAD, "  ▲ ") } else { (GOOD, "  ▼ ") };
-            page.paragraph(label, PLAIN, &wording::trend::step(step));
+            page.paragraph(label, PLAIN, &wording::trend::step(step, series));
         }
         notes::warnings(&mut page, &trend.warnings_with(series));
         let table = wording::trend::builds(series);

@@ -66,7 +66,10 @@ pub(crate) fn noise(series: &TrendSeries) -> String {
     }
 }
 
-pub(crate) fn step(step: &TrendStep) -> String {
+pub(crate) fn step(step: &TrendStep, series: &TrendSeries) -> String {
+    let is_part = series.metric.contains(':');
+    let what =
+        if is_part { metric_title(&series.metric).to_string() } else { "the launch".to_owned() };
     let direction = direction(step.change_ms);
     let [low, high] = step.interval_ms;
     let confidence = if step.confidence > 0.999 {
@@ -76,7 +79,7 @@ pub(crate) fn step(step: &TrendStep) -> String {
     };
     let &TrendStep { before_ms, after_ms, .. } = step;
     let mut text = format!(
-        "At {}, the launch got {:.1} ms ({:.1}%) {direction}, from {before_ms:.1} to {after_ms:.1} ms \
+        "At {}, {what} got {:.1} ms ({:.1}%) {direction}, from {before_ms:.1} to {after_ms:.1} ms \
          (interval {low:+.1} to {high:+.1} ms, confidence {confidence}%). ",
         step.build,
         step.change_ms.abs(),

@@ -44,9 +44,13 @@ impl<'a> LogDiagnosis<'a> {
     pub fn add<'r>(&mut self, records: impl Iterator<Item = &'r mut LaunchRecord>) {
         let model = self.sighted.model;
         let records: Vec<_> = records.map(|it| (self.scope_of(it), &mut it.answer)).collect();
-        // Apart from the others, the queries of fast launches stop after a few lines.
-        let mut found = [false, true].map(|is_slow| {
-            let scopes = records.iter().flat_map(|it| &it.0).filter(|it| it.is_slow == is_slow);
+        // Apart from the others, the queries of fast launches stop after a few lines. A query with
+        // no pid is apart too, as every line of the blocks that are read with it must be parsed.
+        let group = |scope: &LaunchScope<'_>| {
+            usize::from(scope.is_slow) + usize::from(scope.query().pid.is_none())
+        };
+        let mut found = [0, 1, 2].map(|number| {
+            let scopes = records.iter().flat_map(|it| &it.0).filter(|it| group(it) == number);
             self.rereader.find(&Vec::from_iter(scopes.map(LaunchScope::query))).into_iter()
         });
         for (scope, launch) in records {
@@ -54,7 +58,7 @@ impl<'a> LogDiagnosis<'a> {
             if let Some(report) = &mut self.report {
                 report.add(launch, model, is_slow);
             }
-            let found = &mut found[usize::from(is_slow)];
+            let found = &mut found[scope.as_ref().map_or(0, group)];
             if let Some(lines) = scope.and_then(|it| Some(it.lines(found.next()?, launch))) {
                 explain(launch, model, &lines);
             }
