@@ -10,7 +10,6 @@ use super::{
     Conformance, Input, Launch, LaunchHandle, LaunchKey, Note, Outcome, StartType, StepView,
     Verdict, Violation,
 };
-use crate::wording::counted;
 
 #[derive(Serialize)]
 pub struct Check {
@@ -28,17 +27,6 @@ pub struct Check {
 impl Check {
     pub(crate) fn count(&self, verdict: Verdict) -> usize {
         self.launches.iter().filter(|launch| launch.has_verdict(verdict)).count()
-    }
-
-    /// Returns a phrase that counts the launches with each verdict.
-    pub(crate) fn tally(&self) -> String {
-        let [bad, good, unknown] =
-            [Verdict::Violates, Verdict::Conforms, Verdict::Unverifiable].map(|it| self.count(it));
-        let hierarchy = match self.hierarchy.iter().map(|it| it.violations.len()).sum() {
-            0 => String::new(),
-            count => format!("; the task hierarchy has {}", counted(count, "violation")),
-        };
-        format!("{bad} with a violation, {good} conforming, {unknown} unverifiable{hierarchy}")
     }
 
     /// Returns the indexes of the launches to draw: those with a violation, then those with another

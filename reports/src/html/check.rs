@@ -8,6 +8,7 @@ use super::{launch, sequence};
 use crate::answer::{Check, HierarchyCheck, ModelView, Verdict};
 use crate::sequence::Sequence;
 use crate::text::hierarchy_summary;
+use crate::wording::check::tally;
 use crate::wording::launch::{location, result};
 use crate::wording::{captures, counted, printable};
 
@@ -51,7 +52,7 @@ fn answer(check: &Check) -> Vec<Html> {
             (0, _) => Tone::Good,
             _ => Tone::Bad,
         };
-        blocks.push(Html::text(tone, &format!("{}.", check.tally())));
+        blocks.push(Html::text(tone, &format!("{}.", tally(check))));
     }
     let in_hierarchy: usize = check.hierarchy.iter().map(|it| it.violations.len()).sum();
     if in_hierarchy > 0 {

@@ -7,6 +7,7 @@ use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, WARNING};
 use super::verdict::{self, verdict};
 use super::{Verbosity, counted, logged, notes};
 use crate::answer::{Check, HierarchyCheck, StepCheck, StepStatus, Verdict};
+use crate::wording::check::tally;
 use crate::wording::shortened;
 
 /// With more launches than this, steps are listed only for those that violate the model.
@@ -25,7 +26,7 @@ pub fn check(check: &Check, verbosity: Verbosity, out: &mut dyn Write) -> io::Re
     if check.launches.len() > 1 {
         let source = lone.map(|name| format!(" in {name}")).unwrap_or_default();
         let launches = counted(check.launches.len(), "launch") + &source;
-        page.gap().line(STRONG, format_args!("{launches}: {}", check.tally()));
+        page.gap().line(STRONG, format_args!("{launches}: {}", tally(check)));
     }
     let is_brief = check.launches.len() > MOST_WALKED && verbosity == Verbosity::Normal;
     let input = if lone.is_some() { InputName::Omitted } else { InputName::Shown };

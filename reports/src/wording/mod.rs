@@ -2,6 +2,7 @@
 
 pub mod app;
 pub mod causes;
+pub(crate) mod check;
 mod comparison_tables;
 pub(crate) mod fixes;
 pub(crate) mod launch;
