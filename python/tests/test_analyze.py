@@ -94,7 +94,7 @@ def test_the_table_has_every_key_with_a_single_value():
     analysis = amsa.analyze([TRACE, LOG])
     pairs = (pair for launch in analysis.launches for pair in launch.items())
     plain = {key for key, value in pairs if isinstance(value, (str, int, float))}
-    assert plain <= analysis.table().keys()
+    assert plain - analysis.table().keys() == {"cause_rules"}
     assert len(repr(analysis)) < 100
 
 

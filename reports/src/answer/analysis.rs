@@ -36,12 +36,13 @@ pub struct AnalysisOf<L> {
 }
 
 /// The keys of a launch that have a single value. They are the columns of Python's `table()`.
+/// `cause_rules` is left out, because scripts select the causes' times there by the prefix `cause_`.
 #[rustfmt::skip]
 pub const SCALAR_KEYS: &[&str] = &[
     "input", "package", "process", "component", "type", "in_app", "restored", "outcome", "when",
     "start_ns", "duration_ns", "ttid_ns", "ttfd_ns", "displayed_ms", "fully_drawn_ms", "pid",
     "task", "new_task", "version_code", "debuggable", "compiled", "compiler_filter", "activity",
-    "framework", "cause_rules",
+    "framework",
 ];
 
 /// An analysis whose launches are loaded on demand.
