@@ -16,7 +16,7 @@ mod words;
 
 pub(crate) use comparison_tables::{signed, signed_change, tables};
 pub(crate) use words::{TextTable, or_dash, sentence, wrapped, xml_safe};
-pub use words::{Verbosity, counted, metric_title, printable, shortened};
+pub use words::{Verbosity, counted, listed, metric_title, printable, shortened};
 
 use crate::answer::{BudgetUse, Comparison, Gate, Input, Judgement, SlowGroup};
 

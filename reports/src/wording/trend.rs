@@ -1,6 +1,6 @@
 //! Builds the sentences and the table of a trend.
 
-use super::{TextTable, counted, metric_title};
+use super::{TextTable, counted, listed, metric_title};
 use crate::answer::{StepCause, TrendSeries, TrendStep};
 
 /// How many builds a headline names in one list.
@@ -14,7 +14,7 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
         }
         (0, _) => format!("No step change in {metric} across {builds}"),
         (count, _) => {
-            let places = listed(series.steps.iter().map(|step| step.build.clone()).collect());
+            let places = first_few(series.steps.iter().map(|step| step.build.clone()).collect());
             format!("{} in {metric} across {builds}, at {places}", counted(count, "step change"))
         }
     };
@@ -31,7 +31,7 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
     let outliers = series.outliers.iter().take(MOST_NAMED).map(|it| {
         format!("{} is {:.0}% {}", it.build, it.change_percent.abs(), direction(it.change_ms))
     });
-    let outliers = listed(outliers.collect());
+    let outliers = first_few(outliers.collect());
     let rest = match series.outliers.len().saturating_sub(MOST_NAMED) {
         0 => String::new(),
         count => format!(" (the table marks {})", counted(count, "more outlier")),
@@ -44,13 +44,12 @@ pub(crate) fn headline(series: &TrendSeries) -> String {
 }
 
 /// Returns a list such as "a, b, c and 2 more".
-fn listed(mut items: Vec<String>) -> String {
+fn first_few(mut items: Vec<String>) -> String {
     if items.len() > MOST_NAMED {
         let rest = items.split_off(MOST_NAMED).len();
         items.push(format!("{rest} more"));
     }
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+    listed(items)
 }
 
 fn direction(change_ms: f64) -> &'static str {

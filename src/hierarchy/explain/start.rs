@@ -3,6 +3,7 @@
 use amsa_parsers::Time;
 use amsa_parsers::logcat::Entry;
 use amsa_reports::answer::{FinishedActivity, short_component};
+use amsa_reports::wording::listed;
 
 use super::requests::Request;
 use super::table::{ACTION_MAIN, CATEGORY_HOME, HOME_INTENT_FLAG, LAUNCHER_CATEGORIES};
@@ -216,12 +217,6 @@ pub(super) fn routers_of<'s, 'a>(
         let is_router = router.is_transient() && router.is_at_once(next.entry);
         (is_router && router.package() == next.package()).then_some(router)
     })
-}
-
-/// Joins words as "a, b and c".
-pub(super) fn listed(mut words: Vec<String>) -> String {
-    let last = words.pop().unwrap_or_default();
-    if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
 }
 
 pub(super) fn are_within(limit: Time, one: &Entry, other: &Entry) -> bool {

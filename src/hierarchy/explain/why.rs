@@ -1,9 +1,10 @@
 //! Says why a start put its activity where it did, in the order that `ActivityStarter` decides.
 
 use amsa_reports::answer::{StartExplanation, StartRule};
+use amsa_reports::wording::listed;
 
 use super::known::Known;
-use super::start::{Effect, Start, listed};
+use super::start::{Effect, Start};
 use super::table::{FIXED_UIDS, Missing};
 use crate::hierarchy::intent_flags::{
     self, CLEAR_TASK, CLEAR_TOP, LAUNCHED_FROM_HISTORY, MULTIPLE_TASK, NEW_DOCUMENT, NEW_TASK,

@@ -92,7 +92,8 @@ impl<'a> LostData<'a> {
 
     /// Returns the CPU that the thread held for all of `span`, if that CPU lost nothing meanwhile.
     fn cpu_throughout(&self, tid: Pid, span: Span) -> Option<u32> {
-        let (cpu, (_, since)) = (self.holders_at(span.begin).into_iter())
+        let holders: HashMap<_, _> = self.switches_until(span.begin).collect();
+        let (cpu, (_, since)) = (holders.into_iter())
             .filter(|(_, (holder, _))| *holder == tid)
             .max_by_key(|&(cpu, (_, since))| (since, cpu))?;
         let mut later = self.window.kernel_events().iter().filter(|it| it.time > span.begin);
@@ -105,24 +106,14 @@ impl<'a> LostData<'a> {
         (span.end <= held.end && !self.info.losses.iter().any(is_lossy)).then_some(cpu)
     }
 
-    /// Returns the thread that the CPU last switched to by `time`.
-    fn holder_at(&self, cpu: u32, time: Time) -> Option<Pid> {
+    /// Returns the context switches up to `time`: each one's CPU, its next thread, and its time.
+    fn switches_until(&self, time: Time) -> impl DoubleEndedIterator<Item = (u32, (Pid, Time))> {
         let events = self.window.kernel_events();
         let earlier = &events[..events.partition_point(|event| event.time <= time)];
-        earlier.iter().rev().find_map(|event| match event.kind {
-            KernelEventKind::Switch { next, .. } if event.cpu == cpu => Some(next),
-            _ => None,
-        })
-    }
-
-    /// Returns the thread that each CPU last switched to by `time`, and when.
-    fn holders_at(&self, time: Time) -> HashMap<u32, (Pid, Time)> {
-        let earlier = self.window.kernel_events().iter().take_while(|it| it.time <= time);
-        let switches = earlier.filter_map(|event| match event.kind {
+        earlier.iter().filter_map(|event| match event.kind {
             KernelEventKind::Switch { next, .. } => Some((event.cpu, (next, event.time))),
             _ => None,
-        });
-        switches.collect()
+        })
     }
 
     /// Returns the spans in which a thread's part in the critical path is unknown, although its
@@ -156,7 +147,9 @@ impl<'a> LostData<'a> {
         let shifts_ends = |it: &&Hole| it.span != Span::ALL && it.kind != LossKind::BetweenStreams;
         for hole in self.holes.iter().filter(shifts_ends) {
             let (since, cpu) = (hole.span.begin, hole.cpu.filter(|_| self.info.has_scheduler));
-            let holder = cpu.and_then(|cpu| self.holder_at(cpu, since));
+            let last_switch =
+                cpu.and_then(|cpu| self.switches_until(since).rfind(|it| it.0 == cpu));
+            let holder = last_switch.map(|(_, (holder, _))| holder);
             let was_on_its_cpu = |tid| cpu.is_none() || holder == Some(tid);
             let begun = self.window.slices().iter().take_while(|slice| slice.begin < hole.span.end);
             for slice in begun.filter(|slice| slice.kind == SliceKind::Thread) {
